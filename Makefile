@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark
+
+demo: .venv/package.stamp
+	$(BIN)/geokit demo
+
+test: .venv/test.stamp
+	$(BIN)/pytest
+
+lint: .venv/lint.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/package.stamp .venv-peer/peer.stamp
+	$(BIN)/python benchmarks/loss_map.py --peer-python .venv-peer/bin/python
+
+.venv/package.stamp: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/%.stamp: .venv/package.stamp
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	touch $@
+
+# The peer is under the GPL, so it gets an environment of its own.
+.venv-peer/peer.stamp:
+	$(PYTHON) -m venv .venv-peer
+	.venv-peer/bin/python -m pip install --quiet --disable-pip-version-check pycraf==2.1.0
+	touch $@

@@ -1,0 +1,26 @@
+"""The error that means "the input is wrong", and wording shared by its messages."""
+
+import difflib
+import math
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and what would do."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    by_spelling = {name.lower(): name for name in known}
+    typed = word.lower()
+    nearest = [name for name in by_spelling if name.startswith(typed + "_")]
+    nearest += difflib.get_close_matches(typed, by_spelling, n=1)
+    if nearest:
+        return f'Did you mean "{by_spelling[nearest[0]]}"?'
+    return f"Choose from: {', '.join(by_spelling.values())}."
+
+
+def require_range(name: str, value: float, lowest: float, highest: float) -> None:
+    """Refuse a value outside a closed range, NaN included."""
+    if not (lowest <= value <= highest and math.isfinite(value)):
+        raise InputError(f"{name} is {value:g}; it must be from {lowest:g} to {highest:g}.")

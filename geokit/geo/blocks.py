@@ -1,0 +1,120 @@
+"""Building blocks: squares of territory, each of whose transmitters act as one point."""
+
+import math
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geokit.arrays import Floats, Integers
+from geokit.errors import InputError
+from geokit.geo.plane import WGS84, Plane, disc
+from geokit.geo.polygons import repair, to_wgs84
+
+MOST_SQUARES = 1_000_000
+# Less of a square than this is a rounding error along a shared edge.
+_SLIVER = 1e-6
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Squares over a disc in a site's plane. The site is on a corner, so no centre falls on it."""
+
+    plane: Plane
+    radius_m: float
+    side_m: float
+
+    def __post_init__(self) -> None:
+        if self.count > MOST_SQUARES:
+            smallest_km = 2.02 * self.radius_m / 1000 / math.sqrt(MOST_SQUARES)
+            raise InputError(
+                f"block_km of {self.side_m / 1000:g} cuts the map into {self.count:,} squares, and "
+                f"the limit is {MOST_SQUARES:,}. Make it {smallest_km:.2g} or more."
+            )
+
+    @property
+    def across(self) -> int:
+        return 2 * math.ceil(self.radius_m / self.side_m)
+
+    @property
+    def count(self) -> int:
+        return self.across**2
+
+    def centres_m(self) -> tuple[Floats, Floats]:
+        """Metres east and north of every square's centre, in the order of their numbers."""
+        along = (np.arange(self.across) + 0.5 - self.across / 2) * self.side_m
+        east, north = np.meshgrid(along, along)
+        return east.ravel(), north.ravel()
+
+    def squares(self) -> shapely.Geometry:
+        east, north = self.centres_m()
+        half = self.side_m / 2
+        return shapely.box(east - half, north - half, east + half, north + half)
+
+    def numbers_at(self, east_m: Floats, north_m: Floats) -> Integers:
+        """The number of the square that holds each point, or -1 beyond the lattice."""
+        column, row = (
+            np.floor(metres / self.side_m).astype(np.int64) + self.across // 2
+            for metres in (east_m, north_m)
+        )
+        inside = (np.minimum(row, column) >= 0) & (np.maximum(row, column) < self.across)
+        return np.where(inside, row * self.across + column, -1)
+
+    def cut(self, area: shapely.Geometry) -> shapely.Geometry:
+        """The part of an area, given in the plane, that is in each square."""
+        squares = self.squares()
+        pieces = np.full(self.count, shapely.Polygon(), object)
+        shapely.prepare(area)
+        whole = shapely.covers(area, squares)
+        pieces[whole] = squares[whole]
+        partial = np.flatnonzero(~whole & shapely.intersects(area, squares))
+        # A row at a time, so that each square meets only the coast that is near it.
+        for row in np.unique(partial // self.across):
+            numbers = partial[partial // self.across == row]
+            strip = repair(area.intersection(shapely.box(*shapely.total_bounds(squares[numbers]))))
+            pieces[numbers] = [repair(piece) for piece in strip.intersection(squares[numbers])]
+        return pieces
+
+
+def tile(lattice: Lattice, area: shapely.Geometry) -> gpd.GeoDataFrame:
+    """The blocks over an area that is given in the lattice's plane.
+
+    A block's point is its square's centre or, where that is outside the area, a point inside.
+    """
+    pieces = lattice.cut(area)
+    coverage = shapely.area(pieces) / lattice.side_m**2
+    east, north = lattice.centres_m()
+    kept = coverage > _SLIVER
+    pieces, coverage, east, north = pieces[kept], coverage[kept], east[kept], north[kept]
+    moved = ~shapely.contains_xy(pieces, east, north)
+    east[moved], north[moved] = shapely.get_coordinates(shapely.point_on_surface(pieces[moved])).T
+    near = np.hypot(east, north) <= lattice.radius_m
+    longitude, latitude = lattice.plane.to_degrees(east[near], north[near])
+    return gpd.GeoDataFrame(
+        {"latitude": latitude, "longitude": longitude, "weight": coverage[near].round(9)},
+        geometry=to_wgs84(pieces[near], lattice.plane.crs, densify=lattice.side_m > 10_000),
+        crs=WGS84,
+    )
+
+
+def make_blocks(
+    area: gpd.GeoDataFrame, *, latitude: float, longitude: float, radius_km: float, block_km: float
+) -> gpd.GeoDataFrame:
+    """Tile a deployment area's polygons with building blocks, to `radius_km` from a site.
+
+    Each row is the part of one square inside the area. `latitude` and `longitude` are the point
+    that stands for its transmitters, and `weight` is the share of the square that it covers.
+    """
+    lattice = Lattice(
+        Plane(latitude=latitude, longitude=longitude), radius_km * 1000, block_km * 1000
+    )
+    return tile(lattice, area_in_plane(area, lattice))
+
+
+def area_in_plane(area: gpd.GeoDataFrame, lattice: Lattice) -> shapely.MultiPolygon:
+    """All of a layer's polygons that a lattice reaches, as one shape in its plane."""
+    shapes = [repair(shape) for shape in area.to_crs(WGS84).geometry]
+    reach_m = lattice.radius_m + lattice.side_m
+    near = shapely.union_all(lattice.plane.project(shapes, reach_m))
+    return repair(repair(near).intersection(disc(reach_m)))

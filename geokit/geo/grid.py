@@ -1,0 +1,143 @@
+"""The cells of a map: a disc around a site, in a projected CRS."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from affine import Affine
+from numpy.typing import ArrayLike
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError
+
+from geokit.arrays import Floats, Integers
+from geokit.errors import InputError, require_range
+from geokit.geo.plane import WGS84, Plane
+
+MOST_CELLS = 400_000_000
+LARGEST_RADIUS_KM = 2000.0
+# In another CRS, cells are placed exactly at this spacing and linearly between, within centimetres.
+_LATTICE_M = 1000.0
+
+
+class Grid:
+    """Square cells whose centres are within `radius_km` of a site.
+
+    By default the CRS is azimuthal equidistant on the site, which is the middle cell's centre.
+    In any other, cell edges fall on multiples of `cell_m`.
+
+    Attributes:
+        crs, transform, shape: As rasterio has them; the first row is the northernmost.
+    """
+
+    def __init__(
+        self,
+        *,
+        latitude: float,
+        longitude: float,
+        radius_km: float,
+        cell_m: float,
+        crs: str | int | None = None,
+    ) -> None:
+        require_range("radius_km", radius_km, 0.01, LARGEST_RADIUS_KM)
+        require_range("cell_m", cell_m, 1, radius_km * 1000 / 2)
+        self.plane = Plane(latitude=latitude, longitude=longitude)
+        self.radius_m = radius_km * 1000
+        self.cell_m = cell_m
+        self._own_plane = crs is None
+        if crs is None:
+            self.crs = self.plane.crs
+            side = 2 * int(self.radius_m / cell_m + 1e-9) + 1
+            self.shape = (side, side)
+            self.transform = Affine(cell_m, 0, -side * cell_m / 2, 0, -cell_m, side * cell_m / 2)
+        else:
+            self.crs = _projected_crs(crs)
+            self.shape, self.transform = self._cover()
+        cells = math.prod(self.shape)
+        if cells > MOST_CELLS:
+            raise InputError(
+                f"The map would have {cells:,} cells, and the limit is {MOST_CELLS:,}. Make cell_m "
+                f"{math.ceil(cell_m * math.sqrt(cells / MOST_CELLS)) + 1} or more, or radius_km "
+                "smaller."
+            )
+
+    def offsets_m(self, rows: Integers, columns: Integers) -> tuple[Floats, Floats]:
+        """Metres east and north of the site, in its plane, of cell centres."""
+        if self._own_plane:
+            middle = self.shape[0] // 2
+            east, north = (columns - middle) * self.cell_m, (middle - rows) * self.cell_m
+            return east.astype(float, copy=False), north.astype(float, copy=False)
+        from scipy.ndimage import map_coordinates
+
+        stride, lattice = self._lattice
+        where = np.array(np.broadcast_arrays(rows / stride, columns / stride))
+        east, north = (map_coordinates(axis, where, order=1) for axis in lattice)
+        return east, north
+
+    def cells_at(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Integers, Integers]:
+        """The rows and columns of the cells that hold places, which must be on the map."""
+        if self._own_plane:
+            x, y = self.plane.to_metres(longitude, latitude)
+        else:
+            x, y = self._from_degrees.transform(np.asarray(longitude), np.asarray(latitude))
+        columns, rows = apply(~self.transform, x, y)
+        return np.floor(rows).astype(np.int64), np.floor(columns).astype(np.int64)
+
+    @cached_property
+    def inner_radius_m(self) -> float:
+        """Any place this near the site is in a cell that has a value."""
+        rows, columns = self.cells_at(*self.plane.rim(0.9 * self.radius_m))
+        east, north = self.offsets_m(rows, columns)
+        diagonal = self.offsets_m(np.maximum(rows - 1, 0), np.maximum(columns - 1, 0))
+        return self.radius_m - 0.6 * float(np.hypot(diagonal[0] - east, diagonal[1] - north).max())
+
+    def rim_cells(self) -> tuple[Integers, Integers]:
+        """The rows and columns of the outermost cells that have a value, evenly by azimuth."""
+        count = math.ceil(4 * math.pi * self.radius_m / self.cell_m)
+        return self.cells_at(
+            *self.plane.travel(np.arange(count) * 360 / count, self.inner_radius_m)
+        )
+
+    @cached_property
+    def _from_degrees(self) -> Transformer:
+        return Transformer.from_crs(WGS84, self.crs, always_xy=True)
+
+    def _cover(self) -> tuple[tuple[int, int], Affine]:
+        cell = self.cell_m / self.crs.axis_info[0].unit_conversion_factor
+        x, y = self._from_degrees.transform(*self.plane.rim(self.radius_m))
+        # Where a CRS tears or is far from home, the disc comes out many times too large.
+        if not np.isfinite(x + y).all() or np.ptp(x) / cell > 12 * self.radius_m / self.cell_m:
+            raise InputError(
+                f'crs "{self.crs.name}" cannot hold the map around this site. Choose a CRS made '
+                "for the area, or leave crs out."
+            )
+        west, east = math.floor(x.min() / cell), math.ceil(x.max() / cell)
+        south, north = math.floor(y.min() / cell), math.ceil(y.max() / cell)
+        return (north - south, east - west), Affine(cell, 0, west * cell, 0, -cell, north * cell)
+
+    @cached_property
+    def _lattice(self) -> tuple[int, tuple[Floats, Floats]]:
+        stride = max(1, int(_LATTICE_M / self.cell_m))
+        rows, columns = (np.arange(0, size + stride, stride) + 0.5 for size in self.shape)
+        x, y = apply(self.transform, *np.meshgrid(columns, rows))
+        degrees = self._from_degrees.transform(x, y, direction="INVERSE")
+        return stride, self.plane.to_metres(*degrees)
+
+
+def apply(transform: Affine, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """An affine transform of arrays, whichever operator the installed `affine` wants for it."""
+    a, b, c, d, e, f = transform[:6]
+    x, y = np.asarray(x), np.asarray(y)
+    return a * x + b * y + c, d * x + e * y + f
+
+
+def _projected_crs(name: str | int) -> CRS:
+    try:
+        crs = CRS.from_user_input(name)
+    except CRSError:
+        raise InputError(f'crs "{name}" is not known. Write it like "EPSG:32632".') from None
+    if not crs.is_projected:
+        raise InputError(
+            f'crs "{name}" is not a projection, so its cells cannot be cell_m wide. Use a '
+            'projected CRS, such as the UTM zone "EPSG:32632", or leave crs out.'
+        )
+    return crs

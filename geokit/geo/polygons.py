@@ -1,0 +1,107 @@
+"""The one way from raster cells to polygons, and from projected polygons to WGS 84."""
+
+from functools import cache
+
+import numpy as np
+import shapely
+from affine import Affine
+from numpy.typing import ArrayLike
+from pyproj import CRS, Transformer
+
+from geokit.arrays import Booleans, Floats
+from geokit.geo.plane import WGS84
+
+# About a centimetre.
+DEGREE_DECIMALS = 7
+# An edge this long, straight in degrees, strays under 0.1 m from the projected one at 80° north.
+_LONGEST_EDGE_M = 800.0
+
+
+def trace_cells(chosen: Booleans, transform: Affine) -> shapely.MultiPolygon:
+    """Exactly the chosen cells, along their edges, in the raster's own CRS."""
+    from rasterio.features import shapes
+
+    cells = np.ascontiguousarray(chosen).view(np.uint8)
+    polygons = [shape["coordinates"] for shape, _ in shapes(cells, chosen, transform=transform)]
+    if not polygons:
+        return shapely.MultiPolygon()
+    rings = [ring for polygon in polygons for ring in polygon]
+    offsets = (
+        np.cumsum([0, *map(len, rings)]),
+        np.cumsum([0, *map(len, polygons)]),
+        np.array([0, len(polygons)]),
+    )
+    points = np.array([point for ring in rings for point in ring])
+    return repair(shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, points, offsets)[0])
+
+
+def repair(shape: shapely.Geometry) -> shapely.MultiPolygon:
+    """A valid multipolygon with all the area of a shape. Stray lines and points are dropped."""
+    if not shape.is_valid:
+        # Unlike buffer(0), or the default method, this keeps both halves of a bow tie, and overlaps.
+        shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
+    if isinstance(shape, shapely.MultiPolygon):
+        return shape
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+
+
+def to_wgs84(shapes: ArrayLike, crs: CRS, *, densify: bool = True) -> list[shapely.MultiPolygon]:
+    """Projected polygons in degrees: valid, split at the antimeridian, and closed over a pole."""
+    shapes = np.asarray(shapes, object)
+    if densify:
+        shapes = shapely.segmentize(
+            shapes, _LONGEST_EDGE_M / crs.axis_info[0].unit_conversion_factor
+        )
+    transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
+
+    def to_degrees(points: Floats) -> Floats:
+        return np.round(np.column_stack(transformer.transform(*points.T)), DEGREE_DECIMALS)
+
+    shapes = shapely.transform(shapes, to_degrees)
+    west, _, east, _ = shapely.bounds(shapes).T
+    return [
+        repair(_split_at_antimeridian(shape) if wide else shape)
+        for shape, wide in zip(shapes, east - west > 180, strict=True)
+    ]
+
+
+def _split_at_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:
+    pieces = []
+    for polygon in shapely.get_parts(shape):
+        shell, *holes = map(_ring_area, shapely.get_rings(polygon))
+        pieces.append(shell.difference(shapely.union_all(holes)) if holes else shell)
+    return shapely.union_all(pieces)
+
+
+def _ring_area(ring: shapely.LinearRing) -> shapely.Geometry:
+    """What a ring encloses, where each edge goes the short way round the Earth."""
+    longitude, latitude = shapely.get_coordinates(ring).T
+    turns = np.concatenate([[0], np.cumsum(np.round(np.diff(longitude) / -360))])
+    if not turns.any():
+        return shapely.Polygon(ring)
+    points = np.column_stack([longitude + 360 * turns, latitude])
+    if turns[-1]:  # The ring goes round a pole. Close it there, from its nearest point.
+        start = int(np.abs(latitude).argmax())
+        lap = [360 * turns[-1], 0]
+        points = np.vstack([points[start:], points[1 : start + 1] + lap])
+        pole = np.copysign(90, latitude[start])
+        points = np.vstack([points, [points[-1, 0], pole], [points[0, 0], pole]])
+    unrolled = repair(shapely.Polygon(points))
+    world = shapely.box(-180, -90, 180, 90)
+    laps = [
+        shapely.transform(unrolled, lambda xy, lap=lap: np.round(xy + [lap, 0], DEGREE_DECIMALS))
+        for lap in range(-720, 721, 360)
+    ]
+    return shapely.union_all([repair(repair(lap).intersection(world)) for lap in laps])
+
+
+def area_km2(shape: shapely.Geometry) -> float:
+    """The area on the WGS 84 ellipsoid of a shape in degrees."""
+    dense = shapely.segmentize(shape, 0.01)
+    return float(shapely.transform(dense, _equal_area().transform, interleaved=False).area) / 1e6
+
+
+@cache
+def _equal_area() -> Transformer:
+    return Transformer.from_crs(WGS84, "+proj=cea +datum=WGS84", always_xy=True)

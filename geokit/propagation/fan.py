@@ -1,0 +1,109 @@
+"""Which ray from the site, and which point on it, stands for each cell of a map."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geokit.arrays import Floats, Integers
+from geokit.geo.grid import Grid
+from geokit.terrain.profile import Rays
+from geokit.terrain.sampling import SHORT_RAY_STEPS
+from geokit.terrain.terrain import count_steps
+from geokit.workers import Workers
+
+# A piece of work is a wedge of about this many ray points, which then stay in the processor's cache.
+_PIECE_POINTS = 100_000
+_BAND_CELLS = 250_000
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Rays, and the paths on them: a ray and an end point, sorted. Each cell has one `path`."""
+
+    rays: Rays
+    ray: Integers
+    end: Integers
+    path: Integers
+
+
+class Fan:
+    """Rays one cell apart at the rim. A cell takes the nearest point of the nearest ray.
+
+    Close to the site, rounding to a step would change the distance too much, so each cell there
+    has a ray of its own. Cells are numbered as in the flattened raster.
+    """
+
+    def __init__(self, grid: Grid, step_m: float) -> None:
+        self.grid = grid
+        self.step_m = step_m
+        self.ray_count = math.ceil(2 * math.pi * grid.radius_m / grid.cell_m)
+        most_rays = min(_PIECE_POINTS * step_m / grid.radius_m, self.ray_count / 16)
+        # Wedges are numbered in 16 bits, which sort in linear time.
+        self._wedge_rays = max(int(most_rays), math.ceil(self.ray_count / 60_000))
+        self._near = math.ceil(self.ray_count / self._wedge_rays)
+        self._outside = self._near + 1
+
+    def share_out(self, cells: Integers) -> list[Integers]:
+        """Cut cells into pieces of work for `aim`. A piece lists places in `cells`."""
+        wedges = self._wedges(*np.divmod(cells, self.grid.shape[1]))
+        return self._pieces([self._sort(wedges, 0)])
+
+    def share_out_map(self, workers: Workers) -> list[Integers]:
+        """Cut all the cells within the radius into pieces of work for `aim`."""
+        height, width = self.grid.shape
+        band = max(1, _BAND_CELLS // width)
+
+        def sort_band(top: int) -> list[Integers]:
+            rows = np.arange(top, min(top + band, height))
+            return self._sort(self._wedges(rows[:, None], np.arange(width)).ravel(), top * width)
+
+        return self._pieces(list(workers.map(sort_band, range(0, height, band))))
+
+    def aim(self, cells: Integers) -> Aim:
+        """The paths for the cells of one piece."""
+        azimuth_deg, distance_m = self._polar(*np.divmod(cells.astype(np.int64), self.grid.shape[1]))
+        latitude = self.grid.plane.latitude
+        if self._steps(distance_m[0]) < SHORT_RAY_STEPS:
+            # The site's own cell stands for places some way off, and no path has zero length.
+            distance_m = np.maximum(distance_m, self.grid.cell_m / 4)
+            end = count_steps(distance_m, self.step_m)
+            each = np.arange(len(cells))
+            return Aim(Rays(latitude, azimuth_deg, distance_m / end, end), each, end, each)
+        end = self._steps(distance_m).astype(np.int64)
+        span = end.max() + 1
+        keys, path = np.unique(self._ray_numbers(azimuth_deg) * span + end, return_inverse=True)
+        number, end = np.divmod(keys, span)
+        is_last = np.diff(number, append=-1) != 0
+        ray_azimuth_deg = number[is_last] * 360 / self.ray_count
+        rays = Rays(latitude, ray_azimuth_deg, np.full(is_last.sum(), float(self.step_m)), end[is_last])
+        return Aim(rays, np.cumsum(is_last) - is_last, end, path)
+
+    def _polar(self, rows: Integers, columns: Integers) -> tuple[Floats, Floats]:
+        east, north = self.grid.offsets_m(rows, columns)
+        return np.arctan2(east, north) * (180 / math.pi), np.sqrt(east * east + north * north)
+
+    def _steps(self, distance_m: Floats) -> Floats:
+        return np.rint(distance_m / self.step_m)
+
+    def _ray_numbers(self, azimuth_deg: Floats) -> Integers:
+        number = np.rint(azimuth_deg * (self.ray_count / 360)).astype(np.int64)
+        return np.where(number < 0, number + self.ray_count, number)
+
+    def _wedges(self, rows: Integers, columns: Integers) -> Integers:
+        azimuth_deg, distance_m = self._polar(rows, columns)
+        wedges = (self._ray_numbers(azimuth_deg) // self._wedge_rays).astype(np.uint16)
+        wedges[self._steps(distance_m) < SHORT_RAY_STEPS] = self._near
+        wedges[distance_m > self.grid.radius_m * (1 + 1e-9)] = self._outside
+        return wedges
+
+    def _sort(self, wedges: Integers, first: int) -> list[Integers]:
+        """For each wedge, and last for the cells near the site, its places in `wedges`."""
+        order = np.argsort(wedges, kind="stable")
+        stops = np.cumsum(np.bincount(wedges, minlength=self._outside + 1))
+        return np.split((order[: stops[self._near]] + first).astype(np.uint32), stops[: self._near])
+
+    def _pieces(self, bands: list[list[Integers]]) -> list[Integers]:
+        *wedges, near = (np.concatenate(parts) for parts in zip(*bands, strict=True))
+        parts = 1 + len(near) * SHORT_RAY_STEPS // _PIECE_POINTS
+        return [piece for piece in (*np.array_split(near, parts), *wedges) if len(piece)]

@@ -1,0 +1,83 @@
+"""P.452-18 for one path, with the loss by mechanism."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from geokit.errors import require_range
+from geokit.propagation.p452.model import NO_RAIN_SCATTER, P452, check_height
+from geokit.propagation.p452.profile import analyse_profile
+from geokit.terrain.profile import Profile
+
+
+@dataclass(frozen=True)
+class PathLoss:
+    """Basic transmission losses not exceeded for the time percentage asked.
+
+    Attributes:
+        loss_db: L_b, all mechanisms blended.
+        free_space_db: L_bfsg, free space and gases.
+        line_of_sight_db: L_b0p, the same with multipath and focusing.
+        diffraction_db: L_bd, line of sight plus diffraction.
+        troposcatter_db: L_bs.
+        ducting_db: L_ba, ducting and layer reflection.
+        annual_percent: The percentage of the year, converted if a worst month was asked for.
+        trans_horizon: Whether bare terrain hides one antenna from the other.
+        details: The intermediate values, by name.
+        note: The edition, and what is left out.
+    """
+
+    loss_db: float
+    free_space_db: float
+    line_of_sight_db: float
+    diffraction_db: float
+    troposcatter_db: float
+    ducting_db: float
+    annual_percent: float
+    trans_horizon: bool
+    details: Mapping[str, float] = field(repr=False)
+    note: str = NO_RAIN_SCATTER
+
+
+def path_loss(
+    profile: Profile,
+    model: P452,
+    *,
+    transmitter_height_m: float,
+    receiver_height_m: float,
+    time_percent: float,
+    transmitter_coast_km: float | None = None,
+    receiver_coast_km: float | None = None,
+) -> PathLoss:
+    """The loss along one profile, which runs from the transmitter to the receiver.
+
+    Heights are above ground. The distances over land from each station to the coast are taken
+    from the profile's zones unless given.
+    """
+    check_height("transmitter_height_m", transmitter_height_m)
+    check_height("receiver_height_m", receiver_height_m)
+    model.check_percent(time_percent)
+    require_range("The path's length in km", profile.distance_km[-1], 1e-4, 10_000)
+    path = analyse_profile(profile, transmitter_height_m, receiver_height_m, model.median_radius_km)
+    given = {"transmitter_coast_km": transmitter_coast_km, "receiver_coast_km": receiver_coast_km}
+    for name, coast_km in given.items():
+        if coast_km is not None:
+            require_range(name, coast_km, 0, 10_000)
+            path[name] = coast_km
+    terms = model.terms(path)
+    losses = model.losses(terms, time_percent)
+    details = {
+        name: float(record[name][0])
+        for record in (path, terms, losses)
+        for name in record.dtype.names or ()
+    }
+    return PathLoss(
+        loss_db=details["loss_db"],
+        free_space_db=details["free_space_db"],
+        line_of_sight_db=details["line_of_sight_db"],
+        diffraction_db=details["line_of_sight_db"] + details["diffraction_excess_db"],
+        troposcatter_db=details["troposcatter_db"],
+        ducting_db=details["ducting_db"],
+        annual_percent=details["annual_percent"],
+        trans_horizon=details["slope_excess_m_per_km"] > 0,
+        details=details,
+    )

@@ -1,0 +1,124 @@
+"""P.452-18 §3.2 and §4.1-4.4: the parts of the loss that do not depend on the time percentage."""
+
+import math
+
+from geokit.arrays import Record, Records
+from geokit.compiled import helper, kernel
+from geokit.propagation.p452.diffraction import delta_bullington_db, spherical_earth_db
+from geokit.propagation.p452.records import BETA_RADIUS_KM, GAS_DEGREE
+from geokit.propagation.p452.scalars import exp10, fade, log10, power
+
+_BETA_RADIUS_CUBE_ROOT = math.cbrt(BETA_RADIUS_KM)
+
+
+@kernel
+def fill_terms(paths: Records, radios: Records, terms: Records) -> None:
+    """Work out the TERMS of each PATH."""
+    radio = radios[0]
+    for index in range(len(paths)):
+        path, out = paths[index], terms[index]
+        out.distance_km = path.distance_km
+        out.centre_latitude_deg = path.centre_latitude_deg
+        out.sea_fraction = path.sea_fraction
+        gas_db_per_km = 0.0
+        for order in range(GAS_DEGREE + 1):
+            gas_db_per_km = gas_db_per_km * path.sea_fraction + radio.gas_db_per_km[order]
+        _line_of_sight(path, radio, gas_db_per_km, out)
+        _diffraction(path, radio, out)
+        _troposcatter(path, radio, out)
+        _duct_coupling(path, radio, gas_db_per_km, out)
+        _duct_variability(path, radio, out)
+        out.slope_weight = fade(3 * 0.8 * path.slope_excess_m_per_km / 0.3)  # (58)
+        out.distance_weight = fade(3 * 0.5 * (path.distance_km - 20) / 20)  # (59)
+
+
+@helper
+def _line_of_sight(path: Record, radio: Record, gas_db_per_km: float, out: Record) -> None:
+    rise_km = (path.transmitter_altitude_m - path.receiver_altitude_m) / 1000
+    slant_km = math.sqrt(path.distance_km**2 + rise_km**2)  # (8a)
+    spreading_db = 92.4 + radio.frequency_db + 20 * log10(slant_km)
+    out.free_space_db = spreading_db + gas_db_per_km * slant_km  # (8), (9)
+    horizons_km = path.transmitter_horizon_km + path.receiver_horizon_km
+    out.focusing_db = 2.6 * (1 - math.exp(-0.1 * horizons_km))  # (10a)
+
+
+@helper
+def _diffraction(path: Record, radio: Record, out: Record) -> None:
+    median = spherical_earth_db(path, radio, radio.median_radius_km, radio.median_radius_cube_root)
+    beta = spherical_earth_db(path, radio, BETA_RADIUS_KM, _BETA_RADIUS_CUBE_ROOT)
+    out.spherical_earth_db = median
+    out.diffraction_median_db = delta_bullington_db(
+        path, radio, path.terrain_edge_median, path.smooth_edge_median, median
+    )
+    out.diffraction_beta_db = delta_bullington_db(
+        path, radio, path.terrain_edge_beta, path.smooth_edge_beta, beta
+    )
+
+
+@helper
+def _troposcatter(path: Record, radio: Record, out: Record) -> None:
+    d = path.distance_km
+    horizons_mrad = path.transmitter_horizon_mrad + path.receiver_horizon_mrad
+    theta = 1000 * d / radio.median_radius_km + horizons_mrad  # (159)
+    out.scatter_median_db = (
+        radio.scatter_fixed_db + 20 * log10(d) + 0.573 * theta + radio.scatter_gas_db_per_km * d
+    )  # (45)
+
+
+@helper
+def _duct_coupling(path: Record, radio: Record, gas_db_per_km: float, out: Record) -> None:
+    d_lt, d_lr = path.transmitter_horizon_km, path.receiver_horizon_km
+    theta_t, theta_r = path.transmitter_horizon_mrad, path.receiver_horizon_mrad
+    fixed_db = radio.duct_fixed_db + 20 * log10(d_lt + d_lr)  # (47)
+    fixed_db += _shielding_db(theta_t, d_lt, radio) + _shielding_db(theta_r, d_lr, radio)
+    if path.sea_fraction >= 0.75:
+        fixed_db += _sea_coupling_db(path.transmitter_coast_km, d_lt, path.transmitter_altitude_m)
+        fixed_db += _sea_coupling_db(path.receiver_coast_km, d_lr, path.receiver_altitude_m)
+    db_per_mrad = 5e-5 * radio.median_radius_km * radio.frequency_cube_root  # (51)
+    theta = 1000 * path.distance_km / radio.median_radius_km
+    theta += min(theta_t, 0.1 * d_lt) + min(theta_r, 0.1 * d_lr)  # (52)
+    out.duct_fixed_db = fixed_db + db_per_mrad * theta + gas_db_per_km * path.distance_km  # (46)
+
+
+@helper
+def _shielding_db(horizon_mrad: float, horizon_km: float, radio: Record) -> float:
+    """(48)"""
+    theta = horizon_mrad - 0.1 * horizon_km
+    if theta <= 0:
+        return 0.0
+    spread = 1 + 0.361 * theta * math.sqrt(radio.frequency_ghz * horizon_km)
+    return 20 * log10(spread) + 0.264 * theta * radio.frequency_cube_root
+
+
+@helper
+def _sea_coupling_db(coast_km: float, horizon_km: float, altitude_m: float) -> float:
+    """(49)"""
+    if coast_km > horizon_km or coast_km > 5:
+        return 0.0
+    return -3 * math.exp(-0.25 * coast_km**2) * (1 + math.tanh(0.07 * (50 - altitude_m)))
+
+
+@helper
+def _duct_variability(path: Record, radio: Record, out: Record) -> None:
+    """β0, β and Γ. The percentages stay logarithms: β underflows on very rough paths."""
+    d = path.distance_km
+    tau = 1 - math.exp(-4.12e-4 * power(path.longest_inland_km, 2.41))  # (3a)
+    land = exp10(-path.longest_land_km / (16 - 6.6 * tau)) + exp10(-5 * (0.496 + 0.354 * tau))
+    log_mu_1 = min(0.2 * log10(land), 0.0)  # (3)
+    latitude = abs(path.centre_latitude_deg)
+    if latitude <= 70:  # (2), (4)
+        log_beta_0 = 1.67 - 0.015 * latitude + log_mu_1 * (1 - 0.935 + 0.0176 * latitude)
+    else:
+        log_beta_0 = math.log10(4.17) + log_mu_1 * 1.3
+    out.log_anomalous_percent = log_beta_0
+
+    log_d = log10(d)
+    alpha = max(-0.6 - 3.5e-9 * exp10(3.1 * log_d) * tau, -3.4)  # (55a)
+    heights = math.sqrt(path.transmitter_effective_m) + math.sqrt(path.receiver_effective_m)
+    log_mu_2 = min(alpha * log10(500 * (d / heights) ** 2 / radio.median_radius_km), 0.0)  # (55)
+    between_km = min(d - path.transmitter_horizon_km - path.receiver_horizon_km, 40.0)  # (56a)
+    ln_mu_3 = -4.6e-5 * max(path.roughness_m - 10, 0.0) * (43 + 6 * between_km)  # (56)
+    log_beta = log_beta_0 + log_mu_2 + ln_mu_3 * math.log10(math.e)  # (54)
+    decay = (9.51 - 4.8 * log_beta + 0.198 * log_beta**2) * 1e-6 * exp10(1.13 * log_d)
+    out.log_duct_percent = log_beta
+    out.duct_exponent = 1.076 * math.exp(-1.012 * math.log(2.0058 - log_beta) - decay)  # (53a)

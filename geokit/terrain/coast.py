@@ -1,0 +1,160 @@
+"""Land, sea and the coastal belt around a site, from the shipped land mask and large lakes."""
+
+import json
+import math
+from collections.abc import Sequence
+from functools import cache, cached_property
+
+import numpy as np
+import shapely
+from affine import Affine
+
+from geokit import shipped
+from geokit.arrays import Booleans, Floats, Integers
+from geokit.compiled import kernel
+from geokit.geo.plane import Plane
+from geokit.geo.polygons import trace_cells
+from geokit.terrain.mosaic import Mosaic, read_mosaics
+from geokit.terrain.profile import Rays, Zone
+from geokit.terrain.sampling import Lines
+
+# P.452-18 §3.2.1, zone A1: land within this distance of zone B and this height above its water.
+COASTAL_BELT_M = 50_000.0
+COASTAL_HEIGHT_M = 100.0
+# The mask's 30″ coast can be this far from the true one. Within it, the terrain's heights decide.
+SHORE_M = 2000.0
+# There, ground higher than the first is land, and ground lower than the second is sea floor: the
+# lowest polders lie at -7 m.
+_DRY_M, _SEA_FLOOR_M = 3.0, -12.0
+# No land is lower: such a height is an undeclared nodata value.
+_LOWEST_LAND_M = -500.0
+
+OPEN_SEA, SHORE_SEA, SHORE_LAND, LAND, LAKE = range(5)
+_SEA, _COASTAL, _INLAND = int(Zone.SEA), int(Zone.COASTAL), int(Zone.INLAND)
+
+
+class Coast:
+    """What covers the ground, as a square raster in a site's plane.
+
+    `heights` give the water level of lakes. The coastal belt is worked out only if `zoned`.
+    """
+
+    def __init__(
+        self, plane: Plane, radius_m: float, heights: Sequence[Mosaic], *, zoned: bool
+    ) -> None:
+        reach_m = radius_m + SHORE_M + (COASTAL_BELT_M if zoned else 0)
+        self.pixel_m = max(400.0, reach_m / 1500)
+        side = 2 * math.ceil(reach_m / self.pixel_m) + 2
+        half_m = side * self.pixel_m / 2
+        self.transform = Affine(self.pixel_m, 0, -half_m, 0, -self.pixel_m, half_m)
+        lines = Lines.across_square(plane, side, self.pixel_m)
+        mask = read_mosaics(shipped.BASE / "land_mask_30s.tif", plane, half_m * math.sqrt(2))
+        sea = lines.read(mask, smooth=False) == 0
+
+        shore = math.ceil(SHORE_M / self.pixel_m)
+        self.cover = np.where(
+            sea,
+            np.where(_spread(~sea, shore), SHORE_SEA, OPEN_SEA),
+            np.where(_spread(sea, shore), SHORE_LAND, LAND),
+        ).astype(np.uint8)
+        waters = [(sea, 0.0)]
+        for lake in self._lakes(plane, half_m * math.sqrt(2)):
+            self.cover[lake] = LAKE
+            waters.append((lake, _water_level_m(lines, heights, lake)))
+
+        # The height up to which land is coastal.
+        self._ceiling_m = np.full(sea.shape, -np.inf, np.float32)
+        for water, level_m in waters if zoned else ():
+            if water.any():
+                from scipy.ndimage import distance_transform_edt
+
+                belt = distance_transform_edt(~water) * self.pixel_m <= COASTAL_BELT_M
+                ceiling_m = np.where(belt, level_m + COASTAL_HEIGHT_M, -np.inf)
+                np.maximum(self._ceiling_m, ceiling_m, out=self._ceiling_m)
+
+    @cached_property
+    def land(self) -> shapely.MultiPolygon:
+        """The land, in the plane's metres."""
+        return trace_cells((self.cover == LAND) | (self.cover == SHORE_LAND), self.transform)
+
+    def cover_at(self, east_m: Floats, north_m: Floats) -> Integers:
+        """What covers points in the plane. Beyond the raster it is that of the edge."""
+        side = len(self.cover)
+        columns, rows = (
+            np.clip(side / 2 + metres / self.pixel_m, 0, side - 1).astype(np.int64)
+            for metres in (east_m, -north_m)
+        )
+        return self.cover[rows, columns]
+
+    def settle(self, rays: Rays, height_m: Floats) -> tuple[Integers, int]:
+        """Put the sea at 0 m in `height_m`. Return each point's zone, and how many lack a height."""
+        azimuth, pixels = np.radians(rays.azimuth_deg), rays.step_m / self.pixel_m
+        zone = np.zeros(height_m.shape, np.uint8)
+        across, down = pixels * np.sin(azimuth), -pixels * np.cos(azimuth)
+        last = np.ascontiguousarray(rays.last, np.int64)
+        return zone, _settle(self.cover, self._ceiling_m, across, down, last, height_m, zone)
+
+    def _lakes(self, plane: Plane, radius_m: float) -> list[Booleans]:
+        from rasterio.features import geometry_mask
+
+        near = plane.project(_large_lakes(), radius_m)
+        return [
+            geometry_mask([lake], self.cover.shape, self.transform, invert=True)
+            for lake in near[shapely.area(near) > 0]
+        ]
+
+
+@cache
+def _large_lakes() -> list[shapely.Geometry]:
+    features = json.loads((shipped.BASE / "large_lakes.geojson").read_bytes())["features"]
+    return [shapely.make_valid(shapely.geometry.shape(lake["geometry"])) for lake in features]
+
+
+def _water_level_m(lines: Lines, heights: Sequence[Mosaic], lake: Booleans) -> float:
+    """A lake's level. Where the terrain does not reach it, all its belt counts as coastal."""
+    levels = lines.read(heights, smooth=False)[lake]
+    levels = levels[np.isfinite(levels)]
+    return float(np.median(levels)) if len(levels) else math.inf
+
+
+def _spread(chosen: Booleans, pixels: int) -> Booleans:
+    """The chosen pixels, and all within `pixels` rows and columns of one."""
+    spread = chosen.copy()
+    for view in (spread, spread.T):
+        for _ in range(pixels):
+            view[1:] |= view[:-1]
+            view[:-1] |= view[1:]
+    return spread
+
+
+@kernel
+def _settle(
+    cover: Integers,
+    ceiling_m: Floats,
+    across: Floats,
+    down: Floats,
+    last: Integers,
+    height_m: Floats,
+    zone: Integers,
+) -> int:
+    middle, missing = len(cover) / 2, 0
+    for ray in range(len(last)):
+        for point in range(last[ray] + 1):
+            row, column = int(middle + point * down[ray]), int(middle + point * across[ray])
+            kind, height = cover[row, column], height_m[ray, point]
+            # Each comparison is false for NaN, so no data by the shore means sea.
+            if (
+                kind == OPEN_SEA
+                or (kind == SHORE_SEA and not height > _DRY_M)
+                or (kind == SHORE_LAND and not height > _SEA_FLOOR_M)
+            ):
+                height_m[ray, point] = height if height > 0 else 0.0
+                zone[ray, point] = _SEA
+            elif not height > _LOWEST_LAND_M:
+                height_m[ray, point] = math.nan
+                missing += 1
+            elif kind == LAKE:
+                zone[ray, point] = _SEA
+            else:
+                zone[ray, point] = _COASTAL if height <= ceiling_m[row, column] else _INLAND
+    return missing

@@ -1,0 +1,102 @@
+"""Reads rasters at evenly spaced points along lines over the Earth."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from geokit.arrays import Floats, Integers
+from geokit.compiled import helper, kernel
+from geokit.geo.plane import MEAN_RADIUS_M, Plane
+from geokit.terrain.mosaic import Mosaic
+from geokit.terrain.profile import Rays
+
+POSITION_ERROR_M = 1.0
+# Rays with fewer steps than this get every point exactly.
+SHORT_RAY_STEPS = 16
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Lines whose every `stride`-th point is placed exactly; the rest are interpolated.
+
+    An exact geodesic for each point would cost several times as much as the whole sweep.
+    """
+
+    longitude: Floats
+    latitude: Floats
+    stride: int
+    last: Integers
+
+    @classmethod
+    def along_rays(cls, plane: Plane, radius_m: float, rays: Rays) -> "Lines":
+        longest = int(rays.last.max())
+        stride = 1 if longest < SHORT_RAY_STEPS else _stride(plane, radius_m, rays.step_m.max())
+        knots = np.arange(longest // stride + 2) * stride
+        degrees = plane.travel(rays.azimuth_deg[:, None], rays.step_m[:, None] * knots)
+        return cls(*degrees, stride, rays.last)
+
+    @classmethod
+    def across_square(cls, plane: Plane, side: int, pixel_m: float) -> "Lines":
+        """The rows, from the north, of a square raster in the plane, centred on the site."""
+        stride = _stride(plane, side * pixel_m / math.sqrt(2), pixel_m, pixel_m / 20)
+        east = (np.arange((side - 1) // stride + 2) * stride + 0.5 - side / 2) * pixel_m
+        north = (side / 2 - 0.5 - np.arange(side)) * pixel_m
+        return cls(*plane.to_degrees(east, north[:, None]), stride, np.full(side, side - 1))
+
+    def read(self, mosaics: Sequence[Mosaic], *, smooth: bool) -> Floats:
+        """Each point's value from the first mosaic that has one, or else NaN.
+
+        Values are interpolated between pixels if `smooth`, or else those of the nearest pixel.
+        """
+        values = np.full((len(self.last), int(self.last.max()) + 1), np.nan)
+        last = np.ascontiguousarray(self.last, np.int64)
+        for mosaic in mosaics:
+            columns, rows = mosaic.pixels(self.longitude, self.latitude)
+            _fill_gaps(mosaic.values, columns, rows, self.stride, last, smooth, values)
+        return values
+
+
+def _stride(plane: Plane, radius_m: float, step_m: float, error_m: float = POSITION_ERROR_M) -> int:
+    """Points between knots. Drawn in degrees, a geodesic curves by up to 1.2 tan(latitude)/R."""
+    poleward = math.radians(abs(plane.latitude)) + 1.01 * radius_m / MEAN_RADIUS_M
+    curvature = (0.5 + 1.2 * math.tan(min(poleward, math.pi / 2))) / MEAN_RADIUS_M
+    return max(1, int(math.sqrt(8 * error_m / curvature) / step_m))
+
+
+@kernel
+def _fill_gaps(
+    raster: Floats,
+    columns: Floats,
+    rows: Floats,
+    stride: int,
+    last: Integers,
+    smooth: bool,
+    values: Floats,
+) -> None:
+    height, width = raster.shape
+    for line in range(len(last)):
+        for knot in range(last[line] // stride + 1):
+            x_0, y_0, first = columns[line, knot], rows[line, knot], knot * stride
+            dx = (columns[line, knot + 1] - x_0) / stride if stride > 1 else 0.0
+            dy = (rows[line, knot + 1] - y_0) / stride if stride > 1 else 0.0
+            for offset in range(min(stride, last[line] + 1 - first)):
+                x, y = x_0 + offset * dx, y_0 + offset * dy
+                if math.isnan(values[line, first + offset]) and 0 <= x < width and 0 <= y < height:
+                    value = _bilinear(raster, x, y) if smooth else math.nan
+                    if math.isnan(value):  # Beside a gap, a pixel keeps its own value to its edge.
+                        value = raster[int(y), int(x)]
+                    values[line, first + offset] = value
+
+
+@helper
+def _bilinear(raster: Floats, x: float, y: float) -> float:
+    # A pixel's value stands at its centre.
+    x, y = max(x - 0.5, 0.0), max(y - 0.5, 0.0)
+    left, top = int(x), int(y)
+    right, bottom = min(left + 1, raster.shape[1] - 1), min(top + 1, raster.shape[0] - 1)
+    across = x - left
+    upper = raster[top, left] + (raster[top, right] - raster[top, left]) * across
+    lower = raster[bottom, left] + (raster[bottom, right] - raster[bottom, left]) * across
+    return float(upper + (lower - upper) * (y - top))
