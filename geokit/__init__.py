@@ -1,0 +1,39 @@
+"""geokit: where may these transmitters go without harming that receiver?
+
+result = geokit.run("study.toml")
+geokit.write(result, "maps/study")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from geokit.errors import InputError
+from geokit.version import __version__
+
+if TYPE_CHECKING:
+    from geokit.export import web_map, write
+    from geokit.result import Curve, Layer, Raster, Result, Series
+    from geokit.study import check, run
+
+__all__ = [
+    "Curve",
+    "InputError",
+    "Layer",
+    "Raster",
+    "Result",
+    "Series",
+    "__version__",
+    "check",
+    "run",
+    "web_map",
+    "write",
+]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {"run": "study", "check": "study", "write": "export", "web_map": "export"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        return getattr(import_module(f"geokit.{_HOMES.get(name, 'result')}"), name)
+    raise AttributeError(f"module 'geokit' has no attribute {name!r}")

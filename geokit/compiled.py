@@ -36,7 +36,7 @@ def helper(function: Function) -> Function:
 
 @cache
 def _fingerprint(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in [Path(__file__), *sorted(folder.glob("*.py"))])
     return hashlib.sha256(sources).hexdigest()[:12]
 
 

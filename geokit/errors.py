@@ -2,7 +2,8 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -24,3 +25,12 @@ def require_range(name: str, value: float, lowest: float, highest: float) -> Non
     """Refuse a value outside a closed range, NaN included."""
     if not (lowest <= value <= highest and math.isfinite(value)):
         raise InputError(f"{name} is {value:g}; it must be from {lowest:g} to {highest:g}.")
+
+
+@contextmanager
+def blame(where: str) -> Iterator[None]:
+    """Put a file's name or a key in front of any InputError raised within."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None

@@ -1,0 +1,1 @@
+"""Tables, units, areas and population, read as people save them."""

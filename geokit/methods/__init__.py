@@ -1,0 +1,19 @@
+"""One module for each procedure: its study tables in, a Result out."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from geokit.methods.job import Job
+
+# Imported only when a study names them.
+METHODS = {
+    "F.1766": "geokit.methods.f1766:ExclusionZone",
+    "loss": "geokit.methods.loss:LossMap",
+}
+
+
+def find_method(name: str) -> "type[Job]":
+    module, _, attribute = METHODS[name].partition(":")
+    job: type[Job] = getattr(import_module(module), attribute)
+    return job

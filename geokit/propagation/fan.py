@@ -62,7 +62,9 @@ class Fan:
 
     def aim(self, cells: Integers) -> Aim:
         """The paths for the cells of one piece."""
-        azimuth_deg, distance_m = self._polar(*np.divmod(cells.astype(np.int64), self.grid.shape[1]))
+        azimuth_deg, distance_m = self._polar(
+            *np.divmod(cells.astype(np.int64), self.grid.shape[1])
+        )
         latitude = self.grid.plane.latitude
         if self._steps(distance_m[0]) < SHORT_RAY_STEPS:
             # The site's own cell stands for places some way off, and no path has zero length.
@@ -76,7 +78,9 @@ class Fan:
         number, end = np.divmod(keys, span)
         is_last = np.diff(number, append=-1) != 0
         ray_azimuth_deg = number[is_last] * 360 / self.ray_count
-        rays = Rays(latitude, ray_azimuth_deg, np.full(is_last.sum(), float(self.step_m)), end[is_last])
+        rays = Rays(
+            latitude, ray_azimuth_deg, np.full(is_last.sum(), float(self.step_m)), end[is_last]
+        )
         return Aim(rays, np.cumsum(is_last) - is_last, end, path)
 
     def _polar(self, rows: Integers, columns: Integers) -> tuple[Floats, Floats]:

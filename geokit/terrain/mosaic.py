@@ -122,7 +122,9 @@ def _list_files(source: Path, plane: Plane, radius_m: float) -> list[Path]:
             return True
         latitude = int(name[2]) * (1 if name[1] in "Nn" else -1) + 0.5
         longitude = plane.unwrap(int(name[4]) * (1 if name[3] in "Ee" else -1) + 0.5)
-        return bool(south - 0.51 < latitude < north + 0.51 and west - 0.51 < longitude < east + 0.51)
+        return bool(
+            south - 0.51 < latitude < north + 0.51 and west - 0.51 < longitude < east + 0.51
+        )
 
     return list(filter(may_be_near, files))
 
@@ -216,7 +218,9 @@ def _join(crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane) -> Mo
         )
     a, b, _, d, e, _ = transform[:6]
     x, y = map(float, apply(transform, left, top))
-    mosaic = Mosaic(np.full((height, width), np.nan, np.float32), Affine(a, b, x, d, e, y), crs, plane)
+    mosaic = Mosaic(
+        np.full((height, width), np.nan, np.float32), Affine(a, b, x, d, e, y), crs, plane
+    )
     for piece in pieces:
         with _open(piece.path) as dataset:
             pixels = dataset.read(1, window=piece.window, masked=True, out_dtype=np.float32)

@@ -45,7 +45,9 @@ class Profile:
             raise InputError("distance_km needs three points or more: both ends and one between.")
         steps = np.diff(self.distance_km)
         if self.distance_km[0] != 0 or not (np.isfinite(steps) & (steps > 0)).all():
-            raise InputError("distance_km must start at 0 and increase from each point to the next.")
+            raise InputError(
+                "distance_km must start at 0 and increase from each point to the next."
+            )
         self.height_m = self._per_point("height_m", height_m)
         self.clutter_m = self._per_point("clutter_m", clutter_m)
         self.zone = self._per_point("zone", zone)

@@ -1,0 +1,87 @@
+"""Recommendation ITU-R F.1336-5: the sector antennas of base stations."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geokit.antennas.pattern import Pattern
+from geokit.arrays import Floats
+from geokit.errors import InputError, require_range
+
+
+@dataclass(frozen=True, kw_only=True)
+class F1336Sector(Pattern):
+    """A sector antenna from 0.4 to 70 GHz. Pointing it below the horizon is mechanical downtilt.
+
+    Attributes:
+        azimuth_beamwidth_deg, elevation_beamwidth_deg: The full 3 dB widths. For sectors of 120°
+            or less, the second can be left to follow from the gain.
+        average: The average side lobes, for sums over many antennas; or else their peaks.
+        improved: Below 6 GHz, the lower side lobes of improved antennas, IMT's among them.
+    """
+
+    peak_gain_dbi: float
+    frequency_ghz: float
+    azimuth_beamwidth_deg: float
+    elevation_beamwidth_deg: float | None = None
+    average: bool = True
+    improved: bool = True
+
+    def __post_init__(self) -> None:
+        require_range("For F.1336, frequency_ghz", self.frequency_ghz, 0.4, 70)
+        require_range("peak_gain_dbi", self.peak_gain_dbi, 0, 40)
+        require_range("azimuth_beamwidth_deg", self.azimuth_beamwidth_deg, 1, 180)
+        if self.elevation_beamwidth_deg is None and self.azimuth_beamwidth_deg > 120:
+            raise InputError("A sector wider than 120° needs elevation_beamwidth_deg.")
+        require_range("elevation_beamwidth_deg", self._theta_3, 0.1, 180)
+
+    @property
+    def _theta_3(self) -> float:
+        if self.elevation_beamwidth_deg is not None:
+            return self.elevation_beamwidth_deg
+        return 31_000 * 10 ** (-0.1 * self.peak_gain_dbi) / self.azimuth_beamwidth_deg
+
+    def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
+        phi = np.abs(np.degrees(np.arctan2(right, ahead)))
+        theta = np.abs(np.degrees(np.arctan2(up, np.hypot(ahead, right))))
+        relative = self._below_6_ghz if self.frequency_ghz <= 6 else self._above_6_ghz
+        return self.peak_gain_dbi + relative(phi, theta)
+
+    def _below_6_ghz(self, phi: Floats, theta: Floats) -> Floats:
+        """Recommends 3.1."""
+        phi_3, theta_3 = self.azimuth_beamwidth_deg, self._theta_3
+        k_p, (k_h, k_v) = 0.7, (0.7, 0.3) if self.improved else (0.8, 0.7)
+        lower = 3 if self.average else 0
+        back = -12 - lower + 10 * math.log10(1 + 8 * k_p) - 15 * math.log10(180 / theta_3)
+
+        def horizontal(x: Floats | float) -> Floats:
+            outer = -12 * x ** (2 - k_h) - 3 * (1 - 0.5**-k_h)
+            return np.maximum(np.where(np.less_equal(x, 0.5), -12 * x**2, outer), back)
+
+        x = np.maximum(theta / theta_3, 1e-9)
+        knee = math.sqrt(1.33 - 0.33 * k_v if self.average else 1 - 0.36 * k_v)
+        vertical = np.where(x < knee, -12 * x**2, -12 - lower + 10 * np.log10(x**-1.5 + k_v))
+        if theta_3 < 22.5:
+            # The Recommendation's C and λ_kv make a straight line in log x, from x = 4 to the zenith.
+            at_4 = -12 - lower + 10 * math.log10(4**-1.5 + k_v)
+            along = np.log10(x / 4) / math.log10(22.5 / theta_3)
+            vertical = np.where(x < 4, vertical, at_4 + (back - at_4) * along)
+        across, behind = horizontal(phi / phi_3), horizontal(180 / phi_3)
+        return across + (behind - across) / behind * vertical
+
+    def _above_6_ghz(self, phi: Floats, theta: Floats) -> Floats:
+        """Recommends 3.2."""
+        phi_3, theta_3 = self.azimuth_beamwidth_deg, self._theta_3
+        knee, lower = (1.152, 3) if self.average else (1.0, 0)
+
+        def width(angle: Floats, level_width: Floats | float) -> Floats:
+            return 1 / np.hypot(np.cos(angle) / level_width, np.sin(angle) / theta_3)
+
+        azimuth, elevation = np.radians(phi), np.radians(theta)
+        psi = np.degrees(np.arccos(np.cos(azimuth) * np.cos(elevation)))
+        alpha = np.arctan2(np.tan(elevation), np.sin(azimuth))
+        behind = np.maximum(phi - knee * phi_3, 0) / max(180 - knee * phi_3, 1e-9)
+        back_width = width(elevation, width(behind * math.pi / 2, phi_3))
+        x = np.maximum(psi / np.where(psi <= 90, width(alpha, phi_3), back_width), 1e-9)
+        return np.where(x < knee, -12 * x**2, -12 - lower - 15 * np.log10(x))

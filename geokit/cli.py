@@ -1,0 +1,151 @@
+"""The command line. It parses arguments and computes nothing."""
+
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from geokit import examples, terminal
+from geokit.errors import InputError
+from geokit.export.formats import FORMATS, choose_formats
+from geokit.version import __version__
+
+_STUDY = click.argument("study", type=click.Path(path_type=Path), metavar="STUDY.toml")
+_SET = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="TABLE.KEY=VALUE",
+    help="Replace one value of the study, as in grid.cell_m=100. May be repeated.",
+)
+
+
+def _run_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option(
+            "--threads", type=click.IntRange(1, 1024), metavar="N", help="[default: all cores]"
+        ),
+        _SET,
+        click.option(
+            "--formats", metavar="LIST", help=f"Any of {','.join(FORMATS)}.  [default: all]"
+        ),
+        click.option(
+            "--out",
+            type=click.Path(path_type=Path),
+            metavar="DIR",
+            help="The folder for the results.  [default: maps/<study name>]",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="geokit")
+def main() -> None:
+    """Where may these transmitters go without harming that receiver?
+
+    Spectrum sharing studies by the ITU-R's methods, on real terrain. Start with: geokit demo
+    """
+
+
+@main.command()
+@_STUDY
+@_run_options
+def run(study: Path, **options: Any) -> None:
+    """Run a study and write its maps."""
+    with terminal.plain_errors():
+        _run(study, **options)
+
+
+@main.command()
+@click.argument("name", default=examples.DEFAULT_EXAMPLE)
+@click.option("--list", "listing", is_flag=True, help="List the examples.")
+@_run_options
+def demo(name: str, listing: bool, **options: Any) -> None:
+    """Run a shipped example; by default, an F.1766 exclusion zone."""
+    with terminal.plain_errors():
+        if listing:
+            for example, title in examples.list_examples().items():
+                click.echo(f"{example:<14} {title}")
+        else:
+            _run(examples.find_example(name), **options)
+
+
+@main.command()
+@click.argument("name")
+@click.argument("folder", type=click.Path(path_type=Path), metavar="DIR")
+def new(name: str, folder: Path) -> None:
+    """Copy an example and its inputs to DIR, to start from."""
+    with terminal.plain_errors():
+        files = examples.copy_example(name, folder)
+    terminal.say_list("Wrote", map(str, files))
+    terminal.say(f"Edit the study, and then: geokit run {files[0]}")
+
+
+@main.command()
+@_STUDY
+@_SET
+def check(study: Path, settings: tuple[str, ...]) -> None:
+    """Read a study's inputs, and say what a run would do."""
+    with terminal.plain_errors(), terminal.progress_bars():
+        from geokit.study import check
+
+        plan = check(study, overrides=_parse_settings(settings, study))
+    terminal.say_list(plan.title, (f"{label}: {text}" for label, text in plan.settings.items()))
+    terminal.say_list("Files read", plan.inputs)
+    terminal.say_list("Assumptions", plan.assumptions)
+    terminal.warn(plan.warnings)
+    terminal.say(f"{plan.answer} Its files would go to {_default_folder(study)}.", bold=True)
+
+
+def _run(
+    study: Path,
+    out: Path | None,
+    formats: str | None,
+    settings: tuple[str, ...],
+    threads: int | None,
+) -> None:
+    chosen, overrides = choose_formats(formats), _parse_settings(settings, study)
+    folder = out or _default_folder(study)
+    with terminal.progress_bars() as progress:
+        from geokit.export.folder import check_folder, write
+        from geokit.study import run
+
+        check_folder(folder)
+        result = run(study, overrides=overrides, threads=threads, progress=progress)
+        written = write(result, folder, formats=chosen, progress=progress)
+    terminal.warn(result.warnings)
+    if written.stale:
+        names = ", ".join(path.name for path in written.stale)
+        terminal.warn(
+            [f"These files are from an earlier run, and may not match this one: {names}."]
+        )
+    terminal.say(result.answer, bold=True)
+    terminal.say(f"Wrote to {folder}: {', '.join(path.name for path in written.files)}")
+
+
+def _default_folder(study: Path) -> Path:
+    # `geokit new` calls every study "study.toml", so there the folder has the telling name.
+    name = study.resolve().parent.name if study.stem == "study" else study.stem
+    return Path("maps", name or study.stem)
+
+
+def _parse_settings(settings: tuple[str, ...], study: Path) -> dict[str, Any]:
+    overrides = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals):
+            raise InputError(f'--set "{setting}" must be like table.key=value: grid.cell_m=100.')
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            value = text  # The shell has taken its quotes.
+        # Paths are relative to the study, but one completed in the shell is meant from here.
+        looks_like_path = isinstance(value, str) and any(mark in value for mark in "./\\")
+        if looks_like_path and Path(value).exists() and not (study.parent / value).exists():
+            value = str(Path(value).resolve())
+        overrides[key] = value
+    return overrides

@@ -1,0 +1,24 @@
+"""The output formats, and the module whose `write(result, folder)` makes each."""
+
+from collections.abc import Iterable
+
+from geokit.errors import InputError, suggest
+
+FORMATS = {
+    "geotiff": "geokit.export.geotiff",
+    "geojson": "geokit.export.geojson",
+    "csv": "geokit.export.tables",
+    "html": "geokit.export.web",
+}
+
+
+def choose_formats(names: str | Iterable[str] | None) -> list[str]:
+    """The formats asked for, as a list or with commas between; all if None."""
+    if names is None:
+        return list(FORMATS)
+    chosen = {
+        name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)
+    }
+    for name in sorted(chosen - {"", *FORMATS}):
+        raise InputError(f'There is no format "{name}". {suggest(name, FORMATS)}')
+    return [name for name in FORMATS if name in chosen]

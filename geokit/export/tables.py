@@ -1,0 +1,28 @@
+"""Each table as CSV."""
+
+from pathlib import Path
+
+from geokit.result import Result
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write(result: Result, folder: Path) -> None:
+    for name, table in result.tables.items():
+        safe = table.rename(columns=_as_text)
+        for column in safe.select_dtypes(exclude=["number", "bool"]):
+            safe[column] = safe[column].map(_as_text)
+        text = safe.to_csv(index=False, lineterminator="\r\n")
+        # Excel reads UTF-8 only after a byte-order mark, which other readers may trip on.
+        (folder / f"{name}.csv").write_bytes(
+            text.encode("ascii" if text.isascii() else "utf-8-sig")
+        )
+
+
+def _as_text(cell: object) -> object:
+    """An apostrophe keeps a spreadsheet from running a user's text as a formula."""
+    return (
+        f"'{cell}"
+        if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+        else cell
+    )

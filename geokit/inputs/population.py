@@ -1,0 +1,81 @@
+"""Reads population from places, polygons or a raster, and counts it on a lattice."""
+
+import math
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geokit.arrays import Floats
+from geokit.errors import InputError
+from geokit.geo.blocks import Lattice
+from geokit.geo.plane import ELLIPSOID
+from geokit.geo.population import people_at_points, people_in_districts, people_in_places
+from geokit.inputs.features import FeatureSource, name_of, read_features
+from geokit.terrain.mosaic import Mosaic, read_mosaics
+
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".vrt")
+# A pixel is split until this many parts span a block.
+_PARTS_ACROSS_BLOCK = 8
+
+
+def is_raster(source: FeatureSource) -> bool:
+    return isinstance(source, Path) and source.suffix.lower() in RASTER_SUFFIXES
+
+
+def count_people(
+    source: FeatureSource,
+    lattice: Lattice,
+    land: shapely.Geometry,
+    *,
+    column: str,
+    town_per_km2: float,
+    raster_per_km2: bool,
+) -> Floats:
+    """The people in each square of a lattice. `land` is in its plane."""
+    if is_raster(source):
+        mosaics = read_mosaics(source, lattice.plane, lattice.radius_m + lattice.side_m)
+        people = np.zeros(lattice.count)
+        for mosaic in mosaics:
+            people += _people_in_pixels(mosaic, lattice, raster_per_km2)
+    else:
+        shapes, table = read_features(source)
+        frame = gpd.GeoDataFrame(
+            {"population": table.numbers(column, 0, counts=True)}, geometry=shapes
+        )
+        points = frame.geom_type == "Point"
+        if (other := ~points & (shapely.get_dimensions(shapes) < 2)).any():
+            raise InputError(
+                f"{name_of(source)} has a {frame.geom_type[other].iloc[0]} feature. Population "
+                "must be on points or polygons."
+            )
+        people = people_in_places(lattice, frame[points], land, town_per_km2)
+        if not points.all():
+            people += people_in_districts(lattice, frame[~points])
+    if not people.any():
+        raise InputError(
+            f"{name_of(source)} puts nobody on the map. Check that it covers the site, and that "
+            "latitude and longitude are not swapped."
+        )
+    return people
+
+
+def _people_in_pixels(mosaic: Mosaic, lattice: Lattice, per_km2: bool) -> Floats:
+    rows, columns = np.nonzero(mosaic.values > 0)
+    people = mosaic.values[rows, columns].astype(float)
+    if per_km2:
+        middle = mosaic.degrees(columns + 0.5, rows + 0.5)
+        for edge in (
+            mosaic.degrees(columns + 1.0, rows + 0.5),
+            mosaic.degrees(columns + 0.5, rows + 1.0),
+        ):
+            people *= 2 * ELLIPSOID.inv(*middle, *edge)[2] / 1000
+    parts = math.ceil(_PARTS_ACROSS_BLOCK * max(mosaic.pixel_m) / lattice.side_m)
+    inner = (np.arange(parts) + 0.5) / parts
+    counted = np.zeros(lattice.count)
+    for down in inner:
+        degrees = mosaic.degrees((columns[:, None] + inner).ravel(), np.repeat(rows + down, parts))
+        shares = np.repeat(people / parts**2, parts)
+        counted += people_at_points(lattice, *lattice.plane.to_metres(*degrees), shares)
+    return counted

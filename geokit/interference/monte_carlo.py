@@ -1,0 +1,84 @@
+"""The Monte Carlo driver: seeded batches, a stopping test and a confidence interval."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geokit.workers import Workers
+
+Batch = TypeVar("Batch")
+
+
+def random_stream(seed: int, *piece: int) -> np.random.Generator:
+    """The draws for one piece of work, which depend on nothing but the seed and its numbers."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=piece))
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How often a level was exceeded, set against how often it may be.
+
+    Attributes:
+        percent, low_percent, high_percent: The estimate, and its Clopper-Pearson interval.
+        student_t: The statistic of F.1766-0, Annex 1, Note 1; NaN if all batches agree exactly.
+        decided: Whether the samples tell the estimate from the limit.
+        passes: Decided, and under the limit.
+    """
+
+    percent: float
+    low_percent: float
+    high_percent: float
+    samples: int
+    student_t: float
+    decided: bool
+    passes: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampling:
+    """How many samples to draw. The defaults are those of F.1766-0, Annex 1, Note 1, with a cap."""
+
+    batch_samples: int = 1000
+    min_batches: int = 5
+    max_batches: int = 50
+    confidence_percent: float = 95.0
+
+    def judge(self, exceedances: ArrayLike, limit_percent: float) -> Verdict:
+        """The verdict from each batch's count of samples over the level.
+
+        Student's test alone, repeated after each batch, decides wrongly more often than its
+        confidence says, and decides at once when every batch is empty. So the binomial interval
+        must exclude the limit as well.
+        """
+        from scipy.special import betaincinv, stdtrit
+
+        counts = np.asarray(exceedances)
+        over, samples = int(counts.sum()), len(counts) * self.batch_samples
+        percent, tail = 100 * over / samples, (1 - self.confidence_percent / 100) / 2
+        low = 100 * betaincinv(over, samples - over + 1, tail) if over else 0.0
+        high = 100 * betaincinv(over + 1, samples - over, 1 - tail) if over < samples else 100.0
+        error = 100 * counts.std(ddof=1) / self.batch_samples / math.sqrt(len(counts))
+        student_t = (percent - limit_percent) / error if error else math.nan
+        significant = not error or abs(student_t) > stdtrit(len(counts) - 1, 1 - tail)
+        decided = bool(significant and not low <= limit_percent <= high)
+        passes = decided and percent < limit_percent
+        return Verdict(percent, float(low), float(high), samples, float(student_t), decided, passes)
+
+    def run(
+        self,
+        simulate: Callable[[int], Batch],
+        settled: Callable[[Sequence[Batch]], bool],
+        workers: Workers,
+        label: str,
+    ) -> list[Batch]:
+        """Simulate batches 0, 1, 2 and so on, until they have settled the question or hit the cap."""
+        batches = []
+        for batch in workers.map(simulate, range(self.max_batches), label):
+            batches.append(batch)
+            if len(batches) >= self.min_batches and settled(batches):
+                break
+        return batches

@@ -1,0 +1,99 @@
+"""A block's a.e.i.r.p., as a study describes it."""
+
+import numpy as np
+
+from geokit.antennas import F1245, F1336Sector
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.inputs.tables import read_table
+from geokit.interference.budget import to_decibels
+from geokit.interference.distributions import Cumulative, Distribution, Normal, Samples
+from geokit.interference.f1760 import Equipment, mesh_links, point_to_multipoint_links
+from geokit.interference.monte_carlo import random_stream
+from geokit.methods.f1766.tables import EmissionTable, NetworkTable, SimulationTable
+from geokit.methods.scene import Scene
+
+_TRIALS_AT_ONCE = 1000
+
+
+def read_emission(
+    table: EmissionTable, network: NetworkTable, index: int, scene: Scene
+) -> Distribution:
+    """`table` is the network's own, or that of its restricted terms."""
+    if table.simulation is not None:
+        with blame("simulation"):
+            return Samples(_simulate(table.simulation, network, index, scene))
+    if (path := table.aeirp_distribution) is not None:
+        scene.files.append(path)
+        file = read_table(path, ["aeirp_dbw_per_mhz"])
+        levels = file.numbers("aeirp_dbw_per_mhz", -400, 200)
+        # Any other second column might hold probabilities, which must not be passed over.
+        if len(list(filter(None, file.headers))) == 1:
+            return Samples(levels)
+        percents = file.numbers("cumulative_percent", 0, 100)
+        with blame(str(path)):
+            return Cumulative(levels, percents)
+    assert table.aeirp_dbw_per_mhz is not None
+    return Normal(table.aeirp_dbw_per_mhz, table.aeirp_spread_db or 0.0)
+
+
+def _simulate(table: SimulationTable, network: NetworkTable, index: int, scene: Scene) -> Floats:
+    frequency_ghz, block_m = scene.model.frequency_ghz, network.block_km * 1000
+    mesh = table.kind == "mesh"
+    downlink = not mesh and table.direction == "downlink"
+    key = "base_height_m" if downlink else "user_height_m"
+    if getattr(table, key) > network.height_m:
+        raise InputError(
+            f"{key} is {getattr(table, key):g}, but the zone would hold only for transmitters up "
+            f"to the network's height_m of {network.height_m:g}. Make the two agree."
+        )
+    sector = (
+        F1336Sector(
+            peak_gain_dbi=table.base_gain_dbi,
+            frequency_ghz=frequency_ghz,
+            azimuth_beamwidth_deg=360 / table.sectors,
+        )
+        if downlink
+        else None
+    )
+    equipment = Equipment(
+        frequency_ghz=frequency_ghz,
+        sending=sector or F1245(peak_gain_dbi=table.user_gain_dbi, frequency_ghz=frequency_ghz),
+        receiving_gain_dbi=table.user_gain_dbi if mesh or downlink else table.base_gain_dbi,
+        min_power_dbw_per_mhz=table.min_power_dbw_per_mhz,
+        max_power_dbw_per_mhz=table.max_power_dbw_per_mhz,
+        wanted_dbw_per_mhz=table.wanted_dbw_per_mhz if table.power_control else None,
+        other_losses_db=table.other_losses_db,
+        clutter_loss_db=table.clutter_loss_db,
+        avoid_deg=table.avoid_deg,
+    )
+    # One number sets this stream apart from the Monte Carlo's, which have two.
+    random = random_stream(scene.study.seed, index)
+    levels = []
+    for done in range(0, table.trials, _TRIALS_AT_ONCE):
+        trials = min(_TRIALS_AT_ONCE, table.trials - done)
+        if mesh:
+            links = mesh_links(
+                random,
+                trials,
+                block_m=block_m,
+                nodes=table.nodes,
+                active_links=table.active_links,
+                range_m=table.range_km * 1000,
+            )
+        else:
+            links = point_to_multipoint_links(
+                random,
+                trials,
+                block_m=block_m,
+                cells_per_side=table.cells_per_side,
+                sectors=table.sectors,
+                base_above_user_m=table.base_height_m - table.user_height_m,
+                uplink=not downlink,
+            )
+        levels.append(equipment.aeirp_dbw_per_mhz(links, random))
+    scene.assumptions.append(
+        "Simulated blocks are built after ITU-R F.1760, and are not checked against its text. "
+        "Their equipment figures are stand-ins wherever the study gives none."
+    )
+    return np.concatenate(levels) + to_decibels(table.channel_ratio)

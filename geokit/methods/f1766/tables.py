@@ -1,0 +1,209 @@
+"""The study tables of F.1766."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from geokit.interference.ra769 import INTEGRATION_S, Observation
+from geokit.methods.keys import AS_TEXT, Features, File, KeyProblem, Table, file_or
+from geokit.methods.tables import Height, Level, TerrainStudy, as_list
+
+MOST_SAMPLES = 10_000_000
+
+
+class TelescopeTable(Table):
+    pattern: Annotated[Path | str, file_or("S.1428", "RA.1631", "isotropic"), AS_TEXT] = "S.1428"
+    diameter_m: float | None = None
+    min_elevation_deg: float = Field(5, ge=0, le=90)
+    source_elevation: Literal["level", "horizon"] = "level"
+
+
+class ProtectionTable(Table):
+    threshold_dbw_per_mhz: Level | None = None
+    observation: Observation | None = None
+    max_percent: float = Field(2, gt=0, le=50)
+    integration_s: float = Field(INTEGRATION_S, ge=1, le=20_000)
+    bandwidth_mhz: float | None = Field(None, gt=0)
+    antenna_temperature_k: float | None = None
+    receiver_temperature_k: float | None = None
+
+    @model_validator(mode="after")
+    def _one_threshold(self) -> Self:
+        self.require_one("threshold_dbw_per_mhz", "observation")
+        unused = self.given("bandwidth_mhz", "antenna_temperature_k", "receiver_temperature_k")
+        if unused and self.observation is None:
+            raise KeyProblem(unused[0], "has no effect unless the threshold is from `observation`.")
+        return self
+
+
+class SimulationTable(Table):
+    """A block after F.1760. The defaults are stand-ins."""
+
+    kind: Literal["point-to-multipoint", "mesh"] = "point-to-multipoint"
+    direction: Literal["uplink", "downlink"] = "uplink"
+    cells_per_side: int = Field(2, ge=1, le=16)
+    sectors: int = Field(4, ge=3, le=12)
+    base_height_m: Height = 20
+    user_height_m: Height = 5
+    base_gain_dbi: float = Field(15, ge=5, le=40)
+    user_gain_dbi: float = Field(33.1, ge=8, le=80)
+    nodes: int = Field(32, ge=2, le=500)
+    active_links: int = Field(16, ge=1, le=250)
+    range_km: float = Field(1, gt=0, le=100)
+    power_control: bool = True
+    min_power_dbw_per_mhz: Level = -70
+    max_power_dbw_per_mhz: Level = -30
+    wanted_dbw_per_mhz: Level = -124.1
+    other_losses_db: float = Field(1, ge=0, le=100)
+    clutter_loss_db: float = Field(0, ge=0, le=100)
+    channel_ratio: float = Field(1, gt=0, le=10_000)
+    avoid_deg: float = Field(0, ge=0, le=180)
+    trials: int = Field(20_000, ge=1000, le=1_000_000)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.power_control and self.min_power_dbw_per_mhz > self.max_power_dbw_per_mhz:
+            raise KeyProblem("min_power_dbw_per_mhz", "is above max_power_dbw_per_mhz.")
+        if self.kind == "mesh" and 2 * self.active_links > self.nodes:
+            raise KeyProblem("active_links", f"needs {2 * self.active_links} nodes or more.")
+        return self
+
+
+class EmissionTable(Table):
+    """A block's a.e.i.r.p., in one of three ways."""
+
+    aeirp_dbw_per_mhz: Level | None = None
+    aeirp_spread_db: float | None = Field(None, ge=0, le=20)
+    aeirp_distribution: File | None = None
+    simulation: SimulationTable | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        self.require_one("aeirp_dbw_per_mhz", "aeirp_distribution", "simulation")
+        if self.aeirp_spread_db is not None and self.aeirp_dbw_per_mhz is None:
+            raise KeyProblem("aeirp_spread_db", "needs aeirp_dbw_per_mhz as its median.")
+        return self
+
+
+class NetworkTable(EmissionTable):
+    name: str = ""
+    height_m: Height
+    block_km: float = Field(4, ge=0.05, le=100)
+    out_of_band_db: float = Field(0, ge=0, le=200)
+    access: Literal["FDMA", "TDMA"] = "FDMA"
+    time_slots: int | None = Field(None, ge=1, le=256)
+    channel: str = Field("", coerce_numbers_to_str=True)
+    """Networks on one channel are added together. Each channel gets a zone of its own."""
+    deployed: Literal["land", "everywhere", "populated", "urban", "rural"] = "land"
+    area: Features | None = None
+    blocks: Features | None = None
+    restricted: EmissionTable | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.require_one("area", "blocks", optional=True)
+        if (self.access == "TDMA") != (self.time_slots is not None):
+            raise KeyProblem("time_slots", 'and access = "TDMA" go together: give both or neither.')
+        return self
+
+
+class PopulationTable(Table):
+    source: Features
+    column: str = "population"
+    urban_per_km2: float = Field(300, gt=0)
+    rural_per_km2: float = Field(10, gt=0)
+    town_per_km2: float = Field(3000, ge=100, le=1_000_000)
+    raster_unit: Literal["people", "people-per-km2"] = "people"
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.rural_per_km2 > self.urban_per_km2:
+            raise KeyProblem("rural_per_km2", "is above urban_per_km2.")
+        return self
+
+
+class BoundaryTable(Table):
+    """A zone's boundary, fixed in one of three ways or else left to the search."""
+
+    source: Features | None = None
+    loss_db: float | None = Field(None, ge=0, le=2000)
+    radius_km: float | None = Field(None, ge=0, le=2000)
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        self.require_one("source", "loss_db", "radius_km", optional=True)
+        return self
+
+    @property
+    def fixed(self) -> bool:
+        return bool(self.given("source", "loss_db", "radius_km"))
+
+
+class ZoneTable(BoundaryTable):
+    in_band: bool = False
+    """Whether to find a second zone, for the same networks with no out-of-band attenuation."""
+    equal_circle: bool = True
+    outline_step_deg: float = Field(5, ge=0.5, le=30)
+
+
+class SearchTable(Table):
+    start_db: float = Field(200, ge=0, le=1000)
+    step_db: float = Field(16, ge=0.1, le=100)
+    resolution_db: float = Field(1, ge=0.1, le=10)
+
+
+class MonteCarloTable(Table):
+    batch_samples: int = Field(1000, ge=100, le=100_000)
+    min_batches: int = Field(5, ge=2)
+    max_batches: int = Field(50, ge=2)
+    confidence_percent: float = Field(95, ge=50, le=99.99)
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if self.min_batches > self.max_batches:
+            raise KeyProblem("min_batches", f"is above max_batches, which is {self.max_batches}.")
+        if self.max_batches * self.batch_samples > MOST_SAMPLES:
+            most = MOST_SAMPLES // self.batch_samples
+            raise KeyProblem("max_batches", f"may be {most:,} at most: {MOST_SAMPLES:,} samples.")
+        return self
+
+
+class ZoneStudy(TerrainStudy):
+    telescope: TelescopeTable = TelescopeTable()
+    protection: ProtectionTable
+    network: Annotated[list[NetworkTable], BeforeValidator(as_list), Field(min_length=1)]
+    population: PopulationTable | None = None
+    zone: ZoneTable = ZoneTable()
+    restricted_zone: BoundaryTable | None = None
+    search: SearchTable = SearchTable()
+    monte_carlo: MonteCarloTable = MonteCarloTable()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        by_people = [each.deployed in ("populated", "urban", "rural") for each in self.network]
+        if any(by_people) and self.population is None:
+            key = f"network.{by_people.index(True)}.deployed"
+            raise KeyProblem(key, "needs a [population] table, with its source.")
+        if self.population is not None and not any(by_people):
+            raise KeyProblem(
+                "population",
+                'is not used. Give a network deployed = "urban", "rural" or "populated".',
+            )
+        for index, network in enumerate(self.network):
+            if (network.restricted is None) != (self.restricted_zone is None):
+                raise KeyProblem(
+                    f"network.{index}.restricted",
+                    "and [restricted_zone] go together: the zone needs each network's a.e.i.r.p. "
+                    "on restricted terms.",
+                )
+        if self.restricted_zone is not None and not (self.zone.fixed or self.restricted_zone.fixed):
+            raise KeyProblem(
+                "restricted_zone",
+                "and [zone] cannot both be searched for. Fix one by loss_db, radius_km or source.",
+            )
+        if self.zone.in_band and not any(each.out_of_band_db for each in self.network):
+            raise KeyProblem(
+                "zone.in_band", "would repeat the zone: no network has out_of_band_db."
+            )
+        return self

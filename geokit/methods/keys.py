@@ -1,0 +1,197 @@
+"""How a study's tables are checked: unknown keys, units, paths, and the message for a mistake."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+import geopandas as gpd
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from geokit.errors import InputError, suggest
+from geokit.geo.plane import WGS84
+from geokit.inputs.units import standard_density
+
+AnyTable = TypeVar("AnyTable", bound="Table")
+
+
+class KeyProblem(ValueError):
+    """A mistake in one key of the table being checked."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Table(BaseModel):
+    """A table of a study file. A key in dB(W/MHz) may be given in dBm, or for another bandwidth."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        table: dict[str, Any] = {}
+        for typed, value in given.items():
+            key, shift_db = standard_density(str(typed)) or (typed, 0.0)
+            if key not in cls.model_fields:
+                raise KeyProblem(
+                    typed, f"is not a known key. {suggest(str(typed), cls.model_fields)}"
+                )
+            if key in table:
+                raise KeyProblem(typed, f"gives {key} a second time, in other units. Keep one.")
+            if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
+                raise KeyProblem(typed, f"is {_show(value)}, but it is not a true-or-false key.")
+            table[key] = _shifted(typed, value, shift_db) if shift_db else value
+        return table
+
+    def given(self, *keys: str) -> list[str]:
+        """Those of the keys that have a value."""
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def require_one(self, *keys: str, optional: bool = False) -> None:
+        given = self.given(*keys)
+        if len(given) > 1:
+            raise ValueError(f"has both {given[0]} and {given[1]}. Keep one.")
+        if not given and not optional:
+            raise ValueError(f"needs one of these keys: {', '.join(keys)}.")
+
+
+class Study(Table):
+    """The keys at the top of every study."""
+
+    title: str = ""
+    method: str
+    seed: int = Field(1, ge=0)
+    notes: list[str] = []
+    """Statements to show with the result's assumptions, such as which inputs are stand-ins."""
+    credits: list[str] = []
+    """Credits for the study's own data, to show on its maps."""
+
+
+def _shifted(key: str, value: Any, shift_db: float) -> Any:
+    if isinstance(value, list):
+        return [_shifted(key, each, shift_db) for each in value]
+    try:
+        return round(float(value) + shift_db, 12)
+    except (TypeError, ValueError):
+        raise KeyProblem(key, f"is {_show(value)}; it must be a number.") from None
+
+
+def find_file(value: Any, info: ValidationInfo) -> Path:
+    """A path in a study is relative to the study's file, and may have been written on Windows."""
+    if not isinstance(value, str | os.PathLike) or not str(value).strip():
+        raise ValueError(f"is {_show(value)}; it must be the path of a file.")
+    folder = (info.context or {}).get("folder", Path())
+    written = os.fspath(value)
+    spellings = (written, written.replace("\\", "/"))
+    paths = [(folder / os.path.expanduser(spelling)).resolve() for spelling in spellings]  # noqa: PTH111
+    for path in paths:
+        if path.exists():
+            return path
+    raise ValueError(f"is {_show(written)}, but {paths[-1]} does not exist.")
+
+
+def file_or(*words: str) -> PlainValidator:
+    """Accepts one of the words, or else a path."""
+
+    def validate(value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, str) and value in words:
+            return value
+        try:
+            return find_file(value, info)
+        except ValueError as error:
+            others = ", ".join(map(_show, words))
+            raise ValueError(f"{error} Give a path, or one of: {others}.") from None
+
+    return PlainValidator(validate)
+
+
+def _features(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, gpd.GeoDataFrame):
+        return value
+    if isinstance(value, Mapping) and value.get("type") == "FeatureCollection":
+        return gpd.GeoDataFrame.from_features(value, crs=WGS84)
+    return find_file(value, info)
+
+
+def _features_as_json(value: Any) -> Any:
+    if isinstance(value, Path):
+        return str(value)
+    return json.loads(value.to_json(to_wgs84=True, drop_id=True, default=str))
+
+
+AS_TEXT = PlainSerializer(str)
+File = Annotated[Path, PlainValidator(find_file), AS_TEXT]
+# A path or, from Python, a GeoDataFrame. A summary records the latter whole, as GeoJSON.
+Features = Annotated[Any, PlainValidator(_features), PlainSerializer(_features_as_json)]
+
+
+def check_tables(kind: type[AnyTable], tables: Mapping[str, Any], folder: Path) -> AnyTable:
+    """Check a study's tables, and raise one InputError that names the first mistake."""
+    try:
+        return kind.model_validate(tables, context={"folder": folder})
+    except ValidationError as error:
+        raise InputError(_explain(kind, error.errors()[0])) from None
+
+
+def _explain(kind: type[Table], error: ErrorDetails) -> str:
+    steps = [str(step) for step in error["loc"]]
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, KeyProblem):
+        steps.append(cause.key)
+    key = ".".join(steps) or "The study"
+    if cause is not None:
+        return f"{key} {cause}"
+    if error["type"] == "missing":
+        return f"{key} is missing. Add it."
+    found = f"{key} is {_show(error['input'])}"
+    if error["type"].startswith(("greater_than", "less_than")):
+        return f"{found}; it must be {_allowed_range(kind, steps) or error['msg'].partition(' be ')[2]}."
+    wanted = {
+        "model_type": f"a table, under the heading [{key}]",
+        "list_type": f"a list. For a list of tables, write the heading as [[{key}]]",
+        "string_type": "text, in quotes",
+        "too_short": "a list with at least one entry",
+        "float_parsing": "a number, with no unit or quotes",
+    }.get(error["type"])
+    return f"{found}; it must be {wanted or error['msg'].partition(' be ')[2] or error['msg']}."
+
+
+def _allowed_range(kind: Any, steps: list[str]) -> str | None:
+    """Both ends of a key's range: pydantic reports only the one that was passed."""
+    limits: dict[str, float] = {}
+    for step in steps:
+        if field := getattr(kind, "model_fields", {}).get(step):
+            limits = {
+                name: getattr(rule, name)
+                for rule in field.metadata
+                for name in ("gt", "ge", "lt", "le")
+                if hasattr(rule, name)
+            }
+            inner = (field.annotation, *get_args(field.annotation))
+            kind = next((each for each in inner if hasattr(each, "model_fields")), None)
+    if limits.keys() == {"ge", "le"}:
+        return f"from {limits['ge']:,.10g} to {limits['le']:,.10g}"
+    words = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+    return " and ".join(f"{words[name]} {limit:,.10g}" for name, limit in limits.items()) or None
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "a table"
+    text = json.dumps(value, default=str, ensure_ascii=False)
+    return text if len(text) <= 200 else text[:200] + "…"

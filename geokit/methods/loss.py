@@ -1,0 +1,94 @@
+"""The method `loss`: a map of path loss around a site, with contours."""
+
+from typing import Annotated, Any
+
+import geopandas as gpd
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import area_km2
+from geokit.methods.job import Job
+from geokit.methods.keys import Table
+from geokit.methods.scene import Scene
+from geokit.methods.tables import Height, TerrainStudy, as_list
+from geokit.result import Layer, Result
+from geokit.workers import Workers
+
+
+class LossTable(Table):
+    height_m: Height
+    """The far end's antenna above the ground."""
+    contours_db: Annotated[list[float], BeforeValidator(as_list), Field(max_length=100)] = []
+
+
+class LossStudy(TerrainStudy):
+    loss: LossTable
+
+
+class LossMap(Job):
+    study_type = LossStudy
+
+    def __init__(self, study: LossStudy, workers: Workers) -> None:
+        self.study = study
+        self.scene = Scene(study, workers)
+        self.scene.settings["Far end"] = f"{study.loss.height_m:g} m above the ground"
+
+    def describe(self) -> Result:
+        height, width = self.scene.grid.shape
+        contours = len(set(self.study.loss.contours_db))
+        return self.scene.result(
+            f"A run would map the path loss on {width:,} × {height:,} cells, and draw "
+            f"{contours} {'contour' if contours == 1 else 'contours'}.",
+            {},
+        )
+
+    def run(self) -> Result:
+        scene, height_m = self.scene, self.study.loss.height_m
+        loss_db = scene.loss_map_db(height_m)
+        lowest_db, highest_db = float(np.nanmin(loss_db)), float(np.nanmax(loss_db))
+        levels = sorted(set(self.study.loss.contours_db))
+        contours = [self._contour(level_db) for level_db in levels]
+        answer = (
+            f"Within {self.study.grid.radius_km:g} km of {self.study.site.name}, the path loss at "
+            f"{scene.model.frequency_ghz:g} GHz runs from {lowest_db:.0f} to {highest_db:.0f} dB"
+        )
+        if contours:
+            answer += f", and is under {levels[0]:g} dB over {contours[0]['area_km2']:,.0f} km²"
+        layers = {}
+        if drawn := [contour for contour in contours if not contour["geometry"].is_empty]:
+            layers["contours"] = Layer(
+                features=gpd.GeoDataFrame(drawn[::-1], crs=WGS84),  # The smallest is drawn on top.
+                title="Loss contours",
+                kind="contour",
+                description="Each encloses the cells whose loss is under its level.",
+                value_column="loss_db",
+                unit="dB",
+            )
+        results = {
+            "min_loss_db": round(lowest_db, 2),
+            "max_loss_db": round(highest_db, 2),
+            "cells": int(np.isfinite(loss_db).sum()),
+            "contours": [{key: each[key] for key in ("loss_db", "area_km2")} for each in contours],
+        }
+        rasters = {"path_loss": scene.loss_raster(height_m, {})}
+        return scene.result(answer + ".", results, rasters=rasters, layers=layers)
+
+    def _contour(self, level_db: float) -> dict[str, Any]:
+        cells = self.scene.under(self.study.loss.height_m, level_db)
+        if not cells.any():
+            self.scene.warnings.append(
+                f"No cell's loss is under {level_db:g} dB: it has no contour."
+            )
+        elif self.scene.rim_share(cells):
+            self.scene.warnings.append(
+                f"The {level_db:g} dB contour reaches the map's rim, and is cut off there. Raise "
+                "grid.radius_km to see all of it."
+            )
+        shape = self.scene.trace(cells)
+        return {
+            "name": f"{level_db:g} dB",
+            "loss_db": level_db,
+            "area_km2": round(area_km2(shape), 2),
+            "geometry": shape,
+        }

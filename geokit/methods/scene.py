@@ -1,0 +1,198 @@
+"""The site, grid, terrain and model of a study, and what its result must say about them."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geokit.arrays import Booleans, Floats
+from geokit.errors import blame
+from geokit.geo.grid import Grid
+from geokit.geo.plane import name_position
+from geokit.geo.polygons import to_wgs84, trace_cells
+from geokit.geo.stations import make_stations
+from geokit.methods.tables import TerrainStudy
+from geokit.propagation.maps import Sweep, default_step_m
+from geokit.propagation.p452.model import EDITION, NO_RAIN_SCATTER, P452
+from geokit.result import Layer, Raster, Result
+from geokit.terrain.terrain import Terrain
+from geokit.workers import Workers
+
+# Coarser pixels than this round off the ridges that do the shielding.
+_COARSE_TERRAIN_M = 250.0
+_DEFAULTS_THAT_MATTER = {
+    "time_percent": "maps at {:g} % of the time",
+    "polarization": "{} polarization",
+    "pressure_hpa": "{:g} hPa",
+    "temperature_c": "{:g} °C",
+    "horizon_gains_dbi": "{:g} dBi of antenna gain in troposcatter's coupling loss",
+}
+
+
+class Scene:
+    """Methods add to `files`, `settings`, `assumptions` and `warnings` as they go."""
+
+    def __init__(self, study: TerrainStudy, workers: Workers) -> None:
+        self.study = study
+        self.workers = workers
+        site, terrain, propagation = study.site, study.terrain, study.propagation
+        with blame("propagation"):
+            self.model = P452(**propagation.model_dump(exclude={"model", "time_percent"}))
+            self.model.check_percent(propagation.time_percent)
+        with blame("grid"):
+            self.grid = Grid(
+                latitude=site.latitude, longitude=site.longitude, **study.grid.model_dump()
+            )
+        with blame("terrain"):
+            self.terrain = Terrain(
+                "flat" if terrain.source == ["flat"] else terrain.source,
+                latitude=site.latitude,
+                longitude=site.longitude,
+                radius_km=study.grid.radius_km,
+                zones=terrain.zones,
+                clutter=terrain.clutter,
+            )
+        self.step_m = terrain.step_m or default_step_m(self.terrain, self.grid)
+        self.files = list(self.terrain.files)
+        self.settings = self._settings()
+        self.assumptions = [*study.notes, *self._assumptions()]
+        self.warnings = [*self.terrain.warnings, *self._warnings()]
+        self._loss_maps: dict[float, Floats] = {}
+
+    @property
+    def time(self) -> str:
+        """The maps' time percentage in words."""
+        propagation = self.study.propagation
+        period = "an average year" if propagation.time_basis == "year" else "the worst month"
+        return f"{propagation.time_percent:g} % of {period}"
+
+    def sweep(self, far_height_m: float) -> Sweep:
+        heights_m = self.study.site.height_m, far_height_m
+        return Sweep(self.terrain, self.grid, self.model, *heights_m, self.step_m, self.workers)
+
+    def loss_map_db(self, far_height_m: float) -> Floats:
+        """The map for one height, computed once."""
+        if far_height_m not in self._loss_maps:
+            with blame("terrain"):
+                percent = self.study.propagation.time_percent
+                self._loss_maps[far_height_m] = self.sweep(far_height_m).loss_map_db(percent)
+        return self._loss_maps[far_height_m]
+
+    def under(self, far_height_m: float, level_db: float) -> Booleans:
+        """The cells whose loss is under a level, whether a reader compares in 32 bits or 64."""
+        return self.loss_map_db(far_height_m) < np.float64(level_db)
+
+    def trace(self, cells: Booleans) -> shapely.MultiPolygon:
+        """Exactly the chosen cells, on WGS 84."""
+        return to_wgs84([trace_cells(cells, self.grid.transform)], self.grid.crs)[0]
+
+    def rim_share(self, cells: Booleans) -> float:
+        """How much of the map's rim the chosen cells take up."""
+        return float(cells[self.grid.rim_cells()].mean())
+
+    def raster(self, values: Floats, **labels: Any) -> Raster:
+        return Raster(values=values, transform=self.grid.transform, crs=self.grid.crs, **labels)
+
+    def loss_raster(self, far_height_m: float, marks: dict[str, float]) -> Raster:
+        return self.raster(
+            self.loss_map_db(far_height_m),
+            title=f"Path loss from {far_height_m:g} m",
+            unit="dB",
+            description=(
+                f"Basic transmission loss between {self.study.site.name} and an antenna "
+                f"{far_height_m:g} m above the ground, not exceeded for {self.time}, at "
+                f"{self.model.frequency_ghz:g} GHz ({EDITION})"
+            ),
+            harmful="low",
+            marks=marks,
+        )
+
+    def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
+        """A result with all that the scene knows. `parts` are its rasters, layers and the like."""
+        study = self.study
+        site = make_stations(**study.site.model_dump(), frequency_ghz=self.model.frequency_ghz)
+        layers = {"site": Layer(features=site, title="Site", kind="station")}
+        filled = study.model_dump(mode="json", exclude_none=True)
+        filled["terrain"]["step_m"] = self.step_m
+        return Result(
+            title=study.title or f"{study.method} study of {study.site.name}",
+            method=study.method,
+            answer=answer,
+            results=results,
+            layers=layers | parts.pop("layers", {}),
+            settings=self.settings,
+            assumptions=list(dict.fromkeys(self.assumptions)),
+            warnings=list(dict.fromkeys(self.warnings)),
+            credits=list(dict.fromkeys([*study.credits, *self.terrain.credits])),
+            inputs=self._digests(),
+            study=filled,
+            **parts,
+        )
+
+    def _digests(self) -> dict[str, str]:
+        digests = {}
+        for path in dict.fromkeys(self.files):
+            with path.open("rb") as file:
+                digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+        return digests
+
+    def _settings(self) -> dict[str, str]:
+        site, grid, resolution_m = self.study.site, self.study.grid, self.terrain.resolution_m
+        ground = "flat" if resolution_m is None else f"{resolution_m:,.0f} m pixels"
+        return {
+            "Site": f"{site.name}, {name_position(site.latitude, site.longitude)}",
+            "Antenna height": f"{site.height_m:g} m above the ground",
+            "Propagation": f"{EDITION} at {self.model.frequency_ghz:g} GHz, for {self.time}",
+            "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
+            "Terrain": f"{ground}, read every {self.step_m:g} m",
+        }
+
+    def _assumptions(self) -> list[str]:
+        terrain, propagation = self.study.terrain, self.study.propagation
+        assumptions = [
+            NO_RAIN_SCATTER,
+            f"ΔN = {self.model.delta_n:g} and N₀ = {self.model.n0:g} serve every path.",
+        ]
+        defaults = [
+            words.format(getattr(propagation, key))
+            for key, words in _DEFAULTS_THAT_MATTER.items()
+            if key not in propagation.model_fields_set
+        ]
+        if defaults:
+            assumptions.append(f"By default: {', '.join(defaults)}.")
+        if self.terrain.resolution_m is None:
+            assumptions.append("The ground is flat, at sea level.")
+        if terrain.zones == "auto":
+            assumptions.append(
+                "Sea, coastal land and inland are worked out from a 30″ land mask, large lakes "
+                "and the terrain's heights."
+            )
+        elif isinstance(terrain.zones, str):
+            assumptions.append(f"Every path is taken as {terrain.zones}, wherever the coast is.")
+        assumptions += [
+            "No trees or buildings are added to the terrain."
+            if terrain.clutter is None
+            else "Clutter stands on the terrain, and is 0 m wherever its raster has no value.",
+            "Each cell has the loss of one path, to the nearest point of the nearest ray from the "
+            f"site. Rays are a cell apart at the rim, and their points {self.step_m:g} m apart.",
+        ]
+        return assumptions
+
+    def _warnings(self) -> list[str]:
+        warnings = []
+        if missing := sorted({"delta_n", "n0"} - self.study.propagation.model_fields_set):
+            used = " and ".join(f"{key} = {getattr(self.model, key):g}" for key in missing)
+            warnings.append(
+                f"The climate is a stand-in: {used}. Read the site's own from the ITU's "
+                "refractivity maps, and set them under [propagation]."
+            )
+        resolution_m = self.terrain.resolution_m
+        if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * self.grid.cell_m):
+            warnings.append(
+                f"The terrain is coarse: {resolution_m:,.0f} m pixels under {self.grid.cell_m:g} m "
+                "cells. The map shows more detail than the terrain holds."
+                if resolution_m > self.grid.cell_m
+                else f"The terrain is coarse: its {resolution_m:,.0f} m pixels round off ridges."
+            )
+        return warnings

@@ -1,0 +1,119 @@
+"""What every method returns and every exporter takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+    from affine import Affine
+    from pyproj import CRS
+
+    from geokit.arrays import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Raster:
+    """A value for each cell.
+
+    Attributes:
+        values: float32, north row first, with NaN where there is none.
+        transform, crs: As rasterio has them.
+        harmful: Which end of the scale means more interference, and is drawn brightest.
+        marks: Levels worth showing on the scale, by name.
+    """
+
+    values: Floats = field(repr=False)
+    transform: Affine = field(repr=False)
+    crs: CRS = field(repr=False)
+    title: str
+    unit: str
+    description: str = ""
+    harmful: Literal["low", "high"] = "high"
+    marks: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    """Features on WGS 84, split at the antimeridian.
+
+    Attributes:
+        features: The `name` column, where there is one, labels each.
+        kind: How to draw them. A zone is filled; an outline and a contour are not.
+        value_column, unit: A column to colour them by.
+        visible: Whether a map opens with the layer switched on.
+    """
+
+    features: gpd.GeoDataFrame = field(repr=False)
+    title: str
+    kind: Literal["zone", "outline", "contour", "block", "station"]
+    description: str = ""
+    value_column: str | None = None
+    unit: str = ""
+    visible: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series:
+    """One line of a curve, with an optional band from `low` to `high` round it."""
+
+    name: str
+    x: Floats = field(repr=False)
+    y: Floats = field(repr=False)
+    low: Floats | None = field(default=None, repr=False)
+    high: Floats | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve:
+    """Lines on common axes. The labels include units.
+
+    Attributes:
+        x_marks, y_marks: Levels to rule across the plot, by name.
+        points: Whether each value is a separate trial, to be drawn as a point.
+    """
+
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    x_marks: dict[str, float] = field(default_factory=dict)
+    y_marks: dict[str, float] = field(default_factory=dict)
+    log_x: bool = False
+    log_y: bool = False
+    points: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of a study. The keys of its rasters, layers, tables and curves name their files.
+
+    Attributes:
+        answer: The outcome in a sentence.
+        results: The headline numbers, with units in their names.
+        settings: The inputs that matter most, as text by label, for a reader.
+        assumptions: Each default that decided the physics, and each departure from a text.
+        warnings: Reasons to doubt this run.
+        credits: Whose data it shows.
+        inputs: The SHA-256 of each file read, by path.
+        study: The study with every default filled in.
+        relief: Ground heights to draw beneath the maps, with NaN over water.
+    """
+
+    title: str
+    method: str
+    answer: str
+    results: dict[str, Any]
+    rasters: dict[str, Raster] = field(default_factory=dict, repr=False)
+    layers: dict[str, Layer] = field(default_factory=dict, repr=False)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    curves: dict[str, Curve] = field(default_factory=dict, repr=False)
+    settings: dict[str, str] = field(default_factory=dict, repr=False)
+    assumptions: list[str] = field(default_factory=list, repr=False)
+    warnings: list[str] = field(default_factory=list)
+    credits: list[str] = field(default_factory=list, repr=False)
+    inputs: dict[str, str] = field(default_factory=dict, repr=False)
+    study: dict[str, Any] = field(default_factory=dict, repr=False)
+    relief: Raster | None = field(default=None, repr=False)

@@ -1,0 +1,108 @@
+"""Reads a study, finds its method and runs it."""
+
+import contextlib
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from geokit.errors import InputError, blame, suggest
+from geokit.inputs.text import read_text
+from geokit.methods import METHODS, find_method
+from geokit.methods.job import Job
+from geokit.methods.keys import check_tables
+from geokit.result import Result
+from geokit.workers import Progress, Workers
+
+StudySource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def run(
+    study: StudySource,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run a study and return its result. Nothing is written.
+
+    Args:
+        study: The path of a study file, or its tables as a dictionary. There, a GeoDataFrame may
+            stand for any path to features, and other paths are relative to the working folder.
+        overrides: Values that replace the study's, by keys such as `"grid.cell_m"`.
+        threads: By default, one for each core. The result is the same for any number.
+        progress: Called with the name of the work, the pieces done and the pieces in all.
+
+    Raises:
+        InputError: With a message that names the file, the key and what would do.
+    """
+    with _job(study, overrides, Workers(threads, progress)) as job:
+        return job.run()
+
+
+def check(study: StudySource, *, overrides: Mapping[str, Any] | None = None) -> Result:
+    """Read and check all of a study's inputs, and compute nothing.
+
+    The result's `answer` says what a run would do. Its settings, assumptions, warnings and inputs
+    are those known beforehand.
+    """
+    with _job(study, overrides, Workers()) as job:
+        return job.describe()
+
+
+@contextlib.contextmanager
+def _job(
+    study: StudySource, overrides: Mapping[str, Any] | None, workers: Workers
+) -> Iterator[Job]:
+    if isinstance(study, Mapping):
+        tables, folder, origin = dict(study), Path(), "The study"
+    else:
+        tables, folder, origin = _read_toml(Path(study)), Path(study).parent, os.fspath(study)
+    with blame(origin):
+        for key, value in (overrides or {}).items():
+            tables = _override(tables, key.split("."), value, key)
+        method = tables.get("method")
+        if not isinstance(method, str) or method not in METHODS:
+            found = "is missing" if method is None else f'is "{method}", which is not known'
+            raise InputError(f"method {found}. {suggest(str(method or ''), METHODS)}")
+        kind = find_method(method)
+        yield kind(check_tables(kind.study_type, tables, folder), workers)
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        number = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
+        hint = ""
+        if "\\" in line:
+            hint = " Write a Windows path with forward slashes, or in 'single quotes'."
+        elif re.search(r"=\s*-?\d+,\d", line):
+            hint = " Write decimals with a point."
+        elif not line.partition("#")[0].isascii():
+            hint = " A word processor may have changed its quotes, spaces or minus signs."
+        shown = f" The line is: {line[:200]}" if line else ""
+        raise InputError(f"{path} is not valid TOML: {error}.{hint}{shown}") from None
+
+
+def _override(table: Any, steps: list[str], value: Any, key: str) -> Any:
+    """A copy of a table with one value set. In a list of tables, a number picks one, from 0."""
+    if not steps:
+        return value
+    step, *rest = steps
+    if isinstance(table, list | tuple):
+        if not step.isdecimal():
+            return [_override(each, steps, value, key) for each in table]
+        if int(step) >= len(table):
+            raise InputError(f"{key} cannot be set: the list's entries are 0 to {len(table) - 1}.")
+        return [
+            _override(each, rest, value, key) if index == int(step) else each
+            for index, each in enumerate(table)
+        ]
+    if not isinstance(table, Mapping):
+        raise InputError(f'{key} cannot be set: what comes before "{step}" is not a table.')
+    return {**table, step: _override(table.get(step, {}), rest, value, key)}

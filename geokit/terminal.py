@@ -1,0 +1,91 @@
+"""What the command line shows: progress, answers and errors."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+
+from geokit.errors import InputError
+from geokit.workers import Progress
+
+
+def say(text: str = "", *, indent: str = "", err: bool = False, **style: bool | str) -> None:
+    """A paragraph, wrapped only on a terminal, so that logs keep each message on one line."""
+    stream = sys.stderr if err else sys.stdout
+    if stream.isatty():
+        text = textwrap.fill(
+            text,
+            min(shutil.get_terminal_size().columns, 100),
+            initial_indent=indent,
+            subsequent_indent=" " * len(indent),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+    else:
+        text = indent + text
+    # A Windows code page, or a pipe, may lack signs such as Δ.
+    encoding = stream.encoding or "utf-8"
+    click.secho(text.encode(encoding, "replace").decode(encoding), err=err, **style)  # type: ignore[arg-type]
+
+
+def say_list(heading: str, lines: Iterable[str]) -> None:
+    if lines := list(lines):
+        say(heading, bold=True)
+        for line in lines:
+            say(line, indent="  - ")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(warning, indent="Warning: ", err=True, fg="yellow")
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Bad input ends with one message and status 2. A fault of our own keeps its traceback."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        message = str(error)
+        if isinstance(error, OSError) and error.filename:
+            message = f"{error.filename}: {error.strerror}."
+        say(message, indent="Error: ", err=True, fg="red")
+        sys.exit(2)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """A bar for each piece of long work; in a log, a line as each begins."""
+    from rich import progress
+    from rich.console import Console
+
+    from geokit.compiled import on_first_compile
+
+    console = Console(stderr=True, highlight=False, markup=False)
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    bars = progress.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    )
+    task, current = bars.add_task("Reading the inputs", total=None), ""
+
+    def show(label: str, done: int, total: int) -> None:
+        nonlocal current
+        if label != current:
+            current = label
+            bars.reset(task, description=label, total=total)
+            if not console.is_terminal:
+                console.print(f"{label}...")
+        bars.update(task, completed=done, total=total)
+
+    def explain_wait() -> None:
+        console.print("Compiling geokit's kernels for this machine. It takes about 15 s, once.")
+
+    with bars, on_first_compile(explain_wait):
+        yield show

@@ -1,0 +1,273 @@
+"""F.1766 from study to result, on the shipped terrain."""
+
+import math
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+import geokit
+from geokit import InputError, shipped
+from geokit.geo import make_stations
+from geokit.geo.plane import Plane
+from geokit.propagation import P452, path_loss
+from geokit.terrain import Terrain
+from tests.support import PRAGUE, SARDINIA, ZONE_STUDY, cell_centres, changed
+
+NETWORK = ZONE_STUDY["network"]
+PLACES = str(shipped.EXAMPLES / "sardinia_places.csv")
+
+
+def run(**tables):
+    return geokit.run(changed(ZONE_STUDY, **tables))
+
+
+def shape(result, layer="exclusion_zone", row=0):
+    return result.layers[layer].features.geometry.iloc[row]
+
+
+@pytest.fixture(scope="module")
+def plain():
+    return run()
+
+
+def test_the_answer_is_the_least_level_that_protects(plain):
+    search = plain.tables["search"].set_index("loss_db").sort_index()
+    level = plain.results["zone_loss_db"]
+    assert search.loc[level, "protected"]
+    assert not search.loc[level - 1, "protected"]
+    assert search["spoilt_percent"].is_monotonic_decreasing
+    assert search.loc[level, "spoilt_percent"] == pytest.approx(plain.results["spoilt_percent"])
+    assert plain.results["spoilt_low_percent"] < plain.results["spoilt_percent"]
+    assert plain.results["spoilt_percent"] < plain.results["spoilt_high_percent"] < 2
+
+
+def test_the_zone_the_raster_and_the_blocks_agree(plain):
+    raster, zone = plain.rasters["path_loss"], shape(plain)
+    inside = shapely.contains_xy(zone, *cell_centres(raster.transform, raster.crs, raster.values.shape))
+    assert np.array_equal(inside, raster.values < plain.results["zone_loss_db"])
+    assert plain.results["zone_area_km2"] == pytest.approx(inside.sum(), rel=1e-3)
+    assert shape(plain, "exclusion_outline").covers(zone)
+    blocks = plain.layers["blocks"].features
+    excluded = blocks["status"] == "excluded"
+    assert excluded.equals(blocks["loss_db"] < plain.results["zone_loss_db"])
+    assert blocks["share_percent"].sum() == pytest.approx(100, abs=0.01)
+    assert not blocks["share_percent"][excluded].any()
+
+
+def test_blocks_are_on_land_only(plain):
+    blocks = plain.layers["blocks"].features
+    assert blocks["longitude"].max() < 9.85
+    everywhere = run(network={"deployed": "everywhere"}, zone={"radius_km": 50})
+    assert len(everywhere.tables["blocks"]) == pytest.approx(math.pi * 90**2 / 64, rel=0.05)
+
+
+def test_the_interference_raster_is_the_link_budget(plain):
+    expected = -70 - plain.rasters["path_loss"].values + 6.368
+    np.testing.assert_allclose(plain.rasters["interference"].values, expected, atol=0.01)
+
+
+def test_the_distribution_crosses_the_threshold_where_the_verdict_says(plain):
+    table = plain.tables["interference_distribution"]
+    assert table["interference_dbw_per_mhz"].is_monotonic_increasing
+    crossing = np.interp(-220.6, table["interference_dbw_per_mhz"], table["exceeded_percent"])
+    assert crossing == pytest.approx(plain.results["spoilt_percent"], abs=0.2)
+
+
+def test_one_thread_and_two_give_identical_results():
+    study = changed(ZONE_STUDY, network={"aeirp_spread_db": 5}, zone={"equal_circle": True})
+    one, two = (geokit.run(study, threads=threads) for threads in (1, 2))
+    assert one.results == two.results
+    for name, table in one.tables.items():
+        pd.testing.assert_frame_equal(table, two.tables[name], check_exact=True)
+    assert geokit.run(study | {"seed": 2}).results != one.results
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"network": {"aeirp_dbw_per_mhz": -30, "out_of_band_db": 40}},
+        {"network": {"aeirp_dbw_per_mhz": None, "aeirp_dbm_per_hz": -100}},
+        {"protection": {"threshold_dbw_per_mhz": None, "threshold_dbm_per_khz": -220.6}},
+    ],
+)
+def test_the_same_study_in_other_terms_gives_the_same_zone(plain, tables):
+    assert run(**tables).results == plain.results
+
+
+def test_a_result_repeats_from_its_own_study(plain):
+    assert geokit.run(plain.study).results == plain.results
+
+
+def test_the_search_reaches_past_200_db():
+    result = run(network={"aeirp_dbw_per_mhz": -15}, grid={"radius_km": 200, "cell_m": 2000})
+    assert result.results["zone_loss_db"] > 205
+
+
+@pytest.mark.parametrize("percent", [1, 20])
+def test_one_block_spoils_as_often_as_p452_says(percent):
+    longitude, latitude = Plane(**PRAGUE).travel(0, 60_000)
+    place = {"latitude": float(latitude), "longitude": float(longitude)}
+    profile = Terrain("flat", radius_km=90, **PRAGUE).profile(step_m=100, **place)
+    heights = {"transmitter_height_m": 35, "receiver_height_m": 5}
+    loss = path_loss(profile, P452(frequency_ghz=43), time_percent=percent, **heights)
+    result = run(
+        site=PRAGUE,
+        terrain={"source": "flat"},
+        telescope={"pattern": "isotropic"},
+        network={"blocks": make_stations(**place), "aeirp_dbw_per_mhz": loss.loss_db - 220.6},
+        zone={"radius_km": 0},
+        monte_carlo={"min_batches": 100, "max_batches": 100},
+    )
+    error = math.sqrt(percent * (100 - percent) / 100_000)
+    assert result.results["spoilt_percent"] == pytest.approx(percent, abs=4 * error)
+    assert result.results["protected"] == (percent < 2)
+
+
+def test_annex_1_judges_a_supplied_zone(plain):
+    batches = plain.results["samples"] // 1000
+    same = {"monte_carlo": {"min_batches": batches, "max_batches": batches}}
+    # Blocks are centred on cell centres, so none lies on the polygon's edge.
+    judged = run(zone={"source": plain.layers["exclusion_zone"].features}, **same)
+    assert judged.results["spoilt_percent"] == plain.results["spoilt_percent"]
+    assert judged.results["zone_loss_db"] is None
+    assert "search" not in judged.tables
+    small = run(zone={"radius_km": 5})
+    assert not small.results["protected"]
+    assert "is not protected" in small.answer
+    assert small.results["zone_area_km2"] == pytest.approx(math.pi * 25, rel=1e-3)
+
+
+def test_the_equal_circle_is_the_least_that_protects():
+    result = run(zone={"equal_circle": True})
+    radius_km = result.results["circle_radius_km"]
+    assert result.results["circle_area_km2"] > result.results["zone_area_km2"]
+    assert run(zone={"radius_km": radius_km}).results["protected"]
+    assert not run(zone={"radius_km": radius_km - 1}).results["protected"]
+
+
+def test_networks_on_one_channel_add_and_those_on_two_do_not(plain):
+    half = NETWORK | {"aeirp_dbw_per_mhz": -70 - 10 * math.log10(2)}
+    shared = run(network=[half, half | {"name": "Twin"}])
+    assert shared.results["spoilt_percent"] == plain.results["spoilt_percent"]
+    assert shared.results["zone_loss_db"] == plain.results["zone_loss_db"]
+    mast = {"name": "Downlink", "channel": "B", "height_m": 20, "aeirp_dbw_per_mhz": -60}
+    split = run(network=[NETWORK, NETWORK | mast])
+    larger, smaller = split.results["zones"]
+    assert (larger["networks"], smaller["networks"]) == ("Downlink", "Uplink")
+    assert smaller["loss_db"] == plain.results["zone_loss_db"]
+    assert split.results["zone_area_km2"] == larger["area_km2"] > smaller["area_km2"]
+    assert np.array_equal(split.rasters["path_loss_5m"].values, plain.rasters["path_loss"].values, equal_nan=True)
+
+
+def test_in_band_and_out_of_band_zones_are_nested(plain):
+    result = run(network={"aeirp_dbw_per_mhz": -55, "out_of_band_db": 15}, zone={"in_band": True})
+    outer, inner = result.results["zones"]
+    assert inner["loss_db"] == plain.results["zone_loss_db"]
+    assert outer["loss_db"] == pytest.approx(inner["loss_db"] + 15, abs=5)
+    assert shape(result, row=1).difference(shape(result)).area < 1e-3 * shape(result, row=1).area
+
+
+def test_three_zones_from_either_side(plain):
+    level = plain.results["zone_loss_db"]
+    restricted = {"restricted": {"aeirp_dbw_per_mhz": -85}}
+    inner = run(network=restricted, restricted_zone={"loss_db": level + 10})
+    assert inner.results["zone_loss_db"] < level - 8
+    assert set(inner.tables["blocks"]["status"]) == {"excluded", "restricted", "allowed"}
+    assert shape(inner).intersection(shape(inner, "restricted_zone")).area < 1e-6
+    fixed = {"loss_db": inner.results["zone_loss_db"]}
+    outer = run(network=restricted, restricted_zone={}, zone=fixed)
+    assert level <= outer.results["restricted_loss_db"] <= level + 10
+    assert outer.results["protected"]
+    with pytest.raises(InputError, match="No restricted zone can protect"):
+        run(network=restricted, restricted_zone={}, zone={"radius_km": 0})
+
+
+def test_population_sorts_blocks_into_urban_rural_and_empty(plain):
+    networks = [NETWORK | {"name": kind, "deployed": kind} for kind in ("urban", "rural")]
+    blocks = run(network=networks, population={"source": PLACES}).layers["blocks"].features
+    assert len(blocks) < len(plain.tables["blocks"])
+    assert (blocks["people_per_km2"] >= 300).equals(blocks["network"] == "urban")
+    assert blocks["people_per_km2"].min() >= 10
+    assert list(blocks[blocks.contains(shapely.Point(9.119, 39.231))]["network"]) == ["urban"]
+
+
+def test_an_area_confines_the_blocks_and_one_off_the_map_is_refused():
+    area = gpd.GeoDataFrame(geometry=[shapely.box(8.6, 39.3, 9.2, 39.8)], crs=4326)
+    result = run(network={"area": area.to_crs(32632)})
+    assert result.layers["blocks"].features.total_bounds == pytest.approx(area.total_bounds, abs=1e-3)
+    assert geokit.run(result.study).results == result.results
+    with pytest.raises(InputError, match="nothing within"):
+        run(network={"area": gpd.GeoDataFrame(geometry=area.translate(20), crs=4326)})
+
+
+def test_a_distribution_from_a_file(plain, tmp_path):
+    path = tmp_path / "levels.csv"
+    network = {"aeirp_dbw_per_mhz": None, "aeirp_distribution": str(path)}
+    for text in ("aeirp_dbm_per_mhz\n-40\n-40\n", "cumulative_percent;aeirp_dbw_per_mhz\n0;-70,0\n100;-70\n"):
+        path.write_text(text)
+        result = run(network=network)
+        assert result.results == plain.results
+        assert str(path) in result.inputs
+    path.write_text("aeirp_dbw_per_mhz,probability\n-70,0.9\n-50,0.1\n")
+    with pytest.raises(InputError, match="cumulative_percent"):
+        run(network=network)
+
+
+def test_a_measured_pattern(tmp_path):
+    (tmp_path / "dish.csv").write_text("angle_deg,gain_dbi\n0,0\n180,0\n")
+    measured = run(telescope={"pattern": str(tmp_path / "dish.csv")})
+    assert measured.results == run(telescope={"pattern": "isotropic"}).results
+
+
+@pytest.mark.parametrize("simulation", [{}, {"kind": "mesh"}, {"direction": "downlink", "base_height_m": 5}])
+def test_tdma_narrows_a_simulated_blocks_tail(simulation):
+    def worst_and_mean(**access):
+        network = {"aeirp_dbw_per_mhz": None, "simulation": simulation | {"trials": 2000}}
+        one = {"blocks": make_stations(latitude=39.5, longitude=9.25)}
+        result = run(network=network | one | access, zone={"radius_km": 0}, telescope={"pattern": "isotropic"})
+        worst = result.tables["interference_distribution"]["interference_dbw_per_mhz"].max()
+        return worst, result.tables["blocks"]["interference_dbw_per_mhz"][0]
+
+    fdma, tdma = worst_and_mean(), worst_and_mean(access="TDMA", time_slots=16)
+    assert tdma[0] < fdma[0] - 1
+    assert tdma[1] == pytest.approx(fdma[1], abs=0.5)
+
+
+def test_a_high_horizon_brings_blocks_nearer_the_beam():
+    def mean_level(source_elevation):
+        # North of the site the ground rises.
+        behind_hill = {"blocks": make_stations(latitude=39.7, longitude=9.35)}
+        low = {"site": {"height_m": 2}, "zone": {"radius_km": 0}}
+        result = run(network=behind_hill, telescope={"source_elevation": source_elevation}, **low)
+        return result.tables["blocks"]["interference_dbw_per_mhz"][0]
+
+    assert mean_level("horizon") > mean_level("level") + 0.1
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"network": {"aeirp_dbw_per_mhz": 40}}, "swallows the map"),
+        ({"grid": {"radius_km": 15}, "terrain": {"source": "flat"}}, "swallows the map"),
+        ({"network": {"aeirp_dbw_per_mhz": -150}}, "No exclusion zone is needed"),
+        ({"protection": {"max_percent": 0.001}}, "cannot resolve"),
+        ({"site": {"latitude": 0, "longitude": 0}, "terrain": {"source": "flat"}}, "No block on land"),
+    ],
+)
+def test_studies_with_no_answer(tables, message):
+    with pytest.raises(InputError, match=message):
+        run(**tables)
+
+
+def test_a_zone_cut_by_the_rim_and_thin_samples_are_warned_of():
+    result = run(grid={"radius_km": 45}, protection={"max_percent": 0.2})
+    assert any("of the map's rim" in each for each in result.warnings)
+    assert any("barely resolve" in each for each in result.warnings)
+
+
+def test_the_site_may_be_a_geodataframe(plain):
+    site = make_stations(name="Dish", height_m=35, **SARDINIA)
+    assert geokit.run(ZONE_STUDY | {"site": site}).results == plain.results
