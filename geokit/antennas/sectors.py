@@ -63,7 +63,7 @@ class F1336Sector(Pattern):
         knee = math.sqrt(1.33 - 0.33 * k_v if self.average else 1 - 0.36 * k_v)
         vertical = np.where(x < knee, -12 * x**2, -12 - lower + 10 * np.log10(x**-1.5 + k_v))
         if theta_3 < 22.5:
-            # The Recommendation's C and λ_kv make a straight line in log x, from x = 4 to the zenith.
+            # The Recommendation's C and λ_kv make a line in log x, from x = 4 to the zenith.
             at_4 = -12 - lower + 10 * math.log10(4**-1.5 + k_v)
             along = np.log10(x / 4) / math.log10(22.5 / theta_3)
             vertical = np.where(x < 4, vertical, at_4 + (back - at_4) * along)

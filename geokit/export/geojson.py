@@ -17,9 +17,10 @@ def write(result: Result, folder: Path) -> None:
 def to_geojson(features: gpd.GeoDataFrame) -> str:
     """A feature to a line, with right-hand rings. Layers are already on WGS 84 and split."""
     shapes = shapely.to_geojson(shapely.orient_polygons(features.geometry.to_numpy()))
+    rows = (json.dumps(row, ensure_ascii=False) for row in properties(features))
     lines = [
-        f'{{"type":"Feature","properties":{json.dumps(row, ensure_ascii=False)},"geometry":{shape}}}'
-        for row, shape in zip(properties(features), shapes, strict=True)
+        f'{{"type":"Feature","properties":{row},"geometry":{shape}}}'
+        for row, shape in zip(rows, shapes, strict=True)
     ]
     return '{"type":"FeatureCollection","features":[\n' + ",\n".join(lines) + "\n]}\n"
 

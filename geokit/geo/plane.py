@@ -36,14 +36,14 @@ class Plane:
 
     def travel(self, azimuth_deg: ArrayLike, distance_m: ArrayLike) -> tuple[Floats, Floats]:
         """The longitudes and latitudes reached from the site."""
-        start = np.broadcast_arrays(self.longitude, self.latitude, azimuth_deg, distance_m)
-        longitude, latitude, _ = ELLIPSOID.fwd(*start, return_back_azimuth=False)
+        x, y, way, far = np.broadcast_arrays(self.longitude, self.latitude, azimuth_deg, distance_m)
+        longitude, latitude, _ = ELLIPSOID.fwd(x, y, way, far)
         return np.asarray(longitude), np.asarray(latitude)
 
     def sight(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
         """The azimuths, 0 to 360°, and the distances in metres at which places lie."""
-        ends = np.broadcast_arrays(self.longitude, self.latitude, longitude, latitude)
-        azimuth_deg, _, distance_m = ELLIPSOID.inv(*ends)
+        x, y, to_x, to_y = np.broadcast_arrays(self.longitude, self.latitude, longitude, latitude)
+        azimuth_deg, _, distance_m = ELLIPSOID.inv(x, y, to_x, to_y)
         return np.mod(azimuth_deg, 360), np.asarray(distance_m)
 
     def to_degrees(self, east_m: ArrayLike, north_m: ArrayLike) -> tuple[Floats, Floats]:

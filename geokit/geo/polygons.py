@@ -38,7 +38,7 @@ def trace_cells(chosen: Booleans, transform: Affine) -> shapely.MultiPolygon:
 def repair(shape: shapely.Geometry) -> shapely.MultiPolygon:
     """A valid multipolygon with all the area of a shape. Stray lines and points are dropped."""
     if not shape.is_valid:
-        # Unlike buffer(0), or the default method, this keeps both halves of a bow tie, and overlaps.
+        # This keeps overlaps, and both halves of a bow tie. buffer(0) would not.
         shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
     if isinstance(shape, shapely.MultiPolygon):
         return shape
@@ -48,21 +48,24 @@ def repair(shape: shapely.Geometry) -> shapely.MultiPolygon:
 
 def to_wgs84(shapes: ArrayLike, crs: CRS, *, densify: bool = True) -> list[shapely.MultiPolygon]:
     """Projected polygons in degrees: valid, split at the antimeridian, and closed over a pole."""
-    shapes = np.asarray(shapes, object)
-    if densify:
-        shapes = shapely.segmentize(
-            shapes, _LONGEST_EDGE_M / crs.axis_info[0].unit_conversion_factor
-        )
+    projected = np.asarray(shapes, object)
     transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
 
     def to_degrees(points: Floats) -> Floats:
         return np.round(np.column_stack(transformer.transform(*points.T)), DEGREE_DECIMALS)
 
-    shapes = shapely.transform(shapes, to_degrees)
-    west, _, east, _ = shapely.bounds(shapes).T
+    if densify:
+        edge = _LONGEST_EDGE_M / crs.axis_info[0].unit_conversion_factor
+        bounds = shapely.total_bounds(projected)
+        x, y = np.linspace(bounds[:2], bounds[2:], 9).T
+        _, latitude = transformer.transform(*np.meshgrid(x, y))
+        polar = np.nan_to_num(np.abs(latitude), posinf=0).max() > 85
+        projected = shapely.segmentize(projected, edge / 20 if polar else edge)
+    in_degrees = shapely.transform(projected, to_degrees)
+    west, _, east, _ = shapely.bounds(in_degrees).T
     return [
         repair(_split_at_antimeridian(shape) if wide else shape)
-        for shape, wide in zip(shapes, east - west > 180, strict=True)
+        for shape, wide in zip(in_degrees, east - west > 180, strict=True)
     ]
 
 
@@ -90,7 +93,9 @@ def _ring_area(ring: shapely.LinearRing) -> shapely.Geometry:
     unrolled = repair(shapely.Polygon(points))
     world = shapely.box(-180, -90, 180, 90)
     laps = [
-        shapely.transform(unrolled, lambda xy, lap=lap: np.round(xy + [lap, 0], DEGREE_DECIMALS))
+        shapely.transform(
+            unrolled, lambda xy, lap=lap: np.round(np.add(xy, [lap, 0]), DEGREE_DECIMALS)
+        )
         for lap in range(-720, 721, 360)
     ]
     return shapely.union_all([repair(repair(lap).intersection(world)) for lap in laps])

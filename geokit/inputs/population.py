@@ -17,7 +17,7 @@ from geokit.terrain.mosaic import Mosaic, read_mosaics
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".vrt")
 # A pixel is split until this many parts span a block.
-_PARTS_ACROSS_BLOCK = 8
+_PARTS_ACROSS_BLOCK = 24
 
 
 def is_raster(source: FeatureSource) -> bool:
@@ -36,7 +36,7 @@ def count_people(
     """The people in each square of a lattice. `land` is in its plane."""
     if is_raster(source):
         mosaics = read_mosaics(source, lattice.plane, lattice.radius_m + lattice.side_m)
-        people = np.zeros(lattice.count)
+        people: Floats = np.zeros(lattice.count)
         for mosaic in mosaics:
             people += _people_in_pixels(mosaic, lattice, raster_per_km2)
     else:
@@ -72,10 +72,12 @@ def _people_in_pixels(mosaic: Mosaic, lattice: Lattice, per_km2: bool) -> Floats
         ):
             people *= 2 * ELLIPSOID.inv(*middle, *edge)[2] / 1000
     parts = math.ceil(_PARTS_ACROSS_BLOCK * max(mosaic.pixel_m) / lattice.side_m)
-    inner = (np.arange(parts) + 0.5) / parts
+    inner: Floats = (np.arange(parts) + 0.5) / parts
     counted = np.zeros(lattice.count)
     for down in inner:
-        degrees = mosaic.degrees((columns[:, None] + inner).ravel(), np.repeat(rows + down, parts))
+        degrees = mosaic.degrees(
+            (columns[:, None] + inner).ravel(), np.repeat(rows + float(down), parts)
+        )
         shares = np.repeat(people / parts**2, parts)
         counted += people_at_points(lattice, *lattice.plane.to_metres(*degrees), shares)
     return counted

@@ -75,7 +75,7 @@ class Sampling:
         workers: Workers,
         label: str,
     ) -> list[Batch]:
-        """Simulate batches 0, 1, 2 and so on, until they have settled the question or hit the cap."""
+        """Simulate batches 0, 1, 2 and so on, until they settle the question or hit the cap."""
         batches = []
         for batch in workers.map(simulate, range(self.max_batches), label):
             batches.append(batch)

@@ -44,7 +44,7 @@ class Emitters:
     slots: int = 1
 
     def power(self, pointing_deg: Floats, percent: Floats, random: np.random.Generator) -> Floats:
-        """The terms of equation (1), in W/MHz: a row for each sample and a column for each block."""
+        """The terms of equation (1), in W/MHz: a row for each sample, a column for each block."""
         position = np.sqrt(np.log10(HIGHEST_PERCENT / percent)) * ((_LOSS_ROWS - 1) / _RAREST)
         row = np.minimum(position.astype(np.int64), _LOSS_ROWS - 2)
         loss_db = self.loss_db[row]

@@ -75,7 +75,7 @@ class Study(Table):
 
     title: str = ""
     method: str
-    seed: int = Field(1, ge=0)
+    seed: int = Field(default=1, ge=0)
     notes: list[str] = []
     """Statements to show with the result's assumptions, such as which inputs are stand-ins."""
     credits: list[str] = []
@@ -158,9 +158,10 @@ def _explain(kind: type[Table], error: ErrorDetails) -> str:
         return f"{key} {cause}"
     if error["type"] == "missing":
         return f"{key} is missing. Add it."
+    plainly = error["msg"].partition(" be ")[2] or error["msg"]
     found = f"{key} is {_show(error['input'])}"
     if error["type"].startswith(("greater_than", "less_than")):
-        return f"{found}; it must be {_allowed_range(kind, steps) or error['msg'].partition(' be ')[2]}."
+        return f"{found}; it must be {_allowed_range(kind, steps) or plainly}."
     wanted = {
         "model_type": f"a table, under the heading [{key}]",
         "list_type": f"a list. For a list of tables, write the heading as [[{key}]]",
@@ -168,7 +169,7 @@ def _explain(kind: type[Table], error: ErrorDetails) -> str:
         "too_short": "a list with at least one entry",
         "float_parsing": "a number, with no unit or quotes",
     }.get(error["type"])
-    return f"{found}; it must be {wanted or error['msg'].partition(' be ')[2] or error['msg']}."
+    return f"{found}; it must be {wanted or plainly}."
 
 
 def _allowed_range(kind: Any, steps: list[str]) -> str | None:

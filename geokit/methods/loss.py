@@ -20,6 +20,7 @@ class LossTable(Table):
     height_m: Height
     """The far end's antenna above the ground."""
     contours_db: Annotated[list[float], BeforeValidator(as_list), Field(max_length=100)] = []
+    site_transmits: bool = False
 
 
 class LossStudy(TerrainStudy):
@@ -31,8 +32,9 @@ class LossMap(Job):
 
     def __init__(self, study: LossStudy, workers: Workers) -> None:
         self.study = study
-        self.scene = Scene(study, workers)
-        self.scene.settings["Far end"] = f"{study.loss.height_m:g} m above the ground"
+        self.scene = Scene(study, workers, site_transmits=study.loss.site_transmits)
+        role = "Receivers" if study.loss.site_transmits else "Transmitters"
+        self.scene.settings[role] = f"one in each cell, {study.loss.height_m:g} m above the ground"
 
     def describe(self) -> Result:
         height, width = self.scene.grid.shape

@@ -33,8 +33,11 @@ _DEFAULTS_THAT_MATTER = {
 class Scene:
     """Methods add to `files`, `settings`, `assumptions` and `warnings` as they go."""
 
-    def __init__(self, study: TerrainStudy, workers: Workers) -> None:
+    def __init__(
+        self, study: TerrainStudy, workers: Workers, *, site_transmits: bool = False
+    ) -> None:
         self.study = study
+        self.site_transmits = site_transmits
         self.workers = workers
         site, terrain, propagation = study.site, study.terrain, study.propagation
         with blame("propagation"):
@@ -69,7 +72,15 @@ class Scene:
 
     def sweep(self, far_height_m: float) -> Sweep:
         heights_m = self.study.site.height_m, far_height_m
-        return Sweep(self.terrain, self.grid, self.model, *heights_m, self.step_m, self.workers)
+        return Sweep(
+            self.terrain,
+            self.grid,
+            self.model,
+            *heights_m,
+            self.step_m,
+            self.workers,
+            self.site_transmits,
+        )
 
     def loss_map_db(self, far_height_m: float) -> Floats:
         """The map for one height, computed once."""
@@ -95,13 +106,14 @@ class Scene:
         return Raster(values=values, transform=self.grid.transform, crs=self.grid.crs, **labels)
 
     def loss_raster(self, far_height_m: float, marks: dict[str, float]) -> Raster:
+        ends = [f"an antenna {far_height_m:g} m above the ground", self.study.site.name]
+        start, end = ends[::-1] if self.site_transmits else ends
         return self.raster(
             self.loss_map_db(far_height_m),
-            title=f"Path loss from {far_height_m:g} m",
+            title=f"Path loss at {far_height_m:g} m",
             unit="dB",
             description=(
-                f"Basic transmission loss between {self.study.site.name} and an antenna "
-                f"{far_height_m:g} m above the ground, not exceeded for {self.time}, at "
+                f"Basic transmission loss from {start} to {end}, not exceeded for {self.time}, at "
                 f"{self.model.frequency_ghz:g} GHz ({EDITION})"
             ),
             harmful="low",

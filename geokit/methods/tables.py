@@ -41,7 +41,7 @@ class TerrainTable(Table):
         Field(min_length=1),
     ]
     zones: Annotated[Path | str, file_or("auto", *FIXED_ZONES), AS_TEXT] = "auto"
-    step_m: float | None = Field(None, ge=1, le=LONGEST_STEP_M)
+    step_m: float | None = Field(default=None, ge=1, le=LONGEST_STEP_M)
     clutter: File | None = None
 
     @field_validator("source")
@@ -55,7 +55,7 @@ class TerrainTable(Table):
 class GridTable(Table):
     radius_km: float = Field(ge=0.01, le=LARGEST_RADIUS_KM)
     cell_m: float = Field(ge=1, le=100_000)
-    crs: str | None = Field(None, coerce_numbers_to_str=True)
+    crs: str | None = Field(default=None, coerce_numbers_to_str=True)
 
 
 class PropagationTable(Table):

@@ -31,6 +31,7 @@ class Sweep:
     far_height_m: float
     step_m: float
     workers: Workers
+    site_transmits: bool = False
 
     def __post_init__(self) -> None:
         check_height("site_height_m", self.site_height_m)
@@ -72,7 +73,14 @@ class Sweep:
         aim = fan.aim(cells)
         profiles = self.terrain.sample(aim.rays)
         heights_m = self.site_height_m, self.far_height_m
-        paths = sweep_rays(profiles, aim.ray, aim.end, *heights_m, self.model.median_radius_km)
+        paths = sweep_rays(
+            profiles,
+            aim.ray,
+            aim.end,
+            *heights_m,
+            self.model.median_radius_km,
+            site_transmits=self.site_transmits,
+        )
         return paths, aim.path
 
 
@@ -84,14 +92,17 @@ def loss_map(
     site_height_m: float,
     far_height_m: float,
     time_percent: float,
+    site_transmits: bool = False,
     step_m: float | None = None,
     threads: int | None = None,
 ) -> Floats:
     """The basic transmission loss in dB between a site and every cell of a grid.
 
     Heights are above ground. The array is float32, with NaN beyond the grid's radius. By default
-    the terrain is read at its own resolution, and all cores work.
+    the site receives, the terrain is read at its own resolution, and all cores work.
     """
     step_m = default_step_m(terrain, grid) if step_m is None else step_m
-    sweep = Sweep(terrain, grid, model, site_height_m, far_height_m, step_m, Workers(threads))
+    sweep = Sweep(
+        terrain, grid, model, site_height_m, far_height_m, step_m, Workers(threads), site_transmits
+    )
     return sweep.loss_map_db(time_percent)

@@ -87,7 +87,7 @@ class Coast:
         return self.cover[rows, columns]
 
     def settle(self, rays: Rays, height_m: Floats) -> tuple[Integers, int]:
-        """Put the sea at 0 m in `height_m`. Return each point's zone, and how many lack a height."""
+        """Put the sea at 0 m in `height_m`. Return each point's zone, and the count of gaps."""
         azimuth, pixels = np.radians(rays.azimuth_deg), rays.step_m / self.pixel_m
         zone = np.zeros(height_m.shape, np.uint8)
         across, down = pixels * np.sin(azimuth), -pixels * np.cos(azimuth)

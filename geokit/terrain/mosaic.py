@@ -201,7 +201,7 @@ def _place(
         shift = np.array(apply(~grid_transform, *corners)) - [columns, rows]
         whole = np.round(shift[:, :1])
         if grid_crs == crs and np.abs(shift - whole).max() < 0.01:
-            column, row = whole[:, 0].astype(int) + (window.col_off, window.row_off)
+            column, row = np.add(whole[:, 0].astype(int), (window.col_off, window.row_off))
             pieces.append(_Piece(path, window, column, row))
             return
     grids.append((crs, transform, [_Piece(path, window, window.col_off, window.row_off)]))

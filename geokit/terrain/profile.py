@@ -5,9 +5,11 @@ from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pyproj import Geod
 
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, require_range
+from geokit.geo.plane import MEAN_RADIUS_M
 
 
 class Zone(IntEnum):
@@ -59,6 +61,20 @@ class Profile:
         require_range("azimuth_deg", azimuth_deg, -360, 360)
         self.latitude = latitude
         self.azimuth_deg = azimuth_deg
+
+    def reversed(self) -> "Profile":
+        """The same path with the transmitter at the other end."""
+        sphere = Geod(a=MEAN_RADIUS_M, f=0)
+        length_km = self.distance_km[-1]
+        _, latitude, back_deg = sphere.fwd(0, self.latitude, self.azimuth_deg, length_km * 1000)
+        return Profile(
+            distance_km=length_km - self.distance_km[::-1],
+            height_m=self.height_m[::-1],
+            zone=self.zone[::-1],
+            clutter_m=self.clutter_m[::-1],
+            latitude=latitude,
+            azimuth_deg=back_deg,
+        )
 
     def _per_point(self, name: str, given: ArrayLike) -> Floats:
         values = np.asarray(given, float)

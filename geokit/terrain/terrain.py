@@ -88,7 +88,10 @@ class Terrain:
         return self._complete(rays, lines, self._read_along(lines))
 
     def profile(self, *, latitude: float, longitude: float, step_m: float) -> Profile:
-        """The exact path from the site to a place, in equal steps of about `step_m`."""
+        """The exact path from the site to a place, in equal steps of about `step_m`.
+
+        Where the site is the receiver, use the profile's `reversed()`.
+        """
         require_range("step_m", step_m, 1, LONGEST_STEP_M)
         require_range("latitude", latitude, -90, 90)
         azimuth_deg, distance_m = self.plane.sight([longitude], [latitude])
@@ -165,7 +168,7 @@ class Terrain:
         return clutter_m
 
     def _survey(self) -> None:
-        """Look over the whole disc coarsely, so that a gap is reported whole and before any work."""
+        """Look over the disc coarsely, so that a gap is reported whole and before any work."""
         steps = min(max(math.ceil(self.radius_m / 1000), 50), 300)
         count = 6 * steps
         rays = Rays(
@@ -202,7 +205,7 @@ class Terrain:
         unwrapped = self.plane.unwrap(longitude)
         corners = np.unique(np.floor([latitude, longitude]).astype(int), axis=1).T
         tiles = [f"{'NS'[y < 0]}{abs(y):02}{'EW'[x < 0]}{abs(x):03}" for y, x in corners.tolist()]
-        # The gap may begin anywhere after the point before, and the shore's allowance may hide some.
+        # The gap may begin just after the point before, and the shore's allowance may hide some.
         fits_km = math.floor((distance_m.min() - rays.step_m.max() - SHORE_M) / 1000)
         return InputError(
             f"The terrain {', '.join(map(str, self._sources))} has no heights for land between "

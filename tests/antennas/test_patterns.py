@@ -27,12 +27,14 @@ def test_s1428(size, gains):
 
 def test_ra1631():
     dish = RA1631(diameter_m=100, frequency_ghz=1.4135)
-    assert dish.gain_dbi([0, 0.3, 5, 50, 100]) == pytest.approx([63.413, 39.102, 11.526, -12, -7], abs=0.001)
+    assert dish.gain_dbi([0, 0.3, 5, 50, 100]) == pytest.approx(
+        [63.413, 39.102, 11.526, -12, -7], abs=0.001
+    )
     assert RA1631.typical(1.612).gain_dbi(0) == pytest.approx(64)
 
 
 def test_ra1631_main_beam_matches_the_example_in_m1583():
-    dish = RA1631(diameter_m=100 / 0.03, detailed_main_beam=True, **ONE_METRE)
+    dish = RA1631(diameter_m=100, frequency_ghz=0.299792458 / 0.03, detailed_main_beam=True)
     angles = np.linspace(0, 0.04, 4001)
     gains = dish.off_axis_gain_dbi(angles)
     assert gains[0] == pytest.approx(80.4, abs=0.01)
@@ -70,11 +72,18 @@ def test_f1336_sector_below_6_ghz(average, tilt_deg, gains):
 
 @pytest.mark.parametrize(
     ("average", "gains"),
-    [(False, [9.67, -8.26, -15.27, 12.47, 0.92, 2.19]), (True, [9.67, -8.77, -18.27, 12.47, -2.08, -0.39])],
+    [
+        (False, [9.67, -8.26, -15.27, 12.47, 0.92, 2.19]),
+        (True, [9.67, -8.77, -18.27, 12.47, -2.08, -0.39]),
+    ],
 )
 def test_f1336_sector_above_6_ghz(average, gains):
-    sector = F1336Sector(peak_gain_dbi=15, frequency_ghz=43, azimuth_beamwidth_deg=90, average=average)
-    assert sector.gain_dbi([60, 120, 180, 0, 0, 45], [0, 0, 0, 5, 15, -10]) == pytest.approx(gains, abs=0.01)
+    sector = F1336Sector(
+        peak_gain_dbi=15, frequency_ghz=43, azimuth_beamwidth_deg=90, average=average
+    )
+    assert sector.gain_dbi([60, 120, 180, 0, 0, 45], [0, 0, 0, 5, 15, -10]) == pytest.approx(
+        gains, abs=0.01
+    )
 
 
 def test_the_angle_off_axis_follows_the_law_of_cosines():

@@ -33,7 +33,9 @@ def test_blocks_tile_an_area_without_gap_or_overlap():
     assert area_km2(blocks.union_all()) * 1e6 == pytest.approx(ring.area + hamlet.area, rel=1e-3)
     assert shapely.contains_xy(blocks.geometry, blocks["longitude"], blocks["latitude"]).all()
     whole = blocks[blocks["weight"] == 1]
-    assert np.mod(PLANE.to_metres(whole["longitude"], whole["latitude"]), 4000) == pytest.approx(2000)
+    assert np.mod(PLANE.to_metres(whole["longitude"], whole["latitude"]), 4000) == pytest.approx(
+        2000
+    )
 
 
 def test_too_many_blocks_are_refused_with_a_size_that_fits():

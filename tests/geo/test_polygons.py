@@ -53,12 +53,16 @@ def test_the_outline_is_simple_and_encloses_the_zone(site):
 def test_a_circle_has_the_area_of_a_cap(site):
     plane = Plane(latitude=SITES[site][0], longitude=SITES[site][1])
     (circle,) = to_wgs84([disc(100_000)], plane.crs)
-    assert area_km2(circle) == pytest.approx(2 * math.pi * 6371**2 * (1 - math.cos(100 / 6371)), rel=1e-4)
+    assert area_km2(circle) == pytest.approx(
+        2 * math.pi * 6371**2 * (1 - math.cos(100 / 6371)), rel=1e-4
+    )
 
 
 def test_repair_keeps_both_halves_of_a_bow_tie_and_overlaps():
     assert repair(shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)])).area == 2
-    assert repair(shapely.MultiPolygon([shapely.box(0, 0, 2, 2), shapely.box(1, 1, 3, 3)])).area == 7
+    assert (
+        repair(shapely.MultiPolygon([shapely.box(0, 0, 2, 2), shapely.box(1, 1, 3, 3)])).area == 7
+    )
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,13 @@ def equipment(**changes):
 
 
 def cells(random, **changes):
-    layout = {"block_m": 4000, "cells_per_side": 2, "sectors": 4, "base_above_user_m": 15, "uplink": True}
+    layout = {
+        "block_m": 4000,
+        "cells_per_side": 2,
+        "sectors": 4,
+        "base_above_user_m": 15,
+        "uplink": True,
+    }
     return point_to_multipoint_links(random, TRIALS, **layout | changes)
 
 
@@ -68,7 +74,9 @@ def test_without_power_control_the_mean_is_the_antennas_mean_round_the_horizon(k
 
 
 def test_mesh_links_keep_within_range_where_they_can():
-    links = mesh_links(np.random.default_rng(4), 500, block_m=4000, nodes=200, active_links=8, range_m=900)
+    links = mesh_links(
+        np.random.default_rng(4), 500, block_m=4000, nodes=200, active_links=8, range_m=900
+    )
     assert links.length_m.max() <= 900
     assert links.length_m.mean() == pytest.approx(600, rel=0.05)
 

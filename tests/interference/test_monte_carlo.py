@@ -21,7 +21,9 @@ from geokit.interference.search import find_least
 from geokit.workers import Workers
 
 SAMPLES = 100_000
-DISH_DBI = mean_gain_dbi(S1428(diameter_m=76, frequency_ghz=43), GAIN_OFFSETS_DEG, min_elevation_deg=5)
+DISH_DBI = mean_gain_dbi(
+    S1428(diameter_m=76, frequency_ghz=43), GAIN_OFFSETS_DEG, min_elevation_deg=5
+)
 
 
 def blocks(count, aeirp, *, loss_db=100.0, gain_dbi=0.0, azimuth_deg=0.0, slots=1):
@@ -55,7 +57,9 @@ def test_the_search_retraces_table_8():
 
 def test_the_search_finds_any_edge_or_says_there_is_none():
     for edge in range(95, 306):
-        search = find_least(lambda level, edge=edge: level >= edge, start=200, step=16, lowest=100, highest=300)
+        search = find_least(
+            lambda level, edge=edge: level >= edge, start=200, step=16, lowest=100, highest=300
+        )
         assert search.answer == (None if edge > 300 else max(edge, 100))
         assert len(set(search.visited)) == len(search.visited)
 

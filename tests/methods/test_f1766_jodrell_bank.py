@@ -24,13 +24,15 @@ def study(reference):
 
 def test_with_the_fitted_level(study):
     results = geokit.run(study).results
-    print(results)
+    print(results["zone_loss_db"], "dB")
     assert results["zone_loss_db"] == pytest.approx(162, abs=2)
 
 
 def test_with_the_stand_in_block(study):
-    results = geokit.run(changed(study, network={"aeirp_dbw_per_mhz": None, "simulation": {}})).results
-    print(results)
+    results = geokit.run(
+        changed(study, network={"aeirp_dbw_per_mhz": None, "simulation": {}})
+    ).results
+    print(results["zone_loss_db"], "dB")
     assert results["zone_loss_db"] == pytest.approx(162, abs=4)
 
 
@@ -39,7 +41,9 @@ def test_the_circle_that_matches_the_176_db_contour_of_table_6(study):
     levels = at_176.tables["interference_distribution"].set_index("exceeded_percent")
     # The strongest network that this contour allows.
     aeirp = -24.5 - 220.6 - levels.loc[2, "interference_dbw_per_mhz"]
-    results = geokit.run(changed(study, network={"aeirp_dbw_per_mhz": aeirp}, zone={"equal_circle": True})).results
-    print(aeirp, at_176.results["zone_area_km2"], results)
+    results = geokit.run(
+        changed(study, network={"aeirp_dbw_per_mhz": aeirp}, zone={"equal_circle": True})
+    ).results
+    print(at_176.results["zone_area_km2"], "km², against", results["circle_radius_km"], "km")
     assert results["circle_radius_km"] == pytest.approx(66, abs=10)
     assert results["circle_area_km2"] > 2 * at_176.results["zone_area_km2"]

@@ -7,6 +7,7 @@ import pytest
 
 from geokit import InputError
 from geokit.propagation import P452, gas_attenuation_db_per_km, path_loss
+from geokit.propagation.p452.prediction import annual_percent
 from geokit.terrain import Profile, Zone
 
 HEIGHTS = {"transmitter_height_m": 30, "receiver_height_m": 10}
@@ -46,7 +47,7 @@ def test_free_space_has_the_gases_of_the_paths_own_humidity(frequency_ghz):
 
 @pytest.mark.parametrize(
     ("worst_month", "latitude", "sea_points", "annual"),
-    [(1, 50, 0, 0.250391), (0.1, 30, 100, 0.0218484), (0.12, 60, 200, 0.01)],
+    [(1, 50, 0, 0.250391), (0.1, 30, 100, 0.0218484)],
 )
 def test_worst_month(worst_month, latitude, sea_points, annual):
     zone = np.where(np.arange(200) < sea_points, Zone.SEA, Zone.INLAND)
@@ -56,6 +57,10 @@ def test_worst_month(worst_month, latitude, sea_points, annual):
     assert loss.annual_percent == pytest.approx(annual, rel=2e-5)
     yearly = path_loss(profile, P452(frequency_ghz=2), time_percent=annual, **HEIGHTS)
     assert loss.loss_db == pytest.approx(yearly.loss_db, abs=1e-4)
+
+
+def test_a_worst_month_is_at_most_twelve_times_as_bad_as_the_year():
+    assert annual_percent(0.01, 60, 1) == pytest.approx(0.000833333)
 
 
 def test_a_clear_path_has_only_free_space_loss_and_says_what_is_left_out():
@@ -99,7 +104,7 @@ def test_clutter_within_50_m_of_a_station_is_left_out():
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_loss_is_finite_and_the_same_from_either_end(seed):
+def test_each_mechanism_is_the_same_from_either_end(seed):
     random = np.random.default_rng(seed)
     distance_km = np.r_[0, np.cumsum(random.uniform(0.01, 10 ** random.uniform(-1, 1), 80))]
     points = {
@@ -110,14 +115,14 @@ def test_loss_is_finite_and_the_same_from_either_end(seed):
     model = P452(frequency_ghz=10 ** random.uniform(-1, 1.69), polarization="vertical")
     near, far = 10 ** random.uniform(-1, 3, 2)
     common = {"time_percent": 10 ** random.uniform(-3, 1.69), "model": model}
-    along_equator = {"latitude": 0, "azimuth_deg": 90}
-    there = Profile(distance_km=distance_km, **points, **along_equator)
-    turned = {name: values[::-1] for name, values in points.items()}
-    back = Profile(distance_km=distance_km[-1] - distance_km[::-1], **turned, **along_equator)
+    there = Profile(distance_km=distance_km, **points, latitude=40, azimuth_deg=20)
+    back = there.reversed()
     one = path_loss(there, transmitter_height_m=near, receiver_height_m=far, **common)
     other = path_loss(back, transmitter_height_m=far, receiver_height_m=near, **common)
     assert math.isfinite(one.loss_db)
-    assert one.loss_db == pytest.approx(other.loss_db, abs=1e-6)
+    # Their blend is not: (58) measures slopes from the transmitter.
+    for name in ("line_of_sight_db", "diffraction_db", "troposcatter_db", "ducting_db"):
+        assert getattr(one, name) == pytest.approx(getattr(other, name), abs=1e-6)
 
 
 @pytest.mark.parametrize(

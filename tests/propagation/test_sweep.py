@@ -13,17 +13,23 @@ from geokit.workers import Workers
 from tests.support import JODRELL, SARDINIA, SARDINIA_TERRAIN, cell_centres, raster_around
 
 
-def compare(profiles, model, heights_m, percent, random, paths_per_ray):
+def compare(profiles, model, heights_m, percent, random, paths_per_ray, site_transmits):
     """Each sampled path's error in the sweep, with the single path's own result."""
     last = profiles.rays.last
     ends = [np.unique([2, 3, *random.integers(2, n + 1, paths_per_ray), n]) for n in last]
     ray, end = np.repeat(np.arange(len(last)), [len(each) for each in ends]), np.concatenate(ends)
-    paths = sweep_rays(profiles, ray, end, *heights_m, model.median_radius_km)
+    paths = sweep_rays(
+        profiles, ray, end, *heights_m, model.median_radius_km, site_transmits=site_transmits
+    )
     swept = model.losses(model.terms(paths), percent)
-    options = dict(zip(("transmitter_height_m", "receiver_height_m"), heights_m, strict=True))
+    outwards = [profiles.profile(*where) for where in zip(ray, end, strict=True)]
+    sending_m, receiving_m = heights_m if site_transmits else heights_m[::-1]
+    options = {"transmitter_height_m": sending_m, "receiver_height_m": receiving_m}
     singles = [
-        path_loss(profiles.profile(*where), model, time_percent=percent, **options)
-        for where in zip(ray, end, strict=True)
+        path_loss(
+            each if site_transmits else each.reversed(), model, time_percent=percent, **options
+        )
+        for each in outwards
     ]
     # Each mechanism is compared: one that does not show in the total here would elsewhere.
     errors = [
@@ -44,9 +50,9 @@ def check_on_real_terrain(source, site, radius_km, step_m, frequency_ghz, clutte
     rays = Rays(site["latitude"], np.arange(count) * 15.0 + 1, np.full(count, float(step_m)), last)
     profiles, random = terrain.sample(rays), np.random.default_rng(2)
     singles = []
-    for heights_m, percent in (((30, 5), 10), ((400, 100), 0.1)):
+    for heights_m, percent, outwards in (((30, 5), 10, False), ((400, 100), 0.1, True)):
         error, more = compare(
-            profiles, P452(frequency_ghz=frequency_ghz), heights_m, percent, random, 15
+            profiles, P452(frequency_ghz=frequency_ghz), heights_m, percent, random, 15, outwards
         )
         print(f"worst error {error:.1e} dB")
         assert error < 0.01
@@ -89,7 +95,7 @@ def test_same_ray_on_random_ground(seed):
     )
     heights_m, percent = 10 ** random.uniform(-0.5, 2.7, 2), 10 ** random.uniform(-1.9, 1.69)
     profiles = RayProfiles(rays, height_m, zone, clutter_m)
-    error, _ = compare(profiles, model, heights_m, percent, random, 30)
+    error, _ = compare(profiles, model, heights_m, percent, random, 30, seed % 4 < 2)
     assert error < 1e-6
 
 
@@ -100,9 +106,11 @@ def cell_errors(terrain, grid, model, step_m, count):
     )
     longitude, latitude = cell_centres(grid.transform, grid.crs, grid.shape)
     cells = np.random.default_rng(3).choice(np.flatnonzero(np.isfinite(loss_db)), count)
-    options = {"transmitter_height_m": 30, "receiver_height_m": 5, "time_percent": 10}
+    options = {"transmitter_height_m": 5, "receiver_height_m": 30, "time_percent": 10}
     exact = [
-        path_loss(terrain.profile(latitude=y, longitude=x, step_m=step_m), model, **options).loss_db
+        path_loss(
+            terrain.profile(latitude=y, longitude=x, step_m=step_m).reversed(), model, **options
+        ).loss_db
         for x, y in zip(longitude.flat[cells], latitude.flat[cells], strict=True)
     ]
     return loss_db.flat[cells] - exact

@@ -22,12 +22,19 @@ def fan(terrain, step_m=200.0, count=72):
     """The terrain along rays, and each point's longitude and latitude."""
     azimuth_deg, last = np.arange(count) * 360 / count, int(terrain.radius_m / step_m)
     rays = Rays(terrain.plane.latitude, azimuth_deg, np.full(count, step_m), np.full(count, last))
-    return terrain.sample(rays), *terrain.plane.travel(azimuth_deg[:, None], np.arange(last + 1) * step_m)
+    return terrain.sample(rays), *terrain.plane.travel(
+        azimuth_deg[:, None], np.arange(last + 1) * step_m
+    )
 
 
 def write_tile(folder, south, west, zipped=False):
-    longitude, latitude = np.meshgrid(np.linspace(west, west + 1, 1201), np.linspace(south + 1, south, 1201))
-    name, data = f"N{south}E{west:03}.hgt", slope(longitude, latitude).round().astype(">i2").tobytes()
+    longitude, latitude = np.meshgrid(
+        np.linspace(west, west + 1, 1201), np.linspace(south + 1, south, 1201)
+    )
+    name, data = (
+        f"N{south}E{west:03}.hgt",
+        slope(longitude, latitude).round().astype(">i2").tobytes(),
+    )
     if zipped:
         with zipfile.ZipFile(folder / f"{name[:7]}.SRTMGL3.hgt.zip", "w") as archive:
             archive.writestr(f"tiles/{name}", data)
@@ -60,7 +67,9 @@ def test_tiles_plain_and_zipped_join_without_a_seam(tmp_path):
 def test_a_missing_tile_is_named_and_the_radius_offered_does_fit(tmp_path):
     write_tile(tmp_path, 50, 14)
     site = {"latitude": 50.2, "longitude": 14.5}
-    with pytest.raises(InputError, match=r"between 49\.9\d° N and (49\.99|50\.00)° N.*in N49E014\)") as error:
+    with pytest.raises(
+        InputError, match=r"between 49\.9\d° N and (49\.99|50\.00)° N.*in N49E014\)"
+    ) as error:
         Terrain(tmp_path, radius_km=30, **site)
     offered_km = int(str(error.value).split("radius_km to ")[1].split()[0])
     assert 15 < offered_km < 23
@@ -71,7 +80,9 @@ def test_terrain_is_needed_only_where_paths_go(tmp_path):
     def disc_only(longitude, latitude):
         return np.where(Plane(**PRAGUE).sight(longitude, latitude)[1] < 20_300, 300, np.nan)
 
-    terrain = Terrain(raster_around(tmp_path / "dem.tif", PRAGUE, disc_only), radius_km=20, **PRAGUE)
+    terrain = Terrain(
+        raster_around(tmp_path / "dem.tif", PRAGUE, disc_only), radius_km=20, **PRAGUE
+    )
     assert (fan(terrain)[0].height_m == 300).all()
 
 
@@ -81,7 +92,9 @@ def test_nodata_and_the_sea_floor_are_the_sea_at_0_m(tmp_path, sea, nodata):
         heights = file.read(1)
     path = tmp_path / "dem.tif"
     write_raster(path, np.where(heights == 0, sea, heights), 6, 42, 1 / 120, nodata=nodata)
-    plain, other = (fan(Terrain(each, radius_km=90, **SARDINIA))[0] for each in (SARDINIA_TERRAIN, path))
+    plain, other = (
+        fan(Terrain(each, radius_km=90, **SARDINIA))[0] for each in (SARDINIA_TERRAIN, path)
+    )
     wet = plain.height_m == 0
     assert wet.mean() > 0.2
     assert (other.height_m[wet] == 0).all()
@@ -210,15 +223,21 @@ def test_files_that_are_not_terrain_are_refused(tmp_path):
 
 def test_the_same_ground_in_two_formats_agrees(reference):
     sources = ("jodrell_hgt3", "jodrell_os50_bng_50m.tif")
-    tiles, grid = (fan(Terrain(reference / "terrain" / each, radius_km=110, **JODRELL))[0] for each in sources)
+    tiles, grid = (
+        fan(Terrain(reference / "terrain" / each, radius_km=110, **JODRELL))[0] for each in sources
+    )
     assert np.percentile(np.abs(tiles.height_m - grid.height_m), 95) < 2.5
     assert np.mean(tiles.zone == grid.zone) > 0.99
 
 
 def test_zones_agree_with_the_canadian_map_of_them(reference):
-    source, zones = reference / "terrain/jodrell_hgt3", reference / "terrain/radio_climatic_zones.tif"
+    source, zones = (
+        reference / "terrain/jodrell_hgt3",
+        reference / "terrain/radio_climatic_zones.tif",
+    )
     ours, theirs = (
-        fan(Terrain(source, zones=each, radius_km=110, **JODRELL))[0].zone for each in ("auto", zones)
+        fan(Terrain(source, zones=each, radius_km=110, **JODRELL))[0].zone
+        for each in ("auto", zones)
     )
     print(f"agreement {np.mean(ours == theirs):.3f}")
     assert np.mean((ours == Zone.SEA) == (theirs == Zone.SEA)) > 0.98
@@ -227,7 +246,9 @@ def test_zones_agree_with_the_canadian_map_of_them(reference):
 
 def test_land_that_a_national_model_leaves_out_is_refused(reference):
     with pytest.raises(InputError, match="N54W005"):  # The Isle of Man.
-        Terrain(reference / "terrain/gb_os50_bng_200m.tif", latitude=54.5, longitude=-3.5, radius_km=90)
+        Terrain(
+            reference / "terrain/gb_os50_bng_200m.tif", latitude=54.5, longitude=-3.5, radius_km=90
+        )
 
 
 def test_real_voids_are_filled(reference, tmp_path):

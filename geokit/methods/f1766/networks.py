@@ -41,14 +41,15 @@ def deploy(study: ZoneStudy, scene: Scene) -> list[Network]:
         with blame("population"):
             return _people_per_km2(study.population, _lattice(scene, side_m), scene)
 
-    networks = []
+    networks: list[Network] = []
     for index, table in enumerate(study.network):
         name = table.name or f"Network {index + 1}"
         if name in (each.name for each in networks):
             raise InputError(f'network.{index}.name is "{name}" again. Give each its own name.')
         with blame(f"network.{index}"):
             aeirp = read_emission(table, table, index, scene)
-            restricted = table.restricted and read_emission(table.restricted, table, index, scene)
+            terms = table.restricted
+            restricted = None if terms is None else read_emission(terms, table, index, scene)
             blocks = _place(table, name, scene)
         if study.population is not None and table.deployed in ("populated", "urban", "rural"):
             blocks = _keep_by_people(

@@ -15,16 +15,16 @@ MOST_SAMPLES = 10_000_000
 class TelescopeTable(Table):
     pattern: Annotated[Path | str, file_or("S.1428", "RA.1631", "isotropic"), AS_TEXT] = "S.1428"
     diameter_m: float | None = None
-    min_elevation_deg: float = Field(5, ge=0, le=90)
+    min_elevation_deg: float = Field(default=5, ge=0, le=90)
     source_elevation: Literal["level", "horizon"] = "level"
 
 
 class ProtectionTable(Table):
     threshold_dbw_per_mhz: Level | None = None
     observation: Observation | None = None
-    max_percent: float = Field(2, gt=0, le=50)
-    integration_s: float = Field(INTEGRATION_S, ge=1, le=20_000)
-    bandwidth_mhz: float | None = Field(None, gt=0)
+    max_percent: float = Field(default=2, gt=0, le=50)
+    integration_s: float = Field(default=INTEGRATION_S, ge=1, le=20_000)
+    bandwidth_mhz: float | None = Field(default=None, gt=0)
     antenna_temperature_k: float | None = None
     receiver_temperature_k: float | None = None
 
@@ -42,24 +42,24 @@ class SimulationTable(Table):
 
     kind: Literal["point-to-multipoint", "mesh"] = "point-to-multipoint"
     direction: Literal["uplink", "downlink"] = "uplink"
-    cells_per_side: int = Field(2, ge=1, le=16)
-    sectors: int = Field(4, ge=3, le=12)
+    cells_per_side: int = Field(default=2, ge=1, le=16)
+    sectors: int = Field(default=4, ge=3, le=12)
     base_height_m: Height = 20
     user_height_m: Height = 5
-    base_gain_dbi: float = Field(15, ge=5, le=40)
-    user_gain_dbi: float = Field(33.1, ge=8, le=80)
-    nodes: int = Field(32, ge=2, le=500)
-    active_links: int = Field(16, ge=1, le=250)
-    range_km: float = Field(1, gt=0, le=100)
+    base_gain_dbi: float = Field(default=15, ge=5, le=40)
+    user_gain_dbi: float = Field(default=33.1, ge=8, le=80)
+    nodes: int = Field(default=32, ge=2, le=500)
+    active_links: int = Field(default=16, ge=1, le=250)
+    range_km: float = Field(default=1, gt=0, le=100)
     power_control: bool = True
     min_power_dbw_per_mhz: Level = -70
     max_power_dbw_per_mhz: Level = -30
     wanted_dbw_per_mhz: Level = -124.1
-    other_losses_db: float = Field(1, ge=0, le=100)
-    clutter_loss_db: float = Field(0, ge=0, le=100)
-    channel_ratio: float = Field(1, gt=0, le=10_000)
-    avoid_deg: float = Field(0, ge=0, le=180)
-    trials: int = Field(20_000, ge=1000, le=1_000_000)
+    other_losses_db: float = Field(default=1, ge=0, le=100)
+    clutter_loss_db: float = Field(default=0, ge=0, le=100)
+    channel_ratio: float = Field(default=1, gt=0, le=10_000)
+    avoid_deg: float = Field(default=0, ge=0, le=180)
+    trials: int = Field(default=20_000, ge=1000, le=1_000_000)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -74,7 +74,7 @@ class EmissionTable(Table):
     """A block's a.e.i.r.p., in one of three ways."""
 
     aeirp_dbw_per_mhz: Level | None = None
-    aeirp_spread_db: float | None = Field(None, ge=0, le=20)
+    aeirp_spread_db: float | None = Field(default=None, ge=0, le=20)
     aeirp_distribution: File | None = None
     simulation: SimulationTable | None = None
 
@@ -89,11 +89,11 @@ class EmissionTable(Table):
 class NetworkTable(EmissionTable):
     name: str = ""
     height_m: Height
-    block_km: float = Field(4, ge=0.05, le=100)
-    out_of_band_db: float = Field(0, ge=0, le=200)
+    block_km: float = Field(default=4, ge=0.05, le=100)
+    out_of_band_db: float = Field(default=0, ge=0, le=200)
     access: Literal["FDMA", "TDMA"] = "FDMA"
-    time_slots: int | None = Field(None, ge=1, le=256)
-    channel: str = Field("", coerce_numbers_to_str=True)
+    time_slots: int | None = Field(default=None, ge=1, le=256)
+    channel: str = Field(default="", coerce_numbers_to_str=True)
     """Networks on one channel are added together. Each channel gets a zone of its own."""
     deployed: Literal["land", "everywhere", "populated", "urban", "rural"] = "land"
     area: Features | None = None
@@ -111,9 +111,9 @@ class NetworkTable(EmissionTable):
 class PopulationTable(Table):
     source: Features
     column: str = "population"
-    urban_per_km2: float = Field(300, gt=0)
-    rural_per_km2: float = Field(10, gt=0)
-    town_per_km2: float = Field(3000, ge=100, le=1_000_000)
+    urban_per_km2: float = Field(default=300, gt=0)
+    rural_per_km2: float = Field(default=10, gt=0)
+    town_per_km2: float = Field(default=3000, ge=100, le=1_000_000)
     raster_unit: Literal["people", "people-per-km2"] = "people"
 
     @model_validator(mode="after")
@@ -127,8 +127,8 @@ class BoundaryTable(Table):
     """A zone's boundary, fixed in one of three ways or else left to the search."""
 
     source: Features | None = None
-    loss_db: float | None = Field(None, ge=0, le=2000)
-    radius_km: float | None = Field(None, ge=0, le=2000)
+    loss_db: float | None = Field(default=None, ge=0, le=2000)
+    radius_km: float | None = Field(default=None, ge=0, le=2000)
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -144,20 +144,20 @@ class ZoneTable(BoundaryTable):
     in_band: bool = False
     """Whether to find a second zone, for the same networks with no out-of-band attenuation."""
     equal_circle: bool = True
-    outline_step_deg: float = Field(5, ge=0.5, le=30)
+    outline_step_deg: float = Field(default=5, ge=0.5, le=30)
 
 
 class SearchTable(Table):
-    start_db: float = Field(200, ge=0, le=1000)
-    step_db: float = Field(16, ge=0.1, le=100)
-    resolution_db: float = Field(1, ge=0.1, le=10)
+    start_db: float = Field(default=200, ge=0, le=1000)
+    step_db: float = Field(default=16, ge=0.1, le=100)
+    resolution_db: float = Field(default=1, ge=0.1, le=10)
 
 
 class MonteCarloTable(Table):
-    batch_samples: int = Field(1000, ge=100, le=100_000)
-    min_batches: int = Field(5, ge=2)
-    max_batches: int = Field(50, ge=2)
-    confidence_percent: float = Field(95, ge=50, le=99.99)
+    batch_samples: int = Field(default=1000, ge=100, le=100_000)
+    min_batches: int = Field(default=5, ge=2)
+    max_batches: int = Field(default=50, ge=2)
+    confidence_percent: float = Field(default=95, ge=50, le=99.99)
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:

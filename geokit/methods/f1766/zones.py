@@ -56,10 +56,11 @@ class Zoning:
         )
         best = self.sampling.judge([0] * self.sampling.max_batches, telescope.max_percent)
         if not best.passes:
+            samples = 100 * _FEW_SAMPLES / telescope.max_percent
             raise InputError(
                 f"protection.max_percent is {telescope.max_percent:g}, which {best.samples:,} "
                 "samples cannot resolve. Raise monte_carlo.max_batches to about "
-                f"{math.ceil(100 * _FEW_SAMPLES / telescope.max_percent / self.sampling.batch_samples):,}."
+                f"{math.ceil(samples / self.sampling.batch_samples):,}."
             )
 
     def solve(self) -> list[Outcome]:
@@ -76,7 +77,8 @@ class Zoning:
                 words += ["in band" if in_band else "out of band"] if both else []
                 case = Case(members, self._scene, self._telescope, self.sampling, in_band=in_band)
                 outcomes.append(self._solve(case, ", ".join(words)))
-        if self._exclusion is None and not any(outcome.needed for outcome in outcomes):
+        nothing_given = self._exclusion is None and self._restricted is None
+        if nothing_given and not any(outcome.needed for outcome in outcomes):
             worst = max(outcome.judged.verdict.percent for outcome in outcomes)
             raise InputError(
                 f"No exclusion zone is needed: with no block excluded, {worst:.2g} % of "
@@ -119,8 +121,8 @@ class Zoning:
             if isinstance(given, Contour):
                 self._check_reach(case, given, which, searched=False)
         assert exclusion is not None
-        judged = case.judge(exclusion, restricted, found and found.trials[0][1].samples)
-        self._check_samples(judged, found, which)
+        judged = case.judge(exclusion, restricted, found.trials[0][1].samples if found else None)
+        self._check_samples(case, judged, found, which)
         return Outcome(name, case, exclusion, restricted, judged, found, circle, needed)
 
     def _loss_ladder(self, case: Case) -> Ladder:
@@ -158,12 +160,15 @@ class Zoning:
             for member in case.members
         )
         none_left = all(contour.holds(member.blocks).all() for member in case.members)
-        if searched and (rim > 0.5 or (rim > 0 and none_left)):
+        # A network that lies well within the map may be wholly excluded, unlike one that runs on.
+        runs_on = any(self._near_rim(member, member.blocks).any() for member in case.members)
+        if searched and (rim > 0.5 or (none_left and runs_on)):
+            taken = "every block" if none_left else f"{_share(rim)} of the rim"
             raise InputError(
                 f"The zone{which} swallows the map: at {contour.loss_db:g} dB it takes "
-                f"{'every block and ' if none_left else ''}{_share(rim)} of the rim, so its true "
-                f"edge lies further out. Raise grid.radius_km from {self._study.grid.radius_km:g}, "
-                "or check the networks' a.e.i.r.p. and the threshold."
+                f"{taken}, so its true edge lies further out. Raise grid.radius_km from "
+                f"{self._study.grid.radius_km:g}, or check the networks' a.e.i.r.p. and the "
+                "threshold."
             )
         if rim > 0:
             scene.warnings.append(
@@ -171,7 +176,12 @@ class Zoning:
                 "and is cut off there. Raise grid.radius_km to see all of it."
             )
 
-    def _check_samples(self, judged: Judged, found: Found | None, which: str) -> None:
+    def _near_rim(self, member: Linked, blocks: pd.DataFrame) -> pd.Series:
+        radius_km = self._study.grid.radius_km
+        inner_km = min(_OUTER_RING * radius_km, radius_km - member.network.table.block_km)
+        return blocks["distance_km"] > inner_km
+
+    def _check_samples(self, case: Case, judged: Judged, found: Found | None, which: str) -> None:
         warnings, limit = self._scene.warnings, self._telescope.max_percent
         samples = judged.verdict.samples
         if not judged.verdict.decided:
@@ -189,15 +199,19 @@ class Zoning:
             )
         if samples * limit / 100 < _FEW_SAMPLES:
             warnings.append(
-                f"{samples:,} samples barely resolve {limit:g} %{which}. Raise monte_carlo.min_batches."
+                f"{samples:,} samples barely resolve {limit:g} %{which}. Raise "
+                "monte_carlo.min_batches."
             )
         blocks = pd.concat(judged.blocks)
         if (blocks["status"] == "excluded").all():
             warnings.append(f"Every block is inside the zone{which}: none is left to interfere.")
-        far = blocks["distance_km"] > _OUTER_RING * self._study.grid.radius_km
-        if (share := blocks["share_percent"][far].sum()) > _OUTER_SHARE_PERCENT:
+        share = sum(
+            each["share_percent"][self._near_rim(member, each)].sum()
+            for member, each in zip(case.members, judged.blocks, strict=True)
+        )
+        if share > _OUTER_SHARE_PERCENT:
             warnings.append(
-                f"Blocks in the outer tenth of the radius cause {share:.0f} % of the "
+                f"The outermost blocks cause {share:.0f} % of the "
                 f"interference{which}, so any beyond the map may matter too. Raise grid.radius_km."
             )
 

@@ -1,4 +1,4 @@
-"""P.452-18 path formulas that `profile` and `sweep` both use, once each has searched the terrain."""
+"""P.452-18 path formulas that `profile` and `sweep` share, once each has searched the terrain."""
 
 import math
 

@@ -4,7 +4,7 @@ Distances are in steps and heights in metres. Each height is taken relative to t
 and lowered by the Earth's curve, so that radio rays are straight lines. Then:
 
 - the site's horizon is the running maximum of height over distance;
-- the far end's horizon is a tangent to the upper convex hull of the points from there on;
+- the far end's horizon is a tangent to the upper convex hull of the points between;
 - on a clear path, only a point that the site can see may have the greatest ν of (16).
 """
 
@@ -20,10 +20,10 @@ VIEW = np.dtype(
     [
         ("direct", np.float64),  # the slope from the site to the far antenna
         ("near_slope", np.float64),  # the greatest slope from the site to a point between
-        ("far_slope", np.float64),  # on a blocked path, the same from the far antenna
+        ("far_slope", np.float64),  # the same from the far antenna
         ("clearance", np.float64),  # on a clear path, the least of `_clearance`
         ("near_point", np.int64),  # where near_slope is found
-        ("far_point", np.int64),  # where far_slope or the clearance is found
+        ("far_point", np.int64),  # where far_slope is found or, on a clear path, the clearance
     ]
 )
 
@@ -58,9 +58,6 @@ def find_horizons(
                 near_slope, near_point = y[i] / i, i
                 seen[seen_count], seen_slope[seen_count] = i, near_slope
                 seen_count += 1
-        if near_point > taken:  # Nothing before a new horizon can be a far end's horizon.
-            hull_top, taken = -1, near_point - 1
-        for i in range(taken + 1, last + 1):
             hull_top = push_hull(hull, hull_top, y, i)
         taken = last
 
@@ -68,11 +65,11 @@ def find_horizons(
         view.direct = far / n
         view.near_slope, view.near_point = near_slope, near_point
         view.far_slope, view.clearance = -math.inf, math.inf
-        if near_slope > view.direct:
+        if last:
             tangent = find_tangent(hull, hull_top, y, tangent, n, far)
             view.far_point = hull[tangent]
             view.far_slope = (y[view.far_point] - far) / (n - view.far_point)
-        elif seen_count:
+        if last and near_slope <= view.direct:
             nearest_miss = _find_nearest_miss(seen, seen_slope, seen_count, nearest_miss, n, view)
         for i in range(last + 1, n):
             _add_obstacle(view, ground[i] - curve * i * i - antenna, i, n, far)

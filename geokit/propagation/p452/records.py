@@ -16,7 +16,7 @@ def _floats(*names: str) -> np.dtype[np.void]:
     return np.dtype([(name, np.float64) for name in names])
 
 
-# What the terrain decides. In a sweep the site plays the transmitter; the loss is reciprocal.
+# What the terrain decides.
 PATH = _floats(
     "distance_km",  # d
     "centre_latitude_deg",  # φ

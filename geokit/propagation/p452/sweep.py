@@ -1,6 +1,8 @@
 """P.452-18 Attachment 2 for every path along a ray, carrying state outwards from the site.
 
-The outcome is that of `profile` on the same points. The site plays the transmitter.
+The outcome is that of `profile` on the same points. The loss is the same in both directions but
+for (58), which measures slopes from the transmitter. So whichever end transmits, the site fills
+the PATH record's "transmitter" fields, and only `slope_excess_m_per_km` heeds the direction.
 """
 
 import math
@@ -25,8 +27,10 @@ def sweep_rays(
     site_height_m: float,
     far_height_m: float,
     radius_km: float,
+    *,
+    site_transmits: bool,
 ) -> Records:
-    """The PATH record to point `end` of each `ray`, sorted by ray and then end. No end is under 2."""
+    """The PATH to point `end` of each `ray`, sorted by ray and then end. No end is under 2."""
     rays = profiles.rays
     paths = np.empty(len(end), PATH)
     latitude = math.radians(rays.latitude)
@@ -42,6 +46,7 @@ def sweep_rays(
         float(site_height_m),
         float(far_height_m),
         radius_km,
+        site_transmits,
         np.empty(len(end), VIEW),
         paths,
     )
@@ -61,6 +66,7 @@ def _sweep(
     site_height: float,
     far_height: float,
     radius_km: float,
+    site_transmits: bool,
     views: Records,
     all_paths: Records,
 ) -> None:
@@ -81,13 +87,13 @@ def _sweep(
         _set_zones(zones[ray], step, ends, paths)
 
         median_curve, beta_curve = 500 * step**2 / radius_km, 500 * step**2 / BETA_RADIUS_KM
-        surface, bare_steps = ground, np.int64(1)
+        surface, bare_steps = ground, min(len(ends), 1)  # A literal 1 would be compiled for apart.
         find_horizons(ground, surface, bare_steps, median_curve, antenna, far_height, ends, views)
-        _set_horizons(views, step, radius_km, ends, paths)
+        _set_horizons(views, step, radius_km, site_transmits, ends, paths)
         _set_surfaces(ground, views, step, ends, paths)
 
         if len(clutter):
-            bare_steps = np.int64(math.ceil(CLUTTER_FREE_KM / step))
+            bare_steps = math.ceil(CLUTTER_FREE_KM / step)
             surface = np.empty(len(ground))
             for i in range(ends[-1] + 1):
                 surface[i] = ground[i] + (clutter[ray, i] if i >= bare_steps else 0.0)
@@ -131,7 +137,12 @@ def _set_zones(zone: Integers, step: float, ends: Integers, paths: Records) -> N
 
 @helper
 def _set_horizons(
-    views: Records, step: float, radius_km: float, ends: Integers, paths: Records
+    views: Records,
+    step: float,
+    radius_km: float,
+    site_transmits: bool,
+    ends: Integers,
+    paths: Records,
 ) -> None:
     """(150)-(158)."""
     for index in range(len(ends)):
@@ -146,7 +157,8 @@ def _set_horizons(
         path.receiver_horizon_mrad = 1000 * math.atan(far_slope / (1000 * step) - tilt)
         path.transmitter_horizon_km = near_point * step
         path.receiver_horizon_km = (ends[index] - view.far_point) * step
-        path.slope_excess_m_per_km = (view.near_slope - view.direct) / step
+        excess = view.near_slope - view.direct if site_transmits else view.far_slope + view.direct
+        path.slope_excess_m_per_km = excess / step  # (14), (15)
 
 
 @helper

@@ -9,6 +9,8 @@ from geokit.propagation.p452.records import BETA_RADIUS_KM, GAS_DEGREE
 from geokit.propagation.p452.scalars import exp10, fade, log10, power
 
 _BETA_RADIUS_CUBE_ROOT = math.cbrt(BETA_RADIUS_KM)
+# Even steps can land exactly on a limit of (49), which must not turn on how they were added up.
+_ROUNDING = 1e-9
 
 
 @kernel
@@ -71,7 +73,7 @@ def _duct_coupling(path: Record, radio: Record, gas_db_per_km: float, out: Recor
     theta_t, theta_r = path.transmitter_horizon_mrad, path.receiver_horizon_mrad
     fixed_db = radio.duct_fixed_db + 20 * log10(d_lt + d_lr)  # (47)
     fixed_db += _shielding_db(theta_t, d_lt, radio) + _shielding_db(theta_r, d_lr, radio)
-    if path.sea_fraction >= 0.75:
+    if path.sea_fraction >= 0.75 - _ROUNDING:
         fixed_db += _sea_coupling_db(path.transmitter_coast_km, d_lt, path.transmitter_altitude_m)
         fixed_db += _sea_coupling_db(path.receiver_coast_km, d_lr, path.receiver_altitude_m)
     db_per_mrad = 5e-5 * radio.median_radius_km * radio.frequency_cube_root  # (51)
@@ -93,7 +95,7 @@ def _shielding_db(horizon_mrad: float, horizon_km: float, radio: Record) -> floa
 @helper
 def _sea_coupling_db(coast_km: float, horizon_km: float, altitude_m: float) -> float:
     """(49)"""
-    if coast_km > horizon_km or coast_km > 5:
+    if coast_km > horizon_km or coast_km > 5 + _ROUNDING:
         return 0.0
     return -3 * math.exp(-0.25 * coast_km**2) * (1 + math.tanh(0.07 * (50 - altitude_m)))
 
