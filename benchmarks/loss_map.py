@@ -106,9 +106,7 @@ def main() -> None:
         "Whole process, s": (statistics.median(run.seconds for run in runs), peer.seconds),
         "Peak memory, MB": (max(run.peak_mb for run in runs), peer.peak_mb),
     }
-    print(
-        f"{arrays[0][1]:,} cells against pycraf's {reported['cells']:,}, on {options.threads} threads"
-    )
+    print(f"{arrays[0][1]:,} cells against {reported['cells']:,}, on {options.threads} threads")
     print(f"{'':32}{'geokit':>10}{'pycraf':>10}{'ratio':>8}")
     for name, (ours, theirs) in rows.items():
         print(f"{name:32}{ours:10.2f}{theirs:10.2f}{theirs / ours:8.1f}")

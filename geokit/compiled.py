@@ -30,7 +30,16 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Let kernels call a function. Called from Python it runs uncompiled."""
+    """Let kernels call a function that makes no arrays. Called from Python it runs uncompiled.
+
+    Its arguments are not reference-counted, which would double the time that the sweep takes.
+    """
+    jitable = numba.extending.register_jitable(error_model="numpy", _nrt=False)
+    return cast(Function, jitable(function))
+
+
+def allocating_helper(function: Function) -> Function:
+    """A `helper` that makes arrays of its own."""
     return cast(Function, numba.extending.register_jitable(error_model="numpy")(function))
 
 

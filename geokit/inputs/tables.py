@@ -94,7 +94,7 @@ class Table:
 def read_table(path: Path, required: Sequence[str]) -> Table:
     """The table whose header is the first row with all the `required` columns.
 
-    Titles above it, blank rows, repeats of the header and notes below it are passed over.
+    Titles above it, blank rows, repeats of the header, and notes or a total below are passed over.
     """
     text = read_text(path)
     wanted = {column_key(name) for name in required}
@@ -111,8 +111,8 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
         raise InputError(f"{path} has no header row with {' and '.join(required)}. {begins}")
     *_, separator, start = max(found, key=lambda option: (*option[:2], -option[3]))
     (_, headers), *body = [row for row in _rows(path, text, separator) if row[0] >= start]
-    body = [(line, row) for line, row in body if row != headers and not row[0].startswith("#")]
-    while body and _is_note(body[-1][1], headers):
+    body = [(line, row) for line, row in body if row != headers and not _is_comment(row)]
+    while body and (_is_note(body[-1][1], headers) or _is_total(body[-1][1])):
         body.pop()
     for line, row in body:
         if any(row[len(headers) :]):
@@ -135,6 +135,16 @@ def _rows(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str
                 yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{path}: row {reader.line_num} cannot be read ({error}).") from None
+
+
+def _is_comment(row: list[str]) -> bool:
+    """Not a name such as "#1 mast" beside its numbers, nor a spreadsheet's "#DIV/0!"."""
+    marked = row[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", row[0])
+    return marked and bool(np.isnan(parse_numbers(row[1:])).all())
+
+
+def _is_total(row: list[str]) -> bool:
+    return column_key(next(filter(None, row))) in ("total", "totals", "grand_total", "sum")
 
 
 def _is_note(row: list[str], headers: list[str]) -> bool:

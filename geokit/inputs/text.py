@@ -1,6 +1,7 @@
 """Turns a user's file into text, whichever way it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from geokit.errors import InputError
@@ -13,6 +14,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Bytes that are not UTF-8. Western text has them singly or in pairs, and other scripts in runs.
+_STRAY = re.compile("[\udc80-\udcff]")
+_FOREIGN_RUN = re.compile("[\udc80-\udcff]{4}")
 
 
 def require_file(path: Path) -> None:
@@ -34,24 +38,23 @@ def read_text(path: Path) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return (
-                text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-            )
-    raise InputError(f"{path} is not a text file. Save it as plain text in UTF-8.")
+    text = _decode(data)
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as plain text in UTF-8.")
+    if _FOREIGN_RUN.search(text):
+        raise InputError(
+            f"{path} is in a code page that cannot be told for sure. Save it as UTF-8."
+        )
+    text = _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encodings(data: bytes) -> list[str]:
+def _decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return [encoding]
+            return data.decode(encoding, "replace")
     # With no mark, UTF-16 shows itself by the zero half of each digit, space and separator.
     even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
     if max(even, odd) > min(len(data), 4000) / 8:
-        return ["utf-16-be" if even > odd else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+        return data.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
+    return data.decode("utf-8", "surrogateescape")

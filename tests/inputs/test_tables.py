@@ -28,6 +28,7 @@ def places(path):
         CLEAN.replace("20786", '"20,786"').replace("-9.5", "−9.5").encode(),
         CLEAN.replace("latitude,longitude,population", " Lat , LON,Population ").encode(),
         f"Places in 2021\n\n{CLEAN},,,\nSource: the census\n".encode(),
+        f"# Made by hand, in 2021\n{CLEAN}Total,79.391,-0.408,21986\n".encode(),
         "".join(f",{line},\n" for line in CLEAN.splitlines()).encode(),
     ],
 )
@@ -45,6 +46,7 @@ def test_a_list_as_people_save_it(tmp_path, saved):
         (CLEAN.splitlines()[0], "no rows"),
         (CLEAN.replace("39.298", "").replace("40.093", "95"), 'row 2 has "", row 3 has "95"'),
         (CLEAN.replace("20786", "20,786"), "row 2 has 5 cells under 4 headers"),
+        ("latitude,longitude,population\n#DIV/0!,,\n1,2,3\n", 'row 2 has "#DIV/0!"'),
         (CLEAN.replace("population", "people"), 'one column "population", and has none'),
     ],
 )

@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from geokit.arrays import Floats, Integers, Record, Records
-from geokit.compiled import helper
+from geokit.compiled import allocating_helper, helper
 
 # What one search yields for each path. Slopes are in metres for each step.
 VIEW = np.dtype(
@@ -28,7 +28,7 @@ VIEW = np.dtype(
 )
 
 
-@helper
+@allocating_helper
 def find_horizons(
     ground: Floats,
     surface: Floats,

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from geokit.arrays import Floats, Integers, Record, Records
-from geokit.compiled import helper, kernel
+from geokit.compiled import allocating_helper, helper, kernel
 from geokit.propagation.p452 import geometry
 from geokit.propagation.p452.diffraction import reflection_fraction
 from geokit.propagation.p452.horizons import VIEW, find_horizons, find_tangent, push_hull
@@ -161,7 +161,7 @@ def _set_horizons(
         path.slope_excess_m_per_km = excess / step  # (14), (15)
 
 
-@helper
+@allocating_helper
 def _set_surfaces(h: Floats, views: Records, step: float, ends: Integers, paths: Records) -> None:
     """(161)-(171), from running sums and the flat-Earth hull of the points since the horizon.
 
