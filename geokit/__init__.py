@@ -11,26 +11,30 @@ from geokit.errors import InputError
 from geokit.version import __version__
 
 if TYPE_CHECKING:
-    from geokit.export import web_map, write
-    from geokit.result import Curve, Layer, Raster, Result, Series
-    from geokit.study import check, run
+    from geokit.export import web_map, write, write_path
+    from geokit.result import Curve, Layer, PathResult, Raster, Result, Series
+    from geokit.study import check, run, trace_path
 
 __all__ = [
     "Curve",
     "InputError",
     "Layer",
+    "PathResult",
     "Raster",
     "Result",
     "Series",
     "__version__",
     "check",
     "run",
+    "trace_path",
     "web_map",
     "write",
+    "write_path",
 ]
 
 # Imported on first use, so that the command line starts at once.
-_HOMES = {"run": "study", "check": "study", "write": "export", "web_map": "export"}
+_HOMES = dict.fromkeys(["check", "run", "trace_path"], "study")
+_HOMES |= dict.fromkeys(["web_map", "write", "write_path"], "export")
 
 
 def __getattr__(name: str) -> Any:

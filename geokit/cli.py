@@ -13,6 +13,12 @@ from geokit.export.formats import FORMATS, choose_formats
 from geokit.version import __version__
 
 _STUDY = click.argument("study", type=click.Path(path_type=Path), metavar="STUDY.toml")
+_OUT = click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="The folder for the results.  [default: maps/<study name>]",
+)
 _SET = click.option(
     "--set",
     "settings",
@@ -31,12 +37,7 @@ def _run_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option(
             "--formats", metavar="LIST", help=f"Any of {','.join(FORMATS)}.  [default: all]"
         ),
-        click.option(
-            "--out",
-            type=click.Path(path_type=Path),
-            metavar="DIR",
-            help="The folder for the results.  [default: maps/<study name>]",
-        ),
+        _OUT,
     ):
         command = option(command)
     return command
@@ -99,6 +100,34 @@ def check(study: Path, settings: tuple[str, ...]) -> None:
     terminal.say_list("Assumptions", plan.assumptions)
     terminal.warn(plan.warnings)
     terminal.say(f"{plan.answer} Its files would go to {_default_folder(study)}.", bold=True)
+
+
+@main.command()
+@_STUDY
+@click.option("--latitude", type=float, required=True, help="Of the far end, in degrees north.")
+@click.option("--longitude", type=float, required=True, help="Of the far end, in degrees east.")
+@click.option(
+    "--height-m", type=float, help="Of its antenna above the ground.  [default: the study's]"
+)
+@_OUT
+@_SET
+def path(study: Path, out: Path | None, settings: tuple[str, ...], **place: Any) -> None:
+    """Show one path's loss by mechanism, and draw its profile."""
+    folder = out or _default_folder(study)
+    with terminal.plain_errors(), terminal.progress_bars():
+        from geokit.export.folder import write_path
+        from geokit.export.wording import split_name
+        from geokit.study import trace_path
+
+        traced = trace_path(study, overrides=_parse_settings(settings, study), **place)
+        files = write_path(traced, folder)
+    terminal.warn(traced.warnings)
+    for name, loss_db in traced.by_mechanism.items():
+        label = "All together" if name == "loss_db" else f"  {split_name(name)[0]}"
+        click.echo(f"{label:<18}{loss_db:8.2f} dB")
+    terminal.say(traced.note)
+    terminal.say(traced.answer, bold=True)
+    terminal.say(f"Wrote to {folder}: {', '.join(file.name for file in files)}")
 
 
 def _run(

@@ -99,7 +99,8 @@ class Result:
         credits: Whose data it shows.
         inputs: The SHA-256 of each file read, by path.
         study: The study with every default filled in.
-        relief: Ground heights to draw beneath the maps, with NaN over water.
+        relief: Ground heights to draw beneath the maps, in the plane of the site. Water is minus
+            infinity.
     """
 
     title: str
@@ -117,3 +118,33 @@ class Result:
     inputs: dict[str, str] = field(default_factory=dict, repr=False)
     study: dict[str, Any] = field(default_factory=dict, repr=False)
     relief: Raster | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathResult:
+    """One path of a study, from its transmitter to its receiver.
+
+    Attributes:
+        by_mechanism: The total `loss_db` and each mechanism's own loss, at `time_percent`.
+        losses: The same for a range of `time_percent`, which are shares of the `period`.
+        profile: For each point: `distance_km`, `ground_m`, `clutter_m`, `zone`, `earth_bulge_m`,
+            `direct_ray_m` and `fresnel_radius_m`. Add the bulge to the ground to set it against the ray.
+        ends: The names of the transmitter and the receiver.
+        horizons_km: Where their horizons are, from the transmitter; None on a line of sight.
+        note: The model's edition, and what it leaves out.
+    """
+
+    title: str
+    answer: str
+    time_percent: float
+    period: str
+    by_mechanism: dict[str, float]
+    losses: pd.DataFrame = field(repr=False)
+    profile: pd.DataFrame = field(repr=False)
+    ends: tuple[str, str]
+    horizons_km: tuple[float, float] | None
+    earth_radius_km: float
+    note: str = field(repr=False)
+    warnings: list[str]
+    credits: list[str] = field(repr=False)
+    inputs: dict[str, str] = field(repr=False)

@@ -11,9 +11,8 @@ from typing import Any, TypeAlias
 from geokit.errors import InputError, blame, suggest
 from geokit.inputs.text import read_text
 from geokit.methods import METHODS, find_method
-from geokit.methods.job import Job
-from geokit.methods.keys import check_tables
-from geokit.result import Result
+from geokit.methods.keys import Study, check_tables
+from geokit.result import PathResult, Result
 from geokit.workers import Progress, Workers
 
 StudySource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -38,8 +37,8 @@ def run(
     Raises:
         InputError: With a message that names the file, the key and what would do.
     """
-    with _job(study, overrides, Workers(threads, progress)) as job:
-        return job.run()
+    with _checked(study, overrides) as tables:
+        return find_method(tables.method)(tables, Workers(threads, progress)).run()
 
 
 def check(study: StudySource, *, overrides: Mapping[str, Any] | None = None) -> Result:
@@ -48,14 +47,34 @@ def check(study: StudySource, *, overrides: Mapping[str, Any] | None = None) -> 
     The result's `answer` says what a run would do. Its settings, assumptions, warnings and inputs
     are those known beforehand.
     """
-    with _job(study, overrides, Workers()) as job:
-        return job.describe()
+    with _checked(study, overrides) as tables:
+        return find_method(tables.method)(tables, Workers()).describe()
+
+
+def trace_path(
+    study: StudySource,
+    *,
+    latitude: float,
+    longitude: float,
+    height_m: float | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> PathResult:
+    """The exact path between a study's site and one place, with its loss by mechanism.
+
+    The antenna there is `height_m` above the ground; by default, as high as the study's highest.
+    """
+    from geokit.methods.path import trace
+    from geokit.methods.tables import TerrainStudy
+
+    with _checked(study, overrides) as tables:
+        if not isinstance(tables, TerrainStudy):
+            raise InputError(f'The method "{tables.method}" has no paths over terrain.')
+        return trace(tables, latitude, longitude, height_m)
 
 
 @contextlib.contextmanager
-def _job(
-    study: StudySource, overrides: Mapping[str, Any] | None, workers: Workers
-) -> Iterator[Job]:
+def _checked(study: StudySource, overrides: Mapping[str, Any] | None) -> Iterator[Study]:
+    """The study's tables. Any InputError raised while they are in use names its file."""
     if isinstance(study, Mapping):
         tables, folder, origin = dict(study), Path(), "The study"
     else:
@@ -67,8 +86,7 @@ def _job(
         if not isinstance(method, str) or method not in METHODS:
             found = "is missing" if method is None else f'is "{method}", which is not known'
             raise InputError(f"method {found}. {suggest(str(method or ''), METHODS)}")
-        kind = find_method(method)
-        yield kind(check_tables(kind.study_type, tables, folder), workers)
+        yield check_tables(find_method(method).study_type, tables, folder)
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from geokit.export.folder import Written, write
+    from geokit.export.folder import Written, write, write_path
     from geokit.export.web import web_map
 
-__all__ = ["Written", "web_map", "write"]
+__all__ = ["Written", "web_map", "write", "write_path"]
 
 
 def __getattr__(name: str) -> Any:

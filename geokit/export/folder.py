@@ -4,15 +4,17 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
 from geokit.errors import InputError
+from geokit.export.drawing import Drawing
 from geokit.export.formats import FORMATS, choose_formats
 from geokit.export.summary import SUMMARY, write_summary
-from geokit.result import Result
+from geokit.result import PathResult, Result
 from geokit.workers import Progress
 
 
@@ -36,7 +38,33 @@ def write(
     Files of the same names are replaced, but only once all the new ones are ready. No other file
     is touched.
     """
-    folder, chosen = Path(folder), choose_formats(formats)
+    folder, chosen, drawing = Path(folder), choose_formats(formats), Drawing(result)
+    with _staged(folder, result.inputs) as new:
+        for done, name in enumerate(chosen):
+            if progress:
+                progress("Writing the files", done, len(chosen))
+            import_module(FORMATS[name]).write(drawing, new)
+        names = sorted(path.name for path in new.iterdir())
+        stale = [name for name in _earlier_files(folder) if name not in names]
+        write_summary(result, new, names, stale)
+    return Written([folder / name for name in (*names, SUMMARY)], [folder / name for name in stale])
+
+
+def write_path(path: PathResult, folder: str | os.PathLike[str]) -> list[Path]:
+    """Write one path's picture and its two tables, and return their paths."""
+    from geokit.export.figures.path import draw_path
+    from geokit.export.tables import write_table
+
+    with _staged(Path(folder), path.inputs) as new:
+        (new / "path.png").write_bytes(draw_path(path))
+        write_table(path.profile, new / "path_profile.csv")
+        write_table(path.losses, new / "path_mechanisms.csv")
+        return sorted(Path(folder, file.name) for file in new.iterdir())
+
+
+@contextmanager
+def _staged(folder: Path, inputs: Container[str]) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` if all goes well."""
     check_folder(folder)
     folder.mkdir(parents=True, exist_ok=True)
     scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
@@ -44,22 +72,16 @@ def write(
     try:
         new.mkdir()
         old.mkdir()
-        for done, name in enumerate(chosen):
-            if progress:
-                progress("Writing the files", done, len(chosen))
-            import_module(FORMATS[name]).write(result, new)
-        names = sorted(path.name for path in new.iterdir())
-        stale = [name for name in _earlier_files(folder) if name not in names]
-        write_summary(result, new, names, stale)
-        names.append(SUMMARY)
-        _check_targets(result, [folder / name for name in names])
+        yield new
+        # The summary goes last, so that it never describes files that are not there yet.
+        names = sorted((path.name for path in new.iterdir()), key=lambda name: name == SUMMARY)
+        _check_targets(inputs, [folder / name for name in names])
         _swap(names, new, old, folder)
     finally:
         shutil.rmtree(new, ignore_errors=True)
         # Should even the way back have failed, the earlier files are in here and must stay.
         if not (old.is_dir() and any(old.iterdir())):
             shutil.rmtree(scratch, ignore_errors=True)
-    return Written([folder / name for name in names], [folder / name for name in stale])
 
 
 def check_folder(folder: Path) -> None:
@@ -80,9 +102,9 @@ def _earlier_files(folder: Path) -> list[str]:
     return sorted(path.name for path in folder.iterdir() if path.name in listed)
 
 
-def _check_targets(result: Result, targets: list[Path]) -> None:
+def _check_targets(inputs: Container[str], targets: list[Path]) -> None:
     for target in targets:
-        if str(target.resolve()) in result.inputs:
+        if str(target.resolve()) in inputs:
             raise InputError(
                 f"{target} is an input of this study, and would be overwritten. Write the results "
                 "to another folder."

@@ -1,4 +1,4 @@
-"""The output formats, and the module whose `write(result, folder)` makes each."""
+"""The output formats, and the module whose `write(drawing, folder)` makes each."""
 
 from collections.abc import Iterable
 
@@ -7,8 +7,12 @@ from geokit.errors import InputError, suggest
 FORMATS = {
     "geotiff": "geokit.export.geotiff",
     "geojson": "geokit.export.geojson",
+    "gpkg": "geokit.export.geopackage",
+    "kml": "geokit.export.kml",
     "csv": "geokit.export.tables",
     "html": "geokit.export.web",
+    "png": "geokit.export.figures",
+    "qgis": "geokit.export.qgis.project",
 }
 
 
@@ -21,4 +25,6 @@ def choose_formats(names: str | Iterable[str] | None) -> list[str]:
     }
     for name in sorted(chosen - {"", *FORMATS}):
         raise InputError(f'There is no format "{name}". {suggest(name, FORMATS)}')
+    if "qgis" in chosen:  # The project is only a view of these.
+        chosen |= {"gpkg", "geotiff"}
     return [name for name in FORMATS if name in chosen]

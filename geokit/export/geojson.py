@@ -6,11 +6,11 @@ from pathlib import Path
 import geopandas as gpd
 import shapely
 
-from geokit.result import Result
+from geokit.export.drawing import Drawing
 
 
-def write(result: Result, folder: Path) -> None:
-    for name, layer in result.layers.items():
+def write(drawing: Drawing, folder: Path) -> None:
+    for name, layer in drawing.result.layers.items():
         (folder / f"{name}.geojson").write_text(to_geojson(layer.features), encoding="utf-8")
 
 

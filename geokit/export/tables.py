@@ -2,21 +2,25 @@
 
 from pathlib import Path
 
-from geokit.result import Result
+import pandas as pd
+
+from geokit.export.drawing import Drawing
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write(result: Result, folder: Path) -> None:
-    for name, table in result.tables.items():
-        safe = table.rename(columns=_as_text)
-        for column in safe.select_dtypes(exclude=["number", "bool"]):
-            safe[column] = safe[column].map(_as_text)
-        text = safe.to_csv(index=False, lineterminator="\r\n")
-        # Excel reads UTF-8 only after a byte-order mark, which other readers may trip on.
-        (folder / f"{name}.csv").write_bytes(
-            text.encode("ascii" if text.isascii() else "utf-8-sig")
-        )
+def write(drawing: Drawing, folder: Path) -> None:
+    for name, table in drawing.result.tables.items():
+        write_table(table, folder / f"{name}.csv")
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    safe = table.rename(columns=_as_text)
+    for column in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[column] = safe[column].map(_as_text)
+    text = safe.to_csv(index=False, lineterminator="\r\n")
+    # Excel reads UTF-8 only after a byte-order mark, which other readers may trip on.
+    path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
 def _as_text(cell: object) -> object:

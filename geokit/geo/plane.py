@@ -77,14 +77,20 @@ class Plane:
         longitude = np.asarray(longitude, float)
         return longitude - 360 * np.round((longitude - self.longitude) / 360)
 
+    def window(self, radius_m: float) -> shapely.Geometry:
+        """A disc's bounds as a shape, repeated a turn either way to meet longitudes of any sign."""
+        west, south, east, north = self.bounds(radius_m)
+        turns = (-360, 0, 360)
+        return shapely.union_all(
+            [shapely.box(west + turn, south, east + turn, north) for turn in turns]
+        )
+
     def project(self, shapes: ArrayLike, radius_m: float) -> shapely.Geometry:
         """The parts of WGS 84 shapes that are near a disc, in the plane's metres.
 
         The rest is cut off first: the plane tears at the site's antipode.
         """
-        west, south, east, north = self.bounds(1.02 * radius_m)
-        windows = [shapely.box(west + turn, south, east + turn, north) for turn in (-360, 0, 360)]
-        near = shapely.intersection(shapes, shapely.union_all(windows))
+        near = shapely.intersection(shapes, self.window(1.02 * radius_m))
         # An edge that is straight in degrees curves in the plane.
         near = shapely.segmentize(near, 0.01)
         return shapely.make_valid(shapely.transform(near, self.to_metres, interleaved=False))

@@ -26,6 +26,9 @@ class LossTable(Table):
 class LossStudy(TerrainStudy):
     loss: LossTable
 
+    def far_end(self) -> tuple[float, bool]:
+        return self.loss.height_m, self.loss.site_transmits
+
 
 class LossMap(Job):
     study_type = LossStudy

@@ -31,10 +31,18 @@ _DEFAULTS_THAT_MATTER = {
 
 
 class Scene:
-    """Methods add to `files`, `settings`, `assumptions` and `warnings` as they go."""
+    """Methods add to `files`, `settings`, `assumptions` and `warnings` as they go.
+
+    With `path_km`, the terrain serves one path of that length in place of the map.
+    """
 
     def __init__(
-        self, study: TerrainStudy, workers: Workers, *, site_transmits: bool = False
+        self,
+        study: TerrainStudy,
+        workers: Workers,
+        *,
+        site_transmits: bool = False,
+        path_km: float | None = None,
     ) -> None:
         self.study = study
         self.site_transmits = site_transmits
@@ -52,23 +60,27 @@ class Scene:
                 "flat" if terrain.source == ["flat"] else terrain.source,
                 latitude=site.latitude,
                 longitude=site.longitude,
-                radius_km=study.grid.radius_km,
+                radius_km=path_km or study.grid.radius_km,
                 zones=terrain.zones,
                 clutter=terrain.clutter,
+                whole=path_km is None,
             )
         self.step_m = terrain.step_m or default_step_m(self.terrain, self.grid)
         self.files = list(self.terrain.files)
+        self.credits = list(dict.fromkeys([*study.credits, *self.terrain.credits]))
         self.settings = self._settings()
         self.assumptions = [*study.notes, *self._assumptions()]
         self.warnings = [*self.terrain.warnings, *self._warnings()]
         self._loss_maps: dict[float, Floats] = {}
 
     @property
+    def period(self) -> str:
+        return "an average year" if self.model.time_basis == "year" else "the worst month"
+
+    @property
     def time(self) -> str:
         """The maps' time percentage in words."""
-        propagation = self.study.propagation
-        period = "an average year" if propagation.time_basis == "year" else "the worst month"
-        return f"{propagation.time_percent:g} % of {period}"
+        return f"{self.study.propagation.time_percent:g} % of {self.period}"
 
     def sweep(self, far_height_m: float) -> Sweep:
         heights_m = self.study.site.height_m, far_height_m
@@ -136,13 +148,14 @@ class Scene:
             settings=self.settings,
             assumptions=list(dict.fromkeys(self.assumptions)),
             warnings=list(dict.fromkeys(self.warnings)),
-            credits=list(dict.fromkeys([*study.credits, *self.terrain.credits])),
-            inputs=self._digests(),
+            credits=self.credits,
+            inputs=self.digests(),
             study=filled,
+            relief=self.terrain.relief(),
             **parts,
         )
 
-    def _digests(self) -> dict[str, str]:
+    def digests(self) -> dict[str, str]:
         digests = {}
         for path in dict.fromkeys(self.files):
             with path.open("rb") as file:

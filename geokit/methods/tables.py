@@ -1,5 +1,6 @@
 """The study tables that all methods on terrain share."""
 
+from abc import abstractmethod
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -78,6 +79,10 @@ class TerrainStudy(Study):
     terrain: TerrainTable
     grid: GridTable
     propagation: PropagationTable
+
+    @abstractmethod
+    def far_end(self) -> tuple[float, bool]:
+        """The height of the antennas round the site, and whether the site transmits to them."""
 
     @field_validator("site", mode="before")
     @classmethod

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Sequence
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -11,7 +12,7 @@ from affine import Affine
 
 from geokit import shipped
 from geokit.arrays import Booleans, Floats, Integers
-from geokit.compiled import kernel
+from geokit.compiled import helper, kernel
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import trace_cells
 from geokit.terrain.mosaic import Mosaic, read_mosaics
@@ -97,7 +98,7 @@ class Coast:
     def _lakes(self, plane: Plane, radius_m: float) -> list[Booleans]:
         from rasterio.features import geometry_mask
 
-        near = plane.project(_large_lakes(), radius_m)
+        near = plane.project(large_lakes(), radius_m)
         return [
             geometry_mask([lake], self.cover.shape, self.transform, invert=True)
             for lake in near[shapely.area(near) > 0]
@@ -105,7 +106,7 @@ class Coast:
 
 
 @cache
-def _large_lakes() -> list[shapely.Geometry]:
+def large_lakes() -> list[shapely.Geometry]:
     features = json.loads((shipped.BASE / "large_lakes.geojson").read_bytes())["features"]
     return [shapely.make_valid(shapely.geometry.shape(lake["geometry"])) for lake in features]
 
@@ -127,6 +128,17 @@ def _spread(chosen: Booleans, pixels: int) -> Booleans:
     return spread
 
 
+@helper
+def is_sea(cover: Any, height_m: Any) -> Any:
+    """For single values or arrays. No height, by the shore, means sea."""
+    unknown = np.isnan(height_m)
+    return (
+        (cover == OPEN_SEA)
+        | ((cover == SHORE_SEA) & (unknown | (height_m <= _DRY_M)))
+        | ((cover == SHORE_LAND) & (unknown | (height_m <= _SEA_FLOOR_M)))
+    )
+
+
 @kernel
 def _settle(
     cover: Integers,
@@ -142,12 +154,7 @@ def _settle(
         for point in range(last[ray] + 1):
             row, column = int(middle + point * down[ray]), int(middle + point * across[ray])
             kind, height = cover[row, column], height_m[ray, point]
-            # Each comparison is false for NaN, so no data by the shore means sea.
-            if (
-                kind == OPEN_SEA
-                or (kind == SHORE_SEA and not height > _DRY_M)
-                or (kind == SHORE_LAND and not height > _SEA_FLOOR_M)
-            ):
+            if is_sea(kind, height):
                 height_m[ray, point] = height if height > 0 else 0.0
                 zone[ray, point] = _SEA
             elif not height > _LOWEST_LAND_M:

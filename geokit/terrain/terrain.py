@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
+from affine import Affine
 
 from geokit import shipped
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane, name_latitude, name_longitude, name_position
-from geokit.terrain.coast import SHORE_LAND, SHORE_M, Coast
+from geokit.result import Raster
+from geokit.terrain.coast import LAKE, SHORE_LAND, SHORE_M, Coast, is_sea
 from geokit.terrain.mosaic import Mosaic, read_mosaics
 from geokit.terrain.profile import Profile, RayProfiles, Rays, Zone
 from geokit.terrain.sampling import Lines
@@ -23,6 +25,7 @@ Source: TypeAlias = str | os.PathLike[str]
 
 FIXED_ZONES = {zone.name.lower(): zone for zone in Zone}
 LONGEST_STEP_M = 1000.0
+_RELIEF_PIXELS = 1100
 _HIGHEST_LAND_M = 9000.0
 _HIGHEST_CLUTTER_M = 1000.0
 # Nodata values that files often use without declaring them.
@@ -38,6 +41,8 @@ class Terrain:
         zones: `"auto"` to work the radio-climatic zones out; `"inland"`, `"coastal"` or `"sea"`
             everywhere; or a raster of 1 (sea), 3 (coastal) and 4 (inland).
         clutter: A raster of the heights of trees and buildings above the ground, in metres.
+        whole: Whether to check at once that all the land has heights. If not, each path is
+            checked as it is read.
 
     Attributes:
         resolution_m: The longer side of the finest pixel; None for flat terrain.
@@ -56,6 +61,7 @@ class Terrain:
         radius_km: float,
         zones: Source = "auto",
         clutter: Source | None = None,
+        whole: bool = True,
     ) -> None:
         require_range("radius_km", radius_km, 0.01, LARGEST_RADIUS_KM)
         self.plane = Plane(latitude=latitude, longitude=longitude)
@@ -75,7 +81,8 @@ class Terrain:
         self._clutter = None if clutter is None else self._read(clutter)
         self.coast = Coast(self.plane, self._reach_m, self._heights, zoned=zones == "auto")
         self._patch_voids()
-        self._survey()
+        if whole:
+            self._survey()
 
     def sample(self, rays: Rays) -> RayProfiles:
         """The terrain along rays from the site."""
@@ -101,9 +108,22 @@ class Terrain:
         rays = Rays(self.plane.latitude, azimuth_deg, distance_m / last, last)
         return self.sample(rays).profile(0, int(last[0]))
 
-    def square_m(self, side: int, pixel_m: float) -> Floats:
-        """Heights as read, for a square in the site's plane, with NaN where there are none."""
-        return self._read_along(Lines.across_square(self.plane, side, pixel_m))
+    def relief(self) -> Raster:
+        """The heights in the site's plane, for a backdrop. Water is minus infinity."""
+        finest_m = (self.resolution_m or self.coast.pixel_m) / 2
+        side = min(max(math.ceil(2 * self.radius_m / finest_m), 200), _RELIEF_PIXELS)
+        pixel_m = 2 * self.radius_m / side
+        height_m = self._read_along(Lines.across_square(self.plane, side, pixel_m))
+        east_m = (np.arange(side) + 0.5 - side / 2) * pixel_m
+        north_m = -east_m[:, None]
+        cover = self.coast.cover_at(east_m, north_m)
+        height_m[is_sea(cover, height_m) | (cover == LAKE)] = -np.inf
+        height_m[east_m**2 + north_m**2 > self.radius_m**2] = np.nan
+        transform = Affine(pixel_m, 0, -self.radius_m, 0, -pixel_m, self.radius_m)
+        values = height_m.astype(np.float32)
+        return Raster(
+            values=values, transform=transform, crs=self.plane.crs, title="Relief", unit="m"
+        )
 
     def _read(self, source: Source) -> list[Mosaic]:
         mosaics = read_mosaics(Path(source), self.plane, self._reach_m)

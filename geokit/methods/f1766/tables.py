@@ -179,6 +179,9 @@ class ZoneStudy(TerrainStudy):
     search: SearchTable = SearchTable()
     monte_carlo: MonteCarloTable = MonteCarloTable()
 
+    def far_end(self) -> tuple[float, bool]:
+        return max(network.height_m for network in self.network), False
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         by_people = [each.deployed in ("populated", "urban", "rural") for each in self.network]

@@ -67,11 +67,15 @@ class P452:
         """The median effective Earth radius, (5) and (6a)."""
         return records.EARTH_RADIUS_KM * 157 / (157 - self.delta_n)
 
-    def check_percent(self, time_percent: float) -> None:
-        """Refuse a time percentage that the model does not cover on every path."""
+    @property
+    def lowest_percent(self) -> float:
+        """The least time percentage that the model covers on every path."""
         # The annual equivalent of a worst month is never under a twelfth of it.
-        lowest = records.LOWEST_PERCENT if self.time_basis == "year" else 0.012
-        require_range("time_percent", time_percent, lowest, records.HIGHEST_PERCENT)
+        return records.LOWEST_PERCENT if self.time_basis == "year" else 0.012
+
+    def check_percent(self, time_percent: float) -> None:
+        """Refuse a time percentage that the model does not cover."""
+        require_range("time_percent", time_percent, self.lowest_percent, records.HIGHEST_PERCENT)
 
     def terms(self, paths: Records) -> Records:
         """The TERMS of each PATH."""

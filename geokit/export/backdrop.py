@@ -1,0 +1,124 @@
+"""What is drawn beneath a result: hillshade, land, coast, borders and place names."""
+
+import gzip
+import math
+from dataclasses import replace
+from functools import cache, cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit import shipped
+from geokit.export import style
+from geokit.geo.grid import apply
+from geokit.geo.plane import WGS84, Plane
+from geokit.geo.polygons import repair
+from geokit.geo.stations import make_stations
+from geokit.result import Raster
+from geokit.terrain.coast import large_lakes
+
+# Hillshade values: 0 is water, and land runs from 1 in full shadow to 63 in full light.
+WATER, LEVEL, BRIGHTEST = 0, 48, 63
+SHADE_STOPS = {WATER: style.SEA, 1: style.SHADOW, LEVEL: style.LAND, BRIGHTEST: style.LIGHT}
+_MOST_PLACES = 1500
+
+
+class Backdrop:
+    """Shapes are on WGS 84. They reach well beyond the result, so that a wide screen is filled."""
+
+    credits = (shipped.NATURAL_EARTH_CREDIT, shipped.PLACES_CREDIT)
+
+    def __init__(self, plane: Plane, reach_m: float, relief: Raster | None) -> None:
+        self._plane, self._reach_m, self._relief = plane, reach_m, relief
+        self._window = plane.window(min(max(4 * reach_m, 300_000), 20_000_000))
+
+    @cached_property
+    def hillshade(self) -> Raster | None:
+        """Light from the north-west, with slopes stretched so that gentle country shows too."""
+        if self._relief is None:
+            return None
+        height_m, known = self._relief.values, ~np.isnan(self._relief.values)
+        water = np.isneginf(height_m)
+        dry = known & ~water
+        down, across = np.gradient(np.where(dry, height_m, np.nan), self._relief.transform.a)
+        facing = np.nan_to_num(down + across)
+        steep = max(float(np.percentile(np.abs(facing[dry]), 95)) if dry.any() else 0, 0.08)
+        light = np.tanh(0.6 * facing / steep)
+        shade = np.rint(LEVEL + light * np.where(light > 0, BRIGHTEST - LEVEL, LEVEL - 1))
+        values = np.where(known, np.where(water, WATER, shade), np.nan).astype(np.float32)
+        return replace(self._relief, values=values, title="Hillshade", unit="shade")
+
+    @cached_property
+    def land(self) -> gpd.GeoDataFrame:
+        lakes = shapely.union_all(shapely.intersection(large_lakes(), self._window))
+        return _frame([repair(shapely.union_all(self._countries).difference(lakes))])
+
+    @cached_property
+    def coast(self) -> gpd.GeoDataFrame:
+        """The water's edge as the study saw it. It is drawn over the heatmaps, which hide the sea."""
+        if self._relief is None:
+            return _frame([self._inside_window(self.land.boundary.union_all())])
+        from contourpy import contour_generator
+        from scipy.ndimage import gaussian_filter
+
+        water = gaussian_filter(np.isneginf(self._relief.values).astype(float), 1.2)
+        edges = contour_generator(z=np.ma.masked_where(np.isnan(self._relief.values), water))
+        lines = []
+        for edge in edges.lines(0.5):
+            pixels = shapely.get_coordinates(shapely.LineString(edge).simplify(0.15)) + 0.5
+            points = np.column_stack(
+                self._plane.to_degrees(*apply(self._relief.transform, *pixels.T))
+            )
+            pieces = np.split(points, np.flatnonzero(np.abs(np.diff(points[:, 0])) > 180) + 1)
+            lines += [piece for piece in pieces if len(piece) > 1]
+        return _frame([shapely.MultiLineString(lines)])
+
+    @cached_property
+    def borders(self) -> gpd.GeoDataFrame:
+        """Where one country meets another. Each was simplified alone, so they meet only roughly."""
+        countries, lines = self._countries, []
+        for one, other in shapely.STRtree(countries).query(countries, "dwithin", 0.02).T:
+            if one < other:
+                shared = shapely.clip_by_rect(
+                    countries[other], *countries[one].envelope.buffer(0.1).bounds
+                )
+                lines.append(countries[one].boundary.intersection(repair(shared).buffer(0.02, 2)))
+        return _frame([self._inside_window(shapely.union_all(lines))])
+
+    @cached_property
+    def places(self) -> gpd.GeoDataFrame:
+        """Towns, the largest first, with those on the map itself before the rest."""
+        table = pd.read_csv(shipped.BASE / "world_places.csv.gz", keep_default_na=False)
+        table = table[shapely.contains_xy(self._window, table["longitude"], table["latitude"])]
+        _, distance_m = self._plane.sight(table["longitude"], table["latitude"])
+        table = table.assign(far=distance_m > self._reach_m * math.sqrt(2))
+        table = table.sort_values(["far", "population"], ascending=[True, False]).head(_MOST_PLACES)
+        table = table.sort_values("population", ascending=False, kind="stable")
+        columns = ("name", "population", "latitude", "longitude")
+        return make_stations(**{name: table[name].to_numpy() for name in columns})
+
+    @cached_property
+    def _countries(self) -> shapely.Geometry:
+        near = _all_countries()[
+            shapely.intersects(shapely.envelope(_all_countries()), self._window)
+        ]
+        cut = [repair(repair(each).intersection(self._window)) for each in near]
+        return np.array([each for each in cut if not each.is_empty], object)
+
+    def _inside_window(self, lines: shapely.Geometry) -> shapely.MultiLineString:
+        """Leaves out the edges that cutting to the window has made."""
+        parts = shapely.get_parts(lines.intersection(self._window.buffer(-0.03)))
+        return shapely.multilinestrings(parts[shapely.length(parts) > 0])
+
+
+@cache
+def _all_countries() -> shapely.Geometry:
+    text = gzip.decompress((shipped.BASE / "countries.geojson.gz").read_bytes())
+    return shapely.get_parts(shapely.from_geojson(text))
+
+
+def _frame(shapes: list[shapely.Geometry]) -> gpd.GeoDataFrame:
+    filled = [shape for shape in shapes if shape is not None and not shape.is_empty]
+    return gpd.GeoDataFrame(geometry=filled, crs=WGS84)

@@ -1,0 +1,13 @@
+"""Pictures for a report: map.png, and one for each curve."""
+
+from pathlib import Path
+
+from geokit.export.drawing import Drawing
+
+
+def write(drawing: Drawing, folder: Path) -> None:
+    from geokit.export.figures.map import draw_map
+
+    (folder / "map.png").write_bytes(draw_map(drawing))
+    for name, picture in drawing.curve_pictures.items():
+        (folder / f"{name}.png").write_bytes(picture)

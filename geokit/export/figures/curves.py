@@ -1,0 +1,67 @@
+"""A curve as a picture."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from geokit.export import style
+from geokit.export.figures.canvas import GREY, HALO, new_figure, plain_axes, to_png, wrap
+from geokit.result import Curve, Series
+
+
+def draw_curve(curve: Curve) -> bytes:
+    with new_figure(6.4, 4.2) as figure:
+        axes = figure.subplots()
+        axes.set(title=wrap(curve.title, 62), xlabel=curve.x_label, ylabel=curve.y_label)
+        plain_axes(axes, log_x=curve.log_x, log_y=curve.log_y)
+        handles = [_plot(axes, curve, series) for series in curve.series]
+        labels = [wrap(series.name, 44) for series in curve.series]
+        if curve.log_y and any(
+            each.high is not None and (each.y <= 0).any() for each in curve.series
+        ):
+            handles += axes.plot([], [], "v", color=GREY, markerfacecolor="white")
+            labels.append("Zero, drawn at the top of its interval")
+        rule = {"color": style.ZONES[0], "linewidth": 1, "linestyle": (0, (5, 3))}
+        words = {
+            "color": "#b5330e",
+            "fontsize": 8.5,
+            "path_effects": HALO,
+            "textcoords": "offset points",
+        }
+        for name, level in curve.y_marks.items():
+            axes.axhline(level, **rule)
+            axes.annotate(name, (0, level), (4, 3), axes.get_yaxis_transform(), **words)
+        for name, level in curve.x_marks.items():
+            axes.axvline(level, **rule)
+            text = f"{name}: {level:.4g}".replace(": -", ": −")
+            axes.annotate(
+                text,
+                (level, 0),
+                (-3, 5),
+                axes.get_xaxis_transform(),
+                rotation=90,
+                ha="right",
+                **words,
+            )
+        figure.legend(handles, labels, loc="outside lower center", ncols=2, fontsize=8.5)
+        return to_png(figure)
+
+
+def _plot(axes: Axes, curve: Curve, series: Series) -> object:
+    # A logarithmic scale has no place for zero.
+    shown = series.y > 0 if curve.log_y else np.ones(len(series.y), bool)
+    look = {"marker": "o", "markersize": 4.5, "linewidth": 1} if curve.points else {"linewidth": 2}
+    (line,) = axes.plot(series.x[shown], series.y[shown], **look)
+    if series.low is not None and series.high is not None:
+        band = series.x[shown], series.low[shown], series.high[shown]
+        if curve.points:
+            axes.vlines(*band, color=line.get_color(), linewidth=1.2)
+        else:
+            axes.fill_between(*band, color=line.get_color(), alpha=0.2, linewidth=0)
+        axes.plot(
+            series.x[~shown],
+            series.high[~shown],
+            "v",
+            color=line.get_color(),
+            markerfacecolor="white",
+        )
+    return line

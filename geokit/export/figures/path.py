@@ -1,0 +1,128 @@
+"""path.png: one path's profile, and its loss by mechanism."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from geokit.export import style
+from geokit.export.figures.canvas import GREY, HALO, LINES, new_figure, plain_axes, to_png, wrap
+from geokit.export.wording import split_name
+from geokit.result import PathResult
+
+# A mechanism this much weaker than the total would only flatten the others.
+_SHOWN_RANGE_DB = 90
+
+
+def draw_path(path: PathResult) -> bytes:
+    with new_figure(9.5, 8) as figure:
+        profile, losses = figure.subplots(2, height_ratios=(1.15, 1))
+        figure.suptitle(wrap(path.title, 88, 2), x=0.012, ha="left", size=13, weight="bold")
+        figure.supxlabel(
+            wrap(" ".join([path.note, *path.credits]), 170), x=0.012, ha="left", size=7, color=GREY
+        )
+        _draw_profile(profile, path)
+        _draw_losses(losses, path)
+        return to_png(figure)
+
+
+def _draw_profile(axes: Axes, path: PathResult) -> None:
+    """Heights are raised by the effective Earth's bulge, so that radio rays are straight."""
+    table = path.profile
+    d, bulge = table["distance_km"].to_numpy(), table["earth_bulge_m"].to_numpy()
+    ground, ray = table["ground_m"].to_numpy() + bulge, table["direct_ray_m"].to_numpy()
+    base = bulge + min(0, table["ground_m"].min())
+    fresnel, clutter = table["fresnel_radius_m"].to_numpy(), table["clutter_m"].to_numpy()
+    span = max(np.max(ground + clutter), np.max(ray + fresnel)) - base.min()
+    floor = min(base.min(), np.min(ray - fresnel)) - 0.06 * span
+    plain_axes(axes)
+    axes.fill_between(d, floor, base, color="#e9e4d8", linewidth=0)
+    axes.fill_between(d, base, ground, color="#c4b594", linewidth=0, label="Ground")
+    axes.plot(d, ground, color="#6b5a35", linewidth=0.8)
+    axes.plot(d, bulge, color=GREY, linewidth=0.7, linestyle=":", label="Sea level")
+    if (sea := (table["zone"] == "sea").to_numpy()).any():
+        axes.fill_between(
+            d, ground - 0.03 * span, ground, sea, color="#5aa5d6", linewidth=0, label="Sea"
+        )
+    if clutter.any():
+        axes.fill_between(
+            d, ground, ground + clutter, color=LINES[2], linewidth=0, step="mid", label="Clutter"
+        )
+    axes.fill_between(
+        d,
+        ray - fresnel,
+        ray + fresnel,
+        color=LINES[0],
+        alpha=0.18,
+        linewidth=0,
+        label="First Fresnel zone",
+    )
+    axes.plot(d, ray, color=LINES[0], linewidth=1.2, label="Direct ray")
+    for end, horizon_km, name in zip(
+        (0, -1), path.horizons_km or (None, None), path.ends, strict=True
+    ):
+        axes.plot(
+            d[[end, end]], [ground[end], ray[end]], color=style.INK, linewidth=1.6, clip_on=False
+        )
+        axes.plot(d[end], ray[end], "o", color=style.INK, markersize=5, clip_on=False, zorder=5)
+        side = {"ha": "right" if end else "left", "va": "top", "size": 8.5, "weight": "bold"}
+        axes.annotate(
+            wrap(name, 45, 2),
+            (d[end], 1),
+            xycoords=axes.get_xaxis_transform(),
+            path_effects=HALO,
+            **side,
+        )
+        if horizon_km is not None:
+            line = [d[end], horizon_km], [ray[end], np.interp(horizon_km, d, ground)]
+            look = {"color": style.ZONES[0], "linewidth": 1.1, "marker": "^", "markevery": [1]}
+            axes.plot(*line, label="Horizons" if end else None, **look)
+    axes.set(
+        title=f"Profile, on an Earth of {path.earth_radius_km:,.0f} km effective radius",
+        xlabel="Distance from the transmitter (km)",
+        ylabel="Height (m)",
+        xlim=(-0.01 * d[-1], 1.01 * d[-1]),
+        ylim=(floor, base.min() + 1.2 * span),
+    )
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8.5)
+
+
+def _draw_losses(axes: Axes, path: PathResult) -> None:
+    table = path.losses
+    percent, total = table["time_percent"], table["loss_db"]
+    plain_axes(axes, log_x=True)
+    axes.plot(percent, total, color=style.INK, linewidth=4.5, alpha=0.85, label="All together")
+    mechanisms = table.drop(columns=["time_percent", "loss_db"])
+    top = min(mechanisms.max().max(), total.max() + _SHOWN_RANGE_DB) + 4
+    for name, loss_db in mechanisms.items():
+        beyond = " (off the scale)" if loss_db.min() > top else ""
+        axes.plot(percent, loss_db, linewidth=1.6, label=split_name(str(name))[0] + beyond)
+    loss_db = path.by_mechanism["loss_db"]
+    axes.plot(
+        path.time_percent,
+        loss_db,
+        "o",
+        color=style.ZONES[0],
+        markeredgecolor="white",
+        markersize=8,
+        clip_on=False,
+        zorder=5,
+    )
+    words = {
+        "textcoords": "offset points",
+        "ha": "right" if path.time_percent > 0.01 else "left",
+        "weight": "bold",
+    }
+    axes.annotate(
+        f"{loss_db:.1f} dB at {path.time_percent:g} %",
+        (path.time_percent, loss_db),
+        (0, 9),
+        path_effects=HALO,
+        **words,
+    )
+    axes.set(
+        title="Loss by mechanism",
+        xlabel=f"Share of {path.period} for which the loss is lower (%)",
+        ylabel="Basic transmission loss (dB)",
+        xlim=(percent.min(), percent.max()),
+        ylim=(min(total.min(), mechanisms.min().min()) - 4, max(top, total.max() + 6)),
+    )
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8.5)

@@ -1,0 +1,162 @@
+"""For Google Earth: the layers as layers.kml, and the rasters as pictures in heatmaps.kmz."""
+
+import html
+import io
+import math
+import zipfile
+from pathlib import Path
+
+import shapely
+from pyproj import CRS
+
+from geokit.export import style
+from geokit.export.drawing import Drawing
+from geokit.export.geojson import properties
+from geokit.export.markup import Node, document, node
+from geokit.export.warp import coarsen, warp
+from geokit.export.wording import describe
+from geokit.geo.plane import WGS84
+from geokit.result import Layer
+
+_PICTURE_PIXELS = 2048
+
+
+def write(drawing: Drawing, folder: Path) -> None:
+    styles = [
+        _style(f"{name}-{index}", symbol)
+        for name in drawing.layers
+        for index, symbol in enumerate(drawing.symbols[name].classes)
+    ]
+    folders = [
+        _folder(name, layer, drawing.symbols[name])
+        for name, layer in reversed(drawing.layers.items())
+    ]
+    (folder / "layers.kml").write_text(_document(drawing, *styles, *folders), encoding="utf-8")
+    if drawing.result.rasters:
+        _write_heatmaps(drawing, folder / "heatmaps.kmz")
+
+
+def _document(drawing: Drawing, *content: Node) -> str:
+    result = drawing.result
+    about = [
+        result.answer,
+        *(f"Warning: {each}" for each in result.warnings),
+        "; ".join(drawing.credits),
+    ]
+    east, north, half = drawing.view_m
+    longitude, latitude = map(float, drawing.plane.to_degrees(east, north))
+    view = node(
+        "LookAt",
+        node("longitude", longitude),
+        node("latitude", latitude),
+        node("range", round(3 * half)),
+    )
+    description = node("description", "".join(f"<p>{html.escape(each)}</p>" for each in about))
+    top = node(
+        "Document", node("name", result.title), node("open", True), description, view, *content
+    )
+    return document(node("kml", top, xmlns="http://www.opengis.net/kml/2.2"))
+
+
+def _colour(colour: str, opacity: float = 1) -> Node:
+    """KML writes opacity, blue, green and then red."""
+    return node("color", bytes([round(255 * opacity), *style.rgb(colour)[::-1]]).hex())
+
+
+def _style(key: str, symbol: style.Symbol) -> Node:
+    return node(
+        "Style",
+        node("LineStyle", _colour(symbol.edge), node("width", max(1.0, 1.5 * symbol.width))),
+        node("PolyStyle", _colour(symbol.colour, symbol.opacity), node("fill", symbol.opacity > 0)),
+        # The usual balloon would read a feature's name as HTML. The description has it escaped.
+        node("BalloonStyle", node("text", "$[description]")),
+        id=key,
+    )
+
+
+def _folder(name: str, layer: Layer, symbols: style.Symbols) -> Node:
+    shapes = shapely.orient_polygons(layer.features.geometry.to_numpy())
+    placemarks = []
+    for row, shape, index in zip(
+        properties(layer.features), shapes, symbols.of_feature, strict=True
+    ):
+        known = {key: value for key, value in row.items() if value is not None}
+        cells = (map(html.escape, describe(key, value)) for key, value in known.items())
+        table = "".join(f"<tr><td>{label}</td><td>{text}</td></tr>" for label, text in cells)
+        data = (
+            node("Data", node("value", str(value)), name=key)
+            for key, value in known.items()
+            if key != "name"
+        )
+        placemarks.append(
+            node(
+                "Placemark",
+                node("name", str(known["name"])) if "name" in known else None,
+                node("visibility", layer.visible),
+                node("description", f"<table>{table}</table>"),
+                node("styleUrl", f"#{name}-{index}"),
+                node("ExtendedData", *data),
+                _geometry(shape),
+            )
+        )
+    about = node("description", html.escape(layer.description))
+    return node(
+        "Folder", node("name", layer.title), node("visibility", layer.visible), about, *placemarks
+    )
+
+
+def _geometry(shape: shapely.Geometry) -> Node:
+    def coordinates(line: shapely.Geometry) -> Node:
+        points = shapely.get_coordinates(line).round(7).tolist()
+        return node("coordinates", " ".join([f"{x},{y}" for x, y in points]))
+
+    if hasattr(shape, "geoms"):
+        return node("MultiGeometry", *map(_geometry, shape.geoms))
+    if isinstance(shape, shapely.Polygon):
+        rings = [node("LinearRing", coordinates(ring)) for ring in shapely.get_rings(shape)]
+        holes = (node("innerBoundaryIs", ring) for ring in rings[1:])
+        return node("Polygon", node("tessellate", True), node("outerBoundaryIs", rings[0]), *holes)
+    return node(shape.geom_type, coordinates(shape))
+
+
+def _write_heatmaps(drawing: Drawing, path: Path) -> None:
+    from PIL import Image
+
+    from geokit.export.figures.colour_bar import draw_colour_bar
+
+    west, south, east, north = drawing.plane.bounds(drawing.reach_m)
+    # A picture may not cross the antimeridian, so there it is cut in two.
+    spans = [(max(west + turn, -180), min(east + turn, 180)) for turn in (-360, 0, 360)]
+    folders, pictures = [], {}
+    for order, (name, raster) in enumerate(drawing.result.rasters.items()):
+        scale, shown, overlays = drawing.scales[name], node("visibility", order == 0), []
+        fitted = coarsen(raster, math.ceil(max(raster.values.shape) / _PICTURE_PIXELS))
+        side = min(2 * max(fitted.values.shape), _PICTURE_PIXELS)
+        for left, right in (span for span in spans if span[0] < span[1]):
+            shape = side, math.ceil(side * (right - left) / (east - west))
+            values = warp(fitted, CRS(WGS84), (left, south, right, north), shape)
+            file, picture = f"{name}_{len(overlays) + 1}.png", io.BytesIO()
+            Image.fromarray(scale.paint(values)).save(picture, "png", compress_level=3)
+            pictures[file] = picture.getvalue()
+            edges = {"north": north, "south": south, "east": right, "west": left}
+            box = node("LatLonBox", *(node(key, value) for key, value in edges.items()))
+            tint = _colour("#ffffff", style.HEAT_OPACITY)
+            overlays.append(
+                node("GroundOverlay", node("name", raster.title), shown, tint, _icon(file), box)
+            )
+        pictures[f"{name}_legend.png"] = draw_colour_bar(raster, scale)
+        corner = {"x": 0.01, "y": 0.08, "xunits": "fraction", "yunits": "fraction"}
+        place = node("overlayXY", **corner), node("screenXY", **corner)
+        legend = node(
+            "ScreenOverlay", node("name", "Legend"), shown, _icon(f"{name}_legend.png"), *place
+        )
+        about = node("description", html.escape(raster.description))
+        folders.append(node("Folder", node("name", raster.title), shown, about, *overlays, legend))
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("doc.kml", _document(drawing, *folders), zipfile.ZIP_DEFLATED)
+        for file, data in pictures.items():
+            archive.writestr(file, data)
+
+
+def _icon(file: str) -> Node:
+    return node("Icon", node("href", file))

@@ -1,0 +1,1 @@
+"""A styled QGIS project, written without QGIS."""

@@ -1,0 +1,222 @@
+"""project.qgz, over layers.gpkg and the GeoTIFFs, with a backdrop and a style beside each file."""
+
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+
+from geokit.export import geopackage, style
+from geokit.export.drawing import Drawing
+from geokit.export.geotiff import write_raster
+from geokit.export.markup import Node, document, node
+from geokit.export.qgis import styles
+from geokit.geo.plane import WGS84
+
+_BACKDROP = "backdrop.gpkg"
+_HILLSHADE = "backdrop_hillshade.tif"
+_GROUPS = {
+    "station": "Stations",
+    "outline": "Zones and contours",
+    "zone": "Zones and contours",
+    "contour": "Zones and contours",
+    "block": "Blocks",
+}
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A layer of the project. `geometry` is None for a raster."""
+
+    group: str
+    key: str
+    title: str
+    source: str
+    crs: CRS
+    style: Node
+    geometry: str | None = None
+    visible: bool = True
+    description: str = ""
+
+
+def write(drawing: Drawing, folder: Path) -> None:
+    own, heatmaps = _own_entries(drawing)
+    for entry in (*own, *heatmaps):
+        # QGIS finds a style by the file's name, when a GeoTIFF or a GeoJSON is opened alone.
+        if entry.geometry is None or (folder / f"{entry.key}.geojson").exists():
+            (folder / f"{entry.key}.qml").write_text(document(entry.style), encoding="utf-8")
+    above, below = _write_backdrop(drawing, folder)
+    stations = [entry for entry in own if entry.group == "Stations"]
+    entries = [*stations, *above, *own[len(stations) :], *heatmaps, *below]
+    with zipfile.ZipFile(folder / "project.qgz", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("project.qgs", document(_project(drawing, entries)))
+
+
+def _own_entries(drawing: Drawing) -> tuple[list[_Entry], list[_Entry]]:
+    """The result's layers and its rasters, each from the top down."""
+    layers = [
+        _Entry(
+            _GROUPS[layer.kind],
+            name,
+            layer.title,
+            f"./{geopackage.FILE}|layername={name}",
+            CRS(WGS84),
+            styles.layer_style(layer, drawing.symbols[name]),
+            _geometry(layer.features),
+            layer.visible,
+            layer.description,
+        )
+        for name, layer in reversed(drawing.layers.items())
+    ]
+    rasters = [
+        _Entry(
+            "Heatmaps",
+            name,
+            f"{raster.title}, {raster.unit}",
+            f"./{name}.tif",
+            raster.crs,
+            styles.raster_style(raster, drawing.scales[name]),
+            visible=index == 0,
+            description=raster.description,
+        )
+        for index, (name, raster) in enumerate(drawing.result.rasters.items())
+    ]
+    return layers, rasters
+
+
+def _write_backdrop(drawing: Drawing, folder: Path) -> tuple[list[_Entry], list[_Entry]]:
+    """The backdrop's entries that go over the result, and those that go under it."""
+    backdrop = drawing.backdrop
+    layers = {
+        name: (getattr(backdrop, name), styles.backdrop_style(name))
+        for name in ("places", "borders", "coast", "land")
+        if len(getattr(backdrop, name))
+    }
+    geopackage.write_styled(folder / _BACKDROP, layers)
+    entries = [
+        _Entry(
+            "Backdrop" if name == "land" else "Places and lines",
+            f"backdrop_{name}",
+            name.capitalize(),
+            f"./{_BACKDROP}|layername={name}",
+            CRS(WGS84),
+            qml,
+            _geometry(features),
+        )
+        for name, (features, qml) in layers.items()
+    ]
+    below = [entry for entry in entries if entry.group == "Backdrop"]
+    if backdrop.hillshade is not None:
+        write_raster(backdrop.hillshade, drawing.result, folder / _HILLSHADE)
+        qml, source = styles.hillshade_style(), f"./{_HILLSHADE}"
+        (folder / _HILLSHADE).with_suffix(".qml").write_text(document(qml), encoding="utf-8")
+        below.insert(
+            0,
+            _Entry(
+                "Backdrop", "backdrop_hillshade", "Hillshade", source, backdrop.hillshade.crs, qml
+            ),
+        )
+    return [entry for entry in entries if entry.group != "Backdrop"], below
+
+
+def _geometry(features: gpd.GeoDataFrame) -> str:
+    return ("Point", "Line", "Polygon")[shapely.get_dimensions(features.geometry.to_numpy()).max()]
+
+
+def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
+    result = drawing.result
+    crs = next((raster.crs for raster in result.rasters.values()), drawing.plane.crs)
+    groups = [
+        node(
+            "layer-tree-group",
+            *(_tree_layer(entry) for entry in entries if entry.group == group),
+            name=group,
+            checked="Qt::Checked",
+            expanded=group not in ("Backdrop", "Places and lines"),
+        )
+        for group in dict.fromkeys(entry.group for entry in entries)
+    ]
+    east, north, half = drawing.view_m
+    around = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]]) * half
+    to_crs = Transformer.from_crs(drawing.plane.crs, crs, always_xy=True)
+    x, y = to_crs.transform(east + around[0], north + around[1])
+    extent = {"xmin": x.min(), "ymin": y.min(), "xmax": x.max(), "ymax": y.max()}
+    sea = dict(zip(("Red", "Green", "Blue"), style.rgb(style.SEA), strict=True))
+    about = [result.answer, *result.warnings, *result.assumptions, *drawing.credits]
+    return node(
+        "qgis",
+        node("title", result.title),
+        node("projectCrs", _crs(crs)),
+        node("layer-tree-group", *groups),
+        node(
+            "mapcanvas",
+            node("units", "degrees" if crs.is_geographic else "meters"),
+            node("extent", *(node(key, float(value)) for key, value in extent.items())),
+            node("rotation", 0),
+            node("destinationsrs", _crs(crs)),
+            name="theMapCanvas",
+        ),
+        node("projectlayers", *map(_map_layer, entries)),
+        node(
+            "properties",
+            node("Paths", node("Absolute", "false", type="bool")),
+            node("SpatialRefSys", node("ProjectionsEnabled", 1, type="int")),
+            node("Measure", node("Ellipsoid", "EPSG:7030", type="QString")),
+            node(
+                "Gui",
+                *(node(f"CanvasColor{key}Part", value, type="int") for key, value in sea.items()),
+            ),
+        ),
+        node("projectMetadata", node("title", result.title), node("abstract", "\n\n".join(about))),
+        node("ProjectViewSettings", node("DefaultViewExtent", _crs(crs), **extent)),
+        projectname=result.title,
+        version=styles.VERSION,
+    )
+
+
+def _tree_layer(entry: _Entry) -> Node:
+    return node(
+        "layer-tree-layer",
+        id=f"geokit_layer_{entry.key}",
+        name=entry.title,
+        source=entry.source,
+        providerKey="gdal" if entry.geometry is None else "ogr",
+        checked="Qt::Checked" if entry.visible else "Qt::Unchecked",
+        expanded=entry.visible,
+    )
+
+
+def _map_layer(entry: _Entry) -> Node:
+    kind = (
+        {"type": "raster"}
+        if entry.geometry is None
+        else {"type": "vector", "geometry": entry.geometry}
+    )
+    settings = {key: value for key, value in entry.style.attrib.items() if key != "version"}
+    return node(
+        "maplayer",
+        # QGIS replaces an identifier of ten letters or fewer.
+        node("id", f"geokit_layer_{entry.key}"),
+        node("datasource", entry.source),
+        node("layername", entry.title),
+        node("srs", _crs(entry.crs)),
+        node("resourceMetadata", node("abstract", entry.description)),
+        node("provider", "gdal" if entry.geometry is None else "ogr"),
+        *entry.style,
+        **kind,
+        **settings,
+    )
+
+
+def _crs(crs: CRS) -> Node:
+    authority = crs.to_authority(min_confidence=100) if "id" in crs.to_json_dict() else None
+    return node(
+        "spatialrefsys",
+        node("wkt", crs.to_wkt()),
+        node("authid", ":".join(authority) if authority else ""),
+        node("description", crs.name),
+        node("geographicflag", str(crs.is_geographic).lower()),
+    )

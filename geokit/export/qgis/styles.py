@@ -1,0 +1,215 @@
+"""QGIS's XML for the shared colours and symbols. Each function gives a whole .qml document."""
+
+import numpy as np
+
+from geokit.export import style
+from geokit.export.backdrop import SHADE_STOPS
+from geokit.export.markup import Node, node
+from geokit.export.style import Scale, Symbol, Symbols
+from geokit.result import Layer, Raster
+
+# The oldest long-term release that these files are tested in. Later ones upgrade them on reading.
+VERSION = "3.22.0"
+_MM_PER_PIXEL = 25.4 / 96
+
+
+def layer_style(layer: Layer, symbols: Symbols) -> Node:
+    points = len(layer.features) and (layer.features.geom_type == "Point").all()
+    draw = _marker if points else _fill
+    classes = symbols.classes
+    drawn = node("symbols", *(draw(symbol, str(index)) for index, symbol in enumerate(classes)))
+    if classes[0].name is not None:
+        categories = [
+            node(
+                "category",
+                value=each.name,
+                label=each.label,
+                symbol=index,
+                render="true",
+                type="string",
+            )
+            for index, each in enumerate(classes)
+        ]
+        renderer = node(
+            "renderer-v2",
+            node("categories", *categories),
+            drawn,
+            type="categorizedSymbol",
+            attr="name",
+        )
+    elif classes[-1].span is not None:
+        rules = [
+            node(
+                "rule",
+                filter=_rule(layer, symbols, index),
+                label=each.label,
+                symbol=index,
+                key=f"class-{index}",
+            )
+            for index, each in enumerate(classes)
+        ]
+        renderer = node(
+            "renderer-v2", node("rules", *rules, key="classes"), drawn, type="RuleRenderer"
+        )
+    else:
+        renderer = node("renderer-v2", drawn, type="singleSymbol")
+    labelled = layer.kind == "station" and "name" in layer.features
+    return _qml(renderer, _labels(style.INK, 10, bold=True) if labelled else None)
+
+
+def backdrop_style(name: str) -> Node:
+    symbol = {
+        "land": lambda: _fill(Symbol("", style.LAND, 1, style.LAND, 0), "0"),
+        "coast": lambda: _line(style.COAST, 0.8, "solid"),
+        "borders": lambda: _line(style.BORDER, 1.2, "dash"),
+        "places": lambda: _marker(Symbol("", style.PLACE, 1, "#ffffff", 0.8), "0", 5),
+    }[name]()
+    renderer = node("renderer-v2", node("symbols", symbol), type="singleSymbol")
+    return _qml(renderer, _labels(style.PLACE, 8, bold=False) if name == "places" else None)
+
+
+def raster_style(raster: Raster, scale: Scale) -> Node:
+    values = np.linspace(scale.low, scale.high, len(scale.colours))
+    stops = dict(zip(values.tolist(), scale.colours, strict=True))
+    return _shaded(stops, raster.unit, style.HEAT_OPACITY, "nearestNeighbour")
+
+
+def hillshade_style() -> Node:
+    return _shaded(
+        {float(value): colour for value, colour in SHADE_STOPS.items()}, "", 1, "bilinear"
+    )
+
+
+def _rule(layer: Layer, symbols: Symbols, index: int) -> str:
+    """The expression that picks the same features as `symbols.of_feature` does."""
+    column = '"{}"'.format(str(layer.value_column).replace('"', '""'))
+    span = symbols.classes[index].span
+    if span is None:
+        return "ELSE"
+    first = index == 0 or (index == 1 and span[0] != 0 and symbols.classes[0].span is None)
+    return f"{column} {'>=' if first else '>'} {span[0]!r} AND {column} <= {span[1]!r}"
+
+
+def _qml(*parts: Node | None) -> Node:
+    labelled = any(part is not None and part.tag == "labeling" for part in parts)
+    # QGIS would otherwise simplify shapes to the screen, which can drop a zone's small parts.
+    return node("qgis", *parts, version=VERSION, labelsEnabled=labelled, simplifyDrawingHints=0)
+
+
+def _colour(colour: str, opacity: float = 1) -> str:
+    return ",".join(map(str, (*style.rgb(colour), round(255 * opacity))))
+
+
+def _symbol(kind: str, name: str, painter: str, /, **properties: object) -> Node:
+    options = [
+        node("Option", name=key, value=value, type="QString") for key, value in properties.items()
+    ]
+    layer = node("layer", node("Option", *options, type="Map"), class_=painter, enabled=True)
+    return node("symbol", layer, type=kind, name=name, alpha=1, clip_to_extent=True)
+
+
+def _fill(symbol: Symbol, name: str) -> Node:
+    return _symbol(
+        "fill",
+        name,
+        "SimpleFill",
+        color=_colour(symbol.colour, symbol.opacity),
+        style="solid" if symbol.opacity else "no",
+        outline_color=_colour(symbol.edge),
+        outline_style="dash" if symbol.dashed else "solid",
+        outline_width=round(symbol.width * _MM_PER_PIXEL, 2),
+        outline_width_unit="MM",
+        joinstyle="round",
+    )
+
+
+def _marker(symbol: Symbol, name: str, size: float = 12) -> Node:
+    return _symbol(
+        "marker",
+        name,
+        "SimpleMarker",
+        name="circle",
+        color=_colour(symbol.colour, symbol.opacity),
+        outline_color=_colour(symbol.edge),
+        outline_width=round(symbol.width * _MM_PER_PIXEL, 2),
+        size=round(size * _MM_PER_PIXEL, 2),
+        size_unit="MM",
+    )
+
+
+def _line(colour: str, width: float, dashes: str) -> Node:
+    millimetres = round(width * _MM_PER_PIXEL, 2)
+    return _symbol(
+        "line",
+        "0",
+        "SimpleLine",
+        line_color=_colour(colour),
+        line_width=millimetres,
+        line_style=dashes,
+    )
+
+
+def _labels(colour: str, points: float, *, bold: bool) -> Node:
+    halo = node(
+        "text-buffer",
+        bufferDraw=True,
+        bufferSize=0.8,
+        bufferSizeUnits="MM",
+        bufferColor=_colour("#ffffff"),
+        bufferOpacity=0.85,
+    )
+    text = node(
+        "text-style",
+        halo,
+        fieldName="name",
+        isExpression=False,
+        allowHtml=False,
+        fontSize=points,
+        fontSizeUnit="Point",
+        fontWeight=75 if bold else 50,
+        textColor=_colour(colour),
+        textOpacity=1,
+    )
+    # Placement 6 tries the corners round a point in a cartographer's order.
+    placement = node(
+        "placement", placement=6, dist=0.6, distUnits="MM", offsetType=1, priority=10 if bold else 3
+    )
+    rendering = node("rendering", drawLabels=True, obstacle=True)
+    return node("labeling", node("settings", text, placement, rendering), type="simple")
+
+
+def _shaded(stops: dict[float, str], unit: str, opacity: float, resampling: str) -> Node:
+    low, high = min(stops), max(stops)
+    items = [
+        node("item", value=value, color=colour, alpha=255, label=f"{value:.4g} {unit}".strip())
+        for value, colour in stops.items()
+    ]
+    legend = node(
+        "rampLegendSettings",
+        suffix=f" {unit}",
+        useContinuousLegend=True,
+        orientation=2,
+        direction=0,
+    )
+    ramp = node(
+        "colorrampshader",
+        *items,
+        legend,
+        colorRampType="INTERPOLATED",
+        classificationMode=1,
+        clip=False,
+        minimumValue=low,
+        maximumValue=high,
+    )
+    renderer = node(
+        "rasterrenderer",
+        node("rastershader", ramp),
+        type="singlebandpseudocolor",
+        band=1,
+        opacity=opacity,
+        alphaBand=-1,
+        classificationMin=low,
+        classificationMax=high,
+    )
+    resampler = node("rasterresampler", maxOversampling=2, zoomedInResampler=resampling)
+    return _qml(node("pipe", renderer, resampler))

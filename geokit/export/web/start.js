@@ -1,0 +1,92 @@
+// Puts the page together on the Leaflet map that folium made.
+
+// Bottom to top. Leaflet's own tiles are at 200, and its overlays at 400.
+const PANES = { land: 150, shade: 160, heat: 250, lines: 390 };
+
+async function start(map) {
+  try {
+    await build(map, JSON.parse(document.getElementById("geokit-content").textContent));
+    document.body.dataset.ready = "true";
+  } catch (error) {
+    const advice = "The map could not be drawn. It needs a browser from 2023 or later.";
+    document.getElementById("answer").append(element("p", "failure", advice));
+    throw error;
+  }
+}
+
+async function build(map, content) {
+  const { backdrop, colours, middle } = content;
+  for (const [name, height] of Object.entries(PANES)) map.createPane(name).style.zIndex = height;
+  map.getContainer().style.background = colours.sea;
+  map.setMinZoom(2).setMaxZoom(17).fitBounds(content.view, { animate: false });
+  map.attributionControl.setPrefix("Leaflet");
+  L.control.scale({ imperial: false, maxWidth: 140 }).addTo(map);
+
+  const plain = async (name, look) => shapeLayer(await unpackShapes(backdrop[name]), middle, () => look);
+  const own = L.layerGroup([await plain("land", { pane: "land", stroke: false, fillColor: colours.land, fillOpacity: 1 })]);
+  if (backdrop.hillshade) own.addLayer(rasterLayer(await unpackRaster(backdrop.hillshade), { pane: "shade" }, true));
+  const lines = L.layerGroup([
+    await plain("coast", { pane: "lines", color: colours.coast, weight: 1 }),
+    await plain("borders", { pane: "lines", color: colours.border, weight: 1.3, dashArray: "6 4" }),
+  ]);
+  content.rasters = await Promise.all(content.rasters.map(unpackRaster));
+  for (const raster of content.rasters) raster.drawn = rasterLayer(raster, { pane: "heat" });
+  for (const [order, layer] of content.layers.entries()) {
+    // A pane for each keeps their order, whichever is switched on last.
+    map.createPane(`layer-${order}`).style.zIndex = 300 + order + (layer.kind === "station" ? 150 : 0);
+    layer.shapes = await unpackShapes(layer.shapes);
+    const lookOf = (index) => ({ pane: `layer-${order}`, ...symbolLook(layer.symbols[layer.symbolOf[index]]) });
+    layer.drawn = shapeLayer(layer.shapes, middle, lookOf);
+  }
+
+  const shown = (each) => map.hasLayer(each.drawn);
+  const stationNames = (layer) =>
+    layer.shapes.flatMap(({ parts: [[[[x, y]]]] }, index) => {
+      const name = cellOf(layer, index, "name");
+      return name === null ? [] : [[String(name), y, x]];
+    });
+  const writeNames = nameWriter(map, middle, () => [
+    ...content.layers.filter((each) => each.kind === "station" && shown(each)).map((each) => [stationNames(each), "name station"]),
+    [map.hasLayer(lines) ? backdrop.places : [], "name place"],
+  ]);
+  const drawLegend = addLegend(map, content, shown);
+  for (const each of [own, lines]) each.addTo(map);
+  for (const each of [...content.rasters.slice(0, 1), ...content.layers.filter((layer) => layer.visible)]) each.drawn.addTo(map);
+
+  // Leaflet takes these labels as HTML.
+  const label = (text) => element("span", "", text).innerHTML;
+  const control = L.control.layers({ "Terrain (offline)": own, ...Object.fromEntries(onlineMaps()) });
+  for (const each of [...[...content.layers].reverse(), ...content.rasters]) control.addOverlay(each.drawn, label(each.title));
+  control.addOverlay(lines, "Coast, borders and places").addTo(map);
+  map.on("overlayadd", ({ layer }) => {
+    // One heatmap at a time: two would blend into colours that are on neither legend.
+    if (!content.rasters.some((each) => each.drawn === layer)) return;
+    setTimeout(() => content.rasters.forEach((each) => each.drawn !== layer && each.drawn.remove()));
+  });
+  map.on("overlayadd overlayremove", drawLegend).on("overlayadd overlayremove moveend", writeNames);
+  drawLegend();
+  writeNames();
+
+  const tell = (latitude, longitude) =>
+    L.popup({ minWidth: 240, maxWidth: 300, maxHeight: Math.max(180, map.getSize().y - 130) })
+      .setLatLng([latitude, longitude])
+      .setContent(readout(map, content, shown, latitude, longitude))
+      .openOn(map);
+  map.on("click", ({ latlng }) => tell(latlng.lat, latlng.lng));
+  document.getElementById("find").addEventListener("submit", (event) => {
+    event.preventDefault();
+    const position = parsePosition(document.getElementById("position").value);
+    const advice = "Give the latitude and then the longitude, like 39.23, 9.12 or 39°13′48″N 9°7′12″E.";
+    document.getElementById("find-error").textContent = position ? "" : advice;
+    if (!position) return map.closePopup();
+    const place = [position[0], near(position[1], middle)];
+    map.setView(place, map.getZoom(), { animate: false });
+    map.getContainer().scrollIntoView({ block: "nearest" });
+    tell(...place);
+  });
+  for (const picture of document.querySelectorAll(".figures img")) {
+    picture.addEventListener("click", () => picture.classList.toggle("enlarged"));
+  }
+  addSaveButtons(content.layers);
+  preparePrinting(map);
+}

@@ -1,0 +1,119 @@
+"""Fits a result into the page's size, for display only, and never so that a zone shrinks."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from affine import Affine
+
+from geokit.export.drawing import Drawing
+from geokit.export.style import Symbols
+from geokit.export.warp import coarsen
+from geokit.export.web.content import Packed, pack_layer, pack_raster
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import to_wgs84, trace_cells
+from geokit.result import Layer
+
+# More than these would not fit the page, and would keep a phone waiting, so they are not tried.
+_MOST_CELLS = 12_000_000
+_MOST_POINTS = 1_200_000
+_MOST_FEATURES = 40_000
+_FEWEST_CELLS_ACROSS = 64
+
+# Ever smaller versions of one raster or layer, each with a note of how it was thinned.
+Versions = Iterator[tuple[Packed, str]]
+
+
+def fit(drawing: Drawing, most_bytes: int) -> tuple[list[Packed], list[Packed], list[str]]:
+    """The rasters, the layers, and notes on any thinning. The largest is thinned until all fit."""
+    sources = [_raster_versions(drawing, name) for name in drawing.result.rasters]
+    sources += [_layer_versions(drawing, name) for name in drawing.layers]
+    chosen = [next(source) for source in sources]
+    sizes = [_size(packed) for packed, _ in chosen]
+    thinnable = set(range(len(sources)))
+    while sum(sizes) > most_bytes and thinnable:
+        largest = max(thinnable, key=sizes.__getitem__)
+        if (version := next(sources[largest], None)) is None:
+            thinnable.remove(largest)
+        else:
+            chosen[largest], sizes[largest] = version, _size(version[0])
+    packed, count = [each for each, _ in chosen], len(drawing.result.rasters)
+    return packed[:count], packed[count:], [note for _, note in chosen if note]
+
+
+def _size(packed: Packed) -> int:
+    return len(json.dumps(packed, separators=(",", ":")).replace("<", "\\u003c"))
+
+
+def _raster_versions(drawing: Drawing, name: str) -> Versions:
+    raster = drawing.result.rasters[name]
+    factor = math.ceil(math.sqrt(raster.values.size / _MOST_CELLS))
+    while factor == 1 or max(raster.values.shape) / factor >= _FEWEST_CELLS_ACROSS:
+        note = (
+            f'"{raster.title}" is thinned for display: each {factor} × {factor} cells show their '
+            f"{raster.harmful}est value. {name}.tif has every cell."
+        )
+        yield pack_raster(name, coarsen(raster, factor), drawing.scales[name]), note * (factor > 1)
+        factor = max(factor + 1, round(1.3 * factor))
+
+
+def _layer_versions(drawing: Drawing, name: str) -> Versions:
+    layer, symbols = drawing.layers[name], drawing.symbols[name]
+    features = layer.features
+    points = shapely.get_num_coordinates(features.geometry.to_numpy()).sum()
+    areas = layer.kind in ("zone", "outline", "contour")
+    if points <= _MOST_POINTS and (areas or len(features) <= _MOST_FEATURES):
+        yield pack_layer(name, layer, symbols, thinned=False), ""
+    if areas:
+        yield from _enlarged_versions(drawing, name, layer, symbols)
+        return
+    order = np.arange(len(features))
+    if layer.value_column:
+        order = np.argsort(-features[layer.value_column].to_numpy(float), kind="stable")
+    count = min(len(features) // 2, _MOST_FEATURES)
+    while count:
+        kept = np.sort(order[:count])
+        fewer = (
+            replace(layer, features=features.iloc[kept]),
+            replace(symbols, of_feature=symbols.of_feature[kept]),
+        )
+        note = (
+            f'"{layer.title}" is thinned for display: it shows the '
+            f"{'highest' if layer.value_column else 'first'} {count:,} of {len(features):,}. "
+            f"{name}.geojson has them all."
+        )
+        yield pack_layer(name, *fewer, thinned=True), note
+        count //= 2
+
+
+def _enlarged_versions(drawing: Drawing, name: str, layer: Layer, symbols: Symbols) -> Versions:
+    """Each shape as all the squares of a coarse grid that it touches."""
+    from rasterio.features import geometry_mask
+
+    plane = drawing.plane
+    dense = shapely.segmentize(layer.features.geometry.to_numpy(), 0.01)
+    shapes = shapely.transform(dense, plane.to_metres, interleaved=False)
+    half_m = 1.02 * float(np.abs(shapely.total_bounds(shapes)).max())
+    across = 2048
+    while across >= _FEWEST_CELLS_ACROSS:
+        side_m = 2 * half_m / across
+        transform = Affine(side_m, 0, -half_m, 0, -side_m, half_m)
+        masks = (
+            geometry_mask([each], (across, across), transform, all_touched=True, invert=True)
+            for each in shapes
+        )
+        enlarged = to_wgs84([trace_cells(mask, transform) for mask in masks], plane.crs)
+        features = layer.features.set_geometry(
+            gpd.GeoSeries(enlarged, layer.features.index, WGS84, name=layer.features.geometry.name)
+        )
+        note = (
+            f'"{layer.title}" is thinned for display: it is enlarged to whole squares of '
+            f"{side_m:,.0f} m, here and when saved from this page. {name}.geojson is exact."
+        )
+        if shapely.get_num_coordinates(enlarged).sum() <= _MOST_POINTS:
+            yield pack_layer(name, replace(layer, features=features), symbols, thinned=True), note
+        across = int(across / 1.5)

@@ -1,0 +1,47 @@
+"""Turns the names and values of results and columns into words for a reader."""
+
+import math
+import re
+
+# The longer endings come first.
+_UNITS = {
+    "_dbw_per_mhz": "dB(W/MHz)",
+    "_per_km2": "per km²",
+    "_percent": "%",
+    "_km2": "km²",
+    "_km": "km",
+    "_ghz": "GHz",
+    "_mhz": "MHz",
+    "_dbw": "dBW",
+    "_dbi": "dBi",
+    "_db": "dB",
+    "_deg": "°",
+    "_m": "m",
+}
+# XML 1.0 cannot hold these at all, even escaped.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """`zone_area_km2` gives "Zone area" and "km²"."""
+    ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
+    words = name.removesuffix(ending).replace("_", " ")
+    return words[:1].upper() + words[1:], _UNITS.get(ending, "")
+
+
+def describe(name: str, value: object) -> tuple[str, str]:
+    """A label, and the value with its unit."""
+    label, unit = split_name(name)
+    if isinstance(value, bool):
+        return label, "yes" if value else "no"
+    if isinstance(value, float | int) and math.isfinite(value):
+        decimals = 6 if name in ("latitude", "longitude") else 2
+        text = (
+            f"{value:,.{decimals}f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
+        )
+        return label, f"{text} {unit}".strip().replace(" °", "°")
+    return label, str(value)
+
+
+def for_xml(text: object) -> str:
+    return _UNWRITABLE.sub("\ufffd", str(text))
