@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark gallery
 
 demo: .venv/package.stamp
 	$(BIN)/geokit demo
@@ -14,6 +14,9 @@ lint: .venv/lint.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+gallery: .venv/package.stamp
+	$(BIN)/python maps/gallery/rebuild.py
 
 benchmark: .venv/package.stamp .venv-peer/peer.stamp
 	$(BIN)/python benchmarks/loss_map.py --peer-python .venv-peer/bin/python

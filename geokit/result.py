@@ -128,7 +128,7 @@ class PathResult:
         by_mechanism: The total `loss_db` and each mechanism's own loss, at `time_percent`.
         losses: The same for a range of `time_percent`, which are shares of the `period`.
         profile: For each point: `distance_km`, `ground_m`, `clutter_m`, `zone`, `earth_bulge_m`,
-            `direct_ray_m` and `fresnel_radius_m`. Add the bulge to the ground to set it against the ray.
+            `direct_ray_m` and `fresnel_radius_m`. The ray is straight over ground plus bulge.
         ends: The names of the transmitter and the receiver.
         horizons_km: Where their horizons are, from the transmitter; None on a line of sight.
         note: The model's edition, and what it leaves out.

@@ -7,7 +7,8 @@ import rasterio
 from affine import Affine
 from pyproj import Transformer
 
-from geokit import shipped
+from geokit import Layer, Raster, Result, shipped
+from geokit.geo import Grid, make_stations
 
 SARDINIA = {"latitude": 39.4931, "longitude": 9.2451}
 SARDINIA_TERRAIN = shipped.EXAMPLES / "sardinia_terrain_30s.tif"
@@ -76,3 +77,25 @@ ZONE_STUDY = changed(
     zone={"equal_circle": False},
     monte_carlo={"max_batches": 10},
 )
+
+AWKWARD_NAME = '</script><b>=1+1 & "北京"'
+
+
+def marked_result(latitude, longitude, crs=None):
+    """A raster of zeros with one cell of 100, 80 km from its middle, and a station on that cell."""
+    grid = Grid(latitude=latitude, longitude=longitude, radius_km=100, cell_m=1000, crs=crs)
+    values = np.zeros(grid.shape, np.float32)
+    cell = grid.cells_at(*grid.plane.travel(50, 80_000))
+    values[cell] = 100
+    x, y = (each[cell] for each in cell_centres(grid.transform, grid.crs, grid.shape))
+    raster = Raster(
+        values=values,
+        transform=grid.transform,
+        crs=grid.crs,
+        title="Mark",
+        unit="dB",
+        marks={"Top": 100},
+    )
+    station = Layer(features=make_stations(latitude=y, longitude=x), title="Marker", kind="station")
+    parts = {"rasters": {"mark": raster}, "layers": {"marker": station}}
+    return Result(title="Marked", method="none", answer="", results={}, **parts), float(y), float(x)

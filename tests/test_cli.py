@@ -47,6 +47,7 @@ def test_the_demo_writes_a_zone_that_matches_its_raster():
     assert summary["answer"] in outcome.stdout
     assert {"map.html", "interference.tif", "search.csv"} < set(summary["files"])
     assert all((folder / name).stat().st_size for name in summary["files"])
+    assert (folder / "map.html").stat().st_size <= 8_000_000
     assert "stand-in" in summary["title"]
     assert any("Rain scatter" in each for each in summary["assumptions"])
     for path, digest in summary["inputs"].items():
@@ -152,3 +153,15 @@ def test_a_study_saved_on_windows(study, encoding):
 def test_help_imports_nothing_heavy():
     code = "import sys, geokit.cli; print({'numpy', 'pydantic', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_path_prints_each_mechanism_and_leaves_the_studys_results_alone(study):
+    geokit("run", study, *SMALL, "--formats", "geotiff")
+    before = contents("maps/mine")
+    outcome = geokit("path", study, "--latitude", 39.05, "--longitude", 9.02)
+    assert all(
+        each in outcome.stdout for each in ("Diffraction", "Ducting", "Rain scatter", "52.89 km")
+    )
+    after = contents("maps/mine")
+    assert set(after) - set(before) == {"path.png", "path_profile.csv", "path_mechanisms.csv"}
+    assert before.items() < after.items()

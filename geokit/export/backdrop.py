@@ -57,7 +57,7 @@ class Backdrop:
 
     @cached_property
     def coast(self) -> gpd.GeoDataFrame:
-        """The water's edge as the study saw it. It is drawn over the heatmaps, which hide the sea."""
+        """The water's edge as the study saw it, to draw over the heatmaps, which hide the sea."""
         if self._relief is None:
             return _frame([self._inside_window(self.land.boundary.union_all())])
         from contourpy import contour_generator

@@ -66,7 +66,7 @@ class Drawing:
 
     @cached_property
     def view_m(self) -> tuple[float, float, float]:
-        """The square that a map opens on, in the plane: its middle's east and north, and half its side.
+        """The square that a map opens on: its middle's east and north, and half its side.
 
         It closes in on the zones, if there are any; otherwise it shows everything.
         """

@@ -129,7 +129,8 @@ def _write_heatmaps(drawing: Drawing, path: Path) -> None:
     spans = [(max(west + turn, -180), min(east + turn, 180)) for turn in (-360, 0, 360)]
     folders, pictures = [], {}
     for order, (name, raster) in enumerate(drawing.result.rasters.items()):
-        scale, shown, overlays = drawing.scales[name], node("visibility", order == 0), []
+        scale, shown = drawing.scales[name], node("visibility", order == 0)
+        overlays: list[Node] = []
         fitted = coarsen(raster, math.ceil(max(raster.values.shape) / _PICTURE_PIXELS))
         side = min(2 * max(fitted.values.shape), _PICTURE_PIXELS)
         for left, right in (span for span in spans if span[0] < span[1]):

@@ -15,7 +15,8 @@ from geokit.result import Layer, Raster
 HEAT = ("#fbfbe3", "#e2f1c1", "#b4dfb9", "#7cc7bd", "#48a6c2", "#3080b8", "#2c58a3", "#232f7a")
 HEAT_OPACITY = 0.7
 ZONES = ("#e8491d", "#f5a623", "#8e1b6b", "#f48fb1", "#7a4a12", "#ffd92f")
-WARM = ("#ffe9a8", "#fdc05c", "#f68a33", "#e1501f", "#b0191e", "#66061f")
+CONTOURS = ("#f0a500", "#f47b20", "#e8391d", "#a50f3c")
+GRADES = ("#fbe4ef", "#f5b3d4", "#e377b8", "#b93a9b", "#7a1177", "#3f0048")
 INK = "#1d2733"
 SEA = "#dce8ef"
 LAND = "#efece4"
@@ -31,7 +32,7 @@ _MOST_NAMED = 6
 
 @dataclass(frozen=True)
 class Scale:
-    """A raster's colours, evenly spaced from `low` to `high`. Values beyond take those of the ends."""
+    """A raster's colours, evenly spaced from `low` to `high`. Beyond, they stay the same."""
 
     low: float
     high: float
@@ -115,12 +116,12 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
         labels = names if by_name else [layer.title]
         if layer.kind == "zone":
             fills = zip(labels, zone_colours, strict=False)
-            classes = [Symbol(label, fill, 0.7, _darker(fill), 0.5) for label, fill in fills]
+            classes = [Symbol(label, fill, 0.8, _darker(fill), 0.5) for label, fill in fills]
         elif layer.kind == "contour":
             by_name = 0 < len(names) == len(features)
             labels = names if by_name else labels
-            fills = zip(labels, _along(WARM[1:5], len(labels)), strict=True)
-            classes = [Symbol(label, fill, 0.15, fill, 1.0) for label, fill in fills]
+            fills = zip(labels, _along(CONTOURS, len(labels)), strict=True)
+            classes = [Symbol(label, fill, 0, fill, 0.8) for label, fill in fills]
         elif layer.kind == "outline":
             edge, dashed = next(outlines)
             classes = [Symbol(label, edge, 0, edge, 1.8, dashed) for label in labels]
@@ -129,7 +130,7 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
             continue
         else:
             by_name = False
-            fill, opacity = (INK, 1.0) if layer.kind == "station" else (WARM[1], 0.5)
+            fill, opacity = (INK, 1.0) if layer.kind == "station" else (GRADES[1], 0.5)
             classes = [Symbol(layer.title, fill, opacity, "#ffffff", 1.5)]
         if by_name:
             named = [replace(symbol, name=symbol.label) for symbol in classes]
@@ -156,11 +157,11 @@ def _graded(layer: Layer) -> Symbols:
     spans = list(pairwise(edges))
     classes = [
         Symbol(f"{a:g} to {b:g} {layer.unit}".strip(), fill, 0.85, "#6b6259", 0.4, span=(a, b))
-        for (a, b), fill in zip(spans, _along(WARM, len(spans)), strict=True)
+        for (a, b), fill in zip(spans, _along(GRADES, len(spans)), strict=True)
     ]
     of_feature = np.clip(np.searchsorted(edges, values) - 1, 0, len(spans) - 1)
     # Nothing at all, as from an excluded block, is not the same as very little.
-    hollow = ~np.isfinite(values) | ((values == 0) & (low == 0))
+    hollow = ~np.isfinite(values) | ((values == 0) & (edges[0] == 0))
     if hollow.any():
         classes.insert(0, Symbol("None", "#ffffff", 0, "#6b6259", 0.4))
         of_feature = np.where(hollow, 0, of_feature + 1)

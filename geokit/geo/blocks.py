@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from geokit.arrays import Floats, Integers
@@ -46,6 +47,12 @@ class Lattice:
         along = (np.arange(self.across) + 0.5 - self.across / 2) * self.side_m
         east, north = np.meshgrid(along, along)
         return east.ravel(), north.ravel()
+
+    def points_m(self, numbers: Integers, across: int) -> tuple[Floats, Floats]:
+        """Metres east and north of evenly spread points: a row for each of some squares."""
+        along = ((np.arange(across) + 0.5) / across - 0.5) * self.side_m
+        (east, north), (right, up) = self.centres_m(), np.meshgrid(along, along)
+        return east[numbers, None] + right.ravel(), north[numbers, None] + up.ravel()
 
     def squares(self) -> shapely.Geometry:
         east, north = self.centres_m()
@@ -96,6 +103,26 @@ def tile(lattice: Lattice, area: shapely.Geometry) -> gpd.GeoDataFrame:
         geometry=to_wgs84(pieces[near], lattice.plane.crs, densify=lattice.side_m > 10_000),
         crs=WGS84,
     )
+
+
+def split_blocks(blocks: gpd.GeoDataFrame, lattice: Lattice, across: int) -> pd.DataFrame:
+    """Points that share out each tiled block's weight, `across` to a side of its square.
+
+    The columns are `block` (its row), `latitude`, `longitude` and `weight`. A block too small to
+    hold any of the points keeps its own.
+    """
+    numbers = lattice.numbers_at(*lattice.plane.to_metres(blocks["longitude"], blocks["latitude"]))
+    east, north = lattice.points_m(numbers, across)
+    longitude, latitude = lattice.plane.to_degrees(east, north)
+    inside = shapely.contains_xy(blocks.geometry.to_numpy()[:, None], longitude, latitude)
+    share = blocks["weight"].to_numpy() / np.maximum(inside.sum(axis=1), 1)
+    inside &= np.hypot(east, north) <= lattice.radius_m
+    alone = ~inside.any(axis=1)
+    inside[alone, 0] = True
+    longitude[alone, 0], latitude[alone, 0] = blocks["longitude"][alone], blocks["latitude"][alone]
+    block = np.nonzero(inside)[0]
+    places = {"latitude": latitude[inside], "longitude": longitude[inside]}
+    return pd.DataFrame({"block": block, **places, "weight": share[block]})
 
 
 def make_blocks(

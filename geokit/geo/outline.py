@@ -11,6 +11,7 @@ from geokit.geo.plane import Plane
 from geokit.geo.polygons import to_wgs84
 
 _ROUNDING_M = 100.0
+_NOTCH_DEG = 50.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ def enclose(zone: shapely.Geometry, plane: Plane, step_deg: float) -> Outline:
     point_azimuth_deg, point_distance_m = plane.sight(*points.T)
     reach_m = np.zeros(count)
     np.maximum.at(reach_m, (point_azimuth_deg * count / 360).astype(int) % count, point_distance_m)
+    # Narrow notches between spurs free little land, and would make the outline hard to follow.
+    turns = range(-int(_NOTCH_DEG / step_deg / 2), int(_NOTCH_DEG / step_deg / 2) + 1)
+    widened_m = np.max([np.roll(reach_m, turn) for turn in turns], axis=0)
+    reach_m = np.min([np.roll(widened_m, turn) for turn in turns], axis=0)
     # A corner serves the sectors on both sides, and the chord between corners cuts inside the arc.
     reach_m = np.maximum(reach_m, np.roll(reach_m, 1)) / math.cos(math.pi / count)
 

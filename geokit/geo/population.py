@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geokit.arrays import Floats
+from geokit.arrays import Booleans, Floats
 from geokit.geo.blocks import Lattice
 from geokit.geo.polygons import area_km2, repair
 
@@ -45,8 +45,8 @@ def people_in_places(
     return people_at_points(lattice, x[dry], y[dry], shares[place[dry]])
 
 
-def people_in_districts(lattice: Lattice, districts: gpd.GeoDataFrame) -> Floats:
-    """Spread each polygon's people evenly over its area."""
+def people_in_districts(lattice: Lattice, districts: gpd.GeoDataFrame) -> tuple[Floats, Booleans]:
+    """Spread each polygon's people evenly over its area. Also gives the squares covered."""
     whole = np.array([repair(shape) for shape in districts.geometry], object)
     shapes = lattice.plane.project(whole, lattice.radius_m + lattice.side_m)
     near = shapely.area(shapes) > 0
@@ -55,4 +55,5 @@ def people_in_districts(lattice: Lattice, districts: gpd.GeoDataFrame) -> Floats
     squares, shapes = lattice.squares(), shapes[near]
     district, number = shapely.STRtree(squares).query(shapes, predicate="intersects")
     shared_m2 = shapely.area(shapely.intersection(shapes[district], squares[number]))
-    return np.bincount(number, shared_m2 * per_m2[district], lattice.count).astype(float)
+    people = np.bincount(number, shared_m2 * per_m2[district], lattice.count).astype(float)
+    return people, np.bincount(number, minlength=lattice.count) > 0

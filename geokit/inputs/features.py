@@ -74,6 +74,16 @@ def read_area(source: FeatureSource) -> gpd.GeoDataFrame:
             f"{name_of(source)} must hold polygons, but has only "
             f"{' and '.join(sorted(set(shapes.geom_type)))} features."
         )
+    parts, row = shapely.get_parts(shapes.to_numpy(), return_index=True)
+    # A point inside a polygon is only its label. Anything else would be lost without a word.
+    lost = shapely.get_dimensions(parts) < 2
+    points = np.flatnonzero(shapely.get_dimensions(parts) == 0)
+    lost[points[shapely.STRtree(polygons).query(parts[points], "intersects")[0]]] = False
+    if lost.any():
+        raise InputError(
+            f"{name_of(source)}: feature {row[lost][0] + 1} is a {parts[lost][0].geom_type}, which "
+            "has no area. Make it a polygon, or delete it."
+        )
     return gpd.GeoDataFrame(geometry=polygons, crs=WGS84)
 
 
@@ -116,6 +126,10 @@ def _to_wgs84(layer: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
     empty = np.flatnonzero(shapely.is_missing(layer.geometry) | layer.geometry.is_empty)
     if len(empty):
         raise InputError(f"{name}: feature {empty[0] + 1} has no shape. Give it one, or delete it.")
+    if layer.crs.is_projected:  # An edge that is straight in a projection curves in degrees.
+        layer = layer.set_geometry(
+            layer.segmentize(200 / layer.crs.axis_info[0].unit_conversion_factor)
+        )
     layer = layer.to_crs(WGS84)
     west, south, east, north = layer.total_bounds
     if not (west >= -360 and east <= 360 and south >= -90.000001 and north <= 90.000001):

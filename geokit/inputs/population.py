@@ -7,17 +7,19 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geokit.arrays import Floats
+from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError
 from geokit.geo.blocks import Lattice
 from geokit.geo.plane import ELLIPSOID
 from geokit.geo.population import people_at_points, people_in_districts, people_in_places
 from geokit.inputs.features import FeatureSource, name_of, read_features
 from geokit.terrain.mosaic import Mosaic, read_mosaics
+from geokit.terrain.sampling import Lines
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".vrt")
 # A pixel is split until this many parts span a block.
 _PARTS_ACROSS_BLOCK = 24
+_PLACE_REACH_M = 30_000.0
 
 
 def is_raster(source: FeatureSource) -> bool:
@@ -32,13 +34,18 @@ def count_people(
     column: str,
     town_per_km2: float,
     raster_per_km2: bool,
-) -> Floats:
-    """The people in each square of a lattice. `land` is in its plane."""
+) -> tuple[Floats, Booleans]:
+    """The people in each square of a lattice, and whether the source covers that square at all.
+
+    `land` is in the lattice's plane. A list of places covers what is near any of them.
+    """
+    known = np.zeros(lattice.count, bool)
     if is_raster(source):
         mosaics = read_mosaics(source, lattice.plane, lattice.radius_m + lattice.side_m)
         people: Floats = np.zeros(lattice.count)
         for mosaic in mosaics:
             people += _people_in_pixels(mosaic, lattice, raster_per_km2)
+            known |= _has_pixels(mosaic, lattice)
     else:
         shapes, table = read_features(source)
         frame = gpd.GeoDataFrame(
@@ -51,14 +58,26 @@ def count_people(
                 "must be on points or polygons."
             )
         people = people_in_places(lattice, frame[points], land, town_per_km2)
+        if points.any():
+            places = shapely.points(*lattice.plane.to_metres(shapes[points].x, shapes[points].y))
+            centres = shapely.points(*lattice.centres_m())
+            known[shapely.STRtree(places).query_nearest(centres, _PLACE_REACH_M)[0]] = True
         if not points.all():
-            people += people_in_districts(lattice, frame[~points])
+            in_districts, covered = people_in_districts(lattice, frame[~points])
+            people, known = people + in_districts, known | covered
     if not people.any():
         raise InputError(
             f"{name_of(source)} puts nobody on the map. Check that it covers the site, and that "
             "latitude and longitude are not swapped."
         )
-    return people
+    return people, known
+
+
+def _has_pixels(mosaic: Mosaic, lattice: Lattice) -> Booleans:
+    """Whether the raster has a value at any of nine points in each square."""
+    east, north = lattice.points_m(np.arange(lattice.count), 3)
+    points = Lines(*lattice.plane.to_degrees(east, north), 1, np.full(lattice.count, 8))
+    return np.asarray(np.isfinite(points.read([mosaic], smooth=False)).any(axis=1))
 
 
 def _people_in_pixels(mosaic: Mosaic, lattice: Lattice, per_km2: bool) -> Floats:

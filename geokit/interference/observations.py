@@ -32,6 +32,7 @@ class Emitters:
         gain_dbi: Rows of mean gain at GAIN_OFFSETS_DEG; `gain_row` says which serves each block.
         rejection_db: Taken off each block's a.e.i.r.p.
         slots: 1 for FDMA, or the time slots of TDMA.
+        block: Where blocks are split into several columns, each one's block. They share its draw.
     """
 
     stream: int
@@ -42,6 +43,7 @@ class Emitters:
     rejection_db: Floats
     aeirp: Distribution
     slots: int = 1
+    block: Integers | None = None
 
     def power(self, pointing_deg: Floats, percent: Floats, random: np.random.Generator) -> Floats:
         """The terms of equation (1), in W/MHz: a row for each sample, a column for each block."""
@@ -58,7 +60,11 @@ class Emitters:
         gain_dbi = self.gain_dbi.take(entry)
         gain_dbi += (self.gain_dbi.take(entry + 1) - gain_dbi) * (position - column)
 
-        aeirp = self.aeirp.draw(random, loss_db.shape, self.slots)
+        if self.block is None:
+            aeirp = self.aeirp.draw(random, loss_db.shape, self.slots)
+        else:
+            aeirp = self.aeirp.draw(random, (len(percent), self.block[-1] + 1), self.slots)
+            aeirp = aeirp.take(self.block, axis=1, mode="clip")  # A constant has one column.
         return to_power(
             received_level(
                 aeirp, loss_db=loss_db, gain_dbi=gain_dbi, rejection_db=self.rejection_db

@@ -60,8 +60,8 @@ def trace(
     return PathResult(
         title=f"From {sender} to {receiver}, at {frequency}",
         answer=(
-            f"{place} is {length_km:,.2f} km from {site.name}, at an azimuth of {azimuth_deg:.1f}°, "
-            f"{'beyond the horizon' if loss.trans_horizon else 'in line of sight'}. The loss at "
+            f"{place} is {length_km:,.2f} km from {site.name}, on a bearing of {azimuth_deg:.1f}°"
+            f", {'beyond the horizon' if loss.trans_horizon else 'in line of sight'}. The loss at "
             f"{frequency} is under {loss.loss_db:.2f} dB for {scene.time}."
         ),
         time_percent=study.propagation.time_percent,

@@ -1,6 +1,7 @@
 """The site, grid, terrain and model of a study, and what its result must say about them."""
 
 import hashlib
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from geokit.methods.tables import TerrainStudy
 from geokit.propagation.maps import Sweep, default_step_m
 from geokit.propagation.p452.model import EDITION, NO_RAIN_SCATTER, P452
 from geokit.result import Layer, Raster, Result
+from geokit.terrain.profile import Rays, Zone
 from geokit.terrain.terrain import Terrain
 from geokit.workers import Workers
 
@@ -66,11 +68,16 @@ class Scene:
                 whole=path_km is None,
             )
         self.step_m = terrain.step_m or default_step_m(self.terrain, self.grid)
+        step = np.ones(1)
+        self._foot = self.terrain.sample(Rays(site.latitude, step, step, np.array([2]))).profile(
+            0, 2
+        )
         self.files = list(self.terrain.files)
         self.credits = list(dict.fromkeys([*study.credits, *self.terrain.credits]))
         self.settings = self._settings()
         self.assumptions = [*study.notes, *self._assumptions()]
-        self.warnings = [*self.terrain.warnings, *self._warnings()]
+        self.own_warnings = [*self.terrain.warnings, *self._warnings()]
+        self.warnings = list(self.own_warnings)
         self._loss_maps: dict[float, Floats] = {}
 
     @property
@@ -81,6 +88,10 @@ class Scene:
     def time(self) -> str:
         """The maps' time percentage in words."""
         return f"{self.study.propagation.time_percent:g} % of {self.period}"
+
+    @cached_property
+    def relief(self) -> Raster:
+        return self.terrain.relief()
 
     def sweep(self, far_height_m: float) -> Sweep:
         heights_m = self.study.site.height_m, far_height_m
@@ -151,7 +162,7 @@ class Scene:
             credits=self.credits,
             inputs=self.digests(),
             study=filled,
-            relief=self.terrain.relief(),
+            relief=self.relief,
             **parts,
         )
 
@@ -167,7 +178,7 @@ class Scene:
         ground = "flat" if resolution_m is None else f"{resolution_m:,.0f} m pixels"
         return {
             "Site": f"{site.name}, {name_position(site.latitude, site.longitude)}",
-            "Antenna height": f"{site.height_m:g} m above the ground",
+            "Antenna height": f"{site.height_m:g} m, on ground at {self._foot.height_m[0]:,.0f} m",
             "Propagation": f"{EDITION} at {self.model.frequency_ghz:g} GHz, for {self.time}",
             "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
             "Terrain": f"{ground}, read every {self.step_m:g} m",
@@ -206,6 +217,10 @@ class Scene:
 
     def _warnings(self) -> list[str]:
         warnings = []
+        if self.study.terrain.zones == "auto" and self._foot.zone[0] == Zone.SEA:
+            warnings.append(
+                "The site is on water. If it should not be, check its position and signs."
+            )
         if missing := sorted({"delta_n", "n0"} - self.study.propagation.model_fields_set):
             used = " and ".join(f"{key} = {getattr(self.model, key):g}" for key in missing)
             warnings.append(

@@ -83,6 +83,12 @@ class Terrain:
         self._patch_voids()
         if whole:
             self._survey()
+        if not (self._flat or self._heights):
+            raise InputError(
+                f"The terrain {', '.join(map(str, self._sources))} does not reach the map around "
+                f"{name_position(latitude, longitude)}. Check the site's position and signs. For "
+                'open sea, use "flat".'
+            )
 
     def sample(self, rays: Rays) -> RayProfiles:
         """The terrain along rays from the site."""

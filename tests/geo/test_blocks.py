@@ -22,7 +22,7 @@ def in_plane(*shapes, **columns):
 
 def people(source, land=ALL_LAND, per_km2=False):
     options = {"column": "population", "town_per_km2": 3000, "raster_per_km2": per_km2}
-    return count_people(source, LATTICE, land, **options)
+    return count_people(source, LATTICE, land, **options)[0]
 
 
 def test_blocks_tile_an_area_without_gap_or_overlap():

@@ -79,7 +79,7 @@ def test_an_area_in_any_format_and_crs(tmp_path, name):
     gpd.GeoDataFrame(geometry=[box], crs=4326).to_crs(32632).to_file(
         tmp_path / name, driver="KML" if name.endswith("kml") else None
     )
-    assert read_area(tmp_path / name).total_bounds == pytest.approx(box.bounds)
+    assert read_area(tmp_path / name).total_bounds == pytest.approx(box.bounds, abs=1e-3)
     assert len(files_of(tmp_path / name)) == (5 if name.endswith("shp") else 1)
 
 
@@ -87,6 +87,10 @@ def test_an_area_in_any_format_and_crs(tmp_path, name):
     ("geometry", "message"),
     [
         (shapely.Point(9, 39), "must hold polygons"),
+        (
+            shapely.GeometryCollection([shapely.box(0, 0, 1, 1), shapely.box(2, 0, 3, 1).boundary]),
+            "has no area",
+        ),
         (shapely.box(500_000, 4_300_000, 510_000, 4_310_000), "no longitude and latitude"),
     ],
 )

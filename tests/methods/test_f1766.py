@@ -14,7 +14,7 @@ from geokit.geo import make_stations
 from geokit.geo.plane import Plane
 from geokit.propagation import P452, path_loss
 from geokit.terrain import Terrain
-from tests.support import PRAGUE, SARDINIA, ZONE_STUDY, cell_centres, changed
+from tests.support import PRAGUE, SARDINIA, ZONE_STUDY, cell_centres, changed, raster_around
 
 NETWORK = ZONE_STUDY["network"]
 PLACES = str(shipped.EXAMPLES / "sardinia_places.csv")
@@ -200,7 +200,7 @@ def test_population_sorts_blocks_into_urban_rural_and_empty(plain):
 
 def test_an_area_confines_the_blocks_and_one_off_the_map_is_refused():
     area = gpd.GeoDataFrame(geometry=[shapely.box(8.6, 39.3, 9.2, 39.8)], crs=4326)
-    result = run(network={"area": area.to_crs(32632)})
+    result = run(network={"area": area.segmentize(0.01).to_frame("geometry").to_crs(32632)})
     assert result.layers["blocks"].features.total_bounds == pytest.approx(
         area.total_bounds, abs=1e-3
     )
@@ -284,6 +284,98 @@ def test_a_zone_cut_by_the_rim_and_thin_samples_are_warned_of():
     result = run(grid={"radius_km": 30}, protection={"max_percent": 0.2})
     assert any("of the map's rim" in each for each in result.warnings)
     assert any("barely resolve" in each for each in result.warnings)
+
+
+def test_a_map_that_stops_short_of_land_in_view_is_warned_of(plain):
+    small = run(
+        grid={"radius_km": 25, "cell_m": 200}, network={"block_km": 4, "aeirp_dbw_per_mhz": -72}
+    )
+    assert any("radius_km" in each and "beyond" in each for each in small.warnings)
+    assert not any("radius_km" in each for each in plain.warnings)
+
+
+def test_a_town_that_the_zone_only_half_covers_is_caught_and_splitting_mends_it():
+    town = gpd.GeoDataFrame(geometry=[shapely.box(4000, 0, 8000, 4000)], crs=Plane(**PRAGUE).crs)
+    study = {
+        "site": PRAGUE,
+        "terrain": {"source": "flat"},
+        "grid": {"radius_km": 30, "cell_m": 200},
+    }
+    network = {"area": town, "block_km": 4}
+    coarse, fine = run(network=network, **study), run(network=network | {"split": 8}, **study)
+    assert "split = 8" in coarse.warnings[0]
+    assert "does not bear this out" in coarse.answer
+    assert fine.results["zone_loss_db"] > coarse.results["zone_loss_db"]
+    assert not any("split" in each for each in fine.warnings)
+    assert len(fine.tables["blocks"]) == 1
+
+
+def test_a_block_hidden_at_its_centre_does_not_pass_for_harmless():
+    beside = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 4000, 4000)], crs=Plane(**SARDINIA).crs)
+    with pytest.raises(InputError, match=r"in doubt.*split = 8"):
+        run(network={"area": beside, "block_km": 4}, grid={"radius_km": 30, "cell_m": 200})
+
+
+def test_splitting_keeps_each_blocks_power():
+    def mean_levels(split):
+        flat = {
+            "site": PRAGUE,
+            "terrain": {"source": "flat"},
+            "telescope": {"pattern": "isotropic"},
+        }
+        result = run(
+            network={"split": split, "block_km": 2},
+            grid={"radius_km": 20, "cell_m": 250},
+            zone={"radius_km": 10},
+            **flat,
+        )
+        return result.tables["blocks"].query("12 < distance_km < 16")["interference_dbw_per_mhz"]
+
+    np.testing.assert_allclose(mean_levels(4), mean_levels(1), atol=0.3)
+
+
+def test_population_that_covers_part_of_the_map_is_warned_of(tmp_path):
+    def warnings(source):
+        result = run(
+            network={"deployed": "populated"}, population={"source": source}, zone={"radius_km": 50}
+        )
+        return [each for each in result.warnings if "says nothing of" in each]
+
+    raster = raster_around(
+        tmp_path / "p.tif",
+        SARDINIA,
+        lambda x, _: np.where(x > 9, 50, np.nan),
+        degrees=1.2,
+        pixel=0.01,
+    )
+    district = gpd.GeoDataFrame(
+        {"population": [900_000]}, geometry=[shapely.box(9, 38, 10, 41)], crs=4326
+    )
+    assert warnings(raster)
+    assert warnings(district)
+    assert warnings(make_stations(latitude=39.23, longitude=9.12, population=150_000))
+    assert not warnings(PLACES)
+
+
+def test_own_blocks_lose_nothing():
+    def judged(shape, **columns):
+        blocks = gpd.GeoDataFrame(columns, geometry=[shape], crs=4326)
+        return run(network={"blocks": blocks}, zone={"radius_km": 0})
+
+    assert len(judged(shapely.MultiPoint([(9, 39.5), (9.1, 39.6)])).tables["blocks"]) == 2
+    assert any(
+        "give them as `area`" in each for each in judged(shapely.box(8.7, 39.3, 9.2, 39.8)).warnings
+    )
+    with pytest.raises(InputError, match="only up to the network's height_m of 5"):
+        judged(shapely.Point(9, 39.5), height_m=[100])
+
+
+def test_the_site_shows_its_ground_and_is_doubted_at_sea():
+    assert "35 m, on ground at 6" in geokit.check(ZONE_STUDY).settings["Antenna height"]
+    offshore = geokit.check(changed(ZONE_STUDY, site={"latitude": 39.0, "longitude": 9.3}))
+    assert any("on water" in each for each in offshore.warnings)
+    with pytest.raises(InputError, match="does not reach the map"):
+        run(site={"latitude": 9.2451, "longitude": -39.4931})
 
 
 def test_the_site_may_be_a_geodataframe(plain):

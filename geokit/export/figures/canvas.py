@@ -53,6 +53,8 @@ def new_figure(width_in: float, height_in: float, *, fitted: bool = True) -> Ite
         "ytick.color": GREY,
         "grid.color": "#e3e7eb",
         "legend.frameon": False,
+        "figure.constrained_layout.w_pad": 0.12,
+        "figure.constrained_layout.h_pad": 0.1,
     }
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

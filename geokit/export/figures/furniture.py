@@ -15,7 +15,7 @@ from geokit.geo.plane import Plane, name_latitude, name_longitude
 
 def add_graticule(axes: Axes, plane: Plane) -> None:
     """Meridians and parallels, labelled where they meet the bottom and the left of the frame."""
-    x, y = np.linspace(*axes.get_xlim(), 121), np.linspace(*axes.get_ylim(), 121)
+    x, y = (np.linspace(low, high, 121) for low, high in (axes.get_xlim(), axes.get_ylim()))
     longitude, latitude = plane.to_degrees(*np.meshgrid(x, y))
     longitude = plane.unwrap(longitude)
     # Beyond a pole, longitudes jump by 360°, which is no meridian.
@@ -70,7 +70,7 @@ def add_north_arrow(axes: Axes, plane: Plane) -> shapely.Polygon:
     spot = np.array([0.945, 0.915])
     east, north = (axes.transAxes + axes.transData.inverted()).transform(spot)
     longitude, latitude = plane.to_degrees(east, north)
-    ahead = np.array(plane.to_metres(longitude, min(latitude + 1e-3, 90))) - (east, north)
+    ahead = np.array(plane.to_metres(longitude, np.minimum(latitude + 1e-3, 90))) - (east, north)
     ahead /= np.hypot(*ahead)
     aside = np.array([ahead[1], -ahead[0]])
     placed = {"transform": axes.transAxes, "zorder": 8}

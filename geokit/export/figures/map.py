@@ -71,11 +71,11 @@ def _draw_ground(axes: Axes, drawing: Drawing) -> None:
         wet = warp(backdrop.hillshade, crs, view, shape) == 0
         shade = np.where(wet, 0, np.maximum(shade, 1))
         stops = np.array([style.rgb(colour) for colour in SHADE_STOPS.values()])
-        picture = [
+        channels = [
             np.interp(np.nan_to_num(shade), list(SHADE_STOPS), channel) for channel in stops.T
         ]
         axes.imshow(
-            np.dstack([*picture, 255 * ~np.isnan(shade)]).astype(np.uint8), zorder=1, **placed
+            np.dstack([*channels, 255 * ~np.isnan(shade)]).astype(np.uint8), zorder=1, **placed
         )
     for name, raster in list(drawing.result.rasters.items())[:1]:
         cells_across = max(raster.values.shape) * (east - west) / (2 * drawing.reach_m)
@@ -237,7 +237,7 @@ def _draw_key(figure: Figure, drawing: Drawing) -> None:
     inches = {"transform": figure.dpi_scale_trans, "size": 7.5, "linespacing": 1.25}
     floor = _FOOT
     if count := len(result.warnings):
-        words = f"This run has {count} warning{'s' * (count > 1)}. Read {'them' if count > 1 else 'it'} in summary.json or on the web map."
+        words = f"This run has {count} warning{'s' * (count > 1)}: see summary.json or the web map."
         figure.text(left, _FOOT, wrap(words, 40), color="#8a4b00", va="bottom", **inches)
         floor += 0.45
     for label, text in result.settings.items():

@@ -215,7 +215,9 @@ def _crs(crs: CRS) -> Node:
     authority = crs.to_authority(min_confidence=100) if "id" in crs.to_json_dict() else None
     return node(
         "spatialrefsys",
-        node("wkt", crs.to_wkt()),
+        # In WKT 2, the azimuthal equidistant method has a code that an older PROJ does not know.
+        # QGIS would then open the project and silently leave out every layer in degrees.
+        node("wkt", crs.to_wkt("WKT1_GDAL" if crs.is_projected and not authority else "WKT2_2019")),
         node("authid", ":".join(authority) if authority else ""),
         node("description", crs.name),
         node("geographicflag", str(crs.is_geographic).lower()),

@@ -85,7 +85,8 @@ def _rule(layer: Layer, symbols: Symbols, index: int) -> str:
     column = '"{}"'.format(str(layer.value_column).replace('"', '""'))
     span = symbols.classes[index].span
     if span is None:
-        return "ELSE"
+        above_zero = symbols.classes[1].span and symbols.classes[1].span[0] == 0
+        return f"{column} IS NULL" + (f" OR {column} = 0" if above_zero else "")
     first = index == 0 or (index == 1 and span[0] != 0 and symbols.classes[0].span is None)
     return f"{column} {'>=' if first else '>'} {span[0]!r} AND {column} <= {span[1]!r}"
 

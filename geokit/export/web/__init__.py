@@ -47,8 +47,8 @@ class _Start(folium.MacroElement):
     """Starts our script once folium has made the Leaflet map."""
 
     def render(self, **kwargs: Any) -> None:
-        start = _Verbatim(f"geokit.start({self._parent.get_name()});")  # type: ignore[union-attr]
-        self.get_root().script.add_child(start, name=self.get_name())  # type: ignore[attr-defined]
+        start = _Verbatim(f"geokit.start({self._parent.get_name()});")
+        self.get_root().script.add_child(start, name=self.get_name())
 
 
 def _page(drawing: Drawing) -> folium.Map:
@@ -57,7 +57,8 @@ def _page(drawing: Drawing) -> folium.Map:
         f"<title>{html.escape(drawing.result.title)}</title>\n"
         '<link rel="icon" href="data:,">\n'  # Or the browser would ask a server for one.
         f"{_libraries()}\n<style>{_own('page.css')}</style>\n"
-        f'<script>const geokit = (() => {{\n"use strict";\n{script}\nreturn {{ start }};\n}})();</script>'
+        f'<script>const geokit = (() => {{\n"use strict";\n{script}\n'
+        "return { start };\n})();</script>"
     )
     content = pack_frame(drawing) | {"backdrop": pack_backdrop(drawing)}
     fixed = len((head + write_panel(drawing, []) + _as_script(content)).encode()) + _SPARE_BYTES
@@ -72,8 +73,8 @@ def _page(drawing: Drawing) -> folium.Map:
         fade_animation=False,
     )
     page.default_js, page.default_css = [], []
-    page.glyphicons_css = ""  # type: ignore[attr-defined,unused-ignore]
-    figure: Any = page.get_root()
+    page.glyphicons_css = ""
+    figure = page.get_root()
     figure.header.add_child(_Verbatim(head))
     figure.html.add_child(_Verbatim(write_panel(drawing, notes)))
     figure.html.add_child(_Verbatim(_as_script(content)))
@@ -96,7 +97,8 @@ def _libraries() -> str:
     folder = Path(leaflet.BASE_DIR)
 
     def embed(image: re.Match[str]) -> str:
-        return f"url(data:image/png;base64,{base64.b64encode((folder / image[1]).read_bytes()).decode()})"
+        picture = base64.b64encode((folder / image[1]).read_bytes()).decode()
+        return f"url(data:image/png;base64,{picture})"
 
     sheet = re.sub(r"url\((images/[\w.-]+)\)", embed, (folder / "leaflet.css").read_text("utf-8"))
     scripts = [

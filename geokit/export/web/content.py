@@ -109,19 +109,20 @@ def _pack_values(raster: Raster, step: float) -> Packed:
     first = math.floor(low / step) - 1
     levels = np.zeros(raster.values.shape, np.int32)  # 0 stands for no value.
     levels[known] = np.rint(values / step) - first
-    height, width = levels.shape
+    height, width = np.shape(raster.values)
     shape = {"width": width, "height": height, "step": step, "first": first}
     return shape | {"levels": _pack_integers(levels.ravel()), "place": _place(raster)}
 
 
 def _place(raster: Raster) -> Packed:
-    """How the page finds a place's cell: by degrees, or by a lattice in the plane round the middle."""
+    """How the page finds a place's cell: by degrees, or by a lattice round the middle."""
     to_pixels = ~raster.transform
     if raster.crs.is_geographic:
         return {"middle": [0, middle_of(raster).longitude], "affine": list(to_pixels[:6])}
-    plane, (height, width) = middle_of(raster), raster.values.shape
-    edges = np.meshgrid([0, width / 2, width], [0, height / 2, height])
-    half_m = float(np.abs(plane.to_metres(*degrees_of(raster, *edges))).max()) * 1.01
+    plane = middle_of(raster)
+    height, width = np.shape(raster.values)
+    columns, rows = np.tile([0, width / 2, width], 3), np.repeat([0, height / 2, height], 3)
+    half_m = float(np.abs(plane.to_metres(*degrees_of(raster, columns, rows))).max()) * 1.01
     along = np.linspace(-half_m, half_m, _LATTICE_STEPS + 1)
     to_crs = Transformer.from_crs(WGS84, raster.crs, always_xy=True)
     pixels = apply(to_pixels, *to_crs.transform(*plane.to_degrees(*np.meshgrid(along, along))))
@@ -160,6 +161,8 @@ def _pack_shapes(features: gpd.GeoDataFrame, decimals: int) -> Packed:
 
 def _pack_integers(values: ArrayLike) -> str:
     """Differences, with the sign in the lowest bit, a byte plane at a time, deflated."""
-    steps = np.diff(np.asarray(values).astype(np.int32), prepend=np.int32(0))
+    whole = np.asarray(values).astype(np.int32)
+    steps = whole.copy()
+    steps[1:] -= whole[:-1]
     planes = ((steps << 1) ^ (steps >> 31)).astype("<i4").view(np.uint8).reshape(-1, 4).T
     return base64.b64encode(zlib.compress(planes.tobytes(), 4)).decode()

@@ -111,14 +111,21 @@ function preparePrinting(map) {
     document.body.classList.add("sheet");
     const panel = document.getElementById("panel");
     const overflows = () => panel.scrollWidth > panel.clientWidth + 1 || panel.scrollHeight > panel.clientHeight + 1;
-    for (let points = 7.5; points >= 3; points -= 0.25) {
+    for (let points = 8; points >= 3; points -= 0.25) {
+      // The figures give way before the words grow too small to read.
+      document.body.classList.toggle("words-only", points < 6.5);
       panel.style.fontSize = `${points}pt`;
       if (!overflows()) break;
     }
     const shorter = ({ x, y }) => Math.min(x, y);
     refit(() => Math.floor(4 * Math.log2(shorter(map.getSize()) / shorter(size))) / 4);
+    // Chromium would replay each canvas's strokes on paper, where clearing one paints it white.
+    for (const canvas of map.getContainer().querySelectorAll("canvas")) {
+      const context = canvas.getContext("2d");
+      context.putImageData(context.getImageData(0, 0, canvas.width, canvas.height), 0, 0);
+    }
     restore = () => {
-      document.body.classList.remove("sheet");
+      document.body.classList.remove("sheet", "words-only");
       [panel.style.fontSize, legend.open, restore] = ["", open, null];
       refit(() => 0);
     };

@@ -47,7 +47,8 @@ def write_panel(drawing: Drawing, notes: list[str]) -> str:
         f"<footer>Method {escape(result.method)} · geokit {__version__}</footer>",
     ]
     return (
-        f'<header id="answer" lang="en"><h1>{escape(result.title)}</h1><p>{escape(result.answer)}</p>'
+        f'<header id="answer" lang="en"><h1>{escape(result.title)}</h1>'
+        f"<p>{escape(result.answer)}</p>"
         "<noscript><p>The map needs JavaScript. Save this file, and open it in a browser.</p>"
         f'</noscript></header>\n<aside id="panel" lang="en">{"".join(sections)}</aside>'
     )

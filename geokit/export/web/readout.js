@@ -46,9 +46,10 @@ function readout(map, content, shown, latitude, longitude) {
 
   const details = [];
   const clicked = map.latLngToContainerPoint([latitude, longitude]);
-  const isClose = ([[[x, y]]]) =>
+  const isClose = ([[[[x, y]]]]) =>
     map.latLngToContainerPoint([y, near(x, longitude)]).distanceTo(clicked) <= CLICK_PIXELS;
-  for (const layer of [...content.layers].reverse()) {
+  const zonesFirst = (a, b) => (b.kind === "zone") - (a.kind === "zone");
+  for (const layer of [...content.layers].reverse().sort(zonesFirst)) {
     const hits = layer.shapes.flatMap((shape, index) =>
       (shape.dimension ? contains(shape, latitude, longitude) : isClose(shape.parts)) ? [index] : [],
     );

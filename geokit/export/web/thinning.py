@@ -91,13 +91,17 @@ def _layer_versions(drawing: Drawing, name: str) -> Versions:
 
 
 def _enlarged_versions(drawing: Drawing, name: str, layer: Layer, symbols: Symbols) -> Versions:
-    """Each shape as all the squares of a coarse grid that it touches."""
+    """Each shape as all the squares of a coarse grid that it touches, and their neighbours.
+
+    Without the neighbours, an edge that runs along the grid could lose a sliver to rounding.
+    """
     from rasterio.features import geometry_mask
+    from scipy.ndimage import binary_dilation
 
     plane = drawing.plane
     dense = shapely.segmentize(layer.features.geometry.to_numpy(), 0.01)
     shapes = shapely.transform(dense, plane.to_metres, interleaved=False)
-    half_m = 1.02 * float(np.abs(shapely.total_bounds(shapes)).max())
+    half_m = 1.05 * float(np.abs(shapely.total_bounds(shapes)).max())
     across = 2048
     while across >= _FEWEST_CELLS_ACROSS:
         side_m = 2 * half_m / across
@@ -106,7 +110,10 @@ def _enlarged_versions(drawing: Drawing, name: str, layer: Layer, symbols: Symbo
             geometry_mask([each], (across, across), transform, all_touched=True, invert=True)
             for each in shapes
         )
-        enlarged = to_wgs84([trace_cells(mask, transform) for mask in masks], plane.crs)
+        enlarged = to_wgs84(
+            [trace_cells(binary_dilation(mask, np.ones((3, 3))), transform) for mask in masks],
+            plane.crs,
+        )
         features = layer.features.set_geometry(
             gpd.GeoSeries(enlarged, layer.features.index, WGS84, name=layer.features.geometry.name)
         )

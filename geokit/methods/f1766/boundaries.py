@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
-import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from geokit.arrays import Booleans
@@ -22,8 +22,8 @@ class Contour:
 
     loss_db: float
 
-    def holds(self, blocks: gpd.GeoDataFrame) -> Booleans:
-        return np.asarray(blocks["loss_db"] < self.loss_db)
+    def holds(self, points: pd.DataFrame) -> Booleans:
+        return np.asarray(points["loss_db"] < self.loss_db)
 
     def shape(self, scene: Scene, height_m: float) -> shapely.MultiPolygon:
         return scene.trace(scene.under(height_m, self.loss_db))
@@ -36,8 +36,8 @@ class Contour:
 class Circle:
     radius_km: float
 
-    def holds(self, blocks: gpd.GeoDataFrame) -> Booleans:
-        return np.asarray(blocks["distance_km"] < self.radius_km)
+    def holds(self, points: pd.DataFrame) -> Booleans:
+        return np.asarray(points["distance_km"] < self.radius_km)
 
     def shape(self, scene: Scene, height_m: float) -> shapely.MultiPolygon:
         return to_wgs84([disc(self.radius_km * 1000)], scene.grid.plane.crs)[0]
@@ -50,9 +50,11 @@ class Circle:
 class Drawn:
     polygons: shapely.MultiPolygon
 
-    def holds(self, blocks: gpd.GeoDataFrame) -> Booleans:
+    def holds(self, points: pd.DataFrame) -> Booleans:
         shapely.prepare(self.polygons)
-        return np.asarray(shapely.contains_xy(self.polygons, blocks.longitude, blocks.latitude))
+        return np.asarray(
+            shapely.contains_xy(self.polygons, points["longitude"], points["latitude"])
+        )
 
     def shape(self, scene: Scene, height_m: float) -> shapely.MultiPolygon:
         return self.polygons

@@ -5,46 +5,18 @@ from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.interference.budget import to_decibels
 from geokit.interference.monte_carlo import Sampling, Verdict
-from geokit.interference.observations import TIME_PERCENTS, Emitters, Observations, Switch, Tally
+from geokit.interference.observations import Observations, Switch, Tally
 from geokit.interference.search import find_least
 from geokit.methods.f1766.boundaries import Boundary
-from geokit.methods.f1766.networks import Network
+from geokit.methods.f1766.links import Linked
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
-
-
-@dataclass(frozen=True)
-class Linked:
-    """A network whose blocks have their paths to the telescope, and a `loss_db` column."""
-
-    network: Network
-    blocks: gpd.GeoDataFrame
-    emitters: Emitters
-
-
-def link(network: Network, scene: Scene, telescope: Telescope) -> Linked:
-    """Give each block the path of the map's cell that holds it, so that the two always agree."""
-    blocks, table = network.blocks, network.table
-    cells = scene.grid.cells_at(blocks.longitude, blocks.latitude)
-    loss_db = scene.loss_map_db(table.height_m)[cells].astype(float)
-    paths = scene.sweep(table.height_m).paths(*cells)
-    gain_dbi, gain_row = telescope.gains_towards(paths["transmitter_horizon_mrad"])
-    emitters = Emitters(
-        stream=network.index,
-        azimuth_deg=blocks["azimuth_deg"].to_numpy(),
-        loss_db=scene.model.loss_table_db(scene.model.terms(paths), TIME_PERCENTS),
-        gain_dbi=gain_dbi,
-        gain_row=gain_row,
-        rejection_db=-to_decibels(blocks["weight"].to_numpy()),
-        aeirp=network.aeirp,
-        slots=table.time_slots or 1,
-    )
-    return Linked(network, blocks.assign(loss_db=loss_db), emitters)
 
 
 @dataclass(frozen=True)
@@ -112,7 +84,7 @@ class Case:
         All sizes are judged on the same samples, so a larger zone never spoils more.
         """
         last_outside = [
-            np.searchsorted(ladder.values, member.blocks[ladder.column], side="right") - 1
+            np.searchsorted(ladder.values, member.points[ladder.column], side="right") - 1
             for member in self.members
         ]
         # The emitters on free terms come first, then those on restricted terms.
@@ -157,7 +129,11 @@ class Case:
         return conclude(self._sampling.run(count, settled, self._workers, label))
 
     def judge(
-        self, exclusion: Boundary, restricted: Boundary | None, samples: int | None = None
+        self,
+        exclusion: Boundary,
+        restricted: Boundary | None,
+        samples: int | None = None,
+        label: str = "Each block's share",
     ) -> Judged:
         """Annex 1. After a search, `samples` repeats its draws in place of the stopping test."""
         sampling, telescope = self._sampling, self._telescope
@@ -176,9 +152,9 @@ class Case:
             lambda batch: self._observations.tally(batch, transmitting, telescope.max_percent),
             lambda tallies: verdict(tallies).decided,
             self._workers,
-            "Each block's share",
+            label,
         )
-        sizes = [len(member.blocks) for member in self.members]
+        sizes = [len(member.points) for member in self.members]
 
         def by_network(per_batch: list[Floats]) -> list[Floats]:
             # A block transmits on one set of terms at most, so the two can be added.
@@ -188,11 +164,7 @@ class Case:
         powers = by_network([each.mean_power for each in tallies])
         shares = by_network([each.worst_share for each in tallies])
         blocks = [
-            member.blocks.assign(
-                status=_status(member.blocks, exclusion, restricted),
-                share_percent=100 * share,
-                interference_dbw_per_mhz=np.where(power > 0, to_decibels(power), np.nan),
-            )
+            _by_block(member, _status(member.points, exclusion, restricted), power, share)
             for member, power, share in zip(self.members, powers, shares, strict=True)
         ]
         levels = np.concatenate([each.level_dbw_per_mhz for each in tallies])
@@ -201,16 +173,34 @@ class Case:
     def _transmitting(
         self, exclusion: Boundary | None, restricted: Boundary | None
     ) -> list[Booleans]:
-        statuses = [_status(member.blocks, exclusion, restricted) for member in self.members]
+        statuses = [_status(member.points, exclusion, restricted) for member in self.members]
         terms = ("allowed", "restricted") if self._restricted else ("allowed",)
         return [status == term for term in terms for status in statuses]
 
 
 def _status(
-    blocks: gpd.GeoDataFrame, exclusion: Boundary | None, restricted: Boundary | None
+    points: pd.DataFrame, exclusion: Boundary | None, restricted: Boundary | None
 ) -> NDArray[np.str_]:
-    status = np.full(len(blocks), "allowed", "U10")
+    status = np.full(len(points), "allowed", "U20")
     for boundary, name in ((restricted, "restricted"), (exclusion, "excluded")):
         if boundary is not None:
-            status[boundary.holds(blocks)] = name
+            status[boundary.holds(points)] = name
     return status
+
+
+def _by_block(
+    member: Linked, status: NDArray[np.str_], power: Floats, share: Floats
+) -> gpd.GeoDataFrame:
+    """The network's blocks, with the outcomes of their points added up."""
+    block, count = member.points["block"].to_numpy(), len(member.blocks)
+    overall = np.full(count, "allowed", "U20")
+    for name in ("restricted", "excluded"):
+        part = np.bincount(block, status == name) / np.bincount(block)
+        overall[part > 0] = f"partly {name}"
+        overall[part == 1] = name
+    power = np.bincount(block, power).astype(float)
+    return member.blocks.assign(
+        status=overall,
+        share_percent=100 * np.bincount(block, share),
+        interference_dbw_per_mhz=np.where(power > 0, to_decibels(power), np.nan),
+    )

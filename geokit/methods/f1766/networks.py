@@ -5,19 +5,23 @@ from functools import cache
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice, area_in_plane, tile
-from geokit.geo.plane import WGS84, disc
-from geokit.geo.polygons import repair
-from geokit.inputs.features import FeatureSource, files_of, name_of, read_area, read_features
+from geokit.geo.plane import WGS84, disc, name_position
+from geokit.geo.polygons import area_km2, repair
+from geokit.inputs.features import files_of, name_of, read_area, read_features
 from geokit.inputs.population import count_people, is_raster
 from geokit.interference.distributions import Distribution
 from geokit.methods.f1766.emission import read_emission
 from geokit.methods.f1766.tables import NetworkTable, PopulationTable, ZoneStudy
 from geokit.methods.scene import Scene
+
+# Up to this share of the land may lack population data unremarked: coasts never match exactly.
+_UNKNOWN_LAND = 0.03
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ def deploy(study: ZoneStudy, scene: Scene) -> list[Network]:
     def density(side_m: float) -> Floats:
         assert study.population is not None
         with blame("population"):
-            return _people_per_km2(study.population, _lattice(scene, side_m), scene)
+            return _people_per_km2(study.population, lattice_for(scene, side_m), scene)
 
     networks: list[Network] = []
     for index, table in enumerate(study.network):
@@ -76,16 +80,16 @@ def deploy(study: ZoneStudy, scene: Scene) -> list[Network]:
     return networks
 
 
-def _lattice(scene: Scene, side_m: float) -> Lattice:
+def lattice_for(scene: Scene, side_m: float) -> Lattice:
     return Lattice(scene.grid.plane, scene.grid.inner_radius_m, side_m)
 
 
 def _place(table: NetworkTable, name: str, scene: Scene) -> gpd.GeoDataFrame:
     source = table.area if table.blocks is None else table.blocks
     if table.blocks is not None:
-        blocks, beyond = _own_blocks(table.blocks, scene)
+        blocks, beyond = _own_blocks(table, name, scene)
     else:
-        lattice = _lattice(scene, table.block_km * 1000)
+        lattice = lattice_for(scene, table.block_km * 1000)
         if table.area is not None:
             polygons = read_area(table.area)
             area = area_in_plane(polygons, lattice)
@@ -118,18 +122,28 @@ def _place(table: NetworkTable, name: str, scene: Scene) -> gpd.GeoDataFrame:
     return blocks
 
 
-def _own_blocks(source: FeatureSource, scene: Scene) -> tuple[gpd.GeoDataFrame, bool]:
+def _own_blocks(network: NetworkTable, name: str, scene: Scene) -> tuple[gpd.GeoDataFrame, bool]:
     """The user's points or polygons, a block each; and whether any is off the map."""
-    shapes, table = read_features(source)
-    points = shapes.make_valid().representative_point()
-    columns = {
-        "latitude": points.y,
-        "longitude": points.x,
-        "weight": table.numbers("weight", 0) if table.has("weight") else 1.0,
+    shapes, table = read_features(network.blocks)
+    if table.has("height_m"):
+        with blame(f"The zone holds only up to the network's height_m of {network.height_m:g}"):
+            table.numbers("height_m", 0, network.height_m)
+    columns: dict[str, object] = {
+        "weight": table.numbers("weight", 0) if table.has("weight") else 1.0
     }
     if table.has("name"):
         columns["name"] = table.text("name")
-    blocks = gpd.GeoDataFrame(columns, geometry=shapes.make_valid(), crs=WGS84)
+    blocks = gpd.GeoDataFrame(columns, shapes.index, geometry=shapes.make_valid(), crs=WGS84)
+    several = blocks.geom_type == "MultiPoint"
+    blocks = pd.concat([blocks[~several], blocks[several].explode()], ignore_index=True)
+    points = blocks.representative_point()
+    blocks = blocks.assign(latitude=points.y, longitude=points.x)
+    largest_km2 = area_km2(blocks.geometry.iloc[shapely.area(blocks.geometry.to_numpy()).argmax()])
+    if largest_km2 > 2 * network.block_km**2:
+        scene.warnings.append(
+            f'One block of "{name}" covers {largest_km2:,.0f} km², yet transmits as one point with '
+            "one a.e.i.r.p. To cut polygons into blocks, give them as `area`."
+        )
     _, distance_m = scene.grid.plane.sight(points.x, points.y)
     near = distance_m <= scene.grid.inner_radius_m
     return blocks[near].reset_index(drop=True), not near.all()
@@ -138,7 +152,7 @@ def _own_blocks(source: FeatureSource, scene: Scene) -> tuple[gpd.GeoDataFrame, 
 def _people_per_km2(table: PopulationTable, lattice: Lattice, scene: Scene) -> Floats:
     """For each square, its people over its land."""
     land = scene.terrain.coast.land
-    people = count_people(
+    people, known = count_people(
         table.source,
         lattice,
         land,
@@ -157,6 +171,17 @@ def _people_per_km2(table: PopulationTable, lattice: Lattice, scene: Scene) -> F
         f"{table.rural_per_km2:g}, and otherwise empty; F.1766 gives no such limits. {spread}."
     )
     land_m2 = shapely.area(lattice.cut(land))
+    mapped = np.hypot(*lattice.centres_m()) <= lattice.radius_m
+    if (unknown_m2 := land_m2[mapped & ~known].sum()) > _UNKNOWN_LAND * land_m2[mapped].sum():
+        east, north = (
+            np.average(each, weights=land_m2 * (mapped & ~known)) for each in lattice.centres_m()
+        )
+        longitude, latitude = map(float, lattice.plane.to_degrees(east, north))
+        scene.warnings.append(
+            f"The population data says nothing of {unknown_m2 / 1e6:,.0f} km² of the map's land, "
+            f"centred on {name_position(latitude, longitude, 2)}. It is taken as empty, which "
+            "makes the zone too small if people live there."
+        )
     return people * 1e6 / np.where(land_m2 > 0, land_m2, lattice.side_m**2)
 
 
@@ -167,7 +192,7 @@ def _keep_by_people(
     per_km2: Floats,
     scene: Scene,
 ) -> gpd.GeoDataFrame:
-    lattice = _lattice(scene, table.block_km * 1000)
+    lattice = lattice_for(scene, table.block_km * 1000)
     per_km2 = per_km2[
         lattice.numbers_at(*lattice.plane.to_metres(blocks.longitude, blocks.latitude))
     ]

@@ -39,7 +39,7 @@ def state_assumptions(study: ZoneStudy, scene: Scene) -> None:
         "The method is that of ITU-R F.1766-0. The zone holds for these networks, deployed as "
         "here, with antennas no higher than theirs.",
         "Each observation has one time percentage for all paths, clamped to between 0.001 and 50. "
-        "A block has the path of the cell that holds it.",
+        "A block's point has the path of the cell that holds it.",
         "Every block is at 0° of elevation from the telescope, whatever the terrain."
         if study.telescope.source_elevation == "level"
         else "Each block is at the elevation of the telescope's horizon towards it. F.1766 puts "
@@ -85,6 +85,8 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
         "threshold_dbw_per_mhz": round(telescope.threshold_dbw_per_mhz, 4),
         "zones": [_without_shape(row) for row in rows],
     }
+    if leading.split is not None:
+        results["split_spoilt_percent"] = leading.split.percent
     tables, curves = tabulate(outcomes, telescope, study.monte_carlo.confidence_percent)
 
     everything = shapely.GeometryCollection([row["geometry"] for row in rows])
@@ -265,8 +267,10 @@ def _answer(
             else f"{zone[:-1]}, {shown.name})"
         )
     terms = f"no transmitters {zone}"
+    if shown.exclusion in (Contour(0), Circle(0)):
+        terms = f"no exclusion zone{f' ({shown.name})' if shown.name else ''}"
     if shown.restricted is not None:
-        terms += f" and restricted ones {shown.restricted}"
+        terms += f" and restricted transmitters {shown.restricted}"
     outcome = "is protected" if verdict.passes else "is not protected"
     if not verdict.decided:
         outcome = "is not shown to be protected"
@@ -276,4 +280,7 @@ def _answer(
     )
     if len(results["zones"]) > 1 and shown is leading:
         sentence += f" That is the largest of {len(results['zones'])} zones."
+    splits = [each.split for each in outcomes if each.split]
+    if any(split.low_percent > telescope.max_percent for split in splits):
+        sentence += " A check with smaller blocks does not bear this out: see the warnings."
     return sentence

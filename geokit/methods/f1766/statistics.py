@@ -75,7 +75,7 @@ def tabulate(
             y_marks=allowed,
             log_y=True,
         )
-    return tables, curves
+    return tables, dict(sorted(curves.items(), key=lambda item: "search" in item[0]))
 
 
 def _trials(found: Found, column: str) -> pd.DataFrame:

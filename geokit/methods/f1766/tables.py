@@ -63,6 +63,11 @@ class SimulationTable(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        mesh_keys = ("nodes", "active_links", "range_km")
+        cell_keys = ("direction", "cells_per_side", "sectors", "base_height_m", "base_gain_dbi")
+        for key in cell_keys if self.kind == "mesh" else mesh_keys:
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise KeyProblem(key, f'has no effect where kind is "{self.kind}".')
         if self.power_control and self.min_power_dbw_per_mhz > self.max_power_dbw_per_mhz:
             raise KeyProblem("min_power_dbw_per_mhz", "is above max_power_dbw_per_mhz.")
         if self.kind == "mesh" and 2 * self.active_links > self.nodes:
@@ -90,6 +95,8 @@ class NetworkTable(EmissionTable):
     name: str = ""
     height_m: Height
     block_km: float = Field(default=4, ge=0.05, le=100)
+    split: int = Field(default=1, ge=1, le=32)
+    """How many points to a side stand for each block. F.1766 has one."""
     out_of_band_db: float = Field(default=0, ge=0, le=200)
     access: Literal["FDMA", "TDMA"] = "FDMA"
     time_slots: int | None = Field(default=None, ge=1, le=256)
@@ -103,6 +110,8 @@ class NetworkTable(EmissionTable):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self.require_one("area", "blocks", optional=True)
+        if self.split > 1 and self.blocks is not None:
+            raise KeyProblem("split", "applies to tiled blocks, and not to your own `blocks`.")
         if (self.access == "TDMA") != (self.time_slots is not None):
             raise KeyProblem("time_slots", 'and access = "TDMA" go together: give both or neither.')
         return self

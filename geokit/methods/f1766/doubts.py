@@ -1,0 +1,164 @@
+"""The ways in which an F.1766 zone can look right and be too small, and a warning for each."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from geokit.errors import InputError
+from geokit.interference.budget import received_level
+from geokit.interference.monte_carlo import Sampling, Verdict
+from geokit.methods.f1766.boundaries import Boundary, Contour
+from geokit.methods.f1766.case import Case, Found, Judged
+from geokit.methods.f1766.links import Linked, link
+from geokit.methods.f1766.telescope import Telescope
+from geokit.methods.scene import Scene
+from geokit.terrain.coast import OPEN_SEA
+
+# Blocks in the outer tenth of the radius should matter little, or those beyond it would too.
+OUTER_RING = 0.9
+_OUTER_SHARE_PERCENT = 10.0
+# Fewer samples than this over the threshold say little about the percentage.
+FEW_SAMPLES = 30
+# A place this far short of doing harm alone can still do it with its neighbours.
+_MARGIN_DB = 3.0
+# The check with split blocks uses about this many points, and at most this many to a side.
+_CHECK_POINTS, _CHECK_SPLIT = 10_000, 8
+
+
+class Doubts:
+    """`which` names the case in messages, if there are several."""
+
+    def __init__(
+        self, case: Case, which: str, scene: Scene, telescope: Telescope, sampling: Sampling
+    ) -> None:
+        self._case, self._which, self._scene = case, which, scene
+        self._telescope, self._sampling = telescope, sampling
+        self._radius_km = scene.study.grid.radius_km
+        self._warn = scene.warnings.append
+
+    def check_rim(self, contour: Contour, *, searched: bool) -> None:
+        """The map's edge must not pass for the zone's."""
+        scene, members = self._scene, self._case.members
+        heights_m = {member.network.table.height_m for member in members}
+        rim = max(scene.rim_share(scene.under(each, contour.loss_db)) for each in heights_m)
+        share = "under 1 %" if rim < 0.01 else f"{100 * rim:.0f} %"
+        none_left = all(contour.holds(member.points).all() for member in members)
+        # A network that lies well within the map may be wholly excluded, unlike one that runs on.
+        runs_on = any(self._near_rim(member, member.blocks).any() for member in members)
+        if searched and (rim > 0.5 or (none_left and runs_on)):
+            raise InputError(
+                f"The zone{self._which} swallows the map: at {contour.loss_db:g} dB it takes "
+                f"{'every block' if none_left else f'{share} of the rim'}, so its true edge lies "
+                f"further out. Raise grid.radius_km from {self._radius_km:g}, or check the "
+                "networks' a.e.i.r.p. and the threshold."
+            )
+        if rim > 0:
+            self._warn(
+                f"The {contour.loss_db:g} dB zone{self._which} reaches {share} of the map's rim, "
+                "and is cut off there. Raise grid.radius_km to see all of it."
+            )
+
+    def check_beyond(self, exclusion: Boundary, judged: Judged) -> None:
+        """Blocks beyond the map are not counted, so they had better not matter."""
+        members = self._case.members
+        share = sum(
+            blocks["share_percent"][self._near_rim(member, blocks)].sum()
+            for member, blocks in zip(members, judged.blocks, strict=True)
+        )
+        if share > _OUTER_SHARE_PERCENT:
+            self._warn(
+                f"The outermost blocks cause {share:.0f} % of the interference{self._which}, so "
+                "any beyond the map may matter too. Raise grid.radius_km."
+            )
+        elif any(self._may_be_seen_beyond(member, exclusion) for member in members):
+            self._warn(
+                f"The map may be too small{self._which}: a hill beyond its rim could be in view of "
+                "the telescope, and near enough to do harm. Raise grid.radius_km until this "
+                "warning goes or the zone stops growing."
+            )
+
+    def check_samples(self, judged: Judged, found: Found | None) -> None:
+        limit, samples, which = self._telescope.max_percent, judged.verdict.samples, self._which
+        if not judged.verdict.decided:
+            self._warn(
+                f"After {samples:,} samples the share of spoilt observations{which} cannot be told "
+                f"from {limit:g} %, which counts as not protected. Raise monte_carlo.max_batches."
+            )
+        close = [(size, each) for size, each in (found.trials if found else ()) if not each.decided]
+        if close:
+            size, verdict = min(close, key=lambda trial: trial[0])
+            self._warn(
+                f"At {size:g} dB{which}, {verdict.percent:.2f} % of {samples:,} observations were "
+                f"spoilt, too near {limit:g} % to decide. That counts as not protected, so the "
+                "zone errs on the large side. Raise monte_carlo.max_batches to settle it."
+            )
+        if samples * limit / 100 < FEW_SAMPLES:
+            self._warn(
+                f"{samples:,} samples barely resolve {limit:g} %{which}. Raise "
+                "monte_carlo.min_batches."
+            )
+        if all((blocks["status"] == "excluded").all() for blocks in judged.blocks):
+            self._warn(f"Every block is inside the zone{which}: none is left to interfere.")
+
+    def check_split(self, exclusion: Boundary, restricted: Boundary | None) -> Verdict | None:
+        """Judge the zone again with each block spread over its square; None if it is already.
+
+        F.1766 puts a block at one point. That point may be shadowed, or inside the zone, while
+        much of the block is neither. Over many blocks this evens out, but over few it does not.
+        """
+        members, scene = self._case.members, self._scene
+        across = min(
+            math.isqrt(_CHECK_POINTS // sum(len(each.blocks) for each in members)), _CHECK_SPLIT
+        )
+        finer = []
+        for member in members:
+            table = member.network.table
+            split = min(across, int(table.block_km * 1000 / scene.grid.cell_m))
+            further = table.blocks is None and split > member.split
+            finer.append(link(member.network, split, scene, self._telescope) if further else member)
+        splits = [new.split for new, old in zip(finer, members, strict=True) if new is not old]
+        if not splits:
+            return None
+        case = Case(finer, scene, self._telescope, self._sampling, in_band=self._case.in_band)
+        samples = self._sampling.min_batches * self._sampling.batch_samples
+        verdict = case.judge(exclusion, restricted, samples, "Check with split blocks").verdict
+        if verdict.low_percent > self._telescope.max_percent:
+            scene.warnings.insert(
+                0,
+                f"The verdict{self._which} depends on where the blocks' points fall. With each "
+                f"block spread over its square, {verdict.percent:.1f} % of observations are "
+                f"spoilt. Give the networks split = {max(splits)} for a zone that allows for this.",
+            )
+        return verdict
+
+    def _near_rim(self, member: Linked, blocks: pd.DataFrame) -> pd.Series:
+        block_km = member.network.table.block_km
+        return blocks["distance_km"] > min(OUTER_RING * self._radius_km, self._radius_km - block_km)
+
+    def _may_be_seen_beyond(self, member: Linked, exclusion: Boundary) -> bool:
+        """Whether the highest ground on the map would be in view and harmful, just beyond it."""
+        scene, telescope, table = self._scene, self._telescope, member.network.table
+        if table.area is not None or table.blocks is not None:
+            return False  # Their extent is known, and has its own warning.
+        rows, columns = (each[:: max(1, len(each) // 360)] for each in scene.grid.rim_cells())
+        paths = scene.sweep(table.height_m).paths(rows, columns)
+        percent = min(telescope.max_percent, scene.study.propagation.time_percent)
+        clear_db = scene.model.losses(scene.model.terms(paths), percent)["line_of_sight_db"]
+        alone = received_level(
+            member.network.aeirp.mean,
+            loss_db=clear_db,
+            gain_dbi=telescope.level_gain_dbi.max(),
+            rejection_db=0 if self._case.in_band else table.out_of_band_db,
+        )
+        harmful = alone > telescope.threshold_dbw_per_mhz - _MARGIN_DB
+        if isinstance(exclusion, Contour):
+            harmful |= clear_db < exclusion.loss_db + _MARGIN_DB
+        distance_km = paths["distance_km"]
+        rise_m = distance_km * (
+            paths["transmitter_horizon_mrad"] + 500 * distance_km / scene.model.median_radius_km
+        )
+        highest_m = np.nanmax(scene.relief.values, initial=0) + table.height_m
+        in_view = paths["transmitter_altitude_m"] + rise_m <= highest_m + 1
+        ashore = scene.terrain.coast.cover_at(*scene.grid.offsets_m(rows, columns)) != OPEN_SEA
+        return bool((harmful & in_view & (ashore | (table.deployed == "everywhere"))).any())
