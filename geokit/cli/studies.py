@@ -1,4 +1,4 @@
-"""The command line. It parses arguments and computes nothing."""
+"""The commands that work on a study."""
 
 import tomllib
 from collections.abc import Callable
@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from geokit import examples, terminal
+from geokit import examples
+from geokit.cli import terminal
 from geokit.errors import InputError
 from geokit.export.formats import FORMATS, choose_formats
-from geokit.version import __version__
 
 _STUDY = click.argument("study", type=click.Path(path_type=Path), metavar="STUDY.toml")
 _OUT = click.option(
@@ -43,16 +43,7 @@ def _run_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="geokit")
-def main() -> None:
-    """Where may these transmitters go without harming that receiver?
-
-    Spectrum sharing studies by the ITU-R's methods, on real terrain. Start with: geokit demo
-    """
-
-
-@main.command()
+@click.command()
 @_STUDY
 @_run_options
 def run(study: Path, **options: Any) -> None:
@@ -61,7 +52,7 @@ def run(study: Path, **options: Any) -> None:
         _run(study, **options)
 
 
-@main.command()
+@click.command()
 @click.argument("name", default=examples.DEFAULT_EXAMPLE)
 @click.option("--list", "listing", is_flag=True, help="List the examples.")
 @_run_options
@@ -75,7 +66,7 @@ def demo(name: str, listing: bool, **options: Any) -> None:
             _run(examples.find_example(name), **options)
 
 
-@main.command()
+@click.command()
 @click.argument("name")
 @click.argument("folder", type=click.Path(path_type=Path), metavar="DIR")
 def new(name: str, folder: Path) -> None:
@@ -86,7 +77,7 @@ def new(name: str, folder: Path) -> None:
     terminal.say(f"Edit the study, and then: geokit run {files[0]}")
 
 
-@main.command()
+@click.command()
 @_STUDY
 @_SET
 def check(study: Path, settings: tuple[str, ...]) -> None:
@@ -102,7 +93,7 @@ def check(study: Path, settings: tuple[str, ...]) -> None:
     terminal.say(f"{plan.answer} Its files would go to {_default_folder(study)}.", bold=True)
 
 
-@main.command()
+@click.command()
 @_STUDY
 @click.option("--latitude", type=float, required=True, help="Of the far end, in degrees north.")
 @click.option("--longitude", type=float, required=True, help="Of the far end, in degrees east.")

@@ -1,0 +1,25 @@
+"""The command line. It parses arguments and computes nothing."""
+
+import click
+
+from geokit.cli import studies
+from geokit.version import __version__
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="geokit")
+def main() -> None:
+    """Where may these transmitters go without harming that receiver?
+
+    Spectrum sharing studies by the ITU-R's methods, on real terrain. Start with: geokit demo
+    """
+
+
+for command in (
+    studies.run,
+    studies.demo,
+    studies.new,
+    studies.check,
+    studies.path,
+):
+    main.add_command(command)
