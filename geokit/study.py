@@ -41,14 +41,22 @@ def run(
         return find_method(tables.method)(tables, Workers(threads, progress)).run()
 
 
-def check(study: StudySource, *, overrides: Mapping[str, Any] | None = None) -> Result:
+def check(
+    study: StudySource,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    fetch: bool = False,
+    progress: Progress | None = None,
+) -> Result:
     """Read and check all of a study's inputs, and compute nothing.
 
     The result's `answer` says what a run would do. Its settings, assumptions, warnings and inputs
-    are those known beforehand.
+    are those known beforehand. Terrain that is not in the cache is downloaded only with `fetch`.
     """
     with _checked(study, overrides) as tables:
-        return find_method(tables.method)(tables, Workers()).describe()
+        return find_method(tables.method)(
+            tables, Workers(progress=progress, dry_run=not fetch)
+        ).describe()
 
 
 def trace_path(

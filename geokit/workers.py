@@ -22,10 +22,14 @@ def available_cores() -> int:
 
 @dataclass(frozen=True)
 class Workers:
-    """How work is spread. Outcomes come back in order, so they never depend on `threads`."""
+    """How work is spread. Outcomes come back in order, so they never depend on `threads`.
+
+    In a `dry_run`, inputs are read and checked, but nothing is downloaded.
+    """
 
     threads: int | None = None
     progress: Progress | None = None
+    dry_run: bool = False
 
     def map(
         self, function: Callable[[Piece], Outcome], pieces: Sequence[Piece], label: str = ""

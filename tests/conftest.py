@@ -1,7 +1,11 @@
 import os
+import socket
+import threading
 from pathlib import Path
 
 import pytest
+
+from tests.mirror import Mirror
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -13,6 +17,37 @@ def reference():
     if not folder.is_dir():
         pytest.skip("no reference data: set GEOKIT_REFERENCE_DATA to its folder")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _apart_from_the_user(tmp_path_factory):
+    """No test sees the user's cache or ITU files, or can reach the real Copernicus service."""
+    home = tmp_path_factory.mktemp("home")
+    # A port that we hold and do not listen on refuses every connection, as if offline.
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("GEOKIT_COPERNICUS_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        patch.setenv("no_proxy", "127.0.0.1")
+        patch.setenv("GEOKIT_CACHE_DIR", str(home / "cache"))
+        patch.setenv("GEOKIT_DATA_DIR", str(home / "data"))
+        patch.setattr("geokit.terrain.cache.RETRY_WAITS_S", (0.01,) * 4)
+        yield
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """An empty cache, and no registered files."""
+    monkeypatch.setenv("GEOKIT_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("GEOKIT_DATA_DIR", str(tmp_path / "data"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def mirror(cache):
+    with Mirror() as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        yield server
+        server.shutdown()
 
 
 def pytest_sessionfinish(session):

@@ -9,6 +9,7 @@ from pyproj import Transformer
 
 from geokit import Layer, Raster, Result, shipped
 from geokit.geo import Grid, make_stations
+from geokit.terrain.profile import Rays
 
 SARDINIA = {"latitude": 39.4931, "longitude": 9.2451}
 SARDINIA_TERRAIN = shipped.EXAMPLES / "sardinia_terrain_30s.tif"
@@ -99,3 +100,12 @@ def marked_result(latitude, longitude, crs=None):
     station = Layer(features=make_stations(latitude=y, longitude=x), title="Marker", kind="station")
     parts = {"rasters": {"mark": raster}, "layers": {"marker": station}}
     return Result(title="Marked", method="none", answer="", results={}, **parts), float(y), float(x)
+
+
+def fan(terrain, step_m=200.0, count=72):
+    """The terrain along rays, and each point's longitude and latitude."""
+    azimuth_deg, last = np.arange(count) * 360 / count, int(terrain.radius_m / step_m)
+    rays = Rays(terrain.plane.latitude, azimuth_deg, np.full(count, step_m), np.full(count, last))
+    return terrain.sample(rays), *terrain.plane.travel(
+        azimuth_deg[:, None], np.arange(last + 1) * step_m
+    )

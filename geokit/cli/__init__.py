@@ -2,7 +2,7 @@
 
 import click
 
-from geokit.cli import studies
+from geokit.cli import data, studies
 from geokit.version import __version__
 
 
@@ -21,5 +21,6 @@ for command in (
     studies.new,
     studies.check,
     studies.path,
+    data.data,
 ):
     main.add_command(command)

@@ -130,11 +130,15 @@ def apply(transform: Affine, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats
     return a * x + b * y + c, d * x + e * y + f
 
 
-def _projected_crs(name: str | int) -> CRS:
+def parse_crs(name: str | int) -> CRS:
     try:
-        crs = CRS.from_user_input(name)
+        return CRS.from_user_input(name)
     except CRSError:
         raise InputError(f'crs "{name}" is not known. Write it like "EPSG:32632".') from None
+
+
+def _projected_crs(name: str | int) -> CRS:
+    crs = parse_crs(name)
     if not crs.is_projected:
         raise InputError(
             f'crs "{name}" is not a projection, so its cells cannot be cell_m wide. Use a '

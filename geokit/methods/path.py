@@ -34,7 +34,7 @@ def trace(
             f"{LARGEST_RADIUS_KM:,.0f} km. Check that latitude and longitude are not swapped."
         )
     # The place may lie beyond the study's map, and only this path needs terrain.
-    scene = Scene(study, Workers(), path_km=max(distance_m / 1000, 0.01))
+    scene = Scene(study, Workers(), path=(azimuth_deg, max(distance_m / 1000, 0.01)))
     with blame("terrain"):
         profile = scene.terrain.profile(latitude=latitude, longitude=longitude, step_m=scene.step_m)
     ends = [(site.name, site.height_m), (place, height_m)]

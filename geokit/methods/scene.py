@@ -13,12 +13,15 @@ from geokit.geo.grid import Grid
 from geokit.geo.plane import name_position
 from geokit.geo.polygons import to_wgs84, trace_cells
 from geokit.geo.stations import make_stations
+from geokit.methods.climate import find_climate
 from geokit.methods.tables import TerrainStudy
 from geokit.propagation.maps import Sweep, default_step_m
 from geokit.propagation.p452.model import EDITION, NO_RAIN_SCATTER, P452
 from geokit.result import Layer, Raster, Result
+from geokit.terrain.copernicus import Copernicus
 from geokit.terrain.profile import Rays, Zone
 from geokit.terrain.terrain import Terrain
+from geokit.terrain.tiles import Tile, name_tiles
 from geokit.workers import Workers
 
 # Coarser pixels than this round off the ridges that do the shielding.
@@ -32,10 +35,14 @@ _DEFAULTS_THAT_MATTER = {
 }
 
 
+class _NotYetFetchedError(Exception):
+    """A dry run has come to terrain that it would have to download."""
+
+
 class Scene:
     """Methods add to `files`, `settings`, `assumptions` and `warnings` as they go.
 
-    With `path_km`, the terrain serves one path of that length in place of the map.
+    With `path`, an azimuth and a length in km, the terrain serves that path in place of the map.
     """
 
     def __init__(
@@ -44,40 +51,39 @@ class Scene:
         workers: Workers,
         *,
         site_transmits: bool = False,
-        path_km: float | None = None,
+        path: tuple[float, float] | None = None,
     ) -> None:
         self.study = study
         self.site_transmits = site_transmits
         self.workers = workers
         site, terrain, propagation = study.site, study.terrain, study.propagation
         with blame("propagation"):
-            self.model = P452(**propagation.model_dump(exclude={"model", "time_percent"}))
+            settings = propagation.model_dump(
+                exclude={"model", "time_percent", "refractivity_maps"}
+            )
+            climate = find_climate(study)
+            self.model = P452(**{**settings, **climate.values})
             self.model.check_percent(propagation.time_percent)
+        self.files = list(climate.files)
+        self.assumptions = [*study.notes, NO_RAIN_SCATTER, climate.assumption]
+        self.warnings = list(climate.warnings)
         with blame("grid"):
             self.grid = Grid(
                 latitude=site.latitude, longitude=site.longitude, **study.grid.model_dump()
             )
+        # What a run would download. Only a dry run leaves it undone, and goes on over flat ground.
+        self.download: str | None = None
         with blame("terrain"):
-            self.terrain = Terrain(
-                "flat" if terrain.source == ["flat"] else terrain.source,
-                latitude=site.latitude,
-                longitude=site.longitude,
-                radius_km=path_km or study.grid.radius_km,
-                zones=terrain.zones,
-                clutter=terrain.clutter,
-                whole=path_km is None,
-            )
+            self.terrain = self._read_terrain(path)
         self.step_m = terrain.step_m or default_step_m(self.terrain, self.grid)
-        step = np.ones(1)
-        self._foot = self.terrain.sample(Rays(site.latitude, step, step, np.array([2]))).profile(
-            0, 2
-        )
-        self.files = list(self.terrain.files)
+        rays = Rays(site.latitude, np.array([path[0] if path else 0.0]), np.ones(1), np.array([2]))
+        self._foot = self.terrain.sample(rays).profile(0, 2)
+        self.files += self.terrain.files
         self.credits = list(dict.fromkeys([*study.credits, *self.terrain.credits]))
         self.settings = self._settings()
-        self.assumptions = [*study.notes, *self._assumptions()]
-        self.own_warnings = [*self.terrain.warnings, *self._warnings()]
-        self.warnings = list(self.own_warnings)
+        self.assumptions += self._assumptions()
+        self.warnings += [*self.terrain.warnings, *self._warnings()]
+        self.own_warnings = list(self.warnings)
         self._loss_maps: dict[float, Floats] = {}
 
     @property
@@ -150,6 +156,7 @@ class Scene:
         layers = {"site": Layer(features=site, title="Site", kind="station")}
         filled = study.model_dump(mode="json", exclude_none=True)
         filled["terrain"]["step_m"] = self.step_m
+        filled["propagation"] |= {"delta_n": self.model.delta_n, "n0": self.model.n0}
         return Result(
             title=study.title or f"{study.method} study of {study.site.name}",
             method=study.method,
@@ -173,23 +180,51 @@ class Scene:
                 digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
         return digests
 
+    def _read_terrain(self, path: tuple[float, float] | None) -> Terrain:
+        site, table = self.study.site, self.study.terrain
+        azimuth_deg, radius_km = path or (None, self.study.grid.radius_km)
+        options: dict[str, Any] = {
+            "latitude": site.latitude,
+            "longitude": site.longitude,
+            "radius_km": radius_km,
+            "azimuth_deg": azimuth_deg,
+            "zones": table.zones,
+            "clutter": None if table.clutter is None else table.clutter.read(self.files),
+        }
+
+        def fetch(tile_set: Copernicus, tiles: list[Tile]) -> None:
+            if not self.workers.dry_run:
+                tile_set.fetch(tiles, self.workers.progress)
+            elif lacking := tile_set.lacking(tiles):
+                self.download = (
+                    f"{len(lacking):,} {'tiles' if lacking[1:] else 'tile'} of {tile_set.name} to "
+                    f"download, about {len(lacking) * tile_set.tile_mb:,} MB: "
+                    + name_tiles(lacking, 40)
+                )
+                raise _NotYetFetchedError
+
+        try:
+            return Terrain(table.sources(), mirror=table.mirror, _fetch=fetch, **options)
+        except _NotYetFetchedError:
+            return Terrain("flat", **options)
+
     def _settings(self) -> dict[str, str]:
         site, grid, resolution_m = self.study.site, self.study.grid, self.terrain.resolution_m
         ground = "flat" if resolution_m is None else f"{resolution_m:,.0f} m pixels"
+        if resolution_m and (coarsest_m := self.terrain.coarsest_m or 0) > 1.5 * resolution_m:
+            ground = f"{resolution_m:,.0f} to {coarsest_m:,.0f} m pixels"
+        foot = "" if self.download else f", on ground at {self._foot.height_m[0]:,.0f} m"
         return {
             "Site": f"{site.name}, {name_position(site.latitude, site.longitude)}",
-            "Antenna height": f"{site.height_m:g} m, on ground at {self._foot.height_m[0]:,.0f} m",
+            "Antenna height": f"{site.height_m:g} m{foot}",
             "Propagation": f"{EDITION} at {self.model.frequency_ghz:g} GHz, for {self.time}",
             "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
-            "Terrain": f"{ground}, read every {self.step_m:g} m",
+            "Terrain": self.download or f"{ground}, read every {self.step_m:g} m",
         }
 
     def _assumptions(self) -> list[str]:
         terrain, propagation = self.study.terrain, self.study.propagation
-        assumptions = [
-            NO_RAIN_SCATTER,
-            f"ΔN = {self.model.delta_n:g} and N₀ = {self.model.n0:g} serve every path.",
-        ]
+        assumptions = []
         defaults = [
             words.format(getattr(propagation, key))
             for key, words in _DEFAULTS_THAT_MATTER.items()
@@ -197,7 +232,7 @@ class Scene:
         ]
         if defaults:
             assumptions.append(f"By default: {', '.join(defaults)}.")
-        if self.terrain.resolution_m is None:
+        if terrain.sources() == ["flat"]:
             assumptions.append("The ground is flat, at sea level.")
         if terrain.zones == "auto":
             assumptions.append(
@@ -207,13 +242,22 @@ class Scene:
         elif isinstance(terrain.zones, str):
             assumptions.append(f"Every path is taken as {terrain.zones}, wherever the coast is.")
         assumptions += [
-            "No trees or buildings are added to the terrain."
-            if terrain.clutter is None
-            else "Clutter stands on the terrain, and is 0 m wherever its raster has no value.",
+            self._clutter_assumption(),
             "Each cell has the loss of one path, to the nearest point of the nearest ray from the "
             f"site. Rays are a cell apart at the rim, and their points {self.step_m:g} m apart.",
         ]
         return assumptions
+
+    def _clutter_assumption(self) -> str:
+        clutter = self.study.terrain.clutter
+        if clutter is None:
+            if self.terrain.is_surface_model:
+                return "The terrain is a surface model: its trees and buildings count as ground."
+            return "No trees or buildings are added to the terrain."
+        words = f"Clutter is read every {self.step_m:g} m, and is 0 m where it has no data."
+        if clutter.land_cover is not None and not clutter.given("class_heights_m", "class_table"):
+            words += " In ESA WorldCover's classes, trees are 15 m high and built-up land 10 m."
+        return words
 
     def _warnings(self) -> list[str]:
         warnings = []
@@ -221,13 +265,9 @@ class Scene:
             warnings.append(
                 "The site is on water. If it should not be, check its position and signs."
             )
-        if missing := sorted({"delta_n", "n0"} - self.study.propagation.model_fields_set):
-            used = " and ".join(f"{key} = {getattr(self.model, key):g}" for key in missing)
-            warnings.append(
-                f"The climate is a stand-in: {used}. Read the site's own from the ITU's "
-                "refractivity maps, and set them under [propagation]."
-            )
-        resolution_m = self.terrain.resolution_m
+        if self.study.terrain.clutter is not None and self.terrain.is_surface_model:
+            warnings.append("Clutter is added to a surface model, which may count it twice.")
+        resolution_m = self.terrain.coarsest_m
         if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * self.grid.cell_m):
             warnings.append(
                 f"The terrain is coarse: {resolution_m:,.0f} m pixels under {self.grid.cell_m:g} m "

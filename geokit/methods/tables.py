@@ -1,22 +1,19 @@
 """The study tables that all methods on terrain share."""
 
 from abc import abstractmethod
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import geopandas as gpd
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import Field, field_validator
 
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import WGS84
-from geokit.methods.keys import AS_TEXT, File, Study, Table, file_or
+from geokit.methods.keys import File, Study, Table
+from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation.p452.model import (
-    DEFAULT_DELTA_N,
-    DEFAULT_N0,
     HIGHEST_HEIGHT_M,
     LOWEST_HEIGHT_M,
 )
-from geokit.terrain.terrain import FIXED_ZONES, LONGEST_STEP_M
 
 Height = Annotated[float, Field(ge=LOWEST_HEIGHT_M, le=HIGHEST_HEIGHT_M)]
 Level = Annotated[float, Field(ge=-400, le=200)]
@@ -35,24 +32,6 @@ class SiteTable(Table):
     """The antenna's centre above the ground."""
 
 
-class TerrainTable(Table):
-    source: Annotated[
-        list[Annotated[Path | str, file_or("flat"), AS_TEXT]],
-        BeforeValidator(as_list),
-        Field(min_length=1),
-    ]
-    zones: Annotated[Path | str, file_or("auto", *FIXED_ZONES), AS_TEXT] = "auto"
-    step_m: float | None = Field(default=None, ge=1, le=LONGEST_STEP_M)
-    clutter: File | None = None
-
-    @field_validator("source")
-    @classmethod
-    def _flat_alone(cls, sources: list[Path | str]) -> list[Path | str]:
-        if "flat" in sources and len(sources) > 1:
-            raise ValueError('mixes "flat" with files, which would hide any land that they lack.')
-        return sources
-
-
 class GridTable(Table):
     radius_km: float = Field(ge=0.01, le=LARGEST_RADIUS_KM)
     cell_m: float = Field(ge=1, le=100_000)
@@ -65,8 +44,10 @@ class PropagationTable(Table):
     time_percent: float = 10
     time_basis: Literal["year", "worst-month"] = "year"
     polarization: Literal["horizontal", "vertical"] = "horizontal"
-    delta_n: float = DEFAULT_DELTA_N
-    n0: float = DEFAULT_N0
+    delta_n: float | None = None
+    n0: float | None = None
+    refractivity_maps: File | None = None
+    """The ITU's maps, as a folder or a zip, in place of those registered with `geokit data`."""
     pressure_hpa: float = 1013
     temperature_c: float = 15
     horizon_gains_dbi: float = 0
@@ -76,7 +57,7 @@ class TerrainStudy(Study):
     """A study of the paths between one site and the cells around it."""
 
     site: SiteTable
-    terrain: TerrainTable
+    terrain: TerrainTable = TerrainTable()
     grid: GridTable
     propagation: PropagationTable
 

@@ -1,42 +1,54 @@
 """Reads the window of one raster, or of many tiles, that a disc around a site needs."""
 
 import math
-import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Literal, TypeAlias
 
 import numpy as np
 import rasterio
 from affine import Affine
+from numpy.typing import ArrayLike
 from pyproj import CRS, Transformer
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
-from geokit.geo.grid import apply
+from geokit.geo.grid import apply, parse_crs
 from geokit.geo.plane import ELLIPSOID, WGS84, Plane
+from geokit.terrain.files import RasterFile, find_rasters
 
-MOST_PIXELS = 1_000_000_000
-_SUFFIXES = (".tif", ".tiff", ".hgt", ".hgt.zip")
-_HGT_NAME = re.compile(r"([NS])(\d\d)([EW])(\d\d\d).*\.hgt(\.zip)?$", re.IGNORECASE)
-_METRES_PER_UNIT = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937}
+HeightUnit: TypeAlias = Literal["m", "ft", "us-ft"]
+
+# A window with more than the first is thinned to fit, and one with more than the second refused.
+MOST_HELD_PIXELS = 250_000_000
+MOST_PIXELS = 10_000_000_000
+_STRIP_PIXELS = 8_000_000
+# Files often use these for no data without declaring it.
+_UNDECLARED_NODATA = (-9999, -32768)
+_METRES_PER_UNIT = {
+    **dict.fromkeys(("m", "metre", "meter", "metres", "meters"), 1.0),
+    **dict.fromkeys(("ft", "foot", "feet", "international foot"), 0.3048),
+    **dict.fromkeys(("us-ft", "ftus", "us survey foot", "us survey feet", "foot_us"), 1200 / 3937),
+}
 
 
 @dataclass
 class Mosaic:
-    """Pixels on one grid, as float32 with NaN where there is no value."""
+    """Pixels on one grid, as float32 with NaN where there is no value.
+
+    `thinning` is how many of the files' own pixels lie along each side of one of these.
+    """
 
     values: Floats
     transform: Affine
     crs: CRS
     plane: Plane
-    files: list[Path] = field(default_factory=list)
+    files: list[RasterFile] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
+    thinning: int = 1
 
     def pixels(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
         """Columns and rows, counted from the outer corner of the first pixel."""
@@ -44,9 +56,13 @@ class Mosaic:
         if self._from_degrees is not None:
             x, y = self._from_degrees.transform(x, y)
         with np.errstate(invalid="ignore"):  # Places that the CRS cannot hold come back infinite.
-            return apply(~self.transform, self.plane.unwrap(x) if self.crs.is_geographic else x, y)
+            if self.crs.is_geographic:
+                # Some models stop half a pixel short of the pole itself.
+                limit = 90 - 0.51 * abs(self.transform.e)
+                x, y = self.plane.unwrap(x), np.clip(y, -limit, limit)
+            return apply(~self.transform, x, y)
 
-    def degrees(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    def degrees(self, columns: ArrayLike, rows: ArrayLike) -> tuple[Floats, Floats]:
         """The inverse of `pixels`."""
         x, y = apply(self.transform, columns, rows)
         if self._from_degrees is None:
@@ -72,97 +88,78 @@ class Mosaic:
 class _Piece:
     """The needed window of one file, and where its first pixel falls on the mosaic's grid."""
 
-    path: Path
+    file: RasterFile
     window: Window
-    column: int
-    row: int
+    metres_per_unit: float
+    column: int = 0
+    row: int = 0
 
 
 def read_mosaics(source: Path, plane: Plane, radius_m: float) -> list[Mosaic]:
-    """The part of a file, or of a folder of tiles, that covers a disc; the finest first.
+    """The part of a file, or of a folder of tiles, that covers a disc; the finest first."""
+    return join_rasters(find_rasters(source, plane, radius_m), plane, radius_m)
 
-    Tiles on the same grid are joined, so that values are interpolated across their seams.
+
+def join_rasters(
+    files: Sequence[RasterFile],
+    plane: Plane,
+    radius_m: float,
+    *,
+    crs: str | None = None,
+    height_unit: HeightUnit | Literal["unsaid"] | None = None,
+) -> list[Mosaic]:
+    """Files on the same grid are joined, so that values are interpolated across their seams.
+
+    `crs` and `height_unit` serve files that do not say. Only terrain has a `height_unit`.
     """
+    given_wkt = None if crs is None else parse_crs(crs).to_wkt()
     grids: list[tuple[CRS, Affine, list[_Piece]]] = []
     outlines: dict[str, tuple[CRS, Floats, Floats]] = {}
-    for path in _list_files(source, plane, radius_m):
-        with _open(path) as dataset:
-            wkt = dataset.crs.to_wkt()
+    for file in files:
+        with file.open() as dataset:
+            wkt = dataset.crs.to_wkt() if dataset.crs else given_wkt
+            if wkt is None:
+                advice = (
+                    'Set terrain.crs, as in "EPSG:27700".' if height_unit else "Save it with one."
+                )
+                raise InputError(f"{file.name} does not say which CRS it is in. {advice}")
             if wkt not in outlines:
-                outlines[wkt] = _disc_outline(CRS.from_wkt(wkt), plane, radius_m)
-            crs, x, y = outlines[wkt]
-            for turn in (0, -360, 360) if crs.is_geographic else (0,):
+                outlines[wkt] = _disc_outline(CRS.from_wkt(wkt).to_2d(), plane, radius_m)
+            own_crs, x, y = outlines[wkt]
+            for turn in (0, -360, 360) if own_crs.is_geographic else (0,):
                 a, b, c, d, e, f = dataset.transform[:6]
                 transform = Affine(a, b, c + turn, d, e, f)
                 if window := _window(transform, dataset.shape, x, y):
-                    _place(grids, crs, transform, path, window)
-    mosaics = [_join(crs, transform, pieces, plane) for crs, transform, pieces in grids]
+                    metres = _metres_per_unit(file, dataset, wkt, height_unit)
+                    _place(grids, own_crs, transform, _Piece(file, window, metres))
+    mosaics = [_join(each, transform, pieces, plane) for each, transform, pieces in grids]
     return sorted(mosaics, key=lambda mosaic: math.prod(mosaic.pixel_m))
 
 
-def _list_files(source: Path, plane: Plane, radius_m: float) -> list[Path]:
-    if not source.exists():
-        raise InputError(f"{source} does not exist.")
-    if not source.is_dir():
-        return [source]
-    files = [
-        path
-        for path in sorted(source.rglob("*"))
-        # macOS leaves a "._" twin beside each file that it copies.
-        if path.name.lower().endswith(_SUFFIXES) and not path.name.startswith(".")
-    ]
-    if not files:
-        raise InputError(f"The folder {source} holds no {', '.join(_SUFFIXES)} file.")
-    west, south, east, north = plane.bounds(radius_m)
-
-    def may_be_near(path: Path) -> bool:
-        """A tile's name gives its place, which spares opening thousands."""
-        name = _HGT_NAME.match(path.name)
-        if not name:
-            return True
-        latitude = int(name[2]) * (1 if name[1] in "Nn" else -1) + 0.5
-        longitude = plane.unwrap(int(name[4]) * (1 if name[3] in "Ee" else -1) + 0.5)
-        return bool(
-            south - 0.51 < latitude < north + 0.51 and west - 0.51 < longitude < east + 0.51
-        )
-
-    return list(filter(may_be_near, files))
-
-
-@contextmanager
-def _open(path: Path) -> Iterator[rasterio.DatasetReader]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            dataset = rasterio.open(_gdal_name(path))
-        with dataset:
-            if dataset.crs is None:
-                raise InputError(
-                    f"{path} does not say which CRS it is in. Give it one, for example with "
-                    "gdal_edit -a_srs."
-                )
-            if dataset.count >= 3 and dataset.dtypes[0] == "uint8":
-                raise InputError(f"{path} is a colour picture. A raster of values is needed.")
-            yield dataset
-    except RasterioError as error:
-        hint = ""
-        if ".hgt" in path.name.lower():
-            hint = " An .hgt tile must be whole, and named for its corner, like N53W003.hgt."
+def _metres_per_unit(
+    file: RasterFile, dataset: rasterio.DatasetReader, wkt: str, given: str | None
+) -> float:
+    """By the band's unit, or the CRS's vertical one, or the study's."""
+    own = _METRES_PER_UNIT.get((dataset.units[0] or "").strip().lower())
+    if given is None:
+        return own or 1.0
+    axes = CRS.from_wkt(wkt).axis_info
+    own = own or next(
+        (axis.unit_conversion_factor for axis in axes if axis.direction == "up"), None
+    )
+    if given == "unsaid":
+        if own is None and "foot" in axes[0].unit_name.lower():
+            raise InputError(
+                f"{file.name} is laid out in feet, and does not say whether its heights are too. "
+                'Set terrain.height_unit to "m", "ft" or "us-ft".'
+            )
+        return own or 1.0
+    if own and not math.isclose(own, _METRES_PER_UNIT[given], rel_tol=1e-4):
         raise InputError(
-            f"{path} cannot be read as a raster ({error.__cause__ or error}).{hint}"
-        ) from None
-
-
-def _gdal_name(path: Path) -> str:
-    """Find a zipped tile by looking: GDAL would expect it at the top, under the zip's own name."""
-    import zipfile
-
-    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            for name in archive.namelist():
-                if name.lower().endswith(_SUFFIXES) and not Path(name).name.startswith("."):
-                    return f"/vsizip/{{{path.resolve()}}}/{name}"
-    return str(path.resolve())
+            f"{file.name} says that its heights are in {'metres' if own == 1 else 'feet'}, but "
+            f'height_unit is "{given}". Take that key out, or give it for other sources only.'
+        )
+    return _METRES_PER_UNIT[given]
 
 
 def _disc_outline(crs: CRS, plane: Plane, radius_m: float) -> tuple[CRS, Floats, Floats]:
@@ -187,13 +184,11 @@ def _window(transform: Affine, shape: tuple[int, int], x: Floats, y: Floats) -> 
 
 
 def _place(
-    grids: list[tuple[CRS, Affine, list[_Piece]]],
-    crs: CRS,
-    transform: Affine,
-    path: Path,
-    window: Window,
+    grids: list[tuple[CRS, Affine, list[_Piece]]], crs: CRS, transform: Affine, piece: _Piece
 ) -> None:
-    """Add a window to the grid that its pixels fall on, or start another."""
+    """Add a piece to the grid that its pixels fall on, or start another."""
+    window = piece.window
+    piece.column, piece.row = window.col_off, window.row_off
     columns = window.col_off + np.array([0, window.width, 0])
     rows = window.row_off + np.array([0, 0, window.height])
     corners = apply(transform, columns, rows)
@@ -201,10 +196,11 @@ def _place(
         shift = np.array(apply(~grid_transform, *corners)) - [columns, rows]
         whole = np.round(shift[:, :1])
         if grid_crs == crs and np.abs(shift - whole).max() < 0.01:
-            column, row = np.add(whole[:, 0].astype(int), (window.col_off, window.row_off))
-            pieces.append(_Piece(path, window, column, row))
+            piece.column += int(whole[0, 0])
+            piece.row += int(whole[1, 0])
+            pieces.append(piece)
             return
-    grids.append((crs, transform, [_Piece(path, window, window.col_off, window.row_off)]))
+    grids.append((crs, transform, [piece]))
 
 
 def _join(crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane) -> Mosaic:
@@ -213,24 +209,43 @@ def _join(crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane) -> Mo
     height = max(piece.row + piece.window.height for piece in pieces) - top
     if width * height > MOST_PIXELS:
         raise InputError(
-            f"The map needs {width * height:,} pixels of {pieces[0].path}, and the limit is "
+            f"The map needs {width * height:,} pixels of {pieces[0].file.name}, and the limit is "
             f"{MOST_PIXELS:,}. Use a coarser raster or a smaller radius_km."
         )
-    a, b, _, d, e, _ = transform[:6]
-    x, y = map(float, apply(transform, left, top))
-    mosaic = Mosaic(
-        np.full((height, width), np.nan, np.float32), Affine(a, b, x, d, e, y), crs, plane
-    )
+    every = math.ceil(math.sqrt(width * height / MOST_HELD_PIXELS))
+    a, b, _, d, e, _ = (every * each for each in transform[:6])
+    # Thinning keeps the first pixel of each square, which must stay where it was.
+    x, y = map(float, apply(transform, left - (every - 1) / 2, top - (every - 1) / 2))
+    values = np.full((math.ceil(height / every), math.ceil(width / every)), np.nan, np.float32)
+    mosaic = Mosaic(values, Affine(a, b, x, d, e, y), crs, plane, thinning=every)
     for piece in pieces:
-        with _open(piece.path) as dataset:
-            pixels = dataset.read(1, window=piece.window, masked=True, out_dtype=np.float32)
-            metres = _METRES_PER_UNIT.get((dataset.units[0] or "").lower(), 1)
-            scale, offset = dataset.scales[0] * metres, dataset.offsets[0] * metres
+        with piece.file.open() as dataset:
+            _copy(dataset, piece, piece.column - left, piece.row - top, mosaic)
             credit = dataset.tags().get("TIFFTAG_COPYRIGHT")
-        rows = slice(piece.row - top, piece.row - top + piece.window.height)
-        columns = slice(piece.column - left, piece.column - left + piece.window.width)
-        values = pixels.data if (scale, offset) == (1, 0) else pixels.data * scale + offset
-        np.copyto(mosaic.values[rows, columns], values, where=~np.ma.getmaskarray(pixels))
-        mosaic.files.append(piece.path)
+        mosaic.files.append(piece.file)
         mosaic.credits += [credit] if credit else []
     return mosaic
+
+
+def _copy(
+    dataset: rasterio.DatasetReader, piece: _Piece, left: int, top: int, mosaic: Mosaic
+) -> None:
+    """A strip at a time, so that a large window is never in memory twice."""
+    window, every = piece.window, mosaic.thinning
+    scale, offset = (each[0] * piece.metres_per_unit for each in (dataset.scales, dataset.offsets))
+    strip = max(1, _STRIP_PIXELS // window.width)
+    for done in range(0, window.height, strip):
+        part = Window(
+            window.col_off, window.row_off + done, window.width, min(strip, window.height - done)
+        )
+        pixels = dataset.read(1, window=part, masked=True)[
+            -(top + done) % every :: every, -left % every :: every
+        ]
+        row, column = math.ceil((top + done) / every), math.ceil(left / every)
+        target = mosaic.values[row : row + pixels.shape[0], column : column + pixels.shape[1]]
+        values = pixels.data if (scale, offset) == (1, 0) else pixels.data * scale + offset
+        # One tile's gaps must not blank the values of another that it overlaps.
+        known = ~np.ma.getmaskarray(pixels) & (np.abs(values) < 1e30)
+        for nodata in _UNDECLARED_NODATA:
+            known &= pixels.data != nodata
+        np.copyto(target, values, "unsafe", known)

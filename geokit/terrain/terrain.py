@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 from affine import Affine
@@ -15,37 +14,39 @@ from geokit.errors import InputError, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane, name_latitude, name_longitude, name_position
 from geokit.result import Raster
+from geokit.terrain.clutter import Clutter
 from geokit.terrain.coast import LAKE, SHORE_LAND, SHORE_M, Coast, is_sea
+from geokit.terrain.copernicus import DEFAULT_SET, SETS, Copernicus
+from geokit.terrain.heights import Fetch, Source, TerrainFile, read_heights
 from geokit.terrain.mosaic import Mosaic, read_mosaics
 from geokit.terrain.profile import Profile, RayProfiles, Rays, Zone
 from geokit.terrain.sampling import Lines
+from geokit.terrain.tiles import Tile, name_tiles, tiles_at, tiles_in_disc, tiles_on_path
 from geokit.terrain.voids import patch_voids
-
-Source: TypeAlias = str | os.PathLike[str]
 
 FIXED_ZONES = {zone.name.lower(): zone for zone in Zone}
 LONGEST_STEP_M = 1000.0
 _RELIEF_PIXELS = 1100
-_HIGHEST_LAND_M = 9000.0
-_HIGHEST_CLUTTER_M = 1000.0
-# Nodata values that files often use without declaring them.
-_UNDECLARED_NODATA = -9999.0
 
 
 class Terrain:
     """The ground within `radius_km` of a site. Only that window of each file is read.
 
     Args:
-        source: A GeoTIFF, an `.hgt` or `.hgt.zip` tile, a folder of them, or `"flat"`. Of a list,
+        source: `"copernicus-90"` or `"copernicus-30"`, which are downloaded and cached; any raster
+            that GDAL reads, a zip or a folder of them, or a `TerrainFile`; or `"flat"`. Of a list,
             the first source that has a height at a place is used.
         zones: `"auto"` to work the radio-climatic zones out; `"inland"`, `"coastal"` or `"sea"`
             everywhere; or a raster of 1 (sea), 3 (coastal) and 4 (inland).
-        clutter: A raster of the heights of trees and buildings above the ground, in metres.
-        whole: Whether to check at once that all the land has heights. If not, each path is
-            checked as it is read.
+        clutter: A `Clutter`, or a raster of the heights of trees and buildings above the ground.
+        mirror: The address of a copy of the Copernicus bucket.
+        azimuth_deg: If only one path is wanted, its direction. The rest of the disc is then
+            neither downloaded nor checked.
 
     Attributes:
-        resolution_m: The longer side of the finest pixel; None for flat terrain.
+        resolution_m, coarsest_m: The longer side of the finest pixel, and of the coarsest that is
+            in use; None for flat terrain.
+        is_surface_model: Whether the names of its files say that they hold trees and buildings.
         files, credits, warnings: What was read, whom to credit, and what had to be mended.
 
     Raises:
@@ -54,14 +55,16 @@ class Terrain:
 
     def __init__(
         self,
-        source: Source | Sequence[Source],
+        source: Source | Sequence[Source] = DEFAULT_SET,
         *,
         latitude: float,
         longitude: float,
         radius_km: float,
-        zones: Source = "auto",
-        clutter: Source | None = None,
-        whole: bool = True,
+        zones: str | os.PathLike[str] = "auto",
+        clutter: Clutter | str | os.PathLike[str] | None = None,
+        mirror: str | None = None,
+        azimuth_deg: float | None = None,
+        _fetch: Fetch = Copernicus.fetch,
     ) -> None:
         require_range("radius_km", radius_km, 0.01, LARGEST_RADIUS_KM)
         self.plane = Plane(latitude=latitude, longitude=longitude)
@@ -71,23 +74,48 @@ class Terrain:
         self.warnings: list[str] = []
         # A ray's last point can be half a step beyond the radius.
         self._reach_m = self.radius_m + LONGEST_STEP_M / 2
-        self._flat = source == "flat"
-        self._sources = [source] if isinstance(source, str | os.PathLike) else list(source)
-        self._heights = [] if self._flat else self._read_heights()
+        self._azimuth_deg = azimuth_deg
+        self._sources = (
+            [source] if isinstance(source, str | os.PathLike | TerrainFile) else list(source)
+        )
+        self._flat = self._sources == ["flat"]
+        self._zone_source, self._zones = zones, None
+        if zones != "auto" and zones not in FIXED_ZONES:
+            self._zones = self._note(read_mosaics(Path(zones), self.plane, self._reach_m))
+        if clutter is not None and not isinstance(clutter, Clutter):
+            clutter = Clutter(heights=clutter)
+        if clutter is not None:  # Before any download is spent.
+            _refuse_twice_counted(clutter, [each for each in self._sources if each in SETS])
+        self._clutter = (
+            []
+            if clutter is None
+            else list(map(self._note, clutter.read(self.plane, self._reach_m)))
+        )
+
+        self._heights = []
+        if not self._flat:
+            disc = self.plane, self._reach_m
+            self._heights = self._note(
+                read_heights(self._sources, *disc, self._tiles, mirror, _fetch)
+            )
+        surfaces = [
+            file.name for each in self._heights for file in each.files if file.is_surface_model
+        ]
+        self.is_surface_model = bool(surfaces)
+        if clutter is not None:
+            _refuse_twice_counted(clutter, surfaces)
         self.resolution_m = min((max(mosaic.pixel_m) for mosaic in self._heights), default=None)
-        self._zone_source = zones
-        self._zones = None if zones == "auto" or zones in FIXED_ZONES else self._read(zones)
-        self._clutter_source = clutter
-        self._clutter = None if clutter is None else self._read(clutter)
+        self.coarsest_m = self.resolution_m
         self.coast = Coast(self.plane, self._reach_m, self._heights, zoned=zones == "auto")
         self._patch_voids()
-        if whole:
+        if azimuth_deg is None:
             self._survey()
-        if not (self._flat or self._heights):
+        # Copernicus has no tiles over the open sea, and needs none there.
+        if not (self._flat or self._heights or any(each in SETS for each in self._sources)):
             raise InputError(
                 f"The terrain {', '.join(map(str, self._sources))} does not reach the map around "
-                f"{name_position(latitude, longitude)}. Check the site's position and signs. For "
-                'open sea, use "flat".'
+                f"{name_position(latitude, longitude)}. Check its CRS, and the site's position and "
+                'signs. For open sea, use "flat".'
             )
 
     def sample(self, rays: Rays) -> RayProfiles:
@@ -131,18 +159,20 @@ class Terrain:
             values=values, transform=transform, crs=self.plane.crs, title="Relief", unit="m"
         )
 
-    def _read(self, source: Source) -> list[Mosaic]:
-        mosaics = read_mosaics(Path(source), self.plane, self._reach_m)
-        for mosaic in mosaics:
-            self.files += mosaic.files
-            self.credits += mosaic.credits
-        return mosaics
+    def _tiles(self) -> list[Tile]:
+        if self._azimuth_deg is None:
+            return tiles_in_disc(self.plane, self._reach_m)
+        return tiles_on_path(self.plane, self._azimuth_deg, self.radius_m)
 
-    def _read_heights(self) -> list[Mosaic]:
-        mosaics = [mosaic for source in self._sources for mosaic in self._read(source)]
+    def _note(self, mosaics: list[Mosaic]) -> list[Mosaic]:
         for mosaic in mosaics:
-            values = mosaic.values
-            values[(values <= _UNDECLARED_NODATA) | (values > _HIGHEST_LAND_M)] = np.nan
+            self.files += [file.path for file in mosaic.files]
+            self.credits += mosaic.credits
+            if mosaic.thinning > 1:
+                self.warnings.append(
+                    f"{mosaic.files[0].name} is too fine to hold for the whole map. One pixel in "
+                    f"{mosaic.thinning} each way is used, {max(mosaic.pixel_m):.3g} m apart."
+                )
         return mosaics
 
     def _patch_voids(self) -> None:
@@ -178,20 +208,13 @@ class Terrain:
             zone = np.where(_on_ray(rays), given, 0).astype(np.uint8)
         elif self._zone_source != "auto":
             zone[:] = FIXED_ZONES[str(self._zone_source)]
-        return RayProfiles(rays, height_m, zone, self._clutter_along(rays, lines))
+        return RayProfiles(rays, height_m, zone, self._clutter_along(lines))
 
-    def _clutter_along(self, rays: Rays, lines: Lines) -> Floats | None:
-        if self._clutter is None:
+    def _clutter_along(self, lines: Lines) -> Floats | None:
+        if not self._clutter:
             return None
-        clutter_m = np.nan_to_num(lines.read(self._clutter, smooth=False))
-        wrong = (clutter_m < 0) | (clutter_m > _HIGHEST_CLUTTER_M)
-        if wrong.any():
-            raise InputError(
-                f"The clutter raster {self._clutter_source} has the value {clutter_m[wrong][0]:g} "
-                f"at {self._first_place(rays, wrong)}. It must hold heights above the ground, "
-                f"from 0 to {_HIGHEST_CLUTTER_M:g} m."
-            )
-        return clutter_m
+        heights_m = [lines.read(mosaics, smooth=False) for mosaics in self._clutter]
+        return np.fmax(np.fmax.reduce(heights_m), 0)
 
     def _survey(self) -> None:
         """Look over the disc coarsely, so that a gap is reported whole and before any work."""
@@ -217,8 +240,12 @@ class Terrain:
                 f"all within {SHORE_M / 1000:g} km of its coast, has no terrain height and was "
                 "taken as sea. Check that no island is missing from the terrain."
             )
-        if self._clutter is not None and np.isnan(lines.read(self._clutter, smooth=False)).all():
-            raise InputError(f"The clutter raster {self._clutter_source} has no value on the map.")
+        unserved = np.ones(gaps.shape, bool)
+        for mosaic in self._heights:
+            given_m = lines.read([mosaic], smooth=False)
+            if (unserved & (given_m > 0)).any():
+                self.coarsest_m = max(self.coarsest_m or 0, *mosaic.pixel_m)
+            unserved &= np.isnan(given_m)
 
     def _first_place(self, rays: Rays, chosen: Booleans) -> str:
         azimuth_deg, distance_m = _polar(rays, chosen)
@@ -229,17 +256,29 @@ class Terrain:
         azimuth_deg, distance_m = _polar(rays, missing)
         longitude, latitude = self.plane.travel(azimuth_deg, distance_m)
         unwrapped = self.plane.unwrap(longitude)
-        corners = np.unique(np.floor([latitude, longitude]).astype(int), axis=1).T
-        tiles = [f"{'NS'[y < 0]}{abs(y):02}{'EW'[x < 0]}{abs(x):03}" for y, x in corners.tolist()]
         # The gap may begin just after the point before, and the shore's allowance may hide some.
         fits_km = math.floor((distance_m.min() - rays.step_m.max() - SHORE_M) / 1000)
+        remedy = "Add terrain for that area"
+        if self._sources[-1] == "copernicus-30":
+            remedy = (
+                f'That set withholds some tiles: add "{DEFAULT_SET}" after it in a list of sources'
+            )
         return InputError(
             f"The terrain {', '.join(map(str, self._sources))} has no heights for land between "
             f"{name_latitude(latitude.min(), 2)} and {name_latitude(latitude.max(), 2)}, "
             f"{name_longitude(unwrapped.min(), 2)} and {name_longitude(unwrapped.max(), 2)} "
-            f"(in {', '.join(tiles[:12])}{' and more' if len(tiles) > 12 else ''}). "
-            f"The gap begins {distance_m.min() / 1000:.0f} km from the site. Add terrain for that "
-            f"area{f', or set radius_km to {fits_km} or less' if fits_km > 0 else ''}."
+            f"(in {name_tiles(tiles_at(longitude, latitude))}). "
+            f"The gap begins {distance_m.min() / 1000:.0f} km from the site. {remedy}"
+            f"{f', or set radius_km to {fits_km} or less' if fits_km > 0 else ''}."
+        )
+
+
+def _refuse_twice_counted(clutter: Clutter, surface_models: Sequence[object]) -> None:
+    if surface_models and not clutter.on_surface_model:
+        raise InputError(
+            f"{surface_models[0]} is a surface model: trees and buildings are already in it. "
+            "Clutter would count them twice, and make the loss too great. Use bare terrain or no "
+            "clutter; or, if you are sure, set the clutter's on_surface_model to true."
         )
 
 

@@ -7,7 +7,7 @@ from geokit.geo import Grid
 from geokit.propagation import P452, loss_map, path_loss
 from geokit.propagation.maps import Sweep
 from geokit.propagation.p452.sweep import sweep_rays
-from geokit.terrain import Terrain, Zone
+from geokit.terrain import Clutter, Terrain, Zone
 from geokit.terrain.profile import RayProfiles, Rays
 from geokit.workers import Workers
 from tests.support import JODRELL, SARDINIA, SARDINIA_TERRAIN, cell_centres, raster_around
@@ -44,7 +44,12 @@ def patchy_clutter(longitude, latitude):
 
 
 def check_on_real_terrain(source, site, radius_km, step_m, frequency_ghz, clutter):
-    terrain = Terrain(source, radius_km=radius_km, clutter=clutter, **site)
+    terrain = Terrain(
+        source,
+        radius_km=radius_km,
+        clutter=clutter and Clutter(heights=clutter, on_surface_model=True),
+        **site,
+    )
     count = 24
     last = np.full(count, int(radius_km * 1000 / step_m))
     rays = Rays(site["latitude"], np.arange(count) * 15.0 + 1, np.full(count, float(step_m)), last)

@@ -11,20 +11,19 @@ from geokit.geo.plane import Plane
 from geokit.terrain import Terrain, Zone
 from geokit.terrain.profile import Rays
 from geokit.terrain.sampling import POSITION_ERROR_M, Lines
-from tests.support import JODRELL, PRAGUE, SARDINIA, SARDINIA_TERRAIN, raster_around, write_raster
+from tests.support import (
+    JODRELL,
+    PRAGUE,
+    SARDINIA,
+    SARDINIA_TERRAIN,
+    fan,
+    raster_around,
+    write_raster,
+)
 
 
 def slope(longitude, latitude):
     return 500 + 300 * (longitude - 14) + 200 * (latitude - 50)
-
-
-def fan(terrain, step_m=200.0, count=72):
-    """The terrain along rays, and each point's longitude and latitude."""
-    azimuth_deg, last = np.arange(count) * 360 / count, int(terrain.radius_m / step_m)
-    rays = Rays(terrain.plane.latitude, azimuth_deg, np.full(count, step_m), np.full(count, last))
-    return terrain.sample(rays), *terrain.plane.travel(
-        azimuth_deg[:, None], np.arange(last + 1) * step_m
-    )
 
 
 def write_tile(folder, south, west, zipped=False):

@@ -1,0 +1,108 @@
+"""`geokit data`: the terrain cache, and the user's own copies of ITU files."""
+
+from pathlib import Path
+
+import click
+
+from geokit.cli import terminal
+from geokit.errors import InputError, require_range
+
+_SETS = click.Choice(["copernicus-90", "copernicus-30"])
+
+
+@click.group()
+def data() -> None:
+    """Fetch terrain ahead, manage the cache, register ITU files."""
+
+
+@data.command()
+@click.argument("study", type=click.Path(path_type=Path), metavar="[STUDY.toml]", required=False)
+@click.option("--latitude", type=float, help="In place of a study: the middle of a disc.")
+@click.option("--longitude", type=float)
+@click.option("--radius-km", type=float)
+@click.option("--source", type=_SETS, help="[default: the study's, or copernicus-90]")
+@click.option("--mirror", metavar="ADDRESS", help="A copy of the Copernicus bucket.")
+def fetch(study: Path | None, source: str | None, mirror: str | None, **disc: float | None) -> None:
+    """Download the terrain that a study, or a disc, needs."""
+    with terminal.plain_errors(), terminal.progress_bars() as progress:
+        from geokit.geo.grid import LARGEST_RADIUS_KM
+        from geokit.geo.plane import Plane
+        from geokit.study import check
+        from geokit.terrain.cache import cache_folder
+        from geokit.terrain.copernicus import DEFAULT_SET, Copernicus
+        from geokit.terrain.terrain import LONGEST_STEP_M
+        from geokit.terrain.tiles import tiles_in_disc
+
+        given = {key: value for key, value in disc.items() if value is not None}
+        if len(given) != (0 if study else len(disc)):
+            raise InputError(
+                "Give either a study, or all of --latitude, --longitude and --radius-km."
+            )
+        if study:
+            chosen = {"terrain.source": source, "terrain.mirror": mirror}
+            overrides = {key: value for key, value in chosen.items() if value}
+            read = check(study, overrides=overrides, fetch=True, progress=progress).inputs
+            files = [path for path in map(Path, read) if path.is_relative_to(cache_folder())]
+        else:
+            radius_km = given.pop("radius_km")
+            require_range("--radius-km", radius_km, 0.01, LARGEST_RADIUS_KM)
+            tiles = tiles_in_disc(Plane(**given), radius_km * 1000 + LONGEST_STEP_M / 2)
+            tile_set = Copernicus(source or DEFAULT_SET, mirror)
+            tile_set.fetch(tiles, progress)
+            files = list(filter(Path.exists, map(tile_set.file, tiles)))
+    terminal.say_list("In the cache, ready for use offline", map(str, files))
+    if not files:
+        terminal.say("No downloaded terrain is needed there.")
+
+
+@data.command("list")
+def show() -> None:
+    """Show what is cached and registered."""
+    from geokit.inputs.refractivity import registered_folder, registered_maps
+    from geokit.terrain.copernicus import SETS, Copernicus
+
+    with terminal.plain_errors():
+        for name in SETS:
+            held = Copernicus(name).holding()
+            terminal.say(
+                f"{name}: {_count(held.tiles)}, {held.megabytes:,.1f} MB, in {held.folder}",
+                bold=True,
+            )
+            if held.tiles:
+                terminal.say(" ".join(held.tiles), indent="  ")
+        state = f"registered, in {registered_folder()}" if registered_maps() else "not registered"
+        terminal.say(f"The ITU's refractivity maps: {state}", bold=True)
+
+
+@data.command()
+@click.option("--source", type=_SETS, help="[default: both]")
+def clear(source: str | None) -> None:
+    """Delete downloaded terrain. Registered ITU files stay."""
+    from geokit.terrain.copernicus import SETS, Copernicus
+
+    with terminal.plain_errors():
+        for tile_set in map(Copernicus, [source] if source else SETS):
+            held = tile_set.holding()
+            tile_set.clear()
+            terminal.say(f"{tile_set.name}: deleted {_count(held.tiles)}, {held.megabytes:,.1f} MB")
+
+
+@data.command()
+@click.argument("source", type=click.Path(path_type=Path), metavar="FOLDER_OR_ZIP")
+def register(source: Path) -> None:
+    """Keep your copy of the ITU's refractivity maps for all studies.
+
+    They are DN50.TXT and N050.TXT, from the zip of Recommendation ITU-R P.452.
+    """
+    from geokit.inputs.refractivity import register_maps
+
+    with terminal.plain_errors():
+        folder = register_maps(source)
+    terminal.say(
+        f"Registered the refractivity maps, in {folder}. "
+        "A study that gives no delta_n or n0 now reads them."
+    )
+
+
+def _count(tiles: list[str]) -> str:
+    return f"{len(tiles):,} {'tile' if len(tiles) == 1 else 'tiles'}"

@@ -1,0 +1,93 @@
+"""Gathers a terrain's heights from its sources, in order."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from geokit.errors import InputError
+from geokit.geo.plane import Plane
+from geokit.terrain.copernicus import SETS, Copernicus
+from geokit.terrain.files import RasterFile, find_rasters
+from geokit.terrain.mosaic import HeightUnit, Mosaic, join_rasters
+from geokit.terrain.sampling import Lines
+from geokit.terrain.tiles import Tile
+
+# Anything beyond the deepest trench or the highest peak is an undeclared nodata value.
+_DEEPEST_M, _HIGHEST_M = -11_500.0, 9000.0
+# Points to a side of a tile, when asking whether earlier sources cover it.
+_COVER_POINTS = 400
+
+
+@dataclass(frozen=True)
+class TerrainFile:
+    """A file or a folder of terrain, with what its rasters may not say for themselves.
+
+    Attributes:
+        crs: For rasters that have none, such as ASCII grids: "EPSG:27700".
+        height_unit: For those that name none: "m", "ft" or "us-ft".
+    """
+
+    path: str | os.PathLike[str]
+    crs: str | None = field(default=None, kw_only=True)
+    height_unit: HeightUnit | None = field(default=None, kw_only=True)
+
+    def __str__(self) -> str:
+        return os.fspath(self.path)
+
+
+Source: TypeAlias = str | os.PathLike[str] | TerrainFile
+# Is handed the tiles that a set should hold, and brings into the cache those that it can.
+Fetch: TypeAlias = Callable[[Copernicus, list[Tile]], object]
+
+
+def read_heights(
+    sources: Sequence[Source],
+    plane: Plane,
+    radius_m: float,
+    tiles: Callable[[], list[Tile]],
+    mirror: str | None,
+    fetch: Fetch,
+) -> list[Mosaic]:
+    """`tiles` gives those that the paths cross. None is fetched that an earlier source covers."""
+    if not sources:
+        raise InputError("The list of terrain sources is empty.")
+    mosaics: list[Mosaic] = []
+    for source in sources:
+        if isinstance(source, str) and source in SETS:
+            tile_set = Copernicus(source, mirror)
+            needed = [tile for tile in tiles() if not _covers(mosaics, tile, plane, radius_m)]
+            fetch(tile_set, needed)
+            paths = filter(Path.exists, map(tile_set.file, needed))
+            files = [RasterFile(path, str(path), str(path)) for path in paths]
+            try:
+                found = join_rasters(files, plane, radius_m, height_unit="m")
+            except InputError as error:
+                raise InputError(
+                    f"{error} If a tile is damaged, delete it from the cache."
+                ) from None
+            for mosaic in found:
+                mosaic.credits = [tile_set.credit]
+        else:
+            file = source if isinstance(source, TerrainFile) else TerrainFile(source)
+            files = find_rasters(Path(file.path), plane, radius_m)
+            found = join_rasters(
+                files, plane, radius_m, crs=file.crs, height_unit=file.height_unit or "unsaid"
+            )
+        for mosaic in found:
+            values = mosaic.values
+            values[(values < _DEEPEST_M) | (values > _HIGHEST_M)] = np.nan
+        mosaics += found
+    return mosaics
+
+
+def _covers(mosaics: list[Mosaic], tile: Tile, plane: Plane, radius_m: float) -> bool:
+    if not mosaics:
+        return False
+    longitude, latitude = tile.points(_COVER_POINTS)
+    near = plane.sight(longitude, latitude)[1] <= radius_m + 500
+    lines = Lines(longitude, latitude, 1, np.full(_COVER_POINTS, _COVER_POINTS - 1))
+    return not np.isnan(lines.read(mosaics, smooth=False)[near]).any()
