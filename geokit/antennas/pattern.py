@@ -2,18 +2,56 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
-from geokit.errors import InputError
+from geokit.errors import InputError, require_range
 
 SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
 
 
+def own_frame(
+    azimuth_deg: ArrayLike,
+    elevation_deg: ArrayLike,
+    pointing_azimuth_deg: ArrayLike,
+    pointing_elevation_deg: ArrayLike,
+) -> tuple[Floats, Floats, Floats]:
+    """A direction as a unit vector: ahead of an antenna, to its right, and up from it."""
+    azimuth = np.radians(np.subtract(azimuth_deg, pointing_azimuth_deg))
+    elevation, tilt = np.radians(elevation_deg), np.radians(pointing_elevation_deg)
+    level, up = np.cos(elevation) * np.cos(azimuth), np.sin(elevation)
+    return (
+        level * np.cos(tilt) + up * np.sin(tilt),
+        np.cos(elevation) * np.sin(azimuth),
+        up * np.cos(tilt) - level * np.sin(tilt),
+    )
+
+
+def own_angles_deg(ahead: Floats, right: Floats, up: Floats) -> tuple[Floats, Floats]:
+    """A unit vector's azimuth, -180 to 180, and its elevation."""
+    azimuth, elevation = np.arctan2(right, ahead), np.arctan2(up, np.hypot(ahead, right))
+    return np.degrees(azimuth), np.degrees(elevation)
+
+
+def off_axis_deg(ahead: Floats, right: Floats, up: Floats) -> Floats:
+    # Rounded, so that a direction exactly on one of a pattern's steps stays on it.
+    return np.degrees(np.arctan2(np.hypot(right, up), ahead)).round(10)
+
+
 class Pattern(ABC):
-    """An antenna's gain in every direction."""
+    """An antenna's gain in every direction.
+
+    Attributes:
+        peak_gain_dbi: The gain to which a station's e.i.r.p. refers.
+    """
+
+    if TYPE_CHECKING:
+        # A field of some patterns and a property of others.
+        @property
+        def peak_gain_dbi(self) -> float: ...
 
     def gain_dbi(
         self,
@@ -27,14 +65,17 @@ class Pattern(ABC):
 
         Azimuths run clockwise from north, and elevations up from the horizontal. Arrays broadcast.
         """
-        azimuth = np.radians(np.subtract(azimuth_deg, pointing_azimuth_deg))
-        elevation, tilt = np.radians(elevation_deg), np.radians(pointing_elevation_deg)
-        level, up = np.cos(elevation) * np.cos(azimuth), np.sin(elevation)
         return self._gain_dbi(
-            level * np.cos(tilt) + up * np.sin(tilt),
-            np.cos(elevation) * np.sin(azimuth),
-            up * np.cos(tilt) - level * np.sin(tilt),
+            *own_frame(azimuth_deg, elevation_deg, pointing_azimuth_deg, pointing_elevation_deg)
         )
+
+    def arguments(self) -> dict[str, Any]:
+        """The keywords that would make this pattern again, as plain numbers and lists."""
+        return {
+            name: value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+            for name, value in vars(self).items()
+            if value is not None
+        }
 
     @abstractmethod
     def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
@@ -49,16 +90,20 @@ class RoundPattern(Pattern):
         """The gain at an angle of 0 to 180° from the axis."""
 
     def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
-        # Rounded, so that a direction exactly on one of a pattern's steps stays on it.
-        return self.off_axis_gain_dbi(np.degrees(np.arctan2(np.hypot(right, up), ahead)).round(10))
+        return self.off_axis_gain_dbi(off_axis_deg(ahead, right, up))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Isotropic(RoundPattern):
-    """0 dBi in every direction."""
+    """The same gain in every direction. Above 0 dBi, it is an envelope and no real antenna."""
+
+    peak_gain_dbi: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_range("peak_gain_dbi", self.peak_gain_dbi, -50, 100)
 
     def off_axis_gain_dbi(self, angle_deg: ArrayLike) -> Floats:
-        return np.zeros(np.shape(angle_deg))
+        return np.full(np.shape(angle_deg), self.peak_gain_dbi, float)
 
 
 class Tabulated(RoundPattern):
@@ -73,5 +118,35 @@ class Tabulated(RoundPattern):
         order = np.argsort(angles, kind="stable")
         self._angles, self._gains = angles[order], gains[order]
 
+    def __repr__(self) -> str:
+        return f"Tabulated({len(self._angles)} angles, {self.peak_gain_dbi:g} dBi)"
+
+    @property
+    def peak_gain_dbi(self) -> float:
+        return float(self._gains.max())
+
+    def arguments(self) -> dict[str, Any]:
+        return {"angle_deg": self._angles.tolist(), "gain_dbi": self._gains.tolist()}
+
     def off_axis_gain_dbi(self, angle_deg: ArrayLike) -> Floats:
         return np.interp(np.asarray(angle_deg, float), self._angles, self._gains)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mounted(Pattern):
+    """A pattern that is already turned and tilted, before any pointing."""
+
+    pattern: Pattern
+    azimuth_deg: float
+    elevation_deg: float
+
+    @property
+    def peak_gain_dbi(self) -> float:
+        return self.pattern.peak_gain_dbi
+
+    def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
+        return self.pattern.gain_dbi(
+            *own_angles_deg(ahead, right, up),
+            pointing_azimuth_deg=self.azimuth_deg,
+            pointing_elevation_deg=self.elevation_deg,
+        )

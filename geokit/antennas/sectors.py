@@ -1,11 +1,11 @@
-"""Recommendation ITU-R F.1336-5: the sector antennas of base stations."""
+"""Recommendation ITU-R F.1336-5: the sector and omnidirectional antennas of base stations."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from geokit.antennas.pattern import Pattern
+from geokit.antennas.pattern import Pattern, own_angles_deg
 from geokit.arrays import Floats
 from geokit.errors import InputError, require_range
 
@@ -19,6 +19,7 @@ class F1336Sector(Pattern):
             or less, the second can be left to follow from the gain.
         average: The average side lobes, for sums over many antennas; or else their peaks.
         improved: Below 6 GHz, the lower side lobes of improved antennas, IMT's among them.
+        electrical_downtilt_deg: Lowers the beam at every azimuth alike.
     """
 
     peak_gain_dbi: float
@@ -27,6 +28,7 @@ class F1336Sector(Pattern):
     elevation_beamwidth_deg: float | None = None
     average: bool = True
     improved: bool = True
+    electrical_downtilt_deg: float = 0.0
 
     def __post_init__(self) -> None:
         require_range("For F.1336, frequency_ghz", self.frequency_ghz, 0.4, 70)
@@ -35,6 +37,7 @@ class F1336Sector(Pattern):
         if self.elevation_beamwidth_deg is None and self.azimuth_beamwidth_deg > 120:
             raise InputError("A sector wider than 120° needs elevation_beamwidth_deg.")
         require_range("elevation_beamwidth_deg", self._theta_3, 0.1, 180)
+        require_range("electrical_downtilt_deg", self.electrical_downtilt_deg, -60, 60)
 
     @property
     def _theta_3(self) -> float:
@@ -43,8 +46,8 @@ class F1336Sector(Pattern):
         return 31_000 * 10 ** (-0.1 * self.peak_gain_dbi) / self.azimuth_beamwidth_deg
 
     def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
-        phi = np.abs(np.degrees(np.arctan2(right, ahead)))
-        theta = np.abs(np.degrees(np.arctan2(up, np.hypot(ahead, right))))
+        azimuth, elevation = own_angles_deg(ahead, right, up)
+        phi, theta = np.abs(azimuth), _off_beam_deg(elevation, self.electrical_downtilt_deg)
         relative = self._below_6_ghz if self.frequency_ghz <= 6 else self._above_6_ghz
         return self.peak_gain_dbi + relative(phi, theta)
 
@@ -85,3 +88,51 @@ class F1336Sector(Pattern):
         back_width = width(elevation, width(behind * math.pi / 2, phi_3))
         x = np.maximum(psi / np.where(psi <= 90, width(alpha, phi_3), back_width), 1e-9)
         return np.where(x < knee, -12 * x**2, -12 - lower - 15 * np.log10(x))
+
+
+@dataclass(frozen=True, kw_only=True)
+class F1336Omni(Pattern):
+    """An omnidirectional antenna from 0.4 to 70 GHz, by recommends 2.
+
+    Attributes:
+        elevation_beamwidth_deg: The full 3 dB width. By default it follows from the gain.
+        average: The average side lobes, for sums over many antennas; or else their peaks.
+        improved: Up to 3 GHz, the lower side lobes of improved antennas. Above, all have them.
+        electrical_downtilt_deg: Lowers the beam at every azimuth alike.
+    """
+
+    peak_gain_dbi: float
+    frequency_ghz: float
+    elevation_beamwidth_deg: float | None = None
+    average: bool = True
+    improved: bool = True
+    electrical_downtilt_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_range("For F.1336, frequency_ghz", self.frequency_ghz, 0.4, 70)
+        require_range("For an omnidirectional antenna, peak_gain_dbi", self.peak_gain_dbi, 0, 25)
+        require_range("elevation_beamwidth_deg", self._theta_3, 0.1, 180)
+        require_range("electrical_downtilt_deg", self.electrical_downtilt_deg, -60, 60)
+
+    @property
+    def _theta_3(self) -> float:
+        if self.elevation_beamwidth_deg is not None:
+            return self.elevation_beamwidth_deg
+        return 107.6 * 10 ** (-0.1 * self.peak_gain_dbi)
+
+    def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
+        theta = _off_beam_deg(own_angles_deg(ahead, right, up)[1], self.electrical_downtilt_deg)
+        x = np.maximum(theta / self._theta_3, 1e-9)
+        k = 0.0 if self.improved or self.frequency_ghz > 3 else 0.7
+        if self.average:
+            start, end, level = 1.0, math.sqrt(1.25 - math.log10(k + 1) / 1.2), -15
+        else:
+            start, end, level = math.sqrt(1 - math.log10(k + 1) / 1.2), 1.0, -12
+        side_lobes = level + 10 * np.log10(np.where(x < end, 1, x**-1.5) + k)
+        return self.peak_gain_dbi + np.where(x < start, -12 * x**2, side_lobes)
+
+
+def _off_beam_deg(elevation_deg: Floats, downtilt_deg: float) -> Floats:
+    """Electrical tilt stretches one side of the beam and squeezes the other: the poles stay."""
+    above = elevation_deg + downtilt_deg
+    return 90 * np.abs(above) / np.where(above >= 0, 90 + downtilt_deg, 90 - downtilt_deg)

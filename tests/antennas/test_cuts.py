@@ -32,3 +32,11 @@ def test_the_vertical_cut_adds_its_loss():
 def test_bad_cuts_are_refused(change, message):
     with pytest.raises(InputError, match=message):
         Planar(**LOPSIDED | change)
+
+
+def test_a_broad_back_lobe_is_not_narrowed_by_the_front_beam():
+    pattern = Planar(
+        **LOPSIDED, elevation_deg=[-170, -10, 0, 10, 170], elevation_loss_db=[20, 15, 0, 15, 20]
+    )
+    assert pattern.gain_dbi([0, 180], 10) == pytest.approx([-15, -20])
+    assert pattern.gain_dbi([0, 90, 180, 270]) == pytest.approx([0, -4, -20, -12])
