@@ -1,0 +1,208 @@
+"""The reference patterns by name, and how each is made from the parameters that people have."""
+
+import dataclasses
+import math
+import re
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
+from typing import Any
+
+from geokit import antennas
+from geokit.antennas import Pattern
+from geokit.antennas.lobes import PERFECT_GAIN_DB, USUAL_GAIN_DB, RatedDish, wavelengths
+from geokit.errors import InputError, require_range
+
+_CHOICES = {"side_lobes": ("peak", "average"), "design": ("ordinary", "improved")}
+_ARRAY_KEYS = tuple(each.name for each in dataclasses.fields(antennas.M2101))
+KEYS = (
+    *("gain_dbi", "diameter_m", "beamwidth_deg", "efficiency", "electrical_downtilt_deg"),
+    *_CHOICES,
+    *_ARRAY_KEYS,
+)
+
+
+class Parameters:
+    """Hands out an antenna's parameters, and remembers which were used and what was assumed."""
+
+    def __init__(self, name: str, frequency_ghz: float | None, values: Mapping[str, Any]) -> None:
+        self.name, self.known_frequency_ghz, self._values = name, frequency_ghz, values
+        self.used: set[str] = set()
+        self.assumptions: list[str] = []
+
+    @property
+    def frequency_ghz(self) -> float:
+        if self.known_frequency_ghz is None:
+            raise InputError(f"{self.name} needs frequency_ghz.")
+        require_range("frequency_ghz", self.known_frequency_ghz, 0.001, 1000)
+        return self.known_frequency_ghz
+
+    def has(self, key: str) -> bool:
+        return key in self._values
+
+    def number(self, key: str) -> float:
+        if not self.has(key):
+            raise InputError(f"{self.name} needs {key}.")
+        self.used.add(key)
+        try:
+            return float(self._values[key])
+        except (TypeError, ValueError):
+            raise InputError(f'{key} is "{self._values[key]}"; it must be a number.') from None
+
+    def within(self, key: str, lowest: float, highest: float) -> float:
+        require_range(key, self.number(key), lowest, highest)
+        return self.number(key)
+
+    def numbers(self, *keys: str) -> dict[str, Any]:
+        """Those of the keys that were given."""
+        return {key: self.number(key) for key in keys if self.has(key)}
+
+    def choice(self, key: str, default: str) -> str:
+        self.used.add(key)
+        if not self.has(key):
+            self.assume(f'{key} is "{default}" by default.')
+        value = str(self._values.get(key, default)).lower()
+        if value not in _CHOICES[key]:
+            raise InputError(f'{key} is "{value}"; it must be {" or ".join(_CHOICES[key])}.')
+        return value
+
+    def assume(self, sentence: str) -> None:
+        self.assumptions.append(f"{self.name} antenna: {sentence}")
+
+
+def _isotropic(given: Parameters) -> Pattern:
+    gain_dbi = given.numbers("gain_dbi").get("gain_dbi", 0.0)
+    if gain_dbi:
+        given.assume("It has its full gain in every direction.")
+    return antennas.Isotropic(peak_gain_dbi=gain_dbi)
+
+
+def _rated(kind: type[RatedDish], given: Parameters, **form: bool) -> Pattern:
+    per_metre, diameter_m = wavelengths(1, given.frequency_ghz), None
+    if given.has("diameter_m"):
+        diameter_m = given.within("diameter_m", 0.01, 1000)
+    if given.has("gain_dbi"):
+        gain_dbi = given.number("gain_dbi")
+        if diameter_m is None:
+            given.assume("Its size follows from its gain, as 20 log(D/λ) = gain - 7.7.")
+    elif diameter_m is not None:
+        gain_dbi = 20 * math.log10(diameter_m * per_metre)
+        if given.has("efficiency"):
+            gain_dbi += PERFECT_GAIN_DB + 10 * math.log10(given.within("efficiency", 0.1, 1))
+        else:
+            gain_dbi += USUAL_GAIN_DB
+            given.assume("Its gain is 20 log(D/λ) + 7.7 dBi, an efficiency of 60 %.")
+    elif given.has("beamwidth_deg"):
+        width_deg = given.within("beamwidth_deg", 0.001, 180)
+        gain_dbi, diameter_m = 44.5 - 20 * math.log10(width_deg), 70 / width_deg / per_metre
+        given.assume("Its gain and size follow from its beamwidth, as in F.699.")
+    else:
+        raise InputError(f"{given.name} needs gain_dbi, diameter_m or beamwidth_deg.")
+    if kind in (antennas.S465, antennas.S580) or form.get("original"):
+        given.assume("It defines no main lobe. F.699's is used, down to the first side lobes.")
+    elif kind is antennas.SA509:
+        form = {"average": given.choice("side_lobes", "peak") == "average"}
+    return kind(
+        peak_gain_dbi=gain_dbi, frequency_ghz=given.frequency_ghz, diameter_m=diameter_m, **form
+    )
+
+
+def _sized(kind: Callable[..., Pattern], gain_db: float, given: Parameters) -> Pattern:
+    """`gain_db` is the pattern's peak gain less 20 log(D/λ)."""
+    if given.has("diameter_m"):
+        return kind(diameter_m=given.number("diameter_m"), frequency_ghz=given.frequency_ghz)
+    if not given.has("gain_dbi"):
+        raise InputError(f"{given.name} needs diameter_m or gain_dbi.")
+    gain_dbi = given.within("gain_dbi", 0, 100)
+    size = 10 ** ((gain_dbi - gain_db) / 20)
+    if kind is antennas.S1428 and size > 100:
+        # Its gain steps up by 0.7 dB at 100 wavelengths, so no dish has a gain within the step.
+        size = max(10 ** ((gain_dbi - 8.4) / 20), 100.001)
+    given.assume("Its size follows from its gain.")
+    diameter_m = size / wavelengths(1, given.frequency_ghz)
+    return kind(diameter_m=diameter_m, frequency_ghz=given.frequency_ghz)
+
+
+def _f1336(given: Parameters, *, sector: bool) -> Pattern:
+    options = given.numbers("elevation_beamwidth_deg", "electrical_downtilt_deg")
+    if sector:
+        options["azimuth_beamwidth_deg"] = given.number("azimuth_beamwidth_deg")
+    if not given.has("elevation_beamwidth_deg"):
+        given.assume("Its vertical beamwidth follows from its gain.")
+    if given.frequency_ghz <= (6 if sector else 3) or given.has("design"):
+        options["improved"] = given.choice("design", "improved") == "improved"
+    return (antennas.F1336Sector if sector else antennas.F1336Omni)(
+        peak_gain_dbi=given.number("gain_dbi"),
+        frequency_ghz=given.frequency_ghz,
+        average=given.choice("side_lobes", "average") == "average",
+        **options,
+    )
+
+
+def _m2101(given: Parameters) -> Pattern:
+    options = {key: given.number(key) for key in ("rows", "columns")} | given.numbers(*_ARRAY_KEYS)
+    array = antennas.M2101(**options)  # type: ignore[arg-type]
+    if given.has("gain_dbi") and not given.has("element_gain_dbi"):
+        # A rated gain is that of the operating band, whatever the correlation.
+        element_dbi = given.number("gain_dbi") - 10 * math.log10(array.rows * array.columns)
+        options["element_gain_dbi"] = element_dbi
+        array = dataclasses.replace(array, element_gain_dbi=element_dbi)
+    if usual := [f"{key} {getattr(array, key):g}" for key in _ARRAY_KEYS if key not in options]:
+        given.assume(f"By default it has {', '.join(usual)}.")
+    return array
+
+
+# Each name's edition, and what makes it.
+PATTERNS: dict[str, tuple[int | None, Callable[[Parameters], Pattern]]] = {
+    "isotropic": (None, _isotropic),
+    "F.699": (8, partial(_rated, antennas.F699)),
+    "F.1245": (3, partial(_rated, antennas.F1245)),
+    "F.1336 omni": (5, partial(_f1336, sector=False)),
+    "F.1336 sector": (5, partial(_f1336, sector=True)),
+    "S.465": (6, partial(_rated, antennas.S465)),
+    "S.465 receiving": (6, partial(_rated, antennas.S465, receiving=True)),
+    "S.580": (6, partial(_rated, antennas.S580)),
+    "S.1428": (1, partial(_sized, antennas.S1428, USUAL_GAIN_DB)),
+    "SA.509": (3, partial(_rated, antennas.SA509)),
+    "SA.509 original": (None, partial(_rated, antennas.SA509, original=True)),
+    "RA.1631": (0, partial(_sized, antennas.RA1631, PERFECT_GAIN_DB)),
+    "RA.1631 detailed": (
+        0,
+        partial(_sized, partial(antennas.RA1631, detailed_main_beam=True), PERFECT_GAIN_DB),
+    ),
+    "BO.1443": (2, partial(_sized, antennas.BO1443, 8.1)),
+    "M.2101": (0, _m2101),
+}
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text.lower())
+
+
+_SPELLINGS = {_bare(name): name for name in PATTERNS} | {
+    "omni": "isotropic",
+    "omnidirectional": "isotropic",
+    "nondirectional": "isotropic",
+    "nd": "isotropic",
+    "f1336omnidirectional": "F.1336 omni",
+    "f1336sectoral": "F.1336 sector",
+}
+
+
+@lru_cache(maxsize=1024)
+def parse_name(text: str) -> tuple[str, int | None, Mapping[str, str]] | None:
+    """The pattern, edition and parameters in text such as "ITU-R M.2101-0 (rows=8, columns=8)"."""
+    name, _, inside = text.strip().lower().partition("(")
+    if "=" not in inside:
+        name, inside = f"{name} {inside}", ""
+    name = re.sub(r"^(rec(ommendation)?\W*)?(itu\W*r?\b\W*)?", "", name)
+    edition = re.search(r"(?<=\d{3})[-–](\d{1,2})\b", name)
+    bare = _bare(name.replace(edition[0], "", 1) if edition else name)
+    if bare == "f1336":
+        raise InputError('F.1336 has two patterns. Write "F.1336 sector" or "F.1336 omni".')
+    if bare not in _SPELLINGS or re.search(r"[/\\]", name):
+        return None
+    pairs = [each.partition("=") for each in re.split(r"[,;\s]+(?=\w+\s*=)", inside.rstrip(") "))]
+    values = {
+        key.strip(): value.strip().replace(",", ".") for key, _, value in pairs if key.strip()
+    }
+    return _SPELLINGS[bare], int(edition[1]) if edition else None, values
