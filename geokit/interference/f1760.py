@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geokit.antennas import F1245, F1336Sector
+from geokit.antennas import M2101, Pattern
 from geokit.arrays import Floats
 from geokit.interference.budget import free_space_loss_db, power_sum, received_level
 from geokit.propagation.p676 import gas_attenuation_db_per_km
@@ -88,7 +88,8 @@ class Equipment:
     """The radios of a block. Without a wanted level, each transmits at its greatest power."""
 
     frequency_ghz: float
-    sending: F1245 | F1336Sector
+    sending: Pattern
+    base_elevation_deg: float = 0.0
     receiving_gain_dbi: float
     min_power_dbw_per_mhz: float
     max_power_dbw_per_mhz: float
@@ -100,14 +101,21 @@ class Equipment:
     def aeirp_dbw_per_mhz(self, links: Links, random: np.random.Generator) -> Floats:
         """For each trial, the e.i.r.p. of all links towards one random point on the horizon."""
         towards_deg = random.uniform(0, 360, (len(links.length_m), 1))
+        link_tilt_deg = np.degrees(np.arctan2(links.rise_m, links.length_m))
         if links.boresight_deg is None:
-            pointing_deg = links.azimuth_deg
-            tilt_deg = np.degrees(np.arctan2(links.rise_m, links.length_m))
+            pointing_deg, tilt_deg = links.azimuth_deg, link_tilt_deg
         else:
-            pointing_deg, tilt_deg = links.boresight_deg, np.zeros(1)
-        gain_dbi = self.sending.gain_dbi(
-            towards_deg, pointing_azimuth_deg=pointing_deg, pointing_elevation_deg=tilt_deg
-        )
+            pointing_deg, tilt_deg = links.boresight_deg, np.full(1, self.base_elevation_deg)
+        pointing = {"pointing_azimuth_deg": pointing_deg, "pointing_elevation_deg": tilt_deg}
+        if isinstance(self.sending, M2101):
+            gain_dbi = self.sending.tracking_gain_dbi(
+                towards_deg,
+                user_azimuth_deg=links.azimuth_deg,
+                user_elevation_deg=link_tilt_deg,
+                **pointing,
+            )
+        else:
+            gain_dbi = self.sending.gain_dbi(towards_deg, **pointing)
         eirp = self._power_dbw_per_mhz(links) + gain_dbi - self.clutter_loss_db
         barred = np.abs((pointing_deg - towards_deg + 180) % 360 - 180) < self.avoid_deg
         return np.maximum(power_sum(np.where(barred, -math.inf, eirp), axis=1), SILENT_DBW_PER_MHZ)

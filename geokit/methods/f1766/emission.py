@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from geokit.antennas import F1245, F1336Sector
+from geokit.antennas import F1245, M2101, F1336Sector, Pattern
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
+from geokit.inputs.antenna_names import parse_name
 from geokit.inputs.tables import read_table
 from geokit.interference.budget import to_decibels
 from geokit.interference.distributions import Cumulative, Distribution, Normal, Samples
@@ -37,6 +38,29 @@ def read_emission(
     return Normal(table.aeirp_dbw_per_mhz, table.aeirp_spread_db or 0.0)
 
 
+def _own_pattern(table: SimulationTable, key: str, scene: Scene) -> Pattern | None:
+    """The pattern that the study gives for the users or the bases, if any."""
+    if (given := getattr(table, key)) is None:
+        return None
+    named = parse_name(given.pattern) if isinstance(given.pattern, str) else None
+    sector = key == "base_antenna" and named is not None and named[0] == "F.1336 sector"
+    with blame(key):
+        antenna = given.antenna(
+            scene.model.frequency_ghz, azimuth_beamwidth_deg=360 / table.sectors if sector else None
+        )
+        if antenna.aimed:
+            raise InputError(
+                f"{antenna.name} turns or tilts the antenna in its first line, but the simulation "
+                "aims each one itself. Set that line to 0."
+            )
+        array = antenna.pattern
+        if isinstance(array, M2101) and (array.beam_azimuth_deg or array.beam_elevation_deg):
+            raise InputError("The simulation steers each beam itself. Remove the beam's angles.")
+    scene.files += antenna.files
+    scene.assumptions += antenna.assumptions
+    return antenna.pattern
+
+
 def _simulate(table: SimulationTable, network: NetworkTable, index: int, scene: Scene) -> Floats:
     frequency_ghz, block_m = scene.model.frequency_ghz, network.block_km * 1000
     mesh = table.kind == "mesh"
@@ -47,19 +71,31 @@ def _simulate(table: SimulationTable, network: NetworkTable, index: int, scene: 
             f"{key} is {getattr(table, key):g}, but the zone would hold only for transmitters up "
             f"to the network's height_m of {network.height_m:g}. Make the two agree."
         )
-    sector = (
-        F1336Sector(
+    user = _own_pattern(table, "user_antenna", scene)
+    base = _own_pattern(table, "base_antenna", scene)
+    if downlink:
+        sending = base or F1336Sector(
             peak_gain_dbi=table.base_gain_dbi,
             frequency_ghz=frequency_ghz,
             azimuth_beamwidth_deg=360 / table.sectors,
         )
-        if downlink
-        else None
-    )
+    else:
+        sending = user or F1245(peak_gain_dbi=table.user_gain_dbi, frequency_ghz=frequency_ghz)
+    if mesh or downlink:
+        receiving_gain_dbi = user.peak_gain_dbi if user else table.user_gain_dbi
+    else:
+        receiving_gain_dbi = base.peak_gain_dbi if base else table.base_gain_dbi
+    if not mesh and (user if downlink else base):
+        scene.assumptions.append(
+            "A simulated link's receiving antenna counts only by its peak gain."
+        )
+    if downlink and isinstance(sending, M2101):
+        scene.assumptions.append("Each simulated base steers its beam at its user.")
     equipment = Equipment(
         frequency_ghz=frequency_ghz,
-        sending=sector or F1245(peak_gain_dbi=table.user_gain_dbi, frequency_ghz=frequency_ghz),
-        receiving_gain_dbi=table.user_gain_dbi if mesh or downlink else table.base_gain_dbi,
+        sending=sending,
+        base_elevation_deg=table.base_antenna.pointing_elevation_deg if table.base_antenna else 0,
+        receiving_gain_dbi=receiving_gain_dbi,
         min_power_dbw_per_mhz=table.min_power_dbw_per_mhz,
         max_power_dbw_per_mhz=table.max_power_dbw_per_mhz,
         wanted_dbw_per_mhz=table.wanted_dbw_per_mhz if table.power_control else None,

@@ -1,20 +1,19 @@
 """The study tables of F.1766."""
 
-from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.interference.ra769 import INTEGRATION_S, Observation
-from geokit.methods.keys import AS_TEXT, Features, File, KeyProblem, Table, file_or
+from geokit.methods.antenna_table import PatternSource, PatternTable, TiltedAntennaTable
+from geokit.methods.keys import Features, File, KeyProblem, Table
 from geokit.methods.tables import Height, Level, TerrainStudy, as_list
 
 MOST_SAMPLES = 10_000_000
 
 
-class TelescopeTable(Table):
-    pattern: Annotated[Path | str, file_or("S.1428", "RA.1631", "isotropic"), AS_TEXT] = "S.1428"
-    diameter_m: float | None = None
+class TelescopeTable(PatternTable):
+    pattern: PatternSource = "S.1428"
     min_elevation_deg: float = Field(default=5, ge=0, le=90)
     source_elevation: Literal["level", "horizon"] = "level"
 
@@ -48,6 +47,8 @@ class SimulationTable(Table):
     user_height_m: Height = 5
     base_gain_dbi: float = Field(default=15, ge=5, le=40)
     user_gain_dbi: float = Field(default=33.1, ge=8, le=80)
+    base_antenna: TiltedAntennaTable | None = None
+    user_antenna: PatternTable | None = None
     nodes: int = Field(default=32, ge=2, le=500)
     active_links: int = Field(default=16, ge=1, le=250)
     range_km: float = Field(default=1, gt=0, le=100)
@@ -65,7 +66,11 @@ class SimulationTable(Table):
     def _consistent(self) -> Self:
         mesh_keys = ("nodes", "active_links", "range_km")
         cell_keys = ("direction", "cells_per_side", "sectors", "base_height_m", "base_gain_dbi")
-        for key in cell_keys if self.kind == "mesh" else mesh_keys:
+        for end in ("base", "user"):
+            key, antenna = f"{end}_gain_dbi", f"{end}_antenna"
+            if self.given(antenna) and getattr(self, key) != type(self).model_fields[key].default:
+                raise KeyProblem(key, f"has no effect beside {antenna}. Give gain_dbi there.")
+        for key in (*cell_keys, "base_antenna") if self.kind == "mesh" else mesh_keys:
             if getattr(self, key) != type(self).model_fields[key].default:
                 raise KeyProblem(key, f'has no effect where kind is "{self.kind}".')
         if self.power_control and self.min_power_dbw_per_mhz > self.max_power_dbw_per_mhz:

@@ -1,13 +1,12 @@
 """The telescope of an F.1766 study: its threshold, and its mean gain towards each block."""
 
-from pathlib import Path
-
 import numpy as np
 
-from geokit.antennas import RA1631, S1428, Isotropic, Pattern, Tabulated
+from geokit.antennas import RA1631
 from geokit.arrays import Floats, Integers
 from geokit.errors import blame
-from geokit.inputs.tables import read_table
+from geokit.inputs.antenna_names import parse_name
+from geokit.inputs.antennas import Antenna
 from geokit.interference.observations import GAIN_OFFSETS_DEG
 from geokit.interference.ra769 import ra769_threshold
 from geokit.interference.telescope import mean_gain_dbi
@@ -15,6 +14,9 @@ from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.scene import Scene
 
 _HORIZON_STEP_DEG = 0.1
+# The patterns for which a typical dish may stand in, and the keys that say a dish's size.
+_TELESCOPES = ("S.1428", "RA.1631", "SA.509")
+_SIZES = ("diameter_m", "gain_dbi", "beamwidth_deg")
 
 
 class Telescope:
@@ -25,10 +27,10 @@ class Telescope:
         with blame("protection"):
             self.threshold_dbw_per_mhz = _threshold(study, scene)
         with blame("telescope"):
-            self._pattern = self._read_pattern(scene)
+            self._antenna = self._read_antenna(scene)
         self.level_gain_dbi = self._mean_gain_dbi(0)
         scene.settings["Telescope"] = (
-            f"{Path(self._table.pattern).name} pattern, from {self._table.min_elevation_deg:g}° of "
+            f"{self._antenna.name} pattern, from {self._table.min_elevation_deg:g}° of "
             f"elevation, for {self._integration_s:g} s"
         )
         scene.settings["Protection"] = (
@@ -46,35 +48,31 @@ class Telescope:
 
     def _mean_gain_dbi(self, source_elevation_deg: float) -> Floats:
         return mean_gain_dbi(
-            self._pattern,
+            self._antenna.pattern,
             GAIN_OFFSETS_DEG,
             min_elevation_deg=self._table.min_elevation_deg,
             integration_s=self._integration_s,
             source_elevation_deg=source_elevation_deg,
         )
 
-    def _read_pattern(self, scene: Scene) -> Pattern:
-        pattern, diameter_m = self._table.pattern, self._table.diameter_m
-        frequency_ghz = scene.model.frequency_ghz
-        if isinstance(pattern, Path):
-            scene.files.append(pattern)
-            table = read_table(pattern, ["angle_deg", "gain_dbi"])
-            angle_deg, gain_dbi = (
-                table.numbers("angle_deg", 0, 180),
-                table.numbers("gain_dbi", -100, 120),
-            )
-            with blame(str(pattern)):
-                return Tabulated(angle_deg=angle_deg, gain_dbi=gain_dbi)
-        if pattern == "isotropic":
-            return Isotropic()
-        if diameter_m is None:
+    def _read_antenna(self, scene: Scene) -> Antenna:
+        table, frequency_ghz = self._table, scene.model.frequency_ghz
+        diameter_m = table.diameter_m
+        named = parse_name(table.pattern) if isinstance(table.pattern, str) else None
+        sized = table.given(*_SIZES) or (named and named[2].keys() & _SIZES)
+        if named and named[0].startswith(_TELESCOPES) and not sized:
             with blame("diameter_m is missing"):
                 diameter_m = RA1631.typical(frequency_ghz).diameter_m
             scene.assumptions.append(
                 f"The dish is {diameter_m:.0f} m wide, which gives RA.1631's typical gain."
             )
-        kind = S1428 if pattern == "S.1428" else RA1631
-        return kind(diameter_m=diameter_m, frequency_ghz=frequency_ghz)
+        # A telescope has its diameter whatever pattern is tried on it.
+        antenna = table.model_copy(update={"diameter_m": None}).antenna(
+            frequency_ghz, diameter_m=diameter_m
+        )
+        scene.files += antenna.files
+        scene.assumptions += antenna.assumptions
+        return antenna
 
 
 def _threshold(study: ZoneStudy, scene: Scene) -> float:
