@@ -225,6 +225,10 @@ def _table(path: Path) -> PatternFile:
             f"{path} needs a column whose header says what its gains are: "
             f"{', '.join(_GAIN_COLUMNS)}."
         )
+    if table.has("elevation_deg") or table.has("elevation"):
+        raise InputError(
+            f"{path} has elevations, but a table holds one cut. Give two cuts as an MSI file."
+        )
     sign, to_dbi = _GAIN_COLUMNS[given[0]]
     limits = (-200, 120) if to_dbi is not None else sorted((-200 * sign, _SLACK_DB * sign))
     angles, gains = table.numbers(column, -180, 360), sign * table.numbers(given[0], *limits)
@@ -237,6 +241,10 @@ def _table(path: Path) -> PatternFile:
     file.round = not by_azimuth and angles.min() >= 0 and angles.max() <= 180
     with blame(str(path)):
         if file.round:
+            # An angle may come twice, as a step; but a second run of angles is another cut.
+            steps = np.diff(angles)
+            if len(np.unique(angles)) < len(angles) and steps.min() < 0 < steps.max():
+                raise InputError(f"{column} goes over the same angles again. Keep one cut.")
             file.pattern(0)
             file.assumptions.append("Its angles are off the axis, and it is alike in every plane.")
         else:
@@ -259,6 +267,9 @@ def _find_table(path: Path) -> tuple[Table, str]:
 def _require_all_round(name: str, angles: Floats) -> None:
     if np.abs(angles).max() > 360:
         raise InputError(f"{name} has an angle of {np.abs(angles).max():g}°, beyond 360°.")
+    distinct, counts = np.unique(angles, return_counts=True)
+    if counts.max() > 1:
+        raise InputError(f"{name} has {distinct[counts.argmax()]:g}° more than once. Keep one.")
     around = np.sort(angles % 360)
     gaps = np.diff(around, append=around[0] + 360)
     if gaps.max() > _WIDEST_GAP_DEG:

@@ -140,6 +140,9 @@ def test_tables(tmp_path, text, options, gains):
         ("a.csv", "angle_deg,gain\n0,30\n180,0", "says what its gains are"),
         ("a.csv", "angle_deg,gain_dbi\n0,30\n90,0", "0 to 180"),
         ("a.csv", "azimuth_deg,gain_dbi\n0,30\n90,0\n180,0", "all round"),
+        ("a.csv", "azimuth_deg,elevation_deg,gain_dbi\n0,0,30", "one cut"),
+        ("a.csv", "angle_deg,gain_dbi\n0,30\n180,0\n0,30\n180,5", "same angles again"),
+        ("a.msi", MSI.replace("90 4.5", "0 4.5"), "0° more than once"),
         ("a.csv", "angle_deg,loss_db\n0,0\n180,-20", "loss_db must be"),
     ],
 )
