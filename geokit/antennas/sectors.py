@@ -11,7 +11,27 @@ from geokit.errors import InputError, require_range
 
 
 @dataclass(frozen=True, kw_only=True)
-class F1336Sector(Pattern):
+class _F1336(Pattern):
+    peak_gain_dbi: float
+    frequency_ghz: float
+    elevation_beamwidth_deg: float | None = None
+    average: bool = True
+    improved: bool = True
+    electrical_downtilt_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_range("For F.1336, frequency_ghz", self.frequency_ghz, 0.4, 70)
+        require_range("electrical_downtilt_deg", self.electrical_downtilt_deg, -60, 60)
+
+    def _off_beam_deg(self, elevation_deg: Floats) -> Floats:
+        """Electrical tilt stretches one side of the beam and squeezes the other: the poles stay."""
+        tilt_deg = self.electrical_downtilt_deg
+        above = elevation_deg + tilt_deg
+        return 90 * np.abs(above) / np.where(above >= 0, 90 + tilt_deg, 90 - tilt_deg)
+
+
+@dataclass(frozen=True, kw_only=True)
+class F1336Sector(_F1336):
     """A sector antenna from 0.4 to 70 GHz. Pointing it below the horizon is mechanical downtilt.
 
     Attributes:
@@ -22,22 +42,15 @@ class F1336Sector(Pattern):
         electrical_downtilt_deg: Lowers the beam at every azimuth alike.
     """
 
-    peak_gain_dbi: float
-    frequency_ghz: float
     azimuth_beamwidth_deg: float
-    elevation_beamwidth_deg: float | None = None
-    average: bool = True
-    improved: bool = True
-    electrical_downtilt_deg: float = 0.0
 
     def __post_init__(self) -> None:
-        require_range("For F.1336, frequency_ghz", self.frequency_ghz, 0.4, 70)
+        super().__post_init__()
         require_range("peak_gain_dbi", self.peak_gain_dbi, 0, 40)
         require_range("azimuth_beamwidth_deg", self.azimuth_beamwidth_deg, 1, 180)
         if self.elevation_beamwidth_deg is None and self.azimuth_beamwidth_deg > 120:
             raise InputError("A sector wider than 120° needs elevation_beamwidth_deg.")
         require_range("elevation_beamwidth_deg", self._theta_3, 0.1, 180)
-        require_range("electrical_downtilt_deg", self.electrical_downtilt_deg, -60, 60)
 
     @property
     def _theta_3(self) -> float:
@@ -47,7 +60,7 @@ class F1336Sector(Pattern):
 
     def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
         azimuth, elevation = own_angles_deg(ahead, right, up)
-        phi, theta = np.abs(azimuth), _off_beam_deg(elevation, self.electrical_downtilt_deg)
+        phi, theta = np.abs(azimuth), self._off_beam_deg(elevation)
         relative = self._below_6_ghz if self.frequency_ghz <= 6 else self._above_6_ghz
         return self.peak_gain_dbi + relative(phi, theta)
 
@@ -91,7 +104,7 @@ class F1336Sector(Pattern):
 
 
 @dataclass(frozen=True, kw_only=True)
-class F1336Omni(Pattern):
+class F1336Omni(_F1336):
     """An omnidirectional antenna from 0.4 to 70 GHz, by recommends 2.
 
     Attributes:
@@ -101,18 +114,10 @@ class F1336Omni(Pattern):
         electrical_downtilt_deg: Lowers the beam at every azimuth alike.
     """
 
-    peak_gain_dbi: float
-    frequency_ghz: float
-    elevation_beamwidth_deg: float | None = None
-    average: bool = True
-    improved: bool = True
-    electrical_downtilt_deg: float = 0.0
-
     def __post_init__(self) -> None:
-        require_range("For F.1336, frequency_ghz", self.frequency_ghz, 0.4, 70)
+        super().__post_init__()
         require_range("For an omnidirectional antenna, peak_gain_dbi", self.peak_gain_dbi, 0, 25)
         require_range("elevation_beamwidth_deg", self._theta_3, 0.1, 180)
-        require_range("electrical_downtilt_deg", self.electrical_downtilt_deg, -60, 60)
 
     @property
     def _theta_3(self) -> float:
@@ -121,7 +126,7 @@ class F1336Omni(Pattern):
         return 107.6 * 10 ** (-0.1 * self.peak_gain_dbi)
 
     def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
-        theta = _off_beam_deg(own_angles_deg(ahead, right, up)[1], self.electrical_downtilt_deg)
+        theta = self._off_beam_deg(own_angles_deg(ahead, right, up)[1])
         x = np.maximum(theta / self._theta_3, 1e-9)
         k = 0.0 if self.improved or self.frequency_ghz > 3 else 0.7
         if self.average:
@@ -130,9 +135,3 @@ class F1336Omni(Pattern):
             start, end, level = math.sqrt(1 - math.log10(k + 1) / 1.2), 1.0, -12
         side_lobes = level + 10 * np.log10(np.where(x < end, 1, x**-1.5) + k)
         return self.peak_gain_dbi + np.where(x < start, -12 * x**2, side_lobes)
-
-
-def _off_beam_deg(elevation_deg: Floats, downtilt_deg: float) -> Floats:
-    """Electrical tilt stretches one side of the beam and squeezes the other: the poles stay."""
-    above = elevation_deg + downtilt_deg
-    return 90 * np.abs(above) / np.where(above >= 0, 90 + downtilt_deg, 90 - downtilt_deg)
