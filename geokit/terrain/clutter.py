@@ -79,7 +79,7 @@ def _read_heights(path: Path, plane: Plane, radius_m: float) -> list[Mosaic]:
             raise InputError(
                 f"The clutter raster {path} has the value {mosaic.values[row, column]:g} at "
                 f"{name_position(float(latitude), float(longitude), 3)}. It must hold heights "
-                f"above the ground, from 0 to {HIGHEST_CLUTTER_M:g} m, and declare any nodata value."
+                f"above the ground, from 0 to {HIGHEST_CLUTTER_M:g} m, and declare its nodata."
             )
     return mosaics
 
