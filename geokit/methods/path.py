@@ -62,10 +62,10 @@ def trace(
         answer=(
             f"{place} is {length_km:,.2f} km from {site.name}, on a bearing of {azimuth_deg:.1f}°"
             f", {'beyond the horizon' if loss.trans_horizon else 'in line of sight'}. The loss at "
-            f"{frequency} is under {loss.loss_db:.2f} dB for {scene.time}."
+            f"{frequency} is under {loss.loss_db:.2f} dB for {study.propagation.time}."
         ),
         time_percent=study.propagation.time_percent,
-        period=scene.period,
+        period=study.propagation.period,
         by_mechanism=by_mechanism(loss),
         losses=pd.DataFrame(
             {"time_percent": each, **by_mechanism(loss_at(each))} for each in percents

@@ -10,29 +10,18 @@ import shapely
 from geokit.arrays import Booleans, Floats
 from geokit.errors import blame
 from geokit.geo.grid import Grid
-from geokit.geo.plane import name_position
 from geokit.geo.polygons import to_wgs84, trace_cells
 from geokit.geo.stations import make_stations
 from geokit.methods.climate import find_climate
+from geokit.methods.statements import list_assumptions, list_settings, list_warnings
 from geokit.methods.tables import TerrainStudy
-from geokit.propagation.maps import Sweep, default_step_m
+from geokit.propagation.maps import Sweep, check_ray_points, default_step_m
 from geokit.propagation.p452.model import EDITION, NO_RAIN_SCATTER, P452
 from geokit.result import Layer, Raster, Result
 from geokit.terrain.copernicus import Copernicus
-from geokit.terrain.profile import Rays, Zone
 from geokit.terrain.terrain import Terrain
 from geokit.terrain.tiles import Tile, name_tiles
 from geokit.workers import Workers
-
-# Coarser pixels than this round off the ridges that do the shielding.
-_COARSE_TERRAIN_M = 250.0
-_DEFAULTS_THAT_MATTER = {
-    "time_percent": "maps at {:g} % of the time",
-    "polarization": "{} polarization",
-    "pressure_hpa": "{:g} hPa",
-    "temperature_c": "{:g} °C",
-    "horizon_gains_dbi": "{:g} dBi of antenna gain in troposcatter's coupling loss",
-}
 
 
 class _NotYetFetchedError(Exception):
@@ -76,24 +65,15 @@ class Scene:
         with blame("terrain"):
             self.terrain = self._read_terrain(path)
         self.step_m = terrain.step_m or default_step_m(self.terrain, self.grid)
-        rays = Rays(site.latitude, np.array([path[0] if path else 0.0]), np.ones(1), np.array([2]))
-        self._foot = self.terrain.sample(rays).profile(0, 2)
+        with blame("terrain"):
+            check_ray_points(self.grid, self.step_m)
         self.files += self.terrain.files
         self.credits = list(dict.fromkeys([*study.credits, *self.terrain.credits]))
-        self.settings = self._settings()
-        self.assumptions += self._assumptions()
-        self.warnings += [*self.terrain.warnings, *self._warnings()]
+        self.settings = list_settings(study, self.terrain, self.step_m, self.download)
+        self.assumptions += list_assumptions(study, self.terrain, self.step_m)
+        self.warnings += [*self.terrain.warnings, *list_warnings(study, self.terrain)]
         self.own_warnings = list(self.warnings)
         self._loss_maps: dict[float, Floats] = {}
-
-    @property
-    def period(self) -> str:
-        return "an average year" if self.model.time_basis == "year" else "the worst month"
-
-    @property
-    def time(self) -> str:
-        """The maps' time percentage in words."""
-        return f"{self.study.propagation.time_percent:g} % of {self.period}"
 
     @cached_property
     def relief(self) -> Raster:
@@ -142,7 +122,8 @@ class Scene:
             title=f"Path loss at {far_height_m:g} m",
             unit="dB",
             description=(
-                f"Basic transmission loss from {start} to {end}, not exceeded for {self.time}, at "
+                f"Basic transmission loss from {start} to {end}, not exceeded for "
+                f"{self.study.propagation.time}, at "
                 f"{self.model.frequency_ghz:g} GHz ({EDITION})"
             ),
             harmful="low",
@@ -207,72 +188,3 @@ class Scene:
             return Terrain(table.sources(), mirror=table.mirror, _fetch=fetch, **options)
         except _NotYetFetchedError:
             return Terrain("flat", **options)
-
-    def _settings(self) -> dict[str, str]:
-        site, grid, resolution_m = self.study.site, self.study.grid, self.terrain.resolution_m
-        ground = "flat" if resolution_m is None else f"{resolution_m:,.0f} m pixels"
-        if resolution_m and (coarsest_m := self.terrain.coarsest_m or 0) > 1.5 * resolution_m:
-            ground = f"{resolution_m:,.0f} to {coarsest_m:,.0f} m pixels"
-        foot = "" if self.download else f", on ground at {self._foot.height_m[0]:,.0f} m"
-        return {
-            "Site": f"{site.name}, {name_position(site.latitude, site.longitude)}",
-            "Antenna height": f"{site.height_m:g} m{foot}",
-            "Propagation": f"{EDITION} at {self.model.frequency_ghz:g} GHz, for {self.time}",
-            "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
-            "Terrain": self.download or f"{ground}, read every {self.step_m:g} m",
-        }
-
-    def _assumptions(self) -> list[str]:
-        terrain, propagation = self.study.terrain, self.study.propagation
-        assumptions = []
-        defaults = [
-            words.format(getattr(propagation, key))
-            for key, words in _DEFAULTS_THAT_MATTER.items()
-            if key not in propagation.model_fields_set
-        ]
-        if defaults:
-            assumptions.append(f"By default: {', '.join(defaults)}.")
-        if terrain.sources() == ["flat"]:
-            assumptions.append("The ground is flat, at sea level.")
-        if terrain.zones == "auto":
-            assumptions.append(
-                "Sea, coastal land and inland are worked out from a 30″ land mask, large lakes "
-                "and the terrain's heights."
-            )
-        elif isinstance(terrain.zones, str):
-            assumptions.append(f"Every path is taken as {terrain.zones}, wherever the coast is.")
-        assumptions += [
-            self._clutter_assumption(),
-            "Each cell has the loss of one path, to the nearest point of the nearest ray from the "
-            f"site. Rays are a cell apart at the rim, and their points {self.step_m:g} m apart.",
-        ]
-        return assumptions
-
-    def _clutter_assumption(self) -> str:
-        clutter = self.study.terrain.clutter
-        if clutter is None:
-            if self.terrain.is_surface_model:
-                return "The terrain is a surface model: its trees and buildings count as ground."
-            return "No trees or buildings are added to the terrain."
-        words = f"Clutter is read every {self.step_m:g} m, and is 0 m where it has no data."
-        if clutter.land_cover is not None and not clutter.given("class_heights_m", "class_table"):
-            words += " In ESA WorldCover's classes, trees are 15 m high and built-up land 10 m."
-        return words
-
-    def _warnings(self) -> list[str]:
-        warnings = []
-        if self.study.terrain.zones == "auto" and self._foot.zone[0] == Zone.SEA:
-            warnings.append(
-                "The site is on water. If it should not be, check its position and signs."
-            )
-        if self.study.terrain.clutter is not None and self.terrain.is_surface_model:
-            warnings.append("Clutter is added to a surface model, which may count it twice.")
-        resolution_m = self.terrain.coarsest_m
-        if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * self.grid.cell_m):
-            warnings.append(
-                f"The terrain is coarse: {resolution_m:,.0f} m pixels under {self.grid.cell_m:g} m "
-                "cells. The map shows more detail than the terrain holds."
-                if resolution_m > self.grid.cell_m
-                else f"The terrain is coarse: its {resolution_m:,.0f} m pixels round off ridges."
-            )
-        return warnings

@@ -52,6 +52,15 @@ class PropagationTable(Table):
     temperature_c: float = 15
     horizon_gains_dbi: float = 0
 
+    @property
+    def period(self) -> str:
+        return "an average year" if self.time_basis == "year" else "the worst month"
+
+    @property
+    def time(self) -> str:
+        """The maps' time percentage in words."""
+        return f"{self.time_percent:g} % of {self.period}"
+
 
 class TerrainStudy(Study):
     """A study of the paths between one site and the cells around it."""

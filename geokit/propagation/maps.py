@@ -1,5 +1,6 @@
 """Path loss between a site and the cells of a map, by the sweep."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,18 @@ from geokit.propagation.p452.records import PATH
 from geokit.propagation.p452.sweep import sweep_rays
 from geokit.terrain.terrain import LONGEST_STEP_M, Terrain
 from geokit.workers import Workers
+
+MOST_RAY_POINTS = 20_000_000_000
+
+
+def check_ray_points(grid: Grid, step_m: float) -> None:
+    """Refuse a sweep that would run for hours."""
+    points = 2 * math.pi * grid.radius_m**2 / (grid.cell_m * step_m)
+    if points > MOST_RAY_POINTS:
+        raise InputError(
+            f"step_m of {step_m:g} puts {points:,.0f} points on the map's rays, and the limit is "
+            f"{MOST_RAY_POINTS:,}. Make it {math.ceil(step_m * points / MOST_RAY_POINTS)} or more."
+        )
 
 
 def default_step_m(terrain: Terrain, grid: Grid) -> float:
@@ -37,6 +50,7 @@ class Sweep:
         check_height("site_height_m", self.site_height_m)
         check_height("far_height_m", self.far_height_m)
         require_range("step_m", self.step_m, 1, LONGEST_STEP_M)
+        check_ray_points(self.grid, self.step_m)
         if self.terrain.plane != self.grid.plane:
             raise InputError("The terrain and the grid must be made for the same site.")
 

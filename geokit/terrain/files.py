@@ -61,6 +61,8 @@ class RasterFile:
             hint = ""
             if ".hgt" in self.name.lower():
                 hint = " An .hgt tile must be whole, and named for its corner, like N53W003.hgt."
+            elif self.name.lower().endswith(".asc"):
+                hint = " An ASCII grid must be whole, and plain ASCII with no byte-order mark."
             reason = error.__cause__ or error
             raise InputError(f"{self.name} cannot be read as a raster ({reason}).{hint}") from None
 

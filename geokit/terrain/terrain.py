@@ -46,6 +46,7 @@ class Terrain:
     Attributes:
         resolution_m, coarsest_m: The longer side of the finest pixel, and of the coarsest that is
             in use; None for flat terrain.
+        site_ground_m, site_zone: The ground at the site itself.
         is_surface_model: Whether the names of its files say that they hold trees and buildings.
         files, credits, warnings: What was read, whom to credit, and what had to be mended.
 
@@ -110,6 +111,9 @@ class Terrain:
         self._patch_voids()
         if azimuth_deg is None:
             self._survey()
+        rays = Rays(latitude, np.array([azimuth_deg or 0.0]), np.ones(1), np.array([2]))
+        foot = self.sample(rays)
+        self.site_ground_m, self.site_zone = float(foot.height_m[0, 0]), Zone(int(foot.zone[0, 0]))
         # Copernicus has no tiles over the open sea, and needs none there.
         if not (self._flat or self._heights or any(each in SETS for each in self._sources)):
             raise InputError(

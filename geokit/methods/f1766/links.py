@@ -1,5 +1,7 @@
 """Gives a network's blocks their paths to the telescope."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -9,10 +11,13 @@ import pandas as pd
 from geokit.errors import InputError
 from geokit.geo.blocks import MOST_SQUARES, split_blocks
 from geokit.interference.budget import to_decibels
+from geokit.interference.monte_carlo import Sampling
 from geokit.interference.observations import TIME_PERCENTS, Emitters
 from geokit.methods.f1766.networks import Network, lattice_for
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
+
+MOST_DRAWS = 100_000_000_000
 
 
 @dataclass(frozen=True)
@@ -29,14 +34,31 @@ class Linked:
     emitters: Emitters
 
 
+def check_work(networks: Sequence[Network], sampling: Sampling) -> None:
+    """Refuse a Monte Carlo that would not fit in memory, or would run for hours."""
+    draws = 0
+    for network in networks:
+        blocks, split = len(network.blocks), network.table.split
+        if blocks * split**2 > MOST_SQUARES:
+            raise InputError(
+                f"network.{network.index}.split makes {blocks * split**2:,} points, and the limit "
+                f"is {MOST_SQUARES:,}. Make it {math.isqrt(MOST_SQUARES // blocks)} or less."
+            )
+        draws += blocks * max(split**2, network.table.time_slots or 1) * sampling.batch_samples
+    if draws * sampling.max_batches > MOST_DRAWS:
+        fitting = MOST_DRAWS // draws
+        remedy = (
+            f"Make monte_carlo.max_batches {fitting} or less, or use" if fitting >= 2 else "Use"
+        )
+        raise InputError(
+            f"The blocks, time slots and samples come to {draws * sampling.max_batches:,} draws, "
+            f"and the limit is {MOST_DRAWS:,}. {remedy} larger blocks or a smaller map."
+        )
+
+
 def link(network: Network, split: int, scene: Scene, telescope: Telescope) -> Linked:
     """Each point takes the path of the map's cell that holds it, so that the two always agree."""
     blocks, table = network.blocks, network.table
-    if len(blocks) * split**2 > MOST_SQUARES:
-        raise InputError(
-            f"network.{network.index}.split makes {len(blocks) * split**2:,} points, and the limit "
-            f"is {MOST_SQUARES:,}. Make it {int((MOST_SQUARES / len(blocks)) ** 0.5)} or less."
-        )
     if split == 1:
         points = pd.DataFrame(blocks[["latitude", "longitude", "weight"]]).assign(
             block=range(len(blocks))

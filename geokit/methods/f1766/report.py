@@ -244,7 +244,7 @@ def _rasters(
         unit="dB(W/MHz)",
         description=(
             "The level at the telescope from one block in this place, at its mean a.e.i.r.p., with "
-            f"the dish turned towards it, exceeded for {scene.time}"
+            f"the dish turned towards it, exceeded for {study.propagation.time}"
             + (", for the strongest network" if len(leading.case.members) > 1 else "")
             + (f" ({leading.name})" if leading.name else "")
         ),

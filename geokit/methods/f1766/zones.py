@@ -10,7 +10,7 @@ from geokit.interference.monte_carlo import Sampling, Verdict
 from geokit.methods.f1766.boundaries import Boundary, Contour, read_boundary
 from geokit.methods.f1766.case import Case, Found, Judged, Ladder
 from geokit.methods.f1766.doubts import FEW_SAMPLES, OUTER_RING, Doubts
-from geokit.methods.f1766.links import Linked, link
+from geokit.methods.f1766.links import Linked, check_work, link
 from geokit.methods.f1766.networks import Network
 from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
@@ -43,6 +43,7 @@ class Zoning:
             networks,
         )
         self.sampling = Sampling(**study.monte_carlo.model_dump())
+        check_work(networks, self.sampling)
         with blame("zone"):
             self._exclusion = read_boundary(study.zone, scene)
         with blame("restricted_zone"):

@@ -1,0 +1,90 @@
+"""What every result on terrain says of its site, terrain and propagation."""
+
+from geokit.geo.plane import name_position
+from geokit.methods.tables import TerrainStudy
+from geokit.propagation.p452.model import EDITION
+from geokit.terrain import Terrain, Zone
+
+# Coarser pixels than this round off the ridges that do the shielding.
+_COARSE_TERRAIN_M = 250.0
+_DEFAULTS_THAT_MATTER = {
+    "time_percent": "maps at {:g} % of the time",
+    "polarization": "{} polarization",
+    "pressure_hpa": "{:g} hPa",
+    "temperature_c": "{:g} °C",
+    "horizon_gains_dbi": "{:g} dBi of antenna gain in troposcatter's coupling loss",
+}
+
+
+def list_settings(
+    study: TerrainStudy, terrain: Terrain, step_m: float, download: str | None
+) -> dict[str, str]:
+    site, grid, propagation = study.site, study.grid, study.propagation
+    resolution_m = terrain.resolution_m
+    ground = "flat" if resolution_m is None else f"{resolution_m:,.0f} m pixels"
+    if resolution_m and (coarsest_m := terrain.coarsest_m or 0) > 1.5 * resolution_m:
+        ground = f"{resolution_m:,.0f} to {coarsest_m:,.0f} m pixels"
+    foot = "" if download else f", on ground at {terrain.site_ground_m:,.0f} m"
+    return {
+        "Site": f"{site.name}, {name_position(site.latitude, site.longitude)}",
+        "Antenna height": f"{site.height_m:g} m{foot}",
+        "Propagation": f"{EDITION} at {propagation.frequency_ghz:g} GHz, for {propagation.time}",
+        "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
+        "Terrain": download or f"{ground}, read every {step_m:g} m",
+    }
+
+
+def list_assumptions(study: TerrainStudy, terrain: Terrain, step_m: float) -> list[str]:
+    table, propagation = study.terrain, study.propagation
+    assumptions = []
+    defaults = [
+        words.format(getattr(propagation, key))
+        for key, words in _DEFAULTS_THAT_MATTER.items()
+        if key not in propagation.model_fields_set
+    ]
+    if defaults:
+        assumptions.append(f"By default: {', '.join(defaults)}.")
+    if table.sources() == ["flat"]:
+        assumptions.append("The ground is flat, at sea level.")
+    if table.zones == "auto":
+        assumptions.append(
+            "Sea, coastal land and inland are worked out from a 30″ land mask, large lakes "
+            "and the terrain's heights."
+        )
+    elif isinstance(table.zones, str):
+        assumptions.append(f"Every path is taken as {table.zones}, wherever the coast is.")
+    assumptions += [
+        _clutter_assumption(study, terrain, step_m),
+        "Each cell has the loss of one path, to the nearest point of the nearest ray from the "
+        f"site. Rays are a cell apart at the rim, and their points {step_m:g} m apart.",
+    ]
+    return assumptions
+
+
+def _clutter_assumption(study: TerrainStudy, terrain: Terrain, step_m: float) -> str:
+    clutter = study.terrain.clutter
+    if clutter is None:
+        if terrain.is_surface_model:
+            return "The terrain is a surface model: its trees and buildings count as ground."
+        return "No trees or buildings are added to the terrain."
+    words = f"Clutter is read every {step_m:g} m, and is 0 m where it has no data."
+    if clutter.land_cover is not None and not clutter.given("class_heights_m", "class_table"):
+        words += " In ESA WorldCover's classes, trees are 15 m high and built-up land 10 m."
+    return words
+
+
+def list_warnings(study: TerrainStudy, terrain: Terrain) -> list[str]:
+    warnings = []
+    if study.terrain.zones == "auto" and terrain.site_zone == Zone.SEA:
+        warnings.append("The site is on water. If it should not be, check its position and signs.")
+    if study.terrain.clutter is not None and terrain.is_surface_model:
+        warnings.append("Clutter is added to a surface model, which may count it twice.")
+    resolution_m = terrain.coarsest_m
+    if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * study.grid.cell_m):
+        warnings.append(
+            f"The terrain is coarse: {resolution_m:,.0f} m pixels under {study.grid.cell_m:g} m "
+            "cells. The map shows more detail than the terrain holds."
+            if resolution_m > study.grid.cell_m
+            else f"The terrain is coarse: its {resolution_m:,.0f} m pixels round off ridges."
+        )
+    return warnings
