@@ -14,7 +14,19 @@ from geokit.result import Layer, Raster
 # and a grey printer. Zones are warm, which stays distinct from it.
 HEAT = ("#fbfbe3", "#e2f1c1", "#b4dfb9", "#7cc7bd", "#48a6c2", "#3080b8", "#2c58a3", "#232f7a")
 HEAT_OPACITY = 0.7
-ZONES = ("#e8491d", "#f5a623", "#8e1b6b", "#f48fb1", "#7a4a12", "#ffd92f")
+ZONES = (
+    "#e8491d",
+    "#f5a623",
+    "#8e1b6b",
+    "#f48fb1",
+    "#7a4a12",
+    "#ffd92f",
+    "#9e1218",
+    "#c9a0dc",
+    "#4d4d4d",
+    "#d9b98c",
+)
+OUTLINES = ("#1d2733", "#5b3a9e", "#00695c", "#0b4f9e", "#6d4c41", "#ad1457")
 CONTOURS = ("#f0a500", "#f47b20", "#e8391d", "#a50f3c")
 GRADES = ("#fbe4ef", "#f5b3d4", "#e377b8", "#b93a9b", "#7a1177", "#3f0048")
 INK = "#1d2733"
@@ -27,7 +39,7 @@ BORDER = "#6f6478"
 PLACE = "#39434d"
 # Bottom to top.
 DRAWING_ORDER = ("block", "contour", "zone", "outline", "station")
-_MOST_NAMED = 6
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -107,7 +119,7 @@ def round_step(at_least: float) -> float:
 
 def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
     """Each layer's symbols. No two zones share a colour while there are colours to spare."""
-    zone_colours, outlines = cycle(ZONES), cycle([(INK, False), ("#5b3a9e", True), (INK, True)])
+    zone_colours, outlines = cycle(ZONES), cycle(OUTLINES)
     found = {}
     for name, layer in layers.items():
         features = layer.features
@@ -123,8 +135,8 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
             fills = zip(labels, _along(CONTOURS, len(labels)), strict=True)
             classes = [Symbol(label, fill, 0, fill, 0.8) for label, fill in fills]
         elif layer.kind == "outline":
-            edge, dashed = next(outlines)
-            classes = [Symbol(label, edge, 0, edge, 1.8, dashed) for label in labels]
+            edges = zip(labels, outlines, strict=False)
+            classes = [Symbol(label, edge, 0, edge, 1.8, edge != INK) for label, edge in edges]
         elif layer.value_column:
             found[name] = _graded(layer)
             continue

@@ -26,6 +26,7 @@ def split_name(name: str) -> tuple[str, str]:
     """`zone_area_km2` gives "Zone area" and "km²"."""
     ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
     words = name.removesuffix(ending).replace("_", " ")
+    words = re.sub(r" (low|high)$", r", \1 end of its interval", words)
     return words[:1].upper() + words[1:], _UNITS.get(ending, "")
 
 

@@ -114,4 +114,5 @@ def name_latitude(latitude: float, decimals: int) -> str:
 
 def name_longitude(longitude: float, decimals: int) -> str:
     longitude = (longitude + 180) % 360 - 180
-    return f"{abs(longitude):.{decimals}f}° {'W' if longitude < 0 else 'E'}"
+    side = "" if longitude == -180 else " W" if longitude < 0 else " E"
+    return f"{abs(longitude):.{decimals}f}°{side}"

@@ -81,18 +81,19 @@ class LossMap(Job):
 
     def _contour(self, level_db: float) -> dict[str, Any]:
         cells = self.scene.under(self.study.loss.height_m, level_db)
+        rim = 0.0
         if not cells.any():
             self.scene.warnings.append(
                 f"No cell's loss is under {level_db:g} dB: it has no contour."
             )
-        elif self.scene.rim_share(cells):
+        elif rim := self.scene.rim_share(cells):
             self.scene.warnings.append(
                 f"The {level_db:g} dB contour reaches the map's rim, and is cut off there. Raise "
                 "grid.radius_km to see all of it."
             )
         shape = self.scene.trace(cells)
         return {
-            "name": f"{level_db:g} dB",
+            "name": f"{level_db:g} dB" + ", cut off at the rim" * (rim > 0),
             "loss_db": level_db,
             "area_km2": round(area_km2(shape), 2),
             "geometry": shape,

@@ -76,7 +76,7 @@ def trace(
         earth_radius_km=scene.model.median_radius_km,
         note=loss.note,
         warnings=scene.warnings,
-        credits=[f"{credit}." for credit in scene.credits],
+        credits=[f"{credit.rstrip('.')}." for credit in scene.credits],
         inputs=scene.digests(),
     )
 

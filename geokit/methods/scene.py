@@ -139,7 +139,7 @@ class Scene:
         filled["terrain"]["step_m"] = self.step_m
         filled["propagation"] |= {"delta_n": self.model.delta_n, "n0": self.model.n0}
         return Result(
-            title=study.title or f"{study.method} study of {study.site.name}",
+            title=study.title or f"{study.site.name}: {study.method} study",
             method=study.method,
             answer=answer,
             results=results,

@@ -21,6 +21,7 @@ HIGHEST_CLUTTER_M = 1000.0
 WORLDCOVER_HEIGHTS_M = {10: 15, 50: 10, 95: 15} | dict.fromkeys(
     (20, 30, 40, 60, 70, 80, 90, 100), 0
 )
+_USUAL_CLUTTER_M = 70.0
 _FOOTPRINT_PIXEL_M = 4.0
 _MOST_FOOTPRINT_PIXELS = 60_000_000
 
@@ -73,6 +74,14 @@ def _read_heights(path: Path, plane: Plane, radius_m: float) -> list[Mosaic]:
     for mosaic in mosaics:
         # A surface less the ground, as canopy models are made, dips a little below zero.
         wrong = (mosaic.values < -5) | (mosaic.values > HIGHEST_CLUTTER_M)
+        if np.nanmax(mosaic.values, initial=0) == 255:  # The usual nodata of 8-bit rasters.
+            wrong |= mosaic.values == 255
+        raised = mosaic.values[::5, ::5][(mosaic.values[::5, ::5] > 0) & ~wrong[::5, ::5]]
+        if len(raised) > 200 and np.median(raised) > _USUAL_CLUTTER_M:
+            raise InputError(
+                f"The clutter raster {path} is typically {np.median(raised):.0f} m high, which no "
+                "forest or town is. It must hold heights above the ground, not above the sea."
+            )
         if wrong.any():
             row, column = np.unravel_index(wrong.argmax(), wrong.shape)
             longitude, latitude = mosaic.degrees(column + 0.5, row + 0.5)

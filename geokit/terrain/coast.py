@@ -27,8 +27,6 @@ SHORE_M = 2000.0
 # There, ground higher than the first is land, and ground lower than the second is sea floor: the
 # lowest polders lie at -7 m.
 _DRY_M, _SEA_FLOOR_M = 3.0, -12.0
-# No land is lower: such a height is an undeclared nodata value.
-_LOWEST_LAND_M = -500.0
 
 OPEN_SEA, SHORE_SEA, SHORE_LAND, LAND, LAKE = range(5)
 _SEA, _COASTAL, _INLAND = int(Zone.SEA), int(Zone.COASTAL), int(Zone.INLAND)
@@ -157,8 +155,7 @@ def _settle(
             if is_sea(kind, height):
                 height_m[ray, point] = height if height > 0 else 0.0
                 zone[ray, point] = _SEA
-            elif not height > _LOWEST_LAND_M:
-                height_m[ray, point] = math.nan
+            elif math.isnan(height):
                 missing += 1
             elif kind == LAKE:
                 zone[ray, point] = _SEA

@@ -30,7 +30,12 @@ _COMPANION = re.compile(
 )
 _HGT_NAME = re.compile(r"([NS])(\d\d)([EW])(\d\d\d).*\.hgt(\.zip|\.gz)?$", re.I)
 # Radar and stereo models see the tops of trees and buildings.
-_SURFACE_NAME = re.compile(r"\.hgt|(?<![a-z])(dsm|srtm|astgtm|nasadem|alpsmlc)", re.I)
+_SURFACE_NAME = re.compile(
+    r"\.hgt|_[13]arc_v|(?<![a-z])(dsm|srtm|astgtm|nasadem|alpsmlc|cop[-_]?[39]0|glo[-_]?[39]0)",
+    re.I,
+)
+# What people work out from a terrain model, and keep beside it.
+_DERIVED_NAME = re.compile(r"hill_?shade|shaded|(?<![a-z])(slope|aspect|roughness)(?![a-z])", re.I)
 
 
 @dataclass(frozen=True)
@@ -40,11 +45,6 @@ class RasterFile:
     path: Path
     address: str
     name: str
-
-    @property
-    def is_surface_model(self) -> bool:
-        """As far as its name tells."""
-        return bool(_SURFACE_NAME.search(re.split(r"[\\/]", self.name)[-1]))
 
     @contextmanager
     def open(self) -> Iterator[rasterio.DatasetReader]:
@@ -75,6 +75,11 @@ class RasterFile:
             raise InputError(f"{self.name} is a colour picture. A raster of values is needed.")
         if dataset.transform.is_identity:
             raise InputError(f"{self.name} does not say where on Earth it lies.")
+
+
+def is_surface_model(dataset: rasterio.DatasetReader) -> bool:
+    """As far as the names of its files tell; a VRT has those of its tiles."""
+    return any(_SURFACE_NAME.search(re.split(r"[\\/]", name)[-1]) for name in dataset.files)
 
 
 def find_rasters(source: Path, plane: Plane, radius_m: float) -> list[RasterFile]:
@@ -113,7 +118,9 @@ def find_rasters(source: Path, plane: Plane, radius_m: float) -> list[RasterFile
 def _is_wanted(name: str) -> bool:
     # macOS leaves a "._" twin beside each file that it copies.
     listed = name.lower().endswith((*_SUFFIXES, ".zip"))
-    return listed and not name.startswith(".") and not _COMPANION.search(name)
+    return listed and not (
+        name.startswith(".") or _COMPANION.search(name) or _DERIVED_NAME.search(name)
+    )
 
 
 def _may_be_near(name: str, plane: Plane, bounds: tuple[float, ...]) -> bool:

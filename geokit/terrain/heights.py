@@ -12,12 +12,12 @@ from geokit.errors import InputError
 from geokit.geo.plane import Plane
 from geokit.terrain.copernicus import SETS, Copernicus
 from geokit.terrain.files import RasterFile, find_rasters
-from geokit.terrain.mosaic import HeightUnit, Mosaic, join_rasters
+from geokit.terrain.mosaic import HeightUnit, Mosaic, join_rasters, require_agreement
 from geokit.terrain.sampling import Lines
 from geokit.terrain.tiles import Tile
 
-# Anything beyond the deepest trench or the highest peak is an undeclared nodata value.
-_DEEPEST_M, _HIGHEST_M = -11_500.0, 9000.0
+# Beyond these lie only the sea floor, which is not needed, and undeclared nodata values.
+_LOWEST_LAND_M, _HIGHEST_LAND_M = -499.0, 9000.0
 # Points to a side of a tile, when asking whether earlier sources cover it.
 _COVER_POINTS = 400
 
@@ -51,6 +51,7 @@ def read_heights(
     tiles: Callable[[], list[Tile]],
     mirror: str | None,
     fetch: Fetch,
+    warnings: list[str],
 ) -> list[Mosaic]:
     """`tiles` gives those that the paths cross. None is fetched that an earlier source covers."""
     if not sources:
@@ -79,9 +80,27 @@ def read_heights(
             )
         for mosaic in found:
             values = mosaic.values
-            values[(values < _DEEPEST_M) | (values > _HIGHEST_M)] = np.nan
+            values[(values < _LOWEST_LAND_M) | (values > _HIGHEST_LAND_M)] = np.nan
+        if not (isinstance(source, str) and source in SETS):
+            _compare_grids(found)
+            if len(sources) > 1 and all(np.isnan(each.values).all() for each in found):
+                warnings.append(f"The terrain {source} has nothing on the map. Check its CRS.")
         mosaics += found
     return mosaics
+
+
+def _compare_grids(mosaics: list[Mosaic]) -> None:
+    along = (np.arange(40) + 0.5) / 40
+    for index, fine in enumerate(mosaics[:-1]):
+        height, width = fine.values.shape
+        columns, rows = np.meshgrid(along * width, along * height)
+        points = Lines(*fine.degrees(columns, rows), 1, np.full(len(along), len(along) - 1))
+        own_m = points.read([fine], smooth=True)
+        for coarse in mosaics[index + 1 :]:
+            # A much coarser model does differ in mountains, by up to a fraction of its pixel.
+            scale = max(1, max(coarse.pixel_m) / 300)
+            gaps_m = (own_m - points.read([coarse], smooth=True)) / scale
+            require_agreement(gaps_m.ravel(), fine.files[0], coarse.files)
 
 
 def _covers(mosaics: list[Mosaic], tile: Tile, plane: Plane, radius_m: float) -> bool:

@@ -12,26 +12,29 @@ import rasterio
 from affine import Affine
 from numpy.typing import ArrayLike
 from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
 from rasterio.windows import Window
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.grid import apply, parse_crs
 from geokit.geo.plane import ELLIPSOID, WGS84, Plane
-from geokit.terrain.files import RasterFile, find_rasters
+from geokit.terrain.files import RasterFile, find_rasters, is_surface_model
 
 HeightUnit: TypeAlias = Literal["m", "ft", "us-ft"]
 
 # A window with more than the first is thinned to fit, and one with more than the second refused.
 MOST_HELD_PIXELS = 250_000_000
 MOST_PIXELS = 10_000_000_000
+_DISAGREEMENT_M = 50.0
 _STRIP_PIXELS = 8_000_000
 # Files often use these for no data without declaring it.
 _UNDECLARED_NODATA = (-9999, -32768)
 _METRES_PER_UNIT = {
     **dict.fromkeys(("m", "metre", "meter", "metres", "meters"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet", "international foot"), 0.3048),
-    **dict.fromkeys(("us-ft", "ftus", "us survey foot", "us survey feet", "foot_us"), 1200 / 3937),
+    **dict.fromkeys(("ft", "foot", "feet", "international foot", "foot international"), 0.3048),
+    **{"mm": 0.001, "cm": 0.01, "dm": 0.1, "km": 1000.0},
+    **dict.fromkeys(("us-ft", "ftus", "us survey foot", "us survey feet", "foot us"), 1200 / 3937),
 }
 
 
@@ -39,7 +42,8 @@ _METRES_PER_UNIT = {
 class Mosaic:
     """Pixels on one grid, as float32 with NaN where there is no value.
 
-    `thinning` is how many of the files' own pixels lie along each side of one of these.
+    `thinning` is how many of the files' own pixels lie along each side of one of these, and
+    `surface_model` names a file whose heights include trees and buildings.
     """
 
     values: Floats
@@ -49,6 +53,7 @@ class Mosaic:
     files: list[RasterFile] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
     thinning: int = 1
+    surface_model: str | None = None
 
     def pixels(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
         """Columns and rows, counted from the outer corner of the first pixel."""
@@ -117,6 +122,8 @@ def join_rasters(
     outlines: dict[str, tuple[CRS, Floats, Floats]] = {}
     for file in files:
         with file.open() as dataset:
+            if dataset.tags().get("TIFFTAG_SOFTWARE", "").startswith("geokit "):
+                continue  # An earlier result that was written among the inputs.
             wkt = dataset.crs.to_wkt() if dataset.crs else given_wkt
             if wkt is None:
                 advice = (
@@ -124,7 +131,13 @@ def join_rasters(
                 )
                 raise InputError(f"{file.name} does not say which CRS it is in. {advice}")
             if wkt not in outlines:
-                outlines[wkt] = _disc_outline(CRS.from_wkt(wkt).to_2d(), plane, radius_m)
+                try:
+                    outlines[wkt] = _disc_outline(CRS.from_wkt(wkt).to_2d(), plane, radius_m)
+                except ProjError:
+                    raise InputError(
+                        f"{file.name} is in a local CRS that cannot be placed on the Earth. Save "
+                        "it with a real one."
+                    ) from None
             own_crs, x, y = outlines[wkt]
             for turn in (0, -360, 360) if own_crs.is_geographic else (0,):
                 a, b, c, d, e, f = dataset.transform[:6]
@@ -132,7 +145,10 @@ def join_rasters(
                 if window := _window(transform, dataset.shape, x, y):
                     metres = _metres_per_unit(file, dataset, wkt, height_unit)
                     _place(grids, own_crs, transform, _Piece(file, window, metres))
-    mosaics = [_join(each, transform, pieces, plane) for each, transform, pieces in grids]
+    mosaics = [
+        _join(each, transform, pieces, plane, height_unit is not None)
+        for each, transform, pieces in grids
+    ]
     return sorted(mosaics, key=lambda mosaic: math.prod(mosaic.pixel_m))
 
 
@@ -140,9 +156,15 @@ def _metres_per_unit(
     file: RasterFile, dataset: rasterio.DatasetReader, wkt: str, given: str | None
 ) -> float:
     """By the band's unit, or the CRS's vertical one, or the study's."""
-    own = _METRES_PER_UNIT.get((dataset.units[0] or "").strip().lower())
+    said = (dataset.units[0] or "").strip().lower().replace("_", " ")
+    own = _METRES_PER_UNIT.get(said)
     if given is None:
         return own or 1.0
+    if own is None and given == "unsaid" and said not in ("", "unknown", "unspecified", "none"):
+        raise InputError(
+            f'{file.name} gives its unit as "{dataset.units[0]}", which is no unit of height that '
+            "geokit knows. If it does hold heights, set terrain.height_unit."
+        )
     axes = CRS.from_wkt(wkt).axis_info
     own = own or next(
         (axis.unit_conversion_factor for axis in axes if axis.direction == "up"), None
@@ -156,7 +178,7 @@ def _metres_per_unit(
         return own or 1.0
     if own and not math.isclose(own, _METRES_PER_UNIT[given], rel_tol=1e-4):
         raise InputError(
-            f"{file.name} says that its heights are in {'metres' if own == 1 else 'feet'}, but "
+            f"{file.name} says that its heights are in {'metres' if own == 1 else said or 'feet'}, but "
             f'height_unit is "{given}". Take that key out, or give it for other sources only.'
         )
     return _METRES_PER_UNIT[given]
@@ -203,7 +225,7 @@ def _place(
     grids.append((crs, transform, [piece]))
 
 
-def _join(crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane) -> Mosaic:
+def _join(crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane, heights: bool) -> Mosaic:
     left, top = min(piece.column for piece in pieces), min(piece.row for piece in pieces)
     width = max(piece.column + piece.window.width for piece in pieces) - left
     height = max(piece.row + piece.window.height for piece in pieces) - top
@@ -220,7 +242,11 @@ def _join(crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane) -> Mo
     mosaic = Mosaic(values, Affine(a, b, x, d, e, y), crs, plane, thinning=every)
     for piece in pieces:
         with piece.file.open() as dataset:
-            _copy(dataset, piece, piece.column - left, piece.row - top, mosaic)
+            gaps_m = _copy(dataset, piece, piece.column - left, piece.row - top, mosaic)
+            if heights:
+                require_agreement(gaps_m, piece.file, mosaic.files)
+            if is_surface_model(dataset):
+                mosaic.surface_model = piece.file.name
             credit = dataset.tags().get("TIFFTAG_COPYRIGHT")
         mosaic.files.append(piece.file)
         mosaic.credits += [credit] if credit else []
@@ -229,8 +255,12 @@ def _join(crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane) -> Mo
 
 def _copy(
     dataset: rasterio.DatasetReader, piece: _Piece, left: int, top: int, mosaic: Mosaic
-) -> None:
-    """A strip at a time, so that a large window is never in memory twice."""
+) -> Floats:
+    """Returns a sample of how far its values are from any that they replace.
+
+    It goes a strip at a time, so that a large window is never in memory twice.
+    """
+    gaps = []
     window, every = piece.window, mosaic.thinning
     scale, offset = (each[0] * piece.metres_per_unit for each in (dataset.scales, dataset.offsets))
     strip = max(1, _STRIP_PIXELS // window.width)
@@ -248,4 +278,18 @@ def _copy(
         known = ~np.ma.getmaskarray(pixels) & (np.abs(values) < 1e30)
         for nodata in _UNDECLARED_NODATA:
             known &= pixels.data != nodata
+        few = np.s_[3::7, 3::7]  # Not the rows and columns that neighbouring tiles share.
+        gaps.append((values[few] - target[few])[known[few] & ~np.isnan(target[few])])
         np.copyto(target, values, "unsafe", known)
+    return np.concatenate(gaps)
+
+
+def require_agreement(gaps_m: Floats, file: RasterFile, others: Sequence[RasterFile]) -> None:
+    """Two rasters of one source that tell different stories cannot both be the ground."""
+    gaps_m = np.abs(gaps_m[np.isfinite(gaps_m)])
+    if len(gaps_m) >= 30 and np.median(gaps_m) > _DISAGREEMENT_M:
+        raise InputError(
+            f"{file.name} overlaps {others[-1].name}{' and others' * (len(others) > 1)}, and "
+            f"differs by about {np.median(gaps_m):,.0f} m, so they cannot both be terrain. Keep "
+            "only heights in the folder, or name the files in a list."
+        )

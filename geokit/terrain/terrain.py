@@ -15,7 +15,7 @@ from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane, name_latitude, name_longitude, name_position
 from geokit.result import Raster
 from geokit.terrain.clutter import Clutter
-from geokit.terrain.coast import LAKE, SHORE_LAND, SHORE_M, Coast, is_sea
+from geokit.terrain.coast import LAKE, LAND, SHORE_LAND, SHORE_M, Coast, is_sea
 from geokit.terrain.copernicus import DEFAULT_SET, SETS, Copernicus
 from geokit.terrain.heights import Fetch, Source, TerrainFile, read_heights
 from geokit.terrain.mosaic import Mosaic, read_mosaics
@@ -27,6 +27,7 @@ from geokit.terrain.voids import patch_voids
 FIXED_ZONES = {zone.name.lower(): zone for zone in Zone}
 LONGEST_STEP_M = 1000.0
 _RELIEF_PIXELS = 1100
+_DOUBTFUL_ZERO_KM2 = 10.0
 
 
 class Terrain:
@@ -97,11 +98,9 @@ class Terrain:
         if not self._flat:
             disc = self.plane, self._reach_m
             self._heights = self._note(
-                read_heights(self._sources, *disc, self._tiles, mirror, _fetch)
+                read_heights(self._sources, *disc, self._tiles, mirror, _fetch, self.warnings)
             )
-        surfaces = [
-            file.name for each in self._heights for file in each.files if file.is_surface_model
-        ]
+        surfaces = [each.surface_model for each in self._heights if each.surface_model]
         self.is_surface_model = bool(surfaces)
         if clutter is not None:
             _refuse_twice_counted(clutter, surfaces)
@@ -244,12 +243,32 @@ class Terrain:
                 f"all within {SHORE_M / 1000:g} km of its coast, has no terrain height and was "
                 "taken as sea. Check that no island is missing from the terrain."
             )
+        self._doubt_zeros(rays, height_m)
         unserved = np.ones(gaps.shape, bool)
         for mosaic in self._heights:
             given_m = lines.read([mosaic], smooth=False)
             if (unserved & (given_m > 0)).any():
                 self.coarsest_m = max(self.coarsest_m or 0, *mosaic.pixel_m)
             unserved &= np.isnan(given_m)
+
+    def _doubt_zeros(self, rays: Rays, height_m: Floats) -> None:
+        """Some mosaics have 0 where a tile is missing. True 0 m has low ground beside it."""
+        zero = height_m == 0
+        azimuth_deg, distance_m = _polar(rays, zero)
+        azimuth = np.radians(azimuth_deg)
+        zero[zero] = (
+            self.coast.cover_at(distance_m * np.sin(azimuth), distance_m * np.cos(azimuth)) == LAND
+        )
+        beside = ~zero & (np.roll(zero, 2, axis=0) | np.roll(zero, -2, axis=0))
+        beside[:, 2:] |= zero[:, :-2] & ~zero[:, 2:]
+        beside[:, :-2] |= zero[:, 2:] & ~zero[:, :-2]
+        area_km2 = _polar(rays, zero)[1].sum() * rays.step_m[0] * 2 * math.pi / len(zero) / 1e6
+        if area_km2 > _DOUBTFUL_ZERO_KM2 and beside.any() and np.median(height_m[beside]) > 30:
+            self.warnings.append(
+                f"About {area_km2:,.0f} km² of inland ground is at exactly 0 m, right beside high "
+                f"ground, as at {self._first_place(rays, zero)}. If that is a gap in the terrain, "
+                "the map is wrong: fill it, or declare 0 as the file's nodata value."
+            )
 
     def _first_place(self, rays: Rays, chosen: Booleans) -> str:
         azimuth_deg, distance_m = _polar(rays, chosen)

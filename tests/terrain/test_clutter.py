@@ -45,6 +45,15 @@ def test_a_raster_of_heights_adds_loss(tmp_path):
         eastwards(bands(tmp_path, 0, 0, -999))
 
 
+def test_heights_that_no_clutter_has_are_refused(tmp_path):
+    for values, message in (
+        ((0, 12, 255), "the value 255"),
+        ((200, 210, 220), "not above the sea"),
+    ):
+        with pytest.raises(InputError, match=message):
+            eastwards(bands(tmp_path, *values))
+
+
 def test_land_cover_by_worldcover_or_by_the_users_classes(tmp_path):
     assert heights_at(eastwards({"land_cover": bands(tmp_path, 40, 10, 50)}), 2, 5, 9) == [
         0,

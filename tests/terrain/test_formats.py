@@ -160,6 +160,43 @@ def test_too_fine_a_model_is_thinned_in_place_and_a_vast_one_refused(tmp_path, m
         Terrain(tmp_path, **NEAR)
 
 
+def test_what_lies_beside_the_heights_is_not_taken_for_them(tmp_path):
+    raster_around(tmp_path / "dem.tif", PRAGUE, smooth_ground)
+    raster_around(tmp_path / "dem_slope.tif", PRAGUE, lambda *_: 3)
+    study = changed(
+        LOSS_STUDY, site=PRAGUE, terrain={"source": tmp_path}, grid={"radius_km": 10, "cell_m": 100}
+    )
+    geokit.write(geokit.run(study), tmp_path / "maps", formats="geotiff")
+    assert error_m(Terrain(tmp_path, **NEAR)) < 0.05
+    for pixel in (0.002, 0.001):
+        raster_around(tmp_path / "rainfall.tif", PRAGUE, lambda *_: 650, pixel=pixel)
+        with pytest.raises(
+            InputError, match=r"rainfall\.tif overlaps .*dem\.tif, and differs by about 16"
+        ):
+            Terrain(tmp_path, **NEAR)
+
+
+def test_a_gap_filled_with_zeros_is_warned_of_and_a_plain_at_sea_level_is_not(tmp_path):
+    def warnings(function):
+        return Terrain(raster_around(tmp_path / "dem.tif", PRAGUE, function), **NEAR).warnings
+
+    assert "at exactly 0 m" in warnings(lambda x, _: np.where(x < 14.5, 300, 0))[0]
+    assert not warnings(lambda x, _: np.maximum(100 * (14.5 - x), 0).round())
+
+
+def test_units_crss_and_sources_that_cannot_be_trusted(tmp_path):
+    path = raster_around(tmp_path / "dem.tif", PRAGUE, lambda *_: 1000, units="dm")
+    assert Terrain(path, **NEAR).site_ground_m == pytest.approx(100)
+    far = raster_around(tmp_path / "far.tif", JODRELL, lambda *_: 80)
+    assert "far.tif has nothing on the map" in Terrain([far, path], **NEAR).warnings[0]
+    for options, message in (
+        ({"units": "degrees"}, "no unit of height"),
+        ({"crs": 'LOCAL_CS["Site"]'}, "local CRS"),
+    ):
+        with pytest.raises(InputError, match=message):
+            Terrain(raster_around(path, PRAGUE, lambda *_: 10, **options), **NEAR)
+
+
 def test_zips_that_are_no_use(tmp_path):
     whole = zipped(four_grids())
     (tmp_path / "cut.zip").write_bytes(whole[: len(whole) // 2])

@@ -1,6 +1,7 @@
 """The look that all figures share. None of it touches matplotlib's global settings for long."""
 
 import io
+import re
 import textwrap
 import unicodedata
 import warnings
@@ -58,6 +59,7 @@ def new_figure(width_in: float, height_in: float, *, fitted: bool = True) -> Ite
     }
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        warnings.filterwarnings("ignore", "constrained_layout not applied")
         yield Figure((width_in, height_in), layout="constrained" if fitted else None)
 
 
@@ -84,6 +86,9 @@ def wrap(text: str, columns: int, most_lines: int = 3) -> str:
     """Lines of at most about this width, in which a Chinese character counts twice."""
     wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
     letters = max(8, round(columns * len(text) / (len(text) + wide or 1)))
+    text = re.sub(
+        r"(?<=\d) (?=%|dB|km|[kMG]Hz|m\b)", "\u00a0", text
+    )  # A unit stays with its number.
     return textwrap.fill(text, letters, max_lines=most_lines, placeholder=" …")
 
 

@@ -28,13 +28,13 @@ def add_colour_bar(axes: Axes, raster: Raster, scale: style.Scale) -> None:
     axes.set_title(wrap(f"{raster.title}, {raster.unit}", 30), fontsize=9, pad=6)
     for level in raster.marks.values():
         axes.axvline(level, color=style.ZONES[0], linewidth=2)
-    marks = [f"{name}: {level:.4g} {raster.unit}" for name, level in raster.marks.items()]
+    marks = [f"{level:.4g} {raster.unit}: {name}" for name, level in raster.marks.items()]
     axes.set_xlabel(
         "\n".join(wrap(mark, 36, 2) for mark in marks[:4]), fontsize=8, color="#b5330e", loc="left"
     )
 
 
 def draw_colour_bar(raster: Raster, scale: style.Scale) -> bytes:
-    with new_figure(3.0, 1.0 + 0.15 * min(len(raster.marks), 4)) as figure:
+    with new_figure(3.0, 1.0 + 0.3 * min(len(raster.marks), 4)) as figure:
         add_colour_bar(figure.subplots(), raster, scale)
         return to_png(figure, dpi=110)

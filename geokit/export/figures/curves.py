@@ -1,15 +1,17 @@
 """A curve as a picture."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from geokit.export import style
-from geokit.export.figures.canvas import GREY, HALO, new_figure, plain_axes, to_png, wrap
+from geokit.export.figures.canvas import GREY, HALO, LINES, new_figure, plain_axes, to_png, wrap
 from geokit.result import Curve, Series
 
 
 def draw_curve(curve: Curve) -> bytes:
-    with new_figure(6.4, 4.2) as figure:
+    with new_figure(6.4, 4.1 + 0.13 * (len(curve.series) + len(curve.x_marks))) as figure:
         axes = figure.subplots()
         axes.set(title=wrap(curve.title, 62), xlabel=curve.x_label, ylabel=curve.y_label)
         plain_axes(axes, log_x=curve.log_x, log_y=curve.log_y)
@@ -29,19 +31,14 @@ def draw_curve(curve: Curve) -> bytes:
         }
         for name, level in curve.y_marks.items():
             axes.axhline(level, **rule)
-            axes.annotate(name, (0, level), (4, 3), axes.get_yaxis_transform(), **words)
-        for name, level in curve.x_marks.items():
-            axes.axvline(level, **rule)
-            text = f"{name}: {level:.4g}".replace(": -", ": −")
             axes.annotate(
-                text,
-                (level, 0),
-                (-3, 5),
-                axes.get_xaxis_transform(),
-                rotation=90,
-                ha="right",
-                **words,
+                name, (1, level), (-4, 3), axes.get_yaxis_transform(), ha="right", **words
             )
+        # These are named in the legend: on the plot, a name would cover the deciding points.
+        colours = LINES if len(curve.x_marks) == len(curve.series) > 1 else [style.INK]
+        for (name, level), colour in zip(curve.x_marks.items(), cycle(colours)):
+            handles.append(axes.axvline(level, color=colour, linewidth=1, linestyle=":"))
+            labels.append(wrap(f"{name}: {level:.4g}".replace(": -", ": −"), 44))
         figure.legend(handles, labels, loc="outside lower center", ncols=2, fontsize=8.5)
         return to_png(figure)
 

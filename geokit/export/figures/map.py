@@ -22,21 +22,27 @@ _DPI = 180
 _WIDTH, _MAP, _LEFT, _FOOT, _GAP = 10.6, 6.9, 0.75, 0.95, 0.35
 _PIXELS = round(_MAP * _DPI)
 _POINTS_PER_PIXEL = 0.75
-_MOST_LABELS = 30
+_MOST_LABELS, _MOST_KEYS, _MOST_WARNINGS = 30, 16, 8
 
 
 def draw_map(drawing: Drawing) -> bytes:
     result = drawing.result
     title, answer = wrap(result.title, 88, 2), wrap(result.answer, 136)
     title_in = 0.27 * (title.count("\n") + 1)
-    height = _FOOT + _MAP + 0.55 + title_in + 0.18 * (answer.count("\n") + 1)
+    # The sheet goes into reports alone, so it carries its own warnings.
+    warnings = [wrap(f"Warning: {each}", 165) for each in result.warnings[:_MOST_WARNINGS]]
+    if more := result.warnings[_MOST_WARNINGS:]:
+        warnings.append(f"{len(more)} more are in summary.json.")
+    caution = "\n".join(warnings)
+    foot = _FOOT + 0.14 * (caution.count("\n") + 1) * bool(caution)
+    height = foot + _MAP + 0.55 + title_in + 0.18 * (answer.count("\n") + 1)
     with new_figure(_WIDTH, height, fitted=False) as figure:
         inches = {"transform": figure.dpi_scale_trans}
         figure.text(_LEFT, height - 0.28, title, size=13.5, weight="bold", va="top", **inches)
         figure.text(
             _LEFT, height - 0.36 - title_in, answer, size=9.5, va="top", linespacing=1.3, **inches
         )
-        axes = _axes(figure, _LEFT, _FOOT, _MAP, _MAP)
+        axes = _axes(figure, _LEFT, foot, _MAP, _MAP)
         east, north, half = drawing.view_m
         axes.set(
             xlim=(east - half, east + half), ylim=(north - half, north + half), facecolor=style.SEA
@@ -47,7 +53,17 @@ def draw_map(drawing: Drawing) -> bytes:
         furniture.add_graticule(axes, drawing.plane)
         taken = [furniture.add_scale_bar(axes), furniture.add_north_arrow(axes, drawing.plane)]
         _draw_names(axes, drawing, taken)
-        _draw_key(figure, drawing)
+        _draw_key(figure, drawing, foot)
+        figure.text(
+            _LEFT,
+            foot - 0.36,
+            caution,
+            size=7.5,
+            color="#8a4b00",
+            va="top",
+            linespacing=1.3,
+            **inches,
+        )
         notes = [*drawing.credits, "Azimuthal equidistant, WGS 84", f"geokit {__version__}"]
         figure.text(
             _LEFT, 0.52, wrap(" · ".join(notes), 185), size=7, color=GREY, va="top", **inches
@@ -146,9 +162,19 @@ def _add(axes: Axes, drawing: Drawing, shapes: shapely.Geometry, **look: object)
     lines = np.concatenate([shapely.get_rings(parts), parts[shapely.get_dimensions(parts) == 1]])
     points, line = shapely.get_coordinates(lines, return_index=True)
     if len(points):
-        codes = np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO)
-        path = Path(np.column_stack(drawing.plane.to_metres(*points.T)), codes)
-        axes.add_artist(PathPatch(path, **look))
+        metres, starts = (
+            np.column_stack(drawing.plane.to_metres(*points.T)),
+            np.diff(line, prepend=-1) > 0,
+        )
+        if look.get("fill", True):
+            path = Path(metres, np.where(starts, Path.MOVETO, Path.LINETO))
+            axes.add_artist(PathPatch(path, **look | {"linewidth": 0, "linestyle": "solid"}))
+        # Where a shape was split at the antimeridian, the cut is no edge.
+        on_cut = (np.abs(points) == (180, 90)).any(axis=1)
+        path = Path(
+            metres, np.where(starts | (on_cut & np.roll(on_cut, 1)), Path.MOVETO, Path.LINETO)
+        )
+        axes.add_artist(PathPatch(path, **look | {"fill": False}))
 
 
 def _draw_names(axes: Axes, drawing: Drawing, taken: list[shapely.Polygon]) -> None:
@@ -204,8 +230,8 @@ def _draw_names(axes: Axes, drawing: Drawing, taken: list[shapely.Polygon]) -> N
                     break
 
 
-def _draw_key(figure: Figure, drawing: Drawing) -> None:
-    """The column beside the map: symbols, the colour bar, the key inputs and a word of warning."""
+def _draw_key(figure: Figure, drawing: Drawing, foot: float) -> None:
+    """The column beside the map: symbols, the colour bar and the key inputs."""
     result, left = drawing.result, _LEFT + _MAP + _GAP
     handles, labels = [], []
     for name, layer in reversed(drawing.layers.items()):
@@ -216,18 +242,22 @@ def _draw_key(figure: Figure, drawing: Drawing) -> None:
                 handles.append(
                     Patch(**_area_look(symbol) | {"linewidth": symbol.width * _POINTS_PER_PIXEL})
                 )
-            labels.append(wrap(symbol.label, 28, 2))
-    top = _FOOT + _MAP
+            labels.append(wrap(symbol.label, 30, 3))
+    if len(handles) > _MOST_KEYS:
+        handles[_MOST_KEYS - 1 :] = [Patch(visible=False)]
+        labels[_MOST_KEYS - 1 :] = [f"and {len(labels) - _MOST_KEYS + 1} more"]
+    top = foot + _MAP
     if handles:
         legend = figure.legend(
-            handles[:14],
-            labels[:14],
+            handles,
+            labels,
             loc="upper left",
             bbox_to_anchor=(left, top),
             bbox_transform=figure.dpi_scale_trans,
             borderaxespad=0,
             borderpad=0,
-            labelspacing=0.7,
+            labelspacing=0.7 if len(handles) < 7 else 0.3,
+            fontsize=9 if len(handles) < 7 else 7,
         )
         top -= legend.get_window_extent().height / figure.dpi + 0.25
     for name, raster in list(result.rasters.items())[:1]:
@@ -235,15 +265,12 @@ def _draw_key(figure: Figure, drawing: Drawing) -> None:
         add_colour_bar(bar, raster, drawing.scales[name])
         top = bar.get_tightbbox().y0 / figure.dpi - 0.25
     inches = {"transform": figure.dpi_scale_trans, "size": 7.5, "linespacing": 1.25}
-    floor = _FOOT
-    if count := len(result.warnings):
-        words = f"This run has {count} warning{'s' * (count > 1)}: see summary.json or the web map."
-        figure.text(left, _FOOT, wrap(words, 40), color="#8a4b00", va="bottom", **inches)
-        floor += 0.45
-    for label, text in result.settings.items():
+    for shown, (label, text) in enumerate(result.settings.items()):
         lines = wrap(text, 42, 4)
         needed = 0.135 * (lines.count("\n") + 2) + 0.07
-        if top - needed < floor:
+        if top - needed < foot - 0.15:
+            more = f"{len(result.settings) - shown} more inputs are in summary.json."
+            figure.text(left, top, more, color=GREY, style="italic", va="top", **inches)
             break
         figure.text(left, top, wrap(label, 38, 1), weight="bold", va="top", **inches)
         figure.text(left, top - 0.14, lines, color=GREY, va="top", **inches)

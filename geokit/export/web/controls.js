@@ -38,8 +38,8 @@ function colourBar(raster) {
   ];
 }
 
-function swatches(layer) {
-  const rows = layer.symbols.map((symbol) => {
+function swatches(layer, shown) {
+  const rows = layer.parts.filter(shown).flatMap((part) => part.symbols).map((symbol) => {
     const swatch = element("i", layer.kind);
     const alpha = Math.round(255 * symbol.opacity).toString(16).padStart(2, "0");
     swatch.style.background = symbol.colour + alpha;
@@ -68,7 +68,7 @@ function addLegend(map, content, shown) {
   return () => {
     const heat = content.rasters.filter(shown).flatMap(colourBar);
     const opacity = heat.length ? [element("label", "opacity", "Opacity", slider)] : [];
-    body.replaceChildren(...content.layers.filter(shown).reverse().flatMap(swatches), ...heat, ...opacity);
+    body.replaceChildren(...content.layers.filter(shown).reverse().flatMap((layer) => swatches(layer, shown)), ...heat, ...opacity);
   };
 }
 

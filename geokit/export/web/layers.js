@@ -57,7 +57,7 @@ function rasterLayer(raster, options, smooth = false) {
 
 // Blends the hillshade between its pixels, but never land with water, which is its value 0.
 function shadeSampler({ levelAt, first }) {
-  const water = -first;
+  const water = Math.max(-first, 0);
   return (column, row) => {
     const own = levelAt(column, row);
     if (own <= water) return own;
@@ -81,12 +81,31 @@ function latLngs(shape, middle) {
   });
 }
 
+// If the shape was split at the antimeridian, its rings without the cuts; otherwise null.
+function trueEdges(shape, parts) {
+  const onCut = ([x, y]) => Math.abs(x) === 180 || Math.abs(y) === 90;
+  const rings = shape.parts.flat();
+  if (!rings.some((ring) => ring.some(onCut))) return null;
+  return parts.flat().flatMap((ring, index) => {
+    const lines = [[]];
+    ring.forEach((point, at) => {
+      if (at && onCut(rings[index][at]) && onCut(rings[index][at - 1])) lines.push([]);
+      lines.at(-1).push(point);
+    });
+    return lines.filter((line) => line.length > 1);
+  });
+}
+
 function shapeLayer(shapes, middle, lookOf) {
   const drawn = shapes.flatMap((shape, index) => {
     // Clicks are answered by the readout, for all layers at once.
     const look = { interactive: false, smoothFactor: 0, ...lookOf(index) };
     const parts = latLngs(shape, middle);
-    if (shape.dimension === 2) return L.polygon(parts, look);
+    if (shape.dimension === 2) {
+      const edges = trueEdges(shape, parts);
+      if (!edges) return L.polygon(parts, look);
+      return [L.polygon(parts, { ...look, stroke: false }), L.polyline(edges, { ...look, fill: false })];
+    }
     if (shape.dimension === 1) return L.polyline(parts.flat(), { ...look, fill: false });
     return parts.map(([[point]]) => L.circleMarker(point, { radius: shapes.length > 50 ? 4 : 6.5, ...look }));
   });

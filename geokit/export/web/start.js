@@ -36,10 +36,18 @@ async function build(map, content) {
     map.createPane(`layer-${order}`).style.zIndex = 300 + order + (layer.kind === "station" ? 150 : 0);
     layer.shapes = await unpackShapes(layer.shapes);
     const lookOf = (index) => ({ pane: `layer-${order}`, ...symbolLook(layer.symbols[layer.symbolOf[index]]) });
-    layer.drawn = shapeLayer(layer.shapes, middle, lookOf);
+    // Zones and contours that have names of their own each get a switch.
+    const apart = layer.symbols.length > 1 && layer.symbols[0].name !== null;
+    layer.parts = (apart ? layer.symbols : [null]).map((symbol, index) => ({
+      title: symbol ? symbol.label : layer.title,
+      symbols: symbol ? [symbol] : layer.symbols,
+      drawn: symbol
+        ? shapeLayer([layer.shapes[index]], middle, () => lookOf(index))
+        : shapeLayer(layer.shapes, middle, lookOf),
+    }));
   }
 
-  const shown = (each) => map.hasLayer(each.drawn);
+  const shown = (each) => (each.parts ? each.parts.some(shown) : map.hasLayer(each.drawn));
   const stationNames = (layer) =>
     layer.shapes.flatMap(({ parts: [[[[x, y]]]] }, index) => {
       const name = cellOf(layer, index, "name");
@@ -51,20 +59,25 @@ async function build(map, content) {
   ]);
   const drawLegend = addLegend(map, content, shown);
   for (const each of [own, lines]) each.addTo(map);
-  for (const each of [...content.rasters.slice(0, 1), ...content.layers.filter((layer) => layer.visible)]) each.drawn.addTo(map);
+  for (const each of [...content.rasters.slice(0, 1), ...content.layers.flatMap((layer) => (layer.visible ? layer.parts : []))]) each.drawn.addTo(map);
 
   // Leaflet takes these labels as HTML.
   const label = (text) => element("span", "", text).innerHTML;
   const control = L.control.layers({ "Terrain (offline)": own, ...Object.fromEntries(onlineMaps()) });
-  for (const each of [...[...content.layers].reverse(), ...content.rasters]) control.addOverlay(each.drawn, label(each.title));
+  for (const each of [...[...content.layers].reverse().flatMap((layer) => layer.parts), ...content.rasters]) control.addOverlay(each.drawn, label(each.title));
   control.addOverlay(lines, "Coast, borders and places").addTo(map);
   map.on("overlayadd", ({ layer }) => {
+    // Smaller zones stay on top of larger ones, whichever is switched on last.
+    const family = content.layers.find(({ parts }) => parts.some((part) => part.drawn === layer));
+    if (family?.parts.length > 1) family.parts.filter(shown).forEach((part) => part.drawn.invoke("bringToFront"));
     // One heatmap at a time: two would blend into colours that are on neither legend.
     if (!content.rasters.some((each) => each.drawn === layer)) return;
     setTimeout(() => content.rasters.forEach((each) => each.drawn !== layer && each.drawn.remove()));
   });
   map.on("overlayadd overlayremove", drawLegend).on("overlayadd overlayremove moveend", writeNames);
   drawLegend();
+  const legend = document.querySelector(".legend");
+  map.fitBounds(content.view, { animate: false, paddingBottomRight: [legend.open ? legend.offsetWidth : 0, 0] });
   writeNames();
 
   const tell = (latitude, longitude) =>

@@ -21,6 +21,10 @@ from geokit.result import Layer, Raster, Result
 
 Row = dict[str, Any]
 
+_CUT_OFF = "cut off at the rim"
+# A list of the user's own blocks is shown at once, if no longer than this.
+_FEW_BLOCKS = 300
+
 _BLOCK_DECIMALS = {
     "latitude": 6,
     "longitude": 6,
@@ -125,7 +129,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     return scene.result(
         _answer(study, outcomes, leading, results, telescope),
         results,
-        rasters=_rasters(study, scene, telescope, rows, leading),
+        rasters=_rasters(study, scene, telescope, [*rows, *restricted], leading),
         layers=layers,
         tables=tables,
         curves=curves,
@@ -141,6 +145,10 @@ def _zone_rows(scene: Scene, outcome: Outcome, boundary: Boundary, title: str) -
     for height_m in heights if contour else heights[-1:]:
         shape = boundary.shape(scene, height_m)
         words = [title, outcome.name, f"{height_m:g} m antennas" if contour and heights[1:] else ""]
+        if isinstance(boundary, Contour) and scene.rim_share(
+            scene.under(height_m, boundary.loss_db)
+        ):
+            words.append(_CUT_OFF)
         served = [each.name for each in networks if each.table.height_m == height_m or not contour]
         rows.append(
             {
@@ -212,7 +220,12 @@ def _blocks(outcomes: list[Outcome], telescope: Telescope) -> Layer:
         ),
         value_column="share_percent",
         unit="%",
-        visible=False,
+        visible=len(frame) <= _FEW_BLOCKS
+        and all(
+            member.network.table.blocks is not None
+            for each in outcomes
+            for member in each.case.members
+        ),
     )
 
 
@@ -269,7 +282,7 @@ def _answer(
     terms = f"no transmitters {zone}"
     if shown.exclusion in (Contour(0), Circle(0)):
         terms = f"no exclusion zone{f' ({shown.name})' if shown.name else ''}"
-    if shown.restricted is not None:
+    if any("restricted" in "".join(blocks["status"]) for blocks in shown.judged.blocks):
         terms += f" and restricted transmitters {shown.restricted}"
     outcome = "is protected" if verdict.passes else "is not protected"
     if not verdict.decided:
@@ -280,6 +293,8 @@ def _answer(
     )
     if len(results["zones"]) > 1 and shown is leading:
         sentence += f" That is the largest of {len(results['zones'])} zones."
+    if any(zone["name"].endswith(_CUT_OFF) for zone in results["zones"]):
+        sentence += " The map's rim cuts the zone off."
     splits = [each.split for each in outcomes if each.split]
     if any(split.low_percent > telescope.max_percent for split in splits):
         sentence += " A check with smaller blocks does not bear this out: see the warnings."
