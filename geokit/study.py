@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from geokit.errors import InputError, blame, suggest
 from geokit.inputs.text import read_text
+from geokit.inputs.windows_paths import keep_windows_paths
 from geokit.methods import METHODS, find_method
 from geokit.methods.keys import Study, check_tables
 from geokit.result import PathResult, Result
@@ -90,14 +91,16 @@ def _checked(study: StudySource, overrides: Mapping[str, Any] | None) -> Iterato
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+    text = keep_windows_paths(read_text(path), path.parent)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
         hint = ""
-        if "\\" in line:
+        if re.match(r"(latitude|longitude)\s*=.*[°'NSEW]", line):
+            hint = ' Write degrees, minutes and seconds in quotes, as "53 14 12.5 N".'
+        elif "\\" in line:
             hint = " Write a Windows path with forward slashes, or in 'single quotes'."
         elif re.search(r"=\s*-?\d+,\d", line):
             hint = " Write decimals with a point."

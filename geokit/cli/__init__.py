@@ -2,7 +2,7 @@
 
 import click
 
-from geokit.cli import studies
+from geokit.cli import stations, studies
 from geokit.version import __version__
 
 
@@ -21,5 +21,6 @@ for command in (
     studies.new,
     studies.check,
     studies.path,
+    stations.stations,
 ):
     main.add_command(command)

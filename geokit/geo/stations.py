@@ -9,6 +9,18 @@ from numpy.typing import ArrayLike
 from geokit.errors import require_range
 from geokit.geo.plane import WGS84
 
+STANDARD_COLUMNS = (
+    "name",
+    "height_m",
+    "frequency_ghz",
+    "bandwidth_mhz",
+    "eirp_dbw",
+    "gain_dbi",
+    "pattern",
+    "azimuth_deg",
+    "elevation_deg",
+)
+
 
 def make_stations(*, latitude: ArrayLike, longitude: ArrayLike, **columns: Any) -> gpd.GeoDataFrame:
     """Points on WGS 84 with any columns, each a single value or one for each station.

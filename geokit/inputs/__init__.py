@@ -1,1 +1,7 @@
-"""Tables, units, areas and population, read as people save them."""
+"""Station lists, areas and tables, read as people save them."""
+
+from geokit.inputs import sm1138
+from geokit.inputs.features import read_area
+from geokit.inputs.stations import StationList, inspect_stations, read_stations
+
+__all__ = ["StationList", "inspect_stations", "read_area", "read_stations", "sm1138"]

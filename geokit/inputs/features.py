@@ -1,140 +1,214 @@
 """Reads points and polygons, from a file or a GeoDataFrame, onto WGS 84."""
 
-import io
-import warnings
+import os
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
-from geokit.geo.stations import make_stations
-from geokit.inputs.tables import TABLE_SUFFIXES, Table, read_table
-from geokit.inputs.text import read_text, require_file
+from geokit.inputs.datums import Shapes
+from geokit.inputs.joins import join_tables, read_keyed
+from geokit.inputs.layers import read_layers, shapefile_parts
+from geokit.inputs.layout import STATION_SETTINGS, Layout, make_layout
+from geokit.inputs.limits import require_extent
+from geokit.inputs.numbers import cell_text
+from geokit.inputs.positions import WANTED, has_positions, read_positions
+from geokit.inputs.reading import Reading
+from geokit.inputs.tables import TABLE_SUFFIXES, Table, find_table
+from geokit.inputs.vocabulary import unit_named
 
-FeatureSource: TypeAlias = Path | gpd.GeoDataFrame
+UserSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
+
+
+@dataclass(frozen=True)
+class Described:
+    """A source with the settings that it needs, such as its layer."""
+
+    source: Path | gpd.GeoDataFrame
+    settings: dict[str, Any]
+
+
+FeatureSource: TypeAlias = Path | gpd.GeoDataFrame | Described
 
 
 def name_of(source: FeatureSource) -> str:
+    if isinstance(source, Described):
+        return name_of(source.source)
     return str(source) if isinstance(source, Path) else "The GeoDataFrame"
 
 
 def files_of(source: FeatureSource) -> list[Path]:
     """The files that hold a source: a Shapefile has several."""
+    if isinstance(source, Described):
+        return files_of(source.source)
     if not isinstance(source, Path):
         return []
-    if source.suffix.lower() != ".shp":
-        return [source]
-    parts = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-    beside = sorted(source.parent.iterdir())
-    return [path for path in beside if path.stem == source.stem and path.suffix.lower() in parts]
+    return shapefile_parts(source) if source.suffix.lower() == ".shp" else [source]
+
+
+def as_source(source: UserSource) -> Path | gpd.GeoDataFrame:
+    if isinstance(source, str | os.PathLike):
+        return Path(source).expanduser()
+    if not isinstance(source, gpd.GeoDataFrame):
+        raise InputError(f"source is a {type(source).__name__}; give a path or a GeoDataFrame.")
+    return source
+
+
+def open_features(source: Path | gpd.GeoDataFrame, layout: Layout) -> tuple[Shapes, Reading]:
+    """Each row's shape, and the reading of the other columns, which the caller finishes."""
+    shapes = None
+    if not (isinstance(source, Path) and source.suffix.lower() in TABLE_SUFFIXES):
+        shapes, table = _read_shapes(source, layout)
+    elif layout.join_on:
+        table = _with_units_row(read_keyed(source, layout, joined=False))
+    else:
+        table = _with_units_row(
+            find_table(
+                source,
+                lambda row: has_positions(row, layout),
+                WANTED,
+                sheet=layout.sheet,
+                encoding=layout.encoding,
+            )
+        )
+    if layout.join_on:
+        other = read_keyed(Path(layout.join or name_of(source)), layout, joined=True)
+        table, rows = join_tables(table, _with_units_row(other), layout)
+        shapes = None if shapes is None else shapes[rows]
+    reading = Reading(replace(table, decimal_mark=layout.decimal_mark), layout)
+    if shapes is None:
+        return read_positions(reading), reading
+    reading.understood["position"] = "each feature's shape"
+    return shapes, reading
+
+
+def _open(source: FeatureSource) -> tuple[Shapes, Reading]:
+    if isinstance(source, Described):
+        return open_features(source.source, make_layout(source.settings, STATION_SETTINGS))
+    return open_features(source, Layout())
 
 
 def read_features(source: FeatureSource) -> tuple[gpd.GeoSeries, Table]:
-    """The shapes of a source, and its other columns as text, row for row.
+    """The shapes of a source, and its other columns as text, row for row."""
+    shapes, reading = _open(source)
+    table, rows = reading.table, np.flatnonzero(reading.finish())
+    kept = replace(
+        table,
+        rows=[table.rows[row] for row in rows],
+        lines=[table.lines[row] for row in rows],
+        faults={},
+        values={},
+        warnings=reading.warnings,
+    )
+    return gpd.GeoSeries(shapes[rows], crs=WGS84), kept
 
-    Delimited text gives points, by its latitude and longitude columns.
+
+def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFrame:
+    """The polygons of a file or a GeoDataFrame on WGS 84, made valid without loss of area.
+
+    Their columns are kept. `settings` are those of `read_stations` that concern the file and its
+    positions, such as `layer` and `crs`.
+
+    Raises:
+        InputError: If a feature has no area, unless it is a point that labels a polygon or
+            `skip_bad_rows` is set.
     """
-    if isinstance(source, Path) and source.suffix.lower() in TABLE_SUFFIXES:
-        table = read_table(source, ["latitude", "longitude"])
-        points = make_stations(
-            latitude=table.numbers("latitude", -90, 90),
-            longitude=table.numbers("longitude", -180, 180),
-        )
-        return points.geometry, table
-    layers = _read_layers(source) if isinstance(source, Path) else [source]
-    layers = [_to_wgs84(layer, name_of(source)) for layer in layers if len(layer)]
-    if not layers:
-        raise InputError(f"{name_of(source)} holds no features.")
-    frame = pd.concat(layers, ignore_index=True)
-    shapes = gpd.GeoSeries(shapely.force_2d(frame.geometry.to_numpy()), crs=WGS84)
-    columns = pd.DataFrame(frame.drop(columns=frame.geometry.name))
-    # In exponent form, so that a fraction such as 1.234 cannot pass for grouped thousands.
-    rows = [
-        [f"{cell:.17e}" if isinstance(cell, float) else str(cell) for cell in row]
-        for row in columns.astype(object).where(columns.notna(), "").to_numpy()
-    ]
-    lines = list(range(1, len(rows) + 1))
-    return shapes, Table(name_of(source), list(map(str, columns.columns)), rows, lines)
-
-
-def read_area(source: FeatureSource) -> gpd.GeoDataFrame:
-    """The polygons of a source, made valid without loss of area."""
-    shapes, _ = read_features(source)
-    polygons = [polygon for polygon in map(repair, shapes) if not polygon.is_empty]
-    if not polygons:
+    if not isinstance(source, Described):
+        source = Described(as_source(source), settings)
+    shapes, reading = _open(source)
+    present = np.flatnonzero(~shapely.is_missing(shapes))
+    polygons = np.full(len(shapes), shapely.MultiPolygon())
+    polygons[present] = [repair(shape) for shape in shapes[present]]
+    filled = ~shapely.is_empty(polygons)
+    if len(present) and not filled.any() and not reading.doubts:
+        kinds = sorted({shape.geom_type for shape in shapes[present]})
         raise InputError(
-            f"{name_of(source)} must hold polygons, but has only "
-            f"{' and '.join(sorted(set(shapes.geom_type)))} features."
+            f"{name_of(source)} must hold polygons, but has only {' and '.join(kinds)} features."
         )
-    parts, row = shapely.get_parts(shapes.to_numpy(), return_index=True)
+    parts, row = shapely.get_parts(shapes, return_index=True)
     # A point inside a polygon is only its label. Anything else would be lost without a word.
-    lost = shapely.get_dimensions(parts) < 2
+    lost = (shapely.get_dimensions(parts) < 2) | ~filled[row]
     points = np.flatnonzero(shapely.get_dimensions(parts) == 0)
     lost[points[shapely.STRtree(polygons).query(parts[points], "intersects")[0]]] = False
-    if lost.any():
-        raise InputError(
-            f"{name_of(source)}: feature {row[lost][0] + 1} is a {parts[lost][0].geom_type}, which "
-            "has no area. Make it a polygon, or delete it."
-        )
-    return gpd.GeoDataFrame(geometry=polygons, crs=WGS84)
+    for index, part in zip(row[lost].tolist(), parts[lost], strict=True):
+        reading.fault(index, f"is a {part.geom_type}, which has no area")
+    keep = reading.finish() & filled
+    area = gpd.GeoDataFrame(reading.carried(["geometry"]), geometry=polygons, crs=WGS84)
+    return area[keep].reset_index(drop=True)
 
 
-def _read_layers(path: Path) -> list[gpd.GeoDataFrame]:
-    require_file(path)
-    data = (
-        read_text(path).strip().encode() if path.suffix.lower() in (".geojson", ".json") else None
+def _with_units_row(table: Table) -> Table:
+    """A first row that holds only units belongs to the header."""
+    units = table.rows[0]
+    if len(table.rows) == 1 or not all(unit_named(cell) for cell in units if cell):
+        return table
+    headers = [
+        f"{header} ({unit.strip('()[]')})" if unit else header
+        for header, unit in zip(table.headers, units, strict=True)
+    ]
+    faults = {row - 1: fault for row, fault in table.faults.items() if row}
+    return replace(
+        table, headers=headers, rows=table.rows[1:], lines=table.lines[1:], faults=faults
     )
 
-    def opened() -> Path | io.BytesIO:
-        return path if data is None else io.BytesIO(data)
 
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL remarks on what it mends, such as open rings.
-            names = [name for name, shape in pyogrio.list_layers(opened()) if shape]
-            # KML's layers are only folders. In other formats they are different things.
-            if len(names) > 1 and path.suffix.lower() not in (".kml", ".kmz"):
-                raise InputError(
-                    f"{path} holds several layers ({', '.join(names)}). Save the one that you "
-                    "mean as a file of its own."
-                )
-            layers = names if len(names) > 1 or data is None else [None]
-            return [
-                pyogrio.read_dataframe(opened(), layer=name, on_invalid="fix") for name in layers
-            ]
-    except (DataSourceError, DataLayerError) as error:
-        reason = str(error).split(";")[0] if data is None else "it is not valid GeoJSON"
+def _read_shapes(source: Path | gpd.GeoDataFrame, layout: Layout) -> tuple[Shapes, Table]:
+    name, notes = name_of(source), list[str]()
+    layers = read_layers(source, layout, notes) if isinstance(source, Path) else [source]
+    layers = [_to_wgs84(layer, name, layout) for layer in layers if len(layer)]
+    if not layers:
+        raise InputError(f"{name} holds no features.")
+    frame = pd.concat(layers, ignore_index=True)
+    require_extent(name, *frame.shape)
+    shapes = shapely.force_2d(frame.geometry.to_numpy())
+    empty = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    shapes[empty] = None
+    columns = pd.DataFrame(frame.drop(columns=frame.geometry.name))
+    cells = columns.astype(object).where(columns.notna(), "").to_numpy()
+    return shapes, Table(
+        name,
+        [str(header).strip() for header in columns.columns],
+        [list(map(cell_text, row)) for row in cells],
+        list(range(1, len(cells) + 1)),
+        faults=dict.fromkeys(np.flatnonzero(empty).tolist(), "has no shape"),
+        warnings=notes,
+        values={index: columns.iloc[:, index].array for index in range(columns.shape[1])},
+    )
+
+
+def _to_wgs84(layer: gpd.GeoDataFrame, name: str, layout: Layout) -> gpd.GeoDataFrame:
+    if layer.active_geometry_name is None:
+        raise InputError(f"{name} has no geometry column.")
+    if layout.crs is not None:
+        # GeoJSON passes for WGS 84 whatever it holds, so only another CRS is a contradiction.
+        if layer.crs and not any(
+            layer.crs.equals(crs, ignore_axis_order=True) for crs in (WGS84, layout.crs)
+        ):
+            raise InputError(f"{name} is in {layer.crs.name}, but crs is {layout.crs.name}.")
+        layer = layer.set_crs(layout.crs, allow_override=True)
+    if layer.crs is None or not (layer.crs.is_geographic or layer.crs.is_projected):
         raise InputError(
-            f"{path} cannot be read as map features ({reason}). Use GeoJSON, GeoPackage, a "
-            "Shapefile or KML."
-        ) from None
-
-
-def _to_wgs84(layer: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
-    if layer.active_geometry_name is None or layer.crs is None:
-        raise InputError(
-            f"{name} does not say which CRS it is in. A Shapefile needs its .prj file."
+            f"{name} does not say which CRS it is in. Set crs, or give a Shapefile its .prj file."
         )
-    empty = np.flatnonzero(shapely.is_missing(layer.geometry) | layer.geometry.is_empty)
-    if len(empty):
-        raise InputError(f"{name}: feature {empty[0] + 1} has no shape. Give it one, or delete it.")
+    if layout.axis_order == "latitude-longitude":
+        layer = layer.set_geometry(layer.geometry.transform(np.fliplr))
     if layer.crs.is_projected:  # An edge that is straight in a projection curves in degrees.
         layer = layer.set_geometry(
             layer.segmentize(200 / layer.crs.axis_info[0].unit_conversion_factor)
         )
     layer = layer.to_crs(WGS84)
-    west, south, east, north = layer.total_bounds
-    if not (west >= -360 and east <= 360 and south >= -90.000001 and north <= 90.000001):
+    x, y = shapely.get_coordinates(layer.geometry.to_numpy()).T
+    if (wrong := ~((np.abs(x) <= 360) & (np.abs(y) <= 90.000001))).any():
         raise InputError(
-            f"{name} has coordinates such as ({east:g}, {north:g}) that are no longitude and "
-            "latitude. Save it with its true CRS, or in WGS 84 with the longitude first."
+            f"{name} has coordinates such as ({x[wrong][0]:g}, {y[wrong][0]:g}) that are no "
+            'longitude and latitude. Set crs to its true CRS, or axis_order to "latitude-longitude"'
+            " if the latitude is first."
         )
     return layer

@@ -40,7 +40,7 @@ def count_people(
     `land` is in the lattice's plane. A list of places covers what is near any of them.
     """
     known = np.zeros(lattice.count, bool)
-    if is_raster(source):
+    if isinstance(source, Path) and is_raster(source):
         mosaics = read_mosaics(source, lattice.plane, lattice.radius_m + lattice.side_m)
         people: Floats = np.zeros(lattice.count)
         for mosaic in mosaics:

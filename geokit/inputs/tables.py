@@ -1,25 +1,30 @@
-"""Reads a table from delimited text, finding its separator and its header."""
+"""Reads a table from delimited text or a workbook, finding its separator and its header."""
 
 import csv
 import io
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError
+from geokit.inputs.limits import require_extent
 from geokit.inputs.numbers import parse_numbers
-from geokit.inputs.text import read_text
+from geokit.inputs.text import decode, read_bytes
 from geokit.inputs.units import standard_density
+from geokit.inputs.workbooks import WORKBOOK_SUFFIXES, read_sheets
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
+Row: TypeAlias = tuple[int, list[str]]
 _SEPARATORS = ",;\t|"
 _ROWS_BEFORE_HEADER = 50
+_HEAD = 1_000_000
 _ALIASES = {
     "lat": "latitude",
     "latitude_deg": "latitude",
@@ -52,6 +57,12 @@ class Table:
     headers: list[str]
     rows: list[list[str]]
     lines: list[int]
+    faults: Mapping[int, str] = field(default_factory=dict)
+    """What is wrong with whole rows, by index."""
+    warnings: Sequence[str] = ()
+    values: Mapping[int, Any] = field(default_factory=dict)
+    """A layer's columns in their own types, by index."""
+    decimal_mark: str | None = None
 
     def has(self, name: str) -> bool:
         return any(_standard(header)[0] == column_key(name) for header in self.headers)
@@ -64,7 +75,7 @@ class Table:
         self, name: str, lowest: float = -np.inf, highest: float = np.inf, *, counts: bool = False
     ) -> Floats:
         """A column in which every row must hold a number in range."""
-        values = parse_numbers(self.text(name), counts=counts)
+        values = parse_numbers(self.text(name), counts=counts, decimal_mark=self.decimal_mark)
         values += _standard(self.headers[self._find(name)])[1]
         wanted = "a number"
         if np.isfinite(lowest):
@@ -96,37 +107,97 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
 
     Titles above it, blank rows, repeats of the header, and notes or a total below are passed over.
     """
-    text = read_text(path)
     wanted = {column_key(name) for name in required}
-    # With one column, no separator splits the header: try the comma last, as a decimal mark.
-    found = [
-        (len(header), separator != ",", separator, start)
-        for separator in _SEPARATORS
-        for start, header in itertools.islice(_rows(path, text, separator), _ROWS_BEFORE_HEADER)
-        if wanted <= {_standard(cell)[0] for cell in header}
-    ]
-    if not found:
-        first = next((line.strip() for line in text.splitlines() if line.strip()), "")
-        begins = f'It begins "{first[:100]}".' if first else "It is empty."
-        raise InputError(f"{path} has no header row with {' and '.join(required)}. {begins}")
-    *_, separator, start = max(found, key=lambda option: (*option[:2], -option[3]))
-    (_, headers), *body = [row for row in _rows(path, text, separator) if row[0] >= start]
-    body = [(line, row) for line, row in body if row != headers and not _is_comment(row)]
-    while body and (_is_note(body[-1][1], headers) or _is_total(body[-1][1])):
-        body.pop()
-    for line, row in body:
-        if any(row[len(headers) :]):
+    table = find_table(
+        path, lambda row: wanted <= {_standard(cell)[0] for cell in row}, " and ".join(required)
+    )
+    for row, fault in table.faults.items():
+        raise InputError(f"{path}: row {table.lines[row]} {fault}.")
+    return table
+
+
+def find_table(
+    path: Path,
+    is_header: Callable[[list[str]], bool],
+    wanted: str,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """The table under the first row that `is_header`. Broken rows are kept, among its `faults`."""
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        sheets = read_sheets(path, sheet)
+        starts = {name: _find_header(rows, is_header) for name, rows in sheets.items()}
+        tables = {name: start[0] for name, start in starts.items() if start}
+        if len(tables) > 1:
             raise InputError(
-                f"{path}: row {line} has {len(row)} cells under {len(headers)} headers. Put quotes "
-                f'round any value that holds "{separator}".'
+                f"{path} has tables on several sheets ({', '.join(tables)}). Set sheet."
             )
+        for name, start in tables.items():
+            origin = f'{path}, sheet "{name}"' if len(sheets) > 1 or sheet else str(path)
+            return _assemble(origin, [row for row in sheets[name] if row[0] >= start], "", [])
+        first = next((", ".join(rows[0][1]) for rows in sheets.values() if rows), "")
+    else:
+        data = read_bytes(path)
+        require_extent(path, max(data.count(b"\n"), data.count(b"\r")), 1)
+        text, warnings = decode(data, str(path), encoding)
+        # With one column, no separator splits the header: try the comma last, as a decimal mark.
+        found = [
+            (len(header[1]), separator != ",", -header[0], separator)
+            for separator in _SEPARATORS
+            if (header := _find_header(_rows(path, text[:_HEAD], separator), is_header))
+        ]
+        if found:
+            width, _, line, separator = max(found)
+            lines = text.count("\n") + 1
+            require_extent(path, lines, max(width, text.count(separator) // lines))
+            rows = [row for row in _rows(path, text, separator) if row[0] >= -line]
+            return _assemble(str(path), rows, separator, warnings)
+        first = text.lstrip().partition("\n")[0].strip()
+    begins = f'It begins "{first[:100]}".' if first else "It is empty."
+    raise InputError(f"{path} has no header row with {wanted}. {begins}")
+
+
+def _find_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) -> Row | None:
+    return next(
+        (row for row in itertools.islice(rows, _ROWS_BEFORE_HEADER) if is_header(row[1])), None
+    )
+
+
+def _assemble(origin: str, rows: list[Row], separator: str, warnings: list[str]) -> Table:
+    (_, headers), *body = rows
+    notes = [row for row in body if _is_comment(row[1])]
+    commented = {line for line, _ in notes}
+    body = [(line, row) for line, row in body if row != headers and line not in commented]
+    for line, row in body if separator and len(headers) > 1 else ():
+        swallowed = "".join(row).split("\n")[1:]
+        if any(part.count(separator) >= len(headers) - 1 for part in swallowed):
+            raise InputError(
+                f"{origin}: a quote opened in row {line - len(swallowed)} is not closed there, so "
+                "the rows below run into it. Close it or delete it."
+            )
+    while body and (_is_note(body[-1][1], headers) or _is_total(body[-1][1])):
+        notes.append(body.pop())
     if not body:
-        raise InputError(f"{path} has a header but no rows.")
-    rows = [row + [""] * (len(headers) - len(row)) for _, row in body]
-    return Table(str(path), headers, rows, [line for line, _ in body])
+        raise InputError(f"{origin} has a header but no rows.")
+    if notes:
+        shown = (
+            f'row {line} ("{next(filter(None, row))[:40]}")' for line, row in sorted(notes)[:20]
+        )
+        more = f", and {len(notes) - 20:,} more" if len(notes) > 20 else ""
+        warnings.append(f"{origin}: passed over as notes or totals: {', '.join(shown)}{more}.")
+    width = len(headers)
+    faults = {
+        index: f"has {len(row)} cells under {width} headers (put quotes round any value that "
+        f'holds "{separator}")'
+        for index, (_, row) in enumerate(body)
+        if any(row[width:])
+    }
+    cells = [row if len(row) == width else (row + [""] * width)[:width] for _, row in body]
+    return Table(origin, headers, cells, [line for line, _ in body], faults, warnings)
 
 
-def _rows(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:

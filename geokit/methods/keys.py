@@ -21,6 +21,8 @@ from pydantic_core import ErrorDetails
 
 from geokit.errors import InputError, suggest
 from geokit.geo.plane import WGS84
+from geokit.inputs.features import Described
+from geokit.inputs.layout import STATION_SETTINGS, make_layout
 from geokit.inputs.units import standard_density
 
 AnyTable = TypeVar("AnyTable", bound="Table")
@@ -120,7 +122,7 @@ def file_or(*words: str) -> PlainValidator:
     return PlainValidator(validate)
 
 
-def _features(value: Any, info: ValidationInfo) -> Any:
+def find_features(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, gpd.GeoDataFrame):
         return value
     if isinstance(value, Mapping) and value.get("type") == "FeatureCollection":
@@ -128,7 +130,26 @@ def _features(value: Any, info: ValidationInfo) -> Any:
     return find_file(value, info)
 
 
-def _features_as_json(value: Any) -> Any:
+def _described_features(value: Any, info: ValidationInfo) -> Any:
+    """Features, or a table of their `source` and the settings that it needs."""
+    if not isinstance(value, Mapping) or value.get("type") == "FeatureCollection":
+        return find_features(value, info)
+    settings = dict(value)
+    if "source" not in settings:
+        raise KeyProblem("source", "is missing. Add it.")
+    if "skip_bad_rows" in settings:  # Nothing would tell the result's reader what was left out.
+        raise KeyProblem("skip_bad_rows", "is only for lists of stations. Mend the rows.")
+    source = find_features(settings.pop("source"), info)
+    try:
+        make_layout(settings, STATION_SETTINGS)
+    except InputError as error:
+        raise ValueError(f"has a mistake: {error}") from None
+    return Described(source, settings)
+
+
+def features_as_json(value: Any) -> Any:
+    if isinstance(value, Described):
+        return {"source": features_as_json(value.source), **value.settings}
     if isinstance(value, Path):
         return str(value)
     return json.loads(value.to_json(to_wgs84=True, drop_id=True, default=str))
@@ -137,7 +158,7 @@ def _features_as_json(value: Any) -> Any:
 AS_TEXT = PlainSerializer(str)
 File = Annotated[Path, PlainValidator(find_file), AS_TEXT]
 # A path or, from Python, a GeoDataFrame. A summary records the latter whole, as GeoJSON.
-Features = Annotated[Any, PlainValidator(_features), PlainSerializer(_features_as_json)]
+Features = Annotated[Any, PlainValidator(_described_features), PlainSerializer(features_as_json)]
 
 
 def check_tables(kind: type[AnyTable], tables: Mapping[str, Any], folder: Path) -> AnyTable:

@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import geopandas as gpd
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
+from geokit.errors import InputError
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import WGS84
+from geokit.inputs.coordinates import parse_angle
 from geokit.methods.keys import AS_TEXT, File, Study, Table, file_or
 from geokit.propagation.p452.model import (
     DEFAULT_DELTA_N,
@@ -33,6 +35,14 @@ class SiteTable(Table):
     longitude: float = Field(ge=-180, le=180)
     height_m: Height
     """The antenna's centre above the ground."""
+
+    @field_validator("latitude", "longitude", mode="before")
+    @classmethod
+    def _spelt_angle(cls, angle: Any, info: ValidationInfo) -> Any:
+        try:
+            return parse_angle(angle, str(info.field_name)) if isinstance(angle, str) else angle
+        except InputError as error:
+            raise ValueError(f'is "{angle}", which {error}.') from None
 
 
 class TerrainTable(Table):

@@ -42,9 +42,10 @@ def test_a_list_as_people_save_it(tmp_path, saved):
     ("text", "message"),
     [
         ("", "It is empty"),
-        ("x,y\n1,2\n", "no header row with latitude and longitude"),
+        ("a,b\n1,2\n", "no header row with latitude and longitude"),
+        ("x,y\n1,2\n", "need a CRS: set crs"),
         (CLEAN.splitlines()[0], "no rows"),
-        (CLEAN.replace("39.298", "").replace("40.093", "95"), 'row 2 has "", row 3 has "95"'),
+        (CLEAN.replace("39.298", "").replace("40.093", "95"), 'row 2 has nothing.*row 3 has "95"'),
         (CLEAN.replace("20786", "20,786"), "row 2 has 5 cells under 4 headers"),
         ("latitude,longitude,population\n#DIV/0!,,\n1,2,3\n", 'row 2 has "#DIV/0!"'),
         (CLEAN.replace("population", "people"), 'one column "population", and has none'),

@@ -1,0 +1,107 @@
+"""Brings a table's positions to WGS 84, from one CRS or from a datum for each row."""
+
+import re
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+
+from geokit.arrays import Booleans
+from geokit.geo.plane import WGS84
+from geokit.inputs.layout import find_crs
+from geokit.inputs.reading import BLANKS, Reading
+from geokit.inputs.vocabulary import DATUMS, squash
+
+Shapes = NDArray[Any]
+_DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}")
+# These are within two metres of WGS 84.
+_MODERN_DATUMS = (4326, 4269, 4258, 4490, 4283, 7844, 4171, 4674)
+_BEYOND_CRS_DEG = 4
+
+
+def shift_to_wgs84(
+    reading: Reading, shapes: Shapes, declared: list[str], quantity: str, in_degrees: bool
+) -> Shapes:
+    """`declared` names each row's datum where a header or a cell has given one."""
+    if reading.has("datum") and not any(map(_DATE.match, reading.cells(reading.index("datum")))):
+        # In German, "Datum" is a date.
+        cells = ["" if cell.lower() in BLANKS else cell for cell in reading.take("datum")]
+        reading.used.discard(reading.index("datum"))
+        declared = [cell or own for cell, own in zip(cells, declared, strict=True)]
+        if reading.layout.crs is None and not all(declared):
+            reading.warn(
+                f"{reading.header('datum')} gives no datum in "
+                f"{reading.rows(np.equal(declared, ''))}, so WGS 84 was taken. To choose another, "
+                "set crs."
+            )
+    names, groups = np.unique(declared, return_inverse=True)
+    used = []
+    for group, name in enumerate(names.tolist()):
+        chosen = (groups == group) & ~shapely.is_missing(shapes)
+        crs, given = _crs_named(name) if name else None, reading.layout.crs
+        if name and crs is None:
+            reading.refuse(
+                chosen, "datum" if reading.has("datum") else quantity, "is no known datum"
+            )
+            continue
+        if crs is None or (quantity == "easting" and crs.is_geographic and given is not None):
+            crs = given
+        if crs is None and quantity == "easting":
+            reading.doubts.append(
+                f'{reading.understood["position"]} need a CRS: set crs, such as "EPSG:27700", '
+                'or "EPSG:4326" for longitude and latitude.'
+            )
+            continue
+        crs = crs or CRS(WGS84)
+        if in_degrees and crs.is_projected:
+            reading.doubts.append(
+                f"{reading.understood['position']} would be in degrees, but the CRS is {crs.name}: "
+                "set columns.easting and columns.northing, or leave crs out."
+            )
+            continue
+        _transform(reading, shapes, chosen, crs)
+        used.append(f"{crs.name} ({chosen.sum():,})" if len(names) > 1 else crs.name)
+    reading.understood["position"] += f", on {', '.join(used)}"
+    west, south, east, north = shapely.bounds(shapes).T
+    outside = ~((west >= -180) & (east <= 180) & (south >= -90) & (north <= 90))
+    outside &= ~shapely.is_missing(shapes) & ~reading.is_faulty()
+    reading.refuse(outside, quantity, "is nowhere on the Earth (check crs, and the axes' order)")
+    return shapes
+
+
+def _crs_named(name: str) -> CRS | None:
+    key = squash(name)
+    code = DATUMS.get(key) or DATUMS.get(f"nad{key}") or DATUMS.get(f"wgs{key}")
+    # PROJ would take the nearest name to any words, so only codes go to it.
+    if found := re.fullmatch(r"(?:epsg)?(\d{4,5})", key):
+        code = int(found[1])
+    return find_crs(code) if code else None
+
+
+def _transform(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -> None:
+    if crs == WGS84 or not chosen.any():
+        return
+    before = shapes[chosen]
+    if crs.is_projected:  # An edge that is straight in a projection curves in degrees.
+        steps = np.maximum(
+            200 / crs.axis_info[0].unit_conversion_factor, shapely.length(before) / 1e5
+        )
+        before = shapely.segmentize(before, steps)
+    transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
+    shapes[chosen] = shapely.transform(before, transformer.transform, interleaved=False)
+    odd = np.zeros(reading.count, bool)
+    if crs.is_geographic and crs.to_epsg() not in _MODERN_DATUMS:
+        odd[chosen] = shapely.equals_exact(before, shapes[chosen], 1e-11)
+        text = f"no shift from {crs.name} is known at {{}}, which may be out by hundreds of metres."
+    elif crs.is_projected and (area := crs.area_of_use):
+        x, y = shapely.bounds(shapes[chosen]).clip(-999, 999).T[:2]
+        span = (area.east - area.west) % 360 or 360
+        margin = _BEYOND_CRS_DEG
+        odd[chosen] = ((x - area.west + margin) % 360 > span + 2 * margin) | (
+            (y < area.south - margin) | (y > area.north + margin)
+        )
+        text = f"{crs.name} is not meant for the place of {{}}. Check crs, and the axes' order."
+    if odd.any():
+        reading.warn(text.replace("{}", reading.rows(odd)))

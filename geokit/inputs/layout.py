@@ -1,0 +1,139 @@
+"""The settings that say what a file itself does not."""
+
+import dataclasses
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from geokit.errors import InputError, suggest
+from geokit.inputs.vocabulary import QUANTITIES, UNITS
+
+# The standard columns that hold numbers, and the values that each may take.
+RANGES = {
+    "height_m": (0, 20_000),
+    "frequency_ghz": (1e-6, 3000),
+    "bandwidth_mhz": (1e-9, 1e6),
+    "eirp_dbw": (-200, 150),
+    "gain_dbi": (-100, 100),
+    "azimuth_deg": (-360, 360),
+    "elevation_deg": (-90, 90),
+}
+_CHOICES = {
+    "decimal_mark": (".", ","),
+    "axis_order": ("latitude-longitude", "longitude-latitude"),
+    "letter_o": ("east", "west"),
+    "bearings": ("north", "antenna"),
+}
+STATION_SETTINGS = ("defaults", "join", "join_on", "join_sheet", "bearings")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to read a list or an area. docs/stations.md describes each setting."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    crs: Any = None
+    layer: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal_mark: str | None = None
+    axis_order: str | None = None
+    letter_o: str | None = None
+    bearings: str | None = None
+    join: str | os.PathLike[str] | None = None
+    join_on: str | Sequence[str] | None = None
+    join_sheet: str | None = None
+    skip_bad_rows: bool = False
+
+
+def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Layout:
+    """Check the settings. A key of `columns` may end in a unit, which goes to `units`."""
+    known = [each.name for each in dataclasses.fields(Layout) if each.name not in without]
+    given = {key: value for key, value in settings.items() if value is not None}
+    for key, value in given.items():
+        _check_setting(key, value, known)
+    columns, units = {}, {}
+    for key, header in given.get("columns", {}).items():
+        stem, _, unit = key.rpartition("_")
+        if key not in QUANTITIES and stem in UNITS:
+            key, units[stem] = stem, _unit(stem, unit, f"columns.{key}")
+        if key not in QUANTITIES or key == "power":
+            choices = [each for each in QUANTITIES if each != "power"]
+            if (key, header) != ("power", ""):
+                raise InputError(f"columns.{key} is not known. {suggest(key, choices)}")
+        columns[key] = str(header)
+    for key, unit in given.get("units", {}).items():
+        if key not in UNITS:
+            raise InputError(f"units.{key} is not known. {suggest(key, UNITS)}")
+        units[key] = _unit(key, str(unit), f"units.{key}")
+    defaults = {key: _default(key, value) for key, value in given.get("defaults", {}).items()}
+    if bool(given.get("join") or given.get("join_sheet")) != bool(given.get("join_on")):
+        raise InputError("join_on, the column that two tables share, goes with join or join_sheet.")
+    crs = find_crs(given["crs"]) if "crs" in given else None
+    if "crs" in given and crs is None:
+        raise InputError(f'crs is "{given["crs"]}", which is not known. Give a code: "EPSG:27700".')
+    checked: dict[str, Any] = {"columns": columns, "units": units, "defaults": defaults, "crs": crs}
+    return Layout(**given | checked)
+
+
+def find_crs(name: Any) -> CRS | None:
+    try:
+        crs = CRS.from_user_input(name)
+    except CRSError:
+        return None
+    return crs if crs.is_geographic or crs.is_projected else None
+
+
+def _check_setting(key: str, value: Any, known: list[str]) -> None:
+    if key not in known:
+        raise InputError(f"{key} is not a known setting. {suggest(key, known)}")
+    if key in _CHOICES and value not in _CHOICES[key]:
+        raise InputError(f'{key} is "{value}"; it must be {either(_CHOICES[key])}.')
+    if key in ("columns", "units", "defaults") and not isinstance(value, Mapping):
+        raise InputError(f"{key} must be a table of names and values.")
+    if key == "skip_bad_rows" and not isinstance(value, bool):
+        raise InputError("skip_bad_rows must be true or false.")
+    if key == "join_on" and not isinstance(value, str) and len(value) not in (1, 2):
+        raise InputError("join_on must be one header, or two: the source's and the other table's.")
+    if key == "encoding":
+        try:
+            "a".encode(value)
+        except (LookupError, TypeError, ValueError):
+            raise InputError(f'encoding is "{value}", which is not known. Try "cp1252".') from None
+
+
+def either(choices: Any) -> str:
+    """The choices in quotes, joined by "or"."""
+    *others, last = (f'"{choice}"' for choice in choices)
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _unit(quantity: str, unit: str, key: str) -> str:
+    if unit in UNITS[quantity]:
+        return unit
+    alike = [known for known in UNITS[quantity] if known.lower() == unit.lower()]
+    if len(alike) != 1:
+        raise InputError(f'{key} has the unit "{unit}"; it must be {either(UNITS[quantity])}.')
+    return alike[0]
+
+
+def _default(key: str, value: Any) -> Any:
+    if key == "pattern":
+        return value
+    if key not in RANGES:
+        raise InputError(f"defaults.{key} is not known. {suggest(key, [*RANGES, 'pattern'])}")
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    lowest, highest = RANGES[key]
+    if not lowest <= number <= highest:
+        raise InputError(f"defaults.{key} is {value}; it must be from {lowest:g} to {highest:g}.")
+    return number

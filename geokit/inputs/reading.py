@@ -1,0 +1,189 @@
+"""One pass over a table: which column holds what, and everything that is wrong or in doubt."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Booleans, Floats
+from geokit.errors import InputError, suggest
+from geokit.inputs.layout import Layout
+from geokit.inputs.numbers import decimal_marks, doubtful_numbers, parse_numbers
+from geokit.inputs.tables import Table
+from geokit.inputs.vocabulary import Meaning, meaning_of, squash
+
+BLANKS = frozenset(
+    ["", "-", "--", "–", "—", "n/a", "n/s", "na", "n.a.", "nan", "null", "none", "unknown", "无"]
+)
+_MOST_ROWS_EXPLAINED = 20
+_MOST_ROWS_LISTED = 200
+
+
+def header_index(headers: Sequence[str], name: str) -> list[int]:
+    """Where a header is: as typed or, failing that, in any case and spacing."""
+    exact = [index for index, header in enumerate(headers) if header == name.strip()]
+    key = squash(name)
+    return exact or [index for index, header in enumerate(headers) if key and squash(header) == key]
+
+
+def require_header(table: Table, name: str, setting: str) -> int:
+    found = header_index(table.headers, name)
+    if len(found) != 1:
+        advice = "Rename one." if found else suggest(name, filter(None, table.headers))
+        raise InputError(
+            f'{table.origin} has {len(found) or "no"} columns "{name}", which {setting} names. '
+            f"{advice}"
+        )
+    return found[0]
+
+
+def list_rows(numbers: Iterable[int]) -> str:
+    """Such as "rows 2, 5, 9"."""
+    rows = list(dict.fromkeys(numbers))
+    more = f" and {len(rows) - _MOST_ROWS_LISTED:,} more" if len(rows) > _MOST_ROWS_LISTED else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_MOST_ROWS_LISTED]))}{more}"
+
+
+class Reading:
+    """Doubts are about whole columns, and a setting decides each. Faults are in single rows."""
+
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self.table, self.layout, self.count = table, layout, len(table.rows)
+        self.understood: dict[str, str] = {}
+        self.warnings = list(table.warnings)
+        self.doubts: list[str] = []
+        self.used: set[int] = set()
+        self._faults = defaultdict(list, {row: [text] for row, text in table.faults.items()})
+        self._columns: dict[str, list[tuple[int, Meaning]]] = defaultdict(list)
+        named = set()
+        for quantity, header in layout.columns.items():
+            if header:
+                index = require_header(table, header, f"columns.{quantity}")
+                own = meaning_of(table.headers[index]) or Meaning(quantity)
+                self._columns[quantity] = [(index, replace(own, quantity=quantity))]
+                named.add(index)
+        for index, header in enumerate(table.headers):
+            meaning = meaning_of(header)
+            if meaning and meaning.quantity not in layout.columns and index not in named:
+                self._columns[meaning.quantity].append((index, meaning))
+
+    def has(self, quantity: str) -> bool:
+        return bool(self._columns.get(quantity))
+
+    def candidates(self, quantity: str) -> list[tuple[int, Meaning]]:
+        return self._columns[quantity]
+
+    def _column(self, quantity: str) -> tuple[int, Meaning]:
+        return min(self._columns[quantity], key=lambda column: column[1].rank)
+
+    def index(self, quantity: str) -> int:
+        return self._column(quantity)[0]
+
+    def meaning(self, quantity: str) -> Meaning:
+        return self._column(quantity)[1]
+
+    def header(self, quantity: str) -> str:
+        """In quotes, for messages."""
+        return f'"{self.table.headers[self.index(quantity)]}"'
+
+    def cells(self, index: int) -> list[str]:
+        return [row[index] for row in self.table.rows]
+
+    def take(self, quantity: str) -> list[str]:
+        """A quantity's cells. Its column is then not carried through."""
+        rivals = [f'"{self.table.headers[index]}"' for index, _ in self._columns[quantity]]
+        if len(rivals) > 1 and quantity != "name":
+            self.doubts.append(
+                f"{' and '.join(rivals)} could each be the {quantity}: set columns.{quantity} to "
+                "one, or rename the other."
+            )
+        self.used.add(self.index(quantity))
+        return self.cells(self.index(quantity))
+
+    def numbers(self, cells: Sequence[str], header: str) -> Floats:
+        """The cells' numbers. They are in doubt if they hang on a decimal mark not shown."""
+        mark = self.layout.decimal_mark
+        if mark is None and (doubtful := doubtful_numbers(set(cells))):
+            own = decimal_marks(cells)
+            commas = any("," in cell for cell in doubtful)
+            points = any("," not in cell for cell in doubtful)
+            marks = own or self._marks
+            if marks == {","} and not points:
+                mark = ","
+            elif (own == {"."} and commas) or ("," not in marks and not commas):
+                mark = "."
+            else:
+                self.doubts.append(
+                    f'{header} has "{min(doubtful)}", which depends on the decimal mark: set '
+                    'decimal_mark to "." or ",".'
+                )
+        return parse_numbers(cells, decimal_mark=mark)
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks in all the columns that are known to hold numbers."""
+        known = [found for quantity, found in self._columns.items() if quantity != "name"]
+        indices = [index for found in known for index, _ in found]
+        cells = (row[index] for row in self.table.rows[:5000] for index in indices)
+        return decimal_marks(
+            cell if cell[-1:].isdigit() else re.sub(r"[^\d.,]+$", "", cell) for cell in cells
+        )
+
+    def fault(self, row: int, text: str) -> None:
+        if row not in self.table.faults:  # Its cells are out of place, so all of them are wrong.
+            self._faults[row].append(text)
+
+    def refuse(self, wrong: Booleans, quantity: str, reason: str) -> None:
+        header, index = self.header(quantity), self.index(quantity)
+        for row in np.flatnonzero(wrong).tolist():
+            self.fault(
+                row, f'has "{self.table.rows[row][index][:60]}" under {header}, which {reason}'
+            )
+
+    def is_faulty(self) -> Booleans:
+        return np.isin(np.arange(self.count), list(self._faults))
+
+    def rows(self, chosen: Booleans) -> str:
+        return list_rows(self.table.lines[row] for row in np.flatnonzero(chosen))
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(f"{self.table.origin}: {text}")
+
+    def carried(self, reserved: Iterable[str]) -> pd.DataFrame:
+        """The columns that were not used, under names that clash with none of `reserved`."""
+        taken, columns = {name.casefold() for name in reserved}, {}
+        for index, header in enumerate(self.table.headers):
+            if index in self.used or not (any(cells := self.cells(index)) or header):
+                continue
+            name = header or f"column_{index + 1}"
+            while name.casefold() in taken:
+                name += "_original"
+            taken.add(name.casefold())
+            own = self.table.values.get(index)
+            columns[name] = list(map(str, cells)) if own is None else own
+        return pd.DataFrame(columns, index=range(self.count))
+
+    def finish(self) -> Booleans:
+        """The rows to keep, or one error that has every doubt or else every bad row."""
+        origin, keep = self.table.origin, ~self.is_faulty()
+        if self.doubts:
+            raise InputError(f"{origin}: {' '.join(dict.fromkeys(self.doubts))}")
+        if keep.all():
+            return keep
+        bad = sorted(self._faults)
+        told = "; ".join(
+            f"row {self.table.lines[row]} {', and '.join(self._faults[row])}"
+            for row in bad[:_MOST_ROWS_EXPLAINED]
+        )
+        if rest := bad[_MOST_ROWS_EXPLAINED:]:
+            told += f"; also {list_rows(self.table.lines[row] for row in rest)}"
+        share = f"{len(bad):,} of {self.count:,} rows"
+        if not (self.layout.skip_bad_rows and keep.any()):
+            advice = " Mend them, or set skip_bad_rows to leave them out." if keep.any() else ""
+            raise InputError(f"{origin}: {share} cannot be used: {told}.{advice}")
+        self.warn(f"{share} were left out: {told}.")
+        return keep

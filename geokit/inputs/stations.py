@@ -1,0 +1,205 @@
+"""Reads a list of stations into the standard columns."""
+
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.antennas import Planar
+from geokit.arrays import Floats
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import repair
+from geokit.geo.stations import STANDARD_COLUMNS
+from geokit.inputs.bearings import read_bearings
+from geokit.inputs.datums import Shapes
+from geokit.inputs.features import UserSource, as_source, files_of, open_features
+from geokit.inputs.layout import Layout, make_layout
+from geokit.inputs.quantities import read_quantities
+from geokit.inputs.reading import BLANKS, Reading
+from geokit.inputs.vocabulary import squash
+
+# As `geokit stations --out` writes a pattern by bearing.
+_WRITTEN_PATTERN = {"azimuth_deg", "azimuth_loss_db"}
+# Words that suggest that a column which was not understood holds one that is missing.
+_HINTS = {
+    "height_m": ("height|hauteur|hohe|altura|高度", "columns.height"),
+    "frequency_ghz": ("freq|frecuencia|频率", "columns.frequency"),
+    "bandwidth_mhz": ("bandwidth|bandbreite|带宽", "columns.bandwidth"),
+    "eirp_dbw": (
+        "eirp|^erp|erp$|power|puissance|leistung|potencia|功率",
+        "columns.eirp or columns.erp",
+    ),
+    "gain_dbi": ("gain|gewinn|ganancia|增益", "columns.gain"),
+    "azimuth_deg": ("azimut|方位", "columns.azimuth"),
+    "elevation_deg": ("tilt|inclina|neigung|倾角|俯仰", "columns.downtilt or columns.elevation"),
+}
+
+
+@dataclass(frozen=True)
+class StationList:
+    """Stations, and how their source was understood."""
+
+    stations: gpd.GeoDataFrame
+    """What `read_stations` gives."""
+    understood: Mapping[str, str]
+    """For "position" and each standard column that has a source: that source, in words."""
+    warnings: Sequence[str]
+    files: Sequence[Path]
+    """Every file that was read."""
+
+
+def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
+    """The stations of a file or a GeoDataFrame, on WGS 84.
+
+    The columns are `name`, `height_m` (above ground), `frequency_ghz`, `bandwidth_mhz`, `eirp_dbw`,
+    `gain_dbi`, `pattern`, `azimuth_deg` and `elevation_deg`, missing where the source gives none,
+    and then the source's other columns. Any warnings are issued as `UserWarning`.
+
+    Args:
+        source: CSV, TSV, XLSX, XLS, ODS, GeoJSON, GeoPackage, Shapefile (zipped too), KML or KMZ.
+        **settings: What the source does not say: `columns`, `units`, `defaults`, `crs`, `layer`,
+            `sheet`, `encoding`, `decimal_mark`, `axis_order`, `letter_o`, `bearings`, `join`,
+            `join_on`, `join_sheet` and `skip_bad_rows`. See docs/stations.md.
+
+    Raises:
+        InputError: With each ambiguous column and the setting that decides it, or each bad row.
+    """
+    listed = inspect_stations(source, **settings)
+    for warning in listed.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return listed.stations
+
+
+def inspect_stations(source: UserSource, **settings: Any) -> StationList:
+    """As `read_stations`, with how each column was understood, the warnings and the files read."""
+    return read_list(as_source(source), make_layout(settings))
+
+
+def read_list(
+    source: Path | gpd.GeoDataFrame,
+    layout: Layout,
+    *,
+    required: Sequence[str] = (),
+    points_only: bool = False,
+) -> StationList:
+    """A row that lacks a `required` column is a bad row, as is an area if `points_only`."""
+    shapes, reading = open_features(source, layout)
+    shapes = _tidy_shapes(reading, shapes, points_only)
+    columns: dict[str, Any] = {"name": _names(reading), **read_quantities(reading)}
+    columns["pattern"] = _patterns(reading, columns["azimuth_deg"])
+    _hint_at_unread(reading)
+    _apply_defaults(reading, columns)
+    for name in required:
+        missing = pd.isna(columns[name]) & ~reading.is_faulty()
+        if name not in reading.understood:
+            reading.doubts.append(f"No column gives {name}: set columns.{name} or defaults.{name}.")
+        for row in np.flatnonzero(missing).tolist():
+            reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
+    keep = reading.finish()
+    standard = pd.DataFrame({name: columns[name] for name in STANDARD_COLUMNS})
+    frame = pd.concat([standard, reading.carried([*STANDARD_COLUMNS, "geometry"])], axis=1)
+    stations = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)[keep].reset_index(drop=True)
+    order = [name for name in ("position", *STANDARD_COLUMNS) if name in reading.understood]
+    files = files_of(source) + ([Path(layout.join)] if layout.join else [])
+    understood = {name: reading.understood[name] for name in order}
+    return StationList(stations, understood, reading.warnings, list(dict.fromkeys(files)))
+
+
+def _tidy_shapes(reading: Reading, shapes: Shapes, points_only: bool) -> Shapes:
+    alone = (shapely.get_type_id(shapes) > 3) & (shapely.get_num_coordinates(shapes) == 1)
+    shapes[alone] = shapely.points(shapely.get_coordinates(shapes[alone]))
+    beyond = np.abs(shapely.get_x(shapes)) > 180
+    x, y = shapely.get_coordinates(shapes[beyond]).clip(-360, 360).T
+    shapes[beyond] = shapely.points((x + 180) % 360 - 180, y)
+    others = shapely.get_type_id(shapes) > 0
+    for row in np.flatnonzero(others & ~reading.is_faulty()).tolist():
+        if points_only:
+            reading.fault(row, f"is a {shapes[row].geom_type}, not a point")
+        elif shapes[row].geom_type.endswith("Polygon") and not shapes[row].is_valid:
+            shapes[row] = repair(shapes[row])
+    if others.any() and not points_only:
+        reading.warn(f"there is an area or a line, not one point, in {reading.rows(others)}.")
+    return shapes
+
+
+def _names(reading: Reading) -> list[str]:
+    cells = [""] * reading.count
+    if reading.has("name"):
+        cells = reading.take("name")
+        reading.understood["name"] = reading.header("name")
+        if squash(reading.header("name")) != "name":  # A call sign or a key keeps its own column.
+            reading.used.discard(reading.index("name"))
+    lines = reading.table.lines
+    return [str(cell) or f"Row {line}" for cell, line in zip(cells, lines, strict=True)]
+
+
+def _patterns(reading: Reading, azimuth_deg: Floats) -> Any:
+    """Each row's pattern. One by true bearing sets the row's azimuth to 0."""
+    patterns = np.full(reading.count, None, object)
+    patterns[:] = read_bearings(reading)
+    by_bearing = ~pd.isna(patterns)
+    pointed = by_bearing & (np.nan_to_num(azimuth_deg) != 0)
+    if pointed.any() and reading.layout.bearings is None:
+        reading.doubts.append(
+            f"The pattern's bearings could be from north or from {reading.header('azimuth')}: set "
+            'bearings to "north" or "antenna".'
+        )
+    if by_bearing.any() and reading.layout.bearings != "antenna":
+        azimuth_deg[by_bearing] = 0
+        reading.understood["azimuth_deg"] = "0 for a pattern by true bearing"
+        if reading.has("azimuth"):
+            reading.used.discard(reading.index("azimuth"))
+            reading.understood["azimuth_deg"] += f"; then {reading.header('azimuth')}"
+    if reading.has("pattern"):
+        cells = reading.take("pattern")
+        own = list(reading.table.values.get(reading.index("pattern"), cells))
+        for row in np.flatnonzero(~by_bearing).tolist():
+            if cells[row].lower() not in BLANKS:
+                patterns[row] = str(cells[row]) if isinstance(own[row], str) else own[row]
+            if isinstance(own[row], dict) and own[row].keys() == _WRITTEN_PATTERN:
+                try:
+                    patterns[row] = Planar(**own[row])
+                except (TypeError, ValueError) as error:
+                    reading.fault(row, f"has a pattern that cannot be used ({error})")
+        sources = (reading.understood.get("pattern"), reading.header("pattern"))
+        reading.understood["pattern"] = "; then ".join(filter(None, sources))
+        if by_bearing.any():
+            reading.used.discard(reading.index("pattern"))
+    return patterns
+
+
+def _hint_at_unread(reading: Reading) -> None:
+    for name, (words, setting) in _HINTS.items():
+        if name in reading.understood or name.partition("_")[0] in reading.layout.columns:
+            continue
+        alike = [
+            f'"{header}"'
+            for index, header in enumerate(reading.table.headers)
+            if index not in reading.used and re.search(words, squash(header))
+        ]
+        if alike:
+            reading.warn(
+                f"no column was taken for {name}. If {' or '.join(alike[:5])} gives it, set "
+                f"{setting}."
+            )
+
+
+def _apply_defaults(reading: Reading, columns: dict[str, Any]) -> None:
+    for name, value in reading.layout.defaults.items():
+        missing = np.flatnonzero(pd.isna(columns[name]))
+        for row in missing:
+            columns[name][row] = value % 360 if name == "azimuth_deg" else value
+        if len(missing):
+            shown = f"{value:g}" if isinstance(value, float) else value
+            sources = (
+                reading.understood.get(name),
+                f"{shown} by default, in {len(missing):,} rows",
+            )
+            reading.understood[name] = "; then ".join(filter(None, sources))

@@ -1,0 +1,162 @@
+"""What a column's header means, in English, Chinese, French, German or Spanish."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+_ANGLE = {"deg": 1.0}
+_PACKING = dict.fromkeys(["deg", "ddmmss", "ddmm", "dd.mmss"], 1.0)
+_LENGTH = {"m": 1.0, "ft": 0.3048}
+_HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+_POWER = {"W": 1.0, "kW": 1e3, "mW": 1e-3, "MW": 1e6, "dBW": 0.0, "dBm": -30.0, "dBk": 30.0}
+DIPOLE_GAIN_DBI = 2.15
+
+# For each quantity: its units, with the factor or the decibels that give the plain one.
+UNITS: dict[str, dict[str, float]] = {
+    **dict.fromkeys(["latitude", "longitude", "position"], _PACKING),
+    **dict.fromkeys(["easting", "northing", "height"], _LENGTH),
+    **dict.fromkeys(["frequency", "lower_frequency", "upper_frequency", "bandwidth"], _HERTZ),
+    **dict.fromkeys(["eirp", "erp", "transmitter_power", "power"], _POWER),
+    **dict.fromkeys(["azimuth", "elevation", "downtilt"], _ANGLE),
+    "gain": {"dBi": 0.0, "dBd": DIPOLE_GAIN_DBI},
+    "feeder_loss": {"dB": 0.0},
+    "pattern": dict.fromkeys(["loss_db", "gain_db", "field"], 1.0),
+}
+_UNIT_WORDS = {
+    "deg": "° degree degrees decimal decimaldegrees dd dec degres grad grados 度",
+    "ddmmss": "dms gms 度分秒",
+    "m": "metre metres meter meters metros 米",
+    "ft": "feet foot pieds fuss pies 英尺",
+    "Hz": "赫兹",
+    "kHz": "千赫 千赫兹",
+    "MHz": "兆赫 兆赫兹",
+    "GHz": "吉赫 吉赫兹",
+    "W": "watt watts vatios 瓦",
+    "kW": "kilowatt kilowatts 千瓦",
+    "dBk": "dbkw",
+    **dict.fromkeys(["ddmm", "dBW", "dBm", "dBi", "dBd", "dB"], ""),
+}
+_SPELLINGS = {
+    word: unit for unit, words in _UNIT_WORDS.items() for word in [unit.lower(), *words.split()]
+}
+# Headers with no case, accents, spaces or punctuation. Of several names, the earliest is used.
+_HEADERS = {
+    "name": "stationname name sitename station nom nomdelastation nomdusite nombre "
+    "nombredelaestacion estacion stationsname standortname bezeichnung 台站名称 站名 名称 台站 "
+    "site standort callsign indicatif rufzeichen indicativo 呼号 stationid siteid id",
+    "latitude": "latitude lat latitud breite breitengrad geografischebreite geographischebreite "
+    "纬度 緯度 北纬",
+    "longitude": "longitude lon long lng longitud lange laenge langengrad laengengrad "
+    "geografischelange geographischelange 经度 經度 东经",
+    "position": "wkt geometry geom thegeom coordinates coords geographicalcoordinates "
+    "geographiccoordinates coordonnees koordinaten coordenadas 坐标 经纬度 地理坐标 position "
+    "posicion latitudelongitude latlon latlong latlng longitudelatitude lonlat longlat lnglat",
+    "easting": "easting eastings x xcoord rechtswert ostwert 东坐标",
+    "northing": "northing northings y ycoord hochwert nordwert 北坐标",
+    "datum": "datum nad geodeticdatum crs epsg systemegeodesique bezugssystem 坐标系",
+    "height": "height antennaheight antheight antht aeht aeheight aerialheight txheight refheight "
+    "hauteur hauteurantenne hauteurdantenne hauteurdelantenne hohe hoehe antennenhohe "
+    "antennenhoehe altura alturaantena alturadeantena alturadelaantena 高度 天线高度 天线挂高 挂高 "
+    "天线距地高度 天线离地高度",
+    "height_reference": "heightref heightreference heighttype heightdatum",
+    "frequency": "frequency freq centrefrequency centerfrequency assignedfrequency txfrequency "
+    "txfreq frequencyrange freqrange frequence frequenz mittenfrequenz sendefrequenz frecuencia "
+    "频率 中心频率 发射频率 工作频率",
+    "lower_frequency": "lowerfrequency lowfrequency minfrequency startfrequency frequencymin "
+    "freqmin frequencebasse unterefrequenz frecuenciainferior 起始频率 频率下限",
+    "upper_frequency": "upperfrequency highfrequency maxfrequency stopfrequency endfrequency "
+    "frequencymax freqmax frequencehaute oberefrequenz frecuenciasuperior 终止频率 频率上限",
+    "bandwidth": "bandwidth bw necessarybandwidth channelwidth largeurdebande bandbreite "
+    "anchodebanda anchuradebanda 带宽 必要带宽",
+    "emission": "emission emissiondesignator designationofemission emissionclass "
+    "designationdelemission sendeart emision denominaciondelaemision 发射标识 发射类别",
+    "eirp": "eirp maxeirp eirpmax totaleirp eirptotal pire 等效全向辐射功率",
+    "erp": "erp maxerp erpmax totalerp erptotal par pra 有效辐射功率",
+    "transmitter_power": "transmitterpower transmitpower txpower outputpower conductedpower "
+    "puissanceemetteur senderleistung senderausgangsleistung potenciadeltransmisor 发射机功率",
+    "power": "power pwr radiatedpower puissance leistung sendeleistung strahlungsleistung potencia "
+    "功率 发射功率",
+    "feeder_loss": "feederloss cableloss lineloss pertes kabeldampfung perdidas 馈线损耗",
+    "gain": "gain antennagain antgain maxgain peakgain gainantenne gaindantenne gaindelantenne "
+    "gewinn antennengewinn ganancia gananciadeantena gananciadelaantena 增益 天线增益",
+    "pattern": "pattern antennapattern diagramme antennendiagramm diagrama 方向图 天线方向图",
+    "azimuth": "azimuth antennaazimuth az azimut acimut bearing hauptstrahlrichtung "
+    "方位角 天线方位角",
+    "elevation": "elevation elevationangle angledelevation angledesite elevationswinkel elevacion "
+    "angulodeelevacion 仰角 天线仰角",
+    "downtilt": "downtilt absenkung 下倾角",
+}
+_PARTS = {
+    "minutes": "minutes minute min minuten minutos m 分",
+    "seconds": "seconds second sec secondes sekunden sek segundos seg 秒",
+    "hemisphere": "hemisphere direction dir hem hemi ns ew richtung hemisferio 方向 半球",
+}
+for _axis in ("latitude", "longitude"):
+    for _part, _words in _PARTS.items():
+        _HEADERS[f"{_axis}_{_part}"] = " ".join(
+            stem + word for stem in _HEADERS[_axis].split() for word in _words.split()
+        )
+_HEADERS["latitude_hemisphere"] += " ns"
+_HEADERS["longitude_hemisphere"] += " ew"
+_HEADERS["longitude_seconds"] += " lons longs lngs"  # "Lat S" may be south, and is decided later.
+_STEMS = {
+    word: (quantity, rank if quantity == "name" else 0)
+    for quantity, words in _HEADERS.items()
+    for rank, word in enumerate(words.split())
+}
+QUANTITIES = tuple(_HEADERS)
+DATUMS = {
+    "wgs84": 4326, "nad83": 4269, "nad27": 4267, "etrs89": 4258, "ed50": 4230, "osgb36": 4277,
+    "cgcs2000": 4490, "gda94": 4283, "gda2020": 7844, "rgf93": 4171, "dhdn": 4314,
+    "sirgas2000": 4674,
+}  # fmt: skip
+_ASIDES = re.compile("^inuse|abovegroundlevel|aboveground|agl|ue?bergrund|sobreelsuelo")
+_UNIT_COLUMN = re.compile("(.+?)(units?|unite|einheit|unidad|单位)")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    quantity: str
+    unit: str | None = None
+    rank: int = 0
+    datum: str | None = None
+    hemisphere: str = ""
+
+
+def squash(text: str) -> str:
+    """Only the letters and digits, with no case or accents."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def unit_named(text: str) -> str | None:
+    """The unit that a file means. Capitals are too often lost to trust "MW" or "mw"."""
+    return "mW" if text == "mW" else _SPELLINGS.get(squash(text) or text.strip("()[] "))
+
+
+@lru_cache(maxsize=4096)
+def meaning_of(header: str) -> Meaning | None:
+    """The quantity under a header, and whatever else the header states."""
+    key = squash(header[:200])
+    if (named := _UNIT_COLUMN.fullmatch(key)) and named[1] in _STEMS:
+        return Meaning(f"{_STEMS[named[1]][0]}_unit")
+    datum = next((name for name in DATUMS if name in key), None)
+    key = _ASIDES.sub("", key.replace(datum or " ", "")) or ("height" if key == "agl" else "")
+    for cut in range(len(key), 0, -1):
+        if (stem := _STEMS.get(key[:cut])) is None:
+            continue
+        (quantity, rank), rest = stem, re.sub("^(in|en)(?=.)", "", key[cut:])
+        units = UNITS.get(quantity, {})
+        if not rest:
+            return Meaning(quantity, "deg" if "°" in header else None, rank, datum)
+        if _SPELLINGS.get(rest) in units:
+            return Meaning(quantity, _SPELLINGS[rest], rank, datum)
+        if rest == "mw" and "mW" in units:
+            return Meaning(quantity, "mW" if "mW" in header else None)
+        if (quantity, rest) == ("gain", "db"):
+            return Meaning(quantity)
+        side = re.fullmatch("(?:deg|degrees)?(d|[nsew]|north|south|east|west)", rest)
+        if side and quantity in ("latitude", "longitude"):
+            letter = side[1][0].upper()
+            return Meaning(quantity, None, rank, datum, letter if letter in "SW" else "")
+    return None
