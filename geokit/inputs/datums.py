@@ -80,15 +80,23 @@ def _crs_named(name: str) -> CRS | None:
     return find_crs(code) if code else None
 
 
+def densify(shapes: Shapes, crs: CRS) -> Shapes:
+    """More points on each edge: one that is straight in a projection curves in degrees."""
+    if not crs.is_projected:
+        return shapes
+    dense, unit_m = shapes.copy(), crs.axis_info[0].unit_conversion_factor
+    with np.errstate(all="ignore"):
+        length = shapely.length(shapes)
+    # GEOS crashes on what has no length, or no finite one. The latter is refused later.
+    edged = (length > 0) & (length < 1e12)
+    dense[edged] = shapely.segmentize(shapes[edged], np.maximum(200 / unit_m, length[edged] / 1e5))
+    return dense
+
+
 def _transform(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -> None:
     if crs == WGS84 or not chosen.any():
         return
-    before = shapes[chosen]
-    if crs.is_projected:  # An edge that is straight in a projection curves in degrees.
-        steps = np.maximum(
-            200 / crs.axis_info[0].unit_conversion_factor, shapely.length(before) / 1e5
-        )
-        before = shapely.segmentize(before, steps)
+    before = densify(shapes[chosen], crs)
     transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
     shapes[chosen] = shapely.transform(before, transformer.transform, interleaved=False)
     odd = np.zeros(reading.count, bool)

@@ -1,6 +1,7 @@
 """Reads points and polygons, from a file or a GeoDataFrame, onto WGS 84."""
 
 import os
+import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,16 +14,16 @@ import shapely
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
-from geokit.inputs.datums import Shapes
+from geokit.inputs.datums import Shapes, densify
 from geokit.inputs.joins import join_tables, read_keyed
 from geokit.inputs.layers import read_layers, shapefile_parts
 from geokit.inputs.layout import STATION_SETTINGS, Layout, make_layout
 from geokit.inputs.limits import require_extent
 from geokit.inputs.numbers import cell_text
 from geokit.inputs.positions import WANTED, has_positions, read_positions
-from geokit.inputs.reading import Reading
+from geokit.inputs.reading import BLANKS, Reading
 from geokit.inputs.tables import TABLE_SUFFIXES, Table, find_table
-from geokit.inputs.vocabulary import unit_named
+from geokit.inputs.vocabulary import meaning_of, unit_named
 
 UserSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
@@ -114,7 +115,7 @@ def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFra
     """The polygons of a file or a GeoDataFrame on WGS 84, made valid without loss of area.
 
     Their columns are kept. `settings` are those of `read_stations` that concern the file and its
-    positions, such as `layer` and `crs`.
+    positions, such as `layer` and `crs`. Any warnings are issued as `UserWarning`.
 
     Raises:
         InputError: If a feature has no area, unless it is a point that labels a polygon or
@@ -123,6 +124,7 @@ def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFra
     if not isinstance(source, Described):
         source = Described(as_source(source), settings)
     shapes, reading = _open(source)
+    shapes[reading.is_faulty()] = None
     present = np.flatnonzero(~shapely.is_missing(shapes))
     polygons = np.full(len(shapes), shapely.MultiPolygon())
     polygons[present] = [repair(shape) for shape in shapes[present]]
@@ -140,19 +142,22 @@ def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFra
     for index, part in zip(row[lost].tolist(), parts[lost], strict=True):
         reading.fault(index, f"is a {part.geom_type}, which has no area")
     keep = reading.finish() & filled
+    for warning in reading.warnings:
+        warnings.warn(warning, stacklevel=2)
     area = gpd.GeoDataFrame(reading.carried(["geometry"]), geometry=polygons, crs=WGS84)
     return area[keep].reset_index(drop=True)
 
 
 def _with_units_row(table: Table) -> Table:
     """A first row that holds only units belongs to the header."""
-    units = table.rows[0]
-    if len(table.rows) == 1 or not all(unit_named(cell) for cell in units if cell):
+    units = ["" if cell in BLANKS else cell.strip("()[]") for cell in table.rows[0]]
+    if len(table.rows) == 1 or not any(units) or not all(map(unit_named, filter(None, units))):
         return table
-    headers = [
-        f"{header} ({unit.strip('()[]')})" if unit else header
-        for header, unit in zip(table.headers, units, strict=True)
-    ]
+    headers = list(table.headers)
+    for index, unit in enumerate(units):
+        meaning = meaning_of(headers[index])
+        if unit and not (meaning and meaning.unit == unit_named(unit)):
+            headers[index] += f" ({unit})"
     faults = {row - 1: fault for row, fault in table.faults.items() if row}
     return replace(
         table, headers=headers, rows=table.rows[1:], lines=table.lines[1:], faults=faults
@@ -199,10 +204,7 @@ def _to_wgs84(layer: gpd.GeoDataFrame, name: str, layout: Layout) -> gpd.GeoData
         )
     if layout.axis_order == "latitude-longitude":
         layer = layer.set_geometry(layer.geometry.transform(np.fliplr))
-    if layer.crs.is_projected:  # An edge that is straight in a projection curves in degrees.
-        layer = layer.set_geometry(
-            layer.segmentize(200 / layer.crs.axis_info[0].unit_conversion_factor)
-        )
+    layer = layer.set_geometry(densify(layer.geometry.to_numpy(), layer.crs), crs=layer.crs)
     layer = layer.to_crs(WGS84)
     x, y = shapely.get_coordinates(layer.geometry.to_numpy()).T
     if (wrong := ~((np.abs(x) <= 360) & (np.abs(y) <= 90.000001))).any():

@@ -1,6 +1,7 @@
 """Reads the layers of GeoJSON, GeoPackage, Shapefile, KML and KMZ files."""
 
 import io
+import json
 import re
 import warnings
 from pathlib import Path, PurePosixPath
@@ -9,6 +10,7 @@ import geopandas as gpd
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import CRSError
 
 from geokit.errors import InputError, suggest
 from geokit.inputs.layout import Layout
@@ -58,6 +60,8 @@ def read_layers(path: Path, layout: Layout, notes: list[str]) -> list[gpd.GeoDat
             ]
     except InputError:
         raise
+    except (UnboundLocalError, CRSError):  # The first is how pyogrio fails on a damaged .prj.
+        raise InputError(f"{path} has a CRS that cannot be read. Save it again.") from None
     except (DataSourceError, DataLayerError, ValueError, shapely.errors.ShapelyError) as error:
         reason = str(error).split(";")[0]
         if "/vsimem/" in reason:
@@ -110,7 +114,18 @@ def _read(
     path: Path, data: str | bytes, layer: str | None, layout: Layout, notes: list[str]
 ) -> gpd.GeoDataFrame:
     if isinstance(data, bytes):
-        return pyogrio.read_dataframe(_opened(data), layer=layer, on_invalid="fix")
+        frame = pyogrio.read_dataframe(
+            _opened(data), layer=layer, on_invalid="fix", DATE_AS_STRING="YES"
+        )
+        # GDAL passes over a GeoJSON feature whose type is misspelt, without a word.
+        if data.startswith(b"{") and len(re.findall(rb'"geometry"\s*:', data)) > len(frame):
+            listed = json.loads(data).get("features") or []
+            if len(listed) > len(frame):
+                raise InputError(
+                    f"{path} lists {len(listed):,} features, but only {len(frame):,} can be read. "
+                    'Each must have "type": "Feature", spelt just so.'
+                )
+        return frame
     if layer is None:  # A table with no shapes may come first.
         layer = next(name for name, shape in pyogrio.list_layers(data) if shape)
     about = pyogrio.read_info(data, layer=layer)

@@ -23,6 +23,7 @@ _FORMS = (("latitude", "longitude"), ("position",), ("easting", "northing"))
 _WKT = re.compile(
     r"(?:SRID=(\d+);)?\s*((?:MULTI|POINT|POLYGON|LINESTRING|GEOMETRY).*)", re.I | re.S
 )
+_SIDE = re.compile(r"(?i)[NSEWO北南东西](?![+-]\d)|^\+")
 _PACKED_LATITUDE = re.compile(r"(?<![\d.,])(\d{4,6})([.,]\d+)? ?[NS](?!\d\d )")
 
 
@@ -110,6 +111,12 @@ def _angles(reading: Reading) -> tuple[Floats, Floats]:
     across, along = reading.header("latitude"), reading.header("longitude")
     y = np.array(_each(reading, across, latitudes, north, np.nan))
     x = np.array(_each(reading, along, longitudes, east, np.nan))
+    for axis, cells, degrees in (("latitude", latitudes, y), ("longitude", longitudes, x)):
+        # Among "2 18 W" and "3 05 W", a bare "2 40" has more likely lost its letter than gone east.
+        bare = np.array([not _SIDE.search(cell) for cell in cells])
+        if any(cells[row][0] not in "-−–" for row in np.flatnonzero(degrees < 0) if not bare[row]):
+            unsure = bare & (degrees > 0) & ~reading.is_faulty()
+            reading.refuse(unsure, axis, "has no hemisphere, though other rows have")
     if wrong := np.flatnonzero(np.isnan(y)).tolist():
         # One such row among good ones is a slip. Half of them are columns the wrong way round.
         try:
@@ -162,6 +169,8 @@ def _from_one_column(reading: Reading, declared: list[str]) -> Shapes:
         with np.errstate(invalid="ignore", over="ignore"):
             shapes = shapely.from_wkt([text and text[2] for text in texts], on_invalid="ignore")
         empty = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+        points, rows = shapely.get_coordinates(shapes, return_index=True)
+        empty[rows[~(np.abs(points) < 1e10).all(axis=1)]] = True
         reading.refuse(empty, "position", "is not a shape in WKT")
         declared[:] = [(text and text[1]) or own for text, own in zip(texts, declared, strict=True)]
         shapes[empty] = None

@@ -211,7 +211,9 @@ def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
 def _is_comment(row: list[str]) -> bool:
     """Not a name such as "#1 mast" beside its numbers, nor a spreadsheet's "#DIV/0!"."""
     marked = row[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", row[0])
-    return marked and bool(np.isnan(parse_numbers(row[1:])).all())
+    if not marked or sum(cell[:1].isdigit() for cell in row[1:]) > 1:
+        return False
+    return bool(np.isnan(parse_numbers(row[1:])).all())
 
 
 def _is_total(row: list[str]) -> bool:
@@ -221,5 +223,7 @@ def _is_total(row: list[str]) -> bool:
 def _is_note(row: list[str], headers: list[str]) -> bool:
     """One cell of words. Under a single column it must be several, to tell it from a slip."""
     filled = [cell for cell in row if cell]
+    if re.match(r"SRID=|(MULTI)?(POINT|POLYGON|LINESTRING)\b", filled[0]):
+        return False
     least_words = 1 if len(headers) > 1 else 2
     return len(filled) == 1 and len(re.findall(r"[^\W\d]{2,}", filled[0])) >= least_words

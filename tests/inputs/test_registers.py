@@ -122,4 +122,5 @@ def test_points_and_areas_in_one_kml(reference):
     assert (first.frequency_ghz, first.bandwidth_mhz) == (3.575, 150)
     with pytest.raises(InputError, match=r"6 of 12 rows.*is a Point"):
         read_area(areas)
-    assert len(read_area(areas, skip_bad_rows=True)) == 6
+    with pytest.warns(UserWarning, match="left out"):
+        assert len(read_area(areas, skip_bad_rows=True)) == 6

@@ -119,7 +119,7 @@ def test_any_table_survives_any_way_of_saving_it():
 @pytest.mark.parametrize(
     ("headers", "encoding"),
     [
-        ("台站名称;纬度;经度;天线高度（米）;频率(MHz);等效全向辐射功率(dBm)", "gb18030"),
+        ("站名;纬度;经度;高度（米）;频率(MHz);等效全向辐射功率(dBm)", "gb18030"),
         ("Nom;Latitude;Longitude;Hauteur d'antenne (m);Fréquence en MHz;p.i.r.e. (dBm)", "cp1252"),
         ("Standort;Breite;Länge;Antennenhöhe über Grund [m];Frequenz/MHz;EIRP in dBm", "cp1252"),
         ("Nombre;Latitud;Longitud;Altura (metros);Frecuencia (MHz);PIRE (dBm)", "utf-16"),
@@ -211,6 +211,7 @@ def test_a_doubt_names_its_column_and_the_setting_that_decides_it(
         ("lat;lon\n48 N;2 O", '"lon".*letter_o'),
         ("name;position\nA;50.5, 6.5", '"position".*axis_order'),
         ("lat;lon;lat\n1;2;3", "columns.latitude"),
+        ("lat;lon\n53 N;2 18 W\n54 N;2 40", "row 3.*no hemisphere"),
         ("lat;lon\n0;0", "missing"),
         ("lat;lon;datum\n39;116;GCJ-02", "no known datum"),
         ("lat;lon;freq_mhz\n50,5;6,5;1.234", "decimal_mark"),
@@ -265,7 +266,8 @@ def test_a_pattern_by_bearing_must_say_what_it_holds_and_where_it_starts():
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Москва Останкино", "cp1251"), ("МОСКВА", "cp1251"), ("서울 남산", "euc-kr"), ("東京タワー", "shift_jis"),
+    [("Москва Останкино", "cp1251"), ("МОСКВА", "cp1251"),
+     ("서울 남산", "euc-kr"), ("東京タワー", "shift_jis"),
      ("とうきょう", "euc-jp"), ("臺北陽明山", "big5"), ("Αθήνα", "cp1253")],
 )  # fmt: skip
 def test_another_code_page_is_asked_for_and_not_garbled(name, encoding):
@@ -365,3 +367,33 @@ def test_the_command_never_writes_over_its_input():
     before = save("geojson").read_bytes()
     outcome = CliRunner().invoke(main, ["stations", "list.geojson", "--out", "list.geojson"])
     assert (outcome.exit_code, Path("list.geojson").read_bytes()) == (2, before)
+
+
+def test_shapes_that_would_crash_geos_in_a_projection():
+    with pytest.raises(InputError, match=r"row 2.*row 3"):
+        read(
+            "wkt\nPOINT(nan 1)\nLINESTRING(0 0,1e300 1)\nPOINT(1 2)".replace("\n", ";\n"), crs=27700
+        )
+    with pytest.raises(InputError, match=r"row 2.*nowhere on the Earth"):
+        read("x;y\n1e308;1e308\n1;2", crs=27700)
+
+
+def test_a_misspelt_geojson_feature_is_not_lost():
+    path = save("geojson")
+    path.write_bytes(path.read_bytes().replace(b'"Feature"', b'"feature"', 1))
+    with pytest.raises(InputError, match="lists 2 features, but only 1"):
+        read_stations(path)
+
+
+def test_a_row_of_units_and_a_name_like_a_comment():
+    row = first("name,lat,lon,height_m\n-,-,-,m\n#1 mast,53 30 N,2 30 W,30")
+    assert (row["name"], row.geometry.x, row.height_m) == ("#1 mast", -2.5, 30)
+
+
+def test_a_damaged_prj():
+    path = save("shp")
+    Path("list.prj").write_bytes(
+        Path("list.prj").read_bytes().replace(b"Mercator", b"M\xe9rcator", 1)
+    )
+    with pytest.raises(InputError, match="CRS that cannot be read"):
+        read_stations(path)
