@@ -7,7 +7,7 @@ demo: .venv/package.stamp
 	$(BIN)/geokit demo
 
 test: .venv/test.stamp
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/lint.stamp
 	$(BIN)/ruff check .

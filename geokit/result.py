@@ -99,7 +99,7 @@ class Result:
         credits: Whose data it shows.
         inputs: The SHA-256 of each file read, by path.
         study: The study with every default filled in.
-        relief: Ground heights to draw beneath the maps, in the plane of the site. Water is minus
+        relief: Ground heights to draw beneath the maps, with square pixels. Water is minus
             infinity.
     """
 

@@ -51,6 +51,8 @@ def mirror(cache):
 
 
 def pytest_sessionfinish(session):
+    if hasattr(session.config, "workerinput"):  # Only the main process has the whole count.
+        return
     skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
     if skipped and os.environ.get("GEOKIT_FORBID_SKIPS"):
         print(f"\nGEOKIT_FORBID_SKIPS is set, and {len(skipped)} tests were skipped.")

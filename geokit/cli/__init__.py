@@ -2,7 +2,7 @@
 
 import click
 
-from geokit.cli import data, studies
+from geokit.cli import data, stations, studies
 from geokit.version import __version__
 
 
@@ -21,6 +21,7 @@ for command in (
     studies.new,
     studies.check,
     studies.path,
+    stations.stations,
     data.data,
 ):
     main.add_command(command)

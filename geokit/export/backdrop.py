@@ -9,6 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import Transformer
 
 from geokit import shipped
 from geokit.export import style
@@ -65,11 +66,11 @@ class Backdrop:
 
         water = gaussian_filter(np.isneginf(self._relief.values).astype(float), 1.2)
         edges = contour_generator(z=np.ma.masked_where(np.isnan(self._relief.values), water))
-        lines = []
+        lines, to_degrees = [], Transformer.from_crs(self._relief.crs, WGS84, always_xy=True)
         for edge in edges.lines(0.5):
             pixels = shapely.get_coordinates(shapely.LineString(edge).simplify(0.15)) + 0.5
             points = np.column_stack(
-                self._plane.to_degrees(*apply(self._relief.transform, *pixels.T))
+                to_degrees.transform(*apply(self._relief.transform, *pixels.T))
             )
             pieces = np.split(points, np.flatnonzero(np.abs(np.diff(points[:, 0])) > 180) + 1)
             lines += [piece for piece in pieces if len(piece) > 1]

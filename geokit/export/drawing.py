@@ -39,11 +39,7 @@ class Drawing:
             return middle_of(raster)
         shapes = [layer.features.geometry.to_numpy() for layer in self.layers.values()]
         longitude, latitude = shapely.get_coordinates(np.concatenate(shapes or [[]])).T
-        if not len(latitude):
-            return Plane(latitude=0, longitude=0)
-        # The mean direction, which the antimeridian does not upset.
-        middle = np.angle(np.exp(1j * np.radians(longitude)).mean(), deg=True)
-        return Plane(latitude=float(latitude.mean()), longitude=float(middle))
+        return Plane.amid(longitude, latitude) if len(latitude) else Plane(latitude=0, longitude=0)
 
     @cached_property
     def layers(self) -> dict[str, Layer]:

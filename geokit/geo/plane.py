@@ -28,6 +28,14 @@ class Plane:
         require_range("latitude", self.latitude, -90, 90)
         require_range("longitude", self.longitude, -180, 180)
 
+    @classmethod
+    def amid(cls, longitude: ArrayLike, latitude: ArrayLike) -> "Plane":
+        """The plane on the mean direction of places, which no antimeridian or pole upsets."""
+        east, north = np.radians(longitude), np.radians(latitude)
+        level = np.mean(np.cos(north) * np.exp(1j * east))
+        middle = math.degrees(math.atan2(np.mean(np.sin(north)), abs(level)))
+        return cls(latitude=round(middle, 9), longitude=round(float(np.angle(level, deg=True)), 9))
+
     @cached_property
     def crs(self) -> CRS:
         return CRS.from_dict(

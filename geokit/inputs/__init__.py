@@ -1,1 +1,16 @@
-"""Tables, units, areas and population, read as people save them."""
+"""Station lists, areas, antennas and tables, read as people save them."""
+
+from geokit.inputs import sm1138
+from geokit.inputs.antennas import Antenna, make_antenna
+from geokit.inputs.features import read_area
+from geokit.inputs.stations import StationList, inspect_stations, read_stations
+
+__all__ = [
+    "Antenna",
+    "StationList",
+    "inspect_stations",
+    "make_antenna",
+    "read_area",
+    "read_stations",
+    "sm1138",
+]

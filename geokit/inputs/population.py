@@ -34,13 +34,14 @@ def count_people(
     column: str,
     town_per_km2: float,
     raster_per_km2: bool,
+    warnings: list[str],
 ) -> tuple[Floats, Booleans]:
     """The people in each square of a lattice, and whether the source covers that square at all.
 
     `land` is in the lattice's plane. A list of places covers what is near any of them.
     """
     known = np.zeros(lattice.count, bool)
-    if is_raster(source):
+    if isinstance(source, Path) and is_raster(source):
         mosaics = read_mosaics(source, lattice.plane, lattice.radius_m + lattice.side_m)
         people: Floats = np.zeros(lattice.count)
         for mosaic in mosaics:
@@ -48,6 +49,7 @@ def count_people(
             known |= _has_pixels(mosaic, lattice)
     else:
         shapes, table = read_features(source)
+        warnings += table.warnings
         frame = gpd.GeoDataFrame(
             {"population": table.numbers(column, 0, counts=True)}, geometry=shapes
         )

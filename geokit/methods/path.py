@@ -20,6 +20,8 @@ _MECHANISMS = ("loss_db", "line_of_sight_db", "diffraction_db", "troposcatter_db
 def trace(
     study: TerrainStudy, latitude: float, longitude: float, height_m: float | None
 ) -> PathResult:
+    if not study.propagation.on_terrain:
+        raise InputError("A path is traced over terrain. Add --set propagation.model=P.452.")
     usual_height_m, site_transmits = study.far_end()
     height_m = usual_height_m if height_m is None else height_m
     require_range("latitude", latitude, -90, 90)

@@ -1,6 +1,5 @@
 """The site, grid, terrain and model of a study, and what its result must say about them."""
 
-import hashlib
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +12,10 @@ from geokit.geo.grid import Grid
 from geokit.geo.polygons import to_wgs84, trace_cells
 from geokit.geo.stations import make_stations
 from geokit.methods.climate import find_climate
+from geokit.methods.ledger import Ledger
 from geokit.methods.statements import list_assumptions, list_settings, list_warnings
 from geokit.methods.tables import TerrainStudy
+from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation.maps import Sweep, check_ray_points, default_step_m
 from geokit.propagation.p452.model import EDITION, NO_RAIN_SCATTER, P452
 from geokit.result import Layer, Raster, Result
@@ -28,10 +29,11 @@ class _NotYetFetchedError(Exception):
     """A dry run has come to terrain that it would have to download."""
 
 
-class Scene:
-    """Methods add to `files`, `settings`, `assumptions` and `warnings` as they go.
+class Scene(Ledger):
+    """With `path`, an azimuth and a length in km, the terrain serves that path in place of the map.
 
-    With `path`, an azimuth and a length in km, the terrain serves that path in place of the map.
+    Where the study's loss is the one that its Recommendation prescribes, the ground is flat and
+    serves only as a backdrop. The method then states its own model.
     """
 
     def __init__(
@@ -42,20 +44,17 @@ class Scene:
         site_transmits: bool = False,
         path: tuple[float, float] | None = None,
     ) -> None:
+        super().__init__(study, workers)
         self.study = study
         self.site_transmits = site_transmits
-        self.workers = workers
         site, terrain, propagation = study.site, study.terrain, study.propagation
         with blame("propagation"):
             settings = propagation.model_dump(
                 exclude={"model", "time_percent", "refractivity_maps"}
             )
-            climate = find_climate(study)
-            self.model = P452(**{**settings, **climate.values})
+            self.climate = find_climate(study)
+            self.model = P452(**{**settings, **self.climate.values})
             self.model.check_percent(propagation.time_percent)
-        self.files = list(climate.files)
-        self.assumptions = [*study.notes, NO_RAIN_SCATTER, climate.assumption]
-        self.warnings = list(climate.warnings)
         with blame("grid"):
             self.grid = Grid(
                 latitude=site.latitude, longitude=site.longitude, **study.grid.model_dump()
@@ -68,12 +67,21 @@ class Scene:
         with blame("terrain"):
             check_ray_points(self.grid, self.step_m)
         self.files += self.terrain.files
-        self.credits = list(dict.fromkeys([*study.credits, *self.terrain.credits]))
+        self.credits += self.terrain.credits
         self.settings = list_settings(study, self.terrain, self.step_m, self.download)
-        self.assumptions += list_assumptions(study, self.terrain, self.step_m)
-        self.warnings += [*self.terrain.warnings, *list_warnings(study, self.terrain)]
+        if propagation.on_terrain:
+            self.assumptions.append(NO_RAIN_SCATTER)
+            self.enter_climate()
+            self.assumptions += list_assumptions(study, self.terrain, self.step_m)
+            self.warnings += [*self.terrain.warnings, *list_warnings(study, self.terrain)]
         self.own_warnings = list(self.warnings)
         self._loss_maps: dict[float, Floats] = {}
+
+    def enter_climate(self) -> None:
+        """Say where ΔN and N₀ come from."""
+        self.files += self.climate.files
+        self.assumptions.append(self.climate.assumption)
+        self.warnings += self.climate.warnings
 
     @cached_property
     def relief(self) -> Raster:
@@ -107,6 +115,14 @@ class Scene:
         """Exactly the chosen cells, on WGS 84."""
         return to_wgs84([trace_cells(cells, self.grid.transform)], self.grid.crs)[0]
 
+    def polar(self) -> tuple[Floats, Floats]:
+        """Each cell's azimuth in degrees, and its distance in metres: NaN beyond the rim."""
+        east_m, north_m = self.grid.offsets_m(*np.indices(self.grid.shape))
+        # As in the sweep, the site's own cell stands for places some way off.
+        distance_m = np.maximum(np.hypot(east_m, north_m), self.grid.cell_m / 4)
+        distance_m[distance_m > self.grid.radius_m * (1 + 1e-9)] = np.nan
+        return np.degrees(np.arctan2(east_m, north_m)) % 360, distance_m
+
     def rim_share(self, cells: Booleans) -> float:
         """How much of the map's rim the chosen cells take up."""
         return float(cells[self.grid.rim_cells()].mean())
@@ -136,33 +152,21 @@ class Scene:
         site = make_stations(**study.site.model_dump(), frequency_ghz=self.model.frequency_ghz)
         layers = {"site": Layer(features=site, title="Site", kind="station")}
         filled = study.model_dump(mode="json", exclude_none=True)
-        filled["terrain"]["step_m"] = self.step_m
-        filled["propagation"] |= {"delta_n": self.model.delta_n, "n0": self.model.n0}
-        return Result(
-            title=study.title or f"{study.site.name}: {study.method} study",
-            method=study.method,
-            answer=answer,
-            results=results,
-            layers=layers | parts.pop("layers", {}),
-            settings=self.settings,
-            assumptions=list(dict.fromkeys(self.assumptions)),
-            warnings=list(dict.fromkeys(self.warnings)),
-            credits=self.credits,
-            inputs=self.digests(),
-            study=filled,
-            relief=self.relief,
-            **parts,
-        )
-
-    def digests(self) -> dict[str, str]:
-        digests = {}
-        for path in dict.fromkeys(self.files):
-            with path.open("rb") as file:
-                digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
-        return digests
+        if study.propagation.on_terrain:
+            filled["terrain"]["step_m"] = self.step_m
+            filled["propagation"] |= {"delta_n": self.model.delta_n, "n0": self.model.n0}
+        own = {
+            "title": study.title or f"{study.site.name}: {study.method} study",
+            "layers": layers | parts.pop("layers", {}),
+            "study": filled,
+            "relief": self.relief,
+        }
+        return super().result(answer, results, **own | parts)
 
     def _read_terrain(self, path: tuple[float, float] | None) -> Terrain:
         site, table = self.study.site, self.study.terrain
+        if not self.study.propagation.on_terrain:
+            table = TerrainTable.model_validate({"source": "flat", "zones": "inland"})
         azimuth_deg, radius_km = path or (None, self.study.grid.radius_km)
         options: dict[str, Any] = {
             "latitude": site.latitude,

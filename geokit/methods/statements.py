@@ -25,13 +25,20 @@ def list_settings(
     if resolution_m and (coarsest_m := terrain.coarsest_m or 0) > 1.5 * resolution_m:
         ground = f"{resolution_m:,.0f} to {coarsest_m:,.0f} m pixels"
     foot = "" if download else f", on ground at {terrain.site_ground_m:,.0f} m"
-    return {
+    settings = {
         "Site": f"{site.name}, {name_position(site.latitude, site.longitude)}",
         "Antenna height": f"{site.height_m:g} m{foot}",
         "Propagation": f"{EDITION} at {propagation.frequency_ghz:g} GHz, for {propagation.time}",
         "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
         "Terrain": download or f"{ground}, read every {step_m:g} m",
     }
+    if not propagation.on_terrain:
+        del settings["Terrain"]
+        settings["Antenna height"] = f"{site.height_m:g} m above the ground"
+        settings["Propagation"] = (
+            f"as {study.method} prescribes, with no terrain, at {propagation.frequency_ghz:g} GHz"
+        )
+    return settings
 
 
 def list_assumptions(study: TerrainStudy, terrain: Terrain, step_m: float) -> list[str]:

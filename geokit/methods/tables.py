@@ -1,19 +1,25 @@
 """The study tables that all methods on terrain share."""
 
 from abc import abstractmethod
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import geopandas as gpd
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from geokit.errors import InputError, suggest
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import WGS84
-from geokit.methods.keys import File, Study, Table
+from geokit.inputs.coordinates import parse_angle
+from geokit.interference.monte_carlo import Sampling
+from geokit.methods.keys import File, KeyProblem, Study, Table
 from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation.p452.model import (
     HIGHEST_HEIGHT_M,
     LOWEST_HEIGHT_M,
 )
+
+MOST_SAMPLES = 10_000_000
+PRESCRIBED = "prescribed"
 
 Height = Annotated[float, Field(ge=LOWEST_HEIGHT_M, le=HIGHEST_HEIGHT_M)]
 Level = Annotated[float, Field(ge=-400, le=200)]
@@ -31,6 +37,14 @@ class SiteTable(Table):
     height_m: Height
     """The antenna's centre above the ground."""
 
+    @field_validator("latitude", "longitude", mode="before")
+    @classmethod
+    def _spelt_angle(cls, angle: Any, info: ValidationInfo) -> Any:
+        try:
+            return parse_angle(angle, str(info.field_name)) if isinstance(angle, str) else angle
+        except InputError as error:
+            raise ValueError(f'is "{angle}", which {error}.') from None
+
 
 class GridTable(Table):
     radius_km: float = Field(ge=0.01, le=LARGEST_RADIUS_KM)
@@ -39,7 +53,7 @@ class GridTable(Table):
 
 
 class PropagationTable(Table):
-    model: Literal["P.452"] = "P.452"
+    model: str = "P.452"
     frequency_ghz: float
     time_percent: float = 10
     time_basis: Literal["year", "worst-month"] = "year"
@@ -52,6 +66,20 @@ class PropagationTable(Table):
     temperature_c: float = 15
     horizon_gains_dbi: float = 0
 
+    # The models that a method's table accepts.
+    MODELS: ClassVar[tuple[str, ...]] = ("P.452",)
+
+    @field_validator("model")
+    @classmethod
+    def _known_model(cls, model: str) -> str:
+        if model not in cls.MODELS:
+            raise ValueError(f'is "{model}". {suggest(model, cls.MODELS)}')
+        return model
+
+    @property
+    def on_terrain(self) -> bool:
+        return self.model != PRESCRIBED
+
     @property
     def period(self) -> str:
         return "an average year" if self.time_basis == "year" else "the worst month"
@@ -60,6 +88,40 @@ class PropagationTable(Table):
     def time(self) -> str:
         """The maps' time percentage in words."""
         return f"{self.time_percent:g} % of {self.period}"
+
+
+class TwoWayPropagationTable(PropagationTable):
+    """For a method that runs as its Recommendation prescribes, or on real terrain with P.452."""
+
+    MODELS = (PRESCRIBED, "P.452")
+    model: str = PRESCRIBED
+
+
+class MonteCarloTable(Table):
+    batch_samples: int = Field(default=1000, ge=100, le=100_000)
+    min_batches: int = Field(default=5, ge=2)
+    max_batches: int = Field(default=50, ge=2)
+    confidence_percent: float = Field(default=95, ge=50, le=99.99)
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if self.min_batches > self.max_batches:
+            raise KeyProblem("min_batches", f"is above max_batches, which is {self.max_batches}.")
+        if self.max_batches * self.batch_samples > MOST_SAMPLES:
+            most = MOST_SAMPLES // self.batch_samples
+            raise KeyProblem("max_batches", f"may be {most:,} at most: {MOST_SAMPLES:,} samples.")
+        return self
+
+    def sampling(self) -> Sampling:
+        return Sampling(**self.model_dump())
+
+
+class RegionStudy(Study):
+    """A study of the cells around each of several stations. `grid.radius_km` is from each."""
+
+    terrain: TerrainTable = TerrainTable()
+    grid: GridTable
+    propagation: PropagationTable
 
 
 class TerrainStudy(Study):

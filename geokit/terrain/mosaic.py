@@ -177,8 +177,9 @@ def _metres_per_unit(
             )
         return own or 1.0
     if own and not math.isclose(own, _METRES_PER_UNIT[given], rel_tol=1e-4):
+        unit = "metres" if own == 1 else said or "feet"
         raise InputError(
-            f"{file.name} says that its heights are in {'metres' if own == 1 else said or 'feet'}, but "
+            f"{file.name} says that its heights are in {unit}, but "
             f'height_unit is "{given}". Take that key out, or give it for other sources only.'
         )
     return _METRES_PER_UNIT[given]

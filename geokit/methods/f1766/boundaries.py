@@ -11,7 +11,7 @@ from geokit.arrays import Booleans
 from geokit.errors import InputError
 from geokit.geo.plane import disc
 from geokit.geo.polygons import repair, to_wgs84
-from geokit.inputs.features import files_of, name_of, read_area
+from geokit.inputs.features import name_of
 from geokit.methods.f1766.tables import BoundaryTable
 from geokit.methods.scene import Scene
 
@@ -74,8 +74,7 @@ def read_boundary(table: BoundaryTable | None, scene: Scene) -> Boundary | None:
         return Contour(table.loss_db)
     if table.radius_km is not None:
         return Circle(table.radius_km)
-    scene.files += files_of(table.source)
-    polygons = repair(read_area(table.source).union_all())
+    polygons = repair(scene.read_area(table.source).union_all())
     if not polygons.intersects(Circle(scene.study.grid.radius_km).shape(scene, 0)):
         raise InputError(
             f"{name_of(table.source)} has no polygon within grid.radius_km of the site. Check its "

@@ -13,7 +13,7 @@ from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice, area_in_plane, tile
 from geokit.geo.plane import WGS84, disc, name_position
 from geokit.geo.polygons import area_km2, repair
-from geokit.inputs.features import files_of, name_of, read_area, read_features
+from geokit.inputs.features import files_of, name_of
 from geokit.inputs.population import count_people, is_raster
 from geokit.interference.distributions import Distribution
 from geokit.methods.f1766.emission import read_emission
@@ -91,7 +91,7 @@ def _place(table: NetworkTable, name: str, scene: Scene) -> gpd.GeoDataFrame:
     else:
         lattice = lattice_for(scene, table.block_km * 1000)
         if table.area is not None:
-            polygons = read_area(table.area)
+            polygons = scene.read_area(table.area)
             area = area_in_plane(polygons, lattice)
             _, distance_m = scene.grid.plane.sight(*shapely.get_coordinates(polygons.geometry).T)
             beyond = bool(distance_m.max() > scene.grid.radius_m)
@@ -105,8 +105,6 @@ def _place(table: NetworkTable, name: str, scene: Scene) -> gpd.GeoDataFrame:
             "Blocks lie on a square grid with a corner at the site. One that is cut by the coast, "
             "or by the edge of its area, transmits in proportion to the part that is left."
         )
-    if source is not None:
-        scene.files += files_of(source)
     if blocks.empty:
         raise InputError(
             f"{name_of(source)} has nothing within grid.radius_km of the site. Check its CRS, and "
@@ -124,7 +122,7 @@ def _place(table: NetworkTable, name: str, scene: Scene) -> gpd.GeoDataFrame:
 
 def _own_blocks(network: NetworkTable, name: str, scene: Scene) -> tuple[gpd.GeoDataFrame, bool]:
     """The user's points or polygons, a block each; and whether any is off the map."""
-    shapes, table = read_features(network.blocks)
+    shapes, table = scene.read_features(network.blocks)
     if table.has("height_m"):
         with blame(f"The zone holds only up to the network's height_m of {network.height_m:g}"):
             table.numbers("height_m", 0, network.height_m)
@@ -159,6 +157,7 @@ def _people_per_km2(table: PopulationTable, lattice: Lattice, scene: Scene) -> F
         column=table.column,
         town_per_km2=table.town_per_km2,
         raster_per_km2=table.raster_unit == "people-per-km2",
+        warnings=scene.warnings,
     )
     scene.files += files_of(table.source)
     spread = (

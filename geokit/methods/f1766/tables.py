@@ -7,9 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from geokit.interference.ra769 import INTEGRATION_S, Observation
 from geokit.methods.antenna_table import PatternSource, PatternTable, TiltedAntennaTable
 from geokit.methods.keys import Features, File, KeyProblem, Table
-from geokit.methods.tables import Height, Level, TerrainStudy, as_list
-
-MOST_SAMPLES = 10_000_000
+from geokit.methods.tables import Height, Level, MonteCarloTable, TerrainStudy, as_list
 
 
 class TelescopeTable(PatternTable):
@@ -165,22 +163,6 @@ class SearchTable(Table):
     start_db: float = Field(default=200, ge=0, le=1000)
     step_db: float = Field(default=16, ge=0.1, le=100)
     resolution_db: float = Field(default=1, ge=0.1, le=10)
-
-
-class MonteCarloTable(Table):
-    batch_samples: int = Field(default=1000, ge=100, le=100_000)
-    min_batches: int = Field(default=5, ge=2)
-    max_batches: int = Field(default=50, ge=2)
-    confidence_percent: float = Field(default=95, ge=50, le=99.99)
-
-    @model_validator(mode="after")
-    def _within_limits(self) -> Self:
-        if self.min_batches > self.max_batches:
-            raise KeyProblem("min_batches", f"is above max_batches, which is {self.max_batches}.")
-        if self.max_batches * self.batch_samples > MOST_SAMPLES:
-            most = MOST_SAMPLES // self.batch_samples
-            raise KeyProblem("max_batches", f"may be {most:,} at most: {MOST_SAMPLES:,} samples.")
-        return self
 
 
 class ZoneStudy(TerrainStudy):

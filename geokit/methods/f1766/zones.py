@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geokit.errors import InputError, blame
-from geokit.interference.monte_carlo import Sampling, Verdict
+from geokit.interference.monte_carlo import Verdict
 from geokit.methods.f1766.boundaries import Boundary, Contour, read_boundary
 from geokit.methods.f1766.case import Case, Found, Judged, Ladder
 from geokit.methods.f1766.doubts import FEW_SAMPLES, OUTER_RING, Doubts
@@ -42,7 +42,7 @@ class Zoning:
             telescope,
             networks,
         )
-        self.sampling = Sampling(**study.monte_carlo.model_dump())
+        self.sampling = study.monte_carlo.sampling()
         check_work(networks, self.sampling)
         with blame("zone"):
             self._exclusion = read_boundary(study.zone, scene)

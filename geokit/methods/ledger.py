@@ -1,0 +1,76 @@
+"""What a study has read, assumed and doubted, which its result must tell."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from geokit.inputs.antennas import Antenna
+from geokit.inputs.features import FeatureSource, files_of, inspect_area, read_features
+from geokit.inputs.tables import Table
+from geokit.methods.keys import Study
+from geokit.methods.station_table import StationTable
+from geokit.result import Result
+from geokit.workers import Workers
+
+
+class Ledger:
+    """Methods add to `files`, `settings`, `assumptions`, `warnings` and `credits` as they go.
+
+    Inputs that are read through it are entered by themselves. Repeats are dropped at the end.
+    """
+
+    def __init__(self, study: Study, workers: Workers) -> None:
+        self._study = study
+        self.workers = workers
+        self.files: list[Path] = []
+        self.settings: dict[str, str] = {}
+        self.assumptions = list(study.notes)
+        self.warnings: list[str] = []
+        self.credits = list(study.credits)
+
+    def read_area(self, source: FeatureSource) -> gpd.GeoDataFrame:
+        area, warnings = inspect_area(source)
+        self.files += files_of(source)
+        self.warnings += warnings
+        return area
+
+    def read_features(self, source: FeatureSource) -> tuple[gpd.GeoSeries, Table]:
+        shapes, table = read_features(source)
+        self.files += files_of(source)
+        self.warnings += table.warnings
+        return shapes, table
+
+    def read_stations(self, table: StationTable, required: Sequence[str] = ()) -> gpd.GeoDataFrame:
+        listed = table.read(required=required)
+        self.files += listed.files
+        self.warnings += listed.warnings
+        return listed.stations
+
+    def enter_antenna(self, antenna: Antenna) -> Antenna:
+        self.files += antenna.files
+        self.assumptions += antenna.assumptions
+        return antenna
+
+    def digests(self) -> dict[str, str]:
+        digests = {}
+        for path in dict.fromkeys(self.files):
+            with path.open("rb") as file:
+                digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+        return digests
+
+    def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
+        """`parts` are its rasters, layers and the like, or replace what is entered here."""
+        study = self._study
+        entered: dict[str, Any] = {
+            "title": study.title or f"{study.method} study",
+            "settings": self.settings,
+            "assumptions": list(dict.fromkeys(self.assumptions)),
+            "warnings": list(dict.fromkeys(self.warnings)),
+            "credits": list(dict.fromkeys(self.credits)),
+            "inputs": self.digests(),
+            "study": study.model_dump(mode="json", exclude_none=True),
+        }
+        return Result(method=study.method, answer=answer, results=results, **entered | parts)
