@@ -11,17 +11,13 @@ import shapely
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice, area_in_plane, tile
-from geokit.geo.plane import WGS84, disc, name_position
+from geokit.geo.plane import WGS84, disc
 from geokit.geo.polygons import area_km2, repair
-from geokit.inputs.features import files_of, name_of
-from geokit.inputs.population import count_people, is_raster
+from geokit.inputs.features import name_of
 from geokit.interference.distributions import Distribution
 from geokit.methods.f1766.emission import read_emission
 from geokit.methods.f1766.tables import NetworkTable, PopulationTable, ZoneStudy
 from geokit.methods.scene import Scene
-
-# Up to this share of the land may lack population data unremarked: coasts never match exactly.
-_UNKNOWN_LAND = 0.03
 
 
 @dataclass(frozen=True)
@@ -150,37 +146,12 @@ def _own_blocks(network: NetworkTable, name: str, scene: Scene) -> tuple[gpd.Geo
 def _people_per_km2(table: PopulationTable, lattice: Lattice, scene: Scene) -> Floats:
     """For each square, its people over its land."""
     land = scene.terrain.coast.land
-    people, known = count_people(
-        table.source,
-        lattice,
-        land,
-        column=table.column,
-        town_per_km2=table.town_per_km2,
-        raster_per_km2=table.raster_unit == "people-per-km2",
-        warnings=scene.warnings,
-    )
-    scene.files += files_of(table.source)
-    spread = (
-        f"Each place's people are spread over a disc of land at {table.town_per_km2:g} to the km²"
-    )
-    if is_raster(table.source):
-        spread = f"The population raster holds {table.raster_unit.replace('-', ' ')} in each pixel"
+    people = table.count(lattice, land, scene)
     scene.assumptions.append(
         f"A block is urban from {table.urban_per_km2:g} people to the km² of land, rural from "
-        f"{table.rural_per_km2:g}, and otherwise empty; F.1766 gives no such limits. {spread}."
+        f"{table.rural_per_km2:g}, and otherwise empty. F.1766 gives no such limits."
     )
     land_m2 = shapely.area(lattice.cut(land))
-    mapped = np.hypot(*lattice.centres_m()) <= lattice.radius_m
-    if (unknown_m2 := land_m2[mapped & ~known].sum()) > _UNKNOWN_LAND * land_m2[mapped].sum():
-        east, north = (
-            np.average(each, weights=land_m2 * (mapped & ~known)) for each in lattice.centres_m()
-        )
-        longitude, latitude = map(float, lattice.plane.to_degrees(east, north))
-        scene.warnings.append(
-            f"The population data says nothing of {unknown_m2 / 1e6:,.0f} km² of the map's land, "
-            f"centred on {name_position(latitude, longitude, 2)}. It is taken as empty, which "
-            "makes the zone too small if people live there."
-        )
     return people * 1e6 / np.where(land_m2 > 0, land_m2, lattice.side_m**2)
 
 

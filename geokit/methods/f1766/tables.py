@@ -4,34 +4,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from geokit.interference.ra769 import INTEGRATION_S, Observation
-from geokit.methods.antenna_table import PatternSource, PatternTable, TiltedAntennaTable
+from geokit.methods.antenna_table import PatternTable, TiltedAntennaTable
 from geokit.methods.keys import Features, File, KeyProblem, Table
+from geokit.methods.observatory import DishTable, ProtectionTable
+from geokit.methods.people import PeopleTable
 from geokit.methods.tables import Height, Level, MonteCarloTable, TerrainStudy, as_list
 
 
-class TelescopeTable(PatternTable):
-    pattern: PatternSource = "S.1428"
-    min_elevation_deg: float = Field(default=5, ge=0, le=90)
+class TelescopeTable(DishTable):
     source_elevation: Literal["level", "horizon"] = "level"
-
-
-class ProtectionTable(Table):
-    threshold_dbw_per_mhz: Level | None = None
-    observation: Observation | None = None
-    max_percent: float = Field(default=2, gt=0, le=50)
-    integration_s: float = Field(default=INTEGRATION_S, ge=1, le=20_000)
-    bandwidth_mhz: float | None = Field(default=None, gt=0)
-    antenna_temperature_k: float | None = None
-    receiver_temperature_k: float | None = None
-
-    @model_validator(mode="after")
-    def _one_threshold(self) -> Self:
-        self.require_one("threshold_dbw_per_mhz", "observation")
-        unused = self.given("bandwidth_mhz", "antenna_temperature_k", "receiver_temperature_k")
-        if unused and self.observation is None:
-            raise KeyProblem(unused[0], "has no effect unless the threshold is from `observation`.")
-        return self
 
 
 class SimulationTable(Table):
@@ -120,13 +101,9 @@ class NetworkTable(EmissionTable):
         return self
 
 
-class PopulationTable(Table):
-    source: Features
-    column: str = "population"
+class PopulationTable(PeopleTable):
     urban_per_km2: float = Field(default=300, gt=0)
     rural_per_km2: float = Field(default=10, gt=0)
-    town_per_km2: float = Field(default=3000, ge=100, le=1_000_000)
-    raster_unit: Literal["people", "people-per-km2"] = "people"
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -1,0 +1,76 @@
+"""The study tables of a radio telescope, for every method that protects one."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from geokit.antennas import RA1631
+from geokit.errors import blame
+from geokit.inputs.antenna_names import parse_name
+from geokit.inputs.antennas import Antenna
+from geokit.interference.ra769 import INTEGRATION_S, Observation, ra769_threshold
+from geokit.methods.antenna_table import PatternSource, PatternTable
+from geokit.methods.keys import KeyProblem, Table
+from geokit.methods.ledger import Ledger
+from geokit.methods.tables import Level
+
+# The patterns for which a typical dish may stand in, and the keys that say a dish's size.
+_TELESCOPES = ("S.1428", "RA.1631", "SA.509")
+_SIZES = ("diameter_m", "gain_dbi", "beamwidth_deg")
+
+
+class DishTable(PatternTable):
+    pattern: PatternSource = "S.1428"
+    min_elevation_deg: float = Field(default=5, ge=0, le=90)
+
+    def read(self, frequency_ghz: float, ledger: Ledger) -> Antenna:
+        diameter_m = self.diameter_m
+        named = parse_name(self.pattern) if isinstance(self.pattern, str) else None
+        sized = self.given(*_SIZES) or (named and named[2].keys() & _SIZES)
+        with blame("telescope"):
+            if named and named[0].startswith(_TELESCOPES) and not sized:
+                with blame("diameter_m is missing"):
+                    diameter_m = RA1631.typical(frequency_ghz).diameter_m
+                ledger.assumptions.append(
+                    f"The dish is {diameter_m:.0f} m wide, which gives RA.1631's typical gain."
+                )
+            # A telescope has its diameter whatever pattern is tried on it.
+            table = self.model_copy(update={"diameter_m": None})
+            return ledger.enter_antenna(table.antenna(frequency_ghz, diameter_m=diameter_m))
+
+
+class ProtectionTable(Table):
+    threshold_dbw_per_mhz: Level | None = None
+    observation: Observation | None = None
+    max_percent: float = Field(default=2, gt=0, le=50)
+    integration_s: float = Field(default=INTEGRATION_S, ge=1, le=20_000)
+    bandwidth_mhz: float | None = Field(default=None, gt=0)
+    antenna_temperature_k: float | None = None
+    receiver_temperature_k: float | None = None
+
+    @model_validator(mode="after")
+    def _one_threshold(self) -> Self:
+        self.require_one("threshold_dbw_per_mhz", "observation")
+        unused = self.given("bandwidth_mhz", "antenna_temperature_k", "receiver_temperature_k")
+        if unused and self.observation is None:
+            raise KeyProblem(unused[0], "has no effect unless the threshold is from `observation`.")
+        return self
+
+    def threshold(self, frequency_ghz: float, ledger: Ledger) -> tuple[float, float | None]:
+        """The harmful level in dB(W/MHz), and RA.769's bandwidth in MHz if it comes from there."""
+        level, bandwidth_mhz = self.threshold_dbw_per_mhz, None
+        if level is None:
+            keys = ProtectionTable.model_fields.keys() - {"threshold_dbw_per_mhz", "max_percent"}
+            with blame("protection"):
+                found = ra769_threshold(frequency_ghz, **self.model_dump(include=keys))
+            level, bandwidth_mhz = found.level_dbw_per_mhz, found.bandwidth_mhz
+            band = "" if bandwidth_mhz is None else f", in {bandwidth_mhz:g} MHz"
+            ledger.assumptions.append(
+                f"The threshold is that of ITU-R RA.769-2 for {self.observation} observations, with "
+                f"{found.antenna_temperature_k:g} K from the antenna and "
+                f"{found.receiver_temperature_k:g} K from the receiver{band}."
+            )
+        ledger.settings["Protection"] = (
+            f"{level:.1f} dB(W/MHz), exceeded in {self.max_percent:g} % of observations at most"
+        )
+        return level, bandwidth_mhz

@@ -1,0 +1,60 @@
+"""The study table that says where people live."""
+
+from typing import Literal
+
+import numpy as np
+import shapely
+from pydantic import Field
+
+from geokit.arrays import Floats
+from geokit.geo.blocks import Lattice
+from geokit.geo.plane import name_position
+from geokit.inputs.features import files_of
+from geokit.inputs.population import count_people, is_raster
+from geokit.methods.keys import Features, Table
+from geokit.methods.ledger import Ledger
+
+# Up to this share of the land may lack population data unremarked: coasts never match exactly.
+_UNKNOWN_LAND = 0.03
+
+
+class PeopleTable(Table):
+    source: Features
+    column: str = "population"
+    town_per_km2: float = Field(default=3000, ge=100, le=1_000_000)
+    raster_unit: Literal["people", "people-per-km2"] = "people"
+
+    def count(self, lattice: Lattice, land: shapely.Geometry, ledger: Ledger) -> Floats:
+        """The people in each square of a lattice. `land` is in its plane."""
+        people, known = count_people(
+            self.source,
+            lattice,
+            land,
+            column=self.column,
+            town_per_km2=self.town_per_km2,
+            raster_per_km2=self.raster_unit == "people-per-km2",
+            warnings=ledger.warnings,
+        )
+        ledger.files += files_of(self.source)
+        if is_raster(self.source):
+            unit = self.raster_unit.replace("-", " ")
+            ledger.assumptions.append(f"The population raster holds {unit} in each pixel.")
+        else:
+            ledger.assumptions.append(
+                f"A place's people are spread over a disc of land at {self.town_per_km2:g} to the "
+                "km², and a district's evenly over it."
+            )
+        east_m, north_m = lattice.centres_m()
+        shapely.prepare(land)
+        mapped = (np.hypot(east_m, north_m) <= lattice.radius_m) & shapely.contains_xy(
+            land, east_m, north_m
+        )
+        if (unknown := mapped & ~known).sum() > _UNKNOWN_LAND * mapped.sum():
+            middle = lattice.plane.to_degrees(east_m[unknown].mean(), north_m[unknown].mean())
+            longitude, latitude = map(float, middle)
+            ledger.warnings.append(
+                f"The population data says nothing of {unknown.sum() * lattice.side_m**2 / 1e6:,.0f} "
+                f"km² of the map's land, centred on {name_position(latitude, longitude, 2)}. It is "
+                "taken as empty, which understates the interference if people live there."
+            )
+        return people
