@@ -8,9 +8,13 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geokit.errors import InputError
 from geokit.workers import Workers
 
 Batch = TypeVar("Batch")
+
+# Fewer samples than this over the level say little about the percentage.
+_FEW_SAMPLES = 30
 
 
 def random_stream(seed: int, *piece: int) -> np.random.Generator:
@@ -67,6 +71,21 @@ class Sampling:
         decided = bool(significant and not low <= limit_percent <= high)
         passes = decided and percent < limit_percent
         return Verdict(percent, float(low), float(high), samples, float(student_t), decided, passes)
+
+    def require_resolution(self, limit_percent: float) -> None:
+        """Refuse a limit so low that no outcome of these samples could pass it."""
+        if not (best := self.judge([0] * self.max_batches, limit_percent)).passes:
+            batches = math.ceil(100 * _FEW_SAMPLES / limit_percent / self.batch_samples)
+            raise InputError(
+                f"protection.max_percent is {limit_percent:g}, which {best.samples:,} samples cannot "
+                f"resolve. Raise monte_carlo.max_batches to about {batches:,}."
+            )
+
+    def doubt_resolution(self, verdict: Verdict, limit_percent: float) -> str | None:
+        """A warning, if a verdict rests on few samples."""
+        if verdict.samples * limit_percent / 100 >= _FEW_SAMPLES:
+            return None
+        return f"{verdict.samples:,} samples barely resolve {limit_percent:g} %. Raise monte_carlo.min_batches."
 
     def run(
         self,

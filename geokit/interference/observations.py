@@ -22,6 +22,13 @@ TIME_PERCENTS = HIGHEST_PERCENT / 10 ** np.linspace(0, _RAREST, _LOSS_ROWS) ** 2
 _CHUNK = 60_000
 
 
+def table_rows(percent: Floats) -> tuple[Integers, Floats]:
+    """For each percentage, its row of TIME_PERCENTS, and its share of the way to the next."""
+    position = np.sqrt(np.log10(HIGHEST_PERCENT / percent)) * ((_LOSS_ROWS - 1) / _RAREST)
+    row = np.minimum(position.astype(np.int64), _LOSS_ROWS - 2)
+    return row, position - row
+
+
 @dataclass(frozen=True)
 class Emitters:
     """The blocks of one network, as the telescope sees them.
@@ -47,10 +54,9 @@ class Emitters:
 
     def power(self, pointing_deg: Floats, percent: Floats, random: np.random.Generator) -> Floats:
         """The terms of equation (1), in W/MHz: a row for each sample, a column for each block."""
-        position = np.sqrt(np.log10(HIGHEST_PERCENT / percent)) * ((_LOSS_ROWS - 1) / _RAREST)
-        row = np.minimum(position.astype(np.int64), _LOSS_ROWS - 2)
+        row, share = table_rows(percent)
         loss_db = self.loss_db[row]
-        loss_db += (self.loss_db[row + 1] - loss_db) * (position - row)[:, None]
+        loss_db += (self.loss_db[row + 1] - loss_db) * share[:, None]
 
         position = (self.azimuth_deg - pointing_deg[:, None]) / GAIN_OFFSETS_DEG[1]
         steps = len(GAIN_OFFSETS_DEG) - 1

@@ -66,8 +66,8 @@ class ProtectionTable(Table):
             level, bandwidth_mhz = found.level_dbw_per_mhz, found.bandwidth_mhz
             band = "" if bandwidth_mhz is None else f", in {bandwidth_mhz:g} MHz"
             ledger.assumptions.append(
-                f"The threshold is that of ITU-R RA.769-2 for {self.observation} observations, with "
-                f"{found.antenna_temperature_k:g} K from the antenna and "
+                f"The threshold is that of ITU-R RA.769-2 for {self.observation} observations, "
+                f"with {found.antenna_temperature_k:g} K from the antenna and "
                 f"{found.receiver_temperature_k:g} K from the receiver{band}."
             )
         ledger.settings["Protection"] = (

@@ -52,9 +52,10 @@ class PeopleTable(Table):
         if (unknown := mapped & ~known).sum() > _UNKNOWN_LAND * mapped.sum():
             middle = lattice.plane.to_degrees(east_m[unknown].mean(), north_m[unknown].mean())
             longitude, latitude = map(float, middle)
+            unknown_km2 = unknown.sum() * lattice.side_m**2 / 1e6
             ledger.warnings.append(
-                f"The population data says nothing of {unknown.sum() * lattice.side_m**2 / 1e6:,.0f} "
-                f"km² of the map's land, centred on {name_position(latitude, longitude, 2)}. It is "
+                f"The population data says nothing of {unknown_km2:,.0f} km² of the map's land, "
+                f"centred on {name_position(latitude, longitude, 2)}. It is "
                 "taken as empty, which understates the interference if people live there."
             )
         return people

@@ -17,6 +17,7 @@ from geokit.methods.f1766.boundaries import Boundary
 from geokit.methods.f1766.links import Linked
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
+from geokit.methods.statistics import Found
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,6 @@ class Ladder:
     values: Floats
     start: int
     step: int
-
-
-@dataclass(frozen=True)
-class Found:
-    """A search's answer, None if no size protects; and each size tried, in order."""
-
-    answer: float | None
-    trials: list[tuple[float, Verdict]]
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,16 @@ from geokit.errors import InputError
 from geokit.interference.budget import received_level
 from geokit.interference.monte_carlo import Sampling, Verdict
 from geokit.methods.f1766.boundaries import Boundary, Contour
-from geokit.methods.f1766.case import Case, Found, Judged
+from geokit.methods.f1766.case import Case, Judged
 from geokit.methods.f1766.links import Linked, link
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
+from geokit.methods.statistics import Found
 from geokit.terrain.coast import OPEN_SEA
 
 # Blocks in the outer tenth of the radius should matter little, or those beyond it would too.
 OUTER_RING = 0.9
 _OUTER_SHARE_PERCENT = 10.0
-# Fewer samples than this over the threshold say little about the percentage.
-FEW_SAMPLES = 30
 # A place this far short of doing harm alone can still do it with its neighbours.
 _MARGIN_DB = 3.0
 # The check with split blocks uses about this many points, and at most this many to a side.
@@ -93,11 +92,8 @@ class Doubts:
                 f"spoilt, too near {limit:g} % to decide. That counts as not protected, so the "
                 "zone errs on the large side. Raise monte_carlo.max_batches to settle it."
             )
-        if samples * limit / 100 < FEW_SAMPLES:
-            self._warn(
-                f"{samples:,} samples barely resolve {limit:g} %{which}. Raise "
-                "monte_carlo.min_batches."
-            )
+        if thin := self._sampling.doubt_resolution(judged.verdict, limit):
+            self._warn(thin)
         if all((blocks["status"] == "excluded").all() for blocks in judged.blocks):
             self._warn(f"Every block is inside the zone{which}: none is left to interfere.")
 

@@ -12,11 +12,11 @@ from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2, repair
 from geokit.interference.budget import received_level
 from geokit.methods.f1766.boundaries import Boundary, Circle, Contour
-from geokit.methods.f1766.statistics import tabulate
 from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Outcome
 from geokit.methods.scene import Scene
+from geokit.methods.statistics import Statistics
 from geokit.result import Layer, Raster, Result
 
 Row = dict[str, Any]
@@ -91,7 +91,18 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     }
     if leading.split is not None:
         results["split_spoilt_percent"] = leading.split.percent
-    tables, curves = tabulate(outcomes, telescope, study.monte_carlo.confidence_percent)
+    statistics = Statistics(
+        telescope.threshold_dbw_per_mhz, telescope.max_percent, study.monte_carlo.confidence_percent
+    )
+    statistics.add_distribution({each.name: each.judged.levels_dbw_per_mhz for each in outcomes})
+    statistics.add_search(
+        "search", "Search for the zone", "loss_db", {each.name: each.search for each in outcomes}
+    )
+    title = "Search for the circle that protects equally"
+    statistics.add_search(
+        "circle_search", title, "radius_km", {each.name: each.circle for each in outcomes}
+    )
+    tables, curves = statistics.tables, statistics.curves
 
     everything = shapely.GeometryCollection([row["geometry"] for row in rows])
     if not everything.is_empty:

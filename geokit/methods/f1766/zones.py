@@ -8,13 +8,14 @@ import numpy as np
 from geokit.errors import InputError, blame
 from geokit.interference.monte_carlo import Verdict
 from geokit.methods.f1766.boundaries import Boundary, Contour, read_boundary
-from geokit.methods.f1766.case import Case, Found, Judged, Ladder
-from geokit.methods.f1766.doubts import FEW_SAMPLES, OUTER_RING, Doubts
+from geokit.methods.f1766.case import Case, Judged, Ladder
+from geokit.methods.f1766.doubts import OUTER_RING, Doubts
 from geokit.methods.f1766.links import Linked, check_work, link
 from geokit.methods.f1766.networks import Network
 from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
+from geokit.methods.statistics import Found
 
 
 @dataclass(frozen=True)
@@ -51,14 +52,7 @@ class Zoning:
         self.searches = self._exclusion is None or (
             study.restricted_zone is not None and self._restricted is None
         )
-        best = self.sampling.judge([0] * self.sampling.max_batches, telescope.max_percent)
-        if not best.passes:
-            samples = 100 * FEW_SAMPLES / telescope.max_percent
-            raise InputError(
-                f"protection.max_percent is {telescope.max_percent:g}, which {best.samples:,} "
-                "samples cannot resolve. Raise monte_carlo.max_batches to about "
-                f"{math.ceil(samples / self.sampling.batch_samples):,}."
-            )
+        self.sampling.require_resolution(telescope.max_percent)
 
     def solve(self) -> list[Outcome]:
         channels: dict[str, list[Linked]] = {}

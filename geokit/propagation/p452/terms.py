@@ -101,17 +101,28 @@ def _sea_coupling_db(coast_km: float, horizon_km: float, altitude_m: float) -> f
 
 
 @helper
-def _duct_variability(path: Record, radio: Record, out: Record) -> None:
-    """β0, β and Γ. The percentages stay logarithms: β underflows on very rough paths."""
-    d = path.distance_km
-    tau = 1 - math.exp(-4.12e-4 * power(path.longest_inland_km, 2.41))  # (3a)
-    land = exp10(-path.longest_land_km / (16 - 6.6 * tau)) + exp10(-5 * (0.496 + 0.354 * tau))
+def log_anomalous_percent(
+    land_km: float, inland_km: float, latitude_deg: float
+) -> tuple[float, float]:
+    """log β0 and τ, from the longest runs over land and inland."""
+    tau = 1 - math.exp(-4.12e-4 * power(inland_km, 2.41))  # (3a)
+    land = exp10(-land_km / (16 - 6.6 * tau)) + exp10(-5 * (0.496 + 0.354 * tau))
     log_mu_1 = min(0.2 * log10(land), 0.0)  # (3)
-    latitude = abs(path.centre_latitude_deg)
+    latitude = abs(latitude_deg)
     if latitude <= 70:  # (2), (4)
         log_beta_0 = 1.67 - 0.015 * latitude + log_mu_1 * (1 - 0.935 + 0.0176 * latitude)
     else:
         log_beta_0 = math.log10(4.17) + log_mu_1 * 1.3
+    return log_beta_0, tau
+
+
+@helper
+def _duct_variability(path: Record, radio: Record, out: Record) -> None:
+    """β0, β and Γ. The percentages stay logarithms: β underflows on very rough paths."""
+    d = path.distance_km
+    log_beta_0, tau = log_anomalous_percent(
+        path.longest_land_km, path.longest_inland_km, path.centre_latitude_deg
+    )
     out.log_anomalous_percent = log_beta_0
 
     log_d = log10(d)

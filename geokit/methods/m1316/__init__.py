@@ -1,0 +1,251 @@
+"""The method `M.1316`: keeping satellite phones away from a radio telescope, by ITU-R M.1316-1."""
+
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.geo.plane import WGS84, disc
+from geokit.geo.polygons import area_km2, to_wgs84
+from geokit.interference.budget import received_level, to_decibels
+from geokit.interference.callers import STEP_S, mean_horizon_gain_dbi
+from geokit.methods.job import Job
+from geokit.methods.m1316.ground import Ground
+from geokit.methods.m1316.steps import Step, Steps
+from geokit.methods.m1316.system import System
+from geokit.methods.m1316.tables import CallStudy
+from geokit.methods.scene import Scene
+from geokit.methods.statistics import Statistics
+from geokit.result import Layer, Raster, Result
+from geokit.workers import Workers
+
+
+class PhoneSeparation(Job):
+    study_type = CallStudy
+
+    def __init__(self, study: CallStudy, workers: Workers) -> None:
+        self.study = study
+        self.scene = Scene(study, workers)
+        self.system = System(study, self.scene)
+        self.ground = Ground(study, self.scene)
+        self.steps = Steps(study, self.scene, self.system, self.ground)
+        self._model = "P.452 on terrain" if study.propagation.on_terrain else "the prescribed loss"
+        self._state_assumptions()
+
+    def describe(self) -> Result:
+        sought = ["the separation distance"]
+        sought += [f"the {name} zone" for name in self.study.given("restriction", "exclusion")]
+        return self.scene.result(
+            f"A run would search for {' and '.join(sought)} by {self._model}, with about "
+            f"{self.steps.callers.paths_per_observation:,.0f} calls in each observation.",
+            {},
+        )
+
+    def run(self) -> Result:
+        study, steps = self.study, self.steps
+        self.ground.prepare()
+        band, channels = steps.separation(), steps.channel_separation()
+        zones: dict[str, Step] = {}
+        if study.restriction is not None:
+            zones["restriction"] = steps.restriction()
+        if study.exclusion is not None and zones["restriction"].size:
+            zones["exclusion"] = steps.exclusion(zones["restriction"].size)
+
+        verdict = band.judged.verdict
+        results: dict[str, Any] = {
+            "model": study.propagation.model,
+            "separation_km": band.size,
+            "spoilt_percent": verdict.percent,
+            "spoilt_low_percent": round(verdict.low_percent, 4),
+            "spoilt_high_percent": round(verdict.high_percent, 4),
+            "samples": verdict.samples,
+            "max_percent": study.protection.max_percent,
+            "worst_frequency_mhz": round(band.judged.frequency_mhz, 4),
+            "threshold_dbw_per_mhz": round(self.system.threshold_dbw_per_mhz, 4),
+            "erlang": round(self.system.erlang, 4),
+            "blocked_percent": round(self.system.blocked_percent, 4),
+        }
+        table = pd.DataFrame(
+            {
+                "channel_mhz": self.system.channels_mhz,
+                "eirp_in_band_dbw_per_mhz": to_decibels(self.system.density.max(axis=1)).round(2),
+                "separation_km": band.size if channels is None else steps.by_channel(channels.size),
+            }
+        )
+        layers = {
+            "separation": self._circles(
+                {f"Separation distance, {band.size:g} km": band.size},
+                "Separation distance",
+                "outline" if zones else "zone",
+            )
+        }
+        if channels is not None:
+            groups = table.groupby("separation_km")["channel_mhz"].agg(["min", "max", "count"])
+            names = {
+                f"{km:g} km for {low:g}{f' to {high:g}' * (count > 1)} MHz": km
+                for km, low, high, count in groups[::-1].itertuples()
+            }
+            layers["channel_separation"] = replace(
+                self._circles(names, "Separation by channel", "contour"), visible=False
+            )
+        answer = (
+            f"By {self._model}, satellite phones must stay {band.size:g} km from {study.site.name}: "
+            f"{verdict.percent:.1f} % of observations are then spoilt, and "
+            f"{study.protection.max_percent:g} % may be"
+        )
+        for name, step in zones.items():
+            layers[f"{name}_zone"] = self._zone(name, step)
+            area = float(layers[f"{name}_zone"].features["area_km2"].sum())
+            results |= {
+                f"{name}_loss_db": step.size or None,
+                f"{name}_area_km2": area,
+                f"{name}_spoilt_percent": step.judged.verdict.percent,
+            }
+            answer += f"; the {name} zone covers {area:,.0f} km²"
+
+        cases = {"Separation distance": band, **({"By channel": channels} if channels else {})}
+        zone_cases = {f"{name.capitalize()} zone": step for name, step in zones.items()}
+        statistics = Statistics(
+            self.system.threshold_dbw_per_mhz,
+            study.protection.max_percent,
+            study.monte_carlo.confidence_percent,
+        )
+        statistics.add_distribution(
+            {name: step.judged.levels_dbw_per_mhz for name, step in (cases | zone_cases).items()}
+        )
+        statistics.add_search(
+            "search",
+            "Search for the separation distance",
+            "radius_km",
+            {name: step.found for name, step in cases.items()},
+        )
+        statistics.add_search(
+            "zone_search",
+            "Search for the zones",
+            "loss_db",
+            {name: step.found for name, step in zone_cases.items()},
+        )
+        marks = {name: step.size for name, step in zone_cases.items() if step.size}
+        return self.scene.result(
+            answer + ".",
+            results,
+            rasters=self._rasters(marks),
+            layers=layers,
+            tables=statistics.tables | {"channels": table},
+            curves=statistics.curves,
+        )
+
+    def _circles(self, radii_km: dict[str, float], title: str, kind: Any) -> Layer:
+        drawn = {name: km for name, km in radii_km.items() if km}
+        shapes = (
+            to_wgs84([disc(1000 * km) for km in drawn.values()], self.scene.grid.plane.crs)
+            if drawn
+            else []
+        )
+        columns = {"name": list(drawn), "radius_km": list(drawn.values())}
+        return Layer(
+            features=gpd.GeoDataFrame(columns, geometry=shapes, crs=WGS84),
+            title=title,
+            kind=kind,
+            description="Beyond it, calls need no limits.",
+        )
+
+    def _zone(self, name: str, step: Step) -> Layer:
+        shape = self.scene.trace(self.ground.map_db < step.size)
+        title = f"{name.capitalize()} zone"
+        row = {
+            "name": title,
+            "loss_db": step.size,
+            "area_km2": round(area_km2(shape), 2),
+            "geometry": shape,
+        }
+        features = gpd.GeoDataFrame([row], crs=WGS84)
+        about = (
+            "No calls may be made here." if name == "exclusion" else "Calls here need agreed terms."
+        )
+        return Layer(
+            features=features[~shapely.is_empty(features.geometry)],
+            title=title,
+            kind="zone",
+            description=about,
+        )
+
+    def _rasters(self, marks: dict[str, float]) -> dict[str, Raster]:
+        study, callers = self.study, self.steps.callers
+        by = f"for {study.propagation.time}, by {self._model}"
+        level = received_level(
+            to_decibels(self.system.density.max()),
+            loss_db=self.ground.map_db,
+            gain_dbi=mean_horizon_gain_dbi(callers.telescope, *callers.elevations_deg),
+        )
+        return {
+            "path_loss": self.scene.raster(
+                self.ground.map_db,
+                title=f"Path loss at {study.system.height_m:g} m",
+                unit="dB",
+                description=f"Basic transmission loss to {study.site.name}, not exceeded {by}",
+                harmful="low",
+                marks=marks,
+            ),
+            "interference": self.scene.raster(
+                level.astype(np.float32),
+                title="Interference from one call",
+                unit="dB(W/MHz)",
+                description=(
+                    "The level at the telescope from one unbroken call on the worst channel, at the "
+                    f"terminal's peak and the dish's mean gain, exceeded {by}"
+                ),
+                marks={"Threshold": self.system.threshold_dbw_per_mhz},
+            ),
+        }
+
+    def _state_assumptions(self) -> None:
+        study, scene = self.study, self.scene
+        scene.assumptions += [
+            "The method is that of ITU-R M.1316-1, for land and maritime terminals. Calls are "
+            "simulated in continuous time, each with a time percentage of its own.",
+            "The traffic stays the same as a zone grows: its callers are placed outside it.",
+            f"A size that cannot be told from {study.protection.max_percent:g} % after "
+            f"{study.monte_carlo.max_batches} batches counts as not protecting.",
+        ]
+        if "max_percent" not in study.protection.model_fields_set:
+            scene.assumptions.append(
+                "M.1316 lets 10 % of observations be spoilt. RA.1513 allows one network 2 %."
+            )
+        if study.propagation.on_terrain:
+            if study.grid.radius_km < study.traffic.beam_radius_km:
+                scene.warnings.append(
+                    f"The map reaches {study.grid.radius_km:g} km of the beam's "
+                    f"{study.traffic.beam_radius_km:g}. Calls beyond it are not heard, though "
+                    "ducting can carry them. Raise grid.radius_km as far as there is terrain."
+                )
+        else:
+            scene.enter_climate()
+            scene.assumptions.append(
+                "The loss is the lesser of diffraction and troposcatter over a smooth inland Earth, "
+                f"with the telescope's horizon at {study.telescope.horizon_deg:g}°. Later editions "
+                "of P.452 stand in for formulas that M.1316 only cites."
+            )
+            scene.warnings.append(
+                "The prescribed loss leaves out ducting, and at small time percentages can be over "
+                '40 dB too great. Set propagation.model = "P.452" to see what that changes.'
+            )
+        if study.traffic.beam_radius_km < 500:
+            scene.assumptions.append(
+                "The beam is smaller than the 500 km radius that M.1316 asks for."
+            )
+        if (table := study.restriction) is not None:
+            where = "evenly over land and sea" if table.population is None else "where people live"
+            scene.assumptions.append(
+                f"For the zones, {self.steps.local.erlang:.4g} erlang is placed on the map, {where}, "
+                f"in squares of {self.ground.lattice.side_m:,.0f} m that each have one cell's path."
+            )
+            if table.speed_km_per_h or table.power_control_range_db:
+                scene.assumptions.append(
+                    f"Each call is looked at every {STEP_S:g} s. It moves straight at "
+                    f"{table.speed_km_per_h:g} km/h, is cut off in a barred zone, and has its power "
+                    f"reduced by 0 to {table.power_control_range_db:g} dB at random."
+                )

@@ -1,0 +1,152 @@
+"""The loss from any place round the telescope, and the places from which calls are made."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from geokit.arrays import Booleans, Floats, Integers
+from geokit.errors import InputError, blame
+from geokit.geo.blocks import Lattice
+from geokit.interference.observations import TIME_PERCENTS, table_rows
+from geokit.methods.m1316.tables import CallStudy
+from geokit.methods.scene import Scene
+from geokit.propagation.m1316 import M1316Loss
+
+# Callers stand on a lattice no wider than this, each square of which has one cell's path.
+_MOST_SQUARES_ACROSS = 400
+# The prescribed loss is tabulated at distances evenly spaced in their logarithm.
+_NEAREST_M, _DISTANCES = 10.0, 4000
+
+
+class Ground:
+    """Losses by the study's model, for the map's cells and for callers anywhere."""
+
+    def __init__(self, study: CallStudy, scene: Scene) -> None:
+        self._study, self._scene = study, scene
+        self.smooth = M1316Loss(
+            frequency_ghz=study.propagation.frequency_ghz,
+            telescope_height_m=study.site.height_m,
+            terminal_height_m=study.system.height_m,
+            horizon_deg=study.telescope.horizon_deg,
+            latitude=study.site.latitude,
+            delta_n=scene.model.delta_n,
+            n0=scene.model.n0,
+        )
+        radius_m = scene.grid.inner_radius_m
+        side_m = max(scene.grid.cell_m, 2 * radius_m / _MOST_SQUARES_ACROSS)
+        self.lattice = Lattice(scene.grid.plane, radius_m, side_m)
+        self.east_m, self.north_m = self.lattice.centres_m()
+        self.on_map = np.hypot(self.east_m, self.north_m) <= radius_m
+        self._distances_m = np.geomspace(_NEAREST_M, 1e7, _DISTANCES)
+
+    @cached_property
+    def map_db(self) -> Floats:
+        if self._study.propagation.on_terrain:
+            return self._scene.loss_map_db(self._study.system.height_m)
+        loss_db = self.smooth.loss_db(
+            self._distances_m / 1000, self._study.propagation.time_percent
+        )
+        return np.interp(self._scene.polar()[1], self._distances_m, loss_db).astype(np.float32)
+
+    @cached_property
+    def square_db(self) -> Floats:
+        """The map's loss for each square of the lattice, and last for anywhere off the map."""
+        loss_db = np.full(self.lattice.count + 1, np.inf)
+        loss_db[:-1][self.on_map] = self.map_db[self._cells]
+        return loss_db
+
+    def loss_db(self, east_m: Floats, north_m: Floats, percent: Floats) -> Floats:
+        row, share = table_rows(percent)
+        table = self._table
+        if self._study.propagation.on_terrain:
+            column = self._columns[self.lattice.numbers_at(east_m, north_m)]
+        else:
+            ratio = np.maximum(np.hypot(east_m, north_m), _NEAREST_M) / _NEAREST_M
+            steps = np.log(ratio) / math.log(self._distances_m[1] / _NEAREST_M)
+            column = np.minimum(np.rint(steps).astype(np.int64), _DISTANCES - 1)
+        return table[row, column] * (1 - share) + table[row + 1, column] * share
+
+    def prepare(self) -> None:
+        """Do the work that the threads would otherwise each begin."""
+        _ = self.square_db, self._table, self._columns
+
+    @cached_property
+    def _cells(self) -> tuple[Integers, Integers]:
+        degrees = self.lattice.plane.to_degrees(self.east_m[self.on_map], self.north_m[self.on_map])
+        return self._scene.grid.cells_at(*degrees)
+
+    @cached_property
+    def _columns(self) -> Integers:
+        return np.r_[np.where(self.on_map, np.cumsum(self.on_map) - 1, -1), -1]
+
+    @cached_property
+    def _table(self) -> Floats:
+        """A row for each of TIME_PERCENTS. On terrain, the last column is for beyond the map."""
+        if not self._study.propagation.on_terrain:
+            return self.smooth.loss_db(self._distances_m / 1000, TIME_PERCENTS[:, None])
+        model = self._scene.model
+        terms = model.terms(self._scene.sweep(self._study.system.height_m).paths(*self._cells))
+        table = np.full((len(TIME_PERCENTS), len(terms) + 1), 1000, np.float32)
+        rows = self._scene.workers.map(
+            lambda percent: model.losses(terms, percent)["loss_db"], list(TIME_PERCENTS)
+        )
+        for row, loss_db in zip(table, rows, strict=True):
+            row[:-1] = loss_db
+        return table
+
+    def weights(self) -> Floats:
+        """How likely a call is to come from each square."""
+        restriction = self._study.restriction
+        if restriction is None or restriction.population is None:
+            return self.on_map.astype(float)
+        with blame("restriction.population"):
+            people = restriction.population.count(
+                self.lattice, self._scene.terrain.coast.land, self._scene
+            )
+        if not people[self.on_map].any():
+            raise InputError("restriction.population puts nobody within grid.radius_km.")
+        return people * self.on_map
+
+
+@dataclass
+class Contours:
+    """Steps 2 and 3: no calls under one loss, and calls on agreed terms under a higher one.
+
+    A call that would start in the barred zone starts elsewhere, so the traffic stays the same.
+    One that moves into it is cut off.
+    """
+
+    ground: Ground
+    weights: Floats
+    barred_db: float
+    agreed_db: float = -math.inf
+    reduction_db: float = 0.0
+    agreed_channels: Integers | None = None
+    allowed: Booleans = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.allowed = (self.ground.square_db[:-1] >= self.barred_db) & (self.weights > 0)
+        self._all, self._outside = np.cumsum(self.weights), np.cumsum(self.weights * self.allowed)
+
+    def place(self, luck: Floats, channel: Integers) -> tuple[Floats, Floats]:
+        # Most calls keep their first place as the zone grows, which steadies the search.
+        square = np.searchsorted(self._all, luck[0] * self._all[-1], side="right")
+        again = ~self.allowed[square]
+        square[again] = np.searchsorted(
+            self._outside, luck[1, again] * self._outside[-1], side="right"
+        )
+        # Just short of the square's edge, so that rounding keeps the caller in it.
+        across_m, up_m = (luck[2:] - 0.5) * (0.999 * self.ground.lattice.side_m)
+        return self.ground.east_m[square] + across_m, self.ground.north_m[square] + up_m
+
+    def terms(
+        self, east_m: Floats, north_m: Floats, channel: Integers, luck: Floats
+    ) -> tuple[Integers, Floats | float]:
+        loss_db = self.ground.square_db[self.ground.lattice.numbers_at(east_m, north_m)]
+        agreed = loss_db < self.agreed_db
+        if (offered := self.agreed_channels) is not None:
+            moved = agreed & ~np.isin(channel, offered)
+            channel = np.where(moved, offered[(luck * len(offered)).astype(np.int64)], channel)
+        return channel, np.where(loss_db < self.barred_db, np.inf, agreed * self.reduction_db)

@@ -1,0 +1,231 @@
+"""The three steps of M.1316, each a search with the same simulation."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.interference.budget import to_decibels, to_power
+from geokit.interference.callers import Callers, Ring, Zoning
+from geokit.interference.monte_carlo import Verdict
+from geokit.interference.search import find_least
+from geokit.methods.m1316.ground import Contours, Ground
+from geokit.methods.m1316.system import System
+from geokit.methods.m1316.tables import CallStudy
+from geokit.methods.scene import Scene
+from geokit.methods.statistics import Found
+
+MOST_PATHS = 2_000_000_000
+# An answer this near the edge of the simulated area may be set by that edge.
+_NEAR_EDGE = 0.7
+
+
+@dataclass(frozen=True)
+class Judged:
+    """One zoning, at the frequency that it protects least."""
+
+    verdict: Verdict
+    frequency_mhz: float
+    levels_dbw_per_mhz: Floats
+
+
+@dataclass(frozen=True)
+class Step:
+    size: float
+    found: Found
+    judged: Judged
+
+
+class Steps:
+    def __init__(self, study: CallStudy, scene: Scene, system: System, ground: Ground) -> None:
+        self._study, self._scene, self._system, self._ground = study, scene, system, ground
+        self._sampling = study.monte_carlo.sampling()
+        self._beam_km = study.traffic.beam_radius_km
+        antenna, dish = study.system.antenna, study.telescope
+        terminal = None
+        if antenna is not None:
+            with blame("system.antenna"):
+                terminal = scene.enter_antenna(
+                    antenna.antenna(study.propagation.frequency_ghz)
+                ).pattern
+        self.callers = Callers(
+            seed=study.seed,
+            erlang=system.erlang,
+            call_s=study.traffic.call_s,
+            channels=len(system.channels_mhz),
+            calls_per_channel=study.system.calls_per_channel,
+            integration_s=study.protection.integration_s,
+            telescope=dish.read(study.propagation.frequency_ghz, scene).pattern,
+            elevations_deg=(dish.min_elevation_deg, dish.max_elevation_deg),
+            loss_db=ground.loss_db,
+            terminal=terminal,
+            terminal_azimuth_deg=None if antenna is None else antenna.azimuth_deg,
+            terminal_elevation_deg=0 if antenna is None else antenna.pointing_elevation_deg,
+        )
+        self.local, self._weights = self.callers, np.empty(0)
+        if (table := study.restriction) is not None:
+            self._weights = ground.weights()
+            self.local = replace(
+                self.callers,
+                erlang=table.erlang or system.erlang,
+                speed_m_per_s=table.speed_km_per_h / 3.6,
+                power_range_db=table.power_control_range_db,
+            )
+        self._sampling.require_resolution(study.protection.max_percent)
+        paths = max(each.paths_per_observation for each in (self.callers, self.local))
+        if (
+            batch_paths := paths * self._sampling.batch_samples
+        ) * self._sampling.max_batches > MOST_PATHS:
+            raise InputError(
+                f"The traffic and samples come to {batch_paths * self._sampling.max_batches:,.0f} "
+                f"paths for each size tried, and the limit is {MOST_PATHS:,}. Use less traffic, "
+                f"longer calls, or at most {MOST_PATHS / paths:,.0f} samples in [monte_carlo]."
+            )
+
+    def separation(self) -> Step:
+        """Step 1: one distance for the whole band, in whole kilometres."""
+        return self._ring_search(
+            "Separation distance", lambda km: np.full(self.callers.channels, km)
+        )
+
+    def by_channel(self, strongest_km: float) -> Floats:
+        """Each channel's distance, at which a call is as strong as one on the worst channel."""
+        distance_km = np.arange(0.0, math.floor(strongest_km) + 1)
+        loss_db = np.maximum.accumulate(
+            self._ground.smooth.loss_db(np.maximum(distance_km, 0.01), 10)
+        )
+        strength_db = to_decibels(self._system.density.max(axis=1))
+        needed_db = loss_db[-1] - (strength_db.max() - strength_db)
+        own_km = distance_km[np.searchsorted(loss_db, needed_db - 1e-9)]
+        return np.where(strength_db > strength_db.max() - 1e-9, strongest_km, own_km)
+
+    def channel_separation(self) -> Step | None:
+        """Step 1 by channel, judged with all channels together; None if they are all alike."""
+        strength_db = to_decibels(self._system.density.max(axis=1))
+        if np.ptp(strength_db) < 1:
+            return None
+        return self._ring_search("Separation by channel", self.by_channel)
+
+    def restriction(self) -> Step:
+        """Step 2."""
+        return self._contour_search(
+            "Restriction zone", math.inf, lambda level: Contours(self._ground, self._weights, level)
+        )
+
+    def exclusion(self, restriction_db: float) -> Step:
+        """Step 3."""
+        table = self._study.exclusion
+        assert table is not None
+        channels = None
+        if table.channels_mhz is not None:
+            channels = np.flatnonzero(np.isin(self._system.channels_mhz, table.channels_mhz))
+            if not len(channels):
+                raise InputError(
+                    "exclusion.channels_mhz has none of the simulated beam's channels."
+                )
+
+        def zoning(level: float) -> Contours:
+            return Contours(
+                self._ground, self._weights, level, restriction_db, table.reduction_db, channels
+            )
+
+        return self._contour_search("Exclusion zone", restriction_db, zoning)
+
+    def _ring_search(self, label: str, distances_km: Callable[[float], Floats]) -> Step:
+        on_terrain = self._study.propagation.on_terrain
+        edge_km = min(self._beam_km, self._study.grid.radius_km) if on_terrain else self._beam_km
+        key = "traffic.beam_radius_km" if edge_km == self._beam_km else "grid.radius_km"
+        step = self._search(
+            label,
+            self.callers,
+            lambda km: Ring(1000 * distances_km(km), 1000 * self._beam_km),
+            lowest=0,
+            highest=math.floor(0.95 * edge_km),
+            start=round(min(edge_km / 2, 96)),
+            step=32,
+        )
+        if step is None:
+            raise InputError(
+                f"{label}: no distance up to {edge_km:g} km protects the telescope. Raise {key}, or "
+                "check the system's e.i.r.p., its mask and the threshold."
+            )
+        if step.size > _NEAR_EDGE * edge_km:
+            self._scene.warnings.append(
+                f"{label}: {step.size:g} km is near the edge of the {edge_km:g} km simulated, so it "
+                f"may be too small. Raise {key}."
+            )
+        if not on_terrain and step.size < (horizon_km := sum(self._ground.smooth.horizons_km)):
+            self._scene.warnings.append(
+                f"{label}: {step.size:g} km is within the horizon, at {horizon_km:.0f} km, where the "
+                "prescribed loss is out of its range."
+            )
+        return step
+
+    def _contour_search(
+        self, label: str, ceiling_db: float, zoning: Callable[[float], Zoning]
+    ) -> Step:
+        loss_db = self._ground.square_db[:-1][self._weights > 0]
+        lowest, highest = math.floor(loss_db.min()), math.floor(min(loss_db.max(), ceiling_db))
+        start = round(float(np.median(loss_db)))
+        step = self._search(
+            label, self.local, zoning, lowest=lowest, highest=highest, start=start, step=16
+        )
+        rim = 1.0 if step is None else self._scene.rim_share(self._ground.map_db < step.size)
+        if step is None or rim > 0.5:
+            raise InputError(
+                f"{label}: it swallows the map, so its true edge lies further out. Raise "
+                f"grid.radius_km from {self._study.grid.radius_km:g}, or check the traffic, the "
+                "system's e.i.r.p. and the threshold."
+            )
+        if step.size == lowest:  # No caller is barred at this level.
+            self._scene.warnings.append(f"{label}: none is needed for callers placed as here.")
+            return replace(step, size=0)
+        if rim:
+            self._scene.warnings.append(
+                f"{label}: it reaches the map's rim, and is cut off there. Raise grid.radius_km."
+            )
+        return step
+
+    def _search(
+        self, label: str, callers: Callers, zoning: Callable[[float], Zoning], **bounds: int
+    ) -> Step | None:
+        tried: dict[int, Judged] = {}
+
+        def passes(size: int) -> bool:
+            tried[size] = self._judge(callers, zoning(size), label)
+            return tried[size].verdict.passes
+
+        answer = find_least(passes, **bounds).answer
+        if answer is None:
+            return None
+        trials = [(float(size), judged.verdict) for size, judged in tried.items()]
+        if thin := self._sampling.doubt_resolution(
+            tried[answer].verdict, self._study.protection.max_percent
+        ):
+            self._scene.warnings.append(thin)
+        return Step(float(answer), Found(float(answer), trials), tried[answer])
+
+    def _judge(self, callers: Callers, zoning: Zoning, label: str) -> Judged:
+        system, sampling = self._system, self._sampling
+        threshold = to_power(system.threshold_dbw_per_mhz)
+
+        def simulate(batch: int) -> Floats:
+            coupling = callers.coupling(batch, sampling.batch_samples, zoning)
+            # Not a matrix product, whose sums may depend on how many threads make it.
+            return np.asarray(np.einsum("oc,cf->of", coupling, system.density))
+
+        def conclude(batches: Sequence[Floats]) -> Judged:
+            counts = np.array([(power > threshold).sum(axis=0) for power in batches])
+            mean = sum(power.sum(axis=0) for power in batches)
+            worst = np.lexsort((mean, counts.sum(axis=0)))[-1]
+            levels = to_decibels(np.concatenate([power[:, worst] for power in batches]))
+            verdict = sampling.judge(counts[:, worst], self._study.protection.max_percent)
+            return Judged(verdict, float(system.frequencies_mhz[worst]), levels)
+
+        batches = sampling.run(
+            simulate, lambda so_far: conclude(so_far).verdict.decided, self._scene.workers, label
+        )
+        return conclude(batches)

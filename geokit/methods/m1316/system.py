@@ -1,0 +1,119 @@
+"""The satellite system of an M.1316 study: its spectrum at the telescope, and its traffic."""
+
+import math
+
+import numpy as np
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.interference.budget import to_power
+from geokit.interference.masks import Mask, generic_mask
+from geokit.interference.traffic import erlang_b, offered_erlang
+from geokit.methods.m1316.tables import CallStudy
+from geokit.methods.scene import Scene
+
+# RA.769's spectral-line channel at 1.6 GHz.
+_LINE_BANDWIDTH_MHZ = 0.02
+_FREQUENCIES = 65
+
+
+class System:
+    """One beam of the system.
+
+    Attributes:
+        channels_mhz: The beam's channels.
+        frequencies_mhz: Where in the protected band the telescope is tried.
+        density: One call's e.i.r.p. in W/MHz, for each channel (rows) at each frequency.
+    """
+
+    def __init__(self, study: CallStudy, scene: Scene) -> None:
+        self._study, self._scene = study, scene
+        table, frequency_ghz = study.system, study.propagation.frequency_ghz
+        self.threshold_dbw_per_mhz, bandwidth_mhz = study.protection.threshold(frequency_ghz, scene)
+        self._listening_mhz = bandwidth_mhz or _LINE_BANDWIDTH_MHZ
+        channels_mhz = np.sort(table.channels_mhz)
+        self.frequencies_mhz = self._frequencies(channels_mhz)
+        with blame("system"):
+            below_db = self._below_db(channels_mhz)
+        # A beam has every n-th channel. That with the worst of them is the one simulated.
+        in_beam = np.s_[below_db.min(axis=1).argmin() % table.reuse_factor :: table.reuse_factor]
+        self.channels_mhz = channels_mhz[in_beam]
+        self.density = to_power(table.eirp_dbw_per_mhz - below_db[in_beam])
+        if table.reuse_factor > 1:
+            scene.assumptions.append(
+                f"The beam has one channel in {table.reuse_factor}, among them the most harmful."
+            )
+        circuits = len(self.channels_mhz) * table.calls_per_channel
+        self.erlang = self._erlang(circuits)
+        self.blocked_percent = 100 * erlang_b(self.erlang, circuits)
+        if self.blocked_percent > 10:
+            scene.warnings.append(
+                f"The beam's {circuits:,} circuits turn away {self.blocked_percent:.0f} % of calls. "
+                "Check system.calls_per_channel: too few circuits understate the interference."
+            )
+        scene.settings["System"] = (
+            f"{table.access}, {len(self.channels_mhz)} × {table.bandwidth_mhz:g} MHz from "
+            f"{self.channels_mhz[0]:g} MHz, {table.eirp_dbw_per_mhz:.1f} dB(W/MHz) at {table.height_m:g} m"
+        )
+        scene.settings["Traffic"] = (
+            f"{self.erlang:.4g} erlang within {study.traffic.beam_radius_km:g} km, in calls of "
+            f"{study.traffic.call_s:g} s"
+        )
+
+    def _frequencies(self, channels_mhz: Floats) -> Floats:
+        centre_mhz, band_mhz = (
+            self._study.propagation.frequency_ghz * 1000,
+            self._study.protection.band_mhz,
+        )
+        if band_mhz is None:
+            self._scene.assumptions.append(
+                f"Only {self._listening_mhz:g} MHz at {centre_mhz:g} MHz is protected. Set "
+                "protection.band_mhz for a whole band."
+            )
+            return np.array([centre_mhz])
+        low, high = sorted(band_mhz)
+        if not 0.95 * low <= centre_mhz <= 1.05 * high:
+            raise InputError(
+                f"protection.band_mhz is {low:g} to {high:g}, far from propagation.frequency_ghz of "
+                f"{centre_mhz / 1000:g}. Make them agree."
+            )
+        margin = min(self._listening_mhz, high - low) / 2
+        low, high = low + margin, high - margin
+        # A narrow carrier could slip between evenly spaced frequencies.
+        return np.unique(np.r_[np.linspace(low, high, _FREQUENCIES), channels_mhz.clip(low, high)])
+
+    def _below_db(self, channels_mhz: Floats) -> Floats:
+        table = self._study.system
+        if table.mask_db is None:
+            mask = generic_mask(table.bandwidth_mhz, table.eirp_dbw_per_mhz)
+            self._scene.assumptions.append(
+                "The emission mask is the generic limit of 47 CFR 25.202(f), which overstates a real "
+                "terminal's emissions out of its channel."
+            )
+        else:
+            mask = Mask(np.array(table.mask_offset_mhz), np.array(table.mask_db))
+            if (
+                mask.below_db[0] > 0
+            ):  # A mask is often listed only from the channel's edge outwards.
+                edge_mhz = min(table.bandwidth_mhz / 2, mask.offset_mhz[0])
+                mask = Mask(np.r_[edge_mhz, mask.offset_mhz], np.r_[0, mask.below_db])
+        offset_mhz = self.frequencies_mhz - channels_mhz[:, None]
+        below_db = mask.mean_below_db(offset_mhz, self._listening_mhz)
+        reduction_db = table.tdma_averaging_db + table.power_control_db
+        if table.reductions_apply_to_mask:
+            return below_db + reduction_db
+        # The carrier is reduced, and its skirts are not.
+        within = np.abs(offset_mhz) + self._listening_mhz / 2 <= table.bandwidth_mhz / 2 + 1e-9
+        return below_db + reduction_db * within
+
+    def _erlang(self, circuits: int) -> float:
+        table = self._study.traffic
+        area_km2 = math.pi * table.beam_radius_km**2
+        if table.erlang is not None:
+            return table.erlang
+        if table.blocking_percent is not None:
+            return offered_erlang(table.blocking_percent / 100, circuits)
+        if table.active_per_km2 is not None:
+            return table.active_per_km2 * area_km2
+        terminals = table.terminals or (table.terminals_per_km2 or 0) * area_km2
+        return terminals * (table.calls_per_hour or 0) / 3600 * table.call_s
