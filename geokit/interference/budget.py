@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geokit.antennas.pattern import SPEED_OF_LIGHT_M_PER_S
 from geokit.arrays import Floats
 
 _NEPERS_PER_DB = math.log(10) / 10
@@ -31,9 +30,3 @@ def to_decibels(power: ArrayLike) -> Floats:
     """No power at all is minus infinity."""
     with np.errstate(divide="ignore"):
         return 10 * np.log10(power)
-
-
-def free_space_loss_db(distance_m: ArrayLike, frequency_ghz: float) -> Floats:
-    """Recommendation ITU-R P.525-2, equation (3)."""
-    per_metre = 4 * math.pi * frequency_ghz * 1e9 / SPEED_OF_LIGHT_M_PER_S
-    return 20 * np.log10(np.multiply(distance_m, per_metre))

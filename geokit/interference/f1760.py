@@ -11,7 +11,8 @@ import numpy as np
 
 from geokit.antennas import M2101, Pattern
 from geokit.arrays import Floats
-from geokit.interference.budget import free_space_loss_db, power_sum, received_level
+from geokit.interference.budget import power_sum, received_level
+from geokit.propagation.p525 import free_space_loss_db
 from geokit.propagation.p676 import gas_attenuation_db_per_km
 
 # The level given to a block in which nothing may transmit.
