@@ -45,7 +45,7 @@ class Drawing:
     def layers(self) -> dict[str, Layer]:
         """The layers that have features, from the bottom to the top."""
         filled = [item for item in self.result.layers.items() if len(item[1].features)]
-        return dict(sorted(filled, key=lambda item: style.DRAWING_ORDER.index(item[1].kind)))
+        return dict(sorted(filled, key=lambda item: style.drawing_rank(item[1])))
 
     @cached_property
     def symbols(self) -> dict[str, style.Symbols]:

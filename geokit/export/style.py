@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import cycle, pairwise
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats, Integers
@@ -37,8 +38,7 @@ SHADOW, LIGHT = "#7d7a78", "#ffffff"
 COAST = "#4f6b7d"
 BORDER = "#6f6478"
 PLACE = "#39434d"
-# Bottom to top.
-DRAWING_ORDER = ("block", "contour", "zone", "outline", "station")
+_BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "station")
 _MOST_NAMED = 12
 
 
@@ -186,3 +186,9 @@ def _along(colours: tuple[str, ...], count: int) -> list[str]:
 
 def _darker(colour: str) -> str:
     return "#" + bytes(round(0.62 * channel) for channel in rgb(colour)).hex()
+
+
+def drawing_rank(layer: Layer) -> tuple[int, float]:
+    """Sorts layers from the bottom up. A small zone lies over a large one, which would hide it."""
+    size = shapely.area(layer.features.geometry.to_numpy()).sum() if layer.kind == "zone" else 0
+    return _BOTTOM_TO_TOP.index(layer.kind), -size

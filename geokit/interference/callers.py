@@ -29,7 +29,7 @@ class Zoning(Protocol):
     def terms(
         self, east_m: Floats, north_m: Floats, channel: Integers, luck: Floats
     ) -> tuple[Integers, Floats | float]:
-        """The channel that a caller there ends up on, and its reduction in dB: infinite if barred."""
+        """The channel that a caller there gets, and its reduction in dB: infinite if barred."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -77,15 +77,18 @@ class Sampling:
         if not (best := self.judge([0] * self.max_batches, limit_percent)).passes:
             batches = math.ceil(100 * _FEW_SAMPLES / limit_percent / self.batch_samples)
             raise InputError(
-                f"protection.max_percent is {limit_percent:g}, which {best.samples:,} samples cannot "
-                f"resolve. Raise monte_carlo.max_batches to about {batches:,}."
+                f"protection.max_percent is {limit_percent:g}, which {best.samples:,} samples "
+                f"cannot resolve. Raise monte_carlo.max_batches to about {batches:,}."
             )
 
     def doubt_resolution(self, verdict: Verdict, limit_percent: float) -> str | None:
         """A warning, if a verdict rests on few samples."""
         if verdict.samples * limit_percent / 100 >= _FEW_SAMPLES:
             return None
-        return f"{verdict.samples:,} samples barely resolve {limit_percent:g} %. Raise monte_carlo.min_batches."
+        return (
+            f"{verdict.samples:,} samples barely resolve {limit_percent:g} %. "
+            "Raise monte_carlo.min_batches."
+        )
 
     def run(
         self,

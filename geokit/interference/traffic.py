@@ -38,7 +38,7 @@ def occupancy_shares(erlang: float, circuits: int) -> Floats:
 
 @dataclass(frozen=True)
 class Calls:
-    """The calls that get a circuit. Times are from their observation's start, and cut to its end."""
+    """The calls that get a circuit. Times run from their observation's start to its end."""
 
     observation: Integers
     circuit: Integers

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geokit.arrays import Booleans
 from geokit.geo.plane import WGS84, disc
 from geokit.geo.polygons import area_km2, to_wgs84
 from geokit.interference.budget import received_level, to_decibels
@@ -92,11 +93,11 @@ class PhoneSeparation(Job):
                 self._circles(names, "Separation by channel", "contour"), visible=False
             )
         answer = (
-            f"By {self._model}, satellite phones must stay {band.size:g} km from {study.site.name}: "
-            f"{verdict.percent:.1f} % of observations are then spoilt, and "
+            f"By {self._model}, satellite phones must stay {band.size:g} km from "
+            f"{study.site.name}: {verdict.percent:.1f} % of observations are then spoilt, and "
             f"{study.protection.max_percent:g} % may be"
         )
-        for name, step in zones.items():
+        for name, step in reversed(zones.items()):  # The first zone gets the strongest colour.
             layers[f"{name}_zone"] = self._zone(name, step)
             area = float(layers[f"{name}_zone"].features["area_km2"].sum())
             results |= {
@@ -105,6 +106,15 @@ class PhoneSeparation(Job):
                 f"{name}_spoilt_percent": step.judged.verdict.percent,
             }
             answer += f"; the {name} zone covers {area:,.0f} km²"
+
+        if (
+            zones
+            and (self.scene.polar()[1][self._within(zones["restriction"])] > 1000 * band.size).any()
+        ):
+            self.scene.warnings.append(
+                "The restriction zone reaches beyond the separation distance, which takes callers "
+                "to be spread evenly. The circle alone may not protect the telescope."
+            )
 
         cases = {"Separation distance": band, **({"By channel": channels} if channels else {})}
         zone_cases = {f"{name.capitalize()} zone": step for name, step in zones.items()}
@@ -150,11 +160,14 @@ class PhoneSeparation(Job):
             features=gpd.GeoDataFrame(columns, geometry=shapes, crs=WGS84),
             title=title,
             kind=kind,
-            description="Beyond it, calls need no limits.",
+            description="Beyond it, evenly spread calls need no limits.",
         )
 
+    def _within(self, step: Step) -> Booleans:
+        return self.ground.map_db < step.size
+
     def _zone(self, name: str, step: Step) -> Layer:
-        shape = self.scene.trace(self.ground.map_db < step.size)
+        shape = self.scene.trace(self._within(step))
         title = f"{name.capitalize()} zone"
         row = {
             "name": title,
@@ -195,8 +208,8 @@ class PhoneSeparation(Job):
                 title="Interference from one call",
                 unit="dB(W/MHz)",
                 description=(
-                    "The level at the telescope from one unbroken call on the worst channel, at the "
-                    f"terminal's peak and the dish's mean gain, exceeded {by}"
+                    "The level at the telescope from one unbroken call on the worst channel, at "
+                    f"the terminal's peak and the dish's mean gain, exceeded {by}"
                 ),
                 marks={"Threshold": self.system.threshold_dbw_per_mhz},
             ),
@@ -225,9 +238,9 @@ class PhoneSeparation(Job):
         else:
             scene.enter_climate()
             scene.assumptions.append(
-                "The loss is the lesser of diffraction and troposcatter over a smooth inland Earth, "
-                f"with the telescope's horizon at {study.telescope.horizon_deg:g}°. Later editions "
-                "of P.452 stand in for formulas that M.1316 only cites."
+                "The loss is the lesser of diffraction and troposcatter over a smooth inland "
+                f"Earth, with the telescope's horizon at {study.telescope.horizon_deg:g}°. Later "
+                "editions of P.452 stand in for formulas that M.1316 only cites."
             )
             scene.warnings.append(
                 "The prescribed loss leaves out ducting, and at small time percentages can be over "
@@ -240,12 +253,13 @@ class PhoneSeparation(Job):
         if (table := study.restriction) is not None:
             where = "evenly over land and sea" if table.population is None else "where people live"
             scene.assumptions.append(
-                f"For the zones, {self.steps.local.erlang:.4g} erlang is placed on the map, {where}, "
-                f"in squares of {self.ground.lattice.side_m:,.0f} m that each have one cell's path."
+                f"For the zones, {self.steps.local.erlang:.4g} erlang is placed on the map, "
+                f"{where}, in squares of {self.ground.lattice.side_m:,.0f} m that each have one "
+                "cell's path."
             )
             if table.speed_km_per_h or table.power_control_range_db:
                 scene.assumptions.append(
                     f"Each call is looked at every {STEP_S:g} s. It moves straight at "
-                    f"{table.speed_km_per_h:g} km/h, is cut off in a barred zone, and has its power "
-                    f"reduced by 0 to {table.power_control_range_db:g} dB at random."
+                    f"{table.speed_km_per_h:g} km/h, is cut off in a barred zone, and has its "
+                    f"power reduced by 0 to {table.power_control_range_db:g} dB at random."
                 )

@@ -65,7 +65,8 @@ class Steps:
             terminal_azimuth_deg=None if antenna is None else antenna.azimuth_deg,
             terminal_elevation_deg=0 if antenna is None else antenna.pointing_elevation_deg,
         )
-        self.local, self._weights = self.callers, np.empty(0)
+        self.local = self.callers
+        self._weights: Floats = np.empty(0)
         if (table := study.restriction) is not None:
             self._weights = ground.weights()
             self.local = replace(
@@ -149,18 +150,18 @@ class Steps:
         )
         if step is None:
             raise InputError(
-                f"{label}: no distance up to {edge_km:g} km protects the telescope. Raise {key}, or "
-                "check the system's e.i.r.p., its mask and the threshold."
+                f"{label}: no distance up to {edge_km:g} km protects the telescope. Raise {key}, "
+                "or check the system's e.i.r.p., its mask and the threshold."
             )
         if step.size > _NEAR_EDGE * edge_km:
             self._scene.warnings.append(
-                f"{label}: {step.size:g} km is near the edge of the {edge_km:g} km simulated, so it "
-                f"may be too small. Raise {key}."
+                f"{label}: {step.size:g} km is near the edge of the {edge_km:g} km simulated, so "
+                f"it may be too small. Raise {key}."
             )
         if not on_terrain and step.size < (horizon_km := sum(self._ground.smooth.horizons_km)):
             self._scene.warnings.append(
-                f"{label}: {step.size:g} km is within the horizon, at {horizon_km:.0f} km, where the "
-                "prescribed loss is out of its range."
+                f"{label}: {step.size:g} km is within the horizon, at {horizon_km:.0f} km, where "
+                "the prescribed loss is out of its range."
             )
         return step
 

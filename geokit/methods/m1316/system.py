@@ -48,12 +48,13 @@ class System:
         self.blocked_percent = 100 * erlang_b(self.erlang, circuits)
         if self.blocked_percent > 10:
             scene.warnings.append(
-                f"The beam's {circuits:,} circuits turn away {self.blocked_percent:.0f} % of calls. "
-                "Check system.calls_per_channel: too few circuits understate the interference."
+                f"The beam's {circuits:,} circuits turn away {self.blocked_percent:.0f} % of "
+                "calls. Check system.calls_per_channel: too few understate the interference."
             )
         scene.settings["System"] = (
             f"{table.access}, {len(self.channels_mhz)} × {table.bandwidth_mhz:g} MHz from "
-            f"{self.channels_mhz[0]:g} MHz, {table.eirp_dbw_per_mhz:.1f} dB(W/MHz) at {table.height_m:g} m"
+            f"{self.channels_mhz[0]:g} MHz, {table.eirp_dbw_per_mhz:.1f} dB(W/MHz) at "
+            f"{table.height_m:g} m"
         )
         scene.settings["Traffic"] = (
             f"{self.erlang:.4g} erlang within {study.traffic.beam_radius_km:g} km, in calls of "
@@ -74,8 +75,8 @@ class System:
         low, high = sorted(band_mhz)
         if not 0.95 * low <= centre_mhz <= 1.05 * high:
             raise InputError(
-                f"protection.band_mhz is {low:g} to {high:g}, far from propagation.frequency_ghz of "
-                f"{centre_mhz / 1000:g}. Make them agree."
+                f"protection.band_mhz is {low:g} to {high:g}, far from propagation.frequency_ghz "
+                f"of {centre_mhz / 1000:g}. Make them agree."
             )
         margin = min(self._listening_mhz, high - low) / 2
         low, high = low + margin, high - margin
@@ -87,14 +88,13 @@ class System:
         if table.mask_db is None:
             mask = generic_mask(table.bandwidth_mhz, table.eirp_dbw_per_mhz)
             self._scene.assumptions.append(
-                "The emission mask is the generic limit of 47 CFR 25.202(f), which overstates a real "
-                "terminal's emissions out of its channel."
+                "The emission mask is the generic limit of 47 CFR 25.202(f), which overstates a "
+                "real terminal's emissions out of its channel."
             )
         else:
             mask = Mask(np.array(table.mask_offset_mhz), np.array(table.mask_db))
-            if (
-                mask.below_db[0] > 0
-            ):  # A mask is often listed only from the channel's edge outwards.
+            # A mask is often listed only from the channel's edge outwards.
+            if mask.below_db[0] > 0:
                 edge_mhz = min(table.bandwidth_mhz / 2, mask.offset_mhz[0])
                 mask = Mask(np.r_[edge_mhz, mask.offset_mhz], np.r_[0, mask.below_db])
         offset_mhz = self.frequencies_mhz - channels_mhz[:, None]
