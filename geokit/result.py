@@ -126,7 +126,8 @@ class PathResult:
 
     Attributes:
         by_mechanism: The total `loss_db` and each mechanism's own loss, at `time_percent`.
-        losses: The same for a range of `time_percent`, which are shares of the `period`.
+        losses: The same for a range of `time_percent`, which are shares of the `period`. A model
+            with no statistics of time has one row, and its `time_percent` is None.
         profile: For each point: `distance_km`, `ground_m`, `clutter_m`, `zone`, `earth_bulge_m`,
             `direct_ray_m` and `fresnel_radius_m`. The ray is straight over ground plus bulge.
         ends: The names of the transmitter and the receiver.
@@ -136,7 +137,7 @@ class PathResult:
 
     title: str
     answer: str
-    time_percent: float
+    time_percent: float | None
     period: str
     by_mechanism: dict[str, float]
     losses: pd.DataFrame = field(repr=False)

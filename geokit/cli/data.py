@@ -58,6 +58,7 @@ def fetch(study: Path | None, source: str | None, mirror: str | None, **disc: fl
 @data.command("list")
 def show() -> None:
     """Show what is cached and registered."""
+    from geokit.inputs.p1546_curves import registered_workbook
     from geokit.inputs.refractivity import registered_folder, registered_maps
     from geokit.terrain.copernicus import SETS, Copernicus
 
@@ -72,6 +73,9 @@ def show() -> None:
                 terminal.say(" ".join(held.tiles), indent="  ")
         state = f"registered, in {registered_folder()}" if registered_maps() else "not registered"
         terminal.say(f"The ITU's refractivity maps: {state}", bold=True)
+        workbook = registered_workbook()
+        state = f"registered, in {workbook.parent}" if workbook else "not registered"
+        terminal.say(f"The ITU's P.1546 curves: {state}", bold=True)
 
 
 @data.command()
@@ -88,20 +92,33 @@ def clear(source: str | None) -> None:
 
 
 @data.command()
-@click.argument("source", type=click.Path(path_type=Path), metavar="FOLDER_OR_ZIP")
+@click.argument("source", type=click.Path(path_type=Path), metavar="FILE_FOLDER_OR_ZIP")
 def register(source: Path) -> None:
-    """Keep your copy of the ITU's refractivity maps for all studies.
+    """Keep your copy of the ITU's files for all studies.
 
-    They are DN50.TXT and N050.TXT, from the zip of Recommendation ITU-R P.452.
+    The refractivity maps are DN50.TXT and N050.TXT, from the zip of Recommendation ITU-R P.452.
+    The curves of P.1546 are the workbook "Tabulated field strength values P1546.xls".
     """
-    from geokit.inputs.refractivity import register_maps
+    from geokit.inputs.p1546_curves import WORKBOOK, holds_curves, register_curves
+    from geokit.inputs.refractivity import holds_maps, register_maps
 
     with terminal.plain_errors():
-        folder = register_maps(source)
-    terminal.say(
-        f"Registered the refractivity maps, in {folder}. "
-        "A study that gives no delta_n or n0 now reads them."
-    )
+        maps, curves = holds_maps(source), holds_curves(source)
+        if not (maps or curves):
+            raise InputError(
+                f"{source} holds no DN50.TXT or N050.TXT, which come in the zip of Recommendation "
+                f'ITU-R P.452, and no workbook of P.1546 curves, such as "{WORKBOOK}".'
+            )
+        if maps:
+            terminal.say(
+                f"Registered the refractivity maps, in {register_maps(source)}. "
+                "A study that gives no delta_n or n0 now reads them."
+            )
+        if curves:
+            terminal.say(
+                f"Registered the P.1546 curves, in {register_curves(source)}. "
+                'A study whose model is "P.1546" now reads them.'
+            )
 
 
 def _count(tiles: list[str]) -> str:

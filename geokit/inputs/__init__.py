@@ -3,6 +3,7 @@
 from geokit.inputs import sm1138
 from geokit.inputs.antennas import Antenna, make_antenna
 from geokit.inputs.features import read_area
+from geokit.inputs.p1546_curves import read_p1546_curves
 from geokit.inputs.stations import StationList, inspect_stations, read_stations
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "inspect_stations",
     "make_antenna",
     "read_area",
+    "read_p1546_curves",
     "read_stations",
     "sm1138",
 ]

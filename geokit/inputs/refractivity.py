@@ -1,25 +1,18 @@
 """The user's copy of the ITU's refractivity maps for P.452, which cannot be shipped."""
 
-import io
-import os
-import tempfile
-import zipfile
-import zlib
-from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import numpy as np
-import platformdirs
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
+from geokit.inputs.itu_files import data_folder, find_files, keep
 
 # Each map's file, and limits that hold anywhere on Earth.
 _MAPS = {"DN50.TXT": (1, 150), "N050.TXT": (200, 450)}
 # Every 1.5°, from 90° N to 90° S and from 0° to 360° E.
 _SHAPE, _STEP_DEG = (121, 241), 1.5
-_MOST_BYTES = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -40,10 +33,7 @@ class RefractivityMaps:
 
 
 def registered_folder() -> Path:
-    """Under GEOKIT_DATA_DIR, or else the platform's place for a user's data. It is not a cache."""
-    chosen = os.environ.get("GEOKIT_DATA_DIR")
-    home = Path(chosen).expanduser() if chosen else platformdirs.user_data_path("geokit", False)
-    return home / "refractivity"
+    return data_folder() / "refractivity"
 
 
 def registered_maps() -> RefractivityMaps | None:
@@ -63,52 +53,30 @@ def register_maps(source: Path) -> Path:
     found, folder = _find(source), registered_folder()
     for name, (path, data) in found.items():
         _parse(name, path, data)
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        for name, (_, data) in found.items():
-            Path(scratch, name).write_bytes(data)
-        for name in found:
-            Path(scratch, name).replace(folder / name)
+    keep(folder, {name: data for name, (_, data) in found.items()})
     return folder
 
 
+def holds_maps(source: Path) -> bool:
+    """Whether either map is there."""
+    return any(find_files(source, _MAPS.__contains__))
+
+
 def _find(source: Path) -> dict[str, tuple[Path, bytes]]:
-    if not source.exists():
-        raise InputError(f"{source} does not exist.")
-    if source.name.upper() in _MAPS:  # Its partner lies beside it.
-        paths = sorted(path for path in source.parent.iterdir() if path.name.upper() in _MAPS)
-    else:
-        paths = sorted(source.rglob("*")) if source.is_dir() else [source]
+    sources = [source]
+    if source.name.upper() in _MAPS and source.exists():  # Its partner lies beside it.
+        sources = sorted(path for path in source.parent.iterdir() if path.name.upper() in _MAPS)
     found: dict[str, tuple[Path, bytes]] = {}
-    for path in sorted(paths, key=lambda each: each.suffix.lower() == ".zip"):
+    for name, path, data in (file for at in sources for file in find_files(at, _MAPS.__contains__)):
+        found.setdefault(name, (path, data))
         if len(found) == len(_MAPS):
             break
-        if path.name.upper() in _MAPS and path.stat().st_size <= _MOST_BYTES:
-            found.setdefault(path.name.upper(), (path, path.read_bytes()))
-        elif path.suffix.lower() == ".zip" and path.is_file():
-            for name, data in _zipped(path, path, depth=2):
-                found.setdefault(name, (path, data))
     if missing := [name for name in _MAPS if name not in found]:
         raise InputError(
             f"{source} holds no {' or '.join(missing)}. They come in the zip of Recommendation "
             "ITU-R P.452, from the ITU's website."
         )
     return found
-
-
-def _zipped(file: Path | io.BytesIO, path: Path, depth: int) -> Iterator[tuple[str, bytes]]:
-    try:
-        with zipfile.ZipFile(file) as archive:
-            for member in archive.infolist():
-                name = PurePosixPath(member.filename).name.upper()
-                if member.file_size > _MOST_BYTES or name.startswith("."):
-                    continue
-                if name in _MAPS:
-                    yield name, archive.read(member)
-                elif name.endswith(".ZIP") and depth:
-                    yield from _zipped(io.BytesIO(archive.read(member)), path, depth - 1)
-    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
-        raise InputError(f"{path} cannot be read as a zip ({error}). Is it whole?") from None
 
 
 def _parse(name: str, path: Path, data: bytes) -> Floats:

@@ -11,7 +11,7 @@ from geokit.geo.polygons import area_km2
 from geokit.methods.job import Job
 from geokit.methods.keys import Table
 from geokit.methods.scene import Scene
-from geokit.methods.tables import Height, TerrainStudy, as_list
+from geokit.methods.tables import AnyModelTable, Height, TerrainStudy, as_list
 from geokit.result import Layer, Result
 from geokit.workers import Workers
 
@@ -24,6 +24,7 @@ class LossTable(Table):
 
 
 class LossStudy(TerrainStudy):
+    propagation: AnyModelTable
     loss: LossTable
 
     def far_end(self) -> tuple[float, bool]:
@@ -36,6 +37,7 @@ class LossMap(Job):
     def __init__(self, study: LossStudy, workers: Workers) -> None:
         self.study = study
         self.scene = Scene(study, workers, site_transmits=study.loss.site_transmits)
+        self.scene.check_far_height(study.loss.height_m)
         role = "Receivers" if study.loss.site_transmits else "Transmitters"
         self.scene.settings[role] = f"one in each cell, {study.loss.height_m:g} m above the ground"
 
@@ -56,7 +58,8 @@ class LossMap(Job):
         contours = [self._contour(level_db) for level_db in levels]
         answer = (
             f"Within {self.study.grid.radius_km:g} km of {self.study.site.name}, the path loss at "
-            f"{scene.model.frequency_ghz:g} GHz runs from {lowest_db:.0f} to {highest_db:.0f} dB"
+            f"{scene.model.frequency_ghz:g} GHz by {scene.model.edition} runs from "
+            f"{lowest_db:.0f} to {highest_db:.0f} dB"
         )
         if contours:
             answer += f", and is under {levels[0]:g} dB over {contours[0]['area_km2']:,.0f} km²"
@@ -71,6 +74,7 @@ class LossMap(Job):
                 unit="dB",
             )
         results = {
+            "model": scene.model.edition,
             "min_loss_db": round(lowest_db, 2),
             "max_loss_db": round(highest_db, 2),
             "cells": int(np.isfinite(loss_db).sum()),

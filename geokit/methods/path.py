@@ -7,20 +7,22 @@ from geokit.errors import InputError, blame, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane, name_position
 from geokit.methods.scene import Scene
-from geokit.methods.tables import TerrainStudy
-from geokit.propagation.p452.model import check_height
-from geokit.propagation.p452.single import PathLoss, path_loss
+from geokit.methods.tables import PRESCRIBED, TerrainStudy
+from geokit.propagation.model import check_height
+from geokit.propagation.p452.profile import analyse_profile
 from geokit.result import PathResult
 from geokit.terrain.profile import Profile, Zone
 from geokit.workers import Workers
 
-_MECHANISMS = ("loss_db", "line_of_sight_db", "diffraction_db", "troposcatter_db", "ducting_db")
+_PERCENTS = (
+    np.outer(10.0 ** np.arange(-3, 2), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).round(4).ravel()
+)
 
 
 def trace(
     study: TerrainStudy, latitude: float, longitude: float, height_m: float | None
 ) -> PathResult:
-    if not study.propagation.on_terrain:
+    if study.propagation.model == PRESCRIBED:
         raise InputError("A path is traced over terrain. Add --set propagation.model=P.452.")
     usual_height_m, site_transmits = study.far_end()
     height_m = usual_height_m if height_m is None else height_m
@@ -36,7 +38,9 @@ def trace(
             f"{LARGEST_RADIUS_KM:,.0f} km. Check that latitude and longitude are not swapped."
         )
     # The place may lie beyond the study's map, and only this path needs terrain.
-    scene = Scene(study, Workers(), path=(azimuth_deg, max(distance_m / 1000, 0.01)))
+    path = azimuth_deg, max(distance_m / 1000, 0.01)
+    scene = Scene(study, Workers(), site_transmits=site_transmits, path=path)
+    scene.check_far_height(height_m)
     with blame("terrain"):
         profile = scene.terrain.profile(latitude=latitude, longitude=longitude, step_m=scene.step_m)
     ends = [(site.name, site.height_m), (place, height_m)]
@@ -44,49 +48,59 @@ def trace(
         profile, ends = profile.reversed(), ends[::-1]
     (sender, sending_m), (receiver, receiving_m) = ends
 
-    def loss_at(percent: float) -> PathLoss:
+    model, percent = scene.model, study.propagation.percent
+
+    def losses_at(time_percent: float | None) -> dict[str, float]:
         heights = {"transmitter_height_m": sending_m, "receiver_height_m": receiving_m}
-        return path_loss(profile, scene.model, time_percent=percent, **heights)
+        losses = model.path_losses_db(profile, time_percent=time_percent, **heights)
+        return {name: round(loss_db, 4) for name, loss_db in losses.items()}
 
-    def by_mechanism(loss: PathLoss) -> dict[str, float]:
-        return {name: round(getattr(loss, name), 4) for name in _MECHANISMS}
-
-    loss = loss_at(study.propagation.time_percent)
-    percents = (
-        np.outer(10.0 ** np.arange(-3, 2), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).round(4).ravel()
-    )
-    percents = percents[(percents >= scene.model.lowest_percent) & (percents <= 50)]
-    length_km, details = float(profile.distance_km[-1]), loss.details
-    horizons_km = details["transmitter_horizon_km"], length_km - details["receiver_horizon_km"]
-    frequency = f"{scene.model.frequency_ghz:g} GHz"
+    losses = losses_at(percent)
+    rows, verdict = [losses], f"is {losses['loss_db']:.2f} dB"
+    if percent is not None:
+        percents = _PERCENTS[np.logical_and(model.lowest_percent <= _PERCENTS, _PERCENTS <= 50)]
+        rows = [{"time_percent": each, **losses_at(each)} for each in percents]
+        verdict = f"is under {losses['loss_db']:.2f} dB for {study.propagation.time}"
+    length_km, horizons_km, sight = float(profile.distance_km[-1]), None, ""
+    if study.propagation.on_terrain:
+        horizons_km = _horizons_km(profile, sending_m, receiving_m, model.median_radius_km)
+        sight = ", beyond the horizon" if horizons_km else ", in line of sight"
+    frequency = f"{model.frequency_ghz:g} GHz"
     return PathResult(
         title=f"From {sender} to {receiver}, at {frequency}",
         answer=(
             f"{place} is {length_km:,.2f} km from {site.name}, on a bearing of {azimuth_deg:.1f}°"
-            f", {'beyond the horizon' if loss.trans_horizon else 'in line of sight'}. The loss at "
-            f"{frequency} is under {loss.loss_db:.2f} dB for {study.propagation.time}."
+            f"{sight}. The loss at {frequency} {verdict}."
         ),
-        time_percent=study.propagation.time_percent,
+        time_percent=percent,
         period=study.propagation.period,
-        by_mechanism=by_mechanism(loss),
-        losses=pd.DataFrame(
-            {"time_percent": each, **by_mechanism(loss_at(each))} for each in percents
-        ),
-        profile=_tabulate(profile, loss, scene),
+        by_mechanism=losses,
+        losses=pd.DataFrame(rows),
+        profile=_tabulate(profile, sending_m, receiving_m, scene),
         ends=(f"{sender}, {sending_m:g} m", f"{receiver}, {receiving_m:g} m"),
-        horizons_km=horizons_km if loss.trans_horizon else None,
-        earth_radius_km=scene.model.median_radius_km,
-        note=loss.note,
+        horizons_km=horizons_km,
+        earth_radius_km=model.median_radius_km,
+        note=model.note,
         warnings=scene.warnings,
         credits=[f"{credit.rstrip('.')}." for credit in scene.credits],
         inputs=scene.digests(),
     )
 
 
-def _tabulate(profile: Profile, loss: PathLoss, scene: Scene) -> pd.DataFrame:
+def _horizons_km(
+    profile: Profile, sending_m: float, receiving_m: float, radius_km: float
+) -> tuple[float, float] | None:
+    path = analyse_profile(profile, sending_m, receiving_m, radius_km)[0]
+    if path["slope_excess_m_per_km"] <= 0:
+        return None
+    far_km = path["distance_km"] - path["receiver_horizon_km"]
+    return float(path["transmitter_horizon_km"]), float(far_km)
+
+
+def _tabulate(profile: Profile, sending_m: float, receiving_m: float, scene: Scene) -> pd.DataFrame:
     near_km, length_km = profile.distance_km, profile.distance_km[-1]
     product = near_km * (length_km - near_km)
-    altitudes_m = loss.details["transmitter_altitude_m"], loss.details["receiver_altitude_m"]
+    altitudes_m = profile.height_m[0] + sending_m, profile.height_m[-1] + receiving_m
     columns = {
         "distance_km": near_km,
         "ground_m": profile.height_m,

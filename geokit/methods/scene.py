@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import blame
@@ -13,11 +14,14 @@ from geokit.geo.polygons import to_wgs84, trace_cells
 from geokit.geo.stations import make_stations
 from geokit.methods.climate import find_climate
 from geokit.methods.ledger import Ledger
+from geokit.methods.models import choose_model, refuse_unused_terrain
 from geokit.methods.statements import list_assumptions, list_settings, list_warnings
-from geokit.methods.tables import TerrainStudy
+from geokit.methods.tables import MODEL_KEYS, AnyModelTable, TerrainStudy
 from geokit.methods.terrain_table import TerrainTable
-from geokit.propagation.maps import Sweep, check_ray_points, default_step_m
-from geokit.propagation.p452.model import EDITION, NO_RAIN_SCATTER, P452
+from geokit.propagation.maps import Sweep, check_radius, check_ray_points, default_step_m
+from geokit.propagation.p452.model import P452
+from geokit.propagation.p1546 import P1546
+from geokit.propagation.places import loss_to_places
 from geokit.result import Layer, Raster, Result
 from geokit.terrain.copernicus import Copernicus
 from geokit.terrain.terrain import Terrain
@@ -34,6 +38,8 @@ class Scene(Ledger):
 
     Where the study's loss is the one that its Recommendation prescribes, the ground is flat and
     serves only as a backdrop. The method then states its own model.
+
+    `model` is a `P452`, unless the study has an `AnyModelTable` that names another `Model`.
     """
 
     def __init__(
@@ -48,17 +54,27 @@ class Scene(Ledger):
         self.study = study
         self.site_transmits = site_transmits
         site, terrain, propagation = study.site, study.terrain, study.propagation
+        refuse_unused_terrain(propagation, terrain)
+        self.model: Any
+        choice = None
         with blame("propagation"):
-            settings = propagation.model_dump(
-                exclude={"model", "time_percent", "refractivity_maps"}
-            )
-            self.climate = find_climate(study)
-            self.model = P452(**{**settings, **self.climate.values})
-            self.model.check_percent(propagation.time_percent)
+            if isinstance(propagation, AnyModelTable) and propagation.model != "P.452":
+                choice = choose_model(propagation)
+                self.model = choice.model
+            else:
+                keys = {"frequency_ghz", *MODEL_KEYS["P.452"]} - {
+                    "time_percent",
+                    "refractivity_maps",
+                }
+                self.climate = find_climate(study)
+                self.model = P452(**propagation.model_dump(include=keys) | self.climate.values)
+            usual_m = 10.0  # Only the percentage is checked here: the far end is not yet known.
+            self.model.check(usual_m, usual_m, propagation.percent)
         with blame("grid"):
             self.grid = Grid(
                 latitude=site.latitude, longitude=site.longitude, **study.grid.model_dump()
             )
+            check_radius(self.grid, self.model)
         # What a run would download. Only a dry run leaves it undone, and goes on over flat ground.
         self.download: str | None = None
         with blame("terrain"):
@@ -68,10 +84,14 @@ class Scene(Ledger):
             check_ray_points(self.grid, self.step_m)
         self.files += self.terrain.files
         self.credits += self.terrain.credits
-        self.settings = list_settings(study, self.terrain, self.step_m, self.download)
-        if propagation.on_terrain:
-            self.assumptions.append(NO_RAIN_SCATTER)
+        self.settings = list_settings(study, self.model, self.terrain, self.step_m, self.download)
+        if choice:
+            self.files += choice.files
+            self.assumptions += [self.model.note, *choice.assumptions]
+        elif propagation.on_terrain:
+            self.assumptions.append(self.model.note)
             self.enter_climate()
+        if propagation.on_terrain:
             self.assumptions += list_assumptions(study, self.terrain, self.step_m)
             self.warnings += [*self.terrain.warnings, *list_warnings(study, self.terrain)]
         self.own_warnings = list(self.warnings)
@@ -99,11 +119,40 @@ class Scene(Ledger):
             self.site_transmits,
         )
 
+    def check_far_height(self, far_height_m: float) -> None:
+        """Refuse, or warn of, antenna heights that do not suit the model."""
+        self.sweep(far_height_m).check(self.study.propagation.percent)
+        site_m = self.study.site.height_m
+        sending_m, receiving_m = (site_m, far_height_m)[:: 1 if self.site_transmits else -1]
+        if isinstance(self.model, P1546) and sending_m < receiving_m:
+            self.warnings.append(
+                f"P.1546 takes the transmitter, at {sending_m:g} m, as its base station, yet the "
+                f"receiver is higher, at {receiving_m:g} m. The model is not reciprocal: if the "
+                "higher antenna is the base, let that one transmit."
+            )
+
+    def loss_to_places_db(
+        self, *, latitude: ArrayLike, longitude: ArrayLike, far_height_m: ArrayLike
+    ) -> Floats:
+        """The loss on the exact path to each of many places within the map's radius."""
+        return loss_to_places(
+            self.terrain,
+            self.model,
+            latitude=latitude,
+            longitude=longitude,
+            site_height_m=self.study.site.height_m,
+            far_height_m=far_height_m,
+            time_percent=self.study.propagation.percent,
+            site_transmits=self.site_transmits,
+            step_m=self.step_m,
+            threads=self.workers.threads,
+        )
+
     def loss_map_db(self, far_height_m: float) -> Floats:
         """The map for one height, computed once."""
         if far_height_m not in self._loss_maps:
             with blame("terrain"):
-                percent = self.study.propagation.time_percent
+                percent = self.study.propagation.percent
                 self._loss_maps[far_height_m] = self.sweep(far_height_m).loss_map_db(percent)
         return self._loss_maps[far_height_m]
 
@@ -133,14 +182,15 @@ class Scene(Ledger):
     def loss_raster(self, far_height_m: float, marks: dict[str, float]) -> Raster:
         ends = [f"an antenna {far_height_m:g} m above the ground", self.study.site.name]
         start, end = ends[::-1] if self.site_transmits else ends
+        propagation = self.study.propagation
+        time = "" if propagation.percent is None else f"not exceeded for {propagation.time}, "
         return self.raster(
             self.loss_map_db(far_height_m),
             title=f"Path loss at {far_height_m:g} m",
             unit="dB",
             description=(
-                f"Basic transmission loss from {start} to {end}, not exceeded for "
-                f"{self.study.propagation.time}, at "
-                f"{self.model.frequency_ghz:g} GHz ({EDITION})"
+                f"Basic transmission loss from {start} to {end}, {time}at "
+                f"{self.model.frequency_ghz:g} GHz ({self.model.edition})"
             ),
             harmful="low",
             marks=marks,
@@ -154,6 +204,7 @@ class Scene(Ledger):
         filled = study.model_dump(mode="json", exclude_none=True)
         if study.propagation.on_terrain:
             filled["terrain"]["step_m"] = self.step_m
+        if study.propagation.model == "P.452":
             filled["propagation"] |= {"delta_n": self.model.delta_n, "n0": self.model.n0}
         own = {
             "title": study.title or f"{study.site.name}: {study.method} study",

@@ -1,8 +1,8 @@
 """What every result on terrain says of its site, terrain and propagation."""
 
 from geokit.geo.plane import name_position
-from geokit.methods.tables import TerrainStudy
-from geokit.propagation.p452.model import EDITION
+from geokit.methods.tables import MODEL_KEYS, PRESCRIBED, TerrainStudy
+from geokit.propagation.model import Model
 from geokit.terrain import Terrain, Zone
 
 # Coarser pixels than this round off the ridges that do the shielding.
@@ -17,7 +17,7 @@ _DEFAULTS_THAT_MATTER = {
 
 
 def list_settings(
-    study: TerrainStudy, terrain: Terrain, step_m: float, download: str | None
+    study: TerrainStudy, model: Model, terrain: Terrain, step_m: float, download: str | None
 ) -> dict[str, str]:
     site, grid, propagation = study.site, study.grid, study.propagation
     resolution_m = terrain.resolution_m
@@ -25,16 +25,18 @@ def list_settings(
     if resolution_m and (coarsest_m := terrain.coarsest_m or 0) > 1.5 * resolution_m:
         ground = f"{resolution_m:,.0f} to {coarsest_m:,.0f} m pixels"
     foot = "" if download else f", on ground at {terrain.site_ground_m:,.0f} m"
+    time = "" if propagation.percent is None else f", for {propagation.time}"
     settings = {
         "Site": f"{site.name}, {name_position(site.latitude, site.longitude)}",
         "Antenna height": f"{site.height_m:g} m{foot}",
-        "Propagation": f"{EDITION} at {propagation.frequency_ghz:g} GHz, for {propagation.time}",
+        "Propagation": f"{model.edition} at {propagation.frequency_ghz:g} GHz{time}",
         "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
         "Terrain": download or f"{ground}, read every {step_m:g} m",
     }
     if not propagation.on_terrain:
         del settings["Terrain"]
         settings["Antenna height"] = f"{site.height_m:g} m above the ground"
+    if propagation.model == PRESCRIBED:
         settings["Propagation"] = (
             f"as {study.method} prescribes, with no terrain, at {propagation.frequency_ghz:g} GHz"
         )
@@ -47,18 +49,19 @@ def list_assumptions(study: TerrainStudy, terrain: Terrain, step_m: float) -> li
     defaults = [
         words.format(getattr(propagation, key))
         for key, words in _DEFAULTS_THAT_MATTER.items()
-        if key not in propagation.model_fields_set
+        if key in MODEL_KEYS.get(propagation.model, ()) and key not in propagation.model_fields_set
     ]
     if defaults:
         assumptions.append(f"By default: {', '.join(defaults)}.")
     if table.sources() == ["flat"]:
         assumptions.append("The ground is flat, at sea level.")
-    if table.zones == "auto":
+    zoned = propagation.model != "P.526"
+    if zoned and table.zones == "auto":
         assumptions.append(
             "Sea, coastal land and inland are worked out from a 30″ land mask, large lakes "
             "and the terrain's heights."
         )
-    elif isinstance(table.zones, str):
+    elif zoned and isinstance(table.zones, str):
         assumptions.append(f"Every path is taken as {table.zones}, wherever the coast is.")
     assumptions += [
         _clutter_assumption(study, terrain, step_m),
@@ -75,6 +78,8 @@ def _clutter_assumption(study: TerrainStudy, terrain: Terrain, step_m: float) ->
             return "The terrain is a surface model: its trees and buildings count as ground."
         return "No trees or buildings are added to the terrain."
     words = f"Clutter is read every {step_m:g} m, and is 0 m where it has no data."
+    if study.propagation.model == "P.526":
+        words += " It counts as solid ground at every point between the antennas."
     if clutter.land_cover is not None and not clutter.given("class_heights_m", "class_table"):
         words += " In ESA WorldCover's classes, trees are 15 m high and built-up land 10 m."
     return words

@@ -4,7 +4,14 @@ from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import geopandas as gpd
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from geokit.errors import InputError, suggest
 from geokit.geo.grid import LARGEST_RADIUS_KM
@@ -13,13 +20,38 @@ from geokit.inputs.coordinates import parse_angle
 from geokit.interference.monte_carlo import Sampling
 from geokit.methods.keys import File, KeyProblem, Study, Table
 from geokit.methods.terrain_table import TerrainTable
-from geokit.propagation.p452.model import (
-    HIGHEST_HEIGHT_M,
-    LOWEST_HEIGHT_M,
-)
+from geokit.propagation.model import HIGHEST_HEIGHT_M, LOWEST_HEIGHT_M
+from geokit.propagation.p526.edges import EARTH_RADIUS_KM
+from geokit.propagation.p1546.model import OPEN_ENVIRONMENTS
 
 MOST_SAMPLES = 10_000_000
 PRESCRIBED = "prescribed"
+# The keys of [propagation] that each model heeds, besides its frequency.
+MODEL_KEYS = {
+    "P.452": (
+        "time_percent",
+        "time_basis",
+        "polarization",
+        "delta_n",
+        "n0",
+        "refractivity_maps",
+        "pressure_hpa",
+        "temperature_c",
+        "horizon_gains_dbi",
+    ),
+    "P.525": (),
+    "P.526": ("earth_radius_km",),
+    "P.1546": (
+        "time_percent",
+        "location_percent",
+        "environment",
+        "receiver_clutter_m",
+        "transmitter_clutter_m",
+        "area_width_m",
+        "sea",
+        "curves",
+    ),
+}
 
 Height = Annotated[float, Field(ge=LOWEST_HEIGHT_M, le=HIGHEST_HEIGHT_M)]
 Level = Annotated[float, Field(ge=-400, le=200)]
@@ -78,7 +110,12 @@ class PropagationTable(Table):
 
     @property
     def on_terrain(self) -> bool:
-        return self.model != PRESCRIBED
+        return self.model not in (PRESCRIBED, "P.525")
+
+    @property
+    def percent(self) -> float | None:
+        """The time percentage, if the model has statistics of time."""
+        return None if self.model in ("P.525", "P.526") else self.time_percent
 
     @property
     def period(self) -> str:
@@ -95,6 +132,45 @@ class TwoWayPropagationTable(PropagationTable):
 
     MODELS = (PRESCRIBED, "P.452")
     model: str = PRESCRIBED
+
+
+class AnyModelTable(PropagationTable):
+    """For a method that needs only losses, which any model gives."""
+
+    MODELS = tuple(MODEL_KEYS)
+    earth_radius_km: float = EARTH_RADIUS_KM
+    location_percent: float = 50
+    environment: str = "rural"
+    receiver_clutter_m: float | None = None
+    transmitter_clutter_m: float | None = None
+    area_width_m: float = 500
+    sea: str = "cold"
+    curves: File | None = None
+    """The ITU's workbook for P.1546, in place of the one registered with `geokit data`."""
+
+    @model_validator(mode="after")
+    def _all_heeded(self) -> Self:
+        for key, reason in self._unheeded().items():
+            if key in self.model_fields_set and getattr(self, key) is not None:
+                raise KeyProblem(key, f"has no effect {reason}. Remove it.")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _only_heeded(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """A result's record of its study can then be run again."""
+        unheeded = self._unheeded()
+        return {key: value for key, value in dump(self).items() if key not in unheeded}
+
+    def _unheeded(self) -> dict[str, str]:
+        reasons = {}
+        if self.location_percent == 50:
+            reasons["area_width_m"] = "while location_percent is 50"
+        if self.environment in OPEN_ENVIRONMENTS:
+            reasons["receiver_clutter_m"] = f'while environment is "{self.environment}"'
+        for model, keys in MODEL_KEYS.items():
+            others = (key for key in keys if key not in MODEL_KEYS[self.model])
+            reasons |= dict.fromkeys(others, f"with {self.model}: it is a key of {model}")
+        return reasons
 
 
 class MonteCarloTable(Table):

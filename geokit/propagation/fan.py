@@ -83,6 +83,11 @@ class Fan:
         )
         return Aim(rays, np.cumsum(is_last) - is_last, end, path)
 
+    def distance_m(self, cells: Integers) -> Floats:
+        """To each cell's own centre, for a model that needs no ray."""
+        _, distance_m = self._polar(*np.divmod(cells.astype(np.int64), self.grid.shape[1]))
+        return np.maximum(distance_m, self.grid.cell_m / 4)
+
     def _polar(self, rows: Integers, columns: Integers) -> tuple[Floats, Floats]:
         east, north = self.grid.offsets_m(rows, columns)
         return np.arctan2(east, north) * (180 / math.pi), np.sqrt(east * east + north * north)

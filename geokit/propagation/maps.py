@@ -9,9 +9,11 @@ from geokit.arrays import Floats, Integers, Records
 from geokit.errors import InputError, require_range
 from geokit.geo.grid import Grid
 from geokit.propagation.fan import Fan
-from geokit.propagation.p452.model import P452, check_height
+from geokit.propagation.model import Model, RayPaths, check_height
+from geokit.propagation.p452.model import P452
 from geokit.propagation.p452.records import PATH
-from geokit.propagation.p452.sweep import sweep_rays
+from geokit.propagation.p525 import P525
+from geokit.propagation.places import terrain_step_m
 from geokit.terrain.terrain import LONGEST_STEP_M, Terrain
 from geokit.workers import Workers
 
@@ -28,9 +30,17 @@ def check_ray_points(grid: Grid, step_m: float) -> None:
         )
 
 
+def check_radius(grid: Grid, model: Model) -> None:
+    if grid.radius_m > 1000 * model.longest_km:
+        raise InputError(
+            f"radius_km is {grid.radius_m / 1000:g}, and {model.edition} reaches "
+            f"{model.longest_km:g} km. Make it that or less."
+        )
+
+
 def default_step_m(terrain: Terrain, grid: Grid) -> float:
     """The terrain's resolution but 30 m at least, unless the cells are finer."""
-    return float(min(max(round(terrain.resolution_m or 100), 30), grid.cell_m, LONGEST_STEP_M))
+    return float(min(terrain_step_m(terrain), grid.cell_m))
 
 
 @dataclass(frozen=True)
@@ -39,7 +49,7 @@ class Sweep:
 
     terrain: Terrain
     grid: Grid
-    model: P452
+    model: Model
     site_height_m: float
     far_height_m: float
     step_m: float
@@ -51,17 +61,26 @@ class Sweep:
         check_height("far_height_m", self.far_height_m)
         require_range("step_m", self.step_m, 1, LONGEST_STEP_M)
         check_ray_points(self.grid, self.step_m)
+        check_radius(self.grid, self.model)
         if self.terrain.plane != self.grid.plane:
             raise InputError("The terrain and the grid must be made for the same site.")
 
-    def loss_map_db(self, time_percent: float) -> Floats:
+    def check(self, time_percent: float | None) -> None:
+        """Refuse heights or a percentage that the model does not cover."""
+        near_m, far_m = self.site_height_m, self.far_height_m
+        ends_m = (near_m, far_m) if self.site_transmits else (far_m, near_m)
+        self.model.check(*ends_m, time_percent)
+
+    def loss_map_db(self, time_percent: float | None) -> Floats:
         """The loss to every cell as float32, with NaN beyond the radius."""
-        self.model.check_percent(time_percent)
-        fan = Fan(self.grid, self.step_m)
+        self.check(time_percent)
+        fan, model = Fan(self.grid, self.step_m), self.model
 
         def piece_loss_db(cells: Integers) -> Floats:
-            paths, path = self._sweep(fan, cells)
-            return self.model.losses(self.model.terms(paths), time_percent)["loss_db"][path]
+            if isinstance(model, P525):
+                return model.loss_db(fan.distance_m(cells), self.far_height_m - self.site_height_m)
+            paths, path = self._aim(fan, cells)
+            return model.ray_loss_db(paths, time_percent)[path]
 
         pieces = fan.share_out_map(self.workers)
         loss_db = np.full(self.grid.shape, np.nan, np.float32)
@@ -71,41 +90,40 @@ class Sweep:
         return loss_db
 
     def paths(self, rows: Integers, columns: Integers) -> Records:
-        """The PATH records behind some of the map's cells, all within its radius."""
-        fan = Fan(self.grid, self.step_m)
+        """P.452's PATH records behind some of the map's cells, all within its radius."""
+        fan, model = Fan(self.grid, self.step_m), self.model
+        if not isinstance(model, P452):
+            raise TypeError(f"{model.edition} has no PATH records.")
         cells = rows * self.grid.shape[1] + columns
         pieces = fan.share_out(cells)
         if sum(map(len, pieces)) < len(cells):
             raise InputError("A place lies beyond the map's radius.")
+
+        def piece_paths(piece: Integers) -> Records:
+            paths, path = self._aim(fan, cells[piece])
+            return model.ray_paths(paths)[path]
+
         found = np.empty(len(cells), PATH)
-        outcomes = self.workers.map(lambda piece: self._sweep(fan, cells[piece]), pieces)
-        for piece, (paths, path) in zip(pieces, outcomes, strict=True):
-            found[piece] = paths[path]
+        for piece, paths in zip(pieces, self.workers.map(piece_paths, pieces), strict=True):
+            found[piece] = paths
         return found
 
-    def _sweep(self, fan: Fan, cells: Integers) -> tuple[Records, Integers]:
+    def _aim(self, fan: Fan, cells: Integers) -> tuple[RayPaths, Integers]:
+        """The paths for one piece, and which of them each cell has."""
         aim = fan.aim(cells)
+        heights_m = self.site_height_m, np.full(len(aim.rays.last), self.far_height_m, float)
         profiles = self.terrain.sample(aim.rays)
-        heights_m = self.site_height_m, self.far_height_m
-        paths = sweep_rays(
-            profiles,
-            aim.ray,
-            aim.end,
-            *heights_m,
-            self.model.median_radius_km,
-            site_transmits=self.site_transmits,
-        )
-        return paths, aim.path
+        return RayPaths(profiles, aim.ray, aim.end, *heights_m, self.site_transmits), aim.path
 
 
 def loss_map(
     terrain: Terrain,
     grid: Grid,
-    model: P452,
+    model: Model,
     *,
     site_height_m: float,
     far_height_m: float,
-    time_percent: float,
+    time_percent: float | None = None,
     site_transmits: bool = False,
     step_m: float | None = None,
     threads: int | None = None,
@@ -113,7 +131,8 @@ def loss_map(
     """The basic transmission loss in dB between a site and every cell of a grid.
 
     Heights are above ground. The array is float32, with NaN beyond the grid's radius. By default
-    the site receives, the terrain is read at its own resolution, and all cores work.
+    the site receives, the terrain is read at its own resolution, and all cores work. P.452 and
+    P.1546 need a `time_percent`. P.525 reads no heights, so a "flat" terrain will do for it.
     """
     step_m = default_step_m(terrain, grid) if step_m is None else step_m
     sweep = Sweep(

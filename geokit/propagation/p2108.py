@@ -45,6 +45,7 @@ def height_gain_loss_db(
     f = within("frequency_ghz", frequency_ghz, 0.03, 3)
     height, top = positive("height_m", height_m), positive("clutter_height_m", clutter_height_m)
     width = positive("street_width_m", street_width_m)
+    loss_db: Floats
     if environment in ("sea", "rural"):
         loss_db = -(21.8 + 6.2 * np.log10(f)) * np.log10(height / top)  # (2b), (2f)
     else:

@@ -5,17 +5,66 @@ power is that of an isotropic antenna. A level in some bandwidth stays in that b
 """
 
 import math
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.antennas.pattern import SPEED_OF_LIGHT_M_PER_S
 from geokit.arrays import Floats
+from geokit.errors import require_range
+from geokit.propagation.model import RayPaths, check_heights, refuse_percent
+from geokit.terrain.profile import Profile
 
 EDITION = "ITU-R P.525-2"
 
 # (5): 120π ohms, and from volts to microvolts.
 _FIELD_OVER_PFD_DB = 10 * math.log10(120 * math.pi) + 120
+
+
+@dataclass(frozen=True, kw_only=True)
+class P525:
+    """Free space as a model for paths and maps. It reads no terrain: the ground is level."""
+
+    frequency_ghz: float
+
+    edition: ClassVar[str] = EDITION
+    note: ClassVar[str] = (
+        f"Losses are those of free space, by {EDITION}. The terrain, the Earth's curve and the "
+        "air are all left out."
+    )
+    longest_km: ClassVar[float] = 10_000.0
+
+    def __post_init__(self) -> None:
+        require_range("frequency_ghz", self.frequency_ghz, 1e-6, 3000)
+
+    @property
+    def median_radius_km(self) -> float:
+        return math.inf
+
+    def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
+        check_heights(transmitter_m, receiver_m)
+        refuse_percent(self.edition, percent)
+
+    def loss_db(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Floats:
+        """Between antennas `distance_m` apart on the map, one `rise_m` higher than the other."""
+        return free_space_loss_db(np.hypot(distance_m, rise_m), self.frequency_ghz)
+
+    def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
+        return self.loss_db(paths.distance_m, paths.far_height_m[paths.ray] - paths.site_height_m)
+
+    def path_losses_db(
+        self,
+        profile: Profile,
+        *,
+        transmitter_height_m: float,
+        receiver_height_m: float,
+        time_percent: float | None = None,
+    ) -> dict[str, float]:
+        self.check(transmitter_height_m, receiver_height_m, time_percent)
+        rise_m = receiver_height_m - transmitter_height_m
+        return {"loss_db": float(self.loss_db(1000 * profile.distance_km[-1], rise_m))}
 
 
 def wavelength_m(frequency_ghz: ArrayLike) -> Floats:

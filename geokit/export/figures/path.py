@@ -13,14 +13,19 @@ _SHOWN_RANGE_DB = 90
 
 
 def draw_path(path: PathResult) -> bytes:
-    with new_figure(9.5, 8) as figure:
-        profile, losses = figure.subplots(2, height_ratios=(1.15, 1))
+    timed = path.time_percent is not None
+    with new_figure(9.5, 8 if timed else 5) as figure:
+        if timed:
+            profile, losses = figure.subplots(2, height_ratios=(1.15, 1))
+        else:
+            profile = figure.subplots()
         figure.suptitle(wrap(path.title, 88, 2), x=0.012, ha="left", size=13, weight="bold")
         figure.supxlabel(
             wrap(" ".join([path.note, *path.credits]), 170), x=0.012, ha="left", size=7, color=GREY
         )
         _draw_profile(profile, path)
-        _draw_losses(losses, path)
+        if path.time_percent is not None:
+            _draw_losses(losses, path, path.time_percent)
         return to_png(figure)
 
 
@@ -76,7 +81,7 @@ def _draw_profile(axes: Axes, path: PathResult) -> None:
             look = {"color": style.ZONES[0], "linewidth": 1.1, "marker": "^", "markevery": [1]}
             axes.plot(*line, label="Horizons" if end else None, **look)
     axes.set(
-        title=f"Profile, on an Earth of {path.earth_radius_km:,.0f} km effective radius",
+        title=_name_profile(path),
         xlabel="Distance from the transmitter (km)",
         ylabel="Height (m)",
         xlim=(-0.01 * d[-1], 1.01 * d[-1]),
@@ -85,7 +90,16 @@ def _draw_profile(axes: Axes, path: PathResult) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8.5)
 
 
-def _draw_losses(axes: Axes, path: PathResult) -> None:
+def _name_profile(path: PathResult) -> str:
+    words = f"Profile, on an Earth of {path.earth_radius_km:,.0f} km effective radius"
+    if np.isinf(path.earth_radius_km):
+        words = "Free space, with the ground drawn level"
+    if path.time_percent is None:  # There is no second panel to give the loss.
+        words += f": a loss of {path.by_mechanism['loss_db']:.1f} dB"
+    return words
+
+
+def _draw_losses(axes: Axes, path: PathResult, time_percent: float) -> None:
     table = path.losses
     percent, total = table["time_percent"], table["loss_db"]
     plain_axes(axes, log_x=True)
@@ -97,7 +111,7 @@ def _draw_losses(axes: Axes, path: PathResult) -> None:
         axes.plot(percent, loss_db, linewidth=1.6, label=split_name(str(name))[0] + beyond)
     loss_db = path.by_mechanism["loss_db"]
     axes.plot(
-        path.time_percent,
+        time_percent,
         loss_db,
         "o",
         color=style.ZONES[0],
@@ -108,12 +122,12 @@ def _draw_losses(axes: Axes, path: PathResult) -> None:
     )
     words = {
         "textcoords": "offset points",
-        "ha": "right" if path.time_percent > 0.01 else "left",
+        "ha": "right" if time_percent > 3 * percent.min() else "left",
         "weight": "bold",
     }
     axes.annotate(
-        f"{loss_db:.1f} dB at {path.time_percent:g} %",
-        (path.time_percent, loss_db),
+        f"{loss_db:.1f} dB at {time_percent:g} %",
+        (time_percent, loss_db),
         (0, 9),
         path_effects=HALO,
         **words,

@@ -3,24 +3,26 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats, Records
 from geokit.errors import InputError, require_range
+from geokit.propagation.model import RayPaths, check_height, need_percent
 from geokit.propagation.p452 import records
 from geokit.propagation.p452.prediction import fill_losses
+from geokit.propagation.p452.profile import analyse_profile
+from geokit.propagation.p452.sweep import sweep_rays
 from geokit.propagation.p452.terms import fill_terms
 from geokit.propagation.p676 import gas_attenuation_db_per_km
+from geokit.terrain.profile import Profile
 
 EDITION = "ITU-R P.452-18"
 NO_RAIN_SCATTER = f"Losses follow {EDITION} in clear air. Rain scatter (its §5) is not included."
 DEFAULT_DELTA_N = 45.0
 DEFAULT_N0 = 325.0
-LOWEST_HEIGHT_M = 0.01
-HIGHEST_HEIGHT_M = 20_000.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +49,10 @@ class P452:
     temperature_c: float = 15.0
     horizon_gains_dbi: float = 0.0
     time_basis: Literal["year", "worst-month"] = "year"
+
+    edition: ClassVar[str] = EDITION
+    note: ClassVar[str] = NO_RAIN_SCATTER
+    longest_km: ClassVar[float] = 10_000.0
 
     def __post_init__(self) -> None:
         require_range("frequency_ghz", self.frequency_ghz, 0.1, 50)
@@ -76,6 +82,48 @@ class P452:
     def check_percent(self, time_percent: float) -> None:
         """Refuse a time percentage that the model does not cover."""
         require_range("time_percent", time_percent, self.lowest_percent, records.HIGHEST_PERCENT)
+
+    def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
+        check_height("transmitter_height_m", transmitter_m)
+        check_height("receiver_height_m", receiver_m)
+        self.check_percent(need_percent(EDITION, percent))
+
+    def ray_paths(self, paths: RayPaths) -> Records:
+        """The PATH record of each path."""
+        return sweep_rays(
+            paths.profiles,
+            paths.ray,
+            paths.end,
+            paths.site_height_m,
+            paths.far_height_m,
+            self.median_radius_km,
+            site_transmits=paths.site_transmits,
+        )
+
+    def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
+        terms = self.terms(self.ray_paths(paths))
+        return self.losses(terms, need_percent(EDITION, time_percent))["loss_db"]
+
+    def path_losses_db(
+        self,
+        profile: Profile,
+        *,
+        transmitter_height_m: float,
+        receiver_height_m: float,
+        time_percent: float | None = None,
+    ) -> dict[str, float]:
+        """`loss_db` and the loss by each mechanism. `path_loss` gives every intermediate value."""
+        self.check(transmitter_height_m, receiver_height_m, time_percent)
+        heights_m = transmitter_height_m, receiver_height_m
+        terms = self.terms(analyse_profile(profile, *heights_m, self.median_radius_km))
+        losses = self.losses(terms, need_percent(EDITION, time_percent))[0]
+        return {
+            "loss_db": float(losses["loss_db"]),
+            "line_of_sight_db": float(losses["line_of_sight_db"]),
+            "diffraction_db": float(losses["line_of_sight_db"] + losses["diffraction_excess_db"]),
+            "troposcatter_db": float(losses["troposcatter_db"]),
+            "ducting_db": float(losses["ducting_db"]),
+        }
 
     def terms(self, paths: Records) -> Records:
         """The TERMS of each PATH."""
@@ -135,8 +183,3 @@ class P452:
         if self.polarization == "horizontal":
             return horizontal
         return horizontal * math.hypot(permittivity, loss_term)
-
-
-def check_height(name: str, height_m: float) -> None:
-    """Refuse an antenna height that the model cannot take, such as 0 m."""
-    require_range(name, height_m, LOWEST_HEIGHT_M, HIGHEST_HEIGHT_M)

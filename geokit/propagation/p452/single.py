@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from geokit.errors import require_range
-from geokit.propagation.p452.model import NO_RAIN_SCATTER, P452, check_height
+from geokit.propagation.p452.model import NO_RAIN_SCATTER, P452
 from geokit.propagation.p452.profile import analyse_profile
 from geokit.terrain.profile import Profile
 
@@ -53,9 +53,7 @@ def path_loss(
     Heights are above ground. The distances over land from each station to the coast are taken
     from the profile's zones unless given.
     """
-    check_height("transmitter_height_m", transmitter_height_m)
-    check_height("receiver_height_m", receiver_height_m)
-    model.check_percent(time_percent)
+    model.check(transmitter_height_m, receiver_height_m, time_percent)
     require_range("The path's length in km", profile.distance_km[-1], 1e-4, 10_000)
     path = analyse_profile(profile, transmitter_height_m, receiver_height_m, model.median_radius_km)
     given = {"transmitter_coast_km": transmitter_coast_km, "receiver_coast_km": receiver_coast_km}

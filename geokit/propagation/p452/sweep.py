@@ -25,7 +25,7 @@ def sweep_rays(
     ray: Integers,
     end: Integers,
     site_height_m: float,
-    far_height_m: float,
+    far_height_m: float | Floats,
     radius_km: float,
     *,
     site_transmits: bool,
@@ -44,7 +44,7 @@ def sweep_rays(
         np.searchsorted(ray, np.arange(len(rays.step_m) + 1)),
         np.ascontiguousarray(end, np.int64),
         float(site_height_m),
-        float(far_height_m),
+        np.full(len(rays.step_m), far_height_m, float),
         radius_km,
         site_transmits,
         np.empty(len(end), VIEW),
@@ -64,7 +64,7 @@ def _sweep(
     starts: Integers,
     all_ends: Integers,
     site_height: float,
-    far_height: float,
+    far_heights: Floats,
     radius_km: float,
     site_transmits: bool,
     views: Records,
@@ -74,7 +74,7 @@ def _sweep(
         ends, paths = all_ends[starts[ray] : starts[ray + 1]], all_paths[starts[ray] :]
         if len(ends) == 0:
             continue
-        ground, step = heights[ray], steps_km[ray]
+        ground, step, far_height = heights[ray], steps_km[ray], far_heights[ray]
         antenna = ground[0] + site_height
         for index in range(len(ends)):
             path = paths[index]

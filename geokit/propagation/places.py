@@ -1,0 +1,81 @@
+"""Path loss between a site and a list of places, each on an exact path of its own."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geokit.arrays import Floats, Integers
+from geokit.errors import InputError, require_range
+from geokit.geo.plane import name_position
+from geokit.propagation.checks import within
+from geokit.propagation.model import Model, RayPaths
+from geokit.propagation.p525 import P525
+from geokit.terrain.profile import Rays
+from geokit.terrain.terrain import LONGEST_STEP_M, Terrain, count_steps
+from geokit.workers import Workers
+
+_PIECE_POINTS = 200_000
+
+
+def terrain_step_m(terrain: Terrain) -> float:
+    """The terrain's resolution, but 30 m at least."""
+    return float(min(max(round(terrain.resolution_m or 100), 30), LONGEST_STEP_M))
+
+
+def loss_to_places(
+    terrain: Terrain,
+    model: Model,
+    *,
+    latitude: ArrayLike,
+    longitude: ArrayLike,
+    site_height_m: float,
+    far_height_m: ArrayLike,
+    time_percent: float | None = None,
+    site_transmits: bool = False,
+    step_m: float | None = None,
+    threads: int | None = None,
+) -> Floats:
+    """The basic transmission loss in dB between the terrain's site and each of many places.
+
+    The places' coordinates and antenna heights broadcast. Each path is that of `Terrain.profile`.
+    """
+    step_m = terrain_step_m(terrain) if step_m is None else step_m
+    require_range("step_m", step_m, 1, LONGEST_STEP_M)
+    if site_transmits:
+        model.check(site_height_m, far_height_m, time_percent)
+    else:
+        model.check(far_height_m, site_height_m, time_percent)
+    places = np.broadcast_arrays(
+        within("latitude", latitude, -90, 90),
+        within("longitude", longitude, -180, 180),
+        np.asarray(far_height_m, float),
+    )
+    north, east, height_m = (each.ravel() for each in places)
+    if not len(north):
+        return np.empty(places[0].shape)
+    azimuth_deg, distance_m = terrain.plane.sight(east, north)
+    if (unfit := (distance_m < 1) | (distance_m > 1000 * model.longest_km)).any():
+        first = unfit.argmax()
+        raise InputError(
+            f"{name_position(north[first], east[first])} is {distance_m[first] / 1000:,.3f} km "
+            f"from the site. A path must be from 1 m to {model.longest_km:,.0f} km long."
+        )
+    if isinstance(model, P525):
+        return model.loss_db(distance_m, height_m - site_height_m).reshape(places[0].shape)
+    steps = count_steps(distance_m, step_m)
+
+    def piece_loss_db(piece: Integers) -> Floats:
+        last = steps[piece]
+        rays = Rays(terrain.plane.latitude, azimuth_deg[piece], distance_m[piece] / last, last)
+        each = np.arange(len(piece))
+        paths = RayPaths(
+            terrain.sample(rays), each, last, site_height_m, height_m[piece], site_transmits
+        )
+        return model.ray_loss_db(paths, time_percent)
+
+    # A piece's rays are held in one rectangle, so they should be of much the same length.
+    order = np.argsort(steps, kind="stable")
+    share = np.cumsum(steps[order]) // _PIECE_POINTS + np.log2(steps[order]).astype(int)
+    pieces = np.split(order, np.flatnonzero(np.diff(share)) + 1)
+    loss_db = np.empty(len(order))
+    loss_db[order] = np.concatenate(list(Workers(threads).map(piece_loss_db, pieces)))
+    return loss_db.reshape(places[0].shape)
