@@ -37,7 +37,8 @@ def choose_model(table: AnyModelTable) -> Choice:
     if table.model == "P.526":
         radius = f"The Earth's effective radius is {table.earth_radius_km:,.0f} km."
         model = P526(frequency_ghz=table.frequency_ghz, earth_radius_km=table.earth_radius_km)
-        return Choice(model, [radius])
+        smooth = "Far over sea or a plain, three edges give less loss than a smooth Earth does."
+        return Choice(model, [radius, smooth])
     curves, file = load_curves(table.curves)
     keys = table.model_dump(include=set(MODEL_KEYS["P.1546"]) - {"time_percent", "curves"})
     p1546 = P1546(curves=curves, frequency_ghz=table.frequency_ghz, **keys)
@@ -67,7 +68,7 @@ def _p1546_assumptions(model: P1546) -> list[str]:
     if model.location_percent != 50:
         places += f" in a square {model.area_width_m:g} m wide, on land"
     return [
-        f"{around}. The transmitter is {sender}. The loss is lower at {places}.",
+        f"{around}. The transmitter is {sender}. Losses are not exceeded at {places}.",
         f"The sea is {model.sea}, and coastal land counts as land. A receiver in the sea zone has "
         "the sea's height correction, even below the 3 m from which that is meant to hold.",
         "The transmitter's effective height and both clearance angles come from each path's "

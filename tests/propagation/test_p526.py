@@ -103,6 +103,8 @@ def test_cylinders_find_the_radius_of_a_hill_and_of_the_earth():
     slope = (10_000 - np.sqrt(10_000**2 - 2 * 20_000 * 150)) / 20_000
     exact = p526.rounded_obstacle_loss_db(slope * 10_000, 10_000, 10_000, 1, radius_m=20_000)
     assert found == pytest.approx(exact, abs=0.5)
+    at_sea = over(p526.cascaded_cylinders_loss_db, np.zeros(1001), 0.1, (30, 10))
+    assert at_sea == pytest.approx(p526.smooth_earth_loss_db(100, 1, 30, 10), abs=10)
     assert over(p526.cascaded_cylinders_loss_db, np.zeros(101), 0.1, (90, 90)) == 0
 
 

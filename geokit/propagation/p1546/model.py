@@ -171,7 +171,8 @@ class P1546:
             clearance = knife_edge_loss_db(0.036 * math.sqrt(f)) - knife_edge_loss_db(nu)
             if "transmitter_clearance_deg" in of:
                 scatter = self._troposcatter(x, angle + of["transmitter_clearance_deg"], t)
-        receiver, transmitter = self._receiver_db(x, h_1, h_2, at_sea), np.zeros(d.shape)
+        receiver = self._receiver_db(x, h_1, h_2, at_sea)
+        transmitter: Floats = np.zeros(d.shape)
         if self.transmitter_clutter_m is not None:  # (30)
             transmitter = -self._clutter_db(self.transmitter_clutter_m - h_a)
         slope = 20 * np.log10(x / np.hypot(x, rise_km))  # (37)
