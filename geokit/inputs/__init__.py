@@ -2,6 +2,7 @@
 
 from geokit.inputs import sm1138
 from geokit.inputs.antennas import Antenna, make_antenna
+from geokit.inputs.element_sets import read_element_sets
 from geokit.inputs.features import read_area
 from geokit.inputs.stations import StationList, inspect_stations, read_stations
 
@@ -11,6 +12,7 @@ __all__ = [
     "inspect_stations",
     "make_antenna",
     "read_area",
+    "read_element_sets",
     "read_stations",
     "sm1138",
 ]

@@ -1,0 +1,100 @@
+"""The study table that describes a constellation, for any method."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator, Field, model_validator
+
+from geokit.inputs.element_sets import read_element_sets
+from geokit.methods.keys import File, KeyProblem, Table
+from geokit.methods.ledger import Ledger
+from geokit.methods.tables import as_list
+from geokit.orbits import WGS84_EARTH, Constellation, Earth, Geostationary, Keplerian, walker
+
+Numbers = Annotated[list[float], BeforeValidator(as_list), Field(min_length=1)]
+
+# By the key that chooses a kind of constellation: the other keys that it needs, and may have.
+_KINDS = {
+    "geostationary_longitude": ((), ()),
+    "element_sets": ((), ("start",)),
+    "planes": (
+        ("satellites_per_plane", "altitude_km", "inclination_deg"),
+        ("phasing", "pattern", "plane_spacing_deg", "node_longitude_deg", "precession"),
+    ),
+    "semi_major_axis_km": (
+        ("inclination_deg",),
+        ("eccentricity", "node_longitude_deg", "perigee_deg", "mean_anomaly_deg", "precession"),
+    ),
+}
+
+
+class OrbitTable(Table):
+    """Geostationary, element sets, Walker or Keplerian. docs/orbits.md has each key."""
+
+    geostationary_longitude: Numbers | None = None
+    element_sets: File | None = None
+    start: datetime | None = None
+    planes: int | None = None
+    satellites_per_plane: int | None = None
+    altitude_km: float | None = None
+    phasing: float | None = None
+    pattern: Literal["delta", "star"] | None = None
+    plane_spacing_deg: float | None = None
+    semi_major_axis_km: Numbers | None = None
+    inclination_deg: Numbers | None = None
+    eccentricity: Numbers | None = None
+    node_longitude_deg: Numbers | None = None
+    perigee_deg: Numbers | None = None
+    mean_anomaly_deg: Numbers | None = None
+    precession: bool = True
+    earth_radius_km: float | None = Field(default=None, ge=6000, le=7000)
+    """A sphere in place of WGS 84."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        self.require_one(*_KINDS)
+        kind = self.given(*_KINDS)[0]
+        needed, optional = _KINDS[kind]
+        for key in needed:
+            if not self.given(key):
+                raise KeyProblem(key, f"is missing, and {kind} needs it.")
+        allowed = {kind, *needed, *optional, "precession", "earth_radius_km"}
+        for key in self.given(*OrbitTable.model_fields):
+            if key not in allowed:
+                raise KeyProblem(key, f"does not go with {kind}. Remove one of them.")
+            if kind == "planes" and isinstance(value := getattr(self, key), list) and value[1:]:
+                raise KeyProblem(key, "is a list, but a Walker constellation takes one value.")
+        return self
+
+    @property
+    def earth(self) -> Earth:
+        return Earth(radius_km=self.earth_radius_km) if self.earth_radius_km else WGS84_EARTH
+
+    def constellation(self, ledger: Ledger, time_s: ArrayLike = 0.0) -> Constellation:
+        """The satellites, entered in the ledger. `time_s` spans the times that will be used."""
+        kind = self.given(*_KINDS)[0]
+        needed, optional = _KINDS[kind]
+        keys: dict[str, Any] = {
+            key: getattr(self, key) for key in self.given(kind, *needed, *optional)
+        }
+        made: Constellation
+        if self.geostationary_longitude:
+            made = Geostationary(longitude=self.geostationary_longitude)
+            model = "Geostationary satellites stand still over the equator"
+        elif self.element_sets:
+            made = sets = read_element_sets(self.element_sets, start=self.start, warn=False)
+            ledger.files.append(self.element_sets)
+            model = f"Satellites move by SGP4 from {sets.start:%Y-%m-%d %H:%M:%S} UTC"
+        else:
+            nodes = "precess (M.1642-2, Annex 1)" if self.precession else "do not precess"
+            model = f"Satellites keep Keplerian orbits whose nodes {nodes}"
+            if kind == "planes":
+                made = walker(**{key: as_list(keys[key])[0] for key in keys}, earth=self.earth)
+                model += f", in a Walker {self.pattern or 'delta'} of phasing {self.phasing or 0:g}"
+            else:
+                made = Keplerian(**keys)
+        figure = f"a sphere of {self.earth_radius_km:g} km" if self.earth_radius_km else "WGS 84"
+        ledger.assumptions.append(f"{model}. They are seen from {figure}, with no refraction.")
+        ledger.warnings += made.warnings(time_s)
+        return made
