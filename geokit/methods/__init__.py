@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 # Imported only when a study names them.
 METHODS = {
     "F.1766": "geokit.methods.f1766:ExclusionZone",
+    "SF.1719": "geokit.methods.sf1719:UplinkSharing",
     "loss": "geokit.methods.loss:LossMap",
 }
 

@@ -47,9 +47,9 @@ class Region(Ledger):
         self._reach_km = float(apart_m.max()) / 1000 + study.grid.radius_km
         if apart_m.max() > LARGEST_RADIUS_KM * 1000:
             raise InputError(
-                f'"{stations["name"].iloc[apart_m.argmax()]}" is {apart_m.max() / 1000:,.0f} km from '
-                f"the middle of the stations, and the limit is {LARGEST_RADIUS_KM:,.0f} km. Check "
-                "its position, or study it apart."
+                f'"{stations["name"].iloc[apart_m.argmax()]}" is {apart_m.max() / 1000:,.0f} km '
+                f"from the middle of the stations, and the limit is {LARGEST_RADIUS_KM:,.0f} km. "
+                "Check its position, or study it apart."
             )
         self._grid_table = study.grid.model_copy(
             update={"crs": study.grid.crs or self.plane.crs.to_wkt()}
@@ -109,6 +109,8 @@ class Region(Ledger):
         for key in ("Propagation", "Terrain"):
             if key in scene.settings:
                 self.settings.setdefault(key, scene.settings[key])
+        if scene.download:  # A later station may need tiles where the first did not.
+            self.settings["Terrain"] = f"for {name}, {scene.download}"
         self.settings.setdefault("Map", f"{scene.settings['Map']}, round each station")
         return scene
 

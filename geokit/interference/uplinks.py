@@ -1,0 +1,180 @@
+"""Many uplink terminals at fixed receivers: Recommendation ITU-R SF.1719-0, §4.2 and §5."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from geokit.antennas import Pattern
+from geokit.arrays import Floats, Integers
+from geokit.interference.budget import received_level, to_decibels, to_power
+from geokit.interference.distributions import Distribution
+from geokit.orbits import Constellation, Earth, Sight
+from geokit.propagation.p838 import rain_attenuation_db_per_km
+
+_POSITIONS_AT_ONCE = 300_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rain:
+    """One shower over all terminals, `extent_km` across and `height_km` deep.
+
+    `amount` is of the rain rate in mm/h, or of the fade on the way to the satellite in dB.
+    """
+
+    amount: Distribution
+    kind: Literal["rate", "fade"]
+    height_km: float
+    extent_km: float
+
+    def attenuation(
+        self, amount: Floats, frequency_ghz: float, elevation_deg: Floats
+    ) -> tuple[Floats, Floats]:
+        """The fade towards the satellite in dB, and the loss along the ground in dB/km."""
+        up = np.radians(elevation_deg)
+        slant_km = 1 / np.maximum(np.sin(up) / self.height_km, np.cos(up) / self.extent_km)
+        if self.kind == "fade":
+            return amount, amount / slant_km
+        # In circular polarization, the elevation makes no difference.
+        per_km = rain_attenuation_db_per_km(frequency_ghz, amount, elevation_deg=0, tilt_deg=45)
+        return per_km * slant_km, per_km
+
+
+@dataclass(frozen=True, kw_only=True)
+class Victim:
+    """A receiver's band, and its path from each terminal.
+
+    Attributes:
+        offset_mhz: Its channel's centre, from the middle of the terminals' band.
+        azimuth_deg, elevation_deg: The direction in which each path leaves its terminal.
+        gain_dbi: The receiver's, along each path.
+        loss_db: In dry weather: a row for each of `Uplinks.time_percents`.
+    """
+
+    offset_mhz: float
+    bandwidth_mhz: float
+    distance_km: Floats
+    azimuth_deg: Floats
+    elevation_deg: Floats
+    gain_dbi: Floats
+    loss_db: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uplinks:
+    """Terminals of one kind, which share `channels` channels and track the nearest satellite.
+
+    Attributes:
+        power_dbw: Into the antenna, in a clear sky.
+        active_percent: The range from which each sample draws the share that is in use.
+        time_percents: Ascending. One percentage, drawn for each sample, serves every path.
+    """
+
+    latitude: Floats
+    longitude: Floats
+    pattern: Pattern
+    power_dbw: float
+    power_control_db: float
+    frequency_ghz: float
+    bandwidth_mhz: float
+    channels: int
+    active_percent: tuple[float, float]
+    satellites: Constellation
+    earth: Earth
+    min_elevation_deg: float
+    duration_s: float
+    rain: Rain
+    time_percents: Floats
+
+    def overlap(self, victim: Victim) -> Floats:
+        """The share of each channel's power that falls in a receiver's band."""
+        edges_mhz = (np.arange(self.channels + 1) - self.channels / 2) * self.bandwidth_mhz
+        half_mhz = victim.bandwidth_mhz / 2
+        inside_mhz = np.clip(edges_mhz - victim.offset_mhz, -half_mhz, half_mhz)
+        return np.diff(inside_mhz) / self.bandwidth_mhz
+
+    def simulate(
+        self, victims: list[Victim], random: np.random.Generator, samples: int
+    ) -> tuple[Floats, float]:
+        """Each receiver's (rows) interference in dBW, and the share of calls with no satellite."""
+        overlaps = np.array([self.overlap(victim) for victim in victims])
+        sample, terminal, channel = self._calls(random, samples)
+        time_s = random.uniform(0, self.duration_s, samples)
+        amount = self.rain.amount.quantile(random.random(samples))
+        rows = np.arange(len(self.time_percents))
+        row = np.interp(
+            np.log(100 - 100 * random.random(samples)), np.log(self.time_percents), rows
+        )
+
+        heard = overlaps.any(axis=0)[channel]
+        sample, terminal, channel = sample[heard], terminal[heard], channel[heard]
+        aim_azimuth_deg, aim_elevation_deg = self._track(time_s, sample, terminal)
+        served = np.isfinite(aim_elevation_deg)
+        fade_db, rain_db_per_km = self.rain.attenuation(
+            amount[sample], self.frequency_ghz, np.nan_to_num(aim_elevation_deg)
+        )
+        power_dbw = self.power_dbw + np.minimum(fade_db, self.power_control_db)
+
+        watts = np.zeros((len(victims), samples))
+        for total, victim, overlap in zip(watts, victims, overlaps, strict=True):
+            call = np.flatnonzero(served & (overlap > 0)[channel])
+            who, when = terminal[call], sample[call]
+            eirp_dbw = power_dbw[call] + self.pattern.gain_dbi(
+                victim.azimuth_deg[who],
+                victim.elevation_deg[who],
+                pointing_azimuth_deg=aim_azimuth_deg[call],
+                pointing_elevation_deg=aim_elevation_deg[call],
+            )
+            wet_km = np.minimum(victim.distance_km[who], self.rain.extent_km)
+            loss_db = _between_rows(victim.loss_db, row[when], who) + rain_db_per_km[call] * wet_km
+            level_dbw = received_level(eirp_dbw, loss_db=loss_db, gain_dbi=victim.gain_dbi[who])
+            total += np.bincount(when, overlap[channel[call]] * to_power(level_dbw), samples)
+        return to_decibels(watts), float((~served).sum() / max(len(served), 1))
+
+    def _calls(self, random: np.random.Generator, samples: int) -> Integers:
+        """The sample, terminal and channel of each call. No sample uses either twice."""
+        terminals = len(self.latitude)
+        wanted = terminals * random.uniform(*self.active_percent, samples) / 100
+        # Rounded at random, so that a few terminals keep their mean activity.
+        counts = np.minimum((wanted + random.random(samples)).astype(int), self.channels)
+        picks = [
+            np.concatenate([random.choice(among, count, replace=False) for count in counts])
+            for among in (terminals, self.channels)
+        ]
+        return np.array([np.repeat(np.arange(samples), counts), *picks])
+
+    def _track(self, time_s: Floats, sample: Integers, terminal: Integers) -> Floats:
+        """The azimuth and elevation of each call's satellite, or NaN if none is high enough."""
+        aim_deg = np.full((2, len(sample)), np.nan)
+        places_km = self.earth.position_km(latitude=self.latitude, longitude=self.longitude)
+        spread_km = np.linalg.norm(places_km - places_km[0], axis=1).max()
+        step = max(1, _POSITIONS_AT_ONCE // len(self.satellites))
+        for first in range(0, len(time_s), step):
+            position_km = self.satellites.position_km(time_s[first : first + step])
+            # Only satellites that are nearly high enough at one terminal can serve any of them.
+            seen = self._sight(position_km, np.array(0))
+            slack = np.arcsin(np.minimum(spread_km / seen.range_km, 1))
+            slack += 1.01 * spread_km / self.earth.radius_km
+            near = seen.elevation_deg + np.degrees(slack) >= self.min_elevation_deg
+            candidates = np.argsort(~near, axis=1, kind="stable")[:, : near.sum(axis=1).max()]
+            calls = slice(*np.searchsorted(sample, [first, first + step]))
+            when, nearest_km = sample[calls] - first, np.inf
+            for satellite in candidates.T:
+                seen = self._sight(position_km[when, satellite[when]], terminal[calls])
+                better = (seen.elevation_deg >= self.min_elevation_deg) & (
+                    seen.range_km < nearest_km
+                )
+                nearest_km = np.where(better, seen.range_km, nearest_km)  # type: ignore[assignment]
+                np.copyto(aim_deg[:, calls], [seen.azimuth_deg, seen.elevation_deg], where=better)
+        return aim_deg
+
+    def _sight(self, position_km: Floats, terminal: Integers) -> Sight:
+        return self.earth.sight(
+            position_km, latitude=self.latitude[terminal], longitude=self.longitude[terminal]
+        )
+
+
+def _between_rows(table: Floats, row: Floats, column: Integers) -> Floats:
+    low = row.astype(np.int64)
+    below, above = table[low, column], table[np.minimum(low + 1, len(table) - 1), column]
+    return below + (row - low) * (above - below)

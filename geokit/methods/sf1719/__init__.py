@@ -1,0 +1,90 @@
+"""The method `SF.1719`: satellite uplink terminals and fixed receivers at 28 GHz."""
+
+from geokit.errors import blame
+from geokit.methods.job import Job
+from geokit.methods.ledger import Ledger
+from geokit.methods.region import Region
+from geokit.methods.sf1719.equipment import (
+    as_stations,
+    read_receivers,
+    read_terminal,
+    smooth_earth,
+)
+from geokit.methods.sf1719.presets import EDITION
+from geokit.methods.sf1719.statistics import Statistics, map_round, place_terminals
+from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.zones import Zones
+from geokit.result import Result
+from geokit.workers import Workers
+
+_BAND_GHZ = (27.5, 29.5)
+
+
+class UplinkSharing(Job):
+    """The zones round the receivers or, with `[statistics]`, their I/N among many terminals."""
+
+    study_type = SharingStudy
+
+    def __init__(self, study: SharingStudy, workers: Workers) -> None:
+        self.study, read = study, Ledger(study, workers)
+        self.receivers = receivers = read_receivers(study, read)
+        with blame("terminal"):
+            self.terminal = read_terminal(study, read)
+        stations = as_stations(receivers)
+        self.part: Zones | Statistics
+        if study.statistics:
+            with blame("statistics"):
+                places = place_terminals(study, stations, read)
+                study = study.model_copy(update={"grid": map_round(study, receivers, places)})
+                self.region = self._region(study, read)
+                self.part = Statistics(study, self.region, receivers, self.terminal, places)
+        else:
+            self.region = self._region(study, read)
+            self.part = Zones(study, self.region, receivers, self.terminal)
+
+    def describe(self) -> Result:
+        # A run reads each receiver's terrain as it comes to it, and lets it go.
+        for index in range(len(self.receivers) if self.study.propagation.on_terrain else 1):
+            self.region.scene(index, site_transmits=False)
+        return self.part.describe()
+
+    def run(self) -> Result:
+        return self.part.run()
+
+    def _region(self, study: SharingStudy, read: Ledger) -> Region:
+        receivers, terminal = self.receivers, self.terminal
+        region = Region(study, read.workers, as_stations(receivers))
+        region.files, region.warnings = read.files, read.warnings
+        region.assumptions = read.assumptions
+        first = receivers[0]
+        region.settings |= {
+            "Method": f'{EDITION}, with the preset "{study.preset}"',
+            "Receivers": f"{len(receivers):,}"
+            if receivers[1:]
+            else f"{first.name}, {first.height_m:g} m high, facing {first.azimuth_deg:g}°, with a "
+            f"limit of {first.max_interference_dbw:.1f} dBW in {first.bandwidth_mhz:g} MHz",
+            "Terminal": f"{terminal.name}, {terminal.height_m:g} m high, with "
+            f"{terminal.power_dbw:.4g} dBW in {terminal.bandwidth_mhz:g} MHz into "
+            f"{terminal.pattern.peak_gain_dbi:.4g} dBi",
+        }
+        if not study.propagation.on_terrain:
+            earth = smooth_earth(study, first, terminal.height_m)
+            region.settings["Propagation"] = (
+                f"as SF.1719 prescribes, with no terrain, at {study.propagation.frequency_ghz:g} GHz"
+            )
+            region.assumptions.append(
+                f"The loss is that of free space, {earth.gas_db_per_km:g} dB/km of gases, and "
+                f"diffraction over a smooth Earth of {earth.earth_radius_km:,.0f} km radius (the "
+                "first term of P.526, where it is a loss). Terrain and ducting are left out."
+            )
+        if not all(_BAND_GHZ[0] <= each.frequency_ghz <= _BAND_GHZ[1] for each in receivers):
+            region.warnings.append(
+                "A receiver is outside 27.5 to 29.5 GHz, for which SF.1719 gives its equipment "
+                "and its loss by gases."
+            )
+        if study.preset == "tables":
+            region.warnings.append(
+                'The preset "tables" only reproduces the printed distances. It applies the '
+                "bandwidth correction twice, which understates interference. Do not license by it."
+            )
+        return region

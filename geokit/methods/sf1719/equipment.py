@@ -1,0 +1,271 @@
+"""The study's terminal and receivers, from presets, keys, a station list or a cell."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from geokit.antennas import F1336Omni, Isotropic, Pattern
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame, require_range
+from geokit.geo.plane import Plane
+from geokit.geo.stations import make_stations
+from geokit.inputs.antenna_names import KEYS
+from geokit.inputs.antennas import make_antenna
+from geokit.interference.monte_carlo import random_stream
+from geokit.interference.sf1719 import SmoothEarth
+from geokit.methods.keys import check_tables
+from geokit.methods.ledger import Ledger
+from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS, RECEIVERS, TERMINALS
+from geokit.methods.sf1719.tables import MOST_RECEIVERS, CellTable, ReceiverTable, SharingStudy
+from geokit.methods.tables import SiteTable
+from geokit.propagation.p452.model import check_height
+
+_THERMAL_DBW_PER_MHZ = -143.98  # At 290 K.
+_NOISE_KEYS = ("noise_dbw", "noise_figure_db", "max_interference_dbw")
+_COLUMNS = ("preset", "gain_dbi", "bandwidth_mhz", "azimuth_deg", "elevation_deg", *_NOISE_KEYS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terminal:
+    """`power_dbw` is into the antenna, after the feeder."""
+
+    name: str
+    pattern: Pattern
+    height_m: float
+    power_dbw: float
+    bandwidth_mhz: float
+    horizon_gain_dbi: float
+    power_control_db: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receiver:
+    """`added_gain_db` raises a pattern that was given relative to its peak."""
+
+    name: str
+    plane: Plane
+    height_m: float
+    frequency_ghz: float
+    bandwidth_mhz: float
+    noise_dbw: float
+    max_interference_dbw: float
+    pattern: Pattern
+    added_gain_db: float
+    azimuth_deg: float
+    elevation_deg: float | None
+
+    @cached_property
+    def beam_deg(self) -> tuple[float, float]:
+        """The beam's azimuth, and its elevation before any tilt. A file may turn or tilt it."""
+        angles_deg = np.array(sorted(np.arange(-1800, 1800) / 10, key=abs))
+        turn_deg = angles_deg[self.pattern.gain_dbi(angles_deg).argmax()]
+        rise_deg = angles_deg[self.pattern.gain_dbi(turn_deg, angles_deg[:1800]).argmax()]
+        return float(self.azimuth_deg + turn_deg) % 360, float(rise_deg)
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike | None = None) -> Floats:
+        """Unless both the path's elevation and the antenna's are known, the two are the same."""
+        tilt_deg = self.elevation_deg
+        if elevation_deg is None or tilt_deg is None:
+            elevation_deg, tilt_deg = self.beam_deg[1], 0.0
+        return self.added_gain_db + self.pattern.gain_dbi(
+            azimuth_deg,
+            elevation_deg,
+            pointing_azimuth_deg=self.azimuth_deg,
+            pointing_elevation_deg=tilt_deg,
+        )
+
+
+def smooth_earth(study: SharingStudy, receiver: Receiver, far_height_m: float) -> SmoothEarth:
+    return SmoothEarth(
+        frequency_ghz=receiver.frequency_ghz,
+        heights_m=(receiver.height_m, far_height_m),
+        earth_radius_km=study.prescribed.earth_radius_km or READINGS[study.preset].earth_radius_km,
+        gas_db_per_km=study.prescribed.gas_db_per_km,
+    )
+
+
+def read_terminal(study: SharingStudy, ledger: Ledger) -> Terminal:
+    table = study.terminal
+    keys = {"feeder_loss_db": READINGS[study.preset].feeder_loss_db, "power_control_db": 0.0}
+    keys |= TERMINALS.get(table.preset or "", {})
+    keys |= {key: getattr(table, key) for key in table.given(*keys, "power_dbw", "bandwidth_mhz")}
+    _require(keys, "power_dbw", "bandwidth_mhz")
+    antenna = table.antenna(study.propagation.frequency_ghz, gain_dbi=keys.get("gain_dbi"))
+    if antenna.aimed:
+        raise InputError(f"{antenna.name} turns or tilts the antenna. Set its first line to 0.")
+    pattern, horizon_dbi = ledger.enter_antenna(antenna).pattern, table.horizon_gain_dbi
+    ledger.assumptions.append(f"A terminal's feeder loses {keys['feeder_loss_db']:g} dB.")
+    return Terminal(
+        name=table.preset or "uplink",
+        pattern=pattern,
+        height_m=table.height_m,
+        power_dbw=keys["power_dbw"] - keys["feeder_loss_db"],
+        bandwidth_mhz=keys["bandwidth_mhz"],
+        horizon_gain_dbi=float(pattern.gain_dbi(180)) if horizon_dbi is None else horizon_dbi,
+        power_control_db=keys["power_control_db"],
+    )
+
+
+def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
+    frequency_ghz = study.propagation.frequency_ghz
+    if study.site and study.cell:
+        with blame("cell"):
+            return _cell(study, study.site, study.cell, ledger)
+    if study.site:
+        with blame("receiver"):
+            row = study.site.model_dump() | {"frequency_ghz": frequency_ghz}
+            return [_receiver(study.receiver, row, ledger)]
+    assert study.stations is not None
+    with blame("stations"):
+        stations = ledger.read_stations(study.stations, required=["height_m"])
+        require_range("The number of receivers", len(stations), 1, MOST_RECEIVERS)
+        stations = stations.rename(columns=lambda name: str(name).lower())
+        for column in stations.columns.difference(_COLUMNS):
+            if "noise" in column or "interference" in column:
+                ledger.warnings.append(
+                    f'The column "{column}" is not read. Name it one of: {", ".join(_NOISE_KEYS)}.'
+                )
+        source = study.stations.source
+        folder = source.parent if isinstance(source, Path) else Path()
+        receivers = []
+        for cells in stations.to_dict("records"):
+            point = cells.pop(stations.geometry.name)
+            row = {"frequency_ghz": frequency_ghz}
+            row |= {key: each for key, each in cells.items() if _is_filled(each)}
+            row |= {"latitude": point.y, "longitude": point.x}
+            with blame(str(row["name"])):
+                receivers.append(_receiver(study.receiver, row, ledger, folder))
+    return receivers
+
+
+def as_stations(receivers: list[Receiver]) -> gpd.GeoDataFrame:
+    keys = ("name", "height_m", "frequency_ghz", "bandwidth_mhz", "azimuth_deg", "noise_dbw")
+    return make_stations(
+        latitude=[each.plane.latitude for each in receivers],
+        longitude=[each.plane.longitude for each in receivers],
+        **{key: [getattr(each, key) for each in receivers] for key in keys},
+        gain_dbi=[each.pattern.peak_gain_dbi + each.added_gain_db for each in receivers],
+    )
+
+
+def _cell(study: SharingStudy, site: SiteTable, cell: CellTable, ledger: Ledger) -> list[Receiver]:
+    """Four sectors on adjacent channels, and subscribers at random who face the base."""
+    base, subscriber = (
+        table.model_copy(update={"preset": table.preset or preset})
+        for table, preset in ((cell.base, "base"), (cell.subscriber, "subscriber"))
+    )
+    if base.given("azimuth_deg") or subscriber.given(
+        "azimuth_deg", "elevation_deg", "downtilt_deg"
+    ):
+        raise InputError("The cell points its own antennas, but for the base's tilt. Remove that.")
+    channels_ghz = study.propagation.frequency_ghz + (np.arange(4) - 1.5) * cell.sector_mhz / 1000
+    receivers = []
+    for sector, way in enumerate(("north", "east", "south", "west")):
+        row = site.model_dump() | {"name": f"{site.name}, {way}", "azimuth_deg": 90 * sector}
+        row |= {"frequency_ghz": channels_ghz[sector], "elevation_deg": base.pointing_elevation_deg}
+        receivers.append(_receiver(base, row, ledger))
+    turn, area = random_stream(study.seed, 0).random((cell.subscribers, 2)).T
+    places = receivers[0].plane.travel(360 * turn, 1000 * cell.radius_km * np.sqrt(area))
+    for index, (longitude, latitude) in enumerate(zip(*places, strict=True)):
+        back_deg, _ = Plane(latitude=latitude, longitude=longitude).sight(
+            site.longitude, site.latitude
+        )
+        row = {"name": f"Subscriber {index + 1}", "latitude": latitude, "longitude": longitude}
+        row |= {"height_m": cell.subscriber_height_m, "azimuth_deg": float(back_deg)}
+        row["frequency_ghz"] = channels_ghz[round(4 * turn[index]) % 4]
+        receivers.append(_receiver(subscriber, row, ledger))
+    ledger.assumptions.append(
+        f"The cell's {cell.subscribers} subscribers are placed at random within {cell.radius_km:g} "
+        f"km of the base, and face it. Its four sectors have adjacent {cell.sector_mhz:g} MHz "
+        "channels, and each receiver listens in the middle of its sector's."
+    )
+    return receivers
+
+
+def _receiver(
+    table: ReceiverTable, row: dict[str, Any], ledger: Ledger, folder: Path = Path()
+) -> Receiver:
+    """A row's own values come first, then its own preset, then the table, then that one's."""
+    own = check_tables(ReceiverTable, {key: row[key] for key in _COLUMNS if key in row}, folder)
+    check_height("height_m", row["height_m"])
+    require_range("frequency_ghz", row["frequency_ghz"], 1, 50)
+    tables = [own] if own.preset else [table, own]
+    keys = dict(RECEIVERS.get(tables[0].preset or "", {}))
+    for each in tables:
+        keys = _overlay(keys, each)
+    _require(keys, "bandwidth_mhz", "noise_dbw")
+    if keys.get("max_interference_dbw") is None:
+        keys["max_interference_dbw"] = keys["noise_dbw"] + LONG_TERM_DB
+        ledger.assumptions.append(
+            "A receiver with no limit of its own takes 10 dB under its noise."
+        )
+    source = row.get("pattern", keys.get("pattern"))
+    if source is None:
+        raise InputError('pattern is missing. Give it, such as "F.699", or a preset.')
+    shape = {} if "pattern" in row else {key: getattr(tables[0], key) for key in KEYS}
+    # A list's columns by bearing give a pattern whose peak is 0 dBi.
+    relative = isinstance(row.get("pattern"), Pattern) and source.peak_gain_dbi == 0
+    if relative:
+        _require(keys, "gain_dbi")
+    antenna = make_antenna(
+        source,
+        frequency_ghz=row["frequency_ghz"],
+        folder=folder,
+        if_needed={"gain_dbi": None if relative else keys.get("gain_dbi")},
+        **shape | {"gain_dbi": None},
+    )
+    azimuth_deg = table.azimuth_deg if own.azimuth_deg is None else own.azimuth_deg
+    tilted = [each for each in (own, table) if each.given("elevation_deg", "downtilt_deg")]
+    elevation_deg = tilted[0].pointing_elevation_deg if tilted else None
+    if antenna.aimed and (azimuth_deg or elevation_deg):
+        raise InputError(f"{antenna.name} already points the antenna. Remove one of the pointings.")
+    all_round = isinstance(antenna.pattern, Isotropic | F1336Omni)
+    if azimuth_deg is None and not (all_round or antenna.aimed):
+        raise InputError(f"azimuth_deg is missing, and {antenna.name} needs to be pointed.")
+    return Receiver(
+        name=str(row["name"]),
+        plane=Plane(latitude=row["latitude"], longitude=row["longitude"]),
+        height_m=row["height_m"],
+        frequency_ghz=row["frequency_ghz"],
+        bandwidth_mhz=keys["bandwidth_mhz"],
+        noise_dbw=keys["noise_dbw"],
+        max_interference_dbw=keys["max_interference_dbw"],
+        pattern=ledger.enter_antenna(antenna).pattern,
+        added_gain_db=keys["gain_dbi"] if relative else 0.0,
+        azimuth_deg=(azimuth_deg or 0.0) % 360,
+        elevation_deg=elevation_deg,
+    )
+
+
+def _overlay(keys: dict[str, Any], table: ReceiverTable) -> dict[str, Any]:
+    """Inherited noise follows a new bandwidth, and an inherited limit follows the noise."""
+    given = table.given("pattern", "gain_dbi", "bandwidth_mhz", *_NOISE_KEYS)
+    new = keys | {key: getattr(table, key) for key in given}
+    if table.noise_dbw is not None:
+        new.pop("noise_figure_db", None)
+    elif "noise_figure_db" in new and "bandwidth_mhz" in new:
+        thermal_dbw = _THERMAL_DBW_PER_MHZ + 10 * math.log10(new["bandwidth_mhz"])
+        new["noise_dbw"] = thermal_dbw + new["noise_figure_db"]
+    elif {"noise_dbw", "bandwidth_mhz"} <= keys.keys():
+        new["noise_dbw"] += 10 * math.log10(new["bandwidth_mhz"] / keys["bandwidth_mhz"])
+    if table.max_interference_dbw is None and {"noise_dbw", "max_interference_dbw"} <= keys.keys():
+        new["max_interference_dbw"] += new["noise_dbw"] - keys["noise_dbw"]
+    return new
+
+
+def _require(keys: dict[str, Any], *names: str) -> None:
+    for name in names:
+        if keys.get(name) is None:
+            other = "noise_figure_db, " if name == "noise_dbw" else ""
+            raise InputError(f"{name} is missing. Give it, {other}or a preset.")
+
+
+def _is_filled(cell: Any) -> bool:
+    return bool(cell.strip()) if isinstance(cell, str) else pd.isna(cell) is not True

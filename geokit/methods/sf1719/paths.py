@@ -1,0 +1,75 @@
+"""The exact paths between a receiver and scattered places, by either model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geokit.arrays import Floats
+from geokit.geo.plane import ELLIPSOID
+from geokit.methods.scene import Scene
+from geokit.methods.sf1719.equipment import Receiver, smooth_earth
+from geokit.methods.sf1719.tables import SharingStudy
+from geokit.propagation.p452.sweep import sweep_rays
+from geokit.terrain.profile import Rays
+from geokit.terrain.terrain import count_steps
+
+SHORTEST_M = 10.0
+_RAYS_AT_ONCE = 2000
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Directions at the receiver, and back from the far ends. `loss_db` has a row a percentage."""
+
+    distance_km: Floats
+    azimuth_deg: Floats
+    elevation_deg: Floats
+    back_azimuth_deg: Floats
+    back_elevation_deg: Floats
+    loss_db: Floats
+
+
+def time_percents(study: SharingStudy) -> Floats:
+    """Where P.452 is worked out. Its loss is nearly linear in the logarithm between them."""
+    if not study.propagation.on_terrain:
+        return np.array([50.0])
+    percents = np.array([0.001, 0.012, 0.03, 0.1, 0.3, 1, 2, 5, 10, 20, 35, 50])
+    return percents if study.propagation.time_basis == "year" else percents[1:]
+
+
+def find_paths(
+    study: SharingStudy, scene: Scene | None, receiver: Receiver, places: Floats, height_m: float
+) -> Paths:
+    """`places` is a row of longitudes and one of latitudes. With no scene, the Earth is smooth."""
+    ends = np.broadcast_arrays(receiver.plane.longitude, receiver.plane.latitude, *places)
+    azimuth_deg, back_deg, distance_m = ELLIPSOID.inv(*ends)
+    distance_m = np.maximum(distance_m, SHORTEST_M)
+    if scene is None:
+        earth = smooth_earth(study, receiver, height_m)
+        slope = np.arctan2(height_m - receiver.height_m, distance_m)
+        dip = distance_m / (2000 * earth.earth_radius_km)
+        up, back_up, loss_db = slope - dip, -slope - dip, earth.loss_db(distance_m / 1000)[None]
+    else:
+        pieces = []
+        for first in range(0, len(distance_m), _RAYS_AT_ONCE):
+            some = slice(first, first + _RAYS_AT_ONCE)
+            last = count_steps(distance_m[some], scene.step_m)
+            rays = Rays(receiver.plane.latitude, azimuth_deg[some], distance_m[some] / last, last)
+            pieces.append(
+                sweep_rays(
+                    scene.terrain.sample(rays),
+                    np.arange(len(last)),
+                    last,
+                    receiver.height_m,
+                    height_m,
+                    scene.model.median_radius_km,
+                    site_transmits=False,
+                )
+            )
+        paths = np.concatenate(pieces)
+        # The sweep puts the site in the transmitter's fields, whichever end transmits.
+        up, back_up = paths["transmitter_horizon_mrad"] / 1e3, paths["receiver_horizon_mrad"] / 1e3
+        loss_db = scene.model.loss_table_db(scene.model.terms(paths), time_percents(study))
+    return Paths(
+        distance_m / 1000, azimuth_deg, np.degrees(up), back_deg, np.degrees(back_up), loss_db
+    )

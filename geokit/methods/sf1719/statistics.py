@@ -1,0 +1,253 @@
+"""The statistical study (§4.2, §5): each receiver's I/N among many terminals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+
+from geokit.arrays import Floats, Integers
+from geokit.errors import InputError, blame, require_range
+from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.geo.plane import Plane
+from geokit.geo.stations import make_stations
+from geokit.interference.distributions import Cumulative
+from geokit.interference.monte_carlo import Verdict, random_stream
+from geokit.interference.uplinks import Rain, Uplinks, Victim
+from geokit.methods.ledger import Ledger
+from geokit.methods.region import Region
+from geokit.methods.sf1719.equipment import Receiver, Terminal
+from geokit.methods.sf1719.paths import SHORTEST_M, find_paths, time_percents
+from geokit.methods.sf1719.tables import MOST_TERMINALS, SharingStudy
+from geokit.methods.sf1719.verdicts import LEVELS_DB, report
+from geokit.methods.sf1719.wording import name_receivers, name_way
+from geokit.methods.tables import GridTable
+from geokit.propagation.p2108 import terrestrial_clutter_loss_db
+from geokit.result import Layer, Result
+
+MOST_PATHS = 5_000_000
+MOST_CHANNELS = 5000
+_SHORTEST_CLUTTER_KM = 0.25
+# The first number of each random stream. The cell's subscribers have 0.
+_PLACES, _OBSTACLES, _SAMPLES = 1, 2, 3
+
+
+def place_terminals(study: SharingStudy, receivers: gpd.GeoDataFrame, ledger: Ledger) -> Floats:
+    """A row of longitudes and one of latitudes."""
+    table = study.statistics
+    assert table is not None
+    if table.places:
+        listed = ledger.read_stations(table.places)
+        require_range("The number of places", len(listed), 1, MOST_TERMINALS)
+        places = np.array([listed.geometry.x, listed.geometry.y])
+        ledger.assumptions.append("Of the terminals' list, only the positions are used.")
+    else:
+        middle = receivers.geometry[:1] if study.site else receivers.geometry
+        shares = random_stream(study.seed, _PLACES).random((table.terminals, 2)).T - 0.5
+        places = np.array(Plane.amid(middle.x, middle.y).to_degrees(*1000 * table.side_km * shares))
+        ledger.assumptions.append(
+            f"The terminals are placed once, at random, in a square of {table.side_km:g} km. "
+            "Another seed gives other places, and other figures at each receiver."
+        )
+    if (paths := places.shape[1] * len(receivers)) > MOST_PATHS:
+        raise InputError(
+            f"The terminals and receivers make {paths:,} paths, and the limit is {MOST_PATHS:,}. "
+            "Study fewer receivers at a time."
+        )
+    return places
+
+
+def map_round(study: SharingStudy, receivers: list[Receiver], places: Floats) -> GridTable:
+    """No raster is made. The grid only says how far the terrain is read, and how finely."""
+    farthest_km = max(float(each.plane.sight(*places)[1].max()) for each in receivers) / 1000
+    require_range("The km from a receiver to a terminal", farthest_km, 0, LARGEST_RADIUS_KM - 1)
+    radius_km = math.ceil(max(farthest_km, study.cell.radius_km if study.cell else 0) + 0.1)
+    return GridTable(radius_km=radius_km, cell_m=min(study.grid.cell_m, 500 * radius_km))
+
+
+class Statistics:
+    def __init__(
+        self,
+        study: SharingStudy,
+        region: Region,
+        receivers: list[Receiver],
+        terminal: Terminal,
+        places: Floats,
+    ) -> None:
+        assert study.statistics is not None
+        self.study, self.table, self.region = study, study.statistics, region
+        self.receivers, self.terminal, self.places = receivers, terminal, places
+        table, rain = self.table, self.table.rain
+        with blame("blockage"):
+            self.blockage = Cumulative(table.blockage.loss_db, table.blockage.cumulative_percent)
+        with blame("rain"):
+            amount = Cumulative(rain.rate_mm_per_h or rain.fade_db or [], rain.cumulative_percent)
+        with blame("orbit"):
+            satellites = table.orbit.constellation(region, [0, table.duration_s])
+        channels = int(table.band_mhz / terminal.bandwidth_mhz + 1e-9)
+        require_range("The number of terminals' channels in band_mhz", channels, 1, MOST_CHANNELS)
+        self.uplinks = Uplinks(
+            longitude=places[0],
+            latitude=places[1],
+            pattern=terminal.pattern,
+            power_dbw=terminal.power_dbw,
+            power_control_db=terminal.power_control_db,
+            frequency_ghz=study.propagation.frequency_ghz,
+            bandwidth_mhz=terminal.bandwidth_mhz,
+            channels=channels,
+            active_percent=(min(table.active_percent), max(table.active_percent)),
+            satellites=satellites,
+            earth=table.orbit.earth,
+            min_elevation_deg=table.min_elevation_deg,
+            duration_s=table.duration_s,
+            rain=Rain(
+                amount=amount,
+                kind="rate" if rain.rate_mm_per_h else "fade",
+                height_km=rain.height_km,
+                extent_km=rain.extent_km,
+            ),
+            time_percents=time_percents(study),
+        )
+        self._enter_assumptions()
+
+    def describe(self) -> Result:
+        sampling = self.study.monte_carlo
+        return self.region.result(
+            f"A run would draw up to {sampling.max_batches * sampling.batch_samples:,} samples of "
+            f"the I/N at {name_receivers(self.receivers)} among {self.places.shape[1]:,} "
+            f"terminals, {name_way(self.study)}.",
+            {},
+            layers=self._terminal_layer(),
+        )
+
+    def run(self) -> Result:
+        table, sampling = self.table, self.study.monte_carlo.sampling()
+        victims = self._victims()
+        noise_dbw = np.array([[each.noise_dbw] for each in self.receivers])
+        levels_db = np.array([table.long_term_db, table.short_term_db, *LEVELS_DB])
+
+        def simulate(batch: int) -> tuple[Integers, float]:
+            """How many samples exceed each level (columns) at each receiver."""
+            random = random_stream(self.study.seed, _SAMPLES, batch)
+            level_dbw, unserved = self.uplinks.simulate(victims, random, sampling.batch_samples)
+            ordered_db = np.sort(level_dbw - noise_dbw)
+            under = [np.searchsorted(each, levels_db, "right") for each in ordered_db]
+            return sampling.batch_samples - np.array(under, np.int32), unserved
+
+        def judge(batches: Sequence[tuple[Integers, float]], index: int) -> list[Verdict]:
+            return [
+                sampling.judge([counts[index, column] for counts, _ in batches], percent)
+                for column, percent in enumerate(
+                    [table.long_term_percent, table.short_term_percent]
+                )
+            ]
+
+        def settled(batches: Sequence[tuple[Integers, float]]) -> bool:
+            return all(
+                each.decided for index in range(len(victims)) for each in judge(batches, index)
+            )
+
+        batches = sampling.run(simulate, settled, self.region.workers, "Samples")
+        self._warn_of_silence(victims, float(np.mean([unserved for _, unserved in batches])))
+        exceeded = sum(counts[:, 2:].astype(float) for counts, _ in batches)
+        return report(
+            self.study,
+            self.region,
+            [judge(batches, index) for index in range(len(victims))],
+            100 * np.asarray(exceeded) / (len(batches) * sampling.batch_samples),
+            self._terminal_layer(),
+        )
+
+    def _victims(self) -> list[Victim]:
+        study, region, victims = self.study, self.region, []
+        # Antennas on one mast are behind the same roofs.
+        masts: dict[Plane, int] = {}
+        for index, receiver in enumerate(self.receivers):
+            scene = None
+            if study.propagation.on_terrain:
+                frequency_ghz = receiver.frequency_ghz
+                scene = region.scene(index, site_transmits=False, frequency_ghz=frequency_ghz)
+            with blame(receiver.name):
+                paths = find_paths(study, scene, receiver, self.places, self.terminal.height_m)
+                if study.cell and study.site and receiver.elevation_deg is None:
+                    base = np.array([[study.site.longitude], [study.site.latitude]])
+                    link = find_paths(study, scene, receiver, base, study.site.height_m)
+                    receiver = replace(receiver, elevation_deg=float(link.elevation_deg[0]))
+            mast = masts.setdefault(receiver.plane, len(masts))
+            victims.append(
+                Victim(
+                    offset_mhz=1000 * (receiver.frequency_ghz - study.propagation.frequency_ghz),
+                    bandwidth_mhz=receiver.bandwidth_mhz,
+                    distance_km=paths.distance_km,
+                    azimuth_deg=paths.back_azimuth_deg,
+                    elevation_deg=paths.back_elevation_deg,
+                    gain_dbi=receiver.gain_dbi(paths.azimuth_deg, paths.elevation_deg),
+                    loss_db=paths.loss_db + self._obstacles_db(mast, paths.distance_km),
+                )
+            )
+            if region.workers.progress:
+                region.workers.progress("Paths", index + 1, len(self.receivers))
+        return victims
+
+    def _obstacles_db(self, mast: int, distance_km: Floats) -> Floats:
+        shares = random_stream(self.study.seed, _OBSTACLES, mast).random((2, len(distance_km)))
+        loss_db = self.blockage.quantile(shares[0])
+        if self.table.clutter:
+            far = distance_km >= _SHORTEST_CLUTTER_KM
+            loss_db[far] += terrestrial_clutter_loss_db(
+                self.uplinks.frequency_ghz, distance_km[far], np.maximum(100 * shares[1, far], 1e-9)
+            )
+        return loss_db
+
+    def _terminal_layer(self) -> dict[str, Layer]:
+        features = make_stations(longitude=self.places[0], latitude=self.places[1])
+        return {"terminals": Layer(features=features, title="Uplink terminals", kind="station")}
+
+    def _warn_of_silence(self, victims: list[Victim], unserved: float) -> None:
+        """A receiver that hears nothing passes, which may be a slip in the study."""
+        pairs = zip(self.receivers, victims, strict=True)
+        if deaf := [each for each, victim in pairs if not self.uplinks.overlap(victim).any()]:
+            self.region.warnings.append(
+                f"No terminal's channel overlaps that of {name_receivers(deaf)}. Check "
+                "propagation.frequency_ghz and statistics.band_mhz."
+            )
+        if unserved > 0.01:
+            self.region.warnings.append(
+                f"{100 * unserved:.3g} % of the calls find no satellite above "
+                f"{self.table.min_elevation_deg:g}°, and are silent. Check statistics.orbit."
+            )
+
+    def _enter_assumptions(self) -> None:
+        table, uplinks, count = self.table, self.uplinks, self.places.shape[1]
+        low, high = uplinks.active_percent
+        self.region.settings["Terminals"] = f"{count:,}, of which {low:g} to {high:g} % are active"
+        self.region.settings["Satellites"] = f"{len(uplinks.satellites):,}"
+        source = "rate, through P.838-3," if table.rain.rate_mm_per_h else "fade"
+        assumptions = [
+            f"Each sample is a random moment within {table.duration_s:,.0f} s. Active terminals "
+            f"take one each of {uplinks.channels:,} channels in {table.band_mhz:g} MHz, and track "
+            f"the nearest satellite above {table.min_elevation_deg:g}°, whatever the terrain.",
+            f"One rain {source} serves all terminals in a sample. The rain is "
+            f"{table.rain.height_km:g} km deep and covers up to {table.rain.extent_km:g} km of each "
+            f"path. Power control makes up the fade, to {uplinks.power_control_db:g} dB.",
+            "Blockage is drawn once for each path, whatever its length. "
+            + (
+                "So is P.2108-1's clutter at one end of paths over 250 m, and the two are added."
+                if table.clutter
+                else "No P.2108 clutter is added."
+            ),
+            f"A path shorter than {SHORTEST_M:g} m is taken as that long. A listed receiver with "
+            "no elevation is taken to point at each terminal's elevation, the worst case.",
+        ]
+        if count * high / 100 > uplinks.channels:
+            assumptions.append("Terminals that find every channel taken are silent.")
+        if self.study.propagation.on_terrain:
+            assumptions.append(
+                "Each sample draws one time percentage for all of P.452's paths, and takes the "
+                "median loss above 50 %. It is independent of the rain."
+            )
+            self.region.settings["Propagation"] = (
+                f"ITU-R P.452-18 at {uplinks.frequency_ghz:g} GHz, at every time percentage"
+            )
+        self.region.assumptions += assumptions

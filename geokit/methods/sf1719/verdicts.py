@@ -1,0 +1,109 @@
+"""The statistical study's result: each receiver against both criteria."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Floats
+from geokit.interference.monte_carlo import Verdict
+from geokit.methods.region import Region
+from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.wording import name_way
+from geokit.result import Curve, Layer, Result, Series
+
+LEVELS_DB = np.arange(-60.0, 101)
+_TERMS = ("long_term", "short_term")
+
+
+def report(
+    study: SharingStudy,
+    region: Region,
+    verdicts: list[list[Verdict]],
+    exceeded_percent: Floats,
+    layers: dict[str, Layer],
+) -> Result:
+    """For each receiver: its long- and short-term verdicts, and a percentage for each level."""
+    table = study.statistics
+    names, samples = region.stations["name"], verdicts[0][0].samples
+    listed = pd.DataFrame({"name": names})
+    results: dict[str, Any] = {"model": study.propagation.model, "samples": samples}
+    clauses: list[str] = []
+    levels_db, limits = {}, {}
+    for term, own in zip(_TERMS, zip(*verdicts, strict=True), strict=True):
+        words = term.replace("_", "-")
+        level_db, limit = getattr(table, f"{term}_db"), getattr(table, f"{term}_percent")
+        levels_db[f"{words.capitalize()} I/N (dB)"], limits[f"{limit:g} %"] = level_db, limit
+        for figure in ("percent", "low_percent", "high_percent"):
+            listed[f"{term}_{figure}"] = [round(getattr(each, figure), 6) for each in own]
+        listed[term] = outcomes = [
+            "passes" if each.passes else "fails" if each.decided else "undecided" for each in own
+        ]
+        results[f"{term}_failures"] = failures = outcomes.count("fails")
+        results[f"{term}_undecided"] = undecided = outcomes.count("undecided")
+        criterion = f"I/N over {level_db:+g} dB for {limit:g} % of the time".replace("-", "−")
+        region.settings[f"{words.capitalize()} criterion"] = criterion
+        clauses.append(
+            f"the {words} criterion fails at {failures:,}"
+            + f" of {len(names):,} {'receivers' if len(names) > 1 else 'receiver'}" * (not clauses)
+            + f" ({undecided:,} undecided)" * bool(undecided)
+        )
+        if undecided:
+            tail = (1 - study.monte_carlo.confidence_percent / 100) / 2
+            needed = math.ceil(math.log(tail) / math.log1p(-limit / 100))
+            region.warnings.append(
+                f"{samples:,} samples cannot tell {undecided:,} of the receivers from the {words} "
+                f"limit of {limit:g} %. Raise monte_carlo.max_batches"
+                + (f": a pass needs {needed:,} samples or more." if needed > samples else ".")
+            )
+    results["receivers"] = listed.to_dict("records")
+    features = region.stations.join(listed.drop(columns="name"))
+    for term, level_db in zip(_TERMS, levels_db.values(), strict=True):
+        layers[f"receivers_{term}"] = Layer(
+            features=features,
+            title=f"Receivers: time with I/N over {level_db:+g} dB".replace("-", "−"),
+            kind="station",
+            value_column=f"{term}_percent",
+            unit="%",
+            visible=term == "short_term",
+        )
+
+    ranked = listed.sort_values(["short_term_percent", "long_term_percent"], kind="stable").index
+    shown = {ranked[-1]: "worst in the short term"}
+    shown.setdefault(listed["long_term_percent"].idxmax(), "worst in the long term")
+    shown.setdefault(ranked[len(ranked) // 2], "the median")
+    shown.setdefault(0, "the first")
+    curve = Curve(
+        title=f"I/N {name_way(study)}: a curve must pass under both crossings",
+        x_label="I/N (dB)",
+        y_label="Time for which it is exceeded (%)",
+        series=[
+            Series(name=f"{names[index]}: {why}", x=LEVELS_DB, y=exceeded_percent[index])
+            for index, why in shown.items()
+        ],
+        x_marks=levels_db,
+        y_marks=limits,
+        log_y=True,
+    )
+    distributions = pd.DataFrame(
+        {
+            "name": np.repeat(names.to_numpy(), len(LEVELS_DB)),
+            "interference_to_noise_db": np.tile(LEVELS_DB, len(names)),
+            "exceeded_percent": exceeded_percent.ravel(),
+        }
+    )
+    # The scenes speak of a map's cells, and this study has none: each of its paths is exact.
+    region.settings.pop("Map", None)
+    region.assumptions = [
+        each.replace(f"maps at {study.propagation.time_percent:g} % of the time, ", "")
+        for each in region.assumptions
+        if not each.startswith("Each cell has")
+    ]
+    return region.result(
+        f"Worked {name_way(study)}, {clauses[0]}, and {clauses[1]}.",
+        results,
+        layers=layers,
+        tables={"receivers": listed, "distributions": distributions},
+        curves={"interference_distribution": curve},
+    )

@@ -1,0 +1,233 @@
+"""The deterministic study (§4.1, Appendix 1): each receiver's zone, and their union."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.errors import blame
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import area_km2, repair
+from geokit.interference.sf1719 import bandwidth_correction_db
+from geokit.methods.region import Region
+from geokit.methods.scene import Scene
+from geokit.methods.sf1719.equipment import Receiver, Terminal, smooth_earth
+from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS
+from geokit.methods.sf1719.reach import OFFSETS_DEG, Reach, prescribed_reach, terrain_reach
+from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.wording import name_receivers, name_way
+from geokit.result import Curve, Layer, Result, Series
+
+_MOST_CURVES = 6
+
+
+class Zones:
+    def __init__(
+        self, study: SharingStudy, region: Region, receivers: list[Receiver], terminal: Terminal
+    ) -> None:
+        self.study, self.region, self.receivers, self.terminal = study, region, receivers, terminal
+        self.service_area = None
+        if study.service_area is not None:
+            with blame("service_area"):
+                self.service_area = repair(region.read_area(study.service_area).union_all())
+        self._enter_assumptions()
+
+    def describe(self) -> Result:
+        height, width = self.region.shape
+        return self.region.result(
+            f"A run would draw the zone round {name_receivers(self.receivers)} "
+            f"{name_way(self.study)}, and map I/N on {width:,} × {height:,} cells.",
+            {},
+            layers={"receivers": self._receiver_layer({})},
+        )
+
+    def run(self) -> Result:
+        region, receivers = self.region, self.receivers
+        ratio_db, margin_db = region.blank(), region.blank()
+        shapes, separations_km, at_rim = [], [], []
+        for index, receiver in enumerate(receivers):
+            scene = region.scene(index, site_transmits=False, frequency_ghz=receiver.frequency_ghz)
+            with blame(receiver.name):
+                reach = self._reach(scene, receiver)
+            cells = region.window(scene)
+            ratio_db[cells] = np.fmax(ratio_db[cells], reach.level_dbw - receiver.noise_dbw)
+            spare_db = receiver.max_interference_dbw - reach.level_dbw
+            margin_db[cells] = np.fmin(margin_db[cells], spare_db)
+            shapes.append(reach.zone)
+            separations_km.append(reach.separation_km.round(4))
+            at_rim += [receiver] * bool(reach.at_rim)
+            if region.workers.progress and receivers[1:]:
+                region.workers.progress("Receivers", index + 1, len(receivers))
+        if at_rim:
+            self._warn_of_rim(at_rim)
+
+        figures = {
+            "max_interference_dbw": [round(each.max_interference_dbw, 2) for each in receivers],
+            "main_beam_km": [float(each[len(each) // 2]) for each in separations_km],
+            "back_lobe_km": [float(each[0]) for each in separations_km],
+            "farthest_km": [float(each.max()) for each in separations_km],
+            "area_km2": [round(area_km2(shape), 3) for shape in shapes],
+        }
+        listed = pd.DataFrame({"name": [each.name for each in receivers], **figures})
+        union = repair(shapely.union_all(shapes))
+        results: dict[str, Any] = {
+            "model": self.study.propagation.model,
+            "preset": self.study.preset,
+            "area_km2": round(area_km2(union), 3),
+            "farthest_km": float(listed["farthest_km"].max()),
+            "receivers": listed.to_dict("records"),
+        }
+        layers = self._zone_layers(union, results["area_km2"], listed, shapes)
+        if self.service_area is not None:
+            layers["service_area"] = self._lose_service(self.service_area, union, results)
+        layers["receivers"] = self._receiver_layer(figures)
+        rasters = {
+            "interference_to_noise": region.raster(
+                ratio_db,
+                title="I/N from one terminal",
+                unit="dB",
+                description="At the worst-affected receiver, from a terminal in each cell",
+                marks={"Long-term criterion": LONG_TERM_DB},
+            ),
+            "margin": region.raster(
+                margin_db,
+                title="Margin",
+                unit="dB",
+                description="The least by which a terminal in each cell is under a receiver's limit",
+                harmful="low",
+                marks={"Limit": 0},
+            ),
+        }
+        separation = pd.concat(
+            pd.DataFrame(
+                {
+                    "name": receiver.name,
+                    "azimuth_deg": ((receiver.beam_deg[0] + OFFSETS_DEG) % 360).round(4),
+                    "off_axis_deg": OFFSETS_DEG,
+                    "separation_km": distances_km,
+                }
+            )
+            for receiver, distances_km in zip(receivers, separations_km, strict=True)
+        ).reset_index(drop=True)
+        longest = listed["farthest_km"].nlargest(_MOST_CURVES).index
+        curve = Curve(
+            title=f"Separation distance {name_way(self.study)}"
+            + f": the {_MOST_CURVES} longest zones" * (len(receivers) > _MOST_CURVES),
+            x_label="Azimuth from the main beam (°)",
+            y_label="Farthest excluded place (km)",
+            series=[
+                Series(name=receivers[index].name, x=OFFSETS_DEG, y=separations_km[index])
+                for index in longest
+            ],
+        )
+        return region.result(
+            self._answer(results, cut_off=bool(at_rim) and self.study.propagation.on_terrain),
+            results,
+            rasters=rasters,
+            layers=layers,
+            tables={"receivers": listed, "separation": separation},
+            curves={"separation_distance": curve},
+        )
+
+    def _reach(self, scene: Scene, receiver: Receiver) -> Reach:
+        study, terminal = self.study, self.terminal
+        correction_db = bandwidth_correction_db(terminal.bandwidth_mhz, receiver.bandwidth_mhz)
+        correction_db *= READINGS[study.preset].bandwidth_corrections
+        eirp_dbw = terminal.power_dbw + terminal.horizon_gain_dbi - correction_db
+        if study.propagation.on_terrain:
+            return terrain_reach(scene, receiver, eirp_dbw, terminal.height_m)
+        earth = smooth_earth(study, receiver, terminal.height_m)
+        return prescribed_reach(scene, receiver, eirp_dbw, earth)
+
+    def _answer(self, results: dict[str, Any], *, cut_off: bool) -> str:
+        least = "at least " * cut_off
+        answer = (
+            f"Worked {name_way(self.study)}, {self.terminal.name} terminals must keep out of "
+            f"{least}{results['area_km2']:,.1f} km² round {name_receivers(self.receivers)}, as "
+            f"far as {results['farthest_km']:,.1f} km away"
+        )
+        if self.service_area is not None:
+            answer += f", which takes {least}{results['lost_percent']:.3g} % of the service area"
+        return answer + "."
+
+    def _zone_layers(
+        self, union: shapely.Geometry, size_km2: float, listed: pd.DataFrame, shapes: list[Any]
+    ) -> dict[str, Layer]:
+        if union.is_empty:
+            self.region.warnings.append(
+                "No cell is over a limit, but a zone smaller than a cell would be missed. Lower "
+                "grid.cell_m to see one."
+            )
+            return {}
+        whole = {"name": ["Exclusion zone"], "area_km2": [size_km2]}
+        layers = {
+            "exclusion_zone": Layer(
+                features=gpd.GeoDataFrame(whole, geometry=[union], crs=WGS84),
+                title="Exclusion zone",
+                kind="zone",
+                description="Where one terminal would break a receiver's long-term limit.",
+            )
+        }
+        if shapes[1:]:
+            each = gpd.GeoDataFrame(listed.copy(), geometry=shapes, crs=WGS84)
+            layers["receiver_zones"] = Layer(
+                features=each[~each.is_empty].reset_index(drop=True),
+                title="Each receiver's zone",
+                kind="outline",
+                visible=False,
+            )
+        return layers
+
+    def _lose_service(
+        self, area: shapely.Geometry, union: shapely.Geometry, results: dict[str, Any]
+    ) -> Layer:
+        """Adds the figures to `results`."""
+        whole_km2, lost_km2 = area_km2(area), area_km2(repair(area.intersection(union)))
+        if not lost_km2:
+            self.region.warnings.append("No zone touches the service area. Check its position.")
+        figures = {
+            "service_area_km2": round(whole_km2, 3),
+            "lost_km2": round(lost_km2, 3),
+            "lost_percent": round(100 * lost_km2 / whole_km2, 4),
+        }
+        results |= figures
+        features = gpd.GeoDataFrame(
+            [{"name": "Service area", **figures}], geometry=[area], crs=WGS84
+        )
+        return Layer(features=features, title="Service area", kind="outline")
+
+    def _receiver_layer(self, figures: dict[str, Any]) -> Layer:
+        features = self.region.stations.assign(**figures)
+        return Layer(features=features, title="Fixed receivers", kind="station")
+
+    def _warn_of_rim(self, receivers: list[Receiver]) -> None:
+        effect = "is cut off there, so its area is too small"
+        if not self.study.propagation.on_terrain:
+            effect = "is drawn whole, but the rasters stop there"
+        self.region.warnings.append(
+            f"The zone of {name_receivers(receivers)} reaches the map's rim, and {effect}. Raise "
+            "grid.radius_km."
+        )
+
+    def _enter_assumptions(self) -> None:
+        lobe = "as given"
+        if self.study.terminal.horizon_gain_dbi is None:
+            lobe = "its back lobe. One that points low and towards the receiver radiates more"
+        assumptions = [
+            "The zones hold for one terminal at a time, in a clear sky and on the receiver's "
+            "channel, against the long-term limit. Terminals are not added together.",
+            f"A terminal has {self.terminal.horizon_gain_dbi:.2f} dBi towards the receiver, {lobe}.",
+        ]
+        if self.study.propagation.on_terrain:
+            assumptions += [
+                "Each cell takes the receiver's greatest gain towards any part of it, so a beam "
+                "narrower than a cell is kept, and is drawn too wide. Ground beyond "
+                f"{self.study.grid.radius_km:g} km of a receiver is not examined.",
+                "A receiver with an elevation sees each path at the angle that the terrain gives. "
+                "One without is taken to point at the terminal's elevation, the worst case.",
+            ]
+        else:
+            assumptions.append("Every terminal is level with the receiver's beam: tilt is ignored.")
+        self.region.assumptions += assumptions
