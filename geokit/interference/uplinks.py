@@ -106,7 +106,7 @@ class Uplinks:
             np.log(100 - 100 * random.random(samples)), np.log(self.time_percents), rows
         )
 
-        heard = overlaps.any(axis=0)[channel]
+        heard = overlaps.max(axis=0)[channel] > 0
         sample, terminal, channel = sample[heard], terminal[heard], channel[heard]
         aim_azimuth_deg, aim_elevation_deg = self._track(time_s, sample, terminal)
         served = np.isfinite(aim_elevation_deg)

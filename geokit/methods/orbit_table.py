@@ -59,7 +59,9 @@ class OrbitTable(Table):
         for key in needed:
             if not self.given(key):
                 raise KeyProblem(key, f"is missing, and {kind} needs it.")
-        allowed = {kind, *needed, *optional, "precession", "earth_radius_km"}
+        allowed = {kind, *needed, *optional, "earth_radius_km"}
+        if self.precession:  # The default, which every kind may keep.
+            allowed.add("precession")
         for key in self.given(*OrbitTable.model_fields):
             if key not in allowed:
                 raise KeyProblem(key, f"does not go with {kind}. Remove one of them.")

@@ -89,7 +89,8 @@ class Earth:
     ) -> Sight:
         """What stations see. They broadcast against the positions without their last axis."""
         station_km = self.position_km(latitude=latitude, longitude=longitude, altitude_m=altitude_m)
-        offset_km = self.local(position_km - station_km, latitude=latitude, longitude=longitude)
+        offset_km = np.subtract(position_km, station_km)
+        offset_km = self.local(offset_km, latitude=latitude, longitude=longitude)
         east, north, up = np.moveaxis(offset_km, -1, 0)
         level = np.hypot(east, north)
         azimuth_deg = np.degrees(np.arctan2(east, north)) % 360

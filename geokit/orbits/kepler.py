@@ -140,7 +140,7 @@ def _eccentric_anomaly(mean: Floats, eccentricity: Floats) -> Floats:
     if not eccentricity.any():
         return mean
     mean, anomaly = mean % (2 * np.pi), np.full(mean.shape, np.pi)
-    # A fixed count, so that a position does not depend on the others asked for with it.
+    # A fixed count, so that a position does not depend on the other times asked for.
     for _ in range(6 if eccentricity.max() < 0.3 else 12):
         error = anomaly - eccentricity * np.sin(anomaly) - mean
         anomaly -= error / (1 - eccentricity * np.cos(anomaly))

@@ -13,6 +13,7 @@ from geokit.methods.sf1719.equipment import (
 from geokit.methods.sf1719.presets import EDITION
 from geokit.methods.sf1719.statistics import Statistics, map_round, place_terminals
 from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.wording import name_way
 from geokit.methods.sf1719.zones import Zones
 from geokit.result import Result
 from geokit.workers import Workers
@@ -30,12 +31,14 @@ class UplinkSharing(Job):
         self.receivers = receivers = read_receivers(study, read)
         with blame("terminal"):
             self.terminal = read_terminal(study, read)
-        stations = as_stations(receivers)
         self.part: Zones | Statistics
         if study.statistics:
             with blame("statistics"):
-                places = place_terminals(study, stations, read)
-                study = study.model_copy(update={"grid": map_round(study, receivers, places)})
+                places = place_terminals(study, as_stations(receivers), read)
+                # Every percentage is sampled, so no default one should be told of.
+                propagation = study.propagation.model_copy(update={"time_percent": 50.0})
+                grid = map_round(study, receivers, places)
+                study = study.model_copy(update={"grid": grid, "propagation": propagation})
                 self.region = self._region(study, read)
                 self.part = Statistics(study, self.region, receivers, self.terminal, places)
         else:
@@ -69,9 +72,8 @@ class UplinkSharing(Job):
         }
         if not study.propagation.on_terrain:
             earth = smooth_earth(study, first, terminal.height_m)
-            region.settings["Propagation"] = (
-                f"as SF.1719 prescribes, with no terrain, at {study.propagation.frequency_ghz:g} GHz"
-            )
+            frequency = f"{study.propagation.frequency_ghz:g} GHz"
+            region.settings["Propagation"] = f"{name_way(study)}, with no terrain, at {frequency}"
             region.assumptions.append(
                 f"The loss is that of free space, {earth.gas_db_per_km:g} dB/km of gases, and "
                 f"diffraction over a smooth Earth of {earth.earth_radius_km:,.0f} km radius (the "
@@ -82,6 +84,8 @@ class UplinkSharing(Job):
                 "A receiver is outside 27.5 to 29.5 GHz, for which SF.1719 gives its equipment "
                 "and its loss by gases."
             )
+        if len({each.frequency_ghz for each in receivers}) > 1:
+            region.assumptions.append("The paths to each receiver are at its own frequency.")
         if study.preset == "tables":
             region.warnings.append(
                 'The preset "tables" only reproduces the printed distances. It applies the '

@@ -177,7 +177,7 @@ def _cell(study: SharingStudy, site: SiteTable, cell: CellTable, ledger: Ledger)
         back_deg, _ = Plane(latitude=latitude, longitude=longitude).sight(
             site.longitude, site.latitude
         )
-        row = {"name": f"Subscriber {index + 1}", "latitude": latitude, "longitude": longitude}
+        row = {"name": f"Sub {index + 1}", "latitude": latitude, "longitude": longitude}
         row |= {"height_m": cell.subscriber_height_m, "azimuth_deg": float(back_deg)}
         row["frequency_ghz"] = channels_ghz[round(4 * turn[index]) % 4]
         receivers.append(_receiver(subscriber, row, ledger))

@@ -41,8 +41,8 @@ def find_paths(
     study: SharingStudy, scene: Scene | None, receiver: Receiver, places: Floats, height_m: float
 ) -> Paths:
     """`places` is a row of longitudes and one of latitudes. With no scene, the Earth is smooth."""
-    ends = np.broadcast_arrays(receiver.plane.longitude, receiver.plane.latitude, *places)
-    azimuth_deg, back_deg, distance_m = ELLIPSOID.inv(*ends)
+    x, y, *far = np.broadcast_arrays(receiver.plane.longitude, receiver.plane.latitude, *places)
+    azimuth_deg, back_deg, distance_m = ELLIPSOID.inv(x, y, far[0], far[1])
     distance_m = np.maximum(distance_m, SHORTEST_M)
     if scene is None:
         earth = smooth_earth(study, receiver, height_m)

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
+import shapely
 
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
-from geokit.geo.plane import Plane
+from geokit.geo.plane import WGS84, Plane
+from geokit.geo.polygons import to_wgs84
 from geokit.geo.stations import make_stations
 from geokit.interference.distributions import Cumulative
 from geokit.interference.monte_carlo import Verdict, random_stream
@@ -29,6 +31,9 @@ from geokit.result import Layer, Result
 MOST_PATHS = 5_000_000
 MOST_CHANNELS = 5000
 _SHORTEST_CLUTTER_KM = 0.25
+_MOST_SHOWN = 100
+# These bound the memory: of one batch, and of the counts kept from all of them.
+_MOST_IN_BATCH, _MOST_COUNTS = 20_000_000, 1_000_000
 # The first number of each random stream. The cell's subscribers have 0.
 _PLACES, _OBSTACLES, _SAMPLES = 1, 2, 3
 
@@ -87,6 +92,12 @@ class Statistics:
             satellites = table.orbit.constellation(region, [0, table.duration_s])
         channels = int(table.band_mhz / terminal.bandwidth_mhz + 1e-9)
         require_range("The number of terminals' channels in band_mhz", channels, 1, MOST_CHANNELS)
+        for key, most in (
+            ("batch_samples", _MOST_IN_BATCH // max(len(receivers), channels)),
+            ("max_batches", _MOST_COUNTS // len(receivers)),
+        ):
+            name = f"With so many receivers and channels, monte_carlo.{key}"
+            require_range(name, getattr(study.monte_carlo, key), 2, most)
         self.uplinks = Uplinks(
             longitude=places[0],
             latitude=places[1],
@@ -202,7 +213,16 @@ class Statistics:
 
     def _terminal_layer(self) -> dict[str, Layer]:
         features = make_stations(longitude=self.places[0], latitude=self.places[1])
-        return {"terminals": Layer(features=features, title="Uplink terminals", kind="station")}
+        # Thousands of points would hide the receivers, so their outline is shown instead.
+        few, title = len(features) <= _MOST_SHOWN, "Uplink terminals"
+        layers = {"terminals": Layer(features=features, title=title, kind="station", visible=few)}
+        plane = self.region.plane
+        hull = shapely.multipoints(np.column_stack(plane.to_metres(*self.places))).convex_hull
+        if not few and hull.area:
+            title = f"Area of the {len(features):,} terminals"
+            outline = gpd.GeoDataFrame(geometry=to_wgs84([hull], plane.crs), crs=WGS84)
+            layers["terminal_area"] = Layer(features=outline, title=title, kind="outline")
+        return layers
 
     def _warn_of_silence(self, victims: list[Victim], unserved: float) -> None:
         """A receiver that hears nothing passes, which may be a slip in the study."""
@@ -229,8 +249,8 @@ class Statistics:
             f"take one each of {uplinks.channels:,} channels in {table.band_mhz:g} MHz, and track "
             f"the nearest satellite above {table.min_elevation_deg:g}°, whatever the terrain.",
             f"One rain {source} serves all terminals in a sample. The rain is "
-            f"{table.rain.height_km:g} km deep and covers up to {table.rain.extent_km:g} km of each "
-            f"path. Power control makes up the fade, to {uplinks.power_control_db:g} dB.",
+            f"{table.rain.height_km:g} km deep and covers up to {table.rain.extent_km:g} km of "
+            f"each path. Power control makes up the fade, to {uplinks.power_control_db:g} dB.",
             "Blockage is drawn once for each path, whatever its length. "
             + (
                 "So is P.2108-1's clutter at one end of paths over 250 m, and the two are added."

@@ -34,7 +34,8 @@ def report(
     for term, own in zip(_TERMS, zip(*verdicts, strict=True), strict=True):
         words = term.replace("_", "-")
         level_db, limit = getattr(table, f"{term}_db"), getattr(table, f"{term}_percent")
-        levels_db[f"{words.capitalize()} I/N (dB)"], limits[f"{limit:g} %"] = level_db, limit
+        levels_db[f"{words.capitalize()} I/N (dB)"] = level_db
+        limits[f"{words.capitalize()} limit: {limit:g} %"] = limit
         for figure in ("percent", "low_percent", "high_percent"):
             listed[f"{term}_{figure}"] = [round(getattr(each, figure), 6) for each in own]
         listed[term] = outcomes = [
@@ -65,7 +66,7 @@ def report(
             title=f"Receivers: time with I/N over {level_db:+g} dB".replace("-", "−"),
             kind="station",
             value_column=f"{term}_percent",
-            unit="%",
+            unit=f"% of time over {level_db:+g} dB".replace("-", "−"),
             visible=term == "short_term",
         )
 
@@ -75,7 +76,7 @@ def report(
     shown.setdefault(ranked[len(ranked) // 2], "the median")
     shown.setdefault(0, "the first")
     curve = Curve(
-        title=f"I/N {name_way(study)}: a curve must pass under both crossings",
+        title=f"I/N against both criteria, {name_way(study)}",
         x_label="I/N (dB)",
         y_label="Time for which it is exceeded (%)",
         series=[
@@ -95,11 +96,7 @@ def report(
     )
     # The scenes speak of a map's cells, and this study has none: each of its paths is exact.
     region.settings.pop("Map", None)
-    region.assumptions = [
-        each.replace(f"maps at {study.propagation.time_percent:g} % of the time, ", "")
-        for each in region.assumptions
-        if not each.startswith("Each cell has")
-    ]
+    region.assumptions = [each for each in region.assumptions if "Each cell has" not in each]
     return region.result(
         f"Worked {name_way(study)}, {clauses[0]}, and {clauses[1]}.",
         results,

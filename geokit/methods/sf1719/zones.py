@@ -95,7 +95,7 @@ class Zones:
                 margin_db,
                 title="Margin",
                 unit="dB",
-                description="The least by which a terminal in each cell is under a receiver's limit",
+                description="How far a terminal in each cell stays under every receiver's limit",
                 harmful="low",
                 marks={"Limit": 0},
             ),
@@ -218,7 +218,7 @@ class Zones:
         assumptions = [
             "The zones hold for one terminal at a time, in a clear sky and on the receiver's "
             "channel, against the long-term limit. Terminals are not added together.",
-            f"A terminal has {self.terminal.horizon_gain_dbi:.2f} dBi towards the receiver, {lobe}.",
+            f"A terminal has {self.terminal.horizon_gain_dbi:.2f} dBi towards a receiver, {lobe}.",
         ]
         if self.study.propagation.on_terrain:
             assumptions += [
