@@ -213,7 +213,7 @@ def test_mistakes_are_named(tables, message):
 @pytest.mark.parametrize("model", ["prescribed", "P.452"])
 @pytest.mark.parametrize("name", ["SF.1719", "SF.1719-statistical"])
 def test_the_examples_run_both_ways_and_again_from_their_summaries(name, model):
-    quick = {"propagation.model": model, "grid.cell_m": 2000, "grid.radius_km": 60}
+    quick = {"propagation.model": model, "grid.cell_m": 2000}
     if name != "SF.1719":
         quick |= {"cell.subscribers": 3, "monte_carlo.max_batches": 5}
         quick["monte_carlo.batch_samples"] = 100

@@ -21,10 +21,10 @@ from geokit.methods.ledger import Ledger
 from geokit.methods.region import Region
 from geokit.methods.sf1719.equipment import Receiver, Terminal
 from geokit.methods.sf1719.paths import SHORTEST_M, find_paths, time_percents
-from geokit.methods.sf1719.tables import MOST_TERMINALS, SharingStudy
+from geokit.methods.sf1719.tables import MOST_TERMINALS, MapTable, SharingStudy
 from geokit.methods.sf1719.verdicts import LEVELS_DB, report
 from geokit.methods.sf1719.wording import name_receivers, name_way
-from geokit.methods.tables import GridTable
+from geokit.propagation.p452.model import EDITION
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
 from geokit.result import Layer, Result
 
@@ -63,12 +63,12 @@ def place_terminals(study: SharingStudy, receivers: gpd.GeoDataFrame, ledger: Le
     return places
 
 
-def map_round(study: SharingStudy, receivers: list[Receiver], places: Floats) -> GridTable:
+def map_round(study: SharingStudy, receivers: list[Receiver], places: Floats) -> MapTable:
     """No raster is made. The grid only says how far the terrain is read, and how finely."""
     farthest_km = max(float(each.plane.sight(*places)[1].max()) for each in receivers) / 1000
     require_range("The km from a receiver to a terminal", farthest_km, 0, LARGEST_RADIUS_KM - 1)
     radius_km = math.ceil(max(farthest_km, study.cell.radius_km if study.cell else 0) + 0.1)
-    return GridTable(radius_km=radius_km, cell_m=min(study.grid.cell_m, 500 * radius_km))
+    return MapTable(radius_km=radius_km, cell_m=min(study.grid.cell_m, 500 * radius_km))
 
 
 class Statistics:
@@ -124,6 +124,7 @@ class Statistics:
 
     def describe(self) -> Result:
         sampling = self.study.monte_carlo
+        self._drop_map_statements()
         return self.region.result(
             f"A run would draw up to {sampling.max_batches * sampling.batch_samples:,} samples of "
             f"the I/N at {name_receivers(self.receivers)} among {self.places.shape[1]:,} "
@@ -135,6 +136,7 @@ class Statistics:
     def run(self) -> Result:
         table, sampling = self.table, self.study.monte_carlo.sampling()
         victims = self._victims()
+        self._drop_map_statements()
         noise_dbw = np.array([[each.noise_dbw] for each in self.receivers])
         levels_db = np.array([table.long_term_db, table.short_term_db, *LEVELS_DB])
 
@@ -200,6 +202,12 @@ class Statistics:
             if region.workers.progress:
                 region.workers.progress("Paths", index + 1, len(self.receivers))
         return victims
+
+    def _drop_map_statements(self) -> None:
+        """The scenes speak of a map's cells, and this study has none: each path is exact."""
+        region = self.region
+        region.settings.pop("Map", None)
+        region.assumptions = [each for each in region.assumptions if "Each cell has" not in each]
 
     def _obstacles_db(self, mast: int, distance_km: Floats) -> Floats:
         shares = random_stream(self.study.seed, _OBSTACLES, mast).random((2, len(distance_km)))
@@ -268,6 +276,6 @@ class Statistics:
                 "median loss above 50 %. It is independent of the rain."
             )
             self.region.settings["Propagation"] = (
-                f"ITU-R P.452-18 at {uplinks.frequency_ghz:g} GHz, at every time percentage"
+                f"{EDITION} at {uplinks.frequency_ghz:g} GHz, at every time percentage"
             )
         self.region.assumptions += assumptions

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from geokit.errors import suggest
+from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.methods.antenna_table import AntennaTable, PatternSource, PatternTable
 from geokit.methods.keys import Features, KeyProblem, Table
 from geokit.methods.orbit_table import OrbitTable
@@ -78,6 +79,11 @@ class PropagationTable(TwoWayPropagationTable):
     time_percent: float = 20
 
 
+class MapTable(GridTable):
+    radius_km: float = Field(default=60, ge=0.01, le=LARGEST_RADIUS_KM)
+    cell_m: float = Field(default=200, ge=1, le=100_000)
+
+
 class PrescribedTable(Table):
     earth_radius_km: float | None = Field(default=None, ge=3000, le=100_000)
     gas_db_per_km: float = Field(default=0.095, ge=0, le=20)
@@ -139,7 +145,7 @@ class SharingStudy(RegionStudy):
     receiver: ReceiverTable = ReceiverTable()
     terminal: TerminalTable
     service_area: Features | None = None
-    grid: GridTable = GridTable(radius_km=60, cell_m=200)
+    grid: MapTable = MapTable()
     propagation: PropagationTable = PropagationTable()
     prescribed: PrescribedTable = PrescribedTable()
     statistics: StatisticsTable | None = None

@@ -45,11 +45,8 @@ def report(
         results[f"{term}_undecided"] = undecided = outcomes.count("undecided")
         criterion = f"I/N over {level_db:+g} dB for {limit:g} % of the time".replace("-", "−")
         region.settings[f"{words.capitalize()} criterion"] = criterion
-        clauses.append(
-            f"the {words} criterion fails at {failures:,}"
-            + f" of {len(names):,} {'receivers' if len(names) > 1 else 'receiver'}" * (not clauses)
-            + f" ({undecided:,} undecided)" * bool(undecided)
-        )
+        doubt = f" ({undecided:,} undecided)" * bool(undecided)
+        clauses.append(f"{failures:,} {'fails' if failures == 1 else 'fail'} the {words} criterion{doubt}")
         if undecided:
             tail = (1 - study.monte_carlo.confidence_percent / 100) / 2
             needed = math.ceil(math.log(tail) / math.log1p(-limit / 100))
@@ -94,11 +91,9 @@ def report(
             "exceeded_percent": exceeded_percent.ravel(),
         }
     )
-    # The scenes speak of a map's cells, and this study has none: each of its paths is exact.
-    region.settings.pop("Map", None)
-    region.assumptions = [each for each in region.assumptions if "Each cell has" not in each]
     return region.result(
-        f"Worked {name_way(study)}, {clauses[0]}, and {clauses[1]}.",
+        f"Of {len(names):,} {'receivers' if len(names) > 1 else 'receiver'}, worked "
+        f"{name_way(study)}, {clauses[0]} and {clauses[1]}.",
         results,
         layers=layers,
         tables={"receivers": listed, "distributions": distributions},
