@@ -46,7 +46,9 @@ def report(
         criterion = f"I/N over {level_db:+g} dB for {limit:g} % of the time".replace("-", "−")
         region.settings[f"{words.capitalize()} criterion"] = criterion
         doubt = f" ({undecided:,} undecided)" * bool(undecided)
-        clauses.append(f"{failures:,} {'fails' if failures == 1 else 'fail'} the {words} criterion{doubt}")
+        clauses.append(
+            f"{failures:,} {'fails' if failures == 1 else 'fail'} the {words} criterion{doubt}"
+        )
         if undecided:
             tail = (1 - study.monte_carlo.confidence_percent / 100) / 2
             needed = math.ceil(math.log(tail) / math.log1p(-limit / 100))
