@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 METHODS = {
     "F.1766": "geokit.methods.f1766:ExclusionZone",
     "M.1316": "geokit.methods.m1316:PhoneSeparation",
+    "SF.1719": "geokit.methods.sf1719:UplinkSharing",
     "loss": "geokit.methods.loss:LossMap",
 }
 
