@@ -1,0 +1,36 @@
+"""The contour that holds chosen cells as seen from a site: a distance for each degree of azimuth."""
+
+import math
+
+import numpy as np
+import shapely
+
+from geokit.arrays import Floats
+from geokit.geo.plane import Plane
+from geokit.geo.polygons import to_wgs84
+
+_SECTORS = 360
+
+
+def reach_by_azimuth(east_m: Floats, north_m: Floats, cell_m: float) -> Floats:
+    """How far any part of a cell, given by its centre, reaches in each sector."""
+    corner_m, distance_m = 0.72 * cell_m, np.hypot(east_m, north_m)
+    per_radian = _SECTORS / (2 * math.pi)
+    middle = np.arctan2(east_m, north_m) * per_radian
+    half = np.arcsin(corner_m / np.maximum(distance_m, corner_m)) * per_radian
+    half[distance_m <= corner_m] = _SECTORS / 2
+    first, last = (np.floor(middle + side * half).astype(np.int64) for side in (-1, 1))
+    count = last - first + 1
+    sector = np.arange(count.sum()) + np.repeat(first - np.cumsum(count) + count, count)
+    reach_m = np.zeros(_SECTORS)
+    np.maximum.at(reach_m, sector % _SECTORS, np.repeat(distance_m + corner_m, count))
+    return reach_m
+
+
+def envelope(plane: Plane, reach_m: Floats) -> shapely.MultiPolygon:
+    """The contour of `reach_by_azimuth`, on WGS 84."""
+    # A sector's straight edge must lie outside its arc.
+    distance_m = np.repeat(np.maximum(reach_m, 2), 2) / math.cos(math.pi / _SECTORS)
+    azimuth = 2 * math.pi / _SECTORS * ((np.arange(2 * _SECTORS) + 1) // 2)
+    ring = np.column_stack([distance_m * np.sin(azimuth), distance_m * np.cos(azimuth)])
+    return to_wgs84([shapely.remove_repeated_points(shapely.Polygon(ring))], plane.crs, densify=False)[0]

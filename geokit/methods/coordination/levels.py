@@ -1,0 +1,213 @@
+"""The transmitters against [threshold]: heatmaps, contours, protected areas and borders."""
+
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import Transformer
+
+from geokit.arrays import Floats
+from geokit.errors import InputError
+from geokit.geo.plane import WGS84
+from geokit.methods.coordination.lists import Stations, some
+from geokit.methods.coordination.maps import Folded, Survey
+from geokit.methods.coordination.neighbours import AREA, Neighbours
+from geokit.methods.coordination.parts import Parts
+from geokit.methods.coordination.spectrum import Spectrum
+from geokit.methods.coordination.tables import QUANTITIES, CoordinationStudy, ThresholdTable
+from geokit.methods.coordination.verdicts import finite, rounded_down
+from geokit.methods.region import Region
+from geokit.propagation.p525 import field_from_power, pfd_from_power
+from geokit.result import Layer
+
+
+class Levels:
+    def __init__(
+        self,
+        study: CoordinationStudy,
+        table: ThresholdTable,
+        region: Region,
+        transmitters: Stations,
+        spectrum: Spectrum,
+    ) -> None:
+        self._study, self._table, self._region, self._sending = study, table, region, transmitters
+        self._title, self._unit = QUANTITIES[table.quantity]
+        own_ghz = transmitters["frequency_ghz"]
+        frequency_ghz = np.full(len(own_ghz), table.frequency_ghz) if table.frequency_ghz else own_ghz
+        power_dbw = transmitters["eirp_dbw"] - transmitters.peak_gain_dbi + (table.gain_dbi or 0)
+        band = ""
+        if table.bandwidth_mhz:
+            widths_mhz = transmitters["bandwidth_mhz"], table.bandwidth_mhz
+            power_dbw -= spectrum.rejection_db(1000 * (own_ghz - frequency_ghz), *widths_mhz)
+            band = f" in {table.bandwidth_mhz:g} MHz"
+        if table.frequency_ghz:
+            band += f" at {table.frequency_ghz:g} GHz"
+        elif np.ptp(own_ghz):
+            region.assumptions.append(
+                "The aggregate adds all transmitters, whatever their frequencies. Set "
+                "threshold.frequency_ghz for one channel."
+            )
+        heard = np.flatnonzero(np.isfinite(power_dbw))
+        if not len(heard):
+            raise InputError(f"threshold: no transmitter emits anything{band}. Check the units.")
+        if len(heard) < len(transmitters):
+            region.assumptions.append(
+                f"{len(transmitters) - len(heard):,} transmitters emit nothing{band}, and have no map."
+            )
+        self._measure = f"{band}, {table.height_m:g} m above the ground"
+        region.settings["Threshold"] = f"{self._title} of {table.level:g} {self._unit}{self._measure}"
+        region.assumptions.append(
+            f"A transmitter counts in the maps within {study.grid.radius_km:g} km of itself."
+        )
+        self._neighbours = Neighbours(study, transmitters, region)
+        self.survey = Survey(
+            region=region,
+            stations=transmitters,
+            rows=heard,
+            frequency_ghz=frequency_ghz,
+            far_height_m=table.height_m,
+            site_transmits=True,
+            percents=[study.propagation.percent],
+            offsets_db=self._as_quantity(power_dbw, frequency_ghz, spectrum)[None],
+            threshold=table.level,
+            neighbours=self._neighbours,
+        )
+
+    def add_to(self, parts: Parts) -> None:
+        region, table, borders = self._region, self._table, self._study.borders
+        folded = Folded(self.survey, "Transmitters' maps")
+        folded.warn_if_cut_off(borders.inside_lower_db if borders else 0)
+        limit = f"{table.level:g} {self._unit}"
+        parts.rasters |= {
+            "aggregate": region.raster(
+                folded.total,
+                title=f"{self._title}, all together",
+                unit=self._unit,
+                description=f"The sum of the transmitters' powers{self._measure}",
+                marks={"Threshold": table.level},
+            ),
+            "margin": region.raster(
+                table.level - folded.total,
+                title="Margin",
+                unit="dB",
+                description=f"How far the aggregate is under {limit}",
+                harmful="low",
+                marks={"Threshold": 0},
+            ),
+            "strongest": region.raster(
+                folded.strongest,
+                title="Strongest transmitter",
+                unit="number",
+                description="Its number in the layer of transmitters",
+            ),
+        }
+        parts.layers["aggregate_contour"], area = folded.zone(
+            folded.total, f"Over {limit}", "Where all the transmitters together pass the threshold."
+        )
+        parts.layers["transmitter_contours"] = folded.contours("Each transmitter's contour")
+        parts.transmitters["area_over_km2"] = folded.area_km2
+        parts.results |= {"area_over_km2": area, "maps": len(self.survey.rows)}
+        parts.clauses.append(f"together they pass {limit} over {area:,.0f} km²")
+        if self._study.given("borders", "protected_areas"):
+            peaks = self._add_peaks(folded.peaks, parts)
+            if self._study.protected_areas is not None:
+                self._add_areas(peaks[peaks["line"] == AREA], folded.total, parts)
+            if borders is not None:
+                self._add_borders(peaks[peaks["line"] != AREA], parts)
+
+    def _as_quantity(self, power_dbw: Floats, frequency_ghz: Floats, spectrum: Spectrum) -> Floats:
+        table = self._table
+        if table.field_dbuv_per_m is not None:
+            return field_from_power(power_dbw, frequency_ghz)
+        if table.pfd_dbw_per_m2 is not None:
+            return pfd_from_power(power_dbw, frequency_ghz)
+        if table.power_dbw is not None:
+            return power_dbw
+        noise = np.array([table.noise_temperature_k, table.noise_figure_db, table.bandwidth_mhz], float)
+        return power_dbw - spectrum.noise_dbw(*noise)
+
+    def _add_peaks(self, found: pd.DataFrame, parts: Parts) -> pd.DataFrame:
+        rows, level = found["row"].to_numpy(int), found["level"].to_numpy(float)
+        margin_db = self._table.level - found["lower_db"].to_numpy(float) - level
+        np.minimum.at(parts.margin_db, rows, margin_db)
+        peaks = pd.DataFrame(
+            {
+                "transmitter": self._sending.names[rows],
+                "transmitter_number": rows + 1,
+                "place": found["place"],
+                "line": found["line"],
+                self._table.quantity: level.round(3),
+                "margin_db": rounded_down(margin_db),
+                "latitude": found["latitude"].astype(float).round(6),
+                "longitude": found["longitude"].astype(float).round(6),
+            }
+        ).sort_values(["margin_db", "transmitter_number"], kind="stable", ignore_index=True)
+        parts.tables["peaks"] = peaks
+        points = gpd.points_from_xy(peaks["longitude"], peaks["latitude"])
+        parts.layers["peaks"] = Layer(
+            features=gpd.GeoDataFrame(peaks, geometry=points, crs=WGS84).assign(excess_db=-peaks["margin_db"]),
+            title="Highest levels, over the limit",
+            kind="station",
+            description="Where each transmitter is strongest on a border or in a protected area.",
+            value_column="excess_db",
+            unit="dB",
+            visible=False,
+        )
+        return peaks
+
+    def _add_areas(self, peaks: pd.DataFrame, total: Floats, parts: Parts) -> None:
+        areas, quantity = self._neighbours.areas, self._table.quantity
+        alone = peaks.groupby("place")[quantity].max().reindex(areas["name"]).to_numpy(float)
+        # A station's exact path to the edge can be worse than any cell.
+        highest = np.fmax([self._highest_in(shape, total) for shape in areas.geometry], alone)
+        margin_db = rounded_down(self._table.level - highest)
+        worst = peaks.drop_duplicates("place").set_index("place")["transmitter"]
+        columns: dict[str, Any] = {
+            quantity: finite(highest).round(2),
+            "margin_db": margin_db,
+            "worst_transmitter": worst.reindex(areas["name"]).fillna("").to_numpy(),
+        }
+        layer = Layer(features=areas.assign(**columns), title="Protected areas", kind="outline")
+        parts.layers["protected_areas"] = layer
+        parts.results["areas_over"] = over = list(areas["name"][margin_db < 0])
+        parts.clauses.append(f"the limit is passed in {some(over) or 'no protected area'}")
+        if unreached := list(areas["name"][np.isnan(highest)]):
+            self._region.warnings.append(
+                f"No transmitter's map reaches {some(unreached)}, so no level is known there."
+            )
+
+    def _highest_in(self, shape: shapely.Geometry, total: Floats) -> float:
+        from rasterio.features import geometry_mask
+
+        region = self._region
+        near = shape.intersection(region.plane.window(1050 * region.reach_km)).segmentize(0.01)
+        if near.is_empty:
+            return np.nan
+        to_map = Transformer.from_crs(WGS84, region.crs, always_xy=True).transform
+        drawn = shapely.transform(near, to_map, interleaved=False)
+        outside = geometry_mask([drawn], region.shape, region.transform)
+        return float(np.fmax.reduce(total[~outside], initial=np.nan))
+
+    def _add_borders(self, peaks: pd.DataFrame, parts: Parts) -> None:
+        failing, neighbours = peaks[peaks["margin_db"] < 0], self._neighbours
+        asked = failing.groupby("transmitter_number")["place"].agg(lambda each: ", ".join(sorted(set(each))))
+        numbers = np.arange(1, len(self._sending) + 1)
+        parts.transmitters["countries"] = asked.reindex(numbers).fillna("").to_numpy()
+        parts.results["countries"] = countries = sorted(set(failing["place"]))
+        parts.clauses.append(
+            f"{len(asked):,} must be coordinated with {some(countries)}"
+            if countries
+            else "no neighbour's border is over the limit"
+        )
+        met = neighbours.countries.iloc[sorted(neighbours.met)]
+        shown = met.intersection(self._region.plane.window(1000 * self._region.reach_km))
+        layer = Layer(features=met.set_geometry(shown), title="Neighbours", kind="outline")
+        parts.layers["neighbours"] = replace(layer, visible=False)
+        if near := list(dict.fromkeys(neighbours.near_border)):
+            self._region.warnings.append(
+                f"The shipped borders are too coarse for stations as near them as {some(near)}. Give "
+                "your own as borders.countries."
+            )

@@ -1,0 +1,206 @@
+"""A study's transmitters and receivers, each with its antenna."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.antennas import Pattern
+from geokit.arrays import Floats, Integers
+from geokit.errors import InputError, blame
+from geokit.geo import make_blocks, make_stations
+from geokit.geo.plane import Plane
+from geokit.inputs.antennas import make_antenna
+from geokit.inputs.numbers import parse_numbers
+from geokit.methods.coordination.tables import DeploymentTable
+from geokit.methods.ledger import Ledger
+from geokit.methods.station_table import StationTable
+
+MOST_STATIONS = 200_000
+_SHOWN = ["name", "height_m", "frequency_ghz", "bandwidth_mhz", "eirp_dbw", "geometry"]
+
+
+@dataclass(frozen=True)
+class Aimed:
+    """A pattern and its pointing. With no azimuth, it is taken to face every place in turn."""
+
+    pattern: Pattern
+    azimuth_deg: float
+    elevation_deg: float
+
+    def gain_dbi(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        return _gain_dbi(
+            self.pattern, azimuth_deg, elevation_deg, self.azimuth_deg, self.elevation_deg
+        )
+
+
+def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Floats, turn: Any, tilt: Any) -> Floats:
+    gain_dbi = pattern.gain_dbi(
+        azimuth, elevation, pointing_azimuth_deg=np.nan_to_num(turn), pointing_elevation_deg=tilt
+    )
+    return np.where(np.isnan(turn), pattern.peak_gain_dbi, gain_dbi)
+
+
+class Stations:
+    """`frame` has the standard columns; `stations[column]` gives one as numbers."""
+
+    def __init__(self, frame: gpd.GeoDataFrame, folder: Path, ledger: Ledger, role: str) -> None:
+        if len(frame) > MOST_STATIONS:
+            raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
+        self.frame = frame.reset_index(drop=True)
+        self.names = self.frame["name"].astype(str).to_numpy(object)
+        self.longitude, self.latitude = shapely.get_coordinates(self.frame.geometry.to_numpy()).T
+        self._columns: dict[str, Floats] = {}
+        self._patterns: list[Pattern] = []
+        self._pattern_of = self._make_patterns(folder, ledger)
+        self._tilt_deg = np.nan_to_num(self["elevation_deg"])
+        self._turn_deg = self["azimuth_deg"].copy()
+        unturned = np.isnan(self._turn_deg)
+        all_round = np.zeros(len(self._patterns), bool)
+        for kind in np.unique(self._pattern_of[unturned]):
+            all_round[kind] = np.ptp(self._patterns[kind].gain_dbi(np.arange(0, 360, 5))) < 1e-9
+        self._turn_deg[unturned & all_round[self._pattern_of]] = 0
+        if len(lost := self.names[np.isnan(self._turn_deg)]):
+            ledger.warnings.append(
+                f"Directional {role}s with no azimuth have their peak gain all round: {some(lost)}."
+            )
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __getitem__(self, column: str) -> Floats:
+        """NaN for a blank cell, or where the list has no such column."""
+        if column not in self._columns:
+            cells = self.text(column)
+            numbers = parse_numbers(cells)
+            for row in np.flatnonzero(np.isnan(numbers) & (np.array(cells) != ""))[:1]:
+                raise InputError(f'{self.names[row]} has {column} "{cells[row]}"; give a number.')
+            self._columns[column] = numbers
+        return self._columns[column]
+
+    def text(self, *columns: str) -> list[str]:
+        """The first of some columns that the list has, whatever its header's case and spacing."""
+        for header in sorted(self.frame.columns, key=lambda header: header not in columns):
+            if "_".join(re.findall(r"[^\W_]+", str(header).lower())) in columns:
+                return ["" if pd.isna(cell) else str(cell).strip() for cell in self.frame[header]]
+        return [""] * len(self)
+
+    @cached_property
+    def peak_gain_dbi(self) -> Floats:
+        return np.array([each.peak_gain_dbi for each in self._patterns])[self._pattern_of]
+
+    def antenna(self, row: int) -> Aimed:
+        pattern = self._patterns[self._pattern_of[row]]
+        return Aimed(pattern, float(self._turn_deg[row]), float(self._tilt_deg[row]))
+
+    def gain_dbi(self, rows: Integers, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        """Each of some stations' gains, in a direction of its own."""
+        gain_dbi = np.empty(len(rows))
+        for kind, at in pd.Series(rows).groupby(self._pattern_of[rows]).indices.items():
+            pointing = self._turn_deg[rows[at]], self._tilt_deg[rows[at]]
+            gain_dbi[at] = _gain_dbi(
+                self._patterns[kind], azimuth_deg[at], elevation_deg[at], *pointing
+            )
+        return gain_dbi
+
+    def features(self, **columns: Any) -> gpd.GeoDataFrame:
+        shown = self.frame[_SHOWN].dropna(axis=1, how="all").round({"eirp_dbw": 2})
+        shown.insert(1, "number", np.arange(1, len(self) + 1))
+        return shown.assign(**columns)
+
+    def _make_patterns(self, folder: Path, ledger: Ledger) -> Integers:
+        known: dict[tuple[Any, ...], int] = {}
+        pattern_of = np.empty(len(self), np.int64)
+        rows = zip(
+            self.frame["pattern"],
+            self["frequency_ghz"],
+            self["gain_dbi"],
+            self["diameter_m"],
+            strict=True,
+        )
+        for row, (source, frequency_ghz, gain_dbi, diameter_m) in enumerate(rows):
+            kind = id(source) if isinstance(source, Pattern) else str(source)
+            key = kind, isinstance(source, str) and frequency_ghz, str(gain_dbi), str(diameter_m)
+            if key not in known:
+                sizes = {"gain_dbi": gain_dbi, "diameter_m": diameter_m}
+                with blame(self.names[row]):
+                    antenna = make_antenna(
+                        source, frequency_ghz=frequency_ghz, folder=folder, if_needed=sizes
+                    )
+                known[key] = len(self._patterns)
+                self._patterns.append(ledger.enter_antenna(antenna).pattern)
+            pattern_of[row] = known[key]
+        return pattern_of
+
+
+def read_transmitters(
+    table: StationTable | None,
+    deployments: Sequence[DeploymentTable],
+    ledger: Ledger,
+    *,
+    with_bandwidth: bool,
+) -> Stations | None:
+    frames = []
+    for index, deployment in enumerate(deployments):
+        with blame(f"deployments.{index}"):
+            frames.append(_blocks(deployment, ledger))
+    with blame("transmitters"):
+        if table is not None:
+            required = ["height_m", "frequency_ghz", "eirp_dbw", *["bandwidth_mhz"] * with_bandwidth]
+            frames.insert(0, ledger.read_stations(table, required))
+        if not frames:
+            return None
+        return Stations(pd.concat(frames), _folder(table), ledger, "transmitter")
+
+
+def read_receivers(table: StationTable, ledger: Ledger) -> Stations:
+    with blame("receivers"):
+        frame = ledger.read_stations(table, ["height_m", "frequency_ghz", "bandwidth_mhz"])
+        return Stations(frame, _folder(table), ledger, "receiver")
+
+
+def some(names: Any, most: int = 5) -> str:
+    """A list for a sentence."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + more
+
+
+def _folder(table: StationTable | None) -> Path:
+    """Pattern files are named from beside their list."""
+    return table.source.parent if table and isinstance(table.source, Path) else Path()
+
+
+def _blocks(table: DeploymentTable, ledger: Ledger) -> gpd.GeoDataFrame:
+    area = ledger.read_area(table.area)
+    corners = shapely.get_coordinates(area.geometry.to_numpy()).T
+    plane = Plane.amid(*corners)
+    blocks = make_blocks(
+        area,
+        latitude=plane.latitude,
+        longitude=plane.longitude,
+        radius_km=float(plane.sight(*corners)[1].max()) / 1000 + table.block_km,
+        block_km=table.block_km,
+    )
+    if blocks.empty:
+        raise InputError("area is too small to hold any of a block. Make block_km smaller.")
+    count = blocks["weight"].to_numpy() * table.block_km**2 * table.transmitters_per_km2
+    ledger.assumptions.append(
+        f"{table.name} has {count.sum():,.0f} transmitters in {len(blocks):,} blocks. Each block's "
+        "are together at one point, and radiate alike all round."
+    )
+    return make_stations(
+        latitude=blocks["latitude"],
+        longitude=blocks["longitude"],
+        name=[f"{table.name} {number + 1}" for number in range(len(blocks))],
+        eirp_dbw=table.eirp_dbw + 10 * np.log10(count),
+        pattern=None,
+        block_km=table.block_km,
+        **table.model_dump(include={"height_m", "frequency_ghz", "bandwidth_mhz"}),
+    )

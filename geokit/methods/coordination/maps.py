@@ -1,0 +1,148 @@
+"""Folds each station's map into one, as the pieces arrive."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.arrays import Booleans, Floats, Integers
+from geokit.errors import blame
+from geokit.geo.envelope import envelope
+from geokit.geo.plane import WGS84, Plane
+from geokit.geo.polygons import area_km2
+from geokit.interference.budget import to_decibels, to_power
+from geokit.methods.coordination.coverage import Coverage, cover
+from geokit.methods.coordination.lists import Stations, some
+from geokit.methods.coordination.neighbours import Neighbours, Place
+from geokit.methods.region import Region
+from geokit.result import Layer
+
+_PEAK_COLUMNS = ["row", "place", "line", "lower_db", "level", "longitude", "latitude"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Survey:
+    """The maps round some `rows` of a list. `offsets_db` has a row for each of `percents`."""
+
+    region: Region
+    stations: Stations
+    rows: Integers
+    frequency_ghz: Floats
+    far_height_m: float
+    site_transmits: bool
+    percents: list[float | None]
+    offsets_db: Floats
+    threshold: float
+    neighbours: Neighbours | None = None
+
+    def pieces(self, note: Callable[[tuple[slice, slice], list[Place]], None]) -> Iterator[Coverage]:
+        """`note` is told where each piece lies, and what it watches."""
+        for row in self.rows:
+            scene = self.region.station_scene(
+                self.stations.frame.iloc[row],
+                site_transmits=self.site_transmits,
+                frequency_ghz=float(self.frequency_ghz[row]),
+            )
+            with blame(self.stations.names[row]):
+                for percent in self.percents:
+                    scene.sweep(self.far_height_m).check(percent)
+            near = self.neighbours.around(row, scene.grid.plane) if self.neighbours else []
+            note(self.region.window(scene), [place for place, _ in near])
+            yield Coverage(
+                terrain=scene.terrain,
+                grid=scene.grid,
+                model=scene.model,
+                step_m=scene.step_m,
+                antenna=self.stations.antenna(row),
+                site_height_m=scene.study.site.height_m,
+                far_height_m=self.far_height_m,
+                site_transmits=self.site_transmits,
+                percents=self.percents,
+                offsets_db=self.offsets_db[:, row].tolist(),
+                threshold=self.threshold,
+                watches=[watch for _, watch in near],
+            )
+
+
+class Folded:
+    """A survey, done.
+
+    Attributes:
+        total, highest, strongest: Each cell's sum of levels, its highest, and whose that is, from 1.
+        area_km2, rim_level: For each station: how much is over the threshold; its rim's highest.
+        peaks: A row for each watch within reach.
+    """
+
+    def __init__(self, survey: Survey, label: str) -> None:
+        self._survey, region, stations = survey, survey.region, survey.stations
+        power, self.highest, self.strongest = region.blank(0), region.blank(), region.blank()
+        self.area_km2, self.rim_level = np.zeros(len(stations)), np.full(len(stations), -np.inf)
+        self._contours: list[dict[str, Any]] = []
+        notes, peaks = deque[tuple[tuple[slice, slice], list[Place]]](), []
+        pieces = survey.pieces(lambda *note: notes.append(note))
+        outcomes = region.workers.resume(cover, pieces, len(survey.rows), label)
+        for outcome, row in zip(outcomes, survey.rows, strict=True):
+            (window, places), level = notes.popleft(), outcome["level"]
+            # Against the threshold, so that 32 bits hold every power that matters.
+            power[window] += np.nan_to_num(to_power(np.clip(level - survey.threshold, -350, 300)))
+            higher = np.isfinite(level) & ~(self.highest[window] >= level)
+            self.highest[window][higher], self.strongest[window][higher] = level[higher], row + 1
+            cells = np.count_nonzero(level > np.float64(survey.threshold))
+            self.area_km2[row] = round(cells * (region.study.grid.cell_m / 1000) ** 2, 2)
+            self.rim_level[row] = outcome["rim_level"]
+            if cells:
+                self._add_contour(row, outcome["reach_m"])
+            peaks += [
+                (row, place.name, place.line, place.lower_db, *peak)
+                for place, peak in zip(places, outcome["peaks"].tolist(), strict=True)
+            ]
+        self.total = np.maximum(to_decibels(power) + np.float32(survey.threshold), self.highest)
+        self.peaks = pd.DataFrame(peaks, columns=_PEAK_COLUMNS).dropna().reset_index(drop=True)
+
+    def cut_off(self, lower_db: float = 0) -> Booleans:
+        """Which stations are still over the threshold where their maps end."""
+        return self.rim_level > self._survey.threshold - lower_db
+
+    def warn_if_cut_off(self, lower_db: float = 0) -> None:
+        region = self._survey.region
+        if len(names := self._survey.stations.names[self.cut_off(lower_db)]):
+            region.warnings.append(
+                f"The level is still over the limit at {region.study.grid.radius_km:g} km from "
+                f"{some(names)}. Nothing further out was examined. Raise grid.radius_km."
+            )
+
+    def contours(self, title: str) -> Layer:
+        columns = ["name", "number", "furthest_km", "cut_off", "geometry"]
+        return Layer(
+            features=gpd.GeoDataFrame(self._contours, columns=columns, crs=WGS84),
+            title=title,
+            kind="contour",
+            description="On each degree of azimuth, the furthest cell that is over the limit.",
+            visible=len(self._contours) <= 8,
+        )
+
+    def zone(self, values: Floats, title: str, description: str) -> tuple[Layer, float]:
+        """Exactly the cells over the threshold, and their area."""
+        shape = self._survey.region.trace(values > np.float64(self._survey.threshold))
+        area = round(area_km2(shape), 2)
+        features = gpd.GeoDataFrame({"name": [title], "area_km2": area}, geometry=[shape], crs=WGS84)
+        kept = features[~shapely.is_empty(features.geometry)]
+        return Layer(features=kept, title=title, kind="zone", description=description), area
+
+    def _add_contour(self, row: int, reach_m: Floats) -> None:
+        stations = self._survey.stations
+        plane = Plane(latitude=stations.latitude[row], longitude=stations.longitude[row])
+        self._contours.append(
+            {
+                "name": stations.names[row],
+                "number": row + 1,
+                "furthest_km": round(float(reach_m.max()) / 1000, 1),
+                "cut_off": bool(self.rim_level[row] > self._survey.threshold),
+                "geometry": envelope(plane, reach_m),
+            }
+        )

@@ -1,0 +1,130 @@
+"""The protected areas and the borders that each transmitter must respect."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geokit import shipped
+from geokit.arrays import Integers
+from geokit.errors import InputError, blame, suggest
+from geokit.geo.countries import shipped_countries
+from geokit.geo.plane import WGS84, Plane
+from geokit.geo.polygons import repair
+from geokit.methods.coordination.coverage import Watch
+from geokit.methods.coordination.lists import Stations, some
+from geokit.methods.coordination.tables import BordersTable, CoordinationStudy
+from geokit.methods.ledger import Ledger
+
+AREA, BORDER = "protected area", "border"
+# The shipped borders are good to about a kilometre.
+_DOUBTFUL_M = 2000
+
+
+@dataclass(frozen=True)
+class Place:
+    """What a watch stands for. `lower_db` is how much lower the threshold is there."""
+
+    name: str
+    line: str
+    lower_db: float = 0.0
+
+
+class Neighbours:
+    def __init__(self, study: CoordinationStudy, transmitters: Stations, ledger: Ledger) -> None:
+        self._radius_m, self._borders = 1000 * study.grid.radius_km, study.borders
+        self._sending = transmitters
+        self.areas = self.countries = gpd.GeoDataFrame({"name": []}, geometry=[], crs=WGS84)
+        self.near_border: list[str] = []
+        self.met: set[int] = set()
+        if (areas := study.protected_areas) is not None:
+            with blame("protected_areas"):
+                self.areas = _named(ledger.read_area(areas.source), areas.name_column, "Area")
+        if (borders := study.borders) is not None:
+            with blame("borders"):
+                self.countries = self._read_countries(borders, ledger)
+                self._home = self._find_homes(borders, ledger)
+
+    def around(self, row: int, plane: Plane) -> list[tuple[Place, Watch]]:
+        found = [
+            (Place(self.areas["name"].iloc[index], AREA), Watch(shape, filled=True))
+            for index, shape in self._near(self.areas, plane, 0)
+        ]
+        if (table := self._borders) is None:
+            return found
+        inside_m = 1000 * (table.inside_km or 0)
+        for index, shape in self._near(self.countries, plane, inside_m, self._home[row]):
+            name = self.countries["name"].iloc[index]
+            self.met.add(index)
+            found.append((Place(name, BORDER), Watch(shape)))
+            if inside_m:
+                inner = Place(name, f"{table.inside_km:g} km inside", table.inside_lower_db)
+                found.append((inner, Watch(shape, inside_m)))
+            if table.countries is None and shape.distance(shapely.Point(0, 0)) < _DOUBTFUL_M:
+                self.near_border.append(self._sending.names[row])
+        return found
+
+    def _near(
+        self, frame: gpd.GeoDataFrame, plane: Plane, spare_m: float, but: int = -1
+    ) -> list[tuple[int, shapely.Geometry]]:
+        """Shapes are cut well beyond the map, so that no line within it comes from the cut."""
+        if frame.empty:
+            return []
+        reach_m = 1.05 * (self._radius_m + spare_m)
+        rows = np.setdiff1d(frame.sindex.query(plane.window(self._radius_m), "intersects"), [but])
+        shapes = map(repair, plane.project(frame.geometry.to_numpy()[rows], reach_m))
+        return [
+            (int(row), shape)
+            for row, shape in zip(rows, shapes, strict=True)
+            if shape.distance(shapely.Point(0, 0)) <= self._radius_m
+        ]
+
+    def _read_countries(self, table: BordersTable, ledger: Ledger) -> gpd.GeoDataFrame:
+        ledger.assumptions.append(
+            "A neighbour's border includes its coast. Levels there are on exact paths, a cell apart, "
+            f"within {self._radius_m / 1000:g} km of each transmitter."
+        )
+        if table.countries is not None:
+            return _named(ledger.read_area(table.countries), table.name_column, None)
+        ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
+        ledger.assumptions.append(
+            "The borders are Natural Earth's: good to about a kilometre, and no legal reference."
+        )
+        countries = shipped_countries()
+        return countries.set_geometry([repair(shape) for shape in countries.geometry], crs=WGS84)
+
+    def _find_homes(self, table: BordersTable, ledger: Ledger) -> Integers:
+        """The row of each transmitter's own country, or -1 if that is not among them."""
+        names, points = list(self.countries["name"]), self._sending.frame.geometry
+        home = np.full(len(points), -1)
+        station, country = self.countries.sindex.query(points, "intersects")
+        home[station] = country
+        if table.home is not None:
+            if table.home not in names:
+                raise InputError(f'home is "{table.home}". {suggest(table.home, names)}')
+            own = names.index(table.home)
+            if len(abroad := self._sending.names[(home >= 0) & (home != own)]):
+                ledger.warnings.append(f"These are inside a neighbour's border: {some(abroad)}.")
+            return np.full(len(points), own)
+        # The user's own file may hold only the neighbours.
+        if (outside := home < 0).any() and table.countries is None:
+            tree = shapely.STRtree(self.countries.geometry.to_numpy())
+            home[outside] = tree.nearest(points.to_numpy()[outside])
+            ledger.warnings.append(
+                "These are off the shipped coast, and are taken to belong to the nearest country: "
+                f"{some(self._sending.names[outside])}. Set borders.home to be sure."
+            )
+        return home
+
+
+def _named(areas: gpd.GeoDataFrame, column: str | None, unnamed: str | None) -> gpd.GeoDataFrame:
+    """One shape for each name."""
+    headers = {str(header).lower(): header for header in areas.columns.drop("geometry")}
+    if (header := headers.get((column or "name").lower())) is None and (column or not unnamed):
+        hint = suggest(column or "name", map(str, headers.values()))
+        raise InputError(f'There is no column "{column or "name"}" for name_column. {hint}')
+    given = [""] * len(areas) if header is None else areas[header].fillna("").astype(str)
+    names = [name.strip() or f"{unnamed or 'Country'} {row + 1}" for row, name in enumerate(given)]
+    named = gpd.GeoDataFrame({"name": names}, geometry=areas.geometry.to_numpy(), crs=WGS84)
+    return named.dissolve("name", sort=False).reset_index()

@@ -1,0 +1,255 @@
+"""The link budget from each transmitter to each receiver, on the exact path between them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Booleans, Floats, Integers
+from geokit.errors import InputError, blame
+from geokit.geo.plane import GEOD
+from geokit.interference.budget import received_level, to_power
+from geokit.methods.coordination.lists import Stations, some
+from geokit.methods.coordination.receivers import Criteria, polarization_db, senses
+from geokit.methods.coordination.spectrum import Spectrum
+from geokit.methods.region import Sites
+from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
+from geokit.propagation.model import Model
+from geokit.propagation.p525 import free_space_loss_db
+from geokit.propagation.places import group_paths, paths_to, terrain_step_m
+from geokit.terrain import Terrain
+from geokit.workers.finished import Arrays
+
+MOST_PAIRS = 5_000_000
+MOST_CANDIDATES = 500_000_000
+# No model's loss is this far under free space: P.452's focusing gives 12.2 dB at 0.001 %.
+UNDER_FREE_SPACE_DB = 15.0
+# All the pairs skipped for their loss stay this far under a receiver's limits, added together.
+NEGLIGIBLE_DB = 40.0
+_PIECE_PATHS = 4000
+_MAIN_BEAM_DB = 3.0
+
+
+@dataclass(frozen=True)
+class Paths:
+    """A piece of work: from some transmitters to the receiver at the terrain's site."""
+
+    terrain: Terrain
+    model: Model
+    percents: list[float | None]
+    step_m: float
+    receiver_height_m: float
+    azimuth_deg: Floats
+    distance_m: Floats
+    height_m: Floats
+
+
+def trace_paths(piece: Paths) -> Arrays:
+    model, count = piece.model, len(piece.distance_m)
+    loss_db, elevation_deg = np.empty((len(piece.percents), count)), np.empty((2, count))
+    for group in group_paths(piece.distance_m, piece.step_m):
+        far = piece.azimuth_deg[group], piece.distance_m[group], piece.height_m[group]
+        paths = paths_to(piece.terrain, *far, piece.step_m, piece.receiver_height_m, False)
+        loss_db[:, group] = [model.ray_loss_db(paths, percent) for percent in piece.percents]
+        elevation_deg[:, group] = [
+            at(paths, model.median_radius_km) for at in (far_elevation_deg, site_elevation_deg)
+        ]
+    return {"loss_db": loss_db, "elevation_deg": elevation_deg}
+
+
+class Pairs:
+    """Chooses the pairs that may matter. `skipped` counts the rest, by reason."""
+
+    def __init__(
+        self,
+        sites: Sites,
+        transmitters: Stations,
+        receivers: Stations,
+        criteria: Criteria,
+        spectrum: Spectrum,
+    ) -> None:
+        self._sites, self._criteria, self._spectrum = sites, criteria, spectrum
+        self._sending, self._hearing = transmitters, receivers
+        if (candidates := len(transmitters) * len(receivers)) > MOST_CANDIDATES:
+            raise InputError(
+                f"The lists make {candidates:,} pairs, and the limit is {MOST_CANDIDATES:,}. Split "
+                "the study by band or by region."
+            )
+        self.skipped = Counter(dict.fromkeys(["frequency", "loss", "wanted", "distance", "site"], 0))
+        self.unexamined = np.zeros(len(receivers), np.int64)
+        self._wanted = receivers.text("wanted_transmitter")
+        if unknown := sorted(set(self._wanted) - {"", *transmitters.names}):
+            raise InputError(f"receivers: wanted_transmitter names no transmitter: {some(unknown)}.")
+        self._senses = [
+            senses(each) if criteria.table.cross_polar_db else np.zeros(len(each))
+            for each in (transmitters, receivers)
+        ]
+        self._chosen: list[tuple[int, Integers]] = []
+        self.count = 0
+        for receiver in range(len(receivers)):
+            rows = self._choose(receiver)
+            self._chosen += [
+                (receiver, rows[first : first + _PIECE_PATHS])
+                for first in range(0, len(rows), _PIECE_PATHS)
+            ]
+            self.count += len(rows)
+            if self.count > MOST_PAIRS:
+                raise InputError(
+                    f"Over {MOST_PAIRS:,} pairs may matter, which is the limit. Split the study by "
+                    "band or by region, or set criteria.max_distance_km."
+                )
+        self._state()
+
+    def pieces(self) -> Iterator[Paths]:
+        sites, scene, read_for = self._sites, None, -1
+        for receiver, rows in self._chosen:
+            azimuth_deg, _, distance_m = self._sight(receiver, rows)
+            if scene is None or receiver != read_for:  # A receiver's furthest paths come first.
+                reach_km = max(float(distance_m.max()) / 1000, 0.01)
+                station, read_for = self._hearing.frame.iloc[receiver], receiver
+                scene = sites.paths_scene(station, reach_km, frequency_ghz=station["frequency_ghz"])
+            height_m, own_m = self._sending["height_m"][rows], self._hearing["height_m"][receiver]
+            with blame(f"The paths to {self._hearing.names[receiver]}"):
+                for percent in self._criteria.percents:
+                    scene.model.check(height_m, own_m, percent)
+            step_m = sites.study.terrain.step_m or terrain_step_m(scene.terrain)
+            yield Paths(
+                scene.terrain,
+                scene.model,
+                self._criteria.percents,
+                step_m if sites.study.propagation.on_terrain else 1000.0,
+                float(own_m),
+                azimuth_deg,
+                distance_m,
+                height_m,
+            )
+
+    def budgets(self) -> pd.DataFrame:
+        """A row for each pair, with `transmitter` and `receiver` as rows of their lists."""
+        outcomes = self._sites.workers.resume(trace_paths, self.pieces(), len(self._chosen), "Pairs")
+        frames = [
+            self._budget(*chosen, outcome)
+            for outcome, chosen in zip(outcomes, self._chosen, strict=True)
+        ]
+        none = {"loss_db": np.empty((len(self._criteria.terms), 0)), "elevation_deg": np.empty((2, 0))}
+        return pd.concat(frames or [self._budget(0, np.empty(0, int), none)], ignore_index=True)
+
+    def _sight(self, receiver: int, rows: Integers) -> tuple[Floats, Floats, Floats]:
+        """The azimuths at the receiver and at the transmitters, and the distances."""
+        here = (
+            np.full(len(rows), each[receiver])
+            for each in (self._hearing.longitude, self._hearing.latitude)
+        )
+        out, back, distance_m = GEOD.inv(
+            *here, self._sending.longitude[rows], self._sending.latitude[rows]
+        )
+        return out % 360, back % 360, distance_m
+
+    def _rejection_db(self, receiver: int, rows: Integers) -> Floats:
+        sending, hearing = self._sending, self._hearing
+        offset_mhz = 1000 * (sending["frequency_ghz"][rows] - hearing["frequency_ghz"][receiver])
+        return self._spectrum.rejection_db(
+            offset_mhz, sending["bandwidth_mhz"][rows], hearing["bandwidth_mhz"][receiver]
+        )
+
+    def _choose(self, receiver: int) -> Integers:
+        sending, hearing, criteria = self._sending, self._hearing, self._criteria
+        rows = np.arange(len(sending))
+
+        def unless(reason: str, skip: Booleans, *columns: Floats) -> list[Floats]:
+            nonlocal rows
+            rows = rows[~skip]
+            self.skipped[reason] += int(skip.sum())
+            if reason in ("distance", "site"):
+                self.unexamined[receiver] += skip.sum()
+            return [column[~skip] for column in columns]
+
+        if wanted := self._wanted[receiver]:
+            unless("wanted", sending.names == wanted)
+        rejection_db = self._rejection_db(receiver, rows)
+        [rejection_db] = unless("frequency", np.isinf(rejection_db), rejection_db)
+        distance_m = self._sight(receiver, rows)[2]
+        rejection_db, distance_m = unless("site", distance_m < 1, rejection_db, distance_m)
+        least_db = free_space_loss_db(distance_m, hearing["frequency_ghz"][receiver])
+        most_dbw = received_level(
+            sending["eirp_dbw"][rows],
+            loss_db=least_db - UNDER_FREE_SPACE_DB,
+            gain_dbi=hearing.peak_gain_dbi[receiver],
+            rejection_db=rejection_db,
+        )
+        limit_dbw = criteria.noise_dbw[receiver] + criteria.limits_db[:, receiver].min()
+        order, faint = np.argsort(most_dbw, kind="stable"), np.empty(len(rows), bool)
+        faint[order] = np.cumsum(to_power(most_dbw[order] - limit_dbw + NEGLIGIBLE_DB)) < 1
+        [distance_m] = unless("loss", faint, distance_m)
+        far = distance_m > 1000 * min(criteria.table.max_distance_km, self._sites.longest_km)
+        [distance_m] = unless("distance", far, distance_m)
+        if (distance_m < 1000 * sending["block_km"][rows]).any():
+            self._sites.warnings.append(
+                f"{hearing.names[receiver]} is within a block's width of a deployment's block, whose "
+                "one point then stands for it badly. Make block_km smaller."
+            )
+        return rows[np.argsort(-distance_m, kind="stable")]
+
+    def _budget(self, receiver: int, rows: Integers, traced: Arrays) -> pd.DataFrame:
+        sending, hearing, criteria = self._sending, self._hearing, self._criteria
+        arriving_deg, leaving_deg, distance_m = self._sight(receiver, rows)
+        up_deg, down_deg = traced["elevation_deg"]
+        off_peak_db = sending.peak_gain_dbi[rows] - sending.gain_dbi(rows, leaving_deg, up_deg)
+        gain_dbi = hearing.antenna(receiver).gain_dbi(arriving_deg, down_deg)
+        # Side lobes do not keep their polarization.
+        facing = np.maximum(off_peak_db, hearing.peak_gain_dbi[receiver] - gain_dbi) <= _MAIN_BEAM_DB
+        mismatch_db = facing * polarization_db(
+            self._senses[0][rows], self._senses[1][receiver], criteria.table.cross_polar_db
+        )
+        eirp_dbw = sending["eirp_dbw"][rows] - off_peak_db
+        rejection_db = self._rejection_db(receiver, rows)
+        level_dbw = received_level(
+            eirp_dbw,
+            loss_db=traced["loss_db"],
+            gain_dbi=gain_dbi,
+            rejection_db=rejection_db + mismatch_db,
+        )
+        i_over_n_db = level_dbw - criteria.noise_dbw[receiver]
+        columns = {
+            "transmitter": rows,
+            "receiver": np.full(len(rows), receiver),
+            "distance_km": distance_m / 1000,
+            "transmitter_azimuth_deg": leaving_deg,
+            "transmitter_elevation_deg": up_deg,
+            "receiver_azimuth_deg": arriving_deg,
+            "receiver_elevation_deg": down_deg,
+            "eirp_dbw": eirp_dbw,
+            "receiver_gain_dbi": gain_dbi,
+            "rejection_db": rejection_db,
+            "polarization_db": mismatch_db,
+        }
+        for index, term in enumerate(criteria.terms):
+            columns[f"{term}_loss_db"] = traced["loss_db"][index]
+            columns[f"{term}_interference_dbw"] = level_dbw[index]
+            columns[f"{term}_i_over_n_db"] = i_over_n_db[index]
+        margin_db = (criteria.limits_db[:, [receiver]] - i_over_n_db).min(axis=0)
+        return pd.DataFrame(columns | {"margin_db": margin_db})
+
+    def _state(self) -> None:
+        sites, skipped = self._sites, self.skipped
+        sites.settings["Pairs"] = (
+            f"{self.count:,} worked out; {skipped['frequency']:,} skipped by frequency and "
+            f"{skipped['loss']:,} by a bound on loss"
+        )
+        sites.assumptions.append(
+            "A pair's loss is at the receiver's frequency, on the exact path. Each antenna's gain is "
+            "towards the other, or its horizon. An aggregate has every path at its worst at once."
+        )
+        if skipped["distance"]:
+            reach_km = min(self._criteria.table.max_distance_km, sites.longest_km)
+            sites.warnings.append(
+                f"{skipped['distance']:,} pairs are over {reach_km:g} km apart and were not "
+                "examined, though they might matter."
+            )
+        if skipped["site"]:
+            sites.warnings.append(
+                f"{skipped['site']:,} pairs share a site and a band, and were not examined: no path "
+                "model holds within a metre."
+            )

@@ -1,0 +1,84 @@
+"""What each receiver can bear, and what its polarization spares it."""
+
+import re
+
+import numpy as np
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.methods.coordination.lists import Stations, some
+from geokit.methods.coordination.spectrum import Spectrum
+from geokit.methods.coordination.tables import CoordinationStudy, CriteriaTable
+from geokit.methods.ledger import Ledger
+
+# Opposite signs are orthogonal. 0 is unknown, or both at once.
+_SENSES = {
+    **dict.fromkeys(["", "m", "mixed", "d", "dual", "x", "hv", "vh"], 0),
+    **dict.fromkeys(["h", "horizontal"], 1),
+    **dict.fromkeys(["v", "vertical"], -1),
+    **dict.fromkeys(["r", "rhc", "rhcp", "cr"], 2),
+    **dict.fromkeys(["l", "lhc", "lhcp", "cl"], -2),
+}
+
+
+class Criteria:
+    """`limits_db` has each receiver's I/N (columns) for each of `terms` (rows), at `percents`."""
+
+    def __init__(
+        self, study: CoordinationStudy, receivers: Stations, spectrum: Spectrum, ledger: Ledger
+    ) -> None:
+        self.table = table = study.criteria or CriteriaTable()
+        self.terms = ["long_term", *["short_term"] * (table.short_term_percent is not None)]
+        self.percents = [study.propagation.percent, table.short_term_percent][: len(self.terms)]
+        with blame("receivers"):
+            own = [receivers[f"{term}_i_over_n_db"] for term in ("long_term", "short_term")]
+            if len(self.terms) == 1 and np.isfinite(own[1]).any():
+                raise InputError("short_term_i_over_n_db needs a short term in [criteria].")
+            shared = [getattr(table, f"{term}_i_over_n_db") for term in self.terms]
+            self.limits_db = np.array(
+                [np.where(np.isnan(each), rest, each) for each, rest in zip(own, shared, strict=False)]
+            )
+            self.noise_dbw = self._noise_dbw(receivers, spectrum)
+        period = study.propagation.period
+        ledger.settings["Criteria"] = "; ".join(
+            f"I/N of {_span(limits)} dB" + (f" for {percent:g} % of {period}" if percent else "")
+            for limits, percent in zip(self.limits_db, self.percents, strict=True)
+        )
+        if "long_term_i_over_n_db" not in table.model_fields_set and np.isnan(own[0]).any():
+            ledger.assumptions.append("By default a receiver can bear an I/N of −10 dB.")
+
+    def _noise_dbw(self, receivers: Stations, spectrum: Spectrum) -> Floats:
+        bandwidth_mhz, table = receivers["bandwidth_mhz"], self.table
+        own = receivers["noise_temperature_k"], receivers["noise_figure_db"]
+        if (unfit := (own[0] <= 0) | (own[1] < 0)).any():
+            raise InputError(f"The noise is 0 K or less for {some(receivers.names[unfit])}.")
+        shared = np.array([table.noise_temperature_k, table.noise_figure_db], float)
+        noise_dbw = spectrum.noise_dbw(*own, bandwidth_mhz)
+        noise_dbw = np.where(np.isnan(noise_dbw), spectrum.noise_dbw(*shared, bandwidth_mhz), noise_dbw)
+        if (unknown := np.isnan(noise_dbw)).any():
+            raise InputError(
+                f"The noise is not known for {some(receivers.names[unknown])}. Give "
+                "noise_temperature_k or noise_figure_db, as a column or under [criteria]."
+            )
+        return noise_dbw
+
+
+def senses(stations: Stations) -> Floats:
+    cells = stations.text("polarization", "polarisation", "pol")
+    words = [re.sub(r"\W", "", cell.lower()) for cell in cells]
+    for name, cell, word in zip(stations.names, cells, words, strict=True):
+        if word not in _SENSES:
+            raise InputError(
+                f'{name} has the polarization "{cell}". Use H, V, RHCP, LHCP, mixed or a blank.'
+            )
+    return np.array([_SENSES[word] for word in words], float)
+
+
+def polarization_db(sent: Floats, heard: float, cross_polar_db: float) -> Floats:
+    """All of the discrimination if orthogonal; half the power between linear and circular."""
+    mismatch_db = np.where(sent == -heard, cross_polar_db, min(cross_polar_db, 3.0))
+    return mismatch_db * ((sent != heard) & (sent * heard != 0))
+
+
+def _span(values: Floats) -> str:
+    return f"{values.min():g}" + f" to {values.max():g}" * bool(np.ptp(values))

@@ -1,0 +1,97 @@
+"""From the pairs' budgets: each receiver's aggregate and remedy, and the tables and lines."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Floats
+from geokit.geo.lines import geodesic_lines
+from geokit.geo.plane import WGS84
+from geokit.interference.budget import to_decibels, to_power
+from geokit.interference.remedies import fewest_to_turn_off
+from geokit.methods.coordination.lists import Stations, some
+from geokit.methods.coordination.receivers import Criteria
+from geokit.result import Layer
+
+_MOST_LINES = 2000
+# Pairs with more margin than this are in the table but not on the map.
+_DRAWN_DB = 10.0
+
+
+class Verdicts:
+    """`table` has the pairs, each receiver's worst first. `summary` has a row for each receiver."""
+
+    def __init__(
+        self, budgets: pd.DataFrame, transmitters: Stations, receivers: Stations, criteria: Criteria
+    ) -> None:
+        self._sending, self._hearing = transmitters, receivers
+        pairs = budgets.sort_values(["receiver", "margin_db", "transmitter"], ignore_index=True)
+        self._from, self._to = pairs["transmitter"].to_numpy(), pairs["receiver"].to_numpy()
+        each_db = pairs[[f"{term}_i_over_n_db" for term in criteria.terms]].to_numpy().T
+        starts = np.searchsorted(self._to, np.arange(len(receivers) + 1))
+        total_db = to_decibels(
+            [np.bincount(self._to, to_power(row), len(receivers)) for row in each_db]
+        )
+        margin_db = criteria.limits_db - total_db
+        self.margin_db: Floats = margin_db.min(axis=0)
+        off = np.zeros(len(pairs), bool)
+        for receiver in np.flatnonzero(self.margin_db < 0):
+            own = np.s_[starts[receiver] : starts[receiver + 1]]
+            limits_db = criteria.limits_db[:, [receiver]]
+            off[own] = fewest_to_turn_off(to_power(each_db[:, own] - limits_db))
+        names = transmitters.names[self._from]
+        spans = list(map(slice, starts, starts[1:]))
+        self.summary = {"noise_dbw": criteria.noise_dbw.round(2)}
+        for term, total, margin in zip(criteria.terms, total_db, margin_db, strict=True):
+            self.summary[f"{term}_i_over_n_db"] = finite(total).round(2)
+            self.summary[f"{term}_margin_db"] = rounded_down(margin)
+        self.summary |= {
+            "worst_transmitters": np.array([", ".join(names[own][:3]) for own in spans]),
+            "turn_off_count": np.bincount(self._to[off], minlength=len(receivers)),
+            "turn_off": np.array([some(names[own][off[own]], 10) for own in spans]),
+        }
+        self.least_margin_db = np.full(len(transmitters), np.inf)
+        np.minimum.at(self.least_margin_db, self._from, pairs["margin_db"])
+        leading = {
+            "receiver": receivers.names[self._to],
+            "receiver_number": self._to + 1,
+            "rank": np.arange(len(pairs)) - starts[self._to] + 1,
+            "transmitter": names,
+            "transmitter_number": self._from + 1,
+        }
+        figures = pairs.drop(columns=["transmitter", "receiver"]).round(3)
+        figures["margin_db"] = rounded_down(pairs["margin_db"].to_numpy())
+        self.table = pd.concat([pd.DataFrame(leading), figures], axis=1).assign(turn_off=off)
+
+    def lines(self) -> Layer:
+        worst = self.table[self.table["margin_db"] < _DRAWN_DB].nsmallest(_MOST_LINES, "margin_db")
+        worst = worst[::-1]  # The worst is drawn last, over the rest.
+        start, end = self._from[worst.index], self._to[worst.index]
+        shapes = geodesic_lines(
+            self._sending.longitude[start],
+            self._sending.latitude[start],
+            self._hearing.longitude[end],
+            self._hearing.latitude[end],
+        )
+        worst = worst.assign(excess_db=-worst["margin_db"]).reset_index(drop=True)
+        worst.insert(0, "name", worst["transmitter"].astype(str) + " to " + worst["receiver"].astype(str))
+        return Layer(
+            features=gpd.GeoDataFrame(worst, geometry=list(shapes), crs=WGS84),
+            title="Pairs, level over the limit",
+            kind="link",
+            description=(
+                f"The pairs with less than {_DRAWN_DB:g} dB of margin, {_MOST_LINES:,} at most. "
+                "pairs.csv has them all."
+            ),
+            value_column="excess_db",
+            unit="dB",
+        )
+
+
+def finite(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def rounded_down(margin_db: Floats) -> Floats:
+    """To 0.01 dB, so that a margin shown as enough is enough. No limit in sight is NaN."""
+    return np.floor(100 * finite(margin_db)) / 100 + 0.0
