@@ -42,17 +42,20 @@ class Layer:
     Attributes:
         features: The `name` column, where there is one, labels each.
         kind: How to draw them. A zone is filled; an outline and a contour are not.
+            A link is a line.
         value_column, unit: A column to colour them by.
         visible: Whether a map opens with the layer switched on.
+        class_column: Or a column of words, in which "fails" stands out.
     """
 
     features: gpd.GeoDataFrame = field(repr=False)
     title: str
-    kind: Literal["zone", "outline", "contour", "block", "station"]
+    kind: Literal["zone", "outline", "contour", "block", "link", "station"]
     description: str = ""
     value_column: str | None = None
     unit: str = ""
     visible: bool = True
+    class_column: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

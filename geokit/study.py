@@ -15,6 +15,8 @@ from geokit.methods import METHODS, find_method
 from geokit.methods.keys import Study, check_tables
 from geokit.result import PathResult, Result
 from geokit.workers import Progress, Workers
+from geokit.workers.cluster import connect
+from geokit.workers.finished import Finished
 
 StudySource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -25,8 +27,10 @@ def run(
     overrides: Mapping[str, Any] | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    scheduler: str | None = None,
+    resume_folder: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Run a study and return its result. Nothing is written.
+    """Run a study and return its result. Nothing is written, unless to `resume_folder`.
 
     Args:
         study: The path of a study file, or its tables as a dictionary. There, a GeoDataFrame may
@@ -34,12 +38,16 @@ def run(
         overrides: Values that replace the study's, by keys such as `"grid.cell_m"`.
         threads: By default, one for each core. The result is the same for any number.
         progress: Called with the name of the work, the pieces done and the pieces in all.
+        scheduler: The address of a Dask scheduler, whose workers then do the computing.
+        resume_folder: Where `coordination` keeps its finished pieces, and finds them again.
 
     Raises:
         InputError: With a message that names the file, the key and what would do.
     """
-    with _checked(study, overrides) as tables:
-        return find_method(tables.method)(tables, Workers(threads, progress)).run()
+    finished = None if resume_folder is None else Finished(Path(resume_folder))
+    with connect(scheduler) as cluster, _checked(study, overrides) as tables:
+        workers = Workers(threads, progress, cluster=cluster, finished=finished)
+        return find_method(tables.method)(tables, workers).run()
 
 
 def check(

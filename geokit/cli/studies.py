@@ -1,5 +1,6 @@
 """The commands that work on a study."""
 
+import hashlib
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
@@ -30,6 +31,14 @@ _SET = click.option(
 
 def _run_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
+        click.option(
+            "--resume/--no-resume",
+            default=True,
+            help="Keep a station list's finished pieces until its run ends.  [default: resume]",
+        ),
+        click.option(
+            "--scheduler", metavar="ADDRESS", help="Compute on the Dask cluster at this address."
+        ),
         click.option(
             "--threads", type=click.IntRange(1, 1024), metavar="N", help="[default: all cores]"
         ),
@@ -126,17 +135,24 @@ def _run(
     out: Path | None,
     formats: str | None,
     settings: tuple[str, ...],
-    threads: int | None,
+    resume: bool,
+    **options: Any,
 ) -> None:
     chosen, overrides = choose_formats(formats), _parse_settings(settings, study)
     folder = out or _default_folder(study)
     with terminal.progress_bars() as progress:
         from geokit.export.folder import check_folder, write
         from geokit.study import run
+        from geokit.terrain.cache import cache_folder
+        from geokit.workers.finished import Finished
 
         check_folder(folder)
-        result = run(study, overrides=overrides, threads=threads, progress=progress)
+        own = hashlib.sha256(bytes(study.resolve())).hexdigest()[:16]
+        pieces = cache_folder() / "pieces" / own
+        kept = pieces if resume else None
+        result = run(study, overrides=overrides, progress=progress, resume_folder=kept, **options)
         written = write(result, folder, formats=chosen, progress=progress)
+        Finished(pieces).clear()
     terminal.warn(result.warnings)
     if written.stale:
         names = ", ".join(path.name for path in written.stale)

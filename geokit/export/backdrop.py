@@ -1,9 +1,8 @@
 """What is drawn beneath a result: hillshade, land, coast, borders and place names."""
 
-import gzip
 import math
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -13,6 +12,7 @@ from pyproj import Transformer
 
 from geokit import shipped
 from geokit.export import style
+from geokit.geo.countries import shipped_countries
 from geokit.geo.grid import apply
 from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import repair
@@ -102,9 +102,8 @@ class Backdrop:
 
     @cached_property
     def _countries(self) -> shapely.Geometry:
-        near = _all_countries()[
-            shapely.intersects(shapely.envelope(_all_countries()), self._window)
-        ]
+        countries = shipped_countries().geometry.to_numpy()
+        near = countries[shapely.intersects(shapely.envelope(countries), self._window)]
         cut = [repair(repair(each).intersection(self._window)) for each in near]
         return np.array([each for each in cut if not each.is_empty], object)
 
@@ -112,12 +111,6 @@ class Backdrop:
         """Leaves out the edges that cutting to the window has made."""
         parts = shapely.get_parts(lines.intersection(self._window.buffer(-0.03)))
         return shapely.multilinestrings(parts[shapely.length(parts) > 0])
-
-
-@cache
-def _all_countries() -> shapely.Geometry:
-    text = gzip.decompress((shipped.BASE / "countries.geojson.gz").read_bytes())
-    return shapely.get_parts(shapely.from_geojson(text))
 
 
 def _frame(shapes: list[shapely.Geometry]) -> gpd.GeoDataFrame:

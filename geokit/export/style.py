@@ -30,6 +30,7 @@ ZONES = (
 OUTLINES = ("#1d2733", "#5b3a9e", "#00695c", "#0b4f9e", "#6d4c41", "#ad1457")
 CONTOURS = ("#f0a500", "#f47b20", "#e8391d", "#a50f3c")
 GRADES = ("#fbe4ef", "#f5b3d4", "#e377b8", "#b93a9b", "#7a1177", "#3f0048")
+FAILING = "#ffe600"
 INK = "#1d2733"
 SEA = "#dce8ef"
 LAND = "#efece4"
@@ -38,7 +39,7 @@ SHADOW, LIGHT = "#7d7a78", "#ffffff"
 COAST = "#4f6b7d"
 BORDER = "#6f6478"
 PLACE = "#39434d"
-_BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "station")
+_BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
 _MOST_NAMED = 12
 
 
@@ -120,6 +121,7 @@ def round_step(at_least: float) -> float:
 def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
     """Each layer's symbols. No two zones share a colour while there are colours to spare."""
     zone_colours, outlines = cycle(ZONES), cycle(OUTLINES)
+    station_colours = cycle(OUTLINES)
     found = {}
     for name, layer in layers.items():
         features = layer.features
@@ -137,6 +139,9 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
         elif layer.kind == "outline":
             edges = zip(labels, outlines, strict=False)
             classes = [Symbol(label, edge, 0, edge, 1.8, edge != INK) for label, edge in edges]
+        elif layer.class_column:
+            found[name] = _classed(layer, next(station_colours))
+            continue
         elif layer.value_column:
             found[name] = _graded(layer)
             continue
@@ -150,6 +155,19 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
         else:
             found[name] = Symbols(classes, np.zeros(len(features), np.int64))
     return found
+
+
+def _classed(layer: Layer, colour: str) -> Symbols:
+    """Each layer has a colour of its own, which rings those of its features that fail."""
+    words, of_feature = np.unique(
+        layer.features[layer.class_column].to_numpy(str), return_inverse=True
+    )
+    classes = [
+        Symbol(f"{layer.title}: {word}", fill, 1, edge, 1.5, name=str(word))
+        for word in words
+        for fill, edge in [(FAILING, colour) if word == "fails" else (colour, "#ffffff")]
+    ]
+    return Symbols(classes, of_feature)
 
 
 def _graded(layer: Layer) -> Symbols:
@@ -177,6 +195,8 @@ def _graded(layer: Layer) -> Symbols:
     if hollow.any():
         classes.insert(0, Symbol("None", "#ffffff", 0, "#6b6259", 0.4))
         of_feature = np.where(hollow, 0, of_feature + 1)
+    if layer.kind == "link":  # A line has only its edge.
+        classes = [replace(each, edge=each.colour, opacity=0, width=1.6) for each in classes]
     return Symbols(classes, of_feature)
 
 

@@ -1,4 +1,4 @@
-"""The contour that holds chosen cells as seen from a site: a distance for each degree of azimuth."""
+"""The contour that holds chosen cells as seen from a site: a distance for each degree."""
 
 import math
 
@@ -33,4 +33,6 @@ def envelope(plane: Plane, reach_m: Floats) -> shapely.MultiPolygon:
     distance_m = np.repeat(np.maximum(reach_m, 2), 2) / math.cos(math.pi / _SECTORS)
     azimuth = 2 * math.pi / _SECTORS * ((np.arange(2 * _SECTORS) + 1) // 2)
     ring = np.column_stack([distance_m * np.sin(azimuth), distance_m * np.cos(azimuth)])
-    return to_wgs84([shapely.remove_repeated_points(shapely.Polygon(ring))], plane.crs, densify=False)[0]
+    return to_wgs84(
+        [shapely.remove_repeated_points(shapely.Polygon(ring))], plane.crs, densify=False
+    )[0]

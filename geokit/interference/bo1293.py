@@ -54,7 +54,9 @@ def _overlap(wanted: Carrier, interferer: Carrier, offset_mhz: Floats) -> Floats
     half, total = np.diff(edges) / 2, np.zeros(own.shape[:-1])
     for node, weight in zip(_NODES, _WEIGHTS, strict=True):
         f = edges[..., :-1] + half * (1 + node)
-        both = _filter(f / own, wanted.roll_off) * _filter((f - offset) / other, interferer.roll_off)
+        both = _filter(f / own, wanted.roll_off) * _filter(
+            (f - offset) / other, interferer.roll_off
+        )
         total += weight * (half * both).sum(axis=-1)
     return total / other[..., 0]
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 
+BOLTZMANN_J_PER_K = 1.380649e-23
 _NEPERS_PER_DB = math.log(10) / 10
 
 
@@ -15,6 +16,10 @@ def received_level(
 ) -> Floats:
     """The level at a receiver's input, in the unit of `eirp`: dBW, or dBW in some bandwidth."""
     return np.subtract(eirp, rejection_db) - np.asarray(loss_db) + np.asarray(gain_dbi)
+
+
+def noise_dbw(temperature_k: ArrayLike, bandwidth_mhz: ArrayLike) -> Floats:
+    return to_decibels(BOLTZMANN_J_PER_K * 1e6 * np.multiply(temperature_k, bandwidth_mhz))
 
 
 def power_sum(levels: ArrayLike, axis: int | None = None) -> Floats:

@@ -32,7 +32,14 @@ class Mask:
         if (self.below_db < 0).any():
             raise InputError("The mask's levels are decibels below the peak, so none is negative.")
 
-    def mean_below_db(self, offset_mhz: ArrayLike, bandwidth_mhz: float) -> Floats:
+    def flat_within(self, edge_mhz: float) -> "Mask":
+        """Completes a mask that is listed only from the channel's edge outwards, as many are."""
+        if self.below_db[0] == 0:
+            return self
+        edge_mhz = min(edge_mhz, self.offset_mhz[0])
+        return Mask(np.r_[edge_mhz, self.offset_mhz], np.r_[0, self.below_db])
+
+    def mean_below_db(self, offset_mhz: ArrayLike, bandwidth_mhz: Floats | float) -> Floats:
         """How far below the peak the mean density is, in a band centred at each offset."""
         centre = np.abs(np.asarray(offset_mhz, float))
         low, high = centre - bandwidth_mhz / 2, centre + bandwidth_mhz / 2

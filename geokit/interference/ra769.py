@@ -6,11 +6,11 @@ from typing import Literal, TypeAlias
 
 from geokit.antennas.pattern import SPEED_OF_LIGHT_M_PER_S
 from geokit.errors import InputError, require_range, suggest
+from geokit.interference.budget import BOLTZMANN_J_PER_K
 
 Observation: TypeAlias = Literal["continuum", "line", "vlbi"]
 
 INTEGRATION_S = 2000.0
-_BOLTZMANN_J_PER_K = 1.380649e-23
 # A row serves its own bandwidth, or this much of its frequency either side: its allocated band.
 _BAND_REACH = 0.015
 
@@ -122,7 +122,7 @@ def ra769_threshold(
             receiver_temperature_k = receiver_k
     require_range("antenna_temperature_k", antenna_temperature_k, 0, 1e7)
     require_range("receiver_temperature_k", receiver_temperature_k, 0.1, 1e7)
-    noise_w_per_hz = _BOLTZMANN_J_PER_K * (antenna_temperature_k + receiver_temperature_k)
+    noise_w_per_hz = BOLTZMANN_J_PER_K * (antenna_temperature_k + receiver_temperature_k)
     if vlbi or bandwidth_mhz is None:
         # Distant dishes do not share local interference, so 1 % of the noise itself is allowed.
         bandwidth_mhz, power_dbw, harm_w_per_hz = None, None, 0.01 * noise_w_per_hz

@@ -11,6 +11,7 @@ METHODS = {
     "F.1766": "geokit.methods.f1766:ExclusionZone",
     "M.1316": "geokit.methods.m1316:PhoneSeparation",
     "SF.1719": "geokit.methods.sf1719:UplinkSharing",
+    "coordination": "geokit.methods.coordination:Coordination",
     "loss": "geokit.methods.loss:LossMap",
 }
 

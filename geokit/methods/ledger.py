@@ -31,6 +31,12 @@ class Ledger:
         self.warnings: list[str] = []
         self.credits = list(study.credits)
 
+    def adopt(self, earlier: "Ledger") -> None:
+        """Take over what was entered before this ledger could be made."""
+        self.files += earlier.files
+        self.assumptions += earlier.assumptions
+        self.warnings += earlier.warnings
+
     def read_area(self, source: FeatureSource) -> gpd.GeoDataFrame:
         area, warnings = inspect_area(source)
         self.files += files_of(source)

@@ -35,6 +35,7 @@ class _NotYetFetchedError(Exception):
 
 class Scene(Ledger):
     """With `path`, an azimuth and a length in km, the terrain serves that path in place of the map.
+    With no azimuth, it serves paths in any direction.
 
     Where the study's loss is the one that its Recommendation prescribes, the ground is flat and
     serves only as a backdrop. The method then states its own model.
@@ -48,7 +49,7 @@ class Scene(Ledger):
         workers: Workers,
         *,
         site_transmits: bool = False,
-        path: tuple[float, float] | None = None,
+        path: tuple[float | None, float] | None = None,
     ) -> None:
         super().__init__(study, workers)
         self.study = study
@@ -214,7 +215,7 @@ class Scene(Ledger):
         }
         return super().result(answer, results, **own | parts)
 
-    def _read_terrain(self, path: tuple[float, float] | None) -> Terrain:
+    def _read_terrain(self, path: tuple[float | None, float] | None) -> Terrain:
         site, table = self.study.site, self.study.terrain
         if not self.study.propagation.on_terrain:
             table = TerrainTable.model_validate({"source": "flat", "zones": "inland"})
@@ -224,6 +225,7 @@ class Scene(Ledger):
             "longitude": site.longitude,
             "radius_km": radius_km,
             "azimuth_deg": azimuth_deg,
+            "_survey": path is None,
             "zones": table.zones,
             "clutter": None if table.clutter is None else table.clutter.read(self.files),
         }

@@ -7,6 +7,7 @@ from geokit.terrain import Terrain, Zone
 
 # Coarser pixels than this round off the ridges that do the shielding.
 _COARSE_TERRAIN_M = 250.0
+EACH_CELL = "Each cell"  # Begins the one assumption that holds only for a map.
 _DEFAULTS_THAT_MATTER = {
     "time_percent": "maps at {:g} % of the time",
     "polarization": "{} polarization",
@@ -65,7 +66,7 @@ def list_assumptions(study: TerrainStudy, terrain: Terrain, step_m: float) -> li
         assumptions.append(f"Every path is taken as {table.zones}, wherever the coast is.")
     assumptions += [
         _clutter_assumption(study, terrain, step_m),
-        "Each cell has the loss of one path, to the nearest point of the nearest ray from the "
+        f"{EACH_CELL} has the loss of one path, to the nearest point of the nearest ray from the "
         f"site. Rays are a cell apart at the rim, and their points {step_m:g} m apart.",
     ]
     return assumptions

@@ -1,6 +1,7 @@
 """Path loss between a site and the cells of a map, by the sweep."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,19 +76,28 @@ class Sweep:
         """The loss to every cell as float32, with NaN beyond the radius."""
         self.check(time_percent)
         fan, model = Fan(self.grid, self.step_m), self.model
+        if isinstance(model, P525):
+            rise_m = self.far_height_m - self.site_height_m
+            return self._fill(fan, lambda cells: model.loss_db(fan.distance_m(cells), rise_m))
+        return self.map_of(lambda paths: model.ray_loss_db(paths, time_percent))
 
-        def piece_loss_db(cells: Integers) -> Floats:
-            if isinstance(model, P525):
-                return model.loss_db(fan.distance_m(cells), self.far_height_m - self.site_height_m)
+    def map_of(self, value_of: Callable[[RayPaths], Floats]) -> Floats:
+        """Any value of a path, for every cell."""
+        fan = Fan(self.grid, self.step_m)
+
+        def piece_values(cells: Integers) -> Floats:
             paths, path = self._aim(fan, cells)
-            return model.ray_loss_db(paths, time_percent)[path]
+            return value_of(paths)[path]
 
-        pieces = fan.share_out_map(self.workers)
-        loss_db = np.full(self.grid.shape, np.nan, np.float32)
-        outcomes = self.workers.map(piece_loss_db, pieces, f"Path loss at {self.far_height_m:g} m")
+        return self._fill(fan, piece_values)
+
+    def _fill(self, fan: Fan, piece_values: Callable[[Integers], Floats]) -> Floats:
+        pieces = fan.share_out_map(Workers(self.workers.threads))
+        filled = np.full(self.grid.shape, np.nan, np.float32)
+        outcomes = self.workers.map(piece_values, pieces, f"Path loss at {self.far_height_m:g} m")
         for cells, values in zip(pieces, outcomes, strict=True):
-            loss_db.reshape(-1)[cells] = values
-        return loss_db
+            filled.reshape(-1)[cells] = values
+        return filled
 
     def paths(self, rows: Integers, columns: Integers) -> Records:
         """P.452's PATH records behind some of the map's cells, all within its radius."""

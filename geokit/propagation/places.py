@@ -61,21 +61,38 @@ def loss_to_places(
         )
     if isinstance(model, P525):
         return model.loss_db(distance_m, height_m - site_height_m).reshape(places[0].shape)
-    steps = count_steps(distance_m, step_m)
 
     def piece_loss_db(piece: Integers) -> Floats:
-        last = steps[piece]
-        rays = Rays(terrain.plane.latitude, azimuth_deg[piece], distance_m[piece] / last, last)
-        each = np.arange(len(piece))
-        paths = RayPaths(
-            terrain.sample(rays), each, last, site_height_m, height_m[piece], site_transmits
-        )
+        far = azimuth_deg[piece], distance_m[piece], height_m[piece]
+        paths = paths_to(terrain, *far, step_m, site_height_m, site_transmits)
         return model.ray_loss_db(paths, time_percent)
 
-    # A piece's rays are held in one rectangle, so they should be of much the same length.
+    pieces, loss_db = group_paths(distance_m, step_m), np.empty(len(north))
+    for piece, values in zip(pieces, Workers(threads).map(piece_loss_db, pieces), strict=True):
+        loss_db[piece] = values
+    return loss_db.reshape(places[0].shape)
+
+
+def group_paths(distance_m: Floats, step_m: float) -> list[Integers]:
+    """A group's rays are held in one rectangle, so they are of much the same length."""
+    steps = count_steps(distance_m, step_m)
     order = np.argsort(steps, kind="stable")
     share = np.cumsum(steps[order]) // _PIECE_POINTS + np.log2(steps[order]).astype(int)
-    pieces = np.split(order, np.flatnonzero(np.diff(share)) + 1)
-    loss_db = np.empty(len(order))
-    loss_db[order] = np.concatenate(list(Workers(threads).map(piece_loss_db, pieces)))
-    return loss_db.reshape(places[0].shape)
+    return np.split(order, np.flatnonzero(np.diff(share)) + 1) if len(order) else []
+
+
+def paths_to(
+    terrain: Terrain,
+    azimuth_deg: Floats,
+    distance_m: Floats,
+    far_height_m: Floats,
+    step_m: float,
+    site_height_m: float,
+    site_transmits: bool,
+) -> RayPaths:
+    """A ray of its own to each of a group of places."""
+    last = count_steps(distance_m, step_m)
+    profiles = terrain.sample(Rays(terrain.plane.latitude, azimuth_deg, distance_m / last, last))
+    return RayPaths(
+        profiles, np.arange(len(last)), last, site_height_m, far_height_m, site_transmits
+    )

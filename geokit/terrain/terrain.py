@@ -67,6 +67,7 @@ class Terrain:
         mirror: str | None = None,
         azimuth_deg: float | None = None,
         _fetch: Fetch = Copernicus.fetch,
+        _survey: bool = True,
     ) -> None:
         require_range("radius_km", radius_km, 0.01, LARGEST_RADIUS_KM)
         self.plane = Plane(latitude=latitude, longitude=longitude)
@@ -108,7 +109,7 @@ class Terrain:
         self.coarsest_m = self.resolution_m
         self.coast = Coast(self.plane, self._reach_m, self._heights, zoned=zones == "auto")
         self._patch_voids()
-        if azimuth_deg is None:
+        if azimuth_deg is None and _survey:
             self._survey()
         rays = Rays(latitude, np.array([azimuth_deg or 0.0]), np.ones(1), np.array([2]))
         foot = self.sample(rays)

@@ -238,6 +238,8 @@ def _draw_key(figure: Figure, drawing: Drawing, foot: float) -> None:
         for symbol in drawing.symbols[name].classes if layer.visible else []:
             if layer.kind == "station":
                 handles.append(Line2D([], [], **_point_look(symbol, 8)))
+            elif layer.kind == "link":
+                handles.append(Line2D([], [], color=symbol.edge))
             else:
                 handles.append(
                     Patch(**_area_look(symbol) | {"linewidth": symbol.width * _POINTS_PER_PIXEL})

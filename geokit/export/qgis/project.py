@@ -23,6 +23,7 @@ _GROUPS = {
     "outline": "Zones and contours",
     "zone": "Zones and contours",
     "contour": "Zones and contours",
+    "link": "Stations",
     "block": "Blocks",
 }
 

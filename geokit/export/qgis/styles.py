@@ -15,7 +15,7 @@ _MM_PER_PIXEL = 25.4 / 96
 
 def layer_style(layer: Layer, symbols: Symbols) -> Node:
     points = len(layer.features) and (layer.features.geom_type == "Point").all()
-    draw = _marker if points else _fill
+    draw = _stroke if layer.kind == "link" else _marker if points else _fill
     classes = symbols.classes
     drawn = node("symbols", *(draw(symbol, str(index)) for index, symbol in enumerate(classes)))
     if classes[0].name is not None:
@@ -35,7 +35,7 @@ def layer_style(layer: Layer, symbols: Symbols) -> Node:
             node("categories", *categories),
             drawn,
             type="categorizedSymbol",
-            attr="name",
+            attr=layer.class_column or "name",
         )
     elif classes[-1].span is not None:
         rules = [
@@ -138,11 +138,15 @@ def _marker(symbol: Symbol, name: str, size: float = 12) -> Node:
     )
 
 
-def _line(colour: str, width: float, dashes: str) -> Node:
+def _stroke(symbol: Symbol, name: str) -> Node:
+    return _line(symbol.edge, symbol.width, "solid", name)
+
+
+def _line(colour: str, width: float, dashes: str, name: str = "0") -> Node:
     millimetres = round(width * _MM_PER_PIXEL, 2)
     return _symbol(
         "line",
-        "0",
+        name,
         "SimpleLine",
         line_color=_colour(colour),
         line_width=millimetres,

@@ -71,6 +71,7 @@ def pack_raster(name: str, raster: Raster, scale: style.Scale) -> Packed:
     """
     step = 10.0 ** math.floor(math.log10((scale.high - scale.low) / 200))
     step = min(step, 0.1) if raster.unit.startswith("dB") else step
+    step = 1.0 if raster.unit == "number" else step
     return _pack_values(raster, step) | {
         "name": name,
         "title": raster.title,

@@ -17,7 +17,8 @@ from geokit.methods.coordination.tables import CoordinationStudy, NewTransmitter
 from geokit.methods.coordination.verdicts import Verdicts, rounded_down
 from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
-from geokit.methods.region import Region, Sites
+from geokit.methods.region import Region
+from geokit.methods.sites import Sites
 from geokit.result import Layer, Result
 from geokit.workers import Workers
 
@@ -101,7 +102,9 @@ class Coordination(Job):
             "pairs_over": int((verdicts.table["margin_db"] < 0).sum()),
             "pairs_skipped": dict(pairs.skipped),
         }
-        parts.clauses.append(f"the aggregate is too high at {harmed.sum():,} of {_count(len(harmed), 'receiver')}")
+        parts.clauses.append(
+            f"the aggregate is too high at {harmed.sum():,} of {_count(len(harmed), 'receiver')}"
+        )
 
     def _add_transmitters(self, sending: Stations, parts: Parts) -> None:
         columns, lead = parts.transmitters, f"of {_count(len(sending), 'transmitter')}"
@@ -120,9 +123,13 @@ class Coordination(Job):
             parts.clauses.insert(0, f"the list has {_count(len(sending), 'transmitter')}")
         _add_stations("transmitters", sending, columns, parts)
 
-    def _survey_receivers(self, table: NewTransmitterTable, region: Region, hearing: Stations) -> Survey:
+    def _survey_receivers(
+        self, table: NewTransmitterTable, region: Region, hearing: Stations
+    ) -> Survey:
         criteria, own_mhz = self.criteria, hearing["bandwidth_mhz"]
-        rejection_db = self.spectrum.rejection_db(0 * own_mhz, table.bandwidth_mhz or own_mhz, own_mhz)
+        rejection_db = self.spectrum.rejection_db(
+            0 * own_mhz, table.bandwidth_mhz or own_mhz, own_mhz
+        )
         region.settings["New transmitter"] = f"{table.eirp_dbw:g} dBW at {table.height_m:g} m"
         region.assumptions.append(
             "The new transmitter is on each receiver's channel and faces it. It is judged alone, "

@@ -31,7 +31,7 @@ class Watch:
 
 @dataclass(frozen=True, kw_only=True)
 class Coverage:
-    """The level is `offsets_db` plus the antenna's gain less the loss: the highest over `percents`."""
+    """The level is `offsets_db` plus the gain less the loss: the highest over `percents`."""
 
     terrain: Terrain
     grid: Grid

@@ -36,7 +36,9 @@ class Levels:
         self._study, self._table, self._region, self._sending = study, table, region, transmitters
         self._title, self._unit = QUANTITIES[table.quantity]
         own_ghz = transmitters["frequency_ghz"]
-        frequency_ghz = np.full(len(own_ghz), table.frequency_ghz) if table.frequency_ghz else own_ghz
+        frequency_ghz = (
+            np.full(len(own_ghz), table.frequency_ghz) if table.frequency_ghz else own_ghz
+        )
         power_dbw = transmitters["eirp_dbw"] - transmitters.peak_gain_dbi + (table.gain_dbi or 0)
         band = ""
         if table.bandwidth_mhz:
@@ -55,10 +57,13 @@ class Levels:
             raise InputError(f"threshold: no transmitter emits anything{band}. Check the units.")
         if len(heard) < len(transmitters):
             region.assumptions.append(
-                f"{len(transmitters) - len(heard):,} transmitters emit nothing{band}, and have no map."
+                f"Of the transmitters, {len(transmitters) - len(heard):,} emit nothing{band}, and "
+                "have no map."
             )
         self._measure = f"{band}, {table.height_m:g} m above the ground"
-        region.settings["Threshold"] = f"{self._title} of {table.level:g} {self._unit}{self._measure}"
+        region.settings["Threshold"] = (
+            f"{self._title} of {table.level:g} {self._unit}{self._measure}"
+        )
         region.assumptions.append(
             f"A transmitter counts in the maps within {study.grid.radius_km:g} km of itself."
         )
@@ -126,7 +131,9 @@ class Levels:
             return pfd_from_power(power_dbw, frequency_ghz)
         if table.power_dbw is not None:
             return power_dbw
-        noise = np.array([table.noise_temperature_k, table.noise_figure_db, table.bandwidth_mhz], float)
+        noise = np.array(
+            [table.noise_temperature_k, table.noise_figure_db, table.bandwidth_mhz], float
+        )
         return power_dbw - spectrum.noise_dbw(*noise)
 
     def _add_peaks(self, found: pd.DataFrame, parts: Parts) -> pd.DataFrame:
@@ -148,7 +155,9 @@ class Levels:
         parts.tables["peaks"] = peaks
         points = gpd.points_from_xy(peaks["longitude"], peaks["latitude"])
         parts.layers["peaks"] = Layer(
-            features=gpd.GeoDataFrame(peaks, geometry=points, crs=WGS84).assign(excess_db=-peaks["margin_db"]),
+            features=gpd.GeoDataFrame(peaks, geometry=points, crs=WGS84).assign(
+                excess_db=-peaks["margin_db"]
+            ),
             title="Highest levels, over the limit",
             kind="station",
             description="Where each transmitter is strongest on a border or in a protected area.",
@@ -193,7 +202,9 @@ class Levels:
 
     def _add_borders(self, peaks: pd.DataFrame, parts: Parts) -> None:
         failing, neighbours = peaks[peaks["margin_db"] < 0], self._neighbours
-        asked = failing.groupby("transmitter_number")["place"].agg(lambda each: ", ".join(sorted(set(each))))
+        asked = failing.groupby("transmitter_number")["place"].agg(
+            lambda each: ", ".join(sorted(set(each)))
+        )
         numbers = np.arange(1, len(self._sending) + 1)
         parts.transmitters["countries"] = asked.reindex(numbers).fillna("").to_numpy()
         parts.results["countries"] = countries = sorted(set(failing["place"]))
@@ -208,6 +219,6 @@ class Levels:
         parts.layers["neighbours"] = replace(layer, visible=False)
         if near := list(dict.fromkeys(neighbours.near_border)):
             self._region.warnings.append(
-                f"The shipped borders are too coarse for stations as near them as {some(near)}. Give "
-                "your own as borders.countries."
+                f"The shipped borders are too coarse for stations as near them as {some(near)}. "
+                "Give your own as borders.countries."
             )

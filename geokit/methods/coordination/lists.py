@@ -153,7 +153,12 @@ def read_transmitters(
             frames.append(_blocks(deployment, ledger))
     with blame("transmitters"):
         if table is not None:
-            required = ["height_m", "frequency_ghz", "eirp_dbw", *["bandwidth_mhz"] * with_bandwidth]
+            required = [
+                "height_m",
+                "frequency_ghz",
+                "eirp_dbw",
+                *["bandwidth_mhz"] * with_bandwidth,
+            ]
             frames.insert(0, ledger.read_stations(table, required))
         if not frames:
             return None

@@ -40,7 +40,9 @@ class Survey:
     threshold: float
     neighbours: Neighbours | None = None
 
-    def pieces(self, note: Callable[[tuple[slice, slice], list[Place]], None]) -> Iterator[Coverage]:
+    def pieces(
+        self, note: Callable[[tuple[slice, slice], list[Place]], None]
+    ) -> Iterator[Coverage]:
         """`note` is told where each piece lies, and what it watches."""
         for row in self.rows:
             scene = self.region.station_scene(
@@ -73,7 +75,7 @@ class Folded:
     """A survey, done.
 
     Attributes:
-        total, highest, strongest: Each cell's sum of levels, its highest, and whose that is, from 1.
+        total, highest, strongest: Each cell's sum, its highest level, and whose that is, from 1.
         area_km2, rim_level: For each station: how much is over the threshold; its rim's highest.
         peaks: A row for each watch within reach.
     """
@@ -130,7 +132,9 @@ class Folded:
         """Exactly the cells over the threshold, and their area."""
         shape = self._survey.region.trace(values > np.float64(self._survey.threshold))
         area = round(area_km2(shape), 2)
-        features = gpd.GeoDataFrame({"name": [title], "area_km2": area}, geometry=[shape], crs=WGS84)
+        features = gpd.GeoDataFrame(
+            {"name": [title], "area_km2": area}, geometry=[shape], crs=WGS84
+        )
         kept = features[~shapely.is_empty(features.geometry)]
         return Layer(features=kept, title=title, kind="zone", description=description), area
 

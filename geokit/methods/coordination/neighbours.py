@@ -82,8 +82,8 @@ class Neighbours:
 
     def _read_countries(self, table: BordersTable, ledger: Ledger) -> gpd.GeoDataFrame:
         ledger.assumptions.append(
-            "A neighbour's border includes its coast. Levels there are on exact paths, a cell apart, "
-            f"within {self._radius_m / 1000:g} km of each transmitter."
+            "A neighbour's border includes its coast. Levels there are on exact paths, a cell "
+            f"apart, within {self._radius_m / 1000:g} km of each transmitter."
         )
         if table.countries is not None:
             return _named(ledger.read_area(table.countries), table.name_column, None)

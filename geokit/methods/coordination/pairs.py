@@ -9,12 +9,12 @@ import pandas as pd
 
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
-from geokit.geo.plane import GEOD
+from geokit.geo.plane import ELLIPSOID
 from geokit.interference.budget import received_level, to_power
 from geokit.methods.coordination.lists import Stations, some
 from geokit.methods.coordination.receivers import Criteria, polarization_db, senses
 from geokit.methods.coordination.spectrum import Spectrum
-from geokit.methods.region import Sites
+from geokit.methods.sites import Sites
 from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
 from geokit.propagation.model import Model
 from geokit.propagation.p525 import free_space_loss_db
@@ -77,11 +77,15 @@ class Pairs:
                 f"The lists make {candidates:,} pairs, and the limit is {MOST_CANDIDATES:,}. Split "
                 "the study by band or by region."
             )
-        self.skipped = Counter(dict.fromkeys(["frequency", "loss", "wanted", "distance", "site"], 0))
+        self.skipped = Counter(
+            dict.fromkeys(["frequency", "loss", "wanted", "distance", "site"], 0)
+        )
         self.unexamined = np.zeros(len(receivers), np.int64)
         self._wanted = receivers.text("wanted_transmitter")
         if unknown := sorted(set(self._wanted) - {"", *transmitters.names}):
-            raise InputError(f"receivers: wanted_transmitter names no transmitter: {some(unknown)}.")
+            raise InputError(
+                f"receivers: wanted_transmitter names no transmitter: {some(unknown)}."
+            )
         self._senses = [
             senses(each) if criteria.table.cross_polar_db else np.zeros(len(each))
             for each in (transmitters, receivers)
@@ -128,22 +132,27 @@ class Pairs:
 
     def budgets(self) -> pd.DataFrame:
         """A row for each pair, with `transmitter` and `receiver` as rows of their lists."""
-        outcomes = self._sites.workers.resume(trace_paths, self.pieces(), len(self._chosen), "Pairs")
+        outcomes = self._sites.workers.resume(
+            trace_paths, self.pieces(), len(self._chosen), "Pairs"
+        )
         frames = [
             self._budget(*chosen, outcome)
             for outcome, chosen in zip(outcomes, self._chosen, strict=True)
         ]
-        none = {"loss_db": np.empty((len(self._criteria.terms), 0)), "elevation_deg": np.empty((2, 0))}
+        none = {
+            "loss_db": np.empty((len(self._criteria.terms), 0)),
+            "elevation_deg": np.empty((2, 0)),
+        }
         return pd.concat(frames or [self._budget(0, np.empty(0, int), none)], ignore_index=True)
 
     def _sight(self, receiver: int, rows: Integers) -> tuple[Floats, Floats, Floats]:
         """The azimuths at the receiver and at the transmitters, and the distances."""
-        here = (
-            np.full(len(rows), each[receiver])
-            for each in (self._hearing.longitude, self._hearing.latitude)
-        )
-        out, back, distance_m = GEOD.inv(
-            *here, self._sending.longitude[rows], self._sending.latitude[rows]
+        hearing, sending, here = self._hearing, self._sending, np.full(len(rows), receiver)
+        out, back, distance_m = ELLIPSOID.inv(
+            hearing.longitude[here],
+            hearing.latitude[here],
+            sending.longitude[rows],
+            sending.latitude[rows],
         )
         return out % 360, back % 360, distance_m
 
@@ -187,8 +196,8 @@ class Pairs:
         [distance_m] = unless("distance", far, distance_m)
         if (distance_m < 1000 * sending["block_km"][rows]).any():
             self._sites.warnings.append(
-                f"{hearing.names[receiver]} is within a block's width of a deployment's block, whose "
-                "one point then stands for it badly. Make block_km smaller."
+                f"{hearing.names[receiver]} is within a block's width of a deployment's block, "
+                "whose one point then stands for it badly. Make block_km smaller."
             )
         return rows[np.argsort(-distance_m, kind="stable")]
 
@@ -199,7 +208,9 @@ class Pairs:
         off_peak_db = sending.peak_gain_dbi[rows] - sending.gain_dbi(rows, leaving_deg, up_deg)
         gain_dbi = hearing.antenna(receiver).gain_dbi(arriving_deg, down_deg)
         # Side lobes do not keep their polarization.
-        facing = np.maximum(off_peak_db, hearing.peak_gain_dbi[receiver] - gain_dbi) <= _MAIN_BEAM_DB
+        facing = (
+            np.maximum(off_peak_db, hearing.peak_gain_dbi[receiver] - gain_dbi) <= _MAIN_BEAM_DB
+        )
         mismatch_db = facing * polarization_db(
             self._senses[0][rows], self._senses[1][receiver], criteria.table.cross_polar_db
         )
@@ -239,8 +250,9 @@ class Pairs:
             f"{skipped['loss']:,} by a bound on loss"
         )
         sites.assumptions.append(
-            "A pair's loss is at the receiver's frequency, on the exact path. Each antenna's gain is "
-            "towards the other, or its horizon. An aggregate has every path at its worst at once."
+            "A pair's loss is at the receiver's frequency, on the exact path. Each antenna's gain "
+            "is towards the other, or its horizon. An aggregate has all paths at their worst at "
+            "once."
         )
         if skipped["distance"]:
             reach_km = min(self._criteria.table.max_distance_km, sites.longest_km)
@@ -250,6 +262,6 @@ class Pairs:
             )
         if skipped["site"]:
             sites.warnings.append(
-                f"{skipped['site']:,} pairs share a site and a band, and were not examined: no path "
-                "model holds within a metre."
+                f"{skipped['site']:,} pairs share a site and a band, and were not examined: no "
+                "path model holds within a metre."
             )

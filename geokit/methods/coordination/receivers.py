@@ -36,7 +36,10 @@ class Criteria:
                 raise InputError("short_term_i_over_n_db needs a short term in [criteria].")
             shared = [getattr(table, f"{term}_i_over_n_db") for term in self.terms]
             self.limits_db = np.array(
-                [np.where(np.isnan(each), rest, each) for each, rest in zip(own, shared, strict=False)]
+                [
+                    np.where(np.isnan(each), rest, each)
+                    for each, rest in zip(own, shared, strict=False)
+                ]
             )
             self.noise_dbw = self._noise_dbw(receivers, spectrum)
         period = study.propagation.period
@@ -52,9 +55,11 @@ class Criteria:
         own = receivers["noise_temperature_k"], receivers["noise_figure_db"]
         if (unfit := (own[0] <= 0) | (own[1] < 0)).any():
             raise InputError(f"The noise is 0 K or less for {some(receivers.names[unfit])}.")
-        shared = np.array([table.noise_temperature_k, table.noise_figure_db], float)
+        shared_k, shared_db = np.array([table.noise_temperature_k, table.noise_figure_db], float)
         noise_dbw = spectrum.noise_dbw(*own, bandwidth_mhz)
-        noise_dbw = np.where(np.isnan(noise_dbw), spectrum.noise_dbw(*shared, bandwidth_mhz), noise_dbw)
+        noise_dbw = np.where(
+            np.isnan(noise_dbw), spectrum.noise_dbw(shared_k, shared_db, bandwidth_mhz), noise_dbw
+        )
         if (unknown := np.isnan(noise_dbw)).any():
             raise InputError(
                 f"The noise is not known for {some(receivers.names[unknown])}. Give "

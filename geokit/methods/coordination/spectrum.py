@@ -53,7 +53,9 @@ class Spectrum:
             passed_db = to_decibels(np.where(overlap > 1e-9, overlap, 0))
         return np.maximum(-passed_db, 0)
 
-    def noise_dbw(self, temperature_k: ArrayLike, figure_db: ArrayLike, heard_mhz: ArrayLike) -> Floats:
+    def noise_dbw(
+        self, temperature_k: ArrayLike, figure_db: ArrayLike, heard_mhz: ArrayLike
+    ) -> Floats:
         """By the temperature or, where that is NaN, by the noise figure with 290 K outside."""
         given_k = np.asarray(temperature_k, float)
         by_figure_k = _REFERENCE_K * 10 ** (np.asarray(figure_db, float) / 10)

@@ -169,7 +169,9 @@ class CoordinationStudy(RegionStudy):
     @model_validator(mode="after")
     def _asks_something(self) -> Self:
         needs = {"protected_areas": "threshold", "borders": "threshold"}
-        for key, needed in (needs | {"criteria": "receivers", "new_transmitter": "receivers"}).items():
+        for key, needed in (
+            needs | {"criteria": "receivers", "new_transmitter": "receivers"}
+        ).items():
             if self.given(key) and not self.given(needed):
                 raise KeyProblem(key, f"needs [{needed}]. Add it.")
         if not self.given("receivers", "threshold"):

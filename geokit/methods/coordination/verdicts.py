@@ -74,7 +74,9 @@ class Verdicts:
             self._hearing.latitude[end],
         )
         worst = worst.assign(excess_db=-worst["margin_db"]).reset_index(drop=True)
-        worst.insert(0, "name", worst["transmitter"].astype(str) + " to " + worst["receiver"].astype(str))
+        worst.insert(
+            0, "name", worst["transmitter"].astype(str) + " to " + worst["receiver"].astype(str)
+        )
         return Layer(
             features=gpd.GeoDataFrame(worst, geometry=list(shapes), crs=WGS84),
             title="Pairs, level over the limit",

@@ -93,10 +93,7 @@ class System:
             )
         else:
             mask = Mask(np.array(table.mask_offset_mhz), np.array(table.mask_db))
-            # A mask is often listed only from the channel's edge outwards.
-            if mask.below_db[0] > 0:
-                edge_mhz = min(table.bandwidth_mhz / 2, mask.offset_mhz[0])
-                mask = Mask(np.r_[edge_mhz, mask.offset_mhz], np.r_[0, mask.below_db])
+            mask = mask.flat_within(table.bandwidth_mhz / 2)
         offset_mhz = self.frequencies_mhz - channels_mhz[:, None]
         below_db = mask.mean_below_db(offset_mhz, self._listening_mhz)
         reduction_db = table.tdma_averaging_db + table.power_control_db

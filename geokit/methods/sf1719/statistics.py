@@ -24,6 +24,7 @@ from geokit.methods.sf1719.paths import SHORTEST_M, find_paths, time_percents
 from geokit.methods.sf1719.tables import MOST_TERMINALS, MapTable, SharingStudy
 from geokit.methods.sf1719.verdicts import LEVELS_DB, report
 from geokit.methods.sf1719.wording import name_receivers, name_way
+from geokit.methods.statements import EACH_CELL
 from geokit.propagation.p452.model import EDITION
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
 from geokit.result import Layer, Result
@@ -207,7 +208,7 @@ class Statistics:
         """The scenes speak of a map's cells, and this study has none: each path is exact."""
         region = self.region
         region.settings.pop("Map", None)
-        region.assumptions = [each for each in region.assumptions if "Each cell has" not in each]
+        region.assumptions = [each for each in region.assumptions if not each.startswith(EACH_CELL)]
 
     def _obstacles_db(self, mast: int, distance_km: Floats) -> Floats:
         shares = random_stream(self.study.seed, _OBSTACLES, mast).random((2, len(distance_km)))

@@ -1,0 +1,126 @@
+"""A study of several stations, each of which has a scene of its own when its turn comes."""
+
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from geokit.errors import InputError, blame
+from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.geo.plane import Plane
+from geokit.methods.ledger import Ledger
+from geokit.methods.scene import Scene
+from geokit.methods.statements import EACH_CELL
+from geokit.methods.tables import GridTable, RegionStudy, SiteTable, TerrainStudy
+from geokit.propagation import P1546
+from geokit.result import Raster, Result
+from geokit.terrain import Terrain
+from geokit.workers import Workers
+
+# A wider region is drawn with no hillshade, which would need terrain far from any station.
+_WIDEST_RELIEF_KM = 300.0
+_MOST_WARNINGS = 30
+
+
+class _StationStudy(TerrainStudy):
+    def far_end(self) -> tuple[float, bool]:
+        raise NotImplementedError("The method asks each scene for the heights that it needs.")
+
+
+class Sites(Ledger):
+    """The stations need `name` and `height_m`. `reach_km` from the plane's middle holds them."""
+
+    def __init__(self, study: RegionStudy, workers: Workers, stations: gpd.GeoDataFrame) -> None:
+        super().__init__(study, workers)
+        self.study, self.stations = study, stations
+        self.plane = Plane.amid(stations.geometry.x, stations.geometry.y)
+        self.apart_m = self.plane.sight(stations.geometry.x, stations.geometry.y)[1]
+        self.reach_km = 1.2 * float(self.apart_m.max()) / 1000 + 1
+        by_curves = study.propagation.model == "P.1546"
+        self.longest_km = (
+            min(LARGEST_RADIUS_KM, P1546.longest_km) if by_curves else LARGEST_RADIUS_KM
+        )
+        self._frequencies_ghz: dict[float, None] = {}
+        self._climates: dict[str, None] = {}
+
+    def paths_scene(self, station: pd.Series, reach_km: float, **propagation: Any) -> Scene:
+        """A receiver's scene for exact paths. Only the ground under them need have heights."""
+        grid = GridTable.model_construct(radius_km=reach_km, cell_m=500 * reach_km)
+        scene = self._scene(station, grid, propagation, path=(None, reach_km))
+        self._enter(scene, [each for each in scene.assumptions if not each.startswith(EACH_CELL)])
+        return scene
+
+    def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
+        if len(self._frequencies_ghz) > 1:
+            first = f"at {next(iter(self._frequencies_ghz)):g} GHz"
+            own = self.settings["Propagation"].replace(first, "at each station's frequency")
+            self.settings["Propagation"] = own
+        if len(self._climates) > 1:
+            self.assumptions = [each for each in self.assumptions if each not in self._climates]
+            self.assumptions.append("The ITU's maps give the climate at each station.")
+        self.warnings = list(dict.fromkeys(self.warnings))
+        if (more := len(self.warnings) - _MOST_WARNINGS) > 0:
+            # The method's own come last, and matter more than one station's.
+            self.warnings[_MOST_WARNINGS // 2 : -_MOST_WARNINGS // 2] = [
+                f"There are {more:,} more warnings of single stations."
+            ]
+        return super().result(answer, results, **{"relief": self._relief} | parts)
+
+    def _scene(
+        self, station: pd.Series, grid: GridTable, propagation: dict[str, Any], **options: Any
+    ) -> Scene:
+        name, at = str(station["name"]), station.geometry
+        with blame(name):
+            study = _StationStudy.model_construct(
+                method=self.study.method,
+                seed=self.study.seed,
+                site=SiteTable.model_construct(
+                    name=name, height_m=float(station["height_m"]), latitude=at.y, longitude=at.x
+                ),
+                terrain=self.study.terrain,
+                grid=grid,
+                propagation=self.study.propagation.model_copy(update=propagation),
+            )
+            progress = None if len(self.stations) > 1 else self.workers.progress
+            quiet = Workers(
+                self.workers.threads, progress, self.workers.dry_run, self.workers.cluster
+            )
+            return Scene(study, quiet, **options)
+
+    def _enter(self, scene: Scene, assumptions: list[str]) -> None:
+        name = scene.study.site.name
+        self.files += scene.files
+        self.assumptions += assumptions
+        self.credits += scene.credits
+        self.warnings += [
+            f"{name}: {each}" if each.startswith("The site") else each for each in scene.warnings
+        ]
+        self._frequencies_ghz[scene.model.frequency_ghz] = None
+        if scene.study.propagation.model == "P.452":
+            self._climates[scene.climate.assumption] = None
+        for key in ("Propagation", "Terrain"):
+            if key in scene.settings:
+                self.settings.setdefault(key, scene.settings[key])
+        if scene.download:  # A later station may need tiles where the first did not.
+            self.settings["Terrain"] = f"for {name}, {scene.download}"
+
+    @cached_property
+    def _relief(self) -> Raster | None:
+        """From the terrain that is at hand: nothing is downloaded for a backdrop."""
+        if self.reach_km > _WIDEST_RELIEF_KM or self.workers.dry_run:
+            return None
+        table, plane = self.study.terrain, self.plane
+        try:
+            return Terrain(
+                table.sources() if self.study.propagation.on_terrain else "flat",
+                latitude=plane.latitude,
+                longitude=plane.longitude,
+                radius_km=self.reach_km,
+                zones="inland",
+                mirror=table.mirror,
+                azimuth_deg=0,
+                _fetch=lambda *_: None,
+            ).relief()
+        except InputError:  # There may be no terrain between the stations.
+            return None
