@@ -5,42 +5,18 @@ pycraf implements edition 16 of P.452, so only speed and memory are compared. Ne
 
 import argparse
 import json
-import os
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
 import tomllib
 import zipfile
-from dataclasses import dataclass
 from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
+from measuring import HERE, measure, reference_data
+
 STUDY = HERE / "jodrell_loss.toml"
-REFERENCE = Path(os.environ.get("GEOKIT_REFERENCE_DATA", HERE.parents[1] / "shared" / "data"))
-TILES = REFERENCE.resolve() / "terrain" / "jodrell_hgt3"
-
-
-@dataclass(frozen=True)
-class Process:
-    seconds: float
-    peak_mb: float
-    output: str
-
-
-def measure(*command: object) -> Process:
-    start = time.perf_counter()
-    with subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as child:
-        assert child.stdout is not None
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(f"{command} failed:\n{output}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Process(time.perf_counter() - start, usage.ru_maxrss * unit / 1e6, output)
+TILES = reference_data() / "terrain" / "jodrell_hgt3"
 
 
 def time_array(threads: int) -> tuple[float, int]:
@@ -78,8 +54,6 @@ def main() -> None:
         "--repeats", type=int, default=5, help="of geokit's runs; the median counts"
     )
     options = parser.parse_args()
-    if not TILES.is_dir():
-        sys.exit(f"{TILES} is missing. Set GEOKIT_REFERENCE_DATA to the folder of reference data.")
 
     with tempfile.TemporaryDirectory() as scratch:
         for archive in TILES.glob("*.zip"):

@@ -23,6 +23,7 @@ class Raster:
         transform, crs: As rasterio has them.
         harmful: Which end of the scale means more interference, and is drawn brightest.
         marks: Levels worth showing on the scale, by name.
+        names: If the values are no quantity but number some things from 1, what each is called.
     """
 
     values: Floats = field(repr=False)
@@ -33,6 +34,11 @@ class Raster:
     description: str = ""
     harmful: Literal["low", "high"] = "high"
     marks: dict[str, float] = field(default_factory=dict)
+    names: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def label(self) -> str:
+        return f"{self.title}, {self.unit}" if self.unit else self.title
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,13 +8,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import Transformer
 
 from geokit import shipped
 from geokit.export import style
 from geokit.geo.countries import shipped_countries
 from geokit.geo.grid import apply
-from geokit.geo.plane import WGS84, Plane
+from geokit.geo.plane import WGS84, Plane, transformer_between
 from geokit.geo.polygons import repair
 from geokit.geo.stations import make_stations
 from geokit.result import Raster
@@ -66,7 +65,7 @@ class Backdrop:
 
         water = gaussian_filter(np.isneginf(self._relief.values).astype(float), 1.2)
         edges = contour_generator(z=np.ma.masked_where(np.isnan(self._relief.values), water))
-        lines, to_degrees = [], Transformer.from_crs(self._relief.crs, WGS84, always_xy=True)
+        lines, to_degrees = [], transformer_between(self._relief.crs, WGS84)
         for edge in edges.lines(0.5):
             pixels = shapely.get_coordinates(shapely.LineString(edge).simplify(0.15)) + 0.5
             points = np.column_stack(

@@ -5,13 +5,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from pyproj import Transformer
 
 from geokit.arrays import Floats
 from geokit.export import style
 from geokit.export.backdrop import Backdrop
 from geokit.geo.grid import apply
-from geokit.geo.plane import WGS84, Plane
+from geokit.geo.plane import WGS84, Plane, transformer_between
 from geokit.result import Layer, Raster, Result
 
 _LEAST_HALF_WIDTH_M = 1000.0
@@ -111,7 +110,7 @@ class Drawing:
 
 def degrees_of(raster: Raster, columns: ArrayLike, rows: ArrayLike) -> tuple[Floats, Floats]:
     """The longitudes and latitudes of places on a raster, counted from its outer corner."""
-    to_degrees = Transformer.from_crs(raster.crs, WGS84, always_xy=True)
+    to_degrees = transformer_between(raster.crs, WGS84)
     return to_degrees.transform(*apply(raster.transform, columns, rows))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from itertools import cycle, pairwise
+from itertools import cycle, islice, pairwise
 
 import numpy as np
 import shapely
@@ -30,6 +30,20 @@ ZONES = (
 OUTLINES = ("#1d2733", "#5b3a9e", "#00695c", "#0b4f9e", "#6d4c41", "#ad1457")
 CONTOURS = ("#f0a500", "#f47b20", "#e8391d", "#a50f3c")
 GRADES = ("#fbe4ef", "#f5b3d4", "#e377b8", "#b93a9b", "#7a1177", "#3f0048")
+# For things that are numbered and have no order. Neighbours in the list differ in lightness too.
+KINDS = (
+    "#0072b2",
+    "#f0e442",
+    "#009e73",
+    "#56b4e9",
+    "#6a3d9a",
+    "#e69f00",
+    "#333333",
+    "#cc79a7",
+    "#8c510a",
+    "#b2df8a",
+    "#bbbbbb",
+)
 FAILING = "#ffe600"
 INK = "#1d2733"
 SEA = "#dce8ef"
@@ -41,22 +55,27 @@ BORDER = "#6f6478"
 PLACE = "#39434d"
 _BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
 _MOST_NAMED = 12
+_MOST_KINDS = 2000
 
 
 @dataclass(frozen=True)
 class Scale:
-    """A raster's colours, evenly spaced from `low` to `high`. Beyond, they stay the same."""
+    """A raster's colours, evenly spaced from `low` to `high`. Beyond, they stay the same.
+
+    With `names`, each whole number from 1 has a colour and a name of its own.
+    """
 
     low: float
     high: float
     colours: tuple[str, ...]
     ticks: list[float]
+    names: tuple[str, ...] = ()
 
     def paint(self, values: Floats) -> Integers:
         """Red, green, blue and opacity as bytes. NaN is clear."""
         share = (np.nan_to_num(values, nan=self.low) - self.low) / (self.high - self.low)
-        table = blend(self.colours, np.linspace(0, 1, 256))
-        rgb = table[np.rint(255 * np.clip(share, 0, 1)).astype(np.uint8)]
+        table = blend(self.colours, np.linspace(0, 1, len(self.colours) if self.names else 256))
+        rgb = table[np.rint((len(table) - 1) * np.clip(share, 0, 1)).astype(np.uint16)]
         return np.dstack([rgb, np.where(np.isnan(values), 0, 255).astype(np.uint8)])
 
 
@@ -99,6 +118,9 @@ def rgb(colour: str) -> tuple[int, ...]:
 
 def scale_for(raster: Raster) -> Scale:
     """Round limits that take in the marks and nearly all the values."""
+    if 0 < len(raster.names) <= _MOST_KINDS:
+        count = max(len(raster.names), 2)
+        return Scale(1, count, tuple(islice(cycle(KINDS), count)), [1, count], raster.names)
     stride = max(1, int(math.sqrt(raster.values.size / 250_000)))
     sample = raster.values[::stride, ::stride]
     sample = sample[np.isfinite(sample)]
@@ -132,7 +154,8 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
             fills = zip(labels, zone_colours, strict=False)
             classes = [Symbol(label, fill, 0.8, _darker(fill), 0.5) for label, fill in fills]
         elif layer.kind == "contour":
-            by_name = 0 < len(names) == len(features)
+            # Levels each need a colour. Beyond a dozen stations, a legend of them tells nothing.
+            by_name = by_name or bool(layer.value_column and 0 < len(names) == len(features))
             labels = names if by_name else labels
             fills = zip(labels, _along(CONTOURS, len(labels)), strict=True)
             classes = [Symbol(label, fill, 0, fill, 0.8) for label, fill in fills]
@@ -185,9 +208,10 @@ def _graded(layer: Layer) -> Symbols:
         last = max(math.ceil(high / step), first + 1)
         edges = [round(count * step, 10) for count in range(first, last + 1)]
     spans = list(pairwise(edges))
+    grades = GRADES[2:] if layer.kind == "link" else GRADES  # A pale line would be lost.
     classes = [
         Symbol(f"{a:g} to {b:g} {layer.unit}".strip(), fill, 0.85, "#6b6259", 0.4, span=(a, b))
-        for (a, b), fill in zip(spans, _along(GRADES, len(spans)), strict=True)
+        for (a, b), fill in zip(spans, _along(grades, len(spans)), strict=True)
     ]
     of_feature = np.clip(np.searchsorted(edges, values) - 1, 0, len(spans) - 1)
     # Nothing at all, as from an excluded block, is not the same as very little.

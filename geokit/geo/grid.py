@@ -11,7 +11,7 @@ from pyproj.exceptions import CRSError
 
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, require_range
-from geokit.geo.plane import WGS84, Plane
+from geokit.geo.plane import WGS84, Plane, transformer_between
 
 MOST_CELLS = 400_000_000
 LARGEST_RADIUS_KM = 2000.0
@@ -97,9 +97,9 @@ class Grid:
             *self.plane.travel(np.arange(count) * 360 / count, self.inner_radius_m)
         )
 
-    @cached_property
+    @property
     def _from_degrees(self) -> Transformer:
-        return Transformer.from_crs(WGS84, self.crs, always_xy=True)
+        return transformer_between(WGS84, self.crs)
 
     def _cover(self) -> tuple[tuple[int, int], Affine]:
         cell = self.cell_m / self.crs.axis_info[0].unit_conversion_factor

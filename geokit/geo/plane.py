@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from pyproj import CRS, Geod
+from pyproj import CRS, Geod, Transformer
 
 from geokit.arrays import Floats
 from geokit.errors import require_range
@@ -102,6 +102,12 @@ class Plane:
         # An edge that is straight in degrees curves in the plane.
         near = shapely.segmentize(near, 0.01)
         return shapely.make_valid(shapely.transform(near, self.to_metres, interleaved=False))
+
+
+@lru_cache(maxsize=32)
+def transformer_between(source: CRS | str, target: CRS | str) -> Transformer:
+    """Longitude first. Finding one can take longer than a station's whole map, so they are kept."""
+    return Transformer.from_crs(source, target, always_xy=True)
 
 
 def disc(radius_m: float) -> shapely.Polygon:

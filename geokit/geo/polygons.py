@@ -1,15 +1,14 @@
 """The one way from raster cells to polygons, and from projected polygons to WGS 84."""
 
-from functools import cache
 
 import numpy as np
 import shapely
 from affine import Affine
 from numpy.typing import ArrayLike
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
 from geokit.arrays import Booleans, Floats
-from geokit.geo.plane import WGS84
+from geokit.geo.plane import WGS84, transformer_between
 
 # About a centimetre.
 DEGREE_DECIMALS = 7
@@ -49,7 +48,7 @@ def repair(shape: shapely.Geometry) -> shapely.MultiPolygon:
 def to_wgs84(shapes: ArrayLike, crs: CRS, *, densify: bool = True) -> list[shapely.MultiPolygon]:
     """Projected polygons in degrees: valid, split at the antimeridian, and closed over a pole."""
     projected = np.asarray(shapes, object)
-    transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
+    transformer = transformer_between(crs, WGS84)
 
     def to_degrees(points: Floats) -> Floats:
         return np.round(np.column_stack(transformer.transform(*points.T)), DEGREE_DECIMALS)
@@ -104,9 +103,5 @@ def _ring_area(ring: shapely.LinearRing) -> shapely.Geometry:
 def area_km2(shape: shapely.Geometry) -> float:
     """The area on the WGS 84 ellipsoid of a shape in degrees."""
     dense = shapely.segmentize(shape, 0.01)
-    return float(shapely.transform(dense, _equal_area().transform, interleaved=False).area) / 1e6
-
-
-@cache
-def _equal_area() -> Transformer:
-    return Transformer.from_crs(WGS84, "+proj=cea +datum=WGS84", always_xy=True)
+    equal_area = transformer_between(WGS84, "+proj=cea +datum=WGS84")
+    return float(shapely.transform(dense, equal_area.transform, interleaved=False).area) / 1e6

@@ -23,8 +23,8 @@ from geokit.workers import Workers
 class Region(Sites):
     """The rectangle of cells that holds a disc of `grid.radius_km` round each station.
 
-    Fold each station's scene into a `blank` through its
-    `window`, and let the scene go: memory then does not grow with the number of stations.
+    Fold each station's scene into a `blank` through its `window`, and let the scene go: memory
+    then does not grow with the number of stations.
     """
 
     def __init__(self, study: RegionStudy, workers: Workers, stations: gpd.GeoDataFrame) -> None:

@@ -11,7 +11,7 @@ from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane
 from geokit.methods.ledger import Ledger
 from geokit.methods.scene import Scene
-from geokit.methods.statements import EACH_CELL
+from geokit.methods.statements import COARSE, EACH_CELL
 from geokit.methods.tables import GridTable, RegionStudy, SiteTable, TerrainStudy
 from geokit.propagation import P1546
 from geokit.result import Raster, Result
@@ -43,11 +43,14 @@ class Sites(Ledger):
         )
         self._frequencies_ghz: dict[float, None] = {}
         self._climates: dict[str, None] = {}
+        self._entered: set[object] = set()
 
     def paths_scene(self, station: pd.Series, reach_km: float, **propagation: Any) -> Scene:
         """A receiver's scene for exact paths. Only the ground under them need have heights."""
         grid = GridTable.model_construct(radius_km=reach_km, cell_m=500 * reach_km)
         scene = self._scene(station, grid, propagation, path=(None, reach_km))
+        if "Terrain" in scene.settings:  # Any maps have a step of their own.
+            scene.settings["Terrain"] = scene.settings["Terrain"].partition(", read every")[0]
         self._enter(scene, [each for each in scene.assumptions if not each.startswith(EACH_CELL)])
         return scene
 
@@ -59,7 +62,8 @@ class Sites(Ledger):
         if len(self._climates) > 1:
             self.assumptions = [each for each in self.assumptions if each not in self._climates]
             self.assumptions.append("The ITU's maps give the climate at each station.")
-        self.warnings = list(dict.fromkeys(self.warnings))
+        coarse = [each for each in self.warnings if each.startswith(COARSE)]
+        self.warnings = [each for each in dict.fromkeys(self.warnings) if each not in coarse[:-1]]
         if (more := len(self.warnings) - _MOST_WARNINGS) > 0:
             # The method's own come last, and matter more than one station's.
             self.warnings[_MOST_WARNINGS // 2 : -_MOST_WARNINGS // 2] = [
@@ -90,12 +94,12 @@ class Sites(Ledger):
 
     def _enter(self, scene: Scene, assumptions: list[str]) -> None:
         name = scene.study.site.name
-        self.files += scene.files
-        self.assumptions += assumptions
-        self.credits += scene.credits
-        self.warnings += [
-            f"{name}: {each}" if each.startswith("The site") else each for each in scene.warnings
-        ]
+        self.files += self._fresh(scene.files)
+        self.assumptions += self._fresh(assumptions)
+        self.credits += self._fresh(scene.credits)
+        self.warnings += self._fresh(
+            [f"{name}: {each}" if each.startswith("The site") else each for each in scene.warnings]
+        )
         self._frequencies_ghz[scene.model.frequency_ghz] = None
         if scene.study.propagation.model == "P.452":
             self._climates[scene.climate.assumption] = None
@@ -104,6 +108,12 @@ class Sites(Ledger):
                 self.settings.setdefault(key, scene.settings[key])
         if scene.download:  # A later station may need tiles where the first did not.
             self.settings["Terrain"] = f"for {name}, {scene.download}"
+
+    def _fresh(self, entries: list[Any]) -> list[Any]:
+        """Most stations repeat the first one's, and there may be a hundred thousand."""
+        fresh = [each for each in entries if each not in self._entered]
+        self._entered.update(fresh)
+        return fresh
 
     @cached_property
     def _relief(self) -> Raster | None:

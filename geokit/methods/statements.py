@@ -8,6 +8,7 @@ from geokit.terrain import Terrain, Zone
 # Coarser pixels than this round off the ridges that do the shielding.
 _COARSE_TERRAIN_M = 250.0
 EACH_CELL = "Each cell"  # Begins the one assumption that holds only for a map.
+COARSE = "The terrain is coarse"
 _DEFAULTS_THAT_MATTER = {
     "time_percent": "maps at {:g} % of the time",
     "polarization": "{} polarization",
@@ -95,9 +96,9 @@ def list_warnings(study: TerrainStudy, terrain: Terrain) -> list[str]:
     resolution_m = terrain.coarsest_m
     if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * study.grid.cell_m):
         warnings.append(
-            f"The terrain is coarse: {resolution_m:,.0f} m pixels under {study.grid.cell_m:g} m "
+            f"{COARSE}: {resolution_m:,.0f} m pixels under {study.grid.cell_m:g} m "
             "cells. The map shows more detail than the terrain holds."
             if resolution_m > study.grid.cell_m
-            else f"The terrain is coarse: its {resolution_m:,.0f} m pixels round off ridges."
+            else f"{COARSE}: its {resolution_m:,.0f} m pixels round off ridges."
         )
     return warnings

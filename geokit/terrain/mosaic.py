@@ -18,7 +18,7 @@ from rasterio.windows import Window
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.grid import apply, parse_crs
-from geokit.geo.plane import ELLIPSOID, WGS84, Plane
+from geokit.geo.plane import ELLIPSOID, WGS84, Plane, transformer_between
 from geokit.terrain.files import RasterFile, find_rasters, is_surface_model
 
 HeightUnit: TypeAlias = Literal["m", "ft", "us-ft"]
@@ -83,10 +83,12 @@ class Mosaic:
         return 10 * float(metres[0]), 10 * float(metres[1])
 
     @cached_property
+    def _in_degrees(self) -> bool:
+        return bool(self.crs.equals(WGS84, ignore_axis_order=True))
+
+    @property
     def _from_degrees(self) -> Transformer | None:
-        if self.crs.equals(WGS84, ignore_axis_order=True):
-            return None
-        return Transformer.from_crs(WGS84, self.crs, always_xy=True)
+        return None if self._in_degrees else transformer_between(WGS84, self.crs)
 
 
 @dataclass
@@ -187,7 +189,7 @@ def _metres_per_unit(
 
 def _disc_outline(crs: CRS, plane: Plane, radius_m: float) -> tuple[CRS, Floats, Floats]:
     """Points in `crs` whose bounding box holds the disc."""
-    x, y = Transformer.from_crs(WGS84, crs, always_xy=True).transform(*plane.rim(radius_m))
+    x, y = transformer_between(WGS84, crs).transform(*plane.rim(radius_m))
     finite = np.isfinite(x) & np.isfinite(y)
     x, y = x[finite], y[finite]
     if crs.is_geographic:

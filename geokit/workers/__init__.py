@@ -64,11 +64,7 @@ class Workers:
                 key = finished.key((function, piece)) if finished else None
                 outcome = finished.read(key) if finished and key else None
                 keys.append(key if outcome is None else None)
-                if outcome is None:
-                    return submit(piece)
-                future = Future[Arrays]()
-                future.set_result(outcome)
-                return future
+                return submit(piece) if outcome is None else _done(outcome)
 
             for outcome in self._in_order(map(start, pieces), ahead, count, label):
                 if (key := keys.popleft()) and finished:
@@ -84,6 +80,9 @@ class Workers:
             yield self.cluster.share(function), 3 * self.cluster.threads
             return
         threads = self.threads or available_cores()
+        if threads == 1:  # A new thread would have to set up its own projections.
+            yield lambda piece: _done(function(piece)), 1
+            return
         pool = ThreadPoolExecutor(threads)
         try:
             yield lambda piece: pool.submit(function, piece), 3 * threads
@@ -101,3 +100,9 @@ class Workers:
             if label and self.progress:
                 self.progress(label, done + 1, count)
             yield outcome
+
+
+def _done(outcome: Outcome) -> Future[Outcome]:
+    future = Future[Outcome]()
+    future.set_result(outcome)
+    return future

@@ -11,21 +11,24 @@ from geokit.result import Raster
 
 def add_colour_bar(axes: Axes, raster: Raster, scale: style.Scale) -> None:
     """A level bar in the colours that the heatmap has over level land, with its marks."""
-    colours = LinearSegmentedColormap.from_list("heat", scale.colours)
-    shades = ScalarMappable(Normalize(scale.low, scale.high), colours)
+    colours = LinearSegmentedColormap.from_list(
+        "heat", scale.colours, len(scale.colours) if scale.names else 256
+    )
+    half = 0.5 * bool(scale.names)
+    shades = ScalarMappable(Normalize(scale.low - half, scale.high + half), colours)
     ticks = scale.ticks[:: 1 if len(scale.ticks) <= 6 else 2]
     axes.set_facecolor(style.LAND)
     bar = axes.figure.colorbar(
         shades,
         cax=axes,
         orientation="horizontal",
-        extend="both",
+        extend="neither" if scale.names else "both",
         ticks=ticks,
         alpha=style.HEAT_OPACITY,
     )
     bar.outline.set_linewidth(0.5)
     axes.tick_params(labelsize=8, labelcolor=style.INK)
-    axes.set_title(wrap(f"{raster.title}, {raster.unit}", 30), fontsize=9, pad=6)
+    axes.set_title(wrap(raster.label, 30), fontsize=9, pad=6)
     for level in raster.marks.values():
         axes.axvline(level, color=style.ZONES[0], linewidth=2)
     marks = [f"{level:.4g} {raster.unit}: {name}" for name, level in raster.marks.items()]

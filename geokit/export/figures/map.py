@@ -235,7 +235,11 @@ def _draw_key(figure: Figure, drawing: Drawing, foot: float) -> None:
     result, left = drawing.result, _LEFT + _MAP + _GAP
     handles, labels = [], []
     for name, layer in reversed(drawing.layers.items()):
-        for symbol in drawing.symbols[name].classes if layer.visible else []:
+        classes = drawing.symbols[name].classes if layer.visible else []
+        if classes and classes[-1].span:  # Spans of numbers do not say what they measure.
+            handles.append(Patch(visible=False))
+            labels.append(wrap(f"{layer.title}:", 30, 2))
+        for symbol in classes:
             if layer.kind == "station":
                 handles.append(Line2D([], [], **_point_look(symbol, 8)))
             elif layer.kind == "link":

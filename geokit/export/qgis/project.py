@@ -7,14 +7,14 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import shapely
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
 from geokit.export import geopackage, style
 from geokit.export.drawing import Drawing
 from geokit.export.geotiff import write_raster
 from geokit.export.markup import Node, document, node
 from geokit.export.qgis import styles
-from geokit.geo.plane import WGS84
+from geokit.geo.plane import WGS84, transformer_between
 
 _BACKDROP = "backdrop.gpkg"
 _HILLSHADE = "backdrop_hillshade.tif"
@@ -76,7 +76,7 @@ def _own_entries(drawing: Drawing) -> tuple[list[_Entry], list[_Entry]]:
         _Entry(
             "Heatmaps",
             name,
-            f"{raster.title}, {raster.unit}",
+            raster.label,
             f"./{name}.tif",
             raster.crs,
             styles.raster_style(raster, drawing.scales[name]),
@@ -142,7 +142,7 @@ def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
     ]
     east, north, half = drawing.view_m
     around = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]]) * half
-    to_crs = Transformer.from_crs(drawing.plane.crs, crs, always_xy=True)
+    to_crs = transformer_between(drawing.plane.crs, crs)
     x, y = to_crs.transform(east + around[0], north + around[1])
     extent = {"xmin": x.min(), "ymin": y.min(), "xmax": x.max(), "ymax": y.max()}
     sea = dict(zip(("Red", "Green", "Blue"), style.rgb(style.SEA), strict=True))

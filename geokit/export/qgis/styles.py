@@ -71,7 +71,7 @@ def backdrop_style(name: str) -> Node:
 def raster_style(raster: Raster, scale: Scale) -> Node:
     values = np.linspace(scale.low, scale.high, len(scale.colours))
     stops = dict(zip(values.tolist(), scale.colours, strict=True))
-    return _shaded(stops, raster.unit, style.HEAT_OPACITY, "nearestNeighbour")
+    return _shaded(stops, raster.unit, style.HEAT_OPACITY, "nearestNeighbour", scale.names)
 
 
 def hillshade_style() -> Node:
@@ -183,11 +183,14 @@ def _labels(colour: str, points: float, *, bold: bool) -> Node:
     return node("labeling", node("settings", text, placement, rendering), type="simple")
 
 
-def _shaded(stops: dict[float, str], unit: str, opacity: float, resampling: str) -> Node:
+def _shaded(
+    stops: dict[float, str], unit: str, opacity: float, resampling: str, names: tuple[str, ...] = ()
+) -> Node:
     low, high = min(stops), max(stops)
+    labels = names or [f"{value:.4g} {unit}".strip() for value in stops]
     items = [
-        node("item", value=value, color=colour, alpha=255, label=f"{value:.4g} {unit}".strip())
-        for value, colour in stops.items()
+        node("item", value=round(value) if names else value, color=colour, alpha=255, label=label)
+        for (value, colour), label in zip(stops.items(), labels, strict=False)
     ]
     legend = node(
         "rampLegendSettings",
@@ -200,7 +203,7 @@ def _shaded(stops: dict[float, str], unit: str, opacity: float, resampling: str)
         "colorrampshader",
         *items,
         legend,
-        colorRampType="INTERPOLATED",
+        colorRampType="EXACT" if names else "INTERPOLATED",
         classificationMode=1,
         clip=False,
         minimumValue=low,

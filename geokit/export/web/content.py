@@ -10,7 +10,6 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from pyproj import Transformer
 
 from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
@@ -18,7 +17,7 @@ from geokit.export.drawing import Drawing, degrees_of, middle_of
 from geokit.export.geojson import properties
 from geokit.export.wording import split_name
 from geokit.geo.grid import apply
-from geokit.geo.plane import WGS84
+from geokit.geo.plane import WGS84, transformer_between
 from geokit.geo.polygons import DEGREE_DECIMALS
 from geokit.result import Layer, Raster
 
@@ -71,11 +70,13 @@ def pack_raster(name: str, raster: Raster, scale: style.Scale) -> Packed:
     """
     step = 10.0 ** math.floor(math.log10((scale.high - scale.low) / 200))
     step = min(step, 0.1) if raster.unit.startswith("dB") else step
-    step = 1.0 if raster.unit == "number" else step
+    step = 1.0 if raster.names else step
     return _pack_values(raster, step) | {
         "name": name,
         "title": raster.title,
+        "label": raster.label,
         "unit": raster.unit,
+        "names": scale.names,
         "description": raster.description,
         "marks": list(raster.marks.items()),
         "ticks": scale.ticks,
@@ -125,7 +126,7 @@ def _place(raster: Raster) -> Packed:
     columns, rows = np.tile([0, width / 2, width], 3), np.repeat([0, height / 2, height], 3)
     half_m = float(np.abs(plane.to_metres(*degrees_of(raster, columns, rows))).max()) * 1.01
     along = np.linspace(-half_m, half_m, _LATTICE_STEPS + 1)
-    to_crs = Transformer.from_crs(WGS84, raster.crs, always_xy=True)
+    to_crs = transformer_between(WGS84, raster.crs)
     pixels = apply(to_pixels, *to_crs.transform(*plane.to_degrees(*np.meshgrid(along, along))))
     lattice = np.rint(np.clip(np.ravel(pixels) * 1e4, -2e9, 2e9))
     middle = [plane.latitude, plane.longitude]

@@ -26,8 +26,13 @@ function colourBar(raster) {
   const colours = element("div", "colours");
   colours.style.background = `linear-gradient(to right, ${raster.stops.map(([, colour]) => colour)})`;
   const ticks = raster.ticks.filter((_, index) => raster.ticks.length <= 6 || index % 2 === 0);
-  const heading = element("h3", "", `${raster.title}, ${raster.unit}`);
+  const heading = element("h3", "", raster.label);
   heading.title = raster.description;
+  if (raster.names.length > 12) return [heading, element("p", "mark", "Click a place to read its name.")];
+  if (raster.names.length) {
+    const swatch = (index) => Object.assign(element("i", ""), { style: `background:${raster.stops[index][1]}` });
+    return [heading, ...raster.names.map((name, index) => element("p", "swatch", swatch(index), name))];
+  }
   return [
     heading,
     element("div", "bar", colours, ...raster.marks.map(([, value]) => at(value, element("i", "")))),

@@ -37,9 +37,10 @@ function readout(map, content, shown, latitude, longitude) {
     rows.push(["Bearing from the site", `${bearing.toFixed(1)}°`]);
   }
   const values = content.rasters.map((raster) => raster.valueAt(latitude, longitude));
-  content.rasters.forEach(({ title, step, unit }, index) => {
+  content.rasters.forEach(({ title, step, unit, names }, index) => {
     const decimals = Math.max(0, Math.round(-Math.log10(step)));
-    rows.push([title, values[index] === null ? "no value" : withUnit(fixed(values[index], decimals), unit)]);
+    const value = values[index];
+    rows.push([title, value === null ? "no value" : (names[value - 1] ?? withUnit(fixed(value, decimals), unit))]);
   });
   // Beyond the map nothing was computed, which is not the same as being clear of a zone.
   const unmapped = values.length && values.every((value) => value === null);

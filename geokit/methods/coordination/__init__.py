@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geokit.arrays import Booleans
 from geokit.methods.coordination.levels import Levels
-from geokit.methods.coordination.lists import Stations, read_receivers, read_transmitters
+from geokit.methods.coordination.lists import Stations, count, read_receivers, read_transmitters
 from geokit.methods.coordination.maps import Folded, Survey
 from geokit.methods.coordination.pairs import Pairs
 from geokit.methods.coordination.parts import Parts
@@ -68,7 +69,7 @@ class Coordination(Job):
 
     def run(self) -> Result:
         sending, hearing = self.transmitters, self.receivers
-        parts = Parts(np.full(len(sending or ()), np.inf))
+        parts = Parts(np.full(len(sending or ()), np.inf), np.zeros(len(sending or ()), bool))
         if self.pairs and sending and hearing:
             verdicts = Verdicts(self.pairs.budgets(), sending, hearing, self.criteria)
             self._add_pairs(self.pairs, verdicts, parts)
@@ -91,10 +92,10 @@ class Coordination(Job):
 
     def _add_pairs(self, pairs: Pairs, verdicts: Verdicts, parts: Parts) -> None:
         harmed = verdicts.margin_db < 0
-        passed = np.where(pairs.unexamined > 0, "passes, as far as examined", "passes")
-        parts.receivers |= {"verdict": np.where(harmed, "fails", passed), **verdicts.summary}
+        parts.receivers |= {"verdict": _verdicts(harmed, pairs.unexamined > 0), **verdicts.summary}
         parts.receivers["pairs_not_examined"] = pairs.unexamined
         parts.margin_db = np.minimum(parts.margin_db, verdicts.least_margin_db)
+        parts.unexamined |= pairs.unexamined_transmitters
         parts.tables["pairs"], parts.layers["links"] = verdicts.table, verdicts.lines()
         parts.results |= {
             "receivers_over": int(harmed.sum()),
@@ -103,24 +104,24 @@ class Coordination(Job):
             "pairs_skipped": dict(pairs.skipped),
         }
         parts.clauses.append(
-            f"the aggregate is too high at {harmed.sum():,} of {_count(len(harmed), 'receiver')}"
+            f"{_share(harmed, 'receiver')} {'are' if harmed.sum() > 1 else 'is'} over the limit"
         )
 
     def _add_transmitters(self, sending: Stations, parts: Parts) -> None:
-        columns, lead = parts.transmitters, f"of {_count(len(sending), 'transmitter')}"
+        columns = parts.transmitters
         if self.study.given("receivers", "borders", "protected_areas"):
             margin_db = rounded_down(parts.margin_db)
             failing = margin_db < 0
             judged = {
-                "verdict": np.where(failing, "fails", "passes"),
+                "verdict": _verdicts(failing, parts.unexamined),
                 "margin_db": margin_db,
                 "reduction_db": np.where(failing, -margin_db, 0),
             }
             columns = judged | columns
             parts.results["transmitters_over"] = int(failing.sum())
-            parts.clauses.insert(0, f"{failing.sum():,} {lead} would need less power")
+            parts.clauses.insert(0, f"{_share(failing, 'transmitter')} would need less power")
         else:
-            parts.clauses.insert(0, f"the list has {_count(len(sending), 'transmitter')}")
+            parts.clauses.insert(0, f"the list has {count(len(sending), 'transmitter')}")
         _add_stations("transmitters", sending, columns, parts)
 
     def _survey_receivers(
@@ -180,5 +181,9 @@ def _add_stations(name: str, stations: Stations, columns: dict[str, Any], parts:
     parts.results[name] = len(stations)
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+def _share(chosen: Booleans, noun: str) -> str:
+    return f"{chosen.sum():,} of {count(len(chosen), noun)}" if chosen.any() else f"no {noun}"
+
+
+def _verdicts(failing: Booleans, unexamined: Booleans) -> Any:
+    return np.select([failing, unexamined], ["fails", "passes, as far as examined"], "passes")

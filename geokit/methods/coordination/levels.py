@@ -7,12 +7,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import Transformer
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
-from geokit.geo.plane import WGS84
-from geokit.methods.coordination.lists import Stations, some
+from geokit.geo.plane import WGS84, transformer_between
+from geokit.methods.coordination.lists import Stations, count, some
 from geokit.methods.coordination.maps import Folded, Survey
 from geokit.methods.coordination.neighbours import AREA, Neighbours
 from geokit.methods.coordination.parts import Parts
@@ -22,6 +21,9 @@ from geokit.methods.coordination.verdicts import finite, rounded_down
 from geokit.methods.region import Region
 from geokit.propagation.p525 import field_from_power, pfd_from_power
 from geokit.result import Layer
+
+# A transmitter this far under the threshold adds less than 0.5 dB to an aggregate that is at it.
+_FAINT_DB = 10.0
 
 
 class Levels:
@@ -84,7 +86,15 @@ class Levels:
     def add_to(self, parts: Parts) -> None:
         region, table, borders = self._region, self._table, self._study.borders
         folded = Folded(self.survey, "Transmitters' maps")
-        folded.warn_if_cut_off(borders.inside_lower_db if borders else 0)
+        lower_db = borders.inside_lower_db if borders else 0
+        folded.warn_if_cut_off(lower_db)
+        near = folded.cut_off(_FAINT_DB) & ~folded.cut_off(lower_db)
+        if near.any() and len(self.survey.rows) > 1:
+            region.warnings.append(
+                f"The level is within {_FAINT_DB:g} dB of the threshold at the rims of "
+                f"{some(self._sending.names[near])}. The aggregate leaves them out beyond, and is "
+                "too low there. Raise grid.radius_km."
+            )
         limit = f"{table.level:g} {self._unit}"
         parts.rasters |= {
             "aggregate": region.raster(
@@ -105,18 +115,22 @@ class Levels:
             "strongest": region.raster(
                 folded.strongest,
                 title="Strongest transmitter",
-                unit="number",
+                unit="",
                 description="Its number in the layer of transmitters",
+                names=tuple(self._sending.names),
             ),
         }
         parts.layers["aggregate_contour"], area = folded.zone(
-            folded.total, f"Over {limit}", "Where all the transmitters together pass the threshold."
+            folded.total,
+            f"Over {limit}",
+            "Where all the transmitters together exceed the threshold.",
         )
         parts.layers["transmitter_contours"] = folded.contours("Each transmitter's contour")
         parts.transmitters["area_over_km2"] = folded.area_km2
         parts.results |= {"area_over_km2": area, "maps": len(self.survey.rows)}
-        parts.clauses.append(f"together they pass {limit} over {area:,.0f} km²")
+        parts.clauses.append(f"the aggregate exceeds {limit} over {area:,.0f} km²")
         if self._study.given("borders", "protected_areas"):
+            parts.unexamined |= folded.cut_off(lower_db)
             peaks = self._add_peaks(folded.peaks, parts)
             if self._study.protected_areas is not None:
                 self._add_areas(peaks[peaks["line"] == AREA], folded.total, parts)
@@ -182,7 +196,7 @@ class Levels:
         layer = Layer(features=areas.assign(**columns), title="Protected areas", kind="outline")
         parts.layers["protected_areas"] = layer
         parts.results["areas_over"] = over = list(areas["name"][margin_db < 0])
-        parts.clauses.append(f"the limit is passed in {some(over) or 'no protected area'}")
+        parts.clauses.append(f"the threshold is exceeded in {some(over) or 'no protected area'}")
         if unreached := list(areas["name"][np.isnan(highest)]):
             self._region.warnings.append(
                 f"No transmitter's map reaches {some(unreached)}, so no level is known there."
@@ -195,7 +209,7 @@ class Levels:
         near = shape.intersection(region.plane.window(1050 * region.reach_km)).segmentize(0.01)
         if near.is_empty:
             return np.nan
-        to_map = Transformer.from_crs(WGS84, region.crs, always_xy=True).transform
+        to_map = transformer_between(WGS84, region.crs).transform
         drawn = shapely.transform(near, to_map, interleaved=False)
         outside = geometry_mask([drawn], region.shape, region.transform)
         return float(np.fmax.reduce(total[~outside], initial=np.nan))
@@ -209,7 +223,7 @@ class Levels:
         parts.transmitters["countries"] = asked.reindex(numbers).fillna("").to_numpy()
         parts.results["countries"] = countries = sorted(set(failing["place"]))
         parts.clauses.append(
-            f"{len(asked):,} must be coordinated with {some(countries)}"
+            f"{count(len(asked), 'transmitter')} must be coordinated with {some(countries)}"
             if countries
             else "no neighbour's border is over the limit"
         )

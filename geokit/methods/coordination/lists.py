@@ -88,9 +88,14 @@ class Stations:
     def text(self, *columns: str) -> list[str]:
         """The first of some columns that the list has, whatever its header's case and spacing."""
         for header in sorted(self.frame.columns, key=lambda header: header not in columns):
-            if "_".join(re.findall(r"[^\W_]+", str(header).lower())) in columns:
+            if _as_key(header) in columns:
                 return ["" if pd.isna(cell) else str(cell).strip() for cell in self.frame[header]]
         return [""] * len(self)
+
+    def unread(self, likeness: str, read: Sequence[str]) -> list[str]:
+        """The headers that match a regular expression, and yet are none of those that are read."""
+        keys = {str(header): _as_key(header) for header in self.frame.columns}
+        return [each for each, key in keys.items() if re.search(likeness, key) and key not in read]
 
     @cached_property
     def peak_gain_dbi(self) -> Floats:
@@ -177,9 +182,17 @@ def some(names: Any, most: int = 5) -> str:
     return ", ".join(map(str, names[:most])) + more
 
 
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def _folder(table: StationTable | None) -> Path:
     """Pattern files are named from beside their list."""
     return table.source.parent if table and isinstance(table.source, Path) else Path()
+
+
+def _as_key(header: object) -> str:
+    return "_".join(re.findall(r"[^\W_]+", str(header).lower()))
 
 
 def _blocks(table: DeploymentTable, ledger: Ledger) -> gpd.GeoDataFrame:
@@ -195,16 +208,16 @@ def _blocks(table: DeploymentTable, ledger: Ledger) -> gpd.GeoDataFrame:
     )
     if blocks.empty:
         raise InputError("area is too small to hold any of a block. Make block_km smaller.")
-    count = blocks["weight"].to_numpy() * table.block_km**2 * table.transmitters_per_km2
+    held = blocks["weight"].to_numpy() * table.block_km**2 * table.transmitters_per_km2
     ledger.assumptions.append(
-        f"{table.name} has {count.sum():,.0f} transmitters in {len(blocks):,} blocks. Each block's "
+        f"{table.name} has {held.sum():,.0f} transmitters in {len(blocks):,} blocks. Each block's "
         "are together at one point, and radiate alike all round."
     )
     return make_stations(
         latitude=blocks["latitude"],
         longitude=blocks["longitude"],
         name=[f"{table.name} {number + 1}" for number in range(len(blocks))],
-        eirp_dbw=table.eirp_dbw + 10 * np.log10(count),
+        eirp_dbw=table.eirp_dbw + 10 * np.log10(held),
         pattern=None,
         block_km=table.block_km,
         **table.model_dump(include={"height_m", "frequency_ghz", "bandwidth_mhz"}),

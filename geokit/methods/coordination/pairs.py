@@ -81,6 +81,7 @@ class Pairs:
             dict.fromkeys(["frequency", "loss", "wanted", "distance", "site"], 0)
         )
         self.unexamined = np.zeros(len(receivers), np.int64)
+        self.unexamined_transmitters = np.zeros(len(transmitters), bool)
         self._wanted = receivers.text("wanted_transmitter")
         if unknown := sorted(set(self._wanted) - {"", *transmitters.names}):
             raise InputError(
@@ -169,10 +170,11 @@ class Pairs:
 
         def unless(reason: str, skip: Booleans, *columns: Floats) -> list[Floats]:
             nonlocal rows
-            rows = rows[~skip]
             self.skipped[reason] += int(skip.sum())
             if reason in ("distance", "site"):
                 self.unexamined[receiver] += skip.sum()
+                self.unexamined_transmitters[rows[skip]] = True
+            rows = rows[~skip]
             return [column[~skip] for column in columns]
 
         if wanted := self._wanted[receiver]:
@@ -250,9 +252,9 @@ class Pairs:
             f"{skipped['loss']:,} by a bound on loss"
         )
         sites.assumptions.append(
-            "A pair's loss is at the receiver's frequency, on the exact path. Each antenna's gain "
-            "is towards the other, or its horizon. An aggregate has all paths at their worst at "
-            "once."
+            "A pair's loss is at the receiver's frequency, on the exact path, read at the "
+            "terrain's resolution unless terrain.step_m is set. Each antenna's gain is towards "
+            "the other, or its horizon. An aggregate has all paths at their worst at once."
         )
         if skipped["distance"]:
             reach_km = min(self._criteria.table.max_distance_km, sites.longest_km)

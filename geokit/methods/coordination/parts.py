@@ -5,15 +5,21 @@ from typing import Any
 
 import pandas as pd
 
-from geokit.arrays import Floats
+from geokit.arrays import Booleans, Floats
 from geokit.result import Layer, Raster
 
 
 @dataclass
 class Parts:
-    """`margin_db` is each transmitter's least. `transmitters` and `receivers` are added columns."""
+    """`transmitters` and `receivers` are added columns.
+
+    Attributes:
+        margin_db: Each transmitter's least.
+        unexamined: Whether each might do harm where the study did not look.
+    """
 
     margin_db: Floats
+    unexamined: Booleans
     clauses: list[str] = field(default_factory=list)
     results: dict[str, Any] = field(default_factory=dict)
     rasters: dict[str, Raster] = field(default_factory=dict)

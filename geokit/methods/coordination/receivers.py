@@ -20,6 +20,16 @@ _SENSES = {
     **dict.fromkeys(["l", "lhc", "lhcp", "cl"], -2),
 }
 
+_COLUMNS = (
+    "noise_temperature_k",
+    "noise_figure_db",
+    "noise_dbw",
+    "long_term_i_over_n_db",
+    "short_term_i_over_n_db",
+    "wanted_transmitter",
+)
+_LOOKS_LIKE = r"noise|wanted|i_over_n|(^|_)(i_n|inr|nf|t_?sys)($|_)"
+
 
 class Criteria:
     """`limits_db` has each receiver's I/N (columns) for each of `terms` (rows), at `percents`."""
@@ -30,6 +40,11 @@ class Criteria:
         self.table = table = study.criteria or CriteriaTable()
         self.terms = ["long_term", *["short_term"] * (table.short_term_percent is not None)]
         self.percents = [study.propagation.percent, table.short_term_percent][: len(self.terms)]
+        for header in receivers.unread(_LOOKS_LIKE, _COLUMNS):
+            ledger.warnings.append(
+                f'The receivers\' column "{header}" is not read. Those that are: '
+                f"{', '.join(_COLUMNS)}."
+            )
         with blame("receivers"):
             own = [receivers[f"{term}_i_over_n_db"] for term in ("long_term", "short_term")]
             if len(self.terms) == 1 and np.isfinite(own[1]).any():
@@ -56,10 +71,10 @@ class Criteria:
         if (unfit := (own[0] <= 0) | (own[1] < 0)).any():
             raise InputError(f"The noise is 0 K or less for {some(receivers.names[unfit])}.")
         shared_k, shared_db = np.array([table.noise_temperature_k, table.noise_figure_db], float)
-        noise_dbw = spectrum.noise_dbw(*own, bandwidth_mhz)
-        noise_dbw = np.where(
-            np.isnan(noise_dbw), spectrum.noise_dbw(shared_k, shared_db, bandwidth_mhz), noise_dbw
-        )
+        noise_dbw = receivers["noise_dbw"]
+        for kelvin, figure_db in (own, (shared_k, shared_db)):
+            derived_dbw = spectrum.noise_dbw(kelvin, figure_db, bandwidth_mhz)
+            noise_dbw = np.where(np.isnan(noise_dbw), derived_dbw, noise_dbw)
         if (unknown := np.isnan(noise_dbw)).any():
             raise InputError(
                 f"The noise is not known for {some(receivers.names[unknown])}. Give "

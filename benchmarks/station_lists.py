@@ -1,0 +1,103 @@
+"""Times `coordination` on whole lists: a real register, ten times as many, and many pairs."""
+
+import argparse
+import csv
+import json
+import random
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from measuring import HERE, Process, measure, reference_data
+
+_PLACED = """
+method = "coordination"
+terrain.source = "terrain.tif"
+propagation.time_percent = 20
+transmitters = "{transmitters}"
+"""
+_MAPS = "threshold = { field_dbuv_per_m = 70, height_m = 10 }"
+_PAIRS = """
+receivers = "receivers.csv"
+[criteria]
+noise_temperature_k = 100
+short_term_i_over_n_db = -1.3
+short_term_percent = 0.005
+"""
+
+
+def scatter(path: Path, count: int, degrees: float, seed: int) -> None:
+    """Co-channel stations round Jodrell Bank, so that no pair can be skipped."""
+    draw = random.Random(seed).uniform
+    same = {"frequency_ghz": 3.6, "bandwidth_mhz": 40, "eirp_dbw": 30, "gain_dbi": 17}
+    same_pattern = {"pattern": "F.1336 sector (azimuth_beamwidth_deg=65)"}
+    rows = [
+        {
+            "latitude": round(53.23 + draw(-degrees, degrees), 5),
+            "longitude": round(-2.3 + draw(-degrees, degrees) / 0.6, 5),
+            "height_m": round(draw(15, 45)),
+            "azimuth_deg": round(draw(0, 359)),
+        }
+        | same
+        | same_pattern
+        for _ in range(count)
+    ]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def run(study: Path, threads: int) -> tuple[Process, dict[str, int]]:
+    out = study.with_suffix("")
+    process = measure(
+        sys.executable, "-m", "geokit", "run", study, "--threads", threads, "--out", out
+    )
+    results = json.loads((out / "summary.json").read_text(encoding="utf-8"))["results"]
+    work = ", ".join(f"{results[key]:,} {key}" for key in ("maps", "pairs") if key in results)
+    page_mb = (out / "map.html").stat().st_size / 1e6
+    print(
+        f"{study.stem:12}{work:>16}{process.seconds:8.1f} s{process.processor_seconds:8.1f} s of "
+        f"processor{process.peak_mb:7.0f} MB; map.html {page_mb:.1f} MB",
+        flush=True,
+    )
+    return process, results
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", help="any of dab, growth and pairs; by default all")
+    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--keep", type=Path, help="a new folder to leave the results in")
+    options = parser.parse_args()
+    cases, data = options.cases or ["dab", "growth", "pairs"], reference_data()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = options.keep or Path(scratch)
+        folder.mkdir(exist_ok=True)
+        shutil.copy(data / "terrain" / "gb_os50_bng_200m.tif", folder / "terrain.tif")
+        for file in (HERE / "dab.toml", *data.glob("stations/ofcom_*.csv")):
+            shutil.copy(file, folder)
+
+        def placed(name: str, count: int, degrees: float, question: str) -> Process:
+            scatter(folder / f"{name}.csv", count, degrees, seed=1)
+            study = folder / f"{name}.toml"
+            study.write_text(_PLACED.format(transmitters=f"{name}.csv") + question, "utf-8")
+            return run(study, options.threads)[0]
+
+        placed("warm-up", 1, 0.1, _MAPS)
+        if "dab" in cases:
+            run(folder / "dab.toml", options.threads)
+        if "growth" in cases:
+            few, many = placed("few", 50, 0.5, _MAPS), placed("many", 500, 0.5, _MAPS)
+            print(
+                f"Ten times the stations: {many.seconds / few.seconds:.1f} times the time, "
+                f"{many.peak_mb / few.peak_mb:.2f} times the memory"
+            )
+        if "pairs" in cases:
+            scatter(folder / "receivers.csv", 10, 0.15, seed=2)
+            placed("pairs", 10_000, 0.5, _PAIRS)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,109 @@
+"""A real Dask scheduler and two worker processes, on loopback."""
+
+import json
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from types import SimpleNamespace
+
+import pytest
+from click.testing import CliRunner
+
+import geokit
+from geokit import examples
+from geokit.cli import main
+from geokit.workers import cluster as cluster_module
+from tests.support import LOSS_STUDY, SARDINIA_TERRAIN, ZONE_STUDY, changed
+
+distributed = pytest.importorskip("distributed")
+QUICK = {"monte_carlo": {"batch_samples": 100, "min_batches": 2, "max_batches": 3}}
+PRIVATE = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+ALONE = ["--no-nanny", "--nthreads=1", "--local-directory=."]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder, processes = tmp_path_factory.mktemp("elsewhere"), []
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *PRIVATE]
+        processes.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+        return processes[-1]
+
+    try:
+        scheduler = start("scheduler", "--port=0", "--scheduler-file=address.json")
+        address = None
+        while address is None and scheduler.poll() is None:
+            try:
+                address = json.loads((folder / "address.json").read_text())["address"]
+            except (OSError, ValueError):
+                time.sleep(0.1)
+        workers = [start("worker", address, *ALONE) for _ in range(2)]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            yield SimpleNamespace(address=address, workers=workers, client=client)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def tasks_done(cluster):
+    return cluster.client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+
+def test_both_workers_work_without_our_files(cluster, register, assert_same, tmp_path, monkeypatch):
+    shutil.copy(SARDINIA_TERRAIN, tmp_path / "only_here.tif")
+    monkeypatch.chdir(tmp_path)
+    study, before = register | {"terrain": {"source": "only_here.tif"}}, tasks_done(cluster)
+    assert_same(geokit.run(study, scheduler=cluster.address), geokit.run(study, threads=1))
+    done = [count - before[worker] for worker, count in tasks_done(cluster).items()]
+    assert min(done) > 0
+    assert sum(done) >= 14
+
+
+@pytest.mark.parametrize(
+    ("study", "overrides"),
+    [
+        (changed(LOSS_STUDY, grid={"radius_km": 60, "cell_m": 200}), {}),
+        (ZONE_STUDY, {}),
+        (examples.find_example("M.1316"), QUICK | {"restriction": None, "exclusion": None}),
+        (examples.find_example("SF.1719-statistical"), QUICK),
+    ],
+    ids=["loss", "F.1766", "M.1316", "SF.1719"],
+)
+def test_maps_and_monte_carlo_take_the_same_route(cluster, assert_same, study, overrides):
+    before = sum(tasks_done(cluster).values())
+    found = geokit.run(study, overrides=overrides, scheduler=cluster.address)
+    assert_same(found, geokit.run(study, overrides=overrides))
+    assert sum(tasks_done(cluster).values()) > before + 2
+
+
+def test_a_worker_that_is_killed_changes_nothing(cluster, register, assert_same):
+    victim = cluster.workers[0]
+
+    def kill(label, done, count):
+        if label == "Transmitters' maps" and done == 2:
+            victim.kill()
+
+    found = geokit.run(register, scheduler=cluster.address, progress=kill)
+    assert victim.poll() is not None
+    assert_same(found, geokit.run(register, threads=1))
+
+
+def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):
+    monkeypatch.setattr(cluster_module, "code_digest", lambda: "older")
+    with pytest.raises(geokit.InputError, match="another version of geokit"):
+        geokit.run(LOSS_STUDY, scheduler=cluster.address)
+
+
+def test_the_command_says_when_no_scheduler_answers(monkeypatch, tmp_path):
+    monkeypatch.setattr(cluster_module, "CONNECT_S", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{closed.getsockname()[1]}"
+        ran = CliRunner().invoke(main, ["demo", "--scheduler", address, "--out", tmp_path])
+    assert ran.exit_code == 2
+    assert "No Dask scheduler answers" in ran.output
