@@ -220,3 +220,16 @@ def test_the_examples_run_both_ways_and_again_from_their_summaries(name, model):
     result = geokit.run(shipped.EXAMPLES / f"{name}.toml", overrides=quick)
     assert result.results["model"] == model
     assert geokit.run(json.loads(json.dumps(result.study))).results == result.results
+
+
+def test_a_dish_of_another_size_does_not_keep_the_presets_gain():
+    gain_dbi = 20 * np.log10(1.2 * 28.85 / 0.299792458) + 7.7
+    expected = run(receiver={"preset": "SUB B", "gain_dbi": gain_dbi}).results["receivers"][0]
+    listed = network([PRAGUE.values()], preset="SUB B", diameter_m="1.2")
+    for tables in (
+        {"receiver": {"preset": "SUB B", "diameter_m": 1.2}},
+        {"site": None, "stations": listed},
+    ):
+        found = run(**tables).results["receivers"][0]
+        assert found["main_beam_km"] == pytest.approx(expected["main_beam_km"], abs=0.001)
+    assert "into 48.95 dBi" in run(terminal={"diameter_m": 1.2}).settings["Terminal"]

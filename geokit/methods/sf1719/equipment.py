@@ -1,6 +1,8 @@
 """The study's terminal and receivers, from presets, keys, a station list or a cell."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +19,7 @@ from geokit.errors import InputError, blame, require_range
 from geokit.geo.plane import Plane
 from geokit.geo.stations import make_stations
 from geokit.inputs.antenna_names import KEYS
-from geokit.inputs.antennas import make_antenna
+from geokit.inputs.antennas import Antenna, make_antenna
 from geokit.interference.monte_carlo import random_stream
 from geokit.interference.sf1719 import SmoothEarth
 from geokit.methods.keys import check_tables
@@ -29,7 +31,8 @@ from geokit.propagation.p452.model import check_height
 
 _THERMAL_DBW_PER_MHZ = -143.98  # At 290 K.
 _NOISE_KEYS = ("noise_dbw", "noise_figure_db", "max_interference_dbw")
-_COLUMNS = ("preset", "gain_dbi", "bandwidth_mhz", "azimuth_deg", "elevation_deg", *_NOISE_KEYS)
+_ANTENNA_KEYS = ("gain_dbi", "diameter_m", "azimuth_deg", "elevation_deg")
+_COLUMNS = ("preset", "bandwidth_mhz", *_ANTENNA_KEYS, *_NOISE_KEYS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +100,10 @@ def read_terminal(study: SharingStudy, ledger: Ledger) -> Terminal:
     keys |= TERMINALS.get(table.preset or "", {})
     keys |= {key: getattr(table, key) for key in table.given(*keys, "power_dbw", "bandwidth_mhz")}
     _require(keys, "power_dbw", "bandwidth_mhz")
-    antenna = table.antenna(study.propagation.frequency_ghz, gain_dbi=keys.get("gain_dbi"))
+    antenna = _own_gain_first(
+        lambda gain_dbi: table.antenna(study.propagation.frequency_ghz, gain_dbi=gain_dbi),
+        keys.get("gain_dbi"),
+    )
     if antenna.aimed:
         raise InputError(f"{antenna.name} turns or tilts the antenna. Set its first line to 0.")
     pattern, horizon_dbi = ledger.enter_antenna(antenna).pattern, table.horizon_gain_dbi
@@ -214,13 +220,20 @@ def _receiver(
     relative = isinstance(row.get("pattern"), Pattern) and source.peak_gain_dbi == 0
     if relative:
         _require(keys, "gain_dbi")
-    antenna = make_antenna(
-        source,
-        frequency_ghz=row["frequency_ghz"],
-        folder=folder,
-        if_needed={"gain_dbi": None if relative else keys.get("gain_dbi")},
-        **shape | {"gain_dbi": None},
-    )
+    if own.diameter_m is not None:
+        shape["diameter_m"] = None
+
+    def make(gain_dbi: float | None) -> Antenna:
+        return make_antenna(
+            source,
+            frequency_ghz=row["frequency_ghz"],
+            folder=folder,
+            if_needed={"gain_dbi": None if relative else gain_dbi, "diameter_m": own.diameter_m},
+            **shape | {"gain_dbi": None},
+        )
+
+    stated = own.given("gain_dbi") or (own.diameter_m is None and tables[0].given("gain_dbi"))
+    antenna = make(keys["gain_dbi"]) if stated else _own_gain_first(make, keys.get("gain_dbi"))
     azimuth_deg = table.azimuth_deg if own.azimuth_deg is None else own.azimuth_deg
     tilted = [each for each in (own, table) if each.given("elevation_deg", "downtilt_deg")]
     elevation_deg = tilted[0].pointing_elevation_deg if tilted else None
@@ -242,6 +255,16 @@ def _receiver(
         azimuth_deg=(azimuth_deg or 0.0) % 360,
         elevation_deg=elevation_deg,
     )
+
+
+def _own_gain_first(
+    make: Callable[[float | None], Antenna], inherited_dbi: float | None
+) -> Antenna:
+    """An inherited gain serves only where no size or file gives the antenna one of its own."""
+    with suppress(InputError):
+        if not isinstance((antenna := make(None)).pattern, Isotropic):
+            return antenna
+    return make(inherited_dbi)
 
 
 def _overlay(keys: dict[str, Any], table: ReceiverTable) -> dict[str, Any]:
