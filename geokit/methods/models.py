@@ -5,6 +5,7 @@ from pathlib import Path
 
 from geokit.errors import InputError
 from geokit.inputs.p1546_curves import load_curves
+from geokit.methods.keys import Table
 from geokit.methods.tables import MODEL_KEYS, AnyModelTable, PropagationTable
 from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation import P525, P526, P1546
@@ -51,6 +52,25 @@ def refuse_unused_terrain(propagation: PropagationTable, terrain: TerrainTable) 
         if not harmless and getattr(terrain, key) != getattr(TerrainTable(), key):
             remedy = _REMEDIES.get((propagation.model, key), "Remove it.")
             raise InputError(f"terrain.{key} has no effect with {propagation.model}. {remedy}")
+
+
+def changed_keys(study: Table, *keys: str) -> list[str]:
+    """Those of the dotted keys that differ from their defaults, which a summary records too."""
+
+    def differs(table: Table, key: str) -> bool:
+        name, _, rest = key.partition(".")
+        value = getattr(table, name)
+        if rest:
+            return value is not None and differs(value, rest)
+        return bool(value != type(table).model_fields[name].default)
+
+    return [key for key in keys if differs(study, key)]
+
+
+def warn_of_idle_keys(study: Table, model: str, *keys: str) -> list[str]:
+    """For keys of a method's other way. They are not refused, so that one setting switches it."""
+    idle = changed_keys(study, *keys)
+    return [f'With propagation.model = "{model}", {key} has no effect.' for key in idle]
 
 
 def _p1546_assumptions(model: P1546) -> list[str]:

@@ -151,3 +151,13 @@ def test_on_terrain_with_population_and_any_number_of_threads():
 def test_refusals(tables, cause):
     with pytest.raises(InputError, match=cause):
         run(**tables)
+
+
+def doubts(study=QUICK, **tables):
+    """The warnings that come before any simulation."""
+    return " ".join(geokit.check(changed(study, **tables)).warnings)
+
+
+def test_a_key_of_the_other_way_is_warned_of():
+    assert "no effect" not in doubts()
+    assert "polarization has no effect" in doubts(propagation={"polarization": "vertical"})

@@ -233,3 +233,12 @@ def test_a_dish_of_another_size_does_not_keep_the_presets_gain():
         found = run(**tables).results["receivers"][0]
         assert found["main_beam_km"] == pytest.approx(expected["main_beam_km"], abs=0.001)
     assert "into 48.95 dBi" in run(terminal={"diameter_m": 1.2}).settings["Terminal"]
+
+
+def test_keys_that_have_no_effect_are_refused_or_warned_of():
+    with pytest.raises(InputError, match=r"terminal\.power_control_db has no effect without"):
+        run(terminal={"power_control_db": 10})
+    assert not run().warnings
+    assert "time_percent has no effect" in run(propagation={"time_percent": 0.01}).warnings[0]
+    on_terrain = run(propagation=P452, prescribed={"gas_db_per_km": 1})
+    assert "prescribed.gas_db_per_km has no effect" in on_terrain.warnings[0]

@@ -165,3 +165,21 @@ def test_too_few_samples_cannot_pass_the_short_term_criterion():
 def test_mistakes_are_named(tables, message):
     with pytest.raises(InputError, match=message):
         geokit.check(changed(STUDY, **tables))
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"propagation": {"time_percent": 1}},
+        {"grid": {"radius_km": 3}},
+        {"statistics": {"terminals": 5}},
+    ],
+)
+def test_a_key_that_has_no_effect_is_refused(tables):
+    with pytest.raises(InputError, match="no effect"):
+        run(**tables)
+
+
+def test_the_recorded_study_runs_again():
+    first = run()
+    assert geokit.run(first.study).results == first.results

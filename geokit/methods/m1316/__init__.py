@@ -18,10 +18,19 @@ from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.steps import Step, Steps
 from geokit.methods.m1316.system import System
 from geokit.methods.m1316.tables import CallStudy
+from geokit.methods.models import warn_of_idle_keys
 from geokit.methods.scene import Scene
 from geokit.methods.statistics import Statistics
 from geokit.result import Layer, Raster, Result
 from geokit.workers import Workers
+
+_ONLY_ON_TERRAIN = [
+    "propagation.polarization",
+    "propagation.pressure_hpa",
+    "propagation.temperature_c",
+    "propagation.horizon_gains_dbi",
+    "terrain.clutter",
+]
 
 
 class PhoneSeparation(Job):
@@ -228,6 +237,8 @@ class PhoneSeparation(Job):
             scene.assumptions.append(
                 "M.1316 lets 10 % of observations be spoilt. RA.1513 allows one network 2 %."
             )
+        idle = ["telescope.horizon_deg"] if study.propagation.on_terrain else _ONLY_ON_TERRAIN
+        scene.warnings += warn_of_idle_keys(study, study.propagation.model, *idle)
         if study.propagation.on_terrain:
             if study.grid.radius_km < study.traffic.beam_radius_km:
                 scene.warnings.append(

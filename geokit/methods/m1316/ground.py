@@ -29,7 +29,8 @@ class Ground:
             frequency_ghz=study.propagation.frequency_ghz,
             telescope_height_m=study.site.height_m,
             terminal_height_m=study.system.height_m,
-            horizon_deg=study.telescope.horizon_deg,
+            # On terrain it only ranks the channels, and the horizon is the terrain's own.
+            horizon_deg=1 if study.propagation.on_terrain else study.telescope.horizon_deg,
             latitude=study.site.latitude,
             delta_n=scene.model.delta_n,
             n0=scene.model.n0,

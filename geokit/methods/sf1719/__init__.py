@@ -1,8 +1,11 @@
 """The method `SF.1719`: satellite uplink terminals and fixed receivers at 28 GHz."""
 
+from dataclasses import replace
+
 from geokit.errors import blame
 from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
+from geokit.methods.models import warn_of_idle_keys
 from geokit.methods.region import Region
 from geokit.methods.sf1719.equipment import (
     as_stations,
@@ -15,6 +18,7 @@ from geokit.methods.sf1719.statistics import Statistics, map_round, place_termin
 from geokit.methods.sf1719.tables import SharingStudy
 from geokit.methods.sf1719.wording import name_way
 from geokit.methods.sf1719.zones import Zones
+from geokit.methods.tables import MODEL_KEYS
 from geokit.result import Result
 from geokit.workers import Workers
 
@@ -28,6 +32,10 @@ class UplinkSharing(Job):
 
     def __init__(self, study: SharingStudy, workers: Workers) -> None:
         self.study, read = study, Ledger(study, workers)
+        idle = ["prescribed.earth_radius_km", "prescribed.gas_db_per_km"]
+        if not study.propagation.on_terrain:
+            idle = [*(f"propagation.{key}" for key in MODEL_KEYS["P.452"]), "terrain.clutter"]
+        read.warnings += warn_of_idle_keys(study, study.propagation.model, *idle)
         self.receivers = receivers = read_receivers(study, read)
         with blame("terminal"):
             self.terminal = read_terminal(study, read)
@@ -49,10 +57,14 @@ class UplinkSharing(Job):
         # A run reads each receiver's terrain as it comes to it, and lets it go.
         for index in range(len(self.receivers) if self.study.propagation.on_terrain else 1):
             self.region.scene(index, site_transmits=False)
-        return self.part.describe()
+        return self._as_given(self.part.describe())
 
     def run(self) -> Result:
-        return self.part.run()
+        return self._as_given(self.part.run())
+
+    def _as_given(self, result: Result) -> Result:
+        """The statistics work with a grid and a percentage of their own, which are no inputs."""
+        return replace(result, study=self.study.model_dump(mode="json", exclude_none=True))
 
     def _region(self, study: SharingStudy, read: Ledger) -> Region:
         receivers, terminal = self.receivers, self.terminal

@@ -1,7 +1,7 @@
 """The tables of an SF.1719 study. docs/methods/SF.1719.md has each key."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -9,6 +9,7 @@ from geokit.errors import suggest
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.methods.antenna_table import AntennaTable, PatternSource, PatternTable
 from geokit.methods.keys import Features, KeyProblem, Table
+from geokit.methods.models import changed_keys
 from geokit.methods.orbit_table import OrbitTable
 from geokit.methods.sf1719.presets import LONG_TERM_DB, RECEIVERS, TERMINALS
 from geokit.methods.station_table import StationTable
@@ -161,11 +162,17 @@ class SharingStudy(RegionStudy):
                 "receiver", "has no effect on a cell. Use cell.base or cell.subscriber."
             )
         if self.statistics:
-            unused: dict[str, Any] = {
-                "service_area": self.service_area,
-                "terminal.horizon_gain_dbi": self.terminal.horizon_gain_dbi,
-                "preset": None if self.preset == "text" else self.preset,
-            }
-            for key in (key for key, value in unused.items() if value is not None):
-                raise KeyProblem(key, "is for zones, and has no effect with [statistics].")
+            of_zones = ["terminal.horizon_gain_dbi", "propagation.time_percent", "grid.radius_km"]
+            idle = self.given("service_area") + changed_keys(self, "preset", *of_zones)
+            reason = "is for zones, and has no effect with [statistics]."
+            if not idle and self.statistics.places:
+                idle = changed_keys(self, "statistics.terminals", "statistics.side_km")
+                reason = "has no effect with statistics.places. Keep one."
+        else:
+            idle = changed_keys(self, "terminal.power_control_db", "monte_carlo")
+            reason = (
+                "has no effect without [statistics]: zones are for one terminal in a clear sky."
+            )
+        if idle:
+            raise KeyProblem(idle[0], reason)
         return self
