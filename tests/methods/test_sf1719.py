@@ -242,3 +242,17 @@ def test_keys_that_have_no_effect_are_refused_or_warned_of():
     assert "time_percent has no effect" in run(propagation={"time_percent": 0.01}).warnings[0]
     on_terrain = run(propagation=P452, prescribed={"gas_db_per_km": 1})
     assert "prescribed.gas_db_per_km has no effect" in on_terrain.warnings[0]
+
+
+def test_a_hill_beyond_the_rim_is_warned_of(tmp_path):
+    """The zone on the plain ends within 30 km, and starts again on a plateau from 43 km."""
+    ground = raster_around(
+        tmp_path / "hill.tif", PRAGUE, lambda x, _: 900 * (x > 15.05), degrees=0.9, pixel=0.005
+    )
+    tables = {"site": {"height_m": 5}, "terminal": {"height_m": 2}, "propagation": P452}
+    tables |= {"terrain": {"source": str(ground)}, "receiver": {"azimuth_deg": 90}}
+    near, far = (run(grid={"radius_km": km, "cell_m": 500}, **tables) for km in (35, 55))
+    assert near.results["farthest_km"] < 30 < 43 < far.results["farthest_km"]
+    # 176.35 dB is 92.45 + 20 log(28.85 d) + 0.095 d at 130 km.
+    (warning,) = (each for each in near.warnings if "high ground" in each)
+    assert float(warning.split("about ")[1].split()[0]) == pytest.approx(130, abs=5)

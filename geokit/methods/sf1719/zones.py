@@ -15,7 +15,13 @@ from geokit.methods.region import Region
 from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver, Terminal, smooth_earth
 from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS
-from geokit.methods.sf1719.reach import OFFSETS_DEG, Reach, prescribed_reach, terrain_reach
+from geokit.methods.sf1719.reach import (
+    OFFSETS_DEG,
+    Reach,
+    clear_reach_km,
+    prescribed_reach,
+    terrain_reach,
+)
 from geokit.methods.sf1719.tables import SharingStudy
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.result import Curve, Layer, Result, Series
@@ -62,6 +68,8 @@ class Zones:
                 region.workers.progress("Receivers", index + 1, len(receivers))
         if at_rim:
             self._warn_of_rim(at_rim)
+        if self.study.propagation.on_terrain and self.study.terrain.sources() != ["flat"]:
+            self._warn_of_far_hills()
 
         figures = {
             "max_interference_dbw": [round(each.max_interference_dbw, 2) for each in receivers],
@@ -131,11 +139,15 @@ class Zones:
             curves={"separation_distance": curve},
         )
 
-    def _reach(self, scene: Scene, receiver: Receiver) -> Reach:
-        study, terminal = self.study, self.terminal
+    def _eirp_dbw(self, receiver: Receiver) -> float:
+        """Towards the receiver, and in its band."""
+        terminal = self.terminal
         correction_db = bandwidth_correction_db(terminal.bandwidth_mhz, receiver.bandwidth_mhz)
-        correction_db *= READINGS[study.preset].bandwidth_corrections
-        eirp_dbw = terminal.power_dbw + terminal.horizon_gain_dbi - correction_db
+        correction_db *= READINGS[self.study.preset].bandwidth_corrections
+        return terminal.power_dbw + terminal.horizon_gain_dbi - correction_db
+
+    def _reach(self, scene: Scene, receiver: Receiver) -> Reach:
+        study, terminal, eirp_dbw = self.study, self.terminal, self._eirp_dbw(receiver)
         if study.propagation.on_terrain:
             return terrain_reach(scene, receiver, eirp_dbw, terminal.height_m)
         earth = smooth_earth(study, receiver, terminal.height_m)
@@ -210,6 +222,19 @@ class Zones:
             f"The zone of {name_receivers(receivers)} reaches the map's rim, and {effect}. Raise "
             "grid.radius_km."
         )
+
+    def _warn_of_far_hills(self) -> None:
+        """A zone may stop short of the rim, and start again on a hill beyond it."""
+        radius_km = self.study.grid.radius_km
+        reach_km = [clear_reach_km(each, self._eirp_dbw(each)) for each in self.receivers]
+        if far := [
+            each for each, km in zip(self.receivers, reach_km, strict=True) if km > radius_km
+        ]:
+            self.region.warnings.append(
+                f"A terminal on high ground in the main beam of {name_receivers(far)} could break "
+                f"the limit from about {max(reach_km):,.0f} km, and only {radius_km:g} km is "
+                "examined. Raise grid.radius_km if there are hills further out."
+            )
 
     def _enter_assumptions(self) -> None:
         lobe = "as given"
