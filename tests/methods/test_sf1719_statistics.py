@@ -183,3 +183,16 @@ def test_a_key_that_has_no_effect_is_refused(tables):
 def test_the_recorded_study_runs_again():
     first = run()
     assert geokit.run(first.study).results == first.results
+
+
+def test_no_receiver_passes_because_the_satellite_is_under_the_horizon():
+    with pytest.raises(InputError, match="No terminal ever has a satellite"):
+        run(statistics={"orbit": {"geostationary_longitude": -160}})
+
+
+def test_buildings_that_are_counted_twice_are_warned_of(tmp_path):
+    roofs = raster_around(tmp_path / "roofs.tif", PRAGUE, lambda *_: 10, degrees=0.1)
+    tables = {"propagation": P452, "terrain": {"clutter": str(roofs)}}
+    for loss_db in (0, 10):
+        warnings = run(statistics={"blockage": {"loss_db": loss_db}}, **tables).warnings
+        assert any("count them twice" in each for each in warnings) == bool(loss_db)

@@ -19,6 +19,7 @@ from geokit.interference.monte_carlo import Verdict, random_stream
 from geokit.interference.uplinks import Rain, Uplinks, Victim
 from geokit.methods.ledger import Ledger
 from geokit.methods.region import Region
+from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver, Terminal
 from geokit.methods.sf1719.paths import SHORTEST_M, find_paths, time_percents
 from geokit.methods.sf1719.tables import MOST_TERMINALS, MapTable, SharingStudy
@@ -182,6 +183,7 @@ class Statistics:
             if study.propagation.on_terrain:
                 frequency_ghz = receiver.frequency_ghz
                 scene = region.scene(index, site_transmits=False, frequency_ghz=frequency_ghz)
+                self._warn_of_roofs(scene)
             with blame(receiver.name):
                 paths = find_paths(study, scene, receiver, self.places, self.terminal.height_m)
                 if study.cell and study.site and receiver.elevation_deg is None:
@@ -203,6 +205,14 @@ class Statistics:
             if region.workers.progress:
                 region.workers.progress("Paths", index + 1, len(self.receivers))
         return victims
+
+    def _warn_of_roofs(self, scene: Scene) -> None:
+        drawn = self.table.clutter or any(self.table.blockage.loss_db)
+        if drawn and (scene.terrain.is_surface_model or self.study.terrain.clutter):
+            self.region.warnings.append(
+                "The terrain already holds buildings, so statistics.blockage and statistics.clutter "
+                "may count them twice, which understates the interference."
+            )
 
     def _drop_map_statements(self) -> None:
         """The scenes speak of a map's cells, and this study has none: each path is exact."""
@@ -240,6 +250,11 @@ class Statistics:
             self.region.warnings.append(
                 f"No terminal's channel overlaps that of {name_receivers(deaf)}. Check "
                 "propagation.frequency_ghz and statistics.band_mhz."
+            )
+        if unserved == 1:
+            raise InputError(
+                f"No terminal ever has a satellite above {self.table.min_elevation_deg:g}°, so none "
+                "transmits. Check statistics.orbit and statistics.min_elevation_deg."
             )
         if unserved > 0.01:
             self.region.warnings.append(
