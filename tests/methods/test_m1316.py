@@ -161,3 +161,14 @@ def doubts(study=QUICK, **tables):
 def test_a_key_of_the_other_way_is_warned_of():
     assert "no effect" not in doubts()
     assert "polarization has no effect" in doubts(propagation={"polarization": "vertical"})
+
+
+@pytest.mark.parametrize(
+    ("channel_mhz", "bandwidth_mhz", "share"), [(1611.39, 1.23, 0.75), (1612, 0.005, 0.25)]
+)
+def test_a_reduction_lowers_the_part_of_a_carrier_that_is_heard(channel_mhz, bandwidth_mhz, share):
+    system = {"channels_mhz": [channel_mhz], "bandwidth_mhz": bandwidth_mhz, "power_control_db": 10}
+    system |= {"mask_offset_mhz": [bandwidth_mhz / 2], "mask_db": [20]}
+    found = run(system=system).tables["channels"]["eirp_in_band_dbw_per_mhz"][0]
+    expected = -30 + 10 * math.log10(250 * (share / 10 + (1 - share) / 100))
+    assert found == pytest.approx(expected, abs=0.01)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
-from geokit.interference.budget import to_power
+from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.masks import Mask, generic_mask
 from geokit.interference.traffic import erlang_b, offered_erlang
 from geokit.methods.m1316.tables import CallStudy
@@ -99,9 +99,21 @@ class System:
         reduction_db = table.tdma_averaging_db + table.power_control_db
         if table.reductions_apply_to_mask:
             return below_db + reduction_db
-        # The carrier is reduced, and its skirts are not.
-        within = np.abs(offset_mhz) + self._listening_mhz / 2 <= table.bandwidth_mhz / 2 + 1e-9
-        return below_db + reduction_db * within
+        if not reduction_db:
+            return below_db
+        self._scene.assumptions.append(
+            f"The reductions of {reduction_db:g} dB lower the carrier, and not its emissions "
+            "outside the channel: see system.reductions_apply_to_mask."
+        )
+        # The telescope's channel may hold some of each.
+        edge_mhz, half_mhz = table.bandwidth_mhz / 2, self._listening_mhz / 2
+        low, high = (
+            np.clip(offset_mhz + each, -edge_mhz, edge_mhz) for each in (-half_mhz, half_mhz)
+        )
+        carrier = to_power(-mask.mean_below_db((low + high) / 2, np.maximum(high - low, 1e-9)))
+        carrier *= (high - low) / self._listening_mhz
+        skirts = np.maximum(to_power(-below_db) - carrier, 0)
+        return -to_decibels(skirts + carrier * to_power(-reduction_db))
 
     def _erlang(self, circuits: int) -> float:
         table = self._study.traffic
