@@ -172,3 +172,10 @@ def test_a_reduction_lowers_the_part_of_a_carrier_that_is_heard(channel_mhz, ban
     found = run(system=system).tables["channels"]["eirp_in_band_dbw_per_mhz"][0]
     expected = -30 + 10 * math.log10(250 * (share / 10 + (1 - share) / 100))
     assert found == pytest.approx(expected, abs=0.01)
+
+
+def test_a_carrier_beside_the_one_protected_frequency_is_warned_of():
+    beside = {"channels_mhz": [1610.73], "mask_offset_mhz": [0.615], "mask_db": [40]}
+    assert "40 dB stronger within 1610.6 to 1613.8 MHz" in doubts(system=beside)
+    assert "stronger" not in doubts(system=beside, protection={"band_mhz": [1610.6, 1613.8]})
+    assert "stronger" not in doubts()

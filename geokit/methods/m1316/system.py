@@ -15,6 +15,7 @@ from geokit.methods.scene import Scene
 # RA.769's spectral-line channel at 1.6 GHz.
 _LINE_BANDWIDTH_MHZ = 0.02
 _FREQUENCIES = 65
+_HYDROXYL_BANDS_MHZ = ((1610.6, 1613.8), (1660.0, 1660.5))
 
 
 class System:
@@ -34,7 +35,9 @@ class System:
         channels_mhz = np.sort(table.channels_mhz)
         self.frequencies_mhz = self._frequencies(channels_mhz)
         with blame("system"):
-            below_db = self._below_db(channels_mhz)
+            below_db = self._below_db(channels_mhz, self.frequencies_mhz)
+        if study.protection.band_mhz is None:
+            self._doubt_one_frequency(channels_mhz, below_db.min())
         # A beam has every n-th channel. That with the worst of them is the one simulated.
         in_beam = np.s_[below_db.min(axis=1).argmin() % table.reuse_factor :: table.reuse_factor]
         self.channels_mhz = channels_mhz[in_beam]
@@ -78,12 +81,25 @@ class System:
                 f"protection.band_mhz is {low:g} to {high:g}, far from propagation.frequency_ghz "
                 f"of {centre_mhz / 1000:g}. Make them agree."
             )
+        return self._across(low, high, channels_mhz)
+
+    def _across(self, low: float, high: float, channels_mhz: Floats) -> Floats:
         margin = min(self._listening_mhz, high - low) / 2
         low, high = low + margin, high - margin
         # A narrow carrier could slip between evenly spaced frequencies.
         return np.unique(np.r_[np.linspace(low, high, _FREQUENCIES), channels_mhz.clip(low, high)])
 
-    def _below_db(self, channels_mhz: Floats) -> Floats:
+    def _doubt_one_frequency(self, channels_mhz: Floats, heard_db: float) -> None:
+        for low, high in _HYDROXYL_BANDS_MHZ:
+            worst_db = self._below_db(channels_mhz, self._across(low, high, channels_mhz)).min()
+            if worst_db < heard_db - 1:
+                self._scene.warnings.append(
+                    f"Only {self.frequencies_mhz[0]:g} MHz is protected, and a call is up to "
+                    f"{heard_db - worst_db:.0f} dB stronger within {low:g} to {high:g} MHz. To "
+                    f"protect that band, set protection.band_mhz = [{low:g}, {high:g}]."
+                )
+
+    def _below_db(self, channels_mhz: Floats, frequencies_mhz: Floats) -> Floats:
         table = self._study.system
         if table.mask_db is None:
             mask = generic_mask(table.bandwidth_mhz, table.eirp_dbw_per_mhz)
@@ -94,7 +110,7 @@ class System:
         else:
             mask = Mask(np.array(table.mask_offset_mhz), np.array(table.mask_db))
             mask = mask.flat_within(table.bandwidth_mhz / 2)
-        offset_mhz = self.frequencies_mhz - channels_mhz[:, None]
+        offset_mhz = frequencies_mhz - channels_mhz[:, None]
         below_db = mask.mean_below_db(offset_mhz, self._listening_mhz)
         reduction_db = table.tdma_averaging_db + table.power_control_db
         if table.reductions_apply_to_mask:
