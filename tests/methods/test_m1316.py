@@ -7,6 +7,7 @@ import pytest
 
 import geokit
 from geokit import InputError, shipped
+from geokit.geo import make_stations
 from tests.support import SARDINIA, SARDINIA_TERRAIN, changed
 
 # Invented inputs, for which a separate implementation gave the distances below.
@@ -108,11 +109,11 @@ def test_terms_shrink_the_exclusion_zone_within_the_restriction_zone():
     assert 0 < areas[1] < areas[0] < result.results["restriction_area_km2"]
 
 
-def test_on_a_smooth_earth_the_restriction_zone_is_the_separation_circle():
-    """Two ways of placing callers, a ring's formula and squares on a map, must agree."""
-    result = run(
-        traffic={"beam_radius_km": 200}, grid={"cell_m": 1000}, restriction={"speed_km_per_h": 5}
-    )
+@pytest.mark.parametrize("map_km", [200, 500])
+def test_on_a_smooth_earth_the_restriction_zone_is_the_separation_circle(map_km):
+    """Two ways of placing callers must agree, even if the map is wider than the beam."""
+    grid = {"radius_km": map_km, "cell_m": 1000}
+    result = run(traffic={"beam_radius_km": 200}, grid=grid, restriction={"speed_km_per_h": 5})
     radius_km = math.sqrt(result.results["restriction_area_km2"] / math.pi)
     assert radius_km == pytest.approx(result.results["separation_km"], abs=2.5)
 
@@ -179,3 +180,13 @@ def test_a_carrier_beside_the_one_protected_frequency_is_warned_of():
     assert "40 dB stronger within 1610.6 to 1613.8 MHz" in doubts(system=beside)
     assert "stronger" not in doubts(system=beside, protection={"band_mhz": [1610.6, 1613.8]})
     assert "stronger" not in doubts()
+
+
+def test_more_local_traffic_than_the_circuits_carry_is_warned_of():
+    assert "turn away 80 % of restriction.erlang" in doubts(restriction={"erlang": 300})
+
+
+def test_a_zone_that_takes_in_every_town_is_not_blamed_on_the_map():
+    towns = make_stations(latitude=[50.1, 50.2], longitude=[15, 15], population=[100, 200])
+    with pytest.raises(InputError, match="every place that calls come from"):
+        run(restriction={"population": {"source": towns}})

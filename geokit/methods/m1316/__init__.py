@@ -264,9 +264,10 @@ class PhoneSeparation(Job):
         if (table := study.restriction) is not None:
             where = "evenly over land and sea" if table.population is None else "where people live"
             scene.assumptions.append(
-                f"For the zones, {self.steps.local.erlang:.4g} erlang is placed on the map, "
-                f"{where}, in squares of {self.ground.lattice.side_m:,.0f} m that each have one "
-                "cell's path."
+                f"For the zones, {self.steps.local.erlang:.4g} erlang is placed within "
+                f"{self.ground.callers_km:.0f} km, {where}, in squares of "
+                f"{self.ground.lattice.side_m:,.0f} m that each have one cell's path. Calls from "
+                "further away are left out."
             )
             if table.speed_km_per_h or table.power_control_range_db:
                 scene.assumptions.append(

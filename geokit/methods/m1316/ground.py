@@ -40,6 +40,9 @@ class Ground:
         self.lattice = Lattice(scene.grid.plane, radius_m, side_m)
         self.east_m, self.north_m = self.lattice.centres_m()
         self.on_map = np.hypot(self.east_m, self.north_m) <= radius_m
+        # The beam's own traffic must not be thinned out over a map that is wider than the beam.
+        own = study.restriction is not None and study.restriction.erlang is not None
+        self.callers_km = min(radius_m / 1000, math.inf if own else study.traffic.beam_radius_km)
         self._distances_m = np.geomspace(_NEAREST_M, 1e7, _DISTANCES)
 
     @cached_property
@@ -100,15 +103,20 @@ class Ground:
     def weights(self) -> Floats:
         """How likely a call is to come from each square."""
         restriction = self._study.restriction
+        near = self.on_map & (np.hypot(self.east_m, self.north_m) <= 1000 * self.callers_km)
+        if not near.any():
+            raise InputError(
+                "grid.cell_m is too coarse to place callers within the beam. Lower it."
+            )
         if restriction is None or restriction.population is None:
-            return self.on_map.astype(float)
+            return near.astype(float)
         with blame("restriction.population"):
             people = restriction.population.count(
                 self.lattice, self._scene.terrain.coast.land, self._scene
             )
-        if not people[self.on_map].any():
-            raise InputError("restriction.population puts nobody within grid.radius_km.")
-        return people * self.on_map
+        if not people[near].any():
+            raise InputError(f"restriction.population puts nobody within {self.callers_km:.0f} km.")
+        return people * near
 
 
 @dataclass

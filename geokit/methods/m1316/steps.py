@@ -69,6 +69,8 @@ class Steps:
         self._weights: Floats = np.empty(0)
         if (table := study.restriction) is not None:
             self._weights = ground.weights()
+            if table.erlang:
+                system.warn_of_blocking(table.erlang, "restriction.erlang")
             self.local = replace(
                 self.callers,
                 erlang=table.erlang or system.erlang,
@@ -174,7 +176,13 @@ class Steps:
         step = self._search(
             label, self.local, zoning, lowest=lowest, highest=highest, start=start, step=16
         )
-        rim = 1.0 if step is None else self._scene.rim_share(self._ground.map_db < step.size)
+        rim = self._scene.rim_share(self._ground.map_db < (highest if step is None else step.size))
+        if step is None and rim <= 0.5:
+            raise InputError(
+                f"{label}: it takes in every place that calls come from, out to a loss of "
+                f"{highest} dB, so the traffic has nowhere to go. Widen restriction.population or "
+                "the beam, or lower restriction.erlang."
+            )
         if step is None or rim > 0.5:
             raise InputError(
                 f"{label}: it swallows the map, so its true edge lies further out. Raise "

@@ -46,14 +46,10 @@ class System:
             scene.assumptions.append(
                 f"The beam has one channel in {table.reuse_factor}, among them the most harmful."
             )
-        circuits = len(self.channels_mhz) * table.calls_per_channel
-        self.erlang = self._erlang(circuits)
-        self.blocked_percent = 100 * erlang_b(self.erlang, circuits)
-        if self.blocked_percent > 10:
-            scene.warnings.append(
-                f"The beam's {circuits:,} circuits turn away {self.blocked_percent:.0f} % of "
-                "calls. Check system.calls_per_channel: too few understate the interference."
-            )
+        self._circuits = len(self.channels_mhz) * table.calls_per_channel
+        self.erlang = self._erlang(self._circuits)
+        self.blocked_percent = 100 * erlang_b(self.erlang, self._circuits)
+        self.warn_of_blocking(self.erlang, "its calls")
         scene.settings["System"] = (
             f"{table.access}, {len(self.channels_mhz)} × {table.bandwidth_mhz:g} MHz from "
             f"{self.channels_mhz[0]:g} MHz, {table.eirp_dbw_per_mhz:.1f} dB(W/MHz) at "
@@ -63,6 +59,13 @@ class System:
             f"{self.erlang:.4g} erlang within {study.traffic.beam_radius_km:g} km, in calls of "
             f"{study.traffic.call_s:g} s"
         )
+
+    def warn_of_blocking(self, erlang: float, name: str) -> None:
+        if (percent := 100 * erlang_b(erlang, self._circuits)) > 10:
+            self._scene.warnings.append(
+                f"The beam's {self._circuits:,} circuits turn away {percent:.0f} % of {name}. "
+                "Check system.calls_per_channel: too few understate the interference."
+            )
 
     def _frequencies(self, channels_mhz: Floats) -> Floats:
         centre_mhz, band_mhz = (
