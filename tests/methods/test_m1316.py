@@ -190,3 +190,16 @@ def test_a_zone_that_takes_in_every_town_is_not_blamed_on_the_map():
     towns = make_stations(latitude=[50.1, 50.2], longitude=[15, 15], population=[100, 200])
     with pytest.raises(InputError, match="every place that calls come from"):
         run(restriction={"population": {"source": towns}})
+
+
+def test_a_zone_within_the_horizon_is_warned_of():
+    result = run(restriction={"erlang": 1}, exclusion={"reduction_db": 35})
+    doubted = [each.split(":")[0] for each in result.warnings if "within the horizon" in each]
+    assert doubted == ["Exclusion zone"]
+
+
+def test_the_answer_says_when_the_edge_may_have_set_it_and_when_nothing_is_needed():
+    assert "must stay at least" in run(traffic={"beam_radius_km": 100}).answer
+    quiet = run(system={"eirp_dbw_per_4khz": -150}, restriction={"erlang": 1}).answer
+    assert "need no separation from Dish" in quiet
+    assert quiet.endswith("no restriction zone is needed.")

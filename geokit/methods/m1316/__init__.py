@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geokit.arrays import Booleans
 from geokit.geo.plane import WGS84, disc
 from geokit.geo.polygons import area_km2, to_wgs84
 from geokit.interference.budget import received_level, to_decibels
@@ -101,11 +100,6 @@ class PhoneSeparation(Job):
             layers["channel_separation"] = replace(
                 self._circles(names, "Separation by channel", "contour"), visible=False
             )
-        answer = (
-            f"By {self._model}, satellite phones must stay {band.size:g} km from "
-            f"{study.site.name}: {verdict.percent:.1f} % of observations are then spoilt, and "
-            f"{study.protection.max_percent:g} % may be"
-        )
         for name, step in reversed(zones.items()):  # The first zone gets the strongest colour.
             layers[f"{name}_zone"] = self._zone(name, step)
             area = float(layers[f"{name}_zone"].features["area_km2"].sum())
@@ -114,12 +108,8 @@ class PhoneSeparation(Job):
                 f"{name}_area_km2": area,
                 f"{name}_spoilt_percent": step.judged.verdict.percent,
             }
-            answer += f"; the {name} zone covers {area:,.0f} km²"
 
-        if (
-            zones
-            and (self.scene.polar()[1][self._within(zones["restriction"])] > 1000 * band.size).any()
-        ):
+        if zones and steps.reach_km(zones["restriction"]) > band.size:
             self.scene.warnings.append(
                 "The restriction zone reaches beyond the separation distance, which takes callers "
                 "to be spread evenly. The circle alone may not protect the telescope."
@@ -149,13 +139,27 @@ class PhoneSeparation(Job):
         )
         marks = {name: step.size for name, step in zone_cases.items() if step.size}
         return self.scene.result(
-            answer + ".",
+            self._answer(band, zones, results),
             results,
             rasters=self._rasters(marks),
             layers=layers,
             tables=statistics.tables | {"channels": table},
             curves=statistics.curves,
         )
+
+    def _answer(self, band: Step, zones: dict[str, Step], results: dict[str, Any]) -> str:
+        apart = f"must stay {'at least ' * band.at_edge}{band.size:g} km"
+        answer = (
+            f"By {self._model}, satellite phones {apart if band.size else 'need no separation'} "
+            f"from {self.study.site.name}: {band.judged.verdict.percent:.1f} % of observations are "
+            f"then spoilt, and {self.study.protection.max_percent:g} % may be"
+        )
+        for name, step in zones.items():
+            area = f"{'at least ' * step.at_edge}{results[f'{name}_area_km2']:,.0f} km²"
+            answer += (
+                f"; the {name} zone covers {area}" if step.size else f"; no {name} zone is needed"
+            )
+        return answer + "."
 
     def _circles(self, radii_km: dict[str, float], title: str, kind: Any) -> Layer:
         drawn = {name: km for name, km in radii_km.items() if km}
@@ -172,11 +176,8 @@ class PhoneSeparation(Job):
             description="Beyond it, evenly spread calls need no limits.",
         )
 
-    def _within(self, step: Step) -> Booleans:
-        return self.ground.map_db < step.size
-
     def _zone(self, name: str, step: Step) -> Layer:
-        shape = self.scene.trace(self._within(step))
+        shape = self.scene.trace(self.ground.map_db < step.size)
         title = f"{name.capitalize()} zone"
         row = {
             "name": title,
@@ -230,6 +231,8 @@ class PhoneSeparation(Job):
             "The method is that of ITU-R M.1316-1, for land and maritime terminals. Calls are "
             "simulated in continuous time, each with a time percentage of its own.",
             "The traffic stays the same as a zone grows: its callers are placed outside it.",
+            "Each call reaches the dish from the horizontal, as in equation (10), whatever its "
+            "horizon.",
             f"A size that cannot be told from {study.protection.max_percent:g} % after "
             f"{study.monte_carlo.max_batches} batches counts as not protecting.",
         ]
@@ -256,6 +259,12 @@ class PhoneSeparation(Job):
             scene.warnings.append(
                 "The prescribed loss leaves out ducting, and at small time percentages can be over "
                 '40 dB too great. Set propagation.model = "P.452" to see what that changes.'
+            )
+        if (antenna := study.system.antenna) is not None:
+            way = "random" if antenna.azimuth_deg is None else f"{antenna.azimuth_deg:g}°"
+            scene.assumptions.append(
+                f"Each terminal points at an elevation of {antenna.pointing_elevation_deg:g}°, and "
+                f"its azimuth is {way}."
             )
         if study.traffic.beam_radius_km < 500:
             scene.assumptions.append(

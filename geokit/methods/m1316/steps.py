@@ -34,9 +34,12 @@ class Judged:
 
 @dataclass(frozen=True)
 class Step:
+    """With `at_edge`, the edge of the simulated area may have made the answer too small."""
+
     size: float
     found: Found
     judged: Judged
+    at_edge: bool = False
 
 
 class Steps:
@@ -160,12 +163,21 @@ class Steps:
                 f"{label}: {step.size:g} km is near the edge of the {edge_km:g} km simulated, so "
                 f"it may be too small. Raise {key}."
             )
-        if not on_terrain and step.size < (horizon_km := sum(self._ground.smooth.horizons_km)):
+        self._doubt_within_horizon(label, step.size)
+        return replace(step, at_edge=step.size > _NEAR_EDGE * edge_km)
+
+    def reach_km(self, step: Step) -> float:
+        """How far a zone's farthest cell is."""
+        inside = self._ground.map_db < step.size
+        return float(self._scene.polar()[1].max(where=inside, initial=0)) / 1000
+
+    def _doubt_within_horizon(self, label: str, distance_km: float) -> None:
+        horizon_km = sum(self._ground.smooth.horizons_km)
+        if not self._study.propagation.on_terrain and distance_km < horizon_km:
             self._scene.warnings.append(
-                f"{label}: {step.size:g} km is within the horizon, at {horizon_km:.0f} km, where "
-                "the prescribed loss is out of its range."
+                f"{label}: {distance_km:.0f} km is within the horizon, at {horizon_km:.0f} km, "
+                "where the prescribed loss is out of its range."
             )
-        return step
 
     def _contour_search(
         self, label: str, ceiling_db: float, zoning: Callable[[float], Zoning]
@@ -196,7 +208,8 @@ class Steps:
             self._scene.warnings.append(
                 f"{label}: it reaches the map's rim, and is cut off there. Raise grid.radius_km."
             )
-        return step
+        self._doubt_within_horizon(label, self.reach_km(step))
+        return replace(step, at_edge=rim > 0)
 
     def _search(
         self, label: str, callers: Callers, zoning: Callable[[float], Zoning], **bounds: int
