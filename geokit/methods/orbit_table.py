@@ -54,6 +54,7 @@ class OrbitTable(Table):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         self.require_one(*_KINDS)
+        self.require_one("pattern", "plane_spacing_deg", optional=True)
         kind = self.given(*_KINDS)[0]
         needed, optional = _KINDS[kind]
         for key in needed:
@@ -93,7 +94,10 @@ class OrbitTable(Table):
             model = f"Satellites keep Keplerian orbits whose nodes {nodes}"
             if kind == "planes":
                 made = walker(**{key: as_list(keys[key])[0] for key in keys}, earth=self.earth)
-                model += f", in a Walker {self.pattern or 'delta'} of phasing {self.phasing or 0:g}"
+                shape = self.pattern or "delta"
+                if self.plane_spacing_deg is not None:
+                    shape = f"pattern with planes {self.plane_spacing_deg:g}° apart,"
+                model += f", in a Walker {shape} of phasing {self.phasing or 0:g}"
             else:
                 made = Keplerian(**keys)
         figure = f"a sphere of {self.earth_radius_km:g} km" if self.earth_radius_km else "WGS 84"

@@ -51,6 +51,8 @@ class Earth:
         self, *, latitude: ArrayLike, longitude: ArrayLike, altitude_m: ArrayLike = 0.0
     ) -> Floats:
         """The positions of places. `altitude_m` is above this figure, not above the ground."""
+        for each in np.extract(np.abs(latitude) > 90, latitude)[:1]:
+            require_range("latitude", each, -90, 90)
         north, east, up_km = np.radians(latitude), np.radians(longitude), np.divide(altitude_m, 1e3)
         normal_km = self._normal_km(north)
         level_km = (normal_km + up_km) * np.cos(north)

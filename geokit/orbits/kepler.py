@@ -112,6 +112,8 @@ def walker(
     """
     require_range("planes", planes, 1, MOST_SATELLITES)
     require_range("satellites_per_plane", satellites_per_plane, 1, MOST_SATELLITES // planes)
+    if planes % 1 or satellites_per_plane % 1:
+        raise InputError("planes and satellites_per_plane must be whole numbers.")
     require_range("altitude_km", altitude_km, 100, 390_000)
     require_range("phasing", phasing, 0, planes)
     if pattern not in _NODE_SPANS_DEG:

@@ -178,3 +178,13 @@ def test_the_table_makes_each_kind_and_names_mistakes():
         enter(**SHELL, eccentricity=0.1)
     with pytest.raises(InputError, match="underground"):
         enter(semi_major_axis_km=8000, inclination_deg=0, eccentricity=0.5)
+
+
+def test_slips_that_would_give_a_plausible_sky_are_refused():
+    shell = {"planes": 6, "satellites_per_plane": 11, "altitude_km": 780, "inclination_deg": 86}
+    with pytest.raises(InputError, match="latitude is 116"):
+        walker(**shell).sight(0, latitude=116.4, longitude=39.9)
+    with pytest.raises(InputError, match="whole numbers"):
+        walker(**shell | {"satellites_per_plane": 66 / 7})
+    with pytest.raises(ValueError, match="both pattern and plane_spacing_deg"):
+        OrbitTable(**shell, pattern="star", plane_spacing_deg=31.6)
