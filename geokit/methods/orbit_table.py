@@ -94,7 +94,7 @@ class OrbitTable(Table):
             model = f"Satellites keep Keplerian orbits whose nodes {nodes}"
             if kind == "planes":
                 made = walker(**{key: as_list(keys[key])[0] for key in keys}, earth=self.earth)
-                shape = self.pattern or "delta"
+                shape: str = self.pattern or "delta"
                 if self.plane_spacing_deg is not None:
                     shape = f"pattern with planes {self.plane_spacing_deg:g}° apart,"
                 model += f", in a Walker {shape} of phasing {self.phasing or 0:g}"

@@ -210,7 +210,7 @@ class Statistics:
         drawn = self.table.clutter or any(self.table.blockage.loss_db)
         if drawn and (scene.terrain.is_surface_model or self.study.terrain.clutter):
             self.region.warnings.append(
-                "The terrain already holds buildings, so statistics.blockage and statistics.clutter "
+                "The terrain already holds buildings, so statistics.blockage and clutter "
                 "may count them twice, which understates the interference."
             )
 
@@ -253,8 +253,8 @@ class Statistics:
             )
         if unserved == 1:
             raise InputError(
-                f"No terminal ever has a satellite above {self.table.min_elevation_deg:g}°, so none "
-                "transmits. Check statistics.orbit and statistics.min_elevation_deg."
+                f"No terminal ever has a satellite above {self.table.min_elevation_deg:g}°, so "
+                "none transmits. Check statistics.orbit and statistics.min_elevation_deg."
             )
         if unserved > 0.01:
             self.region.warnings.append(
