@@ -15,6 +15,11 @@ from geokit.methods.tables import AnyModelTable, Height, TerrainStudy, as_list
 from geokit.result import Layer, Result
 from geokit.workers import Workers
 
+# Free space over one wavelength.
+_WAVELENGTH_LOSS_DB = 22.0
+# Only P.525 and P.526 go higher, and they have no gases.
+_CLEAR_AIR_GHZ = 50.0
+
 
 class LossTable(Table):
     height_m: Height
@@ -38,6 +43,11 @@ class LossMap(Job):
         self.study = study
         self.scene = Scene(study, workers, site_transmits=study.loss.site_transmits)
         self.scene.check_far_height(study.loss.height_m)
+        if (frequency_ghz := study.propagation.frequency_ghz) > _CLEAR_AIR_GHZ:
+            self.scene.warnings.append(
+                f"At {frequency_ghz:g} GHz the air can take much of the signal, and the model "
+                f"leaves that out. For {frequency_ghz:g} MHz, write {frequency_ghz / 1000:g}."
+            )
         role = "Receivers" if study.loss.site_transmits else "Transmitters"
         self.scene.settings[role] = f"one in each cell, {study.loss.height_m:g} m above the ground"
 
@@ -62,7 +72,15 @@ class LossMap(Job):
             f"{lowest_db:.0f} to {highest_db:.0f} dB"
         )
         if contours:
-            answer += f", and is under {levels[0]:g} dB over {contours[0]['area_km2']:,.0f} km²"
+            least = "at least " * (scene.rim_share(scene.under(height_m, levels[0])) > 0)
+            size_km2 = contours[0]["area_km2"]
+            size = f"{size_km2:,.0f}" if size_km2 >= 10 else f"{size_km2:g}"
+            answer += f", and is under {levels[0]:g} dB over {least}{size} km²"
+        if lowest_db < _WAVELENGTH_LOSS_DB:
+            scene.warnings.append(
+                f"Losses under {_WAVELENGTH_LOSS_DB:g} dB are within a wavelength of the site, "
+                "where no model holds. Check propagation.frequency_ghz."
+            )
         layers = {}
         if drawn := [contour for contour in contours if not contour["geometry"].is_empty]:
             layers["contours"] = Layer(

@@ -99,3 +99,22 @@ def test_p1546_warns_when_its_base_station_is_the_lower_antenna(study_with):
     for site_transmits in (False, True):
         study = changed(study_with("P.1546"), loss={"site_transmits": site_transmits})
         assert ("not reciprocal" in " ".join(geokit.check(study).warnings)) != site_transmits
+
+
+def test_free_space_doubts_a_frequency_and_marks_a_cut_off_area():
+    def run(frequency_ghz):
+        return geokit.run(
+            {
+                "method": "loss",
+                "site": {"latitude": 50, "longitude": 15, "height_m": 10},
+                "grid": {"radius_km": 0.3, "cell_m": 5},
+                "propagation": {"model": "P.525", "frequency_ghz": frequency_ghz},
+                "loss": {"height_m": 10, "contours_db": 200},
+            }
+        )
+
+    assert "For 1400 MHz, write 1.4." in run(1400).warnings[0]
+    assert "within a wavelength" in run(0.001).warnings[-1]
+    usual = run(1.4)
+    assert len(usual.warnings) == 1
+    assert usual.answer.endswith("over at least 0.28 km².")
