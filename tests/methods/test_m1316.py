@@ -7,6 +7,7 @@ import pytest
 
 import geokit
 from geokit import InputError, shipped
+from geokit.geo import make_stations
 from tests.support import SARDINIA, SARDINIA_TERRAIN, changed
 
 # Invented inputs, for which a separate implementation gave the distances below.
@@ -108,11 +109,11 @@ def test_terms_shrink_the_exclusion_zone_within_the_restriction_zone():
     assert 0 < areas[1] < areas[0] < result.results["restriction_area_km2"]
 
 
-def test_on_a_smooth_earth_the_restriction_zone_is_the_separation_circle():
-    """Two ways of placing callers, a ring's formula and squares on a map, must agree."""
-    result = run(
-        traffic={"beam_radius_km": 200}, grid={"cell_m": 1000}, restriction={"speed_km_per_h": 5}
-    )
+@pytest.mark.parametrize("map_km", [200, 500])
+def test_on_a_smooth_earth_the_restriction_zone_is_the_separation_circle(map_km):
+    """Two ways of placing callers must agree, even if the map is wider than the beam."""
+    grid = {"radius_km": map_km, "cell_m": 1000}
+    result = run(traffic={"beam_radius_km": 200}, grid=grid, restriction={"speed_km_per_h": 5})
     radius_km = math.sqrt(result.results["restriction_area_km2"] / math.pi)
     assert radius_km == pytest.approx(result.results["separation_km"], abs=2.5)
 
@@ -151,3 +152,54 @@ def test_on_terrain_with_population_and_any_number_of_threads():
 def test_refusals(tables, cause):
     with pytest.raises(InputError, match=cause):
         run(**tables)
+
+
+def doubts(study=QUICK, **tables):
+    """The warnings that come before any simulation."""
+    return " ".join(geokit.check(changed(study, **tables)).warnings)
+
+
+def test_a_key_of_the_other_way_is_warned_of():
+    assert "no effect" not in doubts()
+    assert "polarization has no effect" in doubts(propagation={"polarization": "vertical"})
+
+
+@pytest.mark.parametrize(
+    ("channel_mhz", "bandwidth_mhz", "share"), [(1611.39, 1.23, 0.75), (1612, 0.005, 0.25)]
+)
+def test_a_reduction_lowers_the_part_of_a_carrier_that_is_heard(channel_mhz, bandwidth_mhz, share):
+    system = {"channels_mhz": [channel_mhz], "bandwidth_mhz": bandwidth_mhz, "power_control_db": 10}
+    system |= {"mask_offset_mhz": [bandwidth_mhz / 2], "mask_db": [20]}
+    found = run(system=system).tables["channels"]["eirp_in_band_dbw_per_mhz"][0]
+    expected = -30 + 10 * math.log10(250 * (share / 10 + (1 - share) / 100))
+    assert found == pytest.approx(expected, abs=0.01)
+
+
+def test_a_carrier_beside_the_one_protected_frequency_is_warned_of():
+    beside = {"channels_mhz": [1610.73], "mask_offset_mhz": [0.615], "mask_db": [40]}
+    assert "40 dB stronger within 1610.6 to 1613.8 MHz" in doubts(system=beside)
+    assert "stronger" not in doubts(system=beside, protection={"band_mhz": [1610.6, 1613.8]})
+    assert "stronger" not in doubts()
+
+
+def test_more_local_traffic_than_the_circuits_carry_is_warned_of():
+    assert "turn away 80 % of restriction.erlang" in doubts(restriction={"erlang": 300})
+
+
+def test_a_zone_that_takes_in_every_town_is_not_blamed_on_the_map():
+    towns = make_stations(latitude=[50.1, 50.2], longitude=[15, 15], population=[100, 200])
+    with pytest.raises(InputError, match="every place that calls come from"):
+        run(restriction={"population": {"source": towns}})
+
+
+def test_a_zone_within_the_horizon_is_warned_of():
+    result = run(restriction={"erlang": 1}, exclusion={"reduction_db": 35})
+    doubted = [each.split(":")[0] for each in result.warnings if "within the horizon" in each]
+    assert doubted == ["Exclusion zone"]
+
+
+def test_the_answer_says_when_the_edge_may_have_set_it_and_when_nothing_is_needed():
+    assert "must stay at least" in run(traffic={"beam_radius_km": 100}).answer
+    quiet = run(system={"eirp_dbw_per_4khz": -150}, restriction={"erlang": 1}).answer
+    assert "need no separation from Dish" in quiet
+    assert quiet.endswith("no restriction zone is needed.")
