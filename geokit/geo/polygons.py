@@ -1,6 +1,5 @@
 """The one way from raster cells to polygons, and from projected polygons to WGS 84."""
 
-
 import numpy as np
 import shapely
 from affine import Affine

@@ -1,6 +1,7 @@
 """The study tables that all methods on terrain share."""
 
 from abc import abstractmethod
+from itertools import chain
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import geopandas as gpd
@@ -167,9 +168,10 @@ class AnyModelTable(PropagationTable):
             reasons["area_width_m"] = "while location_percent is 50"
         if self.environment in OPEN_ENVIRONMENTS:
             reasons["receiver_clutter_m"] = f'while environment is "{self.environment}"'
-        for model, keys in MODEL_KEYS.items():
-            others = (key for key in keys if key not in MODEL_KEYS[self.model])
-            reasons |= dict.fromkeys(others, f"with {self.model}: it is a key of {model}")
+        for key in chain(*MODEL_KEYS.values()):
+            owners = [model for model, keys in MODEL_KEYS.items() if key in keys]
+            if self.model not in owners:
+                reasons[key] = f"with {self.model}: it is a key of {' and '.join(owners)}"
         return reasons
 
 

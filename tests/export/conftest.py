@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 import geokit
+from tests.export.reader import Reader
 from tests.support import AWKWARD_NAME, ZONE_STUDY, changed
 
 
@@ -48,3 +49,17 @@ def qgis_python():
     if not found:
         pytest.skip("no QGIS: install python3-qgis, or set GEOKIT_QGIS_PYTHON to its Python")
     return program
+
+
+@pytest.fixture
+def open_page(browser):
+    readers = []
+
+    def open_one(path, **device):
+        readers.append(Reader(browser, path, **device))
+        return readers[-1]
+
+    yield open_one
+    for reader in readers:
+        reader.page.context.close()
+        assert reader.complaints == []

@@ -96,8 +96,9 @@ function trueEdges(shape, parts) {
   });
 }
 
-function shapeLayer(shapes, middle, lookOf) {
+function shapeLayer(shapes, middle, lookOf, wanted = () => true) {
   const drawn = shapes.flatMap((shape, index) => {
+    if (!wanted(index)) return [];
     // Clicks are answered by the readout, for all layers at once.
     const look = { interactive: false, smoothFactor: 0, ...lookOf(index) };
     const parts = latLngs(shape, middle);

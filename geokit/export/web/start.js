@@ -36,14 +36,12 @@ async function build(map, content) {
     map.createPane(`layer-${order}`).style.zIndex = 300 + order + (layer.kind === "station" ? 150 : 0);
     layer.shapes = await unpackShapes(layer.shapes);
     const lookOf = (index) => ({ pane: `layer-${order}`, ...symbolLook(layer.symbols[layer.symbolOf[index]]) });
-    // Zones and contours that have names of their own each get a switch.
+    // Each class that has a name of its own gets a switch.
     const apart = layer.symbols.length > 1 && layer.symbols[0].name !== null;
-    layer.parts = (apart ? layer.symbols : [null]).map((symbol, index) => ({
+    layer.parts = (apart ? layer.symbols : [null]).map((symbol, kind) => ({
       title: symbol ? symbol.label : layer.title,
       symbols: symbol ? [symbol] : layer.symbols,
-      drawn: symbol
-        ? shapeLayer([layer.shapes[index]], middle, () => lookOf(index))
-        : shapeLayer(layer.shapes, middle, lookOf),
+      drawn: shapeLayer(layer.shapes, middle, lookOf, (index) => !symbol || layer.symbolOf[index] === kind),
     }));
   }
 
