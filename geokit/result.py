@@ -42,17 +42,20 @@ class Layer:
     Attributes:
         features: The `name` column, where there is one, labels each.
         kind: How to draw them. A zone is filled; an outline and a contour are not.
+            A link is a line.
         value_column, unit: A column to colour them by.
         visible: Whether a map opens with the layer switched on.
+        class_column: Or a column of words, in which "fails" stands out.
     """
 
     features: gpd.GeoDataFrame = field(repr=False)
     title: str
-    kind: Literal["zone", "outline", "contour", "block", "station"]
+    kind: Literal["zone", "outline", "contour", "block", "link", "station"]
     description: str = ""
     value_column: str | None = None
     unit: str = ""
     visible: bool = True
+    class_column: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,7 +129,8 @@ class PathResult:
 
     Attributes:
         by_mechanism: The total `loss_db` and each mechanism's own loss, at `time_percent`.
-        losses: The same for a range of `time_percent`, which are shares of the `period`.
+        losses: The same for a range of `time_percent`, which are shares of the `period`. A model
+            with no statistics of time has one row, and its `time_percent` is None.
         profile: For each point: `distance_km`, `ground_m`, `clutter_m`, `zone`, `earth_bulge_m`,
             `direct_ray_m` and `fresnel_radius_m`. The ray is straight over ground plus bulge.
         ends: The names of the transmitter and the receiver.
@@ -136,7 +140,7 @@ class PathResult:
 
     title: str
     answer: str
-    time_percent: float
+    time_percent: float | None
     period: str
     by_mechanism: dict[str, float]
     losses: pd.DataFrame = field(repr=False)
