@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 # Imported only when a study names them.
 METHODS = {
     "F.1766": "geokit.methods.f1766:ExclusionZone",
+    "M.1039": "geokit.methods.m1039:LandMobileSharing",
     "M.1316": "geokit.methods.m1316:PhoneSeparation",
     "SF.1719": "geokit.methods.sf1719:UplinkSharing",
     "coordination": "geokit.methods.coordination:Coordination",

@@ -1,0 +1,95 @@
+"""Annex 1: four coordination contours round each station, and the chance of interference."""
+
+from typing import Any
+
+import pandas as pd
+
+from geokit.interference.budget import received_level, to_decibels
+from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, without_shapes
+from geokit.methods.m1039.surroundings import Surroundings, name_model
+from geokit.methods.m1039.tables import CoordinationTable, SharingStudy
+
+ASSUMPTIONS = [
+    "Annex 1 reads its distances from a curve, Figure 2. Another model stands in for it, as the "
+    "settings say. Equations (16) to (30) follow the text's definitions; the channel bias is taken "
+    "to multiply, and no probability passes 1.",
+    "A mobile's contours are drawn for a mobile at its base station, and move with it. Annex 1's "
+    "probabilities take terminals as evenly spread over the satellite's coverage.",
+]
+_DBM_PER_DBW = 30
+
+
+class Coordination:
+    def __init__(self, study: SharingStudy, table: CoordinationTable, miss: float) -> None:
+        self.study, self.table, self.miss = study, table, miss
+        self.rows: list[dict[str, Any]] = []
+        self.service: list[dict[str, Any]] = []
+
+    def add(self, around: Surroundings) -> None:
+        table, terminal, mobile = self.table, self.study.terminal, self.study.land_mobile
+        base_dbi = around.own("gain_dbi", table.base_gain_dbi) - table.base_feeder_loss_db
+        carriers = max(1, mobile.bandwidth_khz / terminal.bandwidth_khz * table.several_carriers)
+        eirp_dbm = terminal.eirp_dbw + _DBM_PER_DBW + to_decibels(carriers)  # (26)
+        # (5) and (11).
+        base_dbm = table.base_sensitivity_dbm - table.base_protection_ratio_db
+        mobile_dbm = table.mobile_sensitivity_dbm - table.mobile_protection_ratio_db
+        idle_dbi = mobile.gain_dbi - table.mobile_feeder_loss_db
+        shared_db = table.multiple_systems_db
+        # (7), (14), (13) and (15).
+        for name, in_call, height_m, gain_dbi, limit_dbm in (
+            ("Base, in a call", True, around.height_m, base_dbi, base_dbm - shared_db),
+            ("Base, idle", False, around.height_m, base_dbi, table.base_squelch_dbm),
+            ("Mobile, in a call", True, mobile.height_m, mobile.gain_dbi, mobile_dbm - shared_db),
+            ("Mobile, idle", False, mobile.height_m, idle_dbi, table.mobile_squelch_dbm),
+        ):
+            level_dbm = received_level(
+                eirp_dbm, loss_db=0, gain_dbi=gain_dbi, rejection_db=table.isolation_db
+            )
+            row = around.contour(name, float(level_dbm - limit_dbm), height_m)
+            self.rows.append(row | self._probabilities(row["area_km2"], in_call))
+
+        links = {"Mobile to base": mobile.eirp_dbw + base_dbi - table.base_sensitivity_dbm}  # (2)
+        if (base_dbw := around.own("eirp_dbw", table.base_eirp_dbw)) is not None:
+            links["Base to mobile"] = (
+                base_dbw + mobile.gain_dbi - table.mobile_sensitivity_dbm
+            )  # (9)
+        self.service += [
+            around.contour(name, level + _DBM_PER_DBW, around.height_m, mobile.height_m)
+            for name, level in links.items()
+        ]
+
+    def _probabilities(self, area_km2: float, in_call: bool) -> dict[str, float]:
+        table, system = self.table, self.study.system
+        within = system.active_terminals * min(1, area_km2 / system.coverage_km2)  # (17)
+        blind = min(1, table.usage * table.channel_bias * within / system.channels)  # (21)
+        total = min(1, blind * table.gateway_factor * (self.miss if in_call else 1))  # (27) to (30)
+        calling = self.study.land_mobile.activity_erlang
+        share = calling / (2 if table.push_to_talk else 1) if in_call else 1 - calling
+        return {
+            "unscanned_probability": rounded(blind),
+            "probability": rounded(total),
+            "share_of_time": rounded(total * share),
+        }
+
+    def part(self) -> Part:
+        contours, service = without_shapes(self.rows), without_shapes(self.service)
+        widest = max(contours, key=lambda row: row["distance_km"])
+        likeliest = max(row["probability"] for row in contours)
+        layers = contour_layers(
+            "coordination",
+            self.rows,
+            title="Coordination contours",
+            kind="outline",
+            description="A terminal inside can disturb the receiver (Annex 1).",
+        ) | contour_layers(
+            "service_areas", self.service, title="Service areas", kind="outline", visible=False
+        )
+        reach = "beyond" if any(row["cut_off"] for row in contours) else "to"
+        return Part(
+            finding=f"coordination reaches {reach} {widest['distance_km']:,.0f} km from a station, "
+            f"with a chance of interference of up to {one_in(likeliest)}",
+            model=name_model(self.study),
+            results={"contours": contours, "service_areas": service},
+            layers=layers,
+            tables={"coordination_distances": pd.DataFrame(contours)},
+        )

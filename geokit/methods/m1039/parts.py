@@ -1,0 +1,61 @@
+"""What each annex adds to the result."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import repair
+from geokit.result import Curve, Layer, Raster
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """`finding` is a clause of the answer, and `model` names the loss behind it."""
+
+    finding: str
+    model: str
+    results: dict[str, Any]
+    rasters: dict[str, Raster] = field(default_factory=dict)
+    layers: dict[str, Layer] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    curves: dict[str, Curve] = field(default_factory=dict)
+
+
+def without_shapes(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [{key: value for key, value in row.items() if key != "geometry"} for row in rows]
+
+
+def contour_layers(
+    key: str, rows: list[dict[str, Any]], *, title: str, **look: Any
+) -> dict[str, Layer]:
+    """Contours of one name joined over all stations; and, switched off, each station's own."""
+    drawn = [row for row in rows if not row["geometry"].is_empty]
+    if not drawn:
+        return {}
+    each = gpd.GeoDataFrame(drawn, crs=WGS84)
+    joined = [
+        {"name": name, "geometry": repair(shapely.union_all(group.geometry))}
+        for name, group in each.groupby("name", sort=False)
+    ]
+    each["name"] = each["station"] + ": " + each["name"]
+    return {
+        key: Layer(features=gpd.GeoDataFrame(joined, crs=WGS84), title=title, **look),
+        f"{key}_by_station": Layer(
+            features=each, title=f"{title}, by station", **look | {"visible": False}
+        ),
+    }
+
+
+def rounded(value: Any) -> float:
+    """To four figures."""
+    return float(f"{value:.4g}")
+
+
+def one_in(probability: float) -> str:
+    if probability > 0.01 or probability == 0:
+        return f"{100 * probability:.3g} %"
+    return f"1 in {float(f'{1 / probability:.2g}'):,.0f}"

@@ -1,0 +1,232 @@
+"""Annex 3, §2: the chance that a mobile loses a frame, in each service area and on a map."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyproj import Transformer
+
+from geokit.arrays import Floats
+from geokit.errors import InputError
+from geokit.geo.grid import apply
+from geokit.geo.plane import Plane
+from geokit.geo.stations import make_stations
+from geokit.interference.budget import received_level, to_decibels
+from geokit.interference.m1039.channels import BOLTZMANN_J_PER_K
+from geokit.interference.m1039.mobiles import Reception, uniform_probability
+from geokit.interference.monte_carlo import random_stream
+from geokit.methods.m1039.parts import Part, one_in, rounded
+from geokit.methods.m1039.surroundings import Traffic, name_model
+from geokit.methods.m1039.tables import ReceptionTable, SharingStudy
+from geokit.methods.region import Region
+from geokit.methods.tables import GridTable
+from geokit.propagation.m1039 import plane_earth_loss_db
+from geokit.result import Layer, Raster
+
+ASSUMPTIONS = [
+    "Annex 3 §2: the wanted signal is that of a mobile anywhere in a service area, falls as the "
+    "fourth power of distance, and just suffices at the edge. Terrain does not change it.",
+]
+_STREAM = 3
+_FRAME_S = 0.5
+# These give the probability to 10 %, with 95 % confidence.
+_ENOUGH_FAILURES = 400
+_MOST_RECEIVERS, _MOST_PLACED = 20_000, 20_000_000
+
+
+class Mobiles:
+    """The same receivers, spread evenly over each service area, serve both calculations."""
+
+    def __init__(
+        self, study: SharingStudy, table: ReceptionTable, region: Region, traffic: Traffic
+    ) -> None:
+        self.study, self.table, self.region, self.traffic = study, table, region, traffic
+        mobile, stations = study.land_mobile, region.stations
+        if len(stations) * table.receivers > _MOST_RECEIVERS:
+            raise InputError(
+                f"reception.receivers makes {len(stations) * table.receivers:,} in all, and the "
+                f"limit is {_MOST_RECEIVERS:,}. Lower it, or study fewer stations at once."
+            )
+        noise_w = BOLTZMANN_J_PER_K * table.noise_temperature_k * 1000 * mobile.bandwidth_khz
+        level_dbw = received_level(
+            study.terminal.eirp_dbw, loss_db=table.polarization_loss_db, gain_dbi=mobile.gain_dbi
+        )
+        self.lossless_db = float(level_dbw - to_decibels(noise_w))
+
+        # A sunflower's seeds cover a disc evenly.
+        seed = np.arange(table.receivers)
+        out_m = 1000 * table.service_radius_km * np.sqrt((seed + 0.5) / table.receivers)
+        longitude, latitude = np.hstack(
+            [
+                Plane(latitude=at.y, longitude=at.x).travel(seed * 180 * (3 - 5**0.5), out_m)
+                for at in stations.geometry
+            ]
+        )
+        names = [f"{name}, mobile {each + 1}" for name in stations["name"] for each in seed]
+        self.receivers = make_stations(
+            latitude=latitude, longitude=longitude, name=names, height_m=mobile.height_m
+        )
+        self.paths: Region | None = None
+        if study.propagation.on_terrain:
+            grid = GridTable(radius_km=table.reach_km, cell_m=1000 * study.terminal.block_km)
+            self.paths = Region(
+                study.model_copy(update={"grid": grid}), region.workers, self.receivers
+            )
+
+    def run(self, miss: float) -> Part:
+        study, table, region = self.study, self.table, self.region
+        model = Reception(study.band(), study.system.active_terminals)
+        chances, rows = [], []
+        for number, name in enumerate(region.stations["name"]):
+            first = number * table.receivers
+            exposures, outer = zip(
+                *(self._exposure(model, first + each) for each in range(table.receivers)),
+                strict=True,
+            )
+            chances.append(model.closed_form(exposures))
+            blind = float(chances[-1].mean())
+            if model.closed_form(outer).mean() > 0.1 * blind:
+                region.warnings.append(
+                    f"{name}: much of the harm to its mobiles comes from near reception.reach_km, "
+                    "and none from beyond is counted. Raise it."
+                )
+            chance = min(1, miss * blind)
+            rows.append(
+                {
+                    "station": name,
+                    "probability": rounded(chance),
+                    "minutes_between_failures": rounded(_FRAME_S / 60 / chance) if chance else None,
+                    "unscanned_probability": rounded(blind),
+                    **self._simulate(model, list(exposures), number, str(name)),
+                }
+            )
+        if self.paths:
+            region.files += self.paths.files
+            region.warnings += [each for each in self.paths.warnings if ", mobile " not in each]
+        percents = 100 * np.minimum(1, miss * np.concatenate(chances))
+        uniform = uniform_probability(
+            model.band,
+            active_per_m2=table.density_factor * model.active / study.system.coverage_km2 / 1e6,
+            i_over_n_at_1_m_db=float(self._on_a_plane_db(1.0)),
+        )
+        receivers = Layer(
+            features=self.receivers.assign(percent=percents),
+            title="Sample mobiles",
+            kind="station",
+            value_column="percent",
+            unit="%",
+            visible=False,
+        )
+        worst = max(row["probability"] for row in rows)
+        return Part(
+            finding=f"a mobile loses {one_in(worst)} of its frames in the worst service area",
+            model=name_model(study) if self.paths else "the plane Earth of equation (39)",
+            results={"stations": rows, "uniform_plane_earth_probability": rounded(min(1, uniform))},
+            rasters={"mobile_interference": self._raster(model, percents, miss)},
+            layers={"mobiles": receivers},
+            tables={"mobile_probabilities": pd.DataFrame(rows)},
+        )
+
+    def _on_a_plane_db(self, distance_m: Any) -> Floats:
+        product_m2 = self.study.terminal.height_m * self.study.land_mobile.height_m
+        return self.lossless_db - plane_earth_loss_db(distance_m, height_product_m2=product_m2)
+
+    def _exposure(self, model: Reception, index: int) -> tuple[Floats, Floats]:
+        """A receiver's exposure, and the part of it that comes from the last fifth of its reach."""
+        at, reach_m = self.receivers.geometry.iloc[index], 1000 * self.table.reach_km
+        site = Plane(latitude=at.y, longitude=at.x)
+        if self.paths is None:
+            _, _, distance_m, share = self.traffic.near(site, reach_m)
+            level_db = self._on_a_plane_db(np.maximum(distance_m, self.traffic.lattice.side_m / 4))
+        else:
+            scene = self.paths.scene(index, site_transmits=False)
+            longitude, latitude, distance_m, share = self.traffic.near(
+                site, scene.grid.inner_radius_m
+            )
+            loss_db = scene.loss_map_db(self.study.terminal.height_m)
+            level_db = self.lossless_db - loss_db[scene.grid.cells_at(longitude, latitude)]
+        if progress := self.region.workers.progress:
+            progress("Mobiles", index + 1, len(self.receivers))
+        share, outer = share * self.table.density_factor, distance_m > 0.8 * reach_m
+        return model.exposure(level_db, share), model.exposure(level_db[outer], share[outer])
+
+    def _simulate(
+        self, model: Reception, exposures: list[Floats], number: int, name: str
+    ) -> dict[str, Any]:
+        sampling = self.study.monte_carlo.sampling()
+        near = model.active * min(1, float(np.sum(exposures, axis=1).max()))
+        if near * sampling.batch_samples > _MOST_PLACED:
+            raise InputError(
+                f"monte_carlo.batch_samples is {sampling.batch_samples:,}, with {near:,.0f} "
+                f"terminals near {name} in each frame. Make it {int(_MOST_PLACED / near):,} or less."
+            )
+        failures = sampling.run(
+            lambda batch: model.simulate(
+                exposures,
+                random_stream(self.study.seed, _STREAM, number, batch),
+                sampling.batch_samples,
+            ),
+            lambda batches: sum(batches) >= _ENOUGH_FAILURES,
+            self.region.workers,
+            "",
+        )
+        verdict = sampling.judge(failures, 0)
+        if sum(failures) < _ENOUGH_FAILURES / 10:
+            self.region.warnings.append(
+                f"{name}: only {sum(failures)} of {verdict.samples:,} simulated frames failed, too "
+                "few to check the closed form. Raise monte_carlo.max_batches."
+            )
+        elif verdict.low_percent / 100 > 1.2 * model.closed_form(exposures).mean():
+            self.region.warnings.append(
+                f"{name}: terminals are so dense that their powers add, and the closed form and "
+                "its map are too low. Go by simulated_probability."
+            )
+        return {
+            "simulated_probability": rounded(verdict.percent / 100),
+            "simulated_low": rounded(verdict.low_percent / 100),
+            "simulated_high": rounded(verdict.high_percent / 100),
+            "frames": verdict.samples,
+        }
+
+    def _raster(self, model: Reception, percents: Floats, miss: float) -> Raster:
+        from scipy.spatial import KDTree
+
+        region, lattice = self.region, self.traffic.lattice
+        assert self.study.grid is not None
+        rows, columns = np.indices(region.shape) + 0.5
+        to_plane = Transformer.from_crs(region.crs, region.plane.crs, always_xy=True)
+        cells_m = np.dstack(to_plane.transform(*apply(region.transform, columns, rows)))
+
+        def nearest(points: Any) -> Any:
+            return KDTree(np.column_stack(region.plane.to_metres(points.x, points.y))).query(
+                cells_m
+            )
+
+        if self.paths:
+            values = percents[nearest(self.receivers.geometry)[1]]
+            radius_km = self.table.service_radius_km
+            how = "In the service areas. Each cell has the value of the nearest sample mobile."
+        else:
+            chance = np.minimum(1, miss * model.probability(self._by_one(model)))
+            values = 100 * chance[lattice.numbers_at(cells_m[..., 0], cells_m[..., 1])]
+            radius_km = self.study.grid.radius_km
+            how = "For a mobile in the cell, wherever its base station is."
+        values[nearest(region.stations.geometry)[0] > 1000 * radius_km] = np.nan
+        return region.raster(
+            values, title="Frames that a mobile here loses", unit="%", description=how
+        )
+
+    def _by_one(self, model: Reception) -> Floats:
+        """For a mobile in each square, the chance that one terminal spoils a frame."""
+        from scipy.signal import fftconvolve
+
+        lattice, reach_m = self.traffic.lattice, 1000 * self.table.reach_km
+        half, parts = math.ceil(reach_m / lattice.side_m), 2
+        side = 2 * half + 1
+        along_m = ((np.arange(side * parts) + 0.5) / parts - side / 2) * lattice.side_m
+        distance_m = np.hypot(along_m[:, None], along_m)
+        kernel = model.spoiling(self._on_a_plane_db(distance_m)) * (distance_m <= reach_m)
+        kernel = kernel.reshape(side, parts, side, parts).mean(axis=(1, 3))
+        share = self.table.density_factor * self.traffic.share.reshape(lattice.across, -1)
+        return np.asarray(fftconvolve(share, kernel, mode="same")).ravel()

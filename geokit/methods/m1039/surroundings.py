@@ -1,0 +1,151 @@
+"""The loss and the contours round one station, either way, and where the terminals are."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.geo.blocks import Lattice
+from geokit.geo.plane import Plane, disc
+from geokit.geo.polygons import area_km2, to_wgs84
+from geokit.methods.m1039.parts import rounded
+from geokit.methods.m1039.tables import SharingStudy
+from geokit.methods.region import Region
+from geokit.propagation import m1039
+from geokit.propagation.maps import Sweep
+from geokit.propagation.p452.model import EDITION
+from geokit.terrain.coast import Coast
+
+
+def name_model(study: SharingStudy) -> str:
+    propagation = study.propagation
+    if propagation.on_terrain:
+        return f"{EDITION} on terrain, for {propagation.time}"
+    return f"equation (31), with no terrain, for {propagation.time_percent:g} % of the time"
+
+
+class Surroundings:
+    """Paths to a station's site, at any height there. The far end is a terminal unless told."""
+
+    def __init__(self, study: SharingStudy, region: Region, index: int) -> None:
+        self.study, self.region = study, region
+        self.station = region.stations.iloc[index]
+        self.name, self.height_m = str(self.station["name"]), float(self.station["height_m"])
+        self.scene = region.scene(
+            index, site_transmits=False, frequency_ghz=study.propagation.scene_frequency_ghz
+        )
+        self._maps: dict[tuple[float, float], Floats] = {}
+
+    def own(self, column: str, otherwise: Any) -> Any:
+        """The station's value in its list, if it has one."""
+        value = self.station.get(column)
+        return otherwise if value is None or math.isnan(value) else float(value)
+
+    def loss_map_db(self, height_m: float, far_height_m: float | None = None) -> Floats:
+        scene = self.scene
+        heights_m = height_m, far_height_m or self.study.terminal.height_m
+        if not self.study.propagation.on_terrain:
+            return m1039.loss_db(scene.polar()[1] / 1000, **self._law(*heights_m))
+        if heights_m not in self._maps:
+            with blame(self.name), blame("terrain"):
+                sweep = Sweep(
+                    scene.terrain, scene.grid, scene.model, *heights_m, scene.step_m, scene.workers
+                )
+                self._maps[heights_m] = sweep.loss_map_db(self.study.propagation.time_percent)
+        return self._maps[heights_m]
+
+    def contour(
+        self, name: str, required_db: float, height_m: float, far_height_m: float | None = None
+    ) -> dict[str, Any]:
+        """Where the loss is under a level. `distance_km` is to its farthest point."""
+        scene, warnings = self.scene, self.region.warnings
+        cut_off = False
+        if self.study.propagation.on_terrain:
+            cells = self.loss_map_db(height_m, far_height_m) < np.float64(required_db)
+            shape = scene.trace(cells)
+            distance_km = float(scene.polar()[1][cells].max(initial=0)) / 1000
+            area = area_km2(shape)
+            if cut_off := scene.rim_share(cells) > 0:
+                warnings.append(
+                    f"{self.name}: a contour reaches the map's rim and is cut off, so its distance "
+                    "and probability are too low. Raise grid.radius_km."
+                )
+            if cells.sum() < 20:
+                warnings.append(
+                    f"{self.name}: a contour has under 20 cells, so its area is rough. Lower "
+                    "grid.cell_m."
+                )
+        else:
+            law = self._law(height_m, far_height_m or self.study.terminal.height_m)
+            distance_km = m1039.distance_km(required_db, **law)
+            shape = to_wgs84([disc(1000 * distance_km)], scene.grid.plane.crs)[0]
+            area = math.pi * distance_km**2
+            if not m1039.NEAREST_KM <= distance_km <= m1039.FARTHEST_KM:
+                warnings.append(
+                    f'{self.name}: "{name}" is at {distance_km:,.2f} km, outside the 1 to 600 km '
+                    "for which equation (31) holds."
+                )
+        return {
+            "station": self.name,
+            "name": name,
+            "loss_db": round(required_db, 2),
+            "distance_km": round(distance_km, 3),
+            "area_km2": round(area, 4),
+            "cut_off": cut_off,
+            "geometry": shape,
+        }
+
+    def _law(self, height_m: float, far_height_m: float) -> dict[str, float]:
+        product_m2 = max(height_m, 1) * far_height_m
+        if product_m2 > m1039.LARGEST_HEIGHT_PRODUCT_M2:
+            self.region.warnings.append(
+                f"{self.name}: the heights multiply to {rounded(product_m2):g} m², and are held to "
+                'the 300 m² of equation (31), which understates its reach. Try model = "P.452".'
+            )
+        return {
+            "frequency_ghz": self.study.propagation.frequency_ghz,
+            "height_product_m2": min(product_m2, m1039.LARGEST_HEIGHT_PRODUCT_M2),
+            "time_percent": self.study.propagation.time_percent,
+        }
+
+
+class Traffic:
+    """The share of the system's traffic in each square, out to `reach_km` from every station."""
+
+    def __init__(self, study: SharingStudy, region: Region, reach_km: float) -> None:
+        plane, points = region.plane, region.stations.geometry
+        radius_m = float(plane.sight(points.x, points.y)[1].max()) + 1000 * reach_km
+        with blame("terminal"):
+            self.lattice = Lattice(plane, radius_m, 1000 * study.terminal.block_km)
+        if study.population is None:
+            share = study.terminal.block_km**2 / study.system.coverage_km2
+            self.share: Floats = np.full(self.lattice.count, share)
+            region.assumptions.append(
+                "Terminals are spread evenly over the satellite's coverage, land and sea alike."
+            )
+        else:
+            land: shapely.Geometry = Coast(plane, radius_m, [], zoned=False).land
+            with blame("population"):
+                people = study.population.count(self.lattice, land, region)
+            if people.sum() > study.population.coverage_people * (1 + 1e-6):
+                raise InputError(
+                    f"population.coverage_people is {study.population.coverage_people:,.0f}, but "
+                    f"the map alone holds {people.sum():,.0f}. Give all whom a satellite covers."
+                )
+            self.share = people / study.population.coverage_people
+            region.assumptions.append("Terminals transmit where people live, in proportion.")
+        self._east_m, self._north_m = self.lattice.centres_m()
+
+    def near(self, site: Plane, radius_m: float) -> tuple[Floats, Floats, Floats, Floats]:
+        """The longitude, latitude, distance in metres and share of each square with traffic."""
+        plane = self.lattice.plane
+        east_m, north_m = plane.to_metres(site.longitude, site.latitude)
+        apart_m = np.hypot(self._east_m - east_m, self._north_m - north_m)
+        chosen = (apart_m < 1.05 * radius_m) & (self.share > 0)
+        longitude, latitude = plane.to_degrees(self._east_m[chosen], self._north_m[chosen])
+        _, distance_m = site.sight(longitude, latitude)
+        inside = distance_m <= radius_m
+        return longitude[inside], latitude[inside], distance_m[inside], self.share[chosen][inside]
