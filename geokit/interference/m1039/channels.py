@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 
-BOLTZMANN_J_PER_K = 1.380649e-23
 STEP_KHZ = 2.5
 
 

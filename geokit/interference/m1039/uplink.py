@@ -7,8 +7,8 @@ import numpy as np
 
 from geokit.antennas.pattern import SPEED_OF_LIGHT_M_PER_S
 from geokit.arrays import Floats, Integers
-from geokit.interference.budget import received_level, to_decibels, to_power
-from geokit.interference.m1039.channels import BOLTZMANN_J_PER_K, Band
+from geokit.interference.budget import noise_dbw, received_level, to_power
+from geokit.interference.m1039.channels import Band
 from geokit.orbits import Constellation, Earth, State
 from geokit.orbits.earth import EQUATORIAL_RADIUS_KM, GRAVITY_KM3_PER_S2
 from geokit.propagation.p525 import free_space_loss_db
@@ -16,6 +16,7 @@ from geokit.propagation.p525 import free_space_loss_db
 EARTH = Earth(radius_km=EQUATORIAL_RADIUS_KM)
 # A Gaussian spectrum stands in for Figure 13. This many deviations hold 99 % of its power.
 _DEVIATIONS_ACROSS = 5.1517
+_MOST_PER_CHANNEL = 100
 _MONTH_S = 30 * 86_400.0
 
 
@@ -42,7 +43,7 @@ class Uplink:
         """Equation (43)."""
         loss_db = free_space_loss_db(1000 * self.altitude_km, self.frequency_ghz)
         level_db = received_level(0.0, loss_db=loss_db, gain_dbi=self.g_over_t_db)
-        return float(level_db - to_decibels(BOLTZMANN_J_PER_K * 1000 * bandwidth_khz))
+        return float(level_db - noise_dbw(1, bandwidth_khz / 1000))  # G/T holds the kelvins.
 
     def detectable_mw(self, bandwidth_khz: float, i_over_n_db: float) -> float:
         """The e.i.r.p. of a signal that stands this far over the noise in its own bandwidth."""
@@ -100,6 +101,13 @@ class Uplink:
         watts = np.bincount(cells, (power_w[:, None] * shares)[inside], trials * count)
         return watts.reshape(trials, count) * to_power(self.i_over_n_per_watt_db(width_khz))
 
+    def loads(self, width_khz: float) -> Integers:
+        """Counts of active stations to try, from none up, in steps of about a twentieth."""
+        count, active = len(self.band.multiples_khz(width_khz)), [0]
+        while active[-1] < _MOST_PER_CHANNEL * count:
+            active.append(active[-1] + max(1, count // 20, active[-1] // 20))
+        return np.array(active)
+
     def clear_channels(
         self,
         random: np.random.Generator,
@@ -107,21 +115,20 @@ class Uplink:
         trials: int,
         width_khz: float,
         limit_db: float,
-        fewest: float,
-    ) -> tuple[Floats, Floats]:
-        """Counts of active stations, and the mean clear channels at each, down past `fewest`.
+        negligible: float,
+    ) -> Floats:
+        """The mean number of clear channels at each of the `loads`; 0 once it is `negligible`.
 
-        Stations are added to the same trials, so the mean can only fall. The counts are the same
-        in every call, and stop at 100 for each uplink channel.
+        Stations are added to the same trials, so the mean can only fall.
         """
         satellites, count = self.satellites(random, trials), len(self.band.multiples_khz(width_khz))
-        level = np.zeros((trials, count))
-        active, clear = [0], [float(count)]
-        while clear[-1] >= fewest and active[-1] < 100 * count:
-            more = max(1, count // 20, active[-1] // 20)
+        loads, level = self.loads(width_khz), np.zeros((trials, count))
+        clear = np.zeros(len(loads))
+        for index, more in enumerate(np.diff(loads, prepend=0)):
             trial = np.repeat(np.arange(trials), more)
             _, heard_khz, power_w = self.hear(satellites, trial, random)
             level += self.i_over_n(heard_khz, power_w, trial, trials, width_khz)
-            active.append(active[-1] + more)
-            clear.append(float((level <= to_power(limit_db)).sum() / trials))
-        return np.array(active, float), np.array(clear)
+            clear[index] = (level <= to_power(limit_db)).sum() / trials
+            if clear[index] <= negligible:
+                break
+        return clear

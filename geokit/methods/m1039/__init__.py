@@ -8,7 +8,7 @@ from geokit.methods.ledger import Ledger
 from geokit.methods.m1039 import coordination, pfd, reception, satellite
 from geokit.methods.m1039.parts import Part
 from geokit.methods.m1039.surroundings import Surroundings, Traffic
-from geokit.methods.m1039.tables import ANNEXES, MAPPED, SharingStudy
+from geokit.methods.m1039.tables import ANNEXES, HEEDED_BY, MAPPED, SharingStudy
 from geokit.methods.region import Region
 from geokit.result import Layer, Result
 from geokit.workers import Workers
@@ -17,6 +17,10 @@ EDITION = "ITU-R M.1039-3"
 _SPECTRUM = (
     "Filtered offset QPSK stands in for the terminal's spectrum, Figure 12. It was chosen to fit "
     "Table 5, and decides the result for interstitial channels."
+)
+_OPTIMISM = (
+    "Equation (31) knows nothing of hills or sea. P.452 can put the contours several times as far "
+    'out: compare with model = "P.452".'
 )
 _ASSUMPTIONS = {
     "coordination": coordination.ASSUMPTIONS,
@@ -53,6 +57,13 @@ class LandMobileSharing(Job):
             "Every station works in the shared band, at propagation.frequency_ghz, with the same "
             "gain in all directions."
         )
+        if "frequency_ghz" in stations:
+            apart_mhz = 1000 * (stations["frequency_ghz"] - study.propagation.frequency_ghz).abs()
+            if len(outside := stations["name"][apart_mhz > study.system.shared_mhz]):
+                region.warnings.append(
+                    f'{len(outside):,} of the stations, such as "{outside.iloc[0]}", are listed at '
+                    "frequencies outside the shared band, yet are studied as if within it."
+                )
         for index in range(len(stations) if study.propagation.on_terrain else 1):
             Surroundings(study, region, index)  # Finds any fault in the terrain before a run.
         reach_km = study.pfd.radius_km if study.pfd else 0.0
@@ -69,9 +80,12 @@ class LandMobileSharing(Job):
         chosen = study.given(*ANNEXES)
         for key in chosen:
             ledger.assumptions += _ASSUMPTIONS[key]
-        for key in ("terminal", "system", "land_mobile", *chosen):
+        if study.given("coordination", "pfd") and not study.propagation.on_terrain:
+            ledger.assumptions.append(_OPTIMISM)
+        for key in (*HEEDED_BY, *chosen):
             table = getattr(study, key)
-            unset = table.model_dump(exclude=table.model_fields_set, exclude_none=True)
+            idle = {name for name, by in HEEDED_BY.get(key, {}).items() if not study.given(*by)}
+            unset = table.model_dump(exclude=table.model_fields_set | idle, exclude_none=True)
             if unset:
                 values = ", ".join(f"{name} = {_show(value)}" for name, value in unset.items())
                 ledger.assumptions.append(f"By default, in [{key}]: {values}.")
@@ -103,14 +117,16 @@ class LandMobileSharing(Job):
         parts = {key: parts[key] for key in ANNEXES if key in parts}
         *others, last = (part.finding for part in parts.values())
         findings = "; ".join([*others, f"and {last}" if others else last])
-        way = "On terrain" if self.region and study.propagation.on_terrain else "As prescribed"
+        way = "On terrain with P.452" if study.propagation.on_terrain else "As prescribed"
         return self._result(f"{way}, {findings}.", parts)
 
     def _round_stations(self, miss: float) -> dict[str, Part]:
         study, region = self.study, self.region
         annexes: dict[str, coordination.Coordination | pfd.Flux] = {}
-        if study.coordination:
-            annexes["coordination"] = coordination.Coordination(study, study.coordination, miss)
+        if study.coordination and region:
+            annexes["coordination"] = coordination.Coordination(
+                study, study.coordination, region, miss
+            )
         if study.pfd and region and self.traffic:
             annexes["pfd"] = pfd.Flux(study, study.pfd, region, self.traffic)
         if region and annexes:
@@ -131,10 +147,16 @@ class LandMobileSharing(Job):
         settings |= {f"Loss in {', '.join(names)}": model for model, names in by_model.items()}
         if not parts:
             settings["Propagation"] = propagation.model
-        settings["Terminals"] = (
-            f"{study.terminal.eirp_dbw:g} dBW at {study.terminal.height_m:g} m, "
-            f"{study.system.active_terminals} active in {study.system.shared_mhz:g} MHz"
-        )
+        if self.region:
+            terminal = study.terminal
+            settings["Terminals"] = f"{terminal.eirp_dbw:g} dBW e.i.r.p. at {terminal.height_m:g} m"
+        if study.given("coordination", "reception"):
+            settings["Terminals"] += f", {study.system.active_terminals} active"
+        if study.given("reception", "capacity", "scanning"):
+            settings["Band"] = (
+                f"{study.system.shared_mhz:g} MHz, in land channels of "
+                f"{study.land_mobile.spacing_khz:g} kHz"
+            )
         settings |= {
             key: text for key, text in self.ledger.settings.items() if key != "Propagation"
         }
@@ -142,8 +164,8 @@ class LandMobileSharing(Job):
         if self.region:
             stations = Layer(features=self.region.stations, title="Base stations", kind="station")
             drawn["layers"]["stations"] = stations
-        # A map opens on the first raster, which is Annex 3's if there is one.
-        for part in reversed(parts.values()):
+        # A map opens on the first raster. On terrain, Annex 3's covers only the service areas.
+        for part in list(parts.values())[:: 1 if propagation.on_terrain else -1]:
             for kind, found in drawn.items():
                 found.update(getattr(part, kind))
         results = {key: {"model": part.model} | part.results for key, part in parts.items()}

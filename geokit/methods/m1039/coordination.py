@@ -2,26 +2,32 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from geokit.interference.budget import received_level, to_decibels
 from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, without_shapes
 from geokit.methods.m1039.surroundings import Surroundings, name_model
 from geokit.methods.m1039.tables import CoordinationTable, SharingStudy
+from geokit.methods.region import Region
 
 ASSUMPTIONS = [
     "Annex 1 reads its distances from a curve, Figure 2. Another model stands in for it, as the "
     "settings say. Equations (16) to (30) follow the text's definitions; the channel bias is taken "
     "to multiply, and no probability passes 1.",
     "A mobile's contours are drawn for a mobile at its base station, and move with it. Annex 1's "
-    "probabilities take terminals as evenly spread over the satellite's coverage.",
+    "probabilities take terminals as evenly spread over the satellite's coverage. Service areas "
+    "have the same time percentage as interference, so under 50 % they are generous.",
 ]
 _DBM_PER_DBW = 30
 
 
 class Coordination:
-    def __init__(self, study: SharingStudy, table: CoordinationTable, miss: float) -> None:
-        self.study, self.table, self.miss = study, table, miss
+    def __init__(
+        self, study: SharingStudy, table: CoordinationTable, region: Region, miss: float
+    ) -> None:
+        self.study, self.table, self.region, self.miss = study, table, region, miss
+        self.loss_db = region.blank()
         self.rows: list[dict[str, Any]] = []
         self.service: list[dict[str, Any]] = []
 
@@ -48,11 +54,13 @@ class Coordination:
             row = around.contour(name, float(level_dbm - limit_dbm), height_m)
             self.rows.append(row | self._probabilities(row["area_km2"], in_call))
 
+        window = self.region.window(around.scene)
+        self.loss_db[window] = np.fmin(self.loss_db[window], around.loss_map_db(around.height_m))
+
         links = {"Mobile to base": mobile.eirp_dbw + base_dbi - table.base_sensitivity_dbm}  # (2)
         if (base_dbw := around.own("eirp_dbw", table.base_eirp_dbw)) is not None:
-            links["Base to mobile"] = (
-                base_dbw + mobile.gain_dbi - table.mobile_sensitivity_dbm
-            )  # (9)
+            # (9).
+            links["Base to mobile"] = base_dbw + mobile.gain_dbi - table.mobile_sensitivity_dbm
         self.service += [
             around.contour(name, level + _DBM_PER_DBW, around.height_m, mobile.height_m)
             for name, level in links.items()
@@ -73,23 +81,34 @@ class Coordination:
 
     def part(self) -> Part:
         contours, service = without_shapes(self.rows), without_shapes(self.service)
-        widest = max(contours, key=lambda row: row["distance_km"])
+        widest_km = max(row["distance_km"] for row in contours)
         likeliest = max(row["probability"] for row in contours)
+        # Thick dashes would blot out a contour that follows terrain.
+        kind = "contour" if self.study.propagation.on_terrain else "outline"
+        loss = self.region.raster(
+            self.loss_db,
+            title="Least path loss to a base station",
+            unit="dB",
+            description=f"From a terminal in the cell, by {name_model(self.study)}.",
+            harmful="low",
+        )
         layers = contour_layers(
             "coordination",
             self.rows,
             title="Coordination contours",
-            kind="outline",
+            kind=kind,
             description="A terminal inside can disturb the receiver (Annex 1).",
         ) | contour_layers(
-            "service_areas", self.service, title="Service areas", kind="outline", visible=False
+            "service_areas", self.service, title="Service areas", kind=kind, visible=False
         )
-        reach = "beyond" if any(row["cut_off"] for row in contours) else "to"
+        reach = "beyond " * any(row["cut_off"] for row in contours)
+        reach += f"{widest_km:,.0f} km" if widest_km >= 10 else f"{widest_km:.2g} km"
         return Part(
-            finding=f"coordination reaches {reach} {widest['distance_km']:,.0f} km from a station, "
+            finding=f"coordination reaches {reach} from a station, "
             f"with a chance of interference of up to {one_in(likeliest)}",
             model=name_model(self.study),
             results={"contours": contours, "service_areas": service},
+            rasters={"path_loss": loss},
             layers=layers,
             tables={"coordination_distances": pd.DataFrame(contours)},
         )

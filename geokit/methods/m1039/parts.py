@@ -42,11 +42,10 @@ def contour_layers(
         for name, group in each.groupby("name", sort=False)
     ]
     each["name"] = each["station"] + ": " + each["name"]
+    hidden: dict[str, Any] = look | {"visible": False}
     return {
         key: Layer(features=gpd.GeoDataFrame(joined, crs=WGS84), title=title, **look),
-        f"{key}_by_station": Layer(
-            features=each, title=f"{title}, by station", **look | {"visible": False}
-        ),
+        f"{key}_by_station": Layer(features=each, title=f"{title}, by station", **hidden),
     }
 
 

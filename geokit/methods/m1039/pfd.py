@@ -44,15 +44,21 @@ class Flux:
             self.rows.append(around.contour(name, required_db, height_m) | {"terminals": count})
 
         excess_db = self.required_db - around.loss_map_db(height_m)
-        radius_m = min(1000 * table.radius_km, grid.inner_radius_m)
-        longitude, latitude, _, share = self.traffic.near(grid.plane, radius_m)
+        radius_m = 1000 * table.radius_km
+        if self.study.propagation.on_terrain:
+            radius_m = min(radius_m, grid.inner_radius_m)
+            longitude, latitude, _, share = self.traffic.near(grid.plane, radius_m)
+            placed_db = excess_db[grid.cells_at(longitude, latitude)]
+        else:
+            _, _, distance_m, share = self.traffic.near(grid.plane, radius_m)
+            placed_db = self.required_db - around.law_db(np.maximum(distance_m, 1), height_m)
         exceedance = Exceedance(
-            excess_db[grid.cells_at(longitude, latitude)],
+            placed_db,
             share,
             isolation_db=table.isolation_db + table.isolation_db[1:],
             most=table.terminals,
         )
-        percent = table.traffic_percent or 100 * float(share.sum())
+        percent = table.traffic_percent or 100 * min(1, float(share.sum()))
         mean_active = table.mean_active * percent / 100
         probability = exceedance.probability(mean_active)
         self._doubt(around, probability, mean_active, len(share))
@@ -70,7 +76,9 @@ class Flux:
         self.chance[window] = np.fmax(self.chance[window], chance)
 
     def _doubt(self, around: Surroundings, probability: float, mean: float, squares: int) -> None:
-        table, (widest, *_), single = self.table, self.rows[-self.table.terminals :], self.rows[-1]
+        table, single, side_km = self.table, self.rows[-1], self.study.terminal.block_km
+        if self.study.propagation.on_terrain:
+            side_km = max(side_km, around.scene.grid.cell_m / 1000)
         doubts = {
             "no terminals are within pfd.radius_km, so the pfd is never exceeded. Check the "
             "population": not squares,
@@ -79,8 +87,7 @@ class Flux:
             "terminals beyond pfd.radius_km can pass the threshold, and are not counted in its "
             "probability. Raise it": single["distance_km"] > table.radius_km,
             "the pfd contours span few squares of terminals, so the probability is rough. Lower "
-            "terminal.block_km and grid.cell_m": widest["area_km2"]
-            < 20 * max(self.study.terminal.block_km, around.scene.grid.cell_m / 1000) ** 2,
+            "terminal.block_km and grid.cell_m": single["area_km2"] < 20 * side_km**2,
         }
         self.region.warnings += [f"{around.name}: {text}." for text, so in doubts.items() if so]
 
@@ -104,8 +111,8 @@ class Flux:
             ),
         }
         return Part(
-            finding=f"the chance that a station's pfd passes {threshold:g} dB(W/m²) is up to "
-            f"{one_in(worst)}",
+            finding=f"the chance that a station's pfd passes {threshold:g} dB(W/m²) in 4 kHz is "
+            f"up to {one_in(worst)}",
             model=name_model(self.study),
             results={"contours": contours, "stations": self.stations},
             rasters=rasters,

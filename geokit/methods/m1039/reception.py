@@ -12,8 +12,7 @@ from geokit.errors import InputError
 from geokit.geo.grid import apply
 from geokit.geo.plane import Plane
 from geokit.geo.stations import make_stations
-from geokit.interference.budget import received_level, to_decibels
-from geokit.interference.m1039.channels import BOLTZMANN_J_PER_K
+from geokit.interference.budget import noise_dbw, received_level, to_power
 from geokit.interference.m1039.mobiles import Reception, uniform_probability
 from geokit.interference.monte_carlo import random_stream
 from geokit.methods.m1039.parts import Part, one_in, rounded
@@ -26,12 +25,14 @@ from geokit.result import Layer, Raster
 
 ASSUMPTIONS = [
     "Annex 3 §2: the wanted signal is that of a mobile anywhere in a service area, falls as the "
-    "fourth power of distance, and just suffices at the edge. Terrain does not change it.",
+    "fourth power of distance, and just suffices at the edge. Terrain does not change it. Sample "
+    "mobiles are spread evenly over each service area, land and sea alike.",
 ]
 _STREAM = 3
 _FRAME_S = 0.5
 # These give the probability to 10 %, with 95 % confidence.
 _ENOUGH_FAILURES = 400
+_FEW_SQUARES = 10
 _MOST_RECEIVERS, _MOST_PLACED = 20_000, 20_000_000
 
 
@@ -48,11 +49,11 @@ class Mobiles:
                 f"reception.receivers makes {len(stations) * table.receivers:,} in all, and the "
                 f"limit is {_MOST_RECEIVERS:,}. Lower it, or study fewer stations at once."
             )
-        noise_w = BOLTZMANN_J_PER_K * table.noise_temperature_k * 1000 * mobile.bandwidth_khz
+        noise = noise_dbw(table.noise_temperature_k, mobile.bandwidth_khz / 1000)
         level_dbw = received_level(
             study.terminal.eirp_dbw, loss_db=table.polarization_loss_db, gain_dbi=mobile.gain_dbi
         )
-        self.lossless_db = float(level_dbw - to_decibels(noise_w))
+        self.lossless_db = float(level_dbw - noise)
 
         # A sunflower's seeds cover a disc evenly.
         seed = np.arange(table.receivers)
@@ -73,10 +74,17 @@ class Mobiles:
             self.paths = Region(
                 study.model_copy(update={"grid": grid}), region.workers, self.receivers
             )
+            if region.workers.dry_run:  # A check must find any gap in their terrain.
+                for index in range(len(self.receivers)):
+                    self.paths.scene(index, site_transmits=False)
+                region.files += self.paths.files
+                if "to download" in self.paths.settings["Terrain"]:
+                    region.settings["Terrain round the mobiles"] = self.paths.settings["Terrain"]
 
     def run(self, miss: float) -> Part:
         study, table, region = self.study, self.table, self.region
         model = Reception(study.band(), study.system.active_terminals)
+        self._doubt_squares(model)
         chances, rows = [], []
         for number, name in enumerate(region.stations["name"]):
             first = number * table.receivers
@@ -86,7 +94,7 @@ class Mobiles:
             )
             chances.append(model.closed_form(exposures))
             blind = float(chances[-1].mean())
-            if model.closed_form(outer).mean() > 0.1 * blind:
+            if model.closed_form(outer).mean() > 0.05 * blind:
                 region.warnings.append(
                     f"{name}: much of the harm to its mobiles comes from near reception.reach_km, "
                     "and none from beyond is counted. Raise it."
@@ -128,6 +136,17 @@ class Mobiles:
             tables={"mobile_probabilities": pd.DataFrame(rows)},
         )
 
+    def _doubt_squares(self, model: Reception) -> None:
+        overlap, chance = model.band.overlaps
+        # The area that one terminal spoils, with each overlap weighted by the harm that it does.
+        root = math.sqrt(to_power(self._on_a_plane_db(1.0))) * (overlap @ chance)
+        area_m2 = math.pi * root / model.band.mean_root_overlap
+        if (finest_m := math.sqrt(area_m2 / _FEW_SQUARES)) < self.traffic.lattice.side_m:
+            self.region.warnings.append(
+                "A terminal harms mobiles only within a few squares, so their chance of losing a "
+                f"frame is rough. Lower terminal.block_km to about {finest_m / 1000:.1g}."
+            )
+
     def _on_a_plane_db(self, distance_m: Any) -> Floats:
         product_m2 = self.study.terminal.height_m * self.study.land_mobile.height_m
         return self.lossless_db - plane_earth_loss_db(distance_m, height_product_m2=product_m2)
@@ -154,17 +173,18 @@ class Mobiles:
     def _simulate(
         self, model: Reception, exposures: list[Floats], number: int, name: str
     ) -> dict[str, Any]:
-        sampling = self.study.monte_carlo.sampling()
+        seed, sampling = self.study.seed, self.study.monte_carlo.sampling()
         near = model.active * min(1, float(np.sum(exposures, axis=1).max()))
         if near * sampling.batch_samples > _MOST_PLACED:
             raise InputError(
                 f"monte_carlo.batch_samples is {sampling.batch_samples:,}, with {near:,.0f} "
-                f"terminals near {name} in each frame. Make it {int(_MOST_PLACED / near):,} or less."
+                f"terminals near {name} in each frame. Make it {int(_MOST_PLACED / near):,} or "
+                "less."
             )
         failures = sampling.run(
             lambda batch: model.simulate(
                 exposures,
-                random_stream(self.study.seed, _STREAM, number, batch),
+                random_stream(seed, _STREAM, number, batch),
                 sampling.batch_samples,
             ),
             lambda batches: sum(batches) >= _ENOUGH_FAILURES,
@@ -206,16 +226,16 @@ class Mobiles:
         if self.paths:
             values = percents[nearest(self.receivers.geometry)[1]]
             radius_km = self.table.service_radius_km
+            title = "Frames that the nearest sample mobile loses"
             how = "In the service areas. Each cell has the value of the nearest sample mobile."
         else:
             chance = np.minimum(1, miss * model.probability(self._by_one(model)))
             values = 100 * chance[lattice.numbers_at(cells_m[..., 0], cells_m[..., 1])]
             radius_km = self.study.grid.radius_km
+            title = "Frames that a mobile here loses"
             how = "For a mobile in the cell, wherever its base station is."
         values[nearest(region.stations.geometry)[0] > 1000 * radius_km] = np.nan
-        return region.raster(
-            values, title="Frames that a mobile here loses", unit="%", description=how
-        )
+        return region.raster(values, title=title, unit="%", description=how)
 
     def _by_one(self, model: Reception) -> Floats:
         """For a mobile in each square, the chance that one terminal spoils a frame."""

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.interference.m1039.channels import STEP_KHZ
 from geokit.interference.m1039.scanning import Scanner
@@ -26,8 +27,9 @@ SCANNING_ASSUMPTION = (
     "probability is the harm that bursts do to calls, as a share of their harm with no scanning."
 )
 _CAPACITY_STREAM, _SCANNING_STREAM = 1, 2
-_BATCH_SCANS = 100
-_MOST_CALLS = 20_000
+_BATCH_TRIALS, _BATCH_SCANS = 25, 100
+# For each scan: calls, and pairs of a call and an assigned channel. Then calls in all scans.
+_MOST_CALLS, _MOST_PAIRS, _MOST_CALLS_IN_ALL = 10_000, 100_000, 200_000_000
 
 
 def make_uplink(study: SharingStudy) -> Uplink:
@@ -52,15 +54,27 @@ def check_satellite(study: SharingStudy) -> None:
     if table := study.scanning:
         span_s = (table.history_scans + 1) * table.interval_s + table.burst_s
         each = study.land_mobile.activity_erlang * (1 + span_s / table.call_s)
-        if table.land_stations * each > _MOST_CALLS:
+        most = min(
+            _MOST_CALLS, _MOST_PAIRS // table.assigned_channels, _MOST_CALLS_IN_ALL // table.scans
+        )
+        if table.land_stations * each > most:
             raise InputError(
-                f"scanning.land_stations is {table.land_stations:,}, which makes over "
-                f"{_MOST_CALLS:,} calls for each scan. Make it {int(_MOST_CALLS / each):,} or less."
+                f"scanning.land_stations is {table.land_stations:,}, which makes over {most:,} "
+                "calls for each scan: the limit with so many scans and assigned_channels. Make it "
+                f"{int(most / each):,} or less."
             )
 
 
 def _name_model(study: SharingStudy) -> str:
     return f"free space, over the {'slant range' if study.system.slant_range else 'altitude'}"
+
+
+def _margin(study: SharingStudy, batches: Floats) -> Floats:
+    """Half the confidence interval of the mean of some batches."""
+    from scipy.special import stdtrit
+
+    student_t = stdtrit(len(batches) - 1, 0.5 + study.monte_carlo.confidence_percent / 200)
+    return np.asarray(student_t * batches.std(axis=0, ddof=1) / np.sqrt(len(batches)))
 
 
 def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> Part:
@@ -69,45 +83,66 @@ def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> 
         shape = orbits.model_dump(exclude={"latitude"})
         constellation = walker(altitude_km=study.system.altitude_km, earth=EARTH, **shape)
         uplink = replace(uplink, constellation=constellation, latitude=orbits.latitude)
-    active, clear = uplink.clear_channels(
-        random_stream(study.seed, _CAPACITY_STREAM),
-        trials=table.trials,
-        width_khz=study.terminal.bandwidth_khz,
-        limit_db=table.max_i_over_n_db,
-        fewest=table.clear_channels,
-    )
-    step = table.step_stations
-    highest = int(active[-1] / activity / step) + 1
-    too_many = find_least(
-        lambda steps: bool(
-            np.interp(steps * step * activity, active, clear) < table.clear_channels
+    seed, width_khz, needed = study.seed, study.terminal.bandwidth_khz, table.clear_channels
+    sampling = Sampling(batch_samples=_BATCH_TRIALS, max_batches=-(-table.trials // _BATCH_TRIALS))
+    batches = sampling.run(
+        lambda batch: uplink.clear_channels(
+            random_stream(seed, _CAPACITY_STREAM, batch),
+            trials=_BATCH_TRIALS,
+            width_khz=width_khz,
+            limit_db=table.max_i_over_n_db,
+            negligible=needed / 20,
         ),
-        start=highest,
-        step=highest,
-        lowest=1,
-        highest=highest,
-    ).answer
-    stations = step * ((too_many or highest) - 1)
-    if too_many is None:
+        lambda _: False,
+        ledger.workers,
+        "Capacity",
+    )
+    counts, step = uplink.loads(width_khz) / activity, table.step_stations
+    clear, margin = np.mean(batches, axis=0), _margin(study, np.array(batches))
+
+    def most_stations(clear: Floats) -> int:
+        highest = int(counts[-1] / step) + 1
+        too_many = find_least(
+            lambda steps: bool(np.interp(steps * step, counts, clear) < needed),
+            start=highest,
+            step=highest,
+            lowest=1,
+            highest=highest,
+        ).answer
+        return step * ((too_many or highest) - 1)
+
+    stations, filled = most_stations(clear), bool(clear[-1] < needed)
+    if not filled:
         ledger.warnings.append(
             "The band never filled, so its capacity is only a lower bound: the satellite hears "
             "few of the stations, or hears them faintly."
         )
-    elif too_many <= 10:
+    elif stations < 10 * step:
         ledger.warnings.append("The capacity is under ten steps. Lower capacity.step_stations.")
+    shown = clear + margin > needed / 4
+    shown[: np.argmax(clear < needed) + 1] = True
+    series = Series(
+        name="Clear channels",
+        x=counts[shown],
+        y=clear[shown],
+        low=np.maximum(clear - margin, 0)[shown],
+        high=(clear + margin)[shown],
+    )
     curve = Curve(
         title="Uplink channels that land stations leave clear",
         x_label=f"Land stations in the footprint, at {activity:g} E each",
         y_label="Clear channels, on average",
-        series=[Series(name="Clear channels", x=active / activity, y=clear)],
+        series=[series],
         x_marks={"Capacity": stations},
         y_marks={"Needed": table.clear_channels},
     )
     return Part(
-        finding=f"the band holds {'at least ' * (too_many is None)}{stations:,} land stations",
+        finding=f"the band holds {'at least ' * (not filled)}{stations:,} land stations",
         model=_name_model(study),
         results={
             "land_stations": stations,
+            "land_stations_low": most_stations(clear - margin),
+            "land_stations_high": most_stations(clear + margin),
             "active_stations": rounded(stations * activity),
             "uplink_channels": int(clear[0]),
         },
@@ -116,19 +151,15 @@ def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> 
 
 
 def simulate_scanning(study: SharingStudy, table: ScanningTable, ledger: Ledger) -> Part:
-    from scipy.special import stdtrit
-
     scanner = Scanner(
         uplink=make_uplink(study),
         load_erlang=table.land_stations * study.land_mobile.activity_erlang,
         threshold_db=table.threshold_i_over_n_db,
         **table.model_dump(exclude={"land_stations", "threshold_i_over_n_db", "scans"}),
     )
-    batches = -(-table.scans // _BATCH_SCANS)
+    seed, batches = study.seed, -(-table.scans // _BATCH_SCANS)
     tallies = Sampling(batch_samples=_BATCH_SCANS, max_batches=batches).run(
-        lambda batch: scanner.simulate(
-            random_stream(study.seed, _SCANNING_STREAM, batch), _BATCH_SCANS
-        ),
+        lambda batch: scanner.simulate(random_stream(seed, _SCANNING_STREAM, batch), _BATCH_SCANS),
         lambda _: False,
         ledger.workers,
         "Scanning",
@@ -142,8 +173,7 @@ def simulate_scanning(study: SharingStudy, table: ScanningTable, ledger: Ledger)
         )
     else:
         miss = harm.sum() / bursts.sum()
-        error = (harm - miss * bursts).std(ddof=1) / bursts.mean() / np.sqrt(batches)
-        margin = error * stdtrit(batches - 1, 0.5 + study.monte_carlo.confidence_percent / 200)
+        margin = float(_margin(study, (harm - miss * bursts) / bursts.mean()))
     if margin > 0.25 * miss:
         ledger.warnings.append(
             f"The miss probability is known only to ±{100 * margin / miss:.0f} %. Raise "

@@ -44,11 +44,18 @@ class Surroundings:
         value = self.station.get(column)
         return otherwise if value is None or math.isnan(value) else float(value)
 
+    def law_db(
+        self, distance_m: Floats, height_m: float, far_height_m: float | None = None
+    ) -> Floats:
+        """The prescribed loss."""
+        law = self._law(height_m, far_height_m or self.study.terminal.height_m)
+        return m1039.loss_db(distance_m / 1000, **law)
+
     def loss_map_db(self, height_m: float, far_height_m: float | None = None) -> Floats:
         scene = self.scene
         heights_m = height_m, far_height_m or self.study.terminal.height_m
         if not self.study.propagation.on_terrain:
-            return m1039.loss_db(scene.polar()[1] / 1000, **self._law(*heights_m))
+            return self.law_db(scene.polar()[1], *heights_m)
         if heights_m not in self._maps:
             with blame(self.name), blame("terrain"):
                 sweep = Sweep(

@@ -1,4 +1,4 @@
-"""The tables of an M.1039 study. The defaults are the Recommendation's examples, where it has any."""
+"""The tables of an M.1039 study. Defaults follow the Recommendation's examples, if it has any."""
 
 from typing import Annotated, Literal, Self
 
@@ -32,6 +32,37 @@ ANNEXES = {
 }
 MAPPED = ("coordination", "pfd", "reception")
 _LOWEST_P452_GHZ = 0.1
+_SATELLITE = ("capacity", "scanning")
+_BAND = ("reception", *_SATELLITE)
+# The annexes that heed each key of the tables that they share.
+HEEDED_BY = {
+    "terminal": {
+        "eirp_dbw": MAPPED,
+        "height_m": MAPPED,
+        "bit_rate_kbps": ("reception", "scanning"),
+        "bandwidth_khz": ("coordination", "pfd", "capacity"),
+        "block_km": ("pfd", "reception"),
+    },
+    "system": {
+        "active_terminals": ("coordination", "reception"),
+        "channels": ("coordination",),
+        "coverage_km2": tuple(ANNEXES),
+        "shared_mhz": _BAND,
+        "selection": ("reception", "scanning"),
+        "altitude_km": _SATELLITE,
+        "g_over_t_db": _SATELLITE,
+        "slant_range": _SATELLITE,
+        "miss_probability": ("coordination", "reception"),
+    },
+    "land_mobile": {
+        "spacing_khz": _BAND,
+        "bandwidth_khz": ("coordination", *_BAND),
+        "height_m": ("coordination", "reception"),
+        "gain_dbi": ("coordination", "reception"),
+        "eirp_dbw": ("coordination", *_SATELLITE),
+        "activity_erlang": ("coordination", *_SATELLITE),
+    },
+}
 
 
 class PropagationTable(TwoWayPropagationTable):
@@ -87,15 +118,6 @@ class LandMobileTable(Table):
     gain_dbi: Gain = 0
     eirp_dbw: Power = 7
     activity_erlang: float = Field(default=0.01, ge=1e-6, le=1)
-
-    @model_validator(mode="after")
-    def _fits_its_channel(self) -> Self:
-        if self.bandwidth_khz > self.spacing_khz:
-            raise KeyProblem(
-                "bandwidth_khz",
-                f"is {self.bandwidth_khz:g}; it may be spacing_khz at most, {self.spacing_khz:g}.",
-            )
-        return self
 
 
 class CoordinationTable(Table):
@@ -155,7 +177,7 @@ class CapacityTable(Table):
     clear_channels: int = Field(default=6, ge=1)
     max_i_over_n_db: float = Field(default=10, ge=-30, le=30)
     step_stations: int = Field(default=1000, ge=1)
-    trials: int = Field(default=400, ge=50, le=5000)
+    trials: int = Field(default=400, ge=100, le=5000)
     constellation: ConstellationTable | None = None
 
 
@@ -198,8 +220,14 @@ class SharingStudy(RegionStudy):
             for key in ("stations", "grid"):
                 if getattr(self, key) is None:
                     raise KeyProblem(key, f"is missing, and [{table}] needs it. Add it.")
-        if self.population and not self.given("pfd", "reception"):
-            raise KeyProblem("population", "has no effect without [pfd] or [reception].")
+        self._refuse_unheeded()
+        mobile = self.land_mobile
+        if self.given(*_BAND) and mobile.bandwidth_khz > mobile.spacing_khz:
+            raise KeyProblem(
+                "land_mobile.bandwidth_khz",
+                f"is {mobile.bandwidth_khz:g}; it may be spacing_khz at most, which is "
+                f"{mobile.spacing_khz:g}.",
+            )
         if self.population and self.reception and self.reception.density_factor != 1:
             raise KeyProblem("reception.density_factor", "stands in for [population]. Keep one.")
         if self.scanning and self.system.miss_probability is not None:
@@ -210,13 +238,34 @@ class SharingStudy(RegionStudy):
                 f"is {self.system.channels}; it must be at least active_terminals, which is "
                 f"{self.system.active_terminals}.",
             )
-        if self.pfd and self.grid and self.pfd.radius_km > self.grid.radius_km:
-            raise KeyProblem(
-                "pfd.radius_km",
-                f"is {self.pfd.radius_km:g}; it may be grid.radius_km at most, which is "
-                f"{self.grid.radius_km:g}.",
-            )
+        for key, radius_km in (
+            ("pfd.radius_km", self.pfd and self.pfd.radius_km),
+            ("reception.service_radius_km", self.reception and self.reception.service_radius_km),
+        ):
+            if radius_km and self.grid and radius_km > self.grid.radius_km:
+                raise KeyProblem(
+                    key,
+                    f"is {radius_km:g}; it may be grid.radius_km at most, which is "
+                    f"{self.grid.radius_km:g}.",
+                )
         return self
+
+    def _refuse_unheeded(self) -> None:
+        """A default may be spelt out, so that a result's record of its study can be run again."""
+        used: dict[str, tuple[str, ...]] = dict.fromkeys(self.given("stations", "grid"), MAPPED)
+        if self.population:
+            used["population"] = ("pfd", "reception")
+        if self.propagation.on_terrain:
+            used["propagation.model"] = MAPPED
+        if self.terrain.model_dump() != type(self.terrain)().model_dump():
+            used["terrain"] = MAPPED
+        for name, keys in HEEDED_BY.items():
+            for key in getattr(self, name).model_dump(exclude_defaults=True):
+                used[f"{name}.{key}"] = keys[key]
+        for key, annexes in used.items():
+            if not self.given(*annexes):
+                tables = " or ".join(f"[{each}]" for each in annexes)
+                raise KeyProblem(key, f"has no effect without {tables}. Remove it.")
 
     def band(self) -> Band:
         return Band(
