@@ -131,6 +131,7 @@ def test_a_dense_constellation_is_like_a_satellite_overhead():
 def test_the_maps_the_contours_and_the_simulation_agree(study):
     result = geokit.run(study)
     assert ("On terrain with P.452" in result.answer) == (study is ON_TERRAIN)
+    assert any("nothing of hills" in each for each in result.warnings) == (study is ALL)
     loss, pfd = result.rasters["path_loss"], result.rasters["pfd"]
     level_db = result.results["coordination"]["contours"][0]["loss_db"]
     for layer, name, margin_db in (
@@ -148,6 +149,7 @@ def test_the_maps_the_contours_and_the_simulation_agree(study):
     assert just_over == pytest.approx(100 * 5 / 11, abs=0.1)
     (row,) = result.results["reception"]["stations"]
     assert row["simulated_probability"] == pytest.approx(row["unscanned_probability"], rel=0.25)
+    assert row["minutes_between_failures"] * row["probability"] == pytest.approx(1 / 120, rel=1e-3)
     assert geokit.run(result.study).results == result.results
 
 
@@ -163,7 +165,7 @@ def test_the_loss_on_terrain_is_that_of_the_method_loss():
         }
     )
     found, expected = (each.rasters["path_loss"].values for each in (result, alone))
-    assert found[1:-1, 1:-1] == pytest.approx(expected, abs=0.01, nan_ok=True)
+    assert found[np.isfinite(found)] == pytest.approx(expected[np.isfinite(expected)], abs=0.01)
 
 
 def test_work_that_is_sent_away_gives_the_same_result(monkeypatch):

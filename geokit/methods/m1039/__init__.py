@@ -19,8 +19,8 @@ _SPECTRUM = (
     "Table 5, and decides the result for interstitial channels."
 )
 _OPTIMISM = (
-    "Equation (31) knows nothing of hills or sea. P.452 can put the contours several times as far "
-    'out: compare with model = "P.452".'
+    "The prescribed loss knows nothing of hills or sea. P.452 can give distances and probabilities "
+    'several times as great: compare with model = "P.452".'
 )
 _ASSUMPTIONS = {
     "coordination": coordination.ASSUMPTIONS,
@@ -80,8 +80,8 @@ class LandMobileSharing(Job):
         chosen = study.given(*ANNEXES)
         for key in chosen:
             ledger.assumptions += _ASSUMPTIONS[key]
-        if study.given("coordination", "pfd") and not study.propagation.on_terrain:
-            ledger.assumptions.append(_OPTIMISM)
+        if self.region and not study.propagation.on_terrain:
+            ledger.warnings.append(_OPTIMISM)
         for key in (*HEEDED_BY, *chosen):
             table = getattr(study, key)
             idle = {name for name, by in HEEDED_BY.get(key, {}).items() if not study.given(*by)}
