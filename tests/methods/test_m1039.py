@@ -161,7 +161,8 @@ def test_the_loss_on_terrain_is_that_of_the_method_loss():
             "site": {"latitude": 39.36, "longitude": 8.98, "height_m": 30},
             "propagation": ON_TERRAIN["propagation"] | {"polarization": "vertical"},
             "loss": {"height_m": 1.5},
-            **{key: ON_TERRAIN[key] for key in ("terrain", "grid")},
+            "terrain": ON_TERRAIN["terrain"],
+            "grid": ON_TERRAIN["grid"] | {"crs": result.rasters["path_loss"].crs.to_wkt()},
         }
     )
     found, expected = (each.rasters["path_loss"].values for each in (result, alone))
