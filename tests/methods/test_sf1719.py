@@ -220,3 +220,39 @@ def test_the_examples_run_both_ways_and_again_from_their_summaries(name, model):
     result = geokit.run(shipped.EXAMPLES / f"{name}.toml", overrides=quick)
     assert result.results["model"] == model
     assert geokit.run(json.loads(json.dumps(result.study))).results == result.results
+
+
+def test_a_dish_of_another_size_does_not_keep_the_presets_gain():
+    gain_dbi = 20 * np.log10(1.2 * 28.85 / 0.299792458) + 7.7
+    expected = run(receiver={"preset": "SUB B", "gain_dbi": gain_dbi}).results["receivers"][0]
+    listed = network([PRAGUE.values()], preset="SUB B", diameter_m="1.2")
+    for tables in (
+        {"receiver": {"preset": "SUB B", "diameter_m": 1.2}},
+        {"site": None, "stations": listed},
+    ):
+        found = run(**tables).results["receivers"][0]
+        assert found["main_beam_km"] == pytest.approx(expected["main_beam_km"], abs=0.001)
+    assert "into 48.95 dBi" in run(terminal={"diameter_m": 1.2}).settings["Terminal"]
+
+
+def test_keys_that_have_no_effect_are_refused_or_warned_of():
+    with pytest.raises(InputError, match=r"terminal\.power_control_db has no effect without"):
+        run(terminal={"power_control_db": 10})
+    assert not run().warnings
+    assert "time_percent has no effect" in run(propagation={"time_percent": 0.01}).warnings[0]
+    on_terrain = run(propagation=P452, prescribed={"gas_db_per_km": 1})
+    assert "prescribed.gas_db_per_km has no effect" in on_terrain.warnings[0]
+
+
+def test_a_hill_beyond_the_rim_is_warned_of(tmp_path):
+    """The zone on the plain ends within 30 km, and starts again on a plateau from 43 km."""
+    ground = raster_around(
+        tmp_path / "hill.tif", PRAGUE, lambda x, _: 900 * (x > 15.05), degrees=0.9, pixel=0.005
+    )
+    tables = {"site": {"height_m": 5}, "terminal": {"height_m": 2}, "propagation": P452}
+    tables |= {"terrain": {"source": str(ground)}, "receiver": {"azimuth_deg": 90}}
+    near, far = (run(grid={"radius_km": km, "cell_m": 500}, **tables) for km in (35, 55))
+    assert near.results["farthest_km"] < 30 < 43 < far.results["farthest_km"]
+    # 176.35 dB is 92.45 + 20 log(28.85 d) + 0.095 d at 130 km.
+    (warning,) = (each for each in near.warnings if "high ground" in each)
+    assert float(warning.split("about ")[1].split()[0]) == pytest.approx(130, abs=5)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
-from geokit.interference.budget import to_power
+from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.masks import Mask, generic_mask
 from geokit.interference.traffic import erlang_b, offered_erlang
 from geokit.methods.m1316.tables import CallStudy
@@ -15,6 +15,7 @@ from geokit.methods.scene import Scene
 # RA.769's spectral-line channel at 1.6 GHz.
 _LINE_BANDWIDTH_MHZ = 0.02
 _FREQUENCIES = 65
+_HYDROXYL_BANDS_MHZ = ((1610.6, 1613.8), (1660.0, 1660.5))
 
 
 class System:
@@ -34,7 +35,9 @@ class System:
         channels_mhz = np.sort(table.channels_mhz)
         self.frequencies_mhz = self._frequencies(channels_mhz)
         with blame("system"):
-            below_db = self._below_db(channels_mhz)
+            below_db = self._below_db(channels_mhz, self.frequencies_mhz)
+        if study.protection.band_mhz is None:
+            self._doubt_one_frequency(channels_mhz, below_db.min())
         # A beam has every n-th channel. That with the worst of them is the one simulated.
         in_beam = np.s_[below_db.min(axis=1).argmin() % table.reuse_factor :: table.reuse_factor]
         self.channels_mhz = channels_mhz[in_beam]
@@ -43,14 +46,10 @@ class System:
             scene.assumptions.append(
                 f"The beam has one channel in {table.reuse_factor}, among them the most harmful."
             )
-        circuits = len(self.channels_mhz) * table.calls_per_channel
-        self.erlang = self._erlang(circuits)
-        self.blocked_percent = 100 * erlang_b(self.erlang, circuits)
-        if self.blocked_percent > 10:
-            scene.warnings.append(
-                f"The beam's {circuits:,} circuits turn away {self.blocked_percent:.0f} % of "
-                "calls. Check system.calls_per_channel: too few understate the interference."
-            )
+        self._circuits = len(self.channels_mhz) * table.calls_per_channel
+        self.erlang = self._erlang(self._circuits)
+        self.blocked_percent = 100 * erlang_b(self.erlang, self._circuits)
+        self.warn_of_blocking(self.erlang, "its calls")
         scene.settings["System"] = (
             f"{table.access}, {len(self.channels_mhz)} × {table.bandwidth_mhz:g} MHz from "
             f"{self.channels_mhz[0]:g} MHz, {table.eirp_dbw_per_mhz:.1f} dB(W/MHz) at "
@@ -60,6 +59,13 @@ class System:
             f"{self.erlang:.4g} erlang within {study.traffic.beam_radius_km:g} km, in calls of "
             f"{study.traffic.call_s:g} s"
         )
+
+    def warn_of_blocking(self, erlang: float, name: str) -> None:
+        if (percent := 100 * erlang_b(erlang, self._circuits)) > 10:
+            self._scene.warnings.append(
+                f"The beam's {self._circuits:,} circuits turn away {percent:.0f} % of {name}. "
+                "Check system.calls_per_channel: too few understate the interference."
+            )
 
     def _frequencies(self, channels_mhz: Floats) -> Floats:
         centre_mhz, band_mhz = (
@@ -78,12 +84,25 @@ class System:
                 f"protection.band_mhz is {low:g} to {high:g}, far from propagation.frequency_ghz "
                 f"of {centre_mhz / 1000:g}. Make them agree."
             )
+        return self._across(low, high, channels_mhz)
+
+    def _across(self, low: float, high: float, channels_mhz: Floats) -> Floats:
         margin = min(self._listening_mhz, high - low) / 2
         low, high = low + margin, high - margin
         # A narrow carrier could slip between evenly spaced frequencies.
         return np.unique(np.r_[np.linspace(low, high, _FREQUENCIES), channels_mhz.clip(low, high)])
 
-    def _below_db(self, channels_mhz: Floats) -> Floats:
+    def _doubt_one_frequency(self, channels_mhz: Floats, heard_db: float) -> None:
+        for low, high in _HYDROXYL_BANDS_MHZ:
+            worst_db = self._below_db(channels_mhz, self._across(low, high, channels_mhz)).min()
+            if worst_db < heard_db - 1:
+                self._scene.warnings.append(
+                    f"Only {self.frequencies_mhz[0]:g} MHz is protected, and a call is up to "
+                    f"{heard_db - worst_db:.0f} dB stronger within {low:g} to {high:g} MHz. To "
+                    f"protect that band, set protection.band_mhz = [{low:g}, {high:g}]."
+                )
+
+    def _below_db(self, channels_mhz: Floats, frequencies_mhz: Floats) -> Floats:
         table = self._study.system
         if table.mask_db is None:
             mask = generic_mask(table.bandwidth_mhz, table.eirp_dbw_per_mhz)
@@ -94,14 +113,26 @@ class System:
         else:
             mask = Mask(np.array(table.mask_offset_mhz), np.array(table.mask_db))
             mask = mask.flat_within(table.bandwidth_mhz / 2)
-        offset_mhz = self.frequencies_mhz - channels_mhz[:, None]
+        offset_mhz = frequencies_mhz - channels_mhz[:, None]
         below_db = mask.mean_below_db(offset_mhz, self._listening_mhz)
         reduction_db = table.tdma_averaging_db + table.power_control_db
         if table.reductions_apply_to_mask:
             return below_db + reduction_db
-        # The carrier is reduced, and its skirts are not.
-        within = np.abs(offset_mhz) + self._listening_mhz / 2 <= table.bandwidth_mhz / 2 + 1e-9
-        return below_db + reduction_db * within
+        if not reduction_db:
+            return below_db
+        self._scene.assumptions.append(
+            f"The reductions of {reduction_db:g} dB lower the carrier, and not its emissions "
+            "outside the channel: see system.reductions_apply_to_mask."
+        )
+        # The telescope's channel may hold some of each.
+        edge_mhz, half_mhz = table.bandwidth_mhz / 2, self._listening_mhz / 2
+        low, high = (
+            np.clip(offset_mhz + each, -edge_mhz, edge_mhz) for each in (-half_mhz, half_mhz)
+        )
+        carrier = to_power(-mask.mean_below_db((low + high) / 2, np.maximum(high - low, 1e-9)))
+        carrier *= (high - low) / self._listening_mhz
+        skirts = np.maximum(to_power(-below_db) - carrier, 0)
+        return -to_decibels(skirts + carrier * to_power(-reduction_db))
 
     def _erlang(self, circuits: int) -> float:
         table = self._study.traffic
