@@ -1,0 +1,204 @@
+"""At the satellite: the stations that a band can hold (Annex 3, §3), and scanning (Annex 4)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geokit.arrays import Floats
+from geokit.errors import InputError
+from geokit.interference.m1039.channels import STEP_KHZ
+from geokit.interference.m1039.scanning import Scanner
+from geokit.interference.m1039.uplink import EARTH, Uplink
+from geokit.interference.monte_carlo import Sampling, random_stream
+from geokit.interference.search import find_least
+from geokit.methods.ledger import Ledger
+from geokit.methods.m1039.parts import Part, rounded
+from geokit.methods.m1039.tables import CapacityTable, ScanningTable, SharingStudy
+from geokit.orbits import walker
+from geokit.result import Curve, Series
+
+UPLINK_ASSUMPTION = (
+    "Land stations are spread evenly over a circular footprint, on random channels. A Gaussian "
+    "spectrum with 99 % of its power in the bandwidth stands in for Figure 13. A satellite is over "
+    "the centre, unless [capacity.constellation] moves it for Annex 3."
+)
+SCANNING_ASSUMPTION = (
+    "Annex 4 gives no algorithm, so the scanning is generic, and no operator's. Its miss "
+    "probability is the harm that bursts do to calls, as a share of their harm with no scanning."
+)
+_CAPACITY_STREAM, _SCANNING_STREAM = 1, 2
+_BATCH_TRIALS, _BATCH_SCANS = 25, 100
+# For each scan: calls, and pairs of a call and an assigned channel. Then calls in all scans.
+_MOST_CALLS, _MOST_PAIRS, _MOST_CALLS_IN_ALL = 10_000, 100_000, 200_000_000
+
+
+def make_uplink(study: SharingStudy) -> Uplink:
+    return Uplink(
+        band=study.band(),
+        frequency_ghz=study.propagation.frequency_ghz,
+        eirp_dbw=study.land_mobile.eirp_dbw,
+        **study.system.model_dump(
+            include={"altitude_km", "g_over_t_db", "coverage_km2", "slant_range"}
+        ),
+    )
+
+
+def check_satellite(study: SharingStudy) -> None:
+    if study.capacity:
+        count = len(study.band().multiples_khz(study.terminal.bandwidth_khz))
+        if study.capacity.clear_channels > count:
+            raise InputError(
+                f"capacity.clear_channels is {study.capacity.clear_channels}, but the band holds "
+                f"only {count} uplink channels. Lower it, or raise system.shared_mhz."
+            )
+    if table := study.scanning:
+        span_s = (table.history_scans + 1) * table.interval_s + table.burst_s
+        each = study.land_mobile.activity_erlang * (1 + span_s / table.call_s)
+        most = min(
+            _MOST_CALLS, _MOST_PAIRS // table.assigned_channels, _MOST_CALLS_IN_ALL // table.scans
+        )
+        if table.land_stations * each > most:
+            raise InputError(
+                f"scanning.land_stations is {table.land_stations:,}, which makes over {most:,} "
+                "calls for each scan: the limit with so many scans and assigned_channels. Make it "
+                f"{int(most / each):,} or less."
+            )
+
+
+def _name_model(study: SharingStudy) -> str:
+    return f"free space, over the {'slant range' if study.system.slant_range else 'altitude'}"
+
+
+def _margin(study: SharingStudy, batches: Floats) -> Floats:
+    """Half the confidence interval of the mean of some batches."""
+    from scipy.special import stdtrit
+
+    student_t = stdtrit(len(batches) - 1, 0.5 + study.monte_carlo.confidence_percent / 200)
+    return np.asarray(student_t * batches.std(axis=0, ddof=1) / np.sqrt(len(batches)))
+
+
+def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> Part:
+    uplink, activity = make_uplink(study), study.land_mobile.activity_erlang
+    if orbits := table.constellation:
+        shape = orbits.model_dump(exclude={"latitude"})
+        constellation = walker(altitude_km=study.system.altitude_km, earth=EARTH, **shape)
+        uplink = replace(uplink, constellation=constellation, latitude=orbits.latitude)
+    seed, width_khz, needed = study.seed, study.terminal.bandwidth_khz, table.clear_channels
+    sampling = Sampling(batch_samples=_BATCH_TRIALS, max_batches=-(-table.trials // _BATCH_TRIALS))
+    batches = sampling.run(
+        lambda batch: uplink.clear_channels(
+            random_stream(seed, _CAPACITY_STREAM, batch),
+            trials=_BATCH_TRIALS,
+            width_khz=width_khz,
+            limit_db=table.max_i_over_n_db,
+            negligible=needed / 20,
+        ),
+        lambda _: False,
+        ledger.workers,
+        "Capacity",
+    )
+    counts, step = uplink.loads(width_khz) / activity, table.step_stations
+    clear, margin = np.mean(batches, axis=0), _margin(study, np.array(batches))
+
+    def most_stations(clear: Floats) -> int:
+        highest = int(counts[-1] / step) + 1
+        too_many = find_least(
+            lambda steps: bool(np.interp(steps * step, counts, clear) < needed),
+            start=highest,
+            step=highest,
+            lowest=1,
+            highest=highest,
+        ).answer
+        return step * ((too_many or highest) - 1)
+
+    stations, filled = most_stations(clear), bool(clear[-1] < needed)
+    if not filled:
+        ledger.warnings.append(
+            "The band never filled, so its capacity is only a lower bound: the satellite hears "
+            "few of the stations, or hears them faintly."
+        )
+    elif stations < 10 * step:
+        ledger.warnings.append("The capacity is under ten steps. Lower capacity.step_stations.")
+    shown = clear + margin > needed / 4
+    shown[: np.argmax(clear < needed) + 1] = True
+    series = Series(
+        name="Clear channels",
+        x=counts[shown],
+        y=clear[shown],
+        low=np.maximum(clear - margin, 0)[shown],
+        high=(clear + margin)[shown],
+    )
+    curve = Curve(
+        title="Uplink channels that land stations leave clear",
+        x_label=f"Land stations in the footprint, at {activity:g} E each",
+        y_label="Clear channels, on average",
+        series=[series],
+        x_marks={"Capacity": stations},
+        y_marks={"Needed": table.clear_channels},
+    )
+    return Part(
+        finding=f"the band holds {'at least ' * (not filled)}{stations:,} land stations",
+        model=_name_model(study),
+        results={
+            "land_stations": stations,
+            "land_stations_low": most_stations(clear - margin),
+            "land_stations_high": most_stations(clear + margin),
+            "active_stations": rounded(stations * activity),
+            "uplink_channels": int(clear[0]),
+        },
+        curves={"clear_channels": curve},
+    )
+
+
+def simulate_scanning(study: SharingStudy, table: ScanningTable, ledger: Ledger) -> Part:
+    scanner = Scanner(
+        uplink=make_uplink(study),
+        load_erlang=table.land_stations * study.land_mobile.activity_erlang,
+        threshold_db=table.threshold_i_over_n_db,
+        **table.model_dump(exclude={"land_stations", "threshold_i_over_n_db", "scans"}),
+    )
+    seed, batches = study.seed, -(-table.scans // _BATCH_SCANS)
+    tallies = Sampling(batch_samples=_BATCH_SCANS, max_batches=batches).run(
+        lambda batch: scanner.simulate(random_stream(seed, _SCANNING_STREAM, batch), _BATCH_SCANS),
+        lambda _: False,
+        ledger.workers,
+        "Scanning",
+    )
+    harm, bursts = np.array([(each.harm, each.bursts) for each in tallies]).T
+    miss, margin = 1.0, 0.0
+    if not harm.any():
+        ledger.warnings.append(
+            "No burst met a call in any scan, so scanning is given no credit: its miss probability "
+            "is taken as 1. Either the band is full, or scanning.scans is too low."
+        )
+    else:
+        miss = harm.sum() / bursts.sum()
+        margin = float(_margin(study, (harm - miss * bursts) / bursts.mean()))
+    if margin > 0.25 * miss:
+        ledger.warnings.append(
+            f"The miss probability is known only to ±{100 * margin / miss:.0f} %. Raise "
+            "scanning.scans."
+        )
+    if miss - margin > 1:
+        ledger.warnings.append(
+            "Scanning does more harm than none, by driving terminals off the interstitial "
+            "channels. Its miss probability is over 1, and is used so."
+        )
+    detectable_mw = scanner.uplink.detectable_mw
+    return Part(
+        finding=f"scanning leaves {100 * miss:.3g} % of the harm to calls",
+        model=_name_model(study),
+        results={
+            "miss_probability": rounded(miss),
+            "miss_low": rounded(max(0, miss - margin)),
+            "miss_high": rounded(miss + margin),
+            "collision_probability": rounded(
+                sum(each.collisions for each in tallies) / max(1, bursts.sum())
+            ),
+            "silent_probability": rounded(np.mean([each.silent / each.scans for each in tallies])),
+            "detectable_narrow_mw": rounded(detectable_mw(STEP_KHZ, scanner.threshold_db)),
+            "detectable_mw": rounded(
+                detectable_mw(study.land_mobile.bandwidth_khz, scanner.threshold_db)
+            ),
+        },
+    )
