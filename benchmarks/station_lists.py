@@ -89,7 +89,7 @@ def main() -> None:
         if "dab" in cases:
             run(folder / "dab.toml", options.threads)
         if "growth" in cases:
-            few, many = placed("few", 50, 0.5, _MAPS), placed("many", 500, 0.5, _MAPS)
+            few, many = placed("few", 40, 0.5, _MAPS), placed("many", 400, 0.5, _MAPS)
             print(
                 f"Ten times the stations: {many.seconds / few.seconds:.1f} times the time, "
                 f"{many.peak_mb / few.peak_mb:.2f} times the memory"

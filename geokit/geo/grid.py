@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from affine import Affine
@@ -66,12 +67,11 @@ class Grid:
             middle = self.shape[0] // 2
             east, north = (columns - middle) * self.cell_m, (middle - rows) * self.cell_m
             return east.astype(float, copy=False), north.astype(float, copy=False)
-        from scipy.ndimage import map_coordinates
-
-        stride, lattice = self._lattice
-        where = np.array(np.broadcast_arrays(rows / stride, columns / stride))
-        east, north = (map_coordinates(axis, where, order=1) for axis in lattice)
-        return east, north
+        stride, by_row = self._lattice
+        knot, step = np.divmod(columns, stride)
+        before = by_row[rows, knot]
+        offset = before + (by_row[rows, knot + 1] - before) * (step / stride)
+        return offset.real, offset.imag
 
     def cells_at(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Integers, Integers]:
         """The rows and columns of the cells that hold places, which must be on the map."""
@@ -115,12 +115,16 @@ class Grid:
         return (north - south, east - west), Affine(cell, 0, west * cell, 0, -cell, north * cell)
 
     @cached_property
-    def _lattice(self) -> tuple[int, tuple[Floats, Floats]]:
+    def _lattice(self) -> tuple[int, np.ndarray[Any, Any]]:
+        """A stride, and the offsets as east + j north for each row and each such column."""
         stride = max(1, int(_LATTICE_M / self.cell_m))
         rows, columns = (np.arange(0, size + stride, stride) + 0.5 for size in self.shape)
         x, y = apply(self.transform, *np.meshgrid(columns, rows))
         degrees = self._from_degrees.transform(x, y, direction="INVERSE")
-        return stride, self.plane.to_metres(*degrees)
+        east, north = self.plane.to_metres(*degrees)
+        knot, step = np.divmod(np.arange(self.shape[0]), stride)
+        knots = east + 1j * north
+        return stride, knots[knot] + np.diff(knots, axis=0)[knot] * (step / stride)[:, None]
 
 
 def apply(transform: Affine, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
