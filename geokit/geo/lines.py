@@ -1,4 +1,4 @@
-"""Lines between places, for a map."""
+"""Lines over the Earth, for a map. Each is split at the antimeridian."""
 
 import numpy as np
 import shapely
@@ -12,7 +12,6 @@ _STEP_M = 10_000
 def geodesic_lines(
     from_longitude: Floats, from_latitude: Floats, to_longitude: Floats, to_latitude: Floats
 ) -> list[shapely.MultiLineString]:
-    """Each is split at the antimeridian."""
     lines = []
     courses = ELLIPSOID.inv(from_longitude, from_latitude, to_longitude, to_latitude)
     for start_x, start_y, azimuth, _, length_m in zip(
@@ -21,15 +20,22 @@ def geodesic_lines(
         along_m = np.linspace(0, length_m, 2 + int(length_m / _STEP_M))
         ones = np.ones(len(along_m))
         x, y, _ = ELLIPSOID.fwd(start_x * ones, start_y * ones, azimuth * ones, along_m)
-        points = np.column_stack([np.unwrap(x, period=360), y]).round(6)
-        parts = [points]
-        if np.abs(points[:, 0]).max() > 180:
-            world = shapely.box(-180, -90, 180, 90)
-            cut = [
-                shapely.LineString(points + np.array([turn, 0])) & world for turn in (-360, 0, 360)
-            ]
-            parts = [
-                shapely.get_coordinates(each) for each in shapely.get_parts(cut) if each.length
-            ]
-        lines.append(shapely.MultiLineString(parts))
+        lines.append(track(longitude=x, latitude=y))
     return lines
+
+
+def track(*, longitude: Floats, latitude: Floats) -> shapely.MultiLineString:
+    """The line through places that are close together, such as a satellite's ground track."""
+    x = np.unwrap(longitude, period=360)
+    lap = np.floor((x + 180) / 360)
+    parts, entry = [], np.empty((0, 2))
+    for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(lap)) + 1):
+        points = np.vstack([entry, np.column_stack([x[run] - 360 * lap[run], latitude[run]])])
+        if (after := (last := run[-1]) + 1) < len(x):
+            edge = 180 * (lap[after] - lap[last])
+            share = (edge - points[-1, 0]) / (x[after] - x[last])
+            crossing = latitude[last] + share * (latitude[after] - latitude[last])
+            points, entry = np.vstack([points, [edge, crossing]]), np.array([[-edge, crossing]])
+        if np.ptp(points := points.round(6), axis=0).any():
+            parts.append(points)
+    return shapely.MultiLineString(parts)

@@ -88,15 +88,23 @@ def _ring_area(ring: shapely.LinearRing) -> shapely.Geometry:
         points = np.vstack([points[start:], points[1 : start + 1] + lap])
         pole = np.copysign(90, latitude[start])
         points = np.vstack([points, [points[-1, 0], pole], [points[0, 0], pole]])
-    unrolled = repair(shapely.Polygon(points))
-    world = shapely.box(-180, -90, 180, 90)
+    return fold_into_world(shapely.Polygon(points))
+
+
+def fold_into_world(shape: shapely.Geometry) -> shapely.MultiPolygon:
+    """An area whose longitudes run on past ±180°, cut there and brought back."""
+    unrolled, world = repair(shape), shapely.box(-180, -90, 180, 90)
+    west, _, east, _ = unrolled.bounds
+    if unrolled.is_empty or -180 <= west < east <= 180:
+        return unrolled
     laps = [
         shapely.transform(
             unrolled, lambda xy, lap=lap: np.round(np.add(xy, [lap, 0]), DEGREE_DECIMALS)
         )
         for lap in range(-720, 721, 360)
+        if west + lap < 180 and east + lap > -180
     ]
-    return shapely.union_all([repair(repair(lap).intersection(world)) for lap in laps])
+    return repair(shapely.union_all([repair(repair(lap).intersection(world)) for lap in laps]))
 
 
 def area_km2(shape: shapely.Geometry) -> float:

@@ -1,0 +1,80 @@
+"""Shapes as large as the Earth, on a sphere. All are in degrees, and split at the antimeridian."""
+
+import math
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from geokit.arrays import Floats
+from geokit.errors import require_range
+from geokit.geo.polygons import DEGREE_DECIMALS, fold_into_world, repair
+
+# No edge is longer than this, so that a shape keeps its form in any projection.
+EDGE_DEG = 0.5
+
+
+def apart_deg(
+    latitude: ArrayLike, longitude: ArrayLike, to_latitude: ArrayLike, to_longitude: ArrayLike
+) -> Floats:
+    """The angle between places at the Earth's centre. Arrays broadcast."""
+    here, there = np.radians(latitude), np.radians(to_latitude)
+    across = np.sin(np.radians(np.subtract(to_longitude, longitude)) / 2) ** 2
+    haversine = np.sin((there - here) / 2) ** 2 + np.cos(here) * np.cos(there) * across
+    return 2 * np.degrees(np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
+def cap(*, latitude: float, longitude: float, radius_deg: float) -> shapely.MultiPolygon:
+    """All within an angle of a place. It may hold either pole, or both."""
+    require_range("latitude", latitude, -90, 90)
+    return _finished(_cap(latitude, longitude, radius_deg, 720))
+
+
+def buffer(shape: shapely.Geometry, radius_deg: float) -> shapely.MultiPolygon:
+    """All within an angle of any part of a shape, and up to 0.1 % of that angle beyond."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    areas = parts[shapely.get_dimensions(parts) == 2]
+    edges = np.r_[shapely.get_rings(areas), parts[shapely.get_dimensions(parts) < 2]]
+    # Caps this close leave scallops of 1/5000 of their radius. Simplifying moves an edge by 1/3000.
+    edges = shapely.segmentize(shapely.simplify(edges, radius_deg / 3000), radius_deg / 25)
+    caps = [
+        _cap(latitude, longitude, radius_deg * 1.0006, 180)
+        for longitude, latitude in np.unique(shapely.get_coordinates(edges), axis=0)
+    ]
+    return _finished(shapely.union_all([*caps, *map(repair, areas)]))
+
+
+def area_km2(shape: shapely.Geometry, radius_km: float) -> float:
+    def equal_area(points: Floats) -> Floats:
+        return np.column_stack([np.radians(points[:, 0]), np.sin(np.radians(points[:, 1]))])
+
+    return float(shapely.transform(shapely.segmentize(shape, 0.05), equal_area).area) * radius_km**2
+
+
+def _finished(shape: shapely.Geometry) -> shapely.MultiPolygon:
+    return repair(shapely.segmentize(shapely.set_precision(shape, 10**-DEGREE_DECIMALS), EDGE_DEG))
+
+
+def _cap(latitude: float, longitude: float, radius_deg: float, sides: int) -> shapely.MultiPolygon:
+    if radius_deg >= 180:
+        return repair(shapely.box(-180, -90, 180, 90))
+    north, radius = math.radians(latitude), math.radians(radius_deg)
+
+    def eastern_rim(azimuth: Floats) -> Floats:
+        ahead, aside = math.sin(radius) * np.cos(azimuth), math.sin(radius) * np.sin(azimuth)
+        x = math.cos(radius) * math.cos(north) - ahead * math.sin(north)
+        z = math.cos(radius) * math.sin(north) + ahead * math.cos(north)
+        return np.degrees([np.arctan2(np.abs(aside), x), np.arctan2(z, np.hypot(x, aside))]).T
+
+    azimuth = np.linspace(0, math.pi, sides // 2 + 1)
+    for _ in range(16):  # Near a pole, a short step sweeps through many longitudes.
+        rim = eastern_rim(azimuth)
+        if not len(wide := np.flatnonzero(np.abs(np.diff(rim[:, 0])) > 720 / sides)):
+            break
+        azimuth = np.insert(azimuth, wide + 1, (azimuth[wide] + azimuth[wide + 1]) / 2)
+    if latitude + radius_deg >= 90:
+        rim = np.vstack([[rim[0, 0], 90], rim])
+    if latitude - radius_deg <= -90:
+        rim = np.vstack([rim, [rim[-1, 0], -90]])
+    ring = np.vstack([rim, rim[::-1] * [-1, 1]]) + np.array([longitude, 0])
+    return fold_into_world(shapely.Polygon(ring.round(DEGREE_DECIMALS)))

@@ -1,0 +1,51 @@
+"""The study table of a map in latitude and longitude, and what methods on one share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+import shapely
+from pydantic import Field
+
+from geokit.arrays import Booleans
+from geokit.errors import blame
+from geokit.geo import sphere
+from geokit.geo.plane import WGS84
+from geokit.geo.world import WHOLE_WORLD, WorldGrid
+from geokit.methods.keys import Table
+from geokit.methods.ledger import Ledger
+from geokit.result import Layer
+
+_MEAN_RADIUS_KM = 6371.0
+
+
+class WorldGridTable(Table):
+    cell_deg: float | None = Field(default=None, ge=0.001, le=10)
+    bounds: list[float] | None = Field(default=None, min_length=4, max_length=4)
+    """West, south, east and north. East is less than west across the antimeridian."""
+
+    def make(
+        self, ledger: Ledger, cell_deg: float = 0.5, bounds: Sequence[float] = WHOLE_WORLD
+    ) -> WorldGrid:
+        """The grid, entered in the ledger. The arguments are the method's own defaults."""
+        with blame("grid"):
+            grid = WorldGrid(cell_deg=self.cell_deg or cell_deg, bounds=self.bounds or bounds)
+        ledger.settings["Map"] = (
+            f"{grid.shape[1]:,} × {grid.shape[0]:,} cells of {grid.cell_deg:g}°"
+        )
+        return grid
+
+
+def zone_of_cells(
+    grid: WorldGrid, chosen: Booleans, ledger: Ledger, title: str, **labels: Any
+) -> tuple[Layer, float]:
+    """Exactly the chosen cells, and their area in km², with a warning if the bounds cut them."""
+    if (chosen & grid.rim()).any():
+        ledger.warnings.append(f'"{title}" reaches the edge of the map. Widen grid.bounds.')
+    shape = grid.trace(chosen)
+    area_km2 = float(f"{sphere.area_km2(shape, _MEAN_RADIUS_KM):.6g}")
+    features = gpd.GeoDataFrame(
+        {"name": [title], "area_km2": area_km2}, geometry=[shape], crs=WGS84
+    )
+    features = features[~shapely.is_empty(features.geometry)]
+    return Layer(features=features, title=title, kind="zone", **labels), area_km2
