@@ -1,0 +1,213 @@
+"""Feeder links and aeronautical radionavigation at 15.4 to 15.7 GHz.
+
+Recommendations ITU-R S.1340 and S.1341, both of 1997. Arrays broadcast.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geokit.antennas.lobes import first_that_holds, log
+from geokit.antennas.pattern import Pattern, RoundPattern
+from geokit.arrays import Floats
+from geokit.errors import InputError
+from geokit.interference.budget import noise_dbw, received_level, to_power
+from geokit.propagation.p525 import free_space_distance_m, free_space_loss_db, pfd_from_power
+
+BAND_GHZ = (15.43, 15.63)
+HIGHEST_HORIZON_EIRP_DBW_PER_MHZ = 54.0
+LOWEST_ELEVATION_DEG = 5.0
+# S.1341 Annex 2 §2.4: RA.769's -233 dB(W/(m²·Hz)) for 15.35 to 15.4 GHz, in 1 MHz.
+ASTRONOMY_PFD_DBW_PER_M2_MHZ = -173.0
+
+_EFFECTIVE_RADIUS_KM = 8500.0
+# S.1340 Table 1 and S.1341 Table 2: the loss beyond the horizon, every 25 km.
+_BEYOND_DB = (
+    0, 24, 45, 57, 64, 69, 74, 78, 82, 86, 90, 94, 98, 101, 104, 107, 110, 113, 116, 118, 120,
+)  # fmt: skip
+_BEYOND_KM = 25.0 * np.arange(len(_BEYOND_DB))
+# S.1341 Table 4: RSMS at each elevation, less the aircraft's 40 km from the landing surface.
+_RSMS_ELEVATIONS_DEG = (15, 10, 5)
+_RSMS_PATHS_KM = (7, 14, 25)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reach:
+    """The terms of Annex 3: D_fsl, L_fsl, L_oth, and the path's length, D_fsl + D_oth."""
+
+    sight_km: float
+    free_space_db: float
+    beyond_db: Floats
+    path_km: Floats
+
+
+def needed_loss_db(
+    eirp_dbw_per_mhz: ArrayLike, *, g_over_t_db_per_k: ArrayLike, i_over_n_db: ArrayLike
+) -> Floats:
+    """L_fsl + L_oth of S.1340 (7) and S.1341 (5)."""
+    level = received_level(eirp_dbw_per_mhz, loss_db=0, gain_dbi=g_over_t_db_per_k)
+    return level - noise_dbw(1, 1) - np.asarray(i_over_n_db)
+
+
+def reach(loss_db: ArrayLike, heights_m: tuple[float, float], frequency_ghz: float) -> Reach:
+    """How long a path must be to give a loss: S.1340 (6) and (8), S.1341 (4) and (6).
+
+    Where free space is enough within the horizon, which the texts leave open, that decides.
+    """
+    sight_km = sum(math.sqrt(2 * _EFFECTIVE_RADIUS_KM * height / 1000) for height in heights_m)
+    free_space_db = float(free_space_loss_db(1000 * sight_km, frequency_ghz))
+    beyond_db = np.subtract(loss_db, free_space_db)
+    if beyond_db.max() > _BEYOND_DB[-1]:
+        raise InputError(
+            f"It needs {beyond_db.max():.1f} dB of loss beyond the horizon, and the "
+            f"Recommendation's table ends at {_BEYOND_DB[-1]} dB. Check the levels and their units."
+        )
+    path_km = np.where(
+        beyond_db < 0,
+        free_space_distance_m(loss_db, frequency_ghz) / 1000,
+        sight_km + np.interp(beyond_db, _BEYOND_DB, _BEYOND_KM),
+    )
+    return Reach(
+        sight_km=sight_km, free_space_db=free_space_db, beyond_db=beyond_db, path_km=path_km
+    )
+
+
+def printed_rsms_path_km(loss_db: ArrayLike) -> Floats:
+    """S.1341 Table 4, by the loss that each row needs. For more, it grows as free space does."""
+    gain_dbi = SideLobes().off_axis_gain_dbi(_RSMS_ELEVATIONS_DEG)
+    rows_db = needed_loss_db(-13.1, g_over_t_db_per_k=gain_dbi - 24, i_over_n_db=-10)
+    more_db = np.maximum(np.subtract(loss_db, rows_db[-1]), 0)
+    return np.interp(np.asarray(loss_db, float), rows_db, _RSMS_PATHS_KM) * 10 ** (more_db / 20)
+
+
+class SideLobes(RoundPattern):
+    """S.1341's 29 - 25 log φ. We hold it level within 1°, and at -10 dBi beyond 36°."""
+
+    peak_gain_dbi = 29.0
+
+    def off_axis_gain_dbi(self, angle_deg: ArrayLike) -> Floats:
+        return np.clip(29 - 25 * log(np.asarray(angle_deg, float)), -10, 29)
+
+
+def horizon_gain_dbi(pattern: Pattern, azimuth_deg: Floats, lowest_deg: Floats) -> Floats:
+    """The most gain at each azimuth, from a dish that tracks down to `lowest_deg` at each."""
+    gains = pattern.gain_dbi(
+        azimuth_deg[:, None], pointing_azimuth_deg=azimuth_deg, pointing_elevation_deg=lowest_deg
+    )
+    return np.asarray(gains.max(axis=1))
+
+
+def effective_eirp_dbw(peak_eirp_dbw: ArrayLike, pulse_width_us: ArrayLike) -> Floats:
+    """S.1340 (2): the steady noise that harms a QPSK carrier as much as the pulses do."""
+    return np.subtract(peak_eirp_dbw, 15 * np.log10(1 + np.divide(5, pulse_width_us)))
+
+
+def effective_eirp_dbw_per_mhz(
+    peak_eirp_dbw: ArrayLike, pulse_width_us: ArrayLike, carrier_mhz: ArrayLike = 0.0
+) -> Floats:
+    """S.1340 (3), or (4) for a carrier wider than the pulses' spectrum."""
+    spread = np.divide(2, pulse_width_us) * np.maximum(np.multiply(carrier_mhz, pulse_width_us), 1)
+    return effective_eirp_dbw(peak_eirp_dbw, pulse_width_us) - 10 * np.log10(spread) + 3.5
+
+
+def pfd_limit_dbw_per_m2_mhz(arrival_deg: ArrayLike) -> Floats:
+    """S.1341 recommends 2.1."""
+    phi = np.asarray(arrival_deg, float)
+    return first_that_holds(
+        (phi < 20, -127),
+        (phi < 25, -127 + 0.56 * (phi - 20) ** 2),
+        (phi < 29, -113),
+        (phi < 31, -136.9 + 25 * log(phi - 20)),
+        beyond=-111,
+    )
+
+
+def tolerable_pfd_dbw_per_m2_mhz(
+    g_over_t_db_per_k: ArrayLike, frequency_ghz: float, i_over_n_db: float = -10
+) -> Floats:
+    """S.1341 (1)."""
+    power = noise_dbw(1, 1) + i_over_n_db - np.asarray(g_over_t_db_per_k)
+    return pfd_from_power(power, frequency_ghz)
+
+
+def dish_diameter_m(
+    pfd_dbw_per_m2_mhz: ArrayLike, margin_db: ArrayLike, *, temperature_k: float
+) -> Floats:
+    """S.1341 (2), with Table 1's C/N of 12 dB and efficiency of 0.6."""
+    area_db = 12 + noise_dbw(temperature_k, 1) + np.subtract(margin_db, pfd_dbw_per_m2_mhz)
+    return np.sqrt(4 * to_power(area_db) / (math.pi * 0.6))
+
+
+# The envelopes of S.1340 Annex 1, in dBi, by degrees of elevation or off the axis in azimuth.
+
+
+def _sbr_elevation(phi: Floats) -> Floats:
+    return first_that_holds(
+        (phi < 4, 43),
+        (phi < 9, 43 - 5 * (phi - 4)),
+        (phi < 16, 18),
+        (phi < 48, 43.2 - 21 * log(phi)),
+        beyond=8,
+    )
+
+
+def _sbr_azimuth(phi: Floats) -> Floats:
+    return first_that_holds(
+        (phi < 0.4767, 43 - 110 * phi**2),
+        (phi < 0.72, 18),
+        (phi < 48, 17.07 - 6.5 * log(phi)),
+        beyond=8,
+    )
+
+
+def _als_elevation(phi: Floats) -> Floats:
+    return first_that_holds(
+        (phi < 8, 33),
+        (phi < 14, 33 - 0.833 * (phi - 8)),
+        (phi < 32, 28),
+        (phi < 34, 28 - 9 * (phi - 32)),
+        (phi < 40, 10),
+        beyond=10 - 0.2 * (phi - 40),
+    )
+
+
+def _als_elevation_antenna(phi: Floats) -> Floats:
+    return first_that_holds((phi < 70, 28 - 0.0062 * phi**2), beyond=-2.37)
+
+
+def _als_azimuth_antenna(phi: Floats) -> Floats:
+    return first_that_holds(
+        (phi < 3, 33 - 2 * phi**2), (phi < 5, 15), (phi < 48, 32.5 - 25 * log(phi)), beyond=-9.53
+    )
+
+
+def _mpr(phi: Floats) -> Floats:
+    return first_that_holds(
+        (phi < 20, 30),
+        (phi < 25, 30 - 0.56 * (phi - 20) ** 2),
+        (phi < 29, 16),
+        (phi < 68, 39.86 - 25 * log(phi - 20)),
+        beyond=-2.17,
+    )
+
+
+Envelope = Callable[[Floats], Floats]
+ELEVATION_ENVELOPES: dict[str, Envelope] = {
+    "SBR": _sbr_elevation,
+    "ALS": _als_elevation,
+    "MPR": _mpr,
+}
+AZIMUTH_ENVELOPES: dict[str, Envelope] = {
+    "SBR": _sbr_azimuth,
+    "ALS, elevation antenna": _als_elevation_antenna,
+    "ALS, azimuth antenna": _als_azimuth_antenna,
+    "MPR": _mpr,
+}
+# S.1340 recommends 2, in dBW by elevation. Each is its envelope, raised; MPR's floor is rounded.
+EIRP_LIMITS: dict[str, Envelope] = {
+    "ALS": lambda phi: _als_elevation(phi) + 20,
+    "MPR": lambda phi: np.where(phi < 68, _mpr(phi) + 32, 29.8),
+}

@@ -1,0 +1,210 @@
+"""Coordination contours round an earth station, and the airfields within them."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.arrays import Floats
+from geokit.errors import blame
+from geokit.geo.plane import WGS84, Plane, disc, name_position
+from geokit.geo.polygons import area_km2, to_wgs84
+from geokit.geo.stations import make_stations
+from geokit.interference import feeder_links
+from geokit.methods.feeder_links.tables import EarthStationTable, FeederLinkStudy, SystemTable
+from geokit.methods.job import Job
+from geokit.methods.ledger import Ledger
+from geokit.result import Curve, Layer, Raster, Result, Series
+from geokit.workers import Workers
+
+
+@dataclass(frozen=True)
+class Contour:
+    """A system's coordination distance at each azimuth, and any more `results` of it."""
+
+    system: SystemTable
+    reach: feeder_links.Reach
+    distance_km: Floats
+    results: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Parts:
+    findings: list[str] = field(default_factory=list)
+    results: dict[str, Any] = field(default_factory=dict)
+    rasters: dict[str, Raster] = field(default_factory=dict)
+    layers: dict[str, Layer] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    curves: dict[str, Curve] = field(default_factory=dict)
+
+
+class ContourJob(Job):
+    """A method fills in `horizon` and `contours` as it is made, which is quick."""
+
+    edition: ClassVar[str]
+    recommended_km: ClassVar[dict[str, float]]
+
+    def __init__(self, study: FeederLinkStudy, workers: Workers, dish: EarthStationTable) -> None:
+        self.site, self.frequency_ghz = study.site, dish.frequency_ghz
+        self.plane = Plane(latitude=study.site.latitude, longitude=study.site.longitude)
+        self.azimuth_deg = dish.azimuths_deg
+        self.horizon: dict[str, Floats] = {}
+        self.contours: list[Contour] = []
+        self.ledger = ledger = Ledger(study, workers)
+        with blame("airfields"):
+            self.airfields = ledger.read_stations(study.airfields) if study.airfields else None
+        ledger.settings |= {
+            "Method": f"{self.edition}, at {dish.frequency_ghz:g} GHz",
+            "Site": f"{self.site.name}, {name_position(self.site.latitude, self.site.longitude)}",
+            "Antenna height": f"{self.site.height_m:g} m",
+        }
+        ledger.assumptions += [
+            f"The method is that of {self.edition}, as in the 2008 Radio Regulations. A later "
+            "edition may be in force.",
+            "The Earth is smooth, with a radius of 8500 km, and both heights are above it. Hills "
+            "neither shield the station nor raise it. The loss is exceeded 95 % of the time.",
+        ]
+        if "frequency_ghz" not in dish.model_fields_set:
+            ledger.assumptions.append("By default, the frequency is mid-band: 15.53 GHz.")
+        if dish.azimuth_deg:
+            ledger.assumptions.append(
+                "The Recommendation gives one distance. We work it at each azimuth, with the "
+                "station's values joined by straight lines between those given."
+            )
+        low_ghz, high_ghz = feeder_links.BAND_GHZ
+        if not low_ghz <= dish.frequency_ghz <= high_ghz:
+            ledger.warnings.append(
+                f"{dish.frequency_ghz:g} GHz is outside the {low_ghz} to {high_ghz} GHz that is "
+                "recommended for feeder links. Surface radars may work there, and have no contour."
+            )
+
+    @abstractmethod
+    def add_own(self, parts: Parts) -> None:
+        """Add what the method gives besides contours."""
+
+    def reach(self, system: SystemTable, loss_db: Floats) -> feeder_links.Reach:
+        heights_m = (system.height_m, self.site.height_m)
+        with blame(system.name):
+            found = feeder_links.reach(loss_db, heights_m, self.frequency_ghz)
+        if found.beyond_db.min() < 0:
+            self.ledger.assumptions.append(
+                "Where free space gives enough loss within the horizon, its distance is taken."
+            )
+        return found
+
+    def describe(self) -> Result:
+        names = ", ".join(each.system.name for each in self.contours)
+        listed = "" if self.airfields is None else f", and place {len(self.airfields):,} airfields"
+        return self.ledger.result(f"A run would draw the contours for {names}{listed}.", {})
+
+    def run(self) -> Result:
+        rows = [self._row(contour) for contour in self.contours]
+        shapes = [self._shape(contour.distance_km) for contour in self.contours]
+        for row, shape in zip(rows, shapes, strict=True):
+            row["area_km2"] = round(area_km2(shape))
+        distances = ", ".join(
+            f"{_span(each.distance_km)} for {each.system.name}" for each in self.contours
+        )
+        parts = Parts(
+            [
+                f"By {self.edition}, the coordination distance round {self.site.name} is "
+                f"{distances}."
+            ],
+            {"edition": self.edition, "contours": rows},
+        )
+        kinds = dict.fromkeys(each.system.kind for each in self.contours)
+        circles = {f"{kind}, {self.recommended_km[kind]:g} km": kind for kind in kinds}
+        discs = [disc(1000 * self.recommended_km[kind]) for kind in kinds]
+        parts.layers = {
+            "coordination_contours": Layer(
+                features=gpd.GeoDataFrame(rows, geometry=shapes, crs=WGS84),
+                title="Coordination contours",
+                kind="outline",
+                description="For ALS and RSMS they hold airfields; for MPR, the aircraft itself.",
+            ),
+            "recommended_distances": Layer(
+                features=gpd.GeoDataFrame(
+                    {"name": list(circles)}, geometry=to_wgs84(discs, self.plane.crs), crs=WGS84
+                ),
+                title="Recommended distances",
+                kind="contour",
+                description="The Recommendation's round figures, for its own reference station.",
+                visible=False,
+            ),
+        }
+        by_name = {f"{each.system.name}_km": each.distance_km for each in self.contours}
+        columns = {"azimuth_deg": self.azimuth_deg, **self.horizon, **by_name}
+        parts.tables["distances"] = pd.DataFrame(columns).round(3)
+        parts.curves["distance_by_azimuth"] = Curve(
+            title="Coordination distance by azimuth",
+            x_label="Azimuth, degrees from north",
+            y_label="Distance, km",
+            series=[
+                Series(name=each.system.name, x=self.azimuth_deg, y=each.distance_km)
+                for each in self.contours
+            ],
+        )
+        if self.airfields is not None:
+            self._place(self.airfields, parts)
+        site = make_stations(**self.site.model_dump())
+        parts.layers["site"] = Layer(features=site, title="Earth station", kind="station")
+        self.add_own(parts)
+        drawn = {key: getattr(parts, key) for key in ("rasters", "layers", "tables", "curves")}
+        return self.ledger.result(" ".join(parts.findings), parts.results, **drawn)
+
+    def _row(self, contour: Contour) -> dict[str, Any]:
+        return {
+            "name": contour.system.name,
+            "max_distance_km": round(float(contour.distance_km.max()), 1),
+            "min_distance_km": round(float(contour.distance_km.min()), 1),
+            "recommended_km": self.recommended_km[contour.system.kind],
+            "line_of_sight_km": round(contour.reach.sight_km, 1),
+            "free_space_loss_db": round(contour.reach.free_space_db, 2),
+            "max_loss_beyond_db": round(float(contour.reach.beyond_db.max()), 2),
+            **contour.results,
+        }
+
+    def _shape(self, distance_km: Floats) -> shapely.Geometry:
+        azimuth = np.radians(self.azimuth_deg)
+        # Each edge must lie outside its arc.
+        corner_m = 1000 * distance_km / np.cos(np.diff(azimuth).max() / 2)
+        ring = corner_m[:, None] * np.column_stack([np.sin(azimuth), np.cos(azimuth)])
+        return to_wgs84([shapely.Polygon(ring)], self.plane.crs)[0]
+
+    def _place(self, airfields: gpd.GeoDataFrame, parts: Parts) -> None:
+        x, y = airfields.geometry.x, airfields.geometry.y
+        azimuth_deg, distance_m = self.plane.sight(x, y)
+        table = pd.DataFrame({"name": airfields["name"], "latitude": y, "longitude": x})
+        table["azimuth_deg"] = azimuth_deg.round(2)
+        table["distance_km"] = np.round(distance_m / 1000, 2)
+        within = {}
+        for contour, row in zip(self.contours, parts.results["contours"], strict=True):
+            edge_km = np.interp(azimuth_deg, self.azimuth_deg, contour.distance_km, period=360)
+            within[row["name"]] = distance_m / 1000 <= edge_km
+            table[f"{row['name']}_clearance_km"] = np.round(distance_m / 1000 - edge_km, 2)
+            row["airfields_inside"] = int(within[row["name"]].sum())
+        names = np.array(list(within))
+        table["inside"] = [", ".join(names[each]) for each in np.transpose(list(within.values()))]
+        table["position"] = np.where(table["inside"] != "", "inside a contour", "outside")
+        features = gpd.GeoDataFrame(table, geometry=airfields.geometry)
+        for position, group in features.groupby("position"):
+            parts.layers[f"airfields_{str(position).split()[0]}"] = Layer(
+                features=group.reset_index(drop=True),
+                title="Airfields",
+                kind="station",
+                class_column="position",
+            )
+        parts.tables["airfields"] = table.drop(columns="position").sort_values("distance_km")
+        counts = ", ".join(f"{name} {each.sum():,}" for name, each in within.items())
+        parts.findings.append(f"Airfields inside, of {len(table):,} listed: {counts}.")
+
+
+def _span(distance_km: Floats) -> str:
+    low, high = (
+        f"{km:.0f}" if km >= 10 else f"{km:.2g}" for km in (min(distance_km), max(distance_km))
+    )
+    return f"{high} km" if low == high else f"{low} to {high} km"

@@ -1,0 +1,174 @@
+"""The method `S.1340`: round a transmitting feeder-link station, and the pulses that it meets."""
+
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from geokit.arrays import Floats
+from geokit.interference import feeder_links
+from geokit.methods.feeder_links.contours import Contour, ContourJob, Parts
+from geokit.methods.feeder_links.tables import (
+    EarthStationTable,
+    FeederLinkStudy,
+    Levels,
+    SystemTable,
+)
+from geokit.methods.keys import Table
+from geokit.result import Curve, Series
+from geokit.workers import Workers
+
+_ELEVATION_DEG = np.arange(901) / 10
+_OFF_AXIS_DEG = np.geomspace(0.1, 180, 600)
+
+
+class TransmitterTable(EarthStationTable):
+    BY_AZIMUTH = ("horizon_eirp_dbw_per_mhz", "min_elevation_deg")
+
+    horizon_eirp_dbw_per_mhz: Levels | None = None
+    power_dbw_per_mhz: float | None = Field(default=None, ge=-100, le=100)
+    """Into the antenna."""
+    bandwidth_mhz: float | None = Field(default=None, gt=0, le=300)
+    """The carrier's, over which the pulses are averaged."""
+
+    @model_validator(mode="after")
+    def _power_with_elevation(self) -> Self:
+        self.require_one("horizon_eirp_dbw_per_mhz", "power_dbw_per_mhz")
+        return self
+
+
+class VictimTable(SystemTable):
+    # Annex 3, Table 2.
+    PRESETS: ClassVar = {
+        "ALS": {"height_m": 7600, "from_airfield_km": 100, "g_over_t_db_per_k": -22.7},
+        "MPR": {"height_m": 15_000, "from_airfield_km": 0, "g_over_t_db_per_k": -2.0},
+        "RSMS": {"height_m": 1500, "from_airfield_km": 40, "g_over_t_db_per_k": -24.4},
+    }
+
+    g_over_t_db_per_k: float = Field(ge=-60, le=40)
+    i_over_n_db: float = Field(default=-10, ge=-40, le=20)
+
+
+class EmitterTable(Table):
+    name: str
+    kind: Literal["SBR", "ALS", "MPR", "RSMS"]
+    peak_eirp_dbw: float = Field(ge=-50, le=120)
+    pulse_width_us: float = Field(ge=0.001, le=1000)
+
+
+# Annex 1. The RSMS is seen in its back lobe.
+_EMITTERS = [
+    EmitterTable(name="SBR", kind="SBR", peak_eirp_dbw=86, pulse_width_us=0.04),
+    EmitterTable(name="ALS", kind="ALS", peak_eirp_dbw=71, pulse_width_us=0.333),
+    EmitterTable(name="MPR", kind="MPR", peak_eirp_dbw=70, pulse_width_us=2),
+    EmitterTable(name="RSMS", kind="RSMS", peak_eirp_dbw=5, pulse_width_us=0.5),
+]
+
+
+class UplinkStudy(FeederLinkStudy):
+    earth_station: TransmitterTable
+    system: list[VictimTable] = Field(
+        default=[VictimTable.model_validate(kind) for kind in VictimTable.PRESETS],
+        min_length=1,
+        max_length=12,
+    )
+    emitter: list[EmitterTable] = Field(default=_EMITTERS, min_length=1, max_length=12)
+
+
+class FeederUplink(ContourJob):
+    study_type = UplinkStudy
+    edition = "ITU-R S.1340-0 (1997)"
+    recommended_km: ClassVar = {"ALS": 515, "MPR": 600, "RSMS": 270}
+
+    def __init__(self, study: UplinkStudy, workers: Workers) -> None:
+        super().__init__(study, workers, study.earth_station)
+        self.study, dish, ledger = study, study.earth_station, self.ledger
+        if dish.horizon_eirp_dbw_per_mhz:
+            eirp = dish.all_round(dish.horizon_eirp_dbw_per_mhz)
+        else:
+            assert dish.min_elevation_deg is not None
+            assert dish.power_dbw_per_mhz is not None
+            eirp = dish.power_dbw_per_mhz + dish.tracking_gain_dbi(dish.min_elevation_deg, ledger)
+        self.horizon["horizon_eirp_dbw_per_mhz"] = eirp
+        self.highest = float(eirp.max())
+        ledger.settings["Horizon e.i.r.p."] = f"up to {self.highest:.1f} dB(W/MHz)"
+        if self.highest > feeder_links.HIGHEST_HORIZON_EIRP_DBW_PER_MHZ + 1e-9:
+            ledger.warnings.append(
+                f"The horizon e.i.r.p. reaches {self.highest:.1f} dB(W/MHz), at an azimuth of "
+                f"{self.azimuth_deg[eirp.argmax()]:g}°. S.1340 recommends 54 at most."
+            )
+        for system in study.system:
+            loss_db = feeder_links.needed_loss_db(
+                eirp, g_over_t_db_per_k=system.g_over_t_db_per_k, i_over_n_db=system.i_over_n_db
+            )
+            reach = self.reach(system, loss_db)
+            self.contours.append(Contour(system, reach, reach.path_km + system.from_airfield_km))
+            ledger.assumptions.append(
+                f"{system.name} receives at a height of {system.height_m:,g} m, up to "
+                f"{system.from_airfield_km:g} km from its landing surface, with a G/T of "
+                f"{system.g_over_t_db_per_k:g} dB/K, and bears an I/N of {system.i_over_n_db:g} dB."
+            )
+        ledger.assumptions.append(
+            "A pulsed emitter has the antenna envelope of its kind in Annex 1."
+            + " Its density is that in a narrow carrier, equation (3)." * (not dish.bandwidth_mhz)
+        )
+
+    def add_own(self, parts: Parts) -> None:
+        parts.results["max_horizon_eirp_dbw_per_mhz"] = round(self.highest, 2)
+        limits = _series(feeder_links.EIRP_LIMITS, _ELEVATION_DEG, "{} limit")
+        rows = [self._judge(emitter, limits) for emitter in self.study.emitter]
+        parts.results["emitters"] = rows
+        parts.tables["pulsed_eirp"] = pd.DataFrame(rows)
+        if over := [row for row in rows if (row["mask_margin_db"] or 0) < 0]:
+            excess = ", ".join(f"{row['name']} by {-row['mask_margin_db']:g} dB" for row in over)
+            parts.findings.append(f"Over the e.i.r.p. mask: {excess}.")
+        parts.curves |= {
+            "eirp_masks": Curve(
+                title="Effective e.i.r.p. of aeronautical stations",
+                x_label="Elevation, degrees",
+                y_label="Effective e.i.r.p., dBW",
+                series=limits,
+            ),
+            "elevation_envelopes": Curve(
+                title="Antenna envelopes in elevation",
+                x_label="Elevation, degrees",
+                y_label="Gain, dBi",
+                series=_series(feeder_links.ELEVATION_ENVELOPES, _ELEVATION_DEG),
+            ),
+            "azimuth_envelopes": Curve(
+                title="Antenna envelopes in azimuth",
+                x_label="Relative azimuth, degrees",
+                y_label="Gain, dBi",
+                series=_series(feeder_links.AZIMUTH_ENVELOPES, _OFF_AXIS_DEG),
+                log_x=True,
+            ),
+        }
+
+    def _judge(self, emitter: EmitterTable, drawn: list[Series]) -> dict[str, Any]:
+        """Its row of the table. One of the study's own joins the `drawn` masks."""
+        pulses = emitter.peak_eirp_dbw, emitter.pulse_width_us
+        effective = float(feeder_links.effective_eirp_dbw(*pulses))
+        carrier_mhz = self.study.earth_station.bandwidth_mhz or 0
+        density = float(feeder_links.effective_eirp_dbw_per_mhz(*pulses, carrier_mhz))
+        margin_db = None
+        if limit := feeder_links.EIRP_LIMITS.get(emitter.kind):
+            gain_dbi = feeder_links.ELEVATION_ENVELOPES[emitter.kind](_ELEVATION_DEG)
+            level = effective + gain_dbi - gain_dbi.max()
+            margin_db = round(float(np.min(limit(_ELEVATION_DEG) - level)), 2)
+            if emitter not in _EMITTERS:
+                drawn.append(Series(name=emitter.name, x=_ELEVATION_DEG, y=level))
+        return emitter.model_dump() | {
+            "effective_eirp_dbw": round(effective, 2),
+            "effective_eirp_dbw_per_mhz": round(density, 2),
+            "mask_margin_db": margin_db,
+        }
+
+
+def _series(
+    functions: dict[str, feeder_links.Envelope], angle_deg: Floats, label: str = "{}"
+) -> list[Series]:
+    return [
+        Series(name=label.format(name), x=angle_deg, y=function(angle_deg))
+        for name, function in functions.items()
+    ]

@@ -1,0 +1,162 @@
+"""A feeder-link satellite's margin against the pfd mask of S.1341."""
+
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.geo.plane import name_position
+from geokit.geo.stations import make_stations
+from geokit.interference import feeder_links
+from geokit.interference.ground_flux import Platform, Source, horizon_deg
+from geokit.methods.antenna_table import PatternTable
+from geokit.methods.feeder_links.contours import Parts
+from geokit.methods.footprint import grid_under
+from geokit.methods.keys import KeyProblem, Table
+from geokit.methods.ledger import Ledger
+from geokit.methods.tables import SiteTable
+from geokit.methods.world import WorldGridTable, zone_of_cells
+from geokit.result import Curve, Layer, Series
+
+_UNIT = "dB(W/m²) in 1 MHz"
+# Table 1.
+_RAIN_MARGINS_DB = np.arange(7, 29, 3)
+
+
+class SatelliteTable(Table):
+    name: str = "Satellite"
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-180, le=180)
+    altitude_km: float = Field(ge=100, le=50_000)
+    eirp_dbw_per_mhz: float = Field(ge=-100, le=100)
+    """On the beam's axis."""
+    antenna: PatternTable | None = None
+    aim: Literal["site", "nadir"] | None = None
+
+    @model_validator(mode="after")
+    def _aimed(self) -> Self:
+        if self.antenna and not self.aim:
+            raise KeyProblem("aim", 'is missing. Point the antenna at the "site" or the "nadir".')
+        if self.aim and not self.antenna:
+            raise KeyProblem("aim", "has no effect without an antenna. Remove it.")
+        return self
+
+
+class Satellite:
+    def __init__(
+        self,
+        table: SatelliteTable,
+        grid: WorldGridTable,
+        site: SiteTable,
+        frequency_ghz: float,
+        ledger: Ledger,
+    ) -> None:
+        self.table, self.site, self.ledger = table, site, ledger
+        at = Platform(
+            latitude=table.latitude, longitude=table.longitude, altitude_km=table.altitude_km
+        )
+        with blame("satellite.antenna"):
+            antenna = (table.antenna or PatternTable()).antenna(frequency_ghz)
+        pattern, self.aim_deg = ledger.enter_antenna(antenna).pattern, (0.0, -90.0)
+        if table.aim == "site":
+            towards = at.sight(site.latitude, site.longitude)
+            self.aim_deg = float(towards.azimuth_deg), float(towards.elevation_deg)
+
+        def eirp(azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+            gain_dbi = pattern.gain_dbi(
+                azimuth_deg,
+                elevation_deg,
+                pointing_azimuth_deg=self.aim_deg[0],
+                pointing_elevation_deg=self.aim_deg[1],
+            )
+            return table.eirp_dbw_per_mhz - pattern.peak_gain_dbi + gain_dbi
+
+        self.source = Source(at, eirp)
+        self.site_pfd = float(self.source.pfd_at(site.latitude, site.longitude)[0])
+        if table.aim == "site" and np.isnan(self.site_pfd):
+            raise InputError(
+                f'satellite.aim is "site", but {site.name} is beyond the satellite\'s horizon. '
+                "Move the satellite nearer."
+            )
+        self.grid = grid_under(
+            grid, ledger, [at.latitude], [at.longitude], float(horizon_deg(at.altitude_km))
+        )
+        ledger.settings["Satellite"] = (
+            f"{at.altitude_km:,g} km above {name_position(at.latitude, at.longitude, 2)}, "
+            f"{table.eirp_dbw_per_mhz:g} dB(W/MHz)"
+        )
+        ledger.assumptions.append(
+            "The pfd is that of one satellite at one place, in free space over a sphere of 6378 km."
+            + " It has its full e.i.r.p. in every direction." * (not table.antenna)
+        )
+
+    def add(self, parts: Parts, temperature_k: float) -> None:
+        grid, limit = self.grid, feeder_links.pfd_limit_dbw_per_m2_mhz
+        pfd, arrival_deg = self.source.pfd_at(grid.latitude, grid.longitude)
+        margin_db = limit(arrival_deg) - pfd
+        # The verdict must not hang on the cells, between which a spot beam can fall.
+        swept, view = self.source.footprint(
+            self.aim_deg[0] + np.arange(360), [90 + self.aim_deg[1]]
+        )
+        highest = swept.max(axis=0)
+        least_db = float(np.nanmin(margin_db, initial=np.min(limit(view.elevation_deg) - highest)))
+        if np.isnan(pfd).all():
+            raise InputError(
+                "grid has no cell in the satellite's sight. Check bounds and cell_deg."
+            )
+        parts.rasters |= {
+            "pfd_margin": grid.raster(
+                margin_db,
+                title="Margin against the pfd mask",
+                unit="dB",
+                description="Under 0, the satellite exceeds the mask.",
+                harmful="low",
+                marks={"Mask": 0},
+            ),
+            "pfd": grid.raster(pfd, title="Power flux-density", unit=_UNIT),
+        }
+        zone, area_km2 = zone_of_cells(grid, margin_db < 0, self.ledger, "Over the pfd mask")
+        if area_km2:
+            parts.layers["over_mask"] = zone
+        elif least_db < 0:
+            self.ledger.warnings.append(
+                "The mask is exceeded between the cells or beyond the map. Lower grid.cell_deg, or "
+                "widen grid.bounds."
+            )
+        point = make_stations(**self.table.model_dump(exclude={"antenna", "aim"}))
+        parts.layers["satellite"] = Layer(
+            features=point.assign(place="the point beneath"),
+            title="Satellite",
+            kind="station",
+            class_column="place",
+        )
+        parts.curves["pfd_mask"] = Curve(
+            title="The satellite's pfd against the mask",
+            x_label="Angle of arrival, degrees",
+            y_label=f"Pfd, {_UNIT}",
+            series=[
+                Series(name="Mask", x=view.elevation_deg, y=limit(view.elevation_deg)),
+                Series(name="Highest at any azimuth", x=view.elevation_deg, y=highest),
+            ],
+        )
+        parts.results |= {
+            "min_pfd_margin_db": round(least_db, 2),
+            "over_mask_area_km2": area_km2,
+            "max_pfd_dbw_per_m2_mhz": round(float(highest.max()), 2),
+            "astronomy_filtering_db": round(
+                float(highest.max()) - feeder_links.ASTRONOMY_PFD_DBW_PER_M2_MHZ, 1
+            ),
+        }
+        if not np.isnan(self.site_pfd):
+            parts.results["site_pfd_dbw_per_m2_mhz"] = round(self.site_pfd, 2)
+            size_m = feeder_links.dish_diameter_m(
+                self.site_pfd, _RAIN_MARGINS_DB, temperature_k=temperature_k
+            )
+            parts.tables["dish_diameters"] = pd.DataFrame(
+                {"rain_margin_db": _RAIN_MARGINS_DB, "diameter_m": size_m.round(2)}
+            )
+        verdict = "exceeds the pfd mask by up to" if least_db < 0 else "keeps to the pfd mask by"
+        parts.findings.append(f"The satellite {verdict} {abs(least_db):.1f} dB.")

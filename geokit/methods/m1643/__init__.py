@@ -1,0 +1,206 @@
+"""The method `M.1643`: an aircraft's terminal at 14 GHz, against the masks on the ground."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.interference import m1643
+from geokit.interference.ground_flux import horizon_deg
+from geokit.methods.footprint import grid_under
+from geokit.methods.job import Job
+from geokit.methods.ledger import Ledger
+from geokit.methods.m1643 import drawings, ground
+from geokit.methods.m1643.flight import aim, read_flight
+from geokit.methods.m1643.tables import AircraftStudy
+from geokit.methods.world import zone_of_cells
+from geokit.result import Layer, Raster, Result
+from geokit.workers import Workers
+
+EDITION = "ITU-R M.1643-0 (2003)"
+_MOST_PATHS = 500_000_000
+
+
+class AircraftTerminal(Job):
+    study_type = AircraftStudy
+
+    def __init__(self, study: AircraftStudy, workers: Workers) -> None:
+        self.study, terminal = study, study.terminal
+        self.ledger = ledger = Ledger(study, workers)
+        ledger.assumptions += [
+            f"The method is that of {EDITION}, as in the 2008 Radio Regulations. A later edition "
+            "may be in force.",
+            "There is one aircraft, in free space over a sphere of 6378 km, with no refraction. "
+            "It does not bank or pitch, and a flight level is taken as a true height.",
+            "The ground is at sea level. High ground is nearer the aircraft, and has more pfd.",
+        ]
+        with blame("aircraft.track"):
+            self.flight = flight = read_flight(study.aircraft, ledger)
+        self.aimed = aim(flight, terminal, ledger)
+        with blame("fixed_service"):
+            self.territory = ground.Territory(study.fixed_service, ledger)
+        with blame("observatories"):
+            listed = study.observatories
+            self.observatories = ground.read_observatories(listed, ledger) if listed else None
+        low_m, high_m = 1000 * flight.altitude_km.min(), 1000 * flight.altitude_km.max()
+        ledger.settings |= {
+            "Method": EDITION,
+            "Aircraft": f"{study.aircraft.name}, at {low_m:,.0f}"
+            + f" to {high_m:,.0f}" * bool(high_m > low_m)
+            + " m"
+            + f", for {flight.along_km[-1]:,.0f} km" * (len(flight) > 1),
+            "Terminal": f"{terminal.eirp_dbw_per_mhz:g} dB(W/MHz), {terminal.bandwidth_mhz:g} MHz "
+            f"wide at {terminal.frequency_ghz:g} GHz",
+        }
+        if terminal.antenna is None:
+            ledger.assumptions.append(
+                "The terminal has no antenna pattern: only shielding lowers its e.i.r.p."
+            )
+        if terminal.in_astronomy_band:
+            ledger.warnings.append(
+                "The channel reaches into 14.47 to 14.5 GHz. It is barred in sight of any "
+                "observatory at work there, unless that has agreed, whatever the margin."
+            )
+        sight_deg = float(horizon_deg(high_m / 1000))
+        self.grid = grid_under(study.grid, ledger, flight.latitude, flight.longitude, sight_deg)
+        windows = (ground.window(self.grid, source) for source, _ in self.aimed)
+        if (paths := sum(len(rows) * len(columns) for rows, columns in windows)) > _MOST_PATHS:
+            raise InputError(
+                f"The map needs {paths:,} paths, and the limit is {_MOST_PATHS:,}. Make "
+                "grid.cell_deg larger, or the track shorter."
+            )
+        # From the channel's level in 1 MHz to that in 150 kHz of the telescopes' band.
+        self.unwanted_db = m1643.ASTRONOMY_BANDWIDTH_DB - (terminal.unwanted_db or 0)
+        if terminal.in_astronomy_band:  # A narrower carrier lies wholly within the 150 kHz.
+            self.unwanted_db -= 10 * np.log10(np.clip(terminal.bandwidth_mhz, 0.15, 1))
+
+    def describe(self) -> Result:
+        count = len(self.flight)
+        return self.ledger.result(
+            f"A run would map the pfd from {count:,} position{'s' * (count > 1)} of the aircraft.",
+            {},
+        )
+
+    def run(self) -> Result:
+        rasters, layers, over_km2 = self._maps()
+        route = pd.DataFrame(vars(self.flight))
+        route["fixed_margin_db"] = [self.territory.least_margin_db(*each) for each in self.aimed]
+        tables, seen_db = {}, self._observed_db()
+        route["astronomy_margin_db"] = np.fmin.reduce(seen_db, axis=1, initial=np.nan)
+        route["barred"] = (
+            route["astronomy_margin_db"].notna() & self.study.terminal.in_astronomy_band
+        )
+        least_db = np.fmin(route["fixed_margin_db"], route["astronomy_margin_db"])
+        allowed = (self.study.terminal.eirp_dbw_per_mhz + least_db).mask(route["barred"])
+        route["allowed_eirp_dbw_per_mhz"] = allowed
+        results: dict[str, Any] = {
+            "edition": EDITION,
+            "positions": len(route),
+            "track_km": round(float(self.flight.along_km[-1]), 1),
+            **{f"min_{key}": _least(route[key]) for key in drawings.LEVELS},
+            "over_fixed_mask_area_km2": over_km2,
+            "barred_km": round(float(_flown_km(self.flight.along_km) @ route["barred"]), 1),
+        }
+        if (route["fixed_margin_db"] < 0).any() and not over_km2:
+            self.ledger.warnings.append(
+                "The fixed service's mask is exceeded between the cells or beyond the map. Lower "
+                "grid.cell_deg, or widen grid.bounds."
+            )
+        if self.observatories is not None and self.study.observatories:
+            listed = self.observatories.assign(
+                margin_db=np.fmin.reduce(seen_db, axis=0).round(2),
+                in_sight_km=(_flown_km(self.flight.along_km) @ np.isfinite(seen_db)).round(1),
+            )
+            fails = listed["margin_db"] < (np.inf if self.study.terminal.in_astronomy_band else 0)
+            listed["verdict"] = np.select(
+                [fails, listed["margin_db"].notna()], ["fails", "passes"], "out of sight"
+            )
+            layers |= drawings.observatory_layers(listed, self.study.observatories.flight_levels)
+            tables["observatories"] = pd.DataFrame(listed.drop(columns="geometry"))
+        tables["route"] = route.round(dict.fromkeys(route, 3) | {"latitude": 6, "longitude": 6})
+        layers |= drawings.route_layers(tables["route"], self.study.aircraft.name)
+        return self.ledger.result(
+            self._answer(results, bool(route["barred"].any())),
+            results,
+            rasters=rasters,
+            layers=layers,
+            tables=tables,
+            curves=drawings.curves(route, self.aimed, self.study.terminal.eirp_dbw_per_mhz),
+        )
+
+    def _observed_db(self) -> Floats:
+        """The margin for each position and observatory, or NaN out of sight."""
+        if (listed := self.observatories) is None:
+            return np.empty((len(self.flight), 0))
+        places = listed.geometry.y, listed.geometry.x, listed["altitude_m"] / 1000
+        latitude, longitude, low_km = (each.to_numpy() for each in places)
+        seen = np.array([source.pfd_at(latitude, longitude, low_km) for source, _ in self.aimed])
+        return m1643.astronomy_limit_dbw_per_m2_150khz(seen[:, 1]) - seen[:, 0] - self.unwanted_db
+
+    def _maps(self) -> tuple[dict[str, Raster], dict[str, Layer], float]:
+        grid = self.grid
+        pfd, fixed_db, astronomy_db = ground.worst_cells(
+            grid, [each for each, _ in self.aimed], self.ledger
+        )
+        if np.isnan(pfd).all():
+            raise InputError("grid has no cell in the aircraft's sight. Check bounds and cell_deg.")
+        margin: dict[str, Any] = {"unit": "dB", "harmful": "low", "marks": {"Mask": 0}}
+        rasters = {
+            "fixed_margin": grid.raster(
+                -fixed_db,
+                title="Margin for fixed links",
+                description="The least along the flight. Under 0, Part B's mask is exceeded.",
+                **margin,
+            ),
+            "astronomy_margin": grid.raster(
+                -astronomy_db - self.unwanted_db,
+                title="Margin for radio astronomy",
+                description="The least that an observatory here would have, against Part C's mask.",
+                **margin,
+            ),
+            "pfd": grid.raster(
+                pfd,
+                title="Power flux-density",
+                unit="dB(W/m²) in 1 MHz",
+                description="The highest along the flight.",
+            ),
+        }
+        over = fixed_db > 0
+        rows, columns = np.nonzero(over)
+        over[over] = self.territory.holds(grid.latitude[rows, 0], grid.longitude[columns])
+        zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the mask for fixed links")
+        return rasters, {"over_fixed_mask": zone} if area_km2 else {}, area_km2
+
+    def _answer(self, results: dict[str, Any], barred: bool) -> str:
+        def judged(key: str, mask: str, unseen: str) -> str:
+            if (margin_db := results[key]) is None:
+                return f"has no {unseen} in sight"
+            verdict = "exceeds {} by up to" if margin_db < 0 else "keeps to {} by"
+            return f"{verdict.format(mask)} {abs(margin_db):.1f} dB"
+
+        answer = f"By {EDITION}, the terminal " + judged(
+            "min_fixed_margin_db", "the mask for fixed links", "territory with fixed links"
+        )
+        if barred:
+            where = f"for {results['barred_km']:,.0f} km" if len(self.flight) > 1 else "here"
+            answer += f", and is barred {where}, in sight of an observatory"
+        elif self.observatories is not None:
+            answer += ", and " + judged(
+                "min_astronomy_margin_db", "the observatories' mask", "observatory"
+            )
+        if (allowed := results["min_allowed_eirp_dbw_per_mhz"]) is not None:
+            answer += (
+                f". At the tightest place it may send {np.floor(10 * allowed) / 10:.1f} dB(W/MHz)"
+            )
+        return answer + "."
+
+
+def _least(levels: pd.Series) -> float | None:
+    return round(float(levels.min()), 2) if levels.notna().any() else None
+
+
+def _flown_km(along_km: Floats) -> Floats:
+    """The length of track that is nearest to each position."""
+    return np.diff(np.r_[0, (along_km[1:] + along_km[:-1]) / 2, along_km[-1]])

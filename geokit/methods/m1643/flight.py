@@ -1,0 +1,156 @@
+"""Where the aircraft is, and what its terminal sends from there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from pyproj import Geod
+
+from geokit.antennas import Pattern
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.geo.plane import name_position
+from geokit.interference.ground_flux import SPHERE, Platform, Source
+from geokit.methods.ledger import Ledger
+from geokit.methods.m1643.tables import (
+    ALTITUDE_UNITS,
+    HIGHEST_M,
+    LOWEST_M,
+    AircraftTable,
+    TerminalTable,
+)
+
+GREAT_CIRCLES = Geod(a=1000 * SPHERE.radius_km, f=0)
+_GEOSTATIONARY_KM = 35_786.0
+_MOST_POSITIONS = 20_000
+# Half an altitude apart, no place is passed more than 0.26 dB nearer than a position has it.
+_STEPS_IN_ALTITUDE = 2
+
+
+@dataclass(frozen=True)
+class Flight:
+    """Positions in the order flown."""
+
+    along_km: Floats
+    latitude: Floats
+    longitude: Floats
+    altitude_km: Floats
+
+    def __len__(self) -> int:
+        return len(self.along_km)
+
+
+def read_flight(table: AircraftTable, ledger: Ledger) -> Flight:
+    stated = [getattr(table, key) * ALTITUDE_UNITS[key] for key in table.given(*ALTITUDE_UNITS)]
+    if table.track is None:
+        place = (0.0, table.latitude, table.longitude, stated[0] / 1000)
+        return Flight(*np.array(place, float)[:, None])
+    shapes, rows = ledger.read_features(table.track)
+    columns = [key for key in ALTITUDE_UNITS if rows.has(key)]
+    if len(columns + stated) != 1:
+        raise InputError(
+            f"The altitude must be given once, and is given {len(columns + stated)} times. Give "
+            f"one of {', '.join(ALTITUDE_UNITS)}: as a column of the track, or in [aircraft]."
+        )
+    if columns:
+        unit_m = ALTITUDE_UNITS[columns[0]]
+        altitude_m = unit_m * rows.numbers(columns[0], LOWEST_M / unit_m, HIGHEST_M / unit_m)
+    else:
+        altitude_m = np.full(len(shapes), stated[0])
+    parts, row = shapely.get_parts(shapes.to_numpy(), return_index=True)
+    if (kinds := set(shapely.get_dimensions(parts))) not in ({0}, {1}):
+        raise InputError("It must hold only points or only lines.")
+    if kinds == {1}:
+        ends, starts = shapely.get_point(parts[:-1], -1), shapely.get_point(parts[1:], 0)
+        gap_m = GREAT_CIRCLES.inv(
+            *shapely.get_coordinates(ends).T, *shapely.get_coordinates(starts).T
+        )[2]
+        if (gap_m > 1000).any():
+            raise InputError("Its lines do not join end to start. Give one flight, in order.")
+    points, part = shapely.get_coordinates(parts, return_index=True)
+    ledger.assumptions.append(
+        "The aircraft flies great circles between the track's points, and climbs evenly. It is "
+        "placed at each point and every half of its altitude between, which can miss 0.3 dB."
+    )
+    return _fly(points[:, 1], points[:, 0], altitude_m[row[part]] / 1000)
+
+
+def _fly(latitude: Floats, longitude: Floats, altitude_km: Floats) -> Flight:
+    course_deg, _, leg_m = GREAT_CIRCLES.inv(
+        longitude[:-1], latitude[:-1], longitude[1:], latitude[1:]
+    )
+    legs, shares = [], []
+    for leg, length_km in enumerate(np.divide(leg_m, 1000)):
+        share, climb_km = 0.0, altitude_km[leg + 1] - altitude_km[leg]
+        while share < 1 and (length_km or climb_km):
+            legs.append(leg)
+            shares.append(share)
+            step_km = (altitude_km[leg] + share * climb_km) / _STEPS_IN_ALTITUDE
+            share += step_km / np.hypot(length_km, climb_km)
+            if len(legs) > _MOST_POSITIONS:
+                raise InputError(
+                    f"It needs over {_MOST_POSITIONS:,} positions: one at each point, and one "
+                    "every half of the altitude. Thin it out, or study a part at a time."
+                )
+    index = np.array(legs, int)
+    flown_m = leg_m[index] * shares
+    x, y, _ = GREAT_CIRCLES.fwd(longitude[index], latitude[index], course_deg[index], flown_m)
+    start_m = np.r_[0, np.cumsum(leg_m)]
+    return Flight(
+        np.r_[start_m[index] + flown_m, start_m[-1]] / 1000,
+        np.r_[y, latitude[-1]],
+        (np.r_[x, longitude[-1]] + 180) % 360 - 180,
+        np.r_[altitude_km[index] + np.diff(altitude_km)[index] * shares, altitude_km[-1]],
+    )
+
+
+@dataclass(frozen=True)
+class Beam:
+    """The terminal's e.i.r.p. by direction, while it points one way."""
+
+    table: TerminalTable
+    pattern: Pattern | None
+    azimuth_deg: float = 0.0
+    elevation_deg: float = 90.0
+
+    def __call__(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        table = self.table
+        loss_db = np.interp(-elevation_deg, table.depression_deg or [0], table.shielding_db or [0])
+        if self.pattern is None:
+            return np.asarray(table.eirp_dbw_per_mhz - loss_db)
+        gain_dbi = self.pattern.gain_dbi(
+            azimuth_deg,
+            elevation_deg,
+            pointing_azimuth_deg=self.azimuth_deg,
+            pointing_elevation_deg=self.elevation_deg,
+        )
+        return table.eirp_dbw_per_mhz - self.pattern.peak_gain_dbi + gain_dbi - loss_db
+
+    @property
+    def azimuths_deg(self) -> Floats:
+        """Those to search for the highest pfd. The first lies under the beam."""
+        return self.azimuth_deg + np.arange(0.0, 360, 360 if self.pattern is None else 5)
+
+
+def aim(flight: Flight, table: TerminalTable, ledger: Ledger) -> list[tuple[Source, Beam]]:
+    """The terminal at each position."""
+    pattern = None
+    if table.antenna:
+        with blame("terminal.antenna"):
+            pattern = ledger.enter_antenna(table.antenna.antenna(table.frequency_ghz)).pattern
+    aimed = []
+    for y, x, altitude_km in zip(
+        flight.latitude, flight.longitude, flight.altitude_km, strict=True
+    ):
+        at, beam = Platform(latitude=y, longitude=x, altitude_km=altitude_km), Beam(table, None)
+        if table.satellite_longitude is not None:
+            seen = at.sight(0, table.satellite_longitude, _GEOSTATIONARY_KM)
+            if seen.elevation_deg < 0:
+                raise InputError(
+                    f"terminal.satellite_longitude is {table.satellite_longitude:g}, which is "
+                    f"below the horizon at {name_position(y, x, 2)}. Choose another satellite, or "
+                    "end the track sooner."
+                )
+            beam = Beam(table, pattern, float(seen.azimuth_deg), float(seen.elevation_deg))
+        aimed.append((Source(at, beam), beam))
+    return aimed

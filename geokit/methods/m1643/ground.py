@@ -1,0 +1,139 @@
+"""What is protected on the ground, and the margin there."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from geokit import shipped
+from geokit.arrays import Floats
+from geokit.errors import InputError, suggest
+from geokit.geo.countries import shipped_countries
+from geokit.geo.polygons import repair
+from geokit.geo.world import WorldGrid
+from geokit.inputs.tables import Table
+from geokit.interference import m1643
+from geokit.interference.ground_flux import SPHERE, Source, horizon_deg
+from geokit.methods.ledger import Ledger
+from geokit.methods.m1643.flight import GREAT_CIRCLES, Beam
+from geokit.methods.m1643.tables import FixedServiceTable, ObservatoriesTable
+
+_EDGE_STEP_DEG = 0.005
+_MOST_OBSERVATORIES = 200
+
+
+class Territory:
+    """Where the fixed service's mask applies. With no `shape`, that is everywhere."""
+
+    def __init__(self, table: FixedServiceTable | None, ledger: Ledger) -> None:
+        self.shape = None
+        if table is None:
+            ledger.assumptions.append("Fixed links are taken to be everywhere, even at sea.")
+            return
+        areas = (
+            _countries(table.countries, ledger) if table.countries else ledger.read_area(table.area)
+        )
+        self.shape = repair(shapely.union_all([repair(each) for each in areas.geometry]))
+        shapely.prepare(self.shape)
+        self._edge = shapely.get_coordinates(shapely.segmentize(self.shape, _EDGE_STEP_DEG))
+        x, y = self._edge.T
+        self._tree = KDTree(SPHERE.position_km(latitude=y, longitude=x), balanced_tree=False)
+
+    def holds(self, latitude: Floats, longitude: Floats) -> np.ndarray:
+        if self.shape is None:
+            return np.ones(np.broadcast(latitude, longitude).shape, bool)
+        return np.asarray(shapely.intersects_xy(self.shape, longitude, latitude))
+
+    def least_margin_db(self, source: Source, beam: Beam) -> float:
+        """Over its edge and a fan of rays, so that no map's cells decide. NaN if out of sight."""
+        at, least_db = source.platform, np.inf
+        if self.shape is not None:
+            below = SPHERE.position_km(latitude=at.latitude, longitude=at.longitude)
+            sight_km = np.radians(horizon_deg(at.altitude_km)) * SPHERE.radius_km
+            if near := self._tree.query_ball_point(below, sight_km):
+                pfd, arrival_deg = source.pfd_at(*self._edge[near].T[::-1])
+                margin_db = m1643.fixed_limit_dbw_per_m2_mhz(arrival_deg) - pfd
+                least_db = np.nanmin(margin_db, initial=np.inf)
+            elif not shapely.intersects_xy(self.shape, at.longitude, at.latitude):
+                return np.nan
+        corners_deg = np.subtract(90, beam.table.depression_deg or [])
+        pfd, view = source.footprint(beam.azimuths_deg, corners_deg)
+        margin_db = m1643.fixed_limit_dbw_per_m2_mhz(view.elevation_deg) - pfd
+        if self.shape is not None and near:
+            ray, ring = np.nonzero(margin_db < least_db)
+            out_m = np.radians(view.central_deg[ring]) * 1000 * SPHERE.radius_km
+            start = np.full(len(ray), at.longitude), np.full(len(ray), at.latitude)
+            x, y, _ = GREAT_CIRCLES.fwd(*start, beam.azimuths_deg[ray], out_m)
+            margin_db = margin_db[ray, ring][self.holds(y, x)]
+        least_db = margin_db.min(initial=least_db)
+        return float(least_db) if np.isfinite(least_db) else np.nan
+
+
+def _countries(names: list[str], ledger: Ledger) -> gpd.GeoDataFrame:
+    countries = shipped_countries()
+    known = countries["name"].str.casefold()
+    for name in names:
+        if not known.eq(name.casefold()).any():
+            raise InputError(f'There is no country "{name}". {suggest(name, countries["name"])}')
+    ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
+    ledger.assumptions.append(
+        "The territory is Natural Earth's land: good to about a kilometre, with no territorial "
+        "waters, and no legal reference."
+    )
+    return countries[known.isin([name.casefold() for name in names])]
+
+
+def read_observatories(table: ObservatoriesTable, ledger: Ledger) -> gpd.GeoDataFrame:
+    """Each has a `name` and an `altitude_m` above the sea."""
+    listed = ledger.read_stations(table)
+    if len(listed) > _MOST_OBSERVATORIES:
+        raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
+    cells = listed.drop(columns="geometry").astype(str)
+    rows = Table(
+        "The list, counted from its first station",
+        list(map(str, cells.columns)),
+        cells.to_numpy().tolist(),
+        list(range(1, len(cells) + 1)),
+        decimal_mark=table.decimal_mark,
+    )
+    altitude_m: Floats = np.zeros(len(listed))
+    if rows.has("altitude_m"):
+        altitude_m = rows.numbers("altitude_m", -500, 7000)
+    else:
+        ledger.warnings.append(
+            "The observatories have no column altitude_m, and are put at sea level. One at 1,000 m "
+            "sees 113 km further."
+        )
+    return listed[["name", "geometry"]].assign(altitude_m=altitude_m)
+
+
+def worst_cells(grid: WorldGrid, sources: list[Source], ledger: Ledger) -> Floats:
+    """Each cell's highest pfd, and the most by which it is over Part B's mask and Part C's."""
+    worst = np.full((3, *grid.shape), np.nan)
+    for done, source in enumerate(sources, 1):
+        rows, columns = window(grid, source)
+        pfd, arrival_deg = source.pfd_at(grid.latitude[rows], grid.longitude[columns])
+        levels = (
+            pfd,
+            pfd - m1643.fixed_limit_dbw_per_m2_mhz(arrival_deg),
+            pfd - m1643.astronomy_limit_dbw_per_m2_150khz(arrival_deg),
+        )
+        cells = np.ix_(np.arange(3), rows, columns)
+        worst[cells] = np.fmax(worst[cells], levels)
+        if ledger.workers.progress:
+            ledger.workers.progress("Mapping the flight", done, len(sources))
+    return worst
+
+
+def window(grid: WorldGrid, source: Source) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and columns that hold all that a source sees."""
+    at = source.platform
+    sight_deg, half_deg = horizon_deg(at.altitude_km), 180.0
+    if abs(at.latitude) + sight_deg < 90:
+        half_deg = np.degrees(
+            np.arcsin(np.sin(np.radians(sight_deg)) / np.cos(np.radians(at.latitude)))
+        )
+    return (
+        np.flatnonzero(np.abs(grid.latitude[:, 0] - at.latitude) <= sight_deg),
+        np.flatnonzero(np.abs((grid.longitude - at.longitude + 180) % 360 - 180) <= half_deg),
+    )

@@ -1,0 +1,104 @@
+"""The study tables of M.1643."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from geokit.interference.m1643 import ASTRONOMY_BAND_GHZ
+from geokit.methods.antenna_table import PatternTable
+from geokit.methods.keys import Features, KeyProblem, Study, Table
+from geokit.methods.station_table import StationTable
+from geokit.methods.tables import as_list
+from geokit.methods.world import WorldGridTable
+
+LOWEST_M, HIGHEST_M = 30.0, 25_000.0
+# Metres in each unit of altitude. A flight level is taken as a true height.
+ALTITUDE_UNITS = {"altitude_m": 1.0, "altitude_ft": 0.3048, "flight_level": 30.48}
+
+FlightLevel = Annotated[float, Field(ge=1, le=820)]
+OneOrMore = (BeforeValidator(as_list), Field(min_length=1, max_length=200))
+
+
+class AircraftTable(Table):
+    name: str = "Aircraft"
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+    track: Features | None = None
+    """A line, or points in the order flown, which may each have an altitude."""
+    altitude_m: float | None = Field(default=None, ge=LOWEST_M, le=HIGHEST_M)
+    altitude_ft: float | None = Field(default=None, ge=100, le=82_000)
+    flight_level: FlightLevel | None = None
+
+    @model_validator(mode="after")
+    def _placed_once(self) -> Self:
+        self.require_one("latitude", "track")
+        self.require_one("longitude", "track")
+        self.require_one(*ALTITUDE_UNITS, optional=self.track is not None)
+        return self
+
+
+class TerminalTable(Table):
+    frequency_ghz: float = Field(ge=14, le=14.5)
+    bandwidth_mhz: float = Field(gt=0, le=500)
+    eirp_dbw_per_mhz: float = Field(ge=-100, le=100)
+    """On the antenna's axis; with no antenna, in every direction."""
+    antenna: PatternTable | None = None
+    satellite_longitude: float | None = Field(default=None, ge=-180, le=180)
+    depression_deg: Annotated[list[Annotated[float, Field(ge=0, le=90)]], *OneOrMore] | None = None
+    shielding_db: Annotated[list[Annotated[float, Field(ge=0, le=150)]], *OneOrMore] | None = None
+    """The loss at each angle below the horizontal, as by the fuselage."""
+    unwanted_db: float | None = Field(default=None, ge=0, le=200)
+    """How far the density in 14.47 to 14.5 GHz lies below that in the channel."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if len(given := self.given("antenna", "satellite_longitude")) == 1:
+            raise ValueError(f"has only {given[0]}. Give antenna and satellite_longitude together.")
+        angles = self.depression_deg or [0]
+        if (self.shielding_db or self.depression_deg) and len(self.shielding_db or []) != len(
+            angles
+        ):
+            raise KeyProblem("shielding_db", "needs one value for each depression_deg.")
+        if any(low >= high for low, high in pairwise(angles)):
+            raise KeyProblem("depression_deg", "must rise from each angle to the next.")
+        if self.in_astronomy_band and self.unwanted_db is not None:
+            raise KeyProblem(
+                "unwanted_db", "has no effect: the channel itself reaches 14.47 GHz. Remove it."
+            )
+        if not self.in_astronomy_band and self.unwanted_db is None:
+            raise KeyProblem(
+                "unwanted_db",
+                "is missing. Give how far the density in 14.47 to 14.5 GHz is below the channel's.",
+            )
+        return self
+
+    @property
+    def in_astronomy_band(self) -> bool:
+        return self.frequency_ghz + self.bandwidth_mhz / 2000 > ASTRONOMY_BAND_GHZ[0] + 1e-9
+
+
+class FixedServiceTable(Table):
+    """The territory in which fixed links work."""
+
+    countries: Annotated[list[str], *OneOrMore] | None = None
+    area: Features | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        self.require_one("countries", "area")
+        return self
+
+
+class ObservatoriesTable(StationTable):
+    flight_levels: Annotated[
+        list[FlightLevel], BeforeValidator(as_list), Field(min_length=1, max_length=12)
+    ] = [100, 200, 300, 400]
+
+
+class AircraftStudy(Study):
+    aircraft: AircraftTable
+    terminal: TerminalTable
+    fixed_service: FixedServiceTable | None = None
+    observatories: ObservatoriesTable | None = None
+    grid: WorldGridTable = WorldGridTable()
