@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import ArrayLike
 
 from geokit import shipped
 from geokit.export import style
@@ -23,6 +24,7 @@ from geokit.terrain.coast import large_lakes
 WATER, LEVEL, BRIGHTEST = 0, 48, 63
 SHADE_STOPS = {WATER: style.SEA, 1: style.SHADOW, LEVEL: style.LAND, BRIGHTEST: style.LIGHT}
 _MOST_PLACES = 1500
+_WIDE_M = 800_000.0
 
 
 class Backdrop:
@@ -33,6 +35,8 @@ class Backdrop:
     def __init__(self, plane: Plane, reach_m: float, relief: Raster | None) -> None:
         self._plane, self._reach_m, self._relief = plane, reach_m, relief
         self._window = plane.window(min(max(4 * reach_m, 300_000), 20_000_000))
+        # A wide map has each country's outline, simplified, as its coast and its borders alike.
+        self._tolerance_deg = min(reach_m / 1e8, 0.06) if reach_m > _WIDE_M else 0.0
 
     @cached_property
     def hillshade(self) -> Raster | None:
@@ -52,6 +56,8 @@ class Backdrop:
 
     @cached_property
     def land(self) -> gpd.GeoDataFrame:
+        if self._tolerance_deg:
+            return _frame(list(self._countries))
         lakes = shapely.union_all(shapely.intersection(large_lakes(), self._window))
         return _frame([repair(shapely.union_all(self._countries).difference(lakes))])
 
@@ -59,7 +65,7 @@ class Backdrop:
     def coast(self) -> gpd.GeoDataFrame:
         """The water's edge as the study saw it, to draw over the heatmaps, which hide the sea."""
         if self._relief is None:
-            return _frame([self._inside_window(self.land.boundary.union_all())])
+            return _frame([self._inside_window(self.land.boundary.to_numpy())])
         from contourpy import contour_generator
         from scipy.ndimage import gaussian_filter
 
@@ -78,13 +84,17 @@ class Backdrop:
     @cached_property
     def borders(self) -> gpd.GeoDataFrame:
         """Where one country meets another. Each was simplified alone, so they meet only roughly."""
-        countries, lines = self._countries, []
-        for one, other in shapely.STRtree(countries).query(countries, "dwithin", 0.02).T:
+        if self._tolerance_deg and self._relief is None:
+            return _frame([])
+        countries, lines, gap_deg = self._countries, [], 0.02 + 2 * self._tolerance_deg
+        for one, other in shapely.STRtree(countries).query(countries, "dwithin", gap_deg).T:
             if one < other:
                 shared = shapely.clip_by_rect(
                     countries[other], *countries[one].envelope.buffer(0.1).bounds
                 )
-                lines.append(countries[one].boundary.intersection(repair(shared).buffer(0.02, 2)))
+                lines.append(
+                    countries[one].boundary.intersection(repair(shared).buffer(gap_deg, 2))
+                )
         return _frame([self._inside_window(shapely.union_all(lines))])
 
     @cached_property
@@ -103,12 +113,15 @@ class Backdrop:
     def _countries(self) -> shapely.Geometry:
         countries = shipped_countries().geometry.to_numpy()
         near = countries[shapely.intersects(shapely.envelope(countries), self._window)]
+        if self._tolerance_deg:
+            near = shapely.simplify(near, self._tolerance_deg, preserve_topology=False)
         cut = [repair(repair(each).intersection(self._window)) for each in near]
         return np.array([each for each in cut if not each.is_empty], object)
 
-    def _inside_window(self, lines: shapely.Geometry) -> shapely.MultiLineString:
-        """Leaves out the edges that cutting to the window has made."""
-        parts = shapely.get_parts(lines.intersection(self._window.buffer(-0.03)))
+    def _inside_window(self, lines: ArrayLike) -> shapely.MultiLineString:
+        """Leaves out the edges that cutting to the window, and at the antimeridian, has made."""
+        inner = self._window.buffer(-0.03) & shapely.box(-179.99, -90, 179.99, 90)
+        parts = shapely.get_parts(shapely.intersection(lines, inner))
         return shapely.multilinestrings(parts[shapely.length(parts) > 0])
 
 

@@ -1,6 +1,8 @@
 """A result, with all that its pictures share. Each part is worked out when first needed."""
 
+from collections.abc import Iterable
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import shapely
@@ -14,11 +16,14 @@ from geokit.geo.plane import WGS84, Plane, transformer_between
 from geokit.result import Layer, Raster, Result
 
 _LEAST_HALF_WIDTH_M = 1000.0
+# Further than this from the middle, a plane distorts too much, and the whole world is drawn.
+_WIDEST_PLANE_M = 5_500_000.0
 
 
 class Drawing:
     def __init__(self, result: Result) -> None:
         self.result = result
+        self._bounds_m: dict[Plane, tuple[float, ...]] = {}
 
     @cached_property
     def site(self) -> Plane | None:
@@ -31,14 +36,17 @@ class Drawing:
 
     @cached_property
     def plane(self) -> Plane:
-        """The plane in which the maps are laid out."""
-        if self.site is not None:
-            return self.site
-        for raster in self.result.rasters.values():
-            return middle_of(raster)
-        shapes = [layer.features.geometry.to_numpy() for layer in self.layers.values()]
-        longitude, latitude = shapely.get_coordinates(np.concatenate(shapes or [[]])).T
-        return Plane.amid(longitude, latitude) if len(latitude) else Plane(latitude=0, longitude=0)
+        """The plane in which the maps are laid out, unless they show the `whole_world`."""
+        return Plane(latitude=0, longitude=0) if self.whole_world else self._nearest_plane
+
+    @cached_property
+    def whole_world(self) -> bool:
+        return self.empty or self._reach_in(self._nearest_plane) > _WIDEST_PLANE_M
+
+    @property
+    def empty(self) -> bool:
+        """Whether the result has nothing to put on a map."""
+        return not (self.layers or self.result.rasters)
 
     @cached_property
     def layers(self) -> dict[str, Layer]:
@@ -57,7 +65,7 @@ class Drawing:
     @cached_property
     def reach_m(self) -> float:
         """How far from the plane's middle anything lies, to the east, west, north or south."""
-        return max([_LEAST_HALF_WIDTH_M, self._raster_reach_m, *np.abs(self._feature_bounds_m)])
+        return 20_000_000.0 if self.whole_world else self._reach_in(self.plane)
 
     @cached_property
     def view_m(self) -> tuple[float, float, float]:
@@ -65,9 +73,10 @@ class Drawing:
 
         It closes in on the zones, if there are any; otherwise it shows everything.
         """
-        if not any(layer.kind == "zone" and layer.visible for layer in self.layers.values()):
+        zoned = any(layer.kind == "zone" and layer.visible for layer in self.layers.values())
+        if self.whole_world or not zoned:
             return 0.0, 0.0, 1.03 * self.reach_m
-        west, south, east, north = self._feature_bounds_m
+        west, south, east, north = self._feature_bounds_m(self.plane)
         half_m = max(east - west, north - south, 2 * _LEAST_HALF_WIDTH_M) / 2
         return (west + east) / 2, (south + north) / 2, 1.12 * half_m
 
@@ -87,25 +96,49 @@ class Drawing:
         return {name: draw_curve(curve) for name, curve in self.result.curves.items()}
 
     @cached_property
-    def _raster_reach_m(self) -> float:
-        reaches = [0.0]
+    def _nearest_plane(self) -> Plane:
+        if self.site is not None:
+            return self.site
         for raster in self.result.rasters.values():
-            height, width = raster.values.shape
-            columns, rows = np.array([0, 1, 0.5, 0.5]) * width, np.array([0.5, 0.5, 0, 1]) * height
-            reaches += list(np.hypot(*self.plane.to_metres(*degrees_of(raster, columns, rows))))
+            return Plane.amid(*_extent(raster)) if raster.crs.is_geographic else middle_of(raster)
+        # Points crowd where a shape is intricate or near a pole, so each square counts once.
+        places = _points(self.layers.values())
+        _, firsts = np.unique(np.floor(places), axis=0, return_index=True)
+        return Plane.amid(*(places if len(firsts) < 50 else places[firsts]).T)
+
+    def _reach_in(self, plane: Plane) -> float:
+        reaches = [_LEAST_HALF_WIDTH_M, *np.abs(self._feature_bounds_m(plane))]
+        reaches += [
+            np.abs(plane.to_metres(*_extent(each))).max() for each in self.result.rasters.values()
+        ]
         return float(max(reaches))
 
-    @cached_property
-    def _feature_bounds_m(self) -> tuple[float, ...]:
+    def _feature_bounds_m(self, plane: Plane) -> tuple[float, ...]:
         """West, south, east and north of the layers that a map opens with."""
-        shapes = [
-            each.features.geometry.to_numpy() for each in self.layers.values() if each.visible
-        ]
-        points = shapely.get_coordinates(np.concatenate(shapes or [[]]))
-        if not len(points):
-            return 0, 0, 0, 0
-        east, north = self.plane.to_metres(*points.T)
-        return float(east.min()), float(north.min()), float(east.max()), float(north.max())
+        if plane not in self._bounds_m:
+            points = _points(each for each in self.layers.values() if each.visible)
+            east, north = plane.to_metres(*points.T) if len(points) else np.zeros((2, 1))
+            edges = east.min(), north.min(), east.max(), north.max()
+            self._bounds_m[plane] = tuple(map(float, edges))
+        return self._bounds_m[plane]
+
+
+def _points(layers: Iterable[Layer]) -> Floats:
+    shapes = [layer.features.geometry.to_numpy() for layer in layers]
+    return cast(Floats, shapely.get_coordinates(np.concatenate(shapes or [[]])))
+
+
+def _extent(raster: Raster) -> tuple[Floats, Floats]:
+    """Longitudes and latitudes that span a raster. One in degrees may be mostly blank."""
+    height, width = raster.values.shape
+    if not raster.crs.is_geographic:
+        return degrees_of(
+            raster, np.array([0, 1, 0.5, 0.5]) * width, np.array([0.5, 0.5, 0, 1]) * height
+        )
+    known = np.isfinite(raster.values)
+    rows, columns = np.nonzero(known if known.any() else ~known)
+    some = np.linspace(0, len(rows) - 1, 20_000).astype(int)
+    return apply(raster.transform, columns[some] + 0.5, rows[some] + 0.5)
 
 
 def degrees_of(raster: Raster, columns: ArrayLike, rows: ArrayLike) -> tuple[Floats, Floats]:

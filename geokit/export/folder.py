@@ -39,6 +39,8 @@ def write(
     is touched.
     """
     folder, chosen, drawing = Path(folder), choose_formats(formats), Drawing(result)
+    if drawing.empty:
+        chosen = [name for name in chosen if name not in ("gpkg", "kml", "qgis")]
     with _staged(folder, result.inputs) as new:
         for done, name in enumerate(chosen):
             if progress:

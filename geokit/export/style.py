@@ -168,6 +168,9 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
         elif layer.value_column:
             found[name] = _graded(layer)
             continue
+        elif layer.kind == "link":
+            by_name = False
+            classes = [Symbol(layer.title, OUTLINES[1], 0, OUTLINES[1], 1)]
         else:
             by_name = False
             fill, opacity = (INK, 1.0) if layer.kind == "station" else (GRADES[1], 0.5)

@@ -95,7 +95,7 @@ def fold_into_world(shape: shapely.Geometry) -> shapely.MultiPolygon:
     """An area whose longitudes run on past ±180°, cut there and brought back."""
     unrolled, world = repair(shape), shapely.box(-180, -90, 180, 90)
     west, _, east, _ = unrolled.bounds
-    if unrolled.is_empty or -180 <= west < east <= 180:
+    if unrolled.is_empty or world.covers(unrolled.envelope):
         return unrolled
     laps = [
         shapely.transform(

@@ -6,8 +6,9 @@ from geokit.export.drawing import Drawing
 
 
 def write(drawing: Drawing, folder: Path) -> None:
-    from geokit.export.figures.map import draw_map
+    from geokit.export.figures.sheet import draw_sheet
 
-    (folder / "map.png").write_bytes(draw_map(drawing))
+    if not drawing.empty:
+        (folder / "map.png").write_bytes(draw_sheet(drawing))
     for name, picture in drawing.curve_pictures.items():
         (folder / f"{name}.png").write_bytes(picture)

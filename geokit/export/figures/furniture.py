@@ -86,3 +86,10 @@ def add_north_arrow(axes: Axes, plane: Plane) -> shapely.Polygon:
         x, y, "N", ha="center", va="center", weight="bold", size=10, path_effects=HALO, **placed
     )
     return shapely.box(0.89, 0.86, 1, 1)
+
+
+def add_world_graticule(axes: Axes) -> None:
+    for axis, limit, name in ((axes.xaxis, 180, name_longitude), (axes.yaxis, 90, name_latitude)):
+        degrees = range(-limit, limit + 1, 30)
+        axis.set_ticks(degrees, [name(each, 0) if each else "0°" for each in degrees], size=8)
+    axes.grid(color=style.INK, alpha=0.16, linewidth=0.5)

@@ -129,7 +129,8 @@ def _geometry(features: gpd.GeoDataFrame) -> str:
 
 def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
     result = drawing.result
-    crs = next((raster.crs for raster in result.rasters.values()), drawing.plane.crs)
+    projected = (each.crs for each in result.rasters.values() if each.crs.is_projected)
+    crs = CRS(WGS84) if drawing.whole_world else next(projected, drawing.plane.crs)
     groups = [
         node(
             "layer-tree-group",
@@ -144,6 +145,7 @@ def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
     around = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]]) * half
     to_crs = transformer_between(drawing.plane.crs, crs)
     x, y = to_crs.transform(east + around[0], north + around[1])
+    x, y = np.array([[-180, 180], [-90, 90]]) if drawing.whole_world else (x, y)
     extent = {"xmin": x.min(), "ymin": y.min(), "xmax": x.max(), "ymax": y.max()}
     sea = dict(zip(("Red", "Green", "Blue"), style.rgb(style.SEA), strict=True))
     about = [result.answer, *result.warnings, *result.assumptions, *drawing.credits]

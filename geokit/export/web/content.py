@@ -35,9 +35,12 @@ def pack_frame(drawing: Drawing) -> Packed:
         east + half * np.sin(around), north + half * np.cos(around)
     )
     longitude, latitude = plane.unwrap(longitude), latitude.clip(-85, 85)
+    if drawing.whole_world:
+        longitude, latitude = np.array([[-180.0, 180], [-68, 78]])
     site = drawing.site
     return {
         "middle": plane.longitude,
+        "world": drawing.whole_world,
         "site": site and [site.latitude, site.longitude],
         "view": [[latitude.min(), longitude.min()], [latitude.max(), longitude.max()]],
         "opacity": style.HEAT_OPACITY,

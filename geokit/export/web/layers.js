@@ -30,10 +30,11 @@ function rasterLayer(raster, options, smooth = false) {
   layer.createTile = function (tile) {
     const size = devicePixelRatio > 1.4 ? 512 : 256;
     const [cells, canvas] = [16, Object.assign(element("canvas", ""), { width: size, height: size })];
+    const amid = this._map.unproject(tile.add([0.5, 0.5]).multiplyBy(256), tile.z).lng;
     const mesh = Array.from({ length: (cells + 1) ** 2 }, (_, index) => {
       const across = L.point(index % (cells + 1), Math.floor(index / (cells + 1))).divideBy(cells);
       const { lat, lng } = this._map.unproject(across.add(tile).multiplyBy(256), tile.z);
-      return raster.pixelAt(lat, lng);
+      return raster.pixelAt(lat, lng, amid);
     });
     const image = new ImageData(size, size);
     const words = new Uint32Array(image.data.buffer);

@@ -18,7 +18,7 @@ async function build(map, content) {
   const { backdrop, colours, middle } = content;
   for (const [name, height] of Object.entries(PANES)) map.createPane(name).style.zIndex = height;
   map.getContainer().style.background = colours.sea;
-  map.setMinZoom(2).setMaxZoom(17).fitBounds(content.view, { animate: false });
+  map.setMinZoom(content.world ? 0 : 2).setMaxZoom(17).fitBounds(content.view, { animate: false });
   map.attributionControl.setPrefix("Leaflet");
   L.control.scale({ imperial: false, maxWidth: 140 }).addTo(map);
 
@@ -29,8 +29,10 @@ async function build(map, content) {
     await plain("coast", { pane: "lines", color: colours.coast, weight: 1 }),
     await plain("borders", { pane: "lines", color: colours.border, weight: 1.3, dashArray: "6 4" }),
   ]);
+  // Zones are drawn once, so a second copy of the world beside this one would seem to have none.
+  const bounds = content.world ? [[-90, -180], [90, 180]] : undefined;
   content.rasters = await Promise.all(content.rasters.map(unpackRaster));
-  for (const raster of content.rasters) raster.drawn = rasterLayer(raster, { pane: "heat" });
+  for (const raster of content.rasters) raster.drawn = rasterLayer(raster, { pane: "heat", noWrap: content.world, bounds });
   for (const [order, layer] of content.layers.entries()) {
     // A pane for each keeps their order, whichever is switched on last.
     map.createPane(`layer-${order}`).style.zIndex = 300 + order + (layer.kind === "station" ? 150 : 0);

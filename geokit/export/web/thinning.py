@@ -15,7 +15,7 @@ from geokit.export.style import Symbols
 from geokit.export.warp import coarsen
 from geokit.export.web.content import Packed, pack_layer, pack_raster
 from geokit.geo.plane import WGS84
-from geokit.geo.polygons import to_wgs84, trace_cells
+from geokit.geo.polygons import fold_into_world, to_wgs84, trace_cells
 from geokit.result import Layer
 
 # More than these would not fit the page, and would keep a phone waiting, so they are not tried.
@@ -99,27 +99,32 @@ def _enlarged_versions(drawing: Drawing, name: str, layer: Layer, symbols: Symbo
     from scipy.ndimage import binary_dilation
 
     plane = drawing.plane
-    dense = shapely.segmentize(layer.features.geometry.to_numpy(), 0.01)
-    shapes = shapely.transform(dense, plane.to_metres, interleaved=False)
-    half_m = 1.05 * float(np.abs(shapely.total_bounds(shapes)).max())
+    shapes, half, unit = layer.features.geometry.to_numpy(), 180.0, "°"
+    if not drawing.whole_world:
+        dense = shapely.segmentize(shapes, 0.01)
+        shapes = shapely.transform(dense, plane.to_metres, interleaved=False)
+        half, unit = 1.05 * float(np.abs(shapely.total_bounds(shapes)).max()), " m"
     across = 2048
     while across >= _FEWEST_CELLS_ACROSS:
-        side_m = 2 * half_m / across
-        transform = Affine(side_m, 0, -half_m, 0, -side_m, half_m)
+        side = 2 * half / across
+        transform = Affine(side, 0, -half, 0, -side, half)
         masks = (
             geometry_mask([each], (across, across), transform, all_touched=True, invert=True)
             for each in shapes
         )
-        enlarged = to_wgs84(
-            [trace_cells(binary_dilation(mask, np.ones((3, 3))), transform) for mask in masks],
-            plane.crs,
+        traced = [trace_cells(binary_dilation(mask, np.ones((3, 3))), transform) for mask in masks]
+        enlarged = (
+            list(map(fold_into_world, traced))
+            if drawing.whole_world
+            else to_wgs84(traced, plane.crs)
         )
         features = layer.features.set_geometry(
             gpd.GeoSeries(enlarged, layer.features.index, WGS84, name=layer.features.geometry.name)
         )
         note = (
             f'"{layer.title}" is thinned for display: it is enlarged to whole squares of '
-            f"{side_m:,.0f} m, here and when saved from this page. {name}.geojson is exact."
+            f"{float(f'{side:.3g}'):,g}{unit}, here and when saved from this page. "
+            f"{name}.geojson is exact."
         )
         if shapely.get_num_coordinates(enlarged).sum() <= _MOST_POINTS:
             yield pack_layer(name, replace(layer, features=features), symbols, thinned=True), note

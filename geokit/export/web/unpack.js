@@ -51,8 +51,9 @@ async function unpackRaster(packed) {
 }
 
 function byDegrees({ middle, affine: [a, b, c, d, e, f] }) {
-  return (y, longitude) => {
-    const x = near(longitude, middle[1]);
+  // A tile gives its middle, so that its edge on the antimeridian stays on its own side.
+  return (y, longitude, amid = longitude) => {
+    const x = longitude + near(amid, middle[1]) - amid;
     return [a * x + b * y + c, d * x + e * y + f];
   };
 }
