@@ -8,7 +8,8 @@ from geokit.methods.ledger import Ledger
 from geokit.methods.world import WorldGridTable
 
 _CELLS_DEG = (0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.25, 0.5)
-_CELLS_IN_RADIUS = 200
+# Round one place, and round each of a track's many.
+_CELLS_IN_RADIUS = 300, 100
 # Across the antimeridian a raster is stored world-wide, so its rows must be few.
 _MOST_CELLS, _MOST_STORED = 1_000_000, 10_000_000
 
@@ -33,7 +34,7 @@ def grid_under(
     width, height = east + 360 * (east < west) - west, abs(north - south)
     stored = 360 if west < -180 or west + width > 180 else 0
     least_deg = max(
-        min(radius_deg, height) / _CELLS_IN_RADIUS,
+        min(radius_deg, height) / _CELLS_IN_RADIUS[len(longitude) > 1],
         np.sqrt(height * max(width / _MOST_CELLS, stored / _MOST_STORED)),
     )
     return table.make(ledger, next((each for each in _CELLS_DEG if each >= least_deg), 0.5), bounds)

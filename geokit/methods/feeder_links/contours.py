@@ -148,10 +148,12 @@ class ContourJob(Job):
                 for each in self.contours
             ],
         )
+        site = make_stations(**self.site.model_dump())
+        parts.layers["site"] = Layer(
+            features=site, title="Earth station", kind="station", class_column="name"
+        )
         if self.airfields is not None:
             self._place(self.airfields, parts)
-        site = make_stations(**self.site.model_dump())
-        parts.layers["site"] = Layer(features=site, title="Earth station", kind="station")
         self.add_own(parts)
         drawn = {key: getattr(parts, key) for key in ("rasters", "layers", "tables", "curves")}
         return self.ledger.result(" ".join(parts.findings), parts.results, **drawn)

@@ -103,7 +103,13 @@ class FeederUplink(ContourJob):
                 eirp, g_over_t_db_per_k=system.g_over_t_db_per_k, i_over_n_db=system.i_over_n_db
             )
             reach = self.reach(system, loss_db)
-            self.contours.append(Contour(system, reach, reach.path_km + system.from_airfield_km))
+            pfd = feeder_links.tolerable_pfd_dbw_per_m2_mhz(
+                system.g_over_t_db_per_k, dish.frequency_ghz, system.i_over_n_db
+            )
+            more = {"tolerable_pfd_dbw_per_m2_mhz": round(float(pfd), 1)}
+            self.contours.append(
+                Contour(system, reach, reach.path_km + system.from_airfield_km, more)
+            )
             ledger.assumptions.append(
                 f"{system.name} receives at a height of {system.height_m:,g} m, up to "
                 f"{system.from_airfield_km:g} km from its landing surface, with a G/T of "

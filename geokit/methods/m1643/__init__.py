@@ -120,7 +120,7 @@ class AircraftTerminal(Job):
             layers |= drawings.observatory_layers(listed, self.study.observatories.flight_levels)
             tables["observatories"] = pd.DataFrame(listed.drop(columns="geometry"))
         tables["route"] = route.round(dict.fromkeys(route, 3) | {"latitude": 6, "longitude": 6})
-        layers |= drawings.route_layers(tables["route"], self.study.aircraft.name)
+        layers = drawings.route_layers(tables["route"], self.study.aircraft.name) | layers
         return self.ledger.result(
             self._answer(results, bool(route["barred"].any())),
             results,

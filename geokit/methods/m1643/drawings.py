@@ -70,13 +70,16 @@ def route_layers(route: pd.DataFrame, name: str) -> dict[str, Layer]:
         crs=WGS84,
     )
     stretches, layers = stretches[~stretches.is_empty], {}
-    for key, title, chosen in (
-        ("route_unlimited", "Route: no limit", stretches[_ALLOWED] == np.inf),
-        ("route_barred", "Route: barred", stretches[_ALLOWED] == -np.inf),
-    ):
-        if chosen.any():
-            features = stretches[chosen].drop(columns=_ALLOWED).reset_index(drop=True)
-            layers[key] = Layer(features=features, title=title, kind="link")
+    bare = stretches.drop(columns=_ALLOWED)
+    if len(free := bare[stretches[_ALLOWED] == np.inf].reset_index(drop=True)):
+        layers["route_unlimited"] = Layer(features=free, title="Route with no limit", kind="link")
+    if len(barred := bare[stretches[_ALLOWED] == -np.inf].reset_index(drop=True)):
+        layers["route_barred"] = Layer(
+            features=barred.assign(verdict="fails"),
+            title="Barred route",
+            kind="link",
+            class_column="verdict",
+        )
     if len(limited := stretches[np.isfinite(stretches[_ALLOWED])]):
         layers["route"] = Layer(
             features=limited.reset_index(drop=True),
