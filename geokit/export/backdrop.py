@@ -6,13 +6,12 @@ from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
 from geokit import shipped
 from geokit.export import style
-from geokit.geo.countries import shipped_countries
+from geokit.geo.countries import shipped_countries, shipped_places
 from geokit.geo.grid import apply
 from geokit.geo.plane import WGS84, Plane, transformer_between
 from geokit.geo.polygons import repair
@@ -100,7 +99,7 @@ class Backdrop:
     @cached_property
     def places(self) -> gpd.GeoDataFrame:
         """Towns, the largest first, with those on the map itself before the rest."""
-        table = pd.read_csv(shipped.BASE / "world_places.csv.gz", keep_default_na=False)
+        table = shipped_places()
         table = table[shapely.contains_xy(self._window, table["longitude"], table["latitude"])]
         _, distance_m = self._plane.sight(table["longitude"], table["latitude"])
         table = table.assign(far=distance_m > self._reach_m * math.sqrt(2))

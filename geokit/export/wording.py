@@ -6,6 +6,8 @@ import re
 # The longer endings come first.
 _UNITS = {
     "_dbw_per_mhz": "dB(W/MHz)",
+    "_dbw_per_m2": "dB(W/m²)",
+    "_dbuv_per_m": "dB(µV/m)",
     "_per_km2": "per km²",
     "_percent": "%",
     "_km2": "km²",
@@ -13,6 +15,7 @@ _UNITS = {
     "_ghz": "GHz",
     "_mhz": "MHz",
     "_dbw": "dBW",
+    "_dbm": "dBm",
     "_dbi": "dBi",
     "_db": "dB",
     "_deg": "°",
@@ -26,6 +29,7 @@ def split_name(name: str) -> tuple[str, str]:
     """`zone_area_km2` gives "Zone area" and "km²"."""
     ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
     words = name.removesuffix(ending).replace("_", " ")
+    words = words.replace("i over n", "I/N").replace("eirp", "e.i.r.p.")
     words = re.sub(r" (low|high)$", r", \1 end of its interval", words)
     return words[:1].upper() + words[1:], _UNITS.get(ending, "")
 

@@ -1,10 +1,11 @@
-"""The shipped countries."""
+"""The shipped countries and towns."""
 
 import gzip
 import json
 from functools import cache
 
 import geopandas as gpd
+import pandas as pd
 import shapely
 
 from geokit import shipped
@@ -18,3 +19,8 @@ def shipped_countries() -> gpd.GeoDataFrame:
     names = [each["properties"]["name"] for each in json.loads(text)["features"]]
     shapes = shapely.get_parts(shapely.from_geojson(text))
     return gpd.GeoDataFrame({"name": names}, geometry=shapes, crs=WGS84)
+
+
+def shipped_places() -> pd.DataFrame:
+    """Each town's `name`, `country`, `latitude`, `longitude` and `population`."""
+    return pd.read_csv(shipped.BASE / "world_places.csv.gz", keep_default_na=False)

@@ -48,17 +48,8 @@ def count_people(
             people += _people_in_pixels(mosaic, lattice, raster_per_km2)
             known |= _has_pixels(mosaic, lattice)
     else:
-        shapes, table = read_features(source)
-        warnings += table.warnings
-        frame = gpd.GeoDataFrame(
-            {"population": table.numbers(column, 0, counts=True)}, geometry=shapes
-        )
-        points = frame.geom_type == "Point"
-        if (other := ~points & (shapely.get_dimensions(shapes) < 2)).any():
-            raise InputError(
-                f"{name_of(source)} has a {frame.geom_type[other].iloc[0]} feature. Population "
-                "must be on points or polygons."
-            )
+        frame = read_populated(source, column, warnings)
+        shapes, points = frame.geometry, frame.geom_type == "Point"
         people = people_in_places(lattice, frame[points], land, town_per_km2)
         if points.any():
             places = shapely.points(*lattice.plane.to_metres(shapes[points].x, shapes[points].y))
@@ -73,6 +64,19 @@ def count_people(
             "latitude and longitude are not swapped."
         )
     return people, known
+
+
+def read_populated(source: FeatureSource, column: str, warnings: list[str]) -> gpd.GeoDataFrame:
+    """Points and polygons, each with its `population`."""
+    shapes, table = read_features(source)
+    warnings += table.warnings
+    frame = gpd.GeoDataFrame({"population": table.numbers(column, 0, counts=True)}, geometry=shapes)
+    if (other := (frame.geom_type != "Point") & (shapely.get_dimensions(shapes) < 2)).any():
+        raise InputError(
+            f"{name_of(source)} has a {frame.geom_type[other].iloc[0]} feature. Population "
+            "must be on points or polygons."
+        )
+    return frame
 
 
 def _has_pixels(mosaic: Mosaic, lattice: Lattice) -> Booleans:

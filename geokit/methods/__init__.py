@@ -11,6 +11,8 @@ METHODS = {
     "F.1766": "geokit.methods.f1766:ExclusionZone",
     "M.1039": "geokit.methods.m1039:LandMobileSharing",
     "M.1316": "geokit.methods.m1316:PhoneSeparation",
+    "M.1827": "geokit.methods.m1827:AirportsInView",
+    "SA.1154": "geokit.methods.sa1154:SpaceScience",
     "SF.1719": "geokit.methods.sf1719:UplinkSharing",
     "coordination": "geokit.methods.coordination:Coordination",
     "loss": "geokit.methods.loss:LossMap",

@@ -6,9 +6,12 @@ import numpy as np
 import shapely
 from pydantic import Field
 
+from geokit import shipped
 from geokit.arrays import Floats
 from geokit.geo.blocks import Lattice
+from geokit.geo.countries import shipped_places
 from geokit.geo.plane import name_position
+from geokit.inputs.crowds import Crowds, gather, read_crowds
 from geokit.inputs.features import files_of
 from geokit.inputs.population import count_people, is_raster
 from geokit.methods.keys import Features, Table
@@ -36,10 +39,7 @@ class PeopleTable(Table):
             warnings=ledger.warnings,
         )
         ledger.files += files_of(self.source)
-        if is_raster(self.source):
-            unit = self.raster_unit.replace("-", " ")
-            ledger.assumptions.append(f"The population raster holds {unit} in each pixel.")
-        else:
+        if not self._enter_raster(ledger):
             ledger.assumptions.append(
                 f"A place's people are spread over a disc of land at {self.town_per_km2:g} to the "
                 "km², and a district's evenly over it."
@@ -59,3 +59,32 @@ class PeopleTable(Table):
                 "taken as empty, which understates the interference if people live there."
             )
         return people
+
+    def over_the_world(self, bin_deg: float, ledger: Ledger) -> Crowds:
+        """Everyone in the source, gathered within squares of `bin_deg`."""
+        per_km2 = self.raster_unit == "people-per-km2"
+        crowds = read_crowds(self.source, bin_deg, self.column, per_km2, ledger.warnings)
+        ledger.files += files_of(self.source)
+        self._enter_raster(ledger)
+        ledger.assumptions.append("Nobody lives where the population data says nothing.")
+        return crowds
+
+    def _enter_raster(self, ledger: Ledger) -> bool:
+        if found := is_raster(self.source):
+            unit = self.raster_unit.replace("-", " ")
+            ledger.assumptions.append(f"The population raster holds {unit} in each pixel.")
+        return found
+
+
+def world_crowds(table: PeopleTable | None, bin_deg: float, ledger: Ledger) -> Crowds:
+    """Those of a table or, with none, of the shipped towns."""
+    if table is not None:
+        return table.over_the_world(bin_deg, ledger)
+    towns = shipped_places()
+    ledger.credits.append(shipped.PLACES_CREDIT)
+    ledger.warnings.append(
+        "The population is a stand-in: the towns of 15,000 or more, which hold about half of the "
+        "world's people. Give your own as [population]."
+    )
+    latitude, longitude, people = towns[["latitude", "longitude", "population"]].to_numpy().T
+    return gather(latitude, longitude, people, bin_deg)

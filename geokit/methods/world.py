@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import shapely
 from pydantic import Field
 
-from geokit.arrays import Booleans
+from geokit.arrays import Booleans, Floats
 from geokit.errors import blame
 from geokit.geo import sphere
 from geokit.geo.plane import WGS84
@@ -49,3 +50,17 @@ def zone_of_cells(
     )
     features = features[~shapely.is_empty(features.geometry)]
     return Layer(features=features, title=title, kind="zone", **labels), area_km2
+
+
+def peak_view(
+    grid: WorldGrid, values: Floats, radius_deg: float, title: str
+) -> tuple[Layer, dict[str, float]]:
+    """The circle round the cell with the highest value, and its `latitude` and `longitude`."""
+    row, column = np.unravel_index(np.nanargmax(values), grid.shape)
+    place = {
+        "latitude": round(float(grid.latitude[row, 0]), 6),
+        "longitude": round(float(grid.longitude[column]), 6),
+    }
+    circle = sphere.cap(**place, radius_deg=radius_deg)
+    features = gpd.GeoDataFrame([{"name": title, **place}], geometry=[circle], crs=WGS84)
+    return Layer(features=features, title=title, kind="outline"), place

@@ -1,0 +1,112 @@
+"""The aggregate at a spacecraft, for each place that it may be above."""
+
+from typing import Any
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.geo.sphere import apart_deg
+from geokit.interference.beneath import check_terms, sum_beneath
+from geokit.interference.budget import received_level, to_decibels, to_power
+from geokit.interference.sa1154 import cap_level
+from geokit.methods.ledger import Ledger
+from geokit.methods.people import world_crowds
+from geokit.methods.sa1154.tables import (
+    EDITION,
+    GROUND_TABLES,
+    VICTIMS,
+    ScienceStudy,
+    SpacecraftTable,
+)
+from geokit.methods.world import peak_view, zone_of_cells
+from geokit.orbits.views import Overhead
+from geokit.propagation.p525 import free_space_loss_db
+from geokit.result import Result
+from geokit.workers import Workers
+
+
+class FromOrbit:
+    def __init__(self, study: ScienceStudy, table: SpacecraftTable, workers: Workers) -> None:
+        self._study, self._table, self.ledger = study, table, Ledger(study, workers)
+        limit, frequency_ghz = VICTIMS[table.kind]
+        self._limit = limit if table.threshold_dbw_per_mhz is None else table.threshold_dbw_per_mhz
+        self._frequency_ghz = table.frequency_ghz or frequency_ghz
+        self._overhead = Overhead(altitude_km=table.altitude_km)
+        self._reach_deg = float(self._overhead.at_elevation(0).central_deg)
+        self.ledger.settings["Receiver"] = (
+            f"A {table.kind} at {table.altitude_km:,g} km, with {table.gain_dbi:g} dBi at "
+            f"{self._frequency_ghz:g} GHz; limit {self._limit:g} dB(W/MHz)"
+        )
+        with blame("spacecraft"):
+            self._grid = table.grid.make(self.ledger)
+        with blame("population"):
+            # Within a tenth of the altitude, where someone stands matters little.
+            bin_deg = min(table.altitude_km / 1110, 0.5)
+            self._crowds = world_crowds(study.population, bin_deg, self.ledger)
+        check_terms(self._grid, len(self._crowds.people), self._reach_deg)
+        self.ledger.assumptions.append(
+            f"Paths have the loss of free space and {study.emitters.environment_loss_db:g} dB "
+            f"more, down to the horizon of a sphere of {self._overhead.radius_km:g} km. The "
+            "receiver has one gain towards all of it. Levels are for the centre of each cell."
+        )
+
+    def describe(self) -> Result:
+        people = self._crowds.people.sum()
+        return self._result(f"A run would sum the emitters of {people:,.0f} people.", {})
+
+    def run(self) -> Result:
+        grid, crowds, emitters = self._grid, self._crowds, self._study.emitters
+        density = emitters.density_dbw_per_mhz - emitters.environment_loss_db
+        active = crowds.people * emitters.per_person
+        gains = sum_beneath(
+            grid,
+            latitude=crowds.latitude,
+            longitude=crowds.longitude,
+            weight=active,
+            reach_deg=self._reach_deg,
+            workers=self.ledger.workers,
+            factor=self._path_gain,
+        )
+        if not gains.any():
+            raise InputError("Nobody is in sight from above the map. Check spacecraft.grid.bounds.")
+        level = received_level(density, loss_db=-to_decibels(gains), gain_dbi=self._table.gain_dbi)
+        over, worst = level > self._limit, float(level.max())
+        zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the limit, above here")
+        view, place = peak_view(grid, level, self._reach_deg, "The view at the worst place")
+        seen = active[
+            apart_deg(crowds.latitude, crowds.longitude, *place.values()) <= self._reach_deg
+        ].sum()
+        even = cap_level(
+            density, count=seen, overhead=self._overhead, frequency_ghz=self._frequency_ghz
+        )
+        results = {
+            "edition": EDITION,
+            "threshold_dbw_per_mhz": self._limit,
+            "interference_dbw_per_mhz": round(worst, 2),
+            **place,
+            "emitters_in_view": round(float(seen)),
+            "closed_form_dbw_per_mhz": round(even + self._table.gain_dbi, 2),
+            "area_over_km2": area_km2,
+        }
+        answer = (
+            f"At {self._table.altitude_km:,g} km the aggregate reaches {worst:.1f} dB(W/MHz), "
+            f"{abs(worst - self._limit):.1f} dB {'over' if over.any() else 'under'} the limit"
+        )
+        if over.any():
+            answer += f". It is over the limit above {area_km2 / 1e6:,.3g} million km²"
+        raster = grid.raster(
+            level,
+            title="Aggregate at the spacecraft",
+            unit="dB(W/MHz)",
+            description="With the spacecraft above the cell. Blank where it sees nobody",
+            marks={"Limit": self._limit},
+        )
+        layers = {"over_limit": zone, "worst_view": view}
+        return self._result(answer + ".", results, rasters={"interference": raster}, layers=layers)
+
+    def _path_gain(self, central_deg: Floats) -> Floats:
+        range_m = 1000 * self._overhead.at_central(central_deg).range_km
+        return to_power(-free_space_loss_db(range_m, self._frequency_ghz))
+
+    def _result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
+        study = self._study.model_dump(mode="json", exclude_none=True, exclude=GROUND_TABLES)
+        return self.ledger.result(answer, results, study=study, **parts)

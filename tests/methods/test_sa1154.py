@@ -1,0 +1,148 @@
+"""SA.1154: Annex 1's printed figures, and sums over cells against its closed forms."""
+
+import json
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+from pyproj import Geod
+
+import geokit
+from geokit import examples
+from geokit.geo import make_stations
+from geokit.inputs.crowds import read_crowds
+from geokit.interference.sa1154 import cap_level, ring_level
+from geokit.methods.sa1154.tables import EmittersTable
+from geokit.orbits.views import Overhead
+from geokit.propagation.p525 import free_space_loss_db
+from tests.support import PRAGUE, changed, raster_around, write_raster
+
+KINDS = [EmittersTable(preset=name, per_km2=1) for name in ("indoor", "outdoor", "mobile")]
+PER_HZ = -60
+RING = {
+    "method": "SA.1154",
+    "emitters": {"preset": "indoor", "per_km2": 2.8},
+    "earth_stations": {"source": make_stations(**PRAGUE, height_m=1.5), "mean_gain_dbi": 0},
+}
+
+
+@pytest.mark.parametrize(
+    ("altitude_km", "area_km2", "nadir_db", "count", "printed"),
+    [
+        (250, 9.64e6, 146.7, 12e6, [-196.0, -181.3, -177.4]),
+        (750, 26.89e6, 156.2, 16e6, [-200.9, -186.2, -182.3]),
+        (36_000, 217.13e6, 189.8, 80e6, [-212 - 8.5, -212 + 6.2, -212 + 10.1]),
+    ],
+)
+def test_the_printed_figures_for_a_spacecraft(altitude_km, area_km2, nadir_db, count, printed):
+    overhead = Overhead(altitude_km=altitude_km)
+    reach = np.radians(overhead.at_elevation(0).central_deg)
+    assert 2 * np.pi * 6378**2 * (1 - np.cos(reach)) == pytest.approx(area_km2, abs=5000)
+    assert free_space_loss_db(1000 * altitude_km, 2.05) == pytest.approx(nadir_db, abs=0.1)
+    for kind, share, level in zip(KINDS, (1, 1, 0.2), printed, strict=True):
+        density = kind.density_dbw_per_mhz + PER_HZ - kind.environment_loss_db
+        found = cap_level(density, count=count * share, overhead=overhead, frequency_ghz=2.05)
+        assert found == pytest.approx(level, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "per_km2", "ring", "one"),
+    [
+        (KINDS[0], 2.8, -182.4, -191.5),
+        (KINDS[1], 2.8, -174.7, -183.3),
+        (KINDS[2], 0.56, -170.9, -163.3),
+    ],
+)
+def test_the_printed_figures_for_an_earth_station(kind, per_km2, ring, one):
+    span = {"inner_km": 1, "outer_km": 10, "frequency_ghz": 2.245}
+    level = ring_level(kind.density_dbw_per_mhz + PER_HZ, per_km2=per_km2, **span)
+    assert level == pytest.approx(ring, abs=0.1)
+    # With those levels as limits, the method must give back 1 km and 10 km.
+    study = changed(RING, emitters={"preset": kind.preset, "per_km2": per_km2})
+    result = geokit.run(changed(study, earth_stations={"threshold_dbw_per_hz": level}))
+    [row] = result.tables["keep_out"].itertuples()
+    assert row.closed_form_km == 1
+    assert row.keep_out_km - 0.03 == pytest.approx(1, abs=0.01)  # Out to the cell's far side.
+    [curve] = result.curves["aggregate"].series
+    assert np.interp(1, curve.x[::-1], curve.y[::-1]) + PER_HZ == pytest.approx(ring, abs=0.1)
+    [circle] = result.layers["keep_out"].features.geometry
+    length_m = Geod(ellps="WGS84").geometry_length(circle.boundary)
+    assert length_m == pytest.approx(2000 * np.pi * row.keep_out_km, rel=1e-3)
+    tables = {"grid": {"radius_km": 15, "cell_m": 100}, "propagation": {"frequency_ghz": 2.2}}
+    alone = geokit.run(changed(study, earth_stations={"threshold_dbw_per_hz": one}, **tables))
+    assert alone.results["one_emitter_km"] == pytest.approx(10, abs=0.12)
+
+
+def test_people_round_an_earth_station_count_as_an_even_spread_does(tmp_path):
+    people = raster_around(tmp_path / "people.tif", PRAGUE, lambda x, y: 140, degrees=0.2)
+    study = changed(
+        RING,
+        emitters={"per_km2": None, "subscribers_percent": 20, "active_percent": 10},
+        population={"source": people, "raster_unit": "people-per-km2"},
+        earth_stations={"threshold_dbw_per_hz": -182.43 + 10 * np.log10(np.log(2) / np.log(10))},
+    )
+    assert geokit.run(study).results["keep_out_km"] == pytest.approx(5.03, abs=0.05)
+
+
+def test_the_prescribed_ring_is_all_barred_and_says_at_least():
+    result = geokit.run(RING)
+    assert "at least 10 km" in result.answer
+    assert "Raise grid.radius_km" in result.warnings[0]
+
+
+@pytest.mark.parametrize("altitude_km", [250, 750, 36_000])
+def test_an_evenly_peopled_earth_against_the_closed_form(altitude_km):
+    world = gpd.GeoDataFrame(
+        {"population": [1e9]}, geometry=[shapely.box(-180, -90, 180, 90)], crs=4326
+    )
+    spacecraft = {"altitude_km": altitude_km, "gain_dbi": 3, "grid": {"cell_deg": 10}}
+    result = geokit.run(
+        {
+            "method": "SA.1154",
+            "emitters": {"preset": "mobile", "active_percent": 2},
+            "population": {"source": world},
+            "spacecraft": spacecraft,
+        }
+    )
+    # §5.1.1 as printed, in SI units.
+    h, r, c = 1000 * altitude_km, 6378e3, 299_792_458
+    count = 2e7 * h / (2 * (r + h))
+    watts = count * c**2 * np.log(np.sqrt((r + h) ** 2 - r**2) / h)
+    exact = 10 * np.log10(watts / ((4 * np.pi * 2.05e9) ** 2 * 111 * r * h)) - 3 + 3
+    assert np.abs(result.rasters["interference"].values - exact).max() < 0.05
+    assert result.results["closed_form_dbw_per_mhz"] == pytest.approx(exact, abs=0.05)
+
+
+def test_rasters_of_people_in_any_crs_keep_their_sum_and_place(tmp_path):
+    counts = np.array([[1000, -9], [0, 3000]], np.float32)
+    degrees = write_raster(tmp_path / "a.tif", counts, 179, 1, 1, nodata=-9)
+    crowds = read_crowds(degrees, 0.25, "", False, [])
+    assert (len(crowds.people), crowds.people.sum()) == (32, 4000)
+    assert crowds.people[(crowds.longitude < -179) & (crowds.latitude < 0)].sum() == 3000
+    metres = write_raster(tmp_path / "b.tif", counts, 4321e3, 3210e3, 2000, "EPSG:3035", -9)
+    crowds = read_crowds(metres, 0.25, "", True, [])
+    assert crowds.people.sum() == pytest.approx(16_000, rel=1e-4)
+    assert np.c_[crowds.longitude, crowds.latitude][0] == pytest.approx([10, 52], abs=0.05)
+
+
+@pytest.mark.parametrize("name", ["SA.1154", "SA.1154-earth-station"])
+def test_the_examples_repeat_from_their_records(name):
+    coarse = {"spacecraft.grid.cell_deg": 3} if name == "SA.1154" else {"grid.cell_m": 2000}
+    result = geokit.run(examples.find_example(name), overrides=coarse)
+    assert geokit.run(json.loads(json.dumps(result.study))).results == result.results
+    assert "would" in geokit.check(examples.find_example(name)).answer
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"spacecraft": {"altitude_km": 250}}, "has both spacecraft and earth_stations"),
+        ({"emitters": {"preset": None}}, "emitters.eirp_dbw is missing"),
+        ({"emitters": {"active_percent": 1, "per_km2": None}}, "population is missing"),
+        ({"emitters": {"spread_mhz": 0.01}}, "less than one emitter's"),
+    ],
+)
+def test_mistakes_are_named(tables, message):
+    with pytest.raises(geokit.InputError, match=message):
+        geokit.check(changed(RING, **tables))
