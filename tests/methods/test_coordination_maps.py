@@ -203,3 +203,21 @@ def test_the_example():
     result = geokit.run(example, overrides={"grid.cell_m": 1000})
     assert (result.results["countries"], result.results["receivers_over"]) == (["France"], 1)
     assert sum(each.startswith("The terrain is coarse") for each in result.warnings) == 1
+
+
+def test_a_transmitter_deep_inside_a_neighbour_fails():
+    countries = pd.concat([disc("Home", 0, 100, 10), disc("Abroad", 0, 0, 60)])
+    borders = {"countries": countries, "home": "Home", "inside_km": 6}
+    result = geokit.run(study(placed(eirp_dbw=0), borders=borders))
+    assert list(result.tables["transmitters"]["verdict"]) == ["fails"]
+    assert set(result.tables["peaks"]["line"]) == {"border", "6 km inside"}
+    assert result.results["countries"] == ["Abroad"]
+
+
+def test_homes_that_are_in_doubt_are_named():
+    countries = pd.concat([disc("Home", 0, 0, 4), disc("East", 90, 17, 12)]).to_crs(32633)
+    sending = placed([0, 90, 270], [0, 17, 5], eirp_dbw=-10, name=["Own", "Stray", "Pier"])
+    result = geokit.run(study(sending, borders={"countries": countries}))
+    assert list(result.tables["transmitters"]["countries"]) == ["", "", "Home"]
+    assert "their neighbours: Pier." in result.warnings[0]
+    assert "The transmitters are in Home, East." in result.warnings[1]

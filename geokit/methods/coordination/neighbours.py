@@ -20,6 +20,7 @@ from geokit.methods.ledger import Ledger
 AREA, BORDER = "protected area", "border"
 # The shipped borders are good to about a kilometre.
 _DOUBTFUL_M = 2000
+_SITE = shapely.Point(0, 0)
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,13 @@ class Neighbours:
         for index, shape in self._near(self.countries, plane, inside_m, self._home[row]):
             name = self.countries["name"].iloc[index]
             self.met.add(index)
-            found.append((Place(name, BORDER), Watch(shape)))
+            # From within a neighbour, its border may be far weaker than its land, or out of reach.
+            abroad_m = shape.boundary.distance(_SITE) if shape.intersects(_SITE) else -1
+            found.append((Place(name, BORDER), Watch(shape, filled=abroad_m >= 0)))
             if inside_m:
                 inner = Place(name, f"{table.inside_km:g} km inside", table.inside_lower_db)
-                found.append((inner, Watch(shape, inside_m)))
-            if table.countries is None and shape.distance(shapely.Point(0, 0)) < _DOUBTFUL_M:
+                found.append((inner, Watch(shape, inside_m, filled=abroad_m >= inside_m)))
+            if table.countries is None and shape.boundary.distance(_SITE) < _DOUBTFUL_M:
                 self.near_border.append(self._sending.names[row])
         return found
 
@@ -77,7 +80,7 @@ class Neighbours:
         return [
             (int(row), shape)
             for row, shape in zip(rows, shapes, strict=True)
-            if shape.distance(shapely.Point(0, 0)) <= self._radius_m
+            if shape.distance(_SITE) <= self._radius_m
         ]
 
     def _read_countries(self, table: BordersTable, ledger: Ledger) -> gpd.GeoDataFrame:
@@ -108,12 +111,23 @@ class Neighbours:
                 ledger.warnings.append(f"These are inside a neighbour's border: {some(abroad)}.")
             return np.full(len(points), own)
         # The user's own file may hold only the neighbours.
-        if (outside := home < 0).any() and table.countries is None:
+        outside = home < 0
+        if outside.any() and table.countries is None:
             tree = shapely.STRtree(self.countries.geometry.to_numpy())
             home[outside] = tree.nearest(points.to_numpy()[outside])
             ledger.warnings.append(
                 "These are off the shipped coast, and are taken to belong to the nearest country: "
                 f"{some(self._sending.names[outside])}. Set borders.home to be sure."
+            )
+        elif outside.any() and not outside.all():
+            ledger.warnings.append(
+                "These are in none of borders.countries, so all are their neighbours: "
+                f"{some(self._sending.names[outside])}. Set borders.home, if it is among them."
+            )
+        if homes := [names[row] for row in np.unique(home[home >= 0])]:
+            (ledger.warnings if homes[1:] else ledger.assumptions).append(
+                f"The transmitters are in {some(homes)}. With no borders.home, none is judged in "
+                "the country that it stands in."
             )
         return home
 
