@@ -221,3 +221,14 @@ def test_homes_that_are_in_doubt_are_named():
     assert list(result.tables["transmitters"]["countries"]) == ["", "", "Home"]
     assert "their neighbours: Pier." in result.warnings[0]
     assert "The transmitters are in Home, East." in result.warnings[1]
+
+
+@pytest.mark.parametrize("east_km", [0, 0.1])
+def test_an_area_smaller_than_a_cell_has_its_aggregate(east_km):
+    # Each of four is 3 dB under the threshold, and together they are 3 dB over it.
+    sending = placed([0, 90, 180, 270], 10, eirp_dbw=-3)
+    areas = {"source": disc("Dish", 90, east_km, 0.02)}
+    result = geokit.run(study(sending, protected_areas=areas))
+    assert (result.results["areas_over"], result.results["transmitters_over"]) == (["Dish"], 0)
+    [margin_db] = result.layers["protected_areas"].features["margin_db"]
+    assert margin_db == pytest.approx(-3.02, abs=0.15)

@@ -11,6 +11,7 @@ import shapely
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84, transformer_between
+from geokit.interference.budget import power_sum
 from geokit.methods.coordination.lists import Stations, count, some
 from geokit.methods.coordination.maps import Folded, Survey
 from geokit.methods.coordination.neighbours import AREA, Neighbours
@@ -184,8 +185,12 @@ class Levels:
     def _add_areas(self, peaks: pd.DataFrame, total: Floats, parts: Parts) -> None:
         areas, quantity = self._neighbours.areas, self._table.quantity
         alone = peaks.groupby("place")[quantity].max().reindex(areas["name"]).to_numpy(float)
+        # An area may hold no cell's centre, so every cell that it touches counts. Those reach
+        # outside it, but the aggregate within cannot exceed the sum of the stations' highest.
+        at_most = peaks.groupby("place")[quantity].agg(power_sum).reindex(areas["name"])
+        touched = [self._highest_in(shape, total) for shape in areas.geometry]
         # A station's exact path to the edge can be worse than any cell.
-        highest = np.fmax([self._highest_in(shape, total) for shape in areas.geometry], alone)
+        highest = np.fmax(np.minimum(touched, at_most.to_numpy(float)), alone)
         margin_db = rounded_down(self._table.level - highest)
         worst = peaks.drop_duplicates("place").set_index("place")["transmitter"]
         columns: dict[str, Any] = {
@@ -211,7 +216,7 @@ class Levels:
             return np.nan
         to_map = transformer_between(WGS84, region.crs).transform
         drawn = shapely.transform(near, to_map, interleaved=False)
-        outside = geometry_mask([drawn], region.shape, region.transform)
+        outside = geometry_mask([drawn], region.shape, region.transform, all_touched=True)
         return float(np.fmax.reduce(total[~outside], initial=np.nan))
 
     def _add_borders(self, peaks: pd.DataFrame, parts: Parts) -> None:
