@@ -241,3 +241,16 @@ def test_mistakes_are_named(tables, message):
     rest = {key: each for key, each in tables.items() if key not in frames}
     with pytest.raises(geokit.InputError, match=message):
         geokit.check(study(placed(0, 1, eirp_dbw=0), **rest) | frames)
+
+
+def test_namesakes_are_told_apart_and_only_one_is_wanted():
+    sending = placed(0, [1, 2], eirp_dbw=0, name="Hill", frequency_ghz=[3.6, 3.605])
+    hearing = placed(wanted_transmitter="Hill")
+    result = geokit.run(study(sending, hearing))
+    assert list(result.tables["receivers"]["turn_off"]) == ["Hill (no. 2)"]
+    assert list(result.tables["transmitters"]["name"]) == ["Hill (no. 1)", "Hill (no. 2)"]
+    alike = sending.assign(frequency_ghz=3.6)
+    with pytest.raises(geokit.InputError, match=r'Write it like "Hill \(no. 1\)"'):
+        geokit.check(study(alike, hearing))
+    chosen = geokit.run(study(alike, placed(wanted_transmitter="Hill (no. 2)")))
+    assert list(chosen.tables["pairs"]["transmitter_number"]) == [1]

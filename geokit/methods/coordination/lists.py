@@ -55,7 +55,11 @@ class Stations:
         if len(frame) > MOST_STATIONS:
             raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
         self.frame = frame.reset_index(drop=True)
-        self.names = self.frame["name"].astype(str).to_numpy(object)
+        names = self.frame["name"].astype(str)
+        self.listed_names = names.to_numpy(object)
+        # A remedy must say which of a site's sectors or channels it means.
+        numbered = names + [f" (no. {row + 1})" for row in range(len(names))]
+        self.names = names.mask(names.duplicated(keep=False), numbered).to_numpy(object)
         self.longitude, self.latitude = shapely.get_coordinates(self.frame.geometry.to_numpy()).T
         self._columns: dict[str, Floats] = {}
         self._patterns: list[Pattern] = []
@@ -117,6 +121,7 @@ class Stations:
 
     def features(self, **columns: Any) -> gpd.GeoDataFrame:
         shown = self.frame[_SHOWN].dropna(axis=1, how="all").round({"eirp_dbw": 2})
+        shown["name"] = self.names
         shown.insert(1, "number", np.arange(1, len(self) + 1))
         return shown.assign(**columns)
 

@@ -83,7 +83,7 @@ class Pairs:
         self.unexamined = np.zeros(len(receivers), np.int64)
         self.unexamined_transmitters = np.zeros(len(transmitters), bool)
         self._wanted = receivers.text("wanted_transmitter")
-        if unknown := sorted(set(self._wanted) - {"", *transmitters.names}):
+        if unknown := sorted(set(self._wanted) - {"", *transmitters.names, *transmitters.listed_names}):
             raise InputError(
                 f"receivers: wanted_transmitter names no transmitter: {some(unknown)}."
             )
@@ -164,6 +164,19 @@ class Pairs:
             offset_mhz, sending["bandwidth_mhz"][rows], hearing["bandwidth_mhz"][receiver]
         )
 
+    def _wanted_row(self, receiver: int) -> int:
+        """Of several with the name, it is the one nearest in frequency. The rest interfere."""
+        sending, hearing, name = self._sending, self._hearing, self._wanted[receiver]
+        rows = np.flatnonzero((sending.listed_names == name) | (sending.names == name))
+        offset_ghz = np.abs(sending["frequency_ghz"][rows] - hearing["frequency_ghz"][receiver])
+        rows = rows[offset_ghz < offset_ghz.min() + 1e-9]
+        if len(rows) > 1:
+            raise InputError(
+                f"receivers: the wanted_transmitter of {hearing.names[receiver]} may be any of "
+                f'{some(sending.names[rows])}. Write it like "{sending.names[rows[0]]}".'
+            )
+        return int(rows[0])
+
     def _choose(self, receiver: int) -> Integers:
         sending, hearing, criteria = self._sending, self._hearing, self._criteria
         rows = np.arange(len(sending))
@@ -177,8 +190,8 @@ class Pairs:
             rows = rows[~skip]
             return [column[~skip] for column in columns]
 
-        if wanted := self._wanted[receiver]:
-            unless("wanted", sending.names == wanted)
+        if self._wanted[receiver]:
+            unless("wanted", rows == self._wanted_row(receiver))
         rejection_db = self._rejection_db(receiver, rows)
         [rejection_db] = unless("frequency", np.isinf(rejection_db), rejection_db)
         distance_m = self._sight(receiver, rows)[2]
