@@ -254,3 +254,11 @@ def test_namesakes_are_told_apart_and_only_one_is_wanted():
         geokit.check(study(alike, hearing))
     chosen = geokit.run(study(alike, placed(wanted_transmitter="Hill (no. 2)")))
     assert list(chosen.tables["pairs"]["transmitter_number"]) == [1]
+
+
+def test_a_mask_that_slopes_within_the_channel_loses_no_power():
+    sending, mask = placed(0, 1, eirp_dbw=0), {"mask_db": [0, 20, 60]}
+    sloping = study(sending, emission=mask | {"mask_offset_percent": [20, 50, 150]})
+    assert list(geokit.run(sloping).tables["pairs"]["rejection_db"]) == [0]
+    with pytest.raises(geokit.InputError, match="the channel's edge is 50"):
+        geokit.check(study(sending, emission=mask | {"mask_offset_percent": [0.2, 0.5, 1.5]}))

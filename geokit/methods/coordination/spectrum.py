@@ -4,13 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
-from geokit.errors import blame
+from geokit.errors import InputError, blame
 from geokit.interference.bo1293 import Carrier, received_share
 from geokit.interference.budget import noise_dbw, to_decibels
 from geokit.interference.masks import Mask
 from geokit.methods.coordination.tables import EmissionTable
 
 _REFERENCE_K = 290.0
+# A mask that is lower than this over its own channel is in other units.
+_MOST_SLOPE_DB = 10.0
 
 
 class Spectrum:
@@ -25,6 +27,14 @@ class Spectrum:
             with blame("emission"):
                 offsets = np.array(table.mask_offset_percent) / 100
                 self._mask = Mask(offsets, np.array(table.mask_db)).flat_within(0.5)
+                # The channel holds the whole e.i.r.p., however the mask slopes within it.
+                self._channel_db = float(self._mask.mean_below_db(0, 1.0))
+                if self._channel_db > _MOST_SLOPE_DB:
+                    raise InputError(
+                        f"The mask is {self._channel_db:.0f} dB down within the channel. Count "
+                        "mask_db from the level there, and mask_offset_percent from the carrier: "
+                        "the channel's edge is 50."
+                    )
             self.assumption = "Each emission follows the mask. A receiver's filter is a rectangle."
         elif table.roll_off is not None:
             self.assumption = (
@@ -47,6 +57,7 @@ class Spectrum:
             passed_db = to_decibels(received_share(wanted, other, offset))
         elif self._mask is not None:
             passed_db = to_decibels(width) - self._mask.mean_below_db(offset, width)
+            passed_db += self._channel_db
         else:
             overlap = np.minimum(offset + width / 2, 0.5) - np.maximum(offset - width / 2, -0.5)
             # Channels that only touch overlap by a rounding error.
