@@ -262,3 +262,29 @@ def test_a_mask_that_slopes_within_the_channel_loses_no_power():
     assert list(geokit.run(sloping).tables["pairs"]["rejection_db"]) == [0]
     with pytest.raises(geokit.InputError, match="the channel's edge is 50"):
         geokit.check(study(sending, emission=mask | {"mask_offset_percent": [0.2, 0.5, 1.5]}))
+
+
+def test_a_tilt_with_no_azimuth_favours_no_side():
+    omni = {"pattern": "F.1336 omni", "gain_dbi": 12, "elevation_deg": -6}
+    result = geokit.run(study(placed([0, 90], 1, eirp_dbw=0, **omni)))
+    assert list(result.tables["pairs"]["eirp_dbw"]) == [0, 0]
+    assert "tilted transmitters with no azimuth" in result.warnings[0]
+
+
+def test_a_receivers_pattern_by_bearing_stands_under_its_gain():
+    losses = {str(bearing): 20 * (bearing > 0) for bearing in range(0, 360, 45)}
+    hearing = {"source": placed(gain_dbi=15, **losses), "units": {"pattern": "loss_db"}}
+    table = geokit.run(study(placed([0, 180], 1, eirp_dbw=0), hearing)).tables["pairs"]
+    assert list(table["receiver_gain_dbi"]) == pytest.approx([15, -5], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"diameter_m": 4}, "a diameter but no pattern"),
+        ({"Dish diameter (cm)": 60}, '"Dish diameter (cm)" is not read'),
+    ],
+)
+def test_a_dish_that_goes_unused_is_named(columns, warning):
+    [found] = geokit.run(study(placed(0, 1, eirp_dbw=0), placed(**columns))).warnings
+    assert warning in found

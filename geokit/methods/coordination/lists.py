@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geokit.antennas import Pattern
+from geokit.antennas import Isotropic, Pattern
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.geo import make_blocks, make_stations
@@ -41,6 +41,21 @@ class Aimed:
         )
 
 
+@dataclass(frozen=True)
+class _Raised(Pattern):
+    """A list's columns of losses by bearing, under the gain that stands beside them."""
+
+    losses: Pattern
+    peak_db: float
+
+    @property
+    def peak_gain_dbi(self) -> float:
+        return self.peak_db
+
+    def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
+        return self.losses._gain_dbi(ahead, right, up) + self.peak_db
+
+
 def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Floats, turn: Any, tilt: Any) -> Floats:
     gain_dbi = pattern.gain_dbi(
         azimuth, elevation, pointing_azimuth_deg=np.nan_to_num(turn), pointing_elevation_deg=tilt
@@ -63,6 +78,7 @@ class Stations:
         self.longitude, self.latitude = shapely.get_coordinates(self.frame.geometry.to_numpy()).T
         self._columns: dict[str, Floats] = {}
         self._patterns: list[Pattern] = []
+        self._aimed: list[bool] = []
         self._pattern_of = self._make_patterns(folder, ledger)
         self._tilt_deg = np.nan_to_num(self["elevation_deg"])
         self._turn_deg = self["azimuth_deg"].copy()
@@ -70,11 +86,23 @@ class Stations:
         all_round = np.zeros(len(self._patterns), bool)
         for kind in np.unique(self._pattern_of[unturned]):
             all_round[kind] = np.ptp(self._patterns[kind].gain_dbi(np.arange(0, 360, 5))) < 1e-9
-        self._turn_deg[unturned & all_round[self._pattern_of]] = 0
+        even = np.array([isinstance(each, Isotropic) for each in self._patterns])[self._pattern_of]
+        # A tilt lowers one side and raises the other, so it too needs an azimuth.
+        level = all_round[self._pattern_of] & (self._tilt_deg == 0)
+        self._turn_deg[unturned & (level | even | np.array(self._aimed)[self._pattern_of])] = 0
         if len(lost := self.names[np.isnan(self._turn_deg)]):
             ledger.warnings.append(
-                f"Directional {role}s with no azimuth have their peak gain all round: {some(lost)}."
+                f"Directional or tilted {role}s with no azimuth have their peak gain all round: "
+                f"{some(lost)}."
             )
+        sized = ~np.isnan(self["diameter_m"])
+        if len(bare := self.names[even & (sized | ~unturned) & (np.array(self.text("pattern")) == "")]):
+            ledger.warnings.append(
+                f"These {role}s have an azimuth or a diameter but no pattern, so their gain is "
+                f"gain_dbi, or else 0 dBi, all round: {some(bare)}."
+            )
+        for header in self.unread("diam", ["diameter_m"]):
+            ledger.warnings.append(f'The {role}s\' column "{header}" is not read. diameter_m is.')
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -140,12 +168,15 @@ class Stations:
             key = kind, isinstance(source, str) and frequency_ghz, str(gain_dbi), str(diameter_m)
             if key not in known:
                 sizes = {"gain_dbi": gain_dbi, "diameter_m": diameter_m}
+                if isinstance(source, Pattern) and not source.peak_gain_dbi and gain_dbi > 0:
+                    source = _Raised(source, gain_dbi)
                 with blame(self.names[row]):
                     antenna = make_antenna(
                         source, frequency_ghz=frequency_ghz, folder=folder, if_needed=sizes
                     )
                 known[key] = len(self._patterns)
                 self._patterns.append(ledger.enter_antenna(antenna).pattern)
+                self._aimed.append(antenna.aimed)
             pattern_of[row] = known[key]
         return pattern_of
 
