@@ -181,6 +181,8 @@ def test_a_map_that_is_too_small_is_no_plain_pass():
     assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
     assert result.layers["transmitter_contours"].features["cut_off"].all()
     assert "Raise grid.radius_km" in result.warnings[0]
+    for words in ("over at least", "area that the maps reach", "not all that 1 transmitter may"):
+        assert words in result.answer
 
 
 def test_an_aggregate_that_leaves_much_out_says_so():

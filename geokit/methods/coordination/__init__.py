@@ -81,6 +81,8 @@ class Coordination(Job):
             self._add_transmitters(sending, parts)
         if hearing:
             _add_stations("receivers", hearing, parts.receivers, parts)
+        if sending and (doubtful := int(parts.unexamined.sum())):
+            parts.clauses.append(f"not all that {count(doubtful, 'transmitter')} may harm was examined")
         answer = "; ".join(parts.clauses)
         return self.sites.result(
             f"{answer[0].upper()}{answer[1:]}.",
@@ -165,7 +167,7 @@ class Coordination(Job):
         parts.layers["receiver_contours"] = folded.contours("Each receiver's contour")
         parts.receivers["area_over_km2"] = folded.area_km2
         parts.results["new_transmitter_area_km2"] = area
-        parts.clauses.append(f"a new transmitter would do harm within {area:,.0f} km²")
+        parts.clauses.append(f"a new transmitter would do harm within {folded.say_km2(area)}")
 
 
 def _add_stations(name: str, stations: Stations, columns: dict[str, Any], parts: Parts) -> None:

@@ -129,7 +129,7 @@ class Levels:
         parts.layers["transmitter_contours"] = folded.contours("Each transmitter's contour")
         parts.transmitters["area_over_km2"] = folded.area_km2
         parts.results |= {"area_over_km2": area, "maps": len(self.survey.rows)}
-        parts.clauses.append(f"the aggregate exceeds {limit} over {area:,.0f} km²")
+        parts.clauses.append(f"the aggregate exceeds {limit} over {folded.say_km2(area)}")
         if self._study.given("borders", "protected_areas"):
             parts.unexamined |= folded.cut_off(lower_db)
             peaks = self._add_peaks(folded.peaks, parts)
@@ -201,8 +201,10 @@ class Levels:
         layer = Layer(features=areas.assign(**columns), title="Protected areas", kind="outline")
         parts.layers["protected_areas"] = layer
         parts.results["areas_over"] = over = list(areas["name"][margin_db < 0])
-        parts.clauses.append(f"the threshold is exceeded in {some(over) or 'no protected area'}")
-        if unreached := list(areas["name"][np.isnan(highest)]):
+        unreached = list(areas["name"][np.isnan(highest)])
+        nowhere = "no protected area" + " that the maps reach" * bool(unreached)
+        parts.clauses.append(f"the threshold is exceeded in {some(over) or nowhere}")
+        if unreached:
             self._region.warnings.append(
                 f"No transmitter's map reaches {some(unreached)}, so no level is known there."
             )
@@ -230,7 +232,7 @@ class Levels:
         parts.clauses.append(
             f"{count(len(asked), 'transmitter')} must be coordinated with {some(countries)}"
             if countries
-            else "no neighbour's border is over the limit"
+            else "no transmitter alone is over the limit on a neighbour's border"
         )
         met = neighbours.countries.iloc[sorted(neighbours.met)]
         shown = met.intersection(self._region.plane.window(1000 * self._region.reach_km))

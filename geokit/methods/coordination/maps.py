@@ -118,6 +118,10 @@ class Folded:
                 f"{some(names)}. Nothing further out was examined. Raise grid.radius_km."
             )
 
+    def say_km2(self, area: float) -> str:
+        figure = f"{area:,.0f}" if area >= 10 else f"{area:g}"
+        return f"{'at least ' * bool(self.cut_off().any())}{figure} km²"
+
     def contours(self, title: str) -> Layer:
         columns = ["name", "number", "furthest_km", "cut_off", "geometry"]
         return Layer(
