@@ -234,3 +234,8 @@ def test_an_area_smaller_than_a_cell_has_its_aggregate(east_km):
     assert (result.results["areas_over"], result.results["transmitters_over"]) == (["Dish"], 0)
     [margin_db] = result.layers["protected_areas"].features["margin_db"]
     assert margin_db == pytest.approx(-3.02, abs=0.15)
+
+
+def test_an_emission_needs_a_band_to_be_measured_in():
+    with pytest.raises(geokit.InputError, match="emission has no effect"):
+        geokit.check(study(placed(eirp_dbw=0), emission={"roll_off": 0.2}))

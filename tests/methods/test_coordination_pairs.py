@@ -229,6 +229,16 @@ def test_a_pair_across_the_antimeridian(tmp_path):
         ({"criteria": {"short_term_percent": 1, "short_term_i_over_n_db": 0}}, "no effect"),
         ({"receivers": placed(wanted_transmitter="Nobody")}, "names no transmitter: Nobody"),
         ({"receivers": placed(noise_figure_db="low")}, 'noise_figure_db "low"'),
+        ({"receivers": placed(noise_dbw=130)}, "Check its sign"),
+        ({"receivers": placed(noise_temperature_k="1,200")}, "can be read two ways"),
+        (
+            {
+                "transmitters": None,
+                "new_transmitter": {"eirp_dbw": 0, "height_m": 5},
+                "criteria": {"max_distance_km": 9},
+            },
+            "max_distance_km has no effect",
+        ),
         ({"emission": {"mask_offset_percent": [50], "mask_db": [-30]}}, "none is negative"),
         (
             {"receivers": placed(polarization="Z"), "criteria": {"cross_polar_db": 9}},
@@ -288,3 +298,10 @@ def test_a_receivers_pattern_by_bearing_stands_under_its_gain():
 def test_a_dish_that_goes_unused_is_named(columns, warning):
     [found] = geokit.run(study(placed(0, 1, eirp_dbw=0), placed(**columns))).warnings
     assert warning in found
+
+
+def test_a_temperature_heeds_the_lists_decimal_mark():
+    hearing = {"source": placed(noise_temperature_k="1,000"), "decimal_mark": "."}
+    result = geokit.run(study(placed(0, 1, eirp_dbw=0), hearing, criteria={"cross_polar_db": 9}))
+    assert list(result.tables["receivers"]["noise_dbw"]) == pytest.approx([NOISE_DBW + 10], abs=0.01)
+    assert "cross_polar_db has no effect" in result.warnings[0]

@@ -18,7 +18,7 @@ from geokit.errors import InputError, blame
 from geokit.geo import make_blocks, make_stations
 from geokit.geo.plane import Plane
 from geokit.inputs.antennas import make_antenna
-from geokit.inputs.numbers import parse_numbers
+from geokit.inputs.numbers import Exact, cell_text, decimal_marks, doubtful_numbers, parse_numbers
 from geokit.methods.coordination.tables import DeploymentTable
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
@@ -66,7 +66,7 @@ def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Floats, turn: Any, t
 class Stations:
     """`frame` has the standard columns; `stations[column]` gives one as numbers."""
 
-    def __init__(self, frame: gpd.GeoDataFrame, folder: Path, ledger: Ledger, role: str) -> None:
+    def __init__(self, frame: gpd.GeoDataFrame, table: StationTable | None, ledger: Ledger, role: str) -> None:
         if len(frame) > MOST_STATIONS:
             raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
         self.frame = frame.reset_index(drop=True)
@@ -76,10 +76,11 @@ class Stations:
         numbered = names + [f" (no. {row + 1})" for row in range(len(names))]
         self.names = names.mask(names.duplicated(keep=False), numbered).to_numpy(object)
         self.longitude, self.latitude = shapely.get_coordinates(self.frame.geometry.to_numpy()).T
+        self._decimal_mark = table.decimal_mark if table else None
         self._columns: dict[str, Floats] = {}
         self._patterns: list[Pattern] = []
         self._aimed: list[bool] = []
-        self._pattern_of = self._make_patterns(folder, ledger)
+        self._pattern_of = self._make_patterns(_folder(table), ledger)
         self._tilt_deg = np.nan_to_num(self["elevation_deg"])
         self._turn_deg = self["azimuth_deg"].copy()
         unturned = np.isnan(self._turn_deg)
@@ -111,7 +112,12 @@ class Stations:
         """NaN for a blank cell, or where the list has no such column."""
         if column not in self._columns:
             cells = self.text(column)
-            numbers = parse_numbers(cells)
+            # Only a temperature is as likely to be 1200 as 1.2.
+            if column.endswith("_k") and not (self._decimal_mark or decimal_marks(cells)):
+                for cell in doubtful_numbers(cells)[:1]:
+                    raise InputError(f'{column} "{cell}" can be read two ways. Set decimal_mark.')
+            mark = self._decimal_mark or "".join(decimal_marks(cells) if column.endswith("_k") else "")
+            numbers = parse_numbers(cells, decimal_mark=mark or None)
             for row in np.flatnonzero(np.isnan(numbers) & (np.array(cells) != ""))[:1]:
                 raise InputError(f'{self.names[row]} has {column} "{cells[row]}"; give a number.')
             self._columns[column] = numbers
@@ -121,7 +127,7 @@ class Stations:
         """The first of some columns that the list has, whatever its header's case and spacing."""
         for header in sorted(self.frame.columns, key=lambda header: header not in columns):
             if _as_key(header) in columns:
-                return ["" if pd.isna(cell) else str(cell).strip() for cell in self.frame[header]]
+                return ["" if pd.isna(cell) else _as_text(cell) for cell in self.frame[header]]
         return [""] * len(self)
 
     def unread(self, likeness: str, read: Sequence[str]) -> list[str]:
@@ -203,13 +209,13 @@ def read_transmitters(
             frames.insert(0, ledger.read_stations(table, required))
         if not frames:
             return None
-        return Stations(pd.concat(frames), _folder(table), ledger, "transmitter")
+        return Stations(pd.concat(frames), table, ledger, "transmitter")
 
 
 def read_receivers(table: StationTable, ledger: Ledger) -> Stations:
     with blame("receivers"):
         frame = ledger.read_stations(table, ["height_m", "frequency_ghz", "bandwidth_mhz"])
-        return Stations(frame, _folder(table), ledger, "receiver")
+        return Stations(frame, table, ledger, "receiver")
 
 
 def some(names: Any, most: int = 5) -> str:
@@ -225,6 +231,10 @@ def count(number: int, noun: str) -> str:
 def _folder(table: StationTable | None) -> Path:
     """Pattern files are named from beside their list."""
     return table.source.parent if table and isinstance(table.source, Path) else Path()
+
+
+def _as_text(cell: object) -> str:
+    return cell if isinstance(cell, Exact) else cell_text(cell)
 
 
 def _as_key(header: object) -> str:

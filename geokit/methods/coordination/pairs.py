@@ -91,6 +91,11 @@ class Pairs:
             senses(each) if criteria.table.cross_polar_db else np.zeros(len(each))
             for each in (transmitters, receivers)
         ]
+        for role, each in zip(("transmitter", "receiver"), self._senses, strict=True):
+            if criteria.table.cross_polar_db and not each.any():
+                sites.warnings.append(
+                    f'criteria.cross_polar_db has no effect: no {role} has one "polarization".'
+                )
         self._chosen: list[tuple[int, Integers]] = []
         self.count = 0
         for receiver in range(len(receivers)):

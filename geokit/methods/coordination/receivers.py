@@ -28,7 +28,10 @@ _COLUMNS = (
     "short_term_i_over_n_db",
     "wanted_transmitter",
 )
-_LOOKS_LIKE = r"noise|wanted|i_over_n|(^|_)(i_n|inr|nf|t_?sys)($|_)"
+_LOOKS_LIKE = (
+    r"noise|wanted|i_over_n|temperat|criteri|threshold|limit|bruit|rausch|ruido|噪声"
+    r"|(^|_)(i_n|c_i|inr|nf|t_?sys)($|_)"
+)
 
 
 class Criteria:
@@ -72,6 +75,10 @@ class Criteria:
             raise InputError(f"The noise is 0 K or less for {some(receivers.names[unfit])}.")
         shared_k, shared_db = np.array([table.noise_temperature_k, table.noise_figure_db], float)
         noise_dbw = receivers["noise_dbw"]
+        if (unfit := noise_dbw >= 0).any():
+            raise InputError(
+                f"noise_dbw is a watt or more for {some(receivers.names[unfit])}. Check its sign."
+            )
         for kelvin, figure_db in (own, (shared_k, shared_db)):
             derived_dbw = spectrum.noise_dbw(kelvin, figure_db, bandwidth_mhz)
             noise_dbw = np.where(np.isnan(noise_dbw), derived_dbw, noise_dbw)

@@ -179,6 +179,12 @@ class CoordinationStudy(RegionStudy):
         sending = self.transmitters or self.deployments
         if not sending and (self.threshold or not self.new_transmitter):
             raise KeyProblem("transmitters", "is missing. Add it, or [[deployments]].")
+        measured = self.receivers or (self.threshold and self.threshold.bandwidth_mhz)
+        if self.emission != EmissionTable() and not measured:
+            raise KeyProblem("emission", "has no effect without threshold.bandwidth_mhz.")
+        for key in ("cross_polar_db", "max_distance_km"):
+            if self.criteria and not sending and getattr(self.criteria, key) != getattr(CriteriaTable(), key):
+                raise KeyProblem(f"criteria.{key}", "has no effect without [transmitters].")
         if self.criteria and (short := self.criteria.short_term_percent):
             if self.propagation.percent is None:
                 raise KeyProblem(
