@@ -303,5 +303,7 @@ def test_a_dish_that_goes_unused_is_named(columns, warning):
 def test_a_temperature_heeds_the_lists_decimal_mark():
     hearing = {"source": placed(noise_temperature_k="1,000"), "decimal_mark": "."}
     result = geokit.run(study(placed(0, 1, eirp_dbw=0), hearing, criteria={"cross_polar_db": 9}))
-    assert list(result.tables["receivers"]["noise_dbw"]) == pytest.approx([NOISE_DBW + 10], abs=0.01)
+    assert list(result.tables["receivers"]["noise_dbw"]) == pytest.approx(
+        [NOISE_DBW + 10], abs=0.01
+    )
     assert "cross_polar_db has no effect" in result.warnings[0]

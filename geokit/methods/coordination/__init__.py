@@ -82,7 +82,9 @@ class Coordination(Job):
         if hearing:
             _add_stations("receivers", hearing, parts.receivers, parts)
         if sending and (doubtful := int(parts.unexamined.sum())):
-            parts.clauses.append(f"not all that {count(doubtful, 'transmitter')} may harm was examined")
+            parts.clauses.append(
+                f"not all that {count(doubtful, 'transmitter')} may harm was examined"
+            )
         answer = "; ".join(parts.clauses)
         return self.sites.result(
             f"{answer[0].upper()}{answer[1:]}.",

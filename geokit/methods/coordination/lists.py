@@ -66,7 +66,9 @@ def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Floats, turn: Any, t
 class Stations:
     """`frame` has the standard columns; `stations[column]` gives one as numbers."""
 
-    def __init__(self, frame: gpd.GeoDataFrame, table: StationTable | None, ledger: Ledger, role: str) -> None:
+    def __init__(
+        self, frame: gpd.GeoDataFrame, table: StationTable | None, ledger: Ledger, role: str
+    ) -> None:
         if len(frame) > MOST_STATIONS:
             raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
         self.frame = frame.reset_index(drop=True)
@@ -97,7 +99,9 @@ class Stations:
                 f"{some(lost)}."
             )
         sized = ~np.isnan(self["diameter_m"])
-        if len(bare := self.names[even & (sized | ~unturned) & (np.array(self.text("pattern")) == "")]):
+        if len(
+            bare := self.names[even & (sized | ~unturned) & (np.array(self.text("pattern")) == "")]
+        ):
             ledger.warnings.append(
                 f"These {role}s have an azimuth or a diameter but no pattern, so their gain is "
                 f"gain_dbi, or else 0 dBi, all round: {some(bare)}."
@@ -116,7 +120,9 @@ class Stations:
             if column.endswith("_k") and not (self._decimal_mark or decimal_marks(cells)):
                 for cell in doubtful_numbers(cells)[:1]:
                     raise InputError(f'{column} "{cell}" can be read two ways. Set decimal_mark.')
-            mark = self._decimal_mark or "".join(decimal_marks(cells) if column.endswith("_k") else "")
+            mark = self._decimal_mark or "".join(
+                decimal_marks(cells) if column.endswith("_k") else ""
+            )
             numbers = parse_numbers(cells, decimal_mark=mark or None)
             for row in np.flatnonzero(np.isnan(numbers) & (np.array(cells) != ""))[:1]:
                 raise InputError(f'{self.names[row]} has {column} "{cells[row]}"; give a number.')

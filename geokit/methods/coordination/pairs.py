@@ -83,7 +83,9 @@ class Pairs:
         self.unexamined = np.zeros(len(receivers), np.int64)
         self.unexamined_transmitters = np.zeros(len(transmitters), bool)
         self._wanted = receivers.text("wanted_transmitter")
-        if unknown := sorted(set(self._wanted) - {"", *transmitters.names, *transmitters.listed_names}):
+        if unknown := sorted(
+            set(self._wanted) - {"", *transmitters.names, *transmitters.listed_names}
+        ):
             raise InputError(
                 f"receivers: wanted_transmitter names no transmitter: {some(unknown)}."
             )

@@ -183,7 +183,11 @@ class CoordinationStudy(RegionStudy):
         if self.emission != EmissionTable() and not measured:
             raise KeyProblem("emission", "has no effect without threshold.bandwidth_mhz.")
         for key in ("cross_polar_db", "max_distance_km"):
-            if self.criteria and not sending and getattr(self.criteria, key) != getattr(CriteriaTable(), key):
+            if (
+                self.criteria
+                and not sending
+                and getattr(self.criteria, key) != getattr(CriteriaTable(), key)
+            ):
                 raise KeyProblem(f"criteria.{key}", "has no effect without [transmitters].")
         if self.criteria and (short := self.criteria.short_term_percent):
             if self.propagation.percent is None:
