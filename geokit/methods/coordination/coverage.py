@@ -18,6 +18,8 @@ from geokit.terrain import Terrain
 from geokit.workers import Workers
 from geokit.workers.finished import Arrays
 
+_GAP_M = 1.0
+
 
 @dataclass(frozen=True)
 class Watch:
@@ -76,7 +78,10 @@ def cover(piece: Coverage) -> Arrays:
 def _peak(piece: Coverage, watch: Watch, level: Floats) -> tuple[float, float, float]:
     """Lines have exact paths, to points no further apart than the cells."""
     grid = piece.grid
-    shape = watch.shape.buffer(-watch.inside_m) if watch.inside_m else watch.shape
+    shape = watch.shape
+    if watch.inside_m:
+        # Hairline gaps, at the antimeridian or between provinces, are no border to keep back from.
+        shape = shape.buffer(_GAP_M, join_style="mitre").buffer(-_GAP_M - watch.inside_m)
     east_m, north_m = shapely.get_coordinates(shape.boundary.segmentize(grid.cell_m)).T
     near = np.hypot(east_m, north_m) <= grid.radius_m
     east_m, north_m = east_m[near], north_m[near]
