@@ -187,9 +187,12 @@ def test_a_map_that_is_too_small_is_no_plain_pass():
 
 
 def test_an_aggregate_that_leaves_much_out_says_so():
-    assert geokit.run(study(placed(0, [0, 5], eirp_dbw=-3))).warnings == []
-    [warning] = geokit.run(study(placed(0, [0, 5], eirp_dbw=[-3, 0]))).warnings
+    assert geokit.run(study(placed(0, [0, 40], eirp_dbw=-3))).warnings == []
+    [warning] = geokit.run(study(placed(0, [0, 40], eirp_dbw=[-3, 0]))).warnings
     assert "within 10 dB of the threshold at the rims of Row 2." in warning
+    # Each is 11 dB under at its rim, but their rims are much the same.
+    [warning] = geokit.run(study(placed(0, [0, 5], eirp_dbw=-3))).warnings
+    assert "at the rims of Row 1, Row 2." in warning
 
 
 def test_one_channel_of_a_list():

@@ -23,7 +23,7 @@ from geokit.methods.region import Region
 from geokit.propagation.p525 import field_from_power, pfd_from_power
 from geokit.result import Layer
 
-# A transmitter this far under the threshold adds less than 0.5 dB to an aggregate that is at it.
+# A level this far under the threshold adds less than 0.5 dB to an aggregate that is at it.
 _FAINT_DB = 10.0
 
 
@@ -89,11 +89,11 @@ class Levels:
         folded = Folded(self.survey, "Transmitters' maps")
         lower_db = borders.inside_lower_db if borders else 0
         folded.warn_if_cut_off(lower_db)
-        near = folded.cut_off(_FAINT_DB) & ~folded.cut_off(lower_db)
+        near = (folded.shared_rim_level > table.level - _FAINT_DB) & ~folded.cut_off(lower_db)
         if near.any() and len(self.survey.rows) > 1:
             region.warnings.append(
-                f"The level is within {_FAINT_DB:g} dB of the threshold at the rims of "
-                f"{some(self._sending.names[near])}. The aggregate leaves them out beyond, and is "
+                f"The aggregate may be within {_FAINT_DB:g} dB of the threshold at the rims of "
+                f"{some(self._sending.names[near])}. It leaves them out beyond, and is "
                 "too low there. Raise grid.radius_km."
             )
         limit = f"{table.level:g} {self._unit}"

@@ -3,6 +3,8 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 from typing import Any
 
 import geopandas as gpd
@@ -106,6 +108,23 @@ class Folded:
         self.total = np.maximum(to_decibels(power) + np.float32(survey.threshold), self.highest)
         self.peaks = pd.DataFrame(peaks, columns=_PEAK_COLUMNS).dropna().reset_index(drop=True)
 
+    @cached_property
+    def shared_rim_level(self) -> Floats:
+        """Many faint stations close together, such as a deployment's blocks, end at one rim.
+
+        For each station, this adds the rims' levels in its square, half a radius wide. Of four
+        offset lattices the highest counts, so that no square's edge splits a group.
+        """
+        region, stations = self._survey.region, self._survey.stations
+        places_m = region.plane.to_metres(stations.longitude, stations.latitude)
+        east, north = np.divide(places_m, 500 * region.study.grid.radius_km)
+        power = pd.Series(to_power(self.rim_level))
+        sums = [
+            power.groupby([np.floor(east + right), np.floor(north + up)]).transform("sum")
+            for right, up in product((0, 0.5), repeat=2)
+        ]
+        return np.where(power > 0, to_decibels(np.max(sums, axis=0)), -np.inf)
+
     def cut_off(self, lower_db: float = 0) -> Booleans:
         """Which stations are still over the threshold where their maps end."""
         return self.rim_level > self._survey.threshold - lower_db
@@ -113,8 +132,9 @@ class Folded:
     def warn_if_cut_off(self, lower_db: float = 0) -> None:
         region = self._survey.region
         if len(names := self._survey.stations.names[self.cut_off(lower_db)]):
+            limit = "the inner line's limit" if lower_db else "the limit"
             region.warnings.append(
-                f"The level is still over the limit at {region.study.grid.radius_km:g} km from "
+                f"The level is still over {limit} at {region.study.grid.radius_km:g} km from "
                 f"{some(names)}. Nothing further out was examined. Raise grid.radius_km."
             )
 
