@@ -252,3 +252,22 @@ def test_the_line_inside_a_projected_neighbour_crosses_the_antimeridian():
     borders = {"countries": isle.to_crs(3460), "inside_km": 3}
     peaks = geokit.run(study(placed(0, 17, middle, eirp_dbw=0), borders=borders)).tables["peaks"]
     assert list(peaks["margin_db"]) == pytest.approx(20 * np.log10([0.5, 0.8]), abs=0.05)
+
+
+def test_a_transmitter_within_a_protected_area_is_no_plain_pass():
+    areas = {"source": disc("Quiet", 0, 0, 60)}
+    result = geokit.run(study(placed(eirp_dbw=-45), protected_areas=areas))
+    assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
+    assert "stand within a protected area" in result.warnings[0]
+
+
+def test_a_deployment_by_a_border_is_warned_of():
+    blocks = {"area": disc("Town", 0, 0, 2), "block_km": 3, "transmitters_per_km2": 1}
+    blocks |= {"eirp_dbw": -30, "height_m": 10, "frequency_ghz": 3.6, "bandwidth_mhz": 10}
+    borders = {"countries": disc("East", 90, 6, 3)}
+    tables = study(None, deployments=[blocks], borders=borders)
+    alone, coarse = geokit.run(tables).warnings
+    assert "each block of a deployment alone" in alone
+    assert "Make block_km smaller" in coarse
+    with pytest.raises(geokit.InputError, match="if countries holds only neighbours"):
+        geokit.check(tables | {"borders": borders | {"home": "Czechia"}})

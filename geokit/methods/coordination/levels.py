@@ -131,12 +131,26 @@ class Levels:
         parts.results |= {"area_over_km2": area, "maps": len(self.survey.rows)}
         parts.clauses.append(f"the aggregate exceeds {limit} over {folded.say_km2(area)}")
         if self._study.given("borders", "protected_areas"):
-            parts.unexamined |= folded.cut_off(lower_db)
+            parts.unexamined |= folded.cut_off(lower_db) | self._neighbours.within
+            self._warn_if_too_near()
             peaks = self._add_peaks(folded.peaks, parts)
             if self._study.protected_areas is not None:
                 self._add_areas(peaks[peaks["line"] == AREA], folded.total, parts)
             if borders is not None:
                 self._add_borders(peaks[peaks["line"] != AREA], parts)
+
+    def _warn_if_too_near(self) -> None:
+        names, warnings = self._sending.names, self._region.warnings
+        if len(within := names[self._neighbours.within]):
+            warnings.append(
+                f"These stand within a protected area or a neighbour: {some(within)}. The level by "
+                "a mast rises as grid.cell_m falls, so reduction_db may not be enough."
+            )
+        if len(coarse := names[self._neighbours.coarse_blocks]):
+            warnings.append(
+                "One point stands badly for a block within its own width of a protected area or a "
+                f"border: {some(coarse)}. Make block_km smaller."
+            )
 
     def _as_quantity(self, power_dbw: Floats, frequency_ghz: Floats, spectrum: Spectrum) -> Floats:
         table = self._table

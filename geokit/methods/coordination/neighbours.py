@@ -39,6 +39,8 @@ class Neighbours:
         self.areas = self.countries = gpd.GeoDataFrame({"name": []}, geometry=[], crs=WGS84)
         self.near_border: list[str] = []
         self.met: set[int] = set()
+        self.within = np.zeros(len(transmitters), bool)
+        self.coarse_blocks = np.zeros(len(transmitters), bool)
         if (areas := study.protected_areas) is not None:
             with blame("protected_areas"):
                 self.areas = _named(ledger.read_area(areas.source), areas.name_column, "Area")
@@ -48,6 +50,13 @@ class Neighbours:
                 self._home = self._find_homes(borders, ledger)
 
     def around(self, row: int, plane: Plane) -> list[tuple[Place, Watch]]:
+        found = self._watches(row, plane)
+        apart_m = min((watch.shape.distance(_SITE) for _, watch in found), default=np.inf)
+        self.within[row] = apart_m == 0
+        self.coarse_blocks[row] = apart_m < 1000 * self._sending["block_km"][row]
+        return found
+
+    def _watches(self, row: int, plane: Plane) -> list[tuple[Place, Watch]]:
         found = [
             (Place(self.areas["name"].iloc[index], AREA), Watch(shape, filled=True))
             for index, shape in self._near(self.areas, plane, 0)
@@ -88,6 +97,11 @@ class Neighbours:
             "A neighbour's border includes its coast. Levels there are on exact paths, a cell "
             f"apart, within {self._radius_m / 1000:g} km of each transmitter."
         )
+        if np.isfinite(self._sending["block_km"]).any():
+            ledger.warnings.append(
+                "Borders judge each block of a deployment alone, so smaller blocks pass more "
+                "easily. To judge their sum, give the neighbour as a protected area."
+            )
         if table.countries is not None:
             return _named(ledger.read_area(table.countries), table.name_column, None)
         ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
@@ -105,7 +119,12 @@ class Neighbours:
         home[station] = country
         if table.home is not None:
             if table.home not in names:
-                raise InputError(f'home is "{table.home}". {suggest(table.home, names)}')
+                hint = " Leave it out if countries holds only neighbours."
+                raise InputError(
+                    f'home is "{table.home}", which is none of the countries. '
+                    + suggest(table.home, names)
+                    + hint * (table.countries is not None)
+                )
             own = names.index(table.home)
             if len(abroad := self._sending.names[(home >= 0) & (home != own)]):
                 ledger.warnings.append(f"These are inside a neighbour's border: {some(abroad)}.")
