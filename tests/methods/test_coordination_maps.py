@@ -167,6 +167,8 @@ def test_borders_and_protected_areas_in_free_space():
     # 1.94 dB over at 8 km, where the threshold is 6 dB lower.
     assert (sender.countries, sender.reduction_db) == ("East", pytest.approx(7.94, abs=0.02))
     assert (result.results["countries"], result.results["areas_over"]) == (["East"], ["Near"])
+    assert result.layers["neighbours"].visible
+    assert result.layers["peaks"].features["name"][0] == "Row 1 at East, 3 km inside"
     assert ["reaches Lost" in each for each in result.warnings] == [True]
 
 
@@ -182,7 +184,7 @@ def test_a_map_that_is_too_small_is_no_plain_pass():
     assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
     assert result.layers["transmitter_contours"].features["cut_off"].all()
     assert "Raise grid.radius_km" in result.warnings[0]
-    for words in ("over at least", "area that the maps reach", "not all that 1 transmitter may"):
+    for words in ("over at least", "area that the maps reach", "1 transmitter could not be fully"):
         assert words in result.answer
 
 

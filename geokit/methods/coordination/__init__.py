@@ -82,9 +82,7 @@ class Coordination(Job):
         if hearing:
             _add_stations("receivers", hearing, parts.receivers, parts)
         if sending and (doubtful := int(parts.unexamined.sum())):
-            parts.clauses.append(
-                f"not all that {count(doubtful, 'transmitter')} may harm was examined"
-            )
+            parts.clauses.append(f"{count(doubtful, 'transmitter')} could not be fully examined")
         answer = "; ".join(parts.clauses)
         return self.sites.result(
             f"{answer[0].upper()}{answer[1:]}.",
@@ -123,7 +121,8 @@ class Coordination(Job):
             }
             columns = judged | columns
             parts.results["transmitters_over"] = int(failing.sum())
-            parts.clauses.insert(0, f"{_share(failing, 'transmitter')} would need less power")
+            outcome = "would need less power" if failing.any() else "alone breaks a limit"
+            parts.clauses.insert(0, f"{_share(failing, 'transmitter')} {outcome}")
         else:
             parts.clauses.insert(0, f"the list has {count(len(sending), 'transmitter')}")
         _add_stations("transmitters", sending, columns, parts)

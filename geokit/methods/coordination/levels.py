@@ -17,7 +17,7 @@ from geokit.methods.coordination.maps import Folded, Survey
 from geokit.methods.coordination.neighbours import AREA, Neighbours
 from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.spectrum import Spectrum
-from geokit.methods.coordination.tables import QUANTITIES, CoordinationStudy, ThresholdTable
+from geokit.methods.coordination.tables import QUANTITIES, BordersTable, CoordinationStudy, ThresholdTable
 from geokit.methods.coordination.verdicts import finite, rounded_down
 from geokit.methods.region import Region
 from geokit.propagation.p525 import field_from_power, pfd_from_power
@@ -137,7 +137,7 @@ class Levels:
             if self._study.protected_areas is not None:
                 self._add_areas(peaks[peaks["line"] == AREA], folded.total, parts)
             if borders is not None:
-                self._add_borders(peaks[peaks["line"] != AREA], parts)
+                self._add_borders(borders, peaks[peaks["line"] != AREA], parts)
 
     def _warn_if_too_near(self) -> None:
         names, warnings = self._sending.names, self._region.warnings
@@ -183,10 +183,11 @@ class Levels:
         ).sort_values(["margin_db", "transmitter_number"], kind="stable", ignore_index=True)
         parts.tables["peaks"] = peaks
         points = gpd.points_from_xy(peaks["longitude"], peaks["latitude"])
+        features = gpd.GeoDataFrame(peaks.assign(excess_db=-peaks["margin_db"]), geometry=points, crs=WGS84)
+        labels = peaks[["transmitter", "place", "line"]].to_numpy()
+        features.insert(0, "name", [f"{name} at {place}, {line}" for name, place, line in labels])
         parts.layers["peaks"] = Layer(
-            features=gpd.GeoDataFrame(peaks, geometry=points, crs=WGS84).assign(
-                excess_db=-peaks["margin_db"]
-            ),
+            features=features,
             title="Highest levels, over the limit",
             kind="station",
             description="Where each transmitter is strongest on a border or in a protected area.",
@@ -235,7 +236,7 @@ class Levels:
         outside = geometry_mask([drawn], region.shape, region.transform, all_touched=True)
         return float(np.fmax.reduce(total[~outside], initial=np.nan))
 
-    def _add_borders(self, peaks: pd.DataFrame, parts: Parts) -> None:
+    def _add_borders(self, table: BordersTable, peaks: pd.DataFrame, parts: Parts) -> None:
         failing, neighbours = peaks[peaks["margin_db"] < 0], self._neighbours
         asked = failing.groupby("transmitter_number")["place"].agg(
             lambda each: ", ".join(sorted(set(each)))
@@ -250,8 +251,12 @@ class Levels:
         )
         met = neighbours.countries.iloc[sorted(neighbours.met)]
         shown = met.intersection(self._region.plane.window(1000 * self._region.reach_km))
-        layer = Layer(features=met.set_geometry(shown), title="Neighbours", kind="outline")
-        parts.layers["neighbours"] = replace(layer, visible=False)
+        parts.layers["neighbours"] = Layer(
+            features=met.set_geometry(shown),
+            title="Neighbours",
+            kind="outline",
+            visible=table.countries is not None,  # The backdrop has the shipped borders.
+        )
         if near := list(dict.fromkeys(neighbours.near_border)):
             self._region.warnings.append(
                 f"The shipped borders are too coarse for stations as near them as {some(near)}. "
