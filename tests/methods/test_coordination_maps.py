@@ -250,7 +250,9 @@ def test_an_emission_needs_a_band_to_be_measured_in():
 def test_the_line_inside_a_projected_neighbour_crosses_the_antimeridian():
     middle = {"latitude": -16.8, "longitude": 180}
     plane = "+proj=aeqd +lat_0=-16.8 +lon_0=180"
-    isle = gpd.GeoDataFrame({"name": ["Isle"]}, geometry=[shapely.Point(0, 0).buffer(12e3)], crs=plane)
+    isle = gpd.GeoDataFrame(
+        {"name": ["Isle"]}, geometry=[shapely.Point(0, 0).buffer(12e3)], crs=plane
+    )
     borders = {"countries": isle.to_crs(3460), "inside_km": 3}
     peaks = geokit.run(study(placed(0, 17, middle, eirp_dbw=0), borders=borders)).tables["peaks"]
     assert list(peaks["margin_db"]) == pytest.approx(20 * np.log10([0.5, 0.8]), abs=0.05)

@@ -1,6 +1,5 @@
 """The transmitters against [threshold]: heatmaps, contours, protected areas and borders."""
 
-from dataclasses import replace
 from typing import Any
 
 import geopandas as gpd
@@ -17,7 +16,12 @@ from geokit.methods.coordination.maps import Folded, Survey
 from geokit.methods.coordination.neighbours import AREA, Neighbours
 from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.spectrum import Spectrum
-from geokit.methods.coordination.tables import QUANTITIES, BordersTable, CoordinationStudy, ThresholdTable
+from geokit.methods.coordination.tables import (
+    QUANTITIES,
+    BordersTable,
+    CoordinationStudy,
+    ThresholdTable,
+)
 from geokit.methods.coordination.verdicts import finite, rounded_down
 from geokit.methods.region import Region
 from geokit.propagation.p525 import field_from_power, pfd_from_power
@@ -183,7 +187,9 @@ class Levels:
         ).sort_values(["margin_db", "transmitter_number"], kind="stable", ignore_index=True)
         parts.tables["peaks"] = peaks
         points = gpd.points_from_xy(peaks["longitude"], peaks["latitude"])
-        features = gpd.GeoDataFrame(peaks.assign(excess_db=-peaks["margin_db"]), geometry=points, crs=WGS84)
+        features = gpd.GeoDataFrame(
+            peaks.assign(excess_db=-peaks["margin_db"]), geometry=points, crs=WGS84
+        )
         labels = peaks[["transmitter", "place", "line"]].to_numpy()
         features.insert(0, "name", [f"{name} at {place}, {line}" for name, place, line in labels])
         parts.layers["peaks"] = Layer(
