@@ -8,6 +8,8 @@ import shapely
 
 import geokit
 from geokit import examples
+from geokit.geo.plane import Plane
+from geokit.geo.polygons import to_wgs84
 from tests.methods.lists import (
     FREE_SPACE,
     GEOD,
@@ -247,14 +249,14 @@ def test_an_emission_needs_a_band_to_be_measured_in():
         geokit.check(study(placed(eirp_dbw=0), emission={"roll_off": 0.2}))
 
 
-def test_the_line_inside_a_projected_neighbour_crosses_the_antimeridian():
+@pytest.mark.parametrize("gap_m", [0, 0.5])
+def test_the_line_inside_a_neighbour_crosses_seams(gap_m):
     middle = {"latitude": -16.8, "longitude": 180}
-    plane = "+proj=aeqd +lat_0=-16.8 +lon_0=180"
-    isle = gpd.GeoDataFrame(
-        {"name": ["Isle"]}, geometry=[shapely.Point(0, 0).buffer(12e3)], crs=plane
-    )
-    borders = {"countries": isle.to_crs(3460), "inside_km": 3}
-    peaks = geokit.run(study(placed(0, 17, middle, eirp_dbw=0), borders=borders)).tables["peaks"]
+    land = shapely.Point(0, 0).buffer(12e3) - shapely.box(500, -2e4, 500 + gap_m, 2e4)
+    halves = to_wgs84([land if gap_m else shapely.Point(0, 0).buffer(12e3)], Plane(**middle).crs)
+    isle = gpd.GeoDataFrame({"name": ["Isle"]}, geometry=halves, crs=4326)
+    borders = {"countries": isle, "inside_km": 3}
+    peaks = geokit.run(study(placed(2, 17, middle, eirp_dbw=0), borders=borders)).tables["peaks"]
     assert list(peaks["margin_db"]) == pytest.approx(20 * np.log10([0.5, 0.8]), abs=0.05)
 
 

@@ -80,7 +80,7 @@ def _peak(piece: Coverage, watch: Watch, level: Floats) -> tuple[float, float, f
     grid = piece.grid
     shape = watch.shape
     if watch.inside_m:
-        # Hairline gaps, at the antimeridian or between provinces, are no border to keep back from.
+        # Hairline gaps, as between a file's provinces, are no border to keep back from.
         shape = shape.buffer(_GAP_M, join_style="mitre").buffer(-_GAP_M - watch.inside_m)
     east_m, north_m = shapely.get_coordinates(shape.boundary.segmentize(grid.cell_m)).T
     near = np.hypot(east_m, north_m) <= grid.radius_m
