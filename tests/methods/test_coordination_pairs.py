@@ -307,3 +307,12 @@ def test_a_temperature_heeds_the_lists_decimal_mark():
         [NOISE_DBW + 10], abs=0.01
     )
     assert "cross_polar_db has no effect" in result.warnings[0]
+
+
+def test_a_row_of_units_may_repeat_the_headers_unit(tmp_path):
+    (listed := tmp_path / "receivers.csv").write_text(
+        "name,latitude,longitude,height_m,frequency_ghz,bandwidth_mhz,noise_dbw\n"
+        ",deg,deg,m,GHz,MHz,dBW\nDish,50,14,10,3.6,10,-120\n"
+    )
+    table = geokit.run(study(placed(eirp_dbw=0), listed)).tables["receivers"]
+    assert list(table["noise_dbw"]) == [-120]

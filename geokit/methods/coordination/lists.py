@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -244,7 +245,9 @@ def _as_text(cell: object) -> str:
 
 
 def _as_key(header: object) -> str:
-    return "_".join(re.findall(r"[^\W_]+", str(header).lower()))
+    words = re.findall(r"[^\W_]+", str(header).lower())
+    # A row of units under the header makes "diameter_m (m)".
+    return "_".join(word for word, _ in groupby(words))
 
 
 def _blocks(table: DeploymentTable, ledger: Ledger) -> gpd.GeoDataFrame:
