@@ -229,6 +229,16 @@ def test_a_pair_across_the_antimeridian(tmp_path):
         ({"criteria": {"short_term_percent": 1, "short_term_i_over_n_db": 0}}, "no effect"),
         ({"receivers": placed(wanted_transmitter="Nobody")}, "names no transmitter: Nobody"),
         ({"receivers": placed(noise_figure_db="low")}, 'noise_figure_db "low"'),
+        ({"receivers": placed(noise_dbw=130)}, "Check its sign"),
+        ({"receivers": placed(noise_temperature_k="1,200")}, "can be read two ways"),
+        (
+            {
+                "transmitters": None,
+                "new_transmitter": {"eirp_dbw": 0, "height_m": 5},
+                "criteria": {"max_distance_km": 9},
+            },
+            "max_distance_km has no effect",
+        ),
         ({"emission": {"mask_offset_percent": [50], "mask_db": [-30]}}, "none is negative"),
         (
             {"receivers": placed(polarization="Z"), "criteria": {"cross_polar_db": 9}},
@@ -241,3 +251,68 @@ def test_mistakes_are_named(tables, message):
     rest = {key: each for key, each in tables.items() if key not in frames}
     with pytest.raises(geokit.InputError, match=message):
         geokit.check(study(placed(0, 1, eirp_dbw=0), **rest) | frames)
+
+
+def test_namesakes_are_told_apart_and_only_one_is_wanted():
+    sending = placed(0, [1, 2], eirp_dbw=0, name="Hill", frequency_ghz=[3.6, 3.605])
+    hearing = placed(wanted_transmitter="Hill")
+    result = geokit.run(study(sending, hearing))
+    assert list(result.tables["receivers"]["turn_off"]) == ["Hill (no. 2)"]
+    assert list(result.tables["transmitters"]["name"]) == ["Hill (no. 1)", "Hill (no. 2)"]
+    alike = sending.assign(frequency_ghz=3.6)
+    with pytest.raises(geokit.InputError, match=r'Write it like "Hill \(no. 1\)"'):
+        geokit.check(study(alike, hearing))
+    chosen = geokit.run(study(alike, placed(wanted_transmitter="Hill (no. 2)")))
+    assert list(chosen.tables["pairs"]["transmitter_number"]) == [1]
+
+
+def test_a_mask_that_slopes_within_the_channel_loses_no_power():
+    sending, mask = placed(0, 1, eirp_dbw=0), {"mask_db": [0, 20, 60]}
+    sloping = study(sending, emission=mask | {"mask_offset_percent": [20, 50, 150]})
+    assert list(geokit.run(sloping).tables["pairs"]["rejection_db"]) == [0]
+    with pytest.raises(geokit.InputError, match="the channel's edge is 50"):
+        geokit.check(study(sending, emission=mask | {"mask_offset_percent": [0.2, 0.5, 1.5]}))
+
+
+def test_a_tilt_with_no_azimuth_favours_no_side():
+    omni = {"pattern": "F.1336 omni", "gain_dbi": 12, "elevation_deg": -6}
+    result = geokit.run(study(placed([0, 90], 1, eirp_dbw=0, **omni)))
+    assert list(result.tables["pairs"]["eirp_dbw"]) == [0, 0]
+    assert "tilted transmitters with no azimuth" in result.warnings[0]
+
+
+def test_a_receivers_pattern_by_bearing_stands_under_its_gain():
+    losses = {str(bearing): 20 * (bearing > 0) for bearing in range(0, 360, 45)}
+    hearing = {"source": placed(gain_dbi=15, **losses), "units": {"pattern": "loss_db"}}
+    table = geokit.run(study(placed([0, 180], 1, eirp_dbw=0), hearing)).tables["pairs"]
+    assert list(table["receiver_gain_dbi"]) == pytest.approx([15, -5], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"diameter_m": 4}, "a diameter but no pattern"),
+        ({"Dish diameter (cm)": 60}, '"Dish diameter (cm)" is not read'),
+    ],
+)
+def test_a_dish_that_goes_unused_is_named(columns, warning):
+    [found] = geokit.run(study(placed(0, 1, eirp_dbw=0), placed(**columns))).warnings
+    assert warning in found
+
+
+def test_a_temperature_heeds_the_lists_decimal_mark():
+    hearing = {"source": placed(noise_temperature_k="1,000"), "decimal_mark": "."}
+    result = geokit.run(study(placed(0, 1, eirp_dbw=0), hearing, criteria={"cross_polar_db": 9}))
+    assert list(result.tables["receivers"]["noise_dbw"]) == pytest.approx(
+        [NOISE_DBW + 10], abs=0.01
+    )
+    assert "cross_polar_db has no effect" in result.warnings[0]
+
+
+def test_a_row_of_units_may_repeat_the_headers_unit(tmp_path):
+    (listed := tmp_path / "receivers.csv").write_text(
+        "name,latitude,longitude,height_m,frequency_ghz,bandwidth_mhz,noise_dbw\n"
+        ",deg,deg,m,GHz,MHz,dBW\nDish,50,14,10,3.6,10,-120\n"
+    )
+    table = geokit.run(study(placed(eirp_dbw=0), listed)).tables["receivers"]
+    assert list(table["noise_dbw"]) == [-120]

@@ -20,6 +20,7 @@ from geokit.methods.ledger import Ledger
 AREA, BORDER = "protected area", "border"
 # The shipped borders are good to about a kilometre.
 _DOUBTFUL_M = 2000
+_SITE = shapely.Point(0, 0)
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Neighbours:
         self.areas = self.countries = gpd.GeoDataFrame({"name": []}, geometry=[], crs=WGS84)
         self.near_border: list[str] = []
         self.met: set[int] = set()
+        self.within = np.zeros(len(transmitters), bool)
+        self.coarse_blocks = np.zeros(len(transmitters), bool)
         if (areas := study.protected_areas) is not None:
             with blame("protected_areas"):
                 self.areas = _named(ledger.read_area(areas.source), areas.name_column, "Area")
@@ -47,6 +50,13 @@ class Neighbours:
                 self._home = self._find_homes(borders, ledger)
 
     def around(self, row: int, plane: Plane) -> list[tuple[Place, Watch]]:
+        found = self._watches(row, plane)
+        apart_m = min((watch.shape.distance(_SITE) for _, watch in found), default=np.inf)
+        self.within[row] = apart_m == 0
+        self.coarse_blocks[row] = apart_m < 1000 * self._sending["block_km"][row]
+        return found
+
+    def _watches(self, row: int, plane: Plane) -> list[tuple[Place, Watch]]:
         found = [
             (Place(self.areas["name"].iloc[index], AREA), Watch(shape, filled=True))
             for index, shape in self._near(self.areas, plane, 0)
@@ -57,11 +67,13 @@ class Neighbours:
         for index, shape in self._near(self.countries, plane, inside_m, self._home[row]):
             name = self.countries["name"].iloc[index]
             self.met.add(index)
-            found.append((Place(name, BORDER), Watch(shape)))
+            # From within a neighbour, its border may be far weaker than its land, or out of reach.
+            abroad_m = shape.boundary.distance(_SITE) if shape.intersects(_SITE) else -1
+            found.append((Place(name, BORDER), Watch(shape, filled=abroad_m >= 0)))
             if inside_m:
                 inner = Place(name, f"{table.inside_km:g} km inside", table.inside_lower_db)
-                found.append((inner, Watch(shape, inside_m)))
-            if table.countries is None and shape.distance(shapely.Point(0, 0)) < _DOUBTFUL_M:
+                found.append((inner, Watch(shape, inside_m, filled=abroad_m >= inside_m)))
+            if table.countries is None and shape.boundary.distance(_SITE) < _DOUBTFUL_M:
                 self.near_border.append(self._sending.names[row])
         return found
 
@@ -77,7 +89,7 @@ class Neighbours:
         return [
             (int(row), shape)
             for row, shape in zip(rows, shapes, strict=True)
-            if shape.distance(shapely.Point(0, 0)) <= self._radius_m
+            if shape.distance(_SITE) <= self._radius_m
         ]
 
     def _read_countries(self, table: BordersTable, ledger: Ledger) -> gpd.GeoDataFrame:
@@ -85,6 +97,11 @@ class Neighbours:
             "A neighbour's border includes its coast. Levels there are on exact paths, a cell "
             f"apart, within {self._radius_m / 1000:g} km of each transmitter."
         )
+        if np.isfinite(self._sending["block_km"]).any():
+            ledger.warnings.append(
+                "Borders judge each block of a deployment alone, so smaller blocks pass more "
+                "easily. To judge their sum, give the neighbour as a protected area."
+            )
         if table.countries is not None:
             return _named(ledger.read_area(table.countries), table.name_column, None)
         ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
@@ -102,18 +119,34 @@ class Neighbours:
         home[station] = country
         if table.home is not None:
             if table.home not in names:
-                raise InputError(f'home is "{table.home}". {suggest(table.home, names)}')
+                hint = " Leave it out if countries holds only neighbours."
+                raise InputError(
+                    f'home is "{table.home}", which is none of the countries. '
+                    + suggest(table.home, names)
+                    + hint * (table.countries is not None)
+                )
             own = names.index(table.home)
             if len(abroad := self._sending.names[(home >= 0) & (home != own)]):
                 ledger.warnings.append(f"These are inside a neighbour's border: {some(abroad)}.")
             return np.full(len(points), own)
         # The user's own file may hold only the neighbours.
-        if (outside := home < 0).any() and table.countries is None:
+        outside = home < 0
+        if outside.any() and table.countries is None:
             tree = shapely.STRtree(self.countries.geometry.to_numpy())
             home[outside] = tree.nearest(points.to_numpy()[outside])
             ledger.warnings.append(
                 "These are off the shipped coast, and are taken to belong to the nearest country: "
                 f"{some(self._sending.names[outside])}. Set borders.home to be sure."
+            )
+        elif outside.any() and not outside.all():
+            ledger.warnings.append(
+                "These are in none of borders.countries, so all are their neighbours: "
+                f"{some(self._sending.names[outside])}. Set borders.home, if it is among them."
+            )
+        if homes := [names[row] for row in np.unique(home[home >= 0])]:
+            (ledger.warnings if homes[1:] else ledger.assumptions).append(
+                f"The transmitters are in {some(homes)}. With no borders.home, none is judged in "
+                "the country that it stands in."
             )
         return home
 
