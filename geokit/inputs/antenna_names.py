@@ -10,6 +10,7 @@ from typing import Any
 from geokit import antennas
 from geokit.antennas import Pattern
 from geokit.antennas.lobes import PERFECT_GAIN_DB, USUAL_GAIN_DB, RatedDish, wavelengths
+from geokit.antennas.radars import ONE_WATT_GAIN_DBI
 from geokit.errors import InputError, require_range
 
 _CHOICES = {"side_lobes": ("peak", "average"), "design": ("ordinary", "improved")}
@@ -151,6 +152,19 @@ def _m2101(given: Parameters) -> Pattern:
     return array
 
 
+def _m1652_radar(given: Parameters) -> Pattern:
+    given.assume("Its beam is round, and as wide as its gain implies.")
+    return antennas.M1652Radar(peak_gain_dbi=given.number("gain_dbi"))
+
+
+def _m1652_device(given: Parameters, *, one_watt: bool) -> Pattern:
+    usual_dbi = ONE_WATT_GAIN_DBI if one_watt else 0.0
+    gain_dbi = given.numbers("gain_dbi").get("gain_dbi", usual_dbi)
+    if gain_dbi != usual_dbi:
+        given.assume(f"gain_dbi replaces its peak of {usual_dbi:g} dBi, and its shape is kept.")
+    return antennas.M1652Device(peak_gain_dbi=gain_dbi, one_watt=one_watt)
+
+
 # Each name's edition, and what makes it.
 PATTERNS: dict[str, tuple[int | None, Callable[[Parameters], Pattern]]] = {
     "isotropic": (None, _isotropic),
@@ -171,6 +185,9 @@ PATTERNS: dict[str, tuple[int | None, Callable[[Parameters], Pattern]]] = {
     ),
     "BO.1443": (2, partial(_sized, antennas.BO1443, 8.1)),
     "M.2101": (0, _m2101),
+    "M.1652 radar": (0, _m1652_radar),
+    "M.1652 device": (0, partial(_m1652_device, one_watt=False)),
+    "M.1652 device 1 W": (0, partial(_m1652_device, one_watt=True)),
 }
 
 
@@ -199,6 +216,11 @@ def parse_name(text: str) -> tuple[str, int | None, Mapping[str, str]] | None:
     bare = _bare(name.replace(edition[0], "", 1) if edition else name)
     if bare == "f1336":
         raise InputError('F.1336 has two patterns. Write "F.1336 sector" or "F.1336 omni".')
+    if bare == "m1652":
+        raise InputError(
+            'M.1652 has three patterns. Write "M.1652 radar", "M.1652 device" or '
+            '"M.1652 device 1 W".'
+        )
     if bare not in _SPELLINGS or re.search(r"[/\\]", name):
         return None
     pairs = [each.partition("=") for each in re.split(r"[,;\s]+(?=\w+\s*=)", inside.rstrip(") "))]

@@ -25,7 +25,8 @@ def test_a_stations_gain_is_the_peak_of_any_pattern(name, blank):
     extra = {"F.1336 sector": "(azimuth_beamwidth_deg=65)", "M.2101": "(rows=4; columns=4)"}
     row = {"gain_dbi": gain_dbi, "diameter_m": blank}
     pattern = make_antenna(name + extra.get(name, ""), frequency_ghz=12, if_needed=row).pattern
-    assert pattern.gain_dbi(0) == pytest.approx(gain_dbi)
+    peak_elevation_deg = 1 if name == "M.1652 device" else 0  # Its top step is above the horizon.
+    assert pattern.gain_dbi(0, peak_elevation_deg) == pytest.approx(gain_dbi)
 
 
 def test_a_row_may_have_more_or_less_than_its_pattern_needs():
