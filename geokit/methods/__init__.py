@@ -11,6 +11,7 @@ METHODS = {
     "F.1766": "geokit.methods.f1766:ExclusionZone",
     "M.1039": "geokit.methods.m1039:LandMobileSharing",
     "M.1316": "geokit.methods.m1316:PhoneSeparation",
+    "M.1652": "geokit.methods.m1652:RadarSharing",
     "SF.1719": "geokit.methods.sf1719:UplinkSharing",
     "coordination": "geokit.methods.coordination:Coordination",
     "loss": "geokit.methods.loss:LossMap",

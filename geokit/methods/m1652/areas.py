@@ -1,0 +1,153 @@
+"""Annex 5 on a map: where one device hears the radar, harms it, or harms it without hearing."""
+
+import geopandas as gpd
+import numpy as np
+
+from geokit.antennas import Pattern
+from geokit.arrays import Booleans, Floats
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import area_km2
+from geokit.interference.budget import to_decibels
+from geokit.interference.m1652.link import EDITION, Link, detection_threshold_dbm
+from geokit.methods.m1652.parts import Parts
+from geokit.methods.m1652.tables import RadarStudy
+from geokit.methods.scene import Scene
+from geokit.propagation.elevations import site_elevation_deg
+from geokit.propagation.model import RayPaths
+from geokit.propagation.p525 import free_space_distance_m
+from geokit.result import Layer
+
+_AREAS = {
+    "hidden": ("Hidden area", "A device here harms the radar, and does not hear it."),
+    "hearing": ("Hearing area", "A device here hears the radar, and leaves its channel."),
+    "harm": ("Harm area", "A device that stayed on the channel here would harm the radar."),
+}
+
+
+class Areas:
+    def __init__(self, study: RadarStudy, scene: Scene, link: Link, pattern: Pattern) -> None:
+        self._study, self._scene, self._link, self._pattern = study, scene, link, pattern
+        device, lowest_deg = study.device, study.radar.elevation_deg
+        self._eirp_dbm = float(to_decibels(device.eirp_mw))
+        if (threshold_dbm := device.threshold_dbm) is None:
+            threshold_dbm = float(detection_threshold_dbm(device.eirp_mw))
+            scene.assumptions.append(
+                "A device's threshold is that of Annex 1: -62 dBm under 200 mW, and else -64 dBm."
+            )
+        self._threshold_dbm = threshold_dbm
+        scene.settings["Device"] = (
+            f"{device.eirp_mw:g} mW e.i.r.p. in {device.bandwidth_mhz:g} MHz, "
+            f"{device.height_m:g} m above the ground, hearing {threshold_dbm:g} dBm"
+        )
+        scene.assumptions += [
+            "On the maps, a device is outdoors with a 0 dBi antenna. The loss from it to the radar "
+            "serves both ways, as in Annex 5.",
+            "On the maps, the radar's main beam reaches every cell, as in Annex 5."
+            if lowest_deg is None
+            else f"On the maps, the radar's beam faces each cell, but goes no lower than "
+            f"{lowest_deg:g}°.",
+        ]
+        if study.propagation.percent is not None:
+            scene.assumptions.append(
+                f"All three areas are for the loss not exceeded for {study.propagation.time}. At "
+                "other times the hidden area lies nearer or further."
+            )
+
+    def add_to(self, parts: Parts) -> None:
+        scene, link, device = self._scene, self._link, self._study.device
+        coupling_db = scene.loss_map_db(device.height_m) - self._gain_dbi()
+        i_over_n_db = link.interference_over_noise_db(self._eirp_dbm, coupling_db)
+        level_dbm = link.radar_level_dbm(coupling_db)
+        harm_db = link.required_loss_db(self._eirp_dbm)
+        hearing_db = link.radar_eirp_dbm - self._threshold_dbm
+        needed_dbm = link.required_threshold_dbm(self._eirp_dbm)
+        free_km = free_space_distance_m([harm_db, hearing_db], scene.model.frequency_ghz) / 1000
+        numbers = {
+            "noise_dbm": link.noise_dbm,
+            "threshold_dbm": self._threshold_dbm,
+            "required_threshold_dbm": needed_dbm,
+            "harm_loss_db": harm_db,
+            "hearing_loss_db": hearing_db,
+            "free_space_harm_km": free_km[0],
+            "free_space_hearing_km": free_km[1],
+        }
+        parts.results |= {key: round(float(value), 2) for key, value in numbers.items()}
+
+        harms, hears = i_over_n_db > link.i_over_n_db, level_dbm > self._threshold_dbm
+        deaf, cut = harm_db > hearing_db, scene.rim_share(harms) > 0
+        # Wherever harm goes on past the rim, a deaf device has more hidden area beyond.
+        hidden = self._add_area(parts, "hidden", harms & ~hears, cut and deaf, visible=True)
+        hearing = self._add_area(parts, "hearing", hears, scene.rim_share(hears) > 0, visible=True)
+        # With a hidden area, the other two make up this one, which would only tint them.
+        harm = self._add_area(parts, "harm", harms, cut, visible=not deaf)
+        if not deaf:
+            verdict = f"There is no hidden area: a threshold of {needed_dbm:.1f} dBm would do."
+        else:
+            beyond = cut and not (harms & ~hears).any()
+            where = "lies beyond the map" if beyond else f"is {hidden}"
+            verdict = (
+                f"The hidden area, where it harms without hearing, {where}; a threshold of "
+                f"{needed_dbm:.1f} dBm would leave none."
+            )
+        parts.sentences += [
+            f"By {EDITION}, a {device.eirp_mw:g} mW device would harm the radar from {harm}, and "
+            f"hears it in {hearing}.",
+            verdict,
+        ]
+        if scene.rim_share(harms | hears):
+            scene.warnings.append(
+                "The areas reach the map's rim, and are cut off there. "
+                + (
+                    "Raise grid.radius_km to see all of them."
+                    if self._study.propagation.on_terrain
+                    else 'Free space has no horizon: for one, set propagation.model = "P.452".'
+                )
+            )
+        parts.rasters |= {
+            "i_over_n": scene.raster(
+                i_over_n_db.astype(np.float32),
+                title="I/N from one device",
+                unit="dB",
+                description="At the radar, as its beam passes a device that keeps sending",
+                marks={"Criterion": link.i_over_n_db},
+            ),
+            "radar_level": scene.raster(
+                level_dbm.astype(np.float32),
+                title="Radar's level at a device",
+                unit="dBm",
+                description="The pulses' peak at a 0 dBi antenna, as the beam passes",
+                marks={"Threshold": self._threshold_dbm},
+            ),
+            "path_loss": scene.loss_raster(device.height_m, {}),
+        }
+
+    def _gain_dbi(self) -> Floats:
+        """The radar's gain towards each cell, or its horizon, when the beam is nearest to it."""
+        scene, lowest_deg = self._scene, self._study.radar.elevation_deg
+        if lowest_deg is None:
+            return np.full((1, 1), self._link.gain_dbi)
+        pattern, radius_km = self._pattern, scene.model.median_radius_km
+
+        def towards(paths: RayPaths) -> Floats:
+            path_deg = site_elevation_deg(paths, radius_km)
+            beam_deg = np.maximum(path_deg, lowest_deg)
+            return pattern.gain_dbi(0, path_deg, pointing_elevation_deg=beam_deg)
+
+        return scene.sweep(self._study.device.height_m).map_of(towards).astype(float)
+
+    def _add_area(self, parts: Parts, key: str, cells: Booleans, cut: bool, visible: bool) -> str:
+        """Returns its size in words."""
+        (title, about), shape = _AREAS[key], self._scene.trace(cells)
+        size_km2 = parts.results[f"{key}_area_km2"] = round(area_km2(shape), 2)
+        row = {"name": title + ", cut off at the rim" * cut, "area_km2": size_km2}
+        features = gpd.GeoDataFrame([row], geometry=[shape], crs=WGS84)
+        parts.layers[f"{key}_area"] = Layer(
+            features=features[~features.is_empty],
+            title=title,
+            kind="zone",
+            description=about,
+            visible=visible,
+        )
+        return (
+            "at least " * cut + (f"{size_km2:,.0f}" if size_km2 >= 10 else f"{size_km2:g}") + " km²"
+        )

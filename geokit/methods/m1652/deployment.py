@@ -1,0 +1,177 @@
+"""Annex 6 in a study: the devices' zones, the radar's track, and what is assumed of them."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geokit.antennas import M1652Radar, Pattern
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.geo.plane import WGS84, Plane, disc
+from geokit.geo.polygons import area_km2, repair, to_wgs84
+from geokit.geo.scatter import Scatter
+from geokit.interference.m1652.aggregate import Aggregate, horizon_m
+from geokit.interference.m1652.link import Link, detection_threshold_dbm
+from geokit.methods.m1652.outcome import add_outcome
+from geokit.methods.m1652.parts import Parts
+from geokit.methods.m1652.tables import FURTHEST_KM, AggregateTable, RadarStudy, ZoneTable
+from geokit.methods.scene import Scene
+from geokit.result import Layer
+
+# Annex 6: the slope for a tenfold distance, and the loss added to it.
+_LOSSES_DB = {"ground": ((20, 35), (0, 20)), "ship": ((20,), (0, 20)), "airborne": ((20,), (17,))}
+_REFERENCE_M = 1000.0
+_STOPS = 10
+# Devices × stops × trials.
+_MOST_PATHS = 100_000_000
+# A site higher than this sees much further than its mast alone does.
+_HILL_M = 100.0
+
+
+class Deployment:
+    def __init__(
+        self, study: RadarStudy, table: AggregateTable, scene: Scene, link: Link, pattern: Pattern
+    ) -> None:
+        self._study, self._table, self._scene = study, table, scene
+        radar, zones = study.radar, table.zone
+        self._stops = (table.stops or _STOPS) if radar.moves else 1
+        if (paths := table.devices * self._stops * table.trials) > _MOST_PATHS:
+            raise InputError(
+                f"aggregate: the devices, trials and stops make {paths:,} paths, and the limit is "
+                f"{_MOST_PATHS:,}. Lower one of them."
+            )
+        slope_db, clutter_db = _LOSSES_DB[radar.value("platform") or "ground"]
+        slopes_db = tuple(table.slope_db or slope_db)
+        if table.reference_m and set(slopes_db) == {20}:
+            raise InputError("aggregate.reference_m has no effect in free space. Remove it.")
+        self._shapes, in_plane = zip(*map(self._read_zone, zones), strict=True)
+        scatter = Scatter(in_plane, [zone.percent for zone in zones])
+        heights_m = np.array([zone.building_height_m for zone in zones])
+        radar_m, eirp_mw = table.radar_height_m or study.site.height_m, np.array(table.eirp_mw)
+        sight_m = horizon_m([radar_m, heights_m.max()], table.earth_radius_km).sum()
+        thresholds_dbm = detection_threshold_dbm(eirp_mw)
+        if study.device.threshold_dbm is not None:
+            thresholds_dbm[:] = study.device.threshold_dbm
+        self.aggregate = Aggregate(
+            seed=study.seed,
+            link=link,
+            pattern=pattern,
+            radar_height_m=radar_m,
+            elevation_deg=radar.elevation_deg or 0.0,
+            tracking=radar.tracking,
+            stops_m=self._track_m(scatter.reach_m + sight_m),
+            scatter=scatter,
+            building_heights_m=heights_m,
+            devices=table.devices,
+            eirp_mw=eirp_mw,
+            eirp_shares=np.divide(table.eirp_percent, sum(table.eirp_percent)),
+            thresholds_dbm=thresholds_dbm,
+            detection_probability=1.0,
+            frequency_ghz=scene.model.frequency_ghz,
+            slope_db=slopes_db,
+            clutter_db=tuple(table.clutter_db or clutter_db),
+            reference_m=table.reference_m or _REFERENCE_M,
+            earth_radius_km=table.earth_radius_km,
+        )
+        self._state_assumptions()
+
+    def add_to(self, parts: Parts, probability: float | None) -> None:
+        """`probability` is that of Annex 4, if the pulses are known."""
+        table, source = self._table, "by Annex 4"
+        if table.detection_percent is not None:
+            probability, source = table.detection_percent / 100, "as given"
+        elif probability is None:
+            probability, source = 1.0, "since the study has no [detection]"
+        self._scene.assumptions.append(
+            f"At each step of the beam, a device over its threshold detects the radar with a "
+            f"chance of {100 * probability:.4g} %, {source}. It is silent from that step on."
+        )
+        columns = {
+            "name": [f"{zone.name}, {zone.percent:g} % of devices" for zone in table.zone],
+            "percent": [zone.percent for zone in table.zone],
+            "building_height_m": [zone.building_height_m for zone in table.zone],
+            "area_km2": [round(area_km2(shape), 2) for shape in self._shapes],
+        }
+        parts.layers["deployment"] = Layer(
+            features=gpd.GeoDataFrame(columns, geometry=list(self._shapes), crs=WGS84),
+            title="Devices of the aggregate",
+            kind="outline",
+        )
+        aggregate = replace(self.aggregate, detection_probability=probability)
+        add_outcome(parts, self._scene, aggregate, table.trials)
+
+    def _read_zone(self, zone: ZoneTable) -> tuple[shapely.Geometry, shapely.Geometry]:
+        """Its shape on WGS 84, and in the site's plane."""
+        table, plane = self._table, self._scene.grid.plane
+        with blame(f'aggregate.zone "{zone.name}"'):
+            if zone.radii_km:
+                centre = plane
+                if table.latitude is not None and table.longitude is not None:
+                    centre = Plane(latitude=table.latitude, longitude=table.longitude)
+                inner, outer = (disc(1000 * km) for km in zone.radii_km)
+                shape = to_wgs84([outer.difference(inner)], centre.crs)[0]
+            else:
+                shape = self._scene.read_area(zone.area).union_all()
+            far_km = plane.sight(*shapely.get_coordinates(shape).T)[1].max() / 1000
+            if far_km > FURTHEST_KM:
+                raise InputError(
+                    f"it reaches {far_km:,.0f} km from the site, and the limit is "
+                    f"{FURTHEST_KM:,.0f}. Check its latitudes and longitudes."
+                )
+        return shape, repair(plane.project(shape, 1000 * FURTHEST_KM))
+
+    def _track_m(self, start_m: float) -> Floats:
+        way = np.radians(self._table.approach_azimuth_deg or 0)
+        return np.outer(np.linspace(0, start_m, self._stops)[::-1], [np.sin(way), np.cos(way)])
+
+    def _state_assumptions(self) -> None:
+        scene, table, made = self._scene, self._table, self.aggregate
+        slope, clutter = (
+            " to ".join(f"{end:g}" for end in span) for span in (made.slope_db, made.clutter_db)
+        )
+        loss = "free space"
+        if set(made.slope_db) != {20}:
+            loss += (
+                f" to {made.reference_m / 1000:g} km (M.1652 does not say how far), and from there "
+                f"{slope} dB for each tenfold distance"
+            )
+        powers = ", ".join(
+            f"{percent:g} % at {mw:g} mW"
+            for percent, mw in zip(table.eirp_percent, table.eirp_mw, strict=True)
+        )
+        beam = f"makes one turn at {made.elevation_deg:g}° of elevation, from a random azimuth"
+        if made.tracking:
+            beam = (
+                f"passes overhead, from {made.elevation_deg:g}° above a random horizon. M.1652 "
+                "would place this radar at random too, but here the study places it"
+            )
+        scene.settings["Aggregate"] = f"{table.devices:,} devices: {powers}"
+        scene.assumptions += [
+            f"In the aggregate, the loss is {loss}, plus {clutter} dB. Each device has its own "
+            "uniform draws.",
+            f"The aggregate uses no terrain. The radar is {made.radar_height_m:g} m above a smooth "
+            f"Earth of radius {made.earth_radius_km:,.0f} km, and devices beyond the horizon are "
+            "left out.",
+            "Devices are spread evenly through each zone, over any water too, and up to its "
+            "buildings' height. Their antennas are those of Annex 6, Appendix 2.",
+            f"All devices are sending when a trial starts. In steps of 1°, the beam {beam}.",
+        ]
+        if self._study.radar.moves:
+            scene.assumptions.append(
+                f"The radar comes to the site from {np.hypot(*made.stops_m[0]) / 1000:,.0f} km "
+                f"away, beyond the devices' horizon, at an azimuth of "
+                f"{table.approach_azimuth_deg or 0:g}°. The beam does so at each of {self._stops} "
+                "stops. The maps show the radar at the site."
+            )
+        elif table.radar_height_m is None and scene.terrain.site_ground_m > _HILL_M:
+            scene.warnings.append(
+                f"The site's ground is at {scene.terrain.site_ground_m:,.0f} m, yet the aggregate "
+                "takes it as level with the devices'. Set aggregate.radar_height_m."
+            )
+        if isinstance(made.pattern, M1652Radar) and made.pattern.beamwidth_deg < 1:
+            scene.assumptions.append(
+                f"The beam is {made.pattern.beamwidth_deg:.2f}° wide, so Annex 6's steps miss its "
+                "peak for some devices."
+            )
