@@ -23,9 +23,9 @@ class Scatter:
         self._weights = weights / weights.sum()
 
     @property
-    def reach_m(self) -> float:
-        """How far from the origin a point can be."""
-        return float(np.linalg.norm(self._corners, axis=2).max())
+    def corners_m(self) -> Floats:
+        """A row of metres east and north for each corner of each triangle."""
+        return self._corners.reshape(-1, 2)
 
     def draw(self, random: np.random.Generator, count: int) -> tuple[Integers, Floats, Floats]:
         """Each point's area, and its metres east and north."""

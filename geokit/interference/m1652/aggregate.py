@@ -48,6 +48,7 @@ class Aggregate:
         slope_db, clutter_db: The ranges of the uniform draws. The slope is for a tenfold distance,
             beyond `reference_m` of free space.
         stops_m: A row of metres east and north for each place where the radar makes one turn.
+        warm_up_turns: Made at the first stop, and not counted. Devices that they silence stay so.
         tracking: The beam goes overhead from a random horizon, and does not turn.
     """
 
@@ -58,6 +59,7 @@ class Aggregate:
     elevation_deg: float
     tracking: bool
     stops_m: Floats
+    warm_up_turns: int
     scatter: Scatter
     building_heights_m: Floats
     devices: int
@@ -90,9 +92,9 @@ class Aggregate:
             beam = angles[order], np.full(len(order), self.elevation_deg)
         power = np.zeros((2, len(self.stops_m), len(order)))
         chances, seen = devices.chances.copy(), np.zeros(self.devices, bool)
-        for stop, place_m in enumerate(self.stops_m):
-            near, azimuth_deg, elevation_deg, loss_db = self.paths(devices, *place_m)
-            seen[near] = True
+        for stop in [0] * self.warm_up_turns + list(range(len(self.stops_m))):
+            near, azimuth_deg, elevation_deg, loss_db = self.paths(devices, *self.stops_m[stop])
+            seen[near], power[:, stop] = True, 0
             # Each device's I/N and level with the radar's gain at 0 dBi.
             eirp_dbm = to_decibels(devices.eirp_mw[near])
             alone = to_power(self.link.interference_over_noise_db(eirp_dbm, loss_db))

@@ -94,5 +94,7 @@ class RadarSharing(Job):
                 f"propagation.frequency_ghz is {scene.model.frequency_ghz:g}, but "
                 f"{f'radar {preset.name} works' if preset else 'these radars work'} at {band}."
             )
+        if table.moves:  # A ship or an aircraft may well be there.
+            scene.warnings = [each for each in scene.warnings if "site is on water" not in each]
         if table.value("platform") == "airborne" and self.study.propagation.model == "P.452":
             scene.warnings.append("P.452 is for stations on the ground, and not for an aircraft.")

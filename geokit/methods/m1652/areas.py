@@ -8,6 +8,7 @@ from geokit.arrays import Booleans, Floats
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2
 from geokit.interference.budget import to_decibels
+from geokit.interference.m1652.aggregate import horizon_m
 from geokit.interference.m1652.link import EDITION, Link, detection_threshold_dbm
 from geokit.methods.m1652.parts import Parts
 from geokit.methods.m1652.tables import RadarStudy
@@ -15,6 +16,7 @@ from geokit.methods.scene import Scene
 from geokit.propagation.elevations import site_elevation_deg
 from geokit.propagation.model import RayPaths
 from geokit.propagation.p525 import free_space_distance_m
+from geokit.propagation.p526.edges import EARTH_RADIUS_KM
 from geokit.result import Layer
 
 _AREAS = {
@@ -81,7 +83,9 @@ class Areas:
         # With a hidden area, the other two make up this one, which would only tint them.
         harm = self._add_area(parts, "harm", harms, cut, visible=not deaf)
         if not deaf:
-            verdict = f"There is no hidden area: a threshold of {needed_dbm:.1f} dBm would do."
+            verdict = (
+                f"There is no hidden area: one device needs to hear only {needed_dbm:.1f} dBm."
+            )
         else:
             beyond = cut and not (harms & ~hears).any()
             where = "lies beyond the map" if beyond else f"is {hidden}"
@@ -94,15 +98,7 @@ class Areas:
             f"hears it in {hearing}.",
             verdict,
         ]
-        if scene.rim_share(harms | hears):
-            scene.warnings.append(
-                "The areas reach the map's rim, and are cut off there. "
-                + (
-                    "Raise grid.radius_km to see all of them."
-                    if self._study.propagation.on_terrain
-                    else 'Free space has no horizon: for one, set propagation.model = "P.452".'
-                )
-            )
+        self._doubt_reach(harms | hears)
         parts.rasters |= {
             "i_over_n": scene.raster(
                 i_over_n_db.astype(np.float32),
@@ -120,6 +116,20 @@ class Areas:
             ),
             "path_loss": scene.loss_raster(device.height_m, {}),
         }
+
+    def _doubt_reach(self, cells: Booleans) -> None:
+        scene, study = self._scene, self._study
+        if scene.rim_share(cells):
+            scene.warnings.append(
+                "The areas reach the map's rim, and are cut off there. Raise grid.radius_km to see "
+                "all of them."
+            )
+        sight_m = horizon_m([study.site.height_m, study.device.height_m], EARTH_RADIUS_KM).sum()
+        if not study.propagation.on_terrain and (scene.polar()[1][cells] > sight_m).any():
+            scene.warnings.append(
+                f"Free space has no horizon. On a smooth Earth it is {sight_m / 1000:,.0f} km "
+                "away, and the areas beyond that are not realistic."
+            )
 
     def _gain_dbi(self) -> Floats:
         """The radar's gain towards each cell, or its horizon, when the beam is nearest to it."""

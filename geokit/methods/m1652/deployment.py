@@ -24,7 +24,7 @@ from geokit.result import Layer
 _LOSSES_DB = {"ground": ((20, 35), (0, 20)), "ship": ((20,), (0, 20)), "airborne": ((20,), (17,))}
 _REFERENCE_M = 1000.0
 _STOPS = 10
-# Devices × stops × trials.
+# Devices × turns × trials.
 _MOST_PATHS = 100_000_000
 # A site higher than this sees much further than its mast alone does.
 _HILL_M = 100.0
@@ -37,9 +37,11 @@ class Deployment:
         self._study, self._table, self._scene = study, table, scene
         radar, zones = study.radar, table.zone
         self._stops = (table.stops or _STOPS) if radar.moves else 1
-        if (paths := table.devices * self._stops * table.trials) > _MOST_PATHS:
+        if (
+            paths := table.devices * (self._stops + table.warm_up_turns) * table.trials
+        ) > _MOST_PATHS:
             raise InputError(
-                f"aggregate: the devices, trials and stops make {paths:,} paths, and the limit is "
+                f"aggregate: the devices, trials and turns make {paths:,} paths, and the limit is "
                 f"{_MOST_PATHS:,}. Lower one of them."
             )
         slope_db, clutter_db = _LOSSES_DB[radar.value("platform") or "ground"]
@@ -61,7 +63,8 @@ class Deployment:
             radar_height_m=radar_m,
             elevation_deg=radar.elevation_deg or 0.0,
             tracking=radar.tracking,
-            stops_m=self._track_m(scatter.reach_m + sight_m),
+            stops_m=self._track_m(scatter, sight_m),
+            warm_up_turns=table.warm_up_turns,
             scatter=scatter,
             building_heights_m=heights_m,
             devices=table.devices,
@@ -122,9 +125,14 @@ class Deployment:
                 )
         return shape, repair(plane.project(shape, 1000 * FURTHEST_KM))
 
-    def _track_m(self, start_m: float) -> Floats:
+    def _track_m(self, scatter: Scatter, sight_m: float) -> Floats:
+        """The stops, from where a device can first be in sight to the site."""
         way = np.radians(self._table.approach_azimuth_deg or 0)
-        return np.outer(np.linspace(0, start_m, self._stops)[::-1], [np.sin(way), np.cos(way)])
+        east, north = np.sin(way), np.cos(way)
+        along_m, aside_m = np.array([[east, north], [north, -east]]) @ scatter.corners_m.T
+        near = np.abs(aside_m) <= sight_m
+        start_m = np.max(along_m[near] + np.sqrt(sight_m**2 - aside_m[near] ** 2), initial=1000)
+        return np.outer(np.linspace(0, start_m, self._stops)[::-1], [east, north])
 
     def _state_assumptions(self) -> None:
         scene, table, made = self._scene, self._table, self.aggregate
@@ -147,6 +155,12 @@ class Deployment:
                 f"passes overhead, from {made.elevation_deg:g}° above a random horizon. M.1652 "
                 "would place this radar at random too, but here the study places it"
             )
+        start = "All devices are sending when a trial starts, as if the radar had just come on."
+        if table.warm_up_turns:
+            start = (
+                f"Each trial has {table.warm_up_turns} uncounted "
+                f"{'turn' if table.warm_up_turns == 1 else 'turns'} first, to silence devices."
+            )
         scene.settings["Aggregate"] = f"{table.devices:,} devices: {powers}"
         scene.assumptions += [
             f"In the aggregate, the loss is {loss}, plus {clutter} dB. Each device has its own "
@@ -156,14 +170,14 @@ class Deployment:
             "left out.",
             "Devices are spread evenly through each zone, over any water too, and up to its "
             "buildings' height. Their antennas are those of Annex 6, Appendix 2.",
-            f"All devices are sending when a trial starts. In steps of 1°, the beam {beam}.",
+            f"{start} In steps of 1°, the beam {beam}.",
         ]
         if self._study.radar.moves:
             scene.assumptions.append(
                 f"The radar comes to the site from {np.hypot(*made.stops_m[0]) / 1000:,.0f} km "
-                f"away, beyond the devices' horizon, at an azimuth of "
-                f"{table.approach_azimuth_deg or 0:g}°. The beam does so at each of {self._stops} "
-                "stops. The maps show the radar at the site."
+                f"away, on the devices' horizon, at an azimuth of "
+                f"{table.approach_azimuth_deg or 0:g}°. The beam moves afresh at each of "
+                f"{self._stops} stops. The maps show the radar at the site."
             )
         elif table.radar_height_m is None and scene.terrain.site_ground_m > _HILL_M:
             scene.warnings.append(

@@ -44,18 +44,20 @@ def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -
             "The aggregate counts no device. Check its zones' places, and aggregate.radar_height_m."
         )
         return
-    peak = "in most, all those in sight fall silent at once"
+    peak = "in most, no device in sight is left sending"
     if np.isfinite(peak_db):
         peak = f"their median peak is {peak_db:.1f} dB"
+    moves = len(aggregate.stops_m) > 1
+    when = "" if moves or aggregate.warm_up_turns else " just after the radar comes on"
     parts.sentences.append(
-        f"With DFS, {aggregate.devices:,} devices together exceed I/N = {criterion_db:g} dB in "
-        f"{over.percent:.3g} % of {trials:,} trials; {peak}."
+        f"With DFS{when}, {aggregate.devices:,} devices together exceed I/N = {criterion_db:g} dB "
+        f"in {over.percent:.3g} % of {trials:,} trials, and at {numbers['steps_over_percent']:.3g} "
+        f"% of the beam's steps; {peak}."
     )
 
     column, label = "azimuth_deg", "Radar's azimuth (°)"
     if aggregate.tracking:
         column, label = "angle_deg", "Beam's angle from the horizon where it starts (°)"
-    moves = len(aggregate.stops_m) > 1
     title = "I/N from all devices" + ", at the worst stop" * moves
     axis = column, label, aggregate.angles_deg
     _add_curve(parts, "aggregate", title, axis, levels_db.max(axis=2), criterion_db)
@@ -101,7 +103,7 @@ def _add_curve(
         parts.curves[key] = Curve(
             title=title,
             x_label=label,
-            y_label="I/N (dB)",
+            y_label="I/N (dB), where any device is sending",
             series=series,
             y_marks={"Criterion": criterion_db},
         )

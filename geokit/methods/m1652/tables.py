@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.errors import InputError
-from geokit.inputs.radars import CRITERION_I_OVER_N_DB, RADARS, find_radar
+from geokit.inputs.radars import CRITERION_I_OVER_N_DB, RADARS, Radar, find_radar
 from geokit.interference.m1652.link import MOST_EIRP_MW
 from geokit.methods.antenna_table import PatternSource, PatternTable
 from geokit.methods.keys import Features, KeyProblem, Table
@@ -42,16 +42,8 @@ class RadarTable(PatternTable):
     def _pattern_alone(cls, given: Any) -> Any:
         """Here a name alone is a preset's. Whether it tracks is the preset's too, unless given."""
         given = {"preset": given} if isinstance(given, str) else given
-        radar = _preset_of(given)
-        return {"tracking": radar.tracking, **given} if radar else given
-
-    @field_validator("preset")
-    @classmethod
-    def _known(cls, name: str | None) -> str | None:
-        try:
-            return None if name is None else find_radar(name).name
-        except InputError as error:
-            raise ValueError(f"cannot be used: {error}") from None
+        radar = _preset_of(given, "preset")
+        return {"tracking": radar.tracking, **given, "preset": radar.name} if radar else given
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -70,13 +62,13 @@ class RadarTable(PatternTable):
         return self.value("platform") in ("ship", "airborne")
 
 
-def _preset_of(table: Any) -> Any:
-    """For a table that is not yet checked. Its mistakes are reported when it is."""
+def _preset_of(table: Any, key: str) -> Radar | None:
+    """For a table that is not yet checked."""
     name = table.get("preset") if isinstance(table, Mapping) else table
     try:
         return find_radar(name) if isinstance(name, str) else None
-    except InputError:
-        return None
+    except InputError as error:
+        raise KeyProblem(key, f"cannot be used: {error}") from None
 
 
 class DeviceTable(Table):
@@ -144,6 +136,7 @@ class AggregateTable(Table):
     clutter_db: Span | None = None
     reference_m: float | None = Field(default=None, ge=1, le=100_000)
     earth_radius_km: float = Field(default=EARTH_RADIUS_KM, ge=3000, le=100_000)
+    warm_up_turns: int = Field(default=0, ge=0, le=100)
     approach_azimuth_deg: float | None = Field(default=None, ge=0, le=360)
     stops: int | None = Field(default=None, ge=2, le=100)
 
@@ -179,7 +172,7 @@ class RadarStudy(TerrainStudy):
     @classmethod
     def _height_of_preset(cls, given: Any) -> Any:
         if isinstance(given, Mapping) and isinstance(given.get("site"), Mapping):
-            radar = _preset_of(given.get("radar"))
+            radar = _preset_of(given.get("radar"), "radar.preset")
             if radar and radar.height_m:
                 return {**given, "site": {"height_m": radar.height_m, **given["site"]}}
         return given
@@ -196,4 +189,8 @@ class RadarStudy(TerrainStudy):
         if self.aggregate and not self.radar.moves:
             for key in self.aggregate.given("approach_azimuth_deg", "stops"):
                 raise KeyProblem(f"aggregate.{key}", "has no effect on a ground radar. Remove it.")
+        elif self.aggregate and self.aggregate.warm_up_turns:
+            raise KeyProblem(
+                "aggregate.warm_up_turns", "has no effect on a radar that starts out of sight."
+            )
         return self
