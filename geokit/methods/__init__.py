@@ -13,6 +13,7 @@ METHODS = {
     "M.1316": "geokit.methods.m1316:PhoneSeparation",
     "M.1827": "geokit.methods.m1827:AirportsInView",
     "SA.1154": "geokit.methods.sa1154:SpaceScience",
+    "M.1652": "geokit.methods.m1652:RadarSharing",
     "SF.1719": "geokit.methods.sf1719:UplinkSharing",
     "coordination": "geokit.methods.coordination:Coordination",
     "loss": "geokit.methods.loss:LossMap",
