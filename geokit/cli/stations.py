@@ -34,9 +34,9 @@ def stations(file: Path, out: Path | None, settings: tuple[str, ...]) -> None:
     Settings say what the file does not:
       columns.QUANTITY=HEADER   columns.height="Mast", columns.erp_kw="Power"
       units.QUANTITY=UNIT       units.frequency=MHz
-      defaults.COLUMN=VALUE     defaults.height_m=10
+      defaults.COLUMN=VALUE     defaults.height_m=10, defaults.preset="M.489 ship"
       crs, layer, sheet, encoding, decimal_mark, axis_order, letter_o,
-      bearings, join, join_on, join_sheet, skip_bad_rows
+      bearings, role, join, join_on, join_sheet, skip_bad_rows
     """
     with terminal.plain_errors():
         if out and out.suffix.lower() not in (".geojson", ".json"):
@@ -101,7 +101,9 @@ def _show(listed: "StationList") -> None:
     terminal.say_list("Understood", lines)
     if absent := [name for name in STANDARD_COLUMNS if name not in listed.understood]:
         terminal.say(f"Not given: {', '.join(absent)}.")
-    if others := list(frame.columns[len(STANDARD_COLUMNS) : -1]):
+    further = list(frame.columns[len(STANDARD_COLUMNS) : -1])
+    added = [name for name in further if name in listed.understood]
+    if others := [name for name in further if name not in added]:
         more = f", and {len(others) - _SHOWN_COLUMNS} more" if others[_SHOWN_COLUMNS:] else ""
         terminal.say(f"Carried through: {', '.join(others[:_SHOWN_COLUMNS])}{more}.")
     lines = []
@@ -109,10 +111,13 @@ def _show(listed: "StationList") -> None:
         shape = row.geometry
         place = f"{shape.y:.6f}, {shape.x:.6f}" if shape.geom_type == "Point" else shape.geom_type
         values = [
-            f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
-            for name, value in row[list(STANDARD_COLUMNS[1:])].dropna().items()
+            f"{name} {value:{'.8g' if name == 'frequency_ghz' else 'g'}}"
+            if isinstance(value, float)
+            else f"{name} {value}"
+            for name, value in row[[*STANDARD_COLUMNS[1:], *added]].dropna().items()
         ]
         lines.append("; ".join([f"{row['name']}: {place}", *values]))
     terminal.say_list("The first stations", lines)
+    terminal.say_list("Assumptions", listed.assumptions)
     terminal.warn(listed.warnings)
     terminal.say(f"{len(frame):,} station{'s' * (len(frame) != 1)} read.", bold=True)

@@ -11,6 +11,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from geokit.errors import InputError, suggest
+from geokit.inputs.presets import PRESETS, preset_named
 from geokit.inputs.vocabulary import QUANTITIES, UNITS
 
 # The standard columns that hold numbers, and the values that each may take.
@@ -28,8 +29,9 @@ _CHOICES = {
     "axis_order": ("latitude-longitude", "longitude-latitude"),
     "letter_o": ("east", "west"),
     "bearings": ("north", "antenna"),
+    "role": ("transmitter", "receiver"),
 }
-STATION_SETTINGS = ("defaults", "join", "join_on", "join_sheet", "bearings")
+STATION_SETTINGS = ("defaults", "join", "join_on", "join_sheet", "bearings", "role")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Layout:
     axis_order: str | None = None
     letter_o: str | None = None
     bearings: str | None = None
+    role: str | None = None
     join: str | os.PathLike[str] | None = None
     join_on: str | Sequence[str] | None = None
     join_sheet: str | None = None
@@ -127,13 +130,23 @@ def _unit(quantity: str, unit: str, key: str) -> str:
 def _default(key: str, value: Any) -> Any:
     if key == "pattern":
         return value
-    if key not in RANGES:
-        raise InputError(f"defaults.{key} is not known. {suggest(key, [*RANGES, 'pattern'])}")
+    if key == "preset":
+        if not (name := preset_named(str(value))):
+            raise InputError(f'defaults.preset is "{value}". {suggest(str(value), PRESETS)}')
+        return name
+    if key == "station_kind":
+        if value not in ("ship", "coast"):
+            raise InputError(f'defaults.station_kind is "{value}"; it must be "ship" or "coast".')
+        return value
+    ranges = RANGES | {"protection_ratio_db": (0, 100)}
+    if key not in ranges:
+        hint = suggest(key, [*ranges, "pattern", "preset", "station_kind"])
+        raise InputError(f"defaults.{key} is not known. {hint}")
     try:
         number = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError):
         number = math.nan
-    lowest, highest = RANGES[key]
+    lowest, highest = ranges[key]
     if not lowest <= number <= highest:
         raise InputError(f"defaults.{key} is {value}; it must be from {lowest:g} to {highest:g}.")
     return number

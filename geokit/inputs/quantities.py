@@ -20,15 +20,18 @@ _TALLEST_M = 700
 _EDGES = ("lower_frequency", "upper_frequency")
 
 
-def read_quantities(reading: Reading) -> dict[str, Floats]:
-    """Each standard column of numbers, with NaN where the list gives none."""
+def read_quantities(reading: Reading, spare_gain_dbi: Floats) -> dict[str, Floats]:
+    """Each standard column of numbers, with NaN where the list gives none.
+
+    `spare_gain_dbi` turns a transmitter's power into an e.i.r.p. in a row with no gain.
+    """
     frequency_hz, band_hz = _frequency_hz(reading)
     gain_dbi = _measure(reading, "gain", "gain_dbi")
     columns = {
         "height_m": _height_m(reading),
         "frequency_ghz": frequency_hz / 1e9,
         "bandwidth_mhz": _bandwidth_hz(reading, band_hz) / 1e6,
-        "eirp_dbw": _eirp_dbw(reading, gain_dbi),
+        "eirp_dbw": _eirp_dbw(reading, _fill(gain_dbi, spare_gain_dbi)),
         "gain_dbi": gain_dbi,
         "azimuth_deg": _measure(reading, "azimuth", "azimuth_deg"),
         "elevation_deg": _elevation_deg(reading),
@@ -41,11 +44,6 @@ def read_quantities(reading: Reading) -> dict[str, Floats]:
             )
     columns["azimuth_deg"] %= 360
     return columns
-
-
-def _explain(reading: Reading, column: str, text: str) -> None:
-    earlier = reading.understood.get(column)
-    reading.understood[column] = f"{earlier}; then {text}" if earlier else text
 
 
 def _measure(reading: Reading, quantity: str, column: str, how: str = "") -> Floats:
@@ -95,7 +93,7 @@ def _split_units(
             'to "" to leave it unread.'
         )
     shown = ", ".join(sorted(filter(None, used)))
-    _explain(reading, column, f"{header} in {shown}{how}" if used else f"{header}, which is empty")
+    reading.explain(column, f"{header} in {shown}{how}" if used else f"{header}, which is empty")
     return cells, units
 
 
@@ -197,10 +195,17 @@ def _bandwidth_hz(reading: Reading, band_hz: Floats) -> Floats:
             for cell in cells
         ]
         reading.refuse(np.isnan(width_hz) & stated, "emission", "is not a designator like 16K0F3E")
-        _explain(reading, "bandwidth_mhz", f"the designator in {reading.header('emission')}")
+        reading.explain("bandwidth_mhz", f"the designator in {reading.header('emission')}")
     if (np.isnan(width_hz) & ~np.isnan(band_hz)).any():
-        _explain(reading, "bandwidth_mhz", "the width of the band")
+        reading.explain("bandwidth_mhz", "the width of the band")
     return _fill(width_hz, band_hz)
+
+
+def feeder_loss_db(reading: Reading) -> Floats:
+    loss_db = np.nan_to_num(_measure(reading, "feeder_loss", "eirp_dbw", ", taken off"))
+    if reading.has("feeder_loss"):
+        reading.refuse(loss_db < 0, "feeder_loss", "is not a loss of 0 dB or more")
+    return loss_db
 
 
 def _eirp_dbw(reading: Reading, gain_dbi: Floats) -> Floats:
@@ -210,10 +215,7 @@ def _eirp_dbw(reading: Reading, gain_dbi: Floats) -> Floats:
         eirp_dbw = _fill(eirp_dbw, erp_dbw + DIPOLE_GAIN_DBI)
     if np.isnan(eirp_dbw).any() and reading.has("transmitter_power"):
         power_dbw = _measure(reading, "transmitter_power", "eirp_dbw", ", plus gain_dbi")
-        gain_dbi = _fill(gain_dbi, reading.layout.defaults.get("gain_dbi", np.nan))
-        loss_db = np.nan_to_num(_measure(reading, "feeder_loss", "eirp_dbw", ", taken off"))
-        if reading.has("feeder_loss"):
-            reading.refuse(loss_db < 0, "feeder_loss", "is not a loss of 0 dB or more")
+        loss_db = feeder_loss_db(reading)
         lacking = np.isnan(eirp_dbw) & ~np.isnan(power_dbw) & np.isnan(gain_dbi)
         reading.refuse(lacking, "transmitter_power", "needs a gain (set defaults.gain_dbi)")
         eirp_dbw = _fill(eirp_dbw, power_dbw + gain_dbi - loss_db)

@@ -19,6 +19,7 @@ from geokit.inputs.vocabulary import Meaning, meaning_of, squash
 BLANKS = frozenset(
     ["", "-", "--", "–", "—", "n/a", "n/s", "na", "n.a.", "nan", "null", "none", "unknown", "无"]
 )
+_NOT_NUMBERS = ("name", "preset", "mmsi", "station_kind", "maritime_channel", "channel")
 _MOST_ROWS_EXPLAINED = 20
 _MOST_ROWS_LISTED = 200
 
@@ -55,6 +56,7 @@ class Reading:
         self.table, self.layout, self.count = table, layout, len(table.rows)
         self.understood: dict[str, str] = {}
         self.warnings = list(table.warnings)
+        self.assumptions: list[str] = []
         self.doubts: list[str] = []
         self.used: set[int] = set()
         self._faults = defaultdict(list, {row: [text] for row, text in table.faults.items()})
@@ -104,6 +106,21 @@ class Reading:
         self.used.add(self.index(quantity))
         return self.cells(self.index(quantity))
 
+    def words(self, quantity: str) -> list[str]:
+        """As `take`, with "" for every kind of blank, and throughout if there is no such column."""
+        cells = self.take(quantity) if self.has(quantity) else [""] * self.count
+        return ["" if cell.lower() in BLANKS else str(cell) for cell in cells]
+
+    def explain(self, column: str, source: str) -> None:
+        """Add to where a column's values come from."""
+        earlier = self.understood.get(column)
+        if source not in (earlier or "").split("; then "):
+            self.understood[column] = f"{earlier}; then {source}" if earlier else source
+
+    def assume(self, sentence: str) -> None:
+        if sentence not in self.assumptions:
+            self.assumptions.append(sentence)
+
     def numbers(self, cells: Sequence[str], header: str) -> Floats:
         """The cells' numbers. They are in doubt if they hang on a decimal mark not shown."""
         mark = self.layout.decimal_mark
@@ -126,7 +143,7 @@ class Reading:
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks in all the columns that are known to hold numbers."""
-        known = [found for quantity, found in self._columns.items() if quantity != "name"]
+        known = [found for quantity, found in self._columns.items() if quantity not in _NOT_NUMBERS]
         indices = [index for found in known for index, _ in found]
         cells = (row[index] for row in self.table.rows[:5000] for index in indices)
         return decimal_marks(
@@ -135,7 +152,7 @@ class Reading:
 
     def fault(self, row: int, text: str) -> None:
         if row not in self.table.faults:  # Its cells are out of place, so all of them are wrong.
-            self._faults[row].append(text)
+            self._faults[row] += [text] * (text not in self._faults[row])
 
     def refuse(self, wrong: Booleans, quantity: str, reason: str) -> None:
         header, index = self.header(quantity), self.index(quantity)

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,8 @@ from geokit.inputs.bearings import read_bearings
 from geokit.inputs.datums import Shapes
 from geokit.inputs.features import UserSource, as_source, files_of, open_features
 from geokit.inputs.layout import Layout, make_layout
+from geokit.inputs.maritime import read_channels
+from geokit.inputs.preset_cells import Presets
 from geokit.inputs.quantities import read_quantities
 from geokit.inputs.reading import BLANKS, Reading
 from geokit.inputs.vocabulary import squash
@@ -49,10 +51,12 @@ class StationList:
     stations: gpd.GeoDataFrame
     """What `read_stations` gives."""
     understood: Mapping[str, str]
-    """For "position" and each standard column that has a source: that source, in words."""
+    """For "position" and each column that was read or filled: its source, in words."""
     warnings: Sequence[str]
     files: Sequence[Path]
     """Every file that was read."""
+    assumptions: Sequence[str] = ()
+    """What presets filled in, and what was derived."""
 
 
 def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
@@ -60,13 +64,14 @@ def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
 
     The columns are `name`, `height_m` (above ground), `frequency_ghz`, `bandwidth_mhz`, `eirp_dbw`,
     `gain_dbi`, `pattern`, `azimuth_deg` and `elevation_deg`, missing where the source gives none,
-    and then the source's other columns. Any warnings are issued as `UserWarning`.
+    then any that presets and maritime columns give, and then the source's other columns. Any
+    warnings are issued as `UserWarning`.
 
     Args:
         source: CSV, TSV, XLSX, XLS, ODS, GeoJSON, GeoPackage, Shapefile (zipped too), KML or KMZ.
         **settings: What the source does not say: `columns`, `units`, `defaults`, `crs`, `layer`,
-            `sheet`, `encoding`, `decimal_mark`, `axis_order`, `letter_o`, `bearings`, `join`,
-            `join_on`, `join_sheet` and `skip_bad_rows`. See docs/stations.md.
+            `sheet`, `encoding`, `decimal_mark`, `axis_order`, `letter_o`, `bearings`, `role`,
+            `join`, `join_on`, `join_sheet` and `skip_bad_rows`. See docs/stations.md.
 
     Raises:
         InputError: With each ambiguous column and the setting that decides it, or each bad row.
@@ -88,28 +93,48 @@ def read_list(
     *,
     required: Sequence[str] = (),
     points_only: bool = False,
+    withheld: Collection[str] = (),
 ) -> StationList:
-    """A row that lacks a `required` column is a bad row, as is an area if `points_only`."""
+    """A row that lacks a `required` column is a bad row, as is an area if `points_only`.
+
+    No preset fills a column that is `withheld`.
+    """
     shapes, reading = open_features(source, layout)
     shapes = _tidy_shapes(reading, shapes, points_only)
-    columns: dict[str, Any] = {"name": _names(reading), **read_quantities(reading)}
+    presets = Presets(reading, withheld)
+    further = presets.further
+    columns: dict[str, Any] = {"name": _names(reading)}
+    columns |= read_quantities(reading, presets.spare_gain_dbi())
     columns["pattern"] = _patterns(reading, columns["azimuth_deg"])
+    kinds = further.get("station_kind")
+    further |= read_channels(reading, columns["frequency_ghz"], kinds, presets.is_vhf)
     _hint_at_unread(reading)
+    presets.fill(columns, "eirp_dbw" in required)
     _apply_defaults(reading, columns)
+    presets.check(columns)
     for name in required:
         missing = pd.isna(columns[name]) & ~reading.is_faulty()
-        if name not in reading.understood:
+        if name not in reading.understood and not (presets.are_named and reading.is_faulty().any()):
             reading.doubts.append(f"No column gives {name}: set columns.{name} or defaults.{name}.")
+            if name == "frequency_ghz" and reading.has("channel"):
+                reading.doubts.append(_channel_advice(reading))
         for row in np.flatnonzero(missing).tolist():
             reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
     keep = reading.finish()
     standard = pd.DataFrame({name: columns[name] for name in STANDARD_COLUMNS})
-    frame = pd.concat([standard, reading.carried([*STANDARD_COLUMNS, "geometry"])], axis=1)
+    further = {name: cells for name, cells in further.items() if name in reading.understood}
+    added = pd.DataFrame(further, index=standard.index, dtype=object)
+    added = added.mask(added == "").infer_objects()
+    carried = reading.carried([*STANDARD_COLUMNS, *further, "geometry"])
+    frame = pd.concat([standard, added, carried], axis=1)
     stations = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)[keep].reset_index(drop=True)
-    order = [name for name in ("position", *STANDARD_COLUMNS) if name in reading.understood]
+    order = [
+        name for name in ("position", *STANDARD_COLUMNS, *further) if name in reading.understood
+    ]
     files = files_of(source) + ([Path(layout.join)] if layout.join else [])
     understood = {name: reading.understood[name] for name in order}
-    return StationList(stations, understood, reading.warnings, list(dict.fromkeys(files)))
+    files = list(dict.fromkeys(files))
+    return StationList(stations, understood, reading.warnings, files, reading.assumptions)
 
 
 def _tidy_shapes(reading: Reading, shapes: Shapes, points_only: bool) -> Shapes:
@@ -175,7 +200,16 @@ def _patterns(reading: Reading, azimuth_deg: Floats) -> Any:
     return patterns
 
 
+def _channel_advice(reading: Reading) -> str:
+    return (
+        f"{reading.header('channel')} is not read, since many services number their channels. If "
+        "they are maritime VHF channels, set columns.maritime_channel to it."
+    )
+
+
 def _hint_at_unread(reading: Reading) -> None:
+    if reading.has("channel") and "frequency_ghz" not in reading.understood:
+        reading.warn(_channel_advice(reading))
     for name, (words, setting) in _HINTS.items():
         if name in reading.understood or name.partition("_")[0] in reading.layout.columns:
             continue
@@ -193,13 +227,11 @@ def _hint_at_unread(reading: Reading) -> None:
 
 def _apply_defaults(reading: Reading, columns: dict[str, Any]) -> None:
     for name, value in reading.layout.defaults.items():
+        if name not in columns:
+            continue
         missing = np.flatnonzero(pd.isna(columns[name]))
         for row in missing:
             columns[name][row] = value % 360 if name == "azimuth_deg" else value
         if len(missing):
             shown = f"{value:g}" if isinstance(value, float) else value
-            sources = (
-                reading.understood.get(name),
-                f"{shown} by default, in {len(missing):,} rows",
-            )
-            reading.understood[name] = "; then ".join(filter(None, sources))
+            reading.explain(name, f"{shown} by default, in {len(missing):,} rows")

@@ -86,6 +86,12 @@ _HEADERS = {
     "elevation": "elevation elevationangle angledelevation angledesite elevationswinkel elevacion "
     "angulodeelevacion 仰角 天线仰角",
     "downtilt": "downtilt absenkung 下倾角",
+    "preset": "preset 预设",
+    "mmsi": "mmsi mmsinumber mmsino 水上移动业务标识",
+    "station_kind": "stationkind",
+    "maritime_channel": "maritimechannel marinechannel maritimevhfchannel marinevhfchannel "
+    "canalmaritime canalmaritimo seefunkkanal 水上频道",
+    "channel": "channel vhfchannel channelnumber channelno ch canal canalvhf kanal 频道 信道",
 }
 _PARTS = {
     "minutes": "minutes minute min minuten minutos m 分",
@@ -127,6 +133,11 @@ class Meaning:
 def squash(text: str) -> str:
     """Only the letters and digits, with no case or accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def as_key(header: object) -> str:
+    """Such as `noise_figure_db` for "Noise figure (dB)"."""
+    return "_".join(re.findall(r"[^\W_]+", str(header).lower()))
 
 
 def unit_named(text: str) -> str | None:

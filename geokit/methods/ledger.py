@@ -49,11 +49,28 @@ class Ledger:
         self.warnings += table.warnings
         return shapes, table
 
-    def read_stations(self, table: StationTable, required: Sequence[str] = ()) -> gpd.GeoDataFrame:
-        listed = table.read(required=required)
+    def read_stations(
+        self, table: StationTable, required: Sequence[str] = (), role: str | None = None
+    ) -> gpd.GeoDataFrame:
+        """A limit that the study's [criteria] states comes before any preset's."""
+        criteria = getattr(self._study, "criteria", None)
+        stated = set[str](getattr(criteria, "model_fields_set", ())) & {"long_term_i_over_n_db"}
+        listed = table.read(required=required, role=role, withheld=stated)
         self.files += listed.files
         self.warnings += listed.warnings
+        self.assumptions += listed.assumptions
+        if "polarization" in listed.understood:
+            self._doubt_polarization()
         return listed.stations
+
+    def _doubt_polarization(self) -> None:
+        """The presets that give one are vertical, which over the sea diffracts differently."""
+        model = getattr(self._study, "propagation", None)
+        if model and model.model == "P.452" and model.polarization != "vertical":
+            self.warnings.append(
+                "The stations' presets are vertically polarized, but the paths are worked out as "
+                'horizontal. Set propagation.polarization to "vertical".'
+            )
 
     def enter_antenna(self, antenna: Antenna) -> Antenna:
         self.files += antenna.files

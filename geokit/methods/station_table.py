@@ -1,6 +1,7 @@
 """The study table that names a list of stations, and says what the list itself does not."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
@@ -26,6 +27,7 @@ class StationTable(Table):
     axis_order: str | None = None
     letter_o: str | None = None
     bearings: str | None = None
+    role: str | None = None
     join: File | None = None
     join_on: str | list[str] | None = None
     join_sheet: str | None = Field(default=None, coerce_numbers_to_str=True)
@@ -50,9 +52,22 @@ class StationTable(Table):
         keys = StationTable.model_fields.keys() - {"source"}
         return make_layout({key: getattr(self, key) for key in keys})
 
-    def read(self, *, required: Sequence[str] = (), points_only: bool = True) -> StationList:
+    def read(
+        self,
+        *,
+        required: Sequence[str] = (),
+        points_only: bool = True,
+        role: str | None = None,
+        withheld: Collection[str] = (),
+    ) -> StationList:
         """The stations, with the files read and the warnings, for the method's result.
 
-        A row is bad if it has no value in one of the `required` standard columns.
+        A row is bad if it has no value in one of the `required` standard columns. `role` is
+        "transmitter" or "receiver", if the method knows. No preset fills what is `withheld`.
         """
-        return read_list(self.source, self._layout(), required=required, points_only=points_only)
+        if role and self.role not in (None, role):
+            raise InputError(f'role is "{self.role}", but these are {role}s. Remove it.')
+        layout = replace(self._layout(), role=role or self.role)
+        return read_list(
+            self.source, layout, required=required, points_only=points_only, withheld=withheld
+        )

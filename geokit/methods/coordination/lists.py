@@ -19,12 +19,14 @@ from geokit.geo import make_blocks, make_stations
 from geokit.geo.plane import Plane
 from geokit.inputs.antennas import make_antenna
 from geokit.inputs.numbers import parse_numbers
+from geokit.inputs.vocabulary import as_key
 from geokit.methods.coordination.tables import DeploymentTable
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
 
 MOST_STATIONS = 200_000
 _SHOWN = ["name", "height_m", "frequency_ghz", "bandwidth_mhz", "eirp_dbw", "geometry"]
+_SHOWN_IF_GIVEN = ["preset", "maritime_channel", "mmsi", "station_kind"]
 
 
 @dataclass(frozen=True)
@@ -88,13 +90,13 @@ class Stations:
     def text(self, *columns: str) -> list[str]:
         """The first of some columns that the list has, whatever its header's case and spacing."""
         for header in sorted(self.frame.columns, key=lambda header: header not in columns):
-            if _as_key(header) in columns:
+            if as_key(header) in columns:
                 return ["" if pd.isna(cell) else str(cell).strip() for cell in self.frame[header]]
         return [""] * len(self)
 
     def unread(self, likeness: str, read: Sequence[str]) -> list[str]:
         """The headers that match a regular expression, and yet are none of those that are read."""
-        keys = {str(header): _as_key(header) for header in self.frame.columns}
+        keys = {str(header): as_key(header) for header in self.frame.columns}
         return [each for each, key in keys.items() if re.search(likeness, key) and key not in read]
 
     @cached_property
@@ -116,7 +118,8 @@ class Stations:
         return gain_dbi
 
     def features(self, **columns: Any) -> gpd.GeoDataFrame:
-        shown = self.frame[_SHOWN].dropna(axis=1, how="all").round({"eirp_dbw": 2})
+        shown = self.frame.filter(_SHOWN + _SHOWN_IF_GIVEN)
+        shown = shown.dropna(axis=1, how="all").round({"eirp_dbw": 2})
         shown.insert(1, "number", np.arange(1, len(self) + 1))
         return shown.assign(**columns)
 
@@ -164,7 +167,7 @@ def read_transmitters(
                 "eirp_dbw",
                 *["bandwidth_mhz"] * with_bandwidth,
             ]
-            frames.insert(0, ledger.read_stations(table, required))
+            frames.insert(0, ledger.read_stations(table, required, "transmitter"))
         if not frames:
             return None
         return Stations(pd.concat(frames), _folder(table), ledger, "transmitter")
@@ -172,7 +175,8 @@ def read_transmitters(
 
 def read_receivers(table: StationTable, ledger: Ledger) -> Stations:
     with blame("receivers"):
-        frame = ledger.read_stations(table, ["height_m", "frequency_ghz", "bandwidth_mhz"])
+        required = ["height_m", "frequency_ghz", "bandwidth_mhz"]
+        frame = ledger.read_stations(table, required, "receiver")
         return Stations(frame, _folder(table), ledger, "receiver")
 
 
@@ -189,10 +193,6 @@ def count(number: int, noun: str) -> str:
 def _folder(table: StationTable | None) -> Path:
     """Pattern files are named from beside their list."""
     return table.source.parent if table and isinstance(table.source, Path) else Path()
-
-
-def _as_key(header: object) -> str:
-    return "_".join(re.findall(r"[^\W_]+", str(header).lower()))
 
 
 def _blocks(table: DeploymentTable, ledger: Ledger) -> gpd.GeoDataFrame:

@@ -1,0 +1,235 @@
+"""Fills the cells that a station list leaves blank from each row's preset."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Booleans, Floats
+from geokit.errors import suggest
+from geokit.inputs.m585 import SIDES
+from geokit.inputs.maritime import read_kinds
+from geokit.inputs.presets import PRESETS, VHF, preset_named
+from geokit.inputs.quantities import feeder_loss_db
+from geokit.inputs.reading import Reading
+from geokit.inputs.vocabulary import as_key
+
+_NOISES = ("noise_dbw", "noise_temperature_k", "noise_figure_db")
+_LIMIT, _RATIO = "long_term_i_over_n_db", "protection_ratio_db"
+_SPELLINGS = {"polarization": ("polarization", "polarisation", "pol")}
+
+
+class Presets:
+    """A row's own cell comes first, then its own preset, the defaults, and the default preset.
+
+    `further` has the columns beyond the standard ones that were read or filled. `withheld` are
+    those that the study itself decides.
+    """
+
+    def __init__(self, reading: Reading, withheld: Collection[str]) -> None:
+        self._reading, self._withheld = reading, withheld
+        defaults, cells = reading.layout.defaults, reading.words("preset")
+        default = defaults.get("preset", "")
+        self._own = np.array(list(map(bool, cells)), bool)
+        known = {cell: preset_named(cell or default) or "" for cell in set(cells)}
+        self._names = np.array([known[cell] for cell in cells], object)
+        for cell in [cell for cell, name in known.items() if cell and not name]:
+            hint = suggest(cell[:60], PRESETS).removesuffix(".")
+            reading.refuse(np.array(cells, object) == cell, "preset", f"is not known ({hint})")
+        self.is_vhf: Booleans = np.array([name.startswith(VHF) for name in self._names], bool)
+        self.further = read_kinds(reading, bool(self.is_vhf.any()))
+        if "station_kind" in self.further:
+            self._agree_sides(self.further["station_kind"])
+        self.are_named = bool(reading.has("preset") or default)
+        if self.are_named:
+            self.further["preset"] = self._names
+            if reading.has("preset"):
+                reading.explain("preset", reading.header("preset"))
+            if default:
+                reading.explain("preset", f"{default} by default, in {(~self._own).sum():,} rows")
+        self._groups = [
+            (name, rows, self._cells(name, rows, own))
+            for name in dict.fromkeys(self._names)
+            for own in (True, False)
+            if name in PRESETS and (rows := (self._names == name) & (self._own == own)).any()
+        ]
+
+    def _agree_sides(self, kinds: Any) -> None:
+        reading, default = self._reading, self._reading.layout.defaults.get("station_kind", "")
+        for row, name in enumerate(self._names):
+            side = PRESETS[name].side if name in PRESETS else None
+            if not kinds[row] and (side or default):
+                kinds[row] = side or default
+                reading.explain("station_kind", "the preset" if side else f"{default} by default")
+            listed = SIDES.get(kinds[row])
+            if name == VHF and listed:
+                self._names[row] = f"{VHF} {listed}"
+            elif name == VHF:
+                reading.fault(row, f'needs an MMSI, or the preset "{VHF} ship" or "{VHF} coast"')
+            elif side and listed and side != listed:
+                reading.fault(row, f'is a {listed} station, but has the preset "{name}"')
+
+    def _cells(self, name: str, rows: Booleans, own: bool) -> dict[str, Any]:
+        preset, layout = PRESETS[name], self._reading.layout
+        if layout.role == "receiver" and preset.receiver is None:
+            for row in np.flatnonzero(rows).tolist():
+                self._reading.fault(row, f'is a receiver, but "{name}" only transmits')
+        sent, heard = preset.transmitter, preset.receiver or {}
+        sides = {"transmitter": sent, "receiver": heard, None: sent | heard}
+        cells = preset.both | sides[layout.role]
+        decided = {*self._withheld, *(() if own else layout.defaults)}
+        decided |= {column for column, value in cells.items() if value is None}
+        if not layout.role and (twofold := sent.keys() & heard.keys()):
+            decided |= twofold
+            self._reading.warn(
+                f'"{name}" fills {", ".join(sorted(twofold))} only once role is set to '
+                '"transmitter" or "receiver".'
+            )
+        if "eirp_dbw" in decided:
+            decided.add("transmitter_power_dbw")
+        return {column: value for column, value in cells.items() if column not in decided}
+
+    def spare_gain_dbi(self) -> Floats:
+        """For the rows that give none."""
+        default = self._reading.layout.defaults.get("gain_dbi", np.nan)
+        gain_dbi = np.full(self._reading.count, default)
+        for _, rows, cells in self._groups:
+            gain_dbi[rows] = cells.get("gain_dbi", default)
+        return gain_dbi
+
+    def fill(self, columns: dict[str, Any], needs_eirp: bool) -> None:
+        """The standard columns in place, and the others in `further`."""
+        reading = self._reading
+        for name, rows, cells in self._groups:
+            filled = {}
+            for column, value in cells.items():
+                if column == "transmitter_power_dbw":
+                    blank = self._radiate(name, rows, value, columns, needs_eirp)
+                else:
+                    blank = rows & self._blank(column, columns)
+                    self._put(column, columns, blank, value, f"the preset {name}")
+                if blank.any():
+                    filled[column] = f"{value:.5g}" if isinstance(value, float) else value
+            if filled:
+                preset = PRESETS[name]
+                told = ", ".join(f"{column} {value}" for column, value in filled.items())
+                notes = filter(None, map(preset.notes.get, filled))
+                start = f'The preset "{name}" (ITU-R {preset.edition}) fills blanks with {told}.'
+                reading.assume(" ".join([start, *dict.fromkeys(notes)]))
+        self._derive_limits()
+
+    def check(self, columns: dict[str, Any]) -> None:
+        """Warn of a preset that is used for what its text does not cover."""
+        reading, frequency_ghz = self._reading, columns["frequency_ghz"]
+        for name, rows, _ in self._groups:
+            lowest, highest = PRESETS[name].band_ghz
+            outside = rows & ((frequency_ghz < lowest - 1e-6) | (frequency_ghz > highest + 1e-6))
+            if outside.any():
+                band = " to ".join(dict.fromkeys([f"{1000 * lowest:g}", f"{1000 * highest:g}"]))
+                reading.warn(f'"{name}" is for {band} MHz, unlike {reading.rows(outside)}.')
+        channels = self.further.get("maritime_channel", [""] * reading.count)
+        narrow = np.array([len(number) == 3 for number in channels], bool)
+        wide = self.is_vhf & (columns["bandwidth_mhz"] > 0.0125)
+        if (wide := wide & narrow).any():
+            reading.warn(
+                f"{VHF} is for 25 kHz channels, and is too wide for the narrow one in "
+                f"{reading.rows(wide)}. Give a bandwidth."
+            )
+
+    def _radiate(
+        self, name: str, rows: Booleans, power_dbw: float, columns: dict[str, Any], needed: bool
+    ) -> Booleans:
+        reading, own_dbi = self._reading, columns["gain_dbi"]
+        gain_dbi = np.where(np.isnan(own_dbi), self.spare_gain_dbi(), own_dbi)
+        blank = rows & np.isnan(columns["eirp_dbw"])
+        lacking = blank & np.isnan(gain_dbi)
+        advice = f'"{name}" gives a power but no gain (give one, or set defaults.gain_dbi)'
+        if needed or "eirp_dbw" in reading.layout.defaults:
+            for row in np.flatnonzero(lacking).tolist():
+                reading.fault(row, f"has no e.i.r.p., as {advice}")
+        elif lacking.any():
+            reading.warn(f"there is no e.i.r.p. in {reading.rows(lacking)}, as {advice}.")
+        if (blank := blank & ~lacking).any():
+            reading.explain("eirp_dbw", f"the power of the preset {name}, plus gain_dbi")
+            columns["eirp_dbw"][blank] = (power_dbw + gain_dbi - feeder_loss_db(reading))[blank]
+        return blank
+
+    def _derive_limits(self) -> None:
+        """M.489 has no noise and no co-channel rejection, so a limit needs the user's ratio."""
+        reading, default = self._reading, self._reading.layout.defaults.get(_RATIO)
+        rows = np.zeros(reading.count, bool)
+        for _, group, cells in self._groups:
+            rows |= group & ("sensitivity_dbw" in cells)
+        if not rows.any():
+            if default is not None:
+                reading.doubts.append(f"defaults.{_RATIO} has no effect without {VHF} receivers.")
+            return
+        rows &= self._blank("noise_dbw", {})
+        if default is not None:
+            self._put(
+                _RATIO, {}, rows & self._blank(_RATIO, {}), default, f"{default:g} by default"
+            )
+        stated = rows & ~self._blank(_RATIO, {})
+        if reading.layout.role == "receiver" and (rows & ~stated).any():
+            reading.assume(
+                f"{VHF} gives no noise. A receiver with no {_RATIO} takes the study's own, and its "
+                "sensitivity is not used."
+            )
+        if not stated.any():
+            return
+        ratio_db = self._numbers(_RATIO, stated, 0, 100)
+        noise_dbw = self._numbers("sensitivity_dbw", stated, -250, 0) - ratio_db
+        self._put("noise_dbw", {}, stated, noise_dbw[stated], f"sensitivity_dbw less {_RATIO}")
+        reading.assume(
+            f"We take the noise of an {VHF} receiver as its sensitivity less the {_RATIO} given. "
+            "Noise from outside is left out."
+        )
+        if _LIMIT not in self._withheld and (blank := stated & self._blank(_LIMIT, {})).any():
+            self._put(_LIMIT, {}, blank, 0.0, f"0 with {_RATIO}")
+            reading.assume(
+                f"An {VHF} receiver bears an I/N of 0 dB, which keeps a signal at its sensitivity "
+                f"{_RATIO} above the interference."
+            )
+
+    def _numbers(self, column: str, rows: Booleans, lowest: float, highest: float) -> Floats:
+        cells = ["" if pd.isna(cell) else cell for cell in self._column(column)]
+        texts = [cell if isinstance(cell, str) else f"{cell:.6f}" for cell in cells]
+        values = self._reading.numbers(texts, f'"{column}"')
+        for row in np.flatnonzero(rows & ~((values >= lowest) & (values <= highest))).tolist():
+            self._reading.fault(
+                row, f'has {column} "{texts[row][:60]}", which is not from {lowest} to {highest}'
+            )
+        return values
+
+    def _own_cells(self, column: str) -> tuple[int | None, Any]:
+        """The list's column of this name, in any case and spacing, with None for a blank."""
+        reading, keys = self._reading, list(map(as_key, self._reading.table.headers))
+        index = next(
+            (keys.index(key) for key in _SPELLINGS.get(column, [column]) if key in keys), None
+        )
+        cells = [""] * reading.count if index is None else reading.cells(index)
+        return index, np.array([cell or None for cell in cells], object)
+
+    def _column(self, column: str) -> Any:
+        return self.further[column] if column in self.further else self._own_cells(column)[1]
+
+    def _blank(self, column: str, columns: dict[str, Any]) -> Booleans:
+        if column in columns:
+            return np.asarray(pd.isna(columns[column]))
+        # A noise that the row states in any way rules out the preset's.
+        alike = _NOISES if column in _NOISES else [column]
+        return np.asarray(np.all([pd.isna(self._column(each)) for each in alike], axis=0))
+
+    def _put(
+        self, column: str, columns: dict[str, Any], rows: Booleans, value: Any, source: str
+    ) -> None:
+        if not rows.any():
+            return
+        if column not in columns and column not in self.further:
+            index, self.further[column] = self._own_cells(column)
+            if index is not None:
+                self._reading.used.add(index)
+                self._reading.explain(column, f'"{self._reading.table.headers[index]}"')
+        (columns if column in columns else self.further)[column][rows] = value
+        self._reading.explain(column, source)

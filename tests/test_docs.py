@@ -1,0 +1,39 @@
+"""The manual's links, and its index of Recommendations."""
+
+import re
+from pathlib import Path
+from urllib.parse import unquote
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+
+
+def anchors(page):
+    """As GitHub makes them from headings."""
+    headings = re.findall(r"^#+ (.+)", prose(page), flags=re.M)
+    return {re.sub(r"[^\w\- ]", "", each.strip().lower()).replace(" ", "-") for each in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_every_relative_link_leads_to_a_file_and_a_heading(page):
+    broken = set()
+    for link in re.findall(r"\]\((?![a-z]+:)([^)\s]+)", prose(page)):
+        name, _, anchor = unquote(link).partition("#")
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.add(link)
+    assert not broken, sorted(broken)
+
+
+def test_the_index_has_a_full_row_for_each_of_the_42_recommendations():
+    lines = prose(ROOT / "docs" / "recommendations.md").splitlines()
+    rows = [line.strip("|").split("|") for line in lines if line.startswith("|")][2:]
+    names = {re.match(r" [A-Z]+\.\d+", row[0])[0] for row in rows}
+    assert len(rows) == len(names) == 42
+    assert all(len(row) == 5 and all(map(str.strip, row)) for row in rows)
