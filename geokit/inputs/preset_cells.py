@@ -1,5 +1,6 @@
 """Fills the cells that a station list leaves blank from each row's preset."""
 
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -20,6 +21,14 @@ _LIMIT, _RATIO = "long_term_i_over_n_db", "protection_ratio_db"
 _SPELLINGS = {"polarization": ("polarization", "polarisation", "pol")}
 
 
+def _has_column(reading: Reading) -> bool:
+    """A method such as SF.1719 has presets of its own, which are carried through to it."""
+    if not reading.has("preset"):
+        return False
+    cells = set(reading.cells(reading.index("preset")))
+    return bool(reading.layout.role) or any(re.search(r"(?i)\bM\W*\d{3}", cell) for cell in cells)
+
+
 class Presets:
     """A row's own cell comes first, then its own preset, the defaults, and the default preset.
 
@@ -29,8 +38,8 @@ class Presets:
 
     def __init__(self, reading: Reading, withheld: Collection[str]) -> None:
         self._reading, self._withheld = reading, withheld
-        defaults, cells = reading.layout.defaults, reading.words("preset")
-        default = defaults.get("preset", "")
+        default, has_column = reading.layout.defaults.get("preset", ""), _has_column(reading)
+        cells = reading.words("preset") if has_column else [""] * reading.count
         self._own = np.array(list(map(bool, cells)), bool)
         known = {cell: preset_named(cell or default) or "" for cell in set(cells)}
         self._names = np.array([known[cell] for cell in cells], object)
@@ -41,10 +50,10 @@ class Presets:
         self.further = read_kinds(reading, bool(self.is_vhf.any()))
         if "station_kind" in self.further:
             self._agree_sides(self.further["station_kind"])
-        self.are_named = bool(reading.has("preset") or default)
+        self.are_named = bool(has_column or default)
         if self.are_named:
             self.further["preset"] = self._names
-            if reading.has("preset"):
+            if has_column:
                 reading.explain("preset", reading.header("preset"))
             if default:
                 reading.explain("preset", f"{default} by default, in {(~self._own).sum():,} rows")

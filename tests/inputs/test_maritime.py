@@ -179,6 +179,13 @@ def test_a_cell_comes_before_its_preset_then_the_defaults_then_the_default_prese
     assert list(found["eirp_dbw"]) == pytest.approx([93.98, 92.28, 48.3, 16.98, 7], abs=0.005)
 
 
+def test_another_methods_presets_are_carried_through():
+    listed = read("preset", "SUB B")
+    assert (listed.stations["preset"][0], listed.warnings) == ("SUB B", [])
+    with pytest.raises(InputError, match="is not known"):
+        read("preset", "SUB B", role="receiver")
+
+
 def test_a_preset_does_not_hide_a_power_that_was_not_read():
     with pytest.raises(InputError, match="does not say which power"):
         read("preset,power_w", "M.1174 25 kHz,1")
