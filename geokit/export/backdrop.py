@@ -103,7 +103,9 @@ class Backdrop:
         table = table[shapely.contains_xy(self._window, table["longitude"], table["latitude"])]
         _, distance_m = self._plane.sight(table["longitude"], table["latitude"])
         table = table.assign(far=distance_m > self._reach_m * math.sqrt(2))
-        table = table.sort_values(["far", "population"], ascending=[True, False]).head(_MOST_PLACES)
+        table = table.sort_values(["far", "population"], ascending=[True, False])
+        # On a wide map, many dots would pass for a layer of the result.
+        table = table.head(60 if self._tolerance_deg else _MOST_PLACES)
         table = table.sort_values("population", ascending=False, kind="stable")
         columns = ("name", "population", "latitude", "longitude")
         return make_stations(**{name: table[name].to_numpy() for name in columns})

@@ -62,12 +62,13 @@ def to_wgs84(shapes: ArrayLike, crs: CRS, *, densify: bool = True) -> list[shape
     in_degrees = shapely.transform(projected, to_degrees)
     west, _, east, _ = shapely.bounds(in_degrees).T
     return [
-        repair(_split_at_antimeridian(shape) if wide else shape)
+        repair(split_at_antimeridian(shape) if wide else shape)
         for shape, wide in zip(in_degrees, east - west > 180, strict=True)
     ]
 
 
-def _split_at_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:
+def split_at_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:
+    """Polygons in degrees, whose edges all go the short way round the Earth."""
     pieces = []
     for polygon in shapely.get_parts(shape):
         shell, *holes = map(_ring_area, shapely.get_rings(polygon))

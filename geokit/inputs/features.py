@@ -14,7 +14,7 @@ import shapely
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
-from geokit.inputs.datums import Shapes, densify
+from geokit.inputs.datums import Shapes, densify, split_wrapped
 from geokit.inputs.joins import join_tables, read_keyed
 from geokit.inputs.layers import read_layers, shapefile_parts
 from geokit.inputs.layout import STATION_SETTINGS, Layout, make_layout
@@ -211,7 +211,7 @@ def _to_wgs84(layer: gpd.GeoDataFrame, name: str, layout: Layout) -> gpd.GeoData
     if layout.axis_order == "latitude-longitude":
         layer = layer.set_geometry(layer.geometry.transform(np.fliplr))
     layer = layer.set_geometry(densify(layer.geometry.to_numpy(), layer.crs), crs=layer.crs)
-    layer = layer.to_crs(WGS84)
+    crs, layer = layer.crs, layer.to_crs(WGS84)
     x, y = shapely.get_coordinates(layer.geometry.to_numpy()).T
     if (wrong := ~((np.abs(x) <= 360) & (np.abs(y) <= 90.000001))).any():
         raise InputError(
@@ -219,4 +219,4 @@ def _to_wgs84(layer: gpd.GeoDataFrame, name: str, layout: Layout) -> gpd.GeoData
             'longitude and latitude. Set crs to its true CRS, or axis_order to "latitude-longitude"'
             " if the latitude is first."
         )
-    return layer
+    return layer.set_geometry(split_wrapped(layer.geometry.to_numpy(), crs), crs=WGS84)

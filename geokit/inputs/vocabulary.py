@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby
 
 _ANGLE = {"deg": 1.0}
 _PACKING = dict.fromkeys(["deg", "ddmmss", "ddmm", "dd.mmss"], 1.0)
@@ -35,6 +36,7 @@ _UNIT_WORDS = {
     "W": "watt watts vatios 瓦",
     "kW": "kilowatt kilowatts 千瓦",
     "dBk": "dbkw",
+    "K": "kelvin",
     **dict.fromkeys(["ddmm", "dBW", "dBm", "dBi", "dBd", "dB"], ""),
 }
 _SPELLINGS = {
@@ -86,6 +88,12 @@ _HEADERS = {
     "elevation": "elevation elevationangle angledelevation angledesite elevationswinkel elevacion "
     "angulodeelevacion 仰角 天线仰角",
     "downtilt": "downtilt absenkung 下倾角",
+    "preset": "preset 预设",
+    "mmsi": "mmsi mmsinumber mmsino 水上移动业务标识",
+    "station_kind": "stationkind",
+    "maritime_channel": "maritimechannel marinechannel maritimevhfchannel marinevhfchannel "
+    "canalmaritime canalmaritimo seefunkkanal 水上频道",
+    "channel": "channel vhfchannel channelnumber channelno ch canal canalvhf kanal 频道 信道",
 }
 _PARTS = {
     "minutes": "minutes minute min minuten minutos m 分",
@@ -127,6 +135,13 @@ class Meaning:
 def squash(text: str) -> str:
     """Only the letters and digits, with no case or accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def as_key(header: object) -> str:
+    """Such as `noise_figure_db` for "Noise figure (dB)"."""
+    words = re.findall(r"[^\W_]+", str(header).lower())
+    # A row of units under the header makes "diameter_m (m)".
+    return "_".join(word for word, _ in groupby(words))
 
 
 def unit_named(text: str) -> str | None:

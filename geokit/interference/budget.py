@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Floats
 
 BOLTZMANN_J_PER_K = 1.380649e-23
+# The temperature to which a noise figure refers.
+REFERENCE_TEMPERATURE_K = 290.0
 _NEPERS_PER_DB = math.log(10) / 10
 
 

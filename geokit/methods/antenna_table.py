@@ -127,7 +127,7 @@ class AntennaTable(TiltedAntennaTable):
                 "or else azimuth_deg and the tilt here."
             )
         all_round = isinstance(made.pattern, antennas.Isotropic) or (
-            isinstance(made.pattern, antennas.F1336Omni) and not self.pointing_elevation_deg
+            made.pattern.all_round and not self.pointing_elevation_deg
         )
         upright = self.pointing_elevation_deg == 90
         if self.azimuth_deg is None and not (all_round or upright or made.aimed):

@@ -11,7 +11,7 @@ from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane
 from geokit.methods.ledger import Ledger
 from geokit.methods.scene import Scene
-from geokit.methods.statements import COARSE, EACH_CELL
+from geokit.methods.statements import COARSE, EACH_CELL, ON_WATER
 from geokit.methods.tables import GridTable, RegionStudy, SiteTable, TerrainStudy
 from geokit.propagation import P1546
 from geokit.result import Raster, Result
@@ -90,7 +90,10 @@ class Sites(Ledger):
             quiet = Workers(
                 self.workers.threads, progress, self.workers.dry_run, self.workers.cluster
             )
-            return Scene(study, quiet, **options)
+            scene = Scene(study, quiet, **options)
+        if ON_WATER in scene.warnings and "ship" in str(station.get("station_kind")):
+            scene.warnings.remove(ON_WATER)
+        return scene
 
     def _enter(self, scene: Scene, assumptions: list[str]) -> None:
         name = scene.study.site.name

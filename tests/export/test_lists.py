@@ -52,7 +52,7 @@ def test_the_web_map_draws_every_station_by_its_verdict(open_page, written):
     for at in drawing.layers["transmitters"].features.geometry:
         reader.look_at(at.y, at.x, 14)
         spot = reader.picture()[y - 3 : y + 3, x - 3 : x + 3]
-        failing.append(count(spot, style.rgb(style.FAILING)) > 20)
+        failing.append(count(spot, style.rgb(style.FAILING[0])) > 20)
     assert failing == [True, False, True]
 
 
@@ -63,5 +63,5 @@ def test_qgis_draws_them_in_the_same_colours(qgis_python, written, tmp_path):
         symbols = drawing.symbols[name]
         expected = [[symbols.classes[index].colour] for index in symbols.of_feature]
         assert layers[f"geokit_layer_{name}"]["drawn"] == expected
-    assert layers["geokit_layer_transmitters"]["drawn"][0] == [style.FAILING]
+    assert layers["geokit_layer_transmitters"]["drawn"][0] == [style.FAILING[0]]
     assert layers["geokit_layer_strongest"]["colours"] == list(style.KINDS[:3])

@@ -15,7 +15,7 @@ from tests.export.reader import count, number
 from tests.export.test_qgis import is_zone_colour, probe
 from tests.export.world import CAPS, world_result
 
-INSIDE = [(20, 70), (-160, 83), (-60, -70), (120, -82), (179, 5), (-179, 5), (-165, 5)]
+INSIDE = [(0, 72), (-160, 83), (-60, -70), (120, -82), (179, 5), (-179, 5), (-165, 5)]
 OUTSIDE = [(-160, 70), (120, -65), (-150, 5), (0, 10)]
 ZONE_RGB = style.rgb(style.ZONES[0])
 

@@ -21,7 +21,7 @@ from tests.methods.lists import (
     scattered,
 )
 from tests.propagation.workbook import write_workbook
-from tests.support import LOSS_STUDY, PRAGUE, SARDINIA, cell_centres, changed
+from tests.support import LOSS_STUDY, PRAGUE, SARDINIA, cell_centres, changed, raster_around
 
 NOISE_DBW = -228.599 + 20 + 70  # 100 K in 10 MHz
 # What 0 dBW gives at 10 km in free space, by each measure.
@@ -277,3 +277,23 @@ def test_a_deployment_by_a_border_is_warned_of():
     assert "Make block_km smaller" in coarse
     with pytest.raises(geokit.InputError, match="if countries holds only neighbours"):
         geokit.check(tables | {"borders": borders | {"home": "Czechia"}})
+
+
+def test_a_hill_behind_a_quiet_border_fails(tmp_path):
+    def ground(longitude, latitude):
+        # A ridge 3 km east shades the border, and a mountain at 14 km looks over it.
+        east_km = (longitude - PRAGUE["longitude"]) * 71.5
+        return (
+            100
+            + 60 * (np.abs(east_km - 3) < 0.3)
+            + 900 * np.exp(-((east_km - 14) ** 2) - (111 * (latitude - PRAGUE["latitude"])) ** 2)
+        )
+
+    terrain = {"source": raster_around(tmp_path / "ground.tif", PRAGUE, ground)}
+    borders, threshold = {"countries": disc("East", 90, 14, 4)}, {"pfd_dbw_per_m2": PFD - 10}
+    result = geokit.run(
+        study(placed(eirp_dbw=0), threshold, HILLS, terrain=terrain, borders=borders)
+    )
+    peaks = result.tables["peaks"].set_index("line")
+    assert peaks["margin_db"]["beyond the border"] < 0 < peaks["margin_db"]["border"]
+    assert result.results["countries"] == ["East"]

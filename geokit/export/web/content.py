@@ -72,7 +72,7 @@ def pack_raster(name: str, raster: Raster, scale: style.Scale) -> Packed:
     The page warps them to its projection as it draws.
     """
     step = 10.0 ** math.floor(math.log10((scale.high - scale.low) / 200))
-    step = min(step, 0.1) if raster.unit.startswith("dB") else step
+    step = min(step, 0.1) if raster.unit.startswith("dB") else step / 10
     step = 1.0 if raster.names else step
     return _pack_values(raster, step) | {
         "name": name,

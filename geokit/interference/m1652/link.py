@@ -6,13 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
-from geokit.interference.budget import noise_dbw, received_level, to_decibels
+from geokit.interference.budget import (
+    REFERENCE_TEMPERATURE_K,
+    noise_dbw,
+    received_level,
+    to_decibels,
+)
 
 EDITION = "ITU-R M.1652-0"
 # Annex 1 has no threshold for a stronger device.
 MOST_EIRP_MW = 1000.0
 # The text gives no temperature. Its printed noise levels follow from this one.
-_REFERENCE_K = 290.0
 
 
 def detection_threshold_dbm(eirp_mw: ArrayLike) -> Floats:
@@ -41,7 +45,11 @@ class Link:
 
     @property
     def noise_dbm(self) -> float:
-        return float(noise_dbw(_REFERENCE_K, self.if_bandwidth_mhz)) + 30 + self.noise_figure_db
+        return (
+            float(noise_dbw(REFERENCE_TEMPERATURE_K, self.if_bandwidth_mhz))
+            + 30
+            + self.noise_figure_db
+        )
 
     @property
     def rejection_db(self) -> float:

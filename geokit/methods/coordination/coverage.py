@@ -29,6 +29,7 @@ class Watch:
     inside_m: float = 0.0
     filled: bool = False
     """Whether the cells within it are watched too."""
+    edged: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +84,7 @@ def _peak(piece: Coverage, watch: Watch, level: Floats) -> tuple[float, float, f
         # Hairline gaps, as between a file's provinces, are no border to keep back from.
         shape = shape.buffer(_GAP_M, join_style="mitre").buffer(-_GAP_M - watch.inside_m)
     east_m, north_m = shapely.get_coordinates(shape.boundary.segmentize(grid.cell_m)).T
-    near = np.hypot(east_m, north_m) <= grid.radius_m
+    near = (np.hypot(east_m, north_m) <= grid.radius_m) & watch.edged
     east_m, north_m = east_m[near], north_m[near]
     azimuth_deg, distance_m = np.degrees(np.arctan2(east_m, north_m)), np.hypot(east_m, north_m)
     distance_m, levels = np.maximum(distance_m, 1), np.empty(len(east_m))

@@ -13,7 +13,7 @@ from geokit.geo.plane import WGS84, transformer_between
 from geokit.interference.budget import power_sum
 from geokit.methods.coordination.lists import Stations, count, some
 from geokit.methods.coordination.maps import Folded, Survey
-from geokit.methods.coordination.neighbours import AREA, Neighbours
+from geokit.methods.coordination.neighbours import AREA, BEYOND, BORDER, Neighbours
 from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.spectrum import Spectrum
 from geokit.methods.coordination.tables import (
@@ -170,6 +170,10 @@ class Levels:
         return power_dbw - spectrum.noise_dbw(*noise)
 
     def _add_peaks(self, found: pd.DataFrame, parts: Parts) -> pd.DataFrame:
+        # Land beyond a border is listed only where it hears more, as hills may, than by rounding.
+        on_border = found["level"].where(found["line"] == BORDER)
+        on_border = on_border.groupby([found["row"], found["place"]]).transform("max")
+        found = found[~((found["line"] == BEYOND) & (found["level"] < on_border + 0.5))]
         rows, level = found["row"].to_numpy(int), found["level"].to_numpy(float)
         margin_db = self._table.level - found["lower_db"].to_numpy(float) - level
         np.minimum.at(parts.margin_db, rows, margin_db)

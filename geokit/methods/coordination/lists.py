@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +19,14 @@ from geokit.geo import make_blocks, make_stations
 from geokit.geo.plane import Plane
 from geokit.inputs.antennas import make_antenna
 from geokit.inputs.numbers import Exact, cell_text, decimal_marks, doubtful_numbers, parse_numbers
+from geokit.inputs.vocabulary import as_key
 from geokit.methods.coordination.tables import DeploymentTable
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
 
 MOST_STATIONS = 200_000
 _SHOWN = ["name", "height_m", "frequency_ghz", "bandwidth_mhz", "eirp_dbw", "geometry"]
+_SHOWN_IF_GIVEN = ["preset", "maritime_channel", "mmsi", "station_kind"]
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Stations:
         unturned = np.isnan(self._turn_deg)
         all_round = np.zeros(len(self._patterns), bool)
         for kind in np.unique(self._pattern_of[unturned]):
-            all_round[kind] = np.ptp(self._patterns[kind].gain_dbi(np.arange(0, 360, 5))) < 1e-9
+            all_round[kind] = self._patterns[kind].all_round
         even = np.array([isinstance(each, Isotropic) for each in self._patterns])[self._pattern_of]
         # A tilt lowers one side and raises the other, so it too needs an azimuth.
         level = all_round[self._pattern_of] & (self._tilt_deg == 0)
@@ -133,13 +134,13 @@ class Stations:
     def text(self, *columns: str) -> list[str]:
         """The first of some columns that the list has, whatever its header's case and spacing."""
         for header in sorted(self.frame.columns, key=lambda header: header not in columns):
-            if _as_key(header) in columns:
+            if as_key(header) in columns:
                 return ["" if pd.isna(cell) else _as_text(cell) for cell in self.frame[header]]
         return [""] * len(self)
 
     def unread(self, likeness: str, read: Sequence[str]) -> list[str]:
         """The headers that match a regular expression, and yet are none of those that are read."""
-        keys = {str(header): _as_key(header) for header in self.frame.columns}
+        keys = {str(header): as_key(header) for header in self.frame.columns}
         return [each for each, key in keys.items() if re.search(likeness, key) and key not in read]
 
     @cached_property
@@ -161,7 +162,8 @@ class Stations:
         return gain_dbi
 
     def features(self, **columns: Any) -> gpd.GeoDataFrame:
-        shown = self.frame[_SHOWN].dropna(axis=1, how="all").round({"eirp_dbw": 2})
+        shown = self.frame.filter(_SHOWN + _SHOWN_IF_GIVEN)
+        shown = shown.dropna(axis=1, how="all").round({"eirp_dbw": 2})
         shown["name"] = self.names
         shown.insert(1, "number", np.arange(1, len(self) + 1))
         return shown.assign(**columns)
@@ -213,7 +215,7 @@ def read_transmitters(
                 "eirp_dbw",
                 *["bandwidth_mhz"] * with_bandwidth,
             ]
-            frames.insert(0, ledger.read_stations(table, required))
+            frames.insert(0, ledger.read_stations(table, required, "transmitter"))
         if not frames:
             return None
         return Stations(pd.concat(frames), table, ledger, "transmitter")
@@ -221,7 +223,8 @@ def read_transmitters(
 
 def read_receivers(table: StationTable, ledger: Ledger) -> Stations:
     with blame("receivers"):
-        frame = ledger.read_stations(table, ["height_m", "frequency_ghz", "bandwidth_mhz"])
+        required = ["height_m", "frequency_ghz", "bandwidth_mhz"]
+        frame = ledger.read_stations(table, required, "receiver")
         return Stations(frame, table, ledger, "receiver")
 
 
@@ -242,12 +245,6 @@ def _folder(table: StationTable | None) -> Path:
 
 def _as_text(cell: object) -> str:
     return cell if isinstance(cell, Exact) else cell_text(cell)
-
-
-def _as_key(header: object) -> str:
-    words = re.findall(r"[^\W_]+", str(header).lower())
-    # A row of units under the header makes "diameter_m (m)".
-    return "_".join(word for word, _ in groupby(words))
 
 
 def _blocks(table: DeploymentTable, ledger: Ledger) -> gpd.GeoDataFrame:

@@ -17,7 +17,7 @@ from geokit.methods.coordination.lists import Stations, some
 from geokit.methods.coordination.tables import BordersTable, CoordinationStudy
 from geokit.methods.ledger import Ledger
 
-AREA, BORDER = "protected area", "border"
+AREA, BORDER, BEYOND = "protected area", "border", "beyond the border"
 # The shipped borders are good to about a kilometre.
 _DOUBTFUL_M = 2000
 _SITE = shapely.Point(0, 0)
@@ -70,6 +70,7 @@ class Neighbours:
             # From within a neighbour, its border may be far weaker than its land, or out of reach.
             abroad_m = shape.boundary.distance(_SITE) if shape.intersects(_SITE) else -1
             found.append((Place(name, BORDER), Watch(shape, filled=abroad_m >= 0)))
+            found.append((Place(name, BEYOND), Watch(shape, filled=True, edged=False)))
             if inside_m:
                 inner = Place(name, f"{table.inside_km:g} km inside", table.inside_lower_db)
                 found.append((inner, Watch(shape, inside_m, filled=abroad_m >= inside_m)))
@@ -95,7 +96,8 @@ class Neighbours:
     def _read_countries(self, table: BordersTable, ledger: Ledger) -> gpd.GeoDataFrame:
         ledger.assumptions.append(
             "A neighbour's border includes its coast. Levels there are on exact paths, a cell "
-            f"apart, within {self._radius_m / 1000:g} km of each transmitter."
+            f"apart, within {self._radius_m / 1000:g} km of each transmitter. The threshold holds "
+            "on the land beyond it too."
         )
         if np.isfinite(self._sending["block_km"]).any():
             ledger.warnings.append(

@@ -6,11 +6,10 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.interference.bo1293 import Carrier, received_share
-from geokit.interference.budget import noise_dbw, to_decibels
+from geokit.interference.budget import REFERENCE_TEMPERATURE_K, noise_dbw, to_decibels
 from geokit.interference.masks import Mask
 from geokit.methods.coordination.tables import EmissionTable
 
-_REFERENCE_K = 290.0
 # A mask that is lower than this over its own channel is in other units.
 _MOST_SLOPE_DB = 10.0
 
@@ -69,6 +68,6 @@ class Spectrum:
     ) -> Floats:
         """By the temperature or, where that is NaN, by the noise figure with 290 K outside."""
         given_k = np.asarray(temperature_k, float)
-        by_figure_k = _REFERENCE_K * 10 ** (np.asarray(figure_db, float) / 10)
+        by_figure_k = REFERENCE_TEMPERATURE_K * 10 ** (np.asarray(figure_db, float) / 10)
         noise_mhz = np.divide(heard_mhz, 1 + (self._table.roll_off or 0))
         return noise_dbw(np.where(np.isnan(given_k), by_figure_k, given_k), noise_mhz)

@@ -10,6 +10,7 @@ from geokit.methods.m1652.listening import Listening
 from geokit.methods.m1652.parts import Parts
 from geokit.methods.m1652.tables import RadarStudy
 from geokit.methods.scene import Scene
+from geokit.methods.statements import ON_WATER
 from geokit.result import Result
 from geokit.workers import Workers
 
@@ -95,6 +96,6 @@ class RadarSharing(Job):
                 f"{f'radar {preset.name} works' if preset else 'these radars work'} at {band}."
             )
         if table.moves:  # A ship or an aircraft may well be there.
-            scene.warnings = [each for each in scene.warnings if "site is on water" not in each]
+            scene.warnings = [each for each in scene.warnings if each != ON_WATER]
         if table.value("platform") == "airborne" and self.study.propagation.model == "P.452":
             scene.warnings.append("P.452 is for stations on the ground, and not for an aircraft.")

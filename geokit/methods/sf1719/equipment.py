@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geokit.antennas import F1336Omni, Isotropic, Pattern
+from geokit.antennas import Isotropic, Pattern
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame, require_range
 from geokit.geo.plane import Plane
@@ -239,7 +239,7 @@ def _receiver(
     elevation_deg = tilted[0].pointing_elevation_deg if tilted else None
     if antenna.aimed and (azimuth_deg or elevation_deg):
         raise InputError(f"{antenna.name} already points the antenna. Remove one of the pointings.")
-    all_round = isinstance(antenna.pattern, Isotropic | F1336Omni)
+    all_round = antenna.pattern.all_round
     if azimuth_deg is None and not (all_round or antenna.aimed):
         raise InputError(f"azimuth_deg is missing, and {antenna.name} needs to be pointed.")
     return Receiver(
