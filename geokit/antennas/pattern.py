@@ -69,6 +69,12 @@ class Pattern(ABC):
             *own_frame(azimuth_deg, elevation_deg, pointing_azimuth_deg, pointing_elevation_deg)
         )
 
+    @property
+    def all_round(self) -> bool:
+        """Whether it has the same gain at every azimuth, so long as it is not tilted."""
+        gain_dbi = self.gain_dbi(np.arange(0, 360, 5), np.array([[0], [20]]))
+        return bool(np.ptp(gain_dbi, axis=1).max() < 1e-9)
+
     def arguments(self) -> dict[str, Any]:
         """The keywords that would make this pattern again, as plain numbers and lists."""
         return {

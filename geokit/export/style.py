@@ -44,7 +44,7 @@ KINDS = (
     "#b2df8a",
     "#bbbbbb",
 )
-FAILING = "#ffe600"
+FAILING = ("#ffe600", "#ff9bdd")
 INK = "#1d2733"
 SEA = "#dce8ef"
 LAND = "#efece4"
@@ -143,7 +143,7 @@ def round_step(at_least: float) -> float:
 def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
     """Each layer's symbols. No two zones share a colour while there are colours to spare."""
     zone_colours, outlines = cycle(ZONES), cycle(OUTLINES)
-    station_colours = cycle(OUTLINES)
+    station_colours = zip(cycle(OUTLINES), cycle(FAILING))
     found = {}
     for name, layer in layers.items():
         features = layer.features
@@ -163,7 +163,7 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
             edges = zip(labels, outlines, strict=False)
             classes = [Symbol(label, edge, 0, edge, 1.8, edge != INK) for label, edge in edges]
         elif layer.class_column:
-            found[name] = _classed(layer, next(station_colours))
+            found[name] = _classed(layer, *next(station_colours))
             continue
         elif layer.value_column:
             found[name] = _graded(layer)
@@ -183,15 +183,16 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
     return found
 
 
-def _classed(layer: Layer, colour: str) -> Symbols:
-    """Each layer has a colour of its own, which rings those of its features that fail."""
+def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
+    """Each layer has its own colour, which rings what fails. A doubtful pass is hollow."""
+    looks = {"fails": (failing, colour), "passes, as far as examined": ("#ffffff", colour)}
     words, of_feature = np.unique(
         layer.features[layer.class_column].to_numpy(str), return_inverse=True
     )
     classes = [
         Symbol(f"{layer.title}: {word}", fill, 1, edge, 1.5, name=str(word))
         for word in words
-        for fill, edge in [(FAILING, colour) if word == "fails" else (colour, "#ffffff")]
+        for fill, edge in [looks.get(word, (colour, "#ffffff"))]
     ]
     return Symbols(classes, of_feature)
 

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
 from geokit.arrays import Booleans
+from geokit.geo.lines import track
 from geokit.geo.plane import WGS84
+from geokit.geo.polygons import split_at_antimeridian
 from geokit.inputs.layout import find_crs
 from geokit.inputs.reading import BLANKS, Reading
 from geokit.inputs.vocabulary import DATUMS, squash
@@ -93,12 +95,33 @@ def densify(shapes: Shapes, crs: CRS) -> Shapes:
     return dense
 
 
+def split_wrapped(shapes: Shapes, crs: CRS) -> Shapes:
+    """Shapes that have just come from `crs` to degrees. One that lay across 180° is cut there."""
+    if not crs.is_projected:
+        return shapes
+    west, _, east, _ = shapely.bounds(shapes).T
+    shapes = shapes.copy()
+    for row in np.flatnonzero(np.isfinite(east + west) & (east > west + 180)):
+        parts = shapely.get_parts(shapely.get_parts(shapes[row]))
+        cut = [_split(part) for part in parts]
+        shapes[row] = cut[0] if len(cut) == 1 else shapely.GeometryCollection(cut)
+    return shapes
+
+
+def _split(part: shapely.Geometry) -> shapely.Geometry:
+    if isinstance(part, shapely.Polygon):
+        return split_at_antimeridian(part)
+    longitude, latitude = shapely.get_coordinates(part).T
+    return track(longitude=longitude, latitude=latitude) if len(latitude) > 1 else part
+
+
 def _transform(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -> None:
     if crs == WGS84 or not chosen.any():
         return
     before = densify(shapes[chosen], crs)
     transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
-    shapes[chosen] = shapely.transform(before, transformer.transform, interleaved=False)
+    after = shapely.transform(before, transformer.transform, interleaved=False)
+    shapes[chosen] = split_wrapped(after, crs)
     odd = np.zeros(reading.count, bool)
     if crs.is_geographic and crs.to_epsg() not in _MODERN_DATUMS:
         odd[chosen] = shapely.equals_exact(before, shapes[chosen], 1e-11)

@@ -8,6 +8,7 @@ from geokit.terrain import Terrain, Zone
 # Coarser pixels than this round off the ridges that do the shielding.
 _COARSE_TERRAIN_M = 250.0
 EACH_CELL = "Each cell"  # Begins the one assumption that holds only for a map.
+ON_WATER = "The site is on water. If it should not be, check its position and signs."
 COARSE = "The terrain is coarse"
 _DEFAULTS_THAT_MATTER = {
     "time_percent": "maps at {:g} % of the time",
@@ -90,7 +91,7 @@ def _clutter_assumption(study: TerrainStudy, terrain: Terrain, step_m: float) ->
 def list_warnings(study: TerrainStudy, terrain: Terrain) -> list[str]:
     warnings = []
     if study.terrain.zones == "auto" and terrain.site_zone == Zone.SEA:
-        warnings.append("The site is on water. If it should not be, check its position and signs.")
+        warnings.append(ON_WATER)
     if study.terrain.clutter is not None and terrain.is_surface_model:
         warnings.append("Clutter is added to a surface model, which may count it twice.")
     resolution_m = terrain.coarsest_m

@@ -1,5 +1,6 @@
 """Contours, heatmaps, protected areas and borders, against free space and the `loss` method."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +8,8 @@ import shapely
 
 import geokit
 from geokit import examples
+from geokit.geo.plane import Plane
+from geokit.geo.polygons import to_wgs84
 from tests.methods.lists import (
     FREE_SPACE,
     GEOD,
@@ -18,7 +21,7 @@ from tests.methods.lists import (
     scattered,
 )
 from tests.propagation.workbook import write_workbook
-from tests.support import LOSS_STUDY, PRAGUE, SARDINIA, cell_centres, changed
+from tests.support import LOSS_STUDY, PRAGUE, SARDINIA, cell_centres, changed, raster_around
 
 NOISE_DBW = -228.599 + 20 + 70  # 100 K in 10 MHz
 # What 0 dBW gives at 10 km in free space, by each measure.
@@ -166,6 +169,8 @@ def test_borders_and_protected_areas_in_free_space():
     # 1.94 dB over at 8 km, where the threshold is 6 dB lower.
     assert (sender.countries, sender.reduction_db) == ("East", pytest.approx(7.94, abs=0.02))
     assert (result.results["countries"], result.results["areas_over"]) == (["East"], ["Near"])
+    assert result.layers["neighbours"].visible
+    assert result.layers["peaks"].features["name"][0] == "Row 1 at East, 3 km inside"
     assert ["reaches Lost" in each for each in result.warnings] == [True]
 
 
@@ -181,12 +186,17 @@ def test_a_map_that_is_too_small_is_no_plain_pass():
     assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
     assert result.layers["transmitter_contours"].features["cut_off"].all()
     assert "Raise grid.radius_km" in result.warnings[0]
+    for words in ("over at least", "area that the maps reach", "1 transmitter could not be fully"):
+        assert words in result.answer
 
 
 def test_an_aggregate_that_leaves_much_out_says_so():
-    assert geokit.run(study(placed(0, [0, 5], eirp_dbw=-3))).warnings == []
-    [warning] = geokit.run(study(placed(0, [0, 5], eirp_dbw=[-3, 0]))).warnings
+    assert geokit.run(study(placed(0, [0, 40], eirp_dbw=-3))).warnings == []
+    [warning] = geokit.run(study(placed(0, [0, 40], eirp_dbw=[-3, 0]))).warnings
     assert "within 10 dB of the threshold at the rims of Row 2." in warning
+    # Each is 11 dB under at its rim, but their rims are much the same.
+    [warning] = geokit.run(study(placed(0, [0, 5], eirp_dbw=-3))).warnings
+    assert "at the rims of Row 1, Row 2." in warning
 
 
 def test_one_channel_of_a_list():
@@ -203,3 +213,87 @@ def test_the_example():
     result = geokit.run(example, overrides={"grid.cell_m": 1000})
     assert (result.results["countries"], result.results["receivers_over"]) == (["France"], 1)
     assert sum(each.startswith("The terrain is coarse") for each in result.warnings) == 1
+
+
+def test_a_transmitter_deep_inside_a_neighbour_fails():
+    countries = pd.concat([disc("Home", 0, 100, 10), disc("Abroad", 0, 0, 60)])
+    borders = {"countries": countries, "home": "Home", "inside_km": 6}
+    result = geokit.run(study(placed(eirp_dbw=0), borders=borders))
+    assert list(result.tables["transmitters"]["verdict"]) == ["fails"]
+    assert set(result.tables["peaks"]["line"]) == {"border", "6 km inside"}
+    assert result.results["countries"] == ["Abroad"]
+
+
+def test_homes_that_are_in_doubt_are_named():
+    countries = pd.concat([disc("Home", 0, 0, 4), disc("East", 90, 17, 12)]).to_crs(32633)
+    sending = placed([0, 90, 270], [0, 17, 5], eirp_dbw=-10, name=["Own", "Stray", "Pier"])
+    result = geokit.run(study(sending, borders={"countries": countries}))
+    assert list(result.tables["transmitters"]["countries"]) == ["", "", "Home"]
+    assert "their neighbours: Pier." in result.warnings[0]
+    assert "The transmitters are in Home, East." in result.warnings[1]
+
+
+@pytest.mark.parametrize("east_km", [0, 0.1])
+def test_an_area_smaller_than_a_cell_has_its_aggregate(east_km):
+    # Each of four is 3 dB under the threshold, and together they are 3 dB over it.
+    sending = placed([0, 90, 180, 270], 10, eirp_dbw=-3)
+    areas = {"source": disc("Dish", 90, east_km, 0.02)}
+    result = geokit.run(study(sending, protected_areas=areas))
+    assert (result.results["areas_over"], result.results["transmitters_over"]) == (["Dish"], 0)
+    [margin_db] = result.layers["protected_areas"].features["margin_db"]
+    assert margin_db == pytest.approx(-3.02, abs=0.15)
+
+
+def test_an_emission_needs_a_band_to_be_measured_in():
+    with pytest.raises(geokit.InputError, match="emission has no effect"):
+        geokit.check(study(placed(eirp_dbw=0), emission={"roll_off": 0.2}))
+
+
+@pytest.mark.parametrize("gap_m", [0, 0.5])
+def test_the_line_inside_a_neighbour_crosses_seams(gap_m):
+    middle = {"latitude": -16.8, "longitude": 180}
+    land = shapely.Point(0, 0).buffer(12e3) - shapely.box(500, -2e4, 500 + gap_m, 2e4)
+    halves = to_wgs84([land if gap_m else shapely.Point(0, 0).buffer(12e3)], Plane(**middle).crs)
+    isle = gpd.GeoDataFrame({"name": ["Isle"]}, geometry=halves, crs=4326)
+    borders = {"countries": isle, "inside_km": 3}
+    peaks = geokit.run(study(placed(2, 17, middle, eirp_dbw=0), borders=borders)).tables["peaks"]
+    assert list(peaks["margin_db"]) == pytest.approx(20 * np.log10([0.5, 0.8]), abs=0.05)
+
+
+def test_a_transmitter_within_a_protected_area_is_no_plain_pass():
+    areas = {"source": disc("Quiet", 0, 0, 60)}
+    result = geokit.run(study(placed(eirp_dbw=-45), protected_areas=areas))
+    assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
+    assert "stand within a protected area" in result.warnings[0]
+
+
+def test_a_deployment_by_a_border_is_warned_of():
+    blocks = {"area": disc("Town", 0, 0, 2), "block_km": 3, "transmitters_per_km2": 1}
+    blocks |= {"eirp_dbw": -30, "height_m": 10, "frequency_ghz": 3.6, "bandwidth_mhz": 10}
+    borders = {"countries": disc("East", 90, 6, 3)}
+    tables = study(None, deployments=[blocks], borders=borders)
+    alone, coarse = geokit.run(tables).warnings
+    assert "each block of a deployment alone" in alone
+    assert "Make block_km smaller" in coarse
+    with pytest.raises(geokit.InputError, match="if countries holds only neighbours"):
+        geokit.check(tables | {"borders": borders | {"home": "Czechia"}})
+
+
+def test_a_hill_behind_a_quiet_border_fails(tmp_path):
+    def ground(longitude, latitude):
+        # A ridge 3 km east shades the border, and a mountain at 14 km looks over it.
+        east_km = (longitude - PRAGUE["longitude"]) * 71.5
+        return (
+            100
+            + 60 * (np.abs(east_km - 3) < 0.3)
+            + 900 * np.exp(-((east_km - 14) ** 2) - (111 * (latitude - PRAGUE["latitude"])) ** 2)
+        )
+
+    terrain = {"source": raster_around(tmp_path / "ground.tif", PRAGUE, ground)}
+    borders, threshold = {"countries": disc("East", 90, 14, 4)}, {"pfd_dbw_per_m2": PFD - 10}
+    result = geokit.run(
+        study(placed(eirp_dbw=0), threshold, HILLS, terrain=terrain, borders=borders)
+    )
+    peaks = result.tables["peaks"].set_index("line")
+    assert peaks["margin_db"]["beyond the border"] < 0 < peaks["margin_db"]["border"]
+    assert result.results["countries"] == ["East"]

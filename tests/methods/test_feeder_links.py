@@ -31,7 +31,7 @@ def test_s1340_table_2():
     assert column(result, "free_space_loss_db") == pytest.approx([167.7, 170.6, 160.9], abs=0.15)
     assert column(result, "max_loss_beyond_db") == pytest.approx([42.2, 60, 47.3], abs=0.15)
     assert column(result) == pytest.approx([518.7, 603.7, 267.5], abs=0.51)
-    assert column(result, "tolerable_pfd_dbw_per_m2_mhz")[0] == pytest.approx(-111, abs=0.5)
+    assert column(result, "tolerable_pfd_in_1mhz_dbw_per_m2")[0] == pytest.approx(-111, abs=0.5)
     assert "S.1340-0 (1997)" in result.answer
     assert not result.warnings
 
@@ -194,7 +194,7 @@ def test_a_spot_beam_between_the_cells_is_still_found():
     result = geokit.run(changed(DOWNLINK, satellite=satellite, grid={"cell_deg": 3}))
     cosine = np.cos(GEOD.inv(5, 39, 9, 39)[2] / 6378e3)
     pfd = 25 - 10 * np.log10(4e6 * np.pi * (6378**2 + 7378**2 - 2 * 6378 * 7378 * cosine))
-    assert result.results["site_pfd_dbw_per_m2_mhz"] == pytest.approx(pfd, abs=0.02)
+    assert result.results["site_pfd_in_1mhz_dbw_per_m2"] == pytest.approx(pfd, abs=0.02)
     assert result.results["min_pfd_margin_db"] == pytest.approx(-111 - pfd, abs=0.02)
     assert any("between the cells" in each for each in result.warnings)
 

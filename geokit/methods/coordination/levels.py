@@ -1,6 +1,5 @@
 """The transmitters against [threshold]: heatmaps, contours, protected areas and borders."""
 
-from dataclasses import replace
 from typing import Any
 
 import geopandas as gpd
@@ -11,18 +10,24 @@ import shapely
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84, transformer_between
+from geokit.interference.budget import power_sum
 from geokit.methods.coordination.lists import Stations, count, some
 from geokit.methods.coordination.maps import Folded, Survey
-from geokit.methods.coordination.neighbours import AREA, Neighbours
+from geokit.methods.coordination.neighbours import AREA, BEYOND, BORDER, Neighbours
 from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.spectrum import Spectrum
-from geokit.methods.coordination.tables import QUANTITIES, CoordinationStudy, ThresholdTable
+from geokit.methods.coordination.tables import (
+    QUANTITIES,
+    BordersTable,
+    CoordinationStudy,
+    ThresholdTable,
+)
 from geokit.methods.coordination.verdicts import finite, rounded_down
 from geokit.methods.region import Region
 from geokit.propagation.p525 import field_from_power, pfd_from_power
 from geokit.result import Layer
 
-# A transmitter this far under the threshold adds less than 0.5 dB to an aggregate that is at it.
+# A level this far under the threshold adds less than 0.5 dB to an aggregate that is at it.
 _FAINT_DB = 10.0
 
 
@@ -88,11 +93,11 @@ class Levels:
         folded = Folded(self.survey, "Transmitters' maps")
         lower_db = borders.inside_lower_db if borders else 0
         folded.warn_if_cut_off(lower_db)
-        near = folded.cut_off(_FAINT_DB) & ~folded.cut_off(lower_db)
+        near = (folded.shared_rim_level > table.level - _FAINT_DB) & ~folded.cut_off(lower_db)
         if near.any() and len(self.survey.rows) > 1:
             region.warnings.append(
-                f"The level is within {_FAINT_DB:g} dB of the threshold at the rims of "
-                f"{some(self._sending.names[near])}. The aggregate leaves them out beyond, and is "
+                f"The aggregate may be within {_FAINT_DB:g} dB of the threshold at the rims of "
+                f"{some(self._sending.names[near])}. It leaves them out beyond, and is "
                 "too low there. Raise grid.radius_km."
             )
         limit = f"{table.level:g} {self._unit}"
@@ -128,14 +133,28 @@ class Levels:
         parts.layers["transmitter_contours"] = folded.contours("Each transmitter's contour")
         parts.transmitters["area_over_km2"] = folded.area_km2
         parts.results |= {"area_over_km2": area, "maps": len(self.survey.rows)}
-        parts.clauses.append(f"the aggregate exceeds {limit} over {area:,.0f} km²")
+        parts.clauses.append(f"the aggregate exceeds {limit} over {folded.say_km2(area)}")
         if self._study.given("borders", "protected_areas"):
-            parts.unexamined |= folded.cut_off(lower_db)
+            parts.unexamined |= folded.cut_off(lower_db) | self._neighbours.within
+            self._warn_if_too_near()
             peaks = self._add_peaks(folded.peaks, parts)
             if self._study.protected_areas is not None:
                 self._add_areas(peaks[peaks["line"] == AREA], folded.total, parts)
             if borders is not None:
-                self._add_borders(peaks[peaks["line"] != AREA], parts)
+                self._add_borders(borders, peaks[peaks["line"] != AREA], parts)
+
+    def _warn_if_too_near(self) -> None:
+        names, warnings = self._sending.names, self._region.warnings
+        if len(within := names[self._neighbours.within]):
+            warnings.append(
+                f"These stand within a protected area or a neighbour: {some(within)}. The level by "
+                "a mast rises as grid.cell_m falls, so reduction_db may not be enough."
+            )
+        if len(coarse := names[self._neighbours.coarse_blocks]):
+            warnings.append(
+                "One point stands badly for a block within its own width of a protected area or a "
+                f"border: {some(coarse)}. Make block_km smaller."
+            )
 
     def _as_quantity(self, power_dbw: Floats, frequency_ghz: Floats, spectrum: Spectrum) -> Floats:
         table = self._table
@@ -151,6 +170,10 @@ class Levels:
         return power_dbw - spectrum.noise_dbw(*noise)
 
     def _add_peaks(self, found: pd.DataFrame, parts: Parts) -> pd.DataFrame:
+        # Land beyond a border is listed only where it hears more, as hills may, than by rounding.
+        on_border = found["level"].where(found["line"] == BORDER)
+        on_border = on_border.groupby([found["row"], found["place"]]).transform("max")
+        found = found[~((found["line"] == BEYOND) & (found["level"] < on_border + 0.5))]
         rows, level = found["row"].to_numpy(int), found["level"].to_numpy(float)
         margin_db = self._table.level - found["lower_db"].to_numpy(float) - level
         np.minimum.at(parts.margin_db, rows, margin_db)
@@ -168,10 +191,13 @@ class Levels:
         ).sort_values(["margin_db", "transmitter_number"], kind="stable", ignore_index=True)
         parts.tables["peaks"] = peaks
         points = gpd.points_from_xy(peaks["longitude"], peaks["latitude"])
+        features = gpd.GeoDataFrame(
+            peaks.assign(excess_db=-peaks["margin_db"]), geometry=points, crs=WGS84
+        )
+        labels = peaks[["transmitter", "place", "line"]].to_numpy()
+        features.insert(0, "name", [f"{name} at {place}, {line}" for name, place, line in labels])
         parts.layers["peaks"] = Layer(
-            features=gpd.GeoDataFrame(peaks, geometry=points, crs=WGS84).assign(
-                excess_db=-peaks["margin_db"]
-            ),
+            features=features,
             title="Highest levels, over the limit",
             kind="station",
             description="Where each transmitter is strongest on a border or in a protected area.",
@@ -184,8 +210,12 @@ class Levels:
     def _add_areas(self, peaks: pd.DataFrame, total: Floats, parts: Parts) -> None:
         areas, quantity = self._neighbours.areas, self._table.quantity
         alone = peaks.groupby("place")[quantity].max().reindex(areas["name"]).to_numpy(float)
+        # An area may hold no cell's centre, so every cell that it touches counts. Those reach
+        # outside it, but the aggregate within cannot exceed the sum of the stations' highest.
+        at_most = peaks.groupby("place")[quantity].agg(power_sum).reindex(areas["name"])
+        touched = [self._highest_in(shape, total) for shape in areas.geometry]
         # A station's exact path to the edge can be worse than any cell.
-        highest = np.fmax([self._highest_in(shape, total) for shape in areas.geometry], alone)
+        highest = np.fmax(np.minimum(touched, at_most.to_numpy(float)), alone)
         margin_db = rounded_down(self._table.level - highest)
         worst = peaks.drop_duplicates("place").set_index("place")["transmitter"]
         columns: dict[str, Any] = {
@@ -196,8 +226,10 @@ class Levels:
         layer = Layer(features=areas.assign(**columns), title="Protected areas", kind="outline")
         parts.layers["protected_areas"] = layer
         parts.results["areas_over"] = over = list(areas["name"][margin_db < 0])
-        parts.clauses.append(f"the threshold is exceeded in {some(over) or 'no protected area'}")
-        if unreached := list(areas["name"][np.isnan(highest)]):
+        unreached = list(areas["name"][np.isnan(highest)])
+        nowhere = "no protected area" + " that the maps reach" * bool(unreached)
+        parts.clauses.append(f"the threshold is exceeded in {some(over) or nowhere}")
+        if unreached:
             self._region.warnings.append(
                 f"No transmitter's map reaches {some(unreached)}, so no level is known there."
             )
@@ -211,10 +243,10 @@ class Levels:
             return np.nan
         to_map = transformer_between(WGS84, region.crs).transform
         drawn = shapely.transform(near, to_map, interleaved=False)
-        outside = geometry_mask([drawn], region.shape, region.transform)
+        outside = geometry_mask([drawn], region.shape, region.transform, all_touched=True)
         return float(np.fmax.reduce(total[~outside], initial=np.nan))
 
-    def _add_borders(self, peaks: pd.DataFrame, parts: Parts) -> None:
+    def _add_borders(self, table: BordersTable, peaks: pd.DataFrame, parts: Parts) -> None:
         failing, neighbours = peaks[peaks["margin_db"] < 0], self._neighbours
         asked = failing.groupby("transmitter_number")["place"].agg(
             lambda each: ", ".join(sorted(set(each)))
@@ -225,12 +257,16 @@ class Levels:
         parts.clauses.append(
             f"{count(len(asked), 'transmitter')} must be coordinated with {some(countries)}"
             if countries
-            else "no neighbour's border is over the limit"
+            else "no transmitter alone is over the limit on a neighbour's border"
         )
         met = neighbours.countries.iloc[sorted(neighbours.met)]
         shown = met.intersection(self._region.plane.window(1000 * self._region.reach_km))
-        layer = Layer(features=met.set_geometry(shown), title="Neighbours", kind="outline")
-        parts.layers["neighbours"] = replace(layer, visible=False)
+        parts.layers["neighbours"] = Layer(
+            features=met.set_geometry(shown),
+            title="Neighbours",
+            kind="outline",
+            visible=table.countries is not None,  # The backdrop has the shipped borders.
+        )
         if near := list(dict.fromkeys(neighbours.near_border)):
             self._region.warnings.append(
                 f"The shipped borders are too coarse for stations as near them as {some(near)}. "

@@ -106,7 +106,7 @@ class FeederUplink(ContourJob):
             pfd = feeder_links.tolerable_pfd_dbw_per_m2_mhz(
                 system.g_over_t_db_per_k, dish.frequency_ghz, system.i_over_n_db
             )
-            more = {"tolerable_pfd_dbw_per_m2_mhz": round(float(pfd), 1)}
+            more = {"tolerable_pfd_in_1mhz_dbw_per_m2": round(float(pfd), 1)}
             self.contours.append(
                 Contour(system, reach, reach.path_km + system.from_airfield_km, more)
             )

@@ -145,13 +145,13 @@ class Satellite:
         parts.results |= {
             "min_pfd_margin_db": round(least_db, 2),
             "over_mask_area_km2": area_km2,
-            "max_pfd_dbw_per_m2_mhz": round(float(highest.max()), 2),
+            "max_pfd_in_1mhz_dbw_per_m2": round(float(highest.max()), 2),
             "astronomy_filtering_db": round(
                 float(highest.max()) - feeder_links.ASTRONOMY_PFD_DBW_PER_M2_MHZ, 1
             ),
         }
         if not np.isnan(self.site_pfd):
-            parts.results["site_pfd_dbw_per_m2_mhz"] = round(self.site_pfd, 2)
+            parts.results["site_pfd_in_1mhz_dbw_per_m2"] = round(self.site_pfd, 2)
             size_m = feeder_links.dish_diameter_m(
                 self.site_pfd, _RAIN_MARGINS_DB, temperature_k=temperature_k
             )

@@ -51,8 +51,8 @@ class AircraftTerminal(Job):
             + f" to {high_m:,.0f}" * bool(high_m > low_m)
             + " m"
             + f", for {flight.along_km[-1]:,.0f} km" * (len(flight) > 1),
-            "Terminal": f"{terminal.eirp_dbw_per_mhz:g} dB(W/MHz), {terminal.bandwidth_mhz:g} MHz "
-            f"wide at {terminal.frequency_ghz:g} GHz",
+            "Terminal": f"{terminal.eirp_dbw_per_mhz:.1f} dB(W/MHz), "
+            f"{terminal.bandwidth_mhz:g} MHz wide at {terminal.frequency_ghz:g} GHz",
         }
         if terminal.antenna is None:
             ledger.assumptions.append(
@@ -73,8 +73,8 @@ class AircraftTerminal(Job):
             )
         # From the channel's level in 1 MHz to that in 150 kHz of the telescopes' band.
         self.unwanted_db = m1643.ASTRONOMY_BANDWIDTH_DB - (terminal.unwanted_db or 0)
-        if terminal.in_astronomy_band:  # A narrower carrier lies wholly within the 150 kHz.
-            self.unwanted_db -= 10 * np.log10(np.clip(terminal.bandwidth_mhz, 0.15, 1))
+        if terminal.bandwidth_mhz < 1:
+            ledger.assumptions.append("The carrier's density is taken to fill the mask's 1 MHz.")
 
     def describe(self) -> Result:
         count = len(self.flight)
@@ -101,6 +101,7 @@ class AircraftTerminal(Job):
             "track_km": round(float(self.flight.along_km[-1]), 1),
             **{f"min_{key}": _least(route[key]) for key in drawings.LEVELS},
             "over_fixed_mask_area_km2": over_km2,
+            "barred_positions": int(route["barred"].sum()),
             "barred_km": round(float(_flown_km(self.flight.along_km) @ route["barred"]), 1),
         }
         if (route["fixed_margin_db"] < 0).any() and not over_km2:
@@ -122,7 +123,7 @@ class AircraftTerminal(Job):
         tables["route"] = route.round(dict.fromkeys(route, 3) | {"latitude": 6, "longitude": 6})
         layers = drawings.route_layers(tables["route"], self.study.aircraft.name) | layers
         return self.ledger.result(
-            self._answer(results, bool(route["barred"].any())),
+            self._answer(results),
             results,
             rasters=rasters,
             layers=layers,
@@ -173,7 +174,7 @@ class AircraftTerminal(Job):
         zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the mask for fixed links")
         return rasters, {"over_fixed_mask": zone} if area_km2 else {}, area_km2
 
-    def _answer(self, results: dict[str, Any], barred: bool) -> str:
+    def _answer(self, results: dict[str, Any]) -> str:
         def judged(key: str, mask: str, unseen: str) -> str:
             if (margin_db := results[key]) is None:
                 return f"has no {unseen} in sight"
@@ -183,7 +184,7 @@ class AircraftTerminal(Job):
         answer = f"By {EDITION}, the terminal " + judged(
             "min_fixed_margin_db", "the mask for fixed links", "territory with fixed links"
         )
-        if barred:
+        if results["barred_positions"]:
             where = f"for {results['barred_km']:,.0f} km" if len(self.flight) > 1 else "here"
             answer += f", and is barred {where}, in sight of an observatory"
         elif self.observatories is not None:
