@@ -189,6 +189,17 @@ def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
     words, of_feature = np.unique(
         layer.features[layer.class_column].to_numpy(str), return_inverse=True
     )
+    if layer.kind == "link":
+        edges = zip(words, cycle(OUTLINES), strict=False)
+        lines = [
+            (str(word), *((ZONES[0], 3.5) if word == "fails" else (edge, 1.6)))
+            for word, edge in edges
+        ]
+        classes = [
+            Symbol(f"{layer.title}: {word}", edge, 0, edge, width, name=word)
+            for word, edge, width in lines
+        ]
+        return Symbols(classes, of_feature)
     classes = [
         Symbol(f"{layer.title}: {word}", fill, 1, edge, 1.5, name=str(word))
         for word in words

@@ -6,6 +6,7 @@ import re
 # The longer endings come first.
 _UNITS = {
     "_dbw_per_mhz": "dB(W/MHz)",
+    "_dbw_per_m2_mhz": "dB(W/(m²·MHz))",
     "_dbw_per_m2": "dB(W/m²)",
     "_dbuv_per_m": "dB(µV/m)",
     "_per_km2": "per km²",

@@ -8,13 +8,14 @@ import zipfile
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, TypeAlias
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from geokit.errors import InputError
 
-Arrays: TypeAlias = dict[str, np.ndarray[Any, Any]]
+if TYPE_CHECKING:  # The command's help imports this module, and must not wait for NumPy.
+    import numpy as np
+
+Arrays: TypeAlias = dict[str, "np.ndarray[Any, Any]"]
 _SUFFIX = ".piece"
 
 
@@ -42,6 +43,8 @@ class Finished:
 
     def read(self, key: str) -> Arrays | None:
         """None if the piece is missing or damaged. Only numbers are read, and never code."""
+        import numpy as np
+
         try:
             with (self.folder / (key + _SUFFIX)).open("rb") as file, np.load(file) as arrays:
                 return dict(arrays)
@@ -49,6 +52,8 @@ class Finished:
             return None
 
     def write(self, key: str, outcome: Arrays) -> None:
+        import numpy as np
+
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             with tempfile.NamedTemporaryFile(suffix=_SUFFIX, dir=self.folder, delete=False) as file:

@@ -119,10 +119,10 @@ def test_coarsening_keeps_the_most_harmful_value():
 
 
 def test_results_with_little_in_them_are_still_written(tmp_path):
-    bare = geokit.Result(title="Nothing\x07", method="none", answer="", results={})
     empty = geokit.run(changed(LOSS_STUDY, terrain={"source": "flat"}, loss={"contours_db": 147}))
     contours = empty.layers["contours"]
     empty.layers["contours"] = replace(contours, features=contours.features.iloc[:0], kind="zone")
+    bare = replace(empty, title="Nothing\x07", rasters={}, relief=None)
     for name, result in {"bare": bare, "empty": empty}.items():
         files = {path.name for path in geokit.write(result, tmp_path / name).files}
         assert {"map.html", "map.png", "project.qgz", "layers.kml"} < files

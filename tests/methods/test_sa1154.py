@@ -78,11 +78,12 @@ def test_people_round_an_earth_station_count_as_an_even_spread_does(tmp_path):
     people = raster_around(tmp_path / "people.tif", PRAGUE, lambda x, y: 140, degrees=0.2)
     study = changed(
         RING,
+        grid={"radius_km": 10, "cell_m": 250},
         emitters={"per_km2": None, "subscribers_percent": 20, "active_percent": 10},
         population={"source": people, "raster_unit": "people-per-km2"},
         earth_stations={"threshold_dbw_per_hz": -182.43 + 10 * np.log10(np.log(2) / np.log(10))},
     )
-    assert geokit.run(study).results["keep_out_km"] == pytest.approx(5.03, abs=0.05)
+    assert geokit.run(study).results["keep_out_km"] == pytest.approx(5.125, abs=0.05)
 
 
 def test_the_prescribed_ring_is_all_barred_and_says_at_least():

@@ -73,7 +73,7 @@ def _draw_symbols(figure: Figure, drawing: Drawing, left: float, top: float, mos
             if layer.kind == "station":
                 handles.append(Line2D([], [], **point_look(symbol, 8)))
             elif layer.kind == "link":
-                handles.append(Line2D([], [], color=symbol.edge))
+                handles.append(Line2D([], [], color=symbol.edge, linewidth=symbol.width))
             else:
                 look = area_look(symbol) | {"linewidth": symbol.width * POINTS_PER_PIXEL}
                 handles.append(Patch(**look))

@@ -70,7 +70,7 @@ class Territory:
 
 
 def _countries(names: list[str], ledger: Ledger) -> gpd.GeoDataFrame:
-    countries = shipped_countries().dropna(subset="name")
+    countries = shipped_countries()
     known = countries["name"].str.casefold()
     for name in names:
         if not known.eq(name.casefold()).any():
