@@ -12,7 +12,7 @@ from geokit.version import __version__
 
 if TYPE_CHECKING:
     from geokit.export import web_map, write, write_path
-    from geokit.result import Curve, Layer, PathResult, Raster, Result, Series
+    from geokit.result import Curve, Layer, PathResult, Raster, Result, Series, Sky
     from geokit.study import check, run, trace_path
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "Raster",
     "Result",
     "Series",
+    "Sky",
     "__version__",
     "check",
     "run",

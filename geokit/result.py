@@ -15,20 +15,16 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Raster:
-    """A value for each cell.
+class Quantity:
+    """Values to be shown in colours.
 
     Attributes:
-        values: float32, north row first, with NaN where there is none.
-        transform, crs: As rasterio has them.
         harmful: Which end of the scale means more interference, and is drawn brightest.
         marks: Levels worth showing on the scale, by name.
         names: If the values are no quantity but number some things from 1, what each is called.
     """
 
     values: Floats = field(repr=False)
-    transform: Affine = field(repr=False)
-    crs: CRS = field(repr=False)
     title: str
     unit: str
     description: str = ""
@@ -39,6 +35,31 @@ class Raster:
     @property
     def label(self) -> str:
         return f"{self.title}, {self.unit}" if self.unit else self.title
+
+
+@dataclass(frozen=True, kw_only=True)
+class Raster(Quantity):
+    """A value for each cell.
+
+    Attributes:
+        values: float32, north row first, with NaN where there is none.
+        transform, crs: As rasterio has them.
+    """
+
+    transform: Affine = field(repr=False)
+    crs: CRS = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sky(Quantity):
+    """A value for each cell of the sky over a place, which `description` names.
+
+    Attributes:
+        azimuth_deg, elevation_deg: The cells' lower edges, and then their upper ones: (2, cells).
+    """
+
+    azimuth_deg: Floats = field(repr=False)
+    elevation_deg: Floats = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,11 +118,12 @@ class Curve:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """The outcome of a study. The keys of its rasters, layers, tables and curves name their files.
+    """The outcome of a study. The keys of its rasters, layers, tables and so on name their files.
 
     Attributes:
         answer: The outcome in a sentence.
         results: The headline numbers, with units in their names.
+        skies: With one `site` and no raster, the first takes the place of the map in map.png.
         settings: The inputs that matter most, as text by label, for a reader.
         assumptions: Each default that decided the physics, and each departure from a text.
         warnings: Reasons to doubt this run.
@@ -126,6 +148,7 @@ class Result:
     credits: list[str] = field(default_factory=list, repr=False)
     inputs: dict[str, str] = field(default_factory=dict, repr=False)
     study: dict[str, Any] = field(default_factory=dict, repr=False)
+    skies: dict[str, Sky] = field(default_factory=dict, repr=False)
     relief: Raster | None = field(default=None, repr=False)
 
 

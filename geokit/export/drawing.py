@@ -89,11 +89,13 @@ class Drawing:
         return list(dict.fromkeys([*self.result.credits, *Backdrop.credits]))
 
     @cached_property
-    def curve_pictures(self) -> dict[str, bytes]:
-        """Each curve as a PNG."""
+    def pictures(self) -> dict[str, bytes]:
+        """Each sky and each curve as a PNG."""
         from geokit.export.figures.curves import draw_curve
+        from geokit.export.figures.sky import draw_sky
 
-        return {name: draw_curve(curve) for name, curve in self.result.curves.items()}
+        skies = {name: draw_sky(sky) for name, sky in self.result.skies.items()}
+        return skies | {name: draw_curve(curve) for name, curve in self.result.curves.items()}
 
     @cached_property
     def _nearest_plane(self) -> Plane:

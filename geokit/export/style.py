@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats, Integers
-from geokit.result import Layer, Raster
+from geokit.result import Layer, Quantity
 
 # From harmless to harmful. Lightness falls all the way, so the order survives any colour blindness
 # and a grey printer. Zones are warm, which stays distinct from it.
@@ -116,13 +116,13 @@ def rgb(colour: str) -> tuple[int, ...]:
     return tuple(bytes.fromhex(colour[1:]))
 
 
-def scale_for(raster: Raster) -> Scale:
+def scale_for(raster: Quantity) -> Scale:
     """Round limits that take in the marks and nearly all the values."""
     if 0 < len(raster.names) <= _MOST_KINDS:
         count = max(len(raster.names), 2)
         return Scale(1, count, tuple(islice(cycle(KINDS), count)), [1, count], raster.names)
     stride = max(1, int(math.sqrt(raster.values.size / 250_000)))
-    sample = raster.values[::stride, ::stride]
+    sample = np.atleast_2d(raster.values)[::stride, ::stride]
     sample = sample[np.isfinite(sample)]
     # The harmful end matters, so less is cut from it.
     percents = (0.3, 98) if raster.harmful == "low" else (2, 99.7)

@@ -4,6 +4,8 @@ import threading
 import warnings
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,6 +54,13 @@ class ElementSets(Constellation):
         self._ut1_days, self._warn = ut1_minus_utc_s / _DAY_S, warn
         # SGP4 writes into its records as it goes.
         self._records, self._lock = SatrecArray(records), threading.Lock()
+        self._again = partial(
+            ElementSets, list(sets), start=self.start, ut1_minus_utc_s=ut1_minus_utc_s, warn=warn
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """SGP4's records cannot be pickled, so a cluster's worker parses the lines again."""
+        return self._again, ()
 
     def state(self, time_s: ArrayLike) -> State:
         if self._warn:

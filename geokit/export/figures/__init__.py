@@ -1,4 +1,4 @@
-"""Pictures for a report: map.png, and one for each curve."""
+"""Pictures for a report: map.png, and one for each sky and curve."""
 
 from pathlib import Path
 
@@ -10,5 +10,5 @@ def write(drawing: Drawing, folder: Path) -> None:
 
     if not drawing.empty:
         (folder / "map.png").write_bytes(draw_sheet(drawing))
-    for name, picture in drawing.curve_pictures.items():
+    for name, picture in drawing.pictures.items():
         (folder / f"{name}.png").write_bytes(picture)

@@ -6,10 +6,10 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 
 from geokit.export import style
 from geokit.export.figures.canvas import new_figure, to_png, wrap
-from geokit.result import Raster
+from geokit.result import Quantity
 
 
-def add_colour_bar(axes: Axes, raster: Raster, scale: style.Scale) -> None:
+def add_colour_bar(axes: Axes, raster: Quantity, scale: style.Scale) -> None:
     """A level bar in the colours that the heatmap has over level land, with its marks."""
     colours = LinearSegmentedColormap.from_list(
         "heat", scale.colours, len(scale.colours) if scale.names else 256
@@ -37,7 +37,7 @@ def add_colour_bar(axes: Axes, raster: Raster, scale: style.Scale) -> None:
     )
 
 
-def draw_colour_bar(raster: Raster, scale: style.Scale) -> bytes:
+def draw_colour_bar(raster: Quantity, scale: style.Scale) -> bytes:
     with new_figure(3.0, 1.0 + 0.3 * min(len(raster.marks), 4)) as figure:
         add_colour_bar(figure.subplots(), raster, scale)
         return to_png(figure, dpi=110)

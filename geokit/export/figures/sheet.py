@@ -10,6 +10,9 @@ from geokit.export.drawing import Drawing
 from geokit.export.figures.canvas import GREY, new_figure, to_png, wrap
 from geokit.export.figures.colour_bar import add_colour_bar
 from geokit.export.figures.map import POINTS_PER_PIXEL, Frame, area_look, draw_map, point_look
+from geokit.export.figures.sky import add_sky
+from geokit.export.style import scale_for
+from geokit.result import Quantity
 from geokit.version import __version__
 
 _DPI = 180
@@ -20,7 +23,9 @@ _MOST_KEYS, _MOST_WARNINGS = 16, 8
 
 
 def draw_sheet(drawing: Drawing) -> bytes:
-    result, world = drawing.result, drawing.whole_world
+    result = drawing.result
+    sky = next(iter(result.skies.values()), None) if drawing.site and not result.rasters else None
+    world, shown = drawing.whole_world and not sky, sky or next(iter(result.rasters.values()), None)
     title, answer = wrap(result.title, 88, 2), wrap(result.answer, 136)
     title_in = 0.27 * (title.count("\n") + 1)
     # The sheet goes into reports alone, so it carries its own warnings.
@@ -35,22 +40,27 @@ def draw_sheet(drawing: Drawing) -> bytes:
         inches = {"transform": figure.dpi_scale_trans, "va": "top"}
         figure.text(_LEFT, height - 0.28, title, size=13.5, weight="bold", **inches)
         figure.text(_LEFT, height - 0.36 - title_in, answer, size=9.5, linespacing=1.3, **inches)
-        draw_map(_axes(figure, _LEFT, bottom, *frame.inches), frame)
+        axes = _axes(figure, _LEFT, bottom, *frame.inches)
+        if sky:
+            add_sky(axes, sky)
+        else:
+            draw_map(axes, frame)
         if world:
             lefts, top = [_LEFT + 2.45 * column for column in range(4)], bottom - 0.4
             _draw_symbols(figure, drawing, lefts[0], top, _MOST_KEYS - 6)
-            _draw_scale(figure, drawing, lefts[1] - 0.15, top)
+            _draw_scale(figure, shown, lefts[1] - 0.15, top)
             _draw_settings(figure, drawing, lefts[2:], top, foot - 0.3)
         else:
-            left = _LEFT + _MAP + _GAP
-            top = _draw_symbols(figure, drawing, left, foot + _MAP, _MOST_KEYS)
-            top = _draw_scale(figure, drawing, left, top)
+            left, top = _LEFT + _MAP + _GAP, foot + _MAP
+            top = top if sky else _draw_symbols(figure, drawing, left, top, _MOST_KEYS)
+            top = _draw_scale(figure, shown, left, top)
             _draw_settings(figure, drawing, [left], top, foot - 0.15)
         figure.text(
             _LEFT, foot - 0.36, caution, size=7.5, color="#8a4b00", linespacing=1.3, **inches
         )
         projection = "Plate carrée" if world else "Azimuthal equidistant"
-        notes = [*drawing.credits, f"{projection}, WGS 84", f"geokit {__version__}"]
+        notes = result.credits if sky else [*drawing.credits, f"{projection}, WGS 84"]
+        notes = [*notes, f"geokit {__version__}"]
         figure.text(_LEFT, 0.52, wrap(" · ".join(notes), 185), size=7, color=GREY, **inches)
         return to_png(figure, _DPI)
 
@@ -98,10 +108,10 @@ def _draw_symbols(figure: Figure, drawing: Drawing, left: float, top: float, mos
     return float(top - legend.get_window_extent().height / figure.dpi - 0.25)
 
 
-def _draw_scale(figure: Figure, drawing: Drawing, left: float, top: float) -> float:
-    for name, raster in list(drawing.result.rasters.items())[:1]:
+def _draw_scale(figure: Figure, shown: Quantity | None, left: float, top: float) -> float:
+    if shown:
         bar = _axes(figure, left, top - 0.5, _COLUMN, 0.16)
-        add_colour_bar(bar, raster, drawing.scales[name])
+        add_colour_bar(bar, shown, scale_for(shown))
         top = bar.get_tightbbox().y0 / figure.dpi - 0.25
     return top
 

@@ -26,9 +26,9 @@ def write_panel(drawing: Drawing, notes: list[str]) -> str:
         if isinstance(value, bool | int | float | str)
     ]
     pictures = "".join(
-        f'<img alt="{escape(result.curves[name].title)}" tabindex="0" '
+        f'<img alt="{escape((result.skies.get(name) or result.curves[name]).title)}" tabindex="0" '
         f'src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
-        for name, picture in drawing.curve_pictures.items()
+        for name, picture in drawing.pictures.items()
     )
     finder = (
         '<form id="find"><label for="position">Click the map, or type a position</label>'

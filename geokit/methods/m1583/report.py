@@ -1,0 +1,129 @@
+"""The result, for one site or for a list."""
+
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from geokit.geo.plane import WGS84
+from geokit.geo.sphere import cap
+from geokit.methods.ledger import Ledger
+from geokit.methods.m1583.outcome import Outcome
+from geokit.methods.m1583.tables import SkyStudy
+from geokit.result import Curve, Layer, Result, Series, Sky
+
+# Of a list, the worst few are drawn. The tables have all.
+_MOST_DRAWN = 6
+
+
+def report(
+    outcomes: list[Outcome],
+    study: SkyStudy,
+    ledger: Ledger,
+    headline: dict[str, Any],
+    reach_deg: float,
+) -> Result:
+    limit_percent = study.protection.max_percent
+    ledger.warnings += [doubt for each in outcomes for doubt in each.doubts]
+    ranked = sorted(range(len(outcomes)), key=lambda number: _harm(outcomes[number]), reverse=True)
+    worst, drawn = outcomes[ranked[0]], ranked[:_MOST_DRAWN]
+    places = [each.observatory for each in outcomes]
+    rows = pd.DataFrame(
+        {"name": at.name, "latitude": at.latitude, "longitude": at.longitude, **each.results}
+        for at, each in zip(places, outcomes, strict=True)
+    )
+    points = gpd.points_from_xy(rows["longitude"], rows["latitude"])
+    stations = Layer(
+        features=gpd.GeoDataFrame(rows, geometry=points, crs=WGS84),
+        title="Observatories" if study.observatories else "Observatory",
+        kind="station",
+        class_column="verdict",
+    )
+    tables = {
+        "sky_cells": _joined(outcomes, [each.cells for each in outcomes]),
+        "epfd_distribution": _joined(outcomes, [each.distribution for each in outcomes]),
+    }
+    answer, results = _sentences(worst, study), headline | worst.results
+    if study.site:
+        layers = {"site": stations, "in_view": _in_view(worst, reach_deg)}
+        skies = {"data_loss": _sky(worst, limit_percent)}
+    else:
+        layers, tables["observatories"] = {"observatories": stations}, rows
+        skies = {f"data_loss_{each + 1}": _sky(outcomes[each], limit_percent) for each in drawn}
+        failing = int((rows["verdict"] == "fails").sum())
+        # The others need not be ranked by their reductions as they are by their losses.
+        needed_db = float(rows["reduction_db"].max())
+        results |= {
+            "worst_observatory": worst.observatory.name,
+            "observatories_failing": failing,
+            "reduction_for_all_db": needed_db,
+        }
+        answer = (
+            f"The data loss is over {limit_percent:g} % at {failing} of {len(rows)} observatories"
+            + (f"; {needed_db:.2f} dB less would suit all" if needed_db else "")
+            + f". The worst: {answer}"
+        )
+    curve = Curve(
+        title=f"The epfd over {study.protection.integration_s:,g} s, in the whole sky",
+        x_label="Mean epfd at 0 dBi, dB(W/(m²·MHz))",
+        y_label="Observations over the level, %",
+        series=[_series(outcomes[each]) for each in drawn],
+        x_marks={"Threshold": headline["threshold_dbw_per_m2_mhz"]},
+        y_marks={f"{limit_percent:g} % allowed": limit_percent},
+        log_y=True,
+    )
+    curves = {"epfd_distribution": curve} if any(each.y.any() for each in curve.series) else {}
+    return ledger.result(answer, results, layers=layers, tables=tables, skies=skies, curves=curves)
+
+
+def _harm(outcome: Outcome) -> tuple[float, float]:
+    margin_db = outcome.results["margin_db"]
+    return outcome.results["data_loss_percent"], -(1e3 if margin_db is None else margin_db)
+
+
+def _sentences(outcome: Outcome, study: SkyStudy) -> str:
+    found, limit = outcome.results, f"{study.protection.max_percent:g} %"
+    text = (
+        f"{outcome.observatory.name} loses {found['data_loss_percent']:.2f} % of its data over the "
+        f"whole sky ({found['data_loss_low_percent']:.2f} to {found['data_loss_high_percent']:.2f} "
+        f"%, with {study.monte_carlo.confidence_percent:g} % confidence), against {limit} allowed."
+    )
+    if found["reduction_db"]:
+        text += f" Emissions {found['reduction_db']:.2f} dB lower would meet that."
+    if found["cells_over_limit"]:
+        text += (
+            f" The loss is over {limit} in {found['cells_over_limit']:,} of {len(outcome.cells):,} "
+            f"cells, and {found['worst_cell_percent']:g} % in the worst."
+        )
+    return text
+
+
+def _joined(outcomes: list[Outcome], tables: list[pd.DataFrame]) -> pd.DataFrame:
+    names = [each.observatory.name for each in outcomes]
+    return pd.concat(tables, keys=names, names=["name"]).reset_index("name").reset_index(drop=True)
+
+
+def _in_view(outcome: Outcome, reach_deg: float) -> Layer:
+    at, title = outcome.observatory, "Satellites over this area can be in view"
+    shape = cap(latitude=at.latitude, longitude=at.longitude, radius_deg=max(reach_deg, 0.1))
+    features = gpd.GeoDataFrame({"name": [title]}, geometry=[shape], crs=WGS84)
+    return Layer(features=features, title=title, kind="outline")
+
+
+def _sky(outcome: Outcome, limit_percent: float) -> Sky:
+    cells = outcome.cells
+    return Sky(
+        values=cells["data_loss_percent"].to_numpy(),
+        azimuth_deg=cells[["azimuth_from_deg", "azimuth_to_deg"]].to_numpy().T,
+        elevation_deg=cells[["elevation_from_deg", "elevation_to_deg"]].to_numpy().T,
+        title="Data loss",
+        unit="%",
+        description=f"Data loss by pointing, at {outcome.observatory.name}",
+        marks={"Allowed": limit_percent},
+    )
+
+
+def _series(outcome: Outcome) -> Series:
+    table = outcome.distribution
+    x, y, low, high = table[table["exceeded_percent"] > 0].to_numpy().T
+    return Series(name=outcome.observatory.name, x=x, y=y, low=low, high=high)

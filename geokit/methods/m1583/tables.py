@@ -1,0 +1,134 @@
+"""The study's tables, and the observatories that they name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from geokit.antennas.pattern import RoundPattern
+from geokit.errors import InputError, blame
+from geokit.inputs import tables
+from geokit.interference.m1583.beam import MOST_GAIN_DBI
+from geokit.methods.emission_table import EmissionTable
+from geokit.methods.keys import Study, Table
+from geokit.methods.ledger import Ledger
+from geokit.methods.observatory import DishTable, ProtectionTable
+from geokit.methods.orbit_table import OrbitTable
+from geokit.methods.station_table import StationTable
+from geokit.methods.tables import SiteTable
+
+_MOST_OBSERVATORIES = 200
+
+
+class PlaceTable(SiteTable):
+    altitude_m: float = Field(default=0, ge=-500, le=7000)
+    """The ground above the sea."""
+    height_m: float = Field(default=0, ge=0, le=1000)
+
+
+class TelescopeTable(DishTable):
+    frequency_ghz: float = Field(ge=0.01, le=1000)
+    min_elevation_deg: float = Field(default=0, ge=0, le=89)
+
+
+class TrialsTable(Table):
+    trials: int = Field(default=100, ge=2, le=5000)
+    """For each cell."""
+    span_days: float = Field(default=1, ge=0.001, le=366)
+    """The trials start at random within this time."""
+    confidence_percent: float = Field(default=95, ge=50, le=99.99)
+
+
+class SkyStudy(Study):
+    site: PlaceTable | None = None
+    observatories: StationTable | None = None
+    telescope: TelescopeTable
+    protection: ProtectionTable = ProtectionTable(observation="continuum")
+    constellation: OrbitTable
+    emission: EmissionTable
+    monte_carlo: TrialsTable = TrialsTable()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_pattern(cls, given: Any) -> Any:
+        """S.1586 differs from M.1583 in the pattern that it names."""
+        if given.get("method") == "S.1586" and isinstance(given.get("telescope"), Mapping):
+            return {**given, "telescope": {"pattern": "RA.1631", **given["telescope"]}}
+        return given
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        self.require_one("site", "observatories")
+        return self
+
+
+@dataclass(frozen=True)
+class Observatory:
+    name: str
+    latitude: float
+    longitude: float
+    altitude_m: float
+    pattern: RoundPattern
+    pattern_name: str
+
+
+def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
+    if site := study.site:
+        place = site.name, site.latitude, site.longitude, site.altitude_m + site.height_m
+        return [Observatory(*place, *_dish(study, ledger))]
+    assert study.observatories is not None
+    with blame("observatories"):
+        listed = ledger.read_stations(study.observatories)
+        if len(listed) > _MOST_OBSERVATORIES:
+            raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
+        cells = listed.drop(columns="geometry").astype(str)
+        rows = tables.Table(
+            "The list, counted from its first station",
+            list(map(str, cells.columns)),
+            cells.to_numpy().tolist(),
+            list(range(1, len(cells) + 1)),
+            decimal_mark=study.observatories.decimal_mark,
+        )
+        altitudes_m, diameters_m = [0.0] * len(listed), [None] * len(listed)
+        if rows.has("altitude_m"):
+            altitudes_m = rows.numbers("altitude_m", -500, 7000).tolist()
+        else:
+            ledger.assumptions.append("With no column altitude_m, the dishes are at sea level.")
+        if rows.has("diameter_m"):
+            if sizes := study.telescope.given("diameter_m", "gain_dbi", "beamwidth_deg"):
+                raise InputError(
+                    f"The list has a column diameter_m, so telescope.{sizes[0]} would have no "
+                    "effect. Keep one."
+                )
+            diameters_m = rows.numbers("diameter_m", 0.01, 1000).tolist()
+    if unread := [key for key in ("frequency_ghz", "gain_dbi", "pattern") if listed[key].count()]:
+        ledger.warnings.append(
+            f"The list's {' and '.join(unread)} are not used: [telescope] holds for all."
+        )
+    found, places = [], zip(listed["name"], listed.geometry, altitudes_m, diameters_m, strict=True)
+    for name, point, altitude_m, diameter_m in places:
+        with blame(name):
+            dish = _dish(study, ledger, diameter_m)
+        found.append(Observatory(name, point.y, point.x, altitude_m, *dish))
+    return found
+
+
+def _dish(
+    study: SkyStudy, ledger: Ledger, diameter_m: float | None = None
+) -> tuple[RoundPattern, str]:
+    table = study.telescope
+    changes = {"diameter_m": diameter_m} if diameter_m else {}
+    antenna = table.model_copy(update=changes).read(table.frequency_ghz, ledger)
+    pattern = antenna.pattern
+    if not isinstance(pattern, RoundPattern):
+        raise InputError(
+            f"telescope.pattern is {antenna.name}, which is not the same all round its axis. Use a "
+            "dish's pattern, or a table of gains by the angle off axis."
+        )
+    if pattern.peak_gain_dbi > MOST_GAIN_DBI:
+        raise InputError(
+            f"The telescope's gain is {pattern.peak_gain_dbi:.0f} dBi, and the limit is "
+            f"{MOST_GAIN_DBI:g}. Check diameter_m and frequency_ghz."
+        )
+    return pattern, antenna.name
