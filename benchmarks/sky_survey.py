@@ -102,8 +102,8 @@ def growth() -> None:
             survey(trial)
         seconds = (time.process_time() - began) / 3
         print(
-            f"{len(shell):,} satellites at 550 km, {in_view:.0f} in view: {seconds:.2f} processor s "
-            f"a trial, {1000 * seconds / in_view:.1f} ms for each in view"
+            f"{len(shell):,} satellites at 550 km, {in_view:.0f} in view: {seconds:.2f} processor "
+            f"s a trial, {1000 * seconds / in_view:.1f} ms for each in view"
         )
 
 

@@ -71,8 +71,9 @@ def test_both_workers_work_without_our_files(cluster, register, assert_same, tmp
         (ZONE_STUDY, {}),
         (examples.find_example("M.1316"), QUICK | {"restriction": None, "exclusion": None}),
         (examples.find_example("SF.1719-statistical"), QUICK),
+        (examples.find_example("M.1583"), {"monte_carlo.trials": 4}),
     ],
-    ids=["loss", "F.1766", "M.1316", "SF.1719"],
+    ids=["loss", "F.1766", "M.1316", "SF.1719", "M.1583"],
 )
 def test_maps_and_monte_carlo_take_the_same_route(cluster, assert_same, study, overrides):
     before = sum(tasks_done(cluster).values())

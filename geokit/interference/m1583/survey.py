@@ -86,3 +86,19 @@ class Losses:
         verdicts = [sampling.judge(each, 0) for each in counts.T]
         low, high = np.transpose([(each.low_percent, each.high_percent) for each in verdicts])
         return percent, np.clip(percent - error, 0, low), np.clip(percent + error, high, 100)
+
+    def cell_percent_over(self, level: float, *, together: bool = False) -> Floats:
+        """Each cell's share over a level, and the two ends of its binomial interval.
+
+        Among thousands of cells, some will miss their intervals by chance. With `together`, the
+        intervals are widened until all hold at once (Bonferroni).
+        """
+        trials, cells = self.epfd.shape
+        doubt_percent = (100 - self.confidence_percent) / (cells if together else 1)
+        sampling = Sampling(batch_samples=1, confidence_percent=100 - doubt_percent)
+        counts, of_cell = np.unique(
+            (self.epfd > np.float64(level)).sum(axis=0), return_inverse=True
+        )
+        verdicts = [sampling.judge(np.arange(trials) < count, 0) for count in counts]
+        found = [(each.percent, each.low_percent, each.high_percent) for each in verdicts]
+        return np.transpose(found)[:, of_cell]

@@ -47,10 +47,11 @@ class SkySurvey(Job):
         ledger.settings |= {
             "Telescope": f"{self.observatories[0].pattern_name}, {_span(gains)} dBi at "
             f"{telescope.frequency_ghz:g} GHz, above {telescope.min_elevation_deg:g}°",
-            "Threshold": f"{self.threshold:.1f} dB(W/(m²·MHz)) at 0 dBi, over {integration_s:,g} s",
+            "Threshold": f"{self.threshold:.1f} dB(W/(m²·MHz)) at 0 dBi",
             "Constellation": f"{len(self.satellites):,} satellites, each with an unwanted "
             f"e.i.r.p. of {_span(eirps)} dB(W/MHz)",
-            "Trials": f"{trials.trials:,} in each of {len(self.cells):,} cells",
+            "Trials": f"{trials.trials:,} of {integration_s:,g} s in each of "
+            f"{len(self.cells):,} cells",
         }
         ledger.assumptions += [
             f"By {EDITIONS[study.method]}, in free space and in the telescope's far field. Every "

@@ -36,7 +36,8 @@ def judge(
     safe = distribution["epfd_dbw_per_m2_mhz"][distribution["high_percent"] <= limit_percent]
     level = float(losses.level_exceeded(limit_percent))
 
-    lost_percent = 100 * (epfd > threshold).sum(axis=0) / len(epfd)
+    lost_percent, cell_low, cell_high = losses.cell_percent_over(threshold)
+    failing = int((losses.cell_percent_over(threshold, together=True)[1] > limit_percent).sum())
     cell_levels = np.sort(epfd, axis=0)[-1 - math.floor(round(len(epfd) * limit_percent / 100, 9))]
     worst = np.lexsort([cell_levels, lost_percent])[-1]
     results = {
@@ -48,6 +49,7 @@ def judge(
         "reduction_db": _reduction_db(level, threshold),
         "reduction_high_db": _reduction_db(safe.min(), threshold) if len(safe) else None,
         "cells_over_limit": int((lost_percent > limit_percent).sum()),
+        "cells_failing": failing,
         "worst_cell_percent": round(float(lost_percent[worst]), 2),
         "worst_cell_azimuth_deg": float(cells.azimuth_deg[:, worst].mean()),
         "worst_cell_elevation_deg": float(cells.elevation_deg[:, worst].mean()),
@@ -61,6 +63,8 @@ def judge(
             "elevation_to_deg": cells.elevation_deg[1],
             "solid_angle_deg2": cells.solid_angle_deg2.round(3),
             "data_loss_percent": lost_percent.round(2),
+            "data_loss_low_percent": cell_low.round(2),
+            "data_loss_high_percent": cell_high.round(2),
             "margin_db": _blank(threshold - cell_levels),
             "highest_epfd_dbw_per_m2_mhz": _blank(epfd.max(axis=0)),
         }
@@ -70,6 +74,11 @@ def judge(
         doubts.append(
             f"At {observatory.name}, the trials cannot tell the data loss from "
             f"{limit_percent:g} %. Raise monte_carlo.trials."
+        )
+    if verdict == "passes" and failing:
+        doubts.append(
+            f"{observatory.name} passes over the whole sky, but fails in {failing:,} of its cells. "
+            "The Recommendations judge each cell."
         )
     if seen < _FEW_TRIALS:
         doubts.append(

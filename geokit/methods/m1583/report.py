@@ -92,8 +92,8 @@ def _sentences(outcome: Outcome, study: SkyStudy) -> str:
         text += f" Emissions {found['reduction_db']:.2f} dB lower would meet that."
     if found["cells_over_limit"]:
         text += (
-            f" The loss is over {limit} in {found['cells_over_limit']:,} of {len(outcome.cells):,} "
-            f"cells, and {found['worst_cell_percent']:g} % in the worst."
+            f" Of {len(outcome.cells):,} cells, {found['cells_over_limit']:,} lose over {limit}, "
+            f"{found['cells_failing']:,} of them by more than chance could explain."
         )
     return text
 
