@@ -102,11 +102,17 @@ def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
                     "effect. Keep one."
                 )
             diameters_m = rows.numbers("diameter_m", 0.01, 1000).tolist()
+        elif unclear := [each for each in rows.headers if "diam" in each.lower()]:
+            ledger.warnings.append(
+                f"The list's column \"{unclear[0]}\" is not used. If it has the dishes' diameters "
+                "in metres, name it diameter_m."
+            )
     if unread := [key for key in ("frequency_ghz", "gain_dbi", "pattern") if listed[key].count()]:
         ledger.warnings.append(
             f"The list's {' and '.join(unread)} are not used: [telescope] holds for all."
         )
-    found, places = [], zip(listed["name"], listed.geometry, altitudes_m, diameters_m, strict=True)
+    centres_m = listed["height_m"].fillna(0) + altitudes_m
+    found, places = [], zip(listed["name"], listed.geometry, centres_m, diameters_m, strict=True)
     for name, point, altitude_m, diameter_m in places:
         with blame(name):
             dish = _dish(study, ledger, diameter_m)
