@@ -1,7 +1,7 @@
 // The legend, the choice of base map, saving, and the layout for print.
 
 // None of these is asked for anything until the reader chooses it.
-function onlineMaps() {
+function onlineMaps(options) {
   const esri = (service) =>
     `https://server.arcgisonline.com/ArcGIS/rest/services/${service}/MapServer/tile/{z}/{y}/{x}`;
   const osm = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
@@ -16,7 +16,7 @@ function onlineMaps() {
   }
   return maps.map(([name, address, maxNativeZoom, attribution]) => [
     `${name} (online)`,
-    L.tileLayer(address, { maxNativeZoom, attribution }),
+    L.tileLayer(address, { ...options, maxNativeZoom, attribution }),
   ]);
 }
 

@@ -30,9 +30,9 @@ async function build(map, content) {
     await plain("borders", { pane: "lines", color: colours.border, weight: 1.3, dashArray: "6 4" }),
   ]);
   // Zones are drawn once, so a second copy of the world beside this one would seem to have none.
-  const bounds = content.world ? [[-90, -180], [90, 180]] : undefined;
+  const once = content.world ? { noWrap: true, bounds: [[-90, -180], [90, 180]] } : {};
   content.rasters = await Promise.all(content.rasters.map(unpackRaster));
-  for (const raster of content.rasters) raster.drawn = rasterLayer(raster, { pane: "heat", noWrap: content.world, bounds });
+  for (const raster of content.rasters) raster.drawn = rasterLayer(raster, { pane: "heat", ...once });
   for (const [order, layer] of content.layers.entries()) {
     // A pane for each keeps their order, whichever is switched on last.
     map.createPane(`layer-${order}`).style.zIndex = 300 + order + (layer.kind === "station" ? 150 : 0);
@@ -63,7 +63,7 @@ async function build(map, content) {
 
   // Leaflet takes these labels as HTML.
   const label = (text) => element("span", "", text).innerHTML;
-  const control = L.control.layers({ "Terrain (offline)": own, ...Object.fromEntries(onlineMaps()) });
+  const control = L.control.layers({ "Terrain (offline)": own, ...Object.fromEntries(onlineMaps(once)) });
   for (const each of [...[...content.layers].reverse().flatMap((layer) => layer.parts), ...content.rasters]) control.addOverlay(each.drawn, label(each.title));
   control.addOverlay(lines, "Coast, borders and places").addTo(map);
   map.on("overlayadd", ({ layer }) => {
