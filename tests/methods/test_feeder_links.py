@@ -110,6 +110,13 @@ def test_the_printed_rsms_distances_are_not_those_of_free_space():
     assert not result.warnings
 
 
+def test_an_airfield_between_the_two_rsms_contours_is_reported():
+    x, y, _ = GEOD.fwd(9, 39, 0, 90_000)
+    result = geokit.run(DOWNLINK | {"airfields": make_stations(latitude=y, longitude=x)})
+    assert column(result)[2:] == pytest.approx([65, 109], abs=0.6)
+    assert list(result.tables["airfields"]["inside"]) == ["ALS, MPR, RSMS by equation"]
+
+
 def test_distance_grows_with_the_loss_and_never_jumps():
     loss_db = np.arange(100, 260, 0.01)
     path_km = feeder_links.reach(loss_db, (1500, 10), 15.53).path_km
@@ -218,6 +225,7 @@ def test_other_units_and_a_recorded_study_give_the_same():
         (changed(UPLINK, system=["SBR"]), "'ALS', 'MPR' or 'RSMS'"),
         (DOWNLINK | {"earth_station": {"horizon_gain_dbi": 70}}, "ALS: .* ends at 120 dB"),
         (changed(DOWNLINK, grid={"cell_deg": 1}), "no effect"),
+        (DOWNLINK | {"system": ["RSMS", {"kind": "ALS", "name": "RSMS by equation"}]}, "already"),
         (changed(DOWNLINK, satellite=SATELLITE | {"aim": "site"}), "no effect"),
         (
             changed(

@@ -51,6 +51,13 @@ class InterfererTable(SystemTable):
             raise KeyProblem("by_equation", f"has no effect for {self.kind}. Remove it.")
         return self
 
+    @property
+    def twin(self) -> Self | None:
+        """The same by the equation, if this one takes the printed distances."""
+        if self.kind != "RSMS" or self.by_equation:
+            return None
+        return self.model_copy(update={"name": f"{self.name} by equation", "by_equation": True})
+
 
 class DownlinkStudy(FeederLinkStudy):
     earth_station: ReceiverTable
@@ -63,7 +70,11 @@ class DownlinkStudy(FeederLinkStudy):
     grid: WorldGridTable | None = None
 
     @model_validator(mode="after")
-    def _grid_with_satellite(self) -> Self:
+    def _consistent(self) -> Self:
+        twins = {each.twin.name.casefold() for each in self.system if each.twin}
+        for system in self.system:
+            if system.name.casefold() in twins:
+                raise KeyProblem("system", f'draws "{system.name}" already. Remove or rename it.')
         if self.grid and not self.satellite:
             raise KeyProblem("grid", "has no effect without [satellite]. Remove it.")
         return self
@@ -88,23 +99,25 @@ class FeederDownlink(ContourJob):
             f"bears an I/N of {dish.i_over_n_db:g} dB."
         )
         for system in study.system:
-            self.contours.append(contour := self._contour(system, gain_dbi))
+            self.contours += (contours := self._contours(system, gain_dbi))
             ledger.assumptions.append(
                 f"{system.name} sends an effective {system.effective_eirp_dbw_per_mhz:g} dB(W/MHz) "
                 f"from a height of {system.height_m:,g} m, up to {system.from_airfield_km:g} km "
                 "from its landing surface."
             )
-            if longer_km := contour.results.get("max_equation_km"):
+            if (contours[0].distance_km < contours[-1].distance_km).any():
                 ledger.warnings.append(
-                    f"{system.name} has distances drawn from those that Table 4 prints. They "
-                    f"do not follow from equation (5), which gives up to {longer_km:.0f} km. For "
-                    "those, set by_equation = true in its [[system]]."
+                    f"{system.name} has the distances that Table 4 prints, at which free space "
+                    "does not protect the station. Equation (5) gives up to "
+                    f"{contours[-1].distance_km.max():.0f} km, and is drawn too. For that alone, "
+                    "set by_equation = true in its [[system]]."
                 )
         self.satellite = study.satellite and Satellite(
             study.satellite, study.grid or WorldGridTable(), study.site, dish.frequency_ghz, ledger
         )
 
-    def _contour(self, system: InterfererTable, gain_dbi: Floats) -> Contour:
+    def _contours(self, system: InterfererTable, gain_dbi: Floats) -> list[Contour]:
+        """The equation's comes last. An RSMS has Table 4's shorter one before it."""
         dish = self.study.earth_station
         loss_db = feeder_links.needed_loss_db(
             system.effective_eirp_dbw_per_mhz,
@@ -112,20 +125,20 @@ class FeederDownlink(ContourJob):
             i_over_n_db=dish.i_over_n_db,
         )
         reach = self.reach(system, loss_db)
-        path_km, results = reach.path_km, {}
-        if system.kind == "RSMS" and not system.by_equation:
-            path_km = np.minimum(feeder_links.printed_rsms_path_km(loss_db), reach.path_km)
-            if (path_km < reach.path_km).any():
-                longest_km = float(reach.path_km.max()) + system.from_airfield_km
-                results["max_equation_km"] = round(longest_km, 1)
-        return Contour(system, reach, path_km + system.from_airfield_km, results)
+        drawn = [(system, reach.path_km)]
+        if twin := system.twin:
+            printed_km = np.minimum(feeder_links.printed_rsms_path_km(loss_db), reach.path_km)
+            drawn = [(system, printed_km), (twin, reach.path_km)]
+        return [Contour(each, reach, km + each.from_airfield_km) for each, km in drawn]
 
     def add_own(self, parts: Parts) -> None:
         parts.results["max_horizon_gain_dbi"] = round(self.horizon["horizon_gain_dbi"].max(), 2)
         dish = self.study.earth_station
         gain_dbi = dish.pattern(self.ledger).gain_dbi(0, pointing_elevation_deg=_ELEVATION_DEG)
         by_name = {
-            each.name: self._contour(each, gain_dbi).distance_km for each in self.study.system
+            contour.system.name: contour.distance_km
+            for system in self.study.system
+            for contour in self._contours(system, gain_dbi)
         }
         columns = {f"{name}_km": distance_km for name, distance_km in by_name.items()}
         parts.tables["distances_by_elevation"] = pd.DataFrame(
