@@ -142,8 +142,35 @@ def test_the_examples_repeat_from_their_records(name):
         ({"emitters": {"preset": None}}, "emitters.eirp_dbw is missing"),
         ({"emitters": {"active_percent": 1, "per_km2": None}}, "population is missing"),
         ({"emitters": {"spread_mhz": 0.01}}, "less than one emitter's"),
+        ({"emitters": {"environment_loss_db": 20}}, "only towards a spacecraft"),
     ],
 )
 def test_mistakes_are_named(tables, message):
     with pytest.raises(geokit.InputError, match=message):
         geokit.check(changed(RING, **tables))
+
+
+ORBIT = {
+    "method": "SA.1154",
+    "emitters": {"preset": "indoor", "active_percent": 2},
+    "spacecraft": {"altitude_km": 250, "grid": {"cell_deg": 5, "bounds": [0, 40, 20, 60]}},
+}
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"spacecraft": {"kind": "relay satellite"}}, "gain_dbi is missing"),
+        ({"emitters": {"height_m": 30}}, "height_m has no effect"),
+    ],
+)
+def test_mistakes_about_a_spacecraft(tables, message):
+    with pytest.raises(geokit.InputError, match=message):
+        geokit.check(changed(ORBIT, **tables))
+
+
+def test_a_part_of_the_world_and_a_stray_frequency_are_told():
+    result = geokit.run(changed(ORBIT, spacecraft={"frequency_ghz": 22}))
+    assert "above this map" in result.answer
+    for each in (result, geokit.check(changed(RING, propagation={"frequency_ghz": 22}))):
+        assert any("frequency_ghz is 22" in warning for warning in each.warnings)

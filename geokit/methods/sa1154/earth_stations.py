@@ -16,7 +16,7 @@ from geokit.interference.budget import received_level, to_decibels, to_power
 from geokit.interference.sa1154 import ring_inner_km
 from geokit.methods.ledger import Ledger
 from geokit.methods.region import Region
-from geokit.methods.sa1154.tables import EDITION, EarthStationsTable, ScienceStudy
+from geokit.methods.sa1154.tables import EDITION, EarthStationsTable, ScienceStudy, doubt_frequency
 from geokit.methods.scene import Scene
 from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers
@@ -39,8 +39,10 @@ class KeepOut:
         )
         region.assumptions.append(
             f"Emitters are {study.emitters.height_m:g} m high, with no environment loss, and none "
-            f"is beyond {study.grid.radius_km:g} km. Each station has one gain towards them all."
+            f"is beyond {study.grid.radius_km:g} km. Each station has mean_gain_dbi towards "
+            "them all: the list's own gains, antennas and frequencies are not used."
         )
+        doubt_frequency(study.propagation.frequency_ghz, "propagation.frequency_ghz", region)
 
     def describe(self) -> Result:
         for row in range(len(self._stations)):
@@ -130,6 +132,7 @@ class KeepOut:
             f"channel, can do harm from {distances[1]}."
         )
         zones = gpd.GeoDataFrame(table, geometry=circles, crs=WGS84)[table["keep_out_km"] > 0]
+        zones = zones.assign(station=zones["name"], name=[f"Keep out: {n}" for n in zones["name"]])
         stations = self._stations[["name", "height_m", "geometry"]]
         raster = region.raster(
             highest,

@@ -16,6 +16,7 @@ from geokit.methods.sa1154.tables import (
     VICTIMS,
     ScienceStudy,
     SpacecraftTable,
+    doubt_frequency,
 )
 from geokit.methods.world import peak_view, zone_of_cells
 from geokit.orbits.views import Overhead
@@ -36,6 +37,7 @@ class FromOrbit:
             f"A {table.kind} at {table.altitude_km:,g} km, with {table.gain_dbi:g} dBi at "
             f"{self._frequency_ghz:g} GHz; limit {self._limit:g} dB(W/MHz)"
         )
+        doubt_frequency(self._frequency_ghz, "spacecraft.frequency_ghz", self.ledger)
         with blame("spacecraft"):
             self._grid = table.grid.make(self.ledger)
         with blame("population"):
@@ -91,6 +93,7 @@ class FromOrbit:
             f"At {self._table.altitude_km:,g} km the aggregate reaches {worst:.1f} dB(W/MHz), "
             f"{abs(worst - self._limit):.1f} dB {'over' if over.any() else 'under'} the limit"
         )
+        answer += ", above this map" * bool(self._table.grid.bounds)
         if over.any():
             answer += f". It is over the limit above {area_km2 / 1e6:,.3g} million km²"
         raster = grid.raster(

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from geokit.methods.keys import KeyProblem, Table
+from geokit.methods.ledger import Ledger
 from geokit.methods.people import PeopleTable
 from geokit.methods.station_table import StationTable
 from geokit.methods.tables import AnyModelTable, GridTable, Height, Level, RegionStudy
@@ -20,6 +21,7 @@ VICTIMS = {
     "relay satellite": (-154.0, 2.245),
     "earth station": (-156.0, 2.245),
 }
+_BANDS_GHZ = ((2.025, 2.11), (2.2, 2.29))
 _PRESET_KEYS = ("eirp_dbw", "bandwidth_mhz", "spread_mhz", "environment_loss_db")
 # Annex 1, Tables 1 and 2.
 _PRESETS = {
@@ -84,6 +86,16 @@ class SpacecraftTable(Table):
     threshold_dbw_per_mhz: Level | None = None
     grid: WorldGridTable = WorldGridTable()
 
+    @model_validator(mode="after")
+    def _a_link_has_its_gain(self) -> Self:
+        if self.kind != "spacecraft" and "gain_dbi" not in self.model_fields_set:
+            raise KeyProblem(
+                "gain_dbi",
+                f"is missing, and 0 dBi could understate the level at a {self.kind}. Give its "
+                "gain towards the Earth: Annex 1 takes 35 dBi for a relay's antenna.",
+            )
+        return self
+
 
 class EarthStationsTable(StationTable):
     mean_gain_dbi: float = Field(default=7.5, ge=-50, le=80)
@@ -112,7 +124,16 @@ class ScienceStudy(RegionStudy):
             raise KeyProblem("population", "has no effect with emitters.per_km2.")
         if self.earth_stations and not (self.population or self.emitters.per_km2):
             raise KeyProblem("population", "is missing. Add it, or give emitters.per_km2.")
+        # A preset's or a default's value may be spelt out, as in a result's record of its study.
+        preset = _PRESETS.get(self.emitters.preset or "", (0,))
+        if self.earth_stations and self.emitters.environment_loss_db not in (0, preset[-1]):
+            raise KeyProblem(
+                "emitters.environment_loss_db",
+                "counts only towards a spacecraft. Remove it, or take it off eirp_dbw.",
+            )
         if self.spacecraft:
+            if self.emitters.height_m != EmittersTable.model_fields["height_m"].default:
+                raise KeyProblem("emitters.height_m", "has no effect on a spacecraft. Remove it.")
             if self.emitters.per_km2:
                 raise KeyProblem("emitters.per_km2", "is for earth stations. Give active_percent.")
             for key in GROUND_TABLES & self.model_fields_set:
@@ -121,3 +142,11 @@ class ScienceStudy(RegionStudy):
 
 
 GROUND_TABLES = {"terrain", "grid", "propagation"}
+
+
+def doubt_frequency(frequency_ghz: float, key: str, ledger: Ledger) -> None:
+    if not any(low <= frequency_ghz <= high for low, high in _BANDS_GHZ):
+        ledger.warnings.append(
+            f"{key} is {frequency_ghz:g}, but SA.1154's limits are for 2.025 to 2.11 and 2.2 to "
+            "2.29 GHz."
+        )
