@@ -26,6 +26,7 @@ EDITION = "ITU-R M.1827-0"
 _ALLOWANCE_DB = -17.0
 _ASSUMED = {"AM(R)S": 250, "AS": 70}
 _MOST_CHANNELS = 200
+_BAND_GHZ = (5.091, 5.15)
 
 
 class SatelliteTable(Table):
@@ -69,6 +70,7 @@ class AirportsInView(Job):
         with blame("transmitters"):
             self.stations = ledger.read_stations(study.transmitters)
             self.channels = self._channels()
+        self._doubt_frequencies()
         self.assumed = service.assumed_stations or _ASSUMED[service.kind]
         self.limit_dbw_per_m2 = satellite.limit_dbw_per_m2(self.assumed)
         self.overhead = Overhead(altitude_km=satellite.altitude_km, low_km=service.altitude_km)
@@ -124,9 +126,9 @@ class AirportsInView(Job):
             "area_over_km2": area_km2,
         }
         answer = (
-            f"A satellite sees up to {most:,.10g} co-channel stations at once, against the "
-            f"{self.assumed} assumed. Each may give it {self.limit_dbw_per_m2:.2f} dB(W/m²) in "
-            f"{satellite.bandwidth_mhz:g} MHz"
+            f"A satellite{' above this map' * bool(self.study.grid.bounds)} sees up to "
+            f"{most:,.10g} co-channel stations at once, against the {self.assumed} assumed. Each "
+            f"may give it {self.limit_dbw_per_m2:.2f} dB(W/m²) in {satellite.bandwidth_mhz:g} MHz"
         )
         if most > self.assumed:
             results["fitting_limit_dbw_per_m2"] = round(satellite.limit_dbw_per_m2(most), 2)
@@ -162,6 +164,17 @@ class AirportsInView(Job):
             tables={"eirp_mask": mask},
             curves={"eirp_mask": curve},
         )
+
+    def _doubt_frequencies(self) -> None:
+        low, high = _BAND_GHZ
+        band, listed = f"outside M.1827's {low} to {high} GHz", self.stations["frequency_ghz"]
+        if not low <= (frequency_ghz := self.study.satellite.frequency_ghz) <= high:
+            self.ledger.warnings.append(f"satellite.frequency_ghz is {frequency_ghz:g}, {band}.")
+        if count := int(((listed.round(9) < low) | (listed.round(9) > high)).sum()):
+            self.ledger.warnings.append(
+                f"The list has {count:,} of its stations {band}. They are counted in their own "
+                "channels all the same."
+            )
 
     def _mask(self) -> pd.DataFrame:
         """Annex 2."""

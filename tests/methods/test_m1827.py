@@ -47,6 +47,7 @@ def test_counts_against_each_stations_elevation(bounds):
     [zone] = result.layers["too_many"].features.geometry
     assert (shapely.contains_xy(zone, x, y) == (known & (seen > 18))).all()
     assert bool(result.warnings) == bool(bounds)
+    assert ("above this map" in result.answer) == bool(bounds)
     results = result.results
     lower_db = results["limit_dbw_per_m2"] - results["fitting_limit_dbw_per_m2"]
     assert lower_db == pytest.approx(10 * np.log10(seen[known].max() / 18), abs=0.011)
@@ -66,6 +67,15 @@ def test_only_stations_that_share_a_satellites_channel_add():
     assert most([0, 0, 5, 5, 10], 5) == 4
     with pytest.raises(geokit.InputError, match="needs a bandwidth_mhz"):
         most([0, 0, 5, 5, 10], np.nan)
+
+
+def test_frequencies_outside_the_band_are_warned_of():
+    tuning = {"frequency_ghz": [0.118, 5.091, np.nan], "bandwidth_mhz": 1}
+    listed = make_stations(latitude=[10] * 3, longitude=[10] * 3, **tuning)
+    study = STUDY | {"transmitters": listed, "satellite": {"frequency_ghz": 51.2}}
+    satellite, stations = geokit.check(study).warnings
+    assert "51.2, outside" in satellite
+    assert "has 1 of its stations outside" in stations
 
 
 def test_the_example():
