@@ -197,3 +197,13 @@ APART = frame(shapely.LineString([(0, 0), (1, 0)]), shapely.LineString([(5, 0), 
 def test_mistakes_are_named(study, words):
     with pytest.raises(InputError, match=words):
         geokit.check(study)
+
+
+def test_the_answer_says_when_radio_astronomy_is_not_judged():
+    assert "radio astronomy is not judged" in geokit.run(STUDY).answer
+
+
+@pytest.mark.parametrize(("centre_ghz", "outside"), [(14, True), (14.001, False)])
+def test_a_channel_that_leaves_the_band_is_warned_of(centre_ghz, outside):
+    warnings = geokit.check(changed(STUDY, terminal={"frequency_ghz": centre_ghz})).warnings
+    assert any("reaches outside" in each for each in warnings) == outside

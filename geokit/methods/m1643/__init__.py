@@ -58,6 +58,12 @@ class AircraftTerminal(Job):
             ledger.assumptions.append(
                 "The terminal has no antenna pattern: only shielding lowers its e.i.r.p."
             )
+        half_ghz = terminal.bandwidth_mhz / 2000
+        if abs(terminal.frequency_ghz - 14.25) + half_ghz > 0.25 + 1e-9:
+            ledger.warnings.append(
+                f"The channel is {terminal.bandwidth_mhz:g} MHz wide about its centre of "
+                f"{terminal.frequency_ghz:g} GHz, and so reaches outside 14 to 14.5 GHz."
+            )
         if terminal.in_astronomy_band:
             ledger.warnings.append(
                 "The channel reaches into 14.47 to 14.5 GHz. It is barred in sight of any "
@@ -191,6 +197,8 @@ class AircraftTerminal(Job):
             answer += ", and " + judged(
                 "min_astronomy_margin_db", "the observatories' mask", "observatory"
             )
+        else:
+            answer += ". No observatory is listed, so radio astronomy is not judged"
         if (allowed := results["min_allowed_eirp_dbw_per_mhz"]) is not None:
             answer += (
                 f". At the tightest place it may send {np.floor(10 * allowed) / 10:.1f} dB(W/MHz)"
