@@ -224,6 +224,8 @@ def test_warnings(study, tables, doubt):
         (BARE, {"capacity": {"clear_channels": 67}}, "only 66 uplink channels"),
         (BARE, {"scanning": SCANNING | {"land_stations": 10**7}}, "calls for each scan"),
         (ALL, {"system": {"miss_probability": 0.1}}, "Keep one"),
+        (ALL, {"coordination": {"base_squelch_dbm": 105}}, "from -300 to 0"),
+        (ALL, {"pfd": {"threshold_dbw_per_m2": 130}}, "from -300 to 0"),
         (ALL, {"propagation": {"time_percent": 0.1}}, "1 to 50"),
         (ALL, {"propagation": {"frequency_ghz": 149}}, "from 0.02 to 1"),
         (ALL, {"land_mobile": {"spacing_khz": 12.5}}, "spacing_khz at most"),
@@ -236,3 +238,10 @@ def test_warnings(study, tables, doubt):
 def test_refusals_come_before_any_computing(study, tables, cause):
     with pytest.raises(InputError, match=cause):
         geokit.check(changed(study, **tables))
+
+
+def test_what_was_assumed_in_reading_the_list_is_told(tmp_path):
+    listed = tmp_path / "coast.csv"
+    listed.write_text("latitude,longitude,height_m,maritime_channel\n50,14,30,16\n")
+    study = changed(MAPPED, stations={"source": str(listed)}, coordination=RECEIVERS)
+    assert any("M.1084" in each for each in geokit.check(study).assumptions)

@@ -51,8 +51,7 @@ class LandMobileSharing(Job):
         with blame("stations"):
             stations = listed.read_stations(study.stations, required=["height_m"])
         self.ledger = self.region = region = Region(study, workers, stations)
-        region.files += listed.files
-        region.warnings += listed.warnings
+        region.adopt(listed)
         region.assumptions.append(
             "Every station works in the shared band, at propagation.frequency_ghz, with the same "
             "gain in all directions."

@@ -18,6 +18,8 @@ ASSUMPTIONS = [
     "A mobile's contours are drawn for a mobile at its base station, and move with it. Annex 1's "
     "probabilities take terminals as evenly spread over the satellite's coverage. Service areas "
     "have the same time percentage as interference, so under 50 % they are generous.",
+    "Every base receives through coordination.base_feeder_loss_db, in land_mobile.bandwidth_khz. A "
+    "list's own feeder loss counts only towards its e.i.r.p., and its bandwidth is not used.",
 ]
 _DBM_PER_DBW = 30
 

@@ -10,7 +10,6 @@ from geokit.methods.people import PeopleTable
 from geokit.methods.station_table import StationTable
 from geokit.methods.tables import (
     GridTable,
-    Level,
     MonteCarloTable,
     RegionStudy,
     TwoWayPropagationTable,
@@ -22,6 +21,8 @@ Gain = Annotated[float, Field(ge=-50, le=50)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Height = Annotated[float, Field(ge=1, le=1000)]
 Power = Annotated[float, Field(ge=-60, le=60)]
+# A lost minus sign would shrink every contour to nothing.
+Faint = Annotated[float, Field(ge=-300, le=0)]
 
 ANNEXES = {
     "coordination": "Annex 1",
@@ -121,10 +122,10 @@ class LandMobileTable(Table):
 
 
 class CoordinationTable(Table):
-    base_sensitivity_dbm: Level
-    mobile_sensitivity_dbm: Level
-    base_squelch_dbm: Level
-    mobile_squelch_dbm: Level
+    base_sensitivity_dbm: Faint
+    mobile_sensitivity_dbm: Faint
+    base_squelch_dbm: Faint
+    mobile_squelch_dbm: Faint
     base_protection_ratio_db: Decibels = 10
     mobile_protection_ratio_db: Decibels = 10
     base_gain_dbi: Gain = 0
@@ -141,7 +142,7 @@ class CoordinationTable(Table):
 
 
 class PfdTable(Table):
-    threshold_dbw_per_m2: Level
+    threshold_dbw_per_m2: Faint
     """In 4 kHz."""
     height_m: Height | None = None
     terminals: int = Field(default=4, ge=1, le=12)
