@@ -15,7 +15,6 @@ from geokit.errors import InputError, suggest
 EDITION = "ITU-R M.1638-0"
 # Recommends 2, for all interferers together.
 CRITERION_I_OVER_N_DB = -6.0
-# M.1652's printed noise levels follow from this.
 
 
 @dataclass(frozen=True)

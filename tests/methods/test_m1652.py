@@ -232,6 +232,7 @@ def test_the_rings_may_cross_the_antimeridian():
         ({"radar": {"preset": None}, "site": {"height_m": 9}}, "peak_power_kw is missing"),
         ({"radar": "M.1638 B"}, "height_m is missing"),
         ({"device": {"eirp_mw": 4000}}, "none above 1 W"),
+        ({"radar": {"preset": "C", "tracking": True}}, "no effect without"),
         ({"aggregate": {"stops": 5}}, "no effect on a ground radar"),
         ({"radar": "P", "aggregate": {"reference_m": 5}}, "no effect in free space"),
         ({"radar": "P", "aggregate": {"warm_up_turns": 1}}, "no effect"),

@@ -16,7 +16,6 @@ from geokit.interference.budget import (
 EDITION = "ITU-R M.1652-0"
 # Annex 1 has no threshold for a stronger device.
 MOST_EIRP_MW = 1000.0
-# The text gives no temperature. Its printed noise levels follow from this one.
 
 
 def detection_threshold_dbm(eirp_mw: ArrayLike) -> Floats:
@@ -45,6 +44,7 @@ class Link:
 
     @property
     def noise_dbm(self) -> float:
+        """The text gives no temperature. Its printed levels follow from 290 K."""
         return (
             float(noise_dbw(REFERENCE_TEMPERATURE_K, self.if_bandwidth_mhz))
             + 30

@@ -186,6 +186,9 @@ class RadarStudy(TerrainStudy):
             raise KeyProblem(
                 "device.threshold_dbm", "is missing, and M.1652 has none above 1 W. Add it."
             )
+        preset = RADARS.get(self.radar.preset or "")
+        if not self.aggregate and self.radar.tracking != bool(preset and preset.tracking):
+            raise KeyProblem("radar.tracking", "has no effect without [aggregate]. Remove it.")
         if self.aggregate and not self.radar.moves:
             for key in self.aggregate.given("approach_azimuth_deg", "stops"):
                 raise KeyProblem(f"aggregate.{key}", "has no effect on a ground radar. Remove it.")
