@@ -18,7 +18,8 @@ from geokit.interference import feeder_links
 from geokit.methods.feeder_links.tables import EarthStationTable, FeederLinkStudy, SystemTable
 from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
-from geokit.result import Curve, Layer, Raster, Result, Series
+from geokit.methods.parts import Parts
+from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers
 
 
@@ -30,16 +31,6 @@ class Contour:
     reach: feeder_links.Reach
     distance_km: Floats
     results: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass
-class Parts:
-    findings: list[str] = field(default_factory=list)
-    results: dict[str, Any] = field(default_factory=dict)
-    rasters: dict[str, Raster] = field(default_factory=dict)
-    layers: dict[str, Layer] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    curves: dict[str, Curve] = field(default_factory=dict)
 
 
 class ContourJob(Job):
@@ -110,11 +101,11 @@ class ContourJob(Job):
             f"{_span(each.distance_km)} for {each.system.name}" for each in self.contours
         )
         parts = Parts(
+            {"edition": self.edition, "contours": rows},
             [
                 f"By {self.edition}, the coordination distance round {self.site.name} is "
                 f"{distances}."
             ],
-            {"edition": self.edition, "contours": rows},
         )
         kinds = dict.fromkeys(each.system.kind for each in self.contours)
         circles = {f"{kind}, {self.recommended_km[kind]:g} km": kind for kind in kinds}
@@ -155,8 +146,7 @@ class ContourJob(Job):
         if self.airfields is not None:
             self._place(self.airfields, parts)
         self.add_own(parts)
-        drawn = {key: getattr(parts, key) for key in ("rasters", "layers", "tables", "curves")}
-        return self.ledger.result(" ".join(parts.findings), parts.results, **drawn)
+        return parts.result(self.ledger)
 
     def _row(self, contour: Contour) -> dict[str, Any]:
         return {
@@ -202,7 +192,7 @@ class ContourJob(Job):
             )
         parts.tables["airfields"] = table.drop(columns="position").sort_values("distance_km")
         counts = ", ".join(f"{name} {each.sum():,}" for name, each in within.items())
-        parts.findings.append(f"Airfields inside, of {len(table):,} listed: {counts}.")
+        parts.sentences.append(f"Airfields inside, of {len(table):,} listed: {counts}.")
 
 
 def _span(distance_km: Floats) -> str:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from geokit.arrays import Floats
 from geokit.interference import feeder_links
-from geokit.methods.feeder_links.contours import Contour, ContourJob, Parts
+from geokit.methods.feeder_links.contours import Contour, ContourJob
 from geokit.methods.feeder_links.tables import (
     EarthStationTable,
     FeederLinkStudy,
@@ -16,6 +16,7 @@ from geokit.methods.feeder_links.tables import (
     SystemTable,
 )
 from geokit.methods.keys import Table
+from geokit.methods.parts import Parts
 from geokit.result import Curve, Series
 from geokit.workers import Workers
 
@@ -128,7 +129,7 @@ class FeederUplink(ContourJob):
         parts.tables["pulsed_eirp"] = pd.DataFrame(rows)
         if over := [row for row in rows if (row["mask_margin_db"] or 0) < 0]:
             excess = ", ".join(f"{row['name']} by {-row['mask_margin_db']:g} dB" for row in over)
-            parts.findings.append(f"Over the e.i.r.p. mask: {excess}.")
+            parts.sentences.append(f"Over the e.i.r.p. mask: {excess}.")
         parts.curves |= {
             "eirp_masks": Curve(
                 title="Effective e.i.r.p. of aeronautical stations",

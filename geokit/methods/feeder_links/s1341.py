@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from geokit.arrays import Floats
 from geokit.interference import feeder_links
 from geokit.interference.budget import to_decibels
-from geokit.methods.feeder_links.contours import Contour, ContourJob, Parts
+from geokit.methods.feeder_links.contours import Contour, ContourJob
 from geokit.methods.feeder_links.satellite import Satellite, SatelliteTable
 from geokit.methods.feeder_links.tables import (
     EarthStationTable,
@@ -18,6 +18,7 @@ from geokit.methods.feeder_links.tables import (
     SystemTable,
 )
 from geokit.methods.keys import KeyProblem
+from geokit.methods.parts import Parts
 from geokit.methods.world import WorldGridTable
 from geokit.result import Curve, Series
 from geokit.workers import Workers

@@ -13,10 +13,10 @@ from geokit.geo.stations import make_stations
 from geokit.interference import feeder_links
 from geokit.interference.ground_flux import Platform, Source, horizon_deg
 from geokit.methods.antenna_table import PatternTable
-from geokit.methods.feeder_links.contours import Parts
 from geokit.methods.footprint import grid_under
 from geokit.methods.keys import KeyProblem, Table
 from geokit.methods.ledger import Ledger
+from geokit.methods.parts import Parts
 from geokit.methods.tables import SiteTable
 from geokit.methods.world import WorldGridTable, zone_of_cells
 from geokit.result import Curve, Layer, Series
@@ -159,4 +159,4 @@ class Satellite:
                 {"rain_margin_db": _RAIN_MARGINS_DB, "diameter_m": size_m.round(2)}
             )
         verdict = "exceeds the pfd mask by up to" if least_db < 0 else "keeps to the pfd mask by"
-        parts.findings.append(f"The satellite {verdict} {abs(least_db):.1f} dB.")
+        parts.sentences.append(f"The satellite {verdict} {abs(least_db):.1f} dB.")

@@ -7,8 +7,8 @@ from geokit.methods.job import Job
 from geokit.methods.m1652.areas import Areas
 from geokit.methods.m1652.deployment import Deployment
 from geokit.methods.m1652.listening import Listening
-from geokit.methods.m1652.parts import Parts
 from geokit.methods.m1652.tables import RadarStudy
+from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
 from geokit.methods.statements import ON_WATER
 from geokit.result import Result
@@ -60,14 +60,7 @@ class RadarSharing(Job):
         probability = self.listening.add_to(parts)
         if self.deployment:
             self.deployment.add_to(parts, probability)
-        return self.scene.result(
-            " ".join(parts.sentences),
-            parts.results,
-            rasters=parts.rasters,
-            layers=parts.layers,
-            tables=parts.tables,
-            curves=parts.curves,
-        )
+        return parts.result(self.scene)
 
     def _state_radar(self) -> None:
         scene, link, table = self.scene, self.link, self.study.radar

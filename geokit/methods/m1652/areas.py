@@ -10,8 +10,8 @@ from geokit.geo.polygons import area_km2
 from geokit.interference.budget import to_decibels
 from geokit.interference.m1652.aggregate import horizon_m
 from geokit.interference.m1652.link import EDITION, Link, detection_threshold_dbm
-from geokit.methods.m1652.parts import Parts
 from geokit.methods.m1652.tables import RadarStudy
+from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
 from geokit.propagation.elevations import site_elevation_deg
 from geokit.propagation.model import RayPaths

@@ -15,8 +15,8 @@ from geokit.geo.scatter import Scatter
 from geokit.interference.m1652.aggregate import Aggregate, horizon_m
 from geokit.interference.m1652.link import Link, detection_threshold_dbm
 from geokit.methods.m1652.outcome import add_outcome
-from geokit.methods.m1652.parts import Parts
 from geokit.methods.m1652.tables import FURTHEST_KM, AggregateTable, RadarStudy, ZoneTable
+from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
 from geokit.result import Layer
 

@@ -8,8 +8,8 @@ import pandas as pd
 from geokit.errors import InputError
 from geokit.interference.m1652 import detection
 from geokit.interference.monte_carlo import Sampling
-from geokit.methods.m1652.parts import Parts
 from geokit.methods.m1652.tables import LONGEST_DWELL_MS, DetectionTable, RadarStudy
+from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
 from geokit.result import Curve, Series
 

@@ -7,7 +7,7 @@ from geokit.arrays import Floats
 from geokit.geo.stations import make_stations
 from geokit.interference.m1652.aggregate import Aggregate
 from geokit.interference.monte_carlo import Sampling
-from geokit.methods.m1652.parts import Parts
+from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
 from geokit.result import Curve, Layer, Series
 
