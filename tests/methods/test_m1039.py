@@ -245,3 +245,11 @@ def test_what_was_assumed_in_reading_the_list_is_told(tmp_path):
     listed.write_text("latitude,longitude,height_m,maritime_channel\n50,14,30,16\n")
     study = changed(MAPPED, stations={"source": str(listed)}, coordination=RECEIVERS)
     assert any("M.1084" in each for each in geokit.check(study).assumptions)
+
+
+def test_coarse_terrain_is_warned_of_when_the_mobiles_have_it_too():
+    study = changed(ON_TERRAIN, reception={"receivers": 1})
+    alone = {
+        key: study[key] for key in study.keys() - {"coordination", "pfd", "capacity", "scanning"}
+    }
+    assert sum("terrain is coarse" in each for each in geokit.run(alone).warnings) == 1

@@ -111,7 +111,8 @@ class Mobiles:
             )
         if self.paths:
             region.files += self.paths.files
-            region.warnings += [each for each in self.paths.warnings if ", mobile " not in each]
+            fresh = [each for each in self.paths.warnings if each not in region.warnings]
+            region.warnings += [each for each in fresh if ", mobile " not in each]
         percents = 100 * np.minimum(1, miss * np.concatenate(chances))
         uniform = uniform_probability(
             model.band,
