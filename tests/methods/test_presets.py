@@ -1,11 +1,12 @@
 """Presets and channels in the method `coordination`, against budgets worked by hand."""
 
+import numpy as np
 import pytest
 
 import geokit
 from geokit import InputError, examples
 from tests.methods.lists import FREE_SPACE, HILLS, free_space_db, placed
-from tests.support import SARDINIA
+from tests.support import SARDINIA, cell_centres
 
 BLANK = {"frequency_ghz": None, "bandwidth_mhz": None}
 
@@ -70,3 +71,9 @@ def test_the_example_reaches_the_neighbour():
     assert result.results["countries"] == ["France"]
     assert list(result.tables["receivers"]["verdict"]) == ["fails", "passes", "passes"]
     assert not [each for each in result.warnings if "polariz" in each]
+    # Over open sea and behind an island, at 80 km: the losses of single paths.
+    raster = result.rasters["aggregate"]
+    x, y = cell_centres(raster.transform, raster.crs, raster.values.shape)
+    for longitude, latitude, loss_db in ((8.41, 41.5553, 158.8), (8.0823, 41.5114, 148.6)):
+        level_dbw = raster.values.flat[np.hypot(x - longitude, y - latitude).argmin()]
+        assert level_dbw == pytest.approx(17.14 - loss_db, abs=1)
