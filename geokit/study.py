@@ -85,7 +85,10 @@ def trace_path(
 
     with _checked(study, overrides) as tables:
         if not isinstance(tables, TerrainStudy):
-            raise InputError(f'The method "{tables.method}" has no paths over terrain.')
+            raise InputError(
+                f'A "{tables.method}" study has no one [site] on terrain for a path to end at. '
+                "Make one for the station: geokit new loss DIR"
+            )
         return trace(tables, latitude, longitude, height_m)
 
 

@@ -184,8 +184,9 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
 
 
 def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
-    """Each layer has its own colour, which rings what fails. A doubtful pass is hollow."""
-    looks = {"fails": (failing, colour), "passes, as far as examined": ("#ffffff", colour)}
+    """Each layer has its own colour, which rings what fails. What was not judged is hollow."""
+    looks = dict.fromkeys(["passes, as far as examined", "out of sight"], ("#ffffff", colour))
+    looks["fails"] = failing, colour
     words, of_feature = np.unique(
         layer.features[layer.class_column].to_numpy(str), return_inverse=True
     )

@@ -50,12 +50,14 @@ class PeopleTable(Table):
             land, east_m, north_m
         )
         if (unknown := mapped & ~known).sum() > _UNKNOWN_LAND * mapped.sum():
-            middle = lattice.plane.to_degrees(east_m[unknown].mean(), north_m[unknown].mean())
-            longitude, latitude = map(float, middle)
+            # A place that is in it: the middle of several pieces may be at sea.
+            east_m, north_m = east_m[unknown], north_m[unknown]
+            amid = np.hypot(east_m - east_m.mean(), north_m - north_m.mean()).argmin()
+            longitude, latitude = map(float, lattice.plane.to_degrees(east_m[amid], north_m[amid]))
             unknown_km2 = unknown.sum() * lattice.side_m**2 / 1e6
             ledger.warnings.append(
                 f"The population data says nothing of {unknown_km2:,.0f} km² of the map's land, "
-                f"centred on {name_position(latitude, longitude, 2)}. It is "
+                f"as at {name_position(latitude, longitude, 2)}. It is "
                 "taken as empty, which understates the interference if people live there."
             )
         return people

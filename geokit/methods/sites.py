@@ -62,8 +62,9 @@ class Sites(Ledger):
         if len(self._climates) > 1:
             self.assumptions = [each for each in self.assumptions if each not in self._climates]
             self.assumptions.append("The ITU's maps give the climate at each station.")
-        coarse = [each for each in self.warnings if each.startswith(COARSE)]
-        self.warnings = [each for each in dict.fromkeys(self.warnings) if each not in coarse[:-1]]
+        distinct = dict.fromkeys(self.warnings)
+        coarse = [each for each in distinct if each.startswith(COARSE)]
+        self.warnings = [each for each in distinct if each not in coarse[:-1]]
         if (more := len(self.warnings) - _MOST_WARNINGS) > 0:
             # The method's own come last, and matter more than one station's.
             self.warnings[_MOST_WARNINGS // 2 : -_MOST_WARNINGS // 2] = [

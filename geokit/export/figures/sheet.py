@@ -21,7 +21,7 @@ _MOST_KEYS, _MOST_WARNINGS = 16, 8
 
 def draw_sheet(drawing: Drawing) -> bytes:
     result, world = drawing.result, drawing.whole_world
-    title, answer = wrap(result.title, 88, 2), wrap(result.answer, 136)
+    title, answer = wrap(result.title, 88, 2), wrap(result.answer, 136, 7)
     title_in = 0.27 * (title.count("\n") + 1)
     # The sheet goes into reports alone, so it carries its own warnings.
     warnings = [wrap(f"Warning: {each}", 165) for each in result.warnings[:_MOST_WARNINGS]]
