@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from geokit.antennas.pattern import Pattern, own_angles_deg
+from geokit.antennas.pattern import Pattern, RoundPattern, own_angles_deg
 from geokit.arrays import Floats
 from geokit.errors import InputError, require_range
 
@@ -135,3 +136,18 @@ class F1336Omni(_F1336):
             start, end, level = math.sqrt(1 - math.log10(k + 1) / 1.2), 1.0, -12
         side_lobes = level + 10 * np.log10(np.where(x < end, 1, x**-1.5) + k)
         return self.peak_gain_dbi + np.where(x < start, -12 * x**2, side_lobes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class F1336LowGain(RoundPattern):
+    """A cheap directional antenna of up to 20 dBi, such as a subscriber's, by recommends 4."""
+
+    peak_gain_dbi: float
+
+    def __post_init__(self) -> None:
+        require_range("For a low-gain antenna, peak_gain_dbi", self.peak_gain_dbi, 6, 20)
+
+    def off_axis_gain_dbi(self, angle_deg: ArrayLike) -> Floats:
+        x = np.divide(angle_deg, math.sqrt(27_000 * 10 ** (-0.1 * self.peak_gain_dbi)))
+        side_lobes = self.peak_gain_dbi - 14 - 32 * np.log10(np.maximum(x / 1.9, 1))
+        return np.where(x < 1.08, self.peak_gain_dbi - 12 * x**2, np.maximum(side_lobes, -8))

@@ -19,6 +19,30 @@ from geokit.result import Raster
 
 MOST_CELLS = 30_000_000
 WHOLE_WORLD = (-180.0, -90.0, 180.0, 90.0)
+_CELLS_DEG = (0.001, 0.002, 0.0025, 0.005, 0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.25, 0.5)
+_USUAL_STORED = 10_000_000
+
+
+def bounds_round(latitude: Floats, longitude: Floats, margin_deg: float) -> list[float]:
+    """The narrowest bounds that hold all within an angle of some places. East may pass 180."""
+    south, north = float(latitude.min()) - margin_deg, float(latitude.max()) + margin_deg
+    along = np.unique((longitude + 180) % 360 - 180)
+    gaps = np.diff(along, append=along[0] + 360)
+    sine = math.sin(math.radians(margin_deg)) / np.cos(np.radians(np.abs(latitude).max()))
+    aside = math.degrees(math.asin(sine)) if sine < 1 else 180
+    if gaps.max() <= max(2 * aside, 1):
+        return [-180, max(south, -90), 180, min(north, 90)]
+    west = (float(along[(gaps.argmax() + 1) % len(along)]) - aside + 180) % 360 - 180
+    return [west, south, west + 360 - float(gaps.max()) + 2 * aside, north]
+
+
+def fitting_cell_deg(bounds: Sequence[float], finest_deg: float, most_cells: int) -> float:
+    """A round size of cell. Across the antimeridian the rows are stored whole, so must be few."""
+    west, south, east, north = bounds
+    width, height = abs(east + 360 * (east < west) - west), abs(north - south)
+    stored = 360 * (west < -180 or west + width > 180)
+    least_deg = max(finest_deg, math.sqrt(height * max(width / most_cells, stored / _USUAL_STORED)))
+    return next((each for each in _CELLS_DEG if each >= least_deg), _CELLS_DEG[-1])
 
 
 class WorldGrid:

@@ -13,11 +13,14 @@ from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.grid import apply
 from geokit.geo.plane import ELLIPSOID, WGS84, transformer_between
+from geokit.geo.polygons import area_km2, repair
 from geokit.inputs.features import FeatureSource, name_of
 from geokit.inputs.population import is_raster, read_populated
 from geokit.terrain.files import RasterFile
 
 _STRIP_PIXELS = 2_000_000
+_KM_PER_DEG = 111.2
+_GOLDEN_DEG = 180 * (3 - math.sqrt(5))
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,21 @@ def gather(latitude: Floats, longitude: Floats, people: Floats, bin_deg: float) 
 
 
 def read_crowds(
-    source: FeatureSource, bin_deg: float, column: str, per_km2: bool, warnings: list[str]
+    source: FeatureSource,
+    bin_deg: float,
+    column: str,
+    per_km2: bool,
+    warnings: list[str],
+    *,
+    window: shapely.Geometry | None = None,
+    town_per_km2: float | None = None,
 ) -> Crowds:
-    """From places, polygons or a raster. A polygon's or a pixel's people are spread evenly."""
+    """From places, polygons or a raster. A polygon's or a pixel's people are spread evenly.
+
+    Those outside a `window` in degrees may be left out. With `town_per_km2`, a place is a disc.
+    """
     if isinstance(source, Path) and is_raster(source):
-        parts = list(_in_pixels(source, bin_deg, per_km2))
+        parts = list(_in_pixels(source, bin_deg, per_km2, window))
     else:
         frame = read_populated(source, column, warnings)
         points = frame.geom_type == "Point"
@@ -52,14 +65,39 @@ def read_crowds(
         parts = [
             Crowds(*map(np.asarray, (places.geometry.y, places.geometry.x, places["population"])))
         ]
-        parts += map(
-            _spread, districts.geometry, districts["population"], [bin_deg] * len(districts)
-        )
+        if town_per_km2:
+            parts = [_in_discs(parts[0], bin_deg, town_per_km2, window)]
+        for district, people in zip(districts.geometry, districts["population"], strict=True):
+            if window is None or window.covers(district):
+                parts.append(_spread(district, people, bin_deg))
+            elif (part := repair(repair(district).intersection(window))).area:
+                parts.append(_spread(part, people * area_km2(part) / area_km2(district), bin_deg))
     columns = [(each.latitude, each.longitude, each.people) for each in parts]
     latitude, longitude, people = np.hstack([np.empty((3, 0)), *columns])
     if not people.any():
-        raise InputError(f"{name_of(source)} has nobody in it.")
+        where = "in it" if window is None else "on the map. Check grid.bounds"
+        raise InputError(f"{name_of(source)} has nobody {where}.")
     return gather(latitude, longitude, people, bin_deg)
+
+
+def _in_discs(
+    places: Crowds, bin_deg: float, per_km2: float, window: shapely.Geometry | None
+) -> Crowds:
+    """A sunflower's seeds cover each disc evenly, about four to a square."""
+    radius_km = np.sqrt(places.people / (math.pi * per_km2))
+    wide_deg = radius_km / _KM_PER_DEG / np.cos(np.radians(places.latitude)).clip(0.05)
+    seeds = np.ceil(4 * math.pi * radius_km / _KM_PER_DEG * wide_deg / bin_deg**2).astype(np.int64)
+    if window is not None:
+        seeds *= shapely.dwithin(
+            window, shapely.points(places.longitude, places.latitude), wide_deg
+        )
+    place = np.repeat(np.arange(len(seeds)), seeds)
+    seed = np.arange(len(place)) - np.repeat(np.cumsum(seeds) - seeds, seeds)
+    out_m = 1000 * radius_km[place] * np.sqrt(seed / seeds[place])
+    x, y, _ = ELLIPSOID.fwd(
+        places.longitude[place], places.latitude[place], seed * _GOLDEN_DEG, out_m
+    )
+    return Crowds(y, x, places.people[place] / seeds[place])
 
 
 def _spread(district: shapely.Geometry, people: float, bin_deg: float) -> Crowds:
@@ -80,7 +118,9 @@ def _spread(district: shapely.Geometry, people: float, bin_deg: float) -> Crowds
     return Crowds(y, x, people * area / area.sum())
 
 
-def _in_pixels(path: Path, bin_deg: float, per_km2: bool) -> Iterator[Crowds]:
+def _in_pixels(
+    path: Path, bin_deg: float, per_km2: bool, within: shapely.Geometry | None
+) -> Iterator[Crowds]:
     with RasterFile(path, str(path), str(path)).open() as dataset:
         if dataset.crs is None:
             raise InputError(f"{path} has no CRS. Save it as a GeoTIFF that has one.")
@@ -92,11 +132,18 @@ def _in_pixels(path: Path, bin_deg: float, per_km2: bool) -> Iterator[Crowds]:
         unit = 1 if dataset.crs.is_geographic else dataset.crs.linear_units_factor[1] / 111_000
         parts = math.ceil(max(dataset.res) * unit / bin_deg)
         inner = np.indices((parts, parts)).reshape(2, -1) / parts + 0.5 / parts
+        if within is not None:
+            within = within.buffer(2 * max(dataset.res) * unit, join_style="mitre")
+            shapely.prepare(within)
         strip = max(1, _STRIP_PIXELS // (dataset.width * parts**2))
         for top in range(0, dataset.height, strip):
             window = Window(0, top, dataset.width, min(strip, dataset.height - top))
             values = dataset.read(1, window=window, masked=True).astype(float).filled(0)
             rows, columns = np.nonzero(values > 0)
+            if within is not None:
+                east, north = degrees(columns + 0.5, top + rows + 0.5)
+                kept = shapely.contains_xy(within, (east + 180) % 360 - 180, north)
+                rows, columns = rows[kept], columns[kept]
             people = np.repeat(values[rows, columns] * dataset.scales[0], parts**2) / parts**2
             x, y = (columns[:, None] + inner[0]).ravel(), (top + rows[:, None] + inner[1]).ravel()
             longitude, latitude = degrees(x, y)

@@ -40,17 +40,22 @@ def sum_beneath(
 ) -> Floats:
     """For each cell's centre, the weights within `reach_deg` of it, each times its `factor`.
 
-    `factor` takes angles at the Earth's centre, in degrees, and must be smooth.
+    `factor` takes angles at the Earth's centre, in degrees, and must be smooth. If `weight` has
+    a column for each of several cases, such as channels, a cell gets the highest of their sums.
     """
-    check_terms(grid, len(latitude), reach_deg)
+    weights = np.asarray(weight, float)
+    if weights.ndim < 2:
+        weights = np.broadcast_to(weights, len(latitude))[:, None]
+    check_terms(grid, weights.size, reach_deg)
     half_chords = np.linspace(0, math.sin(math.radians(reach_deg) / 2), _TABLE_POINTS)
     table = np.asarray(factor(2 * np.degrees(np.arcsin(half_chords))), float)
     order = np.argsort(latitude, kind="stable")
-    sources = np.array(np.broadcast_arrays(np.radians(latitude), np.radians(longitude), weight))
+    sources = np.radians([latitude, longitude])
     fixed = (
         np.radians(grid.longitude),
         math.radians(grid.cell_deg),
         np.ascontiguousarray(sources[:, order]),
+        np.ascontiguousarray(weights[order]),
         math.radians(reach_deg),
         np.r_[table, table[-1]],
     )
@@ -58,25 +63,34 @@ def sum_beneath(
     return np.vstack(list(workers.map(partial(_sum_band, fixed), bands, "Sums")))
 
 
-def _sum_band(fixed: tuple[Floats, float, Floats, float, Floats], rows: Floats) -> Floats:
+def _sum_band(fixed: tuple[Floats, float, Floats, Floats, float, Floats], rows: Floats) -> Floats:
     """A kernel that is sent to a cluster would be compiled anew. This is sent by its name."""
     return _sum_rows(*fixed, rows)
 
 
 @kernel
 def _sum_rows(
-    columns: Floats, cell: float, sources: Floats, reach: float, table: Floats, rows: Floats
+    columns: Floats,
+    cell: float,
+    sources: Floats,
+    weights: Floats,
+    reach: float,
+    table: Floats,
+    rows: Floats,
 ) -> Floats:
     sums, around = np.zeros((len(rows), len(columns))), round(2 * math.pi / cell)
     sines, cosines = np.sin(columns / 2), np.cos(columns / 2)
     most = math.sin(reach / 2) ** 2
     per_half_chord = (len(table) - 2) / math.sqrt(most)
+    cases = np.zeros((weights.shape[1], len(columns)))
+    factors = np.empty(len(columns))
     for row in range(len(rows)):
+        cases.fill(0)
         for source in range(
             np.searchsorted(sources[0], rows[row] - reach),
             np.searchsorted(sources[0], rows[row] + reach, side="right"),
         ):
-            north, east, weight = sources[0, source], sources[1, source], sources[2, source]
+            north, east = sources[0, source], sources[1, source]
             # The haversine of the angle is `along` plus `across` times that of the longitudes.
             along = math.sin((north - rows[row]) / 2) ** 2
             across = max(math.cos(north) * math.cos(rows[row]), 1e-300)
@@ -89,11 +103,23 @@ def _sum_rows(
             first = math.ceil(middle - half_span)
             count = min(math.floor(middle + half_span) - first + 1, around)
             first %= around
-            for start, stop in ((first, first + count), (0, first + count - around)):
-                for column in range(start, min(stop, len(columns))):
+            for start, end in ((first, first + count), (0, first + count - around)):
+                stop = min(max(end, start), len(columns))
+                for column in range(start, stop):
                     gap = sines[column] * cosine - cosines[column] * sine
                     place = math.sqrt(min(along + across * gap * gap, most)) * per_half_chord
                     below = int(place)
-                    factor = table[below] + (table[below + 1] - table[below]) * (place - below)
-                    sums[row, column] += weight * factor
+                    rise = table[below + 1] - table[below]
+                    factors[column] = table[below] + rise * (place - below)
+                span = factors[start:stop]
+                for case in range(len(cases)):
+                    weight = weights[source, case]
+                    if weight != 0:
+                        summed = cases[case, start:stop]
+                        for column in range(len(span)):
+                            summed[column] += weight * span[column]
+        for case in range(len(cases)):
+            for column in range(len(columns)):
+                if case == 0 or cases[case, column] > sums[row, column]:
+                    sums[row, column] = cases[case, column]
     return sums

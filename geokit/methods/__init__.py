@@ -8,12 +8,15 @@ if TYPE_CHECKING:
 
 # Imported only when a study names them.
 METHODS = {
+    "F.1613": "geokit.methods.f1613:AccessUnderRadar",
     "F.1766": "geokit.methods.f1766:ExclusionZone",
     "M.1039": "geokit.methods.m1039:LandMobileSharing",
     "M.1316": "geokit.methods.m1316:PhoneSeparation",
     "M.1643": "geokit.methods.m1643:AircraftTerminal",
     "M.1652": "geokit.methods.m1652:RadarSharing",
     "M.1827": "geokit.methods.m1827:AirportsInView",
+    "RS.1632": "geokit.methods.rs1632:LansUnderSensors",
+    "S.672": "geokit.methods.s672:BeamOnGround",
     "S.1340": "geokit.methods.feeder_links.s1340:FeederUplink",
     "S.1341": "geokit.methods.feeder_links.s1341:FeederDownlink",
     "SA.1154": "geokit.methods.sa1154:SpaceScience",

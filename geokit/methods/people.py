@@ -69,6 +69,27 @@ class PeopleTable(Table):
         ledger.assumptions.append("Nobody lives where the population data says nothing.")
         return crowds
 
+    def near(self, window: shapely.Geometry | None, bin_deg: float, ledger: Ledger) -> Crowds:
+        """Those within an area in degrees, for a map so fine that a town is no longer a point."""
+        per_km2 = self.raster_unit == "people-per-km2"
+        crowds = read_crowds(
+            self.source,
+            bin_deg,
+            self.column,
+            per_km2,
+            ledger.warnings,
+            window=window,
+            town_per_km2=self.town_per_km2,
+        )
+        ledger.files += files_of(self.source)
+        if not self._enter_raster(ledger):
+            ledger.assumptions.append(
+                f"A place's people are spread over a disc at {self.town_per_km2:g} to the km², "
+                "over land and sea alike, and a district's evenly over it."
+            )
+        ledger.assumptions.append("Nobody lives where the population data says nothing.")
+        return crowds
+
     def _enter_raster(self, ledger: Ledger) -> bool:
         if found := is_raster(self.source):
             unit = self.raster_unit.replace("-", " ")

@@ -1,0 +1,128 @@
+"""A geostationary satellite's beams on the ground, by ITU-R S.672-4."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from geokit.antennas.coverage import beyond, coverage_contour, ellipse_centre
+from geokit.antennas.satellites import PEAK_OVER_EDGE_DB, Reflector, single_feed_gain_dbi
+from geokit.arrays import Floats
+from geokit.geo.polygons import repair
+from geokit.orbits.earth import WGS84_EARTH, Sight, turned
+
+ORBIT_RADIUS_KM = 42_164.17
+# All within this angle of the point beneath sees the satellite, whatever the flattening.
+HORIZON_DEG = 81.29
+
+
+@dataclass(frozen=True)
+class Geostationary:
+    longitude: float
+
+    @property
+    def position_km(self) -> Floats:
+        return turned(np.array([ORBIT_RADIUS_KM, 0, 0]), math.radians(self.longitude))
+
+    def sight(self, latitude: ArrayLike, longitude: ArrayLike) -> Sight:
+        return WGS84_EARTH.sight(self.position_km, latitude=latitude, longitude=longitude)
+
+    def angles_deg(
+        self, latitude: ArrayLike, longitude: ArrayLike, aim: tuple[float, float] | None = None
+    ) -> Floats:
+        """Places in its view, as degrees east and north of `aim`, or else of straight down.
+
+        The plane is azimuthal equidistant, so each distance from its origin is a true angle.
+        """
+        ahead = self._ray(*aim or (0, self.longitude))
+        east = np.cross(ahead, [0, 0, 1])
+        east /= np.linalg.norm(east)
+        rays = self._ray(latitude, longitude)
+        aside = rays @ np.column_stack([east, np.cross(east, ahead)])
+        off_axis = np.arctan2(np.linalg.norm(aside, axis=-1), rays @ ahead)
+        return np.degrees(aside / np.sinc(off_axis / np.pi)[..., None])
+
+    def _ray(self, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
+        ray = WGS84_EARTH.position_km(latitude=latitude, longitude=longitude) - self.position_km
+        return np.asarray(ray / np.linalg.norm(ray, axis=-1, keepdims=True))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SingleFeedBeam:
+    """A round or elliptical beam.
+
+    Attributes:
+        aim: The latitude and longitude on its axis.
+        major_deg, minor_deg: The full 3 dB widths.
+        orientation_deg: Of the major axis, from east towards north as the satellite sees them.
+        envelope: Further keywords for `single_feed_gain_dbi`.
+    """
+
+    satellite: Geostationary
+    aim: tuple[float, float]
+    peak_gain_dbi: float
+    major_deg: float
+    minor_deg: float
+    orientation_deg: float
+    envelope: dict[str, Any]
+
+    def gain_dbi(self, latitude: Floats, longitude: Floats) -> Floats:
+        east, north = self.satellite.angles_deg(latitude, longitude, self.aim).T
+        turn = np.arctan2(north, east) - math.radians(self.orientation_deg)
+        width_deg = 1 / np.hypot(np.cos(turn) / self.major_deg, np.sin(turn) / self.minor_deg)
+        return single_feed_gain_dbi(
+            np.hypot(east, north),
+            half_width_deg=width_deg / 2,
+            peak_gain_dbi=self.peak_gain_dbi,
+            axis_ratio=self.major_deg / self.minor_deg,
+            **self.envelope,
+        )
+
+
+class ShapedBeam:
+    """A beam that covers an area in degrees, all of it in view. Inside, it has its equivalent peak.
+
+    With no `aim`, the boresight is the coverage's centre and the class is A.
+    """
+
+    def __init__(
+        self,
+        satellite: Geostationary,
+        area: shapely.Geometry,
+        reflector: Reflector,
+        edge_gain_dbi: float,
+        aim: tuple[float, float] | None,
+    ) -> None:
+        self.satellite, self.reflector = satellite, reflector
+        self.peak_gain_dbi = edge_gain_dbi + PEAK_OVER_EDGE_DB
+        seen = shapely.transform(
+            shapely.segmentize(area, 0.25), lambda xy: satellite.angles_deg(xy[:, 1], xy[:, 0])
+        )
+        self.contour = coverage_contour(repair(seen), reflector.beamlet_deg / 2)
+        self._centre = ellipse_centre(self.contour)
+        self._boresight = satellite.angles_deg(*aim) if aim else self._centre
+        self.class_b = bool(aim) and not self.contour.intersects(shapely.Point(self._boresight))
+        edge = shapely.get_coordinates(shapely.segmentize(self.contour, reflector.beamlet_deg / 10))
+        self.edge_ratios = self._ratios(edge)
+        self._roll_off_db(np.zeros(len(edge)), edge)  # Refuses a scan that has no roll-off.
+
+    def gain_dbi(self, latitude: Floats, longitude: Floats) -> Floats:
+        points = self.satellite.angles_deg(latitude, longitude)
+        outside_deg, edge = beyond(self.contour, self.reflector.beamlet_deg / 2, points)
+        gain_dbi, out = np.full(len(points), self.peak_gain_dbi), outside_deg > 0
+        gain_dbi[out] += self._roll_off_db(outside_deg[out], edge[out]) - PEAK_OVER_EDGE_DB
+        return np.maximum(gain_dbi, 0)  # Annex 1, §2.4.1.
+
+    def _ratios(self, edge: Floats) -> list[Floats]:
+        """δ and S."""
+        origins = self._centre, self._boresight
+        return [np.hypot(*(edge - each).T) / self.reflector.beamlet_deg for each in origins]
+
+    def _roll_off_db(self, outside_deg: Floats, edge: Floats) -> Floats:
+        delta, scan = self._ratios(edge)
+        if self.class_b:
+            return self.reflector.scanned_db(outside_deg, scan, class_b=True)
+        return self.reflector.class_a_db(outside_deg, delta, scan)

@@ -1,0 +1,307 @@
+"""The method `S.672`: a geostationary beam's gain, e.i.r.p. and pfd on the ground."""
+
+import math
+from typing import Annotated, Literal, Self
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pydantic import Field, model_validator
+
+from geokit.antennas.lobes import wavelengths
+from geokit.antennas.satellites import Reflector
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.geo import sphere
+from geokit.geo.plane import WGS84, name_position
+from geokit.geo.polygons import repair
+from geokit.geo.world import WorldGrid, bounds_round, fitting_cell_deg
+from geokit.interference.beams import HORIZON_DEG, Geostationary, ShapedBeam, SingleFeedBeam
+from geokit.methods.job import Job
+from geokit.methods.keys import Features, KeyProblem, Study, Table
+from geokit.methods.ledger import Ledger
+from geokit.methods.tables import Level
+from geokit.methods.world import WorldGridTable, zone_of_cells
+from geokit.propagation.p525 import pfd_from_eirp
+from geokit.result import Layer, Result
+from geokit.workers import Workers
+
+EDITION = "ITU-R S.672-4"
+_USUAL_CELLS, _MOST_CELLS = 250_000, 4_000_000
+_PFD_UNIT = "dB(W/m²) in 1 MHz"
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+
+
+class SatelliteTable(Table):
+    longitude: Longitude
+    eirp_dbw_per_mhz: Level
+    """At the beam's peak."""
+
+
+class BeamTable(Table):
+    latitude: Latitude
+    longitude: Longitude
+    gain_dbi: float = Field(ge=10, le=70)
+    beamwidth_deg: float = Field(ge=0.05, le=30)
+    minor_beamwidth_deg: float | None = Field(default=None, ge=0.05, le=30)
+    orientation_deg: float | None = Field(default=None, ge=-360, le=360)
+    side_lobe_db: Literal[-20, -25, -30] = -20
+    form: Literal["recommends-1", "annex-1"] = "recommends-1"
+
+    @model_validator(mode="after")
+    def _has_an_envelope(self) -> Self:
+        if len(self.given("minor_beamwidth_deg", "orientation_deg")) == 1:
+            raise ValueError("needs both minor_beamwidth_deg and orientation_deg, or neither.")
+        # Beyond 7, Table 1 ends the main lobe inside its own 3 dB width.
+        if not 1 <= self.beamwidth_deg / (self.minor_beamwidth_deg or self.beamwidth_deg) <= 7:
+            raise KeyProblem("minor_beamwidth_deg", "must be from 1/7 of beamwidth_deg to all.")
+        if self.form == "annex-1" and self.minor_beamwidth_deg:
+            raise KeyProblem("form", 'is "annex-1", which is only for round beams.')
+        if self.form != "annex-1" and self.side_lobe_db == -30:
+            raise KeyProblem("side_lobe_db", 'is -30, which only form = "annex-1" defines.')
+        return self
+
+
+class ShapedBeamTable(Table):
+    coverage: Features
+    edge_gain_dbi: float = Field(ge=10, le=70)
+    frequency_ghz: float = Field(ge=1, le=100)
+    diameter_m: float = Field(ge=0.1, le=30)
+    focal_length_m: float = Field(ge=0.05, le=100)
+    offset_m: float = Field(ge=0, le=30)
+    """From the parent paraboloid's axis to the reflector's near edge."""
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
+
+    @model_validator(mode="after")
+    def _whole_aim(self) -> Self:
+        if len(self.given("latitude", "longitude")) == 1:
+            raise ValueError("needs both latitude and longitude, or neither.")
+        if not 0.3 <= self.focal_length_m / self.diameter_m <= 3:
+            raise KeyProblem("focal_length_m", "must be from 0.3 to 3 times diameter_m.")
+        if wavelengths(self.diameter_m, self.frequency_ghz) < 10:
+            raise KeyProblem("diameter_m", "must be 10 wavelengths or more.")
+        return self
+
+
+class ContourTable(Table):
+    relative_gain_db: list[Annotated[float, Field(ge=-70, lt=0)]] = Field(
+        default=[-3, -6, -10, -20], min_length=1, max_length=20
+    )
+    pfd_dbw_per_m2: list[Level] | None = Field(default=None, min_length=1, max_length=20)
+
+
+class BeamStudy(Study):
+    satellite: SatelliteTable
+    beam: BeamTable | None = None
+    shaped_beam: ShapedBeamTable | None = None
+    contours: ContourTable = ContourTable()
+    grid: WorldGridTable = WorldGridTable()
+
+    @model_validator(mode="after")
+    def _one_beam(self) -> Self:
+        self.require_one("beam", "shaped_beam")
+        return self
+
+
+class BeamOnGround(Job):
+    study_type = BeamStudy
+
+    def __init__(self, study: BeamStudy, workers: Workers) -> None:
+        self.study, self.ledger = study, Ledger(study, workers)
+        self.satellite, ledger = Geostationary(study.satellite.longitude), self.ledger
+        self.in_view = sphere.cap(
+            latitude=0, longitude=study.satellite.longitude, radius_deg=HORIZON_DEG
+        )
+        ledger.settings |= {
+            "Method": EDITION,
+            "Satellite": f"Above {name_position(0, study.satellite.longitude, 1)}, with "
+            f"{study.satellite.eirp_dbw_per_mhz:.1f} dB(W/MHz) at the beam's peak",
+        }
+        ledger.assumptions.append(
+            f"The gain is the envelope that {EDITION} sets as a design objective, not a measured "
+            "pattern. The satellite keeps its station and its aim exactly. Paths are in free "
+            "space to sea level on WGS 84, and values are for the centre of each cell."
+        )
+        self.beam: SingleFeedBeam | ShapedBeam
+        if study.beam:
+            self.beam, self.target = self._single_feed(study.beam)
+        elif study.shaped_beam:
+            with blame("shaped_beam"):
+                self.beam, self.target = self._shaped(study.shaped_beam)
+        bounds = study.grid.bounds or self._bounds()
+        self.grid = study.grid.make(ledger, fitting_cell_deg(bounds, 0.01, _USUAL_CELLS), bounds)
+        if (cells := math.prod(self.grid.shape)) > _MOST_CELLS:
+            raise InputError(
+                f"A beam's map may have {_MOST_CELLS:,} cells, not {cells:,}. Make grid.cell_deg "
+                "larger, or the bounds smaller."
+            )
+
+    def describe(self) -> Result:
+        cells = math.prod(self.grid.shape)
+        return self.ledger.result(f"A run would find the beam's gain in {cells:,} cells.", {})
+
+    def run(self) -> Result:
+        grid, study, peak_dbi = self.grid, self.study, self.beam.peak_gain_dbi
+        gain_dbi, range_km = self._on_ground(grid)
+        if np.isnan(gain_dbi).all():
+            raise InputError("The satellite sees none of the map. Check grid.bounds.")
+        eirp = gain_dbi - peak_dbi + study.satellite.eirp_dbw_per_mhz
+        pfd = pfd_from_eirp(eirp, 1000 * range_km)
+        row, column = np.unravel_index(np.nanargmax(pfd), grid.shape)
+        latitude, longitude = float(grid.latitude[row, 0]), float(grid.longitude[column])
+        highest, levels = float(pfd[row, column]), sorted(set(study.contours.relative_gain_db))
+        gains = self._contours(gain_dbi - peak_dbi, levels, "relative_gain_db", "dB")
+        gains["gain_dbi"] = gains["relative_gain_db"] + peak_dbi
+        gains["eirp_dbw_per_mhz"] = gains["relative_gain_db"] + study.satellite.eirp_dbw_per_mhz
+        # Round levels that the map holds: range alone can add 1.4 dB.
+        usual = range(5 * math.ceil((highest + levels[0] + 1.4) / 5), math.ceil(highest), 5)
+        pfd_levels = study.contours.pfd_dbw_per_m2 or [*usual] or [math.ceil(highest) - 1]
+        pfds = self._contours(pfd, sorted(set(pfd_levels)), "pfd_dbw_per_m2", _PFD_UNIT)
+        horizon = gpd.GeoDataFrame({"name": ["Horizon"]}, geometry=[self.in_view], crs=WGS84)
+        layers = {
+            "gain_contours": Layer(
+                features=gains[~gains.is_empty], title="Gain below the peak", kind="contour"
+            ),
+            "pfd_contours": Layer(
+                features=pfds[~pfds.is_empty], title="pfd contours", kind="contour", visible=False
+            ),
+            "target": self.target,
+            "horizon": Layer(features=horizon, title="Horizon", kind="outline", visible=False),
+        }
+        rasters = {
+            "pfd": grid.raster(pfd, title="pfd on the ground", unit=_PFD_UNIT),
+            "eirp": grid.raster(eirp, title="E.i.r.p. towards the cell", unit="dB(W/MHz)"),
+            "gain": grid.raster(gain_dbi, title="The satellite's gain", unit="dBi"),
+        }
+        results = {
+            "edition": EDITION,
+            "peak_gain_dbi": peak_dbi,
+            "highest_pfd_dbw_per_m2": round(highest, 2),
+            "latitude": round(latitude, 6),
+            "longitude": round(longitude, 6),
+            "gain_contours": gains.drop(columns="geometry").to_dict("records"),
+            "pfd_contours": pfds.drop(columns="geometry").to_dict("records"),
+        }
+        answer = (
+            f"The pfd on the map reaches {highest:.1f} {_PFD_UNIT}, at "
+            f"{name_position(latitude, longitude, 1)}. The gain is within {-levels[-1]:g} dB of "
+            f"its peak over {gains['area_km2'].iloc[-1]:,.0f} km²."
+        )
+        return self.ledger.result(answer, results, rasters=rasters, layers=layers)
+
+    def _on_ground(self, grid: WorldGrid) -> tuple[Floats, Floats]:
+        """The gain, which is NaN beyond the horizon, and the range."""
+        latitude, longitude = np.broadcast_arrays(grid.latitude, grid.longitude)
+        sight, gain_dbi = self.satellite.sight(latitude, longitude), np.full(grid.shape, np.nan)
+        seen = sight.elevation_deg >= 0
+        gain_dbi[seen] = self.beam.gain_dbi(latitude[seen], longitude[seen])
+        return gain_dbi, sight.range_km
+
+    def _bounds(self) -> list[float]:
+        """Round the target and the lowest contour, as a coarse map finds it."""
+        coarse, contours = WorldGrid(cell_deg=1), self.study.contours
+        gain_dbi, range_km = self._on_ground(coarse)
+        relative_db = gain_dbi - self.beam.peak_gain_dbi + 1e-6
+        pfd = pfd_from_eirp(relative_db + self.study.satellite.eirp_dbw_per_mhz, 1000 * range_km)
+        held = relative_db >= min(contours.relative_gain_db)
+        rows, columns = np.nonzero(held | (pfd >= min(contours.pfd_dbw_per_m2 or [math.inf])))
+        x, y = shapely.get_coordinates(self.target.features.geometry.to_numpy()).T
+        latitude, longitude = (
+            np.r_[y, coarse.latitude[rows, 0]],
+            np.r_[x, coarse.longitude[columns]],
+        )
+        return bounds_round(latitude, longitude, 2)
+
+    def _contours(
+        self, values: Floats, levels: list[float], column: str, unit: str
+    ) -> gpd.GeoDataFrame:
+        rows = []
+        for level in levels:
+            name = f"{level:g} {unit}"
+            # An envelope has plateaus. One that lies on a level is inside its contour.
+            zone, area_km2 = zone_of_cells(self.grid, values >= level - 1e-6, self.ledger, name)
+            shape = next(iter(zone.features.geometry), shapely.MultiPolygon())
+            rows.append({"name": name, column: level, "area_km2": area_km2, "geometry": shape})
+        return gpd.GeoDataFrame(rows, crs=WGS84)
+
+    def _aim(self, latitude: float, longitude: float) -> tuple[float, float]:
+        if self.satellite.sight(latitude, longitude).elevation_deg < 0:
+            raise InputError(
+                f"The beam is aimed at {name_position(latitude, longitude, 1)}, which is beyond "
+                "the satellite's horizon. Check both longitudes: west is negative."
+            )
+        return latitude, longitude
+
+    def _single_feed(self, table: BeamTable) -> tuple[SingleFeedBeam, Layer]:
+        minor_deg, ledger = table.minor_beamwidth_deg or table.beamwidth_deg, self.ledger
+        beam = SingleFeedBeam(
+            satellite=self.satellite,
+            aim=self._aim(table.latitude, table.longitude),
+            peak_gain_dbi=table.gain_dbi,
+            major_deg=table.beamwidth_deg,
+            minor_deg=minor_deg,
+            orientation_deg=table.orientation_deg or 0,
+            envelope={"side_lobe_db": table.side_lobe_db, "annex_1": table.form == "annex-1"},
+        )
+        ledger.settings["Beam"] = (
+            f"{table.beamwidth_deg:g}° × {minor_deg:g}°, {table.gain_dbi:g} dBi, side lobes at "
+            f"{table.side_lobe_db} dB ({table.form})"
+        )
+        ledger.assumptions.append("The text starts 3 dB down. Its parabola is run on to the axis.")
+        if table.side_lobe_db == -25 and table.form != "annex-1":
+            ledger.assumptions.append(
+                "Table 1's 2.58 is used as printed, so the gain steps down to the side lobes, by "
+                "5 dB for a round beam. Annex 1 has 2.88, and no step."
+            )
+        usual_dbi = 10 * math.log10(27_000 / (table.beamwidth_deg * minor_deg))
+        if abs(table.gain_dbi - usual_dbi) > 3:
+            ledger.warnings.append(
+                f"A beam so wide has about {usual_dbi:.0f} dBi, not {table.gain_dbi:g}. Check that "
+                "the widths are the full 3 dB widths."
+            )
+        point = shapely.Point(table.longitude, table.latitude)
+        features = gpd.GeoDataFrame({"name": ["Aim"]}, geometry=[point], crs=WGS84)
+        return beam, Layer(features=features, title="The beam's aim", kind="station")
+
+    def _shaped(self, table: ShapedBeamTable) -> tuple[ShapedBeam, Layer]:
+        ledger, aim = self.ledger, None
+        whole = shapely.union_all(ledger.read_area(table.coverage).geometry.to_numpy())
+        if (area := repair(whole.intersection(self.in_view))).is_empty:
+            raise InputError("The satellite sees none of the coverage. Check its longitude.")
+        if not self.in_view.covers(whole):
+            ledger.warnings.append("The part of the coverage beyond the horizon is left out.")
+        if table.latitude is not None and table.longitude is not None:
+            aim = self._aim(table.latitude, table.longitude)
+        reflector = Reflector(
+            wavelengths=wavelengths(table.diameter_m, table.frequency_ghz),
+            focal_ratio=table.focal_length_m / table.diameter_m,
+            parent_focal_ratio=table.focal_length_m / (2 * (table.diameter_m + table.offset_m)),
+        )
+        beam = ShapedBeam(self.satellite, area, reflector, table.edge_gain_dbi, aim)
+        delta, scan = beam.edge_ratios
+        ledger.settings["Beam"] = (
+            f"Shaped, class {'AB'[beam.class_b]}, {table.edge_gain_dbi:g} dBi at the edge, with "
+            f"beamlets of {reflector.beamlet_deg:.2f}°; δ up to {delta.max():.1f}, "
+            f"S {scan.max():.1f}"
+        )
+        ledger.assumptions.append(
+            "The text gives no gain inside the coverage, which is rounded as in Annex 2. There it "
+            "is the equivalent peak, 3 dB over the edge's. Outside, each place takes the scan "
+            "ratios of the nearest point on the edge, and the gain stops at 0 dBi."
+        )
+        if not beam.class_b and ((delta > 3.5) & (scan < 5)).any():
+            ledger.assumptions.append(
+                "Where δ is over 3.5 and S under 5, there is no objective. Annex 1, §2.6, is used."
+            )
+        scanned = beam.class_b or delta.max() > 3.5
+        if scanned and (
+            reflector.wavelengths > 120 or scan.max() > 13 or abs(reflector.focal_ratio - 1) > 0.3
+        ):
+            ledger.warnings.append(
+                "The roll-off of scanned beams was fitted up to 120 wavelengths and an S of 13, "
+                "with F/D from 0.7 to 1.3. This antenna is outside those."
+            )
+        features = gpd.GeoDataFrame({"name": ["Coverage"]}, geometry=[area], crs=WGS84)
+        return beam, Layer(features=features, title="Coverage", kind="outline")

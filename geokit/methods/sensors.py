@@ -1,0 +1,167 @@
+"""What F.1613 and RS.1632 share: a sensor's study table, and the sum over its footprint."""
+
+import math
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, field_validator, model_validator
+from scipy.ndimage import distance_transform_edt
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, suggest
+from geokit.geo.world import bounds_round, fitting_cell_deg
+from geokit.interference.beneath import sum_beneath
+from geokit.interference.sensors import SENSORS, Sensor
+from geokit.methods.keys import KeyProblem, Table
+from geokit.methods.ledger import Ledger
+from geokit.methods.tables import Level
+from geokit.methods.world import WorldGridTable, peak_view
+from geokit.result import Layer
+
+KM_PER_DEG = 111.195
+_CELLS_IN_RADIUS, _USUAL_CELLS = 40, 1_500_000
+
+
+class SensorTable(Table):
+    """A preset's name may stand for the table. Any other key replaces the preset's value."""
+
+    preset: str
+    name: str | None = None
+    altitude_km: float | None = Field(default=None, ge=200, le=3000)
+    off_nadir_deg: float | None = Field(default=None, ge=0, le=75)
+    gain_dbi: float | None = Field(default=None, ge=0, le=70)
+    footprint_km2: float | None = Field(default=None, ge=10, le=1e6)
+    loss_db: float | None = Field(default=None, ge=0, le=30)
+    threshold_dbw_per_mhz: Level | None = None
+    threshold_dbw: Level | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _preset_alone(cls, given: object) -> object:
+        return {"preset": given} if isinstance(given, str) else given
+
+    @field_validator("preset")
+    @classmethod
+    def _known(cls, preset: str) -> str:
+        if preset not in SENSORS:
+            raise ValueError(f'is "{preset}". {suggest(preset, SENSORS)}')
+        return preset
+
+    @model_validator(mode="after")
+    def _sees_the_ground(self) -> Self:
+        self.require_one("threshold_dbw_per_mhz", "threshold_dbw", optional=True)
+        if np.isnan(self.sensor().view.range_km):
+            raise KeyProblem("off_nadir_deg", "misses the Earth from this height. Make it less.")
+        return self
+
+    @property
+    def label(self) -> str:
+        return self.name or self.preset
+
+    def sensor(self, **usual: Any) -> Sensor:
+        """`usual` holds a method's own values, which the study's keys replace in turn."""
+        given = self.model_dump(exclude={"preset", "name"}, exclude_none=True)
+        if self.threshold_dbw_per_mhz is not None:
+            given["threshold_dbw"] = None
+        return replace(SENSORS[self.preset], **usual | given)
+
+    def enter(self, sensor: Sensor, ledger: Ledger) -> None:
+        ledger.settings[f"Sensor {self.label}"] = (
+            f"{sensor.altitude_km:,g} km high, {sensor.off_nadir_deg:g}° off nadir, "
+            f"{sensor.gain_dbi:g} dBi less {sensor.loss_db:g} dB, {sensor.footprint_km2:,g} km²"
+        )
+        if self.footprint_km2 is None and self.given("altitude_km", "off_nadir_deg"):
+            ledger.warnings.append(
+                f"{self.label} keeps its preset's footprint, though its height or its look has "
+                "changed. Set footprint_km2."
+            )
+        elif self.footprint_km2 is None and sensor.kind == "scatterometer":
+            ledger.assumptions.append(
+                f"The footprint of {self.label} is a stand-in, worked out from its beamwidths."
+            )
+
+
+def radius_deg(area_km2: float) -> float:
+    return math.sqrt(area_km2 / math.pi) / KM_PER_DEG
+
+
+class Footprints:
+    """A map of where a footprint may be centred. By default it holds all that reach some places.
+
+    `spread_deg` is how far beyond those places there may be more sources.
+    """
+
+    def __init__(
+        self,
+        table: WorldGridTable,
+        ledger: Ledger,
+        latitude: Floats,
+        longitude: Floats,
+        areas_km2: list[float],
+        spread_deg: float = 0,
+    ) -> None:
+        self._ledger, radii_deg = ledger, [radius_deg(each) for each in areas_km2]
+        cell_deg = table.cell_deg or 0.0
+        for _ in range(2):  # The margin depends on the cell, and the cell on the bounds.
+            margin_deg = 1.1 * max(radii_deg) + spread_deg + 4 * cell_deg
+            self.bounds = table.bounds or bounds_round(latitude, longitude, margin_deg)
+            finest_deg = min(radii_deg) / _CELLS_IN_RADIUS
+            cell_deg = table.cell_deg or fitting_cell_deg(self.bounds, finest_deg, _USUAL_CELLS)
+        self.grid = table.make(ledger, cell_deg, self.bounds)
+        ledger.assumptions += [
+            "A footprint is a disc of the sensor's area, with its peak gain all over and none "
+            "beyond, in free space. A SAR's or a scatterometer's is really a long strip.",
+            "The maps err on the safe side: each cell's disc is widened to hold every footprint "
+            "that is centred in the cell. A zone shows those centres, not the ground beneath.",
+        ]
+
+    def sums(
+        self,
+        latitude: Floats,
+        longitude: Floats,
+        weight: ArrayLike,
+        area_km2: float,
+        limit: float,
+        name: str,
+        *,
+        gathered: bool = False,
+    ) -> tuple[Floats, float]:
+        """Each cell's bound, and the highest sum in a footprint on any cell's very centre.
+
+        `gathered` sources were each moved to the centre of a cell, and may be anywhere in it.
+        """
+        grid, ledger, radius = self.grid, self._ledger, radius_deg(area_km2)
+        squeeze = np.cos(np.radians(np.abs(grid.latitude).min() - grid.cell_deg / 2))
+        slack = (1 + gathered) * grid.cell_deg / 2 * math.hypot(1, squeeze)
+        bound, centred = (
+            sum_beneath(
+                grid,
+                latitude=latitude,
+                longitude=longitude,
+                weight=weight,
+                reach_deg=reach_deg,
+                workers=ledger.workers,
+            )
+            for reach_deg in (radius + slack, radius)
+        )
+        if not bound.any():
+            raise InputError(f"For {name}, every footprint on the map is empty. Check grid.bounds.")
+        excess_db = 20 * math.log10(1 + slack / radius)
+        words = (
+            f"For {name}, cells of {grid.cell_deg:g}° widen the disc by {slack * KM_PER_DEG:.2f} "
+            f"km, which adds {excess_db:.1f} dB where the sources are even."
+        )
+        if bound.max() > limit >= centred.max():
+            ledger.warnings.append(f"{words} Only that breaks the limit: try smaller cells.")
+        elif excess_db > 1:
+            ledger.warnings.append(f"{words} For less, map a smaller area with smaller cells.")
+        else:
+            ledger.assumptions.append(words)
+        return bound, float(centred.max())
+
+    def worst(self, sums: Floats, area_km2: float) -> tuple[Layer, dict[str, float]]:
+        """The footprint with the highest sum, and its place: the middle of any plateau."""
+        depth = distance_transform_edt(sums >= sums.max() * (1 - 1e-9))
+        return peak_view(self.grid, depth, radius_deg(area_km2), "The worst footprint")
