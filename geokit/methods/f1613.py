@@ -137,7 +137,7 @@ class AccessUnderRadar(Job):
             f"{abs(highest - self.limit_dbw):.1f} dB {'over' if loud_km2 else 'under'} the limit. "
             f"The busiest {_AREA_KM2} km² holds {count(int(counts.max()), 'station')}, where "
             f"{_MOST_STATIONS} of Table 4's are allowed. "
-            f"The limit for a single station is broken by {failing:,}."
+            f"Stations over their own limit: {failing:,}."
         )
         rasters = {
             "skyward_eirp": grid.raster(

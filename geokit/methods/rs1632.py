@@ -235,13 +235,14 @@ class LansUnderSensors(Job):
                 )
                 row[f"outdoor_device_{beam}_margin_db"] = devices.threshold_dbw - level_dbw
             rows.append({"sensor": name, **_rounded(row), **place})
+            over = "too many, by" if centred > allowed else "perhaps too many, by up to"
             findings.append(
                 f"{most:,.0f} for {name}, which allows {allowed:,.0f} "
-                f"({'too many, by' if most > allowed else 'a margin of'} "
+                f"({over if most > allowed else 'a margin of'} "
                 f"{abs(row['margin_db']):.1f} dB)"
             )
         return ledger.result(
-            f"The most devices in a footprint are {'; '.join(findings)}.",
+            f"The devices in a footprint number at most {'; '.join(findings)}.",
             {
                 "edition": EDITION,
                 "least_margin_db": min(each["margin_db"] for each in rows),

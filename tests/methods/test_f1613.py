@@ -82,7 +82,7 @@ def test_tables_7_and_9():
 )
 def test_tables_6_8_and_10(sensor, gains, printed):
     level = sensor.on_ground_dbw(20, main_beam=sensor.kind != "SAR")
-    assert -128.8 - level - np.subtract(gains, [5, 10]) == pytest.approx(printed, abs=0.07)
+    assert -128.8 - level - np.subtract(gains, [5, 10]) == pytest.approx(printed, abs=0.06)
 
 
 def test_table_6_has_the_remote_face_the_satellite():
