@@ -7,11 +7,12 @@ import shapely
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
-from geokit.errors import require_range
+from geokit.errors import InputError, require_range
 from geokit.geo.polygons import DEGREE_DECIMALS, fold_into_world, repair
 
 # No edge is longer than this, so that a shape keeps its form in any projection.
 EDGE_DEG = 0.5
+_MOST_EDGE_POINTS, _MOST_CAPS = 500_000, 30_000
 
 
 def apart_deg(
@@ -34,14 +35,11 @@ def buffer(shape: shapely.Geometry, radius_deg: float) -> shapely.MultiPolygon:
     """All within an angle of any part of a shape, and up to 0.1 % of that angle beyond."""
     parts = shapely.get_parts(shapely.get_parts(shape))
     areas = parts[shapely.get_dimensions(parts) == 2]
-    edges = np.r_[shapely.get_rings(areas), parts[shapely.get_dimensions(parts) < 2]]
-    # Caps this close leave scallops of 1/5000 of their radius. Simplifying moves an edge by 1/3000.
-    edges = shapely.segmentize(shapely.simplify(edges, radius_deg / 3000), radius_deg / 25)
-    caps = [
-        _cap(latitude, longitude, radius_deg * 1.0006, 180)
-        for longitude, latitude in np.unique(shapely.get_coordinates(edges), axis=0)
-    ]
-    return _finished(shapely.union_all([*caps, *map(repair, areas)]))
+    pieces = list(map(fold_into_world, areas))
+    if radius_deg > 0:
+        edges = np.r_[shapely.get_rings(areas), parts[shapely.get_dimensions(parts) < 2]]
+        pieces += [_cap(y, x, radius_deg * 1.0006, 180) for x, y in _centres(edges, radius_deg)]
+    return _finished(shapely.union_all(pieces))
 
 
 def area_km2(shape: shapely.Geometry, radius_km: float) -> float:
@@ -49,6 +47,33 @@ def area_km2(shape: shapely.Geometry, radius_km: float) -> float:
         return np.column_stack([np.radians(points[:, 0]), np.sin(np.radians(points[:, 1]))])
 
     return float(shapely.transform(shapely.segmentize(shape, 0.05), equal_area).area) * radius_km**2
+
+
+def _centres(edges: ArrayLike, radius_deg: float) -> Floats:
+    """Longitudes and latitudes along edges, whose caps together make the edges' buffer."""
+    from scipy.spatial import ConvexHull
+
+    too_fine = InputError(
+        f"The shape is too intricate to widen by only {radius_deg:.3g}°. Simplify it, or widen it "
+        "by more."
+    )
+    # Caps this close leave scallops of 1/5000 of their radius. Simplifying moves an edge by 1/3000.
+    edges, step_deg = shapely.simplify(edges, radius_deg / 3000), radius_deg / 25
+    if np.sum(shapely.length(edges) / step_deg + shapely.get_num_points(edges)) > _MOST_EDGE_POINTS:
+        raise too_fine
+    points = np.unique(shapely.get_coordinates(shapely.segmentize(edges, step_deg)), axis=0)
+    if len(points) < 100:
+        return points
+    east, north = np.radians(points.T)
+    unit = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    # Each face of the hull cuts off a cap with no point in it. A point that touches no such cap
+    # of 0.7 radii is the nearest only to places within that, and a neighbour's cap holds those.
+    hull, radius = ConvexHull(unit, qhull_options="QJ"), math.radians(radius_deg)
+    exposed = hull.simplices[-hull.equations[:, 3] < math.cos(0.7 * radius)]
+    _, neighbours = np.unique(unit // (radius / 7), axis=0, return_index=True)
+    if len(kept := np.union1d(exposed, neighbours)) > _MOST_CAPS:
+        raise too_fine
+    return np.asarray(points[kept])
 
 
 def _finished(shape: shapely.Geometry) -> shapely.MultiPolygon:
