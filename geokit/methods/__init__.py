@@ -10,10 +10,12 @@ if TYPE_CHECKING:
 METHODS = {
     "F.1766": "geokit.methods.f1766:ExclusionZone",
     "M.1039": "geokit.methods.m1039:LandMobileSharing",
+    "M.1187": "geokit.methods.m1187:AffectedRegion",
     "M.1316": "geokit.methods.m1316:PhoneSeparation",
     "M.1643": "geokit.methods.m1643:AircraftTerminal",
     "M.1652": "geokit.methods.m1652:RadarSharing",
     "M.1827": "geokit.methods.m1827:AirportsInView",
+    "RS.1260": "geokit.methods.rs1260:SilentZones",
     "S.1340": "geokit.methods.feeder_links.s1340:FeederUplink",
     "S.1341": "geokit.methods.feeder_links.s1341:FeederDownlink",
     "SA.1154": "geokit.methods.sa1154:SpaceScience",

@@ -1,0 +1,181 @@
+"""The method `M.1187`: the region that a mobile-satellite network may affect."""
+
+import math
+from typing import Annotated, Any, Self
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pydantic import BeforeValidator, Field, model_validator
+
+from geokit import shipped
+from geokit.errors import blame
+from geokit.geo import sphere
+from geokit.geo.countries import shipped_countries
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import fold_into_world, repair
+from geokit.methods.job import Job
+from geokit.methods.keys import Features, KeyProblem, Study, Table
+from geokit.methods.ledger import Ledger
+from geokit.methods.m1643.ground import _countries
+from geokit.methods.tables import as_list
+from geokit.orbits.views import Overhead
+from geokit.result import Layer, Result
+from geokit.workers import Workers
+
+EDITION = "ITU-R M.1187-1"
+
+Names = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
+
+
+class NetworkTable(Table):
+    altitude_km: float = Field(ge=100, le=40_000)
+    earth_radius_km: float = Field(default=6367, ge=6000, le=7000)
+    """That of Annex 1, §2.2."""
+    affected_elevation_deg: float = Field(default=0, ge=0, le=60)
+
+
+class ServiceTable(Table):
+    """The active sub-satellite area, or else a service area from which to find it."""
+
+    active_area: Features | None = None
+    area: Features | None = None
+    countries: Names | None = None
+    min_elevation_deg: float | None = Field(default=None, ge=0, le=90)
+
+    @model_validator(mode="after")
+    def _one_area(self) -> Self:
+        self.require_one("active_area", "area", "countries")
+        self.require_one("active_area", "min_elevation_deg", optional=True)
+        if not self.given("active_area", "min_elevation_deg"):
+            raise KeyProblem(
+                "min_elevation_deg",
+                "is missing. Give the lowest elevation at which a satellite serves the area, or 90 "
+                "if satellites are active only above it.",
+            )
+        return self
+
+
+class RegionStudy(Study):
+    network: NetworkTable
+    service: ServiceTable
+
+
+class AffectedRegion(Job):
+    study_type = RegionStudy
+
+    def __init__(self, study: RegionStudy, workers: Workers) -> None:
+        self.study, self.ledger = study, Ledger(study, workers)
+        ledger, network, service = self.ledger, study.network, study.service
+        with blame("service"):
+            self.area = self._read_area()
+        overhead = Overhead(altitude_km=network.altitude_km, radius_km=network.earth_radius_km)
+        # Annex 1, equation (1).
+        self.beta_deg = float(overhead.at_elevation(network.affected_elevation_deg).central_deg)
+        self.serving_deg = 0.0
+        ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
+        ledger.settings |= {"Method": EDITION, "Orbit": f"{network.altitude_km:,g} km high"}
+        ledger.assumptions += [
+            f"By {EDITION}, for circular orbits over a sphere of {network.earth_radius_km:g} km, "
+            "with no refraction. The region rests on sight alone, and is no coordination area.",
+            "Countries are Natural Earth's land, with no waters. They are not the ITU's list of "
+            "administrations, and no legal reference.",
+        ]
+        if (lowest_deg := service.min_elevation_deg) is not None:
+            self.serving_deg = round(float(overhead.at_elevation(lowest_deg).central_deg), 6)
+            ledger.assumptions.append(
+                f"A satellite is taken as active wherever some of the service area sees it at "
+                f"{lowest_deg:g}° or higher. The text leaves the active area to the operator."
+            )
+        if network.affected_elevation_deg:
+            ledger.assumptions.append(
+                f"The region ends at an elevation of {network.affected_elevation_deg:g}°, so it is "
+                "smaller than the text's, which ends at 0°."
+            )
+
+    def describe(self) -> Result:
+        return self.ledger.result(
+            f"A run would widen the area by {self._km(self.serving_deg + self.beta_deg):,.0f} km, "
+            "and list the countries within.",
+            {},
+        )
+
+    def run(self) -> Result:
+        with blame("service"):
+            active = sphere.buffer(self.area, self.serving_deg)
+            # One step from the first shape adds the buffer's small excess only once.
+            region = sphere.buffer(self.area, self.serving_deg + self.beta_deg)
+        countries = self._countries_in(region, active)
+        results = {
+            "edition": EDITION,
+            "beta_deg": round(self.beta_deg, 3),
+            "distance_km": round(self._km(self.beta_deg), 1),
+            "active_area_km2": self._km2(active),
+            "region_area_km2": self._km2(region),
+            "countries": len(countries),
+        }
+        layers = {
+            "affected_region": self._layer(region, "Affected region", kind="zone"),
+            "active_area": self._layer(active, "Active sub-satellite area", kind="outline"),
+            "countries": Layer(
+                features=countries, title="Land in the region", kind="outline", visible=False
+            ),
+        }
+        if self.serving_deg:
+            layers["service_area"] = self._layer(self.area, "Service area", kind="zone")
+        return self.ledger.result(
+            f"The affected region reaches {results['distance_km']:,.0f} km beyond the active "
+            f"sub-satellite area. Countries and territories with land in it: {len(countries)}.",
+            results,
+            layers=layers,
+            tables={"countries": pd.DataFrame(countries.drop(columns="geometry"))},
+        )
+
+    def _read_area(self) -> shapely.Geometry:
+        service = self.study.service
+        if service.countries:
+            self.ledger.settings["Service area"] = ", ".join(service.countries)
+            return repair(_countries(service.countries, self.ledger).union_all())
+        source = service.area if service.active_area is None else service.active_area
+        shapes = self.ledger.read_area(source).geometry.to_numpy()
+        points, ring = shapely.get_coordinates(
+            shapely.get_rings(shapely.get_parts(shapes)), return_index=True
+        )
+        steps_deg = np.abs(np.diff(points[:, 0]))[np.diff(ring) == 0]
+        if ((steps_deg > 180) & (steps_deg < 360)).any():
+            self.ledger.warnings.append(
+                "An edge of the area spans over 180° of longitude, and is taken the long way round "
+                "the Earth. To cross the antimeridian, split the area there, or write 190 for −170."
+            )
+        return repair(shapely.union_all(list(map(fold_into_world, shapes))))
+
+    def _countries_in(self, region: shapely.Geometry, active: shapely.Geometry) -> gpd.GeoDataFrame:
+        """Each country's land in the region."""
+        world = shipped_countries()
+        met = world.iloc[world.sindex.query(region, "intersects")]
+        inside = [repair(repair(each).intersection(region)) for each in met.geometry]
+        shares = [
+            sphere.area_km2(part, 1) / sphere.area_km2(whole, 1)
+            for part, whole in zip(inside, met.geometry, strict=True)
+        ]
+        columns = {
+            "name": met["name"].to_numpy(),
+            "area_km2": list(map(self._km2, inside)),
+            "share_percent": [float(f"{100 * share:.4g}") for share in shares],
+            "under_active_area": met.intersects(active).to_numpy(),
+        }
+        countries = gpd.GeoDataFrame(columns, geometry=inside, crs=WGS84)
+        return countries[~countries.is_empty].sort_values("name", ignore_index=True)
+
+    def _layer(self, shape: shapely.Geometry, title: str, **labels: Any) -> Layer:
+        row = {"name": title, "area_km2": self._km2(shape)}
+        features = gpd.GeoDataFrame([row], geometry=[shape], crs=WGS84)
+        return Layer(features=features, title=title, **labels)
+
+    def _km(self, angle_deg: float) -> float:
+        """Annex 1, equation (2)."""
+        return self.study.network.earth_radius_km * math.radians(angle_deg)
+
+    def _km2(self, shape: shapely.Geometry) -> float:
+        return float(f"{sphere.area_km2(shape, self.study.network.earth_radius_km):.6g}")

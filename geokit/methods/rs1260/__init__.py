@@ -1,0 +1,179 @@
+"""The method `RS.1260`: where a spaceborne radar at 420-470 MHz must be silent, and its pfd."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.geo import make_stations, sphere
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import repair
+from geokit.interference.rs1260 import EDITION, RADARS
+from geokit.methods.ground_tracks import ground_tracks
+from geokit.methods.job import Job
+from geokit.methods.ledger import Ledger
+from geokit.methods.rs1260.levels import ground_pfd, receivers
+from geokit.methods.rs1260.tables import SensorStudy
+from geokit.orbits.views import Overhead
+from geokit.result import Curve, Layer, Result, Series
+from geokit.workers import Workers
+
+_STEPS_PER_ORBIT = 720
+_MOST_RADARS, _MOST_POSITIONS, _MOST_SIGHTINGS = 1000, 10_000_000, 500_000_000
+
+
+class SilentZones(Job):
+    study_type = SensorStudy
+
+    def __init__(self, study: SensorStudy, workers: Workers) -> None:
+        self.study, self.ledger = study, Ledger(study, workers)
+        ledger, sensor, zones = self.ledger, study.sensor, study.zones
+        self.earth = study.orbit.earth
+        with blame("radars"):
+            self.radars = self._radars()
+        with blame("orbit"):
+            self.satellites = study.orbit.constellation(ledger)
+        # Each satellite is followed for the same number of its own orbits.
+        period_s = self.satellites.period_s
+        step_s = period_s.min() / _STEPS_PER_ORBIT
+        steps = round(zones.orbits * period_s.max() / step_s)
+        positions = steps * len(period_s)
+        if positions > (most := min(_MOST_POSITIONS, _MOST_SIGHTINGS // len(self.radars))):
+            raise InputError(
+                f"The satellites would take {positions:,} positions, and the limit with these "
+                f"radars is {most:,}. Lower zones.orbits, or give fewer satellites."
+            )
+        self.time_s = (np.arange(steps) + 0.5) * step_s
+        ledger.warnings += self.satellites.warnings(self.time_s)
+        ledger.settings |= {
+            "Method": EDITION,
+            "Sensor": f"{sensor.peak_power_w:,g} W, {sensor.gain_dbi:g} dBi, "
+            f"{sensor.bandwidth_mhz:g} MHz, {sensor.off_nadir_deg:g}° off nadir",
+            "Radars": f"{len(self.radars):,}",
+        }
+        ledger.assumptions += [
+            f"By {EDITION}. A zone holds the points beneath the sensor while a radar, at sea "
+            f"level, sees it above {zones.min_elevation_deg:g}°. Zones are drawn for the orbit's "
+            "highest point, and levels are found for its lowest.",
+            "Levels are those of one sensor, in free space.",
+        ]
+        if sensor.side_lobe_off_nadir_deg is None:
+            ledger.assumptions.append(
+                "The side lobe meets the ground at the main lobe's range, as in Table 5. One "
+                "nearer to nadir is stronger: set sensor.side_lobe_off_nadir_deg."
+            )
+
+    def describe(self) -> Result:
+        return self.ledger.result(
+            f"A run would follow {self.study.zones.orbits:,} orbits past the radars.", {}
+        )
+
+    def run(self) -> Result:
+        study, radius_km = self.study, self.earth.radius_km
+        lost_percent, lowest_km, highest_km = self._follow()
+        low = Overhead(altitude_km=lowest_km, radius_km=radius_km)
+        pfd = ground_pfd(study.sensor, low)
+        tables = {"ground_pfd": pfd}
+        reach_deg = float(self._reach_deg(highest_km))
+        caps = [
+            sphere.cap(latitude=each.y, longitude=each.x, radius_deg=reach_deg)
+            for each in self.radars.geometry
+        ]
+        zone = repair(shapely.union_all(caps))
+        judged = pfd[pfd["table"] == 1]
+        least = judged.loc[judged["margin_db"].idxmin()]
+        results: dict[str, Any] = {
+            "edition": EDITION,
+            "zone_radius_deg": round(reach_deg, 3),
+            "zone_radius_km": round(float(np.radians(reach_deg)) * radius_km, 1),
+            "zone_area_km2": float(f"{sphere.area_km2(zone, radius_km):.6g}"),
+            "lost_percent": round(float(np.nanmean(lost_percent)), 2),
+            "worst_orbit_lost_percent": round(float(np.nanmax(lost_percent)), 2),
+            "slant_range_km": float(pfd["range_km"].iloc[0]),
+            "pfd_margin_db": float(least["margin_db"]),
+        }
+        answer = (
+            f"The sensor must be silent within {results['zone_radius_km']:,.0f} km of each radar, "
+            f"which takes {results['lost_percent']:.1f} % of its time and up to "
+            f"{results['worst_orbit_lost_percent']:.0f} % of an orbit. Its pfd "
+            f"{'meets the limits' if least['margin_db'] >= 0 else 'breaks a limit'} by "
+            f"{abs(least['margin_db']):.1f} dB ({least['criterion'].lower()})."
+        )
+        if study.receiver:
+            tables["receivers"] = listed = receivers(study.receiver, study.sensor, low)
+            results["receivers_over_limit"] = over = int((listed["margin_db"] < 0).sum())
+            answer += f" Receivers over their limits in its main lobe: {over} of {len(listed)}."
+        orbit, worst = np.arange(1.0, study.zones.orbits + 1), np.nanmax(lost_percent, axis=0)
+        tables["lost_by_orbit"] = pd.DataFrame({"orbit": orbit.astype(int), "lost_percent": worst})
+        curve = Curve(
+            title="The share of each orbit in which the sensor must be silent",
+            x_label="Orbit",
+            y_label="Lost, %",
+            series=[Series(name="The satellite that loses most", x=orbit, y=worst)],
+            y_marks={"Mean": results["lost_percent"]},
+            points=True,
+        )
+        layers = self._layers(zone, caps, lost_percent)
+        return self.ledger.result(
+            answer, results, layers=layers, tables=tables, curves={"lost_by_orbit": curve}
+        )
+
+    def _radars(self) -> gpd.GeoDataFrame:
+        latitude, longitude = np.array(list(RADARS.values())).T
+        listed = make_stations(latitude=latitude, longitude=longitude, name=list(RADARS))
+        if self.study.radars is None:
+            return listed
+        own = self.ledger.read_stations(self.study.radars)[["name", "geometry"]]
+        if len(own) > _MOST_RADARS:
+            raise InputError(f"There are {len(own):,}, and the limit is {_MOST_RADARS:,}.")
+        if self.study.zones.add_listed_radars:
+            return pd.concat([own, listed], ignore_index=True)
+        self.ledger.assumptions.append("The ten radars of Annex 1, Table 2 are left out.")
+        return own
+
+    def _reach_deg(self, altitude_km: float | Floats) -> Floats:
+        overhead = Overhead(altitude_km=altitude_km, radius_km=self.earth.radius_km)
+        return overhead.at_elevation(self.study.zones.min_elevation_deg).central_deg
+
+    def _follow(self) -> tuple[Floats, float, float]:
+        """The percentage lost, by satellite and orbit, and the lowest and highest altitudes."""
+        satellites, radius_km, places = self.satellites, self.earth.radius_km, self.radars.geometry
+        ups = self.earth.position_km(latitude=places.y, longitude=places.x) / radius_km
+        hidden, heights_km = [], []
+        for time_s in np.array_split(self.time_s, 1 + len(self.time_s) * len(satellites) // 20_000):
+            position_km = satellites.position_km(time_s)
+            out_km = np.linalg.norm(position_km, axis=-1)
+            heights_km.append(out_km - radius_km)
+            nearest = (position_km @ ups.T).max(axis=-1) / out_km
+            hidden.append(nearest < np.cos(np.radians(self._reach_deg(heights_km[-1]))))
+        seen, altitude_km = ~np.vstack(hidden), np.vstack(heights_km)
+        if not (flying := np.isfinite(altitude_km).all(axis=0)).any():
+            raise InputError("orbit: No satellite stays in orbit. Check start, and zones.orbits.")
+        count = self.study.zones.orbits
+        lost = np.full((len(satellites), count), np.nan)
+        for each in np.flatnonzero(flying):
+            orbit = (self.time_s // satellites.period_s[each]).astype(int)
+            lost[each] = (100 * np.bincount(orbit, seen[:, each]) / np.bincount(orbit))[:count]
+        return lost.round(3), altitude_km[:, flying].min(), altitude_km[:, flying].max()
+
+    def _layers(
+        self, zone: shapely.Geometry, caps: list[shapely.MultiPolygon], lost_percent: Floats
+    ) -> dict[str, Layer]:
+        satellite, orbit = np.unravel_index(np.nanargmax(lost_percent), lost_percent.shape)
+        time_s = (orbit + np.linspace(0, 1, _STEPS_PER_ORBIT)) * self.satellites.period_s[satellite]
+        position_km = self.satellites.position_km(time_s)[:, [satellite]]
+        track = ground_tracks([self.satellites.names[satellite]], self.earth.beneath(position_km))
+        whole = gpd.GeoDataFrame({"name": ["Exclusion zone"]}, geometry=[zone], crs=WGS84)
+        each = self.radars.set_geometry(caps, crs=WGS84)
+        return {
+            "exclusion_zone": Layer(features=whole, title="The sensor must be silent", kind="zone"),
+            "radar_zones": Layer(
+                features=each, title="Each radar's zone", kind="outline", visible=False
+            ),
+            "worst_orbit": Layer(features=track, title="The orbit that loses most", kind="link"),
+            "radars": Layer(features=self.radars, title="Radars", kind="station"),
+        }
