@@ -102,8 +102,9 @@ class AffectedRegion(Job):
         )
 
     def run(self) -> Result:
-        with blame("service"):
+        with blame("service (a lower min_elevation_deg widens it by more, and 90 not at all)"):
             active = sphere.buffer(self.area, self.serving_deg)
+        with blame("service"):
             # One step from the first shape adds the buffer's small excess only once.
             region = sphere.buffer(self.area, self.serving_deg + self.beta_deg)
         countries = self._countries_in(region, active)

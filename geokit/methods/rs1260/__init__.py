@@ -35,6 +35,7 @@ class SilentZones(Job):
         self.earth = study.orbit.earth
         with blame("radars"):
             self.radars = self._radars()
+        earlier = len(ledger.warnings)
         with blame("orbit"):
             self.satellites = study.orbit.constellation(ledger)
         # Each satellite is followed for the same number of its own orbits.
@@ -48,7 +49,7 @@ class SilentZones(Job):
                 f"radars is {most:,}. Lower zones.orbits, or give fewer satellites."
             )
         self.time_s = (np.arange(steps) + 0.5) * step_s
-        ledger.warnings += self.satellites.warnings(self.time_s)
+        ledger.warnings[earlier:] = self.satellites.warnings(self.time_s)
         ledger.settings |= {
             "Method": EDITION,
             "Sensor": f"{sensor.peak_power_w:,g} W, {sensor.gain_dbi:g} dBi, "
@@ -59,7 +60,8 @@ class SilentZones(Job):
             f"By {EDITION}. A zone holds the points beneath the sensor while a radar, at sea "
             f"level, sees it above {zones.min_elevation_deg:g}°. Zones are drawn for the orbit's "
             "highest point, and levels are found for its lowest.",
-            "Levels are those of one sensor, in free space.",
+            "Levels are those of one sensor, in free space. The limit of 15 % on its time in "
+            "operation, and the percentages of time in Table 3, are not judged.",
         ]
         if sensor.side_lobe_off_nadir_deg is None:
             ledger.assumptions.append(
@@ -68,6 +70,11 @@ class SilentZones(Job):
             )
 
     def describe(self) -> Result:
+        start_km = np.fmin.reduce(self.earth.beneath(self.satellites.position_km(0)).altitude_km)
+        if np.isfinite(start_km):  # This refuses a beam that misses the Earth.
+            ground_pfd(
+                self.study.sensor, Overhead(altitude_km=start_km, radius_km=self.earth.radius_km)
+            )
         return self.ledger.result(
             f"A run would follow {self.study.zones.orbits:,} orbits past the radars.", {}
         )

@@ -1,0 +1,188 @@
+"""The method `S.1256`: the peak pfd that feeder downlinks give the geostationary orbit."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
+from geokit.geo import make_stations
+from geokit.interference.epfd import Emission, Receiver, epfd, epfd_of_each
+from geokit.methods.emission_table import EmissionTable
+from geokit.methods.ground_tracks import ground_tracks
+from geokit.methods.job import Job
+from geokit.methods.keys import Study, Table
+from geokit.methods.ledger import Ledger
+from geokit.methods.rs1260.tables import SphereOrbitTable
+from geokit.orbits.earth import ROTATION_RAD_PER_S, Earth, turned
+from geokit.result import Curve, Layer, Result, Series
+from geokit.workers import Workers
+
+EDITION = "ITU-R S.1256-0"
+# Radio Regulations No. 22.5A: in any 4 kHz, within 5° of the orbit.
+LIMIT_DBW_PER_M2 = -168.0
+_BAND_DEG, _ORBIT_KM = 5.0, 42_164.0
+_TO_4_KHZ_DB = 10 * math.log10(4e3 / 1e6)
+_UNIT = "dB(W/m²) in 4 kHz"
+_MOST_TERMS, _MOST_POSITIONS = 3_000_000_000, 5_000_000
+
+
+class SearchTable(Table):
+    step_deg: float = Field(default=0.5, ge=0.05, le=10)
+    """Of the satellites along their orbits, and of the test point round the Earth."""
+    latitude_step_deg: float = Field(default=1, ge=0.1, le=5)
+    duration_s: float | None = Field(default=None, gt=0, le=1e7)
+
+
+class FeederStudy(Study):
+    orbit: SphereOrbitTable
+    emission: EmissionTable
+    search: SearchTable = SearchTable()
+
+
+def _test_point(latitude: float, longitude: float | Floats, earth: Earth) -> Receiver:
+    altitude_m = 1000 * (_ORBIT_KM - earth.radius_km)
+    return Receiver(latitude=latitude, longitude=longitude, altitude_m=altitude_m, earth=earth)
+
+
+def _pfd(
+    place: tuple[float, float], *, position_km: Floats, emission: Emission, earth: Earth
+) -> Floats:
+    """Equation (12) at each time, for a test point that is fixed among the stars."""
+    return epfd(position_km, emission, _test_point(*place, earth)) + _TO_4_KHZ_DB
+
+
+class FluxAtTheArc(Job):
+    study_type = FeederStudy
+
+    def __init__(self, study: FeederStudy, workers: Workers) -> None:
+        self.study, self.ledger = study, Ledger(study, workers)
+        ledger, orbit, search = self.ledger, study.orbit, study.search
+        if orbit.geostationary_longitude:
+            raise InputError("orbit: S.1256 is for satellites that are not geostationary.")
+        with blame("orbit"):
+            self.satellites = orbit.constellation(ledger)
+        with blame("emission"):
+            self.emission = study.emission.emission(ledger, 180)
+        period_s = self.satellites.period_s
+        # Annex 1, §1: evenly spaced satellites, and evenly spaced planes, repeat their pattern.
+        duration_s = search.duration_s or period_s.max() / (orbit.satellites_per_plane or 1)
+        even = orbit.planes and orbit.pattern != "star" and orbit.plane_spacing_deg is None
+        span_deg = 360 / (orbit.planes or 1) if even and (orbit.phasing or 0) % 1 == 0 else 360
+        step_s = period_s.min() * search.step_deg / 360
+        self.longitudes = -np.arange(0, span_deg, search.step_deg)
+        sides = math.ceil(_BAND_DEG / search.latitude_step_deg - 1e-9)
+        self.latitudes = np.linspace(-_BAND_DEG, _BAND_DEG, 2 * sides + 1)
+        positions = (steps := math.ceil(duration_s / step_s - 1e-9)) * len(period_s)
+        self.terms = positions * len(self.longitudes) * len(self.latitudes)
+        if self.terms > _MOST_TERMS or positions > _MOST_POSITIONS:
+            raise InputError(
+                f"The run would add {self.terms:,} terms from {positions:,} positions, and the "
+                f"limits are {_MOST_TERMS:,} and {_MOST_POSITIONS:,}. Raise search.step_deg."
+            )
+        self.time_s = step_s * np.arange(steps + 1.0)
+        ledger.warnings += self.satellites.warnings(self.time_s)
+        if np.ptp(period_s) > 1e-3 * period_s.max():
+            ledger.warnings.append(
+                f"The satellites' periods differ, so their pattern does not repeat in the "
+                f"{duration_s:,.0f} s searched. A longer search.duration_s may find a higher peak."
+            )
+        ledger.settings |= {
+            "Method": EDITION,
+            "Satellites": f"{len(period_s):,}",
+            "Search": f"{duration_s:,.0f} s and {span_deg:g}°, in steps of {search.step_deg:g}°",
+        }
+        ledger.assumptions += [
+            f"By {EDITION}, with {len(self.latitudes)} latitudes from 5° S to 5° N. Every "
+            "satellite sends its peak power in the same 4 kHz.",
+            "The search does not halve its span for an even number of planes, as the text does.",
+            "The Earth's rotation plays no part, so the worst pattern can come at any longitude.",
+        ]
+
+    def describe(self) -> Result:
+        return self.ledger.result(f"A run would add {self.terms:,} terms.", {})
+
+    def run(self) -> Result:
+        time_s, earth = self.time_s, self.study.orbit.earth
+        turn = ROTATION_RAD_PER_S * time_s
+        position_km = turned(self.satellites.position_km(time_s), turn[:, None])
+        if (np.linalg.norm(position_km, axis=-1) > 0.9 * _ORBIT_KM).any():
+            self.ledger.warnings.append(
+                "A satellite rises to near the geostationary orbit's height. If it passes close, "
+                "the steps may miss the peak: try smaller ones."
+            )
+        pfd = partial(_pfd, position_km=position_km, emission=self.emission, earth=earth)
+        places = [(float(y), float(x)) for y in self.latitudes for x in self.longitudes]
+        highest = np.array([each.max() for each in self.ledger.workers.map(pfd, places, "Search")])
+        if not math.isfinite(peak := float(highest.max())):
+            raise InputError("orbit: No satellite is in orbit. Check start.")
+        latitude, longitude = places[highest.argmax()]
+        history = pfd((latitude, longitude))
+        worst = history.argmax()
+        longitude = (longitude - math.degrees(turn[worst]) + 180) % 360 - 180
+        layers = self._layers(time_s[worst], latitude, longitude)
+        margin_db = LIMIT_DBW_PER_M2 - peak
+        results = {
+            "edition": EDITION,
+            "peak_pfd_dbw_per_m2": round(peak, 2),
+            "limit_dbw_per_m2": LIMIT_DBW_PER_M2,
+            "margin_db": round(margin_db, 2),
+            "time_s": round(float(time_s[worst]), 3),
+            "latitude": round(latitude, 6),
+            "longitude": round(longitude, 6),
+            "satellites_in_view": int(layers["satellites"].features["pfd_dbw_per_m2"].count()),
+        }
+        by_latitude = highest.reshape(len(self.latitudes), -1).max(axis=1)
+        table = pd.DataFrame({"latitude": self.latitudes, "pfd_dbw_per_m2": by_latitude}).round(3)
+        shown = np.where(np.isfinite(history), history, np.nan)
+        curve = Curve(
+            title="The pfd at the worst test point",
+            x_label="Time, s",
+            y_label=f"Pfd, {_UNIT}",
+            series=[Series(name="All satellites", x=time_s, y=shown)],
+            y_marks={"Limit": LIMIT_DBW_PER_M2},
+        )
+        return self.ledger.result(
+            f"The pfd at the geostationary orbit reaches {peak:.2f} {_UNIT}, which is "
+            f"{abs(margin_db):.2f} dB {'over' if margin_db < 0 else 'under'} the limit of "
+            f"{LIMIT_DBW_PER_M2:g}.",
+            results,
+            layers=layers,
+            tables={"by_latitude": table},
+            curves={"pfd": curve},
+        )
+
+    def _layers(self, time_s: float, latitude: float, longitude: float) -> dict[str, Layer]:
+        """The worst moment, over the Earth."""
+        satellites, orbit = self.satellites, self.study.orbit
+        position_km, point = satellites.position_km(time_s), (latitude, longitude, orbit.earth)
+        each = epfd_of_each(position_km, self.emission, _test_point(*point)) + _TO_4_KHZ_DB
+        flying = np.isfinite(position_km).all(axis=-1)
+        beneath = orbit.earth.beneath(position_km[flying])
+        places = make_stations(
+            latitude=beneath.latitude,
+            longitude=beneath.longitude,
+            satellite=np.array(satellites.names)[flying],
+            pfd_dbw_per_m2=np.where(np.isfinite(each), each, np.nan)[flying].round(2),
+        )
+        # Each track runs back about as far as the satellite behind.
+        back_s = satellites.period_s.min() / (orbit.satellites_per_plane or math.sqrt(len(each)))
+        path = orbit.earth.beneath(satellites.position_km(time_s - np.linspace(back_s, 0, 240)))
+        tracks = ground_tracks(satellites.names, path)
+        worst = make_stations(latitude=latitude, longitude=longitude, name="Worst test point")
+        return {
+            "ground_tracks": Layer(
+                features=tracks, title="Tracks to the worst moment", kind="link"
+            ),
+            "satellites": Layer(
+                features=places,
+                title="Satellites, and the pfd of those in view",
+                kind="station",
+                value_column="pfd_dbw_per_m2",
+                unit=_UNIT,
+            ),
+            "test_point": Layer(features=worst, title="Beneath the test point", kind="station"),
+        }
