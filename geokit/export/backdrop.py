@@ -15,6 +15,7 @@ from geokit.geo.countries import shipped_countries, shipped_places
 from geokit.geo.grid import apply
 from geokit.geo.plane import WGS84, Plane, transformer_between
 from geokit.geo.polygons import repair
+from geokit.geo.sphere import cap
 from geokit.geo.stations import make_stations
 from geokit.result import Raster
 from geokit.terrain.coast import large_lakes
@@ -31,9 +32,13 @@ class Backdrop:
 
     credits = (shipped.NATURAL_EARTH_CREDIT, shipped.PLACES_CREDIT)
 
-    def __init__(self, plane: Plane, reach_m: float, relief: Raster | None) -> None:
+    def __init__(
+        self, plane: Plane, reach_m: float, relief: Raster | None, whole_world: bool
+    ) -> None:
         self._plane, self._reach_m, self._relief = plane, reach_m, relief
         self._window = plane.window(min(max(4 * reach_m, 300_000), 20_000_000))
+        if not whole_world and 4 * reach_m > 5_000_000:  # The plane tears at the antipode.
+            self._window &= cap(latitude=plane.latitude, longitude=plane.longitude, radius_deg=130)
         # A wide map has each country's outline, simplified, as its coast and its borders alike.
         self._tolerance_deg = min(reach_m / 1e8, 0.06) if reach_m > _WIDE_M else 0.0
 

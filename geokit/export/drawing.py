@@ -82,7 +82,7 @@ class Drawing:
 
     @cached_property
     def backdrop(self) -> Backdrop:
-        return Backdrop(self.plane, self.reach_m, self.result.relief)
+        return Backdrop(self.plane, self.reach_m, self.result.relief, self.whole_world)
 
     @cached_property
     def credits(self) -> list[str]:

@@ -7,6 +7,7 @@ import re
 _UNITS = {
     "_dbw_per_mhz": "dB(W/MHz)",
     "_dbw_per_m2_mhz": "dB(W/(m²·MHz))",
+    "_dbw_per_m2_hz": "dB(W/(m²·Hz))",
     "_dbw_per_m2": "dB(W/m²)",
     "_dbuv_per_m": "dB(µV/m)",
     "_per_km2": "per km²",
@@ -21,6 +22,7 @@ _UNITS = {
     "_db": "dB",
     "_deg": "°",
     "_m": "m",
+    "_s": "s",
 }
 # XML 1.0 cannot hold these at all, even escaped.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -18,8 +18,8 @@ from geokit.geo.polygons import fold_into_world, repair
 from geokit.methods.job import Job
 from geokit.methods.keys import Features, KeyProblem, Study, Table
 from geokit.methods.ledger import Ledger
-from geokit.methods.m1643.ground import _countries
 from geokit.methods.tables import as_list
+from geokit.methods.world import named_countries
 from geokit.orbits.views import Overhead
 from geokit.result import Layer, Result
 from geokit.workers import Workers
@@ -137,7 +137,7 @@ class AffectedRegion(Job):
         service = self.study.service
         if service.countries:
             self.ledger.settings["Service area"] = ", ".join(service.countries)
-            return repair(_countries(service.countries, self.ledger).union_all())
+            return repair(named_countries(service.countries, self.ledger).union_all())
         source = service.area if service.active_area is None else service.active_area
         shapes = self.ledger.read_area(source).geometry.to_numpy()
         points, ring = shapely.get_coordinates(

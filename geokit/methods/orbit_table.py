@@ -104,3 +104,9 @@ class OrbitTable(Table):
         ledger.assumptions.append(f"{model}. They are seen from {figure}, with no refraction.")
         ledger.warnings += made.warnings(time_s)
         return made
+
+
+class SphereOrbitTable(OrbitTable):
+    """For a Recommendation whose Earth is a sphere."""
+
+    earth_radius_km: float = Field(default=6378, ge=6000, le=7000)

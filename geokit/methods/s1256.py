@@ -16,7 +16,7 @@ from geokit.methods.ground_tracks import ground_tracks
 from geokit.methods.job import Job
 from geokit.methods.keys import Study, Table
 from geokit.methods.ledger import Ledger
-from geokit.methods.rs1260.tables import SphereOrbitTable
+from geokit.methods.orbit_table import SphereOrbitTable
 from geokit.orbits.earth import ROTATION_RAD_PER_S, Earth, turned
 from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers

@@ -8,9 +8,11 @@ import numpy as np
 import shapely
 from pydantic import Field
 
+from geokit import shipped
 from geokit.arrays import Booleans, Floats
-from geokit.errors import blame
+from geokit.errors import InputError, blame, suggest
 from geokit.geo import sphere
+from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84
 from geokit.geo.world import WHOLE_WORLD, WorldGrid
 from geokit.methods.keys import Table
@@ -64,3 +66,17 @@ def peak_view(
     circle = sphere.cap(**place, radius_deg=radius_deg)
     features = gpd.GeoDataFrame([{"name": title, **place}], geometry=[circle], crs=WGS84)
     return Layer(features=features, title=title, kind="outline"), place
+
+
+def named_countries(names: list[str], ledger: Ledger) -> gpd.GeoDataFrame:
+    countries = shipped_countries()
+    known = countries["name"].str.casefold()
+    for name in names:
+        if not known.eq(name.casefold()).any():
+            raise InputError(f'There is no country "{name}". {suggest(name, countries["name"])}')
+    ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
+    ledger.assumptions.append(
+        "The territory is Natural Earth's land: good to about a kilometre, with no territorial "
+        "waters, and no legal reference."
+    )
+    return countries[known.isin([name.casefold() for name in names])]

@@ -10,6 +10,7 @@ from PIL import Image
 
 import geokit
 from geokit.export import style, web
+from geokit.export.drawing import Drawing
 from geokit.geo.sphere import apart_deg
 from tests.export.reader import count, number
 from tests.export.test_qgis import is_zone_colour, probe
@@ -66,6 +67,13 @@ def test_a_region_across_the_antimeridian_is_drawn_as_one_disc(tmp_path):
     across, down = red.any(axis=0).sum(), red.any(axis=1).sum()
     assert across == pytest.approx(down, rel=0.02)
     assert red.sum() == pytest.approx(np.pi / 4 * across * down, rel=0.05)
+
+
+def test_land_round_the_antipode_does_not_flood_a_wide_map():
+    drawing = Drawing(world_result({"Fiji": (-17, 178)}, (140, -50, -140, 20)))
+    assert not drawing.whole_world
+    land = drawing.backdrop.land.union_all()
+    assert list(shapely.contains_xy(land, [(135, -25), (-2, 17)])) == [True, False]
 
 
 def test_a_thinned_zone_still_holds_the_true_one(open_page, monkeypatch, tmp_path):

@@ -5,10 +5,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geokit import shipped
 from geokit.arrays import Floats
-from geokit.errors import InputError, suggest
-from geokit.geo.countries import shipped_countries
+from geokit.errors import InputError
 from geokit.geo.polygons import repair
 from geokit.geo.world import WorldGrid
 from geokit.inputs.tables import Table
@@ -17,6 +15,7 @@ from geokit.interference.ground_flux import SPHERE, Source, horizon_deg
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1643.flight import GREAT_CIRCLES, Beam
 from geokit.methods.m1643.tables import FixedServiceTable, ObservatoriesTable
+from geokit.methods.world import named_countries
 
 _EDGE_STEP_DEG = 0.005
 _MOST_OBSERVATORIES = 200
@@ -31,7 +30,9 @@ class Territory:
             ledger.assumptions.append("Fixed links are taken to be everywhere, even at sea.")
             return
         areas = (
-            _countries(table.countries, ledger) if table.countries else ledger.read_area(table.area)
+            named_countries(table.countries, ledger)
+            if table.countries
+            else ledger.read_area(table.area)
         )
         self.shape = repair(shapely.union_all([repair(each) for each in areas.geometry]))
         shapely.prepare(self.shape)
@@ -67,20 +68,6 @@ class Territory:
             margin_db = margin_db[ray, ring][self.holds(y, x)]
         least_db = margin_db.min(initial=least_db)
         return float(least_db) if np.isfinite(least_db) else np.nan
-
-
-def _countries(names: list[str], ledger: Ledger) -> gpd.GeoDataFrame:
-    countries = shipped_countries()
-    known = countries["name"].str.casefold()
-    for name in names:
-        if not known.eq(name.casefold()).any():
-            raise InputError(f'There is no country "{name}". {suggest(name, countries["name"])}')
-    ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
-    ledger.assumptions.append(
-        "The territory is Natural Earth's land: good to about a kilometre, with no territorial "
-        "waters, and no legal reference."
-    )
-    return countries[known.isin([name.casefold() for name in names])]
 
 
 def read_observatories(table: ObservatoriesTable, ledger: Ledger) -> gpd.GeoDataFrame:

@@ -174,7 +174,9 @@ class SilentZones(Job):
         time_s = (orbit + np.linspace(0, 1, _STEPS_PER_ORBIT)) * self.satellites.period_s[satellite]
         position_km = self.satellites.position_km(time_s)[:, [satellite]]
         track = ground_tracks([self.satellites.names[satellite]], self.earth.beneath(position_km))
-        whole = gpd.GeoDataFrame({"name": ["Exclusion zone"]}, geometry=[zone], crs=WGS84)
+        whole = gpd.GeoDataFrame(
+            {"name": ["The sensor must be silent"]}, geometry=[zone], crs=WGS84
+        )
         each = self.radars.set_geometry(caps, crs=WGS84)
         return {
             "exclusion_zone": Layer(features=whole, title="The sensor must be silent", kind="zone"),

@@ -6,13 +6,8 @@ from pydantic import Field, model_validator
 
 from geokit.interference.rs1260 import Pulses
 from geokit.methods.keys import KeyProblem, Study, Table
-from geokit.methods.orbit_table import OrbitTable
+from geokit.methods.orbit_table import SphereOrbitTable
 from geokit.methods.station_table import StationTable
-
-
-class SphereOrbitTable(OrbitTable):
-    earth_radius_km: float = Field(default=6378, ge=6000, le=7000)
-    """That which gives Table 5's range."""
 
 
 class SensorTable(Table):
