@@ -26,7 +26,7 @@ def draw_sheet(drawing: Drawing) -> bytes:
     result = drawing.result
     sky = next(iter(result.skies.values()), None) if drawing.site and not result.rasters else None
     world, shown = drawing.whole_world and not sky, sky or next(iter(result.rasters.values()), None)
-    title, answer = wrap(result.title, 88, 2), wrap(result.answer, 136)
+    title, answer = wrap(result.title, 88, 2), wrap(result.answer, 136, 7)
     title_in = 0.27 * (title.count("\n") + 1)
     # The sheet goes into reports alone, so it carries its own warnings.
     warnings = [wrap(f"Warning: {each}", 165) for each in result.warnings[:_MOST_WARNINGS]]
