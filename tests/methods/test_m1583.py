@@ -68,7 +68,7 @@ def test_a_geostationary_satellite_spoils_the_cell_in_which_it_stands():
 
 def test_a_list_gives_each_what_it_would_get_alone(result, tmp_path):
     (path := tmp_path / "dishes.csv").write_text(
-        "name;latitude;longitude;altitude_m;diameter_m\n"
+        "name;latitude;longitude;altitude_m;diameter_m\n;-;-;m;m\n"
         "South Pole;-90;0;2835;10,5\nSardinia;39,4931;9,2451;650;64\n"
     )
     listed = {"site": None, "observatories": str(path), "telescope.diameter_m": None}

@@ -85,7 +85,8 @@ def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
         cells = listed.drop(columns="geometry").astype(str)
         rows = tables.Table(
             "The list, counted from its first station",
-            list(map(str, cells.columns)),
+            # A row of units under the header has been joined to it.
+            [str(each).replace("_m (m)", "_m") for each in cells.columns],
             cells.to_numpy().tolist(),
             list(range(1, len(cells) + 1)),
             decimal_mark=study.observatories.decimal_mark,
