@@ -56,7 +56,8 @@ class Drawing:
 
     @cached_property
     def symbols(self) -> dict[str, style.Symbols]:
-        return style.symbols_for(self.result.layers)
+        # A zone must hide a heatmap's colours, but should let the bare land and sea show.
+        return style.symbols_for(self.result.layers, 0.8 if self.result.rasters else 0.5)
 
     @cached_property
     def scales(self) -> dict[str, style.Scale]:

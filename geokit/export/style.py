@@ -140,7 +140,7 @@ def round_step(at_least: float) -> float:
     return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= at_least)
 
 
-def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
+def symbols_for(layers: dict[str, Layer], zone_opacity: float = 0.8) -> dict[str, Symbols]:
     """Each layer's symbols. No two zones share a colour while there are colours to spare."""
     zone_colours, outlines = cycle(ZONES), cycle(OUTLINES)
     station_colours = zip(cycle(OUTLINES), cycle(FAILING))
@@ -152,7 +152,9 @@ def symbols_for(layers: dict[str, Layer]) -> dict[str, Symbols]:
         labels = names if by_name else [layer.title]
         if layer.kind == "zone":
             fills = zip(labels, zone_colours, strict=False)
-            classes = [Symbol(label, fill, 0.8, _darker(fill), 0.5) for label, fill in fills]
+            classes = [
+                Symbol(label, fill, zone_opacity, _darker(fill), 0.5) for label, fill in fills
+            ]
         elif layer.kind == "contour":
             # Levels each need a colour. Beyond a dozen stations, a legend of them tells nothing.
             by_name = by_name or bool(layer.value_column and 0 < len(names) == len(features))
