@@ -29,6 +29,21 @@ VIEW = np.dtype(
 
 
 @allocating_helper
+def find_corners(surface: Floats, bare_steps: int, curve: float, ends: Integers) -> Integers:
+    """The points that may be on some path's hull: its first and last, and those that bulge."""
+    size = max(ends[-1] - bare_steps, 0) + 1
+    corners, is_end = np.empty(size, np.int64), np.zeros(size + 1, np.bool_)
+    is_end[1] = True
+    for n in ends:
+        is_end[max(n - bare_steps, 0)] = True
+    count = 0
+    for i in range(1, size):  # With no branch, which the processor would guess wrongly.
+        corners[count] = i
+        count += (2 * (surface[i] + curve) > surface[i - 1] + surface[i + 1]) | is_end[i]
+    return corners[:count]
+
+
+@allocating_helper
 def find_horizons(
     ground: Floats,
     surface: Floats,
@@ -37,29 +52,46 @@ def find_horizons(
     antenna: float,
     far_height: float,
     ends: Integers,
+    corners: Integers,
     views: Records,
-) -> None:
+) -> Integers:
     """Fill in the VIEW of the path to each of `ends`, which ascend.
 
     Obstacles stand as high as `surface`, except those under `bare_steps` from the far end, which
     stand as high as `ground`. The Earth drops by `curve` times the square of the distance.
+
+    Returns those of the `corners` that were on a path's hull. No other can be on a flatter Earth.
     """
-    size = ends[-1] + 1
+    size = max(ends[-1] - bare_steps, 0) + 1
     y, seen_slope = np.empty(size), np.empty(size)
-    seen, hull = np.empty(size, np.int64), np.empty(size, np.int64)
-    seen_count, hull_top, tangent, nearest_miss, taken = 0, -1, 0, 0, 0
+    seen, hull, kept = (
+        np.empty(size + 1, np.int64),
+        np.empty(size, np.int64),
+        np.empty(size, np.int64),
+    )
+    seen_count, near_slope = 0, -math.inf
+    for i in range(1, size):
+        y[i] = surface[i] - curve * i * i - antenna
+        if y[i] > near_slope * i:
+            near_slope = y[i] / i
+            seen[seen_count], seen_slope[seen_count] = i, near_slope
+            seen_count += 1
+    seen[seen_count] = size
+
+    seen_count, hull_top, tangent, nearest_miss, taken, kept_count = 0, -1, 0, 0, 0, 0
     near_slope, near_point = -math.inf, 0
     for index in range(len(ends)):
         n, view = ends[index], views[index]
-        last = max(n - bare_steps, 0)
-        for i in range(taken + 1, last + 1):
-            y[i] = surface[i] - curve * i * i - antenna
-            if y[i] > near_slope * i:
-                near_slope, near_point = y[i] / i, i
-                seen[seen_count], seen_slope[seen_count] = i, near_slope
-                seen_count += 1
-            hull_top = push_hull(hull, hull_top, y, i)
-        taken = last
+        last, first_new = max(n - bare_steps, 0), hull_top + 1
+        while seen[seen_count] <= last:
+            near_slope, near_point = seen_slope[seen_count], seen[seen_count]
+            seen_count += 1
+        while taken < len(corners) and corners[taken] <= last:
+            hull_top = push_hull(hull, hull_top, y, corners[taken])
+            first_new, taken = min(first_new, hull_top), taken + 1
+        for place in range(first_new, hull_top + 1):
+            kept[kept_count] = hull[place]
+            kept_count += 1
 
         far = ground[n] + far_height - curve * n * n - antenna
         view.direct = far / n
@@ -73,6 +105,7 @@ def find_horizons(
             nearest_miss = _find_nearest_miss(seen, seen_slope, seen_count, nearest_miss, n, view)
         for i in range(last + 1, n):
             _add_obstacle(view, ground[i] - curve * i * i - antenna, i, n, far)
+    return kept[:kept_count]
 
 
 @helper

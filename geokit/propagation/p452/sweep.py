@@ -13,7 +13,13 @@ from geokit.arrays import Floats, Integers, Record, Records
 from geokit.compiled import allocating_helper, helper, kernel
 from geokit.propagation.p452 import geometry
 from geokit.propagation.p452.diffraction import reflection_fraction
-from geokit.propagation.p452.horizons import VIEW, find_horizons, find_tangent, push_hull
+from geokit.propagation.p452.horizons import (
+    VIEW,
+    find_corners,
+    find_horizons,
+    find_tangent,
+    push_hull,
+)
 from geokit.propagation.p452.records import BETA_RADIUS_KM, CLUTTER_FREE_KM, PATH
 from geokit.terrain.profile import RayProfiles, Zone
 
@@ -88,23 +94,31 @@ def _sweep(
 
         median_curve, beta_curve = 500 * step**2 / radius_km, 500 * step**2 / BETA_RADIUS_KM
         surface, bare_steps = ground, min(len(ends), 1)  # A literal 1 would be compiled for apart.
-        find_horizons(ground, surface, bare_steps, median_curve, antenna, far_height, ends, views)
+        corners = find_corners(surface, bare_steps, median_curve, ends)
+        corners = find_horizons(
+            ground, surface, bare_steps, median_curve, antenna, far_height, ends, corners, views
+        )
         _set_horizons(views, step, radius_km, site_transmits, ends, paths)
-        _set_surfaces(ground, views, step, ends, paths)
+        _set_surfaces(ground, corners, views, step, ends, paths)
 
         if len(clutter):
             bare_steps = math.ceil(CLUTTER_FREE_KM / step)
             surface = np.empty(len(ground))
             for i in range(ends[-1] + 1):
                 surface[i] = ground[i] + (clutter[ray, i] if i >= bare_steps else 0.0)
-            find_horizons(
-                ground, surface, bare_steps, median_curve, antenna, far_height, ends, views
+            corners = find_corners(surface, bare_steps, median_curve, ends)
+            corners = find_horizons(
+                ground, surface, bare_steps, median_curve, antenna, far_height, ends, corners, views
             )
         for index in range(len(ends)):
             path = paths[index]
             path.terrain_edge_median = _terrain_edge(views[index], path.distance_km, step)
             path.smooth_edge_median = _smooth_edge(path, ends[index], step, radius_km)
-        find_horizons(ground, surface, bare_steps, beta_curve, antenna, far_height, ends, views)
+        if beta_curve > median_curve:  # Only where ΔN is over 104.
+            corners = find_corners(surface, bare_steps, beta_curve, ends)
+        find_horizons(
+            ground, surface, bare_steps, beta_curve, antenna, far_height, ends, corners, views
+        )
         for index in range(len(ends)):
             path = paths[index]
             path.terrain_edge_beta = _terrain_edge(views[index], path.distance_km, step)
@@ -113,25 +127,28 @@ def _sweep(
 
 @helper
 def _set_zones(zone: Integers, step: float, ends: Integers, paths: Records) -> None:
-    """§3.2.1 step 3, from running sums in half steps: a point spans two, and an end point one."""
+    """§3.2.1 step 3, one run of a zone at a time, in half steps: a point spans two, an end one."""
     sea = land = inland = longest_land = longest_inland = 0
-    first_sea, last_sea, index = -1, -1, 0
-    for i in range(ends[-1] + 1):
-        at_sea, is_inland = zone[i] == _SEA, zone[i] == _INLAND
-        if at_sea:
-            first_sea, last_sea = i if first_sea < 0 else first_sea, i
-        if i == ends[index]:
-            path = paths[index]
-            path.sea_fraction = (sea + at_sea) / (2 * i)  # (7)
-            path.longest_land_km = max(longest_land, 0 if at_sea else land + 1) * step / 2
-            path.longest_inland_km = max(longest_inland, inland + 1 if is_inland else 0) * step / 2
-            path.transmitter_coast_km = (max(first_sea - 0.5, 0.0) if sea + at_sea else i) * step
-            path.receiver_coast_km = (max(i - last_sea - 0.5, 0.0) if sea + at_sea else i) * step
+    first_sea, last_sea, index, start = -1, -1, 0, 0
+    while index < len(ends):
+        stop, edge = start + 1, max(2 * start - 1, 0)
+        while stop <= ends[-1] and zone[stop] == zone[start]:
+            stop += 1
+        at_sea, is_inland = zone[start] == _SEA, zone[start] == _INLAND
+        if at_sea and first_sea < 0:
+            first_sea = start
+        while index < len(ends) and ends[index] < stop:
+            n, path = ends[index], paths[index]
+            span, last_sea = 2 * n - edge, n if at_sea else last_sea
+            path.sea_fraction = (sea + span * at_sea) / (2 * n)  # (7)
+            path.longest_land_km = max(longest_land, 0 if at_sea else land + span) * step / 2
+            path.longest_inland_km = max(longest_inland, (inland + span) * is_inland) * step / 2
+            path.transmitter_coast_km = (max(first_sea - 0.5, 0.0) if first_sea >= 0 else n) * step
+            path.receiver_coast_km = (max(n - last_sea - 0.5, 0.0) if first_sea >= 0 else n) * step
             index += 1
-        span = 2 if i else 1
-        sea += span if at_sea else 0
-        land = 0 if at_sea else land + span
-        inland = inland + span if is_inland else 0
+        span, last_sea, start = 2 * stop - 1 - edge, stop - 1 if at_sea else last_sea, stop
+        sea += span * at_sea
+        land, inland = 0 if at_sea else land + span, (inland + span) * is_inland
         longest_land, longest_inland = max(longest_land, land), max(longest_inland, inland)
 
 
@@ -162,7 +179,9 @@ def _set_horizons(
 
 
 @allocating_helper
-def _set_surfaces(h: Floats, views: Records, step: float, ends: Integers, paths: Records) -> None:
+def _set_surfaces(
+    h: Floats, corners: Integers, views: Records, step: float, ends: Integers, paths: Records
+) -> None:
     """(161)-(171), from running sums and the flat-Earth hull of the points since the horizon.
 
     No earlier point matters: it is lower than the horizon as seen from the site, and nearer.
@@ -171,16 +190,21 @@ def _set_surfaces(h: Floats, views: Records, step: float, ends: Integers, paths:
     size = ends[-1] + 1
     hull, previous = np.empty(size, np.int64), np.empty(size, np.int64)
     antenna = paths[0].transmitter_altitude_m
-    v_1, v_2, steepest = 0.0, 0.0, -math.inf
-    reached, top, tangent, summit = 0, -1, 0, 0
+    v_1, v_2 = np.zeros(size), np.zeros(size)
+    sum_1, sum_2, steepest = 0.0, 0.0, -math.inf
+    for i in range(1, size):
+        sum_1 += h[i] + h[i - 1]  # (161)
+        sum_2 += h[i] * (3 * i - 1) + h[i - 1] * (3 * i - 2)  # (162)
+        v_1[i], v_2[i] = sum_1 * step, sum_2 * step * step
+    reached, taken, top, tangent, summit = 0, 0, -1, 0, 0
     for index in range(len(ends)):
         n, view, path = ends[index], views[index], paths[index]
-        for i in range(reached + 1, n + 1):
-            v_1 += h[i] + h[i - 1]  # (161)
-            v_2 += h[i] * (3 * i - 1) + h[i - 1] * (3 * i - 2)  # (162)
         if view.near_point >= reached:
-            top, reached = -1, view.near_point
-        for i in range(reached, n):
+            top = -1
+            while corners[taken] < view.near_point:
+                taken += 1
+        while taken < len(corners) and corners[taken] < n:
+            i, taken = corners[taken], taken + 1
             if h[i] - antenna > steepest * i:
                 steepest = (h[i] - antenna) / i
             top = push_hull(hull, top, h, i)
@@ -196,9 +220,7 @@ def _set_surfaces(h: Floats, views: Records, step: float, ends: Integers, paths:
             h_obs = h[hull[summit]] - antenna - direct * hull[summit]
             far_slope = (h[hull[tangent]] - far) / (n - hull[tangent])
             share = (steepest - direct) / max(steepest + far_slope, steepest - direct)
-        base, slope = geometry.set_surfaces(
-            path, h[0], h[n], v_1 * step, v_2 * step * step, h_obs, share
-        )
+        base, slope = geometry.set_surfaces(path, h[0], h[n], v_1[n], v_2[n], h_obs, share)
 
         peak, slope = view.far_point, slope * step
         if view.near_slope > view.direct:
