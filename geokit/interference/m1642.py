@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from geokit.arrays import Floats
-from geokit.interference.epfd import Emission, Receiver, epfd, epfd_of_each
+from geokit.interference.budget import to_decibels, to_power
+from geokit.interference.epfd import Emission, Receiver, epfd_of_each
 from geokit.orbits.earth import Earth, vectors
 from geokit.orbits.views import Overhead
+from geokit.propagation.p525 import pfd_from_eirp
 
 EDITION = "ITU-R M.1642-2"
 LIMIT_DBW_PER_M2_MHZ = -121.5
@@ -43,13 +45,35 @@ def _aircraft(earth: Earth) -> Receiver:
 def highest_along(
     latitude: float, *, longitude: Floats, position_km: Floats, emission: Emission, earth: Earth
 ) -> Floats:
-    """The highest epfd at each longitude, for positions of times × satellites × 3."""
-    aircraft = replace(_aircraft(earth), latitude=latitude, longitude=longitude[:, None])
+    """The highest epfd at each longitude of a sphere, for positions of times × satellites × 3."""
+    aircraft_km = replace(_aircraft(earth), latitude=latitude, longitude=longitude).position_km
     parts = min(len(position_km), 1 + position_km[..., 0].size * len(longitude) // _TERMS_AT_ONCE)
-    highest = np.full(len(longitude), -np.inf)
+    highest = np.zeros(len(longitude))
     for part_km in np.array_split(position_km, parts):
-        highest = np.maximum(highest, epfd(part_km[:, None], emission, aircraft).max(axis=0))
-    return highest
+        power = _power(part_km, aircraft_km, emission, earth.radius_km)
+        highest = np.maximum(highest, power.max(axis=0))
+    return to_decibels(highest)
+
+
+def _power(position_km: Floats, aircraft_km: Floats, emission: Emission, earth_km: float) -> Floats:
+    """`epfd` in W/m², by time and aircraft, at a fraction of its cost.
+
+    Over a sphere, and with no need of azimuths, one scalar product solves each triangle and rules
+    out the satellites under the horizon.
+    """
+    low_km, flat_km = earth_km + ALTITUDE_M / 1000, position_km.reshape(-1, 3)
+    out_km = np.linalg.norm(flat_km, axis=-1)
+    horizon = np.arccos(earth_km / low_km) + np.arccos(np.minimum(earth_km / out_km, 1))
+    product = np.einsum("ik,kj", flat_km, np.ascontiguousarray(aircraft_km.T))
+    seen = product >= (low_km * out_km * np.cos(horizon))[:, None]
+    product, out_km = product[seen], np.repeat(out_km, seen.sum(axis=1))
+    range_km = np.sqrt(out_km**2 + low_km**2 - 2 * product)
+    elevation = np.arcsin(((product - low_km**2) / (low_km * range_km)).clip(-1, 1))
+    nadir = np.arccos(((out_km**2 - product) / (out_km * range_km)).clip(-1, 1))
+    level = pfd_from_eirp(emission(np.degrees(nadir)), 1000 * range_km)
+    power = np.zeros(seen.shape)
+    power[seen] = to_power(level + np.interp(np.degrees(elevation), _ELEVATIONS_DEG, _GAINS_DB))
+    return np.asarray(power.reshape(*position_km.shape[:2], -1).sum(axis=1))
 
 
 def highest_of_one(lowest_km: float, emission: Emission, earth: Earth) -> float:

@@ -7,7 +7,9 @@ import shapely
 import geokit
 from geokit import examples
 from geokit.geo.sphere import apart_deg
-from geokit.interference.m1642 import relative_gain_db
+from geokit.interference.epfd import Emission, Receiver, epfd
+from geokit.interference.m1642 import highest_along, relative_gain_db
+from geokit.orbits import Earth
 from tests.support import cell_centres
 
 RADIUS_KM, AIRCRAFT_KM = 6378.137, 6390.329
@@ -113,3 +115,23 @@ def test_the_example():
 def test_mistakes(system, grid, words):
     with pytest.raises(geokit.InputError, match=words):
         run(STILL | system, **grid)
+
+
+@pytest.mark.parametrize("latitude", [-90, -37, 0, 64])
+def test_the_short_cut_is_the_shared_sum(latitude):
+    random, earth = np.random.default_rng(1), Earth(radius_km=RADIUS_KM)
+    position_km = random.normal(size=(400, 5, 3))
+    out_km = np.exp(random.uniform(np.log(6500), np.log(45_000), (400, 5, 1)))
+    position_km *= out_km / np.linalg.norm(position_km, axis=-1, keepdims=True)
+    position_km[::7, 0] = np.nan
+    emission, longitude = Emission((0, 10, 40, 90), (20, 26, 5, -9)), np.arange(-180.0, 180, 9)
+    place = {"latitude": latitude, "earth": earth}
+    aircraft = Receiver(
+        longitude=longitude[:, None], altitude_m=12_192, gain_db=relative_gain_db, **place
+    )
+    every = epfd(position_km[:, None], emission, aircraft)
+    for times in (slice(None), *(slice(each, each + 1) for each in range(20))):
+        found = highest_along(
+            longitude=longitude, position_km=position_km[times], emission=emission, **place
+        )
+        np.testing.assert_allclose(found, every[times].max(axis=0), atol=1e-6)
