@@ -80,6 +80,11 @@ class System:
             steps = 1 if table.orbit.geostationary_longitude else steps
             if steps * len(period_s) > _MOST_POSITIONS:
                 raise InputError("There are too many satellites for this step_deg. Raise it.")
+            if np.ptp(own_s) > 0.01 * own_s.max():
+                ledger.warnings.append(
+                    f'The satellites of "{table.name}" have unlike periods, so one orbit does not '
+                    "show their worst pattern. To err high, make each shell a system."
+                )
             time_s = np.linspace(0, own_s.max(), steps, endpoint=False)
             ledger.warnings += satellites.warnings(time_s)
             self.groups[drifting] = satellites.position_km(time_s)[:, chosen]
@@ -163,6 +168,20 @@ class NavigationFlux(Job):
         ]
         return self.ledger.result(f"A run would add {self.terms:,} terms.{''.join(quick)}", {})
 
+    def _doubt_a_pass(self, margin_db: float, partial_map: bool) -> None:
+        """A search can only understate the peak."""
+        if partial_map:
+            self.ledger.warnings.append(
+                "The limit holds everywhere, but only a part of the world was searched. For a "
+                "verdict, remove grid.bounds."
+            )
+        coarse = self.study.step_deg > 1 or self.grid.cell_deg > 2
+        if margin_db < (3 if coarse else 1):
+            self.ledger.warnings.append(
+                f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between the "
+                "cells or the steps. Confirm it with a smaller grid.cell_deg and step_deg."
+            )
+
     def run(self) -> Result:
         grid, ledger, tables = self.grid, self.ledger, self.study.system
         maps = np.array([each.highest(ledger.workers) for each in self.systems])
@@ -176,6 +195,9 @@ class NavigationFlux(Job):
             worst, peaks[index] = np.maximum(worst, total), total.max()
         if not math.isfinite(peak := float(peaks.max())):
             raise InputError("No satellite is seen from the map. Widen grid.bounds.")
+        partial_map = bool(grid.rim().any())
+        if peak <= LIMIT:
+            self._doubt_a_pass(LIMIT - peak, partial_map)
         zone, area_km2 = zone_of_cells(grid, worst > LIMIT, ledger, "Over the limit")
         view, place = peak_view(grid, worst, grid.cell_deg, "The highest epfd")
         results: dict[str, Any] = {
@@ -207,8 +229,8 @@ class NavigationFlux(Job):
         ]
         spectrum = [Series(name="All systems", x=band_mhz, y=peaks)]
         return ledger.result(
-            f"The epfd reaches {peak:.2f} {_UNIT}, which is {abs(LIMIT - peak):.2f} dB "
-            f"{'over' if peak > LIMIT else 'under'} the limit of {LIMIT}.",
+            f"The epfd{' on this map' * partial_map} reaches {peak:.2f} {_UNIT}, which is "
+            f"{abs(LIMIT - peak):.2f} dB {'over' if peak > LIMIT else 'under'} the limit of {LIMIT}.",
             results,
             rasters=rasters,
             layers={"over_limit": zone, "peak": view},

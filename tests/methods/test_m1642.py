@@ -135,3 +135,17 @@ def test_the_short_cut_is_the_shared_sum(latitude):
             longitude=longitude, position_km=position_km[times], emission=emission, **place
         )
         np.testing.assert_allclose(found, every[times].max(axis=0), atol=1e-6)
+
+
+def test_a_pass_says_what_it_has_not_examined():
+    def at(power, **keys):
+        return run(STILL | {"emission": {"power_dbw_per_mhz": power}}, **keys)
+
+    beneath = at(44, bounds=[160, -10, 180, 10])
+    assert beneath.results["margin_db"] > 10 > 0 > at(44).results["margin_db"]
+    assert "on this map" in beneath.answer
+    assert "only a part of the world" in beneath.warnings[0]
+    assert "between the cells" in at(41).warnings[0]
+    assert not at(41, cell_deg=2).warnings
+    shells = {"semi_major_axis_km": [26_560, 29_600], "inclination_deg": 55}
+    assert "unlike periods" in run(STILL | {"orbit": shells}, step_deg=10).warnings[0]
