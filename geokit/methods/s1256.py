@@ -69,7 +69,13 @@ class FluxAtTheArc(Job):
             self.emission = study.emission.emission(ledger, 180)
         period_s = self.satellites.period_s
         # Annex 1, §1: evenly spaced satellites, and evenly spaced planes, repeat their pattern.
-        duration_s = search.duration_s or period_s.max() / (orbit.satellites_per_plane or 1)
+        repeat_s = period_s.max() / (orbit.satellites_per_plane or 1)
+        duration_s = search.duration_s or repeat_s
+        if duration_s < 0.999 * repeat_s:
+            ledger.warnings.append(
+                f"Only {duration_s:,.0f} s are searched, of the {repeat_s:,.0f} s in which the "
+                "pattern repeats, so the peak may be higher. Remove search.duration_s."
+            )
         even = orbit.planes and orbit.pattern != "star" and orbit.plane_spacing_deg is None
         span_deg = 360 / (orbit.planes or 1) if even and (orbit.phasing or 0) % 1 == 0 else 360
         step_s = period_s.min() * search.step_deg / 360
@@ -125,6 +131,11 @@ class FluxAtTheArc(Job):
         longitude = (longitude - math.degrees(turn[worst]) + 180) % 360 - 180
         layers = self._layers(time_s[worst], latitude, longitude)
         margin_db = LIMIT_DBW_PER_M2 - peak
+        if 0 <= margin_db < (3 if self.study.search.step_deg > 0.5 else 1):
+            self.ledger.warnings.append(
+                f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between the "
+                "steps. Confirm it with a smaller search.step_deg and search.latitude_step_deg."
+            )
         results = {
             "edition": EDITION,
             "peak_pfd_dbw_per_m2": round(peak, 2),

@@ -78,3 +78,13 @@ def test_the_example():
 def test_mistakes(tables, words):
     with pytest.raises(geokit.InputError, match=words):
         geokit.run(STUDY | tables)
+
+
+def test_a_short_search_or_a_narrow_pass_is_doubted():
+    def warnings(power, **search):
+        tables = {"emission": {"power_dbw_per_4khz": power}, "search": {"step_deg": 10} | search}
+        return " ".join(geokit.run(changed(STUDY, **tables)).warnings)
+
+    assert "of the 1,141 s" in warnings(-30, duration_s=100)
+    assert "between the steps" in warnings(-22)
+    assert not warnings(-30, duration_s=1141)
