@@ -4,7 +4,6 @@ import math
 from typing import Annotated, Any, Self
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import shapely
 from pydantic import BeforeValidator, Field, model_validator
@@ -14,11 +13,12 @@ from geokit.errors import blame
 from geokit.geo import sphere
 from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84
-from geokit.geo.polygons import fold_into_world, repair
+from geokit.geo.polygons import repair
 from geokit.methods.job import Job
 from geokit.methods.keys import Features, KeyProblem, Study, Table
 from geokit.methods.ledger import Ledger
 from geokit.methods.tables import as_list
+from geokit.methods.wide_area import read_wide_area
 from geokit.methods.world import named_countries
 from geokit.orbits.views import Overhead
 from geokit.result import Layer, Result
@@ -139,17 +139,7 @@ class AffectedRegion(Job):
             self.ledger.settings["Service area"] = ", ".join(service.countries)
             return repair(named_countries(service.countries, self.ledger).union_all())
         source = service.area if service.active_area is None else service.active_area
-        shapes = self.ledger.read_area(source).geometry.to_numpy()
-        points, ring = shapely.get_coordinates(
-            shapely.get_rings(shapely.get_parts(shapes)), return_index=True
-        )
-        steps_deg = np.abs(np.diff(points[:, 0]))[np.diff(ring) == 0]
-        if ((steps_deg > 180) & (steps_deg < 360)).any():
-            self.ledger.warnings.append(
-                "An edge of the area spans over 180° of longitude, and is taken the long way round "
-                "the Earth. To cross the antimeridian, split the area there, or write 190 for −170."
-            )
-        return repair(shapely.union_all(list(map(fold_into_world, shapes))))
+        return read_wide_area(source, self.ledger)
 
     def _countries_in(self, region: shapely.Geometry, active: shapely.Geometry) -> gpd.GeoDataFrame:
         """Each country's land in the region."""

@@ -24,6 +24,7 @@ from geokit.methods.keys import Features, KeyProblem, Study, Table
 from geokit.methods.ledger import Ledger
 from geokit.methods.people import PeopleTable
 from geokit.methods.sensors import Footprints, SensorTable, radius_deg
+from geokit.methods.wide_area import read_wide_area
 from geokit.methods.world import WorldGridTable, zone_of_cells
 from geokit.result import Result
 from geokit.workers import Workers
@@ -279,8 +280,7 @@ class LansUnderSensors(Job):
             source, column = blocks.source, blocks.column or "devices"
             ledger.files += files_of(source)
             if blocks.devices_per_km2:
-                area = shapely.union_all(ledger.read_area(source).geometry.to_numpy())
-                parts = shapely.get_parts(area)
+                parts = shapely.get_parts(read_wide_area(source, ledger))
                 held = [blocks.devices_per_km2 * area_km2(each) for each in parts]
                 source = gpd.GeoDataFrame({column: held}, geometry=parts, crs=WGS84)
             ledger.assumptions.append("A block's devices are at its point, or even over its area.")

@@ -21,6 +21,7 @@ from geokit.methods.job import Job
 from geokit.methods.keys import Features, KeyProblem, Study, Table
 from geokit.methods.ledger import Ledger
 from geokit.methods.tables import Level
+from geokit.methods.wide_area import read_wide_area
 from geokit.methods.world import WorldGridTable, zone_of_cells
 from geokit.propagation.p525 import pfd_from_eirp
 from geokit.result import Layer, Result
@@ -267,7 +268,7 @@ class BeamOnGround(Job):
 
     def _shaped(self, table: ShapedBeamTable) -> tuple[ShapedBeam, Layer]:
         ledger, aim = self.ledger, None
-        whole = shapely.union_all(ledger.read_area(table.coverage).geometry.to_numpy())
+        whole = read_wide_area(table.coverage, ledger)
         if (area := repair(whole.intersection(self.in_view))).is_empty:
             raise InputError("The satellite sees none of the coverage. Check its longitude.")
         if not self.in_view.covers(whole):

@@ -198,3 +198,11 @@ def test_the_example():
     assert result.results["edition"] == "ITU-R S.672-4"
     assert result.results["highest_pfd_dbw_per_m2"] == pytest.approx(38 - 162.5, abs=0.05)
     assert not result.warnings
+
+
+def test_a_coverage_may_run_past_180():
+    whole = geokit.run(shaped((175, -20, 185, -10)))
+    split = geokit.run(shaped((175, -20, 180, -10), (-180, -20, -175, -10)))
+    assert whole.results == split.results
+    assert not whole.warnings
+    assert "long way round" in geokit.run(shaped((-175, -20, 175, -10))).warnings[0]
