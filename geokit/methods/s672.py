@@ -148,6 +148,11 @@ class BeamOnGround(Job):
         gain_dbi, range_km = self._on_ground(grid)
         if np.isnan(gain_dbi).all():
             raise InputError("The satellite sees none of the map. Check grid.bounds.")
+        if (short_db := peak_dbi - np.nanmax(gain_dbi)) > 0.5:
+            self.ledger.warnings.append(
+                f"The map misses the beam's peak by {short_db:.1f} dB, so the highest pfd is more "
+                "than it shows. Make grid.cell_deg smaller, or let grid.bounds hold the target."
+            )
         eirp = gain_dbi - peak_dbi + study.satellite.eirp_dbw_per_mhz
         pfd = pfd_from_eirp(eirp, 1000 * range_km)
         row, column = np.unravel_index(np.nanargmax(pfd), grid.shape)

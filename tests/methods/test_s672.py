@@ -206,3 +206,9 @@ def test_a_coverage_may_run_past_180():
     assert whole.results == split.results
     assert not whole.warnings
     assert "long way round" in geokit.run(shaped((-175, -20, 175, -10))).warnings[0]
+
+
+@pytest.mark.parametrize("grid", [{"cell_deg": 2}, {"bounds": [150, 0, 160, 10]}])
+def test_a_map_that_misses_the_peak_says_so(grid):
+    result = geokit.run(changed(STUDY, beam={"gain_dbi": 58, "beamwidth_deg": 0.2}, grid=grid))
+    assert "misses the beam's peak" in result.warnings[0]
