@@ -47,6 +47,8 @@ DEVICES = {
 _USUAL: dict[str, dict[str, float]] = {"SAR": {"flat_earth": True}, "altimeter": {"loss_db": 1}}
 # The squares in which a first reading finds how far the devices extend.
 _SURVEY_DEG = 0.05
+# The text's widest load, which it rounds to 330 MHz, and all of 5 150-5 925 MHz.
+_SPREAD_MHZ, _WHOLE_BAND_MHZ = 331, 775
 
 
 class DeviceTable(Table):
@@ -71,6 +73,20 @@ class DeviceTable(Table):
             raise KeyProblem("preset", f'is "{preset}". {suggest(preset, DEVICES)}')
         return dict(zip(_KEYS, DEVICES[preset], strict=True)) | given
 
+    @model_validator(mode="after")
+    def _fits_the_band(self) -> Self:
+        if self.spread_mhz > _WHOLE_BAND_MHZ:
+            raise KeyProblem(
+                "channels",
+                f"is {self.channels}, and so many of {self.bandwidth_mhz:g} MHz do not fit in "
+                "5 150-5 925 MHz. Give the number of channels of this width.",
+            )
+        return self
+
+    @property
+    def spread_mhz(self) -> float:
+        return self.bandwidth_mhz * self.channels
+
     @property
     def skyward_dbw(self) -> float:
         """The mean e.i.r.p. of one that is sending, outside its building."""
@@ -79,7 +95,7 @@ class DeviceTable(Table):
 
     def allowed(self, sensor: Sensor) -> float:
         """How many may be installed in a footprint, on all channels together."""
-        margin_db = sensor.allowed_eirp_dbw(self.bandwidth_mhz * self.channels) - self.skyward_dbw
+        margin_db = sensor.allowed_eirp_dbw(self.spread_mhz) - self.skyward_dbw
         return float(10 ** (margin_db / 10) * 100 / self.activity_percent)
 
     def unmet(self) -> list[str]:
@@ -91,7 +107,7 @@ class DeviceTable(Table):
             < (-6.95 if controlled else -9.95),
             "10 mW in 1 MHz": self.eirp_dbw - 10 * math.log10(self.bandwidth_mhz) < -19.95,
             # The text's own 14 channels of 16 MHz, and 8 of 23.5 MHz, fill its 330 MHz.
-            "a load spread over 330 MHz": self.bandwidth_mhz * self.channels >= 8 * 23.5,
+            "a load spread over 330 MHz": self.spread_mhz >= 8 * 23.5,
         }
         return [words for words, held in kept.items() if not held]
 
@@ -160,6 +176,11 @@ class LansUnderSensors(Job):
         )
         if unmet := devices.unmet():
             ledger.warnings.append(f"The devices break the text's conditions: {'; '.join(unmet)}.")
+        if devices.spread_mhz > _SPREAD_MHZ:
+            ledger.warnings.append(
+                f"The load is spread over {devices.channels} × {devices.bandwidth_mhz:g} MHz, "
+                "which allows more devices than the text's 330 MHz would. Check devices.channels."
+            )
         extent = self._read(_SURVEY_DEG, self._window(study.grid.bounds, 0))
         self.cases, cells = [], []
         for table in study.sensors:
@@ -243,7 +264,8 @@ class LansUnderSensors(Job):
                 f"{abs(row['margin_db']):.1f} dB)"
             )
         return ledger.result(
-            f"The devices in a footprint number at most {'; '.join(findings)}.",
+            f"The devices in a footprint{' on this map' * bool(self.study.grid.bounds)} number at "
+            f"most {'; '.join(findings)}.",
             {
                 "edition": EDITION,
                 "least_margin_db": min(each["margin_db"] for each in rows),

@@ -179,3 +179,14 @@ def test_the_example():
     assert results["edition"] == "ITU-R RS.1632-0"
     assert [each["margin_db"] < 0 for each in results["sensors"]] == [True, False, False]
     assert not results["conditions_unmet"]
+
+
+def test_wider_channels_do_not_quietly_thin_the_load():
+    blocks = {"source": geokit.geo.make_stations(latitude=40, longitude=9, n=5), "column": "n"}
+    study = {"method": "RS.1632", "sensors": ["SAR4"], "blocks": blocks}
+    with pytest.raises(geokit.InputError, match="channels is 14, and so many of 80 MHz"):
+        geokit.run(study | {"devices": {"bandwidth_mhz": 80}})
+    grid = {"bounds": [8.8, 39.8, 9.2, 40.2]}
+    result = geokit.run(study | {"devices": {"bandwidth_mhz": 40}, "grid": grid})
+    assert "14 × 40 MHz" in result.warnings[0]
+    assert "on this map" in result.answer
