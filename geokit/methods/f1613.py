@@ -27,6 +27,8 @@ EDITION = "ITU-R F.1613-0"
 _BAND_MHZ, _CHANNEL_MHZ = (5250, 5350), 20
 # Recommends 1 and 3, and the sensor that they come from.
 _LIMIT_DBW, _MOST_STATIONS, _AREA_KM2, _SENSOR = -7.6, 23, 220, "SAR4-55"
+# Recommends 4, and Note 4 for a beam more than 10° up.
+_STATION_DBW, _RAISED_DBW = 3, -3
 # Table 4.
 _BASE_DBW, _BASE_DBI, _BASE_PATTERN = -7.0, 10.0, "F.1336 omni (side_lobes=peak)"
 _THRESHOLD_DBW, _FEEDERS_DB = -128.8, {"base": 5, "remote": 10}
@@ -41,7 +43,8 @@ class CellTable(Table):
     remote_power_dbw: float = Field(default=-12, ge=-60, le=30)
     remote_gain_dbi: float = Field(default=15, ge=6, le=20)
     scatter_db: float = Field(default=-18, ge=-100, le=0)
-    reuse: int = Field(default=4, ge=1, le=20)
+    reuse: int = Field(default=4, ge=1, le=5)
+    """The band holds five times 20 MHz, so the worst has a fifth of the power at least."""
 
     def skyward_w(
         self, power_dbw: Floats | float, gain_dbi: Floats, elevation_deg: float
@@ -71,6 +74,12 @@ class AccessUnderRadar(Job):
             self.limit_dbw = _LIMIT_DBW
         else:
             ledger.assumptions.append("The limit is this sensor's own, not that of recommends 1.")
+        remote_dbw = cell.remote_power_dbw + cell.remote_gain_dbi
+        if cell.base_percent < 100 and round(remote_dbw, 1) > _STATION_DBW:
+            ledger.warnings.append(
+                f"The remote stations have an e.i.r.p. of {remote_dbw:g} dBW, which is over the "
+                f"{_STATION_DBW} dB(W/20 MHz) allowed. The verdicts are for base stations only."
+            )
         ledger.settings["Method"] = EDITION
         study.sensor.enter(self.sensor, ledger)
         with blame("stations"):
@@ -133,7 +142,8 @@ class AccessUnderRadar(Job):
             "stations_over_limit": failing,
         }
         answer = (
-            f"A footprint sends up to {highest:.1f} {unit} towards the sensor, "
+            f"A footprint{' on this map' * bool(self.study.grid.bounds)} sends up to "
+            f"{highest:.1f} {unit} towards the sensor, "
             f"{abs(highest - self.limit_dbw):.1f} dB {'over' if loud_km2 else 'under'} the limit. "
             f"The busiest {_AREA_KM2} km² holds {count(int(counts.max()), 'station')}, where "
             f"{_MOST_STATIONS} of Table 4's are allowed. "
@@ -248,7 +258,8 @@ class AccessUnderRadar(Job):
         stations = self.stations
         eirp_dbw = self.power_dbw + stations.peak_gain_dbi
         density = eirp_dbw + to_decibels(np.minimum(_CHANNEL_MHZ / stations["bandwidth_mhz"], 1))
-        margin_db = (np.where(stations["elevation_deg"] > 10, -3, 3) - density).round(1) + 0.0
+        limit_dbw = np.where(stations["elevation_deg"] > 10, _RAISED_DBW, _STATION_DBW)
+        margin_db = (limit_dbw - density).round(1) + 0.0
         return stations.features(
             frequency_ghz=np.where(self.untuned, np.nan, stations["frequency_ghz"]),
             eirp_dbw=eirp_dbw.round(2),

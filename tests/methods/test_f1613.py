@@ -166,3 +166,15 @@ def test_the_example():
     stations = result.layers["stations"].features
     assert list(stations["name"][stations["verdict"] == "fails"]) == ["Hill link"]
     assert not result.warnings
+
+
+def test_the_band_holds_only_five_channels():
+    with pytest.raises(InputError, match="reuse is 20; it must be from 1 to 5"):
+        run(study={"cell": {"reuse": 20}})
+
+
+def test_the_answer_says_what_it_leaves_out():
+    grid = {"cell_deg": 0.01, "bounds": [138.8, 34.8, 139.2, 35.2]}
+    result = run(study={"cell": {"remote_power_dbw": -5}, "grid": grid})
+    assert "remote stations have an e.i.r.p. of 10 dBW" in result.warnings[0]
+    assert "on this map" in result.answer
