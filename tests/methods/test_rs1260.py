@@ -104,3 +104,19 @@ def test_the_area_and_the_lost_time_round_one_radar(latitude, inclination_deg):
 def test_mistakes(tables, words):
     with pytest.raises(geokit.InputError, match=words):
         geokit.run(changed(STUDY, **tables))
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({}, []),
+        ({"sensor": {"side_lobe_db": -17.6}}, ["at nadir it would fail by 1.4 dB"]),
+        ({"sensor": {"frequency_mhz": 465}}, ["above 450 MHz"]),
+        ({"zones": {"min_elevation_deg": 5}}, ["smaller than the text's"]),
+        ({"zones": {"orbits": 5}}, ["under a day"]),
+    ],
+)
+def test_warnings(tables, words):
+    sound = changed(STUDY, sensor={"side_lobe_db": -20}, zones={"orbits": 15})
+    warnings = geokit.run(changed(sound, **tables)).warnings
+    assert all(each in found for each, found in zip(words, warnings, strict=True))

@@ -16,7 +16,7 @@ from geokit.interference.rs1260 import EDITION, RADARS
 from geokit.methods.ground_tracks import ground_tracks
 from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
-from geokit.methods.rs1260.levels import ground_pfd, receivers
+from geokit.methods.rs1260.levels import SIDE_LOBE, ground_pfd, receivers
 from geokit.methods.rs1260.tables import SensorStudy
 from geokit.orbits.views import Overhead
 from geokit.result import Curve, Layer, Result, Series
@@ -85,6 +85,7 @@ class SilentZones(Job):
         low = Overhead(altitude_km=lowest_km, radius_km=radius_km)
         pfd = ground_pfd(study.sensor, low)
         tables = {"ground_pfd": pfd}
+        self._doubt(pfd, lowest_km)
         reach_deg = float(self._reach_deg(highest_km))
         caps = [
             sphere.cap(latitude=each.y, longitude=each.x, radius_deg=reach_deg)
@@ -107,7 +108,7 @@ class SilentZones(Job):
             f"The sensor must be silent within {results['zone_radius_km']:,.0f} km of each radar, "
             f"which takes {results['lost_percent']:.1f} % of its time and up to "
             f"{results['worst_orbit_lost_percent']:.0f} % of an orbit. Its pfd "
-            f"{'meets the limits' if least['margin_db'] >= 0 else 'breaks a limit'} by "
+            f"{'meets Table 1' if least['margin_db'] >= 0 else 'breaks a limit'} by "
             f"{abs(least['margin_db']):.1f} dB ({least['criterion'].lower()})."
         )
         if study.receiver:
@@ -128,6 +129,28 @@ class SilentZones(Job):
         return self.ledger.result(
             answer, results, layers=layers, tables=tables, curves={"lost_by_orbit": curve}
         )
+
+    def _doubt(self, pfd: pd.DataFrame, lowest_km: float) -> None:
+        sensor, zones, warn = self.study.sensor, self.study.zones, self.ledger.warnings.append
+        lobe = pfd.set_index("criterion").loc[SIDE_LOBE]
+        at_nadir_db = lobe["margin_db"] - 20 * np.log10(lobe["range_km"] / lowest_km)
+        if sensor.side_lobe_off_nadir_deg is None and lobe["margin_db"] >= 0 > at_nadir_db:
+            warn(
+                "The first side lobe passes at the main lobe's range, as Table 5 takes it, but at "
+                f"nadir it would fail by {-at_nadir_db:.1f} dB. Set sensor.side_lobe_off_nadir_deg."
+            )
+        if zones.min_elevation_deg > 0:
+            warn(
+                f"The zones end at an elevation of {zones.min_elevation_deg:g}°, so they are "
+                "smaller than the text's, which reach each radar's horizon."
+            )
+        if sensor.frequency_mhz - sensor.bandwidth_mhz / 2 >= 450:
+            warn("The sensor is wholly above 450 MHz, where the text does not ask for the zones.")
+        if self.time_s[-1] < 86_000:
+            warn(
+                "The orbits followed take under a day, so the time lost depends on where they "
+                "start. Raise zones.orbits."
+            )
 
     def _radars(self) -> gpd.GeoDataFrame:
         latitude, longitude = np.array(list(RADARS.values())).T

@@ -10,11 +10,12 @@ from geokit.interference.rs1260 import tracking_s_over_i_db
 from geokit.methods.rs1260.tables import ReceiverTable, SensorTable
 from geokit.orbits.views import Overhead
 
+SIDE_LOBE = "First side lobe, mean"
 # Annex 1: the table, whether for the main lobe and for the peak, and the limit in dB(W/(m²·Hz)).
 _PFD_LIMITS = {
     "Main lobe, peak": (1, True, True, -140),
     "Main lobe, mean": (1, True, False, -150),
-    "First side lobe, mean": (1, False, False, -170),
+    SIDE_LOBE: (1, False, False, -170),
     "Amateur station, for 1 % of the time": (3, True, False, -204),
     "Amateur-satellite earth station, for 1 % of the time": (3, True, False, -197),
     "Mobile station, for 0.1 % of the time": (3, True, False, -204),
