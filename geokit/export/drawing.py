@@ -56,7 +56,8 @@ class Drawing:
 
     @cached_property
     def symbols(self) -> dict[str, style.Symbols]:
-        return style.symbols_for(self.result.layers)
+        # A zone must hide a heatmap's colours, but should let the bare land and sea show.
+        return style.symbols_for(self.result.layers, 0.8 if self.result.rasters else 0.5)
 
     @cached_property
     def scales(self) -> dict[str, style.Scale]:
@@ -89,11 +90,13 @@ class Drawing:
         return list(dict.fromkeys([*self.result.credits, *Backdrop.credits]))
 
     @cached_property
-    def curve_pictures(self) -> dict[str, bytes]:
-        """Each curve as a PNG."""
+    def pictures(self) -> dict[str, bytes]:
+        """Each sky and each curve as a PNG."""
         from geokit.export.figures.curves import draw_curve
+        from geokit.export.figures.sky import draw_sky
 
-        return {name: draw_curve(curve) for name, curve in self.result.curves.items()}
+        skies = {name: draw_sky(sky) for name, sky in self.result.skies.items()}
+        return skies | {name: draw_curve(curve) for name, curve in self.result.curves.items()}
 
     @cached_property
     def _nearest_plane(self) -> Plane:
