@@ -172,8 +172,8 @@ class NavigationFlux(Job):
         """A search can only understate the peak."""
         if partial_map:
             self.ledger.warnings.append(
-                "The limit holds everywhere, but only a part of the world was searched. For a "
-                "verdict, remove grid.bounds."
+                "Only a part of the world was searched, and the limit may be broken elsewhere. For "
+                "a verdict, remove grid.bounds."
             )
         coarse = self.study.step_deg > 1 or self.grid.cell_deg > 2
         if margin_db < (3 if coarse else 1):
@@ -230,7 +230,8 @@ class NavigationFlux(Job):
         spectrum = [Series(name="All systems", x=band_mhz, y=peaks)]
         return ledger.result(
             f"The epfd{' on this map' * partial_map} reaches {peak:.2f} {_UNIT}, which is "
-            f"{abs(LIMIT - peak):.2f} dB {'over' if peak > LIMIT else 'under'} the limit of {LIMIT}.",
+            f"{abs(LIMIT - peak):.2f} dB {'over' if peak > LIMIT else 'under'} the limit of "
+            f"{LIMIT}.",
             results,
             rasters=rasters,
             layers={"over_limit": zone, "peak": view},

@@ -144,7 +144,7 @@ def test_a_pass_says_what_it_has_not_examined():
     beneath = at(44, bounds=[160, -10, 180, 10])
     assert beneath.results["margin_db"] > 10 > 0 > at(44).results["margin_db"]
     assert "on this map" in beneath.answer
-    assert "only a part of the world" in beneath.warnings[0]
+    assert "Only a part of the world" in beneath.warnings[0]
     assert "between the cells" in at(41).warnings[0]
     assert not at(41, cell_deg=2).warnings
     shells = {"semi_major_axis_km": [26_560, 29_600], "inclination_deg": 55}

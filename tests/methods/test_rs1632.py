@@ -182,7 +182,7 @@ def test_the_example():
 
 
 def test_wider_channels_do_not_quietly_thin_the_load():
-    blocks = {"source": geokit.geo.make_stations(latitude=40, longitude=9, n=5), "column": "n"}
+    blocks = {"source": make_stations(latitude=40, longitude=9, n=5), "column": "n"}
     study = {"method": "RS.1632", "sensors": ["SAR4"], "blocks": blocks}
     with pytest.raises(geokit.InputError, match="channels is 14, and so many of 80 MHz"):
         geokit.run(study | {"devices": {"bandwidth_mhz": 80}})
