@@ -10,6 +10,7 @@ from matplotlib.image import imread
 import geokit
 from geokit import InputError, examples
 from geokit.export.figures.sky import draw_sky
+from geokit.geo import make_stations
 from geokit.interference.m1583.cells import sky_cells
 
 EXAMPLE = examples.find_example("M.1583")
@@ -148,3 +149,20 @@ def test_warnings(changes, words):
 def test_refusals(changes, words):
     with pytest.raises(InputError, match=words):
         geokit.check(EXAMPLE, overrides=changes)
+
+
+def test_protection_keeps_its_default_threshold():
+    usual, lenient = (geokit.run(FIXED | more) for more in ({}, {"protection": {"max_percent": 5}}))
+    assert lenient.results["threshold_dbw_per_m2_mhz"] == usual.results["threshold_dbw_per_m2_mhz"]
+    assert "against 5 % allowed" in lenient.answer
+
+
+def test_a_list_tells_of_undecided_sites_and_unused_limits():
+    listed = make_stations(latitude=[0], longitude=[0], min_elevation_deg=[20])
+    # Nothing is lost, but six observations cannot show that.
+    tables = {"observatories": listed, "emission": {"power_dbw_per_mhz": -90}}
+    tables |= {"telescope": FIXED["telescope"] | {"min_elevation_deg": 88}}
+    result = geokit.run(FIXED | tables | {"site": None, "monte_carlo": {"trials": 2}})
+    assert "at 0 of 1 observatories, and undecided at 1." in result.answer
+    assert result.results["observatories_undecided"] == 1
+    assert any("min_elevation_deg are not used" in each for each in result.warnings)

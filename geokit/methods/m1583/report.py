@@ -51,15 +51,18 @@ def report(
         layers, tables["observatories"] = {"observatories": stations}, rows
         skies = {f"data_loss_{each + 1}": _sky(outcomes[each], limit_percent) for each in drawn}
         failing = int((rows["verdict"] == "fails").sum())
+        undecided = int((rows["verdict"] == "undecided").sum())
         # The others need not be ranked by their reductions as they are by their losses.
         needed_db = float(rows["reduction_db"].max())
         results |= {
             "worst_observatory": worst.observatory.name,
             "observatories_failing": failing,
+            "observatories_undecided": undecided,
             "reduction_for_all_db": needed_db,
         }
         answer = (
             f"The data loss is over {limit_percent:g} % at {failing} of {len(rows)} observatories"
+            + (f", and undecided at {undecided}" if undecided else "")
             + (f"; {needed_db:.2f} dB less would suit all" if needed_db else "")
             + f". The worst: {answer}"
         )

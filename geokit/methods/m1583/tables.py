@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from geokit.antennas.pattern import RoundPattern
 from geokit.errors import InputError, blame
@@ -55,6 +55,13 @@ class SkyStudy(Study):
         """S.1586 differs from M.1583 in the pattern that it names."""
         if given.get("method") == "S.1586" and isinstance(given.get("telescope"), Mapping):
             return {**given, "telescope": {"pattern": "RA.1631", **given["telescope"]}}
+        return given
+
+    @field_validator("protection", mode="before")
+    @classmethod
+    def _continuum_unless_told(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and not any(str(k).startswith("threshold") for k in given):
+            return {"observation": "continuum", **given}
         return given
 
     @model_validator(mode="after")
@@ -108,9 +115,11 @@ def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
                 f"The list's column \"{unclear[0]}\" is not used. If it has the dishes' diameters "
                 "in metres, name it diameter_m."
             )
-    if unread := [key for key in ("frequency_ghz", "gain_dbi", "pattern") if listed[key].count()]:
+    keys = ["frequency_ghz", "gain_dbi", "pattern", "elevation_deg", "min_elevation_deg"]
+    if unread := [key for key in keys if key in listed and listed[key].count()]:
         ledger.warnings.append(
-            f"The list's {' and '.join(unread)} are not used: [telescope] holds for all."
+            f"The list's columns for {' and '.join(unread)} are not used: [telescope] holds for "
+            "all."
         )
     centres_m = listed["height_m"].fillna(0) + altitudes_m
     found, places = [], zip(listed["name"], listed.geometry, centres_m, diameters_m, strict=True)
