@@ -21,6 +21,7 @@ from geokit.methods.job import Job
 from geokit.methods.keys import Features, KeyProblem, Study, Table
 from geokit.methods.ledger import Ledger
 from geokit.methods.tables import Level
+from geokit.methods.wide_area import read_wide_area
 from geokit.methods.world import WorldGridTable, zone_of_cells
 from geokit.propagation.p525 import pfd_from_eirp
 from geokit.result import Layer, Result
@@ -147,6 +148,11 @@ class BeamOnGround(Job):
         gain_dbi, range_km = self._on_ground(grid)
         if np.isnan(gain_dbi).all():
             raise InputError("The satellite sees none of the map. Check grid.bounds.")
+        if (short_db := peak_dbi - np.nanmax(gain_dbi)) > 0.5:
+            self.ledger.warnings.append(
+                f"The map misses the beam's peak by {short_db:.1f} dB, so the highest pfd is more "
+                "than it shows. Make grid.cell_deg smaller, or let grid.bounds hold the target."
+            )
         eirp = gain_dbi - peak_dbi + study.satellite.eirp_dbw_per_mhz
         pfd = pfd_from_eirp(eirp, 1000 * range_km)
         row, column = np.unravel_index(np.nanargmax(pfd), grid.shape)
@@ -267,7 +273,7 @@ class BeamOnGround(Job):
 
     def _shaped(self, table: ShapedBeamTable) -> tuple[ShapedBeam, Layer]:
         ledger, aim = self.ledger, None
-        whole = shapely.union_all(ledger.read_area(table.coverage).geometry.to_numpy())
+        whole = read_wide_area(table.coverage, ledger)
         if (area := repair(whole.intersection(self.in_view))).is_empty:
             raise InputError("The satellite sees none of the coverage. Check its longitude.")
         if not self.in_view.covers(whole):
