@@ -27,6 +27,8 @@ class Process:
 
 def measure(*command: object) -> Process:
     """Needs Linux or macOS. On Linux, a child's peak is never less than its parent's memory."""
+    # As after an install, Python must not have to parse the package anew each time.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     start = time.perf_counter()
     with subprocess.Popen(
         list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True

@@ -74,8 +74,15 @@ class Fan:
             return Aim(Rays(latitude, azimuth_deg, distance_m / end, end), each, end, each)
         end = self._steps(distance_m).astype(np.int64)
         span = end.max() + 1
-        keys, path = np.unique(self._ray_numbers(azimuth_deg) * span + end, return_inverse=True)
-        number, end = np.divmod(keys, span)
+        number = self._ray_numbers(azimuth_deg)
+        # A wedge has few points, so marking those in use is quicker than sorting the cells.
+        points = (number - (first := number.min())) * span + end
+        place = np.zeros(points.max() + 1, np.int32)
+        place[points] = 1
+        used = np.flatnonzero(place.astype(bool))
+        place[used] = np.arange(len(used))
+        path, number = place[points], used // span
+        end, number = used - number * span, number + first
         is_last = np.diff(number, append=-1) != 0
         ray_azimuth_deg = number[is_last] * 360 / self.ray_count
         rays = Rays(

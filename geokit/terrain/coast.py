@@ -150,9 +150,10 @@ def _settle(
     middle, missing = len(cover) / 2, 0
     for ray in range(len(last)):
         for point in range(last[ray] + 1):
-            row, column = int(middle + point * down[ray]), int(middle + point * across[ray])
+            row = np.uint32(middle + point * down[ray])
+            column = np.uint32(middle + point * across[ray])
             kind, height = cover[row, column], height_m[ray, point]
-            if is_sea(kind, height):
+            if kind != LAND and is_sea(kind, height):
                 height_m[ray, point] = height if height > 0 else 0.0
                 zone[ray, point] = _SEA
             elif math.isnan(height):

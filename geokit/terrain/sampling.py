@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -81,7 +82,13 @@ def _fill_gaps(
             x_0, y_0, first = columns[line, knot], rows[line, knot], knot * stride
             dx = (columns[line, knot + 1] - x_0) / stride if stride > 1 else 0.0
             dy = (rows[line, knot + 1] - y_0) / stride if stride > 1 else 0.0
-            for offset in range(min(stride, last[line] + 1 - first)):
+            count = min(stride, last[line] + 1 - first)
+            x_1, y_1 = x_0 + count * dx, y_0 + count * dy
+            inner = 1 <= x_0 < width - 1 and 1 <= x_1 < width - 1
+            if smooth and inner and 1 <= y_0 < height - 1 and 1 <= y_1 < height - 1:
+                if _fill_inner(raster, x_0, y_0, dx, dy, values[line, first : first + count]):
+                    continue
+            for offset in range(count):
                 x, y = x_0 + offset * dx, y_0 + offset * dy
                 if math.isnan(values[line, first + offset]) and 0 <= x < width and 0 <= y < height:
                     value = _bilinear(raster, x, y) if smooth else math.nan
@@ -91,11 +98,31 @@ def _fill_gaps(
 
 
 @helper
+def _fill_inner(raster: Floats, x_0: float, y_0: float, dx: float, dy: float, out: Floats) -> bool:
+    """The usual stretch, clear of the raster's edges. Returns whether it left no gap."""
+    total = 0.0
+    for offset in range(len(out)):
+        # A pixel's value stands at its centre. Unsigned indices need no test for wrapping round.
+        x, y = x_0 + offset * dx - 0.5, y_0 + offset * dy - 0.5
+        left, top = np.uint32(x), np.uint32(y)
+        value = _blend(raster, left, np.uint32(left + 1), top, np.uint32(top + 1), x, y)
+        out[offset] = value if math.isnan(out[offset]) else out[offset]
+        total += value
+    return not math.isnan(total)
+
+
+@helper
 def _bilinear(raster: Floats, x: float, y: float) -> float:
-    # A pixel's value stands at its centre.
     x, y = max(x - 0.5, 0.0), max(y - 0.5, 0.0)
-    left, top = int(x), int(y)
+    left, top = np.uint32(x), np.uint32(y)
     right, bottom = min(left + 1, raster.shape[1] - 1), min(top + 1, raster.shape[0] - 1)
+    return _blend(raster, left, np.uint32(right), top, np.uint32(bottom), x, y)
+
+
+@helper
+def _blend(
+    raster: Floats, left: Any, right: Any, top: Any, bottom: Any, x: float, y: float
+) -> float:
     across = x - left
     upper = raster[top, left] + (raster[top, right] - raster[top, left]) * across
     lower = raster[bottom, left] + (raster[bottom, right] - raster[bottom, left]) * across

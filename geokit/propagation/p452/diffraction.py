@@ -4,7 +4,7 @@ import math
 
 from geokit.arrays import Record
 from geokit.compiled import helper
-from geokit.propagation.p452.scalars import log10, power
+from geokit.propagation.p452.scalars import log10, power, sine_of_a_third
 
 
 @helper
@@ -36,7 +36,7 @@ def reflection_fraction(d: float, h_t: float, h_r: float, radius_km: float) -> f
     root = math.sqrt((m + 1) / (3 * m))
     # cos(π/3 + arccos(x)/3) = sin(arcsin(x)/3), which keeps its precision on short paths.
     x = 1.5 * c / ((m + 1) * root)
-    b = 2 * root * math.sin(math.asin(max(-1.0, min(x, 1.0))) / 3)
+    b = 2 * root * sine_of_a_third(x)
     return (1 + b) / 2
 
 

@@ -164,7 +164,10 @@ def _find_nearest_miss(
             width //= 4
         else:
             for place in range(first, last + 1):
-                clearance = _clearance(direct - slopes[place], seen[place], n)
+                gap, i = direct - slopes[place], seen[place]
+                if gap * gap * i > 1.000001 * least * (n - i):  # Most fail, so spare the division.
+                    continue
+                clearance = _clearance(gap, i, n)
                 if clearance <= least:
                     best, least = place, clearance
             first, width = last + 1, 16

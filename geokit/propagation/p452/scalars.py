@@ -28,6 +28,17 @@ def power(x: float, exponent: float) -> float:
 
 
 @helper
+def sine_of_a_third(x: float) -> float:
+    """sin(arcsin(x)/3), for x from -1 to 1: the root of 3t - 4t³ = x, by a fit and Newton's step."""
+    if abs(x) > 0.999:
+        return math.sin(math.asin(max(-1.0, min(x, 1.0))) / 3)
+    u = math.sqrt(1 - x * x)
+    tail = -0.17359446 + u * (0.1180634 + u * (-0.05474315 + u * 0.01194414))
+    t = x * (0.49999891 + u * (-0.2885604 + u * (0.22022571 + u * tail)))
+    return t - (t * (3 - 4 * t * t) - x) / (3 - 12 * t * t)
+
+
+@helper
 def fade(x: float) -> float:
     """1 - (1 + tanh x)/2, which falls from 1 to 0."""
     return 1 / (1 + math.exp(2 * x)) if x < 20 else 0.0

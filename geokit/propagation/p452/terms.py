@@ -71,8 +71,12 @@ def _troposcatter(path: Record, radio: Record, out: Record) -> None:
 def _duct_coupling(path: Record, radio: Record, gas_db_per_km: float, out: Record) -> None:
     d_lt, d_lr = path.transmitter_horizon_km, path.receiver_horizon_km
     theta_t, theta_r = path.transmitter_horizon_mrad, path.receiver_horizon_mrad
-    fixed_db = radio.duct_fixed_db + 20 * log10(d_lt + d_lr)  # (47)
-    fixed_db += _shielding_db(theta_t, d_lt, radio) + _shielding_db(theta_r, d_lr, radio)
+    # (47), with the site shielding of (48) at both ends under the same logarithm.
+    over_t, over_r = max(theta_t - 0.1 * d_lt, 0.0), max(theta_r - 0.1 * d_lr, 0.0)
+    spread_t = 1 + 0.361 * over_t * math.sqrt(radio.frequency_ghz * d_lt)
+    spread_r = 1 + 0.361 * over_r * math.sqrt(radio.frequency_ghz * d_lr)
+    fixed_db = radio.duct_fixed_db + 20 * log10((d_lt + d_lr) * spread_t * spread_r)
+    fixed_db += 0.264 * (over_t + over_r) * radio.frequency_cube_root
     if path.sea_fraction >= 0.75 - _ROUNDING:
         fixed_db += _sea_coupling_db(path.transmitter_coast_km, d_lt, path.transmitter_altitude_m)
         fixed_db += _sea_coupling_db(path.receiver_coast_km, d_lr, path.receiver_altitude_m)
@@ -80,16 +84,6 @@ def _duct_coupling(path: Record, radio: Record, gas_db_per_km: float, out: Recor
     theta = 1000 * path.distance_km / radio.median_radius_km
     theta += min(theta_t, 0.1 * d_lt) + min(theta_r, 0.1 * d_lr)  # (52)
     out.duct_fixed_db = fixed_db + db_per_mrad * theta + gas_db_per_km * path.distance_km  # (46)
-
-
-@helper
-def _shielding_db(horizon_mrad: float, horizon_km: float, radio: Record) -> float:
-    """(48)"""
-    theta = horizon_mrad - 0.1 * horizon_km
-    if theta <= 0:
-        return 0.0
-    spread = 1 + 0.361 * theta * math.sqrt(radio.frequency_ghz * horizon_km)
-    return 20 * log10(spread) + 0.264 * theta * radio.frequency_cube_root
 
 
 @helper
