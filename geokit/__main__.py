@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 
 from geokit.cli import main
 
@@ -11,6 +12,8 @@ def start() -> None:
     # as they load and again on leaving, would add a second to every run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # No work of ours uses these threads, which spin for a while as each library loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     main(prog_name="geokit")
 
 

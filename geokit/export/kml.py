@@ -4,6 +4,7 @@ import html
 import io
 import math
 import zipfile
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import shapely
@@ -16,12 +17,27 @@ from geokit.export.markup import Node, document, node
 from geokit.export.warp import coarsen, warp
 from geokit.export.wording import describe
 from geokit.geo.plane import WGS84
-from geokit.result import Layer
+from geokit.result import Layer, Raster
 
 _PICTURE_PIXELS = 2048
+# A raster's pictures, each with its edges.
+Overlays = list[tuple[bytes, dict[str, float]]]
 
 
 def write(drawing: Drawing, folder: Path) -> None:
+    # Warping and compressing leave Python free to do the rest meanwhile.
+    with ThreadPoolExecutor(1) as pool:
+        bounds = drawing.plane.bounds(drawing.reach_m)
+        overlays = {
+            name: pool.submit(_overlays, raster, drawing.scales[name], bounds)
+            for name, raster in drawing.result.rasters.items()
+        }
+        _write_layers(drawing, folder / "layers.kml")
+        if overlays:
+            _write_heatmaps(drawing, overlays, folder / "heatmaps.kmz")
+
+
+def _write_layers(drawing: Drawing, path: Path) -> None:
     styles = [
         _style(f"{name}-{index}", symbol)
         for name in drawing.layers
@@ -31,9 +47,7 @@ def write(drawing: Drawing, folder: Path) -> None:
         _folder(name, layer, drawing.symbols[name])
         for name, layer in reversed(drawing.layers.items())
     ]
-    (folder / "layers.kml").write_text(_document(drawing, *styles, *folders), encoding="utf-8")
-    if drawing.result.rasters:
-        _write_heatmaps(drawing, folder / "heatmaps.kmz")
+    path.write_text(_document(drawing, *styles, *folders), encoding="utf-8")
 
 
 def _document(drawing: Drawing, *content: Node) -> str:
@@ -119,33 +133,40 @@ def _geometry(shape: shapely.Geometry) -> Node:
     return node(shape.geom_type, coordinates(shape))
 
 
-def _write_heatmaps(drawing: Drawing, path: Path) -> None:
+def _overlays(raster: Raster, scale: style.Scale, bounds: tuple[float, ...]) -> Overlays:
     from PIL import Image
 
-    from geokit.export.figures.colour_bar import draw_colour_bar
-
-    west, south, east, north = drawing.plane.bounds(drawing.reach_m)
+    west, south, east, north = bounds
     # A picture may not cross the antimeridian, so there it is cut in two.
     spans = [(max(west + turn, -180), min(east + turn, 180)) for turn in (-360, 0, 360)]
-    folders, pictures = [], {}
-    for order, (name, raster) in enumerate(drawing.result.rasters.items()):
-        scale, shown = drawing.scales[name], node("visibility", order == 0)
-        overlays: list[Node] = []
-        fitted = coarsen(raster, math.ceil(max(raster.values.shape) / _PICTURE_PIXELS))
-        side = min(2 * max(fitted.values.shape), _PICTURE_PIXELS)
-        for left, right in (span for span in spans if span[0] < span[1]):
-            shape = side, math.ceil(side * (right - left) / (east - west))
-            values = warp(fitted, CRS(WGS84), (left, south, right, north), shape)
-            file, picture = f"{name}_{len(overlays) + 1}.png", io.BytesIO()
-            Image.fromarray(scale.paint(values)).save(picture, "png", compress_level=3)
-            pictures[file] = picture.getvalue()
-            edges = {"north": north, "south": south, "east": right, "west": left}
+    fitted = coarsen(raster, math.ceil(max(raster.values.shape) / _PICTURE_PIXELS))
+    side, overlays = min(2 * max(fitted.values.shape), _PICTURE_PIXELS), []
+    for left, right in (span for span in spans if span[0] < span[1]):
+        shape, picture = (side, math.ceil(side * (right - left) / (east - west))), io.BytesIO()
+        values = warp(fitted, CRS(WGS84), (left, south, right, north), shape)
+        Image.fromarray(scale.paint(values)).save(picture, "png", compress_level=2)
+        edges = {"north": north, "south": south, "east": right, "west": left}
+        overlays.append((picture.getvalue(), edges))
+    return overlays
+
+
+def _write_heatmaps(drawing: Drawing, drawn: dict[str, Future[Overlays]], path: Path) -> None:
+    from geokit.export.figures.colour_bar import draw_colour_bar
+
+    rasters, folders = drawing.result.rasters, []
+    pictures = {
+        f"{name}_legend.png": draw_colour_bar(raster, drawing.scales[name])
+        for name, raster in rasters.items()
+    }
+    for order, (name, raster) in enumerate(rasters.items()):
+        shown, overlays = node("visibility", order == 0), []
+        for number, (picture, edges) in enumerate(drawn[name].result(), start=1):
+            pictures[file := f"{name}_{number}.png"] = picture
             box = node("LatLonBox", *(node(key, value) for key, value in edges.items()))
             tint = _colour("#ffffff", style.HEAT_OPACITY)
             overlays.append(
                 node("GroundOverlay", node("name", raster.title), shown, tint, _icon(file), box)
             )
-        pictures[f"{name}_legend.png"] = draw_colour_bar(raster, scale)
         corner = {"x": 0.01, "y": 0.08, "xunits": "fraction", "yunits": "fraction"}
         place = node("overlayXY", **corner), node("screenXY", **corner)
         legend = node(

@@ -73,10 +73,13 @@ class Scale:
 
     def paint(self, values: Floats) -> Integers:
         """Red, green, blue and opacity as bytes. NaN is clear."""
-        share = (np.nan_to_num(values, nan=self.low) - self.low) / (self.high - self.low)
-        table = blend(self.colours, np.linspace(0, 1, len(self.colours) if self.names else 256))
-        rgb = table[np.rint((len(table) - 1) * np.clip(share, 0, 1)).astype(np.uint16)]
-        return np.dstack([rgb, np.where(np.isnan(values), 0, 255).astype(np.uint8)])
+        count = len(self.colours) if self.names else 256
+        table = np.zeros((count + 1, 4), np.uint8)
+        table[:-1, :3], table[:-1, 3] = blend(self.colours, np.linspace(0, 1, count)), 255
+        place = np.clip((values - self.low) * ((count - 1) / (self.high - self.low)), 0, count - 1)
+        place[np.isnan(place)] = count
+        words = table.view(np.uint32).take(np.rint(place).astype(np.uint16))
+        return words.view(np.uint8).reshape(*values.shape, 4)
 
 
 @dataclass(frozen=True)

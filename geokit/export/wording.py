@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 # The longer endings come first.
 _UNITS = {
@@ -28,6 +29,7 @@ _UNITS = {
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+@lru_cache(maxsize=1024)
 def split_name(name: str) -> tuple[str, str]:
     """`zone_area_km2` gives "Zone area" and "km²"."""
     ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
@@ -52,4 +54,5 @@ def describe(name: str, value: object) -> tuple[str, str]:
 
 
 def for_xml(text: object) -> str:
-    return _UNWRITABLE.sub("\ufffd", str(text))
+    plain = str(text)
+    return plain if plain.isprintable() else _UNWRITABLE.sub("\ufffd", plain)

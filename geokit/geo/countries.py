@@ -3,6 +3,7 @@
 import gzip
 import json
 from functools import cache
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -19,9 +20,18 @@ UNNAMED = "Unnamed territory"
 def shipped_countries() -> gpd.GeoDataFrame:
     """A `name` and a shape for each. The frame is shared, so do not change it."""
     text = gzip.decompress((shipped.BASE / "countries.geojson.gz").read_bytes())
-    names = [each["properties"]["name"] or UNNAMED for each in json.loads(text)["features"]]
-    shapes = shapely.get_parts(shapely.from_geojson(text))
+    features = json.loads(text)["features"]
+    names = [each["properties"]["name"] or UNNAMED for each in features]
+    shapes = [_polygons(**each["geometry"]) for each in features]
     return gpd.GeoDataFrame({"name": names}, geometry=shapes, crs=WGS84)
+
+
+def _polygons(type: str, coordinates: list[Any]) -> shapely.Geometry:
+    """Several times as fast as shapely's own reader, which goes point by point."""
+    if type == "MultiPolygon":
+        return shapely.multipolygons([_polygons("Polygon", each) for each in coordinates])
+    shell, *holes = map(shapely.linearrings, coordinates)
+    return shapely.polygons(shell, holes or None)
 
 
 def shipped_places() -> pd.DataFrame:

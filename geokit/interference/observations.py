@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geokit.arrays import Booleans, Floats, Integers
+from geokit.compiled import kernel
 from geokit.interference.budget import received_level, to_decibels, to_power
 from geokit.interference.distributions import Distribution
 from geokit.interference.monte_carlo import random_stream
@@ -14,6 +15,7 @@ from geokit.propagation.p452.records import HIGHEST_PERCENT, LOWEST_PERCENT
 
 # §2.3 tabulates the mean gain every 3°. The table closes on itself.
 GAIN_OFFSETS_DEG = np.arange(0.0, 361, 3)
+_GAIN_STEP_DEG, _GAIN_STEPS = float(GAIN_OFFSETS_DEG[1]), len(GAIN_OFFSETS_DEG) - 1
 # Losses are tabulated evenly in √log(50/p), in which troposcatter has no cusp at 50 %.
 _LOSS_ROWS = 96
 _RAREST = math.sqrt(math.log10(HIGHEST_PERCENT / LOWEST_PERCENT))
@@ -54,18 +56,14 @@ class Emitters:
 
     def power(self, pointing_deg: Floats, percent: Floats, random: np.random.Generator) -> Floats:
         """The terms of equation (1), in W/MHz: a row for each sample, a column for each block."""
-        row, share = table_rows(percent)
-        loss_db = self.loss_db[row]
-        loss_db += (self.loss_db[row + 1] - loss_db) * share[:, None]
-
-        position = (self.azimuth_deg - pointing_deg[:, None]) / GAIN_OFFSETS_DEG[1]
-        steps = len(GAIN_OFFSETS_DEG) - 1
-        position += steps * (position < 0)
-        column = np.minimum(position.astype(np.int64), steps - 1)
-        entry = column + self.gain_row * (steps + 1)
-        gain_dbi = self.gain_dbi.take(entry)
-        gain_dbi += (self.gain_dbi.take(entry + 1) - gain_dbi) * (position - column)
-
+        loss_db, gain_dbi = _look_up(
+            np.ascontiguousarray(self.loss_db, float),
+            *table_rows(percent),
+            np.ascontiguousarray(self.gain_dbi, float).ravel(),
+            np.ascontiguousarray(self.gain_row, np.int64),
+            np.ascontiguousarray(self.azimuth_deg, float),
+            np.ascontiguousarray(pointing_deg, float),
+        )
         if self.block is None:
             aeirp = self.aeirp.draw(random, loss_db.shape, self.slots)
         else:
@@ -76,6 +74,32 @@ class Emitters:
                 aeirp, loss_db=loss_db, gain_dbi=gain_dbi, rejection_db=self.rejection_db
             )
         )
+
+
+@kernel
+def _look_up(
+    losses: Floats,
+    rows: Integers,
+    shares: Floats,
+    gains: Floats,
+    gain_row: Integers,
+    azimuth_deg: Floats,
+    pointing_deg: Floats,
+) -> tuple[Floats, Floats]:
+    """Each sample's loss and gain for each block, between the entries of their tables."""
+    shape = len(rows), len(azimuth_deg)
+    loss_db, gain_dbi = np.empty(shape), np.empty(shape)
+    for sample in range(len(rows)):
+        before, after = losses[rows[sample]], losses[rows[sample] + 1]
+        for block in range(len(azimuth_deg)):
+            loss_db[sample, block] = before[block] + (after[block] - before[block]) * shares[sample]
+            position = (azimuth_deg[block] - pointing_deg[sample]) / _GAIN_STEP_DEG
+            position += _GAIN_STEPS * (position < 0)
+            column = min(int(position), _GAIN_STEPS - 1)
+            entry = column + gain_row[block] * (_GAIN_STEPS + 1)
+            rise = gains[entry + 1] - gains[entry]
+            gain_dbi[sample, block] = gains[entry] + rise * (position - column)
+    return loss_db, gain_dbi
 
 
 @dataclass(frozen=True)

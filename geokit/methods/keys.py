@@ -39,7 +39,7 @@ class KeyProblem(ValueError):
 class Table(BaseModel):
     """A table of a study file. A key in dB(W/MHz) may be given in dBm, or for another bandwidth."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

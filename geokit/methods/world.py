@@ -20,6 +20,9 @@ from geokit.methods.ledger import Ledger
 from geokit.result import Layer
 
 _MEAN_RADIUS_KM = 6371.0
+_ALSO_CALLED = dict.fromkeys(["us", "usa", "united states"], "United States of America") | {
+    "uk": "United Kingdom"
+}
 
 
 class WorldGridTable(Table):
@@ -71,6 +74,7 @@ def peak_view(
 def named_countries(names: list[str], ledger: Ledger) -> gpd.GeoDataFrame:
     countries = shipped_countries()
     known = countries["name"].str.casefold()
+    names = [_ALSO_CALLED.get(name.casefold(), name) for name in names]
     for name in names:
         if not known.eq(name.casefold()).any():
             raise InputError(f'There is no country "{name}". {suggest(name, countries["name"])}')

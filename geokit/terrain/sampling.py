@@ -85,9 +85,10 @@ def _fill_gaps(
             count = min(stride, last[line] + 1 - first)
             x_1, y_1 = x_0 + count * dx, y_0 + count * dy
             inner = 1 <= x_0 < width - 1 and 1 <= x_1 < width - 1
-            if smooth and inner and 1 <= y_0 < height - 1 and 1 <= y_1 < height - 1:
-                if _fill_inner(raster, x_0, y_0, dx, dy, values[line, first : first + count]):
-                    continue
+            inner = inner and 1 <= y_0 < height - 1 and 1 <= y_1 < height - 1
+            stretch = values[line, first : first + count]
+            if smooth and inner and _fill_inner(raster, x_0, y_0, dx, dy, stretch):
+                continue
             for offset in range(count):
                 x, y = x_0 + offset * dx, y_0 + offset * dy
                 if math.isnan(values[line, first + offset]) and 0 <= x < width and 0 <= y < height:

@@ -65,7 +65,8 @@ def new_figure(width_in: float, height_in: float, *, fitted: bool = True) -> Ite
 
 def to_png(figure: Figure, dpi: int = 160) -> bytes:
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=dpi, metadata={"Software": f"geokit {__version__}"})
+    about = {"metadata": {"Software": f"geokit {__version__}"}, "pil_kwargs": {"compress_level": 3}}
+    figure.savefig(picture, format="png", dpi=dpi, **about)
     return picture.getvalue()
 
 

@@ -29,7 +29,7 @@ def power(x: float, exponent: float) -> float:
 
 @helper
 def sine_of_a_third(x: float) -> float:
-    """sin(arcsin(x)/3), for x from -1 to 1: the root of 3t - 4t³ = x, by a fit and Newton's step."""
+    """sin(arcsin(x)/3), for x from -1 to 1. It solves 3t - 4t³ = x by a fit and Newton's step."""
     if abs(x) > 0.999:
         return math.sin(math.asin(max(-1.0, min(x, 1.0))) / 3)
     u = math.sqrt(1 - x * x)
