@@ -65,7 +65,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", required=True, help="a Python that has pycraf 2.1.0")
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--repeats", type=int, default=5, help="of geokit's; the median counts")
+    parser.add_argument("--repeats", type=int, default=9, help="of geokit's; the median counts")
     options = parser.parse_args()
     threads = options.threads
 

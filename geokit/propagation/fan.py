@@ -13,7 +13,7 @@ from geokit.terrain.terrain import count_steps
 from geokit.workers import Workers
 
 # A piece of work is a wedge of about this many ray points, which fit in the processor's cache.
-_PIECE_POINTS = 100_000
+_PIECE_POINTS = 200_000
 _BAND_CELLS = 250_000
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import rasterio
@@ -13,6 +13,7 @@ from affine import Affine
 from numpy.typing import ArrayLike
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
+from rasterio.enums import MaskFlags
 from rasterio.windows import Window
 
 from geokit.arrays import Floats
@@ -271,9 +272,7 @@ def _copy(
         part = Window(
             window.col_off, window.row_off + done, window.width, min(strip, window.height - done)
         )
-        pixels = dataset.read(1, window=part, masked=True)[
-            -(top + done) % every :: every, -left % every :: every
-        ]
+        pixels = _read_masked(dataset, part)[-(top + done) % every :: every, -left % every :: every]
         row, column = math.ceil((top + done) / every), math.ceil(left / every)
         target = mosaic.values[row : row + pixels.shape[0], column : column + pixels.shape[1]]
         values = pixels.data if (scale, offset) == (1, 0) else pixels.data * scale + offset
@@ -285,6 +284,16 @@ def _copy(
         gaps.append((values[few] - target[few])[known[few] & ~np.isnan(target[few])])
         np.copyto(target, values, "unsafe", known)
     return np.concatenate(gaps)
+
+
+def _read_masked(dataset: rasterio.DatasetReader, part: Window) -> Any:
+    """GDAL would read the pixels a second time, only to compare them with the nodata value."""
+    if np.dtype(dataset.dtypes[0]).kind in "iu" and dataset.mask_flag_enums[0] == [
+        MaskFlags.nodata
+    ]:
+        pixels = dataset.read(1, window=part)
+        return np.ma.masked_array(pixels, pixels == dataset.nodata)
+    return dataset.read(1, window=part, masked=True)
 
 
 def require_agreement(gaps_m: Floats, file: RasterFile, others: Sequence[RasterFile]) -> None:

@@ -113,7 +113,6 @@ def _sweep(
         for index in range(len(ends)):
             path = paths[index]
             path.terrain_edge_median = _terrain_edge(views[index], path.distance_km, step)
-            path.smooth_edge_median = _smooth_edge(path, ends[index], step, radius_km)
         if beta_curve > median_curve:  # Only where ΔN is over 104.
             corners = find_corners(surface, bare_steps, beta_curve, ends)
         find_horizons(
@@ -122,7 +121,7 @@ def _sweep(
         for index in range(len(ends)):
             path = paths[index]
             path.terrain_edge_beta = _terrain_edge(views[index], path.distance_km, step)
-            path.smooth_edge_beta = _smooth_edge(path, ends[index], step, BETA_RADIUS_KM)
+        _set_smooth_edges(step, radius_km, ends, paths)
 
 
 @helper
@@ -254,25 +253,39 @@ def _terrain_edge(view: Record, distance_km: float, step: float) -> float:
 
 
 @helper
-def _smooth_edge(path: Record, n: int, step: float, radius_km: float) -> float:
+def _set_smooth_edges(step: float, radius_km: float, ends: Integers, paths: Records) -> None:
+    median_curve, beta_curve = 500 * step**2 / radius_km, 500 * step**2 / BETA_RADIUS_KM
+    for index in range(len(ends)):
+        path, n = paths[index], ends[index]
+        d = path.distance_km
+        u_t = path.transmitter_altitude_m - path.transmitter_surface_m  # (38)
+        u_r = path.receiver_altitude_m - path.receiver_surface_m  # (39)
+        # Both at once, since the processor can then work on one while the other waits.
+        median = reflection_fraction(d, u_t, u_r, radius_km)
+        beta = reflection_fraction(d, u_t, u_r, BETA_RADIUS_KM)
+        path.smooth_edge_median = _smooth_edge(d, u_t, u_r, n, step, median_curve, median)
+        path.smooth_edge_beta = _smooth_edge(d, u_t, u_r, n, step, beta_curve, beta)
+
+
+@helper
+def _smooth_edge(
+    d: float, u_t: float, u_r: float, n: int, step: float, curve: float, reflection: float
+) -> float:
     """ν√λ of §4.2.1 for the smooth profile.
 
     Each maximum over the points has a single peak, at a place known in closed form. So it lies
     at one of the two points beside that place.
     """
-    d, curve = path.distance_km, 500 * step * step / radius_km
-    u_t = path.transmitter_altitude_m - path.transmitter_surface_m  # (38)
-    u_r = path.receiver_altitude_m - path.receiver_surface_m  # (39)
     direct = (u_r - u_t) / n
     excess_t = _smooth_horizon_slope(u_t, curve, n) - direct
     if excess_t > 0:
         excess_r = _smooth_horizon_slope(u_r, curve, n) + direct
         return geometry.blocked_edge(d, excess_t / step, excess_r / step)
-    before = min(max(int(n * reflection_fraction(d, u_t, u_r, radius_km)), 1), n - 1)
-    least = math.inf
-    for i in range(before, min(before + 2, n)):
-        below_ray = u_t + direct * i - curve * i * (n - i)
-        least = min(least, below_ray * below_ray / (i * (n - i)))
+    i = min(max(int(n * reflection), 1), n - 1)
+    j = min(i + 1, n - 1)
+    below_i = u_t + direct * i - curve * i * (n - i)
+    below_j = u_t + direct * j - curve * j * (n - j)
+    least = min(below_i * below_i / (i * (n - i)), below_j * below_j / (j * (n - j)))
     return -math.sqrt(0.002 * d * least) / step  # (16)
 
 
