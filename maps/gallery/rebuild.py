@@ -29,3 +29,10 @@ with tempfile.TemporaryDirectory() as scratch:
     keep(zone / "interference_distribution.png", "interference_distribution")
     keep(loss / "map.png", "loss")
     keep(loss / "path.png", "path")
+    for example, name in (
+        ("coordination", "coordination"),
+        ("SA.1154", "from_orbit"),
+        ("M.1583", "sky"),
+    ):
+        geokit.write(geokit.run(find_example(example)), Path(scratch, name), formats="png")
+        keep(Path(scratch, name, "map.png"), name)
