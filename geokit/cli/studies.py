@@ -70,7 +70,7 @@ def demo(name: str, listing: bool, **options: Any) -> None:
     with terminal.plain_errors():
         if listing:
             for example, title in examples.list_examples().items():
-                click.echo(f"{example:<14} {title}")
+                click.echo(f"{example:<22} {title}")
         else:
             _run(examples.find_example(name), **options)
 

@@ -21,6 +21,8 @@ from geokit.geo.plane import MEAN_RADIUS_M, WGS84
 
 POINTS_PER_PIXEL = 0.75
 _MOST_LABELS = 30
+# On a wider map, north in the corner is far from north in the middle. The meridians show both.
+_WIDEST_WITH_ARROW_M = 1_500_000
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,9 @@ def draw_map(axes: Axes, frame: Frame) -> None:
         furniture.add_world_graticule(axes)
     else:
         furniture.add_graticule(axes, drawing.plane)
-        taken = [furniture.add_scale_bar(axes), furniture.add_north_arrow(axes, drawing.plane)]
+        taken = [furniture.add_scale_bar(axes)]
+        if half < _WIDEST_WITH_ARROW_M:
+            taken.append(furniture.add_north_arrow(axes, drawing.plane))
     _draw_names(axes, frame, taken)
 
 
