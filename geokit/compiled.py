@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,6 +37,38 @@ def helper(function: Function) -> Function:
     """
     jitable = numba.extending.register_jitable(error_model="numpy", _nrt=False)
     return cast(Function, jitable(function))
+
+
+def formula(function: Function) -> Function:
+    """A `helper` with no loop, compiled into its caller so that the caller's loop can vectorise.
+
+    A product and a sum may be rounded as one, so no search may rely on two results being equal.
+    """
+    jitable = numba.extending.register_jitable(
+        error_model="numpy", _nrt=False, forceinline=True, fastmath={"contract"}
+    )
+    return cast(Function, jitable(function))
+
+
+def bits_of(value: float) -> np.uint64:
+    return np.float64(value).view(np.uint64)
+
+
+def float_of(bits: np.uint64) -> float:
+    return float(np.uint64(bits).view(np.float64))
+
+
+def _reinterpret(function: Callable[..., Any], source: Any, target: Any) -> None:
+    """In a kernel, make `function` the single instruction that it amounts to."""
+    numba.extending.type_callable(function)(lambda _: lambda value: target)
+
+    @numba.extending.lower_builtin(function, source)
+    def _(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(target))
+
+
+_reinterpret(bits_of, numba.float64, numba.uint64)
+_reinterpret(float_of, numba.uint64, numba.float64)
 
 
 def allocating_helper(function: Function) -> Function:

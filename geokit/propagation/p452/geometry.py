@@ -3,19 +3,21 @@
 import math
 
 from geokit.arrays import Record
-from geokit.compiled import helper
+from geokit.compiled import formula, helper
 from geokit.propagation.p452.records import EARTH_RADIUS_KM
+from geokit.propagation.p452.scalars import arctan, sine
 
 
-@helper
-def centre_latitude_deg(sine: float, northward: float, distance_km: float) -> float:
+@formula
+def centre_latitude_deg(start_sine: float, northward: float, distance_km: float) -> float:
     """§3.2.1 step 3: the latitude half-way along a path, on a sphere.
 
-    `sine` is that of the transmitter's latitude, and `northward` is cos(latitude) cos(azimuth).
+    `start_sine` is that of the transmitter's latitude; `northward` is cos(latitude) cos(azimuth).
     """
-    arc = distance_km / (2 * EARTH_RADIUS_KM)
-    centre_sine = sine * math.cos(arc) + northward * math.sin(arc)
-    return math.degrees(math.asin(max(-1.0, min(centre_sine, 1.0))))
+    arc_sine = sine(distance_km * (0.5 / EARTH_RADIUS_KM))
+    centre_sine = start_sine * math.sqrt(1 - arc_sine * arc_sine) + northward * arc_sine
+    centre_cosine = math.sqrt(max(1 - centre_sine * centre_sine, 0.0))
+    return arctan(centre_sine / centre_cosine) * (180 / math.pi)
 
 
 @helper
@@ -43,7 +45,7 @@ def set_surfaces(
     return h_st, (h_sr - h_st) / d  # (169)
 
 
-@helper
+@formula
 def blocked_edge(distance_km: float, excess_t: float, excess_r: float) -> float:
     """ν√λ at the Bullington point, from S_tim - S_tr and S_rim + S_tr.
 

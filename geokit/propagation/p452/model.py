@@ -149,7 +149,6 @@ class P452:
         radio["frequency_cube_root"] = math.cbrt(f)
         radio["wavelength_m"] = 0.2998 / f  # The Recommendation's rounded speed of light.
         radio["median_radius_km"] = self.median_radius_km
-        radio["median_radius_cube_root"] = math.cbrt(self.median_radius_km)
         radio["frequency_db"] = 20 * math.log10(f)
         frequency_loss = 25 * math.log10(f) - 2.5 * math.log10(f / 2) ** 2  # (45a)
         coupling_loss = 0.051 * math.exp(0.055 * self.horizon_gains_dbi)  # (45b)

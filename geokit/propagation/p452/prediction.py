@@ -3,7 +3,7 @@
 import math
 
 from geokit.arrays import Record, Records
-from geokit.compiled import helper, kernel
+from geokit.compiled import formula, helper, kernel
 from geokit.propagation.p452.records import HIGHEST_PERCENT, LOWEST_PERCENT
 from geokit.propagation.p452.scalars import exp10, power, soft_maximum
 
@@ -14,16 +14,23 @@ _LN_10 = math.log(10)
 @kernel
 def fill_losses(terms: Records, radios: Records, percent: float, losses: Records) -> None:
     """Work out the LOSSES for each path's TERMS."""
-    annual = percent
-    log_p, normal, scatter_gain_db = _time_factors(annual)
+    if not radios[0].worst_month:
+        _fill_at(terms, percent, losses)
+        return
     for index in range(len(terms)):
         path = terms[index]
-        if radios[0].worst_month:
-            annual = annual_percent(percent, path.centre_latitude_deg, path.sea_fraction)
-            annual = min(max(annual, LOWEST_PERCENT), HIGHEST_PERCENT)
-            log_p, normal, scatter_gain_db = _time_factors(annual)
-        losses[index].annual_percent = annual
-        _predict(path, log_p, normal, scatter_gain_db, losses[index])
+        annual = annual_percent(percent, path.centre_latitude_deg, path.sea_fraction)
+        annual = min(max(annual, LOWEST_PERCENT), HIGHEST_PERCENT)
+        _fill_at(terms[index : index + 1], annual, losses[index:])
+
+
+@helper
+def _fill_at(terms: Records, percent: float, losses: Records) -> None:
+    """For one percentage of the year."""
+    log_p, normal, scatter_gain_db = _time_factors(percent)
+    for index in range(len(terms)):
+        losses[index].annual_percent = percent
+        _predict(terms[index], log_p, normal, scatter_gain_db, losses[index])
 
 
 @helper
@@ -42,7 +49,7 @@ def _time_factors(percent: float) -> tuple[float, float, float]:
     return log_p, _inverse_normal(log_p), 10.1 * power(_LOG_50 - log_p, 0.7)
 
 
-@helper
+@formula
 def _inverse_normal(log_percent: float) -> float:
     """Attachment 3's approximation. The exact inverse does not reproduce the ITU's cases."""
     s = math.sqrt(-2 * _LN_10 * (log_percent - 2))
@@ -50,7 +57,7 @@ def _inverse_normal(log_percent: float) -> float:
     return numerator / (1 + s * (1.432788 + s * (0.189269 + s * 0.001308))) - s
 
 
-@helper
+@formula
 def _predict(
     path: Record, log_p: float, normal: float, scatter_gain_db: float, out: Record
 ) -> None:

@@ -53,7 +53,6 @@ RADIO = np.dtype(
             "frequency_cube_root",
             "wavelength_m",
             "median_radius_km",  # a_e
-            "median_radius_cube_root",
             "frequency_db",  # 20 log f
             "scatter_fixed_db",  # 190 + L_f + L_c - 0.15 N_0
             "scatter_gas_db_per_km",  # γ at 3 g/m³

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from geokit.arrays import Floats, Integers, Record, Records
-from geokit.compiled import allocating_helper, helper, kernel
+from geokit.compiled import allocating_helper, formula, helper, kernel
 from geokit.propagation.p452 import geometry
 from geokit.propagation.p452.diffraction import reflection_fraction
 from geokit.propagation.p452.horizons import (
@@ -21,6 +21,7 @@ from geokit.propagation.p452.horizons import (
     push_hull,
 )
 from geokit.propagation.p452.records import BETA_RADIUS_KM, CLUTTER_FREE_KM, PATH
+from geokit.propagation.p452.scalars import arctan
 from geokit.terrain.profile import RayProfiles, Zone
 
 _SEA, _INLAND = int(Zone.SEA), int(Zone.INLAND)
@@ -85,9 +86,6 @@ def _sweep(
         for index in range(len(ends)):
             path = paths[index]
             path.distance_km = ends[index] * step
-            path.centre_latitude_deg = geometry.centre_latitude_deg(
-                latitude_sine, northward[ray], path.distance_km
-            )
             path.transmitter_altitude_m = antenna
             path.receiver_altitude_m = ground[ends[index]] + far_height
         _set_zones(zones[ray], step, ends, paths)
@@ -99,6 +97,7 @@ def _sweep(
             ground, surface, bare_steps, median_curve, antenna, far_height, ends, corners, views
         )
         _set_horizons(views, step, radius_km, site_transmits, ends, paths)
+        _set_angles(latitude_sine, northward[ray], paths[: len(ends)])
         _set_surfaces(ground, corners, views, step, ends, paths)
 
         if len(clutter):
@@ -160,7 +159,7 @@ def _set_horizons(
     ends: Integers,
     paths: Records,
 ) -> None:
-    """(150)-(158)."""
+    """(150)-(158). The angles are left as tangents, for `_set_angles`."""
     for index in range(len(ends)):
         view, path = views[index], paths[index]
         if view.near_slope > view.direct:
@@ -169,12 +168,23 @@ def _set_horizons(
             near_slope, far_slope, near_point = view.direct, -view.direct, view.far_point
         # The far end's horizontal is tilted from the site's by the angle between them.
         tilt = path.distance_km / radius_km
-        path.transmitter_horizon_mrad = 1000 * math.atan(near_slope / (1000 * step))
-        path.receiver_horizon_mrad = 1000 * math.atan(far_slope / (1000 * step) - tilt)
+        path.transmitter_horizon_mrad = near_slope / (1000 * step)
+        path.receiver_horizon_mrad = far_slope / (1000 * step) - tilt
         path.transmitter_horizon_km = near_point * step
         path.receiver_horizon_km = (ends[index] - view.far_point) * step
         excess = view.near_slope - view.direct if site_transmits else view.far_slope + view.direct
         path.slope_excess_m_per_km = excess / step  # (14), (15)
+
+
+@helper
+def _set_angles(latitude_sine: float, northward: float, paths: Records) -> None:
+    for index in range(len(paths)):
+        path = paths[index]
+        path.transmitter_horizon_mrad = 1000 * arctan(path.transmitter_horizon_mrad)
+        path.receiver_horizon_mrad = 1000 * arctan(path.receiver_horizon_mrad)
+        path.centre_latitude_deg = geometry.centre_latitude_deg(
+            latitude_sine, northward, path.distance_km
+        )
 
 
 @allocating_helper
@@ -256,20 +266,19 @@ def _terrain_edge(view: Record, distance_km: float, step: float) -> float:
 def _set_smooth_edges(step: float, radius_km: float, ends: Integers, paths: Records) -> None:
     median_curve, beta_curve = 500 * step**2 / radius_km, 500 * step**2 / BETA_RADIUS_KM
     for index in range(len(ends)):
-        path, n = paths[index], ends[index]
+        path, n = paths[index], float(ends[index])
         d = path.distance_km
         u_t = path.transmitter_altitude_m - path.transmitter_surface_m  # (38)
         u_r = path.receiver_altitude_m - path.receiver_surface_m  # (39)
-        # Both at once, since the processor can then work on one while the other waits.
         median = reflection_fraction(d, u_t, u_r, radius_km)
         beta = reflection_fraction(d, u_t, u_r, BETA_RADIUS_KM)
         path.smooth_edge_median = _smooth_edge(d, u_t, u_r, n, step, median_curve, median)
         path.smooth_edge_beta = _smooth_edge(d, u_t, u_r, n, step, beta_curve, beta)
 
 
-@helper
+@formula
 def _smooth_edge(
-    d: float, u_t: float, u_r: float, n: int, step: float, curve: float, reflection: float
+    d: float, u_t: float, u_r: float, n: float, step: float, curve: float, reflection: float
 ) -> float:
     """ν√λ of §4.2.1 for the smooth profile.
 
@@ -281,7 +290,7 @@ def _smooth_edge(
     if excess_t > 0:
         excess_r = _smooth_horizon_slope(u_r, curve, n) + direct
         return geometry.blocked_edge(d, excess_t / step, excess_r / step)
-    i = min(max(int(n * reflection), 1), n - 1)
+    i = min(max(np.floor(n * reflection), 1.0), n - 1)
     j = min(i + 1, n - 1)
     below_i = u_t + direct * i - curve * i * (n - i)
     below_j = u_t + direct * j - curve * j * (n - j)
@@ -289,9 +298,9 @@ def _smooth_edge(
     return -math.sqrt(0.002 * d * least) / step  # (16)
 
 
-@helper
-def _smooth_horizon_slope(height: float, curve: float, n: int) -> float:
+@formula
+def _smooth_horizon_slope(height: float, curve: float, n: float) -> float:
     """(14) or (18) over a smooth Earth, in metres for each step."""
-    before = min(max(int(math.sqrt(height / curve)), 1), n - 1)
+    before = min(max(np.floor(math.sqrt(height / curve)), 1.0), n - 1)
     after = min(before + 1, n - 1)
     return max(curve * (n - before) - height / before, curve * (n - after) - height / after)
