@@ -34,10 +34,11 @@ def make_map(threads: int, *, floor: bool = False) -> Any:
     study = tomllib.loads(STUDY.read_text(encoding="utf-8"))
     site, grid, propagation = study["site"], study["grid"], study["propagation"]
     place = {"latitude": site["latitude"], "longitude": site["longitude"]}
+    zones = study["terrain"]["zones"]
     del propagation["model"]
     time_percent = propagation.pop("time_percent")
     sweep = Sweep(
-        Terrain(TILES, zones=study["terrain"]["zones"], radius_km=grid["radius_km"], **place),
+        Terrain(TILES, zones=zones, radius_km=grid["radius_km"], threads=threads, **place),
         Grid(**grid, **place),
         P452(**propagation),
         site["height_m"],

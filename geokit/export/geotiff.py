@@ -4,10 +4,15 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
+import rasterio.shutil
+from rasterio.windows import Window
 
 from geokit.export.drawing import Drawing
 from geokit.result import Raster, Result
 from geokit.version import __version__
+
+_TILE = 512
+_CACHE_BYTES = 48 * 2**20
 
 
 def write(drawing: Drawing, folder: Path) -> None:
@@ -16,11 +21,31 @@ def write(drawing: Drawing, folder: Path) -> None:
 
 
 def write_raster(raster: Raster, result: Result, path: Path) -> None:
+    """By way of a plain file: asked to write a COG directly, rasterio holds a second copy."""
+    plain = path.with_suffix(".plain")
+    with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
+        _write_plain(raster, result, plain)
+        rasterio.shutil.copy(
+            plain,
+            path,
+            driver="COG",
+            compress="deflate",
+            level=1,
+            predictor="floating_point",
+            # An average of decibels is no place's value.
+            overview_resampling="nearest",
+            num_threads="all_cpus",
+            bigtiff="if_safer",
+        )
+    rasterio.shutil.delete(plain)
+
+
+def _write_plain(raster: Raster, result: Result, path: Path) -> None:
     height, width = raster.values.shape
     with rasterio.open(
         path,
         "w",
-        driver="COG",
+        driver="GTiff",
         width=width,
         height=height,
         count=1,
@@ -28,15 +53,13 @@ def write_raster(raster: Raster, result: Result, path: Path) -> None:
         nodata=np.nan,
         crs=raster.crs.to_wkt(),
         transform=raster.transform,
-        compress="deflate",
-        level=1,
-        predictor="floating_point",
-        # An average of decibels is no place's value.
-        overview_resampling="nearest",
-        num_threads="all_cpus",
-        bigtiff="if_safer",
+        tiled=True,
+        blockxsize=_TILE,
+        blockysize=_TILE,
     ) as dataset:
-        dataset.write(raster.values, 1)
+        for top in range(0, height, _TILE):
+            rows = raster.values[top : top + _TILE]
+            dataset.write(rows, 1, window=Window(0, top, width, len(rows)))
         dataset.set_band_unit(1, raster.unit)
         dataset.set_band_description(1, raster.title)
         dataset.update_tags(

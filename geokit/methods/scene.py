@@ -225,6 +225,7 @@ class Scene(Ledger):
             "longitude": site.longitude,
             "radius_km": radius_km,
             "azimuth_deg": azimuth_deg,
+            "threads": self.workers.threads,
             "_survey": path is None,
             "zones": table.zones,
             "clutter": None if table.clutter is None else table.clutter.read(self.files),

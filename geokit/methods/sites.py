@@ -133,6 +133,7 @@ class Sites(Ledger):
                 radius_km=self.reach_km,
                 zones="inland",
                 mirror=table.mirror,
+                threads=self.workers.threads,
                 azimuth_deg=0,
                 _fetch=lambda *_: None,
             ).relief()

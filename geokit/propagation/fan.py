@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,7 +15,10 @@ from geokit.workers import Workers
 
 # A piece of work is a wedge of about this many ray points, which fit in the processor's cache.
 _PIECE_POINTS = 200_000
-_BAND_CELLS = 250_000
+_BAND_CELLS = 100_000
+
+# Rows of a first cell and a count. A list of the cells themselves would be as large as the map.
+Runs: TypeAlias = Integers
 
 
 @dataclass(frozen=True)
@@ -47,18 +51,18 @@ class Fan:
     def share_out(self, cells: Integers) -> list[Integers]:
         """Cut cells into pieces of work for `aim`. A piece lists places in `cells`."""
         wedges = self._wedges(*np.divmod(cells, self.grid.shape[1]))
-        return self._pieces([self._sort(wedges, 0)])
+        return list(map(unfold, self._pieces([self._runs(wedges, 0)])))
 
-    def share_out_map(self, workers: Workers) -> list[Integers]:
-        """Cut all the cells within the radius into pieces of work for `aim`."""
+    def share_out_map(self, workers: Workers) -> list[Runs]:
+        """Cut all the cells within the radius into pieces of work, to `unfold` for `aim`."""
         height, width = self.grid.shape
         band = max(1, _BAND_CELLS // width)
 
-        def sort_band(top: int) -> list[Integers]:
+        def band_runs(top: int) -> tuple[Integers, Runs]:
             rows = np.arange(top, min(top + band, height))
-            return self._sort(self._wedges(rows[:, None], np.arange(width)).ravel(), top * width)
+            return self._runs(self._wedges(rows[:, None], np.arange(width)).ravel(), top * width)
 
-        return self._pieces(list(workers.map(sort_band, range(0, height, band))))
+        return self._pieces(list(workers.map(band_runs, range(0, height, band))))
 
     def aim(self, cells: Integers) -> Aim:
         """The paths for the cells of one piece."""
@@ -113,13 +117,21 @@ class Fan:
         wedges[distance_m > self.grid.radius_m * (1 + 1e-9)] = self._outside
         return wedges
 
-    def _sort(self, wedges: Integers, first: int) -> list[Integers]:
-        """For each wedge, and last for the cells near the site, its places in `wedges`."""
-        order = np.argsort(wedges, kind="stable")
-        stops = np.cumsum(np.bincount(wedges, minlength=self._outside + 1))
-        return np.split((order[: stops[self._near]] + first).astype(np.uint32), stops[: self._near])
+    def _runs(self, wedges: Integers, first: int) -> tuple[Integers, Runs]:
+        """The runs of neighbours in one wedge, and the wedge of each."""
+        starts = np.flatnonzero(np.append(len(wedges) > 0, wedges[1:] != wedges[:-1]))
+        lengths = np.diff(starts, append=len(wedges))
+        return wedges[starts], np.column_stack([starts + first, lengths]).astype(np.uint32)
 
-    def _pieces(self, bands: list[list[Integers]]) -> list[Integers]:
-        *wedges, near = (np.concatenate(parts) for parts in zip(*bands, strict=True))
-        parts = 1 + len(near) * SHORT_RAY_STEPS // _PIECE_POINTS
-        return [piece for piece in (*np.array_split(near, parts), *wedges) if len(piece)]
+    def _pieces(self, bands: list[tuple[Integers, Runs]]) -> list[Runs]:
+        wedges, runs = (np.concatenate(parts) for parts in zip(*bands, strict=True))
+        stops = np.cumsum(np.bincount(wedges, minlength=self._outside))[: self._outside]
+        *far, near, _ = np.split(runs[np.argsort(wedges, kind="stable")], stops)
+        parts = 1 + int(near[:, 1].sum()) * SHORT_RAY_STEPS // _PIECE_POINTS
+        return [piece for piece in (*np.array_split(near, parts), *far) if len(piece)]
+
+
+def unfold(runs: Runs) -> Integers:
+    """Every number in some runs."""
+    starts, lengths = runs.astype(np.int64).T
+    return np.repeat(starts + lengths - np.cumsum(lengths), lengths) + np.arange(lengths.sum())

@@ -9,7 +9,7 @@ import numpy as np
 from geokit.arrays import Floats, Integers, Records
 from geokit.errors import InputError, require_range
 from geokit.geo.grid import Grid
-from geokit.propagation.fan import Fan
+from geokit.propagation.fan import Fan, unfold
 from geokit.propagation.model import Model, RayPaths, check_height
 from geokit.propagation.p452.model import P452
 from geokit.propagation.p452.records import PATH
@@ -94,9 +94,10 @@ class Sweep:
     def _fill(self, fan: Fan, piece_values: Callable[[Integers], Floats]) -> Floats:
         pieces = fan.share_out_map(Workers(self.workers.threads))
         filled = np.full(self.grid.shape, np.nan, np.float32)
-        outcomes = self.workers.map(piece_values, pieces, f"Path loss at {self.far_height_m:g} m")
-        for cells, values in zip(pieces, outcomes, strict=True):
-            filled.reshape(-1)[cells] = values
+        label = f"Path loss at {self.far_height_m:g} m"
+        outcomes = self.workers.map(lambda runs: piece_values(unfold(runs)), pieces, label)
+        for runs, values in zip(pieces, outcomes, strict=True):
+            filled.reshape(-1)[unfold(runs)] = values
         return filled
 
     def paths(self, rows: Integers, columns: Integers) -> Records:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 import warnings
 import zipfile
 import zlib
@@ -36,6 +37,8 @@ _SURFACE_NAME = re.compile(
 )
 # What people work out from a terrain model, and keep beside it.
 _DERIVED_NAME = re.compile(r"hill_?shade|shaded|(?<![a-z])(slope|aspect|roughness)(?![a-z])", re.I)
+# They belong to the whole process, and tiles are opened in threads.
+_WARNING_FILTERS = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class RasterFile:
         try:
             # Left alone, GDAL would write an index beside a user's .gz file.
             with rasterio.Env(CPL_VSIL_GZIP_WRITE_PROPERTIES="NO"):
-                with warnings.catch_warnings():
+                with _WARNING_FILTERS, warnings.catch_warnings():
                     warnings.simplefilter("ignore", NotGeoreferencedWarning)
                     dataset = rasterio.open(self.address)
                 with dataset:

@@ -52,6 +52,7 @@ def read_heights(
     mirror: str | None,
     fetch: Fetch,
     warnings: list[str],
+    threads: int | None,
 ) -> list[Mosaic]:
     """`tiles` gives those that the paths cross. None is fetched that an earlier source covers."""
     if not sources:
@@ -65,7 +66,7 @@ def read_heights(
             paths = filter(Path.exists, map(tile_set.file, needed))
             files = [RasterFile(path, str(path), str(path)) for path in paths]
             try:
-                found = join_rasters(files, plane, radius_m, height_unit="m")
+                found = join_rasters(files, plane, radius_m, height_unit="m", threads=threads)
             except InputError as error:
                 raise InputError(
                     f"{error} If a tile is damaged, delete it from the cache."
@@ -76,11 +77,16 @@ def read_heights(
             file = source if isinstance(source, TerrainFile) else TerrainFile(source)
             files = find_rasters(Path(file.path), plane, radius_m)
             found = join_rasters(
-                files, plane, radius_m, crs=file.crs, height_unit=file.height_unit or "unsaid"
+                files,
+                plane,
+                radius_m,
+                crs=file.crs,
+                height_unit=file.height_unit or "unsaid",
+                threads=threads,
             )
         for mosaic in found:
-            values = mosaic.values
-            values[(values < _LOWEST_LAND_M) | (values > _HIGHEST_LAND_M)] = np.nan
+            for values in np.array_split(mosaic.values, 1 + mosaic.values.size // 1_000_000):
+                values[(values < _LOWEST_LAND_M) | (values > _HIGHEST_LAND_M)] = np.nan
         if not (isinstance(source, str) and source in SETS):
             _compare_grids(found)
             if len(sources) > 1 and all(np.isnan(each.values).all() for each in found):

@@ -1,7 +1,7 @@
 """Reads the window of one raster, or of many tiles, that a disc around a site needs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -21,6 +21,7 @@ from geokit.errors import InputError
 from geokit.geo.grid import apply, parse_crs
 from geokit.geo.plane import ELLIPSOID, WGS84, Plane, transformer_between
 from geokit.terrain.files import RasterFile, find_rasters, is_surface_model
+from geokit.workers import Workers
 
 HeightUnit: TypeAlias = Literal["m", "ft", "us-ft"]
 
@@ -99,8 +100,14 @@ class _Piece:
     file: RasterFile
     window: Window
     metres_per_unit: float
+    is_surface_model: bool
+    credit: str | None
     column: int = 0
     row: int = 0
+
+
+# How many rows of a piece come before it, and its masked values.
+_Strip = tuple[int, Any]
 
 
 def read_mosaics(source: Path, plane: Plane, radius_m: float) -> list[Mosaic]:
@@ -115,6 +122,7 @@ def join_rasters(
     *,
     crs: str | None = None,
     height_unit: HeightUnit | Literal["unsaid"] | None = None,
+    threads: int | None = 1,
 ) -> list[Mosaic]:
     """Files on the same grid are joined, so that values are interpolated across their seams.
 
@@ -147,9 +155,11 @@ def join_rasters(
                 transform = Affine(a, b, c + turn, d, e, f)
                 if window := _window(transform, dataset.shape, x, y):
                     metres = _metres_per_unit(file, dataset, wkt, height_unit)
-                    _place(grids, own_crs, transform, _Piece(file, window, metres))
+                    credit = dataset.tags().get("TIFFTAG_COPYRIGHT")
+                    piece = _Piece(file, window, metres, is_surface_model(dataset), credit)
+                    _place(grids, own_crs, transform, piece)
     mosaics = [
-        _join(each, transform, pieces, plane, height_unit is not None)
+        _join(each, transform, pieces, plane, height_unit is not None, Workers(threads))
         for each, transform, pieces in grids
     ]
     return sorted(mosaics, key=lambda mosaic: math.prod(mosaic.pixel_m))
@@ -229,7 +239,9 @@ def _place(
     grids.append((crs, transform, [piece]))
 
 
-def _join(crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane, heights: bool) -> Mosaic:
+def _join(
+    crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane, heights: bool, workers: Workers
+) -> Mosaic:
     left, top = min(piece.column for piece in pieces), min(piece.row for piece in pieces)
     width = max(piece.column + piece.window.width for piece in pieces) - left
     height = max(piece.row + piece.window.height for piece in pieces) - top
@@ -244,46 +256,54 @@ def _join(crs: CRS, transform: Affine, pieces: list[_Piece], plane: Plane, heigh
     x, y = map(float, apply(transform, left - (every - 1) / 2, top - (every - 1) / 2))
     values = np.full((math.ceil(height / every), math.ceil(width / every)), np.nan, np.float32)
     mosaic = Mosaic(values, Affine(a, b, x, d, e, y), crs, plane, thinning=every)
-    for piece in pieces:
-        with piece.file.open() as dataset:
-            gaps_m = _copy(dataset, piece, piece.column - left, piece.row - top, mosaic)
-            if heights:
-                require_agreement(gaps_m, piece.file, mosaic.files)
-            if is_surface_model(dataset):
-                mosaic.surface_model = piece.file.name
-            credit = dataset.tags().get("TIFFTAG_COPYRIGHT")
+
+    def read(piece: _Piece) -> Iterable[_Strip]:
+        """Tiles are unpacked ahead, in threads. A large file is never in memory twice."""
+        small = piece.window.width * piece.window.height <= _STRIP_PIXELS / 4
+        return list(_strips(piece)) if small else _strips(piece)
+
+    for piece, strips in zip(pieces, workers.map(read, pieces), strict=True):
+        column, row = piece.column - left, piece.row - top
+        gaps_m = [_copy(values, column, row + done, mosaic) for done, values in strips]
+        if heights:
+            require_agreement(np.concatenate(gaps_m), piece.file, mosaic.files)
+        if piece.is_surface_model:
+            mosaic.surface_model = piece.file.name
         mosaic.files.append(piece.file)
-        mosaic.credits += [credit] if credit else []
+        mosaic.credits += [piece.credit] if piece.credit else []
     return mosaic
 
 
-def _copy(
-    dataset: rasterio.DatasetReader, piece: _Piece, left: int, top: int, mosaic: Mosaic
-) -> Floats:
-    """Returns a sample of how far its values are from any that they replace.
-
-    It goes a strip at a time, so that a large window is never in memory twice.
-    """
-    gaps = []
-    window, every = piece.window, mosaic.thinning
-    scale, offset = (each[0] * piece.metres_per_unit for each in (dataset.scales, dataset.offsets))
+def _strips(piece: _Piece) -> Iterator[_Strip]:
+    window = piece.window
     strip = max(1, _STRIP_PIXELS // window.width)
-    for done in range(0, window.height, strip):
-        part = Window(
-            window.col_off, window.row_off + done, window.width, min(strip, window.height - done)
+    with piece.file.open() as dataset:
+        scale, offset = (
+            each[0] * piece.metres_per_unit for each in (dataset.scales, dataset.offsets)
         )
-        pixels = _read_masked(dataset, part)[-(top + done) % every :: every, -left % every :: every]
-        row, column = math.ceil((top + done) / every), math.ceil(left / every)
-        target = mosaic.values[row : row + pixels.shape[0], column : column + pixels.shape[1]]
-        values = pixels.data if (scale, offset) == (1, 0) else pixels.data * scale + offset
-        # One tile's gaps must not blank the values of another that it overlaps.
-        known = ~np.ma.getmaskarray(pixels) & (np.abs(values) < 1e30)
-        for nodata in _UNDECLARED_NODATA:
-            known &= pixels.data != nodata
-        few = np.s_[3::7, 3::7]  # Not the rows and columns that neighbouring tiles share.
-        gaps.append((values[few] - target[few])[known[few] & ~np.isnan(target[few])])
-        np.copyto(target, values, "unsafe", known)
-    return np.concatenate(gaps)
+        for done in range(0, window.height, strip):
+            rows = min(strip, window.height - done)
+            part = Window(window.col_off, window.row_off + done, window.width, rows)
+            pixels = _read_masked(dataset, part)
+            values = pixels.data if (scale, offset) == (1, 0) else pixels.data * scale + offset
+            unknown = np.ma.getmaskarray(pixels) | ~(np.abs(values) < 1e30)
+            for nodata in _UNDECLARED_NODATA:
+                unknown |= pixels.data == nodata
+            yield done, np.ma.masked_array(values, unknown)
+
+
+def _copy(strip: Any, left: int, top: int, mosaic: Mosaic) -> Floats:
+    """Returns a sample of how far its values are from any that they replace."""
+    every = mosaic.thinning
+    strip = strip[-top % every :: every, -left % every :: every]
+    row, column = math.ceil(top / every), math.ceil(left / every)
+    target = mosaic.values[row : row + strip.shape[0], column : column + strip.shape[1]]
+    # One tile's gaps must not blank the values of another that it overlaps.
+    values, known = strip.data, ~strip.mask
+    few = np.s_[3::7, 3::7]  # Not the rows and columns that neighbouring tiles share.
+    gaps_m = (values[few] - target[few])[known[few] & ~np.isnan(target[few])]
+    np.copyto(target, values, "unsafe", known)
+    return gaps_m
 
 
 def _read_masked(dataset: rasterio.DatasetReader, part: Window) -> Any:

@@ -41,6 +41,7 @@ class Terrain:
             everywhere; or a raster of 1 (sea), 3 (coastal) and 4 (inland).
         clutter: A `Clutter`, or a raster of the heights of trees and buildings above the ground.
         mirror: The address of a copy of the Copernicus bucket.
+        threads: For reading tiles. By default, one for each core.
         azimuth_deg: If only one path is wanted, its direction. The rest of the disc is then
             neither downloaded nor checked.
 
@@ -65,6 +66,7 @@ class Terrain:
         zones: str | os.PathLike[str] = "auto",
         clutter: Clutter | str | os.PathLike[str] | None = None,
         mirror: str | None = None,
+        threads: int | None = None,
         azimuth_deg: float | None = None,
         _fetch: Fetch = Copernicus.fetch,
         _survey: bool = True,
@@ -99,7 +101,9 @@ class Terrain:
         if not self._flat:
             disc = self.plane, self._reach_m
             self._heights = self._note(
-                read_heights(self._sources, *disc, self._tiles, mirror, _fetch, self.warnings)
+                read_heights(
+                    self._sources, *disc, self._tiles, mirror, _fetch, self.warnings, threads
+                )
             )
         surfaces = [each.surface_model for each in self._heights if each.surface_model]
         self.is_surface_model = bool(surfaces)

@@ -7,8 +7,8 @@ An obstacle's height is above the straight line between the antennas, and negati
 from typing import Any
 
 import numpy as np
+import scipy  # Its parts load when first used.
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import fresnel
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
@@ -52,7 +52,7 @@ def edge_parameter(
 def knife_edge_loss_db(nu: ArrayLike, *, exact: bool = False) -> Floats:
     """J(ν) by (27), or if `exact` by the Fresnel integrals of (26)."""
     if exact:
-        sine, cosine = fresnel(nu)
+        sine, cosine = scipy.special.fresnel(nu)
         return -20 * np.log10(np.hypot(1 - cosine - sine, cosine - sine) / 2)
     loss_db = 6.9 + 20 / np.log(10) * np.arcsinh(np.subtract(nu, 0.1))
     return np.where(np.less_equal(nu, CLEAR), 0.0, loss_db)[()]
@@ -133,7 +133,7 @@ def aperture_field(
     """
 
     def span(sides: tuple[ArrayLike, ArrayLike]) -> Any:
-        (sine_1, cosine_1), (sine_2, cosine_2) = map(fresnel, sides)
+        (sine_1, cosine_1), (sine_2, cosine_2) = map(scipy.special.fresnel, sides)
         return cosine_2 - cosine_1 + 1j * (sine_2 - sine_1)
 
     return -0.5j * span(nu_x) * span(nu_y)

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
+import scipy  # Its parts load when first used.
 from numpy.typing import ArrayLike
-from scipy.special import modfresnelm
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, require_range
@@ -56,7 +56,9 @@ def wedge_loss_db(
         # The boundary itself counts as shadow. The product is finite on either side.
         epsilon = np.where(np.abs(epsilon) < _ON_BOUNDARY_RAD, -_ON_BOUNDARY_RAD, epsilon)
         x = 2 * k * s_1 * s_2 / (s_1 + s_2) * np.sin(epsilon / 2) ** 2  # (61), (62)
-        transition = 2j * np.sqrt(x) * np.exp(1j * x) * modfresnelm(np.sqrt(x))[0]  # (57)
+        transition = (
+            2j * np.sqrt(x) * np.exp(1j * x) * scipy.special.modfresnelm(np.sqrt(x))[0]
+        )  # (57)
         return transition / np.tan(epsilon / (2 * n))
 
     apart, together = phi_2 - phi_1, phi_2 + phi_1
