@@ -35,7 +35,7 @@ site = {{ {", ".join(f"{key} = {value}" for key, value in PLACE.items())} }}
 telescope = {{ {", ".join(f"{key} = {value}" for key, value in DISH.items())} }}
 constellation.element_sets = '{ONEWEB}'
 emission.power_dbw_per_mhz = 0
-emission.nadir_deg = {list(EIRP.nadir_deg)}
+emission.off_nadir_deg = {list(EIRP.nadir_deg)}
 emission.gain_dbi = {list(EIRP.eirp_db)}
 """
 

@@ -176,7 +176,7 @@ class PathResult:
     profile: pd.DataFrame = field(repr=False)
     ends: tuple[str, str]
     horizons_km: tuple[float, float] | None
-    earth_radius_km: float
+    effective_earth_radius_km: float
     note: str = field(repr=False)
     warnings: list[str]
     credits: list[str] = field(repr=False)

@@ -19,7 +19,7 @@ _RANGES = {
     "azimuth_beamwidth_deg": (1, 360),
     "elevation_beamwidth_deg": (1, 180),
     "front_to_back_db": (0, 100),
-    "vertical_side_lobe_db": (0, 100),
+    "vertical_side_lobe_loss_db": (0, 100),
     "row_spacing_wavelengths": (0.1, 10),
     "column_spacing_wavelengths": (0.1, 10),
     "correlation": (0, 1),
@@ -37,7 +37,7 @@ class M2101(Pattern):
 
     Attributes:
         azimuth_beamwidth_deg, elevation_beamwidth_deg: The full 3 dB widths of one element.
-        front_to_back_db, vertical_side_lobe_db: An element's A_m and SLA_v.
+        front_to_back_db, vertical_side_lobe_loss_db: An element's A_m and SLA_v.
         correlation: 1 in the operating band. 0 leaves one element, as for unwanted emissions.
         beam_azimuth_deg, beam_elevation_deg: The beam's direction from the panel's axis, to the
             right and up. The Recommendation's tilt is positive downwards, and this is not.
@@ -49,7 +49,7 @@ class M2101(Pattern):
     azimuth_beamwidth_deg: float = 65.0
     elevation_beamwidth_deg: float = 65.0
     front_to_back_db: float = 30.0
-    vertical_side_lobe_db: float = 30.0
+    vertical_side_lobe_loss_db: float = 30.0
     row_spacing_wavelengths: float = 0.5
     column_spacing_wavelengths: float = 0.5
     correlation: float = 1.0
@@ -92,7 +92,7 @@ class M2101(Pattern):
         azimuth, elevation = own_angles_deg(ahead, right, up)
         across_db = 12 * (azimuth / self.azimuth_beamwidth_deg) ** 2
         upward_db = 12 * (elevation / self.elevation_beamwidth_deg) ** 2
-        loss_db = across_db + np.minimum(upward_db, self.vertical_side_lobe_db)
+        loss_db = across_db + np.minimum(upward_db, self.vertical_side_lobe_loss_db)
         element_dbi = self.element_gain_dbi - np.minimum(loss_db, self.front_to_back_db)
         across = _line_gain(self.columns, self.column_spacing_wavelengths * (right - beam_right))
         upward = _line_gain(self.rows, self.row_spacing_wavelengths * (up - beam_up))

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geokit.antennas.choices import require_choice
 from geokit.antennas.lobes import RatedDish, first_that_holds, log, main_lobe
 from geokit.arrays import Floats
 from geokit.errors import InputError
@@ -62,24 +64,25 @@ class SA509(RatedDish):
     It covers dishes of 100 wavelengths or more.
 
     Attributes:
-        average: The form for many interferers; or else that for one.
+        side_lobes: "average" for many interferers, or "peak" for one.
         original: The form of the earlier editions, which M.1316 prints as its equation (11). It
             starts at 1°, and its main lobe is filled in as for S.465.
     """
 
-    average: bool = False
+    side_lobes: Literal["peak", "average"] = "peak"
     original: bool = False
 
     def __post_init__(self) -> None:
+        require_choice("side_lobes", self.side_lobes)
         self._require("SA.509", (1, 30), 100)
-        if self.average and self.original:
+        if self.side_lobes == "average" and self.original:
             raise InputError("The original form of SA.509 has no average side lobes.")
 
     def off_axis_gain_dbi(self, angle_deg: ArrayLike) -> Floats:
         phi, r, peak_dbi = np.asarray(angle_deg, float), self._size, self.peak_gain_dbi
         if self.original:
             return _filled(phi, r, peak_dbi, 1, _envelope(np.maximum(phi, 1)))
-        lower, phi_0 = 3 if self.average else 0, 20 * math.sqrt(3) / r
+        lower, phi_0 = 3 if self.side_lobes == "average" else 0, 20 * math.sqrt(3) / r
         return first_that_holds(
             (phi < phi_0 * math.sqrt((17 + lower) / 3), peak_dbi - 3 * (phi / phi_0) ** 2),
             (phi < 10 ** ((49 - peak_dbi) / 25), peak_dbi - 17 - lower),

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geokit.antennas.choices import require_choice
 from geokit.antennas.pattern import Pattern, RoundPattern, own_angles_deg
 from geokit.arrays import Floats
 from geokit.errors import InputError, require_range
@@ -16,11 +18,13 @@ class _F1336(Pattern):
     peak_gain_dbi: float
     frequency_ghz: float
     elevation_beamwidth_deg: float | None = None
-    average: bool = True
-    improved: bool = True
+    side_lobes: Literal["peak", "average"] = "average"
+    design: Literal["ordinary", "improved"] = "improved"
     electrical_downtilt_deg: float = 0.0
 
     def __post_init__(self) -> None:
+        require_choice("side_lobes", self.side_lobes)
+        require_choice("design", self.design)
         require_range("For F.1336, frequency_ghz", self.frequency_ghz, 0.4, 70)
         require_range("electrical_downtilt_deg", self.electrical_downtilt_deg, -60, 60)
 
@@ -38,8 +42,8 @@ class F1336Sector(_F1336):
     Attributes:
         azimuth_beamwidth_deg, elevation_beamwidth_deg: The full 3 dB widths. For sectors of 120°
             or less, the second can be left to follow from the gain.
-        average: The average side lobes, for sums over many antennas; or else their peaks.
-        improved: Below 6 GHz, the lower side lobes of improved antennas, IMT's among them.
+        side_lobes: "average", for sums over many antennas, or "peak".
+        design: Below 6 GHz, "improved" antennas, IMT's among them, have lower side lobes.
         electrical_downtilt_deg: Lowers the beam at every azimuth alike.
     """
 
@@ -68,8 +72,8 @@ class F1336Sector(_F1336):
     def _below_6_ghz(self, phi: Floats, theta: Floats) -> Floats:
         """Recommends 3.1."""
         phi_3, theta_3 = self.azimuth_beamwidth_deg, self._theta_3
-        k_p, (k_h, k_v) = 0.7, (0.7, 0.3) if self.improved else (0.8, 0.7)
-        lower = 3 if self.average else 0
+        k_p, (k_h, k_v) = 0.7, (0.7, 0.3) if self.design == "improved" else (0.8, 0.7)
+        lower = 3 if self.side_lobes == "average" else 0
         back = -12 - lower + 10 * math.log10(1 + 8 * k_p) - 15 * math.log10(180 / theta_3)
 
         def horizontal(x: Floats | float) -> Floats:
@@ -77,7 +81,7 @@ class F1336Sector(_F1336):
             return np.maximum(np.where(np.less_equal(x, 0.5), -12 * x**2, outer), back)
 
         x = np.maximum(theta / theta_3, 1e-9)
-        knee = math.sqrt(1.33 - 0.33 * k_v if self.average else 1 - 0.36 * k_v)
+        knee = math.sqrt(1.33 - 0.33 * k_v if self.side_lobes == "average" else 1 - 0.36 * k_v)
         vertical = np.where(x < knee, -12 * x**2, -12 - lower + 10 * np.log10(x**-1.5 + k_v))
         if theta_3 < 22.5:
             # The Recommendation's C and λ_kv make a line in log x, from x = 4 to the zenith.
@@ -90,7 +94,7 @@ class F1336Sector(_F1336):
     def _above_6_ghz(self, phi: Floats, theta: Floats) -> Floats:
         """Recommends 3.2."""
         phi_3, theta_3 = self.azimuth_beamwidth_deg, self._theta_3
-        knee, lower = (1.152, 3) if self.average else (1.0, 0)
+        knee, lower = (1.152, 3) if self.side_lobes == "average" else (1.0, 0)
 
         def width(angle: Floats, level_width: Floats | float) -> Floats:
             return 1 / np.hypot(np.cos(angle) / level_width, np.sin(angle) / theta_3)
@@ -110,8 +114,8 @@ class F1336Omni(_F1336):
 
     Attributes:
         elevation_beamwidth_deg: The full 3 dB width. By default it follows from the gain.
-        average: The average side lobes, for sums over many antennas; or else their peaks.
-        improved: Up to 3 GHz, the lower side lobes of improved antennas. Above, all have them.
+        side_lobes: "average", for sums over many antennas, or "peak".
+        design: Up to 3 GHz, "improved" antennas have lower side lobes. Above, all have them.
         electrical_downtilt_deg: Lowers the beam at every azimuth alike.
     """
 
@@ -129,8 +133,8 @@ class F1336Omni(_F1336):
     def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
         theta = self._off_beam_deg(own_angles_deg(ahead, right, up)[1])
         x = np.maximum(theta / self._theta_3, 1e-9)
-        k = 0.0 if self.improved or self.frequency_ghz > 3 else 0.7
-        if self.average:
+        k = 0.0 if self.design == "improved" or self.frequency_ghz > 3 else 0.7
+        if self.side_lobes == "average":
             start, end, level = 1.0, math.sqrt(1.25 - math.log10(k + 1) / 1.2), -15
         else:
             start, end, level = math.sqrt(1 - math.log10(k + 1) / 1.2), 1.0, -12

@@ -1,7 +1,6 @@
 """The grid, stations, building blocks and shapes on the ellipsoid."""
 
-from geokit.geo.blocks import make_blocks
 from geokit.geo.grid import Grid
 from geokit.geo.stations import make_stations
 
-__all__ = ["Grid", "make_blocks", "make_stations"]
+__all__ = ["Grid", "make_stations"]

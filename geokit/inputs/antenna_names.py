@@ -9,15 +9,15 @@ from typing import Any
 
 from geokit import antennas
 from geokit.antennas import Pattern
+from geokit.antennas.choices import CHOICES, require_choice
 from geokit.antennas.lobes import PERFECT_GAIN_DB, USUAL_GAIN_DB, RatedDish, wavelengths
 from geokit.antennas.radars import ONE_WATT_GAIN_DBI
 from geokit.errors import InputError, require_range
 
-_CHOICES = {"side_lobes": ("peak", "average"), "design": ("ordinary", "improved")}
 _ARRAY_KEYS = tuple(each.name for each in dataclasses.fields(antennas.M2101))
 KEYS = (
     *("gain_dbi", "diameter_m", "beamwidth_deg", "efficiency", "electrical_downtilt_deg"),
-    *_CHOICES,
+    *CHOICES,
     *_ARRAY_KEYS,
 )
 
@@ -57,13 +57,12 @@ class Parameters:
         """Those of the keys that were given."""
         return {key: self.number(key) for key in keys if self.has(key)}
 
-    def choice(self, key: str, default: str) -> str:
+    def choice(self, key: str, default: str) -> Any:
         self.used.add(key)
         if not self.has(key):
             self.assume(f'{key} is "{default}" by default.')
         value = str(self._values.get(key, default)).lower()
-        if value not in _CHOICES[key]:
-            raise InputError(f'{key} is "{value}"; it must be {" or ".join(_CHOICES[key])}.')
+        require_choice(key, value)
         return value
 
     def assume(self, sentence: str) -> None:
@@ -101,7 +100,7 @@ def _rated(kind: type[RatedDish], given: Parameters, **form: bool) -> Pattern:
     if kind in (antennas.S465, antennas.S580) or form.get("original"):
         given.assume("It defines no main lobe. F.699's is used, down to the first side lobes.")
     elif kind is antennas.SA509:
-        form = {"average": given.choice("side_lobes", "peak") == "average"}
+        form = {"side_lobes": given.choice("side_lobes", "peak")}
     return kind(
         peak_gain_dbi=gain_dbi, frequency_ghz=given.frequency_ghz, diameter_m=diameter_m, **form
     )
@@ -130,11 +129,11 @@ def _f1336(given: Parameters, *, sector: bool) -> Pattern:
     if not given.has("elevation_beamwidth_deg"):
         given.assume("Its vertical beamwidth follows from its gain.")
     if given.frequency_ghz <= (6 if sector else 3) or given.has("design"):
-        options["improved"] = given.choice("design", "improved") == "improved"
+        options["design"] = given.choice("design", "improved")
     return (antennas.F1336Sector if sector else antennas.F1336Omni)(
         peak_gain_dbi=given.number("gain_dbi"),
         frequency_ghz=given.frequency_ghz,
-        average=given.choice("side_lobes", "average") == "average",
+        side_lobes=given.choice("side_lobes", "average"),
         **options,
     )
 

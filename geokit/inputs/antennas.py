@@ -25,13 +25,18 @@ class Antenna:
         name: The Recommendation's or the file's.
         files: Every file that was read.
         assumptions: Sentences for a result. Like antennas give like ones, so drop repeats.
-        aimed: The file itself turns or tilts the pattern, so that any pointing adds to that.
     """
 
     pattern: Pattern
     name: str
     files: tuple[Path, ...] = ()
     assumptions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedAntenna(Antenna):
+    """If `aimed`, the file itself turns or tilts the pattern, so that any pointing adds to that."""
+
     aimed: bool = False
 
 
@@ -40,7 +45,6 @@ def make_antenna(
     *,
     frequency_ghz: float | None = None,
     folder: Path = Path(),
-    if_needed: Mapping[str, Any] | None = None,
     **parameters: Any,
 ) -> Antenna:
     """The antenna that a name or a file describes. None, NaN and blanks count as not given.
@@ -50,11 +54,26 @@ def make_antenna(
             `"F.1336 sector (azimuth_beamwidth_deg=65)"`; the path of a file; or a Pattern.
             With none, the gain is the same in every direction.
         folder: Where a relative path starts.
-        if_needed: Parameters that the pattern is free to leave unused. Give a station's
-            `gain_dbi` and `diameter_m` here, since a list has them for every kind of antenna.
         parameters: Such as `gain_dbi` or `diameter_m`. One that is not used is an error.
     """
-    wanted, spare = _given(parameters), _given(if_needed or {})
+    return fit_antenna(
+        pattern, frequency_ghz=frequency_ghz, folder=folder, if_needed={}, **parameters
+    )
+
+
+def fit_antenna(
+    pattern: str | os.PathLike[str] | Pattern | None,
+    *,
+    frequency_ghz: float | None = None,
+    folder: Path = Path(),
+    if_needed: Mapping[str, Any],
+    **parameters: Any,
+) -> FittedAntenna:
+    """`make_antenna`, with parameters that the pattern is free to leave unused.
+
+    Give a station's `gain_dbi` and `diameter_m` as `if_needed`: a list has them for every antenna.
+    """
+    wanted, spare = _given(parameters), _given(if_needed)
     frequency_ghz = None if _is_blank(frequency_ghz) else frequency_ghz
     source = "isotropic" if pattern is None or _is_blank(pattern) else pattern
     files: tuple[Path, ...] = ()
@@ -86,7 +105,7 @@ def make_antenna(
     passed_over = "gain_dbi" in spare and "gain_dbi" not in given.used
     if passed_over and abs(given.number("gain_dbi") - made.peak_gain_dbi) > _GAIN_DB:
         given.assume("It keeps its own peak gain, which differs from the gain_dbi beside it.")
-    return Antenna(
+    return FittedAntenna(
         pattern=made,
         name=given.name,
         files=files,

@@ -28,12 +28,11 @@ def read_element_sets(
     *,
     start: datetime | None = None,
     ut1_minus_utc_s: float = 0.0,
-    warn: bool = True,
 ) -> ElementSets:
     """The satellites of a TLE file, with or without names. The keywords are `ElementSets`'s."""
     text = read_text(Path(path))
     with blame(str(path)):
-        return ElementSets(_sets(text), start=start, ut1_minus_utc_s=ut1_minus_utc_s, warn=warn)
+        return ElementSets(_sets(text), start=start, ut1_minus_utc_s=ut1_minus_utc_s)
 
 
 def _sets(text: str) -> list[tuple[str, str, str]]:

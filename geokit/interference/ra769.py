@@ -76,14 +76,14 @@ class Threshold:
     """A harmful level, and the inputs that gave it.
 
     Attributes:
-        level_dbw_per_mhz: The mean power density at the receiver's input.
+        power_dbw_per_mhz: The mean power density at the receiver's input.
         power_dbw: ΔP_H, the same over the whole bandwidth. VLBI has no bandwidth, and gives None.
-        flux_dbw_per_m2_hz: The spectral flux density that gives this level in a 0 dBi antenna.
+        pfd_dbw_per_m2_hz: The spectral flux density that gives this level in a 0 dBi antenna.
     """
 
-    level_dbw_per_mhz: float
+    power_dbw_per_mhz: float
     power_dbw: float | None
-    flux_dbw_per_m2_hz: float
+    pfd_dbw_per_m2_hz: float
     bandwidth_mhz: float | None
     antenna_temperature_k: float
     receiver_temperature_k: float
@@ -132,9 +132,9 @@ def ra769_threshold(
         power_dbw = 10 * math.log10(harm_w_per_hz * bandwidth_mhz * 1e6)
     aperture_m2 = (SPEED_OF_LIGHT_M_PER_S / (frequency_ghz * 1e9)) ** 2 / (4 * math.pi)
     return Threshold(
-        level_dbw_per_mhz=10 * math.log10(harm_w_per_hz * 1e6),
+        power_dbw_per_mhz=10 * math.log10(harm_w_per_hz * 1e6),
         power_dbw=power_dbw,
-        flux_dbw_per_m2_hz=10 * math.log10(harm_w_per_hz / aperture_m2),
+        pfd_dbw_per_m2_hz=10 * math.log10(harm_w_per_hz / aperture_m2),
         bandwidth_mhz=bandwidth_mhz,
         antenna_temperature_k=antenna_temperature_k,
         receiver_temperature_k=receiver_temperature_k,

@@ -22,7 +22,7 @@ class Sensor:
     """A sensor, and where it looks.
 
     Attributes:
-        loss_db: For polarization, or at its input.
+        other_losses_db: For polarization, or at its input.
         threshold_dbw: If given, all channels together count against it, not the density.
         peak_power_w, pulse_mhz, side_lobe_dbi: What it sends to the ground.
         flat_earth: Whether the range is the height over the cosine, as RS.1632 has it for a SAR.
@@ -36,7 +36,7 @@ class Sensor:
     peak_power_w: float
     pulse_mhz: float
     side_lobe_dbi: float = -5
-    loss_db: float = 3
+    other_losses_db: float = 3
     threshold_dbw_per_mhz: float = SAR_THRESHOLD_DBW_PER_MHZ
     threshold_dbw: float | None = None
     frequency_ghz: float = 5.3
@@ -53,7 +53,7 @@ class Sensor:
         return float(free_space_loss_db(1000 * range_km, self.frequency_ghz))
 
     def received_dbw(self, eirp_dbw: float) -> float:
-        loss_db = self.path_loss_db + self.loss_db
+        loss_db = self.path_loss_db + self.other_losses_db
         return float(received_level(eirp_dbw, loss_db=loss_db, gain_dbi=self.gain_dbi))
 
     def allowed_eirp_dbw(self, bandwidth_mhz: float) -> float:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.propagation.p525 import free_space_loss_db
-from geokit.propagation.p526 import smooth_earth_first_term_db
+from geokit.propagation.p526.smooth_earth import smooth_earth_first_term_db
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ from geokit.antennas import Pattern
 from geokit.antennas.pattern import Mounted
 from geokit.errors import InputError, suggest
 from geokit.inputs.antenna_names import KEYS, PATTERNS, parse_name
-from geokit.inputs.antennas import Antenna, make_antenna
+from geokit.inputs.antennas import FittedAntenna, fit_antenna
 from geokit.methods.keys import Table, find_file
 
 _CLASSES = {name: getattr(antennas, name) for name in antennas.__all__ if name != "Pattern"}
@@ -77,7 +77,7 @@ class PatternTable(Table):
     columns: int | None = None
     element_gain_dbi: float | None = None
     front_to_back_db: float | None = None
-    vertical_side_lobe_db: float | None = None
+    vertical_side_lobe_loss_db: float | None = None
     row_spacing_wavelengths: float | None = None
     column_spacing_wavelengths: float | None = None
     correlation: float | None = None
@@ -89,10 +89,10 @@ class PatternTable(Table):
     def _pattern_alone(cls, given: Any) -> Any:
         return {"pattern": given} if isinstance(given, str | Path | Pattern) else given
 
-    def antenna(self, frequency_ghz: float, **if_needed: float | None) -> Antenna:
+    def antenna(self, frequency_ghz: float, **if_needed: float | None) -> FittedAntenna:
         """The caller adds its `files` and `assumptions` to the result's."""
         parameters = {key: getattr(self, key) for key in KEYS}
-        return make_antenna(
+        return fit_antenna(
             self.pattern, frequency_ghz=frequency_ghz, if_needed=if_needed, **parameters
         )
 
@@ -118,7 +118,7 @@ class AntennaTable(TiltedAntennaTable):
 
     azimuth_deg: float | None = Field(default=None, ge=-360, le=360)
 
-    def pointed(self, frequency_ghz: float, **if_needed: float | None) -> Antenna:
+    def pointed(self, frequency_ghz: float, **if_needed: float | None) -> FittedAntenna:
         """The antenna in place: its pattern takes true azimuths and elevations."""
         made = self.antenna(frequency_ghz, **if_needed)
         if made.aimed and (self.azimuth_deg or self.pointing_elevation_deg):

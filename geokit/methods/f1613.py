@@ -271,7 +271,7 @@ class AccessUnderRadar(Job):
     def _budget(self, sensor: Sensor) -> dict[str, float]:
         """Tables 5 to 10, for Table 4's base station."""
         cell, elevation_deg = self.study.cell, float(sensor.view.elevation_deg)
-        base = F1336Omni(peak_gain_dbi=_BASE_DBI, frequency_ghz=5.3, average=False)
+        base = F1336Omni(peak_gain_dbi=_BASE_DBI, frequency_ghz=5.3, side_lobes="peak")
         base_dbi = base.gain_dbi(0, elevation_deg)
         eirp_dbw = float(to_decibels(cell.skyward_w(_BASE_DBW, base_dbi, elevation_deg)))
         margin_db = sensor.allowed_eirp_dbw(_CHANNEL_MHZ) - eirp_dbw

@@ -36,8 +36,11 @@ def choose_model(table: AnyModelTable) -> Choice:
         distance = "Distance is between the antennas, with the ground taken as level."
         return Choice(P525(frequency_ghz=table.frequency_ghz), [distance])
     if table.model == "P.526":
-        radius = f"The Earth's effective radius is {table.earth_radius_km:,.0f} km."
-        model = P526(frequency_ghz=table.frequency_ghz, earth_radius_km=table.earth_radius_km)
+        radius = f"The Earth's effective radius is {table.effective_earth_radius_km:,.0f} km."
+        model = P526(
+            frequency_ghz=table.frequency_ghz,
+            effective_earth_radius_km=table.effective_earth_radius_km,
+        )
         smooth = "Far over sea or a plain, three edges give less loss than a smooth Earth does."
         return Choice(model, [radius, smooth])
     curves, file = load_curves(table.curves)

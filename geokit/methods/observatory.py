@@ -63,7 +63,7 @@ class ProtectionTable(Table):
             keys = ProtectionTable.model_fields.keys() - {"threshold_dbw_per_mhz", "max_percent"}
             with blame("protection"):
                 found = ra769_threshold(frequency_ghz, **self.model_dump(include=keys))
-            level, bandwidth_mhz = found.level_dbw_per_mhz, found.bandwidth_mhz
+            level, bandwidth_mhz = found.power_dbw_per_mhz, found.bandwidth_mhz
             band = "" if bandwidth_mhz is None else f", in {bandwidth_mhz:g} MHz"
             ledger.assumptions.append(
                 f"The threshold is that of ITU-R RA.769-2 for {self.observation} observations, "

@@ -20,7 +20,7 @@ _KINDS = {
     "element_sets": ((), ("start",)),
     "planes": (
         ("satellites_per_plane", "altitude_km", "inclination_deg"),
-        ("phasing", "pattern", "plane_spacing_deg", "node_longitude_deg", "precession"),
+        ("phasing", "walker_pattern", "plane_spacing_deg", "node_longitude_deg", "precession"),
     ),
     "semi_major_axis_km": (
         ("inclination_deg",),
@@ -39,7 +39,7 @@ class OrbitTable(Table):
     satellites_per_plane: int | None = None
     altitude_km: float | None = None
     phasing: float | None = None
-    pattern: Literal["delta", "star"] | None = None
+    walker_pattern: Literal["delta", "star"] | None = None
     plane_spacing_deg: float | None = None
     semi_major_axis_km: Numbers | None = None
     inclination_deg: Numbers | None = None
@@ -54,7 +54,7 @@ class OrbitTable(Table):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         self.require_one(*_KINDS)
-        self.require_one("pattern", "plane_spacing_deg", optional=True)
+        self.require_one("walker_pattern", "plane_spacing_deg", optional=True)
         kind = self.given(*_KINDS)[0]
         needed, optional = _KINDS[kind]
         for key in needed:
@@ -86,7 +86,8 @@ class OrbitTable(Table):
             made = Geostationary(longitude=self.geostationary_longitude)
             model = "Geostationary satellites stand still over the equator"
         elif self.element_sets:
-            made = sets = read_element_sets(self.element_sets, start=self.start, warn=False)
+            made = sets = read_element_sets(self.element_sets, start=self.start)
+            sets.silence()
             ledger.files.append(self.element_sets)
             model = f"Satellites move by SGP4 from {sets.start:%Y-%m-%d %H:%M:%S} UTC"
         else:
@@ -94,7 +95,7 @@ class OrbitTable(Table):
             model = f"Satellites keep Keplerian orbits whose nodes {nodes}"
             if kind == "planes":
                 made = walker(**{key: as_list(keys[key])[0] for key in keys}, earth=self.earth)
-                shape: str = self.pattern or "delta"
+                shape: str = self.walker_pattern or "delta"
                 if self.plane_spacing_deg is not None:
                     shape = f"pattern with planes {self.plane_spacing_deg:g}° apart,"
                 model += f", in a Walker {shape} of phasing {self.phasing or 0:g}"

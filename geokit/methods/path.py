@@ -79,7 +79,7 @@ def trace(
         profile=_tabulate(profile, sending_m, receiving_m, scene),
         ends=(f"{sender}, {sending_m:g} m", f"{receiver}, {receiving_m:g} m"),
         horizons_km=horizons_km,
-        earth_radius_km=model.median_radius_km,
+        effective_earth_radius_km=model.median_radius_km,
         note=model.note,
         warnings=scene.warnings,
         credits=[f"{credit.rstrip('.')}." for credit in scene.credits],
@@ -100,10 +100,10 @@ def _horizons_km(
 def _tabulate(profile: Profile, sending_m: float, receiving_m: float, scene: Scene) -> pd.DataFrame:
     near_km, length_km = profile.distance_km, profile.distance_km[-1]
     product = near_km * (length_km - near_km)
-    altitudes_m = profile.height_m[0] + sending_m, profile.height_m[-1] + receiving_m
+    altitudes_m = profile.ground_m[0] + sending_m, profile.ground_m[-1] + receiving_m
     columns = {
         "distance_km": near_km,
-        "ground_m": profile.height_m,
+        "ground_m": profile.ground_m,
         "clutter_m": profile.clutter_m,
         "zone": [Zone(int(zone)).name.lower() for zone in profile.zone],
         "earth_bulge_m": 500 * product / scene.model.median_radius_km,

@@ -44,7 +44,10 @@ DEVICES = {
     "RLAN3": (-6.99, 0, 23.6, 14, 0, 17, 5, -100),
 }
 # How the text's studies differ from F.1613's of the same sensors.
-_USUAL: dict[str, dict[str, float]] = {"SAR": {"flat_earth": True}, "altimeter": {"loss_db": 1}}
+_USUAL: dict[str, dict[str, float]] = {
+    "SAR": {"flat_earth": True},
+    "altimeter": {"other_losses_db": 1},
+}
 # The squares in which a first reading finds how far the devices extend.
 _SURVEY_DEG = 0.05
 # The text's widest load, which it rounds to 330 MHz, and all of 5 150-5 925 MHz.

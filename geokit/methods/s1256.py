@@ -76,7 +76,7 @@ class FluxAtTheArc(Job):
                 f"Only {duration_s:,.0f} s are searched, of the {repeat_s:,.0f} s in which the "
                 "pattern repeats, so the peak may be higher. Remove search.duration_s."
             )
-        even = orbit.planes and orbit.pattern != "star" and orbit.plane_spacing_deg is None
+        even = orbit.planes and orbit.walker_pattern != "star" and orbit.plane_spacing_deg is None
         span_deg = 360 / (orbit.planes or 1) if even and (orbit.phasing or 0) % 1 == 0 else 360
         step_s = period_s.min() * search.step_deg / 360
         self.longitudes = -np.arange(0, span_deg, search.step_deg)

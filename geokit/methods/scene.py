@@ -18,13 +18,13 @@ from geokit.methods.models import choose_model, refuse_unused_terrain
 from geokit.methods.statements import list_assumptions, list_settings, list_warnings
 from geokit.methods.tables import MODEL_KEYS, AnyModelTable, TerrainStudy
 from geokit.methods.terrain_table import TerrainTable
+from geokit.propagation import P1546
 from geokit.propagation.maps import Sweep, check_radius, check_ray_points, default_step_m
 from geokit.propagation.p452.model import P452
-from geokit.propagation.p1546 import P1546
 from geokit.propagation.places import loss_to_places
 from geokit.result import Layer, Raster, Result
 from geokit.terrain.copernicus import Copernicus
-from geokit.terrain.terrain import Terrain
+from geokit.terrain.terrain import StudyTerrain, Terrain
 from geokit.terrain.tiles import Tile, name_tiles
 from geokit.workers import Workers
 
@@ -226,7 +226,7 @@ class Scene(Ledger):
             "radius_km": radius_km,
             "azimuth_deg": azimuth_deg,
             "threads": self.workers.threads,
-            "_survey": path is None,
+            "survey": path is None,
             "zones": table.zones,
             "clutter": None if table.clutter is None else table.clutter.read(self.files),
         }
@@ -243,6 +243,6 @@ class Scene(Ledger):
                 raise _NotYetFetchedError
 
         try:
-            return Terrain(table.sources(), mirror=table.mirror, _fetch=fetch, **options)
+            return StudyTerrain(table.sources(), mirror=table.mirror, fetch=fetch, **options)
         except _NotYetFetchedError:
-            return Terrain("flat", **options)
+            return StudyTerrain("flat", **options)

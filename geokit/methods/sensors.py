@@ -33,7 +33,7 @@ class SensorTable(Table):
     off_nadir_deg: float | None = Field(default=None, ge=0, le=75)
     gain_dbi: float | None = Field(default=None, ge=0, le=70)
     footprint_km2: float | None = Field(default=None, ge=10, le=1e6)
-    loss_db: float | None = Field(default=None, ge=0, le=30)
+    other_losses_db: float | None = Field(default=None, ge=0, le=30)
     threshold_dbw_per_mhz: Level | None = None
     threshold_dbw: Level | None = None
 
@@ -70,7 +70,7 @@ class SensorTable(Table):
     def enter(self, sensor: Sensor, ledger: Ledger) -> None:
         ledger.settings[f"Sensor {self.label}"] = (
             f"{sensor.altitude_km:,g} km high, {sensor.off_nadir_deg:g}° off nadir, "
-            f"{sensor.gain_dbi:g} dBi less {sensor.loss_db:g} dB, {sensor.footprint_km2:,g} km²"
+            f"{sensor.gain_dbi:g} dBi less {sensor.other_losses_db:g} dB, {sensor.footprint_km2:,g} km²"
         )
         if self.footprint_km2 is None and self.given("altitude_km", "off_nadir_deg"):
             ledger.warnings.append(

@@ -15,7 +15,7 @@ from geokit.methods.statements import COARSE, EACH_CELL, ON_WATER
 from geokit.methods.tables import GridTable, RegionStudy, SiteTable, TerrainStudy
 from geokit.propagation import P1546
 from geokit.result import Raster, Result
-from geokit.terrain import Terrain
+from geokit.terrain.terrain import StudyTerrain
 from geokit.workers import Workers
 
 # A wider region is drawn with no hillshade, which would need terrain far from any station.
@@ -126,7 +126,7 @@ class Sites(Ledger):
             return None
         table, plane = self.study.terrain, self.plane
         try:
-            return Terrain(
+            return StudyTerrain(
                 table.sources() if self.study.propagation.on_terrain else "flat",
                 latitude=plane.latitude,
                 longitude=plane.longitude,
@@ -135,7 +135,7 @@ class Sites(Ledger):
                 mirror=table.mirror,
                 threads=self.workers.threads,
                 azimuth_deg=0,
-                _fetch=lambda *_: None,
+                fetch=lambda *_: None,
             ).relief()
         except InputError:  # There may be no terrain between the stations.
             return None

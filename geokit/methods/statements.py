@@ -15,7 +15,7 @@ _DEFAULTS_THAT_MATTER = {
     "polarization": "{} polarization",
     "pressure_hpa": "{:g} hPa",
     "temperature_c": "{:g} °C",
-    "horizon_gains_dbi": "{:g} dBi of antenna gain in troposcatter's coupling loss",
+    "summed_horizon_gain_dbi": "{:g} dBi of antenna gain in troposcatter's coupling loss",
 }
 
 

@@ -100,8 +100,8 @@ def _trials(found: Found, column: str) -> pd.DataFrame:
             "order": order,
             column: size,
             "spoilt_percent": round(verdict.percent, 6),
-            "low_percent": round(verdict.low_percent, 4),
-            "high_percent": round(verdict.high_percent, 4),
+            "spoilt_low_percent": round(verdict.low_percent, 4),
+            "spoilt_high_percent": round(verdict.high_percent, 4),
             "samples": verdict.samples,
             "student_t": round(verdict.student_t, 2),
             "decided": verdict.decided,
@@ -114,7 +114,7 @@ def _trials(found: Found, column: str) -> pd.DataFrame:
 def _trial_series(name: str, trials: pd.DataFrame, column: str) -> Series:
     x, y, low, high = (
         trials.sort_values(column)[key].to_numpy()
-        for key in (column, "spoilt_percent", "low_percent", "high_percent")
+        for key in (column, "spoilt_percent", "spoilt_low_percent", "spoilt_high_percent")
     )
     return Series(name=name, x=x, y=y, low=low, high=high)
 

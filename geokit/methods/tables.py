@@ -21,6 +21,7 @@ from geokit.inputs.coordinates import parse_angle
 from geokit.interference.monte_carlo import Sampling
 from geokit.methods.keys import File, KeyProblem, Study, Table
 from geokit.methods.terrain_table import TerrainTable
+from geokit.propagation import P452, P525, P526, P1546
 from geokit.propagation.model import HIGHEST_HEIGHT_M, LOWEST_HEIGHT_M
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
 from geokit.propagation.p1546.model import OPEN_ENVIRONMENTS
@@ -38,10 +39,10 @@ MODEL_KEYS = {
         "refractivity_maps",
         "pressure_hpa",
         "temperature_c",
-        "horizon_gains_dbi",
+        "summed_horizon_gain_dbi",
     ),
     "P.525": (),
-    "P.526": ("earth_radius_km",),
+    "P.526": ("effective_earth_radius_km",),
     "P.1546": (
         "time_percent",
         "location_percent",
@@ -97,7 +98,7 @@ class PropagationTable(Table):
     """The ITU's maps, as a folder or a zip, in place of those registered with `geokit data`."""
     pressure_hpa: float = 1013
     temperature_c: float = 15
-    horizon_gains_dbi: float = 0
+    summed_horizon_gain_dbi: float = 0
 
     # The models that a method's table accepts.
     MODELS: ClassVar[tuple[str, ...]] = ("P.452",)
@@ -108,6 +109,12 @@ class PropagationTable(Table):
         if model not in cls.MODELS:
             raise ValueError(f'is "{model}". {suggest(model, cls.MODELS)}')
         return model
+
+    @property
+    def edition(self) -> str:
+        """The model as a result names it."""
+        models: dict[str, Any] = {"P.452": P452, "P.525": P525, "P.526": P526, "P.1546": P1546}
+        return str(models[self.model].edition) if self.model in models else self.model
 
     @property
     def on_terrain(self) -> bool:
@@ -139,7 +146,7 @@ class AnyModelTable(PropagationTable):
     """For a method that needs only losses, which any model gives."""
 
     MODELS = tuple(MODEL_KEYS)
-    earth_radius_km: float = EARTH_RADIUS_KM
+    effective_earth_radius_km: float = EARTH_RADIUS_KM
     location_percent: float = 50
     environment: str = "rural"
     receiver_clutter_m: float | None = None

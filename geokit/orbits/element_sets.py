@@ -28,8 +28,6 @@ class ElementSets(Constellation):
     Args:
         start: Time 0, in UTC unless it has a zone. By default, the median of the sets' epochs.
         ut1_minus_utc_s: Under 0.9 s, in which the equator turns by 420 m.
-        warn: Whether `state` issues a Python warning far from the epochs. A caller that reports
-            `warnings` itself turns it off.
     """
 
     def __init__(
@@ -38,7 +36,6 @@ class ElementSets(Constellation):
         *,
         start: datetime | None = None,
         ut1_minus_utc_s: float = 0.0,
-        warn: bool = True,
     ) -> None:
         if not sets:
             raise InputError("There are no element sets.")
@@ -51,16 +48,20 @@ class ElementSets(Constellation):
         )
         start = start or _J2000 + timedelta(seconds=round(np.median(self._epochs) * _DAY_S))
         self.start = start.astimezone(UTC) if start.tzinfo else start.replace(tzinfo=UTC)
-        self._ut1_days, self._warn = ut1_minus_utc_s / _DAY_S, warn
+        self._ut1_days, self._warn = ut1_minus_utc_s / _DAY_S, True
         # SGP4 writes into its records as it goes.
         self._records, self._lock = SatrecArray(records), threading.Lock()
         self._again = partial(
-            ElementSets, list(sets), start=self.start, ut1_minus_utc_s=ut1_minus_utc_s, warn=warn
+            ElementSets, list(sets), start=self.start, ut1_minus_utc_s=ut1_minus_utc_s
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
         """SGP4's records cannot be pickled, so a cluster's worker parses the lines again."""
-        return self._again, ()
+        return self._again, (), {"_warn": self._warn}
+
+    def silence(self) -> None:
+        """Issue no Python warning far from the epochs: the caller reports `warnings` itself."""
+        self._warn = False
 
     def state(self, time_s: ArrayLike) -> State:
         if self._warn:

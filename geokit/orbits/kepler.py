@@ -99,7 +99,7 @@ def walker(
     altitude_km: float,
     inclination_deg: float,
     phasing: float = 0,
-    pattern: Literal["delta", "star"] = "delta",
+    walker_pattern: Literal["delta", "star"] = "delta",
     plane_spacing_deg: float | None = None,
     node_longitude_deg: float = 0.0,
     precession: bool = True,
@@ -116,10 +116,12 @@ def walker(
         raise InputError("planes and satellites_per_plane must be whole numbers.")
     require_range("altitude_km", altitude_km, 100, 390_000)
     require_range("phasing", phasing, 0, planes)
-    if pattern not in _NODE_SPANS_DEG:
-        raise InputError(f'pattern is "{pattern}". {suggest(pattern, _NODE_SPANS_DEG)}')
+    if walker_pattern not in _NODE_SPANS_DEG:
+        raise InputError(
+            f'walker_pattern is "{walker_pattern}". {suggest(walker_pattern, _NODE_SPANS_DEG)}'
+        )
     if plane_spacing_deg is None:
-        plane_spacing_deg = _NODE_SPANS_DEG[pattern] / planes
+        plane_spacing_deg = _NODE_SPANS_DEG[walker_pattern] / planes
     plane, slot = np.divmod(np.arange(planes * satellites_per_plane), satellites_per_plane)
     return Keplerian(
         semi_major_axis_km=earth.radius_km + altitude_km,

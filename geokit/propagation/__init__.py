@@ -4,6 +4,7 @@ The modules `p525`, `p526`, `p838`, `p1546` and `p2108` hold the parts of those 
 """
 
 from geokit.propagation.maps import loss_map
+from geokit.propagation.model import Model
 from geokit.propagation.p452.model import P452
 from geokit.propagation.p452.single import PathLoss, path_loss
 from geokit.propagation.p525 import P525
@@ -17,6 +18,7 @@ __all__ = [
     "P525",
     "P526",
     "P1546",
+    "Model",
     "PathLoss",
     "gas_attenuation_db_per_km",
     "loss_map",

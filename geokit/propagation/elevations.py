@@ -6,28 +6,28 @@ from geokit.arrays import Floats
 from geokit.propagation.model import RayPaths
 
 
-def site_elevation_deg(paths: RayPaths, earth_radius_km: float) -> Floats:
+def site_elevation_deg(paths: RayPaths, effective_earth_radius_km: float) -> Floats:
     """At the site, for any number of paths on each ray."""
     ground_m, rays = paths.profiles.height_m, paths.profiles.rays
     along_m = np.arange(1, ground_m.shape[1]) * rays.step_m[:, None]
     rise_m = ground_m[:, 1:] - (ground_m[:, :1] + paths.site_height_m)
-    horizon = np.maximum.accumulate(_slope(rise_m, along_m, earth_radius_km), axis=1)
-    direct = _slope(paths.rise_m, paths.distance_m, earth_radius_km)
+    horizon = np.maximum.accumulate(_slope(rise_m, along_m, effective_earth_radius_km), axis=1)
+    direct = _slope(paths.rise_m, paths.distance_m, effective_earth_radius_km)
     return np.degrees(np.arctan(np.maximum(direct, horizon[paths.ray, paths.end - 2])))
 
 
-def far_elevation_deg(paths: RayPaths, earth_radius_km: float) -> Floats:
+def far_elevation_deg(paths: RayPaths, effective_earth_radius_km: float) -> Floats:
     """At the far end. Each path costs as much as its ray."""
     ground_m = paths.profiles.height_m[paths.ray]
     steps = paths.end[:, None] - np.arange(ground_m.shape[1])
     along_m = np.maximum(steps, 1) * paths.profiles.rays.step_m[paths.ray, None]
     antenna_m = ground_m[:, 0] + paths.site_height_m + paths.rise_m
-    slopes = _slope(ground_m - antenna_m[:, None], along_m, earth_radius_km)
+    slopes = _slope(ground_m - antenna_m[:, None], along_m, effective_earth_radius_km)
     horizon = slopes.max(axis=1, where=steps > 0, initial=-np.inf)
-    direct = _slope(-paths.rise_m, paths.distance_m, earth_radius_km)
+    direct = _slope(-paths.rise_m, paths.distance_m, effective_earth_radius_km)
     return np.degrees(np.arctan(np.maximum(direct, horizon)))
 
 
-def _slope(rise_m: Floats, distance_m: Floats, earth_radius_km: float) -> Floats:
+def _slope(rise_m: Floats, distance_m: Floats, effective_earth_radius_km: float) -> Floats:
     """As in ITU-R P.452-18, Attachment 2, §4."""
-    return rise_m / distance_m - distance_m / (2000 * earth_radius_km)
+    return rise_m / distance_m - distance_m / (2000 * effective_earth_radius_km)

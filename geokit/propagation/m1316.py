@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.propagation.p452.terms import log_anomalous_percent
-from geokit.propagation.p526 import smooth_earth_first_term_db
+from geokit.propagation.p526.smooth_earth import smooth_earth_first_term_db
 from geokit.propagation.p676 import gas_attenuation_db_per_km
 
 _EARTH_RADIUS_KM = 6378.1

@@ -12,6 +12,8 @@ from geokit.errors import InputError, suggest
 from geokit.propagation.checks import positive, within
 from geokit.propagation.p526.edges import knife_edge_loss_db
 
+__all__ = ["height_gain_loss_db", "slant_clutter_loss_db", "terrestrial_clutter_loss_db"]
+
 EDITION = "ITU-R P.2108-1"
 
 _CLUTTER_HEIGHTS_M = {

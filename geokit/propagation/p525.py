@@ -17,6 +17,22 @@ from geokit.errors import require_range
 from geokit.propagation.model import RayPaths, check_heights, refuse_percent
 from geokit.terrain.profile import Profile
 
+__all__ = [
+    "eirp_from_field",
+    "eirp_from_pfd",
+    "field_from_eirp",
+    "field_from_pfd",
+    "field_from_power",
+    "free_space_distance_m",
+    "free_space_loss_db",
+    "pfd_from_eirp",
+    "pfd_from_field",
+    "pfd_from_power",
+    "power_from_field",
+    "power_from_pfd",
+    "radar_loss_db",
+]
+
 EDITION = "ITU-R P.525-2"
 
 # (5): 120π ohms, and from volts to microvolts.

@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Floats
 from geokit.propagation.checks import within
 
+__all__ = ["rain_attenuation_db_per_km", "rain_coefficients"]
+
 EDITION = "ITU-R P.838-3"
 
 # Tables 1 to 4: the a, b and c of each term, and then the slope and the constant of the sum.

@@ -25,7 +25,7 @@ class Profile:
 
     Args:
         distance_km: Ascending from 0; three points or more, evenly spaced or not.
-        height_m: Bare ground above sea level at each point.
+        ground_m: Bare ground above sea level at each point.
         zone: A `Zone` for each point, or one for all.
         clutter_m: The height of trees and buildings above the ground, likewise.
         latitude: The transmitter's.
@@ -36,7 +36,7 @@ class Profile:
         self,
         *,
         distance_km: ArrayLike,
-        height_m: ArrayLike,
+        ground_m: ArrayLike,
         zone: ArrayLike,
         clutter_m: ArrayLike = 0.0,
         latitude: float,
@@ -50,7 +50,7 @@ class Profile:
             raise InputError(
                 "distance_km must start at 0 and increase from each point to the next."
             )
-        self.height_m = self._per_point("height_m", height_m)
+        self.ground_m = self._per_point("ground_m", ground_m)
         self.clutter_m = self._per_point("clutter_m", clutter_m)
         self.zone = self._per_point("zone", zone)
         if (self.clutter_m < 0).any():
@@ -69,7 +69,7 @@ class Profile:
         _, latitude, back_deg = sphere.fwd(0, self.latitude, self.azimuth_deg, length_km * 1000)
         return Profile(
             distance_km=length_km - self.distance_km[::-1],
-            height_m=self.height_m[::-1],
+            ground_m=self.ground_m[::-1],
             zone=self.zone[::-1],
             clutter_m=self.clutter_m[::-1],
             latitude=latitude,
@@ -109,7 +109,7 @@ class RayProfiles:
         points = np.s_[ray, : end + 1]
         return Profile(
             distance_km=np.arange(end + 1) * (self.rays.step_m[ray] / 1000),
-            height_m=self.height_m[points],
+            ground_m=self.height_m[points],
             zone=self.zone[points],
             clutter_m=0.0 if self.clutter_m is None else self.clutter_m[points],
             latitude=self.rays.latitude,

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from affine import Affine
@@ -42,8 +43,6 @@ class Terrain:
         clutter: A `Clutter`, or a raster of the heights of trees and buildings above the ground.
         mirror: The address of a copy of the Copernicus bucket.
         threads: For reading tiles. By default, one for each core.
-        azimuth_deg: If only one path is wanted, its direction. The rest of the disc is then
-            neither downloaded nor checked.
 
     Attributes:
         resolution_m, coarsest_m: The longer side of the finest pixel, and of the coarsest that is
@@ -56,6 +55,11 @@ class Terrain:
         InputError: If any land within the radius has no height.
     """
 
+    # What a `StudyTerrain` may change.
+    _azimuth_deg: float | None = None
+    _surveyed = True
+    _fetch: Fetch = staticmethod(Copernicus.fetch)
+
     def __init__(
         self,
         source: Source | Sequence[Source] = DEFAULT_SET,
@@ -67,9 +71,6 @@ class Terrain:
         clutter: Clutter | str | os.PathLike[str] | None = None,
         mirror: str | None = None,
         threads: int | None = None,
-        azimuth_deg: float | None = None,
-        _fetch: Fetch = Copernicus.fetch,
-        _survey: bool = True,
     ) -> None:
         require_range("radius_km", radius_km, 0.01, LARGEST_RADIUS_KM)
         self.plane = Plane(latitude=latitude, longitude=longitude)
@@ -79,7 +80,6 @@ class Terrain:
         self.warnings: list[str] = []
         # A ray's last point can be half a step beyond the radius.
         self._reach_m = self.radius_m + LONGEST_STEP_M / 2
-        self._azimuth_deg = azimuth_deg
         self._sources = (
             [source] if isinstance(source, str | os.PathLike | TerrainFile) else list(source)
         )
@@ -102,7 +102,7 @@ class Terrain:
             disc = self.plane, self._reach_m
             self._heights = self._note(
                 read_heights(
-                    self._sources, *disc, self._tiles, mirror, _fetch, self.warnings, threads
+                    self._sources, *disc, self._tiles, mirror, self._fetch, self.warnings, threads
                 )
             )
         surfaces = [each.surface_model for each in self._heights if each.surface_model]
@@ -113,9 +113,9 @@ class Terrain:
         self.coarsest_m = self.resolution_m
         self.coast = Coast(self.plane, self._reach_m, self._heights, zoned=zones == "auto")
         self._patch_voids()
-        if azimuth_deg is None and _survey:
+        if self._surveyed:
             self._survey()
-        rays = Rays(latitude, np.array([azimuth_deg or 0.0]), np.ones(1), np.array([2]))
+        rays = Rays(latitude, np.array([self._azimuth_deg or 0.0]), np.ones(1), np.array([2]))
         foot = self.sample(rays)
         self.site_ground_m, self.site_zone = float(foot.height_m[0, 0]), Zone(int(foot.zone[0, 0]))
         # Copernicus has no tiles over the open sea, and needs none there.
@@ -299,6 +299,30 @@ class Terrain:
             f"The gap begins {distance_m.min() / 1000:.0f} km from the site. {remedy}"
             f"{f', or set radius_km to {fits_km} or less' if fits_km > 0 else ''}."
         )
+
+
+class StudyTerrain(Terrain):
+    """Terrain for a study, which may need only some paths, and has its own way to download.
+
+    Args:
+        azimuth_deg: If only one path is wanted, its direction. The rest of the disc is then
+            neither downloaded nor checked.
+        survey: Whether the whole disc must have heights, or only the paths that are read.
+    """
+
+    def __init__(
+        self,
+        source: Source | Sequence[Source] = DEFAULT_SET,
+        *,
+        azimuth_deg: float | None = None,
+        survey: bool = True,
+        fetch: Fetch = Copernicus.fetch,
+        **options: Any,
+    ) -> None:
+        self._azimuth_deg, self._surveyed = azimuth_deg, survey and azimuth_deg is None
+        self._fetch = fetch
+        super().__init__(source, **options)
+        del self._fetch  # It may be a closure, and terrain is sent to other processes.
 
 
 def _refuse_twice_counted(clutter: Clutter, surface_models: Sequence[object]) -> None:

@@ -64,7 +64,9 @@ def test_f1245(size, gains):
 )
 def test_f1336_sector_below_6_ghz(average, tilt_deg, gains):
     widths = {"azimuth_beamwidth_deg": 65, "elevation_beamwidth_deg": 7.5}
-    sector = F1336Sector(peak_gain_dbi=18, frequency_ghz=3, average=average, **widths)
+    sector = F1336Sector(
+        peak_gain_dbi=18, frequency_ghz=3, side_lobes="average" if average else "peak", **widths
+    )
     azimuths, elevations = [30, 60, 120, 180, 0, 0, 0, 0, 45], [0, 0, 0, 0, 0, 5, 15, 60, -10]
     found = sector.gain_dbi(azimuths, elevations, pointing_elevation_deg=tilt_deg)
     assert found == pytest.approx(gains, abs=0.01)
@@ -79,7 +81,10 @@ def test_f1336_sector_below_6_ghz(average, tilt_deg, gains):
 )
 def test_f1336_sector_above_6_ghz(average, gains):
     sector = F1336Sector(
-        peak_gain_dbi=15, frequency_ghz=43, azimuth_beamwidth_deg=90, average=average
+        peak_gain_dbi=15,
+        frequency_ghz=43,
+        azimuth_beamwidth_deg=90,
+        side_lobes="average" if average else "peak",
     )
     assert sector.gain_dbi([60, 120, 180, 0, 0, 45], [0, 0, 0, 5, 15, -10]) == pytest.approx(
         gains, abs=0.01

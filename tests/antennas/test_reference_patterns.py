@@ -54,7 +54,7 @@ def test_sa509():
     size = {"peak_gain_dbi": 69.943, "diameter_m": 10, "frequency_ghz": CENTIMETRE}
     angles = [0.05, 0.1, 10, 25, 50, 100, 150]
     many = [63.693, 49.943, 4, -5.949, -13, -8, -13]
-    assert SA509(**size, average=True).gain_dbi(angles) == pytest.approx(many, abs=0.001)
+    assert SA509(**size, side_lobes="average").gain_dbi(angles) == pytest.approx(many, abs=0.001)
     one = [63.693, 52.943, 7, -2.949, -10, -5, -10]
     assert SA509(**size).gain_dbi(angles) == pytest.approx(one, abs=0.001)
     # RA.769 takes its 0 dBi from the original form, at 19.05°.
@@ -71,7 +71,12 @@ def test_sa509():
     ],
 )
 def test_f1336_omni_by_formula(average, improved, gains):
-    omni = F1336Omni(peak_gain_dbi=10, frequency_ghz=2, average=average, improved=improved)
+    omni = F1336Omni(
+        peak_gain_dbi=10,
+        frequency_ghz=2,
+        side_lobes="average" if average else "peak",
+        design="improved" if improved else "ordinary",
+    )
     found = omni.gain_dbi([0, 70, 140, 210, 280], [5, -10, 11, -20, 60])
     assert found == pytest.approx(gains, abs=0.01)
 
@@ -188,7 +193,7 @@ def test_every_pattern_peaks_on_its_axis_and_broadcasts(seed):
         (lambda: dish(F699, 5, diameter_m=3), "below the first side lobe"),
         (lambda: dish(S465, 50, 43), "2 to 31"),
         (lambda: dish(S580, 40), "from 41.68"),
-        (lambda: dish(SA509, 200, average=True, original=True), "no average"),
+        (lambda: dish(SA509, 200, side_lobes="average", original=True), "no average"),
         (lambda: BO1443(diameter_m=0.1, frequency_ghz=12), "11 wavelengths"),
         (lambda: M2101(rows=2.5, columns=4), "whole"),
         (lambda: F1336Omni(peak_gain_dbi=math.nan, frequency_ghz=2), "peak_gain_dbi"),

@@ -4,8 +4,8 @@ import pytest
 import shapely
 
 from geokit import InputError
-from geokit.geo import make_blocks, make_stations
-from geokit.geo.blocks import Lattice
+from geokit.geo import make_stations
+from geokit.geo.blocks import Lattice, make_blocks
 from geokit.geo.plane import Plane, disc
 from geokit.geo.polygons import area_km2
 from geokit.inputs.population import count_people

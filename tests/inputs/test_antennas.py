@@ -8,7 +8,7 @@ import pytest
 from geokit import InputError
 from geokit.antennas import F699, M2101, F1336Sector, Isotropic
 from geokit.inputs.antenna_names import PATTERNS
-from geokit.inputs.antennas import make_antenna
+from geokit.inputs.antennas import fit_antenna, make_antenna
 
 
 @pytest.mark.parametrize("name", ["F.699", "f699", "Rec. ITU-R F.699-8", " ITU F 699 ", "F.699-7"])
@@ -24,17 +24,17 @@ def test_a_stations_gain_is_the_peak_of_any_pattern(name, blank):
     gain_dbi = 17 if name.startswith(("F.1336", "M.")) else 55
     extra = {"F.1336 sector": "(azimuth_beamwidth_deg=65)", "M.2101": "(rows=4; columns=4)"}
     row = {"gain_dbi": gain_dbi, "diameter_m": blank}
-    pattern = make_antenna(name + extra.get(name, ""), frequency_ghz=12, if_needed=row).pattern
+    pattern = fit_antenna(name + extra.get(name, ""), frequency_ghz=12, if_needed=row).pattern
     peak_elevation_deg = 1 if name == "M.1652 device" else 0  # Its top step is above the horizon.
     assert pattern.gain_dbi(0, peak_elevation_deg) == pytest.approx(gain_dbi)
 
 
 def test_a_row_may_have_more_or_less_than_its_pattern_needs():
     row = {"gain_dbi": 12, "diameter_m": 3}
-    assert make_antenna(math.nan, if_needed=row).pattern == Isotropic(peak_gain_dbi=12)
-    assert "differs" in str(make_antenna("S.1428", frequency_ghz=12, if_needed=row).assumptions)
+    assert fit_antenna(math.nan, if_needed=row).pattern == Isotropic(peak_gain_dbi=12)
+    assert "differs" in str(fit_antenna("S.1428", frequency_ghz=12, if_needed=row).assumptions)
     array = M2101(rows=2, columns=2)
-    assert make_antenna(array, if_needed=row).pattern is array
+    assert fit_antenna(array, if_needed=row).pattern is array
 
 
 def test_a_dishs_gain_from_its_size_or_its_beam():
@@ -53,7 +53,7 @@ def test_parameters_reach_the_pattern_and_defaults_are_stated():
         peak_gain_dbi=17,
         frequency_ghz=2,
         azimuth_beamwidth_deg=65.5,
-        average=False,
+        side_lobes="peak",
         electrical_downtilt_deg=4,
     )
     assert 'design is "improved"' in str(antenna.assumptions)

@@ -7,7 +7,7 @@ import pytest
 
 from geokit import InputError
 from geokit.antennas import S1428
-from geokit.interference import mean_gain_dbi, power_sum
+from geokit.interference import power_sum
 from geokit.interference.distributions import Cumulative, Normal, Samples
 from geokit.interference.monte_carlo import Sampling
 from geokit.interference.observations import (
@@ -18,6 +18,7 @@ from geokit.interference.observations import (
     Switch,
 )
 from geokit.interference.search import find_least
+from geokit.interference.telescope import mean_gain_dbi
 from geokit.workers import Workers
 
 SAMPLES = 100_000

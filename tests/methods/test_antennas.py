@@ -10,9 +10,9 @@ import geokit
 from geokit import InputError
 from geokit.antennas import RA1631, Planar
 from geokit.inputs.antenna_names import KEYS
-from geokit.interference import mean_gain_dbi
 from geokit.interference.distributions import Normal
 from geokit.interference.observations import GAIN_OFFSETS_DEG, TIME_PERCENTS, Emitters
+from geokit.interference.telescope import mean_gain_dbi
 from geokit.methods.antenna_table import AntennaTable, PatternTable
 from geokit.methods.f1766.emission import read_emission
 from geokit.methods.f1766.tables import NetworkTable

@@ -46,7 +46,9 @@ def test_one_pair_against_the_single_path_and_a_budget_by_hand(model):
     back = path.profile[::-1]
     along_m = 1000 * (back["distance_km"].max() - back["distance_km"].to_numpy())
     tops_m = back["ground_m"].to_numpy() + np.r_[35, np.zeros(len(back) - 2), 25]
-    slopes = (tops_m - tops_m[0])[1:] / along_m[1:] - along_m[1:] / 2000 / path.earth_radius_km
+    slopes = (tops_m - tops_m[0])[1:] / along_m[1:] - along_m[
+        1:
+    ] / 2000 / path.effective_earth_radius_km
     up, pointing = np.arctan(slopes.max()), np.radians(25)
     cosine = np.sin(up) * np.sin(pointing) + np.cos(up) * np.cos(pointing) * np.cos(np.radians(20))
     gain_dbi = 32 - 25 * np.log10(np.degrees(np.arccos(cosine)))

@@ -58,7 +58,7 @@ def test_the_limits():
 def test_the_antennas():
     means = [remote_gain_dbi(each) for each in (70, 30, 90, 69.7, 19.7)]
     assert means == pytest.approx([-4.96, -2.34, -5.71, -4.93, 0.64], abs=0.01)
-    base = F1336Omni(peak_gain_dbi=10, frequency_ghz=5.3, average=False)
+    base = F1336Omni(peak_gain_dbi=10, frequency_ghz=5.3, side_lobes="peak")
     # At 30°, the text has -8.80.
     expected = [-14.2, -5.94, -15.84, -8.68]
     assert base.gain_dbi(0, [70, 19.7, 90, 30]) == pytest.approx(expected, abs=0.01)

@@ -32,7 +32,7 @@ def test_s1340_table_2():
     assert column(result, "max_loss_beyond_db") == pytest.approx([42.2, 60, 47.3], abs=0.15)
     assert column(result) == pytest.approx([518.7, 603.7, 267.5], abs=0.51)
     assert column(result, "tolerable_pfd_in_1mhz_dbw_per_m2")[0] == pytest.approx(-111, abs=0.5)
-    assert "S.1340-0 (1997)" in result.answer
+    assert "S.1340-0" in result.answer
     assert not result.warnings
 
 

@@ -136,9 +136,9 @@ def test_warnings(changes, words):
     ("changes", "words"),
     [
         ({"site": None}, "needs one of these keys: site, observatories"),
-        ({"emission.nadir_deg": [0, 30, 40, 50]}, r"ends at 50, but a receiver can be 57\.3°"),
-        ({"emission.nadir_deg": [0, 50, 30, 60]}, "must be angles that rise"),
-        ({"emission.nadir_deg": None}, "nadir_deg is missing"),
+        ({"emission.off_nadir_deg": [0, 30, 40, 50]}, r"ends at 50, but a receiver can be 57\.3°"),
+        ({"emission.off_nadir_deg": [0, 50, 30, 60]}, "must be angles that rise"),
+        ({"emission.off_nadir_deg": None}, "off_nadir_deg is missing"),
         ({"emission.gain_dbi": 3}, "must have 4 values"),
         ({"telescope.pattern": "BO.1443"}, "not the same all round"),
         ({"telescope.frequency_ghz": 12}, "lists no continuum band"),

@@ -106,7 +106,7 @@ def test_the_example():
         ({}, {"bounds": [-20, 0, 0, 10]}, "No satellite is seen"),
         ({}, {"cell_deg": 0.1}, "0.25 or more"),
         (
-            {"emission": {"power_dbw_per_mhz": 0, "nadir_deg": [0, 5], "gain_dbi": [0, 0]}},
+            {"emission": {"power_dbw_per_mhz": 0, "off_nadir_deg": [0, 5], "gain_dbi": [0, 0]}},
             {},
             "8.7°",
         ),

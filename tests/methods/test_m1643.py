@@ -90,7 +90,7 @@ def test_the_rasters_under_one_place(latitude, longitude):
         np.testing.assert_allclose(result.rasters[key].values, expected, atol=2e-3)
     tightest = np.nanmin(m1643.eirp_mask_dbw_per_mhz(np.arange(0, 90, 0.01), 12))
     assert result.results["min_allowed_eirp_dbw_per_mhz"] == pytest.approx(tightest, abs=0.01)
-    assert "M.1643-0 (2003)" in result.answer
+    assert "M.1643-0" in result.answer
     assert not result.warnings
 
 

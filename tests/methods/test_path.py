@@ -26,14 +26,16 @@ def test_a_path_agrees_with_the_maps_cell(site_transmits):
 def test_the_horizons_and_fresnel_zone_over_a_smooth_earth():
     study = changed(LOSS_STUDY, site=PRAGUE, terrain={"source": "flat", "step_m": 50})
     path = geokit.trace_path(study, height_m=10, **place(PRAGUE, 90, 60_000))
-    near_km, far_km = (math.sqrt(2 * path.earth_radius_km * each / 1000) for each in (10, 35))
+    near_km, far_km = (
+        math.sqrt(2 * path.effective_earth_radius_km * each / 1000) for each in (10, 35)
+    )
     assert path.horizons_km == pytest.approx((near_km, 60 - far_km), abs=0.05)
     middle = path.profile.iloc[600]
     assert middle["fresnel_radius_m"] == pytest.approx(
         math.sqrt(0.2998 / 43 * 60_000) / 2, abs=1e-3
     )
     assert middle["earth_bulge_m"] == pytest.approx(
-        30**2 / (2 * path.earth_radius_km) * 1000, abs=1e-3
+        30**2 / (2 * path.effective_earth_radius_km) * 1000, abs=1e-3
     )
 
 

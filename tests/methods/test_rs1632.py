@@ -34,7 +34,7 @@ SECOND_STUDY = [
         SARS, (43.33, 44.52, 44.52), (159.03, 57.55, 57.55), (356.5, 356.5, 46), strict=True
     )
 ]
-ALTIMETER = replace(SENSORS["altimeter"], loss_db=1)
+ALTIMETER = replace(SENSORS["altimeter"], other_losses_db=1)
 STUDY = {
     "method": "RS.1632",
     "sensors": ["SAR4"],

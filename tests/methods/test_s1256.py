@@ -28,8 +28,10 @@ def test_48_isotropic_satellites():
     assert total == pytest.approx(-147.62, abs=0.011)
     [point], places = result.layers["test_point"].features.geometry, satellites.geometry
     central = np.radians(apart_deg(point.y, point.x, places.y, places.x))
-    nadir_deg = np.degrees(np.arctan2(42_164 * np.sin(central), 7792 - 42_164 * np.cos(central)))
-    assert ((nadir_deg > 54.94) == satellites["pfd_dbw_per_m2"].notna()).all()
+    off_nadir_deg = np.degrees(
+        np.arctan2(42_164 * np.sin(central), 7792 - 42_164 * np.cos(central))
+    )
+    assert ((off_nadir_deg > 54.94) == satellites["pfd_dbw_per_m2"].notna()).all()
 
 
 def test_one_satellite_passes_beneath():
@@ -42,8 +44,8 @@ def test_one_satellite_passes_beneath():
 @pytest.mark.parametrize(("pattern", "spacing_deg"), [("delta", 120), ("star", 60)])
 def test_the_shortened_search_against_a_full_one(pattern, spacing_deg):
     angles, gains = [0, 55, 90, 180], [0, 9, -5, -20]
-    orbit = {"planes": 3, "satellites_per_plane": 4, "pattern": pattern}
-    emission = {"nadir_deg": angles, "gain_dbi": gains}
+    orbit = {"planes": 3, "satellites_per_plane": 4, "walker_pattern": pattern}
+    emission = {"off_nadir_deg": angles, "gain_dbi": gains}
     result = geokit.run(changed(STUDY, orbit=orbit, emission=emission, search={"step_deg": 5}))
     plane, slot = np.divmod(np.arange(12), 4)
     turn, a, tilt = np.arange(0, 360, 5)[:, None], 7792, np.radians(52)
@@ -71,8 +73,11 @@ def test_the_example():
     ("tables", "words"),
     [
         ({"orbit": {"geostationary_longitude": 0}}, "not geostationary"),
-        ({"orbit": ORBIT | {"planes": 9000, "pattern": "star"}}, "Raise search.step_deg"),
-        ({"emission": {"power_dbw_per_4khz": 0, "nadir_deg": [0, 90], "gain_dbi": [0, 0]}}, "180"),
+        ({"orbit": ORBIT | {"planes": 9000, "walker_pattern": "star"}}, "Raise search.step_deg"),
+        (
+            {"emission": {"power_dbw_per_4khz": 0, "off_nadir_deg": [0, 90], "gain_dbi": [0, 0]}},
+            "180",
+        ),
     ],
 )
 def test_mistakes(tables, words):

@@ -218,7 +218,7 @@ def test_the_examples_run_both_ways_and_again_from_their_summaries(name, model):
         quick |= {"cell.subscribers": 3, "monte_carlo.max_batches": 5}
         quick["monte_carlo.batch_samples"] = 100
     result = geokit.run(shipped.EXAMPLES / f"{name}.toml", overrides=quick)
-    assert result.results["model"] == model
+    assert result.results["model"] == {"P.452": "ITU-R P.452-18"}.get(model, model)
     assert geokit.run(json.loads(json.dumps(result.study))).results == result.results
 
 

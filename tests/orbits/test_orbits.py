@@ -77,7 +77,7 @@ def test_all_are_called_alike_and_velocity_is_the_rate_of_position(satellites):
 
 def test_walker_spacing_and_phasing():
     polar = SHELL | {"inclination_deg": 90}
-    below = SPHERE.beneath(walker(**polar, phasing=1, pattern="star").position_km(0))
+    below = SPHERE.beneath(walker(**polar, phasing=1, walker_pattern="star").position_km(0))
     assert below.longitude[::4] == pytest.approx([0, 60, 120])
     assert below.latitude[::4] == pytest.approx([0, 30, 60])
     assert below.altitude_km == pytest.approx(1400)
@@ -187,4 +187,4 @@ def test_slips_that_would_give_a_plausible_sky_are_refused():
     with pytest.raises(InputError, match="whole numbers"):
         walker(**shell | {"satellites_per_plane": 66 / 7})
     with pytest.raises(ValueError, match="both pattern and plane_spacing_deg"):
-        OrbitTable(**shell, pattern="star", plane_spacing_deg=31.6)
+        OrbitTable(**shell, walker_pattern="star", plane_spacing_deg=31.6)

@@ -12,7 +12,9 @@ from click.testing import CliRunner
 import geokit
 from geokit.cli.data import data
 from geokit.inputs import read_p1546_curves
-from geokit.propagation.p1546 import P1546, Curves, Paths, analyse_profile, base_height_m
+from geokit.propagation import P1546
+from geokit.propagation.p1546 import Curves, Paths
+from geokit.propagation.p1546.paths import analyse_profile, base_height_m
 from geokit.terrain import Profile
 from tests.propagation.workbook import made_up_curves, made_up_field, write_workbook
 from tests.support import LOSS_STUDY, changed
@@ -40,7 +42,7 @@ def read_profile(path, reverse):
     km, ground_m, code = np.array([[row[0], row[1], row[4]] for row in rows], float).T
     # The examples count coastal land as sea.
     zone = np.where(code == 4, 4, 1)
-    profile = Profile(distance_km=km, height_m=ground_m, zone=zone, latitude=0, azimuth_deg=0)
+    profile = Profile(distance_km=km, ground_m=ground_m, zone=zone, latitude=0, azimuth_deg=0)
     return profile.reversed() if reverse else profile
 
 

@@ -15,7 +15,7 @@ HEIGHTS = {"transmitter_height_m": 30, "receiver_height_m": 10}
 
 def level(length_km, zone=Zone.INLAND, latitude=50, points=201, **more):
     distance_km = np.linspace(0, length_km, points)
-    given = {"height_m": 0, "azimuth_deg": 90} | more
+    given = {"ground_m": 0, "azimuth_deg": 90} | more
     return Profile(distance_km=distance_km, zone=zone, latitude=latitude, **given)
 
 
@@ -42,7 +42,7 @@ def test_free_space_has_the_gases_of_the_paths_own_humidity(frequency_ghz):
     gases = gas_attenuation_db_per_km(frequency_ghz, water_vapour_g_per_m3=humidity)
     slant_km = math.hypot(100, 0.02)
     expected = 92.4 + 20 * math.log10(frequency_ghz * slant_km) + gases * slant_km
-    assert loss.free_space_db == pytest.approx(expected, abs=1e-9)
+    assert loss.free_space_and_gases_db == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -66,22 +66,22 @@ def test_a_worst_month_is_at_most_twelve_times_as_bad_as_the_year():
 def test_a_clear_path_has_only_free_space_loss_and_says_what_is_left_out():
     loss = path_loss(level(2), P452(frequency_ghz=10), time_percent=50, **HEIGHTS)
     assert not loss.trans_horizon
-    assert loss.loss_db == pytest.approx(loss.free_space_db, abs=1e-3)
+    assert loss.loss_db == pytest.approx(loss.free_space_and_gases_db, abs=1e-3)
     assert "Rain scatter" in loss.note
 
 
 def test_one_ridge_is_a_knife_edge():
-    height_m = np.zeros(201)
-    height_m[100] = 300
+    ground_m = np.zeros(201)
+    ground_m[100] = 300
     model = P452(frequency_ghz=3)
     heights = {"transmitter_height_m": 200, "receiver_height_m": 200}
-    loss = path_loss(level(10, height_m=height_m), model, time_percent=50, **heights)
+    loss = path_loss(level(10, ground_m=ground_m), model, time_percent=50, **heights)
     above_m = 100 + 500 * 5 * 5 / model.median_radius_km
     nu = above_m * math.sqrt(2 / (0.2998 / 3) * (2 / 5000))
     edge_db = 6.9 + 20 * math.log10(math.hypot(nu - 0.1, 1) + nu - 0.1)
     expected = edge_db + (1 - math.exp(-edge_db / 6)) * 10.2
     assert loss.trans_horizon
-    assert loss.diffraction_db - loss.free_space_db == pytest.approx(expected, abs=1e-6)
+    assert loss.diffraction_db - loss.free_space_and_gases_db == pytest.approx(expected, abs=1e-6)
 
 
 def test_the_sea_carries_further_than_land_at_one_percent():
@@ -108,7 +108,7 @@ def test_each_mechanism_is_the_same_from_either_end(seed):
     random = np.random.default_rng(seed)
     distance_km = np.r_[0, np.cumsum(random.uniform(0.01, 10 ** random.uniform(-1, 1), 80))]
     points = {
-        "height_m": np.abs(np.cumsum(random.normal(0, 10 ** random.uniform(-1, 2.5), 81))),
+        "ground_m": np.abs(np.cumsum(random.normal(0, 10 ** random.uniform(-1, 2.5), 81))),
         "zone": np.repeat(random.choice(list(Zone), 9), 9),
         "clutter_m": random.choice([0, 15], 81),
     }
@@ -148,13 +148,13 @@ def test_settings_out_of_range_are_refused_by_name(name, value):
     [
         ("distance_km", [0, 1]),
         ("distance_km", [0, 2, 1]),
-        ("height_m", [0, math.nan, 0]),
-        ("height_m", [0, 0]),
+        ("ground_m", [0, math.nan, 0]),
+        ("ground_m", [0, 0]),
         ("zone", 2),
         ("clutter_m", -1),
     ],
 )
 def test_a_broken_profile_is_refused_by_name(name, value):
-    whole = {"distance_km": [0, 1, 2], "height_m": 0, "zone": 4, "latitude": 0, "azimuth_deg": 0}
+    whole = {"distance_km": [0, 1, 2], "ground_m": 0, "zone": 4, "latitude": 0, "azimuth_deg": 0}
     with pytest.raises(InputError, match=name):
         Profile(**whole | {name: value})

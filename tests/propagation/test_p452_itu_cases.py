@@ -48,11 +48,11 @@ def run_case(points, row):
     def column(number):
         return float(row[number - 1])
 
-    distance_km, height_m, clutter_m = np.array([point[:3] for point in points], float).T
+    distance_km, ground_m, clutter_m = np.array([point[:3] for point in points], float).T
     azimuth_deg, _, _ = Geod(a=6371e3, f=0).inv(column(6), column(7), column(8), column(9))
     profile = Profile(
         distance_km=distance_km,
-        height_m=height_m,
+        ground_m=ground_m,
         clutter_m=clutter_m,
         zone=[ZONES[point[3]] for point in points],
         latitude=column(7),
@@ -61,7 +61,7 @@ def run_case(points, row):
     model = P452(
         frequency_ghz=column(2),
         polarization="horizontal" if column(12) == 1 else "vertical",
-        horizon_gains_dbi=column(10) + column(11),
+        summed_horizon_gain_dbi=column(10) + column(11),
         pressure_hpa=column(15),
         temperature_c=column(16),
         delta_n=column(36),

@@ -91,8 +91,8 @@ def _draw_profile(axes: Axes, path: PathResult) -> None:
 
 
 def _name_profile(path: PathResult) -> str:
-    words = f"Profile, on an Earth of {path.earth_radius_km:,.0f} km effective radius"
-    if np.isinf(path.earth_radius_km):
+    words = f"Profile, on an Earth of {path.effective_earth_radius_km:,.0f} km effective radius"
+    if np.isinf(path.effective_earth_radius_km):
         words = "Free space, with the ground drawn level"
     if path.time_percent is None:  # There is no second panel to give the loss.
         words += f": a loss of {path.by_mechanism['loss_db']:.1f} dB"

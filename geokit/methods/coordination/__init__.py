@@ -86,7 +86,7 @@ class Coordination(Job):
         answer = "; ".join(parts.clauses)
         return self.sites.result(
             f"{answer[0].upper()}{answer[1:]}.",
-            parts.results,
+            {"model": self.study.propagation.edition} | parts.results,
             rasters=parts.rasters,
             layers=parts.layers,
             tables=parts.tables,

@@ -15,9 +15,10 @@ import shapely
 from geokit.antennas import Isotropic, Pattern
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
-from geokit.geo import make_blocks, make_stations
+from geokit.geo import make_stations
+from geokit.geo.blocks import make_blocks
 from geokit.geo.plane import Plane
-from geokit.inputs.antennas import make_antenna
+from geokit.inputs.antennas import fit_antenna
 from geokit.inputs.numbers import Exact, cell_text, decimal_marks, doubtful_numbers, parse_numbers
 from geokit.inputs.vocabulary import as_key
 from geokit.methods.coordination.tables import DeploymentTable
@@ -186,7 +187,7 @@ class Stations:
                 if isinstance(source, Pattern) and not source.peak_gain_dbi and gain_dbi > 0:
                     source = _Raised(source, gain_dbi)
                 with blame(self.names[row]):
-                    antenna = make_antenna(
+                    antenna = fit_antenna(
                         source, frequency_ghz=frequency_ghz, folder=folder, if_needed=sizes
                     )
                 known[key] = len(self._patterns)

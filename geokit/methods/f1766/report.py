@@ -79,6 +79,8 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     }
     verdict = leading.judged.verdict
     results = {
+        "edition": "ITU-R F.1766-0",
+        "model": scene.study.propagation.edition,
         "zone_loss_db": largest["loss_db"],
         "zone_area_km2": largest["area_km2"],
         "spoilt_percent": verdict.percent,

@@ -79,7 +79,7 @@ class UplinkStudy(FeederLinkStudy):
 
 class FeederUplink(ContourJob):
     study_type = UplinkStudy
-    edition = "ITU-R S.1340-0 (1997)"
+    edition = "ITU-R S.1340-0"
     recommended_km: ClassVar = {"ALS": 515, "MPR": 600, "RSMS": 270}
 
     def __init__(self, study: UplinkStudy, workers: Workers) -> None:

@@ -83,7 +83,7 @@ class DownlinkStudy(FeederLinkStudy):
 
 class FeederDownlink(ContourJob):
     study_type = DownlinkStudy
-    edition = "ITU-R S.1341-0 (1997)"
+    edition = "ITU-R S.1341-0"
     recommended_km: ClassVar = {"ALS": 150, "MPR": 600, "RSMS": 60}
 
     def __init__(self, study: DownlinkStudy, workers: Workers) -> None:

@@ -167,8 +167,12 @@ class LandMobileSharing(Job):
         for part in list(parts.values())[:: 1 if propagation.on_terrain else -1]:
             for kind, found in drawn.items():
                 found.update(getattr(part, kind))
-        results = {key: {"model": part.model} | part.results for key, part in parts.items()}
-        return self.ledger.result(answer, results, settings=settings, **drawn)
+        results: dict[str, Any] = {
+            key: {"model": part.model} | part.results for key, part in parts.items()
+        }
+        return self.ledger.result(
+            answer, {"edition": EDITION} | results, settings=settings, **drawn
+        )
 
 
 def _show(value: Any) -> str:

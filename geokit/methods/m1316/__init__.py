@@ -23,11 +23,12 @@ from geokit.methods.statistics import Statistics
 from geokit.result import Layer, Raster, Result
 from geokit.workers import Workers
 
+EDITION = "ITU-R M.1316-1"
 _ONLY_ON_TERRAIN = [
     "propagation.polarization",
     "propagation.pressure_hpa",
     "propagation.temperature_c",
-    "propagation.horizon_gains_dbi",
+    "propagation.summed_horizon_gain_dbi",
     "terrain.clutter",
 ]
 
@@ -65,7 +66,8 @@ class PhoneSeparation(Job):
 
         verdict = band.judged.verdict
         results: dict[str, Any] = {
-            "model": study.propagation.model,
+            "edition": EDITION,
+            "model": study.propagation.edition,
             "separation_km": band.size,
             "spoilt_percent": verdict.percent,
             "spoilt_low_percent": round(verdict.low_percent, 4),
@@ -228,7 +230,7 @@ class PhoneSeparation(Job):
     def _state_assumptions(self) -> None:
         study, scene = self.study, self.scene
         scene.assumptions += [
-            "The method is that of ITU-R M.1316-1, for land and maritime terminals. Calls are "
+            f"The method is that of {EDITION}, for land and maritime terminals. Calls are "
             "simulated in continuous time, each with a time percentage of its own.",
             "The traffic stays the same as a zone grows: its callers are placed outside it.",
             "Each call reaches the dish from the horizontal, as in equation (10), whatever its "

@@ -19,7 +19,7 @@ from geokit.methods.world import zone_of_cells
 from geokit.result import Layer, Raster, Result
 from geokit.workers import Workers
 
-EDITION = "ITU-R M.1643-0 (2003)"
+EDITION = "ITU-R M.1643-0"
 _MOST_PATHS = 500_000_000
 
 

@@ -150,7 +150,12 @@ class KeepOut:
         )
         return region.result(
             answer,
-            {"edition": EDITION, "keep_out_km": keep_out_km, "one_emitter_km": one_km},
+            {
+                "edition": EDITION,
+                "model": self._study.propagation.edition,
+                "keep_out_km": keep_out_km,
+                "one_emitter_km": one_km,
+            },
             rasters={"contribution": raster},
             layers={
                 "keep_out": Layer(features=zones, title="Keep-out circles", kind="outline"),

@@ -19,7 +19,7 @@ from geokit.errors import InputError, blame, require_range
 from geokit.geo.plane import Plane
 from geokit.geo.stations import make_stations
 from geokit.inputs.antenna_names import KEYS
-from geokit.inputs.antennas import Antenna, make_antenna
+from geokit.inputs.antennas import FittedAntenna, fit_antenna
 from geokit.interference.monte_carlo import random_stream
 from geokit.interference.sf1719 import SmoothEarth
 from geokit.methods.keys import check_tables
@@ -223,8 +223,8 @@ def _receiver(
     if own.diameter_m is not None:
         shape["diameter_m"] = None
 
-    def make(gain_dbi: float | None) -> Antenna:
-        return make_antenna(
+    def make(gain_dbi: float | None) -> FittedAntenna:
+        return fit_antenna(
             source,
             frequency_ghz=row["frequency_ghz"],
             folder=folder,
@@ -258,8 +258,8 @@ def _receiver(
 
 
 def _own_gain_first(
-    make: Callable[[float | None], Antenna], inherited_dbi: float | None
-) -> Antenna:
+    make: Callable[[float | None], FittedAntenna], inherited_dbi: float | None
+) -> FittedAntenna:
     """An inherited gain serves only where no size or file gives the antenna one of its own."""
     with suppress(InputError):
         if not isinstance((antenna := make(None)).pattern, Isotropic):

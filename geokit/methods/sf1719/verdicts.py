@@ -9,6 +9,7 @@ import pandas as pd
 from geokit.arrays import Floats
 from geokit.interference.monte_carlo import Verdict
 from geokit.methods.region import Region
+from geokit.methods.sf1719.presets import EDITION
 from geokit.methods.sf1719.tables import SharingStudy
 from geokit.methods.sf1719.wording import name_way
 from geokit.result import Curve, Layer, Result, Series
@@ -28,7 +29,11 @@ def report(
     table = study.statistics
     names, samples = region.stations["name"], verdicts[0][0].samples
     listed = pd.DataFrame({"name": names})
-    results: dict[str, Any] = {"model": study.propagation.model, "samples": samples}
+    results: dict[str, Any] = {
+        "edition": EDITION,
+        "model": study.propagation.edition,
+        "samples": samples,
+    }
     clauses: list[str] = []
     levels_db, limits = {}, {}
     for term, own in zip(_TERMS, zip(*verdicts, strict=True), strict=True):

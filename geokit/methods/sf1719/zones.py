@@ -14,7 +14,7 @@ from geokit.interference.sf1719 import bandwidth_correction_db
 from geokit.methods.region import Region
 from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver, Terminal, smooth_earth
-from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS
+from geokit.methods.sf1719.presets import EDITION, LONG_TERM_DB, READINGS
 from geokit.methods.sf1719.reach import (
     OFFSETS_DEG,
     Reach,
@@ -81,7 +81,8 @@ class Zones:
         listed = pd.DataFrame({"name": [each.name for each in receivers], **figures})
         union = repair(shapely.union_all(shapes))
         results: dict[str, Any] = {
-            "model": self.study.propagation.model,
+            "edition": EDITION,
+            "model": self.study.propagation.edition,
             "preset": self.study.preset,
             "area_km2": round(area_km2(union), 3),
             "farthest_km": float(listed["farthest_km"].max()),

@@ -4,7 +4,7 @@ Equation numbers are those of its Annex 5. The climatic adjustment of Annex 7 is
 """
 
 from geokit.propagation.p1546.curves import Curves
-from geokit.propagation.p1546.model import P1546, Field
-from geokit.propagation.p1546.paths import Paths, analyse_profile, base_height_m
+from geokit.propagation.p1546.model import Field
+from geokit.propagation.p1546.paths import Paths
 
-__all__ = ["P1546", "Curves", "Field", "Paths", "analyse_profile", "base_height_m"]
+__all__ = ["Curves", "Field", "Paths"]

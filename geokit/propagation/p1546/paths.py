@@ -54,7 +54,7 @@ def analyse_profile(
     profile: Profile, *, transmitter_height_m: float, receiver_height_m: float
 ) -> Paths:
     """§§3, 11 and 13, as ITU-R Study Group 3's examples apply them. Coastal land is land."""
-    x, y = profile.distance_km, profile.height_m
+    x, y = profile.distance_km, profile.ground_m
     d, sea = x[-1], profile.zone == Zone.SEA
     short = d < MEAN_TO_KM - ROUNDING_KM
     start, stop = (SHORT_MEAN_FROM * d, d) if short else (MEAN_FROM_KM, MEAN_TO_KM)

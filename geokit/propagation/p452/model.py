@@ -36,7 +36,7 @@ class P452:
         polarization: Affects diffraction only.
         pressure_hpa: Of the dry air.
         temperature_c: Of the air.
-        horizon_gains_dbi: Both antennas' gains along the path, added together. They enter only
+        summed_horizon_gain_dbi: Both antennas' gains along the path, added together. They enter only
             troposcatter's coupling loss (45b); the result is a basic transmission loss.
         time_basis: Whether time percentages are of the average year or of the worst month.
     """
@@ -47,7 +47,7 @@ class P452:
     polarization: Literal["horizontal", "vertical"] = "horizontal"
     pressure_hpa: float = 1013.0
     temperature_c: float = 15.0
-    horizon_gains_dbi: float = 0.0
+    summed_horizon_gain_dbi: float = 0.0
     time_basis: Literal["year", "worst-month"] = "year"
 
     edition: ClassVar[str] = EDITION
@@ -60,7 +60,7 @@ class P452:
         require_range("n0", self.n0, 200, 450)
         require_range("pressure_hpa", self.pressure_hpa, 300, 1100)
         require_range("temperature_c", self.temperature_c, -60, 60)
-        require_range("horizon_gains_dbi", self.horizon_gains_dbi, -100, 150)
+        require_range("summed_horizon_gain_dbi", self.summed_horizon_gain_dbi, -100, 150)
         if self.polarization not in ("horizontal", "vertical"):
             raise InputError(
                 f'polarization is {self.polarization!r}; use "horizontal" or "vertical".'
@@ -151,7 +151,7 @@ class P452:
         radio["median_radius_km"] = self.median_radius_km
         radio["frequency_db"] = 20 * math.log10(f)
         frequency_loss = 25 * math.log10(f) - 2.5 * math.log10(f / 2) ** 2  # (45a)
-        coupling_loss = 0.051 * math.exp(0.055 * self.horizon_gains_dbi)  # (45b)
+        coupling_loss = 0.051 * math.exp(0.055 * self.summed_horizon_gain_dbi)  # (45b)
         radio["scatter_fixed_db"] = 190 + frequency_loss + coupling_loss - 0.15 * self.n0
         radio["scatter_gas_db_per_km"] = self._gas_db_per_km(3)
         long_wave_loss = 45.375 - 137.0 * f + 92.5 * f**2 if f < 0.5 else 0  # (47a)

@@ -16,7 +16,7 @@ def analyse_profile(
     """The profile's PATH record, in an array of one. `radius_km` is the median effective radius."""
     paths = np.zeros(1, PATH)
     path = paths.view(np.recarray)[0]
-    d, h = profile.distance_km, profile.height_m
+    d, h = profile.distance_km, profile.ground_m
     path.distance_km = d[-1]
     latitude, azimuth = math.radians(profile.latitude), math.radians(profile.azimuth_deg)
     path.centre_latitude_deg = geometry.centre_latitude_deg(

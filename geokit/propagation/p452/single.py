@@ -15,7 +15,7 @@ class PathLoss:
 
     Attributes:
         loss_db: L_b, all mechanisms blended.
-        free_space_db: L_bfsg, free space and gases.
+        free_space_and_gases_db: L_bfsg, free space and gases.
         line_of_sight_db: L_b0p, the same with multipath and focusing.
         diffraction_db: L_bd, line of sight plus diffraction.
         troposcatter_db: L_bs.
@@ -27,7 +27,7 @@ class PathLoss:
     """
 
     loss_db: float
-    free_space_db: float
+    free_space_and_gases_db: float
     line_of_sight_db: float
     diffraction_db: float
     troposcatter_db: float
@@ -70,7 +70,7 @@ def path_loss(
     }
     return PathLoss(
         loss_db=details["loss_db"],
-        free_space_db=details["free_space_db"],
+        free_space_and_gases_db=details["free_space_db"],
         line_of_sight_db=details["line_of_sight_db"],
         diffraction_db=details["line_of_sight_db"] + details["diffraction_excess_db"],
         troposcatter_db=details["troposcatter_db"],

@@ -27,16 +27,19 @@ def cascaded_edges_loss_db(
     *,
     transmitter_height_m: float,
     receiver_height_m: float,
-    earth_radius_km: float = EARTH_RADIUS_KM,
+    effective_earth_radius_km: float = EARTH_RADIUS_KM,
     median_radius_km: float | None = None,
 ) -> float:
     """§4.4.2: the main knife edge, and one on each side of it. Clutter counts as ground.
 
     With `median_radius_km` the edges are chosen on that Earth, so that the loss does not jump as
-    `earth_radius_km` is varied.
+    `effective_earth_radius_km` is varied.
     """
     d, h = _with_antennas(profile, transmitter_height_m, receiver_height_m)
-    y, y_median = _bent(d, h, earth_radius_km), _bent(d, h, median_radius_km or earth_radius_km)
+    y, y_median = (
+        _bent(d, h, effective_earth_radius_km),
+        _bent(d, h, median_radius_km or effective_earth_radius_km),
+    )
 
     def worst(a: int, b: int) -> tuple[int, float]:
         if b == a + 1:
@@ -64,11 +67,11 @@ def cascaded_cylinders_loss_db(
     *,
     transmitter_height_m: float,
     receiver_height_m: float,
-    earth_radius_km: float = EARTH_RADIUS_KM,
+    effective_earth_radius_km: float = EARTH_RADIUS_KM,
 ) -> float:
     """§4.4.1 with Appendices 1 and 2, for slopes under 5° and points 250 m apart or less."""
     d, h = _with_antennas(profile, transmitter_height_m, receiver_height_m)
-    y = _bent(d, h, earth_radius_km)
+    y = _bent(d, h, effective_earth_radius_km)
     string = [0]
     while (s := string[-1]) < len(d) - 1:  # (40). Of points in line, the furthest is taken.
         string.append(len(d) - 1 - int(((y[s + 1 :] - y[s]) / (d[s + 1 :] - d[s]))[::-1].argmax()))
@@ -90,10 +93,12 @@ def cascaded_cylinders_loss_db(
     s_1, s_2 = np.diff(at)[:-1], np.diff(at)[1:]
     height = top[1:-1] - (top[:-2] * s_2 + top[2:] * s_1) / (s_1 + s_2)
     first, final = np.array(groups[1:-1]).T
-    h[[0, -1]] = profile.height_m[[0, -1]]  # A crest's shape owes nothing to the antennas.
+    h[[0, -1]] = profile.ground_m[[0, -1]]  # A crest's shape owes nothing to the antennas.
     width = d[final + 1] - d[first - 1]
     # (87) is printed less the Earth's term, which would give a smooth sea a negative radius.
-    turn = (h[first] - h[first - 1]) / (d[first] - d[first - 1]) + width / (1000 * earth_radius_km)
+    turn = (h[first] - h[first - 1]) / (d[first] - d[first - 1]) + width / (
+        1000 * effective_earth_radius_km
+    )
     turn += (h[final] - h[final + 1]) / (d[final + 1] - d[final])
     nu = np.maximum(edge_parameter(height, s_1, s_2, frequency_ghz), 0)
     radius = width / turn * (1 - np.exp(-4 * nu)) ** 3  # (88)
@@ -106,14 +111,14 @@ def _with_antennas(
     profile: Profile, transmitter_m: float, receiver_m: float
 ) -> tuple[Floats, Floats]:
     check_heights(transmitter_m, receiver_m)
-    h = profile.height_m + profile.clutter_m
-    h[[0, -1]] = profile.height_m[[0, -1]] + [transmitter_m, receiver_m]
+    h = profile.ground_m + profile.clutter_m
+    h[[0, -1]] = profile.ground_m[[0, -1]] + [transmitter_m, receiver_m]
     return 1000 * profile.distance_km, h
 
 
 def _bent(d: Floats, h: Floats, radius_km: float) -> Floats:
     """Heights less the Earth's drop, over which rays are straight."""
-    return h - d * d / (2000 * positive("earth_radius_km", radius_km))
+    return h - d * d / (2000 * positive("effective_earth_radius_km", radius_km))
 
 
 def _parameters(d: Floats, y: Floats, a: int, b: int, frequency_ghz: float) -> Floats:

@@ -29,10 +29,10 @@ def fresnel_radius_m(
 
 
 def penumbra_width_m(
-    frequency_ghz: ArrayLike, *, earth_radius_km: ArrayLike = EARTH_RADIUS_KM
+    frequency_ghz: ArrayLike, *, effective_earth_radius_km: ArrayLike = EARTH_RADIUS_KM
 ) -> Floats:
     """§2.2: how wide the change from light to shadow is over a smooth Earth."""
-    radius_m = 1000 * positive("earth_radius_km", earth_radius_km)
+    radius_m = 1000 * positive("effective_earth_radius_km", effective_earth_radius_km)
     return np.cbrt(_wavelength_m(frequency_ghz) * radius_m**2 / np.pi)
 
 

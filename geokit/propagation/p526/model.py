@@ -23,11 +23,11 @@ class P526:
 
     Attributes:
         frequency_ghz: 0.03 to 3000.
-        earth_radius_km: The effective radius.
+        effective_earth_radius_km: The effective radius.
     """
 
     frequency_ghz: float
-    earth_radius_km: float = EARTH_RADIUS_KM
+    effective_earth_radius_km: float = EARTH_RADIUS_KM
 
     edition: ClassVar[str] = "ITU-R P.526-10"
     note: ClassVar[str] = (
@@ -39,18 +39,20 @@ class P526:
 
     def __post_init__(self) -> None:
         require_range("frequency_ghz", self.frequency_ghz, 0.03, 3000)
-        require_range("earth_radius_km", self.earth_radius_km, 1000, 1e9)
+        require_range("effective_earth_radius_km", self.effective_earth_radius_km, 1000, 1e9)
 
     @property
     def median_radius_km(self) -> float:
-        return self.earth_radius_km
+        return self.effective_earth_radius_km
 
     def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
         check_heights(transmitter_m, receiver_m)
         refuse_percent(self.edition, percent)
 
     def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
-        edges = find_edges(paths, float(wavelength_m(self.frequency_ghz)), self.earth_radius_km)
+        edges = find_edges(
+            paths, float(wavelength_m(self.frequency_ghz)), self.effective_earth_radius_km
+        )
         distance_m = paths.distance_m
         clear_db = free_space_loss_db(np.hypot(distance_m, paths.rise_m), self.frequency_ghz)
         main, before, after = edges.T
@@ -71,9 +73,9 @@ class P526:
             self.frequency_ghz,
             transmitter_height_m=transmitter_height_m,
             receiver_height_m=receiver_height_m,
-            earth_radius_km=self.earth_radius_km,
+            effective_earth_radius_km=self.effective_earth_radius_km,
         )
-        rise_m = profile.height_m[-1] + receiver_height_m - profile.height_m[0]
+        rise_m = profile.ground_m[-1] + receiver_height_m - profile.ground_m[0]
         slant_m = math.hypot(1000 * profile.distance_km[-1], rise_m - transmitter_height_m)
         clear_db = float(free_space_loss_db(slant_m, self.frequency_ghz))
         return {"loss_db": clear_db + excess_db, "free_space_db": clear_db}

@@ -16,7 +16,7 @@ def smooth_earth_loss_db(
     height_1_m: ArrayLike,
     height_2_m: ArrayLike,
     *,
-    earth_radius_km: ArrayLike = EARTH_RADIUS_KM,
+    effective_earth_radius_km: ArrayLike = EARTH_RADIUS_KM,
     polarization: str = "horizontal",
     permittivity: float = 22.0,
     conductivity_s_per_m: float = 0.003,
@@ -29,7 +29,7 @@ def smooth_earth_loss_db(
         raise InputError(f'polarization is "{polarization}"; use "horizontal" or "vertical".')
     d, f = positive("distance_km", distance_km), positive("frequency_ghz", frequency_ghz)
     h_1, h_2 = positive("height_1_m", height_1_m), positive("height_2_m", height_2_m)
-    a = positive("earth_radius_km", earth_radius_km)
+    a = positive("effective_earth_radius_km", effective_earth_radius_km)
     conduction = 18 * within("conductivity_s_per_m", conductivity_s_per_m, 0) / f
     contrast = within("permittivity", permittivity, 1, ends=False) - 1
     k = 0.36 / np.cbrt(1000 * a * f) / np.sqrt(np.hypot(contrast, conduction))
@@ -63,7 +63,7 @@ def smooth_earth_first_term_db(
     frequency_ghz: ArrayLike,
     height_1_m: ArrayLike,
     height_2_m: ArrayLike,
-    earth_radius_km: ArrayLike,
+    effective_earth_radius_km: ArrayLike,
     *,
     rounded_constants: bool = False,
 ) -> Floats:
@@ -72,7 +72,7 @@ def smooth_earth_first_term_db(
     It is not clamped, and is negative well within the horizon, where it does not hold. X and Y
     follow (14) and (15), or with `rounded_constants` (14a) and (15a). Arrays broadcast.
     """
-    x_per_km, y_per_m = _scales(frequency_ghz, earth_radius_km, rounded_constants)
+    x_per_km, y_per_m = _scales(frequency_ghz, effective_earth_radius_km, rounded_constants)
     y_1, y_2 = np.multiply(y_per_m, height_1_m), np.multiply(y_per_m, height_2_m)
     x = np.multiply(x_per_km, distance_km)
     return -(_distance_gain_db(x) + _height_gain_db(y_1) + _height_gain_db(y_2))
