@@ -1,9 +1,9 @@
-"""Short names for the array types in signatures."""
+"""Short names for the array types in signatures, and the blanking of infinite values."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
@@ -11,3 +11,8 @@ Booleans: TypeAlias = NDArray[np.bool_]
 # A structured array, and one of its rows as a kernel sees it: fields are attributes.
 Records: TypeAlias = NDArray[Any]
 Record: TypeAlias = Any
+
+
+def finite(values: ArrayLike) -> Floats:
+    """NaN, which tables and maps leave blank, for what is infinite, such as no power at all."""
+    return np.where(np.isfinite(values), values, np.nan)

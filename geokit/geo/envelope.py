@@ -29,10 +29,21 @@ def reach_by_azimuth(east_m: Floats, north_m: Floats, cell_m: float) -> Floats:
 
 def envelope(plane: Plane, reach_m: Floats) -> shapely.MultiPolygon:
     """The contour of `reach_by_azimuth`, on WGS 84."""
-    # A sector's straight edge must lie outside its arc.
-    distance_m = np.repeat(np.maximum(reach_m, 2), 2) / math.cos(math.pi / _SECTORS)
-    azimuth = 2 * math.pi / _SECTORS * ((np.arange(2 * _SECTORS) + 1) // 2)
-    ring = np.column_stack([distance_m * np.sin(azimuth), distance_m * np.cos(azimuth)])
-    return to_wgs84(
-        [shapely.remove_repeated_points(shapely.Polygon(ring))], plane.crs, densify=False
-    )[0]
+    azimuth_deg = 360 / _SECTORS * ((np.arange(2 * _SECTORS) + 1) // 2)
+    return star(plane, azimuth_deg, np.repeat(np.maximum(reach_m, 2), 2), densify=False)
+
+
+def star(
+    plane: Plane, azimuth_deg: Floats, distance_m: Floats, *, densify: bool = True
+) -> shapely.MultiPolygon:
+    """A polygon on WGS 84 that holds a distance at each of some rising azimuths."""
+    # Each straight edge must lie outside its arc.
+    corner_m = distance_m / math.cos(math.radians(np.diff(azimuth_deg).max() / 2))
+    return to_wgs84([through_corners(azimuth_deg, corner_m)], plane.crs, densify=densify)[0]
+
+
+def through_corners(azimuth_deg: Floats, distance_m: Floats) -> shapely.Geometry:
+    """The polygon in a site's plane."""
+    azimuth = np.radians(azimuth_deg)
+    ring = distance_m[:, None] * np.column_stack([np.sin(azimuth), np.cos(azimuth)])
+    return shapely.remove_repeated_points(shapely.Polygon(ring))

@@ -73,6 +73,13 @@ class Grid:
         offset = before + (by_row[rows, knot + 1] - before) * (step / stride)
         return offset.real, offset.imag
 
+    def cell_area_km2(self, rows: Integers, columns: Integers) -> Floats:
+        """On the ground. In a CRS such as Web Mercator, that is far from `cell_m` squared."""
+        here = self.offsets_m(rows, columns)
+        east, north = np.subtract(self.offsets_m(rows, np.abs(columns - 1)), here)
+        down_east, down_north = np.subtract(self.offsets_m(np.abs(rows - 1), columns), here)
+        return np.asarray(np.abs(east * down_north - north * down_east) / 1e6)
+
     def cells_at(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Integers, Integers]:
         """The rows and columns of the cells that hold places, which must be on the map."""
         if self._own_plane:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geokit.geo.envelope import through_corners
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import to_wgs84
 
@@ -43,8 +44,7 @@ def enclose(zone: shapely.Geometry, plane: Plane, step_deg: float) -> Outline:
     margin_m = _ROUNDING_M / 10
     while True:
         distance_m = np.ceil((reach_m + margin_m) / _ROUNDING_M) * _ROUNDING_M
-        azimuth = np.radians(azimuth_deg)
-        star = shapely.Polygon(distance_m[:, None] * np.c_[np.sin(azimuth), np.cos(azimuth)])
+        star = through_corners(azimuth_deg, distance_m)
         (on_ground,) = to_wgs84([star], plane.crs)
         (in_degrees,) = to_wgs84([star], plane.crs, densify=False)
         if on_ground.covers(zone):

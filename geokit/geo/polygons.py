@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pyproj import CRS
 
 from geokit.arrays import Booleans, Floats
-from geokit.geo.plane import WGS84, transformer_between
+from geokit.geo.plane import WGS84, Plane, disc, transformer_between
 
 # About a centimetre.
 DEGREE_DECIMALS = 7
@@ -65,6 +65,11 @@ def to_wgs84(shapes: ArrayLike, crs: CRS, *, densify: bool = True) -> list[shape
         repair(split_at_antimeridian(shape) if wide else shape)
         for shape, wide in zip(in_degrees, east - west > 180, strict=True)
     ]
+
+
+def circle(plane: Plane, radius_m: float) -> shapely.MultiPolygon:
+    """A polygon on WGS 84 that holds all within a distance of a site."""
+    return to_wgs84([disc(radius_m)], plane.crs)[0]
 
 
 def split_at_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:

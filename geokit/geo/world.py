@@ -10,7 +10,7 @@ from affine import Affine
 from numpy.typing import ArrayLike
 from pyproj import CRS
 
-from geokit.arrays import Booleans, Floats
+from geokit.arrays import Booleans, Floats, Integers, finite
 from geokit.errors import InputError, require_range
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import DEGREE_DECIMALS, repair, trace_cells
@@ -28,12 +28,19 @@ def bounds_round(latitude: Floats, longitude: Floats, margin_deg: float) -> list
     south, north = float(latitude.min()) - margin_deg, float(latitude.max()) + margin_deg
     along = np.unique((longitude + 180) % 360 - 180)
     gaps = np.diff(along, append=along[0] + 360)
-    sine = math.sin(math.radians(margin_deg)) / np.cos(np.radians(np.abs(latitude).max()))
-    aside = math.degrees(math.asin(sine)) if sine < 1 else 180
+    aside = _aside_deg(np.abs(latitude).max(), margin_deg)
     if gaps.max() <= max(2 * aside, 1):
         return [-180, max(south, -90), 180, min(north, 90)]
     west = (float(along[(gaps.argmax() + 1) % len(along)]) - aside + 180) % 360 - 180
     return [west, south, west + 360 - float(gaps.max()) + 2 * aside, north]
+
+
+def _aside_deg(latitude: float, radius_deg: float) -> float:
+    """How far east and west a circle reaches: 180° if it holds a pole."""
+    if abs(latitude) + radius_deg >= 90:
+        return 180.0
+    sine = math.sin(math.radians(radius_deg)) / math.cos(math.radians(latitude))
+    return math.degrees(math.asin(min(sine, 1)))
 
 
 def fitting_cell_deg(bounds: Sequence[float], finest_deg: float, most_cells: int) -> float:
@@ -84,10 +91,15 @@ class WorldGrid:
         corner = (0 if self._wraps else first) * self.cell_deg - 180, top * self.cell_deg
         self._transform = Affine(self.cell_deg, 0, corner[0], 0, -self.cell_deg, corner[1])
 
-    def area_km2(self, radius_km: float) -> Floats:
-        """Of each row's cells, on a sphere."""
-        side = math.radians(self.cell_deg)
-        return radius_km**2 * side * 2 * math.sin(side / 2) * np.cos(np.radians(self.latitude))
+    def window(
+        self, latitude: float, longitude: float, radius_deg: float
+    ) -> tuple[Integers, Integers]:
+        """The rows and columns that hold all within an angle of a place."""
+        apart_deg = np.abs((self.longitude - longitude + 180) % 360 - 180)
+        return (
+            np.flatnonzero(np.abs(self.latitude[:, 0] - latitude) <= radius_deg),
+            np.flatnonzero(apart_deg <= _aside_deg(latitude, radius_deg)),
+        )
 
     def rim(self) -> Booleans:
         """The cells beyond which there is more of the Earth."""
@@ -98,7 +110,7 @@ class WorldGrid:
 
     def raster(self, values: ArrayLike, **labels: Any) -> Raster:
         """Values that are not finite, such as those of no power at all, become NaN."""
-        known = np.where(np.isfinite(values), values, np.nan).astype(np.float32)
+        known = finite(values).astype(np.float32)
         stored = self._stored(known, np.nan)
         return Raster(values=stored, transform=self._transform, crs=CRS(WGS84), **labels)
 

@@ -13,7 +13,7 @@ import shapely
 
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84
-from geokit.geo.polygons import repair
+from geokit.geo.polygons import fold_into_world
 from geokit.inputs.datums import Shapes, densify, split_wrapped
 from geokit.inputs.joins import join_tables, read_keyed
 from geokit.inputs.layers import read_layers, shapefile_parts
@@ -23,7 +23,7 @@ from geokit.inputs.numbers import cell_text
 from geokit.inputs.positions import WANTED, has_positions, read_positions
 from geokit.inputs.reading import BLANKS, Reading
 from geokit.inputs.tables import TABLE_SUFFIXES, Table, find_table
-from geokit.inputs.vocabulary import meaning_of, unit_named
+from geokit.inputs.vocabulary import as_key, meaning_of, unit_named
 
 UserSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
@@ -114,8 +114,9 @@ def read_features(source: FeatureSource) -> tuple[gpd.GeoSeries, Table]:
 def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFrame:
     """The polygons of a file or a GeoDataFrame on WGS 84, made valid without loss of area.
 
-    Their columns are kept. `settings` are those of `read_stations` that concern the file and its
-    positions, such as `layer` and `crs`. Any warnings are issued as `UserWarning`.
+    Their columns are kept, and longitudes that run past ±180° are brought back. `settings` are
+    those of `read_stations` that concern the file and its positions,
+    such as `layer` and `crs`. Any warnings are issued as `UserWarning`.
 
     Raises:
         InputError: If a feature has no area, unless it is a point that labels a polygon or
@@ -135,7 +136,7 @@ def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[str]]:
     shapes[reading.is_faulty()] = None
     present = np.flatnonzero(~shapely.is_missing(shapes))
     polygons = np.full(len(shapes), shapely.MultiPolygon())
-    polygons[present] = [repair(shape) for shape in shapes[present]]
+    polygons[present] = [fold_into_world(shape) for shape in shapes[present]]
     filled = ~shapely.is_empty(polygons)
     if len(present) and not filled.any() and not reading.doubts:
         kinds = sorted({shape.geom_type for shape in shapes[present]})
@@ -151,7 +152,23 @@ def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[str]]:
         reading.fault(index, f"is a {part.geom_type}, which has no area")
     keep = reading.finish() & filled
     area = gpd.GeoDataFrame(reading.carried(["geometry"]), geometry=polygons, crs=WGS84)
-    return area[keep].reset_index(drop=True), reading.warnings
+    return area[keep].reset_index(drop=True), reading.warnings + _doubt_edges(
+        source, parts[keep[row]]
+    )
+
+
+def _doubt_edges(source: FeatureSource, parts: Shapes) -> list[str]:
+    points, ring = shapely.get_coordinates(shapely.get_rings(parts), return_index=True)
+    steps_deg = np.abs(np.diff(points[:, 0]))
+    # An edge along a pole has no length.
+    real = (np.diff(ring) == 0) & (np.minimum(np.abs(points[1:, 1]), np.abs(points[:-1, 1])) < 90)
+    if not (real & (steps_deg > 180) & (steps_deg < 360)).any():
+        return []
+    return [
+        f"{name_of(source)} has an edge that spans over 180° of longitude, and is taken the long "
+        "way round the Earth. To cross the antimeridian, split the area there, or write 190 for "
+        "−170."
+    ]
 
 
 def _with_units_row(table: Table) -> Table:
@@ -162,7 +179,8 @@ def _with_units_row(table: Table) -> Table:
     headers = list(table.headers)
     for index, unit in enumerate(units):
         meaning = meaning_of(headers[index])
-        if unit and not (meaning and meaning.unit == unit_named(unit)):
+        named = as_key(headers[index]).endswith(f"_{as_key(unit)}")
+        if unit and not (meaning.unit == unit_named(unit) if meaning else named):
             headers[index] += f" ({unit})"
     faults = {row - 1: fault for row, fault in table.faults.items() if row}
     return replace(

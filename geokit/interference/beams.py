@@ -12,20 +12,22 @@ from geokit.antennas.coverage import beyond, coverage_contour, ellipse_centre
 from geokit.antennas.satellites import PEAK_OVER_EDGE_DB, Reflector, single_feed_gain_dbi
 from geokit.arrays import Floats
 from geokit.geo.polygons import repair
-from geokit.orbits.earth import WGS84_EARTH, Sight, turned
+from geokit.orbits import Geostationary
+from geokit.orbits.earth import WGS84_EARTH, Sight
 
-ORBIT_RADIUS_KM = 42_164.17
 # All within this angle of the point beneath sees the satellite, whatever the flattening.
 HORIZON_DEG = 81.29
 
 
 @dataclass(frozen=True)
-class Geostationary:
+class BeamFrame:
+    """The angles at which a geostationary satellite sees the ground."""
+
     longitude: float
 
     @property
     def position_km(self) -> Floats:
-        return turned(np.array([ORBIT_RADIUS_KM, 0, 0]), math.radians(self.longitude))
+        return Geostationary(longitude=self.longitude).position_km(0).ravel()
 
     def sight(self, latitude: ArrayLike, longitude: ArrayLike) -> Sight:
         return WGS84_EARTH.sight(self.position_km, latitude=latitude, longitude=longitude)
@@ -61,7 +63,7 @@ class SingleFeedBeam:
         envelope: Further keywords for `single_feed_gain_dbi`.
     """
 
-    satellite: Geostationary
+    satellite: BeamFrame
     aim: tuple[float, float]
     peak_gain_dbi: float
     major_deg: float
@@ -90,7 +92,7 @@ class ShapedBeam:
 
     def __init__(
         self,
-        satellite: Geostationary,
+        satellite: BeamFrame,
         area: shapely.Geometry,
         reflector: Reflector,
         edge_gain_dbi: float,

@@ -24,6 +24,22 @@ def noise_dbw(temperature_k: ArrayLike, bandwidth_mhz: ArrayLike) -> Floats:
     return to_decibels(BOLTZMANN_J_PER_K * 1e6 * np.multiply(temperature_k, bandwidth_mhz))
 
 
+def noise_from_figure_dbw(figure_db: ArrayLike, bandwidth_mhz: ArrayLike) -> Floats:
+    """With 290 K outside."""
+    return noise_dbw(REFERENCE_TEMPERATURE_K, bandwidth_mhz) + np.asarray(figure_db)
+
+
+def on_tune_rejection_db(sent_mhz: ArrayLike, heard_mhz: ArrayLike) -> Floats:
+    """The part of an even, co-channel emission that a narrower receiver leaves out."""
+    return np.maximum(to_decibels(np.divide(sent_mhz, heard_mhz)), 0)
+
+
+def band_overlap_mhz(offset_mhz: ArrayLike, sent_mhz: ArrayLike, heard_mhz: ArrayLike) -> Floats:
+    """The width that two bands share, when their centres are `offset_mhz` apart."""
+    reach_mhz = np.add(sent_mhz, heard_mhz) / 2 - np.abs(offset_mhz)
+    return np.clip(reach_mhz, 0, np.minimum(sent_mhz, heard_mhz))
+
+
 def power_sum(levels: ArrayLike, axis: int | None = None) -> Floats:
     """Levels in decibels, added as powers."""
     return to_decibels(np.sum(to_power(levels), axis=axis))

@@ -15,6 +15,7 @@ from geokit.antennas.pattern import Pattern, RoundPattern
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.interference.budget import noise_dbw, received_level, to_power
+from geokit.propagation.elevations import horizon_m
 from geokit.propagation.p525 import free_space_distance_m, free_space_loss_db, pfd_from_power
 
 BAND_GHZ = (15.43, 15.63)
@@ -57,7 +58,7 @@ def reach(loss_db: ArrayLike, heights_m: tuple[float, float], frequency_ghz: flo
 
     Where free space is enough within the horizon, which the texts leave open, that decides.
     """
-    sight_km = sum(math.sqrt(2 * _EFFECTIVE_RADIUS_KM * height / 1000) for height in heights_m)
+    sight_km = float(horizon_m(heights_m, _EFFECTIVE_RADIUS_KM).sum()) / 1000
     free_space_db = float(free_space_loss_db(1000 * sight_km, frequency_ghz))
     beyond_db = np.subtract(loss_db, free_space_db)
     if beyond_db.max() > _BEYOND_DB[-1]:

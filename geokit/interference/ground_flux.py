@@ -8,12 +8,9 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.geo.sphere import apart_deg
-from geokit.orbits.earth import Earth, Sight
-from geokit.orbits.views import Overhead, View
+from geokit.orbits.earth import Sight
+from geokit.orbits.views import SPHERE, Overhead, View, horizon_deg
 from geokit.propagation.p525 import pfd_from_eirp
-
-# M.1643's. S.1341 names none.
-SPHERE = Earth(radius_km=6378.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,8 +62,3 @@ class Source:
         view = above.at_elevation(np.union1d(np.arange(181) / 2, more_deg[np.isfinite(more_deg)]))
         pfd = self.pfd_along(azimuth_deg[:, None], view)
         return np.broadcast_to(pfd, (len(azimuth_deg), len(view.range_km))), view
-
-
-def horizon_deg(altitude_km: float | Floats) -> Floats:
-    """The angle at the Earth's centre between a place and its horizon."""
-    return Overhead(altitude_km=np.maximum(altitude_km, 0)).at_elevation(0).central_deg

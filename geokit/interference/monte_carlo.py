@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.workers import Workers
 
@@ -22,21 +23,34 @@ def random_stream(seed: int, *piece: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=piece))
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """How often a level was exceeded, set against how often it may be.
+def student_margin(samples: Floats, confidence_percent: float) -> Floats:
+    """Half the confidence interval of the mean of independent samples, which are the rows."""
+    from scipy.special import stdtrit
 
-    Attributes:
-        percent, low_percent, high_percent: The estimate, and its Clopper-Pearson interval.
-        student_t: The statistic of F.1766-0, Annex 1, Note 1; NaN if all batches agree exactly.
-        decided: Whether the samples tell the estimate from the limit.
-        passes: Decided, and under the limit.
-    """
+    student_t = stdtrit(len(samples) - 1, 0.5 + confidence_percent / 200)
+    return np.asarray(student_t * samples.std(axis=0, ddof=1) / math.sqrt(len(samples)))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """How often something happened, with its Clopper-Pearson interval."""
 
     percent: float
     low_percent: float
     high_percent: float
     samples: int
+
+
+@dataclass(frozen=True)
+class Verdict(Estimate):
+    """How often a level was exceeded, set against how often it may be.
+
+    Attributes:
+        student_t: The statistic of F.1766-0, Annex 1, Note 1; NaN if all batches agree exactly.
+        decided: Whether the samples tell the estimate from the limit.
+        passes: Decided, and under the limit.
+    """
+
     student_t: float
     decided: bool
     passes: bool
@@ -51,6 +65,16 @@ class Sampling:
     max_batches: int = 50
     confidence_percent: float = 95.0
 
+    def estimate(self, counts: ArrayLike) -> Estimate:
+        """From how many samples of each batch it happened in."""
+        from scipy.special import betaincinv
+
+        over, samples = int(np.sum(counts)), np.size(counts) * self.batch_samples
+        tail = (1 - self.confidence_percent / 100) / 2
+        low = 100 * betaincinv(over, samples - over + 1, tail) if over else 0.0
+        high = 100 * betaincinv(over + 1, samples - over, 1 - tail) if over < samples else 100.0
+        return Estimate(100 * over / samples, float(low), float(high), samples)
+
     def judge(self, exceedances: ArrayLike, limit_percent: float) -> Verdict:
         """The verdict from each batch's count of samples over the level.
 
@@ -58,19 +82,16 @@ class Sampling:
         confidence says, and decides at once when every batch is empty. So the binomial interval
         must exclude the limit as well.
         """
-        from scipy.special import betaincinv, stdtrit
+        from scipy.special import stdtrit
 
-        counts = np.asarray(exceedances)
-        over, samples = int(counts.sum()), len(counts) * self.batch_samples
-        percent, tail = 100 * over / samples, (1 - self.confidence_percent / 100) / 2
-        low = 100 * betaincinv(over, samples - over + 1, tail) if over else 0.0
-        high = 100 * betaincinv(over + 1, samples - over, 1 - tail) if over < samples else 100.0
+        counts, tail = np.asarray(exceedances), (1 - self.confidence_percent / 100) / 2
+        percent, low, high, samples = astuple(self.estimate(counts))
         error = 100 * counts.std(ddof=1) / self.batch_samples / math.sqrt(len(counts))
         student_t = (percent - limit_percent) / error if error else math.nan
         significant = not error or abs(student_t) > stdtrit(len(counts) - 1, 1 - tail)
         decided = bool(significant and not low <= limit_percent <= high)
         passes = decided and percent < limit_percent
-        return Verdict(percent, float(low), float(high), samples, float(student_t), decided, passes)
+        return Verdict(percent, low, high, samples, float(student_t), decided, passes)
 
     def require_resolution(self, limit_percent: float) -> None:
         """Refuse a limit so low that no outcome of these samples could pass it."""
@@ -104,3 +125,9 @@ class Sampling:
             if len(batches) >= self.min_batches and settled(batches):
                 break
         return batches
+
+    def run_all(
+        self, simulate: Callable[[int], Batch], workers: Workers, label: str
+    ) -> list[Batch]:
+        """Simulate `max_batches`, whatever they show."""
+        return list(workers.map(simulate, range(self.max_batches), label))

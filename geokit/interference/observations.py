@@ -11,24 +11,14 @@ from geokit.compiled import kernel
 from geokit.interference.budget import received_level, to_decibels, to_power
 from geokit.interference.distributions import Distribution
 from geokit.interference.monte_carlo import random_stream
+from geokit.propagation.p452.percentages import table_rows
 from geokit.propagation.p452.records import HIGHEST_PERCENT, LOWEST_PERCENT
 
 # §2.3 tabulates the mean gain every 3°. The table closes on itself.
 GAIN_OFFSETS_DEG = np.arange(0.0, 361, 3)
 _GAIN_STEP_DEG, _GAIN_STEPS = float(GAIN_OFFSETS_DEG[1]), len(GAIN_OFFSETS_DEG) - 1
-# Losses are tabulated evenly in √log(50/p), in which troposcatter has no cusp at 50 %.
-_LOSS_ROWS = 96
-_RAREST = math.sqrt(math.log10(HIGHEST_PERCENT / LOWEST_PERCENT))
-TIME_PERCENTS = HIGHEST_PERCENT / 10 ** np.linspace(0, _RAREST, _LOSS_ROWS) ** 2
 # Samples times blocks worked on at once, which then stay in the processor's cache.
 _CHUNK = 60_000
-
-
-def table_rows(percent: Floats) -> tuple[Integers, Floats]:
-    """For each percentage, its row of TIME_PERCENTS, and its share of the way to the next."""
-    position = np.sqrt(np.log10(HIGHEST_PERCENT / percent)) * ((_LOSS_ROWS - 1) / _RAREST)
-    row = np.minimum(position.astype(np.int64), _LOSS_ROWS - 2)
-    return row, position - row
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from geokit.antennas.pattern import SPEED_OF_LIGHT_M_PER_S
 from geokit.errors import InputError, require_range, suggest
 from geokit.interference.budget import BOLTZMANN_J_PER_K
+from geokit.propagation.p525 import pfd_from_power
 
 Observation: TypeAlias = Literal["continuum", "line", "vlbi"]
 
@@ -130,11 +130,10 @@ def ra769_threshold(
         require_range("bandwidth_mhz", bandwidth_mhz, 1e-6, 1e5)
         harm_w_per_hz = 0.1 * noise_w_per_hz / math.sqrt(bandwidth_mhz * 1e6 * integration_s)
         power_dbw = 10 * math.log10(harm_w_per_hz * bandwidth_mhz * 1e6)
-    aperture_m2 = (SPEED_OF_LIGHT_M_PER_S / (frequency_ghz * 1e9)) ** 2 / (4 * math.pi)
     return Threshold(
         power_dbw_per_mhz=10 * math.log10(harm_w_per_hz * 1e6),
         power_dbw=power_dbw,
-        pfd_dbw_per_m2_hz=10 * math.log10(harm_w_per_hz / aperture_m2),
+        pfd_dbw_per_m2_hz=float(pfd_from_power(10 * math.log10(harm_w_per_hz), frequency_ghz)),
         bandwidth_mhz=bandwidth_mhz,
         antenna_temperature_k=antenna_temperature_k,
         receiver_temperature_k=receiver_temperature_k,

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from geokit.antennas.sectors import F1336LowGain
 from geokit.arrays import Floats
-from geokit.interference.budget import received_level, to_decibels, to_power
+from geokit.interference.budget import on_tune_rejection_db, received_level, to_decibels, to_power
 from geokit.orbits.views import Overhead, View
 from geokit.propagation.p525 import free_space_loss_db
 
@@ -64,8 +64,14 @@ class Sensor:
 
     def on_ground_dbw(self, bandwidth_mhz: float, *, main_beam: bool) -> float:
         """Its pulse's peak in an isotropic receiver outdoors."""
-        eirp_dbw = 10 * math.log10(self.peak_power_w * min(bandwidth_mhz / self.pulse_mhz, 1))
-        return eirp_dbw + (self.gain_dbi if main_beam else self.side_lobe_dbi) - self.path_loss_db
+        gain_dbi = self.gain_dbi if main_beam else self.side_lobe_dbi
+        level_dbw = received_level(
+            to_decibels(self.peak_power_w) + gain_dbi,
+            loss_db=self.path_loss_db,
+            gain_dbi=0,
+            rejection_db=on_tune_rejection_db(self.pulse_mhz, bandwidth_mhz),
+        )
+        return float(level_dbw)
 
 
 def _scatterometer(across_deg: float, along_deg: float, **given: float) -> Sensor:

@@ -36,8 +36,3 @@ class SmoothEarth:
         """Where each loss is reached, from 1 m to 2,000 km."""
         distances_km = np.geomspace(0.001, 2000, 20_000)
         return np.interp(np.asarray(loss_db, float), self.loss_db(distances_km), distances_km)
-
-
-def bandwidth_correction_db(transmitter_mhz: float, receiver_mhz: float) -> float:
-    """The part of a co-channel emission that a narrower receiver leaves out."""
-    return max(0.0, 10 * float(np.log10(transmitter_mhz / receiver_mhz)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from geokit.antennas import Pattern
 from geokit.arrays import Floats, Integers
-from geokit.interference.budget import received_level, to_decibels, to_power
+from geokit.interference.budget import band_overlap_mhz, received_level, to_decibels, to_power
 from geokit.interference.distributions import Distribution
 from geokit.orbits import Constellation, Earth, Sight
 from geokit.propagation.p838 import rain_attenuation_db_per_km
@@ -88,10 +88,9 @@ class Uplinks:
 
     def overlap(self, victim: Victim) -> Floats:
         """The share of each channel's power that falls in a receiver's band."""
-        edges_mhz = (np.arange(self.channels + 1) - self.channels / 2) * self.bandwidth_mhz
-        half_mhz = victim.bandwidth_mhz / 2
-        inside_mhz = np.clip(edges_mhz - victim.offset_mhz, -half_mhz, half_mhz)
-        return np.diff(inside_mhz) / self.bandwidth_mhz
+        centres_mhz = (np.arange(self.channels) - (self.channels - 1) / 2) * self.bandwidth_mhz
+        widths_mhz = self.bandwidth_mhz, victim.bandwidth_mhz
+        return band_overlap_mhz(centres_mhz - victim.offset_mhz, *widths_mhz) / self.bandwidth_mhz
 
     def simulate(
         self, victims: list[Victim], random: np.random.Generator, samples: int

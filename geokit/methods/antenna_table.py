@@ -1,7 +1,6 @@
 """The study tables that describe an antenna, for any method."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -12,8 +11,9 @@ from geokit.antennas import Pattern
 from geokit.antennas.pattern import Mounted
 from geokit.errors import InputError, suggest
 from geokit.inputs.antenna_names import KEYS, PATTERNS, parse_name
-from geokit.inputs.antennas import FittedAntenna, fit_antenna
+from geokit.inputs.antennas import Antenna, FittedAntenna, fit_antenna
 from geokit.methods.keys import Table, find_file
+from geokit.methods.ledger import Ledger
 
 _CLASSES = {name: getattr(antennas, name) for name in antennas.__all__ if name != "Pattern"}
 _CLASSES["Mounted"] = Mounted
@@ -96,6 +96,10 @@ class PatternTable(Table):
             self.pattern, frequency_ghz=frequency_ghz, if_needed=if_needed, **parameters
         )
 
+    def steered(self, frequency_ghz: float, ledger: Ledger, **if_needed: float | None) -> Antenna:
+        """The antenna, entered in the ledger, for a method that points it."""
+        return ledger.enter_steered(self.antenna(frequency_ghz, **if_needed))
+
 
 class TiltedAntennaTable(PatternTable):
     """An antenna that its method turns, with a mechanical tilt given upwards or downwards."""
@@ -117,24 +121,3 @@ class AntennaTable(TiltedAntennaTable):
     """An antenna with a pointing of its own."""
 
     azimuth_deg: float | None = Field(default=None, ge=-360, le=360)
-
-    def pointed(self, frequency_ghz: float, **if_needed: float | None) -> FittedAntenna:
-        """The antenna in place: its pattern takes true azimuths and elevations."""
-        made = self.antenna(frequency_ghz, **if_needed)
-        if made.aimed and (self.azimuth_deg or self.pointing_elevation_deg):
-            raise InputError(
-                f"{made.name} already turns or tilts the antenna, in its first line. Remove that, "
-                "or else azimuth_deg and the tilt here."
-            )
-        all_round = isinstance(made.pattern, antennas.Isotropic) or (
-            made.pattern.all_round and not self.pointing_elevation_deg
-        )
-        upright = self.pointing_elevation_deg == 90
-        if self.azimuth_deg is None and not (all_round or upright or made.aimed):
-            raise InputError(f"azimuth_deg is missing, and {made.name} needs to be pointed.")
-        mounted = Mounted(
-            pattern=made.pattern,
-            azimuth_deg=self.azimuth_deg or 0.0,
-            elevation_deg=self.pointing_elevation_deg,
-        )
-        return replace(made, pattern=mounted, aimed=True)

@@ -11,15 +11,24 @@ from geokit.antennas import F1336Omni
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.interference.beneath import check_terms
-from geokit.interference.budget import to_decibels, to_power
+from geokit.interference.budget import (
+    band_overlap_mhz,
+    on_tune_rejection_db,
+    received_level,
+    to_decibels,
+    to_power,
+)
 from geokit.interference.sensors import SENSORS, Sensor, remote_gain_dbi, skyward_w
-from geokit.methods.coordination.lists import Stations, count, some
+from geokit.methods.footprints import Footprints, radius_deg
 from geokit.methods.job import Job
 from geokit.methods.keys import Study, Table
+from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
-from geokit.methods.sensors import Footprints, SensorTable, radius_deg
+from geokit.methods.sensor_table import SensorTable
 from geokit.methods.station_table import StationTable
-from geokit.methods.world import WorldGridTable, zone_of_cells
+from geokit.methods.stations import Stations
+from geokit.methods.wording import count, some
+from geokit.methods.world import WorldGridTable
 from geokit.result import Layer, Result
 from geokit.workers import Workers
 
@@ -232,8 +241,8 @@ class AccessUnderRadar(Job):
                 f"limits are 200 edges, and {_MOST_WEIGHTS // _SECTORS:,} for the product. Study a "
                 "part of the list."
             )
-        overlap = np.minimum(low + width, starts + _CHANNEL_MHZ) - np.maximum(low, starts)
-        return np.where(self.untuned[:, None], 1 / reuse, overlap.clip(0) / width)
+        overlap = band_overlap_mhz(low - starts + (width - _CHANNEL_MHZ) / 2, width, _CHANNEL_MHZ)
+        return np.where(self.untuned[:, None], 1 / reuse, overlap / width)
 
     def _skyward_w(self) -> Floats:
         """Each cell's e.i.r.p., with the satellite in each sector of bearing."""
@@ -257,7 +266,7 @@ class AccessUnderRadar(Job):
         """Recommends 4 and Note 4. Table 4's 2 W is 3.01 dBW, so the verdict is to 0.1 dB."""
         stations = self.stations
         eirp_dbw = self.power_dbw + stations.peak_gain_dbi
-        density = eirp_dbw + to_decibels(np.minimum(_CHANNEL_MHZ / stations["bandwidth_mhz"], 1))
+        density = eirp_dbw - on_tune_rejection_db(stations["bandwidth_mhz"], _CHANNEL_MHZ)
         limit_dbw = np.where(stations["elevation_deg"] > 10, _RAISED_DBW, _STATION_DBW)
         margin_db = (limit_dbw - density).round(1) + 0.0
         return stations.features(
@@ -281,12 +290,14 @@ class AccessUnderRadar(Job):
             "range_km": float(sensor.view.range_km),
             "cell_eirp_dbw": eirp_dbw,
             "margin_db": margin_db,
-            "cells_allowed": channels * 10 ** (margin_db / 10),
+            "cells_allowed": channels * float(to_power(margin_db)),
         }
         remote_dbi = remote_gain_dbi(elevation_deg, cell.remote_gain_dbi)
         for station, gain_dbi in (("base", float(base_dbi)), ("remote", remote_dbi)):
             for beam in ("main_beam", "side_lobe"):
                 level_dbw = sensor.on_ground_dbw(_CHANNEL_MHZ, main_beam=beam == "main_beam")
-                level_dbw += gain_dbi - _FEEDERS_DB[station]
-                budget[f"{station}_{beam}_margin_db"] = _THRESHOLD_DBW - level_dbw
+                heard_dbw = received_level(
+                    level_dbw, loss_db=_FEEDERS_DB[station], gain_dbi=gain_dbi
+                )
+                budget[f"{station}_{beam}_margin_db"] = _THRESHOLD_DBW - float(heard_dbw)
         return budget

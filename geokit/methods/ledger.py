@@ -6,14 +6,23 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import shapely
 
-from geokit.inputs.antennas import Antenna
+from geokit import shipped
+from geokit.errors import InputError, suggest
+from geokit.geo.countries import shipped_countries
+from geokit.geo.polygons import repair
+from geokit.inputs.antennas import Antenna, FittedAntenna
 from geokit.inputs.features import FeatureSource, files_of, inspect_area, read_features
 from geokit.inputs.tables import Table
 from geokit.methods.keys import Study
 from geokit.methods.station_table import StationTable
 from geokit.result import Result
 from geokit.workers import Workers
+
+_ALSO_CALLED = dict.fromkeys(["us", "usa", "united states"], "United States of America") | {
+    "uk": "United Kingdom"
+}
 
 
 class Ledger:
@@ -30,6 +39,7 @@ class Ledger:
         self.assumptions = list(study.notes)
         self.warnings: list[str] = []
         self.credits = list(study.credits)
+        self.beyond_rim_km = 0.0, 0.0  # How far something could matter, and how far is mapped.
 
     def adopt(self, earlier: "Ledger") -> None:
         """Take over what was entered before this ledger could be made."""
@@ -42,6 +52,27 @@ class Ledger:
         self.files += files_of(source)
         self.warnings += warnings
         return area
+
+    def read_shape(self, source: FeatureSource) -> shapely.MultiPolygon:
+        """All of a source's polygons as one."""
+        return repair(self.read_area(source).union_all())
+
+    def read_countries(self, names: list[str]) -> shapely.MultiPolygon:
+        countries = shipped_countries()
+        known = countries["name"].str.casefold()
+        names = [_ALSO_CALLED.get(name.casefold(), name) for name in names]
+        for name in names:
+            if not known.eq(name.casefold()).any():
+                raise InputError(
+                    f'There is no country "{name}". {suggest(name, countries["name"])}'
+                )
+        self.credits.append(shipped.NATURAL_EARTH_CREDIT)
+        self.assumptions.append(
+            "The territory is Natural Earth's land: good to about a kilometre, with no "
+            "territorial waters, and no legal reference."
+        )
+        chosen = countries.geometry[known.isin([name.casefold() for name in names])]
+        return repair(shapely.union_all([repair(each) for each in chosen]))
 
     def read_features(self, source: FeatureSource) -> tuple[gpd.GeoSeries, Table]:
         shapes, table = read_features(source)
@@ -77,6 +108,15 @@ class Ledger:
         self.assumptions += antenna.assumptions
         return antenna
 
+    def enter_steered(self, antenna: FittedAntenna) -> Antenna:
+        """An antenna that its method points, which its file therefore must not."""
+        if antenna.aimed:
+            raise InputError(
+                f"{antenna.name} turns or tilts the antenna in its first line, but the study aims "
+                "it itself. Set that line to 0."
+            )
+        return self.enter_antenna(antenna)
+
     def digests(self) -> dict[str, str]:
         digests = {}
         for path in dict.fromkeys(self.files):
@@ -86,7 +126,12 @@ class Ledger:
 
     def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
         """`parts` are its rasters, layers and the like, or replace what is entered here."""
-        study = self._study
+        study, (reach_km, radius_km) = self._study, self.beyond_rim_km
+        if reach_km:
+            self.assumptions.append(
+                f"Ground beyond {radius_km:g} km is not examined. Any high ground in plain sight "
+                f"could matter as far as about {reach_km:,.0f} km."
+            )
         entered: dict[str, Any] = {
             "title": study.title or f"{study.method} study",
             "settings": self.settings,

@@ -2,23 +2,20 @@
 
 from typing import Annotated, Any
 
-import geopandas as gpd
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from geokit.geo.plane import WGS84
-from geokit.geo.polygons import area_km2
 from geokit.methods.job import Job
 from geokit.methods.keys import Table
+from geokit.methods.layers import rows_layer, shape_row
 from geokit.methods.scene import Scene
 from geokit.methods.tables import AnyModelTable, Height, TerrainStudy, as_list
-from geokit.result import Layer, Result
+from geokit.methods.wording import say_km2
+from geokit.result import Result
 from geokit.workers import Workers
 
 # Free space over one wavelength.
 _WAVELENGTH_LOSS_DB = 22.0
-# Only P.525 and P.526 go higher, and they have no gases.
-_CLEAR_AIR_GHZ = 50.0
 
 
 class LossTable(Table):
@@ -42,12 +39,7 @@ class LossMap(Job):
     def __init__(self, study: LossStudy, workers: Workers) -> None:
         self.study = study
         self.scene = Scene(study, workers, site_transmits=study.loss.site_transmits)
-        self.scene.check_far_height(study.loss.height_m)
-        if (frequency_ghz := study.propagation.frequency_ghz) > _CLEAR_AIR_GHZ:
-            self.scene.warnings.append(
-                f"At {frequency_ghz:g} GHz the air can take much of the signal, and the model "
-                f"leaves that out. For {frequency_ghz:g} MHz, write {frequency_ghz / 1000:g}."
-            )
+        self.scene.check_heights(study.loss.height_m)
         role = "Receivers" if study.loss.site_transmits else "Transmitters"
         self.scene.settings[role] = f"one in each cell, {study.loss.height_m:g} m above the ground"
 
@@ -72,21 +64,20 @@ class LossMap(Job):
             f"{lowest_db:.0f} to {highest_db:.0f} dB"
         )
         if contours:
-            least = "at least " * (scene.rim_share(scene.under(height_m, levels[0])) > 0)
-            size_km2 = contours[0]["area_km2"]
-            size = f"{size_km2:,.0f}" if size_km2 >= 10 else f"{size_km2:g}"
-            answer += f", and is under {levels[0]:g} dB over {least}{size} km²"
+            cut_off = scene.rim_share(scene.under(height_m, levels[0])) > 0
+            size = say_km2(contours[0]["area_km2"], at_least=cut_off)
+            answer += f", and is under {levels[0]:g} dB over {size}"
         if lowest_db < _WAVELENGTH_LOSS_DB:
             scene.warnings.append(
                 f"Losses under {_WAVELENGTH_LOSS_DB:g} dB are within a wavelength of the site, "
                 "where no model holds. Check propagation.frequency_ghz."
             )
         layers = {}
-        if drawn := [contour for contour in contours if not contour["geometry"].is_empty]:
-            layers["contours"] = Layer(
-                features=gpd.GeoDataFrame(drawn[::-1], crs=WGS84),  # The smallest is drawn on top.
-                title="Loss contours",
-                kind="contour",
+        if contours:
+            layers["contours"] = rows_layer(
+                contours[::-1],  # The smallest is drawn on top.
+                "Loss contours",
+                "contour",
                 description="Each encloses the cells whose loss is under its level.",
                 value_column="loss_db",
                 unit="dB",
@@ -114,9 +105,4 @@ class LossMap(Job):
                 "grid.radius_km to see all of it."
             )
         shape = self.scene.trace(cells)
-        return {
-            "name": f"{level_db:g} dB" + ", cut off at the rim" * (rim > 0),
-            "loss_db": level_db,
-            "area_km2": round(area_km2(shape), 2),
-            "geometry": shape,
-        }
+        return shape_row(shape, f"{level_db:g} dB", cut_off=rim > 0, loss_db=level_db)

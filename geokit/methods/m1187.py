@@ -1,7 +1,7 @@
 """The method `M.1187`: the region that a mobile-satellite network may affect."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import geopandas as gpd
 import pandas as pd
@@ -16,10 +16,9 @@ from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
 from geokit.methods.job import Job
 from geokit.methods.keys import Features, KeyProblem, Study, Table
+from geokit.methods.layers import shape_layer
 from geokit.methods.ledger import Ledger
 from geokit.methods.tables import as_list
-from geokit.methods.wide_area import read_wide_area
-from geokit.methods.world import named_countries
 from geokit.orbits.views import Overhead
 from geokit.result import Layer, Result
 from geokit.workers import Workers
@@ -137,9 +136,9 @@ class AffectedRegion(Job):
         service = self.study.service
         if service.countries:
             self.ledger.settings["Service area"] = ", ".join(service.countries)
-            return repair(named_countries(service.countries, self.ledger).union_all())
+            return self.ledger.read_countries(service.countries)
         source = service.area if service.active_area is None else service.active_area
-        return read_wide_area(source, self.ledger)
+        return self.ledger.read_shape(source)
 
     def _countries_in(self, region: shapely.Geometry, active: shapely.Geometry) -> gpd.GeoDataFrame:
         """Each country's land in the region."""
@@ -159,10 +158,8 @@ class AffectedRegion(Job):
         countries = gpd.GeoDataFrame(columns, geometry=inside, crs=WGS84)
         return countries[~countries.is_empty].sort_values("name", ignore_index=True)
 
-    def _layer(self, shape: shapely.Geometry, title: str, **labels: Any) -> Layer:
-        row = {"name": title, "area_km2": self._km2(shape)}
-        features = gpd.GeoDataFrame([row], geometry=[shape], crs=WGS84)
-        return Layer(features=features, title=title, **labels)
+    def _layer(self, shape: shapely.Geometry, title: str, kind: str) -> Layer:
+        return shape_layer(shape, title, kind, columns={"area_km2": self._km2(shape)})[0]
 
     def _km(self, angle_deg: float) -> float:
         """Annex 1, equation (2)."""

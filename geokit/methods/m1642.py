@@ -7,9 +7,9 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, finite
 from geokit.errors import InputError, blame
 from geokit.geo.world import WorldGrid
 from geokit.interference import m1642
@@ -19,10 +19,13 @@ from geokit.interference.m1642 import LIMIT_DBW_PER_M2_MHZ as LIMIT
 from geokit.methods.emission_table import EmissionTable
 from geokit.methods.job import Job
 from geokit.methods.keys import KeyProblem, Study, Table
+from geokit.methods.layers import peak_view, zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.orbit_table import OrbitTable
-from geokit.methods.world import WorldGridTable, peak_view, zone_of_cells
+from geokit.methods.tables import as_list
+from geokit.methods.world import WorldGridTable
 from geokit.orbits.earth import EQUATORIAL_RADIUS_KM, ROTATION_RAD_PER_S
+from geokit.orbits.views import limb_deg
 from geokit.result import Curve, Result, Series
 from geokit.workers import Workers
 
@@ -30,13 +33,15 @@ _UNIT = "dB(W/(m²·MHz))"
 _MOST_TERMS, _MOST_POSITIONS, _MOST_CELLS = 3_000_000_000, 5_000_000, 300_000
 
 
-class SphereOrbitTable(OrbitTable):
+class NavigationOrbitTable(OrbitTable):
+    """Its sphere has the equator's radius."""
+
     earth_radius_km: float = Field(default=EQUATORIAL_RADIUS_KM, ge=6000, le=7000)
 
 
 class SystemTable(Table):
     name: str
-    orbit: SphereOrbitTable
+    orbit: NavigationOrbitTable
     emission: EmissionTable
     frequency_mhz: list[Annotated[float, Field(ge=1000, le=1400)]] = Field([], max_length=500)
     spectrum_db: list[Annotated[float, Field(ge=-200, le=0)]] = []
@@ -57,7 +62,9 @@ class SystemTable(Table):
 
 
 class NavigationStudy(Study):
-    system: list[SystemTable] = Field(min_length=1, max_length=20)
+    system: Annotated[list[SystemTable], BeforeValidator(as_list)] = Field(
+        min_length=1, max_length=20
+    )
     step_deg: float = Field(default=1, ge=0.1, le=10)
     grid: WorldGridTable = WorldGridTable()
 
@@ -93,8 +100,8 @@ class System:
         )
         if not len(out_km := out_km[np.isfinite(out_km)]):
             raise InputError("No satellite is in orbit. Check start.")
-        widest = math.asin(min((earth.radius_km + m1642.ALTITUDE_M / 1000) / out_km.min(), 1))
-        self.emission = table.emission.emission(ledger, math.degrees(widest))
+        widest_deg = limb_deg(earth.radius_km + m1642.ALTITUDE_M / 1000, out_km.min())
+        self.emission = table.emission.emission(ledger, widest_deg)
         self.estimate = {
             "one_satellite_dbw_per_m2_mhz": (
                 one := m1642.highest_of_one(out_km.min() - earth.radius_km, self.emission, earth)
@@ -224,7 +231,7 @@ class NavigationFlux(Job):
         by_latitude = pd.DataFrame({"latitude": north, **columns})
         curve = partial(Curve, y_label=f"Epfd, {_UNIT}", y_marks={"Limit": LIMIT})
         lines = [
-            Series(name=raster.title, x=north, y=np.where(np.isfinite(each), each, np.nan))
+            Series(name=raster.title, x=north, y=finite(each))
             for raster, each in zip(rasters.values(), latitudes.values(), strict=True)
         ]
         spectrum = [Series(name="All systems", x=band_mhz, y=peaks)]

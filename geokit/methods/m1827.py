@@ -13,10 +13,11 @@ from geokit.interference.beneath import check_terms, sum_beneath
 from geokit.interference.budget import noise_dbw
 from geokit.methods.job import Job
 from geokit.methods.keys import Study, Table
+from geokit.methods.layers import peak_view, zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
-from geokit.methods.world import WorldGridTable, peak_view, zone_of_cells
-from geokit.orbits.views import Overhead
+from geokit.methods.world import WorldGridTable
+from geokit.orbits.views import Overhead, horizon_deg
 from geokit.propagation.p525 import eirp_from_pfd, pfd_from_power
 from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers
@@ -76,7 +77,7 @@ class AirportsInView(Job):
         self.overhead = Overhead(altitude_km=satellite.altitude_km, low_km=service.altitude_km)
         # Each sees the other while their two horizons overlap.
         heights_km = np.array([satellite.altitude_km, service.altitude_km])
-        self.reach_deg = float(Overhead(altitude_km=heights_km).at_elevation(0).central_deg.sum())
+        self.reach_deg = float(horizon_deg(heights_km).sum())
         ledger.settings |= {
             "Method": EDITION,
             "Satellite": f"{satellite.altitude_km:,g} km high, {satellite.gain_dbi:g} dBi, "

@@ -1,22 +1,56 @@
-"""The study tables of a radio telescope, for every method that protects one."""
+"""The study tables of a radio telescope, and lists of them, for every method that protects one."""
 
 from typing import Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from geokit.antennas import RA1631
-from geokit.errors import blame
+from geokit.arrays import Floats
+from geokit.errors import InputError, blame
 from geokit.inputs.antenna_names import parse_name
 from geokit.inputs.antennas import Antenna
 from geokit.interference.ra769 import INTEGRATION_S, Observation, ra769_threshold
 from geokit.methods.antenna_table import PatternSource, PatternTable
 from geokit.methods.keys import KeyProblem, Table
 from geokit.methods.ledger import Ledger
+from geokit.methods.station_table import StationTable
+from geokit.methods.stations import Columns
 from geokit.methods.tables import Level
+from geokit.methods.wording import some
 
 # The patterns for which a typical dish may stand in, and the keys that say a dish's size.
 _TELESCOPES = ("S.1428", "RA.1631", "SA.509")
 _SIZES = ("diameter_m", "gain_dbi", "beamwidth_deg")
+_MOST_OBSERVATORIES = 200
+
+
+class Observatories(Columns):
+    """`altitude_m` is each dish's above the sea: the column of that name, plus `height_m`."""
+
+    def __init__(self, table: StationTable, ledger: Ledger) -> None:
+        listed = ledger.read_stations(table)
+        if len(listed) > _MOST_OBSERVATORIES:
+            raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
+        super().__init__(listed, table)
+        ground_m = self.filled("altitude_m", -500, 7000)
+        if ground_m is None:
+            ledger.warnings.append(
+                "The observatories have no column altitude_m, and are put at sea level. One at "
+                "1,000 m sees 113 km further."
+            )
+        self.altitude_m = np.nan_to_num(self["height_m"]) + (0 if ground_m is None else ground_m)
+
+    def filled(self, column: str, lowest: float, highest: float) -> Floats | None:
+        """A column that every row must fill, or None if none does."""
+        if np.isnan(values := self[column]).all():
+            return None
+        if len(wrong := self.names[~((values >= lowest) & (values <= highest))]):
+            raise InputError(
+                f"{column} must be a number from {lowest:g} to {highest:g}, and is not for "
+                f"{some(wrong)}."
+            )
+        return values
 
 
 class DishTable(PatternTable):
@@ -36,7 +70,7 @@ class DishTable(PatternTable):
                 )
             # A telescope has its diameter whatever pattern is tried on it.
             table = self.model_copy(update={"diameter_m": None})
-            return ledger.enter_antenna(table.antenna(frequency_ghz, diameter_m=diameter_m))
+            return table.steered(frequency_ghz, ledger, diameter_m=diameter_m)
 
 
 class ProtectionTable(Table):

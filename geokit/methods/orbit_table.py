@@ -74,8 +74,11 @@ class OrbitTable(Table):
     def earth(self) -> Earth:
         return Earth(radius_km=self.earth_radius_km) if self.earth_radius_km else WGS84_EARTH
 
-    def constellation(self, ledger: Ledger, time_s: ArrayLike = 0.0) -> Constellation:
-        """The satellites, entered in the ledger. `time_s` spans the times that will be used."""
+    def constellation(self, ledger: Ledger, time_s: ArrayLike | None = None) -> Constellation:
+        """The satellites, entered in the ledger. `time_s` spans the times that will be used.
+
+        A caller that does not know them yet enters the constellation's `warnings` once it does.
+        """
         kind = self.given(*_KINDS)[0]
         needed, optional = _KINDS[kind]
         keys: dict[str, Any] = {
@@ -103,7 +106,8 @@ class OrbitTable(Table):
                 made = Keplerian(**keys)
         figure = f"a sphere of {self.earth_radius_km:g} km" if self.earth_radius_km else "WGS 84"
         ledger.assumptions.append(f"{model}. They are seen from {figure}, with no refraction.")
-        ledger.warnings += made.warnings(time_s)
+        if time_s is not None:
+            ledger.warnings += made.warnings(time_s)
         return made
 
 

@@ -40,7 +40,7 @@ def trace(
     # The place may lie beyond the study's map, and only this path needs terrain.
     path = azimuth_deg, max(distance_m / 1000, 0.01)
     scene = Scene(study, Workers(), site_transmits=site_transmits, path=path)
-    scene.check_far_height(height_m)
+    scene.check_heights(height_m)
     with blame("terrain"):
         profile = scene.terrain.profile(latitude=latitude, longitude=longitude, step_m=scene.step_m)
     ends = [(site.name, site.height_m), (place, height_m)]

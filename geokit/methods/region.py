@@ -73,9 +73,10 @@ class Region(Sites):
     def station_scene(
         self, station: pd.Series, *, site_transmits: bool, **propagation: Any
     ) -> Scene:
-        scene = self._scene(station, self._grid_table, propagation, site_transmits=site_transmits)
-        self._enter(scene, scene.assumptions)
-        self.settings.setdefault("Map", f"{scene.settings['Map']}, round each station")
+        options = {"site_transmits": site_transmits, "mapped": self.mapped}
+        scene = self._scene(station, self._grid_table, propagation, **options)
+        if self.mapped:
+            self.settings.setdefault("Map", f"{scene.settings['Map']}, round each station")
         return scene
 
     def blank(self, value: float = math.nan) -> Floats:

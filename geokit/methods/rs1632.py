@@ -2,13 +2,13 @@
 
 import math
 import re
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.errors import blame, suggest
 from geokit.geo.plane import WGS84
@@ -17,15 +17,17 @@ from geokit.geo.world import bounds_round
 from geokit.inputs.crowds import Crowds, read_crowds
 from geokit.inputs.features import files_of
 from geokit.interference.beneath import check_terms
-from geokit.interference.budget import to_decibels
+from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.sensors import SENSORS, Sensor, building_loss_db
+from geokit.methods.footprints import Footprints, radius_deg
 from geokit.methods.job import Job
 from geokit.methods.keys import Features, KeyProblem, Study, Table
+from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.people import PeopleTable
-from geokit.methods.sensors import Footprints, SensorTable, radius_deg
-from geokit.methods.wide_area import read_wide_area
-from geokit.methods.world import WorldGridTable, zone_of_cells
+from geokit.methods.sensor_table import SensorTable
+from geokit.methods.tables import as_list
+from geokit.methods.world import WorldGridTable
 from geokit.result import Result
 from geokit.workers import Workers
 
@@ -99,7 +101,7 @@ class DeviceTable(Table):
     def allowed(self, sensor: Sensor) -> float:
         """How many may be installed in a footprint, on all channels together."""
         margin_db = sensor.allowed_eirp_dbw(self.spread_mhz) - self.skyward_dbw
-        return float(10 ** (margin_db / 10) * 100 / self.activity_percent)
+        return float(to_power(margin_db) * 100 / self.activity_percent)
 
     def unmet(self) -> list[str]:
         """The conditions of Annex 2, §6, that they do not keep to. 200 mW is -6.99 dBW."""
@@ -134,7 +136,7 @@ class LanStudy(Study):
     devices: DeviceTable = DeviceTable.model_validate({})
     population: UsersTable | None = None
     blocks: BlocksTable | None = None
-    sensors: list[SensorTable] = Field(
+    sensors: Annotated[list[SensorTable], BeforeValidator(as_list)] = Field(
         default=[SensorTable(preset=each) for each in ("SAR4", "altimeter", "scatterometer-1")],
         min_length=1,
         max_length=10,
@@ -305,7 +307,7 @@ class LansUnderSensors(Job):
             source, column = blocks.source, blocks.column or "devices"
             ledger.files += files_of(source)
             if blocks.devices_per_km2:
-                parts = shapely.get_parts(read_wide_area(source, ledger))
+                parts = shapely.get_parts(ledger.read_shape(source))
                 held = [blocks.devices_per_km2 * area_km2(each) for each in parts]
                 source = gpd.GeoDataFrame({column: held}, geometry=parts, crs=WGS84)
             ledger.assumptions.append("A block's devices are at its point, or even over its area.")

@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, finite
 from geokit.errors import InputError, blame
 from geokit.geo import make_stations
 from geokit.interference.epfd import Emission, Receiver, epfd, epfd_of_each
 from geokit.methods.emission_table import EmissionTable
-from geokit.methods.ground_tracks import ground_tracks
 from geokit.methods.job import Job
 from geokit.methods.keys import Study, Table
+from geokit.methods.layers import ground_tracks
 from geokit.methods.ledger import Ledger
 from geokit.methods.orbit_table import SphereOrbitTable
+from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.earth import ROTATION_RAD_PER_S, Earth, turned
 from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers
@@ -24,7 +25,7 @@ from geokit.workers import Workers
 EDITION = "ITU-R S.1256-0"
 # Radio Regulations No. 22.5A: in any 4 kHz, within 5° of the orbit.
 LIMIT_DBW_PER_M2 = -168.0
-_BAND_DEG, _ORBIT_KM = 5.0, 42_164.0
+_BAND_DEG = 5.0
 _TO_4_KHZ_DB = 10 * math.log10(4e3 / 1e6)
 _UNIT = "dB(W/m²) in 4 kHz"
 _MOST_TERMS, _MOST_POSITIONS = 3_000_000_000, 5_000_000
@@ -44,7 +45,7 @@ class FeederStudy(Study):
 
 
 def _test_point(latitude: float, longitude: float | Floats, earth: Earth) -> Receiver:
-    altitude_m = 1000 * (_ORBIT_KM - earth.radius_km)
+    altitude_m = 1000 * (GEOSTATIONARY_RADIUS_KM - earth.radius_km)
     return Receiver(latitude=latitude, longitude=longitude, altitude_m=altitude_m, earth=earth)
 
 
@@ -115,7 +116,7 @@ class FluxAtTheArc(Job):
         time_s, earth = self.time_s, self.study.orbit.earth
         turn = ROTATION_RAD_PER_S * time_s
         position_km = turned(self.satellites.position_km(time_s), turn[:, None])
-        if (np.linalg.norm(position_km, axis=-1) > 0.9 * _ORBIT_KM).any():
+        if (np.linalg.norm(position_km, axis=-1) > 0.9 * GEOSTATIONARY_RADIUS_KM).any():
             self.ledger.warnings.append(
                 "A satellite rises to near the geostationary orbit's height. If it passes close, "
                 "the steps may miss the peak: try smaller ones."
@@ -148,7 +149,7 @@ class FluxAtTheArc(Job):
         }
         by_latitude = highest.reshape(len(self.latitudes), -1).max(axis=1)
         table = pd.DataFrame({"latitude": self.latitudes, "pfd_dbw_per_m2": by_latitude}).round(3)
-        shown = np.where(np.isfinite(history), history, np.nan)
+        shown = finite(history)
         curve = Curve(
             title="The pfd at the worst test point",
             x_label="Time, s",
@@ -177,7 +178,7 @@ class FluxAtTheArc(Job):
             latitude=beneath.latitude,
             longitude=beneath.longitude,
             satellite=np.array(satellites.names)[flying],
-            pfd_dbw_per_m2=np.where(np.isfinite(each), each, np.nan)[flying].round(2),
+            pfd_dbw_per_m2=finite(each)[flying].round(2),
         )
         # Each track runs back about as far as the satellite behind.
         back_s = satellites.period_s.min() / (orbit.satellites_per_plane or math.sqrt(len(each)))

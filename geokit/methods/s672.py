@@ -16,13 +16,13 @@ from geokit.geo import sphere
 from geokit.geo.plane import WGS84, name_position
 from geokit.geo.polygons import repair
 from geokit.geo.world import WorldGrid, bounds_round, fitting_cell_deg
-from geokit.interference.beams import HORIZON_DEG, Geostationary, ShapedBeam, SingleFeedBeam
+from geokit.interference.beams import HORIZON_DEG, BeamFrame, ShapedBeam, SingleFeedBeam
 from geokit.methods.job import Job
 from geokit.methods.keys import Features, KeyProblem, Study, Table
+from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.tables import Level
-from geokit.methods.wide_area import read_wide_area
-from geokit.methods.world import WorldGridTable, zone_of_cells
+from geokit.methods.world import WorldGridTable
 from geokit.propagation.p525 import pfd_from_eirp
 from geokit.result import Layer, Result
 from geokit.workers import Workers
@@ -111,7 +111,7 @@ class BeamOnGround(Job):
 
     def __init__(self, study: BeamStudy, workers: Workers) -> None:
         self.study, self.ledger = study, Ledger(study, workers)
-        self.satellite, ledger = Geostationary(study.satellite.longitude), self.ledger
+        self.satellite, ledger = BeamFrame(study.satellite.longitude), self.ledger
         self.in_view = sphere.cap(
             latitude=0, longitude=study.satellite.longitude, radius_deg=HORIZON_DEG
         )
@@ -273,7 +273,7 @@ class BeamOnGround(Job):
 
     def _shaped(self, table: ShapedBeamTable) -> tuple[ShapedBeam, Layer]:
         ledger, aim = self.ledger, None
-        whole = read_wide_area(table.coverage, ledger)
+        whole = ledger.read_shape(table.coverage)
         if (area := repair(whole.intersection(self.in_view))).is_empty:
             raise InputError("The satellite sees none of the coverage. Check its longitude.")
         if not self.in_view.covers(whole):

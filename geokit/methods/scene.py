@@ -1,5 +1,6 @@
 """The site, grid, terrain and model of a study, and what its result must say about them."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,15 +16,21 @@ from geokit.geo.stations import make_stations
 from geokit.methods.climate import find_climate
 from geokit.methods.ledger import Ledger
 from geokit.methods.models import choose_model, refuse_unused_terrain
-from geokit.methods.statements import list_assumptions, list_settings, list_warnings
+from geokit.methods.statements import (
+    ON_WATER,
+    list_assumptions,
+    list_settings,
+    map_assumption,
+    study_warnings,
+)
 from geokit.methods.tables import MODEL_KEYS, AnyModelTable, TerrainStudy
 from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation import P1546
 from geokit.propagation.maps import Sweep, check_radius, check_ray_points, default_step_m
 from geokit.propagation.p452.model import P452
-from geokit.propagation.places import loss_to_places
 from geokit.result import Layer, Raster, Result
 from geokit.terrain.copernicus import Copernicus
+from geokit.terrain.profile import Zone
 from geokit.terrain.terrain import StudyTerrain, Terrain
 from geokit.terrain.tiles import Tile, name_tiles
 from geokit.workers import Workers
@@ -35,7 +42,8 @@ class _NotYetFetchedError(Exception):
 
 class Scene(Ledger):
     """With `path`, an azimuth and a length in km, the terrain serves that path in place of the map.
-    With no azimuth, it serves paths in any direction.
+    With no azimuth, it serves paths in any direction. Unless `mapped`, it says nothing of cells.
+    A site that `may_float`, such as a ship, is not doubted for being on water.
 
     Where the study's loss is the one that its Recommendation prescribes, the ground is flat and
     serves only as a backdrop. The method then states its own model.
@@ -50,6 +58,8 @@ class Scene(Ledger):
         *,
         site_transmits: bool = False,
         path: tuple[float | None, float] | None = None,
+        mapped: bool = True,
+        may_float: bool = False,
     ) -> None:
         super().__init__(study, workers)
         self.study = study
@@ -85,7 +95,11 @@ class Scene(Ledger):
             check_ray_points(self.grid, self.step_m)
         self.files += self.terrain.files
         self.credits += self.terrain.credits
-        self.settings = list_settings(study, self.model, self.terrain, self.step_m, self.download)
+        # Paths in any direction have a step of their own.
+        step_m = None if path and path[0] is None else self.step_m
+        self.settings = list_settings(study, self.model, self.terrain, step_m, self.download)
+        if not mapped:
+            del self.settings["Map"]
         if choice:
             self.files += choice.files
             self.assumptions += [self.model.note, *choice.assumptions]
@@ -94,7 +108,12 @@ class Scene(Ledger):
             self.enter_climate()
         if propagation.on_terrain:
             self.assumptions += list_assumptions(study, self.terrain, self.step_m)
-            self.warnings += [*self.terrain.warnings, *list_warnings(study, self.terrain)]
+            self.assumptions += [map_assumption(self.step_m)] * mapped
+            self.warnings += self.terrain.warnings
+            if terrain.zones == "auto" and self.terrain.site_zone == Zone.SEA and not may_float:
+                self.warnings.append(ON_WATER)
+        self.study_warnings = study_warnings(study, self.terrain)
+        self.warnings += self.study_warnings.values()
         self.own_warnings = list(self.warnings)
         self._loss_maps: dict[float, Floats] = {}
 
@@ -120,34 +139,23 @@ class Scene(Ledger):
             self.site_transmits,
         )
 
-    def check_far_height(self, far_height_m: float) -> None:
-        """Refuse, or warn of, antenna heights that do not suit the model."""
-        self.sweep(far_height_m).check(self.study.propagation.percent)
-        site_m = self.study.site.height_m
-        sending_m, receiving_m = (site_m, far_height_m)[:: 1 if self.site_transmits else -1]
-        if isinstance(self.model, P1546) and sending_m < receiving_m:
-            self.warnings.append(
-                f"P.1546 takes the transmitter, at {sending_m:g} m, as its base station, yet the "
-                f"receiver is higher, at {receiving_m:g} m. The model is not reciprocal: if the "
-                "higher antenna is the base, let that one transmit."
-            )
+    def check_heights(self, far_height_m: ArrayLike, percents: Sequence[float | None] = ()) -> bool:
+        """Refuse heights that do not suit the model, at the study's percentage or else `percents`.
 
-    def loss_to_places_db(
-        self, *, latitude: ArrayLike, longitude: ArrayLike, far_height_m: ArrayLike
-    ) -> Floats:
-        """The loss on the exact path to each of many places within the map's radius."""
-        return loss_to_places(
-            self.terrain,
-            self.model,
-            latitude=latitude,
-            longitude=longitude,
-            site_height_m=self.study.site.height_m,
-            far_height_m=far_height_m,
-            time_percent=self.study.propagation.percent,
-            site_transmits=self.site_transmits,
-            step_m=self.step_m,
-            threads=self.workers.threads,
+        Returns whether P.1546 is run backwards, of which it warns.
+        """
+        ends_m = np.broadcast_arrays(self.study.site.height_m, far_height_m)
+        sending_m, receiving_m = ends_m[:: 1 if self.site_transmits else -1]
+        for percent in percents or [self.study.propagation.percent]:
+            self.model.check(sending_m, receiving_m, percent)
+        if not (isinstance(self.model, P1546) and (lower := sending_m < receiving_m).any()):
+            return False
+        self.warnings.append(
+            f"P.1546 takes the transmitter, at {sending_m[lower][0]:g} m, as its base station, yet "
+            f"the receiver is higher, at {receiving_m[lower][0]:g} m. The model is not reciprocal: "
+            "if the higher antenna is the base, let that one transmit."
         )
+        return True
 
     def loss_map_db(self, far_height_m: float) -> Floats:
         """The map for one height, computed once."""

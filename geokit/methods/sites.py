@@ -1,18 +1,21 @@
 """A study of several stations, each of which has a scene of its own when its turn comes."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from geokit.errors import InputError, blame
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane
 from geokit.methods.ledger import Ledger
 from geokit.methods.scene import Scene
-from geokit.methods.statements import COARSE, EACH_CELL, ON_WATER
+from geokit.methods.statements import ON_WATER
 from geokit.methods.tables import GridTable, RegionStudy, SiteTable, TerrainStudy
+from geokit.methods.wording import some
 from geokit.propagation import P1546
 from geokit.result import Raster, Result
 from geokit.terrain.terrain import StudyTerrain
@@ -20,7 +23,7 @@ from geokit.workers import Workers
 
 # A wider region is drawn with no hillshade, which would need terrain far from any station.
 _WIDEST_RELIEF_KM = 300.0
-_MOST_WARNINGS = 30
+_MOST_WARNINGS = 20
 
 
 class _StationStudy(TerrainStudy):
@@ -29,7 +32,12 @@ class _StationStudy(TerrainStudy):
 
 
 class Sites(Ledger):
-    """The stations need `name` and `height_m`. `reach_km` from the plane's middle holds them."""
+    """The stations need `name` and `height_m`. `reach_km` from the plane's middle holds them.
+
+    Attributes:
+        station_warnings: Those of single stations, of which a result keeps only the first few.
+        mapped, may_float: As for a `Scene`, for every station.
+    """
 
     def __init__(self, study: RegionStudy, workers: Workers, stations: gpd.GeoDataFrame) -> None:
         super().__init__(study, workers)
@@ -41,6 +49,11 @@ class Sites(Ledger):
         self.longest_km = (
             min(LARGEST_RADIUS_KM, P1546.longest_km) if by_curves else LARGEST_RADIUS_KM
         )
+        self.station_warnings: list[str] = []
+        self.mapped, self.may_float = True, False
+        self.download: str | None = None
+        self._study_warnings: dict[str, str] = {}
+        self._backwards: dict[str, None] = {}
         self._frequencies_ghz: dict[float, None] = {}
         self._climates: dict[str, None] = {}
         self._entered: set[object] = set()
@@ -48,11 +61,20 @@ class Sites(Ledger):
     def paths_scene(self, station: pd.Series, reach_km: float, **propagation: Any) -> Scene:
         """A receiver's scene for exact paths. Only the ground under them need have heights."""
         grid = GridTable.model_construct(radius_km=reach_km, cell_m=500 * reach_km)
-        scene = self._scene(station, grid, propagation, path=(None, reach_km))
-        if "Terrain" in scene.settings:  # Any maps have a step of their own.
-            scene.settings["Terrain"] = scene.settings["Terrain"].partition(", read every")[0]
-        self._enter(scene, [each for each in scene.assumptions if not each.startswith(EACH_CELL)])
-        return scene
+        return self._scene(station, grid, propagation, path=(None, reach_km), mapped=False)
+
+    def check_heights(
+        self, scene: Scene, far_height_m: ArrayLike, percents: Sequence[float | None] = ()
+    ) -> None:
+        """As a scene does, with one warning for all the stations."""
+        if scene.check_heights(far_height_m, percents):
+            self._backwards[scene.study.site.name] = None
+
+    def adopt_warnings(self, other: "Sites") -> None:
+        """From further places in the same study."""
+        self.warnings += other.warnings
+        self.station_warnings += other.station_warnings
+        self._study_warnings |= other._study_warnings
 
     def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
         if len(self._frequencies_ghz) > 1:
@@ -62,14 +84,17 @@ class Sites(Ledger):
         if len(self._climates) > 1:
             self.assumptions = [each for each in self.assumptions if each not in self._climates]
             self.assumptions.append("The ITU's maps give the climate at each station.")
-        distinct = dict.fromkeys(self.warnings)
-        coarse = [each for each in distinct if each.startswith(COARSE)]
-        self.warnings = [each for each in distinct if each not in coarse[:-1]]
-        if (more := len(self.warnings) - _MOST_WARNINGS) > 0:
-            # The method's own come last, and matter more than one station's.
-            self.warnings[_MOST_WARNINGS // 2 : -_MOST_WARNINGS // 2] = [
-                f"There are {more:,} more warnings of single stations."
-            ]
+        self.warnings += self._study_warnings.values()
+        if self._backwards:
+            self.warnings.append(
+                "P.1546 takes the transmitter as its base station, yet the receiver is higher on "
+                f"paths of {some(list(self._backwards))}. The model is not reciprocal, and is "
+                "meant for a high transmitter. Compare with P.452."
+            )
+        single = list(dict.fromkeys(self.station_warnings))
+        self.warnings += single[:_MOST_WARNINGS]
+        if more := single[_MOST_WARNINGS:]:
+            self.warnings.append(f"There are {len(more):,} more warnings of single stations.")
         return super().result(answer, results, **{"relief": self._relief} | parts)
 
     def _scene(
@@ -91,18 +116,20 @@ class Sites(Ledger):
             quiet = Workers(
                 self.workers.threads, progress, self.workers.dry_run, self.workers.cluster
             )
-            scene = Scene(study, quiet, **options)
-        if ON_WATER in scene.warnings and "ship" in str(station.get("station_kind")):
-            scene.warnings.remove(ON_WATER)
+            floats = self.may_float or "ship" in str(station.get("station_kind"))
+            scene = Scene(study, quiet, may_float=floats, **options)
+        self._enter(scene)
         return scene
 
-    def _enter(self, scene: Scene, assumptions: list[str]) -> None:
+    def _enter(self, scene: Scene) -> None:
         name = scene.study.site.name
         self.files += self._fresh(scene.files)
-        self.assumptions += self._fresh(assumptions)
+        self.assumptions += self._fresh(scene.assumptions)
         self.credits += self._fresh(scene.credits)
-        self.warnings += self._fresh(
-            [f"{name}: {each}" if each.startswith("The site") else each for each in scene.warnings]
+        self._study_warnings |= scene.study_warnings
+        own = [each for each in scene.warnings if each not in scene.study_warnings.values()]
+        self.station_warnings += self._fresh(
+            [f"{name}: {each}" if each == ON_WATER else each for each in own]
         )
         self._frequencies_ghz[scene.model.frequency_ghz] = None
         if scene.study.propagation.model == "P.452":
@@ -111,7 +138,7 @@ class Sites(Ledger):
             if key in scene.settings:
                 self.settings.setdefault(key, scene.settings[key])
         if scene.download:  # A later station may need tiles where the first did not.
-            self.settings["Terrain"] = f"for {name}, {scene.download}"
+            self.settings["Terrain"] = self.download = f"for {name}, {scene.download}"
 
     def _fresh(self, entries: list[Any]) -> list[Any]:
         """Most stations repeat the first one's, and there may be a hundred thousand."""

@@ -3,13 +3,13 @@
 from geokit.geo.plane import name_position
 from geokit.methods.tables import MODEL_KEYS, PRESCRIBED, TerrainStudy
 from geokit.propagation.model import Model
-from geokit.terrain import Terrain, Zone
+from geokit.terrain import Terrain
 
 # Coarser pixels than this round off the ridges that do the shielding.
 _COARSE_TERRAIN_M = 250.0
-EACH_CELL = "Each cell"  # Begins the one assumption that holds only for a map.
+# Only P.525 and P.526 go higher, and they have no gases.
+_CLEAR_AIR_GHZ = 50.0
 ON_WATER = "The site is on water. If it should not be, check its position and signs."
-COARSE = "The terrain is coarse"
 _DEFAULTS_THAT_MATTER = {
     "time_percent": "maps at {:g} % of the time",
     "polarization": "{} polarization",
@@ -20,7 +20,7 @@ _DEFAULTS_THAT_MATTER = {
 
 
 def list_settings(
-    study: TerrainStudy, model: Model, terrain: Terrain, step_m: float, download: str | None
+    study: TerrainStudy, model: Model, terrain: Terrain, step_m: float | None, download: str | None
 ) -> dict[str, str]:
     site, grid, propagation = study.site, study.grid, study.propagation
     resolution_m = terrain.resolution_m
@@ -34,7 +34,7 @@ def list_settings(
         "Antenna height": f"{site.height_m:g} m{foot}",
         "Propagation": f"{model.edition} at {propagation.frequency_ghz:g} GHz{time}",
         "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
-        "Terrain": download or f"{ground}, read every {step_m:g} m",
+        "Terrain": download or (f"{ground}, read every {step_m:g} m" if step_m else ground),
     }
     if not propagation.on_terrain:
         del settings["Terrain"]
@@ -66,12 +66,14 @@ def list_assumptions(study: TerrainStudy, terrain: Terrain, step_m: float) -> li
         )
     elif zoned and isinstance(table.zones, str):
         assumptions.append(f"Every path is taken as {table.zones}, wherever the coast is.")
-    assumptions += [
-        _clutter_assumption(study, terrain, step_m),
-        f"{EACH_CELL} has the loss of one path, to the nearest point of the nearest ray from the "
-        f"site. Rays are a cell apart at the rim, and their points {step_m:g} m apart.",
-    ]
-    return assumptions
+    return [*assumptions, _clutter_assumption(study, terrain, step_m)]
+
+
+def map_assumption(step_m: float) -> str:
+    return (
+        "Each cell has the loss of one path, to the nearest point of the nearest ray from the "
+        f"site. Rays are a cell apart at the rim, and their points {step_m:g} m apart."
+    )
 
 
 def _clutter_assumption(study: TerrainStudy, terrain: Terrain, step_m: float) -> str:
@@ -88,18 +90,22 @@ def _clutter_assumption(study: TerrainStudy, terrain: Terrain, step_m: float) ->
     return words
 
 
-def list_warnings(study: TerrainStudy, terrain: Terrain) -> list[str]:
-    warnings = []
-    if study.terrain.zones == "auto" and terrain.site_zone == Zone.SEA:
-        warnings.append(ON_WATER)
+def study_warnings(study: TerrainStudy, terrain: Terrain) -> dict[str, str]:
+    """Doubts of the whole study, by kind: one of each serves for all the stations of a list."""
+    warnings = {}
+    if (frequency_ghz := study.propagation.frequency_ghz) > _CLEAR_AIR_GHZ:
+        warnings["frequency"] = (
+            f"At {frequency_ghz:g} GHz the air can take much of the signal, and the model "
+            f"leaves that out. For {frequency_ghz:g} MHz, write {frequency_ghz / 1000:g}."
+        )
     if study.terrain.clutter is not None and terrain.is_surface_model:
-        warnings.append("Clutter is added to a surface model, which may count it twice.")
+        warnings["clutter"] = "Clutter is added to a surface model, which may count it twice."
     resolution_m = terrain.coarsest_m
     if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * study.grid.cell_m):
-        warnings.append(
-            f"{COARSE}: {resolution_m:,.0f} m pixels under {study.grid.cell_m:g} m "
-            "cells. The map shows more detail than the terrain holds."
+        warnings["coarse"] = "The terrain is coarse: " + (
+            f"{resolution_m:,.0f} m pixels under {study.grid.cell_m:g} m cells. The map shows more "
+            "detail than the terrain holds."
             if resolution_m > study.grid.cell_m
-            else f"{COARSE}: its {resolution_m:,.0f} m pixels round off ridges."
+            else f"its {resolution_m:,.0f} m pixels round off ridges."
         )
     return warnings

@@ -1,11 +1,16 @@
 """The triangle between the centre of a spherical Earth, a low point and a high one."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
+from geokit.orbits.earth import Earth
+
+# The Earth of M.1643, and of the Recommendations that name none.
+SPHERE = Earth(radius_km=6378.0)
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Overhead:
     """A satellite or an aircraft at `altitude_km`, above points at `low_km`. Arrays broadcast."""
 
     altitude_km: float | Floats
-    radius_km: float = 6378.0
+    radius_km: float = SPHERE.radius_km
     low_km: float | Floats = 0.0
 
     def at_central(self, central_deg: ArrayLike) -> View:
@@ -54,3 +59,13 @@ class Overhead:
     @property
     def _ratio(self) -> float | Floats:
         return (self.radius_km + self.low_km) / (self.radius_km + self.altitude_km)
+
+
+def horizon_deg(altitude_km: float | Floats) -> Floats:
+    """The angle at the Earth's centre between a place and its horizon."""
+    return Overhead(altitude_km=np.maximum(altitude_km, 0)).at_elevation(0).central_deg
+
+
+def limb_deg(low_radius_km: float, high_radius_km: float) -> float:
+    """The furthest off nadir that a low point can be seen. Radii are from the Earth's centre."""
+    return math.degrees(math.asin(min(low_radius_km / high_radius_km, 1)))

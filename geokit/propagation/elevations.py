@@ -1,9 +1,15 @@
 """The elevations at which a path leaves its two antennas: towards each other, or the horizon."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.propagation.model import RayPaths
+
+
+def horizon_m(height_m: ArrayLike, effective_earth_radius_km: float) -> Floats:
+    """How far the radio horizon is, over a smooth Earth."""
+    return np.sqrt(np.multiply(2000 * effective_earth_radius_km, height_m))
 
 
 def site_elevation_deg(paths: RayPaths, effective_earth_radius_km: float) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
+from geokit.propagation.elevations import horizon_m
 from geokit.propagation.p452.terms import log_anomalous_percent
 from geokit.propagation.p526.smooth_earth import smooth_earth_first_term_db
 from geokit.propagation.p676 import gas_attenuation_db_per_km
@@ -35,7 +36,7 @@ class M1316Loss:
     def horizons_km(self) -> tuple[float, float]:
         """The terminal's and the telescope's. Within their sum, diffraction is out of its range."""
         heights_m = self.terminal_height_m, self.telescope_height_m
-        near_km, far_km = (math.sqrt(2 * _EARTH_RADIUS_KM * each / 1000) for each in heights_m)
+        near_km, far_km = (horizon_m(heights_m, _EARTH_RADIUS_KM) / 1000).tolist()
         return near_km, far_km
 
     def loss_db(self, distance_km: ArrayLike, time_percent: ArrayLike) -> Floats:

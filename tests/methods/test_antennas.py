@@ -11,12 +11,15 @@ from geokit import InputError
 from geokit.antennas import RA1631, Planar
 from geokit.inputs.antenna_names import KEYS
 from geokit.interference.distributions import Normal
-from geokit.interference.observations import GAIN_OFFSETS_DEG, TIME_PERCENTS, Emitters
+from geokit.interference.observations import GAIN_OFFSETS_DEG, Emitters
 from geokit.interference.telescope import mean_gain_dbi
 from geokit.methods.antenna_table import AntennaTable, PatternTable
 from geokit.methods.f1766.emission import read_emission
 from geokit.methods.f1766.tables import NetworkTable
-from geokit.methods.keys import check_tables
+from geokit.methods.keys import Study, check_tables
+from geokit.methods.ledger import Ledger
+from geokit.propagation.p452.percentages import TIME_PERCENTS
+from geokit.workers import Workers
 from tests.support import ZONE_STUDY, changed
 
 LOPSIDED = Planar(azimuth_deg=[0, 90, 180, 270], azimuth_loss_db=[0, 4, 20, 12], peak_gain_dbi=9)
@@ -28,23 +31,12 @@ def test_the_table_has_every_parameter():
     assert set(PatternTable.model_fields) == {"pattern", *KEYS}
 
 
-def test_an_antenna_is_turned_and_tilted(tmp_path):
-    def pointed(**keys):
-        return check_tables(AntennaTable, keys, tmp_path).pointed(10).pattern
-
-    dish = pointed(pattern="F.699", gain_dbi=40, azimuth_deg=250, downtilt_deg=3)
-    assert dish.gain_dbi(250, -3) == pytest.approx(40)
-    assert pointed(pattern=LOPSIDED, azimuth_deg=100).gain_dbi([190, 10]) == pytest.approx([5, -3])
-    with pytest.raises(InputError, match="azimuth_deg is missing"):
-        pointed(pattern="F.699", gain_dbi=40)
+def test_an_antennas_table_is_checked(tmp_path):
+    assert check_tables(AntennaTable, {"downtilt_deg": 3}, tmp_path).pointing_elevation_deg == -3
     with pytest.raises(InputError, match="Keep one"):
-        pointed(elevation_deg=1, downtilt_deg=1)
+        check_tables(AntennaTable, {"elevation_deg": 1, "downtilt_deg": 1}, tmp_path)
     with pytest.raises(InputError, match=r'Did you mean "S\.465"'):
-        pointed(pattern="S.456")
-    (tmp_path / "a.az").write_text("90\n0 1\n90 0.1\n180 0.1\n270 0.1")
-    assert pointed(pattern="a.az", gain_dbi=7).gain_dbi(90) == pytest.approx(7)
-    with pytest.raises(InputError, match="already turns"):
-        pointed(pattern="a.az", gain_dbi=7, azimuth_deg=90)
+        check_tables(AntennaTable, {"pattern": "S.456"}, tmp_path)
 
 
 def test_a_block_to_the_right_of_the_telescope_meets_the_right_of_its_pattern():
@@ -88,12 +80,8 @@ def simulate(tmp_path):
     def levels(**keys):
         tables = {"height_m": 20, "simulation": {"trials": 2000, **keys}}
         network = check_tables(NetworkTable, tables, tmp_path)
-        scene = SimpleNamespace(
-            model=SimpleNamespace(frequency_ghz=43),
-            study=SimpleNamespace(seed=1),
-            files=[],
-            assumptions=[],
-        )
+        scene = Ledger(Study(method="F.1766"), Workers(1))
+        scene.model, scene.study = SimpleNamespace(frequency_ghz=43), SimpleNamespace(seed=1)
         emission = read_emission(network, network, 0, scene)
         return emission.draw(np.random.default_rng(1), (2000, 1), 1)
 

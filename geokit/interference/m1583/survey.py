@@ -1,6 +1,5 @@
 """Trials of an observation in every cell of the sky, and the share of them that is lost."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from geokit.interference.epfd import Emission, Receiver
 from geokit.interference.m1583.beam import fluence_j_per_m2
 from geokit.interference.m1583.cells import Cells, directions
 from geokit.interference.m1583.tracks import arcs_in_view
-from geokit.interference.monte_carlo import Sampling, random_stream
+from geokit.interference.monte_carlo import Sampling, random_stream, student_margin
 from geokit.orbits import Constellation
 
 
@@ -71,20 +70,17 @@ class Losses:
         Student's interval is taken over them. It vanishes when they agree, as when nothing is lost,
         so it is widened to the binomial interval of all the observations.
         """
-        from scipy.special import stdtrit
-
-        trials, cells = self.epfd.shape
+        cells = self.epfd.shape[1]
         passed = (np.searchsorted(levels, trial) for trial in self.epfd)
         bins = np.array([np.bincount(each, self._weights, len(levels) + 1) for each in passed])
         shares = bins[:, :0:-1].cumsum(axis=1)[:, ::-1].clip(max=1)
         percent = 100 * shares.mean(axis=0)
-        error = 100 * shares.std(axis=0, ddof=1) / math.sqrt(trials)
-        error *= stdtrit(trials - 1, 0.5 + self.confidence_percent / 200)
+        error = 100 * student_margin(shares, self.confidence_percent)
         sampling = Sampling(batch_samples=cells, confidence_percent=self.confidence_percent)
         # The driver counts whole observations, so the weighted ones are rounded as they add up.
         counts = np.diff((shares * cells).cumsum(axis=0).round(), axis=0, prepend=0)
-        verdicts = [sampling.judge(each, 0) for each in counts.T]
-        low, high = np.transpose([(each.low_percent, each.high_percent) for each in verdicts])
+        estimates = [sampling.estimate(each) for each in counts.T]
+        low, high = np.transpose([(each.low_percent, each.high_percent) for each in estimates])
         return percent, np.clip(percent - error, 0, low), np.clip(percent + error, high, 100)
 
     def cell_percent_over(self, level: float, *, together: bool = False) -> Floats:
@@ -99,6 +95,6 @@ class Losses:
         counts, of_cell = np.unique(
             (self.epfd > np.float64(level)).sum(axis=0), return_inverse=True
         )
-        verdicts = [sampling.judge(np.arange(trials) < count, 0) for count in counts]
-        found = [(each.percent, each.low_percent, each.high_percent) for each in verdicts]
+        estimates = [sampling.estimate(np.arange(trials) < count) for count in counts]
+        found = [(each.percent, each.low_percent, each.high_percent) for each in estimates]
         return np.transpose(found)[:, of_cell]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from geokit.antennas.pattern import Pattern, RoundPattern, own_frame
 from geokit.antennas.radars import M1652Device
@@ -12,16 +11,13 @@ from geokit.geo.scatter import Scatter
 from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.m1652.link import MOST_EIRP_MW, Link
 from geokit.interference.monte_carlo import random_stream
+from geokit.propagation.elevations import horizon_m
 from geokit.propagation.p525 import free_space_loss_db
 
 # Devices taken at once: their gains at every step of the beam then stay in the processor's cache.
 _GROUP = 128
 _NEAREST_M = 1.0
 _STREAM = 6
-
-
-def horizon_m(height_m: ArrayLike, earth_radius_km: float) -> Floats:
-    return np.sqrt(np.multiply(2000 * earth_radius_km, height_m))
 
 
 @dataclass(frozen=True)

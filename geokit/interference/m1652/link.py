@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.interference.budget import (
-    REFERENCE_TEMPERATURE_K,
-    noise_dbw,
+    noise_from_figure_dbw,
+    on_tune_rejection_db,
     received_level,
     to_decibels,
 )
@@ -45,16 +45,12 @@ class Link:
     @property
     def noise_dbm(self) -> float:
         """The text gives no temperature. Its printed levels follow from 290 K."""
-        return (
-            float(noise_dbw(REFERENCE_TEMPERATURE_K, self.if_bandwidth_mhz))
-            + 30
-            + self.noise_figure_db
-        )
+        return float(noise_from_figure_dbw(self.noise_figure_db, self.if_bandwidth_mhz)) + 30
 
     @property
     def rejection_db(self) -> float:
         """A radar that is wider than the device gains nothing by it, as radar C's column shows."""
-        return max(0.0, float(to_decibels(self.device_bandwidth_mhz / self.if_bandwidth_mhz)))
+        return float(on_tune_rejection_db(self.device_bandwidth_mhz, self.if_bandwidth_mhz))
 
     def interference_over_noise_db(self, eirp_dbm: ArrayLike, coupling_db: ArrayLike) -> Floats:
         level_dbm = received_level(

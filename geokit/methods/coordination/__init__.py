@@ -8,7 +8,7 @@ import pandas as pd
 
 from geokit.arrays import Booleans
 from geokit.methods.coordination.levels import Levels
-from geokit.methods.coordination.lists import Stations, count, read_receivers, read_transmitters
+from geokit.methods.coordination.lists import read_receivers, read_transmitters
 from geokit.methods.coordination.maps import Folded, Survey
 from geokit.methods.coordination.pairs import Pairs
 from geokit.methods.coordination.parts import Parts
@@ -20,6 +20,8 @@ from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
 from geokit.methods.region import Region
 from geokit.methods.sites import Sites
+from geokit.methods.stations import Stations
+from geokit.methods.wording import count
 from geokit.result import Layer, Result
 from geokit.workers import Workers
 
@@ -69,7 +71,11 @@ class Coordination(Job):
 
     def run(self) -> Result:
         sending, hearing = self.transmitters, self.receivers
-        parts = Parts(np.full(len(sending or ()), np.inf), np.zeros(len(sending or ()), bool))
+        parts = Parts(
+            {},
+            margin_db=np.full(len(sending or ()), np.inf),
+            unexamined=np.zeros(len(sending or ()), bool),
+        )
         if self.pairs and sending and hearing:
             verdicts = Verdicts(self.pairs.budgets(), sending, hearing, self.criteria)
             self._add_pairs(self.pairs, verdicts, parts)

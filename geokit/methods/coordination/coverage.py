@@ -9,7 +9,7 @@ import shapely
 from geokit.arrays import Floats
 from geokit.geo.envelope import reach_by_azimuth
 from geokit.geo.grid import Grid
-from geokit.methods.coordination.lists import Aimed
+from geokit.methods.stations import Aimed
 from geokit.propagation.elevations import site_elevation_deg
 from geokit.propagation.maps import Sweep
 from geokit.propagation.model import Model, RayPaths
@@ -71,6 +71,7 @@ def cover(piece: Coverage) -> Arrays:
     return {
         "level": level,
         "reach_m": reach_by_azimuth(*grid.offsets_m(*np.nonzero(over)), grid.cell_m),
+        "area_km2": np.asarray(grid.cell_area_km2(*np.nonzero(over)).sum()),
         "rim_level": level[grid.rim_cells()].max(),
         "peaks": np.reshape(peaks, (-1, 3)),
     }

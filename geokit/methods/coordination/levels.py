@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, finite
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84, transformer_between
 from geokit.interference.budget import power_sum
-from geokit.methods.coordination.lists import Stations, count, some
 from geokit.methods.coordination.maps import Folded, Survey
 from geokit.methods.coordination.neighbours import AREA, BEYOND, BORDER, Neighbours
 from geokit.methods.coordination.parts import Parts
@@ -22,8 +21,10 @@ from geokit.methods.coordination.tables import (
     CoordinationStudy,
     ThresholdTable,
 )
-from geokit.methods.coordination.verdicts import finite, rounded_down
+from geokit.methods.coordination.verdicts import rounded_down
 from geokit.methods.region import Region
+from geokit.methods.stations import Stations
+from geokit.methods.wording import count, some
 from geokit.propagation.p525 import field_from_power, pfd_from_power
 from geokit.result import Layer
 
@@ -137,11 +138,25 @@ class Levels:
         if self._study.given("borders", "protected_areas"):
             parts.unexamined |= folded.cut_off(lower_db) | self._neighbours.within
             self._warn_if_too_near()
+            self._warn_of_far_places(parts)
             peaks = self._add_peaks(folded.peaks, parts)
             if self._study.protected_areas is not None:
                 self._add_areas(peaks[peaks["line"] == AREA], folded.total, parts)
             if borders is not None:
                 self._add_borders(borders, peaks[peaks["line"] != AREA], parts)
+
+    def _warn_of_far_places(self, parts: Parts) -> None:
+        if not (beyond := self._neighbours.beyond):
+            return
+        parts.unexamined[list(beyond)] = True
+        places = list(dict.fromkeys(name for names, _ in beyond.values() for name in names))
+        far_km = max(km for _, km in beyond.values())
+        self._region.warnings.append(
+            f"Land of {some(places)} lies beyond the {self._study.grid.radius_km:g} km examined "
+            f"round {some(self._sending.names[list(beyond)])}. Any high ground there in plain "
+            f"sight could be over the limit, as far as about {far_km:,.0f} km. Raise "
+            "grid.radius_km to be sure."
+        )
 
     def _warn_if_too_near(self) -> None:
         names, warnings = self._sending.names, self._region.warnings
@@ -257,7 +272,8 @@ class Levels:
         parts.clauses.append(
             f"{count(len(asked), 'transmitter')} must be coordinated with {some(countries)}"
             if countries
-            else "no transmitter alone is over the limit on a neighbour's border"
+            else "no transmitter alone is over the limit on a neighbour's border within "
+            f"{self._study.grid.radius_km:g} km"
         )
         met = neighbours.countries.iloc[sorted(neighbours.met)]
         shown = met.intersection(self._region.plane.window(1000 * self._region.reach_km))

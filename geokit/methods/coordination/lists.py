@@ -1,200 +1,20 @@
-"""A study's transmitters and receivers, each with its antenna."""
+"""Reads a study's transmitters, deployments and receivers."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from geokit.antennas import Isotropic, Pattern
-from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.geo import make_stations
 from geokit.geo.blocks import make_blocks
 from geokit.geo.plane import Plane
-from geokit.inputs.antennas import fit_antenna
-from geokit.inputs.numbers import Exact, cell_text, decimal_marks, doubtful_numbers, parse_numbers
-from geokit.inputs.vocabulary import as_key
 from geokit.methods.coordination.tables import DeploymentTable
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
-
-MOST_STATIONS = 200_000
-_SHOWN = ["name", "height_m", "frequency_ghz", "bandwidth_mhz", "eirp_dbw", "geometry"]
-_SHOWN_IF_GIVEN = ["preset", "maritime_channel", "mmsi", "station_kind"]
-
-
-@dataclass(frozen=True)
-class Aimed:
-    """A pattern and its pointing. With no azimuth, it is taken to face every place in turn."""
-
-    pattern: Pattern
-    azimuth_deg: float
-    elevation_deg: float
-
-    def gain_dbi(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        return _gain_dbi(
-            self.pattern, azimuth_deg, elevation_deg, self.azimuth_deg, self.elevation_deg
-        )
-
-
-@dataclass(frozen=True)
-class _Raised(Pattern):
-    """A list's columns of losses by bearing, under the gain that stands beside them."""
-
-    losses: Pattern
-    peak_db: float
-
-    @property
-    def peak_gain_dbi(self) -> float:
-        return self.peak_db
-
-    def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
-        return self.losses._gain_dbi(ahead, right, up) + self.peak_db
-
-
-def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Floats, turn: Any, tilt: Any) -> Floats:
-    gain_dbi = pattern.gain_dbi(
-        azimuth, elevation, pointing_azimuth_deg=np.nan_to_num(turn), pointing_elevation_deg=tilt
-    )
-    return np.where(np.isnan(turn), pattern.peak_gain_dbi, gain_dbi)
-
-
-class Stations:
-    """`frame` has the standard columns; `stations[column]` gives one as numbers."""
-
-    def __init__(
-        self, frame: gpd.GeoDataFrame, table: StationTable | None, ledger: Ledger, role: str
-    ) -> None:
-        if len(frame) > MOST_STATIONS:
-            raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
-        self.frame = frame.reset_index(drop=True)
-        names = self.frame["name"].astype(str)
-        self.listed_names = names.to_numpy(object)
-        # A remedy must say which of a site's sectors or channels it means.
-        numbered = names + [f" (no. {row + 1})" for row in range(len(names))]
-        self.names = names.mask(names.duplicated(keep=False), numbered).to_numpy(object)
-        self.longitude, self.latitude = shapely.get_coordinates(self.frame.geometry.to_numpy()).T
-        self._decimal_mark = table.decimal_mark if table else None
-        self._columns: dict[str, Floats] = {}
-        self._patterns: list[Pattern] = []
-        self._aimed: list[bool] = []
-        self._pattern_of = self._make_patterns(_folder(table), ledger)
-        self._tilt_deg = np.nan_to_num(self["elevation_deg"])
-        self._turn_deg = self["azimuth_deg"].copy()
-        unturned = np.isnan(self._turn_deg)
-        all_round = np.zeros(len(self._patterns), bool)
-        for kind in np.unique(self._pattern_of[unturned]):
-            all_round[kind] = self._patterns[kind].all_round
-        even = np.array([isinstance(each, Isotropic) for each in self._patterns])[self._pattern_of]
-        # A tilt lowers one side and raises the other, so it too needs an azimuth.
-        level = all_round[self._pattern_of] & (self._tilt_deg == 0)
-        self._turn_deg[unturned & (level | even | np.array(self._aimed)[self._pattern_of])] = 0
-        if len(lost := self.names[np.isnan(self._turn_deg)]):
-            ledger.warnings.append(
-                f"Directional or tilted {role}s with no azimuth have their peak gain all round: "
-                f"{some(lost)}."
-            )
-        sized = ~np.isnan(self["diameter_m"])
-        if len(
-            bare := self.names[even & (sized | ~unturned) & (np.array(self.text("pattern")) == "")]
-        ):
-            ledger.warnings.append(
-                f"These {role}s have an azimuth or a diameter but no pattern, so their gain is "
-                f"gain_dbi, or else 0 dBi, all round: {some(bare)}."
-            )
-        for header in self.unread("diam", ["diameter_m"]):
-            ledger.warnings.append(f'The {role}s\' column "{header}" is not read. diameter_m is.')
-
-    def __len__(self) -> int:
-        return len(self.frame)
-
-    def __getitem__(self, column: str) -> Floats:
-        """NaN for a blank cell, or where the list has no such column."""
-        if column not in self._columns:
-            cells = self.text(column)
-            # Only a temperature is as likely to be 1200 as 1.2.
-            if column.endswith("_k") and not (self._decimal_mark or decimal_marks(cells)):
-                for cell in doubtful_numbers(cells)[:1]:
-                    raise InputError(f'{column} "{cell}" can be read two ways. Set decimal_mark.')
-            mark = self._decimal_mark or "".join(
-                decimal_marks(cells) if column.endswith("_k") else ""
-            )
-            numbers = parse_numbers(cells, decimal_mark=mark or None)
-            for row in np.flatnonzero(np.isnan(numbers) & (np.array(cells) != ""))[:1]:
-                raise InputError(f'{self.names[row]} has {column} "{cells[row]}"; give a number.')
-            self._columns[column] = numbers
-        return self._columns[column]
-
-    def text(self, *columns: str) -> list[str]:
-        """The first of some columns that the list has, whatever its header's case and spacing."""
-        for header in sorted(self.frame.columns, key=lambda header: header not in columns):
-            if as_key(header) in columns:
-                return ["" if pd.isna(cell) else _as_text(cell) for cell in self.frame[header]]
-        return [""] * len(self)
-
-    def unread(self, likeness: str, read: Sequence[str]) -> list[str]:
-        """The headers that match a regular expression, and yet are none of those that are read."""
-        keys = {str(header): as_key(header) for header in self.frame.columns}
-        return [each for each, key in keys.items() if re.search(likeness, key) and key not in read]
-
-    @cached_property
-    def peak_gain_dbi(self) -> Floats:
-        return np.array([each.peak_gain_dbi for each in self._patterns])[self._pattern_of]
-
-    def antenna(self, row: int) -> Aimed:
-        pattern = self._patterns[self._pattern_of[row]]
-        return Aimed(pattern, float(self._turn_deg[row]), float(self._tilt_deg[row]))
-
-    def gain_dbi(self, rows: Integers, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        """Each of some stations' gains, in a direction of its own."""
-        gain_dbi = np.empty(len(rows))
-        for kind, at in pd.Series(rows).groupby(self._pattern_of[rows]).indices.items():
-            pointing = self._turn_deg[rows[at]], self._tilt_deg[rows[at]]
-            gain_dbi[at] = _gain_dbi(
-                self._patterns[kind], azimuth_deg[at], elevation_deg[at], *pointing
-            )
-        return gain_dbi
-
-    def features(self, **columns: Any) -> gpd.GeoDataFrame:
-        shown = self.frame.filter(_SHOWN + _SHOWN_IF_GIVEN)
-        shown = shown.dropna(axis=1, how="all").round({"eirp_dbw": 2})
-        shown["name"] = self.names
-        shown.insert(1, "number", np.arange(1, len(self) + 1))
-        return shown.assign(**columns)
-
-    def _make_patterns(self, folder: Path, ledger: Ledger) -> Integers:
-        known: dict[tuple[Any, ...], int] = {}
-        pattern_of = np.empty(len(self), np.int64)
-        rows = zip(
-            self.frame["pattern"],
-            self["frequency_ghz"],
-            self["gain_dbi"],
-            self["diameter_m"],
-            strict=True,
-        )
-        for row, (source, frequency_ghz, gain_dbi, diameter_m) in enumerate(rows):
-            kind = id(source) if isinstance(source, Pattern) else str(source)
-            key = kind, isinstance(source, str) and frequency_ghz, str(gain_dbi), str(diameter_m)
-            if key not in known:
-                sizes = {"gain_dbi": gain_dbi, "diameter_m": diameter_m}
-                if isinstance(source, Pattern) and not source.peak_gain_dbi and gain_dbi > 0:
-                    source = _Raised(source, gain_dbi)
-                with blame(self.names[row]):
-                    antenna = fit_antenna(
-                        source, frequency_ghz=frequency_ghz, folder=folder, if_needed=sizes
-                    )
-                known[key] = len(self._patterns)
-                self._patterns.append(ledger.enter_antenna(antenna).pattern)
-                self._aimed.append(antenna.aimed)
-            pattern_of[row] = known[key]
-        return pattern_of
+from geokit.methods.stations import Stations
 
 
 def read_transmitters(
@@ -227,25 +47,6 @@ def read_receivers(table: StationTable, ledger: Ledger) -> Stations:
         required = ["height_m", "frequency_ghz", "bandwidth_mhz"]
         frame = ledger.read_stations(table, required, "receiver")
         return Stations(frame, table, ledger, "receiver")
-
-
-def some(names: Any, most: int = 5) -> str:
-    """A list for a sentence."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(str, names[:most])) + more
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _folder(table: StationTable | None) -> Path:
-    """Pattern files are named from beside their list."""
-    return table.source.parent if table and isinstance(table.source, Path) else Path()
-
-
-def _as_text(cell: object) -> str:
-    return cell if isinstance(cell, Exact) else cell_text(cell)
 
 
 def _blocks(table: DeploymentTable, ledger: Ledger) -> gpd.GeoDataFrame:

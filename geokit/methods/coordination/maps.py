@@ -10,18 +10,18 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import blame
 from geokit.geo.envelope import envelope
 from geokit.geo.plane import WGS84, Plane
-from geokit.geo.polygons import area_km2
 from geokit.interference.budget import to_decibels, to_power
 from geokit.methods.coordination.coverage import Coverage, cover
-from geokit.methods.coordination.lists import Stations, some
 from geokit.methods.coordination.neighbours import Neighbours, Place
+from geokit.methods.layers import shape_layer
 from geokit.methods.region import Region
+from geokit.methods.stations import Stations
+from geokit.methods.wording import say_km2, some
 from geokit.result import Layer
 
 _PEAK_COLUMNS = ["row", "place", "line", "lower_db", "level", "longitude", "latitude"]
@@ -53,9 +53,11 @@ class Survey:
                 frequency_ghz=float(self.frequency_ghz[row]),
             )
             with blame(self.stations.names[row]):
-                for percent in self.percents:
-                    scene.sweep(self.far_height_m).check(percent)
-            near = self.neighbours.around(row, scene.grid.plane) if self.neighbours else []
+                self.region.check_heights(scene, self.far_height_m, self.percents)
+            near = []
+            if self.neighbours:
+                near = self.neighbours.around(row, scene.grid.plane)
+                self.neighbours.look_beyond(row, scene, self.offsets_db[0, row] - self.threshold)
             note(self.region.window(scene), [place for place, _ in near])
             yield Coverage(
                 terrain=scene.terrain,
@@ -96,10 +98,9 @@ class Folded:
             power[window] += np.nan_to_num(to_power(np.clip(level - survey.threshold, -350, 300)))
             higher = np.isfinite(level) & ~(self.highest[window] >= level)
             self.highest[window][higher], self.strongest[window][higher] = level[higher], row + 1
-            cells = np.count_nonzero(level > np.float64(survey.threshold))
-            self.area_km2[row] = round(cells * (region.study.grid.cell_m / 1000) ** 2, 2)
+            self.area_km2[row] = round(float(outcome["area_km2"]), 2)
             self.rim_level[row] = outcome["rim_level"]
-            if cells:
+            if outcome["area_km2"]:
                 self._add_contour(row, outcome["reach_m"])
             peaks += [
                 (row, place.name, place.line, place.lower_db, *peak)
@@ -139,8 +140,7 @@ class Folded:
             )
 
     def say_km2(self, area: float) -> str:
-        figure = f"{area:,.0f}" if area >= 10 else f"{area:g}"
-        return f"{'at least ' * bool(self.cut_off().any())}{figure} km²"
+        return say_km2(area, at_least=bool(self.cut_off().any()))
 
     def contours(self, title: str) -> Layer:
         columns = ["name", "number", "furthest_km", "cut_off", "geometry"]
@@ -155,12 +155,8 @@ class Folded:
     def zone(self, values: Floats, title: str, description: str) -> tuple[Layer, float]:
         """Exactly the cells over the threshold, and their area."""
         shape = self._survey.region.trace(values > np.float64(self._survey.threshold))
-        area = round(area_km2(shape), 2)
-        features = gpd.GeoDataFrame(
-            {"name": [title], "area_km2": area}, geometry=[shape], crs=WGS84
-        )
-        kept = features[~shapely.is_empty(features.geometry)]
-        return Layer(features=kept, title=title, kind="zone", description=description), area
+        cut_off = bool(self.cut_off().any())
+        return shape_layer(shape, title, cut_off=cut_off, description=description)
 
     def _add_contour(self, row: int, reach_m: Floats) -> None:
         stations = self._survey.stations

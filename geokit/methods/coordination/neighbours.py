@@ -12,14 +12,19 @@ from geokit.errors import InputError, blame, suggest
 from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import repair
+from geokit.methods.beyond_rim import AZIMUTHS_DEG, clear_reach_km, unexamined_band
 from geokit.methods.coordination.coverage import Watch
-from geokit.methods.coordination.lists import Stations, some
 from geokit.methods.coordination.tables import BordersTable, CoordinationStudy
 from geokit.methods.ledger import Ledger
+from geokit.methods.scene import Scene
+from geokit.methods.stations import Stations
+from geokit.methods.wording import some
 
 AREA, BORDER, BEYOND = "protected area", "border", "beyond the border"
 # The shipped borders are good to about a kilometre.
 _DOUBTFUL_M = 2000
+# At which high ground beyond a map may be seen.
+_FAR_ELEVATIONS_DEG = np.arange(-2.0, 5.1, 0.5)[:, None]
 _SITE = shapely.Point(0, 0)
 
 
@@ -38,6 +43,7 @@ class Neighbours:
         self._sending = transmitters
         self.areas = self.countries = gpd.GeoDataFrame({"name": []}, geometry=[], crs=WGS84)
         self.near_border: list[str] = []
+        self.beyond: dict[int, tuple[list[str], float]] = {}
         self.met: set[int] = set()
         self.within = np.zeros(len(transmitters), bool)
         self.coarse_blocks = np.zeros(len(transmitters), bool)
@@ -55,6 +61,30 @@ class Neighbours:
         self.within[row] = apart_m == 0
         self.coarse_blocks[row] = apart_m < 1000 * self._sending["block_km"][row]
         return found
+
+    def look_beyond(self, row: int, scene: Scene, spare_db: float) -> None:
+        """Note in `beyond` the places past a map's rim that its station could harm, and how far.
+
+        `spare_db` is the loss that brings the level to the threshold, with a gain of 0 dBi.
+        """
+        lower_db = self._borders.inside_lower_db if self._borders else 0
+        antenna, peak_dbi = self._sending.antenna(row), self._sending.peak_gain_dbi[row]
+        most_km = clear_reach_km(scene, spare_db + lower_db + peak_dbi)
+        if (self.areas.empty and self.countries.empty) or most_km <= self._radius_m / 1000:
+            return
+        # A beam may be narrower than a step, so the nearest azimuth stands for it.
+        azimuth_deg = AZIMUTHS_DEG + (np.nan_to_num(antenna.azimuth_deg) + 0.5) % 1 - 0.5
+        loss_db = spare_db + antenna.gain_dbi(azimuth_deg, _FAR_ELEVATIONS_DEG).max(axis=0)
+        home = self._home[row] if self._borders else -1
+        names, far_km = list[str](), 0.0
+        for frame, more_db, but in ((self.areas, 0, -1), (self.countries, lower_db, home)):
+            if not frame.empty:
+                reach_km = clear_reach_km(scene, loss_db + more_db)
+                met = frame.sindex.query(unexamined_band(scene, reach_km), "intersects")
+                if found := list(frame["name"].iloc[np.setdiff1d(met, [but])]):
+                    names, far_km = names + found, max(far_km, float(reach_km.max()))
+        if names:
+            self.beyond[int(row)] = names, far_km
 
     def _watches(self, row: int, plane: Plane) -> list[tuple[Place, Watch]]:
         found = [

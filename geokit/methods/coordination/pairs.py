@@ -11,10 +11,11 @@ from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.geo.plane import ELLIPSOID
 from geokit.interference.budget import received_level, to_power
-from geokit.methods.coordination.lists import Stations, some
 from geokit.methods.coordination.receivers import Criteria, polarization_db, senses
 from geokit.methods.coordination.spectrum import Spectrum
 from geokit.methods.sites import Sites
+from geokit.methods.stations import Stations
+from geokit.methods.wording import some
 from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
 from geokit.propagation.model import Model
 from geokit.propagation.p525 import free_space_loss_db
@@ -124,8 +125,7 @@ class Pairs:
                 scene = sites.paths_scene(station, reach_km, frequency_ghz=station["frequency_ghz"])
             height_m, own_m = self._sending["height_m"][rows], self._hearing["height_m"][receiver]
             with blame(f"The paths to {self._hearing.names[receiver]}"):
-                for percent in self._criteria.percents:
-                    scene.model.check(height_m, own_m, percent)
+                sites.check_heights(scene, height_m, self._criteria.percents)
             step_m = sites.study.terrain.step_m or terrain_step_m(scene.terrain)
             yield Paths(
                 scene.terrain,
@@ -217,7 +217,7 @@ class Pairs:
         far = distance_m > 1000 * min(criteria.table.max_distance_km, self._sites.longest_km)
         [distance_m] = unless("distance", far, distance_m)
         if (distance_m < 1000 * sending["block_km"][rows]).any():
-            self._sites.warnings.append(
+            self._sites.station_warnings.append(
                 f"{hearing.names[receiver]} is within a block's width of a deployment's block, "
                 "whose one point then stands for it badly. Make block_km smaller."
             )

@@ -3,14 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import pandas as pd
-
 from geokit.arrays import Booleans, Floats
-from geokit.result import Layer, Raster
+from geokit.methods import parts
 
 
-@dataclass
-class Parts:
+@dataclass(kw_only=True)
+class Parts(parts.Parts):
     """`transmitters` and `receivers` are added columns.
 
     Attributes:
@@ -21,9 +19,5 @@ class Parts:
     margin_db: Floats
     unexamined: Booleans
     clauses: list[str] = field(default_factory=list)
-    results: dict[str, Any] = field(default_factory=dict)
-    rasters: dict[str, Raster] = field(default_factory=dict)
-    layers: dict[str, Layer] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     transmitters: dict[str, Any] = field(default_factory=dict)
     receivers: dict[str, Any] = field(default_factory=dict)

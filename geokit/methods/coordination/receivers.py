@@ -6,10 +6,11 @@ import numpy as np
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
-from geokit.methods.coordination.lists import Stations, some
 from geokit.methods.coordination.spectrum import Spectrum
 from geokit.methods.coordination.tables import CoordinationStudy, CriteriaTable
 from geokit.methods.ledger import Ledger
+from geokit.methods.stations import Stations
+from geokit.methods.wording import some, span
 
 # Opposite signs are orthogonal. 0 is unknown, or both at once.
 _SENSES = {
@@ -62,7 +63,7 @@ class Criteria:
             self.noise_dbw = self._noise_dbw(receivers, spectrum)
         period = study.propagation.period
         ledger.settings["Criteria"] = "; ".join(
-            f"I/N of {_span(limits)} dB" + (f" for {percent:g} % of {period}" if percent else "")
+            f"I/N of {span(limits)} dB" + (f" for {percent:g} % of {period}" if percent else "")
             for limits, percent in zip(self.limits_db, self.percents, strict=True)
         )
         if "long_term_i_over_n_db" not in table.model_fields_set and np.isnan(own[0]).any():
@@ -105,7 +106,3 @@ def polarization_db(sent: Floats, heard: float, cross_polar_db: float) -> Floats
     """All of the discrimination if orthogonal; half the power between linear and circular."""
     mismatch_db = np.where(sent == -heard, cross_polar_db, min(cross_polar_db, 3.0))
     return mismatch_db * ((sent != heard) & (sent * heard != 0))
-
-
-def _span(values: Floats) -> str:
-    return f"{values.min():g}" + f" to {values.max():g}" * bool(np.ptp(values))

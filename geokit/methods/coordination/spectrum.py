@@ -6,7 +6,12 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.interference.bo1293 import Carrier, received_share
-from geokit.interference.budget import REFERENCE_TEMPERATURE_K, noise_dbw, to_decibels
+from geokit.interference.budget import (
+    band_overlap_mhz,
+    noise_dbw,
+    noise_from_figure_dbw,
+    to_decibels,
+)
 from geokit.interference.masks import Mask
 from geokit.methods.coordination.tables import EmissionTable
 
@@ -58,7 +63,7 @@ class Spectrum:
             passed_db = to_decibels(width) - self._mask.mean_below_db(offset, width)
             passed_db += self._channel_db
         else:
-            overlap = np.minimum(offset + width / 2, 0.5) - np.maximum(offset - width / 2, -0.5)
+            overlap = band_overlap_mhz(offset, 1, width)
             # Channels that only touch overlap by a rounding error.
             passed_db = to_decibels(np.where(overlap > 1e-9, overlap, 0))
         return np.maximum(-passed_db, 0)
@@ -67,7 +72,6 @@ class Spectrum:
         self, temperature_k: ArrayLike, figure_db: ArrayLike, heard_mhz: ArrayLike
     ) -> Floats:
         """By the temperature or, where that is NaN, by the noise figure with 290 K outside."""
-        given_k = np.asarray(temperature_k, float)
-        by_figure_k = REFERENCE_TEMPERATURE_K * 10 ** (np.asarray(figure_db, float) / 10)
         noise_mhz = np.divide(heard_mhz, 1 + (self._table.roll_off or 0))
-        return noise_dbw(np.where(np.isnan(given_k), by_figure_k, given_k), noise_mhz)
+        by_figure_dbw = noise_from_figure_dbw(figure_db, noise_mhz)
+        return np.where(np.isnan(temperature_k), by_figure_dbw, noise_dbw(temperature_k, noise_mhz))

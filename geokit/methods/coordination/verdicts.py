@@ -4,13 +4,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, finite
 from geokit.geo.lines import geodesic_lines
 from geokit.geo.plane import WGS84
 from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.remedies import fewest_to_turn_off
-from geokit.methods.coordination.lists import Stations, some
 from geokit.methods.coordination.receivers import Criteria
+from geokit.methods.stations import Stations
+from geokit.methods.wording import some
 from geokit.result import Layer
 
 _MOST_LINES = 2000
@@ -88,10 +89,6 @@ class Verdicts:
             value_column="excess_db",
             unit="dB",
         )
-
-
-def finite(values: Floats) -> Floats:
-    return np.where(np.isfinite(values), values, np.nan)
 
 
 def rounded_down(margin_db: Floats) -> Floats:

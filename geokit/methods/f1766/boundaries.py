@@ -9,8 +9,7 @@ import shapely
 
 from geokit.arrays import Booleans
 from geokit.errors import InputError
-from geokit.geo.plane import disc
-from geokit.geo.polygons import repair, to_wgs84
+from geokit.geo.polygons import circle
 from geokit.inputs.features import name_of
 from geokit.methods.f1766.tables import BoundaryTable
 from geokit.methods.scene import Scene
@@ -40,7 +39,7 @@ class Circle:
         return np.asarray(points["distance_km"] < self.radius_km)
 
     def shape(self, scene: Scene, height_m: float) -> shapely.MultiPolygon:
-        return to_wgs84([disc(self.radius_km * 1000)], scene.grid.plane.crs)[0]
+        return circle(scene.grid.plane, self.radius_km * 1000)
 
     def __str__(self) -> str:
         return f"within {self.radius_km:g} km"
@@ -74,7 +73,7 @@ def read_boundary(table: BoundaryTable | None, scene: Scene) -> Boundary | None:
         return Contour(table.loss_db)
     if table.radius_km is not None:
         return Circle(table.radius_km)
-    polygons = repair(scene.read_area(table.source).union_all())
+    polygons = scene.read_shape(table.source)
     if not polygons.intersects(Circle(scene.study.grid.radius_km).shape(scene, 0)):
         raise InputError(
             f"{name_of(table.source)} has no polygon within grid.radius_km of the site. Check its "

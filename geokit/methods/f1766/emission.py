@@ -45,19 +45,14 @@ def _own_pattern(table: SimulationTable, key: str, scene: Scene) -> Pattern | No
     named = parse_name(given.pattern) if isinstance(given.pattern, str) else None
     sector = key == "base_antenna" and named is not None and named[0] == "F.1336 sector"
     with blame(key):
-        antenna = given.antenna(
-            scene.model.frequency_ghz, azimuth_beamwidth_deg=360 / table.sectors if sector else None
+        antenna = given.steered(
+            scene.model.frequency_ghz,
+            scene,
+            azimuth_beamwidth_deg=360 / table.sectors if sector else None,
         )
-        if antenna.aimed:
-            raise InputError(
-                f"{antenna.name} turns or tilts the antenna in its first line, but the simulation "
-                "aims each one itself. Set that line to 0."
-            )
         array = antenna.pattern
         if isinstance(array, M2101) and (array.beam_azimuth_deg or array.beam_elevation_deg):
             raise InputError("The simulation steers each beam itself. Remove the beam's angles.")
-    scene.files += antenna.files
-    scene.assumptions += antenna.assumptions
     return antenna.pattern
 
 

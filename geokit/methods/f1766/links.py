@@ -12,10 +12,11 @@ from geokit.errors import InputError
 from geokit.geo.blocks import MOST_SQUARES, split_blocks
 from geokit.interference.budget import to_decibels
 from geokit.interference.monte_carlo import Sampling
-from geokit.interference.observations import TIME_PERCENTS, Emitters
+from geokit.interference.observations import Emitters
 from geokit.methods.f1766.networks import Network, lattice_for
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
+from geokit.propagation.p452.percentages import TIME_PERCENTS
 
 MOST_DRAWS = 100_000_000_000
 

@@ -1,25 +1,20 @@
 """Turns the outcomes of an F.1766 study into a Result."""
 
-from typing import Any
-
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from geokit.geo.outline import enclose
-from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2, repair
 from geokit.interference.budget import received_level
 from geokit.methods.f1766.boundaries import Boundary, Circle, Contour
 from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Outcome
+from geokit.methods.layers import Row, rows_layer, without_shapes
 from geokit.methods.scene import Scene
 from geokit.methods.statistics import Statistics
 from geokit.result import Layer, Raster, Result
-
-Row = dict[str, Any]
 
 _CUT_OFF = "cut off at the rim"
 # A list of the user's own blocks is shown at once, if no longer than this.
@@ -75,7 +70,9 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     rows = [row for row, _ in zones]
     largest, leading = zones[0]
     layers = {
-        "exclusion_zone": _layer(rows, "Exclusion zone", "zone", "No transmitter may go here.")
+        "exclusion_zone": rows_layer(
+            rows, "Exclusion zone", "zone", description="No transmitter may go here."
+        )
     }
     verdict = leading.judged.verdict
     results = {
@@ -89,7 +86,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
         "samples": verdict.samples,
         "protected": all(outcome.judged.verdict.passes for outcome in outcomes),
         "threshold_dbw_per_mhz": round(telescope.threshold_dbw_per_mhz, 4),
-        "zones": [_without_shape(row) for row in rows],
+        "zones": without_shapes(rows),
     }
     if leading.split is not None:
         results["split_spoilt_percent"] = leading.split.percent
@@ -117,12 +114,16 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
             "geometry": outline.shape,
         }
         about = "A simple polygon that encloses every exclusion zone, for a licence."
-        layers["exclusion_outline"] = _layer([row], "Outline for a licence", "outline", about)
+        layers["exclusion_outline"] = rows_layer(
+            [row], "Outline for a licence", "outline", description=about
+        )
         tables["outline_corners"] = outline.corners
     if restricted := [row for outcome in outcomes for row in _restricted_rows(scene, outcome)]:
         restricted.sort(key=lambda row: -row["area_km2"])
         about = "Transmitters may go here on restricted terms."
-        layers["restricted_zone"] = _layer(restricted, "Restricted zone", "zone", about)
+        layers["restricted_zone"] = rows_layer(
+            restricted, "Restricted zone", "zone", description=about
+        )
         results["restricted_loss_db"] = restricted[0]["loss_db"]
         results["restricted_area_km2"] = restricted[0]["area_km2"]
     circles = {
@@ -132,7 +133,9 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     }
     if circles:
         about = "A circle that would protect the telescope as well as the zone does."
-        layers["equal_circle"] = _layer(list(circles.values()), "Equal circle", "outline", about)
+        layers["equal_circle"] = rows_layer(
+            list(circles.values()), "Equal circle", "outline", description=about
+        )
     if leading.name in circles:
         results["circle_radius_km"] = circles[leading.name]["radius_km"]
         results["circle_area_km2"] = circles[leading.name]["area_km2"]
@@ -199,16 +202,6 @@ def _circle_row(scene: Scene, outcome: Outcome) -> Row:
         "spoilt_percent": dict(outcome.circle.trials)[radius_km].percent,
         "geometry": shape,
     }
-
-
-def _layer(rows: list[Row], title: str, kind: Any, description: str) -> Layer:
-    features = gpd.GeoDataFrame(rows, crs=WGS84)
-    drawn = features[~features.is_empty].reset_index(drop=True)
-    return Layer(features=drawn, title=title, kind=kind, description=description)
-
-
-def _without_shape(row: Row) -> Row:
-    return {key: value for key, value in row.items() if key != "geometry"}
 
 
 def _blocks(outcomes: list[Outcome], telescope: Telescope) -> Layer:

@@ -7,18 +7,19 @@ from typing import Any, ClassVar
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from geokit.arrays import Floats
 from geokit.errors import blame
-from geokit.geo.plane import WGS84, Plane, disc, name_position
-from geokit.geo.polygons import area_km2, to_wgs84
+from geokit.geo.envelope import star
+from geokit.geo.plane import WGS84, Plane, name_position
+from geokit.geo.polygons import area_km2, circle
 from geokit.geo.stations import make_stations
 from geokit.interference import feeder_links
 from geokit.methods.feeder_links.tables import EarthStationTable, FeederLinkStudy, SystemTable
 from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
 from geokit.methods.parts import Parts
+from geokit.methods.wording import span
 from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers
 
@@ -94,11 +95,13 @@ class ContourJob(Job):
 
     def run(self) -> Result:
         rows = [self._row(contour) for contour in self.contours]
-        shapes = [self._shape(contour.distance_km) for contour in self.contours]
+        shapes = [
+            star(self.plane, self.azimuth_deg, 1000 * each.distance_km) for each in self.contours
+        ]
         for row, shape in zip(rows, shapes, strict=True):
             row["area_km2"] = round(area_km2(shape))
         distances = ", ".join(
-            f"{_span(each.distance_km)} for {each.system.name}" for each in self.contours
+            f"{span(each.distance_km, _figure)} km for {each.system.name}" for each in self.contours
         )
         parts = Parts(
             {"edition": self.edition, "contours": rows},
@@ -109,7 +112,7 @@ class ContourJob(Job):
         )
         kinds = dict.fromkeys(each.system.kind for each in self.contours)
         circles = {f"{kind}, {self.recommended_km[kind]:g} km": kind for kind in kinds}
-        discs = [disc(1000 * self.recommended_km[kind]) for kind in kinds]
+        discs = [circle(self.plane, 1000 * self.recommended_km[kind]) for kind in kinds]
         parts.layers = {
             "coordination_contours": Layer(
                 features=gpd.GeoDataFrame(rows, geometry=shapes, crs=WGS84),
@@ -118,9 +121,7 @@ class ContourJob(Job):
                 description="For ALS and RSMS they hold airfields; for MPR, the aircraft itself.",
             ),
             "recommended_distances": Layer(
-                features=gpd.GeoDataFrame(
-                    {"name": list(circles)}, geometry=to_wgs84(discs, self.plane.crs), crs=WGS84
-                ),
+                features=gpd.GeoDataFrame({"name": list(circles)}, geometry=discs, crs=WGS84),
                 title="Recommended distances",
                 kind="contour",
                 description="The Recommendation's round figures, for its own reference station.",
@@ -160,13 +161,6 @@ class ContourJob(Job):
             **contour.results,
         }
 
-    def _shape(self, distance_km: Floats) -> shapely.Geometry:
-        azimuth = np.radians(self.azimuth_deg)
-        # Each edge must lie outside its arc.
-        corner_m = 1000 * distance_km / np.cos(np.diff(azimuth).max() / 2)
-        ring = corner_m[:, None] * np.column_stack([np.sin(azimuth), np.cos(azimuth)])
-        return to_wgs84([shapely.Polygon(ring)], self.plane.crs)[0]
-
     def _place(self, airfields: gpd.GeoDataFrame, parts: Parts) -> None:
         x, y = airfields.geometry.x, airfields.geometry.y
         azimuth_deg, distance_m = self.plane.sight(x, y)
@@ -195,8 +189,5 @@ class ContourJob(Job):
         parts.sentences.append(f"Airfields inside, of {len(table):,} listed: {counts}.")
 
 
-def _span(distance_km: Floats) -> str:
-    low, high = (
-        f"{km:.0f}" if km >= 10 else f"{km:.2g}" for km in (min(distance_km), max(distance_km))
-    )
-    return f"{high} km" if low == high else f"{low} to {high} km"
+def _figure(km: float) -> str:
+    return f"{km:.0f}" if km >= 10 else f"{km:.2g}"

@@ -1,10 +1,10 @@
 """The method `S.1340`: round a transmitting feeder-link station, and the pulses that it meets."""
 
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.arrays import Floats
 from geokit.interference import feeder_links
@@ -17,6 +17,7 @@ from geokit.methods.feeder_links.tables import (
 )
 from geokit.methods.keys import Table
 from geokit.methods.parts import Parts
+from geokit.methods.tables import as_list
 from geokit.result import Curve, Series
 from geokit.workers import Workers
 
@@ -69,12 +70,14 @@ _EMITTERS = [
 
 class UplinkStudy(FeederLinkStudy):
     earth_station: TransmitterTable
-    system: list[VictimTable] = Field(
+    system: Annotated[list[VictimTable], BeforeValidator(as_list)] = Field(
         default=[VictimTable.model_validate(kind) for kind in VictimTable.PRESETS],
         min_length=1,
         max_length=12,
     )
-    emitter: list[EmitterTable] = Field(default=_EMITTERS, min_length=1, max_length=12)
+    emitter: Annotated[list[EmitterTable], BeforeValidator(as_list)] = Field(
+        default=_EMITTERS, min_length=1, max_length=12
+    )
 
 
 class FeederUplink(ContourJob):

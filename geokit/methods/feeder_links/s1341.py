@@ -1,10 +1,10 @@
 """The method `S.1341`: round a receiving feeder-link station, and under its satellite."""
 
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.arrays import Floats
 from geokit.interference import feeder_links
@@ -19,6 +19,7 @@ from geokit.methods.feeder_links.tables import (
 )
 from geokit.methods.keys import KeyProblem
 from geokit.methods.parts import Parts
+from geokit.methods.tables import as_list
 from geokit.methods.world import WorldGridTable
 from geokit.result import Curve, Series
 from geokit.workers import Workers
@@ -62,7 +63,7 @@ class InterfererTable(SystemTable):
 
 class DownlinkStudy(FeederLinkStudy):
     earth_station: ReceiverTable
-    system: list[InterfererTable] = Field(
+    system: Annotated[list[InterfererTable], BeforeValidator(as_list)] = Field(
         default=[InterfererTable.model_validate(kind) for kind in InterfererTable.PRESETS],
         min_length=1,
         max_length=12,

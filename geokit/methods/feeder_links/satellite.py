@@ -11,14 +11,15 @@ from geokit.errors import InputError, blame
 from geokit.geo.plane import name_position
 from geokit.geo.stations import make_stations
 from geokit.interference import feeder_links
-from geokit.interference.ground_flux import Platform, Source, horizon_deg
+from geokit.interference.ground_flux import Platform, Source
 from geokit.methods.antenna_table import PatternTable
-from geokit.methods.footprint import grid_under
 from geokit.methods.keys import KeyProblem, Table
+from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.parts import Parts
 from geokit.methods.tables import SiteTable
-from geokit.methods.world import WorldGridTable, zone_of_cells
+from geokit.methods.world import WorldGridTable, grid_under
+from geokit.orbits.views import horizon_deg
 from geokit.result import Curve, Layer, Series
 
 _UNIT = "dB(W/m²) in 1 MHz"
@@ -59,8 +60,8 @@ class Satellite:
             latitude=table.latitude, longitude=table.longitude, altitude_km=table.altitude_km
         )
         with blame("satellite.antenna"):
-            antenna = (table.antenna or PatternTable()).antenna(frequency_ghz)
-        pattern, self.aim_deg = ledger.enter_antenna(antenna).pattern, (0.0, -90.0)
+            antenna = (table.antenna or PatternTable()).steered(frequency_ghz, ledger)
+        pattern, self.aim_deg = antenna.pattern, (0.0, -90.0)
         if table.aim == "site":
             towards = at.sight(site.latitude, site.longitude)
             self.aim_deg = float(towards.azimuth_deg), float(towards.elevation_deg)
@@ -119,9 +120,8 @@ class Satellite:
             "pfd": grid.raster(pfd, title="Power flux-density", unit=_UNIT),
         }
         zone, area_km2 = zone_of_cells(grid, margin_db < 0, self.ledger, "Over the pfd mask")
-        if area_km2:
-            parts.layers["over_mask"] = zone
-        elif least_db < 0:
+        parts.layers["over_mask"] = zone
+        if least_db < 0 and not area_km2:
             self.ledger.warnings.append(
                 "The mask is exceeded between the cells or beyond the map. Lower grid.cell_deg, or "
                 "widen grid.bounds."

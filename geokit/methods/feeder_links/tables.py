@@ -61,7 +61,7 @@ class EarthStationTable(Table):
             )
             return feeder_links.SideLobes()
         with blame("earth_station.antenna"):
-            return ledger.enter_antenna(self.antenna.antenna(self.frequency_ghz)).pattern
+            return self.antenna.steered(self.frequency_ghz, ledger).pattern
 
     def tracking_gain_dbi(self, lowest_deg: list[float], ledger: Ledger) -> Floats:
         ledger.assumptions.append(

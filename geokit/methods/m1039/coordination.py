@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from geokit.interference.budget import received_level, to_decibels
-from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, without_shapes
+from geokit.methods.layers import without_shapes
+from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded
 from geokit.methods.m1039.surroundings import Surroundings, name_model
 from geokit.methods.m1039.tables import CoordinationTable, SharingStudy
 from geokit.methods.region import Region
@@ -59,14 +60,13 @@ class Coordination:
         window = self.region.window(around.scene)
         self.loss_db[window] = np.fmin(self.loss_db[window], around.loss_map_db(around.height_m))
 
-        links = {"Mobile to base": mobile.eirp_dbw + base_dbi - table.base_sensitivity_dbm}  # (2)
+        links = {"Mobile to base": (mobile.eirp_dbw, base_dbi, table.base_sensitivity_dbm)}  # (2)
         if (base_dbw := around.own("eirp_dbw", table.base_eirp_dbw)) is not None:
-            # (9).
-            links["Base to mobile"] = base_dbw + mobile.gain_dbi - table.mobile_sensitivity_dbm
-        self.service += [
-            around.contour(name, level + _DBM_PER_DBW, around.height_m, mobile.height_m)
-            for name, level in links.items()
-        ]
+            links["Base to mobile"] = base_dbw, mobile.gain_dbi, table.mobile_sensitivity_dbm  # (9)
+        for name, (eirp_dbw, gain_dbi, least_dbm) in links.items():
+            level_dbm = received_level(eirp_dbw + _DBM_PER_DBW, loss_db=0, gain_dbi=gain_dbi)
+            required_db = float(level_dbm - least_dbm)
+            self.service.append(around.contour(name, required_db, around.height_m, mobile.height_m))
 
     def _probabilities(self, area_km2: float, in_call: bool) -> dict[str, float]:
         table, system = self.table, self.study.system

@@ -1,32 +1,23 @@
 """What each annex adds to the result."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
-import pandas as pd
 import shapely
 
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
-from geokit.result import Curve, Layer, Raster
+from geokit.methods.parts import Parts
+from geokit.result import Layer
 
 
-@dataclass(frozen=True, kw_only=True)
-class Part:
+@dataclass(kw_only=True)
+class Part(Parts):
     """`finding` is a clause of the answer, and `model` names the loss behind it."""
 
     finding: str
     model: str
-    results: dict[str, Any]
-    rasters: dict[str, Raster] = field(default_factory=dict)
-    layers: dict[str, Layer] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    curves: dict[str, Curve] = field(default_factory=dict)
-
-
-def without_shapes(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [{key: value for key, value in row.items() if key != "geometry"} for row in rows]
 
 
 def contour_layers(

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geokit.interference.budget import to_decibels
+from geokit.interference.budget import on_tune_rejection_db, to_decibels
 from geokit.interference.m1039.flux import Exceedance, activity
-from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, without_shapes
+from geokit.methods.layers import without_shapes
+from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded
 from geokit.methods.m1039.surroundings import Surroundings, Traffic, name_model
 from geokit.methods.m1039.tables import PfdTable, SharingStudy
 from geokit.methods.region import Region
@@ -27,7 +28,7 @@ class Flux:
     ) -> None:
         self.study, self.table, self.region, self.traffic = study, table, region, traffic
         terminal = study.terminal
-        eirp_dbw = terminal.eirp_dbw + to_decibels(min(1, _REFERENCE_KHZ / terminal.bandwidth_khz))
+        eirp_dbw = terminal.eirp_dbw - on_tune_rejection_db(terminal.bandwidth_khz, _REFERENCE_KHZ)
         # The loss at which one terminal just gives the threshold.
         lossless = pfd_from_power(eirp_dbw, study.propagation.frequency_ghz)
         self.required_db = float(lossless) - table.threshold_dbw_per_m2
@@ -89,7 +90,9 @@ class Flux:
             "the pfd contours span few squares of terminals, so the probability is rough. Lower "
             "terminal.block_km and grid.cell_m": single["area_km2"] < 20 * side_km**2,
         }
-        self.region.warnings += [f"{around.name}: {text}." for text, so in doubts.items() if so]
+        self.region.station_warnings += [
+            f"{around.name}: {text}." for text, so in doubts.items() if so
+        ]
 
     def part(self) -> Part:
         threshold = self.table.threshold_dbw_per_m2

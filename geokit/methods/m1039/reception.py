@@ -74,12 +74,13 @@ class Mobiles:
             self.paths = Region(
                 study.model_copy(update={"grid": grid}), region.workers, self.receivers
             )
+            self.paths.may_float = True  # A sample mobile may fall on water.
             if region.workers.dry_run:  # A check must find any gap in their terrain.
                 for index in range(len(self.receivers)):
                     self.paths.scene(index, site_transmits=False)
                 region.files += self.paths.files
-                if "to download" in self.paths.settings["Terrain"]:
-                    region.settings["Terrain round the mobiles"] = self.paths.settings["Terrain"]
+                if self.paths.download:
+                    region.settings["Terrain round the mobiles"] = self.paths.download
 
     def run(self, miss: float) -> Part:
         study, table, region = self.study, self.table, self.region
@@ -95,7 +96,7 @@ class Mobiles:
             chances.append(model.closed_form(exposures))
             blind = float(chances[-1].mean())
             if model.closed_form(outer).mean() > 0.05 * blind:
-                region.warnings.append(
+                region.station_warnings.append(
                     f"{name}: much of the harm to its mobiles comes from near reception.reach_km, "
                     "and none from beyond is counted. Raise it."
                 )
@@ -111,8 +112,7 @@ class Mobiles:
             )
         if self.paths:
             region.files += self.paths.files
-            fresh = [each for each in self.paths.warnings if each not in region.warnings]
-            region.warnings += [each for each in fresh if ", mobile " not in each]
+            region.adopt_warnings(self.paths)
         percents = 100 * np.minimum(1, miss * np.concatenate(chances))
         uniform = uniform_probability(
             model.band,
@@ -192,14 +192,14 @@ class Mobiles:
             self.region.workers,
             "",
         )
-        verdict = sampling.judge(failures, 0)
+        verdict = sampling.estimate(failures)
         if sum(failures) < _ENOUGH_FAILURES / 10:
-            self.region.warnings.append(
+            self.region.station_warnings.append(
                 f"{name}: only {sum(failures)} of {verdict.samples:,} simulated frames failed, too "
                 "few to check the closed form. Raise monte_carlo.max_batches."
             )
         elif verdict.low_percent / 100 > 1.2 * model.closed_form(exposures).mean():
-            self.region.warnings.append(
+            self.region.station_warnings.append(
                 f"{name}: terminals are so dense that their powers add, and the closed form and "
                 "its map are too low. Go by simulated_probability."
             )

@@ -9,7 +9,7 @@ from geokit.errors import InputError
 from geokit.interference.m1039.channels import STEP_KHZ
 from geokit.interference.m1039.scanning import Scanner
 from geokit.interference.m1039.uplink import EARTH, Uplink
-from geokit.interference.monte_carlo import Sampling, random_stream
+from geokit.interference.monte_carlo import Sampling, random_stream, student_margin
 from geokit.interference.search import find_least
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1039.parts import Part, rounded
@@ -69,14 +69,6 @@ def _name_model(study: SharingStudy) -> str:
     return f"free space, over the {'slant range' if study.system.slant_range else 'altitude'}"
 
 
-def _margin(study: SharingStudy, batches: Floats) -> Floats:
-    """Half the confidence interval of the mean of some batches."""
-    from scipy.special import stdtrit
-
-    student_t = stdtrit(len(batches) - 1, 0.5 + study.monte_carlo.confidence_percent / 200)
-    return np.asarray(student_t * batches.std(axis=0, ddof=1) / np.sqrt(len(batches)))
-
-
 def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> Part:
     uplink, activity = make_uplink(study), study.land_mobile.activity_erlang
     if orbits := table.constellation:
@@ -85,7 +77,7 @@ def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> 
         uplink = replace(uplink, constellation=constellation, latitude=orbits.latitude)
     seed, width_khz, needed = study.seed, study.terminal.bandwidth_khz, table.clear_channels
     sampling = Sampling(batch_samples=_BATCH_TRIALS, max_batches=-(-table.trials // _BATCH_TRIALS))
-    batches = sampling.run(
+    batches = sampling.run_all(
         lambda batch: uplink.clear_channels(
             random_stream(seed, _CAPACITY_STREAM, batch),
             trials=_BATCH_TRIALS,
@@ -93,12 +85,12 @@ def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> 
             limit_db=table.max_i_over_n_db,
             negligible=needed / 20,
         ),
-        lambda _: False,
         ledger.workers,
         "Capacity",
     )
     counts, step = uplink.loads(width_khz) / activity, table.step_stations
-    clear, margin = np.mean(batches, axis=0), _margin(study, np.array(batches))
+    clear = np.mean(batches, axis=0)
+    margin = student_margin(np.array(batches), study.monte_carlo.confidence_percent)
 
     def most_stations(clear: Floats) -> int:
         highest = int(counts[-1] / step) + 1
@@ -158,9 +150,8 @@ def simulate_scanning(study: SharingStudy, table: ScanningTable, ledger: Ledger)
         **table.model_dump(exclude={"land_stations", "threshold_i_over_n_db", "scans"}),
     )
     seed, batches = study.seed, -(-table.scans // _BATCH_SCANS)
-    tallies = Sampling(batch_samples=_BATCH_SCANS, max_batches=batches).run(
+    tallies = Sampling(batch_samples=_BATCH_SCANS, max_batches=batches).run_all(
         lambda batch: scanner.simulate(random_stream(seed, _SCANNING_STREAM, batch), _BATCH_SCANS),
-        lambda _: False,
         ledger.workers,
         "Scanning",
     )
@@ -173,7 +164,8 @@ def simulate_scanning(study: SharingStudy, table: ScanningTable, ledger: Ledger)
         )
     else:
         miss = harm.sum() / bursts.sum()
-        margin = float(_margin(study, (harm - miss * bursts) / bursts.mean()))
+        residuals = (harm - miss * bursts) / bursts.mean()
+        margin = float(student_margin(residuals, study.monte_carlo.confidence_percent))
     if margin > 0.25 * miss:
         ledger.warnings.append(
             f"The miss probability is known only to ±{100 * margin / miss:.0f} %. Raise "

@@ -9,8 +9,9 @@ import shapely
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice
-from geokit.geo.plane import Plane, disc
-from geokit.geo.polygons import area_km2, to_wgs84
+from geokit.geo.plane import Plane
+from geokit.geo.polygons import area_km2, circle
+from geokit.methods.beyond_rim import note_reach
 from geokit.methods.m1039.parts import rounded
 from geokit.methods.m1039.tables import SharingStudy
 from geokit.methods.region import Region
@@ -68,13 +69,14 @@ class Surroundings:
         self, name: str, required_db: float, height_m: float, far_height_m: float | None = None
     ) -> dict[str, Any]:
         """Where the loss is under a level. `distance_km` is to its farthest point."""
-        scene, warnings = self.scene, self.region.warnings
+        scene, warnings = self.scene, self.region.station_warnings
         cut_off = False
         if self.study.propagation.on_terrain:
             cells = self.loss_map_db(height_m, far_height_m) < np.float64(required_db)
             shape = scene.trace(cells)
             distance_km = float(scene.polar()[1][cells].max(initial=0)) / 1000
             area = area_km2(shape)
+            note_reach(self.region, scene, required_db)
             if cut_off := scene.rim_share(cells) > 0:
                 warnings.append(
                     f"{self.name}: a contour reaches the map's rim and is cut off, so its distance "
@@ -88,7 +90,7 @@ class Surroundings:
         else:
             law = self._law(height_m, far_height_m or self.study.terminal.height_m)
             distance_km = m1039.distance_km(required_db, **law)
-            shape = to_wgs84([disc(1000 * distance_km)], scene.grid.plane.crs)[0]
+            shape = circle(scene.grid.plane, 1000 * distance_km)
             area = math.pi * distance_km**2
             if not m1039.NEAREST_KM <= distance_km <= m1039.FARTHEST_KM:
                 warnings.append(
@@ -108,7 +110,7 @@ class Surroundings:
     def _law(self, height_m: float, far_height_m: float) -> dict[str, float]:
         product_m2 = max(height_m, 1) * far_height_m
         if product_m2 > m1039.LARGEST_HEIGHT_PRODUCT_M2:
-            self.region.warnings.append(
+            self.region.station_warnings.append(
                 f"{self.name}: the heights multiply to {rounded(product_m2):g} m², and are held to "
                 'the 300 m² of equation (31), which understates its reach. Try model = "P.452".'
             )

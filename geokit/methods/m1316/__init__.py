@@ -6,13 +6,13 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
-from geokit.geo.plane import WGS84, disc
-from geokit.geo.polygons import area_km2, to_wgs84
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import circle
 from geokit.interference.budget import received_level, to_decibels
 from geokit.interference.callers import STEP_S, mean_horizon_gain_dbi
 from geokit.methods.job import Job
+from geokit.methods.layers import shape_layer
 from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.steps import Step, Steps
 from geokit.methods.m1316.system import System
@@ -165,11 +165,7 @@ class PhoneSeparation(Job):
 
     def _circles(self, radii_km: dict[str, float], title: str, kind: Any) -> Layer:
         drawn = {name: km for name, km in radii_km.items() if km}
-        shapes = (
-            to_wgs84([disc(1000 * km) for km in drawn.values()], self.scene.grid.plane.crs)
-            if drawn
-            else []
-        )
+        shapes = [circle(self.scene.grid.plane, 1000 * km) for km in drawn.values()]
         columns = {"name": list(drawn), "radius_km": list(drawn.values())}
         return Layer(
             features=gpd.GeoDataFrame(columns, geometry=shapes, crs=WGS84),
@@ -181,22 +177,11 @@ class PhoneSeparation(Job):
     def _zone(self, name: str, step: Step) -> Layer:
         shape = self.scene.trace(self.ground.map_db < step.size)
         title = f"{name.capitalize()} zone"
-        row = {
-            "name": title,
-            "loss_db": step.size,
-            "area_km2": round(area_km2(shape), 2),
-            "geometry": shape,
-        }
-        features = gpd.GeoDataFrame([row], crs=WGS84)
         about = (
             "No calls may be made here." if name == "exclusion" else "Calls here need agreed terms."
         )
-        return Layer(
-            features=features[~shapely.is_empty(features.geometry)],
-            title=title,
-            kind="zone",
-            description=about,
-        )
+        size = {"loss_db": step.size}
+        return shape_layer(shape, title, cut_off=step.at_edge, columns=size, description=about)[0]
 
     def _rasters(self, marks: dict[str, float]) -> dict[str, Raster]:
         study, callers = self.study, self.steps.callers

@@ -9,10 +9,10 @@ import numpy as np
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice
-from geokit.interference.observations import TIME_PERCENTS, table_rows
 from geokit.methods.m1316.tables import CallStudy
 from geokit.methods.scene import Scene
 from geokit.propagation.m1316 import M1316Loss
+from geokit.propagation.p452.percentages import TIME_PERCENTS, table_rows
 
 # Callers stand on a lattice no wider than this, each square of which has one cell's path.
 _MOST_SQUARES_ACROSS = 400

@@ -51,9 +51,7 @@ class Steps:
         terminal = None
         if antenna is not None:
             with blame("system.antenna"):
-                terminal = scene.enter_antenna(
-                    antenna.antenna(study.propagation.frequency_ghz)
-                ).pattern
+                terminal = antenna.steered(study.propagation.frequency_ghz, scene).pattern
         self.callers = Callers(
             seed=study.seed,
             erlang=system.erlang,

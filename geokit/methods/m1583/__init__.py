@@ -1,7 +1,5 @@
 """The methods `M.1583` and `S.1586`: the data that a radio telescope loses to a constellation."""
 
-import math
-
 import numpy as np
 
 from geokit.antennas.lobes import wavelengths
@@ -15,6 +13,8 @@ from geokit.methods.ledger import Ledger
 from geokit.methods.m1583.outcome import Outcome, judge
 from geokit.methods.m1583.report import report
 from geokit.methods.m1583.tables import Observatory, SkyStudy, read_observatories
+from geokit.methods.wording import span
+from geokit.orbits.views import limb_deg
 from geokit.propagation.p525 import pfd_from_power
 from geokit.result import Result
 from geokit.workers import Workers
@@ -23,6 +23,7 @@ EDITIONS = {"M.1583": "ITU-R M.1583-0", "S.1586": "ITU-R S.1586-1"}
 # Satellites in view, times seconds, over all trials and sites: some hours of a processor.
 _MOST_SATELLITE_SECONDS = 5e9
 _FEW_PERIODS = 10
+_TENTHS = "{:.1f}".format
 
 
 class SkySurvey(Job):
@@ -45,11 +46,11 @@ class SkySurvey(Job):
         gains = sorted({round(each.pattern.peak_gain_dbi, 1) for each in self.observatories})
         eirps = sorted({min(self.eirp.eirp_db), max(self.eirp.eirp_db)})
         ledger.settings |= {
-            "Telescope": f"{self.observatories[0].pattern_name}, {_span(gains)} dBi at "
+            "Telescope": f"{self.observatories[0].pattern_name}, {span(gains, _TENTHS)} dBi at "
             f"{telescope.frequency_ghz:g} GHz, above {telescope.min_elevation_deg:g}°",
             "Threshold": f"{self.threshold:.1f} dB(W/(m²·MHz)) at 0 dBi",
             "Constellation": f"{len(self.satellites):,} satellites, each with an unwanted "
-            f"e.i.r.p. of {_span(eirps)} dB(W/MHz)",
+            f"e.i.r.p. of {span(eirps, _TENTHS)} dB(W/MHz)",
             "Trials": f"{trials.trials:,} of {integration_s:,g} s in each of "
             f"{len(self.cells):,} cells",
         }
@@ -76,9 +77,8 @@ class SkySurvey(Job):
         lowest_km, highest_km = float(np.nanmin(radii_km)), float(np.nanmax(radii_km))
         site_km = earth_km + max(each.altitude_m for each in self.observatories) / 1000
         with blame("emission"):
-            widest_deg = math.degrees(math.asin(min(site_km / lowest_km, 1)))
-            self.eirp = study.emission.emission(ledger, widest_deg)
-        self.reach_deg = math.degrees(math.acos(min(earth_km / highest_km, 1)))
+            self.eirp = study.emission.emission(ledger, limb_deg(site_km, lowest_km))
+        self.reach_deg = 90 - limb_deg(earth_km, highest_km)
 
         observed_s = study.monte_carlo.trials * study.protection.integration_s
         in_view = np.nansum(1 - earth_km / radii_km) / 2 / len(times_s)
@@ -153,7 +153,3 @@ class SkySurvey(Job):
         )
         limit_percent = self.study.protection.max_percent
         return judge(observatory, self.cells, losses, self.threshold, limit_percent)
-
-
-def _span(ends: list[float]) -> str:
-    return " to ".join(f"{each:.1f}" for each in sorted({ends[0], ends[-1]}))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, finite
 from geokit.interference.m1583.cells import Cells
 from geokit.interference.m1583.survey import Losses
 from geokit.methods.m1583.tables import Observatory
@@ -109,4 +109,4 @@ def _reduction_db(level: float, threshold: float) -> float:
 
 def _blank(level: Floats) -> Floats:
     """Where no satellite was seen, there is no level."""
-    return np.where(np.isfinite(level), level.round(2), np.nan)
+    return finite(level).round(2)

@@ -8,17 +8,14 @@ from pydantic import Field, field_validator, model_validator
 
 from geokit.antennas.pattern import RoundPattern
 from geokit.errors import InputError, blame
-from geokit.inputs import tables
 from geokit.interference.m1583.beam import MOST_GAIN_DBI
 from geokit.methods.emission_table import EmissionTable
 from geokit.methods.keys import Study, Table
 from geokit.methods.ledger import Ledger
-from geokit.methods.observatory import DishTable, ProtectionTable
+from geokit.methods.observatory import DishTable, Observatories, ProtectionTable
 from geokit.methods.orbit_table import OrbitTable
 from geokit.methods.station_table import StationTable
 from geokit.methods.tables import SiteTable
-
-_MOST_OBSERVATORIES = 200
 
 
 class PlaceTable(SiteTable):
@@ -86,31 +83,16 @@ def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
         return [Observatory(*place, *_dish(study, ledger))]
     assert study.observatories is not None
     with blame("observatories"):
-        listed = ledger.read_stations(study.observatories)
-        if len(listed) > _MOST_OBSERVATORIES:
-            raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
-        cells = listed.drop(columns="geometry").astype(str)
-        rows = tables.Table(
-            "The list, counted from its first station",
-            # A row of units under the header has been joined to it.
-            [str(each).replace("_m (m)", "_m") for each in cells.columns],
-            cells.to_numpy().tolist(),
-            list(range(1, len(cells) + 1)),
-            decimal_mark=study.observatories.decimal_mark,
-        )
-        altitudes_m, diameters_m = [0.0] * len(listed), [None] * len(listed)
-        if rows.has("altitude_m"):
-            altitudes_m = rows.numbers("altitude_m", -500, 7000).tolist()
-        else:
-            ledger.assumptions.append("With no column altitude_m, the dishes are at sea level.")
-        if rows.has("diameter_m"):
+        read = Observatories(study.observatories, ledger)
+        listed, diameters_m = read.frame, [None] * len(read)
+        if (own_m := read.filled("diameter_m", 0.01, 1000)) is not None:
             if sizes := study.telescope.given("diameter_m", "gain_dbi", "beamwidth_deg"):
                 raise InputError(
                     f"The list has a column diameter_m, so telescope.{sizes[0]} would have no "
                     "effect. Keep one."
                 )
-            diameters_m = rows.numbers("diameter_m", 0.01, 1000).tolist()
-        elif unclear := [each for each in rows.headers if "diam" in each.lower()]:
+            diameters_m = own_m.tolist()
+        elif unclear := read.unread("diam", ["diameter_m"]):
             ledger.warnings.append(
                 f"The list's column \"{unclear[0]}\" is not used. If it has the dishes' diameters "
                 "in metres, name it diameter_m."
@@ -121,7 +103,7 @@ def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
             f"The list's columns for {' and '.join(unread)} are not used: [telescope] holds for "
             "all."
         )
-    centres_m = listed["height_m"].fillna(0) + altitudes_m
+    centres_m = read.altitude_m.tolist()
     found, places = [], zip(listed["name"], listed.geometry, centres_m, diameters_m, strict=True)
     for name, point, altitude_m, diameter_m in places:
         with blame(name):

@@ -8,14 +8,14 @@ import pandas as pd
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.interference import m1643
-from geokit.interference.ground_flux import horizon_deg
-from geokit.methods.footprint import grid_under
 from geokit.methods.job import Job
+from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1643 import drawings, ground
 from geokit.methods.m1643.flight import aim, read_flight
 from geokit.methods.m1643.tables import AircraftStudy
-from geokit.methods.world import zone_of_cells
+from geokit.methods.world import grid_under
+from geokit.orbits.views import horizon_deg
 from geokit.result import Layer, Raster, Result
 from geokit.workers import Workers
 
@@ -178,7 +178,7 @@ class AircraftTerminal(Job):
         rows, columns = np.nonzero(over)
         over[over] = self.territory.holds(grid.latitude[rows, 0], grid.longitude[columns])
         zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the mask for fixed links")
-        return rasters, {"over_fixed_mask": zone} if area_km2 else {}, area_km2
+        return rasters, {"over_fixed_mask": zone}, area_km2
 
     def _answer(self, results: dict[str, Any]) -> str:
         def judged(key: str, mask: str, unseen: str) -> str:

@@ -9,9 +9,10 @@ from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
 from geokit.geo.stations import make_stations
 from geokit.interference import m1643
-from geokit.interference.ground_flux import SPHERE, Source, horizon_deg
+from geokit.interference.ground_flux import Source
 from geokit.methods.m1643.flight import Beam
 from geokit.methods.m1643.tables import ALTITUDE_UNITS
+from geokit.orbits.views import SPHERE, horizon_deg
 from geokit.result import Curve, Layer, Series
 
 LEVELS = ("fixed_margin_db", "astronomy_margin_db", "allowed_eirp_dbw_per_mhz")

@@ -10,7 +10,7 @@ from geokit.antennas import Pattern
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import name_position
-from geokit.interference.ground_flux import SPHERE, Platform, Source
+from geokit.interference.ground_flux import Platform, Source
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1643.tables import (
     ALTITUDE_UNITS,
@@ -19,9 +19,11 @@ from geokit.methods.m1643.tables import (
     AircraftTable,
     TerminalTable,
 )
+from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
+from geokit.orbits.views import SPHERE
 
 GREAT_CIRCLES = Geod(a=1000 * SPHERE.radius_km, f=0)
-_GEOSTATIONARY_KM = 35_786.0
+_GEOSTATIONARY_KM = GEOSTATIONARY_RADIUS_KM - SPHERE.radius_km
 _MOST_POSITIONS = 20_000
 # Half an altitude apart, no place is passed more than 0.26 dB nearer than a position has it.
 _STEPS_IN_ALTITUDE = 2
@@ -137,7 +139,7 @@ def aim(flight: Flight, table: TerminalTable, ledger: Ledger) -> list[tuple[Sour
     pattern = None
     if table.antenna:
         with blame("terminal.antenna"):
-            pattern = ledger.enter_antenna(table.antenna.antenna(table.frequency_ghz)).pattern
+            pattern = table.antenna.steered(table.frequency_ghz, ledger).pattern
     aimed = []
     for y, x, altitude_km in zip(
         flight.latitude, flight.longitude, flight.altitude_km, strict=True

@@ -6,19 +6,16 @@ import shapely
 from scipy.spatial import KDTree
 
 from geokit.arrays import Floats
-from geokit.errors import InputError
-from geokit.geo.polygons import repair
 from geokit.geo.world import WorldGrid
-from geokit.inputs.tables import Table
 from geokit.interference import m1643
-from geokit.interference.ground_flux import SPHERE, Source, horizon_deg
+from geokit.interference.ground_flux import Source
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1643.flight import GREAT_CIRCLES, Beam
 from geokit.methods.m1643.tables import FixedServiceTable, ObservatoriesTable
-from geokit.methods.world import named_countries
+from geokit.methods.observatory import Observatories
+from geokit.orbits.views import SPHERE, horizon_deg
 
 _EDGE_STEP_DEG = 0.005
-_MOST_OBSERVATORIES = 200
 
 
 class Territory:
@@ -29,12 +26,8 @@ class Territory:
         if table is None:
             ledger.assumptions.append("Fixed links are taken to be everywhere, even at sea.")
             return
-        areas = (
-            named_countries(table.countries, ledger)
-            if table.countries
-            else ledger.read_area(table.area)
-        )
-        self.shape = repair(shapely.union_all([repair(each) for each in areas.geometry]))
+        names = table.countries
+        self.shape = ledger.read_countries(names) if names else ledger.read_shape(table.area)
         shapely.prepare(self.shape)
         self._edge = shapely.get_coordinates(shapely.segmentize(self.shape, _EDGE_STEP_DEG))
         x, y = self._edge.T
@@ -71,27 +64,9 @@ class Territory:
 
 
 def read_observatories(table: ObservatoriesTable, ledger: Ledger) -> gpd.GeoDataFrame:
-    """Each has a `name` and an `altitude_m` above the sea."""
-    listed = ledger.read_stations(table)
-    if len(listed) > _MOST_OBSERVATORIES:
-        raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
-    cells = listed.drop(columns="geometry").astype(str)
-    rows = Table(
-        "The list, counted from its first station",
-        list(map(str, cells.columns)),
-        cells.to_numpy().tolist(),
-        list(range(1, len(cells) + 1)),
-        decimal_mark=table.decimal_mark,
-    )
-    altitude_m: Floats = np.zeros(len(listed))
-    if rows.has("altitude_m"):
-        altitude_m = rows.numbers("altitude_m", -500, 7000)
-    else:
-        ledger.warnings.append(
-            "The observatories have no column altitude_m, and are put at sea level. One at 1,000 m "
-            "sees 113 km further."
-        )
-    return listed[["name", "geometry"]].assign(altitude_m=altitude_m)
+    """Each has a `name`, and its dish's `altitude_m` above the sea."""
+    listed = Observatories(table, ledger)
+    return listed.frame[["name", "geometry"]].assign(altitude_m=listed.altitude_m)
 
 
 def worst_cells(grid: WorldGrid, sources: list[Source], ledger: Ledger) -> Floats:
@@ -115,12 +90,4 @@ def worst_cells(grid: WorldGrid, sources: list[Source], ledger: Ledger) -> Float
 def window(grid: WorldGrid, source: Source) -> tuple[np.ndarray, np.ndarray]:
     """The rows and columns that hold all that a source sees."""
     at = source.platform
-    sight_deg, half_deg = horizon_deg(at.altitude_km), 180.0
-    if abs(at.latitude) + sight_deg < 90:
-        half_deg = np.degrees(
-            np.arcsin(np.sin(np.radians(sight_deg)) / np.cos(np.radians(at.latitude)))
-        )
-    return (
-        np.flatnonzero(np.abs(grid.latitude[:, 0] - at.latitude) <= sight_deg),
-        np.flatnonzero(np.abs((grid.longitude - at.longitude + 180) % 360 - 180) <= half_deg),
-    )
+    return grid.window(at.latitude, at.longitude, float(horizon_deg(at.altitude_km)))

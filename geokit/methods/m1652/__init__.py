@@ -1,6 +1,6 @@
 """The method `M.1652`: wireless devices round a 5 GHz radar, by ITU-R M.1652-0."""
 
-from geokit.errors import InputError, blame
+from geokit.errors import blame
 from geokit.inputs import radars
 from geokit.interference.m1652.link import EDITION, Link
 from geokit.methods.job import Job
@@ -10,7 +10,6 @@ from geokit.methods.m1652.listening import Listening
 from geokit.methods.m1652.tables import RadarStudy
 from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
-from geokit.methods.statements import ON_WATER
 from geokit.result import Result
 from geokit.workers import Workers
 
@@ -23,13 +22,11 @@ class RadarSharing(Job):
 
     def __init__(self, study: RadarStudy, workers: Workers) -> None:
         self.study, radar = study, study.radar
-        self.scene = scene = Scene(study, workers)
-        scene.check_far_height(study.device.height_m)
+        self.scene = scene = Scene(study, workers, may_float=radar.moves)
+        scene.check_heights(study.device.height_m)
         with blame("radar"):
-            antenna = radar.antenna(scene.model.frequency_ghz, gain_dbi=radar.value("gain_dbi"))
-            if antenna.aimed:
-                raise InputError(f"{antenna.name} turns or tilts the antenna. Remove that.")
-        pattern = scene.enter_antenna(antenna).pattern
+            gain_dbi = radar.value("gain_dbi")
+            pattern = radar.steered(scene.model.frequency_ghz, scene, gain_dbi=gain_dbi).pattern
         self.link = Link(
             peak_power_kw=radar.value("peak_power_kw"),
             gain_dbi=pattern.peak_gain_dbi,
@@ -88,7 +85,5 @@ class RadarSharing(Job):
                 f"propagation.frequency_ghz is {scene.model.frequency_ghz:g}, but "
                 f"{f'radar {preset.name} works' if preset else 'these radars work'} at {band}."
             )
-        if table.moves:  # A ship or an aircraft may well be there.
-            scene.warnings = [each for each in scene.warnings if each != ON_WATER]
         if table.value("platform") == "airborne" and self.study.propagation.model == "P.452":
             scene.warnings.append("P.452 is for stations on the ground, and not for an aircraft.")

@@ -1,23 +1,21 @@
 """Annex 5 on a map: where one device hears the radar, harms it, or harms it without hearing."""
 
-import geopandas as gpd
 import numpy as np
 
 from geokit.antennas import Pattern
 from geokit.arrays import Booleans, Floats
-from geokit.geo.plane import WGS84
-from geokit.geo.polygons import area_km2
 from geokit.interference.budget import to_decibels
-from geokit.interference.m1652.aggregate import horizon_m
 from geokit.interference.m1652.link import EDITION, Link, detection_threshold_dbm
+from geokit.methods.beyond_rim import note_reach
+from geokit.methods.layers import shape_layer
 from geokit.methods.m1652.tables import RadarStudy
 from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
-from geokit.propagation.elevations import site_elevation_deg
+from geokit.methods.wording import say_km2
+from geokit.propagation.elevations import horizon_m, site_elevation_deg
 from geokit.propagation.model import RayPaths
 from geokit.propagation.p525 import free_space_distance_m
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
-from geokit.result import Layer
 
 _AREAS = {
     "hidden": ("Hidden area", "A device here harms the radar, and does not hear it."),
@@ -99,6 +97,7 @@ class Areas:
             verdict,
         ]
         self._doubt_reach(harms | hears)
+        note_reach(scene, scene, [harm_db, hearing_db])
         parts.rasters |= {
             "i_over_n": scene.raster(
                 i_over_n_db.astype(np.float32),
@@ -148,16 +147,6 @@ class Areas:
     def _add_area(self, parts: Parts, key: str, cells: Booleans, cut: bool, visible: bool) -> str:
         """Returns its size in words."""
         (title, about), shape = _AREAS[key], self._scene.trace(cells)
-        size_km2 = parts.results[f"{key}_area_km2"] = round(area_km2(shape), 2)
-        row = {"name": title + ", cut off at the rim" * cut, "area_km2": size_km2}
-        features = gpd.GeoDataFrame([row], geometry=[shape], crs=WGS84)
-        parts.layers[f"{key}_area"] = Layer(
-            features=features[~features.is_empty],
-            title=title,
-            kind="zone",
-            description=about,
-            visible=visible,
-        )
-        return (
-            "at least " * cut + (f"{size_km2:,.0f}" if size_km2 >= 10 else f"{size_km2:g}") + " km²"
-        )
+        layer, size_km2 = shape_layer(shape, title, cut_off=cut, description=about, visible=visible)
+        parts.layers[f"{key}_area"], parts.results[f"{key}_area_km2"] = layer, size_km2
+        return say_km2(size_km2, at_least=cut)

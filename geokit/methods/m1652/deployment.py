@@ -12,12 +12,13 @@ from geokit.errors import InputError, blame
 from geokit.geo.plane import WGS84, Plane, disc
 from geokit.geo.polygons import area_km2, repair, to_wgs84
 from geokit.geo.scatter import Scatter
-from geokit.interference.m1652.aggregate import Aggregate, horizon_m
+from geokit.interference.m1652.aggregate import Aggregate
 from geokit.interference.m1652.link import Link, detection_threshold_dbm
 from geokit.methods.m1652.outcome import add_outcome
 from geokit.methods.m1652.tables import FURTHEST_KM, AggregateTable, RadarStudy, ZoneTable
 from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
+from geokit.propagation.elevations import horizon_m
 from geokit.result import Layer
 
 # Annex 6: the slope for a tenfold distance, and the loss added to it.
@@ -116,7 +117,7 @@ class Deployment:
                 inner, outer = (disc(1000 * km) for km in zone.radii_km)
                 shape = to_wgs84([outer.difference(inner)], centre.crs)[0]
             else:
-                shape = self._scene.read_area(zone.area).union_all()
+                shape = self._scene.read_shape(zone.area)
             far_km = plane.sight(*shapely.get_coordinates(shape).T)[1].max() / 1000
             if far_km > FURTHEST_KM:
                 raise InputError(

@@ -13,7 +13,7 @@ from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
 from geokit.result import Curve, Series
 
-_SAMPLING = Sampling(batch_samples=detection.BATCH_PASSES, min_batches=20, max_batches=20)
+_SAMPLING = Sampling(batch_samples=detection.BATCH_PASSES, max_batches=20)
 _SWEEPS = np.arange(1, 11)
 
 
@@ -45,8 +45,8 @@ class Listening:
         if not self.pulses:
             return None
         simulate = partial(self.pulses.count_detections, self._seed)
-        counts = _SAMPLING.run(simulate, lambda _: True, self._scene.workers, "Detection")
-        found = _SAMPLING.judge(counts, 100)
+        counts = _SAMPLING.run_all(simulate, self._scene.workers, "Detection")
+        found = _SAMPLING.estimate(counts)
         ends = {"": found.percent, "low_": found.low_percent, "high_": found.high_percent}
         columns = {
             f"detection_{end}percent": (100 * detection.after_sweeps(one / 100, _SWEEPS)).round(4)

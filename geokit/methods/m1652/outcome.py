@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, finite
 from geokit.geo.stations import make_stations
 from geokit.interference.m1652.aggregate import Aggregate
 from geokit.interference.monte_carlo import Sampling
@@ -17,13 +17,13 @@ _PERCENTILES = {"low": 5, "median": 50, "high": 95, "worst": 100}
 
 def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -> None:
     # The steps of one trial share their devices, so only whole trials are independent samples.
-    sampling = Sampling(batch_samples=1, min_batches=trials, max_batches=trials)
-    outcomes = sampling.run(aggregate.trial, lambda _: True, scene.workers, "Aggregate")
+    sampling = Sampling(batch_samples=1, max_batches=trials)
+    outcomes = sampling.run_all(aggregate.trial, scene.workers, "Aggregate")
     levels_db, in_sight, silent = map(np.array, zip(*outcomes, strict=True))
     criterion_db = aggregate.link.i_over_n_db
     without_db, with_db = levels_db.max(axis=(2, 3)).T
-    over = sampling.judge(with_db > criterion_db, 0)
-    peak_db, unchecked_db = (_finite(_percentile(each, 50)) for each in (with_db, without_db))
+    over = sampling.estimate(with_db > criterion_db)
+    peak_db, unchecked_db = (finite(_percentile(each, 50)) for each in (with_db, without_db))
     numbers = {
         "exceeded_percent": over.percent,
         "exceeded_low_percent": over.low_percent,
@@ -31,7 +31,7 @@ def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -
         "steps_over_percent": 100 * np.mean(levels_db[:, 1] > criterion_db),
         "median_peak_i_over_n_db": peak_db,
         "median_peak_without_dfs_db": unchecked_db,
-        "worst_i_over_n_db": _finite(with_db.max()),
+        "worst_i_over_n_db": finite(with_db.max()),
         "in_sight_percent": 100 * in_sight.mean(),
         "silent_percent": 100 * silent.mean(),
     }
@@ -88,7 +88,7 @@ def _add_curve(
     table = {column: x}
     for index, (case, name) in enumerate(_CASES.items()):
         found = {
-            word: _finite(_percentile(levels_db[:, index], percent)).round(2)
+            word: finite(_percentile(levels_db[:, index], percent)).round(2)
             for word, percent in _PERCENTILES.items()
         }
         table |= {f"{case}_{word}_db": values for word, values in found.items()}
@@ -112,8 +112,3 @@ def _add_curve(
 def _percentile(levels_db: Floats, percent: float) -> Floats:
     """Always one of the levels: there is nothing between a level and silence."""
     return np.percentile(levels_db, percent, axis=0, method="higher")
-
-
-def _finite(levels_db: Floats) -> Floats:
-    """Silence is NaN, which a table leaves blank."""
-    return np.where(np.isfinite(levels_db), levels_db, np.nan)

@@ -126,7 +126,9 @@ class AggregateTable(Table):
     latitude: float | None = Field(default=None, ge=-90, le=90)
     longitude: float | None = Field(default=None, ge=-180, le=180)
     """The centre of the rings. By default it is the site."""
-    zone: list[ZoneTable] = Field(default=STANDARD_ZONES, min_length=1, max_length=100)
+    zone: Annotated[list[ZoneTable], BeforeValidator(as_list)] = Field(
+        default=STANDARD_ZONES, min_length=1, max_length=100
+    )
     eirp_mw: Annotated[list[Milliwatts], BeforeValidator(as_list)] = [1000, 200, 100, 50]
     eirp_percent: Annotated[list[Percent], BeforeValidator(as_list)] = [5, 25, 40, 30]
     detection_percent: float | None = Field(default=None, ge=0, le=100)

@@ -13,8 +13,8 @@ from geokit.geo import make_stations, sphere
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
 from geokit.interference.rs1260 import EDITION, RADARS
-from geokit.methods.ground_tracks import ground_tracks
 from geokit.methods.job import Job
+from geokit.methods.layers import ground_tracks
 from geokit.methods.ledger import Ledger
 from geokit.methods.rs1260.levels import SIDE_LOBE, ground_pfd, receivers
 from geokit.methods.rs1260.tables import SensorStudy
@@ -35,7 +35,6 @@ class SilentZones(Job):
         self.earth = study.orbit.earth
         with blame("radars"):
             self.radars = self._radars()
-        earlier = len(ledger.warnings)
         with blame("orbit"):
             self.satellites = study.orbit.constellation(ledger)
         # Each satellite is followed for the same number of its own orbits.
@@ -49,7 +48,7 @@ class SilentZones(Job):
                 f"radars is {most:,}. Lower zones.orbits, or give fewer satellites."
             )
         self.time_s = (np.arange(steps) + 0.5) * step_s
-        ledger.warnings[earlier:] = self.satellites.warnings(self.time_s)
+        ledger.warnings += self.satellites.warnings(self.time_s)
         ledger.settings |= {
             "Method": EDITION,
             "Sensor": f"{sensor.peak_power_w:,g} W, {sensor.gain_dbi:g} dBi, "

@@ -1,13 +1,14 @@
 """The tables of an RS.1260 study."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.interference.rs1260 import Pulses
 from geokit.methods.keys import KeyProblem, Study, Table
 from geokit.methods.orbit_table import SphereOrbitTable
 from geokit.methods.station_table import StationTable
+from geokit.methods.tables import as_list
 
 
 class SensorTable(Table):
@@ -66,7 +67,7 @@ class SensorStudy(Study):
     sensor: SensorTable
     radars: StationTable | None = None
     zones: ZonesTable = ZonesTable()
-    receiver: list[ReceiverTable] = []
+    receiver: Annotated[list[ReceiverTable], BeforeValidator(as_list)] = []
 
     @model_validator(mode="after")
     def _own_radars(self) -> Self:

@@ -10,10 +10,11 @@ import pandas as pd
 from geokit.arrays import Floats
 from geokit.errors import blame
 from geokit.geo.blocks import Lattice
-from geokit.geo.plane import WGS84, disc
-from geokit.geo.polygons import to_wgs84
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import circle
 from geokit.interference.budget import received_level, to_decibels, to_power
 from geokit.interference.sa1154 import ring_inner_km
+from geokit.methods.beyond_rim import note_reach
 from geokit.methods.ledger import Ledger
 from geokit.methods.region import Region
 from geokit.methods.sa1154.tables import EDITION, EarthStationsTable, ScienceStudy, doubt_frequency
@@ -68,11 +69,14 @@ class KeepOut:
             beyond = to_decibels(
                 np.cumsum(to_power(np.nan_to_num(level.ravel()[order], nan=-np.inf)))
             )
-            alone = one.ravel()[order] + to_decibels(emitters.spread_mhz / emitters.bandwidth_mhz)
+            on_channel_db = to_decibels(emitters.spread_mhz / emitters.bandwidth_mhz)
+            alone = one.ravel()[order] + on_channel_db
+            lossless = emitters.density_dbw_per_mhz + table.mean_gain_dbi + on_channel_db
+            note_reach(region, scene, lossless - limit)
             radii = {"keep_out_km": beyond > limit, "one_emitter_km": alone > limit}
             found = {key: self._radius_km(outward_km[over]) for key, over in radii.items()}
             rows.append({"name": name, **found, **self._closed_form()})
-            circles += to_wgs84([disc(max(1000 * found["keep_out_km"], 1))], scene.grid.plane.crs)
+            circles.append(circle(scene.grid.plane, max(1000 * found["keep_out_km"], 1)))
             some = np.linspace(0, len(order) - 1, 2000).astype(int)
             some = some[np.isfinite(beyond[some])]
             series.append(Series(name=str(name), x=outward_km[some], y=beyond[some]))
@@ -82,9 +86,10 @@ class KeepOut:
         """A station's scene, and how many emitters each cell has."""
         study, region = self._study, self.ledger
         scene, cell_m = region.scene(row, site_transmits=False), study.grid.cell_m
-        scene.sweep(study.emitters.height_m).check(study.propagation.percent)
+        region.check_heights(scene, study.emitters.height_m)
         if study.population is None:
-            return scene, np.full(scene.grid.shape, (study.emitters.per_km2 or 0) * cell_m**2 / 1e6)
+            cell_km2 = scene.grid.cell_area_km2(*np.indices(scene.grid.shape))
+            return scene, (study.emitters.per_km2 or 0) * cell_km2
         radius_m = scene.grid.radius_m
         lattice = Lattice(scene.grid.plane, radius_m, max(2 * cell_m, radius_m / 400))
         with blame("population"):

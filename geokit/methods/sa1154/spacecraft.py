@@ -4,10 +4,12 @@ from typing import Any
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
+from geokit.geo.plane import KM_PER_DEG
 from geokit.geo.sphere import apart_deg
 from geokit.interference.beneath import check_terms, sum_beneath
 from geokit.interference.budget import received_level, to_decibels, to_power
 from geokit.interference.sa1154 import cap_level
+from geokit.methods.layers import peak_view, zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.people import world_crowds
 from geokit.methods.sa1154.tables import (
@@ -18,7 +20,6 @@ from geokit.methods.sa1154.tables import (
     SpacecraftTable,
     doubt_frequency,
 )
-from geokit.methods.world import peak_view, zone_of_cells
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.result import Result
@@ -42,7 +43,7 @@ class FromOrbit:
             self._grid = table.grid.make(self.ledger)
         with blame("population"):
             # Within a tenth of the altitude, where someone stands matters little.
-            bin_deg = min(table.altitude_km / 1110, 0.5)
+            bin_deg = min(table.altitude_km / 10 / KM_PER_DEG, 0.5)
             self._crowds = world_crowds(study.population, bin_deg, self.ledger)
         check_terms(self._grid, len(self._crowds.people), self._reach_deg)
         self.ledger.assumptions.append(

@@ -20,6 +20,7 @@ from geokit.geo.plane import Plane
 from geokit.geo.stations import make_stations
 from geokit.inputs.antenna_names import KEYS
 from geokit.inputs.antennas import FittedAntenna, fit_antenna
+from geokit.interference.budget import noise_from_figure_dbw
 from geokit.interference.monte_carlo import random_stream
 from geokit.interference.sf1719 import SmoothEarth
 from geokit.methods.keys import check_tables
@@ -29,7 +30,6 @@ from geokit.methods.sf1719.tables import MOST_RECEIVERS, CellTable, ReceiverTabl
 from geokit.methods.tables import SiteTable
 from geokit.propagation.p452.model import check_height
 
-_THERMAL_DBW_PER_MHZ = -143.98  # At 290 K.
 _NOISE_KEYS = ("noise_dbw", "noise_figure_db", "max_interference_dbw")
 _ANTENNA_KEYS = ("gain_dbi", "diameter_m", "azimuth_deg", "elevation_deg")
 _COLUMNS = ("preset", "bandwidth_mhz", *_ANTENNA_KEYS, *_NOISE_KEYS)
@@ -104,9 +104,7 @@ def read_terminal(study: SharingStudy, ledger: Ledger) -> Terminal:
         lambda gain_dbi: table.antenna(study.propagation.frequency_ghz, gain_dbi=gain_dbi),
         keys.get("gain_dbi"),
     )
-    if antenna.aimed:
-        raise InputError(f"{antenna.name} turns or tilts the antenna. Set its first line to 0.")
-    pattern, horizon_dbi = ledger.enter_antenna(antenna).pattern, table.horizon_gain_dbi
+    pattern, horizon_dbi = ledger.enter_steered(antenna).pattern, table.horizon_gain_dbi
     ledger.assumptions.append(f"A terminal's feeder loses {keys['feeder_loss_db']:g} dB.")
     return Terminal(
         name=table.preset or "uplink",
@@ -274,8 +272,9 @@ def _overlay(keys: dict[str, Any], table: ReceiverTable) -> dict[str, Any]:
     if table.noise_dbw is not None:
         new.pop("noise_figure_db", None)
     elif "noise_figure_db" in new and "bandwidth_mhz" in new:
-        thermal_dbw = _THERMAL_DBW_PER_MHZ + 10 * math.log10(new["bandwidth_mhz"])
-        new["noise_dbw"] = thermal_dbw + new["noise_figure_db"]
+        new["noise_dbw"] = float(
+            noise_from_figure_dbw(new["noise_figure_db"], new["bandwidth_mhz"])
+        )
     elif {"noise_dbw", "bandwidth_mhz"} <= keys.keys():
         new["noise_dbw"] += 10 * math.log10(new["bandwidth_mhz"] / keys["bandwidth_mhz"])
     if table.max_interference_dbw is None and {"noise_dbw", "max_interference_dbw"} <= keys.keys():

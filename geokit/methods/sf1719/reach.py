@@ -8,13 +8,11 @@ import shapely
 from scipy.ndimage import maximum_filter, minimum_filter
 
 from geokit.arrays import Floats
-from geokit.geo.polygons import to_wgs84
+from geokit.geo.envelope import star
 from geokit.interference.budget import received_level
 from geokit.interference.sf1719 import SmoothEarth
 from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver
-from geokit.propagation.p525 import free_space_loss_db
-from geokit.propagation.p676 import gas_attenuation_db_per_km
 
 # Azimuths from the main beam, closest together where the spike is.
 _HALF = np.concatenate([np.arange(100) / 50, np.arange(20, 200) / 10, np.arange(40, 360) / 2])
@@ -39,10 +37,7 @@ def prescribed_reach(
     azimuth_deg = receiver.beam_deg[0] + OFFSETS_DEG
     lossless_dbw = received_level(eirp_dbw, loss_db=0, gain_dbi=receiver.gain_dbi(azimuth_deg))
     separation_km = earth.distance_km(lossless_dbw - receiver.max_interference_dbw)
-    # Each side then passes outside its arc.
-    corner_m = 1000 * separation_km / math.cos(math.radians(np.diff(OFFSETS_DEG).max() / 2))
-    way = np.radians(azimuth_deg)
-    outline = shapely.Polygon(np.column_stack([corner_m * np.sin(way), corner_m * np.cos(way)]))
+    zone = star(receiver.plane, azimuth_deg, 1000 * separation_km)
 
     azimuth_deg, distance_m = scene.polar()
     known = np.isfinite(distance_m)
@@ -52,7 +47,6 @@ def prescribed_reach(
         loss_db=earth.loss_db(distance_m[known] / 1000),
         gain_dbi=receiver.gain_dbi(azimuth_deg[known]),
     )
-    zone = to_wgs84([outline], receiver.plane.crs)[0]
     return Reach(level_dbw, zone, separation_km, separation_km.max() * 1000 > scene.grid.radius_m)
 
 
@@ -76,15 +70,6 @@ def terrain_reach(scene: Scene, receiver: Receiver, eirp_dbw: float, height_m: f
     far_km = (distance_m[over] + scene.grid.cell_m / 2) / 1000
     separation_km = _farthest_km(first_deg[over], last_deg[over], far_km)
     return Reach(level_dbw, scene.trace(over), separation_km, scene.rim_share(over) > 0)
-
-
-def clear_reach_km(receiver: Receiver, eirp_dbw: float) -> float:
-    """How far along the main beam a terminal in plain sight would break the limit."""
-    distance_km, frequency_ghz = np.geomspace(0.001, 2000, 2000), receiver.frequency_ghz
-    gases_db = gas_attenuation_db_per_km(frequency_ghz, water_vapour_g_per_m3=7.5) * distance_km
-    loss_db = free_space_loss_db(1000 * distance_km, frequency_ghz) + gases_db
-    lossless_dbw = eirp_dbw + receiver.gain_dbi(receiver.beam_deg[0])
-    return float(np.interp(lossless_dbw - receiver.max_interference_dbw, loss_db, distance_km))
 
 
 def _arrival_span_deg(

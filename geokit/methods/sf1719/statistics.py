@@ -25,7 +25,6 @@ from geokit.methods.sf1719.paths import SHORTEST_M, find_paths, time_percents
 from geokit.methods.sf1719.tables import MOST_TERMINALS, MapTable, SharingStudy
 from geokit.methods.sf1719.verdicts import LEVELS_DB, report
 from geokit.methods.sf1719.wording import name_receivers, name_way
-from geokit.methods.statements import EACH_CELL
 from geokit.propagation.p452.model import EDITION
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
 from geokit.result import Layer, Result
@@ -122,11 +121,11 @@ class Statistics:
             ),
             time_percents=time_percents(study),
         )
+        region.mapped = False  # Each path is exact.
         self._enter_assumptions()
 
     def describe(self) -> Result:
         sampling = self.study.monte_carlo
-        self._drop_map_statements()
         return self.region.result(
             f"A run would draw up to {sampling.max_batches * sampling.batch_samples:,} samples of "
             f"the I/N at {name_receivers(self.receivers)} among {self.places.shape[1]:,} "
@@ -138,7 +137,6 @@ class Statistics:
     def run(self) -> Result:
         table, sampling = self.table, self.study.monte_carlo.sampling()
         victims = self._victims()
-        self._drop_map_statements()
         noise_dbw = np.array([[each.noise_dbw] for each in self.receivers])
         levels_db = np.array([table.long_term_db, table.short_term_db, *LEVELS_DB])
 
@@ -213,12 +211,6 @@ class Statistics:
                 "The terrain already holds buildings, so statistics.blockage and clutter "
                 "may count them twice, which understates the interference."
             )
-
-    def _drop_map_statements(self) -> None:
-        """The scenes speak of a map's cells, and this study has none: each path is exact."""
-        region = self.region
-        region.settings.pop("Map", None)
-        region.assumptions = [each for each in region.assumptions if not each.startswith(EACH_CELL)]
 
     def _obstacles_db(self, mast: int, distance_km: Floats) -> Floats:
         shares = random_stream(self.study.seed, _OBSTACLES, mast).random((2, len(distance_km)))

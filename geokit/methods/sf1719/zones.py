@@ -10,7 +10,9 @@ import shapely
 from geokit.errors import blame
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2, repair
-from geokit.interference.sf1719 import bandwidth_correction_db
+from geokit.interference.budget import on_tune_rejection_db
+from geokit.methods.beyond_rim import AZIMUTHS_DEG, clear_reach_km, note_reach, unexamined_band
+from geokit.methods.layers import shape_layer
 from geokit.methods.region import Region
 from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver, Terminal, smooth_earth
@@ -18,7 +20,6 @@ from geokit.methods.sf1719.presets import EDITION, LONG_TERM_DB, READINGS
 from geokit.methods.sf1719.reach import (
     OFFSETS_DEG,
     Reach,
-    clear_reach_km,
     prescribed_reach,
     terrain_reach,
 )
@@ -37,7 +38,7 @@ class Zones:
         self.service_area = None
         if study.service_area is not None:
             with blame("service_area"):
-                self.service_area = repair(region.read_area(study.service_area).union_all())
+                self.service_area = region.read_shape(study.service_area)
         self._enter_assumptions()
 
     def describe(self) -> Result:
@@ -52,7 +53,7 @@ class Zones:
     def run(self) -> Result:
         region, receivers = self.region, self.receivers
         ratio_db, margin_db = region.blank(), region.blank()
-        shapes, separations_km, at_rim = [], [], []
+        shapes, separations_km, at_rim, far_km = [], [], [], []
         for index, receiver in enumerate(receivers):
             scene = region.scene(index, site_transmits=False, frequency_ghz=receiver.frequency_ghz)
             with blame(receiver.name):
@@ -64,12 +65,12 @@ class Zones:
             shapes.append(reach.zone)
             separations_km.append(reach.separation_km.round(4))
             at_rim += [receiver] * bool(reach.at_rim)
+            far_km.append(self._reach_beyond_km(scene, receiver))
             if region.workers.progress and receivers[1:]:
                 region.workers.progress("Receivers", index + 1, len(receivers))
         if at_rim:
             self._warn_of_rim(at_rim)
-        if self.study.propagation.on_terrain and self.study.terrain.sources() != ["flat"]:
-            self._warn_of_far_hills()
+        self._warn_of_far_hills(far_km)
 
         figures = {
             "max_interference_dbw": [round(each.max_interference_dbw, 2) for each in receivers],
@@ -88,7 +89,8 @@ class Zones:
             "farthest_km": float(listed["farthest_km"].max()),
             "receivers": listed.to_dict("records"),
         }
-        layers = self._zone_layers(union, results["area_km2"], listed, shapes)
+        cut_off = bool(at_rim) and self.study.propagation.on_terrain
+        layers = self._zone_layers(union, results["area_km2"], listed, shapes, cut_off)
         if self.service_area is not None:
             layers["service_area"] = self._lose_service(self.service_area, union, results)
         layers["receivers"] = self._receiver_layer(figures)
@@ -132,7 +134,7 @@ class Zones:
             ],
         )
         return region.result(
-            self._answer(results, cut_off=bool(at_rim) and self.study.propagation.on_terrain),
+            self._answer(results, cut_off=cut_off),
             results,
             rasters=rasters,
             layers=layers,
@@ -143,7 +145,7 @@ class Zones:
     def _eirp_dbw(self, receiver: Receiver) -> float:
         """Towards the receiver, and in its band."""
         terminal = self.terminal
-        correction_db = bandwidth_correction_db(terminal.bandwidth_mhz, receiver.bandwidth_mhz)
+        correction_db = float(on_tune_rejection_db(terminal.bandwidth_mhz, receiver.bandwidth_mhz))
         correction_db *= READINGS[self.study.preset].bandwidth_corrections
         return terminal.power_dbw + terminal.horizon_gain_dbi - correction_db
 
@@ -166,23 +168,26 @@ class Zones:
         return answer + "."
 
     def _zone_layers(
-        self, union: shapely.Geometry, size_km2: float, listed: pd.DataFrame, shapes: list[Any]
+        self,
+        union: shapely.Geometry,
+        size_km2: float,
+        listed: pd.DataFrame,
+        shapes: list[Any],
+        cut_off: bool,
     ) -> dict[str, Layer]:
         if union.is_empty:
             self.region.warnings.append(
                 "No cell is over a limit, but a zone smaller than a cell would be missed. Lower "
                 "grid.cell_m to see one."
             )
-            return {}
-        whole = {"name": ["Exclusion zone"], "area_km2": [size_km2]}
-        layers = {
-            "exclusion_zone": Layer(
-                features=gpd.GeoDataFrame(whole, geometry=[union], crs=WGS84),
-                title="Exclusion zone",
-                kind="zone",
-                description="Where one terminal would break a receiver's long-term limit.",
-            )
-        }
+        whole, _ = shape_layer(
+            union,
+            "Exclusion zone",
+            cut_off=cut_off,
+            columns={"area_km2": size_km2},
+            description="Where one terminal would break a receiver's long-term limit.",
+        )
+        layers = {"exclusion_zone": whole}
         if shapes[1:]:
             each = gpd.GeoDataFrame(listed.copy(), geometry=shapes, crs=WGS84)
             layers["receiver_zones"] = Layer(
@@ -224,13 +229,22 @@ class Zones:
             "grid.radius_km."
         )
 
-    def _warn_of_far_hills(self) -> None:
+    def _reach_beyond_km(self, scene: Scene, receiver: Receiver) -> float:
+        """How far beyond the rim a terminal could break the limit, where there may be one; or 0."""
+        spare_db = self._eirp_dbw(receiver) - receiver.max_interference_dbw
+        # The beam may be narrower than a step, so the nearest azimuth stands for it.
+        azimuth_deg = AZIMUTHS_DEG + (receiver.beam_deg[0] + 0.5) % 1 - 0.5
+        loss_db = spare_db + receiver.gain_dbi(azimuth_deg)
+        reach_km = clear_reach_km(scene, loss_db)
+        note_reach(self.region, scene, loss_db)
+        band, area = unexamined_band(scene, reach_km), self.service_area
+        served = not band.is_empty and (area is None or band.intersects(area))
+        return float(reach_km.max()) * served
+
+    def _warn_of_far_hills(self, reach_km: list[float]) -> None:
         """A zone may stop short of the rim, and start again on a hill beyond it."""
         radius_km = self.study.grid.radius_km
-        reach_km = [clear_reach_km(each, self._eirp_dbw(each)) for each in self.receivers]
-        if far := [
-            each for each, km in zip(self.receivers, reach_km, strict=True) if km > radius_km
-        ]:
+        if far := [each for each, km in zip(self.receivers, reach_km, strict=True) if km]:
             self.region.warnings.append(
                 f"A terminal on high ground in the main beam of {name_receivers(far)} could break "
                 f"the limit from about {max(reach_km):,.0f} km, and only {radius_km:g} km is "

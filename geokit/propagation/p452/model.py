@@ -36,7 +36,7 @@ class P452:
         polarization: Affects diffraction only.
         pressure_hpa: Of the dry air.
         temperature_c: Of the air.
-        summed_horizon_gain_dbi: Both antennas' gains along the path, added together. They enter only
+        summed_horizon_gain_dbi: Both antennas' gains along the path, added. They enter only
             troposcatter's coupling loss (45b); the result is a basic transmission loss.
         time_basis: Whether time percentages are of the average year or of the worst month.
     """

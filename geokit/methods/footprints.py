@@ -1,86 +1,22 @@
-"""What F.1613 and RS.1632 share: a sensor's study table, and the sum over its footprint."""
+"""The sum over a sensor's footprint, wherever that is centred."""
 
 import math
-from dataclasses import replace
-from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, field_validator, model_validator
 from scipy.ndimage import distance_transform_edt
 
 from geokit.arrays import Floats
-from geokit.errors import InputError, suggest
+from geokit.errors import InputError
+from geokit.geo.plane import KM_PER_DEG
 from geokit.geo.world import bounds_round, fitting_cell_deg
 from geokit.interference.beneath import sum_beneath
-from geokit.interference.sensors import SENSORS, Sensor
-from geokit.methods.keys import KeyProblem, Table
+from geokit.methods.layers import peak_view
 from geokit.methods.ledger import Ledger
-from geokit.methods.tables import Level
-from geokit.methods.world import WorldGridTable, peak_view
+from geokit.methods.world import WorldGridTable
 from geokit.result import Layer
 
-KM_PER_DEG = 111.195
 _CELLS_IN_RADIUS, _USUAL_CELLS = 40, 1_500_000
-
-
-class SensorTable(Table):
-    """A preset's name may stand for the table. Any other key replaces the preset's value."""
-
-    preset: str
-    name: str | None = None
-    altitude_km: float | None = Field(default=None, ge=200, le=3000)
-    off_nadir_deg: float | None = Field(default=None, ge=0, le=75)
-    gain_dbi: float | None = Field(default=None, ge=0, le=70)
-    footprint_km2: float | None = Field(default=None, ge=10, le=1e6)
-    other_losses_db: float | None = Field(default=None, ge=0, le=30)
-    threshold_dbw_per_mhz: Level | None = None
-    threshold_dbw: Level | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _preset_alone(cls, given: object) -> object:
-        return {"preset": given} if isinstance(given, str) else given
-
-    @field_validator("preset")
-    @classmethod
-    def _known(cls, preset: str) -> str:
-        if preset not in SENSORS:
-            raise ValueError(f'is "{preset}". {suggest(preset, SENSORS)}')
-        return preset
-
-    @model_validator(mode="after")
-    def _sees_the_ground(self) -> Self:
-        self.require_one("threshold_dbw_per_mhz", "threshold_dbw", optional=True)
-        if np.isnan(self.sensor().view.range_km):
-            raise KeyProblem("off_nadir_deg", "misses the Earth from this height. Make it less.")
-        return self
-
-    @property
-    def label(self) -> str:
-        return self.name or self.preset
-
-    def sensor(self, **usual: Any) -> Sensor:
-        """`usual` holds a method's own values, which the study's keys replace in turn."""
-        given = self.model_dump(exclude={"preset", "name"}, exclude_none=True)
-        if self.threshold_dbw_per_mhz is not None:
-            given["threshold_dbw"] = None
-        return replace(SENSORS[self.preset], **usual | given)
-
-    def enter(self, sensor: Sensor, ledger: Ledger) -> None:
-        ledger.settings[f"Sensor {self.label}"] = (
-            f"{sensor.altitude_km:,g} km high, {sensor.off_nadir_deg:g}° off nadir, "
-            f"{sensor.gain_dbi:g} dBi less {sensor.other_losses_db:g} dB, {sensor.footprint_km2:,g} km²"
-        )
-        if self.footprint_km2 is None and self.given("altitude_km", "off_nadir_deg"):
-            ledger.warnings.append(
-                f"{self.label} keeps its preset's footprint, though its height or its look has "
-                "changed. Set footprint_km2."
-            )
-        elif self.footprint_km2 is None and sensor.kind == "scatterometer":
-            ledger.assumptions.append(
-                f"The footprint of {self.label} is a stand-in, worked out from its beamwidths."
-            )
 
 
 def radius_deg(area_km2: float) -> float:

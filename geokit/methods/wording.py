@@ -1,0 +1,28 @@
+"""Phrases that the methods' sentences share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def some(names: Any, most: int = 5) -> str:
+    """A list for a sentence."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + more
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def say_km2(area_km2: float, *, at_least: bool = False) -> str:
+    figure = f"{area_km2:,.0f}" if area_km2 >= 10 else f"{area_km2:g}"
+    return f"{'at least ' * bool(at_least)}{figure} km²"
+
+
+def span(values: ArrayLike, write: Callable[[float], str] = "{:g}".format) -> str:
+    """From the least to the greatest, or one figure if they read alike."""
+    low, high = write(np.min(values)), write(np.max(values))
+    return high if low == high else f"{low} to {high}"
