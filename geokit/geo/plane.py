@@ -14,7 +14,7 @@ from geokit.errors import require_range
 
 WGS84 = "EPSG:4326"
 MEAN_RADIUS_M = 6_371_000.0
-KM_PER_DEG = math.radians(MEAN_RADIUS_M / 1000)
+KM_PER_DEG = round(math.radians(MEAN_RADIUS_M)) / 1000
 ELLIPSOID = Geod(ellps="WGS84")
 
 

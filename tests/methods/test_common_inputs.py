@@ -1,6 +1,5 @@
 """What all methods must do alike with areas, antennas, lists and tables."""
 
-
 import geopandas as gpd
 import numpy as np
 import pytest

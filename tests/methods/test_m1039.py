@@ -57,7 +57,14 @@ def centres(raster):
 def test_the_example_writes_its_maps(tmp_path):
     result = geokit.run(shipped.EXAMPLES / "M.1039.toml")
     assert result.answer.startswith("As prescribed")
-    assert set(result.results) == {"coordination", "pfd", "reception", "capacity", "scanning"}
+    assert set(result.results) == {
+        "edition",
+        "coordination",
+        "pfd",
+        "reception",
+        "capacity",
+        "scanning",
+    }
     geokit.write(result, tmp_path, formats=["geotiff", "geojson"])
     names = {"coordination.geojson", "pfd_exceedance.tif", "mobile_interference.tif"}
     assert names <= {path.name for path in tmp_path.iterdir()}

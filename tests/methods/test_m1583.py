@@ -83,7 +83,9 @@ def test_a_list_gives_each_what_it_would_get_alone(result, tmp_path):
     with pytest.raises(InputError, match="diameter_m would have no effect"):
         geokit.check(EXAMPLE, overrides=listed | {"telescope.diameter_m": 30})
     path.write_text("name,latitude,longitude,diameter\nSardinia,39.49,9.25,64\n")
-    assert "name it diameter_m" in geokit.check(EXAMPLE, overrides=listed).warnings[0]
+    sea_level, unread = geokit.check(EXAMPLE, overrides=listed).warnings[:2]
+    assert "no column altitude_m" in sea_level
+    assert "name it diameter_m" in unread
 
 
 def test_a_site_that_sees_no_satellite():

@@ -186,5 +186,5 @@ def test_slips_that_would_give_a_plausible_sky_are_refused():
         walker(**shell).sight(0, latitude=116.4, longitude=39.9)
     with pytest.raises(InputError, match="whole numbers"):
         walker(**shell | {"satellites_per_plane": 66 / 7})
-    with pytest.raises(ValueError, match="both pattern and plane_spacing_deg"):
+    with pytest.raises(ValueError, match="both walker_pattern and plane_spacing_deg"):
         OrbitTable(**shell, walker_pattern="star", plane_spacing_deg=31.6)

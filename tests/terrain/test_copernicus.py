@@ -112,7 +112,7 @@ def test_open_sea_needs_no_tile_but_a_404_is_not_sea(mirror, listed):
     far_out = Terrain(mirror=mirror.address, radius_km=90, **SARDINIA).profile(
         latitude=39.5, longitude=10.2, step_m=500
     )
-    assert (far_out.height_m[-1], far_out.zone[-1]) == (0, Zone.SEA)
+    assert (far_out.ground_m[-1], far_out.zone[-1]) == (0, Zone.SEA)
     assert "90/N39E010" not in mirror.asked
 
 

@@ -43,7 +43,7 @@ class FromOrbit:
             self._grid = table.grid.make(self.ledger)
         with blame("population"):
             # Within a tenth of the altitude, where someone stands matters little.
-            bin_deg = min(table.altitude_km / 10 / KM_PER_DEG, 0.5)
+            bin_deg = min(table.altitude_km / (10 * round(KM_PER_DEG)), 0.5)
             self._crowds = world_crowds(study.population, bin_deg, self.ledger)
         check_terms(self._grid, len(self._crowds.people), self._reach_deg)
         self.ledger.assumptions.append(
