@@ -13,6 +13,7 @@ from geokit.inputs.text import read_text
 from geokit.inputs.windows_paths import keep_windows_paths
 from geokit.methods import METHODS, find_method
 from geokit.methods.keys import Study, check_tables
+from geokit.repeat import Summary, read_summary
 from geokit.result import PathResult, Result
 from geokit.workers import Progress, Workers
 from geokit.workers.cluster import connect
@@ -35,6 +36,7 @@ def run(
     Args:
         study: The path of a study file, or its tables as a dictionary. There, a GeoDataFrame may
             stand for any path to features, and other paths are relative to the working folder.
+            A result's summary.json repeats it, with a warning of anything that has changed.
         overrides: Values that replace the study's, by keys such as `"grid.cell_m"`.
         threads: By default, one for each core. The result is the same for any number.
         progress: Called with the name of the work, the pieces done and the pieces in all.
@@ -45,9 +47,10 @@ def run(
         InputError: With a message that names the file, the key and what would do.
     """
     finished = None if resume_folder is None else Finished(Path(resume_folder))
-    with connect(scheduler) as cluster, _checked(study, overrides) as tables:
+    with connect(scheduler) as cluster, _checked(study, overrides) as (tables, earlier):
         workers = Workers(threads, progress, cluster=cluster, finished=finished)
-        return find_method(tables.method)(tables, workers).run()
+        result = find_method(tables.method)(tables, workers).run()
+    return earlier.compare(result, whole=not overrides) if earlier else result
 
 
 def check(
@@ -62,10 +65,10 @@ def check(
     The result's `answer` says what a run would do. Its settings, assumptions, warnings and inputs
     are those known beforehand. Terrain that is not in the cache is downloaded only with `fetch`.
     """
-    with _checked(study, overrides) as tables:
-        return find_method(tables.method)(
-            tables, Workers(progress=progress, dry_run=not fetch)
-        ).describe()
+    with _checked(study, overrides) as (tables, earlier):
+        workers = Workers(progress=progress, dry_run=not fetch)
+        plan = find_method(tables.method)(tables, workers).describe()
+    return earlier.compare(plan, whole=False) if earlier else plan
 
 
 def trace_path(
@@ -83,7 +86,7 @@ def trace_path(
     from geokit.methods.path import trace
     from geokit.methods.tables import TerrainStudy
 
-    with _checked(study, overrides) as tables:
+    with _checked(study, overrides) as (tables, _):
         if not isinstance(tables, TerrainStudy):
             raise InputError(
                 f'A "{tables.method}" study has no one [site] on terrain for a path to end at. '
@@ -93,12 +96,15 @@ def trace_path(
 
 
 @contextlib.contextmanager
-def _checked(study: StudySource, overrides: Mapping[str, Any] | None) -> Iterator[Study]:
-    """The study's tables. Any InputError raised while they are in use names its file."""
+def _checked(study: StudySource, overrides: Mapping[str, Any] | None) -> Iterator[tuple[Study, Summary | None]]:
+    """The study's tables, and any run that it repeats. An InputError within names its file."""
+    earlier = None
     if isinstance(study, Mapping):
         tables, folder, origin = dict(study), Path(), "The study"
     else:
-        tables, folder, origin = _read_toml(Path(study)), Path(study).parent, os.fspath(study)
+        path, folder, origin = Path(study), Path(study).parent, os.fspath(study)
+        earlier = read_summary(path) if path.suffix.lower() == ".json" else None
+        tables = earlier.study if earlier else _read_toml(path)
     with blame(origin):
         for key, value in (overrides or {}).items():
             tables = _override(tables, key.split("."), value, key)
@@ -106,7 +112,7 @@ def _checked(study: StudySource, overrides: Mapping[str, Any] | None) -> Iterato
         if not isinstance(method, str) or method not in METHODS:
             found = "is missing" if method is None else f'is "{method}", which is not known'
             raise InputError(f"method {found}. {suggest(str(method or ''), METHODS)}")
-        yield check_tables(find_method(method).study_type, tables, folder)
+        yield check_tables(find_method(method).study_type, tables, folder), earlier
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

@@ -1,3 +1,5 @@
-"""The package's version, which travels inside every result."""
+"""The versions that travel inside every result."""
 
 __version__ = "0.1.0"
+# Of summary.json. Every release must read all earlier formats.
+SUMMARY_FORMAT = 1

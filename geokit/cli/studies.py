@@ -56,7 +56,10 @@ def _run_options(command: Callable[..., None]) -> Callable[..., None]:
 @_STUDY
 @_run_options
 def run(study: Path, **options: Any) -> None:
-    """Run a study and write its maps."""
+    """Run a study and write its maps.
+
+    Give a result's summary.json to repeat it, and to learn if an input has changed since.
+    """
     with terminal.plain_errors():
         _run(study, **options)
 
@@ -164,6 +167,9 @@ def _run(
 
 
 def _default_folder(study: Path) -> Path:
+    if study.suffix.lower() == ".json":  # The earlier result stays, to be compared with.
+        name = study.resolve().parent.name if study.stem == "summary" else study.stem
+        return Path("maps", f"{name}-repeat")
     # `geokit new` calls every study "study.toml", so there the folder has the telling name.
     name = study.resolve().parent.name if study.stem == "study" else study.stem
     return Path("maps", name or study.stem)

@@ -4,15 +4,14 @@ import json
 from pathlib import Path
 
 from geokit.result import Result
-from geokit.version import __version__
+from geokit.version import SUMMARY_FORMAT, __version__
 
 SUMMARY = "summary.json"
-FORMAT = 1
 
 
 def write_summary(result: Result, folder: Path, files: list[str], stale_files: list[str]) -> None:
     summary = {
-        "format": FORMAT,
+        "format": SUMMARY_FORMAT,
         "version": __version__,
         "method": result.method,
         "title": result.title,
