@@ -43,7 +43,12 @@ def read_positions(reading: Reading) -> Shapes:
     forms = [form for form in _FORMS if all(map(reading.has, form))]
     if not forms:
         raise InputError(f"{reading.table.origin} has no columns with {WANTED}.")
-    form = max(forms, key=lambda form: any(key in reading.layout.columns for key in form))
+
+    def preference(form: tuple[str, ...]) -> tuple[bool, ...]:
+        role = reading.meaning(form[0]).role
+        return any(key in reading.layout.columns for key in form), role == reading.role, not role
+
+    form = max(forms, key=preference)
     declared = [reading.meaning(form[0]).datum or ""] * reading.count
     if form[0] == "latitude":
         shapes = _points(*_angles(reading))

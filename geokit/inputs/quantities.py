@@ -9,7 +9,7 @@ from geokit.errors import InputError
 from geokit.inputs.layout import RANGES, either
 from geokit.inputs.reading import BLANKS, Reading
 from geokit.inputs.sm1138 import designator_bandwidth_hz
-from geokit.inputs.vocabulary import DIPOLE_GAIN_DBI, UNITS, squash, unit_named
+from geokit.inputs.vocabulary import DIPOLE_GAIN_DBI, UNITS, squash, unit_named, without_role
 
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([^\d\s.,'\"]+)")
 _BAND = re.compile(r"([\d.,]+) ?(?:-|–|~|to) ?([\d.,]+)")
@@ -67,7 +67,7 @@ def _split_units(
         reading.warn(f"{header} says {stated}, but was read in {given}, as the settings ask.")
     # A bare "Elevation" is as often the height of the ground.
     if len(known) == 1 and (
-        squash(header) not in ("elevation", "elevacion") or quantity in reading.layout.columns
+        without_role(header) not in ("elevation", "elevacion") or quantity in reading.layout.columns
     ):
         stated = next(iter(known))
     units = [given or stated] * reading.count

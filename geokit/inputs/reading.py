@@ -20,6 +20,8 @@ BLANKS = frozenset(
     ["", "-", "--", "–", "—", "n/a", "n/s", "na", "n.a.", "nan", "null", "none", "unknown", "无"]
 )
 _NOT_NUMBERS = ("name", "preset", "mmsi", "station_kind", "maritime_channel", "channel")
+# Without these there is no station, so one that only the other end of a link has is in doubt.
+_VITAL = ("latitude", "longitude", "position", "easting", "northing", "height", "frequency")
 _MOST_ROWS_EXPLAINED = 20
 _MOST_ROWS_LISTED = 200
 
@@ -66,12 +68,27 @@ class Reading:
             if header:
                 index = require_header(table, header, f"columns.{quantity}")
                 own = meaning_of(table.headers[index]) or Meaning(quantity)
-                self._columns[quantity] = [(index, replace(own, quantity=quantity))]
+                self._columns[quantity] = [(index, replace(own, quantity=quantity, role=None))]
                 named.add(index)
         for index, header in enumerate(table.headers):
             meaning = meaning_of(header)
             if meaning and meaning.quantity not in layout.columns and index not in named:
                 self._columns[meaning.quantity].append((index, meaning))
+        self.role = layout.role or "transmitter"
+        self.other_end: dict[int, str] = {}
+        """The quantity of each column that was passed over for being the other role's."""
+        for quantity in self._columns:
+            self._keep_own_end(quantity)
+
+    def _keep_own_end(self, quantity: str) -> None:
+        """A header that names the list's role comes first, and then one that names none."""
+        found = self._columns[quantity]
+        own = [each for each in found if each[1].role == self.role]
+        plain = [each for each in found if not each[1].role]
+        self._columns[quantity] = own or plain or (found if quantity in _VITAL else [])
+        if own or plain:
+            others = (index for index, meaning in found if meaning.role not in (None, self.role))
+            self.other_end |= dict.fromkeys(others, quantity)
 
     def has(self, quantity: str) -> bool:
         return bool(self._columns.get(quantity))
@@ -102,6 +119,12 @@ class Reading:
             self.doubts.append(
                 f"{' and '.join(rivals)} could each be the {quantity}: set columns.{quantity} to "
                 "one, or rename the other."
+            )
+        if (role := self.meaning(quantity).role) not in (None, self.role):
+            self.doubts.append(
+                f"{self.header(quantity)} is a {role}'s, and the list is read as {self.role}s: "
+                f"set columns.{quantity} to it if it holds for them too, or else to another column "
+                'or "".'
             )
         self.used.add(self.index(quantity))
         return self.cells(self.index(quantity))
@@ -184,7 +207,7 @@ class Reading:
             columns[name] = list(map(str, cells)) if own is None else own
         return pd.DataFrame(columns, index=range(self.count))
 
-    def finish(self) -> Booleans:
+    def finish(self, *, offer_skipping: bool = False) -> Booleans:
         """The rows to keep, or one error that has every doubt or else every bad row."""
         origin, keep = self.table.origin, ~self.is_faulty()
         if self.doubts:
@@ -200,7 +223,8 @@ class Reading:
             told += f"; also {list_rows(self.table.lines[row] for row in rest)}"
         share = f"{len(bad):,} of {self.count:,} rows"
         if not (self.layout.skip_bad_rows and keep.any()):
-            advice = " Mend them, or set skip_bad_rows to leave them out." if keep.any() else ""
+            skipping = ", or set skip_bad_rows to leave them out" * offer_skipping
+            advice = f" Mend them{skipping}." if keep.any() else ""
             raise InputError(f"{origin}: {share} cannot be used: {told}.{advice}")
         self.warn(f"{share} were left out: {told}.")
         return keep

@@ -1,6 +1,5 @@
 """Reads a list of stations into the standard columns."""
 
-import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,6 +19,7 @@ from geokit.geo.stations import STANDARD_COLUMNS
 from geokit.inputs.bearings import read_bearings
 from geokit.inputs.datums import Shapes
 from geokit.inputs.features import UserSource, as_source, files_of, open_features
+from geokit.inputs.hints import channel_advice, hint_at_unread
 from geokit.inputs.layout import Layout, make_layout
 from geokit.inputs.maritime import read_channels
 from geokit.inputs.preset_cells import Presets
@@ -29,19 +29,6 @@ from geokit.inputs.vocabulary import squash
 
 # As `geokit stations --out` writes a pattern by bearing.
 _WRITTEN_PATTERN = {"azimuth_deg", "azimuth_loss_db"}
-# Words that suggest that a column which was not understood holds one that is missing.
-_HINTS = {
-    "height_m": ("height|hauteur|hohe|altura|高度", "columns.height"),
-    "frequency_ghz": ("freq|frecuencia|频率", "columns.frequency"),
-    "bandwidth_mhz": ("bandwidth|bandbreite|带宽", "columns.bandwidth"),
-    "eirp_dbw": (
-        "eirp|^erp|erp$|power|puissance|leistung|potencia|功率",
-        "columns.eirp or columns.erp",
-    ),
-    "gain_dbi": ("gain|gewinn|ganancia|增益", "columns.gain"),
-    "azimuth_deg": ("azimut|方位", "columns.azimuth"),
-    "elevation_deg": ("tilt|inclina|neigung|倾角|俯仰", "columns.downtilt or columns.elevation"),
-}
 
 
 @dataclass(frozen=True)
@@ -108,7 +95,7 @@ def read_list(
     columns["pattern"] = _patterns(reading, columns["azimuth_deg"])
     kinds = further.get("station_kind")
     further |= read_channels(reading, columns["frequency_ghz"], kinds, presets.is_vhf)
-    _hint_at_unread(reading)
+    hint_at_unread(reading)
     presets.fill(columns, "eirp_dbw" in required)
     _apply_defaults(reading, columns)
     presets.check(columns)
@@ -117,10 +104,10 @@ def read_list(
         if name not in reading.understood and not (presets.are_named and reading.is_faulty().any()):
             reading.doubts.append(f"No column gives {name}: set columns.{name} or defaults.{name}.")
             if name == "frequency_ghz" and reading.has("channel"):
-                reading.doubts.append(_channel_advice(reading))
+                reading.doubts.append(channel_advice(reading))
         for row in np.flatnonzero(missing).tolist():
             reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
-    keep = reading.finish()
+    keep = reading.finish(offer_skipping=True)
     standard = pd.DataFrame({name: columns[name] for name in STANDARD_COLUMNS})
     further = {name: cells for name, cells in further.items() if name in reading.understood}
     added = pd.DataFrame(further, index=standard.index, dtype=object)
@@ -198,31 +185,6 @@ def _patterns(reading: Reading, azimuth_deg: Floats) -> Any:
         if by_bearing.any():
             reading.used.discard(reading.index("pattern"))
     return patterns
-
-
-def _channel_advice(reading: Reading) -> str:
-    return (
-        f"{reading.header('channel')} is not read, since many services number their channels. If "
-        "they are maritime VHF channels, set columns.maritime_channel to it."
-    )
-
-
-def _hint_at_unread(reading: Reading) -> None:
-    if reading.has("channel") and "frequency_ghz" not in reading.understood:
-        reading.warn(_channel_advice(reading))
-    for name, (words, setting) in _HINTS.items():
-        if name in reading.understood or name.partition("_")[0] in reading.layout.columns:
-            continue
-        alike = [
-            f'"{header}"'
-            for index, header in enumerate(reading.table.headers)
-            if index not in reading.used and re.search(words, squash(header))
-        ]
-        if alike:
-            reading.warn(
-                f"no column was taken for {name}. If {' or '.join(alike[:5])} gives it, set "
-                f"{setting}."
-            )
 
 
 def _apply_defaults(reading: Reading, columns: dict[str, Any]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
 
@@ -57,14 +57,13 @@ _HEADERS = {
     "easting": "easting eastings x xcoord rechtswert ostwert 东坐标",
     "northing": "northing northings y ycoord hochwert nordwert 北坐标",
     "datum": "datum nad geodeticdatum crs epsg systemegeodesique bezugssystem 坐标系",
-    "height": "height antennaheight antheight antht aeht aeheight aerialheight txheight refheight "
+    "height": "height antennaheight antheight antht aeht aeheight aerialheight refheight "
     "hauteur hauteurantenne hauteurdantenne hauteurdelantenne hohe hoehe antennenhohe "
     "antennenhoehe altura alturaantena alturadeantena alturadelaantena 高度 天线高度 天线挂高 挂高 "
     "天线距地高度 天线离地高度",
     "height_reference": "heightref heightreference heighttype heightdatum",
-    "frequency": "frequency freq centrefrequency centerfrequency assignedfrequency txfrequency "
-    "txfreq frequencyrange freqrange frequence frequenz mittenfrequenz sendefrequenz frecuencia "
-    "频率 中心频率 发射频率 工作频率",
+    "frequency": "frequency freq centrefrequency centerfrequency assignedfrequency "
+    "frequencyrange freqrange frequence frequenz mittenfrequenz frecuencia 频率 中心频率 工作频率",
     "lower_frequency": "lowerfrequency lowfrequency minfrequency startfrequency frequencymin "
     "freqmin frequencebasse unterefrequenz frecuenciainferior 起始频率 频率下限",
     "upper_frequency": "upperfrequency highfrequency maxfrequency stopfrequency endfrequency "
@@ -121,6 +120,15 @@ DATUMS = {
 }  # fmt: skip
 _ASIDES = re.compile("^inuse|abovegroundlevel|aboveground|agl|ue?bergrund|sobreelsuelo")
 _UNIT_COLUMN = re.compile("(.+?)(units?|unite|einheit|unidad|单位)")
+# A list of links has these for each end, and marks their headers with a word for the role.
+_AT_EACH_END = re.compile(
+    "latitude|longitude|position|easting|northing|height|(lower_|upper_)?frequency|bandwidth|gain"
+    "|pattern|azimuth|elevation|downtilt"
+)
+_ROLE_WORDS = re.compile(
+    "(?P<transmitter>tx|transmit(ter|ting)?|sender?|demission|(de)?transmision|发射)"
+    "|(?P<receiver>rx|receiv(er?|ing)|empfang(s|er)|(de)?recep[tc]ion|接收)"
+)
 
 
 @dataclass(frozen=True)
@@ -130,6 +138,7 @@ class Meaning:
     rank: int = 0
     datum: str | None = None
     hemisphere: str = ""
+    role: str | None = None
 
 
 def squash(text: str) -> str:
@@ -149,10 +158,28 @@ def unit_named(text: str) -> str | None:
     return "mW" if text == "mW" else _SPELLINGS.get(squash(text) or text.strip("()[] "))
 
 
+def without_role(header: str) -> str:
+    """Such as "height" for "Rx height"."""
+    return _ROLE_WORDS.sub("", squash(header), count=1)
+
+
 @lru_cache(maxsize=4096)
 def meaning_of(header: str) -> Meaning | None:
     """The quantity under a header, and whatever else the header states."""
-    key = squash(header[:200])
+    header = header[:200]
+    if meaning := _look_up(squash(header), header):
+        return meaning
+    marked = _ROLE_WORDS.search(squash(header))
+    if marked and (meaning := _look_up(without_role(header), header)):
+        return (
+            replace(meaning, role=marked.lastgroup)
+            if _AT_EACH_END.match(meaning.quantity)
+            else None
+        )
+    return None
+
+
+def _look_up(key: str, header: str) -> Meaning | None:
     if (named := _UNIT_COLUMN.fullmatch(key)) and named[1] in _STEMS:
         return Meaning(f"{_STEMS[named[1]][0]}_unit")
     datum = next((name for name in DATUMS if name in key), None)

@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from geokit import InputError
+from geokit.inputs.features import read_features
 from geokit.inputs.features import files_of, read_area, read_features
 from geokit.inputs.numbers import parse_numbers
 from geokit.inputs.tables import read_table
@@ -99,3 +100,10 @@ def test_an_area_that_is_none(tmp_path, geometry, message):
     (tmp_path / "area.geojson").write_text(json.dumps(geometry.__geo_interface__))
     with pytest.raises(InputError, match=message):
         read_area(tmp_path / "area.geojson")
+
+
+def test_only_a_list_of_stations_is_told_to_skip_bad_rows(tmp_path):
+    path = tmp_path / "blocks.csv"
+    path.write_text("lat,lon\n50,8\nnorth,8\n")
+    with pytest.raises(InputError, match=r"row 3 .* Mend them\.$"):
+        read_features(path)
