@@ -1,6 +1,5 @@
 """Station lists, areas, antennas and tables, read as people save them."""
 
-from geokit.inputs import sm1138
 from geokit.inputs.antennas import Antenna, make_antenna
 from geokit.inputs.element_sets import read_element_sets
 from geokit.inputs.features import read_area
@@ -16,5 +15,4 @@ __all__ = [
     "read_element_sets",
     "read_p1546_curves",
     "read_stations",
-    "sm1138",
 ]

@@ -12,6 +12,7 @@ from pyproj.exceptions import CRSError
 
 from geokit.errors import InputError, suggest
 from geokit.inputs.presets import PRESETS, preset_named
+from geokit.inputs.units import standard_level
 from geokit.inputs.vocabulary import QUANTITIES, UNITS
 
 # The standard columns that hold numbers, and the values that each may take.
@@ -24,6 +25,21 @@ RANGES = {
     "azimuth_deg": (-360, 360),
     "elevation_deg": (-90, 90),
 }
+# The same for the further columns that some methods read.
+FURTHER_RANGES = {
+    "noise_dbw": (-300, -1),
+    "noise_temperature_k": (0.001, 1e12),
+    "noise_figure_db": (0, 100),
+    "long_term_i_over_n_db": (-100, 100),
+    "short_term_i_over_n_db": (-100, 100),
+    "max_interference_dbw": (-300, 0),
+    "sensitivity_dbw": (-250, 0),
+    "protection_ratio_db": (0, 100),
+    "diameter_m": (0.01, 1000),
+    "altitude_m": (-500, 7000),
+}
+FURTHER = (*FURTHER_RANGES, "polarization", "wanted_transmitter")
+NOISES = ("noise_dbw", "noise_temperature_k", "noise_figure_db")
 _CHOICES = {
     "decimal_mark": (".", ","),
     "axis_order": ("latitude-longitude", "longitude-latitude"),
@@ -54,21 +70,30 @@ class Layout:
     join_on: str | Sequence[str] | None = None
     join_sheet: str | None = None
     skip_bad_rows: bool = False
+    further_columns: Mapping[str, str] = field(default_factory=dict)
+    """No setting, but those of the `columns` given that are `FURTHER`, under the names typed."""
 
 
 def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Layout:
     """Check the settings. A key of `columns` may end in a unit, which goes to `units`."""
+    without = (*without, "further_columns")
     known = [each.name for each in dataclasses.fields(Layout) if each.name not in without]
     given = {key: value for key, value in settings.items() if value is not None}
     for key, value in given.items():
         _check_setting(key, value, known)
-    columns, units = {}, {}
+    for table in ("columns", "defaults"):
+        _refuse_twice(table, given.get(table, {}))
+    columns, units, further = {}, {}, {}
+    known_further = () if "defaults" in without else FURTHER
     for key, header in given.get("columns", {}).items():
+        if standard_level(key)[0] in known_further:
+            further[key] = str(header)
+            continue
         stem, _, unit = key.rpartition("_")
         if key not in QUANTITIES and stem in UNITS:
             key, units[stem] = stem, _unit(stem, unit, f"columns.{key}")
         if key not in QUANTITIES or key == "power":
-            choices = [each for each in QUANTITIES if each != "power"]
+            choices = [each for each in (*QUANTITIES, *known_further) if each != "power"]
             if (key, header) != ("power", ""):
                 raise InputError(f"columns.{key} is not known. {suggest(key, choices)}")
         columns[key] = str(header)
@@ -76,14 +101,19 @@ def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Lay
         if key not in UNITS:
             raise InputError(f"units.{key} is not known. {suggest(key, UNITS)}")
         units[key] = _unit(key, str(unit), f"units.{key}")
-    defaults = {key: _default(key, value) for key, value in given.get("defaults", {}).items()}
+    defaults = {
+        standard_level(key)[0]: _default(key, value)
+        for key, value in given.get("defaults", {}).items()
+    }
+    if len(noises := [key for key in NOISES if key in defaults]) > 1:
+        raise InputError(f"defaults has both {noises[0]} and {noises[1]}. Keep one.")
     if bool(given.get("join") or given.get("join_sheet")) != bool(given.get("join_on")):
         raise InputError("join_on, the column that two tables share, goes with join or join_sheet.")
     crs = find_crs(given["crs"]) if "crs" in given else None
     if "crs" in given and crs is None:
         raise InputError(f'crs is "{given["crs"]}", which is not known. Give a code: "EPSG:27700".')
     checked: dict[str, Any] = {"columns": columns, "units": units, "defaults": defaults, "crs": crs}
-    return Layout(**given | checked)
+    return Layout(**given | checked, further_columns=further)
 
 
 def find_crs(name: Any) -> CRS | None:
@@ -112,6 +142,12 @@ def _check_setting(key: str, value: Any, known: list[str]) -> None:
             raise InputError(f'encoding is "{value}", which is not known. Try "cp1252".') from None
 
 
+def _refuse_twice(table: str, keys: Mapping[str, Any]) -> None:
+    for key in keys:
+        if (name := standard_level(key)[0]) != key and name in keys:
+            raise InputError(f"{table} has both {key} and {name}. Keep one.")
+
+
 def either(choices: Any) -> str:
     """The choices in quotes, joined by "or"."""
     *others, last = (f'"{choice}"' for choice in choices)
@@ -130,6 +166,8 @@ def _unit(quantity: str, unit: str, key: str) -> str:
 def _default(key: str, value: Any) -> Any:
     if key == "pattern":
         return value
+    if key in ("polarization", "wanted_transmitter"):
+        return str(value)
     if key == "preset":
         if not (name := preset_named(str(value))):
             raise InputError(f'defaults.preset is "{value}". {suggest(str(value), PRESETS)}')
@@ -138,15 +176,15 @@ def _default(key: str, value: Any) -> Any:
         if value not in ("ship", "coast"):
             raise InputError(f'defaults.station_kind is "{value}"; it must be "ship" or "coast".')
         return value
-    ranges = RANGES | {"protection_ratio_db": (0, 100)}
-    if key not in ranges:
-        hint = suggest(key, [*ranges, "pattern", "preset", "station_kind"])
+    ranges, (name, shift_db) = RANGES | FURTHER_RANGES, standard_level(key)
+    if name not in ranges:
+        hint = suggest(key, [*RANGES, "pattern", "preset", "station_kind", *FURTHER])
         raise InputError(f"defaults.{key} is not known. {hint}")
     try:
         number = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError):
         number = math.nan
-    lowest, highest = ranges[key]
+    lowest, highest = (end - shift_db for end in ranges[name])
     if not lowest <= number <= highest:
         raise InputError(f"defaults.{key} is {value}; it must be from {lowest:g} to {highest:g}.")
-    return number
+    return number + shift_db

@@ -9,16 +9,15 @@ import pandas as pd
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import suggest
+from geokit.inputs.further import Further
+from geokit.inputs.layout import FURTHER, NOISES
 from geokit.inputs.m585 import SIDES
 from geokit.inputs.maritime import read_kinds
 from geokit.inputs.presets import PRESETS, VHF, preset_named
 from geokit.inputs.quantities import feeder_loss_db
 from geokit.inputs.reading import Reading
-from geokit.inputs.vocabulary import as_key
 
-_NOISES = ("noise_dbw", "noise_temperature_k", "noise_figure_db")
 _LIMIT, _RATIO = "long_term_i_over_n_db", "protection_ratio_db"
-_SPELLINGS = {"polarization": ("polarization", "polarisation", "pol")}
 
 
 def _has_column(reading: Reading) -> bool:
@@ -32,12 +31,12 @@ def _has_column(reading: Reading) -> bool:
 class Presets:
     """A row's own cell comes first, then its own preset, the defaults, and the default preset.
 
-    `further` has the columns beyond the standard ones that were read or filled. `withheld` are
-    those that the study itself decides.
+    `labels` has the columns `preset`, `station_kind` and `mmsi`. `withheld` are the columns that
+    the study itself decides.
     """
 
-    def __init__(self, reading: Reading, withheld: Collection[str]) -> None:
-        self._reading, self._withheld = reading, withheld
+    def __init__(self, reading: Reading, further: Further, withheld: Collection[str]) -> None:
+        self._reading, self._further, self._withheld = reading, further, withheld
         default, has_column = reading.layout.defaults.get("preset", ""), _has_column(reading)
         cells = reading.words("preset") if has_column else [""] * reading.count
         self._own = np.array(list(map(bool, cells)), bool)
@@ -47,12 +46,12 @@ class Presets:
             hint = suggest(cell[:60], PRESETS).removesuffix(".")
             reading.refuse(np.array(cells, object) == cell, "preset", f"is not known ({hint})")
         self.is_vhf: Booleans = np.array([name.startswith(VHF) for name in self._names], bool)
-        self.further = read_kinds(reading, bool(self.is_vhf.any()))
-        if "station_kind" in self.further:
-            self._agree_sides(self.further["station_kind"])
+        self.labels = read_kinds(reading, bool(self.is_vhf.any()))
+        if "station_kind" in self.labels:
+            self._agree_sides(self.labels["station_kind"])
         self.are_named = bool(has_column or default)
         if self.are_named:
-            self.further["preset"] = self._names
+            self.labels["preset"] = self._names
             if has_column:
                 reading.explain("preset", reading.header("preset"))
             if default:
@@ -88,6 +87,8 @@ class Presets:
         sides = {"transmitter": sent, "receiver": heard, None: sent | heard}
         cells = preset.both | sides[layout.role]
         decided = {*self._withheld, *(() if own else layout.defaults)}
+        if decided.intersection(NOISES):
+            decided.update(NOISES)
         decided |= {column for column, value in cells.items() if value is None}
         if not layout.role and (twofold := sent.keys() & heard.keys()):
             decided |= twofold
@@ -108,16 +109,19 @@ class Presets:
         return gain_dbi
 
     def fill(self, columns: dict[str, Any], needs_eirp: bool) -> None:
-        """The standard columns in place, and the others in `further`."""
+        """The standard columns in place, and the further ones, with their defaults."""
         reading = self._reading
         for name, rows, cells in self._groups:
             filled = {}
             for column, value in cells.items():
                 if column == "transmitter_power_dbw":
                     blank = self._radiate(name, rows, value, columns, needs_eirp)
-                else:
-                    blank = rows & self._blank(column, columns)
-                    self._put(column, columns, blank, value, f"the preset {name}")
+                elif column not in columns:
+                    blank = rows & self._further.is_blank(column)
+                    self._further.put(column, blank, value, f"the preset {name}")
+                elif (blank := rows & pd.isna(columns[column])).any():
+                    columns[column][blank] = value
+                    reading.explain(column, f"the preset {name}")
                 if blank.any():
                     filled[column] = f"{value:.5g}" if isinstance(value, float) else value
             if filled:
@@ -126,7 +130,9 @@ class Presets:
                 notes = filter(None, map(preset.notes.get, filled))
                 start = f'The preset "{name}" (ITU-R {preset.edition}) fills blanks with {told}.'
                 reading.assume(" ".join([start, *dict.fromkeys(notes)]))
+        self._further.fill_defaults(*(each for each in FURTHER if each not in (*NOISES, _RATIO)))
         self._derive_limits()
+        self._further.fill_defaults(*NOISES)  # A row's own ratio comes before these.
 
     def check(self, columns: dict[str, Any]) -> None:
         """Warn of a preset that is used for what its text does not cover."""
@@ -137,7 +143,7 @@ class Presets:
             if outside.any():
                 band = " to ".join(dict.fromkeys([f"{1000 * lowest:g}", f"{1000 * highest:g}"]))
                 reading.warn(f'"{name}" is for {band} MHz, unlike {reading.rows(outside)}.')
-        channels = self.further.get("maritime_channel", [""] * reading.count)
+        channels = self.labels.get("maritime_channel", [""] * reading.count)
         narrow = np.array([len(number) == 3 for number in channels], bool)
         wide = self.is_vhf & (columns["bandwidth_mhz"] > 0.0125)
         if (wide := wide & narrow).any():
@@ -166,79 +172,33 @@ class Presets:
 
     def _derive_limits(self) -> None:
         """M.489 has no noise and no co-channel rejection, so a limit needs the user's ratio."""
-        reading, default = self._reading, self._reading.layout.defaults.get(_RATIO)
-        rows = np.zeros(reading.count, bool)
-        for _, group, cells in self._groups:
-            rows |= group & ("sensitivity_dbw" in cells)
+        reading, further, defaults = self._reading, self._further, self._reading.layout.defaults
+        rows = self.is_vhf & (reading.layout.role != "transmitter")
         if not rows.any():
-            if default is not None:
+            if _RATIO in defaults:
                 reading.doubts.append(f"defaults.{_RATIO} has no effect without {VHF} receivers.")
             return
-        rows &= self._blank("noise_dbw", {})
-        if default is not None:
-            self._put(
-                _RATIO, {}, rows & self._blank(_RATIO, {}), default, f"{default:g} by default"
-            )
-        stated = rows & ~self._blank(_RATIO, {})
+        rows &= further.is_blank("noise_dbw")
+        if (default := defaults.get(_RATIO)) is not None:
+            further.put(_RATIO, rows & further.is_blank(_RATIO), default, f"{default:g} by default")
+        stated = rows & ~further.is_blank(_RATIO)
         if reading.layout.role == "receiver" and (rows & ~stated).any():
+            source = "the default" if defaults.keys() & NOISES else "the study's own"
             reading.assume(
-                f"{VHF} gives no noise. A receiver with no {_RATIO} takes the study's own, and its "
+                f"{VHF} gives no noise. A receiver with no {_RATIO} takes {source}, and its "
                 "sensitivity is not used."
             )
         if not stated.any():
             return
-        ratio_db = self._numbers(_RATIO, stated, 0, 100)
-        noise_dbw = self._numbers("sensitivity_dbw", stated, -250, 0) - ratio_db
-        self._put("noise_dbw", {}, stated, noise_dbw[stated], f"sensitivity_dbw less {_RATIO}")
+        noise_dbw = further.take("sensitivity_dbw") - further.take(_RATIO)
+        further.put("noise_dbw", stated, noise_dbw[stated], f"sensitivity_dbw less {_RATIO}")
         reading.assume(
             f"We take the noise of an {VHF} receiver as its sensitivity less the {_RATIO} given. "
             "Noise from outside is left out."
         )
-        if _LIMIT not in self._withheld and (blank := stated & self._blank(_LIMIT, {})).any():
-            self._put(_LIMIT, {}, blank, 0.0, f"0 with {_RATIO}")
+        if _LIMIT not in self._withheld and (blank := stated & further.is_blank(_LIMIT)).any():
+            further.put(_LIMIT, blank, 0.0, f"0 with {_RATIO}")
             reading.assume(
                 f"An {VHF} receiver bears an I/N of 0 dB, which keeps a signal at its sensitivity "
                 f"{_RATIO} above the interference."
             )
-
-    def _numbers(self, column: str, rows: Booleans, lowest: float, highest: float) -> Floats:
-        cells = ["" if pd.isna(cell) else cell for cell in self._column(column)]
-        texts = [cell if isinstance(cell, str) else f"{cell:.6f}" for cell in cells]
-        values = self._reading.numbers(texts, f'"{column}"')
-        for row in np.flatnonzero(rows & ~((values >= lowest) & (values <= highest))).tolist():
-            self._reading.fault(
-                row, f'has {column} "{texts[row][:60]}", which is not from {lowest} to {highest}'
-            )
-        return values
-
-    def _own_cells(self, column: str) -> tuple[int | None, Any]:
-        """The list's column of this name, in any case and spacing, with None for a blank."""
-        reading, keys = self._reading, list(map(as_key, self._reading.table.headers))
-        index = next(
-            (keys.index(key) for key in _SPELLINGS.get(column, [column]) if key in keys), None
-        )
-        cells = [""] * reading.count if index is None else reading.cells(index)
-        return index, np.array([cell or None for cell in cells], object)
-
-    def _column(self, column: str) -> Any:
-        return self.further[column] if column in self.further else self._own_cells(column)[1]
-
-    def _blank(self, column: str, columns: dict[str, Any]) -> Booleans:
-        if column in columns:
-            return np.asarray(pd.isna(columns[column]))
-        # A noise that the row states in any way rules out the preset's.
-        alike = _NOISES if column in _NOISES else [column]
-        return np.asarray(np.all([pd.isna(self._column(each)) for each in alike], axis=0))
-
-    def _put(
-        self, column: str, columns: dict[str, Any], rows: Booleans, value: Any, source: str
-    ) -> None:
-        if not rows.any():
-            return
-        if column not in columns and column not in self.further:
-            index, self.further[column] = self._own_cells(column)
-            if index is not None:
-                self._reading.used.add(index)
-                self._reading.explain(column, f'"{self._reading.table.headers[index]}"')
-        (columns if column in columns else self.further)[column][rows] = value
-        self._reading.explain(column, source)

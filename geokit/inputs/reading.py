@@ -61,9 +61,12 @@ class Reading:
         self.assumptions: list[str] = []
         self.doubts: list[str] = []
         self.used: set[int] = set()
+        self.displaced: set[int] = set()
+        """Columns that a setting overrules, which must not keep a name that a method reads."""
         self._faults = defaultdict(list, {row: [text] for row, text in table.faults.items()})
         self._columns: dict[str, list[tuple[int, Meaning]]] = defaultdict(list)
-        named = set()
+        further = layout.further_columns.values()
+        named = {index for header in further for index in header_index(table.headers, header)}
         for quantity, header in layout.columns.items():
             if header:
                 index = require_header(table, header, f"columns.{quantity}")
@@ -200,6 +203,7 @@ class Reading:
             if index in self.used or not (any(cells := self.cells(index)) or header):
                 continue
             name = header or f"column_{index + 1}"
+            name += "_original" * (index in self.displaced)
             while name.casefold() in taken:
                 name += "_original"
             taken.add(name.casefold())

@@ -5,16 +5,6 @@ import re
 
 from geokit.errors import InputError, require_range
 
-__all__ = [
-    "amplitude_bandwidth_hz",
-    "designator_bandwidth_hz",
-    "frequency_bandwidth_hz",
-    "keyed_bandwidth_hz",
-    "multiplex_bandwidth_hz",
-    "pulse_bandwidth_hz",
-    "sideband_bandwidth_hz",
-]
-
 _DESIGNATOR = re.compile(
     r"(?=[\dHKMG]{4})(\d{0,3})([HKMG])(\d{0,3}) ?(?:[A-Z][\dX][A-Z][A-Z-]{0,2})?"
 )

@@ -19,6 +19,7 @@ from geokit.geo.stations import STANDARD_COLUMNS
 from geokit.inputs.bearings import read_bearings
 from geokit.inputs.datums import Shapes
 from geokit.inputs.features import UserSource, as_source, files_of, open_features
+from geokit.inputs.further import Further
 from geokit.inputs.hints import channel_advice, hint_at_unread
 from geokit.inputs.layout import Layout, make_layout
 from geokit.inputs.maritime import read_channels
@@ -51,7 +52,7 @@ def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
 
     The columns are `name`, `height_m` (above ground), `frequency_ghz`, `bandwidth_mhz`, `eirp_dbw`,
     `gain_dbi`, `pattern`, `azimuth_deg` and `elevation_deg`, missing where the source gives none,
-    then any that presets and maritime columns give, and then the source's other columns. Any
+    then any that settings, presets and MMSIs give, and then the source's other columns. Any
     warnings are issued as `UserWarning`.
 
     Args:
@@ -88,13 +89,14 @@ def read_list(
     """
     shapes, reading = open_features(source, layout)
     shapes = _tidy_shapes(reading, shapes, points_only)
-    presets = Presets(reading, withheld)
-    further = presets.further
+    further = Further(reading)
+    presets = Presets(reading, further, withheld)
+    labels = presets.labels
     columns: dict[str, Any] = {"name": _names(reading)}
     columns |= read_quantities(reading, presets.spare_gain_dbi())
     columns["pattern"] = _patterns(reading, columns["azimuth_deg"])
-    kinds = further.get("station_kind")
-    further |= read_channels(reading, columns["frequency_ghz"], kinds, presets.is_vhf)
+    kinds = labels.get("station_kind")
+    labels |= read_channels(reading, columns["frequency_ghz"], kinds, presets.is_vhf)
     hint_at_unread(reading)
     presets.fill(columns, "eirp_dbw" in required)
     _apply_defaults(reading, columns)
@@ -109,15 +111,14 @@ def read_list(
             reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
     keep = reading.finish(offer_skipping=True)
     standard = pd.DataFrame({name: columns[name] for name in STANDARD_COLUMNS})
-    further = {name: cells for name, cells in further.items() if name in reading.understood}
-    added = pd.DataFrame(further, index=standard.index, dtype=object)
+    extra = {name: cells for name, cells in labels.items() if name in reading.understood}
+    extra |= further.columns
+    added = pd.DataFrame(extra, index=standard.index, dtype=object)
     added = added.mask(added == "").infer_objects()
-    carried = reading.carried([*STANDARD_COLUMNS, *further, "geometry"])
+    carried = reading.carried([*STANDARD_COLUMNS, *extra, "geometry"])
     frame = pd.concat([standard, added, carried], axis=1)
     stations = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)[keep].reset_index(drop=True)
-    order = [
-        name for name in ("position", *STANDARD_COLUMNS, *further) if name in reading.understood
-    ]
+    order = [name for name in ("position", *STANDARD_COLUMNS, *extra) if name in reading.understood]
     files = files_of(source) + ([Path(layout.join)] if layout.join else [])
     understood = {name: reading.understood[name] for name in order}
     files = list(dict.fromkeys(files))

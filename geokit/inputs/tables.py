@@ -17,7 +17,7 @@ from geokit.errors import InputError
 from geokit.inputs.limits import require_extent
 from geokit.inputs.numbers import parse_numbers
 from geokit.inputs.text import decode, read_bytes
-from geokit.inputs.units import standard_density
+from geokit.inputs.units import standard_level
 from geokit.inputs.workbooks import WORKBOOK_SUFFIXES, read_sheets
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
@@ -45,8 +45,7 @@ def column_key(header: str) -> str:
 
 def _standard(header: str) -> tuple[str, float]:
     """A header's key in the standard unit, and the decibels that bring its values there."""
-    key = column_key(header)
-    return standard_density(key.replace("_db_w_", "_dbw_")) or (key, 0.0)
+    return standard_level(column_key(header).replace("_db_w_", "_dbw_"))
 
 
 @dataclass(frozen=True)

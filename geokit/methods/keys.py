@@ -23,7 +23,7 @@ from geokit.errors import InputError, suggest
 from geokit.geo.plane import WGS84
 from geokit.inputs.features import Described
 from geokit.inputs.layout import STATION_SETTINGS, make_layout
-from geokit.inputs.units import standard_density
+from geokit.inputs.units import standard_level
 
 AnyTable = TypeVar("AnyTable", bound="Table")
 
@@ -37,7 +37,7 @@ class KeyProblem(ValueError):
 
 
 class Table(BaseModel):
-    """A table of a study file. A key in dB(W/MHz) may be given in dBm, or for another bandwidth."""
+    """A table of a study file. A level in dBW may be in dBm, and a density in any bandwidth."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -48,7 +48,9 @@ class Table(BaseModel):
             return given
         table: dict[str, Any] = {}
         for typed, value in given.items():
-            key, shift_db = standard_density(str(typed)) or (typed, 0.0)
+            key, shift_db = (
+                (typed, 0.0) if typed in cls.model_fields else standard_level(str(typed))
+            )
             if key not in cls.model_fields:
                 raise KeyProblem(
                     typed, f"is not a known key. {suggest(str(typed), cls.model_fields)}"

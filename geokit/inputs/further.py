@@ -1,0 +1,110 @@
+"""The columns beyond the standard ones that methods read from a station list, such as its noise."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Booleans, Floats
+from geokit.inputs.layout import FURTHER_RANGES, NOISES
+from geokit.inputs.reading import BLANKS, Reading, require_header
+from geokit.inputs.units import standard_level
+from geokit.inputs.vocabulary import as_key, unit_named
+
+_SPELLINGS = {"polarisation": "polarization", "pol": "polarization"}
+
+
+class Further:
+    """`columns` has those that a setting, a preset or a unit changes. The rest stay as listed."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        self.columns: dict[str, Any] = {}
+        self._sources: dict[str, list[tuple[int, str]]] = {}
+        """For each column: where the list has it, and its name in the unit that it has there."""
+        for typed, header in reading.layout.further_columns.items():
+            found = [require_header(reading.table, header, f"columns.{typed}")] if header else []
+            self._sources[standard_level(typed)[0]] = [(index, typed) for index in found]
+        named = set(self._sources)
+        taken = {index for found in self._sources.values() for index, _ in found}
+        for index, typed in enumerate(map(as_key, reading.table.headers)):
+            name = standard_level(_SPELLINGS.get(typed, typed))[0]
+            if name in named:
+                reading.displaced.add(index)
+            elif index not in taken:
+                self._sources.setdefault(name, []).append((index, typed))
+        for name, found in self._sources.items():
+            in_dbm = name in FURTHER_RANGES and any(typed != name for _, typed in found)
+            if found and (name in named or in_dbm):
+                self.take(name)
+
+    def take(self, name: str) -> Any:
+        """A column to read or fill, with NaN or None for a blank."""
+        if name in self.columns:
+            return self.columns[name]
+        reading, cells = self._reading, self._cells(name)
+        found = self._sources.get(name, [])
+        headers = [f'"{reading.table.headers[index]}"' for index, _ in found]
+        if len(found) > 1:
+            reading.doubts.append(
+                f"{' and '.join(headers)} could each be {name}: set columns.{found[0][1]} to one, "
+                "or rename the other."
+            )
+        if not found:
+            values = np.full(reading.count, np.nan if name in FURTHER_RANGES else None)
+        else:
+            index, typed = found[0]
+            reading.used.add(index)
+            reading.explain(name, headers[0] + " in dBm" * typed.endswith("_dbm"))
+            if name in FURTHER_RANGES:
+                values = self._numbers(typed, headers[0], cells)
+            else:
+                values = np.array([str(cell) or None for cell in cells], object)
+        self.columns[name] = values
+        return values
+
+    def is_blank(self, name: str) -> Booleans:
+        """A noise that a row states in any way counts for all three."""
+        blank = np.ones(self._reading.count, bool)
+        for each in NOISES if name in NOISES else [name]:
+            own = self.columns.get(each)
+            blank &= np.array(self._cells(each)) == "" if own is None else pd.isna(own)
+        return blank
+
+    def put(self, name: str, rows: Booleans, value: Any, source: str) -> None:
+        if rows.any():
+            self.take(name)[rows] = value
+            self._reading.explain(name, source)
+
+    def fill_defaults(self, *names: str) -> None:
+        for name in names:
+            if (value := self._reading.layout.defaults.get(name)) is not None:
+                blank = self.is_blank(name)
+                shown = f"{value:g}" if isinstance(value, float) else value
+                self.put(name, blank, value, f"{shown} by default, in {blank.sum():,} rows")
+
+    def _cells(self, name: str) -> list[str]:
+        found = self._sources.get(name)
+        cells = self._reading.cells(found[0][0]) if found else [""] * self._reading.count
+        return ["" if cell.lower() in BLANKS else cell for cell in cells]
+
+    def _numbers(self, typed: str, header: str, cells: list[str]) -> Floats:
+        reading, (name, shift_db) = self._reading, standard_level(typed)
+        stated, unit = (unit_named(key.rpartition("_")[2]) for key in (as_key(header), typed))
+        if stated and stated != unit and not (stated == "dB" and name.endswith("_dbw")):
+            reading.doubts.append(
+                f"{header} says {stated}, but columns.{typed} is in {unit}. Convert the column"
+                + f", or set columns.{name[:-3]}{stated.lower()}"
+                * ({stated, unit} == {"dBm", "dBW"})
+                + "."
+            )
+        values = reading.numbers(cells, header) + shift_db
+        lowest, highest = FURTHER_RANGES[name]
+        for row in np.flatnonzero(~((values >= lowest) & (values <= highest))).tolist():
+            if cells[row]:
+                reading.fault(
+                    row,
+                    f'has "{cells[row][:60]}" under {header}, which is not from '
+                    f"{lowest - shift_db:g} to {highest - shift_db:g}",
+                )
+        return values
