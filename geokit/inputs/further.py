@@ -23,8 +23,8 @@ class Further:
         self._sources: dict[str, list[tuple[int, str]]] = {}
         """For each column: where the list has it, and its name in the unit that it has there."""
         for typed, header in reading.layout.further_columns.items():
-            found = [require_header(reading.table, header, f"columns.{typed}")] if header else []
-            self._sources[standard_level(typed)[0]] = [(index, typed) for index in found]
+            at = [require_header(reading.table, header, f"columns.{typed}")] if header else []
+            self._sources[standard_level(typed)[0]] = [(index, typed) for index in at]
         named = set(self._sources)
         taken = {index for found in self._sources.values() for index, _ in found}
         for index, typed in enumerate(map(as_key, reading.table.headers)):

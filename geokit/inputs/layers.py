@@ -25,7 +25,12 @@ _KML_OPTIONAL = ["id", "description", "timestamp", "begin", "end"]
 def shapefile_parts(path: Path) -> list[Path]:
     parts = (".shp", ".shx", ".dbf", ".prj", ".cpg")
     beside = sorted(path.parent.iterdir())
-    return [part for part in beside if part.stem == path.stem and part.suffix.lower() in parts]
+    # Paths compare as their system does: on Windows, in any case.
+    return [
+        part
+        for part in beside
+        if part.suffix.lower() in parts and part == path.with_suffix(part.suffix)
+    ]
 
 
 def read_layers(path: Path, layout: Layout, notes: list[str]) -> list[gpd.GeoDataFrame]:

@@ -138,6 +138,17 @@ def _angles(reading: Reading) -> tuple[Floats, Floats]:
     return x, y
 
 
+def _doubt_whole_degrees(reading: Reading, axis: str, cells: list[str]) -> None:
+    """A header merged over degrees, minutes and seconds is saved over the degrees alone."""
+    beside = reading.index(axis) + 1
+    unheaded = reading.table.headers[beside : beside + 1] == [""] and any(reading.cells(beside))
+    if unheaded and all(re.fullmatch(r"[+-]?\d{0,3}°?", cell) for cell in cells):
+        reading.doubts.append(
+            f"{reading.header(axis)} has whole degrees, and the next column has no header. Give "
+            f'it one, such as "{axis} minutes".'
+        )
+
+
 def _joined(reading: Reading, axis: str) -> list[str]:
     """An angle's cells, with any minutes, seconds and hemisphere from columns of their own."""
     minutes, seconds, side = (f"{axis}_{part}" for part in ("minutes", "seconds", "hemisphere"))
@@ -148,6 +159,8 @@ def _joined(reading: Reading, axis: str) -> list[str]:
     if reading.has(seconds) and not reading.has(minutes):
         reading.doubts.append(f"{reading.header(seconds)} has no minutes: set columns.{minutes}.")
     cells = parts[0]
+    if not reading.has(minutes):
+        _doubt_whole_degrees(reading, axis, cells)
     if len(parts) > 1:
         cells = [
             whole and " ".join([whole, *(each or "0" for each in rest)])

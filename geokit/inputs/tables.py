@@ -14,6 +14,7 @@ import numpy as np
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError
+from geokit.inputs.headers import may_be_header, with_row_above, with_row_below
 from geokit.inputs.limits import require_extent
 from geokit.inputs.numbers import parse_numbers
 from geokit.inputs.text import decode, read_bytes
@@ -134,7 +135,7 @@ def find_table(
             )
         for name, start in tables.items():
             origin = f'{path}, sheet "{name}"' if len(sheets) > 1 or sheet else str(path)
-            return _assemble(origin, [row for row in sheets[name] if row[0] >= start], "", [])
+            return _assemble(origin, sheets[name], start, "", [])
         first = next((", ".join(rows[0][1]) for rows in sheets.values() if rows), "")
     else:
         data = read_bytes(path)
@@ -150,8 +151,8 @@ def find_table(
             width, _, line, separator = max(found)
             lines = text.count("\n") + 1
             require_extent(path, lines, max(width, text.count(separator) // lines))
-            rows = [row for row in _rows(path, text, separator) if row[0] >= -line]
-            return _assemble(str(path), rows, separator, warnings)
+            rows = list(_rows(path, text, separator))
+            return _assemble(str(path), rows, -line, separator, warnings)
         first = text.lstrip().partition("\n")[0].strip()
     begins = f'It begins "{first[:100]}".' if first else "It is empty."
     raise InputError(f"{path} has no header row with {wanted}. {begins}")
@@ -163,11 +164,33 @@ def _find_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) ->
     )
 
 
-def _assemble(origin: str, rows: list[Row], separator: str, warnings: list[str]) -> Table:
-    (_, headers), *body = rows
+def _split(
+    origin: str, rows: list[Row], start: int, warnings: list[str]
+) -> tuple[list[str], list[Row]]:
+    """The header at line `start`, joined with any rows that belong to it, and the rows below."""
+    (_, headers), *body = (row for row in rows if row[0] >= start)
+    parts = [headers]
+    if body and (joined := with_row_below(headers, body[0][1])):
+        parts.append(body[0][1])
+        headers = joined
+    above = next((row for line, row in rows[:_ROWS_BEFORE_HEADER] if line == start - 1), [])
+    if (joined := with_row_above(headers, above)) != headers:
+        parts.append(above)
+    elif may_be_header(above):
+        warnings.append(
+            f"{origin}: row {start - 1} was passed over as a title. If it says what the columns "
+            "below hold, join it to their headers."
+        )
+    return joined, [row for row in body if row[1] not in parts]
+
+
+def _assemble(
+    origin: str, rows: list[Row], start: int, separator: str, warnings: list[str]
+) -> Table:
+    headers, body = _split(origin, rows, start, warnings)
     notes = [row for row in body if _is_comment(row[1])]
     commented = {line for line, _ in notes}
-    body = [(line, row) for line, row in body if row != headers and line not in commented]
+    body = [(line, row) for line, row in body if line not in commented]
     for line, row in body if separator and len(headers) > 1 else ():
         swallowed = "".join(row).split("\n")[1:]
         if any(part.count(separator) >= len(headers) - 1 for part in swallowed):

@@ -23,6 +23,8 @@ _FOREIGN = re.compile(
     "|[\udc80-\udcff][\u0100-\u07ff][\udc80-\udcff]|[\udc80-\udcff]{2}[\u0100-\u07ff]"
     "|(?:[\udc80-\udcff]{1,3}[@-~]){5}|[\udc81\udc8d\udc8f\udc90\udc9d]"
 )
+# Windows-1250 has Polish and Slovak letters where Windows-1252 has signs: "Bia³ystok", "£ódŸ".
+_SIGN_IN_WORD = re.compile("[a-zA-Zó][£¥¯³¹¼¾¿][a-zóê]|[£¯¼][a-zóê]{2}")
 _CHINESE_WORDS = re.compile("纬度|经度|名称|北纬|东经|北京|上海|天文|基站|电台|地球站|射电")
 
 
@@ -49,7 +51,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def decode(data: bytes, origin: str, encoding: str | None = None) -> tuple[str, list[str]]:
-    """Text from Unicode, GB 18030 or Windows-1252, and a warning if its letters rest on a guess."""
+    """Text from Unicode, GB 18030 or a Latin code page, and a warning if it rests on a guess."""
     try:
         text, guess = (data.decode(encoding), UNICODE) if encoding else _detect(data, origin)
     except UnicodeError:
@@ -84,8 +86,15 @@ def _detect(data: bytes, origin: str) -> tuple[str, str]:
             f"{origin} is in a code page that cannot be told for sure. Save it as UTF-8 or, for a "
             'list or an area, set encoding, such as "gb18030", "big5" or "cp1251".'
         )
-    text = _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252"), text)
-    return text, "Windows-1252"
+    western = _mend_strays(text, "cp1252")
+    if _SIGN_IN_WORD.search(western):
+        return _mend_strays(text, "cp1250"), "Windows-1250"
+    return western, "Windows-1252"
+
+
+def _mend_strays(text: str, encoding: str) -> str:
+    """Only the bytes that are not UTF-8, since a file may have been added to in both."""
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode(encoding, "replace"), text)
 
 
 def _as_chinese(data: bytes) -> str | None:

@@ -56,7 +56,6 @@ class StationTable(Table):
         self,
         *,
         required: Sequence[str] = (),
-        points_only: bool = True,
         role: str | None = None,
         withheld: Collection[str] = (),
     ) -> StationList:
@@ -69,5 +68,5 @@ class StationTable(Table):
             raise InputError(f'role is "{self.role}", but these are {role}s. Remove it.')
         layout = replace(self._layout(), role=role or self.role)
         return read_list(
-            self.source, layout, required=required, points_only=points_only, withheld=withheld
+            self.source, layout, required=required, points_only=True, withheld=withheld
         )

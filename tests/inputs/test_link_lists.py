@@ -57,6 +57,14 @@ def test_what_is_left_unread_is_told(read):
     assert '"Return freq"' in warning
 
 
+@pytest.mark.parametrize("groups", ["Tx,,Rx,", "Transmitter site,,Receiver site,"])
+def test_a_row_above_the_header_may_name_the_ends(tmp_path, groups):
+    path = tmp_path / "links.csv"
+    path.write_text(f",,{groups}\nlat,lon,freq_ghz,height_m,freq_ghz,height_m\n50,8,18,30,19,12\n")
+    found = inspect_stations(path, role="receiver").stations
+    assert (found.frequency_ghz[0], found.height_m[0]) == (19, 12)
+
+
 def test_a_bare_elevation_at_one_end_may_still_be_the_grounds(read):
     with pytest.raises(InputError, match="has no unit"):
         read("Rx elevation", "45", role="receiver")

@@ -397,3 +397,26 @@ def test_a_damaged_prj():
     )
     with pytest.raises(InputError, match="CRS that cannot be read"):
         read_stations(path)
+
+
+def test_a_merged_header_is_joined_to_its_parts():
+    header, row = "name,Latitude,,,Longitude,,\n", "A,50,30,0,8,15,0\n"
+    place = first(header + ",deg,min,sec,deg,min,sec\n" + row).geometry
+    assert (place.y, place.x) == (50.5, 8.25)
+    with pytest.raises(InputError, match="whole degrees, and the next column has no header"):
+        read(header + row)
+
+
+def test_words_above_the_header_are_not_passed_over_in_silence():
+    [warning] = read(",,Ground,Antenna\nlat,lon,height_m,gain_dbi\n50,8,300,10\n").warnings
+    assert "row 1 was passed over" in warning
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Białystok", "1250"), ("Łódź", "1250"), ("Nowy Sącz", "1250"), ("£5 m³/h ¿Qué?", "1252")],
+)
+def test_central_european_letters_are_told_from_western_signs(name, encoding):
+    listed = read(f"name,lat,lon\n{name},50,8\n", f"cp{encoding}")
+    assert listed.stations.name[0] == name
+    assert f"Windows-{encoding}" in listed.warnings[0]

@@ -6,7 +6,6 @@ import pytest
 import shapely
 
 from geokit import InputError
-from geokit.inputs.features import read_features
 from geokit.inputs.features import files_of, read_area, read_features
 from geokit.inputs.numbers import parse_numbers
 from geokit.inputs.tables import read_table
