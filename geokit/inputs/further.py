@@ -104,7 +104,7 @@ class Further:
             if cells[row]:
                 reading.fault(
                     row,
-                    f'has "{cells[row][:60]}" under {header}, which is not from '
+                    f'has "{cells[row][:60]}" under {header}, which is not a number from '
                     f"{lowest - shift_db:g} to {highest - shift_db:g}",
                 )
         return values

@@ -218,7 +218,7 @@ def test_each_preset_is_known_by_its_name_and_by_our_edition_alone():
         (("preset,mmsi", "M.489 coast,247000001"), {}, "is a ship station"),
         (("station_kind,mmsi", "ship,2470001"), {}, "has the MMSI of a coast"),
         (("preset", "M.690 243"), {"role": "receiver"}, "only transmits"),
-        (("preset,protection_ratio_db", "M.489 ship,-8"), {}, "not from 0 to 100"),
+        (("preset,protection_ratio_db", "M.489 ship,-8"), {}, "not a number from 0 to 100"),
         (("height_m", "3"), {"defaults": {"protection_ratio_db": 8}}, "has no effect"),
         (("height_m", "3"), {"defaults": {"preset": "M.1174"}}, "defaults.preset"),
     ],
