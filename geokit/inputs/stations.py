@@ -1,6 +1,5 @@
 """Reads a list of stations into the standard columns."""
 
-import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,6 +19,8 @@ from geokit.geo.stations import STANDARD_COLUMNS
 from geokit.inputs.bearings import read_bearings
 from geokit.inputs.datums import Shapes
 from geokit.inputs.features import UserSource, as_source, files_of, open_features
+from geokit.inputs.further import Further
+from geokit.inputs.hints import channel_advice, hint_at_unread
 from geokit.inputs.layout import Layout, make_layout
 from geokit.inputs.maritime import read_channels
 from geokit.inputs.preset_cells import Presets
@@ -29,19 +30,6 @@ from geokit.inputs.vocabulary import squash
 
 # As `geokit stations --out` writes a pattern by bearing.
 _WRITTEN_PATTERN = {"azimuth_deg", "azimuth_loss_db"}
-# Words that suggest that a column which was not understood holds one that is missing.
-_HINTS = {
-    "height_m": ("height|hauteur|hohe|altura|高度", "columns.height"),
-    "frequency_ghz": ("freq|frecuencia|频率", "columns.frequency"),
-    "bandwidth_mhz": ("bandwidth|bandbreite|带宽", "columns.bandwidth"),
-    "eirp_dbw": (
-        "eirp|^erp|erp$|power|puissance|leistung|potencia|功率",
-        "columns.eirp or columns.erp",
-    ),
-    "gain_dbi": ("gain|gewinn|ganancia|增益", "columns.gain"),
-    "azimuth_deg": ("azimut|方位", "columns.azimuth"),
-    "elevation_deg": ("tilt|inclina|neigung|倾角|俯仰", "columns.downtilt or columns.elevation"),
-}
 
 
 @dataclass(frozen=True)
@@ -64,7 +52,7 @@ def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
 
     The columns are `name`, `height_m` (above ground), `frequency_ghz`, `bandwidth_mhz`, `eirp_dbw`,
     `gain_dbi`, `pattern`, `azimuth_deg` and `elevation_deg`, missing where the source gives none,
-    then any that presets and maritime columns give, and then the source's other columns. Any
+    then any that settings, presets and MMSIs give, and then the source's other columns. Any
     warnings are issued as `UserWarning`.
 
     Args:
@@ -101,14 +89,15 @@ def read_list(
     """
     shapes, reading = open_features(source, layout)
     shapes = _tidy_shapes(reading, shapes, points_only)
-    presets = Presets(reading, withheld)
-    further = presets.further
+    further = Further(reading)
+    presets = Presets(reading, further, withheld)
+    labels = presets.labels
     columns: dict[str, Any] = {"name": _names(reading)}
     columns |= read_quantities(reading, presets.spare_gain_dbi())
     columns["pattern"] = _patterns(reading, columns["azimuth_deg"])
-    kinds = further.get("station_kind")
-    further |= read_channels(reading, columns["frequency_ghz"], kinds, presets.is_vhf)
-    _hint_at_unread(reading)
+    kinds = labels.get("station_kind")
+    labels |= read_channels(reading, columns["frequency_ghz"], kinds, presets.is_vhf)
+    hint_at_unread(reading)
     presets.fill(columns, "eirp_dbw" in required)
     _apply_defaults(reading, columns)
     presets.check(columns)
@@ -117,20 +106,19 @@ def read_list(
         if name not in reading.understood and not (presets.are_named and reading.is_faulty().any()):
             reading.doubts.append(f"No column gives {name}: set columns.{name} or defaults.{name}.")
             if name == "frequency_ghz" and reading.has("channel"):
-                reading.doubts.append(_channel_advice(reading))
+                reading.doubts.append(channel_advice(reading))
         for row in np.flatnonzero(missing).tolist():
             reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
-    keep = reading.finish()
+    keep = reading.finish(offer_skipping=True)
     standard = pd.DataFrame({name: columns[name] for name in STANDARD_COLUMNS})
-    further = {name: cells for name, cells in further.items() if name in reading.understood}
-    added = pd.DataFrame(further, index=standard.index, dtype=object)
+    extra = {name: cells for name, cells in labels.items() if name in reading.understood}
+    extra |= further.columns
+    added = pd.DataFrame(extra, index=standard.index, dtype=object)
     added = added.mask(added == "").infer_objects()
-    carried = reading.carried([*STANDARD_COLUMNS, *further, "geometry"])
+    carried = reading.carried([*STANDARD_COLUMNS, *extra, "geometry"])
     frame = pd.concat([standard, added, carried], axis=1)
     stations = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)[keep].reset_index(drop=True)
-    order = [
-        name for name in ("position", *STANDARD_COLUMNS, *further) if name in reading.understood
-    ]
+    order = [name for name in ("position", *STANDARD_COLUMNS, *extra) if name in reading.understood]
     files = files_of(source) + ([Path(layout.join)] if layout.join else [])
     understood = {name: reading.understood[name] for name in order}
     files = list(dict.fromkeys(files))
@@ -198,31 +186,6 @@ def _patterns(reading: Reading, azimuth_deg: Floats) -> Any:
         if by_bearing.any():
             reading.used.discard(reading.index("pattern"))
     return patterns
-
-
-def _channel_advice(reading: Reading) -> str:
-    return (
-        f"{reading.header('channel')} is not read, since many services number their channels. If "
-        "they are maritime VHF channels, set columns.maritime_channel to it."
-    )
-
-
-def _hint_at_unread(reading: Reading) -> None:
-    if reading.has("channel") and "frequency_ghz" not in reading.understood:
-        reading.warn(_channel_advice(reading))
-    for name, (words, setting) in _HINTS.items():
-        if name in reading.understood or name.partition("_")[0] in reading.layout.columns:
-            continue
-        alike = [
-            f'"{header}"'
-            for index, header in enumerate(reading.table.headers)
-            if index not in reading.used and re.search(words, squash(header))
-        ]
-        if alike:
-            reading.warn(
-                f"no column was taken for {name}. If {' or '.join(alike[:5])} gives it, set "
-                f"{setting}."
-            )
 
 
 def _apply_defaults(reading: Reading, columns: dict[str, Any]) -> None:
