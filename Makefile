@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark gallery
+.PHONY: demo test lint benchmark gallery reference
 
 demo: .venv/package.stamp
 	$(BIN)/geokit demo
@@ -14,6 +14,9 @@ lint: .venv/lint.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+reference: .venv/package.stamp
+	$(BIN)/geokit schema --markdown --out docs/keys.md
 
 gallery: .venv/package.stamp
 	$(BIN)/python maps/gallery/rebuild.py

@@ -2,7 +2,7 @@
 
 import click
 
-from geokit.cli import data, stations, studies
+from geokit.cli import data, schema, stations, studies
 from geokit.version import __version__
 
 
@@ -21,6 +21,7 @@ for command in (
     studies.new,
     studies.check,
     studies.path,
+    schema.schema,
     stations.stations,
     data.data,
 ):

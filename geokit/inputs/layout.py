@@ -40,7 +40,7 @@ FURTHER_RANGES = {
 }
 FURTHER = (*FURTHER_RANGES, "polarization", "wanted_transmitter")
 NOISES = ("noise_dbw", "noise_temperature_k", "noise_figure_db")
-_CHOICES = {
+CHOICES = {
     "decimal_mark": (".", ","),
     "axis_order": ("latitude-longitude", "longitude-latitude"),
     "letter_o": ("east", "west"),
@@ -127,8 +127,8 @@ def find_crs(name: Any) -> CRS | None:
 def _check_setting(key: str, value: Any, known: list[str]) -> None:
     if key not in known:
         raise InputError(f"{key} is not a known setting. {suggest(key, known)}")
-    if key in _CHOICES and value not in _CHOICES[key]:
-        raise InputError(f'{key} is "{value}"; it must be {either(_CHOICES[key])}.')
+    if key in CHOICES and value not in CHOICES[key]:
+        raise InputError(f'{key} is "{value}"; it must be {either(CHOICES[key])}.')
     if key in ("columns", "units", "defaults") and not isinstance(value, Mapping):
         raise InputError(f"{key} must be a table of names and values.")
     if key == "skip_bad_rows" and not isinstance(value, bool):

@@ -7,6 +7,15 @@ _DENSITY = re.compile(r"(.*)_db(w|m)_(?:per_)?(\d*)_?(hz|khz|mhz|ghz)$")
 _HERTZ = {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 
+def other_units_pattern(name: str) -> str | None:
+    """A regular expression for the other names that `standard_level` turns into this one."""
+    if name.endswith("_dbw"):
+        return f"^{name.removesuffix('_dbw')}_dbm$"
+    if name.endswith("_dbw_per_mhz"):
+        return f"^{name.removesuffix('_dbw_per_mhz')}_db[wm]_(per_)?([1-9][0-9]*)?_?[kmg]?hz$"
+    return None
+
+
 def standard_level(name: str) -> tuple[str, float]:
     """A name like `noise_dbm` or `aeirp_dbm_per_4khz` in its standard unit, and the dB to add.
 

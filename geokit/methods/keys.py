@@ -2,12 +2,13 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 import geopandas as gpd
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
@@ -26,6 +27,7 @@ from geokit.inputs.layout import STATION_SETTINGS, make_layout
 from geokit.inputs.units import standard_level
 
 AnyTable = TypeVar("AnyTable", bound="Table")
+Check = TypeVar("Check", bound=Callable[..., Any])
 
 
 class KeyProblem(ValueError):
@@ -37,13 +39,23 @@ class KeyProblem(ValueError):
 
 
 class Table(BaseModel):
-    """A table of a study file. A level in dBW may be in dBm, and a density in any bandwidth."""
+    """A table of a study file. A level in dBW may be in dBm, and a density in any bandwidth.
+
+    Its docstring, and the string under each key, are what the reference and editors show to users.
+    """
+
+    # The key whose value may be written in place of the whole table.
+    ALONE: ClassVar[str | None] = None
+    # The key that names a preset, if that gives values to keys with no default.
+    PRESET: ClassVar[str | None] = None
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, given: Any) -> Any:
+        if cls.ALONE and not (isinstance(given, Table) or _is_table(given)):
+            given = {cls.ALONE: given}
         if not isinstance(given, Mapping):
             return given
         table: dict[str, Any] = {}
@@ -78,12 +90,41 @@ class Study(Table):
     """The keys at the top of every study."""
 
     title: str = ""
+    """Shown on every map. By default it is made from the method and the site."""
     method: str
+    """One of the methods below."""
     seed: int = Field(default=1, ge=0)
+    """Fixes all random draws."""
     notes: list[str] = []
     """Statements to show with the result's assumptions, such as which inputs are stand-ins."""
     credits: list[str] = []
     """Credits for the study's own data, to show on its maps."""
+
+
+def written(*forms: str | tuple[str, ...]) -> Callable[[Check], Check]:
+    """Tell the schema what a validator accepts: kinds such as "path", or a tuple of words."""
+
+    def mark(check: Any) -> Any:
+        check.written = forms
+        return check
+
+    return mark
+
+
+def one_of(words: Collection[str]) -> AfterValidator:
+    """For a choice among the names of a table of presets, which a `Literal` would repeat."""
+
+    @written(tuple(words))
+    def validate(word: str) -> str:
+        if word not in words:
+            raise ValueError(f"is {_show(word)}. {suggest(word, words)}")
+        return word
+
+    return AfterValidator(validate)
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, Mapping) and value.get("type") != "FeatureCollection"
 
 
 def _shifted(key: str, value: Any, shift_db: float) -> Any:
@@ -112,6 +153,7 @@ def find_file(value: Any, info: ValidationInfo) -> Path:
 def file_or(*words: str) -> PlainValidator:
     """Accepts one of the words, or else a path."""
 
+    @written(words, "path")
     def validate(value: Any, info: ValidationInfo) -> Any:
         if isinstance(value, str) and value in words:
             return value
@@ -126,6 +168,7 @@ def file_or(*words: str) -> PlainValidator:
     return PlainValidator(validate)
 
 
+@written("path")
 def find_features(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, gpd.GeoDataFrame):
         return value
@@ -134,9 +177,10 @@ def find_features(value: Any, info: ValidationInfo) -> Any:
     return find_file(value, info)
 
 
+@written("path", "features")
 def _described_features(value: Any, info: ValidationInfo) -> Any:
     """Features, or a table of their `source` and the settings that it needs."""
-    if not isinstance(value, Mapping) or value.get("type") == "FeatureCollection":
+    if not _is_table(value):
         return find_features(value, info)
     settings = dict(value)
     if "source" not in settings:

@@ -59,7 +59,7 @@ class Ledger:
         self.files += listed.files
         self.warnings += listed.warnings
         self.assumptions += listed.assumptions
-        if "polarization" in listed.understood:
+        if "preset" in listed.understood.get("polarization", ""):
             self._doubt_polarization()
         return listed.stations
 

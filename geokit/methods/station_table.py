@@ -1,43 +1,59 @@
 """The study table that names a list of stations, and says what the list itself does not."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from geokit.errors import InputError
-from geokit.inputs.layout import Layout, make_layout
+from geokit.inputs.layout import CHOICES, Layout, make_layout
 from geokit.inputs.stations import StationList, read_list
-from geokit.methods.keys import File, Table, features_as_json, find_features
+from geokit.methods.keys import File, Table, features_as_json, find_features, one_of
 
 
 class StationTable(Table):
-    """A path or a GeoDataFrame may stand for the whole table. docs/stations.md has each key."""
+    """A [list of stations](stations.md), and what the list itself does not say."""
+
+    ALONE = "source"
 
     source: Annotated[Any, PlainValidator(find_features), PlainSerializer(features_as_json)]
+    """A table or a map file; from Python, a GeoDataFrame."""
     columns: dict[str, str] = {}
+    """The header of a quantity: `{ height = "Mast" }`, or with its unit, `{ erp_kw = "Power" }`.
+    `""` leaves a quantity unread."""
     units: dict[str, str] = {}
+    """The unit of a quantity: `{ frequency = "MHz" }`. For a packed `latitude` or `longitude`:
+    `ddmmss`, `ddmm` or `dd.mmss`. For a `pattern` by bearing: `loss_db`, `gain_db` or `field`."""
     defaults: dict[str, Any] = {}
+    """A value for a missing column or a blank cell: `{ height_m = 10 }`. Also for `preset`,
+    `station_kind` and the [further columns](stations.md#further-columns)."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """The CRS or datum, where the file has none: `"EPSG:27700"`."""
     layer: str | None = None
+    """Which layer of a map file, where there are several."""
     sheet: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """Which sheet of a workbook, where there are several."""
     encoding: str | None = None
-    decimal_mark: str | None = None
-    axis_order: str | None = None
-    letter_o: str | None = None
-    bearings: str | None = None
-    role: str | None = None
+    """A code page, such as `"big5"`."""
+    decimal_mark: Annotated[str, one_of(CHOICES["decimal_mark"])] | None = None
+    """For numbers such as `1,234`, which could be read either way."""
+    axis_order: Annotated[str, one_of(CHOICES["axis_order"])] | None = None
+    """For a pair of coordinates in one cell, or a map file with its axes swapped."""
+    letter_o: Annotated[str, one_of(CHOICES["letter_o"])] | None = None
+    """What `O` means in a longitude: east in German, west in French and Spanish."""
+    bearings: Annotated[str, one_of(CHOICES["bearings"])] | None = None
+    """Whether a pattern's bearings start at north or at the antenna's azimuth."""
+    role: Annotated[str, one_of(CHOICES["role"])] | None = None
+    """For `Tx` and `Rx` columns, presets and duplex channels. A method that knows sets it."""
     join: File | None = None
+    """A second table. A row with several matches gives a station for each; one with none is bad."""
     join_on: str | list[str] | None = None
+    """The header that the two tables share, or a list of the source's and the second table's."""
     join_sheet: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """The second table's sheet, in `join` or else in the source."""
     skip_bad_rows: bool = False
-
-    @model_validator(mode="before")
-    @classmethod
-    def _source_alone(cls, given: Any) -> Any:
-        is_table = isinstance(given, Mapping) and given.get("type") != "FeatureCollection"
-        return given if is_table or isinstance(given, cls) else {"source": given}
+    """Leave bad rows out, and list them in a warning."""
 
     @model_validator(mode="after")
     def _check_settings(self) -> Self:

@@ -1,0 +1,1 @@
+"""Describes the keys of study files, from the tables that check them."""

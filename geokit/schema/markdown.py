@@ -1,0 +1,130 @@
+"""The reference pages of study keys. A table that several methods share is described once."""
+
+import json
+import re
+from collections.abc import Iterator
+
+from geokit.methods.keys import Study, Table
+from geokit.schema.keys import Form, Key, keys_of, meaning_of, study_types, tables_within
+
+_HEAD = """\
+# Study keys
+
+<!-- Made from the code by `make reference`. Edit the docstrings of the tables, not this page. -->
+
+[Study files](studies.md) explains the format. A key whose default is blank may be left out.
+"""
+_KINDS = {
+    "boolean": "true or false",
+    "integer": "whole number",
+    "time": "date and time",
+    "features": "table of `source` and its settings",
+}
+
+
+def reference_page(method: str | None = None) -> str:
+    """Every key of one method's studies, or of all."""
+    sections = _Sections(study_types(method))
+    lines = [_HEAD, "## Every study", "", *sections.rows(Study)]
+    for study, names in sections.names.items():
+        lines += [f"## {' and '.join(names)}", "", *sections.rows(study)]
+        for table in dict.fromkeys(table for heading, table in tables_within(study) if heading):
+            if table not in sections.shared:
+                lines += [f"### {sections.titles[table]}", "", *sections.rows(table)]
+    lines += ["## Tables that methods share", ""] * bool(sections.shared)
+    for table in sections.shared:
+        lines += [f"### {sections.titles[table]}", "", *sections.rows(table)]
+    return "\n".join(lines)
+
+
+class _Sections:
+    """Where each table is described: under its method and heading, or once for all methods."""
+
+    def __init__(self, studies: dict[str, type[Table]]) -> None:
+        self.names: dict[type[Table], list[str]] = {}
+        for name, study in studies.items():
+            self.names.setdefault(study, []).append(name)
+        self.titles: dict[type[Table], str] = {}
+        users: dict[type[Table], set[str]] = {}
+        for study, (name, *_) in self.names.items():
+            for heading, table in list(tables_within(study))[1:]:
+                self.titles.setdefault(table, f"{name}: {heading}")
+                for each in _with_bases(table):
+                    users.setdefault(each, set()).add(name)
+        self.shared = sorted((each for each in users if len(users[each]) > 1), key=_words)
+        self.titles |= {table: _words(table) for table in self.shared}
+
+    def rows(self, table: type[Table]) -> list[str]:
+        base = next((each for each in table.__mro__[1:] if each in self.shared), None)
+        inherited = Study if issubclass(table, Study) and table is not Study else base
+        keys = [key for key in keys_of(table) if not inherited or key not in keys_of(inherited)]
+        words = [] if issubclass(table, Study) else [meaning_of(table)]
+        if table.ALONE and not (base and base.ALONE):
+            words.append(f"The value of `{table.ALONE}` may stand for the whole table.")
+        if base:
+            words.append(f"It has the keys of the {self._link(base)}{', and:' if keys else '.'}")
+        lines = [" ".join(filter(None, words)), ""] if any(words) else []
+        if keys:
+            lines += ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
+            lines += [*(self._row(key, table) for key in keys), ""]
+        return lines
+
+    def _row(self, key: Key, table: type[Table]) -> str:
+        default = "" if key.default is None else f"`{_toml(key.default)}`"
+        if key.required:
+            from_preset = table.PRESET not in (None, key.name)
+            default = f"by `{table.PRESET}`" if from_preset else "required"
+        cells = (
+            f"`{key.name}`",
+            self._forms(key.forms),
+            default,
+            key.meaning.removesuffix("."),
+        )
+        return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+
+    def _forms(self, forms: tuple[Form, ...]) -> str:
+        tables = [form for form in forms if form.table]  # Its section says what may stand for it.
+        return ", or ".join(dict.fromkeys(map(self._form, tables or forms)))
+
+    def _form(self, form: Form) -> str:
+        if form.table:
+            return self._link(form.table)
+        if form.kind == "word":
+            return ", ".join(f"`{_toml(word)}`" for word in form.words)
+        if form.entries:
+            many = (
+                "table of" if form.kind == "mapping" else "one or more:" if form.bare else "list:"
+            )
+            return f"{many} {self._forms(form.entries)}"
+        return " ".join(filter(None, [_KINDS.get(form.kind, form.kind), _range(form.limits)]))
+
+    def _link(self, table: type[Table]) -> str:
+        title = self.titles[table]
+        anchor = "".join(each for each in title.lower() if each.isalnum() or each in "_- ")
+        return (
+            f"[{title.lower() if table in self.shared else 'table'}](#{anchor.replace(' ', '-')})"
+        )
+
+
+def _with_bases(table: type[Table]) -> Iterator[type[Table]]:
+    return (each for each in table.__mro__ if issubclass(each, Table) and each is not Table)
+
+
+def _words(table: type[Table]) -> str:
+    return re.sub("(?<=[a-z])(?=[A-Z])", " ", table.__name__).capitalize()
+
+
+def _range(limits: dict[str, float]) -> str:
+    shown = {name: f"{limit:,.10g}".replace(",", " ") for name, limit in limits.items()}
+    if shown.keys() == {"ge", "le"}:
+        return f"{shown['ge']} to {shown['le']}"
+    signs = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+    return ", ".join(f"{signs[name]} {limit}" for name, limit in shown.items())
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return f"{value:.10g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
