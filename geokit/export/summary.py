@@ -26,4 +26,4 @@ def write_summary(result: Result, folder: Path, files: list[str], stale_files: l
         "stale_files": stale_files,
     }
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-    (folder / SUMMARY).write_text(text + "\n", encoding="utf-8")
+    (folder / SUMMARY).write_text(text + "\n", encoding="utf-8", newline="\n")
