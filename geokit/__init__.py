@@ -11,7 +11,8 @@ from geokit.errors import InputError
 from geokit.version import __version__
 
 if TYPE_CHECKING:
-    from geokit.export import web_map, write, write_path
+    from geokit.export.folder import Written, write, write_path
+    from geokit.export.web import web_map
     from geokit.result import Curve, Layer, PathResult, Raster, Result, Series, Sky
     from geokit.study import check, run, trace_path
 
@@ -24,6 +25,7 @@ __all__ = [
     "Result",
     "Series",
     "Sky",
+    "Written",
     "__version__",
     "check",
     "run",
@@ -35,10 +37,16 @@ __all__ = [
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = dict.fromkeys(["check", "run", "trace_path"], "study")
-_HOMES |= dict.fromkeys(["web_map", "write", "write_path"], "export")
+_HOMES |= dict.fromkeys(["Written", "write", "write_path"], "export.folder")
+_HOMES |= {"web_map": "export.web"}
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
         return getattr(import_module(f"geokit.{_HOMES.get(name, 'result')}"), name)
     raise AttributeError(f"module 'geokit' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    """The public names, for completion, whether they have been imported yet or not."""
+    return list(__all__)

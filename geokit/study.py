@@ -96,7 +96,9 @@ def trace_path(
 
 
 @contextlib.contextmanager
-def _checked(study: StudySource, overrides: Mapping[str, Any] | None) -> Iterator[tuple[Study, Summary | None]]:
+def _checked(
+    study: StudySource, overrides: Mapping[str, Any] | None
+) -> Iterator[tuple[Study, Summary | None]]:
     """The study's tables, and any run that it repeats. An InputError within names its file."""
     earlier = None
     if isinstance(study, Mapping):

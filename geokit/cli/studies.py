@@ -123,7 +123,7 @@ def path(study: Path, out: Path | None, settings: tuple[str, ...], **place: Any)
         from geokit.study import trace_path
 
         traced = trace_path(study, overrides=_parse_settings(settings, study), **place)
-        files = write_path(traced, folder)
+        files = write_path(traced, folder).files
     terminal.warn(traced.warnings)
     for name, loss_db in traced.by_mechanism.items():
         label = "All together" if name == "loss_db" else f"  {split_name(name)[0]}"
@@ -157,8 +157,8 @@ def _run(
         written = write(result, folder, formats=chosen, progress=progress)
         Finished(pieces).clear()
     terminal.warn(result.warnings)
-    if written.stale:
-        names = ", ".join(path.name for path in written.stale)
+    if written.stale_files:
+        names = ", ".join(path.name for path in written.stale_files)
         terminal.warn(
             [f"These files are from an earlier run, and may not match this one: {names}."]
         )

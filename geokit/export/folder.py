@@ -23,7 +23,7 @@ class Written:
     """The files written, and those of earlier runs that stay beside them and may not match."""
 
     files: list[Path]
-    stale: list[Path]
+    stale_files: list[Path]
 
 
 def write(
@@ -52,8 +52,8 @@ def write(
     return Written([folder / name for name in (*names, SUMMARY)], [folder / name for name in stale])
 
 
-def write_path(path: PathResult, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write one path's picture and its two tables, and return their paths."""
+def write_path(path: PathResult, folder: str | os.PathLike[str]) -> Written:
+    """Write one path's picture and its two tables. A study's files beside them are not stale."""
     from geokit.export.figures.path import draw_path
     from geokit.export.tables import write_table
 
@@ -61,7 +61,7 @@ def write_path(path: PathResult, folder: str | os.PathLike[str]) -> list[Path]:
         (new / "path.png").write_bytes(draw_path(path))
         write_table(path.profile, new / "path_profile.csv")
         write_table(path.losses, new / "path_mechanisms.csv")
-        return sorted(Path(folder, file.name) for file in new.iterdir())
+        return Written(sorted(Path(folder, file.name) for file in new.iterdir()), [])
 
 
 @contextmanager

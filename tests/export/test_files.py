@@ -96,7 +96,9 @@ def test_other_files_stay_and_those_of_earlier_runs_are_named(result, tmp_path):
     (tmp_path / "notes.txt").write_text("Mine")
     geokit.write(result, tmp_path, formats=["geotiff"])
     for _ in range(2):
-        assert geokit.write(result, tmp_path, formats=["csv"]).stale == [tmp_path / "path_loss.tif"]
+        assert geokit.write(result, tmp_path, formats=["csv"]).stale_files == [
+            tmp_path / "path_loss.tif"
+        ]
     assert set(contents(tmp_path)) == {"notes.txt", "path_loss.tif", "summary.json"}
 
 

@@ -65,7 +65,7 @@ def test_each_model_names_only_itself_and_agrees_with_its_path(study_with, editi
     path = geokit.trace_path(study, latitude=latitude, longitude=longitude)
     assert path.by_mechanism["loss_db"] == pytest.approx(raster.values[10, 40], abs=0.01)
     assert edition in path.note
-    assert "path.png" in [file.name for file in write_path(path, tmp_path)]
+    assert "path.png" in [file.name for file in write_path(path, tmp_path).files]
 
 
 def test_free_space_downloads_nothing_and_its_contour_is_a_disc(study_with, cache):
