@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import PurePosixPath
 from types import SimpleNamespace
 
 import pytest
@@ -43,7 +44,9 @@ def cluster(tmp_path_factory):
         workers = [start("worker", address, *ALONE) for _ in range(2)]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-            yield SimpleNamespace(address=address, workers=workers, client=client)
+            yield SimpleNamespace(
+                address=address, scheduler=scheduler, workers=workers, client=client
+            )
     finally:
         for process in processes:
             process.kill()
@@ -82,6 +85,11 @@ def test_maps_and_monte_carlo_take_the_same_route(cluster, assert_same, study, o
     assert sum(tasks_done(cluster).values()) > before + 2
 
 
+def test_no_path_of_one_system_is_sent_to_what_may_be_another(cluster, tmp_path):
+    with cluster_module.connect(cluster.address) as connected:
+        assert connected.wait(connected.share(type)(tmp_path)) is PurePosixPath
+
+
 def test_a_worker_that_is_killed_changes_nothing(cluster, register, assert_same):
     victim = cluster.workers[0]
 
@@ -98,6 +106,25 @@ def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):
     monkeypatch.setattr(cluster_module, "code_digest", lambda: "older")
     with pytest.raises(geokit.InputError, match="another version of geokit"):
         geokit.run(LOSS_STUDY, scheduler=cluster.address)
+
+
+def test_a_run_ends_when_the_last_worker_goes_or_the_scheduler_does(cluster, monkeypatch):
+    """This uses the cluster up."""
+    monkeypatch.setattr(cluster_module, "CONNECT_S", 4)  # Dask tries to reconnect for this long.
+    with cluster_module.connect(cluster.address) as connected:
+        monkeypatch.setattr(cluster_module, "CONNECT_S", 0.2)
+        monkeypatch.setattr(cluster_module, "NO_WORKERS_S", 0.2)
+        start = connected.share(time.sleep)
+        assert connected.wait(start(0.7)) is None  # A slow piece is no failure.
+        for worker in cluster.workers:
+            worker.kill()
+        with pytest.raises(geokit.InputError, match="has had no workers"):
+            connected.wait(start(1))
+        waiting = start(1)
+        cluster.scheduler.kill()
+        for attempt in (lambda: waiting, lambda: start(1)):
+            with pytest.raises(geokit.InputError, match="scheduler was lost"):
+                connected.wait(attempt())
 
 
 def test_the_command_says_when_no_scheduler_answers(monkeypatch, tmp_path):
