@@ -1,7 +1,6 @@
 """Where downloads are kept, and how one gets there whole or not at all."""
 
 import os
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -9,12 +8,12 @@ from pathlib import Path
 import platformdirs
 
 from geokit.version import __version__
+from geokit.workers.scratch import keep_either, scratch_folder
 
 # The waits before each further try.
 RETRY_WAITS_S = (0.5, 1.0, 2.0, 4.0)
 _TIMEOUTS_S = (10, 30)  # To connect, and between one piece of data and the next.
 _MOST_BYTES = 300_000_000
-PARTIAL_SUFFIX = ".part"
 
 
 class DownloadError(Exception):
@@ -40,15 +39,13 @@ def download(address: str, target: Path, find_fault: Callable[[Path], str | None
     """
     import requests
 
-    target.parent.mkdir(parents=True, exist_ok=True)
     reason = None
     for wait_s in (0, *RETRY_WAITS_S):
         time.sleep(wait_s)
         if target.exists():  # Another run has fetched it.
             return
-        # In a folder, because a temporary file would stay private to this user.
-        with tempfile.TemporaryDirectory(PARTIAL_SUFFIX, ".", target.parent) as scratch:
-            partial = Path(scratch, target.name)
+        with scratch_folder(target.parent) as scratch:
+            partial = scratch / target.name
             try:
                 reason = _fetch(address, partial) or find_fault(partial)
             except requests.exceptions.SSLError:
@@ -60,8 +57,7 @@ def download(address: str, target: Path, find_fault: Callable[[Path], str | None
             except requests.RequestException:
                 reason = "the server could not be reached"
             if reason is None:
-                if not target.exists():  # Windows will not replace a file that a run has open.
-                    partial.replace(target)
+                keep_either(partial, target)
                 return
     raise DownloadError(f"{reason}, in each of {len(RETRY_WAITS_S) + 1} tries")
 

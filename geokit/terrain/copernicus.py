@@ -16,16 +16,11 @@ from rasterio.windows import Window
 
 from geokit import shipped
 from geokit.errors import InputError
-from geokit.terrain.cache import (
-    PARTIAL_SUFFIX,
-    DownloadError,
-    NotOnServerError,
-    cache_folder,
-    download,
-)
+from geokit.terrain.cache import DownloadError, NotOnServerError, cache_folder, download
 from geokit.terrain.files import RasterFile
 from geokit.terrain.tiles import Tile, name_tiles
 from geokit.workers import Progress, Workers
+from geokit.workers.scratch import SCRATCH_SUFFIX
 
 # Each set's resolution in metres, its spacing in tenths of an arc second, and a tile's usual MB.
 SETS = {"copernicus-90": (90, 30, 4), "copernicus-30": (30, 10, 35)}
@@ -113,7 +108,7 @@ class Copernicus:
         for pattern in ("Copernicus_DSM_COG_*_DEM.tif", "tileList-*.txt"):
             for path in self.folder.glob(pattern):
                 path.unlink(missing_ok=True)
-        for scratch in self.folder.glob(f".*{PARTIAL_SUFFIX}"):  # Left by a run that was killed.
+        for scratch in self.folder.glob(f".*{SCRATCH_SUFFIX}"):  # Left by a run that was killed.
             shutil.rmtree(scratch, ignore_errors=True)
 
     def _fetch_list(self) -> None:

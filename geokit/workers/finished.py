@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from geokit.errors import InputError
+from geokit.workers.scratch import keep_either
 
 if TYPE_CHECKING:  # The command's help imports this module, and must not wait for NumPy.
     import numpy as np
@@ -58,7 +59,7 @@ class Finished:
             self.folder.mkdir(parents=True, exist_ok=True)
             with tempfile.NamedTemporaryFile(suffix=_SUFFIX, dir=self.folder, delete=False) as file:
                 np.savez(file, **outcome)  # type: ignore[arg-type]
-            Path(file.name).replace(self.folder / (key + _SUFFIX))
+            keep_either(Path(file.name), self.folder / (key + _SUFFIX))
         except OSError as error:
             raise InputError(
                 f"Finished pieces cannot be kept in {self.folder}: {error.strerror}. Free some "

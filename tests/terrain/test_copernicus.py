@@ -247,3 +247,13 @@ def test_the_jodrell_bank_example_on_a_mirror_of_real_heights(reference, mirror)
     assert command("data", "fetch", example, "--mirror", mirror.address).exit_code == 0
     result = geokit.run(example, overrides={"zone.equal_circle": False})
     assert result.results["zone_loss_db"] == pytest.approx(162, abs=2)
+
+
+def test_a_tile_that_another_run_brought_and_holds_open_will_do(mirror, cache, monkeypatch):
+    def refuse_as_windows_does(new, target):
+        target.write_bytes(new.read_bytes())
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(type(cache), "replace", refuse_as_windows_does)
+    assert len(Terrain(mirror=mirror.address, **NEAR_PRAGUE).files) == 2
+    assert not list(cache.rglob("*.part"))
