@@ -1,16 +1,19 @@
 """A result, with all that its pictures share. Each part is worked out when first needed."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import cast
 
+import geopandas as gpd
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from geokit.arrays import Floats
 from geokit.export import style
 from geokit.export.backdrop import Backdrop
+from geokit.export.symbols import Symbols, drawing_rank, symbols_for
 from geokit.geo.grid import apply
 from geokit.geo.plane import WGS84, Plane, transformer_between
 from geokit.result import Layer, Raster, Result
@@ -28,7 +31,7 @@ class Drawing:
     @cached_property
     def site(self) -> Plane | None:
         """The one station of the layer `site`, from which distances and bearings are measured."""
-        layer = self.result.layers.get("site")
+        layer = self.layers.get("site")
         if layer is None or len(layer.features) != 1:
             return None
         point = layer.features.geometry.iloc[0]
@@ -50,14 +53,19 @@ class Drawing:
 
     @cached_property
     def layers(self) -> dict[str, Layer]:
-        """The layers that have features, from the bottom to the top."""
-        filled = [item for item in self.result.layers.items() if len(item[1].features)]
-        return dict(sorted(filled, key=lambda item: style.drawing_rank(item[1])))
+        """The layers that have anything to draw, with only that, from the bottom to the top."""
+        filled = [
+            (name, replace(layer, features=layer.features[located]))
+            for name, layer in self.result.layers.items()
+            if (located := is_located(layer.features)).any()
+        ]
+        return dict(sorted(filled, key=lambda item: drawing_rank(item[1])))
 
     @cached_property
-    def symbols(self) -> dict[str, style.Symbols]:
+    def symbols(self) -> dict[str, Symbols]:
+        drawn = {name: self.layers[name] for name in self.result.layers if name in self.layers}
         # A zone must hide a heatmap's colours, but should let the bare land and sea show.
-        return style.symbols_for(self.result.layers, 0.8 if self.result.rasters else 0.5)
+        return symbols_for(drawn, 0.8 if self.result.rasters else 0.5)
 
     @cached_property
     def scales(self) -> dict[str, style.Scale]:
@@ -68,6 +76,11 @@ class Drawing:
         """How far from the plane's middle anything lies, to the east, west, north or south."""
         return 20_000_000.0 if self.whole_world else self._reach_in(self.plane)
 
+    @property
+    def whole_view_m(self) -> tuple[float, float, float]:
+        """As `view_m`, for a square that holds everything."""
+        return 0.0, 0.0, 1.03 * self.reach_m
+
     @cached_property
     def view_m(self) -> tuple[float, float, float]:
         """The square that a map opens on: its middle's east and north, and half its side.
@@ -76,7 +89,7 @@ class Drawing:
         """
         zoned = any(layer.kind == "zone" and layer.visible for layer in self.layers.values())
         if self.whole_world or not zoned:
-            return 0.0, 0.0, 1.03 * self.reach_m
+            return self.whole_view_m
         west, south, east, north = self._feature_bounds_m(self.plane)
         half_m = max(east - west, north - south, 2 * _LEAST_HALF_WIDTH_M) / 2
         return (west + east) / 2, (south + north) / 2, 1.12 * half_m
@@ -124,6 +137,11 @@ class Drawing:
             edges = east.min(), north.min(), east.max(), north.max()
             self._bounds_m[plane] = tuple(map(float, edges))
         return self._bounds_m[plane]
+
+
+def is_located(features: gpd.GeoDataFrame) -> NDArray[np.bool_]:
+    """Which features have a shape that is neither missing nor empty."""
+    return np.asarray(shapely.get_num_coordinates(features.geometry.to_numpy()) > 0)
 
 
 def _points(layers: Iterable[Layer]) -> Floats:

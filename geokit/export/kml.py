@@ -14,17 +14,23 @@ from geokit.export import style
 from geokit.export.drawing import Drawing
 from geokit.export.geojson import properties
 from geokit.export.markup import Node, document, node
+from geokit.export.symbols import Symbol, Symbols
 from geokit.export.warp import coarsen, warp
 from geokit.export.wording import describe
 from geokit.geo.plane import WGS84
 from geokit.result import Layer, Raster
 
 _PICTURE_PIXELS = 2048
+# An edge is straight in degrees, but Google Earth may take it along a great circle. At this length
+# the two stay within a few metres.
+_LONGEST_EDGE_DEG = 0.1
 # A raster's pictures, each with its edges.
 Overlays = list[tuple[bytes, dict[str, float]]]
 
 
 def write(drawing: Drawing, folder: Path) -> None:
+    if drawing.empty:
+        return
     # Warping and compressing leave Python free to do the rest meanwhile.
     with ThreadPoolExecutor(1) as pool:
         bounds = drawing.plane.bounds(drawing.reach_m)
@@ -38,16 +44,17 @@ def write(drawing: Drawing, folder: Path) -> None:
 
 
 def _write_layers(drawing: Drawing, path: Path) -> None:
+    # Styles go by number, because a layer's name need not be fit for an XML identifier.
     styles = [
-        _style(f"{name}-{index}", symbol)
-        for name in drawing.layers
+        _style(f"style-{number}-{index}", symbol)
+        for number, name in enumerate(drawing.layers)
         for index, symbol in enumerate(drawing.symbols[name].classes)
     ]
     folders = [
-        _folder(name, layer, drawing.symbols[name])
-        for name, layer in reversed(drawing.layers.items())
+        _folder(number, layer, drawing.symbols[name])
+        for number, (name, layer) in enumerate(drawing.layers.items())
     ]
-    path.write_text(_document(drawing, *styles, *folders), encoding="utf-8")
+    path.write_bytes(_document(drawing, *styles, *folders[::-1]).encode())
 
 
 def _document(drawing: Drawing, *content: Node) -> str:
@@ -77,7 +84,7 @@ def _colour(colour: str, opacity: float = 1) -> Node:
     return node("color", bytes([round(255 * opacity), *style.rgb(colour)[::-1]]).hex())
 
 
-def _style(key: str, symbol: style.Symbol) -> Node:
+def _style(key: str, symbol: Symbol) -> Node:
     return node(
         "Style",
         node("LineStyle", _colour(symbol.edge), node("width", max(1.0, 1.5 * symbol.width))),
@@ -88,8 +95,9 @@ def _style(key: str, symbol: style.Symbol) -> Node:
     )
 
 
-def _folder(name: str, layer: Layer, symbols: style.Symbols) -> Node:
-    shapes = shapely.orient_polygons(layer.features.geometry.to_numpy())
+def _folder(number: int, layer: Layer, symbols: Symbols) -> Node:
+    shapes = shapely.segmentize(layer.features.geometry.to_numpy(), _LONGEST_EDGE_DEG)
+    shapes = shapely.orient_polygons(shapes)
     placemarks = []
     for row, shape, index in zip(
         properties(layer.features), shapes, symbols.of_feature, strict=True
@@ -108,7 +116,7 @@ def _folder(name: str, layer: Layer, symbols: style.Symbols) -> Node:
                 node("name", str(known["name"])) if "name" in known else None,
                 node("visibility", layer.visible),
                 node("description", f"<table>{table}</table>"),
-                node("styleUrl", f"#{name}-{index}"),
+                node("styleUrl", f"#style-{number}-{index}"),
                 node("ExtendedData", *data),
                 _geometry(shape),
             )
@@ -130,7 +138,10 @@ def _geometry(shape: shapely.Geometry) -> Node:
         rings = [node("LinearRing", coordinates(ring)) for ring in shapely.get_rings(shape)]
         holes = (node("innerBoundaryIs", ring) for ring in rings[1:])
         return node("Polygon", node("tessellate", True), node("outerBoundaryIs", rings[0]), *holes)
-    return node(shape.geom_type, coordinates(shape))
+    if isinstance(shape, shapely.Point):
+        return node("Point", coordinates(shape))
+    # Unless it is draped, a line runs straight through any hill between its points.
+    return node("LineString", node("tessellate", True), coordinates(shape))
 
 
 def _overlays(raster: Raster, scale: style.Scale, bounds: tuple[float, ...]) -> Overlays:

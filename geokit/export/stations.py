@@ -1,12 +1,12 @@
 """A list of stations as GeoJSON."""
 
-import tempfile
 from pathlib import Path
 
 import geopandas as gpd
 
 from geokit.antennas import Planar
 from geokit.export.geojson import to_geojson
+from geokit.export.staging import staged
 
 
 def write_stations(stations: gpd.GeoDataFrame, path: Path) -> None:
@@ -15,11 +15,8 @@ def write_stations(stations: gpd.GeoDataFrame, path: Path) -> None:
     for name in stations.columns.drop(stations.geometry.name):
         if stations[name].dtype.kind not in "biuf":
             plain[name] = stations[name].astype(object).map(_as_json, na_action="ignore")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        staged = Path(folder, path.name)
-        staged.write_text(to_geojson(plain), encoding="utf-8")
-        staged.replace(path)
+    with staged(path.parent) as new:
+        (new / path.name).write_bytes(to_geojson(plain).encode())
 
 
 def _as_json(value: object) -> object:
@@ -28,6 +25,4 @@ def _as_json(value: object) -> object:
             "azimuth_deg": value.azimuth_deg.tolist(),
             "azimuth_loss_db": value.azimuth_loss_db.tolist(),
         }
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    return value if isinstance(value, str | int | float | dict | list) else str(value)
+    return value

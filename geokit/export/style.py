@@ -1,15 +1,14 @@
-"""The colours and symbols that the web map, the figures, QGIS and KML all share."""
+"""The colours and colour scales that the web map, the figures, QGIS and KML all share."""
 
 import math
-from dataclasses import dataclass, field, replace
-from itertools import cycle, islice, pairwise
+from dataclasses import dataclass
+from itertools import cycle, islice
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats, Integers
-from geokit.result import Layer, Quantity
+from geokit.result import Quantity
 
 # From harmless to harmful. Lightness falls all the way, so the order survives any colour blindness
 # and a grey printer. Zones are warm, which stays distinct from it.
@@ -53,8 +52,6 @@ SHADOW, LIGHT = "#7d7a78", "#ffffff"
 COAST = "#4f6b7d"
 BORDER = "#6f6478"
 PLACE = "#39434d"
-_BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
-_MOST_NAMED = 12
 _MOST_KINDS = 2000
 
 
@@ -80,31 +77,6 @@ class Scale:
         place[np.isnan(place)] = count
         words = table.view(np.uint32).take(np.rint(place).astype(np.uint16))
         return words.view(np.uint8).reshape(*values.shape, 4)
-
-
-@dataclass(frozen=True)
-class Symbol:
-    """How one class of features is drawn. Widths are in screen pixels.
-
-    The class is the features with this `name`, or those whose value is in `span`, or else all.
-    """
-
-    label: str
-    colour: str
-    opacity: float
-    edge: str
-    width: float
-    dashed: bool = False
-    name: str | None = None
-    span: tuple[float, float] | None = None
-
-
-@dataclass(frozen=True)
-class Symbols:
-    """A layer's symbols, and the one that each feature takes."""
-
-    classes: list[Symbol]
-    of_feature: Integers = field(repr=False)
 
 
 def blend(colours: tuple[str, ...], share: ArrayLike) -> Integers:
@@ -141,119 +113,3 @@ def round_step(at_least: float) -> float:
     """The next 1, 2 or 5 times a power of ten."""
     decade = 10.0 ** math.floor(math.log10(at_least))
     return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= at_least)
-
-
-def symbols_for(layers: dict[str, Layer], zone_opacity: float = 0.8) -> dict[str, Symbols]:
-    """Each layer's symbols. No two zones share a colour while there are colours to spare."""
-    zone_colours, outlines = cycle(ZONES), cycle(OUTLINES)
-    station_colours = zip(cycle(OUTLINES), cycle(FAILING))
-    found = {}
-    for name, layer in layers.items():
-        features = layer.features
-        names = list(dict.fromkeys(features["name"].dropna())) if "name" in features else []
-        by_name = 0 < len(names) == len(features) and len(names) <= _MOST_NAMED
-        labels = names if by_name else [layer.title]
-        if layer.kind == "zone":
-            fills = zip(labels, zone_colours, strict=False)
-            classes = [
-                Symbol(label, fill, zone_opacity, _darker(fill), 0.5) for label, fill in fills
-            ]
-        elif layer.kind == "contour":
-            # Levels each need a colour. Beyond a dozen stations, a legend of them tells nothing.
-            by_name = by_name or bool(layer.value_column and 0 < len(names) == len(features))
-            labels = names if by_name else labels
-            fills = zip(labels, _along(CONTOURS, len(labels)), strict=True)
-            classes = [Symbol(label, fill, 0, fill, 0.8) for label, fill in fills]
-        elif layer.kind == "outline":
-            edges = zip(labels, outlines, strict=False)
-            classes = [Symbol(label, edge, 0, edge, 1.8, edge != INK) for label, edge in edges]
-        elif layer.class_column:
-            found[name] = _classed(layer, *next(station_colours))
-            continue
-        elif layer.value_column:
-            found[name] = _graded(layer)
-            continue
-        elif layer.kind == "link":
-            by_name = False
-            classes = [Symbol(layer.title, OUTLINES[1], 0, OUTLINES[1], 1)]
-        else:
-            by_name = False
-            fill, opacity = (INK, 1.0) if layer.kind == "station" else (GRADES[1], 0.5)
-            classes = [Symbol(layer.title, fill, opacity, "#ffffff", 1.5)]
-        if by_name:
-            named = [replace(symbol, name=symbol.label) for symbol in classes]
-            found[name] = Symbols(named, np.arange(len(features)))
-        else:
-            found[name] = Symbols(classes, np.zeros(len(features), np.int64))
-    return found
-
-
-def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
-    """Each layer has its own colour, which rings what fails. What was not judged is hollow."""
-    looks = dict.fromkeys(["passes, as far as examined", "out of sight"], ("#ffffff", colour))
-    looks["fails"] = failing, colour
-    words, of_feature = np.unique(
-        layer.features[layer.class_column].to_numpy(str), return_inverse=True
-    )
-    if layer.kind == "link":
-        edges = zip(words, cycle(OUTLINES), strict=False)
-        lines = [
-            (str(word), *((ZONES[0], 3.5) if word == "fails" else (edge, 1.6)))
-            for word, edge in edges
-        ]
-        classes = [
-            Symbol(f"{layer.title}: {word}", edge, 0, edge, width, name=word)
-            for word, edge, width in lines
-        ]
-        return Symbols(classes, of_feature)
-    classes = [
-        Symbol(f"{layer.title}: {word}", fill, 1, edge, 1.5, name=str(word))
-        for word in words
-        for fill, edge in [looks.get(word, (colour, "#ffffff"))]
-    ]
-    return Symbols(classes, of_feature)
-
-
-def _graded(layer: Layer) -> Symbols:
-    """Classes of a value: by powers of ten where it spreads widely, as shares do."""
-    values = layer.features[layer.value_column].to_numpy(float)
-    known = values[np.isfinite(values)]
-    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
-    positive = known[known > 0]
-    if low >= 0 and len(positive) and high > 30 * np.median(positive):
-        top = math.ceil(math.log10(high))
-        edges = [0.0, *(10.0**power for power in range(top - 4, top + 1))]
-    else:
-        step = round_step((high - low) / 5 or 1)
-        first = math.floor(low / step)
-        last = max(math.ceil(high / step), first + 1)
-        edges = [round(count * step, 10) for count in range(first, last + 1)]
-    spans = list(pairwise(edges))
-    grades = GRADES[2:] if layer.kind == "link" else GRADES  # A pale line would be lost.
-    classes = [
-        Symbol(f"{a:g} to {b:g} {layer.unit}".strip(), fill, 0.85, "#6b6259", 0.4, span=(a, b))
-        for (a, b), fill in zip(spans, _along(grades, len(spans)), strict=True)
-    ]
-    of_feature = np.clip(np.searchsorted(edges, values) - 1, 0, len(spans) - 1)
-    # Nothing at all, as from an excluded block, is not the same as very little.
-    hollow = ~np.isfinite(values) | ((values == 0) & (edges[0] == 0))
-    if hollow.any():
-        classes.insert(0, Symbol("None", "#ffffff", 0, "#6b6259", 0.4))
-        of_feature = np.where(hollow, 0, of_feature + 1)
-    if layer.kind == "link":  # A line has only its edge.
-        classes = [replace(each, edge=each.colour, opacity=0, width=1.6) for each in classes]
-    return Symbols(classes, of_feature)
-
-
-def _along(colours: tuple[str, ...], count: int) -> list[str]:
-    return ["#" + bytes(each).hex() for each in blend(colours, np.linspace(1, 0, count)[::-1])]
-
-
-def _darker(colour: str) -> str:
-    return "#" + bytes(round(0.62 * channel) for channel in rgb(colour)).hex()
-
-
-def drawing_rank(layer: Layer) -> tuple[int, float]:
-    """Sorts layers from the bottom up. A small zone lies over a large one, which would hide it."""
-    size = shapely.area(layer.features.geometry.to_numpy()).sum() if layer.kind == "zone" else 0
-    return _BOTTOM_TO_TOP.index(layer.kind), -size

@@ -25,6 +25,8 @@ def describe(layer):
     about = {"valid": layer.isValid(), "crs": layer.crs().isValid(), "name": layer.name()}
     about["source"] = layer.source()
     renderer = layer.renderer()
+    if renderer is None:  # A GeoJSON file with no shapes opens as a table.
+        return about
     about["renderer"] = renderer.type()
     if isinstance(layer, QgsRasterLayer):
         items = renderer.shader().rasterShaderFunction().colorRampItemList()

@@ -1,5 +1,7 @@
 import csv
 import json
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -87,7 +89,7 @@ def test_a_locked_file_undoes_those_already_replaced(result, tmp_path, monkeypat
         return move(source, target)
 
     monkeypatch.setattr(Path, "replace", locked)
-    with pytest.raises(PermissionError):
+    with pytest.raises(geokit.InputError, match=r"summary.json cannot be replaced.*close it"):
         geokit.write(replace(result, title="Another"), tmp_path, formats=DATA)
     assert contents(tmp_path) == before
 
@@ -108,3 +110,33 @@ def test_an_input_is_never_overwritten(result, tmp_path):
     with pytest.raises(geokit.InputError, match="is an input"):
         geokit.write(replace(result, inputs={str(mine.resolve()): ""}), tmp_path, formats=DATA)
     assert contents(tmp_path) == {"contours.geojson": b"Mine"}
+
+
+def test_nor_is_one_whose_name_differs_only_in_capitals(result, tmp_path):
+    mine = tmp_path / "Contours.GeoJSON"
+    mine.write_text("Mine")
+    if not (tmp_path / "contours.geojson").exists():  # One file by both names, as on macOS.
+        (tmp_path / "contours.geojson").hardlink_to(mine)
+    with pytest.raises(geokit.InputError, match="is an input"):
+        geokit.write(replace(result, inputs={str(mine): ""}), tmp_path, formats=DATA)
+
+
+@pytest.mark.parametrize("names", [["a:b"], ["../up"], ["AUX"], ["nul.x"], [""], ["list", "List"]])
+def test_names_that_windows_cannot_hold_are_refused_everywhere(result, tmp_path, names):
+    with pytest.raises(geokit.InputError, match=repr(names[-1])):
+        geokit.write(replace(result, tables=dict.fromkeys(names, pd.DataFrame())), tmp_path)
+    assert contents(tmp_path) == {}
+
+
+def test_a_geopackage_with_pending_changes_is_not_replaced(result, tmp_path):
+    geokit.write(result, tmp_path, formats="gpkg")
+    with closing(sqlite3.connect(tmp_path / "layers.gpkg")) as editor:
+        editor.executescript("PRAGMA journal_mode = WAL; CREATE TABLE notes (text);")
+        with pytest.raises(geokit.InputError, match="is being edited"):
+            geokit.write(result, tmp_path, formats="gpkg")
+    assert isinstance(geokit.write(result, tmp_path, formats="gpkg"), geokit.Written)
+
+
+def test_completion_offers_the_public_names():
+    assert {"run", "write", "Written"} < set(dir(geokit))
+    assert all(hasattr(geokit, name) for name in dir(geokit))

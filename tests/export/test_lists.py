@@ -64,4 +64,4 @@ def test_qgis_draws_them_in_the_same_colours(qgis_python, written, tmp_path):
         expected = [[symbols.classes[index].colour] for index in symbols.of_feature]
         assert layers[f"geokit_layer_{name}"]["drawn"] == expected
     assert layers["geokit_layer_transmitters"]["drawn"][0] == [style.FAILING[0]]
-    assert layers["geokit_layer_strongest"]["colours"] == list(style.KINDS[:3])
+    assert layers["geokit_raster_strongest"]["colours"] == list(style.KINDS[:3])

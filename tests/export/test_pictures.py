@@ -77,9 +77,9 @@ def test_the_kml_has_the_zone_and_keeps_names_as_text(zone_result, zone_folder):
     assert html.escape(AWKWARD_NAME) in site.findtext("k:description", namespaces=KML)
     styles = {f"#{each.get('id')}" for each in root.iterfind(".//k:Style", KML)}
     assert {each.text for each in root.iterfind(".//k:styleUrl", KML)} <= styles
+    key = root.findtext(".//k:Folder[k:name='Exclusion zone']//k:styleUrl", namespaces=KML)[1:]
     assert (
-        root.findtext(".//k:Style[@id='exclusion_zone-0']/k:PolyStyle/k:color", namespaces=KML)
-        == "cc1d49e8"
+        root.findtext(f".//k:Style[@id='{key}']/k:PolyStyle/k:color", namespaces=KML) == "cc1d49e8"
     )
 
 

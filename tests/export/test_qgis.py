@@ -50,9 +50,8 @@ def report(qgis_python, zone_result, zone_folder, tmp_path_factory):
 
 def test_the_project_opens_with_every_layer_valid(report, zone_result, zone_folder):
     assert (report["opened"], report["errors"], report["title"]) == (True, [], zone_result.title)
-    assert {f"geokit_layer_{name}" for name in (*zone_result.layers, *zone_result.rasters)} < set(
-        report["layers"]
-    )
+    assert {f"geokit_layer_{name}" for name in zone_result.layers} < set(report["layers"])
+    assert {f"geokit_raster_{name}" for name in zone_result.rasters} < set(report["layers"])
     for layer in report["layers"].values():
         assert layer["valid"]
         assert layer["crs"]
@@ -76,7 +75,7 @@ def test_every_layer_has_the_web_maps_colours_in_the_project_and_alone(report, z
         assert report["alone"][f"{name}.gpkg"]["drawn"] == expected
         assert report["alone"][f"{name}.geojson"]["drawn"] == expected
     for name, scale in drawing.scales.items():
-        assert report["layers"][f"geokit_layer_{name}"]["colours"] == list(scale.colours)
+        assert report["layers"][f"geokit_raster_{name}"]["colours"] == list(scale.colours)
         assert report["alone"][f"{name}.tif"]["colours"] == list(scale.colours)
 
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -41,6 +42,16 @@ def test_qgis(qgis_python, folder, tmp_path):
     assert report["errors"] == []
     found = list(map(is_zone_colour, report["pixels"]))
     assert found == [True] * len(INSIDE) + [False] * len(OUTSIDE)
+
+
+def test_qgis_draws_an_outline_without_its_cut(qgis_python, tmp_path):
+    result = replace(world_result({"Pacific": (0, 175)}, (140, -30, -150, 40)), rasters={})
+    result.layers["caps"] = replace(result.layers["caps"], kind="outline")
+    geokit.write(result, tmp_path / "out", formats="qgis")
+    across = np.linspace(-0.3, 0.3, 13)
+    places = [[(x + 360) % 360 - 180, 10] for x in across] + [[175, 25 + y] for y in across]
+    dark = np.max(probe(qgis_python, tmp_path / "out", tmp_path, places)["pixels"], axis=1) < 120
+    assert list(dark.reshape(2, -1).any(axis=1)) == [False, True]
 
 
 def test_the_web_map(open_page, folder):

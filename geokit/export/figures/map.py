@@ -1,65 +1,65 @@
 """The map itself, on the axes of a sheet."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.patches import PathPatch
+from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
-from numpy.typing import ArrayLike
-from pyproj import CRS
 
-from geokit.arrays import Floats
 from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
-from geokit.export.drawing import Drawing
 from geokit.export.figures import furniture
-from geokit.export.figures.canvas import HALO, wrap
+from geokit.export.figures.canvas import HALO
+from geokit.export.figures.frame import INSET_SIDE, Frame
+from geokit.export.figures.names import draw_names, marker_points
+from geokit.export.symbols import Symbol
 from geokit.export.warp import coarsen, warp
-from geokit.geo.plane import MEAN_RADIUS_M, WGS84
+from geokit.geo.plane import MEAN_RADIUS_M
 
 POINTS_PER_PIXEL = 0.75
-_MOST_LABELS = 30
 # On a wider map, north in the corner is far from north in the middle. The meridians show both.
 _WIDEST_WITH_ARROW_M = 1_500_000
 
 
-@dataclass(frozen=True)
-class Frame:
-    """Where a map goes: its width and height on paper. The world is drawn in plain degrees."""
-
-    drawing: Drawing
-    inches: tuple[float, float]
-    dpi: int
-
-    @property
-    def crs(self) -> CRS:
-        return CRS(WGS84) if self.drawing.whole_world else self.drawing.plane.crs
-
-    def project(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
-        if self.drawing.whole_world:
-            return np.asarray(longitude, float), np.asarray(latitude, float)
-        return self.drawing.plane.to_metres(longitude, latitude)
-
-
 def draw_map(axes: Axes, frame: Frame) -> None:
-    drawing, (east, north, half) = frame.drawing, frame.drawing.view_m
-    axes.set(xlim=(east - half, east + half), ylim=(north - half, north + half))
-    if drawing.whole_world:
-        axes.set(xlim=(-180, 180), ylim=(-90, 90))
-    axes.set(autoscale_on=False, facecolor=style.SEA)
-    _draw_ground(axes, frame)
-    _draw_layers(axes, frame)
+    drawing = frame.drawing
+    _draw_content(axes, frame)
     taken = []
     if drawing.whole_world:  # Its scale differs from place to place.
         furniture.add_world_graticule(axes)
     else:
         furniture.add_graticule(axes, drawing.plane)
         taken = [furniture.add_scale_bar(axes)]
-        if half < _WIDEST_WITH_ARROW_M:
+        if frame.view_m[2] < _WIDEST_WITH_ARROW_M:
             taken.append(furniture.add_north_arrow(axes, drawing.plane))
-    _draw_names(axes, frame, taken)
+    if frame.inset:
+        _draw_inset(axes.inset_axes((*frame.inset, INSET_SIDE, INSET_SIDE), zorder=9), frame)
+        taken.append(shapely.box(*frame.inset, *np.add(frame.inset, INSET_SIDE)))
+    draw_names(axes, frame, taken)
+
+
+def _draw_content(axes: Axes, frame: Frame, *, stations: bool = True) -> None:
+    east, north, half = frame.view_m
+    axes.set(xlim=(east - half, east + half), ylim=(north - half, north + half))
+    if frame.drawing.whole_world:
+        axes.set(xlim=(-180, 180), ylim=(-90, 90))
+    axes.set(autoscale_on=False, facecolor=style.SEA)
+    _draw_ground(axes, frame)
+    _draw_layers(axes, frame, stations)
+
+
+def _draw_inset(axes: Axes, frame: Frame) -> None:
+    """The whole result, with a square round the part that the map shows."""
+    side = INSET_SIDE * frame.inches[0]
+    whole = Frame(frame.drawing, (side, side), frame.dpi, frame.drawing.whole_view_m)
+    _draw_content(axes, whole, stations=False)
+    east, north, half = frame.view_m
+    square = Rectangle((east - half, north - half), 2 * half, 2 * half, fill=False, zorder=7)
+    axes.add_artist(square).set(edgecolor=style.INK, linewidth=0.9, path_effects=HALO)
+    axes.set(xticks=[], yticks=[])
+    axes.text(
+        0.04, 0.04, "Whole map", size=7, path_effects=HALO, transform=axes.transAxes, zorder=8
+    )
 
 
 def _draw_ground(axes: Axes, frame: Frame) -> None:
@@ -84,7 +84,7 @@ def _draw_ground(axes: Axes, frame: Frame) -> None:
     for name, raster in list(drawing.result.rasters.items())[:1]:
         cell = raster.transform.a * raster.crs.axis_info[0].unit_conversion_factor
         cell_m = cell * (MEAN_RADIUS_M if raster.crs.is_geographic else 1)
-        cells_across = 2 * drawing.view_m[2] / cell_m
+        cells_across = 2 * frame.view_m[2] / cell_m
         values = warp(coarsen(raster, max(1, round(cells_across / across))), crs, view, shape)
         picture = drawing.scales[name].paint(values)
         picture[..., 3] = picture[..., 3] * style.HEAT_OPACITY
@@ -110,22 +110,22 @@ def _draw_ground(axes: Axes, frame: Frame) -> None:
     )
 
 
-def _draw_layers(axes: Axes, frame: Frame) -> None:
+def _draw_layers(axes: Axes, frame: Frame, stations: bool) -> None:
     for name, layer in frame.drawing.layers.items():
         symbols = frame.drawing.symbols[name]
-        for index, symbol in enumerate(symbols.classes if layer.visible else []):
+        shown = layer.visible and (stations or layer.kind != "station")
+        for index, symbol in enumerate(symbols.classes if shown else []):
             shapes = layer.features.geometry[symbols.of_feature == index]
             points = shapes[shapes.geom_type == "Point"]
-            _add(axes, frame, shapes.drop(points.index), zorder=3, **area_look(symbol))
-            few = len(layer.features) <= _MOST_LABELS
+            _add(axes, frame, shapes[shapes.geom_type != "Point"], zorder=3, **area_look(symbol))
             axes.plot(
                 *frame.project(points.x, points.y),
                 zorder=6,
-                **point_look(symbol, 8 if few else 4),
+                **point_look(symbol, marker_points(layer)),
             )
 
 
-def area_look(symbol: style.Symbol) -> dict[str, object]:
+def area_look(symbol: Symbol) -> dict[str, object]:
     return {
         "facecolor": (symbol.colour, symbol.opacity),
         "edgecolor": symbol.edge,
@@ -135,7 +135,7 @@ def area_look(symbol: style.Symbol) -> dict[str, object]:
     }
 
 
-def point_look(symbol: style.Symbol, size: float) -> dict[str, object]:
+def point_look(symbol: Symbol, size: float) -> dict[str, object]:
     colours = {"markerfacecolor": (symbol.colour, symbol.opacity), "markeredgecolor": symbol.edge}
     return {
         "linestyle": "",
@@ -169,58 +169,3 @@ def _add(axes: Axes, frame: Frame, shapes: shapely.Geometry, **look: object) -> 
             metres, np.where(starts | (on_cut & np.roll(on_cut, 1)), Path.MOVETO, Path.LINETO)
         )
         axes.add_artist(PathPatch(path, **look | {"fill": False}))
-
-
-def _draw_names(axes: Axes, frame: Frame, taken: list[shapely.Polygon]) -> None:
-    """Stations and then towns, each where it covers no name before it. Boxes are in axes units."""
-    named = [
-        (layer.features, True)
-        for layer in frame.drawing.layers.values()
-        if layer.visible and layer.kind == "station" and "name" in layer.features
-    ]
-    to_axes, edges = axes.transData + axes.transAxes.inverted(), shapely.box(0, 0, 1, 1)
-    shown = 0
-    for features, station in (*named, (frame.drawing.backdrop.places, False)):
-        size, gap = (9.5, 7) if station else (8, 4)
-        metres = np.column_stack(frame.project(features.geometry.x, features.geometry.y))
-        for name, place, (x, y) in zip(
-            features["name"], metres, to_axes.transform(metres), strict=True
-        ):
-            text = wrap(str(name), 40, 1)
-            width, height = (
-                np.array([0.72 * size * len(text) + gap, 1.5 * size]) / 72 / frame.inches
-            )
-            for side in (1, -1):
-                box = shapely.box(
-                    x - side * height / 2, y - height / 2, x + side * width, y + height / 2
-                )
-                if (
-                    shown < _MOST_LABELS
-                    and edges.contains(box)
-                    and not shapely.intersects(box, taken).any()
-                ):
-                    taken.append(box)
-                    shown += 1
-                    look = {"weight": "bold"} if station else {"color": style.PLACE}
-                    look |= {"va": "center", "ha": "left" if side > 0 else "right"}
-                    axes.annotate(
-                        text,
-                        place,
-                        (side * gap, 0),
-                        textcoords="offset points",
-                        size=size,
-                        path_effects=HALO,
-                        zorder=7,
-                        **look,
-                    )
-                    if not station:
-                        axes.plot(
-                            *place,
-                            "o",
-                            color=style.PLACE,
-                            markersize=3.2,
-                            markeredgecolor="white",
-                            markeredgewidth=0.5,
-                            zorder=5,
-                        )
-                    break

@@ -9,7 +9,8 @@ from matplotlib.patches import Patch
 from geokit.export.drawing import Drawing
 from geokit.export.figures.canvas import GREY, new_figure, to_png, wrap
 from geokit.export.figures.colour_bar import add_colour_bar
-from geokit.export.figures.map import POINTS_PER_PIXEL, Frame, area_look, draw_map, point_look
+from geokit.export.figures.frame import choose_frame
+from geokit.export.figures.map import POINTS_PER_PIXEL, area_look, draw_map, point_look
 from geokit.export.figures.sky import add_sky
 from geokit.export.style import scale_for
 from geokit.result import Quantity
@@ -34,7 +35,8 @@ def draw_sheet(drawing: Drawing) -> bytes:
         warnings.append(f"{len(more)} more are in summary.json.")
     caution = "\n".join(warnings)
     foot = _FOOT + 0.14 * (caution.count("\n") + 1) * bool(caution)
-    frame, bottom = Frame(drawing, _WORLD if world else (_MAP, _MAP), _DPI), foot + _BAND * world
+    frame = choose_frame(drawing, _WORLD if world else (_MAP, _MAP), _DPI)
+    bottom = foot + _BAND * world
     height = bottom + frame.inches[1] + 0.55 + title_in + 0.18 * (answer.count("\n") + 1)
     with new_figure(_WIDTH, height, fitted=False) as figure:
         inches = {"transform": figure.dpi_scale_trans, "va": "top"}

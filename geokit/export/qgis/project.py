@@ -42,13 +42,20 @@ class _Entry:
     visible: bool = True
     description: str = ""
 
+    @property
+    def identifier(self) -> str:
+        """QGIS replaces one of ten letters or fewer, and loses a layer if two share one."""
+        return f"geokit_{'layer' if self.geometry else 'raster'}_{self.key}"
+
 
 def write(drawing: Drawing, folder: Path) -> None:
+    if drawing.empty:
+        return
     own, heatmaps = _own_entries(drawing)
     for entry in (*own, *heatmaps):
         # QGIS finds a style by the file's name, when a GeoTIFF or a GeoJSON is opened alone.
         if entry.geometry is None or (folder / f"{entry.key}.geojson").exists():
-            (folder / f"{entry.key}.qml").write_text(document(entry.style), encoding="utf-8")
+            (folder / f"{entry.key}.qml").write_bytes(document(entry.style).encode())
     above, below = _write_backdrop(drawing, folder)
     stations = [entry for entry in own if entry.group == "Stations"]
     entries = [*stations, *above, *own[len(stations) :], *heatmaps, *below]
@@ -96,7 +103,9 @@ def _write_backdrop(drawing: Drawing, folder: Path) -> tuple[list[_Entry], list[
         for name in ("places", "borders", "coast", "land")
         if len(getattr(backdrop, name))
     }
-    geopackage.write_styled(folder / _BACKDROP, layers)
+    for name, (features, _) in layers.items():
+        geopackage.write_layer(folder / _BACKDROP, name, features)
+    geopackage.write_styles(folder / _BACKDROP, {name: qml for name, (_, qml) in layers.items()})
     entries = [
         _Entry(
             "Backdrop" if name == "land" else "Places and lines",
@@ -113,7 +122,7 @@ def _write_backdrop(drawing: Drawing, folder: Path) -> tuple[list[_Entry], list[
     if backdrop.hillshade is not None:
         write_raster(backdrop.hillshade, drawing.result, folder / _HILLSHADE)
         qml, source = styles.hillshade_style(), f"./{_HILLSHADE}"
-        (folder / _HILLSHADE).with_suffix(".qml").write_text(document(qml), encoding="utf-8")
+        (folder / _HILLSHADE).with_suffix(".qml").write_bytes(document(qml).encode())
         below.insert(
             0,
             _Entry(
@@ -183,7 +192,7 @@ def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
 def _tree_layer(entry: _Entry) -> Node:
     return node(
         "layer-tree-layer",
-        id=f"geokit_layer_{entry.key}",
+        id=entry.identifier,
         name=entry.title,
         source=entry.source,
         providerKey="gdal" if entry.geometry is None else "ogr",
@@ -201,8 +210,7 @@ def _map_layer(entry: _Entry) -> Node:
     settings = {key: value for key, value in entry.style.attrib.items() if key != "version"}
     return node(
         "maplayer",
-        # QGIS replaces an identifier of ten letters or fewer.
-        node("id", f"geokit_layer_{entry.key}"),
+        node("id", entry.identifier),
         node("datasource", entry.source),
         node("layername", entry.title),
         node("srs", _crs(entry.crs)),

@@ -5,17 +5,24 @@ import numpy as np
 from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
 from geokit.export.markup import Node, node
-from geokit.export.style import Scale, Symbol, Symbols
+from geokit.export.style import Scale
+from geokit.export.symbols import Symbol, Symbols
 from geokit.result import Layer, Raster
 
 # The oldest long-term release that these files are tested in. Later ones upgrade them on reading.
 VERSION = "3.22.0"
 _MM_PER_PIXEL = 25.4 / 96
+_TRUE_EDGES = (
+    "line_merge(difference(boundary($geometry), "
+    "geom_from_wkt('LINESTRING(-180 -90, 180 -90, 180 90, -180 90, -180 -90)')))"
+)
 
 
 def layer_style(layer: Layer, symbols: Symbols) -> Node:
-    points = len(layer.features) and (layer.features.geom_type == "Point").all()
-    draw = _stroke if layer.kind == "link" else _marker if points else _fill
+    west, south, east, north = layer.features.total_bounds
+    fill = _cut_fill if max(-west, east) >= 180 or max(-south, north) >= 90 else _fill
+    points = (layer.features.geom_type == "Point").all()
+    draw = _stroke if layer.kind == "link" else _marker if points else fill
     classes = symbols.classes
     drawn = node("symbols", *(draw(symbol, str(index)) for index, symbol in enumerate(classes)))
     if classes[0].name is not None:
@@ -109,7 +116,7 @@ def _symbol(kind: str, name: str, painter: str, /, **properties: object) -> Node
     return node("symbol", layer, type=kind, name=name, alpha=1, clip_to_extent=True)
 
 
-def _fill(symbol: Symbol, name: str) -> Node:
+def _fill(symbol: Symbol, name: str, *, edged: bool = True) -> Node:
     return _symbol(
         "fill",
         name,
@@ -117,11 +124,27 @@ def _fill(symbol: Symbol, name: str) -> Node:
         color=_colour(symbol.colour, symbol.opacity),
         style="solid" if symbol.opacity else "no",
         outline_color=_colour(symbol.edge),
-        outline_style="dash" if symbol.dashed else "solid",
+        outline_style=_dashes(symbol) if edged else "no",
         outline_width=round(symbol.width * _MM_PER_PIXEL, 2),
         outline_width_unit="MM",
         joinstyle="round",
     )
+
+
+def _cut_fill(symbol: Symbol, name: str) -> Node:
+    """Where a shape was split at the antimeridian or closed along a pole, the cut is no edge."""
+    (edges,) = _symbol(
+        "fill", name, "GeometryGenerator", SymbolType="Line", geometryModifier=_TRUE_EDGES
+    )
+    # A symbol within another is named for its parent, and for the parent's layer that holds it.
+    edges.append(_line(symbol.edge, symbol.width, _dashes(symbol), f"@{name}@1"))
+    filled = _fill(symbol, name, edged=False)
+    filled.append(edges)
+    return filled
+
+
+def _dashes(symbol: Symbol) -> str:
+    return "dash" if symbol.dashed else "solid"
 
 
 def _marker(symbol: Symbol, name: str, size: float = 12) -> Node:

@@ -15,6 +15,7 @@ from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
 from geokit.export.drawing import Drawing, degrees_of, middle_of
 from geokit.export.geojson import properties
+from geokit.export.symbols import Symbols
 from geokit.export.wording import split_name
 from geokit.geo.grid import apply
 from geokit.geo.plane import WGS84, transformer_between
@@ -89,7 +90,7 @@ def pack_raster(name: str, raster: Raster, scale: style.Scale) -> Packed:
     }
 
 
-def pack_layer(name: str, layer: Layer, symbols: style.Symbols, *, thinned: bool) -> Packed:
+def pack_layer(name: str, layer: Layer, symbols: Symbols, *, thinned: bool) -> Packed:
     rows = properties(layer.features)
     return {
         "name": name,

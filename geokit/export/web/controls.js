@@ -74,6 +74,7 @@ function addLegend(map, content, shown) {
     const heat = content.rasters.filter(shown).flatMap(colourBar);
     const opacity = heat.length ? [element("label", "opacity", "Opacity", slider)] : [];
     body.replaceChildren(...content.layers.filter(shown).reverse().flatMap((layer) => swatches(layer, shown)), ...heat, ...opacity);
+    box.hidden = !body.hasChildNodes();
   };
 }
 

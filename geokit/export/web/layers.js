@@ -125,22 +125,37 @@ function symbolLook(symbol) {
   };
 }
 
-// Writes names beside places, in order, leaving out any that would cover an earlier one.
-// `sources` gives lists of [name, latitude, longitude] with their CSS classes.
+// So few stations are the map's subject, and are named even over other stations' markers.
+const FEW_STATIONS = 12;
+
+// Writes names beside places, in order, leaving out any that would cover an earlier one or a station.
+// `sources` gives lists of [name or null, latitude, longitude], each with "station" or "place".
 function nameWriter(map, middle, sources) {
   const names = L.layerGroup().addTo(map);
   return () => {
     names.clearLayers();
     const [frame, taken] = [L.bounds([0, 0], map.getSize()), []];
-    for (const [places, className] of sources()) {
-      for (const [name, latitude, longitude] of places) {
-        const place = [latitude, near(longitude, middle)];
-        const { x, y } = map.latLngToContainerPoint(place);
-        if (taken.length >= 60 || !frame.contains([x, y])) continue;
+    const lists = sources().map(([places, kind]) => ({
+      kind,
+      insists: kind === "station" && places.length <= FEW_STATIONS,
+      spots: places
+        .map(([name, latitude, longitude]) => ({ name, place: [latitude, near(longitude, middle)] }))
+        .map((spot) => ({ ...spot, ...map.latLngToContainerPoint(spot.place) }))
+        .filter(({ x, y }) => frame.contains([x, y])),
+    }));
+    // Markers by their row of pixels, so that a name is tried against few of them.
+    const rows = Array.from({ length: frame.max.y + 1 }, () => []);
+    for (const { kind, spots } of lists) for (const { x, y } of kind === "station" ? spots : []) rows[Math.floor(y)].push(x);
+    const coversMarker = (left, right, y) =>
+      rows.slice(Math.max(y - 11, 0), y + 12).some((row) => row.some((x) => x > left && x < right));
+    for (const { kind, insists, spots } of lists) {
+      for (const { name, place, x, y } of spots) {
+        if (name === null || taken.length >= 60) continue;
         const box = L.bounds([x - 14, y - 13], [x + 22 + 7.5 * name.length, y + 13]);
         if (taken.some((other) => other.overlaps(box))) continue;
+        if (!insists && coversMarker(x + 4, box.max.x - 6, y)) continue;
         taken.push(box);
-        const icon = L.divIcon({ className, html: element("span", "", name), iconSize: [0, 0] });
+        const icon = L.divIcon({ className: `name ${kind}`, html: element("span", "", name), iconSize: [0, 0] });
         L.marker(place, { icon, interactive: false, keyboard: false }).addTo(names);
       }
     }

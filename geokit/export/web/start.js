@@ -49,13 +49,16 @@ async function build(map, content) {
 
   const shown = (each) => (each.parts ? each.parts.some(shown) : map.hasLayer(each.drawn));
   const stationNames = (layer) =>
-    layer.shapes.flatMap(({ parts: [[[[x, y]]]] }, index) => {
+    layer.shapes.map(({ parts: [[[[x, y]]]] }, index) => {
       const name = cellOf(layer, index, "name");
-      return name === null ? [] : [[String(name), y, x]];
+      return [name === null ? null : String(name), y, x];
     });
   const writeNames = nameWriter(map, middle, () => [
-    ...content.layers.filter((each) => each.kind === "station" && shown(each)).map((each) => [stationNames(each), "name station"]),
-    [map.hasLayer(lines) ? backdrop.places : [], "name place"],
+    ...content.layers
+      .filter((each) => each.kind === "station" && shown(each))
+      .sort((a, b) => a.shapes.length - b.shapes.length)
+      .map((each) => [stationNames(each), "station"]),
+    [map.hasLayer(lines) ? backdrop.places : [], "place"],
   ]);
   const drawLegend = addLegend(map, content, shown);
   for (const each of [own, lines]) each.addTo(map);

@@ -11,7 +11,7 @@ import shapely
 from affine import Affine
 
 from geokit.export.drawing import Drawing
-from geokit.export.style import Symbols
+from geokit.export.symbols import Symbols
 from geokit.export.warp import coarsen
 from geokit.export.web.content import Packed, pack_layer, pack_raster
 from geokit.geo.plane import WGS84
