@@ -56,7 +56,10 @@ def _run_options(command: Callable[..., None]) -> Callable[..., None]:
 @_STUDY
 @_run_options
 def run(study: Path, **options: Any) -> None:
-    """Run a study and write its maps."""
+    """Run a study and write its maps.
+
+    Give a result's summary.json to repeat it, and to learn if an input has changed since.
+    """
     with terminal.plain_errors():
         _run(study, **options)
 
@@ -120,7 +123,7 @@ def path(study: Path, out: Path | None, settings: tuple[str, ...], **place: Any)
         from geokit.study import trace_path
 
         traced = trace_path(study, overrides=_parse_settings(settings, study), **place)
-        files = write_path(traced, folder)
+        files = write_path(traced, folder).files
     terminal.warn(traced.warnings)
     for name, loss_db in traced.by_mechanism.items():
         label = "All together" if name == "loss_db" else f"  {split_name(name)[0]}"
@@ -154,8 +157,8 @@ def _run(
         written = write(result, folder, formats=chosen, progress=progress)
         Finished(pieces).clear()
     terminal.warn(result.warnings)
-    if written.stale:
-        names = ", ".join(path.name for path in written.stale)
+    if written.stale_files:
+        names = ", ".join(path.name for path in written.stale_files)
         terminal.warn(
             [f"These files are from an earlier run, and may not match this one: {names}."]
         )
@@ -164,6 +167,9 @@ def _run(
 
 
 def _default_folder(study: Path) -> Path:
+    if study.suffix.lower() == ".json":  # The earlier result stays, to be compared with.
+        name = study.resolve().parent.name if study.stem == "summary" else study.stem
+        return Path("maps", f"{name}-repeat")
     # `geokit new` calls every study "study.toml", so there the folder has the telling name.
     name = study.resolve().parent.name if study.stem == "study" else study.stem
     return Path("maps", name or study.stem)

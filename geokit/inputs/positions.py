@@ -43,7 +43,12 @@ def read_positions(reading: Reading) -> Shapes:
     forms = [form for form in _FORMS if all(map(reading.has, form))]
     if not forms:
         raise InputError(f"{reading.table.origin} has no columns with {WANTED}.")
-    form = max(forms, key=lambda form: any(key in reading.layout.columns for key in form))
+
+    def preference(form: tuple[str, ...]) -> tuple[bool, ...]:
+        role = reading.meaning(form[0]).role
+        return any(key in reading.layout.columns for key in form), role == reading.role, not role
+
+    form = max(forms, key=preference)
     declared = [reading.meaning(form[0]).datum or ""] * reading.count
     if form[0] == "latitude":
         shapes = _points(*_angles(reading))
@@ -133,6 +138,17 @@ def _angles(reading: Reading) -> tuple[Floats, Floats]:
     return x, y
 
 
+def _doubt_whole_degrees(reading: Reading, axis: str, cells: list[str]) -> None:
+    """A header merged over degrees, minutes and seconds is saved over the degrees alone."""
+    beside = reading.index(axis) + 1
+    unheaded = reading.table.headers[beside : beside + 1] == [""] and any(reading.cells(beside))
+    if unheaded and all(re.fullmatch(r"[+-]?\d{0,3}°?", cell) for cell in cells):
+        reading.doubts.append(
+            f"{reading.header(axis)} has whole degrees, and the next column has no header. Give "
+            f'it one, such as "{axis} minutes".'
+        )
+
+
 def _joined(reading: Reading, axis: str) -> list[str]:
     """An angle's cells, with any minutes, seconds and hemisphere from columns of their own."""
     minutes, seconds, side = (f"{axis}_{part}" for part in ("minutes", "seconds", "hemisphere"))
@@ -143,6 +159,8 @@ def _joined(reading: Reading, axis: str) -> list[str]:
     if reading.has(seconds) and not reading.has(minutes):
         reading.doubts.append(f"{reading.header(seconds)} has no minutes: set columns.{minutes}.")
     cells = parts[0]
+    if not reading.has(minutes):
+        _doubt_whole_degrees(reading, axis, cells)
     if len(parts) > 1:
         cells = [
             whole and " ".join([whole, *(each or "0" for each in rest)])
