@@ -16,14 +16,14 @@ class SmoothEarth:
 
     frequency_ghz: float = 28.85
     heights_m: tuple[float, float]
-    earth_radius_km: float = 9348.0
+    effective_earth_radius_km: float = 9348.0
     gas_db_per_km: float = 0.095
 
     def loss_db(self, distance_km: ArrayLike) -> Floats:
         distance_km = np.asarray(distance_km, float)
         here_db, beyond_db = (
             smooth_earth_first_term_db(
-                each, self.frequency_ghz, *self.heights_m, self.earth_radius_km
+                each, self.frequency_ghz, *self.heights_m, self.effective_earth_radius_km
             )
             for each in (distance_km, 1.001 * distance_km)
         )

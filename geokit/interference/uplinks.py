@@ -74,7 +74,7 @@ class Uplinks:
     longitude: Floats
     pattern: Pattern
     power_dbw: float
-    power_control_db: float
+    max_fade_compensation_db: float
     frequency_ghz: float
     bandwidth_mhz: float
     channels: int
@@ -112,7 +112,7 @@ class Uplinks:
         fade_db, rain_db_per_km = self.rain.attenuation(
             amount[sample], self.frequency_ghz, np.nan_to_num(aim_elevation_deg)
         )
-        power_dbw = self.power_dbw + np.minimum(fade_db, self.power_control_db)
+        power_dbw = self.power_dbw + np.minimum(fade_db, self.max_fade_compensation_db)
 
         watts = np.zeros((len(victims), samples))
         for total, victim, overlap in zip(watts, victims, overlaps, strict=True):

@@ -13,7 +13,7 @@ from geokit.errors import blame
 from geokit.geo.grid import Grid
 from geokit.geo.polygons import to_wgs84, trace_cells
 from geokit.geo.stations import make_stations
-from geokit.methods.climate import find_climate
+from geokit.methods.climate import Climate, find_climate
 from geokit.methods.ledger import Ledger
 from geokit.methods.models import choose_model, refuse_unused_terrain
 from geokit.methods.statements import (
@@ -23,7 +23,7 @@ from geokit.methods.statements import (
     map_assumption,
     study_warnings,
 )
-from geokit.methods.tables import MODEL_KEYS, AnyModelTable, TerrainStudy
+from geokit.methods.tables import MODEL_KEYS, PRESCRIBED, AnyModelTable, TerrainStudy
 from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation import P1546
 from geokit.propagation.maps import Sweep, check_radius, check_ray_points, default_step_m
@@ -47,8 +47,6 @@ class Scene(Ledger):
 
     Where the study's loss is the one that its Recommendation prescribes, the ground is flat and
     serves only as a backdrop. The method then states its own model.
-
-    `model` is a `P452`, unless the study has an `AnyModelTable` that names another `Model`.
     """
 
     def __init__(
@@ -66,26 +64,17 @@ class Scene(Ledger):
         self.site_transmits = site_transmits
         site, terrain, propagation = study.site, study.terrain, study.propagation
         refuse_unused_terrain(propagation, terrain)
-        self.model: Any
-        choice = None
-        with blame("propagation"):
-            if isinstance(propagation, AnyModelTable) and propagation.model != "P.452":
-                choice = choose_model(propagation)
-                self.model = choice.model
-            else:
-                keys = {"frequency_ghz", *MODEL_KEYS["P.452"]} - {
-                    "time_percent",
-                    "refractivity_maps",
-                }
-                self.climate = find_climate(study)
-                self.model = P452(**propagation.model_dump(include=keys) | self.climate.values)
-            usual_m = 10.0  # Only the percentage is checked here: the far end is not yet known.
-            self.model.check(usual_m, usual_m, propagation.percent)
+        self._choice = None
+        if isinstance(propagation, AnyModelTable) and propagation.model != "P.452":
+            with blame("propagation"):
+                self._choice = choose_model(propagation)
+        model = None if propagation.model == PRESCRIBED else self.model
         with blame("grid"):
             self.grid = Grid(
                 latitude=site.latitude, longitude=site.longitude, **study.grid.model_dump()
             )
-            check_radius(self.grid, self.model)
+            if model:
+                check_radius(self.grid, model)
         # What a run would download. Only a dry run leaves it undone, and goes on over flat ground.
         self.download: str | None = None
         with blame("terrain"):
@@ -97,10 +86,10 @@ class Scene(Ledger):
         self.credits += self.terrain.credits
         # Paths in any direction have a step of their own.
         step_m = None if path and path[0] is None else self.step_m
-        self.settings = list_settings(study, self.model, self.terrain, step_m, self.download)
+        self.settings = list_settings(study, self.terrain, step_m, self.download)
         if not mapped:
             del self.settings["Map"]
-        if choice:
+        if choice := self._choice:
             self.files += choice.files
             self.assumptions += [self.model.note, *choice.assumptions]
         elif propagation.on_terrain:
@@ -115,7 +104,28 @@ class Scene(Ledger):
         self.study_warnings = study_warnings(study, self.terrain)
         self.warnings += self.study_warnings.values()
         self.own_warnings = list(self.warnings)
-        self._loss_maps: dict[float, Floats] = {}
+        self._loss_maps: dict[tuple[float, float], Floats] = {}
+
+    @cached_property
+    def climate(self) -> Climate:
+        with blame("propagation"):
+            return find_climate(self.study)
+
+    @cached_property
+    def model(self) -> Any:
+        """A `P452`, unless an `AnyModelTable` names another `Model`.
+
+        A prescribed study makes one only if it asks: its frequency may be outside P.452's range.
+        """
+        propagation = self.study.propagation
+        climate = {} if self._choice else self.climate.values
+        keys = {"frequency_ghz", *MODEL_KEYS["P.452"]} - {"time_percent", "refractivity_maps"}
+        with blame("propagation"):
+            values = propagation.model_dump(include=keys) | climate
+            model = self._choice.model if self._choice else P452(**values)
+            usual_m = 10.0  # Only the percentage is checked here: the far end is not yet known.
+            model.check(usual_m, usual_m, propagation.percent)
+        return model
 
     def enter_climate(self) -> None:
         """Say where ΔN and N₀ come from."""
@@ -127,8 +137,8 @@ class Scene(Ledger):
     def relief(self) -> Raster:
         return self.terrain.relief()
 
-    def sweep(self, far_height_m: float) -> Sweep:
-        heights_m = self.study.site.height_m, far_height_m
+    def sweep(self, far_height_m: float, site_height_m: float | None = None) -> Sweep:
+        heights_m = site_height_m or self.study.site.height_m, far_height_m
         return Sweep(
             self.terrain,
             self.grid,
@@ -157,13 +167,14 @@ class Scene(Ledger):
         )
         return True
 
-    def loss_map_db(self, far_height_m: float) -> Floats:
-        """The map for one height, computed once."""
-        if far_height_m not in self._loss_maps:
+    def loss_map_db(self, far_height_m: float, site_height_m: float | None = None) -> Floats:
+        """The map for one height, computed once. `site_height_m` replaces the site's own."""
+        heights_m = far_height_m, site_height_m or self.study.site.height_m
+        if heights_m not in self._loss_maps:
             with blame("terrain"):
                 percent = self.study.propagation.percent
-                self._loss_maps[far_height_m] = self.sweep(far_height_m).loss_map_db(percent)
-        return self._loss_maps[far_height_m]
+                self._loss_maps[heights_m] = self.sweep(*heights_m).loss_map_db(percent)
+        return self._loss_maps[heights_m]
 
     def under(self, far_height_m: float, level_db: float) -> Booleans:
         """The cells whose loss is under a level, whether a reader compares in 32 bits or 64."""
@@ -208,7 +219,8 @@ class Scene(Ledger):
     def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
         """A result with all that the scene knows. `parts` are its rasters, layers and the like."""
         study = self.study
-        site = make_stations(**study.site.model_dump(), frequency_ghz=self.model.frequency_ghz)
+        frequency_ghz = study.propagation.frequency_ghz
+        site = make_stations(**study.site.model_dump(), frequency_ghz=frequency_ghz)
         layers = {"site": Layer(features=site, title="Site", kind="station")}
         filled = study.model_dump(mode="json", exclude_none=True)
         if study.propagation.on_terrain:

@@ -131,7 +131,7 @@ class Sites(Ledger):
         self.station_warnings += self._fresh(
             [f"{name}: {each}" if each == ON_WATER else each for each in own]
         )
-        self._frequencies_ghz[scene.model.frequency_ghz] = None
+        self._frequencies_ghz[scene.study.propagation.frequency_ghz] = None
         if scene.study.propagation.model == "P.452":
             self._climates[scene.climate.assumption] = None
         for key in ("Propagation", "Terrain"):

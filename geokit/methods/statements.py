@@ -2,7 +2,6 @@
 
 from geokit.geo.plane import name_position
 from geokit.methods.tables import MODEL_KEYS, PRESCRIBED, TerrainStudy
-from geokit.propagation.model import Model
 from geokit.terrain import Terrain
 
 # Coarser pixels than this round off the ridges that do the shielding.
@@ -20,7 +19,7 @@ _DEFAULTS_THAT_MATTER = {
 
 
 def list_settings(
-    study: TerrainStudy, model: Model, terrain: Terrain, step_m: float | None, download: str | None
+    study: TerrainStudy, terrain: Terrain, step_m: float | None, download: str | None
 ) -> dict[str, str]:
     site, grid, propagation = study.site, study.grid, study.propagation
     resolution_m = terrain.resolution_m
@@ -32,7 +31,7 @@ def list_settings(
     settings = {
         "Site": f"{site.name}, {name_position(site.latitude, site.longitude)}",
         "Antenna height": f"{site.height_m:g} m{foot}",
-        "Propagation": f"{model.edition} at {propagation.frequency_ghz:g} GHz{time}",
+        "Propagation": f"{propagation.edition} at {propagation.frequency_ghz:g} GHz{time}",
         "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
         "Terrain": download or (f"{ground}, read every {step_m:g} m" if step_m else ground),
     }

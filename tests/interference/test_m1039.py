@@ -18,7 +18,7 @@ UPLINK = Uplink(
     frequency_ghz=0.149,
     eirp_dbw=7,
     altitude_km=950,
-    g_over_t_db=-30.1,
+    g_over_t_db_per_k=-30.1,
     coverage_km2=12e6,
 )
 

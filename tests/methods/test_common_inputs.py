@@ -117,7 +117,7 @@ def test_emitters_fill_the_ground_and_not_the_projection():
     study = {
         "method": "SA.1154",
         "earth_stations": {"source": make_stations(latitude=60, longitude=15, height_m=10)},
-        "emitters": {"preset": "indoor", "per_km2": 1},
+        "emitter": {"preset": "indoor", "per_km2": 1},
         "propagation": {"model": "P.525", "frequency_ghz": 2.25},
     }
     own, mercator = (

@@ -1,5 +1,7 @@
 """M.1039 from study to result, both ways."""
 
+import tomllib
+
 import cloudpickle
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import shapely
 import geokit
 from geokit import InputError, shipped
 from geokit.geo import make_stations
+from geokit.methods.m1039.tables import ANNEXES
 from geokit.workers import Workers
 from tests.support import PRAGUE, SARDINIA_TERRAIN, cell_centres, changed
 
@@ -27,7 +30,7 @@ SCANNING = {"land_stations": 1000, "blockage_probability": 0.1, "scans": 500}
 ALL = changed(
     MAPPED,
     coordination=RECEIVERS,
-    pfd={"threshold_dbw_per_m2": -125, "radius_km": 35},
+    pfd={"threshold_dbw_per_m2_4khz": -125, "radius_km": 35},
     reception={"receivers": 2, "service_radius_km": 5, "reach_km": 40},
     capacity={"trials": 100},
     scanning=SCANNING,
@@ -54,21 +57,19 @@ def centres(raster):
     return cell_centres(raster.transform, raster.crs, raster.values.shape)
 
 
-def test_the_example_writes_its_maps(tmp_path):
-    result = geokit.run(shipped.EXAMPLES / "M.1039.toml")
+def test_in_the_example_mobiles_fare_worst_in_the_largest_town():
+    others = dict.fromkeys(["coordination", "pfd", "capacity", "scanning"])
+    study = tomllib.loads((shipped.EXAMPLES / "M.1039.toml").read_text("utf-8"))
+    files = {key: shipped.EXAMPLES / study[key]["source"] for key in ("stations", "population")}
+    result = run(
+        study,
+        **others,
+        **{key: {"source": path} for key, path in files.items()},
+        terrain=None,
+        monte_carlo={"batch_samples": 100, "max_batches": 5},
+    )
     assert result.answer.startswith("As prescribed")
-    assert set(result.results) == {
-        "edition",
-        "coordination",
-        "pfd",
-        "reception",
-        "capacity",
-        "scanning",
-    }
-    geokit.write(result, tmp_path, formats=["geotiff", "geojson"])
-    names = {"coordination.geojson", "pfd_exceedance.tif", "mobile_interference.tif"}
-    assert names <= {path.name for path in tmp_path.iterdir()}
-    raster = result.rasters["mobile_interference"]
+    raster = result.rasters["lost_frames"]
     worst = [each.flat[np.nanargmax(raster.values)] for each in centres(raster)]
     assert worst == pytest.approx([9.13, 39.24], abs=0.06)  # Cagliari, the largest town.
 
@@ -126,11 +127,9 @@ def test_a_dense_constellation_is_like_a_satellite_overhead():
     assert (
         overhead["land_stations_low"] < overhead["land_stations"] < overhead["land_stations_high"]
     )
-    dense = stations(constellation={"latitude": 40, "planes": 30, "satellites_per_plane": 30})
+    dense = stations(orbit={"latitude": 40, "planes": 30, "satellites_per_plane": 30})
     assert dense["land_stations"] == pytest.approx(overhead["land_stations"], rel=0.05)
-    unseen = run(
-        BARE, capacity={"trials": 100, "constellation": {"latitude": 89, "inclination_deg": 0}}
-    )
+    unseen = run(BARE, capacity={"trials": 100, "orbit": {"latitude": 89, "inclination_deg": 0}})
     assert "at least" in unseen.answer
 
 
@@ -142,7 +141,7 @@ def test_the_maps_the_contours_and_the_simulation_agree(study):
     loss, pfd = result.rasters["path_loss"], result.rasters["pfd"]
     level_db = result.results["coordination"]["contours"][0]["loss_db"]
     for layer, name, margin_db in (
-        ("coordination", "Base, in a call", level_db - loss.values),
+        ("coordination_contours", "Base, in a call", level_db - loss.values),
         ("pfd_contours", "1 terminal", pfd.values + 125),
         ("pfd_contours", "4 terminals", pfd.values + 125 + 6.02),
     ):
@@ -157,7 +156,9 @@ def test_the_maps_the_contours_and_the_simulation_agree(study):
     (row,) = result.results["reception"]["stations"]
     assert row["simulated_probability"] == pytest.approx(row["unscanned_probability"], rel=0.25)
     assert row["minutes_between_failures"] * row["probability"] == pytest.approx(1 / 120, rel=1e-3)
-    assert geokit.run(result.study).results == result.results
+    assert list(result.results) == ["edition", "model", *ANNEXES]
+    again = geokit.run(result.study)
+    assert (again.results, again.warnings) == (result.results, result.warnings)
 
 
 def test_the_loss_on_terrain_is_that_of_the_method_loss():
@@ -193,7 +194,7 @@ def test_contours_are_split_at_the_antimeridian():
     here, there = run(ALL), run(ALL, stations={"source": taveuni})
     assert there.results["coordination"] == here.results["coordination"]
     assert there.results["pfd"] == here.results["pfd"]
-    shape = there.layers["coordination"].features.geometry.iloc[0]
+    shape = there.layers["coordination_contours"].features.geometry.iloc[0]
     assert len(shape.geoms) == 2
     assert shape.area < 1
 
@@ -207,7 +208,7 @@ def test_contours_are_split_at_the_antimeridian():
         (ALL, {"terminal": {"eirp_dbw": 30}}, "reception.reach_km"),
         (ALL, {"terminal": {"eirp_dbw": -20, "block_km": 4}}, "harms mobiles only within"),
         (ALL, {"pfd": {"radius_km": 3}}, "beyond pfd.radius_km"),
-        (ALL, {"pfd": {"mean_active": 5, "traffic_percent": 100}}, "over pfd.terminals"),
+        (ALL, {"pfd": {"mean_active": 5, "traffic_percent": 100}}, "over pfd.max_terminals"),
         (
             ALL,
             {"stations": {"source": make_stations(**PRAGUE, height_m=30, frequency_ghz=0.45)}},
@@ -231,8 +232,8 @@ def test_warnings(study, tables, doubt):
         (BARE, {"capacity": {"clear_channels": 67}}, "only 66 uplink channels"),
         (BARE, {"scanning": SCANNING | {"land_stations": 10**7}}, "calls for each scan"),
         (ALL, {"system": {"miss_probability": 0.1}}, "Keep one"),
-        (ALL, {"coordination": {"base_squelch_dbm": 105}}, "from -300 to 0"),
-        (ALL, {"pfd": {"threshold_dbw_per_m2": 130}}, "from -300 to 0"),
+        (ALL, {"coordination": {"base_squelch_dbm": 105}}, "from -300 to -30"),
+        (ALL, {"pfd": {"threshold_dbw_per_m2_4khz": 130}}, "from -300 to 0"),
         (ALL, {"propagation": {"time_percent": 0.1}}, "1 to 50"),
         (ALL, {"propagation": {"frequency_ghz": 149}}, "from 0.02 to 1"),
         (ALL, {"land_mobile": {"spacing_khz": 12.5}}, "spacing_khz at most"),
@@ -245,6 +246,30 @@ def test_warnings(study, tables, doubt):
 def test_refusals_come_before_any_computing(study, tables, cause):
     with pytest.raises(InputError, match=cause):
         geokit.check(changed(study, **tables))
+
+
+def test_keys_of_p452_are_warned_of_as_prescribed():
+    def idle(study, **propagation):
+        warnings = geokit.check(changed(study, propagation=propagation)).warnings
+        return [each.split()[4] for each in warnings if "has no effect" in each]
+
+    keys = {"time_percent": 5, "time_basis": "worst-month", "polarization": "horizontal"}
+    assert idle(ALL, **keys) == ["propagation.time_basis", "propagation.polarization"]
+    assert idle(ALL) == idle(ON_TERRAIN, **keys) == []
+    assert idle(changed(MAPPED, reception={}), time_percent=5) == ["propagation.time_percent"]
+
+
+def test_the_prescribed_loss_holds_below_the_range_of_p452():
+    low, high = (run(coordination=RECEIVERS, propagation={"frequency_ghz": f}) for f in (0.03, 0.1))
+    assert np.nanmin(low.rasters["path_loss"].values) < np.nanmin(high.rasters["path_loss"].values)
+
+
+def test_contours_with_no_cells_leave_empty_layers():
+    others = dict.fromkeys(["reception", "capacity", "scanning"])
+    layers = run(ON_TERRAIN, **others, terminal={"eirp_dbw": -60}).layers
+    for name in ("coordination_contours", "pfd_contours"):
+        assert layers[name].features.empty
+        assert layers[f"{name}_by_station"].features.empty
 
 
 def test_what_was_assumed_in_reading_the_list_is_told(tmp_path):

@@ -47,12 +47,12 @@ def test_annex_1_gives_the_separate_workings_distances_and_probabilities():
     result = geokit.run(study)
     found = result.tables["coordination_distances"]
     assert list(found["loss_db"]) == [162.5, 159.5, 158.5, 155.5]
-    assert list(found["distance_km"]) == pytest.approx([49.81, 41.62, 6.53, 5.37], abs=0.02)
+    assert list(found["max_distance_km"]) == pytest.approx([49.81, 41.62, 6.53, 5.37], abs=0.02)
     expected = [2.079e-4, 1.451e-4, 3.567e-6, 2.411e-6]
     assert list(found["probability"]) == pytest.approx(expected, rel=2e-3)
-    drawn = result.layers["coordination"].features.geometry
+    drawn = result.layers["coordination_contours"].features.geometry
     areas_km2 = [abs(Geod(ellps="WGS84").geometry_area_perimeter(each)[0]) / 1e6 for each in drawn]
-    assert areas_km2 == pytest.approx(list(np.pi * found["distance_km"] ** 2), rel=2e-3)
+    assert areas_km2 == pytest.approx(list(np.pi * found["max_distance_km"] ** 2), rel=2e-3)
 
 
 def test_table_1():
@@ -63,8 +63,8 @@ def test_table_1():
 
 def test_annex_2_contours():
     for threshold, rows in table("annex2_contour").groupby("threshold_dbw_m2_4khz"):
-        result = geokit.run(changed(ANNEX_2, pfd={"threshold_dbw_per_m2": threshold}))
-        found_km = result.tables["pfd_distances"].set_index("terminals")["distance_km"]
+        result = geokit.run(changed(ANNEX_2, pfd={"threshold_dbw_per_m2_4khz": threshold}))
+        found_km = result.tables["pfd_distances"].set_index("terminals")["max_distance_km"]
         expected_km = list(rows["model_km"])
         assert list(found_km[rows["n_transmitters"]]) == pytest.approx(expected_km, abs=0.05)
     assert found_km[4] == pytest.approx(34, abs=0.5)  # The one printed distance that reproduces.
@@ -84,7 +84,7 @@ def test_annex_2_exceedance(index, percent):
     study = changed(
         ANNEX_2,
         propagation={"time_percent": percent},
-        pfd={"threshold_dbw_per_m2": -130, "traffic_percent": 100 * row["traffic_share"]},
+        pfd={"threshold_dbw_per_m2_4khz": -130, "traffic_percent": 100 * row["traffic_share"]},
     )
     found = 100 * geokit.run(study).results["pfd"]["stations"][0]["probability"]
     assert found == pytest.approx(row[f"model_pct_p{percent}"], rel=0.05)
@@ -114,7 +114,7 @@ def test_table_5(row):
         factor = 1.5 if row.selection == "random" else 2
         assert 1 / factor < found / row.printed_probability < factor
     # The map and the sample mobiles go by squares of terminals, and stop at 100 km.
-    on_the_map = np.nanmean(result.rasters["mobile_interference"].values) / 100
+    on_the_map = np.nanmean(result.rasters["lost_frames"].values) / 100
     sampled = result.results["reception"]["stations"][0]["probability"]
     assert [on_the_map, sampled] == pytest.approx([found, found], rel=0.05)
 

@@ -13,17 +13,17 @@ from geokit import examples
 from geokit.geo import make_stations
 from geokit.inputs.crowds import read_crowds
 from geokit.interference.sa1154 import cap_level, ring_level
-from geokit.methods.sa1154.tables import EmittersTable
+from geokit.methods.sa1154.tables import EmitterTable
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
 from tests.support import PRAGUE, changed, raster_around, write_raster
 
-KINDS = [EmittersTable(preset=name, per_km2=1) for name in ("indoor", "outdoor", "mobile")]
+KINDS = [EmitterTable(preset=name, per_km2=1) for name in ("indoor", "outdoor", "mobile")]
 PER_HZ = -60
 RING = {
     "method": "SA.1154",
-    "emitters": {"preset": "indoor", "per_km2": 2.8},
-    "earth_stations": {"source": make_stations(**PRAGUE, height_m=1.5), "mean_gain_dbi": 0},
+    "emitter": {"preset": "indoor", "per_km2": 2.8},
+    "earth_stations": {"source": make_stations(**PRAGUE, height_m=1.5), "horizon_gain_dbi": 0},
 }
 
 
@@ -59,16 +59,16 @@ def test_the_printed_figures_for_an_earth_station(kind, per_km2, ring, one):
     level = ring_level(kind.density_dbw_per_mhz + PER_HZ, per_km2=per_km2, **span)
     assert level == pytest.approx(ring, abs=0.1)
     # With those levels as limits, the method must give back 1 km and 10 km.
-    study = changed(RING, emitters={"preset": kind.preset, "per_km2": per_km2})
+    study = changed(RING, emitter={"preset": kind.preset, "per_km2": per_km2})
     result = geokit.run(changed(study, earth_stations={"threshold_dbw_per_hz": level}))
-    [row] = result.tables["keep_out"].itertuples()
+    [row] = result.tables["separation"].itertuples()
     assert row.closed_form_km == 1
-    assert row.keep_out_km - 0.03 == pytest.approx(1, abs=0.01)  # Out to the cell's far side.
+    assert row.separation_km - 0.03 == pytest.approx(1, abs=0.01)  # Out to the cell's far side.
     [curve] = result.curves["aggregate"].series
     assert np.interp(1, curve.x[::-1], curve.y[::-1]) + PER_HZ == pytest.approx(ring, abs=0.1)
-    [circle] = result.layers["keep_out"].features.geometry
+    [circle] = result.layers["separation"].features.geometry
     length_m = Geod(ellps="WGS84").geometry_length(circle.boundary)
-    assert length_m == pytest.approx(2000 * np.pi * row.keep_out_km, rel=1e-3)
+    assert length_m == pytest.approx(2000 * np.pi * row.separation_km, rel=1e-3)
     tables = {"grid": {"radius_km": 15, "cell_m": 100}, "propagation": {"frequency_ghz": 2.2}}
     alone = geokit.run(changed(study, earth_stations={"threshold_dbw_per_hz": one}, **tables))
     assert alone.results["one_emitter_km"] == pytest.approx(10, abs=0.12)
@@ -79,11 +79,11 @@ def test_people_round_an_earth_station_count_as_an_even_spread_does(tmp_path):
     study = changed(
         RING,
         grid={"radius_km": 10, "cell_m": 250},
-        emitters={"per_km2": None, "subscribers_percent": 20, "active_percent": 10},
+        emitter={"per_km2": None, "subscribers_percent": 20, "active_percent": 10},
         population={"source": people, "raster_unit": "people-per-km2"},
         earth_stations={"threshold_dbw_per_hz": -182.43 + 10 * np.log10(np.log(2) / np.log(10))},
     )
-    assert geokit.run(study).results["keep_out_km"] == pytest.approx(5.125, abs=0.05)
+    assert geokit.run(study).results["separation_km"] == pytest.approx(5.125, abs=0.05)
 
 
 def test_the_prescribed_ring_is_all_barred_and_says_at_least():
@@ -101,7 +101,7 @@ def test_an_evenly_peopled_earth_against_the_closed_form(altitude_km):
     result = geokit.run(
         {
             "method": "SA.1154",
-            "emitters": {"preset": "mobile", "active_percent": 2},
+            "emitter": {"preset": "mobile", "active_percent": 2},
             "population": {"source": world},
             "spacecraft": spacecraft,
         }
@@ -113,6 +113,7 @@ def test_an_evenly_peopled_earth_against_the_closed_form(altitude_km):
     exact = 10 * np.log10(watts / ((4 * np.pi * 2.05e9) ** 2 * 111 * r * h)) - 3 + 3
     assert np.abs(result.rasters["interference"].values - exact).max() < 0.05
     assert result.results["closed_form_dbw_per_mhz"] == pytest.approx(exact, abs=0.05)
+    assert result.results["margin_db"] == pytest.approx(-150 - exact, abs=0.06)
 
 
 def test_rasters_of_people_in_any_crs_keep_their_sum_and_place(tmp_path):
@@ -131,18 +132,19 @@ def test_rasters_of_people_in_any_crs_keep_their_sum_and_place(tmp_path):
 def test_the_examples_repeat_from_their_records(name):
     coarse = {"spacecraft.grid.cell_deg": 3} if name == "SA.1154" else {"grid.cell_m": 2000}
     result = geokit.run(examples.find_example(name), overrides=coarse)
-    assert geokit.run(json.loads(json.dumps(result.study))).results == result.results
-    assert "would" in geokit.check(examples.find_example(name)).answer
+    again = geokit.run(json.loads(json.dumps(result.study)))
+    assert (again.results, again.warnings) == (result.results, result.warnings)
+    assert "would" in geokit.check(result.study).answer
 
 
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
         ({"spacecraft": {"altitude_km": 250}}, "has both spacecraft and earth_stations"),
-        ({"emitters": {"preset": None}}, "emitters.eirp_dbw is missing"),
-        ({"emitters": {"active_percent": 1, "per_km2": None}}, "population is missing"),
-        ({"emitters": {"spread_mhz": 0.01}}, "less than one emitter's"),
-        ({"emitters": {"environment_loss_db": 20}}, "only towards a spacecraft"),
+        ({"emitter": {"preset": None}}, "emitter.eirp_dbw is missing"),
+        ({"emitter": {"active_percent": 1, "per_km2": None}}, "population is missing"),
+        ({"emitter": {"spread_mhz": 0.01}}, "less than one emitter's"),
+        ({"emitter": {"environment_loss_db": 20}}, "only towards a spacecraft"),
     ],
 )
 def test_mistakes_are_named(tables, message):
@@ -152,7 +154,7 @@ def test_mistakes_are_named(tables, message):
 
 ORBIT = {
     "method": "SA.1154",
-    "emitters": {"preset": "indoor", "active_percent": 2},
+    "emitter": {"preset": "indoor", "active_percent": 2},
     "spacecraft": {"altitude_km": 250, "grid": {"cell_deg": 5, "bounds": [0, 40, 20, 60]}},
 }
 
@@ -160,8 +162,8 @@ ORBIT = {
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"spacecraft": {"kind": "relay satellite"}}, "gain_dbi is missing"),
-        ({"emitters": {"height_m": 30}}, "height_m has no effect"),
+        ({"spacecraft": {"kind": "relay-satellite"}}, "gain_dbi is missing"),
+        ({"emitter": {"height_m": 30}}, "height_m has no effect"),
     ],
 )
 def test_mistakes_about_a_spacecraft(tables, message):

@@ -79,7 +79,9 @@ def test_the_printed_distances(preset, terminal, height_m):
 )
 def test_where_diffraction_begins(radius_km, onsets_km, loss_db):
     def diffraction_db(height_m, distance_km):
-        earth = SmoothEarth(heights_m=(30, height_m), earth_radius_km=radius_km, gas_db_per_km=0)
+        earth = SmoothEarth(
+            heights_m=(30, height_m), effective_earth_radius_km=radius_km, gas_db_per_km=0
+        )
         return earth.loss_db(distance_km) - 92.4478 - 20 * np.log10(28.85 * distance_km)
 
     for height_m, onset_km in zip((5, 30), onsets_km, strict=True):
@@ -117,7 +119,7 @@ def test_the_polygon_keeps_its_spike_whatever_the_cells(preset, distances_km):
 @pytest.mark.parametrize("propagation", [{}, P452])
 def test_the_cells_over_the_limit_are_those_in_the_zone(propagation):
     result = run(grid={"cell_m": 400}, propagation=propagation)
-    raster = result.rasters["interference_to_noise"]
+    raster = result.rasters["i_over_n"]
     centres = cell_centres(raster.transform, raster.crs, raster.values.shape)
     inside = shapely.intersects_xy(zone(result), *centres)
     assert inside[raster.values > -9.99].all()
@@ -133,7 +135,7 @@ def test_on_terrain_a_beam_narrower_than_the_cells_is_kept(elevation_deg):
     weak = {"power_dbw": -22}
     receiver = {"gain_dbi": 58, "azimuth_deg": 1.5, "elevation_deg": elevation_deg}
     result = run(receiver=receiver, terminal=weak, propagation=P452)
-    smooth_km = run(receiver=receiver, terminal=weak).results["farthest_km"]
+    smooth_km = run(receiver=receiver, terminal=weak).results["max_distance_km"]
     assert smooth_km > 35
     assert covers(result, 1.5, np.arange(0.1, smooth_km - 3, 0.1)).all()
     assert result.results["receivers"][0]["main_beam_km"] == pytest.approx(smooth_km, abs=3)
@@ -150,11 +152,11 @@ def test_a_ridge_cuts_the_spike_and_a_beam_aimed_high_misses_the_plain(tmp_path)
         "propagation": P452,
     }
     east, west = (run(**tables, receiver={"azimuth_deg": way}) for way in (90, 270))
-    assert east.results["farthest_km"] == pytest.approx(11, abs=1)
+    assert east.results["max_distance_km"] == pytest.approx(11, abs=1)
     assert "at least" in west.answer
     assert any("rim" in each for each in west.warnings)
     raised = run(**tables, receiver={"azimuth_deg": 270, "elevation_deg": 10})
-    assert raised.results["farthest_km"] == pytest.approx(5.34, abs=1)
+    assert raised.results["max_distance_km"] == pytest.approx(5.34, abs=1)
 
 
 @pytest.mark.parametrize("place", [PRAGUE, {"latitude": -16.8, "longitude": 179.95}])
@@ -168,8 +170,8 @@ def test_two_hubs_take_their_lens_from_a_service_area(place):
     lens = 2 * radius**2 * np.arccos(apart / 2 / radius)
     lens -= apart / 2 * np.sqrt(4 * radius**2 - apart**2)
     union_km2 = 2 * np.pi * radius**2 - lens
-    assert results["area_km2"] == pytest.approx(union_km2, rel=2e-3)
-    assert results["lost_percent"] == pytest.approx(100 * union_km2 / 2 / 5000, rel=3e-3)
+    assert results["zone_area_km2"] == pytest.approx(union_km2, rel=2e-3)
+    assert results["lost_area_percent"] == pytest.approx(100 * union_km2 / 2 / 5000, rel=3e-3)
 
 
 def test_a_list_gives_its_own_equipment(tmp_path):
@@ -180,7 +182,17 @@ def test_a_list_gives_its_own_equipment(tmp_path):
     )
     own, wider = run(site=None, stations=tmp_path / "list.csv").results["receivers"]
     assert own["main_beam_km"] == pytest.approx(48.78, abs=0.03)
-    assert wider["max_interference_dbw"] == -123.8
+    assert wider["threshold_dbw"] == -123.8
+
+
+@pytest.mark.parametrize("noise", [{"noise_dbw": -100}, {"noise_dbm": -70}])
+def test_a_rows_own_preset_comes_before_the_lists_defaults(noise):
+    listed = network([PRAGUE.values()] * 3, preset=["SUB A", "", ""], noise_figure_db=["", "", "8"])
+    stations = {"source": listed, "defaults": noise | {"bandwidth_mhz": 10, "gain_dbi": 30}}
+    found = run(site=None, stations=stations).layers["receivers"].features
+    assert list(found["noise_dbw"]) == pytest.approx([-123.8, -100, -143.98 + 10 + 8], abs=0.01)
+    assert list(found["bandwidth_mhz"]) == [16.4, 10, 10]
+    assert list(found["gain_dbi"]) == [47, 30, 30]
 
 
 def test_a_pattern_by_bearing_takes_the_rows_gain(tmp_path):
@@ -219,7 +231,8 @@ def test_the_examples_run_both_ways_and_again_from_their_summaries(name, model):
         quick["monte_carlo.batch_samples"] = 100
     result = geokit.run(shipped.EXAMPLES / f"{name}.toml", overrides=quick)
     assert result.results["model"] == {"P.452": "ITU-R P.452-18"}.get(model, model)
-    assert geokit.run(json.loads(json.dumps(result.study))).results == result.results
+    again = geokit.run(json.loads(json.dumps(result.study)))
+    assert (again.results, again.warnings) == (result.results, result.warnings)
 
 
 def test_a_dish_of_another_size_does_not_keep_the_presets_gain():
@@ -236,8 +249,10 @@ def test_a_dish_of_another_size_does_not_keep_the_presets_gain():
 
 
 def test_keys_that_have_no_effect_are_refused_or_warned_of():
-    with pytest.raises(InputError, match=r"terminal\.power_control_db has no effect without"):
-        run(terminal={"power_control_db": 10})
+    with pytest.raises(
+        InputError, match=r"terminal\.max_fade_compensation_db has no effect without"
+    ):
+        run(terminal={"max_fade_compensation_db": 10})
     assert not run().warnings
     assert "time_percent has no effect" in run(propagation={"time_percent": 0.01}).warnings[0]
     on_terrain = run(propagation=P452, prescribed={"gas_db_per_km": 1})
@@ -252,7 +267,7 @@ def test_a_hill_beyond_the_rim_is_warned_of(tmp_path):
     tables = {"site": {"height_m": 5}, "terminal": {"height_m": 2}, "propagation": P452}
     tables |= {"terrain": {"source": str(ground)}, "receiver": {"azimuth_deg": 90}}
     near, far = (run(grid={"radius_km": km, "cell_m": 500}, **tables) for km in (35, 55))
-    assert near.results["farthest_km"] < 30 < 43 < far.results["farthest_km"]
+    assert near.results["max_distance_km"] < 30 < 43 < far.results["max_distance_km"]
     # 176.35 dB is 92.45 + 20 log(28.85 d) + 0.095 d at 130 km.
     (warning,) = (each for each in near.warnings if "high ground" in each)
     assert float(warning.split("about ")[1].split()[0]) == pytest.approx(130, abs=5)

@@ -32,7 +32,7 @@ STUDY = {
     "statistics": {
         "places": places(180, 2),
         "active_percent": 100,
-        "band_mhz": 3.1,
+        "spread_mhz": 3.1,
         "orbit": {"geostationary_longitude": 14.45},
         "rain": {"fade_db": 0},
         "blockage": {"loss_db": 0},
@@ -50,9 +50,12 @@ def run(**tables):
 
 def exceeded(level_db, margin_db=0.03, *, statistics=None, **tables):
     """The percentages of time over a little less, and a little more, than a level."""
-    levels = {"long_term_db": level_db - margin_db, "short_term_db": level_db + margin_db}
+    levels = {
+        "long_term_max_i_over_n_db": level_db - margin_db,
+        "short_term_max_i_over_n_db": level_db + margin_db,
+    }
     found = run(statistics=(statistics or {}) | levels, **tables).results["receivers"][0]
-    return found["long_term_percent"], found["short_term_percent"]
+    return found["long_term_exceeded_percent"], found["short_term_exceeded_percent"]
 
 
 def test_one_terminal_reduces_to_the_deterministic_equation():
@@ -80,13 +83,13 @@ def test_on_terrain_it_follows_p452_at_each_percentage(tmp_path):
 
 def test_terminals_add_in_watts_and_no_channel_is_used_twice():
     four = {"places": places([180] * 4, 2)}
-    assert exceeded(RATIO_DB + 6.02, statistics=four | {"band_mhz": 12.4}) == (100, 0)
-    assert exceeded(RATIO_DB + 3.01, statistics=four | {"band_mhz": 6.2}) == (100, 0)
+    assert exceeded(RATIO_DB + 6.02, statistics=four | {"spread_mhz": 12.4}) == (100, 0)
+    assert exceeded(RATIO_DB + 3.01, statistics=four | {"spread_mhz": 6.2}) == (100, 0)
 
 
 def test_activity_and_channels_set_the_share_of_time():
     # The receiver covers 2 of 10 channels, and the terminal is on for 50 % of the time.
-    statistics = {"band_mhz": 31, "active_percent": [40, 60]}
+    statistics = {"spread_mhz": 31, "active_percent": [40, 60]}
     receiver = {"bandwidth_mhz": 6.2, "noise_dbw": -121.8}
     shares = exceeded(RATIO_DB, statistics=statistics, receiver=receiver, monte_carlo=MANY)
     assert shares == pytest.approx((10, 0), abs=1.5)
@@ -96,7 +99,7 @@ def test_power_control_makes_up_the_fade_and_rain_weakens_the_path():
     up_deg = Geostationary(longitude=14.45).sight(0, latitude=50.032, longitude=14.45).elevation_deg
     slant_km = 3 / np.cos(np.radians(up_deg[0]))
     per_km = rain_attenuation_db_per_km(28.85, 10)
-    control = {"power_control_db": 10.7}
+    control = {"max_fade_compensation_db": 10.7}
     for rain, change_db in [
         ({"rate_mm_per_h": 10}, per_km * (slant_km - 2)),
         ({"fade_db": 15}, 10.7 - 15 * 2 / slant_km),
@@ -124,7 +127,7 @@ def test_a_terminal_tracks_the_nearest_satellite():
     low = exceeded(RATIO_DB, statistics={"orbit": SHELL}, monte_carlo=MANY)
     assert low == pytest.approx((100, 100 * (gain_dbi > -3.72).mean()), abs=1)
     high = run(statistics={"orbit": SHELL, "min_elevation_deg": 60}, monte_carlo=MANY)
-    found = high.results["receivers"][0]["long_term_percent"]
+    found = high.results["receivers"][0]["long_term_exceeded_percent"]
     assert 10 < found < 90
     assert found == pytest.approx(100 * up.mean(), abs=3)
     assert any("find no satellite" in each for each in high.warnings)
@@ -136,20 +139,23 @@ def test_a_bare_cell_fails_in_the_short_term_and_subscribers_fare_worse_on_any_t
         receiver=None,
         cell={"subscribers": 12, "subscriber_height_m": 27},
         terminal={"preset": "non-GSO", "height_m": 27},
-        statistics={"places": None, "active_percent": None, "band_mhz": None, "orbit": SHELL},
+        statistics={"places": None, "active_percent": None, "spread_mhz": None, "orbit": SHELL},
         monte_carlo={"batch_samples": 400, "max_batches": 5},
     )
     result = geokit.run(study, threads=1)
     table = result.tables["receivers"]
-    assert (table["short_term"] == "fails").all()
-    assert table["short_term_percent"][4:].mean() > table["short_term_percent"][:4].mean()
+    assert (table["short_term_verdict"] == "fails").all()
+    assert (
+        table["short_term_exceeded_percent"][4:].mean()
+        > table["short_term_exceeded_percent"][:4].mean()
+    )
     assert geokit.run(study, threads=2).results == result.results
 
 
 def test_too_few_samples_cannot_pass_the_short_term_criterion():
     result = run(statistics={"blockage": {"loss_db": 60}})
     found = result.results["receivers"][0]
-    assert (found["long_term"], found["short_term"]) == ("passes", "undecided")
+    assert (found["long_term_verdict"], found["short_term_verdict"]) == ("passes", "undecided")
     assert any("a pass needs 368,887 samples" in each for each in result.warnings)
 
 
@@ -158,7 +164,7 @@ def test_too_few_samples_cannot_pass_the_short_term_criterion():
     [
         ({"statistics": {"rain": None}}, r"statistics\.rain is missing"),
         ({"statistics": {"rain": {"fade_db": [0, 9], "cumulative_percent": [0, 99]}}}, "end at"),
-        ({"statistics": {"band_mhz": 1}}, "channels in band_mhz is 0"),
+        ({"statistics": {"spread_mhz": 1}}, "channels in spread_mhz is 0"),
         ({"preset": "tables"}, "preset is for zones"),
     ],
 )

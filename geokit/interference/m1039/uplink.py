@@ -33,7 +33,7 @@ class Uplink:
     frequency_ghz: float
     eirp_dbw: float
     altitude_km: float
-    g_over_t_db: float
+    g_over_t_db_per_k: float
     coverage_km2: float
     slant_range: bool = False
     constellation: Constellation | None = None
@@ -42,7 +42,7 @@ class Uplink:
     def i_over_n_per_watt_db(self, bandwidth_khz: float) -> float:
         """Equation (43)."""
         loss_db = free_space_loss_db(1000 * self.altitude_km, self.frequency_ghz)
-        level_db = received_level(0.0, loss_db=loss_db, gain_dbi=self.g_over_t_db)
+        level_db = received_level(0.0, loss_db=loss_db, gain_dbi=self.g_over_t_db_per_k)
         return float(level_db - noise_dbw(1, bandwidth_khz / 1000))  # G/T holds the kelvins.
 
     def detectable_mw(self, bandwidth_khz: float, i_over_n_db: float) -> float:

@@ -29,8 +29,8 @@ class Devices:
     height_m: Floats
     eirp_mw: Floats
     threshold_dbm: Floats
-    slope_db: Floats
-    clutter_db: Floats
+    slope_db_per_decade: Floats
+    clutter_loss_db: Floats
     chances: Integers
 
 
@@ -41,8 +41,8 @@ class Aggregate:
     Attributes:
         building_heights_m: For each area of `scatter`.
         eirp_mw, eirp_shares, thresholds_dbm: For each class of device.
-        slope_db, clutter_db: The ranges of the uniform draws. The slope is for a tenfold distance,
-            beyond `reference_m` of free space.
+        slope_db_per_decade, clutter_loss_db: The ranges of the uniform draws. The slope holds
+            beyond `reference_distance_m` of free space.
         stops_m: A row of metres east and north for each place where the radar makes one turn.
         warm_up_turns: Made at the first stop, and not counted. Devices that they silence stay so.
         tracking: The beam goes overhead from a random horizon, and does not turn.
@@ -64,10 +64,10 @@ class Aggregate:
     thresholds_dbm: Floats
     detection_probability: float
     frequency_ghz: float
-    slope_db: tuple[float, ...]
-    clutter_db: tuple[float, ...]
-    reference_m: float
-    earth_radius_km: float
+    slope_db_per_decade: tuple[float, ...]
+    clutter_loss_db: tuple[float, ...]
+    reference_distance_m: float
+    effective_earth_radius_km: float
 
     @property
     def angles_deg(self) -> Floats:
@@ -115,8 +115,8 @@ class Aggregate:
             random.uniform(0, self.building_heights_m[area]),
             self.eirp_mw[kind],
             self.thresholds_dbm[kind],
-            random.uniform(self.slope_db[0], self.slope_db[-1], count),
-            random.uniform(self.clutter_db[0], self.clutter_db[-1], count),
+            random.uniform(self.slope_db_per_decade[0], self.slope_db_per_decade[-1], count),
+            random.uniform(self.clutter_loss_db[0], self.clutter_loss_db[-1], count),
             random.geometric(max(self.detection_probability, 1e-15), count),
         )
 
@@ -129,7 +129,7 @@ class Aggregate:
         since the threshold rises with the peak gain (Annex 2, §3.1.2).
         """
         east, north = devices.east_m - east_m, devices.north_m - north_m
-        radius_km, ground_m = self.earth_radius_km, np.hypot(east, north)
+        radius_km, ground_m = self.effective_earth_radius_km, np.hypot(east, north)
         sight_m = horizon_m(self.radar_height_m, radius_km) + horizon_m(devices.height_m, radius_km)
         near = np.flatnonzero(ground_m <= sight_m)
         ground_m, rise_m = ground_m[near], devices.height_m[near] - self.radar_height_m
@@ -143,9 +143,9 @@ class Aggregate:
             M1652Device(peak_gain_dbi=0).elevation_gain_dbi(at_device_deg),
         )
         distance_m = np.maximum(np.hypot(ground_m, rise_m), _NEAREST_M)
-        free_m = np.minimum(distance_m, self.reference_m)
-        loss_db = free_space_loss_db(free_m, self.frequency_ghz) + devices.clutter_db[near]
-        loss_db += devices.slope_db[near] * np.log10(distance_m / free_m) - device_db
+        free_m = np.minimum(distance_m, self.reference_distance_m)
+        loss_db = free_space_loss_db(free_m, self.frequency_ghz) + devices.clutter_loss_db[near]
+        loss_db += devices.slope_db_per_decade[near] * np.log10(distance_m / free_m) - device_db
         return near, np.degrees(np.arctan2(east[near], north[near])), at_radar_deg, loss_db
 
     def _gain_dbi(

@@ -7,9 +7,12 @@ from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1039 import coordination, pfd, reception, satellite
 from geokit.methods.m1039.parts import Part
-from geokit.methods.m1039.surroundings import Surroundings, Traffic
+from geokit.methods.m1039.surroundings import Surroundings
 from geokit.methods.m1039.tables import ANNEXES, HEEDED_BY, MAPPED, SharingStudy
+from geokit.methods.m1039.traffic import Traffic
+from geokit.methods.models import warn_of_idle_keys
 from geokit.methods.region import Region
+from geokit.methods.tables import MODEL_KEYS
 from geokit.result import Layer, Result
 from geokit.workers import Workers
 
@@ -81,6 +84,11 @@ class LandMobileSharing(Job):
             ledger.assumptions += _ASSUMPTIONS[key]
         if self.region and not study.propagation.on_terrain:
             ledger.warnings.append(_OPTIMISM)
+        if not study.propagation.on_terrain:
+            heeded = ["time_percent"] if study.given("coordination", "pfd") else []  # By (31).
+            keys = [f"propagation.{key}" for key in MODEL_KEYS["P.452"] if key not in heeded]
+            model = study.propagation.model
+            ledger.warnings += warn_of_idle_keys(study, model, *keys, "terrain.clutter")
         for key in (*HEEDED_BY, *chosen):
             table = getattr(study, key)
             idle = {name for name, by in HEEDED_BY.get(key, {}).items() if not study.given(*by)}
@@ -170,9 +178,8 @@ class LandMobileSharing(Job):
         results: dict[str, Any] = {
             key: {"model": part.model} | part.results for key, part in parts.items()
         }
-        return self.ledger.result(
-            answer, {"edition": EDITION} | results, settings=settings, **drawn
-        )
+        results = {"edition": EDITION, "model": propagation.edition} | results
+        return self.ledger.result(answer, results, settings=settings, **drawn)
 
 
 def _show(value: Any) -> str:

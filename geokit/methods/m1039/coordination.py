@@ -22,7 +22,6 @@ ASSUMPTIONS = [
     "Every base receives through coordination.base_feeder_loss_db, in land_mobile.bandwidth_khz. A "
     "list's own feeder loss counts only towards its e.i.r.p., and its bandwidth is not used.",
 ]
-_DBM_PER_DBW = 30
 
 
 class Coordination:
@@ -38,34 +37,34 @@ class Coordination:
         table, terminal, mobile = self.table, self.study.terminal, self.study.land_mobile
         base_dbi = around.own("gain_dbi", table.base_gain_dbi) - table.base_feeder_loss_db
         carriers = max(1, mobile.bandwidth_khz / terminal.bandwidth_khz * table.several_carriers)
-        eirp_dbm = terminal.eirp_dbw + _DBM_PER_DBW + to_decibels(carriers)  # (26)
+        terminal_dbw = terminal.eirp_dbw + to_decibels(carriers)  # (26)
         # (5) and (11).
-        base_dbm = table.base_sensitivity_dbm - table.base_protection_ratio_db
-        mobile_dbm = table.mobile_sensitivity_dbm - table.mobile_protection_ratio_db
+        base_dbw = table.base_sensitivity_dbw - table.base_protection_ratio_db
+        mobile_dbw = table.mobile_sensitivity_dbw - table.mobile_protection_ratio_db
         idle_dbi = mobile.gain_dbi - table.mobile_feeder_loss_db
         shared_db = table.multiple_systems_db
         # (7), (14), (13) and (15).
-        for name, in_call, height_m, gain_dbi, limit_dbm in (
-            ("Base, in a call", True, around.height_m, base_dbi, base_dbm - shared_db),
-            ("Base, idle", False, around.height_m, base_dbi, table.base_squelch_dbm),
-            ("Mobile, in a call", True, mobile.height_m, mobile.gain_dbi, mobile_dbm - shared_db),
-            ("Mobile, idle", False, mobile.height_m, idle_dbi, table.mobile_squelch_dbm),
+        for name, in_call, height_m, gain_dbi, limit_dbw in (
+            ("Base, in a call", True, around.height_m, base_dbi, base_dbw - shared_db),
+            ("Base, idle", False, around.height_m, base_dbi, table.base_squelch_dbw),
+            ("Mobile, in a call", True, mobile.height_m, mobile.gain_dbi, mobile_dbw - shared_db),
+            ("Mobile, idle", False, mobile.height_m, idle_dbi, table.mobile_squelch_dbw),
         ):
-            level_dbm = received_level(
-                eirp_dbm, loss_db=0, gain_dbi=gain_dbi, rejection_db=table.isolation_db
+            level_dbw = received_level(
+                terminal_dbw, loss_db=0, gain_dbi=gain_dbi, rejection_db=table.isolation_db
             )
-            row = around.contour(name, float(level_dbm - limit_dbm), height_m)
+            row = around.contour(name, float(level_dbw - limit_dbw), height_m)
             self.rows.append(row | self._probabilities(row["area_km2"], in_call))
 
         window = self.region.window(around.scene)
         self.loss_db[window] = np.fmin(self.loss_db[window], around.loss_map_db(around.height_m))
 
-        links = {"Mobile to base": (mobile.eirp_dbw, base_dbi, table.base_sensitivity_dbm)}  # (2)
+        links = {"Mobile to base": (mobile.eirp_dbw, base_dbi, table.base_sensitivity_dbw)}  # (2)
         if (base_dbw := around.own("eirp_dbw", table.base_eirp_dbw)) is not None:
-            links["Base to mobile"] = base_dbw, mobile.gain_dbi, table.mobile_sensitivity_dbm  # (9)
-        for name, (eirp_dbw, gain_dbi, least_dbm) in links.items():
-            level_dbm = received_level(eirp_dbw + _DBM_PER_DBW, loss_db=0, gain_dbi=gain_dbi)
-            required_db = float(level_dbm - least_dbm)
+            links["Base to mobile"] = base_dbw, mobile.gain_dbi, table.mobile_sensitivity_dbw  # (9)
+        for name, (eirp_dbw, gain_dbi, least_dbw) in links.items():
+            level_dbw = received_level(eirp_dbw, loss_db=0, gain_dbi=gain_dbi)
+            required_db = float(level_dbw - least_dbw)
             self.service.append(around.contour(name, required_db, around.height_m, mobile.height_m))
 
     def _probabilities(self, area_km2: float, in_call: bool) -> dict[str, float]:
@@ -78,12 +77,12 @@ class Coordination:
         return {
             "unscanned_probability": rounded(blind),
             "probability": rounded(total),
-            "share_of_time": rounded(total * share),
+            "interfered_time_percent": rounded(100 * total * share),
         }
 
     def part(self) -> Part:
         contours, service = without_shapes(self.rows), without_shapes(self.service)
-        widest_km = max(row["distance_km"] for row in contours)
+        widest_km = max(row["max_distance_km"] for row in contours)
         likeliest = max(row["probability"] for row in contours)
         # Thick dashes would blot out a contour that follows terrain.
         kind = "contour" if self.study.propagation.on_terrain else "outline"
@@ -95,7 +94,7 @@ class Coordination:
             harmful="low",
         )
         layers = contour_layers(
-            "coordination",
+            "coordination_contours",
             self.rows,
             title="Coordination contours",
             kind=kind,

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-import geopandas as gpd
 import shapely
 
-from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
+from geokit.methods.layers import rows_layer
 from geokit.methods.parts import Parts
 from geokit.result import Layer
 
@@ -24,19 +23,17 @@ def contour_layers(
     key: str, rows: list[dict[str, Any]], *, title: str, **look: Any
 ) -> dict[str, Layer]:
     """Contours of one name joined over all stations; and, switched off, each station's own."""
-    drawn = [row for row in rows if not row["geometry"].is_empty]
-    if not drawn:
-        return {}
-    each = gpd.GeoDataFrame(drawn, crs=WGS84)
+    shapes: dict[str, list[shapely.Geometry]] = {}
+    for row in rows:
+        shapes.setdefault(row["name"], []).append(row["geometry"])
     joined = [
-        {"name": name, "geometry": repair(shapely.union_all(group.geometry))}
-        for name, group in each.groupby("name", sort=False)
+        {"name": name, "geometry": repair(shapely.union_all(each))} for name, each in shapes.items()
     ]
-    each["name"] = each["station"] + ": " + each["name"]
+    own = [row | {"name": f"{row['station']}: {row['name']}"} for row in rows]
     hidden: dict[str, Any] = look | {"visible": False}
     return {
-        key: Layer(features=gpd.GeoDataFrame(joined, crs=WGS84), title=title, **look),
-        f"{key}_by_station": Layer(features=each, title=f"{title}, by station", **hidden),
+        key: rows_layer(joined, title, **look),
+        f"{key}_by_station": rows_layer(own, f"{title}, by station", **hidden),
     }
 
 

@@ -9,8 +9,9 @@ from geokit.interference.budget import on_tune_rejection_db, to_decibels
 from geokit.interference.m1039.flux import Exceedance, activity
 from geokit.methods.layers import without_shapes
 from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded
-from geokit.methods.m1039.surroundings import Surroundings, Traffic, name_model
+from geokit.methods.m1039.surroundings import Surroundings, name_model
 from geokit.methods.m1039.tables import PfdTable, SharingStudy
+from geokit.methods.m1039.traffic import Traffic
 from geokit.methods.region import Region
 from geokit.propagation.p525 import pfd_from_power
 
@@ -31,7 +32,7 @@ class Flux:
         eirp_dbw = terminal.eirp_dbw - on_tune_rejection_db(terminal.bandwidth_khz, _REFERENCE_KHZ)
         # The loss at which one terminal just gives the threshold.
         lossless = pfd_from_power(eirp_dbw, study.propagation.frequency_ghz)
-        self.required_db = float(lossless) - table.threshold_dbw_per_m2
+        self.required_db = float(lossless) - table.threshold_dbw_per_m2_4khz
         self.excess_db, self.chance = region.blank(), region.blank()
         self.rows: list[dict[str, Any]] = []
         self.stations: list[dict[str, Any]] = []
@@ -39,7 +40,7 @@ class Flux:
     def add(self, around: Surroundings) -> None:
         table, grid = self.table, around.scene.grid
         height_m = table.height_m or around.height_m
-        for count in range(table.terminals, 0, -1):
+        for count in range(table.max_terminals, 0, -1):
             name = f"{count} {'terminals' if count > 1 else 'terminal'}"
             required_db = self.required_db + float(to_decibels(count))
             self.rows.append(around.contour(name, required_db, height_m) | {"terminals": count})
@@ -57,7 +58,7 @@ class Flux:
             placed_db,
             share,
             isolation_db=table.isolation_db + table.isolation_db[1:],
-            most=table.terminals,
+            most=table.max_terminals,
         )
         percent = table.traffic_percent or 100 * min(1, float(share.sum()))
         mean_active = table.mean_active * percent / 100
@@ -80,13 +81,14 @@ class Flux:
         table, single, side_km = self.table, self.rows[-1], self.study.terminal.block_km
         if self.study.propagation.on_terrain:
             side_km = max(side_km, around.scene.grid.cell_m / 1000)
+        uncounted = 1 - activity(mean, table.max_terminals).sum()
         doubts = {
             "no terminals are within pfd.radius_km, so the pfd is never exceeded. Check the "
             "population": not squares,
-            "over pfd.terminals transmit at once often enough to matter, and are not counted. "
-            "Raise it": 1 - activity(mean, table.terminals).sum() > 0.1 * probability + 1e-12,
+            "over pfd.max_terminals transmit at once often enough to matter, and are not counted. "
+            "Raise it": uncounted > 0.1 * probability + 1e-12,
             "terminals beyond pfd.radius_km can pass the threshold, and are not counted in its "
-            "probability. Raise it": single["distance_km"] > table.radius_km,
+            "probability. Raise it": single["max_distance_km"] > table.radius_km,
             "the pfd contours span few squares of terminals, so the probability is rough. Lower "
             "terminal.block_km and grid.cell_m": single["area_km2"] < 20 * side_km**2,
         }
@@ -95,7 +97,7 @@ class Flux:
         ]
 
     def part(self) -> Part:
-        threshold = self.table.threshold_dbw_per_m2
+        threshold = self.table.threshold_dbw_per_m2_4khz
         contours = without_shapes(self.rows)
         worst = max(row["probability"] for row in self.stations)
         rasters = {

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pyproj import Transformer
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.grid import apply
-from geokit.geo.plane import Plane
+from geokit.geo.plane import Plane, transformer_between
 from geokit.geo.stations import make_stations
 from geokit.interference.budget import noise_dbw, received_level, to_power
 from geokit.interference.m1039.mobiles import Reception, uniform_probability
 from geokit.interference.monte_carlo import random_stream
 from geokit.methods.m1039.parts import Part, one_in, rounded
-from geokit.methods.m1039.surroundings import Traffic, name_model
+from geokit.methods.m1039.surroundings import name_model
 from geokit.methods.m1039.tables import ReceptionTable, SharingStudy
+from geokit.methods.m1039.traffic import Traffic
 from geokit.methods.region import Region
 from geokit.methods.tables import GridTable
 from geokit.propagation.m1039 import plane_earth_loss_db
@@ -120,10 +120,10 @@ class Mobiles:
             i_over_n_at_1_m_db=float(self._on_a_plane_db(1.0)),
         )
         receivers = Layer(
-            features=self.receivers.assign(percent=percents),
+            features=self.receivers.assign(lost_frames_percent=percents),
             title="Sample mobiles",
             kind="station",
-            value_column="percent",
+            value_column="lost_frames_percent",
             unit="%",
             visible=False,
         )
@@ -132,7 +132,7 @@ class Mobiles:
             finding=f"a mobile loses {one_in(worst)} of its frames in the worst service area",
             model=name_model(study) if self.paths else "the plane Earth of equation (39)",
             results={"stations": rows, "uniform_plane_earth_probability": rounded(min(1, uniform))},
-            rasters={"mobile_interference": self._raster(model, percents, miss)},
+            rasters={"lost_frames": self._raster(model, percents, miss)},
             layers={"mobiles": receivers},
             tables={"mobile_probabilities": pd.DataFrame(rows)},
         )
@@ -205,9 +205,9 @@ class Mobiles:
             )
         return {
             "simulated_probability": rounded(verdict.percent / 100),
-            "simulated_low": rounded(verdict.low_percent / 100),
-            "simulated_high": rounded(verdict.high_percent / 100),
-            "frames": verdict.samples,
+            "simulated_low_probability": rounded(verdict.low_percent / 100),
+            "simulated_high_probability": rounded(verdict.high_percent / 100),
+            "samples": verdict.samples,
         }
 
     def _raster(self, model: Reception, percents: Floats, miss: float) -> Raster:
@@ -216,7 +216,7 @@ class Mobiles:
         region, lattice = self.region, self.traffic.lattice
         assert self.study.grid is not None
         rows, columns = np.indices(region.shape) + 0.5
-        to_plane = Transformer.from_crs(region.crs, region.plane.crs, always_xy=True)
+        to_plane = transformer_between(region.crs, region.plane.crs)
         cells_m = np.dstack(to_plane.transform(*apply(region.transform, columns, rows)))
 
         def nearest(points: Any) -> Any:

@@ -20,7 +20,7 @@ from geokit.result import Curve, Series
 UPLINK_ASSUMPTION = (
     "Land stations are spread evenly over a circular footprint, on random channels. A Gaussian "
     "spectrum with 99 % of its power in the bandwidth stands in for Figure 13. A satellite is over "
-    "the centre, unless [capacity.constellation] moves it for Annex 3."
+    "the centre, unless [capacity.orbit] moves it for Annex 3."
 )
 SCANNING_ASSUMPTION = (
     "Annex 4 gives no algorithm, so the scanning is generic, and no operator's. Its miss "
@@ -38,7 +38,7 @@ def make_uplink(study: SharingStudy) -> Uplink:
         frequency_ghz=study.propagation.frequency_ghz,
         eirp_dbw=study.land_mobile.eirp_dbw,
         **study.system.model_dump(
-            include={"altitude_km", "g_over_t_db", "coverage_km2", "slant_range"}
+            include={"altitude_km", "g_over_t_db_per_k", "coverage_km2", "slant_range"}
         ),
     )
 
@@ -71,7 +71,7 @@ def _name_model(study: SharingStudy) -> str:
 
 def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> Part:
     uplink, activity = make_uplink(study), study.land_mobile.activity_erlang
-    if orbits := table.constellation:
+    if orbits := table.orbit:
         shape = orbits.model_dump(exclude={"latitude"})
         constellation = walker(altitude_km=study.system.altitude_km, earth=EARTH, **shape)
         uplink = replace(uplink, constellation=constellation, latitude=orbits.latitude)
@@ -182,8 +182,8 @@ def simulate_scanning(study: SharingStudy, table: ScanningTable, ledger: Ledger)
         model=_name_model(study),
         results={
             "miss_probability": rounded(miss),
-            "miss_low": rounded(max(0, miss - margin)),
-            "miss_high": rounded(miss + margin),
+            "miss_low_probability": rounded(max(0, miss - margin)),
+            "miss_high_probability": rounded(miss + margin),
             "collision_probability": rounded(
                 sum(each.collisions for each in tallies) / max(1, bursts.sum())
             ),

@@ -1,24 +1,19 @@
-"""The loss and the contours round one station, either way, and where the terminals are."""
+"""The loss and the contours round one station, either way."""
 
 import math
 from typing import Any
 
 import numpy as np
-import shapely
 
 from geokit.arrays import Floats
-from geokit.errors import InputError, blame
-from geokit.geo.blocks import Lattice
-from geokit.geo.plane import Plane
+from geokit.errors import blame
 from geokit.geo.polygons import area_km2, circle
 from geokit.methods.beyond_rim import note_reach
 from geokit.methods.m1039.parts import rounded
 from geokit.methods.m1039.tables import SharingStudy
 from geokit.methods.region import Region
 from geokit.propagation import m1039
-from geokit.propagation.maps import Sweep
 from geokit.propagation.p452.model import EDITION
-from geokit.terrain.coast import Coast
 
 
 def name_model(study: SharingStudy) -> str:
@@ -35,10 +30,7 @@ class Surroundings:
         self.study, self.region = study, region
         self.station = region.stations.iloc[index]
         self.name, self.height_m = str(self.station["name"]), float(self.station["height_m"])
-        self.scene = region.scene(
-            index, site_transmits=False, frequency_ghz=study.propagation.scene_frequency_ghz
-        )
-        self._maps: dict[tuple[float, float], Floats] = {}
+        self.scene = region.scene(index, site_transmits=False)
 
     def own(self, column: str, otherwise: Any) -> Any:
         """The station's value in its list, if it has one."""
@@ -53,22 +45,16 @@ class Surroundings:
         return m1039.loss_db(distance_m / 1000, **law)
 
     def loss_map_db(self, height_m: float, far_height_m: float | None = None) -> Floats:
-        scene = self.scene
-        heights_m = height_m, far_height_m or self.study.terminal.height_m
+        far_height_m = far_height_m or self.study.terminal.height_m
         if not self.study.propagation.on_terrain:
-            return self.law_db(scene.polar()[1], *heights_m)
-        if heights_m not in self._maps:
-            with blame(self.name), blame("terrain"):
-                sweep = Sweep(
-                    scene.terrain, scene.grid, scene.model, *heights_m, scene.step_m, scene.workers
-                )
-                self._maps[heights_m] = sweep.loss_map_db(self.study.propagation.time_percent)
-        return self._maps[heights_m]
+            return self.law_db(self.scene.polar()[1], height_m, far_height_m)
+        with blame(self.name):
+            return self.scene.loss_map_db(far_height_m, site_height_m=height_m)
 
     def contour(
         self, name: str, required_db: float, height_m: float, far_height_m: float | None = None
     ) -> dict[str, Any]:
-        """Where the loss is under a level. `distance_km` is to its farthest point."""
+        """Where the loss is under a level. `max_distance_km` is to its farthest point."""
         scene, warnings = self.scene, self.region.station_warnings
         cut_off = False
         if self.study.propagation.on_terrain:
@@ -101,7 +87,7 @@ class Surroundings:
             "station": self.name,
             "name": name,
             "loss_db": round(required_db, 2),
-            "distance_km": round(distance_km, 3),
+            "max_distance_km": round(distance_km, 3),
             "area_km2": round(area, 4),
             "cut_off": cut_off,
             "geometry": shape,
@@ -119,42 +105,3 @@ class Surroundings:
             "height_product_m2": min(product_m2, m1039.LARGEST_HEIGHT_PRODUCT_M2),
             "time_percent": self.study.propagation.time_percent,
         }
-
-
-class Traffic:
-    """The share of the system's traffic in each square, out to `reach_km` from every station."""
-
-    def __init__(self, study: SharingStudy, region: Region, reach_km: float) -> None:
-        plane, points = region.plane, region.stations.geometry
-        radius_m = float(plane.sight(points.x, points.y)[1].max()) + 1000 * reach_km
-        with blame("terminal"):
-            self.lattice = Lattice(plane, radius_m, 1000 * study.terminal.block_km)
-        if study.population is None:
-            share = study.terminal.block_km**2 / study.system.coverage_km2
-            self.share: Floats = np.full(self.lattice.count, share)
-            region.assumptions.append(
-                "Terminals are spread evenly over the satellite's coverage, land and sea alike."
-            )
-        else:
-            land: shapely.Geometry = Coast(plane, radius_m, [], zoned=False).land
-            with blame("population"):
-                people = study.population.count(self.lattice, land, region)
-            if people.sum() > study.population.coverage_people * (1 + 1e-6):
-                raise InputError(
-                    f"population.coverage_people is {study.population.coverage_people:,.0f}, but "
-                    f"the map alone holds {people.sum():,.0f}. Give all whom a satellite covers."
-                )
-            self.share = people / study.population.coverage_people
-            region.assumptions.append("Terminals transmit where people live, in proportion.")
-        self._east_m, self._north_m = self.lattice.centres_m()
-
-    def near(self, site: Plane, radius_m: float) -> tuple[Floats, Floats, Floats, Floats]:
-        """The longitude, latitude, distance in metres and share of each square with traffic."""
-        plane = self.lattice.plane
-        east_m, north_m = plane.to_metres(site.longitude, site.latitude)
-        apart_m = np.hypot(self._east_m - east_m, self._north_m - north_m)
-        chosen = (apart_m < 1.05 * radius_m) & (self.share > 0)
-        longitude, latitude = plane.to_degrees(self._east_m[chosen], self._north_m[chosen])
-        _, distance_m = site.sight(longitude, latitude)
-        inside = distance_m <= radius_m
-        return longitude[inside], latitude[inside], distance_m[inside], self.share[chosen][inside]

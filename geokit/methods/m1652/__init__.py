@@ -32,7 +32,7 @@ class RadarSharing(Job):
             gain_dbi=pattern.peak_gain_dbi,
             if_bandwidth_mhz=radar.value("if_bandwidth_mhz"),
             noise_figure_db=radar.value("noise_figure_db"),
-            i_over_n_db=radar.i_over_n_db,
+            i_over_n_db=radar.max_i_over_n_db,
             device_bandwidth_mhz=study.device.bandwidth_mhz,
         )
         self._state_radar()

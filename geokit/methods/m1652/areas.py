@@ -8,7 +8,7 @@ from geokit.interference.budget import to_decibels
 from geokit.interference.m1652.link import EDITION, Link, detection_threshold_dbm
 from geokit.methods.beyond_rim import note_reach
 from geokit.methods.layers import shape_layer
-from geokit.methods.m1652.tables import RadarStudy
+from geokit.methods.m1652.tables import DBM_PER_DBW, RadarStudy
 from geokit.methods.parts import Parts
 from geokit.methods.scene import Scene
 from geokit.methods.wording import say_km2
@@ -24,10 +24,15 @@ _AREAS = {
 }
 
 
+def _say_level(level_dbm: float) -> str:
+    """As the results have it, and as the Recommendation prints it."""
+    return f"{round(level_dbm - DBM_PER_DBW, 1):g} dBW ({round(level_dbm, 1):g} dBm)"
+
+
 class Areas:
     def __init__(self, study: RadarStudy, scene: Scene, link: Link, pattern: Pattern) -> None:
         self._study, self._scene, self._link, self._pattern = study, scene, link, pattern
-        device, lowest_deg = study.device, study.radar.elevation_deg
+        device, lowest_deg = study.device, study.radar.min_elevation_deg
         self._eirp_dbm = float(to_decibels(device.eirp_mw))
         if (threshold_dbm := device.threshold_dbm) is None:
             threshold_dbm = float(detection_threshold_dbm(device.eirp_mw))
@@ -37,7 +42,7 @@ class Areas:
         self._threshold_dbm = threshold_dbm
         scene.settings["Device"] = (
             f"{device.eirp_mw:g} mW e.i.r.p. in {device.bandwidth_mhz:g} MHz, "
-            f"{device.height_m:g} m above the ground, hearing {threshold_dbm:g} dBm"
+            f"{device.height_m:g} m above the ground, hearing {_say_level(threshold_dbm)}"
         )
         scene.assumptions += [
             "On the maps, a device is outdoors with a 0 dBi antenna. The loss from it to the radar "
@@ -63,9 +68,9 @@ class Areas:
         needed_dbm = link.required_threshold_dbm(self._eirp_dbm)
         free_km = free_space_distance_m([harm_db, hearing_db], scene.model.frequency_ghz) / 1000
         numbers = {
-            "noise_dbm": link.noise_dbm,
-            "threshold_dbm": self._threshold_dbm,
-            "required_threshold_dbm": needed_dbm,
+            "noise_dbw": link.noise_dbm - DBM_PER_DBW,
+            "detection_threshold_dbw": self._threshold_dbm - DBM_PER_DBW,
+            "required_detection_threshold_dbw": needed_dbm - DBM_PER_DBW,
             "harm_loss_db": harm_db,
             "hearing_loss_db": hearing_db,
             "free_space_harm_km": free_km[0],
@@ -82,14 +87,14 @@ class Areas:
         harm = self._add_area(parts, "harm", harms, cut, visible=not deaf)
         if not deaf:
             verdict = (
-                f"There is no hidden area: one device needs to hear only {needed_dbm:.1f} dBm."
+                f"There is no hidden area: one device needs to hear only {_say_level(needed_dbm)}."
             )
         else:
             beyond = cut and not (harms & ~hears).any()
             where = "lies beyond the map" if beyond else f"is {hidden}"
             verdict = (
                 f"The hidden area, where it harms without hearing, {where}; a threshold of "
-                f"{needed_dbm:.1f} dBm would leave none."
+                f"{_say_level(needed_dbm)} would leave none."
             )
         parts.sentences += [
             f"By {EDITION}, a {device.eirp_mw:g} mW device would harm the radar from {harm}, and "
@@ -107,11 +112,11 @@ class Areas:
                 marks={"Criterion": link.i_over_n_db},
             ),
             "radar_level": scene.raster(
-                level_dbm.astype(np.float32),
+                (level_dbm - DBM_PER_DBW).astype(np.float32),
                 title="Radar's level at a device",
-                unit="dBm",
+                unit="dBW",
                 description="The pulses' peak at a 0 dBi antenna, as the beam passes",
-                marks={"Threshold": self._threshold_dbm},
+                marks={"Threshold": self._threshold_dbm - DBM_PER_DBW},
             ),
             "path_loss": scene.loss_raster(device.height_m, {}),
         }
@@ -132,7 +137,7 @@ class Areas:
 
     def _gain_dbi(self) -> Floats:
         """The radar's gain towards each cell, or its horizon, when the beam is nearest to it."""
-        scene, lowest_deg = self._scene, self._study.radar.elevation_deg
+        scene, lowest_deg = self._scene, self._study.radar.min_elevation_deg
         if lowest_deg is None:
             return np.full((1, 1), self._link.gain_dbi)
         pattern, radius_km = self._pattern, scene.model.median_radius_km

@@ -45,15 +45,17 @@ class Deployment:
                 f"aggregate: the devices, trials and turns make {paths:,} paths, and the limit is "
                 f"{_MOST_PATHS:,}. Lower one of them."
             )
-        slope_db, clutter_db = _LOSSES_DB[radar.value("platform") or "ground"]
-        slopes_db = tuple(table.slope_db or slope_db)
-        if table.reference_m and set(slopes_db) == {20}:
-            raise InputError("aggregate.reference_m has no effect in free space. Remove it.")
+        slope_db_per_decade, clutter_loss_db = _LOSSES_DB[radar.value("platform") or "ground"]
+        slopes_db = tuple(table.slope_db_per_decade or slope_db_per_decade)
+        if table.reference_distance_m and set(slopes_db) == {20}:
+            raise InputError(
+                "aggregate.reference_distance_m has no effect in free space. Remove it."
+            )
         self._shapes, in_plane = zip(*map(self._read_zone, zones), strict=True)
-        scatter = Scatter(in_plane, [zone.percent for zone in zones])
+        scatter = Scatter(in_plane, [zone.share_percent for zone in zones])
         heights_m = np.array([zone.building_height_m for zone in zones])
         radar_m, eirp_mw = table.radar_height_m or study.site.height_m, np.array(table.eirp_mw)
-        sight_m = horizon_m([radar_m, heights_m.max()], table.earth_radius_km).sum()
+        sight_m = horizon_m([radar_m, heights_m.max()], table.effective_earth_radius_km).sum()
         thresholds_dbm = detection_threshold_dbm(eirp_mw)
         if study.device.threshold_dbm is not None:
             thresholds_dbm[:] = study.device.threshold_dbm
@@ -62,7 +64,7 @@ class Deployment:
             link=link,
             pattern=pattern,
             radar_height_m=radar_m,
-            elevation_deg=radar.elevation_deg or 0.0,
+            elevation_deg=radar.min_elevation_deg or 0.0,
             tracking=radar.tracking,
             stops_m=self._track_m(scatter, sight_m),
             warm_up_turns=table.warm_up_turns,
@@ -70,14 +72,14 @@ class Deployment:
             building_heights_m=heights_m,
             devices=table.devices,
             eirp_mw=eirp_mw,
-            eirp_shares=np.divide(table.eirp_percent, sum(table.eirp_percent)),
+            eirp_shares=np.divide(table.eirp_share_percent, sum(table.eirp_share_percent)),
             thresholds_dbm=thresholds_dbm,
             detection_probability=1.0,
             frequency_ghz=scene.model.frequency_ghz,
-            slope_db=slopes_db,
-            clutter_db=tuple(table.clutter_db or clutter_db),
-            reference_m=table.reference_m or _REFERENCE_M,
-            earth_radius_km=table.earth_radius_km,
+            slope_db_per_decade=slopes_db,
+            clutter_loss_db=tuple(table.clutter_loss_db or clutter_loss_db),
+            reference_distance_m=table.reference_distance_m or _REFERENCE_M,
+            effective_earth_radius_km=table.effective_earth_radius_km,
         )
         self._state_assumptions()
 
@@ -93,8 +95,8 @@ class Deployment:
             f"chance of {100 * probability:.4g} %, {source}. It is silent from that step on."
         )
         columns = {
-            "name": [f"{zone.name}, {zone.percent:g} % of devices" for zone in table.zone],
-            "percent": [zone.percent for zone in table.zone],
+            "name": [f"{zone.name}, {zone.share_percent:g} % of devices" for zone in table.zone],
+            "share_percent": [zone.share_percent for zone in table.zone],
             "building_height_m": [zone.building_height_m for zone in table.zone],
             "area_km2": [round(area_km2(shape), 2) for shape in self._shapes],
         }
@@ -138,17 +140,18 @@ class Deployment:
     def _state_assumptions(self) -> None:
         scene, table, made = self._scene, self._table, self.aggregate
         slope, clutter = (
-            " to ".join(f"{end:g}" for end in span) for span in (made.slope_db, made.clutter_db)
+            " to ".join(f"{end:g}" for end in span)
+            for span in (made.slope_db_per_decade, made.clutter_loss_db)
         )
         loss = "free space"
-        if set(made.slope_db) != {20}:
+        if set(made.slope_db_per_decade) != {20}:
             loss += (
-                f" to {made.reference_m / 1000:g} km (M.1652 does not say how far), and from there "
-                f"{slope} dB for each tenfold distance"
+                f" to {made.reference_distance_m / 1000:g} km (M.1652 does not say how far), and "
+                f"from there {slope} dB for each tenfold distance"
             )
         powers = ", ".join(
             f"{percent:g} % at {mw:g} mW"
-            for percent, mw in zip(table.eirp_percent, table.eirp_mw, strict=True)
+            for percent, mw in zip(table.eirp_share_percent, table.eirp_mw, strict=True)
         )
         beam = f"makes one turn at {made.elevation_deg:g}° of elevation, from a random azimuth"
         if made.tracking:
@@ -167,8 +170,8 @@ class Deployment:
             f"In the aggregate, the loss is {loss}, plus {clutter} dB. Each device has its own "
             "uniform draws.",
             f"The aggregate uses no terrain. The radar is {made.radar_height_m:g} m above a smooth "
-            f"Earth of radius {made.earth_radius_km:,.0f} km, and devices beyond the horizon are "
-            "left out.",
+            f"Earth of radius {made.effective_earth_radius_km:,.0f} km, and devices beyond the "
+            "horizon are left out.",
             "Devices are spread evenly through each zone, over any water too, and up to its "
             "buildings' height. Their antennas are those of Annex 6, Appendix 2.",
             f"{start} In steps of 1°, the beam {beam}.",

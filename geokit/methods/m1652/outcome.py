@@ -28,10 +28,10 @@ def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -
         "exceeded_percent": over.percent,
         "exceeded_low_percent": over.low_percent,
         "exceeded_high_percent": over.high_percent,
-        "steps_over_percent": 100 * np.mean(levels_db[:, 1] > criterion_db),
-        "median_peak_i_over_n_db": peak_db,
-        "median_peak_without_dfs_db": unchecked_db,
-        "worst_i_over_n_db": finite(with_db.max()),
+        "steps_exceeded_percent": 100 * np.mean(levels_db[:, 1] > criterion_db),
+        "median_max_i_over_n_db": peak_db,
+        "median_max_i_over_n_without_dfs_db": unchecked_db,
+        "max_i_over_n_with_dfs_db": finite(with_db.max()),
         "in_sight_percent": 100 * in_sight.mean(),
         "silent_percent": 100 * silent.mean(),
     }
@@ -51,8 +51,8 @@ def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -
     when = "" if moves or aggregate.warm_up_turns else " just after the radar comes on"
     parts.sentences.append(
         f"With DFS{when}, {aggregate.devices:,} devices together exceed I/N = {criterion_db:g} dB "
-        f"in {over.percent:.3g} % of {trials:,} trials, and at {numbers['steps_over_percent']:.3g} "
-        f"% of the beam's steps; {peak}."
+        f"in {over.percent:.3g} % of {trials:,} trials, and at "
+        f"{numbers['steps_exceeded_percent']:.3g} % of the beam's steps; {peak}."
     )
 
     column, label = "azimuth_deg", "Radar's azimuth (°)"
@@ -91,7 +91,7 @@ def _add_curve(
             word: finite(_percentile(levels_db[:, index], percent)).round(2)
             for word, percent in _PERCENTILES.items()
         }
-        table |= {f"{case}_{word}_db": values for word, values in found.items()}
+        table |= {f"{case}_{word}_i_over_n_db": values for word, values in found.items()}
         low, median, high, worst = found.values()
         if np.isfinite(median).any():
             about = f"{name}: median, and 5 to 95 % of trials"

@@ -18,7 +18,7 @@ class SpaceScience(Job):
         elif study.earth_stations:
             self.part = KeepOut(study, study.earth_stations, workers)
         ledger = self.part.ledger
-        ledger.settings = {"Method": EDITION, "Emitters": study.emitters.words} | ledger.settings
+        ledger.settings = {"Method": EDITION, "Emitters": study.emitter.words} | ledger.settings
         ledger.assumptions.append(
             f"By {EDITION}. Emitters radiate alike in all directions, and their power is spread "
             "evenly over their band, which holds the receiver's. That needs many in each channel."

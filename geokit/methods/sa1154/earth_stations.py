@@ -35,12 +35,12 @@ class KeepOut:
         self.ledger = region = Region(study, workers, self._stations)
         region.adopt(reading)
         region.settings["Earth stations"] = (
-            f"{table.mean_gain_dbi:g} dBi towards the horizon; limit "
+            f"{table.horizon_gain_dbi:g} dBi towards the horizon; limit "
             f"{table.threshold_dbw_per_mhz:g} dB(W/MHz)"
         )
         region.assumptions.append(
-            f"Emitters are {study.emitters.height_m:g} m high, with no environment loss, and none "
-            f"is beyond {study.grid.radius_km:g} km. Each station has mean_gain_dbi towards "
+            f"Emitters are {study.emitter.height_m:g} m high, with no environment loss, and none "
+            f"is beyond {study.grid.radius_km:g} km. Each station has horizon_gain_dbi towards "
             "them all: the list's own gains, antennas and frequencies are not used."
         )
         doubt_frequency(study.propagation.frequency_ghz, "propagation.frequency_ghz", region)
@@ -51,14 +51,14 @@ class KeepOut:
         return self.ledger.result("A run would find each earth station's keep-out radius.", {})
 
     def run(self) -> Result:
-        region, table, emitters = self.ledger, self._table, self._study.emitters
+        region, table, emitter = self.ledger, self._table, self._study.emitter
         limit, highest = table.threshold_dbw_per_mhz, region.blank()
         rows, circles, series = [], [], []
         for row, name in enumerate(self._stations["name"]):
             scene, count = self._read(row)
-            loss_db, distance_km = scene.loss_map_db(emitters.height_m), scene.polar()[1] / 1000
+            loss_db, distance_km = scene.loss_map_db(emitter.height_m), scene.polar()[1] / 1000
             one = received_level(
-                emitters.density_dbw_per_mhz, loss_db=loss_db, gain_dbi=table.mean_gain_dbi
+                emitter.density_dbw_per_mhz, loss_db=loss_db, gain_dbi=table.horizon_gain_dbi
             )
             level = one + to_decibels(count)
             window = highest[region.window(scene)]
@@ -69,14 +69,14 @@ class KeepOut:
             beyond = to_decibels(
                 np.cumsum(to_power(np.nan_to_num(level.ravel()[order], nan=-np.inf)))
             )
-            on_channel_db = to_decibels(emitters.spread_mhz / emitters.bandwidth_mhz)
+            on_channel_db = to_decibels(emitter.spread_mhz / emitter.bandwidth_mhz)
             alone = one.ravel()[order] + on_channel_db
-            lossless = emitters.density_dbw_per_mhz + table.mean_gain_dbi + on_channel_db
+            lossless = emitter.density_dbw_per_mhz + table.horizon_gain_dbi + on_channel_db
             note_reach(region, scene, lossless - limit)
-            radii = {"keep_out_km": beyond > limit, "one_emitter_km": alone > limit}
+            radii = {"separation_km": beyond > limit, "one_emitter_km": alone > limit}
             found = {key: self._radius_km(outward_km[over]) for key, over in radii.items()}
             rows.append({"name": name, **found, **self._closed_form()})
-            circles.append(circle(scene.grid.plane, max(1000 * found["keep_out_km"], 1)))
+            circles.append(circle(scene.grid.plane, max(1000 * found["separation_km"], 1)))
             some = np.linspace(0, len(order) - 1, 2000).astype(int)
             some = some[np.isfinite(beyond[some])]
             series.append(Series(name=str(name), x=outward_km[some], y=beyond[some]))
@@ -86,17 +86,17 @@ class KeepOut:
         """A station's scene, and how many emitters each cell has."""
         study, region = self._study, self.ledger
         scene, cell_m = region.scene(row, site_transmits=False), study.grid.cell_m
-        region.check_heights(scene, study.emitters.height_m)
+        region.check_heights(scene, study.emitter.height_m)
         if study.population is None:
             cell_km2 = scene.grid.cell_area_km2(*np.indices(scene.grid.shape))
-            return scene, (study.emitters.per_km2 or 0) * cell_km2
+            return scene, (study.emitter.per_km2 or 0) * cell_km2
         radius_m = scene.grid.radius_m
         lattice = Lattice(scene.grid.plane, radius_m, max(2 * cell_m, radius_m / 400))
         with blame("population"):
             people = study.population.count(lattice, scene.terrain.coast.land, region)
         square = lattice.numbers_at(*scene.grid.offsets_m(*np.indices(scene.grid.shape)))
         share = (square >= 0) / np.bincount(square.ravel() + 1)[square + 1]
-        return scene, people[square] * share * study.emitters.per_person
+        return scene, people[square] * share * study.emitter.per_person
 
     def _radius_km(self, barred_km: Floats) -> float:
         """Rounded up, and out to the far side of the furthest cell."""
@@ -107,12 +107,12 @@ class KeepOut:
 
     def _closed_form(self) -> dict[str, float]:
         study, table = self._study, self._table
-        if not (study.emitters.per_km2 and study.propagation.model == "P.525"):
+        if not (study.emitter.per_km2 and study.propagation.model == "P.525"):
             return {}
         inner_km = ring_inner_km(
-            study.emitters.density_dbw_per_mhz,
-            per_km2=study.emitters.per_km2,
-            limit=table.threshold_dbw_per_mhz - table.mean_gain_dbi,
+            study.emitter.density_dbw_per_mhz,
+            per_km2=study.emitter.per_km2,
+            limit=table.threshold_dbw_per_mhz - table.horizon_gain_dbi,
             outer_km=study.grid.radius_km,
             frequency_ghz=study.propagation.frequency_ghz,
         )
@@ -122,21 +122,21 @@ class KeepOut:
         self, table: pd.DataFrame, circles: list[Any], highest: Floats, series: list[Series]
     ) -> Result:
         region, limit = self.ledger, self._table.threshold_dbw_per_mhz
-        largest = table.loc[table["keep_out_km"].idxmax()]
-        keep_out_km, one_km = float(largest["keep_out_km"]), float(table["one_emitter_km"].max())
+        largest = table.loc[table["separation_km"].idxmax()]
+        separation_km, one_km = map(float, table[["separation_km", "one_emitter_km"]].max())
         rim_km = _NEAR_RIM * self._study.grid.radius_km
-        if max(keep_out_km, one_km) >= rim_km:
+        if max(separation_km, one_km) >= rim_km:
             region.warnings.append(
                 f"Emitters do harm at the map's rim, {self._study.grid.radius_km:g} km out, and "
                 "none beyond it was counted. Raise grid.radius_km, with a model that has a horizon."
             )
-        distances = [f"{'at least ' * (km >= rim_km)}{km:g} km" for km in (keep_out_km, one_km)]
+        distances = [f"{'at least ' * (km >= rim_km)}{km:g} km" for km in (separation_km, one_km)]
         answer = (
             f"Emitters must be kept {distances[0]} from {largest['name']}"
             f"{', which needs the most' * (len(table) > 1)}. One alone, on the station's own "
             f"channel, can do harm from {distances[1]}."
         )
-        zones = gpd.GeoDataFrame(table, geometry=circles, crs=WGS84)[table["keep_out_km"] > 0]
+        zones = gpd.GeoDataFrame(table, geometry=circles, crs=WGS84)[table["separation_km"] > 0]
         zones = zones.assign(station=zones["name"], name=[f"Keep out: {n}" for n in zones["name"]])
         stations = self._stations[["name", "height_m", "geometry"]]
         raster = region.raster(
@@ -158,14 +158,14 @@ class KeepOut:
             {
                 "edition": EDITION,
                 "model": self._study.propagation.edition,
-                "keep_out_km": keep_out_km,
+                "separation_km": separation_km,
                 "one_emitter_km": one_km,
             },
             rasters={"contribution": raster},
             layers={
-                "keep_out": Layer(features=zones, title="Keep-out circles", kind="outline"),
+                "separation": Layer(features=zones, title="Keep-out circles", kind="outline"),
                 "earth_stations": Layer(features=stations, title="Earth stations", kind="station"),
             },
-            tables={"keep_out": table},
+            tables={"separation": table},
             curves={"aggregate": curve},
         )

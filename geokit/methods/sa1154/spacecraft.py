@@ -35,7 +35,7 @@ class FromOrbit:
         self._overhead = Overhead(altitude_km=table.altitude_km)
         self._reach_deg = float(self._overhead.at_elevation(0).central_deg)
         self.ledger.settings["Receiver"] = (
-            f"A {table.kind} at {table.altitude_km:,g} km, with {table.gain_dbi:g} dBi at "
+            f"A {table.words} at {table.altitude_km:,g} km, with {table.gain_dbi:g} dBi at "
             f"{self._frequency_ghz:g} GHz; limit {self._limit:g} dB(W/MHz)"
         )
         doubt_frequency(self._frequency_ghz, "spacecraft.frequency_ghz", self.ledger)
@@ -47,7 +47,7 @@ class FromOrbit:
             self._crowds = world_crowds(study.population, bin_deg, self.ledger)
         check_terms(self._grid, len(self._crowds.people), self._reach_deg)
         self.ledger.assumptions.append(
-            f"Paths have the loss of free space and {study.emitters.environment_loss_db:g} dB "
+            f"Paths have the loss of free space and {study.emitter.environment_loss_db:g} dB "
             f"more, down to the horizon of a sphere of {self._overhead.radius_km:g} km. The "
             "receiver has one gain towards all of it. Levels are for the centre of each cell."
         )
@@ -57,9 +57,9 @@ class FromOrbit:
         return self._result(f"A run would sum the emitters of {people:,.0f} people.", {})
 
     def run(self) -> Result:
-        grid, crowds, emitters = self._grid, self._crowds, self._study.emitters
-        density = emitters.density_dbw_per_mhz - emitters.environment_loss_db
-        active = crowds.people * emitters.per_person
+        grid, crowds, emitter = self._grid, self._crowds, self._study.emitter
+        density = emitter.density_dbw_per_mhz - emitter.environment_loss_db
+        active = crowds.people * emitter.per_person
         gains = sum_beneath(
             grid,
             latitude=crowds.latitude,
@@ -84,7 +84,8 @@ class FromOrbit:
         results = {
             "edition": EDITION,
             "threshold_dbw_per_mhz": self._limit,
-            "interference_dbw_per_mhz": round(worst, 2),
+            "max_interference_dbw_per_mhz": round(worst, 2),
+            "margin_db": round(self._limit - worst, 2),
             **place,
             "emitters_in_view": round(float(seen)),
             "closed_form_dbw_per_mhz": round(even + self._table.gain_dbi, 2),
@@ -104,7 +105,7 @@ class FromOrbit:
             description="With the spacecraft above the cell. Blank where it sees nobody",
             marks={"Limit": self._limit},
         )
-        layers = {"over_limit": zone, "worst_view": view}
+        layers = {"over_limit": zone, "worst_place": view}
         return self._result(answer + ".", results, rasters={"interference": raster}, layers=layers)
 
     def _path_gain(self, central_deg: Floats) -> Floats:

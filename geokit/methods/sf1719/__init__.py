@@ -10,12 +10,12 @@ from geokit.methods.region import Region
 from geokit.methods.sf1719.equipment import (
     as_stations,
     read_receivers,
-    read_terminal,
     smooth_earth,
 )
 from geokit.methods.sf1719.presets import EDITION
-from geokit.methods.sf1719.statistics import Statistics, map_round, place_terminals
+from geokit.methods.sf1719.statistics import ManyTerminals, map_round, place_terminals
 from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.terminal import read_terminal
 from geokit.methods.sf1719.wording import name_way
 from geokit.methods.sf1719.zones import Zones
 from geokit.methods.tables import MODEL_KEYS
@@ -32,14 +32,14 @@ class UplinkSharing(Job):
 
     def __init__(self, study: SharingStudy, workers: Workers) -> None:
         self.study, read = study, Ledger(study, workers)
-        idle = ["prescribed.earth_radius_km", "prescribed.gas_db_per_km"]
+        idle = ["prescribed.effective_earth_radius_km", "prescribed.gas_db_per_km"]
         if not study.propagation.on_terrain:
             idle = [*(f"propagation.{key}" for key in MODEL_KEYS["P.452"]), "terrain.clutter"]
         read.warnings += warn_of_idle_keys(study, study.propagation.model, *idle)
         self.receivers = receivers = read_receivers(study, read)
         with blame("terminal"):
             self.terminal = read_terminal(study, read)
-        self.part: Zones | Statistics
+        self.part: Zones | ManyTerminals
         if study.statistics:
             with blame("statistics"):
                 places = place_terminals(study, as_stations(receivers), read)
@@ -48,7 +48,7 @@ class UplinkSharing(Job):
                 grid = map_round(study, receivers, places)
                 study = study.model_copy(update={"grid": grid, "propagation": propagation})
                 self.region = self._region(study, read)
-                self.part = Statistics(study, self.region, receivers, self.terminal, places)
+                self.part = ManyTerminals(study, self.region, receivers, self.terminal, places)
         else:
             self.region = self._region(study, read)
             self.part = Zones(study, self.region, receivers, self.terminal)
@@ -69,15 +69,14 @@ class UplinkSharing(Job):
     def _region(self, study: SharingStudy, read: Ledger) -> Region:
         receivers, terminal = self.receivers, self.terminal
         region = Region(study, read.workers, as_stations(receivers))
-        region.files, region.warnings = read.files, read.warnings
-        region.assumptions = read.assumptions
+        region.adopt(read)
         first = receivers[0]
         region.settings |= {
             "Method": f'{EDITION}, with the preset "{study.preset}"',
             "Receivers": f"{len(receivers):,}"
             if receivers[1:]
             else f"{first.name}, {first.height_m:g} m high, facing {first.azimuth_deg:g}°, with a "
-            f"limit of {first.max_interference_dbw:.1f} dBW in {first.bandwidth_mhz:g} MHz",
+            f"limit of {first.threshold_dbw:.1f} dBW in {first.bandwidth_mhz:g} MHz",
             "Terminal": f"{terminal.name}, {terminal.height_m:g} m high, with "
             f"{terminal.power_dbw:.4g} dBW in {terminal.bandwidth_mhz:g} MHz into "
             f"{terminal.pattern.peak_gain_dbi:.4g} dBi",
@@ -88,8 +87,9 @@ class UplinkSharing(Job):
             region.settings["Propagation"] = f"{name_way(study)}, with no terrain, at {frequency}"
             region.assumptions.append(
                 f"The loss is that of free space, {earth.gas_db_per_km:g} dB/km of gases, and "
-                f"diffraction over a smooth Earth of {earth.earth_radius_km:,.0f} km radius (the "
-                "first term of P.526, where it is a loss). Terrain and ducting are left out."
+                f"diffraction over a smooth Earth of {earth.effective_earth_radius_km:,.0f} km "
+                "radius (the first term of P.526, where it is a loss). Terrain and ducting are "
+                "left out."
             )
         if not all(_BAND_GHZ[0] <= each.frequency_ghz <= _BAND_GHZ[1] for each in receivers):
             region.warnings.append(

@@ -1,4 +1,4 @@
-"""The study's terminal and receivers, from presets, keys, a station list or a cell."""
+"""The study's receivers, from presets, keys, a station list or a cell."""
 
 import math
 from collections.abc import Callable
@@ -20,32 +20,22 @@ from geokit.geo.plane import Plane
 from geokit.geo.stations import make_stations
 from geokit.inputs.antenna_names import KEYS
 from geokit.inputs.antennas import FittedAntenna, fit_antenna
+from geokit.inputs.layout import make_layout
 from geokit.interference.budget import noise_from_figure_dbw
 from geokit.interference.monte_carlo import random_stream
 from geokit.interference.sf1719 import SmoothEarth
 from geokit.methods.keys import check_tables
 from geokit.methods.ledger import Ledger
-from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS, RECEIVERS, TERMINALS
+from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS, RECEIVERS
 from geokit.methods.sf1719.tables import MOST_RECEIVERS, CellTable, ReceiverTable, SharingStudy
+from geokit.methods.station_table import StationTable
 from geokit.methods.tables import SiteTable
 from geokit.propagation.p452.model import check_height
 
-_NOISE_KEYS = ("noise_dbw", "noise_figure_db", "max_interference_dbw")
+_NOISE_KEYS = ("noise_dbw", "noise_figure_db", "threshold_dbw")
 _ANTENNA_KEYS = ("gain_dbi", "diameter_m", "azimuth_deg", "elevation_deg")
 _COLUMNS = ("preset", "bandwidth_mhz", *_ANTENNA_KEYS, *_NOISE_KEYS)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Terminal:
-    """`power_dbw` is into the antenna, after the feeder."""
-
-    name: str
-    pattern: Pattern
-    height_m: float
-    power_dbw: float
-    bandwidth_mhz: float
-    horizon_gain_dbi: float
-    power_control_db: float
+_PRESET_KEYS = ("pattern", "gain_dbi", "diameter_m", "bandwidth_mhz", *_NOISE_KEYS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +48,7 @@ class Receiver:
     frequency_ghz: float
     bandwidth_mhz: float
     noise_dbw: float
-    max_interference_dbw: float
+    threshold_dbw: float
     pattern: Pattern
     added_gain_db: float
     azimuth_deg: float
@@ -89,31 +79,9 @@ def smooth_earth(study: SharingStudy, receiver: Receiver, far_height_m: float) -
     return SmoothEarth(
         frequency_ghz=receiver.frequency_ghz,
         heights_m=(receiver.height_m, far_height_m),
-        earth_radius_km=study.prescribed.earth_radius_km or READINGS[study.preset].earth_radius_km,
+        effective_earth_radius_km=study.prescribed.effective_earth_radius_km
+        or READINGS[study.preset].effective_earth_radius_km,
         gas_db_per_km=study.prescribed.gas_db_per_km,
-    )
-
-
-def read_terminal(study: SharingStudy, ledger: Ledger) -> Terminal:
-    table = study.terminal
-    keys = {"feeder_loss_db": READINGS[study.preset].feeder_loss_db, "power_control_db": 0.0}
-    keys |= TERMINALS.get(table.preset or "", {})
-    keys |= {key: getattr(table, key) for key in table.given(*keys, "power_dbw", "bandwidth_mhz")}
-    _require(keys, "power_dbw", "bandwidth_mhz")
-    antenna = _own_gain_first(
-        lambda gain_dbi: table.antenna(study.propagation.frequency_ghz, gain_dbi=gain_dbi),
-        keys.get("gain_dbi"),
-    )
-    pattern, horizon_dbi = ledger.enter_steered(antenna).pattern, table.horizon_gain_dbi
-    ledger.assumptions.append(f"A terminal's feeder loses {keys['feeder_loss_db']:g} dB.")
-    return Terminal(
-        name=table.preset or "uplink",
-        pattern=pattern,
-        height_m=table.height_m,
-        power_dbw=keys["power_dbw"] - keys["feeder_loss_db"],
-        bandwidth_mhz=keys["bandwidth_mhz"],
-        horizon_gain_dbi=float(pattern.gain_dbi(180)) if horizon_dbi is None else horizon_dbi,
-        power_control_db=keys["power_control_db"],
     )
 
 
@@ -128,11 +96,12 @@ def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
             return [_receiver(study.receiver, row, ledger)]
     assert study.stations is not None
     with blame("stations"):
-        stations = ledger.read_stations(study.stations, required=["height_m"])
+        listed, defaults = _hold_back_defaults(study.stations, ledger)
+        stations = ledger.read_stations(listed, required=["height_m"])
         require_range("The number of receivers", len(stations), 1, MOST_RECEIVERS)
         stations = stations.rename(columns=lambda name: str(name).lower())
         for column in stations.columns.difference(_COLUMNS):
-            if "noise" in column or "interference" in column:
+            if any(word in column for word in ("noise", "interference", "threshold")):
                 ledger.warnings.append(
                     f'The column "{column}" is not read. Name it one of: {", ".join(_NOISE_KEYS)}.'
                 )
@@ -144,9 +113,24 @@ def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
             row = {"frequency_ghz": frequency_ghz}
             row |= {key: each for key, each in cells.items() if _is_filled(each)}
             row |= {"latitude": point.y, "longitude": point.x}
+            if "preset" not in row:
+                noises = {"noise_dbw", "noise_figure_db"}
+                stated = noises if noises & row.keys() else set()
+                row = {key: defaults[key] for key in defaults.keys() - stated} | row
             with blame(str(row["name"])):
                 receivers.append(_receiver(study.receiver, row, ledger, folder))
     return receivers
+
+
+def _hold_back_defaults(table: StationTable, ledger: Ledger) -> tuple[StationTable, dict[str, Any]]:
+    """The list's reader knows none of these presets, and would put its defaults before them."""
+    defaults = dict(make_layout({"defaults": table.defaults}).defaults)
+    held = {key: defaults.pop(key) for key in _PRESET_KEYS if key in defaults}
+    if held:
+        ledger.assumptions.append(
+            f"The list's defaults for {', '.join(held)} serve only rows with no preset."
+        )
+    return table.model_copy(update={"defaults": defaults}), held
 
 
 def as_stations(receivers: list[Receiver]) -> gpd.GeoDataFrame:
@@ -204,9 +188,9 @@ def _receiver(
     keys = dict(RECEIVERS.get(tables[0].preset or "", {}))
     for each in tables:
         keys = _overlay(keys, each)
-    _require(keys, "bandwidth_mhz", "noise_dbw")
-    if keys.get("max_interference_dbw") is None:
-        keys["max_interference_dbw"] = keys["noise_dbw"] + LONG_TERM_DB
+    require_keys(keys, "bandwidth_mhz", "noise_dbw")
+    if keys.get("threshold_dbw") is None:
+        keys["threshold_dbw"] = keys["noise_dbw"] + LONG_TERM_DB
         ledger.assumptions.append(
             "A receiver with no limit of its own takes 10 dB under its noise."
         )
@@ -217,7 +201,7 @@ def _receiver(
     # A list's columns by bearing give a pattern whose peak is 0 dBi.
     relative = isinstance(row.get("pattern"), Pattern) and source.peak_gain_dbi == 0
     if relative:
-        _require(keys, "gain_dbi")
+        require_keys(keys, "gain_dbi")
     if own.diameter_m is not None:
         shape["diameter_m"] = None
 
@@ -231,7 +215,7 @@ def _receiver(
         )
 
     stated = own.given("gain_dbi") or (own.diameter_m is None and tables[0].given("gain_dbi"))
-    antenna = make(keys["gain_dbi"]) if stated else _own_gain_first(make, keys.get("gain_dbi"))
+    antenna = make(keys["gain_dbi"]) if stated else own_gain_first(make, keys.get("gain_dbi"))
     azimuth_deg = table.azimuth_deg if own.azimuth_deg is None else own.azimuth_deg
     tilted = [each for each in (own, table) if each.given("elevation_deg", "downtilt_deg")]
     elevation_deg = tilted[0].pointing_elevation_deg if tilted else None
@@ -247,7 +231,7 @@ def _receiver(
         frequency_ghz=row["frequency_ghz"],
         bandwidth_mhz=keys["bandwidth_mhz"],
         noise_dbw=keys["noise_dbw"],
-        max_interference_dbw=keys["max_interference_dbw"],
+        threshold_dbw=keys["threshold_dbw"],
         pattern=ledger.enter_antenna(antenna).pattern,
         added_gain_db=keys["gain_dbi"] if relative else 0.0,
         azimuth_deg=(azimuth_deg or 0.0) % 360,
@@ -255,7 +239,7 @@ def _receiver(
     )
 
 
-def _own_gain_first(
+def own_gain_first(
     make: Callable[[float | None], FittedAntenna], inherited_dbi: float | None
 ) -> FittedAntenna:
     """An inherited gain serves only where no size or file gives the antenna one of its own."""
@@ -277,12 +261,12 @@ def _overlay(keys: dict[str, Any], table: ReceiverTable) -> dict[str, Any]:
         )
     elif {"noise_dbw", "bandwidth_mhz"} <= keys.keys():
         new["noise_dbw"] += 10 * math.log10(new["bandwidth_mhz"] / keys["bandwidth_mhz"])
-    if table.max_interference_dbw is None and {"noise_dbw", "max_interference_dbw"} <= keys.keys():
-        new["max_interference_dbw"] += new["noise_dbw"] - keys["noise_dbw"]
+    if table.threshold_dbw is None and {"noise_dbw", "threshold_dbw"} <= keys.keys():
+        new["threshold_dbw"] += new["noise_dbw"] - keys["noise_dbw"]
     return new
 
 
-def _require(keys: dict[str, Any], *names: str) -> None:
+def require_keys(keys: dict[str, Any], *names: str) -> None:
     for name in names:
         if keys.get(name) is None:
             other = "noise_figure_db, " if name == "noise_dbw" else ""

@@ -9,12 +9,9 @@ from geokit.geo.plane import ELLIPSOID
 from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver, smooth_earth
 from geokit.methods.sf1719.tables import SharingStudy
-from geokit.propagation.p452.sweep import sweep_rays
-from geokit.terrain.profile import Rays
-from geokit.terrain.terrain import count_steps
+from geokit.propagation.places import group_paths, paths_to
 
 SHORTEST_M = 10.0
-_RAYS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -47,26 +44,15 @@ def find_paths(
     if scene is None:
         earth = smooth_earth(study, receiver, height_m)
         slope = np.arctan2(height_m - receiver.height_m, distance_m)
-        dip = distance_m / (2000 * earth.earth_radius_km)
+        dip = distance_m / (2000 * earth.effective_earth_radius_km)
         up, back_up, loss_db = slope - dip, -slope - dip, earth.loss_db(distance_m / 1000)[None]
     else:
-        pieces = []
-        for first in range(0, len(distance_m), _RAYS_AT_ONCE):
-            some = slice(first, first + _RAYS_AT_ONCE)
-            last = count_steps(distance_m[some], scene.step_m)
-            rays = Rays(receiver.plane.latitude, azimuth_deg[some], distance_m[some] / last, last)
-            pieces.append(
-                sweep_rays(
-                    scene.terrain.sample(rays),
-                    np.arange(len(last)),
-                    last,
-                    receiver.height_m,
-                    height_m,
-                    scene.model.median_radius_km,
-                    site_transmits=False,
-                )
-            )
-        paths = np.concatenate(pieces)
+        groups, pieces = group_paths(distance_m, scene.step_m), []
+        for group in groups:
+            ends = azimuth_deg[group], distance_m[group], np.full(len(group), height_m)
+            rays = paths_to(scene.terrain, *ends, scene.step_m, receiver.height_m, False)
+            pieces.append(scene.model.ray_paths(rays))
+        paths = np.concatenate(pieces)[np.argsort(np.concatenate(groups))]
         # The sweep puts the site in the transmitter's fields, whichever end transmits.
         up, back_up = paths["transmitter_horizon_mrad"] / 1e3, paths["receiver_horizon_mrad"] / 1e3
         loss_db = scene.model.loss_table_db(scene.model.terms(paths), time_percents(study))

@@ -12,13 +12,13 @@ LONG_TERM_DB = -10.0
 class Reading:
     feeder_loss_db: float
     bandwidth_corrections: int
-    earth_radius_km: float
+    effective_earth_radius_km: float
 
 
 # "tables" is inferred from the printed distances. The text states none of its three values.
 READINGS = {"text": Reading(0.0, 1, 9348.0), "tables": Reading(1.0, 2, 8500.0)}
 
-_RECEIVER_KEYS = ("pattern", "gain_dbi", "bandwidth_mhz", "noise_dbw", "max_interference_dbw")
+_RECEIVER_KEYS = ("pattern", "gain_dbi", "bandwidth_mhz", "noise_dbw", "threshold_dbw")
 # A hub is four sectors of constant gain.
 _RECEIVERS = {
     "HUB 1": ("isotropic", 20, 16.4, -121.8, -131.8),
@@ -63,6 +63,6 @@ TERMINALS = {
     "USAKA-L1 FWD": _by_density(56.0, 22.6, -21.31),
     "USAKA-L1 RTN": _by_density(39.8, 2.93, -26.15),
     # §4.2 and §5.
-    "non-GSO": _terminal(35.0, 3.1, 0.4) | {"power_control_db": 10.7},
+    "non-GSO": _terminal(35.0, 3.1, 0.4) | {"max_fade_compensation_db": 10.7},
     "GSO": _terminal(49.1, 5.0, 10.0),
 }

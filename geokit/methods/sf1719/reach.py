@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
@@ -13,11 +14,11 @@ from geokit.interference.budget import received_level
 from geokit.interference.sf1719 import SmoothEarth
 from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver
+from geokit.propagation.elevations import site_elevation_deg
 
 # Azimuths from the main beam, closest together where the spike is.
 _HALF = np.concatenate([np.arange(100) / 50, np.arange(20, 200) / 10, np.arange(40, 360) / 2])
 OFFSETS_DEG = np.concatenate([[-180], -_HALF[:0:-1], _HALF])
-_PATHS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def prescribed_reach(
     """The zone is exact, whatever the cells. `eirp_dbw` is towards the receiver and in its band."""
     azimuth_deg = receiver.beam_deg[0] + OFFSETS_DEG
     lossless_dbw = received_level(eirp_dbw, loss_db=0, gain_dbi=receiver.gain_dbi(azimuth_deg))
-    separation_km = earth.distance_km(lossless_dbw - receiver.max_interference_dbw)
+    separation_km = earth.distance_km(lossless_dbw - receiver.threshold_dbw)
     zone = star(receiver.plane, azimuth_deg, 1000 * separation_km)
 
     azimuth_deg, distance_m = scene.polar()
@@ -59,30 +60,24 @@ def terrain_reach(scene: Scene, receiver: Receiver, eirp_dbw: float, height_m: f
     half_deg = np.where(corner < 1, np.degrees(np.arcsin(np.minimum(corner, 1))), 180)
     elevation_deg = None
     if receiver.elevation_deg is not None:
-        span_deg = _arrival_span_deg(scene, height_m, azimuth_deg, distance_m)
+        span_deg = _arrival_span_deg(scene, height_m, distance_m)
         elevation_deg = np.clip(receiver.elevation_deg + rise_deg, *span_deg)
     first_deg, last_deg = offset_deg - half_deg, offset_deg + half_deg
     gain_dbi = receiver.gain_dbi(beam_deg + np.clip(0, first_deg, last_deg), elevation_deg)
     for each_deg in (first_deg, offset_deg, last_deg):  # A measured pattern has other lobes.
         gain_dbi = np.maximum(gain_dbi, receiver.gain_dbi(beam_deg + each_deg, elevation_deg))
     level_dbw = received_level(eirp_dbw, loss_db=scene.loss_map_db(height_m), gain_dbi=gain_dbi)
-    over = level_dbw > receiver.max_interference_dbw
+    over = level_dbw > receiver.threshold_dbw
     far_km = (distance_m[over] + scene.grid.cell_m / 2) / 1000
     separation_km = _farthest_km(first_deg[over], last_deg[over], far_km)
     return Reach(level_dbw, scene.trace(over), separation_km, scene.rim_share(over) > 0)
 
 
-def _arrival_span_deg(
-    scene: Scene, height_m: float, azimuth_deg: Floats, distance_m: Floats
-) -> tuple[Floats, Floats]:
+def _arrival_span_deg(scene: Scene, height_m: float, distance_m: Floats) -> tuple[Floats, Floats]:
     """The least and greatest elevation at which paths from within each cell reach the site."""
-    known, sweep = np.isfinite(distance_m), scene.sweep(height_m)
-    rows, columns = (each[np.argsort(azimuth_deg[known])] for each in np.nonzero(known))
-    own_deg = np.zeros(known.shape)
-    for first in range(0, len(rows), _PATHS_AT_ONCE):
-        cells = rows[first : first + _PATHS_AT_ONCE], columns[first : first + _PATHS_AT_ONCE]
-        # The sweep puts the site in the transmitter's fields, whichever end transmits.
-        own_deg[cells] = np.degrees(sweep.paths(*cells)["transmitter_horizon_mrad"] / 1000)
+    known, radius_km = np.isfinite(distance_m), scene.model.median_radius_km
+    towards = partial(site_elevation_deg, effective_earth_radius_km=radius_km)
+    own_deg = np.nan_to_num(scene.sweep(height_m).map_of(towards).astype(float))
     # A cell's edge is halfway to its neighbours.
     least_deg = minimum_filter(np.where(known, own_deg, 90), 3)
     most_deg = maximum_filter(np.where(known, own_deg, -90), 3)

@@ -20,9 +20,10 @@ from geokit.interference.uplinks import Rain, Uplinks, Victim
 from geokit.methods.ledger import Ledger
 from geokit.methods.region import Region
 from geokit.methods.scene import Scene
-from geokit.methods.sf1719.equipment import Receiver, Terminal
+from geokit.methods.sf1719.equipment import Receiver
 from geokit.methods.sf1719.paths import SHORTEST_M, find_paths, time_percents
 from geokit.methods.sf1719.tables import MOST_TERMINALS, MapTable, SharingStudy
+from geokit.methods.sf1719.terminal import Terminal
 from geokit.methods.sf1719.verdicts import LEVELS_DB, report
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.propagation.p452.model import EDITION
@@ -72,7 +73,7 @@ def map_round(study: SharingStudy, receivers: list[Receiver], places: Floats) ->
     return MapTable(radius_km=radius_km, cell_m=min(study.grid.cell_m, 500 * radius_km))
 
 
-class Statistics:
+class ManyTerminals:
     def __init__(
         self,
         study: SharingStudy,
@@ -91,8 +92,8 @@ class Statistics:
             amount = Cumulative(rain.rate_mm_per_h or rain.fade_db or [], rain.cumulative_percent)
         with blame("orbit"):
             satellites = table.orbit.constellation(region, [0, table.duration_s])
-        channels = int(table.band_mhz / terminal.bandwidth_mhz + 1e-9)
-        require_range("The number of terminals' channels in band_mhz", channels, 1, MOST_CHANNELS)
+        channels = int(table.spread_mhz / terminal.bandwidth_mhz + 1e-9)
+        require_range("The number of terminals' channels in spread_mhz", channels, 1, MOST_CHANNELS)
         for key, most in (
             ("batch_samples", _MOST_IN_BATCH // max(len(receivers), channels)),
             ("max_batches", _MOST_COUNTS // len(receivers)),
@@ -104,7 +105,7 @@ class Statistics:
             latitude=places[1],
             pattern=terminal.pattern,
             power_dbw=terminal.power_dbw,
-            power_control_db=terminal.power_control_db,
+            max_fade_compensation_db=terminal.max_fade_compensation_db,
             frequency_ghz=study.propagation.frequency_ghz,
             bandwidth_mhz=terminal.bandwidth_mhz,
             channels=channels,
@@ -138,7 +139,9 @@ class Statistics:
         table, sampling = self.table, self.study.monte_carlo.sampling()
         victims = self._victims()
         noise_dbw = np.array([[each.noise_dbw] for each in self.receivers])
-        levels_db = np.array([table.long_term_db, table.short_term_db, *LEVELS_DB])
+        levels_db = np.array(
+            [table.long_term_max_i_over_n_db, table.short_term_max_i_over_n_db, *LEVELS_DB]
+        )
 
         def simulate(batch: int) -> tuple[Integers, float]:
             """How many samples exceed each level (columns) at each receiver."""
@@ -241,7 +244,7 @@ class Statistics:
         if deaf := [each for each, victim in pairs if not self.uplinks.overlap(victim).any()]:
             self.region.warnings.append(
                 f"No terminal's channel overlaps that of {name_receivers(deaf)}. Check "
-                "propagation.frequency_ghz and statistics.band_mhz."
+                "propagation.frequency_ghz and statistics.spread_mhz."
             )
         if unserved == 1:
             raise InputError(
@@ -262,11 +265,13 @@ class Statistics:
         source = "rate, through P.838-3," if table.rain.rate_mm_per_h else "fade"
         assumptions = [
             f"Each sample is a random moment within {table.duration_s:,.0f} s. Active terminals "
-            f"take one each of {uplinks.channels:,} channels in {table.band_mhz:g} MHz, and track "
-            f"the nearest satellite above {table.min_elevation_deg:g}°, whatever the terrain.",
+            f"take one each of {uplinks.channels:,} channels in {table.spread_mhz:g} MHz, and "
+            f"track the nearest satellite above {table.min_elevation_deg:g}°, whatever the "
+            "terrain.",
             f"One rain {source} serves all terminals in a sample. The rain is "
             f"{table.rain.height_km:g} km deep and covers up to {table.rain.extent_km:g} km of "
-            f"each path. Power control makes up the fade, to {uplinks.power_control_db:g} dB.",
+            "each path. Power control makes up the fade, to "
+            f"{uplinks.max_fade_compensation_db:g} dB.",
             "Blockage is drawn once for each path, whatever its length. "
             + (
                 "So is P.2108-1's clutter at one end of paths over 250 m, and the two are added."

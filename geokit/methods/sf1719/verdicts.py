@@ -38,16 +38,19 @@ def report(
     levels_db, limits = {}, {}
     for term, own in zip(_TERMS, zip(*verdicts, strict=True), strict=True):
         words = term.replace("_", "-")
-        level_db, limit = getattr(table, f"{term}_db"), getattr(table, f"{term}_percent")
+        level_db, limit = (
+            getattr(table, f"{term}_max_i_over_n_db"),
+            getattr(table, f"{term}_percent"),
+        )
         levels_db[f"{words.capitalize()} I/N (dB)"] = level_db
         limits[f"{words.capitalize()} limit: {limit:g} %"] = limit
         for figure in ("percent", "low_percent", "high_percent"):
-            listed[f"{term}_{figure}"] = [round(getattr(each, figure), 6) for each in own]
-        listed[term] = outcomes = [
+            listed[f"{term}_exceeded_{figure}"] = [round(getattr(each, figure), 6) for each in own]
+        listed[f"{term}_verdict"] = outcomes = [
             "passes" if each.passes else "fails" if each.decided else "undecided" for each in own
         ]
-        results[f"{term}_failures"] = failures = outcomes.count("fails")
-        results[f"{term}_undecided"] = undecided = outcomes.count("undecided")
+        results[f"{term}_receivers_failing"] = failures = outcomes.count("fails")
+        results[f"{term}_receivers_undecided"] = undecided = outcomes.count("undecided")
         criterion = f"I/N over {level_db:+g} dB for {limit:g} % of the time".replace("-", "−")
         region.settings[f"{words.capitalize()} criterion"] = criterion
         doubt = f" ({undecided:,} undecided)" * bool(undecided)
@@ -69,14 +72,16 @@ def report(
             features=features,
             title=f"Receivers: time with I/N over {level_db:+g} dB".replace("-", "−"),
             kind="station",
-            value_column=f"{term}_percent",
+            value_column=f"{term}_exceeded_percent",
             unit=f"% of time over {level_db:+g} dB".replace("-", "−"),
             visible=term == "short_term",
         )
 
-    ranked = listed.sort_values(["short_term_percent", "long_term_percent"], kind="stable").index
+    ranked = listed.sort_values(
+        ["short_term_exceeded_percent", "long_term_exceeded_percent"], kind="stable"
+    ).index
     shown = {ranked[-1]: "worst in the short term"}
-    shown.setdefault(listed["long_term_percent"].idxmax(), "worst in the long term")
+    shown.setdefault(listed["long_term_exceeded_percent"].idxmax(), "worst in the long term")
     shown.setdefault(ranked[len(ranked) // 2], "the median")
     shown.setdefault(0, "the first")
     curve = Curve(
@@ -94,7 +99,7 @@ def report(
     distributions = pd.DataFrame(
         {
             "name": np.repeat(names.to_numpy(), len(LEVELS_DB)),
-            "interference_to_noise_db": np.tile(LEVELS_DB, len(names)),
+            "i_over_n_db": np.tile(LEVELS_DB, len(names)),
             "exceeded_percent": exceeded_percent.ravel(),
         }
     )
@@ -103,6 +108,6 @@ def report(
         f"{name_way(study)}, {clauses[0]} and {clauses[1]}.",
         results,
         layers=layers,
-        tables={"receivers": listed, "distributions": distributions},
+        tables={"receivers": listed, "interference_distribution": distributions},
         curves={"interference_distribution": curve},
     )

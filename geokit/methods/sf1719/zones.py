@@ -15,7 +15,7 @@ from geokit.methods.beyond_rim import AZIMUTHS_DEG, clear_reach_km, note_reach, 
 from geokit.methods.layers import shape_layer
 from geokit.methods.region import Region
 from geokit.methods.scene import Scene
-from geokit.methods.sf1719.equipment import Receiver, Terminal, smooth_earth
+from geokit.methods.sf1719.equipment import Receiver, smooth_earth
 from geokit.methods.sf1719.presets import EDITION, LONG_TERM_DB, READINGS
 from geokit.methods.sf1719.reach import (
     OFFSETS_DEG,
@@ -24,6 +24,7 @@ from geokit.methods.sf1719.reach import (
     terrain_reach,
 )
 from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.terminal import Terminal
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.result import Curve, Layer, Result, Series
 
@@ -60,7 +61,7 @@ class Zones:
                 reach = self._reach(scene, receiver)
             cells = region.window(scene)
             ratio_db[cells] = np.fmax(ratio_db[cells], reach.level_dbw - receiver.noise_dbw)
-            spare_db = receiver.max_interference_dbw - reach.level_dbw
+            spare_db = receiver.threshold_dbw - reach.level_dbw
             margin_db[cells] = np.fmin(margin_db[cells], spare_db)
             shapes.append(reach.zone)
             separations_km.append(reach.separation_km.round(4))
@@ -73,10 +74,10 @@ class Zones:
         self._warn_of_far_hills(far_km)
 
         figures = {
-            "max_interference_dbw": [round(each.max_interference_dbw, 2) for each in receivers],
+            "threshold_dbw": [round(each.threshold_dbw, 2) for each in receivers],
             "main_beam_km": [float(each[len(each) // 2]) for each in separations_km],
             "back_lobe_km": [float(each[0]) for each in separations_km],
-            "farthest_km": [float(each.max()) for each in separations_km],
+            "max_distance_km": [float(each.max()) for each in separations_km],
             "area_km2": [round(area_km2(shape), 3) for shape in shapes],
         }
         listed = pd.DataFrame({"name": [each.name for each in receivers], **figures})
@@ -85,17 +86,17 @@ class Zones:
             "edition": EDITION,
             "model": self.study.propagation.edition,
             "preset": self.study.preset,
-            "area_km2": round(area_km2(union), 3),
-            "farthest_km": float(listed["farthest_km"].max()),
+            "zone_area_km2": round(area_km2(union), 3),
+            "max_distance_km": float(listed["max_distance_km"].max()),
             "receivers": listed.to_dict("records"),
         }
         cut_off = bool(at_rim) and self.study.propagation.on_terrain
-        layers = self._zone_layers(union, results["area_km2"], listed, shapes, cut_off)
+        layers = self._zone_layers(union, results["zone_area_km2"], listed, shapes, cut_off)
         if self.service_area is not None:
             layers["service_area"] = self._lose_service(self.service_area, union, results)
         layers["receivers"] = self._receiver_layer(figures)
         rasters = {
-            "interference_to_noise": region.raster(
+            "i_over_n": region.raster(
                 ratio_db,
                 title="I/N from one terminal",
                 unit="dB",
@@ -122,7 +123,7 @@ class Zones:
             )
             for receiver, distances_km in zip(receivers, separations_km, strict=True)
         ).reset_index(drop=True)
-        longest = listed["farthest_km"].nlargest(_MOST_CURVES).index
+        longest = listed["max_distance_km"].nlargest(_MOST_CURVES).index
         curve = Curve(
             title=f"Separation distance {name_way(self.study)}"
             + f": the {_MOST_CURVES} longest zones" * (len(receivers) > _MOST_CURVES),
@@ -139,7 +140,7 @@ class Zones:
             rasters=rasters,
             layers=layers,
             tables={"receivers": listed, "separation": separation},
-            curves={"separation_distance": curve},
+            curves={"separation": curve},
         )
 
     def _eirp_dbw(self, receiver: Receiver) -> float:
@@ -160,11 +161,13 @@ class Zones:
         least = "at least " * cut_off
         answer = (
             f"Worked {name_way(self.study)}, {self.terminal.name} terminals must keep out of "
-            f"{least}{results['area_km2']:,.1f} km² round {name_receivers(self.receivers)}, as "
-            f"far as {results['farthest_km']:,.1f} km away"
+            f"{least}{results['zone_area_km2']:,.1f} km² round {name_receivers(self.receivers)}, "
+            f"as far as {results['max_distance_km']:,.1f} km away"
         )
         if self.service_area is not None:
-            answer += f", which takes {least}{results['lost_percent']:.3g} % of the service area"
+            answer += (
+                f", which takes {least}{results['lost_area_percent']:.3g} % of the service area"
+            )
         return answer + "."
 
     def _zone_layers(
@@ -202,13 +205,13 @@ class Zones:
         self, area: shapely.Geometry, union: shapely.Geometry, results: dict[str, Any]
     ) -> Layer:
         """Adds the figures to `results`."""
-        whole_km2, lost_km2 = area_km2(area), area_km2(repair(area.intersection(union)))
-        if not lost_km2:
+        whole_km2, lost_area_km2 = area_km2(area), area_km2(repair(area.intersection(union)))
+        if not lost_area_km2:
             self.region.warnings.append("No zone touches the service area. Check its position.")
         figures = {
             "service_area_km2": round(whole_km2, 3),
-            "lost_km2": round(lost_km2, 3),
-            "lost_percent": round(100 * lost_km2 / whole_km2, 4),
+            "lost_area_km2": round(lost_area_km2, 3),
+            "lost_area_percent": round(100 * lost_area_km2 / whole_km2, 4),
         }
         results |= figures
         features = gpd.GeoDataFrame(
@@ -231,7 +234,7 @@ class Zones:
 
     def _reach_beyond_km(self, scene: Scene, receiver: Receiver) -> float:
         """How far beyond the rim a terminal could break the limit, where there may be one; or 0."""
-        spare_db = self._eirp_dbw(receiver) - receiver.max_interference_dbw
+        spare_db = self._eirp_dbw(receiver) - receiver.threshold_dbw
         # The beam may be narrower than a step, so the nearest azimuth stands for it.
         azimuth_deg = AZIMUTHS_DEG + (receiver.beam_deg[0] + 0.5) % 1 - 0.5
         loss_db = spare_db + receiver.gain_dbi(azimuth_deg)

@@ -1,0 +1,48 @@
+"""The study's uplink terminal, from its preset and its keys."""
+
+from dataclasses import dataclass
+
+from geokit.antennas import Pattern
+from geokit.methods.ledger import Ledger
+from geokit.methods.sf1719.equipment import own_gain_first, require_keys
+from geokit.methods.sf1719.presets import READINGS, TERMINALS
+from geokit.methods.sf1719.tables import SharingStudy
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terminal:
+    """`power_dbw` is into the antenna, after the feeder."""
+
+    name: str
+    pattern: Pattern
+    height_m: float
+    power_dbw: float
+    bandwidth_mhz: float
+    horizon_gain_dbi: float
+    max_fade_compensation_db: float
+
+
+def read_terminal(study: SharingStudy, ledger: Ledger) -> Terminal:
+    table = study.terminal
+    keys = {
+        "feeder_loss_db": READINGS[study.preset].feeder_loss_db,
+        "max_fade_compensation_db": 0.0,
+    }
+    keys |= TERMINALS.get(table.preset or "", {})
+    keys |= {key: getattr(table, key) for key in table.given(*keys, "power_dbw", "bandwidth_mhz")}
+    require_keys(keys, "power_dbw", "bandwidth_mhz")
+    antenna = own_gain_first(
+        lambda gain_dbi: table.antenna(study.propagation.frequency_ghz, gain_dbi=gain_dbi),
+        keys.get("gain_dbi"),
+    )
+    pattern, horizon_dbi = ledger.enter_steered(antenna).pattern, table.horizon_gain_dbi
+    ledger.assumptions.append(f"A terminal's feeder loses {keys['feeder_loss_db']:g} dB.")
+    return Terminal(
+        name=table.preset or "uplink",
+        pattern=pattern,
+        height_m=table.height_m,
+        power_dbw=keys["power_dbw"] - keys["feeder_loss_db"],
+        bandwidth_mhz=keys["bandwidth_mhz"],
+        horizon_gain_dbi=float(pattern.gain_dbi(180)) if horizon_dbi is None else horizon_dbi,
+        max_fade_compensation_db=keys["max_fade_compensation_db"],
+    )
