@@ -126,9 +126,11 @@ class KeepOut:
         separation_km, one_km = map(float, table[["separation_km", "one_emitter_km"]].max())
         rim_km = _NEAR_RIM * self._study.grid.radius_km
         if max(separation_km, one_km) >= rim_km:
+            on_terrain = self._study.propagation.on_terrain
             region.warnings.append(
                 f"Emitters do harm at the map's rim, {self._study.grid.radius_km:g} km out, and "
-                "none beyond it was counted. Raise grid.radius_km, with a model that has a horizon."
+                "none beyond it was counted. Raise grid.radius_km"
+                + ("." if on_terrain else ", with a model that has a horizon.")
             )
         distances = [f"{'at least ' * (km >= rim_km)}{km:g} km" for km in (separation_km, one_km)]
         answer = (

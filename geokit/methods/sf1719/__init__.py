@@ -72,7 +72,7 @@ class UplinkSharing(Job):
         region.adopt(read)
         first = receivers[0]
         region.settings |= {
-            "Method": f'{EDITION}, with the preset "{study.preset}"',
+            "Method": EDITION + f', with the preset "{study.preset}"' * (not study.statistics),
             "Receivers": f"{len(receivers):,}"
             if receivers[1:]
             else f"{first.name}, {first.height_m:g} m high, facing {first.azimuth_deg:g}°, with a "

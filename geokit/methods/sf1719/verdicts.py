@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geokit.arrays import Floats
+from geokit.geo.stations import make_stations
 from geokit.interference.monte_carlo import Verdict
 from geokit.methods.region import Region
 from geokit.methods.sf1719.presets import EDITION
@@ -68,14 +69,18 @@ def report(
     results["receivers"] = listed.to_dict("records")
     features = region.stations.join(listed.drop(columns="name"))
     for term, level_db in zip(_TERMS, levels_db.values(), strict=True):
+        allowed, level = getattr(table, f"{term}_percent"), f"{level_db:+g}".replace("-", "−")
         layers[f"receivers_{term}"] = Layer(
             features=features,
-            title=f"Receivers: time with I/N over {level_db:+g} dB".replace("-", "−"),
+            title=f"Receivers over {level} dB of I/N (limit {allowed:g} %)",
             kind="station",
             value_column=f"{term}_exceeded_percent",
-            unit=f"% of time over {level_db:+g} dB".replace("-", "−"),
+            unit="% of the time",
             visible=term == "short_term",
         )
+    if study.cell and study.site:
+        base = make_stations(**study.site.model_dump())
+        layers["site"] = Layer(features=base, title="Base station", kind="station")
 
     ranked = listed.sort_values(
         ["short_term_exceeded_percent", "long_term_exceeded_percent"], kind="stable"
