@@ -12,7 +12,7 @@ from geokit.antennas.pattern import Mounted
 from geokit.errors import InputError, suggest
 from geokit.inputs.antenna_names import KEYS, PATTERNS, parse_name
 from geokit.inputs.antennas import Antenna, FittedAntenna, fit_antenna
-from geokit.methods.keys import Table, find_file
+from geokit.methods.keys import Table, find_file, written
 from geokit.methods.ledger import Ledger
 
 _CLASSES = {name: getattr(antennas, name) for name in antennas.__all__ if name != "Pattern"}
@@ -37,6 +37,7 @@ def _rebuild(value: Any) -> Any:
         raise ValueError("is a table; it must be a pattern's name or a file's path.") from None
 
 
+@written("text", "path")
 def _source(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, Pattern) and type(value) not in _CLASSES.values():
         raise ValueError(
@@ -61,33 +62,52 @@ PatternSource = Annotated[Any, PlainValidator(_source), PlainSerializer(_record)
 
 
 class PatternTable(Table):
-    """An antenna that its method points. A name, a path or a Pattern may stand for the table."""
+    """An [antenna](antennas.md). A key that its pattern does not use is an error."""
+
+    ALONE = "pattern"
 
     pattern: PatternSource = "isotropic"
+    """A [reference pattern's name](antennas.md#reference-patterns) or a [file](antennas.md#files);
+    from Python, a `Pattern`."""
     gain_dbi: float | None = None
+    """The peak gain. It replaces a file's own, and keeps the shape."""
     diameter_m: float | None = None
+    """Of a dish."""
     efficiency: float | None = None
+    """Of a dish's aperture, from 0 to 1, with `diameter_m`."""
     beamwidth_deg: float | None = None
+    """Of a dish, in full between its 3 dB points."""
     azimuth_beamwidth_deg: float | None = None
+    """Of an F.1336 sector; or of one M.2101 element, by default 65."""
     elevation_beamwidth_deg: float | None = None
+    """F.1336: by default from the gain. M.2101: of one element, by default 65."""
     electrical_downtilt_deg: float | None = None
+    """F.1336: a tilt that lowers the beam all round."""
     side_lobes: Literal["peak", "average"] | None = None
+    """F.1336 and SA.509: the peak for one interferer, or the average for a sum over many."""
     design: Literal["ordinary", "improved"] | None = None
+    """F.1336: by default improved. It matters up to 3 GHz for an omni and 6 GHz for a sector."""
     rows: int | None = None
+    """M.2101: elements up the panel."""
     columns: int | None = None
+    """M.2101: elements across it."""
     element_gain_dbi: float | None = None
+    """M.2101: by default 5. Or give the whole array's `gain_dbi`."""
     front_to_back_db: float | None = None
+    """M.2101: an element's A<sub>m</sub>, by default 30."""
     vertical_side_lobe_loss_db: float | None = None
+    """M.2101: an element's SLA<sub>v</sub>, by default 30."""
     row_spacing_wavelengths: float | None = None
+    """M.2101: by default 0.5."""
     column_spacing_wavelengths: float | None = None
+    """M.2101: by default 0.5."""
     correlation: float | None = None
+    """M.2101: by default 1. With 0 one element is left, as for unwanted emissions."""
     beam_azimuth_deg: float | None = None
+    """M.2101: to the right of the panel's axis, by default 0."""
     beam_elevation_deg: float | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _pattern_alone(cls, given: Any) -> Any:
-        return {"pattern": given} if isinstance(given, str | Path | Pattern) else given
+    """M.2101: **up** from the panel's axis, by default 0. The peak gain is that of a beam straight
+    ahead."""
 
     def antenna(self, frequency_ghz: float, **if_needed: float | None) -> FittedAntenna:
         """The caller adds its `files` and `assumptions` to the result's."""
@@ -105,7 +125,9 @@ class TiltedAntennaTable(PatternTable):
     """An antenna that its method turns, with a mechanical tilt given upwards or downwards."""
 
     elevation_deg: float | None = Field(default=None, ge=-90, le=90)
+    """The mechanical tilt upwards: the back falls as the front rises. By default it is level."""
     downtilt_deg: float | None = Field(default=None, ge=-90, le=90)
+    """Or the same downwards."""
 
     @model_validator(mode="after")
     def _one_tilt(self) -> Self:
@@ -121,3 +143,4 @@ class AntennaTable(TiltedAntennaTable):
     """An antenna with a pointing of its own."""
 
     azimuth_deg: float | None = Field(default=None, ge=-360, le=360)
+    """Clockwise from true north. An antenna that is alike all round needs none."""

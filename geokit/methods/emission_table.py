@@ -17,11 +17,14 @@ Gains = Annotated[
 
 
 class EmissionTable(Table):
+    """What each satellite emits."""
+
     power_dbw_per_mhz: Level
     """Into the antenna, in the band that is studied. With no gain, it is the e.i.r.p."""
     gain_dbi: Gains = [0.0]
     """One value for every direction, or one for each of `off_nadir_deg`."""
     off_nadir_deg: list[float] | None = None
+    """Angles that rise from 0 to beyond any receiver. Gains are joined linearly in dB."""
 
     @model_validator(mode="after")
     def _one_gain_an_angle(self) -> Self:

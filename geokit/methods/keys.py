@@ -123,6 +123,11 @@ def one_of(words: Collection[str]) -> AfterValidator:
     return AfterValidator(validate)
 
 
+def as_list(value: Any) -> Any:
+    """Lets one value stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def _is_table(value: Any) -> bool:
     return isinstance(value, Mapping) and value.get("type") != "FeatureCollection"
 
@@ -214,11 +219,11 @@ def check_tables(kind: type[AnyTable], tables: Mapping[str, Any], folder: Path) 
     try:
         return kind.model_validate(tables, context={"folder": folder})
     except ValidationError as error:
-        raise InputError(_explain(kind, error.errors()[0])) from None
+        raise InputError(_explain(kind, tables, error.errors()[0])) from None
 
 
-def _explain(kind: type[Table], error: ErrorDetails) -> str:
-    steps = [str(step) for step in error["loc"]]
+def _explain(kind: type[Table], tables: Mapping[str, Any], error: ErrorDetails) -> str:
+    steps = _as_written(tables, error["loc"])
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
         steps.append(cause.key)
@@ -239,6 +244,20 @@ def _explain(kind: type[Table], error: ErrorDetails) -> str:
         "float_parsing": "a number, with no unit or quotes",
     }.get(error["type"])
     return f"{found}; it must be {wanted or plainly}."
+
+
+def _as_written(value: Any, place: tuple[int | str, ...]) -> list[str]:
+    """The keys that lead to a mistake, but none below a value that stood for a whole table."""
+    steps = []
+    for step in place:
+        if isinstance(value, list | tuple) and isinstance(step, int):
+            value = value[step]
+        elif isinstance(value, Mapping):
+            value = value if isinstance(step, int) else value.get(step, {})
+        else:
+            continue
+        steps.append(str(step))
+    return steps
 
 
 def _allowed_range(kind: Any, steps: list[str]) -> str | None:

@@ -54,8 +54,12 @@ class Observatories(Columns):
 
 
 class DishTable(PatternTable):
+    """A radio telescope's antenna. With S.1428, RA.1631 or SA.509 and no size, it is RA.1631's
+    typical dish for the band."""
+
     pattern: PatternSource = "S.1428"
     min_elevation_deg: float = Field(default=5, ge=0, le=90)
+    """The lowest at which it observes."""
 
     def read(self, frequency_ghz: float, ledger: Ledger) -> Antenna:
         diameter_m = self.diameter_m
@@ -74,13 +78,22 @@ class DishTable(PatternTable):
 
 
 class ProtectionTable(Table):
+    """What harms a radio telescope. Give `threshold_dbw_per_mhz` or `observation`."""
+
     threshold_dbw_per_mhz: Level | None = None
+    """The mean level at the receiver's input."""
     observation: Observation | None = None
+    """The kind for which RA.769-2 gives that level."""
     max_percent: float = Field(default=2, gt=0, le=50)
+    """The share of observations that may be spoilt."""
     integration_s: float = Field(default=INTEGRATION_S, ge=1, le=20_000)
+    """The length of an observation."""
     bandwidth_mhz: float | None = Field(default=None, gt=0)
+    """With `observation`: by default RA.769's, and required outside its bands."""
     antenna_temperature_k: float | None = None
+    """As for `bandwidth_mhz`."""
     receiver_temperature_k: float | None = None
+    """As for `bandwidth_mhz`."""
 
     @model_validator(mode="after")
     def _one_threshold(self) -> Self:

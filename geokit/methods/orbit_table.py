@@ -30,24 +30,41 @@ _KINDS = {
 
 
 class OrbitTable(Table):
-    """Geostationary, element sets, Walker or Keplerian. docs/orbits.md has each key."""
+    """A [constellation](orbits.md). One of `geostationary_longitude`, `element_sets`, `planes`
+    (Walker) and `semi_major_axis_km` (Keplerian) chooses its kind."""
 
     geostationary_longitude: Numbers | None = None
+    """Degrees east, for each satellite."""
     element_sets: File | None = None
+    """A file of [two-line element sets](orbits.md#element-sets)."""
     start: datetime | None = None
+    """Time 0 for element sets, such as `2025-10-08T00:00:00Z`. By default, their median epoch."""
     planes: int | None = None
+    """Walker: the number of orbital planes."""
     satellites_per_plane: int | None = None
+    """Walker: required."""
     altitude_km: float | None = None
+    """Walker: required."""
     phasing: float | None = None
+    """Walker's F, by default 0."""
     walker_pattern: Literal["delta", "star"] | None = None
+    """A delta, the default, spreads the nodes over 360°, and a star over 180°."""
     plane_spacing_deg: float | None = None
+    """Walker: or the angle between nodes."""
     semi_major_axis_km: Numbers | None = None
+    """Keplerian: one value, or one for each satellite, as for the keys below."""
     inclination_deg: Numbers | None = None
+    """Walker and Keplerian: required."""
     eccentricity: Numbers | None = None
+    """Keplerian: by default 0."""
     node_longitude_deg: Numbers | None = None
+    """Where the ascending node is over the Earth at time 0, by default 0."""
     perigee_deg: Numbers | None = None
+    """Keplerian: the argument of perigee, by default 0."""
     mean_anomaly_deg: Numbers | None = None
+    """Keplerian: at time 0, by default 0."""
     precession: bool = True
+    """Walker and Keplerian: whether the nodes drift by J₂."""
     earth_radius_km: float | None = Field(default=None, ge=6000, le=7000)
     """A sphere in place of WGS 84."""
 
@@ -115,3 +132,4 @@ class SphereOrbitTable(OrbitTable):
     """For a Recommendation whose Earth is a sphere."""
 
     earth_radius_km: float = Field(default=6378, ge=6000, le=7000)
+    """Of that sphere."""

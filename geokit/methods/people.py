@@ -22,10 +22,16 @@ _UNKNOWN_LAND = 0.03
 
 
 class PeopleTable(Table):
+    """Where people live."""
+
     source: Features
+    """Places, polygons or a raster."""
     column: str = "population"
+    """The number of people, for places and polygons."""
     town_per_km2: float = Field(default=3000, ge=100, le=1_000_000)
+    """Each place is spread over a disc at this density."""
     raster_unit: Literal["people", "people-per-km2"] = "people"
+    """What a pixel holds."""
 
     def count(self, lattice: Lattice, land: shapely.Geometry, ledger: Ledger) -> Floats:
         """The people in each square of a lattice. `land` is in its plane."""

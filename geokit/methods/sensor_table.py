@@ -1,42 +1,40 @@
 """The study table of a spaceborne sensor, for F.1613 and RS.1632."""
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from geokit.errors import suggest
 from geokit.interference.sensors import SENSORS, Sensor
-from geokit.methods.keys import KeyProblem, Table
+from geokit.methods.keys import KeyProblem, Table, one_of
 from geokit.methods.ledger import Ledger
 from geokit.methods.tables import Level
 
 
 class SensorTable(Table):
-    """A preset's name may stand for the table. Any other key replaces the preset's value."""
+    """A spaceborne sensor. Any key but `preset` replaces that preset's value."""
 
-    preset: str
+    ALONE = "preset"
+
+    preset: Annotated[str, one_of(SENSORS)]
+    """One of [the Recommendations' sensors](methods/F.1613.md#sensors)."""
     name: str | None = None
+    """Shown in place of the preset's."""
     altitude_km: float | None = Field(default=None, ge=200, le=3000)
+    """Of its orbit."""
     off_nadir_deg: float | None = Field(default=None, ge=0, le=75)
+    """Where it looks."""
     gain_dbi: float | None = Field(default=None, ge=0, le=70)
+    """On its axis."""
     footprint_km2: float | None = Field(default=None, ge=10, le=1e6)
+    """The area that its beam covers. Set it if you change the altitude or the look."""
     other_losses_db: float | None = Field(default=None, ge=0, le=30)
+    """For polarization, or at its input."""
     threshold_dbw_per_mhz: Level | None = None
+    """The interference that it can bear."""
     threshold_dbw: Level | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _preset_alone(cls, given: object) -> object:
-        return {"preset": given} if isinstance(given, str) else given
-
-    @field_validator("preset")
-    @classmethod
-    def _known(cls, preset: str) -> str:
-        if preset not in SENSORS:
-            raise ValueError(f'is "{preset}". {suggest(preset, SENSORS)}')
-        return preset
+    """Or a total, against which all channels count together."""
 
     @model_validator(mode="after")
     def _sees_the_ground(self) -> Self:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 import geopandas as gpd
 from pydantic import (
+    BeforeValidator,
     Field,
     SerializerFunctionWrapHandler,
     ValidationInfo,
@@ -19,12 +20,13 @@ from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import WGS84
 from geokit.inputs.coordinates import parse_angle
 from geokit.interference.monte_carlo import Sampling
-from geokit.methods.keys import File, KeyProblem, Study, Table
+from geokit.methods.keys import File, KeyProblem, Study, Table, one_of, written
+from geokit.methods.keys import as_list as as_list
 from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation import P452, P525, P526, P1546
 from geokit.propagation.model import HIGHEST_HEIGHT_M, LOWEST_HEIGHT_M
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
-from geokit.propagation.p1546.model import OPEN_ENVIRONMENTS
+from geokit.propagation.p1546.model import ENVIRONMENTS, OPEN_ENVIRONMENTS
 
 MOST_SAMPLES = 10_000_000
 PRESCRIBED = "prescribed"
@@ -59,46 +61,69 @@ Height = Annotated[float, Field(ge=LOWEST_HEIGHT_M, le=HIGHEST_HEIGHT_M)]
 Level = Annotated[float, Field(ge=-400, le=200)]
 
 
-def as_list(value: Any) -> Any:
-    """Lets one value stand for a list of one."""
-    return value if isinstance(value, list | tuple) else [value]
+@written("number", "text")
+def _spelt_angle(angle: Any, info: ValidationInfo) -> Any:
+    try:
+        return parse_angle(angle, str(info.field_name)) if isinstance(angle, str) else angle
+    except InputError as error:
+        raise ValueError(f'is "{angle}", which {error}.') from None
+
+
+Latitude = Annotated[float, Field(ge=-90, le=90), BeforeValidator(_spelt_angle)]
+Longitude = Annotated[float, Field(ge=-180, le=180), BeforeValidator(_spelt_angle)]
 
 
 class SiteTable(Table):
+    """The station in the middle of the map. From Python, a GeoDataFrame of one point will do."""
+
     name: str = "Site"
-    latitude: float = Field(ge=-90, le=90)
-    longitude: float = Field(ge=-180, le=180)
+    """Shown on the maps."""
+    latitude: Latitude
+    """Degrees north on WGS 84, or text such as `"53 14 1.2 N"`."""
+    longitude: Longitude
+    """Degrees east, so west is negative; or text such as `"2 18 9 W"`."""
     height_m: Height
     """The antenna's centre above the ground."""
 
-    @field_validator("latitude", "longitude", mode="before")
-    @classmethod
-    def _spelt_angle(cls, angle: Any, info: ValidationInfo) -> Any:
-        try:
-            return parse_angle(angle, str(info.field_name)) if isinstance(angle, str) else angle
-        except InputError as error:
-            raise ValueError(f'is "{angle}", which {error}.') from None
-
 
 class GridTable(Table):
+    """The map is a disc round the site or, for a list, round each station."""
+
     radius_km: float = Field(ge=0.01, le=LARGEST_RADIUS_KM)
+    """The disc's radius."""
     cell_m: float = Field(ge=1, le=100_000)
+    """The side of a cell."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """Any projected CRS, such as `"EPSG:32632"`. By default, azimuthal equidistant on the site."""
 
 
 class PropagationTable(Table):
+    """How the loss along each path is found. Keys that name no model are for P.452."""
+
     model: str = "P.452"
+    """ITU-R P.452-18, in clear air."""
     frequency_ghz: float
+    """For P.452, 0.1 to 50. [The other models](methods/loss.md) have their own ranges."""
     time_percent: float = 10
+    """The maps show the loss not exceeded for this share of the time, p. Less time means less loss.
+    0.001 to 50; for P.1546, 1 to 50."""
     time_basis: Literal["year", "worst-month"] = "year"
+    """What `time_percent` is a share of. For the worst month it starts at 0.012."""
     polarization: Literal["horizontal", "vertical"] = "horizontal"
+    """It affects diffraction only."""
     delta_n: float | None = None
+    """ΔN, the lapse of refractivity, as a positive number. By default from [the ITU's
+    maps](inputs.md#refractivity); without them 45, with a warning."""
     n0: float | None = None
+    """N₀, the refractivity at sea level. By default from the same maps; without them 325."""
     refractivity_maps: File | None = None
     """The ITU's maps, as a folder or a zip, in place of those registered with `geokit data`."""
     pressure_hpa: float = 1013
+    """Of the dry air."""
     temperature_c: float = 15
+    """Of the air."""
     summed_horizon_gain_dbi: float = 0
+    """Both antennas' gains along the path, added. Used only in troposcatter's coupling loss."""
 
     # The models that a method's table accepts.
     MODELS: ClassVar[tuple[str, ...]] = ("P.452",)
@@ -140,21 +165,32 @@ class TwoWayPropagationTable(PropagationTable):
 
     MODELS = (PRESCRIBED, "P.452")
     model: str = PRESCRIBED
+    """The Recommendation's own formula, or P.452 on real terrain."""
 
 
 class AnyModelTable(PropagationTable):
-    """For a method that needs only losses, which any model gives."""
+    """For a method that takes any [model](methods/loss.md). A key of another model is refused."""
 
     MODELS = tuple(MODEL_KEYS)
+    model: str = "P.452"
+    """Interference on terrain; free space; diffraction alone; or point-to-area curves."""
     effective_earth_radius_km: float = EARTH_RADIUS_KM
+    """P.526: with refraction."""
     location_percent: float = 50
-    environment: str = "rural"
+    """P.1546: 1 to 99. The loss is lower at this share of the places round each cell on land."""
+    environment: Annotated[str, one_of(ENVIRONMENTS)] = "rural"
+    """P.1546: the surroundings of the receiver."""
     receiver_clutter_m: float | None = None
+    """P.1546: the height of suburban, urban or dense urban clutter; by default 10, 15 or 20."""
     transmitter_clutter_m: float | None = None
+    """P.1546: the height of any clutter round the transmitter."""
     area_width_m: float = 500
-    sea: str = "cold"
+    """P.1546: the side of the square of those places, if `location_percent` is not 50."""
+    sea: Literal["cold", "warm"] = "cold"
+    """P.1546: the Mediterranean is warm. They differ under 50 % of the time."""
     curves: File | None = None
-    """The ITU's workbook for P.1546, in place of the one registered with `geokit data`."""
+    """P.1546: the ITU's workbook, or a folder or zip that holds it, in place of [the registered
+    copy](inputs.md#p1546-curves)."""
 
     @model_validator(mode="after")
     def _all_heeded(self) -> Self:
@@ -183,10 +219,16 @@ class AnyModelTable(PropagationTable):
 
 
 class MonteCarloTable(Table):
+    """Batches of draws are added until the verdict is sure, or `max_batches` are done."""
+
     batch_samples: int = Field(default=1000, ge=100, le=100_000)
+    """The draws in one batch."""
     min_batches: int = Field(default=5, ge=2)
+    """No verdict comes sooner."""
     max_batches: int = Field(default=50, ge=2)
+    """A case still undecided then is reported as such. All batches may hold 10 million draws."""
     confidence_percent: float = Field(default=95, ge=50, le=99.99)
+    """How sure a verdict must be."""
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:

@@ -1,19 +1,32 @@
 """The study's [terrain] table, and what it means to `Terrain`."""
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import geopandas as gpd
 import numpy as np
-from pydantic import Field, ValidationInfo, field_serializer, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from geokit.errors import InputError
 from geokit.inputs.features import files_of, read_features
 from geokit.inputs.numbers import parse_numbers
 from geokit.inputs.tables import read_table
-from geokit.methods.keys import AS_TEXT, Features, File, KeyProblem, Table, file_or, find_file
+from geokit.methods.keys import (
+    AS_TEXT,
+    Features,
+    File,
+    KeyProblem,
+    Table,
+    as_list,
+    file_or,
+)
 from geokit.terrain import Clutter, TerrainFile
 from geokit.terrain.clutter import HIGHEST_CLUTTER_M
 from geokit.terrain.copernicus import DEFAULT_SET, SETS
@@ -23,24 +36,41 @@ from geokit.terrain.terrain import FIXED_ZONES, LONGEST_STEP_M
 
 
 class SourceTable(Table):
-    """One source of a list, with what its own rasters do not say."""
+    """One source of [terrain](inputs.md#terrain), with what its own rasters do not say."""
+
+    ALONE = "source"
 
     source: Annotated[Path | str, file_or(*SETS, "flat"), AS_TEXT]
+    """A set to download, sea level everywhere, or a raster, a folder or a zip."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """For rasters that name none, such as `"EPSG:27700"`."""
     height_unit: HeightUnit | None = None
+    """For rasters that name none. By default, metres."""
 
 
 class ClutterTable(Table):
+    """[Trees and buildings](inputs.md#clutter). Give any of `heights`, `land_cover` and
+    `buildings`."""
+
+    ALONE = "heights"
+
     heights: File | None = None
+    """A raster, or a folder of them, of heights above the ground."""
     land_cover: File | None = None
+    """The same of classes. By default they are ESA WorldCover's: trees and mangroves 15 m, built-up
+    land 10 m, and the rest 0."""
     class_heights_m: dict[int, float] | None = None
+    """Your own classes, as `{ 111 = 20, 312 = 15 }`. A class with no height is an error."""
     class_table: File | None = None
     """The same as a table, with the columns `class` and `height_m`."""
     buildings: Features | None = None
+    """Footprints, which are drawn in pixels of 4 m, or coarser if they span over 30 km."""
     height_column: str = "height_m"
+    """The buildings' column of heights in metres."""
     building_height_m: float | None = Field(default=None, ge=0, le=HIGHEST_CLUTTER_M)
     """For buildings that have no height of their own."""
     on_surface_model: bool = False
+    """Add clutter even to terrain that already holds trees and buildings."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -98,33 +128,25 @@ class ClutterTable(Table):
 
 
 class TerrainTable(Table):
-    source: list[SourceTable] = Field(default=[SourceTable(source=DEFAULT_SET)], min_length=1)
+    """The ground under the paths. With no such table, Copernicus terrain is downloaded."""
+
+    source: Annotated[list[SourceTable], BeforeValidator(as_list)] = Field(
+        default=[SourceTable(source=DEFAULT_SET)], min_length=1
+    )
+    """Of a list, the first that has a height at a place is used."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """For every source whose rasters name none."""
     height_unit: HeightUnit | None = None
+    """For every source whose rasters name none. By default, metres."""
     mirror: str | None = None
+    """The address of [a copy of the Copernicus bucket](inputs.md#downloads)."""
     zones: Annotated[Path | str, file_or("auto", *FIXED_ZONES), AS_TEXT] = "auto"
+    """[Radio-climatic zones](inputs.md#radio-climatic-zones): worked out, one everywhere, or a
+    raster of 1 (sea), 3 (coastal) and 4 (inland)."""
     step_m: float | None = Field(default=None, ge=1, le=LONGEST_STEP_M)
+    """The spacing of points along a path. By default the terrain's resolution, but 30 at least
+    unless the cells are finer."""
     clutter: ClutterTable | None = None
-
-    @field_validator("source", mode="before")
-    @classmethod
-    def _as_tables(cls, given: Any, info: ValidationInfo) -> Any:
-        """A path or a word may stand for a table, and one source for a list."""
-        sources = given if isinstance(given, list | tuple) else [given]
-        # Checked here, so that a mistake is reported under the key that the user wrote.
-        check: Any = file_or(*SETS, "flat").func
-        return [
-            each if isinstance(each, Mapping) else {"source": check(each, info)} for each in sources
-        ]
-
-    @field_validator("clutter", mode="before")
-    @classmethod
-    def _heights_alone(cls, given: Any, info: ValidationInfo) -> Any:
-        return (
-            given
-            if given is None or isinstance(given, Mapping)
-            else {"heights": find_file(given, info)}
-        )
 
     @field_validator("source")
     @classmethod

@@ -17,7 +17,11 @@ _FINEST_DEG, _USUAL_CELLS = 0.01, 1_000_000
 
 
 class WorldGridTable(Table):
+    """A map in latitude and longitude, of 30 million cells at most. Each method has defaults to
+    suit it."""
+
     cell_deg: float | None = Field(default=None, ge=0.001, le=10)
+    """The side of a cell. It must divide 90."""
     bounds: list[float] | None = Field(default=None, min_length=4, max_length=4)
     """West, south, east and north. East is less than west across the antimeridian."""
 

@@ -4,7 +4,7 @@ import ast
 import inspect
 import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
 from itertools import pairwise
@@ -16,8 +16,8 @@ from pydantic.fields import FieldInfo
 
 from geokit.errors import InputError, suggest
 from geokit.methods import METHODS, find_method
-from geokit.methods.keys import Table
-from geokit.methods.tables import PropagationTable, as_list
+from geokit.methods.keys import Table, as_list
+from geokit.methods.tables import PropagationTable
 
 _KINDS = {
     bool: "boolean",
@@ -107,8 +107,16 @@ def _forms(kind: Any, rules: list[Any]) -> list[Form]:
         return _forms(inner[0], rules + list(inner[1:]))
     rules = [each for rule in rules for each in getattr(rule, "metadata", [rule])]
     checks = [rule.func for rule in rules if hasattr(rule, "func")]
+    limits = {
+        name: getattr(rule, name) for rule in rules for name in _LIMITS if hasattr(rule, name)
+    }
     if written := next((each.written for each in checks if hasattr(each, "written")), None):
-        return [Form(each) if isinstance(each, str) else Form("word", each) for each in written]
+        return [
+            Form("word", each)
+            if isinstance(each, tuple)
+            else Form(each, limits=limits if each == "number" else {})
+            for each in written
+        ]
     if origin in (Union, UnionType):
         return [form for each in inner if each is not NoneType for form in _forms(each, rules)]
     if origin is Literal:
@@ -120,11 +128,7 @@ def _forms(kind: Any, rules: list[Any]) -> list[Form]:
     if isinstance(kind, type) and issubclass(kind, Table):
         alone = [key.forms for key in keys_of(kind) if key.name == kind.ALONE]
         return [Form("table", table=kind), *(form for forms in alone for form in forms)]
-    form = Form("anything" if kind is Any else _KINDS[kind])
-    limits = {
-        name: getattr(rule, name) for rule in rules for name in _LIMITS if hasattr(rule, name)
-    }
-    return [replace(form, limits=limits)]
+    return [Form("anything" if kind is Any else _KINDS[kind], limits=limits)]
 
 
 def _plain(default: Any) -> Any:
