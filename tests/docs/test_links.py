@@ -1,17 +1,11 @@
 """The manual's links, and its index of Recommendations."""
 
 import re
-from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def prose(page):
-    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+from tests.docs.pages import PAGES, ROOT, name, prose
 
 
 def anchors(page):
@@ -20,12 +14,12 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", each.strip().lower()).replace(" ", "-") for each in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_every_relative_link_leads_to_a_file_and_a_heading(page):
     broken = set()
     for link in re.findall(r"\]\((?![a-z]+:)([^)\s]+)", prose(page)):
-        name, _, anchor = unquote(link).partition("#")
-        target = page.parent / name if name else page
+        file, _, anchor = unquote(link).partition("#")
+        target = page.parent / file if file else page
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.add(link)
     assert not broken, sorted(broken)

@@ -1,0 +1,142 @@
+"""Everything that users' programs and studies can name, as plain data."""
+
+import dataclasses
+import enum
+import inspect
+from importlib import import_module
+
+import click
+
+from geokit.cli import main
+from geokit.schema.keys import keys_of, study_types, tables_within
+
+PUBLIC_MODULES = [
+    "geokit",
+    *(f"geokit.{each}" for each in ("antennas", "geo", "inputs", "interference", "orbits")),
+    *(f"geokit.{each}" for each in ("propagation", "terrain")),
+    *(f"geokit.propagation.{each}" for each in ("p525", "p526", "p838", "p1546", "p2108")),
+]
+# Besides the fields of records: the methods and attributes that the manual lists.
+MEMBERS = {
+    "gain_dbi", "peak_gain_dbi", "tracking_gain_dbi", "path_losses_db", "field", "profile",
+    "reversed", "state", "position_km", "sight", "warnings", "names", "period_s", "beneath",
+    "shape", "transform", "crs",
+}  # fmt: skip
+_UNPROMISED = {"geokit.Result.relief"}
+
+
+def python_surface():
+    surface = {}
+    for module in map(import_module, PUBLIC_MODULES):
+        for name in module.__all__:
+            thing, path = getattr(module, name), f"{module.__name__}.{name}"
+            surface[path] = _arguments(thing)
+            if isinstance(thing, type):
+                surface |= {f"{path}.{each}": _member(thing, each) for each in _members(thing)}
+    return {path: each for path, each in surface.items() if path not in _UNPROMISED}
+
+
+def _members(kind):
+    if issubclass(kind, enum.Enum):
+        return list(kind.__members__)
+    fields = (
+        [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    )
+    return sorted({each for each in fields if each[0] != "_"} | MEMBERS & set(dir(kind)))
+
+
+def _member(kind, name):
+    member = getattr(kind, name, None)
+    return _arguments(member) if inspect.isfunction(member) else {}
+
+
+def _arguments(thing):
+    """Each argument's place, if it has one, and its default, if it has one."""
+    if not callable(thing) or (
+        isinstance(thing, type) and issubclass(thing, enum.Enum | Exception)
+    ):
+        return {}
+    arguments = {}
+    for place, each in enumerate(inspect.signature(thing).parameters.values()):
+        facts = {"place": place} if each.kind <= each.POSITIONAL_OR_KEYWORD else {}
+        if each.default is not each.empty:
+            facts["default"] = repr(each.default)
+        name = "*" * (each.kind == each.VAR_POSITIONAL) + "**" * (each.kind == each.VAR_KEYWORD)
+        if not each.name.startswith("_"):
+            arguments[name or each.name] = (
+                facts if name else facts | _needed(each.default is each.empty)
+            )
+    return arguments
+
+
+def command_surface(command=main, path="geokit"):
+    surface = {path: {}}
+    for place, each in enumerate(p for p in command.params if isinstance(p, click.Argument)):
+        surface[path][f"argument {place}"] = _needed(each.required)
+    for each in (p for p in command.params if isinstance(p, click.Option)):
+        for flag in each.opts + each.secondary_opts:
+            surface[path][flag] = {"takes_value": not each.is_flag} | _needed(each.required)
+    for name, inner in getattr(command, "commands", {}).items():
+        surface |= command_surface(inner, f"{path} {name}")
+    return surface
+
+
+def study_surface():
+    return {
+        f"{method} [{heading}]": {key.name: _key(key) for key in keys_of(table)}
+        for method, study in study_types().items()
+        for heading, table in tables_within(study)
+    }
+
+
+def _key(key):
+    facts = {"forms": sorted(set(_forms(key.forms)))} | _needed(key.required)
+    limits = {name: each for form in key.forms for name, each in form.limits.items()}
+    return facts | limits | ({} if key.required else {"default": key.default})
+
+
+def _forms(forms, within=""):
+    for form in forms:
+        yield from (f"{within}={word}" for word in form.words)
+        yield from _forms(form.entries, f"{within}{form.kind} of ")
+        yield from _forms(form.entries if form.bare else (), within)
+        if not (form.words or form.entries):
+            yield within + form.kind
+
+
+def _needed(required):
+    return {"required": True} if required else {}
+
+
+def surface():
+    return python_surface() | command_surface() | study_surface()
+
+
+def breaches(released, today):
+    """Each way in which something that worked with `released` might not work today."""
+    for path, parts in released.items():
+        if path not in today:
+            yield f"{path} is gone"
+            continue
+        for name in today[path] | parts:
+            if name not in today[path]:
+                yield f"{path}: {name} is gone"
+            else:
+                changes = _changes(parts.get(name), today[path][name])
+                yield from (f"{path}: {name} {each}" for each in changes)
+
+
+def _changes(was, now):
+    if now.get("required") and not (was or {}).get("required"):
+        yield "is now required"
+    if was is None:
+        return
+    for fact in ("place", "default", "takes_value"):
+        if fact in was and was[fact] != now.get(fact):
+            yield f"had the {fact} {was[fact]}"
+    yield from (
+        f"no longer takes {each}" for each in was.get("forms", ()) if each not in now["forms"]
+    )
+    for fact, sign in (("gt", 1), ("ge", 1), ("lt", -1), ("le", -1)):
+        if fact in now and (fact not in was or sign * now[fact] > sign * was[fact]):
+            yield "has a narrower range"
