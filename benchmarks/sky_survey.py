@@ -33,7 +33,7 @@ STUDY = f"""
 method = "M.1583"
 site = {{ {", ".join(f"{key} = {value}" for key, value in PLACE.items())} }}
 telescope = {{ {", ".join(f"{key} = {value}" for key, value in DISH.items())} }}
-constellation.element_sets = '{ONEWEB}'
+orbit.element_sets = '{ONEWEB}'
 emission.power_dbw_per_mhz = 0
 emission.off_nadir_deg = {list(EIRP.nadir_deg)}
 emission.gain_dbi = {list(EIRP.eirp_db)}

@@ -4,14 +4,14 @@ Recommendations ITU-R S.1340 and S.1341, both of 1997. Arrays broadcast.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geokit.antennas.feeder_links import ELEVATION_ENVELOPES, Envelope, SideLobes
 from geokit.antennas.lobes import first_that_holds, log
-from geokit.antennas.pattern import Pattern, RoundPattern
+from geokit.antennas.pattern import Pattern
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.interference.budget import noise_dbw, received_level, to_power
@@ -84,15 +84,6 @@ def printed_rsms_path_km(loss_db: ArrayLike) -> Floats:
     return np.interp(np.asarray(loss_db, float), rows_db, _RSMS_PATHS_KM) * 10 ** (more_db / 20)
 
 
-class SideLobes(RoundPattern):
-    """S.1341's 29 - 25 log φ. We hold it level within 1°, and at -10 dBi beyond 36°."""
-
-    peak_gain_dbi = 29.0
-
-    def off_axis_gain_dbi(self, angle_deg: ArrayLike) -> Floats:
-        return np.clip(29 - 25 * log(np.asarray(angle_deg, float)), -10, 29)
-
-
 def horizon_gain_dbi(pattern: Pattern, azimuth_deg: Floats, lowest_deg: Floats) -> Floats:
     """The most gain at each azimuth, from a dish that tracks down to `lowest_deg` at each."""
     gains = pattern.gain_dbi(
@@ -142,73 +133,8 @@ def dish_diameter_m(
     return np.sqrt(4 * to_power(area_db) / (math.pi * 0.6))
 
 
-# The envelopes of S.1340 Annex 1, in dBi, by degrees of elevation or off the axis in azimuth.
-
-
-def _sbr_elevation(phi: Floats) -> Floats:
-    return first_that_holds(
-        (phi < 4, 43),
-        (phi < 9, 43 - 5 * (phi - 4)),
-        (phi < 16, 18),
-        (phi < 48, 43.2 - 21 * log(phi)),
-        beyond=8,
-    )
-
-
-def _sbr_azimuth(phi: Floats) -> Floats:
-    return first_that_holds(
-        (phi < 0.4767, 43 - 110 * phi**2),
-        (phi < 0.72, 18),
-        (phi < 48, 17.07 - 6.5 * log(phi)),
-        beyond=8,
-    )
-
-
-def _als_elevation(phi: Floats) -> Floats:
-    return first_that_holds(
-        (phi < 8, 33),
-        (phi < 14, 33 - 0.833 * (phi - 8)),
-        (phi < 32, 28),
-        (phi < 34, 28 - 9 * (phi - 32)),
-        (phi < 40, 10),
-        beyond=10 - 0.2 * (phi - 40),
-    )
-
-
-def _als_elevation_antenna(phi: Floats) -> Floats:
-    return first_that_holds((phi < 70, 28 - 0.0062 * phi**2), beyond=-2.37)
-
-
-def _als_azimuth_antenna(phi: Floats) -> Floats:
-    return first_that_holds(
-        (phi < 3, 33 - 2 * phi**2), (phi < 5, 15), (phi < 48, 32.5 - 25 * log(phi)), beyond=-9.53
-    )
-
-
-def _mpr(phi: Floats) -> Floats:
-    return first_that_holds(
-        (phi < 20, 30),
-        (phi < 25, 30 - 0.56 * (phi - 20) ** 2),
-        (phi < 29, 16),
-        (phi < 68, 39.86 - 25 * log(phi - 20)),
-        beyond=-2.17,
-    )
-
-
-Envelope = Callable[[Floats], Floats]
-ELEVATION_ENVELOPES: dict[str, Envelope] = {
-    "SBR": _sbr_elevation,
-    "ALS": _als_elevation,
-    "MPR": _mpr,
-}
-AZIMUTH_ENVELOPES: dict[str, Envelope] = {
-    "SBR": _sbr_azimuth,
-    "ALS, elevation antenna": _als_elevation_antenna,
-    "ALS, azimuth antenna": _als_azimuth_antenna,
-    "MPR": _mpr,
-}
 # S.1340 recommends 2, in dBW by elevation. Each is its envelope, raised; MPR's floor is rounded.
 EIRP_LIMITS: dict[str, Envelope] = {
-    "ALS": lambda phi: _als_elevation(phi) + 20,
-    "MPR": lambda phi: np.where(phi < 68, _mpr(phi) + 32, 29.8),
+    "ALS": lambda phi: ELEVATION_ENVELOPES["ALS"](phi) + 20,
+    "MPR": lambda phi: np.where(phi < 68, ELEVATION_ENVELOPES["MPR"](phi) + 32, 29.8),
 }

@@ -1,11 +1,13 @@
 """The power flux-density that a satellite or an aircraft puts on a spherical Earth."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geokit.antennas import Pattern
 from geokit.arrays import Floats
 from geokit.geo.sphere import apart_deg
 from geokit.orbits.earth import Sight
@@ -34,15 +36,48 @@ class Platform:
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class Beam:
+    """An e.i.r.p. by true azimuth and elevation. With no pattern, only the shielding shapes it."""
+
+    eirp_dbw_per_mhz: float
+    pattern: Pattern | None
+    azimuth_deg: float = 0.0
+    elevation_deg: float = -90.0
+    depression_deg: Sequence[float] = ()
+    shielding_db: Sequence[float] = ()
+
+    def __call__(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        loss_db = np.interp(-elevation_deg, self.depression_deg or [0], self.shielding_db or [0])
+        if self.pattern is None:
+            return np.asarray(self.eirp_dbw_per_mhz - loss_db)
+        gain_dbi = self.pattern.gain_dbi(
+            azimuth_deg,
+            elevation_deg,
+            pointing_azimuth_deg=self.azimuth_deg,
+            pointing_elevation_deg=self.elevation_deg,
+        )
+        return self.eirp_dbw_per_mhz - self.pattern.peak_gain_dbi + gain_dbi - loss_db
+
+    def pointed(self, at: Sight) -> Self:
+        return replace(
+            self, azimuth_deg=float(at.azimuth_deg), elevation_deg=float(at.elevation_deg)
+        )
+
+    def azimuths_deg(self, step_deg: float = 5) -> Floats:
+        """Those to search for the highest pfd. The first lies under the beam."""
+        return self.azimuth_deg + np.arange(0.0, 360, 360 if self.pattern is None else step_deg)
+
+
 @dataclass(frozen=True)
 class Source:
-    """A platform, and its e.i.r.p. by true azimuth and elevation. Paths are in free space."""
+    """A platform and its beam. Paths are in free space."""
 
     platform: Platform
-    eirp: Callable[[Floats, Floats], Floats]
+    beam: Beam
 
     def pfd_along(self, azimuth_deg: Floats, view: View) -> Floats:
-        return pfd_from_eirp(self.eirp(azimuth_deg, view.nadir_deg - 90), 1000 * view.range_km)
+        return pfd_from_eirp(self.beam(azimuth_deg, view.nadir_deg - 90), 1000 * view.range_km)
 
     def pfd_at(
         self, latitude: ArrayLike, longitude: ArrayLike, low_km: float | Floats = 0.0

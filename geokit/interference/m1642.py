@@ -56,10 +56,10 @@ def highest_along(
 
 
 def _power(position_km: Floats, aircraft_km: Floats, emission: Emission, earth_km: float) -> Floats:
-    """`epfd` in W/m², by time and aircraft, at a fraction of its cost.
+    """`epfd` in W/m², by time and aircraft, in a tenth of its time: a map has 10⁸ terms.
 
     Over a sphere, and with no need of azimuths, one scalar product solves each triangle and rules
-    out the satellites under the horizon.
+    out the satellites under the horizon. A test holds it equal to `epfd`.
     """
     low_km, flat_km = earth_km + ALTITUDE_M / 1000, position_km.reshape(-1, 3)
     out_km = np.linalg.norm(flat_km, axis=-1)

@@ -30,15 +30,15 @@ RADARS = {
 class Pulses:
     """A sensor's emission. Each level is that of a pulse if `peak`, and otherwise the mean."""
 
-    peak_power_w: float
+    peak_power_kw: float
     pulse_width_us: float
-    prf_hz: float
+    pulses_per_s: float
     bandwidth_mhz: float
     chirp: bool = True
 
     def power_dbw(self, *, peak: bool) -> float:
-        duty = 1 if peak else 1e-6 * self.pulse_width_us * self.prf_hz
-        return 10 * math.log10(self.peak_power_w * duty)
+        duty = 1 if peak else 1e-6 * self.pulse_width_us * self.pulses_per_s
+        return 10 * math.log10(1000 * self.peak_power_kw * duty)
 
     def pfd_dbw_per_m2_hz(self, gain_dbi: ArrayLike, range_km: ArrayLike, *, peak: bool) -> Floats:
         """Equation (1a). It is per hertz already, so it takes no rejection, as in Table 5."""
@@ -58,7 +58,7 @@ class Pulses:
         *,
         gain_dbi: ArrayLike,
         range_km: ArrayLike,
-        frequency_mhz: float,
+        frequency_ghz: float,
         receiver_mhz: ArrayLike,
         receiver_gain_dbi: ArrayLike,
         peak: bool,
@@ -66,17 +66,17 @@ class Pulses:
         """Equation (1b), before any processing gain."""
         return received_level(
             np.add(self.power_dbw(peak=peak), gain_dbi),
-            loss_db=free_space_loss_db(np.multiply(range_km, 1000), frequency_mhz / 1000),
+            loss_db=free_space_loss_db(np.multiply(range_km, 1000), frequency_ghz),
             gain_dbi=receiver_gain_dbi,
             rejection_db=self.rejection_db(receiver_mhz, peak=peak),
         )
 
-    def share_in_gate(self, *, gate_us: float, prf_hz: float) -> float:
+    def share_in_gate(self, *, gate_us: float, pulses_per_s: float) -> float:
         """Equation (5). Rates are related if one is a whole multiple of the other."""
-        slower, faster = sorted((prf_hz, self.prf_hz))
+        slower, faster = sorted((pulses_per_s, self.pulses_per_s))
         if math.isclose(faster / slower, round(faster / slower)):
-            return slower / prf_hz
-        return min(1e-6 * self.prf_hz * (gate_us + self.pulse_width_us), 1)
+            return slower / pulses_per_s
+        return min(1e-6 * self.pulses_per_s * (gate_us + self.pulse_width_us), 1)
 
 
 def tracking_s_over_i_db(share_in_gate: ArrayLike, error_factor: float = 1.1) -> Floats:

@@ -28,20 +28,33 @@ EDITION = "ITU-R M.1187-1"
 Names = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
 
 
-class NetworkTable(Table):
+class SatelliteTable(Table):
+    """The network's satellites, in circular orbits."""
+
     altitude_km: float = Field(ge=100, le=40_000)
+    """Above the sphere."""
     earth_radius_km: float = Field(default=6367, ge=6000, le=7000)
-    """That of Annex 1, §2.2."""
+    """The default is that of the example in Annex 1, §2.2."""
     affected_elevation_deg: float = Field(default=0, ge=0, le=60)
+    """The region ends where an active satellite is seen this high. Any value but 0 departs from the
+    text."""
 
 
 class ServiceTable(Table):
-    """The active sub-satellite area, or else a service area from which to find it."""
+    """Where the satellites are active. Give `active_area`, or else a service area and
+    `min_elevation_deg`.
+    """
 
     active_area: Features | None = None
+    """[Polygons](stations.md#areas-zones-blocks-and-population) of the active sub-satellite area,
+    as the operator gives it."""
     area: Features | None = None
+    """The service area, as polygons."""
     countries: Names | None = None
+    """The service area, by names in Natural Earth. A name may include distant territories."""
     min_elevation_deg: float | None = Field(default=None, ge=0, le=90)
+    """A satellite is active while some of the service area sees it this high. At 90, it is active
+    only above the area."""
 
     @model_validator(mode="after")
     def _one_area(self) -> Self:
@@ -57,7 +70,7 @@ class ServiceTable(Table):
 
 
 class RegionStudy(Study):
-    network: NetworkTable
+    satellite: SatelliteTable
     service: ServiceTable
 
 
@@ -66,17 +79,17 @@ class AffectedRegion(Job):
 
     def __init__(self, study: RegionStudy, workers: Workers) -> None:
         self.study, self.ledger = study, Ledger(study, workers)
-        ledger, network, service = self.ledger, study.network, study.service
+        ledger, satellite, service = self.ledger, study.satellite, study.service
         with blame("service"):
             self.area = self._read_area()
-        overhead = Overhead(altitude_km=network.altitude_km, radius_km=network.earth_radius_km)
+        overhead = Overhead(altitude_km=satellite.altitude_km, radius_km=satellite.earth_radius_km)
         # Annex 1, equation (1).
-        self.beta_deg = float(overhead.at_elevation(network.affected_elevation_deg).central_deg)
+        self.beta_deg = float(overhead.at_elevation(satellite.affected_elevation_deg).central_deg)
         self.serving_deg = 0.0
         ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
-        ledger.settings |= {"Method": EDITION, "Orbit": f"{network.altitude_km:,g} km high"}
+        ledger.settings |= {"Method": EDITION, "Orbit": f"{satellite.altitude_km:,g} km high"}
         ledger.assumptions += [
-            f"By {EDITION}, for circular orbits over a sphere of {network.earth_radius_km:g} km, "
+            f"By {EDITION}, for circular orbits over a sphere of {satellite.earth_radius_km:g} km, "
             "with no refraction. The region rests on sight alone, and is no coordination area.",
             "Countries are Natural Earth's land, with no waters. They are not the ITU's list of "
             "administrations, and no legal reference.",
@@ -87,10 +100,10 @@ class AffectedRegion(Job):
                 f"A satellite is taken as active wherever some of the service area sees it at "
                 f"{lowest_deg:g}° or higher. The text leaves the active area to the operator."
             )
-        if network.affected_elevation_deg:
+        if satellite.affected_elevation_deg:
             ledger.assumptions.append(
-                f"The region ends at an elevation of {network.affected_elevation_deg:g}°, so it is "
-                "smaller than the text's, which ends at 0°."
+                f"The region ends at an elevation of {satellite.affected_elevation_deg:g}°, so it "
+                "is smaller than the text's, which ends at 0°."
             )
 
     def describe(self) -> Result:
@@ -113,7 +126,7 @@ class AffectedRegion(Job):
             "distance_km": round(self._km(self.beta_deg), 1),
             "active_area_km2": self._km2(active),
             "region_area_km2": self._km2(region),
-            "countries": len(countries),
+            "countries": countries["name"].tolist(),
         }
         layers = {
             "affected_region": self._layer(region, "Affected region", kind="zone"),
@@ -122,8 +135,8 @@ class AffectedRegion(Job):
                 features=countries, title="Land in the region", kind="outline", visible=False
             ),
         }
-        if self.serving_deg:
-            layers["service_area"] = self._layer(self.area, "Service area", kind="zone")
+        served = self.area if self.study.service.active_area is None else shapely.MultiPolygon()
+        layers["service_area"] = self._layer(served, "Service area", kind="zone")
         return self.ledger.result(
             f"The affected region reaches {results['distance_km']:,.0f} km beyond the active "
             f"sub-satellite area. Countries and territories with land in it: {len(countries)}.",
@@ -163,7 +176,7 @@ class AffectedRegion(Job):
 
     def _km(self, angle_deg: float) -> float:
         """Annex 1, equation (2)."""
-        return self.study.network.earth_radius_km * math.radians(angle_deg)
+        return self.study.satellite.earth_radius_km * math.radians(angle_deg)
 
     def _km2(self, shape: shapely.Geometry) -> float:
-        return float(f"{sphere.area_km2(shape, self.study.network.earth_radius_km):.6g}")
+        return float(f"{sphere.area_km2(shape, self.study.satellite.earth_radius_km):.6g}")

@@ -31,15 +31,24 @@ _BAND_GHZ = (5.091, 5.15)
 
 
 class SatelliteTable(Table):
-    """The defaults are those of Annex 1, Table 1, and of Annex 2's example."""
+    """The satellite's feeder-link receiver. The defaults are those of Annex 1, Table 1, and of
+    Annex 2's example.
+    """
 
     altitude_km: float = Field(default=1414, ge=200, le=40_000)
+    """Above a sphere of 6378 km."""
     frequency_ghz: float = Field(default=5.12, ge=0.1, le=100)
+    """Outside 5.091 to 5.15 there is a warning."""
     bandwidth_mhz: float = Field(default=1.23, gt=0, le=1000)
+    """B, of one channel. The limit of pfd holds in it."""
     noise_temperature_k: float = Field(default=550, gt=0, le=1e6)
+    """T, to which all stations together may add 2 %."""
     gain_dbi: float = Field(default=4, ge=-50, le=80)
+    """G_r, the same towards every station."""
     feeder_loss_db: float = Field(default=2.9, ge=0, le=50)
+    """L_feed, between the antenna and the receiver."""
     polarization_loss_db: float = Field(default=1, ge=0, le=50)
+    """L_p, between the stations' polarization and the satellite's."""
 
     def limit_dbw_per_m2(self, stations: float) -> float:
         """Annex 1: the pfd that each may give, in the satellite's bandwidth."""
@@ -49,17 +58,25 @@ class SatelliteTable(Table):
 
 
 class ServiceTable(Table):
+    """What holds for all the transmitters."""
+
     kind: Literal["AM(R)S", "AS"] = "AM(R)S"
+    """Networks on airports' surfaces, or aeronautical security."""
     assumed_stations: int | None = Field(default=None, ge=1)
-    duty_percent: float = Field(default=100, gt=0, le=100)
-    altitude_km: float = Field(default=0, ge=0, le=30)
+    """How many share the allowance. Left out, it is Annex 1's 250 for AM(R)S, or 70 for AS."""
+    active_percent: float = Field(default=100, gt=0, le=100)
+    """The share that send at once. Annex 1 takes 50 for airports."""
+    altitude_m: float = Field(default=0, ge=0, le=30_000)
+    """Above the sea, as for aircraft."""
 
 
 class AirportStudy(Study):
     transmitters: StationTable
+    """Positions are enough. With frequencies and bandwidths, each channel is counted apart."""
     service: ServiceTable = ServiceTable()
     satellite: SatelliteTable = SatelliteTable()
     grid: WorldGridTable = WorldGridTable()
+    """Left out, it is the world in cells of 0.5°."""
 
 
 class AirportsInView(Job):
@@ -74,16 +91,17 @@ class AirportsInView(Job):
         self._doubt_frequencies()
         self.assumed = service.assumed_stations or _ASSUMED[service.kind]
         self.limit_dbw_per_m2 = satellite.limit_dbw_per_m2(self.assumed)
-        self.overhead = Overhead(altitude_km=satellite.altitude_km, low_km=service.altitude_km)
+        low_km = service.altitude_m / 1000
+        self.overhead = Overhead(altitude_km=satellite.altitude_km, low_km=low_km)
         # Each sees the other while their two horizons overlap.
-        heights_km = np.array([satellite.altitude_km, service.altitude_km])
+        heights_km = np.array([satellite.altitude_km, low_km])
         self.reach_deg = float(horizon_deg(heights_km).sum())
         ledger.settings |= {
             "Method": EDITION,
             "Satellite": f"{satellite.altitude_km:,g} km high, {satellite.gain_dbi:g} dBi, "
             f"{satellite.noise_temperature_k:g} K in {satellite.bandwidth_mhz:g} MHz",
             "Transmitters": f"{len(self.stations):,} of {service.kind}, at "
-            f"{service.altitude_km:g} km, each on for {service.duty_percent:g} % of the time",
+            f"{service.altitude_m:,g} m, each on for {service.active_percent:g} % of the time",
         }
         self.grid = study.grid.make(ledger)
         check_terms(self.grid, sum(map(np.count_nonzero, self.channels)), self.reach_deg)
@@ -93,6 +111,10 @@ class AirportsInView(Job):
             "centre of each cell.",
             "The mask is per megahertz, whereas the limit is in the satellite's bandwidth.",
         ]
+        if self.stations["eirp_dbw"].notna().any():
+            ledger.assumptions.append(
+                "The list's own e.i.r.p. is not used: each station is taken to keep to the mask."
+            )
 
     def describe(self) -> Result:
         return self.ledger.result(
@@ -112,7 +134,7 @@ class AirportsInView(Job):
                 reach_deg=self.reach_deg,
                 workers=ledger.workers,
             )
-            counts = np.maximum(counts, seen * self.study.service.duty_percent / 100)
+            counts = np.maximum(counts, seen * self.study.service.active_percent / 100)
         most = float(counts.max())
         zone, area_km2 = zone_of_cells(
             grid, counts > self.assumed, ledger, f"Over {self.assumed} stations in view"
@@ -121,8 +143,9 @@ class AirportsInView(Job):
         results = {
             "edition": EDITION,
             "limit_dbw_per_m2": round(self.limit_dbw_per_m2, 2),
+            "bandwidth_mhz": satellite.bandwidth_mhz,
             "assumed_stations": self.assumed,
-            "most_stations": round(most, 2),
+            "max_stations": round(most, 2),
             **place,
             "area_over_km2": area_km2,
         }
@@ -161,7 +184,7 @@ class AirportsInView(Job):
             answer + ".",
             results,
             rasters={"stations_in_view": raster},
-            layers={"too_many": zone, "busiest_view": view, "transmitters": stations},
+            layers={"over_limit": zone, "worst_place": view, "transmitters": stations},
             tables={"eirp_mask": mask},
             curves={"eirp_mask": curve},
         )

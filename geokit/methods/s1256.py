@@ -24,7 +24,7 @@ from geokit.workers import Workers
 
 EDITION = "ITU-R S.1256-0"
 # Radio Regulations No. 22.5A: in any 4 kHz, within 5° of the orbit.
-LIMIT_DBW_PER_M2 = -168.0
+LIMIT_DBW_PER_M2_4KHZ = -168.0
 _BAND_DEG = 5.0
 _TO_4_KHZ_DB = 10 * math.log10(4e3 / 1e6)
 _UNIT = "dB(W/m²) in 4 kHz"
@@ -32,15 +32,24 @@ _MOST_TERMS, _MOST_POSITIONS = 3_000_000_000, 5_000_000
 
 
 class SearchTable(Table):
+    """The search in time and place for the highest pfd."""
+
     step_deg: float = Field(default=0.5, ge=0.05, le=10)
-    """Of the satellites along their orbits, and of the test point round the Earth."""
+    """Of the satellites along their orbits, and of the test point round the Earth. The default is
+    the text's."""
     latitude_step_deg: float = Field(default=1, ge=0.1, le=5)
+    """At most, between test points from 5° S to 5° N. The text states none."""
     duration_s: float | None = Field(default=None, gt=0, le=1e7)
+    """The time searched. Left out, it is [that in which the pattern
+    repeats](methods/S.1256.md#how-it-works)."""
 
 
 class FeederStudy(Study):
     orbit: SphereOrbitTable
+    """Not geostationary. The text has `precession = false`."""
     emission: EmissionTable
+    """The power in the worst 4 kHz, which may be written as `power_dbw_per_4khz`. Gains must run to
+    180°."""
     search: SearchTable = SearchTable()
 
 
@@ -131,7 +140,7 @@ class FluxAtTheArc(Job):
         worst = history.argmax()
         longitude = (longitude - math.degrees(turn[worst]) + 180) % 360 - 180
         layers = self._layers(time_s[worst], latitude, longitude)
-        margin_db = LIMIT_DBW_PER_M2 - peak
+        margin_db = LIMIT_DBW_PER_M2_4KHZ - peak
         if 0 <= margin_db < (3 if self.study.search.step_deg > 0.5 else 1):
             self.ledger.warnings.append(
                 f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between the "
@@ -139,32 +148,34 @@ class FluxAtTheArc(Job):
             )
         results = {
             "edition": EDITION,
-            "peak_pfd_dbw_per_m2": round(peak, 2),
-            "limit_dbw_per_m2": LIMIT_DBW_PER_M2,
+            "max_pfd_dbw_per_m2_4khz": round(peak, 2),
+            "limit_dbw_per_m2_4khz": LIMIT_DBW_PER_M2_4KHZ,
             "margin_db": round(margin_db, 2),
             "time_s": round(float(time_s[worst]), 3),
             "latitude": round(latitude, 6),
             "longitude": round(longitude, 6),
-            "satellites_in_view": int(layers["satellites"].features["pfd_dbw_per_m2"].count()),
+            "satellites_in_view": int(layers["satellites"].features["pfd_dbw_per_m2_4khz"].count()),
         }
         by_latitude = highest.reshape(len(self.latitudes), -1).max(axis=1)
-        table = pd.DataFrame({"latitude": self.latitudes, "pfd_dbw_per_m2": by_latitude}).round(3)
+        table = pd.DataFrame(
+            {"latitude": self.latitudes, "pfd_dbw_per_m2_4khz": by_latitude}
+        ).round(3)
         shown = finite(history)
         curve = Curve(
             title="The pfd at the worst test point",
             x_label="Time, s",
             y_label=f"Pfd, {_UNIT}",
             series=[Series(name="All satellites", x=time_s, y=shown)],
-            y_marks={"Limit": LIMIT_DBW_PER_M2},
+            y_marks={"Limit": LIMIT_DBW_PER_M2_4KHZ},
         )
         return self.ledger.result(
             f"The pfd at the geostationary orbit reaches {peak:.2f} {_UNIT}, which is "
             f"{abs(margin_db):.2f} dB {'over' if margin_db < 0 else 'under'} the limit of "
-            f"{LIMIT_DBW_PER_M2:g}.",
+            f"{LIMIT_DBW_PER_M2_4KHZ:g}.",
             results,
             layers=layers,
             tables={"by_latitude": table},
-            curves={"pfd": curve},
+            curves={"by_time": curve},
         )
 
     def _layers(self, time_s: float, latitude: float, longitude: float) -> dict[str, Layer]:
@@ -178,7 +189,7 @@ class FluxAtTheArc(Job):
             latitude=beneath.latitude,
             longitude=beneath.longitude,
             satellite=np.array(satellites.names)[flying],
-            pfd_dbw_per_m2=finite(each)[flying].round(2),
+            pfd_dbw_per_m2_4khz=finite(each)[flying].round(2),
         )
         # Each track runs back about as far as the satellite behind.
         back_s = satellites.period_s.min() / (orbit.satellites_per_plane or math.sqrt(len(each)))
@@ -193,8 +204,8 @@ class FluxAtTheArc(Job):
                 features=places,
                 title="Satellites, and the pfd of those in view",
                 kind="station",
-                value_column="pfd_dbw_per_m2",
+                value_column="pfd_dbw_per_m2_4khz",
                 unit=_UNIT,
             ),
-            "test_point": Layer(features=worst, title="Beneath the test point", kind="station"),
+            "worst_place": Layer(features=worst, title="Beneath the test point", kind="station"),
         }

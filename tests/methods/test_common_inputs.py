@@ -18,7 +18,7 @@ FLIGHT = {
         "frequency_ghz": 14.25,
         "bandwidth_mhz": 1,
         "eirp_dbw_per_mhz": 0,
-        "unwanted_db": 50,
+        "out_of_band_db": 50,
     },
     "grid": {"cell_deg": 0.25},
 }
@@ -38,7 +38,7 @@ def test_an_area_that_runs_past_180_is_folded():
         for each in (box(170, 190), box(-180, -170))
     )
     assert folded.results == plain.results
-    assert folded.results["over_fixed_mask_area_km2"] > 0
+    assert folded.results["area_over_km2"] > 0
     assert read_area(box(350, 354)).total_bounds.tolist() == [-10, -10, -6, 10]
 
 
@@ -89,7 +89,7 @@ def test_an_observatorys_altitude_is_read_under_a_row_of_units(tmp_path):
     [
         ("S.1340", "system", {"kind": "ALS"}),
         ("S.1341", "system", {"kind": "ALS"}),
-        ("RS.1632", "sensors", "SAR4"),
+        ("RS.1632", "sensor", "SAR4"),
     ],
 )
 def test_one_table_stands_for_an_array_of_one(name, key, one):
@@ -98,9 +98,9 @@ def test_one_table_stands_for_an_array_of_one(name, key, one):
 
 def test_an_empty_layer_is_kept_and_written(tmp_path):
     quiet = geokit.run(changed(FLIGHT, terminal={"eirp_dbw_per_mhz": -90}))
-    assert quiet.layers["over_fixed_mask"].features.empty
+    assert quiet.layers["over_limit"].features.empty
     quiet = geokit.run(example("S.1341"), overrides={"satellite.eirp_dbw_per_mhz": -90})
-    assert quiet.layers["over_mask"].features.empty
+    assert quiet.layers["over_limit"].features.empty
     quiet = geokit.run(changed(LOSS_STUDY, loss={"contours_db": [1]}))
     assert quiet.layers["contours"].features.empty
     geokit.write(quiet, tmp_path)

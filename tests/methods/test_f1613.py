@@ -14,7 +14,7 @@ from geokit.antennas.sectors import F1336LowGain
 from geokit.errors import InputError
 from geokit.geo import make_stations
 from geokit.interference.sensors import SAR_THRESHOLD_DBW_PER_MHZ, SENSORS, remote_gain_dbi
-from geokit.methods.f1613 import CellTable
+from geokit.methods.f1613.tables import CellTable
 
 SCATTEROMETER = SENSORS["scatterometer-1"]
 NEAR = replace(SCATTEROMETER, off_nadir_deg=18)
@@ -92,10 +92,10 @@ def test_table_6_has_the_remote_face_the_satellite():
 
 def test_table_4s_stations_reach_the_limit_at_22():
     under, over, crowded = run(21), run(23), run(24)
-    assert under.results["highest_eirp_dbw"] == pytest.approx(-14.99 + 7.2, abs=0.01)
+    assert under.results["max_eirp_dbw"] == pytest.approx(-14.99 + 7.2, abs=0.01)
     assert [each.results["area_over_km2"] > 220 for each in (under, over)] == [False, True]
     assert [each.results["area_too_dense_km2"] > 220 for each in (over, crowded)] == [False, True]
-    assert not under.results["stations_over_limit"]
+    assert not under.results["stations_failing"]
     altimeter = under.tables["budgets"].set_index("sensor").loc["altimeter"]
     found = altimeter[["margin_db", "base_main_beam_margin_db", "remote_main_beam_margin_db"]]
     assert list(found) == pytest.approx([42.64, 29.0, 23.9], abs=0.1)
@@ -103,7 +103,7 @@ def test_table_4s_stations_reach_the_limit_at_22():
 
 def test_channels_add_only_where_they_overlap():
     def above_one(study=None, **columns):
-        return run(2, study, **columns).results["highest_eirp_dbw"] + 14.99
+        return run(2, study, **columns).results["max_eirp_dbw"] + 14.99
 
     assert above_one(frequency_ghz=[5.27, 5.29]) == pytest.approx(0, abs=0.01)
     assert above_one(frequency_ghz=[5.27, 5.28]) == pytest.approx(1.76, abs=0.01)
@@ -121,7 +121,7 @@ def test_each_stations_pattern_pointing_and_power():
     sector = F1336Sector(peak_gain_dbi=15, frequency_ghz=5.3, azimuth_beamwidth_deg=60)
     gains = sector.gain_dbi([0, 180], 29.48, pointing_elevation_deg=[25, 10])
     expected = 10 * np.log10((10 ** ((gains - 15 + [9, 3]) / 10)).sum())
-    assert result.results["highest_eirp_dbw"] == pytest.approx(expected, abs=0.02)
+    assert result.results["max_eirp_dbw"] == pytest.approx(expected, abs=0.02)
     assert list(result.layers["stations"].features["margin_db"]) == [-12, 0]
 
 
@@ -169,8 +169,8 @@ def test_the_example():
 
 
 def test_the_band_holds_only_five_channels():
-    with pytest.raises(InputError, match="reuse is 20; it must be from 1 to 5"):
-        run(study={"cell": {"reuse": 20}})
+    with pytest.raises(InputError, match="reuse_factor is 20; it must be from 1 to 5"):
+        run(study={"cell": {"reuse_factor": 20}})
 
 
 def test_the_answer_says_what_it_leaves_out():

@@ -8,6 +8,7 @@ import shapely
 from pyproj import Geod
 
 import geokit
+from geokit.antennas.feeder_links import AZIMUTH_ENVELOPES, ELEVATION_ENVELOPES
 from geokit.errors import InputError
 from geokit.geo import make_stations
 from geokit.interference import feeder_links
@@ -31,7 +32,7 @@ def test_s1340_table_2():
     assert column(result, "free_space_loss_db") == pytest.approx([167.7, 170.6, 160.9], abs=0.15)
     assert column(result, "max_loss_beyond_db") == pytest.approx([42.2, 60, 47.3], abs=0.15)
     assert column(result) == pytest.approx([518.7, 603.7, 267.5], abs=0.51)
-    assert column(result, "tolerable_pfd_in_1mhz_dbw_per_m2")[0] == pytest.approx(-111, abs=0.5)
+    assert column(result, "threshold_dbw_per_m2_mhz")[0] == pytest.approx(-111, abs=0.5)
     assert "S.1340-0" in result.answer
     assert not result.warnings
 
@@ -51,7 +52,7 @@ def test_the_pulsed_eirp_of_annex_1():
     assert rows["ALS"]["effective_eirp_dbw"] == pytest.approx(52.93, abs=0.01)
     assert rows["MPR"]["effective_eirp_dbw"] == pytest.approx(61.84, abs=0.01)
     assert rows["RSMS"]["effective_eirp_dbw_per_mhz"] == pytest.approx(-13.1, abs=0.05)
-    assert 0 < rows["ALS"]["mask_margin_db"] < rows["MPR"]["mask_margin_db"] < 0.2
+    assert 0 < rows["ALS"]["margin_db"] < rows["MPR"]["margin_db"] < 0.2
 
 
 def test_an_emitter_over_its_mask_in_a_wide_carrier():
@@ -60,7 +61,7 @@ def test_an_emitter_over_its_mask_in_a_wide_carrier():
     result = geokit.run(study)
     (row,) = result.results["emitters"]
     effective = 70 - 15 * np.log10(2)
-    assert row["mask_margin_db"] == pytest.approx(53 - effective, abs=0.01)
+    assert row["margin_db"] == pytest.approx(53 - effective, abs=0.01)
     by_equation_4 = effective - 10 * np.log10(2 / 5) + 3.5 - 10
     assert row["effective_eirp_dbw_per_mhz"] == pytest.approx(by_equation_4, abs=0.01)
     assert "Over the e.i.r.p. mask: Mine by 12.48 dB" in result.answer
@@ -79,7 +80,7 @@ def test_the_masks_as_printed():
 
 def test_each_envelope_is_continuous_but_for_the_one_printed_step():
     angle_deg, steps = np.arange(0, 90, 0.0005), []
-    envelopes = [*feeder_links.ELEVATION_ENVELOPES.items(), *feeder_links.AZIMUTH_ENVELOPES.items()]
+    envelopes = [*ELEVATION_ENVELOPES.items(), *AZIMUTH_ENVELOPES.items()]
     for name, envelope in envelopes:
         gain = envelope(angle_deg)
         for at in np.flatnonzero(np.abs(np.diff(gain)) > 0.15):
@@ -89,7 +90,7 @@ def test_each_envelope_is_continuous_but_for_the_one_printed_step():
 
 
 def test_s1341_table_4():
-    table = geokit.run(DOWNLINK).tables["distances_by_elevation"].set_index("elevation_deg")
+    table = geokit.run(DOWNLINK).tables["distance_by_elevation"].set_index("elevation_deg")
     rows = table.loc[[5, 10, 15, 20, 25, 30]]
     assert list(rows["ALS_km"]) == pytest.approx([155, 120, 104, 96, 91, 87], abs=0.51)
     assert list(rows["MPR_km"]) == pytest.approx([595, 578, 569, 565, 562, 560], abs=0.53)
@@ -105,7 +106,7 @@ def test_the_constants_of_s1341_equation_7():
 def test_the_printed_rsms_distances_are_not_those_of_free_space():
     assert "up to 109 km" in geokit.run(DOWNLINK).warnings[0]
     result = geokit.run(DOWNLINK | {"system": [{"kind": "RSMS", "by_equation": True}]})
-    rows = result.tables["distances_by_elevation"].set_index("elevation_deg").loc[[5, 10, 15]]
+    rows = result.tables["distance_by_elevation"].set_index("elevation_deg").loc[[5, 10, 15]]
     assert list(rows["RSMS_km"]) == pytest.approx([109, 69, 57], abs=0.6)
     assert not result.warnings
 
@@ -115,6 +116,7 @@ def test_an_airfield_between_the_two_rsms_contours_is_reported():
     result = geokit.run(DOWNLINK | {"airfields": make_stations(latitude=y, longitude=x)})
     assert column(result)[2:] == pytest.approx([65, 109], abs=0.6)
     assert list(result.tables["airfields"]["inside"]) == ["ALS, MPR, RSMS by equation"]
+    assert result.layers["airfields_outside"].features.empty
 
 
 def test_distance_grows_with_the_loss_and_never_jumps():
@@ -168,7 +170,7 @@ def test_a_tracking_dish_is_judged_by_its_worst_pointing():
         "antenna": {"pattern": "S.465", "diameter_m": 5},
     }
     result = geokit.run(changed(UPLINK, earth_station=dish))
-    eirp = result.tables["distances"].set_index("azimuth_deg")["horizon_eirp_dbw_per_mhz"]
+    eirp = result.tables["distance_by_azimuth"].set_index("azimuth_deg")["horizon_eirp_dbw_per_mhz"]
     off_axis_deg = np.degrees(np.arccos(np.cos(np.radians(5)) * np.cos(np.radians([0, 10]))))
     assert list(eirp[[0, 10]]) == pytest.approx(45 + 32 - 25 * np.log10(off_axis_deg), abs=0.01)
     assert "54 at most" in result.warnings[0]
@@ -178,7 +180,7 @@ def test_a_tracking_dish_is_judged_by_its_worst_pointing():
 def test_a_satellite_s_margin_by_the_law_of_cosines(latitude, longitude):
     place = {"latitude": latitude, "longitude": longitude}
     result = geokit.run(changed(DOWNLINK, satellite=SATELLITE | place, grid={"cell_deg": 1}))
-    raster = result.rasters["pfd_margin"]
+    raster = result.rasters["margin"]
     x, y = np.radians(cell_centres(raster.transform, raster.crs, raster.values.shape))
     north, across = np.radians(latitude), x - np.radians(longitude)
     cosine = np.sin(y) * np.sin(north) + np.cos(y) * np.cos(north) * np.cos(across)
@@ -189,8 +191,8 @@ def test_a_satellite_s_margin_by_the_law_of_cosines(latitude, longitude):
         arrival_deg >= 0, feeder_links.pfd_limit_dbw_per_m2_mhz(arrival_deg) - pfd, np.nan
     )
     np.testing.assert_allclose(raster.values, margin_db, atol=1e-3)
-    assert result.results["min_pfd_margin_db"] == pytest.approx(np.nanmin(margin_db), abs=0.1)
-    zone = result.layers["over_mask"].features.geometry[0]
+    assert result.results["margin_db"] == pytest.approx(np.nanmin(margin_db), abs=0.1)
+    zone = result.layers["over_limit"].features.geometry[0]
     assert np.array_equal(shapely.contains_xy(zone, *np.degrees([x, y])), margin_db < 0)
     assert not any("edge of the map" in each for each in result.warnings)
 
@@ -201,8 +203,8 @@ def test_a_spot_beam_between_the_cells_is_still_found():
     result = geokit.run(changed(DOWNLINK, satellite=satellite, grid={"cell_deg": 3}))
     cosine = np.cos(GEOD.inv(5, 39, 9, 39)[2] / 6378e3)
     pfd = 25 - 10 * np.log10(4e6 * np.pi * (6378**2 + 7378**2 - 2 * 6378 * 7378 * cosine))
-    assert result.results["site_pfd_in_1mhz_dbw_per_m2"] == pytest.approx(pfd, abs=0.02)
-    assert result.results["min_pfd_margin_db"] == pytest.approx(-111 - pfd, abs=0.02)
+    assert result.results["site_pfd_dbw_per_m2_mhz"] == pytest.approx(pfd, abs=0.02)
+    assert result.results["margin_db"] == pytest.approx(-111 - pfd, abs=0.02)
     assert any("between the cells" in each for each in result.warnings)
 
 

@@ -11,11 +11,11 @@ from geokit.geo import sphere
 from geokit.geo.countries import shipped_countries
 
 
-def run(shape=None, network=None, **service):
+def run(shape=None, satellite=None, **service):
     if shape is not None:
         service["active_area"] = gpd.GeoDataFrame(geometry=[shape], crs=4326)
-    network = {"altitude_km": 780} | (network or {})
-    return geokit.run({"method": "M.1187", "network": network, "service": service})
+    satellite = {"altitude_km": 780} | (satellite or {})
+    return geokit.run({"method": "M.1187", "satellite": satellite, "service": service})
 
 
 def test_the_example_of_annex_1():
@@ -25,6 +25,7 @@ def test_the_example_of_annex_1():
     assert result.results["distance_km"] == pytest.approx(3000, rel=0.001)
     countries = result.tables["countries"].set_index("name")
     assert {"Sudan", "Russia", "Norway", "Mauritania"} <= set(countries.index)
+    assert result.results["countries"] == list(countries.index)
     assert "India" not in countries.index
     assert countries.loc["Italy", "share_percent"] == 100
     assert countries.loc["Russia", "share_percent"] < 50
@@ -43,7 +44,7 @@ def test_a_cap_grows_into_a_cap(latitude, longitude):
 
 def test_a_service_area_is_widened_twice_and_may_run_past_180():
     area = gpd.GeoDataFrame(geometry=[shapely.box(175, -5, 185, 5)], crs=4326)
-    result = run(area=area, min_elevation_deg=10, network={"affected_elevation_deg": 5})
+    result = run(area=area, min_elevation_deg=10, satellite={"affected_elevation_deg": 5})
     elevation = np.radians([10, 5])
     beta_deg = np.degrees(np.arccos(6367 * np.cos(elevation) / 7147) - elevation)
     for name, reach_deg in zip(("active_area", "affected_region"), beta_deg.cumsum(), strict=True):

@@ -14,13 +14,13 @@ from geokit.geo import make_stations
 from geokit.interference.m1583.cells import sky_cells
 
 EXAMPLE = examples.find_example("M.1583")
-QUICK = {"monte_carlo.trials": 30, "constellation.satellites_per_plane": 3}
+QUICK = {"monte_carlo.trials": 30, "orbit.satellites_per_plane": 3}
 QUICK |= {"telescope.min_elevation_deg": 50, "emission.power_dbw_per_mhz": -50}
 FIXED = {
     "method": "M.1583",
     "site": {"latitude": 0, "longitude": 0},
     "telescope": {"frequency_ghz": 10.65, "pattern": "isotropic", "min_elevation_deg": 80},
-    "constellation": {"geostationary_longitude": 0},
+    "orbit": {"geostationary_longitude": 0},
     "emission": {"power_dbw_per_mhz": -10},
     "monte_carlo": {"trials": 30},
 }
@@ -36,7 +36,7 @@ def test_the_threshold_and_the_reduction_in_closed_form():
     # RA.769, Table 1: -240 dB(W/(m² Hz)), to the nearest decibel.
     assert found["threshold_dbw_per_m2_mhz"] == pytest.approx(-180, abs=0.5)
     over_db = -10 - 10 * np.log10(4 * np.pi * 35_786_033**2) - found["threshold_dbw_per_m2_mhz"]
-    assert (found["verdict"], found["data_loss_percent"]) == ("fails", 100)
+    assert (found["verdict"], found["spoilt_percent"]) == ("fails", 100)
     for name in ("reduction_db", "reduction_high_db", "reduction_for_every_cell_db"):
         assert found[name] == pytest.approx(over_db, abs=0.02)
 
@@ -46,9 +46,9 @@ def test_the_reduction_just_meets_the_limit(result):
         return geokit.run(EXAMPLE, overrides=QUICK | {"emission.power_dbw_per_mhz": -50 - by_db})
 
     found = result.results
-    assert 2 < found["data_loss_low_percent"] < found["data_loss_percent"]
+    assert 2 < found["spoilt_low_percent"] < found["spoilt_percent"]
     met = lowered(found["reduction_db"])
-    assert 1.95 < met.results["data_loss_percent"] <= 2
+    assert 1.95 < met.results["spoilt_percent"] <= 2
     assert any("cannot tell" in each for each in met.warnings)
     # Chance alone puts many cells over the limit, and few of them beyond doubt.
     assert met.results["cells_over_limit"] > 20 * met.results["cells_failing"]
@@ -75,9 +75,9 @@ def test_a_list_gives_each_what_it_would_get_alone(result, tmp_path):
     listed = {"site": None, "observatories": str(path), "telescope.diameter_m": None}
     found = geokit.run(EXAMPLE, overrides=QUICK | listed, threads=1)
     pole, sardinia = found.layers["observatories"].features.to_dict("records")
-    for name in ("data_loss_percent", "reduction_db", "verdict"):
+    for name in ("spoilt_percent", "reduction_db", "verdict"):
         assert sardinia[name] == result.results[name]
-    assert pole["data_loss_percent"] > sardinia["data_loss_percent"]
+    assert pole["spoilt_percent"] > sardinia["spoilt_percent"]
     assert found.results["worst_observatory"] == "South Pole"
     assert list(found.skies) == ["data_loss_1", "data_loss_2"]
     with pytest.raises(InputError, match="diameter_m would have no effect"):
@@ -90,7 +90,7 @@ def test_a_list_gives_each_what_it_would_get_alone(result, tmp_path):
 
 def test_a_site_that_sees_no_satellite():
     found = geokit.run(FIXED, overrides={"site.longitude": 180})
-    assert (found.results["data_loss_percent"], found.results["margin_db"]) == (0, None)
+    assert (found.results["spoilt_percent"], found.results["margin_db"]) == (0, None)
     assert any("in view in 0 of the trials" in each for each in found.warnings)
     json.dumps(found.results, allow_nan=False)
 
@@ -145,7 +145,7 @@ def test_warnings(changes, words):
         ({"telescope.pattern": "BO.1443"}, "not the same all round"),
         ({"telescope.frequency_ghz": 12}, "lists no continuum band"),
         ({"telescope.frequency_ghz": 270, "telescope.diameter_m": 900}, "the limit is 110"),
-        ({"constellation.planes": 500, "monte_carlo.trials": 5000}, "the largest allowed"),
+        ({"orbit.planes": 500, "monte_carlo.trials": 5000}, "the largest allowed"),
     ],
 )
 def test_refusals(changes, words):

@@ -21,7 +21,7 @@ STILL = {
 
 
 def run(*systems, step_deg=1, **grid):
-    study = {"method": "M.1642", "system": list(systems), "step_deg": step_deg}
+    study = {"method": "M.1642", "system": list(systems), "search": {"step_deg": step_deg}}
     return geokit.run(study | {"grid": {"cell_deg": 10} | grid})
 
 
@@ -82,20 +82,20 @@ def test_only_a_drifting_satellite_is_spread_over_all_longitudes():
 
 
 def test_systems_add_by_their_spectra():
-    alone = run(STILL).results["peak_epfd_dbw_per_m2_mhz"]
-    low = STILL | {"frequency_mhz": [1170, 1180.5, 1190], "spectrum_db": [0, -1, -30]}
-    high = STILL | {"frequency_mhz": [1170, 1180.5, 1190], "spectrum_db": [-30, -1, 0]}
+    alone = run(STILL).results["max_epfd_dbw_per_m2_mhz"]
+    low = STILL | {"spectrum_mhz": [1170, 1180.5, 1190], "spectrum_db": [0, -1, -30]}
+    high = STILL | {"spectrum_mhz": [1170, 1180.5, 1190], "spectrum_db": [-30, -1, 0]}
     results = run(low, high).results
-    assert results["peak_epfd_dbw_per_m2_mhz"] == pytest.approx(alone + 2.01, abs=0.011)
-    assert results["frequency_mhz"] == 1180.5
+    assert results["max_epfd_dbw_per_m2_mhz"] == pytest.approx(alone + 2.01, abs=0.011)
+    assert results["worst_frequency_mhz"] == 1180.5
 
 
 def test_the_example():
     result = geokit.run(
-        examples.find_example("M.1642"), overrides={"grid.cell_deg": 10, "step_deg": 10}
+        examples.find_example("M.1642"), overrides={"grid.cell_deg": 10, "search.step_deg": 10}
     )
     assert result.results["edition"] == "ITU-R M.1642-2"
-    assert result.results["frequency_mhz"] == 1176.45
+    assert result.results["worst_frequency_mhz"] == 1176.45
     assert len(result.rasters) == 4
 
 

@@ -21,7 +21,7 @@ STUDY = {
         "frequency_ghz": 14.25,
         "bandwidth_mhz": 2,
         "eirp_dbw_per_mhz": -15,
-        "unwanted_db": 50,
+        "out_of_band_db": 50,
     },
     "grid": {"cell_deg": 0.2},
 }
@@ -70,7 +70,7 @@ def test_an_observatory_s_margin(depression_deg, arrival_deg, range_km):
     result = geokit.run(STUDY | {"observatories": listed})
     pfd = -15 - 50 + 10 * np.log10(0.15) - spreading_db(range_km)
     expected_db = -190 + min(arrival_deg, 10) / 2 - pfd
-    assert result.results["min_astronomy_margin_db"] == pytest.approx(expected_db, abs=0.02)
+    assert result.results["astronomy_margin_db"] == pytest.approx(expected_db, abs=0.02)
 
 
 @pytest.mark.parametrize(("latitude", "longitude"), [(0, 0), (60, 179.5), (-88, 40)])
@@ -107,7 +107,7 @@ def test_a_territory_smaller_than_a_cell_is_still_protected():
     result = geokit.run(
         changed(STUDY, fixed_service={"area": frame(shapely.box(0, 0, 0.01, 0.01))})
     )
-    assert result.results["min_fixed_margin_db"] == pytest.approx(-19.42 + 15, abs=0.01)
+    assert result.results["fixed_margin_db"] == pytest.approx(-19.42 + 15, abs=0.01)
     assert "between the cells" in result.warnings[0]
 
 
@@ -149,7 +149,7 @@ def test_the_dish_points_at_its_satellite_and_the_fuselage_shields():
 
 def test_the_telescopes_own_band_is_barred_within_their_circles():
     listed = make_stations(latitude=[0, 0], longitude=[5, 60], altitude_m=[1000, 0])
-    study = flying((0, 0), (2, 0), terminal={"frequency_ghz": 14.48, "unwanted_db": None})
+    study = flying((0, 0), (2, 0), terminal={"frequency_ghz": 14.48, "out_of_band_db": None})
     observatories = {"source": listed, "flight_levels": 12_000 / 30.48}
     result = geokit.run(study | {"observatories": observatories})
     circles = result.layers["line_of_sight_circles"].features
@@ -172,7 +172,7 @@ def test_a_track_s_altitudes_in_any_unit(tmp_path):
         found.append(geokit.run(STUDY | {"aircraft": {"track": str(path)}}).tables["route"])
     np.testing.assert_allclose(found[0].astype(float), found[1].astype(float))
     climb_km = 3.048 + 6.096 * (found[0]["longitude"] + 0.5)
-    np.testing.assert_allclose(found[0]["altitude_km"], climb_km, atol=1e-3)
+    np.testing.assert_allclose(found[0]["altitude_m"] / 1000, climb_km, atol=1e-3)
 
 
 APART = frame(shapely.LineString([(0, 0), (1, 0)]), shapely.LineString([(5, 0), (6, 0)]))
@@ -182,7 +182,7 @@ APART = frame(shapely.LineString([(0, 0), (1, 0)]), shapely.LineString([(5, 0), 
     ("study", "words"),
     [
         (changed(STUDY, aircraft={"flight_level": 300}), "Keep one"),
-        (changed(STUDY, terminal={"unwanted_db": None}), "unwanted_db is missing"),
+        (changed(STUDY, terminal={"out_of_band_db": None}), "out_of_band_db is missing"),
         (changed(STUDY, terminal={"frequency_ghz": 14.4695}), "no effect"),
         (changed(STUDY, terminal={"shielding_db": [1, 2]}), "one value for each"),
         (changed(STUDY, terminal={"antenna": "isotropic"}), "together"),

@@ -25,7 +25,7 @@ def test_the_printed_limits(kind, printed):
 
 
 def test_the_mask_of_annex_2():
-    result = geokit.run(STUDY | {"service": {"kind": "AS", "altitude_km": 12}})
+    result = geokit.run(STUDY | {"service": {"kind": "AS", "altitude_m": 12_000}})
     mask = result.tables["eirp_mask"].iloc[[0, 10, 30, 90]]
     assert list(mask["depression_deg"]) == pytest.approx([34.908, 36.137, 44.749, 90], abs=0.001)
     assert list(mask["range_km"]) == pytest.approx([4459.1, 3485.4, 2290.5, 1402], abs=0.06)
@@ -35,7 +35,7 @@ def test_the_mask_of_annex_2():
 
 @pytest.mark.parametrize("bounds", [None, [150, 40, -160, 90], [-30, -80, 10, -20]])
 def test_counts_against_each_stations_elevation(bounds):
-    service = {"duty_percent": 50, "assumed_stations": 18}
+    service = {"active_percent": 50, "assumed_stations": 18}
     result = geokit.run(changed(STUDY, grid={"bounds": bounds}, service=service))
     raster, earth = result.rasters["stations_in_view"], Earth(radius_km=6378)
     x, y = cell_centres(raster.transform, raster.crs, raster.values.shape)
@@ -44,7 +44,7 @@ def test_counts_against_each_stations_elevation(bounds):
     known = np.isfinite(raster.values)
     assert known.sum() >= 96
     assert (raster.values == seen)[known].all()
-    [zone] = result.layers["too_many"].features.geometry
+    [zone] = result.layers["over_limit"].features.geometry
     assert (shapely.contains_xy(zone, x, y) == (known & (seen > 18))).all()
     assert bool(result.warnings) == bool(bounds)
     assert ("above this map" in result.answer) == bool(bounds)
@@ -59,7 +59,7 @@ def test_only_stations_that_share_a_satellites_channel_add():
         listed = make_stations(
             latitude=[10] * 5, longitude=[10] * 5, bandwidth_mhz=bandwidth_mhz, **tuning
         )
-        return geokit.run(STUDY | {"transmitters": listed}).results["most_stations"]
+        return geokit.run(STUDY | {"transmitters": listed}).results["max_stations"]
 
     assert most([0, 0, 20, 20, 20], 5) == 3
     assert most([0, 0, 20, 20, np.nan], 5) == 3
@@ -80,5 +80,5 @@ def test_frequencies_outside_the_band_are_warned_of():
 
 def test_the_example():
     result = geokit.run(examples.find_example("M.1827"), overrides={"grid.cell_deg": 2})
-    assert result.results["most_stations"] > 250
+    assert result.results["max_stations"] > 250
     assert 70 < result.results["longitude"] < 130

@@ -12,7 +12,7 @@ from geokit import examples
 from geokit.errors import InputError
 from geokit.geo import make_stations
 from geokit.interference.sensors import SAR_THRESHOLD_DBW_PER_MHZ, SENSORS, building_loss_db
-from geokit.methods.rs1632 import DeviceTable
+from geokit.methods.rs1632.tables import DeviceTable
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
 from tests.support import changed, write_raster
@@ -37,7 +37,7 @@ SECOND_STUDY = [
 ALTIMETER = replace(SENSORS["altimeter"], other_losses_db=1)
 STUDY = {
     "method": "RS.1632",
-    "sensors": ["SAR4"],
+    "sensor": ["SAR4"],
     "blocks": {"source": make_stations(latitude=60, longitude=179.99, n=7000), "column": "n"},
     "grid": {"cell_deg": 0.01},
 }
@@ -134,7 +134,7 @@ def test_a_block_at_the_antimeridian():
     assert row["margin_db"] == pytest.approx(10 * np.log10(row["allowed_devices"] / 7000), abs=0.01)
     turn, reach = np.linspace(0, 2 * np.pi, 100), np.sqrt(76.5 / np.pi) / 111.2
     x, y = (359.99 + 2 * reach * np.sin(turn)) % 360 - 180, 60 + reach * np.cos(turn)
-    assert shapely.intersects_xy(result.layers["too_many_sar4"].features.geometry[0], x, y).all()
+    assert shapely.intersects_xy(result.layers["over_limit_sar4"].features.geometry[0], x, y).all()
     assert row["area_over_km2"] < 1.7 * 76.5
     assert result.results["conditions_unmet"] == ["10 mW in 1 MHz"]
 
@@ -153,7 +153,7 @@ def test_an_even_density_cut_by_the_bounds(kind, tmp_path):
     grid = {"bounds": [0.48, 0.48, 0.52, 0.52], "cell_deg": 0.002}
     result = geokit.run(changed(STUDY, blocks=None, grid=grid) | tables)
     row = result.results["sensors"][0]
-    assert row["most_centred_devices"] == pytest.approx(7650, rel=0.02)
+    assert row["max_centred_devices"] == pytest.approx(7650, rel=0.02)
     counts = row["allowed_devices"] / 10 ** (result.rasters["margin_sar4"].values / 10)
     assert 7650 < counts.min() <= counts.max() < 7650 * 1.16
 
@@ -162,8 +162,8 @@ def test_an_even_density_cut_by_the_bounds(kind, tmp_path):
     ("tables", "message"),
     [
         ({"blocks": None}, "needs one of"),
-        ({"devices": {"preset": "RLAN4"}}, "Did you mean"),
-        ({"sensors": ["SAR4", "SAR4"]}, "two alike"),
+        ({"device": {"preset": "RLAN4"}}, "Did you mean"),
+        ({"sensor": ["SAR4", "SAR4"]}, "two alike"),
         ({"grid": {"bounds": [0, 0, 1, 1]}}, "Check grid.bounds"),
     ],
 )
@@ -183,10 +183,10 @@ def test_the_example():
 
 def test_wider_channels_do_not_quietly_thin_the_load():
     blocks = {"source": make_stations(latitude=40, longitude=9, n=5), "column": "n"}
-    study = {"method": "RS.1632", "sensors": ["SAR4"], "blocks": blocks}
+    study = {"method": "RS.1632", "sensor": ["SAR4"], "blocks": blocks}
     with pytest.raises(geokit.InputError, match="channels is 14, and so many of 80 MHz"):
-        geokit.run(study | {"devices": {"bandwidth_mhz": 80}})
+        geokit.run(study | {"device": {"bandwidth_mhz": 80}})
     grid = {"bounds": [8.8, 39.8, 9.2, 40.2]}
-    result = geokit.run(study | {"devices": {"bandwidth_mhz": 40}, "grid": grid})
+    result = geokit.run(study | {"device": {"bandwidth_mhz": 40}, "grid": grid})
     assert "14 × 40 MHz" in result.warnings[0]
     assert "on this map" in result.answer

@@ -20,24 +20,24 @@ STUDY = {
 def test_48_isotropic_satellites():
     result = geokit.run(STUDY)
     assert result.results["edition"] == "ITU-R S.1256-0"
-    assert result.results["peak_pfd_dbw_per_m2"] == pytest.approx(-147.62, abs=0.011)
-    assert 6 * result.curves["pfd"].series[0].x[-1] == pytest.approx(6845.2, abs=0.1)
+    assert result.results["max_pfd_dbw_per_m2_4khz"] == pytest.approx(-147.62, abs=0.011)
+    assert 6 * result.curves["by_time"].series[0].x[-1] == pytest.approx(6845.2, abs=0.1)
     # The map shows that very moment, with the satellites beyond 54.94° off nadir in view.
     satellites = result.layers["satellites"].features
-    total = 10 * np.log10((10 ** (satellites["pfd_dbw_per_m2"] / 10)).sum())
+    total = 10 * np.log10((10 ** (satellites["pfd_dbw_per_m2_4khz"] / 10)).sum())
     assert total == pytest.approx(-147.62, abs=0.011)
-    [point], places = result.layers["test_point"].features.geometry, satellites.geometry
+    [point], places = result.layers["worst_place"].features.geometry, satellites.geometry
     central = np.radians(apart_deg(point.y, point.x, places.y, places.x))
     off_nadir_deg = np.degrees(
         np.arctan2(42_164 * np.sin(central), 7792 - 42_164 * np.cos(central))
     )
-    assert ((off_nadir_deg > 54.94) == satellites["pfd_dbw_per_m2"].notna()).all()
+    assert ((off_nadir_deg > 54.94) == satellites["pfd_dbw_per_m2_4khz"].notna()).all()
 
 
 def test_one_satellite_passes_beneath():
     orbit = {"planes": 1, "satellites_per_plane": 1, "inclination_deg": 0}
     results = geokit.run(changed(STUDY, orbit=orbit, search={"step_deg": 5})).results
-    assert results["peak_pfd_dbw_per_m2"] == pytest.approx(-161.72, abs=0.005)
+    assert results["max_pfd_dbw_per_m2_4khz"] == pytest.approx(-161.72, abs=0.005)
     assert results["margin_db"] == pytest.approx(-6.28, abs=0.005)
 
 

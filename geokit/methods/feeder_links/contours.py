@@ -15,7 +15,11 @@ from geokit.geo.plane import WGS84, Plane, name_position
 from geokit.geo.polygons import area_km2, circle
 from geokit.geo.stations import make_stations
 from geokit.interference import feeder_links
-from geokit.methods.feeder_links.tables import EarthStationTable, FeederLinkStudy, SystemTable
+from geokit.methods.feeder_links.tables import (
+    AeronauticalSystemTable,
+    FeederLinkStationTable,
+    FeederLinkStudy,
+)
 from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
 from geokit.methods.parts import Parts
@@ -28,7 +32,7 @@ from geokit.workers import Workers
 class Contour:
     """A system's coordination distance at each azimuth, and any more `results` of it."""
 
-    system: SystemTable
+    system: AeronauticalSystemTable
     reach: feeder_links.Reach
     distance_km: Floats
     results: dict[str, Any] = field(default_factory=dict)
@@ -40,7 +44,9 @@ class ContourJob(Job):
     edition: ClassVar[str]
     recommended_km: ClassVar[dict[str, float]]
 
-    def __init__(self, study: FeederLinkStudy, workers: Workers, dish: EarthStationTable) -> None:
+    def __init__(
+        self, study: FeederLinkStudy, workers: Workers, dish: FeederLinkStationTable
+    ) -> None:
         self.site, self.frequency_ghz = study.site, dish.frequency_ghz
         self.plane = Plane(latitude=study.site.latitude, longitude=study.site.longitude)
         self.azimuth_deg = dish.azimuths_deg
@@ -78,7 +84,7 @@ class ContourJob(Job):
     def add_own(self, parts: Parts) -> None:
         """Add what the method gives besides contours."""
 
-    def reach(self, system: SystemTable, loss_db: Floats) -> feeder_links.Reach:
+    def reach(self, system: AeronauticalSystemTable, loss_db: Floats) -> feeder_links.Reach:
         heights_m = (system.height_m, self.site.height_m)
         with blame(system.name):
             found = feeder_links.reach(loss_db, heights_m, self.frequency_ghz)
@@ -130,7 +136,7 @@ class ContourJob(Job):
         }
         by_name = {f"{each.system.name}_km": each.distance_km for each in self.contours}
         columns = {"azimuth_deg": self.azimuth_deg, **self.horizon, **by_name}
-        parts.tables["distances"] = pd.DataFrame(columns).round(3)
+        parts.tables["distance_by_azimuth"] = pd.DataFrame(columns).round(3)
         parts.curves["distance_by_azimuth"] = Curve(
             title="Coordination distance by azimuth",
             x_label="Azimuth, degrees from north",
@@ -175,16 +181,19 @@ class ContourJob(Job):
             row["airfields_inside"] = int(within[row["name"]].sum())
         names = np.array(list(within))
         table["inside"] = [", ".join(names[each]) for each in np.transpose(list(within.values()))]
-        table["position"] = np.where(table["inside"] != "", "inside a contour", "outside")
-        features = gpd.GeoDataFrame(table, geometry=airfields.geometry)
-        for position, group in features.groupby("position"):
-            parts.layers[f"airfields_{str(position).split()[0]}"] = Layer(
-                features=group.reset_index(drop=True),
+        inside = table["inside"] != ""
+        features = gpd.GeoDataFrame(
+            table.assign(status=np.where(inside, "inside a contour", "outside")),
+            geometry=airfields.geometry,
+        )
+        for side, chosen in (("inside", inside), ("outside", ~inside)):
+            parts.layers[f"airfields_{side}"] = Layer(
+                features=features[chosen].reset_index(drop=True),
                 title="Airfields",
                 kind="station",
-                class_column="position",
+                class_column="status",
             )
-        parts.tables["airfields"] = table.drop(columns="position").sort_values("distance_km")
+        parts.tables["airfields"] = table.sort_values("distance_km")
         counts = ", ".join(f"{name} {each.sum():,}" for name, each in within.items())
         parts.sentences.append(f"Airfields inside, of {len(table):,} listed: {counts}.")
 

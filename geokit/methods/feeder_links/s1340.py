@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
+from geokit.antennas.feeder_links import AZIMUTH_ENVELOPES, ELEVATION_ENVELOPES, Envelope
 from geokit.arrays import Floats
 from geokit.interference import feeder_links
 from geokit.methods.feeder_links.contours import Contour, ContourJob
 from geokit.methods.feeder_links.tables import (
-    EarthStationTable,
+    AeronauticalSystemTable,
+    FeederLinkStationTable,
     FeederLinkStudy,
     Levels,
-    SystemTable,
 )
 from geokit.methods.keys import Table
 from geokit.methods.parts import Parts
@@ -25,14 +26,20 @@ _ELEVATION_DEG = np.arange(901) / 10
 _OFF_AXIS_DEG = np.geomspace(0.1, 180, 600)
 
 
-class TransmitterTable(EarthStationTable):
+class TransmitterTable(FeederLinkStationTable):
+    """The transmitting station. Give `horizon_eirp_dbw_per_mhz`, or else `power_dbw_per_mhz` and
+    `min_elevation_deg`.
+    """
+
     BY_AZIMUTH = ("horizon_eirp_dbw_per_mhz", "min_elevation_deg")
 
     horizon_eirp_dbw_per_mhz: Levels | None = None
+    """Towards the horizon, at each azimuth. Over the recommended 54 gives a warning."""
     power_dbw_per_mhz: float | None = Field(default=None, ge=-100, le=100)
-    """Into the antenna."""
+    """Into a dish that tracks through every azimuth."""
     bandwidth_mhz: float | None = Field(default=None, gt=0, le=300)
-    """The carrier's, over which the pulses are averaged."""
+    """The carrier's, over which equation (4) averages an emitter's pulses. Left out, the carrier is
+    narrow, as in equation (3)."""
 
     @model_validator(mode="after")
     def _power_with_elevation(self) -> Self:
@@ -40,7 +47,9 @@ class TransmitterTable(EarthStationTable):
         return self
 
 
-class VictimTable(SystemTable):
+class VictimTable(AeronauticalSystemTable):
+    """An aeronautical receiver, which gets a contour."""
+
     # Annex 3, Table 2.
     PRESETS: ClassVar = {
         "ALS": {"height_m": 7600, "from_airfield_km": 100, "g_over_t_db_per_k": -22.7},
@@ -49,14 +58,23 @@ class VictimTable(SystemTable):
     }
 
     g_over_t_db_per_k: float = Field(ge=-60, le=40)
-    i_over_n_db: float = Field(default=-10, ge=-40, le=20)
+    """G/T, towards the earth station."""
+    max_i_over_n_db: float = Field(default=-10, ge=-40, le=20)
+    """The I/N that it can bear. The default is Annex 3's."""
 
 
 class EmitterTable(Table):
+    """A pulsed aeronautical station, whose effective e.i.r.p. is found by equation (2)."""
+
     name: str
+    """For its row and its curve."""
     kind: Literal["SBR", "ALS", "MPR", "RSMS"]
+    """An ALS or an MPR is judged against its mask, with its kind's antenna envelope. A
+    surface-based radar (SBR) and an RSMS have no mask."""
     peak_eirp_dbw: float = Field(ge=-50, le=120)
+    """During a pulse, on the antenna's axis."""
     pulse_width_us: float = Field(ge=0.001, le=1000)
+    """The length of one pulse."""
 
 
 # Annex 1. The RSMS is seen in its back lobe.
@@ -71,13 +89,16 @@ _EMITTERS = [
 class UplinkStudy(FeederLinkStudy):
     earth_station: TransmitterTable
     system: Annotated[list[VictimTable], BeforeValidator(as_list)] = Field(
-        default=[VictimTable.model_validate(kind) for kind in VictimTable.PRESETS],
+        default=list(VictimTable.PRESETS),
+        validate_default=True,
         min_length=1,
         max_length=12,
     )
+    """Up to 12."""
     emitter: Annotated[list[EmitterTable], BeforeValidator(as_list)] = Field(
         default=_EMITTERS, min_length=1, max_length=12
     )
+    """Up to 12. The default is Annex 1's four."""
 
 
 class FeederUplink(ContourJob):
@@ -104,20 +125,21 @@ class FeederUplink(ContourJob):
             )
         for system in study.system:
             loss_db = feeder_links.needed_loss_db(
-                eirp, g_over_t_db_per_k=system.g_over_t_db_per_k, i_over_n_db=system.i_over_n_db
+                eirp, g_over_t_db_per_k=system.g_over_t_db_per_k, i_over_n_db=system.max_i_over_n_db
             )
             reach = self.reach(system, loss_db)
             pfd = feeder_links.tolerable_pfd_dbw_per_m2_mhz(
-                system.g_over_t_db_per_k, dish.frequency_ghz, system.i_over_n_db
+                system.g_over_t_db_per_k, dish.frequency_ghz, system.max_i_over_n_db
             )
-            more = {"tolerable_pfd_in_1mhz_dbw_per_m2": round(float(pfd), 1)}
+            more = {"threshold_dbw_per_m2_mhz": round(float(pfd), 1)}
             self.contours.append(
                 Contour(system, reach, reach.path_km + system.from_airfield_km, more)
             )
             ledger.assumptions.append(
                 f"{system.name} receives at a height of {system.height_m:,g} m, up to "
                 f"{system.from_airfield_km:g} km from its landing surface, with a G/T of "
-                f"{system.g_over_t_db_per_k:g} dB/K, and bears an I/N of {system.i_over_n_db:g} dB."
+                f"{system.g_over_t_db_per_k:g} dB/K, and bears an I/N of "
+                f"{system.max_i_over_n_db:g} dB."
             )
         ledger.assumptions.append(
             "A pulsed emitter has the antenna envelope of its kind in Annex 1."
@@ -130,8 +152,8 @@ class FeederUplink(ContourJob):
         rows = [self._judge(emitter, limits) for emitter in self.study.emitter]
         parts.results["emitters"] = rows
         parts.tables["pulsed_eirp"] = pd.DataFrame(rows)
-        if over := [row for row in rows if (row["mask_margin_db"] or 0) < 0]:
-            excess = ", ".join(f"{row['name']} by {-row['mask_margin_db']:g} dB" for row in over)
+        if over := [row for row in rows if (row["margin_db"] or 0) < 0]:
+            excess = ", ".join(f"{row['name']} by {-row['margin_db']:g} dB" for row in over)
             parts.sentences.append(f"Over the e.i.r.p. mask: {excess}.")
         parts.curves |= {
             "eirp_masks": Curve(
@@ -144,13 +166,13 @@ class FeederUplink(ContourJob):
                 title="Antenna envelopes in elevation",
                 x_label="Elevation, degrees",
                 y_label="Gain, dBi",
-                series=_series(feeder_links.ELEVATION_ENVELOPES, _ELEVATION_DEG),
+                series=_series(ELEVATION_ENVELOPES, _ELEVATION_DEG),
             ),
             "azimuth_envelopes": Curve(
                 title="Antenna envelopes in azimuth",
                 x_label="Relative azimuth, degrees",
                 y_label="Gain, dBi",
-                series=_series(feeder_links.AZIMUTH_ENVELOPES, _OFF_AXIS_DEG),
+                series=_series(AZIMUTH_ENVELOPES, _OFF_AXIS_DEG),
                 log_x=True,
             ),
         }
@@ -163,7 +185,7 @@ class FeederUplink(ContourJob):
         density = float(feeder_links.effective_eirp_dbw_per_mhz(*pulses, carrier_mhz))
         margin_db = None
         if limit := feeder_links.EIRP_LIMITS.get(emitter.kind):
-            gain_dbi = feeder_links.ELEVATION_ENVELOPES[emitter.kind](_ELEVATION_DEG)
+            gain_dbi = ELEVATION_ENVELOPES[emitter.kind](_ELEVATION_DEG)
             level = effective + gain_dbi - gain_dbi.max()
             margin_db = round(float(np.min(limit(_ELEVATION_DEG) - level)), 2)
             if emitter not in _EMITTERS:
@@ -171,13 +193,11 @@ class FeederUplink(ContourJob):
         return emitter.model_dump() | {
             "effective_eirp_dbw": round(effective, 2),
             "effective_eirp_dbw_per_mhz": round(density, 2),
-            "mask_margin_db": margin_db,
+            "margin_db": margin_db,
         }
 
 
-def _series(
-    functions: dict[str, feeder_links.Envelope], angle_deg: Floats, label: str = "{}"
-) -> list[Series]:
+def _series(functions: dict[str, Envelope], angle_deg: Floats, label: str = "{}") -> list[Series]:
     return [
         Series(name=label.format(name), x=angle_deg, y=function(angle_deg))
         for name, function in functions.items()

@@ -12,10 +12,10 @@ from geokit.interference.budget import to_decibels
 from geokit.methods.feeder_links.contours import Contour, ContourJob
 from geokit.methods.feeder_links.satellite import Satellite, SatelliteTable
 from geokit.methods.feeder_links.tables import (
-    EarthStationTable,
+    AeronauticalSystemTable,
+    FeederLinkStationTable,
     FeederLinkStudy,
     Levels,
-    SystemTable,
 )
 from geokit.methods.keys import KeyProblem
 from geokit.methods.parts import Parts
@@ -27,15 +27,22 @@ from geokit.workers import Workers
 _ELEVATION_DEG = np.arange(5.0, 41)
 
 
-class ReceiverTable(EarthStationTable):
+class ReceiverTable(FeederLinkStationTable):
+    """The receiving station. Give `min_elevation_deg` or `horizon_gain_dbi`."""
+
     BY_AZIMUTH = ("horizon_gain_dbi", "min_elevation_deg")
 
     horizon_gain_dbi: Levels | None = None
+    """Towards the horizon, at each azimuth."""
     noise_temperature_k: float = Field(default=10**2.4, ge=10, le=100_000)
-    i_over_n_db: float = Field(default=-10, ge=-40, le=20)
+    """The default is Annex 3's 24 dB(K)."""
+    max_i_over_n_db: float = Field(default=-10, ge=-40, le=20)
+    """The I/N that it can bear. The default is Annex 3's."""
 
 
-class InterfererTable(SystemTable):
+class InterfererTable(AeronauticalSystemTable):
+    """An aeronautical transmitter, which gets a contour."""
+
     # Annex 3, Table 3.
     PRESETS: ClassVar = {
         "ALS": {"height_m": 10, "from_airfield_km": 0, "effective_eirp_dbw_per_mhz": 48.2},
@@ -44,8 +51,10 @@ class InterfererTable(SystemTable):
     }
 
     effective_eirp_dbw_per_mhz: float = Field(ge=-100, le=100)
+    """The steady noise that does as much harm as its pulses."""
     by_equation: bool = False
-    """For RSMS, whose printed distances are shorter than equation (5) gives."""
+    """For an RSMS: draw only equation (5)'s contour, and not [the shorter, printed
+    one](methods/S.1341.md#what-does-not-reproduce) too."""
 
     @model_validator(mode="after")
     def _only_rsms_has_a_choice(self) -> Self:
@@ -64,12 +73,16 @@ class InterfererTable(SystemTable):
 class DownlinkStudy(FeederLinkStudy):
     earth_station: ReceiverTable
     system: Annotated[list[InterfererTable], BeforeValidator(as_list)] = Field(
-        default=[InterfererTable.model_validate(kind) for kind in InterfererTable.PRESETS],
+        default=list(InterfererTable.PRESETS),
+        validate_default=True,
         min_length=1,
         max_length=12,
     )
+    """Up to 12."""
     satellite: SatelliteTable | None = None
+    """Left out, only the contours are drawn."""
     grid: WorldGridTable | None = None
+    """For the satellite's map. Left out, it holds all that the satellite sees."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -98,7 +111,7 @@ class FeederDownlink(ContourJob):
         ledger.settings["Horizon gain"] = f"up to {gain_dbi.max():.1f} dBi"
         ledger.assumptions.append(
             f"The earth station has a noise temperature of {dish.noise_temperature_k:.0f} K, and "
-            f"bears an I/N of {dish.i_over_n_db:g} dB."
+            f"bears an I/N of {dish.max_i_over_n_db:g} dB."
         )
         for system in study.system:
             self.contours += (contours := self._contours(system, gain_dbi))
@@ -124,7 +137,7 @@ class FeederDownlink(ContourJob):
         loss_db = feeder_links.needed_loss_db(
             system.effective_eirp_dbw_per_mhz,
             g_over_t_db_per_k=gain_dbi - to_decibels(dish.noise_temperature_k),
-            i_over_n_db=dish.i_over_n_db,
+            i_over_n_db=dish.max_i_over_n_db,
         )
         reach = self.reach(system, loss_db)
         drawn = [(system, reach.path_km)]
@@ -143,7 +156,7 @@ class FeederDownlink(ContourJob):
             for contour in self._contours(system, gain_dbi)
         }
         columns = {f"{name}_km": distance_km for name, distance_km in by_name.items()}
-        parts.tables["distances_by_elevation"] = pd.DataFrame(
+        parts.tables["distance_by_elevation"] = pd.DataFrame(
             {"elevation_deg": _ELEVATION_DEG, "horizon_gain_dbi": gain_dbi, **columns}
         ).round(2)
         parts.curves["distance_by_elevation"] = Curve(

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import name_position
 from geokit.geo.stations import make_stations
 from geokit.interference import feeder_links
-from geokit.interference.ground_flux import Platform, Source
+from geokit.interference.ground_flux import Beam, Platform, Source
 from geokit.methods.antenna_table import PatternTable
 from geokit.methods.keys import KeyProblem, Table
 from geokit.methods.layers import zone_of_cells
@@ -28,14 +27,22 @@ _RAIN_MARGINS_DB = np.arange(7, 29, 3)
 
 
 class SatelliteTable(Table):
+    """The satellite at one place in its orbit, to be judged against the pfd mask."""
+
     name: str = "Satellite"
+    """For the map."""
     latitude: float = Field(ge=-90, le=90)
+    """Degrees north, of the point beneath it."""
     longitude: float = Field(ge=-180, le=180)
+    """Degrees east, of the point beneath it."""
     altitude_km: float = Field(ge=100, le=50_000)
+    """Above a sphere of 6378 km."""
     eirp_dbw_per_mhz: float = Field(ge=-100, le=100)
-    """On the beam's axis."""
+    """On the beam's axis; with no antenna, in every direction."""
     antenna: PatternTable | None = None
+    """Its [pattern](antennas.md). It needs `aim`."""
     aim: Literal["site", "nadir"] | None = None
+    """Where the antenna points."""
 
     @model_validator(mode="after")
     def _aimed(self) -> Self:
@@ -61,21 +68,10 @@ class Satellite:
         )
         with blame("satellite.antenna"):
             antenna = (table.antenna or PatternTable()).steered(frequency_ghz, ledger)
-        pattern, self.aim_deg = antenna.pattern, (0.0, -90.0)
+        beam = Beam(eirp_dbw_per_mhz=table.eirp_dbw_per_mhz, pattern=antenna.pattern)
         if table.aim == "site":
-            towards = at.sight(site.latitude, site.longitude)
-            self.aim_deg = float(towards.azimuth_deg), float(towards.elevation_deg)
-
-        def eirp(azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-            gain_dbi = pattern.gain_dbi(
-                azimuth_deg,
-                elevation_deg,
-                pointing_azimuth_deg=self.aim_deg[0],
-                pointing_elevation_deg=self.aim_deg[1],
-            )
-            return table.eirp_dbw_per_mhz - pattern.peak_gain_dbi + gain_dbi
-
-        self.source = Source(at, eirp)
+            beam = beam.pointed(at.sight(site.latitude, site.longitude))
+        self.source = Source(at, beam)
         self.site_pfd = float(self.source.pfd_at(site.latitude, site.longitude)[0])
         if table.aim == "site" and np.isnan(self.site_pfd):
             raise InputError(
@@ -99,9 +95,8 @@ class Satellite:
         pfd, arrival_deg = self.source.pfd_at(grid.latitude, grid.longitude)
         margin_db = limit(arrival_deg) - pfd
         # The verdict must not hang on the cells, between which a spot beam can fall.
-        swept, view = self.source.footprint(
-            self.aim_deg[0] + np.arange(360), [90 + self.aim_deg[1]]
-        )
+        beam = self.source.beam
+        swept, view = self.source.footprint(beam.azimuths_deg(1), [90 + beam.elevation_deg])
         highest = swept.max(axis=0)
         least_db = float(np.nanmin(margin_db, initial=np.min(limit(view.elevation_deg) - highest)))
         if np.isnan(pfd).all():
@@ -109,7 +104,7 @@ class Satellite:
                 "grid has no cell in the satellite's sight. Check bounds and cell_deg."
             )
         parts.rasters |= {
-            "pfd_margin": grid.raster(
+            "margin": grid.raster(
                 margin_db,
                 title="Margin against the pfd mask",
                 unit="dB",
@@ -120,7 +115,7 @@ class Satellite:
             "pfd": grid.raster(pfd, title="Power flux-density", unit=_UNIT),
         }
         zone, area_km2 = zone_of_cells(grid, margin_db < 0, self.ledger, "Over the pfd mask")
-        parts.layers["over_mask"] = zone
+        parts.layers["over_limit"] = zone
         if least_db < 0 and not area_km2:
             self.ledger.warnings.append(
                 "The mask is exceeded between the cells or beyond the map. Lower grid.cell_deg, or "
@@ -143,15 +138,15 @@ class Satellite:
             ],
         )
         parts.results |= {
-            "min_pfd_margin_db": round(least_db, 2),
-            "over_mask_area_km2": area_km2,
-            "max_pfd_in_1mhz_dbw_per_m2": round(float(highest.max()), 2),
+            "margin_db": round(least_db, 2),
+            "area_over_km2": area_km2,
+            "max_pfd_dbw_per_m2_mhz": round(float(highest.max()), 2),
             "astronomy_filtering_db": round(
                 float(highest.max()) - feeder_links.ASTRONOMY_PFD_DBW_PER_M2_MHZ, 1
             ),
         }
         if not np.isnan(self.site_pfd):
-            parts.results["site_pfd_in_1mhz_dbw_per_m2"] = round(self.site_pfd, 2)
+            parts.results["site_pfd_dbw_per_m2_mhz"] = round(self.site_pfd, 2)
             size_m = feeder_links.dish_diameter_m(
                 self.site_pfd, _RAIN_MARGINS_DB, temperature_k=temperature_k
             )

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from geokit.antennas import Pattern
+from geokit.antennas.feeder_links import SideLobes
 from geokit.arrays import Floats
 from geokit.errors import blame
 from geokit.interference import feeder_links
@@ -21,15 +22,23 @@ Elevations = Annotated[list[Annotated[float, Field(ge=0, le=90)]], *OneOrMore]
 Levels = Annotated[list[Annotated[float, Field(ge=-100, le=100)]], *OneOrMore]
 
 
-class EarthStationTable(Table):
-    """Each key of BY_AZIMUTH has one value for all round, or one for each of `azimuth_deg`."""
+class FeederLinkStationTable(Table):
+    """The earth station of a feeder link at 15 GHz, in S.1340 and S.1341."""
 
+    # Each of these keys has one value for all round, or one for each of `azimuth_deg`.
     BY_AZIMUTH: ClassVar[tuple[str, ...]]
 
     frequency_ghz: float = Field(default=15.53, ge=15.4, le=15.7)
+    """The default is mid-band: the texts' tables name none. Outside 15.43 to 15.63 there is a
+    warning."""
     azimuth_deg: Annotated[list[Annotated[float, Field(ge=0, le=360)]], *OneOrMore] | None = None
+    """Where the elevation, or the level towards the horizon, has each of its values. They are
+    joined by straight lines. Left out, one value holds all round."""
     min_elevation_deg: Elevations | None = None
+    """The lowest that the dish tracks, at each azimuth. Under 5 gives a warning."""
     antenna: PatternTable | None = None
+    """The dish's [pattern](antennas.md), with `min_elevation_deg`. Left out, it is S.1341's 29 - 25
+    log φ, held between 29 and -10 dBi."""
 
     @model_validator(mode="after")
     def _one_for_each_azimuth(self) -> Self:
@@ -59,7 +68,7 @@ class EarthStationTable(Table):
             ledger.assumptions.append(
                 "The dish's side lobes are S.1341's 29 - 25 log φ dBi, and no less than -10 dBi."
             )
-            return feeder_links.SideLobes()
+            return SideLobes()
         with blame("earth_station.antenna"):
             return self.antenna.steered(self.frequency_ghz, ledger).pattern
 
@@ -77,37 +86,43 @@ class EarthStationTable(Table):
         )
 
 
-class SystemTable(Table):
-    """An aeronautical system. Its kind fills in what is not given, from PRESETS."""
+class AeronauticalSystemTable(Table):
+    """An aeronautical radionavigation system at 15 GHz. Its kind gives Annex 3's values, which the
+    pages of [S.1340](methods/S.1340.md#systems) and [S.1341](methods/S.1341.md#systems) list.
+    """
 
+    ALONE = PRESET = "kind"
     PRESETS: ClassVar[dict[str, dict[str, float]]]
 
     kind: Literal["ALS", "MPR", "RSMS"]
+    """An aircraft landing system, an airborne multipurpose radar, or a radar sensing and
+    measurement system."""
     name: str = ""
+    """For its contour and its columns. Left out, it is the kind."""
     height_m: float = Field(ge=1, le=30_000)
+    """Its antenna, above the smooth Earth."""
     from_airfield_km: float = Field(ge=0, le=500)
-    """How far from the landing surface the aircraft may be."""
+    """How far from the landing surface the aircraft may be. It is added to the distance."""
 
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, given: Any) -> Any:
-        given = {"kind": given} if isinstance(given, str) else given
-        if not isinstance(given, Mapping) or str(given.get("kind")) not in cls.PRESETS:
+        # First, so that a level in other units replaces the preset's.
+        given = cls._check_keys(given)  # type: ignore[operator]
+        if not isinstance(given, Mapping) or (kind := str(given.get("kind"))) not in cls.PRESETS:
             return given
-        # A density may be given in other units, under another name.
-        stems = {str(key).partition("_db")[0] for key in given}
-        preset = cls.PRESETS[given["kind"]].items()
-        spare = {key: value for key, value in preset if key.partition("_db")[0] not in stems}
-        return {"name": given["kind"], **spare, **given}
+        return {"name": kind, **cls.PRESETS[kind], **given}
 
 
 class FeederLinkStudy(Study):
     site: SiteTable
+    """The earth station. No terrain is read, so count a hill in its `height_m`."""
     airfields: StationTable | None = None
+    """Each is placed inside or outside each contour. Positions are enough."""
 
     @field_validator("system", check_fields=False)
     @classmethod
-    def _named_apart(cls, systems: list[SystemTable]) -> list[SystemTable]:
+    def _named_apart(cls, systems: list[AeronauticalSystemTable]) -> list[AeronauticalSystemTable]:
         if len({each.name.casefold() for each in systems}) < len(systems):
             raise ValueError("has two entries of one name. Give each a name of its own.")
         return systems

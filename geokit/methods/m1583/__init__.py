@@ -36,10 +36,8 @@ class SkySurvey(Job):
         self.observatories = read_observatories(study, ledger)
         self.cells = sky_cells(telescope.min_elevation_deg)
         self.span_s, integration_s = 86_400 * trials.span_days, study.protection.integration_s
-        with blame("constellation"):
-            self.satellites = study.constellation.constellation(
-                ledger, [0, self.span_s + integration_s]
-            )
+        with blame("orbit"):
+            self.satellites = study.orbit.constellation(ledger, [0, self.span_s + integration_s])
         self._size_up_orbits()
         level, _ = study.protection.threshold(telescope.frequency_ghz, ledger)
         self.threshold = float(pfd_from_power(level, telescope.frequency_ghz))
@@ -69,11 +67,11 @@ class SkySurvey(Job):
     def _size_up_orbits(self) -> None:
         """What follows from the satellites' heights and periods."""
         study, ledger, satellites = self.study, self.ledger, self.satellites
-        period_s, earth_km = float(satellites.period_s.max()), study.constellation.earth.radius_km
+        period_s, earth_km = float(satellites.period_s.max()), study.orbit.earth.radius_km
         times_s = np.linspace(0, min(period_s, self.span_s + study.protection.integration_s), 97)
         radii_km = np.array([np.linalg.norm(satellites.position_km(t), axis=1) for t in times_s])
         if np.isnan(radii_km).all():
-            raise InputError("constellation: No satellite has a position. Check start.")
+            raise InputError("orbit: No satellite has a position. Check start.")
         lowest_km, highest_km = float(np.nanmin(radii_km)), float(np.nanmax(radii_km))
         site_km = earth_km + max(each.altitude_m for each in self.observatories) / 1000
         with blame("emission"):
@@ -88,7 +86,7 @@ class SkySurvey(Job):
                 f"{work / _MOST_SATELLITE_SECONDS:,.1f} times the largest allowed. Lower "
                 "monte_carlo.trials, or list fewer observatories."
             )
-        if not study.constellation.geostationary_longitude:
+        if not study.orbit.geostationary_longitude:
             orbit = f"an orbit takes up to {period_s / 3600:,.1f} hours"
             if self.span_s < period_s:
                 ledger.warnings.append(
@@ -132,7 +130,7 @@ class SkySurvey(Job):
             latitude=observatory.latitude,
             longitude=observatory.longitude,
             altitude_m=observatory.altitude_m,
-            earth=self.study.constellation.earth,
+            earth=self.study.orbit.earth,
         )
         observer = Observer(
             satellites=self.satellites,

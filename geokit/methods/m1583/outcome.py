@@ -33,7 +33,9 @@ def judge(
     percent, low, high = (float(each[0]) for each in losses.percent_over(np.array([threshold])))
     verdict = "fails" if low > limit_percent else "passes" if high <= limit_percent else "undecided"
     distribution = _distribution(losses, threshold, limit_percent)
-    safe = distribution["epfd_dbw_per_m2_mhz"][distribution["high_percent"] <= limit_percent]
+    safe = distribution["epfd_dbw_per_m2_mhz"][
+        distribution["exceeded_high_percent"] <= limit_percent
+    ]
     level = float(losses.level_exceeded(limit_percent))
 
     lost_percent, cell_low, cell_high = losses.cell_percent_over(threshold)
@@ -42,15 +44,15 @@ def judge(
     worst = np.lexsort([cell_levels, lost_percent])[-1]
     results = {
         "verdict": verdict,
-        "data_loss_percent": round(percent, 3),
-        "data_loss_low_percent": round(low, 3),
-        "data_loss_high_percent": round(high, 3),
+        "spoilt_percent": round(percent, 3),
+        "spoilt_low_percent": round(low, 3),
+        "spoilt_high_percent": round(high, 3),
         "margin_db": round(threshold - level, 2) if math.isfinite(level) else None,
         "reduction_db": _reduction_db(level, threshold),
         "reduction_high_db": _reduction_db(safe.min(), threshold) if len(safe) else None,
         "cells_over_limit": int((lost_percent > limit_percent).sum()),
         "cells_failing": failing,
-        "worst_cell_percent": round(float(lost_percent[worst]), 2),
+        "worst_cell_spoilt_percent": round(float(lost_percent[worst]), 2),
         "worst_cell_azimuth_deg": float(cells.azimuth_deg[:, worst].mean()),
         "worst_cell_elevation_deg": float(cells.elevation_deg[:, worst].mean()),
         "reduction_for_every_cell_db": _reduction_db(cell_levels.max(), threshold),
@@ -62,11 +64,11 @@ def judge(
             "elevation_from_deg": cells.elevation_deg[0],
             "elevation_to_deg": cells.elevation_deg[1],
             "solid_angle_deg2": cells.solid_angle_deg2.round(3),
-            "data_loss_percent": lost_percent.round(2),
-            "data_loss_low_percent": cell_low.round(2),
-            "data_loss_high_percent": cell_high.round(2),
+            "spoilt_percent": lost_percent.round(2),
+            "spoilt_low_percent": cell_low.round(2),
+            "spoilt_high_percent": cell_high.round(2),
             "margin_db": _blank(threshold - cell_levels),
-            "highest_epfd_dbw_per_m2_mhz": _blank(epfd.max(axis=0)),
+            "max_epfd_dbw_per_m2_mhz": _blank(epfd.max(axis=0)),
         }
     )
     doubts, seen = [], int(np.isfinite(epfd).any(axis=1).sum())
@@ -98,7 +100,12 @@ def _distribution(losses: Losses, threshold: float, limit_percent: float) -> pd.
     ]
     levels = np.unique(np.r_[losses.level_exceeded(percents), threshold])
     levels = levels[np.isfinite(levels)]
-    columns = ["epfd_dbw_per_m2_mhz", "exceeded_percent", "low_percent", "high_percent"]
+    columns = [
+        "epfd_dbw_per_m2_mhz",
+        "exceeded_percent",
+        "exceeded_low_percent",
+        "exceeded_high_percent",
+    ]
     return pd.DataFrame(np.transpose([levels, *losses.percent_over(levels)]), columns=columns)
 
 

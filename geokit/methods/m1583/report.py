@@ -81,14 +81,14 @@ def report(
 
 def _harm(outcome: Outcome) -> tuple[float, float]:
     margin_db = outcome.results["margin_db"]
-    return outcome.results["data_loss_percent"], -(1e3 if margin_db is None else margin_db)
+    return outcome.results["spoilt_percent"], -(1e3 if margin_db is None else margin_db)
 
 
 def _sentences(outcome: Outcome, study: SkyStudy) -> str:
     found, limit = outcome.results, f"{study.protection.max_percent:g} %"
     text = (
-        f"{outcome.observatory.name} loses {found['data_loss_percent']:.2f} % of its data over the "
-        f"whole sky ({found['data_loss_low_percent']:.2f} to {found['data_loss_high_percent']:.2f} "
+        f"{outcome.observatory.name} loses {found['spoilt_percent']:.2f} % of its data over the "
+        f"whole sky ({found['spoilt_low_percent']:.2f} to {found['spoilt_high_percent']:.2f} "
         f"%, with {study.monte_carlo.confidence_percent:g} % confidence), against {limit} allowed."
     )
     if found["reduction_db"]:
@@ -116,7 +116,7 @@ def _in_view(outcome: Outcome, reach_deg: float) -> Layer:
 def _sky(outcome: Outcome, limit_percent: float) -> Sky:
     cells = outcome.cells
     return Sky(
-        values=cells["data_loss_percent"].to_numpy(),
+        values=cells["spoilt_percent"].to_numpy(),
         azimuth_deg=cells[["azimuth_from_deg", "azimuth_to_deg"]].to_numpy().T,
         elevation_deg=cells[["elevation_from_deg", "elevation_to_deg"]].to_numpy().T,
         title="Data loss",

@@ -19,31 +19,49 @@ from geokit.methods.tables import SiteTable
 
 
 class PlaceTable(SiteTable):
+    """One observatory."""
+
     altitude_m: float = Field(default=0, ge=-500, le=7000)
     """The ground above the sea."""
     height_m: float = Field(default=0, ge=0, le=1000)
+    """The dish's centre above the ground."""
 
 
 class TelescopeTable(DishTable):
+    """The telescope, whose pattern must be the same all round its axis. For S.1586 the default
+    pattern is `"RA.1631"`. With no size, it is RA.1631's typical dish.
+    """
+
     frequency_ghz: float = Field(ge=0.01, le=1000)
+    """The centre of the protected band."""
     min_elevation_deg: float = Field(default=0, ge=0, le=89)
+    """The lowest pointing. Lower satellites still count."""
 
 
 class TrialsTable(Table):
+    """The random observations."""
+
     trials: int = Field(default=100, ge=2, le=5000)
-    """For each cell."""
+    """In each cell of the sky. The run's time grows in step."""
     span_days: float = Field(default=1, ge=0.001, le=366)
-    """The trials start at random within this time."""
+    """The trials start at random within this time. It should hold an orbit at least."""
     confidence_percent: float = Field(default=95, ge=50, le=99.99)
+    """Of the intervals, and so of the verdicts."""
 
 
 class SkyStudy(Study):
     site: PlaceTable | None = None
+    """Give this or `observatories`."""
     observatories: StationTable | None = None
+    """Up to 200, with optional columns `altitude_m`, `height_m` and `diameter_m`. With no
+    `altitude_m` they are at sea level, with a warning."""
     telescope: TelescopeTable
     protection: ProtectionTable = ProtectionTable(observation="continuum")
-    constellation: OrbitTable
+    """With no threshold or `observation`, RA.769's continuum level holds."""
+    orbit: OrbitTable
     emission: EmissionTable
+    """Each satellite's unwanted emission, averaged over the protected band. Gains must reach the
+    Earth's limb."""
     monte_carlo: TrialsTable = TrialsTable()
 
     @model_validator(mode="before")

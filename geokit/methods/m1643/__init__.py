@@ -71,14 +71,14 @@ class AircraftTerminal(Job):
             )
         sight_deg = float(horizon_deg(high_m / 1000))
         self.grid = grid_under(study.grid, ledger, flight.latitude, flight.longitude, sight_deg)
-        windows = (ground.window(self.grid, source) for source, _ in self.aimed)
+        windows = (ground.window(self.grid, source) for source in self.aimed)
         if (paths := sum(len(rows) * len(columns) for rows, columns in windows)) > _MOST_PATHS:
             raise InputError(
                 f"The map needs {paths:,} paths, and the limit is {_MOST_PATHS:,}. Make "
                 "grid.cell_deg larger, or the track shorter."
             )
         # From the channel's level in 1 MHz to that in 150 kHz of the telescopes' band.
-        self.unwanted_db = m1643.ASTRONOMY_BANDWIDTH_DB - (terminal.unwanted_db or 0)
+        self.to_astronomy_db = m1643.ASTRONOMY_BANDWIDTH_DB - (terminal.out_of_band_db or 0)
         if terminal.bandwidth_mhz < 1:
             ledger.assumptions.append("The carrier's density is taken to fill the mask's 1 MHz.")
 
@@ -92,7 +92,8 @@ class AircraftTerminal(Job):
     def run(self) -> Result:
         rasters, layers, over_km2 = self._maps()
         route = pd.DataFrame(vars(self.flight))
-        route["fixed_margin_db"] = [self.territory.least_margin_db(*each) for each in self.aimed]
+        route["altitude_m"] = 1000 * route.pop("altitude_km")
+        route["fixed_margin_db"] = [self.territory.least_margin_db(each) for each in self.aimed]
         tables, seen_db = {}, self._observed_db()
         route["astronomy_margin_db"] = np.fmin.reduce(seen_db, axis=1, initial=np.nan)
         route["barred"] = (
@@ -105,8 +106,10 @@ class AircraftTerminal(Job):
             "edition": EDITION,
             "positions": len(route),
             "track_km": round(float(self.flight.along_km[-1]), 1),
-            **{f"min_{key}": _least(route[key]) for key in drawings.LEVELS},
-            "over_fixed_mask_area_km2": over_km2,
+            "fixed_margin_db": _least(route["fixed_margin_db"]),
+            "astronomy_margin_db": _least(route["astronomy_margin_db"]),
+            "min_allowed_eirp_dbw_per_mhz": _least(allowed),
+            "area_over_km2": over_km2,
             "barred_positions": int(route["barred"].sum()),
             "barred_km": round(float(_flown_km(self.flight.along_km) @ route["barred"]), 1),
         }
@@ -143,14 +146,14 @@ class AircraftTerminal(Job):
             return np.empty((len(self.flight), 0))
         places = listed.geometry.y, listed.geometry.x, listed["altitude_m"] / 1000
         latitude, longitude, low_km = (each.to_numpy() for each in places)
-        seen = np.array([source.pfd_at(latitude, longitude, low_km) for source, _ in self.aimed])
-        return m1643.astronomy_limit_dbw_per_m2_150khz(seen[:, 1]) - seen[:, 0] - self.unwanted_db
+        seen = np.array([source.pfd_at(latitude, longitude, low_km) for source in self.aimed])
+        return (
+            m1643.astronomy_limit_dbw_per_m2_150khz(seen[:, 1]) - seen[:, 0] - self.to_astronomy_db
+        )
 
     def _maps(self) -> tuple[dict[str, Raster], dict[str, Layer], float]:
         grid = self.grid
-        pfd, fixed_db, astronomy_db = ground.worst_cells(
-            grid, [each for each, _ in self.aimed], self.ledger
-        )
+        pfd, fixed_db, astronomy_db = ground.worst_cells(grid, self.aimed, self.ledger)
         if np.isnan(pfd).all():
             raise InputError("grid has no cell in the aircraft's sight. Check bounds and cell_deg.")
         margin: dict[str, Any] = {"unit": "dB", "harmful": "low", "marks": {"Mask": 0}}
@@ -162,7 +165,7 @@ class AircraftTerminal(Job):
                 **margin,
             ),
             "astronomy_margin": grid.raster(
-                -astronomy_db - self.unwanted_db,
+                -astronomy_db - self.to_astronomy_db,
                 title="Margin for radio astronomy",
                 description="The least that an observatory here would have, against Part C's mask.",
                 **margin,
@@ -178,7 +181,7 @@ class AircraftTerminal(Job):
         rows, columns = np.nonzero(over)
         over[over] = self.territory.holds(grid.latitude[rows, 0], grid.longitude[columns])
         zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the mask for fixed links")
-        return rasters, {"over_fixed_mask": zone}, area_km2
+        return rasters, {"over_limit": zone}, area_km2
 
     def _answer(self, results: dict[str, Any]) -> str:
         def judged(key: str, mask: str, unseen: str) -> str:
@@ -188,14 +191,14 @@ class AircraftTerminal(Job):
             return f"{verdict.format(mask)} {abs(margin_db):.1f} dB"
 
         answer = f"By {EDITION}, the terminal " + judged(
-            "min_fixed_margin_db", "the mask for fixed links", "territory with fixed links"
+            "fixed_margin_db", "the mask for fixed links", "territory with fixed links"
         )
         if results["barred_positions"]:
             where = f"for {results['barred_km']:,.0f} km" if len(self.flight) > 1 else "here"
             answer += f", and is barred {where}, in sight of an observatory"
         elif self.observatories is not None:
             answer += ", and " + judged(
-                "min_astronomy_margin_db", "the observatories' mask", "observatory"
+                "astronomy_margin_db", "the observatories' mask", "observatory"
             )
         else:
             answer += ". No observatory is listed, so radio astronomy is not judged"

@@ -10,7 +10,6 @@ from geokit.geo.polygons import repair
 from geokit.geo.stations import make_stations
 from geokit.interference import m1643
 from geokit.interference.ground_flux import Source
-from geokit.methods.m1643.flight import Beam
 from geokit.methods.m1643.tables import ALTITUDE_UNITS
 from geokit.orbits.views import SPHERE, horizon_deg
 from geokit.result import Curve, Layer, Series
@@ -70,33 +69,35 @@ def route_layers(route: pd.DataFrame, name: str) -> dict[str, Layer]:
         ],
         crs=WGS84,
     )
-    stretches, layers = stretches[~stretches.is_empty], {}
-    bare = stretches.drop(columns=_ALLOWED)
-    if len(free := bare[stretches[_ALLOWED] == np.inf].reset_index(drop=True)):
-        layers["route_unlimited"] = Layer(features=free, title="Route with no limit", kind="link")
-    if len(barred := bare[stretches[_ALLOWED] == -np.inf].reset_index(drop=True)):
-        layers["route_barred"] = Layer(
-            features=barred.assign(verdict="fails"),
+    stretches = stretches[~stretches.is_empty]
+    bare, allowed = stretches.drop(columns=_ALLOWED), stretches[_ALLOWED]
+    return {
+        "route_unlimited": Layer(
+            features=bare[allowed == np.inf].reset_index(drop=True),
+            title="Route with no limit",
+            kind="link",
+        ),
+        "route_barred": Layer(
+            features=bare[allowed == -np.inf].reset_index(drop=True).assign(verdict="fails"),
             title="Barred route",
             kind="link",
             class_column="verdict",
-        )
-    if len(limited := stretches[np.isfinite(stretches[_ALLOWED])]):
-        layers["route"] = Layer(
-            features=limited.reset_index(drop=True),
+        ),
+        "route": Layer(
+            features=stretches[np.isfinite(allowed)].reset_index(drop=True),
             title="Allowed e.i.r.p.",
             kind="link",
             value_column=_ALLOWED,
             unit="dB(W/MHz)",
-        )
-    return layers
+        ),
+    }
 
 
-def curves(route: pd.DataFrame, aimed: list[tuple[Source, Beam]], eirp: float) -> dict[str, Curve]:
-    source, beam = aimed[int(route["fixed_margin_db"].fillna(np.inf).argmin())]
-    altitude_km = source.platform.altitude_km
+def curves(route: pd.DataFrame, aimed: list[Source], eirp: float) -> dict[str, Curve]:
+    source = aimed[int(route["fixed_margin_db"].fillna(np.inf).argmin())]
+    beam, altitude_km = source.beam, source.platform.altitude_km
     down_deg = np.linspace(float(horizon_deg(altitude_km)), 90, 500)
-    sent = np.atleast_2d(beam(beam.azimuths_deg[:, None], -down_deg)).max(axis=0)
+    sent = np.atleast_2d(beam(beam.azimuths_deg()[:, None], -down_deg)).max(axis=0)
     found = {
         "eirp_mask": Curve(
             title=f"E.i.r.p. below the aircraft at {1000 * altitude_km:,.0f} m",

@@ -6,11 +6,10 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from geokit.antennas import Pattern
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import name_position
-from geokit.interference.ground_flux import Platform, Source
+from geokit.interference.ground_flux import Beam, Platform, Source
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1643.tables import (
     ALTITUDE_UNITS,
@@ -106,45 +105,23 @@ def _fly(latitude: Floats, longitude: Floats, altitude_km: Floats) -> Flight:
     )
 
 
-@dataclass(frozen=True)
-class Beam:
-    """The terminal's e.i.r.p. by direction, while it points one way."""
-
-    table: TerminalTable
-    pattern: Pattern | None
-    azimuth_deg: float = 0.0
-    elevation_deg: float = 90.0
-
-    def __call__(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        table = self.table
-        loss_db = np.interp(-elevation_deg, table.depression_deg or [0], table.shielding_db or [0])
-        if self.pattern is None:
-            return np.asarray(table.eirp_dbw_per_mhz - loss_db)
-        gain_dbi = self.pattern.gain_dbi(
-            azimuth_deg,
-            elevation_deg,
-            pointing_azimuth_deg=self.azimuth_deg,
-            pointing_elevation_deg=self.elevation_deg,
-        )
-        return table.eirp_dbw_per_mhz - self.pattern.peak_gain_dbi + gain_dbi - loss_db
-
-    @property
-    def azimuths_deg(self) -> Floats:
-        """Those to search for the highest pfd. The first lies under the beam."""
-        return self.azimuth_deg + np.arange(0.0, 360, 360 if self.pattern is None else 5)
-
-
-def aim(flight: Flight, table: TerminalTable, ledger: Ledger) -> list[tuple[Source, Beam]]:
+def aim(flight: Flight, table: TerminalTable, ledger: Ledger) -> list[Source]:
     """The terminal at each position."""
     pattern = None
     if table.antenna:
         with blame("terminal.antenna"):
             pattern = table.antenna.steered(table.frequency_ghz, ledger).pattern
+    beam = Beam(
+        eirp_dbw_per_mhz=table.eirp_dbw_per_mhz,
+        pattern=pattern,
+        depression_deg=table.depression_deg or (),
+        shielding_db=table.shielding_db or (),
+    )
     aimed = []
     for y, x, altitude_km in zip(
         flight.latitude, flight.longitude, flight.altitude_km, strict=True
     ):
-        at, beam = Platform(latitude=y, longitude=x, altitude_km=altitude_km), Beam(table, None)
+        at = Platform(latitude=y, longitude=x, altitude_km=altitude_km)
         if table.satellite_longitude is not None:
             seen = at.sight(0, table.satellite_longitude, _GEOSTATIONARY_KM)
             if seen.elevation_deg < 0:
@@ -153,6 +130,6 @@ def aim(flight: Flight, table: TerminalTable, ledger: Ledger) -> list[tuple[Sour
                     f"below the horizon at {name_position(y, x, 2)}. Choose another satellite, or "
                     "end the track sooner."
                 )
-            beam = Beam(table, pattern, float(seen.azimuth_deg), float(seen.elevation_deg))
-        aimed.append((Source(at, beam), beam))
+            beam = beam.pointed(seen)
+        aimed.append(Source(at, beam))
     return aimed

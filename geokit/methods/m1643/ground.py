@@ -10,7 +10,7 @@ from geokit.geo.world import WorldGrid
 from geokit.interference import m1643
 from geokit.interference.ground_flux import Source
 from geokit.methods.ledger import Ledger
-from geokit.methods.m1643.flight import GREAT_CIRCLES, Beam
+from geokit.methods.m1643.flight import GREAT_CIRCLES
 from geokit.methods.m1643.tables import FixedServiceTable, ObservatoriesTable
 from geokit.methods.observatory import Observatories
 from geokit.orbits.views import SPHERE, horizon_deg
@@ -38,9 +38,9 @@ class Territory:
             return np.ones(np.broadcast(latitude, longitude).shape, bool)
         return np.asarray(shapely.intersects_xy(self.shape, longitude, latitude))
 
-    def least_margin_db(self, source: Source, beam: Beam) -> float:
+    def least_margin_db(self, source: Source) -> float:
         """Over its edge and a fan of rays, so that no map's cells decide. NaN if out of sight."""
-        at, least_db = source.platform, np.inf
+        at, beam, least_db = source.platform, source.beam, np.inf
         if self.shape is not None:
             below = SPHERE.position_km(latitude=at.latitude, longitude=at.longitude)
             sight_km = np.radians(horizon_deg(at.altitude_km)) * SPHERE.radius_km
@@ -50,14 +50,14 @@ class Territory:
                 least_db = np.nanmin(margin_db, initial=np.inf)
             elif not shapely.intersects_xy(self.shape, at.longitude, at.latitude):
                 return np.nan
-        corners_deg = np.subtract(90, beam.table.depression_deg or [])
-        pfd, view = source.footprint(beam.azimuths_deg, corners_deg)
+        corners_deg = np.subtract(90, beam.depression_deg)
+        pfd, view = source.footprint(beam.azimuths_deg(), corners_deg)
         margin_db = m1643.fixed_limit_dbw_per_m2_mhz(view.elevation_deg) - pfd
         if self.shape is not None and near:
             ray, ring = np.nonzero(margin_db < least_db)
             out_m = np.radians(view.central_deg[ring]) * 1000 * SPHERE.radius_km
             start = np.full(len(ray), at.longitude), np.full(len(ray), at.latitude)
-            x, y, _ = GREAT_CIRCLES.fwd(*start, beam.azimuths_deg[ray], out_m)
+            x, y, _ = GREAT_CIRCLES.fwd(*start, beam.azimuths_deg()[ray], out_m)
             margin_db = margin_db[ray, ring][self.holds(y, x)]
         least_db = margin_db.min(initial=least_db)
         return float(least_db) if np.isfinite(least_db) else np.nan

@@ -31,7 +31,7 @@ class SilentZones(Job):
 
     def __init__(self, study: SensorStudy, workers: Workers) -> None:
         self.study, self.ledger = study, Ledger(study, workers)
-        ledger, sensor, zones = self.ledger, study.sensor, study.zones
+        ledger, sensor, zone = self.ledger, study.sensor, study.zone
         self.earth = study.orbit.earth
         with blame("radars"):
             self.radars = self._radars()
@@ -40,24 +40,24 @@ class SilentZones(Job):
         # Each satellite is followed for the same number of its own orbits.
         period_s = self.satellites.period_s
         step_s = period_s.min() / _STEPS_PER_ORBIT
-        steps = round(zones.orbits * period_s.max() / step_s)
+        steps = round(zone.orbits * period_s.max() / step_s)
         positions = steps * len(period_s)
         if positions > (most := min(_MOST_POSITIONS, _MOST_SIGHTINGS // len(self.radars))):
             raise InputError(
                 f"The satellites would take {positions:,} positions, and the limit with these "
-                f"radars is {most:,}. Lower zones.orbits, or give fewer satellites."
+                f"radars is {most:,}. Lower zone.orbits, or give fewer satellites."
             )
         self.time_s = (np.arange(steps) + 0.5) * step_s
         ledger.warnings += self.satellites.warnings(self.time_s)
         ledger.settings |= {
             "Method": EDITION,
-            "Sensor": f"{sensor.peak_power_w:,g} W, {sensor.gain_dbi:g} dBi, "
+            "Sensor": f"{sensor.peak_power_kw:,g} kW, {sensor.gain_dbi:g} dBi, "
             f"{sensor.bandwidth_mhz:g} MHz, {sensor.off_nadir_deg:g}° off nadir",
             "Radars": f"{len(self.radars):,}",
         }
         ledger.assumptions += [
             f"By {EDITION}. A zone holds the points beneath the sensor while a radar, at sea "
-            f"level, sees it above {zones.min_elevation_deg:g}°. Zones are drawn for the orbit's "
+            f"level, sees it above {zone.min_elevation_deg:g}°. Zones are drawn for the orbit's "
             "highest point, and levels are found for its lowest.",
             "Levels are those of one sensor, in free space. The limit of 15 % on its time in "
             "operation, and the percentages of time in Table 3, are not judged.",
@@ -75,12 +75,12 @@ class SilentZones(Job):
                 self.study.sensor, Overhead(altitude_km=start_km, radius_km=self.earth.radius_km)
             )
         return self.ledger.result(
-            f"A run would follow {self.study.zones.orbits:,} orbits past the radars.", {}
+            f"A run would follow {self.study.zone.orbits:,} orbits past the radars.", {}
         )
 
     def run(self) -> Result:
         study, radius_km = self.study, self.earth.radius_km
-        lost_percent, lowest_km, highest_km = self._follow()
+        lost_time_percent, lowest_km, highest_km = self._follow()
         low = Overhead(altitude_km=lowest_km, radius_km=radius_km)
         pfd = ground_pfd(study.sensor, low)
         tables = {"ground_pfd": pfd}
@@ -98,39 +98,41 @@ class SilentZones(Job):
             "zone_radius_deg": round(reach_deg, 3),
             "zone_radius_km": round(float(np.radians(reach_deg)) * radius_km, 1),
             "zone_area_km2": float(f"{sphere.area_km2(zone, radius_km):.6g}"),
-            "lost_percent": round(float(np.nanmean(lost_percent)), 2),
-            "worst_orbit_lost_percent": round(float(np.nanmax(lost_percent)), 2),
-            "slant_range_km": float(pfd["range_km"].iloc[0]),
-            "pfd_margin_db": float(least["margin_db"]),
+            "lost_time_percent": round(float(np.nanmean(lost_time_percent)), 2),
+            "worst_orbit_lost_time_percent": round(float(np.nanmax(lost_time_percent)), 2),
+            "range_km": float(pfd["range_km"].iloc[0]),
+            "margin_db": float(least["margin_db"]),
         }
         answer = (
             f"The sensor must be silent within {results['zone_radius_km']:,.0f} km of each radar, "
-            f"which takes {results['lost_percent']:.1f} % of its time and up to "
-            f"{results['worst_orbit_lost_percent']:.0f} % of an orbit. Its pfd "
+            f"which takes {results['lost_time_percent']:.1f} % of its time and up to "
+            f"{results['worst_orbit_lost_time_percent']:.0f} % of an orbit. Its pfd "
             f"{'meets Table 1' if least['margin_db'] >= 0 else 'breaks a limit'} by "
             f"{abs(least['margin_db']):.1f} dB ({least['criterion'].lower()})."
         )
         if study.receiver:
             tables["receivers"] = listed = receivers(study.receiver, study.sensor, low)
-            results["receivers_over_limit"] = over = int((listed["margin_db"] < 0).sum())
+            results["receivers_failing"] = over = int((listed["margin_db"] < 0).sum())
             answer += f" Receivers over their limits in its main lobe: {over} of {len(listed)}."
-        orbit, worst = np.arange(1.0, study.zones.orbits + 1), np.nanmax(lost_percent, axis=0)
-        tables["lost_by_orbit"] = pd.DataFrame({"orbit": orbit.astype(int), "lost_percent": worst})
+        orbit, worst = np.arange(1.0, study.zone.orbits + 1), np.nanmax(lost_time_percent, axis=0)
+        tables["lost_by_orbit"] = pd.DataFrame(
+            {"orbit": orbit.astype(int), "lost_time_percent": worst}
+        )
         curve = Curve(
             title="The share of each orbit in which the sensor must be silent",
             x_label="Orbit",
             y_label="Lost, %",
             series=[Series(name="The satellite that loses most", x=orbit, y=worst)],
-            y_marks={"Mean": results["lost_percent"]},
+            y_marks={"Mean": results["lost_time_percent"]},
             points=True,
         )
-        layers = self._layers(zone, caps, lost_percent)
+        layers = self._layers(zone, caps, lost_time_percent)
         return self.ledger.result(
             answer, results, layers=layers, tables=tables, curves={"lost_by_orbit": curve}
         )
 
     def _doubt(self, pfd: pd.DataFrame, lowest_km: float) -> None:
-        sensor, zones, warn = self.study.sensor, self.study.zones, self.ledger.warnings.append
+        sensor, zone, warn = self.study.sensor, self.study.zone, self.ledger.warnings.append
         lobe = pfd.set_index("criterion").loc[SIDE_LOBE]
         at_nadir_db = lobe["margin_db"] - 20 * np.log10(lobe["range_km"] / lowest_km)
         if sensor.side_lobe_off_nadir_deg is None and lobe["margin_db"] >= 0 > at_nadir_db:
@@ -138,17 +140,17 @@ class SilentZones(Job):
                 "The first side lobe passes at the main lobe's range, as Table 5 takes it, but at "
                 f"nadir it would fail by {-at_nadir_db:.1f} dB. Set sensor.side_lobe_off_nadir_deg."
             )
-        if zones.min_elevation_deg > 0:
+        if zone.min_elevation_deg > 0:
             warn(
-                f"The zones end at an elevation of {zones.min_elevation_deg:g}°, so they are "
+                f"The zones end at an elevation of {zone.min_elevation_deg:g}°, so they are "
                 "smaller than the text's, which reach each radar's horizon."
             )
-        if sensor.frequency_mhz - sensor.bandwidth_mhz / 2 >= 450:
+        if round(1000 * sensor.frequency_ghz - sensor.bandwidth_mhz / 2, 6) >= 450:
             warn("The sensor is wholly above 450 MHz, where the text does not ask for the zones.")
         if self.time_s[-1] < 86_000:
             warn(
                 "The orbits followed take under a day, so the time lost depends on where they "
-                "start. Raise zones.orbits."
+                "start. Raise zone.orbits."
             )
 
     def _radars(self) -> gpd.GeoDataFrame:
@@ -159,14 +161,14 @@ class SilentZones(Job):
         own = self.ledger.read_stations(self.study.radars)[["name", "geometry"]]
         if len(own) > _MOST_RADARS:
             raise InputError(f"There are {len(own):,}, and the limit is {_MOST_RADARS:,}.")
-        if self.study.zones.add_listed_radars:
+        if self.study.zone.add_listed_radars:
             return pd.concat([own, listed], ignore_index=True)
         self.ledger.assumptions.append("The ten radars of Annex 1, Table 2 are left out.")
         return own
 
     def _reach_deg(self, altitude_km: float | Floats) -> Floats:
         overhead = Overhead(altitude_km=altitude_km, radius_km=self.earth.radius_km)
-        return overhead.at_elevation(self.study.zones.min_elevation_deg).central_deg
+        return overhead.at_elevation(self.study.zone.min_elevation_deg).central_deg
 
     def _follow(self) -> tuple[Floats, float, float]:
         """The percentage lost, by satellite and orbit, and the lowest and highest altitudes."""
@@ -181,8 +183,8 @@ class SilentZones(Job):
             hidden.append(nearest < np.cos(np.radians(self._reach_deg(heights_km[-1]))))
         seen, altitude_km = ~np.vstack(hidden), np.vstack(heights_km)
         if not (flying := np.isfinite(altitude_km).all(axis=0)).any():
-            raise InputError("orbit: No satellite stays in orbit. Check start, and zones.orbits.")
-        count = self.study.zones.orbits
+            raise InputError("orbit: No satellite stays in orbit. Check start, and zone.orbits.")
+        count = self.study.zone.orbits
         lost = np.full((len(satellites), count), np.nan)
         for each in np.flatnonzero(flying):
             orbit = (self.time_s // satellites.period_s[each]).astype(int)
@@ -190,9 +192,11 @@ class SilentZones(Job):
         return lost.round(3), altitude_km[:, flying].min(), altitude_km[:, flying].max()
 
     def _layers(
-        self, zone: shapely.Geometry, caps: list[shapely.MultiPolygon], lost_percent: Floats
+        self, zone: shapely.Geometry, caps: list[shapely.MultiPolygon], lost_time_percent: Floats
     ) -> dict[str, Layer]:
-        satellite, orbit = np.unravel_index(np.nanargmax(lost_percent), lost_percent.shape)
+        satellite, orbit = np.unravel_index(
+            np.nanargmax(lost_time_percent), lost_time_percent.shape
+        )
         time_s = (orbit + np.linspace(0, 1, _STEPS_PER_ORBIT)) * self.satellites.period_s[satellite]
         position_km = self.satellites.position_km(time_s)[:, [satellite]]
         track = ground_tracks([self.satellites.names[satellite]], self.earth.beneath(position_km))

@@ -44,17 +44,17 @@ def receivers(listed: list[ReceiverTable], sensor: SensorTable, overhead: Overhe
         received_dbw = pulses.received_dbw(
             gain_dbi=sensor.gain_dbi,
             range_km=_range_km(sensor, overhead, "off_nadir_deg"),
-            frequency_mhz=sensor.frequency_mhz,
+            frequency_ghz=sensor.frequency_ghz,
             receiver_mhz=each.bandwidth_mhz,
             receiver_gain_dbi=each.gain_dbi,
             peak=peak,
         )
         if each.noise_temperature_k:
-            limit_dbw = noise_dbw(each.noise_temperature_k, each.bandwidth_mhz)
-            limit_dbw += _I_OVER_N_DB[each.kind]
+            threshold_dbw = noise_dbw(each.noise_temperature_k, each.bandwidth_mhz)
+            threshold_dbw += _I_OVER_N_DB[each.kind]
         else:
-            share = pulses.share_in_gate(**each.model_dump(include={"gate_us", "prf_hz"}))
-            limit_dbw = (each.signal_dbw or 0) - tracking_s_over_i_db(share)
+            share = pulses.share_in_gate(**each.model_dump(include={"gate_us", "pulses_per_s"}))
+            threshold_dbw = (each.signal_dbw or 0) - tracking_s_over_i_db(share)
         level_dbw = float(received_dbw) - each.processing_gain_db
         rows.append(
             {
@@ -62,8 +62,8 @@ def receivers(listed: list[ReceiverTable], sensor: SensorTable, overhead: Overhe
                 "level": "peak" if peak else "mean",
                 "rejection_db": float(pulses.rejection_db(each.bandwidth_mhz, peak=peak)),
                 "interference_dbw": level_dbw,
-                "limit_dbw": float(limit_dbw),
-                "margin_db": float(limit_dbw) - level_dbw,
+                "threshold_dbw": float(threshold_dbw),
+                "margin_db": float(threshold_dbw) - level_dbw,
             }
         )
     return pd.DataFrame(rows).round(2)

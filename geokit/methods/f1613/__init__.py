@@ -5,7 +5,6 @@ import math
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from geokit.antennas import F1336Omni
 from geokit.arrays import Floats
@@ -18,58 +17,27 @@ from geokit.interference.budget import (
     to_decibels,
     to_power,
 )
-from geokit.interference.sensors import SENSORS, Sensor, remote_gain_dbi, skyward_w
+from geokit.interference.sensors import SENSORS, Sensor, remote_gain_dbi
+from geokit.methods.f1613.tables import LIMITING_SENSOR, AccessStudy
 from geokit.methods.footprints import Footprints, radius_deg
 from geokit.methods.job import Job
-from geokit.methods.keys import Study, Table
 from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
-from geokit.methods.sensor_table import SensorTable
-from geokit.methods.station_table import StationTable
 from geokit.methods.stations import Stations
 from geokit.methods.wording import count, some
-from geokit.methods.world import WorldGridTable
 from geokit.result import Layer, Result
 from geokit.workers import Workers
 
 EDITION = "ITU-R F.1613-0"
 _BAND_MHZ, _CHANNEL_MHZ = (5250, 5350), 20
-# Recommends 1 and 3, and the sensor that they come from.
-_LIMIT_DBW, _MOST_STATIONS, _AREA_KM2, _SENSOR = -7.6, 23, 220, "SAR4-55"
+# Recommends 1 and 3.
+_LIMIT_DBW, _MOST_STATIONS, _AREA_KM2 = -7.6, 23, 220
 # Recommends 4, and Note 4 for a beam more than 10° up.
 _STATION_DBW, _RAISED_DBW = 3, -3
 # Table 4.
 _BASE_DBW, _BASE_DBI, _BASE_PATTERN = -7.0, 10.0, "F.1336 omni (side_lobes=peak)"
 _THRESHOLD_DBW, _FEEDERS_DB = -128.8, {"base": 5, "remote": 10}
 _SECTORS, _MOST_WEIGHTS = 24, 100_000_000
-
-
-class CellTable(Table):
-    """What a list of base stations does not say. The defaults are those of Tables 4 and 5."""
-
-    base_percent: float = Field(default=90, gt=0, le=100)
-    """Of the time. The remote stations have the rest."""
-    remote_power_dbw: float = Field(default=-12, ge=-60, le=30)
-    remote_gain_dbi: float = Field(default=15, ge=6, le=20)
-    scatter_db: float = Field(default=-18, ge=-100, le=0)
-    reuse: int = Field(default=4, ge=1, le=5)
-    """The band holds five times 20 MHz, so the worst has a fifth of the power at least."""
-
-    def skyward_w(
-        self, power_dbw: Floats | float, gain_dbi: Floats, elevation_deg: float
-    ) -> Floats:
-        """Table 5: a cell's mean e.i.r.p., from its base station's power and gain."""
-        remote_dbi = remote_gain_dbi(elevation_deg, self.remote_gain_dbi)
-        remote_w = skyward_w(self.remote_power_dbw, remote_dbi, self.scatter_db)
-        share = self.base_percent / 100
-        return share * skyward_w(power_dbw, gain_dbi, self.scatter_db) + (1 - share) * remote_w
-
-
-class AccessStudy(Study):
-    stations: StationTable
-    cell: CellTable = CellTable()
-    sensor: SensorTable = SensorTable(preset=_SENSOR)
-    grid: WorldGridTable = WorldGridTable()
 
 
 class AccessUnderRadar(Job):
@@ -79,7 +47,7 @@ class AccessUnderRadar(Job):
         self.study, self.ledger = study, Ledger(study, workers)
         ledger, cell, self.sensor = self.ledger, study.cell, study.sensor.sensor()
         self.limit_dbw = self.sensor.allowed_eirp_dbw(_CHANNEL_MHZ)
-        if self.sensor == SENSORS[_SENSOR]:
+        if self.sensor == SENSORS[LIMITING_SENSOR]:
             self.limit_dbw = _LIMIT_DBW
         else:
             ledger.assumptions.append("The limit is this sensor's own, not that of recommends 1.")
@@ -142,13 +110,15 @@ class AccessUnderRadar(Job):
         results = {
             "edition": EDITION,
             "limit_dbw": round(self.limit_dbw, 2),
-            "highest_eirp_dbw": round(highest, 2),
-            "highest_centred_eirp_dbw": round(10 * math.log10(centred_w), 2) if centred_w else None,
+            "bandwidth_mhz": _CHANNEL_MHZ if sensor.threshold_dbw is None else None,
+            "max_eirp_dbw": round(highest, 2),
+            "max_centred_eirp_dbw": round(10 * math.log10(centred_w), 2) if centred_w else None,
+            "margin_db": round(self.limit_dbw - highest, 2),
             **place,
             "area_over_km2": loud_km2,
-            "most_stations": int(counts.max()),
+            "max_stations": int(counts.max()),
             "area_too_dense_km2": dense_km2,
-            "stations_over_limit": failing,
+            "stations_failing": failing,
         }
         answer = (
             f"A footprint{' on this map' * bool(self.study.grid.bounds)} sends up to "
@@ -173,7 +143,7 @@ class AccessUnderRadar(Job):
                 marks={"Limit": _MOST_STATIONS},
             ),
         }
-        layers = {"over_limit": loud, "too_dense": dense, "worst_footprint": worst}
+        layers = {"over_limit": loud, "too_dense": dense, "worst_place": worst}
         layers["stations"] = Layer(
             features=listed, title="Base stations", kind="station", class_column="verdict"
         )
@@ -222,13 +192,13 @@ class AccessUnderRadar(Job):
 
     def _shares(self) -> Floats:
         """Each station's share of its power, in each 20 MHz that could be the worst."""
-        stations, reuse = self.stations, self.study.cell.reuse
+        stations, reuse_factor = self.stations, self.study.cell.reuse_factor
         if self.sensor.threshold_dbw is not None:
             return np.ones((len(stations), 1))
         if self.untuned.any():
             self.ledger.assumptions.append(
                 f"Stations with no frequency ({self.untuned.sum():,}) are shared evenly among "
-                f"{count(reuse, 'channel')}, but for any that breaks the limit by itself."
+                f"{count(reuse_factor, 'channel')}, but for any that breaks the limit by itself."
             )
         width = stations["bandwidth_mhz"][:, None]
         low = 1000 * stations["frequency_ghz"][:, None] - width / 2
@@ -242,7 +212,7 @@ class AccessUnderRadar(Job):
                 "part of the list."
             )
         overlap = band_overlap_mhz(low - starts + (width - _CHANNEL_MHZ) / 2, width, _CHANNEL_MHZ)
-        return np.where(self.untuned[:, None], 1 / reuse, overlap / width)
+        return np.where(self.untuned[:, None], 1 / reuse_factor, overlap / width)
 
     def _skyward_w(self) -> Floats:
         """Each cell's e.i.r.p., with the satellite in each sector of bearing."""
@@ -284,7 +254,7 @@ class AccessUnderRadar(Job):
         base_dbi = base.gain_dbi(0, elevation_deg)
         eirp_dbw = float(to_decibels(cell.skyward_w(_BASE_DBW, base_dbi, elevation_deg)))
         margin_db = sensor.allowed_eirp_dbw(_CHANNEL_MHZ) - eirp_dbw
-        channels = cell.reuse if sensor.threshold_dbw is None else 1
+        channels = cell.reuse_factor if sensor.threshold_dbw is None else 1
         budget = {
             "elevation_deg": elevation_deg,
             "range_km": float(sensor.view.range_km),

@@ -2,12 +2,10 @@
 
 import math
 from functools import partial
-from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.arrays import Floats, finite
 from geokit.errors import InputError, blame
@@ -16,57 +14,17 @@ from geokit.interference import m1642
 from geokit.interference.budget import power_sum
 from geokit.interference.m1642 import BAND_MHZ, EDITION
 from geokit.interference.m1642 import LIMIT_DBW_PER_M2_MHZ as LIMIT
-from geokit.methods.emission_table import EmissionTable
 from geokit.methods.job import Job
-from geokit.methods.keys import KeyProblem, Study, Table
 from geokit.methods.layers import peak_view, zone_of_cells
 from geokit.methods.ledger import Ledger
-from geokit.methods.orbit_table import OrbitTable
-from geokit.methods.tables import as_list
-from geokit.methods.world import WorldGridTable
-from geokit.orbits.earth import EQUATORIAL_RADIUS_KM, ROTATION_RAD_PER_S
+from geokit.methods.m1642.tables import NavigationStudy, SystemTable
+from geokit.orbits.earth import ROTATION_RAD_PER_S
 from geokit.orbits.views import limb_deg
 from geokit.result import Curve, Result, Series
 from geokit.workers import Workers
 
 _UNIT = "dB(W/(m²·MHz))"
 _MOST_TERMS, _MOST_POSITIONS, _MOST_CELLS = 3_000_000_000, 5_000_000, 300_000
-
-
-class NavigationOrbitTable(OrbitTable):
-    """Its sphere has the equator's radius."""
-
-    earth_radius_km: float = Field(default=EQUATORIAL_RADIUS_KM, ge=6000, le=7000)
-
-
-class SystemTable(Table):
-    name: str
-    orbit: NavigationOrbitTable
-    emission: EmissionTable
-    frequency_mhz: list[Annotated[float, Field(ge=1000, le=1400)]] = Field([], max_length=500)
-    spectrum_db: list[Annotated[float, Field(ge=-200, le=0)]] = []
-    """The power in the megahertz round each frequency, relative to the emission's."""
-    satellites_in_beam: int | None = Field(default=None, ge=1)
-    """For the quick estimate. By default, a Walker constellation's planes."""
-
-    @model_validator(mode="after")
-    def _one_factor_a_frequency(self) -> Self:
-        if len(self.spectrum_db) != len(self.frequency_mhz):
-            raise KeyProblem("spectrum_db", "must have one value for each of frequency_mhz.")
-        if any(low >= high for low, high in pairwise(self.frequency_mhz)):
-            raise KeyProblem("frequency_mhz", "must rise.")
-        return self
-
-    def factor_db(self, frequency_mhz: float) -> float:
-        return float(np.interp(frequency_mhz, self.frequency_mhz or [0], self.spectrum_db or [0]))
-
-
-class NavigationStudy(Study):
-    system: Annotated[list[SystemTable], BeforeValidator(as_list)] = Field(
-        min_length=1, max_length=20
-    )
-    step_deg: float = Field(default=1, ge=0.1, le=10)
-    grid: WorldGridTable = WorldGridTable()
 
 
 class System:
@@ -86,7 +44,9 @@ class System:
             steps = math.ceil(360 / step_deg * own_s.max() / own_s.min())
             steps = 1 if table.orbit.geostationary_longitude else steps
             if steps * len(period_s) > _MOST_POSITIONS:
-                raise InputError("There are too many satellites for this step_deg. Raise it.")
+                raise InputError(
+                    "There are too many satellites for this search.step_deg. Raise it."
+                )
             if np.ptp(own_s) > 0.01 * own_s.max():
                 ledger.warnings.append(
                     f'The satellites of "{table.name}" have unlike periods, so one orbit does not '
@@ -151,17 +111,17 @@ class NavigationFlux(Job):
         self.systems = []
         for table in study.system:
             with blame(f'system "{table.name}"'):
-                self.systems.append(System(table, study.step_deg, self.grid, ledger))
+                self.systems.append(System(table, study.search.step_deg, self.grid, ledger))
         self.terms = sum(each.terms for each in self.systems)
         if self.terms > _MOST_TERMS:
             raise InputError(
                 f"The run would add {self.terms:,} terms, and the limit is {_MOST_TERMS:,}. Make "
-                "grid.cell_deg or step_deg larger."
+                "grid.cell_deg or search.step_deg larger."
             )
         ledger.assumptions += [
             f"By {EDITION}, for an aircraft at 12,192 m above each cell's centre, over one orbit "
-            f"in steps of {study.step_deg:g}°. Satellites that are not geosynchronous give their "
-            "highest epfd of a latitude at every longitude.",
+            f"in steps of {study.search.step_deg:g}°. Satellites that are not geosynchronous give "
+            "their highest epfd of a latitude at every longitude.",
             "The systems' maxima are added, though they need not come at one time.",
             "A spectrum is joined linearly in dB, and keeps its end values beyond its ends. A "
             "system with none has its full power in every megahertz.",
@@ -182,18 +142,18 @@ class NavigationFlux(Job):
                 "Only a part of the world was searched, and the limit may be broken elsewhere. For "
                 "a verdict, remove grid.bounds."
             )
-        coarse = self.study.step_deg > 1 or self.grid.cell_deg > 2
+        coarse = self.study.search.step_deg > 1 or self.grid.cell_deg > 2
         if margin_db < (3 if coarse else 1):
             self.ledger.warnings.append(
                 f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between the "
-                "cells or the steps. Confirm it with a smaller grid.cell_deg and step_deg."
+                "cells or the steps. Confirm it with a smaller grid.cell_deg and search.step_deg."
             )
 
     def run(self) -> Result:
         grid, ledger, tables = self.grid, self.ledger, self.study.system
         maps = np.array([each.highest(ledger.workers) for each in self.systems])
         # A sum of powers that are linear in dB is highest at a corner of some spectrum.
-        corners_mhz = np.clip([f for each in tables for f in each.frequency_mhz], *BAND_MHZ)
+        corners_mhz = np.clip([f for each in tables for f in each.spectrum_mhz], *BAND_MHZ)
         band_mhz = np.union1d(corners_mhz, np.arange(BAND_MHZ[0], BAND_MHZ[1] + 1.0))
         worst, peaks = np.full(grid.shape, -np.inf), np.empty(len(band_mhz))
         for index, frequency_mhz in enumerate(band_mhz):
@@ -209,20 +169,20 @@ class NavigationFlux(Job):
         view, place = peak_view(grid, worst, grid.cell_deg, "The highest epfd")
         results: dict[str, Any] = {
             "edition": EDITION,
-            "peak_epfd_dbw_per_m2_mhz": round(peak, 2),
+            "max_epfd_dbw_per_m2_mhz": round(peak, 2),
             "limit_dbw_per_m2_mhz": LIMIT,
             "margin_db": round(LIMIT - peak, 2),
             **place,
             "area_over_km2": area_km2,
         }
         if np.ptp(peaks):
-            results["frequency_mhz"] = float(band_mhz[peaks.argmax()])
+            results["worst_frequency_mhz"] = float(band_mhz[peaks.argmax()])
         labels = {"unit": _UNIT, "marks": {"Limit": LIMIT}}
         rasters = {"epfd": grid.raster(worst, title="Worst-case epfd", **labels)}
         rows, latitudes = [], {"all": worst.max(axis=1)}
         for number, (system, values) in enumerate(zip(self.systems, maps, strict=True), 1):
             name = system.table.name
-            rows.append({"name": name, "peak_epfd_dbw_per_m2_mhz": values.max(), **system.estimate})
+            rows.append({"name": name, "max_epfd_dbw_per_m2_mhz": values.max(), **system.estimate})
             if len(maps) > 1 and np.isfinite(values).any():
                 rasters[f"epfd_{number}"] = grid.raster(values, title=f"Epfd of {name}", **labels)
                 latitudes[f"system_{number}"] = values.max(axis=1)
@@ -241,7 +201,7 @@ class NavigationFlux(Job):
             f"{LIMIT}.",
             results,
             rasters=rasters,
-            layers={"over_limit": zone, "peak": view},
+            layers={"over_limit": zone, "worst_place": view},
             tables={
                 name: frame.replace(-np.inf, np.nan).round(3)
                 for name, frame in (("systems", pd.DataFrame(rows)), ("by_latitude", by_latitude))

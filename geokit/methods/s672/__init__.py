@@ -1,12 +1,10 @@
 """The method `S.672`: a geostationary beam's gain, e.i.r.p. and pfd on the ground."""
 
 import math
-from typing import Annotated, Literal, Self
 
 import geopandas as gpd
 import numpy as np
 import shapely
-from pydantic import Field, model_validator
 
 from geokit.antennas.lobes import wavelengths
 from geokit.antennas.satellites import Reflector
@@ -18,11 +16,9 @@ from geokit.geo.polygons import repair
 from geokit.geo.world import WorldGrid, bounds_round, fitting_cell_deg
 from geokit.interference.beams import HORIZON_DEG, BeamFrame, ShapedBeam, SingleFeedBeam
 from geokit.methods.job import Job
-from geokit.methods.keys import Features, KeyProblem, Study, Table
 from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
-from geokit.methods.tables import Level
-from geokit.methods.world import WorldGridTable
+from geokit.methods.s672.tables import BeamStudy, BeamTable, ShapedBeamTable
 from geokit.propagation.p525 import pfd_from_eirp
 from geokit.result import Layer, Result
 from geokit.workers import Workers
@@ -30,80 +26,6 @@ from geokit.workers import Workers
 EDITION = "ITU-R S.672-4"
 _USUAL_CELLS, _MOST_CELLS = 250_000, 4_000_000
 _PFD_UNIT = "dB(W/m²) in 1 MHz"
-Latitude = Annotated[float, Field(ge=-90, le=90)]
-Longitude = Annotated[float, Field(ge=-180, le=180)]
-
-
-class SatelliteTable(Table):
-    longitude: Longitude
-    eirp_dbw_per_mhz: Level
-    """At the beam's peak."""
-
-
-class BeamTable(Table):
-    latitude: Latitude
-    longitude: Longitude
-    gain_dbi: float = Field(ge=10, le=70)
-    beamwidth_deg: float = Field(ge=0.05, le=30)
-    minor_beamwidth_deg: float | None = Field(default=None, ge=0.05, le=30)
-    orientation_deg: float | None = Field(default=None, ge=-360, le=360)
-    side_lobe_db: Literal[-20, -25, -30] = -20
-    form: Literal["recommends-1", "annex-1"] = "recommends-1"
-
-    @model_validator(mode="after")
-    def _has_an_envelope(self) -> Self:
-        if len(self.given("minor_beamwidth_deg", "orientation_deg")) == 1:
-            raise ValueError("needs both minor_beamwidth_deg and orientation_deg, or neither.")
-        # Beyond 7, Table 1 ends the main lobe inside its own 3 dB width.
-        if not 1 <= self.beamwidth_deg / (self.minor_beamwidth_deg or self.beamwidth_deg) <= 7:
-            raise KeyProblem("minor_beamwidth_deg", "must be from 1/7 of beamwidth_deg to all.")
-        if self.form == "annex-1" and self.minor_beamwidth_deg:
-            raise KeyProblem("form", 'is "annex-1", which is only for round beams.')
-        if self.form != "annex-1" and self.side_lobe_db == -30:
-            raise KeyProblem("side_lobe_db", 'is -30, which only form = "annex-1" defines.')
-        return self
-
-
-class ShapedBeamTable(Table):
-    coverage: Features
-    edge_gain_dbi: float = Field(ge=10, le=70)
-    frequency_ghz: float = Field(ge=1, le=100)
-    diameter_m: float = Field(ge=0.1, le=30)
-    focal_length_m: float = Field(ge=0.05, le=100)
-    offset_m: float = Field(ge=0, le=30)
-    """From the parent paraboloid's axis to the reflector's near edge."""
-    latitude: Latitude | None = None
-    longitude: Longitude | None = None
-
-    @model_validator(mode="after")
-    def _whole_aim(self) -> Self:
-        if len(self.given("latitude", "longitude")) == 1:
-            raise ValueError("needs both latitude and longitude, or neither.")
-        if not 0.3 <= self.focal_length_m / self.diameter_m <= 3:
-            raise KeyProblem("focal_length_m", "must be from 0.3 to 3 times diameter_m.")
-        if wavelengths(self.diameter_m, self.frequency_ghz) < 10:
-            raise KeyProblem("diameter_m", "must be 10 wavelengths or more.")
-        return self
-
-
-class ContourTable(Table):
-    relative_gain_db: list[Annotated[float, Field(ge=-70, lt=0)]] = Field(
-        default=[-3, -6, -10, -20], min_length=1, max_length=20
-    )
-    pfd_dbw_per_m2: list[Level] | None = Field(default=None, min_length=1, max_length=20)
-
-
-class BeamStudy(Study):
-    satellite: SatelliteTable
-    beam: BeamTable | None = None
-    shaped_beam: ShapedBeamTable | None = None
-    contours: ContourTable = ContourTable()
-    grid: WorldGridTable = WorldGridTable()
-
-    @model_validator(mode="after")
-    def _one_beam(self) -> Self:
-        self.require_one("beam", "shaped_beam")
-        return self
 
 
 class BeamOnGround(Job):
@@ -163,8 +85,8 @@ class BeamOnGround(Job):
         gains["eirp_dbw_per_mhz"] = gains["relative_gain_db"] + study.satellite.eirp_dbw_per_mhz
         # Round levels that the map holds: range alone can add 1.4 dB.
         usual = range(5 * math.ceil((highest + levels[0] + 1.4) / 5), math.ceil(highest), 5)
-        pfd_levels = study.contours.pfd_dbw_per_m2 or [*usual] or [math.ceil(highest) - 1]
-        pfds = self._contours(pfd, sorted(set(pfd_levels)), "pfd_dbw_per_m2", _PFD_UNIT)
+        pfd_levels = study.contours.pfd_dbw_per_m2_mhz or [*usual] or [math.ceil(highest) - 1]
+        pfds = self._contours(pfd, sorted(set(pfd_levels)), "pfd_dbw_per_m2_mhz", _PFD_UNIT)
         horizon = gpd.GeoDataFrame({"name": ["Horizon"]}, geometry=[self.in_view], crs=WGS84)
         layers = {
             "gain_contours": Layer(
@@ -184,7 +106,7 @@ class BeamOnGround(Job):
         results = {
             "edition": EDITION,
             "peak_gain_dbi": peak_dbi,
-            "highest_pfd_dbw_per_m2": round(highest, 2),
+            "max_pfd_dbw_per_m2_mhz": round(highest, 2),
             "latitude": round(latitude, 6),
             "longitude": round(longitude, 6),
             "gain_contours": gains.drop(columns="geometry").to_dict("records"),
@@ -212,7 +134,7 @@ class BeamOnGround(Job):
         relative_db = gain_dbi - self.beam.peak_gain_dbi + 1e-6
         pfd = pfd_from_eirp(relative_db + self.study.satellite.eirp_dbw_per_mhz, 1000 * range_km)
         held = relative_db >= min(contours.relative_gain_db)
-        rows, columns = np.nonzero(held | (pfd >= min(contours.pfd_dbw_per_m2 or [math.inf])))
+        rows, columns = np.nonzero(held | (pfd >= min(contours.pfd_dbw_per_m2_mhz or [math.inf])))
         x, y = shapely.get_coordinates(self.target.features.geometry.to_numpy()).T
         latitude, longitude = (
             np.r_[y, coarse.latitude[rows, 0]],
