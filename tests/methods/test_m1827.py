@@ -82,3 +82,10 @@ def test_the_example():
     result = geokit.run(examples.find_example("M.1827"), overrides={"grid.cell_deg": 2})
     assert result.results["max_stations"] > 250
     assert 70 < result.results["longitude"] < 130
+
+
+@pytest.mark.parametrize("columns", [{}, {"eirp_dbw": 30}])
+def test_a_listed_eirp_is_said_to_be_unused(columns):
+    stations = make_stations(latitude=40, longitude=9, **columns)
+    result = geokit.check({"method": "M.1827", "transmitters": stations})
+    assert any("e.i.r.p. is not used" in each for each in result.assumptions) == bool(columns)

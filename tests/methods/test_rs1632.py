@@ -190,3 +190,8 @@ def test_wider_channels_do_not_quietly_thin_the_load():
     result = geokit.run(study | {"device": {"bandwidth_mhz": 40}, "grid": grid})
     assert "14 × 40 MHz" in result.warnings[0]
     assert "on this map" in result.answer
+
+
+def test_a_level_in_dbm_replaces_the_presets():
+    table = DeviceTable.model_validate({"preset": "RLAN1", "eirp_dbm": 20})
+    assert (table.eirp_dbw, table.channels) == (-10, 1)

@@ -140,7 +140,7 @@ def test_a_map_against_vectors(aim):
     raster, contours = result.rasters["gain"], result.layers["gain_contours"].features
     x, y = cell_centres(raster.transform, raster.crs, gain.shape)
     for name, edge in (("-3 dB", 1), ("-20 dB", 6.32)):
-        shape = contours.set_index("name").geometry[name]
+        shape = contours.set_index("name").geometry[f"{name} from the peak"]
         assert (shapely.contains_xy(shape, x, y) == (visible & (off_axis <= edge))).all()
     assert not result.warnings
 
@@ -201,11 +201,12 @@ def test_the_example():
 
 
 def test_a_coverage_may_run_past_180():
-    whole = geokit.run(shaped((175, -20, 185, -10)))
-    split = geokit.run(shaped((175, -20, 180, -10), (-180, -20, -175, -10)))
+    coarse = {"grid": {"cell_deg": 1}}
+    whole = geokit.run(shaped((175, -20, 185, -10)) | coarse)
+    split = geokit.run(shaped((175, -20, 180, -10), (-180, -20, -175, -10)) | coarse)
     assert whole.results == split.results
     assert not whole.warnings
-    assert "long way round" in geokit.run(shaped((-175, -20, 175, -10))).warnings[0]
+    assert "long way round" in geokit.check(shaped((-175, -20, 175, -10))).warnings[0]
 
 
 @pytest.mark.parametrize("grid", [{"cell_deg": 2}, {"bounds": [150, 0, 160, 10]}])

@@ -1,6 +1,5 @@
 """The study tables of F.1613."""
 
-
 from pydantic import Field
 
 from geokit.arrays import Floats

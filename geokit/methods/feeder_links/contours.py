@@ -27,6 +27,8 @@ from geokit.methods.wording import span
 from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers
 
+_KINDS = {"ALS": "landing system", "MPR": "airborne radar", "RSMS": "radar height sensor"}
+
 
 @dataclass(frozen=True)
 class Contour:
@@ -117,6 +119,7 @@ class ContourJob(Job):
             ],
         )
         kinds = dict.fromkeys(each.system.kind for each in self.contours)
+        self.ledger.settings["Systems"] = "; ".join(f"{kind}: {_KINDS[kind]}" for kind in kinds)
         circles = {f"{kind}, {self.recommended_km[kind]:g} km": kind for kind in kinds}
         discs = [circle(self.plane, 1000 * self.recommended_km[kind]) for kind in kinds]
         parts.layers = {

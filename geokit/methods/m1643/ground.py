@@ -13,6 +13,7 @@ from geokit.methods.ledger import Ledger
 from geokit.methods.m1643.flight import GREAT_CIRCLES
 from geokit.methods.m1643.tables import FixedServiceTable, ObservatoriesTable
 from geokit.methods.observatory import Observatories
+from geokit.methods.wording import some
 from geokit.orbits.views import SPHERE, horizon_deg
 
 _EDGE_STEP_DEG = 0.005
@@ -28,6 +29,7 @@ class Territory:
             return
         names = table.countries
         self.shape = ledger.read_countries(names) if names else ledger.read_shape(table.area)
+        ledger.settings["Fixed links"] = f"In {some(names)}" if names else "In the study's own area"
         shapely.prepare(self.shape)
         self._edge = shapely.get_coordinates(shapely.segmentize(self.shape, _EDGE_STEP_DEG))
         x, y = self._edge.T

@@ -146,13 +146,13 @@ class LansUnderSensors(Job):
             rows.append({"sensor": name, **_rounded(row), **place})
             over = "too many, by" if centred > allowed else "perhaps too many, by up to"
             findings.append(
-                f"{most:,.0f} for {name}, which allows {allowed:,.0f} "
+                f"{most:,.0f} devices for {name}, which allows {allowed:,.0f} "
                 f"({over if most > allowed else 'a margin of'} "
                 f"{abs(row['margin_db']):.1f} dB)"
             )
         return ledger.result(
-            f"The devices in a footprint{' on this map' * bool(self.study.grid.bounds)} number at "
-            f"most {'; '.join(findings)}.",
+            f"A footprint{' on this map' * bool(self.study.grid.bounds)} holds up to "
+            f"{'; '.join(findings)}.",
             {
                 "edition": EDITION,
                 "margin_db": min(each["margin_db"] for each in rows),

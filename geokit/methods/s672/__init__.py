@@ -80,7 +80,7 @@ class BeamOnGround(Job):
         row, column = np.unravel_index(np.nanargmax(pfd), grid.shape)
         latitude, longitude = float(grid.latitude[row, 0]), float(grid.longitude[column])
         highest, levels = float(pfd[row, column]), sorted(set(study.contours.relative_gain_db))
-        gains = self._contours(gain_dbi - peak_dbi, levels, "relative_gain_db", "dB")
+        gains = self._contours(gain_dbi - peak_dbi, levels, "relative_gain_db", "dB from the peak")
         gains["gain_dbi"] = gains["relative_gain_db"] + peak_dbi
         gains["eirp_dbw_per_mhz"] = gains["relative_gain_db"] + study.satellite.eirp_dbw_per_mhz
         # Round levels that the map holds: range alone can add 1.4 dB.
