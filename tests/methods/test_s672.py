@@ -140,7 +140,7 @@ def test_a_map_against_vectors(aim):
     raster, contours = result.rasters["gain"], result.layers["gain_contours"].features
     x, y = cell_centres(raster.transform, raster.crs, gain.shape)
     for name, edge in (("-3 dB", 1), ("-20 dB", 6.32)):
-        shape = contours.set_index("name").geometry[name]
+        shape = contours.set_index("name").geometry[f"{name} from the peak"]
         assert (shapely.contains_xy(shape, x, y) == (visible & (off_axis <= edge))).all()
     assert not result.warnings
 
@@ -196,16 +196,17 @@ def test_refusals(study, message):
 def test_the_example():
     result = geokit.run(examples.find_example("S.672"))
     assert result.results["edition"] == "ITU-R S.672-4"
-    assert result.results["highest_pfd_dbw_per_m2"] == pytest.approx(38 - 162.5, abs=0.05)
+    assert result.results["max_pfd_dbw_per_m2_mhz"] == pytest.approx(38 - 162.5, abs=0.05)
     assert not result.warnings
 
 
 def test_a_coverage_may_run_past_180():
-    whole = geokit.run(shaped((175, -20, 185, -10)))
-    split = geokit.run(shaped((175, -20, 180, -10), (-180, -20, -175, -10)))
+    coarse = {"grid": {"cell_deg": 1}}
+    whole = geokit.run(shaped((175, -20, 185, -10)) | coarse)
+    split = geokit.run(shaped((175, -20, 180, -10), (-180, -20, -175, -10)) | coarse)
     assert whole.results == split.results
     assert not whole.warnings
-    assert "long way round" in geokit.run(shaped((-175, -20, 175, -10))).warnings[0]
+    assert "long way round" in geokit.check(shaped((-175, -20, 175, -10))).warnings[0]
 
 
 @pytest.mark.parametrize("grid", [{"cell_deg": 2}, {"bounds": [150, 0, 160, 10]}])
