@@ -9,9 +9,10 @@ from geokit.geo.plane import ELLIPSOID
 from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver, smooth_earth
 from geokit.methods.sf1719.tables import SharingStudy
-from geokit.propagation.places import group_paths, paths_to
+from geokit.propagation.places import paths_to
 
 SHORTEST_M = 10.0
+_RAYS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,13 @@ def find_paths(
         dip = distance_m / (2000 * earth.effective_earth_radius_km)
         up, back_up, loss_db = slope - dip, -slope - dip, earth.loss_db(distance_m / 1000)[None]
     else:
-        groups, pieces = group_paths(distance_m, scene.step_m), []
-        for group in groups:
-            ends = azimuth_deg[group], distance_m[group], np.full(len(group), height_m)
+        pieces, heights_m = [], np.full(len(distance_m), height_m)
+        for first in range(0, len(distance_m), _RAYS_AT_ONCE):
+            some = slice(first, first + _RAYS_AT_ONCE)
+            ends = azimuth_deg[some], distance_m[some], heights_m[some]
             rays = paths_to(scene.terrain, *ends, scene.step_m, receiver.height_m, False)
             pieces.append(scene.model.ray_paths(rays))
-        paths = np.concatenate(pieces)[np.argsort(np.concatenate(groups))]
+        paths = np.concatenate(pieces)
         # The sweep puts the site in the transmitter's fields, whichever end transmits.
         up, back_up = paths["transmitter_horizon_mrad"] / 1e3, paths["receiver_horizon_mrad"] / 1e3
         loss_db = scene.model.loss_table_db(scene.model.terms(paths), time_percents(study))
