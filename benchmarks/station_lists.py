@@ -22,7 +22,7 @@ _PAIRS = """
 receivers = "receivers.csv"
 [criteria]
 noise_temperature_k = 100
-short_term_i_over_n_db = -1.3
+short_term_max_i_over_n_db = -1.3
 short_term_percent = 0.005
 """
 

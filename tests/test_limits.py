@@ -23,7 +23,11 @@ FLAT = changed(ZONE_STUDY, terrain={"source": "flat"})
             "terrain.step_m",
             r"Make it (\d+) or more",
         ),
-        ({"network": {"split": 32, "block_km": 2}}, "network.split", r"Make it (\d+) or less"),
+        (
+            {"network": {"points_per_side": 32, "block_km": 2}},
+            "network.points_per_side",
+            r"Make it (\d+) or less",
+        ),
         (
             {"monte_carlo": {"max_batches": 20_000}},
             "monte_carlo.max_batches",

@@ -17,7 +17,7 @@ from geokit.inputs.presets import PRESETS, VHF, preset_named
 from geokit.inputs.quantities import feeder_loss_db
 from geokit.inputs.reading import Reading
 
-_LIMIT, _RATIO = "long_term_i_over_n_db", "protection_ratio_db"
+_LIMIT, _RATIO = "long_term_max_i_over_n_db", "protection_ratio_db"
 
 
 def _has_column(reading: Reading) -> bool:

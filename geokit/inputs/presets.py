@@ -85,7 +85,7 @@ def _radar(radar: radars.Radar) -> Preset:
     heard = {
         "bandwidth_mhz": radar.if_bandwidth_mhz,
         "noise_figure_db": radar.noise_figure_db,
-        "long_term_i_over_n_db": radar.i_over_n_db,
+        "long_term_max_i_over_n_db": radar.i_over_n_db,
     }
     sent = {
         "bandwidth_mhz": radar.emission_bandwidth_mhz,
@@ -95,7 +95,7 @@ def _radar(radar: radars.Radar) -> Preset:
     notes["transmitter_power_dbw"] = (
         "The power is a pulse's peak, and counts as if it were continuous."
     )
-    notes["long_term_i_over_n_db"] = "The criterion is for noise-like interference, not pulses."
+    notes["long_term_max_i_over_n_db"] = "The criterion is for noise-like interference, not pulses."
     if radar.platform == "airborne":
         notes["height_m"] = "The aircraft's height is taken as above the ground."
     return Preset(

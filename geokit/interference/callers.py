@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from geokit.antennas import Pattern
-from geokit.arrays import Floats, Integers
-from geokit.interference.budget import received_level, to_decibels, to_power
+from geokit.arrays import Booleans, Floats, Integers
+from geokit.geo.blocks import Lattice
+from geokit.interference.budget import received_level, to_power
 from geokit.interference.monte_carlo import random_stream
+from geokit.interference.telescope import draw_elevations_deg
 from geokit.interference.traffic import draw_calls
 from geokit.propagation.p452.records import HIGHEST_PERCENT, LOWEST_PERCENT
 
@@ -147,24 +149,6 @@ class Callers:
         return gain_dbi - self.terminal.peak_gain_dbi
 
 
-def draw_elevations_deg(
-    random: np.random.Generator, count: int, lowest: float, highest: float
-) -> Floats:
-    """Even in solid angle, (9)."""
-    sines = random.uniform(math.sin(math.radians(lowest)), math.sin(math.radians(highest)), count)
-    return np.degrees(np.arcsin(sines))
-
-
-def mean_horizon_gain_dbi(telescope: Pattern, lowest_deg: float, highest_deg: float) -> float:
-    """The telescope's gain towards the horizon, averaged as a power over all its pointings."""
-    low, high = np.sin(np.radians([lowest_deg, highest_deg]))
-    elevation_deg = np.degrees(np.arcsin(low + (high - low) * (np.arange(400) + 0.5) / 400))
-    gain_dbi = telescope.gain_dbi(
-        np.arange(0.125, 360, 0.25), pointing_elevation_deg=elevation_deg[:, None]
-    )
-    return float(to_decibels(to_power(gain_dbi).mean()))
-
-
 @dataclass(frozen=True)
 class Ring:
     """Step 1: callers spread evenly from each channel's separation out to the beam's edge."""
@@ -183,3 +167,47 @@ class Ring:
         self, east_m: Floats, north_m: Floats, channel: Integers, luck: Floats
     ) -> tuple[Integers, Floats | float]:
         return channel, 0.0
+
+
+@dataclass
+class Contours:
+    """Steps 2 and 3: no calls under one loss, and calls on agreed terms under a higher one.
+
+    A call that would start in the barred zone starts elsewhere, so the traffic stays the same.
+    One that moves into it is cut off. `square_db` ends with the loss from anywhere off the lattice.
+    """
+
+    lattice: Lattice
+    square_db: Floats
+    weights: Floats
+    barred_db: float
+    agreed_db: float = -math.inf
+    reduction_db: float = 0.0
+    agreed_channels: Integers | None = None
+    allowed: Booleans = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.allowed = (self.square_db[:-1] >= self.barred_db) & (self.weights > 0)
+        self._east_m, self._north_m = self.lattice.centres_m()
+        self._all, self._outside = np.cumsum(self.weights), np.cumsum(self.weights * self.allowed)
+
+    def place(self, luck: Floats, channel: Integers) -> tuple[Floats, Floats]:
+        # Most calls keep their first place as the zone grows, which steadies the search.
+        square = np.searchsorted(self._all, luck[0] * self._all[-1], side="right")
+        again = ~self.allowed[square]
+        square[again] = np.searchsorted(
+            self._outside, luck[1, again] * self._outside[-1], side="right"
+        )
+        # Just short of the square's edge, so that rounding keeps the caller in it.
+        across_m, up_m = (luck[2:] - 0.5) * (0.999 * self.lattice.side_m)
+        return self._east_m[square] + across_m, self._north_m[square] + up_m
+
+    def terms(
+        self, east_m: Floats, north_m: Floats, channel: Integers, luck: Floats
+    ) -> tuple[Integers, Floats | float]:
+        loss_db = self.square_db[self.lattice.numbers_at(east_m, north_m)]
+        agreed = loss_db < self.agreed_db
+        if (offered := self.agreed_channels) is not None:
+            moved = agreed & ~np.isin(channel, offered)
+            channel = np.where(moved, offered[(luck * len(offered)).astype(np.int64)], channel)
+        return channel, np.where(loss_db < self.barred_db, np.inf, agreed * self.reduction_db)

@@ -1,11 +1,13 @@
-"""A radio telescope's mean gain during one observation: Recommendation ITU-R F.1766-0, §2.3."""
+"""A radio telescope's pointings and mean gains, by ITU-R F.1766-0 §2.3 and M.1316-1 Annex 2."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.antennas.pattern import Pattern
 from geokit.arrays import Floats
-from geokit.interference.budget import power_sum, to_decibels
+from geokit.interference.budget import power_sum, to_decibels, to_power
 from geokit.interference.ra769 import INTEGRATION_S
 
 _EARTH_TURN_DEG_PER_S = 360 / 86_400
@@ -32,3 +34,21 @@ def mean_gain_dbi(
         pointing_elevation_deg=min_elevation_deg + _EARTH_TURN_DEG_PER_S * elapsed_s,
     )
     return power_sum(gain_dbi, axis=-1) - to_decibels(_MOMENTS)
+
+
+def draw_elevations_deg(
+    random: np.random.Generator, count: int, lowest: float, highest: float
+) -> Floats:
+    """Even in solid angle: M.1316's equation (9)."""
+    sines = random.uniform(math.sin(math.radians(lowest)), math.sin(math.radians(highest)), count)
+    return np.degrees(np.arcsin(sines))
+
+
+def mean_horizon_gain_dbi(telescope: Pattern, lowest_deg: float, highest_deg: float) -> float:
+    """The telescope's gain towards the horizon, averaged as a power over all its pointings."""
+    low, high = np.sin(np.radians([lowest_deg, highest_deg]))
+    elevation_deg = np.degrees(np.arcsin(low + (high - low) * (np.arange(400) + 0.5) / 400))
+    gain_dbi = telescope.gain_dbi(
+        np.arange(0.125, 360, 0.25), pointing_elevation_deg=elevation_deg[:, None]
+    )
+    return float(to_decibels(to_power(gain_dbi).mean()))

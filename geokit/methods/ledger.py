@@ -84,9 +84,9 @@ class Ledger:
         self, table: StationTable, required: Sequence[str] = (), role: str | None = None
     ) -> gpd.GeoDataFrame:
         """A limit that the study's [criteria] states comes before any preset's."""
-        criteria = getattr(self._study, "criteria", None)
-        stated = set[str](getattr(criteria, "model_fields_set", ())) & {"long_term_i_over_n_db"}
-        listed = table.read(required=required, role=role, withheld=stated)
+        limit = "long_term_max_i_over_n_db"
+        stated = getattr(getattr(self._study, "criteria", None), limit, None) is not None
+        listed = table.read(required=required, role=role, withheld=[limit] * stated)
         self.files += listed.files
         self.warnings += listed.warnings
         self.assumptions += listed.assumptions

@@ -19,13 +19,20 @@ _WAVELENGTH_LOSS_DB = 22.0
 
 
 class LossTable(Table):
+    """The far end of each path, and the contours to draw."""
+
     height_m: Height
-    """The far end's antenna above the ground."""
+    """The antenna in each cell, above the ground."""
     contours_db: Annotated[list[float], BeforeValidator(as_list), Field(max_length=100)] = []
+    """Losses to draw. Each contour encloses the cells whose loss is under its level."""
     site_transmits: bool = False
+    """Whether the signal goes from the site to the cells. Set it for a mast's coverage: P.1546 is
+    not reciprocal, and nor is P.452 near grazing."""
 
 
 class LossStudy(TerrainStudy):
+    """A [map of path loss](methods/loss.md) between a site and every cell round it."""
+
     propagation: AnyModelTable
     loss: LossTable
 
@@ -72,25 +79,24 @@ class LossMap(Job):
                 f"Losses under {_WAVELENGTH_LOSS_DB:g} dB are within a wavelength of the site, "
                 "where no model holds. Check propagation.frequency_ghz."
             )
-        layers = {}
-        if contours:
-            layers["contours"] = rows_layer(
-                contours[::-1],  # The smallest is drawn on top.
-                "Loss contours",
-                "contour",
-                description="Each encloses the cells whose loss is under its level.",
-                value_column="loss_db",
-                unit="dB",
-            )
+        layer = rows_layer(
+            contours[::-1],  # The smallest is drawn on top.
+            "Loss contours",
+            "contour",
+            description="Each encloses the cells whose loss is under its level.",
+            value_column="loss_db" if contours else None,
+            unit="dB",
+        )
         results = {
             "model": scene.model.edition,
             "min_loss_db": round(lowest_db, 2),
             "max_loss_db": round(highest_db, 2),
-            "cells": int(np.isfinite(loss_db).sum()),
+            # Row by row, as a mask of a large map would take much memory.
+            "cells": sum(int(np.count_nonzero(np.isfinite(row))) for row in loss_db),
             "contours": [{key: each[key] for key in ("loss_db", "area_km2")} for each in contours],
         }
         rasters = {"path_loss": scene.loss_raster(height_m, {})}
-        return scene.result(answer + ".", results, rasters=rasters, layers=layers)
+        return scene.result(answer + ".", results, rasters=rasters, layers={"contours": layer})
 
     def _contour(self, level_db: float) -> dict[str, Any]:
         cells = self.scene.under(self.study.loss.height_m, level_db)

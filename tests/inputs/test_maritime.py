@@ -199,7 +199,7 @@ def test_a_noise_comes_from_the_sensitivity_only_with_the_users_ratio():
     # 1 µV across 50 Ω is the well-known -107 dBm.
     assert list(found["sensitivity_dbw"]) == pytest.approx([-137] * 3, abs=0.02)
     assert list(found["noise_dbw"]) == pytest.approx([-145, np.nan, np.nan], abs=0.02, nan_ok=True)
-    assert list(found["long_term_i_over_n_db"].fillna(99)) == [0, 99, 99]
+    assert list(found["long_term_max_i_over_n_db"].fillna(99)) == [0, 99, 99]
     assert all(words in " ".join(listed.assumptions) for words in ("50 Ω", "less the", "0 dB"))
 
 

@@ -9,8 +9,9 @@ from scipy.integrate import quad
 
 from geokit import InputError
 from geokit.inputs import make_antenna
-from geokit.interference.callers import Callers, Ring, draw_elevations_deg, mean_horizon_gain_dbi
+from geokit.interference.callers import Callers, Ring
 from geokit.interference.masks import Mask, generic_mask
+from geokit.interference.telescope import draw_elevations_deg, mean_horizon_gain_dbi
 from geokit.interference.traffic import draw_calls, erlang_b, occupancy_shares, offered_erlang
 from geokit.propagation.m1316 import M1316Loss
 

@@ -62,7 +62,7 @@ def mapped(**tables):
 def test_megahertz_typed_as_gigahertz_is_warned_of():
     town = {"area": disc("Town", 0, 0, 2), "block_km": 3, "transmitters_per_km2": 1}
     town |= {"height_m": 10, "eirp_dbw": 0, "frequency_ghz": 450, "bandwidth_mhz": 1}
-    found = geokit.check(mapped(deployments=town, grid={"radius_km": 5, "cell_m": 500}))
+    found = geokit.check(mapped(deployment=town, grid={"radius_km": 5, "cell_m": 500}))
     assert sum("For 450 MHz, write 0.45" in each for each in found.warnings) == 1
 
 
@@ -81,7 +81,7 @@ def test_warnings_of_single_stations_do_not_crowd_out_the_studys():
     town |= {"height_m": 10, "eirp_dbw": 0, "frequency_ghz": 3.6, "bandwidth_mhz": 10}
     study = HILLS | {
         "terrain": {"source": "flat"},
-        "deployments": town,
+        "deployment": town,
         "transmitters": {"source": placed(0, 40, sea, eirp_dbw=30)},
         "receivers": {"source": placed(np.arange(20) * 18, 1, sea, name=names)},
         "criteria": {"noise_figure_db": 5, "max_distance_km": 20},

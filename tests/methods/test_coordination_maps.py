@@ -57,7 +57,7 @@ def km_from(point, longitude, latitude):
 def test_each_measure_gives_the_same_circle(threshold):
     result = geokit.run(study(placed(eirp_dbw=0), threshold))
     assert result.results["area_over_km2"] == pytest.approx(np.pi * 100, rel=0.01)
-    assert result.layers["transmitter_contours"].features["furthest_km"][0] == pytest.approx(
+    assert result.layers["transmitter_contours"].features["max_distance_km"][0] == pytest.approx(
         10.15, abs=0.15
     )
     assert result.warnings == []
@@ -108,8 +108,7 @@ def test_a_map_on_terrain_is_the_loss_methods_and_its_contours_hold_it(model, tm
     )
     over = total.values > level
     [exact], [outer] = (
-        result.layers[name].features.geometry
-        for name in ("aggregate_contour", "transmitter_contours")
+        result.layers[name].features.geometry for name in ("over_limit", "transmitter_contours")
     )
     assert (shapely.contains_xy(exact, *places_of(total)) == over).all()
     assert outer.covers(exact)
@@ -117,7 +116,11 @@ def test_a_map_on_terrain_is_the_loss_methods_and_its_contours_hold_it(model, tm
 
 def test_a_new_transmitter_is_judged_as_a_listed_one_would_be():
     dish = {"pattern": "S.465", "diameter_m": 3, "azimuth_deg": 200, "elevation_deg": 15}
-    criteria = {"noise_temperature_k": 100, "short_term_i_over_n_db": 0, "short_term_percent": 0.01}
+    criteria = {
+        "noise_temperature_k": 100,
+        "short_term_max_i_over_n_db": 0,
+        "short_term_percent": 0.01,
+    }
     base = HILLS | {"receivers": scattered(2, 5, 8, **dish), "criteria": criteria}
     new = {"eirp_dbw": 10, "height_m": 10, "bandwidth_mhz": 20}
     grid = {"radius_km": 30, "cell_m": 200}
@@ -145,7 +148,7 @@ def test_borders_and_protected_areas_in_free_space():
         [disc("Home", 0, 0, 4), disc("East", 90, 17, 12), disc("West", 270, 30, 10)]
     )
     areas = pd.concat([disc("Near", 0, 9, 1), disc("Far", 180, 21, 1), disc("Lost", 0, 90, 1)])
-    borders = {"countries": countries, "inside_km": 3, "inside_lower_db": 6}
+    borders = {"countries": countries, "inside_km": 3, "inside_reduction_db": 6}
     tables = study(placed(eirp_dbw=0), borders=borders, protected_areas={"source": areas})
     result = geokit.run(tables)
     peaks = result.tables["peaks"].set_index(["place", "line"])
@@ -168,7 +171,10 @@ def test_borders_and_protected_areas_in_free_space():
     [sender] = result.tables["transmitters"].itertuples()
     # 1.94 dB over at 8 km, where the threshold is 6 dB lower.
     assert (sender.countries, sender.reduction_db) == ("East", pytest.approx(7.94, abs=0.02))
-    assert (result.results["countries"], result.results["areas_over"]) == (["East"], ["Near"])
+    assert (result.results["countries"], result.results["protected_areas_exceeded"]) == (
+        ["East"],
+        ["Near"],
+    )
     assert result.layers["neighbours"].visible
     assert result.layers["peaks"].features["name"][0] == "Row 1 at East, 3 km inside"
     assert ["reaches Lost" in each for each in result.warnings] == [True]
@@ -211,7 +217,7 @@ def test_the_example():
     example = examples.find_example("coordination")
     assert geokit.check(example).answer == "A run would work out 27 pairs and 9 maps."
     result = geokit.run(example, overrides={"grid.cell_m": 1000})
-    assert (result.results["countries"], result.results["receivers_over"]) == (["France"], 1)
+    assert (result.results["countries"], result.results["receivers_failing"]) == (["France"], 1)
     assert sum(each.startswith("The terrain is coarse") for each in result.warnings) == 1
 
 
@@ -239,7 +245,10 @@ def test_an_area_smaller_than_a_cell_has_its_aggregate(east_km):
     sending = placed([0, 90, 180, 270], 10, eirp_dbw=-3)
     areas = {"source": disc("Dish", 90, east_km, 0.02)}
     result = geokit.run(study(sending, protected_areas=areas))
-    assert (result.results["areas_over"], result.results["transmitters_over"]) == (["Dish"], 0)
+    assert (result.results["protected_areas_exceeded"], result.results["transmitters_failing"]) == (
+        ["Dish"],
+        0,
+    )
     [margin_db] = result.layers["protected_areas"].features["margin_db"]
     assert margin_db == pytest.approx(-3.02, abs=0.15)
 
@@ -271,7 +280,7 @@ def test_a_deployment_by_a_border_is_warned_of():
     blocks = {"area": disc("Town", 0, 0, 2), "block_km": 3, "transmitters_per_km2": 1}
     blocks |= {"eirp_dbw": -30, "height_m": 10, "frequency_ghz": 3.6, "bandwidth_mhz": 10}
     borders = {"countries": disc("East", 90, 6, 3)}
-    tables = study(None, deployments=[blocks], borders=borders)
+    tables = study(None, deployment=[blocks], borders=borders)
     alone, coarse = geokit.run(tables).warnings
     assert "each block of a deployment alone" in alone
     assert "Make block_km smaller" in coarse

@@ -34,7 +34,7 @@ def test_one_pair_against_the_single_path_and_a_budget_by_hand(model):
     sending = placed(200, 31, SARDINIA, height_m=25, eirp_dbw=20, bandwidth_mhz=40)
     dish = {"pattern": "S.465", "diameter_m": 4.5, "azimuth_deg": 180, "elevation_deg": 25}
     hearing = placed(site=SARDINIA, height_m=35, **dish)
-    short = {"short_term_i_over_n_db": 0, "short_term_percent": 0.01} if timed else {}
+    short = {"short_term_max_i_over_n_db": 0, "short_term_percent": 0.01} if timed else {}
     tables = study(sending, hearing, HILLS | {"propagation": propagation}, criteria=short)
     [pair] = geokit.run(tables).tables["pairs"].itertuples()
 
@@ -87,7 +87,7 @@ def test_a_ring_of_emitters_against_sa1154(watts, spread_mhz, per_km2, printed):
     band = {"frequency_ghz": 2.245, "bandwidth_mhz": spread_mhz}
     deployment = {"area": ring, "block_km": 0.2, "transmitters_per_km2": per_km2, "height_m": 10}
     deployment |= band | {"eirp_dbw": 10 * np.log10(watts)}
-    tables = study(None, placed(**band), deployments=[deployment])
+    tables = study(None, placed(**band), deployment=[deployment])
     [receiver] = geokit.run(tables).tables["receivers"].itertuples()
     found = receiver.long_term_i_over_n_db + receiver.noise_dbw - 10 * np.log10(spread_mhz * 1e6)
     exact = per_km2 * 1e-6 * watts * 299_792_458**2 * np.log(10)
@@ -106,9 +106,9 @@ def test_remedies_work_when_they_are_applied():
     assert receiver.worst_transmitters == "A, B, C"
     cuts_db = result.tables["transmitters"]["reduction_db"]
     assert list(cuts_db) == pytest.approx([6, 0, 0, 0, 0, 0], abs=0.011)
-    assert geokit.run(study(sending[3:])).results["receivers_over"] == 0
+    assert geokit.run(study(sending[3:])).results["receivers_failing"] == 0
     quieter = geokit.run(study(sending.assign(eirp_dbw=eirp_dbw - cuts_db)))
-    assert (quieter.results["transmitters_over"], quieter.results["receivers_over"]) == (0, 1)
+    assert (quieter.results["transmitters_failing"], quieter.results["receivers_failing"]) == (0, 1)
     lines = result.layers["links"].features
     assert list(lines["transmitter"]) == list("EDCBA")
     ends = shapely.get_coordinates(lines.geometry.iloc[-1])[[0, -1]]
@@ -120,7 +120,7 @@ def test_skipping_changes_no_verdict(monkeypatch):
     channels = {"frequency_ghz": random.choice([3.6, 3.605, 3.62, 3.7], 300)}
     sending = scattered(300, 1, 80, eirp_dbw=random.uniform(-110, 20, 300), **channels)
     hearing = scattered(8, 2, frequency_ghz=[3.6, 3.62] * 4, gain_dbi=5)
-    short = {"short_term_i_over_n_db": 5, "short_term_percent": 0.001}
+    short = {"short_term_max_i_over_n_db": 5, "short_term_percent": 0.001}
     tables = study(sending, hearing, HILLS, criteria=short)
     quick = geokit.run(tables)
     monkeypatch.setattr(pairs_module, "NEGLIGIBLE_DB", 1000.0)
@@ -178,7 +178,7 @@ def test_polarization_counts_only_between_main_beams():
     sending = placed(0, [1] * 5, eirp_dbw=0, **sector, **sent)
     tables = study(sending, placed(polarization="horizontal"), criteria={"cross_polar_db": 20})
     table = geokit.run(tables).tables["pairs"].sort_values("transmitter_number")
-    assert list(table["polarization_db"]) == [0, 20, 3, 0, 0]
+    assert list(table["polarization_loss_db"]) == [0, 20, 3, 0, 0]
 
 
 def test_a_receivers_own_columns_come_first():
@@ -186,7 +186,7 @@ def test_a_receivers_own_columns_come_first():
         "noise_dbw": [-120, None, None, None],
         "Noise temperature (K)": [None, 1000, None, None],
         "noise_figure_db": [None, None, 3, None],
-        "long_term_i_over_n_db": [None, None, None, -6],
+        "long_term_max_i_over_n_db": [None, None, None, -6],
         "Tsys": 5,
     }
     result = geokit.run(study(placed(0, 1, eirp_dbw=0), placed(90, [1, 2, 3, 4], **own)))
@@ -228,7 +228,7 @@ def test_a_pair_across_the_antimeridian(tmp_path):
         ({"borders": {}}, r"borders needs \[threshold\]"),
         ({"propagation": {"frequency_ghz": 1}}, "comes from each station"),
         ({"criteria": {"short_term_percent": 1}}, "go together"),
-        ({"criteria": {"short_term_percent": 1, "short_term_i_over_n_db": 0}}, "no effect"),
+        ({"criteria": {"short_term_percent": 1, "short_term_max_i_over_n_db": 0}}, "no effect"),
         ({"receivers": placed(wanted_transmitter="Nobody")}, "names no transmitter: Nobody"),
         ({"receivers": placed(noise_figure_db="low")}, 'noise_figure_db "low"'),
         ({"receivers": placed(noise_dbw=130)}, "Check its sign"),
@@ -318,3 +318,13 @@ def test_a_row_of_units_may_repeat_the_headers_unit(tmp_path):
     )
     table = geokit.run(study(placed(eirp_dbw=0), listed)).tables["receivers"]
     assert list(table["noise_dbw"]) == [-120]
+
+
+def test_the_level_found_is_not_read_back_as_the_limit():
+    sending = placed(0, 5, eirp_dbw=0)
+    first = geokit.run(study(sending)).layers["receivers"].features
+    again = geokit.run(study(sending, first))
+    [margin_db] = again.tables["receivers"]["long_term_margin_db"]
+    assert margin_db == pytest.approx(first["long_term_margin_db"][0], abs=0.02)
+    assert margin_db < -20
+    assert '"long_term_i_over_n_db" is not read' in " ".join(again.warnings)

@@ -79,7 +79,9 @@ def test_the_distribution_crosses_the_threshold_where_the_verdict_says(plain):
 
 
 def test_one_thread_and_two_give_identical_results():
-    study = changed(ZONE_STUDY, network={"aeirp_spread_db": 5}, zone={"equal_circle": True})
+    study = changed(
+        ZONE_STUDY, network={"aeirp_standard_deviation_db": 5}, zone={"equal_circle": True}
+    )
     one, two = (geokit.run(study, threads=threads) for threads in (1, 2))
     assert one.results == two.results
     for name, table in one.tables.items():
@@ -302,17 +304,20 @@ def test_a_town_that_the_zone_only_half_covers_is_caught_and_splitting_mends_it(
         "grid": {"radius_km": 30, "cell_m": 200},
     }
     network = {"area": town, "block_km": 4}
-    coarse, fine = run(network=network, **study), run(network=network | {"split": 8}, **study)
-    assert "split = 8" in coarse.warnings[0]
+    coarse, fine = (
+        run(network=network, **study),
+        run(network=network | {"points_per_side": 8}, **study),
+    )
+    assert "points_per_side = 8" in coarse.warnings[0]
     assert "does not bear this out" in coarse.answer
     assert fine.results["zone_loss_db"] > coarse.results["zone_loss_db"]
-    assert not any("split" in each for each in fine.warnings)
+    assert not any("points_per_side" in each for each in fine.warnings)
     assert len(fine.tables["blocks"]) == 1
 
 
 def test_a_block_hidden_at_its_centre_does_not_pass_for_harmless():
     beside = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 4000, 4000)], crs=Plane(**SARDINIA).crs)
-    with pytest.raises(InputError, match=r"in doubt.*split = 8"):
+    with pytest.raises(InputError, match=r"in doubt.*points_per_side = 8"):
         run(network={"area": beside, "block_km": 4}, grid={"radius_km": 30, "cell_m": 200})
 
 
@@ -324,7 +329,7 @@ def test_splitting_keeps_each_blocks_power():
             "telescope": {"pattern": "isotropic"},
         }
         result = run(
-            network={"split": split, "block_km": 2},
+            network={"points_per_side": split, "block_km": 2},
             grid={"radius_km": 20, "cell_m": 250},
             zone={"radius_km": 10},
             **flat,

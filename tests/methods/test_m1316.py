@@ -45,7 +45,9 @@ def run(study=QUICK, **tables):
     ("horizon_deg", "percent", "expected_km"), [(1, 10, 57), (1, 2, 68), (0, 10, 93), (0, 2, 130)]
 )
 def test_the_end_to_end_case(horizon_deg, percent, expected_km):
-    result = run(STUDY, telescope={"horizon_deg": horizon_deg}, protection={"max_percent": percent})
+    result = run(
+        STUDY, telescope={"horizon_elevation_deg": horizon_deg}, protection={"max_percent": percent}
+    )
     assert result.results["separation_km"] == pytest.approx(expected_km, rel=0.1)
     assert result.results["spoilt_high_percent"] < percent
     assert any("leaves out ducting" in warning for warning in result.warnings)
@@ -104,9 +106,9 @@ def test_terms_shrink_the_exclusion_zone_within_the_restriction_zone():
             for name in ("restriction", "exclusion")
         )
         assert outer.buffer(1e-6).covers(inner)
-        assert result.results["exclusion_spoilt_percent"] < 10
-        areas.append(result.results["exclusion_area_km2"])
-    assert 0 < areas[1] < areas[0] < result.results["restriction_area_km2"]
+        assert result.results["zone_spoilt_percent"] < 10
+        areas.append(result.results["zone_area_km2"])
+    assert 0 < areas[1] < areas[0] < result.results["restricted_area_km2"]
 
 
 @pytest.mark.parametrize("map_km", [200, 500])
@@ -114,7 +116,7 @@ def test_on_a_smooth_earth_the_restriction_zone_is_the_separation_circle(map_km)
     """Two ways of placing callers must agree, even if the map is wider than the beam."""
     grid = {"radius_km": map_km, "cell_m": 1000}
     result = run(traffic={"beam_radius_km": 200}, grid=grid, restriction={"speed_km_per_h": 5})
-    radius_km = math.sqrt(result.results["restriction_area_km2"] / math.pi)
+    radius_km = math.sqrt(result.results["restricted_area_km2"] / math.pi)
     assert radius_km == pytest.approx(result.results["separation_km"], abs=2.5)
 
 
@@ -135,8 +137,8 @@ def test_on_terrain_with_population_and_any_number_of_threads():
     assert one.results == two.results
     assert "P.452 on terrain" in one.answer
     assert not any("leaves out ducting" in warning for warning in one.warnings)
-    inside = one.rasters["path_loss"].values < one.results["restriction_loss_db"]
-    assert one.results["restriction_area_km2"] == pytest.approx(4 * np.sum(inside), rel=1e-3)
+    inside = one.rasters["path_loss"].values < one.results["restricted_loss_db"]
+    assert one.results["restricted_area_km2"] == pytest.approx(4 * np.sum(inside), rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -34,14 +34,16 @@ def test_a_coast_station_is_heard_by_a_ship_and_not_by_another_coast_station():
     ("own", "criteria", "limit_dbw"),
     [
         ({}, {}, -140 - 6),  # M.1638 prints -110 dBm for radar A.
-        ({}, {"long_term_i_over_n_db": -10}, -140 - 10),
+        ({}, {"long_term_max_i_over_n_db": -10}, -140 - 10),
         ({"Noise temperature (K)": 290}, {}, -147 - 6),
     ],
 )
 def test_a_radar_has_its_gain_noise_and_criterion(own, criteria, limit_dbw):
     radar = placed(preset="M.1638 A", frequency_ghz=5.6, bandwidth_mhz=None, azimuth_deg=90, **own)
     sending = placed([90, 270], 5, frequency_ghz=5.6, bandwidth_mhz=0.5, eirp_dbw=0)
-    ahead, behind = run(sending, radar, criteria=criteria).tables["pairs"]["margin_db"]
+    result = run(sending, radar, criteria=criteria)
+    ahead, behind = result.tables["pairs"]["margin_db"]
+    assert list(geokit.run(result.study).tables["pairs"]["margin_db"]) == [ahead, behind]
     assert ahead == pytest.approx(limit_dbw - 39 + free_space_db(5, 5.6), abs=0.05)
     assert behind > ahead + 39
 

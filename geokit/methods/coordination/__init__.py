@@ -34,7 +34,7 @@ class Coordination(Job):
         self.spectrum = Spectrum(study.emission)
         by_band = bool(study.receivers or (study.threshold and study.threshold.bandwidth_mhz))
         self.transmitters = sending = read_transmitters(
-            study.transmitters, study.deployments, reading, with_bandwidth=by_band
+            study.transmitters, study.deployment, reading, with_bandwidth=by_band
         )
         self.receivers = hearing = study.receivers and read_receivers(study.receivers, reading)
         mapped = [sending] * bool(study.threshold) + [hearing] * bool(study.new_transmitter)
@@ -106,9 +106,9 @@ class Coordination(Job):
         parts.unexamined |= pairs.unexamined_transmitters
         parts.tables["pairs"], parts.layers["links"] = verdicts.table, verdicts.lines()
         parts.results |= {
-            "receivers_over": int(harmed.sum()),
+            "receivers_failing": int(harmed.sum()),
             "pairs": pairs.count,
-            "pairs_over": int((verdicts.table["margin_db"] < 0).sum()),
+            "pairs_failing": int((verdicts.table["margin_db"] < 0).sum()),
             "pairs_skipped": dict(pairs.skipped),
         }
         parts.clauses.append(
@@ -126,7 +126,7 @@ class Coordination(Job):
                 "reduction_db": np.where(failing, -margin_db, 0),
             }
             columns = judged | columns
-            parts.results["transmitters_over"] = int(failing.sum())
+            parts.results["transmitters_failing"] = int(failing.sum())
             outcome = "would need less power" if failing.any() else "alone breaks a limit"
             parts.clauses.insert(0, f"{_share(failing, 'transmitter')} {outcome}")
         else:
@@ -187,7 +187,7 @@ def _add_stations(name: str, stations: Stations, columns: dict[str, Any], parts:
         kind="station",
         class_column="verdict" if "verdict" in columns else None,
     )
-    parts.results[name] = len(stations)
+    parts.results[f"{name.removesuffix('s')}_count"] = len(stations)
 
 
 def _share(chosen: Booleans, noun: str) -> str:

@@ -92,7 +92,7 @@ class Levels:
     def add_to(self, parts: Parts) -> None:
         region, table, borders = self._region, self._table, self._study.borders
         folded = Folded(self.survey, "Transmitters' maps")
-        lower_db = borders.inside_lower_db if borders else 0
+        lower_db = borders.inside_reduction_db if borders else 0
         folded.warn_if_cut_off(lower_db)
         near = (folded.shared_rim_level > table.level - _FAINT_DB) & ~folded.cut_off(lower_db)
         if near.any() and len(self.survey.rows) > 1:
@@ -126,7 +126,7 @@ class Levels:
                 names=tuple(self._sending.names),
             ),
         }
-        parts.layers["aggregate_contour"], area = folded.zone(
+        parts.layers["over_limit"], area = folded.zone(
             folded.total,
             f"Over {limit}",
             "Where all the transmitters together exceed the threshold.",
@@ -240,7 +240,7 @@ class Levels:
         }
         layer = Layer(features=areas.assign(**columns), title="Protected areas", kind="outline")
         parts.layers["protected_areas"] = layer
-        parts.results["areas_over"] = over = list(areas["name"][margin_db < 0])
+        parts.results["protected_areas_exceeded"] = over = list(areas["name"][margin_db < 0])
         unreached = list(areas["name"][np.isnan(highest)])
         nowhere = "no protected area" + " that the maps reach" * bool(unreached)
         parts.clauses.append(f"the threshold is exceeded in {some(over) or nowhere}")

@@ -26,7 +26,7 @@ def read_transmitters(
 ) -> Stations | None:
     frames = []
     for index, deployment in enumerate(deployments):
-        with blame(f"deployments.{index}"):
+        with blame(f"deployment.{index}"):
             frames.append(_blocks(deployment, ledger))
     with blame("transmitters"):
         if table is not None:

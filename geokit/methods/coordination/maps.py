@@ -143,7 +143,7 @@ class Folded:
         return say_km2(area, at_least=bool(self.cut_off().any()))
 
     def contours(self, title: str) -> Layer:
-        columns = ["name", "number", "furthest_km", "cut_off", "geometry"]
+        columns = ["name", "number", "max_distance_km", "cut_off", "geometry"]
         return Layer(
             features=gpd.GeoDataFrame(self._contours, columns=columns, crs=WGS84),
             title=title,
@@ -165,7 +165,7 @@ class Folded:
             {
                 "name": stations.names[row],
                 "number": row + 1,
-                "furthest_km": round(float(reach_m.max()) / 1000, 1),
+                "max_distance_km": round(float(reach_m.max()) / 1000, 1),
                 "cut_off": bool(self.rim_level[row] > self._survey.threshold),
                 "geometry": envelope(plane, reach_m),
             }

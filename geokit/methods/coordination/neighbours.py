@@ -67,7 +67,7 @@ class Neighbours:
 
         `spare_db` is the loss that brings the level to the threshold, with a gain of 0 dBi.
         """
-        lower_db = self._borders.inside_lower_db if self._borders else 0
+        lower_db = self._borders.inside_reduction_db if self._borders else 0
         antenna, peak_dbi = self._sending.antenna(row), self._sending.peak_gain_dbi[row]
         most_km = clear_reach_km(scene, spare_db + lower_db + peak_dbi)
         if (self.areas.empty and self.countries.empty) or most_km <= self._radius_m / 1000:
@@ -102,7 +102,7 @@ class Neighbours:
             found.append((Place(name, BORDER), Watch(shape, filled=abroad_m >= 0)))
             found.append((Place(name, BEYOND), Watch(shape, filled=True, edged=False)))
             if inside_m:
-                inner = Place(name, f"{table.inside_km:g} km inside", table.inside_lower_db)
+                inner = Place(name, f"{table.inside_km:g} km inside", table.inside_reduction_db)
                 found.append((inner, Watch(shape, inside_m, filled=abroad_m >= inside_m)))
             if table.countries is None and shape.boundary.distance(_SITE) < _DOUBTFUL_M:
                 self.near_border.append(self._sending.names[row])

@@ -11,7 +11,7 @@ from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.geo.plane import ELLIPSOID
 from geokit.interference.budget import received_level, to_power
-from geokit.methods.coordination.receivers import Criteria, polarization_db, senses
+from geokit.methods.coordination.receivers import Criteria, polarization_loss_db, senses
 from geokit.methods.coordination.spectrum import Spectrum
 from geokit.methods.sites import Sites
 from geokit.methods.stations import Stations
@@ -233,7 +233,7 @@ class Pairs:
         facing = (
             np.maximum(off_peak_db, hearing.peak_gain_dbi[receiver] - gain_dbi) <= _MAIN_BEAM_DB
         )
-        mismatch_db = facing * polarization_db(
+        mismatch_db = facing * polarization_loss_db(
             self._senses[0][rows], self._senses[1][receiver], criteria.table.cross_polar_db
         )
         eirp_dbw = sending["eirp_dbw"][rows] - off_peak_db
@@ -253,10 +253,10 @@ class Pairs:
             "transmitter_elevation_deg": up_deg,
             "receiver_azimuth_deg": arriving_deg,
             "receiver_elevation_deg": down_deg,
-            "eirp_dbw": eirp_dbw,
+            "eirp_towards_receiver_dbw": eirp_dbw,
             "receiver_gain_dbi": gain_dbi,
             "rejection_db": rejection_db,
-            "polarization_db": mismatch_db,
+            "polarization_loss_db": mismatch_db,
         }
         for index, term in enumerate(criteria.terms):
             columns[f"{term}_loss_db"] = traced["loss_db"][index]

@@ -12,6 +12,8 @@ from geokit.methods.ledger import Ledger
 from geokit.methods.stations import Stations
 from geokit.methods.wording import some, span
 
+_LONG_TERM_DB = -10.0
+
 # Opposite signs are orthogonal. 0 is unknown, or both at once.
 _SENSES = {
     **dict.fromkeys(["", "m", "mixed", "d", "dual", "x", "hv", "vh"], 0),
@@ -25,8 +27,8 @@ _COLUMNS = (
     "noise_temperature_k",
     "noise_figure_db",
     "noise_dbw",
-    "long_term_i_over_n_db",
-    "short_term_i_over_n_db",
+    "long_term_max_i_over_n_db",
+    "short_term_max_i_over_n_db",
     "wanted_transmitter",
 )
 _LOOKS_LIKE = (
@@ -50,14 +52,18 @@ class Criteria:
                 f"{', '.join(_COLUMNS)}."
             )
         with blame("receivers"):
-            own = [receivers[f"{term}_i_over_n_db"] for term in ("long_term", "short_term")]
+            own = [receivers[f"{term}_max_i_over_n_db"] for term in ("long_term", "short_term")]
             if len(self.terms) == 1 and np.isfinite(own[1]).any():
-                raise InputError("short_term_i_over_n_db needs a short term in [criteria].")
-            shared = [getattr(table, f"{term}_i_over_n_db") for term in self.terms]
+                raise InputError("short_term_max_i_over_n_db needs a short term in [criteria].")
+            long_db = table.long_term_max_i_over_n_db
+            shared = [
+                _LONG_TERM_DB if long_db is None else long_db,
+                table.short_term_max_i_over_n_db,
+            ]
             self.limits_db = np.array(
                 [
                     np.where(np.isnan(each), rest, each)
-                    for each, rest in zip(own, shared, strict=False)
+                    for each, rest in zip(own, shared[: len(self.terms)], strict=False)
                 ]
             )
             self.noise_dbw = self._noise_dbw(receivers, spectrum)
@@ -66,7 +72,7 @@ class Criteria:
             f"I/N of {span(limits)} dB" + (f" for {percent:g} % of {period}" if percent else "")
             for limits, percent in zip(self.limits_db, self.percents, strict=True)
         )
-        if "long_term_i_over_n_db" not in table.model_fields_set and np.isnan(own[0]).any():
+        if long_db is None and np.isnan(own[0]).any():
             ledger.assumptions.append("By default a receiver can bear an I/N of −10 dB.")
 
     def _noise_dbw(self, receivers: Stations, spectrum: Spectrum) -> Floats:
@@ -102,7 +108,7 @@ def senses(stations: Stations) -> Floats:
     return np.array([_SENSES[word] for word in words], float)
 
 
-def polarization_db(sent: Floats, heard: float, cross_polar_db: float) -> Floats:
+def polarization_loss_db(sent: Floats, heard: float, cross_polar_db: float) -> Floats:
     """All of the discrimination if orthogonal; half the power between linear and circular."""
     mismatch_db = np.where(sent == -heard, cross_polar_db, min(cross_polar_db, 3.0))
     return mismatch_db * ((sent != heard) & (sent * heard != 0))

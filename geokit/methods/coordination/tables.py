@@ -20,7 +20,11 @@ Positive = Annotated[float, Field(gt=0, le=1e6)]
 
 
 class StationsPropagationTable(AnyModelTable):
+    """The [model of path loss](propagation.md). `time_percent` serves the maps, and the receivers'
+    long term."""
+
     frequency_ghz: Any = None
+    """Leave it out: each station has its own."""
 
     @field_validator("frequency_ghz")
     @classmethod
@@ -30,7 +34,9 @@ class StationsPropagationTable(AnyModelTable):
 
 class NoiseTable(Table):
     noise_temperature_k: Positive | None = None
+    """The receiving system's noise temperature, T. Give this or `noise_figure_db`."""
     noise_figure_db: float | None = Field(default=None, ge=0, le=60)
+    """The receiver's noise figure, with 290 K from outside."""
 
     @model_validator(mode="after")
     def _one_noise(self) -> Self:
@@ -39,12 +45,20 @@ class NoiseTable(Table):
 
 
 class EmissionTable(Table):
-    """The shape of every transmitter's spectrum. With no keys, it is flat and ends at its edges."""
+    """The shape of every transmitter's spectrum: a mask, or a root raised cosine. With no keys it
+    is flat, and ends at the channel's edges."""
 
     mask_offset_percent: list[float] | None = None
+    """Offsets from the carrier, in percent of its bandwidth: the channel's edge is 50. One given
+    twice makes a step."""
     mask_db: list[float] | None = None
+    """Decibels below the peak at each offset. The channel holds the whole e.i.r.p., and the last
+    level holds for ever. Receivers' filters are rectangles."""
     roll_off: float | None = Field(default=None, ge=0, le=1)
+    """α of root raised cosines for emissions and filters, by BO.1293-2 Annex 3. A bandwidth is then
+    the symbol rate times 1 + α."""
     side_lobes_db: list[Annotated[float, Field(le=0)]] = Field(default=[], max_length=2)
+    """With `roll_off`, the levels of up to two regrown side lobes, relative to the carrier."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -57,46 +71,74 @@ class EmissionTable(Table):
 
 
 class DeploymentTable(Table):
-    """Transmitters whose sites are not yet known."""
+    """Transmitters whose sites are not yet known, spread evenly over an area."""
 
     name: str = "Deployment"
+    """Its blocks are listed under this name, with a number."""
     area: Features
+    """The polygons that it covers."""
     block_km: float = Field(ge=0.05, le=200)
+    """The side of the squares that tile the area. Each square's transmitters stand together at one
+    point."""
     transmitters_per_km2: Positive
+    """How many transmit at once on each km²."""
     eirp_dbw: Level
-    """Each one's mean towards the horizon."""
+    """One transmitter's mean e.i.r.p. towards the horizon."""
     height_m: Height
+    """The antennas above the ground."""
     frequency_ghz: Positive
+    """The centre of their channel."""
     bandwidth_mhz: Positive
+    """The width of their channel."""
 
 
 class CriteriaTable(NoiseTable):
-    """What the receivers can bear. A column of the same name in their list comes first."""
+    """What the receivers can bear. For noise and I/N, a column of the same name in their list comes
+    first."""
 
-    long_term_i_over_n_db: Level = -10
-    short_term_i_over_n_db: Level | None = None
+    long_term_max_i_over_n_db: Level | None = None
+    """The I/N that may be exceeded for `propagation.time_percent`. Left out, it is that of the
+    receiver's preset, or else −10 dB."""
+    short_term_max_i_over_n_db: Level | None = None
+    """A second limit, which may be exceeded for `short_term_percent`. Left out, only the long term
+    is judged."""
     short_term_percent: float | None = Field(default=None, gt=0, le=50)
+    """The share of time for that limit. It must be under `propagation.time_percent`."""
     cross_polar_db: float = Field(default=0, ge=0, le=60)
+    """The loss between orthogonal polarizations, if both ends are within 3 dB of their peaks.
+    Linear against circular has 3 dB at most."""
     max_distance_km: float = Field(default=LARGEST_RADIUS_KM, ge=0.01, le=LARGEST_RADIUS_KM)
+    """Longer pairs are not examined, with a warning. Nor are those beyond the model's own range."""
 
     @model_validator(mode="after")
     def _short_term_whole(self) -> Self:
-        if len(self.given("short_term_i_over_n_db", "short_term_percent")) == 1:
-            raise KeyProblem("short_term_i_over_n_db", "and short_term_percent go together.")
+        if len(self.given("short_term_max_i_over_n_db", "short_term_percent")) == 1:
+            raise KeyProblem("short_term_max_i_over_n_db", "and short_term_percent go together.")
         return self
 
 
 class ThresholdTable(NoiseTable):
-    """The level that maps, protected areas and borders are judged by, and how it is measured."""
+    """The level that maps, protected areas and borders are judged by, and how it is measured. Give
+    one of a field strength, a pfd, a power and an I/N."""
 
     field_dbuv_per_m: Level | None = None
+    """The level as a field strength."""
     pfd_dbw_per_m2: Level | None = None
+    """The level as a power flux-density, in `bandwidth_mhz`."""
     power_dbw: Level | None = None
+    """The level as the power from an antenna of `gain_dbi`."""
     i_over_n_db: Level | None = None
+    """The level as an I/N. It needs `bandwidth_mhz`, and `noise_temperature_k` or
+    `noise_figure_db`."""
     height_m: Height
+    """Where it is measured, above the ground."""
     frequency_ghz: Positive | None = None
+    """The centre of one channel to measure. Left out, each transmitter counts at its own, and the
+    aggregate adds them all."""
     bandwidth_mhz: Positive | None = None
+    """The band that it is measured in. Left out, the whole emission counts."""
     gain_dbi: float | None = Field(default=None, ge=-100, le=100)
+    """The measuring antenna's gain, for a power or an I/N. Left out, it is 0 dBi."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -124,42 +166,66 @@ class ThresholdTable(NoiseTable):
 
 
 class AreasTable(Table):
+    """Areas in which neither one transmitter nor the aggregate may exceed the threshold."""
+
     source: Features
+    """Polygons."""
     name_column: str | None = None
+    """The column that names them, if it is not `name`."""
 
 
 class BordersTable(Table):
+    """Judges each transmitter alone on its neighbours' borders and coasts. An empty table will
+    do."""
+
     countries: Features | None = None
+    """Polygons. Left out, they are Natural Earth's, which are good to about a kilometre and are no
+    legal reference."""
     name_column: str | None = None
+    """The column that names your own `countries`, if it is not `name`."""
     home: str | None = None
+    """The country that is no neighbour. Left out, it is the one that each station is in. Leave it
+    out if `countries` holds only neighbours."""
     inside_km: float | None = Field(default=None, gt=0, le=200)
-    inside_lower_db: float = Field(default=0, ge=0, le=200)
-    """How much lower the threshold is on the line inside."""
+    """Also judges a line this far inside each neighbour."""
+    inside_reduction_db: float = Field(default=0, ge=0, le=200)
+    """How much lower the threshold is on that line."""
 
     @model_validator(mode="after")
     def _heeded(self) -> Self:
-        if self.inside_lower_db and self.inside_km is None:
-            raise KeyProblem("inside_lower_db", "has no effect without inside_km.")
+        if self.inside_reduction_db and self.inside_km is None:
+            raise KeyProblem("inside_reduction_db", "has no effect without inside_km.")
         if self.name_column and self.countries is None:
             raise KeyProblem("name_column", "has no effect without countries.")
         return self
 
 
 class NewTransmitterTable(Table):
-    """One on each receiver's own channel, with this e.i.r.p. towards it."""
+    """Maps where one more transmitter would harm a receiver. It faces each receiver, on that
+    receiver's channel, and is judged alone."""
 
     eirp_dbw: Level
+    """Its e.i.r.p. towards the receiver."""
     height_m: Height
+    """Its antenna above the ground."""
     bandwidth_mhz: Positive | None = None
+    """The width of its emission. Left out, it is the receiver's."""
 
 
 class CoordinationStudy(RegionStudy):
+    """[Which stations of a list](methods/coordination.md) harm which receivers, areas and
+    borders."""
+
     grid: GridTable = GridTable(radius_km=50, cell_m=200)
+    """`radius_km` is measured from each station. Left out, it is 50 km, with cells of 200 m."""
     propagation: StationsPropagationTable = StationsPropagationTable()
     transmitters: StationTable | None = None
-    deployments: Annotated[list[DeploymentTable], BeforeValidator(as_list)] = []
+    """Each needs a height, a frequency and its main beam's e.i.r.p.; and a bandwidth, if there are
+    receivers or the threshold has one."""
+    deployment: Annotated[list[DeploymentTable], BeforeValidator(as_list)] = []
     emission: EmissionTable = EmissionTable()
     receivers: StationTable | None = None
+    """Each needs a height, a frequency and a bandwidth; and a noise, there or in `[criteria]`."""
     criteria: CriteriaTable | None = None
     threshold: ThresholdTable | None = None
     protected_areas: AreasTable | None = None
@@ -176,11 +242,11 @@ class CoordinationStudy(RegionStudy):
                 raise KeyProblem(key, f"needs [{needed}]. Add it.")
         if not self.given("receivers", "threshold"):
             raise ValueError("needs [receivers], [threshold] or both: nothing else is protected.")
-        sending = self.transmitters or self.deployments
+        sending = self.transmitters or self.deployment
         if not sending and (self.threshold or not self.new_transmitter):
-            raise KeyProblem("transmitters", "is missing. Add it, or [[deployments]].")
+            raise KeyProblem("transmitters", "is missing. Add it, or [[deployment]].")
         measured = self.receivers or (self.threshold and self.threshold.bandwidth_mhz)
-        if self.emission != EmissionTable() and not measured:
+        if self.emission.given("mask_db", "roll_off") and not measured:
             raise KeyProblem("emission", "has no effect without threshold.bandwidth_mhz.")
         for key in ("cross_polar_db", "max_distance_km"):
             if (

@@ -124,7 +124,8 @@ class Doubts:
                 0,
                 f"The verdict{self._which} depends on where the blocks' points fall. With each "
                 f"block spread over its square, {verdict.percent:.1f} % of observations are "
-                f"spoilt. Give the networks split = {max(splits)} for a zone that allows for this.",
+                f"spoilt. Give the networks points_per_side = {max(splits)} for a zone that "
+                "allows for this.",
             )
         return verdict
 

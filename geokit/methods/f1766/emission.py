@@ -35,7 +35,7 @@ def read_emission(
         with blame(str(path)):
             return Cumulative(levels, percents)
     assert table.aeirp_dbw_per_mhz is not None
-    return Normal(table.aeirp_dbw_per_mhz, table.aeirp_spread_db or 0.0)
+    return Normal(table.aeirp_dbw_per_mhz, table.aeirp_standard_deviation_db or 0.0)
 
 
 def _own_pattern(table: SimulationTable, key: str, scene: Scene) -> Pattern | None:

@@ -39,11 +39,12 @@ def check_work(networks: Sequence[Network], sampling: Sampling) -> None:
     """Refuse a Monte Carlo that would not fit in memory, or would run for hours."""
     draws = 0
     for network in networks:
-        blocks, split = len(network.blocks), network.table.split
+        blocks, split = len(network.blocks), network.table.points_per_side
         if blocks * split**2 > MOST_SQUARES:
             raise InputError(
-                f"network.{network.index}.split makes {blocks * split**2:,} points, and the limit "
-                f"is {MOST_SQUARES:,}. Make it {math.isqrt(MOST_SQUARES // blocks)} or less."
+                f"network.{network.index}.points_per_side makes {blocks * split**2:,} points, "
+                f"and the limit is {MOST_SQUARES:,}. Make it "
+                f"{math.isqrt(MOST_SQUARES // blocks)} or less."
             )
         draws += blocks * max(split**2, network.table.time_slots or 1) * sampling.batch_samples
     if draws * sampling.max_batches > MOST_DRAWS:

@@ -11,7 +11,7 @@ from geokit.methods.f1766.boundaries import Boundary, Circle, Contour
 from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Outcome
-from geokit.methods.layers import Row, rows_layer, without_shapes
+from geokit.methods.layers import Row, rows_layer, shape_row, without_shapes
 from geokit.methods.scene import Scene
 from geokit.methods.statistics import Statistics
 from geokit.result import Layer, Raster, Result
@@ -20,6 +20,7 @@ _CUT_OFF = "cut off at the rim"
 # A list of the user's own blocks is shown at once, if no longer than this.
 _FEW_BLOCKS = 300
 
+_CORNER_COLUMNS = ["azimuth_deg", "distance_km", "latitude", "longitude"]
 _BLOCK_DECIMALS = {
     "latitude": 6,
     "longitude": 6,
@@ -104,26 +105,25 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     tables, curves = statistics.tables, statistics.curves
 
     everything = shapely.GeometryCollection([row["geometry"] for row in rows])
+    outlines, tables["outline_corners"] = [], pd.DataFrame(columns=_CORNER_COLUMNS)
     if not everything.is_empty:
         whole = rows[0]["geometry"] if len(rows) == 1 else shapely.union_all(everything.geoms)
         outline = enclose(whole, scene.grid.plane, study.zone.outline_step_deg)
         results["outline_area_km2"] = round(area_km2(outline.shape), 2)
-        row = {
-            "name": "Outline",
-            "area_km2": results["outline_area_km2"],
-            "geometry": outline.shape,
-        }
-        about = "A simple polygon that encloses every exclusion zone, for a licence."
-        layers["exclusion_outline"] = rows_layer(
-            [row], "Outline for a licence", "outline", description=about
-        )
+        outlines = [shape_row(outline.shape, "Outline")]
         tables["outline_corners"] = outline.corners
-    if restricted := [row for outcome in outcomes for row in _restricted_rows(scene, outcome)]:
-        restricted.sort(key=lambda row: -row["area_km2"])
+    about = "A simple polygon that encloses every exclusion zone, for a licence."
+    layers["exclusion_outline"] = rows_layer(
+        outlines, "Outline for a licence", "outline", description=about
+    )
+    restricted = [row for outcome in outcomes for row in _restricted_rows(scene, outcome)]
+    restricted.sort(key=lambda row: -row["area_km2"])
+    if study.restricted_zone is not None:
         about = "Transmitters may go here on restricted terms."
         layers["restricted_zone"] = rows_layer(
             restricted, "Restricted zone", "zone", description=about
         )
+    if restricted:
         results["restricted_loss_db"] = restricted[0]["loss_db"]
         results["restricted_area_km2"] = restricted[0]["area_km2"]
     circles = {
@@ -131,7 +131,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
         for each in outcomes
         if each.circle and each.circle.answer
     }
-    if circles:
+    if study.zone.equal_circle:
         about = "A circle that would protect the telescope as well as the zone does."
         layers["equal_circle"] = rows_layer(
             list(circles.values()), "Equal circle", "outline", description=about

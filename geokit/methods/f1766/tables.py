@@ -12,34 +12,65 @@ from geokit.methods.tables import Height, Level, MonteCarloTable, TerrainStudy, 
 
 
 class TelescopeTable(DishTable):
+    """The dish. In each observation it starts at `min_elevation_deg` and climbs as the Earth turns,
+    and its gain is averaged over that time."""
+
     source_elevation: Literal["level", "horizon"] = "level"
+    """`"level"` puts every block at 0°, as F.1766 does. `"horizon"` uses the true horizon towards
+    each."""
 
 
 class SimulationTable(Table):
-    """A block after F.1760. The defaults are stand-ins."""
+    """Simulates a block's a.e.i.r.p., after the outline of F.1760 that F.1766 gives. **The defaults
+    are stand-ins.**"""
 
     kind: Literal["point-to-multipoint", "mesh"] = "point-to-multipoint"
+    """Users round bases, or nodes that link to one another."""
     direction: Literal["uplink", "downlink"] = "uplink"
+    """In the uplink one user transmits in each sector. In the downlink each sector does."""
     cells_per_side: int = Field(default=2, ge=1, le=16)
+    """The block is cut into square cells, each with a base in its middle."""
     sectors: int = Field(default=4, ge=3, le=12)
+    """Of each base."""
     base_height_m: Height = 20
+    """Above the ground. In the downlink it may not be above the network's `height_m`."""
     user_height_m: Height = 5
+    """Above the ground. Where users transmit, it may not be above the network's `height_m`."""
     base_gain_dbi: float = Field(default=15, ge=5, le=40)
+    """The peak gain of a sector, which follows F.1336. Power control assumes both ends' peaks."""
     user_gain_dbi: float = Field(default=33.1, ge=8, le=80)
+    """The peak gain of a user's dish, which follows F.1245."""
     base_antenna: TiltedAntennaTable | None = None
+    """In place of `base_gain_dbi`: an [antenna](antennas.md#in-a-study), which the simulation aims,
+    but which may have `downtilt_deg`. An F.1336 sector is by default as wide as its share of the
+    cell, and an M.2101 beam follows its user."""
     user_antenna: PatternTable | None = None
+    """In place of `user_gain_dbi`: an [antenna](antennas.md#in-a-study), which the simulation aims.
+    At either end, one that receives counts only by its peak gain."""
     nodes: int = Field(default=32, ge=2, le=500)
+    """In each block of a mesh."""
     active_links: int = Field(default=16, ge=1, le=250)
+    """How many of a mesh's links transmit at once."""
     range_km: float = Field(default=1, gt=0, le=100)
+    """A mesh's node aims at any neighbour this near, or else at the nearest."""
     power_control: bool = True
+    """Without it, all transmit at the greatest power."""
     min_power_dbw_per_mhz: Level = -70
+    """The least that power control sets, at the antenna's input."""
     max_power_dbw_per_mhz: Level = -30
+    """The greatest, at the antenna's input."""
     wanted_dbw_per_mhz: Level = -124.1
+    """The received level that power control aims for."""
     other_losses_db: float = Field(default=1, ge=0, le=100)
+    """What power control allows for, besides free space and gases."""
     clutter_loss_db: float = Field(default=0, ge=0, le=100)
+    """Taken off towards the horizon."""
     channel_ratio: float = Field(default=1, gt=0, le=10_000)
+    """Multiplies the power, where more transmitters share the band than are simulated, or fewer."""
     avoid_deg: float = Field(default=0, ge=0, le=180)
+    """Antennas that point within this azimuth of the telescope stay silent."""
     trials: int = Field(default=20_000, ge=1000, le=1_000_000)
+    """How many blocks are simulated to make the distribution."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -60,50 +91,80 @@ class SimulationTable(Table):
 
 
 class EmissionTable(Table):
-    """A block's a.e.i.r.p., in one of three ways."""
+    """A block's a.e.i.r.p. on the terms agreed for the restricted zone, in one of the same three
+    ways."""
 
     aeirp_dbw_per_mhz: Level | None = None
-    aeirp_spread_db: float | None = Field(default=None, ge=0, le=20)
+    """A block's aggregate e.i.r.p. towards the horizon, less the clutter loss at its transmitters.
+    Give this, `aeirp_distribution` or `simulation`."""
+    aeirp_standard_deviation_db: float | None = Field(default=None, ge=0, le=20)
+    """Makes that level the median of a normal distribution. Left out, it is constant."""
     aeirp_distribution: File | None = None
+    """A table with the columns `aeirp_dbw_per_mhz` and `cumulative_percent`, ending at 100. With
+    the first column alone, each row is an equally likely sample."""
     simulation: SimulationTable | None = None
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         self.require_one("aeirp_dbw_per_mhz", "aeirp_distribution", "simulation")
-        if self.aeirp_spread_db is not None and self.aeirp_dbw_per_mhz is None:
-            raise KeyProblem("aeirp_spread_db", "needs aeirp_dbw_per_mhz as its median.")
+        if self.aeirp_standard_deviation_db is not None and self.aeirp_dbw_per_mhz is None:
+            raise KeyProblem(
+                "aeirp_standard_deviation_db", "needs aeirp_dbw_per_mhz as its median."
+            )
         return self
 
 
 class NetworkTable(EmissionTable):
+    """A kind of deployment, cut into building blocks: one of F.1766's reference models."""
+
     name: str = ""
+    """Left out, it is `Network 1` and so on."""
     height_m: Height
+    """The highest that its antennas may be, above the ground."""
     block_km: float = Field(default=4, ge=0.05, le=100)
-    split: int = Field(default=1, ge=1, le=32)
-    """How many points to a side stand for each block. F.1766 has one."""
+    """The side of the block that the a.e.i.r.p. describes. The default is that of F.1766's
+    example."""
+    points_per_side: int = Field(default=1, ge=1, le=32)
+    """How many points to a side stand for each block. They share its power and its draw. F.1766 has
+    one."""
     out_of_band_db: float = Field(default=0, ge=0, le=200)
+    """A_OoB, which is taken off every block, for a network in the next band."""
     access: Literal["FDMA", "TDMA"] = "FDMA"
+    """With `"TDMA"`, a block's power is the mean of `time_slots` draws."""
     time_slots: int | None = Field(default=None, ge=1, le=256)
+    """For `"TDMA"`, which needs it."""
     channel: str = Field(default="", coerce_numbers_to_str=True)
-    """Networks on one channel are added together. Each channel gets a zone of its own."""
+    """Any label. Networks on one channel are added and share one level, and each channel gets its
+    own zone."""
     deployed: Literal["land", "everywhere", "populated", "urban", "rural"] = "land"
+    """Which blocks it has. `"urban"`, `"rural"` and `"populated"`, which is both, need
+    `[population]`."""
     area: Features | None = None
+    """Polygons to tile in place of the land."""
     blocks: Features | None = None
+    """Your own blocks, as points or polygons, with optional columns `name` and `weight`. None may
+    have a `height_m` above the network's."""
     restricted: EmissionTable | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self.require_one("area", "blocks", optional=True)
-        if self.split > 1 and self.blocks is not None:
-            raise KeyProblem("split", "applies to tiled blocks, and not to your own `blocks`.")
+        if self.points_per_side > 1 and self.blocks is not None:
+            raise KeyProblem(
+                "points_per_side", "applies to tiled blocks, and not to your own `blocks`."
+            )
         if (self.access == "TDMA") != (self.time_slots is not None):
             raise KeyProblem("time_slots", 'and access = "TDMA" go together: give both or neither.')
         return self
 
 
 class PopulationTable(PeopleTable):
+    """Where people live, which makes each block urban, rural or empty."""
+
     urban_per_km2: float = Field(default=300, gt=0)
+    """People to the km² of land from which a block is urban. A stand-in: F.1766 gives no figure."""
     rural_per_km2: float = Field(default=10, gt=0)
+    """The same for a rural block, and also a stand-in."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -113,11 +174,15 @@ class PopulationTable(PeopleTable):
 
 
 class BoundaryTable(Table):
-    """A zone's boundary, fixed in one of three ways or else left to the search."""
+    """A zone outside the exclusion zone, where networks keep to their `restricted` terms. Fix its
+    boundary or that of `[zone]`, and the other is searched for."""
 
     source: Features | None = None
+    """Fixes the boundary as these polygons."""
     loss_db: float | None = Field(default=None, ge=0, le=2000)
+    """Fixes it as the contour of this path loss."""
     radius_km: float | None = Field(default=None, ge=0, le=2000)
+    """Fixes it as a circle."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -130,19 +195,32 @@ class BoundaryTable(Table):
 
 
 class ZoneTable(BoundaryTable):
+    """The exclusion zone. It is searched for by Annex 2, unless one key fixes it: then it is only
+    judged, by Annex 1."""
+
     in_band: bool = False
-    """Whether to find a second zone, for the same networks with no out-of-band attenuation."""
+    """Also finds the larger zone that the networks need with no `out_of_band_db`."""
     equal_circle: bool = True
+    """Also finds the circle that protects equally."""
     outline_step_deg: float = Field(default=5, ge=0.5, le=30)
+    """The azimuth between the corners of the outline for a licence."""
 
 
 class SearchTable(Table):
+    """The search of Annex 2 §2, which strides until the limit is bracketed, and then bisects."""
+
     start_db: float = Field(default=200, ge=0, le=1000)
+    """X, the first contour of path loss that is tried. The default is F.1766's."""
     step_db: float = Field(default=16, ge=0.1, le=100)
+    """The stride. The default is that of F.1766's text; its Table 8 strides by 20."""
     resolution_db: float = Field(default=1, ge=0.1, le=10)
+    """The search ends when the bracket is this narrow."""
 
 
 class ZoneStudy(TerrainStudy):
+    """The [exclusion zone](methods/F.1766.md) that protects a radio telescope from a dense fixed
+    network."""
+
     telescope: TelescopeTable = TelescopeTable()
     protection: ProtectionTable
     network: Annotated[list[NetworkTable], BeforeValidator(as_list), Field(min_length=1)]

@@ -57,7 +57,7 @@ class Zoning:
     def solve(self) -> list[Outcome]:
         channels: dict[str, list[Linked]] = {}
         for network in self._networks:
-            linked = link(network, network.table.split, self._scene, self._telescope)
+            linked = link(network, network.table.points_per_side, self._scene, self._telescope)
             channels.setdefault(network.table.channel, []).append(linked)
         outcomes = []
         for channel, members in channels.items():

@@ -10,20 +10,25 @@ import pandas as pd
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import circle
 from geokit.interference.budget import received_level, to_decibels
-from geokit.interference.callers import STEP_S, mean_horizon_gain_dbi
+from geokit.interference.callers import STEP_S
+from geokit.interference.telescope import mean_horizon_gain_dbi
 from geokit.methods.job import Job
 from geokit.methods.layers import shape_layer
 from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.steps import Step, Steps
 from geokit.methods.m1316.system import System
-from geokit.methods.m1316.tables import CallStudy
+from geokit.methods.m1316.tables import ALLOWED_PERCENT, CallStudy
 from geokit.methods.models import warn_of_idle_keys
 from geokit.methods.scene import Scene
 from geokit.methods.statistics import Statistics
+from geokit.methods.wording import say_km2
 from geokit.result import Layer, Raster, Result
 from geokit.workers import Workers
 
 EDITION = "ITU-R M.1316-1"
+# Each zone's layer, and the stem of its results.
+_ZONES = {"restriction": ("restricted_zone", "restricted"), "exclusion": ("exclusion_zone", "zone")}
+_ONLY_PRESCRIBED = ["telescope.horizon_elevation_deg"]
 _ONLY_ON_TERRAIN = [
     "propagation.polarization",
     "propagation.pressure_hpa",
@@ -61,8 +66,9 @@ class PhoneSeparation(Job):
         zones: dict[str, Step] = {}
         if study.restriction is not None:
             zones["restriction"] = steps.restriction()
-        if study.exclusion is not None and zones["restriction"].size:
-            zones["exclusion"] = steps.exclusion(zones["restriction"].size)
+        if study.exclusion is not None:
+            outer = zones["restriction"]
+            zones["exclusion"] = steps.exclusion(outer.size) if outer.size else outer
 
         verdict = band.judged.verdict
         results: dict[str, Any] = {
@@ -77,7 +83,7 @@ class PhoneSeparation(Job):
             "worst_frequency_mhz": round(band.judged.frequency_mhz, 4),
             "threshold_dbw_per_mhz": round(self.system.threshold_dbw_per_mhz, 4),
             "erlang": round(self.system.erlang, 4),
-            "blocked_percent": round(self.system.blocked_percent, 4),
+            "blocking_percent": round(self.system.blocking_percent, 4),
         }
         table = pd.DataFrame(
             {
@@ -93,22 +99,23 @@ class PhoneSeparation(Job):
                 "outline" if zones else "zone",
             )
         }
+        names = {}
         if channels is not None:
             groups = table.groupby("separation_km")["channel_mhz"].agg(["min", "max", "count"])
             names = {
                 f"{km:g} km for {low:g}{f' to {high:g}' * (count > 1)} MHz": km
                 for km, low, high, count in groups[::-1].itertuples()
             }
-            layers["channel_separation"] = replace(
-                self._circles(names, "Separation by channel", "contour"), visible=False
-            )
+        layers["channel_separation"] = replace(
+            self._circles(names, "Separation by channel", "contour"), visible=False
+        )
         for name, step in reversed(zones.items()):  # The first zone gets the strongest colour.
-            layers[f"{name}_zone"] = self._zone(name, step)
-            area = float(layers[f"{name}_zone"].features["area_km2"].sum())
+            layer, stem = _ZONES[name]
+            layers[layer], area = self._zone(name, step)
             results |= {
-                f"{name}_loss_db": step.size or None,
-                f"{name}_area_km2": area,
-                f"{name}_spoilt_percent": step.judged.verdict.percent,
+                f"{stem}_loss_db": step.size or None,
+                f"{stem}_area_km2": area,
+                f"{stem}_spoilt_percent": step.judged.verdict.percent,
             }
 
         if zones and steps.reach_km(zones["restriction"]) > band.size:
@@ -128,13 +135,13 @@ class PhoneSeparation(Job):
             {name: step.judged.levels_dbw_per_mhz for name, step in (cases | zone_cases).items()}
         )
         statistics.add_search(
-            "search",
+            "circle_search",
             "Search for the separation distance",
             "radius_km",
             {name: step.found for name, step in cases.items()},
         )
         statistics.add_search(
-            "zone_search",
+            "search",
             "Search for the zones",
             "loss_db",
             {name: step.found for name, step in zone_cases.items()},
@@ -157,7 +164,7 @@ class PhoneSeparation(Job):
             f"then spoilt, and {self.study.protection.max_percent:g} % may be"
         )
         for name, step in zones.items():
-            area = f"{'at least ' * step.at_edge}{results[f'{name}_area_km2']:,.0f} km²"
+            area = say_km2(results[f"{_ZONES[name][1]}_area_km2"], at_least=step.at_edge)
             answer += (
                 f"; the {name} zone covers {area}" if step.size else f"; no {name} zone is needed"
             )
@@ -174,14 +181,14 @@ class PhoneSeparation(Job):
             description="Beyond it, evenly spread calls need no limits.",
         )
 
-    def _zone(self, name: str, step: Step) -> Layer:
+    def _zone(self, name: str, step: Step) -> tuple[Layer, float]:
         shape = self.scene.trace(self.ground.map_db < step.size)
         title = f"{name.capitalize()} zone"
         about = (
             "No calls may be made here." if name == "exclusion" else "Calls here need agreed terms."
         )
         size = {"loss_db": step.size}
-        return shape_layer(shape, title, cut_off=step.at_edge, columns=size, description=about)[0]
+        return shape_layer(shape, title, cut_off=step.at_edge, columns=size, description=about)
 
     def _rasters(self, marks: dict[str, float]) -> dict[str, Raster]:
         study, callers = self.study, self.steps.callers
@@ -223,11 +230,11 @@ class PhoneSeparation(Job):
             f"A size that cannot be told from {study.protection.max_percent:g} % after "
             f"{study.monte_carlo.max_batches} batches counts as not protecting.",
         ]
-        if "max_percent" not in study.protection.model_fields_set:
+        if study.protection.max_percent == ALLOWED_PERCENT:
             scene.assumptions.append(
                 "M.1316 lets 10 % of observations be spoilt. RA.1513 allows one network 2 %."
             )
-        idle = ["telescope.horizon_deg"] if study.propagation.on_terrain else _ONLY_ON_TERRAIN
+        idle = _ONLY_PRESCRIBED if study.propagation.on_terrain else _ONLY_ON_TERRAIN
         scene.warnings += warn_of_idle_keys(study, study.propagation.model, *idle)
         if study.propagation.on_terrain:
             if study.grid.radius_km < study.traffic.beam_radius_km:
@@ -240,8 +247,9 @@ class PhoneSeparation(Job):
             scene.enter_climate()
             scene.assumptions.append(
                 "The loss is the lesser of diffraction and troposcatter over a smooth inland "
-                f"Earth, with the telescope's horizon at {study.telescope.horizon_deg:g}°. Later "
-                "editions of P.452 stand in for formulas that M.1316 only cites."
+                "Earth, with the telescope's horizon at "
+                f"{study.telescope.horizon_elevation_deg:g}°. Later editions of P.452 stand in for "
+                "formulas that M.1316 only cites."
             )
             scene.warnings.append(
                 "The prescribed loss leaves out ducting, and at small time percentages can be over "

@@ -1,12 +1,11 @@
 """The loss from any place round the telescope, and the places from which calls are made."""
 
 import math
-from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from geokit.arrays import Booleans, Floats, Integers
+from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice
 from geokit.methods.m1316.tables import CallStudy
@@ -30,7 +29,9 @@ class Ground:
             telescope_height_m=study.site.height_m,
             terminal_height_m=study.system.height_m,
             # On terrain it only ranks the channels, and the horizon is the terrain's own.
-            horizon_deg=1 if study.propagation.on_terrain else study.telescope.horizon_deg,
+            horizon_deg=(
+                1 if study.propagation.on_terrain else study.telescope.horizon_elevation_deg
+            ),
             latitude=study.site.latitude,
             delta_n=scene.model.delta_n,
             n0=scene.model.n0,
@@ -117,45 +118,3 @@ class Ground:
         if not people[near].any():
             raise InputError(f"restriction.population puts nobody within {self.callers_km:.0f} km.")
         return people * near
-
-
-@dataclass
-class Contours:
-    """Steps 2 and 3: no calls under one loss, and calls on agreed terms under a higher one.
-
-    A call that would start in the barred zone starts elsewhere, so the traffic stays the same.
-    One that moves into it is cut off.
-    """
-
-    ground: Ground
-    weights: Floats
-    barred_db: float
-    agreed_db: float = -math.inf
-    reduction_db: float = 0.0
-    agreed_channels: Integers | None = None
-    allowed: Booleans = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.allowed = (self.ground.square_db[:-1] >= self.barred_db) & (self.weights > 0)
-        self._all, self._outside = np.cumsum(self.weights), np.cumsum(self.weights * self.allowed)
-
-    def place(self, luck: Floats, channel: Integers) -> tuple[Floats, Floats]:
-        # Most calls keep their first place as the zone grows, which steadies the search.
-        square = np.searchsorted(self._all, luck[0] * self._all[-1], side="right")
-        again = ~self.allowed[square]
-        square[again] = np.searchsorted(
-            self._outside, luck[1, again] * self._outside[-1], side="right"
-        )
-        # Just short of the square's edge, so that rounding keeps the caller in it.
-        across_m, up_m = (luck[2:] - 0.5) * (0.999 * self.ground.lattice.side_m)
-        return self.ground.east_m[square] + across_m, self.ground.north_m[square] + up_m
-
-    def terms(
-        self, east_m: Floats, north_m: Floats, channel: Integers, luck: Floats
-    ) -> tuple[Integers, Floats | float]:
-        loss_db = self.ground.square_db[self.ground.lattice.numbers_at(east_m, north_m)]
-        agreed = loss_db < self.agreed_db
-        if (offered := self.agreed_channels) is not None:
-            moved = agreed & ~np.isin(channel, offered)
-            channel = np.where(moved, offered[(luck * len(offered)).astype(np.int64)], channel)
-        return channel, np.where(loss_db < self.barred_db, np.inf, agreed * self.reduction_db)

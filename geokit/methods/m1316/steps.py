@@ -3,16 +3,17 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.interference.budget import to_decibels, to_power
-from geokit.interference.callers import Callers, Ring, Zoning
+from geokit.interference.callers import Callers, Contours, Ring, Zoning
 from geokit.interference.monte_carlo import Verdict
 from geokit.interference.search import find_least
-from geokit.methods.m1316.ground import Contours, Ground
+from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.system import System
 from geokit.methods.m1316.tables import CallStudy
 from geokit.methods.scene import Scene
@@ -115,9 +116,7 @@ class Steps:
 
     def restriction(self) -> Step:
         """Step 2."""
-        return self._contour_search(
-            "Restriction zone", math.inf, lambda level: Contours(self._ground, self._weights, level)
-        )
+        return self._contour_search("Restriction zone", math.inf, self._contours)
 
     def exclusion(self, restriction_db: float) -> Step:
         """Step 3."""
@@ -132,11 +131,13 @@ class Steps:
                 )
 
         def zoning(level: float) -> Contours:
-            return Contours(
-                self._ground, self._weights, level, restriction_db, table.reduction_db, channels
-            )
+            return self._contours(level, restriction_db, table.reduction_db, channels)
 
         return self._contour_search("Exclusion zone", restriction_db, zoning)
+
+    def _contours(self, barred_db: float, *terms: Any) -> Contours:
+        ground = self._ground
+        return Contours(ground.lattice, ground.square_db, self._weights, barred_db, *terms)
 
     def _ring_search(self, label: str, distances_km: Callable[[float], Floats]) -> Step:
         on_terrain = self._study.propagation.on_terrain

@@ -48,7 +48,7 @@ class System:
             )
         self._circuits = len(self.channels_mhz) * table.calls_per_channel
         self.erlang = self._erlang(self._circuits)
-        self.blocked_percent = 100 * erlang_b(self.erlang, self._circuits)
+        self.blocking_percent = 100 * erlang_b(self.erlang, self._circuits)
         self.warn_of_blocking(self.erlang, "its calls")
         scene.settings["System"] = (
             f"{table.access}, {len(self.channels_mhz)} × {table.bandwidth_mhz:g} MHz from "

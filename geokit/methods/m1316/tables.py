@@ -17,15 +17,20 @@ from geokit.methods.tables import (
     as_list,
 )
 
+ALLOWED_PERCENT = 10
 Megahertz = Annotated[list[Annotated[float, Field(ge=100, le=50_000)]], BeforeValidator(as_list)]
 Decibels = Annotated[float, Field(ge=0, le=200)]
 
 
 class TelescopeTable(DishTable):
+    """The dish, which points evenly over the sky between its two elevations."""
+
     pattern: PatternSource = "SA.509 original"
+    """A [name or a file](antennas.md). The default is M.1316's equation (11)."""
     max_elevation_deg: float = Field(default=90, ge=0, le=90)
-    horizon_deg: float = Field(default=1, ge=0, le=10)
-    """The elevation of its horizon, for the prescribed loss."""
+    """The highest that it points."""
+    horizon_elevation_deg: float = Field(default=1, ge=0, le=10)
+    """The elevation of its horizon, for the prescribed loss only. A degree is worth 10 dB."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -35,26 +40,49 @@ class TelescopeTable(DishTable):
 
 
 class BandProtectionTable(ProtectionTable):
-    max_percent: float = Field(default=10, gt=0, le=50)
+    """What the telescope can bear. Give `threshold_dbw_per_mhz` or `observation`."""
+
+    max_percent: float = Field(default=ALLOWED_PERCENT, gt=0, le=50)
+    """The share of observations that may be spoilt. The default is M.1316's; RA.1513 allows one
+    network 2."""
     band_mhz: Megahertz | None = Field(default=None, min_length=2, max_length=2)
-    """The edges of the band to protect. The worst frequency in it decides."""
+    """The two edges of the band to protect, whose worst frequency decides. Left out, it is one
+    channel at `propagation.frequency_ghz`, with a warning if calls are stronger elsewhere in the
+    hydroxyl bands."""
 
 
 class SystemTable(Table):
+    """The satellite system's channels and terminals: the operator's data of Annex 4."""
+
     access: Literal["CDMA", "TDMA", "FDMA"] = "CDMA"
+    """`"FDMA"` has one call on a channel, and only `"TDMA"` has `tdma_averaging_db`."""
     channels_mhz: Megahertz = Field(min_length=1, max_length=2000)
+    """The channels' centres."""
     bandwidth_mhz: float = Field(gt=0, le=100)
+    """Each channel's width."""
     calls_per_channel: int = Field(default=1, ge=1, le=10_000)
+    """Its codes or time slots."""
     reuse_factor: int = Field(default=1, ge=1, le=100)
+    """The beam has every n-th channel, among them the most harmful."""
     height_m: Height = 1.5
+    """The terminal above the ground."""
     eirp_dbw_per_mhz: Level
-    """One call's peak density: towards the horizon, or on the axis of `antenna`."""
+    """One call's peak density: towards the horizon, or on the axis of `antenna`. It may be written
+    as `eirp_dbw_per_4khz`."""
     tdma_averaging_db: Decibels = 0
+    """The mean reduction from that peak, as a call sends only in its slot."""
     power_control_db: Decibels = 0
+    """The mean reduction from that peak by power control."""
     reductions_apply_to_mask: bool = False
+    """Whether those two also lower the emissions outside the channel."""
     mask_offset_mhz: list[float] | None = None
+    """Offsets from the carrier. One given twice makes a step."""
     mask_db: list[float] | None = None
+    """Decibels below the peak at each offset, joined by straight lines. Left out, the mask is the
+    generic limit of 47 CFR 25.202(f)."""
     antenna: AntennaTable | None = None
+    """The terminal's [antenna](antennas.md#in-a-study), pointed at random unless it has
+    `azimuth_deg`. Left out, it radiates alike all round."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -72,16 +100,24 @@ class SystemTable(Table):
 
 
 class TrafficTable(Table):
-    """The busy hour's traffic in one beam, in one of five ways."""
+    """The busy hour's traffic in one beam, as in Annex 4. Give one of the first five keys."""
 
     erlang: float | None = Field(default=None, gt=0, le=100_000)
+    """The traffic offered."""
     terminals: float | None = Field(default=None, gt=0)
+    """How many are in the beam, each making `calls_per_hour`."""
     terminals_per_km2: float | None = Field(default=None, gt=0)
+    """The same as a density."""
     active_per_km2: float | None = Field(default=None, gt=0)
+    """Calls in progress on each km²."""
     blocking_percent: float | None = Field(default=None, ge=0.0001, le=50)
+    """The traffic is that at which Erlang B turns away this share of calls."""
     calls_per_hour: float | None = Field(default=None, gt=0)
+    """Of each terminal, with `terminals` or `terminals_per_km2`."""
     call_s: float = Field(ge=1, le=100_000)
+    """The mean length of a call."""
     beam_radius_km: float = Field(default=500, ge=10, le=2000)
+    """Of the beam, whose centre is the telescope. The default is what M.1316 asks for."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -96,20 +132,27 @@ class TrafficTable(Table):
 
 
 class RestrictionTable(Table):
-    """Step 2. Without `population`, callers are spread evenly."""
+    """Asks for step 2: the contour of path loss within which calls must be restricted."""
 
     erlang: float | None = Field(default=None, gt=0, le=100_000)
-    """The traffic on the map itself."""
+    """The traffic on the map itself. Left out, it is all the beam's, kept within the beam."""
     population: PeopleTable | None = None
+    """Where people live, and so call from. Left out, callers are spread evenly over land and
+    sea."""
     speed_km_per_h: float = Field(default=0, ge=0, le=400)
+    """Callers move straight on, and are cut off in a barred zone."""
     power_control_range_db: Decibels = 0
+    """Every 30 s a call's power is reduced by up to this, at random."""
 
 
 class ExclusionTable(Table):
-    """Step 3: the terms on which calls may be made in the restriction zone."""
+    """Asks for step 3: where calls must still be barred, if the rest of the restriction zone keeps
+    to agreed terms. Give either term or both."""
 
     reduction_db: Decibels = 0
+    """Calls there use this much less power."""
     channels_mhz: Megahertz | None = Field(default=None, min_length=1)
+    """Calls there use only these of `system.channels_mhz`."""
 
     @model_validator(mode="after")
     def _some_terms(self) -> Self:
@@ -119,10 +162,15 @@ class ExclusionTable(Table):
 
 
 class CallMonteCarloTable(MonteCarloTable):
+    """How many observations are simulated for each size tried."""
+
     max_batches: int = Field(default=10, ge=2)
+    """A size that is still undecided after this many counts as not protecting."""
 
 
 class CallStudy(TerrainStudy):
+    """How far [satellite phones](methods/M.1316.md) must stay from a radio telescope."""
+
     propagation: TwoWayPropagationTable
     telescope: TelescopeTable = TelescopeTable()
     protection: BandProtectionTable
