@@ -72,7 +72,7 @@ def test_a_transmitters_pattern_is_read_towards_the_receiver():
     # All stand to the north, so the receiver is to their south.
     sending = placed(0, [1, 1, 1], eirp_dbw=30, azimuth_deg=[180, 210, 0], **sector)
     table = geokit.run(study(sending)).tables["pairs"].sort_values("transmitter_number")
-    facing, half_beam, behind = table["eirp_dbw"]
+    facing, half_beam, behind = table["eirp_towards_receiver_dbw"]
     assert (facing, half_beam) == pytest.approx((30, 27), abs=0.02)
     assert behind < 10
 
@@ -279,7 +279,7 @@ def test_a_mask_that_slopes_within_the_channel_loses_no_power():
 def test_a_tilt_with_no_azimuth_favours_no_side():
     omni = {"pattern": "F.1336 omni", "gain_dbi": 12, "elevation_deg": -6}
     result = geokit.run(study(placed([0, 90], 1, eirp_dbw=0, **omni)))
-    assert list(result.tables["pairs"]["eirp_dbw"]) == [0, 0]
+    assert list(result.tables["pairs"]["eirp_towards_receiver_dbw"]) == [0, 0]
     assert "tilted transmitters with no azimuth" in result.warnings[0]
 
 

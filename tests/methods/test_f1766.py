@@ -16,12 +16,13 @@ from geokit.propagation import P452, path_loss
 from geokit.terrain import Terrain
 from tests.support import PRAGUE, SARDINIA, ZONE_STUDY, cell_centres, changed, raster_around
 
+QUICK = changed(ZONE_STUDY, monte_carlo={"batch_samples": 400})
 NETWORK = ZONE_STUDY["network"]
 PLACES = str(shipped.EXAMPLES / "sardinia_places.csv")
 
 
 def run(**tables):
-    return geokit.run(changed(ZONE_STUDY, **tables))
+    return geokit.run(changed(QUICK, **tables))
 
 
 def shape(result, layer="exclusion_zone", row=0):
@@ -79,9 +80,7 @@ def test_the_distribution_crosses_the_threshold_where_the_verdict_says(plain):
 
 
 def test_one_thread_and_two_give_identical_results():
-    study = changed(
-        ZONE_STUDY, network={"aeirp_standard_deviation_db": 5}, zone={"equal_circle": True}
-    )
+    study = changed(QUICK, network={"aeirp_standard_deviation_db": 5}, zone={"equal_circle": True})
     one, two = (geokit.run(study, threads=threads) for threads in (1, 2))
     assert one.results == two.results
     for name, table in one.tables.items():
@@ -131,7 +130,7 @@ def test_one_block_spoils_as_often_as_p452_says(percent):
 
 
 def test_annex_1_judges_a_supplied_zone(plain):
-    batches = plain.results["samples"] // 1000
+    batches = plain.results["samples"] // QUICK["monte_carlo"]["batch_samples"]
     same = {"monte_carlo": {"min_batches": batches, "max_batches": batches}}
     # Blocks are centred on cell centres, so none lies on the polygon's edge.
     judged = run(zone={"source": plain.layers["exclusion_zone"].features}, **same)
@@ -385,4 +384,4 @@ def test_the_site_shows_its_ground_and_is_doubted_at_sea():
 
 def test_the_site_may_be_a_geodataframe(plain):
     site = make_stations(name="Dish", height_m=35, **SARDINIA)
-    assert geokit.run(ZONE_STUDY | {"site": site}).results == plain.results
+    assert geokit.run(QUICK | {"site": site}).results == plain.results

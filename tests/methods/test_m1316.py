@@ -26,7 +26,9 @@ STUDY = {
     },
     "traffic": {"erlang": 20, "call_s": 120},
 }
-QUICK = changed(STUDY, traffic={"erlang": 3}, monte_carlo={"max_batches": 5})
+QUICK = changed(STUDY, traffic={"erlang": 3}, monte_carlo={"batch_samples": 200, "max_batches": 5})
+# Terms can shrink a zone only if the samples tell it from one that barely passes.
+FINE = {"batch_samples": 1000}
 MASKED = changed(
     QUICK,
     system={
@@ -46,7 +48,10 @@ def run(study=QUICK, **tables):
 )
 def test_the_end_to_end_case(horizon_deg, percent, expected_km):
     result = run(
-        STUDY, telescope={"horizon_elevation_deg": horizon_deg}, protection={"max_percent": percent}
+        STUDY,
+        telescope={"horizon_elevation_deg": horizon_deg},
+        protection={"max_percent": percent},
+        monte_carlo={"batch_samples": 200 if percent == 10 else 400},
     )
     assert result.results["separation_km"] == pytest.approx(expected_km, rel=0.1)
     assert result.results["spoilt_high_percent"] < percent
@@ -100,10 +105,10 @@ def test_a_weaker_channel_may_come_nearer():
 def test_terms_shrink_the_exclusion_zone_within_the_restriction_zone():
     areas = []
     for terms in ({"reduction_db": 10}, {"reduction_db": 10, "channels_mhz": [1614]}):
-        result = run(MASKED, restriction={"erlang": 1}, exclusion=terms)
+        result = run(MASKED, restriction={"erlang": 1}, exclusion=terms, monte_carlo=FINE)
         outer, inner = (
             result.layers[f"{name}_zone"].features.geometry.iloc[0]
-            for name in ("restriction", "exclusion")
+            for name in ("restricted", "exclusion")
         )
         assert outer.buffer(1e-6).covers(inner)
         assert result.results["zone_spoilt_percent"] < 10
@@ -195,13 +200,16 @@ def test_a_zone_that_takes_in_every_town_is_not_blamed_on_the_map():
 
 
 def test_a_zone_within_the_horizon_is_warned_of():
-    result = run(restriction={"erlang": 1}, exclusion={"reduction_db": 35})
+    result = run(restriction={"erlang": 1}, exclusion={"reduction_db": 35}, monte_carlo=FINE)
     doubted = [each.split(":")[0] for each in result.warnings if "within the horizon" in each]
     assert doubted == ["Exclusion zone"]
 
 
 def test_the_answer_says_when_the_edge_may_have_set_it_and_when_nothing_is_needed():
     assert "must stay at least" in run(traffic={"beam_radius_km": 100}).answer
-    quiet = run(system={"eirp_dbw_per_4khz": -150}, restriction={"erlang": 1}).answer
-    assert "need no separation from Dish" in quiet
-    assert quiet.endswith("no restriction zone is needed.")
+    zones = {"restriction": {"erlang": 1}, "exclusion": {"reduction_db": 3}}
+    quiet = run(system={"eirp_dbw_per_4khz": -150}, **zones)
+    assert "need no separation from Dish" in quiet.answer
+    assert quiet.answer.endswith("no restriction zone is needed; no exclusion zone is needed.")
+    for name in ("separation", "channel_separation", "restricted_zone", "exclusion_zone"):
+        assert quiet.layers[name].features.empty

@@ -191,7 +191,9 @@ def _add_stations(name: str, stations: Stations, columns: dict[str, Any], parts:
 
 
 def _share(chosen: Booleans, noun: str) -> str:
-    return f"{chosen.sum():,} of {count(len(chosen), noun)}" if chosen.any() else f"no {noun}"
+    if not chosen.any():
+        return f"no {noun}"
+    return f"{chosen.sum():,} of {count(len(chosen), noun)}" if len(chosen) > 1 else f"the {noun}"
 
 
 def _verdicts(failing: Booleans, unexamined: Booleans) -> Any:

@@ -56,16 +56,11 @@ class Criteria:
             if len(self.terms) == 1 and np.isfinite(own[1]).any():
                 raise InputError("short_term_max_i_over_n_db needs a short term in [criteria].")
             long_db = table.long_term_max_i_over_n_db
-            shared = [
-                _LONG_TERM_DB if long_db is None else long_db,
-                table.short_term_max_i_over_n_db,
-            ]
-            self.limits_db = np.array(
-                [
-                    np.where(np.isnan(each), rest, each)
-                    for each, rest in zip(own, shared[: len(self.terms)], strict=False)
-                ]
+            shared = np.array(
+                [_LONG_TERM_DB if long_db is None else long_db, table.short_term_max_i_over_n_db],
+                float,
             )
+            self.limits_db = np.where(np.isnan(own), shared[:, None], own)[: len(self.terms)]
             self.noise_dbw = self._noise_dbw(receivers, spectrum)
         period = study.propagation.period
         ledger.settings["Criteria"] = "; ".join(

@@ -110,7 +110,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
         whole = rows[0]["geometry"] if len(rows) == 1 else shapely.union_all(everything.geoms)
         outline = enclose(whole, scene.grid.plane, study.zone.outline_step_deg)
         results["outline_area_km2"] = round(area_km2(outline.shape), 2)
-        outlines = [shape_row(outline.shape, "Outline")]
+        outlines = [shape_row(outline.shape, "Outline for a licence")]
         tables["outline_corners"] = outline.corners
     about = "A simple polygon that encloses every exclusion zone, for a licence."
     layers["exclusion_outline"] = rows_layer(
@@ -196,7 +196,9 @@ def _circle_row(scene: Scene, outcome: Outcome) -> Row:
     radius_km = outcome.circle.answer
     shape = Circle(radius_km).shape(scene, 0)
     return {
-        "name": ", ".join(filter(None, [f"{radius_km:g} km circle", outcome.name])),
+        "name": ", ".join(
+            filter(None, [f"{radius_km:g} km circle that protects equally", outcome.name])
+        ),
         "radius_km": radius_km,
         "area_km2": round(area_km2(shape), 2),
         "spoilt_percent": dict(outcome.circle.trials)[radius_km].percent,
