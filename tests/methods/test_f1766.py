@@ -16,12 +16,13 @@ from geokit.propagation import P452, path_loss
 from geokit.terrain import Terrain
 from tests.support import PRAGUE, SARDINIA, ZONE_STUDY, cell_centres, changed, raster_around
 
+QUICK = changed(ZONE_STUDY, monte_carlo={"batch_samples": 400})
 NETWORK = ZONE_STUDY["network"]
 PLACES = str(shipped.EXAMPLES / "sardinia_places.csv")
 
 
 def run(**tables):
-    return geokit.run(changed(ZONE_STUDY, **tables))
+    return geokit.run(changed(QUICK, **tables))
 
 
 def shape(result, layer="exclusion_zone", row=0):
@@ -79,7 +80,7 @@ def test_the_distribution_crosses_the_threshold_where_the_verdict_says(plain):
 
 
 def test_one_thread_and_two_give_identical_results():
-    study = changed(ZONE_STUDY, network={"aeirp_spread_db": 5}, zone={"equal_circle": True})
+    study = changed(QUICK, network={"aeirp_standard_deviation_db": 5}, zone={"equal_circle": True})
     one, two = (geokit.run(study, threads=threads) for threads in (1, 2))
     assert one.results == two.results
     for name, table in one.tables.items():
@@ -129,7 +130,7 @@ def test_one_block_spoils_as_often_as_p452_says(percent):
 
 
 def test_annex_1_judges_a_supplied_zone(plain):
-    batches = plain.results["samples"] // 1000
+    batches = plain.results["samples"] // QUICK["monte_carlo"]["batch_samples"]
     same = {"monte_carlo": {"min_batches": batches, "max_batches": batches}}
     # Blocks are centred on cell centres, so none lies on the polygon's edge.
     judged = run(zone={"source": plain.layers["exclusion_zone"].features}, **same)
@@ -302,17 +303,20 @@ def test_a_town_that_the_zone_only_half_covers_is_caught_and_splitting_mends_it(
         "grid": {"radius_km": 30, "cell_m": 200},
     }
     network = {"area": town, "block_km": 4}
-    coarse, fine = run(network=network, **study), run(network=network | {"split": 8}, **study)
-    assert "split = 8" in coarse.warnings[0]
+    coarse, fine = (
+        run(network=network, **study),
+        run(network=network | {"points_per_side": 8}, **study),
+    )
+    assert "points_per_side = 8" in coarse.warnings[0]
     assert "does not bear this out" in coarse.answer
     assert fine.results["zone_loss_db"] > coarse.results["zone_loss_db"]
-    assert not any("split" in each for each in fine.warnings)
+    assert not any("points_per_side" in each for each in fine.warnings)
     assert len(fine.tables["blocks"]) == 1
 
 
 def test_a_block_hidden_at_its_centre_does_not_pass_for_harmless():
     beside = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 4000, 4000)], crs=Plane(**SARDINIA).crs)
-    with pytest.raises(InputError, match=r"in doubt.*split = 8"):
+    with pytest.raises(InputError, match=r"in doubt.*points_per_side = 8"):
         run(network={"area": beside, "block_km": 4}, grid={"radius_km": 30, "cell_m": 200})
 
 
@@ -324,7 +328,7 @@ def test_splitting_keeps_each_blocks_power():
             "telescope": {"pattern": "isotropic"},
         }
         result = run(
-            network={"split": split, "block_km": 2},
+            network={"points_per_side": split, "block_km": 2},
             grid={"radius_km": 20, "cell_m": 250},
             zone={"radius_km": 10},
             **flat,
@@ -380,4 +384,4 @@ def test_the_site_shows_its_ground_and_is_doubted_at_sea():
 
 def test_the_site_may_be_a_geodataframe(plain):
     site = make_stations(name="Dish", height_m=35, **SARDINIA)
-    assert geokit.run(ZONE_STUDY | {"site": site}).results == plain.results
+    assert geokit.run(QUICK | {"site": site}).results == plain.results

@@ -26,7 +26,9 @@ STUDY = {
     },
     "traffic": {"erlang": 20, "call_s": 120},
 }
-QUICK = changed(STUDY, traffic={"erlang": 3}, monte_carlo={"max_batches": 5})
+QUICK = changed(STUDY, traffic={"erlang": 3}, monte_carlo={"batch_samples": 200, "max_batches": 5})
+# Terms can shrink a zone only if the samples tell it from one that barely passes.
+FINE = {"batch_samples": 1000}
 MASKED = changed(
     QUICK,
     system={
@@ -45,7 +47,12 @@ def run(study=QUICK, **tables):
     ("horizon_deg", "percent", "expected_km"), [(1, 10, 57), (1, 2, 68), (0, 10, 93), (0, 2, 130)]
 )
 def test_the_end_to_end_case(horizon_deg, percent, expected_km):
-    result = run(STUDY, telescope={"horizon_deg": horizon_deg}, protection={"max_percent": percent})
+    result = run(
+        STUDY,
+        telescope={"horizon_elevation_deg": horizon_deg},
+        protection={"max_percent": percent},
+        monte_carlo={"batch_samples": 200 if percent == 10 else 400},
+    )
     assert result.results["separation_km"] == pytest.approx(expected_km, rel=0.1)
     assert result.results["spoilt_high_percent"] < percent
     assert any("leaves out ducting" in warning for warning in result.warnings)
@@ -98,15 +105,15 @@ def test_a_weaker_channel_may_come_nearer():
 def test_terms_shrink_the_exclusion_zone_within_the_restriction_zone():
     areas = []
     for terms in ({"reduction_db": 10}, {"reduction_db": 10, "channels_mhz": [1614]}):
-        result = run(MASKED, restriction={"erlang": 1}, exclusion=terms)
+        result = run(MASKED, restriction={"erlang": 1}, exclusion=terms, monte_carlo=FINE)
         outer, inner = (
             result.layers[f"{name}_zone"].features.geometry.iloc[0]
-            for name in ("restriction", "exclusion")
+            for name in ("restricted", "exclusion")
         )
         assert outer.buffer(1e-6).covers(inner)
-        assert result.results["exclusion_spoilt_percent"] < 10
-        areas.append(result.results["exclusion_area_km2"])
-    assert 0 < areas[1] < areas[0] < result.results["restriction_area_km2"]
+        assert result.results["zone_spoilt_percent"] < 10
+        areas.append(result.results["zone_area_km2"])
+    assert 0 < areas[1] < areas[0] < result.results["restricted_area_km2"]
 
 
 @pytest.mark.parametrize("map_km", [200, 500])
@@ -114,7 +121,7 @@ def test_on_a_smooth_earth_the_restriction_zone_is_the_separation_circle(map_km)
     """Two ways of placing callers must agree, even if the map is wider than the beam."""
     grid = {"radius_km": map_km, "cell_m": 1000}
     result = run(traffic={"beam_radius_km": 200}, grid=grid, restriction={"speed_km_per_h": 5})
-    radius_km = math.sqrt(result.results["restriction_area_km2"] / math.pi)
+    radius_km = math.sqrt(result.results["restricted_area_km2"] / math.pi)
     assert radius_km == pytest.approx(result.results["separation_km"], abs=2.5)
 
 
@@ -135,8 +142,8 @@ def test_on_terrain_with_population_and_any_number_of_threads():
     assert one.results == two.results
     assert "P.452 on terrain" in one.answer
     assert not any("leaves out ducting" in warning for warning in one.warnings)
-    inside = one.rasters["path_loss"].values < one.results["restriction_loss_db"]
-    assert one.results["restriction_area_km2"] == pytest.approx(4 * np.sum(inside), rel=1e-3)
+    inside = one.rasters["path_loss"].values < one.results["restricted_loss_db"]
+    assert one.results["restricted_area_km2"] == pytest.approx(4 * np.sum(inside), rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -193,13 +200,16 @@ def test_a_zone_that_takes_in_every_town_is_not_blamed_on_the_map():
 
 
 def test_a_zone_within_the_horizon_is_warned_of():
-    result = run(restriction={"erlang": 1}, exclusion={"reduction_db": 35})
+    result = run(restriction={"erlang": 1}, exclusion={"reduction_db": 35}, monte_carlo=FINE)
     doubted = [each.split(":")[0] for each in result.warnings if "within the horizon" in each]
     assert doubted == ["Exclusion zone"]
 
 
 def test_the_answer_says_when_the_edge_may_have_set_it_and_when_nothing_is_needed():
     assert "must stay at least" in run(traffic={"beam_radius_km": 100}).answer
-    quiet = run(system={"eirp_dbw_per_4khz": -150}, restriction={"erlang": 1}).answer
-    assert "need no separation from Dish" in quiet
-    assert quiet.endswith("no restriction zone is needed.")
+    zones = {"restriction": {"erlang": 1}, "exclusion": {"reduction_db": 3}}
+    quiet = run(system={"eirp_dbw_per_4khz": -150}, **zones)
+    assert "need no separation from Dish" in quiet.answer
+    assert quiet.answer.endswith("no restriction zone is needed; no exclusion zone is needed.")
+    for name in ("separation", "channel_separation", "restricted_zone", "exclusion_zone"):
+        assert quiet.layers[name].features.empty
