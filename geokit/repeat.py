@@ -10,6 +10,7 @@ from typing import Any
 from geokit import shipped
 from geokit.errors import InputError
 from geokit.inputs.text import read_text
+from geokit.propagation.p452.model import STAND_IN_CLIMATE
 from geokit.result import Result
 from geokit.version import SUMMARY_FORMAT, __version__
 
@@ -24,6 +25,7 @@ class Summary:
     version: str
     inputs: dict[str, str]
     results: dict[str, Any]
+    warnings: list[str]
 
     def compare(self, result: Result, *, whole: bool) -> Result:
         """The result, with a warning first for each way in which it is no true repeat.
@@ -39,7 +41,14 @@ class Summary:
                 f"The results differ from the earlier run's: {_some(changes, '; ')}."
                 + versions * (self.version != __version__)
             )
-        return replace(result, warnings=[*warnings, *result.warnings])
+        warnings += [*self._stand_ins(result.study), *result.warnings]
+        return replace(result, warnings=list(dict.fromkeys(warnings)))
+
+    def _stand_ins(self, study: dict[str, Any]) -> list[str]:
+        """A summary fills in the stand-in climate, which would then pass for the site's own."""
+        was, now = (each.get("propagation", {}) for each in (self.study, study))
+        kept = any(was.get(key) == now.get(key) for key in ("delta_n", "n0"))
+        return [each for each in self.warnings if kept and str(each).startswith(STAND_IN_CLIMATE)]
 
     def _changed_inputs(self, inputs: dict[str, str], whole: bool) -> Iterator[str]:
         """Files are known by their contents, so one that has only moved is the same."""
@@ -59,7 +68,14 @@ def read_summary(path: Path) -> Summary:
         summary = json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(f"{path} is not valid JSON: {error}.") from None
-    kinds = {"format": int, "version": str, "study": dict, "inputs": dict, "results": dict}
+    kinds = {
+        "format": int,
+        "version": str,
+        "study": dict,
+        "inputs": dict,
+        "results": dict,
+        "warnings": list,
+    }
     is_table = isinstance(summary, dict)
     if is_table and isinstance(summary.get("format"), int) and summary["format"] > SUMMARY_FORMAT:
         raise InputError(
@@ -76,7 +92,9 @@ def read_summary(path: Path) -> Summary:
     # A result is usually in maps/<name>, beside or below its inputs.
     near = [folder, *folder.parents[:2], Path.cwd(), shipped.EXAMPLES]
     study = _find_moved(summary["study"], list(summary["inputs"]), near)
-    return Summary(study, summary["version"], summary["inputs"], summary["results"])
+    return Summary(
+        study, summary["version"], summary["inputs"], summary["results"], summary["warnings"]
+    )
 
 
 def _find_moved(value: Any, inputs: list[str], near: list[Path]) -> Any:

@@ -75,6 +75,16 @@ def test_a_summary_from_windows():
     assert (changes(result), here in result.inputs) == ([], True)
 
 
+def test_a_stand_in_climate_is_still_said_to_be_one_until_it_is_replaced():
+    def warns(**overrides):
+        warnings = geokit.check(SUMMARY, overrides=overrides).warnings
+        return any("climate is a stand-in" in each for each in warnings)
+
+    assert warns()
+    assert warns(**{"loss.height_m": 50})
+    assert not warns(**{"propagation.delta_n": 48, "propagation.n0": 335})
+
+
 def test_a_setting_given_anew_is_no_surprise():
     assert not changes(geokit.run(SUMMARY, overrides={"loss.height_m": 50}))
 

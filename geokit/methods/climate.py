@@ -6,7 +6,7 @@ from typing import Any
 
 from geokit.inputs.refractivity import read_maps, registered_maps
 from geokit.methods.tables import TerrainStudy
-from geokit.propagation.p452.model import DEFAULT_DELTA_N, DEFAULT_N0
+from geokit.propagation.p452.model import DEFAULT_DELTA_N, DEFAULT_N0, STAND_IN_CLIMATE
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def find_climate(study: TerrainStudy) -> Climate:
     elif missing:
         used = " and ".join(f"{key} = {values[key]:g}" for key in missing)
         warnings.append(
-            f"The climate is a stand-in: {used}. Register the ITU's refractivity maps with "
+            f"{STAND_IN_CLIMATE}: {used}. Register the ITU's refractivity maps with "
             "`geokit data register`, or set the site's own values under [propagation]."
         )
     values |= given

@@ -7,9 +7,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.errors import InputError
 from geokit.interference.epfd import Emission
-from geokit.methods.keys import KeyProblem, Table
+from geokit.methods.keys import KeyProblem, Table, as_list
 from geokit.methods.ledger import Ledger
-from geokit.methods.tables import Level, as_list
+from geokit.methods.tables import Level
 
 Gains = Annotated[
     list[Annotated[float, Field(ge=-200, le=100)]], BeforeValidator(as_list), Field(min_length=1)

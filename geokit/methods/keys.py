@@ -72,7 +72,12 @@ class Table(BaseModel):
             if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
                 raise KeyProblem(typed, f"is {_show(value)}, but it is not a true-or-false key.")
             table[key] = _shifted(typed, value, shift_db) if shift_db else value
-        return table
+        return {**cls.preset_values(table), **table}
+
+    @classmethod
+    def preset_values(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
+        """What the preset that a table names gives for keys that it leaves out."""
+        return {}
 
     def given(self, *keys: str) -> list[str]:
         """Those of the keys that have a value."""

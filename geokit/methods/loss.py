@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from geokit.methods.job import Job
-from geokit.methods.keys import Table
+from geokit.methods.keys import Table, as_list
 from geokit.methods.layers import rows_layer, shape_row
 from geokit.methods.scene import Scene
-from geokit.methods.tables import AnyModelTable, Height, TerrainStudy, as_list
+from geokit.methods.tables import AnyModelTable, Height, TerrainStudy
 from geokit.methods.wording import say_km2
 from geokit.result import Result
 from geokit.workers import Workers

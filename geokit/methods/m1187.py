@@ -15,10 +15,9 @@ from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
 from geokit.methods.job import Job
-from geokit.methods.keys import Features, KeyProblem, Study, Table
+from geokit.methods.keys import Features, KeyProblem, Study, Table, as_list
 from geokit.methods.layers import shape_layer
 from geokit.methods.ledger import Ledger
-from geokit.methods.tables import as_list
 from geokit.orbits.views import Overhead
 from geokit.result import Layer, Result
 from geokit.workers import Workers

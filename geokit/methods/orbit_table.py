@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.inputs.element_sets import read_element_sets
-from geokit.methods.keys import File, KeyProblem, Table
+from geokit.methods.keys import File, KeyProblem, Table, as_list
 from geokit.methods.ledger import Ledger
-from geokit.methods.tables import as_list
 from geokit.orbits import WGS84_EARTH, Constellation, Earth, Geostationary, Keplerian, walker
 
 Numbers = Annotated[list[float], BeforeValidator(as_list), Field(min_length=1)]

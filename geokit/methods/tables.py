@@ -21,7 +21,6 @@ from geokit.geo.plane import WGS84
 from geokit.inputs.coordinates import parse_angle
 from geokit.interference.monte_carlo import Sampling
 from geokit.methods.keys import File, KeyProblem, Study, Table, one_of, written
-from geokit.methods.keys import as_list as as_list
 from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation import P452, P525, P526, P1546
 from geokit.propagation.model import HIGHEST_HEIGHT_M, LOWEST_HEIGHT_M

@@ -21,6 +21,7 @@ from tests.support import LOSS_STUDY, changed
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 STUDIES = [path for release in RELEASES for path in sorted(release.glob("*.summary.json"))]
+STAND_IN = "climate is a stand-in"
 
 
 def read(path):
@@ -75,6 +76,7 @@ def test_a_study_means_the_same_and_its_result_repeats(path):
 
     result = geokit.run(path)
     assert summary["results"] == within(summary["results"], json.loads(json.dumps(result.results)))
+    assert (STAND_IN in str(summary["warnings"])) == (STAND_IN in str(result.warnings))
     names = output_names(result)
     for part, columns in recorded["names"].items():
         assert set(columns) <= set(names[part]), part
@@ -103,5 +105,5 @@ def test_itu_files_registered_with_0_1(cache):
 
     study = changed(LOSS_STUDY, propagation={"delta_n": None, "n0": None})
     delta_n, _ = climate(study["site"]["latitude"], study["site"]["longitude"])
-    assert f"{delta_n:.2f}" in str(geokit.check(study).assumptions)
+    assert f"ΔN = {delta_n:.5g}" in str(geokit.check(study).assumptions)
     assert str(workbook) in geokit.check(changed(study, propagation={"model": "P.1546"})).inputs

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from geokit.geo.grid import LARGEST_RADIUS_KM
-from geokit.methods.keys import Features, KeyProblem, Table
+from geokit.methods.keys import Features, KeyProblem, Table, as_list
 from geokit.methods.station_table import StationTable
-from geokit.methods.tables import AnyModelTable, GridTable, Height, Level, RegionStudy, as_list
+from geokit.methods.tables import AnyModelTable, GridTable, Height, Level, RegionStudy
 
 # Each way to state a threshold: what it is called, and its unit.
 QUANTITIES = {

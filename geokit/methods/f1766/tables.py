@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.methods.antenna_table import PatternTable, TiltedAntennaTable
-from geokit.methods.keys import Features, File, KeyProblem, Table
+from geokit.methods.keys import Features, File, KeyProblem, Table, as_list
 from geokit.methods.observatory import DishTable, ProtectionTable
 from geokit.methods.people import PeopleTable
-from geokit.methods.tables import Height, Level, MonteCarloTable, TerrainStudy, as_list
+from geokit.methods.tables import Height, Level, MonteCarloTable, TerrainStudy
 
 
 class TelescopeTable(DishTable):

@@ -16,9 +16,8 @@ from geokit.methods.feeder_links.tables import (
     FeederLinkStudy,
     Levels,
 )
-from geokit.methods.keys import Table
+from geokit.methods.keys import Table, as_list
 from geokit.methods.parts import Parts
-from geokit.methods.tables import as_list
 from geokit.result import Curve, Series
 from geokit.workers import Workers
 

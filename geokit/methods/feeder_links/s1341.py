@@ -17,9 +17,8 @@ from geokit.methods.feeder_links.tables import (
     FeederLinkStudy,
     Levels,
 )
-from geokit.methods.keys import KeyProblem
+from geokit.methods.keys import KeyProblem, as_list
 from geokit.methods.parts import Parts
-from geokit.methods.tables import as_list
 from geokit.methods.world import WorldGridTable
 from geokit.result import Curve, Series
 from geokit.workers import Workers

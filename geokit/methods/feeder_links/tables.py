@@ -12,10 +12,10 @@ from geokit.arrays import Floats
 from geokit.errors import blame
 from geokit.interference import feeder_links
 from geokit.methods.antenna_table import PatternTable
-from geokit.methods.keys import KeyProblem, Study, Table
+from geokit.methods.keys import KeyProblem, Study, Table, as_list
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
-from geokit.methods.tables import SiteTable, as_list
+from geokit.methods.tables import SiteTable
 
 OneOrMore = (BeforeValidator(as_list), Field(min_length=1, max_length=720))
 Elevations = Annotated[list[Annotated[float, Field(ge=0, le=90)]], *OneOrMore]
@@ -104,14 +104,10 @@ class AeronauticalSystemTable(Table):
     from_airfield_km: float = Field(ge=0, le=500)
     """How far from the landing surface the aircraft may be. It is added to the distance."""
 
-    @model_validator(mode="before")
     @classmethod
-    def _fill_in(cls, given: Any) -> Any:
-        # First, so that a level in other units replaces the preset's.
-        given = cls._check_keys(given)  # type: ignore[operator]
-        if not isinstance(given, Mapping) or (kind := str(given.get("kind"))) not in cls.PRESETS:
-            return given
-        return {"name": kind, **cls.PRESETS[kind], **given}
+    def preset_values(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
+        kind = str(table.get("kind"))
+        return {"name": kind, **cls.PRESETS[kind]} if kind in cls.PRESETS else {}
 
 
 class FeederLinkStudy(Study):

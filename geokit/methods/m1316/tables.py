@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.methods.antenna_table import AntennaTable, PatternSource
-from geokit.methods.keys import KeyProblem, Table
+from geokit.methods.keys import KeyProblem, Table, as_list
 from geokit.methods.observatory import DishTable, ProtectionTable
 from geokit.methods.people import PeopleTable
 from geokit.methods.tables import (
@@ -14,7 +14,6 @@ from geokit.methods.tables import (
     MonteCarloTable,
     TerrainStudy,
     TwoWayPropagationTable,
-    as_list,
 )
 
 ALLOWED_PERCENT = 10

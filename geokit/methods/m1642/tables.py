@@ -7,9 +7,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.methods.emission_table import EmissionTable
-from geokit.methods.keys import KeyProblem, Study, Table
+from geokit.methods.keys import KeyProblem, Study, Table, as_list
 from geokit.methods.orbit_table import OrbitTable
-from geokit.methods.tables import as_list
 from geokit.methods.world import WorldGridTable
 from geokit.orbits.earth import EQUATORIAL_RADIUS_KM
 

@@ -7,9 +7,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.interference.m1643 import ASTRONOMY_BAND_GHZ
 from geokit.methods.antenna_table import PatternTable
-from geokit.methods.keys import Features, KeyProblem, Study, Table
+from geokit.methods.keys import Features, KeyProblem, Study, Table, as_list
 from geokit.methods.station_table import StationTable
-from geokit.methods.tables import as_list
 from geokit.methods.world import WorldGridTable
 
 LOWEST_M, HIGHEST_M = 30.0, 25_000.0

@@ -10,8 +10,8 @@ from geokit.errors import InputError
 from geokit.inputs.radars import CRITERION_I_OVER_N_DB, RADARS, Radar, find_radar
 from geokit.interference.m1652.link import MOST_EIRP_MW
 from geokit.methods.antenna_table import PatternSource, PatternTable
-from geokit.methods.keys import Features, KeyProblem, Table
-from geokit.methods.tables import AnyModelTable, Height, SiteTable, TerrainStudy, as_list
+from geokit.methods.keys import Features, KeyProblem, Table, as_list
+from geokit.methods.tables import AnyModelTable, Height, SiteTable, TerrainStudy
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
 
 LONGEST_DWELL_MS = 2000.0

@@ -5,10 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.interference.rs1260 import Pulses
-from geokit.methods.keys import KeyProblem, Study, Table
+from geokit.methods.keys import KeyProblem, Study, Table, as_list
 from geokit.methods.orbit_table import SphereOrbitTable
 from geokit.methods.station_table import StationTable
-from geokit.methods.tables import as_list
 
 
 class SensorTable(Table):

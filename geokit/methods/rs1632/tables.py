@@ -2,16 +2,16 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.interference.budget import to_power
 from geokit.interference.sensors import Sensor, building_loss_db
-from geokit.methods.keys import Features, KeyProblem, Study, Table, one_of
+from geokit.methods.keys import Features, KeyProblem, Study, Table, as_list, one_of
 from geokit.methods.people import PeopleTable
 from geokit.methods.sensor_table import SensorTable
-from geokit.methods.tables import as_list
 from geokit.methods.world import WorldGridTable
 
 _KEYS = (
@@ -58,15 +58,10 @@ class DeviceTable(Table):
     threshold_dbw: float = Field(ge=-200, le=0)
     """What a device can bear of the sensor's pulses."""
 
-    @model_validator(mode="before")
     @classmethod
-    def _from_preset(cls, given: Any) -> Any:
-        # First, so that a level in other units replaces the preset's.
-        given = cls._check_keys(given)  # type: ignore[operator]
-        if not isinstance(given, dict):
-            return given
-        preset = DEVICES.get(str(given.get("preset", _USUAL_DEVICE)))
-        return dict(zip(_KEYS, preset, strict=True)) | given if preset else given
+    def preset_values(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
+        preset = DEVICES.get(str(table.get("preset", _USUAL_DEVICE)))
+        return dict(zip(_KEYS, preset, strict=True)) if preset else {}
 
     @model_validator(mode="after")
     def _fits_the_band(self) -> Self:

@@ -56,12 +56,10 @@ class EmitterTable(Table):
     active_percent: float | None = Field(default=None, gt=0, le=100)
     """The share of the subscribers who send at once."""
 
-    @model_validator(mode="before")
     @classmethod
-    def _from_preset(cls, given: Any) -> Any:
-        if isinstance(given, Mapping) and str(given.get("preset")) in _PRESETS:
-            return dict(zip(_PRESET_KEYS, _PRESETS[given["preset"]], strict=True)) | dict(given)
-        return given
+    def preset_values(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
+        preset = _PRESETS.get(str(table.get("preset")))
+        return dict(zip(_PRESET_KEYS, preset, strict=True)) if preset else {}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from geokit.errors import suggest
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.methods.antenna_table import AntennaTable, PatternSource, PatternTable
-from geokit.methods.keys import Features, KeyProblem, Table, written
+from geokit.methods.keys import Features, KeyProblem, Table, as_list, written
 from geokit.methods.models import changed_keys
 from geokit.methods.orbit_table import OrbitTable
 from geokit.methods.sf1719.presets import LONG_TERM_DB, RECEIVERS, TERMINALS
@@ -21,7 +21,6 @@ from geokit.methods.tables import (
     RegionStudy,
     SiteTable,
     TwoWayPropagationTable,
-    as_list,
 )
 
 MOST_RECEIVERS = 2000

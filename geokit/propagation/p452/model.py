@@ -23,6 +23,8 @@ EDITION = "ITU-R P.452-18"
 NO_RAIN_SCATTER = f"Losses follow {EDITION} in clear air. Rain scatter (its §5) is not included."
 DEFAULT_DELTA_N = 45.0
 DEFAULT_N0 = 325.0
+# It begins a warning, and a repeat knows that warning in a stored summary by these words.
+STAND_IN_CLIMATE = "The climate is a stand-in"
 
 
 @dataclass(frozen=True, kw_only=True)
