@@ -4,7 +4,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import click
 
@@ -87,5 +87,5 @@ def progress_bars() -> Iterator[Progress]:
     def explain_wait() -> None:
         console.print("Compiling geokit's kernels for this machine. It takes about 15 s, once.")
 
-    with bars, on_first_compile(explain_wait):
+    with bars if console.is_terminal else nullcontext(), on_first_compile(explain_wait):
         yield show

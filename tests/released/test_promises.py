@@ -106,4 +106,5 @@ def test_itu_files_registered_with_0_1(cache):
     study = changed(LOSS_STUDY, propagation={"delta_n": None, "n0": None})
     delta_n, _ = climate(study["site"]["latitude"], study["site"]["longitude"])
     assert f"ΔN = {delta_n:.5g}" in str(geokit.check(study).assumptions)
-    assert str(workbook) in geokit.check(changed(study, propagation={"model": "P.1546"})).inputs
+    study["propagation"] = {"model": "P.1546", "frequency_ghz": 0.6}
+    assert str(workbook) in geokit.check(study).inputs
