@@ -20,7 +20,7 @@ from tests.propagation.workbook import made_up_curves, made_up_field, write_work
 from tests.support import LOSS_STUDY, changed
 
 LOGGED = {
-    "log_emax": "greatest_dbuv_per_m",
+    "log_emax": "max_dbuv_per_m",
     "log_e_curves": "curves_dbuv_per_m",
     "log_c_tca": "clearance_db",
     "log_e_ts": "troposcatter_dbuv_per_m",

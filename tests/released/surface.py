@@ -4,6 +4,7 @@ import dataclasses
 import enum
 import inspect
 from importlib import import_module
+from pathlib import Path
 
 import click
 
@@ -60,7 +61,9 @@ def _arguments(thing):
     for place, each in enumerate(inspect.signature(thing).parameters.values()):
         facts = {"place": place} if each.kind <= each.POSITIONAL_OR_KEYWORD else {}
         if each.default is not each.empty:
-            facts["default"] = repr(each.default)
+            facts["default"] = repr(
+                str(each.default) if isinstance(each.default, Path) else each.default
+            )
         name = "*" * (each.kind == each.VAR_POSITIONAL) + "**" * (each.kind == each.VAR_KEYWORD)
         if not each.name.startswith("_"):
             arguments[name or each.name] = (

@@ -43,14 +43,14 @@ class Field:
     Attributes:
         field_dbuv_per_m: Exceeded for the percentages of time and of locations.
         loss_db: The equivalent basic transmission loss, (40).
-        greatest_dbuv_per_m, curves_dbuv_per_m, troposcatter_dbuv_per_m: E_max, the curves' field
+        max_dbuv_per_m, curves_dbuv_per_m, troposcatter_dbuv_per_m: E_max, the curves' field
             before any correction, and E_ts.
         clearance_db, receiver_db, transmitter_db, slope_db: The corrections of §§11, 9, 10 and 14.
     """
 
     field_dbuv_per_m: Floats
     loss_db: Floats
-    greatest_dbuv_per_m: Floats
+    max_dbuv_per_m: Floats
     curves_dbuv_per_m: Floats
     troposcatter_dbuv_per_m: Floats
     clearance_db: Floats
