@@ -13,7 +13,14 @@ from tests.released.surface import surface
 
 HERE = Path(__file__).resolve().parent
 # What makes each example quick.
-SMALLER = {}
+SMALLER = {
+    "F.1766": {"grid.cell_m": 1000, "monte_carlo.max_batches": 5},
+    "loss": {"grid.cell_m": 1000},
+    "M.1316": {"grid.cell_m": 2000, "monte_carlo.batch_samples": 200},
+    "M.1583": {"monte_carlo.trials": 10},
+    "M.1652": {"grid.cell_m": 1000, "aggregate.trials": 10},
+    "SF.1719-statistical": {"grid.cell_m": 1000, "monte_carlo.max_batches": 5},
+}
 
 
 def output_names(result):

@@ -9,7 +9,10 @@ from pathlib import Path
 import click
 
 from geokit.cli import main
+from geokit.geo import Grid
+from geokit.orbits import Geostationary, Keplerian
 from geokit.schema.keys import keys_of, study_types, tables_within
+from geokit.terrain import Terrain
 
 PUBLIC_MODULES = [
     "geokit",
@@ -21,29 +24,41 @@ PUBLIC_MODULES = [
 MEMBERS = {
     "gain_dbi", "peak_gain_dbi", "tracking_gain_dbi", "path_losses_db", "field", "profile",
     "reversed", "state", "position_km", "sight", "warnings", "names", "period_s", "beneath",
-    "shape", "transform", "crs",
+    "shape", "transform", "crs", "files", "credits",
 }  # fmt: skip
-_UNPROMISED = {"geokit.Result.relief"}
+_UNPROMISED = {"geokit.Result": "relief", "geokit.propagation.p1546.Curves": "field_dbuv_per_m"}
+
+
+def _instances():
+    """Of the classes whose attributes are set only as one is made."""
+    disc = {"latitude": 0, "longitude": 0, "radius_km": 1}
+    orbit = Keplerian(semi_major_axis_km=7000, inclination_deg=0)
+    made = Grid(cell_m=500, **disc), Terrain("flat", **disc), orbit, Geostationary(longitude=0)
+    return {type(each): each for each in made}
 
 
 def python_surface():
-    surface = {}
+    surface, instances = {}, _instances()
     for module in map(import_module, PUBLIC_MODULES):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             surface[path] = _arguments(thing)
             if isinstance(thing, type):
-                surface |= {f"{path}.{each}": _member(thing, each) for each in _members(thing)}
-    return {path: each for path, each in surface.items() if path not in _UNPROMISED}
+                members = _members(thing, instances.get(thing, thing))
+                surface |= {f"{path}.{each}": _member(thing, each) for each in members}
+    for path, name in _UNPROMISED.items():
+        del surface[path][name], surface[f"{path}.{name}"]
+    assert {path.rpartition(".")[2] for path in surface} >= MEMBERS
+    return surface
 
 
-def _members(kind):
+def _members(kind, instance):
     if issubclass(kind, enum.Enum):
         return list(kind.__members__)
     fields = (
         [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     )
-    return sorted({each for each in fields if each[0] != "_"} | MEMBERS & set(dir(kind)))
+    return sorted({each for each in fields if each[0] != "_"} | MEMBERS & set(dir(instance)))
 
 
 def _member(kind, name):

@@ -16,7 +16,7 @@ def centre_latitude_deg(start_sine: float, northward: float, distance_km: float)
     """
     arc_sine = sine(distance_km * (0.5 / EARTH_RADIUS_KM))
     centre_sine = start_sine * math.sqrt(1 - arc_sine * arc_sine) + northward * arc_sine
-    centre_cosine = math.sqrt(max(1 - centre_sine * centre_sine, 0.0))
+    centre_cosine = math.sqrt(max(1 - centre_sine * centre_sine, 1e-300))
     return arctan(centre_sine / centre_cosine) * (180 / math.pi)
 
 
