@@ -158,10 +158,17 @@ def test_help_imports_nothing_heavy():
 def test_path_prints_each_mechanism_and_leaves_the_studys_results_alone(study):
     geokit("run", study, *SMALL, "--formats", "geotiff")
     before = contents("maps/mine")
-    outcome = geokit("path", study, "--latitude", 39.05, "--longitude", 9.02)
+    outcome = geokit("path", study, "--latitude", "39 3 N", "--longitude", 9.02)
     assert all(
         each in outcome.stdout for each in ("Diffraction", "Ducting", "Rain scatter", "52.89 km")
     )
     after = contents("maps/mine")
     assert set(after) - set(before) == {"path.png", "path_profile.csv", "path_mechanisms.csv"}
     assert before.items() < after.items()
+
+
+def test_path_refuses_an_angle_on_the_wrong_axis(study):
+    arguments = ["path", str(study), "--latitude", "9 2 E", "--longitude", "39"]
+    outcome = CliRunner().invoke(main, arguments)
+    assert outcome.exit_code == 2
+    assert '"9 2 E"' in outcome.stderr

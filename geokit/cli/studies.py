@@ -29,6 +29,15 @@ _SET = click.option(
 )
 
 
+def _angle(_: click.Context, option: click.Parameter, text: str) -> float:
+    from geokit.inputs.coordinates import parse_angle
+
+    try:
+        return parse_angle(text, str(option.name))
+    except InputError as error:
+        raise click.BadParameter(f'"{text}" {error}.') from None
+
+
 def _run_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
         click.option(
@@ -107,8 +116,12 @@ def check(study: Path, settings: tuple[str, ...]) -> None:
 
 @click.command()
 @_STUDY
-@click.option("--latitude", type=float, required=True, help="Of the far end, in degrees north.")
-@click.option("--longitude", type=float, required=True, help="Of the far end, in degrees east.")
+@click.option(
+    "--latitude", callback=_angle, required=True, help='Of the far end: 50.93, or "50 56 N".'
+)
+@click.option(
+    "--longitude", callback=_angle, required=True, help='Of the far end: -2.3, or "2 18 W".'
+)
 @click.option(
     "--height-m", type=float, help="Of its antenna above the ground.  [default: the study's]"
 )
