@@ -24,7 +24,7 @@ def list_settings(
     site, grid, propagation = study.site, study.grid, study.propagation
     resolution_m = terrain.resolution_m
     ground = "flat" if resolution_m is None else f"{resolution_m:,.0f} m pixels"
-    if resolution_m and (coarsest_m := terrain.coarsest_m or 0) > 1.5 * resolution_m:
+    if resolution_m and (coarsest_m := terrain.coarsest_m or 0) > 1.1 * resolution_m:
         ground = f"{resolution_m:,.0f} to {coarsest_m:,.0f} m pixels"
     foot = "" if download else f", on ground at {terrain.site_ground_m:,.0f} m"
     time = "" if propagation.percent is None else f", for {propagation.time}"
