@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 import geopandas as gpd
+import pandas as pd
+import shapely
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -63,6 +65,10 @@ class Table(BaseModel):
             key, shift_db = (
                 (typed, 0.0) if typed in cls.model_fields else standard_level(str(typed))
             )
+            if f"{key}_per_mhz" in cls.model_fields and key not in cls.model_fields:
+                raise KeyProblem(
+                    typed, f"needs its bandwidth in its name: {typed}_per_mhz, or {typed}_per_5mhz."
+                )
             if key not in cls.model_fields:
                 raise KeyProblem(
                     typed, f"is not a known key. {suggest(str(typed), cls.model_fields)}"
@@ -182,6 +188,12 @@ def file_or(*words: str) -> PlainValidator:
 def find_features(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, gpd.GeoDataFrame):
         return value
+    if isinstance(value, gpd.GeoSeries):
+        return gpd.GeoDataFrame(geometry=value)
+    if isinstance(value, pd.DataFrame | shapely.Geometry):
+        raise ValueError(
+            f"is a {type(value).__name__}, which has no CRS. Give a GeoDataFrame, or a path."
+        )
     if isinstance(value, Mapping) and value.get("type") == "FeatureCollection":
         return gpd.GeoDataFrame.from_features(value, crs=WGS84)
     return find_file(value, info)

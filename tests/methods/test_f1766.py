@@ -263,6 +263,27 @@ def test_a_high_horizon_brings_blocks_nearer_the_beam():
     assert mean_level("horizon") > mean_level("level") + 0.1
 
 
+def test_a_zone_that_fails_over_the_ridge_of_a_valley_is_doubted(tmp_path):
+    def bowl(longitude, latitude):
+        """A floor at 200 m, and 2 km away a plateau that stands 4° above the dish."""
+        _, distance_m = Plane(**PRAGUE).sight(longitude, latitude)
+        return np.where(distance_m < 2000, 200, 375)
+
+    source = str(raster_around(tmp_path / "bowl.tif", PRAGUE, bowl))
+    study = {
+        "site": PRAGUE,
+        "terrain": {"source": source},
+        "grid": {"radius_km": 20, "cell_m": 250},
+        "network": {"block_km": 2, "aeirp_dbw_per_mhz": -40},
+    }
+    level, raised = run(**study), run(telescope={"source_elevation": "horizon"}, **study)
+    assert level.results["horizon_spoilt_percent"] > 2 > level.results["spoilt_percent"]
+    assert "the true horizon does not bear this out" in level.answer
+    assert any('source_elevation = "horizon"' in each for each in level.warnings)
+    assert raised.results["zone_loss_db"] > level.results["zone_loss_db"]
+    assert "true horizon" not in raised.answer
+
+
 @pytest.mark.parametrize(
     ("tables", "message"),
     [

@@ -1,6 +1,7 @@
 """The ways in which an F.1766 zone can look right and be too small, and a warning for each."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,8 @@ _OUTER_SHARE_PERCENT = 10.0
 _MARGIN_DB = 3.0
 # The check with split blocks uses about this many points, and at most this many to a side.
 _CHECK_POINTS, _CHECK_SPLIT = 10_000, 8
+# A site is in a valley if its horizon is this high towards some block outside the zone.
+_VALLEY_DEG = 1.0
 
 
 class Doubts:
@@ -50,7 +53,7 @@ class Doubts:
                 f"The zone{self._which} swallows the map: at {contour.loss_db:g} dB it takes "
                 f"{'every block' if none_left else f'{share} of the rim'}, so its true edge lies "
                 f"further out. Raise grid.radius_km from {self._radius_km:g}, or check the "
-                "networks' a.e.i.r.p. and the threshold."
+                "networks' power, their out_of_band_db and the threshold."
             )
         if rim > 0:
             self._warn(
@@ -111,14 +114,12 @@ class Doubts:
         for member in members:
             table = member.network.table
             split = min(across, int(table.block_km * 1000 / scene.grid.cell_m))
-            further = table.blocks is None and split > member.split
+            further = table.tiled and split > member.split
             finer.append(link(member.network, split, scene, self._telescope) if further else member)
         splits = [new.split for new, old in zip(finer, members, strict=True) if new is not old]
         if not splits:
             return None
-        case = Case(finer, scene, self._telescope, self._sampling, in_band=self._case.in_band)
-        samples = self._sampling.min_batches * self._sampling.batch_samples
-        verdict = case.judge(exclusion, restricted, samples, "Check with split blocks").verdict
+        verdict = self._judge_again(finer, exclusion, restricted, "Check with split blocks")
         if verdict.low_percent > self._telescope.max_percent:
             scene.warnings.insert(
                 0,
@@ -129,6 +130,42 @@ class Doubts:
             )
         return verdict
 
+    def check_horizon(self, exclusion: Boundary, restricted: Boundary | None) -> Verdict | None:
+        """Judge the zone again with each block on the horizon; None if that would change little.
+
+        F.1766 puts every block at 0°. In a valley, signals come over the ridge, nearer the beam.
+        """
+        members, telescope = self._case.members, self._telescope
+        highest_mrad = max(
+            each.horizon_mrad[~exclusion.holds(each.points)].max(initial=0) for each in members
+        )
+        highest_deg = math.degrees(highest_mrad / 1000)
+        if not telescope.level or highest_deg < _VALLEY_DEG:
+            return None
+        raised = []
+        for member in members:
+            gain_dbi, gain_row = telescope.horizon_gains(member.horizon_mrad)
+            emitters = replace(member.emitters, gain_dbi=gain_dbi, gain_row=gain_row)
+            raised.append(replace(member, emitters=emitters))
+        verdict = self._judge_again(raised, exclusion, restricted, "Check with the true horizon")
+        if verdict.low_percent > telescope.max_percent:
+            self._scene.warnings.insert(
+                0,
+                f"The verdict{self._which} depends on F.1766's rule that signals arrive level, but "
+                f"the telescope's horizon rises to {highest_deg:.1f}°. With signals arriving over "
+                f"it, {verdict.percent:.1f} % of observations are spoilt. Set "
+                'telescope.source_elevation = "horizon" for a zone that allows for this.',
+            )
+        return verdict
+
+    def _judge_again(
+        self, members: list[Linked], exclusion: Boundary, restricted: Boundary | None, label: str
+    ) -> Verdict:
+        sampling = self._sampling
+        case = Case(members, self._scene, self._telescope, sampling, in_band=self._case.in_band)
+        samples = sampling.min_batches * sampling.batch_samples
+        return case.judge(exclusion, restricted, samples, label).verdict
+
     def _near_rim(self, member: Linked, blocks: pd.DataFrame) -> pd.Series:
         block_km = member.network.table.block_km
         return blocks["distance_km"] > min(OUTER_RING * self._radius_km, self._radius_km - block_km)
@@ -136,7 +173,7 @@ class Doubts:
     def _may_be_seen_beyond(self, member: Linked, exclusion: Boundary) -> bool:
         """Whether the highest ground on the map would be in view and harmful, just beyond it."""
         scene, telescope, table = self._scene, self._telescope, member.network.table
-        if table.area is not None or table.blocks is not None:
+        if table.area is not None or not table.tiled:
             return False  # Their extent is known, and has its own warning.
         rows, columns = (each[:: max(1, len(each) // 360)] for each in scene.grid.rim_cells())
         paths = scene.sweep(table.height_m).paths(rows, columns)

@@ -1,5 +1,7 @@
 """A block's a.e.i.r.p., as a study describes it."""
 
+import math
+
 import numpy as np
 
 from geokit.antennas import F1245, M2101, F1336Sector, Pattern
@@ -34,8 +36,26 @@ def read_emission(
         percents = file.numbers("cumulative_percent", 0, 100)
         with blame(str(path)):
             return Cumulative(levels, percents)
+    if table.eirp_dbw_per_mhz is not None:
+        return Normal(table.eirp_dbw_per_mhz + float(to_decibels(_in_block(network, scene))))
     assert table.aeirp_dbw_per_mhz is not None
     return Normal(table.aeirp_dbw_per_mhz, table.aeirp_standard_deviation_db or 0.0)
+
+
+def _in_block(network: NetworkTable, scene: Scene) -> float:
+    """How many stations a block has."""
+    assert network.stations_per_km2 is not None
+    stations = network.stations_per_km2 * network.block_km**2
+    scene.assumptions.append(
+        "A block's a.e.i.r.p. is a station's e.i.r.p. times the stations in it, and is constant."
+    )
+    if stations < 1:
+        fitting_km = math.ceil(10 / math.sqrt(network.stations_per_km2)) / 10
+        scene.warnings.append(
+            f"A {network.block_km:g} km block holds only {stations:.2g} of a station, so one real "
+            f"station is stronger than any block here. Make block_km {fitting_km:g} or more."
+        )
+    return stations
 
 
 def _own_pattern(table: SimulationTable, key: str, scene: Scene) -> Pattern | None:

@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.blocks import MOST_SQUARES, split_blocks
 from geokit.interference.budget import to_decibels
@@ -25,7 +26,8 @@ MOST_DRAWS = 100_000_000_000
 class Linked:
     """A network's blocks, and the points that stand for them: `split` to a side of each.
 
-    Both have a `loss_db` column. The emitters are the points.
+    Both have a `loss_db` column. The emitters are the points, and `horizon_mrad` is the telescope's
+    horizon towards each.
     """
 
     network: Network
@@ -33,6 +35,7 @@ class Linked:
     blocks: gpd.GeoDataFrame
     points: pd.DataFrame
     emitters: Emitters
+    horizon_mrad: Floats
 
 
 def check_work(networks: Sequence[Network], sampling: Sampling) -> None:
@@ -70,7 +73,8 @@ def link(network: Network, split: int, scene: Scene, telescope: Telescope) -> Li
     azimuth_deg, distance_m = scene.grid.plane.sight(points["longitude"], points["latitude"])
     cells = scene.grid.cells_at(points["longitude"], points["latitude"])
     paths = scene.sweep(table.height_m).paths(*cells)
-    gain_dbi, gain_row = telescope.gains_towards(paths["transmitter_horizon_mrad"])
+    horizon_mrad = paths["transmitter_horizon_mrad"]
+    gain_dbi, gain_row = telescope.gains_towards(horizon_mrad)
     emitters = Emitters(
         stream=network.index,
         azimuth_deg=azimuth_deg,
@@ -85,6 +89,5 @@ def link(network: Network, split: int, scene: Scene, telescope: Telescope) -> Li
     loss_db = scene.loss_map_db(table.height_m)
     own_db = loss_db[scene.grid.cells_at(blocks["longitude"], blocks["latitude"])]
     points = points.assign(distance_km=distance_m / 1000, loss_db=loss_db[cells].astype(np.float64))
-    return Linked(
-        network, split, blocks.assign(loss_db=own_db.astype(np.float64)), points, emitters
-    )
+    blocks = blocks.assign(loss_db=own_db.astype(np.float64))
+    return Linked(network, split, blocks, points, emitters, horizon_mrad)

@@ -5,19 +5,20 @@ from functools import cache
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice, area_in_plane, tile
-from geokit.geo.plane import WGS84, disc
-from geokit.geo.polygons import area_km2, repair
+from geokit.geo.plane import disc
+from geokit.geo.polygons import repair
 from geokit.inputs.features import name_of
-from geokit.interference.distributions import Distribution
+from geokit.interference.distributions import Distribution, Normal
 from geokit.methods.f1766.emission import read_emission
+from geokit.methods.f1766.lists import read_blocks, read_sites
 from geokit.methods.f1766.tables import NetworkTable, PopulationTable, ZoneStudy
 from geokit.methods.scene import Scene
+from geokit.methods.wording import count, span
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Network:
     blocks: gpd.GeoDataFrame
     aeirp: Distribution
     restricted_aeirp: Distribution | None
+    area: shapely.MultiPolygon | None
 
 
 def deploy(study: ZoneStudy, scene: Scene) -> list[Network]:
@@ -47,10 +49,15 @@ def deploy(study: ZoneStudy, scene: Scene) -> list[Network]:
         if name in (each.name for each in networks):
             raise InputError(f'network.{index}.name is "{name}" again. Give each its own name.')
         with blame(f"network.{index}"):
-            aeirp = read_emission(table, table, index, scene)
+            area = None if table.area is None else scene.read_area(table.area)
+            if table.stations is None:
+                aeirp, listed = read_emission(table, table, index, scene), None
+            else:
+                listed = read_sites(table, name, scene)
+                aeirp = Normal(listed["eirp_dbw_per_mhz"].max())
             terms = table.restricted
             restricted = None if terms is None else read_emission(terms, table, index, scene)
-            blocks = _place(table, name, scene)
+            blocks = _place(table, name, area, listed, scene)
         if study.population is not None and table.deployed in ("populated", "urban", "rural"):
             blocks = _keep_by_people(
                 blocks, table, study.population, density(table.block_km * 1000), scene
@@ -60,14 +67,9 @@ def deploy(study: ZoneStudy, scene: Scene) -> list[Network]:
             continue
         azimuth_deg, distance_m = scene.grid.plane.sight(blocks.longitude, blocks.latitude)
         blocks = blocks.assign(azimuth_deg=azimuth_deg, distance_km=distance_m / 1000)
-        networks.append(Network(index, name, table, blocks, aeirp, restricted))
-        out_of_band = (
-            f", less {table.out_of_band_db:g} dB out of band" if table.out_of_band_db else ""
-        )
-        scene.settings[f"Network: {name}"] = (
-            f"{len(blocks):,} blocks at {table.height_m:g} m, {table.access}, mean a.e.i.r.p. "
-            f"{aeirp.mean:.1f} dB(W/MHz){out_of_band}"
-        )
+        shape = None if area is None else repair(area.union_all())
+        networks.append(Network(index, name, table, blocks, aeirp, restricted, shape))
+        scene.settings[f"Network: {name}"] = _describe(networks[-1])
     if not networks:
         raise InputError(
             "No block on the map is dense enough for any network. Check population.source, or "
@@ -80,14 +82,42 @@ def lattice_for(scene: Scene, side_m: float) -> Lattice:
     return Lattice(scene.grid.plane, scene.grid.inner_radius_m, side_m)
 
 
-def _place(table: NetworkTable, name: str, scene: Scene) -> gpd.GeoDataFrame:
+def _describe(network: Network) -> str:
+    table, blocks = network.table, network.blocks
+    if table.stations is not None:
+        levels = span(blocks["eirp_dbw_per_mhz"], "{:.1f}".format)
+        words = f"{count(len(blocks), 'station')} at {table.height_m:g} m, e.i.r.p. {levels}"
+    else:
+        size = f" of {table.block_km:g} km" * table.tiled
+        words = f"{count(len(blocks), 'block')}{size} at {table.height_m:g} m, {table.access}, "
+        if table.eirp_dbw_per_mhz is not None:
+            words += (
+                f"{table.stations_per_km2:g} stations to the km² of {table.eirp_dbw_per_mhz:.1f} "
+                "dB(W/MHz) each, "
+            )
+        words += f"mean a.e.i.r.p. {network.aeirp.mean:.1f}"
+    less = f", less {table.out_of_band_db:g} dB out of band" if table.out_of_band_db else ""
+    return f"{words} dB(W/MHz){less}"
+
+
+def _place(
+    table: NetworkTable,
+    name: str,
+    polygons: gpd.GeoDataFrame | None,
+    listed: gpd.GeoDataFrame | None,
+    scene: Scene,
+) -> gpd.GeoDataFrame:
     source = table.area if table.blocks is None else table.blocks
-    if table.blocks is not None:
-        blocks, beyond = _own_blocks(table, name, scene)
+    if table.stations is not None:
+        source = table.stations.source
+    if not table.tiled:
+        blocks = read_blocks(table, name, scene) if listed is None else listed
+        _, distance_m = scene.grid.plane.sight(blocks.longitude, blocks.latitude)
+        near = distance_m <= scene.grid.inner_radius_m
+        blocks, beyond = blocks[near].reset_index(drop=True), not near.all()
     else:
         lattice = lattice_for(scene, table.block_km * 1000)
-        if table.area is not None:
-            polygons = scene.read_area(table.area)
+        if polygons is not None:
             area = area_in_plane(polygons, lattice)
             _, distance_m = scene.grid.plane.sight(*shapely.get_coordinates(polygons.geometry).T)
             beyond = bool(distance_m.max() > scene.grid.radius_m)
@@ -114,33 +144,6 @@ def _place(table: NetworkTable, name: str, scene: Scene) -> gpd.GeoDataFrame:
             f'Part of "{name}" lies beyond grid.radius_km, and its interference is not counted.'
         )
     return blocks
-
-
-def _own_blocks(network: NetworkTable, name: str, scene: Scene) -> tuple[gpd.GeoDataFrame, bool]:
-    """The user's points or polygons, a block each; and whether any is off the map."""
-    shapes, table = scene.read_features(network.blocks)
-    if table.has("height_m"):
-        with blame(f"The zone holds only up to the network's height_m of {network.height_m:g}"):
-            table.numbers("height_m", 0, network.height_m)
-    columns: dict[str, object] = {
-        "weight": table.numbers("weight", 0) if table.has("weight") else 1.0
-    }
-    if table.has("name"):
-        columns["name"] = table.text("name")
-    blocks = gpd.GeoDataFrame(columns, shapes.index, geometry=shapes.make_valid(), crs=WGS84)
-    several = blocks.geom_type == "MultiPoint"
-    blocks = pd.concat([blocks[~several], blocks[several].explode()], ignore_index=True)
-    points = blocks.representative_point()
-    blocks = blocks.assign(latitude=points.y, longitude=points.x)
-    largest_km2 = area_km2(blocks.geometry.iloc[shapely.area(blocks.geometry.to_numpy()).argmax()])
-    if largest_km2 > 2 * network.block_km**2:
-        scene.warnings.append(
-            f'One block of "{name}" covers {largest_km2:,.0f} km², yet transmits as one point with '
-            "one a.e.i.r.p. To cut polygons into blocks, give them as `area`."
-        )
-    _, distance_m = scene.grid.plane.sight(points.x, points.y)
-    near = distance_m <= scene.grid.inner_radius_m
-    return blocks[near].reset_index(drop=True), not near.all()
 
 
 def _people_per_km2(table: PopulationTable, lattice: Lattice, scene: Scene) -> Floats:

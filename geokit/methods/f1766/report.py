@@ -14,6 +14,7 @@ from geokit.methods.f1766.zones import Outcome
 from geokit.methods.layers import Row, rows_layer, shape_row, without_shapes
 from geokit.methods.scene import Scene
 from geokit.methods.statistics import Statistics
+from geokit.methods.wording import count
 from geokit.result import Layer, Raster, Result
 
 _CUT_OFF = "cut off at the rim"
@@ -25,6 +26,7 @@ _BLOCK_DECIMALS = {
     "latitude": 6,
     "longitude": 6,
     "weight": 4,
+    "eirp_dbw_per_mhz": 2,
     "azimuth_deg": 2,
     "distance_km": 3,
     "loss_db": 3,
@@ -91,6 +93,8 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     }
     if leading.split is not None:
         results["split_spoilt_percent"] = leading.split.percent
+    if leading.horizon is not None:
+        results["horizon_spoilt_percent"] = leading.horizon.percent
     statistics = Statistics(
         telescope.threshold_dbw_per_mhz, telescope.max_percent, study.monte_carlo.confidence_percent
     )
@@ -139,6 +143,12 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     if leading.name in circles:
         results["circle_radius_km"] = circles[leading.name]["radius_km"]
         results["circle_area_km2"] = circles[leading.name]["area_km2"]
+    if areas := _area_rows(scene, outcomes):
+        about = "Where the study puts transmitters. The zone allows for none elsewhere."
+        layers["deployment_area"] = rows_layer(
+            areas, "Deployment area", "outline", description=about
+        )
+        results["deployment_areas"] = without_shapes(areas)
     layers["blocks"] = _blocks(outcomes, telescope)
     tables["blocks"] = pd.DataFrame(layers["blocks"].features.drop(columns="geometry"))
 
@@ -206,6 +216,23 @@ def _circle_row(scene: Scene, outcome: Outcome) -> Row:
     }
 
 
+def _area_rows(scene: Scene, outcomes: list[Outcome]) -> list[Row]:
+    """Each network's own `area`, and how much of it the zone takes."""
+    rows = []
+    for outcome in outcomes:
+        for network in (member.network for member in outcome.case.members):
+            if network.area is None or outcome.case.in_band:
+                continue
+            zone = outcome.exclusion.shape(scene, network.table.height_m)
+            excluded_km2 = round(area_km2(repair(network.area & zone)), 2)
+            rows.append(
+                shape_row(
+                    network.area, f"Deployment area: {network.name}", excluded_km2=excluded_km2
+                )
+            )
+    return rows
+
+
 def _blocks(outcomes: list[Outcome], telescope: Telescope) -> Layer:
     frames = [
         blocks.assign(
@@ -214,26 +241,23 @@ def _blocks(outcomes: list[Outcome], telescope: Telescope) -> Layer:
         for outcome in outcomes
         for member, blocks in zip(outcome.case.members, outcome.judged.blocks, strict=True)
     ]
+    tables = [member.network.table for each in outcomes for member in each.case.members]
+    what = "station" if all(table.stations for table in tables) else "block"
     frame = pd.concat(frames, ignore_index=True).round(_BLOCK_DECIMALS)
     first = [
         name for name in ("name", "case", "network", "status", "share_percent") if name in frame
     ]
     return Layer(
         features=frame[[*first, *frame.columns.drop([*first, "geometry"]), "geometry"]],
-        title="Blocks: share of interference",
+        title=f"{what.capitalize()}s: share of interference",
         kind="block",
         description=(
-            f"Each block's share of the interference in the worst {telescope.max_percent:g} % of "
+            f"Each {what}'s share of the interference in the worst {telescope.max_percent:g} % of "
             "observations."
         ),
         value_column="share_percent",
         unit="%",
-        visible=len(frame) <= _FEW_BLOCKS
-        and all(
-            member.network.table.blocks is not None
-            for each in outcomes
-            for member in each.case.members
-        ),
+        visible=len(frame) <= _FEW_BLOCKS and not any(table.tiled for table in tables),
     )
 
 
@@ -301,9 +325,23 @@ def _answer(
     )
     if len(results["zones"]) > 1 and shown is leading:
         sentence += f" That is the largest of {len(results['zones'])} zones."
+    listed = [
+        blocks["status"]
+        for member, blocks in zip(shown.case.members, shown.judged.blocks, strict=True)
+        if member.network.table.stations is not None
+    ]
+    if listed:
+        status = pd.concat(listed)
+        sentence += (
+            f" The zone takes {(status == 'excluded').sum():,} of {count(len(status), 'station')}."
+        )
     if any(zone["name"].endswith(_CUT_OFF) for zone in results["zones"]):
         sentence += " The map's rim cuts the zone off."
-    splits = [each.split for each in outcomes if each.split]
-    if any(split.low_percent > telescope.max_percent for split in splits):
-        sentence += " A check with smaller blocks does not bear this out: see the warnings."
+    checks = {
+        "smaller blocks": [each.split for each in outcomes],
+        "the true horizon": [each.horizon for each in outcomes],
+    }
+    for check, verdicts in checks.items():
+        if any(each and each.low_percent > telescope.max_percent for each in verdicts):
+            sentence += f" A check with {check} does not bear this out: see the warnings."
     return sentence

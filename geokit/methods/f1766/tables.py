@@ -1,6 +1,6 @@
 """The study tables of F.1766."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -8,6 +8,7 @@ from geokit.methods.antenna_table import PatternTable, TiltedAntennaTable
 from geokit.methods.keys import Features, File, KeyProblem, Table, as_list
 from geokit.methods.observatory import DishTable, ProtectionTable
 from geokit.methods.people import PeopleTable
+from geokit.methods.station_table import StationTable
 from geokit.methods.tables import Height, Level, MonteCarloTable, TerrainStudy
 
 
@@ -17,7 +18,7 @@ class TelescopeTable(DishTable):
 
     source_elevation: Literal["level", "horizon"] = "level"
     """`"level"` puts every block at 0°, as F.1766 does. `"horizon"` uses the true horizon towards
-    each."""
+    each, which in a valley gives a larger zone."""
 
 
 class SimulationTable(Table):
@@ -91,12 +92,22 @@ class SimulationTable(Table):
 
 
 class EmissionTable(Table):
-    """A block's a.e.i.r.p. on the terms agreed for the restricted zone, in one of the same three
+    """A block's a.e.i.r.p. on the terms agreed for the restricted zone, in one of the same
     ways."""
 
+    POWER_KEYS: ClassVar[tuple[str, ...]] = (
+        "eirp_dbw_per_mhz",
+        "aeirp_dbw_per_mhz",
+        "aeirp_distribution",
+        "simulation",
+    )
+
+    eirp_dbw_per_mhz: Level | None = None
+    """One station's mean e.i.r.p. towards the horizon, with all its sectors, less any clutter loss.
+    It needs `stations_per_km2`. For 58 dBm in 5 MHz, write `eirp_dbm_per_5mhz = 58`."""
     aeirp_dbw_per_mhz: Level | None = None
-    """A block's aggregate e.i.r.p. towards the horizon, less the clutter loss at its transmitters.
-    Give this, `aeirp_distribution` or `simulation`."""
+    """Or a whole block's aggregate e.i.r.p. towards the horizon, less the clutter loss at its
+    transmitters."""
     aeirp_standard_deviation_db: float | None = Field(default=None, ge=0, le=20)
     """Makes that level the median of a normal distribution. Left out, it is constant."""
     aeirp_distribution: File | None = None
@@ -106,7 +117,7 @@ class EmissionTable(Table):
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        self.require_one("aeirp_dbw_per_mhz", "aeirp_distribution", "simulation")
+        self.require_one(*self.POWER_KEYS)
         if self.aeirp_standard_deviation_db is not None and self.aeirp_dbw_per_mhz is None:
             raise KeyProblem(
                 "aeirp_standard_deviation_db", "needs aeirp_dbw_per_mhz as its median."
@@ -115,8 +126,16 @@ class EmissionTable(Table):
 
 
 class NetworkTable(EmissionTable):
-    """A kind of deployment, cut into building blocks: one of F.1766's reference models."""
+    """A kind of deployment, cut into building blocks: one of F.1766's reference models. Give its
+    power by one of `eirp_dbw_per_mhz`, `aeirp_dbw_per_mhz`, `aeirp_distribution`, `simulation` and
+    `stations`."""
 
+    POWER_KEYS = (*EmissionTable.POWER_KEYS, "stations")
+
+    stations_per_km2: float | None = Field(default=None, gt=0, le=1e6)
+    """With `eirp_dbw_per_mhz`: how many transmit at once."""
+    stations: StationTable | None = None
+    """Planned sites, in place of blocks. Each needs an e.i.r.p. and a bandwidth."""
     name: str = ""
     """Left out, it is `Network 1` and so on."""
     height_m: Height
@@ -128,7 +147,8 @@ class NetworkTable(EmissionTable):
     """How many points to a side stand for each block. They share its power and its draw. F.1766 has
     one."""
     out_of_band_db: float = Field(default=0, ge=0, le=200)
-    """A_OoB, which is taken off every block, for a network in the next band."""
+    """A_OoB, for a network in the next band: how far its power per MHz in the telescope's band is
+    below that in its own."""
     access: Literal["FDMA", "TDMA"] = "FDMA"
     """With `"TDMA"`, a block's power is the mean of `time_slots` draws."""
     time_slots: int | None = Field(default=None, ge=1, le=256)
@@ -143,16 +163,34 @@ class NetworkTable(EmissionTable):
     """Polygons to tile in place of the land."""
     blocks: Features | None = None
     """Your own blocks, as points or polygons, with optional columns `name` and `weight`. None may
-    have a `height_m` above the network's."""
+    have a `height_m` above the network's. For sites with their own powers, use `stations`."""
     restricted: EmissionTable | None = None
+
+    @property
+    def tiled(self) -> bool:
+        return not self.given("blocks", "stations")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.require_one("area", "blocks", optional=True)
-        if self.points_per_side > 1 and self.blocks is not None:
+        self.require_one("area", "blocks", "stations", optional=True)
+        if self.points_per_side > 1 and not self.tiled:
             raise KeyProblem(
-                "points_per_side", "applies to tiled blocks, and not to your own `blocks`."
+                "points_per_side",
+                "applies to tiled blocks, and not to your own `blocks` or `stations`.",
             )
+        by_station = any(
+            each and each.given("eirp_dbw_per_mhz") for each in (self, self.restricted)
+        )
+        if by_station != (self.stations_per_km2 is not None):
+            raise KeyProblem(
+                "stations_per_km2",
+                "and eirp_dbw_per_mhz, which is one station's, go together. The power of a whole "
+                "block is aeirp_dbw_per_mhz.",
+            )
+        if self.stations is not None:
+            for key in ("block_km", "deployed", "access", "restricted"):
+                if getattr(self, key) != type(self).model_fields[key].default:
+                    raise KeyProblem(key, "applies to blocks, and not to a list of `stations`.")
         if (self.access == "TDMA") != (self.time_slots is not None):
             raise KeyProblem("time_slots", 'and access = "TDMA" go together: give both or neither.')
         return self

@@ -9,15 +9,23 @@ from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.scene import Scene
 
 _HORIZON_STEP_DEG = 0.1
+# Above the top of the largest steerable dishes.
+_TALLEST_M = 150.0
 
 
 class Telescope:
     def __init__(self, study: ZoneStudy, scene: Scene) -> None:
         self._table = study.telescope
         self._integration_s = study.protection.integration_s
+        self.level = study.telescope.source_elevation == "level"
         self.max_percent = study.protection.max_percent
         self.threshold_dbw_per_mhz, _ = study.protection.threshold(scene.model.frequency_ghz, scene)
         self._antenna = study.telescope.read(scene.model.frequency_ghz, scene)
+        if study.site.height_m > _TALLEST_M:
+            scene.warnings.append(
+                f"site.height_m is {study.site.height_m:g}, which is very tall for a telescope. "
+                "It is the height above the ground, and not above the sea."
+            )
         self.level_gain_dbi = self._mean_gain_dbi(0)
         scene.settings["Telescope"] = (
             f"{self._antenna.name} pattern, from {self._table.min_elevation_deg:g}° of "
@@ -26,8 +34,12 @@ class Telescope:
 
     def gains_towards(self, horizon_mrad: Floats) -> tuple[Floats, Integers]:
         """Tables of mean gain, and the one that serves each block, given the horizon in its way."""
-        if self._table.source_elevation == "level":
+        if self.level:
             return self.level_gain_dbi[None], np.zeros(len(horizon_mrad), np.int64)
+        return self.horizon_gains(horizon_mrad)
+
+    def horizon_gains(self, horizon_mrad: Floats) -> tuple[Floats, Integers]:
+        """The same with each block on the horizon, whatever the study says."""
         steps = np.rint(np.degrees(horizon_mrad / 1000) / _HORIZON_STEP_DEG)
         steps, rows = np.unique(steps, return_inverse=True)
         return np.array([self._mean_gain_dbi(step * _HORIZON_STEP_DEG) for step in steps]), rows

@@ -20,7 +20,7 @@ from geokit.methods.statistics import Found
 
 @dataclass(frozen=True)
 class Outcome:
-    """One case's zones. `split`, `search` and `circle` are None where they were not sought."""
+    """One case's zones. Its checks and searches are None where they were not made."""
 
     name: str
     case: Case
@@ -28,6 +28,7 @@ class Outcome:
     restricted: Boundary | None
     judged: Judged
     split: Verdict | None
+    horizon: Verdict | None
     search: Found | None
     circle: Found | None
     needed: bool
@@ -120,14 +121,19 @@ class Zoning:
         judged = case.judge(exclusion, restricted, found.trials[0][1].samples if found else None)
         doubts.check_samples(judged, found)
         doubts.check_beyond(exclusion, judged)
-        split = doubts.check_split(exclusion, restricted) if judged.verdict.passes else None
+        split = horizon = None
+        if judged.verdict.passes:
+            horizon = doubts.check_horizon(exclusion, restricted)
+            split = doubts.check_split(exclusion, restricted)
         if self._restricted and not any(
             "restricted" in "".join(each["status"]) for each in judged.blocks
         ):
             self._scene.warnings.append(
                 f"The restricted zone{which} holds no block outside the exclusion zone."
             )
-        return Outcome(name, case, exclusion, restricted, judged, split, found, circle, needed)
+        return Outcome(
+            name, case, exclusion, restricted, judged, split, horizon, found, circle, needed
+        )
 
     def _loss_ladder(self, case: Case) -> Ladder:
         """From a level that excludes no block to one that excludes them all."""
