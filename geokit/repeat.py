@@ -2,19 +2,21 @@
 
 import json
 import math
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import Any, TypeVar
 
 from geokit import shipped
 from geokit.errors import InputError
 from geokit.inputs.text import read_text
 from geokit.propagation.p452.model import STAND_IN_CLIMATE
-from geokit.result import Result
+from geokit.result import PathResult, Result
 from geokit.version import SUMMARY_FORMAT, __version__
 
 _MOST_NAMED = 8
+Outcome = TypeVar("Outcome", Result, PathResult)
 
 
 @dataclass(frozen=True)
@@ -25,42 +27,60 @@ class Summary:
     version: str
     inputs: dict[str, str]
     results: dict[str, Any]
+    assumptions: list[str]
     warnings: list[str]
 
-    def compare(self, result: Result, *, whole: bool) -> Result:
-        """The result, with a warning first for each way in which it is no true repeat.
-
-        Only a `whole` repeat, of the same study, should read every input and give the same results.
-        """
-        warnings = list(self._changed_inputs(result.inputs, whole))
+    def compare(self, result: Result) -> Result:
+        """A run's result, with a warning first for each way in which it is no true repeat."""
+        changes = []
         # Through JSON, as the earlier ones went.
-        found = json.loads(json.dumps(result.results))
-        if whole and (changes := list(_differences(self.results, found, ""))):
-            versions = f" It was made by geokit {self.version}, and this is {__version__}."
-            warnings.append(
-                f"The results differ from the earlier run's: {_some(changes, '; ')}."
-                + versions * (self.version != __version__)
-            )
-        warnings += [*self._stand_ins(result.study), *result.warnings]
-        return replace(result, warnings=list(dict.fromkeys(warnings)))
+        if moved := list(_differences(self.results, json.loads(json.dumps(result.results)), "")):
+            changes.append(f"The results differ from the earlier run's: {_some(moved, '; ')}.")
+            if self.version != __version__:
+                changes[0] += f" It was made by geokit {self.version}, and this is {__version__}."
+            # Not otherwise: the ITU's maps, for one, are not read once their values are filled in.
+            read = {*result.inputs.values(), *map(_name, result.inputs)}
+            if unread := [
+                each for each, its in self.inputs.items() if not read & {its, _name(each)}
+            ]:
+                changes.append(f"These inputs of the earlier run were not read: {_some(unread)}.")
+        elif self.version == __version__:
+            # Only the earlier run knew which values were defaults.
+            assumptions = list(dict.fromkeys([*self.assumptions, *result.assumptions]))
+            result = replace(result, assumptions=assumptions)
+        return self.doubt(replace(result, warnings=[*changes, *result.warnings]))
 
-    def _stand_ins(self, study: dict[str, Any]) -> list[str]:
-        """A summary fills in the stand-in climate, which would then pass for the site's own."""
-        was, now = (each.get("propagation", {}) for each in (self.study, study))
-        kept = any(was.get(key) == now.get(key) for key in ("delta_n", "n0"))
-        return [each for each in self.warnings if kept and str(each).startswith(STAND_IN_CLIMATE)]
+    def doubt(self, outcome: Outcome) -> Outcome:
+        """With warnings of changed inputs, and of stand-ins that would now pass for real values."""
+        stand_ins: list[str] = [
+            each for each in self.warnings if str(each).startswith(STAND_IN_CLIMATE)
+        ]
+        warnings = [*self._changed_inputs(outcome.inputs), *stand_ins, *outcome.warnings]
+        return replace(outcome, warnings=list(dict.fromkeys(warnings)))
 
-    def _changed_inputs(self, inputs: dict[str, str], whole: bool) -> Iterator[str]:
-        """Files are known by their contents, so one that has only moved is the same."""
-        new = [path for path, digest in inputs.items() if digest not in self.inputs.values()]
-        gone = [path for path, digest in self.inputs.items() if digest not in inputs.values()]
-        both = set(map(_name, new)) & set(map(_name, gone))
-        if changed := [path for path in new if _name(path) in both]:
+    def _changed_inputs(self, inputs: dict[str, str]) -> Iterator[str]:
+        """A file is known by its path, or else by its name, or else by its contents."""
+        changed, added = [], []
+        for path, digest in inputs.items():
+            namesakes = [its for each, its in self.inputs.items() if _name(each) == _name(path)]
+            if earlier := [self.inputs[path]] if path in self.inputs else namesakes:
+                changed += [path] * (digest not in earlier)
+            elif digest not in self.inputs.values():
+                added.append(path)
+        if changed:
             yield f"These inputs have changed since the earlier run: {_some(changed)}."
-        if added := [path for path in new if _name(path) not in both]:
+        if added:
             yield f"These inputs were not read in the earlier run: {_some(added)}."
-        if whole and (dropped := [path for path in gone if _name(path) not in both]):
-            yield f"These inputs of the earlier run were not read now: {_some(dropped)}."
+
+
+def refuse_variants(overrides: Mapping[str, Any], folder: Path) -> None:
+    """A summary holds what followed from its settings too, which a new setting would not move."""
+    for key, value in overrides.items():
+        if not (isinstance(value, str | os.PathLike) and value and (folder / value).exists()):
+            raise InputError(
+                f"{key} cannot be set: a summary is only repeated, and takes nothing but the new "
+                "place of a file. For a variant, run the study file."
+            )
 
 
 def read_summary(path: Path) -> Summary:
@@ -68,14 +88,8 @@ def read_summary(path: Path) -> Summary:
         summary = json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(f"{path} is not valid JSON: {error}.") from None
-    kinds = {
-        "format": int,
-        "version": str,
-        "study": dict,
-        "inputs": dict,
-        "results": dict,
-        "warnings": list,
-    }
+    kinds: dict[str, type] = {"format": int, "version": str, "study": dict, "inputs": dict}
+    kinds |= {"results": dict, "assumptions": list, "warnings": list}
     is_table = isinstance(summary, dict)
     if is_table and isinstance(summary.get("format"), int) and summary["format"] > SUMMARY_FORMAT:
         raise InputError(
@@ -92,9 +106,7 @@ def read_summary(path: Path) -> Summary:
     # A result is usually in maps/<name>, beside or below its inputs.
     near = [folder, *folder.parents[:2], Path.cwd(), shipped.EXAMPLES]
     study = _find_moved(summary["study"], list(summary["inputs"]), near)
-    return Summary(
-        study, summary["version"], summary["inputs"], summary["results"], summary["warnings"]
-    )
+    return Summary(**{key: summary[key] for key in kinds if key != "format"} | {"study": study})
 
 
 def _find_moved(value: Any, inputs: list[str], near: list[Path]) -> Any:

@@ -10,10 +10,11 @@ from typing import Any, TypeAlias
 
 from geokit.errors import InputError, blame, suggest
 from geokit.inputs.text import read_text
+from geokit.inputs.units import standard_level
 from geokit.inputs.windows_paths import keep_windows_paths
 from geokit.methods import METHODS, find_method
 from geokit.methods.keys import Study, check_tables
-from geokit.repeat import Summary, read_summary
+from geokit.repeat import Summary, read_summary, refuse_variants
 from geokit.result import PathResult, Result
 from geokit.workers import Progress, Workers
 from geokit.workers.cluster import connect
@@ -50,7 +51,7 @@ def run(
     with connect(scheduler) as cluster, _checked(study, overrides) as (tables, earlier):
         workers = Workers(threads, progress, cluster=cluster, finished=finished)
         result = find_method(tables.method)(tables, workers).run()
-    return earlier.compare(result, whole=not overrides) if earlier else result
+    return earlier.compare(result) if earlier else result
 
 
 def check(
@@ -68,7 +69,7 @@ def check(
     with _checked(study, overrides) as (tables, earlier):
         workers = Workers(progress=progress, dry_run=not fetch)
         plan = find_method(tables.method)(tables, workers).describe()
-    return earlier.compare(plan, whole=False) if earlier else plan
+    return earlier.doubt(plan) if earlier else plan
 
 
 def trace_path(
@@ -86,13 +87,14 @@ def trace_path(
     from geokit.methods.path import trace
     from geokit.methods.tables import TerrainStudy
 
-    with _checked(study, overrides) as (tables, _):
+    with _checked(study, overrides) as (tables, earlier):
         if not isinstance(tables, TerrainStudy):
             raise InputError(
                 f'A "{tables.method}" study has no one [site] on terrain for a path to end at. '
                 "Make one for the station: geokit new loss DIR"
             )
-        return trace(tables, latitude, longitude, height_m)
+        path = trace(tables, latitude, longitude, height_m)
+    return earlier.doubt(path) if earlier else path
 
 
 @contextlib.contextmanager
@@ -108,6 +110,8 @@ def _checked(
         earlier = read_summary(path) if path.suffix.lower() == ".json" else None
         tables = earlier.study if earlier else _read_toml(path)
     with blame(origin):
+        if earlier:
+            refuse_variants(overrides or {}, folder)
         for key, value in (overrides or {}).items():
             tables = _override(tables, key.split("."), value, key)
         method = tables.get("method")
@@ -153,4 +157,11 @@ def _override(table: Any, steps: list[str], value: Any, key: str) -> Any:
         ]
     if not isinstance(table, Mapping):
         raise InputError(f'{key} cannot be set: what comes before "{step}" is not a table.')
+    # A level replaces the same level in other units.
+    level = standard_level(step)[0]
+    table = {
+        name: each
+        for name, each in table.items()
+        if name == step or standard_level(name)[0] != level
+    }
     return {**table, step: _override(table.get(step, {}), rest, value, key)}

@@ -172,3 +172,11 @@ def test_path_refuses_an_angle_on_the_wrong_axis(study):
     outcome = CliRunner().invoke(main, arguments)
     assert outcome.exit_code == 2
     assert '"9 2 E"' in outcome.stderr
+
+
+def test_a_level_may_be_set_in_other_units_than_the_studys():
+    study = examples.find_example("M.1039")
+    assert "base_sensitivity_dbm" in study.read_text("utf-8")
+    assert geokit("check", study, "--set=coordination.base_sensitivity_dbw=-135").exit_code == 0
+    outcome = geokit("check", study, "--set=coordination.base_sensitivity_dbm=-900")
+    assert "is -930.0, from base_sensitivity_dbm = -900" in outcome.stderr

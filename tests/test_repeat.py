@@ -56,6 +56,7 @@ def test_a_changed_input_is_named_with_the_results_that_it_moved():
     assert "sardinia_terrain_30s.tif" in changed
     assert "max_loss_db was" in moved
     assert changes(geokit.check(SUMMARY)) == [changed]
+    assert changes(geokit.trace_path(SUMMARY, latitude=39.5, longitude=9.3)) == [changed]
 
 
 def test_inputs_are_found_when_the_whole_folder_has_moved(tmp_path, monkeypatch):
@@ -75,18 +76,34 @@ def test_a_summary_from_windows():
     assert (changes(result), here in result.inputs) == ([], True)
 
 
-def test_a_stand_in_climate_is_still_said_to_be_one_until_it_is_replaced():
-    def warns(**overrides):
-        warnings = geokit.check(SUMMARY, overrides=overrides).warnings
-        return any("climate is a stand-in" in each for each in warnings)
-
-    assert warns()
-    assert warns(**{"loss.height_m": 50})
-    assert not warns(**{"propagation.delta_n": 48, "propagation.n0": 335})
+def test_defaults_and_stand_ins_are_still_said_to_be_so():
+    earlier, result = json.loads(SUMMARY.read_bytes()), geokit.run(SUMMARY)
+    assert any(each.startswith("By default") for each in result.assumptions)
+    assert (result.assumptions, result.warnings) == (earlier["assumptions"], earlier["warnings"])
+    path = geokit.trace_path(SUMMARY, latitude=39.5, longitude=9.3)
+    assert any("climate is a stand-in" in each for each in path.warnings)
 
 
-def test_a_setting_given_anew_is_no_surprise():
-    assert not changes(geokit.run(SUMMARY, overrides={"loss.height_m": 50}))
+def test_a_variant_is_refused_since_the_step_would_not_follow_the_cells():
+    outcome = command("run", SUMMARY, "--set", "grid.cell_m=100")
+    assert (outcome.exit_code, "run the study file" in outcome.stderr) == (2, True)
+
+
+def test_a_file_may_be_named_where_it_now_is():
+    shutil.move("mine/sardinia_terrain_30s.tif", "../renamed.tif")
+    outcome = command("run", SUMMARY, "--formats=csv", "--set", "terrain.source=../renamed.tif")
+    assert (outcome.exit_code, "earlier run" in outcome.output) == (0, False)
+    assert "renamed.tif" in Path("maps/mine-repeat/summary.json").read_text("utf-8")
+
+
+def test_two_inputs_that_have_swapped_their_contents():
+    def swap(summary):
+        inputs = summary["inputs"]
+        (terrain,) = (path for path in inputs if path.endswith("terrain_30s.tif"))
+        inputs[terrain], inputs["/data/other.tif"] = "0" * 64, inputs[terrain]
+
+    edit(swap)
+    assert "have changed" in changes(geokit.check(SUMMARY))[0]
 
 
 def test_another_answer_from_an_earlier_version():
@@ -96,11 +113,11 @@ def test_another_answer_from_an_earlier_version():
     assert "geokit 0.0.1" in warning
 
 
-def test_an_input_that_is_no_longer_read():
+def test_an_input_that_is_no_longer_read_matters_only_if_the_results_move():
     edit(lambda summary: summary["inputs"].update({"/data/DN50.TXT": "0" * 64}))
-    assert changes(geokit.run(SUMMARY)) == [
-        "These inputs of the earlier run were not read now: /data/DN50.TXT."
-    ]
+    assert changes(geokit.run(SUMMARY)) == []
+    edit(lambda summary: summary["results"].update(cells=1))
+    assert changes(geokit.run(SUMMARY))[1].endswith("were not read: /data/DN50.TXT.")
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def progress_bars() -> Iterator[Progress]:
         bars.update(task, completed=done, total=total)
 
     def explain_wait() -> None:
-        console.print("Compiling geokit's kernels for this machine. It takes about 15 s, once.")
+        console.print("Compiling kernels for this machine: up to 15 s, and only once for each.")
 
     with bars if console.is_terminal else nullcontext(), on_first_compile(explain_wait):
         yield show

@@ -146,7 +146,8 @@ def _row(frequency_mhz: float, observation: str) -> tuple[float, float | None, f
     if abs(frequency_mhz - centre_mhz) > max((bandwidth_mhz or 0) / 2, _BAND_REACH * centre_mhz):
         raise InputError(
             f"RA.769 lists no {observation} band at {frequency_mhz / 1000:g} GHz; the nearest is "
-            f"{centre_mhz / 1000:g} GHz. Give antenna_temperature_k, receiver_temperature_k and "
-            "bandwidth_mhz, or give the threshold itself."
+            f"{centre_mhz / 1000:g} GHz. The frequency is the telescope's, not a network's in "
+            "another band. Outside RA.769's bands, give antenna_temperature_k, "
+            "receiver_temperature_k and bandwidth_mhz, or the threshold itself."
         )
     return row

@@ -251,6 +251,8 @@ def _explain(kind: type[Table], tables: Mapping[str, Any], error: ErrorDetails) 
         return f"{key} is missing. Add it."
     plainly = error["msg"].partition(" be ")[2] or error["msg"]
     found = f"{key} is {_show(error['input'])}"
+    if typed := _typed_as(tables, steps):
+        found += f", from {typed}"
     if error["type"].startswith(("greater_than", "less_than")):
         return f"{found}; it must be {_allowed_range(kind, steps) or plainly}."
     wanted = {
@@ -275,6 +277,15 @@ def _as_written(value: Any, place: tuple[int | str, ...]) -> list[str]:
             continue
         steps.append(str(step))
     return steps
+
+
+def _typed_as(table: Any, steps: list[str]) -> str | None:
+    """A level as it was given, if that was in other units."""
+    for step in steps[:-1]:
+        table = table[int(step)] if isinstance(table, list | tuple) else table.get(step, table)
+    others = (each for each in table if each != steps[-1]) if isinstance(table, Mapping) else ()
+    typed = next((each for each in others if standard_level(str(each))[0] == steps[-1]), None)
+    return typed and f"{typed} = {_show(table[typed])}"
 
 
 def _allowed_range(kind: Any, steps: list[str]) -> str | None:
