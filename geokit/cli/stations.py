@@ -35,6 +35,7 @@ def stations(file: Path, out: Path | None, settings: tuple[str, ...]) -> None:
       columns.QUANTITY=HEADER   columns.height="Mast", columns.erp_kw="Power"
       units.QUANTITY=UNIT       units.frequency=MHz
       defaults.COLUMN=VALUE     defaults.height_m=10, defaults.preset="M.489 ship"
+      where.HEADER=VALUE        where.State=CA; repeat it for more values
       crs, layer, sheet, encoding, decimal_mark, axis_order, letter_o,
       bearings, role, join, join_on, join_sheet, skip_bad_rows
     """
@@ -57,10 +58,14 @@ def _parse_settings(settings: tuple[str, ...]) -> dict[str, Any]:
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
         table, dot, name = key.partition(".")
-        if not (key and equals) or bool(dot) != (table in ("columns", "units", "defaults")):
+        if not (key and equals) or bool(dot) != (
+            table in ("columns", "units", "defaults", "where")
+        ):
             raise InputError(f'--set "{setting}" must be like crs=EPSG:27700 or units.height=m.')
         text = text.strip("\"'")
-        if dot:
+        if table == "where":
+            parsed.setdefault(table, {}).setdefault(name, []).append(text)
+        elif dot:
             parsed.setdefault(table, {})[name] = text
         elif key == "join_on":  # Given twice, it names the key in each table.
             parsed.setdefault(key, []).append(text)

@@ -22,6 +22,7 @@ from geokit.inputs.limits import require_extent
 from geokit.inputs.numbers import cell_text
 from geokit.inputs.positions import WANTED, has_positions, read_positions
 from geokit.inputs.reading import BLANKS, Reading
+from geokit.inputs.selection import select_rows
 from geokit.inputs.tables import TABLE_SUFFIXES, Table, find_table
 from geokit.inputs.vocabulary import as_key, meaning_of, unit_named
 
@@ -83,7 +84,12 @@ def open_features(source: Path | gpd.GeoDataFrame, layout: Layout) -> tuple[Shap
         other = read_keyed(Path(layout.join or name_of(source)), layout, joined=True)
         table, rows = join_tables(table, _with_units_row(other), layout)
         shapes = None if shapes is None else shapes[rows]
+    if layout.where:
+        table, rows, chosen = select_rows(table, layout.where)
+        shapes = None if shapes is None else shapes[rows]
     reading = Reading(replace(table, decimal_mark=layout.decimal_mark), layout)
+    if layout.where:
+        reading.assume(f"{Path(table.origin).name}: {chosen}, are read.")
     if shapes is None:
         return read_positions(reading), reading
     reading.understood["position"] = "each feature's shape"

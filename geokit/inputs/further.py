@@ -1,5 +1,6 @@
 """The columns beyond the standard ones that methods read from a station list, such as its noise."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,12 @@ class Further:
                 values = np.array([str(cell) or None for cell in cells], object)
         self.columns[name] = values
         return values
+
+    def take_listed(self, names: Collection[str]) -> None:
+        """Those of the columns that the list has."""
+        for name in names:
+            if self._sources.get(name):
+                self.take(name)
 
     def is_blank(self, name: str) -> Booleans:
         """A noise that a row states in any way counts for all three."""

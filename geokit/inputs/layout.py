@@ -11,6 +11,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from geokit.errors import InputError, suggest
+from geokit.inputs.numbers import cell_text
 from geokit.inputs.presets import PRESETS, preset_named
 from geokit.inputs.units import standard_level
 from geokit.inputs.vocabulary import QUANTITIES, UNITS
@@ -47,7 +48,7 @@ CHOICES = {
     "bearings": ("north", "antenna"),
     "role": ("transmitter", "receiver"),
 }
-STATION_SETTINGS = ("defaults", "join", "join_on", "join_sheet", "bearings", "role")
+STATION_SETTINGS = ("defaults", "where", "join", "join_on", "join_sheet", "bearings", "role")
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Layout:
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     defaults: Mapping[str, Any] = field(default_factory=dict)
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
     crs: Any = None
     layer: str | None = None
     sheet: str | None = None
@@ -113,6 +115,7 @@ def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Lay
     if "crs" in given and crs is None:
         raise InputError(f'crs is "{given["crs"]}", which is not known. Give a code: "EPSG:27700".')
     checked: dict[str, Any] = {"columns": columns, "units": units, "defaults": defaults, "crs": crs}
+    checked["where"] = {key: _wanted(key, each) for key, each in given.get("where", {}).items()}
     return Layout(**given | checked, further_columns=further)
 
 
@@ -129,7 +132,7 @@ def _check_setting(key: str, value: Any, known: list[str]) -> None:
         raise InputError(f"{key} is not a known setting. {suggest(key, known)}")
     if key in CHOICES and value not in CHOICES[key]:
         raise InputError(f'{key} is "{value}"; it must be {either(CHOICES[key])}.')
-    if key in ("columns", "units", "defaults") and not isinstance(value, Mapping):
+    if key in ("columns", "units", "defaults", "where") and not isinstance(value, Mapping):
         raise InputError(f"{key} must be a table of names and values.")
     if key == "skip_bad_rows" and not isinstance(value, bool):
         raise InputError("skip_bad_rows must be true or false.")
@@ -140,6 +143,13 @@ def _check_setting(key: str, value: Any, known: list[str]) -> None:
             "a".encode(value)
         except (LookupError, TypeError, ValueError):
             raise InputError(f'encoding is "{value}", which is not known. Try "cp1252".') from None
+
+
+def _wanted(header: str, value: Any) -> list[str]:
+    values = value if isinstance(value, list | tuple) else [value]
+    if not values or not all(isinstance(each, str | int | float) for each in values):
+        raise InputError(f"where.{header} must be a value, or a list of one or more.")
+    return [cell_text(each) for each in values]
 
 
 def _refuse_twice(table: str, keys: Mapping[str, Any]) -> None:

@@ -16,6 +16,7 @@ _BAND = re.compile(r"([\d.,]+) ?(?:-|–|~|to) ?([\d.,]+)")
 _NO_AZIMUTH = BLANKS | {"nd", "omni"}
 _ABOVE_GROUND = ("agl", "ground", "aboveground", "abovegroundlevel")
 # No mast is taller.
+FROM_EDGES = "the width of the band"
 _TALLEST_M = 700
 _EDGES = ("lower_frequency", "upper_frequency")
 
@@ -197,7 +198,7 @@ def _bandwidth_hz(reading: Reading, band_hz: Floats) -> Floats:
         reading.refuse(np.isnan(width_hz) & stated, "emission", "is not a designator like 16K0F3E")
         reading.explain("bandwidth_mhz", f"the designator in {reading.header('emission')}")
     if (np.isnan(width_hz) & ~np.isnan(band_hz)).any():
-        reading.explain("bandwidth_mhz", "the width of the band")
+        reading.explain("bandwidth_mhz", FROM_EDGES)
     return _fill(width_hz, band_hz)
 
 

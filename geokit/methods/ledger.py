@@ -14,6 +14,7 @@ from geokit.geo.countries import shipped_countries
 from geokit.geo.polygons import repair
 from geokit.inputs.antennas import Antenna, FittedAntenna
 from geokit.inputs.features import FeatureSource, files_of, inspect_area, read_features
+from geokit.inputs.stations import StationList
 from geokit.inputs.tables import Table
 from geokit.methods.keys import Study
 from geokit.methods.station_table import StationTable
@@ -44,6 +45,7 @@ class Ledger:
     def adopt(self, earlier: "Ledger") -> None:
         """Take over what was entered before this ledger could be made."""
         self.files += earlier.files
+        self.settings |= earlier.settings
         self.assumptions += earlier.assumptions
         self.warnings += earlier.warnings
 
@@ -81,18 +83,33 @@ class Ledger:
         return shapes, table
 
     def read_stations(
-        self, table: StationTable, required: Sequence[str] = (), role: str | None = None
+        self,
+        table: StationTable,
+        required: Sequence[str] = (),
+        role: str | None = None,
+        further: Sequence[str] | None = None,
     ) -> gpd.GeoDataFrame:
+        return self.read_list(table, required, role, further).stations
+
+    def read_list(
+        self,
+        table: StationTable,
+        required: Sequence[str],
+        role: str | None,
+        further: Sequence[str] | None,
+    ) -> StationList:
         """A limit that the study's [criteria] states comes before any preset's."""
         limit = "long_term_max_i_over_n_db"
         stated = getattr(getattr(self._study, "criteria", None), limit, None) is not None
-        listed = table.read(required=required, role=role, withheld=[limit] * stated)
+        listed = table.read(
+            required=required, role=role, withheld=[limit] * stated, further=further
+        )
         self.files += listed.files
         self.warnings += listed.warnings
         self.assumptions += listed.assumptions
         if "preset" in listed.understood.get("polarization", ""):
             self._doubt_polarization()
-        return listed.stations
+        return listed
 
     def _doubt_polarization(self) -> None:
         """The presets that give one are vertical, which over the sea diffracts differently."""

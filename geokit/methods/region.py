@@ -1,6 +1,7 @@
 """One map for several stations, each of which has a scene of its own on the same cells."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -11,13 +12,18 @@ from affine import Affine
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, blame
-from geokit.geo.grid import LARGEST_RADIUS_KM, MOST_CELLS, Grid
+from geokit.geo.grid import MOST_CELLS, Grid
+from geokit.geo.plane import WGS84
 from geokit.geo.polygons import to_wgs84, trace_cells
 from geokit.methods.scene import Scene
 from geokit.methods.sites import Sites
 from geokit.methods.tables import RegionStudy
 from geokit.result import Raster
 from geokit.workers import Workers
+
+# A continent fits. Each cell is still placed exactly, but is 7 % narrower on the ground this far out.
+_FURTHEST_KM = 4000.0
+_DOUBTFUL_KM = 2000.0
 
 
 class Region(Sites):
@@ -31,12 +37,15 @@ class Region(Sites):
         super().__init__(study, workers, stations)
         apart_m = self.apart_m
         self.reach_km = float(apart_m.max()) / 1000 + study.grid.radius_km
-        if apart_m.max() > LARGEST_RADIUS_KM * 1000:
-            raise InputError(
-                f'"{stations["name"].iloc[apart_m.argmax()]}" is {apart_m.max() / 1000:,.0f} km '
-                f"from the middle of the stations, and the limit is {LARGEST_RADIUS_KM:,.0f} km. "
-                "Check its position, or study it apart."
-            )
+        furthest = (
+            f'"{stations["name"].iloc[apart_m.argmax()]}" is {apart_m.max() / 1000:,.0f} km from '
+            "the middle of the stations"
+        )
+        advice = "Check its position, or study it apart: a list's `where` chooses rows."
+        if apart_m.max() > _FURTHEST_KM * 1000:
+            raise InputError(f"{furthest}, and the limit is {_FURTHEST_KM:,.0f} km. {advice}")
+        if apart_m.max() > _DOUBTFUL_KM * 1000:
+            self.warnings.append(f"{furthest}, so each one's map is small in the picture. {advice}")
         self._grid_table = study.grid.model_copy(
             update={"crs": study.grid.crs or self.plane.crs.to_wkt()}
         )
@@ -95,6 +104,17 @@ class Region(Sites):
     def trace(self, cells: Booleans) -> shapely.MultiPolygon:
         """Exactly the chosen cells, on WGS 84."""
         return to_wgs84([trace_cells(cells, self.transform)], self.crs)[0]
+
+    def cells_in(self, shapes: Sequence[shapely.Geometry]) -> Booleans:
+        """The cells that touch any of some shapes on WGS 84."""
+        from rasterio.features import geometry_mask
+
+        if not shapes:
+            return np.zeros(self.shape, bool)
+        projected = gpd.GeoSeries(shapes, crs=WGS84).to_crs(self.crs)
+        return np.asarray(
+            geometry_mask(projected, self.shape, self.transform, all_touched=True, invert=True)
+        )
 
     def raster(self, values: Floats, **labels: Any) -> Raster:
         values = values.astype(np.float32, copy=False)

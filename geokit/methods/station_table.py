@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from geokit.errors import InputError
-from geokit.inputs.layout import CHOICES, Layout, make_layout
+from geokit.inputs.layout import CHOICES, FURTHER, Layout, make_layout
 from geokit.inputs.stations import StationList, read_list
 from geokit.methods.keys import File, Table, features_as_json, find_features, one_of
 
@@ -28,6 +28,8 @@ class StationTable(Table):
     defaults: dict[str, Any] = {}
     """A value for a missing column or a blank cell: `{ height_m = 10 }`. Also for `preset`,
     `station_kind` and the [further columns](stations.md#further-columns)."""
+    where: dict[str, Any] = {}
+    """Read only the rows with these values, by header: `{ State = ["CA", "WA"] }`."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
     """The CRS or datum, where the file has none: `"EPSG:27700"`."""
     layer: str | None = None
@@ -74,15 +76,30 @@ class StationTable(Table):
         required: Sequence[str] = (),
         role: str | None = None,
         withheld: Collection[str] = (),
+        further: Collection[str] | None = None,
     ) -> StationList:
         """The stations, with the files read and the warnings, for the method's result.
 
         A row is bad if it has no value in one of the `required` standard columns. `role` is
         "transmitter" or "receiver", if the method knows. No preset fills what is `withheld`.
+        `further` are the further columns that the method reads: a default for another is refused.
         """
         if role and self.role not in (None, role):
             raise InputError(f'role is "{self.role}", but these are {role}s. Remove it.')
         layout = replace(self._layout(), role=role or self.role)
+        # A preset's noise may come from the last two.
+        read = FURTHER if further is None else [*further, "sensitivity_dbw", "protection_ratio_db"]
+        for name in layout.defaults:
+            if name in FURTHER and name not in read:
+                raise InputError(
+                    f"defaults.{name} has no effect: this method does not read it here."
+                    + (f" It reads {', '.join(further)}." if further else "")
+                )
         return read_list(
-            self.source, layout, required=required, points_only=True, withheld=withheld
+            self.source,
+            layout,
+            required=required,
+            points_only=True,
+            withheld=withheld,
+            further_read=further or (),
         )

@@ -16,7 +16,10 @@ from geokit.antennas import Isotropic, Pattern
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.inputs.antennas import fit_antenna
-from geokit.inputs.numbers import Exact, cell_text, decimal_marks, doubtful_numbers, parse_numbers
+from geokit.inputs.layout import Layout
+from geokit.inputs.numbers import Exact, cell_text
+from geokit.inputs.reading import Reading
+from geokit.inputs.tables import Table
 from geokit.inputs.vocabulary import as_key
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
@@ -24,7 +27,7 @@ from geokit.methods.wording import some
 
 MOST_STATIONS = 200_000
 _SHOWN = ["name", "height_m", "frequency_ghz", "bandwidth_mhz", "eirp_dbw", "geometry"]
-_SHOWN_IF_GIVEN = ["preset", "maritime_channel", "mmsi", "station_kind"]
+_SHOWN_IF_GIVEN = ["source_list", "preset", "maritime_channel", "mmsi", "station_kind"]
 
 
 @dataclass(frozen=True)
@@ -84,14 +87,10 @@ class Columns:
         """NaN for a blank cell, or where the list has no such column."""
         if column not in self._columns:
             cells = self.text(column)
-            # Only a temperature is as likely to be 1200 as 1.2.
-            if column.endswith("_k") and not (self._decimal_mark or decimal_marks(cells)):
-                for cell in doubtful_numbers(cells)[:1]:
-                    raise InputError(f'{column} "{cell}" can be read two ways. Set decimal_mark.')
-            mark = self._decimal_mark or "".join(
-                decimal_marks(cells) if column.endswith("_k") else ""
-            )
-            numbers = parse_numbers(cells, decimal_mark=mark or None)
+            reading = Reading(Table("", [], [], []), Layout(decimal_mark=self._decimal_mark))
+            numbers = reading.numbers(cells, column)
+            if reading.doubts:
+                raise InputError(reading.doubts[0])
             for row in np.flatnonzero(np.isnan(numbers) & (np.array(cells) != ""))[:1]:
                 raise InputError(f'{self.names[row]} has {column} "{cells[row]}"; give a number.')
             self._columns[column] = numbers
@@ -111,17 +110,25 @@ class Columns:
 
 
 class Stations(Columns):
-    """A list in which each station has its antenna."""
+    """A list in which each station has its antenna.
+
+    Where several lists are joined, `folders` has each row's, in which its pattern file is sought.
+    """
 
     def __init__(
-        self, frame: gpd.GeoDataFrame, table: StationTable | None, ledger: Ledger, role: str
+        self,
+        frame: gpd.GeoDataFrame,
+        table: StationTable | None,
+        ledger: Ledger,
+        role: str,
+        folders: Sequence[Path] = (),
     ) -> None:
         if len(frame) > MOST_STATIONS:
             raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
         super().__init__(frame, table)
         self._patterns: list[Pattern] = []
         self._aimed: list[bool] = []
-        self._pattern_of = self._make_patterns(_folder(table), ledger)
+        self._pattern_of = self._make_patterns(folders or [folder_of(table)] * len(self), ledger)
         self._tilt_deg = np.nan_to_num(self["elevation_deg"])
         self._turn_deg = self["azimuth_deg"].copy()
         unturned = np.isnan(self._turn_deg)
@@ -173,7 +180,11 @@ class Stations(Columns):
         shown.insert(1, "number", np.arange(1, len(self) + 1))
         return shown.assign(**columns)
 
-    def _make_patterns(self, folder: Path, ledger: Ledger) -> Integers:
+    def table(self, **columns: Any) -> pd.DataFrame:
+        place = {"latitude": self.latitude.round(6), "longitude": self.longitude.round(6)}
+        return pd.DataFrame(self.features(**columns).drop(columns="geometry")).assign(**place)
+
+    def _make_patterns(self, folders: Sequence[Path], ledger: Ledger) -> Integers:
         known: dict[tuple[Any, ...], int] = {}
         pattern_of = np.empty(len(self), np.int64)
         rows = zip(
@@ -181,10 +192,11 @@ class Stations(Columns):
             self["frequency_ghz"],
             self["gain_dbi"],
             self["diameter_m"],
+            folders,
             strict=True,
         )
-        for row, (source, frequency_ghz, gain_dbi, diameter_m) in enumerate(rows):
-            kind = id(source) if isinstance(source, Pattern) else str(source)
+        for row, (source, frequency_ghz, gain_dbi, diameter_m, folder) in enumerate(rows):
+            kind = id(source) if isinstance(source, Pattern) else (str(source), folder)
             key = kind, isinstance(source, str) and frequency_ghz, str(gain_dbi), str(diameter_m)
             if key not in known:
                 sizes = {"gain_dbi": gain_dbi, "diameter_m": diameter_m}
@@ -201,7 +213,7 @@ class Stations(Columns):
         return pattern_of
 
 
-def _folder(table: StationTable | None) -> Path:
+def folder_of(table: StationTable | None) -> Path:
     """Pattern files are named from beside their list."""
     return table.source.parent if table and isinstance(table.source, Path) else Path()
 

@@ -1,5 +1,7 @@
 """Path loss between a site and a list of places, each on an exact path of its own."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -62,18 +64,44 @@ def loss_to_places(
     if isinstance(model, P525):
         return model.loss_db(distance_m, height_m - site_height_m).reshape(places[0].shape)
 
-    def piece_loss_db(piece: Integers) -> Floats:
-        far = azimuth_deg[piece], distance_m[piece], height_m[piece]
-        paths = paths_to(terrain, *far, step_m, site_height_m, site_transmits)
-        return model.ray_loss_db(paths, time_percent)
-
-    pieces, loss_db = group_paths(distance_m, step_m), np.empty(len(north))
-    for piece, values in zip(pieces, Workers(threads).map(piece_loss_db, pieces), strict=True):
-        loss_db[piece] = values
+    loss_db = measure_paths(
+        lambda paths: model.ray_loss_db(paths, time_percent),
+        terrain,
+        azimuth_deg,
+        distance_m,
+        height_m,
+        step_m,
+        site_height_m,
+        site_transmits,
+        threads,
+    )
     return loss_db.reshape(places[0].shape)
 
 
-def group_paths(distance_m: Floats, step_m: float) -> list[Integers]:
+def measure_paths(
+    measure: Callable[[RayPaths], ArrayLike],
+    terrain: Terrain,
+    azimuth_deg: Floats,
+    distance_m: Floats,
+    far_height_m: Floats,
+    step_m: float,
+    site_height_m: float,
+    site_transmits: bool,
+    threads: int | None = 1,
+) -> Floats:
+    """What `measure` finds on the exact path to each place. The places are the last axis."""
+
+    def measure_group(group: Integers) -> ArrayLike:
+        far = azimuth_deg[group], distance_m[group], far_height_m[group]
+        return measure(paths_to(terrain, *far, step_m, site_height_m, site_transmits))
+
+    if not (groups := _group_paths(distance_m, step_m)):
+        return np.empty(0)
+    found = np.concatenate(list(Workers(threads).map(measure_group, groups)), axis=-1, dtype=float)
+    return found[..., np.argsort(np.concatenate(groups))]
+
+
+def _group_paths(distance_m: Floats, step_m: float) -> list[Integers]:
     """A group's rays are held in one rectangle, so they are of much the same length."""
     steps = count_steps(distance_m, step_m)
     order = np.argsort(steps, kind="stable")

@@ -230,9 +230,9 @@ def test_a_pair_across_the_antimeridian(tmp_path):
         ({"criteria": {"short_term_percent": 1}}, "go together"),
         ({"criteria": {"short_term_percent": 1, "short_term_max_i_over_n_db": 0}}, "no effect"),
         ({"receivers": placed(wanted_transmitter="Nobody")}, "names no transmitter: Nobody"),
-        ({"receivers": placed(noise_figure_db="low")}, 'noise_figure_db "low"'),
-        ({"receivers": placed(noise_dbw=130)}, "Check its sign"),
-        ({"receivers": placed(noise_temperature_k="1,200")}, "can be read two ways"),
+        ({"receivers": placed(noise_figure_db="low")}, '"low" under "noise_figure_db"'),
+        ({"receivers": placed(noise_dbw=130)}, "not a number from -300 to -1"),
+        ({"receivers": placed(noise_temperature_k="1,200")}, "depends on the decimal mark"),
         (
             {
                 "transmitters": None,

@@ -39,4 +39,6 @@ def test_each_scene_lies_on_the_regions_own_cells(latitude, longitude, crs):
 
 def test_a_station_far_from_the_rest_is_named():
     with pytest.raises(InputError, match="km from the middle of the stations"):
-        region([39, 39.5, 9], [9, 9.1, -39])
+        region([39, 39.5, -39], [9, 9.1, 9])
+    [warning] = region([39, 39.5, 9], [9, 9.1, -39]).warnings
+    assert "km from the middle of the stations" in warning

@@ -185,6 +185,14 @@ def test_a_list_gives_its_own_equipment(tmp_path):
     assert wider["threshold_dbw"] == -123.8
 
 
+def test_a_default_threshold_serves_rows_with_no_threshold_or_preset():
+    listed = network([PRAGUE.values()] * 3, preset=["SUB A", "", ""], threshold_dbw=["", "", -125])
+    stations = {"source": listed, "defaults": {"threshold_dbw": -120}}
+    preset, filled, own = run(site=None, stations=stations).results["receivers"]
+    assert (filled["threshold_dbw"], own["threshold_dbw"]) == (-120, -125)
+    assert preset["threshold_dbw"] == run().results["receivers"][0]["threshold_dbw"] != -120
+
+
 @pytest.mark.parametrize("noise", [{"noise_dbw": -100}, {"noise_dbm": -70}])
 def test_a_rows_own_preset_comes_before_the_lists_defaults(noise):
     listed = network([PRAGUE.values()] * 3, preset=["SUB A", "", ""], noise_figure_db=["", "", "8"])

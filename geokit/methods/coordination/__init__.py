@@ -9,12 +9,12 @@ import pandas as pd
 from geokit.arrays import Booleans
 from geokit.methods.coordination.levels import Levels
 from geokit.methods.coordination.lists import read_receivers, read_transmitters
-from geokit.methods.coordination.maps import Folded, Survey
+from geokit.methods.coordination.newcomer import Newcomer
 from geokit.methods.coordination.pairs import Pairs
 from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.receivers import Criteria
 from geokit.methods.coordination.spectrum import Spectrum
-from geokit.methods.coordination.tables import CoordinationStudy, NewTransmitterTable
+from geokit.methods.coordination.tables import CoordinationStudy
 from geokit.methods.coordination.verdicts import Verdicts, rounded_down
 from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
@@ -36,9 +36,15 @@ class Coordination(Job):
         self.transmitters = sending = read_transmitters(
             study.transmitters, study.deployment, reading, with_bandwidth=by_band
         )
-        self.receivers = hearing = study.receivers and read_receivers(study.receivers, reading)
-        mapped = [sending] * bool(study.threshold) + [hearing] * bool(study.new_transmitter)
-        listed = pd.concat([each.frame for each in mapped or (sending, hearing) if each])
+        self.receivers = hearing = read_receivers(study, reading)
+        self.levels = self.pairs = self.newcomer = None
+        mapped = [sending.frame] if study.threshold and sending else []
+        if hearing:
+            self.criteria = Criteria(study, hearing, self.spectrum, reading)
+            if table := study.new_transmitter:
+                self.newcomer = Newcomer(study, table, hearing, self.criteria, reading)
+                mapped.append(hearing.frame.iloc[self.newcomer.rows])
+        listed = pd.concat(mapped or [each.frame for each in (sending, hearing) if each])
         self.sites = sites = (Region if mapped else Sites)(study, workers, listed)
         sites.adopt(reading)
         sites.assumptions += [
@@ -46,19 +52,15 @@ class Coordination(Job):
             "Appendix 7 of the Radio Regulations.",
             *[self.spectrum.assumption] * by_band,
         ]
-        self.levels = self.pairs = self.newcomer = None
-        if hearing:
-            self.criteria = Criteria(study, hearing, self.spectrum, sites)
-            if sending:
-                self.pairs = Pairs(sites, sending, hearing, self.criteria, self.spectrum)
-        if isinstance(sites, Region):
-            if study.threshold and sending:
-                self.levels = Levels(study, study.threshold, sites, sending, self.spectrum)
-            if study.new_transmitter and hearing:
-                self.newcomer = self._survey_receivers(study.new_transmitter, sites, hearing)
+        if hearing and sending:
+            self.pairs = Pairs(sites, sending, hearing, self.criteria)
+        if isinstance(sites, Region) and study.threshold and sending:
+            self.levels = Levels(study, study.threshold, sites, sending, self.spectrum)
 
     def describe(self) -> Result:
-        surveys = [each for each in (self.levels and self.levels.survey, self.newcomer) if each]
+        surveys = [self.levels.survey] if self.levels else []
+        if self.newcomer and isinstance(self.sites, Region):
+            surveys.append(self.newcomer.survey(self.sites))
         # Making the pieces reads and checks all their terrain.
         for survey in surveys:
             deque(survey.pieces(lambda *_: None), 0)
@@ -81,12 +83,13 @@ class Coordination(Job):
             self._add_pairs(self.pairs, verdicts, parts)
         if self.levels:
             self.levels.add_to(parts)
-        if self.newcomer:
-            self._add_newcomer(self.newcomer, parts)
+        if self.newcomer and isinstance(self.sites, Region):
+            self.newcomer.add_to(parts, self.sites)
         if sending:
             self._add_transmitters(sending, parts)
         if hearing:
-            _add_stations("receivers", hearing, parts.receivers, parts)
+            shown = ~self.newcomer.left_out if self.newcomer else slice(None)
+            _add_stations("receivers", hearing, parts.receivers, parts, shown)
         if sending and (doubtful := int(parts.unexamined.sum())):
             parts.clauses.append(f"{count(doubtful, 'transmitter')} could not be fully examined")
         answer = "; ".join(parts.clauses)
@@ -117,7 +120,7 @@ class Coordination(Job):
 
     def _add_transmitters(self, sending: Stations, parts: Parts) -> None:
         columns = parts.transmitters
-        if self.study.given("receivers", "borders", "protected_areas"):
+        if self.receivers or self.study.given("borders", "protected_areas"):
             margin_db = rounded_down(parts.margin_db)
             failing = margin_db < 0
             judged = {
@@ -133,54 +136,16 @@ class Coordination(Job):
             parts.clauses.insert(0, f"the list has {count(len(sending), 'transmitter')}")
         _add_stations("transmitters", sending, columns, parts)
 
-    def _survey_receivers(
-        self, table: NewTransmitterTable, region: Region, hearing: Stations
-    ) -> Survey:
-        criteria, own_mhz = self.criteria, hearing["bandwidth_mhz"]
-        rejection_db = self.spectrum.rejection_db(
-            0 * own_mhz, table.bandwidth_mhz or own_mhz, own_mhz
-        )
-        region.settings["New transmitter"] = f"{table.eirp_dbw:g} dBW at {table.height_m:g} m"
-        region.assumptions.append(
-            "The new transmitter is on each receiver's channel and faces it. It is judged alone, "
-            "with no allowance for what the receiver already hears."
-        )
-        return Survey(
-            region=region,
-            stations=hearing,
-            rows=np.arange(len(hearing)),
-            frequency_ghz=hearing["frequency_ghz"],
-            far_height_m=table.height_m,
-            site_transmits=False,
-            percents=criteria.percents,
-            offsets_db=table.eirp_dbw - rejection_db - criteria.noise_dbw - criteria.limits_db,
-            threshold=0,
-        )
 
-    def _add_newcomer(self, survey: Survey, parts: Parts) -> None:
-        folded = Folded(survey, "Receivers' maps")
-        folded.warn_if_cut_off()
-        parts.rasters["new_transmitter_margin"] = survey.region.raster(
-            -folded.highest,
-            title="Margin for a new transmitter",
-            unit="dB",
-            description="The least margin of any receiver, were the new transmitter here",
-            harmful="low",
-            marks={"Limit": 0},
-        )
-        parts.layers["new_transmitter_zone"], area = folded.zone(
-            folded.highest, "A new transmitter would do harm", "To at least one receiver."
-        )
-        parts.layers["receiver_contours"] = folded.contours("Each receiver's contour")
-        parts.receivers["area_over_km2"] = folded.area_km2
-        parts.results["new_transmitter_area_km2"] = area
-        parts.clauses.append(f"a new transmitter would do harm within {folded.say_km2(area)}")
-
-
-def _add_stations(name: str, stations: Stations, columns: dict[str, Any], parts: Parts) -> None:
-    features = stations.features(**columns)
-    place = {"latitude": stations.latitude.round(6), "longitude": stations.longitude.round(6)}
-    parts.tables[name] = pd.DataFrame(features.drop(columns="geometry")).assign(**place)
+def _add_stations(
+    name: str,
+    stations: Stations,
+    columns: dict[str, Any],
+    parts: Parts,
+    shown: Booleans | slice = slice(None),
+) -> None:
+    features = stations.features(**columns)[shown].reset_index(drop=True)
+    parts.tables[name] = stations.table(**columns)[shown].reset_index(drop=True)
     parts.layers[name] = Layer(
         features=features,
         title=name.capitalize(),

@@ -13,7 +13,7 @@ from geokit.methods.stations import Aimed
 from geokit.propagation.elevations import site_elevation_deg
 from geokit.propagation.maps import Sweep
 from geokit.propagation.model import Model, RayPaths
-from geokit.propagation.places import group_paths, paths_to
+from geokit.propagation.places import measure_paths
 from geokit.terrain import Terrain
 from geokit.workers import Workers
 from geokit.workers.finished import Arrays
@@ -88,12 +88,10 @@ def _peak(piece: Coverage, watch: Watch, level: Floats) -> tuple[float, float, f
     near = (np.hypot(east_m, north_m) <= grid.radius_m) & watch.edged
     east_m, north_m = east_m[near], north_m[near]
     azimuth_deg, distance_m = np.degrees(np.arctan2(east_m, north_m)), np.hypot(east_m, north_m)
-    distance_m, levels = np.maximum(distance_m, 1), np.empty(len(east_m))
-    for group in group_paths(distance_m, piece.step_m):
-        far = azimuth_deg[group] % 360, distance_m[group], np.full(len(group), piece.far_height_m)
-        levels[group] = piece.level(
-            paths_to(piece.terrain, *far, piece.step_m, piece.site_height_m, piece.site_transmits)
-        )
+    far = azimuth_deg % 360, np.maximum(distance_m, 1), np.full(len(east_m), piece.far_height_m)
+    levels = measure_paths(
+        piece.level, piece.terrain, *far, piece.step_m, piece.site_height_m, piece.site_transmits
+    )
     if watch.filled:
         cells = np.nonzero(np.isfinite(level))
         x, y = grid.offsets_m(*cells)

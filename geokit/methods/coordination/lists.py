@@ -1,6 +1,8 @@
 """Reads a study's transmitters, deployments and receivers."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -11,42 +13,86 @@ from geokit.errors import InputError, blame
 from geokit.geo import make_stations
 from geokit.geo.blocks import make_blocks
 from geokit.geo.plane import Plane
-from geokit.methods.coordination.tables import DeploymentTable
+from geokit.inputs.quantities import FROM_EDGES
+from geokit.inputs.stations import StationList
+from geokit.methods.coordination.receivers import COLUMNS
+from geokit.methods.coordination.tables import CoordinationStudy, DeploymentTable
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
-from geokit.methods.stations import Stations
+from geokit.methods.stations import Stations, folder_of
+
+_ANTENNA_COLUMNS = ("diameter_m", "polarization")
 
 
 def read_transmitters(
-    table: StationTable | None,
+    tables: Sequence[StationTable],
     deployments: Sequence[DeploymentTable],
     ledger: Ledger,
     *,
     with_bandwidth: bool,
 ) -> Stations | None:
-    frames = []
+    required = ["height_m", "frequency_ghz", "eirp_dbw", *["bandwidth_mhz"] * with_bandwidth]
+    lists = _read(tables, "transmitter", required, _ANTENNA_COLUMNS, ledger)
+    frames = [each.stations for each in lists]
     for index, deployment in enumerate(deployments):
         with blame(f"deployment.{index}"):
             frames.append(_blocks(deployment, ledger))
-    with blame("transmitters"):
-        if table is not None:
-            required = [
-                "height_m",
-                "frequency_ghz",
-                "eirp_dbw",
-                *["bandwidth_mhz"] * with_bandwidth,
-            ]
-            frames.insert(0, ledger.read_stations(table, required, "transmitter"))
-        if not frames:
-            return None
-        return Stations(pd.concat(frames), table, ledger, "transmitter")
+    return _join(frames, tables, "transmitter", ledger)
 
 
-def read_receivers(table: StationTable, ledger: Ledger) -> Stations:
-    with blame("receivers"):
-        required = ["height_m", "frequency_ghz", "bandwidth_mhz"]
-        frame = ledger.read_stations(table, required, "receiver")
-        return Stations(frame, table, ledger, "receiver")
+def read_receivers(study: CoordinationStudy, ledger: Ledger) -> Stations | None:
+    required = ["height_m", "frequency_ghz", "bandwidth_mhz"]
+    lists = _read(study.receivers, "receiver", required, (*COLUMNS, *_ANTENNA_COLUMNS), ledger)
+    for listed in lists:
+        from_edges = FROM_EDGES in listed.understood["bandwidth_mhz"]
+        if from_edges and not (study.criteria and study.criteria.reference_bandwidth_mhz):
+            ledger.warnings.append(
+                "Receivers' bandwidths come from the edges of their bands, and are up to "
+                f"{listed.stations['bandwidth_mhz'].max():g} MHz. If those are tuning ranges, the "
+                "noise is too high and harm is understated: set criteria.reference_bandwidth_mhz."
+            )
+    return _join([each.stations for each in lists], study.receivers, "receiver", ledger)
+
+
+def _read(
+    tables: Sequence[StationTable],
+    role: str,
+    required: Sequence[str],
+    further: Sequence[str],
+    ledger: Ledger,
+) -> list[StationList]:
+    lists = []
+    for index, table in enumerate(tables):
+        key = f"{role}s.{index}" if tables[1:] else f"{role}s"
+        name = table.source.name if isinstance(table.source, Path) else key
+        with blame(key):
+            lists.append(listed := ledger.read_list(table, required, role, further))
+        if tables[1:]:
+            listed.stations["source_list"] = name
+        filled = [
+            f"{column} {source.replace(' by default,', '')}"
+            for column, sources in listed.understood.items()
+            for source in sources.split("; then ")
+            if " by default, in " in source
+        ]
+        if filled:
+            ledger.assumptions.append(f"The study's defaults fill {name}: {'; '.join(filled)}.")
+    return lists
+
+
+def _join(
+    frames: Sequence[gpd.GeoDataFrame], tables: Sequence[StationTable], role: str, ledger: Ledger
+) -> Stations | None:
+    """Any frames beyond the tables are deployments."""
+    if not frames:
+        return None
+    folders = [
+        folder
+        for frame, table in zip_longest(frames, tables)
+        for folder in [folder_of(table)] * len(frame)
+    ]
+    with blame(f"{role}s"):
+        return Stations(pd.concat(frames), None, ledger, role, folders)
 
 
 def _blocks(table: DeploymentTable, ledger: Ledger) -> gpd.GeoDataFrame:

@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from geokit.arrays import Booleans, Floats, Integers
-from geokit.errors import blame
+from geokit.errors import InputError, blame
 from geokit.geo.envelope import envelope
 from geokit.geo.plane import WGS84, Plane
 from geokit.interference.budget import to_decibels, to_power
 from geokit.methods.coordination.coverage import Coverage, cover
 from geokit.methods.coordination.neighbours import Neighbours, Place
+from geokit.methods.coordination.uncovered import SKIP_ADVICE, is_gap
 from geokit.methods.layers import shape_layer
 from geokit.methods.region import Region
 from geokit.methods.stations import Stations
@@ -47,11 +48,16 @@ class Survey:
     ) -> Iterator[Coverage]:
         """`note` is told where each piece lies, and what it watches."""
         for row in self.rows:
-            scene = self.region.station_scene(
-                self.stations.frame.iloc[row],
-                site_transmits=self.site_transmits,
-                frequency_ghz=float(self.frequency_ghz[row]),
-            )
+            try:
+                scene = self.region.station_scene(
+                    self.stations.frame.iloc[row],
+                    site_transmits=self.site_transmits,
+                    frequency_ghz=float(self.frequency_ghz[row]),
+                )
+            except InputError as error:
+                if self.site_transmits or not is_gap(error):
+                    raise
+                raise InputError(f"{error} {SKIP_ADVICE}") from None
             with blame(self.stations.names[row]):
                 self.region.check_heights(scene, self.far_height_m, self.percents)
             near = []
@@ -79,14 +85,17 @@ class Folded:
     """A survey, done.
 
     Attributes:
-        total, highest, strongest: Each cell's sum, its highest level, and whose that is, from 1.
+        highest: Each cell's highest level.
+        total, strongest: For transmitters, each cell's sum, and whose is highest, from 1.
         area_km2, rim_level: For each station: how much is over the threshold; its rim's highest.
         peaks: A row for each watch within reach.
     """
 
     def __init__(self, survey: Survey, label: str) -> None:
         self._survey, region, stations = survey, survey.region, survey.stations
-        power, self.highest, self.strongest = region.blank(0), region.blank(), region.blank()
+        self.highest = region.blank()
+        if adds := survey.site_transmits:  # Receivers' levels have no sum, and a map may be vast.
+            power, self.strongest = region.blank(0), region.blank()
         self.area_km2, self.rim_level = np.zeros(len(stations)), np.full(len(stations), -np.inf)
         self._contours: list[dict[str, Any]] = []
         notes, peaks = deque[tuple[tuple[slice, slice], list[Place]]](), []
@@ -94,10 +103,13 @@ class Folded:
         outcomes = region.workers.resume(cover, pieces, len(survey.rows), label)
         for outcome, row in zip(outcomes, survey.rows, strict=True):
             (window, places), level = notes.popleft(), outcome["level"]
-            # Against the threshold, so that 32 bits hold every power that matters.
-            power[window] += np.nan_to_num(to_power(np.clip(level - survey.threshold, -350, 300)))
             higher = np.isfinite(level) & ~(self.highest[window] >= level)
-            self.highest[window][higher], self.strongest[window][higher] = level[higher], row + 1
+            self.highest[window][higher] = level[higher]
+            if adds:
+                self.strongest[window][higher] = row + 1
+                # Against the threshold, so that 32 bits hold every power that matters.
+                above_db = np.clip(level - survey.threshold, -350, 300)
+                power[window] += np.nan_to_num(to_power(above_db))
             self.area_km2[row] = round(float(outcome["area_km2"]), 2)
             self.rim_level[row] = outcome["rim_level"]
             if outcome["area_km2"]:
@@ -106,7 +118,8 @@ class Folded:
                 (row, place.name, place.line, place.lower_db, *peak)
                 for place, peak in zip(places, outcome["peaks"].tolist(), strict=True)
             ]
-        self.total = np.maximum(to_decibels(power) + np.float32(survey.threshold), self.highest)
+        if adds:
+            self.total = np.maximum(to_decibels(power) + np.float32(survey.threshold), self.highest)
         self.peaks = pd.DataFrame(peaks, columns=_PEAK_COLUMNS).dropna().reset_index(drop=True)
 
     @cached_property
@@ -149,7 +162,7 @@ class Folded:
             title=title,
             kind="contour",
             description="On each degree of azimuth, the furthest cell that is over the limit.",
-            visible=len(self._contours) <= 8,
+            visible=len(self._contours) <= 8 or not self._survey.site_transmits,
         )
 
     def zone(self, values: Floats, title: str, description: str) -> tuple[Layer, float]:

@@ -12,14 +12,13 @@ from geokit.errors import InputError, blame
 from geokit.geo.plane import ELLIPSOID
 from geokit.interference.budget import received_level, to_power
 from geokit.methods.coordination.receivers import Criteria, polarization_loss_db, senses
-from geokit.methods.coordination.spectrum import Spectrum
 from geokit.methods.sites import Sites
 from geokit.methods.stations import Stations
 from geokit.methods.wording import some
 from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
-from geokit.propagation.model import Model
+from geokit.propagation.model import Model, RayPaths
 from geokit.propagation.p525 import free_space_loss_db
-from geokit.propagation.places import group_paths, paths_to, terrain_step_m
+from geokit.propagation.places import measure_paths, terrain_step_m
 from geokit.terrain import Terrain
 from geokit.workers.finished import Arrays
 
@@ -48,16 +47,18 @@ class Paths:
 
 
 def trace_paths(piece: Paths) -> Arrays:
-    model, count = piece.model, len(piece.distance_m)
-    loss_db, elevation_deg = np.empty((len(piece.percents), count)), np.empty((2, count))
-    for group in group_paths(piece.distance_m, piece.step_m):
-        far = piece.azimuth_deg[group], piece.distance_m[group], piece.height_m[group]
-        paths = paths_to(piece.terrain, *far, piece.step_m, piece.receiver_height_m, False)
-        loss_db[:, group] = [model.ray_loss_db(paths, percent) for percent in piece.percents]
-        elevation_deg[:, group] = [
-            at(paths, model.median_radius_km) for at in (far_elevation_deg, site_elevation_deg)
-        ]
-    return {"loss_db": loss_db, "elevation_deg": elevation_deg}
+    model = piece.model
+
+    def measure(paths: RayPaths) -> list[Floats]:
+        ends = (far_elevation_deg, site_elevation_deg)
+        losses_db = [model.ray_loss_db(paths, percent) for percent in piece.percents]
+        return [*losses_db, *(at(paths, model.median_radius_km) for at in ends)]
+
+    far = piece.azimuth_deg, piece.distance_m, piece.height_m
+    found = measure_paths(
+        measure, piece.terrain, *far, piece.step_m, piece.receiver_height_m, False
+    )
+    return {"loss_db": found[:-2], "elevation_deg": found[-2:]}
 
 
 class Pairs:
@@ -69,9 +70,8 @@ class Pairs:
         transmitters: Stations,
         receivers: Stations,
         criteria: Criteria,
-        spectrum: Spectrum,
     ) -> None:
-        self._sites, self._criteria, self._spectrum = sites, criteria, spectrum
+        self._sites, self._criteria = sites, criteria
         self._sending, self._hearing = transmitters, receivers
         if (candidates := len(transmitters) * len(receivers)) > MOST_CANDIDATES:
             raise InputError(
@@ -165,10 +165,9 @@ class Pairs:
         return out % 360, back % 360, distance_m
 
     def _rejection_db(self, receiver: int, rows: Integers) -> Floats:
-        sending, hearing = self._sending, self._hearing
-        offset_mhz = 1000 * (sending["frequency_ghz"][rows] - hearing["frequency_ghz"][receiver])
-        return self._spectrum.rejection_db(
-            offset_mhz, sending["bandwidth_mhz"][rows], hearing["bandwidth_mhz"][receiver]
+        sending = self._sending
+        return self._criteria.rejection_db(
+            receiver, sending["frequency_ghz"][rows], sending["bandwidth_mhz"][rows]
         )
 
     def _wanted_row(self, receiver: int) -> int:

@@ -3,9 +3,11 @@
 import re
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
+from geokit.interference.budget import to_decibels
 from geokit.methods.coordination.spectrum import Spectrum
 from geokit.methods.coordination.tables import CoordinationStudy, CriteriaTable
 from geokit.methods.ledger import Ledger
@@ -23,7 +25,7 @@ _SENSES = {
     **dict.fromkeys(["l", "lhc", "lhcp", "cl"], -2),
 }
 
-_COLUMNS = (
+COLUMNS = (
     "noise_temperature_k",
     "noise_figure_db",
     "noise_dbw",
@@ -38,18 +40,24 @@ _LOOKS_LIKE = (
 
 
 class Criteria:
-    """`limits_db` has each receiver's I/N (columns) for each of `terms` (rows), at `percents`."""
+    """`limits_db` has each receiver's I/N (columns) for each of `terms` (rows), at `percents`.
+
+    It is judged in `bandwidth_mhz`, which holds `noise_dbw`.
+    """
 
     def __init__(
         self, study: CoordinationStudy, receivers: Stations, spectrum: Spectrum, ledger: Ledger
     ) -> None:
         self.table = table = study.criteria or CriteriaTable()
+        self._receivers, self._spectrum = receivers, spectrum
+        own_mhz, reference_mhz = receivers["bandwidth_mhz"], table.reference_bandwidth_mhz
+        self.bandwidth_mhz = np.minimum(own_mhz, reference_mhz or np.inf)
         self.terms = ["long_term", *["short_term"] * (table.short_term_percent is not None)]
         self.percents = [study.propagation.percent, table.short_term_percent][: len(self.terms)]
-        for header in receivers.unread(_LOOKS_LIKE, _COLUMNS):
+        for header in receivers.unread(_LOOKS_LIKE, COLUMNS):
             ledger.warnings.append(
                 f'The receivers\' column "{header}" is not read. Those that are: '
-                f"{', '.join(_COLUMNS)}."
+                f"{', '.join(COLUMNS)}."
             )
         with blame("receivers"):
             own = [receivers[f"{term}_max_i_over_n_db"] for term in ("long_term", "short_term")]
@@ -62,25 +70,37 @@ class Criteria:
             )
             self.limits_db = np.where(np.isnan(own), shared[:, None], own)[: len(self.terms)]
             self.noise_dbw = self._noise_dbw(receivers, spectrum)
+        self.noise_dbw = self.noise_dbw + to_decibels(self.bandwidth_mhz / own_mhz)
         period = study.propagation.period
         ledger.settings["Criteria"] = "; ".join(
             f"I/N of {span(limits)} dB" + (f" for {percent:g} % of {period}" if percent else "")
             for limits, percent in zip(self.limits_db, self.percents, strict=True)
         )
+        if reference_mhz:
+            ledger.settings["Criteria"] += f", in any {reference_mhz:g} MHz"
+            ledger.assumptions.append(
+                f"A receiver's I/N is that of the {reference_mhz:g} MHz of its band nearest to each "
+                "transmitter. An aggregate adds these as if they were the same part."
+            )
         if long_db is None and np.isnan(own[0]).any():
             ledger.assumptions.append("By default a receiver can bear an I/N of −10 dB.")
+
+    def rejection_db(
+        self, rows: int | Integers, frequency_ghz: ArrayLike, bandwidth_mhz: ArrayLike
+    ) -> Floats:
+        """Of emissions, in the part of some receivers' bands that is nearest to each."""
+        hearing, judged_mhz = self._receivers, self.bandwidth_mhz[rows]
+        offset_mhz = 1000 * np.abs(np.subtract(frequency_ghz, hearing["frequency_ghz"][rows]))
+        play_mhz = (hearing["bandwidth_mhz"][rows] - judged_mhz) / 2
+        return self._spectrum.rejection_db(
+            np.maximum(offset_mhz - play_mhz, 0), bandwidth_mhz, judged_mhz
+        )
 
     def _noise_dbw(self, receivers: Stations, spectrum: Spectrum) -> Floats:
         bandwidth_mhz, table = receivers["bandwidth_mhz"], self.table
         own = receivers["noise_temperature_k"], receivers["noise_figure_db"]
-        if (unfit := (own[0] <= 0) | (own[1] < 0)).any():
-            raise InputError(f"The noise is 0 K or less for {some(receivers.names[unfit])}.")
         shared_k, shared_db = np.array([table.noise_temperature_k, table.noise_figure_db], float)
         noise_dbw = receivers["noise_dbw"]
-        if (unfit := noise_dbw >= 0).any():
-            raise InputError(
-                f"noise_dbw is a watt or more for {some(receivers.names[unfit])}. Check its sign."
-            )
         for kelvin, figure_db in (own, (shared_k, shared_db)):
             derived_dbw = spectrum.noise_dbw(kelvin, figure_db, bandwidth_mhz)
             noise_dbw = np.where(np.isnan(noise_dbw), derived_dbw, noise_dbw)

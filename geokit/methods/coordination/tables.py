@@ -17,6 +17,9 @@ QUANTITIES = {
     "i_over_n_db": ("I/N", "dB"),
 }
 Positive = Annotated[float, Field(gt=0, le=1e6)]
+Lists = Annotated[
+    list[StationTable], BeforeValidator(lambda value: [] if value is None else as_list(value))
+]
 
 
 class StationsPropagationTable(AnyModelTable):
@@ -104,6 +107,9 @@ class CriteriaTable(NoiseTable):
     is judged."""
     short_term_percent: float | None = Field(default=None, gt=0, le=50)
     """The share of time for that limit. It must be under `propagation.time_percent`."""
+    reference_bandwidth_mhz: Positive | None = None
+    """I/N is judged in the worst part of a receiver's band that is this wide. Give it where a list
+    has tuning ranges, not channels. Left out, it is judged over the whole band."""
     cross_polar_db: float = Field(default=0, ge=0, le=60)
     """The loss between orthogonal polarizations, if both ends are within 3 dB of their peaks.
     Linear against circular has 3 dB at most."""
@@ -201,8 +207,8 @@ class BordersTable(Table):
 
 
 class NewTransmitterTable(Table):
-    """Maps where one more transmitter would harm a receiver. It faces each receiver, on that
-    receiver's channel, and is judged alone."""
+    """Maps where one more transmitter would harm a receiver. It faces each receiver, and is
+    judged alone."""
 
     eirp_dbw: Level
     """Its e.i.r.p. towards the receiver."""
@@ -210,6 +216,16 @@ class NewTransmitterTable(Table):
     """Its antenna above the ground."""
     bandwidth_mhz: Positive | None = None
     """The width of its emission. Left out, it is the receiver's."""
+    frequency_ghz: Positive | None = None
+    """The centre of its channel. Left out, it is on each receiver's channel in turn."""
+    skip_without_terrain: bool = False
+    """Leave out each receiver whose map the terrain's files do not cover, and list them."""
+
+    @model_validator(mode="after")
+    def _whole_channel(self) -> Self:
+        if self.frequency_ghz and not self.bandwidth_mhz:
+            raise KeyProblem("frequency_ghz", "needs bandwidth_mhz.")
+        return self
 
 
 class CoordinationStudy(RegionStudy):
@@ -219,12 +235,12 @@ class CoordinationStudy(RegionStudy):
     grid: GridTable = GridTable(radius_km=50, cell_m=200)
     """`radius_km` is measured from each station. Left out, it is 50 km, with cells of 200 m."""
     propagation: StationsPropagationTable = StationsPropagationTable()
-    transmitters: StationTable | None = None
+    transmitters: Lists = []
     """Each needs a height, a frequency and its main beam's e.i.r.p.; and a bandwidth, if there are
     receivers or the threshold has one."""
     deployment: Annotated[list[DeploymentTable], BeforeValidator(as_list)] = []
     emission: EmissionTable = EmissionTable()
-    receivers: StationTable | None = None
+    receivers: Lists = []
     """Each needs a height, a frequency and a bandwidth; and a noise, there or in `[criteria]`."""
     criteria: CriteriaTable | None = None
     threshold: ThresholdTable | None = None
@@ -238,13 +254,19 @@ class CoordinationStudy(RegionStudy):
         for key, needed in (
             needs | {"criteria": "receivers", "new_transmitter": "receivers"}
         ).items():
-            if self.given(key) and not self.given(needed):
+            if self.given(key) and not getattr(self, needed):
                 raise KeyProblem(key, f"needs [{needed}]. Add it.")
-        if not self.given("receivers", "threshold"):
+        if not (self.receivers or self.threshold):
             raise ValueError("needs [receivers], [threshold] or both: nothing else is protected.")
         sending = self.transmitters or self.deployment
         if not sending and (self.threshold or not self.new_transmitter):
             raise KeyProblem("transmitters", "is missing. Add it, or [[deployment]].")
+        if self.new_transmitter and self.new_transmitter.skip_without_terrain:
+            key = "new_transmitter.skip_without_terrain"
+            if sending:
+                raise KeyProblem(key, "cannot serve a study with transmitters. Study them apart.")
+            if any(isinstance(each.source, str) for each in self.terrain.source):
+                raise KeyProblem(key, "has no effect unless terrain.source is only files.")
         measured = self.receivers or (self.threshold and self.threshold.bandwidth_mhz)
         if self.emission.given("mask_db", "roll_off") and not measured:
             raise KeyProblem("emission", "has no effect without threshold.bandwidth_mhz.")
