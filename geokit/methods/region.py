@@ -21,7 +21,7 @@ from geokit.methods.tables import RegionStudy
 from geokit.result import Raster
 from geokit.workers import Workers
 
-# A continent fits. Each cell is still placed exactly, but is 7 % narrower on the ground this far out.
+# A continent fits. This far out a cell is 6 % narrower on the ground, but still placed exactly.
 _FURTHEST_KM = 4000.0
 _DOUBTFUL_KM = 2000.0
 

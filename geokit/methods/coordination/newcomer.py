@@ -55,8 +55,8 @@ class Newcomer:
         )
         if not heard.all():
             ledger.warnings.append(
-                f"With no [emission] mask to reach their bands, {(~heard).sum():,} of the receivers "
-                f"hear nothing of the new transmitter, and have no map: "
+                f"With no [emission] mask to reach their bands, {(~heard).sum():,} of the "
+                "receivers hear nothing of the new transmitter, and have no map: "
                 f"{some(receivers.names[~heard])}."
             )
         self.gaps: dict[int, str] = {}
@@ -69,10 +69,11 @@ class Newcomer:
             row, gap = next(iter(self.gaps.items()))
             raise InputError(f"The terrain covers no receiver's map. {receivers.names[row]}: {gap}")
         if self.gaps:
-            ledger.warnings.append(
+            ledger.warnings.insert(
+                0,
                 f"{len(self.gaps):,} of {count(len(receivers), 'receiver')} are left out, since "
                 f"the terrain does not cover their maps: {some(receivers.names[self.left_out])}. "
-                "Nothing here protects them. The table receivers_left_out lists them all."
+                "Nothing here protects them. The table receivers_left_out lists them all.",
             )
 
     def survey(self, region: Region) -> Survey:
@@ -117,23 +118,22 @@ class Newcomer:
         )
 
     def _add_left_out(self, parts: Parts, region: Region) -> list[shapely.MultiPolygon]:
-        """Returns the discs that would have been mapped, of those that meet one that was."""
+        """Returns the discs that would have been mapped, of those within the region's reach."""
         hearing, radius_m = self._hearing, 1000 * region.study.grid.radius_km
         listed = hearing.table()[self.left_out].assign(reason=pd.Series(self.gaps))
         parts.tables["receivers_left_out"] = listed.reset_index(drop=True)
         if self.gaps:
             share = f"{len(self.gaps):,} of {count(len(hearing), 'receiver')}"
             parts.clauses.append(f"{share} had too little terrain to map")
+        apart_m = region.plane.sight(hearing.longitude, hearing.latitude)[1]
         rows = []
-        for row in self.gaps:
+        for row in np.flatnonzero(self.left_out & (apart_m < 1000 * region.reach_km + radius_m)):
             plane = Plane(latitude=hearing.latitude[row], longitude=hearing.longitude[row])
-            apart_m = plane.sight(hearing.longitude[self.rows], hearing.latitude[self.rows])[1]
-            if apart_m.min() < 2 * radius_m:
-                rows.append(shape_row(circle(plane, radius_m), hearing.names[row]))
+            rows.append(shape_row(circle(plane, radius_m), hearing.names[row]))
         parts.layers["not_examined"] = rows_layer(
             rows,
-            "Round a receiver that was left out",
+            "Not examined",
             "outline",
-            description="A new transmitter here may harm it. Its terrain is lacking.",
+            description="A new transmitter here may harm a receiver that was left out.",
         )
         return [row["geometry"] for row in rows]

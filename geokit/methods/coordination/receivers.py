@@ -79,8 +79,8 @@ class Criteria:
         if reference_mhz:
             ledger.settings["Criteria"] += f", in any {reference_mhz:g} MHz"
             ledger.assumptions.append(
-                f"A receiver's I/N is that of the {reference_mhz:g} MHz of its band nearest to each "
-                "transmitter. An aggregate adds these as if they were the same part."
+                f"A receiver's I/N is that of the {reference_mhz:g} MHz of its band nearest to "
+                "each transmitter. An aggregate adds these as if they were the same part."
             )
         if long_db is None and np.isnan(own[0]).any():
             ledger.assumptions.append("By default a receiver can bear an I/N of −10 dB.")
