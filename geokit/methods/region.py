@@ -30,10 +30,13 @@ class Region(Sites):
     """The rectangle of cells that holds a disc of `grid.radius_km` round each station.
 
     Fold each station's scene into a `blank` through its `window`, and let the scene go: memory
-    then does not grow with the number of stations.
+    then does not grow with the number of stations. `remedy` is the method's own for a list
+    that is spread too widely.
     """
 
-    def __init__(self, study: RegionStudy, workers: Workers, stations: gpd.GeoDataFrame) -> None:
+    def __init__(
+        self, study: RegionStudy, workers: Workers, stations: gpd.GeoDataFrame, remedy: str = ""
+    ) -> None:
         super().__init__(study, workers, stations)
         apart_m = self.apart_m
         self.reach_km = float(apart_m.max()) / 1000 + study.grid.radius_km
@@ -43,7 +46,9 @@ class Region(Sites):
         )
         advice = "Check its position, or study it apart: a list's `where` chooses rows."
         if apart_m.max() > _FURTHEST_KM * 1000:
-            raise InputError(f"{furthest}, and the limit is {_FURTHEST_KM:,.0f} km. {advice}")
+            raise InputError(
+                f"{furthest}, and the limit is {_FURTHEST_KM:,.0f} km. {advice} {remedy}".strip()
+            )
         if apart_m.max() > _DOUBTFUL_KM * 1000:
             self.warnings.append(f"{furthest}, so each one's map is small in the picture. {advice}")
         self._grid_table = study.grid.model_copy(

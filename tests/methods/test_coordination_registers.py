@@ -8,6 +8,7 @@ import shapely
 
 import geokit
 from geokit import InputError
+from geokit.methods.stations import Columns
 from tests.methods.lists import FREE_SPACE, HILLS, degrees_from, free_space_db, placed
 from tests.support import PRAGUE, cell_centres, changed, raster_around
 
@@ -72,7 +73,7 @@ def test_no_margin_is_shown_round_a_receiver_that_was_left_out(tmp_path):
     left = result.tables["receivers_left_out"]
     assert list(left["name"]) == ["Edge", "Abroad"]
     assert left["reason"].str.contains("has no heights for land").all()
-    assert list(result.layers["not_examined"].features["name"]) == ["Edge"]
+    assert result.layers["not_examined"].features["area_km2"][0] == pytest.approx(707, abs=1)
     raster, full = (each.rasters["new_transmitter_margin"] for each in (result, alone))
     disc = result.layers["not_examined"].features.geometry[0]
     places = cell_centres(raster.transform, raster.crs, raster.values.shape)
@@ -81,6 +82,14 @@ def test_no_margin_is_shown_round_a_receiver_that_was_left_out(tmp_path):
     assert not (raster.values[near] >= 0).any()
     assert np.array_equal(raster.values < 0, full.values < 0)
     assert np.array_equal(raster.values[far], full.values[far], equal_nan=True)
+
+
+def test_with_none_left_out_the_table_and_layer_are_empty(tmp_path):
+    terrain = {"source": str(raster_around(tmp_path / "plain.tif", PRAGUE, lambda *_: 200))}
+    result = geokit.run(study(placed(), HILLS, terrain=terrain, new_transmitter=SKIP))
+    assert result.results["receivers_left_out"] == 0
+    assert result.tables["receivers_left_out"].empty
+    assert result.layers["not_examined"].features.empty
 
 
 def test_only_a_gap_in_the_terrain_leaves_a_receiver_out(tmp_path):
@@ -154,3 +163,10 @@ def test_a_new_transmitter_on_a_channel_of_its_own():
 def test_a_default_that_is_never_read_is_refused():
     with pytest.raises(InputError, match=r"receivers: defaults\.threshold_dbw has no effect"):
         geokit.check(study({"source": placed(), "defaults": {"threshold_dbm": -120}}))
+
+
+def test_a_column_that_the_reader_only_carries_has_the_same_rule_for_numbers():
+    shown = Columns(placed(0, [0, 1], name="Dish", altitude_m=["1,5", "1,200"]), None)
+    assert list(shown["altitude_m"]) == [1.5, 1.2]
+    with pytest.raises(InputError, match="depends on the decimal mark"):
+        Columns(placed(name="Dish", altitude_m="1,200"), None)["altitude_m"]

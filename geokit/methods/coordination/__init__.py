@@ -15,6 +15,7 @@ from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.receivers import Criteria
 from geokit.methods.coordination.spectrum import Spectrum
 from geokit.methods.coordination.tables import CoordinationStudy
+from geokit.methods.coordination.uncovered import SKIP_ADVICE
 from geokit.methods.coordination.verdicts import Verdicts, rounded_down
 from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
@@ -34,7 +35,7 @@ class Coordination(Job):
         self.spectrum = Spectrum(study.emission)
         by_band = bool(study.receivers or (study.threshold and study.threshold.bandwidth_mhz))
         self.transmitters = sending = read_transmitters(
-            study.transmitters, study.deployment, reading, with_bandwidth=by_band
+            study.transmitters or [], study.deployment, reading, with_bandwidth=by_band
         )
         self.receivers = hearing = read_receivers(study, reading)
         self.levels = self.pairs = self.newcomer = None
@@ -45,7 +46,10 @@ class Coordination(Job):
                 self.newcomer = Newcomer(study, table, hearing, self.criteria, reading)
                 mapped.append(hearing.frame.iloc[self.newcomer.rows])
         listed = pd.concat(mapped or [each.frame for each in (sending, hearing) if each])
-        self.sites = sites = (Region if mapped else Sites)(study, workers, listed)
+        remedy = SKIP_ADVICE if self.newcomer and not sending else ""
+        self.sites = sites = (
+            Region(study, workers, listed, remedy) if mapped else Sites(study, workers, listed)
+        )
         sites.adopt(reading)
         sites.assumptions += [
             "These contours come from a propagation model. They are not the coordination areas of "

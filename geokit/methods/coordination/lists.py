@@ -42,7 +42,8 @@ def read_transmitters(
 
 def read_receivers(study: CoordinationStudy, ledger: Ledger) -> Stations | None:
     required = ["height_m", "frequency_ghz", "bandwidth_mhz"]
-    lists = _read(study.receivers, "receiver", required, (*COLUMNS, *_ANTENNA_COLUMNS), ledger)
+    tables = study.receivers or []
+    lists = _read(tables, "receiver", required, (*COLUMNS, *_ANTENNA_COLUMNS), ledger)
     for listed in lists:
         from_edges = FROM_EDGES in listed.understood["bandwidth_mhz"]
         if from_edges and not (study.criteria and study.criteria.reference_bandwidth_mhz):
@@ -51,7 +52,7 @@ def read_receivers(study: CoordinationStudy, ledger: Ledger) -> Stations | None:
                 f"{listed.stations['bandwidth_mhz'].max():g} MHz. If those are tuning ranges, the "
                 "noise is too high and harm is understated: set criteria.reference_bandwidth_mhz."
             )
-    return _join([each.stations for each in lists], study.receivers, "receiver", ledger)
+    return _join([each.stations for each in lists], tables, "receiver", ledger)
 
 
 def _read(

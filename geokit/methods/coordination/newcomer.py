@@ -6,13 +6,13 @@ import shapely
 
 from geokit.errors import InputError, blame
 from geokit.geo.plane import Plane
-from geokit.geo.polygons import circle
+from geokit.geo.polygons import circle, repair
 from geokit.methods.coordination.maps import Folded, Survey
 from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.receivers import Criteria
 from geokit.methods.coordination.tables import CoordinationStudy, NewTransmitterTable
 from geokit.methods.coordination.uncovered import terrain_gaps
-from geokit.methods.layers import rows_layer, shape_row
+from geokit.methods.layers import shape_layer
 from geokit.methods.ledger import Ledger
 from geokit.methods.region import Region
 from geokit.methods.stations import Stations
@@ -126,14 +126,16 @@ class Newcomer:
             share = f"{len(self.gaps):,} of {count(len(hearing), 'receiver')}"
             parts.clauses.append(f"{share} had too little terrain to map")
         apart_m = region.plane.sight(hearing.longitude, hearing.latitude)[1]
-        rows = []
-        for row in np.flatnonzero(self.left_out & (apart_m < 1000 * region.reach_km + radius_m)):
-            plane = Plane(latitude=hearing.latitude[row], longitude=hearing.longitude[row])
-            rows.append(shape_row(circle(plane, radius_m), hearing.names[row]))
-        parts.layers["not_examined"] = rows_layer(
-            rows,
-            "Not examined",
+        discs = [
+            circle(
+                Plane(latitude=hearing.latitude[row], longitude=hearing.longitude[row]), radius_m
+            )
+            for row in np.flatnonzero(self.left_out & (apart_m < 1000 * region.reach_km + radius_m))
+        ]
+        parts.layers["not_examined"], _ = shape_layer(
+            repair(shapely.union_all([shapely.MultiPolygon(), *discs])),
+            "Not examined: a receiver was left out",
             "outline",
-            description="A new transmitter here may harm a receiver that was left out.",
+            description="A new transmitter here may harm a receiver that has too little terrain.",
         )
-        return [row["geometry"] for row in rows]
+        return discs

@@ -17,9 +17,7 @@ QUANTITIES = {
     "i_over_n_db": ("I/N", "dB"),
 }
 Positive = Annotated[float, Field(gt=0, le=1e6)]
-Lists = Annotated[
-    list[StationTable], BeforeValidator(lambda value: [] if value is None else as_list(value))
-]
+Lists = Annotated[list[StationTable], BeforeValidator(as_list)] | None
 
 
 class StationsPropagationTable(AnyModelTable):
@@ -235,12 +233,12 @@ class CoordinationStudy(RegionStudy):
     grid: GridTable = GridTable(radius_km=50, cell_m=200)
     """`radius_km` is measured from each station. Left out, it is 50 km, with cells of 200 m."""
     propagation: StationsPropagationTable = StationsPropagationTable()
-    transmitters: Lists = []
+    transmitters: Lists = None
     """Each needs a height, a frequency and its main beam's e.i.r.p.; and a bandwidth, if there are
     receivers or the threshold has one."""
     deployment: Annotated[list[DeploymentTable], BeforeValidator(as_list)] = []
     emission: EmissionTable = EmissionTable()
-    receivers: Lists = []
+    receivers: Lists = None
     """Each needs a height, a frequency and a bandwidth; and a noise, there or in `[criteria]`."""
     criteria: CriteriaTable | None = None
     threshold: ThresholdTable | None = None

@@ -10,7 +10,9 @@ from geokit.methods.tables import RegionStudy
 from geokit.terrain import Terrain
 from geokit.workers import Workers
 
-SKIP_ADVICE = "To map only the receivers that it covers, set new_transmitter.skip_without_terrain."
+SKIP_ADVICE = (
+    "To map only the receivers that have terrain, set new_transmitter.skip_without_terrain."
+)
 # Terrain is first looked over coarsely, and a map's rays run a little beyond its rim.
 _SPARE_KM = 2.0
 _GAP = re.compile(r"has no heights for land .* km from the site\.|does not reach the map")
