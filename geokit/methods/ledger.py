@@ -1,6 +1,7 @@
 """What a study has read, assumed and doubted, which its result must tell."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -87,7 +88,7 @@ class Ledger:
         table: StationTable,
         required: Sequence[str] = (),
         role: str | None = None,
-        further: Sequence[str] | None = None,
+        further: Sequence[str] = (),
     ) -> gpd.GeoDataFrame:
         return self.read_list(table, required, role, further).stations
 
@@ -96,7 +97,7 @@ class Ledger:
         table: StationTable,
         required: Sequence[str],
         role: str | None,
-        further: Sequence[str] | None,
+        further: Sequence[str],
     ) -> StationList:
         """A limit that the study's [criteria] states comes before any preset's."""
         limit = "long_term_max_i_over_n_db"
@@ -141,6 +142,15 @@ class Ledger:
                 digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
         return digests
 
+    def _for_readers(self, sentences: list[str]) -> list[str]:
+        """They go on maps that others open, so a file goes by its name unless two share that."""
+        files = set(self.files)
+        names = Counter(path.name for path in files)
+        sentences = list(dict.fromkeys(sentences))
+        for path in (each for each in files if names[each.name] == 1):
+            sentences = [each.replace(str(path), path.name) for each in sentences]
+        return sentences
+
     def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
         """`parts` are its rasters, layers and the like, or replace what is entered here."""
         study, (reach_km, radius_km) = self._study, self.beyond_rim_km
@@ -152,8 +162,8 @@ class Ledger:
         entered: dict[str, Any] = {
             "title": study.title or f"{study.method} study",
             "settings": self.settings,
-            "assumptions": list(dict.fromkeys(self.assumptions)),
-            "warnings": list(dict.fromkeys(self.warnings)),
+            "assumptions": self._for_readers(self.assumptions),
+            "warnings": self._for_readers(self.warnings),
             "credits": list(dict.fromkeys(self.credits)),
             "inputs": self.digests(),
             "study": study.model_dump(mode="json", exclude_none=True),

@@ -29,7 +29,7 @@ class Observatories(Columns):
     """`altitude_m` is each dish's above the sea: the column of that name, plus `height_m`."""
 
     def __init__(self, table: StationTable, ledger: Ledger) -> None:
-        listed = ledger.read_stations(table)
+        listed = ledger.read_stations(table, further=["altitude_m", "diameter_m"])
         if len(listed) > _MOST_OBSERVATORIES:
             raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
         super().__init__(listed, table)

@@ -76,7 +76,7 @@ class StationTable(Table):
         required: Sequence[str] = (),
         role: str | None = None,
         withheld: Collection[str] = (),
-        further: Collection[str] | None = None,
+        further: Collection[str] = (),
     ) -> StationList:
         """The stations, with the files read and the warnings, for the method's result.
 
@@ -88,7 +88,7 @@ class StationTable(Table):
             raise InputError(f'role is "{self.role}", but these are {role}s. Remove it.')
         layout = replace(self._layout(), role=role or self.role)
         # A preset's noise may come from the last two.
-        read = FURTHER if further is None else [*further, "sensitivity_dbw", "protection_ratio_db"]
+        read = [*further, "sensitivity_dbw", "protection_ratio_db"]
         for name in layout.defaults:
             if name in FURTHER and name not in read:
                 raise InputError(
@@ -101,5 +101,5 @@ class StationTable(Table):
             required=required,
             points_only=True,
             withheld=withheld,
-            further_read=further or (),
+            further_read=further,
         )

@@ -29,7 +29,8 @@ _SUFFIXES = (
 _COMPANION = re.compile(
     r"_(WBM|EDM|FLM|HEM|QL|QL_ABS|QL_REL|NUM|MSK|STK|InputQuality)\.tiff?$", re.I
 )
-_HGT_NAME = re.compile(r"([NS])(\d\d)([EW])(\d\d\d).*\.hgt(\.zip|\.gz)?$", re.I)
+_HGT_NAME = re.compile(r"([NS])(\d\d)([EW])(\d\d\d).*\.hgt(?:\.zip|\.gz)?$", re.I)
+_DTED_NAME = re.compile(r"(?:^|[\\/])([EW])(\d\d\d)[\\/]([NS])(\d\d)\.dt[012]$", re.I)
 # Radar and stereo models see the tops of trees and buildings.
 _SURFACE_NAME = re.compile(
     r"\.hgt|_[13]arc_v|(?<![a-z])(dsm|srtm|astgtm|nasadem|alpsmlc|cop[-_]?[39]0|glo[-_]?[39]0)",
@@ -100,7 +101,7 @@ def find_rasters(source: Path, plane: Plane, radius_m: float) -> list[RasterFile
     bounds = plane.bounds(radius_m)
     found = []
     for path in paths:
-        if not _may_be_near(path.name, plane, bounds):
+        if not _may_be_near(str(path), plane, bounds):
             continue
         address = str(path.resolve())
         if path.suffix.lower() == ".zip":
@@ -108,9 +109,7 @@ def find_rasters(source: Path, plane: Plane, radius_m: float) -> list[RasterFile
             if not members and path == source:
                 raise InputError(f"The zip {path} holds no raster.")
             found += [
-                RasterFile(path, *each)
-                for each in members
-                if _may_be_near(PurePosixPath(each[1]).name, plane, bounds)
+                RasterFile(path, *each) for each in members if _may_be_near(each[1], plane, bounds)
             ]
         else:
             gzipped = path.name.lower().endswith(".gz") and ".hgt" not in path.name.lower()
@@ -127,13 +126,16 @@ def _is_wanted(name: str) -> bool:
 
 
 def _may_be_near(name: str, plane: Plane, bounds: tuple[float, ...]) -> bool:
-    """An .hgt tile's name gives its place, which spares opening thousands."""
-    place = _HGT_NAME.match(name)
-    if not place:
+    """An .hgt or DTED tile's path gives its place, which spares opening thousands."""
+    if place := _HGT_NAME.match(re.split(r"[\\/]", name)[-1]):
+        up, row, across, column = place.groups()
+    elif place := _DTED_NAME.search(name):
+        across, column, up, row = place.groups()
+    else:
         return True
     west, south, east, north = bounds
-    latitude = int(place[2]) * (1 if place[1] in "Nn" else -1) + 0.5
-    longitude = plane.unwrap(int(place[4]) * (1 if place[3] in "Ee" else -1) + 0.5)
+    latitude = int(row) * (1 if up in "Nn" else -1) + 0.5
+    longitude = plane.unwrap(int(column) * (1 if across in "Ee" else -1) + 0.5)
     return bool(south - 0.51 < latitude < north + 0.51 and west - 0.51 < longitude < east + 0.51)
 
 

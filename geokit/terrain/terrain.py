@@ -31,6 +31,18 @@ _RELIEF_PIXELS = 1100
 _DOUBTFUL_ZERO_KM2 = 10.0
 
 
+class MissingTerrainError(InputError):
+    """Heights are lacking, as against unreadable. `gap` says where, with no file or remedy."""
+
+    gap = ""
+
+    @classmethod
+    def of(cls, sources: Sequence[Source], gap: str, remedy: str) -> "MissingTerrainError":
+        error = cls(f"The terrain {', '.join(map(str, sources))} {gap} {remedy}")
+        error.gap = f"The terrain {gap}"
+        return error
+
+
 class Terrain:
     """The ground within `radius_km` of a site. Only that window of each file is read.
 
@@ -120,10 +132,10 @@ class Terrain:
         self.site_ground_m, self.site_zone = float(foot.height_m[0, 0]), Zone(int(foot.zone[0, 0]))
         # Copernicus has no tiles over the open sea, and needs none there.
         if not (self._flat or self._heights or any(each in SETS for each in self._sources)):
-            raise InputError(
-                f"The terrain {', '.join(map(str, self._sources))} does not reach the map around "
-                f"{name_position(latitude, longitude)}. Check its CRS, and the site's position and "
-                'signs. For open sea, use "flat".'
+            raise MissingTerrainError.of(
+                self._sources,
+                f"does not reach the map around {name_position(latitude, longitude)}.",
+                'Check its CRS, and the site\'s position and signs. For open sea, use "flat".',
             )
 
     def sample(self, rays: Rays) -> RayProfiles:
@@ -291,13 +303,14 @@ class Terrain:
             remedy = (
                 f'That set withholds some tiles: add "{DEFAULT_SET}" after it in a list of sources'
             )
-        return InputError(
-            f"The terrain {', '.join(map(str, self._sources))} has no heights for land between "
+        return MissingTerrainError.of(
+            self._sources,
+            "has no heights for land between "
             f"{name_latitude(latitude.min(), 2)} and {name_latitude(latitude.max(), 2)}, "
             f"{name_longitude(unwrapped.min(), 2)} and {name_longitude(unwrapped.max(), 2)} "
             f"(in {name_tiles(tiles_at(longitude, latitude))}). "
-            f"The gap begins {distance_m.min() / 1000:.0f} km from the site. {remedy}"
-            f"{f', or set radius_km to {fits_km} or less' if fits_km > 0 else ''}."
+            f"The gap begins {distance_m.min() / 1000:.0f} km from the site.",
+            f"{remedy}{f', or set radius_km to {fits_km} or less' if fits_km > 0 else ''}.",
         )
 
 

@@ -7,6 +7,7 @@ import shapely
 
 import geokit
 from geokit import InputError, shipped
+from geokit.examples import find_example
 from geokit.geo import make_stations
 from geokit.inputs import read_area
 from tests.support import LOSS_STUDY, changed
@@ -128,3 +129,17 @@ def test_emitters_fill_the_ground_and_not_the_projection():
         np.interp(2, each.series[0].x[::-1], each.series[0].y[::-1]) for each in (own, mercator)
     ]
     assert levels[1] == pytest.approx(levels[0], abs=0.2)
+
+
+def test_a_default_that_the_method_never_reads_is_refused():
+    stations = {"source": "large_cities.csv", "defaults": {"noise_figure_db": 5}}
+    with pytest.raises(InputError, match="noise_figure_db has no effect"):
+        geokit.check(find_example("M.1827"), overrides={"transmitters": stations})
+
+
+def test_a_warning_names_a_file_and_not_its_folder(tmp_path):
+    (tmp_path / "list.csv").write_text("name,latitude,longitude\nA,40,9\nB,north,9\nC,41,9\n")
+    stations = {"source": tmp_path / "list.csv", "skip_bad_rows": True}
+    plan = geokit.check(find_example("M.1827"), overrides={"transmitters": stations})
+    assert "list.csv" in str(plan.warnings)
+    assert tmp_path.name not in str(plan.warnings)

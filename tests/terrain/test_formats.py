@@ -11,7 +11,9 @@ from pyproj import Transformer
 
 import geokit
 from geokit import InputError
+from geokit.geo.plane import Plane
 from geokit.terrain import Terrain, TerrainFile, mosaic
+from geokit.terrain.files import find_rasters
 from tests.mirror import smooth_ground
 from tests.support import JODRELL, LOSS_STUDY, PRAGUE, changed, fan, raster_around, write_raster
 
@@ -233,6 +235,11 @@ def test_dted_from_its_zip(reference):
         < fan(Terrain(source, latitude=50.5248, longitude=6.8836, radius_km=100))[0].height_m.mean()
         < 500
     )
+
+
+def test_only_the_dted_tiles_near_the_site_are_opened(reference):
+    found = find_rasters(reference / "terrain/dted0_sites.zip", Plane(**JODRELL), 10_000)
+    assert [file.name[-12:] for file in found] == ["w003/n53.dt0"]
 
 
 def test_an_open_cast_mine_keeps_its_depth(reference):

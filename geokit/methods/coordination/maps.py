@@ -18,12 +18,13 @@ from geokit.geo.plane import WGS84, Plane
 from geokit.interference.budget import to_decibels, to_power
 from geokit.methods.coordination.coverage import Coverage, cover
 from geokit.methods.coordination.neighbours import Neighbours, Place
-from geokit.methods.coordination.uncovered import SKIP_ADVICE, is_gap
+from geokit.methods.coordination.uncovered import SKIP_ADVICE
 from geokit.methods.layers import shape_layer
 from geokit.methods.region import Region
 from geokit.methods.stations import Stations
 from geokit.methods.wording import say_km2, some
 from geokit.result import Layer
+from geokit.terrain.terrain import MissingTerrainError
 
 _PEAK_COLUMNS = ["row", "place", "line", "lower_db", "level", "longitude", "latitude"]
 
@@ -54,8 +55,8 @@ class Survey:
                     site_transmits=self.site_transmits,
                     frequency_ghz=float(self.frequency_ghz[row]),
                 )
-            except InputError as error:
-                if self.site_transmits or not is_gap(error):
+            except MissingTerrainError as error:
+                if self.site_transmits:
                     raise
                 raise InputError(f"{error} {SKIP_ADVICE}") from None
             with blame(self.stations.names[row]):

@@ -1,13 +1,11 @@
 """Which stations' maps the terrain at hand cannot fill."""
 
-import re
-
 from geokit.arrays import Integers
-from geokit.errors import InputError
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.methods.stations import Stations
 from geokit.methods.tables import RegionStudy
 from geokit.terrain import Terrain
+from geokit.terrain.terrain import MissingTerrainError
 from geokit.workers import Workers
 
 SKIP_ADVICE = (
@@ -15,12 +13,6 @@ SKIP_ADVICE = (
 )
 # Terrain is first looked over coarsely, and a map's rays run a little beyond its rim.
 _SPARE_KM = 2.0
-_GAP = re.compile(r"has no heights for land .* km from the site\.|does not reach the map")
-
-
-def is_gap(error: InputError) -> bool:
-    """Whether terrain is lacking, as against unreadable or wrongly described."""
-    return bool(_GAP.search(str(error)))
 
 
 def terrain_gaps(
@@ -39,10 +31,8 @@ def terrain_gaps(
                 zones="inland",
                 threads=1,
             )
-        except InputError as error:
-            if not (found := _GAP.search(str(error))):
-                raise
-            return f"The terrain {found[0].removesuffix('.')}."
+        except MissingTerrainError as error:
+            return error.gap
         return ""
 
     places = {int(row): (stations.latitude[row], stations.longitude[row]) for row in rows}

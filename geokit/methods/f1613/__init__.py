@@ -60,7 +60,9 @@ class AccessUnderRadar(Job):
         ledger.settings["Method"] = EDITION
         study.sensor.enter(self.sensor, ledger)
         with blame("stations"):
-            self._read(ledger.read_stations(study.stations, role="transmitter"))
+            self._read(
+                ledger.read_stations(study.stations, role="transmitter", further=["diameter_m"])
+            )
             self.shares = self._shares()
         stations, areas_km2 = self.stations, [self.sensor.footprint_km2, _AREA_KM2]
         self.map = Footprints(study.grid, ledger, stations.latitude, stations.longitude, areas_km2)

@@ -97,7 +97,7 @@ def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
     assert study.stations is not None
     with blame("stations"):
         listed, defaults = _hold_back_defaults(study.stations, ledger)
-        stations = ledger.read_stations(listed, required=["height_m"])
+        stations = ledger.read_stations(listed, ["height_m"], further=[*_NOISE_KEYS, "diameter_m"])
         require_range("The number of receivers", len(stations), 1, MOST_RECEIVERS)
         stations = stations.rename(columns=lambda name: str(name).lower())
         for column in stations.columns.difference(_COLUMNS):
