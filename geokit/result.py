@@ -19,7 +19,7 @@ class Quantity:
     """Values to be shown in colours.
 
     Attributes:
-        harmful: Which end of the scale means more interference, and is drawn brightest.
+        harmful: Which end of the scale means more interference, and is drawn darkest.
         marks: Levels worth showing on the scale, by name.
         names: If the values are no quantity but number some things from 1, what each is called.
     """
@@ -73,6 +73,8 @@ class Layer:
         value_column, unit: A column to colour them by.
         visible: Whether a map opens with the layer switched on.
         class_column: Or a column of words, in which "fails" stands out.
+        harmful: Which end of `value_column` means more interference, and is drawn darkest.
+        blank_label: What the legend calls features that have nothing in `value_column`.
     """
 
     features: gpd.GeoDataFrame = field(repr=False)
@@ -83,6 +85,8 @@ class Layer:
     unit: str = ""
     visible: bool = True
     class_column: str | None = None
+    harmful: Literal["low", "high"] = "high"
+    blank_label: str = "No value"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,7 +23,7 @@ from geokit.terrain.coast import large_lakes
 # Hillshade values: 0 is water, and land runs from 1 in full shadow to 63 in full light.
 WATER, LEVEL, BRIGHTEST = 0, 48, 63
 SHADE_STOPS = {WATER: style.SEA, 1: style.SHADOW, LEVEL: style.LAND, BRIGHTEST: style.LIGHT}
-_MOST_PLACES = 1500
+_MOST_PLACES, _FEW_PLACES = 1500, 60
 _WIDE_M = 800_000.0
 
 
@@ -103,15 +103,23 @@ class Backdrop:
 
     @cached_property
     def places(self) -> gpd.GeoDataFrame:
-        """Towns, the largest first, with those on the map itself before the rest."""
+        """Towns, the largest first."""
+        # On a wide map, many dots would pass for a layer of the result.
+        return self.few_places if self._tolerance_deg else self._towns(_MOST_PLACES)
+
+    @cached_property
+    def few_places(self) -> gpd.GeoDataFrame:
+        """For a map that draws every town's dot, whether or not its name has room."""
+        return self._towns(_FEW_PLACES)
+
+    def _towns(self, most: int) -> gpd.GeoDataFrame:
+        """Those on the map itself are chosen before the rest."""
         table = shipped_places()
         table = table[shapely.contains_xy(self._window, table["longitude"], table["latitude"])]
         _, distance_m = self._plane.sight(table["longitude"], table["latitude"])
         table = table.assign(far=distance_m > self._reach_m * math.sqrt(2))
         table = table.sort_values(["far", "population"], ascending=[True, False])
-        # On a wide map, many dots would pass for a layer of the result.
-        table = table.head(60 if self._tolerance_deg else _MOST_PLACES)
-        table = table.sort_values("population", ascending=False, kind="stable")
+        table = table.head(most).sort_values("population", ascending=False, kind="stable")
         columns = ("name", "population", "latitude", "longitude")
         return make_stations(**{name: table[name].to_numpy() for name in columns})
 

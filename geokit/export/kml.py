@@ -14,7 +14,7 @@ from geokit.export import style
 from geokit.export.drawing import Drawing
 from geokit.export.geojson import properties
 from geokit.export.markup import Node, document, node
-from geokit.export.symbols import Symbol, Symbols
+from geokit.export.symbols import Symbol, Symbols, is_cut
 from geokit.export.warp import coarsen, warp
 from geokit.export.wording import describe
 from geokit.geo.plane import WGS84
@@ -24,6 +24,8 @@ _PICTURE_PIXELS = 2048
 # An edge is straight in degrees, but Google Earth may take it along a great circle. At this length
 # the two stay within a few metres.
 _LONGEST_EDGE_DEG = 0.1
+# White, so that it takes any colour. Google Earth's usual pin is yellow.
+_STATION_ICON = "https://maps.google.com/mapfiles/kml/shapes/placemark_circle.png"
 # A raster's pictures, each with its edges.
 Overlays = list[tuple[bytes, dict[str, float]]]
 
@@ -46,8 +48,8 @@ def write(drawing: Drawing, folder: Path) -> None:
 def _write_layers(drawing: Drawing, path: Path) -> None:
     # Styles go by number, because a layer's name need not be fit for an XML identifier.
     styles = [
-        _style(f"style-{number}-{index}", symbol)
-        for number, name in enumerate(drawing.layers)
+        _style(f"style-{number}-{index}", symbol, layer)
+        for number, (name, layer) in enumerate(drawing.layers.items())
         for index, symbol in enumerate(drawing.symbols[name].classes)
     ]
     folders = [
@@ -84,11 +86,15 @@ def _colour(colour: str, opacity: float = 1) -> Node:
     return node("color", bytes([round(255 * opacity), *style.rgb(colour)[::-1]]).hex())
 
 
-def _style(key: str, symbol: Symbol) -> Node:
+def _style(key: str, symbol: Symbol, layer: Layer) -> Node:
+    size = node("scale", 1.6 if symbol.failing else 1)
+    icon = node("IconStyle", _colour(symbol.colour), size, _icon(_STATION_ICON))
+    fill = _colour(symbol.colour, symbol.opacity), node("fill", symbol.opacity > 0)
     return node(
         "Style",
+        icon if layer.kind == "station" else None,
         node("LineStyle", _colour(symbol.edge), node("width", max(1.0, 1.5 * symbol.width))),
-        node("PolyStyle", _colour(symbol.colour, symbol.opacity), node("fill", symbol.opacity > 0)),
+        node("PolyStyle", *fill, node("outline", not is_cut(layer))),
         # The usual balloon would read a feature's name as HTML. The description has it escaped.
         node("BalloonStyle", node("text", "$[description]")),
         id=key,
@@ -98,6 +104,8 @@ def _style(key: str, symbol: Symbol) -> Node:
 def _folder(number: int, layer: Layer, symbols: Symbols) -> Node:
     shapes = shapely.segmentize(layer.features.geometry.to_numpy(), _LONGEST_EDGE_DEG)
     shapes = shapely.orient_polygons(shapes)
+    if is_cut(layer):
+        shapes = [_with_true_edges(each) for each in shapes]
     placemarks = []
     for row, shape, index in zip(
         properties(layer.features), shapes, symbols.of_feature, strict=True
@@ -125,6 +133,14 @@ def _folder(number: int, layer: Layer, symbols: Symbols) -> Node:
     return node(
         "Folder", node("name", layer.title), node("visibility", layer.visible), about, *placemarks
     )
+
+
+def _with_true_edges(shape: shapely.Geometry) -> shapely.Geometry:
+    """A polygon's own outline would follow its cuts, so lines stand in for it."""
+    if shapely.get_dimensions(shape) < 2:
+        return shape
+    edges = shapely.line_merge(shape.boundary.difference(shapely.box(-180, -90, 180, 90).boundary))
+    return shapely.GeometryCollection([*shapely.get_parts(shape), *shapely.get_parts(edges)])
 
 
 def _geometry(shape: shapely.Geometry) -> Node:

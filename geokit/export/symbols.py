@@ -7,7 +7,7 @@ from itertools import cycle, pairwise
 import numpy as np
 import shapely
 
-from geokit.arrays import Integers
+from geokit.arrays import Booleans, Integers
 from geokit.export.style import (
     CONTOURS,
     FAILING,
@@ -23,6 +23,8 @@ from geokit.result import Layer
 
 _BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
 _MOST_NAMED = 12
+FAILS = "fails"
+_HOLLOW = ("passes, as far as examined", "out of sight", "outside")
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,24 @@ class Symbol:
     dashed: bool = False
     name: str | None = None
     span: tuple[float, float] | None = None
+    failing: bool = False
 
 
 @dataclass(frozen=True)
 class Symbols:
-    """A layer's symbols, and the one that each feature takes."""
+    """A layer's symbols, and the one that each feature takes.
+
+    A legend puts the `heading` over labels that do not say what they are, such as spans of numbers.
+    """
 
     classes: list[Symbol]
     of_feature: Integers = field(repr=False)
+    heading: str = ""
+
+    @property
+    def failing(self) -> Booleans:
+        """Which features fail. They are drawn over the others, and named before them."""
+        return np.array([each.failing for each in self.classes])[self.of_feature]
 
 
 def symbols_for(layers: dict[str, Layer], zone_opacity: float) -> dict[str, Symbols]:
@@ -82,14 +94,16 @@ def symbols_for(layers: dict[str, Layer], zone_opacity: float) -> dict[str, Symb
             continue
         elif layer.kind == "link":
             by_name = False
-            classes = [Symbol(layer.title, OUTLINES[1], 0, OUTLINES[1], 1)]
+            # In purple, a plain line would pass for the worst grade of another.
+            classes = [Symbol(layer.title, OUTLINES[2], 0, OUTLINES[2], 1)]
         else:
             by_name = False
             fill, opacity = (INK, 1.0) if layer.kind == "station" else (GRADES[1], 0.5)
             classes = [Symbol(layer.title, fill, opacity, "#ffffff", 1.5)]
         if by_name:
             named = [replace(symbol, name=symbol.label) for symbol in classes]
-            found[name] = Symbols(named, np.arange(len(features)))
+            titled = all(layer.title.casefold() in str(each).casefold() for each in labels)
+            found[name] = Symbols(named, np.arange(len(features)), "" if titled else layer.title)
         else:
             found[name] = Symbols(classes, np.zeros(len(features), np.int64))
     return found
@@ -97,25 +111,25 @@ def symbols_for(layers: dict[str, Layer], zone_opacity: float) -> dict[str, Symb
 
 def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
     """Each layer has its own colour, which rings what fails. What was not judged is hollow."""
-    looks = dict.fromkeys(["passes, as far as examined", "out of sight"], ("#ffffff", colour))
-    looks["fails"] = failing, colour
+    looks = dict.fromkeys(_HOLLOW, ("#ffffff", colour))
+    looks[FAILS] = failing, colour
     words, of_feature = np.unique(
         layer.features[layer.class_column].to_numpy(str), return_inverse=True
     )
     if layer.kind == "link":
         edges = zip(words, cycle(OUTLINES), strict=False)
         lines = [
-            (str(word), *((ZONES[0], 3.5) if word == "fails" else (edge, 1.6)))
+            (str(word), *((ZONES[0], 3.5) if word == FAILS else (edge, 1.6)))
             for word, edge in edges
         ]
         classes = [
-            Symbol(f"{layer.title}: {word}", edge, 0, edge, width, name=word)
+            Symbol(f"{layer.title}: {word}", edge, 0, edge, width, name=word, failing=word == FAILS)
             for word, edge, width in lines
         ]
         return Symbols(classes, of_feature)
     classes = [
-        Symbol(f"{layer.title}: {word}", fill, 1, edge, 1.5, name=str(word))
-        for word in words
+        Symbol(f"{layer.title}: {word}", fill, 1, edge, 1.5, name=word, failing=word == FAILS)
+        for word in map(str, words)
         for fill, edge in [looks.get(word, (colour, "#ffffff"))]
     ]
     return Symbols(classes, of_feature)
@@ -137,19 +151,23 @@ def _graded(layer: Layer) -> Symbols:
         edges = [round(count * step, 10) for count in range(first, last + 1)]
     spans = list(pairwise(edges))
     grades = GRADES[2:] if layer.kind == "link" else GRADES  # A pale line would be lost.
+    grades = grades[::-1] if layer.harmful == "low" else grades
     classes = [
         Symbol(f"{a:g} to {b:g} {layer.unit}".strip(), fill, 0.85, "#6b6259", 0.4, span=(a, b))
         for (a, b), fill in zip(spans, _along(grades, len(spans)), strict=True)
     ]
     of_feature = np.clip(np.searchsorted(edges, values) - 1, 0, len(spans) - 1)
     # Nothing at all, as from an excluded block, is not the same as very little.
-    hollow = ~np.isfinite(values) | ((values == 0) & (edges[0] == 0))
-    if hollow.any():
-        classes.insert(0, Symbol("None", "#ffffff", 0, "#6b6259", 0.4))
+    blank, zero = ~np.isfinite(values), (values == 0) & (edges[0] == 0)
+    if (hollow := blank | zero).any():
+        words = [layer.blank_label] * bool(blank.any())
+        words += [f"0 {layer.unit}".strip()] * bool(zero.any())
+        width = 1.0 if layer.kind == "station" else 0.4
+        classes.insert(0, Symbol(", or ".join(words), "#ffffff", 0, "#6b6259", width))
         of_feature = np.where(hollow, 0, of_feature + 1)
     if layer.kind == "link":  # A line has only its edge.
-        classes = [replace(each, edge=each.colour, opacity=0, width=1.6) for each in classes]
-    return Symbols(classes, of_feature)
+        classes = [replace(each, edge=each.colour, opacity=0, width=2.4) for each in classes]
+    return Symbols(classes, of_feature, layer.title)
 
 
 def _along(colours: tuple[str, ...], count: int) -> list[str]:
@@ -158,6 +176,20 @@ def _along(colours: tuple[str, ...], count: int) -> list[str]:
 
 def _darker(colour: str) -> str:
     return "#" + bytes(round(0.62 * channel) for channel in rgb(colour)).hex()
+
+
+def worst_first(layer: Layer, symbols: Symbols) -> Integers:
+    """The order in which features are named, or kept, when there is no room for all."""
+    harm = np.zeros(len(layer.features))
+    if layer.value_column:
+        harm = layer.features[layer.value_column].to_numpy(float)
+    return np.lexsort((harm if layer.harmful == "low" else -harm, ~symbols.failing))
+
+
+def is_cut(layer: Layer) -> bool:
+    """Whether a shape may be split at the antimeridian or closed along a pole. That is no edge."""
+    west, south, east, north = layer.features.total_bounds
+    return bool(max(-west, east) >= 180 or max(-south, north) >= 90)
 
 
 def drawing_rank(layer: Layer) -> tuple[int, float]:

@@ -4,10 +4,13 @@ import math
 import re
 from functools import lru_cache
 
+from geokit.result import Quantity
+
 # The longer endings come first.
 _UNITS = {
     "_dbw_per_mhz": "dB(W/MHz)",
     "_dbw_per_m2_mhz": "dB(W/(m²·MHz))",
+    "_dbw_per_m2_4khz": "dB(W/m²) in 4 kHz",
     "_dbw_per_m2_hz": "dB(W/(m²·Hz))",
     "_dbw_per_m2": "dB(W/m²)",
     "_dbuv_per_m": "dB(µV/m)",
@@ -17,14 +20,17 @@ _UNITS = {
     "_km": "km",
     "_ghz": "GHz",
     "_mhz": "MHz",
+    "_khz": "kHz",
     "_dbw": "dBW",
     "_dbm": "dBm",
     "_dbi": "dBi",
     "_db": "dB",
     "_deg": "°",
     "_m": "m",
+    "_us": "µs",
     "_s": "s",
 }
+_COORDINATES = ("latitude", "longitude")
 # XML 1.0 cannot hold these at all, even escaped.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -35,8 +41,10 @@ def split_name(name: str) -> tuple[str, str]:
     ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
     words = name.removesuffix(ending).replace("_", " ")
     words = words.replace("i over n", "I/N").replace("eirp", "e.i.r.p.")
+    words = re.sub(r"\bmmsi\b", "MMSI", words).replace(" term ", "-term ")
+    words = re.sub(r"^area over$", "area over the limit", words)
     words = re.sub(r" (low|high)$", r", \1 end of its interval", words)
-    return words[:1].upper() + words[1:], _UNITS.get(ending, "")
+    return words[:1].upper() + words[1:], "°" if name in _COORDINATES else _UNITS.get(ending, "")
 
 
 def describe(name: str, value: object) -> tuple[str, str]:
@@ -45,12 +53,18 @@ def describe(name: str, value: object) -> tuple[str, str]:
     if isinstance(value, bool):
         return label, "yes" if value else "no"
     if isinstance(value, float | int) and math.isfinite(value):
-        decimals = 6 if name in ("latitude", "longitude") else 2
+        decimals = 6 if name in _COORDINATES else 2
         text = (
             f"{value:,.{decimals}f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
         )
         return label, f"{text} {unit}".strip().replace(" °", "°")
     return label, str(value)
+
+
+def mark_labels(quantity: Quantity) -> list[str]:
+    return [
+        f"{name}: {level:.4g} {quantity.unit}".strip() for name, level in quantity.marks.items()
+    ]
 
 
 def for_xml(text: object) -> str:

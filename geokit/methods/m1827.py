@@ -161,7 +161,7 @@ class AirportsInView(Job):
             )
         raster = grid.raster(
             counts,
-            title="In view on one channel",
+            title="Seen from orbit on one channel",
             unit="stations",
             description="Those transmitting at once, seen from a satellite above the cell",
             marks={"Assumed": self.assumed},

@@ -202,10 +202,11 @@ class FluxAtTheArc(Job):
             ),
             "satellites": Layer(
                 features=places,
-                title="Satellites, and the pfd of those in view",
+                title="Satellites, by their pfd at the test point",
                 kind="station",
                 value_column="pfd_dbw_per_m2_4khz",
                 unit=_UNIT,
+                blank_label="Out of view",
             ),
             "worst_place": Layer(features=worst, title="Beneath the test point", kind="station"),
         }

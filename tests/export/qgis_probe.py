@@ -11,6 +11,8 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
     QgsMapRendererSequentialJob,
     QgsPointXY,
     QgsProject,
@@ -59,6 +61,9 @@ def main(folder, picture, places):
     settings.setOutputSize(size)
     settings.setLayers(tree.checkedLayers())
     settings.setBackgroundColor(project.backgroundColor())
+    variables = QgsExpressionContext()  # As the canvas does whenever it draws.
+    variables.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(variables)
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()

@@ -57,6 +57,7 @@ def test_the_project_opens_with_every_layer_valid(report, zone_result, zone_fold
         assert layer["crs"]
         assert layer["source"].startswith(str(zone_folder))
     assert report["groups"] == [
+        "Answer",
         "Stations",
         "Places and lines",
         "Zones and contours",
@@ -82,6 +83,13 @@ def test_every_layer_has_the_web_maps_colours_in_the_project_and_alone(report, z
 def test_the_render_shows_the_zone_in_its_place_and_the_name_as_typed(report):
     assert list(map(is_zone_colour, report["pixels"])) == [True, True, False, False]
     assert AWKWARD_NAME in report["labels"]
+
+
+def test_the_render_states_the_answer_and_the_legend_the_limit(report, zone_result):
+    words = " ".join(" ".join(report["labels"]).split())
+    assert f"{zone_result.title} {zone_result.answer} Warnings: " in words
+    limit = f"Exclusion zone: {zone_result.results['zone_loss_db']:g} dB"
+    assert report["layers"]["geokit_raster_path_loss"]["name"].endswith(limit)
 
 
 @pytest.mark.parametrize(("longitude", "crs"), [(179.97, None), (177, "EPSG:32760")])

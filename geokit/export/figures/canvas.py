@@ -90,7 +90,9 @@ def wrap(text: str, columns: int, most_lines: int = 3) -> str:
     text = re.sub(
         r"(?<=\d) (?=%|dB|km|[kMG]Hz|m\b)", "\u00a0", text
     )  # A unit stays with its number.
-    return textwrap.fill(text, letters, max_lines=most_lines, placeholder=" …")
+    return textwrap.fill(
+        text, letters, max_lines=most_lines, placeholder=" …", break_on_hyphens=False
+    )
 
 
 @cache

@@ -6,7 +6,12 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 
 from geokit.export import style
 from geokit.export.figures.canvas import new_figure, to_png, wrap
+from geokit.export.wording import mark_labels
 from geokit.result import Quantity
+
+
+def bar_title(raster: Quantity) -> str:
+    return wrap(raster.label, 30, 6)
 
 
 def add_colour_bar(axes: Axes, raster: Quantity, scale: style.Scale) -> None:
@@ -28,12 +33,12 @@ def add_colour_bar(axes: Axes, raster: Quantity, scale: style.Scale) -> None:
     )
     bar.outline.set_linewidth(0.5)
     axes.tick_params(labelsize=8, labelcolor=style.INK)
-    axes.set_title(wrap(raster.label, 30), fontsize=9, pad=6)
+    axes.set_title(bar_title(raster), fontsize=9, pad=6)
     for level in raster.marks.values():
         axes.axvline(level, color=style.ZONES[0], linewidth=2)
-    marks = [f"{level:.4g} {raster.unit}: {name}" for name, level in raster.marks.items()]
+    marks = mark_labels(raster)
     axes.set_xlabel(
-        "\n".join(wrap(mark, 36, 2) for mark in marks[:4]), fontsize=8, color="#b5330e", loc="left"
+        "\n".join(wrap(mark, 36, 4) for mark in marks[:4]), fontsize=8, color="#b5330e", loc="left"
     )
 
 

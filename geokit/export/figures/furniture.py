@@ -51,7 +51,8 @@ def add_scale_bar(axes: Axes) -> shapely.Polygon:
                 **placed,
             )
         )
-    for share, unit in ((0, ""), (0.5, ""), (1, " km")):
+    crowded = length < 0.04 * len(f"{length_km:g}")
+    for share, unit in ((0, ""), (0.5, ""), (1, " km"))[:: 2 if crowded else 1]:
         text = f"{share * length_km:g}{unit}"
         axes.text(
             left + share * length,

@@ -120,8 +120,8 @@ def _draw_layers(axes: Axes, frame: Frame, stations: bool) -> None:
             _add(axes, frame, shapes[shapes.geom_type != "Point"], zorder=3, **area_look(symbol))
             axes.plot(
                 *frame.project(points.x, points.y),
-                zorder=6,
-                **point_look(symbol, marker_points(layer)),
+                zorder=6.5 if symbol.failing else 6,
+                **point_look(symbol, max(marker_points(layer), 6 * symbol.failing)),
             )
 
 

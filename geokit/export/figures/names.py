@@ -12,6 +12,7 @@ from geokit.arrays import Floats
 from geokit.export import style
 from geokit.export.figures.canvas import HALO, wrap
 from geokit.export.figures.frame import Frame
+from geokit.export.symbols import Symbols, worst_first
 from geokit.result import Layer
 
 _MOST_NAMES = 30
@@ -21,23 +22,20 @@ _FEW_STATIONS = 12
 
 
 def marker_points(layer: Layer) -> float:
-    return 8 if len(layer.features) <= _MOST_NAMES else 4
+    count = len(layer.features)
+    return 8 if count <= _MOST_NAMES else 6 if layer.value_column and count <= 100 else 4
 
 
 def draw_names(axes: Axes, frame: Frame, taken: list[shapely.Polygon]) -> None:
     """Stations and then towns. A name is left out if it would cover another, or a station."""
-    layers = frame.drawing.layers.values()
-    stations = [each for each in layers if each.visible and each.kind == "station"]
-    room = _Room(axes, frame, stations, taken)
-    named = sorted((each.features for each in stations if "name" in each.features), key=len)
+    layers = frame.drawing.layers.items()
+    stations = {name: each for name, each in layers if each.visible and each.kind == "station"}
+    room = _Room(axes, frame, list(stations.values()), taken)
     labels: list[tuple[str, Floats, float, float, bool]] = []
-    for features in named:
-        few = len(features) <= _FEW_STATIONS
+    for features, among in _in_turn(stations, frame.drawing.symbols):
+        few = among <= _FEW_STATIONS
         fitting = room.place(features, 9.5 if few else 8, 7 if few else 6, insist=few)
-        most = min(
-            _MOST_NAMES - len(labels),
-            len(features) if len(features) <= _MOST_NAMES else _FEW_STATIONS,
-        )
+        most = min(_MOST_NAMES - len(labels), among if among <= _MOST_NAMES else _FEW_STATIONS)
         labels += [(*label, True) for label in islice(fitting, most)]
     towns = room.place(frame.drawing.backdrop.places, 8, 4, insist=False)
     labels += [(*label, False) for label in islice(towns, _MOST_NAMES - len(labels))]
@@ -57,6 +55,24 @@ def draw_names(axes: Axes, frame: Frame, taken: list[shapely.Polygon]) -> None:
         if not station:
             dot = {"markersize": 3.2, "markeredgecolor": "white", "markeredgewidth": 0.5}
             axes.plot(*at, "o", color=style.PLACE, zorder=5, **dot)
+
+
+def _in_turn(
+    stations: dict[str, Layer], symbols: dict[str, Symbols]
+) -> list[tuple[gpd.GeoDataFrame, int]]:
+    """Lone stations, those that fail, and the rest, each with the size of the crowd it is in."""
+    lone, failing, rest = [], [], []
+    for name, layer in sorted(stations.items(), key=lambda item: len(item[1].features)):
+        if "name" not in layer.features:
+            continue
+        ranked = layer.features.iloc[worst_first(layer, symbols[name])]
+        if len(ranked) == 1:
+            lone.append((ranked, 1))
+        else:
+            count = int(symbols[name].failing.sum())
+            failing.append((ranked.iloc[:count], count))
+            rest.append((ranked.iloc[count:], len(ranked)))
+    return [*lone, *failing, *rest]
 
 
 class _Room:

@@ -1,5 +1,6 @@
 """project.qgz, over layers.gpkg and the GeoTIFFs, with a backdrop and a style beside each file."""
 
+import textwrap
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,10 +15,14 @@ from geokit.export.drawing import Drawing
 from geokit.export.geotiff import write_raster
 from geokit.export.markup import Node, document, node
 from geokit.export.qgis import styles
+from geokit.export.wording import for_xml, mark_labels
 from geokit.geo.plane import WGS84, transformer_between
 
 _BACKDROP = "backdrop.gpkg"
 _HILLSHADE = "backdrop_hillshade.tif"
+_ANSWER_COLUMNS = 85
+# The share by which the first view is taller, so that the answer hides little.
+_ANSWER_ROOM = 0.2
 _GROUPS = {
     "station": "Stations",
     "outline": "Zones and contours",
@@ -56,9 +61,10 @@ def write(drawing: Drawing, folder: Path) -> None:
         # QGIS finds a style by the file's name, when a GeoTIFF or a GeoJSON is opened alone.
         if entry.geometry is None or (folder / f"{entry.key}.geojson").exists():
             (folder / f"{entry.key}.qml").write_bytes(document(entry.style).encode())
+    answer = _write_answer(drawing, folder)
     above, below = _write_backdrop(drawing, folder)
     stations = [entry for entry in own if entry.group == "Stations"]
-    entries = [*stations, *above, *own[len(stations) :], *heatmaps, *below]
+    entries = [answer, *stations, *above, *own[len(stations) :], *heatmaps, *below]
     with zipfile.ZipFile(folder / "project.qgz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("project.qgs", document(_project(drawing, entries)))
 
@@ -83,7 +89,8 @@ def _own_entries(drawing: Drawing) -> tuple[list[_Entry], list[_Entry]]:
         _Entry(
             "Heatmaps",
             name,
-            raster.label,
+            # QGIS's own legend gives only the ends of a scale.
+            "; ".join([raster.label, *mark_labels(raster)]),
             f"./{name}.tif",
             raster.crs,
             styles.raster_style(raster, drawing.scales[name]),
@@ -95,13 +102,44 @@ def _own_entries(drawing: Drawing) -> tuple[list[_Entry], list[_Entry]]:
     return layers, rasters
 
 
+def _write_answer(drawing: Drawing, folder: Path) -> _Entry:
+    """The title and the answer as a label, since few look in a project's properties."""
+    result, crs = drawing.result, _map_crs(drawing)
+    lines = [result.title, result.answer]
+    if count := len(result.warnings):
+        lines.append(f"Warnings: {count}. See Project > Properties > Metadata > Abstract.")
+    text = "\n".join(textwrap.fill(for_xml(each), _ANSWER_COLUMNS) for each in lines)
+    # QGIS labels a feature only while it is in view, so this one covers the result.
+    covering = _view(drawing, crs).buffer(0 if drawing.whole_world else drawing.reach_m).envelope
+    features = gpd.GeoDataFrame({"name": [text]}, geometry=[covering], crs=crs)
+    geopackage.write_layer(folder / _BACKDROP, "answer", features)
+    source, qml = f"./{_BACKDROP}|layername=answer", styles.answer_style()
+    return _Entry("Answer", "backdrop_answer", "Title and answer", source, crs, qml, "Polygon")
+
+
+def _map_crs(drawing: Drawing) -> CRS:
+    projected = (each.crs for each in drawing.result.rasters.values() if each.crs.is_projected)
+    return CRS(WGS84) if drawing.whole_world else next(projected, drawing.plane.crs)
+
+
+def _view(drawing: Drawing, crs: CRS) -> shapely.Polygon:
+    if drawing.whole_world:
+        return shapely.box(-180, -90, 180, 90)
+    east, north, half = drawing.view_m
+    around = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]]) * half
+    x, y = transformer_between(drawing.plane.crs, crs).transform(
+        east + around[0], north + around[1]
+    )
+    return shapely.box(x.min(), y.min(), x.max(), y.max())
+
+
 def _write_backdrop(drawing: Drawing, folder: Path) -> tuple[list[_Entry], list[_Entry]]:
     """The backdrop's entries that go over the result, and those that go under it."""
     backdrop = drawing.backdrop
+    parts = {"places": backdrop.few_places}
+    parts |= {name: getattr(backdrop, name) for name in ("borders", "coast", "land")}
     layers = {
-        name: (getattr(backdrop, name), styles.backdrop_style(name))
-        for name in ("places", "borders", "coast", "land")
-        if len(getattr(backdrop, name))
+        name: (each, styles.backdrop_style(name)) for name, each in parts.items() if len(each)
     }
     for name, (features, _) in layers.items():
         geopackage.write_layer(folder / _BACKDROP, name, features)
@@ -137,9 +175,7 @@ def _geometry(features: gpd.GeoDataFrame) -> str:
 
 
 def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
-    result = drawing.result
-    projected = (each.crs for each in result.rasters.values() if each.crs.is_projected)
-    crs = CRS(WGS84) if drawing.whole_world else next(projected, drawing.plane.crs)
+    result, crs = drawing.result, _map_crs(drawing)
     groups = [
         node(
             "layer-tree-group",
@@ -150,14 +186,12 @@ def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
         )
         for group in dict.fromkeys(entry.group for entry in entries)
     ]
-    east, north, half = drawing.view_m
-    around = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]]) * half
-    to_crs = transformer_between(drawing.plane.crs, crs)
-    x, y = to_crs.transform(east + around[0], north + around[1])
-    x, y = np.array([[-180, 180], [-90, 90]]) if drawing.whole_world else (x, y)
-    extent = {"xmin": x.min(), "ymin": y.min(), "xmax": x.max(), "ymax": y.max()}
+    west, south, east, north = _view(drawing, crs).bounds
+    north += _ANSWER_ROOM * (north - south)
+    extent = {"xmin": west, "ymin": south, "xmax": east, "ymax": north}
     sea = dict(zip(("Red", "Green", "Blue"), style.rgb(style.SEA), strict=True))
-    about = [result.answer, *result.warnings, *result.assumptions, *drawing.credits]
+    warnings = [f"Warning: {each}" for each in result.warnings]
+    about = [result.answer, *warnings, *result.assumptions, *drawing.credits]
     return node(
         "qgis",
         node("title", result.title),

@@ -6,7 +6,7 @@ from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
 from geokit.export.markup import Node, node
 from geokit.export.style import Scale
-from geokit.export.symbols import Symbol, Symbols
+from geokit.export.symbols import FAILS, Symbol, Symbols, is_cut
 from geokit.result import Layer, Raster
 
 # The oldest long-term release that these files are tested in. Later ones upgrade them on reading.
@@ -19,8 +19,7 @@ _TRUE_EDGES = (
 
 
 def layer_style(layer: Layer, symbols: Symbols) -> Node:
-    west, south, east, north = layer.features.total_bounds
-    fill = _cut_fill if max(-west, east) >= 180 or max(-south, north) >= 90 else _fill
+    fill = _cut_fill if is_cut(layer) else _fill
     points = (layer.features.geom_type == "Point").all()
     draw = _stroke if layer.kind == "link" else _marker if points else fill
     classes = symbols.classes
@@ -60,8 +59,52 @@ def layer_style(layer: Layer, symbols: Symbols) -> Node:
         )
     else:
         renderer = node("renderer-v2", drawn, type="singleSymbol")
-    labelled = layer.kind == "station" and "name" in layer.features
-    return _qml(renderer, _labels(style.INK, 10, bold=True) if labelled else None)
+    priority = "10" if len(layer.features) == 1 else "6"
+    if symbols.failing.any():
+        fails = f"{_quoted(layer.class_column)} = '{FAILS}'"
+        renderer.set("enableorderby", "1")
+        renderer.append(node("orderby", node("orderByClause", fails, asc=True, nullsFirst=True)))
+        priority = f"if({fails}, 10, 6)"
+    if layer.kind != "station" or "name" not in layer.features:
+        return _qml(renderer)
+    return _qml(renderer, _labels(style.INK, 10, bold=True, priority=priority))
+
+
+def answer_style() -> Node:
+    """Its one feature is not drawn. The label stays in the view's corner as the map is moved."""
+    panel = node(
+        "background",
+        shapeDraw=True,
+        shapeType=0,
+        shapeSizeType=0,
+        shapeSizeX=2.5,
+        shapeSizeY=2,
+        shapeSizeUnit="MM",
+        shapeFillColor=_colour(style.INK),
+    )
+    placement = node(
+        "placement",
+        placement=1,  # Over the point,
+        quadOffset=8,  # below it and to its right.
+        xOffset=4,
+        yOffset=3.5,
+        offsetUnits="MM",
+        priority=10,
+        geometryGeneratorEnabled=True,
+        geometryGeneratorType="PointGeometry",
+        geometryGenerator="make_point(x_min(@map_extent), y_max(@map_extent))",
+    )
+    settings = node(
+        "settings",
+        _text("#ffffff", 9, panel, bold=False),
+        node("text-format", multilineAlign=0),
+        placement,
+        node("rendering", drawLabels=True, displayAll=True, obstacle=False, zIndex=1),
+    )
+    # A click on the map is meant for what lies beneath.
+    flags = node("flags", node("Identifiable", False), node("Removable", True))
+    labels = node("labeling", settings, type="simple")
+    return _qml(flags, node("renderer-v2", type="nullSymbol"), labels)
 
 
 def backdrop_style(name: str) -> Node:
@@ -72,7 +115,8 @@ def backdrop_style(name: str) -> Node:
         "places": lambda: _marker(Symbol("", style.PLACE, 1, "#ffffff", 0.8), "0", 5),
     }[name]()
     renderer = node("renderer-v2", node("symbols", symbol), type="singleSymbol")
-    return _qml(renderer, _labels(style.PLACE, 8, bold=False) if name == "places" else None)
+    labels = _labels(style.PLACE, 8, bold=False, priority="3")
+    return _qml(renderer, labels if name == "places" else None)
 
 
 def raster_style(raster: Raster, scale: Scale) -> Node:
@@ -89,13 +133,17 @@ def hillshade_style() -> Node:
 
 def _rule(layer: Layer, symbols: Symbols, index: int) -> str:
     """The expression that picks the same features as `symbols.of_feature` does."""
-    column = '"{}"'.format(str(layer.value_column).replace('"', '""'))
+    column = _quoted(layer.value_column)
     span = symbols.classes[index].span
     if span is None:
         above_zero = symbols.classes[1].span and symbols.classes[1].span[0] == 0
         return f"{column} IS NULL" + (f" OR {column} = 0" if above_zero else "")
     first = index == 0 or (index == 1 and span[0] != 0 and symbols.classes[0].span is None)
     return f"{column} {'>=' if first else '>'} {span[0]!r} AND {column} <= {span[1]!r}"
+
+
+def _quoted(column: str | None) -> str:
+    return '"{}"'.format(str(column).replace('"', '""'))
 
 
 def _qml(*parts: Node | None) -> Node:
@@ -177,7 +225,8 @@ def _line(colour: str, width: float, dashes: str, name: str = "0") -> Node:
     )
 
 
-def _labels(colour: str, points: float, *, bold: bool) -> Node:
+def _labels(colour: str, points: float, *, bold: bool, priority: str) -> Node:
+    """`priority` is an expression, from 0 to 10, for which names stay when there is no room."""
     halo = node(
         "text-buffer",
         bufferDraw=True,
@@ -186,9 +235,27 @@ def _labels(colour: str, points: float, *, bold: bool) -> Node:
         bufferColor=_colour("#ffffff"),
         bufferOpacity=0.85,
     )
-    text = node(
+    # Placement 6 tries the corners round a point in a cartographer's order.
+    placement = node("placement", placement=6, dist=0.6, distUnits="MM", offsetType=1)
+    rendering = node("rendering", drawLabels=True, obstacle=True)
+    computed = node(
+        "Option",
+        node("Option", name="active", value="true", type="bool"),
+        node("Option", name="expression", value=priority, type="QString"),
+        node("Option", name="type", value=3, type="int"),
+        name="Priority",
+        type="Map",
+    )
+    properties = node("Option", node("Option", computed, name="properties", type="Map"), type="Map")
+    text = _text(colour, points, halo, bold=bold)
+    settings = node("settings", text, placement, rendering, node("dd_properties", properties))
+    return node("labeling", settings, type="simple")
+
+
+def _text(colour: str, points: float, behind: Node, *, bold: bool) -> Node:
+    return node(
         "text-style",
-        halo,
+        behind,
         fieldName="name",
         isExpression=False,
         allowHtml=False,
@@ -198,12 +265,6 @@ def _labels(colour: str, points: float, *, bold: bool) -> Node:
         textColor=_colour(colour),
         textOpacity=1,
     )
-    # Placement 6 tries the corners round a point in a cartographer's order.
-    placement = node(
-        "placement", placement=6, dist=0.6, distUnits="MM", offsetType=1, priority=10 if bold else 3
-    )
-    rendering = node("rendering", drawLabels=True, obstacle=True)
-    return node("labeling", node("settings", text, placement, rendering), type="simple")
 
 
 def _shaded(

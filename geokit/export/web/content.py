@@ -15,7 +15,7 @@ from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
 from geokit.export.drawing import Drawing, degrees_of, middle_of
 from geokit.export.geojson import properties
-from geokit.export.symbols import Symbols
+from geokit.export.symbols import Symbols, worst_first
 from geokit.export.wording import split_name
 from geokit.geo.grid import apply
 from geokit.geo.plane import WGS84, transformer_between
@@ -99,6 +99,8 @@ def pack_layer(name: str, layer: Layer, symbols: Symbols, *, thinned: bool) -> P
         "visible": layer.visible,
         "thinned": thinned,
         "symbols": [asdict(symbol) for symbol in symbols.classes],
+        "worstFirst": worst_first(layer, symbols).tolist() if layer.kind == "station" else [],
+        "heading": symbols.heading,
         "symbolOf": symbols.of_feature.tolist(),
         "columns": [[column, *split_name(column)] for column in rows[0]],
         "rows": [list(row.values()) for row in rows],

@@ -51,8 +51,7 @@ function swatches(layer, shown) {
     swatch.style.border = `${Math.max(symbol.width, 1)}px ${symbol.dashed ? "dashed" : "solid"} ${symbol.edge}`;
     return element("p", "swatch", swatch, symbol.label);
   });
-  const headed = layer.kind === "contour" || layer.symbols.at(-1).span;
-  return headed ? [element("h3", "", layer.title), ...rows] : rows;
+  return layer.heading ? [element("h3", "", layer.title), ...rows] : rows;
 }
 
 // Returns the function that redraws it for the layers now shown.
@@ -73,7 +72,9 @@ function addLegend(map, content, shown) {
   return () => {
     const heat = content.rasters.filter(shown).flatMap(colourBar);
     const opacity = heat.length ? [element("label", "opacity", "Opacity", slider)] : [];
-    body.replaceChildren(...content.layers.filter(shown).reverse().flatMap((layer) => swatches(layer, shown)), ...heat, ...opacity);
+    // What has no heading comes first, lest it seem to be under another layer's.
+    const layers = content.layers.filter(shown).reverse().sort((a, b) => Boolean(a.heading) - Boolean(b.heading));
+    body.replaceChildren(...layers.flatMap((layer) => swatches(layer, shown)), ...heat, ...opacity);
     box.hidden = !body.hasChildNodes();
   };
 }

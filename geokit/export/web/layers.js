@@ -129,15 +129,16 @@ function symbolLook(symbol) {
 const FEW_STATIONS = 12;
 
 // Writes names beside places, in order, leaving out any that would cover an earlier one or a station.
-// `sources` gives lists of [name or null, latitude, longitude], each with "station" or "place".
+// `sources` gives lists of [name or null, latitude, longitude], each with "station" or "place", and
+// whether its names may cover stations.
 function nameWriter(map, middle, sources) {
   const names = L.layerGroup().addTo(map);
   return () => {
     names.clearLayers();
     const [frame, taken] = [L.bounds([0, 0], map.getSize()), []];
-    const lists = sources().map(([places, kind]) => ({
+    const lists = sources().map(([places, kind, insists]) => ({
       kind,
-      insists: kind === "station" && places.length <= FEW_STATIONS,
+      insists,
       spots: places
         .map(([name, latitude, longitude]) => ({ name, place: [latitude, near(longitude, middle)] }))
         .map((spot) => ({ ...spot, ...map.latLngToContainerPoint(spot.place) }))
@@ -151,11 +152,18 @@ function nameWriter(map, middle, sources) {
     for (const { kind, insists, spots } of lists) {
       for (const { name, place, x, y } of spots) {
         if (name === null || taken.length >= 60) continue;
-        const box = L.bounds([x - 14, y - 13], [x + 22 + 7.5 * name.length, y + 13]);
-        if (taken.some((other) => other.overlaps(box))) continue;
-        if (!insists && coversMarker(x + 4, box.max.x - 6, y)) continue;
-        taken.push(box);
-        const icon = L.divIcon({ className: `name ${kind}`, html: element("span", "", name), iconSize: [0, 0] });
+        const length = 22 + 7.5 * name.length;
+        const free = (kind === "station" && x > length ? [1, -1] : [1])
+          .map((side) => ({
+            side,
+            box: L.bounds([x - side * 8, y - 10], [x + side * length, y + 10]),
+            covers: coversMarker(...[x + side * 2, x + side * (length - 6)].sort((a, b) => a - b), y),
+          }))
+          .filter(({ box, covers }) => (insists || !covers) && !taken.some((other) => other.overlaps(box)));
+        const chosen = free.find(({ covers }) => !covers) ?? free[0];
+        if (!chosen) continue;
+        taken.push(kind === "station" ? chosen.box : chosen.box.extend([x - 14, y - 16]).extend([x, y + 16]));
+        const icon = L.divIcon({ className: `name ${kind} ${chosen.side < 0 ? "left" : ""}`, html: element("span", "", name), iconSize: [0, 0] });
         L.marker(place, { icon, interactive: false, keyboard: false }).addTo(names);
       }
     }

@@ -3,12 +3,15 @@
 import base64
 from collections.abc import Iterable
 from html import escape
+from itertools import takewhile
+from typing import Any
 
 from geokit.export.drawing import Drawing
-from geokit.export.wording import describe
+from geokit.export.wording import describe, split_name
 from geokit.version import __version__
 
 _MERCATOR_LIMIT_DEG = 85
+_MOST_ROWS, _MOST_WORDS = 12, 250
 
 
 def write_panel(drawing: Drawing, notes: list[str]) -> str:
@@ -20,11 +23,6 @@ def write_panel(drawing: Drawing, notes: list[str]) -> str:
             *notes,
             "A web map cannot show the poles. Use map.png or QGIS, or type a position.",
         ]
-    numbers = [
-        describe(name, value)
-        for name, value in result.results.items()
-        if isinstance(value, bool | int | float | str)
-    ]
     pictures = "".join(
         f'<img alt="{escape((result.skies.get(name) or result.curves[name]).title)}" tabindex="0" '
         f'src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
@@ -35,13 +33,16 @@ def write_panel(drawing: Drawing, notes: list[str]) -> str:
         '<input id="position" placeholder="Latitude, longitude" autocomplete="off">'
         '<button>Go</button><p id="find-error" role="alert"></p></form><div id="saves"></div>'
     )
+    figures = _section("Figures", pictures, "figures")
     sections = [
         f'<section class="tools">{finder}</section>',
         _section("Warnings", _list(result.warnings), "caution"),
         _section("This page", _list(notes), "caution"),
-        _section("Results", _pairs(numbers), "numbers"),
+        # A sky is the result itself, which the map beside it cannot show.
+        figures * bool(result.skies),
+        _section("Results", _results(result.results), "numbers"),
         _section("Key inputs", _pairs(result.settings.items()), "inputs"),
-        _section("Figures", pictures, "figures"),
+        figures * (not result.skies),
         _section("Assumptions", _list(result.assumptions)),
         _section("Data credits", _list(drawing.credits), "credits"),
         f"<footer>Method {escape(result.method)} · geokit {__version__}</footer>",
@@ -52,6 +53,33 @@ def write_panel(drawing: Drawing, notes: list[str]) -> str:
         "<noscript><p>The map needs JavaScript. Save this file, and open it in a browser.</p>"
         f'</noscript></header>\n<aside id="panel" lang="en">{"".join(sections)}</aside>'
     )
+
+
+def _results(results: dict[str, Any]) -> str:
+    """The plain values, and then each group or list, folded under its name."""
+    plain = (describe(*each) for each in results.items() if isinstance(each[1], int | float | str))
+    folded = (
+        _folded(split_name(name)[0], _results(value) if isinstance(value, dict) else _rows(value))
+        for name, value in results.items()
+        if isinstance(value, dict | list) and value
+    )
+    return _pairs(plain) + "".join(folded)
+
+
+def _rows(rows: list[Any]) -> str:
+    if not all(isinstance(row, dict) and row for row in rows):
+        most, shown = _MOST_WORDS, f"<p>{escape(', '.join(map(str, rows[:_MOST_WORDS])))}</p>"
+    else:
+        most, shown = _MOST_ROWS, ""
+        for row in rows[:most]:
+            names = list(takewhile(lambda value: isinstance(value, str), row.values()))
+            title = ": ".join(names[:2]) or " ".join(describe(*next(iter(row.items()))))
+            shown += _folded(title, _results(row))
+    return shown + f"<p>{len(rows) - most:,} more are in summary.json.</p>" * (len(rows) > most)
+
+
+def _folded(title: str, body: str) -> str:
+    return f"<details><summary>{escape(title)}</summary>{body}</details>"
 
 
 def _section(title: str, body: str, kind: str = "") -> str:

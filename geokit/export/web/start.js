@@ -1,7 +1,7 @@
 // Puts the page together on the Leaflet map that folium made.
 
 // Bottom to top. Leaflet's own tiles are at 200, and its overlays at 400.
-const PANES = { land: 150, shade: 160, heat: 250, lines: 390 };
+const PANES = { land: 150, shade: 160, heat: 250, lines: 390, failing: 590 };
 
 async function start(map) {
   try {
@@ -17,13 +17,19 @@ async function start(map) {
 async function build(map, content) {
   const { backdrop, colours, middle } = content;
   for (const [name, height] of Object.entries(PANES)) map.createPane(name).style.zIndex = height;
-  map.getContainer().style.background = colours.sea;
+  // Beyond the edges of a map of the world there is no sea.
+  map.getContainer().style.background = content.world ? "#fff" : colours.sea;
   map.setMinZoom(content.world ? 0 : 2).setMaxZoom(17).fitBounds(content.view, { animate: false });
   map.attributionControl.setPrefix("Leaflet");
   L.control.scale({ imperial: false, maxWidth: 140 }).addTo(map);
 
   const plain = async (name, look) => shapeLayer(await unpackShapes(backdrop[name]), middle, () => look);
   const own = L.layerGroup([await plain("land", { pane: "land", stroke: false, fillColor: colours.land, fillOpacity: 1 })]);
+  if (content.world) {
+    map.createPane("sea").style.zIndex = PANES.land - 1;
+    const look = { pane: "sea", interactive: false, stroke: false, fillColor: colours.sea, fillOpacity: 1 };
+    own.addLayer(L.rectangle([[-90, -180], [90, 180]], look));
+  }
   if (backdrop.hillshade) own.addLayer(rasterLayer(await unpackRaster(backdrop.hillshade), { pane: "shade" }, true));
   const lines = L.layerGroup([
     await plain("coast", { pane: "lines", color: colours.coast, weight: 1 }),
@@ -37,29 +43,44 @@ async function build(map, content) {
     // A pane for each keeps their order, whichever is switched on last.
     map.createPane(`layer-${order}`).style.zIndex = 300 + order + (layer.kind === "station" ? 150 : 0);
     layer.shapes = await unpackShapes(layer.shapes);
-    const lookOf = (index) => ({ pane: `layer-${order}`, ...symbolLook(layer.symbols[layer.symbolOf[index]]) });
+    const lookOf = (index) => {
+      const symbol = layer.symbols[layer.symbolOf[index]];
+      const above = symbol.failing && layer.kind === "station" ? { pane: "failing", radius: 6.5 } : {};
+      return { pane: `layer-${order}`, ...symbolLook(symbol), ...above };
+    };
     // Each class that has a name of its own gets a switch.
     const apart = layer.symbols.length > 1 && layer.symbols[0].name !== null;
     layer.parts = (apart ? layer.symbols : [null]).map((symbol, kind) => ({
-      title: symbol ? symbol.label : layer.title,
+      title: symbol ? [layer.heading, symbol.label].filter(Boolean).join(": ") : layer.title,
       symbols: symbol ? [symbol] : layer.symbols,
       drawn: shapeLayer(layer.shapes, middle, lookOf, (index) => !symbol || layer.symbolOf[index] === kind),
     }));
   }
 
   const shown = (each) => (each.parts ? each.parts.some(shown) : map.hasLayer(each.drawn));
-  const stationNames = (layer) =>
-    layer.shapes.map(({ parts: [[[[x, y]]]] }, index) => {
-      const name = cellOf(layer, index, "name");
-      return [name === null ? null : String(name), y, x];
+  const stationNames = (layer, failing) =>
+    layer.worstFirst.flatMap((index) => {
+      const [[[[x, y]]]] = layer.shapes[index].parts;
+      const [name, kind] = [cellOf(layer, index, "name"), layer.symbolOf[index]];
+      const wanted = layer.symbols[kind].failing === failing && shown(layer.parts[kind] ?? layer);
+      return wanted ? [[name === null ? null : String(name), y, x]] : [];
     });
-  const writeNames = nameWriter(map, middle, () => [
-    ...content.layers
-      .filter((each) => each.kind === "station" && shown(each))
-      .sort((a, b) => a.shapes.length - b.shapes.length)
-      .map((each) => [stationNames(each), "station"]),
-    [map.hasLayer(lines) ? backdrop.places : [], "place"],
-  ]);
+  const writeNames = nameWriter(map, middle, () => {
+    const layers = content.layers.filter((each) => each.kind === "station" && shown(each));
+    layers.sort((a, b) => a.shapes.length - b.shapes.length);
+    const names = (failing) => (layer) => {
+      const places = stationNames(layer, failing);
+      return [places, "station", (failing ? places : layer.shapes).length <= FEW_STATIONS];
+    };
+    // A lone station is what the map is about, so it keeps its place before any that fail.
+    const lone = layers.filter((each) => each.shapes.length === 1);
+    return [
+      ...lone.map(names(false)),
+      ...layers.map(names(true)),
+      ...layers.slice(lone.length).map(names(false)),
+      [map.hasLayer(lines) ? backdrop.places : [], "place", false],
+    ];
+  });
   const drawLegend = addLegend(map, content, shown);
   for (const each of [own, lines]) each.addTo(map);
   for (const each of [...content.rasters.slice(0, 1), ...content.layers.flatMap((layer) => (layer.visible ? layer.parts : []))]) each.drawn.addTo(map);

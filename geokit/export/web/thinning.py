@@ -11,7 +11,7 @@ import shapely
 from affine import Affine
 
 from geokit.export.drawing import Drawing
-from geokit.export.symbols import Symbols
+from geokit.export.symbols import Symbols, worst_first
 from geokit.export.warp import coarsen
 from geokit.export.web.content import Packed, pack_layer, pack_raster
 from geokit.geo.plane import WGS84
@@ -71,9 +71,8 @@ def _layer_versions(drawing: Drawing, name: str) -> Versions:
     if areas:
         yield from _enlarged_versions(drawing, name, layer, symbols)
         return
-    order = np.arange(len(features))
-    if layer.value_column:
-        order = np.argsort(-features[layer.value_column].to_numpy(float), kind="stable")
+    order = worst_first(layer, symbols)
+    which = f"{layer.harmful}est" if layer.value_column else "first"
     count = min(len(features) // 2, _MOST_FEATURES)
     while count:
         kept = np.sort(order[:count])
@@ -83,7 +82,8 @@ def _layer_versions(drawing: Drawing, name: str) -> Versions:
         )
         note = (
             f'"{layer.title}" is thinned for display: it shows the '
-            f"{'highest' if layer.value_column else 'first'} {count:,} of {len(features):,}. "
+            f"{which} {count:,} of {len(features):,}"
+            f"{', beginning with those that fail' * bool(symbols.failing.any())}. "
             f"{name}.geojson has them all."
         )
         yield pack_layer(name, *fewer, thinned=True), note

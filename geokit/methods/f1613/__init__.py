@@ -125,7 +125,7 @@ class AccessUnderRadar(Job):
             f"{highest:.1f} {unit} towards the sensor, "
             f"{abs(highest - self.limit_dbw):.1f} dB {'over' if loud_km2 else 'under'} the limit. "
             f"The busiest {_AREA_KM2} km² holds {count(int(counts.max()), 'station')}, where "
-            f"{_MOST_STATIONS} of Table 4's are allowed. "
+            f"{_MOST_STATIONS} typical ones (Table 4) are allowed. "
             f"Stations over their own limit: {failing:,}."
         )
         rasters = {
@@ -138,7 +138,7 @@ class AccessUnderRadar(Job):
             ),
             "stations_in_footprint": grid.raster(
                 np.where(counts > 0, counts, np.nan),
-                title=f"Base stations in {_AREA_KM2} km²",
+                title=f"Number within {_AREA_KM2} km²",
                 unit="stations",
                 marks={"Limit": _MOST_STATIONS},
             ),

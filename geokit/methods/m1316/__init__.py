@@ -161,7 +161,7 @@ class PhoneSeparation(Job):
         answer = (
             f"By {self._model}, satellite phones {apart if band.size else 'need no separation'} "
             f"from {self.study.site.name}: {band.judged.verdict.percent:.1f} % of observations are "
-            f"then spoilt, and {self.study.protection.max_percent:g} % may be"
+            f"then spoilt, against {self.study.protection.max_percent:g} % allowed"
         )
         for name, step in zones.items():
             area = say_km2(results[f"{_ZONES[name][1]}_area_km2"], at_least=step.at_edge)

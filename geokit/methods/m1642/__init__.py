@@ -166,7 +166,7 @@ class NavigationFlux(Job):
         if peak <= LIMIT:
             self._doubt_a_pass(LIMIT - peak, partial_map)
         zone, area_km2 = zone_of_cells(grid, worst > LIMIT, ledger, "Over the limit")
-        view, place = peak_view(grid, worst, grid.cell_deg, "The highest epfd")
+        view, place = peak_view(grid, worst, grid.cell_deg, "Where the epfd is highest")
         results: dict[str, Any] = {
             "edition": EDITION,
             "max_epfd_dbw_per_m2_mhz": round(peak, 2),

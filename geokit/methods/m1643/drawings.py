@@ -85,9 +85,10 @@ def route_layers(route: pd.DataFrame, name: str) -> dict[str, Layer]:
         ),
         "route": Layer(
             features=stretches[np.isfinite(allowed)].reset_index(drop=True),
-            title="Allowed e.i.r.p.",
+            title="Route, by the e.i.r.p. allowed",
             kind="link",
             value_column=_ALLOWED,
+            harmful="low",
             unit="dB(W/MHz)",
         ),
     }

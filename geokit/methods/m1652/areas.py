@@ -18,9 +18,18 @@ from geokit.propagation.p525 import free_space_distance_m
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
 
 _AREAS = {
-    "hidden": ("Hidden area", "A device here harms the radar, and does not hear it."),
-    "hearing": ("Hearing area", "A device here hears the radar, and leaves its channel."),
-    "harm": ("Harm area", "A device that stayed on the channel here would harm the radar."),
+    "hidden": (
+        "Hidden area: devices harm without hearing",
+        "A device here harms the radar, and does not hear it.",
+    ),
+    "hearing": (
+        "Hearing area: devices hear the radar",
+        "A device here hears the radar, and leaves its channel.",
+    ),
+    "harm": (
+        "Harm area: devices could harm the radar",
+        "A device that stayed on the channel here would harm the radar.",
+    ),
 }
 
 

@@ -73,7 +73,9 @@ class FromOrbit:
             raise InputError("Nobody is in sight from above the map. Check spacecraft.grid.bounds.")
         level = received_level(density, loss_db=-to_decibels(gains), gain_dbi=self._table.gain_dbi)
         over, worst = level > self._limit, float(level.max())
-        zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the limit, above here")
+        zone, area_km2 = zone_of_cells(
+            grid, over, self.ledger, "A spacecraft above here is over the limit"
+        )
         view, place = peak_view(grid, level, self._reach_deg, "The view at the worst place")
         seen = active[
             apart_deg(crowds.latitude, crowds.longitude, *place.values()) <= self._reach_deg
@@ -97,7 +99,7 @@ class FromOrbit:
         )
         answer += ", above this map" * bool(self._table.grid.bounds)
         if over.any():
-            answer += f". It is over the limit above {area_km2 / 1e6:,.3g} million km²"
+            answer += f". The limit is exceeded above {area_km2 / 1e6:,.3g} million km²"
         raster = grid.raster(
             level,
             title="Aggregate at the spacecraft",

@@ -72,7 +72,7 @@ def report(
         allowed, level = getattr(table, f"{term}_percent"), f"{level_db:+g}".replace("-", "−")
         layers[f"receivers_{term}"] = Layer(
             features=features,
-            title=f"Receivers over {level} dB of I/N (limit {allowed:g} %)",
+            title=f"Receivers: time with I/N over {level} dB. More than {allowed:g} % fails",
             kind="station",
             value_column=f"{term}_exceeded_percent",
             unit="% of the time",
