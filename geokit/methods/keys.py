@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 import geopandas as gpd
+import pandas as pd
+import shapely
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -63,6 +65,10 @@ class Table(BaseModel):
             key, shift_db = (
                 (typed, 0.0) if typed in cls.model_fields else standard_level(str(typed))
             )
+            if f"{key}_per_mhz" in cls.model_fields and key not in cls.model_fields:
+                raise KeyProblem(
+                    typed, f"needs its bandwidth in its name: {typed}_per_mhz, or {typed}_per_5mhz."
+                )
             if key not in cls.model_fields:
                 raise KeyProblem(
                     typed, f"is not a known key. {suggest(str(typed), cls.model_fields)}"
@@ -182,6 +188,12 @@ def file_or(*words: str) -> PlainValidator:
 def find_features(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, gpd.GeoDataFrame):
         return value
+    if isinstance(value, gpd.GeoSeries):
+        return gpd.GeoDataFrame(geometry=value)
+    if isinstance(value, pd.DataFrame | shapely.Geometry):
+        raise ValueError(
+            f"is a {type(value).__name__}, which has no CRS. Give a GeoDataFrame, or a path."
+        )
     if isinstance(value, Mapping) and value.get("type") == "FeatureCollection":
         return gpd.GeoDataFrame.from_features(value, crs=WGS84)
     return find_file(value, info)
@@ -239,6 +251,8 @@ def _explain(kind: type[Table], tables: Mapping[str, Any], error: ErrorDetails) 
         return f"{key} is missing. Add it."
     plainly = error["msg"].partition(" be ")[2] or error["msg"]
     found = f"{key} is {_show(error['input'])}"
+    if typed := _typed_as(tables, steps):
+        found += f", from {typed}"
     if error["type"].startswith(("greater_than", "less_than")):
         return f"{found}; it must be {_allowed_range(kind, steps) or plainly}."
     wanted = {
@@ -263,6 +277,15 @@ def _as_written(value: Any, place: tuple[int | str, ...]) -> list[str]:
             continue
         steps.append(str(step))
     return steps
+
+
+def _typed_as(table: Any, steps: list[str]) -> str | None:
+    """A level as it was given, if that was in other units."""
+    for step in steps[:-1]:
+        table = table[int(step)] if isinstance(table, list | tuple) else table.get(step, table)
+    others = (each for each in table if each != steps[-1]) if isinstance(table, Mapping) else ()
+    typed = next((each for each in others if standard_level(str(each))[0] == steps[-1]), None)
+    return typed and f"{typed} = {_show(table[typed])}"
 
 
 def _allowed_range(kind: Any, steps: list[str]) -> str | None:
