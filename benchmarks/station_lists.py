@@ -55,7 +55,8 @@ def run(study: Path, threads: int) -> tuple[Process, dict[str, int]]:
         sys.executable, "-m", "geokit", "run", study, "--threads", threads, "--out", out
     )
     results = json.loads((out / "summary.json").read_text(encoding="utf-8"))["results"]
-    work = ", ".join(f"{results[key]:,} {key}" for key in ("maps", "pairs") if key in results)
+    counts = {"maps": results.get("transmitters_mapped"), "pairs": results.get("pairs")}
+    work = ", ".join(f"{number:,} {name}" for name, number in counts.items() if number)
     page_mb = (out / "map.html").stat().st_size / 1e6
     print(
         f"{study.stem:12}{work:>16}{process.seconds:8.1f} s{process.processor_seconds:8.1f} s of "

@@ -105,29 +105,24 @@ def read_summary(path: Path) -> Summary:
     folder = path.resolve().parent
     # A result is usually in maps/<name>, beside or below its inputs.
     near = [folder, *folder.parents[:2], Path.cwd(), shipped.EXAMPLES]
-    study = _find_moved(summary["study"], list(summary["inputs"]), near)
+    study = _find_moved(summary["study"], near)
     return Summary(**{key: summary[key] for key in kinds if key != "format"} | {"study": study})
 
 
-def _find_moved(value: Any, inputs: list[str], near: list[Path]) -> Any:
+def _find_moved(value: Any, near: list[Path]) -> Any:
     """A path that is gone is sought by its last parts, the most that match, in the folders near."""
     if isinstance(value, Mapping):
         if value.get("type") == "FeatureCollection":
             return value
-        return {key: _find_moved(each, inputs, near) for key, each in value.items()}
+        return {key: _find_moved(each, near) for key, each in value.items()}
     if isinstance(value, list):
-        return [_find_moved(each, inputs, near) for each in value]
-    if not (isinstance(value, str) and _is_input(value, inputs)) or Path(value).exists():
+        return [_find_moved(each, near) for each in value]
+    # A summary's paths are all absolute. Unlike Path, os.path takes any text as a name.
+    if not (isinstance(value, str) and PureWindowsPath(value).root) or os.path.exists(value):  # noqa: PTH110
         return value
     parts = PureWindowsPath(value).parts  # It takes both kinds of slash.
     guesses = (folder.joinpath(*parts[start:]) for start in range(1, len(parts)) for folder in near)
-    return next((str(guess) for guess in guesses if guess.exists()), value)
-
-
-def _is_input(text: str, inputs: list[str]) -> bool:
-    """Whether it names a file that was read, or a folder of them."""
-    folders = (text + "/", text + "\\")
-    return bool(text) and any(path == text or path.startswith(folders) for path in inputs)
+    return next((str(guess) for guess in guesses if os.path.exists(guess)), value)  # noqa: PTH110
 
 
 def _differences(earlier: Any, now: Any, key: str) -> Iterator[str]:

@@ -37,7 +37,7 @@ def find_climate(study: TerrainStudy) -> Climate:
         used = " and ".join(f"{key} = {values[key]:g}" for key in missing)
         warnings.append(
             f"{STAND_IN_CLIMATE}: {used}. Register the ITU's refractivity maps with "
-            "`geokit data register`, or set the site's own values under [propagation]."
+            "the command geokit data register, or set the site's own values under [propagation]."
         )
     values |= given
     assumption = (

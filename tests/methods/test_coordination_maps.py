@@ -208,7 +208,7 @@ def test_an_aggregate_that_leaves_much_out_says_so():
 def test_one_channel_of_a_list():
     sending = placed(0, [0, 5], eirp_dbw=0, frequency_ghz=[3.6, 3.7])
     channel = AT_TEN_KM[0] | {"frequency_ghz": 3.6, "bandwidth_mhz": 10}
-    assert geokit.run(study(sending, channel)).results["maps"] == 1
+    assert geokit.run(study(sending, channel)).results["transmitters_mapped"] == 1
     with pytest.raises(geokit.InputError, match="no transmitter emits anything in 10 MHz at 5 GHz"):
         geokit.check(study(sending, channel | {"frequency_ghz": 5}))
 

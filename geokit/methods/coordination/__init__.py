@@ -95,7 +95,9 @@ class Coordination(Job):
             shown = ~self.newcomer.left_out if self.newcomer else slice(None)
             _add_stations("receivers", hearing, parts.receivers, parts, shown)
         if sending and (doubtful := int(parts.unexamined.sum())):
-            parts.clauses.append(f"{count(doubtful, 'transmitter')} could not be fully examined")
+            parts.clauses.append(
+                f"round {count(doubtful, 'transmitter')}, more may lie beyond what was examined"
+            )
         answer = "; ".join(parts.clauses)
         return self.sites.result(
             f"{answer[0].upper()}{answer[1:]}.",

@@ -133,7 +133,7 @@ class Levels:
         )
         parts.layers["transmitter_contours"] = folded.contours("Each transmitter's contour")
         parts.transmitters["area_over_km2"] = folded.area_km2
-        parts.results |= {"area_over_km2": area, "maps": len(self.survey.rows)}
+        parts.results |= {"area_over_km2": area, "transmitters_mapped": len(self.survey.rows)}
         parts.clauses.append(f"the aggregate exceeds {limit} over {folded.say_km2(area)}")
         if self._study.given("borders", "protected_areas"):
             parts.unexamined |= folded.cut_off(lower_db) | self._neighbours.within
@@ -213,7 +213,7 @@ class Levels:
         features.insert(0, "name", [f"{name} at {place}, {line}" for name, place, line in labels])
         parts.layers["peaks"] = Layer(
             features=features,
-            title="Highest levels, over the limit",
+            title="Highest levels, less the limit (over 0 fails)",
             kind="station",
             description="Where each transmitter is strongest on a border or in a protected area.",
             value_column="excess_db",

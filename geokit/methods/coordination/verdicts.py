@@ -80,7 +80,7 @@ class Verdicts:
         )
         return Layer(
             features=gpd.GeoDataFrame(worst, geometry=list(shapes), crs=WGS84),
-            title="Pairs, level over the limit",
+            title="Pairs, level less the limit (over 0 fails)",
             kind="link",
             description=(
                 f"The pairs with less than {_DRAWN_DB:g} dB of margin, {_MOST_LINES:,} at most. "

@@ -64,8 +64,8 @@ def read_blocks(network: NetworkTable, name: str, scene: Scene) -> gpd.GeoDataFr
     ]
     if unread:
         scene.warnings.append(
-            f"{name_of(network.blocks)} has {some(unread)}, which `blocks` does not read: all take "
-            f'the power and height of "{name}". Give a list of sites as `stations`.'
+            f"{name_of(network.blocks)} has {some(unread)}, which blocks do not use: all take "
+            f'the power and height of "{name}". Give a list of sites as network.stations.'
         )
     if table.has("height_m"):
         with blame(f"The zone holds only up to the network's height_m of {network.height_m:g}"):

@@ -138,7 +138,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     if study.zone.equal_circle:
         about = "A circle that would protect the telescope as well as the zone does."
         layers["equal_circle"] = rows_layer(
-            list(circles.values()), "Equal circle", "outline", description=about
+            list(circles.values()), "Circle, for comparison", "outline", description=about
         )
     if leading.name in circles:
         results["circle_radius_km"] = circles[leading.name]["radius_km"]
@@ -320,8 +320,8 @@ def _answer(
     if not verdict.decided:
         outcome = "is not shown to be protected"
     sentence = (
-        f"With {terms}, {site} {outcome}: {verdict.percent:.2f} % of observations are spoilt, and "
-        f"{telescope.max_percent:g} % may be."
+        f"With {terms}, {site} {outcome}: {verdict.percent:.2f} % of observations are spoilt, "
+        f"against {telescope.max_percent:g} % allowed."
     )
     if len(results["zones"]) > 1 and shown is leading:
         sentence += f" That is the largest of {len(results['zones'])} zones."

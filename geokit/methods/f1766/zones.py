@@ -79,7 +79,7 @@ class Zoning:
             doubts = [each for each in self._scene.warnings if each not in self._scene.own_warnings]
             raise InputError(
                 f"No exclusion zone is needed: with no block excluded, {worst:.2g} % of "
-                f"observations are spoilt, and {self._telescope.max_percent:g} % may be. "
+                f"observations are spoilt, against {self._telescope.max_percent:g} % allowed. "
                 + (f"But that is in doubt. {' '.join(doubts)} " if doubts else "")
                 + "Check the networks' a.e.i.r.p. and the threshold. To get the maps with no zone, "
                 "set zone.radius_km = 0."
