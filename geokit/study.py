@@ -13,7 +13,8 @@ from geokit.inputs.text import read_text
 from geokit.inputs.units import standard_level
 from geokit.inputs.windows_paths import keep_windows_paths
 from geokit.methods import METHODS, find_method
-from geokit.methods.keys import Study, check_tables
+from geokit.methods.checking import check_tables
+from geokit.methods.keys import Study
 from geokit.repeat import Summary, read_summary, refuse_variants
 from geokit.result import PathResult, Result
 from geokit.workers import Progress, Workers

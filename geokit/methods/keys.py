@@ -1,10 +1,10 @@
-"""How a study's tables are checked: unknown keys, units, paths, and the message for a mistake."""
+"""What a study's tables are made of: known keys, their units, choices, paths and features."""
 
 import json
 import os
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, TypeVar, get_args
+from typing import Annotated, Any, ClassVar, TypeVar
 
 import geopandas as gpd
 import pandas as pd
@@ -16,11 +16,9 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
-    ValidationError,
     ValidationInfo,
     model_validator,
 )
-from pydantic_core import ErrorDetails
 
 from geokit.errors import InputError, suggest
 from geokit.geo.plane import WGS84
@@ -28,7 +26,6 @@ from geokit.inputs.features import Described
 from geokit.inputs.layout import STATION_SETTINGS, make_layout
 from geokit.inputs.units import standard_level
 
-AnyTable = TypeVar("AnyTable", bound="Table")
 Check = TypeVar("Check", bound=Callable[..., Any])
 
 
@@ -76,7 +73,7 @@ class Table(BaseModel):
             if key in table:
                 raise KeyProblem(typed, f"gives {key} a second time, in other units. Keep one.")
             if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
-                raise KeyProblem(typed, f"is {_show(value)}, but it is not a true-or-false key.")
+                raise KeyProblem(typed, f"is {show(value)}, but it is not a true-or-false key.")
             table[key] = _shifted(typed, value, shift_db) if shift_db else value
         return {**cls.preset_values(table), **table}
 
@@ -128,7 +125,7 @@ def one_of(words: Collection[str]) -> AfterValidator:
     @written(tuple(words))
     def validate(word: str) -> str:
         if word not in words:
-            raise ValueError(f"is {_show(word)}. {suggest(word, words)}")
+            raise ValueError(f"is {show(word)}. {suggest(word, words)}")
         return word
 
     return AfterValidator(validate)
@@ -149,13 +146,13 @@ def _shifted(key: str, value: Any, shift_db: float) -> Any:
     try:
         return round(float(value) + shift_db, 12)
     except (TypeError, ValueError):
-        raise KeyProblem(key, f"is {_show(value)}; it must be a number.") from None
+        raise KeyProblem(key, f"is {show(value)}; it must be a number.") from None
 
 
 def find_file(value: Any, info: ValidationInfo) -> Path:
     """A path in a study is relative to the study's file, and may have been written on Windows."""
     if not isinstance(value, str | os.PathLike) or not str(value).strip():
-        raise ValueError(f"is {_show(value)}; it must be the path of a file.")
+        raise ValueError(f"is {show(value)}; it must be the path of a file.")
     folder = (info.context or {}).get("folder", Path())
     written = os.fspath(value)
     spellings = (written, written.replace("\\", "/"))
@@ -163,7 +160,7 @@ def find_file(value: Any, info: ValidationInfo) -> Path:
     for path in paths:
         if path.exists():
             return path
-    raise ValueError(f"is {_show(written)}, but {paths[-1]} does not exist.")
+    raise ValueError(f"is {show(written)}, but {paths[-1]} does not exist.")
 
 
 def file_or(*words: str) -> PlainValidator:
@@ -176,7 +173,7 @@ def file_or(*words: str) -> PlainValidator:
         try:
             return find_file(value, info)
         except ValueError as error:
-            others = ", ".join(map(_show, words))
+            others = ", ".join(map(show, words))
             hint = suggest(str(value), words)
             hint = hint if hint.startswith("Did") else f"Give a path, or one of: {others}."
             raise ValueError(f"{error} {hint}") from None
@@ -231,83 +228,8 @@ File = Annotated[Path, PlainValidator(find_file), AS_TEXT]
 Features = Annotated[Any, PlainValidator(_described_features), PlainSerializer(features_as_json)]
 
 
-def check_tables(kind: type[AnyTable], tables: Mapping[str, Any], folder: Path) -> AnyTable:
-    """Check a study's tables, and raise one InputError that names the first mistake."""
-    try:
-        return kind.model_validate(tables, context={"folder": folder})
-    except ValidationError as error:
-        raise InputError(_explain(kind, tables, error.errors()[0])) from None
-
-
-def _explain(kind: type[Table], tables: Mapping[str, Any], error: ErrorDetails) -> str:
-    steps = _as_written(tables, error["loc"])
-    cause = error.get("ctx", {}).get("error")
-    if isinstance(cause, KeyProblem):
-        steps.append(cause.key)
-    key = ".".join(steps) or "The study"
-    if cause is not None:
-        return f"{key} {cause}"
-    if error["type"] == "missing":
-        return f"{key} is missing. Add it."
-    plainly = error["msg"].partition(" be ")[2] or error["msg"]
-    found = f"{key} is {_show(error['input'])}"
-    if typed := _typed_as(tables, steps):
-        found += f", from {typed}"
-    if error["type"].startswith(("greater_than", "less_than")):
-        return f"{found}; it must be {_allowed_range(kind, steps) or plainly}."
-    wanted = {
-        "model_type": f"a table, under the heading [{key}]",
-        "list_type": f"a list. For a list of tables, write the heading as [[{key}]]",
-        "string_type": "text, in quotes",
-        "too_short": "a list with at least one entry",
-        "float_parsing": "a number, with no unit or quotes",
-    }.get(error["type"])
-    return f"{found}; it must be {wanted or plainly}."
-
-
-def _as_written(value: Any, place: tuple[int | str, ...]) -> list[str]:
-    """The keys that lead to a mistake, but none below a value that stood for a whole table."""
-    steps = []
-    for step in place:
-        if isinstance(value, list | tuple) and isinstance(step, int):
-            value = value[step]
-        elif isinstance(value, Mapping):
-            value = value if isinstance(step, int) else value.get(step, {})
-        else:
-            continue
-        steps.append(str(step))
-    return steps
-
-
-def _typed_as(table: Any, steps: list[str]) -> str | None:
-    """A level as it was given, if that was in other units."""
-    for step in steps[:-1]:
-        table = table[int(step)] if isinstance(table, list | tuple) else table.get(step, table)
-    others = (each for each in table if each != steps[-1]) if isinstance(table, Mapping) else ()
-    typed = next((each for each in others if standard_level(str(each))[0] == steps[-1]), None)
-    return typed and f"{typed} = {_show(table[typed])}"
-
-
-def _allowed_range(kind: Any, steps: list[str]) -> str | None:
-    """Both ends of a key's range: pydantic reports only the one that was passed."""
-    limits: dict[str, float] = {}
-    for step in steps:
-        if field := getattr(kind, "model_fields", {}).get(step):
-            limits = {
-                name: getattr(rule, name)
-                for rule in field.metadata
-                for name in ("gt", "ge", "lt", "le")
-                if hasattr(rule, name)
-            }
-            inner = (field.annotation, *get_args(field.annotation))
-            kind = next((each for each in inner if hasattr(each, "model_fields")), None)
-    if limits.keys() == {"ge", "le"}:
-        return f"from {limits['ge']:,.10g} to {limits['le']:,.10g}"
-    words = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
-    return " and ".join(f"{words[name]} {limit:,.10g}" for name, limit in limits.items()) or None
-
-
-def _show(value: Any) -> str:
+def show(value: Any) -> str:
+    """A value as a message quotes it."""
     if isinstance(value, Mapping):
         return "a table"
     text = json.dumps(value, default=str, ensure_ascii=False)

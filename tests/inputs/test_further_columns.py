@@ -9,7 +9,8 @@ import geokit
 from geokit import InputError
 from geokit.inputs import inspect_stations
 from geokit.inputs.tables import read_table
-from geokit.methods.keys import Table, check_tables
+from geokit.methods.checking import check_tables
+from geokit.methods.keys import Table
 
 
 @pytest.fixture(autouse=True)

@@ -17,7 +17,7 @@ from geokit import InputError, examples
 from geokit.cli import main
 from geokit.inputs import inspect_stations, limits, read_area, read_stations
 from geokit.inputs.text import read_text
-from geokit.methods.keys import check_tables
+from geokit.methods.checking import check_tables
 from geokit.methods.station_table import StationTable
 from geokit.methods.tables import SiteTable
 from geokit.study import _read_toml

@@ -14,9 +14,10 @@ from geokit.interference.distributions import Normal
 from geokit.interference.observations import GAIN_OFFSETS_DEG, Emitters
 from geokit.interference.telescope import mean_gain_dbi
 from geokit.methods.antenna_table import AntennaTable, PatternTable
+from geokit.methods.checking import check_tables
 from geokit.methods.f1766.emission import read_emission
 from geokit.methods.f1766.tables import NetworkTable
-from geokit.methods.keys import Study, check_tables
+from geokit.methods.keys import Study
 from geokit.methods.ledger import Ledger
 from geokit.propagation.p452.percentages import TIME_PERCENTS
 from geokit.workers import Workers

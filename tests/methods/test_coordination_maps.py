@@ -192,7 +192,7 @@ def test_a_map_that_is_too_small_is_no_plain_pass():
     assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
     assert result.layers["transmitter_contours"].features["cut_off"].all()
     assert "Raise grid.radius_km" in result.warnings[0]
-    for words in ("over at least", "area that the maps reach", "1 transmitter could not be fully"):
+    for words in ("over at least", "area that the maps reach", "round 1 transmitter, more may"):
         assert words in result.answer
 
 

@@ -79,6 +79,7 @@ def test_a_list_gives_each_what_it_would_get_alone(result, tmp_path):
         assert sardinia[name] == result.results[name]
     assert pole["spoilt_percent"] > sardinia["spoilt_percent"]
     assert found.results["worst_observatory"] == "South Pole"
+    assert found.results["margin_db"] == min(pole["margin_db"], sardinia["margin_db"])
     assert list(found.skies) == ["data_loss_1", "data_loss_2"]
     with pytest.raises(InputError, match="diameter_m would have no effect"):
         geokit.check(EXAMPLE, overrides=listed | {"telescope.diameter_m": 30})

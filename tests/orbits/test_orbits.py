@@ -11,7 +11,8 @@ from skyfield.api import EarthSatellite, load, wgs84
 
 from geokit import InputError
 from geokit.inputs import read_element_sets
-from geokit.methods.keys import Study, check_tables
+from geokit.methods.checking import check_tables
+from geokit.methods.keys import Study
 from geokit.methods.ledger import Ledger
 from geokit.methods.orbit_table import OrbitTable
 from geokit.orbits import WGS84_EARTH, Earth, ElementSets, Geostationary, Keplerian, walker

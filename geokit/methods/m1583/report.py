@@ -54,11 +54,13 @@ def report(
         undecided = int((rows["verdict"] == "undecided").sum())
         # The others need not be ranked by their reductions as they are by their losses.
         needed_db = float(rows["reduction_db"].max())
+        margins_db = rows["margin_db"].dropna().tolist()
         results |= {
             "worst_observatory": worst.observatory.name,
             "observatories_failing": failing,
             "observatories_undecided": undecided,
             "reduction_for_all_db": needed_db,
+            "margin_db": min(margins_db, default=None),
         }
         answer = (
             f"The data loss is over {limit_percent:g} % at {failing} of {len(rows)} observatories"

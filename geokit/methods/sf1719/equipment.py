@@ -24,7 +24,7 @@ from geokit.inputs.layout import make_layout
 from geokit.interference.budget import noise_from_figure_dbw
 from geokit.interference.monte_carlo import random_stream
 from geokit.interference.sf1719 import SmoothEarth
-from geokit.methods.keys import check_tables
+from geokit.methods.checking import check_tables
 from geokit.methods.ledger import Ledger
 from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS, RECEIVERS
 from geokit.methods.sf1719.tables import MOST_RECEIVERS, CellTable, ReceiverTable, SharingStudy
