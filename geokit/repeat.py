@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from geokit import shipped
 from geokit.errors import InputError
 from geokit.inputs.text import read_text
+from geokit.methods.wording import some
 from geokit.propagation.p452.model import STAND_IN_CLIMATE
 from geokit.result import PathResult, Result
 from geokit.version import SUMMARY_FORMAT, __version__
@@ -35,7 +36,8 @@ class Summary:
         changes = []
         # Through JSON, as the earlier ones went.
         if moved := list(_differences(self.results, json.loads(json.dumps(result.results)), "")):
-            changes.append(f"The results differ from the earlier run's: {_some(moved, '; ')}.")
+            named = some(moved, _MOST_NAMED, "; ")
+            changes.append(f"The results differ from the earlier run's: {named}.")
             if self.version != __version__:
                 changes[0] += f" It was made by geokit {self.version}, and this is {__version__}."
             # Not otherwise: the ITU's maps, for one, are not read once their values are filled in.
@@ -43,7 +45,8 @@ class Summary:
             if unread := [
                 each for each, its in self.inputs.items() if not read & {its, _name(each)}
             ]:
-                changes.append(f"These inputs of the earlier run were not read: {_some(unread)}.")
+                named = some(unread, _MOST_NAMED)
+                changes.append(f"These inputs of the earlier run were not read: {named}.")
         elif self.version == __version__:
             # Only the earlier run knew which values were defaults.
             assumptions = list(dict.fromkeys([*self.assumptions, *result.assumptions]))
@@ -60,17 +63,19 @@ class Summary:
 
     def _changed_inputs(self, inputs: dict[str, str]) -> Iterator[str]:
         """A file is known by its path, or else by its name, or else by its contents."""
+        by_name: dict[str, set[str]] = {}
+        for path, digest in self.inputs.items():
+            by_name.setdefault(_name(path), set()).add(digest)
         changed, added = [], []
         for path, digest in inputs.items():
-            namesakes = [its for each, its in self.inputs.items() if _name(each) == _name(path)]
-            if earlier := [self.inputs[path]] if path in self.inputs else namesakes:
+            if earlier := {self.inputs[path]} if path in self.inputs else by_name.get(_name(path)):
                 changed += [path] * (digest not in earlier)
             elif digest not in self.inputs.values():
                 added.append(path)
         if changed:
-            yield f"These inputs have changed since the earlier run: {_some(changed)}."
+            yield f"These inputs have changed since the earlier run: {some(changed, _MOST_NAMED)}."
         if added:
-            yield f"These inputs were not read in the earlier run: {_some(added)}."
+            yield f"These inputs were not read in the earlier run: {some(added, _MOST_NAMED)}."
 
 
 def refuse_variants(overrides: Mapping[str, Any], folder: Path) -> None:
@@ -146,8 +151,3 @@ def _differences(earlier: Any, now: Any, key: str) -> Iterator[str]:
 
 def _name(path: str) -> str:
     return PureWindowsPath(path).name
-
-
-def _some(items: list[str], separator: str = ", ") -> str:
-    more = f"{separator}and {len(items) - _MOST_NAMED:,} more" if items[_MOST_NAMED:] else ""
-    return separator.join(items[:_MOST_NAMED]) + more

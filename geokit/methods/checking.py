@@ -23,7 +23,7 @@ def check_tables(kind: type[AnyTable], tables: Mapping[str, Any], folder: Path) 
 
 
 def _explain(kind: type[Table], tables: Mapping[str, Any], error: ErrorDetails) -> str:
-    steps = _as_written(tables, error["loc"])
+    steps, holder = _as_written(tables, error["loc"])
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
         steps.append(cause.key)
@@ -34,7 +34,7 @@ def _explain(kind: type[Table], tables: Mapping[str, Any], error: ErrorDetails) 
         return f"{key} is missing. Add it."
     plainly = error["msg"].partition(" be ")[2] or error["msg"]
     found = f"{key} is {show(error['input'])}"
-    if typed := _typed_as(tables, steps):
+    if isinstance(holder, Mapping) and (typed := _typed_as(holder, steps[-1])):
         found += f", from {typed}"
     if error["type"].startswith(("greater_than", "less_than")):
         return f"{found}; it must be {_allowed_range(kind, steps) or plainly}."
@@ -48,27 +48,28 @@ def _explain(kind: type[Table], tables: Mapping[str, Any], error: ErrorDetails) 
     return f"{found}; it must be {wanted or plainly}."
 
 
-def _as_written(value: Any, place: tuple[int | str, ...]) -> list[str]:
-    """The keys that lead to a mistake, but none below a value that stood for a whole table."""
+def _as_written(value: Any, place: tuple[int | str, ...]) -> tuple[list[str], Any]:
+    """The keys that lead to a mistake, and what holds the last of them.
+
+    There is none below a value that stood for a whole table.
+    """
     steps = []
+    holder: Any = None
     for step in place:
         if isinstance(value, list | tuple) and isinstance(step, int):
-            value = value[step]
+            holder, value = value, value[step]
         elif isinstance(value, Mapping):
-            value = value if isinstance(step, int) else value.get(step, {})
+            holder, value = value, value if isinstance(step, int) else value.get(step, {})
         else:
             continue
         steps.append(str(step))
-    return steps
+    return steps, holder
 
 
-def _typed_as(table: Any, steps: list[str]) -> str | None:
+def _typed_as(table: Mapping[str, Any], key: str) -> str | None:
     """A level as it was given, if that was in other units."""
-    for step in steps[:-1]:
-        table = table[int(step)] if isinstance(table, list | tuple) else table.get(step, table)
-    others = (each for each in table if each != steps[-1]) if isinstance(table, Mapping) else ()
-    typed = next((each for each in others if standard_level(str(each))[0] == steps[-1]), None)
-    return typed and f"{typed} = {show(table[typed])}"
+    others = (each for each in table if each != key and standard_level(str(each))[0] == key)
+    return next((f"{each} = {show(table[each])}" for each in others), None)
 
 
 def _allowed_range(kind: Any, steps: list[str]) -> str | None:

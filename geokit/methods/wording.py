@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def some(names: Any, most: int = 5) -> str:
+def some(names: Any, most: int = 5, separator: str = ", ") -> str:
     """A list for a sentence."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(str, names[:most])) + more
+    return separator.join(map(str, names[:most])) + more
 
 
 def count(number: int, noun: str) -> str:

@@ -106,8 +106,8 @@ class _Piece:
     row: int = 0
 
 
-# How many rows of a piece come before it, and its masked values.
-_Strip = tuple[int, Any]
+# The mosaic's row and column of its first pixel, and its masked values.
+_Strip = tuple[int, int, Any]
 
 
 def read_mosaics(source: Path, plane: Plane, radius_m: float) -> list[Mosaic]:
@@ -260,11 +260,11 @@ def _join(
     def read(piece: _Piece) -> Iterable[_Strip]:
         """Tiles are unpacked ahead, in threads. A large file is never in memory twice."""
         small = piece.window.width * piece.window.height <= _STRIP_PIXELS / 4
-        return list(_strips(piece)) if small else _strips(piece)
+        strips = _strips(piece, piece.column - left, piece.row - top, every)
+        return list(strips) if small else strips
 
     for piece, strips in zip(pieces, workers.map(read, pieces), strict=True):
-        column, row = piece.column - left, piece.row - top
-        gaps_m = [_copy(values, column, row + done, mosaic) for done, values in strips]
+        gaps_m = [_copy(*strip, mosaic) for strip in strips]
         if heights:
             require_agreement(np.concatenate(gaps_m), piece.file, mosaic.files)
         if piece.is_surface_model:
@@ -274,7 +274,7 @@ def _join(
     return mosaic
 
 
-def _strips(piece: _Piece) -> Iterator[_Strip]:
+def _strips(piece: _Piece, left: int, top: int, every: int) -> Iterator[_Strip]:
     window = piece.window
     strip = max(1, _STRIP_PIXELS // window.width)
     with piece.file.open() as dataset:
@@ -284,19 +284,18 @@ def _strips(piece: _Piece) -> Iterator[_Strip]:
         for done in range(0, window.height, strip):
             rows = min(strip, window.height - done)
             part = Window(window.col_off, window.row_off + done, window.width, rows)
-            pixels = _read_masked(dataset, part)
+            kept = np.s_[-(top + done) % every :: every, -left % every :: every]
+            pixels = _read_masked(dataset, part)[kept]
             values = pixels.data if (scale, offset) == (1, 0) else pixels.data * scale + offset
             unknown = np.ma.getmaskarray(pixels) | ~(np.abs(values) < 1e30)
             for nodata in _UNDECLARED_NODATA:
                 unknown |= pixels.data == nodata
-            yield done, np.ma.masked_array(values, unknown)
+            row, column = math.ceil((top + done) / every), math.ceil(left / every)
+            yield row, column, np.ma.masked_array(values, unknown)
 
 
-def _copy(strip: Any, left: int, top: int, mosaic: Mosaic) -> Floats:
+def _copy(row: int, column: int, strip: Any, mosaic: Mosaic) -> Floats:
     """Returns a sample of how far its values are from any that they replace."""
-    every = mosaic.thinning
-    strip = strip[-top % every :: every, -left % every :: every]
-    row, column = math.ceil(top / every), math.ceil(left / every)
     target = mosaic.values[row : row + strip.shape[0], column : column + strip.shape[1]]
     # One tile's gaps must not blank the values of another that it overlaps.
     values, known = strip.data, ~strip.mask
