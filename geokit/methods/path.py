@@ -42,7 +42,9 @@ def trace(
     scene = Scene(study, Workers(), site_transmits=site_transmits, path=path)
     scene.check_heights(height_m)
     with blame("terrain"):
-        profile = scene.terrain.profile(latitude=latitude, longitude=longitude, step_m=scene.step_m)
+        profile = scene.terrain.profile(
+            latitude=latitude, longitude=longitude, step_m=scene.path_step_m
+        )
     ends = [(site.name, site.height_m), (place, height_m)]
     if not site_transmits:
         profile, ends = profile.reversed(), ends[::-1]

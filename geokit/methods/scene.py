@@ -1,6 +1,6 @@
 """The site, grid, terrain and model of a study, and what its result must say about them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -27,7 +27,9 @@ from geokit.methods.tables import MODEL_KEYS, PRESCRIBED, AnyModelTable, Terrain
 from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation import P1546
 from geokit.propagation.maps import Sweep, check_radius, check_ray_points, default_step_m
+from geokit.propagation.model import RayPaths
 from geokit.propagation.p452.model import P452
+from geokit.propagation.places import measure_paths, terrain_step_m
 from geokit.result import Layer, Raster, Result
 from geokit.terrain.copernicus import Copernicus
 from geokit.terrain.profile import Zone
@@ -80,6 +82,8 @@ class Scene(Ledger):
         with blame("terrain"):
             self.terrain = self._read_terrain(path)
         self.step_m = terrain.step_m or default_step_m(self.terrain, self.grid)
+        # A path that decides a verdict must not change with the map's cells.
+        self.path_step_m = terrain.step_m or terrain_step_m(self.terrain)
         with blame("terrain"):
             check_ray_points(self.grid, self.step_m)
         self.files += self.terrain.files
@@ -147,6 +151,27 @@ class Scene(Ledger):
             self.step_m,
             self.workers,
             self.site_transmits,
+        )
+
+    def measure_exactly(
+        self,
+        measure: Callable[[RayPaths], ArrayLike],
+        azimuth_deg: Floats,
+        distance_m: Floats,
+        far_height_m: ArrayLike,
+        site_height_m: float | None = None,
+    ) -> Floats:
+        """What `measure` finds on the exact path to each place, whatever cell holds it."""
+        return measure_paths(
+            measure,
+            self.terrain,
+            azimuth_deg,
+            np.maximum(distance_m, 1),
+            np.broadcast_to(np.asarray(far_height_m, float), np.shape(distance_m)),
+            self.path_step_m,
+            site_height_m or self.study.site.height_m,
+            self.site_transmits,
+            self.workers.threads,
         )
 
     def check_heights(self, far_height_m: ArrayLike, percents: Sequence[float | None] = ()) -> bool:
@@ -223,7 +248,8 @@ class Scene(Ledger):
         site = make_stations(**study.site.model_dump(), frequency_ghz=frequency_ghz)
         layers = {"site": Layer(features=site, title="Site", kind="station")}
         filled = study.model_dump(mode="json", exclude_none=True)
-        if study.propagation.on_terrain:
+        # A step that the study states serves both, so it cannot record two.
+        if study.propagation.on_terrain and self.step_m == self.path_step_m:
             filled["terrain"]["step_m"] = self.step_m
         if study.propagation.model == "P.452":
             filled["propagation"] |= {"delta_n": self.model.delta_n, "n0": self.model.n0}
