@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Booleans: TypeAlias = NDArray[np.bool_]
+# Points of a site's plane: metres east, plus j times metres north.
+Places: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 # A structured array, and one of its rows as a kernel sees it: fields are attributes.
 Records: TypeAlias = NDArray[Any]
 Record: TypeAlias = Any

@@ -12,7 +12,7 @@ from geokit.geo.polygons import to_wgs84
 _SECTORS = 360
 
 
-def reach_by_azimuth(east_m: Floats, north_m: Floats, cell_m: float) -> Floats:
+def reach_by_azimuth(east_m: Floats, north_m: Floats, cell_m: Floats | float) -> Floats:
     """How far any part of a cell, given by its centre, reaches in each sector."""
     corner_m, distance_m = 0.72 * cell_m, np.hypot(east_m, north_m)
     per_radian = _SECTORS / (2 * math.pi)
@@ -25,6 +25,20 @@ def reach_by_azimuth(east_m: Floats, north_m: Floats, cell_m: float) -> Floats:
     reach_m = np.zeros(_SECTORS)
     np.maximum.at(reach_m, sector % _SECTORS, np.repeat(distance_m + corner_m, count))
     return reach_m
+
+
+def reach_of_shape(shape: shapely.Geometry) -> Floats:
+    """How far any part of some polygons in the site's plane reaches in each sector."""
+    if shape.is_empty:
+        return np.zeros(_SECTORS)
+    side_m = np.abs(shape.bounds).max() / 500
+    rings = shapely.get_rings(shapely.get_parts(shape.segmentize(side_m)))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    starts, ends = points[:-1][np.diff(ring) == 0], points[1:][np.diff(ring) == 0]
+    # Each side is the diagonal of a cell.
+    cell_m = np.maximum(np.hypot(*(ends - starts).T), 1e-3) / math.sqrt(2)
+    east_m, north_m = ((starts + ends) / 2).T
+    return reach_by_azimuth(east_m, north_m, cell_m)
 
 
 def envelope(plane: Plane, reach_m: Floats) -> shapely.MultiPolygon:
