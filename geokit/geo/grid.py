@@ -1,10 +1,12 @@
 """The cells of a map: a disc around a site, in a projected CRS."""
 
+import copy
 import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 from affine import Affine
 from numpy.typing import ArrayLike
 from pyproj import CRS, Transformer
@@ -88,6 +90,29 @@ class Grid:
             x, y = self._from_degrees.transform(np.asarray(longitude), np.asarray(latitude))
         columns, rows = apply(~self.transform, x, y)
         return np.floor(rows).astype(np.int64), np.floor(columns).astype(np.int64)
+
+    def subdivided(self, count: int) -> "Grid":
+        """The same map with `count` cells to a side of each. An odd count keeps their centres."""
+        fine = copy.copy(self)
+        for cached in ("_lattice", "inner_radius_m"):
+            vars(fine).pop(cached, None)
+        a, _, west, _, e, north = self.transform[:6]
+        fine.transform = Affine(a / count, 0, west, 0, e / count, north)
+        fine.cell_m, fine.shape = (
+            self.cell_m / count,
+            (count * self.shape[0], count * self.shape[1]),
+        )
+        return fine
+
+    def from_plane(self, shape: shapely.Geometry) -> shapely.Geometry:
+        """A shape in the site's plane, in the grid's CRS."""
+        if self._own_plane:
+            return shape
+
+        def project(east_m: Floats, north_m: Floats) -> Any:
+            return self._from_degrees.transform(*self.plane.to_degrees(east_m, north_m))
+
+        return shapely.transform(shape.segmentize(_LATTICE_M), project, interleaved=False)
 
     @cached_property
     def inner_radius_m(self) -> float:

@@ -12,6 +12,7 @@ from geokit.geo.envelope import through_corners
 from geokit.geo.polygons import repair, to_wgs84
 from geokit.methods.ledger import Ledger
 from geokit.methods.scene import Scene
+from geokit.methods.statements import has_relief
 from geokit.propagation import P452
 from geokit.propagation.elevations import horizon_m
 from geokit.propagation.p525 import free_space_loss_db
@@ -26,7 +27,7 @@ _DISTANCES_KM = np.geomspace(0.001, 2000, 2000)
 def clear_reach_km(scene: Scene, loss_db: ArrayLike) -> Floats:
     """How far away high ground in plain sight could have under some losses. 0 with no hills."""
     study, model = scene.study, scene.model
-    if not study.propagation.on_terrain or study.terrain.sources() == ["flat"]:
+    if not has_relief(study):
         return np.zeros(np.shape(loss_db))
     clear_db = free_space_loss_db(1000 * _DISTANCES_KM, model.frequency_ghz)
     if isinstance(model, P452):  # The other models have no gases.

@@ -20,10 +20,15 @@ from geokit.result import Layer
 Row = dict[str, Any]
 
 
+def round_km2(area: float) -> float:
+    """To two decimals, but a small area keeps two figures, so that it never reads as none."""
+    return round(area, 2) if area >= 0.01 else float(f"{area:.2g}")
+
+
 def shape_row(shape: shapely.Geometry, name: str, *, cut_off: bool = False, **columns: Any) -> Row:
     """A feature, whose name says if the map ends before it does. `area_km2` may be given."""
     if "area_km2" not in columns:
-        columns["area_km2"] = round(area_km2(shape), 2)
+        columns["area_km2"] = round_km2(area_km2(shape))
     return {"name": name + ", cut off at the rim" * bool(cut_off), **columns, "geometry": shape}
 
 

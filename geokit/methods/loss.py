@@ -111,4 +111,5 @@ class LossMap(Job):
                 "grid.radius_km to see all of it."
             )
         shape = self.scene.trace(cells)
+        self.scene.check_loss_leak(f"{level_db:g} dB", shape, level_db, self.study.loss.height_m)
         return shape_row(shape, f"{level_db:g} dB", cut_off=rim > 0, loss_db=level_db)

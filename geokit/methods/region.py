@@ -12,9 +12,9 @@ from affine import Affine
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, blame
-from geokit.geo.grid import MOST_CELLS, Grid
+from geokit.geo.grid import MOST_CELLS
 from geokit.geo.plane import WGS84
-from geokit.geo.polygons import to_wgs84, trace_cells
+from geokit.geo.polygons import repair, to_wgs84, trace_cells
 from geokit.methods.scene import Scene
 from geokit.methods.sites import Sites
 from geokit.methods.tables import RegionStudy
@@ -59,10 +59,7 @@ class Region(Sites):
         hull = shapely.convex_hull(shapely.multipoints(points))
         outer = stations.geometry[shapely.dwithin(points, hull.boundary if hull.area else hull, 1)]
         with blame("grid"):
-            grids = [
-                Grid(latitude=at.y, longitude=at.x, **self._grid_table.model_dump())
-                for at in outer.drop_duplicates()
-            ]
+            grids = [self._grid_table.around(at.y, at.x) for at in outer.drop_duplicates()]
         self.crs, cell = grids[0].crs, grids[0].transform.a
         # A cell to spare: an inner station's disc may round outwards where an outer one's did not.
         west = min(grid.transform.c for grid in grids) - cell
@@ -106,9 +103,12 @@ class Region(Sites):
         height, width = scene.grid.shape
         return slice(top, top + height), slice(left, left + width)
 
-    def trace(self, cells: Booleans) -> shapely.MultiPolygon:
-        """Exactly the chosen cells, on WGS 84."""
-        return to_wgs84([trace_cells(cells, self.transform)], self.crs)[0]
+    def trace(self, cells: Booleans, more: Sequence[shapely.Geometry] = ()) -> shapely.MultiPolygon:
+        """Exactly the chosen cells, and any more shapes in the region's CRS, on WGS 84."""
+        shape = trace_cells(cells, self.transform)
+        if more:
+            shape = repair(shape.union(shapely.union_all(more)))
+        return to_wgs84([shape], self.crs)[0]
 
     def cells_in(self, shapes: Sequence[shapely.Geometry]) -> Booleans:
         """The cells that touch any of some shapes on WGS 84."""

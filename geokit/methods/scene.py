@@ -1,7 +1,7 @@
 """The site, grid, terrain and model of a study, and what its result must say about them."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,15 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import blame
-from geokit.geo.grid import Grid
 from geokit.geo.polygons import to_wgs84, trace_cells
 from geokit.geo.stations import make_stations
 from geokit.methods.climate import Climate, find_climate
+from geokit.methods.leaks import draw_places
 from geokit.methods.ledger import Ledger
 from geokit.methods.models import choose_model, refuse_unused_terrain
 from geokit.methods.statements import (
     ON_WATER,
+    has_relief,
     list_assumptions,
     list_settings,
     map_assumption,
@@ -26,7 +27,13 @@ from geokit.methods.statements import (
 from geokit.methods.tables import MODEL_KEYS, PRESCRIBED, AnyModelTable, TerrainStudy
 from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation import P1546
-from geokit.propagation.maps import Sweep, check_radius, check_ray_points, default_step_m
+from geokit.propagation.maps import (
+    Sweep,
+    check_radius,
+    check_ray_points,
+    default_step_m,
+    plan_subcells,
+)
 from geokit.propagation.model import RayPaths
 from geokit.propagation.p452.model import P452
 from geokit.propagation.places import measure_paths, terrain_step_m
@@ -72,9 +79,7 @@ class Scene(Ledger):
                 self._choice = choose_model(propagation)
         model = None if propagation.model == PRESCRIBED else self.model
         with blame("grid"):
-            self.grid = Grid(
-                latitude=site.latitude, longitude=site.longitude, **study.grid.model_dump()
-            )
+            self.grid = study.grid.around(site.latitude, site.longitude)
             if model:
                 check_radius(self.grid, model)
         # What a run would download. Only a dry run leaves it undone, and goes on over flat ground.
@@ -86,6 +91,10 @@ class Scene(Ledger):
         self.path_step_m = terrain.step_m or terrain_step_m(self.terrain)
         with blame("terrain"):
             check_ray_points(self.grid, self.step_m)
+        self.subcells = None
+        if study.grid.cell_value == "worst" and path is None:
+            with blame("grid"):
+                self.subcells = plan_subcells(self.terrain, self.grid, self.path_step_m)
         self.files += self.terrain.files
         self.credits += self.terrain.credits
         # Paths in any direction have a step of their own.
@@ -101,7 +110,7 @@ class Scene(Ledger):
             self.enter_climate()
         if propagation.on_terrain:
             self.assumptions += list_assumptions(study, self.terrain, self.step_m)
-            self.assumptions += [map_assumption(self.step_m)] * mapped
+            self.assumptions += [map_assumption(self.step_m, study.grid.cell_value)] * mapped
             self.warnings += self.terrain.warnings
             if terrain.zones == "auto" and self.terrain.site_zone == Zone.SEA and not may_float:
                 self.warnings.append(ON_WATER)
@@ -109,6 +118,7 @@ class Scene(Ledger):
         self.warnings += self.study_warnings.values()
         self.own_warnings = list(self.warnings)
         self._loss_maps: dict[tuple[float, float], Floats] = {}
+        self._sampled_losses: dict[tuple[float, float], Floats] = {}
 
     @cached_property
     def climate(self) -> Climate:
@@ -151,6 +161,7 @@ class Scene(Ledger):
             self.step_m,
             self.workers,
             self.site_transmits,
+            self.subcells,
         )
 
     def measure_exactly(
@@ -204,6 +215,46 @@ class Scene(Ledger):
     def under(self, far_height_m: float, level_db: float) -> Booleans:
         """The cells whose loss is under a level, whether a reader compares in 32 bits or 64."""
         return self.loss_map_db(far_height_m) < np.float64(level_db)
+
+    def check_leak(
+        self,
+        name: str,
+        zone: shapely.Geometry,
+        excess_db: Callable[[RayPaths], Floats],
+        far_height_m: float,
+    ) -> None:
+        """Measure what a zone on WGS 84 leaves out. `excess_db` is positive where it should be."""
+        if has_relief(self.study):
+            found_db = self.measure_exactly(excess_db, *self._samples, far_height_m)
+            self.enter_leak(name, found_db[self._samples_outside(zone)])
+
+    def check_loss_leak(
+        self,
+        name: str,
+        zone: shapely.Geometry,
+        level_db: float,
+        far_height_m: float,
+        site_height_m: float | None = None,
+    ) -> None:
+        """As `check_leak`, for the zone in which the loss is under a level."""
+        if not has_relief(self.study):
+            return
+        heights_m = far_height_m, site_height_m or self.study.site.height_m
+        if heights_m not in self._sampled_losses:
+            loss_db = partial(self.model.ray_loss_db, time_percent=self.study.propagation.percent)
+            self._sampled_losses[heights_m] = self.measure_exactly(
+                loss_db, *self._samples, *heights_m
+            )
+        excess_db = level_db - self._sampled_losses[heights_m]
+        self.enter_leak(name, excess_db[self._samples_outside(zone)])
+
+    @cached_property
+    def _samples(self) -> tuple[Floats, Floats]:
+        return draw_places(self.study.seed, self.grid.inner_radius_m)
+
+    def _samples_outside(self, zone: shapely.Geometry) -> Booleans:
+        shapely.prepare(zone)
+        return np.logical_not(shapely.intersects_xy(zone, *self.grid.plane.travel(*self._samples)))
 
     def trace(self, cells: Booleans) -> shapely.MultiPolygon:
         """Exactly the chosen cells, on WGS 84."""

@@ -1,7 +1,7 @@
 """What every result on terrain says of its site, terrain and propagation."""
 
 from geokit.geo.plane import name_position
-from geokit.methods.tables import MODEL_KEYS, PRESCRIBED, TerrainStudy
+from geokit.methods.tables import MODEL_KEYS, PRESCRIBED, RegionStudy, TerrainStudy
 from geokit.terrain import Terrain
 
 # Coarser pixels than this round off the ridges that do the shielding.
@@ -35,6 +35,8 @@ def list_settings(
         "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
         "Terrain": download or (f"{ground}, read every {step_m:g} m" if step_m else ground),
     }
+    if grid.cell_value == "worst":
+        settings["Map"] += ", each at its worst value"
     if not propagation.on_terrain:
         del settings["Terrain"]
         settings["Antenna height"] = f"{site.height_m:g} m above the ground"
@@ -68,7 +70,17 @@ def list_assumptions(study: TerrainStudy, terrain: Terrain, step_m: float) -> li
     return [*assumptions, _clutter_assumption(study, terrain, step_m)]
 
 
-def map_assumption(step_m: float) -> str:
+def has_relief(study: TerrainStudy | RegionStudy) -> bool:
+    """Whether the paths run over ground that may rise and fall."""
+    return study.propagation.on_terrain and study.terrain.sources() != ["flat"]
+
+
+def map_assumption(step_m: float, cell_value: str) -> str:
+    if cell_value == "worst":
+        return (
+            "Each cell has the worst value of the paths to points throughout it and just outside "
+            "it. They are no further apart than the terrain's step."
+        )
     return (
         "Each cell has the loss of one path, to the nearest point of the nearest ray from the "
         f"site. Rays are a cell apart at the rim, and their points {step_m:g} m apart."

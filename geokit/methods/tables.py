@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from geokit.errors import InputError, suggest
-from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.geo.grid import LARGEST_RADIUS_KM, Grid
 from geokit.geo.plane import WGS84
 from geokit.inputs.coordinates import parse_angle
 from geokit.interference.monte_carlo import Sampling
@@ -94,6 +94,13 @@ class GridTable(Table):
     """The side of a cell."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
     """Any projected CRS, such as `"EPSG:32632"`. By default, azimuthal equidistant on the site."""
+    cell_value: Literal["centre", "worst"] = "centre"
+    """A cell has the value at its centre, or [the worst within it](zones.md), at the terrain's
+    resolution. Use `"worst"` for a zone that goes into a licence. It takes longer."""
+
+    def around(self, latitude: float, longitude: float) -> Grid:
+        size = self.model_dump(include={"radius_km", "cell_m", "crs"})
+        return Grid(latitude=latitude, longitude=longitude, **size)
 
 
 class PropagationTable(Table):

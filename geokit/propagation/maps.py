@@ -1,14 +1,17 @@
 """Path loss between a site and the cells of a map, by the sweep."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from geokit.arrays import Floats, Integers, Records
 from geokit.errors import InputError, require_range
-from geokit.geo.grid import Grid
+from geokit.geo.grid import MOST_CELLS, Grid
 from geokit.propagation.fan import Fan, unfold
 from geokit.propagation.model import Model, RayPaths, check_height
 from geokit.propagation.p452.model import P452
@@ -19,6 +22,8 @@ from geokit.terrain.terrain import LONGEST_STEP_M, Terrain
 from geokit.workers import Workers
 
 MOST_RAY_POINTS = 20_000_000_000
+# A fan numbers its cells in 32 bits.
+_MOST_SUBCELLS = 10 * MOST_CELLS
 
 
 def check_ray_points(grid: Grid, step_m: float) -> None:
@@ -44,9 +49,33 @@ def default_step_m(terrain: Terrain, grid: Grid) -> float:
     return float(min(terrain_step_m(terrain), grid.cell_m))
 
 
+class Subcells(NamedTuple):
+    """The points that find a cell's worst value: so many to a side, on paths with this step."""
+
+    side: int
+    step_m: float
+
+
+def plan_subcells(terrain: Terrain, grid: Grid, step_m: float) -> Subcells:
+    """As close together as the terrain's pixels. The count is odd, and 3 at least."""
+    apart_m = max(terrain_step_m(terrain), step_m)
+    side = max(2 * math.ceil((grid.cell_m / apart_m - 1) / 2) + 1, 3)
+    if (points := math.prod(grid.shape) * side**2) > _MOST_SUBCELLS:
+        raise InputError(
+            f'cell_value = "worst" needs {points:,} points, and the limit is {_MOST_SUBCELLS:,}. '
+            "Make radius_km smaller, or terrain.step_m longer."
+        )
+    check_ray_points(grid.subdivided(side), step_m)
+    return Subcells(side, step_m)
+
+
 @dataclass(frozen=True)
 class Sweep:
-    """Paths from a site to far ends of one height, over the cells of a grid."""
+    """Paths from a site to far ends of one height, over the cells of a grid.
+
+    With `subcells`, `loss_map_db` and `highest_of` give each cell its worst value over those
+    points, and over the points just outside it.
+    """
 
     terrain: Terrain
     grid: Grid
@@ -56,6 +85,7 @@ class Sweep:
     step_m: float
     workers: Workers
     site_transmits: bool = False
+    subcells: Subcells | None = None
 
     def __post_init__(self) -> None:
         check_height("site_height_m", self.site_height_m)
@@ -75,30 +105,55 @@ class Sweep:
     def loss_map_db(self, time_percent: float | None) -> Floats:
         """The loss to every cell as float32, with NaN beyond the radius."""
         self.check(time_percent)
-        fan, model = Fan(self.grid, self.step_m), self.model
-        if isinstance(model, P525):
-            rise_m = self.far_height_m - self.site_height_m
-            return self._fill(fan, lambda cells: model.loss_db(fan.distance_m(cells), rise_m))
-        return self.map_of(lambda paths: model.ray_loss_db(paths, time_percent))
+        model = self.model
+
+        def loss_db(fan: Fan, cells: Integers) -> Floats:
+            if isinstance(model, P525):
+                return model.loss_db(fan.distance_m(cells), self.far_height_m - self.site_height_m)
+            paths, path = self._aim(fan, cells)
+            return model.ray_loss_db(paths, time_percent)[path]
+
+        return self._fill(loss_db, np.minimum)
 
     def map_of(self, value_of: Callable[[RayPaths], Floats]) -> Floats:
-        """Any value of a path, for every cell."""
-        fan = Fan(self.grid, self.step_m)
+        """Any value of a path, for the centre of every cell."""
+        return self._fill(partial(self._values, value_of))
 
-        def piece_values(cells: Integers) -> Floats:
-            paths, path = self._aim(fan, cells)
-            return value_of(paths)[path]
+    def highest_of(self, level_of: Callable[[RayPaths], Floats]) -> Floats:
+        """A level of a path, of which more is worse, for every cell."""
+        return self._fill(partial(self._values, level_of), np.maximum)
 
-        return self._fill(fan, piece_values)
+    def _values(self, value_of: Callable[[RayPaths], Floats], fan: Fan, cells: Integers) -> Floats:
+        paths, path = self._aim(fan, cells)
+        return value_of(paths)[path]
 
-    def _fill(self, fan: Fan, piece_values: Callable[[Integers], Floats]) -> Floats:
-        pieces = fan.share_out_map(Workers(self.workers.threads))
+    def _fill(
+        self, values_at: Callable[[Fan, Integers], Floats], worse: np.ufunc | None = None
+    ) -> Floats:
         filled = np.full(self.grid.shape, np.nan, np.float32)
-        label = f"Path loss at {self.far_height_m:g} m"
-        outcomes = self.workers.map(lambda runs: piece_values(unfold(runs)), pieces, label)
-        for runs, values in zip(pieces, outcomes, strict=True):
-            filled.reshape(-1)[unfold(runs)] = values
+        for cells, values in self._pieces(Fan(self.grid, self.step_m), values_at):
+            filled.reshape(-1)[cells] = values
+        if worse is None or self.subcells is None:
+            return filled
+        (side, step_m), (height, width) = self.subcells, self.grid.shape
+        fine = self.grid.subdivided(side)
+        for cells, values in self._pieces(Fan(fine, step_m), values_at):
+            rows, columns = np.divmod(cells, fine.shape[1])
+            # No point lies on a cell's edge, so the outermost ones count on both sides of it.
+            for down, right in product((-1, 1), repeat=2):
+                row = np.clip((rows + down) // side, 0, height - 1)
+                column = np.clip((columns + right) // side, 0, width - 1)
+                with np.errstate(invalid="ignore"):  # Cells beyond the radius stay NaN.
+                    worse.at(filled.reshape(-1), row * width + column, values.astype(np.float32))
         return filled
+
+    def _pieces(
+        self, fan: Fan, values_at: Callable[[Fan, Integers], Floats]
+    ) -> Iterator[tuple[Integers, Floats]]:
+        pieces = fan.share_out_map(Workers(self.workers.threads))
+        label = f"Path loss at {self.far_height_m:g} m"
+        outcomes = self.workers.map(lambda runs: values_at(fan, unfold(runs)), pieces, label)
+        return zip(map(unfold, pieces), outcomes, strict=True)
 
     def paths(self, rows: Integers, columns: Integers) -> Records:
         """P.452's PATH records behind some of the map's cells, all within its radius."""

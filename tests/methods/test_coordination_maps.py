@@ -128,7 +128,10 @@ def test_a_new_transmitter_is_judged_as_a_listed_one_would_be():
     result = geokit.run(base | {"new_transmitter": new, "grid": grid})
     margin = result.rasters["new_transmitter_margin"]
     [zone] = result.layers["new_transmitter_zone"].features.geometry
-    assert (shapely.contains_xy(zone, *places_of(margin)) == (margin.values < 0)).all()
+    inside = shapely.contains_xy(zone, *places_of(margin))
+    assert inside[margin.values < 0].all()
+    # The rest of the zone is the dishes' beams, between the cells' centres.
+    assert inside.sum() < 1.05 * (margin.values < 0).sum()
 
     trial = scattered(200, 6, 20, **new)
     points = trial.to_crs(margin.crs).geometry
@@ -145,7 +148,7 @@ def test_a_new_transmitter_is_judged_as_a_listed_one_would_be():
 
 def test_borders_and_protected_areas_in_free_space():
     countries = pd.concat(
-        [disc("Home", 0, 0, 4), disc("East", 90, 17, 12), disc("West", 270, 30, 10)]
+        [disc("Home", 270, 1, 5), disc("East", 90, 17, 12), disc("West", 270, 30, 10)]
     )
     areas = pd.concat([disc("Near", 0, 9, 1), disc("Far", 180, 21, 1), disc("Lost", 0, 90, 1)])
     borders = {"countries": countries, "inside_km": 3, "inside_reduction_db": 6}
@@ -154,7 +157,7 @@ def test_borders_and_protected_areas_in_free_space():
     peaks = result.tables["peaks"].set_index(["place", "line"])
     expected = {
         ("East", "border"): (90, 5),
-        ("East", "3 km inside"): (90, 8),
+        ("East", "3 km inside"): (90, 7),  # From Home, which ends at 4 km.
         ("West", "border"): (270, 20),
         ("West", "3 km inside"): (270, 23),
         ("Near", "protected area"): (0, 8),
@@ -169,8 +172,8 @@ def test_borders_and_protected_areas_in_free_space():
         at = shapely.Point(peak["longitude"], peak["latitude"])
         assert km_from(at, *degrees_from(PRAGUE, azimuth_deg, distance_km)) < 0.5
     [sender] = result.tables["transmitters"].itertuples()
-    # 1.94 dB over at 8 km, where the threshold is 6 dB lower.
-    assert (sender.countries, sender.reduction_db) == ("East", pytest.approx(7.94, abs=0.02))
+    # 3.1 dB over at 7 km, where the threshold is 6 dB lower.
+    assert (sender.countries, sender.reduction_db) == ("East", pytest.approx(9.1, abs=0.02))
     assert (result.results["countries"], result.results["protected_areas_exceeded"]) == (
         ["East"],
         ["Near"],
@@ -269,10 +272,11 @@ def test_the_line_inside_a_neighbour_crosses_seams(gap_m):
     assert list(peaks["margin_db"]) == pytest.approx(20 * np.log10([0.5, 0.8]), abs=0.05)
 
 
-def test_a_transmitter_within_a_protected_area_is_no_plain_pass():
+def test_a_transmitter_within_a_protected_area_is_judged_beside_its_mast():
     areas = {"source": disc("Quiet", 0, 0, 60)}
-    result = geokit.run(study(placed(eirp_dbw=-45), protected_areas=areas))
-    assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
+    result = geokit.run(study(placed(eirp_dbw=-45, height_m=20), protected_areas=areas))
+    # 10 m under the antenna, the level is 60 dB above that at 10 km.
+    assert list(result.tables["transmitters"]["margin_db"]) == pytest.approx([-15], abs=0.06)
     assert "stand within a protected area" in result.warnings[0]
 
 

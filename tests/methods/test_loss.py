@@ -62,6 +62,8 @@ def test_each_model_names_only_itself_and_agrees_with_its_path(study_with, editi
     np.testing.assert_array_equal(again.values, raster.values)
 
     longitude, latitude = map(float, Plane(**SARDINIA).travel(0, 15_000))
+    if edition != "P.525-2":
+        study = changed(study, terrain={"step_m": 500})  # As the map's cells have it.
     path = geokit.trace_path(study, latitude=latitude, longitude=longitude)
     assert path.by_mechanism["loss_db"] == pytest.approx(raster.values[10, 40], abs=0.01)
     assert edition in path.note

@@ -13,9 +13,15 @@ def place(site, azimuth_deg, distance_m):
     return {"latitude": latitude, "longitude": longitude}
 
 
+def test_a_path_does_not_depend_on_the_cells():
+    studies = [changed(LOSS_STUDY, grid={"cell_m": cell_m}) for cell_m in (100, 2000)]
+    fine, coarse = (geokit.trace_path(each, **place(SARDINIA, 0, 15_000)) for each in studies)
+    assert fine.by_mechanism == coarse.by_mechanism
+
+
 @pytest.mark.parametrize("site_transmits", [False, True])
 def test_a_path_agrees_with_the_maps_cell(site_transmits):
-    study = changed(LOSS_STUDY, loss={"site_transmits": site_transmits})
+    study = changed(LOSS_STUDY, loss={"site_transmits": site_transmits}, terrain={"step_m": 500})
     path = geokit.trace_path(study, **place(SARDINIA, 0, 15_000))
     loss_db = geokit.run(study).rasters["path_loss"].values[10, 40]
     assert path.by_mechanism["loss_db"] == pytest.approx(loss_db, abs=0.01)

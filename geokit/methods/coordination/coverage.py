@@ -1,106 +1,169 @@
-"""One station's map, and its highest level on some lines: a piece of work that needs no files."""
+"""One station's map, and its worst points: pieces of work that need no files."""
 
 from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 import shapely
+from affine import Affine
 
-from geokit.arrays import Floats
-from geokit.geo.envelope import reach_by_azimuth
-from geokit.geo.grid import Grid
+from geokit.antennas.main_beam import find_main_beam
+from geokit.arrays import Booleans, Floats, Places
+from geokit.geo.envelope import reach_by_azimuth, reach_of_shape
+from geokit.geo.grid import Grid, apply
+from geokit.geo.polygons import trace_cells
+from geokit.interference.beam_reach import NEAR_CELLS, beam_reach, is_narrow
+from geokit.interference.site_levels import SiteLevels, places_at
+from geokit.interference.worst_point import NOWHERE, worst_point
 from geokit.methods.stations import Aimed
-from geokit.propagation.elevations import site_elevation_deg
-from geokit.propagation.maps import Sweep
+from geokit.propagation.maps import Subcells, Sweep
 from geokit.propagation.model import Model, RayPaths
-from geokit.propagation.places import measure_paths
 from geokit.terrain import Terrain
 from geokit.workers import Workers
 from geokit.workers.finished import Arrays
 
-_GAP_M = 1.0
-
-
-@dataclass(frozen=True)
-class Watch:
-    """A shape near the station, in its plane. Its edge is watched, or a line inside that."""
-
-    shape: shapely.Geometry
-    inside_m: float = 0.0
-    filled: bool = False
-    """Whether the cells within it are watched too."""
-    edged: bool = True
+_NEXT_EAST, _NEXT_NORTH = np.array([0, 1, -1, 0, 0]), np.array([0, 0, 0, 1, -1])
 
 
 @dataclass(frozen=True, kw_only=True)
-class Coverage:
-    """The level is `offsets_db` plus the gain less the loss: the highest over `percents`."""
+class Station:
+    """Its level is `offsets_db` plus the gain less the loss: the highest over `percents`."""
 
     terrain: Terrain
-    grid: Grid
     model: Model
-    step_m: float
+    path_step_m: float
     antenna: Aimed
     site_height_m: float
     far_height_m: float
     site_transmits: bool
     percents: list[float | None]
     offsets_db: list[float]
-    threshold: float
-    watches: list[Watch]
 
-    def level(self, paths: RayPaths) -> Floats:
-        elevation_deg = site_elevation_deg(paths, self.model.median_radius_km)
-        gain_dbi = self.antenna.gain_dbi(paths.profiles.rays.azimuth_deg[paths.ray], elevation_deg)
+    def levels(self) -> SiteLevels:
+        antenna = self.antenna
+        return SiteLevels(
+            terrain=self.terrain,
+            isotropic_db=self._isotropic_db,
+            gain_dbi=antenna.gain_dbi,
+            beam=find_main_beam(antenna.gain_dbi, antenna.azimuth_deg, antenna.elevation_deg),
+            effective_earth_radius_km=self.model.median_radius_km,
+            step_m=self.path_step_m,
+            site_height_m=self.site_height_m,
+            far_height_m=self.far_height_m,
+            site_transmits=self.site_transmits,
+        )
+
+    def _isotropic_db(self, paths: RayPaths) -> Floats:
         levels = [
             offset_db - self.model.ray_loss_db(paths, percent)
             for percent, offset_db in zip(self.percents, self.offsets_db, strict=True)
         ]
-        return cast(Floats, gain_dbi + np.max(levels, axis=0))
+        return cast(Floats, np.max(levels, axis=0))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coverage:
+    """A station's map, and what else is wanted of its terrain.
+
+    Attributes:
+        shared_db: How much the other transmitters on the same antenna add to its level.
+        watched: Lines and areas in its plane, whose worst points are wanted.
+        samples: Places in its plane, whose exact levels are wanted.
+    """
+
+    station: Station
+    grid: Grid
+    step_m: float
+    subcells: Subcells | None
+    level_ground: bool
+    threshold: float
+    shared_db: float
+    watched: list[shapely.Geometry]
+    samples: Places
+
+
+def exact_levels(piece: tuple[Station, Places]) -> Arrays:
+    station, places = piece
+    return {"level": station.levels().at(places)}
 
 
 def cover(piece: Coverage) -> Arrays:
-    """`peaks` has a level, a longitude and a latitude for each watch: NaN if it is out of reach."""
-    grid, heights_m = piece.grid, (piece.site_height_m, piece.far_height_m)
-    sweep = Sweep(
-        piece.terrain, grid, piece.model, *heights_m, piece.step_m, Workers(1), piece.site_transmits
-    )
-    level = sweep.map_of(piece.level)
+    """`peaks` has a level, a longitude and a latitude for each watched shape, or NaN.
+
+    `narrow` is the ground over the threshold that cells cannot show: WKB in the grid's CRS.
+    """
+    grid, station, levels = piece.grid, piece.station, piece.station.levels()
+    level = Sweep(
+        station.terrain,
+        grid,
+        station.model,
+        station.site_height_m,
+        station.far_height_m,
+        piece.step_m,
+        Workers(1),
+        station.site_transmits,
+        piece.subcells,
+    ).highest_of(levels.on_paths)
     over = level > np.float64(piece.threshold)
-    peaks = [_peak(piece, watch, level) for watch in piece.watches]
+    cells = np.nonzero(over)
+    own = shared = shapely.MultiPolygon()
+    if is_narrow(levels) or not _surrounded(grid, over):
+        limits_db = sorted({piece.threshold - piece.shared_db, piece.threshold})
+        shapes = beam_reach(levels, limits_db, grid.radius_m, grid.cell_m)
+        shared, own = shapes[0], shapes[-1]
+    reach_m = reach_by_azimuth(*grid.offsets_m(*cells), grid.cell_m)
     return {
         "level": level,
-        "reach_m": reach_by_azimuth(*grid.offsets_m(*np.nonzero(over)), grid.cell_m),
-        "area_km2": np.asarray(grid.cell_area_km2(*np.nonzero(over)).sum()),
-        "rim_level": level[grid.rim_cells()].max(),
-        "peaks": np.reshape(peaks, (-1, 3)),
+        "narrow": np.frombuffer(grid.from_plane(shared).wkb, np.uint8),
+        "reach_m": np.maximum(reach_m, reach_of_shape(own)),
+        "area_km2": np.asarray(grid.cell_area_km2(*cells).sum() + _added_km2(grid, over, own)),
+        "rim_level": np.asarray(max(level[grid.rim_cells()].max(), _beam_at_rim(piece, levels))),
+        "peaks": np.reshape([_peak(levels, each, grid) for each in piece.watched], (-1, 3)),
+        "samples": levels.at(piece.samples),
     }
 
 
-def _peak(piece: Coverage, watch: Watch, level: Floats) -> tuple[float, float, float]:
-    """Lines have exact paths, to points no further apart than the cells."""
-    grid = piece.grid
-    shape = watch.shape
-    if watch.inside_m:
-        # Hairline gaps, as between a file's provinces, are no border to keep back from.
-        shape = shape.buffer(_GAP_M, join_style="mitre").buffer(-_GAP_M - watch.inside_m)
-    east_m, north_m = shapely.get_coordinates(shape.boundary.segmentize(grid.cell_m)).T
-    near = (np.hypot(east_m, north_m) <= grid.radius_m) & watch.edged
-    east_m, north_m = east_m[near], north_m[near]
-    azimuth_deg, distance_m = np.degrees(np.arctan2(east_m, north_m)), np.hypot(east_m, north_m)
-    far = azimuth_deg % 360, np.maximum(distance_m, 1), np.full(len(east_m), piece.far_height_m)
-    levels = measure_paths(
-        piece.level, piece.terrain, *far, piece.step_m, piece.site_height_m, piece.site_transmits
-    )
-    if watch.filled:
-        cells = np.nonzero(np.isfinite(level))
-        x, y = grid.offsets_m(*cells)
-        shapely.prepare(shape)
-        inside = shapely.contains_xy(shape, x, y)
-        east_m, north_m = np.r_[east_m, x[inside]], np.r_[north_m, y[inside]]
-        levels = np.r_[levels, level[cells][inside]]
-    if not len(levels):
+def _peak(levels: SiteLevels, shape: shapely.Geometry, grid: Grid) -> tuple[float, float, float]:
+    worst = worst_point(levels, shape, grid.radius_m)
+    if worst is NOWHERE:
         return np.nan, np.nan, np.nan
-    best = levels.argmax()
-    longitude, latitude = grid.plane.to_degrees(east_m[best], north_m[best])
-    return float(levels[best]), float(longitude), float(latitude)
+    # The loss jumps where a path gains a step. The place as printed must give the level again.
+    longitude, latitude = np.round(grid.plane.to_degrees(worst.place.real, worst.place.imag), 6)
+    longitude, latitude = longitude + 1e-6 * _NEXT_EAST, latitude + 1e-6 * _NEXT_NORTH
+    east_m, north_m = grid.plane.to_metres(longitude, latitude)
+    best = np.abs(levels.at(east_m + 1j * north_m) - worst.level_db).round(2).argmin()
+    return worst.level_db, float(longitude[best]), float(latitude[best])
+
+
+def _surrounded(grid: Grid, over: Booleans) -> bool:
+    """Whether every cell near the site is over the threshold, which leaves nothing to add."""
+    row, column = grid.cells_at(grid.plane.longitude, grid.plane.latitude)
+    near = [slice(max(each - NEAR_CELLS, 0), each + NEAR_CELLS + 1) for each in (row, column)]
+    return bool(over[near[0], near[1]].all())
+
+
+def _added_km2(grid: Grid, over: Booleans, shape: shapely.Geometry) -> float:
+    """The area of a shape in the site's plane that the chosen cells leave out."""
+    if shape.is_empty:
+        return 0.0
+    drawn = grid.from_plane(shape)
+    west, south, east, north = drawn.bounds
+    columns, rows = apply(~grid.transform, [west, east], [north, south])
+    (left, right), (top, bottom) = np.maximum([columns, rows], 0).astype(int).tolist()
+    corner = apply(grid.transform, left, top)
+    window = Affine(grid.transform.a, 0, float(corner[0]), 0, grid.transform.e, float(corner[1]))
+    cells = trace_cells(over[top : bottom + 1, left : right + 1], window)
+    return float(shapely.make_valid(drawn).difference(cells).area / drawn.area * shape.area / 1e6)
+
+
+def _beam_at_rim(piece: Coverage, levels: SiteLevels) -> float:
+    """The level where the main beam leaves the map, which the cells there may miss."""
+    beam = levels.beam
+    azimuth_deg = beam.azimuth_deg + beam.azimuth_width_deg * np.linspace(-0.5, 0.5, 9)
+    level, isotropic, elevation_deg = levels.terms_at(places_at(azimuth_deg, piece.grid.radius_m))
+    if piece.level_ground:
+        # A beam may pass over the rim and come down beyond it, where paths are nearer to level.
+        span_deg = np.minimum(elevation_deg, 0), np.maximum(elevation_deg, 0)
+        further_dbi = levels.gain_dbi(azimuth_deg, np.clip(beam.elevation_deg, *span_deg))
+        level = np.maximum(level, isotropic + further_dbi)
+    return float(level.max())

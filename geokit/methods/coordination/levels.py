@@ -5,16 +5,16 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from geokit.arrays import Floats, finite
 from geokit.errors import InputError
-from geokit.geo.plane import WGS84, transformer_between
-from geokit.interference.budget import power_sum
-from geokit.methods.coordination.maps import Folded, Survey
+from geokit.geo.plane import WGS84
+from geokit.methods.coordination.aggregates import highest_aggregates
+from geokit.methods.coordination.maps import Folded
 from geokit.methods.coordination.neighbours import AREA, BEYOND, BORDER, Neighbours
 from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.spectrum import Spectrum
+from geokit.methods.coordination.survey import Survey
 from geokit.methods.coordination.tables import (
     QUANTITIES,
     BordersTable,
@@ -136,12 +136,12 @@ class Levels:
         parts.results |= {"area_over_km2": area, "transmitters_mapped": len(self.survey.rows)}
         parts.clauses.append(f"the aggregate exceeds {limit} over {folded.say_km2(area)}")
         if self._study.given("borders", "protected_areas"):
-            parts.unexamined |= folded.cut_off(lower_db) | self._neighbours.within
+            parts.unexamined |= folded.cut_off(lower_db)
             self._warn_if_too_near()
             self._warn_of_far_places(parts)
             peaks = self._add_peaks(folded.peaks, parts)
             if self._study.protected_areas is not None:
-                self._add_areas(peaks[peaks["line"] == AREA], folded.total, parts)
+                self._add_areas(folded.peaks[folded.peaks["line"] == AREA], folded.total, parts)
             if borders is not None:
                 self._add_borders(borders, peaks[peaks["line"] != AREA], parts)
 
@@ -162,8 +162,8 @@ class Levels:
         names, warnings = self._sending.names, self._region.warnings
         if len(within := names[self._neighbours.within]):
             warnings.append(
-                f"These stand within a protected area or a neighbour: {some(within)}. The level by "
-                "a mast rises as grid.cell_m falls, so reduction_db may not be enough."
+                f"These stand within a protected area or a neighbour: {some(within)}. Their worst "
+                "point may be as near as 1 m from the mast, where no path model is reliable."
             )
         if len(coarse := names[self._neighbours.coarse_blocks]):
             warnings.append(
@@ -185,10 +185,10 @@ class Levels:
         return power_dbw - spectrum.noise_dbw(*noise)
 
     def _add_peaks(self, found: pd.DataFrame, parts: Parts) -> pd.DataFrame:
-        # Land beyond a border is listed only where it hears more, as hills may, than by rounding.
+        # Land beyond a border is listed only where its level is higher, as on a hill.
         on_border = found["level"].where(found["line"] == BORDER)
         on_border = on_border.groupby([found["row"], found["place"]]).transform("max")
-        found = found[~((found["line"] == BEYOND) & (found["level"] < on_border + 0.5))]
+        found = found[~((found["line"] == BEYOND) & (found["level"] < on_border + 0.01))]
         rows, level = found["row"].to_numpy(int), found["level"].to_numpy(float)
         margin_db = self._table.level - found["lower_db"].to_numpy(float) - level
         np.minimum.at(parts.margin_db, rows, margin_db)
@@ -224,19 +224,17 @@ class Levels:
 
     def _add_areas(self, peaks: pd.DataFrame, total: Floats, parts: Parts) -> None:
         areas, quantity = self._neighbours.areas, self._table.quantity
-        alone = peaks.groupby("place")[quantity].max().reindex(areas["name"]).to_numpy(float)
-        # An area may hold no cell's centre, so every cell that it touches counts. Those reach
-        # outside it, but the aggregate within cannot exceed the sum of the stations' highest.
-        at_most = peaks.groupby("place")[quantity].agg(power_sum).reindex(areas["name"])
-        touched = [self._highest_in(shape, total) for shape in areas.geometry]
-        # A station's exact path to the edge can be worse than any cell.
-        highest = np.fmax(np.minimum(touched, at_most.to_numpy(float)), alone)
+        found = highest_aggregates(self.survey, areas, peaks, total)
+        highest = found["level"].to_numpy(float)
         margin_db = rounded_down(self._table.level - highest)
-        worst = peaks.drop_duplicates("place").set_index("place")["transmitter"]
+        worst = peaks.sort_values("level", ascending=False, kind="stable").drop_duplicates("place")
+        names = pd.Series(self._sending.names[worst["row"].to_numpy(int)], worst["place"])
         columns: dict[str, Any] = {
             quantity: finite(highest).round(2),
             "margin_db": margin_db,
-            "worst_transmitter": worst.reindex(areas["name"]).fillna("").to_numpy(),
+            "worst_transmitter": names.reindex(areas["name"]).fillna("").to_numpy(),
+            "worst_latitude": found["latitude"].to_numpy(float).round(6),
+            "worst_longitude": found["longitude"].to_numpy(float).round(6),
         }
         layer = Layer(features=areas.assign(**columns), title="Protected areas", kind="outline")
         parts.layers["protected_areas"] = layer
@@ -248,18 +246,6 @@ class Levels:
             self._region.warnings.append(
                 f"No transmitter's map reaches {some(unreached)}, so no level is known there."
             )
-
-    def _highest_in(self, shape: shapely.Geometry, total: Floats) -> float:
-        from rasterio.features import geometry_mask
-
-        region = self._region
-        near = shape.intersection(region.plane.window(1050 * region.reach_km)).segmentize(0.01)
-        if near.is_empty:
-            return np.nan
-        to_map = transformer_between(WGS84, region.crs).transform
-        drawn = shapely.transform(near, to_map, interleaved=False)
-        outside = geometry_mask([drawn], region.shape, region.transform, all_touched=True)
-        return float(np.fmax.reduce(total[~outside], initial=np.nan))
 
     def _add_borders(self, table: BordersTable, peaks: pd.DataFrame, parts: Parts) -> None:
         failing, neighbours = peaks[peaks["margin_db"] < 0], self._neighbours

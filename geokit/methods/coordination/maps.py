@@ -1,8 +1,6 @@
 """Folds each station's map into one, as the pieces arrive."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -10,76 +8,20 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
-from geokit.arrays import Booleans, Floats, Integers
-from geokit.errors import InputError, blame
+from geokit.arrays import Booleans, Floats
 from geokit.geo.envelope import envelope
-from geokit.geo.plane import WGS84, Plane
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import repair
 from geokit.interference.budget import to_decibels, to_power
-from geokit.methods.coordination.coverage import Coverage, cover
-from geokit.methods.coordination.neighbours import Neighbours, Place
-from geokit.methods.coordination.uncovered import SKIP_ADVICE
-from geokit.methods.layers import shape_layer
-from geokit.methods.region import Region
-from geokit.methods.stations import Stations
+from geokit.methods.coordination.coverage import cover
+from geokit.methods.coordination.survey import Placing, Survey
+from geokit.methods.layers import round_km2, shape_layer
 from geokit.methods.wording import say_km2, some
 from geokit.result import Layer
-from geokit.terrain.terrain import MissingTerrainError
 
 _PEAK_COLUMNS = ["row", "place", "line", "lower_db", "level", "longitude", "latitude"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Survey:
-    """The maps round some `rows` of a list. `offsets_db` has a row for each of `percents`."""
-
-    region: Region
-    stations: Stations
-    rows: Integers
-    frequency_ghz: Floats
-    far_height_m: float
-    site_transmits: bool
-    percents: list[float | None]
-    offsets_db: Floats
-    threshold: float
-    neighbours: Neighbours | None = None
-
-    def pieces(
-        self, note: Callable[[tuple[slice, slice], list[Place]], None]
-    ) -> Iterator[Coverage]:
-        """`note` is told where each piece lies, and what it watches."""
-        for row in self.rows:
-            try:
-                scene = self.region.station_scene(
-                    self.stations.frame.iloc[row],
-                    site_transmits=self.site_transmits,
-                    frequency_ghz=float(self.frequency_ghz[row]),
-                )
-            except MissingTerrainError as error:
-                if self.site_transmits:
-                    raise
-                raise InputError(f"{error} {SKIP_ADVICE}") from None
-            with blame(self.stations.names[row]):
-                self.region.check_heights(scene, self.far_height_m, self.percents)
-            near = []
-            if self.neighbours:
-                near = self.neighbours.around(row, scene.grid.plane)
-                self.neighbours.look_beyond(row, scene, self.offsets_db[0, row] - self.threshold)
-            note(self.region.window(scene), [place for place, _ in near])
-            yield Coverage(
-                terrain=scene.terrain,
-                grid=scene.grid,
-                model=scene.model,
-                step_m=scene.step_m,
-                antenna=self.stations.antenna(row),
-                site_height_m=scene.study.site.height_m,
-                far_height_m=self.far_height_m,
-                site_transmits=self.site_transmits,
-                percents=self.percents,
-                offsets_db=self.offsets_db[:, row].tolist(),
-                threshold=self.threshold,
-                watches=[watch for _, watch in near],
-            )
 
 
 class Folded:
@@ -89,7 +31,7 @@ class Folded:
         highest: Each cell's highest level.
         total, strongest: For transmitters, each cell's sum, and whose is highest, from 1.
         area_km2, rim_level: For each station: how much is over the threshold; its rim's highest.
-        peaks: A row for each watch within reach.
+        peaks: A row for each watched line or area within reach.
     """
 
     def __init__(self, survey: Survey, label: str) -> None:
@@ -99,11 +41,16 @@ class Folded:
             power, self.strongest = region.blank(0), region.blank()
         self.area_km2, self.rim_level = np.zeros(len(stations)), np.full(len(stations), -np.inf)
         self._contours: list[dict[str, Any]] = []
-        notes, peaks = deque[tuple[tuple[slice, slice], list[Place]]](), []
-        pieces = survey.pieces(lambda *note: notes.append(note))
+        self._narrow: list[shapely.Geometry] = []
+        # At the survey's samples: the exact level less the threshold, and how many maps reach.
+        self._sampled_db = np.full(len(survey.samples[0]), -np.inf)
+        self._overlaps = np.zeros(len(self._sampled_db))
+        placings, peaks = deque[Placing](), []
+        pieces = survey.pieces(placings.append)
         outcomes = region.workers.resume(cover, pieces, len(survey.rows), label)
         for outcome, row in zip(outcomes, survey.rows, strict=True):
-            (window, places), level = notes.popleft(), outcome["level"]
+            placing, level = placings.popleft(), outcome["level"]
+            window = placing.window
             higher = np.isfinite(level) & ~(self.highest[window] >= level)
             self.highest[window][higher] = level[higher]
             if adds:
@@ -111,13 +58,20 @@ class Folded:
                 # Against the threshold, so that 32 bits hold every power that matters.
                 above_db = np.clip(level - survey.threshold, -350, 300)
                 power[window] += np.nan_to_num(to_power(above_db))
-            self.area_km2[row] = round(float(outcome["area_km2"]), 2)
+            own_db = self._sampled_db[placing.samples], outcome["samples"] - survey.threshold
+            self._sampled_db[placing.samples] = (
+                to_decibels(to_power(own_db).sum(axis=0)) if adds else np.max(own_db, axis=0)
+            )
+            self._overlaps[placing.samples] += 1
+            if not (narrow := shapely.from_wkb(outcome["narrow"].tobytes())).is_empty:
+                self._narrow.append(repair(narrow))
+            self.area_km2[row] = round_km2(float(outcome["area_km2"]))
             self.rim_level[row] = outcome["rim_level"]
             if outcome["area_km2"]:
                 self._add_contour(row, outcome["reach_m"])
             peaks += [
                 (row, place.name, place.line, place.lower_db, *peak)
-                for place, peak in zip(places, outcome["peaks"].tolist(), strict=True)
+                for place, peak in zip(placing.watched, outcome["peaks"].tolist(), strict=True)
             ]
         if adds:
             self.total = np.maximum(to_decibels(power) + np.float32(survey.threshold), self.highest)
@@ -149,7 +103,7 @@ class Folded:
         if len(names := self._survey.stations.names[self.cut_off(lower_db)]):
             limit = "the inner line's limit" if lower_db else "the limit"
             region.warnings.append(
-                f"The level is still over {limit} at {region.study.grid.radius_km:g} km from "
+                f"The level may still be over {limit} at {region.study.grid.radius_km:g} km from "
                 f"{some(names)}. Nothing further out was examined. Raise grid.radius_km."
             )
 
@@ -162,25 +116,28 @@ class Folded:
             features=gpd.GeoDataFrame(self._contours, columns=columns, crs=WGS84),
             title=title,
             kind="contour",
-            description="On each degree of azimuth, the furthest cell that is over the limit.",
+            description="On each degree of azimuth, the furthest ground that is over the limit.",
             visible=len(self._contours) <= 8 or not self._survey.site_transmits,
         )
 
     def zone(self, values: Floats, title: str, description: str) -> tuple[Layer, float]:
-        """Exactly the cells over the threshold, and their area."""
-        shape = self._survey.region.trace(values > np.float64(self._survey.threshold))
+        """The cells over the threshold, with the ground too narrow for cells; and the area."""
+        survey = self._survey
+        shape = survey.region.trace(values > np.float64(survey.threshold), self._narrow)
+        outside = (self._overlaps > 0) & ~shapely.intersects_xy(shape, *survey.samples)
+        # Ground that several maps share was drawn more often.
+        survey.region.enter_leak(title, self._sampled_db[outside], 1 / self._overlaps[outside])
         cut_off = bool(self.cut_off().any())
         return shape_layer(shape, title, cut_off=cut_off, description=description)
 
     def _add_contour(self, row: int, reach_m: Floats) -> None:
         stations = self._survey.stations
-        plane = Plane(latitude=stations.latitude[row], longitude=stations.longitude[row])
         self._contours.append(
             {
                 "name": stations.names[row],
                 "number": row + 1,
                 "max_distance_km": round(float(reach_m.max()) / 1000, 1),
                 "cut_off": bool(self.rim_level[row] > self._survey.threshold),
-                "geometry": envelope(plane, reach_m),
+                "geometry": envelope(self._survey.plane(row), reach_m),
             }
         )

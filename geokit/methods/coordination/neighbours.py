@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 
 from geokit import shipped
+from geokit.antennas.main_beam import find_main_beam
 from geokit.arrays import Integers
 from geokit.errors import InputError, blame, suggest
 from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import repair
 from geokit.methods.beyond_rim import AZIMUTHS_DEG, clear_reach_km, unexamined_band
-from geokit.methods.coordination.coverage import Watch
 from geokit.methods.coordination.tables import BordersTable, CoordinationStudy
 from geokit.methods.ledger import Ledger
 from geokit.methods.scene import Scene
@@ -24,13 +24,15 @@ AREA, BORDER, BEYOND = "protected area", "border", "beyond the border"
 # The shipped borders are good to about a kilometre.
 _DOUBTFUL_M = 2000
 # At which high ground beyond a map may be seen.
-_FAR_ELEVATIONS_DEG = np.arange(-2.0, 5.1, 0.5)[:, None]
+_FAR_ELEVATIONS_DEG = np.arange(-2.0, 5.1, 0.5)
 _SITE = shapely.Point(0, 0)
+# Hairline gaps, as between a file's provinces, are no border.
+_GAP_M = 1.0
 
 
 @dataclass(frozen=True)
 class Place:
-    """What a watch stands for. `lower_db` is how much lower the threshold is there."""
+    """A watched line or area. `lower_db` is how much lower the threshold is there."""
 
     name: str
     line: str
@@ -54,10 +56,19 @@ class Neighbours:
             with blame("borders"):
                 self.countries = self._read_countries(borders, ledger)
                 self._home = self._find_homes(borders, ledger)
+            if borders.inside_km:
+                self._state_inner_line(borders.inside_km, ledger)
 
-    def around(self, row: int, plane: Plane) -> list[tuple[Place, Watch]]:
-        found = self._watches(row, plane)
-        apart_m = min((watch.shape.distance(_SITE) for _, watch in found), default=np.inf)
+    def around(self, row: int, plane: Plane) -> list[tuple[Place, shapely.Geometry]]:
+        """The lines and areas that a transmitter must respect, in its plane."""
+        found = [
+            (Place(self.areas["name"].iloc[index], AREA), shape)
+            for index, shape in self._near(self.areas, plane, self._radius_m).items()
+            if shape.distance(_SITE) <= self._radius_m
+        ]
+        if self._borders is not None:
+            found += self._abroad(self._borders, row, plane)
+        apart_m = min((shape.distance(_SITE) for _, shape in found), default=np.inf)
         self.within[row] = apart_m == 0
         self.coarse_blocks[row] = apart_m < 1000 * self._sending["block_km"][row]
         return found
@@ -72,9 +83,14 @@ class Neighbours:
         most_km = clear_reach_km(scene, spare_db + lower_db + peak_dbi)
         if (self.areas.empty and self.countries.empty) or most_km <= self._radius_m / 1000:
             return
-        # A beam may be narrower than a step, so the nearest azimuth stands for it.
-        azimuth_deg = AZIMUTHS_DEG + (np.nan_to_num(antenna.azimuth_deg) + 0.5) % 1 - 0.5
-        loss_db = spare_db + antenna.gain_dbi(azimuth_deg, _FAR_ELEVATIONS_DEG).max(axis=0)
+        # A beam may be narrower than a step, so its own direction is among those tried.
+        beam = find_main_beam(antenna.gain_dbi, antenna.azimuth_deg, antenna.elevation_deg)
+        azimuth_deg = AZIMUTHS_DEG + (beam.azimuth_deg + 0.5) % 1 - 0.5
+        own_deg = np.clip(beam.elevation_deg, *_FAR_ELEVATIONS_DEG[[0, -1]])
+        elevation_deg = np.append(_FAR_ELEVATIONS_DEG, own_deg)
+        gain_dbi = antenna.gain_dbi(azimuth_deg, elevation_deg[:, None]).max(axis=0)
+        # Both azimuths beside the beam take its gain, so that the band holds its whole length.
+        loss_db = spare_db + np.max([np.roll(gain_dbi, turn) for turn in (-1, 0, 1)], axis=0)
         home = self._home[row] if self._borders else -1
         names, far_km = list[str](), 0.0
         for frame, more_db, but in ((self.areas, 0, -1), (self.countries, lower_db, home)):
@@ -86,47 +102,59 @@ class Neighbours:
         if names:
             self.beyond[int(row)] = names, far_km
 
-    def _watches(self, row: int, plane: Plane) -> list[tuple[Place, Watch]]:
-        found = [
-            (Place(self.areas["name"].iloc[index], AREA), Watch(shape, filled=True))
-            for index, shape in self._near(self.areas, plane, 0)
-        ]
-        if (table := self._borders) is None:
-            return found
+    def _abroad(
+        self, table: BordersTable, row: int, plane: Plane
+    ) -> list[tuple[Place, shapely.Geometry]]:
         inside_m = 1000 * (table.inside_km or 0)
-        for index, shape in self._near(self.countries, plane, inside_m, self._home[row]):
+        countries = self._near(self.countries, plane, self._radius_m + inside_m)
+        home = countries.pop(self._home[row], shapely.MultiPolygon())
+        if inside_m and countries:
+            inner_line, beyond_line = _inner_line(list(countries.values()), home, inside_m)
+        found = []
+        for index, shape in countries.items():
+            if shape.distance(_SITE) > self._radius_m:
+                continue
             name = self.countries["name"].iloc[index]
             self.met.add(index)
             # From within a neighbour, its border may be far weaker than its land, or out of reach.
-            abroad_m = shape.boundary.distance(_SITE) if shape.intersects(_SITE) else -1
-            found.append((Place(name, BORDER), Watch(shape, filled=abroad_m >= 0)))
-            found.append((Place(name, BEYOND), Watch(shape, filled=True, edged=False)))
+            if abroad := shape.intersects(_SITE):
+                found.append((Place(name, BORDER), shape))
+            else:
+                found += [(Place(name, BORDER), shape.boundary), (Place(name, BEYOND), shape)]
             if inside_m:
                 inner = Place(name, f"{table.inside_km:g} km inside", table.inside_reduction_db)
-                found.append((inner, Watch(shape, inside_m, filled=abroad_m >= inside_m)))
+                watched = beyond_line if abroad and beyond_line.intersects(_SITE) else inner_line
+                found.append((inner, shape.intersection(watched)))
             if table.countries is None and shape.boundary.distance(_SITE) < _DOUBTFUL_M:
                 self.near_border.append(self._sending.names[row])
-        return found
+        return [(place, shape) for place, shape in found if not shape.is_empty]
 
     def _near(
-        self, frame: gpd.GeoDataFrame, plane: Plane, spare_m: float, but: int = -1
-    ) -> list[tuple[int, shapely.Geometry]]:
-        """Shapes are cut well beyond the map, so that no line within it comes from the cut."""
+        self, frame: gpd.GeoDataFrame, plane: Plane, radius_m: float
+    ) -> dict[int, shapely.Geometry]:
+        """By row. Shapes are cut beyond the radius, so no line within it comes from the cut."""
         if frame.empty:
-            return []
-        reach_m = 1.05 * (self._radius_m + spare_m)
-        rows = np.setdiff1d(frame.sindex.query(plane.window(self._radius_m), "intersects"), [but])
-        shapes = map(repair, plane.project(frame.geometry.to_numpy()[rows], reach_m))
-        return [
-            (int(row), shape)
-            for row, shape in zip(rows, shapes, strict=True)
-            if shape.distance(_SITE) <= self._radius_m
-        ]
+            return {}
+        rows = np.sort(frame.sindex.query(plane.window(radius_m), "intersects"))
+        shapes = map(repair, plane.project(frame.geometry.to_numpy()[rows], 1.05 * radius_m))
+        return dict(zip(rows.tolist(), shapes, strict=True))
+
+    def _state_inner_line(self, inside_km: float, ledger: Ledger) -> None:
+        ledger.assumptions.append(
+            f"The inner line is {inside_km:g} km from the home country, whatever third country is "
+            f"nearer. Across the sea it is {inside_km:g} km from the neighbour's coast."
+        )
+        if len(homeless := self._sending.names[self._home < 0]):
+            ledger.warnings.append(
+                f"borders.countries has no home country for {some(homeless)}, so the inner line "
+                "keeps back from every outer edge of the neighbours. Near a third country it is "
+                "then too far away. Add the home country to the file."
+            )
 
     def _read_countries(self, table: BordersTable, ledger: Ledger) -> gpd.GeoDataFrame:
         ledger.assumptions.append(
-            "A neighbour's border includes its coast. Levels there are on exact paths, a cell "
-            f"apart, within {self._radius_m / 1000:g} km of each transmitter. The threshold holds "
+            "A neighbour's border includes its coast. Its worst point is found on exact "
+            f"paths, within {self._radius_m / 1000:g} km of each transmitter. The threshold holds "
             "on the land beyond it too."
         )
         if np.isfinite(self._sending["block_km"]).any():
@@ -181,6 +209,21 @@ class Neighbours:
                 "the country that it stands in."
             )
         return home
+
+
+def _inner_line(
+    neighbours: list[shapely.Geometry], home: shapely.Geometry, inside_m: float
+) -> tuple[shapely.Geometry, shapely.Geometry]:
+    """The line so far from the home country or from the coast, and the land beyond it."""
+    abroad = shapely.union_all(shapely.buffer(neighbours, _GAP_M, join_style="mitre"))
+    inland = abroad.buffer(-_GAP_M - inside_m, quad_segs=32)
+    if home.is_empty:
+        return inland.boundary, inland
+    near_home = home.buffer(inside_m, quad_segs=32)
+    # Along a land border the two lines are the same, and one search is enough.
+    coastal = inland.boundary.difference(near_home.buffer(inside_m / 1000))
+    lines = shapely.get_parts([near_home.boundary, coastal])
+    return shapely.multilinestrings(lines[~shapely.is_empty(lines)]), abroad.difference(near_home)
 
 
 def _named(areas: gpd.GeoDataFrame, column: str | None, unnamed: str | None) -> gpd.GeoDataFrame:

@@ -7,9 +7,10 @@ import shapely
 from geokit.errors import InputError, blame
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import circle, repair
-from geokit.methods.coordination.maps import Folded, Survey
+from geokit.methods.coordination.maps import Folded
 from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.receivers import Criteria
+from geokit.methods.coordination.survey import Survey
 from geokit.methods.coordination.tables import CoordinationStudy, NewTransmitterTable
 from geokit.methods.coordination.uncovered import terrain_gaps
 from geokit.methods.layers import shape_layer

@@ -1,0 +1,153 @@
+"""Makes the pieces of work for the maps around the stations of a list."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Floats, Integers, Places
+from geokit.errors import InputError, blame
+from geokit.geo.plane import ELLIPSOID, Plane
+from geokit.interference.budget import power_sum
+from geokit.methods.coordination.coverage import Coverage, Station, exact_levels
+from geokit.methods.coordination.neighbours import Neighbours, Place
+from geokit.methods.coordination.uncovered import SKIP_ADVICE
+from geokit.methods.leaks import PLACES, draw_places
+from geokit.methods.region import Region
+from geokit.methods.scene import Scene
+from geokit.methods.statements import has_relief
+from geokit.methods.stations import Stations
+from geokit.terrain.terrain import MissingTerrainError
+
+# Where many maps overlap, each random place costs a path from every station.
+_MANY_STATIONS = 20
+
+
+@dataclass(frozen=True)
+class Placing:
+    """Where a piece's cells lie in the region, what it watches, and which samples it reaches."""
+
+    window: tuple[slice, slice]
+    watched: list[Place]
+    samples: Integers
+
+
+@dataclass(frozen=True, kw_only=True)
+class Survey:
+    """The maps around some `rows` of a list. `offsets_db` has a row for each of `percents`."""
+
+    region: Region
+    stations: Stations
+    rows: Integers
+    frequency_ghz: Floats
+    far_height_m: float
+    site_transmits: bool
+    percents: list[float | None]
+    offsets_db: Floats
+    threshold: float
+    neighbours: Neighbours | None = None
+
+    def pieces(self, note: Callable[[Placing], object]) -> Iterator[Coverage]:
+        for row in self.rows:
+            scene = self._scene(row)
+            near = []
+            if self.neighbours:
+                near = self.neighbours.around(row, scene.grid.plane)
+                self.neighbours.look_beyond(row, scene, self.offsets_db[0, row] - self.threshold)
+            reached, samples = self._within(row, *self.samples, scene.grid.cell_m)
+            note(Placing(self.region.window(scene), [place for place, _ in near], reached))
+            yield Coverage(
+                station=self._station(row, scene),
+                grid=scene.grid,
+                step_m=scene.step_m,
+                subcells=scene.subcells,
+                level_ground=not has_relief(scene.study),
+                threshold=self.threshold,
+                shared_db=float(self._shared_db[row]),
+                watched=[shape for _, shape in near],
+                samples=samples,
+            )
+
+    def exact_levels(
+        self, rows: Integers, longitude: Floats, latitude: Floats
+    ) -> Iterator[tuple[Integers, Floats]]:
+        """For each of some stations, the places within its radius, and its levels there."""
+        reached = [self._within(row, longitude, latitude)[0] for row in rows]
+        pieces = (
+            (self._station(row, self._scene(row)), self._within(row, longitude, latitude)[1])
+            for row in rows
+        )
+        outcomes = self.region.workers.resume(exact_levels, pieces, len(rows), "Aggregates")
+        for outcome, places in zip(outcomes, reached, strict=True):
+            yield places, outcome["level"]
+
+    def plane(self, row: int) -> Plane:
+        return Plane(latitude=self.stations.latitude[row], longitude=self.stations.longitude[row])
+
+    @cached_property
+    def samples(self) -> tuple[Floats, Floats]:
+        """Longitudes and latitudes at which a zone's leak is measured, each on some map."""
+        study, stations = self.region.study, self.stations
+        if not has_relief(study):
+            return np.empty(0), np.empty(0)
+        count = PLACES // 2 if len(self.rows) > _MANY_STATIONS else PLACES
+        rows = self.rows[np.arange(count) * len(self.rows) // count]
+        away = draw_places(study.seed, 1000 * study.grid.radius_km, count)
+        longitude, latitude, _ = ELLIPSOID.fwd(
+            stations.longitude[rows], stations.latitude[rows], *away
+        )
+        return longitude, latitude
+
+    @cached_property
+    def _shared_db(self) -> Floats:
+        """What the rest of one antenna's transmitters add to its strongest. 0 for the others."""
+        stations, rows = self.stations, self.rows
+        shared_db = np.zeros(len(stations))
+        if self.site_transmits:
+            spreading_db = 20 * np.log10(self.frequency_ghz)
+            level = pd.Series((self.offsets_db[0] + stations.peak_gain_dbi - spreading_db)[rows])
+            mounting = [stations[each] for each in ("height_m", "azimuth_deg", "elevation_deg")]
+            keys = [each[rows] for each in (stations.longitude, stations.latitude, *mounting)]
+            groups = level.groupby(keys, dropna=False)
+            strongest = groups.idxmax().to_numpy()
+            shared_db[rows[strongest]] = groups.agg(power_sum).to_numpy() - level[strongest]
+        return shared_db.round(6)
+
+    def _within(
+        self, row: int, longitude: Floats, latitude: Floats, short_m: float = 0
+    ) -> tuple[Integers, Places]:
+        """Which places are within a station's radius, less `short_m`, and where in its plane."""
+        east_m, north_m = self.plane(row).to_metres(longitude, latitude)
+        radius_m = 1000 * self.region.study.grid.radius_km - short_m
+        reached = np.flatnonzero(np.hypot(east_m, north_m) <= radius_m)
+        return reached, (east_m + 1j * north_m)[reached]
+
+    def _scene(self, row: int) -> Scene:
+        try:
+            scene = self.region.station_scene(
+                self.stations.frame.iloc[row],
+                site_transmits=self.site_transmits,
+                frequency_ghz=float(self.frequency_ghz[row]),
+            )
+        except MissingTerrainError as error:
+            if self.site_transmits:
+                raise
+            raise InputError(f"{error} {SKIP_ADVICE}") from None
+        with blame(self.stations.names[row]):
+            self.region.check_heights(scene, self.far_height_m, self.percents)
+        return scene
+
+    def _station(self, row: int, scene: Scene) -> Station:
+        return Station(
+            terrain=scene.terrain,
+            model=scene.model,
+            path_step_m=scene.path_step_m,
+            antenna=self.stations.antenna(row),
+            site_height_m=scene.study.site.height_m,
+            far_height_m=self.far_height_m,
+            site_transmits=self.site_transmits,
+            percents=self.percents,
+            offsets_db=self.offsets_db[:, row].tolist(),
+        )
