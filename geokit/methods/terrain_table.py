@@ -144,8 +144,8 @@ class TerrainTable(Table):
     """[Radio-climatic zones](inputs.md#radio-climatic-zones): worked out, one everywhere, or a
     raster of 1 (sea), 3 (coastal) and 4 (inland)."""
     step_m: float | None = Field(default=None, ge=1, le=LONGEST_STEP_M)
-    """The spacing of points along a path. By default the terrain's resolution, but 30 at least
-    unless the cells are finer."""
+    """The spacing of points along a path. By default the terrain's resolution, but 30 at least.
+    A map with finer cells takes their size, but a path that decides a verdict does not."""
     clutter: ClutterTable | None = None
 
     @field_validator("source")

@@ -191,7 +191,7 @@ class BordersTable(Table):
     """The country that is no neighbour. Left out, it is the one that each station is in. Leave it
     out if `countries` holds only neighbours."""
     inside_km: float | None = Field(default=None, gt=0, le=200)
-    """Also judges a line this far inside each neighbour."""
+    """Also judges a line in each neighbour, this far from the home country or from the coast."""
     inside_reduction_db: float = Field(default=0, ge=0, le=200)
     """How much lower the threshold is on that line."""
 
