@@ -89,18 +89,22 @@ class M2101(Pattern):
     def _steered_dbi(
         self, ahead: Floats, right: Floats, up: Floats, beam_right: Floats, beam_up: Floats
     ) -> Floats:
+        across = line_gain(self.columns, self.column_spacing_wavelengths * (right - beam_right))
+        upward = line_gain(self.rows, self.row_spacing_wavelengths * (up - beam_up))
+        return self.composite_dbi(ahead, right, up, across * upward)
+
+    def composite_dbi(self, ahead: Floats, right: Floats, up: Floats, factor: Floats) -> Floats:
+        """An element's gain along a unit vector, with an array factor given as a power ratio."""
         azimuth, elevation = own_angles_deg(ahead, right, up)
         across_db = 12 * (azimuth / self.azimuth_beamwidth_deg) ** 2
         upward_db = 12 * (elevation / self.elevation_beamwidth_deg) ** 2
         loss_db = across_db + np.minimum(upward_db, self.vertical_side_lobe_loss_db)
         element_dbi = self.element_gain_dbi - np.minimum(loss_db, self.front_to_back_db)
-        across = _line_gain(self.columns, self.column_spacing_wavelengths * (right - beam_right))
-        upward = _line_gain(self.rows, self.row_spacing_wavelengths * (up - beam_up))
-        array = 1 + self.correlation * (across * upward - 1)
+        array = 1 + self.correlation * (factor - 1)
         return element_dbi + 10 * np.log10(np.maximum(array, _NULL))
 
 
-def _line_gain(count: int, turns: Floats) -> Floats:
+def line_gain(count: int, turns: Floats) -> Floats:
     """The power gain of a line of elements, each so many turns of phase from the last."""
     # Whole turns are dropped, so that grating lobes do not divide nought by nought.
     rest = turns - np.rint(turns)

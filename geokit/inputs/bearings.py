@@ -70,7 +70,7 @@ def _find_columns(reading: Reading) -> dict[float, int]:
     """The columns whose headers differ only by a number that goes evenly round the circle."""
     families: dict[tuple[str, str], dict[float, int]] = defaultdict(dict)
     for index, header in enumerate(reading.table.headers):
-        if found := _BEARING.fullmatch(header):
+        if index not in reading.unread and (found := _BEARING.fullmatch(header)):
             families[found[1], found[3]][float(found[2].replace(",", "."))] = index
     circles = []
     for family in families.values():

@@ -1,5 +1,6 @@
 """The columns beyond the standard ones that methods read from a station list, such as its noise."""
 
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -8,18 +9,46 @@ import pandas as pd
 
 from geokit.arrays import Booleans, Floats
 from geokit.inputs.layout import FURTHER_RANGES, NOISES
+from geokit.inputs.quantities import listed_feeder_loss_db
 from geokit.inputs.reading import BLANKS, Reading, require_header
 from geokit.inputs.units import standard_level
 from geokit.inputs.vocabulary import as_key, unit_named
 
 _SPELLINGS = {"polarisation": "polarization", "pol": "polarization"}
+# Other headers with one plain meaning, for a method that reads the column. A level needs its unit.
+_RATIO, _LEVEL = "(_dbc?)?", "_(?P<unit>dbw|dbm)"
+_ALSO_CALLED = {
+    "acs_db": f"(rx_|receiver_)?(acs|adjacent_channel_selectivity){_RATIO}",
+    "aclr_db": f"(tx_|transmitter_)?(aclr|acpr|adjacent_channel_leakage_ratio){_RATIO}",
+    "protection_ratio_db": f"(min_|required_)?(protection_ratio|c_i|c_over_i){_RATIO}",
+    "long_term_max_i_over_n_db": f"(max_i_(over_)?n|i_n_(criterion|limit)){_RATIO}",
+    "noise_figure_db": "((rx|receiver|system)_)?noise_figure(_db)?|((rx|receiver)_)?nf_db",
+    "noise_temperature_k": "((rx|receiver|system)_noise_temperature|t_?sys)_k",
+    "threshold_dbw": f"(interference_(threshold|limit)|max_interference){_LEVEL}",
+    # In a register of links, a receiver's threshold is the least wanted signal that serves.
+    "sensitivity_dbw": f"(rx|receiver|reference)_(sensitivity|threshold){_LEVEL}",
+    "wanted_level_dbw": f"(wanted_signal(_level)?|rsl){_LEVEL}",
+}
+
+
+def _typed_name(header: str, read: Collection[str]) -> str:
+    """The column's name in the header's unit, such as `sensitivity_dbm`."""
+    key = as_key(header.replace("%", " percent"))
+    for name, spellings in _ALSO_CALLED.items():
+        if name in read and (found := re.fullmatch(spellings, key)):
+            unit = found.groupdict().get("unit")
+            return name.removesuffix("dbw") + unit if unit else name
+    return _SPELLINGS.get(key, key)
 
 
 class Further:
-    """`columns` has those that a setting, a preset or a unit changes. The rest stay as listed."""
+    """`columns` has those that the method reads, or that a setting, a preset or a unit changes.
 
-    def __init__(self, reading: Reading) -> None:
-        self._reading = reading
+    The rest stay as listed.
+    """
+
+    def __init__(self, reading: Reading, read: Collection[str]) -> None:
+        self._reading, self.read = reading, read
         self.columns: dict[str, Any] = {}
         self._sources: dict[str, list[tuple[int, str]]] = {}
         """For each column: where the list has it, and its name in the unit that it has there."""
@@ -28,15 +57,21 @@ class Further:
             self._sources[standard_level(typed)[0]] = [(index, typed) for index in at]
         named = set(self._sources)
         taken = {index for found in self._sources.values() for index, _ in found}
-        for index, typed in enumerate(map(as_key, reading.table.headers)):
-            name = standard_level(_SPELLINGS.get(typed, typed))[0]
+        for index, header in enumerate(reading.table.headers):
+            typed = _typed_name(header, read)
+            name = standard_level(typed)[0]
             if name in named:
                 reading.displaced.add(index)
-            elif index not in taken:
+            elif index not in taken and index not in reading.unread:
                 self._sources.setdefault(name, []).append((index, typed))
         for name, found in self._sources.items():
             in_dbm = name in FURTHER_RANGES and any(typed != name for _, typed in found)
             if found and (name in named or in_dbm):
+                self.take(name)
+        if "feeder_loss_db" in read:
+            self.columns["feeder_loss_db"] = listed_feeder_loss_db(reading, "feeder_loss_db")
+        for name in read:
+            if self._sources.get(name):
                 self.take(name)
 
     def take(self, name: str) -> Any:
@@ -63,12 +98,6 @@ class Further:
                 values = np.array([str(cell) or None for cell in cells], object)
         self.columns[name] = values
         return values
-
-    def take_listed(self, names: Collection[str]) -> None:
-        """Those of the columns that the list has."""
-        for name in names:
-            if self._sources.get(name):
-                self.take(name)
 
     def is_blank(self, name: str) -> Booleans:
         """A noise that a row states in any way counts for all three."""

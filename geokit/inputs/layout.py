@@ -36,6 +36,14 @@ FURTHER_RANGES = {
     "threshold_dbw": (-300, 0),
     "sensitivity_dbw": (-250, 0),
     "protection_ratio_db": (0, 100),
+    "wanted_level_dbw": (-250, 0),
+    "acs_db": (0, 200),
+    "aclr_db": (0, 200),
+    "feeder_loss_db": (0, 100),
+    "duty_cycle_percent": (1e-6, 100),
+    "max_steering_azimuth_deg": (0, 90),
+    "min_beam_elevation_deg": (-90, 90),
+    "max_beam_elevation_deg": (-90, 90),
     "diameter_m": (0.01, 1000),
     "altitude_m": (-500, 7000),
 }
@@ -48,7 +56,16 @@ CHOICES = {
     "bearings": ("north", "antenna"),
     "role": ("transmitter", "receiver"),
 }
-STATION_SETTINGS = ("defaults", "where", "join", "join_on", "join_sheet", "bearings", "role")
+STATION_SETTINGS = (
+    "defaults",
+    "where",
+    "unread",
+    "join",
+    "join_on",
+    "join_sheet",
+    "bearings",
+    "role",
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +76,7 @@ class Layout:
     units: Mapping[str, str] = field(default_factory=dict)
     defaults: Mapping[str, Any] = field(default_factory=dict)
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    unread: Sequence[str] = ()
     crs: Any = None
     layer: str | None = None
     sheet: str | None = None
@@ -88,7 +106,8 @@ def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Lay
     columns, units, further = {}, {}, {}
     known_further = () if "defaults" in without else FURTHER
     for key, header in given.get("columns", {}).items():
-        if standard_level(key)[0] in known_further:
+        # A feeder's loss is also a quantity, with headers in several languages.
+        if standard_level(key)[0] in known_further and key != "feeder_loss_db":
             further[key] = str(header)
             continue
         stem, _, unit = key.rpartition("_")
@@ -134,6 +153,10 @@ def _check_setting(key: str, value: Any, known: list[str]) -> None:
         raise InputError(f'{key} is "{value}"; it must be {either(CHOICES[key])}.')
     if key in ("columns", "units", "defaults", "where") and not isinstance(value, Mapping):
         raise InputError(f"{key} must be a table of names and values.")
+    if key == "unread" and not (
+        isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)
+    ):
+        raise InputError('unread must be a list of headers, such as ["Remarks"].')
     if key == "skip_bad_rows" and not isinstance(value, bool):
         raise InputError("skip_bad_rows must be true or false.")
     if key == "join_on" and not isinstance(value, str) and len(value) not in (1, 2):

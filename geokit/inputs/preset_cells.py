@@ -133,6 +133,8 @@ class Presets:
         self._further.fill_defaults(*(each for each in FURTHER if each not in (*NOISES, _RATIO)))
         self._derive_limits()
         self._further.fill_defaults(*NOISES)  # A row's own ratio comes before these.
+        if _RATIO in self._further.read:
+            self._further.fill_defaults(_RATIO)
 
     def check(self, columns: dict[str, Any]) -> None:
         """Warn of a preset that is used for what its text does not cover."""
@@ -175,7 +177,7 @@ class Presets:
         reading, further, defaults = self._reading, self._further, self._reading.layout.defaults
         rows = self.is_vhf & (reading.layout.role != "transmitter")
         if not rows.any():
-            if _RATIO in defaults:
+            if _RATIO in defaults and _RATIO not in further.read:
                 reading.doubts.append(f"defaults.{_RATIO} has no effect without {VHF} receivers.")
             return
         rows &= further.is_blank("noise_dbw")
@@ -184,10 +186,7 @@ class Presets:
         stated = rows & ~further.is_blank(_RATIO)
         if reading.layout.role == "receiver" and (rows & ~stated).any():
             source = "the default" if defaults.keys() & NOISES else "the study's own"
-            reading.assume(
-                f"{VHF} gives no noise. A receiver with no {_RATIO} takes {source}, and its "
-                "sensitivity is not used."
-            )
+            reading.assume(f"{VHF} gives no noise. A receiver with no {_RATIO} takes {source}.")
         if not stated.any():
             return
         noise_dbw = further.take("sensitivity_dbw") - further.take(_RATIO)

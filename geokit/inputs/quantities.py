@@ -202,11 +202,18 @@ def _bandwidth_hz(reading: Reading, band_hz: Floats) -> Floats:
     return _fill(width_hz, band_hz)
 
 
-def feeder_loss_db(reading: Reading) -> Floats:
-    loss_db = np.nan_to_num(_measure(reading, "feeder_loss", "eirp_dbw", ", taken off"))
+def listed_feeder_loss_db(reading: Reading, column: str, how: str = "") -> Floats:
+    """NaN where the list gives none. `column` is the one that it goes to."""
+    loss_db = _measure(reading, "feeder_loss", column, how)
     if reading.has("feeder_loss"):
         reading.refuse(loss_db < 0, "feeder_loss", "is not a loss of 0 dB or more")
     return loss_db
+
+
+def feeder_loss_db(reading: Reading) -> Floats:
+    """What is taken off a transmitter's power."""
+    default_db = reading.layout.defaults.get("feeder_loss_db", 0.0)
+    return np.nan_to_num(listed_feeder_loss_db(reading, "eirp_dbw", ", taken off"), nan=default_db)
 
 
 def _eirp_dbw(reading: Reading, gain_dbi: Floats) -> Floats:

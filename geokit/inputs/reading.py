@@ -60,7 +60,8 @@ class Reading:
         self.warnings = list(table.warnings)
         self.assumptions: list[str] = []
         self.doubts: list[str] = []
-        self.used: set[int] = set()
+        self.unread = {require_header(table, header, "unread") for header in layout.unread}
+        self.used = set(self.unread)
         self.displaced: set[int] = set()
         """Columns that a setting overrules, which must not keep a name that a method reads."""
         self._faults = defaultdict(list, {row: [text] for row, text in table.faults.items()})
@@ -73,8 +74,12 @@ class Reading:
                 own = meaning_of(table.headers[index]) or Meaning(quantity)
                 self._columns[quantity] = [(index, replace(own, quantity=quantity, role=None))]
                 named.add(index)
+        if both := sorted(named & self.unread):
+            raise InputError(
+                f'"{table.headers[both[0]]}" is in both columns and unread. Remove it from one.'
+            )
         for index, header in enumerate(table.headers):
-            meaning = meaning_of(header)
+            meaning = None if index in self.unread else meaning_of(header)
             if meaning and meaning.quantity not in layout.columns and index not in named:
                 self._columns[meaning.quantity].append((index, meaning))
         self.role = layout.role or "transmitter"

@@ -57,9 +57,10 @@ def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
 
     Args:
         source: CSV, TSV, XLSX, XLS, ODS, GeoJSON, GeoPackage, Shapefile (zipped too), KML or KMZ.
-        **settings: What the source does not say: `columns`, `units`, `defaults`, `where`, `crs`,
-            `layer`, `sheet`, `encoding`, `decimal_mark`, `axis_order`, `letter_o`, `bearings`,
-            `role`, `join`, `join_on`, `join_sheet` and `skip_bad_rows`. See docs/stations.md.
+        **settings: What the source does not say: `columns`, `units`, `defaults`, `where`,
+            `unread`, `crs`, `layer`, `sheet`, `encoding`, `decimal_mark`, `axis_order`, `letter_o`,
+            `bearings`, `role`, `join`, `join_on`, `join_sheet` and `skip_bad_rows`. See
+            docs/stations.md.
 
     Raises:
         InputError: With each ambiguous column and the setting that decides it, or each bad row.
@@ -91,8 +92,7 @@ def read_list(
     """
     shapes, reading = open_features(source, layout)
     shapes = _tidy_shapes(reading, shapes, points_only)
-    further = Further(reading)
-    further.take_listed(further_read)
+    further = Further(reading, further_read)
     presets = Presets(reading, further, withheld)
     labels = presets.labels
     columns: dict[str, Any] = {"name": _names(reading)}

@@ -123,7 +123,7 @@ _UNIT_COLUMN = re.compile("(.+?)(units?|unite|einheit|unidad|单位)")
 # A list of links has these for each end, and marks their headers with a word for the role.
 _AT_EACH_END = re.compile(
     "latitude|longitude|position|easting|northing|height|(lower_|upper_)?frequency|bandwidth|gain"
-    "|pattern|azimuth|elevation|downtilt"
+    "|pattern|azimuth|elevation|downtilt|feeder_loss"
 )
 _ROLE_WORDS = re.compile(
     "(?P<transmitter>tx|transmit(ter|ting)?|sender?|demission|(de)?transmision|发射)"

@@ -30,6 +30,8 @@ class StationTable(Table):
     `station_kind` and the [further columns](stations.md#further-columns)."""
     where: dict[str, Any] = {}
     """Read only the rows with these values, by header: `{ State = ["CA", "WA"] }`."""
+    unread: list[str] = []
+    """The headers of columns to leave unread, whatever they seem to hold: `["Threshold"]`."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
     """The CRS or datum, where the file has none: `"EPSG:27700"`."""
     layer: str | None = None

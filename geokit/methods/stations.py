@@ -12,20 +12,27 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geokit.antennas import Isotropic, Pattern
-from geokit.arrays import Floats, Integers
+from geokit.antennas import M2101, Isotropic, M1652Radar, Pattern
+from geokit.antennas.envelopes import ElevationEnvelope, SteeredEnvelope
+from geokit.antennas.pattern import RoundPattern, off_axis_deg, own_frame
+from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.inputs.antennas import fit_antenna
 from geokit.inputs.layout import Layout
 from geokit.inputs.numbers import Exact, cell_text
+from geokit.inputs.radars import RADARS
 from geokit.inputs.reading import Reading
 from geokit.inputs.tables import Table
 from geokit.inputs.vocabulary import as_key
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
+from geokit.methods.steering import BEAM_KEYS, SKYWARD_DISHES, STEERING_COLUMNS, steer
 from geokit.methods.wording import some
 
 MOST_STATIONS = 200_000
+# The further columns that describe an antenna.
+ANTENNA_COLUMNS = ("diameter_m", *STEERING_COLUMNS)
+_MOST_RANGES = 6
 _SHOWN = ["name", "height_m", "frequency_ghz", "bandwidth_mhz", "eirp_dbw", "geometry"]
 _SHOWN_IF_GIVEN = ["source_list", "preset", "maritime_channel", "mmsi", "station_kind"]
 
@@ -113,6 +120,9 @@ class Stations(Columns):
     """A list in which each station has its antenna.
 
     Where several lists are joined, `folders` has each row's, in which its pattern file is sought.
+
+    Attributes:
+        pointing_known: False where a station's gain is the worst of many pointings.
     """
 
     def __init__(
@@ -131,27 +141,24 @@ class Stations(Columns):
         self._pattern_of = self._make_patterns(folders or [folder_of(table)] * len(self), ledger)
         self._tilt_deg = np.nan_to_num(self["elevation_deg"])
         self._turn_deg = self["azimuth_deg"].copy()
-        unturned = np.isnan(self._turn_deg)
-        all_round = np.zeros(len(self._patterns), bool)
-        for kind in np.unique(self._pattern_of[unturned]):
-            all_round[kind] = self._patterns[kind].all_round
-        even = np.array([isinstance(each, Isotropic) for each in self._patterns])[self._pattern_of]
-        # A tilt lowers one side and raises the other, so it too needs an azimuth.
-        level = all_round[self._pattern_of] & (self._tilt_deg == 0)
-        self._turn_deg[unturned & (level | even | np.array(self._aimed)[self._pattern_of])] = 0
-        if len(lost := self.names[np.isnan(self._turn_deg)]):
+        turned, even = ~np.isnan(self._turn_deg), self._are(Isotropic)
+        radars = self._are(M1652Radar) | np.isin(self.text("preset"), list(RADARS))
+        if (held := turned & radars).any():
             ledger.warnings.append(
-                f"Directional or tilted {role}s with no azimuth have their peak gain all round: "
-                f"{some(lost)}."
+                f"These radars are held at their listed azimuth: {some(self.names[held])}. If one "
+                "scans or tracks, leave its azimuth blank, and it has its peak gain all round."
             )
-        sized = ~np.isnan(self["diameter_m"])
-        if len(
-            bare := self.names[even & (sized | ~unturned) & (np.array(self.text("pattern")) == "")]
-        ):
+        self._take_envelopes(turned, ledger, role)
+        self._face_all_round(~turned, ledger, role)
+        sized, unnamed = ~np.isnan(self["diameter_m"]), np.array(self.text("pattern")) == ""
+        if (bare := even & unnamed & (sized | turned)).any():
             ledger.warnings.append(
                 f"These {role}s have an azimuth or a diameter but no pattern, so their gain is "
-                f"gain_dbi, or else 0 dBi, all round: {some(bare)}."
+                f"gain_dbi, or else 0 dBi, all round: {some(self.names[bare])}."
             )
+        enveloped = self._are(SteeredEnvelope, ElevationEnvelope)
+        self.pointing_known = ~(np.isnan(self._turn_deg) | bare | enveloped)
+        self._take_as_level(turned, ledger, role)
         for header in self.unread("diam", ["diameter_m"]):
             ledger.warnings.append(f'The {role}s\' column "{header}" is not read. diameter_m is.')
 
@@ -173,6 +180,21 @@ class Stations(Columns):
             )
         return gain_dbi
 
+    def gain_if_tilted_db(
+        self, rows: Integers, azimuth_deg: Floats, elevation_deg: Floats
+    ) -> Floats:
+        """What each dish that is only taken to be level would gain, if tilted to its direction."""
+        more_db, at = np.zeros(len(rows)), self._level_dishes[rows]
+        if at.any():
+            # No tilt brings the axis nearer to a direction than this, which is in its own plane.
+            ahead, right, up = own_frame(
+                azimuth_deg[at], elevation_deg[at], self._turn_deg[rows[at]], 0
+            )
+            aside_deg = off_axis_deg(np.copysign(np.hypot(ahead, up), ahead), right, 0 * up)
+            best_dbi = self.gain_dbi(rows[at], self._turn_deg[rows[at]] + aside_deg, 0 * up)
+            more_db[at] = best_dbi - self.gain_dbi(rows[at], azimuth_deg[at], elevation_deg[at])
+        return np.maximum(more_db, 0)
+
     def features(self, **columns: Any) -> gpd.GeoDataFrame:
         shown = self.frame.filter(_SHOWN + _SHOWN_IF_GIVEN)
         shown = shown.dropna(axis=1, how="all").round({"eirp_dbw": 2})
@@ -183,6 +205,65 @@ class Stations(Columns):
     def table(self, **columns: Any) -> pd.DataFrame:
         place = {"latitude": self.latitude.round(6), "longitude": self.longitude.round(6)}
         return pd.DataFrame(self.features(**columns).drop(columns="geometry")).assign(**place)
+
+    def _are(self, *kinds: type) -> Booleans:
+        return np.array([isinstance(each, kinds) for each in self._patterns])[self._pattern_of]
+
+    def _take_envelopes(self, turned: Booleans, ledger: Ledger, role: str) -> None:
+        """A beam that the list does not fix is at its worst for each direction."""
+        known: dict[tuple[int, Pattern | None], int] = {}
+        swept: dict[str, list[int]] = {}
+        sources = self.frame["pattern"].to_numpy()
+        untilted = turned & np.isnan(self["elevation_deg"]) & self._are(*SKYWARD_DISHES)
+        for row in np.flatnonzero(self._are(M2101) | untilted).tolist():
+            kind = int(self._pattern_of[row])
+            pattern, envelope = self._patterns[kind], None
+            if isinstance(pattern, M2101):
+                limits = {column: float(self[column][row]) for column in STEERING_COLUMNS}
+                with blame(self.names[row]):
+                    envelope, how = steer(pattern, sources[row], float(self._tilt_deg[row]), limits)
+            else:
+                how = "have no elevation. Each takes its worst, from level to the zenith"
+            swept.setdefault(how, []).append(row)
+            if envelope or untilted[row]:
+                if (kind, envelope) not in known:
+                    known[kind, envelope] = len(self._patterns)
+                    self._patterns.append(envelope or ElevationEnvelope(dish=pattern))
+                    self._aimed.append(False)
+                self._pattern_of[row] = known[kind, envelope]
+        ledger.assumptions += [
+            f"These {role}s {how}: {some(self.names[rows])}."
+            for how, rows in list(swept.items())[:_MOST_RANGES]
+        ]
+        if others := [row for rows in list(swept.values())[_MOST_RANGES:] for row in rows]:
+            ledger.assumptions.append(
+                f"Likewise, with other ranges of pointing: {some(self.names[others])}."
+            )
+
+    def _face_all_round(self, unturned: Booleans, ledger: Ledger, role: str) -> None:
+        """An azimuth stays unknown only where it matters."""
+        all_round = np.zeros(len(self._patterns), bool)
+        for kind in np.unique(self._pattern_of[unturned]):
+            all_round[kind] = self._patterns[kind].all_round
+        # A tilt lowers one side and raises the other, so it too needs an azimuth.
+        level = all_round[self._pattern_of] & (self._tilt_deg == 0)
+        aimed = np.array(self._aimed)[self._pattern_of]
+        self._turn_deg[unturned & (level | self._are(Isotropic) | aimed)] = 0
+        if len(lost := self.names[np.isnan(self._turn_deg)]):
+            ledger.warnings.append(
+                f"Directional or tilted {role}s with no azimuth have their peak gain all round: "
+                f"{some(lost)}."
+            )
+
+    def _take_as_level(self, turned: Booleans, ledger: Ledger, role: str) -> None:
+        level = turned & np.isnan(self["elevation_deg"]) & ~self._are(Isotropic, ElevationEnvelope)
+        level &= ~np.array(self._aimed)[self._pattern_of]
+        self._level_dishes = level & self._are(RoundPattern)
+        if level.any():
+            ledger.assumptions.append(
+                f"These {role}s have an azimuth but no elevation or downtilt, and are taken as "
+                f"level: {some(self.names[level])}."
+            )
 
     def _make_patterns(self, folders: Sequence[Path], ledger: Ledger) -> Integers:
         known: dict[tuple[Any, ...], int] = {}
@@ -199,12 +280,15 @@ class Stations(Columns):
             kind = id(source) if isinstance(source, Pattern) else (str(source), folder)
             key = kind, isinstance(source, str) and frequency_ghz, str(gain_dbi), str(diameter_m)
             if key not in known:
-                sizes = {"gain_dbi": gain_dbi, "diameter_m": diameter_m}
+                # An array's beam is decided later, so its default is no assumption.
+                spare = {"gain_dbi": gain_dbi, "diameter_m": diameter_m} | dict.fromkeys(
+                    BEAM_KEYS, 0
+                )
                 if isinstance(source, Pattern) and not source.peak_gain_dbi and gain_dbi > 0:
                     source = _Raised(source, gain_dbi)
                 with blame(self.names[row]):
                     antenna = fit_antenna(
-                        source, frequency_ghz=frequency_ghz, folder=folder, if_needed=sizes
+                        source, frequency_ghz=frequency_ghz, folder=folder, if_needed=spare
                     )
                 known[key] = len(self._patterns)
                 self._patterns.append(ledger.enter_antenna(antenna).pattern)

@@ -23,7 +23,7 @@ from geokit.methods.footprints import Footprints, radius_deg
 from geokit.methods.job import Job
 from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
-from geokit.methods.stations import Stations
+from geokit.methods.stations import ANTENNA_COLUMNS, Stations
 from geokit.methods.wording import count, some
 from geokit.result import Layer, Result
 from geokit.workers import Workers
@@ -61,7 +61,7 @@ class AccessUnderRadar(Job):
         study.sensor.enter(self.sensor, ledger)
         with blame("stations"):
             self._read(
-                ledger.read_stations(study.stations, role="transmitter", further=["diameter_m"])
+                ledger.read_stations(study.stations, role="transmitter", further=ANTENNA_COLUMNS)
             )
             self.shares = self._shares()
         stations, areas_km2 = self.stations, [self.sensor.footprint_km2, _AREA_KM2]
