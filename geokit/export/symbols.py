@@ -24,7 +24,8 @@ from geokit.result import Layer
 _BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
 _MOST_NAMED = 12
 FAILS = "fails"
-_HOLLOW = ("passes, as far as examined", "out of sight", "outside")
+NOT_ASSESSED = "not assessed"
+_HOLLOW = (NOT_ASSESSED, "passes, as far as examined", "out of sight", "outside")
 
 
 @dataclass(frozen=True)

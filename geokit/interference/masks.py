@@ -66,6 +66,37 @@ class Mask:
         return total
 
 
+def power_through_skirts(emission: Mask, receiver: Mask, offset: Floats, width: Floats) -> Floats:
+    """∫ P(f) H(f) df outside the receiver's channel: the rest of the integral for FDR.
+
+    Each mask's offsets are in its own bandwidths, so that its channel ends at 0.5. The carriers'
+    `offset`, the receiver's `width` and f are in the emission's bandwidths. Where both masks are
+    past their last points nothing is counted, since two endless floors have no finite sum.
+    """
+    from scipy.special import exprel
+
+    offset, width = offset[:, None], width[:, None]
+    sent, heard = np.r_[0.5, emission.offset_mhz], np.r_[0.5, receiver.offset_mhz]
+    edges = np.sort(
+        np.hstack([offset - sent, offset, offset + sent, -width * heard, width * heard])
+    )
+    start, length = edges[:, :-1], np.diff(edges)
+
+    def below_db(share: float) -> Floats:
+        at = start + share * length
+        sent_db = np.interp(np.abs(at - offset), emission.offset_mhz, emission.below_db)
+        return sent_db + np.interp(np.abs(at) / width, receiver.offset_mhz, receiver.below_db)
+
+    # Each piece is straight in decibels. It is read inside, since its ends may be steps.
+    early_db, late_db = below_db(0.25), below_db(0.75)
+    fall_db = 2 * np.abs(late_db - early_db)
+    top_db = (early_db + late_db - fall_db) / 2
+    power = length * to_power(-top_db) * exprel(-fall_db * np.log(10) / 10)
+    middle = start + length / 2
+    spanned = (np.abs(middle - offset) < sent.max()) | (np.abs(middle) < width * heard.max())
+    return np.sum(power, axis=1, where=spanned & (np.abs(middle) > width / 2))
+
+
 def generic_mask(bandwidth_mhz: float, density_dbw_per_mhz: float) -> Mask:
     """The limits of 47 CFR 25.202(f) for a flat carrier. Real terminals do much better."""
     power_dbw = density_dbw_per_mhz + to_decibels(bandwidth_mhz)

@@ -40,7 +40,7 @@ def test_hills_beyond_a_shaded_rim_leave_a_transmitter_unexamined(basin):
     peak = disc("Peak", 0, 20, 2.5)
     assert judged(basin, 25, peak).tables["transmitters"]["verdict"][0] == "fails"
     near = judged(basin, 10, peak)
-    assert near.tables["transmitters"]["verdict"][0] == "passes, as far as examined"
+    assert near.tables["transmitters"]["verdict"][0] == "not assessed"
     # 135 dB is 37 km of free space, less a little for gases.
     assert any("Land of Peak" in each and "about 36 km" in each for each in near.warnings)
 

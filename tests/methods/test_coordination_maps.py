@@ -189,10 +189,10 @@ def test_the_shipped_countries_at_a_triple_point():
 def test_a_map_that_is_too_small_is_no_plain_pass():
     areas = {"source": disc("Beyond", 0, 40, 1)}
     result = geokit.run(study(placed(eirp_dbw=20), protected_areas=areas))
-    assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
+    assert list(result.tables["transmitters"]["verdict"]) == ["not assessed"]
     assert result.layers["transmitter_contours"].features["cut_off"].all()
     assert "Raise grid.radius_km" in result.warnings[0]
-    for words in ("over at least", "area that the maps reach", "round 1 transmitter, more may"):
+    for words in ("over at least", "area that the maps reach", "transmitter is not assessed"):
         assert words in result.answer
 
 
@@ -272,7 +272,7 @@ def test_the_line_inside_a_neighbour_crosses_seams(gap_m):
 def test_a_transmitter_within_a_protected_area_is_no_plain_pass():
     areas = {"source": disc("Quiet", 0, 0, 60)}
     result = geokit.run(study(placed(eirp_dbw=-45), protected_areas=areas))
-    assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
+    assert list(result.tables["transmitters"]["verdict"]) == ["not assessed"]
     assert "stand within a protected area" in result.warnings[0]
 
 

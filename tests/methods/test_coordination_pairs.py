@@ -202,10 +202,13 @@ def test_what_was_not_examined_is_never_a_plain_pass():
     sending = placed(0, [0, 50, 2], eirp_dbw=[0, 30, 30], name=["Mast", "Far", "Own"])
     hearing = placed(wanted_transmitter="Own")
     result = geokit.run(study(sending, hearing, criteria={"max_distance_km": 20}))
-    doubtful = "passes, as far as examined"
+    doubtful = "not assessed"
     assert list(result.tables["receivers"]["verdict"]) == [doubtful]
     assert list(result.tables["transmitters"]["verdict"]) == [doubtful, doubtful, "passes"]
     assert len(result.warnings) == 2
+    assert list(result.tables["receivers"]["pairs_not_examined"]) == [2]
+    found = result.results
+    assert (found["transmitters_not_assessed"], found["receivers_not_assessed"]) == (2, 1)
     assert any("Appendix 7" in each for each in result.assumptions)
 
 

@@ -161,8 +161,8 @@ def test_a_new_transmitter_on_a_channel_of_its_own():
 
 
 def test_a_default_that_is_never_read_is_refused():
-    with pytest.raises(InputError, match=r"receivers: defaults\.threshold_dbw has no effect"):
-        geokit.check(study({"source": placed(), "defaults": {"threshold_dbm": -120}}))
+    with pytest.raises(InputError, match=r"receivers: defaults\.aclr_db has no effect"):
+        geokit.check(study({"source": placed(), "defaults": {"aclr_db": 45}}))
 
 
 def test_a_column_that_the_reader_only_carries_has_the_same_rule_for_numbers():

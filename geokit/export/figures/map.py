@@ -12,7 +12,7 @@ from geokit.export.figures import furniture
 from geokit.export.figures.canvas import HALO
 from geokit.export.figures.frame import INSET_SIDE, Frame
 from geokit.export.figures.names import draw_names, marker_points
-from geokit.export.symbols import Symbol
+from geokit.export.symbols import NOT_ASSESSED, Symbol
 from geokit.export.warp import coarsen, warp
 from geokit.geo.plane import MEAN_RADIUS_M
 
@@ -118,11 +118,12 @@ def _draw_layers(axes: Axes, frame: Frame, stations: bool) -> None:
             shapes = layer.features.geometry[symbols.of_feature == index]
             points = shapes[shapes.geom_type == "Point"]
             _add(axes, frame, shapes[shapes.geom_type != "Point"], zorder=3, **area_look(symbol))
-            axes.plot(
-                *frame.project(points.x, points.y),
-                zorder=6.5 if symbol.failing else 6,
-                **point_look(symbol, max(marker_points(layer), 6 * symbol.failing)),
-            )
+            size, zorder = marker_points(layer), 6.0
+            if symbol.failing:
+                size, zorder = max(size, 6), 6.5
+            elif symbol.name == NOT_ASSESSED:  # It often shares a mast, so it rings the others.
+                size, zorder = 1.7 * size, 5.9
+            axes.plot(*frame.project(points.x, points.y), zorder=zorder, **point_look(symbol, size))
 
 
 def area_look(symbol: Symbol) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""The method `coordination`: which stations of a list harm which receivers, areas and borders."""
+"""The method `coordination`: lists of transmitters against receivers, areas and borders."""
 
 from collections import deque
 from typing import Any
@@ -15,8 +15,16 @@ from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.receivers import Criteria
 from geokit.methods.coordination.spectrum import Spectrum
 from geokit.methods.coordination.tables import CoordinationStudy
+from geokit.methods.coordination.unassessed import Reasons
 from geokit.methods.coordination.uncovered import SKIP_ADVICE
-from geokit.methods.coordination.verdicts import Verdicts, rounded_down
+from geokit.methods.coordination.verdicts import (
+    FAILS,
+    NOT_ASSESSED,
+    PASSES,
+    Verdicts,
+    name_verdicts,
+    rounded_down,
+)
 from geokit.methods.job import Job
 from geokit.methods.ledger import Ledger
 from geokit.methods.region import Region
@@ -35,7 +43,11 @@ class Coordination(Job):
         self.spectrum = Spectrum(study.emission)
         by_band = bool(study.receivers or (study.threshold and study.threshold.bandwidth_mhz))
         self.transmitters = sending = read_transmitters(
-            study.transmitters or [], study.deployment, reading, with_bandwidth=by_band
+            study.transmitters or [],
+            study.deployment,
+            reading,
+            with_bandwidth=by_band,
+            mean_power=study.emission.power == "mean",
         )
         self.receivers = hearing = read_receivers(study, reading)
         self.levels = self.pairs = self.newcomer = None
@@ -84,7 +96,7 @@ class Coordination(Job):
         )
         if self.pairs and sending and hearing:
             verdicts = Verdicts(self.pairs.budgets(), sending, hearing, self.criteria)
-            self._add_pairs(self.pairs, verdicts, parts)
+            self._add_pairs(self.pairs, verdicts, hearing, parts)
         if self.levels:
             self.levels.add_to(parts)
         if self.newcomer and isinstance(self.sites, Region):
@@ -94,53 +106,76 @@ class Coordination(Job):
         if hearing:
             shown = ~self.newcomer.left_out if self.newcomer else slice(None)
             _add_stations("receivers", hearing, parts.receivers, parts, shown)
-        if sending and (doubtful := int(parts.unexamined.sum())):
-            parts.clauses.append(
-                f"round {count(doubtful, 'transmitter')}, more may lie beyond what was examined"
-            )
-        answer = "; ".join(parts.clauses)
         return self.sites.result(
-            f"{answer[0].upper()}{answer[1:]}.",
+            _answer(parts),
             {"model": self.study.propagation.edition} | parts.results,
             rasters=parts.rasters,
             layers=parts.layers,
             tables=parts.tables,
         )
 
-    def _add_pairs(self, pairs: Pairs, verdicts: Verdicts, parts: Parts) -> None:
-        harmed = verdicts.margin_db < 0
-        parts.receivers |= {"verdict": _verdicts(harmed, pairs.unexamined > 0), **verdicts.summary}
-        parts.receivers["pairs_not_examined"] = pairs.unexamined
+    def _add_pairs(self, pairs: Pairs, verdicts: Verdicts, hearing: Stations, parts: Parts) -> None:
+        unassessed = pairs.unassessed
+        verdict = name_verdicts(verdicts.margin_db < 0, unassessed.receivers.any)
+        parts.receivers |= {"verdict": verdict, **verdicts.summary}
+        parts.receivers["pairs_not_examined"] = unassessed.pair_count
+        parts.receivers["remark"] = unassessed.receiver_remarks(verdicts.has_pairs)
         parts.margin_db = np.minimum(parts.margin_db, verdicts.least_margin_db)
-        parts.unexamined |= pairs.unexamined_transmitters
         parts.tables["pairs"], parts.layers["links"] = verdicts.table, verdicts.lines()
+        failing, left_open = verdict == FAILS, verdict == NOT_ASSESSED
         parts.results |= {
-            "receivers_failing": int(harmed.sum()),
+            "receivers_failing": int(failing.sum()),
+            "receivers_not_assessed": int(left_open.sum()),
             "pairs": pairs.count,
             "pairs_failing": int((verdicts.table["margin_db"] < 0).sum()),
             "pairs_skipped": dict(pairs.skipped),
         }
-        parts.clauses.append(
-            f"{_share(harmed, 'receiver')} {'are' if harmed.sum() > 1 else 'is'} over the limit"
-        )
+        if failing.any():
+            worst = int(verdicts.margin_db.argmin())
+            parts.clauses.append(
+                f"the protection criterion is exceeded at {_share(failing, 'receiver')} "
+                f"({hearing.names[worst]}: {verdicts.summary['criterion'][worst]}, "
+                f"by {-rounded_down(verdicts.margin_db)[worst]:.2f} dB)"
+            )
+        elif not left_open.any():
+            parts.clauses.append("no receiver's protection criterion is exceeded")
+        if left_open.any():
+            parts.clauses.append(_not_assessed(left_open, "receiver"))
+        if (ideal := unassessed.ideal_receivers & (verdict == PASSES)).any():
+            parts.clauses.append(
+                f"for {_share(ideal, 'receiver')}, the pass rests on an ideal filter or an ideal "
+                "emission in an adjacent channel"
+            )
 
     def _add_transmitters(self, sending: Stations, parts: Parts) -> None:
         columns = parts.transmitters
-        if self.receivers or self.study.given("borders", "protected_areas"):
-            margin_db = rounded_down(parts.margin_db)
-            failing = margin_db < 0
-            judged = {
-                "verdict": _verdicts(failing, parts.unexamined),
-                "margin_db": margin_db,
-                "reduction_db": np.where(failing, -margin_db, 0),
-            }
-            columns = judged | columns
-            parts.results["transmitters_failing"] = int(failing.sum())
-            outcome = "would need less power" if failing.any() else "alone breaks a limit"
-            parts.clauses.insert(0, f"{_share(failing, 'transmitter')} {outcome}")
-        else:
+        if not (self.receivers or self.study.given("borders", "protected_areas")):
             parts.clauses.insert(0, f"the list has {count(len(sending), 'transmitter')}")
-        _add_stations("transmitters", sending, columns, parts)
+            _add_stations("transmitters", sending, columns, parts)
+            return
+        reasons = self.pairs.unassessed.transmitters if self.pairs else Reasons(len(sending))
+        reasons.mark("a border or a protected area is not wholly examined", parts.unexamined)
+        margin_db = rounded_down(parts.margin_db)
+        verdict = name_verdicts(margin_db < 0, reasons.any)
+        failing, left_open = verdict == FAILS, verdict == NOT_ASSESSED
+        judged = {
+            "verdict": verdict,
+            "margin_db": margin_db,
+            "reduction_db": np.where(failing, -margin_db, 0),
+        }
+        parts.results["transmitters_failing"] = int(failing.sum())
+        parts.results["transmitters_not_assessed"] = int(left_open.sum())
+        clauses = []
+        if failing.any():
+            clauses.append(f"{_share(failing, 'transmitter')} would need less power")
+        elif not left_open.any():
+            clauses.append("no transmitter alone exceeds a limit")
+        if left_open.any():
+            clauses.append(_not_assessed(left_open, "transmitter"))
+        parts.clauses[:0] = clauses
+        _add_stations(
+            "transmitters", sending, judged | columns | {"remark": reasons.words()}, parts
+        )
 
 
 def _add_stations(
@@ -162,10 +197,19 @@ def _add_stations(
 
 
 def _share(chosen: Booleans, noun: str) -> str:
-    if not chosen.any():
-        return f"no {noun}"
     return f"{chosen.sum():,} of {count(len(chosen), noun)}" if len(chosen) > 1 else f"the {noun}"
 
 
-def _verdicts(failing: Booleans, unexamined: Booleans) -> Any:
-    return np.select([failing, unexamined], ["fails", "passes, as far as examined"], "passes")
+def _not_assessed(chosen: Booleans, noun: str) -> str:
+    return f"{_share(chosen, noun)} {'are' if chosen.sum() > 1 else 'is'} not assessed"
+
+
+def _answer(parts: Parts) -> str:
+    """A level over a border's limit calls for coordination, and is no breach by itself."""
+    found, clauses = parts.results, "; ".join(parts.clauses)
+    sentence = f"{clauses[0].upper()}{clauses[1:]}."
+    if found.get("receivers_failing") or found.get("protected_areas_exceeded"):
+        return f"Not compliant. {sentence}"
+    if found.get("receivers_not_assessed") or found.get("transmitters_not_assessed"):
+        return f"Not fully assessed. {sentence}"
+    return sentence

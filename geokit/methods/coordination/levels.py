@@ -51,7 +51,9 @@ class Levels:
         band = ""
         if table.bandwidth_mhz:
             widths_mhz = transmitters["bandwidth_mhz"], table.bandwidth_mhz
-            power_dbw -= spectrum.rejection_db(1000 * (own_ghz - frequency_ghz), *widths_mhz)
+            power_dbw -= spectrum.rejection_db(
+                1000 * (own_ghz - frequency_ghz), *widths_mhz, transmitters["aclr_db"]
+            )
             band = f" in {table.bandwidth_mhz:g} MHz"
         if table.frequency_ghz:
             band += f" at {table.frequency_ghz:g} GHz"

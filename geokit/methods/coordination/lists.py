@@ -15,13 +15,16 @@ from geokit.geo.blocks import make_blocks
 from geokit.geo.plane import Plane
 from geokit.inputs.quantities import FROM_EDGES
 from geokit.inputs.stations import StationList
-from geokit.methods.coordination.receivers import COLUMNS
+from geokit.interference.budget import to_decibels
+from geokit.methods.coordination.columns import (
+    RECEIVER_COLUMNS,
+    TRANSMITTER_COLUMNS,
+    account_for_unread,
+)
 from geokit.methods.coordination.tables import CoordinationStudy, DeploymentTable
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
 from geokit.methods.stations import Stations, folder_of
-
-_ANTENNA_COLUMNS = ("diameter_m", "polarization")
 
 
 def read_transmitters(
@@ -30,10 +33,17 @@ def read_transmitters(
     ledger: Ledger,
     *,
     with_bandwidth: bool,
+    mean_power: bool = False,
 ) -> Stations | None:
     required = ["height_m", "frequency_ghz", "eirp_dbw", *["bandwidth_mhz"] * with_bandwidth]
-    lists = _read(tables, "transmitter", required, _ANTENNA_COLUMNS, ledger)
-    frames = [each.stations for each in lists]
+    further = list(TRANSMITTER_COLUMNS)
+    if with_bandwidth:
+        further.append("aclr_db")
+    if mean_power:
+        further.append("duty_cycle_percent")
+    frames = [each.stations for each in _read(tables, "transmitter", required, further, ledger)]
+    if mean_power:
+        _average_power(frames, ledger)
     for index, deployment in enumerate(deployments):
         with blame(f"deployment.{index}"):
             frames.append(_blocks(deployment, ledger))
@@ -43,7 +53,7 @@ def read_transmitters(
 def read_receivers(study: CoordinationStudy, ledger: Ledger) -> Stations | None:
     required = ["height_m", "frequency_ghz", "bandwidth_mhz"]
     tables = study.receivers or []
-    lists = _read(tables, "receiver", required, (*COLUMNS, *_ANTENNA_COLUMNS), ledger)
+    lists = _read(tables, "receiver", required, RECEIVER_COLUMNS, ledger)
     for listed in lists:
         from_edges = FROM_EDGES in listed.understood["bandwidth_mhz"]
         if from_edges and not (study.criteria and study.criteria.reference_bandwidth_mhz):
@@ -68,6 +78,7 @@ def _read(
         name = table.source.name if isinstance(table.source, Path) else key
         with blame(key):
             lists.append(listed := ledger.read_list(table, required, role, further))
+            account_for_unread(listed, name, role, further, ledger)
         if tables[1:]:
             listed.stations["source_list"] = name
         filled = [
@@ -79,6 +90,23 @@ def _read(
         if filled:
             ledger.assumptions.append(f"The study's defaults fill {name}: {'; '.join(filled)}.")
     return lists
+
+
+def _average_power(frames: Sequence[gpd.GeoDataFrame], ledger: Ledger) -> None:
+    timed = [frame for frame in frames if "duty_cycle_percent" in frame]
+    if not timed:
+        raise InputError(
+            'emission.power is "mean", but no list of transmitters has a duty cycle. Set '
+            "columns.duty_cycle_percent or defaults.duty_cycle_percent."
+        )
+    for frame in timed:
+        frame["eirp_dbw"] += to_decibels(
+            frame["duty_cycle_percent"].astype(float).fillna(100) / 100
+        )
+    ledger.assumptions.append(
+        "Each e.i.r.p. is averaged over its duty cycle, so the level is higher while a transmitter "
+        "is on. One with no duty cycle is always on."
+    )
 
 
 def _join(

@@ -78,7 +78,9 @@ class Newcomer:
 
     def survey(self, region: Region) -> Survey:
         table, criteria = self._table, self._criteria
-        level_db = table.eirp_dbw - self._rejection_db - criteria.noise_dbw
+        level_db = (
+            table.eirp_dbw - self._rejection_db - criteria.feeder_loss_db - criteria.noise_dbw
+        )
         return Survey(
             region=region,
             stations=self._hearing,

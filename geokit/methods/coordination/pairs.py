@@ -12,6 +12,7 @@ from geokit.errors import InputError, blame
 from geokit.geo.plane import ELLIPSOID
 from geokit.interference.budget import received_level, to_power
 from geokit.methods.coordination.receivers import Criteria, polarization_loss_db, senses
+from geokit.methods.coordination.unassessed import Unassessed
 from geokit.methods.sites import Sites
 from geokit.methods.stations import Stations
 from geokit.methods.wording import some
@@ -30,6 +31,7 @@ UNDER_FREE_SPACE_DB = 15.0
 NEGLIGIBLE_DB = 40.0
 _PIECE_PATHS = 4000
 _MAIN_BEAM_DB = 3.0
+_SHORTEST_PATH_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,10 @@ def trace_paths(piece: Paths) -> Arrays:
 
 
 class Pairs:
-    """Chooses the pairs that may matter. `skipped` counts the rest, by reason."""
+    """Chooses the pairs that may matter. `skipped` counts the rest, by reason.
+
+    `unassessed` has what the pairs leave open.
+    """
 
     def __init__(
         self,
@@ -81,8 +86,7 @@ class Pairs:
         self.skipped = Counter(
             dict.fromkeys(["frequency", "loss", "wanted", "distance", "site"], 0)
         )
-        self.unexamined = np.zeros(len(receivers), np.int64)
-        self.unexamined_transmitters = np.zeros(len(transmitters), bool)
+        self.unassessed = Unassessed(transmitters, receivers, criteria)
         self._wanted = receivers.text("wanted_transmitter")
         if unknown := sorted(
             set(self._wanted) - {"", *transmitters.names, *transmitters.listed_names}
@@ -99,15 +103,24 @@ class Pairs:
                 sites.warnings.append(
                     f'criteria.cross_polar_db has no effect: no {role} has one "polarization".'
                 )
+        polarized = [any(each.text("polarization")) for each in (transmitters, receivers)]
+        if all(polarized) and not criteria.table.cross_polar_db:
+            sites.assumptions.append(
+                "The listed polarizations give no discrimination unless criteria.cross_polar_db "
+                "is set."
+            )
         self._chosen: list[tuple[int, Integers]] = []
+        self._on_one_mast: list[tuple[int, Integers]] = []
         self.count = 0
         for receiver in range(len(receivers)):
-            rows = self._choose(receiver)
+            rows, pathless = self._choose(receiver)
             self._chosen += [
                 (receiver, rows[first : first + _PIECE_PATHS])
                 for first in range(0, len(rows), _PIECE_PATHS)
             ]
-            self.count += len(rows)
+            if len(pathless):
+                self._on_one_mast.append((receiver, pathless))
+            self.count += len(rows) + len(pathless)
             if self.count > MOST_PAIRS:
                 raise InputError(
                     f"Over {MOST_PAIRS:,} pairs may matter, which is the limit. Split the study by "
@@ -147,11 +160,17 @@ class Pairs:
             self._budget(*chosen, outcome)
             for outcome, chosen in zip(outcomes, self._chosen, strict=True)
         ]
-        none = {
-            "loss_db": np.empty((len(self._criteria.terms), 0)),
-            "elevation_deg": np.empty((2, 0)),
-        }
-        return pd.concat(frames or [self._budget(0, np.empty(0, int), none)], ignore_index=True)
+        # The empty one gives the table its columns, if there is no pair at all.
+        for receiver, rows in self._on_one_mast or ([] if frames else [(0, np.empty(0, int))]):
+            no_path = {
+                "loss_db": np.full((len(self._criteria.terms), len(rows)), np.inf),
+                "elevation_deg": np.zeros((2, len(rows))),
+            }
+            frames.append(self._budget(receiver, rows, no_path))
+        budgets = pd.concat(frames, ignore_index=True)
+        if_tilted_db = budgets.pop("if_tilted_db").to_numpy()
+        self._sites.warnings += self.unassessed.note_tilts(budgets, if_tilted_db)
+        return budgets
 
     def _sight(self, receiver: int, rows: Integers) -> tuple[Floats, Floats, Floats]:
         """The azimuths at the receiver and at the transmitters, and the distances."""
@@ -167,7 +186,7 @@ class Pairs:
     def _rejection_db(self, receiver: int, rows: Integers) -> Floats:
         sending = self._sending
         return self._criteria.rejection_db(
-            receiver, sending["frequency_ghz"][rows], sending["bandwidth_mhz"][rows]
+            receiver, *(sending[key][rows] for key in ("frequency_ghz", "bandwidth_mhz", "aclr_db"))
         )
 
     def _wanted_row(self, receiver: int) -> int:
@@ -183,70 +202,94 @@ class Pairs:
             )
         return int(rows[0])
 
-    def _choose(self, receiver: int) -> Integers:
+    def _choose(self, receiver: int) -> tuple[Integers, Integers]:
+        """The transmitters whose paths are needed, the furthest first; and those on its mast."""
         sending, hearing, criteria = self._sending, self._hearing, self._criteria
-        rows = np.arange(len(sending))
+        table, unassessed, rows = criteria.table, self.unassessed, np.arange(len(sending))
 
         def unless(reason: str, skip: Booleans, *columns: Floats) -> list[Floats]:
             nonlocal rows
             self.skipped[reason] += int(skip.sum())
-            if reason in ("distance", "site"):
-                self.unexamined[receiver] += skip.sum()
-                self.unexamined_transmitters[rows[skip]] = True
             rows = rows[~skip]
             return [column[~skip] for column in columns]
 
         if self._wanted[receiver]:
             unless("wanted", rows == self._wanted_row(receiver))
         rejection_db = self._rejection_db(receiver, rows)
+        ideal = unassessed.note_adjacent(receiver, rows)
+        unheard = rows[ideal & np.isinf(rejection_db)]
+        beside = self._sight(receiver, unheard)[2] < table.co_site_distance_m
+        unassessed.note("co-sited, adjacent", receiver, unheard[beside])
         [rejection_db] = unless("frequency", np.isinf(rejection_db), rejection_db)
         distance_m = self._sight(receiver, rows)[2]
-        rejection_db, distance_m = unless("site", distance_m < 1, rejection_db, distance_m)
-        least_db = free_space_loss_db(distance_m, hearing["frequency_ghz"][receiver])
+        if table.co_site_isolation_db is None:
+            unassessed.note("co-sited", receiver, rows[distance_m < table.co_site_distance_m])
+            pathless = distance_m < _SHORTEST_PATH_M
+            rejection_db, distance_m = unless("site", pathless, rejection_db, distance_m)
+        least_db = free_space_loss_db(
+            np.maximum(distance_m, _SHORTEST_PATH_M), hearing["frequency_ghz"][receiver]
+        )
         most_dbw = received_level(
             sending["eirp_dbw"][rows],
-            loss_db=least_db - UNDER_FREE_SPACE_DB,
+            loss_db=least_db - UNDER_FREE_SPACE_DB + criteria.feeder_loss_db[receiver],
             gain_dbi=hearing.peak_gain_dbi[receiver],
             rejection_db=rejection_db,
         )
+        most_dbw[distance_m < table.co_site_distance_m] = np.inf  # The bound does not hold there.
         limit_dbw = criteria.noise_dbw[receiver] + criteria.limits_db[:, receiver].min()
         order, faint = np.argsort(most_dbw, kind="stable"), np.empty(len(rows), bool)
         faint[order] = np.cumsum(to_power(most_dbw[order] - limit_dbw + NEGLIGIBLE_DB)) < 1
         [distance_m] = unless("loss", faint, distance_m)
-        far = distance_m > 1000 * min(criteria.table.max_distance_km, self._sites.longest_km)
+        far = distance_m > 1000 * min(table.max_distance_km, self._sites.longest_km)
+        unassessed.note("distance", receiver, rows[far])
         [distance_m] = unless("distance", far, distance_m)
         if (distance_m < 1000 * sending["block_km"][rows]).any():
             self._sites.station_warnings.append(
                 f"{hearing.names[receiver]} is within a block's width of a deployment's block, "
                 "whose one point then stands for it badly. Make block_km smaller."
             )
-        return rows[np.argsort(-distance_m, kind="stable")]
+        order = np.argsort(-distance_m, kind="stable")
+        rows, pathless = rows[order], distance_m[order] < _SHORTEST_PATH_M
+        return rows[~pathless], rows[pathless]
 
     def _budget(self, receiver: int, rows: Integers, traced: Arrays) -> pd.DataFrame:
         sending, hearing, criteria = self._sending, self._hearing, self._criteria
         arriving_deg, leaving_deg, distance_m = self._sight(receiver, rows)
-        up_deg, down_deg = traced["elevation_deg"]
-        off_peak_db = sending.peak_gain_dbi[rows] - sending.gain_dbi(rows, leaving_deg, up_deg)
+        (up_deg, down_deg), loss_db = traced["elevation_deg"], traced["loss_db"]
+        here, peak_dbi = np.full(len(rows), receiver), sending.peak_gain_dbi[rows]
+        sent_dbi = sending.gain_dbi(rows, leaving_deg, up_deg)
         gain_dbi = hearing.antenna(receiver).gain_dbi(arriving_deg, down_deg)
-        # Side lobes do not keep their polarization.
-        facing = (
-            np.maximum(off_peak_db, hearing.peak_gain_dbi[receiver] - gain_dbi) <= _MAIN_BEAM_DB
-        )
+        if_tilted_db = sending.gain_if_tilted_db(rows, leaving_deg, up_deg)
+        if_tilted_db += hearing.gain_if_tilted_db(here, arriving_deg, down_deg)
+        # Side lobes do not keep their polarization, and a beam that may point anywhere shows them.
+        off_peak_db = np.maximum(peak_dbi - sent_dbi, hearing.peak_gain_dbi[receiver] - gain_dbi)
+        facing = off_peak_db <= _MAIN_BEAM_DB
+        facing &= sending.pointing_known[rows] & hearing.pointing_known[receiver]
         mismatch_db = facing * polarization_loss_db(
             self._senses[0][rows], self._senses[1][receiver], criteria.table.cross_polar_db
         )
-        eirp_dbw = sending["eirp_dbw"][rows] - off_peak_db
+        if (isolation_db := criteria.table.co_site_isolation_db) is not None:
+            # The isolation stands for both gains and the path, unless the path is the worse.
+            coupling_db = loss_db.min(axis=0) - sent_dbi - gain_dbi + mismatch_db
+            coupled = (distance_m < criteria.table.co_site_distance_m) & (
+                isolation_db < coupling_db
+            )
+            loss_db = np.where(coupled, isolation_db, loss_db)
+            sent_dbi, gain_dbi, mismatch_db, if_tilted_db = np.where(
+                coupled, 0, [sent_dbi, gain_dbi, mismatch_db, if_tilted_db]
+            )
+        eirp_dbw = sending["eirp_dbw"][rows] - peak_dbi + sent_dbi
         rejection_db = self._rejection_db(receiver, rows)
         level_dbw = received_level(
             eirp_dbw,
-            loss_db=traced["loss_db"],
+            loss_db=loss_db + criteria.feeder_loss_db[receiver],
             gain_dbi=gain_dbi,
             rejection_db=rejection_db + mismatch_db,
         )
         i_over_n_db = level_dbw - criteria.noise_dbw[receiver]
         columns = {
             "transmitter": rows,
-            "receiver": np.full(len(rows), receiver),
+            "receiver": here,
             "distance_km": distance_m / 1000,
             "transmitter_azimuth_deg": leaving_deg,
             "transmitter_elevation_deg": up_deg,
@@ -256,13 +299,16 @@ class Pairs:
             "receiver_gain_dbi": gain_dbi,
             "rejection_db": rejection_db,
             "polarization_loss_db": mismatch_db,
+            "feeder_loss_db": criteria.feeder_loss_db[here],
         }
         for index, term in enumerate(criteria.terms):
-            columns[f"{term}_loss_db"] = traced["loss_db"][index]
+            columns[f"{term}_loss_db"] = loss_db[index]
             columns[f"{term}_interference_dbw"] = level_dbw[index]
             columns[f"{term}_i_over_n_db"] = i_over_n_db[index]
-        margin_db = (criteria.limits_db[:, [receiver]] - i_over_n_db).min(axis=0)
-        return pd.DataFrame(columns | {"margin_db": margin_db})
+        margins_db = criteria.limits_db[:, [receiver]] - i_over_n_db
+        columns["margin_db"] = margins_db.min(axis=0)
+        columns["criterion"] = criteria.names[margins_db.argmin(axis=0), receiver]
+        return pd.DataFrame(columns | {"if_tilted_db": if_tilted_db})
 
     def _state(self) -> None:
         sites, skipped = self._sites, self.skipped
@@ -275,14 +321,16 @@ class Pairs:
             "terrain's resolution unless terrain.step_m is set. Each antenna's gain is towards "
             "the other, or its horizon. An aggregate has all paths at their worst at once."
         )
-        if skipped["distance"]:
-            reach_km = min(self._criteria.table.max_distance_km, sites.longest_km)
-            sites.warnings.append(
-                f"{skipped['distance']:,} pairs are over {reach_km:g} km apart and were not "
-                "examined, though they might matter."
+        if (isolation_db := self._criteria.table.co_site_isolation_db) is not None:
+            sites.assumptions.append(
+                f"Antennas within {self._criteria.table.co_site_distance_m:g} m of each other have "
+                f"{isolation_db:g} dB of isolation between their ports, or less if their path "
+                "gives less. Blocking and intermodulation are not examined."
             )
-        if skipped["site"]:
+        if skipped["frequency"] == len(self._sending) * len(self._hearing):
             sites.warnings.append(
-                f"{skipped['site']:,} pairs share a site and a band, and were not examined: no "
-                "path model holds within a metre."
+                "No transmitter reaches any receiver's band, so no pair was worked out. Check the "
+                "units of their frequencies and bandwidths."
             )
+        reach_km = min(self._criteria.table.max_distance_km, sites.longest_km)
+        sites.warnings += self.unassessed.warnings(reach_km)

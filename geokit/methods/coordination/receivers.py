@@ -1,4 +1,4 @@
-"""What each receiver can bear, and what its polarization spares it."""
+"""Each receiver's protection criteria, noise, selectivity and losses."""
 
 import re
 
@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
-from geokit.interference.budget import to_decibels
-from geokit.methods.coordination.spectrum import Spectrum
-from geokit.methods.coordination.tables import CoordinationStudy, CriteriaTable
+from geokit.interference.budget import to_decibels, to_power
+from geokit.methods.coordination.spectrum import Spectrum, are_adjacent, read_mask
+from geokit.methods.coordination.tables import CoordinationStudy, CriteriaTable, NewTransmitterTable
 from geokit.methods.ledger import Ledger
 from geokit.methods.stations import Stations
-from geokit.methods.wording import some, span
+from geokit.methods.wording import count, some, span
 
 _LONG_TERM_DB = -10.0
 
@@ -25,40 +25,27 @@ _SENSES = {
     **dict.fromkeys(["l", "lhc", "lhcp", "cl"], -2),
 }
 
-COLUMNS = (
-    "noise_temperature_k",
-    "noise_figure_db",
-    "noise_dbw",
-    "long_term_max_i_over_n_db",
-    "short_term_max_i_over_n_db",
-    "wanted_transmitter",
-)
-_LOOKS_LIKE = (
-    r"noise|wanted|i_over_n|temperat|criteri|threshold|limit|bruit|rausch|ruido|噪声"
-    r"|(^|_)(i_n|c_i|inr|nf|t_?sys)($|_)"
-)
-
 
 class Criteria:
-    """`limits_db` has each receiver's I/N (columns) for each of `terms` (rows), at `percents`.
+    """What a budget needs to know of the receivers. Levels are at their inputs, after the feeder.
 
-    It is judged in `bandwidth_mhz`, which holds `noise_dbw`.
+    Attributes:
+        limits_db: Each receiver's strictest criterion (columns) for each of `terms` (rows), at
+            `percents`. Each is given as the I/N that it allows.
+        names: Which criterion each of those is.
+        bandwidth_mhz, noise_dbw: The band in which a receiver is judged, and the noise in it.
+        has_ideal_filter: Whether nothing is known of a receiver's selectivity.
     """
 
     def __init__(
         self, study: CoordinationStudy, receivers: Stations, spectrum: Spectrum, ledger: Ledger
     ) -> None:
         self.table = table = study.criteria or CriteriaTable()
-        self._receivers, self._spectrum = receivers, spectrum
+        self._receivers, self.spectrum = receivers, spectrum
         own_mhz, reference_mhz = receivers["bandwidth_mhz"], table.reference_bandwidth_mhz
         self.bandwidth_mhz = np.minimum(own_mhz, reference_mhz or np.inf)
         self.terms = ["long_term", *["short_term"] * (table.short_term_percent is not None)]
         self.percents = [study.propagation.percent, table.short_term_percent][: len(self.terms)]
-        for header in receivers.unread(_LOOKS_LIKE, COLUMNS):
-            ledger.warnings.append(
-                f'The receivers\' column "{header}" is not read. Those that are: '
-                f"{', '.join(COLUMNS)}."
-            )
         with blame("receivers"):
             own = [receivers[f"{term}_max_i_over_n_db"] for term in ("long_term", "short_term")]
             if len(self.terms) == 1 and np.isfinite(own[1]).any():
@@ -70,12 +57,14 @@ class Criteria:
             )
             self.limits_db = np.where(np.isnan(own), shared[:, None], own)[: len(self.terms)]
             self.noise_dbw = self._noise_dbw(receivers, spectrum)
-        self.noise_dbw = self.noise_dbw + to_decibels(self.bandwidth_mhz / own_mhz)
+            levels_dbw = _level_criteria_dbw(receivers, ledger)
         period = study.propagation.period
         ledger.settings["Criteria"] = "; ".join(
             f"I/N of {span(limits)} dB" + (f" for {percent:g} % of {period}" if percent else "")
             for limits, percent in zip(self.limits_db, self.percents, strict=True)
         )
+        self._take_strictest(levels_dbw, ledger)
+        self.noise_dbw = self.noise_dbw + to_decibels(self.bandwidth_mhz / own_mhz)
         if reference_mhz:
             ledger.settings["Criteria"] += f", in any {reference_mhz:g} MHz"
             ledger.assumptions.append(
@@ -83,18 +72,90 @@ class Criteria:
                 "each transmitter. An aggregate adds these as if they were the same part."
             )
         if long_db is None and np.isnan(own[0]).any():
-            ledger.assumptions.append("By default a receiver can bear an I/N of −10 dB.")
+            ledger.assumptions.append("By default a receiver's criterion is an I/N of −10 dB.")
+        self.feeder_loss_db = np.nan_to_num(receivers["feeder_loss_db"])
+        if self.feeder_loss_db.any():
+            ledger.assumptions.append(
+                "A receiver's feeder loss is taken off the interference, so its noise and its "
+                "criteria must be those at its input, after the feeder."
+            )
+        self._read_selectivity(ledger)
+        if study.new_transmitter:
+            self._check_new_channel(study.new_transmitter, ledger)
 
     def rejection_db(
-        self, rows: int | Integers, frequency_ghz: ArrayLike, bandwidth_mhz: ArrayLike
+        self,
+        rows: int | Integers,
+        frequency_ghz: ArrayLike,
+        bandwidth_mhz: ArrayLike,
+        aclr_db: ArrayLike = np.nan,
     ) -> Floats:
-        """Of emissions, in the part of some receivers' bands that is nearest to each."""
-        hearing, judged_mhz = self._receivers, self.bandwidth_mhz[rows]
+        """The FDR of emissions, in the part of some receivers' bands that is nearest to each.
+
+        What falls in that part adds in watts to what the receiver takes in from outside its band.
+        """
+        hearing, judged_mhz, spectrum = self._receivers, self.bandwidth_mhz[rows], self.spectrum
         offset_mhz = 1000 * np.abs(np.subtract(frequency_ghz, hearing["frequency_ghz"][rows]))
-        play_mhz = (hearing["bandwidth_mhz"][rows] - judged_mhz) / 2
-        return self._spectrum.rejection_db(
-            np.maximum(offset_mhz - play_mhz, 0), bandwidth_mhz, judged_mhz
+        own_mhz, acs_db = hearing["bandwidth_mhz"][rows], self._acs_db[rows]
+        nearest_mhz = np.maximum(offset_mhz - (own_mhz - judged_mhz) / 2, 0)
+        share = spectrum.share_in_band(nearest_mhz, bandwidth_mhz, judged_mhz, aclr_db)
+        whole_band = offset_mhz, bandwidth_mhz, own_mhz, aclr_db
+        if np.isfinite(acs_db).any():
+            outside = np.maximum(1 - spectrum.share_in_band(*whole_band), 0)
+            share = share + outside * np.nan_to_num(to_power(-acs_db))
+        if self._filter is not None and np.isnan(acs_db).any():
+            skirts = spectrum.share_through_skirts(self._filter, *whole_band)
+            share = share + np.where(np.isnan(acs_db), skirts, 0)
+        return np.maximum(-to_decibels(share), 0)
+
+    def _take_strictest(self, levels_dbw: dict[str, Floats], ledger: Ledger) -> None:
+        """Levels are for a receiver's whole band, and so is `noise_dbw` as yet."""
+        self.names = np.array(
+            [[f"{term.replace('_', '-')} I/N"] * len(self.noise_dbw) for term in self.terms], object
         )
+        for name, level_dbw in levels_dbw.items():
+            allowed_db = level_dbw - self.noise_dbw
+            stricter = allowed_db < self.limits_db[0] - 1e-6
+            self.limits_db[0, stricter], self.names[0, stricter] = allowed_db[stricter], name
+        for name in levels_dbw:
+            if number := int((self.names[0] == name).sum()):
+                ledger.settings["Criteria"] += f"; a stricter {name} at {count(number, 'receiver')}"
+        if np.isfinite(list(levels_dbw.values())).any():
+            ledger.assumptions.append(
+                "A receiver's threshold or protection ratio is a long-term criterion, over its "
+                "whole bandwidth. The strictest of those and its I/N decides."
+            )
+
+    def _read_selectivity(self, ledger: Ledger) -> None:
+        table, own_db = self.table, self._receivers["acs_db"]
+        shared_db = np.nan if table.acs_db is None else table.acs_db
+        self._acs_db, self._filter = np.where(np.isnan(own_db), shared_db, own_db), None
+        if table.filter_offset_percent is not None and table.filter_db is not None:
+            with blame("criteria"):
+                self._filter = read_mask(table.filter_offset_percent, table.filter_db, "filter")
+            ledger.assumptions.append("A receiver with no ACS of its own has the filter's mask.")
+        shaped = self._filter is not None or self.spectrum.shapes_filters
+        self.has_ideal_filter = np.isnan(self._acs_db) & (not shaped)
+        if np.isfinite(self._acs_db).any():
+            ledger.assumptions.append(
+                "A receiver's ACS holds at every offset outside its channel, however far."
+            )
+        if self.has_ideal_filter.any():
+            ledger.assumptions.append(
+                "A receiver with no ACS has an ideal rectangular filter, which takes in nothing "
+                "from outside its channel."
+            )
+
+    def _check_new_channel(self, table: NewTransmitterTable, ledger: Ledger) -> None:
+        if table.frequency_ghz is None or table.bandwidth_mhz is None:
+            return
+        hearing = self._receivers
+        offset_mhz = 1000 * (table.frequency_ghz - hearing["frequency_ghz"])
+        adjacent = are_adjacent(offset_mhz, table.bandwidth_mhz, hearing["bandwidth_mhz"])
+        if (ideal := adjacent & self.has_ideal_filter).any():
+            ledger.warnings.append(ideal_filter_warning(hearing.names[ideal]))
+        if adjacent.any() and self.spectrum.is_ideal:
+            ledger.warnings.append(ideal_emission_warning(["the new transmitter"]))
 
     def _noise_dbw(self, receivers: Stations, spectrum: Spectrum) -> Floats:
         bandwidth_mhz, table = receivers["bandwidth_mhz"], self.table
@@ -110,6 +171,40 @@ class Criteria:
                 "noise_temperature_k or noise_figure_db, as a column or under [criteria]."
             )
         return noise_dbw
+
+
+def _level_criteria_dbw(receivers: Stations, ledger: Ledger) -> dict[str, Floats]:
+    """The most interference that each criterion other than I/N allows, or NaN."""
+    ratio_db, sensitivity_dbw = receivers["protection_ratio_db"], receivers["sensitivity_dbw"]
+    wanted_dbw = np.fmin(sensitivity_dbw, receivers["wanted_level_dbw"])
+    if (lacking := np.isfinite(ratio_db) & np.isnan(wanted_dbw)).any():
+        raise InputError(
+            f"A protection ratio (C/I) is given for {some(receivers.names[lacking])}, but no level "
+            "of the wanted signal. Give sensitivity_dbw or wanted_level_dbw, as a column or in "
+            'defaults; or set columns.protection_ratio_db to "" to leave the ratio unread.'
+        )
+    if (unrated := np.isnan(ratio_db) & np.isfinite(wanted_dbw)).any():
+        ledger.warnings.append(
+            "These receivers have a sensitivity or a wanted level but no protection ratio, so a "
+            f"C/I of only 0 dB is required beside their I/N: {some(receivers.names[unrated])}. "
+            "Give protection_ratio_db, as a column or in defaults."
+        )
+    return {"threshold": receivers["threshold_dbw"], "C/I": wanted_dbw - np.nan_to_num(ratio_db)}
+
+
+def ideal_filter_warning(names: ArrayLike) -> str:
+    return (
+        f"No selectivity is given for {some(names)}, so adjacent channels are judged with an ideal "
+        "rectangular filter. A real receiver may take in tens of decibels more. Give acs_db, as a "
+        "column or under [criteria], or criteria.filter_db."
+    )
+
+
+def ideal_emission_warning(names: ArrayLike) -> str:
+    return (
+        f"No unwanted emissions are given for {some(names)}, so none is counted in adjacent "
+        "channels. Give aclr_db, as a column or under [emission], or emission.mask_db."
+    )
 
 
 def senses(stations: Stations) -> Floats:

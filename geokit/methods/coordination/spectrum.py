@@ -1,9 +1,9 @@
-"""How much of an emission a receiver takes in, and what else it hears."""
+"""Frequency-dependent rejection (FDR): how much of an emission a receiver takes in. And noise."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geokit.arrays import Floats
+from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, blame
 from geokit.interference.bo1293 import Carrier, received_share
 from geokit.interference.budget import (
@@ -11,35 +11,60 @@ from geokit.interference.budget import (
     noise_dbw,
     noise_from_figure_dbw,
     to_decibels,
+    to_power,
 )
-from geokit.interference.masks import Mask
+from geokit.interference.masks import Mask, power_through_skirts
 from geokit.methods.coordination.tables import EmissionTable
 
 # A mask that is lower than this over its own channel is in other units.
 _MOST_SLOPE_DB = 10.0
+# The level outside an emission that ends at its channel's edges, where a mask must stand for it.
+_NOTHING_DB = 1000.0
+# The out-of-band domain usually ends 250 % of a bandwidth from the carrier.
+_ADJACENT_BANDWIDTHS = 2.5
+
+
+def read_mask(offset_percent: list[float], below_db: list[float], key: str) -> Mask:
+    """In bandwidths, where the mask would have megahertz. `key` starts the names of its keys."""
+    mask = Mask(np.array(offset_percent) / 100, np.array(below_db)).flat_within(0.5)
+    if (channel_db := float(mask.mean_below_db(0, 1.0))) > _MOST_SLOPE_DB:
+        raise InputError(
+            f"The mask is {channel_db:.0f} dB down within the channel. Count {key}_db from the "
+            f"level there, and {key}_offset_percent from the carrier: the channel's edge is 50."
+        )
+    return mask
+
+
+def are_adjacent(offset_mhz: ArrayLike, sent_mhz: ArrayLike, heard_mhz: ArrayLike) -> Booleans:
+    """Channels that are close, and overlap so little that their skirts decide the FDR."""
+    apart = (
+        band_overlap_mhz(offset_mhz, sent_mhz, heard_mhz) < np.minimum(sent_mhz, heard_mhz) / 100
+    )
+    return apart & (np.abs(offset_mhz) <= _ADJACENT_BANDWIDTHS * np.maximum(sent_mhz, heard_mhz))
 
 
 class Spectrum:
+    """The transmitters' spectra. An `aclr_db` is each one's own, or NaN if it has none."""
+
     def __init__(self, table: EmissionTable) -> None:
         self._table, self._mask = table, None
+        self.is_ideal = not table.given("mask_db", "aclr_db", "roll_off")
+        self.shapes_filters = table.roll_off is not None
         self.assumption = (
-            "Each emission is flat and ends at its channel's edges, so a neighbouring channel does "
-            "no harm. Give [emission] a mask to count it."
+            "Unless its row gives an ACLR, each emission is flat and ends at its channel's edges. "
+            "Give [emission] a mask or aclr_db to count unwanted emissions."
         )
-        if table.mask_db is not None:
-            # In bandwidths, where the mask would have megahertz.
+        if table.mask_offset_percent is not None and table.mask_db is not None:
             with blame("emission"):
-                offsets = np.array(table.mask_offset_percent) / 100
-                self._mask = Mask(offsets, np.array(table.mask_db)).flat_within(0.5)
-                # The channel holds the whole e.i.r.p., however the mask slopes within it.
-                self._channel_db = float(self._mask.mean_below_db(0, 1.0))
-                if self._channel_db > _MOST_SLOPE_DB:
-                    raise InputError(
-                        f"The mask is {self._channel_db:.0f} dB down within the channel. Count "
-                        "mask_db from the level there, and mask_offset_percent from the carrier: "
-                        "the channel's edge is 50."
-                    )
-            self.assumption = "Each emission follows the mask. A receiver's filter is a rectangle."
+                self._mask = read_mask(table.mask_offset_percent, table.mask_db, "mask")
+            # The channel holds the whole e.i.r.p., however the mask slopes within it.
+            self._channel_db = float(self._mask.mean_below_db(0, 1.0))
+            self.assumption = "Unless its row gives an ACLR, each emission follows the mask."
+        elif table.aclr_db is not None:
+            self.assumption = (
+                f"Unless its row gives another, each emission has an ACLR of {table.aclr_db:g} dB, "
+                "which holds at every offset outside its channel."
+            )
         elif table.roll_off is not None:
             self.assumption = (
                 "Emissions and filters are root raised cosines, by ITU-R BO.1293-2. A bandwidth is "
@@ -47,10 +72,25 @@ class Spectrum:
             )
 
     def rejection_db(
-        self, offset_mhz: ArrayLike, sent_mhz: ArrayLike, heard_mhz: ArrayLike
+        self,
+        offset_mhz: ArrayLike,
+        sent_mhz: ArrayLike,
+        heard_mhz: ArrayLike,
+        aclr_db: ArrayLike = np.nan,
     ) -> Floats:
         """From the transmitter's and the receiver's bandwidths. Infinite if nothing passes."""
+        share = self.share_in_band(offset_mhz, sent_mhz, heard_mhz, aclr_db)
+        return np.maximum(-to_decibels(share), 0)
+
+    def share_in_band(
+        self, offset_mhz: ArrayLike, sent_mhz: ArrayLike, heard_mhz: ArrayLike, aclr_db: ArrayLike
+    ) -> Floats:
+        """The share of an emission's power that falls in a receiver's band."""
         offset, width = np.abs(offset_mhz) / sent_mhz, np.divide(heard_mhz, sent_mhz)
+        aclr_db = self._aclr_db(aclr_db)
+        overlap = band_overlap_mhz(offset, 1, width)
+        # Channels that only touch overlap by a rounding error.
+        share = np.where(overlap > 1e-9, overlap, 0)
         if (roll_off := self._table.roll_off) is not None:
             wanted = Carrier(symbol_rate_mbaud=width / (1 + roll_off), roll_off=roll_off)
             other = Carrier(
@@ -58,15 +98,39 @@ class Spectrum:
                 roll_off=roll_off,
                 side_lobes_db=tuple(self._table.side_lobes_db),
             )
-            passed_db = to_decibels(received_share(wanted, other, offset))
+            share = received_share(wanted, other, offset)
         elif self._mask is not None:
-            passed_db = to_decibels(width) - self._mask.mean_below_db(offset, width)
-            passed_db += self._channel_db
-        else:
-            overlap = band_overlap_mhz(offset, 1, width)
-            # Channels that only touch overlap by a rounding error.
-            passed_db = to_decibels(np.where(overlap > 1e-9, overlap, 0))
-        return np.maximum(-passed_db, 0)
+            masked = width * to_power(self._channel_db - self._mask.mean_below_db(offset, width))
+            share = np.where(np.isnan(aclr_db), masked, share)
+        return share + (width - overlap) * np.nan_to_num(to_power(-aclr_db))
+
+    def share_through_skirts(
+        self,
+        receiver: Mask,
+        offset_mhz: ArrayLike,
+        sent_mhz: ArrayLike,
+        heard_mhz: ArrayLike,
+        aclr_db: ArrayLike,
+    ) -> Floats:
+        """The share that a filter's mask lets through from outside the receiver's band."""
+        offset, width = np.abs(offset_mhz) / sent_mhz, np.divide(heard_mhz, sent_mhz)
+        floor_db = np.nan_to_num(self._aclr_db(aclr_db), nan=_NOTHING_DB)
+        # A register has few distinct channels.
+        columns = np.column_stack(np.broadcast_arrays(offset, width, floor_db))
+        kinds, kind_of = np.unique(columns, axis=0, return_inverse=True)
+        share = np.empty(len(kinds))
+        for level_db in np.unique(kinds[:, 2]):
+            at = kinds[:, 2] == level_db
+            emission, channel_db = Mask(np.array([0.5, 0.5]), np.array([0, level_db])), 0.0
+            if self._mask is not None and level_db == _NOTHING_DB:
+                emission, channel_db = self._mask, self._channel_db
+            power = power_through_skirts(emission, receiver, kinds[at, 0], kinds[at, 1])
+            share[at] = power * to_power(channel_db)
+        return share[kind_of.ravel()]
+
+    def _aclr_db(self, own_db: ArrayLike) -> Floats:
+        shared_db = np.nan if self._table.aclr_db is None else self._table.aclr_db
+        return np.where(np.isnan(own_db), shared_db, own_db)
 
     def noise_dbw(
         self, temperature_k: ArrayLike, figure_db: ArrayLike, heard_mhz: ArrayLike

@@ -1,6 +1,6 @@
 """The study tables of the method `coordination`."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -46,24 +46,30 @@ class NoiseTable(Table):
 
 
 class EmissionTable(Table):
-    """The shape of every transmitter's spectrum: a mask, or a root raised cosine. With no keys it
-    is flat, and ends at the channel's edges."""
+    """The shape of every transmitter's spectrum: a mask, an ACLR, or a root raised cosine. With
+    none it is flat, and ends at the channel's edges. A transmitter's own `aclr_db` comes first."""
 
     mask_offset_percent: list[float] | None = None
     """Offsets from the carrier, in percent of its bandwidth: the channel's edge is 50. One given
     twice makes a step."""
     mask_db: list[float] | None = None
     """Decibels below the peak at each offset. The channel holds the whole e.i.r.p., and the last
-    level holds for ever. Receivers' filters are rectangles."""
+    level holds for ever."""
+    aclr_db: float | None = Field(default=None, ge=0, le=200)
+    """The adjacent-channel leakage ratio (ACLR), in place of a mask. The density is this far below
+    that in the channel, at every offset outside it."""
     roll_off: float | None = Field(default=None, ge=0, le=1)
     """α of root raised cosines for emissions and filters, by BO.1293-2 Annex 3. A bandwidth is then
     the symbol rate times 1 + α."""
     side_lobes_db: list[Annotated[float, Field(le=0)]] = Field(default=[], max_length=2)
     """With `roll_off`, the levels of up to two regrown side lobes, relative to the carrier."""
+    power: Literal["peak", "mean"] = "peak"
+    """With `"mean"`, each listed e.i.r.p. is averaged over its row's `duty_cycle_percent`. That
+    suits only victims that respond to mean power."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
-        self.require_one("mask_db", "roll_off", optional=True)
+        self.require_one("mask_db", "aclr_db", "roll_off", optional=True)
         if len(self.given("mask_offset_percent", "mask_db")) == 1:
             raise KeyProblem("mask_offset_percent", "and mask_db go together.")
         if self.side_lobes_db and self.roll_off is None:
@@ -94,8 +100,8 @@ class DeploymentTable(Table):
 
 
 class CriteriaTable(NoiseTable):
-    """What the receivers can bear. For noise and I/N, a column of the same name in their list comes
-    first."""
+    """The receivers' protection criteria and selectivity. For noise, I/N and ACS, a column of the
+    same name in their list comes first."""
 
     long_term_max_i_over_n_db: Level | None = None
     """The I/N that may be exceeded for `propagation.time_percent`. Left out, it is that of the
@@ -108,16 +114,39 @@ class CriteriaTable(NoiseTable):
     reference_bandwidth_mhz: Positive | None = None
     """I/N is judged in the worst part of a receiver's band that is this wide. Give it where a list
     has tuning ranges, not channels. Left out, it is judged over the whole band."""
+    acs_db: float | None = Field(default=None, ge=0, le=200)
+    """The adjacent-channel selectivity (ACS): how far a receiver attenuates power outside its
+    channel, at every offset. With neither this nor `filter_db`, it has an ideal filter."""
+    filter_offset_percent: list[float] | None = None
+    """Offsets from a receiver's centre frequency, in percent of its bandwidth: the channel's edge
+    is 50. One given twice makes a step."""
+    filter_db: list[float] | None = None
+    """The attenuation of a receiver's filter at each offset, in place of `acs_db`. There is none
+    within the channel, and the last level holds for ever."""
     cross_polar_db: float = Field(default=0, ge=0, le=60)
     """The loss between orthogonal polarizations, if both ends are within 3 dB of their peaks.
     Linear against circular has 3 dB at most."""
     max_distance_km: float = Field(default=LARGEST_RADIUS_KM, ge=0.01, le=LARGEST_RADIUS_KM)
-    """Longer pairs are not examined, with a warning. Nor are those beyond the model's own range."""
+    """Longer pairs are not examined, nor are those beyond the model's own range. If one might
+    matter, its stations are not assessed."""
+    co_site_distance_m: float = Field(default=50, ge=1, le=10_000)
+    """A transmitter and a receiver that are nearer than this share a site. A path model may show
+    that they fail, but not that they pass. The default allows for positions rounded to 1″."""
+    co_site_isolation_db: float | None = Field(default=None, ge=0, le=300)
+    """The least isolation between the ports of two antennas that share a site, with both their
+    gains included. Left out, such stations are not assessed."""
 
     @model_validator(mode="after")
     def _short_term_whole(self) -> Self:
         if len(self.given("short_term_max_i_over_n_db", "short_term_percent")) == 1:
             raise KeyProblem("short_term_max_i_over_n_db", "and short_term_percent go together.")
+        return self
+
+    @model_validator(mode="after")
+    def _one_selectivity(self) -> Self:
+        self.require_one("acs_db", "filter_db", optional=True)
+        if len(self.given("filter_offset_percent", "filter_db")) == 1:
+            raise KeyProblem("filter_offset_percent", "and filter_db go together.")
         return self
 
 
@@ -266,9 +295,18 @@ class CoordinationStudy(RegionStudy):
             if any(isinstance(each.source, str) for each in self.terrain.source):
                 raise KeyProblem(key, "has no effect unless terrain.source is only files.")
         measured = self.receivers or (self.threshold and self.threshold.bandwidth_mhz)
-        if self.emission.given("mask_db", "roll_off") and not measured:
+        if self.emission.given("mask_db", "aclr_db", "roll_off") and not measured:
             raise KeyProblem("emission", "has no effect without threshold.bandwidth_mhz.")
-        for key in ("cross_polar_db", "max_distance_km"):
+        if self.criteria and self.criteria.filter_db and self.emission.roll_off is not None:
+            raise KeyProblem(
+                "criteria.filter_db", "and emission.roll_off both give the filter. Keep one."
+            )
+        for key in (
+            "cross_polar_db",
+            "max_distance_km",
+            "co_site_distance_m",
+            "co_site_isolation_db",
+        ):
             if (
                 self.criteria
                 and not sending

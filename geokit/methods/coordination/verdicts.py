@@ -3,8 +3,9 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from geokit.arrays import Floats, finite
+from geokit.arrays import Booleans, Floats, finite
 from geokit.geo.lines import geodesic_lines
 from geokit.geo.plane import WGS84
 from geokit.interference.budget import to_decibels, to_power
@@ -14,6 +15,7 @@ from geokit.methods.stations import Stations
 from geokit.methods.wording import some
 from geokit.result import Layer
 
+FAILS, NOT_ASSESSED, PASSES = "fails", "not assessed", "passes"
 _MOST_LINES = 2000
 # Pairs with more margin than this are in the table but not on the map.
 _DRAWN_DB = 10.0
@@ -42,8 +44,15 @@ class Verdicts:
             off[own] = fewest_to_turn_off(to_power(each_db[:, own] - limits_db))
         names = transmitters.names[self._from]
         spans = list(map(slice, starts, starts[1:]))
-        self.summary = {"noise_dbw": criteria.noise_dbw.round(2)}
-        for term, total, margin in zip(criteria.terms, total_db, margin_db, strict=True):
+        self.has_pairs = np.diff(starts) > 0
+        self.summary = {
+            "criterion": criteria.names[margin_db.argmin(axis=0), np.arange(len(receivers))],
+            "noise_dbw": criteria.noise_dbw.round(2),
+        }
+        for term, limit, total, margin in zip(
+            criteria.terms, criteria.limits_db, total_db, margin_db, strict=True
+        ):
+            self.summary[f"{term}_limit_dbw"] = (criteria.noise_dbw + limit).round(2)
             self.summary[f"{term}_i_over_n_db"] = finite(total).round(2)
             self.summary[f"{term}_margin_db"] = rounded_down(margin)
         self.summary |= {
@@ -66,6 +75,7 @@ class Verdicts:
 
     def lines(self) -> Layer:
         worst = self.table[self.table["margin_db"] < _DRAWN_DB].nsmallest(_MOST_LINES, "margin_db")
+        worst = worst[worst["distance_km"] > 0]  # A pair on one mast makes no line.
         worst = worst[::-1]  # The worst is drawn last, over the rest.
         start, end = self._from[worst.index], self._to[worst.index]
         shapes = geodesic_lines(
@@ -89,6 +99,11 @@ class Verdicts:
             value_column="excess_db",
             unit="dB",
         )
+
+
+def name_verdicts(failing: Booleans, unassessed: Booleans) -> NDArray[np.str_]:
+    """What is left open can only add interference, so it cannot undo a failure."""
+    return np.select([failing, unassessed], [FAILS, NOT_ASSESSED], PASSES)
 
 
 def rounded_down(margin_db: Floats) -> Floats:

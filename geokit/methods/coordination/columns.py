@@ -1,0 +1,116 @@
+"""The further columns that `coordination` reads, and what becomes of others that look like them."""
+
+import re
+from collections.abc import Sequence
+
+from geokit.errors import InputError
+from geokit.inputs.reading import BLANKS
+from geokit.inputs.stations import StationList
+from geokit.inputs.vocabulary import as_key, meaning_of
+from geokit.methods.ledger import Ledger
+from geokit.methods.stations import ANTENNA_COLUMNS
+
+TRANSMITTER_COLUMNS = (*ANTENNA_COLUMNS, "polarization")
+RECEIVER_COLUMNS = (
+    "noise_temperature_k",
+    "noise_figure_db",
+    "noise_dbw",
+    "long_term_max_i_over_n_db",
+    "short_term_max_i_over_n_db",
+    "threshold_dbw",
+    "sensitivity_dbw",
+    "wanted_level_dbw",
+    "protection_ratio_db",
+    "acs_db",
+    "feeder_loss_db",
+    "wanted_transmitter",
+    *TRANSMITTER_COLUMNS,
+)
+
+# Words for what could turn a pass into a failure, and the columns that such a header may be.
+_DECIDING: dict[str, dict[str, tuple[str, ...]]] = {
+    "receiver": {
+        r"\b(acs|selectivit\w*|selektivit\w*|blocking|nfd|fdr)\b|选择性": ("acs_db",),
+        r"\b(c (over )?(n )?i|cir|sinr|t i|protection|schutzabstand)\b|保护比": (
+            "protection_ratio_db",
+        ),
+        r"\b(i (over )?n|inr)\b": ("long_term_max_i_over_n_db", "short_term_max_i_over_n_db"),
+        r"sensitivit|sensibili|empfindlichkeit|灵敏度|wanted": (
+            "sensitivity_dbw",
+            "wanted_level_dbw",
+        ),
+        r"threshold|limit|criteri|interference|seuil|umbral|schwelle|门限": (
+            "threshold_dbw",
+            "sensitivity_dbw",
+            "long_term_max_i_over_n_db",
+        ),
+        r"noise|temperat|bruit|rausch|ruido|噪声|\b(nf|t ?sys)\b": (
+            "noise_temperature_k",
+            "noise_figure_db",
+            "noise_dbw",
+        ),
+    },
+    "transmitter": {r"\b(aclr|acpr|leakage|spurious|unwanted|oob|out of band)\b": ("aclr_db",)},
+}
+# With a unit, or as a bare term, a header is more than a chance likeness.
+_DEFINITE = r".*\b(db[a-z]?|k)\b.*|((rx|receiver) )?(threshold|sensitivity|selectivity|i n)"
+# What a run found, in a list that is its output.
+_FOUND = r"(long|short) term (i over n db|limit dbw)|criterion"
+_OTHER_END = {"receiver": r"(tx|transmitter)\b", "transmitter": r"(rx|receiver)\b"}
+_ACTIVITY = r"\b(duty|activity|tdd)\b"
+_OTHERS = r"tilt|beam ?width|steer|\b(loss|losses|attenuation|shielding|xpd)\b"
+
+
+def account_for_unread(
+    listed: StationList, name: str, role: str, read: Sequence[str], ledger: Ledger
+) -> None:
+    """Refuses each unread column that could hide a failure, and warns of any that might matter."""
+    refusals, likeness = [], "|".join([*_DECIDING[role], _ACTIVITY, _OTHERS])
+    for header in _unread_headers(listed, read, likeness):
+        words = _words(header)
+        if re.match(_OTHER_END[role], words):
+            continue
+        start = f'The {role}s\' column "{header}" is not read'
+        leave = f'add "{header}" to the list\'s unread'
+        alike = [each for terms, each in _DECIDING[role].items() if re.search(terms, words)]
+        if alike and alike[0][0] in read:
+            keys = " or ".join(f"columns.{column}" for column in alike[0])
+            advice = f"Set {keys} to it, or {leave}."
+            if re.fullmatch(_DEFINITE, words) and not re.fullmatch(_FOUND, words):
+                refusals.append(f"{start}, but could change the answer. {advice}")
+            elif words != "criterion":
+                ledger.warnings.append(f"{start}. {advice}")
+        elif (meaning := meaning_of(header)) and meaning.quantity == "feeder_loss":
+            if role == "transmitter":
+                ledger.assumptions.append(
+                    f'"{header}" is not taken off in {name}: an e.i.r.p. already includes it.'
+                )
+        elif role == "transmitter" and re.search(_ACTIVITY, words):
+            ledger.warnings.append(
+                f"{start}, so each is judged as if always on. To judge mean power, set "
+                f'emission.power to "mean" and columns.duty_cycle_percent to it; or {leave}.'
+            )
+        elif re.search(_OTHERS, words) and f'"{header}"' not in " ".join(listed.warnings):
+            ledger.warnings.append(
+                f"{start}. If it matters, include it in the pattern, the pointing, the e.i.r.p. or "
+                f"a receiver's feeder_loss_db. Then {leave}."
+            )
+    if refusals:
+        raise InputError(" ".join(refusals))
+
+
+def _words(header: str) -> str:
+    return as_key(header).replace("_", " ")
+
+
+def _unread_headers(listed: StationList, read: Sequence[str], likeness: str) -> list[str]:
+    """Those that match, and have a cell filled. One that ends in `_original` was overruled."""
+    frame = listed.stations
+    return [
+        header
+        for header in frame.columns
+        if header not in (*read, *listed.understood, "geometry")
+        and re.search(likeness, _words(header))
+        and not header.endswith("_original")
+        and not frame[header].dropna().astype(str).str.strip().str.lower().isin(BLANKS).all()
+    ]

@@ -1,0 +1,152 @@
+"""What the pairs leave open about each station, so that it is never taken for a pass."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from geokit.arrays import Booleans, Floats, Integers
+from geokit.interference.budget import to_power
+from geokit.methods.coordination.receivers import (
+    Criteria,
+    ideal_emission_warning,
+    ideal_filter_warning,
+)
+from geokit.methods.coordination.spectrum import are_adjacent
+from geokit.methods.stations import Stations
+from geokit.methods.wording import count, some
+
+_REMARKS = {
+    "co-sited": "shares a site, and the isolation is not known",
+    "co-sited, adjacent": "shares a site with an adjacent channel, and the FDR is not known",
+    "distance": "a pair that might matter is too long to examine",
+    "tilt": "the verdict depends on a dish's elevation, which is not given",
+}
+
+
+class Reasons:
+    """Remarks, each on some stations of a list."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self.marked: dict[str, Booleans] = {}
+
+    def mark(self, remark: str, rows: int | Integers | Booleans) -> None:
+        if remark not in self.marked:
+            self.marked[remark] = np.zeros(self._size, bool)
+        self.marked[remark][rows] = True
+
+    @property
+    def any(self) -> Booleans:
+        return np.logical_or.reduce([np.zeros(self._size, bool), *self.marked.values()])
+
+    def words(self) -> NDArray[np.object_]:
+        words = np.full(self._size, "", object)
+        for remark, rows in self.marked.items():
+            words[rows] = [f"{each}; {remark}" if each else remark for each in words[rows]]
+        return words
+
+
+class Unassessed:
+    """The stations that cannot pass, in `transmitters` and `receivers`, with the reasons.
+
+    Attributes:
+        pair_count: For each receiver, how many of its pairs are left open.
+        ideal_receivers: Whether one has an adjacent channel whose FDR rests on an ideal spectrum.
+            It may still pass, with a warning.
+    """
+
+    def __init__(self, transmitters: Stations, receivers: Stations, criteria: Criteria) -> None:
+        self._sending, self._hearing, self._criteria = transmitters, receivers, criteria
+        self.transmitters, self.receivers = Reasons(len(transmitters)), Reasons(len(receivers))
+        self.pair_count = np.zeros(len(receivers), np.int64)
+        self.ideal_receivers = np.zeros(len(receivers), bool)
+        self._ideal_transmitters = np.zeros(len(transmitters), bool)
+        self._pairs: Counter[str] = Counter()
+
+    def note(self, reason: str, receiver: int, rows: Integers) -> None:
+        """That a receiver's pairs with some transmitters are left open."""
+        if len(rows):
+            self._pairs[reason] += len(rows)
+            self.pair_count[receiver] += len(rows)
+            self.receivers.mark(_REMARKS[reason], receiver)
+            self.transmitters.mark(_REMARKS[reason], rows)
+
+    def note_adjacent(self, receiver: int, rows: Integers) -> Booleans:
+        """Which transmitters are in an adjacent channel, with an ideal spectrum at either end."""
+        sending, hearing, criteria = self._sending, self._hearing, self._criteria
+        adjacent = are_adjacent(
+            1000 * (sending["frequency_ghz"][rows] - hearing["frequency_ghz"][receiver]),
+            sending["bandwidth_mhz"][rows],
+            hearing["bandwidth_mhz"][receiver],
+        )
+        clean = np.isnan(sending["aclr_db"][rows]) & criteria.spectrum.is_ideal
+        ideal = adjacent & (clean | criteria.has_ideal_filter[receiver])
+        self._ideal_transmitters[rows[adjacent & clean]] = True
+        self.ideal_receivers[receiver] = ideal.any()
+        return ideal
+
+    def note_tilts(self, budgets: pd.DataFrame, if_tilted_db: Floats) -> list[str]:
+        """The stations that pass only while a dish with no elevation is level. Gives a warning."""
+        criteria, receiver = self._criteria, budgets["receiver"].to_numpy()
+        i_over_n_db = budgets[[f"{term}_i_over_n_db" for term in criteria.terms]].to_numpy().T
+        excess_db = i_over_n_db - criteria.limits_db[:, receiver]
+
+        def failing(more_db: Floats | float) -> Booleans:
+            shares = to_power(excess_db + more_db)
+            totals = [np.bincount(receiver, row, len(self._hearing)) for row in shares]
+            return np.asarray(np.max(totals, axis=0) > 1)
+
+        victims = failing(if_tilted_db) & ~failing(0)
+        margin_db = budgets["margin_db"].to_numpy()
+        turning = (margin_db >= 0) & (margin_db < if_tilted_db)
+        interferers = np.unique(budgets["transmitter"].to_numpy()[turning])
+        self.receivers.mark(_REMARKS["tilt"], victims)
+        self.transmitters.mark(_REMARKS["tilt"], interferers)
+        if not (names := [*self._hearing.names[victims], *self._sending.names[interferers]]):
+            return []
+        return [
+            "These stations would fail if a dish that has no elevation were tilted towards the "
+            f"other end, so they cannot pass: {some(names)}. Give each dish its elevation, or set "
+            "defaults.elevation_deg to 0."
+        ]
+
+    def receiver_remarks(self, has_pairs: Booleans) -> NDArray[np.object_]:
+        """Why each cannot pass, or what its verdict rests on."""
+        remarks = Reasons(len(has_pairs))
+        remarks.marked = dict(self.receivers.marked)
+        remarks.mark("adjacent channels rest on an ideal filter or emission", self.ideal_receivers)
+        remarks.mark(
+            "every interferer is outside its band, or too faint to matter",
+            ~has_pairs & ~self.receivers.any,
+        )
+        return remarks.words()
+
+    def warnings(self, reach_km: float) -> list[str]:
+        apart_m = self._criteria.table.co_site_distance_m
+        reasons = {
+            "co-sited": (
+                f"within {apart_m:g} m of each other, where a path model cannot show a pass",
+                "Give criteria.co_site_isolation_db, from a measurement or a study of the site.",
+            ),
+            "co-sited, adjacent": (
+                f"within {apart_m:g} m of each other and in adjacent channels",
+                "Give the ACS or the filter, the ACLR or the mask, and the isolation.",
+            ),
+            "distance": (
+                f"over {reach_km:g} km apart, though they might matter",
+                "criteria.max_distance_km and the model's range set that limit.",
+            ),
+        }
+        warnings = [
+            f"Not assessed: {count(self._pairs[reason], 'pair')} of stations {why}. The receivers: "
+            f"{some(self._hearing.names[self.receivers.marked[_REMARKS[reason]]])}. {remedy}"
+            for reason, (why, remedy) in reasons.items()
+            if self._pairs[reason]
+        ]
+        if (unfiltered := self.ideal_receivers & self._criteria.has_ideal_filter).any():
+            warnings.append(ideal_filter_warning(self._hearing.names[unfiltered]))
+        if self._ideal_transmitters.any():
+            warnings.append(ideal_emission_warning(self._sending.names[self._ideal_transmitters]))
+        return warnings
