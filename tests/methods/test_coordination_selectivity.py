@@ -97,19 +97,19 @@ def test_a_receivers_feeder_loss(columns, settings, level_dbw):
 
 
 def test_a_new_transmitters_map_has_the_same_terms():
-    """On tune it reaches 10 km. Each 6.02 dB halves that."""
+    """On tune it reaches 10 km. With 5.93 dB more loss that is 5.05 km, midway between steps."""
     limit_dbw = -138.6 - 10
     receivers = placed(
         90,
         [0, 40, 80],
-        feeder_loss_db=[6.02, None, None],
+        feeder_loss_db=[5.93, None, None],
         frequency_ghz=[3.6, 3.61, 3.6],
-        acs_db=[None, 6.02, None],
+        acs_db=[None, 5.93, None],
         threshold_dbw=[None, None, limit_dbw - 3.01],
     )
     tables = newcomer(receivers, new_transmitter={"frequency_ghz": 3.6}, grid={"cell_m": 100})
     result = geokit.run(tables)
-    assert areas_km2(result) == pytest.approx(np.pi * np.array([25, 25, 200]), rel=0.02)
+    assert areas_km2(result) == pytest.approx(np.pi * np.array([25.5, 25.5, 200]), rel=0.01)
 
 
 def test_a_new_transmitter_beside_an_ideal_filter_is_warned_of():

@@ -109,7 +109,7 @@ def _unread_headers(listed: StationList, read: Sequence[str], likeness: str) -> 
     return [
         header
         for header in frame.columns
-        if header not in (*read, *listed.understood, "geometry")
+        if header not in (*read, "geometry")
         and re.search(likeness, _words(header))
         and not header.endswith("_original")
         and not frame[header].dropna().astype(str).str.strip().str.lower().isin(BLANKS).all()

@@ -135,7 +135,7 @@ class Unassessed:
                 "Give the ACS or the filter, the ACLR or the mask, and the isolation.",
             ),
             "distance": (
-                f"over {reach_km:g} km apart, though they might matter",
+                f"over {reach_km:g} km apart, which might matter but were not examined",
                 "criteria.max_distance_km and the model's range set that limit.",
             ),
         }
