@@ -192,10 +192,10 @@ def test_the_shipped_countries_at_a_triple_point():
 def test_a_map_that_is_too_small_is_no_plain_pass():
     areas = {"source": disc("Beyond", 0, 40, 1)}
     result = geokit.run(study(placed(eirp_dbw=20), protected_areas=areas))
-    assert list(result.tables["transmitters"]["verdict"]) == ["passes, as far as examined"]
+    assert list(result.tables["transmitters"]["verdict"]) == ["not assessed"]
     assert result.layers["transmitter_contours"].features["cut_off"].all()
     assert "Raise grid.radius_km" in result.warnings[0]
-    for words in ("over at least", "area that the maps reach", "round 1 transmitter, more may"):
+    for words in ("over at least", "area that the maps reach", "transmitter is not assessed"):
         assert words in result.answer
 
 
