@@ -7,10 +7,9 @@ import math
 
 import numpy as np
 import shapely
-from affine import Affine
 
-from geokit.arrays import Floats
-from geokit.geo.polygons import repair, trace_cells
+from geokit.arrays import Booleans, Floats, Places
+from geokit.geo.polygons import repair
 from geokit.interference.site_levels import SiteLevels, places_at
 
 # Cells show what is wider than so many of them, either side of the site or of a beam's axis.
@@ -49,8 +48,9 @@ def beam_reach(
         distance_m = np.arange(first, last + 1) * step_m
         if not inner_m:  # The nearest path stands for the ground under the mast.
             distance_m[0] = 0
+        places = places_at(azimuth_deg[:, None], distance_m)
         for shapes, limit_db in zip(parts, limits_db, strict=True):
-            shapes.append(_trace(level_db, limit_db, azimuth_deg, distance_m))
+            shapes.append(_trace(level_db > limit_db, places))
         inner_m, outer_m = outer_m, min(4 * outer_m, furthest_m)
     return [repair(shapely.union_all(shapes)) for shapes in parts]
 
@@ -69,21 +69,13 @@ def _offsets_deg(levels: SiteLevels) -> Floats:
     return np.concatenate([np.negative(half_deg[:0:-1]), half_deg])
 
 
-def _trace(
-    level_db: Floats, limit_db: float, azimuth_deg: Floats, distance_m: Floats
-) -> shapely.MultiPolygon:
-    """The ground between the rays' points counts if any of its four corners is over the limit."""
-    over = level_db > limit_db
-    over = over[:-1] | over[1:]
-    over = over[:, :-1] | over[:, 1:]
-    # A side that crosses several rays is an arc, so it needs a corner on each.
-    by_number = trace_cells(over, Affine.scale(1 / len(distance_m), 1)).segmentize(1)
+def _trace(over: Booleans, places: Places) -> shapely.MultiPolygon:
+    """The ground around the points that are over the limit, as far as the points that are not."""
+    from contourpy import contour_generator
 
-    def to_plane(point: Floats, ray: Floats) -> tuple[Floats, Floats]:
-        places = places_at(
-            np.interp(ray, np.arange(len(azimuth_deg)), azimuth_deg),
-            distance_m[np.rint(point * len(distance_m)).astype(int)],
-        )
-        return places.real.round(3), places.imag.round(3)
-
-    return repair(shapely.transform(by_number, to_plane, interleaved=False))
+    generator = contour_generator(places.real, places.imag, over, fill_type="OuterOffset")
+    polygons = []
+    for points, offsets in zip(*generator.filled(1e-6, 2), strict=True):
+        shell, *holes = np.split(np.round(points, 3), offsets[1:-1])
+        polygons.append(repair(shapely.Polygon(shell, holes)))
+    return repair(shapely.union_all([shapely.MultiPolygon(), *polygons]))

@@ -9,12 +9,9 @@ from geokit.antennas.main_beam import Gain, MainBeam
 from geokit.arrays import Floats, Places
 from geokit.propagation.elevations import site_elevation_deg
 from geokit.propagation.model import RayPaths
-from geokit.propagation.places import measure_paths
+from geokit.propagation.places import SHORTEST_PATH_M, measure_paths
 from geokit.terrain import Terrain
 from geokit.terrain.profile import Rays
-
-# No model holds nearer than this.
-SHORTEST_PATH_M = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)

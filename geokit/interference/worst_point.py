@@ -13,7 +13,8 @@ from geokit.arrays import Booleans, Floats, Places
 from geokit.geo.envelope import reach_of_shape
 from geokit.geo.plane import disc
 from geokit.geo.polygons import repair
-from geokit.interference.site_levels import SHORTEST_PATH_M, SiteLevels, places_at
+from geokit.interference.site_levels import SiteLevels, places_at
+from geokit.propagation.places import SHORTEST_PATH_M
 
 # Four samples to a beamwidth miss its top by 0.2 dB at most, which refining then finds.
 _SAMPLES_PER_BEAMWIDTH = 4

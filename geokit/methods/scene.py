@@ -36,7 +36,7 @@ from geokit.propagation.maps import (
 )
 from geokit.propagation.model import RayPaths
 from geokit.propagation.p452.model import P452
-from geokit.propagation.places import measure_paths, terrain_step_m
+from geokit.propagation.places import SHORTEST_PATH_M, measure_paths, terrain_step_m
 from geokit.result import Layer, Raster, Result
 from geokit.terrain.copernicus import Copernicus
 from geokit.terrain.profile import Zone
@@ -177,7 +177,7 @@ class Scene(Ledger):
             measure,
             self.terrain,
             azimuth_deg,
-            np.maximum(distance_m, 1),
+            np.maximum(distance_m, SHORTEST_PATH_M),
             np.broadcast_to(np.asarray(far_height_m, float), np.shape(distance_m)),
             self.path_step_m,
             site_height_m or self.study.site.height_m,

@@ -123,6 +123,7 @@ class Stations(Columns):
 
     Attributes:
         pointing_known: False where a station's gain is the worst of many pointings.
+        level_dishes: True for a link's dish that has no elevation, and is only taken to be level.
     """
 
     def __init__(
@@ -184,7 +185,7 @@ class Stations(Columns):
         self, rows: Integers, azimuth_deg: Floats, elevation_deg: Floats
     ) -> Floats:
         """What each dish that is only taken to be level would gain, if tilted to its direction."""
-        more_db, at = np.zeros(len(rows)), self._level_dishes[rows]
+        more_db, at = np.zeros(len(rows)), self.level_dishes[rows]
         if at.any():
             # No tilt brings the axis nearer to a direction than this, which is in its own plane.
             ahead, right, up = own_frame(
@@ -258,7 +259,7 @@ class Stations(Columns):
     def _take_as_level(self, turned: Booleans, ledger: Ledger, role: str) -> None:
         level = turned & np.isnan(self["elevation_deg"]) & ~self._are(Isotropic, ElevationEnvelope)
         level &= ~np.array(self._aimed)[self._pattern_of]
-        self._level_dishes = level & self._are(RoundPattern)
+        self.level_dishes = level & self._are(RoundPattern)
         if level.any():
             ledger.assumptions.append(
                 f"These {role}s have an azimuth but no elevation or downtilt, and are taken as "

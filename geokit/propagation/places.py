@@ -15,6 +15,8 @@ from geokit.terrain.profile import Rays
 from geokit.terrain.terrain import LONGEST_STEP_M, Terrain, count_steps
 from geokit.workers import Workers
 
+# No model holds nearer than this.
+SHORTEST_PATH_M = 1.0
 _PIECE_POINTS = 200_000
 
 
@@ -55,7 +57,7 @@ def loss_to_places(
     if not len(north):
         return np.empty(places[0].shape)
     azimuth_deg, distance_m = terrain.plane.sight(east, north)
-    if (unfit := (distance_m < 1) | (distance_m > 1000 * model.longest_km)).any():
+    if (unfit := (distance_m < SHORTEST_PATH_M) | (distance_m > 1000 * model.longest_km)).any():
         first = unfit.argmax()
         raise InputError(
             f"{name_position(north[first], east[first])} is {distance_m[first] / 1000:,.3f} km "

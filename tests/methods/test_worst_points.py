@@ -181,7 +181,28 @@ def test_a_beam_that_comes_down_beyond_the_map_is_no_plain_pass():
     sending, area = placed(height_m=310, eirp_dbw=31, **dish), area_of(disc("Town", 90, 17, 1))
     assert margin_db(judged(sending, 20, protected_areas=area)) < 0
     near = judged(sending, 8, protected_areas=area)
-    assert near.tables["transmitters"]["verdict"][0] != "passes"
+    assert near.tables["transmitters"]["verdict"][0] == "not assessed"
+
+
+def test_a_dish_with_no_elevation_passes_only_if_no_tilt_would_fail():
+    dish = {"pattern": "F.699 (beamwidth_deg=1)", "azimuth_deg": 90, "height_m": 110}
+    borders = {"countries": disc("East", 90, 1.5, 0.5)}
+
+    def verdict(**columns):
+        result = judged(placed(**dish, **columns), 30, 2000, borders=borders)
+        return result.tables["transmitters"]["verdict"][0]
+
+    assert verdict(eirp_dbw=10, elevation_deg=-5) == "fails"
+    assert verdict(eirp_dbw=10, elevation_deg=0) == "passes"
+    assert verdict(eirp_dbw=10) == "not assessed"
+    assert verdict(eirp_dbw=0) == "passes"
+
+
+def test_a_transmitters_leakage_counts_in_the_next_channel():
+    threshold = {"power_dbw": -150, "height_m": 10, "frequency_ghz": 3.61, "bandwidth_mhz": 10}
+    borders = {"countries": disc("East", 90, 3, 1)}
+    result = judged(placed(eirp_dbw=10, aclr_db=45), threshold=threshold, borders=borders)
+    assert margin_db(result) == pytest.approx(-150 - (10 - 45 - free_space_db(2)), abs=0.02)
 
 
 @pytest.mark.parametrize("seed", range(6))

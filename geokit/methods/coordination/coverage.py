@@ -1,17 +1,16 @@
 """One station's map, and its worst points: pieces of work that need no files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
 import shapely
-from affine import Affine
 
 from geokit.antennas.main_beam import find_main_beam
 from geokit.arrays import Booleans, Floats, Places
 from geokit.geo.envelope import reach_by_azimuth, reach_of_shape
 from geokit.geo.grid import Grid, apply
-from geokit.geo.polygons import trace_cells
+from geokit.geo.polygons import repair
 from geokit.interference.beam_reach import NEAR_CELLS, beam_reach, is_narrow
 from geokit.interference.site_levels import SiteLevels, places_at
 from geokit.interference.worst_point import NOWHERE, worst_point
@@ -68,6 +67,7 @@ class Coverage:
     Attributes:
         shared_db: How much the other transmitters on the same antenna add to its level.
         watched: Lines and areas in its plane, whose worst points are wanted.
+        tilt_unknown: Whether it is a dish that is only taken to be level.
         samples: Places in its plane, whose exact levels are wanted.
     """
 
@@ -79,6 +79,7 @@ class Coverage:
     threshold: float
     shared_db: float
     watched: list[shapely.Geometry]
+    tilt_unknown: bool
     samples: Places
 
 
@@ -90,6 +91,7 @@ def exact_levels(piece: tuple[Station, Places]) -> Arrays:
 def cover(piece: Coverage) -> Arrays:
     """`peaks` has a level, a longitude and a latitude for each watched shape, or NaN.
 
+    `if_tilted` has those levels again for the worst tilt of a dish, or NaN if its tilt is known.
     `narrow` is the ground over the threshold that cells cannot show: WKB in the grid's CRS.
     """
     grid, station, levels = piece.grid, piece.station, piece.station.levels()
@@ -119,6 +121,7 @@ def cover(piece: Coverage) -> Arrays:
         "area_km2": np.asarray(grid.cell_area_km2(*cells).sum() + _added_km2(grid, over, own)),
         "rim_level": np.asarray(max(level[grid.rim_cells()].max(), _beam_at_rim(piece, levels))),
         "peaks": np.reshape([_peak(levels, each, grid) for each in piece.watched], (-1, 3)),
+        "if_tilted": np.array([_if_tilted(piece, levels, each) for each in piece.watched]),
         "samples": levels.at(piece.samples),
     }
 
@@ -135,6 +138,17 @@ def _peak(levels: SiteLevels, shape: shapely.Geometry, grid: Grid) -> tuple[floa
     return worst.level_db, float(longitude[best]), float(latitude[best])
 
 
+def _if_tilted(piece: Coverage, levels: SiteLevels, shape: shapely.Geometry) -> float:
+    if not piece.tilt_unknown:
+        return np.nan
+
+    def gain_dbi(azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        """A dish that is tilted to a path's elevation has the gain that it has on the level."""
+        return levels.gain_dbi(azimuth_deg, np.zeros_like(elevation_deg))
+
+    return worst_point(replace(levels, gain_dbi=gain_dbi), shape, piece.grid.radius_m).level_db
+
+
 def _surrounded(grid: Grid, over: Booleans) -> bool:
     """Whether every cell near the site is over the threshold, which leaves nothing to add."""
     row, column = grid.cells_at(grid.plane.longitude, grid.plane.latitude)
@@ -146,14 +160,16 @@ def _added_km2(grid: Grid, over: Booleans, shape: shapely.Geometry) -> float:
     """The area of a shape in the site's plane that the chosen cells leave out."""
     if shape.is_empty:
         return 0.0
-    drawn = grid.from_plane(shape)
-    west, south, east, north = drawn.bounds
-    columns, rows = apply(~grid.transform, [west, east], [north, south])
-    (left, right), (top, bottom) = np.maximum([columns, rows], 0).astype(int).tolist()
-    corner = apply(grid.transform, left, top)
-    window = Affine(grid.transform.a, 0, float(corner[0]), 0, grid.transform.e, float(corner[1]))
-    cells = trace_cells(over[top : bottom + 1, left : right + 1], window)
-    return float(shapely.make_valid(drawn).difference(cells).area / drawn.area * shape.area / 1e6)
+    drawn = repair(grid.from_plane(shape))
+    rows, columns = np.nonzero(over)
+    west, north = apply(grid.transform, columns, rows)
+    east, south = apply(grid.transform, columns + 1, rows + 1)
+    left, bottom, right, top = drawn.bounds
+    near = (east > left) & (west < right) & (north > bottom) & (south < top)
+    cells = shapely.box(west[near], south[near], east[near], north[near])
+    shapely.prepare(drawn)
+    covered = repair(shapely.coverage_union_all(cells[drawn.intersects(cells)]))
+    return float(drawn.difference(covered).area / drawn.area * shape.area / 1e6)
 
 
 def _beam_at_rim(piece: Coverage, levels: SiteLevels) -> float:

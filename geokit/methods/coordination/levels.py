@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geokit.arrays import Floats, finite
+from geokit.arrays import Booleans, Floats, finite
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84
 from geokit.methods.coordination.aggregates import highest_aggregates
@@ -142,6 +142,7 @@ class Levels:
             self._warn_if_too_near()
             self._warn_of_far_places(parts)
             peaks = self._add_peaks(folded.peaks, parts)
+            self._warn_of_tilts(folded.fails_if_tilted & (parts.margin_db >= 0), parts)
             if self._study.protected_areas is not None:
                 self._add_areas(folded.peaks[folded.peaks["line"] == AREA], folded.total, parts)
             if borders is not None:
@@ -159,6 +160,15 @@ class Levels:
             f"sight could be over the limit, as far as about {far_km:,.0f} km. Raise "
             "grid.radius_km to be sure."
         )
+
+    def _warn_of_tilts(self, doubtful: Booleans, parts: Parts) -> None:
+        if doubtful.any():
+            parts.unexamined |= doubtful
+            self._region.warnings.append(
+                "These dishes have no elevation, and would exceed the threshold on a border or in "
+                f"a protected area if tilted: {some(self._sending.names[doubtful])}. Give each its "
+                "elevation, or set defaults.elevation_deg to 0."
+            )
 
     def _warn_if_too_near(self) -> None:
         names, warnings = self._sending.names, self._region.warnings

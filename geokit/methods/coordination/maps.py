@@ -31,6 +31,7 @@ class Folded:
         highest: Each cell's highest level.
         total, strongest: For transmitters, each cell's sum, and whose is highest, from 1.
         area_km2, rim_level: For each station: how much is over the threshold; its rim's highest.
+        fails_if_tilted: Whether a dish with no elevation could exceed a limit at some tilt.
         peaks: A row for each watched line or area within reach.
     """
 
@@ -41,6 +42,7 @@ class Folded:
             power, self.strongest = region.blank(0), region.blank()
         self.area_km2, self.rim_level = np.zeros(len(stations)), np.full(len(stations), -np.inf)
         self._contours: list[dict[str, Any]] = []
+        self.fails_if_tilted = np.zeros(len(stations), bool)
         self._narrow: list[shapely.Geometry] = []
         # At the survey's samples: the exact level less the threshold, and how many maps reach.
         self._sampled_db = np.full(len(survey.samples[0]), -np.inf)
@@ -69,6 +71,8 @@ class Folded:
             self.rim_level[row] = outcome["rim_level"]
             if outcome["area_km2"]:
                 self._add_contour(row, outcome["reach_m"])
+            limits = [survey.threshold - place.lower_db for place in placing.watched]
+            self.fails_if_tilted[row] = (outcome["if_tilted"] > limits).any()
             peaks += [
                 (row, place.name, place.line, place.lower_db, *peak)
                 for place, peak in zip(placing.watched, outcome["peaks"].tolist(), strict=True)

@@ -19,7 +19,7 @@ from geokit.methods.wording import some
 from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
 from geokit.propagation.model import Model, RayPaths
 from geokit.propagation.p525 import free_space_loss_db
-from geokit.propagation.places import measure_paths, terrain_step_m
+from geokit.propagation.places import SHORTEST_PATH_M, measure_paths
 from geokit.terrain import Terrain
 from geokit.workers.finished import Arrays
 
@@ -31,7 +31,6 @@ UNDER_FREE_SPACE_DB = 15.0
 NEGLIGIBLE_DB = 40.0
 _PIECE_PATHS = 4000
 _MAIN_BEAM_DB = 3.0
-_SHORTEST_PATH_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -139,12 +138,11 @@ class Pairs:
             height_m, own_m = self._sending["height_m"][rows], self._hearing["height_m"][receiver]
             with blame(f"The paths to {self._hearing.names[receiver]}"):
                 sites.check_heights(scene, height_m, self._criteria.percents)
-            step_m = sites.study.terrain.step_m or terrain_step_m(scene.terrain)
             yield Paths(
                 scene.terrain,
                 scene.model,
                 self._criteria.percents,
-                step_m if sites.study.propagation.on_terrain else 1000.0,
+                scene.path_step_m if sites.study.propagation.on_terrain else 1000.0,
                 float(own_m),
                 azimuth_deg,
                 distance_m,
@@ -224,10 +222,10 @@ class Pairs:
         distance_m = self._sight(receiver, rows)[2]
         if table.co_site_isolation_db is None:
             unassessed.note("co-sited", receiver, rows[distance_m < table.co_site_distance_m])
-            pathless = distance_m < _SHORTEST_PATH_M
+            pathless = distance_m < SHORTEST_PATH_M
             rejection_db, distance_m = unless("site", pathless, rejection_db, distance_m)
         least_db = free_space_loss_db(
-            np.maximum(distance_m, _SHORTEST_PATH_M), hearing["frequency_ghz"][receiver]
+            np.maximum(distance_m, SHORTEST_PATH_M), hearing["frequency_ghz"][receiver]
         )
         most_dbw = received_level(
             sending["eirp_dbw"][rows],
@@ -249,7 +247,7 @@ class Pairs:
                 "whose one point then stands for it badly. Make block_km smaller."
             )
         order = np.argsort(-distance_m, kind="stable")
-        rows, pathless = rows[order], distance_m[order] < _SHORTEST_PATH_M
+        rows, pathless = rows[order], distance_m[order] < SHORTEST_PATH_M
         return rows[~pathless], rows[pathless]
 
     def _budget(self, receiver: int, rows: Integers, traced: Arrays) -> pd.DataFrame:

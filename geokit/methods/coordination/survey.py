@@ -67,6 +67,7 @@ class Survey:
                 threshold=self.threshold,
                 shared_db=float(self._shared_db[row]),
                 watched=[shape for _, shape in near],
+                tilt_unknown=bool(self.stations.level_dishes[row]),
                 samples=samples,
             )
 
