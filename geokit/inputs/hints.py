@@ -20,6 +20,11 @@ _HINTS = {
 }
 
 
+def may_hold(header: str, column: str) -> bool:
+    """Whether a header's words suggest one of the standard columns."""
+    return bool(re.search(_HINTS[column][0], squash(header)))
+
+
 def channel_advice(reading: Reading) -> str:
     return (
         f"{reading.header('channel')} is not read, since many services number their channels. If "

@@ -45,6 +45,8 @@ class StationList:
     """Every file that was read."""
     assumptions: Sequence[str] = ()
     """What presets filled in, and what was derived."""
+    skipped_rows: int = 0
+    """How many bad rows `skip_bad_rows` left out."""
 
 
 def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
@@ -125,7 +127,8 @@ def read_list(
     files = files_of(source) + ([Path(layout.join)] if layout.join else [])
     understood = {name: reading.understood[name] for name in order}
     files = list(dict.fromkeys(files))
-    return StationList(stations, understood, reading.warnings, files, reading.assumptions)
+    skipped = int((~keep).sum())
+    return StationList(stations, understood, reading.warnings, files, reading.assumptions, skipped)
 
 
 def _tidy_shapes(reading: Reading, shapes: Shapes, points_only: bool) -> Shapes:

@@ -151,7 +151,7 @@ def test_the_equal_circle_is_the_least_that_protects():
     assert not run(zone={"radius_km": radius_km - 1}).results["protected"]
 
 
-def test_networks_on_one_channel_add_and_those_on_two_do_not(plain):
+def test_networks_on_one_channel_add_and_those_on_two_in_the_band_do_not(plain):
     half = NETWORK | {"aeirp_dbw_per_mhz": -70 - 10 * math.log10(2)}
     shared = run(network=[half, half | {"name": "Twin"}])
     assert shared.results["spoilt_percent"] == plain.results["spoilt_percent"]
@@ -289,7 +289,6 @@ def test_a_zone_that_fails_over_the_ridge_of_a_valley_is_doubted(tmp_path):
     [
         ({"network": {"aeirp_dbw_per_mhz": 40}}, "swallows the map"),
         ({"grid": {"radius_km": 15}, "terrain": {"source": "flat"}}, "swallows the map"),
-        ({"network": {"aeirp_dbw_per_mhz": -150}}, "No exclusion zone is needed"),
         ({"protection": {"max_percent": 0.001}}, "cannot resolve"),
         (
             {"site": {"latitude": 0, "longitude": 0}, "terrain": {"source": "flat"}},
@@ -337,8 +336,11 @@ def test_a_town_that_the_zone_only_half_covers_is_caught_and_splitting_mends_it(
 
 def test_a_block_hidden_at_its_centre_does_not_pass_for_harmless():
     beside = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 4000, 4000)], crs=Plane(**SARDINIA).crs)
-    with pytest.raises(InputError, match=r"in doubt.*points_per_side = 8"):
-        run(network={"area": beside, "block_km": 4}, grid={"radius_km": 30, "cell_m": 200})
+    result = run(network={"area": beside, "block_km": 4}, grid={"radius_km": 30, "cell_m": 200})
+    assert result.results["spoilt_percent"] < 2 < result.results["split_spoilt_percent"]
+    assert (result.results["protected"], result.results["zone_needed"]) == (False, None)
+    assert result.answer.startswith("In doubt")
+    assert "points_per_side = 8" in result.warnings[0]
 
 
 def test_splitting_keeps_each_blocks_power():

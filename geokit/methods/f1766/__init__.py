@@ -1,5 +1,6 @@
 """The method `F.1766`: the exclusion zone round a radio telescope, by ITU-R F.1766-0."""
 
+from geokit.methods.f1766.boundaries import read_boundaries
 from geokit.methods.f1766.networks import deploy
 from geokit.methods.f1766.report import report, state_assumptions
 from geokit.methods.f1766.tables import ZoneStudy
@@ -18,8 +19,9 @@ class ExclusionZone(Job):
         self.study = study
         self.scene = Scene(study, workers)
         self.telescope = Telescope(study, self.scene)
-        self.networks = deploy(study, self.scene)
-        self.zoning = Zoning(study, self.scene, self.telescope, self.networks)
+        fixed = read_boundaries(study, self.scene)
+        self.networks = deploy(study, self.scene, self.telescope, fixed.edges(self.scene))
+        self.zoning = Zoning(study, self.scene, self.telescope, self.networks, fixed)
         state_assumptions(study, self.scene)
 
     def describe(self) -> Result:

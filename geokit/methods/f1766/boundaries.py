@@ -6,13 +6,18 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 import shapely
+from affine import Affine
 
 from geokit.arrays import Booleans
-from geokit.errors import InputError
-from geokit.geo.polygons import circle
+from geokit.errors import InputError, blame
+from geokit.geo.grid import apply
+from geokit.geo.polygons import circle, to_wgs84, trace_cells
 from geokit.inputs.features import name_of
-from geokit.methods.f1766.tables import BoundaryTable
+from geokit.methods.f1766.tables import BoundaryTable, ZoneStudy
 from geokit.methods.scene import Scene
+
+# A place this near the edge of its cell takes the next cell too, so no rounding leaves it out.
+_CLEARANCE_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -24,8 +29,22 @@ class Contour:
     def holds(self, points: pd.DataFrame) -> Booleans:
         return np.asarray(points["loss_db"] < self.loss_db)
 
-    def shape(self, scene: Scene, height_m: float) -> shapely.MultiPolygon:
-        return scene.trace(scene.under(height_m, self.loss_db))
+    def shape(
+        self, scene: Scene, height_m: float, exact: pd.DataFrame | None = None
+    ) -> shapely.MultiPolygon:
+        """The cells under the level, and those of the `exact` points whose own loss is under it."""
+        cells, grid = scene.under(height_m, self.loss_db), scene.grid
+        if exact is None or not (held := self.holds(exact)).any():
+            return scene.trace(cells)
+        # A place at the calculation radius may be in a cell just off the map.
+        cells = np.pad(cells, 1)
+        east_m, north_m = grid.plane.to_metres(exact["longitude"][held], exact["latitude"][held])
+        for right, up in _CLEARANCE_M * np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]):
+            rows, columns = grid.cells_at(*grid.plane.to_degrees(east_m + right, north_m + up))
+            cells[rows + 1, columns + 1] = True
+        west, north = apply(grid.transform, -1, -1)
+        padded = Affine(grid.transform.a, 0, float(west), 0, grid.transform.e, float(north))
+        return to_wgs84([trace_cells(cells, padded)], grid.crs)[0]
 
     def __str__(self) -> str:
         return f"where the path loss is under {self.loss_db:g} dB"
@@ -38,7 +57,9 @@ class Circle:
     def holds(self, points: pd.DataFrame) -> Booleans:
         return np.asarray(points["distance_km"] < self.radius_km)
 
-    def shape(self, scene: Scene, height_m: float) -> shapely.MultiPolygon:
+    def shape(
+        self, scene: Scene, height_m: float, exact: pd.DataFrame | None = None
+    ) -> shapely.MultiPolygon:
         return circle(scene.grid.plane, self.radius_km * 1000)
 
     def __str__(self) -> str:
@@ -55,7 +76,9 @@ class Drawn:
             shapely.contains_xy(self.polygons, points["longitude"], points["latitude"])
         )
 
-    def shape(self, scene: Scene, height_m: float) -> shapely.MultiPolygon:
+    def shape(
+        self, scene: Scene, height_m: float, exact: pd.DataFrame | None = None
+    ) -> shapely.MultiPolygon:
         return self.polygons
 
     def __str__(self) -> str:
@@ -63,9 +86,31 @@ class Drawn:
 
 
 Boundary: TypeAlias = Contour | Circle | Drawn
+# What a search finds where no block need be excluded.
+NO_ZONE = Contour(0)
 
 
-def read_boundary(table: BoundaryTable | None, scene: Scene) -> Boundary | None:
+@dataclass(frozen=True)
+class Fixed:
+    """The boundaries that a study fixes. One that it does not is None."""
+
+    exclusion: Boundary | None
+    restricted: Boundary | None
+
+    def edges(self, scene: Scene) -> list[shapely.MultiPolygon]:
+        """The circles and polygons, whose edges are known before any path is."""
+        known = [x for x in (self.exclusion, self.restricted) if isinstance(x, Circle | Drawn)]
+        return [shape for each in known if not (shape := each.shape(scene, 0)).is_empty]
+
+
+def read_boundaries(study: ZoneStudy, scene: Scene) -> Fixed:
+    with blame("zone"):
+        exclusion = _read_boundary(study.zone, scene)
+    with blame("restricted_zone"):
+        return Fixed(exclusion, _read_boundary(study.restricted_zone, scene))
+
+
+def _read_boundary(table: BoundaryTable | None, scene: Scene) -> Boundary | None:
     """The boundary that a table fixes, if it does."""
     if table is None or not table.fixed:
         return None

@@ -1,4 +1,4 @@
-"""The networks that share a channel, and how often they spoil observations around a zone."""
+"""Networks whose interference adds, and how often they spoil observations around a zone."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +18,8 @@ from geokit.methods.f1766.links import Linked
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
 from geokit.methods.statistics import Found
+
+NOT_ASSESSED = "not assessed"
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Case:
         self._workers, self._telescope, self._sampling = scene.workers, telescope, sampling
         self._free, self._restricted = [], []
         for member in members:
-            out_of_band_db = 0 if in_band else member.network.table.out_of_band_db
+            out_of_band_db = 0 if in_band else member.points["out_of_band_db"].to_numpy()
             free = replace(
                 member.emitters, rejection_db=member.emitters.rejection_db + out_of_band_db
             )
@@ -191,6 +193,12 @@ def _by_block(
         part = np.bincount(block, status == name) / np.bincount(block)
         overall[part > 0] = f"partly {name}"
         overall[part == 1] = name
+    if not member.network.table.tiled:
+        cut_off = member.blocks["beyond_percent"].to_numpy() > 0
+        unread = member.blocks["unread_columns"].to_numpy() != ""
+        for name in ("restricted", "excluded"):
+            overall[cut_off & (overall == name)] = f"partly {name}"
+        overall[(cut_off | unread) & (overall == "allowed")] = NOT_ASSESSED
     power = np.bincount(block, power).astype(float)
     return member.blocks.assign(
         status=overall,

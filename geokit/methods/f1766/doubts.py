@@ -1,6 +1,7 @@
 """The ways in which an F.1766 zone can look right and be too small, and a warning for each."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from geokit.errors import InputError
 from geokit.interference.budget import received_level
 from geokit.interference.monte_carlo import Sampling, Verdict
-from geokit.methods.f1766.boundaries import Boundary, Contour
+from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Contour
 from geokit.methods.f1766.case import Case, Judged
 from geokit.methods.f1766.links import Linked, link
 from geokit.methods.f1766.telescope import Telescope
@@ -24,12 +25,17 @@ _OUTER_SHARE_PERCENT = 10.0
 _MARGIN_DB = 3.0
 # The check with split blocks uses about this many points, and at most this many to a side.
 _CHECK_POINTS, _CHECK_SPLIT = 10_000, 8
+# With no zone, the few blocks beside the telescope decide, however many there are in all.
+_CHECK_POINTS_WITH_NO_ZONE = 100_000
 # A site is in a valley if its horizon is this high towards some block outside the zone.
 _VALLEY_DEG = 1.0
 
 
 class Doubts:
-    """`which` names the case in messages, if there are several."""
+    """The checks of one case, which `which` names in messages if there are several.
+
+    `contradicted` gathers what the zone was judged again with, and then failed.
+    """
 
     def __init__(
         self, case: Case, which: str, scene: Scene, telescope: Telescope, sampling: Sampling
@@ -38,6 +44,7 @@ class Doubts:
         self._telescope, self._sampling = telescope, sampling
         self._radius_km = scene.study.grid.radius_km
         self._warn = scene.warnings.append
+        self.contradicted: list[str] = []
 
     def check_rim(self, contour: Contour, *, searched: bool) -> None:
         """The map's edge must not pass for the zone's."""
@@ -107,20 +114,29 @@ class Doubts:
         much of the block is neither. Over many blocks this evens out, but over few it does not.
         """
         members, scene = self._case.members, self._scene
-        across = min(
-            math.isqrt(_CHECK_POINTS // sum(len(each.blocks) for each in members)), _CHECK_SPLIT
-        )
+        by_channel = Counter[str]()
+        for member in members:
+            by_channel[member.network.table.channel] += len(member.blocks)
+        points = _CHECK_POINTS_WITH_NO_ZONE if exclusion == NO_ZONE else _CHECK_POINTS
+        across = min(math.isqrt(points // max(by_channel.values())), _CHECK_SPLIT)
         finer = []
         for member in members:
             table = member.network.table
             split = min(across, int(table.block_km * 1000 / scene.grid.cell_m))
             further = table.tiled and split > member.split
+            if exclusion == NO_ZONE and table.tiled and max(split, member.split) == 1:
+                self._warn(
+                    f'Each block of "{member.network.name}" is one point, and could not be spread '
+                    "over its square for a check, so transmitters nearer the telescope are not "
+                    "assessed. Make grid.cell_m half a block or less, and set points_per_side."
+                )
             finer.append(link(member.network, split, scene, self._telescope) if further else member)
         splits = [new.split for new, old in zip(finer, members, strict=True) if new is not old]
         if not splits:
             return None
         verdict = self._judge_again(finer, exclusion, restricted, "Check with split blocks")
-        if verdict.low_percent > self._telescope.max_percent:
+        if self._contradicts(verdict, exclusion):
+            self.contradicted.append("smaller blocks")
             scene.warnings.insert(
                 0,
                 f"The verdict{self._which} depends on where the blocks' points fall. With each "
@@ -148,7 +164,8 @@ class Doubts:
             emitters = replace(member.emitters, gain_dbi=gain_dbi, gain_row=gain_row)
             raised.append(replace(member, emitters=emitters))
         verdict = self._judge_again(raised, exclusion, restricted, "Check with the true horizon")
-        if verdict.low_percent > telescope.max_percent:
+        if self._contradicts(verdict, exclusion):
+            self.contradicted.append("the true horizon")
             self._scene.warnings.insert(
                 0,
                 f"The verdict{self._which} depends on F.1766's rule that signals arrive level, but "
@@ -157,6 +174,11 @@ class Doubts:
                 'telescope.source_elevation = "horizon" for a zone that allows for this.',
             )
         return verdict
+
+    def _contradicts(self, verdict: Verdict, exclusion: Boundary) -> bool:
+        """A zone lies close to the limit by design, so only a clear failure counts against one."""
+        limit = self._telescope.max_percent
+        return (verdict.percent if exclusion == NO_ZONE else verdict.low_percent) > limit
 
     def _judge_again(
         self, members: list[Linked], exclusion: Boundary, restricted: Boundary | None, label: str
@@ -167,8 +189,10 @@ class Doubts:
         return case.judge(exclusion, restricted, samples, label).verdict
 
     def _near_rim(self, member: Linked, blocks: pd.DataFrame) -> pd.Series:
+        """None of a network that ends within the map counts: nothing of it lies beyond."""
         block_km = member.network.table.block_km
-        return blocks["distance_km"] > min(OUTER_RING * self._radius_km, self._radius_km - block_km)
+        ring_km = min(OUTER_RING * self._radius_km, self._radius_km - block_km)
+        return (blocks["distance_km"] > ring_km) & member.network.runs_on
 
     def _may_be_seen_beyond(self, member: Linked, exclusion: Boundary) -> bool:
         """Whether the highest ground on the map would be in view and harmful, just beyond it."""

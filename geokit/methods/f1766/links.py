@@ -14,9 +14,10 @@ from geokit.geo.blocks import MOST_SQUARES, split_blocks
 from geokit.interference.budget import to_decibels
 from geokit.interference.monte_carlo import Sampling
 from geokit.interference.observations import Emitters
-from geokit.methods.f1766.networks import Network, lattice_for
+from geokit.methods.f1766.networks import Network, lattice_for, with_bearings
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
+from geokit.propagation.model import LOWEST_HEIGHT_M, RayPaths
 from geokit.propagation.p452.percentages import TIME_PERCENTS
 
 MOST_DRAWS = 100_000_000_000
@@ -24,10 +25,10 @@ MOST_DRAWS = 100_000_000_000
 
 @dataclass(frozen=True)
 class Linked:
-    """A network's blocks, and the points that stand for them: `split` to a side of each.
+    """A network's blocks, and the points that stand for them: `split` to a side of a tiled one.
 
     Both have a `loss_db` column. The emitters are the points, and `horizon_mrad` is the telescope's
-    horizon towards each.
+    horizon towards each. The points' `out_of_band_db` is not yet taken off the emitters.
     """
 
     network: Network
@@ -49,7 +50,8 @@ def check_work(networks: Sequence[Network], sampling: Sampling) -> None:
                 f"and the limit is {MOST_SQUARES:,}. Make it "
                 f"{math.isqrt(MOST_SQUARES // blocks)} or less."
             )
-        draws += blocks * max(split**2, network.table.time_slots or 1) * sampling.batch_samples
+        points = blocks * split**2 if network.placed.points is None else len(network.placed.points)
+        draws += max(points, blocks * (network.table.time_slots or 1)) * sampling.batch_samples
     if draws * sampling.max_batches > MOST_DRAWS:
         fitting = MOST_DRAWS // draws
         remedy = (
@@ -62,32 +64,92 @@ def check_work(networks: Sequence[Network], sampling: Sampling) -> None:
 
 
 def link(network: Network, split: int, scene: Scene, telescope: Telescope) -> Linked:
-    """Each point takes the path of the map's cell that holds it, so that the two always agree."""
-    blocks, table = network.blocks, network.table
-    if split == 1:
-        points = pd.DataFrame(blocks[["latitude", "longitude", "weight"]]).assign(
-            block=range(len(blocks))
-        )
+    """Listed stations and blocks get exact paths, and tiled blocks those of the map's cells."""
+    table = network.table
+    if network.placed.points is None:
+        points = with_bearings(_tiled_points(network, split, scene), scene)
+        paths = _cell_paths(points, table.height_m, scene)
+        points = points.assign(loss_db=paths.loss_db)
+        blocks = network.blocks.assign(loss_db=_cell_loss_db(network.blocks, table.height_m, scene))
     else:
-        points = split_blocks(blocks, lattice_for(scene, table.block_km * 1000), split)
-    azimuth_deg, distance_m = scene.grid.plane.sight(points["longitude"], points["latitude"])
-    cells = scene.grid.cells_at(points["longitude"], points["latitude"])
-    paths = scene.sweep(table.height_m).paths(*cells)
-    horizon_mrad = paths["transmitter_horizon_mrad"]
-    gain_dbi, gain_row = telescope.gains_towards(horizon_mrad)
+        points = with_bearings(network.placed.points, scene)
+        paths = _listed_paths(network, points, scene)
+        points = points.assign(loss_db=paths.loss_db)
+        # A line or a polygon is shown by its point of least loss.
+        worst = points.loc[points.groupby("block")["loss_db"].idxmin()].reset_index(drop=True)
+        blocks = network.blocks.assign(
+            **worst[["latitude", "longitude", "azimuth_deg", "distance_km", "loss_db"]],
+            cell_loss_db=_cell_loss_db(worst, table.height_m, scene),
+        )
+    block = points["block"].to_numpy()
+    points["out_of_band_db"] = table.out_of_band_db
+    if table.stations is not None:
+        points["out_of_band_db"] = blocks["out_of_band_db"].to_numpy()[block]
+    gain_dbi, gain_row = telescope.gains_towards(paths.horizon_mrad)
     emitters = Emitters(
         stream=network.index,
-        azimuth_deg=azimuth_deg,
-        loss_db=scene.model.loss_table_db(scene.model.terms(paths), TIME_PERCENTS),
+        azimuth_deg=points["azimuth_deg"].to_numpy(),
+        loss_db=paths.table_db,
         gain_dbi=gain_dbi,
         gain_row=gain_row,
         rejection_db=-to_decibels(points["weight"].to_numpy()),
         aeirp=network.aeirp,
         slots=table.time_slots or 1,
-        block=points["block"].to_numpy() if split > 1 else None,
+        block=block if len(points) > len(blocks) else None,
     )
-    loss_db = scene.loss_map_db(table.height_m)
-    own_db = loss_db[scene.grid.cells_at(blocks["longitude"], blocks["latitude"])]
-    points = points.assign(distance_km=distance_m / 1000, loss_db=loss_db[cells].astype(np.float64))
-    blocks = blocks.assign(loss_db=own_db.astype(np.float64))
-    return Linked(network, split, blocks, points, emitters, horizon_mrad)
+    return Linked(network, split, blocks, points, emitters, paths.horizon_mrad)
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """Each point's loss at the map's percentage and at TIME_PERCENTS, and the horizon to it."""
+
+    loss_db: Floats
+    table_db: Floats
+    horizon_mrad: Floats
+
+
+def _tiled_points(network: Network, split: int, scene: Scene) -> pd.DataFrame:
+    blocks = network.blocks
+    if split > 1:
+        return split_blocks(blocks, lattice_for(scene, network.table.block_km * 1000), split)
+    points = pd.DataFrame(blocks[["latitude", "longitude", "weight"]])
+    return points.assign(block=range(len(blocks)))
+
+
+def _cell_paths(points: pd.DataFrame, height_m: float, scene: Scene) -> _Paths:
+    """A tiled block stands for any place near it, so it takes its cell's path, as the zone does."""
+    cells = scene.grid.cells_at(points["longitude"], points["latitude"])
+    paths = scene.sweep(height_m).paths(*cells)
+    table_db = scene.model.loss_table_db(scene.model.terms(paths), TIME_PERCENTS)
+    loss_db = _cell_loss_db(points, height_m, scene)
+    return _Paths(loss_db, table_db, paths["transmitter_horizon_mrad"])
+
+
+def _cell_loss_db(places: pd.DataFrame, height_m: float, scene: Scene) -> Floats:
+    """The map's loss in the cell that holds each place. NaN if that is off the map."""
+    rows, columns = scene.grid.cells_at(places["longitude"], places["latitude"])
+    height, width = scene.grid.shape
+    on = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+    loss_db = np.full(len(places), np.nan)
+    loss_db[on] = scene.loss_map_db(height_m)[rows[on], columns[on]]
+    return loss_db
+
+
+def _listed_paths(network: Network, points: pd.DataFrame, scene: Scene) -> _Paths:
+    model, height_m = scene.model, network.table.height_m
+    percents = np.r_[scene.study.propagation.time_percent, TIME_PERCENTS]
+
+    def measure(rays: RayPaths) -> Floats:
+        paths = model.ray_paths(rays)
+        loss_db = model.loss_table_db(model.terms(paths), percents)
+        return np.vstack([paths["transmitter_horizon_mrad"], loss_db])
+
+    azimuth_deg, distance_m = scene.grid.plane.sight(points["longitude"], points["latitude"])
+    found = scene.measure_exactly(measure, azimuth_deg, distance_m, height_m)
+    # In P.452 a lower antenna has less loss on a few paths, so the highest is not always the worst.
+    own_m = network.blocks["listed_height_m"].to_numpy()[points["block"]].clip(LOWEST_HEIGHT_M)
+    if (lower := own_m < height_m).any():
+        own = scene.measure_exactly(measure, azimuth_deg[lower], distance_m[lower], own_m[lower])
+        found[1:, lower] = np.minimum(found[1:, lower], own[1:])
+    return _Paths(found[1], np.ascontiguousarray(found[2:]), found[0])

@@ -1,10 +1,12 @@
 """Puts a study's networks on the map as building blocks."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from geokit.arrays import Floats
@@ -12,13 +14,36 @@ from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice, area_in_plane, tile
 from geokit.geo.plane import disc
 from geokit.geo.polygons import repair
-from geokit.inputs.features import name_of
+from geokit.geo.spread import spread_shapes
+from geokit.inputs.features import FeatureSource, name_of
 from geokit.interference.distributions import Distribution, Normal
 from geokit.methods.f1766.emission import read_emission
-from geokit.methods.f1766.lists import read_blocks, read_sites
+from geokit.methods.f1766.lists import Listed, read_blocks, read_sites
 from geokit.methods.f1766.tables import NetworkTable, PopulationTable, ZoneStudy
+from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
 from geokit.methods.wording import count, span
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Where a network's blocks are.
+
+    Attributes:
+        blocks: Those that are at least partly within the calculation radius. Listed ones have a
+            `beyond_percent`, which is the part of their power that is not.
+        points: For listed blocks, the exact places that stand for them, in the blocks' order:
+            `block` (its row), `latitude`, `longitude` and `weight`. None for tiled blocks.
+        beyond: The listed blocks that are wholly beyond the radius.
+        cut_off: Whether any of the network's list or area is beyond the radius.
+        skipped_rows: The bad rows that were left out of its list.
+    """
+
+    blocks: gpd.GeoDataFrame
+    points: pd.DataFrame | None = None
+    beyond: pd.DataFrame = field(default_factory=pd.DataFrame)
+    cut_off: bool = False
+    skipped_rows: int = 0
 
 
 @dataclass(frozen=True)
@@ -28,14 +53,32 @@ class Network:
     index: int
     name: str
     table: NetworkTable
-    blocks: gpd.GeoDataFrame
+    placed: Placed
     aeirp: Distribution
     restricted_aeirp: Distribution | None
     area: shapely.MultiPolygon | None
 
+    @property
+    def blocks(self) -> gpd.GeoDataFrame:
+        return self.placed.blocks
 
-def deploy(study: ZoneStudy, scene: Scene) -> list[Network]:
-    """Each network with its blocks. One whose class of land is not on the map is left out."""
+    @property
+    def runs_on(self) -> bool:
+        """Whether it has transmitters beyond the calculation radius, or may have."""
+        return self.placed.cut_off or (self.table.tiled and self.area is None)
+
+    @property
+    def noun(self) -> str:
+        return "block" if self.table.stations is None else "station"
+
+
+def deploy(
+    study: ZoneStudy, scene: Scene, telescope: Telescope, edges: Sequence[shapely.Geometry]
+) -> list[Network]:
+    """Each network with its blocks. One whose class of land is not on the map is left out.
+
+    Listed lines and polygons are cut exactly at the `edges` of the zones that the study fixes.
+    """
 
     @cache
     def density(side_m: float) -> Floats:
@@ -51,24 +94,37 @@ def deploy(study: ZoneStudy, scene: Scene) -> list[Network]:
         with blame(f"network.{index}"):
             area = None if table.area is None else scene.read_area(table.area)
             if table.stations is None:
-                aeirp, listed = read_emission(table, table, index, scene), None
+                aeirp = read_emission(table, table, index, scene)
+                listed = None if table.tiled else read_blocks(table, name, scene)
             else:
-                listed = read_sites(table, name, scene)
-                aeirp = Normal(listed["eirp_dbw_per_mhz"].max())
+                listed = read_sites(table, name, telescope.bandwidth_mhz or 0, scene)
+                aeirp = Normal(listed.blocks["eirp_dbw_per_mhz"].max())
             terms = table.restricted
             restricted = None if terms is None else read_emission(terms, table, index, scene)
-            blocks = _place(table, name, area, listed, scene)
-        if study.population is not None and table.deployed in ("populated", "urban", "rural"):
-            blocks = _keep_by_people(
-                blocks, table, study.population, density(table.block_km * 1000), scene
+            if listed is None:
+                placed = _tile(table, area, scene)
+            else:
+                placed = _spread(listed, table, name, edges, scene)
+        if placed.cut_off:
+            scene.warnings.append(
+                f'Part of "{name}" lies beyond grid.radius_km, and is not assessed. Raise the '
+                "radius, or take that part out of the study."
             )
-        if blocks.empty:
+        if study.population is not None and table.deployed in ("populated", "urban", "rural"):
+            placed = _keep_by_people(
+                placed, table, study.population, density(table.block_km * 1000), scene
+            )
+        if placed.blocks.empty and placed.cut_off:
+            raise InputError(
+                f'No block of "{name}" within grid.radius_km is {table.deployed}, and the rest '
+                "cannot be assessed. Raise the radius, or take the network out of the study."
+            )
+        if placed.blocks.empty:
             scene.warnings.append(f'"{name}" is left out: no block on the map is {table.deployed}.')
             continue
-        azimuth_deg, distance_m = scene.grid.plane.sight(blocks.longitude, blocks.latitude)
-        blocks = blocks.assign(azimuth_deg=azimuth_deg, distance_km=distance_m / 1000)
+        placed = replace(placed, blocks=with_bearings(placed.blocks, scene))
         shape = None if area is None else repair(area.union_all())
-        networks.append(Network(index, name, table, blocks, aeirp, restricted, shape))
+        networks.append(Network(index, name, table, placed, aeirp, restricted, shape))
         scene.settings[f"Network: {name}"] = _describe(networks[-1])
     if not networks:
         raise InputError(
@@ -76,6 +132,12 @@ def deploy(study: ZoneStudy, scene: Scene) -> list[Network]:
             "lower population.rural_per_km2 and population.urban_per_km2."
         )
     return networks
+
+
+def with_bearings(places: pd.DataFrame, scene: Scene) -> pd.DataFrame:
+    """The same, with each one's `azimuth_deg` and `distance_km` from the telescope."""
+    azimuth_deg, distance_m = scene.grid.plane.sight(places["longitude"], places["latitude"])
+    return places.assign(azimuth_deg=azimuth_deg, distance_km=distance_m / 1000)
 
 
 def lattice_for(scene: Scene, side_m: float) -> Lattice:
@@ -100,50 +162,79 @@ def _describe(network: Network) -> str:
     return f"{words} dB(W/MHz){less}"
 
 
-def _place(
-    table: NetworkTable,
-    name: str,
-    polygons: gpd.GeoDataFrame | None,
-    listed: gpd.GeoDataFrame | None,
-    scene: Scene,
-) -> gpd.GeoDataFrame:
-    source = table.area if table.blocks is None else table.blocks
-    if table.stations is not None:
-        source = table.stations.source
-    if not table.tiled:
-        blocks = read_blocks(table, name, scene) if listed is None else listed
-        _, distance_m = scene.grid.plane.sight(blocks.longitude, blocks.latitude)
-        near = distance_m <= scene.grid.inner_radius_m
-        blocks, beyond = blocks[near].reset_index(drop=True), not near.all()
+def _tile(table: NetworkTable, polygons: gpd.GeoDataFrame | None, scene: Scene) -> Placed:
+    lattice, cut_off = lattice_for(scene, table.block_km * 1000), False
+    if polygons is not None:
+        area = area_in_plane(polygons, lattice)
+        _, distance_m = scene.grid.plane.sight(*shapely.get_coordinates(polygons.geometry).T)
+        cut_off = bool(distance_m.max() > lattice.radius_m)
+    elif table.deployed == "everywhere":
+        area = disc(lattice.radius_m + lattice.side_m)
     else:
-        lattice = lattice_for(scene, table.block_km * 1000)
-        if polygons is not None:
-            area = area_in_plane(polygons, lattice)
-            _, distance_m = scene.grid.plane.sight(*shapely.get_coordinates(polygons.geometry).T)
-            beyond = bool(distance_m.max() > scene.grid.radius_m)
-        else:
-            area = scene.terrain.coast.land
-            if table.deployed == "everywhere":
-                area = disc(lattice.radius_m + lattice.side_m)
-            beyond = False
-        blocks = tile(lattice, repair(area))
-        scene.assumptions.append(
-            "Blocks lie on a square grid with a corner at the site. One that is cut by the coast, "
-            "or by the edge of its area, transmits in proportion to the part that is left."
-        )
+        area = scene.terrain.coast.land
+    blocks = tile(lattice, repair(area))
+    scene.assumptions += [
+        "Blocks lie on a square grid with a corner at the site. One that is cut by the coast, "
+        "or by the edge of its area, transmits in proportion to the part that is left.",
+        "The point of a block on that grid has the path of the map's cell that holds it.",
+    ]
+    if blocks.empty and table.area is not None:
+        raise _off_the_map(table.area)
     if blocks.empty:
         raise InputError(
-            f"{name_of(source)} has nothing within grid.radius_km of the site. Check its CRS, and "
-            "that latitude and longitude are not swapped."
-            if source is not None
-            else "No block on land is centred within grid.radius_km. Check the site's position "
+            "No block on land is centred within grid.radius_km. Check the site's position "
             'and block_km, or set deployed = "everywhere".'
         )
-    if beyond:
-        scene.warnings.append(
-            f'Part of "{name}" lies beyond grid.radius_km, and its interference is not counted.'
+    return Placed(blocks, cut_off=cut_off)
+
+
+def _spread(
+    listed: Listed, table: NetworkTable, name: str, edges: Sequence[shapely.Geometry], scene: Scene
+) -> Placed:
+    """Nothing here depends on the map's cells."""
+    blocks, step_m = listed.blocks, scene.path_step_m
+    spread = spread_shapes(
+        blocks.geometry.to_numpy(),
+        scene.grid.plane,
+        radius_m=scene.grid.radius_m,
+        spacing_m=step_m,
+        edges=edges,
+    )
+    if spread.points.empty:
+        raise _off_the_map(table.blocks if table.stations is None else table.stations.source)
+    scene.assumptions.append(
+        f"Listed stations and blocks have exact paths, on terrain read every {step_m:g} m. Each "
+        "is inside a contour by its own loss, whatever the map's cell shows."
+    )
+    if spread.spacing_m.any():
+        scene.assumptions.append(
+            f'The power of each line or polygon of "{name}" is spread evenly over it, on points '
+            f"up to {spread.spacing_m.max():,.0f} m apart, and closer near the telescope."
         )
-    return blocks
+    middles = blocks.representative_point()
+    blocks = blocks.assign(
+        latitude=middles.y, longitude=middles.x, beyond_percent=100 * spread.beyond
+    )
+    points = spread.points.rename(columns={"share": "weight"})
+    points["weight"] *= blocks["weight"].to_numpy()[points["block"]]
+    near, points = _with_points(blocks, points)
+    beyond = with_bearings(blocks[spread.beyond == 1], scene)
+    return Placed(near, points, beyond, bool(spread.beyond.any()), listed.skipped_rows)
+
+
+def _with_points(
+    blocks: gpd.GeoDataFrame, points: pd.DataFrame
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
+    """Only the blocks that have points, and the points with those blocks' new rows."""
+    rows, block = np.unique(points["block"], return_inverse=True)
+    return blocks.iloc[rows].reset_index(drop=True), points.assign(block=block)
+
+
+def _off_the_map(source: FeatureSource) -> InputError:
+    return InputError(
+        f"{name_of(source)} has nothing within grid.radius_km of the site. Check its CRS, and "
+        "that latitude and longitude are not swapped."
+    )
 
 
 def _people_per_km2(table: PopulationTable, lattice: Lattice, scene: Scene) -> Floats:
@@ -159,20 +250,22 @@ def _people_per_km2(table: PopulationTable, lattice: Lattice, scene: Scene) -> F
 
 
 def _keep_by_people(
-    blocks: gpd.GeoDataFrame,
-    table: NetworkTable,
-    population: PopulationTable,
-    per_km2: Floats,
-    scene: Scene,
-) -> gpd.GeoDataFrame:
+    placed: Placed, table: NetworkTable, population: PopulationTable, per_km2: Floats, scene: Scene
+) -> Placed:
+    """A listed line or polygon keeps those of its points that are on its class of land."""
     lattice = lattice_for(scene, table.block_km * 1000)
-    per_km2 = per_km2[
-        lattice.numbers_at(*lattice.plane.to_metres(blocks.longitude, blocks.latitude))
-    ]
+    places = placed.blocks if placed.points is None else placed.points
+    squares = lattice.numbers_at(*lattice.plane.to_metres(places.longitude, places.latitude))
+    per_km2 = np.where(squares < 0, np.nan, per_km2[squares])
     urban = per_km2 >= population.urban_per_km2
     populated = per_km2 >= population.rural_per_km2
     kept = {"urban": urban, "rural": populated & ~urban, "populated": populated}[table.deployed]
-    classed = blocks.assign(
-        people_per_km2=per_km2.round(1), land_use=np.where(urban, "urban", "rural")
-    )
-    return classed[kept].reset_index(drop=True)
+    kept |= squares < 0  # A listed place at the very radius may have no count, and is not dropped.
+    places, per_km2 = places[kept].reset_index(drop=True), per_km2[kept]
+    blocks, points = places, None
+    if placed.points is not None:
+        blocks, points = _with_points(placed.blocks, places)
+        per_km2 = pd.Series(per_km2).groupby(points["block"]).max().to_numpy()
+    land_use = np.where(per_km2 >= population.urban_per_km2, "urban", "rural")
+    blocks = blocks.assign(people_per_km2=per_km2.round(1), land_use=land_use)
+    return replace(placed, blocks=blocks, points=points)

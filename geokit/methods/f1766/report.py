@@ -1,5 +1,7 @@
 """Turns the outcomes of an F.1766 study into a Result."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -7,6 +9,8 @@ import shapely
 from geokit.geo.outline import enclose
 from geokit.geo.polygons import area_km2, repair
 from geokit.interference.budget import received_level
+from geokit.methods.f1766.answer import CUT_OFF, Conclusion, conclude, word_answer
+from geokit.methods.f1766.block_table import excluded_stations, list_blocks
 from geokit.methods.f1766.boundaries import Boundary, Circle, Contour
 from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
@@ -14,25 +18,9 @@ from geokit.methods.f1766.zones import Outcome
 from geokit.methods.layers import Row, rows_layer, shape_row, without_shapes
 from geokit.methods.scene import Scene
 from geokit.methods.statistics import Statistics
-from geokit.methods.wording import count
-from geokit.result import Layer, Raster, Result
-
-_CUT_OFF = "cut off at the rim"
-# A list of the user's own blocks is shown at once, if no longer than this.
-_FEW_BLOCKS = 300
+from geokit.result import Raster, Result
 
 _CORNER_COLUMNS = ["azimuth_deg", "distance_km", "latitude", "longitude"]
-_BLOCK_DECIMALS = {
-    "latitude": 6,
-    "longitude": 6,
-    "weight": 4,
-    "eirp_dbw_per_mhz": 2,
-    "azimuth_deg": 2,
-    "distance_km": 3,
-    "loss_db": 3,
-    "share_percent": 6,
-    "interference_dbw_per_mhz": 2,
-}
 
 
 def state_assumptions(study: ZoneStudy, scene: Scene) -> None:
@@ -40,8 +28,7 @@ def state_assumptions(study: ZoneStudy, scene: Scene) -> None:
     scene.assumptions += [
         "The method is that of ITU-R F.1766-0. The zone holds for these networks, deployed as "
         "here, with antennas no higher than theirs.",
-        "Each observation has one time percentage for all paths, clamped to between 0.001 and 50. "
-        "A block's point has the path of the cell that holds it.",
+        "Each observation has one time percentage for all paths, clamped to between 0.001 and 50.",
         "Every block is at 0° of elevation from the telescope, whatever the terrain."
         if study.telescope.source_elevation == "level"
         else "Each block is at the elevation of the telescope's horizon towards it. F.1766 puts "
@@ -57,17 +44,21 @@ def state_assumptions(study: ZoneStudy, scene: Scene) -> None:
     if any(network.access == "TDMA" for network in study.network):
         scene.assumptions.append("A TDMA block's time slots are averaged as powers.")
     if study.terrain.clutter is not None:
-        scene.warnings.append(
+        caution = (
             "The terrain has clutter. If the networks' a.e.i.r.p. already includes clutter loss, "
             "as F.1766 expects, that near the transmitters is counted twice."
         )
+        # Like the other cautions on the terrain, no setting answers it.
+        scene.warnings.append(caution)
+        scene.own_warnings.append(caution)
 
 
 def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[Outcome]) -> Result:
+    conclusion = conclude(study, scene, outcomes)
     zones = [
         (row, outcome)
         for outcome in outcomes
-        for row in _zone_rows(scene, outcome, outcome.exclusion, "Exclusion zone")
+        for row in _zone_rows(scene, outcome, outcome.exclusion, "Exclusion zone", conclusion)
     ]
     zones.sort(key=lambda zone: -zone[0]["area_km2"])
     rows = [row for row, _ in zones]
@@ -81,16 +72,19 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     results = {
         "edition": "ITU-R F.1766-0",
         "model": scene.study.propagation.edition,
-        "zone_loss_db": largest["loss_db"],
+        "zone_loss_db": None if conclusion.no_zone else largest["loss_db"],
         "zone_area_km2": largest["area_km2"],
         "spoilt_percent": verdict.percent,
         "spoilt_low_percent": round(verdict.low_percent, 4),
         "spoilt_high_percent": round(verdict.high_percent, 4),
         "samples": verdict.samples,
-        "protected": all(outcome.judged.verdict.passes for outcome in outcomes),
+        "protected": conclusion.protected,
+        "not_assessed": conclusion.not_assessed,
         "threshold_dbw_per_mhz": round(telescope.threshold_dbw_per_mhz, 4),
         "zones": without_shapes(rows),
     }
+    if not study.zone.fixed:
+        results["zone_needed"] = conclusion.zone_needed
     if leading.split is not None:
         results["split_spoilt_percent"] = leading.split.percent
     if leading.horizon is not None:
@@ -99,9 +93,13 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
         telescope.threshold_dbw_per_mhz, telescope.max_percent, study.monte_carlo.confidence_percent
     )
     statistics.add_distribution({each.name: each.judged.levels_dbw_per_mhz for each in outcomes})
-    statistics.add_search(
-        "search", "Search for the zone", "loss_db", {each.name: each.search for each in outcomes}
-    )
+    # Where no zone is needed, the least size tried is no answer to mark.
+    searches = {
+        each.name: replace(each.search, answer=each.search.answer if each.needed else None)
+        for each in outcomes
+        if each.search
+    }
+    statistics.add_search("search", "Search for the zone", "loss_db", {**searches})
     title = "Search for the circle that protects equally"
     statistics.add_search(
         "circle_search", title, "radius_km", {each.name: each.circle for each in outcomes}
@@ -120,7 +118,9 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     layers["exclusion_outline"] = rows_layer(
         outlines, "Outline for a licence", "outline", description=about
     )
-    restricted = [row for outcome in outcomes for row in _restricted_rows(scene, outcome)]
+    restricted = [
+        row for outcome in outcomes for row in _restricted_rows(scene, outcome, conclusion)
+    ]
     restricted.sort(key=lambda row: -row["area_km2"])
     if study.restricted_zone is not None:
         about = "Transmitters may go here on restricted terms."
@@ -149,11 +149,12 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
             areas, "Deployment area", "outline", description=about
         )
         results["deployment_areas"] = without_shapes(areas)
-    layers["blocks"] = _blocks(outcomes, telescope)
-    tables["blocks"] = pd.DataFrame(layers["blocks"].features.drop(columns="geometry"))
+    layers["blocks"], tables["blocks"] = list_blocks(outcomes, zones, telescope, scene)
+    if any(network.stations is not None for network in study.network):
+        layers["excluded_stations"] = excluded_stations(layers["blocks"])
 
     return scene.result(
-        _answer(study, outcomes, leading, results, telescope),
+        word_answer(study, scene, outcomes, leading, results, conclusion),
         results,
         rasters=_rasters(study, scene, telescope, [*rows, *restricted], leading),
         layers=layers,
@@ -162,19 +163,21 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     )
 
 
-def _zone_rows(scene: Scene, outcome: Outcome, boundary: Boundary, title: str) -> list[Row]:
+def _zone_rows(
+    scene: Scene, outcome: Outcome, boundary: Boundary, title: str, conclusion: Conclusion
+) -> list[Row]:
     """A contour makes one zone for each antenna height; any other boundary makes one for all."""
-    networks = [member.network for member in outcome.case.members]
+    networks = [member.network for member, _ in outcome.own]
     heights = sorted({network.table.height_m for network in networks})
     contour = isinstance(boundary, Contour)
     rows = []
     for height_m in heights if contour else heights[-1:]:
-        shape = boundary.shape(scene, height_m)
+        shape = boundary.shape(scene, height_m, outcome.exact_points(height_m))
         words = [title, outcome.name, f"{height_m:g} m antennas" if contour and heights[1:] else ""]
         if isinstance(boundary, Contour) and scene.rim_share(
             scene.under(height_m, boundary.loss_db)
         ):
-            words.append(_CUT_OFF)
+            words.append(CUT_OFF)
         served = [each.name for each in networks if each.table.height_m == height_m or not contour]
         rows.append(
             {
@@ -184,19 +187,21 @@ def _zone_rows(scene: Scene, outcome: Outcome, boundary: Boundary, title: str) -
                 "loss_db": boundary.loss_db if isinstance(boundary, Contour) else None,
                 "area_km2": round(area_km2(shape), 2),
                 "spoilt_percent": outcome.judged.verdict.percent,
-                "protected": outcome.judged.verdict.passes,
+                "protected": conclusion.protects(outcome),
                 "geometry": shape,
             }
         )
     return rows
 
 
-def _restricted_rows(scene: Scene, outcome: Outcome) -> list[Row]:
+def _restricted_rows(scene: Scene, outcome: Outcome, conclusion: Conclusion) -> list[Row]:
     if outcome.restricted is None:
         return []
-    rows = _zone_rows(scene, outcome, outcome.restricted, "Restricted zone")
+    rows = _zone_rows(scene, outcome, outcome.restricted, "Restricted zone", conclusion)
     for row in rows:
-        row["geometry"] = repair(row["geometry"] - outcome.exclusion.shape(scene, row["height_m"]))
+        height_m = row["height_m"]
+        excluded = outcome.exclusion.shape(scene, height_m, outcome.exact_points(height_m))
+        row["geometry"] = repair(row["geometry"] - excluded)
         row["area_km2"] = round(area_km2(row["geometry"]), 2)
     return rows
 
@@ -220,10 +225,11 @@ def _area_rows(scene: Scene, outcomes: list[Outcome]) -> list[Row]:
     """Each network's own `area`, and how much of it the zone takes."""
     rows = []
     for outcome in outcomes:
-        for network in (member.network for member in outcome.case.members):
+        for network in (member.network for member, _ in outcome.own):
             if network.area is None or outcome.case.in_band:
                 continue
-            zone = outcome.exclusion.shape(scene, network.table.height_m)
+            height_m = network.table.height_m
+            zone = outcome.exclusion.shape(scene, height_m, outcome.exact_points(height_m))
             excluded_km2 = round(area_km2(repair(network.area & zone)), 2)
             rows.append(
                 shape_row(
@@ -231,34 +237,6 @@ def _area_rows(scene: Scene, outcomes: list[Outcome]) -> list[Row]:
                 )
             )
     return rows
-
-
-def _blocks(outcomes: list[Outcome], telescope: Telescope) -> Layer:
-    frames = [
-        blocks.assign(
-            network=member.network.name, **({"case": outcome.name} if outcome.name else {})
-        )
-        for outcome in outcomes
-        for member, blocks in zip(outcome.case.members, outcome.judged.blocks, strict=True)
-    ]
-    tables = [member.network.table for each in outcomes for member in each.case.members]
-    what = "station" if all(table.stations for table in tables) else "block"
-    frame = pd.concat(frames, ignore_index=True).round(_BLOCK_DECIMALS)
-    first = [
-        name for name in ("name", "case", "network", "status", "share_percent") if name in frame
-    ]
-    return Layer(
-        features=frame[[*first, *frame.columns.drop([*first, "geometry"]), "geometry"]],
-        title=f"{what.capitalize()}s: share of interference",
-        kind="block",
-        description=(
-            f"Each {what}'s share of the interference in the worst {telescope.max_percent:g} % of "
-            "observations."
-        ),
-        value_column="share_percent",
-        unit="%",
-        visible=len(frame) <= _FEW_BLOCKS and not any(table.tiled for table in tables),
-    )
 
 
 def _rasters(
@@ -276,11 +254,16 @@ def _rasters(
     worst = np.full(scene.grid.shape, np.nan, np.float32)
     for member in leading.case.members:
         table = member.network.table
+        out_of_band_db = 0 if leading.case.in_band else table.out_of_band_db
+        if table.stations is not None and out_of_band_db:
+            # A weaker station inside the observed band may be the strongest in it.
+            below_db = member.points["out_of_band_db"] + member.emitters.rejection_db
+            out_of_band_db = min(below_db.min(), out_of_band_db)
         level = received_level(
             np.float32(member.network.aeirp.mean),
             loss_db=scene.loss_map_db(table.height_m),
             gain_dbi=np.float32(telescope.level_gain_dbi.max()),
-            rejection_db=np.float32(0 if leading.case.in_band else table.out_of_band_db),
+            rejection_db=np.float32(out_of_band_db),
         )
         np.fmax(worst, level, out=worst)
     rasters["interference"] = scene.raster(
@@ -296,52 +279,3 @@ def _rasters(
         marks={"Threshold": telescope.threshold_dbw_per_mhz},
     )
     return rasters
-
-
-def _answer(
-    study: ZoneStudy, outcomes: list[Outcome], leading: Outcome, results: Row, telescope: Telescope
-) -> str:
-    # A zone that fails matters more than the one that is largest.
-    shown = next((each for each in outcomes if not each.judged.verdict.passes), leading)
-    verdict, site = shown.judged.verdict, study.site.name
-    zone = f"{shown.exclusion} ({results['zone_area_km2']:,.0f} km²)"
-    if shown.name:
-        zone = (
-            f"{shown.exclusion} ({shown.name})"
-            if shown is not leading
-            else f"{zone[:-1]}, {shown.name})"
-        )
-    terms = f"no transmitters {zone}"
-    if shown.exclusion in (Contour(0), Circle(0)):
-        terms = f"no exclusion zone{f' ({shown.name})' if shown.name else ''}"
-    if any("restricted" in "".join(blocks["status"]) for blocks in shown.judged.blocks):
-        terms += f" and restricted transmitters {shown.restricted}"
-    outcome = "is protected" if verdict.passes else "is not protected"
-    if not verdict.decided:
-        outcome = "is not shown to be protected"
-    sentence = (
-        f"With {terms}, {site} {outcome}: {verdict.percent:.2f} % of observations are spoilt, "
-        f"against {telescope.max_percent:g} % allowed."
-    )
-    if len(results["zones"]) > 1 and shown is leading:
-        sentence += f" That is the largest of {len(results['zones'])} zones."
-    listed = [
-        blocks["status"]
-        for member, blocks in zip(shown.case.members, shown.judged.blocks, strict=True)
-        if member.network.table.stations is not None
-    ]
-    if listed:
-        status = pd.concat(listed)
-        sentence += (
-            f" The zone takes {(status == 'excluded').sum():,} of {count(len(status), 'station')}."
-        )
-    if any(zone["name"].endswith(_CUT_OFF) for zone in results["zones"]):
-        sentence += " The map's rim cuts the zone off."
-    checks = {
-        "smaller blocks": [each.split for each in outcomes],
-        "the true horizon": [each.horizon for each in outcomes],
-    }
-    for check, verdicts in checks.items():
-        if any(each and each.low_percent > telescope.max_percent for each in verdicts):
-            sentence += f" A check with {check} does not bear this out: see the warnings."
-    return sentence

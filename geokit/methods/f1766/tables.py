@@ -154,16 +154,17 @@ class NetworkTable(EmissionTable):
     time_slots: int | None = Field(default=None, ge=1, le=256)
     """For `"TDMA"`, which needs it."""
     channel: str = Field(default="", coerce_numbers_to_str=True)
-    """Any label. Networks on one channel are added and share one level, and each channel gets its
-    own zone."""
+    """Any label. Networks on one channel are added, and so are those of all channels that have
+    `out_of_band_db`. Each channel gets its own zone. See `zone.judge_channels_separately`."""
     deployed: Literal["land", "everywhere", "populated", "urban", "rural"] = "land"
     """Which blocks it has. `"urban"`, `"rural"` and `"populated"`, which is both, need
     `[population]`."""
     area: Features | None = None
     """Polygons to tile in place of the land."""
     blocks: Features | None = None
-    """Your own blocks, as points or polygons, with optional columns `name` and `weight`. None may
-    have a `height_m` above the network's. For sites with their own powers, use `stations`."""
+    """Your own blocks, as points, lines or polygons, with optional columns `name` and `weight`. A
+    block's power is spread along its line or over its polygon. None may have a `height_m` above the
+    network's. For sites with their own powers, use `stations`."""
     restricted: EmissionTable | None = None
 
     @property
@@ -238,6 +239,9 @@ class ZoneTable(BoundaryTable):
 
     in_band: bool = False
     """Also finds the larger zone that the networks need with no `out_of_band_db`."""
+    judge_channels_separately: bool = False
+    """Whether each `channel` is a separately judged network, which may cause all the data loss that
+    is allowed. Otherwise the unwanted emissions of all channels are added."""
     equal_circle: bool = True
     """Also finds the circle that protects equally."""
     outline_step_deg: float = Field(default=5, ge=0.5, le=30)
@@ -297,5 +301,11 @@ class ZoneStudy(TerrainStudy):
         if self.zone.in_band and not any(each.out_of_band_db for each in self.network):
             raise KeyProblem(
                 "zone.in_band", "would repeat the zone: no network has out_of_band_db."
+            )
+        if self.zone.judge_channels_separately and len({x.channel for x in self.network}) == 1:
+            raise KeyProblem(
+                "zone.judge_channels_separately",
+                "has no effect with one channel. Give each separately judged network its own "
+                "`channel`.",
             )
         return self

@@ -19,13 +19,17 @@ class Telescope:
         self._integration_s = study.protection.integration_s
         self.level = study.telescope.source_elevation == "level"
         self.max_percent = study.protection.max_percent
-        self.threshold_dbw_per_mhz, _ = study.protection.threshold(scene.model.frequency_ghz, scene)
+        # The observed band's width is known only where the threshold is RA.769's.
+        self.threshold_dbw_per_mhz, self.bandwidth_mhz = study.protection.threshold(
+            scene.model.frequency_ghz, scene
+        )
         self._antenna = study.telescope.read(scene.model.frequency_ghz, scene)
         if study.site.height_m > _TALLEST_M:
             scene.warnings.append(
                 f"site.height_m is {study.site.height_m:g}, which is very tall for a telescope. "
                 "It is the height above the ground, and not above the sea."
             )
+        self._tables_dbi: dict[float, Floats] = {}
         self.level_gain_dbi = self._mean_gain_dbi(0)
         scene.settings["Telescope"] = (
             f"{self._antenna.name} pattern, from {self._table.min_elevation_deg:g}° of "
@@ -45,10 +49,13 @@ class Telescope:
         return np.array([self._mean_gain_dbi(step * _HORIZON_STEP_DEG) for step in steps]), rows
 
     def _mean_gain_dbi(self, source_elevation_deg: float) -> Floats:
-        return mean_gain_dbi(
-            self._antenna.pattern,
-            GAIN_OFFSETS_DEG,
-            min_elevation_deg=self._table.min_elevation_deg,
-            integration_s=self._integration_s,
-            source_elevation_deg=source_elevation_deg,
-        )
+        """Each table is worked out once, since all networks meet the same horizon."""
+        if source_elevation_deg not in self._tables_dbi:
+            self._tables_dbi[source_elevation_deg] = mean_gain_dbi(
+                self._antenna.pattern,
+                GAIN_OFFSETS_DEG,
+                min_elevation_deg=self._table.min_elevation_deg,
+                integration_s=self._integration_s,
+                source_elevation_deg=source_elevation_deg,
+            )
+        return self._tables_dbi[source_elevation_deg]

@@ -1,14 +1,18 @@
 """Finds or judges the zones of an F.1766 study, for each channel and band."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from geokit.errors import InputError, blame
+from geokit.errors import InputError
 from geokit.interference.monte_carlo import Verdict
-from geokit.methods.f1766.boundaries import Boundary, Contour, read_boundary
+from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Contour, Fixed
 from geokit.methods.f1766.case import Case, Judged, Ladder
+from geokit.methods.f1766.channels import Aggregate, plan_channels
 from geokit.methods.f1766.doubts import OUTER_RING, Doubts
 from geokit.methods.f1766.links import Linked, check_work, link
 from geokit.methods.f1766.networks import Network
@@ -20,78 +24,85 @@ from geokit.methods.statistics import Found
 
 @dataclass(frozen=True)
 class Outcome:
-    """One case's zones. Its checks and searches are None where they were not made."""
+    """The zones of one channel and band. Its checks and searches are None where they were not made.
+
+    `networks` are the channel's own, by index. The case may add those of other channels.
+    """
 
     name: str
+    networks: tuple[int, ...]
     case: Case
     exclusion: Boundary
     restricted: Boundary | None
     judged: Judged
     split: Verdict | None
     horizon: Verdict | None
+    contradicted: list[str]
     search: Found | None
     circle: Found | None
     needed: bool
 
+    @property
+    def own(self) -> list[tuple[Linked, gpd.GeoDataFrame]]:
+        """The channel's own networks, each with its judged blocks."""
+        pairs = zip(self.case.members, self.judged.blocks, strict=True)
+        return [pair for pair in pairs if pair[0].network.index in self.networks]
+
+    def exact_points(self, height_m: float) -> pd.DataFrame | None:
+        """The points of its own listed stations and blocks at one height, if it has any."""
+        points = [
+            member.points
+            for member, _ in self.own
+            if not member.network.table.tiled and member.network.table.height_m == height_m
+        ]
+        return pd.concat(points, ignore_index=True) if points else None
+
 
 class Zoning:
     def __init__(
-        self, study: ZoneStudy, scene: Scene, telescope: Telescope, networks: list[Network]
+        self,
+        study: ZoneStudy,
+        scene: Scene,
+        telescope: Telescope,
+        networks: list[Network],
+        fixed: Fixed,
     ) -> None:
-        self._study, self._scene, self._telescope, self._networks = (
-            study,
-            scene,
-            telescope,
-            networks,
-        )
+        self._study, self._scene, self._telescope = study, scene, telescope
+        self._networks = networks
+        self._exclusion, self._restricted = fixed.exclusion, fixed.restricted
+        self._channels = plan_channels(networks, study.zone, scene)
         self.sampling = study.monte_carlo.sampling()
         check_work(networks, self.sampling)
-        with blame("zone"):
-            self._exclusion = read_boundary(study.zone, scene)
-        with blame("restricted_zone"):
-            self._restricted = read_boundary(study.restricted_zone, scene)
         self.searches = self._exclusion is None or (
             study.restricted_zone is not None and self._restricted is None
         )
         self.sampling.require_resolution(telescope.max_percent)
 
     def solve(self) -> list[Outcome]:
-        channels: dict[str, list[Linked]] = {}
-        for network in self._networks:
-            linked = link(network, network.table.points_per_side, self._scene, self._telescope)
-            channels.setdefault(network.table.channel, []).append(linked)
+        scene, telescope = self._scene, self._telescope
+        linked = {
+            network.index: link(network, network.table.points_per_side, scene, telescope)
+            for network in self._networks
+        }
+
+        @cache
+        def solved(aggregate: Aggregate) -> Outcome:
+            members = [linked[index] for index in aggregate.networks]
+            case = Case(members, scene, telescope, self.sampling, in_band=aggregate.in_band)
+            return self._solve(case, aggregate)
+
+        def demand(outcome: Outcome) -> tuple[bool, bool, float, float]:
+            verdict, size = outcome.judged.verdict, outcome.search and outcome.search.answer
+            return not verdict.passes, outcome.needed, size or 0, verdict.percent
+
         outcomes = []
-        for channel, members in channels.items():
-            attenuated = any(member.network.table.out_of_band_db for member in members)
-            both = self._study.zone.in_band and attenuated
-            for in_band in (False, True) if both else (False,):
-                words = [f"channel {channel or 'without a name'}"] if len(channels) > 1 else []
-                words += ["in band" if in_band else "out of band"] if both else []
-                case = Case(members, self._scene, self._telescope, self.sampling, in_band=in_band)
-                outcomes.append(self._solve(case, ", ".join(words)))
-        kind = "exclusion" if self._exclusion is None else "restricted"
-        if (
-            kind == "exclusion"
-            and not self._restricted
-            and not any(each.needed for each in outcomes)
-        ):
-            worst = max(outcome.judged.verdict.percent for outcome in outcomes)
-            doubts = [each for each in self._scene.warnings if each not in self._scene.own_warnings]
-            raise InputError(
-                f"No exclusion zone is needed: with no block excluded, {worst:.2g} % of "
-                f"observations are spoilt, against {self._telescope.max_percent:g} % allowed. "
-                + (f"But that is in doubt. {' '.join(doubts)} " if doubts else "")
-                + "Check the networks' a.e.i.r.p. and the threshold. To get the maps with no zone, "
-                "set zone.radius_km = 0."
-            )
-        self._scene.warnings += [
-            f"No {kind} zone is needed{f' ({each.name})' if each.name else ''}."
-            for each in outcomes
-            if not each.needed
-        ]
+        for channel in self._channels:
+            worst = max(map(solved, channel.aggregates), key=demand)
+            outcomes.append(replace(worst, name=channel.name, networks=channel.networks))
         return outcomes
 
-    def _solve(self, case: Case, name: str) -> Outcome:
+    def _solve(self, case: Case, aggregate: Aggregate) -> Outcome:
+        name = aggregate.name
         which = f" ({name})" if name else ""
         doubts = Doubts(case, which, self._scene, self._telescope, self.sampling)
         exclusion, restricted = self._exclusion, self._restricted
@@ -109,7 +120,7 @@ class Zoning:
                     "spoilt. Enlarge [zone], or tighten the networks' restricted terms."
                 )
             needed = found.answer > ladder.values[0]
-            contour = Contour(found.answer if needed else 0)
+            contour = Contour(found.answer) if needed else NO_ZONE
             doubts.check_rim(contour, searched=True)
             if exclusion is not None:
                 restricted = contour if needed else None
@@ -132,7 +143,18 @@ class Zoning:
                 f"The restricted zone{which} holds no block outside the exclusion zone."
             )
         return Outcome(
-            name, case, exclusion, restricted, judged, split, horizon, found, circle, needed
+            name,
+            aggregate.networks,
+            case,
+            exclusion,
+            restricted,
+            judged,
+            split,
+            horizon,
+            doubts.contradicted,
+            found,
+            circle,
+            needed,
         )
 
     def _loss_ladder(self, case: Case) -> Ladder:

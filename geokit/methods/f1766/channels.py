@@ -1,0 +1,94 @@
+"""Which networks add in the observed band, where a study has several channels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from geokit.methods.f1766.networks import Network
+from geokit.methods.f1766.tables import ZoneTable
+from geokit.methods.scene import Scene
+from geokit.methods.wording import some
+
+
+@dataclass(frozen=True)
+class Aggregate:
+    """Networks, by index, whose interference is added and judged as one.
+
+    With `in_band`, they get no out-of-band attenuation. The name is for messages.
+    """
+
+    networks: tuple[int, ...]
+    in_band: bool
+    name: str = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """The networks, by index, that one zone is for. It must serve each aggregate they are in."""
+
+    name: str
+    networks: tuple[int, ...]
+    aggregates: list[Aggregate]
+
+
+def plan_channels(networks: Sequence[Network], zone: ZoneTable, scene: Scene) -> list[Channel]:
+    """Each channel, followed by the same in band if the study asks for that.
+
+    The unwanted emissions of every channel fill the observed band, so they add. Channels inside
+    the band lie side by side, so their densities do not: each is added only to the unwanted ones.
+    """
+    by_label: dict[str, set[int]] = {}
+    for network in networks:
+        by_label.setdefault(network.table.channel, set()).add(network.index)
+    attenuated = {each.index for each in networks if each.table.out_of_band_db}
+    apart = zone.judge_channels_separately
+    leading = [label for label, own in by_label.items() if apart or own - attenuated]
+
+    def name(label: str | None, band: str) -> str:
+        words = [band] if band else []
+        if label is not None and len(by_label) > 1:
+            words.insert(0, f"channel {label or 'without a name'}")
+        return ", ".join(words)
+
+    def band(indices: set[int]) -> str:
+        return "out of band" if zone.in_band and indices & attenuated else ""
+
+    aggregates = []
+    for label in leading:
+        added = by_label[label] if apart else by_label[label] | attenuated
+        aggregates.append(Aggregate(tuple(sorted(added)), False, name(label, band(added))))
+    if not leading:
+        aggregates = [Aggregate(tuple(sorted(attenuated)), False, name(None, band(attenuated)))]
+
+    channels = []
+    for label, own in by_label.items():
+        indices = tuple(sorted(own))
+        holding = [each for each in aggregates if own <= set(each.networks)]
+        channels.append(Channel(name(label, band(own)), indices, holding))
+        if band(own):
+            alone = Aggregate(indices, True, name(label, "in band"))
+            channels.append(Channel(alone.name, indices, [alone]))
+    if len(by_label) > 1:
+        _state(apart, bool(attenuated), leading, scene)
+    return channels
+
+
+def _state(apart: bool, attenuated: bool, leading: list[str], scene: Scene) -> None:
+    if apart:
+        scene.assumptions.append(
+            "As the study asks, each channel is judged separately, and may cause all the data loss "
+            "that is allowed. Their aggregate interference is not assessed."
+        )
+        return
+    if attenuated:
+        scene.assumptions.append(
+            "The unwanted emissions of all channels are added in the observed band, and share the "
+            "allowed data loss."
+        )
+    if len(leading) > 1:
+        labels = some([f'"{label}"' for label in leading])
+        scene.warnings.append(
+            f"The channels {labels} have networks with no out_of_band_db. These are taken to be in "
+            "different parts of the observed band, and are not added to one another. If their "
+            "levels are unwanted emissions, give them one channel. If they are separately judged "
+            "networks, set zone.judge_channels_separately = true."
+        )

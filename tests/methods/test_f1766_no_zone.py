@@ -1,0 +1,82 @@
+"""An F.1766 search that finds no need for a zone gives a result, and keeps its doubts."""
+
+import json
+
+import pytest
+from click.testing import CliRunner
+
+import geokit
+from geokit.cli import main
+from geokit.geo import make_stations
+from tests.support import ZONE_STUDY, changed
+
+QUIET = changed(
+    ZONE_STUDY,
+    grid={"radius_km": 60, "cell_m": 3000},
+    network={"aeirp_dbw_per_mhz": -150},
+    monte_carlo={"batch_samples": 400},
+)
+STUDY = """
+method = "F.1766"
+site = { latitude = 50.05, longitude = 14.45, height_m = 30 }
+terrain.source = "flat"
+grid = { radius_km = 20, cell_m = 1000 }
+propagation = { frequency_ghz = 43, delta_n = 45, n0 = 325 }
+protection.observation = "continuum"
+network = [{ height_m = 5, aeirp_dbw_per_mhz = -150 }]
+"""
+
+
+def test_the_command_ends_well_and_writes_its_files(tmp_path):
+    (tmp_path / "study.toml").write_text(STUDY)
+    out = tmp_path / "out"
+    outcome = CliRunner().invoke(main, ["run", str(tmp_path / "study.toml"), "--out", str(out)])
+    assert outcome.exit_code == 0
+    summary = json.loads((out / "summary.json").read_bytes())
+    keys = ("zone_needed", "protected", "zone_loss_db", "zone_area_km2", "spoilt_percent")
+    assert [summary["results"][key] for key in keys] == [False, True, None, 0, 0]
+    assert summary["answer"].startswith("No exclusion zone is needed")
+    assert summary["answer"] in (out / "map.html").read_text("utf-8")
+    assert summary["warnings"] == []
+    assert json.loads((out / "exclusion_zone.geojson").read_bytes())["features"] == []
+    assert (out / "map.png").exists()
+
+
+def test_a_caution_on_the_terrain_is_pointed_to():
+    result = geokit.run(QUIET)
+    assert result.results["zone_needed"] is False
+    assert any("terrain is coarse" in each for each in result.warnings)
+    assert "Read the warnings" in result.answer
+
+
+def test_only_a_search_says_whether_a_zone_is_needed():
+    assert geokit.run(changed(QUIET, network={"aeirp_dbw_per_mhz": -60})).results["zone_needed"]
+    assert "zone_needed" not in geokit.run(changed(QUIET, zone={"radius_km": 0})).results
+
+
+FAR = make_stations(latitude=[39.6, 41], longitude=9.2, eirp_dbw=-140, bandwidth_mhz=10)
+
+
+@pytest.mark.parametrize(
+    ("tables", "warning"),
+    [
+        ({"network": {"aeirp_dbw_per_mhz": None, "block_km": None, "stations": FAR}}, "beyond"),
+        ({"grid": {"cell_m": 5000}}, "could not be spread"),
+        (
+            {
+                "network": {
+                    "aeirp_dbw_per_mhz": None,
+                    "eirp_dbw_per_mhz": -150,
+                    "stations_per_km2": 0.001,
+                }
+            },
+            "of a station",
+        ),
+    ],
+)
+def test_with_a_doubt_it_is_no_pass(tables, warning):
+    result = geokit.run(changed(QUIET, **tables))
+    assert result.results["spoilt_percent"] == 0
+    assert (result.results["zone_needed"], result.results["protected"]) == (None, False)
+    assert result.answer.startswith("In doubt")
+    assert any(warning in each for each in result.warnings)
