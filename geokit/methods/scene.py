@@ -1,6 +1,7 @@
 """The site, grid, terrain and model of a study, and what its result must say about them."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -28,6 +29,7 @@ from geokit.methods.tables import MODEL_KEYS, PRESCRIBED, AnyModelTable, Terrain
 from geokit.methods.terrain_table import TerrainTable
 from geokit.propagation import P1546
 from geokit.propagation.maps import (
+    Subcells,
     Sweep,
     check_radius,
     check_ray_points,
@@ -117,7 +119,7 @@ class Scene(Ledger):
         self.study_warnings = study_warnings(study, self.terrain)
         self.warnings += self.study_warnings.values()
         self.own_warnings = list(self.warnings)
-        self._loss_maps: dict[tuple[float, float], Floats] = {}
+        self._loss_maps: dict[tuple[float, float, Subcells | None], Floats] = {}
         self._sampled_losses: dict[tuple[float, float], Floats] = {}
 
     @cached_property
@@ -203,14 +205,21 @@ class Scene(Ledger):
         )
         return True
 
-    def loss_map_db(self, far_height_m: float, site_height_m: float | None = None) -> Floats:
-        """The map for one height, computed once. `site_height_m` replaces the site's own."""
-        heights_m = far_height_m, site_height_m or self.study.site.height_m
-        if heights_m not in self._loss_maps:
+    def loss_map_db(
+        self, far_height_m: float, site_height_m: float | None = None, *, centres: bool = False
+    ) -> Floats:
+        """The map for one height, computed once. `site_height_m` replaces the site's own.
+
+        With `centres`, cells have the loss at their centres, whatever `grid.cell_value` says.
+        """
+        sweep = self.sweep(far_height_m, site_height_m)
+        if centres:
+            sweep = replace(sweep, subcells=None)
+        key = far_height_m, sweep.site_height_m, sweep.subcells
+        if key not in self._loss_maps:
             with blame("terrain"):
-                percent = self.study.propagation.percent
-                self._loss_maps[heights_m] = self.sweep(*heights_m).loss_map_db(percent)
-        return self._loss_maps[heights_m]
+                self._loss_maps[key] = sweep.loss_map_db(self.study.propagation.percent)
+        return self._loss_maps[key]
 
     def under(self, far_height_m: float, level_db: float) -> Booleans:
         """The cells whose loss is under a level, whether a reader compares in 32 bits or 64."""

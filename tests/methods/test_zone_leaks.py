@@ -9,7 +9,7 @@ from geokit.geo import Grid
 from geokit.propagation import P452, loss_to_places
 from geokit.terrain import Terrain
 from tests.methods.lists import HILLS, degrees_from, placed
-from tests.support import JODRELL, LOSS_STUDY, SARDINIA, SARDINIA_TERRAIN, changed
+from tests.support import JODRELL, LOSS_STUDY, SARDINIA, SARDINIA_TERRAIN, ZONE_STUDY, changed
 
 COARSE = changed(LOSS_STUDY, grid={"cell_m": 2000})
 
@@ -76,6 +76,18 @@ def test_jodrell_bank_with_200_m_cells(reference):
     )
     assert leak_of(geokit.run(study))["percent"] == pytest.approx(1.6, abs=0.7)
     assert leak_of(geokit.run(changed(study, grid={"cell_value": "worst"})))["percent"] < 0.1
+
+
+def test_worst_cells_enlarge_an_exclusion_zone_and_keep_its_level():
+    study = changed(ZONE_STUDY, grid={"radius_km": 60, "cell_m": 2000})
+    centre, worst = (
+        geokit.run(changed(study, grid={"cell_value": each})).results
+        for each in ("centre", "worst")
+    )
+    for key in ("zone_loss_db", "spoilt_percent"):
+        assert worst[key] == centre[key]
+    assert worst["zone_area_km2"] > 1.2 * centre["zone_area_km2"]
+    assert worst["zone_leaks"][0]["percent"] < 0.5 < centre["zone_leaks"][0]["percent"]
 
 
 def test_subcells_lie_within_their_cells():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from geokit.methods.f1766.boundaries import NO_ZONE, Circle
+from geokit.methods.f1766.doubts import SMALLER_BLOCKS
 from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.zones import Outcome
 from geokit.methods.layers import Row
@@ -37,7 +38,7 @@ class Conclusion:
         return False if self.protected else None
 
     def protects(self, outcome: Outcome) -> bool:
-        return outcome.judged.verdict.passes and not self.in_doubt and not _gaps(outcome)
+        return _passes(outcome) and not self.in_doubt and not _gaps(outcome)
 
 
 def conclude(study: ZoneStudy, scene: Scene, outcomes: list[Outcome]) -> Conclusion:
@@ -52,8 +53,13 @@ def conclude(study: ZoneStudy, scene: Scene, outcomes: list[Outcome]) -> Conclus
             if not each.needed
         ]
     gaps = list(dict.fromkeys(gap for each in outcomes for gap in _gaps(each)))
-    passes = all(each.judged.verdict.passes for each in outcomes)
+    passes = all(map(_passes, outcomes))
     return Conclusion(passes and not gaps and not in_doubt, no_zone, in_doubt, gaps)
+
+
+def _passes(outcome: Outcome) -> bool:
+    """A pass that smaller blocks overturn came only from where the blocks' points fell."""
+    return outcome.judged.verdict.passes and SMALLER_BLOCKS not in outcome.contradicted
 
 
 def _gaps(outcome: Outcome) -> list[str]:
@@ -156,7 +162,7 @@ def _with_zone(
     if _restricts(shown):
         terms += f" and restricted transmitters {shown.restricted}"
     finding, cause = "is protected" if verdict.passes else "is not protected", ""
-    if not verdict.decided or (verdict.passes and conclusion.not_assessed):
+    if not verdict.decided or (verdict.passes and not conclusion.protected):
         finding = "is not shown to be protected"
     if conclusion.not_assessed:
         cause = " by what was assessed"

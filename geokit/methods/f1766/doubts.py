@@ -29,6 +29,7 @@ _CHECK_POINTS, _CHECK_SPLIT = 10_000, 8
 _CHECK_POINTS_WITH_NO_ZONE = 100_000
 # A site is in a valley if its horizon is this high towards some block outside the zone.
 _VALLEY_DEG = 1.0
+SMALLER_BLOCKS = "smaller blocks"
 
 
 class Doubts:
@@ -136,7 +137,7 @@ class Doubts:
             return None
         verdict = self._judge_again(finer, exclusion, restricted, "Check with split blocks")
         if self._contradicts(verdict, exclusion):
-            self.contradicted.append("smaller blocks")
+            self.contradicted.append(SMALLER_BLOCKS)
             scene.warnings.insert(
                 0,
                 f"The verdict{self._which} depends on where the blocks' points fall. With each "

@@ -70,7 +70,9 @@ def link(network: Network, split: int, scene: Scene, telescope: Telescope) -> Li
         points = with_bearings(_tiled_points(network, split, scene), scene)
         paths = _cell_paths(points, table.height_m, scene)
         points = points.assign(loss_db=paths.loss_db)
-        blocks = network.blocks.assign(loss_db=_cell_loss_db(network.blocks, table.height_m, scene))
+        blocks = network.blocks.assign(
+            loss_db=_centre_loss_db(network.blocks, table.height_m, scene)
+        )
     else:
         points = with_bearings(network.placed.points, scene)
         paths = _listed_paths(network, points, scene)
@@ -79,7 +81,7 @@ def link(network: Network, split: int, scene: Scene, telescope: Telescope) -> Li
         worst = points.loc[points.groupby("block")["loss_db"].idxmin()].reset_index(drop=True)
         blocks = network.blocks.assign(
             **worst[["latitude", "longitude", "azimuth_deg", "distance_km", "loss_db"]],
-            cell_loss_db=_cell_loss_db(worst, table.height_m, scene),
+            cell_loss_db=_in_cells(worst, scene.loss_map_db(table.height_m), scene),
         )
     block = points["block"].to_numpy()
     points["out_of_band_db"] = table.out_of_band_db
@@ -122,17 +124,22 @@ def _cell_paths(points: pd.DataFrame, height_m: float, scene: Scene) -> _Paths:
     cells = scene.grid.cells_at(points["longitude"], points["latitude"])
     paths = scene.sweep(height_m).paths(*cells)
     table_db = scene.model.loss_table_db(scene.model.terms(paths), TIME_PERCENTS)
-    loss_db = _cell_loss_db(points, height_m, scene)
+    loss_db = _centre_loss_db(points, height_m, scene)
     return _Paths(loss_db, table_db, paths["transmitter_horizon_mrad"])
 
 
-def _cell_loss_db(places: pd.DataFrame, height_m: float, scene: Scene) -> Floats:
+def _centre_loss_db(places: pd.DataFrame, height_m: float, scene: Scene) -> Floats:
+    """Worst cells only enlarge the drawn zone. They must not lower the level that it needs."""
+    return _in_cells(places, scene.loss_map_db(height_m, centres=True), scene)
+
+
+def _in_cells(places: pd.DataFrame, map_db: Floats, scene: Scene) -> Floats:
     """The map's loss in the cell that holds each place. NaN if that is off the map."""
     rows, columns = scene.grid.cells_at(places["longitude"], places["latitude"])
     height, width = scene.grid.shape
     on = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
     loss_db = np.full(len(places), np.nan)
-    loss_db[on] = scene.loss_map_db(height_m)[rows[on], columns[on]]
+    loss_db[on] = map_db[rows[on], columns[on]]
     return loss_db
 
 

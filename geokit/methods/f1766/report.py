@@ -11,7 +11,7 @@ from geokit.geo.polygons import area_km2, repair
 from geokit.interference.budget import received_level
 from geokit.methods.f1766.answer import CUT_OFF, Conclusion, conclude, word_answer
 from geokit.methods.f1766.block_table import excluded_stations, list_blocks
-from geokit.methods.f1766.boundaries import Boundary, Circle, Contour
+from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Circle, Contour
 from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Outcome
@@ -179,9 +179,12 @@ def _zone_rows(
         ):
             words.append(CUT_OFF)
         served = [each.name for each in networks if each.table.height_m == height_m or not contour]
+        name = ", ".join(filter(None, words))
+        if isinstance(boundary, Contour) and boundary != NO_ZONE:
+            scene.check_loss_leak(name, shape, boundary.loss_db, height_m)
         rows.append(
             {
-                "name": ", ".join(filter(None, words)),
+                "name": name,
                 "networks": "; ".join(served),
                 "height_m": height_m,
                 "loss_db": boundary.loss_db if isinstance(boundary, Contour) else None,
