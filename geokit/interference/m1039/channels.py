@@ -37,13 +37,7 @@ class Band:
 
     def overlap(self, offset_khz: ArrayLike) -> Floats:
         """F of Annex 3, equation (39): the share of a terminal's power in a receiver's filter."""
-        apart, half = np.abs(offset_khz), self.bandwidth_khz / 2
-        rates, beyond = _terminal_spectrum()
-        near, far = (
-            np.interp(edge / self.bit_rate_kbps, rates, beyond)
-            for edge in (apart - half, apart + half)
-        )
-        return near - far
+        return spectrum_share(offset_khz, self.bandwidth_khz, self.bit_rate_kbps)
 
     @cached_property
     def overlaps(self) -> tuple[Floats, Floats]:
@@ -57,6 +51,25 @@ class Band:
         """Under a fourth-power law, the area that a terminal spoils goes as the overlap's root."""
         overlap, chance = self.overlaps
         return float(np.sqrt(overlap) @ chance)
+
+
+def spectrum_share(offset_khz: ArrayLike, width_khz: float, bit_rate_kbps: float) -> Floats:
+    """The share of a terminal's power in a band whose centre is at an offset from its carrier."""
+    apart, half = np.abs(offset_khz), width_khz / 2
+    rates, beyond = _terminal_spectrum()
+    near, far = (
+        np.interp(edge / bit_rate_kbps, rates, beyond) for edge in (apart - half, apart + half)
+    )
+    return near - far
+
+
+def peak_share(width_khz: float, *, channel_khz: float, bit_rate_kbps: float) -> float:
+    """The most of a terminal's power that falls in a reference bandwidth.
+
+    A signal does not fill its channel evenly. Nor can it be spread more thinly than if it did.
+    """
+    even = min(1.0, width_khz / channel_khz)
+    return max(even, float(spectrum_share(0, width_khz, bit_rate_kbps)))
 
 
 @cache

@@ -19,7 +19,7 @@ from geokit.workers import Workers
 EDITION = "ITU-R M.1039-3"
 _SPECTRUM = (
     "Filtered offset QPSK stands in for the terminal's spectrum, Figure 12. It was chosen to fit "
-    "Table 5, and decides the result for interstitial channels."
+    "Table 5, and decides the pfd and the result for interstitial channels."
 )
 _OPTIMISM = (
     "The prescribed loss knows nothing of hills or sea. P.452 can give distances and probabilities "
@@ -27,7 +27,7 @@ _OPTIMISM = (
 )
 _ASSUMPTIONS = {
     "coordination": coordination.ASSUMPTIONS,
-    "pfd": pfd.ASSUMPTIONS,
+    "pfd": [*pfd.ASSUMPTIONS, _SPECTRUM],
     "reception": [*reception.ASSUMPTIONS, _SPECTRUM],
     "capacity": [satellite.UPLINK_ASSUMPTION],
     "scanning": [satellite.SCANNING_ASSUMPTION, satellite.UPLINK_ASSUMPTION, _SPECTRUM],
@@ -52,7 +52,17 @@ class LandMobileSharing(Job):
         assert study.stations is not None
         assert study.grid is not None
         with blame("stations"):
-            stations = listed.read_stations(study.stations, required=["height_m"])
+            criteria = (*coordination.CRITERIA_COLUMNS, *coordination.I_OVER_N_COLUMNS)
+            stations = listed.read_stations(
+                study.stations, required=["height_m"], further=criteria
+            )
+            if study.coordination:
+                coordination.check_stations(stations, study.coordination)
+            elif unused := [name for name in criteria if name in stations]:
+                listed.warnings.append(
+                    f"The list's {', '.join(unused)} is not assessed. Only [coordination] sets "
+                    "the interference against a base station's own protection criterion."
+                )
         self.ledger = self.region = region = Region(study, workers, stations)
         region.adopt(listed)
         region.assumptions.append(

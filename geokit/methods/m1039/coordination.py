@@ -1,15 +1,18 @@
 """Annex 1: four coordination contours round each station, and the chance of interference."""
 
+import math
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from geokit.interference.budget import received_level, to_decibels
 from geokit.methods.layers import without_shapes
-from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded
+from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, say_km
 from geokit.methods.m1039.surroundings import Surroundings, name_model
 from geokit.methods.m1039.tables import CoordinationTable, SharingStudy
+from geokit.methods.refused_columns import refuse_columns
 from geokit.methods.region import Region
 
 ASSUMPTIONS = [
@@ -19,9 +22,31 @@ ASSUMPTIONS = [
     "A mobile's contours are drawn for a mobile at its base station, and move with it. Annex 1's "
     "probabilities take terminals as evenly spread over the satellite's coverage. Service areas "
     "have the same time percentage as interference, so under 50 % they are generous.",
-    "Every base receives through coordination.base_feeder_loss_db, in land_mobile.bandwidth_khz. A "
-    "list's own feeder loss counts only towards its e.i.r.p., and its bandwidth is not used.",
+    "Every base receives through coordination.base_feeder_loss_db. A list's own feeder loss counts "
+    "only towards its e.i.r.p. Its bandwidth, sensitivity, protection ratio and threshold replace "
+    "the study's wherever they are stricter.",
 ]
+CRITERIA_COLUMNS = ("sensitivity_dbw", "protection_ratio_db", "threshold_dbw")
+I_OVER_N_COLUMNS = ("long_term_max_i_over_n_db", "short_term_max_i_over_n_db")
+
+
+def check_stations(stations: gpd.GeoDataFrame, table: CoordinationTable) -> None:
+    """Refuse what a list says of a receiver, if Annex 1 would otherwise protect it less."""
+    # A preset derives an I/N from the row's sensitivity and protection ratio, which are used.
+    unrated = stations
+    if {"sensitivity_dbw", "protection_ratio_db"} <= set(stations):
+        unrated = stations[stations[["sensitivity_dbw", "protection_ratio_db"]].isna().any(axis=1)]
+    refuse_columns(
+        unrated,
+        {name: name for name in I_OVER_N_COLUMNS},
+        "Annex 1 has no I/N criterion: give threshold_dbw, the most interference at the receiver.",
+    )
+    if not table.base_gain_dbi:
+        refuse_columns(
+            stations[stations["gain_dbi"].isna()],
+            {"pattern": "pattern"},
+            "Annex 1 takes an antenna's peak gain in all directions: give it as gain_dbi.",
+        )
 
 
 class Coordination:
@@ -34,24 +59,30 @@ class Coordination:
         self.service: list[dict[str, Any]] = []
 
     def add(self, around: Surroundings) -> None:
-        table, terminal, mobile = self.table, self.study.terminal, self.study.land_mobile
+        table, mobile = self.table, self.study.land_mobile
         base_dbi = around.own("gain_dbi", table.base_gain_dbi) - table.base_feeder_loss_db
-        carriers = max(1, mobile.bandwidth_khz / terminal.bandwidth_khz * table.several_carriers)
-        terminal_dbw = terminal.eirp_dbw + to_decibels(carriers)  # (26)
-        # (5) and (11).
-        base_dbw = table.base_sensitivity_dbw - table.base_protection_ratio_db
-        mobile_dbw = table.mobile_sensitivity_dbw - table.mobile_protection_ratio_db
         idle_dbi = mobile.gain_dbi - table.mobile_feeder_loss_db
+        base_khz = max(mobile.bandwidth_khz, 1000 * around.own("bandwidth_mhz", 0))
+        base = around.height_m, base_khz
+        vehicle = mobile.height_m, mobile.bandwidth_khz
+        sensitivity_dbw = min(table.base_sensitivity_dbw, around.own("sensitivity_dbw", math.inf))
+        ratio_db = max(table.base_protection_ratio_db, around.own("protection_ratio_db", 0))
+        # (5) and (11).
+        base_dbw = min(sensitivity_dbw - ratio_db, around.own("threshold_dbw", math.inf))
+        mobile_dbw = table.mobile_sensitivity_dbw - table.mobile_protection_ratio_db
         shared_db = table.multiple_systems_db
         # (7), (14), (13) and (15).
-        for name, in_call, height_m, gain_dbi, limit_dbw in (
-            ("Base, in a call", True, around.height_m, base_dbi, base_dbw - shared_db),
-            ("Base, idle", False, around.height_m, base_dbi, table.base_squelch_dbw),
-            ("Mobile, in a call", True, mobile.height_m, mobile.gain_dbi, mobile_dbw - shared_db),
-            ("Mobile, idle", False, mobile.height_m, idle_dbi, table.mobile_squelch_dbw),
+        for name, in_call, (height_m, bandwidth_khz), gain_dbi, limit_dbw in (
+            ("Base, in a call", True, base, base_dbi, base_dbw - shared_db),
+            ("Base, idle", False, base, base_dbi, table.base_squelch_dbw),
+            ("Mobile, in a call", True, vehicle, mobile.gain_dbi, mobile_dbw - shared_db),
+            ("Mobile, idle", False, vehicle, idle_dbi, table.mobile_squelch_dbw),
         ):
             level_dbw = received_level(
-                terminal_dbw, loss_db=0, gain_dbi=gain_dbi, rejection_db=table.isolation_db
+                self._terminals_dbw(bandwidth_khz),
+                loss_db=0,
+                gain_dbi=gain_dbi,
+                rejection_db=table.isolation_db,
             )
             row = around.contour(name, float(level_dbw - limit_dbw), height_m)
             self.rows.append(row | self._probabilities(row["area_km2"], in_call))
@@ -59,13 +90,19 @@ class Coordination:
         window = self.region.window(around.scene)
         self.loss_db[window] = np.fmin(self.loss_db[window], around.loss_map_db(around.height_m))
 
-        links = {"Mobile to base": (mobile.eirp_dbw, base_dbi, table.base_sensitivity_dbw)}  # (2)
+        links = {"Mobile to base": (mobile.eirp_dbw, base_dbi, sensitivity_dbw)}  # (2)
         if (base_dbw := around.own("eirp_dbw", table.base_eirp_dbw)) is not None:
             links["Base to mobile"] = base_dbw, mobile.gain_dbi, table.mobile_sensitivity_dbw  # (9)
         for name, (eirp_dbw, gain_dbi, least_dbw) in links.items():
             level_dbw = received_level(eirp_dbw, loss_db=0, gain_dbi=gain_dbi)
             required_db = float(level_dbw - least_dbw)
             self.service.append(around.contour(name, required_db, around.height_m, mobile.height_m))
+
+    def _terminals_dbw(self, bandwidth_khz: float) -> float:
+        """Equation (26): the e.i.r.p. of the carriers that fit in a receiver's bandwidth."""
+        terminal = self.study.terminal
+        carriers = bandwidth_khz / terminal.bandwidth_khz if self.table.several_carriers else 1
+        return terminal.eirp_dbw + float(to_decibels(max(1, carriers)))
 
     def _probabilities(self, area_km2: float, in_call: bool) -> dict[str, float]:
         table, system = self.table, self.study.system
@@ -102,11 +139,15 @@ class Coordination:
         ) | contour_layers(
             "service_areas", self.service, title="Service areas", kind=kind, visible=False
         )
-        reach = "beyond " * any(row["cut_off"] for row in contours)
-        reach += f"{widest_km:,.0f} km" if widest_km >= 10 else f"{widest_km:.2g} km"
+        reach, bound = say_km(widest_km), "up to"
+        if any(row["cut_off"] for row in contours):
+            reach, bound = f"beyond {reach}", "at least"
+        finding = (
+            f"coordination reaches {reach} from a station, with a chance of interference of "
+            f"{bound} {one_in(likeliest)}"
+        )
         return Part(
-            finding=f"coordination reaches {reach} from a station, "
-            f"with a chance of interference of up to {one_in(likeliest)}",
+            finding=finding if widest_km else "no coordination zone is needed",
             model=name_model(self.study),
             results={"contours": contours, "service_areas": service},
             rasters={"path_loss": loss},

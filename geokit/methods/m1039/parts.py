@@ -42,6 +42,10 @@ def rounded(value: Any) -> float:
     return float(f"{value:.4g}")
 
 
+def say_km(distance_km: float) -> str:
+    return f"{distance_km:,.0f} km" if distance_km >= 10 else f"{distance_km:.2g} km"
+
+
 def one_in(probability: float) -> str:
     if probability > 0.01 or probability == 0:
         return f"{100 * probability:.3g} %"

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geokit.interference.budget import on_tune_rejection_db, to_decibels
+from geokit.interference.budget import to_decibels
+from geokit.interference.m1039.channels import peak_share
 from geokit.interference.m1039.flux import Exceedance, activity
 from geokit.methods.layers import without_shapes
-from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded
+from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, say_km
 from geokit.methods.m1039.surroundings import Surroundings, name_model
 from geokit.methods.m1039.tables import PfdTable, SharingStudy
 from geokit.methods.m1039.traffic import Traffic
@@ -16,11 +17,12 @@ from geokit.methods.region import Region
 from geokit.propagation.p525 import pfd_from_power
 
 ASSUMPTIONS = [
-    "Annex 2: a terminal's power is even over its bandwidth, and each frequency offset, to either "
-    "side, is equally likely. Channel scanning is not counted. With a population, the people's "
-    "places replace the even spread of equation (35).",
+    "Annex 2: each frequency offset, to either side, is equally likely. Channel scanning is not "
+    "counted. With a population, the people's places replace the even spread of equation (35).",
 ]
 _REFERENCE_KHZ = 4
+# Annex 2, §8: for geographic peaks, where the share of the traffic is taken from the share of area.
+_PEAK_FACTOR = 50
 
 
 class Flux:
@@ -29,7 +31,15 @@ class Flux:
     ) -> None:
         self.study, self.table, self.region, self.traffic = study, table, region, traffic
         terminal = study.terminal
-        eirp_dbw = terminal.eirp_dbw - on_tune_rejection_db(terminal.bandwidth_khz, _REFERENCE_KHZ)
+        share = peak_share(
+            _REFERENCE_KHZ, channel_khz=terminal.bandwidth_khz, bit_rate_kbps=terminal.bit_rate_kbps
+        )
+        eirp_dbw = terminal.eirp_dbw + to_decibels(share)
+        region.assumptions.append(
+            f"Annex 2: {100 * share:.0f} % of a terminal's power is in the strongest 4 kHz, at "
+            f"{terminal.bit_rate_kbps:g} kbit/s in a channel of {terminal.bandwidth_khz:g} kHz."
+        )
+        self.uniform = study.population is None and table.traffic_percent is None
         # The loss at which one terminal just gives the threshold.
         lossless = pfd_from_power(eirp_dbw, study.propagation.frequency_ghz)
         self.required_db = float(lossless) - table.threshold_dbw_per_m2_4khz
@@ -45,42 +55,40 @@ class Flux:
             required_db = self.required_db + float(to_decibels(count))
             self.rows.append(around.contour(name, required_db, height_m) | {"terminals": count})
 
-        excess_db = self.required_db - around.loss_map_db(height_m)
-        radius_m = 1000 * table.radius_km
-        if self.study.propagation.on_terrain:
-            radius_m = min(radius_m, grid.inner_radius_m)
-            longitude, latitude, _, share = self.traffic.near(grid.plane, radius_m)
-            placed_db = excess_db[grid.cells_at(longitude, latitude)]
-        else:
-            _, _, distance_m, share = self.traffic.near(grid.plane, radius_m)
-            placed_db = self.required_db - around.law_db(np.maximum(distance_m, 1), height_m)
+        azimuth_deg, distance_m, share = self.traffic.finely_near(
+            grid.plane, 1000 * table.radius_km
+        )
         exceedance = Exceedance(
-            placed_db,
+            self.required_db - around.loss_db(azimuth_deg, distance_m, height_m),
             share,
             isolation_db=table.isolation_db + table.isolation_db[1:],
             most=table.max_terminals,
         )
         percent = table.traffic_percent or 100 * min(1, float(share.sum()))
         mean_active = table.mean_active * percent / 100
-        probability = exceedance.probability(mean_active)
-        self._doubt(around, probability, mean_active, len(share))
-        self.stations.append(
-            {
-                "station": around.name,
-                "traffic_percent": rounded(percent),
-                "mean_active": rounded(mean_active),
-                "probability": rounded(probability),
-            }
-        )
+        row = {
+            "station": around.name,
+            "traffic_percent": rounded(percent),
+            "mean_active": rounded(mean_active),
+            "probability": rounded(exceedance.probability(mean_active)),
+        }
+        busiest = mean_active
+        if self.uniform:
+            peak_percent = min(100, _PEAK_FACTOR * percent)
+            busiest = table.mean_active * peak_percent / 100
+            row["peak_traffic_percent"] = rounded(peak_percent)
+            row["peak_probability"] = rounded(exceedance.probability(busiest))
+        self.stations.append(row)
+        self._doubt(around, exceedance.probability(busiest), busiest, len(share))
+
+        excess_db = self.required_db - around.loss_map_db(height_m)
         window = self.region.window(around.scene)
         self.excess_db[window] = np.fmax(self.excess_db[window], excess_db)
         chance = exceedance.given_one(excess_db, mean_active)
         self.chance[window] = np.fmax(self.chance[window], chance)
 
     def _doubt(self, around: Surroundings, probability: float, mean: float, squares: int) -> None:
-        table, single, side_km = self.table, self.rows[-1], self.study.terminal.block_km
-        if self.study.propagation.on_terrain:
-            side_km = max(side_km, around.scene.grid.cell_m / 1000)
+        table, single = self.table, self.rows[-1]
         uncounted = 1 - activity(mean, table.max_terminals).sum()
         doubts = {
             "no terminals are within pfd.radius_km, so the pfd is never exceeded. Check the "
@@ -89,17 +97,32 @@ class Flux:
             "Raise it": uncounted > 0.1 * probability + 1e-12,
             "terminals beyond pfd.radius_km can pass the threshold, and are not counted in its "
             "probability. Raise it": single["max_distance_km"] > table.radius_km,
-            "the pfd contours span few squares of terminals, so the probability is rough. Lower "
-            "terminal.block_km and grid.cell_m": single["area_km2"] < 20 * side_km**2,
         }
         self.region.station_warnings += [
             f"{around.name}: {text}." for text, so in doubts.items() if so
         ]
 
+    def _finding(self) -> str:
+        singles = [row for row in self.rows if row["terminals"] == 1]
+        reach_km = max(row["max_distance_km"] for row in singles)
+        if not any(row["max_distance_km"] for row in self.rows):
+            return "no pfd contour is needed"
+        threshold = f"{self.table.threshold_dbw_per_m2_4khz:g} dB(W/m²) in 4 kHz"
+        cut_off = any(row["cut_off"] for row in singles)
+        bound = "at least" if cut_off or reach_km > self.table.radius_km else "up to"
+        chance = one_in(max(row["probability"] for row in self.stations))
+        if self.uniform:
+            peak = one_in(max(row["peak_probability"] for row in self.stations))
+            chance = f"{peak} in a geographic peak of traffic ({chance} if traffic is uniform)"
+        return (
+            f"one terminal exceeds a pfd of {threshold} {'beyond' if cut_off else 'out to'} "
+            f"{say_km(reach_km)} from a station, and the chance that this pfd is exceeded is "
+            f"{bound} {chance}"
+        )
+
     def part(self) -> Part:
         threshold = self.table.threshold_dbw_per_m2_4khz
         contours = without_shapes(self.rows)
-        worst = max(row["probability"] for row in self.stations)
         rasters = {
             "pfd": self.region.raster(
                 self.excess_db + threshold,
@@ -116,8 +139,7 @@ class Flux:
             ),
         }
         return Part(
-            finding=f"the chance that a station's pfd passes {threshold:g} dB(W/m²) in 4 kHz is "
-            f"up to {one_in(worst)}",
+            finding=self._finding(),
             model=name_model(self.study),
             results={"contours": contours, "stations": self.stations},
             rasters=rasters,

@@ -11,9 +11,12 @@ from geokit.geo.polygons import area_km2, circle
 from geokit.methods.beyond_rim import note_reach
 from geokit.methods.m1039.parts import rounded
 from geokit.methods.m1039.tables import SharingStudy
+from geokit.methods.radials import Radials, with_cells_over
 from geokit.methods.region import Region
 from geokit.propagation import m1039
 from geokit.propagation.p452.model import EDITION
+
+_AZIMUTHS_DEG = np.arange(0, 360, 0.5)
 
 
 def name_model(study: SharingStudy) -> str:
@@ -31,6 +34,8 @@ class Surroundings:
         self.station = region.stations.iloc[index]
         self.name, self.height_m = str(self.station["name"]), float(self.station["height_m"])
         self.scene = region.scene(index, site_transmits=False)
+        self._radials = Radials(self.scene, _AZIMUTHS_DEG, self.scene.grid.radius_m)
+        self._radial_losses: dict[tuple[float, float], Floats] = {}
 
     def own(self, column: str, otherwise: Any) -> Any:
         """The station's value in its list, if it has one."""
@@ -43,6 +48,12 @@ class Surroundings:
         """The prescribed loss."""
         law = self._law(height_m, far_height_m or self.study.terminal.height_m)
         return m1039.loss_db(distance_m / 1000, **law)
+
+    def loss_db(self, azimuth_deg: Floats, distance_m: Floats, height_m: float) -> Floats:
+        """From terminals at some places, whatever cells hold them."""
+        if not self.study.propagation.on_terrain:
+            return self.law_db(np.maximum(distance_m, 1), height_m)
+        return self._radial_loss_db(height_m)[self._radials.nearest(azimuth_deg, distance_m)]
 
     def loss_map_db(self, height_m: float, far_height_m: float | None = None) -> Floats:
         far_height_m = far_height_m or self.study.terminal.height_m
@@ -58,20 +69,18 @@ class Surroundings:
         scene, warnings = self.scene, self.region.station_warnings
         cut_off = False
         if self.study.propagation.on_terrain:
+            excess_db = required_db - self._radial_loss_db(height_m, far_height_m)
+            exact = self._radials.contour(excess_db)
             cells = self.loss_map_db(height_m, far_height_m) < np.float64(required_db)
-            shape = scene.trace(cells)
-            distance_km = float(scene.polar()[1][cells].max(initial=0)) / 1000
-            area = area_km2(shape)
+            shape, area = with_cells_over(scene, exact, cells), area_km2(exact)
+            # A cell may lie on a hill between two radials.
+            reaches_m = np.r_[self._radials.farthest_m(excess_db), scene.polar()[1][cells]]
+            distance_km = float(reaches_m.max()) / 1000
             note_reach(self.region, scene, required_db)
-            if cut_off := scene.rim_share(cells) > 0:
+            if cut_off := bool((excess_db[:, -1] > 0).any()) or scene.rim_share(cells) > 0:
                 warnings.append(
-                    f"{self.name}: a contour reaches the map's rim and is cut off, so its distance "
-                    "and probability are too low. Raise grid.radius_km."
-                )
-            if cells.sum() < 20:
-                warnings.append(
-                    f"{self.name}: a contour has under 20 cells, so its area is rough. Lower "
-                    "grid.cell_m."
+                    f"{self.name}: a contour extends beyond the calculation radius, so its "
+                    "distance and probability are too low. Raise grid.radius_km."
                 )
         else:
             law = self._law(height_m, far_height_m or self.study.terminal.height_m)
@@ -92,6 +101,16 @@ class Surroundings:
             "cut_off": cut_off,
             "geometry": shape,
         }
+
+    def _radial_loss_db(self, height_m: float, far_height_m: float | None = None) -> Floats:
+        heights_m = far_height_m or self.study.terminal.height_m, height_m
+        if heights_m not in self._radial_losses:
+            model, percent = self.scene.model, self.study.propagation.percent
+            with blame(self.name):
+                self._radial_losses[heights_m] = self._radials.measure(
+                    lambda paths: model.ray_loss_db(paths, percent), *heights_m
+                )
+        return self._radial_losses[heights_m]
 
     def _law(self, height_m: float, far_height_m: float) -> dict[str, float]:
         product_m2 = max(height_m, 1) * far_height_m

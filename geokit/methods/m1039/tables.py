@@ -41,7 +41,7 @@ HEEDED_BY = {
     "terminal": {
         "eirp_dbw": MAPPED,
         "height_m": MAPPED,
-        "bit_rate_kbps": ("reception", "scanning"),
+        "bit_rate_kbps": ("pfd", "reception", "scanning"),
         "bandwidth_khz": ("coordination", "pfd", "capacity"),
         "block_km": ("pfd", "reception"),
     },
@@ -103,9 +103,9 @@ class TerminalTable(Table):
     height_m: Height = 1.5
     """Above the ground."""
     bit_rate_kbps: float = Field(default=9.6, ge=0.3, le=100)
-    """Sets its spectrum."""
+    """Sets the terminal's spectrum, and so the share of its power in the 4 kHz of a pfd."""
     bandwidth_khz: float = Field(default=15, ge=1, le=200)
-    """The width of an uplink channel."""
+    """The width of an uplink channel. At 4 or less, all the power counts towards a pfd."""
     block_km: float = Field(default=1, ge=0.05, le=10)
     """The side of the squares in which terminals are placed."""
 
@@ -159,7 +159,7 @@ class CoordinationTable(Table):
     each."""
 
     base_sensitivity_dbw: Received
-    """The least wanted signal at a base."""
+    """The least wanted signal at a base. A station's own lower `sensitivity_dbw` replaces it."""
     mobile_sensitivity_dbw: Received
     """The least wanted signal at a mobile."""
     base_squelch_dbw: Received
@@ -212,7 +212,7 @@ class PfdTable(Table):
     """Λ for all the system's traffic: the mean number that send at once, as in Table 1."""
     traffic_percent: float | None = Field(default=None, gt=0, le=100)
     """The share of those within the radius; the product is the Poisson mean there. Left out, it
-    goes by area or by `[population]`."""
+    goes by `[population]`; or by area, and is then also taken 50 times for a geographic peak."""
     isolation_db: list[Decibels] = Field(default=[0, 0, 0, 2, 8, 23], min_length=1, max_length=50)
     """At no offset, and then at each step to either side."""
 
