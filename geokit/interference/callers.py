@@ -39,7 +39,9 @@ class Callers:
     """The traffic and the two antennas.
 
     Attributes:
-        loss_db: Takes metres east and north, and time percentages.
+        paths: From metres east and north, and time percentages: the loss in dB, and the elevation
+            in degrees at which each call reaches the telescope.
+        stream: Tells the draws of this traffic from those of any other with the same seed.
         terminal_azimuth_deg: Where a directional terminal points; at random if None.
         power_range_db: Power control, as a reduction drawn evenly from 0 to this at each step.
     """
@@ -52,7 +54,8 @@ class Callers:
     integration_s: float
     telescope: Pattern
     elevations_deg: tuple[float, float]
-    loss_db: Callable[[Floats, Floats, Floats], Floats]
+    paths: Callable[[Floats, Floats, Floats], tuple[Floats, Floats | float]]
+    stream: tuple[int, ...] = ()
     terminal: Pattern | None = None
     terminal_azimuth_deg: float | None = None
     terminal_elevation_deg: float = 0.0
@@ -77,7 +80,7 @@ class Callers:
         return np.vstack(
             [
                 self._chunk(
-                    random_stream(self.seed, batch, first), min(size, observations - first), zoning
+                    random_stream(self.seed, batch, first, *self.stream), min(size, observations - first), zoning
                 )
                 for first in range(0, observations, size)
             ]
@@ -116,14 +119,16 @@ class Callers:
 
         channel, reduction_db = zoning.terms(east_m, north_m, channel[call], luck[5, call])
         observation, azimuth_deg = calls.observation[call], np.degrees(np.arctan2(east_m, north_m))
+        loss_db, arrival_deg = self.paths(east_m, north_m, percent[call])
         gain_dbi = self.telescope.gain_dbi(  # (10), (11)
             azimuth_deg,
+            arrival_deg,
             pointing_azimuth_deg=dish_azimuth_deg[observation],
             pointing_elevation_deg=dish_elevation_deg[observation],
         )
         level = received_level(  # (12)
             self._towards_telescope_db(azimuth_deg, luck[6, call]),
-            loss_db=self.loss_db(east_m, north_m, percent[call]),
+            loss_db=loss_db,
             gain_dbi=gain_dbi,
             rejection_db=reduction_db + control_db,
         )

@@ -17,7 +17,7 @@ from geokit.methods.layers import shape_layer
 from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.steps import Step, Steps
 from geokit.methods.m1316.system import System
-from geokit.methods.m1316.tables import ALLOWED_PERCENT, CallStudy
+from geokit.methods.m1316.tables import ALLOWED_PERCENT, CallStudy, RestrictionTable
 from geokit.methods.models import warn_of_idle_keys
 from geokit.methods.scene import Scene
 from geokit.methods.statistics import Statistics
@@ -84,6 +84,7 @@ class PhoneSeparation(Job):
             "threshold_dbw_per_mhz": round(self.system.threshold_dbw_per_mhz, 4),
             "erlang": round(self.system.erlang, 4),
             "blocking_percent": round(self.system.blocking_percent, 4),
+            "beam_beyond_terrain_percent": round(self._beyond_terrain_percent(), 2),
         }
         table = pd.DataFrame(
             {
@@ -157,7 +158,9 @@ class PhoneSeparation(Job):
         )
 
     def _answer(self, band: Step, zones: dict[str, Step], results: dict[str, Any]) -> str:
-        apart = f"must stay {'at least ' * band.at_edge}{band.size:g} km"
+        partial = self._beyond_terrain_percent() > 0
+        least = "at least " if band.at_edge or partial else ""
+        apart = f"must stay {least}{band.size:g} km"
         answer = (
             f"By {self._model}, satellite phones {apart if band.size else 'need no separation'} "
             f"from {self.study.site.name}: {band.judged.verdict.percent:.1f} % of observations are "
@@ -168,7 +171,19 @@ class PhoneSeparation(Job):
             answer += (
                 f"; the {name} zone covers {area}" if step.size else f"; no {name} zone is needed"
             )
+        if partial:
+            answer += (
+                f". The terrain beyond {self.study.grid.radius_km:g} km is not assessed: calls "
+                "from there are taken over level ground"
+            )
         return answer + "."
+
+    def _beyond_terrain_percent(self) -> float:
+        """The share of the beam's area for which P.452 has assumed ground, not the terrain."""
+        study = self.study
+        if not study.propagation.on_terrain:
+            return 0.0
+        return 100 * max(0.0, 1 - (study.grid.radius_km / study.traffic.beam_radius_km) ** 2)
 
     def _circles(self, radii_km: dict[str, float], title: str, kind: Any) -> Layer:
         drawn = {name: km for name, km in radii_km.items() if km}
@@ -219,14 +234,24 @@ class PhoneSeparation(Job):
             ),
         }
 
+    def _warn_of_thin_traffic(self, table: RestrictionTable) -> None:
+        """The same erlang on a larger map is less traffic near the telescope."""
+        if table.erlang is None or table.population is not None:
+            return
+        area_share = (self.ground.callers_km / self.study.traffic.beam_radius_km) ** 2
+        if table.erlang < 0.9 * (even := self.system.erlang * area_share):
+            self.scene.warnings.append(
+                f"restriction.erlang spreads {table.erlang:g} erlang over a map that would hold "
+                f"{even:.3g} at the beam's density, so the zones may be too small. Check that it "
+                "is the traffic within grid.radius_km."
+            )
+
     def _state_assumptions(self) -> None:
         study, scene = self.study, self.scene
         scene.assumptions += [
             f"The method is that of {EDITION}, for land and maritime terminals. Calls are "
             "simulated in continuous time, each with a time percentage of its own.",
             "The traffic stays the same as a zone grows: its callers are placed outside it.",
-            "Each call reaches the dish from the horizontal, as in equation (10), whatever its "
-            "horizon.",
             f"A size that cannot be told from {study.protection.max_percent:g} % after "
             f"{study.monte_carlo.max_batches} batches counts as not protecting.",
         ]
@@ -237,14 +262,23 @@ class PhoneSeparation(Job):
         idle = _ONLY_PRESCRIBED if study.propagation.on_terrain else _ONLY_ON_TERRAIN
         scene.warnings += warn_of_idle_keys(study, study.propagation.model, *idle)
         if study.propagation.on_terrain:
-            if study.grid.radius_km < study.traffic.beam_radius_km:
+            scene.assumptions.append(
+                "Each call reaches the dish at the elevation of its own path, or from the "
+                "horizontal if that is higher."
+            )
+            if self._beyond_terrain_percent():
                 scene.warnings.append(
-                    f"The map reaches {study.grid.radius_km:g} km of the beam's "
-                    f"{study.traffic.beam_radius_km:g}. Calls beyond it are not heard, though "
-                    "ducting can carry them. Raise grid.radius_km as far as there is terrain."
+                    f"The terrain is read for {study.grid.radius_km:g} km of the beam's "
+                    f"{study.traffic.beam_radius_km:g}. Beyond that the ground is taken as level, "
+                    "and high ground there could give more interference. Raise grid.radius_km as "
+                    "far as there is terrain."
                 )
         else:
             scene.enter_climate()
+            scene.assumptions.append(
+                "Each call reaches the dish from the horizontal, as in equation (10), whatever its "
+                "horizon."
+            )
             scene.assumptions.append(
                 "The loss is the lesser of diffraction and troposcatter over a smooth inland "
                 "Earth, with the telescope's horizon at "
@@ -270,9 +304,14 @@ class PhoneSeparation(Job):
             scene.assumptions.append(
                 f"For the zones, {self.steps.local.erlang:.4g} erlang is placed within "
                 f"{self.ground.callers_km:.0f} km, {where}, in squares of "
-                f"{self.ground.lattice.side_m:,.0f} m that each have one cell's path. Calls from "
-                "further away are left out."
+                f"{self.ground.lattice.side_m:,.0f} m."
             )
+            if distant := self.steps.distant:
+                scene.assumptions.append(
+                    f"The beam's other {distant.erlang:.4g} erlang is spread evenly beyond the "
+                    "map, and counts towards the zones too."
+                )
+            self._warn_of_thin_traffic(table)
             if table.speed_km_per_h or table.power_control_range_db:
                 scene.assumptions.append(
                     f"Each call is looked at every {STEP_S:g} s. It moves straight at "

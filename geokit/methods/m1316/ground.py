@@ -8,6 +8,7 @@ import numpy as np
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice
+from geokit.methods.m1316.paths import GROWTH, BeamPaths, tabulate
 from geokit.methods.m1316.tables import CallStudy
 from geokit.methods.scene import Scene
 from geokit.propagation.m1316 import M1316Loss
@@ -17,6 +18,7 @@ from geokit.propagation.p452.percentages import TIME_PERCENTS, table_rows
 _MOST_SQUARES_ACROSS = 400
 # The prescribed loss is tabulated at distances evenly spaced in their logarithm.
 _NEAREST_M, _DISTANCES = 10.0, 4000
+_PATHS_AT_ONCE = 10_000
 
 
 class Ground:
@@ -62,20 +64,37 @@ class Ground:
         loss_db[:-1][self.on_map] = self.map_db[self._cells]
         return loss_db
 
-    def loss_db(self, east_m: Floats, north_m: Floats, percent: Floats) -> Floats:
-        row, share = table_rows(percent)
-        table = self._table
+    def paths(
+        self, east_m: Floats, north_m: Floats, percent: Floats
+    ) -> tuple[Floats, Floats | float]:
+        """The loss from callers anywhere, and its elevation at the telescope. No cell matters."""
         if self._study.propagation.on_terrain:
+            return _look_up(self._beam.table, self._beam.columns(east_m, north_m), percent)
+        ratio = np.maximum(np.hypot(east_m, north_m), _NEAREST_M) / _NEAREST_M
+        steps = np.log(ratio) / math.log(self._distances_m[1] / _NEAREST_M)
+        column = np.minimum(np.rint(steps).astype(np.int64), _DISTANCES - 1)
+        return _between_rows(self._smooth_table, column, percent), 0.0
+
+    def zone_paths(
+        self, east_m: Floats, north_m: Floats, percent: Floats
+    ) -> tuple[Floats, Floats | float]:
+        """As `paths`, but with a square's own path wherever the cells are finer than the radials."""
+        loss_db, arrival_deg = self.paths(east_m, north_m, percent)
+        if isinstance(arrival_deg, np.ndarray):
             column = self._columns[self.lattice.numbers_at(east_m, north_m)]
-        else:
-            ratio = np.maximum(np.hypot(east_m, north_m), _NEAREST_M) / _NEAREST_M
-            steps = np.log(ratio) / math.log(self._distances_m[1] / _NEAREST_M)
-            column = np.minimum(np.rint(steps).astype(np.int64), _DISTANCES - 1)
-        return table[row, column] * (1 - share) + table[row + 1, column] * share
+            own = (column >= 0) & (GROWTH * np.hypot(east_m, north_m) > self._scene.grid.cell_m)
+            loss_db[own], arrival_deg[own] = _look_up(self._square_table, column[own], percent[own])
+        return loss_db, arrival_deg
 
     def prepare(self) -> None:
         """Do the work that the threads would otherwise each begin."""
-        _ = self.square_db, self._table, self._columns
+        _ = self.square_db
+        if not self._study.propagation.on_terrain:
+            _ = self._smooth_table
+            return
+        _ = self._beam
+        if self._study.restriction is not None:
+            _ = self._square_table, self._columns
 
     @cached_property
     def _cells(self) -> tuple[Integers, Integers]:
@@ -87,19 +106,20 @@ class Ground:
         return np.r_[np.where(self.on_map, np.cumsum(self.on_map) - 1, -1), -1]
 
     @cached_property
-    def _table(self) -> Floats:
-        """A row for each of TIME_PERCENTS. On terrain, the last column is for beyond the map."""
-        if not self._study.propagation.on_terrain:
-            return self.smooth.loss_db(self._distances_m / 1000, TIME_PERCENTS[:, None])
-        model = self._scene.model
-        terms = model.terms(self._scene.sweep(self._study.system.height_m).paths(*self._cells))
-        table = np.full((len(TIME_PERCENTS), len(terms) + 1), 1000, np.float32)
-        rows = self._scene.workers.map(
-            lambda percent: model.losses(terms, percent)["loss_db"], list(TIME_PERCENTS)
-        )
-        for row, loss_db in zip(table, rows, strict=True):
-            row[:-1] = loss_db
-        return table
+    def _smooth_table(self) -> Floats:
+        return self.smooth.loss_db(self._distances_m / 1000, TIME_PERCENTS[:, None])
+
+    @cached_property
+    def _beam(self) -> BeamPaths:
+        with blame("terrain"):
+            return BeamPaths(self._study, self._scene)
+
+    @cached_property
+    def _square_table(self) -> Floats:
+        scene = self._scene
+        paths = scene.sweep(self._study.system.height_m).paths(*self._cells)
+        pieces = np.array_split(paths, math.ceil(len(paths) / _PATHS_AT_ONCE))
+        return np.hstack(list(scene.workers.map(lambda piece: tabulate(scene, piece), pieces)))
 
     def weights(self) -> Floats:
         """How likely a call is to come from each square."""
@@ -118,3 +138,13 @@ class Ground:
         if not people[near].any():
             raise InputError(f"restriction.population puts nobody within {self.callers_km:.0f} km.")
         return people * near
+
+
+def _between_rows(table: Floats, column: Integers, percent: Floats) -> Floats:
+    row, share = table_rows(percent)
+    return table[row, column] * (1 - share) + table[row + 1, column] * share
+
+
+def _look_up(table: Floats, column: Integers, percent: Floats) -> tuple[Floats, Floats]:
+    """A call arrives over the telescope's horizon, but no lower than equation (10) has it."""
+    return _between_rows(table, column, percent), np.maximum(table[-1, column], 0)

@@ -62,12 +62,13 @@ class Steps:
             integration_s=study.protection.integration_s,
             telescope=dish.read(study.propagation.frequency_ghz, scene).pattern,
             elevations_deg=(dish.min_elevation_deg, dish.max_elevation_deg),
-            loss_db=ground.loss_db,
+            paths=ground.paths,
             terminal=terminal,
             terminal_azimuth_deg=None if antenna is None else antenna.azimuth_deg,
             terminal_elevation_deg=0 if antenna is None else antenna.pointing_elevation_deg,
         )
         self.local = self.callers
+        self.distant: Callers | None = None
         self._weights: Floats = np.empty(0)
         if (table := study.restriction) is not None:
             self._weights = ground.weights()
@@ -78,7 +79,12 @@ class Steps:
                 erlang=table.erlang or system.erlang,
                 speed_m_per_s=table.speed_km_per_h / 3.6,
                 power_range_db=table.power_control_range_db,
+                paths=ground.zone_paths,
             )
+            # The rest of the beam's traffic does not fall silent because it is off the map.
+            if self.local.erlang < system.erlang and ground.callers_km < self._beam_km:
+                rest = system.erlang - self.local.erlang
+                self.distant = replace(self.callers, erlang=rest, stream=(1,))
         self._sampling.require_resolution(study.protection.max_percent)
         paths = max(each.paths_per_observation for each in (self.callers, self.local))
         if (
@@ -159,7 +165,7 @@ class Steps:
             )
         if step.size > _NEAR_EDGE * edge_km:
             self._scene.warnings.append(
-                f"{label}: {step.size:g} km is near the edge of the {edge_km:g} km simulated, so "
+                f"{label}: {step.size:g} km is near the edge of the {edge_km:g} km examined, so "
                 f"it may be too small. Raise {key}."
             )
         self._doubt_within_horizon(label, step.size)
@@ -229,12 +235,22 @@ class Steps:
             self._scene.warnings.append(thin)
         return Step(float(answer), Found(float(answer), trials), tried[answer])
 
+    def _distant_coupling(self, batch: int) -> Floats | float:
+        """From the calls beyond the map, which no zone changes."""
+        if self.distant is None:
+            return 0.0
+        inner_m = np.full(self.distant.channels, 1000 * self._ground.callers_km)
+        ring = Ring(inner_m, 1000 * self._beam_km)
+        return self.distant.coupling(batch, self._sampling.batch_samples, ring)
+
     def _judge(self, callers: Callers, zoning: Zoning, label: str) -> Judged:
         system, sampling = self._system, self._sampling
         threshold = to_power(system.threshold_dbw_per_mhz)
 
         def simulate(batch: int) -> Floats:
             coupling = callers.coupling(batch, sampling.batch_samples, zoning)
+            if callers is not self.callers:
+                coupling += self._distant_coupling(batch)
             # Not a matrix product, whose sums may depend on how many threads make it.
             return np.asarray(np.einsum("oc,cf->of", coupling, system.density))
 

@@ -134,7 +134,8 @@ class RestrictionTable(Table):
     """Asks for step 2: the contour of path loss within which calls must be restricted."""
 
     erlang: float | None = Field(default=None, gt=0, le=100_000)
-    """The traffic on the map itself. Left out, it is all the beam's, kept within the beam."""
+    """The traffic on the map itself. The rest of the beam's is spread evenly beyond the map. Left
+    out, all the beam's traffic is on the map, and within the beam."""
     population: PeopleTable | None = None
     """Where people live, and so call from. Left out, callers are spread evenly over land and
     sea."""

@@ -1,0 +1,99 @@
+"""P.452's loss from any place in the beam, on radials that do not depend on the map's cells."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geokit.arrays import Floats, Integers, Records
+from geokit.methods.m1316.tables import CallStudy
+from geokit.methods.radials import Radials
+from geokit.methods.scene import Scene
+from geokit.propagation.model import RayPaths
+from geokit.propagation.p452.percentages import TIME_PERCENTS
+from geokit.terrain.profile import RayProfiles, Rays, Zone
+from geokit.terrain.terrain import FIXED_ZONES, StudyTerrain, Terrain
+
+_AZIMUTHS_DEG = np.arange(0.5, 360)
+# Each place on a radial is this much further out than the last, as a share of its distance.
+GROWTH = 0.03
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ExtendedRadials(Radials):
+    """Beyond the map the ground is level, and has the radio-climatic zones of `flat`.
+
+    It is at sea level or, if `raised`, its land is as high as the last ground on the map.
+    """
+
+    flat: Terrain
+    raised: bool
+
+    def _profiles(self, rays: Rays) -> RayProfiles:
+        last = int(self.scene.grid.radius_m / self.scene.path_step_m)
+        known = self.scene.terrain.sample(replace(rays, last=np.minimum(rays.last, last)))
+        whole, count = self.flat.sample(rays), known.height_m.shape[1]
+        height_m, zone = whole.height_m.copy(), whole.zone.copy()
+        if self.raised:
+            height_m[:] = np.where(zone == Zone.SEA, 0, known.height_m[:, -1:])
+        height_m[:, :count], zone[:, :count] = known.height_m, known.zone
+        clutter_m = known.clutter_m
+        if clutter_m is not None:
+            clutter_m = np.pad(clutter_m, ((0, 0), (0, height_m.shape[1] - count)))
+        return RayProfiles(rays, height_m, zone, clutter_m)
+
+
+def tabulate(scene: Scene, paths: Records) -> Floats:
+    """A row of losses for each of TIME_PERCENTS, and last the paths' elevation at the telescope."""
+    table = np.empty((len(TIME_PERCENTS) + 1, len(paths)), np.float32)
+    terms = scene.model.terms(paths)
+    for row, percent in enumerate(TIME_PERCENTS):
+        table[row] = scene.model.losses(terms, percent)["loss_db"]
+    # The sweep puts the site in the transmitter's fields, whichever end transmits.
+    table[-1] = np.degrees(paths["transmitter_horizon_mrad"] / 1000)
+    return table
+
+
+class BeamPaths:
+    """`table` is that of `tabulate`, for places out to the edge of the beam or of the map.
+
+    The ground beyond the map is not known. Each call from there takes the lesser loss of two
+    level grounds, so that no call is silent because the map is small.
+    """
+
+    def __init__(self, study: CallStudy, scene: Scene) -> None:
+        def measure(paths: RayPaths) -> Floats:
+            return tabulate(scene, scene.model.ray_paths(paths))
+
+        map_m, beam_m = scene.grid.radius_m, 1000 * study.traffic.beam_radius_km
+        layout = scene, _AZIMUTHS_DEG, max(map_m, beam_m), GROWTH, True
+        if beam_m <= map_m:
+            self._radials = Radials(*layout)
+            table = self._radials.measure(measure, study.system.height_m)
+        else:
+            flat = _flat_terrain(study)
+            self._radials = _ExtendedRadials(*layout, flat=flat, raised=False)
+            table = self._radials.measure(measure, study.system.height_m)
+            if study.terrain.sources() != ["flat"]:
+                raised = replace(self._radials, raised=True)
+                beyond = raised.distance_m > map_m
+                losses_db = raised.measure(measure, study.system.height_m)[:-1, :, beyond]
+                table[:-1, :, beyond] = np.minimum(table[:-1, :, beyond], losses_db)
+        self.table = table.reshape(len(table), -1)
+
+    def columns(self, east_m: Floats, north_m: Floats) -> Integers:
+        azimuth_deg = np.degrees(np.arctan2(east_m, north_m))
+        radial, place = self._radials.nearest(azimuth_deg, np.hypot(east_m, north_m))
+        return radial * len(self._radials.distance_m) + place
+
+
+def _flat_terrain(study: CallStudy) -> Terrain:
+    """A raster of zones need not reach beyond the map, so the coastline gives the zones there."""
+    zones = study.terrain.zones
+    return StudyTerrain(
+        "flat",
+        latitude=study.site.latitude,
+        longitude=study.site.longitude,
+        radius_km=study.traffic.beam_radius_km,
+        zones=zones if zones in FIXED_ZONES else "auto",
+        survey=False,
+    )
