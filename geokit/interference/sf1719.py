@@ -15,7 +15,7 @@ class SmoothEarth:
     """Free space, gases and diffraction between two heights. The defaults are the text's."""
 
     frequency_ghz: float = 28.85
-    heights_m: tuple[float, float]
+    heights_m: tuple[float, Floats | float]
     effective_earth_radius_km: float = 9348.0
     gas_db_per_km: float = 0.095
 

@@ -65,7 +65,7 @@ class Uplinks:
     """Terminals of one kind, which share `channels` channels and track the nearest satellite.
 
     Attributes:
-        power_dbw: Into the antenna, in a clear sky.
+        power_dbw: Into each terminal's antenna, in a clear sky.
         active_percent: The range from which each sample draws the share that is in use.
         time_percents: Ascending. One percentage, drawn for each sample, serves every path.
     """
@@ -73,7 +73,7 @@ class Uplinks:
     latitude: Floats
     longitude: Floats
     pattern: Pattern
-    power_dbw: float
+    power_dbw: Floats
     max_fade_compensation_db: float
     frequency_ghz: float
     bandwidth_mhz: float
@@ -85,6 +85,17 @@ class Uplinks:
     duration_s: float
     rain: Rain
     time_percents: Floats
+
+    @property
+    def achieved_active_percent(self) -> float:
+        """The mean share that sends, when the terminals that find no free channel are silent."""
+        low, high = self.active_percent
+        most = 100 * self.channels / len(self.latitude)
+        if most <= low:
+            return most
+        if most >= high:
+            return (low + high) / 2
+        return (low + high) / 2 - (high - most) ** 2 / (2 * (high - low))
 
     def overlap(self, victim: Victim) -> Floats:
         """The share of each channel's power that falls in a receiver's band."""
@@ -112,7 +123,7 @@ class Uplinks:
         fade_db, rain_db_per_km = self.rain.attenuation(
             amount[sample], self.frequency_ghz, np.nan_to_num(aim_elevation_deg)
         )
-        power_dbw = self.power_dbw + np.minimum(fade_db, self.max_fade_compensation_db)
+        power_dbw = self.power_dbw[terminal] + np.minimum(fade_db, self.max_fade_compensation_db)
 
         watts = np.zeros((len(victims), samples))
         for total, victim, overlap in zip(watts, victims, overlaps, strict=True):

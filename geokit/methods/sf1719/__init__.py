@@ -12,8 +12,9 @@ from geokit.methods.sf1719.equipment import (
     read_receivers,
     smooth_earth,
 )
+from geokit.methods.sf1719.places import map_round, place_terminals
 from geokit.methods.sf1719.presets import EDITION
-from geokit.methods.sf1719.statistics import ManyTerminals, map_round, place_terminals
+from geokit.methods.sf1719.statistics import ManyTerminals
 from geokit.methods.sf1719.tables import SharingStudy
 from geokit.methods.sf1719.terminal import read_terminal
 from geokit.methods.sf1719.wording import name_way
@@ -42,13 +43,13 @@ class UplinkSharing(Job):
         self.part: Zones | ManyTerminals
         if study.statistics:
             with blame("statistics"):
-                places = place_terminals(study, as_stations(receivers), read)
+                placing = place_terminals(study, as_stations(receivers), self.terminal, read)
                 # Every percentage is sampled, so no default one should be told of.
                 propagation = study.propagation.model_copy(update={"time_percent": 50.0})
-                grid = map_round(study, receivers, places)
+                grid = map_round(study, receivers, placing.places)
                 study = study.model_copy(update={"grid": grid, "propagation": propagation})
                 self.region = self._region(study, read)
-                self.part = ManyTerminals(study, self.region, receivers, self.terminal, places)
+                self.part = ManyTerminals(study, self.region, receivers, self.terminal, placing)
         else:
             self.region = self._region(study, read)
             self.part = Zones(study, self.region, receivers, self.terminal)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geokit.antennas import Isotropic, Pattern
+from geokit.antennas import M2101, Isotropic, Pattern
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame, require_range
 from geokit.geo.plane import Plane
@@ -21,11 +21,12 @@ from geokit.geo.stations import make_stations
 from geokit.inputs.antenna_names import KEYS
 from geokit.inputs.antennas import FittedAntenna, fit_antenna
 from geokit.inputs.layout import make_layout
-from geokit.interference.budget import noise_from_figure_dbw
+from geokit.interference.budget import noise_dbw, noise_from_figure_dbw
 from geokit.interference.monte_carlo import random_stream
 from geokit.interference.sf1719 import SmoothEarth
 from geokit.methods.checking import check_tables
 from geokit.methods.ledger import Ledger
+from geokit.methods.refused_columns import refuse_columns
 from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS, RECEIVERS
 from geokit.methods.sf1719.tables import MOST_RECEIVERS, CellTable, ReceiverTable, SharingStudy
 from geokit.methods.station_table import StationTable
@@ -35,12 +36,22 @@ from geokit.propagation.p452.model import check_height
 _NOISE_KEYS = ("noise_dbw", "noise_figure_db", "threshold_dbw")
 _ANTENNA_KEYS = ("gain_dbi", "diameter_m", "azimuth_deg", "elevation_deg")
 _COLUMNS = ("preset", "bandwidth_mhz", *_ANTENNA_KEYS, *_NOISE_KEYS)
-_PRESET_KEYS = ("pattern", "gain_dbi", "diameter_m", "bandwidth_mhz", *_NOISE_KEYS)
+_TEMPERATURE = "noise_temperature_k"
+_PRESET_KEYS = ("pattern", "gain_dbi", "diameter_m", "bandwidth_mhz", *_NOISE_KEYS, _TEMPERATURE)
+TERMS = ("long_term", "short_term")
+_CRITERIA = tuple(f"{term}_max_i_over_n_db" for term in TERMS)
+_REFUSED = ("sensitivity_dbw", "protection_ratio_db")
+_FURTHER = (*_NOISE_KEYS, _TEMPERATURE, *_CRITERIA, *_REFUSED, "diameter_m")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Receiver:
-    """`added_gain_db` raises a pattern that was given relative to its peak."""
+    """A fixed receiver.
+
+    Attributes:
+        added_gain_db: Raises a pattern that is relative to its peak, or an array's one element.
+        max_i_over_n_db: For each of TERMS, any criterion that the user gave this receiver.
+    """
 
     name: str
     plane: Plane
@@ -49,6 +60,7 @@ class Receiver:
     bandwidth_mhz: float
     noise_dbw: float
     threshold_dbw: float
+    max_i_over_n_db: dict[str, float]
     pattern: Pattern
     added_gain_db: float
     azimuth_deg: float
@@ -75,7 +87,9 @@ class Receiver:
         )
 
 
-def smooth_earth(study: SharingStudy, receiver: Receiver, far_height_m: float) -> SmoothEarth:
+def smooth_earth(
+    study: SharingStudy, receiver: Receiver, far_height_m: Floats | float
+) -> SmoothEarth:
     return SmoothEarth(
         frequency_ghz=receiver.frequency_ghz,
         heights_m=(receiver.height_m, far_height_m),
@@ -97,10 +111,15 @@ def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
     assert study.stations is not None
     with blame("stations"):
         listed, defaults = _hold_back_defaults(study.stations, ledger)
-        stations = ledger.read_stations(listed, ["height_m"], further=[*_NOISE_KEYS, "diameter_m"])
+        stations = ledger.read_stations(listed, ["height_m"], further=_FURTHER)
+        refuse_columns(
+            stations,
+            {name: name for name in _REFUSED},
+            "SF.1719 has no wanted signal: give threshold_dbw, the most interference allowed.",
+        )
         require_range("The number of receivers", len(stations), 1, MOST_RECEIVERS)
         stations = stations.rename(columns=lambda name: str(name).lower())
-        for column in stations.columns.difference(_COLUMNS):
+        for column in stations.columns.difference([*_COLUMNS, *_FURTHER]):
             if any(word in column for word in ("noise", "interference", "threshold")):
                 ledger.warnings.append(
                     f'The column "{column}" is not read. Name it one of: {", ".join(_NOISE_KEYS)}.'
@@ -114,7 +133,7 @@ def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
             row |= {key: each for key, each in cells.items() if _is_filled(each)}
             row |= {"latitude": point.y, "longitude": point.x}
             if "preset" not in row:
-                noises = {"noise_dbw", "noise_figure_db"}
+                noises = {"noise_dbw", "noise_figure_db", _TEMPERATURE}
                 stated = noises if noises & row.keys() else set()
                 row = {key: defaults[key] for key in defaults.keys() - stated} | row
             with blame(str(row["name"])):
@@ -188,12 +207,22 @@ def _receiver(
     keys = dict(RECEIVERS.get(tables[0].preset or "", {}))
     for each in tables:
         keys = _overlay(keys, each)
+    if _TEMPERATURE in row and not own.given("noise_dbw", "noise_figure_db"):
+        require_keys(keys, "bandwidth_mhz")
+        thermal_dbw = float(noise_dbw(row[_TEMPERATURE], keys["bandwidth_mhz"]))
+        keys = _overlay(keys, own.model_copy(update={"noise_dbw": thermal_dbw}))
     require_keys(keys, "bandwidth_mhz", "noise_dbw")
     if keys.get("threshold_dbw") is None:
         keys["threshold_dbw"] = keys["noise_dbw"] + LONG_TERM_DB
         ledger.assumptions.append(
             "A receiver with no limit of its own takes 10 dB under its noise."
         )
+    criteria = {term: row[key] for term, key in zip(TERMS, _CRITERIA, strict=True) if key in row}
+    if "long_term" in criteria:
+        listed_dbw = keys["noise_dbw"] + criteria["long_term"]
+        keys["threshold_dbw"] = min(keys["threshold_dbw"], listed_dbw)
+    if any(each.given("threshold_dbw") for each in tables):
+        criteria["long_term"] = keys["threshold_dbw"] - keys["noise_dbw"]
     source = row.get("pattern", keys.get("pattern"))
     if source is None:
         raise InputError('pattern is missing. Give it, such as "F.699", or a preset.')
@@ -224,6 +253,15 @@ def _receiver(
     all_round = antenna.pattern.all_round
     if azimuth_deg is None and not (all_round or antenna.aimed):
         raise InputError(f"azimuth_deg is missing, and {antenna.name} needs to be pointed.")
+    pattern = ledger.enter_antenna(antenna).pattern
+    added_gain_db = keys["gain_dbi"] if relative else 0.0
+    if isinstance(pattern, M2101) and not _states_beam(pattern, source, shape):
+        added_gain_db += pattern.peak_gain_dbi - pattern.element_gain_dbi
+        pattern = replace(pattern, rows=1, columns=1)
+        ledger.assumptions.append(
+            "An M.2101 array with no beam_azimuth_deg stated takes its envelope: its beam is "
+            "steered at each terminal."
+        )
     return Receiver(
         name=str(row["name"]),
         plane=Plane(latitude=row["latitude"], longitude=row["longitude"]),
@@ -232,11 +270,17 @@ def _receiver(
         bandwidth_mhz=keys["bandwidth_mhz"],
         noise_dbw=keys["noise_dbw"],
         threshold_dbw=keys["threshold_dbw"],
-        pattern=ledger.enter_antenna(antenna).pattern,
-        added_gain_db=keys["gain_dbi"] if relative else 0.0,
+        max_i_over_n_db=criteria,
+        pattern=pattern,
+        added_gain_db=added_gain_db,
         azimuth_deg=(azimuth_deg or 0.0) % 360,
         elevation_deg=elevation_deg,
     )
+
+
+def _states_beam(array: M2101, source: object, keys: dict[str, Any]) -> bool:
+    in_name = isinstance(source, str) and "beam_azimuth_deg" in source
+    return in_name or keys.get("beam_azimuth_deg") is not None or array.beam_azimuth_deg != 0
 
 
 def own_gain_first(

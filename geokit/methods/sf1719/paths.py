@@ -36,7 +36,11 @@ def time_percents(study: SharingStudy) -> Floats:
 
 
 def find_paths(
-    study: SharingStudy, scene: Scene | None, receiver: Receiver, places: Floats, height_m: float
+    study: SharingStudy,
+    scene: Scene | None,
+    receiver: Receiver,
+    places: Floats,
+    height_m: Floats | float,
 ) -> Paths:
     """`places` is a row of longitudes and one of latitudes. With no scene, the Earth is smooth."""
     x, y, *far = np.broadcast_arrays(receiver.plane.longitude, receiver.plane.latitude, *places)
@@ -48,11 +52,11 @@ def find_paths(
         dip = distance_m / (2000 * earth.effective_earth_radius_km)
         up, back_up, loss_db = slope - dip, -slope - dip, earth.loss_db(distance_m / 1000)[None]
     else:
-        pieces, heights_m = [], np.full(len(distance_m), height_m)
+        pieces, heights_m = [], np.full(len(distance_m), height_m, float)
         for first in range(0, len(distance_m), _RAYS_AT_ONCE):
             some = slice(first, first + _RAYS_AT_ONCE)
             ends = azimuth_deg[some], distance_m[some], heights_m[some]
-            rays = paths_to(scene.terrain, *ends, scene.step_m, receiver.height_m, False)
+            rays = paths_to(scene.terrain, *ends, scene.path_step_m, receiver.height_m, False)
             pieces.append(scene.model.ray_paths(rays))
         paths = np.concatenate(pieces)
         # The sweep puts the site in the transmitter's fields, whichever end transmits.

@@ -8,10 +8,15 @@ import numpy as np
 import shapely
 from scipy.ndimage import maximum_filter, minimum_filter
 
+from geokit.antennas.main_beam import find_main_beam
 from geokit.arrays import Floats
 from geokit.geo.envelope import star
+from geokit.geo.polygons import repair, to_wgs84
+from geokit.interference.beam_reach import beam_reach
 from geokit.interference.budget import received_level
 from geokit.interference.sf1719 import SmoothEarth
+from geokit.interference.site_levels import SiteLevels
+from geokit.methods.radials import NEAREST_M, Radials
 from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver
 from geokit.propagation.elevations import site_elevation_deg
@@ -39,6 +44,8 @@ def prescribed_reach(
     lossless_dbw = received_level(eirp_dbw, loss_db=0, gain_dbi=receiver.gain_dbi(azimuth_deg))
     separation_km = earth.distance_km(lossless_dbw - receiver.threshold_dbw)
     zone = star(receiver.plane, azimuth_deg, 1000 * separation_km)
+    if 1000 * separation_km.max() <= NEAREST_M:
+        zone, separation_km = shapely.MultiPolygon(), np.zeros(len(OFFSETS_DEG))
 
     azimuth_deg, distance_m = scene.polar()
     known = np.isfinite(distance_m)
@@ -52,44 +59,68 @@ def prescribed_reach(
 
 
 def terrain_reach(scene: Scene, receiver: Receiver, eirp_dbw: float, height_m: float) -> Reach:
-    """Each cell takes the receiver's best gain towards any part of it: a beam may be narrower."""
+    """Exact paths give the distances. The zone holds their places, and cells over the limit."""
+    levels, limit_dbw = _site_levels(scene, receiver, eirp_dbw, height_m), receiver.threshold_dbw
+    radials = Radials(scene, receiver.beam_deg[0] + OFFSETS_DEG, scene.grid.radius_m)
+    excess_db = radials.measure(levels.on_paths, height_m) - limit_dbw
+    separation_m = radials.farthest_m(excess_db)
+    (beam,) = beam_reach(levels, [limit_dbw], scene.grid.radius_m, scene.path_step_m)
+
+    centre_dbw, level_dbw = _cell_levels_dbw(scene, receiver, eirp_dbw, height_m)
+    # A cell may lie on a hill between two radials.
+    azimuth_deg, distance_m = (each[centre_dbw > limit_dbw] for each in scene.polar())
+    np.maximum.at(separation_m, radials.nearest(azimuth_deg, distance_m)[0], distance_m)
+
+    over = level_dbw > limit_dbw
+    parts = [scene.trace(over), radials.contour(excess_db)]
+    if not beam.is_empty:
+        parts += to_wgs84([beam], receiver.plane.crs)
+    at_rim = bool((excess_db[:, -1] > 0).any()) or scene.rim_share(over) > 0
+    return Reach(level_dbw, repair(shapely.union_all(parts)), separation_m / 1000, at_rim)
+
+
+def _site_levels(scene: Scene, receiver: Receiver, eirp_dbw: float, height_m: float) -> SiteLevels:
+    model, percent = scene.model, scene.study.propagation.percent
+    return SiteLevels(
+        terrain=scene.terrain,
+        isotropic_db=lambda paths: eirp_dbw - model.ray_loss_db(paths, percent),
+        gain_dbi=receiver.gain_dbi,
+        beam=find_main_beam(receiver.gain_dbi, receiver.beam_deg[0], receiver.elevation_deg or 0),
+        effective_earth_radius_km=model.median_radius_km,
+        step_m=scene.path_step_m,
+        site_height_m=receiver.height_m,
+        far_height_m=height_m,
+        site_transmits=False,
+    )
+
+
+def _cell_levels_dbw(
+    scene: Scene, receiver: Receiver, eirp_dbw: float, height_m: float
+) -> tuple[Floats, Floats]:
+    """With the receiver's gain towards each cell's centre, and its best towards any part of it."""
     azimuth_deg, distance_m = scene.polar()
     beam_deg, rise_deg = receiver.beam_deg
     offset_deg = (azimuth_deg - beam_deg + 180) % 360 - 180
     corner = scene.grid.cell_m / math.sqrt(2) / np.nan_to_num(distance_m, nan=np.inf)
     half_deg = np.where(corner < 1, np.degrees(np.arcsin(np.minimum(corner, 1))), 180)
-    elevation_deg = None
+    own_deg = elevation_deg = None
     if receiver.elevation_deg is not None:
-        span_deg = _arrival_span_deg(scene, height_m, distance_m)
+        own_deg, *span_deg = _arrival_deg(scene, height_m, distance_m)
         elevation_deg = np.clip(receiver.elevation_deg + rise_deg, *span_deg)
     first_deg, last_deg = offset_deg - half_deg, offset_deg + half_deg
     gain_dbi = receiver.gain_dbi(beam_deg + np.clip(0, first_deg, last_deg), elevation_deg)
     for each_deg in (first_deg, offset_deg, last_deg):  # A measured pattern has other lobes.
         gain_dbi = np.maximum(gain_dbi, receiver.gain_dbi(beam_deg + each_deg, elevation_deg))
-    level_dbw = received_level(eirp_dbw, loss_db=scene.loss_map_db(height_m), gain_dbi=gain_dbi)
-    over = level_dbw > receiver.threshold_dbw
-    far_km = (distance_m[over] + scene.grid.cell_m / 2) / 1000
-    separation_km = _farthest_km(first_deg[over], last_deg[over], far_km)
-    return Reach(level_dbw, scene.trace(over), separation_km, scene.rim_share(over) > 0)
+    isotropic_dbw = received_level(eirp_dbw, loss_db=scene.loss_map_db(height_m), gain_dbi=0)
+    return isotropic_dbw + receiver.gain_dbi(azimuth_deg, own_deg), isotropic_dbw + gain_dbi
 
 
-def _arrival_span_deg(scene: Scene, height_m: float, distance_m: Floats) -> tuple[Floats, Floats]:
-    """The least and greatest elevation at which paths from within each cell reach the site."""
+def _arrival_deg(scene: Scene, height_m: float, distance_m: Floats) -> list[Floats]:
+    """The elevation at the site of each cell's path; and the least and greatest within the cell."""
     known, radius_km = np.isfinite(distance_m), scene.model.median_radius_km
     towards = partial(site_elevation_deg, effective_earth_radius_km=radius_km)
     own_deg = np.nan_to_num(scene.sweep(height_m).map_of(towards).astype(float))
     # A cell's edge is halfway to its neighbours.
     least_deg = minimum_filter(np.where(known, own_deg, 90), 3)
     most_deg = maximum_filter(np.where(known, own_deg, -90), 3)
-    return (own_deg + least_deg) / 2, (own_deg + most_deg) / 2
-
-
-def _farthest_km(first_deg: Floats, last_deg: Floats, far_km: Floats) -> Floats:
-    """At each of `OFFSETS_DEG`, the farthest of the cells that span it."""
-    laps_deg = np.concatenate([OFFSETS_DEG - 360, OFFSETS_DEG, OFFSETS_DEG + 360])
-    first = np.searchsorted(laps_deg, first_deg)
-    counts = np.searchsorted(laps_deg, last_deg, "right") - first
-    spanned = np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
-    farthest_km = np.zeros(len(OFFSETS_DEG))
-    np.maximum.at(farthest_km, spanned % len(OFFSETS_DEG), np.repeat(far_km, counts))
-    return farthest_km
+    return [own_deg, (own_deg + least_deg) / 2, (own_deg + most_deg) / 2]

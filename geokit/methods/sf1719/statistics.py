@@ -10,67 +10,32 @@ import shapely
 
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame, require_range
-from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import to_wgs84
 from geokit.geo.stations import make_stations
 from geokit.interference.distributions import Cumulative
 from geokit.interference.monte_carlo import Verdict, random_stream
 from geokit.interference.uplinks import Rain, Uplinks, Victim
-from geokit.methods.ledger import Ledger
 from geokit.methods.region import Region
 from geokit.methods.scene import Scene
-from geokit.methods.sf1719.equipment import Receiver
+from geokit.methods.sf1719.equipment import TERMS, Receiver
 from geokit.methods.sf1719.paths import SHORTEST_M, find_paths, time_percents
-from geokit.methods.sf1719.tables import MOST_TERMINALS, MapTable, SharingStudy
+from geokit.methods.sf1719.places import Placing
+from geokit.methods.sf1719.tables import SharingStudy
 from geokit.methods.sf1719.terminal import Terminal
-from geokit.methods.sf1719.verdicts import LEVELS_DB, report
+from geokit.methods.sf1719.verdicts import LEVELS_DB, Activity, Judged, report
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.propagation.p452.model import EDITION
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
 from geokit.result import Layer, Result
 
-MOST_PATHS = 5_000_000
 MOST_CHANNELS = 5000
 _SHORTEST_CLUTTER_KM = 0.25
 _MOST_SHOWN = 100
 # These bound the memory: of one batch, and of the counts kept from all of them.
 _MOST_IN_BATCH, _MOST_COUNTS = 20_000_000, 1_000_000
-# The first number of each random stream. The cell's subscribers have 0.
-_PLACES, _OBSTACLES, _SAMPLES = 1, 2, 3
-
-
-def place_terminals(study: SharingStudy, receivers: gpd.GeoDataFrame, ledger: Ledger) -> Floats:
-    """A row of longitudes and one of latitudes."""
-    table = study.statistics
-    assert table is not None
-    if table.places:
-        listed = ledger.read_stations(table.places)
-        require_range("The number of places", len(listed), 1, MOST_TERMINALS)
-        places = np.array([listed.geometry.x, listed.geometry.y])
-        ledger.assumptions.append("Of the terminals' list, only the positions are used.")
-    else:
-        middle = receivers.geometry[:1] if study.site else receivers.geometry
-        shares = random_stream(study.seed, _PLACES).random((table.terminals, 2)).T - 0.5
-        places = np.array(Plane.amid(middle.x, middle.y).to_degrees(*1000 * table.side_km * shares))
-        ledger.assumptions.append(
-            f"The terminals are placed once, at random, in a square of {table.side_km:g} km. "
-            "Another seed gives other places, and other figures at each receiver."
-        )
-    if (paths := places.shape[1] * len(receivers)) > MOST_PATHS:
-        raise InputError(
-            f"The terminals and receivers make {paths:,} paths, and the limit is {MOST_PATHS:,}. "
-            "Study fewer receivers at a time."
-        )
-    return places
-
-
-def map_round(study: SharingStudy, receivers: list[Receiver], places: Floats) -> MapTable:
-    """No raster is made. The grid only says how far the terrain is read, and how finely."""
-    farthest_km = max(float(each.plane.sight(*places)[1].max()) for each in receivers) / 1000
-    require_range("The km from a receiver to a terminal", farthest_km, 0, LARGEST_RADIUS_KM - 1)
-    radius_km = math.ceil(max(farthest_km, study.cell.radius_km if study.cell else 0) + 0.1)
-    return MapTable(radius_km=radius_km, cell_m=min(study.grid.cell_m, 500 * radius_km))
+# The first number of each random stream. The subscribers' places have 0, and the terminals' 1.
+_OBSTACLES, _SAMPLES = 2, 3
 
 
 class ManyTerminals:
@@ -80,11 +45,12 @@ class ManyTerminals:
         region: Region,
         receivers: list[Receiver],
         terminal: Terminal,
-        places: Floats,
+        placing: Placing,
     ) -> None:
         assert study.statistics is not None
         self.study, self.table, self.region = study, study.statistics, region
-        self.receivers, self.terminal, self.places = receivers, terminal, places
+        self.receivers, self.terminal, self.places = receivers, terminal, placing.places
+        self.placing = placing
         table, rain = self.table, self.table.rain
         with blame("blockage"):
             self.blockage = Cumulative(table.blockage.loss_db, table.blockage.cumulative_percent)
@@ -101,10 +67,10 @@ class ManyTerminals:
             name = f"With so many receivers and channels, monte_carlo.{key}"
             require_range(name, getattr(study.monte_carlo, key), 2, most)
         self.uplinks = Uplinks(
-            longitude=places[0],
-            latitude=places[1],
+            longitude=placing.places[0],
+            latitude=placing.places[1],
             pattern=terminal.pattern,
-            power_dbw=terminal.power_dbw,
+            power_dbw=placing.power_dbw,
             max_fade_compensation_db=terminal.max_fade_compensation_db,
             frequency_ghz=study.propagation.frequency_ghz,
             bandwidth_mhz=terminal.bandwidth_mhz,
@@ -121,6 +87,9 @@ class ManyTerminals:
                 extent_km=rain.extent_km,
             ),
             time_percents=time_percents(study),
+        )
+        self.activity = Activity(
+            float(np.mean(table.active_percent)), self.uplinks.achieved_active_percent
         )
         region.mapped = False  # Each path is exact.
         self._enter_assumptions()
@@ -139,16 +108,17 @@ class ManyTerminals:
         table, sampling = self.table, self.study.monte_carlo.sampling()
         victims = self._victims()
         noise_dbw = np.array([[each.noise_dbw] for each in self.receivers])
-        levels_db = np.array(
-            [table.long_term_max_i_over_n_db, table.short_term_max_i_over_n_db, *LEVELS_DB]
-        )
+        criteria_db = self._criteria_db()
+        levels_db = [np.r_[own_db, LEVELS_DB] for own_db in criteria_db]
 
         def simulate(batch: int) -> tuple[Integers, float]:
             """How many samples exceed each level (columns) at each receiver."""
             random = random_stream(self.study.seed, _SAMPLES, batch)
             level_dbw, unserved = self.uplinks.simulate(victims, random, sampling.batch_samples)
             ordered_db = np.sort(level_dbw - noise_dbw)
-            under = [np.searchsorted(each, levels_db, "right") for each in ordered_db]
+            under = [
+                np.searchsorted(*pair, "right") for pair in zip(ordered_db, levels_db, strict=True)
+            ]
             return sampling.batch_samples - np.array(under, np.int32), unserved
 
         def judge(batches: Sequence[tuple[Integers, float]], index: int) -> list[Verdict]:
@@ -165,15 +135,33 @@ class ManyTerminals:
             )
 
         batches = sampling.run(simulate, settled, self.region.workers, "Samples")
-        self._warn_of_silence(victims, float(np.mean([unserved for _, unserved in batches])))
+        self._warn_of_silence(float(np.mean([unserved for _, unserved in batches])))
         exceeded = sum(counts[:, 2:].astype(float) for counts, _ in batches)
+        gaps = self._find_gaps(victims)
         return report(
             self.study,
             self.region,
-            [judge(batches, index) for index in range(len(victims))],
+            [
+                Judged(judge(batches, index), criteria_db[index], gaps[index])
+                for index in range(len(victims))
+            ],
+            self.activity,
             100 * np.asarray(exceeded) / (len(batches) * sampling.batch_samples),
             self._terminal_layer(),
         )
+
+    def _criteria_db(self) -> list[list[float]]:
+        """Each receiver's I/N for each term: the study's, or its own if that is stricter."""
+        return [
+            [
+                min(
+                    getattr(self.table, f"{term}_max_i_over_n_db"),
+                    receiver.max_i_over_n_db.get(term, math.inf),
+                )
+                for term in TERMS
+            ]
+            for receiver in self.receivers
+        ]
 
     def _victims(self) -> list[Victim]:
         study, region, victims = self.study, self.region, []
@@ -186,7 +174,7 @@ class ManyTerminals:
                 scene = region.scene(index, site_transmits=False, frequency_ghz=frequency_ghz)
                 self._warn_of_roofs(scene)
             with blame(receiver.name):
-                paths = find_paths(study, scene, receiver, self.places, self.terminal.height_m)
+                paths = find_paths(study, scene, receiver, self.places, self.placing.height_m)
                 if study.cell and study.site and receiver.elevation_deg is None:
                     base = np.array([[study.site.longitude], [study.site.latitude]])
                     link = find_paths(study, scene, receiver, base, study.site.height_m)
@@ -238,14 +226,39 @@ class ManyTerminals:
             layers["terminal_area"] = Layer(features=outline, title=title, kind="outline")
         return layers
 
-    def _warn_of_silence(self, victims: list[Victim], unserved: float) -> None:
+    def _find_gaps(self, victims: list[Victim]) -> list[str]:
+        """For each receiver, what the simulation leaves out that would be needed for a pass."""
+        causes = {
+            "No terminal's channel overlaps that of {}, and unwanted emissions are not modelled. "
+            "Check propagation.frequency_ghz and statistics.spread_mhz.": (
+                "no channel overlaps",
+                [not self.uplinks.overlap(victim).any() for victim in victims],
+            ),
+            "The square of terminals does not cover {}. Raise statistics.side_km and "
+            "statistics.terminals, or study those receivers apart.": (
+                "outside the square of terminals",
+                list(self.placing.outside),
+            ),
+            f"A listed terminal is within {SHORTEST_M:g} m of {{}}, where no path loss holds. "
+            "Measure their isolation.": (
+                "a terminal on the same mast",
+                [
+                    bool(self.table.places) and victim.distance_km.min() <= SHORTEST_M / 1000
+                    for victim in victims
+                ],
+            ),
+        }
+        gaps = [""] * len(victims)
+        for warning, (gap, found) in causes.items():
+            if indices := np.flatnonzero(found).tolist():
+                names = name_receivers([self.receivers[index] for index in indices])
+                self.region.warnings.append(warning.format(names))
+            for index in indices:
+                gaps[index] = gap
+        return gaps
+
+    def _warn_of_silence(self, unserved: float) -> None:
         """A receiver that hears nothing passes, which may be a slip in the study."""
-        pairs = zip(self.receivers, victims, strict=True)
-        if deaf := [each for each, victim in pairs if not self.uplinks.overlap(victim).any()]:
-            self.region.warnings.append(
-                f"No terminal's channel overlaps that of {name_receivers(deaf)}. Check "
-                "propagation.frequency_ghz and statistics.spread_mhz."
-            )
         if unserved == 1:
             raise InputError(
                 f"No terminal ever has a satellite above {self.table.min_elevation_deg:g}°, so "
@@ -282,7 +295,14 @@ class ManyTerminals:
             "no elevation is taken to point at each terminal's elevation, the worst case.",
         ]
         if count * high / 100 > uplinks.channels:
-            assumptions.append("Terminals that find every channel taken are silent.")
+            self.region.warnings.append(
+                f"The {uplinks.channels:,} channels let {self.activity.achieved_percent:.3g} % of "
+                f"the terminals send on average, and the study asks for "
+                f"{self.activity.requested_percent:.3g} %. No channel is used twice and the rest "
+                "are silent, which understates the interference. Study a smaller area with fewer "
+                "terminals or, if the system does not reuse channels, lower "
+                "statistics.active_percent."
+            )
         if self.study.propagation.on_terrain:
             assumptions.append(
                 "Each sample draws one time percentage for all of P.452's paths, and takes the "

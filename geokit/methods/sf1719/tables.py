@@ -66,8 +66,9 @@ class ReceiverTable(AntennaTable):
     noise_figure_db: float | None = Field(default=None, ge=0, le=40)
     """Gives the noise at 290 K, in place of `noise_dbw`."""
     threshold_dbw: float | None = Field(default=None, ge=-220, le=-40)
-    """The interference that bounds its zone. Left out, the preset's, which follows a new noise; or
-    else 10 dB under the noise."""
+    """The interference that bounds the receiver's zone. Left out, the preset's, which follows a new
+    noise; or else 10 dB under the noise. In statistics, one that is given replaces the long-term
+    I/N if it is stricter."""
 
     @model_validator(mode="after")
     def _one_noise(self) -> Self:
@@ -184,12 +185,13 @@ class StatisticsTable(Table):
     side_km: float = Field(default=14, ge=0.1, le=500)
     """The side of that square."""
     places: StationTable | None = None
-    """The terminals' own positions, in place of `terminals` at random in a square."""
+    """The terminals' own positions, and any heights and e.i.r.p., in place of `terminals` at random
+    in a square."""
     spread_mhz: Bandwidth = 500
     """The band round `propagation.frequency_ghz` that is cut into the terminals' channels."""
     active_percent: Annotated[Percents, Field(max_length=2)] = [5, 10]
     """The share that send at once: one value, or the ends of a uniform draw. No more send than
-    there are channels."""
+    there are channels, and a pass that rests on that is not assessed."""
     min_elevation_deg: float = Field(default=10, ge=0, le=90)
     """The lowest satellite that serves. A terminal with none is silent."""
     duration_s: float = Field(default=86_400, ge=0, le=4e8)

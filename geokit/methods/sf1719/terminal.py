@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from geokit.antennas import Pattern
+from geokit.antennas.pattern import off_axis_deg, own_frame
 from geokit.methods.ledger import Ledger
 from geokit.methods.sf1719.equipment import own_gain_first, require_keys
 from geokit.methods.sf1719.presets import READINGS, TERMINALS
 from geokit.methods.sf1719.tables import SharingStudy
+
+# Where the back lobe of F.699 begins.
+_BACK_LOBE_DEG = 48
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +49,13 @@ def read_terminal(study: SharingStudy, ledger: Ledger) -> Terminal:
         height_m=table.height_m,
         power_dbw=keys["power_dbw"] - keys["feeder_loss_db"],
         bandwidth_mhz=keys["bandwidth_mhz"],
-        horizon_gain_dbi=float(pattern.gain_dbi(180)) if horizon_dbi is None else horizon_dbi,
+        horizon_gain_dbi=_back_lobe_dbi(pattern) if horizon_dbi is None else horizon_dbi,
         max_fade_compensation_db=keys["max_fade_compensation_db"],
     )
+
+
+def _back_lobe_dbi(pattern: Pattern) -> float:
+    """The most at 48° or more from the axis. A pattern may have a null straight behind."""
+    azimuth_deg, elevation_deg = np.meshgrid(np.arange(-180.0, 180), np.arange(-90.0, 91))
+    behind = off_axis_deg(*own_frame(azimuth_deg, elevation_deg, 0, 0)) > _BACK_LOBE_DEG
+    return float(pattern.gain_dbi(azimuth_deg[behind], elevation_deg[behind]).max())

@@ -135,7 +135,7 @@ class Zones:
             ],
         )
         return region.result(
-            self._answer(results, cut_off=cut_off),
+            self._answer(results, cut_off=cut_off, far_hills=any(far_km)),
             results,
             rasters=rasters,
             layers=layers,
@@ -157,17 +157,26 @@ class Zones:
         earth = smooth_earth(study, receiver, terminal.height_m)
         return prescribed_reach(scene, receiver, eirp_dbw, earth)
 
-    def _answer(self, results: dict[str, Any], *, cut_off: bool) -> str:
-        least = "at least " * cut_off
+    def _answer(self, results: dict[str, Any], *, cut_off: bool, far_hills: bool) -> str:
+        start, receivers = f"Worked {name_way(self.study)}", name_receivers(self.receivers)
+        if not (results["max_distance_km"] or results["zone_area_km2"]):
+            return f"{start}, no exclusion zone is needed around {receivers}."
+        least = "at least " if cut_off else ""
+        area_km2, reach_km = results["zone_area_km2"], results["max_distance_km"]
+        area = f"{area_km2:,.1f} km²" if area_km2 >= 1 else f"{area_km2:g} km²"
+        if not area_km2:
+            area = "a small area"
+        reach = f"{reach_km:,.1f} km" if reach_km >= 1 else f"{1000 * reach_km:.0f} m"
         answer = (
-            f"Worked {name_way(self.study)}, {self.terminal.name} terminals must keep out of "
-            f"{least}{results['zone_area_km2']:,.1f} km² round {name_receivers(self.receivers)}, "
-            f"as far as {results['max_distance_km']:,.1f} km away"
+            f"{start}, {self.terminal.name} terminals must keep out of {least}{area} around "
+            f"{receivers}, as far as {least}{reach} away"
         )
         if self.service_area is not None:
             answer += (
                 f", which takes {least}{results['lost_area_percent']:.3g} % of the service area"
             )
+        if far_hills:
+            answer += f". High ground beyond {self.study.grid.radius_km:g} km is not assessed"
         return answer + "."
 
     def _zone_layers(
@@ -178,11 +187,6 @@ class Zones:
         shapes: list[Any],
         cut_off: bool,
     ) -> dict[str, Layer]:
-        if union.is_empty:
-            self.region.warnings.append(
-                "No cell is over a limit, but a zone smaller than a cell would be missed. Lower "
-                "grid.cell_m to see one."
-            )
         whole, _ = shape_layer(
             union,
             "Exclusion zone",
@@ -206,7 +210,7 @@ class Zones:
     ) -> Layer:
         """Adds the figures to `results`."""
         whole_km2, lost_area_km2 = area_km2(area), area_km2(repair(area.intersection(union)))
-        if not lost_area_km2:
+        if not lost_area_km2 and not union.is_empty:
             self.region.warnings.append("No zone touches the service area. Check its position.")
         figures = {
             "service_area_km2": round(whole_km2, 3),
@@ -265,12 +269,18 @@ class Zones:
         ]
         if self.study.propagation.on_terrain:
             assumptions += [
-                "Each cell takes the receiver's greatest gain towards any part of it, so a beam "
-                "narrower than a cell is kept, and is drawn too wide. Ground beyond "
-                f"{self.study.grid.radius_km:g} km of a receiver is not examined.",
+                "The distances come from exact paths. The zones also hold each cell that is over "
+                "the limit at the receiver's greatest gain towards any part of it, so coarse cells "
+                f"enlarge their area. Ground beyond {self.study.grid.radius_km:g} km of a receiver "
+                "is not examined.",
                 "A receiver with an elevation sees each path at the angle that the terrain gives. "
                 "One without is taken to point at the terminal's elevation, the worst case.",
             ]
         else:
             assumptions.append("Every terminal is level with the receiver's beam: tilt is ignored.")
         self.region.assumptions += assumptions
+        if rated := [each for each in self.receivers if "short_term" in each.max_i_over_n_db]:
+            self.region.warnings.append(
+                f"The short-term criterion of {name_receivers(rated)} is not assessed: zones are "
+                "for the long term. Add [statistics] to assess it."
+            )
