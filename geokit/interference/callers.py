@@ -80,7 +80,9 @@ class Callers:
         return np.vstack(
             [
                 self._chunk(
-                    random_stream(self.seed, batch, first, *self.stream), min(size, observations - first), zoning
+                    random_stream(self.seed, batch, first, *self.stream),
+                    min(size, observations - first),
+                    zoning,
                 )
                 for first in range(0, observations, size)
             ]

@@ -88,7 +88,7 @@ CALLERS = Callers(
     integration_s=2000,
     telescope=DISH,
     elevations_deg=(90, 90),
-    loss_db=spreading,
+    paths=lambda *place: (spreading(*place), 0.0),
 )
 RING = Ring(np.array([100.0, 100.0]), 500)
 
@@ -112,9 +112,9 @@ def test_half_of_the_calls_have_the_median_time_percentage():
 
     def spy(east_m, north_m, percent):
         seen.extend(percent)
-        return 0 * percent
+        return 0 * percent, 0.0
 
-    replace(CALLERS, loss_db=spy).coupling(0, 500, RING)
+    replace(CALLERS, paths=spy).coupling(0, 500, RING)
     assert np.mean(np.array(seen) == 50) == pytest.approx(0.5, abs=0.01)
 
 

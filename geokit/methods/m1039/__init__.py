@@ -53,9 +53,7 @@ class LandMobileSharing(Job):
         assert study.grid is not None
         with blame("stations"):
             criteria = (*coordination.CRITERIA_COLUMNS, *coordination.I_OVER_N_COLUMNS)
-            stations = listed.read_stations(
-                study.stations, required=["height_m"], further=criteria
-            )
+            stations = listed.read_stations(study.stations, required=["height_m"], further=criteria)
             if study.coordination:
                 coordination.check_stations(stations, study.coordination)
             elif unused := [name for name in criteria if name in stations]:

@@ -78,7 +78,7 @@ class Ground:
     def zone_paths(
         self, east_m: Floats, north_m: Floats, percent: Floats
     ) -> tuple[Floats, Floats | float]:
-        """As `paths`, but with a square's own path wherever the cells are finer than the radials."""
+        """As `paths`, but with a square's own path where the cells are finer than the radials."""
         loss_db, arrival_deg = self.paths(east_m, north_m, percent)
         if isinstance(arrival_deg, np.ndarray):
             column = self._columns[self.lattice.numbers_at(east_m, north_m)]

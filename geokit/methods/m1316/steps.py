@@ -159,9 +159,10 @@ class Steps:
             step=32,
         )
         if step is None:
+            beyond = ", as calls from beyond the map count too" if edge_km < self._beam_km else ""
             raise InputError(
-                f"{label}: no distance up to {edge_km:g} km protects the telescope. Raise {key}, "
-                "or check the system's e.i.r.p., its mask and the threshold."
+                f"{label}: no distance up to {edge_km:g} km protects the telescope{beyond}. Raise "
+                f"{key}, or check the system's e.i.r.p., its mask and the threshold."
             )
         if step.size > _NEAR_EDGE * edge_km:
             self._scene.warnings.append(
@@ -202,8 +203,8 @@ class Steps:
             )
         if step is None or rim > 0.5:
             raise InputError(
-                f"{label}: it swallows the map, so its true edge lies further out. Raise "
-                f"grid.radius_km from {self._study.grid.radius_km:g}, or check the traffic, the "
+                f"{label}: it extends beyond the calculation radius. Raise grid.radius_km from "
+                f"{self._study.grid.radius_km:g}, lower grid.cell_m, or check the traffic, the "
                 "system's e.i.r.p. and the threshold."
             )
         if step.size == lowest:  # No caller is barred at this level.
