@@ -1,4 +1,4 @@
-"""The one way from raster cells to polygons, and from projected polygons to WGS 84."""
+"""The one way from cells and meshes to polygons, and from projected polygons to WGS 84."""
 
 import numpy as np
 import shapely
@@ -31,6 +31,20 @@ def trace_cells(chosen: Booleans, transform: Affine) -> shapely.MultiPolygon:
     )
     points = np.array([point for ring in rings for point in ring])
     return repair(shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, points, offsets)[0])
+
+
+def trace_over(
+    east_m: Floats, north_m: Floats, values: ArrayLike, level: float
+) -> shapely.MultiPolygon:
+    """Where values on a mesh of points, such as rays from a site, are over a level."""
+    from contourpy import contour_generator
+
+    generator = contour_generator(east_m, north_m, values, fill_type="OuterOffset")
+    polygons = [shapely.MultiPolygon()]
+    for points, offsets in zip(*generator.filled(level, np.inf), strict=True):
+        shell, *holes = np.split(np.round(points, 3), offsets[1:-1])
+        polygons.append(repair(shapely.Polygon(shell, holes)))
+    return repair(shapely.union_all(polygons))
 
 
 def repair(shape: shapely.Geometry) -> shapely.MultiPolygon:

@@ -8,8 +8,8 @@ import math
 import numpy as np
 import shapely
 
-from geokit.arrays import Booleans, Floats, Places
-from geokit.geo.polygons import repair
+from geokit.arrays import Floats
+from geokit.geo.polygons import repair, trace_over
 from geokit.interference.site_levels import SiteLevels, places_at
 
 # Cells show what is wider than so many of them, either side of the site or of a beam's axis.
@@ -50,7 +50,8 @@ def beam_reach(
             distance_m[0] = 0
         places = places_at(azimuth_deg[:, None], distance_m)
         for shapes, limit_db in zip(parts, limits_db, strict=True):
-            shapes.append(_trace(level_db > limit_db, places))
+            # A level just over nought takes the ground right up to the points that are not over.
+            shapes.append(trace_over(places.real, places.imag, level_db > limit_db, 1e-6))
         inner_m, outer_m = outer_m, min(4 * outer_m, furthest_m)
     return [repair(shapely.union_all(shapes)) for shapes in parts]
 
@@ -67,15 +68,3 @@ def _offsets_deg(levels: SiteLevels) -> Floats:
         apart_deg = max(levels.beam.azimuth_width_deg / 50, half_deg[-1] / 25)
         half_deg.append(min(half_deg[-1] + min(apart_deg, 3), 180))
     return np.concatenate([np.negative(half_deg[:0:-1]), half_deg])
-
-
-def _trace(over: Booleans, places: Places) -> shapely.MultiPolygon:
-    """The ground around the points that are over the limit, as far as the points that are not."""
-    from contourpy import contour_generator
-
-    generator = contour_generator(places.real, places.imag, over, fill_type="OuterOffset")
-    polygons = []
-    for points, offsets in zip(*generator.filled(1e-6, 2), strict=True):
-        shell, *holes = np.split(np.round(points, 3), offsets[1:-1])
-        polygons.append(repair(shapely.Polygon(shell, holes)))
-    return repair(shapely.union_all([shapely.MultiPolygon(), *polygons]))

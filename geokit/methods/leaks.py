@@ -1,7 +1,6 @@
 """How much a zone leaks: places outside it whose own exact paths would put them inside."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,10 +15,33 @@ _ROUNDING_DB = 0.01
 _STREAM = 1766
 
 
-def draw_places(seed: int, radius_m: float, count: int = PLACES) -> tuple[Floats, Floats]:
+def draw_places(seed: int, radius_m: float, count: int) -> tuple[Floats, Floats]:
     """Azimuths in degrees and distances in metres, spread evenly over a disc."""
     turn, share = np.random.default_rng([seed, _STREAM]).random((2, count))
     return 360 * turn, radius_m * np.sqrt(share)
+
+
+class Leaks:
+    """The places that were tried outside each zone. Zones of one name are judged together."""
+
+    def __init__(self) -> None:
+        self._tried: dict[str, list[Floats]] = {}
+
+    def add(self, zone: str, excess_db: Floats, weights: Floats | float = 1.0) -> None:
+        """Each place's exact level less its limit. `weights` are the areas that they stand for."""
+        if len(excess_db):
+            tried = np.array(np.broadcast_arrays(excess_db, weights))
+            self._tried.setdefault(zone, []).append(tried)
+
+    def found(self) -> list["Leak"]:
+        leaks = []
+        for zone, tried in self._tried.items():
+            excess_db, weights = np.hstack(tried)
+            leaking = excess_db > _ROUNDING_DB
+            percent = 100 * float(np.average(leaking, weights=weights))
+            worst_db = float(excess_db[leaking].max(initial=0))
+            leaks.append(Leak(zone, len(excess_db), round(percent, 2), round(worst_db, 1)))
+        return leaks
 
 
 @dataclass(frozen=True)
@@ -30,17 +52,6 @@ class Leak:
     places: int
     percent: float
     max_excess_db: float
-
-    @classmethod
-    def measure(cls, zone: str, excess_db: Floats, weights: Floats | None = None) -> "Leak":
-        """From each place's exact level less its limit. `weights` are the areas they stand for."""
-        leaking = excess_db > _ROUNDING_DB
-        percent = 100 * float(np.average(leaking, weights=weights))
-        worst_db = float(excess_db[leaking].max(initial=0))
-        return cls(zone, len(excess_db), round(percent, 2), round(worst_db, 1))
-
-    def as_result(self) -> dict[str, Any]:
-        return dict(vars(self))
 
     def sentence(self, worst_cells: bool) -> str:
         tried = f'Of {self.places:,} random places outside "{self.zone}",'

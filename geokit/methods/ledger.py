@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,6 @@ import geopandas as gpd
 import shapely
 
 from geokit import shipped
-from geokit.arrays import Floats
 from geokit.errors import InputError, suggest
 from geokit.geo.countries import shipped_countries
 from geokit.geo.polygons import repair
@@ -19,7 +19,7 @@ from geokit.inputs.features import FeatureSource, files_of, inspect_area, read_f
 from geokit.inputs.stations import StationList
 from geokit.inputs.tables import Table
 from geokit.methods.keys import Study
-from geokit.methods.leaks import NOTABLE_PERCENT, Leak
+from geokit.methods.leaks import NOTABLE_PERCENT, Leaks
 from geokit.methods.station_table import StationTable
 from geokit.result import Result
 from geokit.workers import Workers
@@ -43,7 +43,7 @@ class Ledger:
         self.assumptions = list(study.notes)
         self.warnings: list[str] = []
         self.credits = list(study.credits)
-        self.leaks: list[Leak] = []
+        self.leaks = Leaks()
         self.beyond_rim_km = 0.0, 0.0  # How far something could matter, and how far is mapped.
 
     def adopt(self, earlier: "Ledger") -> None:
@@ -138,11 +138,6 @@ class Ledger:
             )
         return self.enter_antenna(antenna)
 
-    def enter_leak(self, zone: str, excess_db: Floats, weights: Floats | None = None) -> None:
-        """From the exact levels, less their limit, of random places outside a zone."""
-        if len(excess_db):
-            self.leaks.append(Leak.measure(zone, excess_db, weights))
-
     def digests(self) -> dict[str, str]:
         digests = {}
         for path in dict.fromkeys(self.files):
@@ -167,9 +162,9 @@ class Ledger:
                 f"Ground beyond {radius_km:g} km is not examined. Any high ground in plain sight "
                 f"could matter as far as about {reach_km:,.0f} km."
             )
-        if self.leaks:
-            results = results | {"zone_leaks": [each.as_result() for each in self.leaks]}
-            leak = max(self.leaks, key=lambda each: each.percent)
+        if leaks := self.leaks.found():
+            results = results | {"zone_leaks": list(map(asdict, leaks))}
+            leak = max(leaks, key=lambda each: each.percent)
             worst_cells = getattr(getattr(study, "grid", None), "cell_value", "") == "worst"
             notices = self.warnings if leak.percent >= NOTABLE_PERCENT else self.assumptions
             notices.append(leak.sentence(worst_cells))

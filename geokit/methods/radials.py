@@ -10,13 +10,13 @@ import shapely
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats, Integers
-from geokit.geo.polygons import repair, to_wgs84
+from geokit.geo.polygons import repair, to_wgs84, trace_over
 from geokit.methods.scene import Scene
 from geokit.propagation.model import RayPaths
+from geokit.propagation.places import SHORTEST_PATH_M
 from geokit.terrain.profile import RayProfiles, Rays
 from geokit.workers import Workers
 
-NEAREST_M = 1.0
 _PIECE_POINTS = 200_000
 
 
@@ -77,22 +77,12 @@ class Radials:
 
     def contour(self, excess_db: Floats) -> shapely.MultiPolygon:
         """Where an excess is over zero, on WGS 84."""
-        from contourpy import contour_generator
-
         # The first radial closes the circle, and each radial is carried to the site and the radius.
-        azimuth_deg = np.r_[self.azimuth_deg, self.azimuth_deg[0] + 360]
+        azimuth = np.radians(np.r_[self.azimuth_deg, self.azimuth_deg[0]])[:, None]
         distance_m = np.r_[0, self.distance_m, max(self.radius_m, self.distance_m[-1] + 1e-3)]
         closed_db = np.pad(np.vstack([excess_db, excess_db[:1]]), ((0, 0), (1, 1)), "edge")
-        generator = contour_generator(distance_m, azimuth_deg, closed_db, fill_type="OuterOffset")
-        patches = []
-        for points, offsets in zip(*generator.filled(0, np.inf), strict=True):
-            azimuth = np.radians(points[:, 1] % 360)
-            corners_m = points[:, :1] * np.column_stack([np.sin(azimuth), np.cos(azimuth)])
-            shell, *holes = np.split(corners_m.round(3), offsets[1:-1])
-            patches.append(repair(shapely.Polygon(shell, holes)))
-        if not patches:
-            return shapely.MultiPolygon()
-        return to_wgs84([repair(shapely.union_all(patches))], self.scene.grid.plane.crs)[0]
+        shape = trace_over(distance_m * np.sin(azimuth), distance_m * np.cos(azimuth), closed_db, 0)
+        return shape if shape.is_empty else to_wgs84([shape], self.scene.grid.plane.crs)[0]
 
     def _profiles(self, rays: Rays) -> RayProfiles:
         return self.scene.terrain.sample(rays)
@@ -130,7 +120,7 @@ class Radials:
     def _near_m(self) -> Floats:
         """Where the terrain's steps are too far apart, each place has a profile of its own."""
         limit_m = min(self.scene.path_step_m / self.growth, self.scene.grid.radius_m, self.radius_m)
-        return np.r_[self._growing(NEAREST_M, limit_m), limit_m]
+        return np.r_[self._growing(SHORTEST_PATH_M, limit_m), limit_m]
 
     @cached_property
     def _ends(self) -> Integers:
@@ -150,7 +140,12 @@ class Radials:
 def with_cells_over(
     scene: Scene, contour: shapely.MultiPolygon, over: Booleans
 ) -> shapely.MultiPolygon:
-    """A contour, with each cell that is over its level and whose centre it has missed."""
+    """A contour, with each cell that is over its level and whose centre it has missed.
+
+    A cell that has its worst value may be over the level anywhere, so all of those are added.
+    """
+    if scene.subcells:
+        return repair(contour.union(scene.trace(over)))
     rows, columns = np.nonzero(over)
     centres = scene.grid.plane.to_degrees(*scene.grid.offsets_m(rows, columns))
     shapely.prepare(contour)

@@ -14,9 +14,9 @@ from geokit.errors import blame
 from geokit.geo.polygons import to_wgs84, trace_cells
 from geokit.geo.stations import make_stations
 from geokit.methods.climate import Climate, find_climate
-from geokit.methods.leaks import draw_places
+from geokit.methods.leaks import PLACES, draw_places
 from geokit.methods.ledger import Ledger
-from geokit.methods.models import choose_model, refuse_unused_terrain
+from geokit.methods.models import choose_model, refuse_unused_terrain, warn_of_idle_keys
 from geokit.methods.statements import (
     ON_WATER,
     has_relief,
@@ -94,7 +94,9 @@ class Scene(Ledger):
         with blame("terrain"):
             check_ray_points(self.grid, self.step_m)
         self.subcells = None
-        if study.grid.cell_value == "worst" and path is None:
+        if study.grid.cell_value == "worst" and propagation.model == PRESCRIBED:
+            self.warnings += warn_of_idle_keys(study, PRESCRIBED, "grid.cell_value")
+        elif study.grid.cell_value == "worst" and path is None:
             with blame("grid"):
                 self.subcells = plan_subcells(self.terrain, self.grid, self.path_step_m)
         self.files += self.terrain.files
@@ -120,6 +122,7 @@ class Scene(Ledger):
         self.warnings += self.study_warnings.values()
         self.own_warnings = list(self.warnings)
         self._loss_maps: dict[tuple[float, float, Subcells | None], Floats] = {}
+        self.leak_places = PLACES
         self._sampled_losses: dict[tuple[float, float], Floats] = {}
 
     @cached_property
@@ -235,7 +238,7 @@ class Scene(Ledger):
         """Measure what a zone on WGS 84 leaves out. `excess_db` is positive where it should be."""
         if has_relief(self.study):
             found_db = self.measure_exactly(excess_db, *self._samples, far_height_m)
-            self.enter_leak(name, found_db[self._samples_outside(zone)])
+            self.leaks.add(name, found_db[self._samples_outside(zone)])
 
     def check_loss_leak(
         self,
@@ -255,11 +258,11 @@ class Scene(Ledger):
                 loss_db, *self._samples, *heights_m
             )
         excess_db = level_db - self._sampled_losses[heights_m]
-        self.enter_leak(name, excess_db[self._samples_outside(zone)])
+        self.leaks.add(name, excess_db[self._samples_outside(zone)])
 
     @cached_property
     def _samples(self) -> tuple[Floats, Floats]:
-        return draw_places(self.study.seed, self.grid.inner_radius_m)
+        return draw_places(self.study.seed, self.grid.inner_radius_m, self.leak_places)
 
     def _samples_outside(self, zone: shapely.Geometry) -> Booleans:
         shapely.prepare(zone)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from geokit.errors import InputError, blame
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane
+from geokit.methods.leaks import PLACES
 from geokit.methods.ledger import Ledger
 from geokit.methods.scene import Scene
 from geokit.methods.statements import ON_WATER
@@ -118,6 +119,7 @@ class Sites(Ledger):
             )
             floats = self.may_float or "ship" in str(station.get("station_kind"))
             scene = Scene(study, quiet, may_float=floats, **options)
+        scene.leaks, scene.leak_places = self.leaks, max(PLACES // len(self.stations), 100)
         self._enter(scene)
         return scene
 

@@ -35,7 +35,7 @@ def list_settings(
         "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
         "Terrain": download or (f"{ground}, read every {step_m:g} m" if step_m else ground),
     }
-    if grid.cell_value == "worst":
+    if grid.cell_value == "worst" and propagation.model != PRESCRIBED:
         settings["Map"] += ", each at its worst value"
     if not propagation.on_terrain:
         del settings["Terrain"]

@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 import geokit
+from geokit.examples import find_example
 from geokit.geo import Grid
 from geokit.propagation import P452, loss_to_places
 from geokit.terrain import Terrain
@@ -88,6 +89,22 @@ def test_worst_cells_enlarge_an_exclusion_zone_and_keep_its_level():
         assert worst[key] == centre[key]
     assert worst["zone_area_km2"] > 1.2 * centre["zone_area_km2"]
     assert worst["zone_leaks"][0]["percent"] < 0.5 < centre["zone_leaks"][0]["percent"]
+
+
+@pytest.mark.parametrize(
+    ("example", "smaller"),
+    [
+        ("SF.1719", {"propagation.model": "P.452", "grid.radius_km": 20}),
+        ("M.1652", {"propagation.model": "P.452", "grid.radius_km": 40}),
+    ],
+)
+def test_other_methods_measure_their_zones_too(example, smaller):
+    def worst_leak(cell_value):
+        overrides = smaller | {"grid.cell_m": 3000, "grid.cell_value": cell_value}
+        result = geokit.run(find_example(example), overrides=overrides)
+        return max(each["percent"] for each in result.results["zone_leaks"])
+
+    assert worst_leak("worst") < 0.5
 
 
 def test_subcells_lie_within_their_cells():

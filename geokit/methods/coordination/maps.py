@@ -130,7 +130,7 @@ class Folded:
         shape = survey.region.trace(values > np.float64(survey.threshold), self._narrow)
         outside = (self._overlaps > 0) & ~shapely.intersects_xy(shape, *survey.samples)
         # Ground that several maps share was drawn more often.
-        survey.region.enter_leak(title, self._sampled_db[outside], 1 / self._overlaps[outside])
+        survey.region.leaks.add(title, self._sampled_db[outside], 1 / self._overlaps[outside])
         cut_off = bool(self.cut_off().any())
         return shape_layer(shape, title, cut_off=cut_off, description=description)
 

@@ -73,6 +73,8 @@ class Surroundings:
             exact = self._radials.contour(excess_db)
             cells = self.loss_map_db(height_m, far_height_m) < np.float64(required_db)
             shape, area = with_cells_over(scene, exact, cells), area_km2(exact)
+            terminal_m = far_height_m or self.study.terminal.height_m
+            scene.check_loss_leak(name, shape, required_db, terminal_m, height_m)
             # A cell may lie on a hill between two radials.
             reaches_m = np.r_[self._radials.farthest_m(excess_db), scene.polar()[1][cells]]
             distance_km = float(reaches_m.max()) / 1000

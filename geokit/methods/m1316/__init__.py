@@ -202,6 +202,8 @@ class PhoneSeparation(Job):
         about = (
             "No calls may be made here." if name == "exclusion" else "Calls here need agreed terms."
         )
+        if step.size:
+            self.scene.check_loss_leak(title, shape, step.size, self.study.system.height_m)
         size = {"loss_db": step.size}
         return shape_layer(shape, title, cut_off=step.at_edge, columns=size, description=about)
 

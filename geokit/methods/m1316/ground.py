@@ -57,11 +57,18 @@ class Ground:
         )
         return np.interp(self._scene.polar()[1], self._distances_m, loss_db).astype(np.float32)
 
+    @property
+    def _centres_db(self) -> Floats:
+        """Worst cells only enlarge the drawn zones. They must not lower the level."""
+        if self._study.propagation.on_terrain:
+            return self._scene.loss_map_db(self._study.system.height_m, centres=True)
+        return self.map_db
+
     @cached_property
     def square_db(self) -> Floats:
         """The map's loss for each square of the lattice, and last for anywhere off the map."""
         loss_db = np.full(self.lattice.count + 1, np.inf)
-        loss_db[:-1][self.on_map] = self.map_db[self._cells]
+        loss_db[:-1][self.on_map] = self._centres_db[self._cells]
         return loss_db
 
     def paths(

@@ -146,9 +146,8 @@ class Steps:
         return Contours(ground.lattice, ground.square_db, self._weights, barred_db, *terms)
 
     def _ring_search(self, label: str, distances_km: Callable[[float], Floats]) -> Step:
-        on_terrain = self._study.propagation.on_terrain
-        edge_km = min(self._beam_km, self._study.grid.radius_km) if on_terrain else self._beam_km
-        key = "traffic.beam_radius_km" if edge_km == self._beam_km else "grid.radius_km"
+        """To the edge of the beam, whatever the map, since calls from beyond the map count."""
+        edge_km, key = self._beam_km, "traffic.beam_radius_km"
         step = self._search(
             label,
             self.callers,
@@ -159,10 +158,10 @@ class Steps:
             step=32,
         )
         if step is None:
-            beyond = ", as calls from beyond the map count too" if edge_km < self._beam_km else ""
             raise InputError(
-                f"{label}: no distance up to {edge_km:g} km protects the telescope{beyond}. Raise "
-                f"{key}, or check the system's e.i.r.p., its mask and the threshold."
+                f"{label}: no distance up to {edge_km:g} km protects the telescope, so the beam "
+                "must not cover it. Check the system's e.i.r.p., its mask, the threshold and "
+                f"{key}."
             )
         if step.size > _NEAR_EDGE * edge_km:
             self._scene.warnings.append(

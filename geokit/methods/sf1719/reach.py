@@ -16,10 +16,11 @@ from geokit.interference.beam_reach import beam_reach
 from geokit.interference.budget import received_level
 from geokit.interference.sf1719 import SmoothEarth
 from geokit.interference.site_levels import SiteLevels
-from geokit.methods.radials import NEAREST_M, Radials
+from geokit.methods.radials import Radials
 from geokit.methods.scene import Scene
 from geokit.methods.sf1719.equipment import Receiver
 from geokit.propagation.elevations import site_elevation_deg
+from geokit.propagation.places import SHORTEST_PATH_M
 
 # Azimuths from the main beam, closest together where the spike is.
 _HALF = np.concatenate([np.arange(100) / 50, np.arange(20, 200) / 10, np.arange(40, 360) / 2])
@@ -44,7 +45,7 @@ def prescribed_reach(
     lossless_dbw = received_level(eirp_dbw, loss_db=0, gain_dbi=receiver.gain_dbi(azimuth_deg))
     separation_km = earth.distance_km(lossless_dbw - receiver.threshold_dbw)
     zone = star(receiver.plane, azimuth_deg, 1000 * separation_km)
-    if 1000 * separation_km.max() <= NEAREST_M:
+    if 1000 * separation_km.max() <= SHORTEST_PATH_M:
         zone, separation_km = shapely.MultiPolygon(), np.zeros(len(OFFSETS_DEG))
 
     azimuth_deg, distance_m = scene.polar()
@@ -76,7 +77,9 @@ def terrain_reach(scene: Scene, receiver: Receiver, eirp_dbw: float, height_m: f
     if not beam.is_empty:
         parts += to_wgs84([beam], receiver.plane.crs)
     at_rim = bool((excess_db[:, -1] > 0).any()) or scene.rim_share(over) > 0
-    return Reach(level_dbw, repair(shapely.union_all(parts)), separation_m / 1000, at_rim)
+    zone = repair(shapely.union_all(parts))
+    scene.check_leak("Exclusion zone", zone, lambda at: levels.on_paths(at) - limit_dbw, height_m)
+    return Reach(level_dbw, zone, separation_m / 1000, at_rim)
 
 
 def _site_levels(scene: Scene, receiver: Receiver, eirp_dbw: float, height_m: float) -> SiteLevels:
