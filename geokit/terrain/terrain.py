@@ -16,7 +16,7 @@ from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane, name_latitude, name_longitude, name_position
 from geokit.result import Raster
 from geokit.terrain.clutter import Clutter
-from geokit.terrain.coast import LAKE, LAND, SHORE_LAND, SHORE_M, Coast, is_sea
+from geokit.terrain.coast import LAKE, SHORE_LAND, SHORE_M, Coast, is_sea
 from geokit.terrain.copernicus import DEFAULT_SET, SETS, Copernicus
 from geokit.terrain.heights import Fetch, Source, TerrainFile, read_heights
 from geokit.terrain.mosaic import Mosaic, read_mosaics
@@ -24,11 +24,11 @@ from geokit.terrain.profile import Profile, RayProfiles, Rays, Zone
 from geokit.terrain.sampling import Lines
 from geokit.terrain.tiles import Tile, name_tiles, tiles_at, tiles_in_disc, tiles_on_path
 from geokit.terrain.voids import patch_voids
+from geokit.terrain.zeros import find_zero_gaps
 
 FIXED_ZONES = {zone.name.lower(): zone for zone in Zone}
 LONGEST_STEP_M = 1000.0
 _RELIEF_PIXELS = 1100
-_DOUBTFUL_ZERO_KM2 = 10.0
 
 
 class MissingTerrainError(InputError):
@@ -127,6 +127,7 @@ class Terrain:
         self._patch_voids()
         if self._surveyed:
             self._survey()
+        self._check_zeros()
         rays = Rays(latitude, np.array([self._azimuth_deg or 0.0]), np.ones(1), np.array([2]))
         foot = self.sample(rays)
         self.site_ground_m, self.site_zone = float(foot.height_m[0, 0]), Zone(int(foot.zone[0, 0]))
@@ -260,7 +261,6 @@ class Terrain:
                 f"all within {SHORE_M / 1000:g} km of its coast, has no terrain height and was "
                 "taken as sea. Check that no island is missing from the terrain."
             )
-        self._doubt_zeros(rays, height_m)
         unserved = np.ones(gaps.shape, bool)
         for mosaic in self._heights:
             given_m = lines.read([mosaic], smooth=False)
@@ -268,23 +268,14 @@ class Terrain:
                 self.coarsest_m = max(self.coarsest_m or 0, *mosaic.pixel_m)
             unserved &= np.isnan(given_m)
 
-    def _doubt_zeros(self, rays: Rays, height_m: Floats) -> None:
-        """Some mosaics have 0 where a tile is missing. True 0 m has low ground beside it."""
-        zero = height_m == 0
-        azimuth_deg, distance_m = _polar(rays, zero)
-        azimuth = np.radians(azimuth_deg)
-        zero[zero] = (
-            self.coast.cover_at(distance_m * np.sin(azimuth), distance_m * np.cos(azimuth)) == LAND
-        )
-        beside = ~zero & (np.roll(zero, 2, axis=0) | np.roll(zero, -2, axis=0))
-        beside[:, 2:] |= zero[:, :-2] & ~zero[:, 2:]
-        beside[:, :-2] |= zero[:, 2:] & ~zero[:, :-2]
-        area_km2 = _polar(rays, zero)[1].sum() * rays.step_m[0] * 2 * math.pi / len(zero) / 1e6
-        if area_km2 > _DOUBTFUL_ZERO_KM2 and beside.any() and np.median(height_m[beside]) > 30:
+    def _check_zeros(self) -> None:
+        """The warning names only tiles, so that the stations of a list share it."""
+        disc = self.plane, self.radius_m
+        if tiles := find_zero_gaps(self._heights, self.coast, *disc, self._azimuth_deg):
             self.warnings.append(
-                f"About {area_km2:,.0f} km² of inland ground is at exactly 0 m, right beside high "
-                f"ground, as at {self._first_place(rays, zero)}. If that is a gap in the terrain, "
-                "the map is wrong: fill it, or declare 0 as the file's nodata value."
+                f"The terrain has inland ground at exactly 0 m in {name_tiles(tiles)}, which looks "
+                "like missing data, such as a download that was cut off. If so, the loss on every "
+                "path across it is wrong: replace the file, or declare 0 as its nodata value."
             )
 
     def _first_place(self, rays: Rays, chosen: Booleans) -> str:
