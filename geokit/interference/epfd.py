@@ -34,6 +34,13 @@ class Emission:
     def __call__(self, nadir_deg: ArrayLike) -> Floats:
         return np.interp(np.asarray(nadir_deg, float), self.nadir_deg, self.eirp_db)
 
+    def lobes_deg(self) -> Floats:
+        """The angles at which the e.i.r.p. has a peak, the strongest first."""
+        eirp_db = np.array(self.eirp_db)
+        before, after = np.r_[eirp_db[0], eirp_db[:-1]], np.r_[eirp_db[1:], eirp_db[-1]]
+        peak = (eirp_db >= np.maximum(before, after)) & (eirp_db > np.minimum(before, after))
+        return np.array(self.nadir_deg)[peak][np.argsort(-eirp_db[peak], kind="stable")]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Receiver:

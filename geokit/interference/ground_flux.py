@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pyproj import Geod
 
 from geokit.antennas import Pattern
 from geokit.arrays import Floats
@@ -14,14 +15,23 @@ from geokit.orbits.earth import Sight
 from geokit.orbits.views import SPHERE, Overhead, View, horizon_deg
 from geokit.propagation.p525 import pfd_from_eirp
 
+GREAT_CIRCLES = Geod(a=1000 * SPHERE.radius_km, f=0)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Platform:
-    """A place above the sphere."""
+    """A place above the sphere. Several places broadcast against those that they see."""
 
-    latitude: float
-    longitude: float
-    altitude_km: float
+    latitude: Any
+    longitude: Any
+    altitude_km: Any
+
+    def ground_at(self, azimuth_deg: ArrayLike, central_deg: ArrayLike) -> tuple[Floats, Floats]:
+        """The latitudes and longitudes at angles from it, as seen from the Earth's centre."""
+        out_m = np.radians(central_deg) * 1000 * SPHERE.radius_km
+        x, y, way, far = np.broadcast_arrays(self.longitude, self.latitude, azimuth_deg, out_m)
+        longitude, latitude, _ = GREAT_CIRCLES.fwd(x, y, way, far)
+        return np.asarray(latitude), np.asarray(longitude)
 
     def sight(self, latitude: ArrayLike, longitude: ArrayLike, altitude_km: float = 0.0) -> Sight:
         """Where it sees places. Those below it have negative elevations."""
@@ -42,8 +52,8 @@ class Beam:
 
     eirp_dbw_per_mhz: float
     pattern: Pattern | None
-    azimuth_deg: float = 0.0
-    elevation_deg: float = -90.0
+    azimuth_deg: Any = 0.0
+    elevation_deg: Any = -90.0
     depression_deg: Sequence[float] = ()
     shielding_db: Sequence[float] = ()
 
@@ -60,9 +70,7 @@ class Beam:
         return self.eirp_dbw_per_mhz - self.pattern.peak_gain_dbi + gain_dbi - loss_db
 
     def pointed(self, at: Sight) -> Self:
-        return replace(
-            self, azimuth_deg=float(at.azimuth_deg), elevation_deg=float(at.elevation_deg)
-        )
+        return replace(self, azimuth_deg=at.azimuth_deg, elevation_deg=at.elevation_deg)
 
     def azimuths_deg(self, step_deg: float = 5) -> Floats:
         """Those to search for the highest pfd. The first lies under the beam."""

@@ -1,5 +1,6 @@
 """Recommendation ITU-R M.1642-2: the highest epfd that navigation satellites give an aircraft."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from geokit.arrays import Floats
 from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.epfd import Emission, Receiver, epfd_of_each
+from geokit.interference.ground_flux import Platform
 from geokit.orbits.earth import Earth, vectors
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import pfd_from_eirp
@@ -30,6 +32,7 @@ _GAINS_DB = (
 )  # fmt: skip
 # Arrays of this many terms stay in the processor's cache.
 _TERMS_AT_ONCE = 50_000
+_MOST_LOBES, _POINTS_IN_RING, _MOST_LOBE_TERMS = 4, 12, 20_000_000
 
 
 def relative_gain_db(azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
@@ -74,6 +77,39 @@ def _power(position_km: Floats, aircraft_km: Floats, emission: Emission, earth_k
     power = np.zeros(seen.shape)
     power[seen] = to_power(level + np.interp(np.degrees(elevation), _ELEVATIONS_DEG, _GAINS_DB))
     return np.asarray(power.reshape(*position_km.shape[:2], -1).sum(axis=1))
+
+
+def highest_in_lobes(
+    position_km: Floats, emission: Emission, earth: Earth
+) -> tuple[Floats, Floats, Floats]:
+    """Latitudes, longitudes and epfd where the peaks of the satellites' lobes meet an aircraft.
+
+    A lobe may be narrower than a map's cells. Positions are times × satellites × 3.
+    """
+    satellites, lobes_deg = position_km.shape[1], emission.lobes_deg()[:_MOST_LOBES]
+    azimuth_deg = np.arange(0, 360, 360 / _POINTS_IN_RING)
+    terms = position_km[..., 0].size * satellites * len(lobes_deg) * len(azimuth_deg)
+    # Of a large constellation, only some moments and some satellites' lobes are tried.
+    stride = max(math.ceil(math.sqrt(terms / _MOST_LOBE_TERMS)), 1)
+    found = [np.empty((3, 0))]
+    for now_km in position_km[::stride] if len(lobes_deg) else ():
+        now_km = now_km[np.isfinite(now_km).all(axis=1)]
+        above = earth.beneath(now_km[::stride, None, None])
+        overhead = Overhead(
+            altitude_km=above.altitude_km, radius_km=earth.radius_km, low_km=ALTITUDE_M / 1000
+        )
+        central_deg = overhead.at_nadir(lobes_deg[:, None]).central_deg
+        at = Platform(
+            latitude=above.latitude, longitude=above.longitude, altitude_km=above.altitude_km
+        )
+        latitude, longitude = at.ground_at(azimuth_deg, central_deg)
+        meets = np.isfinite(latitude)
+        aircraft = replace(_aircraft(earth), latitude=latitude[meets], longitude=longitude[meets])
+        if meets.any():
+            power = _power(now_km[None], aircraft.position_km, emission, earth.radius_km)[0]
+            found.append(np.array([latitude[meets], longitude[meets], to_decibels(power)]))
+    latitude, longitude, level = np.hstack(found)
+    return latitude, longitude, level
 
 
 def highest_of_one(lowest_km: float, emission: Emission, earth: Earth) -> float:

@@ -14,6 +14,7 @@ from geokit.geo.plane import MEAN_RADIUS_M, WGS84
 from geokit.geo.polygons import area_km2
 from geokit.geo.world import WorldGrid
 from geokit.methods.ledger import Ledger
+from geokit.methods.world_peak import highest_cell
 from geokit.orbits import Place
 from geokit.result import Layer
 
@@ -67,14 +68,14 @@ def peak_view(
     grid: WorldGrid, values: Floats, radius_deg: float, title: str
 ) -> tuple[Layer, dict[str, float]]:
     """The circle round the cell with the highest value, and its `latitude` and `longitude`."""
-    row, column = np.unravel_index(np.nanargmax(values), grid.shape)
-    place = {
-        "latitude": round(float(grid.latitude[row, 0]), 6),
-        "longitude": round(float(grid.longitude[column]), 6),
-    }
+    place = highest_cell(grid, values).place
+    return view_layer(place, radius_deg, title), place
+
+
+def view_layer(place: dict[str, float], radius_deg: float, title: str) -> Layer:
     circle = sphere.cap(**place, radius_deg=radius_deg)
     features = gpd.GeoDataFrame([{"name": title, **place}], geometry=[circle], crs=WGS84)
-    return Layer(features=features, title=title, kind="outline"), place
+    return Layer(features=features, title=title, kind="outline")
 
 
 def ground_tracks(names: Sequence[str], beneath: Place) -> gpd.GeoDataFrame:

@@ -50,7 +50,12 @@ def test_counts_against_each_stations_elevation(bounds):
     assert ("above this map" in result.answer) == bool(bounds)
     results = result.results
     lower_db = results["limit_dbw_per_m2"] - results["fitting_limit_dbw_per_m2"]
-    assert lower_db == pytest.approx(10 * np.log10(seen[known].max() / 18), abs=0.011)
+    busiest = earth.position_km(
+        latitude=results["latitude"], longitude=results["longitude"], altitude_m=1414e3
+    )
+    most = (earth.sight(busiest, **PLACES).elevation_deg > 0).sum() / 2
+    assert results["max_stations"] == most >= seen[known].max()
+    assert lower_db == pytest.approx(10 * np.log10(most / 18), abs=0.011)
 
 
 def test_only_stations_that_share_a_satellites_channel_add():
@@ -84,8 +89,75 @@ def test_the_example():
     assert 70 < result.results["longitude"] < 130
 
 
-@pytest.mark.parametrize("columns", [{}, {"eirp_dbw": 30}])
-def test_a_listed_eirp_is_said_to_be_unused(columns):
-    stations = make_stations(latitude=40, longitude=9, **columns)
-    result = geokit.check({"method": "M.1827", "transmitters": stations})
-    assert any("e.i.r.p. is not used" in each for each in result.assumptions) == bool(columns)
+@pytest.mark.parametrize("cell_deg", [10, 0.5])
+def test_the_busiest_view_against_every_crossing_of_two_horizons(cell_deg):
+    """The most circles overlap where two of them cross."""
+    north, east = np.radians([PLACES["latitude"][:120], PLACES["longitude"][:120]])
+    up = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    cosine, (first, second) = 6378 / 7792, up[np.array(np.triu_indices(120, 1))]
+    middle = (first + second) * cosine / (1 + (first * second).sum(axis=1, keepdims=True))
+    meet = (squared := (middle**2).sum(axis=1)) < 1
+    aside = np.cross(first, second)[meet]
+    aside *= (np.sqrt(1 - squared[meet]) / np.linalg.norm(aside, axis=1))[:, None]
+    crossings = np.vstack([middle[meet] + aside, middle[meet] - aside])
+    most = (crossings @ up.T > cosine - 1e-9).sum(axis=1).max()
+
+    listed = make_stations(**{key: values[:120] for key, values in PLACES.items()})
+    result = geokit.run(STUDY | {"transmitters": listed, "grid": {"cell_deg": cell_deg}})
+    assert result.results["max_stations"] == most
+
+
+def two_groups(apart_deg, **columns):
+    longitude = [0] * 150 + [apart_deg] * 150
+    return STUDY | {
+        "transmitters": make_stations(latitude=[0] * 300, longitude=longitude, **columns)
+    }
+
+
+def test_two_groups_that_are_seen_together_only_between_the_cells():
+    # The horizon is 35.06° away.
+    result = geokit.run(two_groups(70))
+    assert result.results["max_stations"] == 300
+    [zone] = result.layers["over_limit"].features.geometry
+    assert shapely.intersects_xy(zone, result.results["longitude"], result.results["latitude"])
+    assert geokit.run(two_groups(70.2)).results["max_stations"] == 150
+
+
+def test_a_station_on_a_mountain_is_seen_from_further():
+    # From 1,000 m, the horizon is 1.01° further.
+    assert geokit.run(two_groups(72, altitude_m=1000)).results["max_stations"] == 300
+    assert geokit.run(two_groups(72.3, altitude_m=1000)).results["max_stations"] == 150
+
+
+def test_a_pass_on_a_part_of_the_world_says_that_it_fails_elsewhere():
+    result = geokit.run(changed(two_groups(70), grid={"bounds": [-20, -10, 20, 10]}))
+    assert result.results["max_stations"] == 150
+    assert "300 stations" in result.warnings[0]
+
+
+def test_a_listed_eirp_is_judged_against_the_mask():
+    listed = make_stations(
+        latitude=[40] * 4,
+        longitude=[9] * 4,
+        eirp_dbw=[0, -10, np.nan, 0],
+        bandwidth_mhz=[np.nan, 12.3, np.nan, np.nan],
+        pattern=[None, None, None, "F.699"],
+        diameter_m=[np.nan, np.nan, np.nan, 5],
+        azimuth_deg=[np.nan, np.nan, np.nan, 10],
+        elevation_deg=[np.nan, np.nan, np.nan, 30.5],
+    )
+    result = geokit.run(STUDY | {"transmitters": listed})
+    up = np.radians([90, 90, np.nan, 30.5])
+    range_m = 1000 * (np.sqrt(7792**2 - (6378 * np.cos(up)) ** 2) - 6378 * np.sin(up))
+    expected_db = -145.73 + 10 * np.log10(4 * np.pi * range_m**2) + [0, 20, 0, 0]
+    stations = result.layers["transmitters"].features
+    np.testing.assert_allclose(stations["margin_db"], expected_db, atol=0.02)
+    assert list(stations["verdict"]) == ["fails", "passes", "not assessed", "fails"]
+    assert result.results["stations_failing"] == 2
+
+
+def test_an_unknown_pattern_leaves_the_eirp_not_assessed_and_the_count_whole():
+    listed = make_stations(latitude=40, longitude=9, eirp_dbw=30, pattern="missing.msi")
+    result = geokit.run(STUDY | {"transmitters": listed})
+    assert (result.results["max_stations"], "mask_margin_db" in result.results) == (1, False)
+    assert "not assessed" in result.warnings[0]

@@ -18,6 +18,7 @@ from geokit.methods.job import Job
 from geokit.methods.layers import peak_view, zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1642.tables import NavigationStudy, SystemTable
+from geokit.methods.world_peak import cells_of, on_map
 from geokit.orbits.earth import ROTATION_RAD_PER_S
 from geokit.orbits.views import limb_deg
 from geokit.result import Curve, Result, Series
@@ -25,6 +26,8 @@ from geokit.workers import Workers
 
 _UNIT = "dB(W/(m²·MHz))"
 _MOST_TERMS, _MOST_POSITIONS, _MOST_CELLS = 3_000_000_000, 5_000_000, 300_000
+# A peak between the cells is put on the map if it is this much over all of them.
+_MISSED_DB = 0.1
 
 
 class System:
@@ -78,8 +81,8 @@ class System:
         """What drifts is worst at any longitude in time, whatever the map's bounds."""
         return (WorldGrid(cell_deg=self.grid.cell_deg) if drifting else self.grid).longitude
 
-    def highest(self, workers: Workers) -> Floats:
-        maps = []
+    def highest(self, ledger: Ledger) -> Floats:
+        maps, workers = [], ledger.workers
         for drifting, position_km in self.groups.items():
             along = partial(
                 m1642.highest_along,
@@ -92,8 +95,25 @@ class System:
                 [*workers.map(along, self.grid.latitude[:, 0].tolist(), self.table.name)]
             )
             rows = rows.max(axis=1, keepdims=True) if drifting else rows
+            self._add_lobes(rows, drifting, ledger)
             maps.append(np.broadcast_to(rows, self.grid.shape))
         return power_sum(maps, axis=0)
+
+    def _add_lobes(self, rows: Floats, drifting: bool, ledger: Ledger) -> None:
+        """Where the cells' centres miss the peak of a lobe, its cells take that peak."""
+        earth, grid = self.table.orbit.earth, self.grid
+        latitude, longitude, level = m1642.highest_in_lobes(
+            self.groups[drifting], self.emission, earth
+        )
+        if drifting:  # It has one column, for every longitude.
+            longitude = np.full_like(longitude, grid.longitude[0])
+        held = on_map(grid, latitude, longitude)
+        if level[held].max(initial=-np.inf) > rows.max() + _MISSED_DB:
+            np.maximum.at(rows, cells_of(grid, latitude[held], longitude[held]), level[held])
+            ledger.assumptions.append(
+                f'A lobe of "{self.table.name}" has its peak between the centres of cells. Those '
+                "cells take that peak, so the area over the limit may be too large."
+            )
 
 
 class NavigationFlux(Job):
@@ -151,7 +171,7 @@ class NavigationFlux(Job):
 
     def run(self) -> Result:
         grid, ledger, tables = self.grid, self.ledger, self.study.system
-        maps = np.array([each.highest(ledger.workers) for each in self.systems])
+        maps = np.array([each.highest(ledger) for each in self.systems])
         # A sum of powers that are linear in dB is highest at a corner of some spectrum.
         corners_mhz = np.clip([f for each in tables for f in each.spectrum_mhz], *BAND_MHZ)
         band_mhz = np.union1d(corners_mhz, np.arange(BAND_MHZ[0], BAND_MHZ[1] + 1.0))

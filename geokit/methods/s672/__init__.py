@@ -1,6 +1,7 @@
 """The method `S.672`: a geostationary beam's gain, e.i.r.p. and pfd on the ground."""
 
 import math
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -15,16 +16,26 @@ from geokit.geo.plane import WGS84, name_position
 from geokit.geo.polygons import repair
 from geokit.geo.world import WorldGrid, bounds_round, fitting_cell_deg
 from geokit.interference.beams import HORIZON_DEG, BeamFrame, ShapedBeam, SingleFeedBeam
+from geokit.interference.peak_beneath import Peak
 from geokit.methods.job import Job
 from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.s672.tables import BeamStudy, BeamTable, ShapedBeamTable
+from geokit.methods.world_peak import (
+    Samples,
+    highest_cell,
+    on_map,
+    sample_around,
+    with_narrow_parts,
+)
 from geokit.propagation.p525 import pfd_from_eirp
 from geokit.result import Layer, Result
 from geokit.workers import Workers
 
 EDITION = "ITU-R S.672-4"
 _USUAL_CELLS, _MOST_CELLS = 250_000, 4_000_000
+# A place between the cells replaces the highest cell only if it has this much more.
+_SAME_DB = 0.01
 _PFD_UNIT = "dB(W/m²) in 1 MHz"
 
 
@@ -45,7 +56,7 @@ class BeamOnGround(Job):
         ledger.assumptions.append(
             f"The gain is the envelope that {EDITION} sets as a design objective, not a measured "
             "pattern. The satellite keeps its station and its aim exactly. Paths are in free "
-            "space to sea level on WGS 84, and values are for the centre of each cell."
+            "space to sea level on WGS 84, and the maps' values are for the centre of each cell."
         )
         self.beam: SingleFeedBeam | ShapedBeam
         if study.beam:
@@ -70,23 +81,25 @@ class BeamOnGround(Job):
         gain_dbi, range_km = self._on_ground(grid)
         if np.isnan(gain_dbi).all():
             raise InputError("The satellite sees none of the map. Check grid.bounds.")
-        if (short_db := peak_dbi - np.nanmax(gain_dbi)) > 0.5:
-            self.ledger.warnings.append(
-                f"The map misses the beam's peak by {short_db:.1f} dB, so the highest pfd is more "
-                "than it shows. Make grid.cell_deg smaller, or let grid.bounds hold the target."
-            )
         eirp = gain_dbi - peak_dbi + study.satellite.eirp_dbw_per_mhz
         pfd = pfd_from_eirp(eirp, 1000 * range_km)
-        row, column = np.unravel_index(np.nanargmax(pfd), grid.shape)
-        latitude, longitude = float(grid.latitude[row, 0]), float(grid.longitude[column])
-        highest, levels = float(pfd[row, column]), sorted(set(study.contours.relative_gain_db))
-        gains = self._contours(gain_dbi - peak_dbi, levels, "relative_gain_db", "dB from the peak")
+        peak, near = self._find_peak(pfd)
+        highest, latitude, longitude = peak.value, peak.latitude, peak.longitude
+        levels = sorted(set(study.contours.relative_gain_db))
+        near_db = self._at(near.latitude, near.longitude)[0] - peak_dbi
+        gains = self._contours(
+            gain_dbi - peak_dbi,
+            replace(near, values=near_db),
+            levels,
+            "relative_gain_db",
+            "dB from the peak",
+        )
         gains["gain_dbi"] = gains["relative_gain_db"] + peak_dbi
         gains["eirp_dbw_per_mhz"] = gains["relative_gain_db"] + study.satellite.eirp_dbw_per_mhz
         # Round levels that the map holds: range alone can add 1.4 dB.
         usual = range(5 * math.ceil((highest + levels[0] + 1.4) / 5), math.ceil(highest), 5)
         pfd_levels = study.contours.pfd_dbw_per_m2_mhz or [*usual] or [math.ceil(highest) - 1]
-        pfds = self._contours(pfd, sorted(set(pfd_levels)), "pfd_dbw_per_m2_mhz", _PFD_UNIT)
+        pfds = self._contours(pfd, near, sorted(set(pfd_levels)), "pfd_dbw_per_m2_mhz", _PFD_UNIT)
         horizon = gpd.GeoDataFrame({"name": ["Horizon"]}, geometry=[self.in_view], crs=WGS84)
         layers = {
             "gain_contours": Layer(
@@ -119,10 +132,50 @@ class BeamOnGround(Job):
         )
         return self.ledger.result(answer, results, rasters=rasters, layers=layers)
 
+    def _find_peak(self, pfd: Floats) -> tuple[Peak, Samples]:
+        """The highest pfd on the map, wherever the cells fall; and the pfd around the target."""
+        grid, peak = self.grid, highest_cell(self.grid, pfd)
+
+        def on_the_map(latitude: Floats, longitude: Floats) -> Floats:
+            return np.where(
+                on_map(grid, latitude, longitude), self._pfd(latitude, longitude), np.nan
+            )
+
+        target = shapely.segmentize(self.target.features.geometry.to_numpy(), 0.1)
+        x, y = shapely.get_coordinates(target).T
+        start = np.argmax(np.nan_to_num(self._pfd(y, x), nan=-np.inf))
+        span_deg = max(3 * grid.cell_deg, 1)
+        near = sample_around(on_the_map, y[start], x[start], span_deg)
+        by_cell = peak
+        for found in (near, sample_around(on_the_map, peak.latitude, peak.longitude, span_deg)):
+            if (found.values > peak.value + _SAME_DB).any():
+                at = np.nanargmax(found.values)
+                peak = Peak(
+                    *(float(each[at]) for each in (found.values, found.latitude, found.longitude))
+                )
+        if (short_db := peak.value - by_cell.value) > 0.5:
+            self.ledger.warnings.append(
+                f"Each raster misses the beam's peak by {short_db:.1f} dB, since it lies between "
+                "the cells. Make grid.cell_deg smaller."
+            )
+        if (beyond_db := float(self._pfd(y, x)[start]) - peak.value) > 0.5:
+            self.ledger.warnings.append(
+                f"The map misses the beam's peak by {beyond_db:.1f} dB, so the highest pfd is more "
+                "than it shows. Let grid.bounds hold the target."
+            )
+        return peak, near
+
+    def _pfd(self, latitude: Floats, longitude: Floats) -> Floats:
+        gain_dbi, range_km = self._at(latitude, longitude)
+        eirp = gain_dbi - self.beam.peak_gain_dbi + self.study.satellite.eirp_dbw_per_mhz
+        return pfd_from_eirp(eirp, 1000 * range_km)
+
     def _on_ground(self, grid: WorldGrid) -> tuple[Floats, Floats]:
+        return self._at(*np.broadcast_arrays(grid.latitude, grid.longitude))
+
+    def _at(self, latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
         """The gain, which is NaN beyond the horizon, and the range."""
-        latitude, longitude = np.broadcast_arrays(grid.latitude, grid.longitude)
-        sight, gain_dbi = self.satellite.sight(latitude, longitude), np.full(grid.shape, np.nan)
+        sight, gain_dbi = self.satellite.sight(latitude, longitude), np.full(latitude.shape, np.nan)
         seen = sight.elevation_deg >= 0
         gain_dbi[seen] = self.beam.gain_dbi(latitude[seen], longitude[seen])
         return gain_dbi, sight.range_km
@@ -143,13 +196,15 @@ class BeamOnGround(Job):
         return bounds_round(latitude, longitude, 2)
 
     def _contours(
-        self, values: Floats, levels: list[float], column: str, unit: str
+        self, values: Floats, near: Samples, levels: list[float], column: str, unit: str
     ) -> gpd.GeoDataFrame:
         rows = []
         for level in levels:
             name = f"{level:g} {unit}"
             # An envelope has plateaus. One that lies on a level is inside its contour.
-            zone, area_km2 = zone_of_cells(self.grid, values >= level - 1e-6, self.ledger, name)
+            inside = near.where(near.values >= level - 1e-6)
+            cells = with_narrow_parts(self.grid, values >= level - 1e-6, *inside, self.ledger)
+            zone, area_km2 = zone_of_cells(self.grid, cells, self.ledger, name)
             shape = next(iter(zone.features.geometry), shapely.MultiPolygon())
             rows.append({"name": name, column: level, "area_km2": area_km2, "geometry": shape})
         return gpd.GeoDataFrame(rows, crs=WGS84)

@@ -1,15 +1,20 @@
 """The aggregate at a spacecraft, for each place that it may be above."""
 
+from collections.abc import Sequence
 from typing import Any
+
+from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
-from geokit.geo.plane import KM_PER_DEG
+from geokit.geo.plane import KM_PER_DEG, name_position
 from geokit.geo.sphere import apart_deg
+from geokit.geo.world import WHOLE_WORLD
 from geokit.interference.beneath import check_terms, sum_beneath
 from geokit.interference.budget import received_level, to_decibels, to_power
+from geokit.interference.peak_beneath import Peak, peak_beneath
 from geokit.interference.sa1154 import cap_level
-from geokit.methods.layers import peak_view, zone_of_cells
+from geokit.methods.layers import view_layer, zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.people import world_crowds
 from geokit.methods.sa1154.tables import (
@@ -20,10 +25,14 @@ from geokit.methods.sa1154.tables import (
     SpacecraftTable,
     doubt_frequency,
 )
+from geokit.methods.world_peak import bounds_of, highest_cell, with_narrow_parts
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.result import Result
 from geokit.workers import Workers
+
+# The search for the worst place ends within this of the peak.
+_TOLERANCE_DB = 0.02
 
 
 class FromOrbit:
@@ -49,7 +58,8 @@ class FromOrbit:
         self.ledger.assumptions.append(
             f"Paths have the loss of free space and {study.emitter.environment_loss_db:g} dB "
             f"more, down to the horizon of a sphere of {self._overhead.radius_km:g} km. The "
-            "receiver has one gain towards all of it. Levels are for the centre of each cell."
+            "receiver has one gain towards all of it. The map's levels are for the centre of each "
+            "cell. The worst place is sought between them too."
         )
 
     def describe(self) -> Result:
@@ -69,14 +79,19 @@ class FromOrbit:
             workers=self.ledger.workers,
             factor=self._path_gain,
         )
-        if not gains.any():
+        peak = self._search(highest_cell(grid, gains), bounds_of(grid))
+        if not peak.value:
             raise InputError("Nobody is in sight from above the map. Check spacecraft.grid.bounds.")
-        level = received_level(density, loss_db=-to_decibels(gains), gain_dbi=self._table.gain_dbi)
-        over, worst = level > self._limit, float(level.max())
+        level, worst, place = self._level(gains), float(self._level(peak.value)), peak.place
+        over = level > self._limit
+        if worst > self._limit:
+            over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, self.ledger)
+        elif grid.rim().any():
+            self._look_beyond_map(peak)
         zone, area_km2 = zone_of_cells(
             grid, over, self.ledger, "A spacecraft above here is over the limit"
         )
-        view, place = peak_view(grid, level, self._reach_deg, "The view at the worst place")
+        view = view_layer(place, self._reach_deg, "The view at the worst place")
         seen = active[
             apart_deg(crowds.latitude, crowds.longitude, *place.values()) <= self._reach_deg
         ].sum()
@@ -109,6 +124,33 @@ class FromOrbit:
         )
         layers = {"over_limit": zone, "worst_place": view}
         return self._result(answer + ".", results, rasters={"interference": raster}, layers=layers)
+
+    def _level(self, gains: ArrayLike) -> Floats:
+        emitter = self._study.emitter
+        density = emitter.density_dbw_per_mhz - emitter.environment_loss_db
+        return received_level(density, loss_db=-to_decibels(gains), gain_dbi=self._table.gain_dbi)
+
+    def _search(self, known: Peak, bounds: Sequence[float]) -> Peak:
+        crowds = self._crowds
+        return peak_beneath(
+            known,
+            latitude=crowds.latitude,
+            longitude=crowds.longitude,
+            weight=crowds.people * self._study.emitter.per_person,
+            reach_deg=self._reach_deg,
+            factor=self._path_gain,
+            bounds=bounds,
+            tolerance=float(to_power(_TOLERANCE_DB)) - 1,
+        )
+
+    def _look_beyond_map(self, on_map: Peak) -> None:
+        """A spacecraft does not keep to the map, so a pass on it is not the whole answer."""
+        peak = self._search(on_map, WHOLE_WORLD)
+        if (excess_db := float(self._level(peak.value)) - self._limit) > 0:
+            self.ledger.warnings.append(
+                f"Beyond the map, the limit is exceeded by {excess_db:.1f} dB, above "
+                f"{name_position(peak.latitude, peak.longitude, 1)}. Widen spacecraft.grid.bounds."
+            )
 
     def _path_gain(self, central_deg: Floats) -> Floats:
         range_m = 1000 * self._overhead.at_central(central_deg).range_km

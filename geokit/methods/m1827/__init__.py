@@ -1,82 +1,38 @@
 """The method `M.1827`: airport transmitters at 5 GHz, as a feeder link's satellite sees them."""
 
 import math
-from typing import Literal
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
-from geokit.arrays import Booleans
+from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, blame
+from geokit.geo.plane import name_position
+from geokit.geo.world import WHOLE_WORLD
 from geokit.interference.beneath import check_terms, sum_beneath
-from geokit.interference.budget import noise_dbw
+from geokit.interference.peak_beneath import Peak, peak_beneath
 from geokit.methods.job import Job
-from geokit.methods.keys import Study, Table
-from geokit.methods.layers import peak_view, zone_of_cells
+from geokit.methods.layers import view_layer, zone_of_cells
 from geokit.methods.ledger import Ledger
-from geokit.methods.station_table import StationTable
-from geokit.methods.world import WorldGridTable
+from geokit.methods.m1827.emissions import mask_margins_db
+from geokit.methods.m1827.tables import AirportStudy
+from geokit.methods.stations import Columns
+from geokit.methods.wording import some
+from geokit.methods.world_peak import bounds_of, highest_cell, with_narrow_parts
 from geokit.orbits.views import Overhead, horizon_deg
-from geokit.propagation.p525 import eirp_from_pfd, pfd_from_power
+from geokit.propagation.p525 import eirp_from_pfd
 from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers
 
 EDITION = "ITU-R M.1827-0"
-# Annex 1: a rise of 2 % in the satellite's noise, shared among this many transmitters.
-_ALLOWANCE_DB = -17.0
+# Annex 1: how many transmitters share the allowance.
 _ASSUMED = {"AM(R)S": 250, "AS": 70}
-_MOST_CHANNELS = 200
+_MOST_CHANNELS, _HIGHEST_KM = 200, 30.0
 _BAND_GHZ = (5.091, 5.15)
-
-
-class SatelliteTable(Table):
-    """The satellite's feeder-link receiver. The defaults are those of Annex 1, Table 1, and of
-    Annex 2's example.
-    """
-
-    altitude_km: float = Field(default=1414, ge=200, le=40_000)
-    """Above a sphere of 6378 km."""
-    frequency_ghz: float = Field(default=5.12, ge=0.1, le=100)
-    """Outside 5.091 to 5.15 there is a warning."""
-    bandwidth_mhz: float = Field(default=1.23, gt=0, le=1000)
-    """B, of one channel. The limit of pfd holds in it."""
-    noise_temperature_k: float = Field(default=550, gt=0, le=1e6)
-    """T, to which all stations together may add 2 %."""
-    gain_dbi: float = Field(default=4, ge=-50, le=80)
-    """G_r, the same towards every station."""
-    feeder_loss_db: float = Field(default=2.9, ge=0, le=50)
-    """L_feed, between the antenna and the receiver."""
-    polarization_loss_db: float = Field(default=1, ge=0, le=50)
-    """L_p, between the stations' polarization and the satellite's."""
-
-    def limit_dbw_per_m2(self, stations: float) -> float:
-        """Annex 1: the pfd that each may give, in the satellite's bandwidth."""
-        allowed_dbw = noise_dbw(self.noise_temperature_k, self.bandwidth_mhz) + _ALLOWANCE_DB
-        allowed_dbw += self.feeder_loss_db + self.polarization_loss_db - self.gain_dbi
-        return float(pfd_from_power(allowed_dbw, self.frequency_ghz)) - 10 * math.log10(stations)
-
-
-class ServiceTable(Table):
-    """What holds for all the transmitters."""
-
-    kind: Literal["AM(R)S", "AS"] = "AM(R)S"
-    """Networks on airports' surfaces, or aeronautical security."""
-    assumed_stations: int | None = Field(default=None, ge=1)
-    """How many share the allowance. Left out, it is Annex 1's 250 for AM(R)S, or 70 for AS."""
-    active_percent: float = Field(default=100, gt=0, le=100)
-    """The share that send at once. Annex 1 takes 50 for airports."""
-    altitude_m: float = Field(default=0, ge=0, le=30_000)
-    """Above the sea, as for aircraft."""
-
-
-class AirportStudy(Study):
-    transmitters: StationTable
-    """Positions are enough. With frequencies and bandwidths, each channel is counted apart."""
-    service: ServiceTable = ServiceTable()
-    satellite: SatelliteTable = SatelliteTable()
-    grid: WorldGridTable = WorldGridTable()
-    """Left out, it is the world in cells of 0.5°."""
+# Stations whose horizons agree within this are counted together, with the widest.
+_SAME_REACH_DEG = 0.05
 
 
 class AirportsInView(Job):
@@ -88,6 +44,9 @@ class AirportsInView(Job):
         with blame("transmitters"):
             self.stations = ledger.read_stations(study.transmitters)
             self.channels = self._channels()
+            # An aircraft's altitude_m is beyond the range that the reader allows for the ground.
+            listed = Columns(self.stations, study.transmitters)
+            listed_m = np.nansum([listed["altitude_m"], listed["height_m"]], axis=0)
         self._doubt_frequencies()
         self.assumed = service.assumed_stations or _ASSUMED[service.kind]
         self.limit_dbw_per_m2 = satellite.limit_dbw_per_m2(self.assumed)
@@ -96,6 +55,9 @@ class AirportsInView(Job):
         # Each sees the other while their two horizons overlap.
         heights_km = np.array([satellite.altitude_km, low_km])
         self.reach_deg = float(horizon_deg(heights_km).sum())
+        self.low_km = np.clip(listed_m / 1000, low_km, _HIGHEST_KM)
+        own_deg = pd.Series(horizon_deg(satellite.altitude_km) + horizon_deg(self.low_km))
+        self.reaches_deg = own_deg.groupby(own_deg // _SAME_REACH_DEG).transform("max").to_numpy()
         ledger.settings |= {
             "Method": EDITION,
             "Satellite": f"{satellite.altitude_km:,g} km high, {satellite.gain_dbi:g} dBi, "
@@ -107,14 +69,17 @@ class AirportsInView(Job):
         check_terms(self.grid, sum(map(np.count_nonzero, self.channels)), self.reach_deg)
         ledger.assumptions += [
             f"By {EDITION}, in free space over a sphere of {self.overhead.radius_km:g} km. The "
-            "satellite sees each station down to the horizon, with one gain. Counts are for the "
-            "centre of each cell.",
+            "satellite sees each station down to the horizon, with one gain. The map's counts are "
+            "for the centre of each cell. The busiest view is sought between them too.",
             "The mask is per megahertz, whereas the limit is in the satellite's bandwidth.",
         ]
-        if self.stations["eirp_dbw"].notna().any():
+        if (self.low_km > low_km).any():
             ledger.assumptions.append(
-                "The list's own e.i.r.p. is not used: each station is taken to keep to the mask."
+                "A station that the list puts higher than service.altitude_m is seen from further."
             )
+        self.margins_db = mask_margins_db(
+            self.stations, self.low_km, self.limit_dbw_per_m2, study, ledger
+        )
 
     def describe(self) -> Result:
         return self.ledger.result(
@@ -123,24 +88,17 @@ class AirportsInView(Job):
 
     def run(self) -> Result:
         grid, ledger, satellite = self.grid, self.ledger, self.study.satellite
-        counts = np.zeros(grid.shape)
-        for channel in self.channels:
-            places = self.stations.geometry[channel]
-            seen = sum_beneath(
-                grid,
-                latitude=places.y.to_numpy(),
-                longitude=places.x.to_numpy(),
-                weight=1.0,
-                reach_deg=self.reach_deg,
-                workers=ledger.workers,
-            )
-            counts = np.maximum(counts, seen * self.study.service.active_percent / 100)
-        most = float(counts.max())
-        zone, area_km2 = zone_of_cells(
-            grid, counts > self.assumed, ledger, f"Over {self.assumed} stations in view"
-        )
-        view, place = peak_view(grid, counts, self.reach_deg, "The busiest view")
-        results = {
+        share, seen = self.study.service.active_percent / 100, self._count_in_cells()
+        peak = self._busiest(highest_cell(grid, seen), bounds_of(grid))
+        counts, most, place = seen * share, peak.value * share, peak.place
+        over = counts > self.assumed
+        if most > self.assumed:
+            over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, ledger)
+        elif grid.rim().any():
+            self._look_beyond_map(peak, share)
+        zone, area_km2 = zone_of_cells(grid, over, ledger, f"Over {self.assumed} stations in view")
+        view = view_layer(place, self.reach_deg, "The busiest view")
+        results: dict[str, Any] = {
             "edition": EDITION,
             "limit_dbw_per_m2": round(self.limit_dbw_per_m2, 2),
             "bandwidth_mhz": satellite.bandwidth_mhz,
@@ -167,8 +125,21 @@ class AirportsInView(Job):
             marks={"Assumed": self.assumed},
         )
         shown = self.stations[["name", "frequency_ghz", "geometry"]].dropna(axis=1, how="all")
+        if np.isfinite(self.margins_db).any():
+            failing = self.margins_db.round(2) < 0
+            verdicts = np.select(
+                [failing, np.isfinite(self.margins_db)], ["fails", "passes"], "not assessed"
+            )
+            shown = shown.assign(margin_db=self.margins_db.round(2), verdict=verdicts)
+            results["stations_failing"] = int(failing.sum())
+            results["mask_margin_db"] = round(float(np.nanmin(self.margins_db)), 2)
+            answer += self._say_mask(failing, results["mask_margin_db"])
         stations = Layer(
-            features=shown, title="Transmitters", kind="station", visible=len(shown) < 100
+            features=shown,
+            title="Transmitters",
+            kind="station",
+            visible=len(shown) < 100,
+            class_column="verdict" if "verdict" in shown else None,
         )
         mask = self._mask()
         series = Series(
@@ -188,6 +159,53 @@ class AirportsInView(Job):
             tables={"eirp_mask": mask},
             curves={"eirp_mask": curve},
         )
+
+    def _count_in_cells(self) -> Floats:
+        """The stations that are in view on the busiest channel, above each cell's centre."""
+        counts, places = np.zeros(self.grid.shape), self.stations.geometry
+        for channel in self.channels:
+            seen = np.zeros(self.grid.shape)
+            for reach_deg in np.unique(self.reaches_deg[channel]):
+                chosen = channel & (self.reaches_deg == reach_deg)
+                seen += sum_beneath(
+                    self.grid,
+                    latitude=places.y.to_numpy()[chosen],
+                    longitude=places.x.to_numpy()[chosen],
+                    weight=1.0,
+                    reach_deg=float(reach_deg),
+                    workers=self.ledger.workers,
+                )
+            counts = np.maximum(counts, seen)
+        return counts
+
+    def _busiest(self, peak: Peak, bounds: Sequence[float]) -> Peak:
+        places = self.stations.geometry
+        for channel in self.channels:
+            if channel.sum() > peak.value:
+                peak = peak_beneath(
+                    peak,
+                    latitude=places.y.to_numpy()[channel],
+                    longitude=places.x.to_numpy()[channel],
+                    weight=1.0,
+                    reach_deg=self.reaches_deg[channel],
+                    bounds=bounds,
+                )
+        return peak
+
+    def _look_beyond_map(self, on_map: Peak, share: float) -> None:
+        """A satellite does not keep to the map, so a pass on it is not the whole answer."""
+        peak = self._busiest(on_map, WHOLE_WORLD)
+        if peak.value * share > self.assumed:
+            self.ledger.warnings.append(
+                f"Beyond the map, a satellite sees {peak.value * share:,.10g} stations, above "
+                f"{name_position(peak.latitude, peak.longitude, 1)}. Widen grid.bounds."
+            )
+
+    def _say_mask(self, failing: Booleans, least_db: float) -> str:
+        if not failing.any():
+            return f". Each listed e.i.r.p. keeps to the mask, by {least_db:.1f} dB or more"
+        names = some(self.stations["name"][failing].tolist())
+        return f". The e.i.r.p. mask is exceeded by up to {-least_db:.1f} dB, by {names}"
 
     def _doubt_frequencies(self) -> None:
         low, high = _BAND_GHZ
