@@ -206,6 +206,7 @@ def test_a_spot_beam_between_the_cells_is_still_found():
     assert result.results["site_pfd_dbw_per_m2_mhz"] == pytest.approx(pfd, abs=0.02)
     assert result.results["margin_db"] == pytest.approx(-111 - pfd, abs=0.02)
     assert any("between the cells" in each for each in result.warnings)
+    assert shapely.intersects_xy(result.layers["over_limit"].features.geometry[0], 9, 39)
 
 
 def test_other_units_and_a_recorded_study_give_the_same():
@@ -241,3 +242,85 @@ def test_other_units_and_a_recorded_study_give_the_same():
 def test_mistakes_are_named(study, words):
     with pytest.raises(InputError, match=words):
         geokit.check(study)
+
+
+SECTOR = {"azimuth_deg": [0, 168, 170, 190, 192], "horizon_eirp_dbw_per_mhz": [24, 24, 54, 54, 24]}
+
+
+def test_an_aircraft_may_be_in_any_direction_from_its_airfield():
+    """The airfield is 19.8 km beyond the distance along its azimuth, but 89 km from the sector."""
+    study = changed(
+        UPLINK, site={"latitude": 39.24, "longitude": 8.87}, earth_station=SECTOR, system=["ALS"]
+    )
+    result = geokit.run(study | {"airfields": make_stations(latitude=34.7994, longitude=7.6298)})
+    [row] = result.tables["airfields"].itertuples()
+    corner = GEOD.fwd(8.87, 39.24, 190, 419_200)[:2]  # Table 2's distance, less the 100 km.
+    apart_km = GEOD.inv(*corner, 7.6298, 34.7994)[2] / 1000
+    assert (row.inside, row.ALS_clearance_km) == ("ALS", pytest.approx(apart_km - 100, abs=0.1))
+    [shape] = result.layers["coordination_contours"].features.geometry
+    assert shapely.contains_xy(shape, 7.6298, 34.7994)
+
+
+@pytest.mark.parametrize(
+    ("study", "latitude", "longitude", "buffer_km"),
+    [
+        (changed(UPLINK, earth_station=SECTOR), 39, 9, 100),
+        (changed(UPLINK, earth_station=SECTOR), -16.8, 179.9, 500),
+        (
+            DOWNLINK
+            | {
+                "earth_station": {
+                    "azimuth_deg": [0, 85, 90, 95],
+                    "horizon_gain_dbi": [-10, -10, 29, -10],
+                }
+            },
+            87,
+            15,
+            40,
+        ),
+    ],
+)
+def test_the_buffer_against_geodesics_to_every_aircraft(study, latitude, longitude, buffer_km):
+    def run(from_airfield_km, **more):
+        site = {"latitude": latitude, "longitude": longitude}
+        system = [{"kind": "ALS", "from_airfield_km": from_airfield_km}]
+        return geokit.run(changed(study, site=site, system=system) | more)
+
+    def travel(azimuth_deg, distance_km):
+        return GEOD.fwd(*np.broadcast_arrays(longitude, latitude, azimuth_deg, 1000 * distance_km))[
+            :2
+        ]
+
+    paths = run(0).tables["distance_by_azimuth"]
+    azimuth_deg = np.arange(0, 360, 0.1)
+    aircraft = travel(
+        azimuth_deg, np.interp(azimuth_deg, paths["azimuth_deg"], paths["ALS_km"], period=360)
+    )
+
+    def beyond_km(x, y):
+        apart_m = GEOD.inv(*np.broadcast_arrays(x[:, None], y[:, None], *aircraft))[2]
+        return apart_m.min(axis=1) / 1000 - buffer_km
+
+    random, widest = np.random.default_rng(1), paths.loc[paths["ALS_km"].idxmax()]
+    x, y = travel(
+        widest["azimuth_deg"] + random.uniform(-50, 50, 60),
+        widest["ALS_km"] + buffer_km * random.uniform(0.2, 1.2, 60),
+    )
+    result = run(buffer_km, airfields=make_stations(latitude=y, longitude=x))
+    expected_km, listed = beyond_km(x, y), result.tables["airfields"].sort_index()
+    np.testing.assert_allclose(listed["ALS_clearance_km"], expected_km, atol=0.1)
+    [shape] = result.layers["coordination_contours"].features.geometry
+    inside = list(expected_km < 0)
+    assert list(listed["inside"] == "ALS") == list(shapely.contains_xy(shape, x, y)) == inside
+    assert 5 < sum(inside) < 55
+    edge = result.tables["distance_by_azimuth"][::12]
+    assert np.abs(beyond_km(*travel(edge["azimuth_deg"], edge["ALS_km"]))).max() < 0.1
+
+
+def test_a_satellite_that_passes_where_it_is_put_can_fail_lower_in_its_pass():
+    beam = {"antenna": {"pattern": "S.465", "diameter_m": 3}, "aim": "site"}
+    study = changed(DOWNLINK, satellite=SATELLITE | beam, grid={"cell_deg": 3})
+    results = geokit.run(study).results
+    assert results["margin_db"] == pytest.approx(-111 - 15 + 130.99, abs=0.01)
+    # The mask is -127 up to an arrival of 20°, where the range is 2,121 km.
+    assert results["pass_margin_db"] == pytest.approx(-127 - 15 + 137.52, abs=0.03)

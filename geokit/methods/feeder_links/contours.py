@@ -10,11 +10,11 @@ import pandas as pd
 
 from geokit.arrays import Floats
 from geokit.errors import blame
-from geokit.geo.envelope import star
 from geokit.geo.plane import WGS84, Plane, name_position
 from geokit.geo.polygons import area_km2, circle
 from geokit.geo.stations import make_stations
 from geokit.interference import feeder_links
+from geokit.methods.feeder_links.coordination_area import CoordinationArea
 from geokit.methods.feeder_links.tables import (
     AeronauticalSystemTable,
     FeederLinkStationTable,
@@ -32,11 +32,11 @@ _KINDS = {"ALS": "landing system", "MPR": "airborne radar", "RSMS": "radar heigh
 
 @dataclass(frozen=True)
 class Contour:
-    """A system's coordination distance at each azimuth, and any more `results` of it."""
+    """A system's path length to the aircraft at each azimuth, and any more `results` of it."""
 
     system: AeronauticalSystemTable
     reach: feeder_links.Reach
-    distance_km: Floats
+    path_km: Floats
     results: dict[str, Any] = field(default_factory=dict)
 
 
@@ -73,7 +73,8 @@ class ContourJob(Job):
         if dish.azimuth_deg:
             ledger.assumptions.append(
                 "The Recommendation gives one distance. We work it at each azimuth, with the "
-                "station's values joined by straight lines between those given."
+                "station's values joined by straight lines between those given. An aircraft may "
+                "be in any direction from its airfield, so that distance is a buffer."
             )
         low_ghz, high_ghz = feeder_links.BAND_GHZ
         if not low_ghz <= dish.frequency_ghz <= high_ghz:
@@ -102,14 +103,18 @@ class ContourJob(Job):
         return self.ledger.result(f"A run would draw the contours for {names}{listed}.", {})
 
     def run(self) -> Result:
-        rows = [self._row(contour) for contour in self.contours]
-        shapes = [
-            star(self.plane, self.azimuth_deg, 1000 * each.distance_km) for each in self.contours
-        ]
+        areas = {
+            each.system.name: CoordinationArea(
+                self.plane, self.azimuth_deg, each.path_km, each.system.from_airfield_km
+            )
+            for each in self.contours
+        }
+        rows = [self._row(each, areas[each.system.name]) for each in self.contours]
+        shapes = [area.shape for area in areas.values()]
         for row, shape in zip(rows, shapes, strict=True):
             row["area_km2"] = round(area_km2(shape))
         distances = ", ".join(
-            f"{span(each.distance_km, _figure)} km for {each.system.name}" for each in self.contours
+            f"{span(area.distance_km, _figure)} km for {name}" for name, area in areas.items()
         )
         parts = Parts(
             {"edition": self.edition, "contours": rows},
@@ -137,7 +142,7 @@ class ContourJob(Job):
                 visible=False,
             ),
         }
-        by_name = {f"{each.system.name}_km": each.distance_km for each in self.contours}
+        by_name = {f"{name}_km": area.distance_km for name, area in areas.items()}
         columns = {"azimuth_deg": self.azimuth_deg, **self.horizon, **by_name}
         parts.tables["distance_by_azimuth"] = pd.DataFrame(columns).round(3)
         parts.curves["distance_by_azimuth"] = Curve(
@@ -145,8 +150,8 @@ class ContourJob(Job):
             x_label="Azimuth, degrees from north",
             y_label="Distance, km",
             series=[
-                Series(name=each.system.name, x=self.azimuth_deg, y=each.distance_km)
-                for each in self.contours
+                Series(name=name, x=self.azimuth_deg, y=area.distance_km)
+                for name, area in areas.items()
             ],
         )
         site = make_stations(**self.site.model_dump())
@@ -154,15 +159,15 @@ class ContourJob(Job):
             features=site, title="Earth station", kind="station", class_column="name"
         )
         if self.airfields is not None:
-            self._place(self.airfields, parts)
+            self._place(self.airfields, areas, parts)
         self.add_own(parts)
         return parts.result(self.ledger)
 
-    def _row(self, contour: Contour) -> dict[str, Any]:
+    def _row(self, contour: Contour, area: CoordinationArea) -> dict[str, Any]:
         return {
             "name": contour.system.name,
-            "max_distance_km": round(float(contour.distance_km.max()), 1),
-            "min_distance_km": round(float(contour.distance_km.min()), 1),
+            "max_distance_km": round(float(area.distance_km.max()), 1),
+            "min_distance_km": round(float(area.distance_km.min()), 1),
             "recommended_km": self.recommended_km[contour.system.kind],
             "line_of_sight_km": round(contour.reach.sight_km, 1),
             "free_space_loss_db": round(contour.reach.free_space_db, 2),
@@ -170,18 +175,20 @@ class ContourJob(Job):
             **contour.results,
         }
 
-    def _place(self, airfields: gpd.GeoDataFrame, parts: Parts) -> None:
+    def _place(
+        self, airfields: gpd.GeoDataFrame, areas: dict[str, CoordinationArea], parts: Parts
+    ) -> None:
         x, y = airfields.geometry.x, airfields.geometry.y
         azimuth_deg, distance_m = self.plane.sight(x, y)
         table = pd.DataFrame({"name": airfields["name"], "latitude": y, "longitude": x})
         table["azimuth_deg"] = azimuth_deg.round(2)
         table["distance_km"] = np.round(distance_m / 1000, 2)
         within = {}
-        for contour, row in zip(self.contours, parts.results["contours"], strict=True):
-            edge_km = np.interp(azimuth_deg, self.azimuth_deg, contour.distance_km, period=360)
-            within[row["name"]] = distance_m / 1000 <= edge_km
-            table[f"{row['name']}_clearance_km"] = np.round(distance_m / 1000 - edge_km, 2)
-            row["airfields_inside"] = int(within[row["name"]].sum())
+        for (name, area), row in zip(areas.items(), parts.results["contours"], strict=True):
+            clearance_km = area.clearance_km(x.to_numpy(), y.to_numpy())
+            within[name] = clearance_km <= 0
+            table[f"{name}_clearance_km"] = clearance_km.round(2)
+            row["airfields_inside"] = int(within[name].sum())
         names = np.array(list(within))
         table["inside"] = [", ".join(names[each]) for each in np.transpose(list(within.values()))]
         inside = table["inside"] != ""

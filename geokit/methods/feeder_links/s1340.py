@@ -131,9 +131,7 @@ class FeederUplink(ContourJob):
                 system.g_over_t_db_per_k, dish.frequency_ghz, system.max_i_over_n_db
             )
             more = {"threshold_dbw_per_m2_mhz": round(float(pfd), 1)}
-            self.contours.append(
-                Contour(system, reach, reach.path_km + system.from_airfield_km, more)
-            )
+            self.contours.append(Contour(system, reach, reach.path_km, more))
             ledger.assumptions.append(
                 f"{system.name} receives at a height of {system.height_m:,g} m, up to "
                 f"{system.from_airfield_km:g} km from its landing surface, with a G/T of "

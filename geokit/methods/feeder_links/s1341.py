@@ -119,11 +119,12 @@ class FeederDownlink(ContourJob):
                 f"from a height of {system.height_m:,g} m, up to {system.from_airfield_km:g} km "
                 "from its landing surface."
             )
-            if (contours[0].distance_km < contours[-1].distance_km).any():
+            if (contours[0].path_km < contours[-1].path_km).any():
+                furthest_km = contours[-1].path_km.max() + system.from_airfield_km
                 ledger.warnings.append(
                     f"{system.name} has the distances that Table 4 prints, at which free space "
                     "does not protect the station. Equation (5) gives up to "
-                    f"{contours[-1].distance_km.max():.0f} km, and is drawn too. For that alone, "
+                    f"{furthest_km:.0f} km, and is drawn too. For that alone, "
                     "set by_equation = true in its [[system]]."
                 )
         self.satellite = study.satellite and Satellite(
@@ -143,14 +144,14 @@ class FeederDownlink(ContourJob):
         if twin := system.twin:
             printed_km = np.minimum(feeder_links.printed_rsms_path_km(loss_db), reach.path_km)
             drawn = [(system, printed_km), (twin, reach.path_km)]
-        return [Contour(each, reach, km + each.from_airfield_km) for each, km in drawn]
+        return [Contour(each, reach, km) for each, km in drawn]
 
     def add_own(self, parts: Parts) -> None:
         parts.results["max_horizon_gain_dbi"] = round(self.horizon["horizon_gain_dbi"].max(), 2)
         dish = self.study.earth_station
         gain_dbi = dish.pattern(self.ledger).gain_dbi(0, pointing_elevation_deg=_ELEVATION_DEG)
         by_name = {
-            contour.system.name: contour.distance_km
+            contour.system.name: contour.path_km + system.from_airfield_km
             for system in self.study.system
             for contour in self._contours(system, gain_dbi)
         }
@@ -165,4 +166,5 @@ class FeederDownlink(ContourJob):
             series=[Series(name=name, x=_ELEVATION_DEG, y=km) for name, km in by_name.items()],
         )
         if self.satellite:
-            self.satellite.add(parts, dish.noise_temperature_k)
+            lowest_deg = min(dish.min_elevation_deg or [feeder_links.LOWEST_ELEVATION_DEG])
+            self.satellite.add(parts, dish.noise_temperature_k, lowest_deg)

@@ -1,11 +1,13 @@
 """A feeder-link satellite's margin against the pfd mask of S.1341."""
 
+from dataclasses import replace
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
+from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import name_position
 from geokit.geo.stations import make_stations
@@ -18,7 +20,8 @@ from geokit.methods.ledger import Ledger
 from geokit.methods.parts import Parts
 from geokit.methods.tables import SiteTable
 from geokit.methods.world import WorldGridTable, grid_under
-from geokit.orbits.views import horizon_deg
+from geokit.methods.world_peak import Samples, sample_around, with_narrow_parts
+from geokit.orbits.views import Overhead, View, horizon_deg
 from geokit.result import Curve, Layer, Series
 
 _UNIT = "dB(W/m²) in 1 MHz"
@@ -90,7 +93,19 @@ class Satellite:
             + " It has its full e.i.r.p. in every direction." * (not table.antenna)
         )
 
-    def add(self, parts: Parts, temperature_k: float) -> None:
+    def _around_worst(self, swept: Floats, view: View) -> Samples:
+        """The excess over the mask, around the worst point of a fan of rays."""
+        source, limit = self.source, feeder_links.pfd_limit_dbw_per_m2_mhz
+
+        def excess_db(latitude: Floats, longitude: Floats) -> Floats:
+            pfd, arrival_deg = source.pfd_at(latitude, longitude)
+            return pfd - limit(arrival_deg)
+
+        ray, ring = np.unravel_index(np.argmax(swept - limit(view.elevation_deg)), swept.shape)
+        y, x = source.platform.ground_at(source.beam.azimuths_deg(1)[ray], view.central_deg[ring])
+        return sample_around(excess_db, float(y), float(x), max(3 * self.grid.cell_deg, 1))
+
+    def add(self, parts: Parts, temperature_k: float, lowest_deg: float) -> None:
         grid, limit = self.grid, feeder_links.pfd_limit_dbw_per_m2_mhz
         pfd, arrival_deg = self.source.pfd_at(grid.latitude, grid.longitude)
         margin_db = limit(arrival_deg) - pfd
@@ -98,7 +113,8 @@ class Satellite:
         beam = self.source.beam
         swept, view = self.source.footprint(beam.azimuths_deg(1), [90 + beam.elevation_deg])
         highest = swept.max(axis=0)
-        least_db = float(np.nanmin(margin_db, initial=np.min(limit(view.elevation_deg) - highest)))
+        near = self._around_worst(swept, view)
+        least_db = float(np.nanmin(np.r_[margin_db.ravel(), -near.values]))
         if np.isnan(pfd).all():
             raise InputError(
                 "grid has no cell in the satellite's sight. Check bounds and cell_deg."
@@ -114,13 +130,11 @@ class Satellite:
             ),
             "pfd": grid.raster(pfd, title="Power flux-density", unit=_UNIT),
         }
-        zone, area_km2 = zone_of_cells(grid, margin_db < 0, self.ledger, "Over the pfd mask")
+        over = with_narrow_parts(grid, margin_db < 0, *near.where(near.values > 0), self.ledger)
+        zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the pfd mask")
         parts.layers["over_limit"] = zone
         if least_db < 0 and not area_km2:
-            self.ledger.warnings.append(
-                "The mask is exceeded between the cells or beyond the map. Lower grid.cell_deg, or "
-                "widen grid.bounds."
-            )
+            self.ledger.warnings.append("The mask is exceeded beyond the map. Widen grid.bounds.")
         point = make_stations(**self.table.model_dump(exclude={"antenna", "aim"}))
         parts.layers["satellite"] = Layer(
             features=point.assign(place="the point beneath"),
@@ -155,3 +169,23 @@ class Satellite:
             )
         verdict = "exceeds the pfd mask by up to" if least_db < 0 else "keeps to the pfd mask by"
         parts.sentences.append(f"The satellite {verdict} {abs(least_db):.1f} dB.")
+        if self.table.aim == "site":
+            pass_db, elevation_deg = self._worst_of_pass(lowest_deg)
+            parts.results["pass_margin_db"] = round(min(pass_db, least_db), 2)
+            if pass_db < 0 <= least_db:
+                parts.sentences.append(
+                    "That is at the place given. With the same e.i.r.p., it exceeds the mask by "
+                    f"{-pass_db:.1f} dB when the site sees it {elevation_deg:g}° high."
+                )
+
+    def _worst_of_pass(self, lowest_deg: float) -> tuple[float, float]:
+        """The least margin while the beam follows the site, and the site's elevation then."""
+        above = Overhead(altitude_km=self.table.altitude_km)
+        site_deg = np.arange(lowest_deg, 90.01, 0.25)
+        beam = replace(
+            self.source.beam, elevation_deg=above.at_elevation(site_deg).nadir_deg[:, None] - 90
+        )
+        view = above.at_elevation(np.arange(1801) / 20)
+        pfd = replace(self.source, beam=beam).pfd_along(beam.azimuth_deg, view)
+        margin_db = (feeder_links.pfd_limit_dbw_per_m2_mhz(view.elevation_deg) - pfd).min(axis=1)
+        return float(margin_db.min()), float(site_deg[margin_db.argmin()])

@@ -102,7 +102,7 @@ class AeronauticalSystemTable(Table):
     height_m: float = Field(ge=1, le=30_000)
     """Its antenna, above the smooth Earth."""
     from_airfield_km: float = Field(ge=0, le=500)
-    """How far from the landing surface the aircraft may be. It is added to the distance."""
+    """How far from the landing surface the aircraft may be, in any direction."""
 
     @classmethod
     def preset_values(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
