@@ -109,6 +109,7 @@ def test_a_territory_smaller_than_a_cell_is_still_protected():
     )
     assert result.results["fixed_margin_db"] == pytest.approx(-19.42 + 15, abs=0.01)
     assert "between the cells" in result.warnings[0]
+    assert shapely.contains_xy(result.layers["over_limit"].features.geometry[0], 0.005, 0.005)
 
 
 def test_a_track_over_the_antimeridian_is_one_over_greenwich_turned():
@@ -207,3 +208,42 @@ def test_the_answer_says_when_radio_astronomy_is_not_judged():
 def test_a_channel_that_leaves_the_band_is_warned_of(centre_ghz, outside):
     warnings = geokit.check(changed(STUDY, terminal={"frequency_ghz": centre_ghz})).warnings
     assert any("reaches outside" in each for each in warnings) == outside
+
+
+@pytest.mark.parametrize("latitude", [0, 0.0012, 0.0025])
+def test_a_low_aircraft_beside_a_border_wherever_the_border_has_its_points(latitude):
+    area = frame(shapely.box(0.0005, -1, 1, 1))
+    aircraft = {"latitude": latitude, "altitude_m": 30}
+    result = geokit.run(changed(STUDY, aircraft=aircraft, fixed_service={"area": area}, grid=None))
+    range_km, arrival_deg = triangle(np.radians(np.linspace(0.0005, 0.05, 10_000)), 0.03)
+    least_db = (-132 + arrival_deg / 2 + 15 + spreading_db(range_km)).min()
+    assert result.results["fixed_margin_db"] == pytest.approx(least_db, abs=0.02)
+
+
+@pytest.mark.parametrize("start", [-0.5, -0.49, -0.47, -0.46])
+def test_a_gap_in_the_shielding_that_sweeps_over_a_victim_between_two_positions(start):
+    study = flying(
+        (start, 0),
+        (0.05, 0),
+        terminal={"depression_deg": [0, 40, 45, 50], "shielding_db": [30, 30, 5, 30]},
+        fixed_service={"area": frame(shapely.box(0, 0, 0.002, 0.002))},
+    )
+    listed = make_stations(latitude=0, longitude=0, altitude_m=0)
+    results = geokit.run(study | {"observatories": listed}).results
+    range_km = 6390 / np.sqrt(2) - np.sqrt(6378**2 - 6390**2 / 2)  # At 45° below the aircraft.
+    pfd = -15 - 5 - spreading_db(range_km)
+    assert results["fixed_margin_db"] == pytest.approx(-112 - pfd, abs=0.1)
+    assert results["astronomy_margin_db"] == pytest.approx(-185 - (pfd - 58.239), abs=0.1)
+
+
+def test_an_observatory_that_is_in_sight_only_between_two_positions_bars_the_channel():
+    horizon_deg = np.degrees(np.arccos(6378 / 6390))
+    listed = make_stations(latitude=horizon_deg - 2e-5, longitude=0.027, altitude_m=0)
+    study = flying((0, 0), (0.1, 0), terminal={"frequency_ghz": 14.48, "out_of_band_db": None})
+    result = geokit.run(study | {"observatories": listed})
+    assert list(result.tables["observatories"]["verdict"]) == ["fails"]
+
+
+def test_an_observatory_s_own_criterion_is_named_as_not_assessed():
+    listed = make_stations(latitude=1, longitude=0, altitude_m=0, threshold_dbw=-220)
+    assert '"threshold_dbw"' in geokit.check(STUDY | {"observatories": listed}).warnings[0]

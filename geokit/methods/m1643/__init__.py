@@ -5,22 +5,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.interference import m1643
 from geokit.methods.job import Job
 from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1643 import drawings, ground
-from geokit.methods.m1643.flight import aim, read_flight
+from geokit.methods.m1643.flight import Flight, Terminal, read_flight
+from geokit.methods.m1643.passes import Passes
 from geokit.methods.m1643.tables import AircraftStudy
+from geokit.methods.m1643.territory import Territory, fixed_margin_db
 from geokit.methods.world import grid_under
+from geokit.methods.world_peak import with_narrow_parts
 from geokit.orbits.views import horizon_deg
 from geokit.result import Layer, Raster, Result
 from geokit.workers import Workers
 
 EDITION = "ITU-R M.1643-0"
 _MOST_PATHS = 500_000_000
+# The territory's worst points are followed between positions at this many dips of its margin.
+_MOST_DIPS = 200
 
 
 class AircraftTerminal(Job):
@@ -38,9 +43,10 @@ class AircraftTerminal(Job):
         ]
         with blame("aircraft.track"):
             self.flight = flight = read_flight(study.aircraft, ledger)
-        self.aimed = aim(flight, terminal, ledger)
+        self.terminal = Terminal(terminal, ledger)
+        self.aimed = self.terminal.at_each(flight)
         with blame("fixed_service"):
-            self.territory = ground.Territory(study.fixed_service, ledger)
+            self.territory = Territory(study.fixed_service, ledger)
         with blame("observatories"):
             listed = study.observatories
             self.observatories = ground.read_observatories(listed, ledger) if listed else None
@@ -90,10 +96,11 @@ class AircraftTerminal(Job):
         )
 
     def run(self) -> Result:
-        rasters, layers, over_km2 = self._maps()
+        worst = self._add_worse_positions()
+        rasters, layers, over_km2 = self._maps(worst)
         route = pd.DataFrame(vars(self.flight))
         route["altitude_m"] = 1000 * route.pop("altitude_km")
-        route["fixed_margin_db"] = [self.territory.least_margin_db(each) for each in self.aimed]
+        route["fixed_margin_db"] = worst[:, 0]
         tables, seen_db = {}, self._observed_db()
         route["astronomy_margin_db"] = np.fmin.reduce(seen_db, axis=1, initial=np.nan)
         route["barred"] = (
@@ -115,8 +122,7 @@ class AircraftTerminal(Job):
         }
         if (route["fixed_margin_db"] < 0).any() and not over_km2:
             self.ledger.warnings.append(
-                "The fixed service's mask is exceeded between the cells or beyond the map. Lower "
-                "grid.cell_deg, or widen grid.bounds."
+                "The fixed service's mask is exceeded beyond the map. Widen grid.bounds."
             )
         if self.observatories is not None and self.study.observatories:
             listed = self.observatories.assign(
@@ -140,18 +146,58 @@ class AircraftTerminal(Job):
             curves=drawings.curves(route, self.aimed, self.study.terminal.eirp_dbw_per_mhz),
         )
 
+    def _add_worse_positions(self) -> Floats:
+        """Put into the flight the moments between positions at which a victim has less margin.
+
+        Returns each position's worst point of the territory: its margin, latitude and longitude.
+        """
+        flight, territory = self.flight, self.territory
+        worst = np.array([territory.worst_point(each) for each in self.aimed])
+        passes = Passes(flight, self.terminal)
+        moments: list[Floats] = [np.empty(0)]
+        if len(flight) > 1 and territory.shape is not None:
+            places = np.vstack([territory.parts, worst[_dips(worst[:, 0]), 1:]])
+            at_sea_level = np.column_stack([places, np.zeros(len(places))])
+            moments.append(passes.worse_moments(at_sea_level, fixed_margin_db, worst[:, 0]))
+        if len(flight) > 1:
+            for place, seen_db in zip(
+                self._observatory_places(), self._observed_db().T, strict=True
+            ):
+                moments.append(
+                    passes.worse_moments(place[None], self._astronomy_margin_db, seen_db)
+                )
+        if not len(added_at := np.unique(np.concatenate(moments))):
+            return worst
+        added, before = flight.at(added_at), np.ceil(added_at).astype(np.int64)
+        columns = zip(vars(flight).values(), vars(added).values(), strict=True)
+        self.flight = Flight(*(np.insert(old, before, new) for old, new in columns))
+        self.aimed = self.terminal.at_each(self.flight)
+        more = [territory.worst_point(each) for each in self.terminal.at_each(added)]
+        return np.insert(worst, before, more, axis=0)
+
+    def _observatory_places(self) -> Floats:
+        """A row of latitude, longitude and altitude in km for each."""
+        if (listed := self.observatories) is None:
+            return np.empty((0, 3))
+        return np.column_stack([listed.geometry.y, listed.geometry.x, listed["altitude_m"] / 1000])
+
     def _observed_db(self) -> Floats:
         """The margin for each position and observatory, or NaN out of sight."""
-        if (listed := self.observatories) is None:
-            return np.empty((len(self.flight), 0))
-        places = listed.geometry.y, listed.geometry.x, listed["altitude_m"] / 1000
-        latitude, longitude, low_km = (each.to_numpy() for each in places)
-        seen = np.array([source.pfd_at(latitude, longitude, low_km) for source in self.aimed])
-        return (
-            m1643.astronomy_limit_dbw_per_m2_150khz(seen[:, 1]) - seen[:, 0] - self.to_astronomy_db
-        )
+        places = self._observatory_places().T[:, :, None]
+        return self._astronomy_margin_db(*self.terminal.along(self.flight).pfd_at(*places)).T
 
-    def _maps(self) -> tuple[dict[str, Raster], dict[str, Layer], float]:
+    def _astronomy_margin_db(self, pfd: Floats, arrival_deg: Floats) -> Floats:
+        return m1643.astronomy_limit_dbw_per_m2_150khz(arrival_deg) - pfd - self.to_astronomy_db
+
+    def _places_over(self, worst: Floats) -> Floats:
+        """Latitudes and longitudes in the territory that are over the mask, as two rows."""
+        along = self.terminal.along(self.flight)
+        parts = [
+            at for at in self.territory.parts if (fixed_margin_db(*along.pfd_at(*at)) < 0).any()
+        ]
+        return np.vstack([worst[worst[:, 0] < 0, 1:], *parts]).T
+
+    def _maps(self, worst: Floats) -> tuple[dict[str, Raster], dict[str, Layer], float]:
         grid = self.grid
         pfd, fixed_db, astronomy_db = ground.worst_cells(grid, self.aimed, self.ledger)
         if np.isnan(pfd).all():
@@ -180,6 +226,8 @@ class AircraftTerminal(Job):
         over = fixed_db > 0
         rows, columns = np.nonzero(over)
         over[over] = self.territory.holds(grid.latitude[rows, 0], grid.longitude[columns])
+        latitude, longitude = self._places_over(worst)
+        over = with_narrow_parts(grid, over, latitude, longitude, self.ledger)
         zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the mask for fixed links")
         return rasters, {"over_limit": zone}, area_km2
 
@@ -207,6 +255,13 @@ class AircraftTerminal(Job):
                 f". At the tightest place it may send {np.floor(10 * allowed) / 10:.1f} dB(W/MHz)"
             )
         return answer + "."
+
+
+def _dips(margin_db: Floats) -> Integers:
+    """The positions with no more margin than their neighbours, the lowest first."""
+    around_db = np.nan_to_num(np.r_[np.nan, margin_db, np.nan], nan=np.inf)
+    dips = np.flatnonzero((margin_db <= around_db[:-2]) & (margin_db <= around_db[2:]))
+    return dips[np.argsort(margin_db[dips])][:_MOST_DIPS]
 
 
 def _least(levels: pd.Series) -> float | None:

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from pyproj import Geod
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import name_position
-from geokit.interference.ground_flux import Beam, Platform, Source
+from geokit.interference.ground_flux import GREAT_CIRCLES, Beam, Platform, Source
 from geokit.methods.ledger import Ledger
 from geokit.methods.m1643.tables import (
     ALTITUDE_UNITS,
@@ -21,7 +20,6 @@ from geokit.methods.m1643.tables import (
 from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.views import SPHERE
 
-GREAT_CIRCLES = Geod(a=1000 * SPHERE.radius_km, f=0)
 _GEOSTATIONARY_KM = GEOSTATIONARY_RADIUS_KM - SPHERE.radius_km
 _MOST_POSITIONS = 20_000
 # Half an altitude apart, no place is passed more than 0.26 dB nearer than a position has it.
@@ -39,6 +37,19 @@ class Flight:
 
     def __len__(self) -> int:
         return len(self.along_km)
+
+    def at(self, moments: Floats) -> "Flight":
+        """Positions between these, by their number plus a share of the step to the next."""
+        step = np.minimum(moments.astype(np.int64), len(self) - 2)
+        share = moments - step
+
+        def between(values: Floats) -> Floats:
+            return values[step] + share * (values[step + 1] - values[step])
+
+        up_km = SPHERE.position_km(latitude=self.latitude, longitude=self.longitude)
+        x, y, z = (between(each) for each in up_km.T)
+        latitude, longitude = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+        return Flight(between(self.along_km), latitude, longitude, between(self.altitude_km))
 
 
 def read_flight(table: AircraftTable, ledger: Ledger) -> Flight:
@@ -71,7 +82,8 @@ def read_flight(table: AircraftTable, ledger: Ledger) -> Flight:
     points, part = shapely.get_coordinates(parts, return_index=True)
     ledger.assumptions.append(
         "The aircraft flies great circles between the track's points, and climbs evenly. It is "
-        "placed at each point and every half of its altitude between, which can miss 0.3 dB."
+        "placed at each point, every half of its altitude between, and wherever else a victim has "
+        "less margin. The maps can miss what lies between those positions."
     )
     return _fly(points[:, 1], points[:, 0], altitude_m[row[part]] / 1000)
 
@@ -105,31 +117,39 @@ def _fly(latitude: Floats, longitude: Floats, altitude_km: Floats) -> Flight:
     )
 
 
-def aim(flight: Flight, table: TerminalTable, ledger: Ledger) -> list[Source]:
-    """The terminal at each position."""
-    pattern = None
-    if table.antenna:
-        with blame("terminal.antenna"):
-            pattern = table.antenna.steered(table.frequency_ghz, ledger).pattern
-    beam = Beam(
-        eirp_dbw_per_mhz=table.eirp_dbw_per_mhz,
-        pattern=pattern,
-        depression_deg=table.depression_deg or (),
-        shielding_db=table.shielding_db or (),
-    )
-    aimed = []
-    for y, x, altitude_km in zip(
-        flight.latitude, flight.longitude, flight.altitude_km, strict=True
-    ):
-        at = Platform(latitude=y, longitude=x, altitude_km=altitude_km)
-        if table.satellite_longitude is not None:
-            seen = at.sight(0, table.satellite_longitude, _GEOSTATIONARY_KM)
-            if seen.elevation_deg < 0:
-                raise InputError(
-                    f"terminal.satellite_longitude is {table.satellite_longitude:g}, which is "
-                    f"below the horizon at {name_position(y, x, 2)}. Choose another satellite, or "
-                    "end the track sooner."
-                )
-            beam = beam.pointed(seen)
-        aimed.append(Source(at, beam))
-    return aimed
+class Terminal:
+    """The aircraft's earth station, which follows its satellite."""
+
+    def __init__(self, table: TerminalTable, ledger: Ledger) -> None:
+        pattern, self._satellite_longitude = None, table.satellite_longitude
+        if table.antenna:
+            with blame("terminal.antenna"):
+                pattern = table.antenna.steered(table.frequency_ghz, ledger).pattern
+        self.beam = Beam(
+            eirp_dbw_per_mhz=table.eirp_dbw_per_mhz,
+            pattern=pattern,
+            depression_deg=table.depression_deg or (),
+            shielding_db=table.shielding_db or (),
+        )
+
+    def along(self, flight: Flight) -> Source:
+        """At all the positions at once."""
+        return self._aimed(flight.latitude, flight.longitude, flight.altitude_km)
+
+    def at_each(self, flight: Flight) -> list[Source]:
+        places = zip(flight.latitude, flight.longitude, flight.altitude_km, strict=True)
+        return [self._aimed(*place) for place in places]
+
+    def _aimed(self, latitude: Floats, longitude: Floats, altitude_km: Floats) -> Source:
+        at = Platform(latitude=latitude, longitude=longitude, altitude_km=altitude_km)
+        if self._satellite_longitude is None:
+            return Source(at, self.beam)
+        seen = at.sight(0, self._satellite_longitude, _GEOSTATIONARY_KM)
+        if np.any(seen.elevation_deg < 0):
+            lowest = np.argmin(seen.elevation_deg)
+            place = name_position(np.ravel(latitude)[lowest], np.ravel(longitude)[lowest], 2)
+            raise InputError(
+                f"terminal.satellite_longitude is {self._satellite_longitude:g}, which is below "
+                f"the horizon at {place}. Choose another satellite, or end the track sooner."
+            )
+        return Source(at, self.beam.pointed(seen))
