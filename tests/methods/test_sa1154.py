@@ -176,3 +176,82 @@ def test_a_part_of_the_world_and_a_stray_frequency_are_told():
     assert "above this map" in result.answer
     for each in (result, geokit.check(changed(RING, propagation={"frequency_ghz": 22}))):
         assert any("frequency_ghz is 22" in warning for warning in each.warnings)
+
+
+def above_a_town(cell_deg, bounds):
+    town = make_stations(latitude=10.0, longitude=10.0, population=3e6)
+    spacecraft = {"grid": {"cell_deg": cell_deg, "bounds": bounds}}
+    return geokit.run(changed(ORBIT, population={"source": town}, spacecraft=spacecraft))
+
+
+@pytest.mark.parametrize("cell_deg", [10, 2, 0.5])
+def test_the_worst_place_is_above_the_town_wherever_the_cells_fall(cell_deg):
+    result = above_a_town(cell_deg, [-20, -20, 40, 40])
+    level = 10 * np.log10(0.003 / 24 * 60_000) - 10 - free_space_loss_db(250e3, 2.05)
+    assert result.results["margin_db"] == pytest.approx(-150 - level, abs=0.03)
+    assert result.results["margin_db"] < 0 < result.results["area_over_km2"]
+
+
+def test_a_pass_on_a_part_of_the_world_says_that_it_fails_elsewhere():
+    result = above_a_town(1, [15, 0, 30, 20])
+    assert result.results["margin_db"] > 0
+    assert "exceeded by 2.1 dB" in result.warnings[0]
+
+
+def one_emitter_km(threshold_dbw_per_mhz, gain_dbi=0):
+    loss_db = 10 * np.log10(0.003 / 0.05) + gain_dbi - threshold_dbw_per_mhz
+    return 10 ** ((loss_db - free_space_loss_db(1000, 2.245)) / 20)
+
+
+@pytest.mark.parametrize("cell_m", [50, 500, 2000])
+def test_distances_shorter_than_a_cell(cell_m):
+    grid = {"radius_km": 10, "cell_m": cell_m}
+    result = geokit.run(changed(RING, grid=grid, earth_stations={"threshold_dbw_per_mhz": -119}))
+    [row] = result.tables["separation"].itertuples()
+    assert row.separation_km == pytest.approx(row.closed_form_km, abs=0.015)
+    assert row.one_emitter_km == pytest.approx(one_emitter_km(-119), rel=0.02)
+    # Emitters beyond the calculation radius would add to the sum.
+    assert "at least" in result.answer
+
+
+@pytest.mark.parametrize("cell_m", [1000, 2000])
+def test_a_village_in_the_station_s_own_cell(cell_m):
+    x, y, _ = Geod(ellps="WGS84").fwd(PRAGUE["longitude"], PRAGUE["latitude"], 20, 400)
+    study = changed(
+        RING,
+        grid={"radius_km": 10, "cell_m": cell_m},
+        emitter={"per_km2": None, "active_percent": 2},
+        population={"source": make_stations(latitude=y, longitude=x, population=300)},
+        earth_stations={"threshold_dbw_per_mhz": -129},
+    )
+    # Its 6 emitters give -122.8 dB(W/MHz), and it is 178 m in radius.
+    assert 0.4 < geokit.run(study).results["separation_km"] < 0.6
+
+
+def test_no_separation_distance_is_a_result_with_files(tmp_path):
+    result = geokit.run(changed(RING, earth_stations={"threshold_dbw_per_mhz": -40}))
+    assert (result.results["separation_km"], result.results["one_emitter_km"]) == (0, 0)
+    assert result.answer.startswith("No separation distance is needed")
+    geokit.write(result, tmp_path / "out", formats="geojson")
+    assert (tmp_path / "out/summary.json").exists()
+
+
+def test_a_station_s_own_threshold_and_gain_are_used():
+    def study(**columns):
+        place = {key: [value] * 3 for key, value in PRAGUE.items()}
+        listed = make_stations(**place, height_m=1.5, **columns)
+        tables = {"source": listed, "threshold_dbw_per_mhz": -110}
+        return changed(RING, earth_stations=tables, grid={"radius_km": 10, "cell_m": 500})
+
+    own = {
+        "threshold_dbw_per_mhz": [np.nan, -120, np.nan],
+        "threshold_dbw": [np.nan, np.nan, -105],
+        "horizon_gain_dbi": [6, np.nan, np.nan],
+    }
+    table = geokit.run(study(**own, bandwidth_mhz=10)).tables["separation"]
+    expected_km = one_emitter_km(np.array([-110, -120, -115]), np.array([6, 0, 0]))
+    assert list(table["one_emitter_km"]) == pytest.approx(list(expected_km), rel=0.02)
+    with pytest.raises(geokit.InputError, match="threshold_dbw needs a bandwidth_mhz"):
+        geokit.check(study(**own))
+    assert '"sensitivity_dbw"' in geokit.check(study(sensitivity_dbw=-150)).warnings[0]
+    assert "frequency_ghz" in geokit.check(study(frequency_ghz=2.03)).warnings[0]

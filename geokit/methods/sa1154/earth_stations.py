@@ -1,6 +1,7 @@
 """The circle round each earth station from which emitters must be kept out."""
 
 import math
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -8,35 +9,45 @@ import numpy as np
 import pandas as pd
 
 from geokit.arrays import Floats
-from geokit.errors import blame
-from geokit.geo.blocks import Lattice
+from geokit.errors import InputError, blame
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import circle
 from geokit.interference.budget import received_level, to_decibels, to_power
 from geokit.interference.sa1154 import ring_inner_km
 from geokit.methods.beyond_rim import note_reach
 from geokit.methods.ledger import Ledger
+from geokit.methods.listed_criteria import warn_of_unused_criteria
 from geokit.methods.region import Region
+from geokit.methods.sa1154.surroundings import Surroundings
 from geokit.methods.sa1154.tables import EDITION, EarthStationsTable, ScienceStudy, doubt_frequency
 from geokit.methods.scene import Scene
+from geokit.methods.stations import Columns
+from geokit.methods.wording import some, span
 from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers
 
 # A radius this near the map's own is set by the map.
 _NEAR_RIM = 0.95
+# The aggregate is not complete if the outer tenth of the radius gives this share of the limit.
+_OUTER_SHARE = 0.01
 _MOST_CURVES = 6
+
+
+def _say_km(distance_km: float, *, at_least: bool) -> str:
+    return f"at least {distance_km:g} km" if at_least else f"{distance_km:g} km"
 
 
 class KeepOut:
     def __init__(self, study: ScienceStudy, table: EarthStationsTable, workers: Workers) -> None:
         self._study, self._table, reading = study, table, Ledger(study, workers)
         with blame("earth_stations"):
-            self._stations = reading.read_stations(table, ["height_m"])
+            self._stations = reading.read_stations(table, ["height_m"], further=["threshold_dbw"])
+            self._gains_dbi, self._limits = self._own_values(reading)
         self.ledger = region = Region(study, workers, self._stations)
         region.adopt(reading)
         region.settings["Earth stations"] = (
-            f"{table.horizon_gain_dbi:g} dBi towards the horizon; limit "
-            f"{table.threshold_dbw_per_mhz:g} dB(W/MHz)"
+            f"{span(self._gains_dbi)} dBi towards the horizon; limit "
+            f"{span(self._limits.round(2))} dB(W/MHz)"
         )
         region.assumptions.append(
             f"Emitters are {study.emitter.height_m:g} m high, with no environment loss, and none "
@@ -45,99 +56,138 @@ class KeepOut:
         )
         doubt_frequency(study.propagation.frequency_ghz, "propagation.frequency_ghz", region)
 
+    def _own_values(self, ledger: Ledger) -> tuple[Floats, Floats]:
+        """Each station's gain and threshold: the list's, where it has them, or else the study's."""
+        table, listed = self._table, Columns(self._stations, self._table)
+        used = ["threshold_dbw", "threshold_dbw_per_mhz"]
+        warn_of_unused_criteria(listed.frame, ledger, "a threshold in dB(W/MHz)", used)
+        limits = listed["threshold_dbw_per_mhz"]
+        in_band = np.isnan(limits) & np.isfinite(listed["threshold_dbw"])
+        if (lacking := in_band & np.isnan(listed["bandwidth_mhz"])).any():
+            raise InputError(
+                f"threshold_dbw needs a bandwidth_mhz, which is missing for "
+                f"{some(listed.names[lacking])}. Give one, or name the column "
+                'threshold_dbw_per_mhz; or set columns.threshold_dbw = "" to leave it unread.'
+            )
+        density = listed["threshold_dbw"] - to_decibels(listed["bandwidth_mhz"])
+        gains_dbi, limits = listed["horizon_gain_dbi"], np.where(in_band, density, limits)
+        for name, values, low, high in (
+            ("horizon_gain_dbi", gains_dbi, -50, 80),
+            ("The threshold in dB(W/MHz)", limits, -400, 0),
+        ):
+            if (wrong := (values < low) | (values > high)).any():
+                raise InputError(
+                    f"{name} must be from {low} to {high}, and is not for "
+                    f"{some(listed.names[wrong])}."
+                )
+        if np.isfinite([gains_dbi, limits]).any():
+            ledger.assumptions.append(
+                "A station's own threshold and horizon_gain_dbi in the list replace the study's."
+            )
+        frequency_ghz = self._study.propagation.frequency_ghz
+        if (lower := listed["frequency_ghz"] < 0.98 * frequency_ghz).any():
+            ledger.warnings.append(
+                f"The loss is worked out at {frequency_ghz:g} GHz, and is too great for the lower "
+                f"frequency_ghz of {some(listed.names[lower])}. Set propagation.frequency_ghz."
+            )
+        return (
+            np.nan_to_num(gains_dbi, nan=table.horizon_gain_dbi),
+            np.nan_to_num(limits, nan=table.threshold_dbw_per_mhz),
+        )
+
     def describe(self) -> Result:
         for row in range(len(self._stations)):
             self._read(row)
         return self.ledger.result("A run would find each earth station's keep-out radius.", {})
 
     def run(self) -> Result:
-        region, table, emitter = self.ledger, self._table, self._study.emitter
-        limit, highest = table.threshold_dbw_per_mhz, region.blank()
-        rows, circles, series = [], [], []
+        region, emitter = self.ledger, self._study.emitter
+        highest, radius_km = region.blank(), self._study.grid.radius_km
+        on_channel_db = to_decibels(emitter.spread_mhz / emitter.bandwidth_mhz)
+        rows, circles, series, cut_off = [], [], [], []
         for row, name in enumerate(self._stations["name"]):
-            scene, count = self._read(row)
-            loss_db, distance_km = scene.loss_map_db(emitter.height_m), scene.polar()[1] / 1000
-            one = received_level(
-                emitter.density_dbw_per_mhz, loss_db=loss_db, gain_dbi=table.horizon_gain_dbi
+            (scene, around), limit = self._read(row), self._limits[row]
+            one_emitter = partial(
+                received_level, emitter.density_dbw_per_mhz, gain_dbi=self._gains_dbi[row]
             )
-            level = one + to_decibels(count)
+            count = around.in_cells
+            level = one_emitter(loss_db=scene.loss_map_db(emitter.height_m)) + to_decibels(count)
             window = highest[region.window(scene)]
             np.fmax(window, np.where(count > 0, level, np.nan), out=window)
-            # From the rim inwards: what remains if all nearer than each cell are kept out.
-            order = np.argsort(-distance_km, axis=None)[: np.isfinite(distance_km).sum()]
-            outward_km = distance_km.ravel()[order]
-            beyond = to_decibels(
-                np.cumsum(to_power(np.nan_to_num(level.ravel()[order], nan=-np.inf)))
-            )
-            on_channel_db = to_decibels(emitter.spread_mhz / emitter.bandwidth_mhz)
-            alone = one.ravel()[order] + on_channel_db
-            lossless = emitter.density_dbw_per_mhz + table.horizon_gain_dbi + on_channel_db
-            note_reach(region, scene, lossless - limit)
-            radii = {"separation_km": beyond > limit, "one_emitter_km": alone > limit}
-            found = {key: self._radius_km(outward_km[over]) for key, over in radii.items()}
-            rows.append({"name": name, **found, **self._closed_form()})
+            # From the rim inwards: what remains if all nearer than each patch are kept out.
+            patches = around.patches()
+            one = one_emitter(loss_db=patches.loss_db)
+            power = np.nan_to_num(to_power(one) * patches.emitters)
+            beyond = to_decibels(np.cumsum(power))
+            outer = power[patches.distance_km > 0.9 * radius_km].sum()
+            cut_off.append(outer > _OUTER_SHARE * to_power(limit))
+            note_reach(region, scene, one_emitter(loss_db=0) + on_channel_db - limit)
+            radii = {"separation_km": beyond > limit, "one_emitter_km": one + on_channel_db > limit}
+            found = {key: self._radius_km(patches.outer_km[over]) for key, over in radii.items()}
+            rows.append({"name": name, **found, **self._closed_form(row)})
             circles.append(circle(scene.grid.plane, max(1000 * found["separation_km"], 1)))
-            some = np.linspace(0, len(order) - 1, 2000).astype(int)
-            some = some[np.isfinite(beyond[some])]
-            series.append(Series(name=str(name), x=outward_km[some], y=beyond[some]))
-        return self._report(pd.DataFrame(rows), circles, highest, series[:_MOST_CURVES])
+            drawn = np.linspace(0, len(beyond) - 1, 2000).astype(int)
+            drawn = drawn[np.isfinite(beyond[drawn])]
+            series.append(Series(name=str(name), x=patches.distance_km[drawn], y=beyond[drawn]))
+        table = pd.DataFrame(rows)
+        return self._report(table, circles, highest, series[:_MOST_CURVES], any(cut_off))
 
-    def _read(self, row: int) -> tuple[Scene, Floats]:
-        """A station's scene, and how many emitters each cell has."""
-        study, region = self._study, self.ledger
-        scene, cell_m = region.scene(row, site_transmits=False), study.grid.cell_m
-        region.check_heights(scene, study.emitter.height_m)
-        if study.population is None:
-            cell_km2 = scene.grid.cell_area_km2(*np.indices(scene.grid.shape))
-            return scene, (study.emitter.per_km2 or 0) * cell_km2
-        radius_m = scene.grid.radius_m
-        lattice = Lattice(scene.grid.plane, radius_m, max(2 * cell_m, radius_m / 400))
-        with blame("population"):
-            people = study.population.count(lattice, scene.terrain.coast.land, region)
-        square = lattice.numbers_at(*scene.grid.offsets_m(*np.indices(scene.grid.shape)))
-        share = (square >= 0) / np.bincount(square.ravel() + 1)[square + 1]
-        return scene, people[square] * share * study.emitter.per_person
+    def _read(self, row: int) -> tuple[Scene, Surroundings]:
+        scene = self.ledger.scene(row, site_transmits=False)
+        self.ledger.check_heights(scene, self._study.emitter.height_m)
+        return scene, Surroundings(self._study, scene, self.ledger)
 
     def _radius_km(self, barred_km: Floats) -> float:
-        """Rounded up, and out to the far side of the furthest cell."""
-        grid = self._study.grid
-        if not len(barred_km):
-            return 0.0
-        return min(math.ceil(100 * barred_km[0] + grid.cell_m / 20) / 100, grid.radius_km)
+        """Rounded up, and within the map."""
+        return min(math.ceil(100 * barred_km.max(initial=0)) / 100, self._study.grid.radius_km)
 
-    def _closed_form(self) -> dict[str, float]:
-        study, table = self._study, self._table
+    def _closed_form(self, row: int) -> dict[str, float]:
+        study = self._study
         if not (study.emitter.per_km2 and study.propagation.model == "P.525"):
             return {}
         inner_km = ring_inner_km(
             study.emitter.density_dbw_per_mhz,
             per_km2=study.emitter.per_km2,
-            limit=table.threshold_dbw_per_mhz - table.horizon_gain_dbi,
+            limit=self._limits[row] - self._gains_dbi[row],
             outer_km=study.grid.radius_km,
             frequency_ghz=study.propagation.frequency_ghz,
         )
         return {"closed_form_km": round(inner_km, 3)}
 
     def _report(
-        self, table: pd.DataFrame, circles: list[Any], highest: Floats, series: list[Series]
+        self,
+        table: pd.DataFrame,
+        circles: list[Any],
+        highest: Floats,
+        series: list[Series],
+        cut_off: bool,
     ) -> Result:
-        region, limit = self.ledger, self._table.threshold_dbw_per_mhz
+        region, limit = self.ledger, round(float(self._limits.min()), 2)
         largest = table.loc[table["separation_km"].idxmax()]
         separation_km, one_km = map(float, table[["separation_km", "one_emitter_km"]].max())
         rim_km = _NEAR_RIM * self._study.grid.radius_km
-        if max(separation_km, one_km) >= rim_km:
+        if cut_off or max(separation_km, one_km) >= rim_km:
             on_terrain = self._study.propagation.on_terrain
             region.warnings.append(
-                f"Emitters do harm at the map's rim, {self._study.grid.radius_km:g} km out, and "
-                "none beyond it was counted. Raise grid.radius_km"
-                + ("." if on_terrain else ", with a model that has a horizon.")
+                "Emitters still matter at the calculation radius of "
+                f"{self._study.grid.radius_km:g} km, and none beyond it was counted. Raise "
+                "grid.radius_km" + ("." if on_terrain else ", with a model that has a horizon.")
             )
-        distances = [f"{'at least ' * (km >= rim_km)}{km:g} km" for km in (separation_km, one_km)]
-        answer = (
-            f"Emitters must be kept {distances[0]} from {largest['name']}"
-            f"{', which needs the most' * (len(table) > 1)}. One alone, on the station's own "
-            f"channel, can do harm from {distances[1]}."
-        )
+        together = _say_km(separation_km, at_least=cut_off or separation_km >= rim_km)
+        answer = f"Emitters must be kept {together} from {largest['name']}"
+        if not separation_km:
+            answer = (
+                "No separation distance is needed: the aggregate from within "
+                f"{self._study.grid.radius_km:g} km meets the protection criterion"
+            )
+        elif len(table) > 1:
+            answer += ", which needs the most"
+        if one_km:
+            answer += (
+                ". A single emitter on the station's own channel can exceed the protection "
+                f"criterion from {_say_km(one_km, at_least=one_km >= rim_km)}"
+            )
+        answer += "."
         zones = gpd.GeoDataFrame(table, geometry=circles, crs=WGS84)[table["separation_km"] > 0]
         zones = zones.assign(station=zones["name"], name=[f"Keep out: {n}" for n in zones["name"]])
         stations = self._stations[["name", "height_m", "geometry"]]

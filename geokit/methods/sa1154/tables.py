@@ -122,7 +122,9 @@ class SpacecraftTable(Table):
 
 class EarthStationsTable(StationTable):
     """Finds the radius round each station of a [list](stations.md) within which emitters must be
-    barred. Each needs a height; its gain and frequency are not used."""
+    barred. Each needs a height; its peak gain and frequency are not used. Columns
+    `horizon_gain_dbi` and `threshold_dbw_per_mhz`, or `threshold_dbw` with `bandwidth_mhz`, give a
+    station its own values."""
 
     horizon_gain_dbi: float = Field(default=7.5, ge=-50, le=80)
     """Towards the horizon, as a mean over all azimuths. The default is that of Annex 1, Table 3."""
