@@ -141,9 +141,9 @@ class FluxAtTheArc(Job):
         longitude = (longitude - math.degrees(turn[worst]) + 180) % 360 - 180
         layers = self._layers(time_s[worst], latitude, longitude)
         margin_db = LIMIT_DBW_PER_M2_4KHZ - peak
-        if 0 <= margin_db < (3 if self.study.search.step_deg > 0.5 else 1):
+        if 0 <= margin_db < self._could_miss_db():
             self.ledger.warnings.append(
-                f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between the "
+                f"The margin is {margin_db:.2f} dB, and a higher peak may lie between the "
                 "steps. Confirm it with a smaller search.step_deg and search.latitude_step_deg."
             )
         results = {
@@ -177,6 +177,15 @@ class FluxAtTheArc(Job):
             tables={"by_latitude": table},
             curves={"by_time": curve},
         )
+
+    def _could_miss_db(self) -> float:
+        """How far the peak could be over what the steps find: more, if a lobe is narrower."""
+        search, lobes_deg = self.study.search, self.emission.lobes_deg()
+        half_deg = max(search.step_deg, search.latitude_step_deg) / 2
+        # At either end of the table, the lobe has only one side.
+        beside_deg = 180 - np.abs(180 - np.abs(lobes_deg + np.array([[-half_deg], [half_deg]])))
+        fall_db = self.emission(lobes_deg) - self.emission(beside_deg).max(axis=0)
+        return float(fall_db.max(initial=3 if search.step_deg > 0.5 else 1))
 
     def _layers(self, time_s: float, latitude: float, longitude: float) -> dict[str, Layer]:
         """The worst moment, over the Earth."""

@@ -120,3 +120,14 @@ def test_warnings(tables, words):
     sound = changed(STUDY, sensor={"side_lobe_db": -20}, zone={"orbits": 15})
     warnings = geokit.run(changed(sound, **tables)).warnings
     assert all(each in found for each, found in zip(words, warnings, strict=True))
+
+
+def test_a_radar_on_a_mountain_has_a_zone_out_to_its_own_horizon():
+    radars = make_stations(latitude=[90, -90], longitude=0, altitude_m=[1980, 0], height_m=[20, 0])
+    study = changed(STUDY, orbit={"inclination_deg": 90}, zone={"orbits": 100})
+    results = geokit.run(study | {"radars": radars}).results
+    reaches = np.arccos(6378 / 7128) + np.array([np.arccos(6378 / 6380), 0])
+    assert results["zone_radius_km"] == pytest.approx(6378 * reaches[0], abs=0.1)
+    exact_km2 = 2 * np.pi * 6378**2 * (1 - np.cos(reaches)).sum()
+    assert results["zone_area_km2"] == pytest.approx(exact_km2, rel=0.001)
+    assert results["lost_time_percent"] == pytest.approx(100 * reaches.sum() / np.pi, abs=0.3)

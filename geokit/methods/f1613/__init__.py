@@ -25,6 +25,7 @@ from geokit.methods.layers import zone_of_cells
 from geokit.methods.ledger import Ledger
 from geokit.methods.stations import Stations
 from geokit.methods.wording import count, some
+from geokit.methods.world_peak import on_map
 from geokit.result import Layer, Result
 from geokit.workers import Workers
 
@@ -66,6 +67,11 @@ class AccessUnderRadar(Job):
             self.shares = self._shares()
         stations, areas_km2 = self.stations, [self.sensor.footprint_km2, _AREA_KM2]
         self.map = Footprints(study.grid, ledger, stations.latitude, stations.longitude, areas_km2)
+        if (beyond := ~on_map(self.map.grid, stations.latitude, stations.longitude)).any():
+            ledger.warnings.append(
+                "Footprints beyond grid.bounds are not assessed, and these stations lie there: "
+                f"{some(stations.names[beyond])}."
+            )
         check_terms(self.map.grid, self.shares.size * _SECTORS, radius_deg(max(areas_km2)))
         ledger.assumptions += [
             f"By {EDITION}, each row is a cell. Its base station sends for {cell.base_percent:g} % "
@@ -221,7 +227,8 @@ class AccessUnderRadar(Job):
         stations, elevation_deg = self.stations, float(self.sensor.view.elevation_deg)
         gain_dbi = np.empty((len(stations), _SECTORS))
         for rows in np.array_split(np.arange(len(stations)), math.ceil(len(stations) / 2000)):
-            azimuth_deg = np.tile(np.arange(360.0), len(rows))
+            # The degrees are counted from each station's own axis, so no narrow beam is missed.
+            azimuth_deg = (np.arange(360.0) + stations["azimuth_deg"][rows, None] % 1).ravel()
             every_dbi = stations.gain_dbi(
                 np.repeat(rows, 360), azimuth_deg, np.full_like(azimuth_deg, elevation_deg)
             )

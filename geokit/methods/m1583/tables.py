@@ -12,10 +12,12 @@ from geokit.interference.m1583.beam import MOST_GAIN_DBI
 from geokit.methods.emission_table import EmissionTable
 from geokit.methods.keys import Study, Table
 from geokit.methods.ledger import Ledger
+from geokit.methods.listed_criteria import warn_of_unused_criteria
 from geokit.methods.observatory import DishTable, Observatories, ProtectionTable
 from geokit.methods.orbit_table import OrbitTable
 from geokit.methods.station_table import StationTable
 from geokit.methods.tables import SiteTable
+from geokit.methods.wording import some
 
 
 class PlaceTable(SiteTable):
@@ -102,6 +104,7 @@ def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
     assert study.observatories is not None
     with blame("observatories"):
         read = Observatories(study.observatories, ledger)
+        _refuse_stricter_criteria(read, study, ledger)
         listed, diameters_m = read.frame, [None] * len(read)
         if (own_m := read.filled("diameter_m", 0.01, 1000)) is not None:
             if sizes := study.telescope.given("diameter_m", "gain_dbi", "beamwidth_deg"):
@@ -121,6 +124,7 @@ def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
             f"The list's columns for {' and '.join(unread)} are not used: [telescope] holds for "
             "all."
         )
+    warn_of_unused_criteria(listed, ledger, "that of [protection]")
     centres_m = read.altitude_m.tolist()
     found, places = [], zip(listed["name"], listed.geometry, centres_m, diameters_m, strict=True)
     for name, point, altitude_m, diameter_m in places:
@@ -128,6 +132,18 @@ def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
             dish = _dish(study, ledger, diameter_m)
         found.append(Observatory(name, point.y, point.x, altitude_m, *dish))
     return found
+
+
+def _refuse_stricter_criteria(read: Observatories, study: SkyStudy, ledger: Ledger) -> None:
+    """[protection] holds for all, so it must not pass an observatory that asks for more."""
+    protection, unrecorded = study.protection, Ledger(study, ledger.workers)
+    level, _ = protection.threshold(study.telescope.frequency_ghz, unrecorded)
+    for key, stated in (("threshold_dbw_per_mhz", level), ("max_percent", protection.max_percent)):
+        if (stricter := read[key] < stated - 0.01).any():
+            raise InputError(
+                f"The column {key} is stricter than [protection] for {some(read.names[stricter])}. "
+                f"Study those apart, with that value as protection.{key}."
+            )
 
 
 def _dish(

@@ -17,6 +17,8 @@ from geokit.propagation.model import RayPaths
 from geokit.propagation.p525 import free_space_distance_m
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
 
+# An area of fewer cells depends on where their centres fall.
+_FEWEST_CELLS = 20
 _AREAS = {
     "hidden": (
         "Hidden area: devices harm without hearing",
@@ -101,6 +103,12 @@ class Areas:
         else:
             beyond = cut and not (harms & ~hears).any()
             where = "lies beyond the map" if beyond else f"is {hidden}"
+            if not cut and (harms & ~hears).sum() < _FEWEST_CELLS:
+                scene.warnings.append(
+                    "A hidden area exists, since a device needs more loss to meet the protection "
+                    "criterion than it can detect the radar through. The cells are too large to "
+                    "show it, so hidden_area_km2 is not reliable. Make grid.cell_m smaller."
+                )
             verdict = (
                 f"The hidden area, where it harms without hearing, {where}; a threshold of "
                 f"{_say_level(needed_dbm)} would leave none."
@@ -163,4 +171,6 @@ class Areas:
         (title, about), shape = _AREAS[key], self._scene.trace(cells)
         layer, size_km2 = shape_layer(shape, title, cut_off=cut, description=about, visible=visible)
         parts.layers[f"{key}_area"], parts.results[f"{key}_area_km2"] = layer, size_km2
+        if not (cut or cells.any()):
+            return "less than the map's cells can show"
         return say_km2(size_km2, at_least=cut)

@@ -44,6 +44,7 @@ def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -
             "The aggregate counts no device. Check its zones' places, and aggregate.radar_height_m."
         )
         return
+    _check_steps(scene, aggregate, float(with_db.max()))
     peak = "in most, no device in sight is left sending"
     if np.isfinite(peak_db):
         peak = f"their median peak is {peak_db:.1f} dB"
@@ -72,6 +73,19 @@ def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -
             features=make_stations(latitude=latitude, longitude=longitude, **columns),
             title="Radar's stops",
             kind="station",
+        )
+
+
+def _check_steps(scene: Scene, aggregate: Aggregate, worst_db: float) -> None:
+    """Annex 6's steps of 1° can miss the peak of a narrower beam, so a near pass is not sure."""
+    pattern = aggregate.pattern
+    half_step = (0, 0.5) if aggregate.tracking else (0.5, 0)
+    missed_db = float(pattern.gain_dbi(0, 0) - pattern.gain_dbi(*half_step))
+    if missed_db > 0.5 and 0 <= aggregate.link.i_over_n_db - worst_db < missed_db:
+        scene.warnings.append(
+            "The aggregate meets the protection criterion at Annex 6's steps of 1°. Between them "
+            f"it is not assessed, and the beam has up to {missed_db:.1f} dB more gain towards a "
+            "device, which is more than the margin."
         )
 
 

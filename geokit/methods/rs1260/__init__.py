@@ -18,7 +18,8 @@ from geokit.methods.layers import ground_tracks
 from geokit.methods.ledger import Ledger
 from geokit.methods.rs1260.levels import SIDE_LOBE, ground_pfd, receivers
 from geokit.methods.rs1260.tables import SensorStudy
-from geokit.orbits.views import Overhead
+from geokit.methods.wording import span
+from geokit.orbits.views import Overhead, horizon_deg
 from geokit.result import Curve, Layer, Result, Series
 from geokit.workers import Workers
 
@@ -35,6 +36,12 @@ class SilentZones(Job):
         self.earth = study.orbit.earth
         with blame("radars"):
             self.radars = self._radars()
+        raised_km = self.radars.pop("altitude_m").fillna(0).to_numpy() / 1000
+        self.further_deg = horizon_deg(raised_km)
+        if raised_km.max() > 0 >= zone.min_elevation_deg:
+            ledger.assumptions.append(
+                "A radar that the list puts above the sea has a zone that reaches its own horizon."
+            )
         with blame("orbit"):
             self.satellites = study.orbit.constellation(ledger)
         # Each satellite is followed for the same number of its own orbits.
@@ -56,8 +63,8 @@ class SilentZones(Job):
             "Radars": f"{len(self.radars):,}",
         }
         ledger.assumptions += [
-            f"By {EDITION}. A zone holds the points beneath the sensor while a radar, at sea "
-            f"level, sees it above {zone.min_elevation_deg:g}°. Zones are drawn for the orbit's "
+            f"By {EDITION}. A zone holds the points beneath the sensor while a radar at sea "
+            f"level sees it above {zone.min_elevation_deg:g}°. Zones are drawn for the orbit's "
             "highest point, and levels are found for its lowest.",
             "Levels are those of one sensor, in free space. The limit of 15 % on its time in "
             "operation, and the percentages of time in Table 3, are not judged.",
@@ -85,10 +92,11 @@ class SilentZones(Job):
         pfd = ground_pfd(study.sensor, low)
         tables = {"ground_pfd": pfd}
         self._doubt(pfd, lowest_km)
-        reach_deg = float(self._reach_deg(highest_km))
+        reaches_deg = self._reach_deg(np.array(highest_km))
+        reach_deg = float(reaches_deg.max())
         caps = [
-            sphere.cap(latitude=each.y, longitude=each.x, radius_deg=reach_deg)
-            for each in self.radars.geometry
+            sphere.cap(latitude=at.y, longitude=at.x, radius_deg=float(radius_deg))
+            for at, radius_deg in zip(self.radars.geometry, reaches_deg, strict=True)
         ]
         zone = repair(shapely.union_all(caps))
         judged = pfd[pfd["table"] == 1]
@@ -103,8 +111,9 @@ class SilentZones(Job):
             "range_km": float(pfd["range_km"].iloc[0]),
             "margin_db": float(least["margin_db"]),
         }
+        radii = span(np.radians(reaches_deg) * radius_km, "{:,.0f}".format)
         answer = (
-            f"The sensor must be silent within {results['zone_radius_km']:,.0f} km of each radar, "
+            f"The sensor must be silent within {radii} km of each radar, "
             f"which takes {results['lost_time_percent']:.1f} % of its time and up to "
             f"{results['worst_orbit_lost_time_percent']:.0f} % of an orbit. Its pfd "
             f"{'meets Table 1' if least['margin_db'] >= 0 else 'breaks a limit'} by "
@@ -155,10 +164,14 @@ class SilentZones(Job):
 
     def _radars(self) -> gpd.GeoDataFrame:
         latitude, longitude = np.array(list(RADARS.values())).T
-        listed = make_stations(latitude=latitude, longitude=longitude, name=list(RADARS))
+        listed = make_stations(
+            latitude=latitude, longitude=longitude, name=list(RADARS), altitude_m=0.0
+        )
         if self.study.radars is None:
             return listed
-        own = self.ledger.read_stations(self.study.radars)[["name", "geometry"]]
+        read = self.ledger.read_stations(self.study.radars, further=["altitude_m"])
+        altitude_m = read.filter(["altitude_m", "height_m"]).astype(float).sum(axis=1)
+        own = read[["name", "geometry"]].assign(altitude_m=altitude_m)
         if len(own) > _MOST_RADARS:
             raise InputError(f"There are {len(own):,}, and the limit is {_MOST_RADARS:,}.")
         if self.study.zone.add_listed_radars:
@@ -166,9 +179,14 @@ class SilentZones(Job):
         self.ledger.assumptions.append("The ten radars of Annex 1, Table 2 are left out.")
         return own
 
-    def _reach_deg(self, altitude_km: float | Floats) -> Floats:
-        overhead = Overhead(altitude_km=altitude_km, radius_km=self.earth.radius_km)
-        return overhead.at_elevation(self.study.zone.min_elevation_deg).central_deg
+    def _reach_deg(self, altitude_km: Floats) -> Floats:
+        """The radius of each radar's zone, along a new last axis."""
+        overhead = Overhead(altitude_km=altitude_km[..., None], radius_km=self.earth.radius_km)
+        lowest_deg = self.study.zone.min_elevation_deg
+        reach_deg = overhead.at_elevation(lowest_deg).central_deg
+        if lowest_deg > 0:  # A higher radar sees the sensor no higher.
+            return reach_deg + np.zeros_like(self.further_deg)
+        return np.maximum(reach_deg, overhead.at_elevation(0).central_deg + self.further_deg)
 
     def _follow(self) -> tuple[Floats, float, float]:
         """The percentage lost, by satellite and orbit, and the lowest and highest altitudes."""
@@ -179,8 +197,10 @@ class SilentZones(Job):
             position_km = satellites.position_km(time_s)
             out_km = np.linalg.norm(position_km, axis=-1)
             heights_km.append(out_km - radius_km)
-            nearest = (position_km @ ups.T).max(axis=-1) / out_km
-            hidden.append(nearest < np.cos(np.radians(self._reach_deg(heights_km[-1]))))
+            cosines = (position_km @ ups.T) / out_km[..., None]
+            hidden.append(
+                (cosines < np.cos(np.radians(self._reach_deg(heights_km[-1])))).all(axis=-1)
+            )
         seen, altitude_km = ~np.vstack(hidden), np.vstack(heights_km)
         if not (flying := np.isfinite(altitude_km).all(axis=0)).any():
             raise InputError("orbit: No satellite stays in orbit. Check start, and zone.orbits.")

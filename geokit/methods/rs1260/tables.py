@@ -52,8 +52,8 @@ class ZoneTable(Table):
     """The zones in which the sensor must be silent."""
 
     min_elevation_deg: float = Field(default=0, ge=-5, le=60)
-    """A zone ends where its radar sees the sensor this high. Go under 0 to allow for refraction or
-    a radar's height. Over 0 departs from the text."""
+    """A zone ends where its radar sees the sensor this high. Go under 0 to allow for refraction.
+    Over 0 departs from the text."""
     orbits: int = Field(default=150, ge=1, le=10_000)
     """Over which lost time is counted, in steps of 0.5°. Follow a day at least."""
     add_listed_radars: bool = False
@@ -97,7 +97,8 @@ class SensorStudy(Study):
     """Usually of one satellite."""
     sensor: SensorTable
     radars: StationTable | None = None
-    """Up to 1,000, in place of the ten of Annex 1, Table 2. Only names and positions are used."""
+    """Up to 1,000, in place of the ten of Annex 1, Table 2. A column `altitude_m`, plus any
+    `height_m`, widens a radar's zone to its own horizon."""
     zone: ZoneTable = ZoneTable()
     receiver: Annotated[list[ReceiverTable], BeforeValidator(as_list)] = []
 
