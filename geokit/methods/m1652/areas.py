@@ -172,5 +172,5 @@ class Areas:
         layer, size_km2 = shape_layer(shape, title, cut_off=cut, description=about, visible=visible)
         parts.layers[f"{key}_area"], parts.results[f"{key}_area_km2"] = layer, size_km2
         if not (cut or cells.any()):
-            return "less than the map's cells can show"
+            return "an area too small for the map's cells"
         return say_km2(size_km2, at_least=cut)

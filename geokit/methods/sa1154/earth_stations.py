@@ -177,7 +177,7 @@ class KeepOut:
         answer = f"Emitters must be kept {together} from {largest['name']}"
         if not separation_km:
             answer = (
-                "No separation distance is needed: the aggregate from within "
+                "No separation distance is needed for the aggregate: that from within "
                 f"{self._study.grid.radius_km:g} km meets the protection criterion"
             )
         elif len(table) > 1:
