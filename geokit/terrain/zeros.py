@@ -82,8 +82,9 @@ class _Samples:
         self._east_m, self._north_m = np.meshgrid(along_m, -along_m)
         height_m = Lines.across_square(plane, _SIDE, self._spacing_m).read(heights, smooth=False)
         cover = coast.cover_at(self._east_m, self._north_m)
+        self._height_m = np.abs(height_m)
         self._zero = (height_m == 0) & (cover == LAND)
-        self._ground = (np.abs(height_m) > 0) & ((cover == LAND) | (cover == SHORE_LAND))
+        self._ground = (self._height_m > 0) & ((cover == LAND) | (cover == SHORE_LAND))
 
     def gaps(self, azimuth_deg: float | None) -> list[Tile]:
         least_m2 = min(1e6 * _LEAST_GAP_KM2, _LEAST_GAP_SHARE * math.pi * self._radius_m**2)
@@ -116,23 +117,29 @@ class _Samples:
         return self._plane.to_degrees(self._east_m.flat[points], self._north_m.flat[points])
 
     def _is_gap(self, patch: Booleans) -> bool:
-        edge = self._edge(patch)
-        if edge is None:  # All the land that it joins is at 0 m.
+        ends = self._neighbours(patch)
+        if not len(ends):  # All the land that it joins is at 0 m.
             return patch.sum() * (self._spacing_m / self._pixel_m) ** 2 >= _LEAST_LEVEL_PIXELS
+        higher = np.count_nonzero(self._height_m.flat[ends[:, 1]] >= _GENTLE_STEP_M)
+        if higher < min(len(ends) / 2, self._long_points(self._pixel_m)):
+            return False  # Low land, which needs no closer look.
+        edge = self._edge(ends)
         step_m = np.median(edge.step_m)
         if step_m > _CLIFF_M or any(self._follows_pixels(edge, each) for each in self._heights):
             return True
         return bool(step_m > _BANK_M and self._width_m(patch) > _WIDEST_RIVER_M)
 
-    def _edge(self, patch: Booleans) -> _Edge | None:
-        """Where the patch meets other ground, to the pixel."""
+    def _neighbours(self, patch: Booleans) -> Integers:
+        """A row for each pair of neighbouring points: one in the patch, and one on other ground."""
         index, pairs = np.arange(patch.size).reshape(patch.shape), []
         for first, second in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
             for inner, outer in ((first, second), (second, first)):
                 meet = patch[inner] & self._ground[outer]
                 pairs.append(np.column_stack([index[inner][meet], index[outer][meet]]))
-        if not len(ends := np.vstack(pairs)):
-            return None
+        return np.vstack(pairs)
+
+    def _edge(self, ends: Integers) -> _Edge:
+        """Where the patch ends between those points, to the pixel."""
         longitude, latitude = self._degrees(ends)
         steps = min(math.ceil(4 * self._spacing_m / self._pixel_m), _MOST_CROSSING_POINTS)
         # A line needs a knot beyond its last point.
@@ -148,7 +155,7 @@ class _Samples:
         """Whether a step runs along one row or column, as at the end of a tile or a download."""
         steep = edge.step_m >= _GENTLE_STEP_M
         pixel_m, spacing_m = max(mosaic.pixel_m), self._spacing_m
-        long = max(max(_STRAIGHT_M, _STRAIGHT_PIXELS * pixel_m) / spacing_m, _STRAIGHT_POINTS)
+        long = self._long_points(pixel_m)
         short = max(_SHORT_SHARE * len(steep), _SHORT_PIXELS * pixel_m / spacing_m, _SHORT_POINTS)
         in_line = []
         for ends in mosaic.pixels(edge.longitude[steep], edge.latitude[steep]):
@@ -156,6 +163,10 @@ class _Samples:
             _, counts = np.unique(last_zero[np.isfinite(last_zero)], return_counts=True)
             in_line.append(counts.max(initial=0))
         return bool(max(in_line) >= long or sum(in_line) >= short)
+
+    def _long_points(self, pixel_m: float) -> float:
+        """How many points lie along an edge that is too long to be straight by nature."""
+        return max(max(_STRAIGHT_M, _STRAIGHT_PIXELS * pixel_m) / self._spacing_m, _STRAIGHT_POINTS)
 
     def _width_m(self, patch: Booleans) -> float:
         """The diameter of the largest disc that the patch holds."""
