@@ -159,7 +159,9 @@ def test_the_maps_the_contours_and_the_simulation_agree(study):
     (row,) = result.results["reception"]["stations"]
     assert row["simulated_probability"] == pytest.approx(row["unscanned_probability"], rel=0.25)
     assert row["minutes_between_failures"] * row["probability"] == pytest.approx(1 / 120, rel=1e-3)
-    assert list(result.results) == ["edition", "model", *ANNEXES]
+    on_terrain = result.results["model"].startswith("ITU-R P.452")
+    leaks = ["zone_leaks"] if on_terrain else []
+    assert list(result.results) == ["edition", "model", *ANNEXES, *leaks]
     again = geokit.run(result.study)
     assert (again.results, again.warnings) == (result.results, result.warnings)
 

@@ -105,6 +105,7 @@ def test_other_methods_measure_their_zones_too(example, smaller):
         return max(each["percent"] for each in result.results["zone_leaks"])
 
     assert worst_leak("worst") < 0.5
+    assert worst_leak("centre") > worst_leak("worst")
 
 
 def test_subcells_lie_within_their_cells():

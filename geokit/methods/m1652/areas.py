@@ -71,9 +71,9 @@ class Areas:
 
     def add_to(self, parts: Parts) -> None:
         scene, link, device = self._scene, self._link, self._study.device
-        coupling_db = scene.loss_map_db(device.height_m) - self._gain_dbi()
-        i_over_n_db = link.interference_over_noise_db(self._eirp_dbm, coupling_db)
-        level_dbm = link.radar_level_dbm(coupling_db)
+        least_db, most_db = self._coupling_maps_db()
+        i_over_n_db = link.interference_over_noise_db(self._eirp_dbm, least_db)
+        level_dbm = link.radar_level_dbm(most_db)
         harm_db = link.required_loss_db(self._eirp_dbm)
         hearing_db = link.radar_eirp_dbm - self._threshold_dbm
         needed_dbm = link.required_threshold_dbm(self._eirp_dbm)
@@ -118,6 +118,7 @@ class Areas:
             f"hears it in {hearing}.",
             verdict,
         ]
+        self._check_leaks(parts, harm_db, hearing_db)
         self._doubt_reach(harms | hears)
         note_reach(scene, scene, [harm_db, hearing_db])
         parts.rasters |= {
@@ -152,19 +153,44 @@ class Areas:
                 "away, and the areas beyond that are not realistic."
             )
 
-    def _gain_dbi(self) -> Floats:
-        """The radar's gain towards each cell, or its horizon, when the beam is nearest to it."""
-        scene, lowest_deg = self._scene, self._study.radar.min_elevation_deg
-        if lowest_deg is None:
-            return np.full((1, 1), self._link.gain_dbi)
-        pattern, radius_km = self._pattern, scene.model.median_radius_km
+    def _check_leaks(self, parts: Parts, harm_db: float, hearing_db: float) -> None:
+        def hidden_db(paths: RayPaths) -> Floats:
+            coupling_db = self._coupling_db(paths)
+            return np.minimum(harm_db - coupling_db, coupling_db - hearing_db)
 
-        def towards(paths: RayPaths) -> Floats:
-            path_deg = site_elevation_deg(paths, radius_km)
-            beam_deg = np.maximum(path_deg, lowest_deg)
-            return pattern.gain_dbi(0, path_deg, pointing_elevation_deg=beam_deg)
+        excesses = {"harm": lambda paths: harm_db - self._coupling_db(paths), "hidden": hidden_db}
+        for key, excess_db in excesses.items():
+            layer = parts.layers[f"{key}_area"]
+            zone = layer.features.union_all()
+            self._scene.check_leak(layer.title, zone, excess_db, self._study.device.height_m)
 
-        return scene.sweep(self._study.device.height_m).map_of(towards).astype(float)
+    def _coupling_maps_db(self) -> tuple[Floats, Floats]:
+        """Each cell's least and greatest loss less the radar's gain. They differ for worst cells.
+
+        The least is the worst for interference, and the greatest for detection.
+        """
+        scene, height_m = self._scene, self._study.device.height_m
+        sweep = scene.sweep(height_m)
+        if scene.subcells:
+            least_db = -sweep.highest_of(lambda paths: -self._coupling_db(paths))
+            return least_db.astype(float), sweep.highest_of(self._coupling_db).astype(float)
+        gain_dbi = np.full((1, 1), self._link.gain_dbi)
+        if self._study.radar.min_elevation_deg is not None:
+            gain_dbi = sweep.map_of(self._gain_dbi).astype(float)
+        coupling_db = scene.loss_map_db(height_m) - gain_dbi
+        return coupling_db, coupling_db
+
+    def _coupling_db(self, paths: RayPaths) -> Floats:
+        loss_db = self._scene.model.ray_loss_db(paths, self._study.propagation.percent)
+        return loss_db - self._gain_dbi(paths)
+
+    def _gain_dbi(self, paths: RayPaths) -> Floats:
+        """The radar's gain towards each far end, or its horizon, when the beam is nearest to it."""
+        if (lowest_deg := self._study.radar.min_elevation_deg) is None:
+            return np.full(len(paths.end), self._link.gain_dbi)
+        path_deg = site_elevation_deg(paths, self._scene.model.median_radius_km)
+        beam_deg = np.maximum(path_deg, lowest_deg)
+        return self._pattern.gain_dbi(0, path_deg, pointing_elevation_deg=beam_deg)
 
     def _add_area(self, parts: Parts, key: str, cells: Booleans, cut: bool, visible: bool) -> str:
         """Returns its size in words."""
