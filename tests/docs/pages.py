@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", ROOT / "maps/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / each for each in ("README.md", "CHANGELOG.md", "maps/README.md")]
+PAGES += sorted((ROOT / "docs").rglob("*.md"))
 _BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", flags=re.M | re.S)
 
 

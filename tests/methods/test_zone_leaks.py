@@ -95,7 +95,7 @@ def test_worst_cells_enlarge_an_exclusion_zone_and_keep_its_level():
     ("example", "smaller"),
     [
         ("SF.1719", {"propagation.model": "P.452", "grid.radius_km": 20}),
-        ("M.1652", {"propagation.model": "P.452", "grid.radius_km": 40}),
+        ("M.1652", {"propagation.model": "P.452", "grid.radius_km": 40, "aggregate.trials": 10}),
     ],
 )
 def test_other_methods_measure_their_zones_too(example, smaller):

@@ -118,7 +118,7 @@ class Areas:
             f"hears it in {hearing}.",
             verdict,
         ]
-        self._check_leaks(parts, harm_db, hearing_db)
+        self._check_leaks(parts)
         self._doubt_reach(harms | hears)
         note_reach(scene, scene, [harm_db, hearing_db])
         parts.rasters |= {
@@ -153,13 +153,18 @@ class Areas:
                 "away, and the areas beyond that are not realistic."
             )
 
-    def _check_leaks(self, parts: Parts, harm_db: float, hearing_db: float) -> None:
-        def hidden_db(paths: RayPaths) -> Floats:
-            coupling_db = self._coupling_db(paths)
-            return np.minimum(harm_db - coupling_db, coupling_db - hearing_db)
+    def _check_leaks(self, parts: Parts) -> None:
+        link = self._link
 
-        excesses = {"harm": lambda paths: harm_db - self._coupling_db(paths), "hidden": hidden_db}
-        for key, excess_db in excesses.items():
+        def over_criterion_db(paths: RayPaths) -> Floats:
+            i_over_n_db = link.interference_over_noise_db(self._eirp_dbm, self._coupling_db(paths))
+            return i_over_n_db - link.i_over_n_db
+
+        def hidden_db(paths: RayPaths) -> Floats:
+            undetected_db = self._threshold_dbm - link.radar_level_dbm(self._coupling_db(paths))
+            return np.minimum(over_criterion_db(paths), undetected_db)
+
+        for key, excess_db in (("harm", over_criterion_db), ("hidden", hidden_db)):
             layer = parts.layers[f"{key}_area"]
             zone = layer.features.union_all()
             self._scene.check_leak(layer.title, zone, excess_db, self._study.device.height_m)
