@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint benchmark gallery reference
 
 demo: .venv/package.stamp
-	$(BIN)/geokit demo
+	$(BIN)/geokit demo jodrell-bank
 
 test: .venv/test.stamp
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile

@@ -1,4 +1,4 @@
-"""Installs geokit as a stranger would, far from this checkout, and runs every offline example.
+"""Installs geokit as a stranger would, far from this checkout, and runs every example.
 
 python .ci/stranger.py [wheel|sdist|git] [--lowest]
 """
@@ -23,7 +23,7 @@ from geokit.cli import main
 package = pathlib.Path(geokit.__file__).parent
 assert package.is_relative_to(sys.prefix) and (package / "py.typed").exists(), package
 listed = CliRunner().invoke(main, ["demo", "--list"]).stdout.splitlines()
-names = [line.split()[0] for line in listed if "download" not in line]
+names = [line.split()[0] for line in listed]
 assert len(names) > 20, listed
 for name in names:
     outcome = CliRunner().invoke(main, ["demo", name], catch_exceptions=False)

@@ -7,6 +7,7 @@ geokit.write(result, "maps/study")
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from geokit.environment import drop_unusable_proj_data
 from geokit.errors import InputError
 from geokit.version import __version__
 
@@ -34,6 +35,8 @@ __all__ = [
     "write",
     "write_path",
 ]
+
+drop_unusable_proj_data()
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = dict.fromkeys(["check", "run", "trace_path"], "study")

@@ -1,15 +1,16 @@
 """The one way in which a function becomes a numba kernel."""
 
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import event, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,9 +26,41 @@ def kernel(function: Function) -> Function:
     """
     function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    # numba has no public way to this. If it moves, its own cache still works.
+    with suppress(AttributeError):
+        compiled._cache._cache_file = _CheckedFiles(compiled._cache._cache_file)
+    return cast(Function, compiled)
+
+
+class _CheckedFiles:
+    """A kernel's files, with a checksum. One that is damaged is compiled and written again."""
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+
+    def load(self, key: Any) -> Any:
+        try:
+            if (entry := self._files.load(key)) is None:
+                return None
+            digest, code = entry
+            if hashlib.sha256(code).digest() == digest:
+                return pickle.loads(code)
+        except Exception:  # Unpickling damaged bytes can raise anything.
+            pass
+        self.flush()
+        return None
+
+    def save(self, key: Any, data: Any) -> None:
+        code = serialize.dumps(data)
+        with suppress(Exception):  # On a full disk, the next run compiles again.
+            self._files.save(key, (hashlib.sha256(code).digest(), code))
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            self._files.flush()
 
 
 def helper(function: Function) -> Function:

@@ -13,13 +13,9 @@ DEFAULT_EXAMPLE = "F.1766"
 
 
 def list_examples() -> dict[str, str]:
-    """Each example's title by name, marked if its terrain must be fetched."""
-    titles = {}
-    for path in sorted(shipped.EXAMPLES.glob("*.toml"), key=lambda each: each.stem.lower()):
-        study = _read(path)
-        fetches = any(text.startswith("copernicus-") for text in _texts(study))
-        titles[path.stem] = study["title"] + " [needs a download]" * fetches
-    return titles
+    """Each example's title by name."""
+    paths = sorted(shipped.EXAMPLES.glob("*.toml"), key=lambda each: each.stem.lower())
+    return {path.stem: _read(path)["title"] for path in paths}
 
 
 def find_example(name: str) -> Path:

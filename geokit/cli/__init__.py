@@ -11,7 +11,9 @@ from geokit.version import __version__
 def main() -> None:
     """Where may these transmitters go without harming that receiver?
 
-    Spectrum sharing studies by the ITU-R's methods, on real terrain. Start with: geokit demo
+    Spectrum sharing studies by the ITU-R's methods, on real terrain.
+
+    Start with: geokit demo jodrell-bank
     """
 
 

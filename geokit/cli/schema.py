@@ -23,13 +23,15 @@ def schema(method: str | None, markdown: bool, out: Path | None) -> None:
     Save it as study.schema.json, and begin a study with the line "#:schema ./study.schema.json".
     An editor with a TOML extension then completes and checks the keys.
     """
+    from geokit.export.staging import staged
     from geokit.schema.json_schema import json_schema
     from geokit.schema.markdown import reference_page
 
     with terminal.plain_errors():
         text = reference_page(method) if markdown else json.dumps(json_schema(method), indent=2)
         if out:
-            out.write_text(text.rstrip() + "\n", encoding="utf-8", newline="\n")
+            with staged(out.parent) as new:
+                (new / out.name).write_text(text.rstrip() + "\n", encoding="utf-8", newline="\n")
             terminal.say(f"Wrote {out}")
         else:
             click.echo(text.rstrip().encode())

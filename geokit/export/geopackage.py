@@ -7,10 +7,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
+import shapely
 
 from geokit.export.drawing import Drawing, is_located
 from geokit.export.markup import Node, document
 from geokit.export.qgis.styles import layer_style
+from geokit.export.space import require_space
 from geokit.geo.plane import WGS84
 
 FILE = "layers.gpkg"
@@ -42,6 +44,7 @@ def write_layer(
     columns.columns = pd.Index(_distinct(columns.columns))
     for column in columns.select_dtypes("datetime"):  # A DATETIME must be UTC; these have no zone.
         columns[column] = columns[column].map(str, na_action="ignore").astype(object)
+    require_space(path, _size_bytes(columns) + 20 * int(shapely.get_num_coordinates(shapes).sum()))
     pyogrio.write_dataframe(
         gpd.GeoDataFrame(columns, geometry=shapes, crs=features.crs or WGS84),
         path,
@@ -52,6 +55,11 @@ def write_layer(
         layer_options={"GEOMETRY_NAME": _GEOMETRY_COLUMN, "FID": _ROW_COLUMN},
         **_OPTIONS,
     )
+
+
+def _size_bytes(table: pd.DataFrame) -> int:
+    """More than its rows take in the file, with a shape's header and its entry in the index."""
+    return 2 * int(table.memory_usage(deep=True).sum()) + 200 * len(table)
 
 
 def _distinct(columns: Iterable[object]) -> list[str]:
@@ -85,6 +93,7 @@ def write_styles(path: Path, styles: dict[str, Node]) -> None:
         }
         for name, style in styles.items()
     )
+    require_space(path, _size_bytes(table))
     pyogrio.write_dataframe(
         table, path, layer="layer_styles", layer_options={"FID": "id"}, **_OPTIONS
     )

@@ -1,5 +1,6 @@
 """Each raster as a cloud-optimised GeoTIFF."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import rasterio.shutil
 from rasterio.windows import Window
 
 from geokit.export.drawing import Drawing
+from geokit.export.space import require_space
 from geokit.result import Raster, Result
 from geokit.version import __version__
 
@@ -23,8 +25,12 @@ def write(drawing: Drawing, folder: Path) -> None:
 def write_raster(raster: Raster, result: Result, path: Path) -> None:
     """By way of a plain file: asked to write a COG directly, rasterio holds a second copy."""
     plain = path.with_suffix(".plain")
+    tiles = math.prod(math.ceil(side / _TILE) for side in raster.values.shape)
     with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
+        require_space(plain, tiles * _TILE**2 * 4)
         _write_plain(raster, result, plain)
+        # Values that do not compress, and their overviews both in the file and in a temporary one.
+        require_space(path, raster.values.size * 4 * 5 // 3)
         rasterio.shutil.copy(
             plain,
             path,

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from geokit.errors import InputError
-from geokit.workers.scratch import new_scratch
+from geokit.export.space import blame_full_disk
+from geokit.workers.scratch import SET_ASIDE, scratch_folder
 
 
 @contextmanager
@@ -16,21 +17,19 @@ def staged(folder: Path, inputs: Iterable[str] = (), *, last: str = "") -> Itera
 
     The file named `last` describes the others, so it moves once they are there.
     """
-    scratch = new_scratch(folder)
-    new, old = scratch / "new", scratch / "old"
-    try:
-        new.mkdir()
-        old.mkdir()
-        yield new
-        names = sorted((path.name for path in new.iterdir()), key=lambda name: name == last)
-        for name in names:
-            _check_target(folder / name, map(Path, inputs))
-        _swap(names, new, old, folder)
-    finally:
-        shutil.rmtree(new, ignore_errors=True)
-        # Should even the way back have failed, the earlier files are in here and must stay.
-        if not (old.is_dir() and any(old.iterdir())):
-            shutil.rmtree(scratch, ignore_errors=True)
+    with blame_full_disk(folder), scratch_folder(folder) as scratch:
+        new, old = scratch / "new", scratch / SET_ASIDE
+        try:
+            new.mkdir()
+            old.mkdir()
+            yield new
+            names = sorted((path.name for path in new.iterdir()), key=lambda name: name == last)
+            for name in names:
+                _check_target(folder / name, map(Path, inputs))
+            _swap(names, new, old, folder)
+        finally:
+            # Should even the way back have failed, the earlier files are in `old`, and stay.
+            shutil.rmtree(new, ignore_errors=True)
 
 
 def is_among(path: Path, others: Iterable[Path]) -> bool:

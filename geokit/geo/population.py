@@ -6,11 +6,23 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geokit.arrays import Booleans, Floats
+from geokit.arrays import Booleans, Floats, Integers
+from geokit.errors import InputError
 from geokit.geo.blocks import Lattice
 from geokit.geo.polygons import area_km2, repair
 
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+_MOST_POINTS = 100_000_000
+
+
+def check_spread(points: Integers, people: Floats) -> None:
+    """Refuse to spread places over more points than memory holds."""
+    if points.sum() > _MOST_POINTS:
+        raise InputError(
+            f"Spreading the places' people takes {points.sum():,} points, and the limit is "
+            f"{_MOST_POINTS:,}. The most are for a place of {people[points.argmax()]:,.0f} people. "
+            "Check that figure, or give the population as polygons or a raster."
+        )
 
 
 def people_at_points(lattice: Lattice, east_m: Floats, north_m: Floats, people: Floats) -> Floats:
@@ -35,6 +47,7 @@ def people_in_places(
 
     # A sunflower's seeds cover a disc evenly: about a hundred to a square.
     counts = np.maximum(30, 100 * math.pi * (radius_m / lattice.side_m) ** 2).astype(np.int64)
+    check_spread(counts, people)
     place = np.repeat(np.arange(len(people)), counts)
     seed = np.arange(len(place)) - np.repeat(np.cumsum(counts) - counts, counts)
     out_m = radius_m[place] * np.sqrt((seed + 0.5) / counts[place])

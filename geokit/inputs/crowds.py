@@ -14,8 +14,9 @@ from geokit.errors import InputError
 from geokit.geo.grid import apply
 from geokit.geo.plane import ELLIPSOID, WGS84, transformer_between
 from geokit.geo.polygons import area_km2, repair
+from geokit.geo.population import check_spread
 from geokit.inputs.features import FeatureSource, name_of
-from geokit.inputs.population import is_raster, read_populated
+from geokit.inputs.population import check_pixels, is_raster, read_populated
 from geokit.terrain.files import RasterFile
 
 _STRIP_PIXELS = 2_000_000
@@ -91,6 +92,7 @@ def _in_discs(
         seeds *= shapely.dwithin(
             window, shapely.points(places.longitude, places.latitude), wide_deg
         )
+    check_spread(seeds, places.people)
     place = np.repeat(np.arange(len(seeds)), seeds)
     seed = np.arange(len(place)) - np.repeat(np.cumsum(seeds) - seeds, seeds)
     out_m = 1000 * radius_km[place] * np.sqrt(seed / seeds[place])
@@ -139,6 +141,7 @@ def _in_pixels(
         for top in range(0, dataset.height, strip):
             window = Window(0, top, dataset.width, min(strip, dataset.height - top))
             values = dataset.read(1, window=window, masked=True).astype(float).filled(0)
+            check_pixels(values, path)
             rows, columns = np.nonzero(values > 0)
             if within is not None:
                 east, north = degrees(columns + 0.5, top + rows + 0.5)

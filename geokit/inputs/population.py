@@ -20,6 +20,8 @@ RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".vrt")
 # A pixel is split until this many parts span a block.
 _PARTS_ACROSS_BLOCK = 24
 _PLACE_REACH_M = 30_000.0
+# More than live on the Earth.
+MOST_PEOPLE = 1e10
 
 
 def is_raster(source: FeatureSource) -> bool:
@@ -45,6 +47,7 @@ def count_people(
         mosaics = read_mosaics(source, lattice.plane, lattice.radius_m + lattice.side_m)
         people: Floats = np.zeros(lattice.count)
         for mosaic in mosaics:
+            check_pixels(mosaic.values, source)
             people += _people_in_pixels(mosaic, lattice, raster_per_km2)
             known |= _has_pixels(mosaic, lattice)
     else:
@@ -70,13 +73,23 @@ def read_populated(source: FeatureSource, column: str, warnings: list[str]) -> g
     """Points and polygons, each with its `population`."""
     shapes, table = read_features(source)
     warnings += table.warnings
-    frame = gpd.GeoDataFrame({"population": table.numbers(column, 0, counts=True)}, geometry=shapes)
+    frame = gpd.GeoDataFrame(
+        {"population": table.numbers(column, 0, MOST_PEOPLE, counts=True)}, geometry=shapes
+    )
     if (other := (frame.geom_type != "Point") & (shapely.get_dimensions(shapes) < 2)).any():
         raise InputError(
             f"{name_of(source)} has a {frame.geom_type[other].iloc[0]} feature. Population "
             "must be on points or polygons."
         )
     return frame
+
+
+def check_pixels(people: Floats, source: Path) -> None:
+    if (most := np.fmax.reduce(people, axis=None, initial=0)) > MOST_PEOPLE:
+        raise InputError(
+            f"{source} has {most:g} people in one pixel, and the limit is {MOST_PEOPLE:g}. If that "
+            "value means no data, declare it as the file's nodata value."
+        )
 
 
 def _has_pixels(mosaic: Mosaic, lattice: Lattice) -> Booleans:

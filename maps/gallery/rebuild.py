@@ -22,7 +22,7 @@ def keep(picture: Path, name: str) -> None:
 
 with tempfile.TemporaryDirectory() as scratch:
     zone, loss = Path(scratch, "zone"), Path(scratch, "loss")
-    geokit.write(geokit.run(find_example("F.1766")), zone, formats="png")
+    geokit.write(geokit.run(find_example("jodrell-bank")), zone, formats="png")
     geokit.write(geokit.run(find_example("loss")), loss, formats="png")
     geokit.write_path(geokit.trace_path(find_example("loss"), latitude=39.0, longitude=8.7), loss)
     keep(zone / "map.png", "exclusion_zone")

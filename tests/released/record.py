@@ -15,6 +15,7 @@ HERE = Path(__file__).resolve().parent
 # What makes each example quick.
 SMALLER = {
     "F.1766": {"grid.cell_m": 1000, "monte_carlo.max_batches": 5},
+    "jodrell-bank": {"grid.cell_m": 1000, "monte_carlo.max_batches": 5},
     "loss": {"grid.cell_m": 1000},
     "M.1316": {"grid.cell_m": 2000, "monte_carlo.batch_samples": 200},
     "M.1583": {"monte_carlo.trials": 10},
@@ -44,9 +45,7 @@ def record(folder):
     shutil.copytree(shipped.EXAMPLES, folder)
     save(folder / "surface.json", surface())
     outputs = {}
-    for name, title in list_examples().items():
-        if "download" in title:
-            continue
+    for name in list_examples():
         overrides = SMALLER.get(name, {})
         result = geokit.run(folder / f"{name}.toml", overrides=overrides)
         outputs[name] = {"overrides": overrides, "names": output_names(result)}
