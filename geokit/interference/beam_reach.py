@@ -1,9 +1,10 @@
 """Where a level is over its limit in ground too narrow for a map's cells to show.
 
-That is the ground close to the site, and the ground along a narrow main beam.
+That is the ground close to the site, and the ground along its antenna's narrow lobes.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -21,7 +22,7 @@ _STEPS = 128
 
 
 def is_narrow(levels: SiteLevels) -> bool:
-    return levels.beam.azimuth_width_deg < _NARROW_DEG
+    return levels.beam.azimuth_width_deg < _NARROW_DEG or bool(levels.other_lobes)
 
 
 def beam_reach(
@@ -32,7 +33,17 @@ def beam_reach(
     Join it to the cells that are over the limit, and the zone holds a beam of any width.
     """
     near_m = min(NEAR_CELLS * cell_m, radius_m)
-    furthest_m = radius_m if is_narrow(levels) else near_m
+    by_lobe = [
+        _along_beam(replace(levels, beam=beam), limits_db, near_m, radius_m)
+        for beam in (levels.beam, *levels.other_lobes)
+    ]
+    return [repair(shapely.union_all(shapes)) for shapes in zip(*by_lobe, strict=True)]
+
+
+def _along_beam(
+    levels: SiteLevels, limits_db: list[float], near_m: float, radius_m: float
+) -> list[shapely.Geometry]:
+    furthest_m = radius_m if levels.beam.azimuth_width_deg < _NARROW_DEG else near_m
     offset_deg = _offsets_deg(levels)
     parts: list[list[shapely.Geometry]] = [[] for _ in limits_db]
     inner_m, outer_m = 0.0, min(_INNERMOST_M, furthest_m)
@@ -53,7 +64,7 @@ def beam_reach(
             # A level just over nought takes the ground right up to the points that are not over.
             shapes.append(trace_over(places.real, places.imag, level_db > limit_db, 1e-6))
         inner_m, outer_m = outer_m, min(4 * outer_m, furthest_m)
-    return [repair(shapely.union_all(shapes)) for shapes in parts]
+    return [shapely.union_all(shapes) for shapes in parts]
 
 
 def _beam_spread_deg(levels: SiteLevels) -> float:

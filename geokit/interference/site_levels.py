@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from geokit.antennas.main_beam import Gain, MainBeam
+from geokit.antennas.main_beam import Gain, MainBeam, find_other_lobes
 from geokit.arrays import Floats, Places
 from geokit.propagation.elevations import site_elevation_deg
 from geokit.propagation.model import RayPaths
@@ -33,6 +34,10 @@ class SiteLevels:
     site_height_m: float
     far_height_m: float
     site_transmits: bool
+
+    @cached_property
+    def other_lobes(self) -> list[MainBeam]:
+        return find_other_lobes(self.gain_dbi, self.beam)
 
     def on_paths(self, paths: RayPaths) -> Floats:
         return self._terms(paths)[0]

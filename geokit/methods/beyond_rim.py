@@ -3,6 +3,8 @@
 A quiet rim proves little: it may lie in a shadow, with hills in plain sight further out.
 """
 
+import math
+
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
@@ -36,6 +38,15 @@ def clear_reach_km(scene: Scene, loss_db: ArrayLike) -> Floats:
     antenna_m = max(scene.terrain.site_ground_m, 0) + study.site.height_m
     sight_km = horizon_m([antenna_m, HIGH_GROUND_M], model.median_radius_km).sum() / 1000
     return np.minimum(np.interp(np.asarray(loss_db, float), clear_db, _DISTANCES_KM), sight_km)
+
+
+def far_elevations_deg(scene: Scene) -> tuple[float, float]:
+    """The least and greatest elevation at which the site may see ground beyond its map."""
+    antenna_m = max(scene.terrain.site_ground_m, 0) + scene.study.site.height_m
+    radius_m = scene.grid.radius_m
+    dip = radius_m / (2000 * scene.model.median_radius_km)
+    lowest, highest = -antenna_m / radius_m - dip, max(HIGH_GROUND_M - antenna_m, 0) / radius_m
+    return math.degrees(math.atan(lowest)), math.degrees(math.atan(highest))
 
 
 def unexamined_band(scene: Scene, reach_km: Floats) -> shapely.MultiPolygon:

@@ -19,7 +19,7 @@ from geokit.inputs.features import FeatureSource, files_of, inspect_area, read_f
 from geokit.inputs.stations import StationList
 from geokit.inputs.tables import Table
 from geokit.methods.keys import Study
-from geokit.methods.leaks import NOTABLE_PERCENT, Leaks
+from geokit.methods.leaks import Leaks
 from geokit.methods.station_table import StationTable
 from geokit.result import Result
 from geokit.workers import Workers
@@ -164,9 +164,9 @@ class Ledger:
             )
         if leaks := self.leaks.found():
             results = results | {"zone_leaks": list(map(asdict, leaks))}
-            leak = max(leaks, key=lambda each: each.percent)
+            leak = max(leaks, key=lambda each: each.severity)
             worst_cells = getattr(getattr(study, "grid", None), "cell_value", "") == "worst"
-            notices = self.warnings if leak.percent >= NOTABLE_PERCENT else self.assumptions
+            notices = self.warnings if leak.severity >= 1 else self.assumptions
             notices.append(leak.sentence(worst_cells))
         entered: dict[str, Any] = {
             "title": study.title or f"{study.method} study",

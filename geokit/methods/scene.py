@@ -14,7 +14,7 @@ from geokit.errors import blame
 from geokit.geo.polygons import to_wgs84, trace_cells
 from geokit.geo.stations import make_stations
 from geokit.methods.climate import Climate, find_climate
-from geokit.methods.leaks import PLACES, draw_places
+from geokit.methods.leaks import PLACES, draw_places, places_per_km2
 from geokit.methods.ledger import Ledger
 from geokit.methods.models import choose_model, refuse_unused_terrain, warn_of_idle_keys
 from geokit.methods.statements import (
@@ -237,8 +237,9 @@ class Scene(Ledger):
     ) -> None:
         """Measure what a zone on WGS 84 leaves out. `excess_db` is positive where it should be."""
         if has_relief(self.study):
-            found_db = self.measure_exactly(excess_db, *self._samples, far_height_m)
-            self.leaks.add(name, found_db[self._samples_outside(zone)])
+            self._add_leak(
+                name, zone, self.measure_exactly(excess_db, *self._samples, far_height_m)
+            )
 
     def check_loss_leak(
         self,
@@ -257,16 +258,17 @@ class Scene(Ledger):
             self._sampled_losses[heights_m] = self.measure_exactly(
                 loss_db, *self._samples, *heights_m
             )
-        excess_db = level_db - self._sampled_losses[heights_m]
-        self.leaks.add(name, excess_db[self._samples_outside(zone)])
+        self._add_leak(name, zone, level_db - self._sampled_losses[heights_m])
 
     @cached_property
     def _samples(self) -> tuple[Floats, Floats]:
         return draw_places(self.study.seed, self.grid.inner_radius_m, self.leak_places)
 
-    def _samples_outside(self, zone: shapely.Geometry) -> Booleans:
+    def _add_leak(self, name: str, zone: shapely.Geometry, excess_db: Floats) -> None:
         shapely.prepare(zone)
-        return np.logical_not(shapely.intersects_xy(zone, *self.grid.plane.travel(*self._samples)))
+        outside = ~shapely.intersects_xy(zone, *self.grid.plane.travel(*self._samples))
+        per_km2 = places_per_km2(self._samples[1], self.grid.inner_radius_m, self.leak_places)
+        self.leaks.add(name, excess_db, outside, 1 / per_km2)
 
     def trace(self, cells: Booleans) -> shapely.MultiPolygon:
         """Exactly the chosen cells, on WGS 84."""

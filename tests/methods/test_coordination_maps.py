@@ -195,7 +195,7 @@ def test_a_map_that_is_too_small_is_no_plain_pass():
     assert list(result.tables["transmitters"]["verdict"]) == ["not assessed"]
     assert result.layers["transmitter_contours"].features["cut_off"].all()
     assert "Raise grid.radius_km" in result.warnings[0]
-    for words in ("over at least", "area that the maps reach", "transmitter is not assessed"):
+    for words in ("over at least", "not assessed in Beyond", "transmitter is not assessed"):
         assert words in result.answer
 
 

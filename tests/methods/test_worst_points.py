@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import geokit
+from geokit.antennas import Planar
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import to_wgs84
 from geokit.inputs.antennas import fit_antenna
@@ -267,3 +268,61 @@ def test_the_inner_line_where_the_netherlands_are_narrow(reference):
     assert worst["field_dbuv_per_m"] == pytest.approx(43.2, abs=0.05)
     assert (worst["latitude"], worst["longitude"]) == pytest.approx((51.1025, 5.9092), abs=5e-4)
     assert result.results["countries"] == ["Netherlands"]
+
+
+def test_the_carriers_of_one_mast_add_among_many_stronger_masts():
+    park = drawn("Park", shapely.box(-50e3, 0, 50e3, 20e3))
+    east_m, north_m = np.r_[np.linspace(-48e3, 48e3, 32), [3300] * 8], [20_150] * 32 + [-150] * 8
+    # Each is 150 m from the edge, and 2 or 4 dB under the limit there.
+    eirp_dbw = LIMIT_DBW + free_space_db(0.15) - np.r_[[2] * 32, [4] * 8]
+    bearing_deg, distance_m = np.degrees(np.arctan2(east_m, north_m)), np.hypot(east_m, north_m)
+    sending = placed(bearing_deg, distance_m / 1000, eirp_dbw=eirp_dbw)
+    areas = judged(sending, 2, 500, protected_areas=area_of(park)).layers["protected_areas"]
+    assert areas.features["margin_db"][0] == pytest.approx(4 - 10 * np.log10(8), abs=0.05)
+
+
+def area_verdict(sending, radius_km, area):
+    result = judged(sending, radius_km, 2000, protected_areas=area_of(area))
+    [verdict] = result.layers["protected_areas"].features["verdict"]
+    assert bool(result.results["protected_areas_not_assessed"]) == (verdict == "not assessed")
+    return verdict
+
+
+def test_an_aggregate_that_the_radius_cuts_off_is_no_pass():
+    def ring(under_db):
+        eirp_dbw = [LIMIT_DBW - under_db + free_space_db(21)] * 8 + [-30]
+        return placed(np.arange(9) * 45, [21] * 8 + [5], eirp_dbw=eirp_dbw)
+
+    dish = disc("Dish", 0, 0, 0.2)
+    assert [area_verdict(ring(6), km, dish) for km in (20, 22)] == ["not assessed", "fails"]
+    assert area_verdict(ring(12), 20, dish) == "passes"
+
+
+def test_an_aggregate_of_dishes_with_no_elevation_is_no_pass():
+    dish = {"pattern": "F.699 (beamwidth_deg=1)", "azimuth_deg": 90, "height_m": 110}
+    dish["eirp_dbw"] = LIMIT_DBW + free_space_db(1.4) - 2
+    verdicts = [
+        area_verdict(placed([0] * 4, 0, **dish | tilt), 30, disc("East", 90, 1.5, 0.1))
+        for tilt in ({"elevation_deg": 0}, {}, {"elevation_deg": -4})
+    ]
+    assert verdicts == ["passes", "not assessed", "fails"]
+
+
+def test_a_steep_beam_from_a_mountain_is_no_pass_short_of_its_target():
+    site = {"latitude": 40.853, "longitude": 9.172}
+    dish = {"pattern": "F.699 (beamwidth_deg=1)", "azimuth_deg": 350, "elevation_deg": -4.2}
+    sending = placed(site=site, height_m=60, eirp_dbw=30, **dish)
+    borders = {"countries": disc("Town", 350, 14, 1, site)}
+    tables = [judged(sending, km, 2000, HILLS, borders=borders).tables for km in (8, 20)]
+    assert [each["transmitters"]["verdict"][0] for each in tables] == ["not assessed", "fails"]
+
+
+def test_a_second_narrow_lobe_is_in_the_zone():
+    azimuth_deg = np.arange(0, 360, 0.5)
+    off_deg = (azimuth_deg - np.array([[0], [137]]) + 180) % 360 - 180
+    loss_db = np.minimum((3 * off_deg**2 + [[0], [1]]).min(axis=0), 45)
+    pattern = Planar(azimuth_deg=azimuth_deg, azimuth_loss_db=loss_db, peak_gain_dbi=35)
+    sending = placed(azimuth_deg=0, eirp_dbw=LIMIT_DBW + free_space_db(10)).assign(pattern=pattern)
+    [zone] = judged(sending, 14, 2000).layers["over_limit"].features.geometry
+    # 1 dB down, it reaches 8.9 km.
+    assert shapely.intersects_xy(zone, *degrees_from(PRAGUE, 137, np.linspace(0.1, 8.8))).all()

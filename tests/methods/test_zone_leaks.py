@@ -9,7 +9,7 @@ from geokit.examples import find_example
 from geokit.geo import Grid
 from geokit.propagation import P452, loss_to_places
 from geokit.terrain import Terrain
-from tests.methods.lists import HILLS, degrees_from, placed
+from tests.methods.lists import HILLS, degrees_from, disc, placed
 from tests.support import JODRELL, LOSS_STUDY, SARDINIA, SARDINIA_TERRAIN, ZONE_STUDY, changed
 
 COARSE = changed(LOSS_STUDY, grid={"cell_m": 2000})
@@ -67,6 +67,29 @@ def test_a_list_of_transmitters_leaks_as_its_loss_map_does():
     assert leak_of(geokit.run(changed(study, grid={"cell_value": "worst"})))["percent"] < 0.5
 
 
+def test_a_larger_map_does_not_hide_a_leak():
+    study = changed(COARSE, loss={"contours_db": [145]})
+    small, large = (geokit.run(changed(study, grid={"radius_km": km})) for km in (20, 120))
+    assert leak_of(large)["percent"] < 1 < leak_of(small)["percent"]
+    assert leak_of(large)["area_km2"] > leak_of(small)["area_km2"] / 2
+    assert any("cell_value" in each for each in large.warnings)
+
+
+def test_a_village_that_a_cell_hides_is_found_on_exact_paths(reference):
+    site = {"latitude": 53.2367, "longitude": -2.3085}
+    study = changed(
+        ZONE_STUDY,
+        site=site | {"height_m": 30},
+        terrain={"source": reference / "terrain/jodrell_os50_bng_50m.tif"},
+        grid={"radius_km": 24, "cell_m": 1000},
+        telescope={"diameter_m": 76},
+        network={"area": disc("Village", 75, 17, 0.6, site), "block_km": 4},
+    )
+    results = geokit.run(changed(study, network={"aeirp_dbw_per_mhz": -50})).results
+    assert results["spoilt_percent"] < 2 < results["split_spoilt_percent"]
+    assert not results["protected"]
+
+
 def test_jodrell_bank_with_200_m_cells(reference):
     study = changed(
         LOSS_STUDY,
@@ -104,8 +127,7 @@ def test_other_methods_measure_their_zones_too(example, smaller):
         result = geokit.run(find_example(example), overrides=overrides)
         return max(each["percent"] for each in result.results["zone_leaks"])
 
-    assert worst_leak("worst") < 0.5
-    assert worst_leak("centre") > worst_leak("worst")
+    assert worst_leak("worst") < worst_leak("centre") / 2
 
 
 def test_subcells_lie_within_their_cells():

@@ -210,6 +210,6 @@ def _answer(parts: Parts) -> str:
     sentence = f"{clauses[0].upper()}{clauses[1:]}."
     if found.get("receivers_failing") or found.get("protected_areas_exceeded"):
         return f"Not compliant. {sentence}"
-    if found.get("receivers_not_assessed") or found.get("transmitters_not_assessed"):
+    if any(left_open for key, left_open in found.items() if key.endswith("_not_assessed")):
         return f"Not fully assessed. {sentence}"
     return sentence

@@ -18,8 +18,10 @@ from geokit.methods.coordination.survey import Survey
 
 # The faintest transmitters, while their sum is so far under the strongest, count at their peaks.
 _FAINT_DB = 25.0
-# Only so many of the strongest transmitters offer their worst points and their beams' crossings.
-_STRONGEST = 30
+# Worst points within a square of this side count as one place, with the sum of their levels.
+_SAME_PLACE_M = 100.0
+# Only so many of the strongest places are tried, and the crossings of so many of their beams.
+_MOST_PLACES, _MOST_BEAMS = 300, 30
 _LATTICE_SIDE, _EDGE_POINTS, _CELLS, _STARTS = 12, 100, 30, 6
 # Of the areas that are sure to be under the threshold, only so many are refined.
 _MOST_REFINED = 20
@@ -46,6 +48,31 @@ def highest_aggregates(
         bounded = np.clip(level, found["level"][names], at_most[names])
         found.loc[names] = np.column_stack([bounded, longitude, latitude])
     return found.reindex(areas["name"])
+
+
+def unexamined_levels(
+    survey: Survey, areas: gpd.GeoDataFrame, rim_level: Floats, peaks: pd.DataFrame
+) -> Floats:
+    """For each area, an estimate on the high side of what its aggregate leaves out.
+
+    A transmitter beyond whose radius any of the area lies counts at its highest level on that
+    radius, falling as in free space. A dish with no elevation counts at its worst tilt.
+    """
+    region, stations, rows = survey.region, survey.stations, survey.rows
+    radius_m = 1000 * region.study.grid.radius_km
+    east_m, north_m = region.plane.to_metres(stations.longitude[rows], stations.latitude[rows])
+    masts, by_tilt = shapely.points(east_m, north_m), peaks.groupby("place")["if_tilted"]
+    power = by_tilt.agg(lambda each: to_power(each.dropna().to_numpy()).sum())
+    power = power.reindex(areas["name"], fill_value=0.0).to_numpy(float, copy=True)
+    # Twice the reach, so that an area which runs off the maps is seen to do so.
+    shapes = region.plane.project(areas.geometry.to_numpy(), 2000 * region.reach_km)
+    for index, shape in enumerate(shapes):
+        if not shape.is_empty:
+            partly_beyond = shapely.hausdorff_distance(masts, shape.convex_hull) > radius_m
+            apart_m = np.maximum(shapely.distance(masts, shape), radius_m)
+            falling = to_power(rim_level[rows]) * (radius_m / apart_m) ** 2
+            power[index] += falling[partly_beyond].sum()
+    return to_decibels(power)
 
 
 class _Search:
@@ -101,11 +128,16 @@ class _Search:
         return to_decibels(power)
 
     def _candidates(self, index: int, total: Floats) -> Places:
-        area, peaks = self._areas[index], self._peaks[index].head(_STRONGEST)
+        area, peaks = self._areas[index], self._peaks[index]
+        worst = self._in_plane(peaks["longitude"].to_numpy(), peaks["latitude"].to_numpy())
+        squares = np.round(worst / _SAME_PLACE_M)
+        _, first, square = np.unique(squares, return_index=True, return_inverse=True)
+        power = np.bincount(square, to_power(peaks["level"].to_numpy()))
+        strongest = first[np.argsort(-power, kind="stable")[:_MOST_PLACES]]
         west, south, east, north = area.bounds
         ticks = (np.arange(_LATTICE_SIDE) + 0.5) / _LATTICE_SIDE
         lattice = west + (east - west) * ticks + 1j * (south + (north - south) * ticks[:, None])
-        beams = self._beams(peaks["row"].to_numpy())
+        beams = self._beams(peaks["row"].to_numpy()[strongest[:_MOST_BEAMS]])
         crossings = shapely.intersection(beams[:, None], beams)[np.triu_indices(len(beams), 1)]
         inner = np.concatenate(
             [lattice.ravel(), _as_places(crossings), self._highest_cells(area, total)]
@@ -113,7 +145,7 @@ class _Search:
         along = np.arange(_EDGE_POINTS) / _EDGE_POINTS
         edge = shapely.line_interpolate_point(area.boundary, along, normalized=True)
         places = [
-            self._in_plane(peaks["longitude"].to_numpy(), peaks["latitude"].to_numpy()),
+            worst[strongest],
             inner[shapely.contains_xy(area, inner.real, inner.imag)],
             _as_places(edge),
             _as_places(shapely.intersection(beams, area.boundary)),

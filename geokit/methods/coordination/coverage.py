@@ -89,9 +89,9 @@ def exact_levels(piece: tuple[Station, Places]) -> Arrays:
 
 
 def cover(piece: Coverage) -> Arrays:
-    """`peaks` has a level, a longitude and a latitude for each watched shape, or NaN.
+    """`peaks` has a level, a longitude and a latitude for each watched shape, or NaN; and
+    last the level at the worst tilt of a dish, or NaN if its tilt is known.
 
-    `if_tilted` has those levels again for the worst tilt of a dish, or NaN if its tilt is known.
     `narrow` is the ground over the threshold that cells cannot show: WKB in the grid's CRS.
     """
     grid, station, levels = piece.grid, piece.station, piece.station.levels()
@@ -114,14 +114,16 @@ def cover(piece: Coverage) -> Arrays:
         shapes = beam_reach(levels, limits_db, grid.radius_m, grid.cell_m)
         shared, own = shapes[0], shapes[-1]
     reach_m = reach_by_azimuth(*grid.offsets_m(*cells), grid.cell_m)
+    peaks = [
+        (*_peak(levels, each, grid), _if_tilted(piece, levels, each)) for each in piece.watched
+    ]
     return {
         "level": level,
         "narrow": np.frombuffer(grid.from_plane(shared).wkb, np.uint8),
         "reach_m": np.maximum(reach_m, reach_of_shape(own)),
         "area_km2": np.asarray(grid.cell_area_km2(*cells).sum() + _added_km2(grid, over, own)),
         "rim_level": np.asarray(max(level[grid.rim_cells()].max(), _beam_at_rim(piece, levels))),
-        "peaks": np.reshape([_peak(levels, each, grid) for each in piece.watched], (-1, 3)),
-        "if_tilted": np.array([_if_tilted(piece, levels, each) for each in piece.watched]),
+        "peaks": np.reshape(peaks, (-1, 4)),
         "samples": levels.at(piece.samples),
     }
 
@@ -173,9 +175,12 @@ def _added_km2(grid: Grid, over: Booleans, shape: shapely.Geometry) -> float:
 
 
 def _beam_at_rim(piece: Coverage, levels: SiteLevels) -> float:
-    """The level where the main beam leaves the map, which the cells there may miss."""
+    """The level where each narrow lobe leaves the map, which the cells there may miss."""
     beam = levels.beam
-    azimuth_deg = beam.azimuth_deg + beam.azimuth_width_deg * np.linspace(-0.5, 0.5, 9)
+    across = np.linspace(-0.5, 0.5, 9)
+    azimuth_deg = np.concatenate(
+        [each.azimuth_deg + each.azimuth_width_deg * across for each in (beam, *levels.other_lobes)]
+    )
     level, isotropic, elevation_deg = levels.terms_at(places_at(azimuth_deg, piece.grid.radius_m))
     if piece.level_ground:
         # A beam may pass over the rim and come down beyond it, where paths are nearer to level.

@@ -6,10 +6,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geokit.arrays import Booleans, Floats, finite
+from geokit.arrays import Floats, finite
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84
-from geokit.methods.coordination.aggregates import highest_aggregates
+from geokit.interference.budget import power_sum
+from geokit.methods.coordination.aggregates import highest_aggregates, unexamined_levels
 from geokit.methods.coordination.maps import Folded
 from geokit.methods.coordination.neighbours import AREA, BEYOND, BORDER, Neighbours
 from geokit.methods.coordination.parts import Parts
@@ -21,7 +22,7 @@ from geokit.methods.coordination.tables import (
     CoordinationStudy,
     ThresholdTable,
 )
-from geokit.methods.coordination.verdicts import rounded_down
+from geokit.methods.coordination.verdicts import FAILS, NOT_ASSESSED, name_verdicts, rounded_down
 from geokit.methods.region import Region
 from geokit.methods.stations import Stations
 from geokit.methods.wording import count, some
@@ -142,9 +143,9 @@ class Levels:
             self._warn_if_too_near()
             self._warn_of_far_places(parts)
             peaks = self._add_peaks(folded.peaks, parts)
-            self._warn_of_tilts(folded.fails_if_tilted & (parts.margin_db >= 0), parts)
+            self._warn_of_tilts(folded.peaks, parts)
             if self._study.protected_areas is not None:
-                self._add_areas(folded.peaks[folded.peaks["line"] == AREA], folded.total, parts)
+                self._add_areas(folded, parts)
             if borders is not None:
                 self._add_borders(borders, peaks[peaks["line"] != AREA], parts)
 
@@ -161,7 +162,10 @@ class Levels:
             "grid.radius_km to be sure."
         )
 
-    def _warn_of_tilts(self, doubtful: Booleans, parts: Parts) -> None:
+    def _warn_of_tilts(self, peaks: pd.DataFrame, parts: Parts) -> None:
+        over = peaks["if_tilted"] > self._table.level - peaks["lower_db"]
+        doubtful = np.isin(np.arange(len(self._sending)), peaks["row"][over])
+        doubtful &= parts.margin_db >= 0
         if doubtful.any():
             parts.unexamined |= doubtful
             self._region.warnings.append(
@@ -234,15 +238,24 @@ class Levels:
         )
         return peaks
 
-    def _add_areas(self, peaks: pd.DataFrame, total: Floats, parts: Parts) -> None:
-        areas, quantity = self._neighbours.areas, self._table.quantity
-        found = highest_aggregates(self.survey, areas, peaks, total)
+    def _add_areas(self, folded: Folded, parts: Parts) -> None:
+        areas, limit = self._neighbours.areas, self._table.level
+        peaks = folded.peaks[folded.peaks["line"] == AREA]
+        found = highest_aggregates(self.survey, areas, peaks, folded.total)
         highest = found["level"].to_numpy(float)
-        margin_db = rounded_down(self._table.level - highest)
+        margin_db = rounded_down(limit - highest)
+        left_out = unexamined_levels(self.survey, areas, folded.rim_level, peaks)
+        unreached = np.isnan(highest)
+        doubtful = power_sum([np.nan_to_num(highest, nan=-np.inf), left_out], axis=0) > limit
+        in_sight = {name for names, _ in self._neighbours.beyond.values() for name in names}
+        verdict = name_verdicts(
+            margin_db < 0, unreached | doubtful | areas["name"].isin(in_sight).to_numpy()
+        )
         worst = peaks.sort_values("level", ascending=False, kind="stable").drop_duplicates("place")
         names = pd.Series(self._sending.names[worst["row"].to_numpy(int)], worst["place"])
         columns: dict[str, Any] = {
-            quantity: finite(highest).round(2),
+            "verdict": verdict,
+            self._table.quantity: finite(highest).round(2),
             "margin_db": margin_db,
             "worst_transmitter": names.reindex(areas["name"]).fillna("").to_numpy(),
             "worst_latitude": found["latitude"].to_numpy(float).round(6),
@@ -250,13 +263,25 @@ class Levels:
         }
         layer = Layer(features=areas.assign(**columns), title="Protected areas", kind="outline")
         parts.layers["protected_areas"] = layer
-        parts.results["protected_areas_exceeded"] = over = list(areas["name"][margin_db < 0])
-        unreached = list(areas["name"][np.isnan(highest)])
-        nowhere = "no protected area" + " that the maps reach" * bool(unreached)
-        parts.clauses.append(f"the threshold is exceeded in {some(over) or nowhere}")
-        if unreached:
+        over, left_open = (list(areas["name"][verdict == each]) for each in (FAILS, NOT_ASSESSED))
+        parts.results["protected_areas_exceeded"] = over
+        parts.results["protected_areas_not_assessed"] = left_open
+        if over or not left_open:
+            parts.clauses.append(
+                f"the threshold is exceeded in {some(over) or 'no protected area'}"
+            )
+        if left_open:
+            parts.clauses.append(f"the aggregate is not assessed in {some(left_open)}")
+        if unreached.any():
             self._region.warnings.append(
-                f"No transmitter's map reaches {some(unreached)}, so no level is known there."
+                f"No transmitter's map reaches {some(list(areas['name'][unreached]))}, so no level "
+                "is known there."
+            )
+        if (doubtful := doubtful & ~unreached & (verdict == NOT_ASSESSED)).any():
+            self._region.warnings.append(
+                f"The aggregate in {some(list(areas['name'][doubtful]))} could exceed the "
+                "threshold through transmitters that are over grid.radius_km from part of it, or "
+                "dishes with no elevation. Raise the radius, and give each dish its elevation."
             )
 
     def _add_borders(self, table: BordersTable, peaks: pd.DataFrame, parts: Parts) -> None:

@@ -21,7 +21,7 @@ from geokit.methods.layers import round_km2, shape_layer
 from geokit.methods.wording import say_km2, some
 from geokit.result import Layer
 
-_PEAK_COLUMNS = ["row", "place", "line", "lower_db", "level", "longitude", "latitude"]
+_PEAK_COLUMNS = ["row", "place", "line", "lower_db", "level", "longitude", "latitude", "if_tilted"]
 
 
 class Folded:
@@ -31,8 +31,8 @@ class Folded:
         highest: Each cell's highest level.
         total, strongest: For transmitters, each cell's sum, and whose is highest, from 1.
         area_km2, rim_level: For each station: how much is over the threshold; its rim's highest.
-        fails_if_tilted: Whether a dish with no elevation could exceed a limit at some tilt.
-        peaks: A row for each watched line or area within reach.
+        peaks: A row for each watched line or area within reach. `if_tilted` is NaN unless the
+            station is a dish with no elevation.
     """
 
     def __init__(self, survey: Survey, label: str) -> None:
@@ -42,11 +42,10 @@ class Folded:
             power, self.strongest = region.blank(0), region.blank()
         self.area_km2, self.rim_level = np.zeros(len(stations)), np.full(len(stations), -np.inf)
         self._contours: list[dict[str, Any]] = []
-        self.fails_if_tilted = np.zeros(len(stations), bool)
         self._narrow: list[shapely.Geometry] = []
-        # At the survey's samples: the exact level less the threshold, and how many maps reach.
+        # At the survey's samples: the exact level less the threshold, and how densely they lie.
         self._sampled_db = np.full(len(survey.samples[0]), -np.inf)
-        self._overlaps = np.zeros(len(self._sampled_db))
+        self._per_km2 = np.zeros(len(self._sampled_db))
         placings, peaks = deque[Placing](), []
         pieces = survey.pieces(placings.append)
         outcomes = region.workers.resume(cover, pieces, len(survey.rows), label)
@@ -64,22 +63,21 @@ class Folded:
             self._sampled_db[placing.samples] = (
                 to_decibels(to_power(own_db).sum(axis=0)) if adds else np.max(own_db, axis=0)
             )
-            self._overlaps[placing.samples] += 1
+            self._per_km2[placing.samples] += placing.samples_per_km2
             if not (narrow := shapely.from_wkb(outcome["narrow"].tobytes())).is_empty:
                 self._narrow.append(repair(narrow))
             self.area_km2[row] = round_km2(float(outcome["area_km2"]))
             self.rim_level[row] = outcome["rim_level"]
             if outcome["area_km2"]:
                 self._add_contour(row, outcome["reach_m"])
-            limits = [survey.threshold - place.lower_db for place in placing.watched]
-            self.fails_if_tilted[row] = (outcome["if_tilted"] > limits).any()
             peaks += [
                 (row, place.name, place.line, place.lower_db, *peak)
                 for place, peak in zip(placing.watched, outcome["peaks"].tolist(), strict=True)
             ]
         if adds:
             self.total = np.maximum(to_decibels(power) + np.float32(survey.threshold), self.highest)
-        self.peaks = pd.DataFrame(peaks, columns=_PEAK_COLUMNS).dropna().reset_index(drop=True)
+        self.peaks = pd.DataFrame(peaks, columns=_PEAK_COLUMNS).dropna(subset="level")
+        self.peaks = self.peaks.reset_index(drop=True)
 
     @cached_property
     def shared_rim_level(self) -> Floats:
@@ -128,9 +126,9 @@ class Folded:
         """The cells over the threshold, with the ground too narrow for cells; and the area."""
         survey = self._survey
         shape = survey.region.trace(values > np.float64(survey.threshold), self._narrow)
-        outside = (self._overlaps > 0) & ~shapely.intersects_xy(shape, *survey.samples)
-        # Ground that several maps share was drawn more often.
-        survey.region.leaks.add(title, self._sampled_db[outside], 1 / self._overlaps[outside])
+        tried, outside = self._per_km2 > 0, ~shapely.intersects_xy(shape, *survey.samples)
+        area_km2 = 1 / self._per_km2[tried]
+        survey.region.leaks.add(title, self._sampled_db[tried], outside[tried], area_km2)
         cut_off = bool(self.cut_off().any())
         return shape_layer(shape, title, cut_off=cut_off, description=description)
 

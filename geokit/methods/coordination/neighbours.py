@@ -13,7 +13,12 @@ from geokit.errors import InputError, blame, suggest
 from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import repair
-from geokit.methods.beyond_rim import AZIMUTHS_DEG, clear_reach_km, unexamined_band
+from geokit.methods.beyond_rim import (
+    AZIMUTHS_DEG,
+    clear_reach_km,
+    far_elevations_deg,
+    unexamined_band,
+)
 from geokit.methods.coordination.tables import BordersTable, CoordinationStudy
 from geokit.methods.ledger import Ledger
 from geokit.methods.scene import Scene
@@ -86,7 +91,7 @@ class Neighbours:
         # A beam may be narrower than a step, so its own direction is among those tried.
         beam = find_main_beam(antenna.gain_dbi, antenna.azimuth_deg, antenna.elevation_deg)
         azimuth_deg = AZIMUTHS_DEG + (beam.azimuth_deg + 0.5) % 1 - 0.5
-        own_deg = np.clip(beam.elevation_deg, *_FAR_ELEVATIONS_DEG[[0, -1]])
+        own_deg = np.clip(beam.elevation_deg, *far_elevations_deg(scene))
         elevation_deg = np.append(_FAR_ELEVATIONS_DEG, own_deg)
         gain_dbi = antenna.gain_dbi(azimuth_deg, elevation_deg[:, None]).max(axis=0)
         # Both azimuths beside the beam take its gain, so that the band holds its whole length.

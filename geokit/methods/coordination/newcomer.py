@@ -104,6 +104,15 @@ class Newcomer:
         parts.receivers["area_over_km2"] = np.where(self.left_out, np.nan, folded.area_km2)
         parts.results["new_transmitter_area_km2"] = area
         parts.clauses.append(f"a new transmitter would do harm within {folded.say_km2(area)}")
+        if region.beyond_rim_km[0]:
+            radius_km = region.study.grid.radius_km
+            parts.clauses.append(f"high ground beyond {radius_km:g} km is not assessed")
+        if len(level := self._hearing.names[self.rows][self._hearing.level_dishes[self.rows]]):
+            region.warnings.append(
+                "The zone takes these dishes as level, since they have no elevation: "
+                f"{some(level)}. A tilted beam meets other ground. Give each its elevation, or "
+                "set defaults.elevation_deg to 0."
+            )
         margin_db = np.negative(folded.highest, out=folded.highest)
         if self._table.skip_without_terrain:
             parts.results["receivers_left_out"] = len(self.gaps)

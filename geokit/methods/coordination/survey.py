@@ -11,10 +11,11 @@ from geokit.arrays import Floats, Integers, Places
 from geokit.errors import InputError, blame
 from geokit.geo.plane import ELLIPSOID, Plane
 from geokit.interference.budget import power_sum
+from geokit.methods.beyond_rim import note_reach
 from geokit.methods.coordination.coverage import Coverage, Station, exact_levels
 from geokit.methods.coordination.neighbours import Neighbours, Place
 from geokit.methods.coordination.uncovered import SKIP_ADVICE
-from geokit.methods.leaks import PLACES, draw_places
+from geokit.methods.leaks import PLACES, draw_places, places_per_km2
 from geokit.methods.region import Region
 from geokit.methods.scene import Scene
 from geokit.methods.statements import has_relief
@@ -32,6 +33,7 @@ class Placing:
     window: tuple[slice, slice]
     watched: list[Place]
     samples: Integers
+    samples_per_km2: Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,8 +58,12 @@ class Survey:
             if self.neighbours:
                 near = self.neighbours.around(row, scene.grid.plane)
                 self.neighbours.look_beyond(row, scene, self.offsets_db[0, row] - self.threshold)
-            reached, samples = self._within(row, *self.samples, scene.grid.cell_m)
-            note(Placing(self.region.window(scene), [place for place, _ in near], reached))
+            spare_db = self.offsets_db[:, row].max() - self.threshold
+            note_reach(self.region, scene, spare_db + self.stations.peak_gain_dbi[row])
+            reached, samples = self._within(row, *self.samples, self._sampled_m)
+            share = len(self.samples[0]) / len(self.rows)
+            per_km2 = places_per_km2(np.abs(samples), self._sampled_m, share)
+            note(Placing(self.region.window(scene), [place for place, _ in near], reached, per_km2))
             yield Coverage(
                 station=self._station(row, scene),
                 grid=scene.grid,
@@ -75,14 +81,14 @@ class Survey:
         self, rows: Integers, longitude: Floats, latitude: Floats
     ) -> Iterator[tuple[Integers, Floats]]:
         """For each of some stations, the places within its radius, and its levels there."""
-        reached = [self._within(row, longitude, latitude)[0] for row in rows]
+        places = longitude, latitude, 1000 * self.region.study.grid.radius_km
+        reached = [self._within(row, *places)[0] for row in rows]
         pieces = (
-            (self._station(row, self._scene(row)), self._within(row, longitude, latitude)[1])
-            for row in rows
+            (self._station(row, self._scene(row)), self._within(row, *places)[1]) for row in rows
         )
         outcomes = self.region.workers.resume(exact_levels, pieces, len(rows), "Aggregates")
-        for outcome, places in zip(outcomes, reached, strict=True):
-            yield places, outcome["level"]
+        for outcome, indices in zip(outcomes, reached, strict=True):
+            yield indices, outcome["level"]
 
     def plane(self, row: int) -> Plane:
         return Plane(latitude=self.stations.latitude[row], longitude=self.stations.longitude[row])
@@ -95,11 +101,17 @@ class Survey:
             return np.empty(0), np.empty(0)
         count = PLACES // 2 if len(self.rows) > _MANY_STATIONS else PLACES
         rows = self.rows[np.arange(count) * len(self.rows) // count]
-        away = draw_places(study.seed, 1000 * study.grid.radius_km, count)
+        away = draw_places(study.seed, self._sampled_m, count)
         longitude, latitude, _ = ELLIPSOID.fwd(
             stations.longitude[rows], stations.latitude[rows], *away
         )
         return longitude, latitude
+
+    @property
+    def _sampled_m(self) -> float:
+        """Any place this near a station is in a cell of its map."""
+        grid = self.region.study.grid
+        return 1000 * grid.radius_km - grid.cell_m
 
     @cached_property
     def _shared_db(self) -> Floats:
@@ -117,11 +129,10 @@ class Survey:
         return shared_db.round(6)
 
     def _within(
-        self, row: int, longitude: Floats, latitude: Floats, short_m: float = 0
+        self, row: int, longitude: Floats, latitude: Floats, radius_m: float
     ) -> tuple[Integers, Places]:
-        """Which places are within a station's radius, less `short_m`, and where in its plane."""
+        """Which places are within a radius of a station, and where in its plane."""
         east_m, north_m = self.plane(row).to_metres(longitude, latitude)
-        radius_m = 1000 * self.region.study.grid.radius_km - short_m
         reached = np.flatnonzero(np.hypot(east_m, north_m) <= radius_m)
         return reached, (east_m + 1j * north_m)[reached]
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 from geokit.methods.f1766.boundaries import NO_ZONE, Circle
-from geokit.methods.f1766.doubts import SMALLER_BLOCKS
 from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.zones import Outcome
 from geokit.methods.layers import Row
@@ -58,8 +57,8 @@ def conclude(study: ZoneStudy, scene: Scene, outcomes: list[Outcome]) -> Conclus
 
 
 def _passes(outcome: Outcome) -> bool:
-    """A pass that smaller blocks overturn came only from where the blocks' points fell."""
-    return outcome.judged.verdict.passes and SMALLER_BLOCKS not in outcome.contradicted
+    """A pass that a closer check clearly overturns came only from a simplification."""
+    return outcome.judged.verdict.passes and not outcome.contradicted
 
 
 def _gaps(outcome: Outcome) -> list[str]:

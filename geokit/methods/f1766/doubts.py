@@ -13,6 +13,7 @@ from geokit.interference.monte_carlo import Sampling, Verdict
 from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Contour
 from geokit.methods.f1766.case import Case, Judged
 from geokit.methods.f1766.links import Linked, link
+from geokit.methods.f1766.networks import spread_tiles
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
 from geokit.methods.statistics import Found
@@ -29,7 +30,8 @@ _CHECK_POINTS, _CHECK_SPLIT = 10_000, 8
 _CHECK_POINTS_WITH_NO_ZONE = 100_000
 # A site is in a valley if its horizon is this high towards some block outside the zone.
 _VALLEY_DEG = 1.0
-SMALLER_BLOCKS = "smaller blocks"
+# An area of no more blocks is checked on exact paths, since one cell may hold much of its power.
+_FEW_BLOCKS = 100
 
 
 class Doubts:
@@ -120,11 +122,20 @@ class Doubts:
             by_channel[member.network.table.channel] += len(member.blocks)
         points = _CHECK_POINTS_WITH_NO_ZONE if exclusion == NO_ZONE else _CHECK_POINTS
         across = min(math.isqrt(points // max(by_channel.values())), _CHECK_SPLIT)
-        finer = []
+        finer, remedies = [], []
         for member in members:
             table = member.network.table
             split = min(across, int(table.block_km * 1000 / scene.grid.cell_m))
             further = table.tiled and split > member.split
+            if further:
+                remedies.append(f"give the networks points_per_side = {split}")
+            if member.network.area is not None and len(member.blocks) <= _FEW_BLOCKS:
+                finer.append(link(spread_tiles(member.network, scene), 1, scene, self._telescope))
+                remedies.append(
+                    f'give the area of "{member.network.name}" as its blocks, each with a weight '
+                    f"of its km² divided by {table.block_km**2:g}"
+                )
+                continue
             if exclusion == NO_ZONE and table.tiled and max(split, member.split) == 1:
                 self._warn(
                     f'Each block of "{member.network.name}" is one point, and could not be spread '
@@ -132,18 +143,17 @@ class Doubts:
                     "assessed. Make grid.cell_m half a block or less, and set points_per_side."
                 )
             finer.append(link(member.network, split, scene, self._telescope) if further else member)
-        splits = [new.split for new, old in zip(finer, members, strict=True) if new is not old]
-        if not splits:
+        if not remedies:
             return None
         verdict = self._judge_again(finer, exclusion, restricted, "Check with split blocks")
         if self._contradicts(verdict, exclusion):
-            self.contradicted.append(SMALLER_BLOCKS)
+            self.contradicted.append("smaller blocks")
+            remedy = "; or ".join(dict.fromkeys(remedies))
             scene.warnings.insert(
                 0,
                 f"The verdict{self._which} depends on where the blocks' points fall. With each "
                 f"block spread over its square, {verdict.percent:.1f} % of observations are "
-                f"spoilt. Give the networks points_per_side = {max(splits)} for a zone that "
-                "allows for this.",
+                f"spoilt. For a zone that allows for this, {remedy}.",
             )
         return verdict
 

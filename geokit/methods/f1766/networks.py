@@ -215,11 +215,27 @@ def _spread(
     blocks = blocks.assign(
         latitude=middles.y, longitude=middles.x, beyond_percent=100 * spread.beyond
     )
-    points = spread.points.rename(columns={"share": "weight"})
-    points["weight"] *= blocks["weight"].to_numpy()[points["block"]]
-    near, points = _with_points(blocks, points)
+    near, points = _with_points(blocks, _weighted(spread.points, blocks))
     beyond = with_bearings(blocks[spread.beyond == 1], scene)
     return Placed(near, points, beyond, bool(spread.beyond.any()), listed.skipped_rows)
+
+
+def spread_tiles(network: Network, scene: Scene) -> Network:
+    """A tiled network with each block's power spread over it, for exact paths."""
+    blocks = network.blocks.assign(listed_height_m=np.nan)
+    spread = spread_shapes(
+        blocks.geometry.to_numpy(),
+        scene.grid.plane,
+        radius_m=scene.grid.radius_m,
+        spacing_m=scene.path_step_m,
+    )
+    return replace(network, placed=Placed(*_with_points(blocks, _weighted(spread.points, blocks))))
+
+
+def _weighted(points: pd.DataFrame, blocks: pd.DataFrame) -> pd.DataFrame:
+    """Each point's share of its block becomes its share of the block's weight."""
+    weight = points["share"] * blocks["weight"].to_numpy()[points["block"]]
+    return points.drop(columns="share").assign(weight=weight)
 
 
 def _with_points(
