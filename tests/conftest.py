@@ -1,36 +1,37 @@
 import os
 import socket
-import threading
 from pathlib import Path
 
 import pytest
 
-from tests.mirror import Mirror
+from tests.mirror import Mirror, serving
 
 ROOT = Path(__file__).resolve().parent.parent
+REFERENCE = Path(os.environ.get("GEOKIT_REFERENCE_DATA", ROOT.parent / "shared" / "data")).resolve()
 
 
 @pytest.fixture(scope="session")
 def reference():
     """The folder of third-party validation cases and terrain, which the project cannot ship."""
-    folder = Path(os.environ.get("GEOKIT_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
+    if not REFERENCE.is_dir():
         pytest.skip("no reference data: set GEOKIT_REFERENCE_DATA to its folder")
-    return folder.resolve()
+    return REFERENCE
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _apart_from_the_user(tmp_path_factory):
-    """No test sees the user's cache or ITU files, or can reach the real Copernicus service."""
+    """No test sees the user's cache or ITU files, or can reach Copernicus or the ITU."""
     home = tmp_path_factory.mktemp("home")
     # A port that we hold and do not listen on refuses every connection, as if offline.
     with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
         closed.bind(("127.0.0.1", 0))
-        patch.setenv("GEOKIT_COPERNICUS_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        nowhere = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        patch.setenv("GEOKIT_COPERNICUS_MIRROR", nowhere)
+        patch.setenv("GEOKIT_REFRACTIVITY_ADDRESS", f"{nowhere}/maps.zip")
         patch.setenv("no_proxy", "127.0.0.1")
         patch.setenv("GEOKIT_CACHE_DIR", str(home / "cache"))
         patch.setenv("GEOKIT_DATA_DIR", str(home / "data"))
-        patch.setattr("geokit.terrain.cache.RETRY_WAITS_S", (0.01,) * 4)
+        patch.setattr("geokit.terrain.download.RETRY_WAITS_S", (0.01,) * 4)
         yield
 
 
@@ -44,10 +45,8 @@ def cache(tmp_path, monkeypatch):
 
 @pytest.fixture
 def mirror(cache):
-    with Mirror() as server:
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+    with serving(Mirror(REFERENCE / "copernicus")) as server:
         yield server
-        server.shutdown()
 
 
 def pytest_sessionfinish(session):

@@ -1,9 +1,11 @@
 """A loopback server that keeps the Copernicus bucket's layout, and can be told to misbehave."""
 
+import gzip
 import re
 import threading
 import time
 from collections import defaultdict
+from contextlib import contextmanager
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -11,11 +13,13 @@ import numpy as np
 import rasterio
 from affine import Affine
 
-from geokit import shipped
+from geokit.terrain.copernicus import Copernicus
+from geokit.terrain.tiles import Tile
 
 ERROR_PAGE = b"<!DOCTYPE html><html><body>Please sign in to the guest network.</body></html>"
 # Tiles have fewer columns towards the poles.
 WIDENING = {85: 10, 80: 5, 70: 3, 60: 2, 50: 1.5, 0: 1}
+EVERY_TILE = [Tile(south, west) for south in range(-90, 90) for west in range(-180, 180)]
 
 
 def smooth_ground(longitude, latitude):
@@ -24,13 +28,13 @@ def smooth_ground(longitude, latitude):
 
 
 class Mirror(ThreadingHTTPServer):
-    """It has a tile wherever there is land. `faults` lists, by tile or "list", each next reply."""
+    """It has the tiles that the real buckets have. `faults` lists, by tile, each next reply."""
 
-    def __init__(self):
+    def __init__(self, lists=None):
         super().__init__(("127.0.0.1", 0), Handler)
         self.address = f"http://127.0.0.1:{self.server_port}/{{resolution}}"
         self.ground, self.rows, self.delay_s = smooth_ground, 120, 0
-        self.faults, self.withheld, self.asked = defaultdict(list), set(), []
+        self.lists, self.faults, self.asked = lists, defaultdict(list), []
         self.busy = self.busiest = 0
         self.lock = threading.Lock()
 
@@ -58,24 +62,57 @@ class Mirror(ThreadingHTTPServer):
             return memory.read()
 
     def tiles(self, resolution):
-        return land_tiles() - (self.withheld if resolution == "30" else set())
+        return real_tiles(self.lists, resolution)
 
 
 @cache
-def land_tiles():
-    with rasterio.open(shipped.BASE / "land_mask_30s.tif") as mask:
-        strips = (
-            mask.read(1, window=((120 * row, 120 * row + 120), (0, 43200))) for row in range(180)
-        )
-        land = np.array([strip.max(axis=0).reshape(360, 120).max(axis=1) for strip in strips])
-    corners = ((89 - row, column - 180) for row, column in np.argwhere(land).tolist())
-    return {f"{'NS'[y < 0]}{abs(y):02}{'EW'[x < 0]}{abs(x):03}" for y, x in corners}
+def real_tiles(lists, resolution):
+    """By the bucket's own list. Without the reference data, by the index that was made from it."""
+    if lists and lists.is_dir():
+        text = gzip.decompress((lists / f"tileList-{resolution}.txt.gz").read_bytes()).decode()
+        return {"".join(each) for each in re.findall(r"_([NS]\d\d)_00_([EW]\d{3})_00_DEM", text)}
+    return set(map(str, filter(Copernicus(f"copernicus-{resolution}").has, EVERY_TILE)))
 
 
-class Handler(BaseHTTPRequestHandler):
+@contextmanager
+def serving(server):
+    with server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+
+
+class FileServer(ThreadingHTTPServer):
+    """Answers every request with `body`, or first with each of `faults`: a status, or a body."""
+
+    def __init__(self, body):
+        super().__init__(("127.0.0.1", 0), FileHandler)
+        self.address = f"http://127.0.0.1:{self.server_port}"
+        self.body, self.faults, self.asked = body, [], []
+
+
+class QuietHandler(BaseHTTPRequestHandler):
     def log_message(self, *_):
         pass
 
+
+class FileHandler(QuietHandler):
+    def do_GET(self):
+        self.server.asked.append(self.path)
+        reply = self.server.faults.pop(0) if self.server.faults else self.server.body
+        if isinstance(reply, int):
+            self.send_error(reply)
+            return
+        self.send_response(200)
+        self.send_header("Content-Type", "image/png" if b"PNG" in reply[:4] else "application/zip")
+        self.send_header("Content-Length", str(len(reply)))
+        self.end_headers()
+        self.wfile.write(reply)
+
+
+class Handler(QuietHandler):
     def do_GET(self):
         server = self.server
         _, resolution, rest = self.path.split("/", 2)

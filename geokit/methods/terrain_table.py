@@ -1,6 +1,5 @@
 """The study's [terrain] table, and what it means to `Terrain`."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -30,6 +29,7 @@ from geokit.methods.keys import (
 from geokit.terrain import Clutter, TerrainFile
 from geokit.terrain.clutter import HIGHEST_CLUTTER_M
 from geokit.terrain.copernicus import DEFAULT_SET, SETS
+from geokit.terrain.download import without_password
 from geokit.terrain.heights import Source
 from geokit.terrain.mosaic import HeightUnit
 from geokit.terrain.terrain import FIXED_ZONES, LONGEST_STEP_M
@@ -157,7 +157,7 @@ class TerrainTable(Table):
 
     @field_serializer("mirror")
     def _without_password(self, mirror: str | None) -> str | None:
-        return mirror and re.sub(r"//[^/]*@", "//", mirror)
+        return mirror and without_password(mirror)
 
     def sources(self) -> list[Source]:
         return [

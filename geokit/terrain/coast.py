@@ -13,20 +13,22 @@ from affine import Affine
 from geokit import shipped
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.compiled import helper, kernel
+from geokit.geo.grid import apply
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import trace_cells
+from geokit.terrain.islands import DRY_M, find_islands
 from geokit.terrain.mosaic import Mosaic, read_mosaics
 from geokit.terrain.profile import Rays, Zone
 from geokit.terrain.sampling import Lines
+from geokit.terrain.tiles import Tile, in_tiles, tiles_at
 
 # P.452-18 §3.2.1, zone A1: land within this distance of zone B and this height above its water.
 COASTAL_BELT_M = 50_000.0
 COASTAL_HEIGHT_M = 100.0
 # The mask's 30″ coast can be this far from the true one. Within it, the terrain's heights decide.
 SHORE_M = 2000.0
-# There, ground higher than the first is land, and ground lower than the second is sea floor: the
-# lowest polders lie at -7 m.
-_DRY_M, _SEA_FLOOR_M = 3.0, -12.0
+# There, dry ground is land, and ground lower than this is sea floor: polders reach -7 m.
+_SEA_FLOOR_M = -12.0
 
 OPEN_SEA, SHORE_SEA, SHORE_LAND, LAND, LAKE = range(5)
 _SEA, _COASTAL, _INLAND = int(Zone.SEA), int(Zone.COASTAL), int(Zone.INLAND)
@@ -35,11 +37,19 @@ _SEA, _COASTAL, _INLAND = int(Zone.SEA), int(Zone.COASTAL), int(Zone.INLAND)
 class Coast:
     """What covers the ground, as a square raster in a site's plane.
 
-    `heights` give the water level of lakes. The coastal belt is worked out only if `zoned`.
+    `heights` give the water level of lakes, and the islands that the mask lacks. The coastal belt
+    is worked out only if `zoned`. In the `doubted` tiles, the mask's land is sea unless the terrain
+    has a height for it.
     """
 
     def __init__(
-        self, plane: Plane, radius_m: float, heights: Sequence[Mosaic], *, zoned: bool
+        self,
+        plane: Plane,
+        radius_m: float,
+        heights: Sequence[Mosaic],
+        *,
+        zoned: bool,
+        doubted: Sequence[Tile] = (),
     ) -> None:
         reach_m = radius_m + SHORE_M + (COASTAL_BELT_M if zoned else 0)
         self.pixel_m = max(400.0, reach_m / 1500)
@@ -51,11 +61,16 @@ class Coast:
         sea = lines.read(mask, smooth=False) == 0
 
         shore = math.ceil(SHORE_M / self.pixel_m)
-        self.cover = np.where(
-            sea,
-            np.where(_spread(~sea, shore), SHORE_SEA, OPEN_SEA),
-            np.where(_spread(sea, shore), SHORE_LAND, LAND),
-        ).astype(np.uint8)
+        self.cover = _classify(sea, shore)
+        if heights and sea.any():
+            along_m = (np.arange(side) + 0.5) * self.pixel_m - half_m
+            in_disc = along_m**2 <= radius_m**2 - along_m[:, None] ** 2
+            open_sea = (self.cover == OPEN_SEA) & in_disc
+            if (islands := find_islands(lines, heights, sea, open_sea, self.pixel_m)).any():
+                sea &= ~islands
+                self.cover = _classify(sea, shore)
+        # Those of the doubted tiles in which land within the radius has no height.
+        self.drowned_tiles = self._doubt(plane, radius_m, lines, heights, doubted)
         waters = [(sea, 0.0)]
         for lake in self._lakes(plane, half_m * math.sqrt(2)):
             self.cover[lake] = LAKE
@@ -93,6 +108,29 @@ class Coast:
         last = np.ascontiguousarray(rays.last, np.int64)
         return zone, _settle(self.cover, self._ceiling_m, across, down, last, height_m, zone)
 
+    def _doubt(
+        self,
+        plane: Plane,
+        radius_m: float,
+        lines: Lines,
+        heights: Sequence[Mosaic],
+        tiles: Sequence[Tile],
+    ) -> list[Tile]:
+        """Let the terrain decide in these tiles, as it does along the shore."""
+        if not tiles:
+            return []
+        rows, columns = np.nonzero(self.cover >= SHORE_LAND)
+        east_m, north_m = apply(self.transform, columns + 0.5, rows + 0.5)
+        longitude, latitude = plane.to_degrees(east_m, north_m)
+        inside = in_tiles(tiles, longitude, latitude)
+        doubted = np.zeros(self.cover.shape, bool)
+        doubted[rows, columns] = inside
+        # A pixel can straddle a tile's edge.
+        self.cover[_spread(doubted, 2) & (self.cover == LAND)] = SHORE_LAND
+        drowned = inside & np.isnan(lines.read(heights, smooth=False)[rows, columns])
+        drowned &= np.hypot(east_m, north_m) <= radius_m + self.pixel_m
+        return tiles_at(longitude[drowned], latitude[drowned])
+
     def _lakes(self, plane: Plane, radius_m: float) -> list[Booleans]:
         from rasterio.features import geometry_mask
 
@@ -116,6 +154,14 @@ def _water_level_m(lines: Lines, heights: Sequence[Mosaic], lake: Booleans) -> f
     return float(np.median(levels)) if len(levels) else math.inf
 
 
+def _classify(sea: Booleans, shore_pixels: int) -> Integers:
+    return np.where(
+        sea,
+        np.where(_spread(~sea, shore_pixels), SHORE_SEA, OPEN_SEA),
+        np.where(_spread(sea, shore_pixels), SHORE_LAND, LAND),
+    ).astype(np.uint8)
+
+
 def _spread(chosen: Booleans, pixels: int) -> Booleans:
     """The chosen pixels, and all within `pixels` rows and columns of one."""
     spread = chosen.copy()
@@ -132,7 +178,7 @@ def is_sea(cover: Any, height_m: Any) -> Any:
     unknown = np.isnan(height_m)
     return (
         (cover == OPEN_SEA)
-        | ((cover == SHORE_SEA) & (unknown | (height_m <= _DRY_M)))
+        | ((cover == SHORE_SEA) & (unknown | (height_m <= DRY_M)))
         | ((cover == SHORE_LAND) & (unknown | (height_m <= _SEA_FLOOR_M)))
     )
 

@@ -6,21 +6,25 @@ The layout follows the data set's documentation. It is tested against a local im
 import hashlib
 import os
 import re
-import shutil
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from urllib.parse import urlsplit
 
-import rasterio
-from rasterio.windows import Window
-
-from geokit import shipped
 from geokit.errors import InputError
-from geokit.terrain.cache import DownloadError, NotOnServerError, cache_folder, download
+from geokit.terrain.cache import cache_folder, clear_partial_downloads
+from geokit.terrain.download import (
+    DownloadError,
+    NotOnServerError,
+    StorageError,
+    download,
+    is_web_address,
+    without_password,
+)
 from geokit.terrain.files import RasterFile
+from geokit.terrain.published import Published, published
 from geokit.terrain.tiles import Tile, name_tiles
 from geokit.workers import Progress, Workers
-from geokit.workers.scratch import SCRATCH_SUFFIX
 
 # Each set's resolution in metres, its spacing in tenths of an arc second, and a tile's usual MB.
 SETS = {"copernicus-90": (90, 30, 4), "copernicus-30": (30, 10, 35)}
@@ -49,14 +53,21 @@ class Copernicus:
         self.folder = cache_folder() / name
         address = mirror or os.environ.get("GEOKIT_COPERNICUS_MIRROR") or _ADDRESS
         self._address = address.replace("{resolution}", str(self.resolution_m)).rstrip("/")
+        # The notices of Article 6(b) and 6(c) of its licence.
+        product = f"Copernicus WorldDEM-{self.resolution_m}"
         self.credit = (
-            f"Terrain: produced using Copernicus WorldDEM-{self.resolution_m} © DLR e.V. 2010-2014 "
-            "and © Airbus Defence and Space GmbH 2014-2018, provided under COPERNICUS by the "
-            "European Union and ESA; all rights reserved"
+            f"Terrain: produced using {product} © DLR e.V. 2010-2014 and © Airbus Defence and "
+            "Space GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; all "
+            "rights reserved. The organisations in charge of the Copernicus programme by law or "
+            f"by delegation do not incur any liability for any use of the {product}"
         )
-        # A mirror may hold only some tiles, so each server's list is kept apart.
-        digest = hashlib.sha256(self._address.encode()).hexdigest()[:12]
-        self._list = self.folder / f"tileList-{digest}.txt"
+
+    def has(self, tile: Tile) -> bool:
+        """Whether the set has such a tile. Neither the cache nor the server has a say in that."""
+        state = published(tile)
+        return state == Published.IN_BOTH_SETS or (
+            state == Published.ONLY_AT_90_M and self.resolution_m == 90
+        )
 
     def file(self, tile: Tile) -> Path:
         place = str(tile)
@@ -65,38 +76,38 @@ class Copernicus:
             / f"Copernicus_DSM_COG_{self._spacing}_{place[:3]}_00_{place[3:]}_00_DEM.tif"
         )
 
+    def files(self, tiles: list[Tile]) -> list[Path]:
+        """The cached files of those tiles that the set has."""
+        return [path for path in map(self.file, filter(self.has, tiles)) if path.exists()]
+
     def lacking(self, tiles: list[Tile]) -> list[Tile]:
-        """Those that are not in the cache and are not known to be open sea. Nothing is fetched."""
-        absent = [tile for tile in tiles if not self.file(tile).exists()]
-        if listed := _read_list(self._list, self._spacing):
-            return [tile for tile in absent if str(tile) in listed]
-        return _with_land(absent)
+        """Those that must be downloaded before a run. Nothing is fetched."""
+        return [tile for tile in self._absent(tiles) if not self._known_unserved(tile)]
 
     def fetch(self, tiles: list[Tile], progress: Progress | None = None) -> list[Tile]:
         """Bring tiles into the cache, and return those that were new."""
-        lacking = self.lacking(tiles)
-        if len(lacking) * self.tile_mb > MOST_DOWNLOAD_MB:
+        clear_partial_downloads(self.folder)
+        absent = self._absent(tiles)
+        if len(self.lacking(absent)) * self.tile_mb > MOST_DOWNLOAD_MB:
             raise InputError(
-                f"{self.name} would need {len(lacking):,} tiles, and the limit for one run is "
+                f"{self.name} would need {len(absent):,} tiles, and the limit for one run is "
                 f"{MOST_DOWNLOAD_MB // self.tile_mb:,}. Use a smaller radius_km or coarser terrain."
             )
-        if not lacking:
+        if not absent:
             return []
-        if urlsplit(self._address).scheme not in ("http", "https"):
+        if not is_web_address(self._address):
             raise InputError(
-                f'The mirror "{self._address}" must begin with http:// or https://. Tiles in a '
-                "folder need no mirror: give the folder as the source."
+                f'The mirror "{without_password(self._address)}" must begin with http:// or '
+                "https://. Tiles in a folder need no mirror: give the folder as the source."
             )
         if progress:
-            progress(f"Downloading {self.name}", 0, len(lacking))
+            progress(f"Downloading {self.name}", 0, len(absent))
         try:
-            self._fetch_list()
-            lacking = self.lacking(tiles)
             workers = Workers(_CONNECTIONS, progress)
-            list(workers.map(self._fetch_tile, lacking, f"Downloading {self.name}"))
+            list(workers.map(self._fetch_tile, absent, f"Downloading {self.name}"))
         except DownloadError as error:
-            raise self._explain(self.lacking(tiles), error) from None
-        return lacking
+            raise self._explain(self.lacking(tiles) or absent, error) from None
+        return [tile for tile in absent if self.file(tile).exists()]
 
     def holding(self) -> Holding:
         files = sorted(self.folder.glob("Copernicus_DSM_COG_*_DEM.tif"))
@@ -108,29 +119,36 @@ class Copernicus:
         for pattern in ("Copernicus_DSM_COG_*_DEM.tif", "tileList-*.txt"):
             for path in self.folder.glob(pattern):
                 path.unlink(missing_ok=True)
-        for scratch in self.folder.glob(f".*{SCRATCH_SUFFIX}"):  # Left by a run that was killed.
-            shutil.rmtree(scratch, ignore_errors=True)
+        clear_partial_downloads(self.folder, idle_s=0)
 
-    def _fetch_list(self) -> None:
-        def find_fault(path: Path) -> str | None:
-            return (
-                None
-                if _read_list(path, self._spacing)
-                else f"the server sent no list of {self.name} tiles"
-            )
+    def _absent(self, tiles: list[Tile]) -> list[Tile]:
+        return [tile for tile in tiles if self.has(tile) and not self.file(tile).exists()]
 
-        if not _read_list(self._list, self._spacing):
-            self._list.unlink(missing_ok=True)
+    def _known_unserved(self, tile: Tile) -> bool:
+        """Release 0.1.0 ran without the tiles that a mirror did not list, and its caches still do.
+
+        The terrain then warns of each.
+        """
+        return bool(self._stored_list) and str(tile) not in self._stored_list
+
+    @cached_property
+    def _stored_list(self) -> set[str]:
+        """The tiles in this server's own list, if release 0.1.0 left it in the cache."""
+        digest = hashlib.sha256(self._address.encode()).hexdigest()[:12]
         try:
-            download(f"{self._address}/tileList.txt", self._list, find_fault)
-        except NotOnServerError:
-            return  # The land mask then says which tiles should exist.
+            text = (self.folder / f"tileList-{digest}.txt").read_text("utf-8", "replace")
+        except OSError:
+            return set()
+        return {stem[2] + stem[3] for stem in _STEM.finditer(text)}
 
     def _fetch_tile(self, tile: Tile) -> None:
+        request = self._tile_address(tile), self.file(tile), lambda path: _find_fault(path, tile)
+        if self._known_unserved(tile):
+            with suppress(DownloadError):
+                download(*request, retry=False)
+            return
         try:
-            download(
-                self._tile_address(tile), self.file(tile), lambda path: _find_fault(path, tile)
-            )
+            download(*request)
         except NotOnServerError as error:
             raise DownloadError(f"{error} for {tile}, which is not open sea") from None
 
@@ -138,39 +156,22 @@ class Copernicus:
         return f"{self._address}/{self.file(tile).stem}/{self.file(tile).name}"
 
     def _explain(self, lacking: list[Tile], error: DownloadError) -> InputError:
-        # A mirror's address may hold a password.
-        example = re.sub(r"//[^/]*@", "//", self._tile_address(lacking[0])) if lacking else ""
+        if isinstance(error, StorageError):
+            remedy = (
+                f"They take about {len(lacking) * self.tile_mb:,} MB. To keep the cache somewhere "
+                "else, set GEOKIT_CACHE_DIR."
+            )
+        else:
+            remedy = (
+                "Try again; or run `geokit data fetch` on this study where there is a connection, "
+                f"and copy its files into {self.folder}; or save each tile there yourself, from an "
+                f"address like {without_password(self._tile_address(lacking[0]))} ; or set "
+                "terrain.source to files of your own."
+            )
         return InputError(
-            f"{self.name} could not be downloaded: {error}. The tiles still needed are "
-            f"{name_tiles(lacking, 40)}. Try again; or run `geokit data fetch` on this study where "
-            f"there is a connection, and copy its files into {self.folder}; or save each tile "
-            f"there yourself, from an address like {example} ; or set terrain.source to files of "
-            "your own."
+            f"{self.name} could not be downloaded: {error.explain()} The tiles still needed are "
+            f"{name_tiles(lacking, 40)}. {remedy}"
         )
-
-
-def _read_list(path: Path, spacing: int) -> set[str]:
-    """The tiles in a list; none if it is absent, or is anything but a list of this set's tiles."""
-    try:
-        lines = path.read_text(encoding="utf-8-sig").split()
-    except (OSError, UnicodeDecodeError):
-        return set()
-    stems = [_STEM.match(line) for line in lines]
-    if not all(stems):
-        return set()
-    return {stem[2] + stem[3] for stem in stems if stem and int(stem[1]) == spacing}
-
-
-def _with_land(tiles: list[Tile]) -> list[Tile]:
-    with rasterio.open(shipped.BASE / "land_mask_30s.tif") as mask:
-        side = mask.height // 180
-        return [
-            tile
-            for tile in tiles
-            if mask.read(
-                1, window=Window((tile.west + 180) * side, (89 - tile.south) * side, side, side)
-            ).any()
-        ]
 
 
 def _find_fault(path: Path, tile: Tile) -> str | None:

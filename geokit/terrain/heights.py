@@ -13,8 +13,9 @@ from geokit.geo.plane import Plane
 from geokit.terrain.copernicus import SETS, Copernicus
 from geokit.terrain.files import RasterFile, find_rasters
 from geokit.terrain.mosaic import HeightUnit, Mosaic, join_rasters, require_agreement
+from geokit.terrain.published import Published, published
 from geokit.terrain.sampling import Lines
-from geokit.terrain.tiles import Tile
+from geokit.terrain.tiles import Tile, name_tiles
 
 # Beyond these lie only the sea floor, which is not needed, and undeclared nodata values.
 _LOWEST_LAND_M, _HIGHEST_LAND_M = -499.0, 9000.0
@@ -48,23 +49,26 @@ def read_heights(
     sources: Sequence[Source],
     plane: Plane,
     radius_m: float,
-    tiles: Callable[[], list[Tile]],
+    tiles: list[Tile],
     mirror: str | None,
     fetch: Fetch,
     warnings: list[str],
     threads: int | None,
 ) -> list[Mosaic]:
-    """`tiles` gives those that the paths cross. None is fetched that an earlier source covers."""
+    """`tiles` are those that the paths cross. None is fetched that an earlier source covers."""
     if not sources:
         raise InputError("The list of terrain sources is empty.")
     mosaics: list[Mosaic] = []
+    with_land: set[Tile] = set()
+    read: set[Tile] = set()
     for source in sources:
         if isinstance(source, str) and source in SETS:
             tile_set = Copernicus(source, mirror)
-            needed = [tile for tile in tiles() if not _covers(mosaics, tile, plane, radius_m)]
+            needed = [tile for tile in tiles if not _covers(mosaics, tile, plane, radius_m)]
             fetch(tile_set, needed)
-            paths = filter(Path.exists, map(tile_set.file, needed))
-            files = [RasterFile(path, str(path), str(path)) for path in paths]
+            files = [RasterFile(path, str(path), str(path)) for path in tile_set.files(needed)]
+            with_land |= {tile for tile in needed if published(tile) >= Published.ONLY_AT_90_M}
+            read |= {tile for tile in needed if tile_set.files([tile])}
             try:
                 found = join_rasters(files, plane, radius_m, height_unit="m", threads=threads)
             except InputError as error:
@@ -72,7 +76,7 @@ def read_heights(
                     f"{error} If a tile is damaged, delete it from the cache."
                 ) from None
             for mosaic in found:
-                mosaic.credits = [tile_set.credit]
+                mosaic.credits, mosaic.sea_at_zero = [tile_set.credit], True
         else:
             file = source if isinstance(source, TerrainFile) else TerrainFile(source)
             files = find_rasters(Path(file.path), plane, radius_m)
@@ -92,6 +96,13 @@ def read_heights(
             if len(sources) > 1 and all(np.isnan(each.values).all() for each in found):
                 warnings.append(f"The terrain {source} has nothing on the map. Check its CRS.")
         mosaics += found
+    unread = sorted(with_land - read)  # The 30 m set withholds them, or a mirror lacks them.
+    if gaps := [tile for tile in unread if not _covers(mosaics, tile, plane, radius_m)]:
+        warnings.append(
+            f"There is land in {name_tiles(gaps)}, but the terrain has no tile for it. Any island "
+            'or shore there was taken as sea at 0 m. Use "copernicus-90" from a server that has '
+            "every tile, or add terrain of your own."
+        )
     return mosaics
 
 

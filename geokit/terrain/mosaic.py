@@ -45,7 +45,8 @@ class Mosaic:
     """Pixels on one grid, as float32 with NaN where there is no value.
 
     `thinning` is how many of the files' own pixels lie along each side of one of these, and
-    `surface_model` names a file whose heights include trees and buildings.
+    `surface_model` names a file whose heights include trees and buildings. `sea_at_zero` is true
+    if the sea is known to be level at 0 m in it, so that any higher ground is land.
     """
 
     values: Floats
@@ -56,6 +57,7 @@ class Mosaic:
     credits: list[str] = field(default_factory=list)
     thinning: int = 1
     surface_model: str | None = None
+    sea_at_zero: bool = False
 
     def pixels(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
         """Columns and rows, counted from the outer corner of the first pixel."""
@@ -155,7 +157,7 @@ def join_rasters(
                 transform = Affine(a, b, c + turn, d, e, f)
                 if window := _window(transform, dataset.shape, x, y):
                     metres = _metres_per_unit(file, dataset, wkt, height_unit)
-                    credit = dataset.tags().get("TIFFTAG_COPYRIGHT")
+                    credit = _copyright(dataset)
                     piece = _Piece(file, window, metres, is_surface_model(dataset), credit)
                     _place(grids, own_crs, transform, piece)
     mosaics = [
@@ -163,6 +165,12 @@ def join_rasters(
         for each, transform, pieces in grids
     ]
     return sorted(mosaics, key=lambda mosaic: math.prod(mosaic.pixel_m))
+
+
+def _copyright(dataset: rasterio.DatasetReader) -> str | None:
+    """TIFF's own tag, or else GDAL's metadata item, in any letter case."""
+    tags = {name.lower(): text.strip() for name, text in dataset.tags().items()}
+    return tags.get("tifftag_copyright") or tags.get("copyright")
 
 
 def _metres_per_unit(

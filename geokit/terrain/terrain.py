@@ -21,8 +21,9 @@ from geokit.terrain.copernicus import DEFAULT_SET, SETS, Copernicus
 from geokit.terrain.heights import Fetch, Source, TerrainFile, read_heights
 from geokit.terrain.mosaic import Mosaic, read_mosaics
 from geokit.terrain.profile import Profile, RayProfiles, Rays, Zone
+from geokit.terrain.published import Published, published
 from geokit.terrain.sampling import Lines
-from geokit.terrain.tiles import Tile, name_tiles, tiles_at, tiles_in_disc, tiles_on_path
+from geokit.terrain.tiles import Tile, in_tiles, name_tiles, tiles_at, tiles_in_disc, tiles_on_path
 from geokit.terrain.voids import patch_voids
 from geokit.terrain.zeros import find_zero_gaps
 
@@ -110,11 +111,13 @@ class Terrain:
         )
 
         self._heights = []
+        downloads = any(each in SETS for each in self._sources)
+        tiles = self._tiles() if downloads else []
         if not self._flat:
             disc = self.plane, self._reach_m
             self._heights = self._note(
                 read_heights(
-                    self._sources, *disc, self._tiles, mirror, self._fetch, self.warnings, threads
+                    self._sources, *disc, tiles, mirror, self._fetch, self.warnings, threads
                 )
             )
         surfaces = [each.surface_model for each in self._heights if each.surface_model]
@@ -123,7 +126,7 @@ class Terrain:
             _refuse_twice_counted(clutter, surfaces)
         self.resolution_m = min((max(mosaic.pixel_m) for mosaic in self._heights), default=None)
         self.coarsest_m = self.resolution_m
-        self.coast = Coast(self.plane, self._reach_m, self._heights, zoned=zones == "auto")
+        self.coast = self._read_coast(tiles)
         self._patch_voids()
         if self._surveyed:
             self._survey()
@@ -132,7 +135,7 @@ class Terrain:
         foot = self.sample(rays)
         self.site_ground_m, self.site_zone = float(foot.height_m[0, 0]), Zone(int(foot.zone[0, 0]))
         # Copernicus has no tiles over the open sea, and needs none there.
-        if not (self._flat or self._heights or any(each in SETS for each in self._sources)):
+        if not (self._flat or self._heights or downloads):
             raise MissingTerrainError.of(
                 self._sources,
                 f"does not reach the map around {name_position(latitude, longitude)}.",
@@ -184,6 +187,18 @@ class Terrain:
         if self._azimuth_deg is None:
             return tiles_in_disc(self.plane, self._reach_m)
         return tiles_on_path(self.plane, self._azimuth_deg, self.radius_m)
+
+    def _read_coast(self, tiles: list[Tile]) -> Coast:
+        doubted = [tile for tile in tiles if published(tile) == Published.NO_TILE_FOR_LAND]
+        zoned = self._zone_source == "auto"
+        coast = Coast(self.plane, self._reach_m, self._heights, zoned=zoned, doubted=doubted)
+        if coast.drowned_tiles:
+            self.warnings.append(
+                f"The land mask has land in {name_tiles(coast.drowned_tiles)}, where the "
+                "Copernicus DEM has no tile. It was taken as sea at 0 m. If there is land there, "
+                "add terrain for it to the list of sources."
+            )
+        return coast
 
     def _note(self, mosaics: list[Mosaic]) -> list[Mosaic]:
         for mosaic in mosaics:
@@ -255,7 +270,10 @@ class Terrain:
         azimuth = np.radians(azimuth_deg)
         cover = self.coast.cover_at(distance_m * np.sin(azimuth), distance_m * np.cos(azimuth))
         point_km2 = distance_m * rays.step_m[0] * 2 * math.pi / count / 1e6
-        if (shore := cover == SHORE_LAND).any():
+        shore = cover == SHORE_LAND
+        if drowned := self.coast.drowned_tiles:  # They have a warning of their own.
+            shore &= ~in_tiles(drowned, *self.plane.travel(azimuth_deg, distance_m))
+        if shore.any():
             self.warnings.append(
                 f"About {math.ceil(point_km2[shore].sum()):,} km² that the land mask calls land, "
                 f"all within {SHORE_M / 1000:g} km of its coast, has no terrain height and was "

@@ -1,11 +1,12 @@
 """The 1° tiles that a disc or a path needs."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from geokit.arrays import Floats
+from geokit.arrays import Booleans, Floats
 from geokit.geo.plane import Plane
 
 # Tiles end half a pixel short of their east and south edges, so a neighbour may be needed there.
@@ -34,6 +35,14 @@ def tiles_at(longitude: Floats, latitude: Floats) -> list[Tile]:
         [np.minimum(np.ravel(latitude), 89.5), (np.ravel(longitude) + 180) % 360 - 180]
     )
     return [Tile(*corner) for corner in np.unique(corners.astype(int), axis=1).T.tolist()]
+
+
+def in_tiles(tiles: Sequence[Tile], longitude: Floats, latitude: Floats) -> Booleans:
+    """Whether each place is in one of the tiles."""
+    inside = np.zeros(np.shape(longitude), bool)
+    for tile in tiles:
+        inside |= (np.floor(latitude) == tile.south) & ((longitude - tile.west) % 360 < 1)
+    return inside
 
 
 def tiles_in_disc(plane: Plane, radius_m: float) -> list[Tile]:

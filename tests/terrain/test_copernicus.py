@@ -1,8 +1,10 @@
 """Downloads, against a loopback server of our own."""
 
+import errno
 import os
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -35,11 +37,7 @@ DISC = ["--latitude", "50.05", "--longitude", "14.45", "--radius-km", "20"]
 
 
 def stored(cache):
-    return sorted(
-        path.name
-        for path in cache.rglob("*")
-        if "tileList" not in path.name and path.parent != cache
-    )
+    return sorted(path.name for path in cache.rglob("*") if path.parent != cache)
 
 
 def command(*arguments):
@@ -48,11 +46,12 @@ def command(*arguments):
 
 def test_only_the_tiles_needed_are_fetched_and_only_once(mirror):
     terrain = Terrain(mirror=mirror.address, **NEAR_PRAGUE)
-    assert sorted(mirror.asked) == ["90/N49E014", "90/N50E014", "90/list"]
+    assert sorted(mirror.asked) == ["90/N49E014", "90/N50E014"]
     # These two differ in the width of their pixels.
     profiles, longitude, latitude = fan(terrain)
     assert np.abs(profiles.height_m - smooth_ground(longitude, latitude)).max() < 0.05
-    assert any("Copernicus WorldDEM-90" in credit for credit in terrain.credits)
+    assert "produced using Copernicus WorldDEM-90 © DLR" in terrain.credits[-1]
+    assert terrain.credits[-1].endswith("any liability for any use of the Copernicus WorldDEM-90")
     assert Terrain(**NEAR_PRAGUE).files == terrain.files  # With no server at all.
 
 
@@ -94,19 +93,9 @@ def test_a_passing_fault_is_retried_and_a_lasting_one_is_never_cached(mirror, ca
     assert (cache / "copernicus-90" / stored(cache)[1]).read_bytes() == mirror.tile("N50E014")
 
 
-@pytest.mark.parametrize("fault", ["cut", 503, "page"])
-def test_so_is_a_fault_in_the_list_of_tiles(mirror, cache, fault):
-    mirror.faults["list"] = [fault] * 7
-    with pytest.raises(InputError, match="N49E014, N50E014"):
-        Terrain(mirror=mirror.address, **NEAR_PRAGUE)
-    assert not list(cache.glob("*/*"))
-    assert len(Terrain(mirror=mirror.address, **NEAR_PRAGUE).files) == 2
-
-
-@pytest.mark.parametrize("listed", [True, False])
-def test_open_sea_needs_no_tile_but_a_404_is_not_sea(mirror, listed):
+def test_open_sea_needs_no_tile_but_a_404_is_not_sea(mirror):
     mirror.ground = lambda x, _: np.where(x < 9.7, 300, 0)
-    mirror.faults["list"], mirror.faults["N39E009"] = [] if listed else [404] * 9, [404]
+    mirror.faults["N39E009"] = [404]
     with pytest.raises(InputError, match="404 for N39E009, which is not open sea"):
         Terrain(mirror=mirror.address, radius_km=90, **SARDINIA)
     far_out = Terrain(mirror=mirror.address, radius_km=90, **SARDINIA).profile(
@@ -121,10 +110,11 @@ def test_a_site_in_the_ocean_needs_no_connection(cache):
 
 
 def test_a_withheld_tile_is_named_and_the_coarser_set_fills_it(mirror):
-    mirror.withheld = {"N49E014"}
-    with pytest.raises(InputError, match=r'in N49E014.*add "copernicus-90"'):
-        Terrain("copernicus-30", mirror=mirror.address, **NEAR_PRAGUE)
-    terrain = Terrain(["copernicus-30", "copernicus-90"], mirror=mirror.address, **NEAR_PRAGUE)
+    yerevan = {"latitude": 40.18, "longitude": 44.51, "radius_km": 25}
+    with pytest.raises(InputError, match=r'in N39E044, N40E044.*add "copernicus-90"'):
+        Terrain("copernicus-30", mirror=mirror.address, **yerevan)
+    terrain = Terrain(["copernicus-30", "copernicus-90"], mirror=mirror.address, **yerevan)
+    assert terrain.warnings == []
     profiles, longitude, latitude = fan(terrain)
     assert np.abs(profiles.height_m - smooth_ground(longitude, latitude)).max() < 0.05
 
@@ -134,7 +124,7 @@ def test_nothing_is_fetched_where_a_local_model_covers(mirror, tmp_path):
         tmp_path / "north.tif", PRAGUE, lambda _, y: np.where(y > 49.95, 100, np.nan)
     )
     Terrain([north, "copernicus-90"], mirror=mirror.address, **NEAR_PRAGUE)
-    assert sorted(mirror.asked) == ["90/N49E014", "90/list"]
+    assert sorted(mirror.asked) == ["90/N49E014"]
 
 
 def test_one_path_fetches_only_its_own_tiles(mirror):
@@ -144,7 +134,7 @@ def test_one_path_fetches_only_its_own_tiles(mirror):
         terrain={"source": None, "mirror": mirror.address},
     )
     geokit.trace_path(study, latitude=50.5, longitude=16.5)
-    assert sorted(mirror.asked) == ["90/N50E014", "90/N50E015", "90/N50E016", "90/list"]
+    assert sorted(mirror.asked) == ["90/N50E014", "90/N50E015", "90/N50E016"]
 
 
 def test_offline_it_says_what_is_needed_and_check_does_not_try(cache, tmp_path):
@@ -257,3 +247,32 @@ def test_a_tile_that_another_run_brought_and_holds_open_will_do(mirror, cache, m
     monkeypatch.setattr(type(cache), "replace", refuse_as_windows_does)
     assert len(Terrain(mirror=mirror.address, **NEAR_PRAGUE).files) == 2
     assert not list(cache.rglob("*.part"))
+
+
+def test_only_our_own_stale_partial_downloads_are_cleared(mirror, cache):
+    folder, last_week = cache / "copernicus-90", time.time() - 7 * 86_400
+    stale, alive, stale_file, foreign = (
+        folder / f".{name}.part" for name in ("0" * 12, "1" * 12, "2" * 12, "thesis")
+    )
+    for each in (stale, alive, foreign):
+        each.mkdir(parents=True)
+        (each / "tile.tif").touch()
+    stale_file.touch()
+    for each in (stale / "tile.tif", foreign / "tile.tif", stale, alive, stale_file, foreign):
+        os.utime(each, (last_week, last_week))
+    Terrain(mirror=mirror.address, **NEAR_PRAGUE)
+    assert set(folder.glob("*.part")) == {alive, foreign}
+    command("data", "clear")
+    assert list(folder.iterdir()) == [foreign]
+
+
+def test_a_full_disk_gives_status_2_and_one_message(mirror, cache, monkeypatch):
+    def refuse(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", refuse)
+    outcome = command("data", "fetch", *DISC, "--mirror", mirror.address)
+    assert (outcome.exit_code, outcome.stderr.count("Error"), stored(cache)) == (2, 1, [])
+    assert f"{cache / 'copernicus-90'} is full" in outcome.stderr
+    assert "GEOKIT_CACHE_DIR" in outcome.stderr
+    assert len(mirror.asked) == len(set(mirror.asked))
