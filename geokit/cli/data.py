@@ -8,11 +8,17 @@ from geokit.cli import terminal
 from geokit.errors import InputError, require_range
 
 _SETS = click.Choice(["copernicus-90", "copernicus-30"])
+_ITU_TERMS = (
+    "The refractivity maps are the ITU's copyright, and are not part of geokit. They are "
+    "downloaded for your own use only. Do not pass them on, or publish them, without the ITU's "
+    "permission. This is a summary, and not the ITU's wording: read the notice in the archive, "
+    "and the terms at https://www.itu.int/en/Pages/copyright.aspx"
+)
 
 
 @click.group()
 def data() -> None:
-    """Fetch terrain ahead, manage the cache, register ITU files."""
+    """Fetch terrain and ITU files, and manage the cache."""
 
 
 @data.command()
@@ -49,10 +55,29 @@ def fetch(study: Path | None, source: str | None, mirror: str | None, **disc: fl
             tiles = tiles_in_disc(Plane(**given), radius_km * 1000 + LONGEST_STEP_M / 2)
             tile_set = Copernicus(source or DEFAULT_SET, mirror)
             tile_set.fetch(tiles, progress)
-            files = list(filter(Path.exists, map(tile_set.file, tiles)))
+            files = tile_set.files(tiles)
     terminal.say_list("In the cache, ready for use offline", map(str, files))
     if not files:
         terminal.say("No downloaded terrain is needed there.")
+
+
+@data.command("fetch-refractivity")
+@click.option("--address", help="Of the zip. [default: GEOKIT_REFRACTIVITY_ADDRESS, or the ITU's]")
+def fetch_refractivity(address: str | None) -> None:
+    """Download the ITU's refractivity maps, and register them.
+
+    They are the ITU's copyright, and are for your own use only.
+    """
+    from geokit.inputs.refractivity import download_address, download_archive, register_maps
+    from geokit.terrain.download import without_password
+
+    with terminal.plain_errors():
+        address = download_address(address)
+        terminal.say(_ITU_TERMS)
+        terminal.say(f"Downloading {without_password(address)}", bold=True)
+        archive = download_archive(address)
+        terminal.say(f"The archive is kept as {archive}")
+        _say_maps_registered(register_maps(archive))
 
 
 @data.command("list")
@@ -97,6 +122,7 @@ def register(source: Path) -> None:
     """Keep your copy of the ITU's files for all studies.
 
     The refractivity maps are DN50.TXT and N050.TXT, from the zip of Recommendation ITU-R P.452.
+    `geokit data fetch-refractivity` downloads them for you.
     The curves of P.1546 are the workbook "Tabulated field strength values P1546.xls".
     """
     from geokit.inputs.p1546_curves import WORKBOOK, holds_curves, register_curves
@@ -110,15 +136,19 @@ def register(source: Path) -> None:
                 f'ITU-R P.452, and no workbook of P.1546 curves, such as "{WORKBOOK}".'
             )
         if maps:
-            terminal.say(
-                f"Registered the refractivity maps, in {register_maps(source)}. "
-                "A study that gives no delta_n or n0 now reads them."
-            )
+            _say_maps_registered(register_maps(source))
         if curves:
             terminal.say(
                 f"Registered the P.1546 curves, in {register_curves(source)}. "
                 'A study whose model is "P.1546" now reads them.'
             )
+
+
+def _say_maps_registered(folder: Path) -> None:
+    terminal.say(
+        f"Registered the refractivity maps, in {folder}. "
+        "A study that gives no delta_n or n0 now reads them."
+    )
 
 
 def _count(tiles: list[str]) -> str:

@@ -2,7 +2,6 @@
 
 import io
 import os
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -11,6 +10,8 @@ from pathlib import Path, PurePosixPath
 import platformdirs
 
 from geokit.errors import InputError
+from geokit.terrain.cache import clear_partial_downloads
+from geokit.workers.scratch import scratch_folder
 
 _MOST_BYTES = 200_000_000
 
@@ -39,12 +40,18 @@ def find_files(source: Path, wanted: Callable[[str], bool]) -> Iterator[tuple[st
 
 def keep(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write files so that no study ever finds half of one."""
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        for name, data in files.items():
-            Path(scratch, name).write_bytes(data)
-        for name in files:
-            Path(scratch, name).replace(folder / name)
+    clear_partial_downloads(folder)
+    try:
+        with scratch_folder(folder) as scratch:
+            for name, data in files.items():
+                (scratch / name).write_bytes(data)
+            for name in files:
+                (scratch / name).replace(folder / name)
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be written to ({error.strerror}). To keep the ITU's files somewhere "
+            "else, set GEOKIT_DATA_DIR."
+        ) from None
 
 
 def _zipped(
@@ -60,5 +67,5 @@ def _zipped(
                     yield name, archive.read(member)
                 elif name.endswith(".ZIP") and depth:
                     yield from _zipped(io.BytesIO(archive.read(member)), path, wanted, depth - 1)
-    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
         raise InputError(f"{path} cannot be read as a zip ({error}). Is it whole?") from None

@@ -1,5 +1,7 @@
 """The user's copy of the ITU's refractivity maps for P.452, which cannot be shipped."""
 
+import os
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +10,18 @@ import numpy as np
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.inputs.itu_files import data_folder, find_files, keep
+from geokit.terrain.cache import clear_partial_downloads
+from geokit.terrain.download import (
+    DownloadError,
+    StorageError,
+    download,
+    is_web_address,
+    without_password,
+)
+
+# P.452 and P.1812 use the same two maps. This address has not been tried.
+_ITU_ADDRESS = "https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.1812-7-202308-I!!ZIP-E.zip"
+_ARCHIVE = "refractivity-download.zip"
 
 # Each map's file, and limits that hold anywhere on Earth.
 _MAPS = {"DN50.TXT": (1, 150), "N050.TXT": (200, 450)}
@@ -57,6 +71,40 @@ def register_maps(source: Path) -> Path:
     return folder
 
 
+def download_address(chosen: str | None = None) -> str:
+    """The one chosen, or else GEOKIT_REFRACTIVITY_ADDRESS, or else the ITU's."""
+    address = chosen or os.environ.get("GEOKIT_REFRACTIVITY_ADDRESS") or _ITU_ADDRESS
+    if not is_web_address(address):
+        raise InputError(
+            f'The address "{without_password(address)}" must begin with http:// or https://. '
+            "For a file of your own, use `geokit data register`."
+        )
+    return address
+
+
+def download_archive(address: str) -> Path:
+    """Fetch the ITU's zip afresh. It is kept, since its notices are for the user to read."""
+    archive = data_folder() / _ARCHIVE
+    clear_partial_downloads(archive.parent)
+    try:
+        download(address, archive, _find_fault, replace=True)
+    except DownloadError as error:
+        remedy = (
+            "Try again; or save the zip of Recommendation ITU-R P.452 or P.1812 from the ITU's "
+            "website, and give it to `geokit data register`."
+        )
+        if isinstance(error, StorageError):
+            remedy = "To keep the ITU's files somewhere else, set GEOKIT_DATA_DIR."
+        raise InputError(
+            f"The refractivity maps could not be downloaded: {error.explain()} {remedy}"
+        ) from None
+    return archive
+
+
+def _find_fault(path: Path) -> str | None:
+    return None if zipfile.is_zipfile(path) else "the server sent something other than a whole zip"
+
+
 def holds_maps(source: Path) -> bool:
     """Whether either map is there."""
     return any(find_files(source, _MAPS.__contains__))
@@ -74,7 +122,7 @@ def _find(source: Path) -> dict[str, tuple[Path, bytes]]:
     if missing := [name for name in _MAPS if name not in found]:
         raise InputError(
             f"{source} holds no {' or '.join(missing)}. They come in the zip of Recommendation "
-            "ITU-R P.452, from the ITU's website."
+            "ITU-R P.452 or P.1812, from the ITU's website."
         )
     return found
 

@@ -36,8 +36,8 @@ def find_climate(study: TerrainStudy) -> Climate:
     elif missing:
         used = " and ".join(f"{key} = {values[key]:g}" for key in missing)
         warnings.append(
-            f"{STAND_IN_CLIMATE}: {used}. Register the ITU's refractivity maps with "
-            "the command geokit data register, or set the site's own values under [propagation]."
+            f"{STAND_IN_CLIMATE}: {used}. Get the ITU's refractivity maps with the command "
+            "geokit data fetch-refractivity, or set the site's own values under [propagation]."
         )
     values |= given
     assumption = (

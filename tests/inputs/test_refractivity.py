@@ -11,6 +11,7 @@ import geokit
 from geokit import InputError
 from geokit.cli import main
 from geokit.inputs.refractivity import read_maps
+from tests.mirror import ERROR_PAGE, FileServer, serving
 from tests.support import LOSS_STUDY, changed
 
 STUDY = changed(LOSS_STUDY, propagation={"delta_n": None, "n0": None})
@@ -82,3 +83,61 @@ def test_a_study_may_name_its_own_copy_and_a_wrong_one_is_refused(folder):
     (folder / "dn50.txt").unlink()
     with pytest.raises(InputError, match=r"holds no DN50\.TXT"):
         geokit.check(study)
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+@pytest.fixture
+def itu(cache, monkeypatch):
+    """A loopback server with the maps two archives deep."""
+    inner = zipped({"Maps/inner.ZIP": zipped(map_files())})
+    with serving(FileServer(zipped({"Readme.docx": "Notice", "parts.zip": inner}))) as server:
+        monkeypatch.setenv("GEOKIT_REFRACTIVITY_ADDRESS", f"{server.address}/P.1812!!ZIP-E.zip")
+        yield server
+
+
+def fetch(*options):
+    arguments = ["data", "fetch-refractivity", *options]
+    return CliRunner().invoke(main, arguments, catch_exceptions=False)
+
+
+def test_the_command_that_the_warning_names_downloads_and_registers_the_maps(itu, tmp_path):
+    (warning,) = (each for each in geokit.check(STUDY).warnings if "stand-in" in each)
+    assert warning.startswith("The climate is a stand-in")
+    assert "geokit data fetch-refractivity" in warning
+    assert itu.asked == []
+    itu.faults = [503, ERROR_PAGE, itu.body[:5000]]
+    outcome = fetch()
+    assert (outcome.exit_code, itu.asked) == (0, ["/P.1812!!ZIP-E.zip"] * 4)
+    assert outcome.stdout.index("your own use") < outcome.stdout.index(itu.address)
+    assert (tmp_path / "data/refractivity-download.zip").read_bytes() == itu.body
+    plan = geokit.check(STUDY)
+    assert plan.study["propagation"]["n0"] == pytest.approx(climate(39.4931, 9.2451)[1], abs=1e-3)
+    assert warning not in plan.warnings
+
+
+@pytest.mark.parametrize(
+    ("reply", "words"),
+    [
+        (404, "answered 404"),
+        (ERROR_PAGE, "other than a whole zip"),
+        (zipped({"text.docx": ""}), "holds no DN50.TXT or N050.TXT"),
+        (zipped({"DN50.TXT": "1 2", "N050.TXT": "3 4"}), "121 rows"),
+    ],
+    ids=["missing", "page", "no maps", "other maps"],
+)
+def test_a_failed_download_leaves_the_registered_maps_alone(itu, tmp_path, reply, words):
+    assert fetch().exit_code == 0
+    itu.body = reply
+    outcome = fetch("--address", itu.address.replace("//", "//me:secret@") + "/a.zip?key=secret")
+    assert (outcome.exit_code, itu.asked[-1]) == (2, "/a.zip?key=secret")
+    assert words in outcome.stderr
+    assert "secret" not in outcome.output
+    kept = {path.name: path.read_bytes() for path in (tmp_path / "data/refractivity").iterdir()}
+    assert kept == map_files()
