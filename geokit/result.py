@@ -121,6 +121,20 @@ class Curve:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TileService:
+    """An online base map that the web map and the QGIS project offer. Its texts are plain.
+
+    Attributes:
+        address: A template with {z}, {x} and {y}. It may hold the user's key.
+    """
+
+    address: str = field(repr=False)
+    attribution: str
+    name: str
+    max_zoom: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome of a study. The keys of its rasters, layers, tables and so on name their files.
 
@@ -136,6 +150,7 @@ class Result:
         study: The study with every default filled in.
         relief: Ground heights to draw beneath the maps, with square pixels. Water is minus
             infinity.
+        tile_service: The online base map that the study names.
     """
 
     title: str
@@ -154,6 +169,7 @@ class Result:
     study: dict[str, Any] = field(default_factory=dict, repr=False)
     skies: dict[str, Sky] = field(default_factory=dict, repr=False)
     relief: Raster | None = field(default=None, repr=False)
+    tile_service: TileService | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

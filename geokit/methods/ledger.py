@@ -174,6 +174,7 @@ class Ledger:
             "assumptions": self._for_readers(self.assumptions),
             "warnings": self._for_readers(self.warnings),
             "credits": list(dict.fromkeys(self.credits)),
+            "tile_service": study.tile_service and study.tile_service.build(),
             "inputs": self.digests(),
             "study": study.model_dump(mode="json", exclude_none=True),
         }

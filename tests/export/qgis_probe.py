@@ -30,6 +30,8 @@ def describe(layer):
     if renderer is None:  # A GeoJSON file with no shapes opens as a table.
         return about
     about["renderer"] = renderer.type()
+    if layer.providerType() == "wms":
+        return about
     if isinstance(layer, QgsRasterLayer):
         items = renderer.shader().rasterShaderFunction().colorRampItemList()
         return about | {"colours": [item.color.name() for item in items]}
@@ -59,6 +61,10 @@ def main(folder, picture, places):
     size.setWidth(1000)
     size.setHeight(800)
     settings.setOutputSize(size)
+    report["checked"] = [layer.id() for layer in tree.checkedLayers()]
+    for each in tree.findLayers():  # A test's online base map is on its own loopback server.
+        if each.layer().providerType() == "wms":
+            each.setItemVisibilityChecked(True)
     settings.setLayers(tree.checkedLayers())
     settings.setBackgroundColor(project.backgroundColor())
     variables = QgsExpressionContext()  # As the canvas does whenever it draws.

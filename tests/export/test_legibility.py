@@ -14,6 +14,7 @@ from geokit.export.drawing import Drawing
 from geokit.export.figures import sheet
 from geokit.export.symbols import symbols_for, worst_first
 from geokit.export.wording import describe
+from geokit.terrain.copernicus import SETS, Copernicus
 from tests.export.reader import count
 from tests.export.test_pictures import KML
 from tests.export.test_qgis import probe
@@ -156,3 +157,11 @@ def test_names_become_words_and_units():
     assert describe("max_pfd_dbw_per_m2_4khz", -171.3) == ("Max pfd", "-171.3 dB(W/m²) in 4 kHz")
     assert describe("latitude", -5.0) == ("Latitude", "-5°")
     assert describe("long_term_loss_db", 150) == ("Long-term loss", "150 dB")
+
+
+def test_the_notices_of_both_copernicus_sets_are_whole_on_the_sheet(words_on_sheet):
+    notices = [Copernicus(name).credit for name in SETS]
+    words = words_on_sheet(replace(world_result(), credits=notices))
+    text, box = next(each for each in words.items() if "WorldDEM" in each[0])
+    assert " · ".join(notices) in " ".join(text.split())
+    assert box.y0 > 0

@@ -88,6 +88,7 @@ def test_the_render_shows_the_zone_in_its_place_and_the_name_as_typed(report):
 def test_the_render_states_the_answer_and_the_legend_the_limit(report, zone_result):
     words = " ".join(" ".join(report["labels"]).split())
     assert f"{zone_result.title} {zone_result.answer} Warnings: " in words
+    assert " · ".join(Drawing(zone_result).credits) in words
     limit = f"Exclusion zone: {zone_result.results['zone_loss_db']:g} dB"
     assert report["layers"]["geokit_raster_path_loss"]["name"].endswith(limit)
 

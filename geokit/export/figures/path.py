@@ -21,7 +21,11 @@ def draw_path(path: PathResult) -> bytes:
             profile = figure.subplots()
         figure.suptitle(wrap(path.title, 88, 2), x=0.012, ha="left", size=13, weight="bold")
         figure.supxlabel(
-            wrap(" ".join([path.note, *path.credits]), 170), x=0.012, ha="left", size=7, color=GREY
+            wrap(" ".join([path.note, *path.credits]), 170, 20),
+            x=0.012,
+            ha="left",
+            size=7,
+            color=GREY,
         )
         _draw_profile(profile, path)
         if path.time_percent is not None:

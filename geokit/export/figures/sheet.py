@@ -35,7 +35,12 @@ def draw_sheet(drawing: Drawing) -> bytes:
     if more := result.warnings[_MOST_WARNINGS:]:
         warnings.append(f"{len(more)} more are in summary.json.")
     caution = "\n".join(warnings)
-    foot = _FOOT + 0.14 * (caution.count("\n") + 1) * bool(caution)
+    projection = "Plate carrée" if world else "Azimuthal equidistant"
+    notes = result.credits if sky else [*drawing.credits, f"{projection}, WGS 84"]
+    # A licence's notice must not be cut short, so the sheet grows beyond three lines of them.
+    credits = wrap(" · ".join([*notes, f"geokit {__version__}"]), 180, 20)
+    extra_in = 0.12 * max(credits.count("\n") - 2, 0)
+    foot = _FOOT + extra_in + 0.14 * (caution.count("\n") + 1) * bool(caution)
     frame = choose_frame(drawing, _WORLD if world else (_MAP, _MAP), _DPI)
     bottom = foot + (_band_inches(drawing, shown) + 0.1 if world else 0)
     height = bottom + frame.inches[1] + 0.55 + title_in + 0.18 * (answer.count("\n") + 1)
@@ -58,10 +63,7 @@ def draw_sheet(drawing: Drawing) -> bytes:
         figure.text(
             _LEFT, foot - 0.36, caution, size=7.5, color="#8a4b00", linespacing=1.3, **inches
         )
-        projection = "Plate carrée" if world else "Azimuthal equidistant"
-        notes = result.credits if sky else [*drawing.credits, f"{projection}, WGS 84"]
-        notes = [*notes, f"geokit {__version__}"]
-        figure.text(_LEFT, 0.52, wrap(" · ".join(notes), 185), size=7, color=GREY, **inches)
+        figure.text(_LEFT, 0.52 + extra_in, credits, size=7, color=GREY, **inches)
         return to_png(figure, _DPI)
 
 

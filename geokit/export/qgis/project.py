@@ -4,6 +4,7 @@ import textwrap
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import quote
 
 import geopandas as gpd
 import numpy as np
@@ -17,12 +18,13 @@ from geokit.export.markup import Node, document, node
 from geokit.export.qgis import styles
 from geokit.export.wording import for_xml, mark_labels
 from geokit.geo.plane import WGS84, transformer_between
+from geokit.result import TileService
 
 _BACKDROP = "backdrop.gpkg"
 _HILLSHADE = "backdrop_hillshade.tif"
-_ANSWER_COLUMNS = 85
-# The share by which the first view is taller, so that the answer hides little.
-_ANSWER_ROOM = 0.2
+_ANSWER_COLUMNS, _CREDIT_COLUMNS = 85, 130
+# The shares by which the first view is taller, so that the two labels hide little.
+_ANSWER_ROOM, _CREDIT_ROOM = 0.2, 0.1
 _GROUPS = {
     "station": "Stations",
     "outline": "Zones and contours",
@@ -46,6 +48,13 @@ class _Entry:
     geometry: str | None = None
     visible: bool = True
     description: str = ""
+    online: bool = False
+
+    @property
+    def provider(self) -> str:
+        if self.online:
+            return "wms"
+        return "gdal" if self.geometry is None else "ogr"
 
     @property
     def identifier(self) -> str:
@@ -61,10 +70,12 @@ def write(drawing: Drawing, folder: Path) -> None:
         # QGIS finds a style by the file's name, when a GeoTIFF or a GeoJSON is opened alone.
         if entry.geometry is None or (folder / f"{entry.key}.geojson").exists():
             (folder / f"{entry.key}.qml").write_bytes(document(entry.style).encode())
-    answer = _write_answer(drawing, folder)
+    labels = [_write_answer(drawing, folder), _write_credits(drawing, folder)]
     above, below = _write_backdrop(drawing, folder)
+    if service := drawing.result.tile_service:
+        below.insert(0, _online_entry(service))
     stations = [entry for entry in own if entry.group == "Stations"]
-    entries = [answer, *stations, *above, *own[len(stations) :], *heatmaps, *below]
+    entries = [*labels, *stations, *above, *own[len(stations) :], *heatmaps, *below]
     with zipfile.ZipFile(folder / "project.qgz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("project.qgs", document(_project(drawing, entries)))
 
@@ -104,17 +115,48 @@ def _own_entries(drawing: Drawing) -> tuple[list[_Entry], list[_Entry]]:
 
 def _write_answer(drawing: Drawing, folder: Path) -> _Entry:
     """The title and the answer as a label, since few look in a project's properties."""
-    result, crs = drawing.result, _map_crs(drawing)
+    result = drawing.result
     lines = [result.title, result.answer]
     if count := len(result.warnings):
         lines.append(f"Warnings: {count}. See Project > Properties > Metadata > Abstract.")
     text = "\n".join(textwrap.fill(for_xml(each), _ANSWER_COLUMNS) for each in lines)
+    return _write_label(drawing, folder, "answer", "Title and answer", text, styles.answer_style())
+
+
+def _write_credits(drawing: Drawing, folder: Path) -> _Entry:
+    """As a label too, so that a print layout or an exported picture carries them."""
+    credits = drawing.credits
+    if service := drawing.result.tile_service:
+        credits = [*credits, f"{service.name}, if shown: {service.attribution}"]
+    text = textwrap.fill(for_xml(" · ".join(credits)), _CREDIT_COLUMNS)
+    return _write_label(drawing, folder, "credits", "Data credits", text, styles.credits_style())
+
+
+def _write_label(
+    drawing: Drawing, folder: Path, name: str, title: str, text: str, qml: Node
+) -> _Entry:
+    crs = _map_crs(drawing)
     # QGIS labels a feature only while it is in view, so this one covers the result.
     covering = _view(drawing, crs).buffer(0 if drawing.whole_world else drawing.reach_m).envelope
     features = gpd.GeoDataFrame({"name": [text]}, geometry=[covering], crs=crs)
-    geopackage.write_layer(folder / _BACKDROP, "answer", features)
-    source, qml = f"./{_BACKDROP}|layername=answer", styles.answer_style()
-    return _Entry("Answer", "backdrop_answer", "Title and answer", source, crs, qml, "Polygon")
+    geopackage.write_layer(folder / _BACKDROP, name, features)
+    source = f"./{_BACKDROP}|layername={name}"
+    return _Entry("Answer", f"backdrop_{name}", title, source, crs, qml, "Polygon")
+
+
+def _online_entry(service: TileService) -> _Entry:
+    """It is switched off, so that opening the project asks nothing of the service."""
+    return _Entry(
+        "Backdrop",
+        "backdrop_online",
+        f"{service.name} (online)",
+        f"type=xyz&url={quote(service.address, safe=':/')}&zmin=0&zmax={service.max_zoom}",
+        CRS("EPSG:3857"),
+        styles.tiles_style(),
+        visible=False,
+        description=service.attribution,
+        online=True,
+    )
 
 
 def _map_crs(drawing: Drawing) -> CRS:
@@ -187,7 +229,8 @@ def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
         for group in dict.fromkeys(entry.group for entry in entries)
     ]
     west, south, east, north = _view(drawing, crs).bounds
-    north += _ANSWER_ROOM * (north - south)
+    height = north - south
+    north, south = north + _ANSWER_ROOM * height, south - _CREDIT_ROOM * height
     extent = {"xmin": west, "ymin": south, "xmax": east, "ymax": north}
     sea = dict(zip(("Red", "Green", "Blue"), style.rgb(style.SEA), strict=True))
     warnings = [f"Warning: {each}" for each in result.warnings]
@@ -229,7 +272,7 @@ def _tree_layer(entry: _Entry) -> Node:
         id=entry.identifier,
         name=entry.title,
         source=entry.source,
-        providerKey="gdal" if entry.geometry is None else "ogr",
+        providerKey=entry.provider,
         checked="Qt::Checked" if entry.visible else "Qt::Unchecked",
         expanded=entry.visible,
     )
@@ -249,7 +292,7 @@ def _map_layer(entry: _Entry) -> Node:
         node("layername", entry.title),
         node("srs", _crs(entry.crs)),
         node("resourceMetadata", node("abstract", entry.description)),
-        node("provider", "gdal" if entry.geometry is None else "ogr"),
+        node("provider", entry.provider),
         *entry.style,
         **kind,
         **settings,

@@ -71,32 +71,41 @@ def layer_style(layer: Layer, symbols: Symbols) -> Node:
 
 
 def answer_style() -> Node:
-    """Its one feature is not drawn. The label stays in the view's corner as the map is moved."""
+    return _corner_style("#ffffff", style.INK, 9, at_top=True)
+
+
+def credits_style() -> Node:
+    return _corner_style(style.INK, "#ffffff", 7, at_top=False)
+
+
+def _corner_style(ink: str, paper: str, points: int, *, at_top: bool) -> Node:
+    """Its one feature is not drawn. The label stays in a left corner as the map is moved."""
     panel = node(
         "background",
         shapeDraw=True,
         shapeType=0,
         shapeSizeType=0,
         shapeSizeX=2.5,
-        shapeSizeY=2,
+        shapeSizeY=2 if at_top else 1,
         shapeSizeUnit="MM",
-        shapeFillColor=_colour(style.INK),
+        shapeFillColor=_colour(paper),
     )
+    edge = "y_max" if at_top else "y_min"
     placement = node(
         "placement",
         placement=1,  # Over the point,
-        quadOffset=8,  # below it and to its right.
+        quadOffset=8 if at_top else 2,  # to its right, and below or above it.
         xOffset=4,
-        yOffset=3.5,
+        yOffset=3.5 if at_top else -2.5,
         offsetUnits="MM",
         priority=10,
         geometryGeneratorEnabled=True,
         geometryGeneratorType="PointGeometry",
-        geometryGenerator="make_point(x_min(@map_extent), y_max(@map_extent))",
+        geometryGenerator=f"make_point(x_min(@map_extent), {edge}(@map_extent))",
     )
     settings = node(
         "settings",
-        _text("#ffffff", 9, panel, bold=False),
+        _text(ink, points, panel, bold=False),
         node("text-format", multilineAlign=0),
         placement,
         node("rendering", drawLabels=True, displayAll=True, obstacle=False, zIndex=1),
@@ -123,6 +132,11 @@ def raster_style(raster: Raster, scale: Scale) -> Node:
     values = np.linspace(scale.low, scale.high, len(scale.colours))
     stops = dict(zip(values.tolist(), scale.colours, strict=True))
     return _shaded(stops, raster.unit, style.HEAT_OPACITY, "nearestNeighbour", scale.names)
+
+
+def tiles_style() -> Node:
+    renderer = node("rasterrenderer", type="singlebandcolordata", band=1, opacity=1)
+    return _qml(node("pipe", renderer))
 
 
 def hillshade_style() -> Node:

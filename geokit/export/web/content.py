@@ -29,7 +29,7 @@ _MOST_LEVELS = 65_000
 
 
 def pack_frame(drawing: Drawing) -> Packed:
-    """Where the map opens, and the colours that belong to no layer."""
+    """Where the map opens, its online base map, and the colours that belong to no layer."""
     plane, (east, north, half) = drawing.plane, drawing.view_m
     around = np.radians(np.arange(0, 360, 15))
     longitude, latitude = plane.to_degrees(
@@ -38,12 +38,13 @@ def pack_frame(drawing: Drawing) -> Packed:
     longitude, latitude = plane.unwrap(longitude), latitude.clip(-85, 85)
     if drawing.whole_world:
         longitude, latitude = np.array([[-180.0, 180], [-68, 78]])
-    site = drawing.site
+    site, service = drawing.site, drawing.result.tile_service
     return {
         "middle": plane.longitude,
         "world": drawing.whole_world,
         "site": site and [site.latitude, site.longitude],
         "view": [[latitude.min(), longitude.min()], [latitude.max(), longitude.max()]],
+        "tileService": service and asdict(service),
         "opacity": style.HEAT_OPACITY,
         "colours": {
             "land": style.LAND,

@@ -1,19 +1,20 @@
 // The legend, the choice of base map, saving, and the layout for print.
 
+// Leaflet takes labels and attributions as HTML.
+const asHtml = (text) => element("span", "", text).innerHTML;
+
 // None of these is asked for anything until the reader chooses it.
-function onlineMaps(options) {
-  const esri = (service) =>
-    `https://server.arcgisonline.com/ArcGIS/rest/services/${service}/MapServer/tile/{z}/{y}/{x}`;
+function onlineMaps(service, options) {
   const osm = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
   const maps = [
     ["OpenTopoMap", "https://tile.opentopomap.org/{z}/{x}/{y}.png", 17, `${osm}, SRTM; style © OpenTopoMap (CC BY-SA)`],
-    ["Esri streets", esri("World_Street_Map"), 18, "Tiles © Esri and its data suppliers"],
-    ["Esri imagery", esri("World_Imagery"), 18, "Tiles © Esri, Maxar, Earthstar Geographics and others"],
   ];
   // OpenStreetMap's own servers refuse pages that are opened from a file.
   if (location.protocol.startsWith("http")) {
     maps.unshift(["OpenStreetMap", "https://tile.openstreetmap.org/{z}/{x}/{y}.png", 19, osm]);
   }
+  // Last, so that it takes the place of one above that has the same name.
+  if (service) maps.push([asHtml(service.name), service.address, service.max_zoom, asHtml(service.attribution)]);
   return maps.map(([name, address, maxNativeZoom, attribution]) => [
     `${name} (online)`,
     L.tileLayer(address, { ...options, maxNativeZoom, attribution }),

@@ -85,10 +85,8 @@ async function build(map, content) {
   for (const each of [own, lines]) each.addTo(map);
   for (const each of [...content.rasters.slice(0, 1), ...content.layers.flatMap((layer) => (layer.visible ? layer.parts : []))]) each.drawn.addTo(map);
 
-  // Leaflet takes these labels as HTML.
-  const label = (text) => element("span", "", text).innerHTML;
-  const control = L.control.layers({ "Terrain (offline)": own, ...Object.fromEntries(onlineMaps(once)) });
-  for (const each of [...[...content.layers].reverse().flatMap((layer) => layer.parts), ...content.rasters]) control.addOverlay(each.drawn, label(each.title));
+  const control = L.control.layers({ "Terrain (offline)": own, ...Object.fromEntries(onlineMaps(content.tileService, once)) });
+  for (const each of [...[...content.layers].reverse().flatMap((layer) => layer.parts), ...content.rasters]) control.addOverlay(each.drawn, asHtml(each.title));
   control.addOverlay(lines, "Coast, borders and places").addTo(map);
   map.on("overlayadd", ({ layer }) => {
     // Smaller zones stay on top of larger ones, whichever is switched on last.
