@@ -10,7 +10,6 @@ from pathlib import Path, PurePosixPath
 import platformdirs
 
 from geokit.errors import InputError
-from geokit.terrain.cache import clear_partial_downloads
 from geokit.workers.scratch import scratch_folder
 
 _MOST_BYTES = 200_000_000
@@ -40,7 +39,6 @@ def find_files(source: Path, wanted: Callable[[str], bool]) -> Iterator[tuple[st
 
 def keep(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write files so that no study ever finds half of one."""
-    clear_partial_downloads(folder)
     try:
         with scratch_folder(folder) as scratch:
             for name, data in files.items():

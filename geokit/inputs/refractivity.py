@@ -10,7 +10,6 @@ import numpy as np
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.inputs.itu_files import data_folder, find_files, keep
-from geokit.terrain.cache import clear_partial_downloads
 from geokit.terrain.download import (
     DownloadError,
     StorageError,
@@ -85,7 +84,6 @@ def download_address(chosen: str | None = None) -> str:
 def download_archive(address: str) -> Path:
     """Fetch the ITU's zip afresh. It is kept, since its notices are for the user to read."""
     archive = data_folder() / _ARCHIVE
-    clear_partial_downloads(archive.parent)
     try:
         download(address, archive, _find_fault, replace=True)
     except DownloadError as error:

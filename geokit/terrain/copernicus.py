@@ -12,7 +12,7 @@ from functools import cached_property
 from pathlib import Path
 
 from geokit.errors import InputError
-from geokit.terrain.cache import cache_folder, clear_partial_downloads
+from geokit.terrain.cache import cache_folder
 from geokit.terrain.download import (
     DownloadError,
     NotOnServerError,
@@ -25,6 +25,7 @@ from geokit.terrain.files import RasterFile
 from geokit.terrain.published import Published, published
 from geokit.terrain.tiles import Tile, name_tiles
 from geokit.workers import Progress, Workers
+from geokit.workers.scratch import clear_stale
 
 # Each set's resolution in metres, its spacing in tenths of an arc second, and a tile's usual MB.
 SETS = {"copernicus-90": (90, 30, 4), "copernicus-30": (30, 10, 35)}
@@ -86,7 +87,7 @@ class Copernicus:
 
     def fetch(self, tiles: list[Tile], progress: Progress | None = None) -> list[Tile]:
         """Bring tiles into the cache, and return those that were new."""
-        clear_partial_downloads(self.folder)
+        clear_stale(self.folder)
         absent = self._absent(tiles)
         if len(self.lacking(absent)) * self.tile_mb > MOST_DOWNLOAD_MB:
             raise InputError(
@@ -119,7 +120,7 @@ class Copernicus:
         for pattern in ("Copernicus_DSM_COG_*_DEM.tif", "tileList-*.txt"):
             for path in self.folder.glob(pattern):
                 path.unlink(missing_ok=True)
-        clear_partial_downloads(self.folder, idle_s=0)
+        clear_stale(self.folder, unlocked_s=0)
 
     def _absent(self, tiles: list[Tile]) -> list[Tile]:
         return [tile for tile in tiles if self.has(tile) and not self.file(tile).exists()]

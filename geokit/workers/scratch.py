@@ -40,8 +40,11 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
         _remove(folder)
 
 
-def clear_stale(parent: Path) -> None:
-    """Remove the scratch folders of runs that have ended. A running one holds its lock."""
+def clear_stale(parent: Path, unlocked_s: float = _UNLOCKED_STALE_S) -> None:
+    """Remove the scratch folders of runs that have ended. A running one holds its lock.
+
+    A folder with no lock goes once nothing has written to it for `unlocked_s`.
+    """
     from filelock import FileLock
 
     for folder in parent.glob(f".*{SCRATCH_SUFFIX}"):
@@ -54,8 +57,13 @@ def clear_stale(parent: Path) -> None:
                 with FileLock(folder / _LOCK, timeout=0):
                     pass
                 _remove(folder)
-            elif time.time() - folder.stat().st_mtime > _UNLOCKED_STALE_S:
+            elif _idle_s(folder) >= unlocked_s:
                 _remove(folder)
+
+
+def _idle_s(folder: Path) -> float:
+    written = max(each.stat().st_mtime for each in (folder, *folder.iterdir()))
+    return max(time.time() - written, 0)
 
 
 def _remove(folder: Path) -> None:

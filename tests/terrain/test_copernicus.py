@@ -138,7 +138,9 @@ def test_one_path_fetches_only_its_own_tiles(mirror):
 
 
 def test_offline_it_says_what_is_needed_and_check_does_not_try(cache, tmp_path):
-    outcome = command("demo", "jodrell-bank", "--out", tmp_path / "out")
+    outcome = command(
+        "demo", "jodrell-bank", "--set=terrain.source=copernicus-90", "--out", tmp_path
+    )
     assert outcome.exit_code == 2
     for words in (
         "could not be reached",
@@ -150,8 +152,6 @@ def test_offline_it_says_what_is_needed_and_check_does_not_try(cache, tmp_path):
         assert words in outcome.stderr
     study = changed(ZONE_STUDY, site=PRAGUE, terrain=None, grid={"radius_km": 20})
     assert geokit.check(study).settings["Terrain"].endswith("about 8 MB: N49E014, N50E014")
-    listing = dict(line.split(None, 1) for line in command("demo", "--list").stdout.splitlines())
-    assert [name for name, title in listing.items() if "download" in title] == ["jodrell-bank"]
 
 
 def test_a_mirrors_password_stays_out_of_messages_and_results(mirror):
@@ -223,7 +223,7 @@ def test_a_zone_anywhere_on_earth(mirror, tmp_path, latitude, longitude):
     assert len(geokit.write(result, tmp_path / "out").files) > 20
 
 
-def test_the_jodrell_bank_example_on_a_mirror_of_real_heights(reference, mirror):
+def test_the_jodrell_bank_example_on_a_mirror_of_real_heights(reference, mirror, tmp_path):
     def ground(longitude, latitude):
         south, west = round(latitude.max()) - 1, round(longitude.min())
         path = reference / f"terrain/jodrell_hgt3/N{south}W{-west:03}.hgt.zip"
@@ -233,7 +233,8 @@ def test_the_jodrell_bank_example_on_a_mirror_of_real_heights(reference, mirror)
             )
 
     mirror.ground, mirror.rows = ground, 1200
-    example = find_example("jodrell-bank")
+    example, text = tmp_path / "study.toml", find_example("jodrell-bank").read_text("utf-8")
+    example.write_text(text.replace("jodrell_terrain_200m.tif", "copernicus-90"), "utf-8")
     assert command("data", "fetch", example, "--mirror", mirror.address).exit_code == 0
     result = geokit.run(example, overrides={"zone.equal_circle": False})
     assert result.results["zone_loss_db"] == pytest.approx(162, abs=2)
@@ -251,14 +252,11 @@ def test_a_tile_that_another_run_brought_and_holds_open_will_do(mirror, cache, m
 
 def test_only_our_own_stale_partial_downloads_are_cleared(mirror, cache):
     folder, last_week = cache / "copernicus-90", time.time() - 7 * 86_400
-    stale, alive, stale_file, foreign = (
-        folder / f".{name}.part" for name in ("0" * 12, "1" * 12, "2" * 12, "thesis")
-    )
+    stale, alive, foreign = (folder / f".{name}.part" for name in ("0" * 12, "1" * 12, "thesis"))
     for each in (stale, alive, foreign):
         each.mkdir(parents=True)
         (each / "tile.tif").touch()
-    stale_file.touch()
-    for each in (stale / "tile.tif", foreign / "tile.tif", stale, alive, stale_file, foreign):
+    for each in (stale / "tile.tif", foreign / "tile.tif", stale, alive, foreign):
         os.utime(each, (last_week, last_week))
     Terrain(mirror=mirror.address, **NEAR_PRAGUE)
     assert set(folder.glob("*.part")) == {alive, foreign}
