@@ -1,24 +1,24 @@
 """A pattern known only by its horizontal and vertical cuts, as makers and registers give it."""
 
 import math
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.antennas.pattern import Pattern, own_angles_deg
+from geokit.antennas.two_cuts import TwoCuts, is_pencil_beam
 from geokit.arrays import Floats
 from geokit.errors import InputError, require_range
-
-# Keeps the ripple of a round antenna from counting as its back.
-_LEAST_FRONT_TO_BACK_DB = 3.0
 
 
 class Planar(Pattern):
     """A pattern made from a horizontal cut and, if there is one, a vertical cut.
 
-    The two losses add, and each cut is joined linearly in dB. Without a vertical cut, the gain is
-    the same at every elevation. Where the vertical cut goes all round and shows less loss behind
-    than that sum, it is blended in as the horizontal loss nears its value at 180°.
+    Each cut is joined linearly in dB. Without a vertical cut, the gain is the same at every
+    elevation. One that stops within ±90° holds at every azimuth, so the two losses add, unless the
+    beam is a dish's. Otherwise the gain between the cuts is estimated as `TwoCuts` says.
 
     Attributes:
         azimuth_deg: Angles clockwise from the boresight, in any order. They wrap round.
@@ -53,20 +53,39 @@ class Planar(Pattern):
         vertical = "" if self.elevation_deg is None else f", {len(self.elevation_deg)} elevations"
         return f"Planar({len(self.azimuth_deg)} azimuths{vertical}, {self.peak_gain_dbi:g} dBi)"
 
-    def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
-        azimuth, elevation = own_angles_deg(ahead, right, up)
-        across = np.interp(azimuth, self.azimuth_deg, self.azimuth_loss_db, period=360)
+    def arguments(self) -> dict[str, Any]:
+        cuts = ("azimuth_deg", "azimuth_loss_db", "elevation_deg", "elevation_loss_db")
+        given = {name: getattr(self, name) for name in cuts}
+        lists = {name: each.tolist() for name, each in given.items() if each is not None}
+        return {"peak_gain_dbi": self.peak_gain_dbi, **lists}
+
+    @cached_property
+    def is_dish(self) -> bool:
+        if self.elevation_deg is None or self.elevation_loss_db is None:
+            return False
+        return is_pencil_beam(
+            (self.azimuth_deg, self.azimuth_loss_db), (self.elevation_deg, self.elevation_loss_db)
+        )
+
+    @cached_property
+    def two_cuts(self) -> TwoCuts | None:
+        """How the cuts are joined, unless there is only one or their losses simply add."""
         angles, losses = self.elevation_deg, self.elevation_loss_db
-        if angles is None or losses is None:
-            return self.peak_gain_dbi - across - np.zeros(np.shape(elevation))
-        if angles[0] >= -90 and angles[-1] <= 90:
-            return self.peak_gain_dbi - across - np.interp(elevation, angles, losses)
-        front = np.interp(elevation, angles, losses, period=360)
-        rear = np.interp(180 - elevation, angles, losses, period=360)
-        # Back lobes are broad, so the plain sum would promise far more loss there than is real.
-        behind = np.interp(180, self.azimuth_deg, self.azimuth_loss_db, period=360)
-        share = np.minimum(across / max(behind, _LEAST_FRONT_TO_BACK_DB), 1)
-        return self.peak_gain_dbi - across - front + share * np.maximum(behind + front - rear, 0)
+        if angles is None or losses is None or (np.abs(angles).max() <= 90 and not self.is_dish):
+            return None
+        return TwoCuts((self.azimuth_deg, self.azimuth_loss_db), (angles, losses))
+
+    def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
+        if self.elevation_deg is None or self.elevation_loss_db is None:
+            return self.peak_gain_dbi - self._across_db(np.degrees(np.arctan2(right, ahead)))
+        azimuth, elevation = own_angles_deg(ahead, right, up)
+        if self.two_cuts:
+            return self.peak_gain_dbi - self.two_cuts.loss_db(azimuth, elevation)
+        upward_db = np.interp(elevation, self.elevation_deg, self.elevation_loss_db)
+        return self.peak_gain_dbi - self._across_db(azimuth) - upward_db
+
+    def _across_db(self, azimuth_deg: Floats) -> Floats:
+        return np.interp(azimuth_deg, self.azimuth_deg, self.azimuth_loss_db, period=360)
 
 
 def _cut(

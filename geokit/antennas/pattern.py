@@ -75,6 +75,11 @@ class Pattern(ABC):
         gain_dbi = self.gain_dbi(np.arange(0, 360, 5), np.array([[0], [20]]))
         return bool(np.ptp(gain_dbi, axis=1).max() < 1e-9)
 
+    @property
+    def is_dish(self) -> bool:
+        """Whether its beam is round or narrow, so that it is aimed in elevation as in azimuth."""
+        return isinstance(self, RoundPattern)
+
     def arguments(self) -> dict[str, Any]:
         """The keywords that would make this pattern again, as plain numbers and lists."""
         return {

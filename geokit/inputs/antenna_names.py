@@ -17,6 +17,7 @@ from geokit.errors import InputError, require_range
 _ARRAY_KEYS = tuple(each.name for each in dataclasses.fields(antennas.M2101))
 KEYS = (
     *("gain_dbi", "diameter_m", "beamwidth_deg", "efficiency", "electrical_downtilt_deg"),
+    "pattern_name",
     *CHOICES,
     *_ARRAY_KEYS,
 )
@@ -48,6 +49,10 @@ class Parameters:
             return float(self._values[key])
         except (TypeError, ValueError):
             raise InputError(f'{key} is "{self._values[key]}"; it must be a number.') from None
+
+    def text(self, key: str) -> str | None:
+        self.used.add(key)
+        return str(self._values[key]) if self.has(key) else None
 
     def within(self, key: str, lowest: float, highest: float) -> float:
         require_range(key, self.number(key), lowest, highest)
@@ -202,6 +207,23 @@ _SPELLINGS = {_bare(name): name for name in PATTERNS} | {
     "f1336omnidirectional": "F.1336 omni",
     "f1336sectoral": "F.1336 sector",
 }
+
+
+def offer_names(text: str) -> str:
+    """A sentence with the names to choose from. A like number is another Recommendation's."""
+    typed = sorted(_bare(text.partition("(")[0]))
+    for name in PATTERNS:
+        if sorted(_bare(name)) == typed:
+            return f'Did you mean "{name}"?'
+    return f"The reference patterns are: {', '.join(PATTERNS)}."
+
+
+def split_pattern_name(text: str) -> tuple[str, str | None]:
+    """The path and the name in text such as "panels.txt (pattern_name=Panel 1)"."""
+    path, *named = re.split(r"\(\s*(?:pattern[_ ])?name\s*=", text.strip(), maxsplit=1, flags=re.I)
+    if not named or not named[0].endswith(")"):
+        return text, None
+    return path.strip(), named[0][:-1].strip().strip("\"'")
 
 
 @lru_cache(maxsize=1024)

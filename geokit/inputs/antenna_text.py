@@ -18,17 +18,29 @@ _TIDY = str.maketrans("−–—", "---", '\u200b"')
 Line = tuple[int, str]
 
 
+def require_small(path: Path, size: int, state: str = "") -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"{path} is {size / 1e6:,.0f} MB{state}, and an antenna file may be "
+            f"{MOST_BYTES / 1e6:,.0f} MB at most."
+        )
+
+
 def read_lines(path: Path) -> list[Line]:
     """Each line that says something, with its number."""
     require_file(path)
-    if (size := path.stat().st_size) > MOST_BYTES:
-        raise InputError(
-            f"{path} is {size / 1e6:,.0f} MB, and an antenna file may be "
-            f"{MOST_BYTES / 1e6:,.0f} MB at most."
-        )
+    require_small(path, path.stat().st_size)
     text = unicodedata.normalize("NFKC", read_text(path)).translate(_TIDY)
     lines = enumerate((line.strip().rstrip(",; \t") for line in text.split("\n")), 1)
     return [(number, line) for number, line in lines if line and line[0] not in "#;!"]
+
+
+def number_in(text: str, name: str) -> float:
+    """One number, with either decimal mark."""
+    plain = text.translate(_TIDY).strip()
+    if not _NUMBER.fullmatch(plain):
+        raise InputError(f'{name} is "{text[:40]}"; it must be a number.')
+    return float(plain.replace(",", "."))
 
 
 def numbers_in(lines: Sequence[Line], columns: int, wanted: str) -> Floats:

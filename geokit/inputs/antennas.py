@@ -9,8 +9,17 @@ from typing import Any
 
 from geokit.antennas import Pattern
 from geokit.errors import InputError, blame, suggest
-from geokit.inputs.antenna_files import PatternFile, read_pattern_file
-from geokit.inputs.antenna_names import KEYS, PATTERNS, Parameters, parse_name
+from geokit.inputs.antenna_choice import choose, combine
+from geokit.inputs.antenna_cuts import Entry, PatternFile
+from geokit.inputs.antenna_files import read_entries
+from geokit.inputs.antenna_names import (
+    KEYS,
+    PATTERNS,
+    Parameters,
+    offer_names,
+    parse_name,
+    split_pattern_name,
+)
 
 # Differences beyond these are worth a remark.
 _GAIN_DB = 0.05
@@ -25,12 +34,14 @@ class Antenna:
         name: The Recommendation's or the file's.
         files: Every file that was read.
         assumptions: Sentences for a result. Like antennas give like ones, so drop repeats.
+        warnings: What should be checked, such as a choice among a file's patterns.
     """
 
     pattern: Pattern
     name: str
     files: tuple[Path, ...] = ()
     assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +62,8 @@ def make_antenna(
 
     Args:
         pattern: A name such as `"F.699"`, which may carry parameters, as in
-            `"F.1336 sector (azimuth_beamwidth_deg=65)"`; the path of a file; or a Pattern.
+            `"F.1336 sector (azimuth_beamwidth_deg=65)"`; the path of a file, which may name
+            one of its patterns, as in `"panels.txt (pattern_name=Panel 1)"`; or a Pattern.
             With none, the gain is the same in every direction.
         folder: Where a relative path starts.
         parameters: Such as `gain_dbi` or `diameter_m`. One that is not used is an error.
@@ -78,6 +90,7 @@ def fit_antenna(
     source = "isotropic" if pattern is None or _is_blank(pattern) else pattern
     files: tuple[Path, ...] = ()
     aimed = False
+    warnings: list[str] = []
     if isinstance(source, Pattern):
         given = Parameters(type(source).__name__, frequency_ghz, spare | wanted)
         made = source
@@ -93,15 +106,23 @@ def fit_antenna(
         if own_edition is not None and edition not in (None, own_edition):
             given.assume(f"Edition {own_edition} is used in place of edition {edition}.")
     else:
+        if isinstance(source, str):
+            source, inline_name = split_pattern_name(source)
+            if inline_name and "pattern_name" in wanted:
+                raise InputError("pattern_name is given both after the path and apart. Keep one.")
+            wanted |= _given({"pattern_name": inline_name})
         path = _find(source, folder)
         given = Parameters(path.name, frequency_ghz, spare | wanted)
-        file = _read(path, _stamp(path))
+        file, warnings = _chosen_pattern(path, given)
         made, files, aimed = _from_file(file, given), tuple(file.files), file.aimed
     _require_known(wanted)
     if unused := [key for key in wanted if key not in given.used]:
         used = ", ".join(key for key in wanted if key in given.used)
         beside = f" with {used}" if used else ""
-        raise InputError(f"{unused[0]} has no effect on {given.name}{beside}. Remove it.")
+        raise InputError(
+            f"{unused[0]} has no effect on {given.name}{beside}. Choose a pattern that takes it, "
+            f"or remove it if {given.name}{beside} already describes the antenna."
+        )
     passed_over = "gain_dbi" in spare and "gain_dbi" not in given.used
     if passed_over and abs(given.number("gain_dbi") - made.peak_gain_dbi) > _GAIN_DB:
         given.assume("It keeps its own peak gain, which differs from the gain_dbi beside it.")
@@ -110,6 +131,7 @@ def fit_antenna(
         name=given.name,
         files=files,
         assumptions=tuple(given.assumptions),
+        warnings=tuple(f"{given.name} antenna: {each}" for each in warnings),
         aimed=aimed,
     )
 
@@ -141,7 +163,7 @@ def _find(source: Any, folder: Path) -> Path:
             return path.absolute()
     raise InputError(
         f'pattern is "{written}", which is no known name, and {path} does not exist. '
-        f"{suggest(written.partition('(')[0].strip(), PATTERNS)}"
+        f"{offer_names(written)}"
     )
 
 
@@ -154,10 +176,25 @@ def _stamp(path: Path) -> tuple[tuple[int, int], ...]:
     return tuple((each.st_mtime_ns, each.st_size) for each in found)
 
 
+def _chosen_pattern(path: Path, given: Parameters) -> tuple[PatternFile, list[str]]:
+    """The file's pattern for this antenna, and the warnings about it."""
+    entries = _entries(path, _stamp(path))
+    frequency_ghz = None if given.known_frequency_ghz is None else given.frequency_ghz
+    with blame(str(path)):
+        choice = choose(entries, given.text("pattern_name"), frequency_ghz)
+        file = _combined(choice.entries)
+    for sentence in choice.assumptions:
+        given.assume(sentence)
+    return file, choice.warnings + file.warnings
+
+
 @lru_cache(maxsize=4096)
-def _read(path: Path, stamp: object) -> PatternFile:
+def _entries(path: Path, stamp: object) -> list[Entry]:
     """A list may name one file for thousands of stations."""
-    return read_pattern_file(path)
+    return read_entries(path)
+
+
+_combined = lru_cache(maxsize=4096)(combine)
 
 
 def _from_file(file: PatternFile, given: Parameters) -> Pattern:
@@ -170,7 +207,10 @@ def _from_file(file: PatternFile, given: Parameters) -> Pattern:
     elif file.peak_gain_dbi is not None:
         peak_dbi = file.peak_gain_dbi
     else:
-        raise InputError(f"{file.files[0]} gives no peak gain. Set gain_dbi.")
+        raise InputError(
+            f"{file.files[0]} gives no peak gain. Set gain_dbi, which is 2.15 dB more than a gain "
+            "in dBd."
+        )
     if file.frequency_ghz and given.known_frequency_ghz is not None:
         ratio = given.frequency_ghz / file.frequency_ghz
         if max(ratio, 1 / ratio) > _FREQUENCY_RATIO:

@@ -1,76 +1,110 @@
-"""Files of two-line element sets, as catalogues serve them and people save them."""
+"""Reads satellites from files of orbit messages (OMM) or two-line element sets (TLE)."""
 
 import os
-import re
+import warnings
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from sgp4.io import compute_checksum
+from sgp4.alpha5 import from_alpha5
 
 from geokit.errors import InputError, blame
-from geokit.inputs.text import read_text
+from geokit.inputs.orbit_messages import is_omm, read_message_table, read_messages
+from geokit.inputs.text import read_text, require_file
+from geokit.inputs.two_line_sets import read_two_line_sets
+from geokit.inputs.workbooks import WORKBOOK_SUFFIXES
 from geokit.orbits import ElementSets
+from geokit.orbits.element_sets import ElementSet, parse_set
+from geokit.orbits.messages import text_of
 
-_DATA_LINE = re.compile(r"[12]\s+[\dA-Z]?\d{1,4}[A-Z]?\s.{35,}")
-_ANGLE, _POWER = r"[\d ]{3}\.\d{4}", r"[ +-][\d ]{5}[ +-]\d"
-_COLUMNS = {
-    "1": re.compile(
-        rf"1 .{{15}} \d\d[\d ]{{3}}\.\d{{8}} [ +0-]\.\d{{8}} {_POWER} {_POWER} . .{{4}}\d?"
-    ),
-    "2": re.compile(
-        rf"2 .{{5}} {_ANGLE} {_ANGLE} [\d ]{{7}} {_ANGLE} {_ANGLE} [\d ]\d\.\d{{8}}.{{5}}\d?"
-    ),
-}
+MOST_BYTES = 100_000_000
+
+Source = str | os.PathLike[str]
 
 
 def read_element_sets(
-    path: str | os.PathLike[str],
+    path: Source | Sequence[Source],
     *,
     start: datetime | None = None,
     ut1_minus_utc_s: float = 0.0,
 ) -> ElementSets:
-    """The satellites of a TLE file, with or without names. The keywords are `ElementSets`'s."""
-    text = read_text(Path(path))
-    with blame(str(path)):
-        return ElementSets(_sets(text), start=start, ut1_minus_utc_s=ut1_minus_utc_s)
+    """The satellites of one or more OMM or TLE files. The keywords are `ElementSets`'s."""
+    paths = [path] if isinstance(path, str | os.PathLike) else path
+    sets, notes = read_sets([Path(each) for each in paths])
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return ElementSets(sets, start=start, ut1_minus_utc_s=ut1_minus_utc_s)
 
 
-def _sets(text: str) -> list[tuple[str, str, str]]:
-    # Pasting from a web page leaves no-break spaces.
-    stripped = enumerate(map(str.strip, text.replace("\xa0", " ").split("\n")), 1)
-    lines = ((number, line) for number, line in stripped if line and not line.startswith("#"))
-    sets: dict[str, tuple[str, str, str]] = {}
-    name = ""
-    for number, line in lines:
-        if not _DATA_LINE.fullmatch(line):
-            if name and sets:
-                raise InputError(f'"{name[:40]}", before line {number}, has no elements.')
-            name = line.removeprefix("0 ")
-            continue
-        first = _checked(number, line, "1")
-        second = _checked(*next(lines, (number + 1, "")), "2")
-        catalogue = first[2:7].strip()
-        if second[2:7] != first[2:7]:
-            raise InputError(f"line {number} and the next are of different satellites.")
-        if catalogue in sets:
-            raise InputError(
-                f"line {number} gives satellite {catalogue} a second time, so it would be counted "
-                "twice. Keep one set for each satellite."
-            )
-        sets[catalogue], name = (name or catalogue, first, second), ""
-    if not sets:
-        raise InputError("it has no two-line element sets. Save the orbits in the TLE format.")
-    if name:
-        raise InputError(f'it ends at "{name[:40]}", which has no elements. It may be cut short.')
-    return list(sets.values())
-
-
-def _checked(number: int, line: str, which: str) -> str:
-    if not (line.isascii() and _COLUMNS[which].fullmatch(line)):
-        raise InputError(
-            f"line {number} should be line {which} of an element set, 69 characters in fixed "
-            "columns. Save the file again, with its spaces as they were."
+def read_sets(paths: Sequence[Path]) -> tuple[list[ElementSet], list[str]]:
+    """Every satellite once, and any warnings."""
+    sets: list[ElementSet] = []
+    notes: list[str] = []
+    seen: dict[str, tuple[int, str, tuple[float, ...]]] = {}
+    repeats = 0
+    for index, path in enumerate(paths):
+        placed, own_notes = _read(path)
+        notes += own_notes
+        for where, each in placed:
+            with blame(f"{path}: {where}"):
+                orbit = _orbit(each)
+            catalogue = _catalogue_number(each)
+            if catalogue not in seen:
+                sets.append(each)
+                if catalogue:
+                    seen[catalogue] = index, f"{path}, {where}", orbit
+                continue
+            earlier_index, earlier_place, earlier_orbit = seen[catalogue]
+            # A catalogue's groups overlap, but planned shells may each be numbered from 1.
+            if earlier_index == index or orbit != earlier_orbit:
+                raise InputError(
+                    f"{path}: {where} gives satellite {catalogue} a second time, after "
+                    f"{earlier_place}. If they are one satellite, keep the set nearest to the "
+                    "study's time. If they are two, give each its own catalogue number."
+                )
+            repeats += 1
+    if repeats:
+        notes.append(
+            f"Element sets that are in more than one file count once: {repeats:,} of them."
         )
-    if line[68:] and int(line[68]) != compute_checksum(line):
-        raise InputError(f"line {number} fails its checksum, so a digit in it is wrong.")
-    return line
+    return sets, notes
+
+
+def _read(path: Path) -> tuple[Sequence[tuple[str, ElementSet]], list[str]]:
+    require_file(path)
+    if (size := path.stat().st_size) > MOST_BYTES:
+        raise InputError(
+            f"{path} is {size / 1e6:,.0f} MB, and a file of orbits may be {MOST_BYTES / 1e6:,.0f} "
+            "MB at most. Split it, and list all the parts."
+        )
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return read_message_table(path)
+    text = read_text(path)
+    placed: Sequence[tuple[str, ElementSet]]
+    notes: list[str] = []
+    if is_omm(text):
+        placed, notes = read_messages(path, text)
+    else:
+        with blame(str(path)):
+            placed = read_two_line_sets(text)
+    if not placed:
+        raise InputError(
+            f"{path} has no orbit messages (OMM as CSV, JSON, XML or KVN), and no two-line element "
+            "sets. Download the orbits as OMM, which holds every catalogue number."
+        )
+    return placed, notes
+
+
+def _orbit(each: ElementSet) -> tuple[float, ...]:
+    """Its elements, to the digits that both formats have."""
+    record = parse_set(each)
+    angles = record.inclo, record.nodeo, record.argpo, record.mo
+    elements = record.jdsatepoch + record.jdsatepochF, record.no_kozai, *angles
+    return tuple(round(value, 6) for value in elements)
+
+
+def _catalogue_number(each: ElementSet) -> str:
+    """Alike in both formats, and empty for a satellite that has none."""
+    if isinstance(each, tuple):
+        return str(from_alpha5(each[1][2:7].replace(" ", "0")))
+    return text_of(each, "NORAD_CAT_ID").removesuffix(".0").lstrip("0")

@@ -9,8 +9,8 @@ from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, mod
 from geokit import antennas
 from geokit.antennas import Pattern
 from geokit.antennas.pattern import Mounted
-from geokit.errors import InputError, suggest
-from geokit.inputs.antenna_names import KEYS, PATTERNS, parse_name
+from geokit.errors import InputError
+from geokit.inputs.antenna_names import KEYS, offer_names, parse_name, split_pattern_name
 from geokit.inputs.antennas import Antenna, FittedAntenna, fit_antenna
 from geokit.methods.keys import Table, find_file, written
 from geokit.methods.ledger import Ledger
@@ -51,11 +51,13 @@ def _source(value: Any, info: ValidationInfo) -> Any:
             return value
     except InputError as error:
         raise ValueError(f"cannot be used. {error}") from None
+    source, name = split_pattern_name(value) if isinstance(value, str) else (value, None)
     try:
-        return find_file(value, info)
+        path = find_file(source, info)
     except ValueError as error:
-        hint = suggest(str(value).partition("(")[0].strip(), PATTERNS)
+        hint = offer_names(str(value))
         raise ValueError(f"{error} Give a path or a pattern's name. {hint}") from None
+    return f"{path} (pattern_name={name})" if name else path
 
 
 PatternSource = Annotated[Any, PlainValidator(_source), PlainSerializer(_record)]
@@ -69,6 +71,9 @@ class PatternTable(Table):
     pattern: PatternSource = "isotropic"
     """A [reference pattern's name](antennas.md#reference-patterns) or a [file](antennas.md#files);
     from Python, a `Pattern`."""
+    pattern_name: str | None = None
+    """Which of a file's [several patterns](antennas.md#files-with-several-patterns) to use: its
+    name, or some words of it. By default it is chosen by frequency."""
     gain_dbi: float | None = None
     """The peak gain. It replaces a file's own, and keeps the shape."""
     diameter_m: float | None = None
@@ -110,7 +115,7 @@ class PatternTable(Table):
     ahead."""
 
     def antenna(self, frequency_ghz: float, **if_needed: float | None) -> FittedAntenna:
-        """The caller adds its `files` and `assumptions` to the result's."""
+        """The caller enters it in the ledger."""
         parameters = {key: getattr(self, key) for key in KEYS}
         return fit_antenna(
             self.pattern, frequency_ghz=frequency_ghz, if_needed=if_needed, **parameters

@@ -127,6 +127,7 @@ class Ledger:
     def enter_antenna(self, antenna: Antenna) -> Antenna:
         self.files += antenna.files
         self.assumptions += antenna.assumptions
+        self.warnings += antenna.warnings
         return antenna
 
     def enter_steered(self, antenna: FittedAntenna) -> Antenna:

@@ -71,7 +71,7 @@ class FluxAtTheArc(Job):
     def __init__(self, study: FeederStudy, workers: Workers) -> None:
         self.study, self.ledger = study, Ledger(study, workers)
         ledger, orbit, search = self.ledger, study.orbit, study.search
-        if orbit.geostationary_longitude:
+        if any(each.geostationary_longitude for each in orbit.shells):
             raise InputError("orbit: S.1256 is for satellites that are not geostationary.")
         with blame("orbit"):
             self.satellites = orbit.constellation(ledger)
@@ -104,6 +104,11 @@ class FluxAtTheArc(Job):
         if np.ptp(period_s) > 1e-3 * period_s.max():
             ledger.warnings.append(
                 f"The satellites' periods differ, so their pattern does not repeat in the "
+                f"{duration_s:,.0f} s searched. A longer search.duration_s may find a higher peak."
+            )
+        elif len(orbit.shells) > 1:
+            ledger.warnings.append(
+                f"The shells drift past each other, so their pattern does not repeat in the "
                 f"{duration_s:,.0f} s searched. A longer search.duration_s may find a higher peak."
             )
         ledger.settings |= {

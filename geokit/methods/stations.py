@@ -14,7 +14,7 @@ import shapely
 
 from geokit.antennas import M2101, Isotropic, M1652Radar, Pattern
 from geokit.antennas.envelopes import ElevationEnvelope, SteeredEnvelope
-from geokit.antennas.pattern import RoundPattern, off_axis_deg, own_frame
+from geokit.antennas.pattern import off_axis_deg, own_frame
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.inputs.antennas import fit_antenna
@@ -259,7 +259,9 @@ class Stations(Columns):
     def _take_as_level(self, turned: Booleans, ledger: Ledger, role: str) -> None:
         level = turned & np.isnan(self["elevation_deg"]) & ~self._are(Isotropic, ElevationEnvelope)
         level &= ~np.array(self._aimed)[self._pattern_of]
-        self.level_dishes = level & self._are(RoundPattern)
+        self.level_dishes = (
+            level & np.array([each.is_dish for each in self._patterns])[self._pattern_of]
+        )
         if level.any():
             ledger.assumptions.append(
                 f"These {role}s have an azimuth but no elevation or downtilt, and are taken as "

@@ -4,6 +4,7 @@ from geokit.orbits.constellation import Constellation, Geostationary, State
 from geokit.orbits.earth import WGS84_EARTH, Earth, Place, Sight
 from geokit.orbits.element_sets import ElementSets
 from geokit.orbits.kepler import Keplerian, walker
+from geokit.orbits.shells import Shells
 
 __all__ = [
     "WGS84_EARTH",
@@ -13,6 +14,7 @@ __all__ = [
     "Geostationary",
     "Keplerian",
     "Place",
+    "Shells",
     "Sight",
     "State",
     "walker",

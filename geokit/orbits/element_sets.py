@@ -1,8 +1,8 @@
-"""Real satellites, from two-line element sets through SGP4."""
+"""Real satellites, from orbit messages or two-line element sets, through SGP4."""
 
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any
@@ -12,27 +12,31 @@ from numpy.typing import ArrayLike
 from sgp4.api import SGP4_ERRORS, Satrec, SatrecArray
 
 from geokit.arrays import Floats
-from geokit.errors import InputError, require_range
+from geokit.errors import InputError, blame, require_range
 from geokit.orbits.constellation import Constellation, State
 from geokit.orbits.earth import ROTATION_RAD_PER_S, spin, turned
+from geokit.orbits.messages import Message, name_of, record_of
 
 # A low orbit strays by some kilometres a day from its elements.
 FRESH_DAYS = 14.0
 _DAY_S = 86_400.0
 _J2000, _J2000_JULIAN_DAY = datetime(2000, 1, 1, 12, tzinfo=UTC), 2_451_545.0
 
+ElementSet = tuple[str, str, str] | Message
+
 
 class ElementSets(Constellation):
-    """Each set is a name and its two lines. A satellite that SGP4 has lost is at NaN.
+    """Satellites that move by SGP4. One that SGP4 has lost is at NaN.
 
     Args:
+        sets: Each is a name and its two lines, or the fields of an OMM by their keywords.
         start: Time 0, in UTC unless it has a zone. By default, the median of the sets' epochs.
         ut1_minus_utc_s: Under 0.9 s, in which the equator turns by 420 m.
     """
 
     def __init__(
         self,
-        sets: Sequence[tuple[str, str, str]],
+        sets: Sequence[ElementSet],
         *,
         start: datetime | None = None,
         ut1_minus_utc_s: float = 0.0,
@@ -40,8 +44,8 @@ class ElementSets(Constellation):
         if not sets:
             raise InputError("There are no element sets.")
         require_range("ut1_minus_utc_s", ut1_minus_utc_s, -1, 1)
-        self.names = [name for name, _, _ in sets]
-        records = [_parse(*each) for each in sets]
+        self.names = [_name(each) for each in sets]
+        records = [parse_set(each) for each in sets]
         self.period_s = np.array([120 * np.pi / each.no_kozai for each in records])
         self._epochs = np.array(
             [each.jdsatepoch - _J2000_JULIAN_DAY + each.jdsatepochF for each in records]
@@ -56,7 +60,7 @@ class ElementSets(Constellation):
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """SGP4's records cannot be pickled, so a cluster's worker parses the lines again."""
+        """SGP4's records cannot be pickled, so a cluster's worker parses the sets again."""
         return self._again, (), {"_warn": self._warn}
 
     def silence(self) -> None:
@@ -107,11 +111,20 @@ class ElementSets(Constellation):
         ]
 
 
-def _parse(name: str, first: str, second: str) -> Satrec:
-    try:
-        record = Satrec.twoline2rv(first, second)
-    except ValueError:
-        raise InputError(f"The element set of {name} is not in the two-line format.") from None
+def _name(elements: ElementSet) -> str:
+    return name_of(elements) if isinstance(elements, Mapping) else elements[0]
+
+
+def parse_set(elements: ElementSet) -> Satrec:
+    name = _name(elements)
+    if isinstance(elements, Mapping):
+        with blame(name):
+            record = record_of(elements)
+    else:
+        try:
+            record = Satrec.twoline2rv(*elements[1:])
+        except ValueError:
+            raise InputError(f"The element set of {name} is not in the two-line format.") from None
     if record.error or not record.no_kozai > 0:
         reason = SGP4_ERRORS.get(record.error, "it has no mean motion")
         raise InputError(f"The element set of {name} is no orbit: {reason}.")

@@ -45,6 +45,11 @@ class Keplerian(Constellation):
         mean_anomaly_deg: ArrayLike = 0.0,
         precession: bool = True,
     ) -> None:
+        if (np.asarray(semi_major_axis_km, float) < 6400).any():
+            raise InputError(
+                "semi_major_axis_km is under 6400. It is measured from the Earth's centre: add "
+                f"{EQUATORIAL_RADIUS_KM:.0f} km to a mean altitude."
+            )
         elements = [
             _within("semi_major_axis_km", semi_major_axis_km, 6400, 400_000),
             _within("eccentricity", eccentricity, 0, 0.95),
@@ -62,7 +67,8 @@ class Keplerian(Constellation):
         if (lowest_km := (a * (1 - e)).min()) < EQUATORIAL_RADIUS_KM:
             raise InputError(
                 f"A perigee is {lowest_km:,.0f} km from the Earth's centre, which is underground. "
-                "Raise semi_major_axis_km, or lower eccentricity."
+                "Check eccentricity, and that semi_major_axis_km is from the Earth's centre and "
+                "not an altitude."
             )
         self._axis_km, self._eccentricity = a, e
         self._inclination, self._node, self._perigee, self._anomaly = np.radians(angles_deg)

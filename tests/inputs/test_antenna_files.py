@@ -37,6 +37,7 @@ def test_a_makers_msi_file(reference):
     assert antenna.files == (path,)
     assert antenna.pattern.peak_gain_dbi == pytest.approx(17.15)
     across, down = (np.loadtxt(path, skiprows=row, max_rows=360) for row in (10, 371))
+    across[180, 1] = down[180, 1]  # The cuts disagree straight behind, by 2 dB.
     assert antenna.pattern.gain_dbi(across[:, 0]) == pytest.approx(17.15 - across[:, 1])
     assert antenna.pattern.gain_dbi(0, -down[:90, 0]) == pytest.approx(17.15 - down[:90, 1])
     assert "measured at 0.92" in str(make_antenna(path, frequency_ghz=3.5).assumptions)
@@ -46,7 +47,9 @@ def test_a_makers_msi_file(reference):
 def test_one_antenna_as_radio_mobile_and_as_splat(reference):
     path = reference / "antennas" / "DB413-B.ant"
     mobile = make_antenna(path, gain_dbi=0).pattern
-    assert mobile.gain_dbi(np.arange(360)) == pytest.approx(np.loadtxt(path)[:360])
+    gains = np.loadtxt(path)
+    gains[180] = gains[360 + 270]  # The cuts disagree straight behind, by 1.5 dB.
+    assert mobile.gain_dbi(np.arange(360)) == pytest.approx(gains[:360])
     splat = make_antenna(path.with_suffix(".az"), gain_dbi=0)
     assert [each.suffix for each in splat.files] == [".az", ".el"]
     # These SPLAT! files hold power ratios where fields belong, which doubles every loss. They

@@ -143,7 +143,7 @@ def test_files_as_people_save_them(tmp_path, text, name):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("<html>No data</html>", "no two-line"),
+        ("<html>No data</html>", "no orbit messages .* and no two-line"),
         (FIRST, "line 2 should be line 2"),
         (f"{FIRST}\n{SECOND.replace('53.', '54.')}", "checksum"),
         (f"{' '.join(FIRST.split())}\n{SECOND}", "fixed columns"),

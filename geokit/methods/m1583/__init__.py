@@ -86,7 +86,7 @@ class SkySurvey(Job):
                 f"{work / _MOST_SATELLITE_SECONDS:,.1f} times the largest allowed. Lower "
                 "monte_carlo.trials, or list fewer observatories."
             )
-        if not study.orbit.geostationary_longitude:
+        if not study.orbit.stands_still:
             orbit = f"an orbit takes up to {period_s / 3600:,.1f} hours"
             if self.span_s < period_s:
                 ledger.warnings.append(

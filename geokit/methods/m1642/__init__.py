@@ -38,14 +38,14 @@ class System:
     ) -> None:
         self.table, self.grid, earth = table, grid, table.orbit.earth
         satellites = table.orbit.constellation(ledger)
-        period_s = satellites.period_s
+        period_s, shells = satellites.period_s, table.orbit.shells
         synchronous = np.abs(period_s * ROTATION_RAD_PER_S / (2 * np.pi) - 1) < 0.01
         # Positions by whether they drift in longitude. Section 2.2 adds the two kinds' maxima.
         self.groups: dict[bool, Floats] = {}
         for drifting in map(bool, np.unique(~synchronous)):
             own_s = period_s[chosen := synchronous != drifting]
             steps = math.ceil(360 / step_deg * own_s.max() / own_s.min())
-            steps = 1 if table.orbit.geostationary_longitude else steps
+            steps = 1 if table.orbit.stands_still else steps
             if steps * len(period_s) > _MOST_POSITIONS:
                 raise InputError(
                     "There are too many satellites for this search.step_deg. Raise it."
@@ -53,6 +53,11 @@ class System:
             if np.ptp(own_s) > 0.01 * own_s.max():
                 ledger.warnings.append(
                     f'The satellites of "{table.name}" have unlike periods, so one orbit does not '
+                    "show their worst pattern. To err high, make each shell a system."
+                )
+            elif drifting and sum(not each.geostationary_longitude for each in shells) > 1:
+                ledger.warnings.append(
+                    f'The shells of "{table.name}" drift past each other, so one orbit does not '
                     "show their worst pattern. To err high, make each shell a system."
                 )
             time_s = np.linspace(0, own_s.max(), steps, endpoint=False)
