@@ -29,9 +29,7 @@ def read_atoll(path: Path, table: Table) -> list[Entry]:
     entries = []
     for line, cells in zip(table.lines, table.rows, strict=True):
         row = dict(zip(keys, cells, strict=True))
-        low = _number(row, "min_frequency_mhz", "fmin")
-        high = _number(row, "max_frequency_mhz", "fmax")
-        band_mhz = (low, high) if low and high else None
+        band_mhz = _band_mhz(row)
         entries.append(
             Entry(
                 name=row.get("name") or f"row {line}",
@@ -54,6 +52,11 @@ def _number(row: Row, *keys: str) -> float | None:
     return None
 
 
+def _band_mhz(row: Row) -> tuple[float, float] | None:
+    low, high = _number(row, "min_frequency_mhz", "fmin"), _number(row, "max_frequency_mhz", "fmax")
+    return (low, high) if low and high else None
+
+
 def _pattern(path: Path, row: Row) -> PatternFile:
     cuts = _co_polar_cuts(
         [number_in(each, "A value of Pattern") for each in row["pattern"].split()]
@@ -70,7 +73,7 @@ def _pattern(path: Path, row: Row) -> PatternFile:
         file.peak_gain_dbi = number_in(row[key], "The gain") + _GAINS[key]
         if key == "gain":
             file.assumptions.append("Its gain has no unit, and is in dBi by the format's rule.")
-    if mhz := _number(row, "frequency_mhz", "frequency", "min_frequency_mhz", "fmin"):
+    if mhz := _number(row, "frequency_mhz", "frequency") or sum(_band_mhz(row) or ()) / 2:
         file.frequency_ghz = mhz / 1000
     return file
 

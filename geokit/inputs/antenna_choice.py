@@ -56,8 +56,8 @@ def choose(entries: Sequence[Entry], name: str | None, frequency_ghz: float | No
     if others := [entry for entry in nearest if entry not in choice.entries]:
         choice.warnings.append(
             f'"{first.name}" is used only because it comes first. The file also has '
-            f"{_names(others)}. Name the right one with pattern_name, or after the path as "
-            "(pattern_name=...)."
+            f'{_names(others)}. Name the right one after the path, as in "(pattern_name='
+            f'{others[0].name})".'
         )
     if first.cross_polar:
         choice.warnings.append(

@@ -62,7 +62,8 @@ def _from_table(path: Path) -> list[Entry]:
             if "has no header row" in str(error):
                 continue
             raise
-        if column == "pattern":
+        if column != "pattern":
+            return _only(path, read_gain_table(path, table, column))
+        if len(table.headers) > 1:
             return read_atoll(path, table)
-        return _only(path, read_gain_table(path, table, column))
     raise InputError(f"{path} is in no known antenna format. {_KNOWN}")

@@ -196,15 +196,13 @@ class OrbitTable(ShellTable):
         """
         paths = [path for each in self.shells for path in each.element_sets or ()]
         parts: list[tuple[Constellation, str]] = []
-        for number, shell in enumerate(self.shells, 1):
-            with (
-                blame(f"shell {number}") if self.shell and not shell.element_sets else nullcontext()
-            ):
-                if not shell.element_sets:
+        for index, shell in enumerate(self.shells):
+            if not shell.element_sets:
+                with blame(f"shell.{index}") if self.shell else nullcontext():
                     parts.append(shell.modelled(self.earth))
-                elif paths:  # All files are read as one, so that no satellite counts twice.
-                    parts.append(self._from_files(paths, ledger))
-                    paths = []
+            elif paths:  # All files are read as one, so that no satellite counts twice.
+                parts.append(self._from_files(paths, ledger))
+                paths = []
         made = Shells([part for part, _ in parts]) if len(parts) > 1 else parts[0][0]
         models = ". ".join(dict.fromkeys(model for _, model in parts))
         figure = f"a sphere of {self.earth_radius_km:g} km" if self.earth_radius_km else "WGS 84"

@@ -62,7 +62,8 @@ class Key:
     def tables(self) -> list[tuple[type[Table], bool]]:
         """The tables that it may hold, and whether a list of them."""
         own = [(form.table, False) for form in self.forms if form.table]
-        return own + [(each.table, True) for f in self.forms for each in f.entries if each.table]
+        # A list that stands for a whole table is described under that table's own key.
+        return own or [(each.table, True) for f in self.forms for each in f.entries if each.table]
 
 
 def study_types(method: str | None = None) -> dict[str, type[Table]]:

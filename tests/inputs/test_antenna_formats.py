@@ -10,6 +10,12 @@ import geokit
 from geokit import InputError
 from geokit.antennas import F699, Tabulated
 from geokit.inputs import make_antenna
+from geokit.methods.checking import check_tables
+from geokit.methods.keys import Study
+from geokit.methods.ledger import Ledger
+from geokit.methods.station_table import StationTable
+from geokit.methods.stations import Stations
+from geokit.workers import Workers
 from tests.support import ZONE_STUDY, changed
 
 HEAD = """REVNUM:,NSMA WG16.99.050
@@ -269,3 +275,18 @@ def test_a_study_names_a_pattern_and_repeats(tmp_path):
         assert "comes first" not in str(again.warnings)
     unnamed = geokit.check(changed(ZONE_STUDY, telescope={"pattern": str(path)}))
     assert "comes first" in str(unnamed.warnings)
+
+
+def test_a_station_list_names_a_pattern_and_knows_a_dish_from_its_cuts(tmp_path):
+    (tmp_path / "panels.txt").write_text(PANELS)
+    (tmp_path / "dish.adf").write_text(HEAD + cut(ROWS.replace("-10,-28", "-10,-22")))
+    (tmp_path / "list.csv").write_text(
+        "name,latitude,longitude,frequency_ghz,azimuth_deg,pattern\n"
+        "A,41,9,18,0,panels.txt (pattern_name=Panel 2)\nB,41,9,18,0,dish.adf\n"
+    )
+    table = check_tables(StationTable, {"source": "list.csv"}, tmp_path)
+    ledger = Ledger(Study(method="none"), Workers(1))
+    stations = Stations(ledger.read_stations(table), table, ledger, "transmitter")
+    assert stations.peak_gain_dbi == pytest.approx([16, 38.7])
+    assert stations.level_dishes.tolist() == [False, True]
+    assert not ledger.warnings

@@ -194,7 +194,8 @@ def example(name):
 def test_every_method_takes_shells(name):
     study = example(name)
     holder = study["system"][0] if "system" in study else study.get("statistics", study)
-    holder["orbit"] = [SHELL, SHELL | {"inclination_deg": 70}]
+    shell = SHELL | {"altitude_km": 20_200} if name == "M.1642" else SHELL
+    holder["orbit"] = [shell, shell | {"inclination_deg": 70}]
     plan = geokit.check(study)
     assert "2 shells, with 12 satellites" in str(plan.assumptions)
     assert ("drift past each other" in str(plan.warnings)) == (name in ("M.1642", "S.1256"))
