@@ -7,6 +7,8 @@ from sgp4.io import compute_checksum
 from geokit.errors import InputError
 
 _DATA_LINE = re.compile(r"[12]\s+[\dA-Z]?\d{1,4}[A-Z]?\s.{35,}")
+# An epoch or a mean motion shows that a line is no title, even if its start is lost.
+_DAMAGED_LINE = re.compile(r"\s\d+\.\d{8}")
 _ANGLE, _POWER = r"[\d ]{3}\.\d{4}", r"[ +-][\d ]{5}[ +-]\d"
 _COLUMNS = {
     "1": re.compile(
@@ -26,7 +28,7 @@ def read_two_line_sets(text: str) -> list[tuple[str, tuple[str, str, str]]]:
     sets: list[tuple[str, tuple[str, str, str]]] = []
     name = ""
     for number, line in lines:
-        if not _DATA_LINE.fullmatch(line):
+        if not (_DATA_LINE.fullmatch(line) or _DAMAGED_LINE.search(line)):
             if name and sets:
                 raise InputError(f'"{name[:40]}", before line {number}, has no elements.')
             name = line.removeprefix("0 ")

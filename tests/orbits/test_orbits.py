@@ -144,6 +144,7 @@ def test_files_as_people_save_them(tmp_path, text, name):
     ("text", "message"),
     [
         ("<html>No data</html>", "no orbit messages .* and no two-line"),
+        (f"{FIRST[2:]}\n{SECOND[2:]}\n{FIRST}\n{SECOND}", "line 1 should be line 1"),
         (FIRST, "line 2 should be line 2"),
         (f"{FIRST}\n{SECOND.replace('53.', '54.')}", "checksum"),
         (f"{' '.join(FIRST.split())}\n{SECOND}", "fixed columns"),
