@@ -52,7 +52,7 @@ class SilentZones(Job):
         if positions > (most := min(_MOST_POSITIONS, _MOST_SIGHTINGS // len(self.radars))):
             raise InputError(
                 f"The satellites would take {positions:,} positions, and the limit with these "
-                f"radars is {most:,}. Lower zone.orbits, or give fewer satellites."
+                f"radars is {most:,}. Lower zone.orbits, or study each shell apart."
             )
         self.time_s = (np.arange(steps) + 0.5) * step_s
         ledger.warnings += self.satellites.warnings(self.time_s)
