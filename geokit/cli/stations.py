@@ -33,9 +33,11 @@ def stations(file: Path, out: Path | None, settings: tuple[str, ...]) -> None:
     \b
     Settings say what the file does not:
       columns.QUANTITY=HEADER   columns.height="Mast", columns.erp_kw="Power"
+      columns.QUANTITY=NUMBER   columns.latitude=2, in a table with no header
       units.QUANTITY=UNIT       units.frequency=MHz
       defaults.COLUMN=VALUE     defaults.height_m=10, defaults.preset="M.489 ship"
       where.HEADER=VALUE        where.State=CA; repeat it for more values
+      unread=HEADER             unread=Remarks; repeat it for more columns
       crs, layer, sheet, encoding, decimal_mark, axis_order, letter_o,
       bearings, role, join, join_on, join_sheet, skip_bad_rows
     """
@@ -67,7 +69,7 @@ def _parse_settings(settings: tuple[str, ...]) -> dict[str, Any]:
             parsed.setdefault(table, {}).setdefault(name, []).append(text)
         elif dot:
             parsed.setdefault(table, {})[name] = text
-        elif key == "join_on":  # Given twice, it names the key in each table.
+        elif key in ("join_on", "unread"):  # Given twice, join_on names the key in each table.
             parsed.setdefault(key, []).append(text)
         elif key == "skip_bad_rows":
             parsed[key] = {"true": True, "false": False}.get(text.lower(), text)

@@ -42,7 +42,10 @@ def parse_angle(
     if not abs(degrees) <= LIMITS[axis]:
         hint = ""
         if abs(degrees) >= 1000:
-            hint = f' (if it is packed, set units.{axis} to "ddmmss" or "ddmm")'
+            hint = (
+                " (if it is in metres or feet, set crs, columns.easting and columns.northing; if "
+                f'it is packed, set units.{axis} to "ddmmss" or "ddmm")'
+            )
         raise InputError(f"is not from -{LIMITS[axis]} to {LIMITS[axis]}{hint}")
     return degrees
 

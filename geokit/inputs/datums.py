@@ -8,13 +8,13 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
-from geokit.arrays import Booleans
+from geokit.arrays import Booleans, Floats
 from geokit.geo.lines import track
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import split_at_antimeridian
 from geokit.inputs.layout import find_crs
 from geokit.inputs.reading import BLANKS, Reading
-from geokit.inputs.vocabulary import DATUMS, squash
+from geokit.inputs.vocabulary import DATUMS, squash, without_role
 
 Shapes = NDArray[Any]
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}")
@@ -52,17 +52,20 @@ def shift_to_wgs84(
             crs = given
         if crs is None and quantity == "easting":
             reading.doubts.append(
-                f'{reading.understood["position"]} need a CRS: set crs, such as "EPSG:27700", '
-                'or "EPSG:4326" for longitude and latitude.'
+                f"{reading.understood['position']} need a CRS: set crs to the EPSG code that the "
+                'list\'s publisher states, or to "EPSG:4326" if they are longitude and latitude.'
             )
             continue
         crs = crs or CRS(WGS84)
         if in_degrees and crs.is_projected:
             reading.doubts.append(
                 f"{reading.understood['position']} would be in degrees, but the CRS is {crs.name}: "
-                "set columns.easting and columns.northing, or leave crs out."
+                "if they are in degrees, set crs to their datum or, for WGS 84, leave it out; if "
+                "they are not, set columns.easting and columns.northing."
             )
             continue
+        if quantity == "easting" and _x_may_be_northing(reading, crs) and chosen.any():
+            _settle_axes(reading, shapes, chosen, crs)
         _transform(reading, shapes, chosen, crs)
         used.append(f"{crs.name} ({chosen.sum():,})" if len(names) > 1 else crs.name)
     reading.understood["position"] += f", on {', '.join(used)}"
@@ -115,6 +118,51 @@ def _split(part: shapely.Geometry) -> shapely.Geometry:
     return track(longitude=longitude, latitude=latitude) if len(latitude) > 1 else part
 
 
+def _beyond_area_of_use(crs: CRS, longitude: Floats, latitude: Floats) -> Booleans:
+    """By a wide margin, since a zone is often used across a whole country."""
+    if (area := crs.area_of_use) is None:
+        return np.zeros(len(longitude), bool)
+    x, y, margin = longitude.clip(-999, 999), latitude.clip(-999, 999), _BEYOND_CRS_DEG
+    span = (area.east - area.west) % 360 or 360
+    return ((x - area.west + margin) % 360 > span + 2 * margin) | (
+        (y < area.south - margin) | (y > area.north + margin)
+    )
+
+
+def _x_may_be_northing(reading: Reading, crs: CRS) -> bool:
+    """Surveyors follow the CRS, and call its northing X. A GIS calls the easting X in every CRS."""
+    if not crs.is_projected or reading.layout.columns.keys() & {"easting", "northing"}:
+        return False
+    first, second = crs.axis_info[:2]
+    northing_first = (first.direction, second.direction) == ("north", "east")
+    lettered = without_role(reading.header("easting")).startswith("x")
+    return lettered and (northing_first or first.abbrev == "Y")
+
+
+def _settle_axes(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -> None:
+    """Swap X and Y if only that puts the points where the CRS is used. Ask if that cannot tell."""
+    x, y = shapely.get_coordinates(shapes[chosen]).T
+    transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
+    places = transformer.transform(x, y), transformer.transform(y, x)
+    as_listed, swapped = (np.mean(~_beyond_area_of_use(crs, *each)) for each in places)
+    across, along = reading.header("easting"), reading.header("northing")
+    if max(as_listed, swapped) > 0.5 and min(as_listed, swapped) == 0:
+        if swapped:
+            shapes[chosen] = shapely.points(y, x)
+        reading.assume(
+            f"{reading.table.origin}: {across} is taken as the "
+            f"{'northing' if swapped else 'easting'}, since only that puts the points where "
+            f"{crs.name} is used."
+        )
+        return
+    first, second = (f"latitude {north[0]:.4f}, longitude {east[0]:.4f}" for east, north in places)
+    reading.doubts.append(
+        f"In {crs.name}, {across} may be the northing or the easting. If row "
+        f"{reading.table.lines[chosen.argmax()]} is at {second}, set columns.northing to {across} "
+        f"and columns.easting to {along}. If it is at {first}, set them the other way round."
+    )
+
+
 def _transform(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -> None:
     if crs == WGS84 or not chosen.any():
         return
@@ -126,13 +174,8 @@ def _transform(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -> 
     if crs.is_geographic and crs.to_epsg() not in _MODERN_DATUMS:
         odd[chosen] = shapely.equals_exact(before, shapes[chosen], 1e-11)
         text = f"no shift from {crs.name} is known at {{}}, which may be out by hundreds of metres."
-    elif crs.is_projected and (area := crs.area_of_use):
-        x, y = shapely.bounds(shapes[chosen]).clip(-999, 999).T[:2]
-        span = (area.east - area.west) % 360 or 360
-        margin = _BEYOND_CRS_DEG
-        odd[chosen] = ((x - area.west + margin) % 360 > span + 2 * margin) | (
-            (y < area.south - margin) | (y > area.north + margin)
-        )
+    elif crs.is_projected:
+        odd[chosen] = _beyond_area_of_use(crs, *shapely.bounds(shapes[chosen]).T[:2])
         text = f"{crs.name} is not meant for the place of {{}}. Check crs, and the axes' order."
     if odd.any():
         reading.warn(text.replace("{}", reading.rows(odd)))

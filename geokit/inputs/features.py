@@ -13,18 +13,28 @@ import shapely
 
 from geokit.errors import InputError
 from geokit.geo.plane import WGS84
-from geokit.geo.polygons import fold_into_world
+from geokit.geo.polygons import fold_into_world, repair
+from geokit.inputs.companions import attach_companions
 from geokit.inputs.datums import Shapes, densify, split_wrapped
+from geokit.inputs.headless import find_by_position
 from geokit.inputs.joins import join_tables, read_keyed
 from geokit.inputs.layers import read_layers, shapefile_parts
 from geokit.inputs.layout import STATION_SETTINGS, Layout, make_layout
 from geokit.inputs.limits import require_extent
 from geokit.inputs.numbers import cell_text
-from geokit.inputs.positions import WANTED, has_positions, read_positions
+from geokit.inputs.packed import (
+    JSON_SUFFIXES,
+    TEXT_SUFFIXES,
+    Content,
+    find_content,
+)
+from geokit.inputs.positions import WANTED, has_positions, numbered_positions, read_positions
 from geokit.inputs.reading import BLANKS, Reading
+from geokit.inputs.records import read_records
 from geokit.inputs.selection import select_rows
-from geokit.inputs.tables import TABLE_SUFFIXES, Table, find_table
+from geokit.inputs.tables import Table, find_table
 from geokit.inputs.vocabulary import as_key, meaning_of, unit_named
+from geokit.inputs.workbooks import WORKBOOK_SUFFIXES
 
 UserSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
@@ -66,34 +76,47 @@ def as_source(source: UserSource) -> Path | gpd.GeoDataFrame:
 def open_features(source: Path | gpd.GeoDataFrame, layout: Layout) -> tuple[Shapes, Reading]:
     """Each row's shape, and the reading of the other columns, which the caller finishes."""
     shapes = None
-    if not (isinstance(source, Path) and source.suffix.lower() in TABLE_SUFFIXES):
-        shapes, table = _read_shapes(source, layout)
-    elif layout.join_on:
-        table = _with_units_row(read_keyed(source, layout, joined=False))
-    else:
-        table = _with_units_row(
-            find_table(
-                source,
-                lambda row: has_positions(row, layout),
-                WANTED,
-                sheet=layout.sheet,
-                encoding=layout.encoding,
-            )
-        )
+    content = find_content(source, layout.sheet) if isinstance(source, Path) else None
+    if content is None or (table := _read_table(content, layout)) is None:
+        shapes, table = _read_shapes(content or source, layout)
     if layout.join_on:
-        other = read_keyed(Path(layout.join or name_of(source)), layout, joined=True)
+        second = find_content(Path(layout.join or name_of(source)), layout.join_sheet)
+        other = read_keyed(second, layout, joined=True)
         table, rows = join_tables(table, _with_units_row(other), layout)
         shapes = None if shapes is None else shapes[rows]
     if layout.where:
         table, rows, chosen = select_rows(table, layout.where)
         shapes = None if shapes is None else shapes[rows]
     reading = Reading(replace(table, decimal_mark=layout.decimal_mark), layout)
+    attach_companions(reading)
     if layout.where:
         reading.assume(f"{Path(table.origin).name}: {chosen}, are read.")
     if shapes is None:
         return read_positions(reading), reading
     reading.understood["position"] = "each feature's shape"
     return shapes, reading
+
+
+def _read_table(content: Content, layout: Layout) -> Table | None:
+    """None if the file holds map features."""
+    if content.suffix in JSON_SUFFIXES:
+        return read_records(content, layout.encoding)
+    if content.suffix not in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
+        return None
+    if layout.join_on:
+        return _with_units_row(read_keyed(content, layout, joined=False))
+    indices = numbered_positions(layout)
+    if indices and (table := find_by_position(content, indices, layout.encoding)):
+        return table
+    return _with_units_row(
+        find_table(
+            content,
+            lambda row: has_positions(row, layout),
+            WANTED,
+            encoding=layout.encoding,
+            advice='If it has no header, give the number of each column, from 1, such as "2".',
+        )
+    )
 
 
 def _open(source: FeatureSource) -> tuple[Shapes, Reading]:
@@ -105,6 +128,11 @@ def _open(source: FeatureSource) -> tuple[Shapes, Reading]:
 def read_features(source: FeatureSource) -> tuple[gpd.GeoSeries, Table]:
     """The shapes of a source, and its other columns as text, row for row."""
     shapes, reading = _open(source)
+    if reading.layout.skip_bad_rows:  # A block or a building that is left out changes the answer.
+        raise InputError(
+            f"{name_of(source)}: skip_bad_rows is only for lists of stations and for areas. Remove "
+            "it, and correct the rows."
+        )
     table, rows = reading.table, np.flatnonzero(reading.finish())
     kept = replace(
         table,
@@ -120,8 +148,8 @@ def read_features(source: FeatureSource) -> tuple[gpd.GeoSeries, Table]:
 def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFrame:
     """The polygons of a file or a GeoDataFrame on WGS 84, made valid without loss of area.
 
-    Their columns are kept, and longitudes that run past ±180° are brought back. `settings` are
-    those of `read_stations` that concern the file and its positions,
+    A closed line is the area inside it. Columns are kept, and longitudes that run past ±180° are
+    brought back. `settings` are those of `read_stations` that concern the file and its positions,
     such as `layer` and `crs`. Any warnings are issued as `UserWarning`.
 
     Raises:
@@ -140,6 +168,7 @@ def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[str]]:
     """What `read_area` reads, and its warnings."""
     shapes, reading = _open(source)
     shapes[reading.is_faulty()] = None
+    _enclose_rings(shapes, reading)
     present = np.flatnonzero(~shapely.is_missing(shapes))
     polygons = np.full(len(shapes), shapely.MultiPolygon())
     polygons[present] = [fold_into_world(shape) for shape in shapes[present]]
@@ -147,7 +176,8 @@ def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[str]]:
     if len(present) and not filled.any() and not reading.doubts:
         kinds = sorted({shape.geom_type for shape in shapes[present]})
         raise InputError(
-            f"{name_of(source)} must hold polygons, but has only {' and '.join(kinds)} features."
+            f"{name_of(source)} must hold polygons, but has only {' and '.join(kinds)} features. "
+            "A line counts as an area only if it ends where it starts."
         )
     parts, row = shapely.get_parts(shapes, return_index=True)
     # A point inside a polygon is only its label. Anything else would be lost without a word.
@@ -156,11 +186,38 @@ def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[str]]:
     lost[points[shapely.STRtree(polygons).query(parts[points], "intersects")[0]]] = False
     for index, part in zip(row[lost].tolist(), parts[lost], strict=True):
         reading.fault(index, f"is a {part.geom_type}, which has no area")
-    keep = reading.finish() & filled
+    keep = reading.finish(offer_skipping=True) & filled
     area = gpd.GeoDataFrame(reading.carried(["geometry"]), geometry=polygons, crs=WGS84)
     return area[keep].reset_index(drop=True), reading.warnings + _doubt_edges(
         source, parts[keep[row]]
     )
+
+
+def _enclose_rings(shapes: Shapes, reading: Reading) -> None:
+    """A closed line, as contours are often saved, becomes the area inside it."""
+    enclosed = np.zeros(len(shapes), bool)
+    for row in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (-1, 0, 3, 4, 6))):
+        parts = shapely.get_parts(shapely.get_parts(shapes[row]))
+        is_line = shapely.get_dimensions(parts) == 1
+        # An outline may be drawn in several strokes.
+        strokes = shapely.multilinestrings(
+            parts[is_line & ~shapely.is_closed(parts)].tolist() or [None]
+        )
+        lines = [*parts[shapely.is_closed(parts)], *shapely.get_parts(shapely.line_merge(strokes))]
+        filled = [
+            repair(shapely.Polygon(line.coords))
+            if line.is_closed and len(line.coords) > 3
+            else None
+            for line in lines
+        ]
+        if any(filled):
+            enclosed[row] = True
+            pieces = [area or line for area, line in zip(filled, lines, strict=True)]
+            shapes[row] = shapely.GeometryCollection([*parts[~is_line], *pieces])
+    if enclosed.any():
+        reading.warn(
+            f"a closed line is taken as the whole area inside it, in {reading.rows(enclosed)}."
+        )
 
 
 def _doubt_edges(source: FeatureSource, parts: Shapes) -> list[str]:
@@ -194,9 +251,12 @@ def _with_units_row(table: Table) -> Table:
     )
 
 
-def _read_shapes(source: Path | gpd.GeoDataFrame, layout: Layout) -> tuple[Shapes, Table]:
-    name, notes = name_of(source), list[str]()
-    layers = read_layers(source, layout, notes) if isinstance(source, Path) else [source]
+def _read_shapes(source: Content | gpd.GeoDataFrame, layout: Layout) -> tuple[Shapes, Table]:
+    notes: list[str] = []
+    if isinstance(source, Content):
+        name, layers = source.origin, read_layers(source, layout, notes)
+    else:
+        name, layers = name_of(source), [source]
     layers = [_to_wgs84(layer, name, layout) for layer in layers if len(layer)]
     if not layers:
         raise InputError(f"{name} holds no features.")

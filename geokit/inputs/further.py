@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from geokit.arrays import Booleans, Floats
-from geokit.inputs.layout import FURTHER_RANGES, NOISES
-from geokit.inputs.quantities import listed_feeder_loss_db
+from geokit.inputs.companions import unit_columns_of
+from geokit.inputs.layout import ELECTRICAL_DOWNTILT, FURTHER_RANGES, NOISES
+from geokit.inputs.powers import listed_feeder_loss_db
 from geokit.inputs.reading import BLANKS, Reading, require_header
 from geokit.inputs.units import standard_level
 from geokit.inputs.vocabulary import as_key, unit_named
@@ -41,6 +42,18 @@ def _typed_name(header: str, read: Collection[str]) -> str:
     return _SPELLINGS.get(key, key)
 
 
+def _check_unit_column(reading: Reading, typed: str, header: str, unit: str | None) -> None:
+    """These columns are read in the unit of their name, so a row that states another is bad."""
+    for index in unit_columns_of(reading, header):
+        for row, cell in enumerate(reading.cells(index)):
+            if unit and (unit_named(cell) or unit) != unit:
+                reading.fault(
+                    row,
+                    f'has "{cell}" under {reading.quoted(index)}, but {typed} is in {unit} '
+                    f"(convert {header}, or name it by a key in its own unit)",
+                )
+
+
 class Further:
     """`columns` has those that the method reads, or that a setting, a preset or a unit changes.
 
@@ -70,6 +83,8 @@ class Further:
                 self.take(name)
         if "feeder_loss_db" in read:
             self.columns["feeder_loss_db"] = listed_feeder_loss_db(reading, "feeder_loss_db")
+        # The tilts are read with the standard columns.
+        self._sources.pop(ELECTRICAL_DOWNTILT, None)
         for name in read:
             if self._sources.get(name):
                 self.take(name)
@@ -127,6 +142,7 @@ class Further:
     def _numbers(self, typed: str, header: str, cells: list[str]) -> Floats:
         reading, (name, shift_db) = self._reading, standard_level(typed)
         stated, unit = (unit_named(key.rpartition("_")[2]) for key in (as_key(header), typed))
+        _check_unit_column(reading, typed, header, unit)
         if stated and stated != unit and not (stated == "dB" and name.endswith("_dbw")):
             reading.doubts.append(
                 f"{header} says {stated}, but columns.{typed} is in {unit}. Convert the column"

@@ -1,12 +1,14 @@
 """Joins the two tables of a register by a key."""
 
 from collections import Counter, defaultdict
-from pathlib import Path
 
 from geokit.errors import InputError
+from geokit.inputs.headless import position_of
 from geokit.inputs.layout import Layout
 from geokit.inputs.limits import require_extent
+from geokit.inputs.packed import JSON_SUFFIXES, Content
 from geokit.inputs.reading import header_index, list_rows, require_header
+from geokit.inputs.records import read_records
 from geokit.inputs.tables import Table, find_table
 
 
@@ -15,14 +17,19 @@ def _key(layout: Layout, *, joined: bool) -> str:
     return str(keys[-1 if joined else 0])
 
 
-def read_keyed(path: Path, layout: Layout, *, joined: bool) -> Table:
+def read_keyed(content: Content, layout: Layout, *, joined: bool) -> Table:
     """The source's table or the `joined` one, found by the header of its key."""
     key = _key(layout, joined=joined)
+    if position_of(key) is not None:  # Any row that holds that number would pass for the header.
+        raise InputError(
+            f'join_on is "{key}". Tables are joined by a header: give each a header row.'
+        )
+    if content.suffix in JSON_SUFFIXES and (table := read_records(content, layout.encoding)):
+        return table
     return find_table(
-        path,
+        content,
         lambda row: bool(header_index(row, key)),
         f'"{key}", which join_on names',
-        sheet=layout.join_sheet if joined else layout.sheet,
         encoding=layout.encoding,
     )
 

@@ -15,7 +15,8 @@ from pyproj.exceptions import CRSError
 from geokit.errors import InputError, suggest
 from geokit.inputs.layout import Layout
 from geokit.inputs.limits import open_archive, require_extent, require_size
-from geokit.inputs.text import decode, read_bytes, require_file
+from geokit.inputs.packed import JSON_SUFFIXES, MAP_TEXT_SUFFIXES, ZIPPED_MAP_SUFFIXES, Content
+from geokit.inputs.text import decode, require_file
 
 # GDAL gives every placemark these, whatever the file holds.
 _KML_DISPLAY = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
@@ -33,16 +34,17 @@ def shapefile_parts(path: Path) -> list[Path]:
     ]
 
 
-def read_layers(path: Path, layout: Layout, notes: list[str]) -> list[gpd.GeoDataFrame]:
+def read_layers(content: Content, layout: Layout, notes: list[str]) -> list[gpd.GeoDataFrame]:
     """The layer that is meant, or all of a KML file's. Any warnings are added to `notes`."""
+    path = content.path
     require_file(path)
-    is_kml = path.suffix.lower() in (".kml", ".kmz")
+    is_kml = content.suffix in (".kml", ".kmz")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL remarks on what it mends, such as open rings.
             layers = [
                 (name, data)
-                for data in _datasets(path, layout, notes)
+                for data in _datasets(content, layout, notes)
                 for name, shape in pyogrio.list_layers(_opened(data))
                 if shape
             ]
@@ -56,7 +58,7 @@ def read_layers(path: Path, layout: Layout, notes: list[str]) -> list[gpd.GeoDat
                 raise InputError(
                     f"{path} holds several layers ({', '.join(names)}). Set layer to the one that "
                     f'you mean. In a study, write {{ source = "{path.name}", '
-                    f'layer = "{names[0]}" }}.'
+                    'layer = "…" }.'
                 )
             frames = [
                 _read(path, data, name if len(names) > 1 else None, layout, notes)
@@ -73,13 +75,14 @@ def read_layers(path: Path, layout: Layout, notes: list[str]) -> list[gpd.GeoDat
             reason = f"it is not valid {'KML' if is_kml else 'GeoJSON'}"
         raise InputError(
             f"{path} cannot be read as map features ({reason}). Use GeoJSON, GeoPackage, a "
-            "Shapefile, KML, or a table in CSV, XLSX, XLS or ODS."
+            "Shapefile, KML, or a table in CSV, XLSX, XLS, ODS or JSON."
         ) from None
     return list(map(_without_display, frames)) if is_kml else frames
 
 
-def _datasets(path: Path, layout: Layout, notes: list[str]) -> list[str | bytes]:
+def _datasets(content: Content, layout: Layout, notes: list[str]) -> list[str | bytes]:
     """What GDAL is to open: paths, or text that has been brought to UTF-8."""
+    path, suffix = content.path, content.suffix
 
     def in_utf8(data: bytes) -> bytes:
         declared = re.match(
@@ -90,14 +93,13 @@ def _datasets(path: Path, layout: Layout, notes: list[str]) -> list[str | bytes]
         notes.extend(guessed)
         return re.sub(r"^<\?xml[^>]*>", "", text.strip()).strip().encode()
 
-    suffix = path.suffix.lower()
-    if suffix in (".geojson", ".json", ".kml"):
-        return [in_utf8(read_bytes(path))]
+    if suffix in (*MAP_TEXT_SUFFIXES, *JSON_SUFFIXES):
+        return [in_utf8(content.read())]
     if suffix == ".shp":
         require_size(path, sum(part.stat().st_size for part in shapefile_parts(path)))
     if suffix not in (".zip", ".kmz"):
         return [str(path)]
-    wanted = (".kml",) if suffix == ".kmz" else (".shp", ".gpkg")
+    wanted = (".kml",) if suffix == ".kmz" else ZIPPED_MAP_SUFFIXES
     with open_archive(path) as archive:
         members = [
             name

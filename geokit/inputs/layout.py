@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,7 +15,7 @@ from geokit.errors import InputError, suggest
 from geokit.inputs.numbers import cell_text
 from geokit.inputs.presets import PRESETS, preset_named
 from geokit.inputs.units import standard_level
-from geokit.inputs.vocabulary import QUANTITIES, UNITS
+from geokit.inputs.vocabulary import COMPANIONS, QUANTITIES, UNITS, unit_named
 
 # The standard columns that hold numbers, and the values that each may take.
 RANGES = {
@@ -26,6 +27,7 @@ RANGES = {
     "azimuth_deg": (-360, 360),
     "elevation_deg": (-90, 90),
 }
+ELECTRICAL_DOWNTILT = "electrical_downtilt_deg"
 # The same for the further columns that some methods read.
 FURTHER_RANGES = {
     "noise_dbw": (-300, -1),
@@ -44,10 +46,23 @@ FURTHER_RANGES = {
     "max_steering_azimuth_deg": (0, 90),
     "min_beam_elevation_deg": (-90, 90),
     "max_beam_elevation_deg": (-90, 90),
+    ELECTRICAL_DOWNTILT: (-60, 60),
     "diameter_m": (0.01, 1000),
     "altitude_m": (-500, 7000),
 }
 FURTHER = (*FURTHER_RANGES, "polarization", "wanted_transmitter")
+# These have headers in several languages.
+_ALSO_QUANTITIES = ("feeder_loss_db", ELECTRICAL_DOWNTILT)
+# For these, the nearest spelling is another quantity.
+_NEAR_MISSES = {
+    "columns.(.*_)?power(_.*)?": "Choose eirp, erp or, before the antenna, transmitter_power.",
+    "columns.(?!polari).*tilt.*": "Choose downtilt (mechanical), electrical_downtilt or "
+    "total_downtilt, which count downwards; or elevation or electrical_uptilt.",
+    "defaults.(erp|.*power)(_.*)?": "Give eirp_dbw: an e.r.p. in dBW plus 2.15, or a transmitter's "
+    "power in dBW plus the antenna's gain.",
+    "defaults..*tilt.*": "Give elevation_deg, which is negative for a mechanical downtilt; or "
+    "electrical_downtilt_deg.",
+}
 NOISES = ("noise_dbw", "noise_temperature_k", "noise_figure_db")
 CHOICES = {
     "decimal_mark": (".", ","),
@@ -106,17 +121,16 @@ def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Lay
     columns, units, further = {}, {}, {}
     known_further = () if "defaults" in without else FURTHER
     for key, header in given.get("columns", {}).items():
-        # A feeder's loss is also a quantity, with headers in several languages.
-        if standard_level(key)[0] in known_further and key != "feeder_loss_db":
+        if standard_level(key)[0] in known_further and key not in _ALSO_QUANTITIES:
             further[key] = str(header)
             continue
         stem, _, unit = key.rpartition("_")
         if key not in QUANTITIES and stem in UNITS:
             key, units[stem] = stem, _unit(stem, unit, f"columns.{key}")
-        if key not in QUANTITIES or key == "power":
+        if key not in (*QUANTITIES, *COMPANIONS) or key == "power":
             choices = [each for each in (*QUANTITIES, *known_further) if each != "power"]
             if (key, header) != ("power", ""):
-                raise InputError(f"columns.{key} is not known. {suggest(key, choices)}")
+                raise InputError(f"columns.{key} is not known. {_offer('columns', key, choices)}")
         columns[key] = str(header)
     for key, unit in given.get("units", {}).items():
         if key not in UNITS:
@@ -136,6 +150,18 @@ def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Lay
     checked: dict[str, Any] = {"columns": columns, "units": units, "defaults": defaults, "crs": crs}
     checked["where"] = {key: _wanted(key, each) for key, each in given.get("where", {}).items()}
     return Layout(**given | checked, further_columns=further)
+
+
+def _offer(table: str, key: str, choices: list[str]) -> str:
+    """The key that may be meant. Its unit may differ, so that the value cannot stay as it is."""
+    for pattern, advice in _NEAR_MISSES.items():
+        if re.fullmatch(pattern, f"{table}.{key}"):
+            return advice
+    hint = suggest(key, choices)
+    unit = hint.removesuffix('"?').rpartition("_")[2]
+    if hint.endswith("?") and unit_named(unit) and not key.endswith(f"_{unit}"):
+        return f"{hint} Its values must be in {unit_named(unit)}: convert them."
+    return hint
 
 
 def find_crs(name: Any) -> CRS | None:
@@ -211,7 +237,7 @@ def _default(key: str, value: Any) -> Any:
         return value
     ranges, (name, shift_db) = RANGES | FURTHER_RANGES, standard_level(key)
     if name not in ranges:
-        hint = suggest(key, [*RANGES, "pattern", "preset", "station_kind", *FURTHER])
+        hint = _offer("defaults", key, [*RANGES, "pattern", "preset", "station_kind", *FURTHER])
         raise InputError(f"defaults.{key} is not known. {hint}")
     try:
         number = math.nan if isinstance(value, bool) else float(value)

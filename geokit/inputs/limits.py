@@ -1,5 +1,6 @@
 """Refuses files, archives and tables that are too large, before they fill the memory."""
 
+import io
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -32,10 +33,10 @@ def require_extent(origin: object, rows: int, columns: int) -> None:
 
 
 @contextmanager
-def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
-    """A zip file, XLSX, ODS or KMZ whose contents are within the limit."""
+def open_archive(path: Path, data: bytes | None = None) -> Iterator[zipfile.ZipFile]:
+    """A zip file, XLSX, ODS or KMZ whose contents are within the limit. `data` are its bytes."""
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(path if data is None else io.BytesIO(data)) as archive:
             require_size(path, sum(part.file_size for part in archive.infolist()), " unpacked")
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, UnicodeError) as error:

@@ -9,8 +9,10 @@ import shapely
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
+from geokit.inputs.angle_parts import PARTS, attach_angle_parts
 from geokit.inputs.coordinates import parse_angle, split_pair
 from geokit.inputs.datums import Shapes, shift_to_wgs84
+from geokit.inputs.headless import position_of
 from geokit.inputs.layout import Layout
 from geokit.inputs.reading import Reading, header_index
 from geokit.inputs.vocabulary import UNITS, meaning_of, squash
@@ -38,6 +40,15 @@ def has_positions(row: list[str], layout: Layout) -> bool:
     return not titled and any(found.issuperset(form) for form in _FORMS)
 
 
+def numbered_positions(layout: Layout) -> list[int]:
+    """The indices of the columns of a position, if the settings name them all by number."""
+    for form in _FORMS:
+        indices = [position_of(layout.columns.get(key, "")) for key in form]
+        if None not in indices:
+            return [index for index in indices if index is not None]
+    return []
+
+
 def read_positions(reading: Reading) -> Shapes:
     """Each row's shape, which is a point unless it is given as WKT; None where it has a fault."""
     forms = [form for form in _FORMS if all(map(reading.has, form))]
@@ -49,6 +60,8 @@ def read_positions(reading: Reading) -> Shapes:
         return any(key in reading.layout.columns for key in form), role == reading.role, not role
 
     form = max(forms, key=preference)
+    if form[0] == "latitude":
+        attach_angle_parts(reading)
     declared = [reading.meaning(form[0]).datum or ""] * reading.count
     if form[0] == "latitude":
         shapes = _points(*_angles(reading))
@@ -56,13 +69,19 @@ def read_positions(reading: Reading) -> Shapes:
         shapes = _from_one_column(reading, declared)
     else:
         shapes = _points(*(_lengths(reading, axis) for axis in form))
-    reading.understood["position"] = " and ".join(map(reading.header, form))
+    reading.understood["position"] = " and ".join(_sources(reading, each) for each in form)
     at_zero = (shapely.bounds(shapes) == 0).all(axis=1)
     reading.refuse(at_zero, form[0], "is at 0, 0: a position that is missing")
     in_degrees = form[0] != "easting" and not any(
         _WKT.match(cell) for cell in reading.cells(reading.index(form[0]))[:100]
     )
     return shift_to_wgs84(reading, shapes, declared, form[0], in_degrees)
+
+
+def _sources(reading: Reading, quantity: str) -> str:
+    """An angle's header, with those of its other parts."""
+    parts = [reading.header(name) for part in PARTS if reading.has(name := f"{quantity}_{part}")]
+    return reading.header(quantity) + (f" (with {', '.join(parts)})" if parts else "")
 
 
 def _points(x: Floats, y: Floats) -> Shapes:
@@ -96,10 +115,19 @@ def _parser(
     if packing is None and stated in ("ddmmss", "ddmm"):
         if any(re.fullmatch(r"-?\d{1,2}[.,]\d+", cell) for cell in latitudes):
             reading.doubts.append(
-                f'{reading.header(quantity)} has plain decimals: set units.{axis} to "deg" or '
-                '"dd.mmss".'
+                f'{reading.header(quantity)} has plain decimals: set units.{axis} to "deg" if '
+                '53.5 means 53° 30′, or to "dd.mmss" if it means 53° 50′.'
             )
         packing = stated
+    other = "longitude" if axis == "latitude" else "latitude"
+    if quantity == axis and not (packing or stated) and layout.units.get(other, "deg") != "deg":
+        # Near Greenwich or the equator, a packed angle such as 130 would pass for degrees.
+        cells = reading.cells(reading.index(axis))
+        if any(re.fullmatch(r"[+-]?[\d.,]+", cell) for cell in cells):
+            reading.doubts.append(
+                f'units.{other} is "{layout.units[other]}": set units.{axis} to the same, or to '
+                f'"deg" if {reading.header(axis)} is in decimal degrees.'
+            )
     implied = {frozenset([4]): "ddmm", frozenset([6]): "ddmmss"}.get(frozenset(lengths))
 
     def parse(cell: str) -> float:
@@ -138,17 +166,6 @@ def _angles(reading: Reading) -> tuple[Floats, Floats]:
     return x, y
 
 
-def _doubt_whole_degrees(reading: Reading, axis: str, cells: list[str]) -> None:
-    """A header merged over degrees, minutes and seconds is saved over the degrees alone."""
-    beside = reading.index(axis) + 1
-    unheaded = reading.table.headers[beside : beside + 1] == [""] and any(reading.cells(beside))
-    if unheaded and all(re.fullmatch(r"[+-]?\d{0,3}°?", cell) for cell in cells):
-        reading.doubts.append(
-            f"{reading.header(axis)} has whole degrees, and the next column has no header. Give "
-            f'it one, such as "{axis} minutes".'
-        )
-
-
 def _joined(reading: Reading, axis: str) -> list[str]:
     """An angle's cells, with any minutes, seconds and hemisphere from columns of their own."""
     minutes, seconds, side = (f"{axis}_{part}" for part in ("minutes", "seconds", "hemisphere"))
@@ -159,8 +176,6 @@ def _joined(reading: Reading, axis: str) -> list[str]:
     if reading.has(seconds) and not reading.has(minutes):
         reading.doubts.append(f"{reading.header(seconds)} has no minutes: set columns.{minutes}.")
     cells = parts[0]
-    if not reading.has(minutes):
-        _doubt_whole_degrees(reading, axis, cells)
     if len(parts) > 1:
         cells = [
             whole and " ".join([whole, *(each or "0" for each in rest)])

@@ -13,8 +13,8 @@ from geokit.inputs.further import Further
 from geokit.inputs.layout import FURTHER, NOISES
 from geokit.inputs.m585 import SIDES
 from geokit.inputs.maritime import read_kinds
+from geokit.inputs.powers import feeder_loss_db
 from geokit.inputs.presets import PRESETS, VHF, preset_named
-from geokit.inputs.quantities import feeder_loss_db
 from geokit.inputs.reading import Reading
 
 _LIMIT, _RATIO = "long_term_max_i_over_n_db", "protection_ratio_db"

@@ -1,53 +1,34 @@
-"""Reads a station list's heights, frequencies, powers and pointing, in the standard units."""
+"""Reads a station list's quantities in the standard units, and its frequencies and bandwidths."""
 
 import re
 
 import numpy as np
 
-from geokit.arrays import Booleans, Floats
+from geokit.arrays import Floats
 from geokit.errors import InputError
-from geokit.inputs.layout import RANGES, either
+from geokit.inputs.companions import stray_unit_columns, values_in
+from geokit.inputs.layout import either
 from geokit.inputs.reading import BLANKS, Reading
 from geokit.inputs.sm1138 import designator_bandwidth_hz
-from geokit.inputs.vocabulary import DIPOLE_GAIN_DBI, UNITS, squash, unit_named, without_role
+from geokit.inputs.vocabulary import POWERS, UNITS, is_density, unit_named, without_role
 
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([^\d\s.,'\"]+)")
 _BAND = re.compile(r"([\d.,]+) ?(?:-|–|~|to) ?([\d.,]+)")
 _NO_AZIMUTH = BLANKS | {"nd", "omni"}
-_ABOVE_GROUND = ("agl", "ground", "aboveground", "abovegroundlevel")
-# No mast is taller.
 FROM_EDGES = "the width of the band"
-_TALLEST_M = 700
 _EDGES = ("lower_frequency", "upper_frequency")
 
 
-def read_quantities(reading: Reading, spare_gain_dbi: Floats) -> dict[str, Floats]:
-    """Each standard column of numbers, with NaN where the list gives none.
-
-    `spare_gain_dbi` turns a transmitter's power into an e.i.r.p. in a row with no gain.
-    """
+def read_spectrum(reading: Reading) -> dict[str, Floats]:
+    """The standard columns of frequency and bandwidth, with NaN where the list gives none."""
     frequency_hz, band_hz = _frequency_hz(reading)
-    gain_dbi = _measure(reading, "gain", "gain_dbi")
-    columns = {
-        "height_m": _height_m(reading),
+    return {
         "frequency_ghz": frequency_hz / 1e9,
         "bandwidth_mhz": _bandwidth_hz(reading, band_hz) / 1e6,
-        "eirp_dbw": _eirp_dbw(reading, _fill(gain_dbi, spare_gain_dbi)),
-        "gain_dbi": gain_dbi,
-        "azimuth_deg": _measure(reading, "azimuth", "azimuth_deg"),
-        "elevation_deg": _elevation_deg(reading),
     }
-    for name, values in columns.items():
-        lowest, highest = RANGES[name]
-        for row in np.flatnonzero((values < lowest) | (values > highest)).tolist():
-            reading.fault(
-                row, f"gives {name} as {values[row]:g}, which is not from {lowest:g} to {highest:g}"
-            )
-    columns["azimuth_deg"] %= 360
-    return columns
 
 
-def _measure(reading: Reading, quantity: str, column: str, how: str = "") -> Floats:
+def measure(reading: Reading, quantity: str, column: str, how: str = "") -> Floats:
     """A quantity in metres, hertz, dBW, dBi or degrees. `column` is the one that it goes to."""
     if not reading.has(quantity):
         return np.full(reading.count, np.nan)
@@ -73,7 +54,8 @@ def _split_units(
         stated = next(iter(known))
     units = [given or stated] * reading.count
     if reading.has(f"{quantity}_unit"):
-        named = reading.take(f"{quantity}_unit")
+        named = reading.words(f"{quantity}_unit")
+        how = f" by {reading.header(f'{quantity}_unit')}{how}"
         units = [(unit_named(cell) or cell) if cell else units[0] for cell in named]
     blanks = _NO_AZIMUTH if quantity == "azimuth" else BLANKS
     for row, cell in enumerate(cells):
@@ -89,13 +71,38 @@ def _split_units(
     if any(
         unit is None and re.search(r"\d", cell) for cell, unit in zip(cells, units, strict=True)
     ):
-        reading.doubts.append(
-            f"{header} has no unit: set units.{setting} to {either(known)}, or columns.{quantity} "
-            'to "" to leave it unread.'
-        )
+        reading.doubts.append(_ask_for_unit(reading, quantity, setting))
+    elif used and not stated and given:
+        for index in stray_unit_columns(reading, quantity):
+            if {unit_named(cell) or cell for cell in values_in(reading, index)} != {given}:
+                reading.doubts.append(
+                    f"{reading.quoted(index)} has other units than {given}: set "
+                    f'columns.{quantity}_unit to it if they are those of {header}, or else to "".'
+                )
     shown = ", ".join(sorted(filter(None, used)))
     reading.explain(column, f"{header} in {shown}{how}" if used else f"{header}, which is empty")
     return cells, units
+
+
+def _ask_for_unit(reading: Reading, quantity: str, setting: str) -> str:
+    header, choices = reading.header(quantity), either(UNITS[quantity])
+    if quantity == "elevation":
+        return (
+            f"{header} has no unit. If it is the height of the ground in metres, set "
+            "columns.altitude_m to it. Only if it is the antenna's angle above the horizontal, "
+            f'set units.elevation to {choices}. To leave it unread, set columns.elevation to "".'
+        )
+    if quantity in POWERS and is_density(header):
+        return f"{header} is a density. Multiply it by the bandwidth, into a column of total power."
+    if strays := stray_unit_columns(reading, quantity):
+        return (
+            f"{header} has no unit. If {' or '.join(map(reading.quoted, strays))} gives it, set "
+            f"columns.{quantity}_unit to that; if not, set units.{setting} to {choices}."
+        )
+    return (
+        f"{header} has no unit: set units.{setting} to {choices}. If it is not the "
+        f'{quantity.replace("_", " ")}, set columns.{quantity} to "" to leave it unread.'
+    )
 
 
 def _convert(reading: Reading, quantity: str, cells: list[str], units: list[str | None]) -> Floats:
@@ -120,34 +127,8 @@ def _convert(reading: Reading, quantity: str, cells: list[str], units: list[str 
     return values
 
 
-def _fill(values: Floats, others: Floats) -> Floats:
+def fill(values: Floats, others: Floats) -> Floats:
     return np.where(np.isnan(values), others, values)
-
-
-def _height_m(reading: Reading) -> Floats:
-    height_m = _measure(reading, "height", "height_m", ", above the ground")
-    if not reading.has("height"):
-        return height_m
-    header = reading.header("height")
-    if reading.has("height_reference") and not reading.layout.columns.get("height"):
-        cells = reading.cells(reading.index("height_reference"))
-        other: Booleans = np.array([squash(cell) not in _ABOVE_GROUND for cell in cells])
-        if (other := other & ~np.isnan(height_m)).any():
-            reading.used.discard(reading.index("height"))
-            height_m[other] = np.nan
-            reference = reading.header("height_reference")
-            reading.understood["height_m"] += f", only where {reference} says so"
-            reading.warn(
-                f'{reference} has "{cells[other.argmax()]}", so {header} is not above the ground, '
-                f"and was not used in {other.sum():,} rows. Set defaults.height_m, or "
-                "columns.height to a column that is."
-            )
-    if (tall := height_m > _TALLEST_M).any():
-        reading.warn(
-            f"{header} is over {_TALLEST_M} m in {reading.rows(tall)}. It is taken as above the "
-            "ground: if it is above the sea, set columns.height to another column."
-        )
-    return height_m
 
 
 def _frequency_hz(reading: Reading) -> tuple[Floats, Floats]:
@@ -166,13 +147,13 @@ def _frequency_hz(reading: Reading) -> tuple[Floats, Floats]:
             cells = ["" if band else cell for band, cell in zip(bands, cells, strict=True)]
         centre = _convert(reading, "frequency", cells, units)
     if all(map(reading.has, _EDGES)):
-        lower = _fill(lower, _measure(reading, _EDGES[0], "frequency_ghz"))
-        upper = _fill(upper, _measure(reading, _EDGES[1], "frequency_ghz", ", midway between them"))
+        lower = fill(lower, measure(reading, _EDGES[0], "frequency_ghz"))
+        upper = fill(upper, measure(reading, _EDGES[1], "frequency_ghz", ", midway between them"))
         reading.refuse(upper < lower, _EDGES[1], "is below the lower frequency")
         reading.refuse(
             np.isnan(upper) != np.isnan(lower), _EDGES[1], "leaves the band with one edge"
         )
-    return _fill(centre, (lower + upper) / 2), np.where(upper > lower, upper - lower, np.nan)
+    return fill(centre, (lower + upper) / 2), np.where(upper > lower, upper - lower, np.nan)
 
 
 def _bandwidth_hz(reading: Reading, band_hz: Floats) -> Floats:
@@ -185,11 +166,11 @@ def _bandwidth_hz(reading: Reading, band_hz: Floats) -> Floats:
                 widths[cell] = np.nan
         return np.array([widths[cell] for cell in cells])
 
-    width_hz = _measure(reading, "bandwidth", "bandwidth_mhz")
+    width_hz = measure(reading, "bandwidth", "bandwidth_mhz")
     if reading.has("emission") and np.isnan(width_hz).any():
         cells = reading.take("emission")
         reading.used.discard(reading.index("emission"))  # It also holds the class.
-        width_hz = _fill(width_hz, designated(cells))
+        width_hz = fill(width_hz, designated(cells))
         # A class alone, such as F3E, is right but gives no width.
         stated = [
             cell.lower() not in BLANKS and not re.fullmatch(r"[A-Z][\dX][A-Z]{1,3}", cell)
@@ -199,44 +180,4 @@ def _bandwidth_hz(reading: Reading, band_hz: Floats) -> Floats:
         reading.explain("bandwidth_mhz", f"the designator in {reading.header('emission')}")
     if (np.isnan(width_hz) & ~np.isnan(band_hz)).any():
         reading.explain("bandwidth_mhz", FROM_EDGES)
-    return _fill(width_hz, band_hz)
-
-
-def listed_feeder_loss_db(reading: Reading, column: str, how: str = "") -> Floats:
-    """NaN where the list gives none. `column` is the one that it goes to."""
-    loss_db = _measure(reading, "feeder_loss", column, how)
-    if reading.has("feeder_loss"):
-        reading.refuse(loss_db < 0, "feeder_loss", "is not a loss of 0 dB or more")
-    return loss_db
-
-
-def feeder_loss_db(reading: Reading) -> Floats:
-    """What is taken off a transmitter's power."""
-    default_db = reading.layout.defaults.get("feeder_loss_db", 0.0)
-    return np.nan_to_num(listed_feeder_loss_db(reading, "eirp_dbw", ", taken off"), nan=default_db)
-
-
-def _eirp_dbw(reading: Reading, gain_dbi: Floats) -> Floats:
-    eirp_dbw = _measure(reading, "eirp", "eirp_dbw", ", as e.i.r.p.")
-    if np.isnan(eirp_dbw).any():
-        erp_dbw = _measure(reading, "erp", "eirp_dbw", f", as e.r.p., plus {DIPOLE_GAIN_DBI} dB")
-        eirp_dbw = _fill(eirp_dbw, erp_dbw + DIPOLE_GAIN_DBI)
-    if np.isnan(eirp_dbw).any() and reading.has("transmitter_power"):
-        power_dbw = _measure(reading, "transmitter_power", "eirp_dbw", ", plus gain_dbi")
-        loss_db = feeder_loss_db(reading)
-        lacking = np.isnan(eirp_dbw) & ~np.isnan(power_dbw) & np.isnan(gain_dbi)
-        reading.refuse(lacking, "transmitter_power", "needs a gain (set defaults.gain_dbi)")
-        eirp_dbw = _fill(eirp_dbw, power_dbw + gain_dbi - loss_db)
-    if reading.has("power") and "eirp_dbw" not in reading.understood:
-        unit = "" if reading.meaning("power").unit else ", with its unit, as in columns.erp_kw"
-        reading.doubts.append(
-            f"{reading.header('power')} does not say which power it is: set columns.eirp, "
-            f'columns.erp or columns.transmitter_power to it{unit}; or columns.power to "" to '
-            "leave it unread."
-        )
-    return eirp_dbw
-
-
-def _elevation_deg(reading: Reading) -> Floats:
-    elevation_deg = _measure(reading, "elevation", "elevation_deg")
-    return _fill(elevation_deg, 0 - _measure(reading, "downtilt", "elevation_deg", ", downwards"))
+    return fill(width_hz, band_hz)

@@ -11,10 +11,11 @@ import pandas as pd
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, suggest
+from geokit.inputs.headless import position_of
 from geokit.inputs.layout import Layout
 from geokit.inputs.numbers import decimal_marks, doubtful_numbers, parse_numbers
 from geokit.inputs.tables import Table
-from geokit.inputs.vocabulary import Meaning, meaning_of, squash
+from geokit.inputs.vocabulary import Meaning, meaning_of, squash, unit_in_header
 
 BLANKS = frozenset(
     ["", "-", "--", "–", "—", "n/a", "n/s", "na", "n.a.", "nan", "null", "none", "unknown", "无"]
@@ -33,8 +34,15 @@ def header_index(headers: Sequence[str], name: str) -> list[int]:
     return exact or [index for index, header in enumerate(headers) if key and squash(header) == key]
 
 
+def _find_columns(table: Table, name: str) -> list[int]:
+    index = position_of(name) if table.by_position else None
+    if index is not None and index < len(table.headers):
+        return [index]
+    return header_index(table.headers, name)
+
+
 def require_header(table: Table, name: str, setting: str) -> int:
-    found = header_index(table.headers, name)
+    found = _find_columns(table, name)
     if len(found) != 1:
         advice = "Rename one." if found else suggest(name, filter(None, table.headers))
         raise InputError(
@@ -67,13 +75,17 @@ class Reading:
         self._faults = defaultdict(list, {row: [text] for row, text in table.faults.items()})
         self._columns: dict[str, list[tuple[int, Meaning]]] = defaultdict(list)
         further = layout.further_columns.values()
-        named = {index for header in further for index in header_index(table.headers, header)}
+        named = {index for header in further for index in _find_columns(table, header)}
         for quantity, header in layout.columns.items():
             if header:
                 index = require_header(table, header, f"columns.{quantity}")
                 own = meaning_of(table.headers[index]) or Meaning(quantity)
-                self._columns[quantity] = [(index, replace(own, quantity=quantity, role=None))]
+                unit = own.unit or unit_in_header(table.headers[index], quantity)
+                own = replace(own, quantity=quantity, unit=unit, role=None)
+                self._columns[quantity] = [(index, own)]
                 named.add(index)
+        self.named = named
+        """The columns that a setting names."""
         if both := sorted(named & self.unread):
             raise InputError(
                 f'"{table.headers[both[0]]}" is in both columns and unread. Remove it from one.'
@@ -104,6 +116,16 @@ class Reading:
     def candidates(self, quantity: str) -> list[tuple[int, Meaning]]:
         return self._columns[quantity]
 
+    def assign(self, quantity: str, index: int | None) -> None:
+        """Give a quantity its column, or none, whatever the headers say."""
+        self._columns[quantity] = [] if index is None else [(index, Meaning(quantity))]
+
+    def spare(self) -> list[int]:
+        """The columns that hold no quantity, and that no setting names."""
+        held = {index for found in self._columns.values() for index, _ in found}
+        held |= self.named | self.unread | self.other_end.keys()
+        return [index for index in range(len(self.table.headers)) if index not in held]
+
     def _column(self, quantity: str) -> tuple[int, Meaning]:
         return min(self._columns[quantity], key=lambda column: column[1].rank)
 
@@ -115,7 +137,11 @@ class Reading:
 
     def header(self, quantity: str) -> str:
         """In quotes, for messages."""
-        return f'"{self.table.headers[self.index(quantity)]}"'
+        return self.quoted(self.index(quantity))
+
+    def quoted(self, index: int) -> str:
+        header = self.table.headers[index]
+        return f'"{header}"' if header else f"column {index + 1}"
 
     def cells(self, index: int) -> list[str]:
         return [row[index] for row in self.table.rows]
@@ -216,6 +242,12 @@ class Reading:
             columns[name] = list(map(str, cells)) if own is None else own
         return pd.DataFrame(columns, index=range(self.count))
 
+    def _label(self, row: int) -> str:
+        """Such as "row 3 (Bravo)". The cells of a broken row are out of place."""
+        named = self.has("name") and row not in self.table.faults
+        name = " ".join(self.table.rows[row][self.index("name")].split())[:60] if named else ""
+        return f"row {self.table.lines[row]}" + (f" ({name})" if name else "")
+
     def finish(self, *, offer_skipping: bool = False) -> Booleans:
         """The rows to keep, or one error that has every doubt or else every bad row."""
         origin, keep = self.table.origin, ~self.is_faulty()
@@ -225,15 +257,16 @@ class Reading:
             return keep
         bad = sorted(self._faults)
         told = "; ".join(
-            f"row {self.table.lines[row]} {', and '.join(self._faults[row])}"
+            f"{self._label(row)} {', and '.join(self._faults[row])}"
             for row in bad[:_MOST_ROWS_EXPLAINED]
         )
         if rest := bad[_MOST_ROWS_EXPLAINED:]:
             told += f"; also {list_rows(self.table.lines[row] for row in rest)}"
         share = f"{len(bad):,} of {self.count:,} rows"
         if not (self.layout.skip_bad_rows and keep.any()):
-            skipping = ", or set skip_bad_rows to leave them out" * offer_skipping
-            advice = f" Mend them{skipping}." if keep.any() else ""
+            advice = " Correct them." if keep.any() else ""
+            if advice and offer_skipping:
+                advice += " Or set skip_bad_rows to leave them out: no answer then covers them."
             raise InputError(f"{origin}: {share} cannot be used: {told}.{advice}")
-        self.warn(f"{share} were left out: {told}.")
+        self.warn(f"{share} were left out, and are not assessed: {told}.")
         return keep

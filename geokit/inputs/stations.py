@@ -1,10 +1,10 @@
 """Reads a list of stations into the standard columns."""
 
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -20,16 +20,21 @@ from geokit.inputs.bearings import read_bearings
 from geokit.inputs.datums import Shapes
 from geokit.inputs.features import UserSource, as_source, files_of, open_features
 from geokit.inputs.further import Further
-from geokit.inputs.hints import channel_advice, hint_at_unread
-from geokit.inputs.layout import Layout, make_layout
+from geokit.inputs.heights import ANTENNA_ALTITUDE, AboveTerrain, convert_altitudes, read_heights
+from geokit.inputs.hints import ask_for, channel_advice, hint_at_unread
+from geokit.inputs.layout import ELECTRICAL_DOWNTILT, RANGES, Layout, make_layout
 from geokit.inputs.maritime import read_channels
+from geokit.inputs.powers import read_eirp_dbw
 from geokit.inputs.preset_cells import Presets
-from geokit.inputs.quantities import read_quantities
+from geokit.inputs.quantities import fill, measure, read_spectrum
 from geokit.inputs.reading import BLANKS, Reading
+from geokit.inputs.tilts import read_tilts
 from geokit.inputs.vocabulary import squash
 
 # As `geokit stations --out` writes a pattern by bearing.
 _WRITTEN_PATTERN = {"azimuth_deg", "azimuth_loss_db"}
+# From the rows that are sound so far, to what is wrong with any of them, by index.
+RowCheck: TypeAlias = Callable[[pd.DataFrame], Mapping[int, str]]
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,8 @@ def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
     warnings are issued as `UserWarning`.
 
     Args:
-        source: CSV, TSV, XLSX, XLS, ODS, GeoJSON, GeoPackage, Shapefile (zipped too), KML or KMZ.
+        source: CSV, TSV, XLSX, XLS, ODS, JSON, GeoJSON, GeoPackage, Shapefile, KML or KMZ. It
+            may be zipped and, if it is a table or text, gzipped.
         **settings: What the source does not say: `columns`, `units`, `defaults`, `where`,
             `unread`, `crs`, `layer`, `sheet`, `encoding`, `decimal_mark`, `axis_order`, `letter_o`,
             `bearings`, `role`, `join`, `join_on`, `join_sheet` and `skip_bad_rows`. See
@@ -86,11 +92,14 @@ def read_list(
     points_only: bool = False,
     withheld: Collection[str] = (),
     further_read: Collection[str] = (),
+    above_terrain: AboveTerrain | None = None,
+    checks: Sequence[RowCheck] = (),
 ) -> StationList:
     """A row that lacks a `required` column is a bad row, as is an area if `points_only`.
 
     No preset fills a column that is `withheld`. The `further_read` columns are checked, and come
-    under their standard names.
+    under their standard names. `above_terrain` converts heights above sea level. `checks` are the
+    method's own, and what they find makes bad rows too.
     """
     shapes, reading = open_features(source, layout)
     shapes = _tidy_shapes(reading, shapes, points_only)
@@ -98,7 +107,12 @@ def read_list(
     presets = Presets(reading, further, withheld)
     labels = presets.labels
     columns: dict[str, Any] = {"name": _names(reading)}
-    columns |= read_quantities(reading, presets.spare_gain_dbi())
+    columns |= _read_numbers(reading, further, presets.spare_gain_dbi())
+    altitude_m = columns.pop(ANTENNA_ALTITUDE)
+    if ANTENNA_ALTITUDE in reading.understood:
+        labels[ANTENNA_ALTITUDE] = altitude_m
+        places = shapely.get_y(shapes), shapely.get_x(shapes)
+        convert_altitudes(reading, further, columns["height_m"], altitude_m, places, above_terrain)
     columns["pattern"] = _patterns(reading, columns["azimuth_deg"])
     kinds = labels.get("station_kind")
     labels |= read_channels(reading, columns["frequency_ghz"], kinds, presets.is_vhf)
@@ -107,14 +121,7 @@ def read_list(
     _apply_defaults(reading, columns)
     presets.check(columns)
     for name in required:
-        missing = pd.isna(columns[name]) & ~reading.is_faulty()
-        if name not in reading.understood and not (presets.are_named and reading.is_faulty().any()):
-            reading.doubts.append(f"No column gives {name}: set columns.{name} or defaults.{name}.")
-            if name == "frequency_ghz" and reading.has("channel"):
-                reading.doubts.append(channel_advice(reading))
-        for row in np.flatnonzero(missing).tolist():
-            reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
-    keep = reading.finish(offer_skipping=True)
+        _require(reading, name, columns[name], presets.are_named, altitude_m)
     standard = pd.DataFrame({name: columns[name] for name in STANDARD_COLUMNS})
     extra = {name: cells for name, cells in labels.items() if name in reading.understood}
     extra |= further.columns
@@ -122,6 +129,10 @@ def read_list(
     added = added.mask(added == "").infer_objects()
     carried = reading.carried([*STANDARD_COLUMNS, *extra, "geometry"])
     frame = pd.concat([standard, added, carried], axis=1)
+    for check in () if reading.doubts else checks:
+        for row, text in check(frame[~reading.is_faulty()]).items():
+            reading.fault(row, text)
+    keep = reading.finish(offer_skipping=True)
     stations = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)[keep].reset_index(drop=True)
     order = [name for name in ("position", *STANDARD_COLUMNS, *extra) if name in reading.understood]
     files = files_of(source) + ([Path(layout.join)] if layout.join else [])
@@ -129,6 +140,46 @@ def read_list(
     files = list(dict.fromkeys(files))
     skipped = int((~keep).sum())
     return StationList(stations, understood, reading.warnings, files, reading.assumptions, skipped)
+
+
+def _read_numbers(reading: Reading, further: Further, spare_gain_dbi: Floats) -> dict[str, Floats]:
+    """Each standard column of numbers, and the antennas' altitudes. NaN where the list has none.
+
+    `spare_gain_dbi` turns a transmitter's power into an e.i.r.p. in a row with no gain.
+    """
+    columns = read_spectrum(reading)
+    columns["gain_dbi"] = measure(reading, "gain", "gain_dbi")
+    columns["height_m"], columns[ANTENNA_ALTITUDE] = read_heights(reading)
+    columns["eirp_dbw"] = read_eirp_dbw(reading, fill(columns["gain_dbi"], spare_gain_dbi))
+    columns["azimuth_deg"] = measure(reading, "azimuth", "azimuth_deg")
+    columns["elevation_deg"], electrical_deg = read_tilts(reading)
+    if ELECTRICAL_DOWNTILT in reading.understood:
+        further.columns[ELECTRICAL_DOWNTILT] = electrical_deg
+    for name, (lowest, highest) in (RANGES | {ANTENNA_ALTITUDE: (-500, 20_000)}).items():
+        values = columns[name]
+        for row in np.flatnonzero((values < lowest) | (values > highest)).tolist():
+            reading.fault(
+                row, f"gives {name} as {values[row]:g}, which is not from {lowest:g} to {highest:g}"
+            )
+    columns["azimuth_deg"] %= 360
+    return columns
+
+
+def _require(reading: Reading, name: str, values: Any, by_preset: bool, altitude_m: Floats) -> None:
+    missing = pd.isna(values) & ~reading.is_faulty()
+    if name == "height_m" and ANTENNA_ALTITUDE in reading.understood:
+        if (missing & ~np.isnan(altitude_m)).any() and not reading.doubts:
+            reading.doubts.append(
+                f"The height is above sea level in {reading.rows(missing & ~np.isnan(altitude_m))}"
+                ", and this study has no terrain to convert it. Give the heights above the ground, "
+                "or set columns.altitude_m to a column of the ground's own heights."
+            )
+    elif name not in reading.understood and not (by_preset and reading.is_faulty().any()):
+        reading.doubts.append(ask_for(reading, name))
+        if name == "frequency_ghz" and reading.has("channel"):
+            reading.doubts.append(channel_advice(reading))
+    for row in np.flatnonzero(missing).tolist():
+        reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
 
 
 def _tidy_shapes(reading: Reading, shapes: Shapes, points_only: bool) -> Shapes:

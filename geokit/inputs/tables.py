@@ -17,15 +17,15 @@ from geokit.errors import InputError
 from geokit.inputs.headers import may_be_header, with_row_above, with_row_below
 from geokit.inputs.limits import require_extent
 from geokit.inputs.numbers import parse_numbers
-from geokit.inputs.text import decode, read_bytes
+from geokit.inputs.packed import Content, find_content
+from geokit.inputs.text import decode
 from geokit.inputs.units import standard_level
 from geokit.inputs.workbooks import WORKBOOK_SUFFIXES, read_sheets
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
 Row: TypeAlias = tuple[int, list[str]]
-_SEPARATORS = ",;\t|"
-_ROWS_BEFORE_HEADER = 50
-_HEAD = 1_000_000
+SEPARATORS = ",;\t|"
+ROWS_BEFORE_HEADER = 50
+HEAD = 1_000_000
 _ALIASES = {
     "lat": "latitude",
     "latitude_deg": "latitude",
@@ -63,6 +63,8 @@ class Table:
     values: Mapping[int, Any] = field(default_factory=dict)
     """A layer's columns in their own types, by index."""
     decimal_mark: str | None = None
+    by_position: bool = False
+    """Whether a setting may name a column by its number, from 1."""
 
     def has(self, name: str) -> bool:
         return any(_standard(header)[0] == column_key(name) for header in self.headers)
@@ -109,7 +111,9 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     """
     wanted = {column_key(name) for name in required}
     table = find_table(
-        path, lambda row: wanted <= {_standard(cell)[0] for cell in row}, " and ".join(required)
+        find_content(path),
+        lambda row: wanted <= {_standard(cell)[0] for cell in row},
+        " and ".join(required),
     )
     for row, fault in table.faults.items():
         raise InputError(f"{path}: row {table.lines[row]} {fault}.")
@@ -117,50 +121,62 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
 
 
 def find_table(
-    path: Path,
+    content: Content,
     is_header: Callable[[list[str]], bool],
     wanted: str,
     *,
-    sheet: str | None = None,
     encoding: str | None = None,
+    advice: str = "",
 ) -> Table:
     """The table under the first row that `is_header`. Broken rows are kept, among its `faults`."""
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        sheets = read_sheets(path, sheet)
+    origin = content.origin
+    if content.suffix in WORKBOOK_SUFFIXES:
+        sheets = read_sheets(content.path, content.sheet, content.read())
         starts = {name: _find_header(rows, is_header) for name, rows in sheets.items()}
         tables = {name: start[0] for name, start in starts.items() if start}
         if len(tables) > 1:
             raise InputError(
-                f"{path} has tables on several sheets ({', '.join(tables)}). Set sheet."
+                f"{origin} has tables on several sheets ({', '.join(tables)}). Set sheet."
             )
         for name, start in tables.items():
-            origin = f'{path}, sheet "{name}"' if len(sheets) > 1 or sheet else str(path)
-            return _assemble(origin, sheets[name], start, "", [])
+            if len(sheets) > 1 or content.sheet:
+                origin += f', sheet "{name}"'
+            warnings: list[str] = []
+            return assemble(origin, *_split(origin, sheets[name], start, warnings), "", warnings)
         first = next((", ".join(rows[0][1]) for rows in sheets.values() if rows), "")
     else:
-        data = read_bytes(path)
-        require_extent(path, max(data.count(b"\n"), data.count(b"\r")), 1)
-        text, warnings = decode(data, str(path), encoding)
+        text, warnings = read_delimited(content, encoding)
         # With one column, no separator splits the header: try the comma last, as a decimal mark.
         found = [
             (len(header[1]), separator != ",", -header[0], separator)
-            for separator in _SEPARATORS
-            if (header := _find_header(_rows(path, text[:_HEAD], separator), is_header))
+            for separator in SEPARATORS
+            if (header := _find_header(split_rows(origin, text[:HEAD], separator), is_header))
         ]
         if found:
             width, _, line, separator = max(found)
-            lines = text.count("\n") + 1
-            require_extent(path, lines, max(width, text.count(separator) // lines))
-            rows = list(_rows(path, text, separator))
-            return _assemble(str(path), rows, -line, separator, warnings)
+            rows = split_all(origin, text, separator, width)
+            return assemble(origin, *_split(origin, rows, -line, warnings), separator, warnings)
         first = text.lstrip().partition("\n")[0].strip()
-    begins = f'It begins "{first[:100]}".' if first else "It is empty."
-    raise InputError(f"{path} has no header row with {wanted}. {begins}")
+    begins = f'It begins "{first[:100]}". {advice}'.strip() if first else "It is empty."
+    raise InputError(f"{origin} has no header row with {wanted}. {begins}")
+
+
+def read_delimited(content: Content, encoding: str | None) -> tuple[str, list[str]]:
+    """The text, and any warning about its encoding."""
+    data = content.read()
+    require_extent(content.origin, max(data.count(b"\n"), data.count(b"\r")), 1)
+    return decode(data, content.origin, encoding)
+
+
+def split_all(origin: str, text: str, separator: str, least_width: int) -> list[Row]:
+    lines = text.count("\n") + 1
+    require_extent(origin, lines, max(least_width, text.count(separator) // lines))
+    return list(split_rows(origin, text, separator))
 
 
 def _find_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) -> Row | None:
     return next(
-        (row for row in itertools.islice(rows, _ROWS_BEFORE_HEADER) if is_header(row[1])), None
+        (row for row in itertools.islice(rows, ROWS_BEFORE_HEADER) if is_header(row[1])), None
     )
 
 
@@ -173,7 +189,7 @@ def _split(
     if body and (joined := with_row_below(headers, body[0][1])):
         parts.append(body[0][1])
         headers = joined
-    above = next((row for line, row in rows[:_ROWS_BEFORE_HEADER] if line == start - 1), [])
+    above = next((row for line, row in rows[:ROWS_BEFORE_HEADER] if line == start - 1), [])
     if (joined := with_row_above(headers, above)) != headers:
         parts.append(above)
     elif may_be_header(above):
@@ -184,10 +200,10 @@ def _split(
     return joined, [row for row in body if row[1] not in parts]
 
 
-def _assemble(
-    origin: str, rows: list[Row], start: int, separator: str, warnings: list[str]
+def assemble(
+    origin: str, headers: list[str], body: list[Row], separator: str, warnings: list[str]
 ) -> Table:
-    headers, body = _split(origin, rows, start, warnings)
+    """The table of some rows, without their notes and totals."""
     notes = [row for row in body if _is_comment(row[1])]
     commented = {line for line, _ in notes}
     body = [(line, row) for line, row in body if line not in commented]
@@ -219,7 +235,7 @@ def _assemble(
     return Table(origin, headers, cells, [line for line, _ in body], faults, warnings)
 
 
-def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
+def split_rows(origin: str, text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
@@ -227,7 +243,7 @@ def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
             if any(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
-        raise InputError(f"{path}: row {reader.line_num} cannot be read ({error}).") from None
+        raise InputError(f"{origin}: row {reader.line_num} cannot be read ({error}).") from None
 
 
 def _is_comment(row: list[str]) -> bool:

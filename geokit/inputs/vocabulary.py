@@ -12,14 +12,16 @@ _LENGTH = {"m": 1.0, "ft": 0.3048}
 _HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 _POWER = {"W": 1.0, "kW": 1e3, "mW": 1e-3, "MW": 1e6, "dBW": 0.0, "dBm": -30.0, "dBk": 30.0}
 DIPOLE_GAIN_DBI = 2.15
+POWERS = ("eirp", "erp", "transmitter_power", "power")
 
 # For each quantity: its units, with the factor or the decibels that give the plain one.
 UNITS: dict[str, dict[str, float]] = {
     **dict.fromkeys(["latitude", "longitude", "position"], _PACKING),
-    **dict.fromkeys(["easting", "northing", "height"], _LENGTH),
+    **dict.fromkeys(["easting", "northing", "height", "antenna_altitude"], _LENGTH),
     **dict.fromkeys(["frequency", "lower_frequency", "upper_frequency", "bandwidth"], _HERTZ),
-    **dict.fromkeys(["eirp", "erp", "transmitter_power", "power"], _POWER),
+    **dict.fromkeys(POWERS, _POWER),
     **dict.fromkeys(["azimuth", "elevation", "downtilt"], _ANGLE),
+    **dict.fromkeys(["electrical_downtilt", "electrical_uptilt", "total_downtilt"], _ANGLE),
     "gain": {"dBi": 0.0, "dBd": DIPOLE_GAIN_DBI},
     "feeder_loss": {"dB": 0.0},
     "pattern": dict.fromkeys(["loss_db", "gain_db", "field"], 1.0),
@@ -61,6 +63,8 @@ _HEADERS = {
     "hauteur hauteurantenne hauteurdantenne hauteurdelantenne hohe hoehe antennenhohe "
     "antennenhoehe altura alturaantena alturadeantena alturadelaantena 高度 天线高度 天线挂高 挂高 "
     "天线距地高度 天线离地高度",
+    "antenna_altitude": "antennaaltitude altitudeantenne altitudedelantenne altituddelaantena "
+    "天线海拔 天线海拔高度",
     "height_reference": "heightref heightreference heighttype heightdatum",
     "frequency": "frequency freq centrefrequency centerfrequency assignedfrequency "
     "frequencyrange freqrange frequence frequenz mittenfrequenz frecuencia 频率 中心频率 工作频率",
@@ -87,6 +91,7 @@ _HEADERS = {
     "elevation": "elevation elevationangle angledelevation angledesite elevationswinkel elevacion "
     "angulodeelevacion 仰角 天线仰角",
     "downtilt": "downtilt absenkung 下倾角",
+    "electrical_uptilt": "electricaluptilt",
     "preset": "preset 预设",
     "mmsi": "mmsi mmsinumber mmsino 水上移动业务标识",
     "station_kind": "stationkind",
@@ -94,16 +99,41 @@ _HEADERS = {
     "canalmaritime canalmaritimo seefunkkanal 水上频道",
     "channel": "channel vhfchannel channelnumber channelno ch canal canalvhf kanal 频道 信道",
 }
-_PARTS = {
+ANGLE_PARTS = {
     "minutes": "minutes minute min minuten minutos m 分",
     "seconds": "seconds second sec secondes sekunden sek segundos seg 秒",
     "hemisphere": "hemisphere direction dir hem hemi ns ew richtung hemisferio 方向 半球",
 }
 for _axis in ("latitude", "longitude"):
-    for _part, _words in _PARTS.items():
+    for _part, _words in ANGLE_PARTS.items():
         _HEADERS[f"{_axis}_{_part}"] = " ".join(
             stem + word for stem in _HEADERS[_axis].split() for word in _words.split()
         )
+# A tilt's header is a word for its kind and a word for tilt, in either order.
+_TILTS = (
+    "tilt downtilt tiltangle downtiltangle dt neigung absenkung inclinaison inclinacion "
+    "下倾角 下倾 倾角"
+)
+_TILT_KINDS = {
+    "electrical": "electrical electric electronic elec elect el e electrique elektrisch "
+    "elektrische elektrischer elektr electrico electrica 电 电子 电调 电气",
+    "mechanical": "mechanical mech m mecanique mechanisch mechanische mechanischer mecanico "
+    "mecanica 机械",
+    "total": "total totale gesamt 总",
+}
+for _kind, _words in _TILT_KINDS.items():
+    _name = "downtilt" if _kind == "mechanical" else f"{_kind}_downtilt"
+    _HEADERS[_name] = " ".join(
+        [_HEADERS.get(_name, "")]
+        + [
+            f"{word}{tilt} {tilt}{word} antenna{word}{tilt}"
+            for word in _words.split()
+            for tilt in _TILTS.split()
+            # "EDT" and "MDT" are time zones too.
+            if len(word + tilt) > 3 or not word.isascii()
+        ]
+    )
+_HEADERS["electrical_downtilt"] += " remoteelectricaltilt rettilt retangle"
 _HEADERS["latitude_hemisphere"] += " ns"
 _HEADERS["longitude_hemisphere"] += " ew"
 _HEADERS["longitude_seconds"] += " lons longs lngs"  # "Lat S" may be south, and is decided later.
@@ -113,6 +143,23 @@ _STEMS = {
     for rank, word in enumerate(words.split())
 }
 QUANTITIES = tuple(_HEADERS)
+# Columns that say how another is meant, and that a setting may name too.
+COMPANIONS = (
+    *(f"{each}_unit" for each in UNITS if UNITS[each] is not _PACKING and each != "pattern"),
+    *(f"{each}_type" for each in POWERS),
+)
+_POWER_KINDS = {
+    # The single letters are those of the ITU's notices.
+    "eirp": "eirp pire 等效全向辐射功率 i",
+    "erp": "erp par pra 有效辐射功率 e",
+    "transmitter_power": f"{_HEADERS['transmitter_power']} conducted tpo tx transmitter",
+}
+_ABOVE_SEA = re.compile(
+    "(above)?(mean)?sealevel|abovesea|a?msl|asl(?=m?$|ft$)|aod(?=m?$)|u(e?ber)?nh?n|m?snm|ngf"
+    "|ue?ber(dem)?meer(esspiegel)?|sobreelniveldelmar|(audessusdu)?niveaudelamer|海拔"
+)
+_ABOVE_GROUND = "agl ground aboveground abovegroundlevel uebergrund ubergrund sol suelo 离地 距地"
+_DENSITY = re.compile(r"(?i)densit|dichte|densidad|密度|psd|(/|per|db[wm])[\W_]*\d*[\W_]*[kmg]?hz")
 DATUMS = {
     "wgs84": 4326, "nad83": 4269, "nad27": 4267, "etrs89": 4258, "ed50": 4230, "osgb36": 4277,
     "cgcs2000": 4490, "gda94": 4283, "gda2020": 7844, "rgf93": 4171, "dhdn": 4314,
@@ -123,7 +170,7 @@ _UNIT_COLUMN = re.compile("(.+?)(units?|unite|einheit|unidad|单位)")
 # A list of links has these for each end, and marks their headers with a word for the role.
 _AT_EACH_END = re.compile(
     "latitude|longitude|position|easting|northing|height|(lower_|upper_)?frequency|bandwidth|gain"
-    "|pattern|azimuth|elevation|downtilt|feeder_loss"
+    "|pattern|azimuth|elevation|(electrical_|total_)?downtilt|feeder_loss|antenna_altitude"
 )
 _ROLE_WORDS = re.compile(
     "(?P<transmitter>tx|transmit(ter|ting)?|sender?|demission|(de)?transmision|发射)"
@@ -158,6 +205,53 @@ def unit_named(text: str) -> str | None:
     return "mW" if text == "mW" else _SPELLINGS.get(squash(text) or text.strip("()[] "))
 
 
+def unit_in_header(header: str, quantity: str) -> str | None:
+    """The unit that ends a header, as in "Mast (ft)" or "PowerWatts"."""
+    words = re.findall(r"[^\W_]+|°", header)
+    if not words or (quantity in POWERS and is_density(header)):
+        return None
+    glued = re.search(r"(?<=[a-z])(Watts?|Feet|Met(er|re)s|[kMG]Hz|dB[Wmid])$", words[-1])
+    unit = unit_named(glued[0] if glued else words[-1])
+    known = UNITS.get(quantity, {})
+    return unit if unit in known and known is not _PACKING else None
+
+
+def is_density(header: str) -> bool:
+    return bool(_DENSITY.search(header))
+
+
+def above_sea(header: str) -> bool:
+    return bool(_ABOVE_SEA.search(squash(header)))
+
+
+def height_reference(cell: str) -> str | None:
+    """What a cell such as "AGL" or "AMSL" says a height is above: "ground" or "sea"."""
+    key = squash(cell)
+    if key in _ABOVE_GROUND.split():
+        return "ground"
+    return "sea" if _ABOVE_SEA.fullmatch(key) or key in ("nn", "nhn") else None
+
+
+def power_kind(cell: str) -> str | None:
+    """The quantity that a cell such as "e.i.r.p." names."""
+    return next(
+        (kind for kind, words in _POWER_KINDS.items() if squash(cell) in words.split()), None
+    )
+
+
+def tilt_kind(header: str) -> str | None:
+    """Whether a tilt's header says "electrical", "mechanical" or "total"."""
+    key = squash(header)
+    for kind, words in (
+        ("total", "total|gesamt|总"),
+        ("electrical", "ele[ck]|电|^ret|^el?(down)?tilt|tilte$|digital"),
+        ("mechanical", "mech|mecani|机械|^m(down)?tilt|tiltm$"),
+    ):
+        if re.search(words, key):
+            return kind
+    return None
+
+
 def without_role(header: str) -> str:
     """Such as "height" for "Rx height"."""
     return _ROLE_WORDS.sub("", squash(header), count=1)
@@ -182,6 +276,11 @@ def meaning_of(header: str) -> Meaning | None:
 def _look_up(key: str, header: str) -> Meaning | None:
     if (named := _UNIT_COLUMN.fullmatch(key)) and named[1] in _STEMS:
         return Meaning(f"{_STEMS[named[1]][0]}_unit")
+    # Without the word for antenna, a height above sea level is as often the ground's.
+    if _ABOVE_SEA.search(key) and re.search("ant|aerial|天线", key):
+        plain = _look_up(_ABOVE_SEA.sub("", key), header)
+        if plain and plain.quantity in ("height", "antenna_altitude"):
+            return replace(plain, quantity="antenna_altitude")
     datum = next((name for name in DATUMS if name in key), None)
     key = _ASIDES.sub("", key.replace(datum or " ", "")) or ("height" if key == "agl" else "")
     for cut in range(len(key), 0, -1):

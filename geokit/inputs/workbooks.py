@@ -19,11 +19,14 @@ _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(
 _ODS_REPEATS = re.compile(rb'-repeated="(\d{1,12})"')
 
 
-def read_sheets(path: Path, sheet: str | None) -> dict[str, list[tuple[int, list[str]]]]:
+def read_sheets(
+    path: Path, sheet: str | None, data: bytes | None = None
+) -> dict[str, list[tuple[int, list[str]]]]:
     """For the sheet named, or else each: its rows that are not blank, with their numbers."""
-    data = read_bytes(path)
+    if data is None:
+        data = read_bytes(path)
     if data.startswith(b"PK"):
-        _require_extents(path)
+        _require_extents(path, data)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [name for name in book.sheet_names if sheet in (None, name)]
@@ -49,9 +52,9 @@ def read_sheets(path: Path, sheet: str | None) -> dict[str, list[tuple[int, list
     }
 
 
-def _require_extents(path: Path) -> None:
+def _require_extents(path: Path, data: bytes) -> None:
     """The reader fills the whole rectangle round a sheet's cells, however few they are."""
-    with open_archive(path) as archive:
+    with open_archive(path, data) as archive:
         for name in archive.namelist():
             if name == "content.xml":
                 _require_ods_extent(path, _pieces(archive, name))

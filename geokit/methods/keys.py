@@ -204,8 +204,6 @@ def _described_features(value: Any, info: ValidationInfo) -> Any:
     settings = dict(value)
     if "source" not in settings:
         raise KeyProblem("source", "is missing. Add it.")
-    if "skip_bad_rows" in settings:  # Nothing would tell the result's reader what was left out.
-        raise KeyProblem("skip_bad_rows", "is only for lists of stations. Mend the rows.")
     source = find_features(settings.pop("source"), info)
     try:
         make_layout(settings, STATION_SETTINGS)

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,12 @@ from geokit.geo.countries import shipped_countries
 from geokit.geo.polygons import repair
 from geokit.inputs.antennas import Antenna, FittedAntenna
 from geokit.inputs.features import FeatureSource, files_of, inspect_area, read_features
-from geokit.inputs.stations import StationList
+from geokit.inputs.layout import ELECTRICAL_DOWNTILT
+from geokit.inputs.stations import RowCheck, StationList
 from geokit.inputs.tables import Table
 from geokit.methods.keys import Study
 from geokit.methods.leaks import NOTABLE_PERCENT, Leaks
+from geokit.methods.station_heights import above_terrain, check_heights
 from geokit.methods.station_table import StationTable
 from geokit.result import Result
 from geokit.workers import Workers
@@ -92,8 +95,9 @@ class Ledger:
         required: Sequence[str] = (),
         role: str | None = None,
         further: Sequence[str] = (),
+        checks: Sequence[RowCheck] = (),
     ) -> gpd.GeoDataFrame:
-        return self.read_list(table, required, role, further).stations
+        return self.read_list(table, required, role, further, checks).stations
 
     def read_list(
         self,
@@ -101,13 +105,29 @@ class Ledger:
         required: Sequence[str],
         role: str | None,
         further: Sequence[str],
+        checks: Sequence[RowCheck] = (),
     ) -> StationList:
         """A limit that the study's [criteria] states comes before any preset's."""
         limit = "long_term_max_i_over_n_db"
         stated = getattr(getattr(self._study, "criteria", None), limit, None) is not None
+        model = getattr(getattr(self._study, "propagation", None), "model", None)
+        own: list[RowCheck] = []
+        if "height_m" in required:
+            own.append(partial(check_heights, model=model, role=role))
         listed = table.read(
-            required=required, role=role, withheld=[limit] * stated, further=further
+            required=required,
+            role=role,
+            withheld=[limit] if stated else [],
+            further=further,
+            above_terrain=above_terrain(self._study, self.workers, self.files),
+            checks=[*own, *checks],
         )
+        tilts = listed.stations.get(ELECTRICAL_DOWNTILT)
+        if ELECTRICAL_DOWNTILT not in further and tilts is not None and tilts.fillna(0).any():
+            self.warnings.append(
+                f"The list's {ELECTRICAL_DOWNTILT} is not used, since this method takes no "
+                "vertical pattern from it."
+            )
         self.files += listed.files
         self.warnings += listed.warnings
         self.assumptions += listed.assumptions

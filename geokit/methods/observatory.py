@@ -3,6 +3,7 @@
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, model_validator
 
 from geokit.antennas import RA1631
@@ -25,11 +26,20 @@ _SIZES = ("diameter_m", "gain_dbi", "beamwidth_deg")
 _MOST_OBSERVATORIES = 200
 
 
+def _check_altitudes(frame: pd.DataFrame) -> dict[int, str]:
+    if "altitude_m" not in frame or frame["altitude_m"].isna().all():
+        return {}
+    blank = frame.index[frame["altitude_m"].isna()]
+    return dict.fromkeys(blank, "has no altitude_m, though other rows have")
+
+
 class Observatories(Columns):
     """`altitude_m` is each dish's above the sea: the column of that name, plus `height_m`."""
 
     def __init__(self, table: StationTable, ledger: Ledger) -> None:
-        listed = ledger.read_stations(table, further=["altitude_m", "diameter_m"])
+        listed = ledger.read_stations(
+            table, further=["altitude_m", "diameter_m"], checks=[_check_altitudes]
+        )
         if len(listed) > _MOST_OBSERVATORIES:
             raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
         super().__init__(listed, table)

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from geokit.errors import InputError
+from geokit.inputs.heights import AboveTerrain
 from geokit.inputs.layout import CHOICES, FURTHER, Layout, make_layout
-from geokit.inputs.stations import StationList, read_list
+from geokit.inputs.stations import RowCheck, StationList, read_list
 from geokit.methods.keys import File, Table, features_as_json, find_features, one_of
 
 
@@ -21,7 +22,7 @@ class StationTable(Table):
     """A table or a map file; from Python, a GeoDataFrame."""
     columns: dict[str, str] = {}
     """The header of a quantity: `{ height = "Mast" }`, or with its unit, `{ erp_kw = "Power" }`.
-    `""` leaves a quantity unread."""
+    `""` leaves a quantity unread. With no header row, give each column's number, such as `"2"`."""
     units: dict[str, str] = {}
     """The unit of a quantity: `{ frequency = "MHz" }`. For a packed `latitude` or `longitude`:
     `ddmmss`, `ddmm` or `dd.mmss`. For a `pattern` by bearing: `loss_db`, `gain_db` or `field`."""
@@ -37,7 +38,7 @@ class StationTable(Table):
     layer: str | None = None
     """Which layer of a map file, where there are several."""
     sheet: str | None = Field(default=None, coerce_numbers_to_str=True)
-    """Which sheet of a workbook, where there are several."""
+    """Which sheet of a workbook, or file of a zip, where there are several."""
     encoding: str | None = None
     """A code page, such as `"big5"`."""
     decimal_mark: Annotated[str, one_of(CHOICES["decimal_mark"])] | None = None
@@ -55,7 +56,7 @@ class StationTable(Table):
     join_on: str | list[str] | None = None
     """The header that the two tables share, or a list of the source's and the second table's."""
     join_sheet: str | None = Field(default=None, coerce_numbers_to_str=True)
-    """The second table's sheet, in `join` or else in the source."""
+    """The second table's sheet or zipped file, in `join` or else in the source."""
     skip_bad_rows: bool = False
     """Leave bad rows out, and list them in a warning."""
 
@@ -79,6 +80,8 @@ class StationTable(Table):
         role: str | None = None,
         withheld: Collection[str] = (),
         further: Collection[str] = (),
+        above_terrain: AboveTerrain | None = None,
+        checks: Sequence[RowCheck] = (),
     ) -> StationList:
         """The stations, with the files read and the warnings, for the method's result.
 
@@ -104,4 +107,6 @@ class StationTable(Table):
             points_only=True,
             withheld=withheld,
             further_read=further,
+            above_terrain=above_terrain,
+            checks=checks,
         )

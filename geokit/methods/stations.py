@@ -1,7 +1,7 @@
 """A list of stations as a method works with it: columns of numbers, and antennas."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -17,21 +17,21 @@ from geokit.antennas.envelopes import ElevationEnvelope, SteeredEnvelope
 from geokit.antennas.pattern import RoundPattern, off_axis_deg, own_frame
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
-from geokit.inputs.antennas import fit_antenna
-from geokit.inputs.layout import Layout
+from geokit.inputs.layout import ELECTRICAL_DOWNTILT, Layout
 from geokit.inputs.numbers import Exact, cell_text
 from geokit.inputs.radars import RADARS
 from geokit.inputs.reading import Reading
 from geokit.inputs.tables import Table
 from geokit.inputs.vocabulary import as_key
 from geokit.methods.ledger import Ledger
+from geokit.methods.listed_antennas import ListedAntenna
 from geokit.methods.station_table import StationTable
-from geokit.methods.steering import BEAM_KEYS, SKYWARD_DISHES, STEERING_COLUMNS, steer
+from geokit.methods.steering import SKYWARD_DISHES, STEERING_COLUMNS, steer
 from geokit.methods.wording import some
 
 MOST_STATIONS = 200_000
 # The further columns that describe an antenna.
-ANTENNA_COLUMNS = ("diameter_m", *STEERING_COLUMNS)
+ANTENNA_COLUMNS = ("diameter_m", ELECTRICAL_DOWNTILT, *STEERING_COLUMNS)
 _MOST_RANGES = 6
 _SHOWN = ["name", "height_m", "frequency_ghz", "bandwidth_mhz", "eirp_dbw", "geometry"]
 _SHOWN_IF_GIVEN = ["source_list", "preset", "maritime_channel", "mmsi", "station_kind"]
@@ -49,21 +49,6 @@ class Aimed:
         return _gain_dbi(
             self.pattern, azimuth_deg, elevation_deg, self.azimuth_deg, self.elevation_deg
         )
-
-
-@dataclass(frozen=True)
-class _Raised(Pattern):
-    """A list's columns of losses by bearing, under the gain that stands beside them."""
-
-    losses: Pattern
-    peak_db: float
-
-    @property
-    def peak_gain_dbi(self) -> float:
-        return self.peak_db
-
-    def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
-        return self.losses._gain_dbi(ahead, right, up) + self.peak_db
 
 
 def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Floats, turn: Any, tilt: Any) -> Floats:
@@ -161,7 +146,9 @@ class Stations(Columns):
         self.pointing_known = ~(np.isnan(self._turn_deg) | bare | enveloped)
         self._take_as_level(turned, ledger, role)
         for header in self.unread("diam", ["diameter_m"]):
-            ledger.warnings.append(f'The {role}s\' column "{header}" is not read. diameter_m is.')
+            ledger.warnings.append(
+                f'The {role}s\' column "{header}" is not read. diameter_m is, in metres.'
+            )
 
     @cached_property
     def peak_gain_dbi(self) -> Floats:
@@ -262,40 +249,51 @@ class Stations(Columns):
         self.level_dishes = level & self._are(RoundPattern)
         if level.any():
             ledger.assumptions.append(
-                f"These {role}s have an azimuth but no elevation or downtilt, and are taken as "
-                f"level: {some(self.names[level])}."
+                f"These {role}s have an azimuth but no elevation or mechanical downtilt, and are "
+                f"taken as level: {some(self.names[level])}."
             )
 
     def _make_patterns(self, folders: Sequence[Path], ledger: Ledger) -> Integers:
         known: dict[tuple[Any, ...], int] = {}
         pattern_of = np.empty(len(self), np.int64)
-        rows = zip(
-            self.frame["pattern"],
-            self["frequency_ghz"],
-            self["gain_dbi"],
-            self["diameter_m"],
-            folders,
-            strict=True,
-        )
-        for row, (source, frequency_ghz, gain_dbi, diameter_m, folder) in enumerate(rows):
-            kind = id(source) if isinstance(source, Pattern) else (str(source), folder)
-            key = kind, isinstance(source, str) and frequency_ghz, str(gain_dbi), str(diameter_m)
-            if key not in known:
-                # An array's beam is decided later, so its default is no assumption.
-                spare = {"gain_dbi": gain_dbi, "diameter_m": diameter_m} | dict.fromkeys(
-                    BEAM_KEYS, 0
-                )
-                if isinstance(source, Pattern) and not source.peak_gain_dbi and gain_dbi > 0:
-                    source = _Raised(source, gain_dbi)
+        for row, listed in enumerate(_listed_antennas(self, folders)):
+            if listed.key not in known:
                 with blame(self.names[row]):
-                    antenna = fit_antenna(
-                        source, frequency_ghz=frequency_ghz, folder=folder, if_needed=spare
-                    )
-                known[key] = len(self._patterns)
+                    antenna, warnings = listed.fit()
+                known[listed.key] = len(self._patterns)
                 self._patterns.append(ledger.enter_antenna(antenna).pattern)
                 self._aimed.append(antenna.aimed)
-            pattern_of[row] = known[key]
+                ledger.warnings += warnings
+            pattern_of[row] = known[listed.key]
         return pattern_of
+
+
+def _listed_antennas(columns: Columns, folders: Sequence[Path]) -> Iterator[ListedAntenna]:
+    ranged = ~np.isnan(columns["min_beam_elevation_deg"]) | ~np.isnan(
+        columns["max_beam_elevation_deg"]
+    )
+    numbers = (
+        columns[name] for name in ("frequency_ghz", "gain_dbi", "diameter_m", ELECTRICAL_DOWNTILT)
+    )
+    return map(ListedAntenna, columns.frame["pattern"], folders, *numbers, ranged)
+
+
+def check_antennas(frame: pd.DataFrame, table: StationTable) -> dict[int, str]:
+    """A `RowCheck` for the rows whose antenna cannot be made."""
+    columns = Columns(gpd.GeoDataFrame(frame, geometry=[None] * len(frame)), table)
+    found: dict[tuple[Any, ...], str] = {}
+    faults = {}
+    antennas = _listed_antennas(columns, [folder_of(table)] * len(frame))
+    for row, listed in zip(frame.index, antennas, strict=True):
+        if listed.key not in found:
+            try:
+                listed.fit()
+                found[listed.key] = ""
+            except InputError as error:
+                found[listed.key] = str(error).removesuffix(".")
+        if found[listed.key]:
+            faults[row] = f"has an antenna that cannot be used ({found[listed.key]})"
+    return faults
 
 
 def folder_of(table: StationTable | None) -> Path:

@@ -55,6 +55,6 @@ def steer(
 
 def _stated_keys(array: M2101, source: object) -> list[str]:
     if isinstance(source, str) and (parsed := parse_name(source)):
-        return [key for key in BEAM_KEYS if key in parsed[2]]
+        return [key for key in BEAM_KEYS if key in parsed[2] or getattr(array, key)]
     # An object does not show whether its 0 was meant.
     return [key for key in BEAM_KEYS if getattr(array, key)]

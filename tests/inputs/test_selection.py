@@ -38,7 +38,7 @@ def test_a_layer_keeps_its_shapes_and_types():
         ({"Stat": "CA"}, 'Did you mean "State"'),
         ({"State": "CA", "Class": 2}, "has no row where"),
         ({"State": []}, "must be a value"),
-        ({"State": "GU"}, 'row 4 has "lost"'),
+        ({"State": "GU"}, r'row 4 \(C\) has "lost"'),
     ],
 )
 def test_mistakes_are_named(path, where, message):

@@ -320,7 +320,7 @@ def test_the_study_table_takes_a_path_a_frame_or_settings():
         again = check_tables(StationTable, table.model_dump(mode="json"), Path())
         assert list(again.read(required=["eirp_dbw"]).stations.eirp_dbw) == [20, 30]
     assert table.read().files == [path]
-    with pytest.raises(InputError, match=r"set columns\.azimuth_deg or defaults\.azimuth_deg"):
+    with pytest.raises(InputError, match=r"set columns\.azimuth, or else defaults\.azimuth_deg"):
         table.read(required=["azimuth_deg"])
     with pytest.raises(InputError, match=r'units.hieght is not known. Did you mean "height"'):
         check_tables(StationTable, {"source": "list.gpkg", "units": {"hieght": "m"}}, Path())
@@ -403,7 +403,7 @@ def test_a_merged_header_is_joined_to_its_parts():
     header, row = "name,Latitude,,,Longitude,,\n", "A,50,30,0,8,15,0\n"
     place = first(header + ",deg,min,sec,deg,min,sec\n" + row).geometry
     assert (place.y, place.x) == (50.5, 8.25)
-    with pytest.raises(InputError, match="whole degrees, and the next column has no header"):
+    with pytest.raises(InputError, match="whole numbers, and the next column has no header"):
         read(header + row)
 
 

@@ -45,7 +45,7 @@ def test_a_list_as_people_save_it(tmp_path, saved):
         ("a,b\n1,2\n", "no header row with latitude and longitude"),
         ("x,y\n1,2\n", "need a CRS: set crs"),
         (CLEAN.splitlines()[0], "no rows"),
-        (CLEAN.replace("39.298", "").replace("40.093", "95"), 'row 2 has nothing.*row 3 has "95"'),
+        (CLEAN.replace("39.298", "").replace("40.093", "95"), 'row 2 .Sestu. has nothing.*row 3 .* has "95"'),
         (CLEAN.replace("20786", "20,786"), "row 2 has 5 cells under 4 headers"),
         ("latitude,longitude,population\n#DIV/0!,,\n1,2,3\n", 'row 2 has "#DIV/0!"'),
         (CLEAN.replace("population", "people"), 'one column "population", and has none'),
@@ -104,5 +104,5 @@ def test_an_area_that_is_none(tmp_path, geometry, message):
 def test_only_a_list_of_stations_is_told_to_skip_bad_rows(tmp_path):
     path = tmp_path / "blocks.csv"
     path.write_text("lat,lon\n50,8\nnorth,8\n")
-    with pytest.raises(InputError, match=r"row 3 .* Mend them\.$"):
+    with pytest.raises(InputError, match=r"row 3 .* Correct them\.$"):
         read_features(path)

@@ -1,6 +1,7 @@
 """Reads a study's transmitters, deployments and receivers."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 
@@ -24,7 +25,7 @@ from geokit.methods.coordination.columns import (
 from geokit.methods.coordination.tables import CoordinationStudy, DeploymentTable
 from geokit.methods.ledger import Ledger
 from geokit.methods.station_table import StationTable
-from geokit.methods.stations import Stations, folder_of
+from geokit.methods.stations import Stations, check_antennas, folder_of
 
 
 def read_transmitters(
@@ -77,7 +78,8 @@ def _read(
         key = f"{role}s.{index}" if tables[1:] else f"{role}s"
         name = table.source.name if isinstance(table.source, Path) else key
         with blame(key):
-            lists.append(listed := ledger.read_list(table, required, role, further))
+            checks = [partial(check_antennas, table=table)]
+            lists.append(listed := ledger.read_list(table, required, role, further, checks))
             account_for_unread(listed, name, role, further, ledger)
         if tables[1:]:
             listed.stations["source_list"] = name

@@ -11,6 +11,7 @@ from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import name_position
 from geokit.geo.world import WHOLE_WORLD
+from geokit.inputs.layout import ELECTRICAL_DOWNTILT
 from geokit.interference.beneath import check_terms, sum_beneath
 from geokit.interference.peak_beneath import Peak, peak_beneath
 from geokit.methods.job import Job
@@ -42,11 +43,12 @@ class AirportsInView(Job):
         self.study, self.ledger = study, Ledger(study, workers)
         ledger, service, satellite = self.ledger, study.service, study.satellite
         with blame("transmitters"):
-            self.stations = ledger.read_stations(study.transmitters)
+            self.stations = ledger.read_stations(study.transmitters, further=[ELECTRICAL_DOWNTILT])
             self.channels = self._channels()
             # An aircraft's altitude_m is beyond the range that the reader allows for the ground.
             listed = Columns(self.stations, study.transmitters)
             listed_m = np.nansum([listed["altitude_m"], listed["height_m"]], axis=0)
+            listed_m = np.fmax(listed_m, listed["antenna_altitude_m"])
         self._doubt_frequencies()
         self.assumed = service.assumed_stations or _ASSUMED[service.kind]
         self.limit_dbw_per_m2 = satellite.limit_dbw_per_m2(self.assumed)

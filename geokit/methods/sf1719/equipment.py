@@ -117,6 +117,11 @@ def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
             {name: name for name in _REFUSED},
             "SF.1719 has no wanted signal: give threshold_dbw, the most interference allowed.",
         )
+        refuse_columns(
+            stations[stations.filter(["electrical_downtilt_deg"]).fillna(0).any(axis=1)],
+            {"electrical_downtilt_deg": "electrical_downtilt"},
+            'State it in the pattern instead: "F.1336 sector (electrical_downtilt_deg=4, …)".',
+        )
         require_range("The number of receivers", len(stations), 1, MOST_RECEIVERS)
         stations = stations.rename(columns=lambda name: str(name).lower())
         for column in stations.columns.difference([*_COLUMNS, *_FURTHER]):

@@ -16,6 +16,7 @@ from geokit.methods.refused_columns import refuse_columns
 from geokit.methods.sf1719.equipment import Receiver
 from geokit.methods.sf1719.tables import MOST_TERMINALS, MapTable, SharingStudy
 from geokit.methods.sf1719.terminal import Terminal
+from geokit.methods.station_heights import check_heights
 from geokit.propagation.model import check_height
 
 MOST_PATHS = 5_000_000
@@ -26,6 +27,7 @@ _REFUSED = {
     "bandwidth_mhz": "bandwidth",
     "gain_dbi": "gain",
     "pattern": "pattern",
+    "electrical_downtilt_deg": "electrical_downtilt",
     "azimuth_deg": "azimuth",
     "elevation_deg": "elevation",
 }
@@ -53,7 +55,7 @@ def place_terminals(
     table = study.statistics
     assert table is not None
     if table.places:
-        listed = ledger.read_stations(table.places)
+        listed = ledger.read_stations(table.places, checks=[check_heights])
         require_range("The number of places", len(listed), 1, MOST_TERMINALS)
         refuse_columns(
             listed,
