@@ -17,6 +17,7 @@ _SIDES = {
 }
 _NORTH_OR_EAST = re.compile("n.*|e.*|ost|[北东].?")
 _WHOLE = re.compile(r"[+-]?\d{1,3}([.,]0+)?\s*°?")
+_UNLETTERED = re.compile(r"[\d\s.,:°'\"′″+−–-]+")
 _SIXTIETHS = re.compile(r"([0-5]?\d|60)([.,]\d+)?\s*['′\"″]?")
 
 
@@ -28,6 +29,10 @@ def attach_angle_parts(reading: Reading) -> None:
         _attach_run(reading, axis)
     _doubt_numbers(reading)
     _settle_hemispheres(reading)
+    for axis in _AXES:
+        side = f"{axis}_hemisphere"
+        if reading.has(side) and _repeats_signs(reading, axis, reading.index(side)):
+            reading.assign(side, None)
 
 
 def _is_open(reading: Reading, axis: str, part: str) -> bool:
@@ -44,10 +49,18 @@ def _is_whole(reading: Reading, quantity: str) -> bool:
     return _mostly(values_in(reading, reading.index(quantity)), _WHOLE)
 
 
-def _is_unsigned(reading: Reading, axis: str) -> bool:
-    cells = values_in(reading, reading.index(axis))
-    return not any(cell.startswith(("-", "−", "–")) for cell in cells) and _mostly(
-        cells, re.compile(r"[\d\s.,:°'\"′″-]+")
+def _is_unlettered(reading: Reading, axis: str) -> bool:
+    return _mostly(values_in(reading, reading.index(axis)), _UNLETTERED)
+
+
+def _repeats_signs(reading: Reading, axis: str, index: int) -> bool:
+    """Whether a column of hemispheres says only what the angles' minus signs say already."""
+    negative = [cell.startswith(("-", "−", "–")) for cell in reading.cells(reading.index(axis))]
+    sides = [squash(cell) for cell in reading.cells(index)]
+    return any(negative) and all(
+        signed != bool(_NORTH_OR_EAST.fullmatch(side))
+        for signed, side in zip(negative, sides, strict=True)
+        if side
     )
 
 
@@ -60,11 +73,11 @@ def _sides_in(reading: Reading, index: int, axis: str) -> set[str]:
 def _attach_named(reading: Reading, axis: str) -> None:
     if len(reading.candidates(axis)) > 1:  # The choice among them comes first.
         return
-    whole, unsigned = _is_whole(reading, axis), _is_unsigned(reading, axis)
+    whole, unlettered = _is_whole(reading, axis), _is_unlettered(reading, axis)
     for part, possible, fits in (
         ("minutes", whole, _SIXTIETHS.fullmatch),
         ("seconds", whole, _SIXTIETHS.fullmatch),
-        ("hemisphere", unsigned, lambda cell: _SIDES[axis].fullmatch(squash(cell))),
+        ("hemisphere", unlettered, lambda cell: _SIDES[axis].fullmatch(squash(cell))),
     ):
         name, words = f"{axis}_{part}", f"{ANGLE_PARTS[part]} {_MORE_WORDS[part]}".split()
         if possible or reading.has(name):
@@ -125,7 +138,7 @@ def _doubt_numbers(reading: Reading) -> None:
 
 def _settle_hemispheres(reading: Reading) -> None:
     """A lone column of "W" may be watts, and one of "N" may be "no". A pair is no chance."""
-    axes = [x for x in _AXES if _is_open(reading, x, "hemisphere") and _is_unsigned(reading, x)]
+    axes = [x for x in _AXES if _is_open(reading, x, "hemisphere") and _is_unlettered(reading, x)]
     spare = reading.spare()
     found = {
         axis: {index: sides for index in spare if (sides := _sides_in(reading, index, axis))}
@@ -145,6 +158,7 @@ def _settle_hemispheres(reading: Reading) -> None:
         after = reading.index(_last_part(reading, axis)) + 1
         for index, sides in found[axis].items():
             changes = not all(map(_NORTH_OR_EAST.fullmatch, sides))
+            changes = changes and not _repeats_signs(reading, axis, index)
             if changes and (paired or len(sides) > 1 or index == after):
                 reading.doubts.append(
                     f"{reading.quoted(index)} may be the hemisphere of {reading.header(axis)}: set "

@@ -158,20 +158,21 @@ def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFra
     """
     if not isinstance(source, Described):
         source = Described(as_source(source), settings)
-    area, doubts = inspect_area(source)
+    area, doubts, _ = inspect_area(source)
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
     return area
 
 
-def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[str]]:
-    """What `read_area` reads, and its warnings."""
+def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[str], int]:
+    """What `read_area` reads, its warnings, and how many bad rows it left out."""
     shapes, reading = _open(source)
     shapes[reading.is_faulty()] = None
     _enclose_rings(shapes, reading)
     present = np.flatnonzero(~shapely.is_missing(shapes))
     polygons = np.full(len(shapes), shapely.MultiPolygon())
-    polygons[present] = [fold_into_world(shape) for shape in shapes[present]]
+    # The parts of a collection may overlap, which the second repair joins.
+    polygons[present] = [repair(fold_into_world(shape)) for shape in shapes[present]]
     filled = ~shapely.is_empty(polygons)
     if len(present) and not filled.any() and not reading.doubts:
         kinds = sorted({shape.geom_type for shape in shapes[present]})
@@ -188,9 +189,8 @@ def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[str]]:
         reading.fault(index, f"is a {part.geom_type}, which has no area")
     keep = reading.finish(offer_skipping=True) & filled
     area = gpd.GeoDataFrame(reading.carried(["geometry"]), geometry=polygons, crs=WGS84)
-    return area[keep].reset_index(drop=True), reading.warnings + _doubt_edges(
-        source, parts[keep[row]]
-    )
+    doubts = reading.warnings + _doubt_edges(source, parts[keep[row]])
+    return area[keep].reset_index(drop=True), doubts, int(reading.is_faulty().sum())
 
 
 def _enclose_rings(shapes: Shapes, reading: Reading) -> None:

@@ -125,7 +125,7 @@ def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Lay
             further[key] = str(header)
             continue
         stem, _, unit = key.rpartition("_")
-        if key not in QUANTITIES and stem in UNITS:
+        if key not in (*QUANTITIES, *COMPANIONS) and stem in UNITS:
             key, units[stem] = stem, _unit(stem, unit, f"columns.{key}")
         if key not in (*QUANTITIES, *COMPANIONS) or key == "power":
             choices = [each for each in (*QUANTITIES, *known_further) if each != "power"]

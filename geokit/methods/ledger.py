@@ -24,6 +24,7 @@ from geokit.methods.keys import Study
 from geokit.methods.leaks import NOTABLE_PERCENT, Leaks
 from geokit.methods.station_heights import above_terrain, check_heights
 from geokit.methods.station_table import StationTable
+from geokit.methods.wording import count
 from geokit.result import Result
 from geokit.workers import Workers
 
@@ -47,6 +48,7 @@ class Ledger:
         self.warnings: list[str] = []
         self.credits = list(study.credits)
         self.leaks = Leaks()
+        self.skipped_rows = 0
         self.beyond_rim_km = 0.0, 0.0  # How far something could matter, and how far is mapped.
 
     def adopt(self, earlier: "Ledger") -> None:
@@ -55,9 +57,11 @@ class Ledger:
         self.settings |= earlier.settings
         self.assumptions += earlier.assumptions
         self.warnings += earlier.warnings
+        self.skipped_rows += earlier.skipped_rows
 
     def read_area(self, source: FeatureSource) -> gpd.GeoDataFrame:
-        area, warnings = inspect_area(source)
+        area, warnings, skipped_rows = inspect_area(source)
+        self.skipped_rows += skipped_rows
         self.files += files_of(source)
         self.warnings += warnings
         return area
@@ -128,6 +132,7 @@ class Ledger:
                 f"The list's {ELECTRICAL_DOWNTILT} is not used, since this method takes no "
                 "vertical pattern from it."
             )
+        self.skipped_rows += listed.skipped_rows
         self.files += listed.files
         self.warnings += listed.warnings
         self.assumptions += listed.assumptions
@@ -177,6 +182,11 @@ class Ledger:
     def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
         """`parts` are its rasters, layers and the like, or replace what is entered here."""
         study, (reach_km, radius_km) = self._study, self.beyond_rim_km
+        # A verdict does not cover them. A method may have said so in its own words.
+        if self.skipped_rows and "bad row" not in answer:
+            answer += (
+                f" Not assessed: {count(self.skipped_rows, 'bad row')} left out of the inputs."
+            )
         if reach_km:
             self.assumptions.append(
                 f"Ground beyond {radius_km:g} km is not examined. Any high ground in plain sight "

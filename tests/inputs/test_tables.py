@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from geokit import InputError
-from geokit.inputs.features import files_of, read_area, read_features
+from geokit.inputs.features import Described, files_of, read_area, read_features
 from geokit.inputs.numbers import parse_numbers
 from geokit.inputs.tables import read_table
 
@@ -45,7 +45,10 @@ def test_a_list_as_people_save_it(tmp_path, saved):
         ("a,b\n1,2\n", "no header row with latitude and longitude"),
         ("x,y\n1,2\n", "need a CRS: set crs"),
         (CLEAN.splitlines()[0], "no rows"),
-        (CLEAN.replace("39.298", "").replace("40.093", "95"), 'row 2 .Sestu. has nothing.*row 3 .* has "95"'),
+        (
+            CLEAN.replace("39.298", "").replace("40.093", "95"),
+            'row 2 .Sestu. has nothing.*row 3 .* has "95"',
+        ),
         (CLEAN.replace("20786", "20,786"), "row 2 has 5 cells under 4 headers"),
         ("latitude,longitude,population\n#DIV/0!,,\n1,2,3\n", 'row 2 has "#DIV/0!"'),
         (CLEAN.replace("population", "people"), 'one column "population", and has none'),
@@ -89,7 +92,9 @@ def test_an_area_in_any_format_and_crs(tmp_path, name):
     [
         (shapely.Point(9, 39), "must hold polygons"),
         (
-            shapely.GeometryCollection([shapely.box(0, 0, 1, 1), shapely.box(2, 0, 3, 1).boundary]),
+            shapely.GeometryCollection(
+                [shapely.box(0, 0, 1, 1), shapely.LineString([(2, 0), (3, 1)])]
+            ),
             "has no area",
         ),
         (shapely.box(500_000, 4_300_000, 510_000, 4_310_000), "no longitude and latitude"),
@@ -101,8 +106,10 @@ def test_an_area_that_is_none(tmp_path, geometry, message):
         read_area(tmp_path / "area.geojson")
 
 
-def test_only_a_list_of_stations_is_told_to_skip_bad_rows(tmp_path):
+def test_blocks_may_not_skip_bad_rows(tmp_path):
     path = tmp_path / "blocks.csv"
     path.write_text("lat,lon\n50,8\nnorth,8\n")
     with pytest.raises(InputError, match=r"row 3 .* Correct them\.$"):
         read_features(path)
+    with pytest.raises(InputError, match="only for lists of stations and for areas"):
+        read_features(Described(path, {"skip_bad_rows": True}))
