@@ -1,8 +1,12 @@
 """Finds the minutes, seconds and hemisphere that belong to a column of degrees."""
 
 import re
+from collections.abc import Callable
+
+import numpy as np
 
 from geokit.inputs.companions import attach_by_header, values_in
+from geokit.inputs.numbers import parse_numbers
 from geokit.inputs.reading import Reading
 from geokit.inputs.vocabulary import ANGLE_PARTS, squash
 
@@ -16,9 +20,7 @@ _SIDES = {
     "longitude": re.compile("[ewo]|east|west|est|este|ost|ouest|oeste|[东西]经?"),
 }
 _NORTH_OR_EAST = re.compile("n.*|e.*|ost|[北东].?")
-_WHOLE = re.compile(r"[+-]?\d{1,3}([.,]0+)?\s*°?")
-_UNLETTERED = re.compile(r"[\d\s.,:°'\"′″+−–-]+")
-_SIXTIETHS = re.compile(r"([0-5]?\d|60)([.,]\d+)?\s*['′\"″]?")
+_UNLETTERED = re.compile(r"([\d\s.,:°'\"′″+−–-]|(?<=\d)[eE][+-])+")
 
 
 def attach_angle_parts(reading: Reading) -> None:
@@ -40,17 +42,36 @@ def _is_open(reading: Reading, axis: str, part: str) -> bool:
     return not reading.has(name) and name not in reading.layout.columns
 
 
-def _mostly(cells: set[str], pattern: re.Pattern[str]) -> bool:
+def _mostly(cells: list[str], fits: Callable[[str], object]) -> bool:
     """One slip in a column makes a bad row. It must not hide the whole column."""
-    return 2 * sum(bool(pattern.fullmatch(cell)) for cell in cells) > len(cells)
+    return bool(cells) and 2 * sum(bool(fits(cell)) for cell in cells) >= len(cells)
+
+
+def _number(cell: str) -> float:
+    return float(parse_numbers([cell.rstrip("′″")])[0])
+
+
+def _is_integer(cell: str) -> bool:
+    return _number(cell).is_integer() and abs(_number(cell)) <= 360
+
+
+def _is_sixtieths(cell: str) -> bool:
+    return 0 <= _number(cell) <= 60
+
+
+def plain_part(cell: str) -> str:
+    """A part of an angle without what a spreadsheet adds: "47" for "47.0", "0.5" for "5e-01"."""
+    if re.fullmatch(r"-?\d+([.,]0*|([.,]\d+)?[eE][+-]?\d{1,2})", cell):
+        return np.format_float_positional(_number(cell), trim="-")
+    return cell
 
 
 def _is_whole(reading: Reading, quantity: str) -> bool:
-    return _mostly(values_in(reading, reading.index(quantity)), _WHOLE)
+    return _mostly(values_in(reading, reading.index(quantity)), _is_integer)
 
 
 def _is_unlettered(reading: Reading, axis: str) -> bool:
-    return _mostly(values_in(reading, reading.index(axis)), _UNLETTERED)
+    return _mostly(values_in(reading, reading.index(axis)), _UNLETTERED.fullmatch)
 
 
 def _repeats_signs(reading: Reading, axis: str, index: int) -> bool:
@@ -66,8 +87,8 @@ def _repeats_signs(reading: Reading, axis: str, index: int) -> bool:
 
 def _sides_in(reading: Reading, index: int, axis: str) -> set[str]:
     """The hemispheres in a column, if that is what it holds."""
-    cells = set(map(squash, values_in(reading, index)))
-    return cells if _mostly(cells, _SIDES[axis]) else set()
+    cells = [squash(cell[:30]) for cell in values_in(reading, index)]
+    return set(cells) if _mostly(cells, _SIDES[axis].fullmatch) else set()
 
 
 def _attach_named(reading: Reading, axis: str) -> None:
@@ -75,8 +96,8 @@ def _attach_named(reading: Reading, axis: str) -> None:
         return
     whole, unlettered = _is_whole(reading, axis), _is_unlettered(reading, axis)
     for part, possible, fits in (
-        ("minutes", whole, _SIXTIETHS.fullmatch),
-        ("seconds", whole, _SIXTIETHS.fullmatch),
+        ("minutes", whole, _is_sixtieths),
+        ("seconds", whole, _is_sixtieths),
         ("hemisphere", unlettered, lambda cell: _SIDES[axis].fullmatch(squash(cell))),
     ):
         name, words = f"{axis}_{part}", f"{ANGLE_PARTS[part]} {_MORE_WORDS[part]}".split()
@@ -96,8 +117,8 @@ def _numbers_after(reading: Reading, axis: str) -> dict[str, int]:
     for part in parts:
         if not (_is_open(reading, axis, part) and index + 1 in spare):
             break
-        whole = _mostly(values_in(reading, index), _WHOLE)
-        if not (whole and _mostly(values_in(reading, index + 1), _SIXTIETHS)):
+        whole = _mostly(values_in(reading, index), _is_integer)
+        if not (whole and _mostly(values_in(reading, index + 1), _is_sixtieths)):
             break
         found[f"{axis}_{part}"] = index = index + 1
     return found

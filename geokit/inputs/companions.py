@@ -5,6 +5,7 @@ A companion is known by a header that is its column's with one word more, or by 
 
 import re
 from collections.abc import Callable, Iterable
+from itertools import islice
 
 from geokit.inputs.reading import BLANKS, Reading
 from geokit.inputs.vocabulary import (
@@ -21,6 +22,8 @@ _UNIT_WORDS = ("unit", "units", "uom", "unite", "einheit", "unidad", "unidades",
 _KIND_WORDS = ("type", "kind", "code", "ref", "reference", "typ", "art", "tipo", "类型")
 _REFERENCE_WORDS = (*_KIND_WORDS, "datum", "mode", "bezug", "referencia", "基准")
 _VALUE_WORDS = ("value", "val", "valeur", "wert", "valor", "值")
+_RADIATED = ("eirp", "erp", "pire", "等效全向辐射功率", "有效辐射功率")
+_SAMPLE = 500
 _EDGES = ("lower_frequency", "upper_frequency")
 _NO_UNIT_COLUMN = ("latitude", "longitude", "position", "easting", "northing", "pattern")
 
@@ -41,11 +44,11 @@ def is_companion(header: str, of: str, words: Iterable[str], in_place_of: Iterab
     return bool((stems - {""}) & _less_one(squash(header[:200]), words))
 
 
-def values_in(reading: Reading, index: int) -> set[str]:
-    """A column's different cells, but for blanks. A broken row's are out of place."""
+def values_in(reading: Reading, index: int) -> list[str]:
+    """A column's first filled cells, to tell what it holds. A broken row's are out of place."""
     rows, broken = reading.table.rows, reading.table.faults
-    cells = {row[index] for place, row in enumerate(rows) if place not in broken}
-    return {cell for cell in cells if cell.lower() not in BLANKS}
+    cells = (row[index] for place, row in enumerate(rows) if row[index] and place not in broken)
+    return list(islice((cell for cell in cells if cell.lower() not in BLANKS), _SAMPLE))
 
 
 def attach_by_header(
@@ -172,18 +175,19 @@ def _attach_power_kinds(reading: Reading) -> None:
     headers = reading.table.headers
     for index in reading.spare() if powers else ():
         cells = values_in(reading, index)
-        radiated = [cell for cell in cells if cell[1:] and power_kind(cell) in ("eirp", "erp")]
-        if 2 * len(radiated) < max(len(cells), 1) or _of_other_end(reading, headers[index]):
+        radiated = [cell for cell in cells if squash(cell[:30]) in _RADIATED]
+        if not radiated or _of_other_end(reading, headers[index]):
             continue
         if any(is_companion(headers[index], each, _KIND_WORDS, ()) for each in headers):
             continue
-        if len(powers) == 1 and _is_open(reading, f"{powers[0]}_type"):
+        mostly = 2 * sum(bool(power_kind(cell)) for cell in cells) > len(cells)
+        if mostly and len(powers) == 1 and _is_open(reading, f"{powers[0]}_type"):
             reading.assign(f"{powers[0]}_type", index)
         else:
             keys = " or ".join(f"columns.{quantity}_type" for quantity in powers)
             reading.doubts.append(
-                f'{reading.quoted(index)} says "{min(radiated)}", but not of which power: set '
-                f"{keys} to it. If it describes none of them, list it in unread."
+                f'{reading.quoted(index)} says "{min(radiated)}", which may be the kind of a power: '
+                f"if so, set {keys} to it; if not, list it in unread."
             )
 
 

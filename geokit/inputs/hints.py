@@ -47,7 +47,7 @@ _HINTS = {
     ),
     "azimuth_deg": _Hint(
         "azimut|方位",
-        "width|ouverture|offnung|apertura|宽|magnet|steer",
+        "width|ouverture|offnung|apertura|宽|magnet|steer|^m(in|ax)azimut",
         "is the antenna's azimuth from true north, set columns.azimuth",
     ),
     "elevation_deg": _Hint(

@@ -9,7 +9,7 @@ import shapely
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
-from geokit.inputs.angle_parts import PARTS, attach_angle_parts
+from geokit.inputs.angle_parts import PARTS, attach_angle_parts, plain_part
 from geokit.inputs.coordinates import parse_angle, split_pair
 from geokit.inputs.datums import Shapes, shift_to_wgs84
 from geokit.inputs.headless import position_of
@@ -177,6 +177,7 @@ def _joined(reading: Reading, axis: str) -> list[str]:
         reading.doubts.append(f"{reading.header(seconds)} has no minutes: set columns.{minutes}.")
     cells = parts[0]
     if len(parts) > 1:
+        parts = [list(map(plain_part, part)) for part in parts]
         cells = [
             whole and " ".join([whole, *(each or "0" for each in rest)])
             for whole, *rest in zip(*parts, strict=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
-from geokit.inputs.companions import stray_unit_columns, values_in
+from geokit.inputs.companions import stray_unit_columns
 from geokit.inputs.layout import either
 from geokit.inputs.reading import BLANKS, Reading
 from geokit.inputs.sm1138 import designator_bandwidth_hz
@@ -74,7 +74,7 @@ def _split_units(
         reading.doubts.append(_ask_for_unit(reading, quantity, setting))
     elif used and not stated and given:
         for index in stray_unit_columns(reading, quantity):
-            if {unit_named(cell) or cell for cell in values_in(reading, index)} != {given}:
+            if {unit_named(cell) or cell for cell in set(reading.cells(index))} - BLANKS != {given}:
                 reading.doubts.append(
                     f"{reading.quoted(index)} has other units than {given}: set "
                     f'columns.{quantity}_unit to it if they are those of {header}, or else to "".'
@@ -100,8 +100,8 @@ def _ask_for_unit(reading: Reading, quantity: str, setting: str) -> str:
             f"columns.{quantity}_unit to that; if not, set units.{setting} to {choices}."
         )
     return (
-        f"{header} has no unit: set units.{setting} to {choices}. If it is not the "
-        f'{quantity.replace("_", " ")}, set columns.{quantity} to "" to leave it unread.'
+        f"{header} has no unit: set units.{setting} to {choices}. If it holds something else, set "
+        f'columns.{quantity} to "" to leave it unread.'
     )
 
 

@@ -11,22 +11,20 @@ from geokit.inputs.packed import Content
 from geokit.inputs.tables import Table
 from geokit.inputs.text import decode
 
-# GeoJSON, TopoJSON and Esri's JSON, which GDAL reads.
-_MAP = re.compile(
-    r'"type"\s*:\s*"(Feature(Collection)?|Topology|GeometryCollection)"|"geometryType"\s*:'
-    r'|"geometry"\s*:\s*\{'
-)
-_BARE_SHAPE = re.compile(r'\s*\{[^{]*"type"\s*:\s*"(Multi)?(Point|LineString|Polygon)"')
+_MAP_TYPES = "Feature(Collection)?|Topology|GeometryCollection|(Multi)?(Point|LineString|Polygon)"
+_OPENS_AS_MAP = re.compile(rf'\s*\{{[^{{]*"type"\s*:\s*"({_MAP_TYPES})"')
 
 
 def read_records(content: Content, encoding: str | None) -> Table | None:
     """A row for each record, counted from 1; or None if the file holds map features."""
     origin = content.origin
     text, warnings = decode(content.read(), origin, encoding)
-    if _MAP.search(text) or _BARE_SHAPE.match(text):
+    if _OPENS_AS_MAP.match(text):
         return None
     try:
-        records = _find_records(origin, _parse(text), content.sheet)
+        if _is_map(document := _parse(text)):
+            return None
+        records = _find_records(origin, document, content.sheet)
         flat = [_flatten(each) if isinstance(each, dict) else {} for each in records]
     except json.JSONDecodeError as error:
         raise InputError(
@@ -54,6 +52,14 @@ def _parse(text: str) -> Any:
         document, end = decoder.raw_decode(text, start.start())
         documents.append(document)
     return documents[0] if len(documents) == 1 else documents
+
+
+def _is_map(document: Any) -> bool:
+    """GeoJSON, TopoJSON or Esri's JSON, which GDAL reads."""
+    first = document[0] if isinstance(document, list) and document else document
+    return isinstance(first, dict) and bool(
+        _holds_records(first.get("features")) or re.fullmatch(_MAP_TYPES, str(first.get("type")))
+    )
 
 
 def _holds_records(value: Any) -> bool:

@@ -24,6 +24,7 @@ from geokit.methods.keys import Study
 from geokit.methods.leaks import NOTABLE_PERCENT, Leaks
 from geokit.methods.station_heights import above_terrain, check_heights
 from geokit.methods.station_table import StationTable
+from geokit.methods.tables import PRESCRIBED
 from geokit.methods.wording import count
 from geokit.result import Result
 from geokit.workers import Workers
@@ -116,7 +117,8 @@ class Ledger:
         stated = getattr(getattr(self._study, "criteria", None), limit, None) is not None
         model = getattr(getattr(self._study, "propagation", None), "model", None)
         own: list[RowCheck] = []
-        if "height_m" in required:
+        # A Recommendation's own loss may need no heights.
+        if "height_m" in required and model != PRESCRIBED:
             own.append(partial(check_heights, model=model, role=role))
         listed = table.read(
             required=required,

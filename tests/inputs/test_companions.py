@@ -162,3 +162,24 @@ def test_the_area_of_use_tells_x_from_y(listed, header, code, place):
     first, second = Transformer.from_crs(4326, code).transform(*place)
     found = listed(f"{header}\n{first},{second}", crs=code)
     assert places(found)[0] == pytest.approx(place, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "cells", ["47.0,30.0,36.0,1.0,45.0,0.0", "4.7e+01,3e+01,3.6e+01,1e+00,4.5e+01,0e+00"]
+)
+def test_parts_as_a_spreadsheet_writes_them(listed, cells):
+    found = listed(f"gLat,mLat,sLat,gLon,mLon,sLon\n{cells}", columns=angles("gLat", "gLon"))
+    assert places(found)[0] == pytest.approx([47.51, 1.75])
+
+
+def test_a_slip_does_not_hide_its_column(listed):
+    rows = "47,30,N,1,45,W\n48,6,?,2,15,W\n49,6,N,2,15,W"
+    with pytest.raises(InputError, match=r"1 of 3 rows.*row 3"):
+        listed(rows, columns=angles("1", "4"))
+    text = "lat,lon,ERP (W),Note\n50.5,6.5,10,new\n50.5,6.5,10,old\n50.5,6.5,10,EIRP"
+    with pytest.raises(InputError, match=r'"Note" says "EIRP".*columns\.erp_type'):
+        listed(text)
+
+
+def test_a_code_for_paris_is_no_kind_of_power(listed):
+    assert listed("lat,lon,EIRP (dBW),Office\n48.9,2.3,10,PAR").stations.eirp_dbw[0] == 10

@@ -137,8 +137,9 @@ def test_a_gzip_that_was_cut_short(listed):
         json.dumps(RECORDS, indent=0),
         json.dumps({"ok": True, "result": {"records": RECORDS}}),
         "\n".join(map(json.dumps, RECORDS)),
+        json.dumps({"results": [each | {"shape": {"type": "Feature"}} for each in RECORDS]}),
     ],
-    ids=["list", "wrapped", "lines"],
+    ids=["list", "wrapped", "lines", "with shapes inside"],
 )
 def test_json_records(listed, text):
     found = listed(text, "records.json").stations

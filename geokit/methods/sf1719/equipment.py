@@ -29,6 +29,7 @@ from geokit.methods.ledger import Ledger
 from geokit.methods.refused_columns import refuse_columns
 from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS, RECEIVERS
 from geokit.methods.sf1719.tables import MOST_RECEIVERS, CellTable, ReceiverTable, SharingStudy
+from geokit.methods.station_heights import check_heights
 from geokit.methods.station_table import StationTable
 from geokit.methods.tables import SiteTable
 from geokit.propagation.p452.model import check_height
@@ -111,7 +112,9 @@ def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
     assert study.stations is not None
     with blame("stations"):
         listed, defaults = _hold_back_defaults(study.stations, ledger)
-        stations = ledger.read_stations(listed, ["height_m"], further=_FURTHER)
+        stations = ledger.read_stations(
+            listed, ["height_m"], further=_FURTHER, checks=[check_heights]
+        )
         refuse_columns(
             stations,
             {name: name for name in _REFUSED},
