@@ -186,8 +186,8 @@ def _attach_power_kinds(reading: Reading) -> None:
         else:
             keys = " or ".join(f"columns.{quantity}_type" for quantity in powers)
             reading.doubts.append(
-                f'{reading.quoted(index)} says "{min(radiated)}", which may be the kind of a power: '
-                f"if so, set {keys} to it; if not, list it in unread."
+                f'{reading.quoted(index)} says "{min(radiated)}", which may be the kind of a '
+                f"power: if so, set {keys} to it; if not, list it in unread."
             )
 
 

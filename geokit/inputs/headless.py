@@ -61,6 +61,9 @@ def find_by_position(
         return None
     if _counts_columns(body[0][1]):
         return None
+    # A row with one of its coordinates is a bad row, and no title.
+    while above and any(_is_coordinate(above[-1][1], index) for index in indices):
+        body.insert(0, above.pop())
     width = Counter(len(row) for _, row in body).most_common(1)[0][0]
     headers = [str(index + 1) for index in range(max(width, max(indices) + 1))]
     if above and _is_header(above[-1][1], width):
@@ -72,9 +75,13 @@ def find_by_position(
     return replace(table, by_position=True)
 
 
+def _is_coordinate(row: list[str], index: int) -> bool:
+    return index < len(row) and bool(_COORDINATE.match(row[index]))
+
+
 def _start(rows: list[Row], indices: Sequence[int]) -> int | None:
     for place, (_, row) in enumerate(rows[:ROWS_BEFORE_HEADER]):
-        if all(index < len(row) and _COORDINATE.match(row[index]) for index in indices):
+        if all(_is_coordinate(row, index) for index in indices):
             return place
     return None
 

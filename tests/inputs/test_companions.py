@@ -174,7 +174,7 @@ def test_parts_as_a_spreadsheet_writes_them(listed, cells):
 
 def test_a_slip_does_not_hide_its_column(listed):
     rows = "47,30,N,1,45,W\n48,6,?,2,15,W\n49,6,N,2,15,W"
-    with pytest.raises(InputError, match=r"1 of 3 rows.*row 3"):
+    with pytest.raises(InputError, match=r"1 of 3 rows.*row 2"):
         listed(rows, columns=angles("1", "4"))
     text = "lat,lon,ERP (W),Note\n50.5,6.5,10,new\n50.5,6.5,10,old\n50.5,6.5,10,EIRP"
     with pytest.raises(InputError, match=r'"Note" says "EIRP".*columns\.erp_type'):

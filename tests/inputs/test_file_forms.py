@@ -78,7 +78,9 @@ def test_numbers_that_are_headers_stay_so(listed):
 def test_a_bad_row_with_no_header_is_never_lost_unseen(listed):
     with pytest.raises(InputError, match=r"row 4 has 4 cells"):
         listed(f"{BARE}Hill, North,41.5,-85", columns=BY_POSITION)
-    assert 'row 1 ("Lost' in listed(f"Lost,,-85\n{BARE}", columns=BY_POSITION).warnings[0]
+    with pytest.raises(InputError, match=r"row 1 \(Lost\) has nothing"):
+        listed(f"Lost,,-85\n{BARE}", columns=BY_POSITION)
+    assert 'row 1 ("Lost' in listed(f"Lost,,\n{BARE}", columns=BY_POSITION).warnings[0]
 
 
 def test_a_workbook_with_no_header(listed):

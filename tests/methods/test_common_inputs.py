@@ -81,7 +81,7 @@ def test_an_observatorys_altitude_is_read_under_a_row_of_units(tmp_path):
     )
     assert observed(path)["altitude_m"].tolist() == [900]
     path.write_text("name;latitude;longitude;altitude_m\nA;1;-175;900\nB;2;-175;\n")
-    with pytest.raises(InputError, match="row 3 .B. has no altitude_m"):
+    with pytest.raises(InputError, match=r"row 3 \(B\) has no altitude_m"):
         observed(path)
 
 
