@@ -82,6 +82,7 @@ def above_terrain(study: Study, workers: Workers, files: list[Path]) -> AboveTer
         sites, site_of = np.unique(np.c_[latitude, longitude], axis=0, return_inverse=True)
         with blame("terrain"):
             grounds_m = np.array([ground_m(*site) for site in sites.tolist()])
-        return np.nan_to_num(altitude_m - grounds_m[site_of.ravel()], nan=_DRY_RUN_HEIGHT_M)
+        height_m = (altitude_m - grounds_m[site_of.ravel()]).round(2)
+        return np.nan_to_num(height_m, nan=_DRY_RUN_HEIGHT_M)
 
     return convert

@@ -1,7 +1,9 @@
 """What a study makes of a list's electrical tilts, heights above sea level and bad rows."""
 
+import geopandas as gpd
 import numpy as np
 import pytest
+import shapely
 
 import geokit
 from geokit import InputError
@@ -131,6 +133,18 @@ def test_a_bad_value_names_its_file_row_and_station(study, more, cells):
     result = geokit.run(study(more, cells, skip_bad_rows=True))
     assert list(result.tables["transmitters"]["name"].sort_values()) == ["Alpha", "Charlie"]
     assert "Not assessed: 1 bad row" in result.answer
+
+
+def test_a_study_may_leave_a_point_out_of_its_areas_and_says_so(study):
+    shapes = [shapely.box(9.49, 49.52, 9.51, 49.53), shapely.Point(9.5, 49.48)]
+    areas = {"source": gpd.GeoDataFrame(geometry=shapes, crs=4326)}
+    tables = study("height_m", [20]) | {"grid": {"radius_km": 5, "cell_m": 1000}}
+    del tables["receivers"]
+    tables["threshold"] = {"field_dbuv_per_m": 120, "height_m": 3}
+    with pytest.raises(InputError, match="skip_bad_rows"):
+        geokit.check(tables | {"protected_areas": {"source": areas}})
+    tables["protected_areas"] = {"source": areas | {"skip_bad_rows": True}}
+    assert "Not assessed: 1 bad row" in geokit.run(tables).answer
 
 
 def test_the_terrain_converts_heights_above_sea_level(study, tmp_path):
