@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,15 @@ from geokit.geo.countries import shipped_countries
 from geokit.geo.polygons import repair
 from geokit.inputs.antennas import Antenna, FittedAntenna
 from geokit.inputs.features import FeatureSource, files_of, inspect_area, read_features
-from geokit.inputs.stations import StationList
+from geokit.inputs.layout import ELECTRICAL_DOWNTILT
+from geokit.inputs.stations import RowCheck, StationList
 from geokit.inputs.tables import Table
 from geokit.methods.keys import Study
 from geokit.methods.leaks import Leaks
+from geokit.methods.station_heights import above_terrain, check_heights
 from geokit.methods.station_table import StationTable
+from geokit.methods.tables import PRESCRIBED
+from geokit.methods.wording import count
 from geokit.result import Result
 from geokit.workers import Workers
 
@@ -44,6 +49,7 @@ class Ledger:
         self.warnings: list[str] = []
         self.credits = list(study.credits)
         self.leaks = Leaks()
+        self.skipped_rows = 0
         self.beyond_rim_km = 0.0, 0.0  # How far something could matter, and how far is mapped.
 
     def adopt(self, earlier: "Ledger") -> None:
@@ -52,9 +58,11 @@ class Ledger:
         self.settings |= earlier.settings
         self.assumptions += earlier.assumptions
         self.warnings += earlier.warnings
+        self.skipped_rows += earlier.skipped_rows
 
     def read_area(self, source: FeatureSource) -> gpd.GeoDataFrame:
-        area, warnings = inspect_area(source)
+        area, warnings, skipped_rows = inspect_area(source)
+        self.skipped_rows += skipped_rows
         self.files += files_of(source)
         self.warnings += warnings
         return area
@@ -92,8 +100,9 @@ class Ledger:
         required: Sequence[str] = (),
         role: str | None = None,
         further: Sequence[str] = (),
+        checks: Sequence[RowCheck] = (),
     ) -> gpd.GeoDataFrame:
-        return self.read_list(table, required, role, further).stations
+        return self.read_list(table, required, role, further, checks).stations
 
     def read_list(
         self,
@@ -101,13 +110,31 @@ class Ledger:
         required: Sequence[str],
         role: str | None,
         further: Sequence[str],
+        checks: Sequence[RowCheck] = (),
     ) -> StationList:
         """A limit that the study's [criteria] states comes before any preset's."""
         limit = "long_term_max_i_over_n_db"
         stated = getattr(getattr(self._study, "criteria", None), limit, None) is not None
+        model = getattr(getattr(self._study, "propagation", None), "model", None)
+        own: list[RowCheck] = []
+        # A Recommendation's own loss may need no heights.
+        if "height_m" in required and model != PRESCRIBED:
+            own.append(partial(check_heights, model=model, role=role))
         listed = table.read(
-            required=required, role=role, withheld=[limit] * stated, further=further
+            required=required,
+            role=role,
+            withheld=[limit] if stated else [],
+            further=further,
+            above_terrain=above_terrain(self._study, self.workers, self.files),
+            checks=[*own, *checks],
         )
+        tilts = listed.stations.get(ELECTRICAL_DOWNTILT)
+        if ELECTRICAL_DOWNTILT not in further and tilts is not None and tilts.fillna(0).any():
+            self.warnings.append(
+                f"The list's {ELECTRICAL_DOWNTILT} is not used, since this method takes no "
+                "vertical pattern from it."
+            )
+        self.skipped_rows += listed.skipped_rows
         self.files += listed.files
         self.warnings += listed.warnings
         self.assumptions += listed.assumptions
@@ -158,6 +185,11 @@ class Ledger:
     def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
         """`parts` are its rasters, layers and the like, or replace what is entered here."""
         study, (reach_km, radius_km) = self._study, self.beyond_rim_km
+        # A verdict does not cover them. A method may have said so in its own words.
+        if self.skipped_rows and "bad row" not in answer:
+            answer += (
+                f" Not assessed: {count(self.skipped_rows, 'bad row')} left out of the inputs."
+            )
         if reach_km:
             self.assumptions.append(
                 f"Ground beyond {radius_km:g} km is not examined. Any high ground in plain sight "
