@@ -182,14 +182,19 @@ class Ledger:
             sentences = [each.replace(str(path), path.name) for each in sentences]
         return sentences
 
-    def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
-        """`parts` are its rasters, layers and the like, or replace what is entered here."""
+    def result(
+        self, answer: str, results: dict[str, Any], tells_skipped_rows: bool = False, **parts: Any
+    ) -> Result:
+        """`parts` are its rasters, layers and the like, or replace what is entered here.
+
+        A sentence on the bad rows that were left out is added, unless the answer has its own.
+        """
         study, (reach_km, radius_km) = self._study, self.beyond_rim_km
-        # A verdict does not cover them. A method may have said so in its own words.
-        if self.skipped_rows and "bad row" not in answer:
-            answer += (
-                f" Not assessed: {count(self.skipped_rows, 'bad row')} left out of the inputs."
-            )
+        if self.skipped_rows:
+            results = results | {"skipped_rows": self.skipped_rows}
+            if not tells_skipped_rows:
+                skipped = count(self.skipped_rows, "bad row")
+                answer += f" Not assessed: {skipped} left out of the inputs."
         if reach_km:
             self.assumptions.append(
                 f"Ground beyond {radius_km:g} km is not examined. Any high ground in plain sight "

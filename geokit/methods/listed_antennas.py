@@ -69,7 +69,8 @@ class ListedAntenna:
             return antenna, []
         pattern, sentence = self._tilt(antenna)
         told = [f"{antenna.name} antenna: {sentence}"] if sentence else []
-        if isinstance(pattern, Retilted):
+        # Either may give too little gain: a moved beam's side lobes, or a beam that really steers.
+        if isinstance(pattern, Retilted | M2101) and pattern is not antenna.pattern:
             return replace(antenna, pattern=pattern), told
         return replace(antenna, pattern=pattern, assumptions=(*antenna.assumptions, *told)), []
 

@@ -303,3 +303,16 @@ def test_a_row_that_is_skipped_is_not_assessed(tmp_path):
     sites = {"source": path, "skip_bad_rows": True, "defaults": defaults}
     results = run({"stations": sites}, zone=NO_ZONE, **FLAT).results
     assert (results["protected"], len(results["not_assessed"])) == (False, 1)
+
+
+def test_a_row_that_is_skipped_in_an_area_withholds_the_pass():
+    def judge(*features):
+        area = {"source": shapes(*features), "skip_bad_rows": True}
+        return run({"area": area, "aeirp_dbw_per_mhz": -150}, zone={"radius_km": 5}, **FLAT)
+
+    town = shapely.box(10e3, 10e3, 20e3, 20e3)
+    assert judge(town).results["protected"]
+    result = judge(town, shapely.Point(-20e3, 0))
+    assert not result.results["protected"]
+    assert not any(zone["protected"] for zone in result.results["zones"])
+    assert result.answer.count("1 bad row") == 1

@@ -71,7 +71,9 @@ def test_a_tilt_in_the_patterns_name_counts_once_and_must_agree():
 def test_an_array_has_its_beam_at_the_tilt_unless_a_range_is_listed():
     name, ahead, level = "M.2101 (rows=8; columns=8; element_gain_dbi=5)", np.zeros(1), np.zeros(1)
     fixed = M2101(rows=8, columns=8, beam_elevation_deg=-10)
-    assert antenna(name, 10)[0].gain_dbi(ahead, level) == pytest.approx(fixed.gain_dbi(0), abs=0.3)
+    held, ledger = antenna(name, 10)
+    assert held.gain_dbi(ahead, level) == pytest.approx(fixed.gain_dbi(0), abs=0.3)
+    assert any("max_beam_elevation_deg" in warning for warning in ledger.warnings)
     steered, _ = antenna(name, 10, max_beam_elevation_deg=0)
     assert steered.gain_dbi(ahead, level) == pytest.approx(fixed.peak_gain_dbi, abs=0.1)
 
@@ -133,6 +135,7 @@ def test_a_bad_value_names_its_file_row_and_station(study, more, cells):
     result = geokit.run(study(more, cells, skip_bad_rows=True))
     assert list(result.tables["transmitters"]["name"].sort_values()) == ["Alpha", "Charlie"]
     assert "Not assessed: 1 bad row" in result.answer
+    assert result.results["skipped_rows"] == 1
 
 
 def test_a_study_may_leave_a_point_out_of_its_areas_and_says_so(study):

@@ -28,6 +28,7 @@ class Conclusion:
     no_zone: bool
     in_doubt: bool
     not_assessed: list[str]
+    skipped_rows: int
 
     @property
     def zone_needed(self) -> bool | None:
@@ -37,7 +38,7 @@ class Conclusion:
         return False if self.protected else None
 
     def protects(self, outcome: Outcome) -> bool:
-        return _passes(outcome) and not self.in_doubt and not _gaps(outcome)
+        return _passes(outcome) and not (self.in_doubt or self.skipped_rows or _gaps(outcome))
 
 
 def conclude(study: ZoneStudy, scene: Scene, outcomes: list[Outcome]) -> Conclusion:
@@ -52,8 +53,10 @@ def conclude(study: ZoneStudy, scene: Scene, outcomes: list[Outcome]) -> Conclus
             if not each.needed
         ]
     gaps = list(dict.fromkeys(gap for each in outcomes for gap in _gaps(each)))
-    passes = all(map(_passes, outcomes))
-    return Conclusion(passes and not gaps and not in_doubt, no_zone, in_doubt, gaps)
+    if scene.skipped_rows:
+        gaps.append(f"{count(scene.skipped_rows, 'bad row')} left out of the inputs")
+    protected = all(map(_passes, outcomes)) and not gaps and not in_doubt
+    return Conclusion(protected, no_zone, in_doubt, gaps, scene.skipped_rows)
 
 
 def _passes(outcome: Outcome) -> bool:
@@ -79,8 +82,6 @@ def _gaps(outcome: Outcome) -> list[str]:
             gaps.append(f"{parts} of {name}, beyond the calculation radius")
         if unread := int(((blocks["unread_columns"] != "") & (blocks.status != "excluded")).sum()):
             gaps.append(f"{count(unread, network.noun)} of {name} with a column that is not read")
-        if placed.skipped_rows:
-            gaps.append(f"{count(placed.skipped_rows, 'bad row')} left out of {name}")
     return gaps
 
 

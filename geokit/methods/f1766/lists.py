@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
@@ -32,22 +31,13 @@ _QUANTITIES = {
 }
 
 
-@dataclass(frozen=True)
-class Listed:
-    """A user's list as blocks, and how many bad rows were left out of it.
-
-    A block's `unread_columns` names those of its cells that could change the answer, and are not
-    used.
-    """
-
-    blocks: gpd.GeoDataFrame
-    skipped_rows: int = 0
-
-
-def read_sites(network: NetworkTable, name: str, observed_mhz: float, scene: Scene) -> Listed:
+def read_sites(
+    network: NetworkTable, name: str, observed_mhz: float, scene: Scene
+) -> gpd.GeoDataFrame:
     """A block for each station, whose `weight` is its power over the strongest one's.
 
-    `observed_mhz` is the width of the observed band, or 0 if that is not known.
+    `observed_mhz` is the width of the observed band, or 0 if that is not known. A block's
+    `unread_columns` names those of its cells that could change the answer, and are not used.
     """
     assert network.stations is not None
     listed = scene.read_list(network.stations, ["eirp_dbw", "bandwidth_mhz"], "transmitter", ())
@@ -72,8 +62,7 @@ def read_sites(network: NetworkTable, name: str, observed_mhz: float, scene: Sce
         "out_of_band_db": _out_of_band_db(sites, network, name, observed_mhz, scene),
         "unread_columns": _unread_of_sites(sites, network, name, scene),
     }
-    blocks = gpd.GeoDataFrame(columns, geometry=sites.frame.geometry, crs=WGS84)
-    return Listed(blocks, listed.skipped_rows)
+    return gpd.GeoDataFrame(columns, geometry=sites.frame.geometry, crs=WGS84)
 
 
 def _out_of_band_db(
@@ -116,7 +105,7 @@ def _unread_of_sites(sites: Columns, network: NetworkTable, name: str, scene: Sc
     return _by_row(unread, len(sites))
 
 
-def read_blocks(network: NetworkTable, name: str, scene: Scene) -> Listed:
+def read_blocks(network: NetworkTable, name: str, scene: Scene) -> gpd.GeoDataFrame:
     """The user's points, lines or polygons, a block each."""
     shapes, table = scene.read_features(network.blocks)
     deciding = [each for each in _QUANTITIES if each != "frequency_ghz" or network.out_of_band_db]
@@ -154,7 +143,7 @@ def read_blocks(network: NetworkTable, name: str, scene: Scene) -> Listed:
             f"block, spread over it. For that power in each {network.block_km:g} km square of the "
             "polygons, give them as `area`."
         )
-    return Listed(blocks)
+    return blocks
 
 
 def _as_blocks(shape: shapely.Geometry) -> list[shapely.Geometry]:

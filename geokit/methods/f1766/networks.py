@@ -18,7 +18,7 @@ from geokit.geo.spread import spread_shapes
 from geokit.inputs.features import FeatureSource, name_of
 from geokit.interference.distributions import Distribution, Normal
 from geokit.methods.f1766.emission import read_emission
-from geokit.methods.f1766.lists import Listed, read_blocks, read_sites
+from geokit.methods.f1766.lists import read_blocks, read_sites
 from geokit.methods.f1766.tables import NetworkTable, PopulationTable, ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.scene import Scene
@@ -36,14 +36,12 @@ class Placed:
             `block` (its row), `latitude`, `longitude` and `weight`. None for tiled blocks.
         beyond: The listed blocks that are wholly beyond the radius.
         cut_off: Whether any of the network's list or area is beyond the radius.
-        skipped_rows: The bad rows that were left out of its list.
     """
 
     blocks: gpd.GeoDataFrame
     points: pd.DataFrame | None = None
     beyond: pd.DataFrame = field(default_factory=pd.DataFrame)
     cut_off: bool = False
-    skipped_rows: int = 0
 
 
 @dataclass(frozen=True)
@@ -98,7 +96,7 @@ def deploy(
                 listed = None if table.tiled else read_blocks(table, name, scene)
             else:
                 listed = read_sites(table, name, telescope.bandwidth_mhz or 0, scene)
-                aeirp = Normal(listed.blocks["eirp_dbw_per_mhz"].max())
+                aeirp = Normal(listed["eirp_dbw_per_mhz"].max())
             terms = table.restricted
             restricted = None if terms is None else read_emission(terms, table, index, scene)
             if listed is None:
@@ -189,10 +187,14 @@ def _tile(table: NetworkTable, polygons: gpd.GeoDataFrame | None, scene: Scene) 
 
 
 def _spread(
-    listed: Listed, table: NetworkTable, name: str, edges: Sequence[shapely.Geometry], scene: Scene
+    blocks: gpd.GeoDataFrame,
+    table: NetworkTable,
+    name: str,
+    edges: Sequence[shapely.Geometry],
+    scene: Scene,
 ) -> Placed:
     """Nothing here depends on the map's cells."""
-    blocks, step_m = listed.blocks, scene.path_step_m
+    step_m = scene.path_step_m
     spread = spread_shapes(
         blocks.geometry.to_numpy(),
         scene.grid.plane,
@@ -217,7 +219,7 @@ def _spread(
     )
     near, points = _with_points(blocks, _weighted(spread.points, blocks))
     beyond = with_bearings(blocks[spread.beyond == 1], scene)
-    return Placed(near, points, beyond, bool(spread.beyond.any()), listed.skipped_rows)
+    return Placed(near, points, beyond, bool(spread.beyond.any()))
 
 
 def spread_tiles(network: Network, scene: Scene) -> Network:
