@@ -25,7 +25,7 @@ from geokit.methods.leaks import Leaks
 from geokit.methods.station_heights import above_terrain, check_heights
 from geokit.methods.station_table import StationTable
 from geokit.methods.tables import PRESCRIBED
-from geokit.methods.wording import count
+from geokit.methods.wording import describe_skipped
 from geokit.result import Result
 from geokit.workers import Workers
 
@@ -182,19 +182,12 @@ class Ledger:
             sentences = [each.replace(str(path), path.name) for each in sentences]
         return sentences
 
-    def result(
-        self, answer: str, results: dict[str, Any], tells_skipped_rows: bool = False, **parts: Any
-    ) -> Result:
-        """`parts` are its rasters, layers and the like, or replace what is entered here.
-
-        A sentence on the bad rows that were left out is added, unless the answer has its own.
-        """
+    def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
+        """`parts` are its rasters, layers and the like, or replace what is entered here."""
         study, (reach_km, radius_km) = self._study, self.beyond_rim_km
         if self.skipped_rows:
             results = results | {"skipped_rows": self.skipped_rows}
-            if not tells_skipped_rows:
-                skipped = count(self.skipped_rows, "bad row")
-                answer += f" Not assessed: {skipped} left out of the inputs."
+            answer += f" Not assessed: {describe_skipped(self.skipped_rows)}."
         if reach_km:
             self.assumptions.append(
                 f"Ground beyond {radius_km:g} km is not examined. Any high ground in plain sight "

@@ -306,9 +306,7 @@ class Scene(Ledger):
             marks=marks,
         )
 
-    def result(
-        self, answer: str, results: dict[str, Any], tells_skipped_rows: bool = False, **parts: Any
-    ) -> Result:
+    def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
         """A result with all that the scene knows. `parts` are its rasters, layers and the like."""
         study = self.study
         frequency_ghz = study.propagation.frequency_ghz
@@ -326,7 +324,7 @@ class Scene(Ledger):
             "study": filled,
             "relief": self.relief,
         }
-        return super().result(answer, results, tells_skipped_rows, **own | parts)
+        return super().result(answer, results, **own | parts)
 
     def _read_terrain(self, path: tuple[float | None, float] | None) -> Terrain:
         site, table = self.study.site, self.study.terrain

@@ -26,3 +26,7 @@ def span(values: ArrayLike, write: Callable[[float], str] = "{:g}".format) -> st
     """From the least to the greatest, or one figure if they read alike."""
     low, high = write(np.min(values)), write(np.max(values))
     return high if low == high else f"{low} to {high}"
+
+
+def describe_skipped(rows: int) -> str:
+    return f"{count(rows, 'bad row')} left out of the inputs"

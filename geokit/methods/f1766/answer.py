@@ -9,7 +9,7 @@ from geokit.methods.f1766.tables import ZoneStudy
 from geokit.methods.f1766.zones import Outcome
 from geokit.methods.layers import Row
 from geokit.methods.scene import Scene
-from geokit.methods.wording import count, some
+from geokit.methods.wording import count, describe_skipped, some
 
 CUT_OFF = "cut off at the rim"
 
@@ -21,14 +21,18 @@ class Conclusion:
     Attributes:
         no_zone: Whether the exclusion zone was searched for, and no channel or band needs one.
         in_doubt: Whether a warning on the networks or the search stands against that finding.
-        not_assessed: In words, each part of the networks that was not examined.
+        gaps: In words, each part of the networks that was not examined.
     """
 
     protected: bool
     no_zone: bool
     in_doubt: bool
-    not_assessed: list[str]
+    gaps: list[str]
     skipped_rows: int
+
+    @property
+    def not_assessed(self) -> list[str]:
+        return [*self.gaps, describe_skipped(self.skipped_rows)] if self.skipped_rows else self.gaps
 
     @property
     def zone_needed(self) -> bool | None:
@@ -53,9 +57,7 @@ def conclude(study: ZoneStudy, scene: Scene, outcomes: list[Outcome]) -> Conclus
             if not each.needed
         ]
     gaps = list(dict.fromkeys(gap for each in outcomes for gap in _gaps(each)))
-    if scene.skipped_rows:
-        gaps.append(f"{count(scene.skipped_rows, 'bad row')} left out of the inputs")
-    protected = all(map(_passes, outcomes)) and not gaps and not in_doubt
+    protected = all(map(_passes, outcomes)) and not (gaps or in_doubt or scene.skipped_rows)
     return Conclusion(protected, no_zone, in_doubt, gaps, scene.skipped_rows)
 
 
@@ -105,8 +107,8 @@ def word_answer(
         sentences.append(f"That is the aggregate of {len(channels)} channels.")
     if study.zone.judge_channels_separately:
         sentences.append("Each channel is judged separately.")
-    if conclusion.not_assessed:
-        sentences.append(f"Not assessed: {some(conclusion.not_assessed, 3, '; ')}.")
+    if conclusion.gaps:
+        sentences.append(f"Not assessed: {some(conclusion.gaps, 3, '; ')}.")
     if not conclusion.no_zone:
         sentences += _stations_taken(outcomes, shown)
     if any(zone["name"].endswith(CUT_OFF) for zone in results["zones"]):

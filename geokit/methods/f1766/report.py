@@ -156,7 +156,6 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     return scene.result(
         word_answer(study, scene, outcomes, leading, results, conclusion),
         results,
-        tells_skipped_rows=True,
         rasters=_rasters(study, scene, telescope, [*rows, *restricted], leading),
         layers=layers,
         tables=tables,
