@@ -19,6 +19,8 @@ _SIDES = {
     "latitude": re.compile("[ns]|north|south|nord|norte|sud|sued|sur|[北南]纬?"),
     "longitude": re.compile("[ewo]|east|west|est|este|ost|ouest|oeste|[东西]经?"),
 }
+_SAYS_SIDE = re.compile("hemis|半球|^(ns|sn|ew|we|northsouth|southnorth|eastwest|westeast)$")
+_BEARING = re.compile("se[ck]t(o|eu)r|azimut|扇区")
 _NORTH_OR_EAST = re.compile("n.*|e.*|ost|[北东].?")
 _UNLETTERED = re.compile(r"([\d\s.,:°'\"′″+−–-]|(?<=\d)[eE][+-])+")
 
@@ -31,6 +33,7 @@ def attach_angle_parts(reading: Reading) -> None:
         _attach_run(reading, axis)
     _doubt_numbers(reading)
     _settle_hemispheres(reading)
+    _doubt_joint_hemispheres(reading)
     for axis in _AXES:
         side = f"{axis}_hemisphere"
         if reading.has(side) and _repeats_signs(reading, axis, reading.index(side)):
@@ -180,8 +183,20 @@ def _settle_hemispheres(reading: Reading) -> None:
         for index, sides in found[axis].items():
             changes = not all(map(_NORTH_OR_EAST.fullmatch, sides))
             changes = changes and not _repeats_signs(reading, axis, index)
-            if changes and (paired or len(sides) > 1 or index == after):
+            header = squash(reading.table.headers[index])
+            placed = paired or len(sides) > 1 or index == after
+            if changes and (_SAYS_SIDE.search(header) or (placed and not _BEARING.search(header))):
                 reading.doubts.append(
                     f"{reading.quoted(index)} may be the hemisphere of {reading.header(axis)}: set "
                     f'columns.{axis}_hemisphere to it, or to "" if it is not.'
                 )
+
+
+def _doubt_joint_hemispheres(reading: Reading) -> None:
+    for index in reading.spare():
+        cells = {squash(cell[:30]) for cell in values_in(reading, index)}
+        if _SAYS_SIDE.search(squash(reading.table.headers[index])) and cells & {"nw", "se", "sw"}:
+            reading.doubts.append(
+                f"{reading.quoted(index)} holds both hemispheres. Split it into a column for each; "
+                "or, if the angles have their signs already, list it in unread."
+            )

@@ -7,11 +7,15 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import islice
 
+from geokit.inputs.hints import may_hold
 from geokit.inputs.reading import BLANKS, Reading
 from geokit.inputs.vocabulary import (
     POWERS,
     UNITS,
+    above_ground,
+    above_sea,
     height_reference,
+    is_density,
     power_kind,
     squash,
     unit_named,
@@ -22,7 +26,8 @@ _UNIT_WORDS = ("unit", "units", "uom", "unite", "einheit", "unidad", "unidades",
 _KIND_WORDS = ("type", "kind", "code", "ref", "reference", "typ", "art", "tipo", "类型")
 _REFERENCE_WORDS = (*_KIND_WORDS, "datum", "mode", "bezug", "referencia", "基准")
 _VALUE_WORDS = ("value", "val", "valeur", "wert", "valor", "值")
-_RADIATED = ("eirp", "erp", "pire", "等效全向辐射功率", "有效辐射功率")
+_CLEAR_KIND = re.compile("eirp|erp|pire|conducted|等效全向辐射功率|有效辐射功率")
+_GROUND = re.compile("ground|terrain|altitud|siteelevation|siteheight|gelande|海拔")
 _SAMPLE = 500
 _EDGES = ("lower_frequency", "upper_frequency")
 _NO_UNIT_COLUMN = ("latitude", "longitude", "position", "easting", "northing", "pattern")
@@ -93,12 +98,51 @@ def attach_companions(reading: Reading) -> None:
             _attach_unit(reading, quantity)
     _attach_power_kinds(reading)
     if reading.has("height"):
-        attach_by_header(reading, "height", "height_reference", _REFERENCE_WORDS, height_reference)
-        beside = reading.index("height") + 1
-        if _is_open(reading, "height_reference") and beside in reading.spare():
-            held = {height_reference(cell) for cell in values_in(reading, beside)}
-            if "sea" in held and None not in held:
-                reading.assign("height_reference", beside)
+        _attach_height_reference(reading)
+
+
+def _next_after(reading: Reading, quantity: str) -> int:
+    """The place after a quantity's column, or after its unit if that comes first."""
+    index, unit = reading.index(quantity) + 1, f"{quantity}_unit"
+    return index + 1 if reading.has(unit) and reading.index(unit) == index else index
+
+
+def _attach_height_reference(reading: Reading) -> None:
+    companion, headers = "height_reference", reading.table.headers
+    if companion in reading.layout.columns:
+        return
+    attach_by_header(reading, "height", companion, _REFERENCE_WORDS, height_reference)
+    own = headers[reading.index("height")]
+    grounded = above_ground(own) and not above_sea(own)
+    for index in [] if reading.has(companion) else reading.spare():
+        held = [height_reference(cell) for cell in values_in(reading, index)]
+        if "sea" not in held or 2 * held.count(None) > len(held):
+            continue
+        if grounded and "ground" not in held:
+            continue
+        if index == _next_after(reading, "height"):
+            reading.assign(companion, index)
+        elif "ground" in held or above_ground(headers[index]):
+            _doubt_height_reference(reading, index)
+    if not reading.has(companion):
+        return
+    index = reading.index(companion)
+    held = [height_reference(cell) for cell in values_in(reading, index)]
+    # A datum that is sea level in every row is as likely to be that of the ground's height.
+    has_ground = "altitude_m" in reading.layout.further_columns or any(
+        _GROUND.search(squash(headers[each])) for each in reading.spare() if each != index
+    )
+    named_after = is_companion(headers[index], own, _REFERENCE_WORDS, _VALUE_WORDS)
+    may_be_grounds = has_ground and not named_after and "ground" not in held
+    if "sea" in held and (grounded or may_be_grounds):
+        _doubt_height_reference(reading, index)
+
+
+def _doubt_height_reference(reading: Reading, index: int) -> None:
+    reading.doubts.append(
+        f"{reading.quoted(index)} names sea level: set columns.height_reference to it if it says "
+        f'what {reading.header("height")} is above, or to "" if that is above the ground.'
+    )
 
 
 def _is_open(reading: Reading, companion: str) -> bool:
@@ -106,7 +150,10 @@ def _is_open(reading: Reading, companion: str) -> bool:
 
 
 def _is_unit(cell: str, quantity: str) -> bool:
-    return (unit_named(cell) or cell) in UNITS[quantity]
+    """A density's unit counts as a power's, so that its rows are refused and not misread."""
+    return (unit_named(cell) or cell) in UNITS[quantity] or (
+        quantity in POWERS and is_density(cell)
+    )
 
 
 def _attach_unit(reading: Reading, quantity: str) -> None:
@@ -175,20 +222,34 @@ def _attach_power_kinds(reading: Reading) -> None:
     headers = reading.table.headers
     for index in reading.spare() if powers else ():
         cells = values_in(reading, index)
-        radiated = [cell for cell in cells if squash(cell[:30]) in _RADIATED]
-        if not radiated or _of_other_end(reading, headers[index]):
+        clear = [x for x in set(cells) if _CLEAR_KIND.match(squash(x[:30])) and power_kind(x)]
+        if not clear or _of_other_end(reading, headers[index]):
             continue
         if any(is_companion(headers[index], each, _KIND_WORDS, ()) for each in headers):
             continue
-        mostly = 2 * sum(bool(power_kind(cell)) for cell in cells) > len(cells)
-        if mostly and len(powers) == 1 and _is_open(reading, f"{powers[0]}_type"):
+        kinds = [power_kind(cell) for cell in cells]
+        if len(powers) == 1 and _is_kind_of(reading, powers[0], index, kinds):
             reading.assign(f"{powers[0]}_type", index)
         else:
             keys = " or ".join(f"columns.{quantity}_type" for quantity in powers)
             reading.doubts.append(
-                f'{reading.quoted(index)} says "{min(radiated)}", which may be the kind of a '
+                f'{reading.quoted(index)} says "{min(clear)}", which may be the kind of a '
                 f"power: if so, set {keys} to it; if not, list it in unread."
             )
+
+
+def _is_kind_of(reading: Reading, quantity: str, index: int, kinds: list[str | None]) -> bool:
+    """Whether a column can only be the kind of this power. It may be that of a licence's limit."""
+    if not _is_open(reading, f"{quantity}_type") or 2 * kinds.count(None) >= len(kinds):
+        return False
+    if set(kinds) == {quantity}:
+        return True
+    # To take a transmitter's power as radiated would lose the antenna's gain.
+    if quantity == "transmitter_power" and quantity not in kinds:
+        return False
+    headers = reading.table.headers
+    rivals = any(may_hold(headers[each], "eirp_dbw") for each in reading.spare() if each != index)
+    return index == _next_after(reading, quantity) or not rivals
 
 
 def _of_other_end(reading: Reading, header: str) -> bool:

@@ -221,7 +221,8 @@ def _enclose_rings(shapes: Shapes, reading: Reading) -> None:
 
 
 def _doubt_edges(source: FeatureSource, parts: Shapes) -> list[str]:
-    points, ring = shapely.get_coordinates(shapely.get_rings(parts), return_index=True)
+    rings = shapely.get_rings(shapely.get_parts(parts))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
     steps_deg = np.abs(np.diff(points[:, 0]))
     # An edge along a pole has no length.
     real = (np.diff(ring) == 0) & (np.minimum(np.abs(points[1:, 1]), np.abs(points[:-1, 1])) < 90)

@@ -9,7 +9,7 @@ from geokit.arrays import Floats
 from geokit.inputs.further import Further
 from geokit.inputs.quantities import measure
 from geokit.inputs.reading import Reading
-from geokit.inputs.vocabulary import above_sea, height_reference
+from geokit.inputs.vocabulary import above_ground, above_sea, height_reference
 
 ANTENNA_ALTITUDE = "antenna_altitude_m"
 # From latitudes, longitudes and heights above sea level, to heights above the terrain.
@@ -24,7 +24,14 @@ def read_heights(reading: Reading) -> tuple[Floats, Floats]:
     if not reading.has("height"):
         return np.full(reading.count, np.nan), altitude_m
     header = reading.header("height")
-    if above_sea(header):
+    either = above_sea(header) and above_ground(header)
+    if either and not reading.has("height_reference"):
+        if "height_reference" not in reading.layout.columns:
+            reading.doubts.append(
+                f"{header} names both the ground and sea level: set columns.height_reference to "
+                'the column that says which, or to "" if every height is above the ground.'
+            )
+    elif above_sea(header) and not either:
         listed_m = measure(reading, "height", ANTENNA_ALTITUDE, ", above sea level")
         return np.full(reading.count, np.nan), listed_m
     height_m = measure(reading, "height", "height_m", ", above the ground")

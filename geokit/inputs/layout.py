@@ -57,7 +57,7 @@ _ALSO_QUANTITIES = ("feeder_loss_db", ELECTRICAL_DOWNTILT)
 _NEAR_MISSES = {
     "columns.(.*_)?power(_.*)?": "Choose eirp, erp or, before the antenna, transmitter_power.",
     "columns.(?!polari).*tilt.*": "Choose downtilt (mechanical), electrical_downtilt or "
-    "total_downtilt, which count downwards; or elevation or electrical_uptilt.",
+    "total_downtilt, which count downwards; or elevation, electrical_uptilt or total_uptilt.",
     "defaults.(erp|.*power)(_.*)?": "Give eirp_dbw: an e.r.p. in dBW plus 2.15, or a transmitter's "
     "power in dBW plus the antenna's gain.",
     "defaults..*tilt.*": "Give elevation_deg, which is negative for a mechanical downtilt; or "

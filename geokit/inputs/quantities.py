@@ -47,6 +47,7 @@ def _split_units(
     stated = stated if stated in known else None
     if given and stated and given != stated:
         reading.warn(f"{header} says {stated}, but was read in {given}, as the settings ask.")
+    in_header = stated
     # A bare "Elevation" is as often the height of the ground.
     if len(known) == 1 and (
         without_role(header) not in ("elevation", "elevacion") or quantity in reading.layout.columns
@@ -57,6 +58,8 @@ def _split_units(
         named = reading.words(f"{quantity}_unit")
         how = f" by {reading.header(f'{quantity}_unit')}{how}"
         units = [(unit_named(cell) or cell) if cell else units[0] for cell in named]
+        if in_header and not given and f"{quantity}_unit" not in reading.layout.columns:
+            _compare_units(reading, quantity, in_header, set(units))
     blanks = _NO_AZIMUTH if quantity == "azimuth" else BLANKS
     for row, cell in enumerate(cells):
         if cell[-1:].isdigit():
@@ -82,6 +85,18 @@ def _split_units(
     shown = ", ".join(sorted(filter(None, used)))
     reading.explain(column, f"{header} in {shown}{how}" if used else f"{header}, which is empty")
     return cells, units
+
+
+def _compare_units(reading: Reading, quantity: str, stated: str, units: set[str | None]) -> None:
+    """A column of units that never agrees with the header may be another column's."""
+    header, companion = reading.header(quantity), f"{quantity}_unit"
+    if stated not in units:
+        reading.doubts.append(
+            f"{header} says {stated}, but {reading.header(companion)} does not: set "
+            f'columns.{companion} to that column if its units hold, or to "" if {stated} does.'
+        )
+    elif len(units) > 1:
+        reading.warn(f"{header} says {stated}, but was read by {reading.header(companion)}.")
 
 
 def _ask_for_unit(reading: Reading, quantity: str, setting: str) -> str:

@@ -15,13 +15,20 @@ from geokit.inputs.headless import position_of
 from geokit.inputs.layout import Layout
 from geokit.inputs.numbers import decimal_marks, doubtful_numbers, parse_numbers
 from geokit.inputs.tables import Table
-from geokit.inputs.vocabulary import Meaning, meaning_of, squash, unit_in_header
+from geokit.inputs.vocabulary import (
+    Meaning,
+    hemisphere_in_header,
+    meaning_of,
+    squash,
+    unit_in_header,
+)
 
 BLANKS = frozenset(
     ["", "-", "--", "–", "—", "n/a", "n/s", "na", "n.a.", "nan", "null", "none", "unknown", "无"]
 )
 _NOT_NUMBERS = ("name", "preset", "mmsi", "station_kind", "maritime_channel", "channel")
 # Without these there is no station, so one that only the other end of a link has is in doubt.
+_ANGLES = ("latitude", "longitude")
 _VITAL = ("latitude", "longitude", "position", "easting", "northing", "height", "frequency")
 _MOST_ROWS_EXPLAINED = 20
 _MOST_ROWS_LISTED = 200
@@ -82,6 +89,8 @@ class Reading:
                 own = meaning_of(table.headers[index]) or Meaning(quantity)
                 unit = own.unit or unit_in_header(table.headers[index], quantity)
                 own = replace(own, quantity=quantity, unit=unit, role=None)
+                if quantity in _ANGLES and not (own.hemisphere or self._all_negative(index)):
+                    own = replace(own, hemisphere=hemisphere_in_header(table.headers[index]))
                 self._columns[quantity] = [(index, own)]
                 named.add(index)
         self.named = named
@@ -99,6 +108,9 @@ class Reading:
         """The quantity of each column that was passed over for being the other role's."""
         for quantity in self._columns:
             self._keep_own_end(quantity)
+
+    def _all_negative(self, index: int) -> bool:
+        return all(cell[:1] in "-−–" or cell.lower() in BLANKS for cell in self.cells(index))
 
     def _keep_own_end(self, quantity: str) -> None:
         """A header that names the list's role comes first, and then one that names none."""

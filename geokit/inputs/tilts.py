@@ -24,7 +24,7 @@ def read_tilts(reading: Reading) -> tuple[Floats, Floats]:
     )
     _doubt_plain_downtilt(reading, mechanical_deg, electrical_deg)
     elevation_deg = fill(elevation_deg, 0 - mechanical_deg)
-    if reading.has("total_downtilt"):
+    if _total_quantity(reading):
         _share_total(reading, elevation_deg, electrical_deg)
     lowest, highest = FURTHER_RANGES[ELECTRICAL_DOWNTILT]
     for row in np.flatnonzero((electrical_deg < lowest) | (electrical_deg > highest)).tolist():
@@ -65,21 +65,45 @@ def _doubt_plain_downtilt(reading: Reading, plain_deg: Floats, electrical_deg: F
     if not reading.has("downtilt") or "downtilt" in reading.layout.columns:
         return
     header = reading.header("downtilt")
-    if tilt_kind(header) or header == '"downtilt_deg"' or reading.has("total_downtilt"):
+    if tilt_kind(header) or header == '"downtilt_deg"' or _total_quantity(reading):
         return
-    if (electrical_deg > 0).any() and not (plain_deg < electrical_deg).any():
+    # A sum is seldom less than its electrical part, and a mechanical tilt usually is.
+    tilted = electrical_deg > 0
+    if tilted.any() and (plain_deg < electrical_deg)[tilted].mean() <= 0.5:
         reading.doubts.append(
             f"{header} may include the electrical tilt: set columns.total_downtilt to it if it "
             "does, or columns.downtilt if it is mechanical only."
         )
 
 
+def _total_quantity(reading: Reading) -> str | None:
+    return next(filter(reading.has, ("total_uptilt", "total_downtilt")), None)
+
+
+def _total_downtilt_deg(reading: Reading, quantity: str) -> Floats:
+    """Where a setting says that another tilt counts upwards, the total may do so too."""
+    if quantity == "total_uptilt":
+        return 0 - measure(reading, quantity, "total_downtilt")
+    doubts = len(reading.doubts)
+    total_deg = _downtilt_deg(reading, quantity, "total_downtilt", "total_uptilt")
+    named, header = reading.layout.columns, reading.header(quantity)
+    upwards = named.get("electrical_uptilt") or "tilt" in squash(named.get("elevation", ""))
+    settled = quantity in named or _SAYS_DOWN.search(squash(header)) or reading.doubts[doubts:]
+    if upwards and not settled:
+        reading.doubts.append(
+            f"Another tilt counts upwards: set columns.total_uptilt to {header} if it does too, or "
+            "columns.total_downtilt if it counts downwards."
+        )
+    return total_deg
+
+
 def _share_total(reading: Reading, elevation_deg: Floats, electrical_deg: Floats) -> None:
     """The total and either part give the other part. The total alone gives neither."""
-    header, understood = reading.header("total_downtilt"), reading.understood
+    quantity = _total_quantity(reading) or ""
+    header, understood = reading.header(quantity), reading.understood
     electrical_by_default = reading.layout.defaults.get(ELECTRICAL_DOWNTILT, np.nan)
     elevation_by_default = reading.layout.defaults.get("elevation_deg", np.nan)
-    total_deg = measure(reading, "total_downtilt", "total_downtilt")
+    total_deg = _total_downtilt_deg(reading, quantity)
     del understood["total_downtilt"]
     neither = np.isnan(elevation_deg) & np.isnan(electrical_deg)
     known_deg = np.where(neither, electrical_by_default, electrical_deg)
@@ -91,7 +115,7 @@ def _share_total(reading: Reading, elevation_deg: Floats, electrical_deg: Floats
         electrical_deg[rows] = (total_deg + known_deg)[rows]
         reading.explain(ELECTRICAL_DOWNTILT, f"{header} less the mechanical tilt")
     if (rows := np.isnan(electrical_deg) & (np.nan_to_num(total_deg) != 0)).any():
-        reading.used.discard(reading.index("total_downtilt"))
+        reading.used.discard(reading.index(quantity))
         reading.warn(
             f"{header} is not used in {reading.rows(rows)}, since it does not say how much is "
             "mechanical. If none is, set defaults.elevation_deg to 0."

@@ -21,7 +21,8 @@ UNITS: dict[str, dict[str, float]] = {
     **dict.fromkeys(["frequency", "lower_frequency", "upper_frequency", "bandwidth"], _HERTZ),
     **dict.fromkeys(POWERS, _POWER),
     **dict.fromkeys(["azimuth", "elevation", "downtilt"], _ANGLE),
-    **dict.fromkeys(["electrical_downtilt", "electrical_uptilt", "total_downtilt"], _ANGLE),
+    **dict.fromkeys(["electrical_downtilt", "electrical_uptilt"], _ANGLE),
+    **dict.fromkeys(["total_downtilt", "total_uptilt"], _ANGLE),
     "gain": {"dBi": 0.0, "dBd": DIPOLE_GAIN_DBI},
     "feeder_loss": {"dB": 0.0},
     "pattern": dict.fromkeys(["loss_db", "gain_db", "field"], 1.0),
@@ -92,6 +93,7 @@ _HEADERS = {
     "angulodeelevacion 仰角 天线仰角",
     "downtilt": "downtilt absenkung 下倾角",
     "electrical_uptilt": "electricaluptilt",
+    "total_uptilt": "totaluptilt",
     "preset": "preset 预设",
     "mmsi": "mmsi mmsinumber mmsino 水上移动业务标识",
     "station_kind": "stationkind",
@@ -154,10 +156,14 @@ _POWER_KINDS = {
     "erp": "erp par pra 有效辐射功率 e",
     "transmitter_power": f"{_HEADERS['transmitter_power']} conducted tpo tx transmitter",
 }
-_ABOVE_SEA = re.compile(
-    "(above)?(mean)?sealevel|abovesea|a?msl|asl(?=m?$|ft$)|aod(?=m?$)|u(e?ber)?nh?n|m?snm|ngf"
-    "|ue?ber(dem)?meer(esspiegel)?|sobreelniveldelmar|(audessusdu)?niveaudelamer|海拔"
+_SEA_PHRASES = (
+    "(above)?(mean)?sealevel|abovesea|ue?ber(dem)?meer(esspiegel)?|sobreelniveldelmar"
+    "|(audessusdu)?niveaudelamer|海拔"
 )
+_SEA_LETTERS = "a?msl|m?asl|aod|u(e?ber)?nh?n|m?snm|ngf"
+_ABOVE_SEA = re.compile(f"{_SEA_PHRASES}|{_SEA_LETTERS}")
+# Such letters also come inside ordinary words, as "ngf" does in "mounting ft".
+_SEA_WORD = re.compile(rf"\b({_SEA_LETTERS}|u(e?ber)? nh?n|ngf\d+)\b|(msl|asl)(m|ft)?$")
 _ABOVE_GROUND = "agl ground aboveground abovegroundlevel uebergrund ubergrund sol suelo 离地 距地"
 _DENSITY = re.compile(r"(?i)densit|dichte|densidad|密度|psd|(/|per|db[wm])[\W_]*\d*[\W_]*[kmg]?hz")
 DATUMS = {
@@ -220,13 +226,43 @@ def is_density(header: str) -> bool:
     return bool(_DENSITY.search(header))
 
 
+def _as_words(header: str) -> str:
+    """Such as "height asl m" for "HeightA.S.L. (m)"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header.replace(".", ""))
+    return " ".join(map(squash, re.findall(r"\w+", spaced)))
+
+
 def above_sea(header: str) -> bool:
-    return bool(_ABOVE_SEA.search(squash(header)))
+    in_full = re.search(_SEA_PHRASES, squash(header))
+    return bool(in_full or _SEA_WORD.search(_as_words(header)) or re.search(r"ü\.? ?M\b", header))
+
+
+def above_ground(header: str) -> bool:
+    in_full = re.search("aboveground|ue?bergrund|sobreelsuelo|离地|距地", squash(header))
+    return bool(in_full or re.search(r"agl(m|ft)?\b", _as_words(header)))
+
+
+def hemisphere_in_header(header: str) -> str:
+    """The S or W of a header such as "Site longitude (W)" or "LAT_SUR", if it has one."""
+    found = re.search(r"(?i)[(\[][\s°]*([sw])\s*[)\]]$", header.strip())
+    if found:
+        return found[1].upper()
+    words = _as_words(header).split()
+    # "North/South" names the axis, and not a side.
+    if not words or {"north", "east", "norte", "este", "nord", "est", "ost"} & set(words):
+        return ""
+    sides = {"south": "S", "sur": "S", "sud": "S", "west": "W", "oeste": "W", "ouest": "W"}
+    return sides.get(words[-1], "")
+
+
+def _without_aside(cell: str) -> str:
+    """Such as "erp" for "e.r.p. (dipole)"."""
+    return squash(cell[:60].partition("(")[0]) or squash(cell[:60])
 
 
 def height_reference(cell: str) -> str | None:
     """What a cell such as "AGL" or "AMSL" says a height is above: "ground" or "sea"."""
-    key = squash(cell)
+    key = _without_aside(cell)
     if key in _ABOVE_GROUND.split():
         return "ground"
     return "sea" if _ABOVE_SEA.fullmatch(key) or key in ("nn", "nhn") else None
@@ -234,9 +270,8 @@ def height_reference(cell: str) -> str | None:
 
 def power_kind(cell: str) -> str | None:
     """The quantity that a cell such as "e.i.r.p." names."""
-    return next(
-        (kind for kind, words in _POWER_KINDS.items() if squash(cell) in words.split()), None
-    )
+    key = _without_aside(cell)
+    return next((kind for kind, words in _POWER_KINDS.items() if key in words.split()), None)
 
 
 def tilt_kind(header: str) -> str | None:
