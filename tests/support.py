@@ -1,6 +1,8 @@
 """Small inputs that tests make for themselves."""
 
 import copy
+import io
+import zipfile
 
 import numpy as np
 import rasterio
@@ -109,3 +111,11 @@ def fan(terrain, step_m=200.0, count=72):
     return terrain.sample(rays), *terrain.plane.travel(
         azimuth_deg[:, None], np.arange(last + 1) * step_m
     )
+
+
+def zipped(files):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()

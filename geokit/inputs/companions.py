@@ -108,34 +108,48 @@ def _next_after(reading: Reading, quantity: str) -> int:
 
 
 def _attach_height_reference(reading: Reading) -> None:
-    companion, headers = "height_reference", reading.table.headers
+    companion = "height_reference"
     if companion in reading.layout.columns:
         return
     attach_by_header(reading, "height", companion, _REFERENCE_WORDS, height_reference)
-    own = headers[reading.index("height")]
-    grounded = above_ground(own) and not above_sea(own)
-    for index in [] if reading.has(companion) else reading.spare():
-        held = [height_reference(cell) for cell in values_in(reading, index)]
+    own = reading.table.headers[reading.index("height")]
+    says_ground = above_ground(own) and not above_sea(own)
+    if not reading.has(companion):
+        _find_reference_by_cells(reading, says_ground)
+    if reading.has(companion):
+        index = reading.index(companion)
+        held = _references_in(reading, index)
+        if "sea" in held and (says_ground or _may_be_ground_datum(reading, index, own)):
+            _doubt_height_reference(reading, index)
+
+
+def _references_in(reading: Reading, index: int) -> list[str | None]:
+    return [height_reference(cell) for cell in values_in(reading, index)]
+
+
+def _find_reference_by_cells(reading: Reading, says_ground: bool) -> None:
+    for index in reading.spare():
+        held = _references_in(reading, index)
         if "sea" not in held or 2 * held.count(None) > len(held):
             continue
-        if grounded and "ground" not in held:
+        if says_ground and "ground" not in held:
             continue
         if index == _next_after(reading, "height"):
-            reading.assign(companion, index)
-        elif "ground" in held or above_ground(headers[index]):
+            reading.assign("height_reference", index)
+        elif "ground" in held or above_ground(reading.table.headers[index]):
             _doubt_height_reference(reading, index)
-    if not reading.has(companion):
-        return
-    index = reading.index(companion)
-    held = [height_reference(cell) for cell in values_in(reading, index)]
-    # A datum that is sea level in every row is as likely to be that of the ground's height.
-    has_ground = "altitude_m" in reading.layout.further_columns or any(
-        _GROUND.search(squash(headers[each])) for each in reading.spare() if each != index
+
+
+def _may_be_ground_datum(reading: Reading, index: int, height_header: str) -> bool:
+    """A datum that is sea level in every row is as likely to be that of the ground's height."""
+    headers = reading.table.headers
+    if "ground" in _references_in(reading, index):
+        return False
+    if is_companion(headers[index], height_header, _REFERENCE_WORDS, _VALUE_WORDS):
+        return False
+    return "altitude_m" in reading.layout.further_columns or any(
+        _GROUND.search(squash(headers[each])) for each in reading.spare()
     )
-    named_after = is_companion(headers[index], own, _REFERENCE_WORDS, _VALUE_WORDS)
-    may_be_grounds = has_ground and not named_after and "ground" not in held
-    if "sea" in held and (grounded or may_be_grounds):
-        _doubt_height_reference(reading, index)
 
 
 def _doubt_height_reference(reading: Reading, index: int) -> None:

@@ -24,14 +24,14 @@ def read_heights(reading: Reading) -> tuple[Floats, Floats]:
     if not reading.has("height"):
         return np.full(reading.count, np.nan), altitude_m
     header = reading.header("height")
-    either = above_sea(header) and above_ground(header)
-    if either and not reading.has("height_reference"):
-        if "height_reference" not in reading.layout.columns:
-            reading.doubts.append(
-                f"{header} names both the ground and sea level: set columns.height_reference to "
-                'the column that says which, or to "" if every height is above the ground.'
-            )
-    elif above_sea(header) and not either:
+    says_sea, says_ground = above_sea(header), above_ground(header)
+    settled = reading.has("height_reference") or "height_reference" in reading.layout.columns
+    if says_sea and says_ground and not settled:
+        reading.doubts.append(
+            f"{header} names both the ground and sea level: set columns.height_reference to the "
+            'column that says which, or to "" if every height is above the ground.'
+        )
+    if says_sea and not says_ground:
         listed_m = measure(reading, "height", ANTENNA_ALTITUDE, ", above sea level")
         return np.full(reading.count, np.nan), listed_m
     height_m = measure(reading, "height", "height_m", ", above the ground")

@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import zipfile
 
 import geopandas as gpd
 import openpyxl
@@ -12,6 +11,7 @@ import shapely
 
 from geokit import InputError
 from geokit.inputs import limits, read_area
+from tests.support import zipped
 
 TABLE = "name,lat,lon\nA,40.1,-100.1\nB,40.2,-100.2\nC,40.3,-100.3\n"
 BARE = '"Mill Hill",41.25,-85.5\n"Old Quay",44.5,-69.25\n"Far Field",31.75,-109.5\n'
@@ -24,14 +24,6 @@ RECORDS = [
         ("C", "42 6 0S", "147 12 0E"),
     ]
 ]
-
-
-def zipped(files):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return data.getvalue()
 
 
 def workbook(rows):

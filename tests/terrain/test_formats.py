@@ -15,7 +15,16 @@ from geokit.geo.plane import Plane
 from geokit.terrain import Terrain, TerrainFile, mosaic
 from geokit.terrain.files import find_rasters
 from tests.mirror import smooth_ground
-from tests.support import JODRELL, LOSS_STUDY, PRAGUE, changed, fan, raster_around, write_raster
+from tests.support import (
+    JODRELL,
+    LOSS_STUDY,
+    PRAGUE,
+    changed,
+    fan,
+    raster_around,
+    write_raster,
+    zipped,
+)
 
 NEAR = {**PRAGUE, "radius_km": 10}
 
@@ -41,14 +50,6 @@ def four_grids(scale=1):
         for x in (440_000, 460_000)
         for y in (5_525_000, 5_545_000)
     }
-
-
-def zipped(files):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return data.getvalue()
 
 
 @pytest.mark.parametrize("packing", ["plain", "gzip", "zip", "zips in a zip"])
