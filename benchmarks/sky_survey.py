@@ -17,9 +17,9 @@ from geokit.antennas.pattern import RoundPattern
 from geokit.arrays import Floats
 from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.epfd import Emission, Receiver, epfd_of_each
-from geokit.interference.m1583.beam import tabulate
-from geokit.interference.m1583.cells import directions, sky_cells
-from geokit.interference.m1583.survey import Observer, Survey
+from geokit.interference.itu.m1583.beam import tabulate
+from geokit.interference.itu.m1583.cells import directions, sky_cells
+from geokit.interference.itu.m1583.survey import Observer, Survey
 from geokit.orbits import Constellation, ElementSets, walker
 
 ONEWEB = reference_data() / "tle" / "oneweb.tle"

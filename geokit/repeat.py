@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 from geokit import shipped
 from geokit.errors import InputError
-from geokit.inputs.text import read_text
-from geokit.methods.wording import some
+from geokit.inputs.files.text import read_text
 from geokit.propagation.p452.model import STAND_IN_CLIMATE
 from geokit.result import PathResult, Result
+from geokit.result.phrases import some
 from geokit.version import SUMMARY_FORMAT, __version__
 
 _MOST_NAMED = 8

@@ -5,16 +5,18 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from geokit.config.method import Method
+from geokit.config.study import Study
+from geokit.config.validation import check_tables
 from geokit.errors import InputError, blame, suggest
-from geokit.inputs.text import read_text
-from geokit.inputs.units import standard_level
-from geokit.inputs.windows_paths import keep_windows_paths
-from geokit.methods import METHODS, find_method
-from geokit.methods.checking import check_tables
-from geokit.methods.keys import Study
+from geokit.inputs.files.text import read_text
+from geokit.inputs.files.windows_paths import keep_windows_paths
+from geokit.inputs.tables.units import standard_level
+from geokit.methods import METHODS
 from geokit.repeat import Summary, read_summary, refuse_variants
 from geokit.result import PathResult, Result
 from geokit.workers import Progress, Workers
@@ -22,6 +24,12 @@ from geokit.workers.cluster import connect
 from geokit.workers.finished import Finished
 
 StudySource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def find_method(name: str) -> type[Method]:
+    module, _, attribute = METHODS[name].partition(":")
+    method: type[Method] = getattr(import_module(module), attribute)
+    return method
 
 
 def run(
@@ -85,8 +93,8 @@ def trace_path(
 
     The antenna there is `height_m` above the ground; by default, as high as the study's highest.
     """
-    from geokit.methods.path import trace
-    from geokit.methods.tables import TerrainStudy
+    from geokit.config.terrain_study import TerrainStudy
+    from geokit.single_path import trace
 
     with _checked(study, overrides) as (tables, earlier):
         if not isinstance(tables, TerrainStudy):

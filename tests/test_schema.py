@@ -10,7 +10,7 @@ from jsonschema import Draft7Validator
 
 from geokit import shipped
 from geokit.cli import main
-from geokit.inputs.units import other_units_pattern, standard_level
+from geokit.inputs.tables.units import other_units_pattern, standard_level
 from geokit.methods import METHODS
 from geokit.schema.keys import keys_of, meaning_of, study_types, tables_within
 from geokit.schema.markdown import reference_page

@@ -68,7 +68,7 @@ def fetch_refractivity(address: str | None) -> None:
 
     They are the ITU's copyright, and are for your own use only.
     """
-    from geokit.inputs.refractivity import download_address, download_archive, register_maps
+    from geokit.inputs.itu.refractivity import download_address, download_archive, register_maps
     from geokit.terrain.download import without_password
 
     with terminal.plain_errors():
@@ -83,8 +83,8 @@ def fetch_refractivity(address: str | None) -> None:
 @data.command("list")
 def show() -> None:
     """Show what is cached and registered."""
-    from geokit.inputs.p1546_curves import registered_workbook
-    from geokit.inputs.refractivity import registered_folder, registered_maps
+    from geokit.inputs.itu.p1546_curves import registered_workbook
+    from geokit.inputs.itu.refractivity import registered_folder, registered_maps
     from geokit.terrain.copernicus import SETS, Copernicus
 
     with terminal.plain_errors():
@@ -125,8 +125,8 @@ def register(source: Path) -> None:
     `geokit data fetch-refractivity` downloads them for you.
     The curves of P.1546 are the workbook "Tabulated field strength values P1546.xls".
     """
-    from geokit.inputs.p1546_curves import WORKBOOK, holds_curves, register_curves
-    from geokit.inputs.refractivity import holds_maps, register_maps
+    from geokit.inputs.itu.p1546_curves import WORKBOOK, holds_curves, register_curves
+    from geokit.inputs.itu.refractivity import holds_maps, register_maps
 
     with terminal.plain_errors():
         maps, curves = holds_maps(source), holds_curves(source)

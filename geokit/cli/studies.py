@@ -30,7 +30,7 @@ _SET = click.option(
 
 
 def _angle(_: click.Context, option: click.Parameter, text: str) -> float:
-    from geokit.inputs.coordinates import parse_angle
+    from geokit.inputs.features.coordinates import parse_angle
 
     try:
         return parse_angle(text, str(option.name))

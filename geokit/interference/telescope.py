@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from geokit.antennas.pattern import Pattern
 from geokit.arrays import Floats
 from geokit.interference.budget import power_sum, to_decibels, to_power
-from geokit.interference.ra769 import INTEGRATION_S
+from geokit.interference.itu.ra769 import INTEGRATION_S
 
 _EARTH_TURN_DEG_PER_S = 360 / 86_400
 # Fine enough to resolve the main beam, should it pass over a source on a high horizon.

@@ -5,20 +5,22 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from geokit.methods.job import Job
-from geokit.methods.keys import Table, as_list
-from geokit.methods.layers import rows_layer, shape_row
-from geokit.methods.scene import Scene
-from geokit.methods.tables import AnyModelTable, Height, TerrainStudy
-from geokit.methods.wording import say_km2
+from geokit.analysis.layers import rows_layer, shape_row
+from geokit.config.method import Method
+from geokit.config.propagation import AnyModelSection
+from geokit.config.quantities import Height
+from geokit.config.section import Section, as_list
+from geokit.config.terrain_study import TerrainStudy
 from geokit.result import Result
+from geokit.result.phrases import say_km2
+from geokit.scenario.site import Scene
 from geokit.workers import Workers
 
 # Free space over one wavelength.
 _WAVELENGTH_LOSS_DB = 22.0
 
 
-class LossTable(Table):
+class LossSection(Section):
     """The far end of each path, and the contours to draw."""
 
     height_m: Height
@@ -33,14 +35,14 @@ class LossTable(Table):
 class LossStudy(TerrainStudy):
     """A [map of path loss](methods/loss.md) between a site and every cell round it."""
 
-    propagation: AnyModelTable
-    loss: LossTable
+    propagation: AnyModelSection
+    loss: LossSection
 
     def far_end(self) -> tuple[float, bool]:
         return self.loss.height_m, self.loss.site_transmits
 
 
-class LossMap(Job):
+class LossMap(Method):
     study_type = LossStudy
 
     def __init__(self, study: LossStudy, workers: Workers) -> None:

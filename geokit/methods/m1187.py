@@ -9,17 +9,19 @@ import shapely
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit import shipped
+from geokit.analysis.layers import shape_layer
+from geokit.config.files import Features
+from geokit.config.method import Method
+from geokit.config.section import KeyProblem, Section, as_list
+from geokit.config.study import Study
 from geokit.errors import blame
 from geokit.geo import sphere
 from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
-from geokit.methods.job import Job
-from geokit.methods.keys import Features, KeyProblem, Study, Table, as_list
-from geokit.methods.layers import shape_layer
-from geokit.methods.ledger import Ledger
 from geokit.orbits.views import Overhead
 from geokit.result import Layer, Result
+from geokit.result.provenance import Ledger
 from geokit.workers import Workers
 
 EDITION = "ITU-R M.1187-1"
@@ -27,7 +29,7 @@ EDITION = "ITU-R M.1187-1"
 Names = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
 
 
-class SatelliteTable(Table):
+class SatelliteSection(Section):
     """The network's satellites, in circular orbits."""
 
     altitude_km: float = Field(ge=100, le=40_000)
@@ -39,7 +41,7 @@ class SatelliteTable(Table):
     text."""
 
 
-class ServiceTable(Table):
+class ServiceSection(Section):
     """Where the satellites are active. Give `active_area`, or else a service area and
     `min_elevation_deg`.
     """
@@ -69,11 +71,11 @@ class ServiceTable(Table):
 
 
 class RegionStudy(Study):
-    satellite: SatelliteTable
-    service: ServiceTable
+    satellite: SatelliteSection
+    service: ServiceSection
 
 
-class AffectedRegion(Job):
+class AffectedRegion(Method):
     study_type = RegionStudy
 
     def __init__(self, study: RegionStudy, workers: Workers) -> None:

@@ -7,19 +7,20 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from geokit.analysis.layers import ground_tracks
 from geokit.arrays import Floats, finite
+from geokit.config.constellation import SphereOrbitSection
+from geokit.config.method import Method
+from geokit.config.satellite_emission import EmissionSection
+from geokit.config.section import Section
+from geokit.config.study import Study
 from geokit.errors import InputError, blame
 from geokit.geo import make_stations
 from geokit.interference.epfd import Emission, Receiver, epfd, epfd_of_each
-from geokit.methods.emission_table import EmissionTable
-from geokit.methods.job import Job
-from geokit.methods.keys import Study, Table
-from geokit.methods.layers import ground_tracks
-from geokit.methods.ledger import Ledger
-from geokit.methods.orbit_table import SphereOrbitTable
 from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.earth import ROTATION_RAD_PER_S, Earth, turned
 from geokit.result import Curve, Layer, Result, Series
+from geokit.result.provenance import Ledger
 from geokit.workers import Workers
 
 EDITION = "ITU-R S.1256-0"
@@ -31,7 +32,7 @@ _UNIT = "dB(W/m²) in 4 kHz"
 _MOST_TERMS, _MOST_POSITIONS = 3_000_000_000, 5_000_000
 
 
-class SearchTable(Table):
+class SearchSection(Section):
     """The search in time and place for the highest pfd."""
 
     step_deg: float = Field(default=0.5, ge=0.05, le=10)
@@ -45,12 +46,12 @@ class SearchTable(Table):
 
 
 class FeederStudy(Study):
-    orbit: SphereOrbitTable
+    orbit: SphereOrbitSection
     """Not geostationary. The text has `precession = false`."""
-    emission: EmissionTable
+    emission: EmissionSection
     """The power in the worst 4 kHz, which may be written as `power_dbw_per_4khz`. Gains must run to
     180°."""
-    search: SearchTable = SearchTable()
+    search: SearchSection = SearchSection()
 
 
 def _test_point(latitude: float, longitude: float | Floats, earth: Earth) -> Receiver:
@@ -65,7 +66,7 @@ def _pfd(
     return epfd(position_km, emission, _test_point(*place, earth)) + _TO_4_KHZ_DB
 
 
-class FluxAtTheArc(Job):
+class FluxAtTheArc(Method):
     study_type = FeederStudy
 
     def __init__(self, study: FeederStudy, workers: Workers) -> None:

@@ -5,8 +5,8 @@ It knows each key's name, kind and range. Rules that join several keys are left 
 
 from typing import Any
 
-from geokit.inputs.units import other_units_pattern
-from geokit.methods.keys import Table
+from geokit.config.section import Section
+from geokit.inputs.tables.units import other_units_pattern
 from geokit.schema.keys import Form, Key, keys_of, meaning_of, study_types
 
 _TYPES: dict[str, dict[str, Any]] = {
@@ -47,13 +47,13 @@ class _Writer:
     def __init__(self) -> None:
         self.definitions: dict[str, Any] = {}
 
-    def reference(self, table: type[Table]) -> dict[str, Any]:
-        name = f"{table.__module__.removeprefix('geokit.methods.')}.{table.__name__}"
+    def reference(self, table: type[Section]) -> dict[str, Any]:
+        name = f"{table.__module__.removeprefix('geokit.')}.{table.__name__}"
         if name not in self.definitions:
             self.definitions[name] = self._table(table)
         return {"$ref": f"#/definitions/{name}"}
 
-    def _table(self, table: type[Table]) -> dict[str, Any]:
+    def _table(self, table: type[Section]) -> dict[str, Any]:
         keys = keys_of(table)
         patterns = {key.name: other_units_pattern(key.name) for key in keys}
         schema = {

@@ -14,10 +14,11 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from geokit.config.propagation import PropagationSection
+from geokit.config.section import Section, as_list
 from geokit.errors import InputError, suggest
-from geokit.methods import METHODS, find_method
-from geokit.methods.keys import Table, as_list
-from geokit.methods.tables import PropagationTable
+from geokit.methods import METHODS
+from geokit.study import find_method
 
 _KINDS = {
     bool: "boolean",
@@ -43,7 +44,7 @@ class Form:
     kind: str
     words: tuple[Any, ...] = ()
     limits: dict[str, float] = field(default_factory=dict)
-    table: type[Table] | None = None
+    table: type[Section] | None = None
     entries: tuple["Form", ...] = ()
     bare: bool = False
 
@@ -59,14 +60,14 @@ class Key:
     meaning: str
 
     @property
-    def tables(self) -> list[tuple[type[Table], bool]]:
+    def tables(self) -> list[tuple[type[Section], bool]]:
         """The tables that it may hold, and whether a list of them."""
         own = [(form.table, False) for form in self.forms if form.table]
         # A list that stands for a whole table is described under that table's own key.
         return own or [(each.table, True) for f in self.forms for each in f.entries if each.table]
 
 
-def study_types(method: str | None = None) -> dict[str, type[Table]]:
+def study_types(method: str | None = None) -> dict[str, type[Section]]:
     """Each method's study by its name, or only the one that is asked for."""
     if method is not None and method not in METHODS:
         raise InputError(f'There is no method "{method}". {suggest(method, METHODS)}')
@@ -74,11 +75,11 @@ def study_types(method: str | None = None) -> dict[str, type[Table]]:
 
 
 @cache
-def keys_of(table: type[Table]) -> tuple[Key, ...]:
+def keys_of(table: type[Section]) -> tuple[Key, ...]:
     return tuple(_key(table, name, info) for name, info in table.model_fields.items())
 
 
-def tables_within(table: type[Table], heading: str = "") -> Iterator[tuple[str, type[Table]]]:
+def tables_within(table: type[Section], heading: str = "") -> Iterator[tuple[str, type[Section]]]:
     """A table and every one under it, with their dotted names."""
     yield heading, table
     for key in keys_of(table):
@@ -86,16 +87,16 @@ def tables_within(table: type[Table], heading: str = "") -> Iterator[tuple[str, 
             yield from tables_within(inner, f"{heading}.{key.name}".lstrip("."))
 
 
-def meaning_of(table: type[Table]) -> str:
+def meaning_of(table: type[Section]) -> str:
     """The first paragraph of its docstring. Any others are for programmers."""
     return _unwrapped((table.__doc__ or "").partition("\n\n")[0])
 
 
-def _key(table: type[Table], name: str, info: FieldInfo) -> Key:
+def _key(table: type[Section], name: str, info: FieldInfo) -> Key:
     owners = [each for each in table.__mro__ if name in inspect.get_annotations(each)]
     meaning = next(filter(None, (_docstrings(each).get(name) for each in owners)), "")
     forms = _forms(info.annotation, list(info.metadata))
-    if name == "model" and issubclass(table, PropagationTable):
+    if name == "model" and issubclass(table, PropagationSection):
         forms = [Form("word", table.MODELS)]
     required = info.is_required()
     default = None if info.is_required() else info.get_default(call_default_factory=True)
@@ -126,7 +127,7 @@ def _forms(kind: Any, rules: list[Any]) -> list[Form]:
         return [Form("list", entries=tuple(_forms(inner[0], [])), bare=as_list in checks)]
     if origin is dict:
         return [Form("mapping", entries=tuple(_forms(inner[1], [])))]
-    if isinstance(kind, type) and issubclass(kind, Table):
+    if isinstance(kind, type) and issubclass(kind, Section):
         alone = [key.forms for key in keys_of(kind) if key.name == kind.ALONE]
         return [Form("table", table=kind), *(form for forms in alone for form in forms)]
     return [Form("anything" if kind is Any else _KINDS[kind], limits=limits)]
@@ -134,7 +135,7 @@ def _forms(kind: Any, rules: list[Any]) -> list[Form]:
 
 def _plain(default: Any) -> Any:
     """A table that is left out has its keys' own defaults."""
-    if isinstance(default, Table):
+    if isinstance(default, Section):
         given = default.model_dump(mode="json", exclude_unset=True)
         return given.popitem()[1] if list(given) == [default.ALONE] else given or None
     if isinstance(default, list | tuple):

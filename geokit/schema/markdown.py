@@ -4,7 +4,8 @@ import json
 import re
 from collections.abc import Iterator
 
-from geokit.methods.keys import Study, Table
+from geokit.config.section import Section
+from geokit.config.study import Study
 from geokit.schema.keys import Form, Key, keys_of, meaning_of, study_types, tables_within
 
 _HEAD = """\
@@ -40,12 +41,12 @@ def reference_page(method: str | None = None) -> str:
 class _Sections:
     """Where each table is described: under its method and heading, or once for all methods."""
 
-    def __init__(self, studies: dict[str, type[Table]]) -> None:
-        self.names: dict[type[Table], list[str]] = {}
+    def __init__(self, studies: dict[str, type[Section]]) -> None:
+        self.names: dict[type[Section], list[str]] = {}
         for name, study in studies.items():
             self.names.setdefault(study, []).append(name)
-        self.titles: dict[type[Table], str] = {}
-        users: dict[type[Table], set[str]] = {}
+        self.titles: dict[type[Section], str] = {}
+        users: dict[type[Section], set[str]] = {}
         for study, (name, *_) in self.names.items():
             for heading, table in list(tables_within(study))[1:]:
                 self.titles.setdefault(table, f"{name}: {heading}")
@@ -54,7 +55,7 @@ class _Sections:
         self.shared = sorted((each for each in users if len(users[each]) > 1), key=_words)
         self.titles |= {table: _words(table) for table in self.shared}
 
-    def rows(self, table: type[Table]) -> list[str]:
+    def rows(self, table: type[Section]) -> list[str]:
         base = next((each for each in table.__mro__[1:] if each in self.shared), None)
         inherited = Study if issubclass(table, Study) and table is not Study else base
         keys = [key for key in keys_of(table) if not inherited or key not in keys_of(inherited)]
@@ -69,7 +70,7 @@ class _Sections:
             lines += [*(self._row(key, table) for key in keys), ""]
         return lines
 
-    def _row(self, key: Key, table: type[Table]) -> str:
+    def _row(self, key: Key, table: type[Section]) -> str:
         default = "" if key.default is None else f"`{_toml(key.default)}`"
         if key.required:
             from_preset = table.PRESET not in (None, key.name)
@@ -98,7 +99,7 @@ class _Sections:
             return f"{many} {self._forms(form.entries)}"
         return " ".join(filter(None, [_KINDS.get(form.kind, form.kind), _range(form.limits)]))
 
-    def _link(self, table: type[Table]) -> str:
+    def _link(self, table: type[Section]) -> str:
         title = self.titles[table]
         anchor = "".join(each for each in title.lower() if each.isalnum() or each in "_- ")
         return (
@@ -106,11 +107,11 @@ class _Sections:
         )
 
 
-def _with_bases(table: type[Table]) -> Iterator[type[Table]]:
-    return (each for each in table.__mro__ if issubclass(each, Table) and each is not Table)
+def _with_bases(table: type[Section]) -> Iterator[type[Section]]:
+    return (each for each in table.__mro__ if issubclass(each, Section) and each is not Section)
 
 
-def _words(table: type[Table]) -> str:
+def _words(table: type[Section]) -> str:
     return re.sub("(?<=[a-z])(?=[A-Z])", " ", table.__name__).capitalize()
 
 

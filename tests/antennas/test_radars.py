@@ -6,7 +6,7 @@ import pytest
 from geokit import InputError
 from geokit.antennas import M1652Device, M1652Radar
 from geokit.inputs import make_antenna
-from geokit.inputs.radars import RADARS, find_radar
+from geokit.inputs.itu.m1638 import RADARS, find_radar
 
 
 def test_the_radar_pattern_at_44_dbi():

@@ -20,10 +20,10 @@ from click.testing import CliRunner
 
 from geokit import examples
 from geokit.cli import main
-from geokit.inputs.units import standard_level
+from geokit.inputs.tables.units import standard_level
 from geokit.schema.keys import keys_of, study_types, tables_within
 from tests.docs.pages import PAGES, ROOT, blocks, name, prose
-from tests.inputs.test_refractivity import map_files
+from tests.inputs.itu.test_refractivity import map_files
 from tests.propagation.workbook import write_workbook
 from tests.released.surface import PUBLIC_MODULES
 

@@ -7,7 +7,7 @@ from geokit.export import style
 from geokit.export.drawing import Drawing
 from tests.export.reader import count
 from tests.export.test_qgis import probe
-from tests.methods.lists import FREE_SPACE, degrees_from, placed
+from tests.methods.coordination.lists import FREE_SPACE, degrees_from, placed
 from tests.support import AWKWARD_NAME, PRAGUE
 
 

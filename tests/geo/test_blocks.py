@@ -8,7 +8,7 @@ from geokit.geo import make_stations
 from geokit.geo.blocks import Lattice, make_blocks
 from geokit.geo.plane import Plane, disc
 from geokit.geo.polygons import area_km2
-from geokit.inputs.population import count_people
+from geokit.inputs.population.counts import count_people
 from tests.support import PRAGUE, raster_around
 
 PLANE = Plane(**PRAGUE)

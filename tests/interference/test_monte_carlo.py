@@ -9,8 +9,8 @@ from geokit import InputError
 from geokit.antennas import S1428
 from geokit.interference import power_sum
 from geokit.interference.distributions import Cumulative, Normal, Samples
+from geokit.interference.itu.f1766 import GAIN_OFFSETS_DEG, Emitters, Observations, Switch
 from geokit.interference.monte_carlo import Sampling
-from geokit.interference.observations import GAIN_OFFSETS_DEG, Emitters, Observations, Switch
 from geokit.interference.search import find_least
 from geokit.interference.telescope import mean_gain_dbi
 from geokit.propagation.p452.percentages import TIME_PERCENTS

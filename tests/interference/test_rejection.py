@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from geokit.interference.bo1293 import Carrier, received_share, relative_interference_db
-from geokit.interference.remedies import fewest_to_turn_off
+from geokit.analysis.mitigation import fewest_to_turn_off
+from geokit.interference.itu.bo1293 import Carrier, received_share, relative_interference_db
 
 PLAIN = Carrier(symbol_rate_mbaud=27.5, roll_off=0.35)
 

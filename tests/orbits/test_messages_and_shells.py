@@ -12,12 +12,12 @@ from sgp4.exporter import export_omm
 
 import geokit
 from geokit import InputError
+from geokit.config.constellation import OrbitSection
+from geokit.config.study import Study
+from geokit.config.validation import check_tables
 from geokit.inputs import read_element_sets
-from geokit.methods.checking import check_tables
-from geokit.methods.keys import Study
-from geokit.methods.ledger import Ledger
-from geokit.methods.orbit_table import OrbitTable
 from geokit.orbits import Shells, walker
+from geokit.result.provenance import Ledger
 from geokit.workers import Workers
 
 EXAMPLES = Path(__file__).parents[2] / "layers" / "examples"
@@ -143,7 +143,7 @@ def test_bad_messages(tmp_path, text, message):
 
 def enter(folder, keys):
     ledger = Ledger(Study(method="none"), Workers())
-    table = check_tables(OrbitTable, keys, folder)
+    table = check_tables(OrbitSection, keys, folder)
     return table.constellation(ledger, 0), ledger, table
 
 

@@ -10,12 +10,12 @@ from sgp4.io import fix_checksum
 from skyfield.api import EarthSatellite, load, wgs84
 
 from geokit import InputError
+from geokit.config.constellation import OrbitSection
+from geokit.config.study import Study
+from geokit.config.validation import check_tables
 from geokit.inputs import read_element_sets
-from geokit.methods.checking import check_tables
-from geokit.methods.keys import Study
-from geokit.methods.ledger import Ledger
-from geokit.methods.orbit_table import OrbitTable
 from geokit.orbits import WGS84_EARTH, Earth, ElementSets, Geostationary, Keplerian, walker
+from geokit.result.provenance import Ledger
 from geokit.workers import Workers
 
 # An invented satellite.
@@ -160,7 +160,7 @@ def test_damaged_files_are_refused(tmp_path, text, message):
 
 def enter(folder=Path(), time_s=0, **keys):
     ledger = Ledger(Study(method="none"), Workers())
-    return check_tables(OrbitTable, keys, folder).constellation(ledger, time_s), ledger
+    return check_tables(OrbitSection, keys, folder).constellation(ledger, time_s), ledger
 
 
 def test_old_sets_are_warned_of(tmp_path):
@@ -189,4 +189,4 @@ def test_slips_that_would_give_a_plausible_sky_are_refused():
     with pytest.raises(InputError, match="whole numbers"):
         walker(**shell | {"satellites_per_plane": 66 / 7})
     with pytest.raises(ValueError, match="both walker_pattern and plane_spacing_deg"):
-        OrbitTable(**shell, walker_pattern="star", plane_spacing_deg=31.6)
+        OrbitSection(**shell, walker_pattern="star", plane_spacing_deg=31.6)

@@ -12,7 +12,7 @@ import pytest
 
 import geokit
 from geokit.terrain import Terrain
-from tests.inputs.test_refractivity import climate, map_files
+from tests.inputs.itu.test_refractivity import climate, map_files
 from tests.mirror import smooth_ground
 from tests.propagation.workbook import write_workbook
 from tests.released.record import output_names

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.methods.lists import HILLS, disc, scattered
+from tests.methods.coordination.lists import HILLS, disc, scattered
 from tests.support import SARDINIA
 
 

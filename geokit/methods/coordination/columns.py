@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 
 from geokit.errors import InputError
-from geokit.inputs.reading import BLANKS
-from geokit.inputs.stations import StationList
-from geokit.inputs.vocabulary import as_key, meaning_of
-from geokit.methods.ledger import Ledger
-from geokit.methods.stations import ANTENNA_COLUMNS
+from geokit.inputs.stations.station_list import StationList
+from geokit.inputs.tables.reading import BLANKS
+from geokit.inputs.tables.vocabulary import as_key, meaning_of
+from geokit.result.provenance import Ledger
+from geokit.scenario.stations import ANTENNA_COLUMNS
 
 TRANSMITTER_COLUMNS = (*ANTENNA_COLUMNS, "polarization")
 RECEIVER_COLUMNS = (

@@ -6,17 +6,17 @@ from typing import cast
 import numpy as np
 import shapely
 
+from geokit.analysis.beam_reach import NEAR_CELLS, beam_reach, is_narrow
+from geokit.analysis.site_levels import SiteLevels, places_at
+from geokit.analysis.worst_point import NOWHERE, worst_point
 from geokit.antennas.main_beam import find_main_beam
 from geokit.arrays import Booleans, Floats, Places
 from geokit.geo.envelope import reach_by_azimuth, reach_of_shape
 from geokit.geo.grid import Grid, apply
 from geokit.geo.polygons import repair
-from geokit.interference.beam_reach import NEAR_CELLS, beam_reach, is_narrow
-from geokit.interference.site_levels import SiteLevels, places_at
-from geokit.interference.worst_point import NOWHERE, worst_point
-from geokit.methods.stations import Aimed
 from geokit.propagation.maps import Subcells, Sweep
 from geokit.propagation.model import Model, RayPaths
+from geokit.scenario.stations import Aimed
 from geokit.terrain import Terrain
 from geokit.workers import Workers
 from geokit.workers.finished import Arrays

@@ -11,23 +11,23 @@ from geokit.errors import InputError
 from geokit.geo.plane import WGS84
 from geokit.interference.budget import power_sum
 from geokit.methods.coordination.aggregates import highest_aggregates, unexamined_levels
+from geokit.methods.coordination.config import (
+    QUANTITIES,
+    BordersSection,
+    CoordinationStudy,
+    ThresholdSection,
+)
+from geokit.methods.coordination.findings import Parts
 from geokit.methods.coordination.maps import Folded
 from geokit.methods.coordination.neighbours import AREA, BEYOND, BORDER, Neighbours
-from geokit.methods.coordination.parts import Parts
 from geokit.methods.coordination.spectrum import Spectrum
 from geokit.methods.coordination.survey import Survey
-from geokit.methods.coordination.tables import (
-    QUANTITIES,
-    BordersTable,
-    CoordinationStudy,
-    ThresholdTable,
-)
 from geokit.methods.coordination.verdicts import FAILS, NOT_ASSESSED, name_verdicts, rounded_down
-from geokit.methods.region import Region
-from geokit.methods.stations import Stations
-from geokit.methods.wording import count, some
 from geokit.propagation.p525 import field_from_power, pfd_from_power
 from geokit.result import Layer
+from geokit.result.phrases import count, some
+from geokit.scenario.region import Region
+from geokit.scenario.stations import Stations
 
 # A level this far under the threshold adds less than 0.5 dB to an aggregate that is at it.
 _FAINT_DB = 10.0
@@ -37,7 +37,7 @@ class Levels:
     def __init__(
         self,
         study: CoordinationStudy,
-        table: ThresholdTable,
+        table: ThresholdSection,
         region: Region,
         transmitters: Stations,
         spectrum: Spectrum,
@@ -284,7 +284,7 @@ class Levels:
                 "dishes with no elevation. Raise the radius, and give each dish its elevation."
             )
 
-    def _add_borders(self, table: BordersTable, peaks: pd.DataFrame, parts: Parts) -> None:
+    def _add_borders(self, table: BordersSection, peaks: pd.DataFrame, parts: Parts) -> None:
         failing, neighbours = peaks[peaks["margin_db"] < 0], self._neighbours
         asked = failing.groupby("transmitter_number")["place"].agg(
             lambda each: ", ".join(sorted(set(each)))

@@ -10,27 +10,27 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geokit.config.station_list import StationSection
 from geokit.errors import InputError, blame
 from geokit.geo import make_stations
 from geokit.geo.blocks import make_blocks
 from geokit.geo.plane import Plane
-from geokit.inputs.quantities import FROM_EDGES
-from geokit.inputs.stations import StationList
+from geokit.inputs.stations.quantities import FROM_EDGES
+from geokit.inputs.stations.station_list import StationList
 from geokit.interference.budget import to_decibels
 from geokit.methods.coordination.columns import (
     RECEIVER_COLUMNS,
     TRANSMITTER_COLUMNS,
     account_for_unread,
 )
-from geokit.methods.coordination.tables import CoordinationStudy, DeploymentTable
-from geokit.methods.ledger import Ledger
-from geokit.methods.station_table import StationTable
-from geokit.methods.stations import Stations, check_antennas, folder_of
+from geokit.methods.coordination.config import CoordinationStudy, DeploymentSection
+from geokit.result.provenance import Ledger
+from geokit.scenario.stations import Stations, check_antennas, folder_of
 
 
 def read_transmitters(
-    tables: Sequence[StationTable],
-    deployments: Sequence[DeploymentTable],
+    tables: Sequence[StationSection],
+    deployments: Sequence[DeploymentSection],
     ledger: Ledger,
     *,
     with_bandwidth: bool,
@@ -67,7 +67,7 @@ def read_receivers(study: CoordinationStudy, ledger: Ledger) -> Stations | None:
 
 
 def _read(
-    tables: Sequence[StationTable],
+    tables: Sequence[StationSection],
     role: str,
     required: Sequence[str],
     further: Sequence[str],
@@ -112,7 +112,7 @@ def _average_power(frames: Sequence[gpd.GeoDataFrame], ledger: Ledger) -> None:
 
 
 def _join(
-    frames: Sequence[gpd.GeoDataFrame], tables: Sequence[StationTable], role: str, ledger: Ledger
+    frames: Sequence[gpd.GeoDataFrame], tables: Sequence[StationSection], role: str, ledger: Ledger
 ) -> Stations | None:
     """Any frames beyond the tables are deployments."""
     if not frames:
@@ -126,7 +126,7 @@ def _join(
         return Stations(pd.concat(frames), None, ledger, role, folders)
 
 
-def _blocks(table: DeploymentTable, ledger: Ledger) -> gpd.GeoDataFrame:
+def _blocks(table: DeploymentSection, ledger: Ledger) -> gpd.GeoDataFrame:
     area = ledger.read_area(table.area)
     corners = shapely.get_coordinates(area.geometry.to_numpy()).T
     plane = Plane.amid(*corners)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geokit.analysis.layers import round_km2, shape_layer
 from geokit.arrays import Booleans, Floats
 from geokit.geo.envelope import envelope
 from geokit.geo.plane import WGS84
@@ -17,9 +18,8 @@ from geokit.geo.polygons import repair
 from geokit.interference.budget import to_decibels, to_power
 from geokit.methods.coordination.coverage import cover
 from geokit.methods.coordination.survey import Placing, Survey
-from geokit.methods.layers import round_km2, shape_layer
-from geokit.methods.wording import say_km2, some
 from geokit.result import Layer
+from geokit.result.phrases import say_km2, some
 
 _PEAK_COLUMNS = ["row", "place", "line", "lower_db", "level", "longitude", "latitude", "if_tilted"]
 

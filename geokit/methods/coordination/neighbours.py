@@ -7,23 +7,23 @@ import numpy as np
 import shapely
 
 from geokit import shipped
+from geokit.analysis.beyond_radius import (
+    AZIMUTHS_DEG,
+    clear_reach_km,
+    far_elevations_deg,
+    unexamined_band,
+)
 from geokit.antennas.main_beam import find_main_beam
 from geokit.arrays import Integers
 from geokit.errors import InputError, blame, suggest
 from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import repair
-from geokit.methods.beyond_rim import (
-    AZIMUTHS_DEG,
-    clear_reach_km,
-    far_elevations_deg,
-    unexamined_band,
-)
-from geokit.methods.coordination.tables import BordersTable, CoordinationStudy
-from geokit.methods.ledger import Ledger
-from geokit.methods.scene import Scene
-from geokit.methods.stations import Stations
-from geokit.methods.wording import some
+from geokit.methods.coordination.config import BordersSection, CoordinationStudy
+from geokit.result.phrases import some
+from geokit.result.provenance import Ledger
+from geokit.scenario.site import Scene
+from geokit.scenario.stations import Stations
 
 AREA, BORDER, BEYOND = "protected area", "border", "beyond the border"
 # The shipped borders are good to about a kilometre.
@@ -108,7 +108,7 @@ class Neighbours:
             self.beyond[int(row)] = names, far_km
 
     def _abroad(
-        self, table: BordersTable, row: int, plane: Plane
+        self, table: BordersSection, row: int, plane: Plane
     ) -> list[tuple[Place, shapely.Geometry]]:
         inside_m = 1000 * (table.inside_km or 0)
         countries = self._near(self.countries, plane, self._radius_m + inside_m)
@@ -156,7 +156,7 @@ class Neighbours:
                 "then too far away. Add the home country to the file."
             )
 
-    def _read_countries(self, table: BordersTable, ledger: Ledger) -> gpd.GeoDataFrame:
+    def _read_countries(self, table: BordersSection, ledger: Ledger) -> gpd.GeoDataFrame:
         ledger.assumptions.append(
             "A neighbour's border includes its coast. Its worst point is found on exact "
             f"paths, within {self._radius_m / 1000:g} km of each transmitter. The threshold holds "
@@ -176,7 +176,7 @@ class Neighbours:
         countries = shipped_countries()
         return countries.set_geometry([repair(shape) for shape in countries.geometry], crs=WGS84)
 
-    def _find_homes(self, table: BordersTable, ledger: Ledger) -> Integers:
+    def _find_homes(self, table: BordersSection, ledger: Ledger) -> Integers:
         """The row of each transmitter's own country, or -1 if that is not among them."""
         names, points = list(self.countries["name"]), self._sending.frame.geometry
         home = np.full(len(points), -1)

@@ -13,13 +13,13 @@ from geokit.geo.plane import ELLIPSOID
 from geokit.interference.budget import received_level, to_power
 from geokit.methods.coordination.receivers import Criteria, polarization_loss_db, senses
 from geokit.methods.coordination.unassessed import Unassessed
-from geokit.methods.sites import Sites
-from geokit.methods.stations import Stations
-from geokit.methods.wording import some
 from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
 from geokit.propagation.model import Model, RayPaths
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.propagation.places import SHORTEST_PATH_M, measure_paths
+from geokit.result.phrases import some
+from geokit.scenario.sites import Sites
+from geokit.scenario.stations import Stations
 from geokit.terrain import Terrain
 from geokit.workers.finished import Arrays
 

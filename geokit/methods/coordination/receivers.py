@@ -8,11 +8,15 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.interference.budget import to_decibels, to_power
+from geokit.methods.coordination.config import (
+    CoordinationStudy,
+    CriteriaSection,
+    NewTransmitterSection,
+)
 from geokit.methods.coordination.spectrum import Spectrum, are_adjacent, read_mask
-from geokit.methods.coordination.tables import CoordinationStudy, CriteriaTable, NewTransmitterTable
-from geokit.methods.ledger import Ledger
-from geokit.methods.stations import Stations
-from geokit.methods.wording import count, some, span
+from geokit.result.phrases import count, some, span
+from geokit.result.provenance import Ledger
+from geokit.scenario.stations import Stations
 
 _LONG_TERM_DB = -10.0
 
@@ -40,7 +44,7 @@ class Criteria:
     def __init__(
         self, study: CoordinationStudy, receivers: Stations, spectrum: Spectrum, ledger: Ledger
     ) -> None:
-        self.table = table = study.criteria or CriteriaTable()
+        self.table = table = study.criteria or CriteriaSection()
         self._receivers, self.spectrum = receivers, spectrum
         own_mhz, reference_mhz = receivers["bandwidth_mhz"], table.reference_bandwidth_mhz
         self.bandwidth_mhz = np.minimum(own_mhz, reference_mhz or np.inf)
@@ -146,7 +150,7 @@ class Criteria:
                 "from outside its channel."
             )
 
-    def _check_new_channel(self, table: NewTransmitterTable, ledger: Ledger) -> None:
+    def _check_new_channel(self, table: NewTransmitterSection, ledger: Ledger) -> None:
         if table.frequency_ghz is None or table.bandwidth_mhz is None:
             return
         hearing = self._receivers

@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, blame
-from geokit.interference.bo1293 import Carrier, received_share
 from geokit.interference.budget import (
     band_overlap_mhz,
     noise_dbw,
@@ -13,8 +12,9 @@ from geokit.interference.budget import (
     to_decibels,
     to_power,
 )
+from geokit.interference.itu.bo1293 import Carrier, received_share
 from geokit.interference.masks import Mask, power_through_skirts
-from geokit.methods.coordination.tables import EmissionTable
+from geokit.methods.coordination.config import EmissionSection
 
 # A mask that is lower than this over its own channel is in other units.
 _MOST_SLOPE_DB = 10.0
@@ -46,7 +46,7 @@ def are_adjacent(offset_mhz: ArrayLike, sent_mhz: ArrayLike, heard_mhz: ArrayLik
 class Spectrum:
     """The transmitters' spectra. An `aclr_db` is each one's own, or NaN if it has none."""
 
-    def __init__(self, table: EmissionTable) -> None:
+    def __init__(self, table: EmissionSection) -> None:
         self._table, self._mask = table, None
         self.is_ideal = not table.given("mask_db", "aclr_db", "roll_off")
         self.shapes_filters = table.roll_off is not None

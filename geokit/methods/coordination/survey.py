@@ -7,19 +7,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from geokit.analysis.beyond_radius import note_reach
 from geokit.arrays import Floats, Integers, Places
 from geokit.errors import InputError, blame
 from geokit.geo.plane import ELLIPSOID, Plane
 from geokit.interference.budget import power_sum
-from geokit.methods.beyond_rim import note_reach
 from geokit.methods.coordination.coverage import Coverage, Station, exact_levels
 from geokit.methods.coordination.neighbours import Neighbours, Place
-from geokit.methods.coordination.uncovered import SKIP_ADVICE
-from geokit.methods.leaks import PLACES, draw_places, places_per_km2
-from geokit.methods.region import Region
-from geokit.methods.scene import Scene
-from geokit.methods.statements import has_relief
-from geokit.methods.stations import Stations
+from geokit.methods.coordination.terrain_gaps import SKIP_ADVICE
+from geokit.result.leaks import PLACES, draw_places, places_per_km2
+from geokit.scenario.assumptions import has_relief
+from geokit.scenario.region import Region
+from geokit.scenario.site import Scene
+from geokit.scenario.stations import Stations
 from geokit.terrain.terrain import MissingTerrainError
 
 # Where many maps overlap, each random place costs a path from every station.

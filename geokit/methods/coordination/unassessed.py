@@ -14,8 +14,8 @@ from geokit.methods.coordination.receivers import (
     ideal_filter_warning,
 )
 from geokit.methods.coordination.spectrum import are_adjacent
-from geokit.methods.stations import Stations
-from geokit.methods.wording import count, some
+from geokit.result.phrases import count, some
+from geokit.scenario.stations import Stations
 
 _REMARKS = {
     "co-sited": "shares a site, and the isolation is not known",

@@ -5,15 +5,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from geokit.analysis.mitigation import fewest_to_turn_off
 from geokit.arrays import Booleans, Floats, finite
 from geokit.geo.lines import geodesic_lines
 from geokit.geo.plane import WGS84
 from geokit.interference.budget import to_decibels, to_power
-from geokit.interference.remedies import fewest_to_turn_off
 from geokit.methods.coordination.receivers import Criteria
-from geokit.methods.stations import Stations
-from geokit.methods.wording import some
 from geokit.result import Layer
+from geokit.result.phrases import some
+from geokit.scenario.stations import Stations
 
 FAILS, NOT_ASSESSED, PASSES = "fails", "not assessed", "passes"
 _MOST_LINES = 2000

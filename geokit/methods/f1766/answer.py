@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from geokit.analysis.layers import Row
 from geokit.methods.f1766.boundaries import NO_ZONE, Circle
-from geokit.methods.f1766.tables import ZoneStudy
+from geokit.methods.f1766.config import ZoneStudy
 from geokit.methods.f1766.zones import Outcome
-from geokit.methods.layers import Row
-from geokit.methods.scene import Scene
-from geokit.methods.wording import count, describe_skipped, some
+from geokit.result.phrases import count, describe_skipped, some
+from geokit.scenario.site import Scene
 
 CUT_OFF = "cut off at the rim"
 

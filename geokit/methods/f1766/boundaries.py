@@ -12,9 +12,9 @@ from geokit.arrays import Booleans
 from geokit.errors import InputError, blame
 from geokit.geo.grid import apply
 from geokit.geo.polygons import circle, to_wgs84, trace_cells
-from geokit.inputs.features import name_of
-from geokit.methods.f1766.tables import BoundaryTable, ZoneStudy
-from geokit.methods.scene import Scene
+from geokit.inputs.features.shapes import name_of
+from geokit.methods.f1766.config import BoundarySection, ZoneStudy
+from geokit.scenario.site import Scene
 
 # A place this near the edge of its cell takes the next cell too, so no rounding leaves it out.
 _CLEARANCE_M = 1.0
@@ -110,7 +110,7 @@ def read_boundaries(study: ZoneStudy, scene: Scene) -> Fixed:
         return Fixed(exclusion, _read_boundary(study.restricted_zone, scene))
 
 
-def _read_boundary(table: BoundaryTable | None, scene: Scene) -> Boundary | None:
+def _read_boundary(table: BoundarySection | None, scene: Scene) -> Boundary | None:
     """The boundary that a table fixes, if it does."""
     if table is None or not table.fixed:
         return None

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from geokit.methods.f1766.config import ZoneSection
 from geokit.methods.f1766.networks import Network
-from geokit.methods.f1766.tables import ZoneTable
-from geokit.methods.scene import Scene
-from geokit.methods.wording import some
+from geokit.result.phrases import some
+from geokit.scenario.site import Scene
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Channel:
     aggregates: list[Aggregate]
 
 
-def plan_channels(networks: Sequence[Network], zone: ZoneTable, scene: Scene) -> list[Channel]:
+def plan_channels(networks: Sequence[Network], zone: ZoneSection, scene: Scene) -> list[Channel]:
     """Each channel, followed by the same in band if the study asks for that.
 
     The unwanted emissions of every channel fill the observed band, so they add. Channels inside

@@ -7,20 +7,20 @@ import numpy as np
 from geokit.antennas import F1245, M2101, F1336Sector, Pattern
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
-from geokit.inputs.antenna_names import parse_name
-from geokit.inputs.tables import read_table
+from geokit.inputs.antennas.names import parse_name
+from geokit.inputs.tables.table import read_table
 from geokit.interference.budget import to_decibels
 from geokit.interference.distributions import Cumulative, Distribution, Normal, Samples
-from geokit.interference.f1760 import Equipment, mesh_links, point_to_multipoint_links
+from geokit.interference.itu.f1760 import Equipment, mesh_links, point_to_multipoint_links
 from geokit.interference.monte_carlo import random_stream
-from geokit.methods.f1766.tables import EmissionTable, NetworkTable, SimulationTable
-from geokit.methods.scene import Scene
+from geokit.methods.f1766.config import EmissionSection, NetworkSection, SimulationSection
+from geokit.scenario.site import Scene
 
 _TRIALS_AT_ONCE = 1000
 
 
 def read_emission(
-    table: EmissionTable, network: NetworkTable, index: int, scene: Scene
+    table: EmissionSection, network: NetworkSection, index: int, scene: Scene
 ) -> Distribution:
     """`table` is the network's own, or that of its restricted terms."""
     if table.simulation is not None:
@@ -42,7 +42,7 @@ def read_emission(
     return Normal(table.aeirp_dbw_per_mhz, table.aeirp_standard_deviation_db or 0.0)
 
 
-def _in_block(network: NetworkTable, scene: Scene) -> float:
+def _in_block(network: NetworkSection, scene: Scene) -> float:
     """How many stations a block has."""
     assert network.stations_per_km2 is not None
     stations = network.stations_per_km2 * network.block_km**2
@@ -58,7 +58,7 @@ def _in_block(network: NetworkTable, scene: Scene) -> float:
     return stations
 
 
-def _own_pattern(table: SimulationTable, key: str, scene: Scene) -> Pattern | None:
+def _own_pattern(table: SimulationSection, key: str, scene: Scene) -> Pattern | None:
     """The pattern that the study gives for the users or the bases, if any."""
     if (given := getattr(table, key)) is None:
         return None
@@ -76,7 +76,9 @@ def _own_pattern(table: SimulationTable, key: str, scene: Scene) -> Pattern | No
     return antenna.pattern
 
 
-def _simulate(table: SimulationTable, network: NetworkTable, index: int, scene: Scene) -> Floats:
+def _simulate(
+    table: SimulationSection, network: NetworkSection, index: int, scene: Scene
+) -> Floats:
     frequency_ghz, block_m = scene.model.frequency_ghz, network.block_km * 1000
     mesh = table.kind == "mesh"
     downlink = not mesh and table.direction == "downlink"

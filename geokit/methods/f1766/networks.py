@@ -15,14 +15,14 @@ from geokit.geo.blocks import Lattice, area_in_plane, tile
 from geokit.geo.plane import disc
 from geokit.geo.polygons import repair
 from geokit.geo.spread import spread_shapes
-from geokit.inputs.features import FeatureSource, name_of
+from geokit.inputs.features.shapes import FeatureSource, name_of
 from geokit.interference.distributions import Distribution, Normal
+from geokit.methods.f1766.config import NetworkSection, PopulationSection, ZoneStudy
 from geokit.methods.f1766.emission import read_emission
-from geokit.methods.f1766.lists import read_blocks, read_sites
-from geokit.methods.f1766.tables import NetworkTable, PopulationTable, ZoneStudy
+from geokit.methods.f1766.listed_blocks import read_blocks, read_sites
 from geokit.methods.f1766.telescope import Telescope
-from geokit.methods.scene import Scene
-from geokit.methods.wording import count, span
+from geokit.result.phrases import count, span
+from geokit.scenario.site import Scene
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Network:
 
     index: int
     name: str
-    table: NetworkTable
+    table: NetworkSection
     placed: Placed
     aeirp: Distribution
     restricted_aeirp: Distribution | None
@@ -160,7 +160,7 @@ def _describe(network: Network) -> str:
     return f"{words} dB(W/MHz){less}"
 
 
-def _tile(table: NetworkTable, polygons: gpd.GeoDataFrame | None, scene: Scene) -> Placed:
+def _tile(table: NetworkSection, polygons: gpd.GeoDataFrame | None, scene: Scene) -> Placed:
     lattice, cut_off = lattice_for(scene, table.block_km * 1000), False
     if polygons is not None:
         area = area_in_plane(polygons, lattice)
@@ -188,7 +188,7 @@ def _tile(table: NetworkTable, polygons: gpd.GeoDataFrame | None, scene: Scene) 
 
 def _spread(
     blocks: gpd.GeoDataFrame,
-    table: NetworkTable,
+    table: NetworkSection,
     name: str,
     edges: Sequence[shapely.Geometry],
     scene: Scene,
@@ -255,7 +255,7 @@ def _off_the_map(source: FeatureSource) -> InputError:
     )
 
 
-def _people_per_km2(table: PopulationTable, lattice: Lattice, scene: Scene) -> Floats:
+def _people_per_km2(table: PopulationSection, lattice: Lattice, scene: Scene) -> Floats:
     """For each square, its people over its land."""
     land = scene.terrain.coast.land
     people = table.count(lattice, land, scene)
@@ -268,7 +268,11 @@ def _people_per_km2(table: PopulationTable, lattice: Lattice, scene: Scene) -> F
 
 
 def _keep_by_people(
-    placed: Placed, table: NetworkTable, population: PopulationTable, per_km2: Floats, scene: Scene
+    placed: Placed,
+    table: NetworkSection,
+    population: PopulationSection,
+    per_km2: Floats,
+    scene: Scene,
 ) -> Placed:
     """A listed line or polygon keeps those of its points that are on its class of land."""
     lattice = lattice_for(scene, table.block_km * 1000)

@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geokit.analysis.layers import Row, rows_layer, shape_row, without_shapes
+from geokit.analysis.zone_search import Statistics
 from geokit.geo.outline import enclose
 from geokit.geo.polygons import area_km2, repair
 from geokit.interference.budget import received_level
 from geokit.methods.f1766.answer import CUT_OFF, Conclusion, conclude, word_answer
-from geokit.methods.f1766.block_table import excluded_stations, list_blocks
+from geokit.methods.f1766.block_results import excluded_stations, list_blocks
 from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Circle, Contour
-from geokit.methods.f1766.tables import ZoneStudy
+from geokit.methods.f1766.config import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Outcome
-from geokit.methods.layers import Row, rows_layer, shape_row, without_shapes
-from geokit.methods.scene import Scene
-from geokit.methods.statistics import Statistics
 from geokit.result import Raster, Result
+from geokit.scenario.site import Scene
 
 _CORNER_COLUMNS = ["azimuth_deg", "distance_km", "latitude", "longitude"]
 

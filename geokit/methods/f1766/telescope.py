@@ -3,10 +3,10 @@
 import numpy as np
 
 from geokit.arrays import Floats, Integers
-from geokit.interference.observations import GAIN_OFFSETS_DEG
+from geokit.interference.itu.f1766 import GAIN_OFFSETS_DEG
 from geokit.interference.telescope import mean_gain_dbi
-from geokit.methods.f1766.tables import ZoneStudy
-from geokit.methods.scene import Scene
+from geokit.methods.f1766.config import ZoneStudy
+from geokit.scenario.site import Scene
 
 _HORIZON_STEP_DEG = 0.1
 # Above the top of the largest steerable dishes.

@@ -8,18 +8,18 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geokit.analysis.zone_search import Found
 from geokit.errors import InputError
 from geokit.interference.monte_carlo import Verdict
 from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Contour, Fixed
-from geokit.methods.f1766.case import Case, Judged, Ladder
 from geokit.methods.f1766.channels import Aggregate, plan_channels
-from geokit.methods.f1766.doubts import OUTER_RING, Doubts
-from geokit.methods.f1766.links import Linked, check_work, link
+from geokit.methods.f1766.config import ZoneStudy
 from geokit.methods.f1766.networks import Network
-from geokit.methods.f1766.tables import ZoneStudy
+from geokit.methods.f1766.paths import Linked, check_work, link
+from geokit.methods.f1766.simulation import Case, Judged, Ladder
 from geokit.methods.f1766.telescope import Telescope
-from geokit.methods.scene import Scene
-from geokit.methods.statistics import Found
+from geokit.methods.f1766.zone_checks import OUTER_RING, Doubts
+from geokit.scenario.site import Scene
 
 
 @dataclass(frozen=True)

@@ -9,22 +9,22 @@ import numpy as np
 import pandas as pd
 
 from geokit.arrays import Floats
+from geokit.config.method import Method
 from geokit.errors import blame
 from geokit.geo.plane import WGS84, Plane, name_position
 from geokit.geo.polygons import area_km2, circle
 from geokit.geo.stations import make_stations
-from geokit.interference import feeder_links
-from geokit.methods.feeder_links.coordination_area import CoordinationArea
-from geokit.methods.feeder_links.tables import (
-    AeronauticalSystemTable,
-    FeederLinkStationTable,
+from geokit.interference.itu import s1340_s1341 as feeder_links
+from geokit.methods.feeder_links.config import (
+    AeronauticalSystemSection,
+    FeederLinkStationSection,
     FeederLinkStudy,
 )
-from geokit.methods.job import Job
-from geokit.methods.ledger import Ledger
-from geokit.methods.parts import Parts
-from geokit.methods.wording import span
+from geokit.methods.feeder_links.coordination_area import CoordinationArea
 from geokit.result import Curve, Layer, Result, Series
+from geokit.result.builder import Parts
+from geokit.result.phrases import span
+from geokit.result.provenance import Ledger
 from geokit.workers import Workers
 
 _KINDS = {"ALS": "landing system", "MPR": "airborne radar", "RSMS": "radar height sensor"}
@@ -34,20 +34,20 @@ _KINDS = {"ALS": "landing system", "MPR": "airborne radar", "RSMS": "radar heigh
 class Contour:
     """A system's path length to the aircraft at each azimuth, and any more `results` of it."""
 
-    system: AeronauticalSystemTable
+    system: AeronauticalSystemSection
     reach: feeder_links.Reach
     path_km: Floats
     results: dict[str, Any] = field(default_factory=dict)
 
 
-class ContourJob(Job):
+class ContourJob(Method):
     """A method fills in `horizon` and `contours` as it is made, which is quick."""
 
     edition: ClassVar[str]
     recommended_km: ClassVar[dict[str, float]]
 
     def __init__(
-        self, study: FeederLinkStudy, workers: Workers, dish: FeederLinkStationTable
+        self, study: FeederLinkStudy, workers: Workers, dish: FeederLinkStationSection
     ) -> None:
         self.site, self.frequency_ghz = study.site, dish.frequency_ghz
         self.plane = Plane(latitude=study.site.latitude, longitude=study.site.longitude)
@@ -87,7 +87,7 @@ class ContourJob(Job):
     def add_own(self, parts: Parts) -> None:
         """Add what the method gives besides contours."""
 
-    def reach(self, system: AeronauticalSystemTable, loss_db: Floats) -> feeder_links.Reach:
+    def reach(self, system: AeronauticalSystemSection, loss_db: Floats) -> feeder_links.Reach:
         heights_m = (system.height_m, self.site.height_m)
         with blame(system.name):
             found = feeder_links.reach(loss_db, heights_m, self.frequency_ghz)

@@ -8,24 +8,24 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.antennas.feeder_links import AZIMUTH_ENVELOPES, ELEVATION_ENVELOPES, Envelope
 from geokit.arrays import Floats
-from geokit.interference import feeder_links
-from geokit.methods.feeder_links.contours import Contour, ContourJob
-from geokit.methods.feeder_links.tables import (
-    AeronauticalSystemTable,
-    FeederLinkStationTable,
+from geokit.config.section import Section, as_list
+from geokit.interference.itu import s1340_s1341 as feeder_links
+from geokit.methods.feeder_links.config import (
+    AeronauticalSystemSection,
+    FeederLinkStationSection,
     FeederLinkStudy,
     Levels,
 )
-from geokit.methods.keys import Table, as_list
-from geokit.methods.parts import Parts
+from geokit.methods.feeder_links.contours import Contour, ContourJob
 from geokit.result import Curve, Series
+from geokit.result.builder import Parts
 from geokit.workers import Workers
 
 _ELEVATION_DEG = np.arange(901) / 10
 _OFF_AXIS_DEG = np.geomspace(0.1, 180, 600)
 
 
-class TransmitterTable(FeederLinkStationTable):
+class TransmitterSection(FeederLinkStationSection):
     """The transmitting station. Give `horizon_eirp_dbw_per_mhz`, or else `power_dbw_per_mhz` and
     `min_elevation_deg`.
     """
@@ -46,7 +46,7 @@ class TransmitterTable(FeederLinkStationTable):
         return self
 
 
-class VictimTable(AeronauticalSystemTable):
+class VictimSection(AeronauticalSystemSection):
     """An aeronautical receiver, which gets a contour."""
 
     # Annex 3, Table 2.
@@ -62,7 +62,7 @@ class VictimTable(AeronauticalSystemTable):
     """The I/N that it can bear. The default is Annex 3's."""
 
 
-class EmitterTable(Table):
+class EmitterSection(Section):
     """A pulsed aeronautical station, whose effective e.i.r.p. is found by equation (2)."""
 
     name: str
@@ -78,23 +78,23 @@ class EmitterTable(Table):
 
 # Annex 1. The RSMS is seen in its back lobe.
 _EMITTERS = [
-    EmitterTable(name="SBR", kind="SBR", peak_eirp_dbw=86, pulse_width_us=0.04),
-    EmitterTable(name="ALS", kind="ALS", peak_eirp_dbw=71, pulse_width_us=0.333),
-    EmitterTable(name="MPR", kind="MPR", peak_eirp_dbw=70, pulse_width_us=2),
-    EmitterTable(name="RSMS", kind="RSMS", peak_eirp_dbw=5, pulse_width_us=0.5),
+    EmitterSection(name="SBR", kind="SBR", peak_eirp_dbw=86, pulse_width_us=0.04),
+    EmitterSection(name="ALS", kind="ALS", peak_eirp_dbw=71, pulse_width_us=0.333),
+    EmitterSection(name="MPR", kind="MPR", peak_eirp_dbw=70, pulse_width_us=2),
+    EmitterSection(name="RSMS", kind="RSMS", peak_eirp_dbw=5, pulse_width_us=0.5),
 ]
 
 
 class UplinkStudy(FeederLinkStudy):
-    earth_station: TransmitterTable
-    system: Annotated[list[VictimTable], BeforeValidator(as_list)] = Field(
-        default=list(VictimTable.PRESETS),
+    earth_station: TransmitterSection
+    system: Annotated[list[VictimSection], BeforeValidator(as_list)] = Field(
+        default=list(VictimSection.PRESETS),
         validate_default=True,
         min_length=1,
         max_length=12,
     )
     """Up to 12."""
-    emitter: Annotated[list[EmitterTable], BeforeValidator(as_list)] = Field(
+    emitter: Annotated[list[EmitterSection], BeforeValidator(as_list)] = Field(
         default=_EMITTERS, min_length=1, max_length=12
     )
     """Up to 12. The default is Annex 1's four."""
@@ -174,7 +174,7 @@ class FeederUplink(ContourJob):
             ),
         }
 
-    def _judge(self, emitter: EmitterTable, drawn: list[Series]) -> dict[str, Any]:
+    def _judge(self, emitter: EmitterSection, drawn: list[Series]) -> dict[str, Any]:
         """Its row of the table. One of the study's own joins the `drawn` masks."""
         pulses = emitter.peak_eirp_dbw, emitter.pulse_width_us
         effective = float(feeder_links.effective_eirp_dbw(*pulses))

@@ -7,26 +7,26 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.arrays import Floats
-from geokit.interference import feeder_links
+from geokit.config.section import KeyProblem, as_list
+from geokit.config.world_grid import WorldGridSection
 from geokit.interference.budget import to_decibels
-from geokit.methods.feeder_links.contours import Contour, ContourJob
-from geokit.methods.feeder_links.satellite import Satellite, SatelliteTable
-from geokit.methods.feeder_links.tables import (
-    AeronauticalSystemTable,
-    FeederLinkStationTable,
+from geokit.interference.itu import s1340_s1341 as feeder_links
+from geokit.methods.feeder_links.config import (
+    AeronauticalSystemSection,
+    FeederLinkStationSection,
     FeederLinkStudy,
     Levels,
 )
-from geokit.methods.keys import KeyProblem, as_list
-from geokit.methods.parts import Parts
-from geokit.methods.world import WorldGridTable
+from geokit.methods.feeder_links.contours import Contour, ContourJob
+from geokit.methods.feeder_links.satellite import Satellite, SatelliteSection
 from geokit.result import Curve, Series
+from geokit.result.builder import Parts
 from geokit.workers import Workers
 
 _ELEVATION_DEG = np.arange(5.0, 41)
 
 
-class ReceiverTable(FeederLinkStationTable):
+class ReceiverSection(FeederLinkStationSection):
     """The receiving station. Give `min_elevation_deg` or `horizon_gain_dbi`."""
 
     BY_AZIMUTH = ("horizon_gain_dbi", "min_elevation_deg")
@@ -39,7 +39,7 @@ class ReceiverTable(FeederLinkStationTable):
     """The I/N that it can bear. The default is Annex 3's."""
 
 
-class InterfererTable(AeronauticalSystemTable):
+class InterfererSection(AeronauticalSystemSection):
     """An aeronautical transmitter, which gets a contour."""
 
     # Annex 3, Table 3.
@@ -70,17 +70,17 @@ class InterfererTable(AeronauticalSystemTable):
 
 
 class DownlinkStudy(FeederLinkStudy):
-    earth_station: ReceiverTable
-    system: Annotated[list[InterfererTable], BeforeValidator(as_list)] = Field(
-        default=list(InterfererTable.PRESETS),
+    earth_station: ReceiverSection
+    system: Annotated[list[InterfererSection], BeforeValidator(as_list)] = Field(
+        default=list(InterfererSection.PRESETS),
         validate_default=True,
         min_length=1,
         max_length=12,
     )
     """Up to 12."""
-    satellite: SatelliteTable | None = None
+    satellite: SatelliteSection | None = None
     """Left out, only the contours are drawn."""
-    grid: WorldGridTable | None = None
+    grid: WorldGridSection | None = None
     """For the satellite's map. Left out, it holds all that the satellite sees."""
 
     @model_validator(mode="after")
@@ -128,10 +128,14 @@ class FeederDownlink(ContourJob):
                     "set by_equation = true in its [[system]]."
                 )
         self.satellite = study.satellite and Satellite(
-            study.satellite, study.grid or WorldGridTable(), study.site, dish.frequency_ghz, ledger
+            study.satellite,
+            study.grid or WorldGridSection(),
+            study.site,
+            dish.frequency_ghz,
+            ledger,
         )
 
-    def _contours(self, system: InterfererTable, gain_dbi: Floats) -> list[Contour]:
+    def _contours(self, system: InterfererSection, gain_dbi: Floats) -> list[Contour]:
         """The equation's comes last. An RSMS has Table 4's shorter one before it."""
         dish = self.study.earth_station
         loss_db = feeder_links.needed_loss_db(

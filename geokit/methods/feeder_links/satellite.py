@@ -7,29 +7,29 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
+from geokit.analysis.layers import zone_of_cells
+from geokit.analysis.world_peak import Samples, sample_around, with_narrow_parts
 from geokit.arrays import Floats
+from geokit.config.antenna import PatternSection
+from geokit.config.section import KeyProblem, Section
+from geokit.config.terrain_study import SiteSection
+from geokit.config.world_grid import WorldGridSection, grid_under
 from geokit.errors import InputError, blame
 from geokit.geo.plane import name_position
 from geokit.geo.stations import make_stations
-from geokit.interference import feeder_links
 from geokit.interference.ground_flux import Beam, Platform, Source
-from geokit.methods.antenna_table import PatternTable
-from geokit.methods.keys import KeyProblem, Table
-from geokit.methods.layers import zone_of_cells
-from geokit.methods.ledger import Ledger
-from geokit.methods.parts import Parts
-from geokit.methods.tables import SiteTable
-from geokit.methods.world import WorldGridTable, grid_under
-from geokit.methods.world_peak import Samples, sample_around, with_narrow_parts
+from geokit.interference.itu import s1340_s1341 as feeder_links
 from geokit.orbits.views import Overhead, View, horizon_deg
 from geokit.result import Curve, Layer, Series
+from geokit.result.builder import Parts
+from geokit.result.provenance import Ledger
 
 _UNIT = "dB(W/m²) in 1 MHz"
 # Table 1.
 _RAIN_MARGINS_DB = np.arange(7, 29, 3)
 
 
-class SatelliteTable(Table):
+class SatelliteSection(Section):
     """The satellite at one place in its orbit, to be judged against the pfd mask."""
 
     name: str = "Satellite"
@@ -42,7 +42,7 @@ class SatelliteTable(Table):
     """Above a sphere of 6378 km."""
     eirp_dbw_per_mhz: float = Field(ge=-100, le=100)
     """On the beam's axis; with no antenna, in every direction."""
-    antenna: PatternTable | None = None
+    antenna: PatternSection | None = None
     """Its [pattern](antennas.md). It needs `aim`."""
     aim: Literal["site", "nadir"] | None = None
     """Where the antenna points."""
@@ -59,9 +59,9 @@ class SatelliteTable(Table):
 class Satellite:
     def __init__(
         self,
-        table: SatelliteTable,
-        grid: WorldGridTable,
-        site: SiteTable,
+        table: SatelliteSection,
+        grid: WorldGridSection,
+        site: SiteSection,
         frequency_ghz: float,
         ledger: Ledger,
     ) -> None:
@@ -70,7 +70,7 @@ class Satellite:
             latitude=table.latitude, longitude=table.longitude, altitude_km=table.altitude_km
         )
         with blame("satellite.antenna"):
-            antenna = (table.antenna or PatternTable()).steered(frequency_ghz, ledger)
+            antenna = (table.antenna or PatternSection()).steered(frequency_ghz, ledger)
         beam = Beam(eirp_dbw_per_mhz=table.eirp_dbw_per_mhz, pattern=antenna.pattern)
         if table.aim == "site":
             beam = beam.pointed(at.sight(site.latitude, site.longitude))

@@ -7,13 +7,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geokit.analysis.layers import without_shapes
 from geokit.interference.budget import received_level, to_decibels
-from geokit.methods.layers import without_shapes
+from geokit.methods.m1039.config import CoordinationSection, SharingStudy
 from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, say_km
-from geokit.methods.m1039.surroundings import Surroundings, name_model
-from geokit.methods.m1039.tables import CoordinationTable, SharingStudy
-from geokit.methods.refused_columns import refuse_columns
-from geokit.methods.region import Region
+from geokit.methods.m1039.station_loss import Surroundings, name_model
+from geokit.scenario.region import Region
+from geokit.scenario.unused_columns import refuse_columns
 
 ASSUMPTIONS = [
     "Annex 1 reads its distances from a curve, Figure 2. Another model stands in for it, as the "
@@ -30,7 +30,7 @@ CRITERIA_COLUMNS = ("sensitivity_dbw", "protection_ratio_db", "threshold_dbw")
 I_OVER_N_COLUMNS = ("long_term_max_i_over_n_db", "short_term_max_i_over_n_db")
 
 
-def check_stations(stations: gpd.GeoDataFrame, table: CoordinationTable) -> None:
+def check_stations(stations: gpd.GeoDataFrame, table: CoordinationSection) -> None:
     """Refuse what a list says of a receiver, if Annex 1 would otherwise protect it less."""
     # A preset derives an I/N from the row's sensitivity and protection ratio, which are used.
     unrated = stations
@@ -51,7 +51,7 @@ def check_stations(stations: gpd.GeoDataFrame, table: CoordinationTable) -> None
 
 class Coordination:
     def __init__(
-        self, study: SharingStudy, table: CoordinationTable, region: Region, miss: float
+        self, study: SharingStudy, table: CoordinationSection, region: Region, miss: float
     ) -> None:
         self.study, self.table, self.region, self.miss = study, table, region, miss
         self.loss_db = region.blank()

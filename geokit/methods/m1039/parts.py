@@ -5,10 +5,10 @@ from typing import Any
 
 import shapely
 
+from geokit.analysis.layers import rows_layer
 from geokit.geo.polygons import repair
-from geokit.methods.layers import rows_layer
-from geokit.methods.parts import Parts
 from geokit.result import Layer
+from geokit.result.builder import Parts
 
 
 @dataclass(kw_only=True)

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geokit.analysis.layers import without_shapes
 from geokit.interference.budget import to_decibels
-from geokit.interference.m1039.channels import peak_share
-from geokit.interference.m1039.flux import Exceedance, activity
-from geokit.methods.layers import without_shapes
+from geokit.interference.itu.m1039.channels import peak_share
+from geokit.interference.itu.m1039.flux import Exceedance, activity
+from geokit.methods.m1039.config import PfdSection, SharingStudy
 from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, say_km
-from geokit.methods.m1039.surroundings import Surroundings, name_model
-from geokit.methods.m1039.tables import PfdTable, SharingStudy
+from geokit.methods.m1039.station_loss import Surroundings, name_model
 from geokit.methods.m1039.traffic import Traffic
-from geokit.methods.region import Region
 from geokit.propagation.p525 import pfd_from_power
+from geokit.scenario.region import Region
 
 ASSUMPTIONS = [
     "Annex 2: each frequency offset, to either side, is equally likely. Channel scanning is not "
@@ -27,7 +27,7 @@ _PEAK_FACTOR = 50
 
 class Flux:
     def __init__(
-        self, study: SharingStudy, table: PfdTable, region: Region, traffic: Traffic
+        self, study: SharingStudy, table: PfdSection, region: Region, traffic: Traffic
     ) -> None:
         self.study, self.table, self.region, self.traffic = study, table, region, traffic
         terminal = study.terminal

@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 
 from geokit.arrays import Floats
+from geokit.config.terrain_study import GridSection
 from geokit.errors import InputError
 from geokit.geo.grid import apply
 from geokit.geo.plane import Plane, transformer_between
 from geokit.geo.stations import make_stations
 from geokit.interference.budget import noise_dbw, received_level, to_power
-from geokit.interference.m1039.mobiles import Reception, uniform_probability
+from geokit.interference.itu.m1039.mobiles import Reception, uniform_probability
 from geokit.interference.monte_carlo import random_stream
+from geokit.methods.m1039.config import ReceptionSection, SharingStudy
 from geokit.methods.m1039.parts import Part, one_in, rounded
-from geokit.methods.m1039.surroundings import name_model
-from geokit.methods.m1039.tables import ReceptionTable, SharingStudy
+from geokit.methods.m1039.station_loss import name_model
 from geokit.methods.m1039.traffic import Traffic
-from geokit.methods.region import Region
-from geokit.methods.tables import GridTable
 from geokit.propagation.m1039 import plane_earth_loss_db
 from geokit.result import Layer, Raster
+from geokit.scenario.region import Region
 
 ASSUMPTIONS = [
     "Annex 3 §2: the wanted signal is that of a mobile anywhere in a service area, falls as the "
@@ -40,7 +40,7 @@ class Mobiles:
     """The same receivers, spread evenly over each service area, serve both calculations."""
 
     def __init__(
-        self, study: SharingStudy, table: ReceptionTable, region: Region, traffic: Traffic
+        self, study: SharingStudy, table: ReceptionSection, region: Region, traffic: Traffic
     ) -> None:
         self.study, self.table, self.region, self.traffic = study, table, region, traffic
         mobile, stations = study.land_mobile, region.stations
@@ -70,7 +70,7 @@ class Mobiles:
         )
         self.paths: Region | None = None
         if study.propagation.on_terrain:
-            grid = GridTable(radius_km=table.reach_km, cell_m=1000 * study.terminal.block_km)
+            grid = GridSection(radius_km=table.reach_km, cell_m=1000 * study.terminal.block_km)
             self.paths = Region(
                 study.model_copy(update={"grid": grid}), region.workers, self.receivers
             )

@@ -6,16 +6,16 @@ import numpy as np
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
-from geokit.interference.m1039.channels import STEP_KHZ
-from geokit.interference.m1039.scanning import Scanner
-from geokit.interference.m1039.uplink import EARTH, Uplink
+from geokit.interference.itu.m1039.channels import STEP_KHZ
+from geokit.interference.itu.m1039.scanning import Scanner
+from geokit.interference.itu.m1039.uplink import EARTH, Uplink
 from geokit.interference.monte_carlo import Sampling, random_stream, student_margin
 from geokit.interference.search import find_least
-from geokit.methods.ledger import Ledger
+from geokit.methods.m1039.config import CapacitySection, ScanningSection, SharingStudy
 from geokit.methods.m1039.parts import Part, rounded
-from geokit.methods.m1039.tables import CapacityTable, ScanningTable, SharingStudy
 from geokit.orbits import walker
 from geokit.result import Curve, Series
+from geokit.result.provenance import Ledger
 
 UPLINK_ASSUMPTION = (
     "Land stations are spread evenly over a circular footprint, on random channels. A Gaussian "
@@ -69,7 +69,7 @@ def _name_model(study: SharingStudy) -> str:
     return f"free space, over the {'slant range' if study.system.slant_range else 'altitude'}"
 
 
-def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> Part:
+def find_capacity(study: SharingStudy, table: CapacitySection, ledger: Ledger) -> Part:
     uplink, activity = make_uplink(study), study.land_mobile.activity_erlang
     if orbits := table.orbit:
         shape = orbits.model_dump(exclude={"latitude"})
@@ -142,7 +142,7 @@ def find_capacity(study: SharingStudy, table: CapacityTable, ledger: Ledger) -> 
     )
 
 
-def simulate_scanning(study: SharingStudy, table: ScanningTable, ledger: Ledger) -> Part:
+def simulate_scanning(study: SharingStudy, table: ScanningSection, ledger: Ledger) -> Part:
     scanner = Scanner(
         uplink=make_uplink(study),
         load_erlang=table.land_stations * study.land_mobile.activity_erlang,

@@ -9,8 +9,8 @@ from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice
 from geokit.geo.plane import Plane
-from geokit.methods.m1039.tables import SharingStudy
-from geokit.methods.region import Region
+from geokit.methods.m1039.config import SharingStudy
+from geokit.scenario.region import Region
 from geokit.terrain.coast import Coast
 
 # A square is split until it is this many of its sides from the site, or is the least size.

@@ -8,11 +8,11 @@ import numpy as np
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice
+from geokit.methods.m1316.config import CallStudy
 from geokit.methods.m1316.paths import GROWTH, BeamPaths, tabulate
-from geokit.methods.m1316.tables import CallStudy
-from geokit.methods.scene import Scene
 from geokit.propagation.m1316 import M1316Loss
 from geokit.propagation.p452.percentages import TIME_PERCENTS, table_rows
+from geokit.scenario.site import Scene
 
 # Callers stand on a lattice no wider than this, each square of which has one cell's path.
 _MOST_SQUARES_ACROSS = 400

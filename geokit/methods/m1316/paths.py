@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geokit.analysis.radials import Radials
 from geokit.arrays import Floats, Integers, Records
-from geokit.methods.m1316.tables import CallStudy
-from geokit.methods.radials import Radials
-from geokit.methods.scene import Scene
+from geokit.methods.m1316.config import CallStudy
 from geokit.propagation.model import RayPaths
 from geokit.propagation.p452.percentages import TIME_PERCENTS
+from geokit.scenario.site import Scene
 from geokit.terrain.profile import RayProfiles, Rays, Zone
 from geokit.terrain.terrain import FIXED_ZONES, StudyTerrain, Terrain
 

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from geokit.analysis.zone_search import Found
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.interference.budget import to_decibels, to_power
-from geokit.interference.callers import Callers, Contours, Ring, Zoning
+from geokit.interference.itu.m1316.calls import Callers, Contours, Ring, Zoning
 from geokit.interference.monte_carlo import Verdict
 from geokit.interference.search import find_least
+from geokit.methods.m1316.config import CallStudy
 from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.system import System
-from geokit.methods.m1316.tables import CallStudy
-from geokit.methods.scene import Scene
-from geokit.methods.statistics import Found
+from geokit.scenario.site import Scene
 
 MOST_PATHS = 2_000_000_000
 # An answer this near the edge of the simulated area may be set by that edge.

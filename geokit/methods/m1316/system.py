@@ -7,10 +7,10 @@ import numpy as np
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.interference.budget import to_decibels, to_power
+from geokit.interference.itu.m1316.traffic import erlang_b, offered_erlang
 from geokit.interference.masks import Mask, generic_mask
-from geokit.interference.traffic import erlang_b, offered_erlang
-from geokit.methods.m1316.tables import CallStudy
-from geokit.methods.scene import Scene
+from geokit.methods.m1316.config import CallStudy
+from geokit.scenario.site import Scene
 
 # RA.769's spectral-line channel at 1.6 GHz.
 _LINE_BANDWIDTH_MHZ = 0.02

@@ -7,10 +7,10 @@ import pandas as pd
 
 from geokit.geo.plane import WGS84
 from geokit.geo.sphere import cap
-from geokit.methods.ledger import Ledger
-from geokit.methods.m1583.outcome import Outcome
-from geokit.methods.m1583.tables import SkyStudy
+from geokit.methods.m1583.config import SkyStudy
+from geokit.methods.m1583.data_loss import Outcome
 from geokit.result import Curve, Layer, Result, Series, Sky
+from geokit.result.provenance import Ledger
 
 # Of a list, the worst few are drawn. The tables have all.
 _MOST_DRAWN = 6

@@ -9,16 +9,16 @@ from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import name_position
 from geokit.interference.ground_flux import GREAT_CIRCLES, Beam, Platform, Source
-from geokit.methods.ledger import Ledger
-from geokit.methods.m1643.tables import (
+from geokit.methods.m1643.config import (
     ALTITUDE_UNITS,
     HIGHEST_M,
     LOWEST_M,
-    AircraftTable,
-    TerminalTable,
+    AircraftSection,
+    TerminalSection,
 )
 from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.views import SPHERE
+from geokit.result.provenance import Ledger
 
 _GEOSTATIONARY_KM = GEOSTATIONARY_RADIUS_KM - SPHERE.radius_km
 _MOST_POSITIONS = 20_000
@@ -52,7 +52,7 @@ class Flight:
         return Flight(between(self.along_km), latitude, longitude, between(self.altitude_km))
 
 
-def read_flight(table: AircraftTable, ledger: Ledger) -> Flight:
+def read_flight(table: AircraftSection, ledger: Ledger) -> Flight:
     stated = [getattr(table, key) * ALTITUDE_UNITS[key] for key in table.given(*ALTITUDE_UNITS)]
     if table.track is None:
         place = (0.0, table.latitude, table.longitude, stated[0] / 1000)
@@ -120,7 +120,7 @@ def _fly(latitude: Floats, longitude: Floats, altitude_km: Floats) -> Flight:
 class Terminal:
     """The aircraft's earth station, which follows its satellite."""
 
-    def __init__(self, table: TerminalTable, ledger: Ledger) -> None:
+    def __init__(self, table: TerminalSection, ledger: Ledger) -> None:
         pattern, self._satellite_longitude = None, table.satellite_longitude
         if table.antenna:
             with blame("terminal.antenna"):

@@ -4,17 +4,17 @@ import geopandas as gpd
 import numpy as np
 
 from geokit.arrays import Floats
+from geokit.config.observatory import Observatories
 from geokit.geo.world import WorldGrid
-from geokit.interference import m1643
 from geokit.interference.ground_flux import Source
-from geokit.methods.ledger import Ledger
-from geokit.methods.listed_criteria import warn_of_unused_criteria
-from geokit.methods.m1643.tables import ObservatoriesTable
-from geokit.methods.observatory import Observatories
+from geokit.interference.itu import m1643
+from geokit.methods.m1643.config import ObservatoriesSection
 from geokit.orbits.views import horizon_deg
+from geokit.result.provenance import Ledger
+from geokit.scenario.unused_columns import warn_of_unused_criteria
 
 
-def read_observatories(table: ObservatoriesTable, ledger: Ledger) -> gpd.GeoDataFrame:
+def read_observatories(table: ObservatoriesSection, ledger: Ledger) -> gpd.GeoDataFrame:
     """Each has a `name`, and its dish's `altitude_m` above the sea."""
     listed = Observatories(table, ledger)
     warn_of_unused_criteria(listed.frame, ledger, "the mask of Annex 1, Part C")

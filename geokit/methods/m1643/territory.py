@@ -7,12 +7,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from geokit.arrays import Booleans, Floats, Integers
-from geokit.interference import m1643
 from geokit.interference.ground_flux import Source
-from geokit.methods.ledger import Ledger
-from geokit.methods.m1643.tables import FixedServiceTable
-from geokit.methods.wording import some
+from geokit.interference.itu import m1643
+from geokit.methods.m1643.config import FixedServiceSection
 from geokit.orbits.views import SPHERE, Overhead, horizon_deg
+from geokit.result.phrases import some
+from geokit.result.provenance import Ledger
 
 _EDGE_STEP_DEG = 0.005
 # Near the aircraft, the edge's points are no further apart than this share of their range.
@@ -38,7 +38,7 @@ class Territory:
         parts: The latitude and longitude of a point in each of its polygons.
     """
 
-    def __init__(self, table: FixedServiceTable | None, ledger: Ledger) -> None:
+    def __init__(self, table: FixedServiceSection | None, ledger: Ledger) -> None:
         self.shape, self.parts = None, np.empty((0, 2))
         if table is None:
             ledger.assumptions.append("Fixed links are taken to be everywhere, even at sea.")

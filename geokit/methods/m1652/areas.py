@@ -2,20 +2,20 @@
 
 import numpy as np
 
+from geokit.analysis.beyond_radius import note_reach
+from geokit.analysis.layers import shape_layer
 from geokit.antennas import Pattern
 from geokit.arrays import Booleans, Floats
 from geokit.interference.budget import to_decibels
-from geokit.interference.m1652.link import EDITION, Link, detection_threshold_dbm
-from geokit.methods.beyond_rim import note_reach
-from geokit.methods.layers import shape_layer
-from geokit.methods.m1652.tables import DBM_PER_DBW, RadarStudy
-from geokit.methods.parts import Parts
-from geokit.methods.scene import Scene
-from geokit.methods.wording import say_km2
+from geokit.interference.itu.m1652.link import EDITION, Link, detection_threshold_dbm
+from geokit.methods.m1652.config import DBM_PER_DBW, RadarStudy
 from geokit.propagation.elevations import horizon_m, site_elevation_deg
 from geokit.propagation.model import RayPaths
 from geokit.propagation.p525 import free_space_distance_m
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
+from geokit.result.builder import Parts
+from geokit.result.phrases import say_km2
+from geokit.scenario.site import Scene
 
 # An area of fewer cells depends on where their centres fall.
 _FEWEST_CELLS = 20

@@ -12,14 +12,14 @@ from geokit.errors import InputError, blame
 from geokit.geo.plane import WGS84, Plane, disc
 from geokit.geo.polygons import area_km2, repair, to_wgs84
 from geokit.geo.scatter import Scatter
-from geokit.interference.m1652.aggregate import Aggregate
-from geokit.interference.m1652.link import Link, detection_threshold_dbm
-from geokit.methods.m1652.outcome import add_outcome
-from geokit.methods.m1652.tables import FURTHEST_KM, AggregateTable, RadarStudy, ZoneTable
-from geokit.methods.parts import Parts
-from geokit.methods.scene import Scene
+from geokit.interference.itu.m1652.aggregate import Aggregate
+from geokit.interference.itu.m1652.link import Link, detection_threshold_dbm
+from geokit.methods.m1652.aggregate import add_outcome
+from geokit.methods.m1652.config import FURTHEST_KM, AggregateSection, RadarStudy, ZoneSection
 from geokit.propagation.elevations import horizon_m
 from geokit.result import Layer
+from geokit.result.builder import Parts
+from geokit.scenario.site import Scene
 
 # Annex 6: the slope for a tenfold distance, and the loss added to it.
 _LOSSES_DB = {"ground": ((20, 35), (0, 20)), "ship": ((20,), (0, 20)), "airborne": ((20,), (17,))}
@@ -33,7 +33,7 @@ _HILL_M = 100.0
 
 class Deployment:
     def __init__(
-        self, study: RadarStudy, table: AggregateTable, scene: Scene, link: Link, pattern: Pattern
+        self, study: RadarStudy, table: AggregateSection, scene: Scene, link: Link, pattern: Pattern
     ) -> None:
         self._study, self._table, self._scene = study, table, scene
         radar, zones = study.radar, table.zone
@@ -108,7 +108,7 @@ class Deployment:
         aggregate = replace(self.aggregate, detection_probability=probability)
         add_outcome(parts, self._scene, aggregate, table.trials)
 
-    def _read_zone(self, zone: ZoneTable) -> tuple[shapely.Geometry, shapely.Geometry]:
+    def _read_zone(self, zone: ZoneSection) -> tuple[shapely.Geometry, shapely.Geometry]:
         """Its shape on WGS 84, and in the site's plane."""
         table, plane = self._table, self._scene.grid.plane
         with blame(f'aggregate.zone "{zone.name}"'):

@@ -6,11 +6,11 @@ import numpy as np
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.interference.budget import on_tune_rejection_db
-from geokit.methods.ledger import Ledger
-from geokit.methods.m1827.tables import AirportStudy
-from geokit.methods.stations import Stations
+from geokit.methods.m1827.config import AirportStudy
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import eirp_from_pfd
+from geokit.result.provenance import Ledger
+from geokit.scenario.stations import Stations
 
 
 def mask_margins_db(

@@ -6,8 +6,8 @@ import pandas as pd
 
 from geokit.errors import InputError
 from geokit.interference.budget import noise_dbw
-from geokit.interference.rs1260 import tracking_s_over_i_db
-from geokit.methods.rs1260.tables import ReceiverTable, SensorTable
+from geokit.interference.itu.rs1260 import tracking_s_over_i_db
+from geokit.methods.rs1260.config import ReceiverSection, SensorSection
 from geokit.orbits.views import Overhead
 
 SIDE_LOBE = "First side lobe, mean"
@@ -24,7 +24,7 @@ _PFD_LIMITS = {
 _I_OVER_N_DB = {"radar": -6, "surveillance": -9, "fixed": -20}
 
 
-def ground_pfd(sensor: SensorTable, overhead: Overhead) -> pd.DataFrame:
+def ground_pfd(sensor: SensorSection, overhead: Overhead) -> pd.DataFrame:
     rows = []
     for criterion, (table, main, peak, limit) in _PFD_LIMITS.items():
         own_angle = not main and sensor.side_lobe_off_nadir_deg is not None
@@ -36,7 +36,9 @@ def ground_pfd(sensor: SensorTable, overhead: Overhead) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*columns, "margin_db"]).round(2)
 
 
-def receivers(listed: list[ReceiverTable], sensor: SensorTable, overhead: Overhead) -> pd.DataFrame:
+def receivers(
+    listed: list[ReceiverSection], sensor: SensorSection, overhead: Overhead
+) -> pd.DataFrame:
     """Each is on tune, in the main lobe."""
     rows, pulses = [], sensor.pulses
     for each in listed:
@@ -69,7 +71,7 @@ def receivers(listed: list[ReceiverTable], sensor: SensorTable, overhead: Overhe
     return pd.DataFrame(rows).round(2)
 
 
-def _range_km(sensor: SensorTable, overhead: Overhead, key: str) -> float:
+def _range_km(sensor: SensorSection, overhead: Overhead, key: str) -> float:
     if math.isnan(range_km := float(overhead.at_nadir(getattr(sensor, key)).range_km)):
         raise InputError(
             f"sensor.{key} is {getattr(sensor, key):g}, which misses the Earth. From "

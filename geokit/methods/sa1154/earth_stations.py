@@ -8,22 +8,27 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geokit.analysis.beyond_radius import note_reach
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import circle
 from geokit.interference.budget import received_level, to_decibels, to_power
-from geokit.interference.sa1154 import ring_inner_km
-from geokit.methods.beyond_rim import note_reach
-from geokit.methods.ledger import Ledger
-from geokit.methods.listed_criteria import warn_of_unused_criteria
-from geokit.methods.region import Region
-from geokit.methods.sa1154.surroundings import Surroundings
-from geokit.methods.sa1154.tables import EDITION, EarthStationsTable, ScienceStudy, doubt_frequency
-from geokit.methods.scene import Scene
-from geokit.methods.stations import Columns
-from geokit.methods.wording import some, span
+from geokit.interference.itu.sa1154 import ring_inner_km
+from geokit.methods.sa1154.config import (
+    EDITION,
+    EarthStationsSection,
+    ScienceStudy,
+    doubt_frequency,
+)
+from geokit.methods.sa1154.emitters import Surroundings
 from geokit.result import Curve, Layer, Result, Series
+from geokit.result.phrases import some, span
+from geokit.result.provenance import Ledger
+from geokit.scenario.region import Region
+from geokit.scenario.site import Scene
+from geokit.scenario.stations import Columns
+from geokit.scenario.unused_columns import warn_of_unused_criteria
 from geokit.workers import Workers
 
 # A radius this near the map's own is set by the map.
@@ -38,7 +43,7 @@ def _say_km(distance_km: float, *, at_least: bool) -> str:
 
 
 class KeepOut:
-    def __init__(self, study: ScienceStudy, table: EarthStationsTable, workers: Workers) -> None:
+    def __init__(self, study: ScienceStudy, table: EarthStationsSection, workers: Workers) -> None:
         self._study, self._table, reading = study, table, Ledger(study, workers)
         with blame("earth_stations"):
             self._stations = reading.read_stations(table, ["height_m"], further=["threshold_dbw"])

@@ -5,30 +5,30 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from geokit.analysis.layers import view_layer, zone_of_cells
+from geokit.analysis.world_peak import bounds_of, highest_cell, with_narrow_parts
 from geokit.arrays import Floats
+from geokit.config.population import world_crowds
 from geokit.errors import InputError, blame
 from geokit.geo.plane import KM_PER_DEG, name_position
 from geokit.geo.sphere import apart_deg
 from geokit.geo.world import WHOLE_WORLD
 from geokit.interference.beneath import check_terms, sum_beneath
 from geokit.interference.budget import received_level, to_decibels, to_power
+from geokit.interference.itu.sa1154 import cap_level
 from geokit.interference.peak_beneath import Peak, peak_beneath
-from geokit.interference.sa1154 import cap_level
-from geokit.methods.layers import view_layer, zone_of_cells
-from geokit.methods.ledger import Ledger
-from geokit.methods.people import world_crowds
-from geokit.methods.sa1154.tables import (
+from geokit.methods.sa1154.config import (
     EDITION,
     GROUND_TABLES,
     VICTIMS,
     ScienceStudy,
-    SpacecraftTable,
+    SpacecraftSection,
     doubt_frequency,
 )
-from geokit.methods.world_peak import bounds_of, highest_cell, with_narrow_parts
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.result import Result
+from geokit.result.provenance import Ledger
 from geokit.workers import Workers
 
 # The search for the worst place ends within this of the peak.
@@ -36,7 +36,7 @@ _TOLERANCE_DB = 0.02
 
 
 class FromOrbit:
-    def __init__(self, study: ScienceStudy, table: SpacecraftTable, workers: Workers) -> None:
+    def __init__(self, study: ScienceStudy, table: SpacecraftSection, workers: Workers) -> None:
         self._study, self._table, self.ledger = study, table, Ledger(study, workers)
         limit, frequency_ghz = VICTIMS[table.kind]
         self._limit = limit if table.threshold_dbw_per_mhz is None else table.threshold_dbw_per_mhz

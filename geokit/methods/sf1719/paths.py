@@ -6,10 +6,10 @@ import numpy as np
 
 from geokit.arrays import Floats
 from geokit.geo.plane import ELLIPSOID
-from geokit.methods.scene import Scene
-from geokit.methods.sf1719.equipment import Receiver, smooth_earth
-from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.config import SharingStudy
+from geokit.methods.sf1719.receivers import Receiver, smooth_earth
 from geokit.propagation.places import paths_to
+from geokit.scenario.site import Scene
 
 SHORTEST_M = 10.0
 _RAYS_AT_ONCE = 2000

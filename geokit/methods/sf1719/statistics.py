@@ -14,20 +14,20 @@ from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import to_wgs84
 from geokit.geo.stations import make_stations
 from geokit.interference.distributions import Cumulative
+from geokit.interference.itu.sf1719.aggregate import Rain, Uplinks, Victim
 from geokit.interference.monte_carlo import Verdict, random_stream
-from geokit.interference.uplinks import Rain, Uplinks, Victim
-from geokit.methods.region import Region
-from geokit.methods.scene import Scene
-from geokit.methods.sf1719.equipment import TERMS, Receiver
+from geokit.methods.sf1719.config import SharingStudy
 from geokit.methods.sf1719.paths import SHORTEST_M, find_paths, time_percents
-from geokit.methods.sf1719.places import Placing
-from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.receivers import TERMS, Receiver
 from geokit.methods.sf1719.terminal import Terminal
+from geokit.methods.sf1719.terminal_places import Placing
 from geokit.methods.sf1719.verdicts import LEVELS_DB, Activity, Judged, report
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.propagation.p452.model import EDITION
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
 from geokit.result import Layer, Result
+from geokit.scenario.region import Region
+from geokit.scenario.site import Scene
 
 MOST_CHANNELS = 5000
 _SHORTEST_CLUTTER_KM = 0.25

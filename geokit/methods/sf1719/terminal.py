@@ -6,10 +6,10 @@ import numpy as np
 
 from geokit.antennas import Pattern
 from geokit.antennas.pattern import off_axis_deg, own_frame
-from geokit.methods.ledger import Ledger
-from geokit.methods.sf1719.equipment import own_gain_first, require_keys
+from geokit.methods.sf1719.config import SharingStudy
 from geokit.methods.sf1719.presets import READINGS, TERMINALS
-from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.receivers import own_gain_first, require_keys
+from geokit.result.provenance import Ledger
 
 # Where the back lobe of F.699 begins.
 _BACK_LOBE_DEG = 48

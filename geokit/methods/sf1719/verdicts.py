@@ -10,12 +10,12 @@ import pandas as pd
 from geokit.arrays import Floats
 from geokit.geo.stations import make_stations
 from geokit.interference.monte_carlo import Verdict
-from geokit.methods.region import Region
-from geokit.methods.sf1719.equipment import TERMS
+from geokit.methods.sf1719.config import SharingStudy
 from geokit.methods.sf1719.presets import EDITION
-from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.receivers import TERMS
 from geokit.methods.sf1719.wording import name_way
 from geokit.result import Curve, Layer, Result, Series
+from geokit.scenario.region import Region
 
 LEVELS_DB = np.arange(-60.0, 101)
 # The text's own case loses 3 % of its activity to the lack of channels. Much more is another case.

@@ -1,7 +1,7 @@
 """Phrases that both of SF.1719's studies use."""
 
-from geokit.methods.sf1719.equipment import Receiver
-from geokit.methods.sf1719.tables import SharingStudy
+from geokit.methods.sf1719.config import SharingStudy
+from geokit.methods.sf1719.receivers import Receiver
 
 
 def name_way(study: SharingStudy) -> str:

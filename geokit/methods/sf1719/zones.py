@@ -7,26 +7,26 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geokit.analysis.beyond_radius import AZIMUTHS_DEG, clear_reach_km, note_reach, unexamined_band
+from geokit.analysis.layers import shape_layer
 from geokit.errors import blame
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2, repair
 from geokit.interference.budget import on_tune_rejection_db
-from geokit.methods.beyond_rim import AZIMUTHS_DEG, clear_reach_km, note_reach, unexamined_band
-from geokit.methods.layers import shape_layer
-from geokit.methods.region import Region
-from geokit.methods.scene import Scene
-from geokit.methods.sf1719.equipment import Receiver, smooth_earth
+from geokit.methods.sf1719.config import SharingStudy
 from geokit.methods.sf1719.presets import EDITION, LONG_TERM_DB, READINGS
-from geokit.methods.sf1719.reach import (
+from geokit.methods.sf1719.receivers import Receiver, smooth_earth
+from geokit.methods.sf1719.single_entry import (
     OFFSETS_DEG,
     Reach,
     prescribed_reach,
     terrain_reach,
 )
-from geokit.methods.sf1719.tables import SharingStudy
 from geokit.methods.sf1719.terminal import Terminal
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.result import Curve, Layer, Result, Series
+from geokit.scenario.region import Region
+from geokit.scenario.site import Scene
 
 _MOST_CURVES = 6
 

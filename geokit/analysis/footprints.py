@@ -1,0 +1,103 @@
+"""The sum over a sensor's footprint, wherever that is centred."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import distance_transform_edt
+
+from geokit.analysis.layers import peak_view
+from geokit.arrays import Floats
+from geokit.config.world_grid import WorldGridSection
+from geokit.errors import InputError
+from geokit.geo.plane import KM_PER_DEG
+from geokit.geo.world import bounds_round, fitting_cell_deg
+from geokit.interference.beneath import sum_beneath
+from geokit.result import Layer
+from geokit.result.provenance import Ledger
+
+_CELLS_IN_RADIUS, _USUAL_CELLS = 40, 1_500_000
+
+
+def radius_deg(area_km2: float) -> float:
+    return math.sqrt(area_km2 / math.pi) / KM_PER_DEG
+
+
+class Footprints:
+    """A map of where a footprint may be centred. By default it holds all that reach some places.
+
+    `spread_deg` is how far beyond those places there may be more sources.
+    """
+
+    def __init__(
+        self,
+        table: WorldGridSection,
+        ledger: Ledger,
+        latitude: Floats,
+        longitude: Floats,
+        areas_km2: list[float],
+        spread_deg: float = 0,
+    ) -> None:
+        self._ledger, radii_deg = ledger, [radius_deg(each) for each in areas_km2]
+        cell_deg = table.cell_deg or 0.0
+        for _ in range(2):  # The margin depends on the cell, and the cell on the bounds.
+            margin_deg = 1.1 * max(radii_deg) + spread_deg + 4 * cell_deg
+            self.bounds = table.bounds or bounds_round(latitude, longitude, margin_deg)
+            finest_deg = min(radii_deg) / _CELLS_IN_RADIUS
+            cell_deg = table.cell_deg or fitting_cell_deg(self.bounds, finest_deg, _USUAL_CELLS)
+        self.grid = table.make(ledger, cell_deg, self.bounds)
+        ledger.assumptions += [
+            "A footprint is a disc of the sensor's area, with its peak gain all over and none "
+            "beyond, in free space. A SAR's or a scatterometer's is really a long strip.",
+            "The maps err on the safe side: each cell's disc is widened to hold every footprint "
+            "that is centred in the cell. A zone shows those centres, not the ground beneath.",
+        ]
+
+    def sums(
+        self,
+        latitude: Floats,
+        longitude: Floats,
+        weight: ArrayLike,
+        area_km2: float,
+        limit: float,
+        name: str,
+        *,
+        gathered: bool = False,
+    ) -> tuple[Floats, float]:
+        """Each cell's bound, and the highest sum in a footprint on any cell's very centre.
+
+        `gathered` sources were each moved to the centre of a cell, and may be anywhere in it.
+        """
+        grid, ledger, radius = self.grid, self._ledger, radius_deg(area_km2)
+        squeeze = np.cos(np.radians(np.abs(grid.latitude).min() - grid.cell_deg / 2))
+        slack = (1 + gathered) * grid.cell_deg / 2 * math.hypot(1, squeeze)
+        bound, centred = (
+            sum_beneath(
+                grid,
+                latitude=latitude,
+                longitude=longitude,
+                weight=weight,
+                reach_deg=reach_deg,
+                workers=ledger.workers,
+            )
+            for reach_deg in (radius + slack, radius)
+        )
+        if not bound.any():
+            raise InputError(f"For {name}, every footprint on the map is empty. Check grid.bounds.")
+        excess_db = 20 * math.log10(1 + slack / radius)
+        words = (
+            f"For {name}, cells of {grid.cell_deg:g}° widen the disc by {slack * KM_PER_DEG:.2f} "
+            f"km, which adds {excess_db:.1f} dB where the sources are even."
+        )
+        if bound.max() > limit >= centred.max():
+            ledger.warnings.append(f"{words} Only that breaks the limit: try smaller cells.")
+        elif excess_db > 1:
+            ledger.warnings.append(f"{words} For less, map a smaller area with smaller cells.")
+        else:
+            ledger.assumptions.append(words)
+        return bound, float(centred.max())
+
+    def worst(self, sums: Floats, area_km2: float) -> tuple[Layer, dict[str, float]]:
+        """The footprint with the highest sum, and its place: the middle of any plateau."""
+        depth = distance_transform_edt(sums >= sums.max() * (1 - 1e-9))
+        return peak_view(self.grid, depth, radius_deg(area_km2), "The worst footprint")

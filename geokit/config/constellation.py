@@ -1,0 +1,233 @@
+"""The study table that describes a constellation, for any method."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from numpy.typing import ArrayLike
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    ValidatorFunctionWrapHandler,
+    model_validator,
+)
+
+from geokit.config.files import File
+from geokit.config.section import KeyProblem, Section, as_list, show
+from geokit.errors import blame
+from geokit.inputs.orbits.element_sets import read_sets
+from geokit.orbits import (
+    WGS84_EARTH,
+    Constellation,
+    Earth,
+    ElementSets,
+    Geostationary,
+    Keplerian,
+    Shells,
+    walker,
+)
+from geokit.result.provenance import Ledger
+
+
+def _as_written(paths: list[Path]) -> str | list[str]:
+    """A summary records one file as a path, not as a list."""
+    return [str(path) for path in paths] if len(paths) > 1 else str(paths[0])
+
+
+Numbers = Annotated[list[float], BeforeValidator(as_list), Field(min_length=1)]
+Files = Annotated[
+    list[File], BeforeValidator(as_list), Field(min_length=1), PlainSerializer(_as_written)
+]
+_APART = "For several shells, give each a table of its own in the list shell."
+
+# By the key that chooses a kind of constellation: the other keys that it needs, and may have.
+_KINDS = {
+    "geostationary_longitude": ((), ()),
+    "element_sets": ((), ("start",)),
+    "planes": (
+        ("satellites_per_plane", "altitude_km", "inclination_deg"),
+        ("phasing", "walker_pattern", "plane_spacing_deg", "node_longitude_deg", "precession"),
+    ),
+    "semi_major_axis_km": (
+        ("inclination_deg",),
+        ("eccentricity", "node_longitude_deg", "perigee_deg", "mean_anomaly_deg", "precession"),
+    ),
+}
+
+
+class ShellSection(Section):
+    """Satellites of one kind. One of `geostationary_longitude`, `element_sets`, `planes` (Walker)
+    and `semi_major_axis_km` (Keplerian) chooses the kind."""
+
+    geostationary_longitude: Numbers | None = None
+    """Degrees east, for each satellite."""
+    element_sets: Files | None = None
+    """One or more files of [orbit messages (OMM) or two-line element
+    sets](orbits.md#element-sets)."""
+    start: datetime | None = None
+    """Time 0 for element sets, such as `2025-10-08T00:00:00Z`. By default, their median epoch."""
+    planes: int | None = None
+    """Walker: the number of orbital planes."""
+    satellites_per_plane: int | None = None
+    """Walker: required."""
+    altitude_km: float | None = None
+    """Walker: required."""
+    phasing: float | None = None
+    """Walker's F, by default 0."""
+    walker_pattern: Literal["delta", "star"] | None = None
+    """A delta, the default, spreads the nodes over 360°, and a star over 180°."""
+    plane_spacing_deg: float | None = None
+    """Walker: or the angle between nodes."""
+    semi_major_axis_km: Numbers | None = None
+    """Keplerian: one value, or one for each satellite, as for the keys below."""
+    inclination_deg: Numbers | None = None
+    """Walker and Keplerian: required."""
+    eccentricity: Numbers | None = None
+    """Keplerian: by default 0."""
+    node_longitude_deg: Numbers | None = None
+    """Where the ascending node is over the Earth at time 0, by default 0."""
+    perigee_deg: Numbers | None = None
+    """Keplerian: the argument of perigee, by default 0."""
+    mean_anomaly_deg: Numbers | None = None
+    """Keplerian: at time 0, by default 0."""
+    precession: bool = True
+    """Walker and Keplerian: whether the nodes drift by J₂."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_kind()
+        return self
+
+    def _check_kind(self) -> None:
+        if len(kinds := self.given(*_KINDS)) > 1:
+            raise ValueError(f"has both {kinds[0]} and {kinds[1]}. {_APART}")
+        self.require_one(*_KINDS)
+        self.require_one("walker_pattern", "plane_spacing_deg", optional=True)
+        kind = kinds[0]
+        needed, optional = _KINDS[kind]
+        for key in needed:
+            if not self.given(key):
+                raise KeyProblem(key, f"is missing, and {kind} needs it.")
+        for key in self._stated():
+            if key not in (kind, *needed, *optional):
+                takers = [other for other, keys in _KINDS.items() if key in sum(keys, ())]
+                raise KeyProblem(
+                    key,
+                    f"does not go with {kind}. If it matters, describe the orbits with "
+                    f"{' or '.join(takers)}.",
+                )
+            if kind == "planes" and isinstance(value := getattr(self, key), list) and value[1:]:
+                raise KeyProblem(key, f"is a list, but a Walker shell takes one value. {_APART}")
+
+    def _stated(self) -> list[str]:
+        """The keys that have a value, less the default `precession`, which every kind may keep."""
+        keys = self.given(*ShellSection.model_fields)
+        return [key for key in keys if key != "precession" or not self.precession]
+
+    def modelled(self, earth: Earth) -> tuple[Constellation, str]:
+        """The satellites of any kind but element sets, and how they move."""
+        if self.geostationary_longitude:
+            model = "Geostationary satellites stand still over the equator"
+            return Geostationary(longitude=self.geostationary_longitude), model
+        keys: dict[str, Any] = {key: getattr(self, key) for key in self._stated()}
+        nodes = "precess (M.1642-2, Annex 1)" if self.precession else "do not precess"
+        model = f"Satellites keep Keplerian orbits whose nodes {nodes}"
+        if self.planes is None:
+            return Keplerian(**keys), model
+        shape: str = self.walker_pattern or "delta"
+        if self.plane_spacing_deg is not None:
+            shape = f"pattern with planes {self.plane_spacing_deg:g}° apart,"
+        made = walker(**{key: as_list(keys[key])[0] for key in keys}, earth=earth)
+        return made, f"{model}, in a Walker {shape} of phasing {self.phasing or 0:g}"
+
+
+class OrbitSection(ShellSection):
+    """A [constellation](orbits.md): the keys of one shell, or a list of shells."""
+
+    ALONE = "shell"
+
+    shell: list[ShellSection] | None = Field(default=None, min_length=1, max_length=200)
+    """[Several shells](orbits.md#several-shells), each with the keys of one kind."""
+    earth_radius_km: float | None = Field(default=None, ge=6000, le=7000)
+    """A sphere in place of WGS 84."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _table_or_list(cls, given: Any, check: ValidatorFunctionWrapHandler) -> Any:
+        if not isinstance(given, Section | Mapping | list | tuple):
+            raise ValueError(
+                f"is {show(given)}; it must be a table. Give a file as its key element_sets."
+            )
+        return check(given)
+
+    def _check_kind(self) -> None:
+        if not self.shell:
+            super()._check_kind()
+            return
+        for key in self._stated():
+            if key != "start" or not any(each.element_sets for each in self.shell):
+                raise KeyProblem(
+                    key, "stands beside shell. Move it into each shell that it is for."
+                )
+        if len(self._starts()) > 1:
+            raise ValueError("has different starts, but its shells share one clock. Give one.")
+
+    def _starts(self) -> set[datetime]:
+        return {each.start for each in (self, *self.shells) if each.start}
+
+    @property
+    def shells(self) -> Sequence[ShellSection]:
+        return self.shell or [self]
+
+    @property
+    def stands_still(self) -> bool:
+        return all(each.geostationary_longitude for each in self.shells)
+
+    @property
+    def earth(self) -> Earth:
+        return Earth(radius_km=self.earth_radius_km) if self.earth_radius_km else WGS84_EARTH
+
+    def constellation(self, ledger: Ledger, time_s: ArrayLike | None = None) -> Constellation:
+        """The satellites, entered in the ledger. `time_s` spans the times that will be used.
+
+        A caller that does not know them yet enters the constellation's `warnings` once it does.
+        """
+        paths = [path for each in self.shells for path in each.element_sets or ()]
+        parts: list[tuple[Constellation, str]] = []
+        for index, shell in enumerate(self.shells):
+            if not shell.element_sets:
+                with blame(f"shell.{index}") if self.shell else nullcontext():
+                    parts.append(shell.modelled(self.earth))
+            elif paths:  # All files are read as one, so that no satellite counts twice.
+                parts.append(self._from_files(paths, ledger))
+                paths = []
+        made = Shells([part for part, _ in parts]) if len(parts) > 1 else parts[0][0]
+        models = ". ".join(dict.fromkeys(model for _, model in parts))
+        figure = f"a sphere of {self.earth_radius_km:g} km" if self.earth_radius_km else "WGS 84"
+        ledger.assumptions.append(f"{models}. They are seen from {figure}, with no refraction.")
+        if len(self.shells) > 1:
+            ledger.assumptions.append(
+                f"The {len(self.shells)} shells, with {len(made):,} satellites, are one "
+                "constellation: they share time 0, and whatever the study says of a satellite."
+            )
+        if time_s is not None:
+            ledger.warnings += made.warnings(time_s)
+        return made
+
+    def _from_files(self, paths: list[Path], ledger: Ledger) -> tuple[Constellation, str]:
+        listed, warnings = read_sets(paths)
+        sets = ElementSets(listed, start=next(iter(self._starts()), None))
+        sets.silence()
+        ledger.files += paths
+        ledger.warnings += warnings
+        return sets, f"Satellites move by SGP4 from {sets.start:%Y-%m-%d %H:%M:%S} UTC"
+
+
+class SphereOrbitSection(OrbitSection):
+    """For a Recommendation whose Earth is a sphere."""
+
+    earth_radius_km: float = Field(default=6378, ge=6000, le=7000)
+    """Of that sphere."""

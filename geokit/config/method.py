@@ -1,0 +1,24 @@
+"""What a method must offer."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+from geokit.config.study import Study
+from geokit.result import Result
+from geokit.workers import Workers
+
+
+class Method(ABC):
+    """A study made ready. Creating one reads and checks every input; `run` does the computing."""
+
+    study_type: ClassVar[type[Study]]
+
+    @abstractmethod
+    def __init__(self, study: Any, workers: Workers) -> None: ...
+
+    @abstractmethod
+    def describe(self) -> Result:
+        """A result with no outcome: its answer says what a run would do."""
+
+    @abstractmethod
+    def run(self) -> Result: ...

@@ -1,0 +1,133 @@
+"""The study tables of a radio telescope, and lists of them, for every method that protects one."""
+
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from geokit.antennas import RA1631
+from geokit.arrays import Floats
+from geokit.config.antenna import PatternSection, PatternSource
+from geokit.config.quantities import Level
+from geokit.config.section import KeyProblem, Section
+from geokit.config.station_list import StationSection
+from geokit.errors import InputError, blame
+from geokit.inputs.antennas.fitting import Antenna
+from geokit.inputs.antennas.names import parse_name
+from geokit.interference.itu.ra769 import INTEGRATION_S, Observation, ra769_threshold
+from geokit.result.phrases import some
+from geokit.result.provenance import Ledger
+from geokit.scenario.stations import Columns
+
+# The patterns for which a typical dish may stand in, and the keys that say a dish's size.
+_TELESCOPES = ("S.1428", "RA.1631", "SA.509")
+_SIZES = ("diameter_m", "gain_dbi", "beamwidth_deg")
+_MOST_OBSERVATORIES = 200
+
+
+def _check_altitudes(frame: pd.DataFrame) -> dict[int, str]:
+    if "altitude_m" not in frame or frame["altitude_m"].isna().all():
+        return {}
+    blank = frame.index[frame["altitude_m"].isna()]
+    return dict.fromkeys(blank, "has no altitude_m, though other rows have")
+
+
+class Observatories(Columns):
+    """`altitude_m` is each dish's above the sea: the column of that name, plus `height_m`."""
+
+    def __init__(self, table: StationSection, ledger: Ledger) -> None:
+        listed = ledger.read_stations(
+            table, further=["altitude_m", "diameter_m"], checks=[_check_altitudes]
+        )
+        if len(listed) > _MOST_OBSERVATORIES:
+            raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
+        super().__init__(listed, table)
+        ground_m = self.filled("altitude_m", -500, 7000)
+        if ground_m is None:
+            ledger.warnings.append(
+                "The observatories have no column altitude_m, and are put at sea level. One at "
+                "1,000 m sees 113 km further."
+            )
+        self.altitude_m = np.nan_to_num(self["height_m"]) + (0 if ground_m is None else ground_m)
+
+    def filled(self, column: str, lowest: float, highest: float) -> Floats | None:
+        """A column that every row must fill, or None if none does."""
+        if np.isnan(values := self[column]).all():
+            return None
+        if len(wrong := self.names[~((values >= lowest) & (values <= highest))]):
+            raise InputError(
+                f"{column} must be a number from {lowest:g} to {highest:g}, and is not for "
+                f"{some(wrong)}."
+            )
+        return values
+
+
+class DishSection(PatternSection):
+    """A radio telescope's antenna. With S.1428, RA.1631 or SA.509 and no size, it is RA.1631's
+    typical dish for the band."""
+
+    pattern: PatternSource = "S.1428"
+    min_elevation_deg: float = Field(default=5, ge=0, le=90)
+    """The lowest at which it observes."""
+
+    def read(self, frequency_ghz: float, ledger: Ledger) -> Antenna:
+        diameter_m = self.diameter_m
+        named = parse_name(self.pattern) if isinstance(self.pattern, str) else None
+        sized = self.given(*_SIZES) or (named and named[2].keys() & _SIZES)
+        with blame("telescope"):
+            if named and named[0].startswith(_TELESCOPES) and not sized:
+                with blame("diameter_m is missing"):
+                    diameter_m = RA1631.typical(frequency_ghz).diameter_m
+                ledger.assumptions.append(
+                    f"The dish is {diameter_m:.0f} m wide, which gives RA.1631's typical gain."
+                )
+            # A telescope has its diameter whatever pattern is tried on it.
+            table = self.model_copy(update={"diameter_m": None})
+            return table.steered(frequency_ghz, ledger, diameter_m=diameter_m)
+
+
+class ProtectionSection(Section):
+    """What harms a radio telescope. Give `threshold_dbw_per_mhz` or `observation`."""
+
+    threshold_dbw_per_mhz: Level | None = None
+    """The mean level at the receiver's input."""
+    observation: Observation | None = None
+    """The kind for which RA.769-2 gives that level."""
+    max_percent: float = Field(default=2, gt=0, le=50)
+    """The share of observations that may be spoilt."""
+    integration_s: float = Field(default=INTEGRATION_S, ge=1, le=20_000)
+    """The length of an observation."""
+    bandwidth_mhz: float | None = Field(default=None, gt=0)
+    """With `observation`: by default RA.769's, and required outside its bands."""
+    antenna_temperature_k: float | None = None
+    """As for `bandwidth_mhz`."""
+    receiver_temperature_k: float | None = None
+    """As for `bandwidth_mhz`."""
+
+    @model_validator(mode="after")
+    def _one_threshold(self) -> Self:
+        self.require_one("threshold_dbw_per_mhz", "observation")
+        unused = self.given("bandwidth_mhz", "antenna_temperature_k", "receiver_temperature_k")
+        if unused and self.observation is None:
+            raise KeyProblem(unused[0], "has no effect unless the threshold is from `observation`.")
+        return self
+
+    def threshold(self, frequency_ghz: float, ledger: Ledger) -> tuple[float, float | None]:
+        """The harmful level in dB(W/MHz), and RA.769's bandwidth in MHz if it comes from there."""
+        level, bandwidth_mhz = self.threshold_dbw_per_mhz, None
+        if level is None:
+            keys = ProtectionSection.model_fields.keys() - {"threshold_dbw_per_mhz", "max_percent"}
+            with blame("protection"):
+                found = ra769_threshold(frequency_ghz, **self.model_dump(include=keys))
+            level, bandwidth_mhz = found.power_dbw_per_mhz, found.bandwidth_mhz
+            band = "" if bandwidth_mhz is None else f", in {bandwidth_mhz:g} MHz"
+            ledger.assumptions.append(
+                f"The threshold is that of ITU-R RA.769-2 for {self.observation} observations, "
+                f"with {found.antenna_temperature_k:g} K from the antenna and "
+                f"{found.receiver_temperature_k:g} K from the receiver{band}."
+            )
+        ledger.settings["Protection"] = (
+            f"{level:.1f} dB(W/MHz), exceeded in {self.max_percent:g} % of observations at most"
+        )
+        return level, bandwidth_mhz

@@ -1,0 +1,120 @@
+"""The study table that says where people live."""
+
+from typing import Literal
+
+import numpy as np
+import shapely
+from pydantic import Field
+
+from geokit import shipped
+from geokit.arrays import Floats
+from geokit.config.files import Features
+from geokit.config.section import Section
+from geokit.geo.blocks import Lattice
+from geokit.geo.countries import shipped_places
+from geokit.geo.plane import name_position
+from geokit.inputs.features.shapes import files_of
+from geokit.inputs.population.counts import count_people, is_raster
+from geokit.inputs.population.world import Crowds, gather, read_crowds
+from geokit.result.provenance import Ledger
+
+# Up to this share of the land may lack population data unremarked: coasts never match exactly.
+_UNKNOWN_LAND = 0.03
+
+
+class PeopleSection(Section):
+    """Where people live."""
+
+    source: Features
+    """Places, polygons or a raster."""
+    column: str = "population"
+    """The number of people, for places and polygons."""
+    town_per_km2: float = Field(default=3000, ge=100, le=1_000_000)
+    """Each place is spread over a disc at this density."""
+    raster_unit: Literal["people", "people-per-km2"] = "people"
+    """What a pixel holds."""
+
+    def count(self, lattice: Lattice, land: shapely.Geometry, ledger: Ledger) -> Floats:
+        """The people in each square of a lattice. `land` is in its plane."""
+        people, known = count_people(
+            self.source,
+            lattice,
+            land,
+            column=self.column,
+            town_per_km2=self.town_per_km2,
+            raster_per_km2=self.raster_unit == "people-per-km2",
+            warnings=ledger.warnings,
+        )
+        ledger.files += files_of(self.source)
+        if not self._enter_raster(ledger):
+            ledger.assumptions.append(
+                f"A place's people are spread over a disc of land at {self.town_per_km2:g} to the "
+                "km², and a district's evenly over it."
+            )
+        east_m, north_m = lattice.centres_m()
+        shapely.prepare(land)
+        mapped = (np.hypot(east_m, north_m) <= lattice.radius_m) & shapely.contains_xy(
+            land, east_m, north_m
+        )
+        if (unknown := mapped & ~known).sum() > _UNKNOWN_LAND * mapped.sum():
+            # A place that is in it: the middle of several pieces may be at sea.
+            east_m, north_m = east_m[unknown], north_m[unknown]
+            amid = np.hypot(east_m - east_m.mean(), north_m - north_m.mean()).argmin()
+            longitude, latitude = map(float, lattice.plane.to_degrees(east_m[amid], north_m[amid]))
+            unknown_km2 = unknown.sum() * lattice.side_m**2 / 1e6
+            ledger.warnings.append(
+                f"The population data says nothing of {unknown_km2:,.0f} km² of the map's land, "
+                f"as at {name_position(latitude, longitude, 2)}. It is "
+                "taken as empty, which understates the interference if people live there."
+            )
+        return people
+
+    def over_the_world(self, bin_deg: float, ledger: Ledger) -> Crowds:
+        """Everyone in the source, gathered within squares of `bin_deg`."""
+        per_km2 = self.raster_unit == "people-per-km2"
+        crowds = read_crowds(self.source, bin_deg, self.column, per_km2, ledger.warnings)
+        ledger.files += files_of(self.source)
+        self._enter_raster(ledger)
+        ledger.assumptions.append("Nobody lives where the population data says nothing.")
+        return crowds
+
+    def near(self, window: shapely.Geometry | None, bin_deg: float, ledger: Ledger) -> Crowds:
+        """Those within an area in degrees, for a map so fine that a town is no longer a point."""
+        per_km2 = self.raster_unit == "people-per-km2"
+        crowds = read_crowds(
+            self.source,
+            bin_deg,
+            self.column,
+            per_km2,
+            ledger.warnings,
+            window=window,
+            town_per_km2=self.town_per_km2,
+        )
+        ledger.files += files_of(self.source)
+        if not self._enter_raster(ledger):
+            ledger.assumptions.append(
+                f"A place's people are spread over a disc at {self.town_per_km2:g} to the km², "
+                "over land and sea alike, and a district's evenly over it."
+            )
+        ledger.assumptions.append("Nobody lives where the population data says nothing.")
+        return crowds
+
+    def _enter_raster(self, ledger: Ledger) -> bool:
+        if found := is_raster(self.source):
+            unit = self.raster_unit.replace("-", " ")
+            ledger.assumptions.append(f"The population raster holds {unit} in each pixel.")
+        return found
+
+
+def world_crowds(table: PeopleSection | None, bin_deg: float, ledger: Ledger) -> Crowds:
+    """Those of a table or, with none, of the shipped towns."""
+    if table is not None:
+        return table.over_the_world(bin_deg, ledger)
+    towns = shipped_places()
+    ledger.credits.append(shipped.PLACES_CREDIT)
+    ledger.warnings.append(
+        "The population is a stand-in: the towns of 15,000 or more, which hold about half of the "
+        "world's people. Give your own as [population]."
+    )
+    latitude, longitude, people = towns[["latitude", "longitude", "population"]].to_numpy().T
+    return gather(latitude, longitude, people, bin_deg)

@@ -1,0 +1,71 @@
+"""The study table of a spaceborne sensor, for F.1613 and RS.1632."""
+
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from geokit.config.quantities import Level
+from geokit.config.section import KeyProblem, Section, one_of
+from geokit.interference.itu.f1613_rs1632 import SENSORS, Sensor
+from geokit.result.provenance import Ledger
+
+
+class SensorSection(Section):
+    """A spaceborne sensor. Any key but `preset` replaces that preset's value."""
+
+    ALONE = "preset"
+
+    preset: Annotated[str, one_of(SENSORS)]
+    """One of [the Recommendations' sensors](methods/F.1613.md#sensors)."""
+    name: str | None = None
+    """Shown in place of the preset's."""
+    altitude_km: float | None = Field(default=None, ge=200, le=3000)
+    """Of its orbit."""
+    off_nadir_deg: float | None = Field(default=None, ge=0, le=75)
+    """Where it looks."""
+    gain_dbi: float | None = Field(default=None, ge=0, le=70)
+    """On its axis."""
+    footprint_km2: float | None = Field(default=None, ge=10, le=1e6)
+    """The area that its beam covers. Set it if you change the altitude or the look."""
+    other_losses_db: float | None = Field(default=None, ge=0, le=30)
+    """For polarization, or at its input."""
+    threshold_dbw_per_mhz: Level | None = None
+    """The interference that it can bear."""
+    threshold_dbw: Level | None = None
+    """Or a total, against which all channels count together."""
+
+    @model_validator(mode="after")
+    def _sees_the_ground(self) -> Self:
+        self.require_one("threshold_dbw_per_mhz", "threshold_dbw", optional=True)
+        if np.isnan(self.sensor().view.range_km):
+            raise KeyProblem("off_nadir_deg", "misses the Earth from this height. Make it less.")
+        return self
+
+    @property
+    def label(self) -> str:
+        return self.name or self.preset
+
+    def sensor(self, **usual: Any) -> Sensor:
+        """`usual` holds a method's own values, which the study's keys replace in turn."""
+        given = self.model_dump(exclude={"preset", "name"}, exclude_none=True)
+        if self.threshold_dbw_per_mhz is not None:
+            given["threshold_dbw"] = None
+        return replace(SENSORS[self.preset], **usual | given)
+
+    def enter(self, sensor: Sensor, ledger: Ledger) -> None:
+        ledger.settings[f"Sensor {self.label}"] = (
+            f"{sensor.altitude_km:,g} km high, {sensor.off_nadir_deg:g}° off nadir, "
+            f"{sensor.gain_dbi:g} dBi less {sensor.other_losses_db:g} dB, "
+            f"{sensor.footprint_km2:,g} km²"
+        )
+        if self.footprint_km2 is None and self.given("altitude_km", "off_nadir_deg"):
+            ledger.warnings.append(
+                f"{self.label} keeps its preset's footprint, though its height or its look has "
+                "changed. Set footprint_km2."
+            )
+        elif self.footprint_km2 is None and sensor.kind == "scatterometer":
+            ledger.assumptions.append(
+                f"The footprint of {self.label} is a stand-in, worked out from its beamwidths."
+            )

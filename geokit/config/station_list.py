@@ -1,0 +1,113 @@
+"""The study table that names a list of stations, and says what the list itself does not."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+
+from geokit.config.files import File, features_as_json, find_features
+from geokit.config.section import Section, one_of
+from geokit.errors import InputError
+from geokit.inputs.stations.heights import AboveTerrain
+from geokit.inputs.stations.station_list import RowCheck, StationList, read_list
+from geokit.inputs.tables.layout import CHOICES, FURTHER, Layout, make_layout
+
+
+class StationSection(Section):
+    """A [list of stations](stations.md), and what the list itself does not say."""
+
+    ALONE = "source"
+
+    source: Annotated[Any, PlainValidator(find_features), PlainSerializer(features_as_json)]
+    """A table or a map file; from Python, a GeoDataFrame."""
+    columns: dict[str, str] = {}
+    """The header of a quantity: `{ height = "Mast" }`, or with its unit, `{ erp_kw = "Power" }`.
+    `""` leaves a quantity unread. With no header row, give each column's number, such as `"2"`."""
+    units: dict[str, str] = {}
+    """The unit of a quantity: `{ frequency = "MHz" }`. For a packed `latitude` or `longitude`:
+    `ddmmss`, `ddmm` or `dd.mmss`. For a `pattern` by bearing: `loss_db`, `gain_db` or `field`."""
+    defaults: dict[str, Any] = {}
+    """A value for a missing column or a blank cell: `{ height_m = 10 }`. Also for `preset`,
+    `station_kind` and the [further columns](stations.md#further-columns)."""
+    where: dict[str, Any] = {}
+    """Read only the rows with these values, by header: `{ State = ["CA", "WA"] }`."""
+    unread: list[str] = []
+    """The headers of columns to leave unread, whatever they seem to hold: `["Threshold"]`."""
+    crs: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """The CRS or datum, where the file has none: `"EPSG:27700"`."""
+    layer: str | None = None
+    """Which layer of a map file, where there are several."""
+    sheet: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """Which sheet of a workbook, or file of a zip, where there are several."""
+    encoding: str | None = None
+    """A code page, such as `"big5"`."""
+    decimal_mark: Annotated[str, one_of(CHOICES["decimal_mark"])] | None = None
+    """For numbers such as `1,234`, which could be read either way."""
+    axis_order: Annotated[str, one_of(CHOICES["axis_order"])] | None = None
+    """For a pair of coordinates in one cell, or a map file with its axes swapped."""
+    letter_o: Annotated[str, one_of(CHOICES["letter_o"])] | None = None
+    """What `O` means in a longitude: east in German, west in French and Spanish."""
+    bearings: Annotated[str, one_of(CHOICES["bearings"])] | None = None
+    """Whether a pattern's bearings start at north or at the antenna's azimuth."""
+    role: Annotated[str, one_of(CHOICES["role"])] | None = None
+    """For `Tx` and `Rx` columns, presets and duplex channels. A method that knows sets it."""
+    join: File | None = None
+    """A second table. A row with several matches gives a station for each; one with none is bad."""
+    join_on: str | list[str] | None = None
+    """The header that the two tables share, or a list of the source's and the second table's."""
+    join_sheet: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """The second table's sheet or zipped file, in `join` or else in the source."""
+    skip_bad_rows: bool = False
+    """Leave bad rows out, and list them in a warning."""
+
+    @model_validator(mode="after")
+    def _check_settings(self) -> Self:
+        try:
+            self._layout()
+        except InputError as error:
+            raise ValueError(f"has a mistake: {error}") from None
+        return self
+
+    def _layout(self) -> Layout:
+        # A method's own table may add keys to these.
+        keys = StationSection.model_fields.keys() - {"source"}
+        return make_layout({key: getattr(self, key) for key in keys})
+
+    def read(
+        self,
+        *,
+        required: Sequence[str] = (),
+        role: str | None = None,
+        withheld: Collection[str] = (),
+        further: Collection[str] = (),
+        above_terrain: AboveTerrain | None = None,
+        checks: Sequence[RowCheck] = (),
+    ) -> StationList:
+        """The stations, with the files read and the warnings, for the method's result.
+
+        A row is bad if it has no value in one of the `required` standard columns. `role` is
+        "transmitter" or "receiver", if the method knows. No preset fills what is `withheld`.
+        `further` are the further columns that the method reads: a default for another is refused.
+        """
+        if role and self.role not in (None, role):
+            raise InputError(f'role is "{self.role}", but these are {role}s. Remove it.')
+        layout = replace(self._layout(), role=role or self.role)
+        # A preset's noise may come from the last two.
+        read = [*further, "sensitivity_dbw", "protection_ratio_db"]
+        for name in layout.defaults:
+            if name in FURTHER and name not in read:
+                raise InputError(
+                    f"defaults.{name} has no effect: this method does not read it here."
+                    + (f" It reads {', '.join(further)}." if further else "")
+                )
+        return read_list(
+            self.source,
+            layout,
+            required=required,
+            points_only=True,
+            withheld=withheld,
+            further_read=further,
+            above_terrain=above_terrain,
+            checks=checks,
+        )

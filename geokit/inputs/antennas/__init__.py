@@ -1,0 +1,1 @@
+"""Antennas by the name of a reference pattern, or from a file."""

@@ -1,0 +1,59 @@
+"""An antenna pattern as a plain table: a column of angles, and one of gains or losses."""
+
+from pathlib import Path
+
+import numpy as np
+
+from geokit.antennas.two_cuts import SLACK_DB
+from geokit.errors import InputError, blame
+from geokit.inputs.antennas.cuts import DIPOLE_DBI, PatternFile, require_all_round
+from geokit.inputs.tables.table import Table
+
+ANGLE_COLUMNS = ("angle_deg", "azimuth_deg", "angle", "azimuth", "off_axis_deg", "bearing_deg")
+# Each column's sign, and what brings it to dBi if it is not relative to the peak.
+_GAIN_COLUMNS = {
+    "gain_dbi": (1, 0.0),
+    "gain_dbd": (1, DIPOLE_DBI),
+    "relative_gain_db": (1, None),
+    "loss_db": (-1, None),
+    "attenuation_db": (-1, None),
+}
+_TWO_CUTS = (
+    "Give two cuts as a Planet MSI file, which has losses from the peak, and vertical angles that "
+    "run down from the horizon."
+)
+
+
+def read_gain_table(path: Path, table: Table, column: str) -> PatternFile:
+    """`column` has the angles."""
+    given = [name for name in _GAIN_COLUMNS if table.has(name)]
+    if not given:
+        raise InputError(
+            f"{path} needs a column whose header says what its gains are: gain_dbi or gain_dbd for "
+            "absolute gains, relative_gain_db for 0 dB at the peak and less elsewhere, or loss_db "
+            "for 0 dB at the peak and more elsewhere. Convert ratios to dB first."
+        )
+    if table.has("elevation_deg") or table.has("elevation"):
+        raise InputError(f"{path} has elevations, but a table holds one cut. {_TWO_CUTS}")
+    sign, to_dbi = _GAIN_COLUMNS[given[0]]
+    limits = (-200, 120) if to_dbi is not None else sorted((-200 * sign, SLACK_DB * sign))
+    angles, gains = table.numbers(column, -180, 360), sign * table.numbers(given[0], *limits)
+    file = PatternFile(files=[path], horizontal=(angles, gains.max() - gains))
+    if to_dbi is not None:
+        file.peak_gain_dbi = float(gains.max()) + to_dbi
+    elif abs(gains.max()) > SLACK_DB:
+        file.assumptions.append(f"It peaks at {gains.max():g} dB, which is taken as its peak gain.")
+    by_azimuth = column.startswith(("azimuth", "bearing"))
+    file.round = not by_azimuth and angles.min() >= 0 and angles.max() <= 180
+    with blame(str(path)):
+        if file.round:
+            # An angle may come twice, as a step; but a second run of angles is another cut.
+            steps = np.diff(angles)
+            if len(np.unique(angles)) < len(angles) and steps.min() < 0 < steps.max():
+                raise InputError(f"{column} goes over the same angles again. {_TWO_CUTS}")
+            file.pattern(0)
+            file.assumptions.append("Its angles are off the axis, and it is alike in every plane.")
+        else:
+            require_all_round(column, angles)
+            file.assumptions.append("Its angles run clockwise from the boresight.")
+    return file

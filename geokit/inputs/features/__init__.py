@@ -1,0 +1,1 @@
+"""Points, lines and polygons, from map files and from columns of coordinates."""

@@ -1,0 +1,1 @@
+"""Text, XML and archives, within the limits on their size."""

@@ -1,0 +1,1 @@
+"""The ITU's data files, and its Recommendations on identities, channels and equipment."""

@@ -1,0 +1,1 @@
+"""Population, from places, polygons or a raster."""

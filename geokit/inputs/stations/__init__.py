@@ -1,0 +1,1 @@
+"""Station lists, read into the standard columns."""

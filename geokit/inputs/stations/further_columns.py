@@ -1,0 +1,162 @@
+"""The columns beyond the standard ones that methods read from a station list, such as its noise."""
+
+import re
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Booleans, Floats
+from geokit.inputs.stations.powers import listed_feeder_loss_db
+from geokit.inputs.tables.companions import unit_columns_of
+from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, FURTHER_RANGES, NOISES
+from geokit.inputs.tables.reading import BLANKS, Reading, require_header
+from geokit.inputs.tables.units import standard_level
+from geokit.inputs.tables.vocabulary import as_key, unit_named
+
+_SPELLINGS = {"polarisation": "polarization", "pol": "polarization"}
+# Other headers with one plain meaning, for a method that reads the column. A level needs its unit.
+_RATIO, _LEVEL = "(_dbc?)?", "_(?P<unit>dbw|dbm)"
+_ALSO_CALLED = {
+    "acs_db": f"(rx_|receiver_)?(acs|adjacent_channel_selectivity){_RATIO}",
+    "aclr_db": f"(tx_|transmitter_)?(aclr|acpr|adjacent_channel_leakage_ratio){_RATIO}",
+    "protection_ratio_db": f"(min_|required_)?(protection_ratio|c_i|c_over_i){_RATIO}",
+    "long_term_max_i_over_n_db": f"(max_i_(over_)?n|i_n_(criterion|limit)){_RATIO}",
+    "noise_figure_db": "((rx|receiver|system)_)?noise_figure(_db)?|((rx|receiver)_)?nf_db",
+    "noise_temperature_k": "((rx|receiver|system)_noise_temperature|t_?sys)_k",
+    "threshold_dbw": f"(interference_(threshold|limit)|max_interference){_LEVEL}",
+    # In a register of links, a receiver's threshold is the least wanted signal that serves.
+    "sensitivity_dbw": f"(rx|receiver|reference)_(sensitivity|threshold){_LEVEL}",
+    "wanted_level_dbw": f"(wanted_signal(_level)?|rsl){_LEVEL}",
+}
+
+
+def _typed_name(header: str, read: Collection[str]) -> str:
+    """The column's name in the header's unit, such as `sensitivity_dbm`."""
+    key = as_key(header.replace("%", " percent"))
+    for name, spellings in _ALSO_CALLED.items():
+        if name in read and (found := re.fullmatch(spellings, key)):
+            unit = found.groupdict().get("unit")
+            return name.removesuffix("dbw") + unit if unit else name
+    return _SPELLINGS.get(key, key)
+
+
+def _check_unit_column(reading: Reading, typed: str, header: str, unit: str | None) -> None:
+    """These columns are read in the unit of their name, so a row that states another is bad."""
+    for index in unit_columns_of(reading, header):
+        for row, cell in enumerate(reading.cells(index)):
+            if unit and (unit_named(cell) or unit) != unit:
+                reading.fault(
+                    row,
+                    f'has "{cell}" under {reading.quoted(index)}, but {typed} is in {unit} '
+                    f"(convert {header}, or name it by a key in its own unit)",
+                )
+
+
+class Further:
+    """`columns` has those that the method reads, or that a setting, a preset or a unit changes.
+
+    The rest stay as listed.
+    """
+
+    def __init__(self, reading: Reading, read: Collection[str]) -> None:
+        self._reading, self.read = reading, read
+        self.columns: dict[str, Any] = {}
+        self._sources: dict[str, list[tuple[int, str]]] = {}
+        """For each column: where the list has it, and its name in the unit that it has there."""
+        for typed, header in reading.layout.further_columns.items():
+            at = [require_header(reading.table, header, f"columns.{typed}")] if header else []
+            self._sources[standard_level(typed)[0]] = [(index, typed) for index in at]
+        named = set(self._sources)
+        taken = {index for found in self._sources.values() for index, _ in found}
+        for index, header in enumerate(reading.table.headers):
+            typed = _typed_name(header, read)
+            name = standard_level(typed)[0]
+            if name in named:
+                reading.displaced.add(index)
+            elif index not in taken and index not in reading.unread:
+                self._sources.setdefault(name, []).append((index, typed))
+        for name, found in self._sources.items():
+            in_dbm = name in FURTHER_RANGES and any(typed != name for _, typed in found)
+            if found and (name in named or in_dbm):
+                self.take(name)
+        if "feeder_loss_db" in read:
+            self.columns["feeder_loss_db"] = listed_feeder_loss_db(reading, "feeder_loss_db")
+        # The tilts are read with the standard columns.
+        self._sources.pop(ELECTRICAL_DOWNTILT, None)
+        for name in read:
+            if self._sources.get(name):
+                self.take(name)
+
+    def take(self, name: str) -> Any:
+        """A column to read or fill, with NaN or None for a blank."""
+        if name in self.columns:
+            return self.columns[name]
+        reading, cells = self._reading, self._cells(name)
+        found = self._sources.get(name, [])
+        headers = [f'"{reading.table.headers[index]}"' for index, _ in found]
+        if len(found) > 1:
+            reading.doubts.append(
+                f"{' and '.join(headers)} could each be {name}: set columns.{found[0][1]} to one, "
+                "or rename the other."
+            )
+        if not found:
+            values = np.full(reading.count, np.nan if name in FURTHER_RANGES else None)
+        else:
+            index, typed = found[0]
+            reading.used.add(index)
+            reading.explain(name, headers[0] + " in dBm" * typed.endswith("_dbm"))
+            if name in FURTHER_RANGES:
+                values = self._numbers(typed, headers[0], cells)
+            else:
+                values = np.array([str(cell) or None for cell in cells], object)
+        self.columns[name] = values
+        return values
+
+    def is_blank(self, name: str) -> Booleans:
+        """A noise that a row states in any way counts for all three."""
+        blank = np.ones(self._reading.count, bool)
+        for each in NOISES if name in NOISES else [name]:
+            own = self.columns.get(each)
+            blank &= np.array(self._cells(each)) == "" if own is None else pd.isna(own)
+        return blank
+
+    def put(self, name: str, rows: Booleans, value: Any, source: str) -> None:
+        if rows.any():
+            self.take(name)[rows] = value
+            self._reading.explain(name, source)
+
+    def fill_defaults(self, *names: str) -> None:
+        for name in names:
+            if (value := self._reading.layout.defaults.get(name)) is not None:
+                blank = self.is_blank(name)
+                shown = f"{value:g}" if isinstance(value, float) else value
+                self.put(name, blank, value, f"{shown} by default, in {blank.sum():,} rows")
+
+    def _cells(self, name: str) -> list[str]:
+        found = self._sources.get(name)
+        cells = self._reading.cells(found[0][0]) if found else [""] * self._reading.count
+        return ["" if cell.lower() in BLANKS else cell for cell in cells]
+
+    def _numbers(self, typed: str, header: str, cells: list[str]) -> Floats:
+        reading, (name, shift_db) = self._reading, standard_level(typed)
+        stated, unit = (unit_named(key.rpartition("_")[2]) for key in (as_key(header), typed))
+        _check_unit_column(reading, typed, header, unit)
+        if stated and stated != unit and not (stated == "dB" and name.endswith("_dbw")):
+            reading.doubts.append(
+                f"{header} says {stated}, but columns.{typed} is in {unit}. Convert the column"
+                + f", or set columns.{name[:-3]}{stated.lower()}"
+                * ({stated, unit} == {"dBm", "dBW"})
+                + "."
+            )
+        values = reading.numbers(cells, header) + shift_db
+        lowest, highest = FURTHER_RANGES[name]
+        for row in np.flatnonzero(~((values >= lowest) & (values <= highest))).tolist():
+            if cells[row]:
+                reading.fault(
+                    row,
+                    f'has "{cells[row][:60]}" under {header}, which is not a number from '
+                    f"{lowest - shift_db:g} to {highest - shift_db:g}",
+                )
+        return values

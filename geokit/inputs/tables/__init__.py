@@ -1,0 +1,1 @@
+"""Tables of rows and columns, and what their headers mean."""

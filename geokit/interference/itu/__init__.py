@@ -1,0 +1,1 @@
+"""Each Recommendation's own mathematics, under its number."""

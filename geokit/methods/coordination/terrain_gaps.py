@@ -1,0 +1,42 @@
+"""Which stations' maps the terrain at hand cannot fill."""
+
+from geokit.arrays import Integers
+from geokit.config.terrain_study import RegionStudy
+from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.scenario.stations import Stations
+from geokit.terrain import Terrain
+from geokit.terrain.terrain import MissingTerrainError
+from geokit.workers import Workers
+
+SKIP_ADVICE = (
+    "To map only the receivers that have terrain, set new_transmitter.skip_without_terrain."
+)
+# Terrain is first looked over coarsely, and a map's rays run a little beyond its rim.
+_SPARE_KM = 2.0
+
+
+def terrain_gaps(
+    study: RegionStudy, stations: Stations, rows: Integers, workers: Workers
+) -> dict[int, str]:
+    """What is lacking, for each of the rows that cannot be mapped."""
+    radius_km = min(study.grid.radius_km + _SPARE_KM, LARGEST_RADIUS_KM)
+
+    def gap_at(place: tuple[float, float]) -> str:
+        try:
+            Terrain(
+                study.terrain.sources(),
+                latitude=place[0],
+                longitude=place[1],
+                radius_km=radius_km,
+                zones="inland",
+                threads=1,
+            )
+        except MissingTerrainError as error:
+            return error.gap
+        return ""
+
+    places = {int(row): (stations.latitude[row], stations.longitude[row]) for row in rows}
+    distinct = list(dict.fromkeys(places.values()))
+    here = Workers(workers.threads, workers.progress)  # A cluster does not have the files.
+    gaps = dict(zip(distinct, here.map(gap_at, distinct, "Checking terrain"), strict=True))
+    return {row: gaps[place] for row, place in places.items() if gaps[place]}

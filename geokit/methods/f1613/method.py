@@ -1,0 +1,282 @@
+"""The method `F.1613`: fixed wireless access at 5.3 GHz, under a spaceborne radar."""
+
+import math
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geokit.analysis.footprints import Footprints, radius_deg
+from geokit.analysis.layers import zone_of_cells
+from geokit.analysis.world_peak import on_map
+from geokit.antennas import F1336Omni
+from geokit.arrays import Floats
+from geokit.config.method import Method
+from geokit.errors import InputError, blame
+from geokit.interference.beneath import check_terms
+from geokit.interference.budget import (
+    band_overlap_mhz,
+    on_tune_rejection_db,
+    received_level,
+    to_decibels,
+    to_power,
+)
+from geokit.interference.itu.f1613_rs1632 import SENSORS, Sensor, remote_gain_dbi
+from geokit.methods.f1613.config import LIMITING_SENSOR, AccessStudy
+from geokit.result import Layer, Result
+from geokit.result.phrases import count, some
+from geokit.result.provenance import Ledger
+from geokit.scenario.stations import ANTENNA_COLUMNS, Stations
+from geokit.workers import Workers
+
+EDITION = "ITU-R F.1613-0"
+_BAND_MHZ, _CHANNEL_MHZ = (5250, 5350), 20
+# Recommends 1 and 3.
+_LIMIT_DBW, _MOST_STATIONS, _AREA_KM2 = -7.6, 23, 220
+# Recommends 4, and Note 4 for a beam more than 10° up.
+_STATION_DBW, _RAISED_DBW = 3, -3
+# Table 4.
+_BASE_DBW, _BASE_DBI, _BASE_PATTERN = -7.0, 10.0, "F.1336 omni (side_lobes=peak)"
+_THRESHOLD_DBW, _FEEDERS_DB = -128.8, {"base": 5, "remote": 10}
+_SECTORS, _MOST_WEIGHTS = 24, 100_000_000
+
+
+class AccessUnderRadar(Method):
+    study_type = AccessStudy
+
+    def __init__(self, study: AccessStudy, workers: Workers) -> None:
+        self.study, self.ledger = study, Ledger(study, workers)
+        ledger, cell, self.sensor = self.ledger, study.cell, study.sensor.sensor()
+        self.limit_dbw = self.sensor.allowed_eirp_dbw(_CHANNEL_MHZ)
+        if self.sensor == SENSORS[LIMITING_SENSOR]:
+            self.limit_dbw = _LIMIT_DBW
+        else:
+            ledger.assumptions.append("The limit is this sensor's own, not that of recommends 1.")
+        remote_dbw = cell.remote_power_dbw + cell.remote_gain_dbi
+        if cell.base_percent < 100 and round(remote_dbw, 1) > _STATION_DBW:
+            ledger.warnings.append(
+                f"The remote stations have an e.i.r.p. of {remote_dbw:g} dBW, which is over the "
+                f"{_STATION_DBW} dB(W/20 MHz) allowed. The verdicts are for base stations only."
+            )
+        ledger.settings["Method"] = EDITION
+        study.sensor.enter(self.sensor, ledger)
+        with blame("stations"):
+            self._read(
+                ledger.read_stations(study.stations, role="transmitter", further=ANTENNA_COLUMNS)
+            )
+            self.shares = self._shares()
+        stations, areas_km2 = self.stations, [self.sensor.footprint_km2, _AREA_KM2]
+        self.map = Footprints(study.grid, ledger, stations.latitude, stations.longitude, areas_km2)
+        if (beyond := ~on_map(self.map.grid, stations.latitude, stations.longitude)).any():
+            ledger.warnings.append(
+                "Footprints beyond grid.bounds are not assessed, and these stations lie there: "
+                f"{some(stations.names[beyond])}."
+            )
+        check_terms(self.map.grid, self.shares.size * _SECTORS, radius_deg(max(areas_km2)))
+        ledger.assumptions += [
+            f"By {EDITION}, each row is a cell. Its base station sends for {cell.base_percent:g} % "
+            f"of the time, and for the rest a remote one does, with {cell.remote_power_dbw:g} dBW "
+            f"and {cell.remote_gain_dbi:g} dBi. The ground scatters {cell.scatter_db:g} dB of "
+            "their power upwards; the text warns that sector antennas scatter more.",
+            "Each place shows its worst channel, with the satellite at its worst bearing. Within "
+            f"each {360 // _SECTORS}° of bearing, a station has its highest gain.",
+        ]
+
+    def describe(self) -> Result:
+        stations = count(len(self.stations), "base station")
+        return self.ledger.result(f"A run would sum {stations} over each footprint.", {})
+
+    def run(self) -> Result:
+        ledger, grid, stations, sensor = self.ledger, self.map.grid, self.stations, self.sensor
+        places, limit_w = (stations.latitude, stations.longitude), float(to_power(self.limit_dbw))
+        cell_w = self._skyward_w()
+        # Sharing out a station that is over the limit by itself would hide it.
+        alone = self.untuned & (cell_w.max(axis=1) > limit_w)
+        shares = np.where(alone[:, None], 1.0, self.shares)
+        cell_w = cell_w if np.ptp(cell_w, axis=1).max() > 1e-12 else cell_w[:, :1]
+        weight = (shares[:, :, None] * cell_w[:, None]).reshape(len(stations), -1)
+        total_w, centred_w = self.map.sums(
+            *places, weight, sensor.footprint_km2, limit_w, "the e.i.r.p."
+        )
+        counts, _ = self.map.sums(*places, 1.0, _AREA_KM2, _MOST_STATIONS, "the count")
+        total_dbw = to_decibels(total_w)
+        unit = "dB(W/20 MHz)" if sensor.threshold_dbw is None else "dBW"
+        loud, loud_km2 = zone_of_cells(
+            grid, total_w > limit_w, ledger, f"Over {self.limit_dbw:.1f} {unit} in a footprint"
+        )
+        dense, dense_km2 = zone_of_cells(
+            grid,
+            counts > _MOST_STATIONS,
+            ledger,
+            f"Over {_MOST_STATIONS} stations in {_AREA_KM2} km²",
+            description="Recommends 3. It binds only the equipment of Table 4.",
+            visible=self.all_table_4,
+        )
+        worst, place = self.map.worst(total_w, sensor.footprint_km2)
+        listed = self._listed(cell_w)
+        failing, highest = int((listed["verdict"] == "fails").sum()), float(total_dbw.max())
+        results = {
+            "edition": EDITION,
+            "limit_dbw": round(self.limit_dbw, 2),
+            "bandwidth_mhz": _CHANNEL_MHZ if sensor.threshold_dbw is None else None,
+            "max_eirp_dbw": round(highest, 2),
+            "max_centred_eirp_dbw": round(10 * math.log10(centred_w), 2) if centred_w else None,
+            "margin_db": round(self.limit_dbw - highest, 2),
+            **place,
+            "area_over_km2": loud_km2,
+            "max_stations": int(counts.max()),
+            "area_too_dense_km2": dense_km2,
+            "stations_failing": failing,
+        }
+        answer = (
+            f"A footprint{' on this map' * bool(self.study.grid.bounds)} sends up to "
+            f"{highest:.1f} {unit} towards the sensor, "
+            f"{abs(highest - self.limit_dbw):.1f} dB {'over' if loud_km2 else 'under'} the limit. "
+            f"The busiest {_AREA_KM2} km² holds {count(int(counts.max()), 'station')}, where "
+            f"{_MOST_STATIONS} typical ones (Table 4) are allowed. "
+            f"Stations over their own limit: {failing:,}."
+        )
+        rasters = {
+            "skyward_eirp": grid.raster(
+                total_dbw,
+                title="E.i.r.p. towards the sensor",
+                unit=unit,
+                description="The most from a footprint that is centred in the cell",
+                marks={"Limit": self.limit_dbw},
+            ),
+            "stations_in_footprint": grid.raster(
+                np.where(counts > 0, counts, np.nan),
+                title=f"Number within {_AREA_KM2} km²",
+                unit="stations",
+                marks={"Limit": _MOST_STATIONS},
+            ),
+        }
+        layers = {"over_limit": loud, "too_dense": dense, "worst_place": worst}
+        layers["stations"] = Layer(
+            features=listed, title="Base stations", kind="station", class_column="verdict"
+        )
+        sensors = SENSORS | {f"{self.study.sensor.label} (this study)": sensor}
+        budgets = [{"sensor": name, **self._budget(each)} for name, each in sensors.items()]
+        tables = {"budgets": pd.DataFrame(budgets).round(2)}
+        return ledger.result(answer, results, rasters=rasters, layers=layers, tables=tables)
+
+    def _read(self, frame: gpd.GeoDataFrame) -> None:
+        """Keep the stations in the band, and give them from Table 4 what they lack."""
+        ledger = self.ledger
+        frame["bandwidth_mhz"] = frame["bandwidth_mhz"].fillna(_CHANNEL_MHZ)
+        off_mhz = (1000 * frame["frequency_ghz"] - np.mean(_BAND_MHZ)).abs()
+        outside = off_mhz - frame["bandwidth_mhz"] / 2 > np.ptp(_BAND_MHZ) / 2 - 1e-6
+        if outside.all():
+            raise InputError("None is in 5 250-5 350 MHz. Check the unit of their frequencies.")
+        if outside.any():
+            names = some(frame["name"][outside].tolist())
+            ledger.warnings.append(f"Stations outside 5 250-5 350 MHz are left out: {names}.")
+        frame = frame[~outside].copy()
+        self.untuned, self.unturned, bare, unpowered = (
+            frame[key].isna().to_numpy()
+            for key in ("frequency_ghz", "azimuth_deg", "pattern", "eirp_dbw")
+        )
+        if (lost := bare & ~self.unturned).any():
+            ledger.warnings.append(
+                "Stations with an azimuth but no pattern are taken as omnidirectional, which for "
+                f"a sector understates the gain upwards: {some(frame['name'][lost].tolist())}."
+            )
+        frame["pattern"] = frame["pattern"].astype(object).mask(bare, _BASE_PATTERN)
+        frame["gain_dbi"] = frame["gain_dbi"].mask(bare & frame["gain_dbi"].isna(), _BASE_DBI)
+        frame = frame.fillna({"frequency_ghz": 5.3, "azimuth_deg": 0, "elevation_deg": 0})
+        self.stations = stations = Stations(frame, self.study.stations, ledger, "station")
+        self.power_dbw = np.where(
+            unpowered, _BASE_DBW, stations["eirp_dbw"] - stations.peak_gain_dbi
+        )
+        self.all_table_4 = bool(
+            (bare & (stations.peak_gain_dbi == _BASE_DBI) & (self.power_dbw < -6.95)).all()
+        )
+        ledger.assumptions.append(
+            f"Of {count(len(stations), 'station')}, {bare.sum():,} have Table 4's omnidirectional "
+            f"pattern, at {_BASE_DBI:g} dBi unless listed, and {unpowered.sum():,} its power of "
+            f"{_BASE_DBW:g} dBW. One with no bandwidth has 20 MHz. One with no azimuth faces the "
+            "satellite."
+        )
+
+    def _shares(self) -> Floats:
+        """Each station's share of its power, in each 20 MHz that could be the worst."""
+        stations, reuse_factor = self.stations, self.study.cell.reuse_factor
+        if self.sensor.threshold_dbw is not None:
+            return np.ones((len(stations), 1))
+        if self.untuned.any():
+            self.ledger.assumptions.append(
+                f"Stations with no frequency ({self.untuned.sum():,}) are shared evenly among "
+                f"{count(reuse_factor, 'channel')}, but for any that breaks the limit by itself."
+            )
+        width = stations["bandwidth_mhz"][:, None]
+        low = 1000 * stations["frequency_ghz"][:, None] - width / 2
+        # A sum of overlaps peaks where an edge of the window meets the same edge of a station.
+        starts = np.r_[low[~self.untuned], (low + width - _CHANNEL_MHZ)[~self.untuned], [[0]]]
+        starts = np.unique(starts.round(6).clip(_BAND_MHZ[0], _BAND_MHZ[1] - _CHANNEL_MHZ))
+        if len(starts) > 200 or len(starts) * len(stations) * _SECTORS > _MOST_WEIGHTS:
+            raise InputError(
+                f"{len(stations):,} stations with {len(starts):,} channel edges are too many: the "
+                f"limits are 200 edges, and {_MOST_WEIGHTS // _SECTORS:,} for the product. Study a "
+                "part of the list."
+            )
+        overlap = band_overlap_mhz(low - starts + (width - _CHANNEL_MHZ) / 2, width, _CHANNEL_MHZ)
+        return np.where(self.untuned[:, None], 1 / reuse_factor, overlap / width)
+
+    def _skyward_w(self) -> Floats:
+        """Each cell's e.i.r.p., with the satellite in each sector of bearing."""
+        stations, elevation_deg = self.stations, float(self.sensor.view.elevation_deg)
+        gain_dbi = np.empty((len(stations), _SECTORS))
+        for rows in np.array_split(np.arange(len(stations)), math.ceil(len(stations) / 2000)):
+            # The degrees are counted from each station's own axis, so no narrow beam is missed.
+            azimuth_deg = (np.arange(360.0) + stations["azimuth_deg"][rows, None] % 1).ravel()
+            every_dbi = stations.gain_dbi(
+                np.repeat(rows, 360), azimuth_deg, np.full_like(azimuth_deg, elevation_deg)
+            )
+            gain_dbi[rows] = every_dbi.reshape(len(rows), _SECTORS, -1).max(axis=2)
+        gain_dbi[self.unturned] = gain_dbi[self.unturned].max(axis=1, keepdims=True)
+        if (flat := gain_dbi.max(axis=1) > stations.peak_gain_dbi - 0.5).any():
+            self.ledger.warnings.append(
+                "These stations send their peak gain to the sensor. Check their tilts, and that "
+                f"their patterns have a vertical cut: {some(stations.names[flat])}."
+            )
+        return self.study.cell.skyward_w(self.power_dbw[:, None], gain_dbi, elevation_deg)
+
+    def _listed(self, cell_w: Floats) -> gpd.GeoDataFrame:
+        """Recommends 4 and Note 4. Table 4's 2 W is 3.01 dBW, so the verdict is to 0.1 dB."""
+        stations = self.stations
+        eirp_dbw = self.power_dbw + stations.peak_gain_dbi
+        density = eirp_dbw - on_tune_rejection_db(stations["bandwidth_mhz"], _CHANNEL_MHZ)
+        limit_dbw = np.where(stations["elevation_deg"] > 10, _RAISED_DBW, _STATION_DBW)
+        margin_db = (limit_dbw - density).round(1) + 0.0
+        return stations.features(
+            frequency_ghz=np.where(self.untuned, np.nan, stations["frequency_ghz"]),
+            eirp_dbw=eirp_dbw.round(2),
+            skyward_eirp_dbw=to_decibels(cell_w.max(axis=1)).round(2),
+            margin_db=margin_db,
+            verdict=np.where(margin_db < 0, "fails", "passes"),
+        )
+
+    def _budget(self, sensor: Sensor) -> dict[str, float]:
+        """Tables 5 to 10, for Table 4's base station."""
+        cell, elevation_deg = self.study.cell, float(sensor.view.elevation_deg)
+        base = F1336Omni(peak_gain_dbi=_BASE_DBI, frequency_ghz=5.3, side_lobes="peak")
+        base_dbi = base.gain_dbi(0, elevation_deg)
+        eirp_dbw = float(to_decibels(cell.skyward_w(_BASE_DBW, base_dbi, elevation_deg)))
+        margin_db = sensor.allowed_eirp_dbw(_CHANNEL_MHZ) - eirp_dbw
+        channels = cell.reuse_factor if sensor.threshold_dbw is None else 1
+        budget = {
+            "elevation_deg": elevation_deg,
+            "range_km": float(sensor.view.range_km),
+            "cell_eirp_dbw": eirp_dbw,
+            "margin_db": margin_db,
+            "cells_allowed": channels * float(to_power(margin_db)),
+        }
+        remote_dbi = remote_gain_dbi(elevation_deg, cell.remote_gain_dbi)
+        for station, gain_dbi in (("base", float(base_dbi)), ("remote", remote_dbi)):
+            for beam in ("main_beam", "side_lobe"):
+                level_dbw = sensor.on_ground_dbw(_CHANNEL_MHZ, main_beam=beam == "main_beam")
+                heard_dbw = received_level(
+                    level_dbw, loss_db=_FEEDERS_DB[station], gain_dbi=gain_dbi
+                )
+                budget[f"{station}_{beam}_margin_db"] = _THRESHOLD_DBW - float(heard_dbw)
+        return budget

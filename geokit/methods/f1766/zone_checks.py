@@ -1,0 +1,233 @@
+"""The ways in which an F.1766 zone can look right and be too small, and a warning for each."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from geokit.analysis.zone_search import Found
+from geokit.errors import InputError
+from geokit.interference.budget import received_level
+from geokit.interference.monte_carlo import Sampling, Verdict
+from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Contour
+from geokit.methods.f1766.networks import spread_tiles
+from geokit.methods.f1766.paths import Linked, link
+from geokit.methods.f1766.simulation import Case, Judged
+from geokit.methods.f1766.telescope import Telescope
+from geokit.scenario.site import Scene
+from geokit.terrain.coast import OPEN_SEA
+
+# Blocks in the outer tenth of the radius should matter little, or those beyond it would too.
+OUTER_RING = 0.9
+_OUTER_SHARE_PERCENT = 10.0
+# A place this far short of doing harm alone can still do it with its neighbours.
+_MARGIN_DB = 3.0
+# The check with split blocks uses about this many points, and at most this many to a side.
+_CHECK_POINTS, _CHECK_SPLIT = 10_000, 8
+# With no zone, the few blocks beside the telescope decide, however many there are in all.
+_CHECK_POINTS_WITH_NO_ZONE = 100_000
+# A site is in a valley if its horizon is this high towards some block outside the zone.
+_VALLEY_DEG = 1.0
+# An area of no more blocks is checked on exact paths, since one cell may hold much of its power.
+_FEW_BLOCKS = 100
+
+
+class Doubts:
+    """The checks of one case, which `which` names in messages if there are several.
+
+    `contradicted` gathers what the zone was judged again with, and then failed.
+    """
+
+    def __init__(
+        self, case: Case, which: str, scene: Scene, telescope: Telescope, sampling: Sampling
+    ) -> None:
+        self._case, self._which, self._scene = case, which, scene
+        self._telescope, self._sampling = telescope, sampling
+        self._radius_km = scene.study.grid.radius_km
+        self._warn = scene.warnings.append
+        self.contradicted: list[str] = []
+
+    def check_rim(self, contour: Contour, *, searched: bool) -> None:
+        """The map's edge must not pass for the zone's."""
+        scene, members = self._scene, self._case.members
+        heights_m = {member.network.table.height_m for member in members}
+        rim = max(scene.rim_share(scene.under(each, contour.loss_db)) for each in heights_m)
+        share = "under 1 %" if rim < 0.01 else f"{100 * rim:.0f} %"
+        none_left = all(contour.holds(member.points).all() for member in members)
+        # A network that lies well within the map may be wholly excluded, unlike one that runs on.
+        runs_on = any(self._near_rim(member, member.blocks).any() for member in members)
+        if searched and (rim > 0.5 or (none_left and runs_on)):
+            raise InputError(
+                f"The zone{self._which} swallows the map: at {contour.loss_db:g} dB it takes "
+                f"{'every block' if none_left else f'{share} of the rim'}, so its true edge lies "
+                f"further out. Raise grid.radius_km from {self._radius_km:g}, or check the "
+                "networks' power, their out_of_band_db and the threshold."
+            )
+        if rim > 0:
+            self._warn(
+                f"The {contour.loss_db:g} dB zone{self._which} reaches {share} of the map's rim, "
+                "and is cut off there. Raise grid.radius_km to see all of it."
+            )
+
+    def check_beyond(self, exclusion: Boundary, judged: Judged) -> None:
+        """Blocks beyond the map are not counted, so they had better not matter."""
+        members = self._case.members
+        share = sum(
+            blocks["share_percent"][self._near_rim(member, blocks)].sum()
+            for member, blocks in zip(members, judged.blocks, strict=True)
+        )
+        if share > _OUTER_SHARE_PERCENT:
+            self._warn(
+                f"The outermost blocks cause {share:.0f} % of the interference{self._which}, so "
+                "any beyond the map may matter too. Raise grid.radius_km."
+            )
+        elif any(self._may_be_seen_beyond(member, exclusion) for member in members):
+            self._warn(
+                f"The map may be too small{self._which}: a hill beyond its rim could be in view of "
+                "the telescope, and near enough to do harm. Raise grid.radius_km until this "
+                "warning goes or the zone stops growing."
+            )
+
+    def check_samples(self, judged: Judged, found: Found | None) -> None:
+        limit, samples, which = self._telescope.max_percent, judged.verdict.samples, self._which
+        if not judged.verdict.decided:
+            self._warn(
+                f"After {samples:,} samples the share of spoilt observations{which} cannot be told "
+                f"from {limit:g} %, which counts as not protected. Raise monte_carlo.max_batches."
+            )
+        close = [(size, each) for size, each in (found.trials if found else ()) if not each.decided]
+        if close:
+            size, verdict = min(close, key=lambda trial: trial[0])
+            self._warn(
+                f"At {size:g} dB{which}, {verdict.percent:.2f} % of {samples:,} observations were "
+                f"spoilt, too near {limit:g} % to decide. That counts as not protected, so the "
+                "zone errs on the large side. Raise monte_carlo.max_batches to settle it."
+            )
+        if thin := self._sampling.doubt_resolution(judged.verdict, limit):
+            self._warn(thin)
+        if all((blocks["status"] == "excluded").all() for blocks in judged.blocks):
+            self._warn(f"Every block is inside the zone{which}: none is left to interfere.")
+
+    def check_split(self, exclusion: Boundary, restricted: Boundary | None) -> Verdict | None:
+        """Judge the zone again with each block spread over its square; None if it is already.
+
+        F.1766 puts a block at one point. That point may be shadowed, or inside the zone, while
+        much of the block is neither. Over many blocks this evens out, but over few it does not.
+        """
+        members, scene = self._case.members, self._scene
+        by_channel = Counter[str]()
+        for member in members:
+            by_channel[member.network.table.channel] += len(member.blocks)
+        points = _CHECK_POINTS_WITH_NO_ZONE if exclusion == NO_ZONE else _CHECK_POINTS
+        across = min(math.isqrt(points // max(by_channel.values())), _CHECK_SPLIT)
+        finer, remedies = [], []
+        for member in members:
+            table = member.network.table
+            split = min(across, int(table.block_km * 1000 / scene.grid.cell_m))
+            further = table.tiled and split > member.split
+            if further:
+                remedies.append(f"give the networks points_per_side = {split}")
+            if member.network.area is not None and len(member.blocks) <= _FEW_BLOCKS:
+                finer.append(link(spread_tiles(member.network, scene), 1, scene, self._telescope))
+                remedies.append(
+                    f'give the area of "{member.network.name}" as its blocks, each with a weight '
+                    f"of its km² divided by {table.block_km**2:g}"
+                )
+                continue
+            if exclusion == NO_ZONE and table.tiled and max(split, member.split) == 1:
+                self._warn(
+                    f'Each block of "{member.network.name}" is one point, and could not be spread '
+                    "over its square for a check, so transmitters nearer the telescope are not "
+                    "assessed. Make grid.cell_m half a block or less, and set points_per_side."
+                )
+            finer.append(link(member.network, split, scene, self._telescope) if further else member)
+        if not remedies:
+            return None
+        verdict = self._judge_again(finer, exclusion, restricted, "Check with split blocks")
+        if self._contradicts(verdict, exclusion):
+            self.contradicted.append("smaller blocks")
+            remedy = "; or ".join(dict.fromkeys(remedies))
+            scene.warnings.insert(
+                0,
+                f"The verdict{self._which} depends on where the blocks' points fall. With each "
+                f"block spread over its square, {verdict.percent:.1f} % of observations are "
+                f"spoilt. For a zone that allows for this, {remedy}.",
+            )
+        return verdict
+
+    def check_horizon(self, exclusion: Boundary, restricted: Boundary | None) -> Verdict | None:
+        """Judge the zone again with each block on the horizon; None if that would change little.
+
+        F.1766 puts every block at 0°. In a valley, signals come over the ridge, nearer the beam.
+        """
+        members, telescope = self._case.members, self._telescope
+        highest_mrad = max(
+            each.horizon_mrad[~exclusion.holds(each.points)].max(initial=0) for each in members
+        )
+        highest_deg = math.degrees(highest_mrad / 1000)
+        if not telescope.level or highest_deg < _VALLEY_DEG:
+            return None
+        raised = []
+        for member in members:
+            gain_dbi, gain_row = telescope.horizon_gains(member.horizon_mrad)
+            emitters = replace(member.emitters, gain_dbi=gain_dbi, gain_row=gain_row)
+            raised.append(replace(member, emitters=emitters))
+        verdict = self._judge_again(raised, exclusion, restricted, "Check with the true horizon")
+        if self._contradicts(verdict, exclusion):
+            self.contradicted.append("the true horizon")
+            self._scene.warnings.insert(
+                0,
+                f"The verdict{self._which} depends on F.1766's rule that signals arrive level, but "
+                f"the telescope's horizon rises to {highest_deg:.1f}°. With signals arriving over "
+                f"it, {verdict.percent:.1f} % of observations are spoilt. Set "
+                'telescope.source_elevation = "horizon" for a zone that allows for this.',
+            )
+        return verdict
+
+    def _contradicts(self, verdict: Verdict, exclusion: Boundary) -> bool:
+        """A zone lies close to the limit by design, so only a clear failure counts against one."""
+        limit = self._telescope.max_percent
+        return (verdict.percent if exclusion == NO_ZONE else verdict.low_percent) > limit
+
+    def _judge_again(
+        self, members: list[Linked], exclusion: Boundary, restricted: Boundary | None, label: str
+    ) -> Verdict:
+        sampling = self._sampling
+        case = Case(members, self._scene, self._telescope, sampling, in_band=self._case.in_band)
+        samples = sampling.min_batches * sampling.batch_samples
+        return case.judge(exclusion, restricted, samples, label).verdict
+
+    def _near_rim(self, member: Linked, blocks: pd.DataFrame) -> pd.Series:
+        """None of a network that ends within the map counts: nothing of it lies beyond."""
+        block_km = member.network.table.block_km
+        ring_km = min(OUTER_RING * self._radius_km, self._radius_km - block_km)
+        return (blocks["distance_km"] > ring_km) & member.network.runs_on
+
+    def _may_be_seen_beyond(self, member: Linked, exclusion: Boundary) -> bool:
+        """Whether the highest ground on the map would be in view and harmful, just beyond it."""
+        scene, telescope, table = self._scene, self._telescope, member.network.table
+        if table.area is not None or not table.tiled:
+            return False  # Their extent is known, and has its own warning.
+        rows, columns = (each[:: max(1, len(each) // 360)] for each in scene.grid.rim_cells())
+        paths = scene.sweep(table.height_m).paths(rows, columns)
+        percent = min(telescope.max_percent, scene.study.propagation.time_percent)
+        clear_db = scene.model.losses(scene.model.terms(paths), percent)["line_of_sight_db"]
+        alone = received_level(
+            member.network.aeirp.mean,
+            loss_db=clear_db,
+            gain_dbi=telescope.level_gain_dbi.max(),
+            rejection_db=0 if self._case.in_band else table.out_of_band_db,
+        )
+        harmful = alone > telescope.threshold_dbw_per_mhz - _MARGIN_DB
+        if isinstance(exclusion, Contour):
+            harmful |= clear_db < exclusion.loss_db + _MARGIN_DB
+        distance_km = paths["distance_km"]
+        rise_m = distance_km * (
+            paths["transmitter_horizon_mrad"] + 500 * distance_km / scene.model.median_radius_km
+        )
+        highest_m = np.nanmax(scene.relief.values, initial=0) + table.height_m
+        in_view = paths["transmitter_altitude_m"] + rise_m <= highest_m + 1
+        ashore = scene.terrain.coast.cover_at(*scene.grid.offsets_m(rows, columns)) != OPEN_SEA
+        return bool((harmful & in_view & (ashore | (table.deployed == "everywhere"))).any())

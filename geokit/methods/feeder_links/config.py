@@ -1,0 +1,127 @@
+"""The study tables that S.1340 and S.1341 share."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from geokit.antennas import Pattern
+from geokit.antennas.feeder_links import SideLobes
+from geokit.arrays import Floats
+from geokit.config.antenna import PatternSection
+from geokit.config.section import KeyProblem, Section, as_list
+from geokit.config.station_list import StationSection
+from geokit.config.study import Study
+from geokit.config.terrain_study import SiteSection
+from geokit.errors import blame
+from geokit.interference.itu import s1340_s1341 as feeder_links
+from geokit.result.provenance import Ledger
+
+OneOrMore = (BeforeValidator(as_list), Field(min_length=1, max_length=720))
+Elevations = Annotated[list[Annotated[float, Field(ge=0, le=90)]], *OneOrMore]
+Levels = Annotated[list[Annotated[float, Field(ge=-100, le=100)]], *OneOrMore]
+
+
+class FeederLinkStationSection(Section):
+    """The earth station of a feeder link at 15 GHz, in S.1340 and S.1341."""
+
+    # Each of these keys has one value for all round, or one for each of `azimuth_deg`.
+    BY_AZIMUTH: ClassVar[tuple[str, ...]]
+
+    frequency_ghz: float = Field(default=15.53, ge=15.4, le=15.7)
+    """The default is mid-band: the texts' tables name none. Outside 15.43 to 15.63 there is a
+    warning."""
+    azimuth_deg: Annotated[list[Annotated[float, Field(ge=0, le=360)]], *OneOrMore] | None = None
+    """Where the elevation, or the level towards the horizon, has each of its values. They are
+    joined by straight lines. Left out, one value holds all round."""
+    min_elevation_deg: Elevations | None = None
+    """The lowest that the dish tracks, at each azimuth. Under 5 gives a warning."""
+    antenna: PatternSection | None = None
+    """The dish's [pattern](antennas.md), with `min_elevation_deg`. Left out, it is S.1341's 29 - 25
+    log φ, held between 29 and -10 dBi."""
+
+    @model_validator(mode="after")
+    def _one_for_each_azimuth(self) -> Self:
+        self.require_one(*self.BY_AZIMUTH)
+        (key,) = self.given(*self.BY_AZIMUTH)
+        values, azimuths = getattr(self, key), self.azimuth_deg or [0]
+        if len(values) != len(azimuths):
+            raise KeyProblem(key, f"needs one value for each azimuth_deg, and has {len(values)}.")
+        if len({(at % 360, value) for at, value in zip(azimuths, values, strict=True)}) > len(
+            {at % 360 for at in azimuths}
+        ):
+            raise KeyProblem("azimuth_deg", "gives one direction two values. Keep one.")
+        if self.antenna and not self.min_elevation_deg:
+            raise KeyProblem("antenna", f"has no effect with {key}. Remove it.")
+        return self
+
+    @property
+    def azimuths_deg(self) -> Floats:
+        """Every half degree, and those given, so that no narrow peak is stepped over."""
+        return np.union1d(np.arange(0, 360, 0.5), np.mod(self.azimuth_deg or [], 360))
+
+    def all_round(self, values: list[float]) -> Floats:
+        return np.interp(self.azimuths_deg, self.azimuth_deg or [0], values, period=360)
+
+    def pattern(self, ledger: Ledger) -> Pattern:
+        if self.antenna is None:
+            ledger.assumptions.append(
+                "The dish's side lobes are S.1341's 29 - 25 log φ dBi, and no less than -10 dBi."
+            )
+            return SideLobes()
+        with blame("earth_station.antenna"):
+            return self.antenna.steered(self.frequency_ghz, ledger).pattern
+
+    def tracking_gain_dbi(self, lowest_deg: list[float], ledger: Ledger) -> Floats:
+        ledger.assumptions.append(
+            "The dish tracks through every azimuth, down to its least elevation there. Each "
+            "direction has the most gain that any such pointing gives it."
+        )
+        if min(lowest_deg) < feeder_links.LOWEST_ELEVATION_DEG:
+            ledger.warnings.append(
+                f"The dish points as low as {min(lowest_deg):g}°. S.1341 recommends 5° or more."
+            )
+        return feeder_links.horizon_gain_dbi(
+            self.pattern(ledger), self.azimuths_deg, self.all_round(lowest_deg)
+        )
+
+
+class AeronauticalSystemSection(Section):
+    """An aeronautical radionavigation system at 15 GHz. Its kind gives Annex 3's values, which the
+    pages of [S.1340](methods/S.1340.md#systems) and [S.1341](methods/S.1341.md#systems) list.
+    """
+
+    ALONE = PRESET = "kind"
+    PRESETS: ClassVar[dict[str, dict[str, float]]]
+
+    kind: Literal["ALS", "MPR", "RSMS"]
+    """An aircraft landing system, an airborne multipurpose radar, or a radar sensing and
+    measurement system."""
+    name: str = ""
+    """For its contour and its columns. Left out, it is the kind."""
+    height_m: float = Field(ge=1, le=30_000)
+    """Its antenna, above the smooth Earth."""
+    from_airfield_km: float = Field(ge=0, le=500)
+    """How far from the landing surface the aircraft may be, in any direction."""
+
+    @classmethod
+    def preset_values(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
+        kind = str(table.get("kind"))
+        return {"name": kind, **cls.PRESETS[kind]} if kind in cls.PRESETS else {}
+
+
+class FeederLinkStudy(Study):
+    site: SiteSection
+    """The earth station. No terrain is read, so count a hill in its `height_m`."""
+    airfields: StationSection | None = None
+    """Each is placed inside or outside each contour. Positions are enough."""
+
+    @field_validator("system", check_fields=False)
+    @classmethod
+    def _named_apart(
+        cls, systems: list[AeronauticalSystemSection]
+    ) -> list[AeronauticalSystemSection]:
+        if len({each.name.casefold() for each in systems}) < len(systems):
+            raise ValueError("has two entries of one name. Give each a name of its own.")
+        return systems

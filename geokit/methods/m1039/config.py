@@ -1,0 +1,383 @@
+"""The tables of an M.1039 study. Defaults follow the Recommendation's examples, if it has any."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from geokit.config.monte_carlo import MonteCarloSection
+from geokit.config.population import PeopleSection
+from geokit.config.propagation import TwoWayPropagationSection
+from geokit.config.section import KeyProblem, Section
+from geokit.config.station_list import StationSection
+from geokit.config.terrain_study import GridSection, RegionStudy
+from geokit.interference.itu.m1039.channels import Band
+from geokit.propagation import m1039
+
+Decibels = Annotated[float, Field(ge=0, le=200)]
+Gain = Annotated[float, Field(ge=-50, le=50)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Height = Annotated[float, Field(ge=1, le=1000)]
+Power = Annotated[float, Field(ge=-60, le=60)]
+# A lost minus sign would shrink every contour to nothing.
+Faint = Annotated[float, Field(ge=-300, le=0)]
+Received = Annotated[float, Field(ge=-300, le=-30)]
+
+ANNEXES = {
+    "coordination": "Annex 1",
+    "pfd": "Annex 2",
+    "reception": "Annex 3 §2",
+    "capacity": "Annex 3 §3",
+    "scanning": "Annex 4",
+}
+MAPPED = ("coordination", "pfd", "reception")
+_LOWEST_P452_GHZ = 0.1
+_SATELLITE = ("capacity", "scanning")
+_BAND = ("reception", *_SATELLITE)
+# The annexes that heed each key of the tables that they share.
+HEEDED_BY = {
+    "terminal": {
+        "eirp_dbw": MAPPED,
+        "height_m": MAPPED,
+        "bit_rate_kbps": ("pfd", "reception", "scanning"),
+        "bandwidth_khz": ("coordination", "pfd", "capacity"),
+        "block_km": ("pfd", "reception"),
+    },
+    "system": {
+        "active_terminals": ("coordination", "reception"),
+        "channels": ("coordination",),
+        "coverage_km2": tuple(ANNEXES),
+        "shared_mhz": _BAND,
+        "selection": ("reception", "scanning"),
+        "altitude_km": _SATELLITE,
+        "g_over_t_db_per_k": _SATELLITE,
+        "slant_range": _SATELLITE,
+        "miss_probability": ("coordination", "reception"),
+    },
+    "land_mobile": {
+        "spacing_khz": _BAND,
+        "bandwidth_khz": ("coordination", *_BAND),
+        "height_m": ("coordination", "reception"),
+        "gain_dbi": ("coordination", "reception"),
+        "eirp_dbw": ("coordination", *_SATELLITE),
+        "activity_erlang": ("coordination", *_SATELLITE),
+    },
+}
+
+
+class PropagationSection(TwoWayPropagationSection):
+    """The [loss](methods/M.1039.md#the-loss) in Annexes 1, 2 and 3 §2: as prescribed, or by P.452
+    on the terrain."""
+
+    frequency_ghz: float = Field(ge=m1039.LOWEST_GHZ, le=m1039.HIGHEST_GHZ)
+    """That of the shared band. P.452 starts at 0.1."""
+    time_percent: float = 10
+    """The time for which the loss is not exceeded. As prescribed it is from 1 to 50, and serves
+    only Annexes 1 and 2."""
+    polarization: Literal["horizontal", "vertical"] = "vertical"
+    """For P.452. Land mobile radio's is usually vertical."""
+
+    @model_validator(mode="after")
+    def _within_the_model(self) -> Self:
+        if self.on_terrain and self.frequency_ghz < _LOWEST_P452_GHZ:
+            raise KeyProblem(
+                "frequency_ghz",
+                f"is {self.frequency_ghz:g}, but P.452 starts at {_LOWEST_P452_GHZ:g} GHz. Set "
+                'model = "prescribed".',
+            )
+        covered = m1039.LOWEST_PERCENT <= self.time_percent <= m1039.HIGHEST_PERCENT
+        if not (self.on_terrain or covered):
+            raise KeyProblem(
+                "time_percent", f"is {self.time_percent:g}; the prescribed model covers 1 to 50."
+            )
+        return self
+
+
+class TerminalSection(Section):
+    """A mobile earth station of the satellite system."""
+
+    eirp_dbw: Power = 8.45
+    """Towards the horizon. The default is 7 W."""
+    height_m: Height = 1.5
+    """Above the ground."""
+    bit_rate_kbps: float = Field(default=9.6, ge=0.3, le=100)
+    """Sets the terminal's spectrum, and so the share of its power in the 4 kHz of a pfd."""
+    bandwidth_khz: float = Field(default=15, ge=1, le=200)
+    """The width of an uplink channel. At 4 or less, all the power counts towards a pfd."""
+    block_km: float = Field(default=1, ge=0.05, le=10)
+    """The side of the squares in which terminals are placed."""
+
+
+class SystemSection(Section):
+    """The satellite system."""
+
+    active_terminals: int = Field(default=128, ge=1, le=10_000)
+    """Those that one satellite serves at once."""
+    channels: int = Field(default=400, ge=1)
+    """Those from which terminals choose, in Annex 1."""
+    coverage_km2: float = Field(default=12e6, ge=1e4, le=2e8)
+    """The area that one satellite covers."""
+    shared_mhz: float = Field(default=1, ge=0.05, le=10)
+    """The width of the band that the two services share."""
+    selection: Literal["random", "interstitial"] = "random"
+    """Where a terminal's carrier falls: on any multiple of 2.5 kHz, or between the land
+    channels."""
+    altitude_km: float = Field(default=950, ge=200, le=20_000)
+    """The satellites'."""
+    g_over_t_db_per_k: float = Field(default=-30.1, ge=-60, le=30)
+    """The G/T of a satellite's receiver."""
+    slant_range: bool = False
+    """Takes each land station at its own distance. Equation (43) puts them all at the
+    altitude's."""
+    miss_probability: Share | None = None
+    """An operator's figure for the chance that a scan misses a busy channel, in place of
+    `[scanning]`. With neither, the satellite does not scan."""
+
+
+class LandMobileSection(Section):
+    """The land mobile system, and one of its mobiles."""
+
+    spacing_khz: float = Field(default=25, ge=5, le=50)
+    """The channel plan."""
+    bandwidth_khz: float = Field(default=16, ge=1, le=50)
+    """The receiver's filter, at bases too."""
+    height_m: Height = 3.22
+    """A mobile's antenna, above the ground."""
+    gain_dbi: Gain = 0
+    """A mobile's, in all directions."""
+    eirp_dbw: Power = 7
+    """A mobile's, and that of each land station that the satellite hears. The default, 5 W, is a
+    stand-in: the text prints none."""
+    activity_erlang: float = Field(default=0.01, ge=1e-6, le=1)
+    """The share of time that a station is in a call."""
+
+
+class CoordinationSection(Section):
+    """Runs Annex 1: four contours round each base station, and the chance of interference for
+    each."""
+
+    base_sensitivity_dbw: Received
+    """The least wanted signal at a base. A station's own lower `sensitivity_dbw` replaces it."""
+    mobile_sensitivity_dbw: Received
+    """The least wanted signal at a mobile."""
+    base_squelch_dbw: Received
+    """The level that disturbs an idle base."""
+    mobile_squelch_dbw: Received
+    """The level that disturbs an idle mobile."""
+    base_protection_ratio_db: Decibels = 10
+    """How far interference must stay under a base's sensitivity, in a call."""
+    mobile_protection_ratio_db: Decibels = 10
+    """The same for a mobile."""
+    base_gain_dbi: Gain = 0
+    """For a station that lists no `gain_dbi`."""
+    base_eirp_dbw: Power | None = None
+    """For a station that lists no `eirp_dbw`. With neither, the service area from base to mobile is
+    not drawn."""
+    base_feeder_loss_db: Decibels = 0
+    """In every base's receiver. A list's own feeder loss counts only towards its e.i.r.p."""
+    mobile_feeder_loss_db: Decibels = 0
+    """As in the text, it counts only while the mobile is idle."""
+    isolation_db: Decibels = 0
+    """Gained by an offset in frequency."""
+    multiple_systems_db: Decibels = 0
+    """Set aside for other satellite systems, in a call."""
+    several_carriers: bool = True
+    """Narrow carriers may fill a wider receiver: equation (26)."""
+    usage: Share = 1
+    """η<sub>L</sub>, which multiplies the probability."""
+    channel_bias: float = Field(default=1, gt=0, le=1000)
+    """γ, which is taken to multiply it too."""
+    gateway_factor: float = Field(default=1, ge=1, le=1000)
+    """η<sub>G</sub>, which multiplies it too."""
+    push_to_talk: bool = False
+    """Halves the time spent listening to a call."""
+
+
+class PfdSection(Section):
+    """Runs Annex 2: the contours within which 1, 2, ... terminals pass a pfd at a station, and how
+    often it is passed."""
+
+    threshold_dbw_per_m2_4khz: Faint
+    """The pfd that a station can bear."""
+    height_m: Height | None = None
+    """Where the pfd is taken, above the ground. Left out, each station's own."""
+    max_terminals: int = Field(default=4, ge=1, le=12)
+    """The most that are counted at once."""
+    radius_km: float = Field(default=80, ge=1, le=m1039.FARTHEST_KM)
+    """How far from a station terminals count towards the probability. It may be `grid.radius_km` at
+    most."""
+    mean_active: float = Field(default=0.4, gt=0, le=100)
+    """Λ for all the system's traffic: the mean number that send at once, as in Table 1."""
+    traffic_percent: float | None = Field(default=None, gt=0, le=100)
+    """The share of those within the radius; the product is the Poisson mean there. Left out, it
+    goes by `[population]`; or by area, and is then also taken 50 times for a geographic peak."""
+    isolation_db: list[Decibels] = Field(default=[0, 0, 0, 2, 8, 23], min_length=1, max_length=50)
+    """At no offset, and then at each step to either side."""
+
+
+class ReceptionSection(Section):
+    """Runs Annex 3 §2: the share of half-second frames that a mobile loses."""
+
+    noise_temperature_k: float = Field(default=3890, ge=10, le=1e7)
+    """That of a mobile's receiver."""
+    service_radius_km: float = Field(default=20, ge=0.1, le=200)
+    """Each station's service area. It may be `grid.radius_km` at most."""
+    polarization_loss_db: Decibels = 0
+    """Between a terminal and a mobile."""
+    receivers: int = Field(default=12, ge=1, le=1000)
+    """The sample mobiles in each service area. On terrain they set the map's detail."""
+    reach_km: float = Field(default=100, ge=20, le=500)
+    """Terminals farther from a mobile are not heard."""
+    density_factor: float = Field(default=1, gt=0, le=1000)
+    """The terminals' density over the mean, where there is no `[population]`."""
+
+
+class PopulationSection(PeopleSection):
+    """Where people live, and so transmit, for Annexes 2 and 3 §2. Without it, terminals are spread
+    evenly over land and sea."""
+
+    coverage_people: float = Field(ge=1)
+    """All the people among whom the system's traffic is shared."""
+
+
+class ConstellationSection(Section):
+    """Satellites at `system.altitude_km`, of which the highest listens. Without it, one is always
+    overhead."""
+
+    latitude: float = Field(ge=-90, le=90)
+    """That of the land stations' footprint."""
+    planes: int = Field(default=8, ge=1, le=50)
+    """Orbital planes."""
+    satellites_per_plane: int = Field(default=6, ge=1, le=50)
+    """Evenly spaced in each."""
+    inclination_deg: float = Field(default=50, ge=0, le=180)
+    """Of every plane."""
+
+
+class CapacitySection(Section):
+    """Runs Annex 3 §3: how many land stations leave the satellite enough clear channels."""
+
+    clear_channels: int = Field(default=6, ge=1)
+    """The mean number that it needs."""
+    max_i_over_n_db: float = Field(default=10, ge=-30, le=30)
+    """The most at which a channel counts as clear."""
+    step_stations: int = Field(default=1000, ge=1)
+    """The capacity is a multiple of this."""
+    trials: int = Field(default=400, ge=100, le=5000)
+    """Random placings of the land stations."""
+    orbit: ConstellationSection | None = None
+
+
+class ScanningSection(Section):
+    """Runs Annex 4: how much harm remains when the satellite avoids busy channels. Its miss
+    probability feeds Annexes 1 and 3 §2."""
+
+    land_stations: int = Field(ge=1)
+    """Those in the footprint."""
+    blockage_probability: Share
+    """The chance that a call is hidden from the satellite."""
+    call_s: float = Field(default=20, ge=1, le=3600)
+    """The mean length of a call."""
+    interval_s: float = Field(default=5, ge=0.01, le=60)
+    """The time between scans."""
+    burst_s: float = Field(default=0.45, ge=0.001, le=10)
+    """The length of a terminal's burst."""
+    threshold_i_over_n_db: float = Field(default=-5, ge=-30, le=60)
+    """A step of 2.5 kHz over this is busy. The default is fitted to Annex 4's sensitivities."""
+    history_scans: int = Field(default=2, ge=0, le=10)
+    """Quiet steps are ranked by so many earlier scans."""
+    assigned_channels: int = Field(default=6, ge=1, le=1000)
+    """So many of the best are used."""
+    scans: int = Field(default=5000, ge=500, le=200_000)
+    """How many are simulated."""
+
+
+class FramesSection(MonteCarloSection):
+    """Annex 3 §2 draws frames until 400 have failed. The confidence serves every part's
+    intervals."""
+
+    batch_samples: int = Field(default=100_000, ge=100, le=100_000)
+    """The frames in each batch."""
+
+
+class SharingStudy(RegionStudy):
+    """Satellite terminals and land mobile radio below 1 GHz: [M.1039](methods/M.1039.md)."""
+
+    propagation: PropagationSection
+    grid: GridSection | None = None  # type: ignore[assignment]
+    """The map round each station. `[coordination]`, `[pfd]` and `[reception]` need it."""
+    stations: StationSection | None = None
+    """The base stations, each with a `height_m`, for those same three."""
+    terminal: TerminalSection = TerminalSection()
+    system: SystemSection = SystemSection()
+    land_mobile: LandMobileSection = LandMobileSection()
+    population: PopulationSection | None = None
+    coordination: CoordinationSection | None = None
+    pfd: PfdSection | None = None
+    reception: ReceptionSection | None = None
+    capacity: CapacitySection | None = None
+    scanning: ScanningSection | None = None
+    monte_carlo: FramesSection = FramesSection()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.given(*ANNEXES):
+            raise ValueError(f"needs at least one of these tables: {', '.join(ANNEXES)}.")
+        for table in self.given(*MAPPED):
+            for key in ("stations", "grid"):
+                if getattr(self, key) is None:
+                    raise KeyProblem(key, f"is missing, and [{table}] needs it. Add it.")
+        self._refuse_unheeded()
+        mobile = self.land_mobile
+        if self.given(*_BAND) and mobile.bandwidth_khz > mobile.spacing_khz:
+            raise KeyProblem(
+                "land_mobile.bandwidth_khz",
+                f"is {mobile.bandwidth_khz:g}; it may be spacing_khz at most, which is "
+                f"{mobile.spacing_khz:g}.",
+            )
+        if self.population and self.reception and self.reception.density_factor != 1:
+            raise KeyProblem("reception.density_factor", "stands in for [population]. Keep one.")
+        if self.scanning and self.system.miss_probability is not None:
+            raise KeyProblem("system.miss_probability", "is what [scanning] works out. Keep one.")
+        if self.coordination and self.system.active_terminals > self.system.channels:
+            raise KeyProblem(
+                "system.channels",
+                f"is {self.system.channels}; it must be at least active_terminals, which is "
+                f"{self.system.active_terminals}.",
+            )
+        for key, radius_km in (
+            ("pfd.radius_km", self.pfd and self.pfd.radius_km),
+            ("reception.service_radius_km", self.reception and self.reception.service_radius_km),
+        ):
+            if radius_km and self.grid and radius_km > self.grid.radius_km:
+                raise KeyProblem(
+                    key,
+                    f"is {radius_km:g}; it may be grid.radius_km at most, which is "
+                    f"{self.grid.radius_km:g}.",
+                )
+        return self
+
+    def _refuse_unheeded(self) -> None:
+        """A default may be spelt out, so that a result's record of its study can be run again."""
+        used: dict[str, tuple[str, ...]] = dict.fromkeys(self.given("stations", "grid"), MAPPED)
+        if self.population:
+            used["population"] = ("pfd", "reception")
+        if self.propagation.on_terrain:
+            used["propagation.model"] = MAPPED
+        if self.terrain.model_dump() != type(self.terrain)().model_dump():
+            used["terrain"] = MAPPED
+        for name, keys in HEEDED_BY.items():
+            for key in getattr(self, name).model_dump(exclude_defaults=True):
+                used[f"{name}.{key}"] = keys[key]
+        for key, annexes in used.items():
+            if not self.given(*annexes):
+                tables = " or ".join(f"[{each}]" for each in annexes)
+                raise KeyProblem(key, f"has no effect without {tables}. Remove it.")
+
+    def band(self) -> Band:
+        return Band(
+            shared_khz=1000 * self.system.shared_mhz,
+            spacing_khz=self.land_mobile.spacing_khz,
+            bandwidth_khz=self.land_mobile.bandwidth_khz,
+            bit_rate_kbps=self.terminal.bit_rate_kbps,
+            interstitial=self.system.selection == "interstitial",
+        )

@@ -1,0 +1,204 @@
+"""The study tables of M.1316. [system] and [traffic] are the operator's data of its Annex 4."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from geokit.config.antenna import AntennaSection, PatternSource
+from geokit.config.monte_carlo import MonteCarloSection
+from geokit.config.observatory import DishSection, ProtectionSection
+from geokit.config.population import PeopleSection
+from geokit.config.propagation import TwoWayPropagationSection
+from geokit.config.quantities import Height, Level
+from geokit.config.section import KeyProblem, Section, as_list
+from geokit.config.terrain_study import TerrainStudy
+
+ALLOWED_PERCENT = 10
+Megahertz = Annotated[list[Annotated[float, Field(ge=100, le=50_000)]], BeforeValidator(as_list)]
+Decibels = Annotated[float, Field(ge=0, le=200)]
+
+
+class TelescopeSection(DishSection):
+    """The dish, which points evenly over the sky between its two elevations."""
+
+    pattern: PatternSource = "SA.509 original"
+    """A [name or a file](antennas.md). The default is M.1316's equation (11)."""
+    max_elevation_deg: float = Field(default=90, ge=0, le=90)
+    """The highest that it points."""
+    horizon_elevation_deg: float = Field(default=1, ge=0, le=10)
+    """The elevation of its horizon, for the prescribed loss only. A degree is worth 10 dB."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min_elevation_deg > self.max_elevation_deg:
+            raise KeyProblem("min_elevation_deg", "is above max_elevation_deg.")
+        return self
+
+
+class BandProtectionSection(ProtectionSection):
+    """What the telescope can bear. Give `threshold_dbw_per_mhz` or `observation`."""
+
+    max_percent: float = Field(default=ALLOWED_PERCENT, gt=0, le=50)
+    """The share of observations that may be spoilt. The default is M.1316's; RA.1513 allows one
+    network 2."""
+    band_mhz: Megahertz | None = Field(default=None, min_length=2, max_length=2)
+    """The two edges of the band to protect, whose worst frequency decides. Left out, it is one
+    channel at `propagation.frequency_ghz`, with a warning if calls are stronger elsewhere in the
+    hydroxyl bands."""
+
+
+class SystemSection(Section):
+    """The satellite system's channels and terminals: the operator's data of Annex 4."""
+
+    access: Literal["CDMA", "TDMA", "FDMA"] = "CDMA"
+    """`"FDMA"` has one call on a channel, and only `"TDMA"` has `tdma_averaging_db`."""
+    channels_mhz: Megahertz = Field(min_length=1, max_length=2000)
+    """The channels' centres."""
+    bandwidth_mhz: float = Field(gt=0, le=100)
+    """Each channel's width."""
+    calls_per_channel: int = Field(default=1, ge=1, le=10_000)
+    """Its codes or time slots."""
+    reuse_factor: int = Field(default=1, ge=1, le=100)
+    """The beam has every n-th channel, among them the most harmful."""
+    height_m: Height = 1.5
+    """The terminal above the ground."""
+    eirp_dbw_per_mhz: Level
+    """One call's peak density: towards the horizon, or on the axis of `antenna`. It may be written
+    as `eirp_dbw_per_4khz`."""
+    tdma_averaging_db: Decibels = 0
+    """The mean reduction from that peak, as a call sends only in its slot."""
+    power_control_db: Decibels = 0
+    """The mean reduction from that peak by power control."""
+    reductions_apply_to_mask: bool = False
+    """Whether those two also lower the emissions outside the channel."""
+    mask_offset_mhz: list[float] | None = None
+    """Offsets from the carrier. One given twice makes a step."""
+    mask_db: list[float] | None = None
+    """Decibels below the peak at each offset, joined by straight lines. Left out, the mask is the
+    generic limit of 47 CFR 25.202(f)."""
+    antenna: AntennaSection | None = None
+    """The terminal's [antenna](antennas.md#in-a-study), pointed at random unless it has
+    `azimuth_deg`. Left out, it radiates alike all round."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(self.given("mask_offset_mhz", "mask_db")) == 1:
+            raise KeyProblem("mask_offset_mhz", "and mask_db go together: give both or neither.")
+        if self.tdma_averaging_db and self.access != "TDMA":
+            raise KeyProblem("tdma_averaging_db", 'needs access = "TDMA".')
+        if self.access == "FDMA" and self.calls_per_channel > 1:
+            raise KeyProblem("calls_per_channel", "must be 1 for FDMA.")
+        if len(set(self.channels_mhz)) < len(self.channels_mhz):
+            raise KeyProblem("channels_mhz", "lists a channel twice.")
+        if self.reuse_factor > len(self.channels_mhz):
+            raise KeyProblem("reuse_factor", "is more than there are channels.")
+        return self
+
+
+class TrafficSection(Section):
+    """The busy hour's traffic in one beam, as in Annex 4. Give one of the first five keys."""
+
+    erlang: float | None = Field(default=None, gt=0, le=100_000)
+    """The traffic offered."""
+    terminals: float | None = Field(default=None, gt=0)
+    """How many are in the beam, each making `calls_per_hour`."""
+    terminals_per_km2: float | None = Field(default=None, gt=0)
+    """The same as a density."""
+    active_per_km2: float | None = Field(default=None, gt=0)
+    """Calls in progress on each km²."""
+    blocking_percent: float | None = Field(default=None, ge=0.0001, le=50)
+    """The traffic is that at which Erlang B turns away this share of calls."""
+    calls_per_hour: float | None = Field(default=None, gt=0)
+    """Of each terminal, with `terminals` or `terminals_per_km2`."""
+    call_s: float = Field(ge=1, le=100_000)
+    """The mean length of a call."""
+    beam_radius_km: float = Field(default=500, ge=10, le=2000)
+    """Of the beam, whose centre is the telescope. The default is what M.1316 asks for."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        self.require_one(
+            "erlang", "terminals", "terminals_per_km2", "active_per_km2", "blocking_percent"
+        )
+        if bool(self.given("terminals", "terminals_per_km2")) != (self.calls_per_hour is not None):
+            raise KeyProblem(
+                "calls_per_hour", "goes with terminals or terminals_per_km2, and only so."
+            )
+        return self
+
+
+class RestrictionSection(Section):
+    """Asks for step 2: the contour of path loss within which calls must be restricted."""
+
+    erlang: float | None = Field(default=None, gt=0, le=100_000)
+    """The traffic on the map itself. The rest of the beam's is spread evenly beyond the map. Left
+    out, all the beam's traffic is on the map, and within the beam."""
+    population: PeopleSection | None = None
+    """Where people live, and so call from. Left out, callers are spread evenly over land and
+    sea."""
+    speed_km_per_h: float = Field(default=0, ge=0, le=400)
+    """Callers move straight on, and are cut off in a barred zone."""
+    power_control_range_db: Decibels = 0
+    """Every 30 s a call's power is reduced by up to this, at random."""
+
+
+class ExclusionSection(Section):
+    """Asks for step 3: where calls must still be barred, if the rest of the restriction zone keeps
+    to agreed terms. Give either term or both."""
+
+    reduction_db: Decibels = 0
+    """Calls there use this much less power."""
+    channels_mhz: Megahertz | None = Field(default=None, min_length=1)
+    """Calls there use only these of `system.channels_mhz`."""
+
+    @model_validator(mode="after")
+    def _some_terms(self) -> Self:
+        if not self.reduction_db and self.channels_mhz is None:
+            raise ValueError("needs the agreed terms: reduction_db, channels_mhz or both.")
+        return self
+
+
+class CallMonteCarloSection(MonteCarloSection):
+    """How many observations are simulated for each size tried."""
+
+    max_batches: int = Field(default=10, ge=2)
+    """A size that is still undecided after this many counts as not protecting."""
+
+
+class CallStudy(TerrainStudy):
+    """How far [satellite phones](methods/M.1316.md) must stay from a radio telescope."""
+
+    propagation: TwoWayPropagationSection
+    telescope: TelescopeSection = TelescopeSection()
+    protection: BandProtectionSection
+    system: SystemSection
+    traffic: TrafficSection
+    restriction: RestrictionSection | None = None
+    exclusion: ExclusionSection | None = None
+    monte_carlo: CallMonteCarloSection = CallMonteCarloSection()
+
+    def far_end(self) -> tuple[float, bool]:
+        return self.system.height_m, False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.exclusion is not None and self.restriction is None:
+            raise KeyProblem("exclusion", "lies inside a restriction zone. Add [restriction].")
+        for channel in (self.exclusion and self.exclusion.channels_mhz) or ():
+            if channel not in self.system.channels_mhz:
+                raise KeyProblem(
+                    "exclusion.channels_mhz",
+                    f"has {channel:g}, which is not in system.channels_mhz.",
+                )
+        if (
+            self.restriction
+            and self.restriction.power_control_range_db
+            and self.system.power_control_db
+        ):
+            raise KeyProblem(
+                "restriction.power_control_range_db",
+                "and system.power_control_db would count power control twice. Keep one.",
+            )
+        if self.propagation.time_basis != "year" and not self.propagation.on_terrain:
+            raise KeyProblem("propagation.time_basis", 'must be "year" for the prescribed loss.')
+        return self

@@ -1,0 +1,167 @@
+"""The study's tables, and the observatories that they name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from geokit.antennas.pattern import RoundPattern
+from geokit.config.constellation import OrbitSection
+from geokit.config.observatory import DishSection, Observatories, ProtectionSection
+from geokit.config.satellite_emission import EmissionSection
+from geokit.config.section import Section
+from geokit.config.station_list import StationSection
+from geokit.config.study import Study
+from geokit.config.terrain_study import SiteSection
+from geokit.errors import InputError, blame
+from geokit.interference.itu.m1583.beam import MOST_GAIN_DBI
+from geokit.result.phrases import some
+from geokit.result.provenance import Ledger
+from geokit.scenario.unused_columns import warn_of_unused_criteria
+
+
+class PlaceSection(SiteSection):
+    """One observatory."""
+
+    altitude_m: float = Field(default=0, ge=-500, le=7000)
+    """The ground above the sea."""
+    height_m: float = Field(default=0, ge=0, le=1000)
+    """The dish's centre above the ground."""
+
+
+class TelescopeSection(DishSection):
+    """The telescope, whose pattern must be the same all round its axis. For S.1586 the default
+    pattern is `"RA.1631"`. With no size, it is RA.1631's typical dish.
+    """
+
+    frequency_ghz: float = Field(ge=0.01, le=1000)
+    """The centre of the protected band."""
+    min_elevation_deg: float = Field(default=0, ge=0, le=89)
+    """The lowest pointing. Lower satellites still count."""
+
+
+class TrialsSection(Section):
+    """The random observations."""
+
+    trials: int = Field(default=100, ge=2, le=5000)
+    """In each cell of the sky. The run's time grows in step."""
+    span_days: float = Field(default=1, ge=0.001, le=366)
+    """The trials start at random within this time. It should hold an orbit at least."""
+    confidence_percent: float = Field(default=95, ge=50, le=99.99)
+    """Of the intervals, and so of the verdicts."""
+
+
+class SkyStudy(Study):
+    site: PlaceSection | None = None
+    """Give this or `observatories`."""
+    observatories: StationSection | None = None
+    """Up to 200, with optional columns `altitude_m`, `height_m` and `diameter_m`. With no
+    `altitude_m` they are at sea level, with a warning."""
+    telescope: TelescopeSection
+    protection: ProtectionSection = ProtectionSection(observation="continuum")
+    """With no threshold or `observation`, RA.769's continuum level holds."""
+    orbit: OrbitSection
+    emission: EmissionSection
+    """Each satellite's unwanted emission, averaged over the protected band. Gains must reach the
+    Earth's limb."""
+    monte_carlo: TrialsSection = TrialsSection()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_pattern(cls, given: Any) -> Any:
+        """S.1586 differs from M.1583 in the pattern that it names."""
+        if given.get("method") == "S.1586" and isinstance(given.get("telescope"), Mapping):
+            return {**given, "telescope": {"pattern": "RA.1631", **given["telescope"]}}
+        return given
+
+    @field_validator("protection", mode="before")
+    @classmethod
+    def _continuum_unless_told(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and not any(str(k).startswith("threshold") for k in given):
+            return {"observation": "continuum", **given}
+        return given
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        self.require_one("site", "observatories")
+        return self
+
+
+@dataclass(frozen=True)
+class Observatory:
+    name: str
+    latitude: float
+    longitude: float
+    altitude_m: float
+    pattern: RoundPattern
+    pattern_name: str
+
+
+def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
+    if site := study.site:
+        place = site.name, site.latitude, site.longitude, site.altitude_m + site.height_m
+        return [Observatory(*place, *_dish(study, ledger))]
+    assert study.observatories is not None
+    with blame("observatories"):
+        read = Observatories(study.observatories, ledger)
+        _refuse_stricter_criteria(read, study, ledger)
+        listed, diameters_m = read.frame, [None] * len(read)
+        if (own_m := read.filled("diameter_m", 0.01, 1000)) is not None:
+            if sizes := study.telescope.given("diameter_m", "gain_dbi", "beamwidth_deg"):
+                raise InputError(
+                    f"The list has a column diameter_m, so telescope.{sizes[0]} would have no "
+                    "effect. Keep one."
+                )
+            diameters_m = own_m.tolist()
+        elif unclear := read.unread("diam", ["diameter_m"]):
+            ledger.warnings.append(
+                f"The list's column \"{unclear[0]}\" is not used. If it has the dishes' diameters "
+                "in metres, name it diameter_m."
+            )
+    keys = ["frequency_ghz", "gain_dbi", "pattern", "elevation_deg", "min_elevation_deg"]
+    if unread := [key for key in keys if key in listed and listed[key].count()]:
+        ledger.warnings.append(
+            f"The list's columns for {' and '.join(unread)} are not used: [telescope] holds for "
+            "all."
+        )
+    warn_of_unused_criteria(listed, ledger, "that of [protection]")
+    centres_m = read.altitude_m.tolist()
+    found, places = [], zip(listed["name"], listed.geometry, centres_m, diameters_m, strict=True)
+    for name, point, altitude_m, diameter_m in places:
+        with blame(name):
+            dish = _dish(study, ledger, diameter_m)
+        found.append(Observatory(name, point.y, point.x, altitude_m, *dish))
+    return found
+
+
+def _refuse_stricter_criteria(read: Observatories, study: SkyStudy, ledger: Ledger) -> None:
+    """[protection] holds for all, so it must not pass an observatory that asks for more."""
+    protection, unrecorded = study.protection, Ledger(study, ledger.workers)
+    level, _ = protection.threshold(study.telescope.frequency_ghz, unrecorded)
+    for key, stated in (("threshold_dbw_per_mhz", level), ("max_percent", protection.max_percent)):
+        if (stricter := read[key] < stated - 0.01).any():
+            raise InputError(
+                f"The column {key} is stricter than [protection] for {some(read.names[stricter])}. "
+                f"Study those apart, with that value as protection.{key}."
+            )
+
+
+def _dish(
+    study: SkyStudy, ledger: Ledger, diameter_m: float | None = None
+) -> tuple[RoundPattern, str]:
+    table = study.telescope
+    changes = {"diameter_m": diameter_m} if diameter_m else {}
+    antenna = table.model_copy(update=changes).read(table.frequency_ghz, ledger)
+    pattern = antenna.pattern
+    if not isinstance(pattern, RoundPattern):
+        raise InputError(
+            f"telescope.pattern is {antenna.name}, which is not the same all round its axis. Use a "
+            "dish's pattern, or a table of gains by the angle off axis."
+        )
+    if pattern.peak_gain_dbi > MOST_GAIN_DBI:
+        raise InputError(
+            f"The telescope's gain is {pattern.peak_gain_dbi:.0f} dBi, and the limit is "
+            f"{MOST_GAIN_DBI:g}. Check diameter_m and frequency_ghz."
+        )
+    return pattern, antenna.name

@@ -1,0 +1,240 @@
+"""The method `M.1642`: navigation satellites at 1 164-1 215 MHz, as an aircraft receives them."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geokit.analysis.layers import peak_view, zone_of_cells
+from geokit.analysis.world_peak import cells_of, on_map
+from geokit.arrays import Floats, finite
+from geokit.config.method import Method
+from geokit.errors import InputError, blame
+from geokit.geo.world import WorldGrid
+from geokit.interference.budget import power_sum
+from geokit.interference.itu import m1642
+from geokit.interference.itu.m1642 import BAND_MHZ, EDITION
+from geokit.interference.itu.m1642 import LIMIT_DBW_PER_M2_MHZ as LIMIT
+from geokit.methods.m1642.config import NavigationStudy, SystemSection
+from geokit.orbits.earth import ROTATION_RAD_PER_S
+from geokit.orbits.views import limb_deg
+from geokit.result import Curve, Result, Series
+from geokit.result.provenance import Ledger
+from geokit.workers import Workers
+
+_UNIT = "dB(W/(m²·MHz))"
+_MOST_TERMS, _MOST_POSITIONS, _MOST_CELLS = 3_000_000_000, 5_000_000, 300_000
+# A peak between the cells is put on the map if it is this much over all of them.
+_MISSED_DB = 0.1
+
+
+class System:
+    """One system, ready to simulate as Annex 1, Appendix 1 has it."""
+
+    def __init__(
+        self, table: SystemSection, step_deg: float, grid: WorldGrid, ledger: Ledger
+    ) -> None:
+        self.table, self.grid, earth = table, grid, table.orbit.earth
+        satellites = table.orbit.constellation(ledger)
+        period_s, shells = satellites.period_s, table.orbit.shells
+        synchronous = np.abs(period_s * ROTATION_RAD_PER_S / (2 * np.pi) - 1) < 0.01
+        # Positions by whether they drift in longitude. Section 2.2 adds the two kinds' maxima.
+        self.groups: dict[bool, Floats] = {}
+        for drifting in map(bool, np.unique(~synchronous)):
+            own_s = period_s[chosen := synchronous != drifting]
+            steps = math.ceil(360 / step_deg * own_s.max() / own_s.min())
+            steps = 1 if table.orbit.stands_still else steps
+            if steps * len(period_s) > _MOST_POSITIONS:
+                raise InputError(
+                    "There are too many satellites for this search.step_deg. Raise it."
+                )
+            if np.ptp(own_s) > 0.01 * own_s.max():
+                ledger.warnings.append(
+                    f'The satellites of "{table.name}" have unlike periods, so one orbit does not '
+                    "show their worst pattern. To err high, make each shell a system."
+                )
+            elif drifting and sum(not each.geostationary_longitude for each in shells) > 1:
+                ledger.warnings.append(
+                    f'The shells of "{table.name}" drift past each other, so one orbit does not '
+                    "show their worst pattern. To err high, make each shell a system."
+                )
+            time_s = np.linspace(0, own_s.max(), steps, endpoint=False)
+            ledger.warnings += satellites.warnings(time_s)
+            self.groups[drifting] = satellites.position_km(time_s)[:, chosen]
+        out_km = np.concatenate(
+            [np.linalg.norm(each, axis=-1) for each in self.groups.values()], None
+        )
+        if not len(out_km := out_km[np.isfinite(out_km)]):
+            raise InputError("No satellite is in orbit. Check start.")
+        widest_deg = limb_deg(earth.radius_km + m1642.ALTITUDE_M / 1000, out_km.min())
+        self.emission = table.emission.emission(ledger, widest_deg)
+        self.estimate = {
+            "one_satellite_dbw_per_m2_mhz": (
+                one := m1642.highest_of_one(out_km.min() - earth.radius_km, self.emission, earth)
+            ),
+            "quick_estimate_dbw_per_m2_mhz": one
+            + 10 * math.log10(table.satellites_in_beam or table.orbit.planes or math.nan),
+        }
+        self.terms = sum(
+            each[..., 0].size * grid.shape[0] * len(self._longitudes(drifting))
+            for drifting, each in self.groups.items()
+        )
+
+    def _longitudes(self, drifting: bool) -> Floats:
+        """What drifts is worst at any longitude in time, whatever the map's bounds."""
+        return (WorldGrid(cell_deg=self.grid.cell_deg) if drifting else self.grid).longitude
+
+    def highest(self, ledger: Ledger) -> Floats:
+        maps, workers = [], ledger.workers
+        for drifting, position_km in self.groups.items():
+            along = partial(
+                m1642.highest_along,
+                longitude=self._longitudes(drifting),
+                position_km=position_km,
+                emission=self.emission,
+                earth=self.table.orbit.earth,
+            )
+            rows = np.array(
+                [*workers.map(along, self.grid.latitude[:, 0].tolist(), self.table.name)]
+            )
+            rows = rows.max(axis=1, keepdims=True) if drifting else rows
+            self._add_lobes(rows, drifting, ledger)
+            maps.append(np.broadcast_to(rows, self.grid.shape))
+        return power_sum(maps, axis=0)
+
+    def _add_lobes(self, rows: Floats, drifting: bool, ledger: Ledger) -> None:
+        """Where the cells' centres miss the peak of a lobe, its cells take that peak."""
+        earth, grid = self.table.orbit.earth, self.grid
+        latitude, longitude, level = m1642.highest_in_lobes(
+            self.groups[drifting], self.emission, earth
+        )
+        if drifting:  # It has one column, for every longitude.
+            longitude = np.full_like(longitude, grid.longitude[0])
+        held = on_map(grid, latitude, longitude)
+        if level[held].max(initial=-np.inf) > rows.max() + _MISSED_DB:
+            np.maximum.at(rows, cells_of(grid, latitude[held], longitude[held]), level[held])
+            ledger.assumptions.append(
+                f'A lobe of "{self.table.name}" has its peak between the centres of cells. Those '
+                "cells take that peak, so the area over the limit may be too large."
+            )
+
+
+class NavigationFlux(Method):
+    study_type = NavigationStudy
+
+    def __init__(self, study: NavigationStudy, workers: Workers) -> None:
+        self.study, self.ledger = study, Ledger(study, workers)
+        ledger = self.ledger
+        ledger.settings |= {"Method": EDITION, "Systems": ", ".join(s.name for s in study.system)}
+        self.grid = study.grid.make(ledger, cell_deg=2)
+        if self.grid.cell_deg < 0.25 or math.prod(self.grid.shape) > _MOST_CELLS:
+            raise InputError(
+                f"grid.cell_deg must be 0.25 or more, and leave {_MOST_CELLS:,} cells at most."
+            )
+        self.systems = []
+        for table in study.system:
+            with blame(f'system "{table.name}"'):
+                self.systems.append(System(table, study.search.step_deg, self.grid, ledger))
+        self.terms = sum(each.terms for each in self.systems)
+        if self.terms > _MOST_TERMS:
+            raise InputError(
+                f"The run would add {self.terms:,} terms, and the limit is {_MOST_TERMS:,}. Make "
+                "grid.cell_deg or search.step_deg larger."
+            )
+        ledger.assumptions += [
+            f"By {EDITION}, for an aircraft at 12,192 m above each cell's centre, over one orbit "
+            f"in steps of {study.search.step_deg:g}°. Satellites that are not geosynchronous give "
+            "their highest epfd of a latitude at every longitude.",
+            "The systems' maxima are added, though they need not come at one time.",
+            "A spectrum is joined linearly in dB, and keeps its end values beyond its ends. A "
+            "system with none has its full power in every megahertz.",
+        ]
+
+    def describe(self) -> Result:
+        quick = [
+            f" {each.table.name}: a quick estimate of {level:.2f} {_UNIT}."
+            for each in self.systems
+            if math.isfinite(level := each.estimate["quick_estimate_dbw_per_m2_mhz"])
+        ]
+        return self.ledger.result(f"A run would add {self.terms:,} terms.{''.join(quick)}", {})
+
+    def _doubt_a_pass(self, margin_db: float, partial_map: bool) -> None:
+        """A search can only understate the peak."""
+        if partial_map:
+            self.ledger.warnings.append(
+                "Only a part of the world was searched, and the limit may be broken elsewhere. For "
+                "a verdict, remove grid.bounds."
+            )
+        coarse = self.study.search.step_deg > 1 or self.grid.cell_deg > 2
+        if margin_db < (3 if coarse else 1):
+            self.ledger.warnings.append(
+                f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between the "
+                "cells or the steps. Confirm it with a smaller grid.cell_deg and search.step_deg."
+            )
+
+    def run(self) -> Result:
+        grid, ledger, tables = self.grid, self.ledger, self.study.system
+        maps = np.array([each.highest(ledger) for each in self.systems])
+        # A sum of powers that are linear in dB is highest at a corner of some spectrum.
+        corners_mhz = np.clip([f for each in tables for f in each.spectrum_mhz], *BAND_MHZ)
+        band_mhz = np.union1d(corners_mhz, np.arange(BAND_MHZ[0], BAND_MHZ[1] + 1.0))
+        worst, peaks = np.full(grid.shape, -np.inf), np.empty(len(band_mhz))
+        for index, frequency_mhz in enumerate(band_mhz):
+            factors_db = np.array([each.factor_db(frequency_mhz) for each in tables])
+            total = power_sum(maps + factors_db[:, None, None], axis=0)
+            worst, peaks[index] = np.maximum(worst, total), total.max()
+        if not math.isfinite(peak := float(peaks.max())):
+            raise InputError("No satellite is seen from the map. Widen grid.bounds.")
+        partial_map = bool(grid.rim().any())
+        if peak <= LIMIT:
+            self._doubt_a_pass(LIMIT - peak, partial_map)
+        zone, area_km2 = zone_of_cells(grid, worst > LIMIT, ledger, "Over the limit")
+        view, place = peak_view(grid, worst, grid.cell_deg, "Where the epfd is highest")
+        results: dict[str, Any] = {
+            "edition": EDITION,
+            "max_epfd_dbw_per_m2_mhz": round(peak, 2),
+            "limit_dbw_per_m2_mhz": LIMIT,
+            "margin_db": round(LIMIT - peak, 2),
+            **place,
+            "area_over_km2": area_km2,
+        }
+        if np.ptp(peaks):
+            results["worst_frequency_mhz"] = float(band_mhz[peaks.argmax()])
+        labels = {"unit": _UNIT, "marks": {"Limit": LIMIT}}
+        rasters = {"epfd": grid.raster(worst, title="Worst-case epfd", **labels)}
+        rows, latitudes = [], {"all": worst.max(axis=1)}
+        for number, (system, values) in enumerate(zip(self.systems, maps, strict=True), 1):
+            name = system.table.name
+            rows.append({"name": name, "max_epfd_dbw_per_m2_mhz": values.max(), **system.estimate})
+            if len(maps) > 1 and np.isfinite(values).any():
+                rasters[f"epfd_{number}"] = grid.raster(values, title=f"Epfd of {name}", **labels)
+                latitudes[f"system_{number}"] = values.max(axis=1)
+        north = grid.latitude[:, 0]
+        columns = {f"{key}_dbw_per_m2_mhz": each for key, each in latitudes.items()}
+        by_latitude = pd.DataFrame({"latitude": north, **columns})
+        curve = partial(Curve, y_label=f"Epfd, {_UNIT}", y_marks={"Limit": LIMIT})
+        lines = [
+            Series(name=raster.title, x=north, y=finite(each))
+            for raster, each in zip(rasters.values(), latitudes.values(), strict=True)
+        ]
+        spectrum = [Series(name="All systems", x=band_mhz, y=peaks)]
+        return ledger.result(
+            f"The epfd{' on this map' * partial_map} reaches {peak:.2f} {_UNIT}, which is "
+            f"{abs(LIMIT - peak):.2f} dB {'over' if peak > LIMIT else 'under'} the limit of "
+            f"{LIMIT}.",
+            results,
+            rasters=rasters,
+            layers={"over_limit": zone, "worst_place": view},
+            tables={
+                name: frame.replace(-np.inf, np.nan).round(3)
+                for name, frame in (("systems", pd.DataFrame(rows)), ("by_latitude", by_latitude))
+            },
+            curves={
+                "by_latitude": curve(title="Epfd by latitude", x_label="Latitude, °", series=lines),
+                "by_frequency": curve(
+                    title="Epfd by frequency", x_label="Frequency, MHz", series=spectrum
+                ),
+            },
+        )

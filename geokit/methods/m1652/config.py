@@ -1,0 +1,285 @@
+"""The study tables of M.1652."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from geokit.config.antenna import PatternSection, PatternSource
+from geokit.config.files import Features
+from geokit.config.propagation import AnyModelSection
+from geokit.config.quantities import Height
+from geokit.config.section import KeyProblem, Section, as_list
+from geokit.config.terrain_study import SiteSection, TerrainStudy
+from geokit.errors import InputError
+from geokit.inputs.itu.m1638 import CRITERION_I_OVER_N_DB, RADARS, Radar, find_radar
+from geokit.interference.itu.m1652.link import MOST_EIRP_MW
+from geokit.propagation.p526.edges import EARTH_RADIUS_KM
+
+LONGEST_DWELL_MS = 2000.0
+FURTHEST_KM = 1000.0
+DBM_PER_DBW = 30.0
+
+Milliwatts = Annotated[float, Field(ge=0.001, le=1e6)]
+Percent = Annotated[float, Field(gt=0, le=100)]
+# One value, or the ends of a uniform draw.
+Span = Annotated[list[Annotated[float, Field(ge=0, le=100)]], BeforeValidator(as_list)]
+
+
+class RadarSection(PatternSection):
+    """The radar: a preset, with any of its values replaced, or else all the values. It takes the
+    keys of any [antenna](antennas.md) too."""
+
+    ALONE = "preset"
+
+    preset: str | None = None
+    """`"M.1638 A"` to `"M.1638 S"`: see [the radar](methods/M.1652.md#the-radar)."""
+    pattern: PatternSource = "M.1652 radar"
+    """A pattern's name or file. The default is the statistical one of Annex 6."""
+    peak_power_kw: float | None = Field(default=None, ge=0.0001, le=100_000)
+    """Of a pulse, into the antenna. Left out, the preset's."""
+    if_bandwidth_mhz: float | None = Field(default=None, ge=0.001, le=1000)
+    """The receiver's. Left out, the preset's."""
+    noise_figure_db: float | None = Field(default=None, ge=0, le=40)
+    """Gives the noise at 290 K. Left out, the preset's."""
+    max_i_over_n_db: float = Field(default=CRITERION_I_OVER_N_DB, ge=-40, le=40)
+    """M.1638's criterion. It suggests −10 for safety of life, and leaves that unconfirmed."""
+    min_elevation_deg: float | None = Field(default=None, ge=-90, le=89)
+    """The beam's lowest. Left out, the maps give every cell the main beam, and the aggregate takes
+    0°."""
+    platform: Literal["ground", "ship", "airborne"] | None = None
+    """Sets the aggregate's losses, and whether the radar comes from the horizon. Left out, the
+    preset's, or else `"ground"`."""
+    tracking: bool = False
+    """In the aggregate, the beam passes overhead and does not turn. A preset gives its own."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_preset(cls, given: Any) -> Any:
+        """Whether it tracks is the preset's to say, unless given."""
+        if not (radar := _preset_of(given, "preset")):
+            return given
+        keys = given if isinstance(given, Mapping) else {}
+        return {"tracking": radar.tracking, **keys, "preset": radar.name}
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        for key in ("peak_power_kw", "if_bandwidth_mhz", "noise_figure_db"):
+            if self.value(key) is None:
+                raise KeyProblem(key, 'is missing. Add it, or a preset such as "M.1638 C".')
+        return self
+
+    def value(self, key: str) -> Any:
+        """The study's, or else the preset's."""
+        own = getattr(self, key)
+        return getattr(RADARS[self.preset], key) if own is None and self.preset else own
+
+    @property
+    def moves(self) -> bool:
+        return self.value("platform") in ("ship", "airborne")
+
+
+def _preset_of(table: Any, key: str) -> Radar | None:
+    """For a table that is not yet checked."""
+    name = table.get("preset") if isinstance(table, Mapping) else table
+    try:
+        return find_radar(name) if isinstance(name, str) else None
+    except InputError as error:
+        raise KeyProblem(key, f"cannot be used: {error}") from None
+
+
+class DeviceSection(Section):
+    """The maps' one device. Its bandwidth, and any threshold, serve the aggregate too."""
+
+    height_m: Height
+    """Above the ground."""
+    eirp_mw: Milliwatts = 1000
+    """The default is the strongest class of Annex 1."""
+    bandwidth_mhz: float = Field(default=18, ge=0.1, le=1000)
+    """Its power is even over this. The default is that of Annex 5."""
+    detection_threshold_dbw: float | None = Field(default=None, ge=-160, le=-30)
+    """The least level of a radar that it hears, at a 0 dBi antenna. Left out, that of Annex 1: −92
+    (−62 dBm) under 200 mW, and −94 (−64 dBm) up to 1 W."""
+
+    @property
+    def threshold_dbm(self) -> float | None:
+        """The budget is worked in dBm, as the Recommendation prints it."""
+        level_dbw = self.detection_threshold_dbw
+        return None if level_dbw is None else level_dbw + DBM_PER_DBW
+
+
+class DetectionSection(Section):
+    """The radar's pulses, for the chance that a busy device detects them (Annex 4). Without it,
+    presets C, K, P and S have Annex 4's."""
+
+    pulse_width_us: float = Field(ge=0.001, le=1000)
+    """The length of a pulse."""
+    pulses_per_s: float = Field(ge=1, le=100_000)
+    """The pulse repetition rate."""
+    dwell_ms: float | None = Field(default=None, gt=0, le=LONGEST_DWELL_MS)
+    """How long the beam is on a device in each sweep. Give it, or else the next two."""
+    beamwidth_deg: float | None = Field(default=None, gt=0, le=360)
+    """The beam's width in the direction of its scan."""
+    scan_deg_per_s: float | None = Field(default=None, gt=0, le=10_000)
+    """How fast the beam moves."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.require_one("dwell_ms", "scan_deg_per_s")
+        if len(self.given("beamwidth_deg", "scan_deg_per_s")) == 1:
+            raise KeyProblem("beamwidth_deg", "and scan_deg_per_s go together.")
+        if self.pulse_width_us * self.pulses_per_s >= 1e6:
+            raise KeyProblem("pulse_width_us", "is longer than the time between pulses.")
+        return self
+
+
+class ZoneSection(Section):
+    """A part of the city, through which its devices are spread evenly."""
+
+    name: str
+    """Shown on the map."""
+    radii_km: list[Annotated[float, Field(ge=0, le=FURTHEST_KM)]] | None = None
+    """A ring's inner and outer radius."""
+    area: Features | None = None
+    """Polygons, in place of a ring."""
+    share_percent: Percent
+    """Its share of the devices. The zones' shares add to 100."""
+    building_height_m: float = Field(gt=0, le=1000)
+    """Devices are at any height up to this."""
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        self.require_one("radii_km", "area")
+        if (radii := self.radii_km) is not None and (len(radii) != 2 or radii[0] >= radii[1]):
+            raise KeyProblem("radii_km", "must be the inner radius and the outer, as [4, 12].")
+        return self
+
+
+# Annex 6, Table 6.
+STANDARD_ZONES = [
+    ZoneSection(name="Urban", radii_km=[0, 4], share_percent=60, building_height_m=30),
+    ZoneSection(name="Suburban", radii_km=[4, 12], share_percent=30, building_height_m=6),
+    ZoneSection(name="Rural", radii_km=[12, 25], share_percent=10, building_height_m=6),
+]
+
+
+class AggregateSection(Section):
+    """Runs Annex 6: the sum from a city's devices, over a smooth Earth. An empty table gives the
+    standard case."""
+
+    devices: int = Field(default=2753, ge=1, le=1_000_000)
+    """Those sending on the radar's channel. Devices × trials × turns may be 100 million at most."""
+    trials: int = Field(default=100, ge=10, le=10_000)
+    """Each scatters the devices afresh."""
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    """The centre of the rings. Left out, the site."""
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+    """Goes with `latitude`."""
+    zone: Annotated[list[ZoneSection], BeforeValidator(as_list)] = Field(
+        default=STANDARD_ZONES, min_length=1, max_length=100
+    )
+    """Left out, the three rings of Table 6."""
+    eirp_mw: Annotated[list[Milliwatts], BeforeValidator(as_list)] = [1000, 200, 100, 50]
+    """The classes of device, by default those of Table 7. From 1 W up, a device has the 6 dBi
+    antenna."""
+    eirp_share_percent: Annotated[list[Percent], BeforeValidator(as_list)] = [5, 25, 40, 30]
+    """Each class's share of the devices. They add to 100."""
+    detection_percent: float | None = Field(default=None, ge=0, le=100)
+    """The chance that a device over its threshold detects the radar, at each step. Left out, it is
+    by Annex 4, or else 100."""
+    radar_height_m: Height | None = None
+    """Above the ground on which the devices stand: give it for a radar on a hill. Left out, the
+    site's height."""
+    slope_db_per_decade: Span | None = None
+    """The loss for a tenfold distance: one value, or the ends of a uniform draw. Left out, 20 to 35
+    for a ground radar, and else 20."""
+    clutter_loss_db: Span | None = None
+    """An added loss, given likewise. Left out, 0 to 20; or 17 for an aircraft."""
+    reference_distance_m: float | None = Field(default=None, ge=1, le=100_000)
+    """The loss is that of free space to here, and then follows the slope. Left out, 1,000: the text
+    does not say, and 1 m adds up to 45 dB."""
+    effective_earth_radius_km: float = Field(default=EARTH_RADIUS_KM, ge=3000, le=100_000)
+    """Sets the horizon, beyond which devices are left out."""
+    warm_up_turns: int = Field(default=0, ge=0, le=100)
+    """Uncounted turns of a ground radar. With 0, it has just come on among sending devices."""
+    approach_azimuth_deg: float | None = Field(default=None, ge=0, le=360)
+    """Where a ship or an aircraft comes from. Left out, the north."""
+    stops: int | None = Field(default=None, ge=2, le=100)
+    """How many turns its beam makes on the way. Left out, 10."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(centre := self.given("latitude", "longitude")) == 1:
+            raise KeyProblem("latitude", "and longitude go together: give both or neither.")
+        if centre and not any(zone.radii_km for zone in self.zone):
+            raise KeyProblem("latitude", "has no effect, since no zone is a ring. Remove it.")
+        if len(self.eirp_mw) != len(self.eirp_share_percent):
+            raise KeyProblem("eirp_share_percent", "must have one share for each of eirp_mw.")
+        shares = {
+            "eirp_share_percent": self.eirp_share_percent,
+            "zone": [each.share_percent for each in self.zone],
+        }
+        for key, percents in shares.items():
+            if not math.isclose(sum(percents), 100, abs_tol=0.11):
+                raise KeyProblem(key, f"has shares that add to {sum(percents):g} %, and not 100.")
+        for key in self.given("slope_db_per_decade", "clutter_loss_db"):
+            if len(span := getattr(self, key)) not in (1, 2) or span[0] > span[-1]:
+                raise KeyProblem(key, "must be one value, or the lowest and the highest.")
+        return self
+
+
+class RadarSiteSection(SiteSection):
+    """Where the radar is."""
+
+    # The study fills this from the radar's preset, or else refuses it.
+    height_m: Height = None  # type: ignore[assignment]
+    """The antenna's centre above the ground. Left out, the preset's; B and D have none."""
+
+
+class RadarStudy(TerrainStudy):
+    """Wireless devices round a 5 GHz radar: [M.1652](methods/M.1652.md)."""
+
+    site: RadarSiteSection
+    radar: RadarSection
+    propagation: AnyModelSection
+    """The loss for the maps, by any model. The aggregate has its own."""
+    device: DeviceSection
+    detection: DetectionSection | None = None
+    aggregate: AggregateSection | None = None
+
+    def far_end(self) -> tuple[float, bool]:
+        return self.device.height_m, False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _height_of_preset(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and isinstance(given.get("site"), Mapping):
+            radar = _preset_of(given.get("radar"), "radar.preset")
+            if radar and radar.height_m:
+                return {**given, "site": {"height_m": radar.height_m, **given["site"]}}
+        return given
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.site.given("height_m"):
+            raise KeyProblem("site.height_m", "is missing, and no preset gives one. Add it.")
+        strongest_mw = max(
+            [self.device.eirp_mw, *(self.aggregate.eirp_mw if self.aggregate else [])]
+        )
+        if strongest_mw > MOST_EIRP_MW and self.device.threshold_dbm is None:
+            raise KeyProblem(
+                "device.detection_threshold_dbw",
+                "is missing, and M.1652 has none above 1 W. Add it.",
+            )
+        preset = RADARS.get(self.radar.preset or "")
+        if not self.aggregate and self.radar.tracking != bool(preset and preset.tracking):
+            raise KeyProblem("radar.tracking", "has no effect without [aggregate]. Remove it.")
+        if self.aggregate and not self.radar.moves:
+            for key in self.aggregate.given("approach_azimuth_deg", "stops"):
+                raise KeyProblem(f"aggregate.{key}", "has no effect on a ground radar. Remove it.")
+        elif self.aggregate and self.aggregate.warm_up_turns:
+            raise KeyProblem(
+                "aggregate.warm_up_turns", "has no effect on a radar that starts out of sight."
+            )
+        return self

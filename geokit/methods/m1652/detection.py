@@ -1,0 +1,81 @@
+"""Annex 4 in a study: the chance that a device which is in use detects the radar."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from geokit.errors import InputError
+from geokit.interference.itu.m1652 import detection
+from geokit.interference.monte_carlo import Sampling
+from geokit.methods.m1652.config import LONGEST_DWELL_MS, DetectionSection, RadarStudy
+from geokit.result import Curve, Series
+from geokit.result.builder import Parts
+from geokit.scenario.site import Scene
+
+_SAMPLING = Sampling(batch_samples=detection.BATCH_PASSES, max_batches=20)
+_SWEEPS = np.arange(1, 11)
+
+
+class Listening:
+    """`pulses` is None if neither the study nor Annex 4 gives them."""
+
+    def __init__(self, study: RadarStudy, scene: Scene) -> None:
+        self._seed, self._scene, table = study.seed, scene, study.detection
+        self.pulses = _read(table) if table else detection.BASELINES.get(study.radar.preset or "")
+        if not (pulses := self.pulses):
+            return
+        scene.settings["Pulses"] = (
+            f"{pulses.pulse_width_us:g} µs, {pulses.pulses_per_s:g} a second, for "
+            f"{pulses.dwell_ms:.4g} ms in each sweep{'' if table else ', as in Annex 4'}"
+        )
+        scene.assumptions.append(
+            "One whole pulse in a gap between packets is a detection. Annex 4's gaps are read as "
+            "microseconds, and a packet lasts 8 × size / rate. The maps show where the pulses are "
+            "strong enough, whatever this chance."
+        )
+        if table and not (1 <= table.pulse_width_us <= 20 and 200 <= table.pulses_per_s <= 4000):
+            scene.warnings.append(
+                "Annex 2's device takes only pulses of 1 to 20 µs, at 200 to 4,000 a second, for a "
+                "radar's. It might ignore these, however strong."
+            )
+
+    def add_to(self, parts: Parts) -> float | None:
+        """Returns the probability for one sweep."""
+        if not self.pulses:
+            return None
+        simulate = partial(self.pulses.count_detections, self._seed)
+        counts = _SAMPLING.run_all(simulate, self._scene.workers, "Detection")
+        found = _SAMPLING.estimate(counts)
+        ends = {"": found.percent, "low_": found.low_percent, "high_": found.high_percent}
+        columns = {
+            f"detection_{end}percent": (100 * detection.after_sweeps(one / 100, _SWEEPS)).round(4)
+            for end, one in ends.items()
+        }
+        parts.results |= {key: float(values[0]) for key, values in columns.items()}
+        parts.sentences.append(
+            f"A busy device in range detects {np.floor(10 * found.percent) / 10:g} % of sweeps."
+        )
+        parts.tables["detection"] = pd.DataFrame({"sweeps": _SWEEPS, **columns})
+        y, low, high = columns.values()
+        name = "Estimate, with its 95 % interval"
+        parts.curves["detection"] = Curve(
+            title="Chance that a busy device detects the radar",
+            x_label="Sweeps of the beam",
+            y_label="Detected at least once (%)",
+            series=[Series(name=name, x=_SWEEPS.astype(float), y=y, low=low, high=high)],
+            points=True,
+        )
+        return found.percent / 100
+
+
+def _read(table: DetectionSection) -> detection.Pulses:
+    dwell_ms = table.dwell_ms or detection.dwell_time_ms(
+        table.beamwidth_deg or 0, table.scan_deg_per_s or 1
+    )
+    if dwell_ms > LONGEST_DWELL_MS:
+        raise InputError(
+            f"detection: the beam takes {dwell_ms:,.0f} ms to pass, and the limit is "
+            f"{LONGEST_DWELL_MS:,.0f}. Give that as dwell_ms, for a lower bound."
+        )
+    return detection.Pulses(table.pulse_width_us, table.pulses_per_s, dwell_ms)

@@ -1,0 +1,89 @@
+"""The method `M.1652`: wireless devices round a 5 GHz radar, by ITU-R M.1652-0."""
+
+from geokit.config.method import Method
+from geokit.errors import blame
+from geokit.inputs.itu import m1638 as radars
+from geokit.interference.itu.m1652.link import EDITION, Link
+from geokit.methods.m1652.areas import Areas
+from geokit.methods.m1652.config import RadarStudy
+from geokit.methods.m1652.deployment import Deployment
+from geokit.methods.m1652.detection import Listening
+from geokit.result import Result
+from geokit.result.builder import Parts
+from geokit.scenario.site import Scene
+from geokit.workers import Workers
+
+# That of M.1638.
+_BAND_MHZ = (5250, 5850)
+
+
+class RadarSharing(Method):
+    study_type = RadarStudy
+
+    def __init__(self, study: RadarStudy, workers: Workers) -> None:
+        self.study, radar = study, study.radar
+        self.scene = scene = Scene(study, workers, may_float=radar.moves)
+        scene.check_heights(study.device.height_m)
+        with blame("radar"):
+            gain_dbi = radar.value("gain_dbi")
+            pattern = radar.steered(scene.model.frequency_ghz, scene, gain_dbi=gain_dbi).pattern
+        self.link = Link(
+            peak_power_kw=radar.value("peak_power_kw"),
+            gain_dbi=pattern.peak_gain_dbi,
+            if_bandwidth_mhz=radar.value("if_bandwidth_mhz"),
+            noise_figure_db=radar.value("noise_figure_db"),
+            i_over_n_db=radar.max_i_over_n_db,
+            device_bandwidth_mhz=study.device.bandwidth_mhz,
+        )
+        self._state_radar()
+        self.areas = Areas(study, scene, self.link, pattern)
+        self.listening = Listening(study, scene)
+        self.deployment = study.aggregate and Deployment(
+            study, study.aggregate, scene, self.link, pattern
+        )
+
+    def describe(self) -> Result:
+        height, width = self.scene.grid.shape
+        work = [f"map where a device hears and harms the radar, on {width:,} × {height:,} cells"]
+        if self.listening.pulses:
+            work.append("find its chance of detecting the pulses")
+        if table := self.study.aggregate:
+            work.append(f"add up {table.devices:,} devices in each of {table.trials:,} trials")
+        return self.scene.result(f"A run would {'; '.join(work)}.", {})
+
+    def run(self) -> Result:
+        parts = Parts(results={"edition": EDITION, "model": self.scene.model.edition})
+        self.areas.add_to(parts)
+        probability = self.listening.add_to(parts)
+        if self.deployment:
+            self.deployment.add_to(parts, probability)
+        return parts.result(self.scene)
+
+    def _state_radar(self) -> None:
+        scene, link, table = self.scene, self.link, self.study.radar
+        preset = radars.RADARS.get(table.preset or "")
+        scene.settings["Radar"] = (
+            f"{f'{preset.name}: ' if preset else ''}{link.peak_power_kw:g} kW peak, "
+            f"{link.gain_dbi:g} dBi, {link.if_bandwidth_mhz:g} MHz, noise figure "
+            f"{link.noise_figure_db:g} dB, I/N up to {link.i_over_n_db:g} dB"
+        )
+        scene.assumptions += [
+            f"The method is that of {EDITION}, as in the 2008 Radio Regulations. A later edition "
+            "may be in force.",
+            "Devices are on the radar's channel, with an even spectrum and its polarization. The "
+            "radar's noise is that of its noise figure at 290 K.",
+        ]
+        if preset:
+            scene.assumptions.append(
+                f"What the study does not say of the radar is from {radars.EDITION}."
+            )
+            scene.assumptions += filter(None, [preset.choices])
+        low_mhz, high_mhz = preset.band_mhz if preset else _BAND_MHZ
+        if not low_mhz <= round(1000 * scene.model.frequency_ghz, 6) <= high_mhz:
+            band = f"{low_mhz:g}{f' to {high_mhz:g}' * (high_mhz > low_mhz)} MHz"
+            scene.warnings.append(
+                f"propagation.frequency_ghz is {scene.model.frequency_ghz:g}, but "
+                f"{f'radar {preset.name} works' if preset else 'these radars work'} at {band}."
+            )
+        if table.value("platform") == "airborne" and self.study.propagation.model == "P.452":
+            scene.warnings.append("P.452 is for stations on the ground, and not for an aircraft.")

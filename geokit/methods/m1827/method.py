@@ -1,0 +1,252 @@
+"""The method `M.1827`: airport transmitters at 5 GHz, as a feeder link's satellite sees them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geokit.analysis.layers import view_layer, zone_of_cells
+from geokit.analysis.world_peak import bounds_of, highest_cell, with_narrow_parts
+from geokit.arrays import Booleans, Floats
+from geokit.config.method import Method
+from geokit.errors import InputError, blame
+from geokit.geo.plane import name_position
+from geokit.geo.world import WHOLE_WORLD
+from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT
+from geokit.interference.beneath import check_terms, sum_beneath
+from geokit.interference.peak_beneath import Peak, peak_beneath
+from geokit.methods.m1827.config import AirportStudy
+from geokit.methods.m1827.emissions import mask_margins_db
+from geokit.orbits.views import Overhead, horizon_deg
+from geokit.propagation.p525 import eirp_from_pfd
+from geokit.result import Curve, Layer, Result, Series
+from geokit.result.phrases import some
+from geokit.result.provenance import Ledger
+from geokit.scenario.stations import Columns
+from geokit.workers import Workers
+
+EDITION = "ITU-R M.1827-0"
+# Annex 1: how many transmitters share the allowance.
+_ASSUMED = {"AM(R)S": 250, "AS": 70}
+_MOST_CHANNELS, _HIGHEST_KM = 200, 30.0
+_BAND_GHZ = (5.091, 5.15)
+# Stations whose horizons agree within this are counted together, with the widest.
+_SAME_REACH_DEG = 0.05
+
+
+class AirportsInView(Method):
+    study_type = AirportStudy
+
+    def __init__(self, study: AirportStudy, workers: Workers) -> None:
+        self.study, self.ledger = study, Ledger(study, workers)
+        ledger, service, satellite = self.ledger, study.service, study.satellite
+        with blame("transmitters"):
+            self.stations = ledger.read_stations(study.transmitters, further=[ELECTRICAL_DOWNTILT])
+            self.channels = self._channels()
+            # An aircraft's altitude_m is beyond the range that the reader allows for the ground.
+            listed = Columns(self.stations, study.transmitters)
+            listed_m = np.nansum([listed["altitude_m"], listed["height_m"]], axis=0)
+            listed_m = np.fmax(listed_m, listed["antenna_altitude_m"])
+        self._doubt_frequencies()
+        self.assumed = service.assumed_stations or _ASSUMED[service.kind]
+        self.limit_dbw_per_m2 = satellite.limit_dbw_per_m2(self.assumed)
+        low_km = service.altitude_m / 1000
+        self.overhead = Overhead(altitude_km=satellite.altitude_km, low_km=low_km)
+        # Each sees the other while their two horizons overlap.
+        heights_km = np.array([satellite.altitude_km, low_km])
+        self.reach_deg = float(horizon_deg(heights_km).sum())
+        self.low_km = np.clip(listed_m / 1000, low_km, _HIGHEST_KM)
+        own_deg = pd.Series(horizon_deg(satellite.altitude_km) + horizon_deg(self.low_km))
+        self.reaches_deg = own_deg.groupby(own_deg // _SAME_REACH_DEG).transform("max").to_numpy()
+        ledger.settings |= {
+            "Method": EDITION,
+            "Satellite": f"{satellite.altitude_km:,g} km high, {satellite.gain_dbi:g} dBi, "
+            f"{satellite.noise_temperature_k:g} K in {satellite.bandwidth_mhz:g} MHz",
+            "Transmitters": f"{len(self.stations):,} of {service.kind}, at "
+            f"{service.altitude_m:,g} m, each on for {service.active_percent:g} % of the time",
+        }
+        self.grid = study.grid.make(ledger)
+        check_terms(self.grid, sum(map(np.count_nonzero, self.channels)), self.reach_deg)
+        ledger.assumptions += [
+            f"By {EDITION}, in free space over a sphere of {self.overhead.radius_km:g} km. The "
+            "satellite sees each station down to the horizon, with one gain. The map's counts are "
+            "for the centre of each cell. The busiest view is sought between them too.",
+            "The mask is per megahertz, whereas the limit is in the satellite's bandwidth.",
+        ]
+        if (self.low_km > low_km).any():
+            ledger.assumptions.append(
+                "A station that the list puts higher than service.altitude_m is seen from further."
+            )
+        self.margins_db = mask_margins_db(
+            self.stations, self.low_km, self.limit_dbw_per_m2, study, ledger
+        )
+
+    def describe(self) -> Result:
+        return self.ledger.result(
+            f"A run would count {len(self.stations):,} stations from above each cell.", {}
+        )
+
+    def run(self) -> Result:
+        grid, ledger, satellite = self.grid, self.ledger, self.study.satellite
+        share, seen = self.study.service.active_percent / 100, self._count_in_cells()
+        peak = self._busiest(highest_cell(grid, seen), bounds_of(grid))
+        counts, most, place = seen * share, peak.value * share, peak.place
+        over = counts > self.assumed
+        if most > self.assumed:
+            over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, ledger)
+        elif grid.rim().any():
+            self._look_beyond_map(peak, share)
+        zone, area_km2 = zone_of_cells(grid, over, ledger, f"Over {self.assumed} stations in view")
+        view = view_layer(place, self.reach_deg, "The busiest view")
+        results: dict[str, Any] = {
+            "edition": EDITION,
+            "limit_dbw_per_m2": round(self.limit_dbw_per_m2, 2),
+            "bandwidth_mhz": satellite.bandwidth_mhz,
+            "assumed_stations": self.assumed,
+            "max_stations": round(most, 2),
+            **place,
+            "area_over_km2": area_km2,
+        }
+        answer = (
+            f"A satellite{' above this map' * bool(self.study.grid.bounds)} sees up to "
+            f"{most:,.10g} co-channel stations at once, against the {self.assumed} assumed. Each "
+            f"may give it {self.limit_dbw_per_m2:.2f} dB(W/m²) in {satellite.bandwidth_mhz:g} MHz"
+        )
+        if most > self.assumed:
+            results["fitting_limit_dbw_per_m2"] = round(satellite.limit_dbw_per_m2(most), 2)
+            answer += (
+                f", but this many would need {10 * math.log10(most / self.assumed):.1f} dB less"
+            )
+        raster = grid.raster(
+            counts,
+            title="Seen from orbit on one channel",
+            unit="stations",
+            description="Those transmitting at once, seen from a satellite above the cell",
+            marks={"Assumed": self.assumed},
+        )
+        shown = self.stations[["name", "frequency_ghz", "geometry"]].dropna(axis=1, how="all")
+        if np.isfinite(self.margins_db).any():
+            failing = self.margins_db.round(2) < 0
+            verdicts = np.select(
+                [failing, np.isfinite(self.margins_db)], ["fails", "passes"], "not assessed"
+            )
+            shown = shown.assign(margin_db=self.margins_db.round(2), verdict=verdicts)
+            results["stations_failing"] = int(failing.sum())
+            results["mask_margin_db"] = round(float(np.nanmin(self.margins_db)), 2)
+            answer += self._say_mask(failing, results["mask_margin_db"])
+        stations = Layer(
+            features=shown,
+            title="Transmitters",
+            kind="station",
+            visible=len(shown) < 100,
+            class_column="verdict" if "verdict" in shown else None,
+        )
+        mask = self._mask()
+        series = Series(
+            name="Limit", x=mask["elevation_deg"].to_numpy(), y=mask["eirp_dbw_per_mhz"].to_numpy()
+        )
+        curve = Curve(
+            title="The most e.i.r.p. that a transmitter may send upwards",
+            x_label="Elevation, °",
+            y_label="E.i.r.p., dB(W/MHz)",
+            series=[series],
+        )
+        return ledger.result(
+            answer + ".",
+            results,
+            rasters={"stations_in_view": raster},
+            layers={"over_limit": zone, "worst_place": view, "transmitters": stations},
+            tables={"eirp_mask": mask},
+            curves={"eirp_mask": curve},
+        )
+
+    def _count_in_cells(self) -> Floats:
+        """The stations that are in view on the busiest channel, above each cell's centre."""
+        counts, places = np.zeros(self.grid.shape), self.stations.geometry
+        for channel in self.channels:
+            seen = np.zeros(self.grid.shape)
+            for reach_deg in np.unique(self.reaches_deg[channel]):
+                chosen = channel & (self.reaches_deg == reach_deg)
+                seen += sum_beneath(
+                    self.grid,
+                    latitude=places.y.to_numpy()[chosen],
+                    longitude=places.x.to_numpy()[chosen],
+                    weight=1.0,
+                    reach_deg=float(reach_deg),
+                    workers=self.ledger.workers,
+                )
+            counts = np.maximum(counts, seen)
+        return counts
+
+    def _busiest(self, peak: Peak, bounds: Sequence[float]) -> Peak:
+        places = self.stations.geometry
+        for channel in self.channels:
+            if channel.sum() > peak.value:
+                peak = peak_beneath(
+                    peak,
+                    latitude=places.y.to_numpy()[channel],
+                    longitude=places.x.to_numpy()[channel],
+                    weight=1.0,
+                    reach_deg=self.reaches_deg[channel],
+                    bounds=bounds,
+                )
+        return peak
+
+    def _look_beyond_map(self, on_map: Peak, share: float) -> None:
+        """A satellite does not keep to the map, so a pass on it is not the whole answer."""
+        peak = self._busiest(on_map, WHOLE_WORLD)
+        if peak.value * share > self.assumed:
+            self.ledger.warnings.append(
+                f"Beyond the map, a satellite sees {peak.value * share:,.10g} stations, above "
+                f"{name_position(peak.latitude, peak.longitude, 1)}. Widen grid.bounds."
+            )
+
+    def _say_mask(self, failing: Booleans, least_db: float) -> str:
+        if not failing.any():
+            return f". Each listed e.i.r.p. keeps to the mask, by {least_db:.1f} dB or more"
+        names = some(self.stations["name"][failing].tolist())
+        return f". The e.i.r.p. mask is exceeded by up to {-least_db:.1f} dB, by {names}"
+
+    def _doubt_frequencies(self) -> None:
+        low, high = _BAND_GHZ
+        band, listed = f"outside M.1827's {low} to {high} GHz", self.stations["frequency_ghz"]
+        if not low <= (frequency_ghz := self.study.satellite.frequency_ghz) <= high:
+            self.ledger.warnings.append(f"satellite.frequency_ghz is {frequency_ghz:g}, {band}.")
+        if count := int(((listed.round(9) < low) | (listed.round(9) > high)).sum()):
+            self.ledger.warnings.append(
+                f"The list has {count:,} of its stations {band}. They are counted in their own "
+                "channels all the same."
+            )
+
+    def _mask(self) -> pd.DataFrame:
+        """Annex 2."""
+        view = self.overhead.at_elevation(elevation_deg := np.arange(91.0))
+        eirp_dbw = eirp_from_pfd(self.limit_dbw_per_m2, 1000 * view.range_km)
+        columns = {
+            "elevation_deg": elevation_deg,
+            "depression_deg": 90 - view.nadir_deg,
+            "range_km": view.range_km,
+            "eirp_dbw": eirp_dbw,
+            "eirp_dbw_per_mhz": eirp_dbw - 10 * math.log10(self.study.satellite.bandwidth_mhz),
+        }
+        return pd.DataFrame(columns).round(3)
+
+    def _channels(self) -> list[Booleans]:
+        """Each set of stations that one of the satellite's channels can overlap."""
+        centre_mhz = 1000 * self.stations["frequency_ghz"].to_numpy(float)
+        width_mhz = self.stations["bandwidth_mhz"].to_numpy(float)
+        if (untuned := np.isnan(centre_mhz)).any():
+            self.ledger.assumptions.append("A station with no frequency counts in every channel.")
+        if np.isnan(width_mhz[~untuned]).any() and np.ptp(centre_mhz[~untuned]):
+            raise InputError("The frequencies differ, so each station needs a bandwidth_mhz.")
+        half_mhz = (np.nan_to_num(width_mhz) + self.study.satellite.bandwidth_mhz) / 2
+        # The most overlaps are always found just inside some station's lower edge.
+        edges_mhz = np.unique((centre_mhz - half_mhz)[~untuned].round(6)) + 2e-6
+        if len(edges_mhz) > _MOST_CHANNELS:
+            raise InputError(
+                f"The list has {len(edges_mhz):,} channels, and the limit is {_MOST_CHANNELS}. "
+                "Study a part of the band."
+            )
+        return [untuned | (np.abs(centre_mhz - each) < half_mhz) for each in edges_mhz] or [untuned]

@@ -1,0 +1,234 @@
+"""The method `RS.1260`: where a spaceborne radar at 420-470 MHz must be silent, and its pfd."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.analysis.layers import ground_tracks
+from geokit.arrays import Floats
+from geokit.config.method import Method
+from geokit.errors import InputError, blame
+from geokit.geo import make_stations, sphere
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import repair
+from geokit.interference.itu.rs1260 import EDITION, RADARS
+from geokit.methods.rs1260.config import SensorStudy
+from geokit.methods.rs1260.levels import SIDE_LOBE, ground_pfd, receivers
+from geokit.orbits.views import Overhead, horizon_deg
+from geokit.result import Curve, Layer, Result, Series
+from geokit.result.phrases import span
+from geokit.result.provenance import Ledger
+from geokit.workers import Workers
+
+_STEPS_PER_ORBIT = 720
+_MOST_RADARS, _MOST_POSITIONS, _MOST_SIGHTINGS = 1000, 10_000_000, 500_000_000
+
+
+class SilentZones(Method):
+    study_type = SensorStudy
+
+    def __init__(self, study: SensorStudy, workers: Workers) -> None:
+        self.study, self.ledger = study, Ledger(study, workers)
+        ledger, sensor, zone = self.ledger, study.sensor, study.zone
+        self.earth = study.orbit.earth
+        with blame("radars"):
+            self.radars = self._radars()
+        raised_km = self.radars.pop("altitude_m").fillna(0).to_numpy() / 1000
+        self.further_deg = horizon_deg(raised_km)
+        if raised_km.max() > 0 >= zone.min_elevation_deg:
+            ledger.assumptions.append(
+                "A radar that the list puts above the sea has a zone that reaches its own horizon."
+            )
+        with blame("orbit"):
+            self.satellites = study.orbit.constellation(ledger)
+        # Each satellite is followed for the same number of its own orbits.
+        period_s = self.satellites.period_s
+        step_s = period_s.min() / _STEPS_PER_ORBIT
+        steps = round(zone.orbits * period_s.max() / step_s)
+        positions = steps * len(period_s)
+        if positions > (most := min(_MOST_POSITIONS, _MOST_SIGHTINGS // len(self.radars))):
+            raise InputError(
+                f"The satellites would take {positions:,} positions, and the limit with these "
+                f"radars is {most:,}. Lower zone.orbits, or study each shell apart."
+            )
+        self.time_s = (np.arange(steps) + 0.5) * step_s
+        ledger.warnings += self.satellites.warnings(self.time_s)
+        ledger.settings |= {
+            "Method": EDITION,
+            "Sensor": f"{sensor.peak_power_kw:,g} kW, {sensor.gain_dbi:g} dBi, "
+            f"{sensor.bandwidth_mhz:g} MHz, {sensor.off_nadir_deg:g}° off nadir",
+            "Radars": f"{len(self.radars):,}",
+        }
+        ledger.assumptions += [
+            f"By {EDITION}. A zone holds the points beneath the sensor while a radar at sea "
+            f"level sees it above {zone.min_elevation_deg:g}°. Zones are drawn for the orbit's "
+            "highest point, and levels are found for its lowest.",
+            "Levels are those of one sensor, in free space. The limit of 15 % on its time in "
+            "operation, and the percentages of time in Table 3, are not judged.",
+        ]
+        if sensor.side_lobe_off_nadir_deg is None:
+            ledger.assumptions.append(
+                "The side lobe meets the ground at the main lobe's range, as in Table 5. One "
+                "nearer to nadir is stronger: set sensor.side_lobe_off_nadir_deg."
+            )
+
+    def describe(self) -> Result:
+        start_km = np.fmin.reduce(self.earth.beneath(self.satellites.position_km(0)).altitude_km)
+        if np.isfinite(start_km):  # This refuses a beam that misses the Earth.
+            ground_pfd(
+                self.study.sensor, Overhead(altitude_km=start_km, radius_km=self.earth.radius_km)
+            )
+        return self.ledger.result(
+            f"A run would follow {self.study.zone.orbits:,} orbits past the radars.", {}
+        )
+
+    def run(self) -> Result:
+        study, radius_km = self.study, self.earth.radius_km
+        lost_time_percent, lowest_km, highest_km = self._follow()
+        low = Overhead(altitude_km=lowest_km, radius_km=radius_km)
+        pfd = ground_pfd(study.sensor, low)
+        tables = {"ground_pfd": pfd}
+        self._doubt(pfd, lowest_km)
+        reaches_deg = self._reach_deg(np.array(highest_km))
+        reach_deg = float(reaches_deg.max())
+        caps = [
+            sphere.cap(latitude=at.y, longitude=at.x, radius_deg=float(radius_deg))
+            for at, radius_deg in zip(self.radars.geometry, reaches_deg, strict=True)
+        ]
+        zone = repair(shapely.union_all(caps))
+        judged = pfd[pfd["table"] == 1]
+        least = judged.loc[judged["margin_db"].idxmin()]
+        results: dict[str, Any] = {
+            "edition": EDITION,
+            "zone_radius_deg": round(reach_deg, 3),
+            "zone_radius_km": round(float(np.radians(reach_deg)) * radius_km, 1),
+            "zone_area_km2": float(f"{sphere.area_km2(zone, radius_km):.6g}"),
+            "lost_time_percent": round(float(np.nanmean(lost_time_percent)), 2),
+            "worst_orbit_lost_time_percent": round(float(np.nanmax(lost_time_percent)), 2),
+            "range_km": float(pfd["range_km"].iloc[0]),
+            "margin_db": float(least["margin_db"]),
+        }
+        radii = span(np.radians(reaches_deg) * radius_km, "{:,.0f}".format)
+        answer = (
+            f"The sensor must be silent within {radii} km of each radar, "
+            f"which takes {results['lost_time_percent']:.1f} % of its time and up to "
+            f"{results['worst_orbit_lost_time_percent']:.0f} % of an orbit. Its pfd "
+            f"{'meets Table 1' if least['margin_db'] >= 0 else 'breaks a limit'} by "
+            f"{abs(least['margin_db']):.1f} dB ({least['criterion'].lower()})."
+        )
+        if study.receiver:
+            tables["receivers"] = listed = receivers(study.receiver, study.sensor, low)
+            results["receivers_failing"] = over = int((listed["margin_db"] < 0).sum())
+            answer += f" Receivers over their limits in its main lobe: {over} of {len(listed)}."
+        orbit, worst = np.arange(1.0, study.zone.orbits + 1), np.nanmax(lost_time_percent, axis=0)
+        tables["lost_by_orbit"] = pd.DataFrame(
+            {"orbit": orbit.astype(int), "lost_time_percent": worst}
+        )
+        curve = Curve(
+            title="The share of each orbit in which the sensor must be silent",
+            x_label="Orbit",
+            y_label="Lost, %",
+            series=[Series(name="The satellite that loses most", x=orbit, y=worst)],
+            y_marks={"Mean": results["lost_time_percent"]},
+            points=True,
+        )
+        layers = self._layers(zone, caps, lost_time_percent)
+        return self.ledger.result(
+            answer, results, layers=layers, tables=tables, curves={"lost_by_orbit": curve}
+        )
+
+    def _doubt(self, pfd: pd.DataFrame, lowest_km: float) -> None:
+        sensor, zone, warn = self.study.sensor, self.study.zone, self.ledger.warnings.append
+        lobe = pfd.set_index("criterion").loc[SIDE_LOBE]
+        at_nadir_db = lobe["margin_db"] - 20 * np.log10(lobe["range_km"] / lowest_km)
+        if sensor.side_lobe_off_nadir_deg is None and lobe["margin_db"] >= 0 > at_nadir_db:
+            warn(
+                "The first side lobe passes at the main lobe's range, as Table 5 takes it, but at "
+                f"nadir it would fail by {-at_nadir_db:.1f} dB. Set sensor.side_lobe_off_nadir_deg."
+            )
+        if zone.min_elevation_deg > 0:
+            warn(
+                f"The zones end at an elevation of {zone.min_elevation_deg:g}°, so they are "
+                "smaller than the text's, which reach each radar's horizon."
+            )
+        if round(1000 * sensor.frequency_ghz - sensor.bandwidth_mhz / 2, 6) >= 450:
+            warn("The sensor is wholly above 450 MHz, where the text does not ask for the zones.")
+        if self.time_s[-1] < 86_000:
+            warn(
+                "The orbits followed take under a day, so the time lost depends on where they "
+                "start. Raise zone.orbits."
+            )
+
+    def _radars(self) -> gpd.GeoDataFrame:
+        latitude, longitude = np.array(list(RADARS.values())).T
+        listed = make_stations(
+            latitude=latitude, longitude=longitude, name=list(RADARS), altitude_m=0.0
+        )
+        if self.study.radars is None:
+            return listed
+        read = self.ledger.read_stations(self.study.radars, further=["altitude_m"])
+        altitude_m = read.filter(["altitude_m", "height_m"]).astype(float).sum(axis=1)
+        own = read[["name", "geometry"]].assign(altitude_m=altitude_m)
+        if len(own) > _MOST_RADARS:
+            raise InputError(f"There are {len(own):,}, and the limit is {_MOST_RADARS:,}.")
+        if self.study.zone.add_listed_radars:
+            return pd.concat([own, listed], ignore_index=True)
+        self.ledger.assumptions.append("The ten radars of Annex 1, Table 2 are left out.")
+        return own
+
+    def _reach_deg(self, altitude_km: Floats) -> Floats:
+        """The radius of each radar's zone, along a new last axis."""
+        overhead = Overhead(altitude_km=altitude_km[..., None], radius_km=self.earth.radius_km)
+        lowest_deg = self.study.zone.min_elevation_deg
+        reach_deg = overhead.at_elevation(lowest_deg).central_deg
+        if lowest_deg > 0:  # A higher radar sees the sensor no higher.
+            return reach_deg + np.zeros_like(self.further_deg)
+        return np.maximum(reach_deg, overhead.at_elevation(0).central_deg + self.further_deg)
+
+    def _follow(self) -> tuple[Floats, float, float]:
+        """The percentage lost, by satellite and orbit, and the lowest and highest altitudes."""
+        satellites, radius_km, places = self.satellites, self.earth.radius_km, self.radars.geometry
+        ups = self.earth.position_km(latitude=places.y, longitude=places.x) / radius_km
+        hidden, heights_km = [], []
+        for time_s in np.array_split(self.time_s, 1 + len(self.time_s) * len(satellites) // 20_000):
+            position_km = satellites.position_km(time_s)
+            out_km = np.linalg.norm(position_km, axis=-1)
+            heights_km.append(out_km - radius_km)
+            cosines = (position_km @ ups.T) / out_km[..., None]
+            hidden.append(
+                (cosines < np.cos(np.radians(self._reach_deg(heights_km[-1])))).all(axis=-1)
+            )
+        seen, altitude_km = ~np.vstack(hidden), np.vstack(heights_km)
+        if not (flying := np.isfinite(altitude_km).all(axis=0)).any():
+            raise InputError("orbit: No satellite stays in orbit. Check start, and zone.orbits.")
+        count = self.study.zone.orbits
+        lost = np.full((len(satellites), count), np.nan)
+        for each in np.flatnonzero(flying):
+            orbit = (self.time_s // satellites.period_s[each]).astype(int)
+            lost[each] = (100 * np.bincount(orbit, seen[:, each]) / np.bincount(orbit))[:count]
+        return lost.round(3), altitude_km[:, flying].min(), altitude_km[:, flying].max()
+
+    def _layers(
+        self, zone: shapely.Geometry, caps: list[shapely.MultiPolygon], lost_time_percent: Floats
+    ) -> dict[str, Layer]:
+        satellite, orbit = np.unravel_index(
+            np.nanargmax(lost_time_percent), lost_time_percent.shape
+        )
+        time_s = (orbit + np.linspace(0, 1, _STEPS_PER_ORBIT)) * self.satellites.period_s[satellite]
+        position_km = self.satellites.position_km(time_s)[:, [satellite]]
+        track = ground_tracks([self.satellites.names[satellite]], self.earth.beneath(position_km))
+        whole = gpd.GeoDataFrame(
+            {"name": ["The sensor must be silent"]}, geometry=[zone], crs=WGS84
+        )
+        each = self.radars.set_geometry(caps, crs=WGS84)
+        return {
+            "exclusion_zone": Layer(features=whole, title="The sensor must be silent", kind="zone"),
+            "radar_zones": Layer(
+                features=each, title="Each radar's zone", kind="outline", visible=False
+            ),
+            "worst_orbit": Layer(features=track, title="The orbit that loses most", kind="link"),
+            "radars": Layer(features=self.radars, title="Radars", kind="station"),
+        }

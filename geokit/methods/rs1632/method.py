@@ -1,0 +1,196 @@
+"""The method `RS.1632`: radio LANs at 5.3 GHz, under spaceborne active sensors."""
+
+import math
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.analysis.footprints import Footprints, radius_deg
+from geokit.analysis.layers import zone_of_cells
+from geokit.config.method import Method
+from geokit.errors import blame
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import area_km2, fold_into_world
+from geokit.geo.world import bounds_round
+from geokit.inputs.features.shapes import files_of
+from geokit.inputs.population.world import Crowds, read_crowds
+from geokit.interference.beneath import check_terms
+from geokit.interference.budget import to_decibels
+from geokit.interference.itu.f1613_rs1632 import SENSORS
+from geokit.methods.rs1632.config import LanStudy, file_name
+from geokit.result import Result
+from geokit.result.provenance import Ledger
+from geokit.workers import Workers
+
+EDITION = "ITU-R RS.1632-0"
+# How the text's studies differ from F.1613's of the same sensors.
+_USUAL: dict[str, dict[str, float]] = {
+    "SAR": {"flat_earth": True},
+    "altimeter": {"other_losses_db": 1},
+}
+# The squares in which a first reading finds how far the devices extend.
+_SURVEY_DEG = 0.05
+# The text's widest load, which it rounds to 330 MHz.
+_SPREAD_MHZ = 331
+
+
+def _rounded(row: dict[str, float]) -> dict[str, float]:
+    return {
+        key: round(value, 2) if key.endswith("_db") else float(f"{value:.6g}")
+        for key, value in row.items()
+    }
+
+
+class LansUnderSensors(Method):
+    study_type = LanStudy
+
+    def __init__(self, study: LanStudy, workers: Workers) -> None:
+        self.study, self.ledger = study, Ledger(study, workers)
+        ledger, devices = self.ledger, study.device
+        ledger.settings |= {
+            "Method": EDITION,
+            "Devices": f"{devices.eirp_dbw:g} dBW less {devices.power_control_db:g} dB, on "
+            f"{devices.channels} × {devices.bandwidth_mhz:g} MHz; {devices.outdoor_percent:g} % "
+            f"outdoors, else {devices.building_loss_db:g} dB; "
+            f"{devices.active_percent:g} % active",
+        }
+        ledger.assumptions.append(
+            f"By {EDITION}, the devices radiate alike in all directions and load their channels "
+            "evenly. A threshold that is a density holds in each channel, as in Tables 4 and 12."
+        )
+        if unmet := devices.unmet():
+            ledger.warnings.append(f"The devices break the text's conditions: {'; '.join(unmet)}.")
+        if devices.spread_mhz > _SPREAD_MHZ:
+            ledger.warnings.append(
+                f"The load is spread over {devices.channels} × {devices.bandwidth_mhz:g} MHz, "
+                "which allows more devices than the text's 330 MHz would. Check device.channels."
+            )
+        extent = self._read(_SURVEY_DEG, self._window(study.grid.bounds, 0))
+        self.cases, cells = [], []
+        for table in study.sensor:
+            sensor = table.sensor(**_USUAL.get(SENSORS[table.preset].kind, {}))
+            table.enter(sensor, ledger)
+            places, radius = (extent.latitude, extent.longitude), radius_deg(sensor.footprint_km2)
+            chart = Footprints(study.grid, ledger, *places, [sensor.footprint_km2], _SURVEY_DEG)
+            cell_deg = chart.grid.cell_deg
+            crowds = self._read(cell_deg, self._window(chart.bounds, radius + 3 * cell_deg))
+            check_terms(chart.grid, len(crowds.people), radius)
+            self.cases.append((table, sensor, chart, crowds))
+            cells.append(f"{cell_deg:g}° for {table.label}")
+            if sensor.kind == "altimeter":
+                ledger.assumptions.append(
+                    "The altimeter's allowance follows from its threshold. Table 11 starts from "
+                    "0 dBm/km², which is 13.6 dB stricter and does not follow from the text's sum."
+                )
+        del ledger.settings["Map"]  # So that it comes after the sensors.
+        ledger.settings["Map"] = f"Cells of {', '.join(cells)}"
+
+    def describe(self) -> Result:
+        names = ", ".join(each.label for each in self.study.sensor)
+        return self.ledger.result(
+            f"A run would count the devices in each footprint of {names}.", {}
+        )
+
+    def run(self) -> Result:
+        ledger, devices = self.ledger, self.study.device
+        rasters, layers, findings = {}, {}, []
+        rows: list[dict[str, Any]] = []
+        for table, sensor, chart, crowds in self.cases:
+            grid, name, key = chart.grid, table.label, file_name(table)
+            allowed = devices.allowed(sensor)
+            latitude, longitude = (
+                (np.floor(each / grid.cell_deg) + 0.5) * grid.cell_deg
+                for each in (crowds.latitude, crowds.longitude)
+            )
+            counts, centred = chart.sums(
+                latitude,
+                longitude,
+                crowds.people,
+                sensor.footprint_km2,
+                allowed,
+                name,
+                gathered=True,
+            )
+            most = float(counts.max())
+            margin_db = 10 * math.log10(allowed) - to_decibels(counts)
+            rasters[f"margin_{key}"] = grid.raster(
+                margin_db,
+                title=f"Margin for {name}",
+                unit="dB",
+                description=f"The {allowed:,.0f} devices allowed, over the most in a footprint "
+                "that is centred in the cell. Blank where there are none.",
+                harmful="low",
+                marks={"Limit": 0},
+            )
+            layers[f"over_limit_{key}"], over_km2 = zone_of_cells(
+                grid, counts > allowed, ledger, f"Too many devices for {name}"
+            )
+            _, place = chart.worst(counts, sensor.footprint_km2)
+            row = {
+                "footprint_km2": sensor.footprint_km2,
+                "allowed_devices": allowed,
+                "allowed_per_km2": allowed / sensor.footprint_km2,
+                "max_devices": most,
+                "max_centred_devices": centred,
+                "margin_db": float(margin_db.min()),
+                "area_over_km2": over_km2,
+            }
+            for beam in ("main_beam", "side_lobe"):
+                level_dbw = sensor.on_ground_dbw(
+                    devices.bandwidth_mhz, main_beam=beam == "main_beam"
+                )
+                row[f"outdoor_device_{beam}_margin_db"] = devices.threshold_dbw - level_dbw
+            rows.append({"sensor": name, **_rounded(row), **place})
+            over = "too many, by" if centred > allowed else "perhaps too many, by up to"
+            findings.append(
+                f"{most:,.0f} devices for {name}, which allows {allowed:,.0f} "
+                f"({over if most > allowed else 'a margin of'} "
+                f"{abs(row['margin_db']):.1f} dB)"
+            )
+        return ledger.result(
+            f"A footprint{' on this map' * bool(self.study.grid.bounds)} holds up to "
+            f"{'; '.join(findings)}.",
+            {
+                "edition": EDITION,
+                "margin_db": min(each["margin_db"] for each in rows),
+                "conditions_unmet": devices.unmet(),
+                "sensors": rows,
+            },
+            rasters=rasters,
+            layers=layers,
+            tables={"sensors": pd.DataFrame(rows)},
+        )
+
+    def _window(self, bounds: list[float] | None, margin_deg: float) -> shapely.Geometry | None:
+        """The bounds with a margin, or with none given, that of the widest footprint."""
+        if bounds is None:
+            return None
+        widest_km2 = max(each.sensor().footprint_km2 for each in self.study.sensor)
+        west, south, east, north = bounds
+        along = np.linspace(west, east + 360 * (east < west), 721)
+        west, south, east, north = bounds_round(
+            np.resize([south, north], 721), along, margin_deg or radius_deg(widest_km2)
+        )
+        return fold_into_world(shapely.box(west, south, east, north))
+
+    def _read(self, bin_deg: float, window: shapely.Geometry | None) -> Crowds:
+        """The devices within a window, gathered in squares."""
+        ledger, users, blocks = self.ledger, self.study.population, self.study.blocks
+        if users:
+            with blame("population"):
+                found = users.near(window, bin_deg, ledger)
+            ledger.settings["Devices to a person"] = f"{users.devices_per_person:g}"
+            return Crowds(found.latitude, found.longitude, found.people * users.devices_per_person)
+        assert blocks
+        with blame("blocks"):
+            source, column = blocks.source, blocks.column or "devices"
+            ledger.files += files_of(source)
+            if blocks.devices_per_km2:
+                parts = shapely.get_parts(ledger.read_shape(source))
+                held = [blocks.devices_per_km2 * area_km2(each) for each in parts]
+                source = gpd.GeoDataFrame({column: held}, geometry=parts, crs=WGS84)
+            ledger.assumptions.append("A block's devices are at its point, or even over its area.")
+            return read_crowds(source, bin_deg, column, False, ledger.warnings, window=window)

@@ -1,0 +1,194 @@
+"""The study tables of the method `SA.1154`."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from geokit.config.population import PeopleSection
+from geokit.config.propagation import AnyModelSection
+from geokit.config.quantities import Height, Level
+from geokit.config.section import KeyProblem, Section
+from geokit.config.station_list import StationSection
+from geokit.config.terrain_study import GridSection, RegionStudy
+from geokit.config.world_grid import WorldGridSection
+from geokit.result.provenance import Ledger
+
+EDITION = "ITU-R SA.1154-0"
+# The recommends, brought to dB(W/MHz), with the frequency that fits Annex 1's tables.
+VICTIMS = {
+    "spacecraft": (-150.0, 2.05),
+    "space-to-space-link": (-154.0, 2.05),
+    "relay-satellite": (-154.0, 2.245),
+    "earth station": (-156.0, 2.245),
+}
+_BANDS_GHZ = ((2.025, 2.11), (2.2, 2.29))
+_PRESET_KEYS = ("eirp_dbw", "bandwidth_mhz", "spread_mhz", "environment_loss_db")
+# Annex 1, Tables 1 and 2.
+_PRESETS = {
+    "indoor": (10 * math.log10(0.003), 0.05, 24, 10),
+    "outdoor": (10 * math.log10(0.02), 0.05, 27, 3),
+    "mobile": (0.0, 0.025, 111, 3),
+}
+
+
+class EmitterSection(Section):
+    """One of the like emitters of a mobile system, and how many send at once."""
+
+    PRESET = "preset"
+
+    preset: Literal["indoor", "outdoor", "mobile"] | None = None
+    """Gives the next four keys from Annex 1, Tables 1 and 2."""
+    eirp_dbw: Level
+    """Of one emitter, alike in all directions."""
+    bandwidth_mhz: float = Field(gt=0, le=1000)
+    """Of one emitter's channel."""
+    spread_mhz: float = Field(gt=0, le=1000)
+    """The band over which the emitters' channels are evenly spread."""
+    environment_loss_db: float = Field(default=0, ge=0, le=100)
+    """By walls and surroundings. It counts only towards a spacecraft."""
+    height_m: Height = 1.5
+    """Above the ground, round an earth station."""
+    per_km2: float | None = Field(default=None, gt=0, le=1e6)
+    """Emitters sending at once, spread evenly over land and sea round an earth station. Give it or
+    `active_percent`."""
+    subscribers_percent: float = Field(default=100, gt=0, le=1000)
+    """The share of the people who have one."""
+    active_percent: float | None = Field(default=None, gt=0, le=100)
+    """The share of the subscribers who send at once."""
+
+    @classmethod
+    def preset_values(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
+        preset = _PRESETS.get(str(table.get("preset")))
+        return dict(zip(_PRESET_KEYS, preset, strict=True)) if preset else {}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.require_one("per_km2", "active_percent")
+        if self.per_km2 and self.subscribers_percent != 100:
+            raise KeyProblem("subscribers_percent", "has no effect with per_km2.")
+        if self.spread_mhz < self.bandwidth_mhz:
+            raise KeyProblem("spread_mhz", "is less than one emitter's bandwidth_mhz.")
+        return self
+
+    @property
+    def density_dbw_per_mhz(self) -> float:
+        return self.eirp_dbw - 10 * math.log10(self.spread_mhz)
+
+    @property
+    def per_person(self) -> float:
+        return self.subscribers_percent * (self.active_percent or 0) / 1e4
+
+    @property
+    def words(self) -> str:
+        many = (
+            f"{100 * self.per_person:g} % of people"
+            if self.active_percent
+            else f"{self.per_km2:g} to the km²"
+        )
+        return f"{self.eirp_dbw:.1f} dBW each, over {self.spread_mhz:g} MHz; {many} at once"
+
+
+class SpacecraftSection(Section):
+    """Maps the aggregate at a spacecraft, for each place that it may be above."""
+
+    kind: Literal["spacecraft", "space-to-space-link", "relay-satellite"] = "spacecraft"
+    """Sets the threshold and the frequency."""
+    altitude_km: float = Field(ge=100, le=400_000)
+    """Above the Earth."""
+    frequency_ghz: float | None = Field(default=None, ge=0.1, le=100)
+    """Left out, 2.05, or 2.245 for a relay. The text names none; these fit its tables."""
+    gain_dbi: float = Field(default=0, ge=-50, le=80)
+    """One gain, towards all that it sees. A link or a relay must be given its own: Annex 1 takes 35
+    dBi for a relay."""
+    threshold_dbw_per_mhz: Level | None = None
+    """Left out, as recommended: −150 for a spacecraft, and −154 for a link or a relay."""
+    grid: WorldGridSection = WorldGridSection()
+    """A map [in degrees](keys.md#world-grid-table). Left out, the whole world."""
+
+    @model_validator(mode="after")
+    def _a_link_has_its_gain(self) -> Self:
+        if self.kind != "spacecraft" and "gain_dbi" not in self.model_fields_set:
+            raise KeyProblem(
+                "gain_dbi",
+                f"is missing, and 0 dBi could understate the level at a {self.words}. Give its "
+                "gain towards the Earth: Annex 1 takes 35 dBi for a relay's antenna.",
+            )
+        return self
+
+    @property
+    def words(self) -> str:
+        return " ".join(self.kind.rsplit("-", 1))
+
+
+class EarthStationsSection(StationSection):
+    """Finds the radius round each station of a [list](stations.md) within which emitters must be
+    barred. Each needs a height; its peak gain and frequency are not used. Columns
+    `horizon_gain_dbi` and `threshold_dbw_per_mhz`, or `threshold_dbw` with `bandwidth_mhz`, give a
+    station its own values."""
+
+    horizon_gain_dbi: float = Field(default=7.5, ge=-50, le=80)
+    """Towards the horizon, as a mean over all azimuths. The default is that of Annex 1, Table 3."""
+    threshold_dbw_per_mhz: Level = VICTIMS["earth station"][0]
+    """The interference that a station can bear. The default is as recommended."""
+
+
+class RingPropagationSection(AnyModelSection):
+    """The loss to an earth station, by [any model](propagation.md)."""
+
+    model: str = "P.525"
+    """The Recommendation has free space, which has no horizon. Use P.452 for a distance that means
+    something."""
+    frequency_ghz: float = VICTIMS["earth station"][1]
+    """The text names none; the default fits its tables."""
+    time_percent: float = 0.1
+    """The time for which the loss is not exceeded, with P.452 or P.1546."""
+
+
+class ScienceStudy(RegionStudy):
+    """Mobile systems and space science near 2 GHz: [SA.1154](methods/SA.1154.md)."""
+
+    emitter: EmitterSection
+    population: PeopleSection | None = None
+    """Where the people are, for `emitter.active_percent`. Left out for a spacecraft, the shipped
+    towns stand in, with a warning."""
+    spacecraft: SpacecraftSection | None = None
+    earth_stations: EarthStationsSection | None = None
+    grid: GridSection = GridSection(radius_km=10, cell_m=50)
+    """The map round each earth station. No emitter beyond it counts."""
+    propagation: RingPropagationSection = RingPropagationSection()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.require_one("spacecraft", "earth_stations")
+        if self.population and self.emitter.per_km2:
+            raise KeyProblem("population", "has no effect with emitter.per_km2.")
+        if self.earth_stations and not (self.population or self.emitter.per_km2):
+            raise KeyProblem("population", "is missing. Add it, or give emitter.per_km2.")
+        # A preset's or a default's value may be spelt out, as in a result's record of its study.
+        preset = _PRESETS.get(self.emitter.preset or "", (0,))
+        if self.earth_stations and self.emitter.environment_loss_db not in (0, preset[-1]):
+            raise KeyProblem(
+                "emitter.environment_loss_db",
+                "counts only towards a spacecraft. Remove it, or take it off eirp_dbw.",
+            )
+        if self.spacecraft:
+            if self.emitter.height_m != EmitterSection.model_fields["height_m"].default:
+                raise KeyProblem("emitter.height_m", "has no effect on a spacecraft. Remove it.")
+            if self.emitter.per_km2:
+                raise KeyProblem("emitter.per_km2", "is for earth stations. Give active_percent.")
+            for key in GROUND_TABLES & self.model_fields_set:
+                raise KeyProblem(key, "is for earth stations, and has no effect here. Remove it.")
+        return self
+
+
+GROUND_TABLES = {"terrain", "grid", "propagation"}
+
+
+def doubt_frequency(frequency_ghz: float, key: str, ledger: Ledger) -> None:
+    if not any(low <= frequency_ghz <= high for low, high in _BANDS_GHZ):
+        ledger.warnings.append(
+            f"{key} is {frequency_ghz:g}, but SA.1154's limits are for 2.025 to 2.11 and 2.2 to "
+            "2.29 GHz."
+        )

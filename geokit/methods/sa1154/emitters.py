@@ -1,0 +1,120 @@
+"""The emitters around one earth station, and their loss: by cells, and near it on exact paths."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geokit.arrays import Floats
+from geokit.errors import blame
+from geokit.geo.blocks import Lattice
+from geokit.inputs.population.counts import is_raster
+from geokit.methods.sa1154.config import ScienceStudy
+from geokit.result.provenance import Ledger
+from geokit.scenario.site import Scene
+
+# Nearer than this many cells, the loss changes too much across one for its centre to stand for it.
+_NEAR_CELLS = 12
+# There, each ring is this much wider than the one before, and is cut into sectors.
+_RING_RATIO, _SECTORS = 1.02, 72
+_POINTS_ACROSS, _POINTS_ALONG = 16, 4
+_NEAREST_M = 1.0
+# Where cells are large, people are counted in this many squares along the radius. Each pixel of a
+# raster is split among the squares, which is slow, so a raster has fewer.
+_SQUARES_FOR_SHAPES, _SQUARES_FOR_RASTER = 200, 40
+_MOST_SQUARES = 400
+
+
+@dataclass(frozen=True)
+class Patches:
+    """Pieces of ground, from the furthest inwards. `outer_km` is each one's far side."""
+
+    distance_km: Floats
+    outer_km: Floats
+    emitters: Floats
+    loss_db: Floats
+
+
+class Surroundings:
+    """`in_cells` is how many emitters send in each cell of the scene's map."""
+
+    def __init__(self, study: ScienceStudy, scene: Scene, ledger: Ledger) -> None:
+        self._study, self._scene, grid = study, scene, scene.grid
+        cells, self._cell_m = np.indices(grid.shape), study.grid.cell_m
+        if study.population is None:
+            self.in_cells = (study.emitter.per_km2 or 0) * grid.cell_area_km2(*cells)
+            return
+        # Where cells are large, smaller squares keep a village at its own distance.
+        most = _SQUARES_FOR_RASTER if is_raster(study.population.source) else _SQUARES_FOR_SHAPES
+        side_m = grid.radius_m / most
+        small = side_m <= self._cell_m / 3
+        if not small:
+            side_m = max(2 * self._cell_m, grid.radius_m / _MOST_SQUARES)
+        self._lattice = lattice = Lattice(grid.plane, grid.radius_m, side_m)
+        with blame("population"):
+            people = study.population.count(lattice, scene.terrain.coast.land, ledger)
+        self._in_squares = people * study.emitter.per_person
+        if small:
+            peopled = np.flatnonzero(people)
+            centres = (each[peopled] for each in lattice.centres_m())
+            rows, columns = grid.cells_at(*grid.plane.to_degrees(*centres))
+            held = (rows >= 0) & (rows < grid.shape[0]) & (columns >= 0) & (columns < grid.shape[1])
+            self.in_cells = np.zeros(grid.shape)
+            np.add.at(self.in_cells, (rows[held], columns[held]), self._in_squares[peopled][held])
+        else:
+            square = lattice.numbers_at(*grid.offsets_m(*cells))
+            share = (square >= 0) / np.bincount(square.ravel() + 1)[square + 1]
+            self.in_cells = self._in_squares[square] * share
+
+    def patches(self) -> Patches:
+        scene, height_m = self._scene, self._study.emitter.height_m
+        grid, distance_m = scene.grid, scene.polar()[1]
+        near_m = _NEAR_CELLS * self._cell_m
+        far = distance_m > near_m
+        columns = np.array(
+            [
+                distance_m[far] / 1000,
+                (distance_m[far] + self._cell_m / 2) / 1000,
+                self.in_cells[far],
+                scene.loss_map_db(height_m)[far],
+            ]
+        )
+        mapped = bool(far.any())
+        columns = np.hstack([columns, self._near(near_m if mapped else grid.radius_m, mapped)])
+        return Patches(*columns[:, np.argsort(-columns[0], kind="stable")])
+
+    def _near(self, radius_m: float, in_whole_cells: bool) -> Floats:
+        """The rows of `Patches` for sectors of rings, which hold just what the far cells leave."""
+        scene, grid = self._scene, self._scene.grid
+        outer_m = min(radius_m + self._cell_m, grid.radius_m)
+        rings = math.ceil(math.log(outer_m / _NEAREST_M, _RING_RATIO))
+        edges_m = np.geomspace(_NEAREST_M, outer_m, rings + 1)
+        sector, ring = (each.ravel() for each in np.meshgrid(np.arange(_SECTORS), np.arange(rings)))
+        azimuth_deg = (sector + 0.5) * 360 / _SECTORS
+        distance_m = np.sqrt(edges_m[ring] * edges_m[ring + 1])
+        if in_whole_cells:
+            cell = grid.cells_at(*grid.plane.travel(azimuth_deg, distance_m))
+            kept = np.hypot(*grid.offsets_m(*cell)) <= radius_m
+            ring, azimuth_deg, distance_m = ring[kept], azimuth_deg[kept], distance_m[kept]
+        area_km2 = math.pi * np.diff(edges_m**2)[ring] / _SECTORS / 1e6
+        # A sector may be wider than a square of people, so its density is the mean of many points.
+        across_deg = ((np.arange(_POINTS_ACROSS) + 0.5) / _POINTS_ACROSS - 0.5) * 360 / _SECTORS
+        along = _RING_RATIO ** ((np.arange(_POINTS_ALONG)[:, None] + 0.5) / _POINTS_ALONG - 0.5)
+        points = azimuth_deg[:, None, None] + across_deg, distance_m[:, None, None] * along
+        emitters = area_km2 * self._per_km2(*points).mean(axis=(1, 2))
+        percent = self._study.propagation.percent
+        with blame("terrain"):
+            loss_db = scene.measure_exactly(
+                lambda paths: scene.model.ray_loss_db(paths, percent),
+                azimuth_deg,
+                distance_m,
+                self._study.emitter.height_m,
+            )
+        return np.array([distance_m / 1000, edges_m[ring + 1] / 1000, emitters, loss_db])
+
+    def _per_km2(self, azimuth_deg: Floats, distance_m: Floats) -> Floats:
+        if self._study.population is None:
+            return np.full(distance_m.shape, self._study.emitter.per_km2)
+        azimuth, lattice = np.radians(azimuth_deg), self._lattice
+        square = lattice.numbers_at(distance_m * np.sin(azimuth), distance_m * np.cos(azimuth))
+        return self._in_squares[square] / (lattice.side_m / 1000) ** 2

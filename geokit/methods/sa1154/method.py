@@ -1,0 +1,31 @@
+"""The method `SA.1154`: many mobile emitters near 2 GHz, at a spacecraft or an earth station."""
+
+from geokit.config.method import Method
+from geokit.methods.sa1154.config import EDITION, ScienceStudy
+from geokit.methods.sa1154.earth_stations import KeepOut
+from geokit.methods.sa1154.spacecraft import FromOrbit
+from geokit.result import Result
+from geokit.workers import Workers
+
+
+class SpaceScience(Method):
+    study_type = ScienceStudy
+
+    def __init__(self, study: ScienceStudy, workers: Workers) -> None:
+        self.part: FromOrbit | KeepOut
+        if study.spacecraft:
+            self.part = FromOrbit(study, study.spacecraft, workers)
+        elif study.earth_stations:
+            self.part = KeepOut(study, study.earth_stations, workers)
+        ledger = self.part.ledger
+        ledger.settings = {"Method": EDITION, "Emitters": study.emitter.words} | ledger.settings
+        ledger.assumptions.append(
+            f"By {EDITION}. Emitters radiate alike in all directions, and their power is spread "
+            "evenly over their band, which holds the receiver's. That needs many in each channel."
+        )
+
+    def describe(self) -> Result:
+        return self.part.describe()
+
+    def run(self) -> Result:
+        return self.part.run()

@@ -1,0 +1,260 @@
+"""The tables of an SF.1719 study."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from geokit.config.antenna import AntennaSection, PatternSection, PatternSource
+from geokit.config.constellation import OrbitSection
+from geokit.config.files import Features
+from geokit.config.models import changed_keys
+from geokit.config.monte_carlo import MonteCarloSection
+from geokit.config.propagation import TwoWayPropagationSection
+from geokit.config.quantities import Height, Level
+from geokit.config.section import KeyProblem, Section, as_list, written
+from geokit.config.station_list import StationSection
+from geokit.config.terrain_study import GridSection, RegionStudy, SiteSection
+from geokit.errors import suggest
+from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.methods.sf1719.presets import LONG_TERM_DB, RECEIVERS, TERMINALS
+
+MOST_RECEIVERS = 2000
+MOST_TERMINALS = 100_000
+
+
+def _one_of(names: Iterable[str]) -> AfterValidator:
+    """As `keys.one_of`, but whatever the case and spacing: a list's cells name these too."""
+
+    @written(tuple(names))
+    def spell(typed: str) -> str:
+        for name in names:
+            if name.lower().split() == typed.lower().split():
+                return name
+        raise ValueError(f'is "{typed}". {suggest(typed, names)}')
+
+    return AfterValidator(spell)
+
+
+Bandwidth = Annotated[float, Field(ge=0.001, le=5000)]
+Amounts = Annotated[
+    list[Annotated[float, Field(ge=0, le=500)]], BeforeValidator(as_list), Field(min_length=1)
+]
+Percents = Annotated[
+    list[Annotated[float, Field(ge=0, le=100)]], BeforeValidator(as_list), Field(min_length=1)
+]
+
+
+class ReceiverSection(AntennaSection):
+    """A fixed receiver's equipment, with the keys of any [antenna](antennas.md). With no elevation,
+    every terminal is taken as level with its beam: the worst case."""
+
+    preset: Annotated[str, _one_of(RECEIVERS)] | None = None
+    """A `HUB` has one gain all round, so its zone is a disc; a `SUB` has F.699; `point-to-point`
+    needs `gain_dbi`. Other keys replace its values, and so does the gain that a dish's size or a
+    pattern file gives."""
+    pattern: PatternSource = None
+    """A pattern's name or file. Left out, the preset's."""
+    bandwidth_mhz: Bandwidth | None = None
+    """Left out, the preset's. A preset's noise follows a new bandwidth."""
+    noise_dbw: float | None = Field(default=None, ge=-200, le=-60)
+    """The thermal noise in that bandwidth. Left out, the preset's."""
+    noise_figure_db: float | None = Field(default=None, ge=0, le=40)
+    """Gives the noise at 290 K, in place of `noise_dbw`."""
+    threshold_dbw: float | None = Field(default=None, ge=-220, le=-40)
+    """The interference that bounds the receiver's zone. Left out, the preset's, which follows a new
+    noise; or else 10 dB under the noise. In statistics, one that is given replaces the long-term
+    I/N if it is stricter."""
+
+    @model_validator(mode="after")
+    def _one_noise(self) -> Self:
+        self.require_one("noise_dbw", "noise_figure_db", optional=True)
+        return self
+
+
+class TerminalSection(PatternSection):
+    """A satellite uplink terminal, with the keys of any [antenna](antennas.md)."""
+
+    preset: Annotated[str, _one_of(TERMINALS)] | None = None
+    """One of the Recommendation's terminals. It gives the power, bandwidth and gain, which other
+    keys replace."""
+    pattern: PatternSource = "F.699"
+    """A pattern's name or file."""
+    height_m: Height
+    """Above the ground."""
+    power_dbw: Level | None = None
+    """The transmitter's, in a clear sky and before the feeder. Left out, the preset's."""
+    bandwidth_mhz: Bandwidth | None = None
+    """Of its carrier. Left out, the preset's."""
+    feeder_loss_db: float | None = Field(default=None, ge=0, le=50)
+    """Left out, 0; or 1 where the study's `preset` is `"tables"`."""
+    horizon_gain_dbi: float | None = Field(default=None, ge=-50, le=100)
+    """Towards the receiver, for zones only. Left out, the back lobe, as in the text. **A terminal
+    that points below 48° and towards the receiver radiates more.**"""
+    max_fade_compensation_db: float | None = Field(default=None, ge=0, le=50)
+    """The most by which it raises its power to make up a fade, for statistics only. Left out, 10.7
+    for `non-GSO` and else 0."""
+
+
+class PropagationSection(TwoWayPropagationSection):
+    """The loss: as prescribed, by free space, gases and diffraction over a smooth Earth; or by
+    P.452 on the terrain."""
+
+    frequency_ghz: float = Field(default=28.85, ge=1, le=50)
+    """The terminals' band's centre, and that of any receiver whose row gives none."""
+    time_percent: float = 20
+    """For zones on terrain: the time for which the loss is not exceeded. The default is the
+    long-term criterion's."""
+
+
+class MapSection(GridSection):
+    """The map round each receiver."""
+
+    radius_km: float = Field(default=60, ge=0.01, le=LARGEST_RADIUS_KM)
+    """From each receiver, for zones only. On terrain, nothing beyond it is examined."""
+    cell_m: float = Field(default=200, ge=1, le=100_000)
+    """The side of a cell. As prescribed, the zones' polygons do not depend on it."""
+
+
+class PrescribedSection(Section):
+    """The smooth Earth of the model `"prescribed"`."""
+
+    effective_earth_radius_km: float | None = Field(default=None, ge=3000, le=100_000)
+    """Left out, 9,348; or 8,500 where the study's `preset` is `"tables"`."""
+    gas_db_per_km: float = Field(default=0.095, ge=0, le=20)
+    """The loss by gases. The default is the Recommendation's, for 28 GHz."""
+
+
+class CellSection(Section):
+    """A point-to-multipoint cell round the site, which is its base station (§4.2)."""
+
+    radius_km: float = Field(default=3.5, ge=0.1, le=50)
+    """Subscribers are placed at random within it, and face the base."""
+    subscribers: int = Field(default=74, ge=0, le=MOST_RECEIVERS - 4)
+    """How many there are."""
+    subscriber_height_m: Height
+    """Above the ground."""
+    sector_mhz: Bandwidth = 28
+    """The four sectors have adjacent channels of this width round `propagation.frequency_ghz`."""
+    base: ReceiverSection = ReceiverSection(preset="base")
+    """The equipment of each sector. It may be tilted, but not turned."""
+    subscriber: ReceiverSection = ReceiverSection(preset="subscriber")
+    """The equipment of each subscriber. The cell points it."""
+
+
+class BlockageSection(Section):
+    """The loss by buildings, drawn once for each path from a terminal to a mast."""
+
+    loss_db: Amounts
+    """One value, or the rising points of a distribution, which straight lines join."""
+    cumulative_percent: Percents = [100]
+    """The share of paths with no more than each loss. It ends at 100."""
+
+
+class RainSection(Section):
+    """The rain, drawn once for each sample. It raises the terminals' power, and weakens their paths
+    to the receiver. `{ fade_db = 0 }` is no rain."""
+
+    rate_mm_per_h: Amounts | None = None
+    """One value, or the rising points of a distribution. P.838 turns it into a fade."""
+    fade_db: Amounts | None = None
+    """The fade on the path to the satellite, in place of the rate."""
+    cumulative_percent: Percents = [100]
+    """The share of time with no more than each value. It ends at 100."""
+    height_km: float = Field(default=3, ge=0.1, le=10)
+    """The shower's depth."""
+    extent_km: float = Field(default=3, ge=0.1, le=100)
+    """The most of a path that the shower covers."""
+
+    @model_validator(mode="after")
+    def _one_amount(self) -> Self:
+        self.require_one("rate_mm_per_h", "fade_db")
+        return self
+
+
+class StatisticsSection(Section):
+    """Runs the statistical study (§4.2, §5) in place of the zones: how often many terminals
+    together exceed each I/N."""
+
+    terminals: int = Field(default=1900, ge=1, le=MOST_TERMINALS)
+    """How many are placed at random, in a square round the site or the middle of the stations."""
+    side_km: float = Field(default=14, ge=0.1, le=500)
+    """The side of that square."""
+    places: StationSection | None = None
+    """The terminals' own positions, and any heights and e.i.r.p., in place of `terminals` at random
+    in a square."""
+    spread_mhz: Bandwidth = 500
+    """The band round `propagation.frequency_ghz` that is cut into the terminals' channels."""
+    active_percent: Annotated[Percents, Field(max_length=2)] = [5, 10]
+    """The share that send at once: one value, or the ends of a uniform draw. No more send than
+    there are channels, and a pass that rests on that is not assessed."""
+    min_elevation_deg: float = Field(default=10, ge=0, le=90)
+    """The lowest satellite that serves. A terminal with none is silent."""
+    duration_s: float = Field(default=86_400, ge=0, le=4e8)
+    """The span of time from which each sample draws its moment."""
+    clutter: bool = False
+    """Adds P.2108 §3.2 at one end of each path over 250 m, for antennas below the roofs."""
+    long_term_max_i_over_n_db: float = Field(default=LONG_TERM_DB, ge=-60, le=60)
+    """The I/N of the long-term criterion."""
+    long_term_percent: float = Field(default=20, gt=0, lt=100)
+    """The time for which that may be exceeded."""
+    short_term_max_i_over_n_db: float = Field(default=9, ge=-60, le=60)
+    """The I/N of the short-term criterion."""
+    short_term_percent: float = Field(default=0.001, gt=0, lt=100)
+    """The time for which that may be exceeded."""
+    orbit: OrbitSection
+    """The [satellites](orbits.md#in-a-study), geostationary or not. Each terminal tracks the
+    nearest."""
+    rain: RainSection
+    blockage: BlockageSection
+
+
+class SharingStudy(RegionStudy):
+    """Satellite uplink terminals and fixed receivers at 28 GHz: [SF.1719](methods/SF.1719.md)."""
+
+    preset: Literal["text", "tables"] = "text"
+    """For zones: the method as the text states it, or as inferred from its printed distances.
+    [`"tables"` understates interference](methods/SF.1719.md#what-does-not-reproduce): never license
+    by it."""
+    site: SiteSection | None = None
+    """Where one receiver is, or the base station of a `[cell]`."""
+    stations: StationSection | None = None
+    """Up to 2,000 [receivers](methods/SF.1719.md#receivers), each with a height, in place of
+    `[site]`."""
+    cell: CellSection | None = None
+    receiver: ReceiverSection = ReceiverSection()
+    """The equipment at the site, or what the stations' rows do not say."""
+    terminal: TerminalSection
+    service_area: Features | None = None
+    """Polygons, of which the share in the zones is reported."""
+    grid: MapSection = MapSection()
+    propagation: PropagationSection = PropagationSection()
+    prescribed: PrescribedSection = PrescribedSection()
+    statistics: StatisticsSection | None = None
+    monte_carlo: MonteCarloSection = MonteCarloSection()
+    """For statistics only. A short-term pass needs about 370,000 samples."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.require_one("site", "stations")
+        if self.cell and not self.site:
+            raise KeyProblem("cell", "needs [site] for its base station, in place of stations.")
+        if self.cell and self.receiver != ReceiverSection():
+            raise KeyProblem(
+                "receiver", "has no effect on a cell. Use cell.base or cell.subscriber."
+            )
+        if self.statistics:
+            of_zones = ["terminal.horizon_gain_dbi", "propagation.time_percent", "grid.radius_km"]
+            idle = self.given("service_area") + changed_keys(self, "preset", *of_zones)
+            reason = "is for zones, and has no effect with [statistics]."
+            if not idle and self.statistics.places:
+                idle = changed_keys(self, "statistics.terminals", "statistics.side_km")
+                reason = "has no effect with statistics.places. Keep one."
+        else:
+            idle = changed_keys(self, "terminal.max_fade_compensation_db", "monte_carlo")
+            reason = (
+                "has no effect without [statistics]: zones are for one terminal in a clear sky."
+            )
+        if idle:
+            raise KeyProblem(idle[0], reason)
+        return self

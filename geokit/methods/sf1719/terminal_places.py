@@ -1,0 +1,106 @@
+"""Where the statistical study's terminals are, and what a list says of each."""
+
+import math
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+
+from geokit.arrays import Booleans, Floats
+from geokit.errors import InputError, require_range
+from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.geo.plane import Plane
+from geokit.interference.monte_carlo import random_stream
+from geokit.methods.sf1719.config import MOST_TERMINALS, MapSection, SharingStudy
+from geokit.methods.sf1719.receivers import Receiver
+from geokit.methods.sf1719.terminal import Terminal
+from geokit.propagation.model import check_height
+from geokit.result.provenance import Ledger
+from geokit.scenario.station_heights import check_heights
+from geokit.scenario.unused_columns import refuse_columns
+
+MOST_PATHS = 5_000_000
+# The first number of the random stream. The cell's subscribers have 0.
+_STREAM = 1
+_REFUSED = {
+    "frequency_ghz": "frequency",
+    "bandwidth_mhz": "bandwidth",
+    "gain_dbi": "gain",
+    "pattern": "pattern",
+    "electrical_downtilt_deg": "electrical_downtilt",
+    "azimuth_deg": "azimuth",
+    "elevation_deg": "elevation",
+}
+
+
+@dataclass(frozen=True)
+class Placing:
+    """The terminals of one study.
+
+    Attributes:
+        places: A row of longitudes and one of latitudes.
+        power_dbw: Into each one's antenna.
+        outside: For each receiver, whether it lies outside the square of random terminals.
+    """
+
+    places: Floats
+    height_m: Floats
+    power_dbw: Floats
+    outside: Booleans
+
+
+def place_terminals(
+    study: SharingStudy, receivers: gpd.GeoDataFrame, terminal: Terminal, ledger: Ledger
+) -> Placing:
+    table = study.statistics
+    assert table is not None
+    if table.places:
+        listed = ledger.read_stations(table.places, checks=[check_heights])
+        require_range("The number of places", len(listed), 1, MOST_TERMINALS)
+        refuse_columns(
+            listed,
+            _REFUSED,
+            "Every terminal has the antenna and bandwidth of [terminal], takes a channel at "
+            "random, and points at its satellite.",
+        )
+        height_m = listed["height_m"].fillna(terminal.height_m).to_numpy(float)
+        check_height("height_m", height_m)
+        power_dbw = listed["eirp_dbw"] - terminal.pattern.peak_gain_dbi
+        placing = Placing(
+            np.array([listed.geometry.x, listed.geometry.y]),
+            height_m,
+            power_dbw.fillna(terminal.power_dbw).to_numpy(float),
+            np.zeros(len(receivers), bool),
+        )
+        ledger.assumptions.append(
+            "A listed terminal has its own height and clear-sky e.i.r.p., if the list gives them."
+        )
+    else:
+        middle = receivers.geometry[:1] if study.site else receivers.geometry
+        plane, side_m = Plane.amid(middle.x, middle.y), 1000 * table.side_km
+        shares = random_stream(study.seed, _STREAM).random((table.terminals, 2)).T - 0.5
+        offsets_m = np.abs(plane.to_metres(receivers.geometry.x, receivers.geometry.y))
+        placing = Placing(
+            np.array(plane.to_degrees(*side_m * shares)),
+            np.full(table.terminals, terminal.height_m, float),
+            np.full(table.terminals, terminal.power_dbw, float),
+            offsets_m.max(axis=0) > side_m / 2,
+        )
+        ledger.assumptions.append(
+            f"The terminals are placed once, at random, in a square of {table.side_km:g} km. "
+            "Another seed gives other places, and other figures at each receiver."
+        )
+    if (paths := placing.places.shape[1] * len(receivers)) > MOST_PATHS:
+        raise InputError(
+            f"The terminals and receivers make {paths:,} paths, and the limit is {MOST_PATHS:,}. "
+            "Study fewer receivers at a time."
+        )
+    return placing
+
+
+def map_round(study: SharingStudy, receivers: list[Receiver], places: Floats) -> MapSection:
+    """No raster is made. The grid only says how far the terrain is read."""
+    farthest_km = max(float(each.plane.sight(*places)[1].max()) for each in receivers) / 1000
+    require_range("The km from a receiver to a terminal", farthest_km, 0, LARGEST_RADIUS_KM - 1)
+    radius_km = math.ceil(max(farthest_km, study.cell.radius_km if study.cell else 0) + 0.1)
+    return MapSection(radius_km=radius_km, cell_m=min(500 * radius_km, 100_000))

@@ -1,0 +1,40 @@
+"""Lines to plot."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from geokit.arrays import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series:
+    """One line of a curve, with an optional band from `low` to `high` round it."""
+
+    name: str
+    x: Floats = field(repr=False)
+    y: Floats = field(repr=False)
+    low: Floats | None = field(default=None, repr=False)
+    high: Floats | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve:
+    """Lines on common axes. The labels include units.
+
+    Attributes:
+        x_marks, y_marks: Levels to rule across the plot, by name.
+        points: Whether each value is a separate trial, to be drawn as a point.
+    """
+
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    x_marks: dict[str, float] = field(default_factory=dict)
+    y_marks: dict[str, float] = field(default_factory=dict)
+    log_x: bool = False
+    log_y: bool = False
+    points: bool = False

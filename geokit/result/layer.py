@@ -1,0 +1,36 @@
+"""Features to draw on a map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    """Features on WGS 84, split at the antimeridian.
+
+    Attributes:
+        features: The `name` column, where there is one, labels each.
+        kind: How to draw them. A zone is filled; an outline and a contour are not.
+            A link is a line.
+        value_column, unit: A column to colour them by.
+        visible: Whether a map opens with the layer switched on.
+        class_column: Or a column of words, in which "fails" stands out.
+        harmful: Which end of `value_column` means more interference, and is drawn darkest.
+        blank_label: What the legend calls features that have nothing in `value_column`.
+    """
+
+    features: gpd.GeoDataFrame = field(repr=False)
+    title: str
+    kind: Literal["zone", "outline", "contour", "block", "link", "station"]
+    description: str = ""
+    value_column: str | None = None
+    unit: str = ""
+    visible: bool = True
+    class_column: str | None = None
+    harmful: Literal["low", "high"] = "high"
+    blank_label: str = "No value"

@@ -1,0 +1,1 @@
+"""Sites, interferers, victims and deployments. It knows no study file."""

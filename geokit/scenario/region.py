@@ -1,0 +1,126 @@
+"""One map for several stations, each of which has a scene of its own on the same cells."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from affine import Affine
+
+from geokit.arrays import Booleans, Floats
+from geokit.config.terrain_study import RegionStudy
+from geokit.errors import InputError, blame
+from geokit.geo.grid import MOST_CELLS
+from geokit.geo.plane import WGS84
+from geokit.geo.polygons import repair, to_wgs84, trace_cells
+from geokit.result import Raster
+from geokit.scenario.site import Scene
+from geokit.scenario.sites import Sites
+from geokit.workers import Workers
+
+# A continent fits. This far out a cell is 6 % narrower on the ground, but still placed exactly.
+_FURTHEST_KM = 4000.0
+_DOUBTFUL_KM = 2000.0
+
+
+class Region(Sites):
+    """The rectangle of cells that holds a disc of `grid.radius_km` round each station.
+
+    Fold each station's scene into a `blank` through its `window`, and let the scene go: memory
+    then does not grow with the number of stations. `remedy` is the method's own for a list
+    that is spread too widely.
+    """
+
+    def __init__(
+        self, study: RegionStudy, workers: Workers, stations: gpd.GeoDataFrame, remedy: str = ""
+    ) -> None:
+        super().__init__(study, workers, stations)
+        apart_m = self.apart_m
+        self.reach_km = float(apart_m.max()) / 1000 + study.grid.radius_km
+        furthest = (
+            f'"{stations["name"].iloc[apart_m.argmax()]}" is {apart_m.max() / 1000:,.0f} km from '
+            "the middle of the stations"
+        )
+        advice = "Check its position, or study it apart: a list's `where` chooses rows."
+        if apart_m.max() > _FURTHEST_KM * 1000:
+            raise InputError(
+                f"{furthest}, and the limit is {_FURTHEST_KM:,.0f} km. {advice} {remedy}".strip()
+            )
+        if apart_m.max() > _DOUBTFUL_KM * 1000:
+            self.warnings.append(f"{furthest}, so each one's map is small in the picture. {advice}")
+        self._grid_table = study.grid.model_copy(
+            update={"crs": study.grid.crs or self.plane.crs.to_wkt()}
+        )
+        # Only the outermost stations can set the rectangle's edges.
+        points = shapely.points(*self.plane.to_metres(stations.geometry.x, stations.geometry.y))
+        hull = shapely.convex_hull(shapely.multipoints(points))
+        outer = stations.geometry[shapely.dwithin(points, hull.boundary if hull.area else hull, 1)]
+        with blame("grid"):
+            grids = [self._grid_table.around(at.y, at.x) for at in outer.drop_duplicates()]
+        self.crs, cell = grids[0].crs, grids[0].transform.a
+        # A cell to spare: an inner station's disc may round outwards where an outer one's did not.
+        west = min(grid.transform.c for grid in grids) - cell
+        north = max(grid.transform.f for grid in grids) + cell
+        east = max(grid.transform.c + cell * grid.shape[1] for grid in grids) + cell
+        south = min(grid.transform.f - cell * grid.shape[0] for grid in grids) - cell
+        self.transform = Affine(cell, 0, west, 0, -cell, north)
+        self.shape = round((north - south) / cell), round((east - west) / cell)
+        if (cells := math.prod(self.shape)) > MOST_CELLS:
+            finest_m = math.ceil(study.grid.cell_m * math.sqrt(cells / MOST_CELLS)) + 1
+            raise InputError(
+                f"The map of all the stations would have {cells:,} cells, and the limit is "
+                f"{MOST_CELLS:,}. Make grid.cell_m {finest_m} or more."
+            )
+
+    def scene(self, index: int, *, site_transmits: bool, **propagation: Any) -> Scene:
+        """The scene round one station, by its row. `propagation` replaces keys of that table."""
+        return self.station_scene(
+            self.stations.iloc[index], site_transmits=site_transmits, **propagation
+        )
+
+    def station_scene(
+        self, station: pd.Series, *, site_transmits: bool, **propagation: Any
+    ) -> Scene:
+        options = {"site_transmits": site_transmits, "mapped": self.mapped}
+        scene = self._scene(station, self._grid_table, propagation, **options)
+        if self.mapped:
+            self.settings.setdefault("Map", f"{scene.settings['Map']}, round each station")
+        return scene
+
+    def blank(self, value: float = math.nan) -> Floats:
+        return np.full(self.shape, value, np.float32)
+
+    def window(self, scene: Scene) -> tuple[slice, slice]:
+        """Where a scene's cells lie in the region's."""
+        own, cell = scene.grid.transform, self.transform.a
+        top, left = (
+            round((self.transform.f - own.f) / cell),
+            round((own.c - self.transform.c) / cell),
+        )
+        height, width = scene.grid.shape
+        return slice(top, top + height), slice(left, left + width)
+
+    def trace(self, cells: Booleans, more: Sequence[shapely.Geometry] = ()) -> shapely.MultiPolygon:
+        """Exactly the chosen cells, and any more shapes in the region's CRS, on WGS 84."""
+        shape = trace_cells(cells, self.transform)
+        if more:
+            shape = repair(shape.union(shapely.union_all(more)))
+        return to_wgs84([shape], self.crs)[0]
+
+    def cells_in(self, shapes: Sequence[shapely.Geometry]) -> Booleans:
+        """The cells that touch any of some shapes on WGS 84."""
+        from rasterio.features import geometry_mask
+
+        if not shapes:
+            return np.zeros(self.shape, bool)
+        projected = gpd.GeoSeries(shapes, crs=WGS84).to_crs(self.crs)
+        return np.asarray(
+            geometry_mask(projected, self.shape, self.transform, all_touched=True, invert=True)
+        )
+
+    def raster(self, values: Floats, **labels: Any) -> Raster:
+        values = values.astype(np.float32, copy=False)
+        return Raster(values=values, transform=self.transform, crs=self.crs, **labels)

@@ -1,0 +1,307 @@
+"""A list of stations as a method works with it: columns of numbers, and antennas."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geokit.antennas import M2101, Isotropic, M1652Radar, Pattern
+from geokit.antennas.envelopes import ElevationEnvelope, SteeredEnvelope
+from geokit.antennas.pattern import off_axis_deg, own_frame
+from geokit.arrays import Booleans, Floats, Integers
+from geokit.config.station_list import StationSection
+from geokit.errors import InputError, blame
+from geokit.inputs.itu.m1638 import RADARS
+from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, Layout
+from geokit.inputs.tables.numbers import Exact, cell_text
+from geokit.inputs.tables.reading import Reading
+from geokit.inputs.tables.table import Table
+from geokit.inputs.tables.vocabulary import as_key
+from geokit.result.phrases import some
+from geokit.result.provenance import Ledger
+from geokit.scenario.listed_antennas import ListedAntenna
+from geokit.scenario.steering import SKYWARD_DISHES, STEERING_COLUMNS, steer
+
+MOST_STATIONS = 200_000
+# The further columns that describe an antenna.
+ANTENNA_COLUMNS = ("diameter_m", ELECTRICAL_DOWNTILT, *STEERING_COLUMNS)
+_MOST_RANGES = 6
+_SHOWN = ["name", "height_m", "frequency_ghz", "bandwidth_mhz", "eirp_dbw", "geometry"]
+_SHOWN_IF_GIVEN = ["source_list", "preset", "maritime_channel", "mmsi", "station_kind"]
+
+
+@dataclass(frozen=True)
+class Aimed:
+    """A pattern and its pointing. With no azimuth, it is taken to face every place in turn."""
+
+    pattern: Pattern
+    azimuth_deg: float
+    elevation_deg: float
+
+    def gain_dbi(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        return _gain_dbi(
+            self.pattern, azimuth_deg, elevation_deg, self.azimuth_deg, self.elevation_deg
+        )
+
+
+def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Floats, turn: Any, tilt: Any) -> Floats:
+    gain_dbi = pattern.gain_dbi(
+        azimuth, elevation, pointing_azimuth_deg=np.nan_to_num(turn), pointing_elevation_deg=tilt
+    )
+    return np.where(np.isnan(turn), pattern.peak_gain_dbi, gain_dbi)
+
+
+class Columns:
+    """`frame` has the standard columns; `stations[column]` gives any one as numbers."""
+
+    def __init__(self, frame: gpd.GeoDataFrame, table: StationSection | None) -> None:
+        self.frame = frame.reset_index(drop=True)
+        names = self.frame["name"].astype(str)
+        self.listed_names = names.to_numpy(object)
+        # A remedy must say which of a site's sectors or channels it means.
+        numbered = names + [f" (no. {row + 1})" for row in range(len(names))]
+        self.names = names.mask(names.duplicated(keep=False), numbered).to_numpy(object)
+        self.longitude, self.latitude = shapely.get_coordinates(self.frame.geometry.to_numpy()).T
+        self._decimal_mark = table.decimal_mark if table else None
+        self._columns: dict[str, Floats] = {}
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __getitem__(self, column: str) -> Floats:
+        """NaN for a blank cell, or where the list has no such column."""
+        if column not in self._columns:
+            cells = self.text(column)
+            reading = Reading(Table("", [], [], []), Layout(decimal_mark=self._decimal_mark))
+            numbers = reading.numbers(cells, column)
+            if reading.doubts:
+                raise InputError(reading.doubts[0])
+            for row in np.flatnonzero(np.isnan(numbers) & (np.array(cells) != ""))[:1]:
+                raise InputError(f'{self.names[row]} has {column} "{cells[row]}"; give a number.')
+            self._columns[column] = numbers
+        return self._columns[column]
+
+    def text(self, *columns: str) -> list[str]:
+        """The first of some columns that the list has, whatever its header's case and spacing."""
+        for header in sorted(self.frame.columns, key=lambda header: header not in columns):
+            if as_key(header) in columns:
+                return ["" if pd.isna(cell) else _as_text(cell) for cell in self.frame[header]]
+        return [""] * len(self)
+
+    def unread(self, likeness: str, read: Sequence[str]) -> list[str]:
+        """The headers that match a regular expression, and yet are none of those that are read."""
+        keys = {str(header): as_key(header) for header in self.frame.columns}
+        return [each for each, key in keys.items() if re.search(likeness, key) and key not in read]
+
+
+class Stations(Columns):
+    """A list in which each station has its antenna.
+
+    Where several lists are joined, `folders` has each row's, in which its pattern file is sought.
+
+    Attributes:
+        pointing_known: False where a station's gain is the worst of many pointings.
+        level_dishes: True for a link's dish that has no elevation, and is only taken to be level.
+    """
+
+    def __init__(
+        self,
+        frame: gpd.GeoDataFrame,
+        table: StationSection | None,
+        ledger: Ledger,
+        role: str,
+        folders: Sequence[Path] = (),
+    ) -> None:
+        if len(frame) > MOST_STATIONS:
+            raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
+        super().__init__(frame, table)
+        self._patterns: list[Pattern] = []
+        self._aimed: list[bool] = []
+        self._pattern_of = self._make_patterns(folders or [folder_of(table)] * len(self), ledger)
+        self._tilt_deg = np.nan_to_num(self["elevation_deg"])
+        self._turn_deg = self["azimuth_deg"].copy()
+        turned, even = ~np.isnan(self._turn_deg), self._are(Isotropic)
+        radars = self._are(M1652Radar) | np.isin(self.text("preset"), list(RADARS))
+        if (held := turned & radars).any():
+            ledger.warnings.append(
+                f"These radars are held at their listed azimuth: {some(self.names[held])}. If one "
+                "scans or tracks, leave its azimuth blank, and it has its peak gain all round."
+            )
+        self._take_envelopes(turned, ledger, role)
+        self._face_all_round(~turned, ledger, role)
+        sized, unnamed = ~np.isnan(self["diameter_m"]), np.array(self.text("pattern")) == ""
+        if (bare := even & unnamed & (sized | turned)).any():
+            ledger.warnings.append(
+                f"These {role}s have an azimuth or a diameter but no pattern, so their gain is "
+                f"gain_dbi, or else 0 dBi, all round: {some(self.names[bare])}."
+            )
+        enveloped = self._are(SteeredEnvelope, ElevationEnvelope)
+        self.pointing_known = ~(np.isnan(self._turn_deg) | bare | enveloped)
+        self._take_as_level(turned, ledger, role)
+        for header in self.unread("diam", ["diameter_m"]):
+            ledger.warnings.append(
+                f'The {role}s\' column "{header}" is not read. diameter_m is, in metres.'
+            )
+
+    @cached_property
+    def peak_gain_dbi(self) -> Floats:
+        return np.array([each.peak_gain_dbi for each in self._patterns])[self._pattern_of]
+
+    def antenna(self, row: int) -> Aimed:
+        pattern = self._patterns[self._pattern_of[row]]
+        return Aimed(pattern, float(self._turn_deg[row]), float(self._tilt_deg[row]))
+
+    def gain_dbi(self, rows: Integers, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        """Each of some stations' gains, in a direction of its own."""
+        gain_dbi = np.empty(len(rows))
+        for kind, at in pd.Series(rows).groupby(self._pattern_of[rows]).indices.items():
+            pointing = self._turn_deg[rows[at]], self._tilt_deg[rows[at]]
+            gain_dbi[at] = _gain_dbi(
+                self._patterns[kind], azimuth_deg[at], elevation_deg[at], *pointing
+            )
+        return gain_dbi
+
+    def gain_if_tilted_db(
+        self, rows: Integers, azimuth_deg: Floats, elevation_deg: Floats
+    ) -> Floats:
+        """What each dish that is only taken to be level would gain, if tilted to its direction."""
+        more_db, at = np.zeros(len(rows)), self.level_dishes[rows]
+        if at.any():
+            # No tilt brings the axis nearer to a direction than this, which is in its own plane.
+            ahead, right, up = own_frame(
+                azimuth_deg[at], elevation_deg[at], self._turn_deg[rows[at]], 0
+            )
+            aside_deg = off_axis_deg(np.copysign(np.hypot(ahead, up), ahead), right, 0 * up)
+            best_dbi = self.gain_dbi(rows[at], self._turn_deg[rows[at]] + aside_deg, 0 * up)
+            more_db[at] = best_dbi - self.gain_dbi(rows[at], azimuth_deg[at], elevation_deg[at])
+        return np.maximum(more_db, 0)
+
+    def features(self, **columns: Any) -> gpd.GeoDataFrame:
+        shown = self.frame.filter(_SHOWN + _SHOWN_IF_GIVEN)
+        shown = shown.dropna(axis=1, how="all").round({"eirp_dbw": 2})
+        shown["name"] = self.names
+        shown.insert(1, "number", np.arange(1, len(self) + 1))
+        return shown.assign(**columns)
+
+    def table(self, **columns: Any) -> pd.DataFrame:
+        place = {"latitude": self.latitude.round(6), "longitude": self.longitude.round(6)}
+        return pd.DataFrame(self.features(**columns).drop(columns="geometry")).assign(**place)
+
+    def _are(self, *kinds: type) -> Booleans:
+        return np.array([isinstance(each, kinds) for each in self._patterns])[self._pattern_of]
+
+    def _take_envelopes(self, turned: Booleans, ledger: Ledger, role: str) -> None:
+        """A beam that the list does not fix is at its worst for each direction."""
+        known: dict[tuple[int, Pattern | None], int] = {}
+        swept: dict[str, list[int]] = {}
+        sources = self.frame["pattern"].to_numpy()
+        untilted = turned & np.isnan(self["elevation_deg"]) & self._are(*SKYWARD_DISHES)
+        for row in np.flatnonzero(self._are(M2101) | untilted).tolist():
+            kind = int(self._pattern_of[row])
+            pattern, envelope = self._patterns[kind], None
+            if isinstance(pattern, M2101):
+                limits = {column: float(self[column][row]) for column in STEERING_COLUMNS}
+                with blame(self.names[row]):
+                    envelope, how = steer(pattern, sources[row], float(self._tilt_deg[row]), limits)
+            else:
+                how = "have no elevation. Each takes its worst, from level to the zenith"
+            swept.setdefault(how, []).append(row)
+            if envelope or untilted[row]:
+                if (kind, envelope) not in known:
+                    known[kind, envelope] = len(self._patterns)
+                    self._patterns.append(envelope or ElevationEnvelope(dish=pattern))
+                    self._aimed.append(False)
+                self._pattern_of[row] = known[kind, envelope]
+        ledger.assumptions += [
+            f"These {role}s {how}: {some(self.names[rows])}."
+            for how, rows in list(swept.items())[:_MOST_RANGES]
+        ]
+        if others := [row for rows in list(swept.values())[_MOST_RANGES:] for row in rows]:
+            ledger.assumptions.append(
+                f"Likewise, with other ranges of pointing: {some(self.names[others])}."
+            )
+
+    def _face_all_round(self, unturned: Booleans, ledger: Ledger, role: str) -> None:
+        """An azimuth stays unknown only where it matters."""
+        all_round = np.zeros(len(self._patterns), bool)
+        for kind in np.unique(self._pattern_of[unturned]):
+            all_round[kind] = self._patterns[kind].all_round
+        # A tilt lowers one side and raises the other, so it too needs an azimuth.
+        level = all_round[self._pattern_of] & (self._tilt_deg == 0)
+        aimed = np.array(self._aimed)[self._pattern_of]
+        self._turn_deg[unturned & (level | self._are(Isotropic) | aimed)] = 0
+        if len(lost := self.names[np.isnan(self._turn_deg)]):
+            ledger.warnings.append(
+                f"Directional or tilted {role}s with no azimuth have their peak gain all round: "
+                f"{some(lost)}."
+            )
+
+    def _take_as_level(self, turned: Booleans, ledger: Ledger, role: str) -> None:
+        level = turned & np.isnan(self["elevation_deg"]) & ~self._are(Isotropic, ElevationEnvelope)
+        level &= ~np.array(self._aimed)[self._pattern_of]
+        self.level_dishes = (
+            level & np.array([each.is_dish for each in self._patterns])[self._pattern_of]
+        )
+        if level.any():
+            ledger.assumptions.append(
+                f"These {role}s have an azimuth but no elevation or mechanical downtilt, and are "
+                f"taken as level: {some(self.names[level])}."
+            )
+
+    def _make_patterns(self, folders: Sequence[Path], ledger: Ledger) -> Integers:
+        known: dict[tuple[Any, ...], int] = {}
+        pattern_of = np.empty(len(self), np.int64)
+        for row, listed in enumerate(_listed_antennas(self, folders)):
+            if listed.key not in known:
+                with blame(self.names[row]):
+                    antenna, warnings = listed.fit()
+                known[listed.key] = len(self._patterns)
+                self._patterns.append(ledger.enter_antenna(antenna).pattern)
+                self._aimed.append(antenna.aimed)
+                ledger.warnings += warnings
+            pattern_of[row] = known[listed.key]
+        return pattern_of
+
+
+def _listed_antennas(columns: Columns, folders: Sequence[Path]) -> Iterator[ListedAntenna]:
+    ranged = ~np.isnan(columns["min_beam_elevation_deg"]) | ~np.isnan(
+        columns["max_beam_elevation_deg"]
+    )
+    numbers = (
+        columns[name] for name in ("frequency_ghz", "gain_dbi", "diameter_m", ELECTRICAL_DOWNTILT)
+    )
+    return map(ListedAntenna, columns.frame["pattern"], folders, *numbers, ranged)
+
+
+def check_antennas(frame: pd.DataFrame, table: StationSection) -> dict[int, str]:
+    """A `RowCheck` for the rows whose antenna cannot be made."""
+    columns = Columns(gpd.GeoDataFrame(frame, geometry=[None] * len(frame)), table)
+    found: dict[tuple[Any, ...], str] = {}
+    faults = {}
+    antennas = _listed_antennas(columns, [folder_of(table)] * len(frame))
+    for row, listed in zip(frame.index, antennas, strict=True):
+        if listed.key not in found:
+            try:
+                listed.fit()
+                found[listed.key] = ""
+            except InputError as error:
+                found[listed.key] = str(error).removesuffix(".")
+        if found[listed.key]:
+            faults[row] = f"has an antenna that cannot be used ({found[listed.key]})"
+    return faults
+
+
+def folder_of(table: StationSection | None) -> Path:
+    """Pattern files are named from beside their list."""
+    return table.source.parent if table and isinstance(table.source, Path) else Path()
+
+
+def _as_text(cell: object) -> str:
+    return cell if isinstance(cell, Exact) else cell_text(cell)

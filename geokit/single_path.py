@@ -1,0 +1,116 @@
+"""One path of any study on terrain, between its site and a place."""
+
+import numpy as np
+import pandas as pd
+
+from geokit.config.propagation import PRESCRIBED
+from geokit.config.terrain_study import TerrainStudy
+from geokit.errors import InputError, blame, require_range
+from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.geo.plane import Plane, name_position
+from geokit.propagation.model import check_height
+from geokit.propagation.p452.profile import analyse_profile
+from geokit.result import PathResult
+from geokit.scenario.site import Scene
+from geokit.terrain.profile import Profile, Zone
+from geokit.workers import Workers
+
+_PERCENTS = (
+    np.outer(10.0 ** np.arange(-3, 2), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).round(4).ravel()
+)
+
+
+def trace(
+    study: TerrainStudy, latitude: float, longitude: float, height_m: float | None
+) -> PathResult:
+    if study.propagation.model == PRESCRIBED:
+        raise InputError("A path is traced over terrain. Add --set propagation.model=P.452.")
+    usual_height_m, site_transmits = study.far_end()
+    height_m = usual_height_m if height_m is None else height_m
+    require_range("latitude", latitude, -90, 90)
+    require_range("longitude", longitude, -180, 180)
+    check_height("height_m", height_m)
+    site, place = study.site, name_position(latitude, longitude)
+    plane = Plane(latitude=site.latitude, longitude=site.longitude)
+    azimuth_deg, distance_m = map(float, plane.sight(longitude, latitude))
+    if distance_m > LARGEST_RADIUS_KM * 1000:
+        raise InputError(
+            f"{place} is {distance_m / 1000:,.0f} km from the site, and the limit is "
+            f"{LARGEST_RADIUS_KM:,.0f} km. Check that latitude and longitude are not swapped."
+        )
+    # The place may lie beyond the study's map, and only this path needs terrain.
+    path = azimuth_deg, max(distance_m / 1000, 0.01)
+    scene = Scene(study, Workers(), site_transmits=site_transmits, path=path)
+    scene.check_heights(height_m)
+    with blame("terrain"):
+        profile = scene.terrain.profile(
+            latitude=latitude, longitude=longitude, step_m=scene.path_step_m
+        )
+    ends = [(site.name, site.height_m), (place, height_m)]
+    if not site_transmits:
+        profile, ends = profile.reversed(), ends[::-1]
+    (sender, sending_m), (receiver, receiving_m) = ends
+
+    model, percent = scene.model, study.propagation.percent
+
+    def losses_at(time_percent: float | None) -> dict[str, float]:
+        heights = {"transmitter_height_m": sending_m, "receiver_height_m": receiving_m}
+        losses = model.path_losses_db(profile, time_percent=time_percent, **heights)
+        return {name: round(loss_db, 4) for name, loss_db in losses.items()}
+
+    losses = losses_at(percent)
+    rows, verdict = [losses], f"is {losses['loss_db']:.2f} dB"
+    if percent is not None:
+        percents = _PERCENTS[np.logical_and(model.lowest_percent <= _PERCENTS, _PERCENTS <= 50)]
+        rows = [{"time_percent": each, **losses_at(each)} for each in percents]
+        verdict = f"is under {losses['loss_db']:.2f} dB for {study.propagation.time}"
+    length_km, horizons_km, sight = float(profile.distance_km[-1]), None, ""
+    if study.propagation.on_terrain:
+        horizons_km = _horizons_km(profile, sending_m, receiving_m, model.median_radius_km)
+        sight = ", beyond the horizon" if horizons_km else ", in line of sight"
+    frequency = f"{model.frequency_ghz:g} GHz"
+    return PathResult(
+        title=f"From {sender} to {receiver}, at {frequency}",
+        answer=(
+            f"{place} is {length_km:,.2f} km from {site.name}, on a bearing of {azimuth_deg:.1f}°"
+            f"{sight}. The loss at {frequency} {verdict}."
+        ),
+        time_percent=percent,
+        period=study.propagation.period,
+        by_mechanism=losses,
+        losses=pd.DataFrame(rows),
+        profile=_tabulate(profile, sending_m, receiving_m, scene),
+        ends=(f"{sender}, {sending_m:g} m", f"{receiver}, {receiving_m:g} m"),
+        horizons_km=horizons_km,
+        effective_earth_radius_km=model.median_radius_km,
+        note=model.note,
+        warnings=scene.warnings,
+        credits=[f"{credit.rstrip('.')}." for credit in scene.credits],
+        inputs=scene.digests(),
+    )
+
+
+def _horizons_km(
+    profile: Profile, sending_m: float, receiving_m: float, radius_km: float
+) -> tuple[float, float] | None:
+    path = analyse_profile(profile, sending_m, receiving_m, radius_km)[0]
+    if path["slope_excess_m_per_km"] <= 0:
+        return None
+    far_km = path["distance_km"] - path["receiver_horizon_km"]
+    return float(path["transmitter_horizon_km"]), float(far_km)
+
+
+def _tabulate(profile: Profile, sending_m: float, receiving_m: float, scene: Scene) -> pd.DataFrame:
+    near_km, length_km = profile.distance_km, profile.distance_km[-1]
+    product = near_km * (length_km - near_km)
+    altitudes_m = profile.ground_m[0] + sending_m, profile.ground_m[-1] + receiving_m
+    columns = {
+        "distance_km": near_km,
+        "ground_m": profile.ground_m,
+        "clutter_m": profile.clutter_m,
+        "zone": [Zone(int(zone)).name.lower() for zone in profile.zone],
+        "earth_bulge_m": 500 * product / scene.model.median_radius_km,
+        "direct_ray_m": np.interp(near_km, [0, length_km], altitudes_m),
+        "fresnel_radius_m": np.sqrt(299.8 / scene.model.frequency_ghz * product / length_km),
+    }
+    return pd.DataFrame(columns).round(4)

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+from geokit import InputError
+from geokit.config.terrain_study import RegionStudy
+from geokit.geo import make_stations
+from geokit.scenario.region import Region
+from geokit.workers import Workers
+from tests.support import LOSS_STUDY, cell_centres
+
+
+def region(latitude, longitude, **grid):
+    tables = {key: LOSS_STUDY[key] for key in ("method", "propagation")}
+    tables |= {"terrain": {"source": "flat"}, "grid": {"radius_km": 10, "cell_m": 500, **grid}}
+    stations = make_stations(latitude=latitude, longitude=longitude, name="Mast", height_m=30)
+    return Region(RegionStudy.model_validate(tables), Workers(), stations)
+
+
+@pytest.mark.parametrize(
+    ("latitude", "longitude", "crs"),
+    [
+        ([39.4], [9.2], None),
+        ([39, 39.5, 40, 39.4], [9, 8.6, 9.1, 9.0], "EPSG:32632"),
+        ([-16.8, -17], [179.9, -179.8], None),
+    ],
+)
+def test_each_scene_lies_on_the_regions_own_cells(latitude, longitude, crs):
+    whole = region(latitude, longitude, crs=crs)
+    centres = np.array(cell_centres(whole.transform, whole.crs, whole.shape))
+    for index in range(len(latitude)):
+        scene = whole.scene(index, site_transmits=True)
+        expected_m = scene.grid.plane.sight(*centres[:, *whole.window(scene)])[1]
+        distance_m = scene.polar()[1]
+        known = np.isfinite(distance_m)
+        assert np.array_equal(known, np.isfinite(scene.loss_map_db(10)))
+        assert distance_m[known] == pytest.approx(np.maximum(expected_m[known], 125), abs=0.5)
+    assert whole.result("", {}).relief is not None
+
+
+def test_a_station_far_from_the_rest_is_named():
+    with pytest.raises(InputError, match="km from the middle of the stations"):
+        region([39, 39.5, -39], [9, 9.1, 9])
+    [warning] = region([39, 39.5, 9], [9, 9.1, -39]).warnings
+    assert "km from the middle of the stations" in warning
