@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 from geokit import shipped
 from geokit.errors import InputError
 from geokit.inputs.files.text import read_text
-from geokit.propagation.p452.model import STAND_IN_CLIMATE
 from geokit.result import PathResult, Result
 from geokit.result.phrases import some
 from geokit.version import SUMMARY_FORMAT, __version__
 
+STAND_IN_CLIMATE = "The climate is a stand-in"
 _MOST_NAMED = 8
 Outcome = TypeVar("Outcome", Result, PathResult)
 

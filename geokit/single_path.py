@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from geokit.config.propagation import PRESCRIBED
 from geokit.config.terrain_study import TerrainStudy
 from geokit.errors import InputError, blame, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
@@ -11,7 +10,7 @@ from geokit.geo.plane import Plane, name_position
 from geokit.propagation.model import check_height
 from geokit.propagation.p452.profile import analyse_profile
 from geokit.result import PathResult
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 from geokit.terrain.profile import Profile, Zone
 from geokit.workers import Workers
 
@@ -23,15 +22,15 @@ _PERCENTS = (
 def trace(
     study: TerrainStudy, latitude: float, longitude: float, height_m: float | None
 ) -> PathResult:
-    if study.propagation.model == PRESCRIBED:
+    if study.propagation.is_prescribed:
         raise InputError("A path is traced over terrain. Add --set propagation.model=P.452.")
     usual_height_m, site_transmits = study.far_end()
     height_m = usual_height_m if height_m is None else height_m
     require_range("latitude", latitude, -90, 90)
     require_range("longitude", longitude, -180, 180)
     check_height("height_m", height_m)
-    site, place = study.site, name_position(latitude, longitude)
-    plane = Plane(latitude=site.latitude, longitude=site.longitude)
+    station, place = study.site, name_position(latitude, longitude)
+    plane = Plane(latitude=station.latitude, longitude=station.longitude)
     azimuth_deg, distance_m = map(float, plane.sight(longitude, latitude))
     if distance_m > LARGEST_RADIUS_KM * 1000:
         raise InputError(
@@ -40,18 +39,18 @@ def trace(
         )
     # The place may lie beyond the study's map, and only this path needs terrain.
     path = azimuth_deg, max(distance_m / 1000, 0.01)
-    scene = Scene(study, Workers(), site_transmits=site_transmits, path=path)
-    scene.check_heights(height_m)
+    site = study.make_site(Workers(), site_transmits=site_transmits, path=path)
+    site.check_heights(height_m)
     with blame("terrain"):
-        profile = scene.terrain.profile(
-            latitude=latitude, longitude=longitude, step_m=scene.path_step_m
+        profile = site.terrain.profile(
+            latitude=latitude, longitude=longitude, step_m=site.path_step_m
         )
-    ends = [(site.name, site.height_m), (place, height_m)]
+    ends = [(station.name, station.height_m), (place, height_m)]
     if not site_transmits:
         profile, ends = profile.reversed(), ends[::-1]
     (sender, sending_m), (receiver, receiving_m) = ends
 
-    model, percent = scene.model, study.propagation.percent
+    model, percent = site.model, study.propagation.percent
 
     def losses_at(time_percent: float | None) -> dict[str, float]:
         heights = {"transmitter_height_m": sending_m, "receiver_height_m": receiving_m}
@@ -60,8 +59,9 @@ def trace(
 
     losses = losses_at(percent)
     rows, verdict = [losses], f"is {losses['loss_db']:.2f} dB"
-    if percent is not None:
-        percents = _PERCENTS[np.logical_and(model.lowest_percent <= _PERCENTS, _PERCENTS <= 50)]
+    if model.percent_range is not None:
+        lowest, highest = model.percent_range
+        percents = _PERCENTS[np.logical_and(lowest <= _PERCENTS, highest >= _PERCENTS)]
         rows = [{"time_percent": each, **losses_at(each)} for each in percents]
         verdict = f"is under {losses['loss_db']:.2f} dB for {study.propagation.time}"
     length_km, horizons_km, sight = float(profile.distance_km[-1]), None, ""
@@ -72,21 +72,21 @@ def trace(
     return PathResult(
         title=f"From {sender} to {receiver}, at {frequency}",
         answer=(
-            f"{place} is {length_km:,.2f} km from {site.name}, on a bearing of {azimuth_deg:.1f}°"
-            f"{sight}. The loss at {frequency} {verdict}."
+            f"{place} is {length_km:,.2f} km from {station.name}, on a bearing of "
+            f"{azimuth_deg:.1f}°{sight}. The loss at {frequency} {verdict}."
         ),
         time_percent=percent,
         period=study.propagation.period,
         by_mechanism=losses,
         losses=pd.DataFrame(rows),
-        profile=_tabulate(profile, sending_m, receiving_m, scene),
+        profile=_tabulate(profile, sending_m, receiving_m, site),
         ends=(f"{sender}, {sending_m:g} m", f"{receiver}, {receiving_m:g} m"),
         horizons_km=horizons_km,
         effective_earth_radius_km=model.median_radius_km,
         note=model.note,
-        warnings=scene.warnings,
-        credits=[f"{credit.rstrip('.')}." for credit in scene.credits],
-        inputs=scene.digests(),
+        warnings=site.provenance.warnings,
+        credits=[f"{credit.rstrip('.')}." for credit in site.provenance.credits],
+        inputs=site.provenance.digests(),
     )
 
 
@@ -100,7 +100,7 @@ def _horizons_km(
     return float(path["transmitter_horizon_km"]), float(far_km)
 
 
-def _tabulate(profile: Profile, sending_m: float, receiving_m: float, scene: Scene) -> pd.DataFrame:
+def _tabulate(profile: Profile, sending_m: float, receiving_m: float, site: Site) -> pd.DataFrame:
     near_km, length_km = profile.distance_km, profile.distance_km[-1]
     product = near_km * (length_km - near_km)
     altitudes_m = profile.ground_m[0] + sending_m, profile.ground_m[-1] + receiving_m
@@ -109,8 +109,8 @@ def _tabulate(profile: Profile, sending_m: float, receiving_m: float, scene: Sce
         "ground_m": profile.ground_m,
         "clutter_m": profile.clutter_m,
         "zone": [Zone(int(zone)).name.lower() for zone in profile.zone],
-        "earth_bulge_m": 500 * product / scene.model.median_radius_km,
+        "earth_bulge_m": 500 * product / site.model.median_radius_km,
         "direct_ray_m": np.interp(near_km, [0, length_km], altitudes_m),
-        "fresnel_radius_m": np.sqrt(299.8 / scene.model.frequency_ghz * product / length_km),
+        "fresnel_radius_m": np.sqrt(299.8 / site.frequency_ghz * product / length_km),
     }
     return pd.DataFrame(columns).round(4)

@@ -12,13 +12,11 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Floats
 from geokit.geo.envelope import through_corners
 from geokit.geo.polygons import repair, to_wgs84
-from geokit.propagation import P452
 from geokit.propagation.elevations import horizon_m
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.propagation.p676 import gas_attenuation_db_per_km
-from geokit.result.provenance import Ledger
-from geokit.scenario.assumptions import has_relief
-from geokit.scenario.site import Scene
+from geokit.result.provenance import Provenance
+from geokit.scenario.site import Site
 
 # The ground beyond the map is not known, and is taken to be this high above the sea at most.
 HIGH_GROUND_M = 3000.0
@@ -26,41 +24,41 @@ AZIMUTHS_DEG = np.arange(360.0)
 _DISTANCES_KM = np.geomspace(0.001, 2000, 2000)
 
 
-def clear_reach_km(scene: Scene, loss_db: ArrayLike) -> Floats:
+def clear_reach_km(site: Site, loss_db: ArrayLike) -> Floats:
     """How far away high ground in plain sight could have under some losses. 0 with no hills."""
-    study, model = scene.study, scene.model
-    if not has_relief(study):
+    if not site.scenario.has_relief:
         return np.zeros(np.shape(loss_db))
+    model = site.model
     clear_db = free_space_loss_db(1000 * _DISTANCES_KM, model.frequency_ghz)
-    if isinstance(model, P452):  # The other models have no gases.
+    if model.has_gases:
         gases = gas_attenuation_db_per_km(model.frequency_ghz, water_vapour_g_per_m3=7.5)
         clear_db = clear_db + gases * _DISTANCES_KM
-    antenna_m = max(scene.terrain.site_ground_m, 0) + study.site.height_m
+    antenna_m = max(site.terrain.site_ground_m, 0) + site.height_m
     sight_km = horizon_m([antenna_m, HIGH_GROUND_M], model.median_radius_km).sum() / 1000
     return np.minimum(np.interp(np.asarray(loss_db, float), clear_db, _DISTANCES_KM), sight_km)
 
 
-def far_elevations_deg(scene: Scene) -> tuple[float, float]:
+def far_elevations_deg(site: Site) -> tuple[float, float]:
     """The least and greatest elevation at which the site may see ground beyond its map."""
-    antenna_m = max(scene.terrain.site_ground_m, 0) + scene.study.site.height_m
-    radius_m = scene.grid.radius_m
-    dip = radius_m / (2000 * scene.model.median_radius_km)
+    antenna_m = max(site.terrain.site_ground_m, 0) + site.height_m
+    radius_m = site.grid.radius_m
+    dip = radius_m / (2000 * site.model.median_radius_km)
     lowest, highest = -antenna_m / radius_m - dip, max(HIGH_GROUND_M - antenna_m, 0) / radius_m
     return math.degrees(math.atan(lowest)), math.degrees(math.atan(highest))
 
 
-def unexamined_band(scene: Scene, reach_km: Floats) -> shapely.MultiPolygon:
+def unexamined_band(site: Site, reach_km: Floats) -> shapely.MultiPolygon:
     """From the rim out to a reach, or one at each of AZIMUTHS_DEG, on WGS 84. It may be empty."""
-    rim_m = np.full(len(AZIMUTHS_DEG), scene.grid.radius_m)
-    if np.max(reach_km) <= scene.grid.radius_m / 1000:
+    rim_m = np.full(len(AZIMUTHS_DEG), site.grid.radius_m)
+    if np.max(reach_km) <= site.grid.radius_m / 1000:
         return shapely.MultiPolygon()
     outer = through_corners(AZIMUTHS_DEG, np.maximum(1000 * reach_km, 0.9 * rim_m))
     band = repair(outer.difference(through_corners(AZIMUTHS_DEG, rim_m)))
-    return to_wgs84([band], scene.grid.plane.crs, densify=False)[0] if band.area else band
+    return to_wgs84([band], site.grid.plane.crs, densify=False)[0] if band.area else band
 
 
-def note_reach(ledger: Ledger, scene: Scene, loss_db: ArrayLike) -> None:
+def note_reach(provenance: Provenance, site: Site, loss_db: ArrayLike) -> None:
     """For a study that knows of nothing beyond its map. Its result states the furthest reach."""
-    reach_km, radius_km = float(np.max(clear_reach_km(scene, loss_db))), scene.grid.radius_m / 1000
+    reach_km, radius_km = float(np.max(clear_reach_km(site, loss_db))), site.grid.radius_m / 1000
     if reach_km > radius_km:
-        ledger.beyond_rim_km = max(ledger.beyond_rim_km, (reach_km, radius_km))
+        provenance.unexamined_km = max(provenance.unexamined_km, (reach_km, radius_km))

@@ -1,6 +1,7 @@
 """The sum over a sensor's footprint, wherever that is centred."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,13 +9,14 @@ from scipy.ndimage import distance_transform_edt
 
 from geokit.analysis.layers import peak_view
 from geokit.arrays import Floats
-from geokit.config.world_grid import WorldGridSection
 from geokit.errors import InputError
 from geokit.geo.plane import KM_PER_DEG
 from geokit.geo.world import bounds_round, fitting_cell_deg
 from geokit.interference.beneath import sum_beneath
 from geokit.result import Layer
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
+from geokit.scenario.world_map import make_world_grid
+from geokit.workers import Workers
 
 _CELLS_IN_RADIUS, _USUAL_CELLS = 40, 1_500_000
 
@@ -31,22 +33,25 @@ class Footprints:
 
     def __init__(
         self,
-        table: WorldGridSection,
-        ledger: Ledger,
+        provenance: Provenance,
+        workers: Workers,
         latitude: Floats,
         longitude: Floats,
         areas_km2: list[float],
         spread_deg: float = 0,
+        *,
+        cell_deg: float | None,
+        bounds: Sequence[float] | None,
     ) -> None:
-        self._ledger, radii_deg = ledger, [radius_deg(each) for each in areas_km2]
-        cell_deg = table.cell_deg or 0.0
+        self._provenance, radii_deg = provenance, [radius_deg(each) for each in areas_km2]
+        self._workers, side_deg = workers, cell_deg or 0.0
         for _ in range(2):  # The margin depends on the cell, and the cell on the bounds.
-            margin_deg = 1.1 * max(radii_deg) + spread_deg + 4 * cell_deg
-            self.bounds = table.bounds or bounds_round(latitude, longitude, margin_deg)
+            margin_deg = 1.1 * max(radii_deg) + spread_deg + 4 * side_deg
+            self.bounds = bounds or bounds_round(latitude, longitude, margin_deg)
             finest_deg = min(radii_deg) / _CELLS_IN_RADIUS
-            cell_deg = table.cell_deg or fitting_cell_deg(self.bounds, finest_deg, _USUAL_CELLS)
-        self.grid = table.make(ledger, cell_deg, self.bounds)
-        ledger.assumptions += [
+            side_deg = cell_deg or fitting_cell_deg(self.bounds, finest_deg, _USUAL_CELLS)
+        self.grid = make_world_grid(side_deg, self.bounds, provenance)
+        provenance.assumptions += [
             "A footprint is a disc of the sensor's area, with its peak gain all over and none "
             "beyond, in free space. A SAR's or a scatterometer's is really a long strip.",
             "The maps err on the safe side: each cell's disc is widened to hold every footprint "
@@ -68,7 +73,7 @@ class Footprints:
 
         `gathered` sources were each moved to the centre of a cell, and may be anywhere in it.
         """
-        grid, ledger, radius = self.grid, self._ledger, radius_deg(area_km2)
+        grid, provenance, radius = self.grid, self._provenance, radius_deg(area_km2)
         squeeze = np.cos(np.radians(np.abs(grid.latitude).min() - grid.cell_deg / 2))
         slack = (1 + gathered) * grid.cell_deg / 2 * math.hypot(1, squeeze)
         bound, centred = (
@@ -78,7 +83,7 @@ class Footprints:
                 longitude=longitude,
                 weight=weight,
                 reach_deg=reach_deg,
-                workers=ledger.workers,
+                workers=self._workers,
             )
             for reach_deg in (radius + slack, radius)
         )
@@ -90,11 +95,11 @@ class Footprints:
             f"km, which adds {excess_db:.1f} dB where the sources are even."
         )
         if bound.max() > limit >= centred.max():
-            ledger.warnings.append(f"{words} Only that breaks the limit: try smaller cells.")
+            provenance.warnings.append(f"{words} Only that breaks the limit: try smaller cells.")
         elif excess_db > 1:
-            ledger.warnings.append(f"{words} For less, map a smaller area with smaller cells.")
+            provenance.warnings.append(f"{words} For less, map a smaller area with smaller cells.")
         else:
-            ledger.assumptions.append(words)
+            provenance.assumptions.append(words)
         return bound, float(centred.max())
 
     def worst(self, sums: Floats, area_km2: float) -> tuple[Layer, dict[str, float]]:

@@ -16,7 +16,7 @@ from geokit.geo.polygons import area_km2
 from geokit.geo.world import WorldGrid
 from geokit.orbits import Place
 from geokit.result import Layer
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 
 Row = dict[str, Any]
 
@@ -59,11 +59,11 @@ def without_shapes(rows: list[Row]) -> list[Row]:
 
 
 def zone_of_cells(
-    grid: WorldGrid, chosen: Booleans, ledger: Ledger, title: str, **look: Any
+    grid: WorldGrid, chosen: Booleans, provenance: Provenance, title: str, **look: Any
 ) -> tuple[Layer, float]:
     """Exactly the chosen cells, and their area in km², with a warning if the bounds cut them."""
     if cut_off := bool((chosen & grid.rim()).any()):
-        ledger.warnings.append(f'"{title}" reaches the edge of the map. Widen grid.bounds.')
+        provenance.warnings.append(f'"{title}" reaches the edge of the map. Widen grid.bounds.')
     shape = grid.trace(chosen)
     size = {"area_km2": float(f"{sphere.area_km2(shape, MEAN_RADIUS_M / 1000):.6g}")}
     return shape_layer(shape, title, cut_off=cut_off, columns=size, **look)

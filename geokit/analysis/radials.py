@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.geo.polygons import repair, to_wgs84, trace_over
-from geokit.propagation.model import RayPaths
 from geokit.propagation.places import SHORTEST_PATH_M
-from geokit.scenario.site import Scene
+from geokit.propagation.ray_paths import RayPaths
+from geokit.scenario.site import Site
 from geokit.terrain.profile import RayProfiles, Rays
 from geokit.workers import Workers
 
@@ -28,7 +28,7 @@ class Radials:
     Further out there is one at each step of the terrain, unless they are `thinned` to that share.
     """
 
-    scene: Scene
+    site: Site
     azimuth_deg: Floats
     radius_m: float
     growth: float = 0.1
@@ -36,7 +36,7 @@ class Radials:
 
     @cached_property
     def distance_m(self) -> Floats:
-        return np.r_[self._near_m, self._ends * self.scene.path_step_m]
+        return np.r_[self._near_m, self._ends * self.site.path_step_m]
 
     def measure(
         self,
@@ -46,7 +46,7 @@ class Radials:
     ) -> Floats:
         """What `measure` finds on each path. The last two axes are azimuth and distance."""
         azimuth_deg, distance_m = np.meshgrid(self.azimuth_deg, self._near_m, indexing="ij")
-        near = self.scene.measure_exactly(
+        near = self.site.measure_exactly(
             measure, azimuth_deg.ravel(), distance_m.ravel(), far_height_m, site_height_m
         )
         near = near.reshape(*near.shape[:-1], *distance_m.shape)
@@ -82,10 +82,10 @@ class Radials:
         distance_m = np.r_[0, self.distance_m, max(self.radius_m, self.distance_m[-1] + 1e-3)]
         closed_db = np.pad(np.vstack([excess_db, excess_db[:1]]), ((0, 0), (1, 1)), "edge")
         shape = trace_over(distance_m * np.sin(azimuth), distance_m * np.cos(azimuth), closed_db, 0)
-        return shape if shape.is_empty else to_wgs84([shape], self.scene.grid.plane.crs)[0]
+        return shape if shape.is_empty else to_wgs84([shape], self.site.grid.plane.crs)[0]
 
     def _profiles(self, rays: Rays) -> RayProfiles:
-        return self.scene.terrain.sample(rays)
+        return self.site.terrain.sample(rays)
 
     def _measure_far(
         self,
@@ -94,18 +94,18 @@ class Radials:
         site_height_m: float | None,
     ) -> Floats:
         """The places whose paths share one profile on each azimuth."""
-        scene, ends = self.scene, self._ends
+        site, ends = self.site, self._ends
 
         def measure_piece(azimuth_deg: Floats) -> Floats:
             count = len(azimuth_deg)
-            step_m, last = np.full(count, scene.path_step_m), np.full(count, ends[-1])
+            step_m, last = np.full(count, site.path_step_m), np.full(count, ends[-1])
             paths = RayPaths(
-                self._profiles(Rays(scene.grid.plane.latitude, azimuth_deg, step_m, last)),
+                self._profiles(Rays(site.grid.plane.latitude, azimuth_deg, step_m, last)),
                 np.repeat(np.arange(count), len(ends)),
                 np.tile(ends, count),
-                site_height_m or scene.study.site.height_m,
+                site_height_m or site.height_m,
                 np.full(count, far_height_m, float),
-                scene.site_transmits,
+                site.site_transmits,
             )
             found = np.asarray(measure(paths), np.float32)
             return found.reshape(*found.shape[:-1], count, len(ends))
@@ -113,18 +113,18 @@ class Radials:
         size = max(1, _PIECE_POINTS // ends[-1])
         pieces = np.split(self.azimuth_deg, np.arange(size, len(self.azimuth_deg), size))
         return np.concatenate(
-            list(Workers(scene.workers.threads).map(measure_piece, pieces)), axis=-2
+            list(Workers(site.workers.threads).map(measure_piece, pieces)), axis=-2
         )
 
     @cached_property
     def _near_m(self) -> Floats:
         """Where the terrain's steps are too far apart, each place has a profile of its own."""
-        limit_m = min(self.scene.path_step_m / self.growth, self.scene.grid.radius_m, self.radius_m)
+        limit_m = min(self.site.path_step_m / self.growth, self.site.grid.radius_m, self.radius_m)
         return np.r_[self._growing(SHORTEST_PATH_M, limit_m), limit_m]
 
     @cached_property
     def _ends(self) -> Integers:
-        step_m = self.scene.path_step_m
+        step_m = self.site.path_step_m
         first = max(2, math.floor(self._near_m[-1] / step_m + 1e-9) + 1)
         last = math.floor(self.radius_m / step_m)
         if self.thinned and first < last:
@@ -138,20 +138,20 @@ class Radials:
 
 
 def with_cells_over(
-    scene: Scene, contour: shapely.MultiPolygon, over: Booleans
+    site: Site, contour: shapely.MultiPolygon, over: Booleans
 ) -> shapely.MultiPolygon:
     """A contour, with each cell that is over its level and whose centre it has missed.
 
     A cell that has its worst value may be over the level anywhere, so all of those are added.
     """
-    if scene.subcells:
-        return repair(contour.union(scene.trace(over)))
+    if site.subcells:
+        return repair(contour.union(site.trace(over)))
     rows, columns = np.nonzero(over)
-    centres = scene.grid.plane.to_degrees(*scene.grid.offsets_m(rows, columns))
+    centres = site.grid.plane.to_degrees(*site.grid.offsets_m(rows, columns))
     shapely.prepare(contour)
     missed = np.zeros_like(over)
     missed[rows, columns] = ~shapely.intersects_xy(contour, *centres)
-    return repair(contour.union(scene.trace(missed))) if missed.any() else contour
+    return repair(contour.union(site.trace(missed))) if missed.any() else contour
 
 
 def _midway(values: Floats) -> Floats:

@@ -9,8 +9,8 @@ import numpy as np
 from geokit.antennas.main_beam import Gain, MainBeam, find_other_lobes
 from geokit.arrays import Floats, Places
 from geokit.propagation.elevations import site_elevation_deg
-from geokit.propagation.model import RayPaths
 from geokit.propagation.places import SHORTEST_PATH_M, measure_paths
+from geokit.propagation.ray_paths import RayPaths
 from geokit.terrain import Terrain
 from geokit.terrain.profile import Rays
 

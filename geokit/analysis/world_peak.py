@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.geo.world import WorldGrid
 from geokit.interference.peak_beneath import Peak
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 
 # Each mesh has this many points a side, and is this many times narrower than the one before.
 _MESH_SIDE, _MESH_NARROWING = 41, 4
@@ -72,7 +72,11 @@ def sample_around(
 
 
 def with_narrow_parts(
-    grid: WorldGrid, chosen: Booleans, latitude: ArrayLike, longitude: ArrayLike, ledger: Ledger
+    grid: WorldGrid,
+    chosen: Booleans,
+    latitude: ArrayLike,
+    longitude: ArrayLike,
+    provenance: Provenance,
 ) -> Booleans:
     """A zone's cells, and those of further places that are known to be in it.
 
@@ -89,7 +93,7 @@ def with_narrow_parts(
     square = np.ones((3, 3), bool)
     missed = known & ~chosen & ~binary_dilation(binary_erosion(chosen, square), square, 2)
     if missed.sum() > 0.1 * chosen.sum():
-        ledger.warnings.append(
+        provenance.warnings.append(
             "A zone lies between the cells' centres. It is drawn as the whole cells that hold it, "
             "so its area is too large, and the rasters do not show it. Make grid.cell_deg smaller."
         )

@@ -14,7 +14,8 @@ from geokit.config.section import Section, written
 from geokit.errors import InputError
 from geokit.inputs.antennas.fitting import Antenna, FittedAntenna, fit_antenna
 from geokit.inputs.antennas.names import KEYS, offer_names, parse_name, split_pattern_name
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
+from geokit.scenario.loading import enter_steered
 
 _CLASSES = {name: getattr(antennas, name) for name in antennas.__all__ if name != "Pattern"}
 _CLASSES["Mounted"] = Mounted
@@ -116,15 +117,17 @@ class PatternSection(Section):
     ahead."""
 
     def antenna(self, frequency_ghz: float, **if_needed: float | None) -> FittedAntenna:
-        """The caller enters it in the ledger."""
+        """The caller enters it in the provenance."""
         parameters = {key: getattr(self, key) for key in KEYS}
         return fit_antenna(
             self.pattern, frequency_ghz=frequency_ghz, if_needed=if_needed, **parameters
         )
 
-    def steered(self, frequency_ghz: float, ledger: Ledger, **if_needed: float | None) -> Antenna:
-        """The antenna, entered in the ledger, for a method that points it."""
-        return ledger.enter_steered(self.antenna(frequency_ghz, **if_needed))
+    def steered(
+        self, frequency_ghz: float, provenance: Provenance, **if_needed: float | None
+    ) -> Antenna:
+        """The antenna, entered in the provenance, for a method that points it."""
+        return enter_steered(self.antenna(frequency_ghz, **if_needed), provenance)
 
 
 class TiltedAntennaSection(PatternSection):

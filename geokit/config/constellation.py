@@ -29,7 +29,7 @@ from geokit.orbits import (
     Shells,
     walker,
 )
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 
 
 def _as_written(paths: list[Path]) -> str | list[str]:
@@ -190,8 +190,10 @@ class OrbitSection(ShellSection):
     def earth(self) -> Earth:
         return Earth(radius_km=self.earth_radius_km) if self.earth_radius_km else WGS84_EARTH
 
-    def constellation(self, ledger: Ledger, time_s: ArrayLike | None = None) -> Constellation:
-        """The satellites, entered in the ledger. `time_s` spans the times that will be used.
+    def constellation(
+        self, provenance: Provenance, time_s: ArrayLike | None = None
+    ) -> Constellation:
+        """The satellites, entered in the provenance. `time_s` spans the times that will be used.
 
         A caller that does not know them yet enters the constellation's `warnings` once it does.
         """
@@ -202,27 +204,27 @@ class OrbitSection(ShellSection):
                 with blame(f"shell.{index}") if self.shell else nullcontext():
                     parts.append(shell.modelled(self.earth))
             elif paths:  # All files are read as one, so that no satellite counts twice.
-                parts.append(self._from_files(paths, ledger))
+                parts.append(self._from_files(paths, provenance))
                 paths = []
         made = Shells([part for part, _ in parts]) if len(parts) > 1 else parts[0][0]
         models = ". ".join(dict.fromkeys(model for _, model in parts))
         figure = f"a sphere of {self.earth_radius_km:g} km" if self.earth_radius_km else "WGS 84"
-        ledger.assumptions.append(f"{models}. They are seen from {figure}, with no refraction.")
+        provenance.assumptions.append(f"{models}. They are seen from {figure}, with no refraction.")
         if len(self.shells) > 1:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f"The {len(self.shells)} shells, with {len(made):,} satellites, are one "
                 "constellation: they share time 0, and whatever the study says of a satellite."
             )
         if time_s is not None:
-            ledger.warnings += made.warnings(time_s)
+            provenance.warnings += made.warnings(time_s)
         return made
 
-    def _from_files(self, paths: list[Path], ledger: Ledger) -> tuple[Constellation, str]:
+    def _from_files(self, paths: list[Path], provenance: Provenance) -> tuple[Constellation, str]:
         listed, warnings = read_sets(paths)
         sets = ElementSets(listed, start=next(iter(self._starts()), None))
         sets.silence()
-        ledger.files += paths
-        ledger.warnings += warnings
+        provenance.files += paths
+        provenance.warnings += warnings
         return sets, f"Satellites move by SGP4 from {sets.start:%Y-%m-%d %H:%M:%S} UTC"
 
 

@@ -17,7 +17,7 @@ from geokit.inputs.antennas.fitting import Antenna
 from geokit.inputs.antennas.names import parse_name
 from geokit.interference.itu.ra769 import INTEGRATION_S, Observation, ra769_threshold
 from geokit.result.phrases import some
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 from geokit.scenario.stations import Columns
 
 # The patterns for which a typical dish may stand in, and the keys that say a dish's size.
@@ -36,16 +36,16 @@ def _check_altitudes(frame: pd.DataFrame) -> dict[int, str]:
 class Observatories(Columns):
     """`altitude_m` is each dish's above the sea: the column of that name, plus `height_m`."""
 
-    def __init__(self, table: StationSection, ledger: Ledger) -> None:
-        listed = ledger.read_stations(
-            table, further=["altitude_m", "diameter_m"], checks=[_check_altitudes]
-        )
+    def __init__(self, table: StationSection, provenance: Provenance) -> None:
+        listed = table.read(
+            provenance, further=["altitude_m", "diameter_m"], checks=[_check_altitudes]
+        ).stations
         if len(listed) > _MOST_OBSERVATORIES:
             raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
-        super().__init__(listed, table)
+        super().__init__(listed, table.decimal_mark)
         ground_m = self.filled("altitude_m", -500, 7000)
         if ground_m is None:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 "The observatories have no column altitude_m, and are put at sea level. One at "
                 "1,000 m sees 113 km further."
             )
@@ -71,7 +71,7 @@ class DishSection(PatternSection):
     min_elevation_deg: float = Field(default=5, ge=0, le=90)
     """The lowest at which it observes."""
 
-    def read(self, frequency_ghz: float, ledger: Ledger) -> Antenna:
+    def read(self, frequency_ghz: float, provenance: Provenance) -> Antenna:
         diameter_m = self.diameter_m
         named = parse_name(self.pattern) if isinstance(self.pattern, str) else None
         sized = self.given(*_SIZES) or (named and named[2].keys() & _SIZES)
@@ -79,12 +79,12 @@ class DishSection(PatternSection):
             if named and named[0].startswith(_TELESCOPES) and not sized:
                 with blame("diameter_m is missing"):
                     diameter_m = RA1631.typical(frequency_ghz).diameter_m
-                ledger.assumptions.append(
+                provenance.assumptions.append(
                     f"The dish is {diameter_m:.0f} m wide, which gives RA.1631's typical gain."
                 )
             # A telescope has its diameter whatever pattern is tried on it.
             table = self.model_copy(update={"diameter_m": None})
-            return table.steered(frequency_ghz, ledger, diameter_m=diameter_m)
+            return table.steered(frequency_ghz, provenance, diameter_m=diameter_m)
 
 
 class ProtectionSection(Section):
@@ -113,7 +113,7 @@ class ProtectionSection(Section):
             raise KeyProblem(unused[0], "has no effect unless the threshold is from `observation`.")
         return self
 
-    def threshold(self, frequency_ghz: float, ledger: Ledger) -> tuple[float, float | None]:
+    def threshold(self, frequency_ghz: float, provenance: Provenance) -> tuple[float, float | None]:
         """The harmful level in dB(W/MHz), and RA.769's bandwidth in MHz if it comes from there."""
         level, bandwidth_mhz = self.threshold_dbw_per_mhz, None
         if level is None:
@@ -122,12 +122,12 @@ class ProtectionSection(Section):
                 found = ra769_threshold(frequency_ghz, **self.model_dump(include=keys))
             level, bandwidth_mhz = found.power_dbw_per_mhz, found.bandwidth_mhz
             band = "" if bandwidth_mhz is None else f", in {bandwidth_mhz:g} MHz"
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f"The threshold is that of ITU-R RA.769-2 for {self.observation} observations, "
                 f"with {found.antenna_temperature_k:g} K from the antenna and "
                 f"{found.receiver_temperature_k:g} K from the receiver{band}."
             )
-        ledger.settings["Protection"] = (
+        provenance.settings["Protection"] = (
             f"{level:.1f} dB(W/MHz), exceeded in {self.max_percent:g} % of observations at most"
         )
         return level, bandwidth_mhz

@@ -16,7 +16,7 @@ from geokit.geo.plane import name_position
 from geokit.inputs.features.shapes import files_of
 from geokit.inputs.population.counts import count_people, is_raster
 from geokit.inputs.population.world import Crowds, gather, read_crowds
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 
 # Up to this share of the land may lack population data unremarked: coasts never match exactly.
 _UNKNOWN_LAND = 0.03
@@ -34,7 +34,7 @@ class PeopleSection(Section):
     raster_unit: Literal["people", "people-per-km2"] = "people"
     """What a pixel holds."""
 
-    def count(self, lattice: Lattice, land: shapely.Geometry, ledger: Ledger) -> Floats:
+    def count(self, lattice: Lattice, land: shapely.Geometry, provenance: Provenance) -> Floats:
         """The people in each square of a lattice. `land` is in its plane."""
         people, known = count_people(
             self.source,
@@ -43,11 +43,11 @@ class PeopleSection(Section):
             column=self.column,
             town_per_km2=self.town_per_km2,
             raster_per_km2=self.raster_unit == "people-per-km2",
-            warnings=ledger.warnings,
+            warnings=provenance.warnings,
         )
-        ledger.files += files_of(self.source)
-        if not self._enter_raster(ledger):
-            ledger.assumptions.append(
+        provenance.files += files_of(self.source)
+        if not self._enter_raster(provenance):
+            provenance.assumptions.append(
                 f"A place's people are spread over a disc of land at {self.town_per_km2:g} to the "
                 "km², and a district's evenly over it."
             )
@@ -62,23 +62,25 @@ class PeopleSection(Section):
             amid = np.hypot(east_m - east_m.mean(), north_m - north_m.mean()).argmin()
             longitude, latitude = map(float, lattice.plane.to_degrees(east_m[amid], north_m[amid]))
             unknown_km2 = unknown.sum() * lattice.side_m**2 / 1e6
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The population data says nothing of {unknown_km2:,.0f} km² of the map's land, "
                 f"as at {name_position(latitude, longitude, 2)}. It is "
                 "taken as empty, which understates the interference if people live there."
             )
         return people
 
-    def over_the_world(self, bin_deg: float, ledger: Ledger) -> Crowds:
+    def over_the_world(self, bin_deg: float, provenance: Provenance) -> Crowds:
         """Everyone in the source, gathered within squares of `bin_deg`."""
         per_km2 = self.raster_unit == "people-per-km2"
-        crowds = read_crowds(self.source, bin_deg, self.column, per_km2, ledger.warnings)
-        ledger.files += files_of(self.source)
-        self._enter_raster(ledger)
-        ledger.assumptions.append("Nobody lives where the population data says nothing.")
+        crowds = read_crowds(self.source, bin_deg, self.column, per_km2, provenance.warnings)
+        provenance.files += files_of(self.source)
+        self._enter_raster(provenance)
+        provenance.assumptions.append("Nobody lives where the population data says nothing.")
         return crowds
 
-    def near(self, window: shapely.Geometry | None, bin_deg: float, ledger: Ledger) -> Crowds:
+    def near(
+        self, window: shapely.Geometry | None, bin_deg: float, provenance: Provenance
+    ) -> Crowds:
         """Those within an area in degrees, for a map so fine that a town is no longer a point."""
         per_km2 = self.raster_unit == "people-per-km2"
         crowds = read_crowds(
@@ -86,33 +88,33 @@ class PeopleSection(Section):
             bin_deg,
             self.column,
             per_km2,
-            ledger.warnings,
+            provenance.warnings,
             window=window,
             town_per_km2=self.town_per_km2,
         )
-        ledger.files += files_of(self.source)
-        if not self._enter_raster(ledger):
-            ledger.assumptions.append(
+        provenance.files += files_of(self.source)
+        if not self._enter_raster(provenance):
+            provenance.assumptions.append(
                 f"A place's people are spread over a disc at {self.town_per_km2:g} to the km², "
                 "over land and sea alike, and a district's evenly over it."
             )
-        ledger.assumptions.append("Nobody lives where the population data says nothing.")
+        provenance.assumptions.append("Nobody lives where the population data says nothing.")
         return crowds
 
-    def _enter_raster(self, ledger: Ledger) -> bool:
+    def _enter_raster(self, provenance: Provenance) -> bool:
         if found := is_raster(self.source):
             unit = self.raster_unit.replace("-", " ")
-            ledger.assumptions.append(f"The population raster holds {unit} in each pixel.")
+            provenance.assumptions.append(f"The population raster holds {unit} in each pixel.")
         return found
 
 
-def world_crowds(table: PeopleSection | None, bin_deg: float, ledger: Ledger) -> Crowds:
+def world_crowds(table: PeopleSection | None, bin_deg: float, provenance: Provenance) -> Crowds:
     """Those of a table or, with none, of the shipped towns."""
     if table is not None:
-        return table.over_the_world(bin_deg, ledger)
+        return table.over_the_world(bin_deg, provenance)
     towns = shipped_places()
-    ledger.credits.append(shipped.PLACES_CREDIT)
-    ledger.warnings.append(
+    provenance.credits.append(shipped.PLACES_CREDIT)
+    provenance.warnings.append(
         "The population is a stand-in: the towns of 15,000 or more, which hold about half of the "
         "world's people. Give your own as [population]."
     )

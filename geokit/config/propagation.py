@@ -1,145 +1,69 @@
-"""The section [propagation]."""
+"""The section [propagation], which names a model of the registry and sets its keys."""
 
-from itertools import chain
-from typing import Annotated, Any, ClassVar, Literal, Self
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
 
 from pydantic import (
+    ModelWrapValidatorHandler,
+    PrivateAttr,
     SerializerFunctionWrapHandler,
     field_validator,
     model_serializer,
     model_validator,
 )
 
-from geokit.config.files import File
-from geokit.config.section import KeyProblem, Section, one_of
+from geokit.config.models.entry import Keys, ModelEntry
+from geokit.config.models.registry import MODELS, PRESCRIBED, ModelKeys
+from geokit.config.section import KeyProblem, Section
 from geokit.errors import suggest
-from geokit.propagation import P452, P525, P526, P1546
-from geokit.propagation.p526.edges import EARTH_RADIUS_KM
-from geokit.propagation.p1546.model import ENVIRONMENTS, OPEN_ENVIRONMENTS
+from geokit.geo.plane import Plane
+from geokit.propagation import Model
+from geokit.result import Notice
+from geokit.result.provenance import Provenance
+from geokit.scenario.propagation import PERIODS, Propagation, retuned
 
-PRESCRIBED = "prescribed"
-# The keys of [propagation] that each model heeds, besides its frequency.
-MODEL_KEYS = {
-    "P.452": (
-        "time_percent",
-        "time_basis",
-        "polarization",
-        "delta_n",
-        "n0",
-        "refractivity_maps",
-        "pressure_hpa",
-        "temperature_c",
-        "summed_horizon_gain_dbi",
-    ),
-    "P.525": (),
-    "P.526": ("effective_earth_radius_km",),
-    "P.1546": (
-        "time_percent",
-        "location_percent",
-        "environment",
-        "receiver_clutter_m",
-        "transmitter_clutter_m",
-        "area_width_m",
-        "sea",
-        "curves",
-    ),
+_DEFAULTS_THAT_MATTER = {
+    "time_percent": "maps at {:g} % of the time",
+    "polarization": "{} polarization",
+    "pressure_hpa": "{:g} hPa",
+    "temperature_c": "{:g} °C",
+    "summed_horizon_gain_dbi": "{:g} dBi of antenna gain in troposcatter's coupling loss",
 }
 
 
-class PropagationSection(Section):
-    """How the loss along each path is found. Keys that name no model are for P.452."""
-
+class _SharedKeys(Keys):
     model: str = "P.452"
-    """ITU-R P.452-18, in clear air."""
+    """Interference on terrain; free space; diffraction alone; or point-to-area curves."""
     frequency_ghz: float
     """For P.452, 0.1 to 50. [The other models](methods/loss.md) have their own ranges."""
     time_percent: float = 10
     """The maps show the loss not exceeded for this share of the time, p. Less time means less loss.
     0.001 to 50; for P.1546, 1 to 50."""
-    time_basis: Literal["year", "worst-month"] = "year"
-    """What `time_percent` is a share of. For the worst month it starts at 0.012."""
-    polarization: Literal["horizontal", "vertical"] = "horizontal"
-    """It affects diffraction only."""
-    delta_n: float | None = None
-    """ΔN, the lapse of refractivity, as a positive number. By default from [the ITU's
-    maps](inputs.md#refractivity); without them 45, with a warning."""
-    n0: float | None = None
-    """N₀, the refractivity at sea level. By default from the same maps; without them 325."""
-    refractivity_maps: File | None = None
-    """The ITU's maps, as a folder or a zip, in place of those registered with `geokit data`."""
-    pressure_hpa: float = 1013
-    """Of the dry air."""
-    temperature_c: float = 15
-    """Of the air."""
-    summed_horizon_gain_dbi: float = 0
-    """Both antennas' gains along the path, added. Used only in troposcatter's coupling loss."""
 
-    # The models that a method's table accepts.
-    MODELS: ClassVar[tuple[str, ...]] = ("P.452",)
+
+class PropagationSection(ModelKeys, _SharedKeys, Section):
+    """How the loss along each path is found, by any [model](propagation.md). Keys that name no
+    model are for P.452. A key of another model than the chosen one is refused.
+
+    From Python, a model may stand for the section or for its key `model`.
+    """
+
+    # Whether the method has a loss of its own, and whether its stations bring their frequencies.
+    HAS_PRESCRIBED: ClassVar[bool] = False
+    HAS_FREQUENCY: ClassVar[bool] = True
+
+    _in_hand: Model | None = PrivateAttr(default=None)
+
+    @classmethod
+    def model_names(cls) -> tuple[str, ...]:
+        return (PRESCRIBED, *MODELS) if cls.HAS_PRESCRIBED else tuple(MODELS)
 
     @field_validator("model")
     @classmethod
     def _known_model(cls, model: str) -> str:
-        if model not in cls.MODELS:
-            raise ValueError(f'is "{model}". {suggest(model, cls.MODELS)}')
+        if model not in cls.model_names():
+            raise ValueError(f'is "{model}". {suggest(model, cls.model_names())}')
         return model
-
-    @property
-    def edition(self) -> str:
-        """The model as a result names it."""
-        models: dict[str, Any] = {"P.452": P452, "P.525": P525, "P.526": P526, "P.1546": P1546}
-        return str(models[self.model].edition) if self.model in models else self.model
-
-    @property
-    def on_terrain(self) -> bool:
-        return self.model not in (PRESCRIBED, "P.525")
-
-    @property
-    def percent(self) -> float | None:
-        """The time percentage, if the model has statistics of time."""
-        return None if self.model in ("P.525", "P.526") else self.time_percent
-
-    @property
-    def period(self) -> str:
-        return "an average year" if self.time_basis == "year" else "the worst month"
-
-    @property
-    def time(self) -> str:
-        """The maps' time percentage in words."""
-        return f"{self.time_percent:g} % of {self.period}"
-
-
-class TwoWayPropagationSection(PropagationSection):
-    """For a method that runs as its Recommendation prescribes, or on real terrain with P.452."""
-
-    MODELS = (PRESCRIBED, "P.452")
-    model: str = PRESCRIBED
-    """The Recommendation's own formula, or P.452 on real terrain."""
-
-
-class AnyModelSection(PropagationSection):
-    """For a method that takes any [model](methods/loss.md). A key of another model is refused."""
-
-    MODELS = tuple(MODEL_KEYS)
-    model: str = "P.452"
-    """Interference on terrain; free space; diffraction alone; or point-to-area curves."""
-    effective_earth_radius_km: float = EARTH_RADIUS_KM
-    """P.526: with refraction."""
-    location_percent: float = 50
-    """P.1546: 1 to 99. The loss is lower at this share of the places round each cell on land."""
-    environment: Annotated[str, one_of(ENVIRONMENTS)] = "rural"
-    """P.1546: the surroundings of the receiver."""
-    receiver_clutter_m: float | None = None
-    """P.1546: the height of suburban, urban or dense urban clutter; by default 10, 15 or 20."""
-    transmitter_clutter_m: float | None = None
-    """P.1546: the height of any clutter round the transmitter."""
-    area_width_m: float = 500
-    """P.1546: the side of the square of those places, if `location_percent` is not 50."""
-    sea: Literal["cold", "warm"] = "cold"
-    """P.1546: the Mediterranean is warm. They differ under 50 % of the time."""
-    curves: File | None = None
-    """P.1546: the ITU's workbook, or a folder or zip that holds it, in place of [the registered
-    copy](inputs.md#p1546-curves)."""
 
     @model_validator(mode="after")
     def _all_heeded(self) -> Self:
@@ -148,20 +72,126 @@ class AnyModelSection(PropagationSection):
                 raise KeyProblem(key, f"has no effect {reason}. Remove it.")
         return self
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _take_model(cls, given: Any, check: ModelWrapValidatorHandler[Self]) -> Self:
+        """A model in hand is used as it is. Its settings become keys, for the study's record."""
+        stated = dict(given) if isinstance(given, Mapping) else {"model": given}
+        model: Any = stated.get("model")
+        if Model not in type(model).__mro__:
+            return check(given)
+        keys = _keys_of(model)
+        if cls.HAS_FREQUENCY:
+            keys["frequency_ghz"] = model.frequency_ghz
+        if others := [key for key in stated if key not in ("model", "time_percent")]:
+            raise KeyProblem(
+                others[0], "cannot be set beside a model object. Set it in that object."
+            )
+        section = check(stated | keys)
+        section._in_hand = model
+        return section
+
     @model_serializer(mode="wrap")
     def _only_heeded(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """A result's record of its study can then be run again."""
         unheeded = self._unheeded()
         return {key: value for key, value in dump(self).items() if key not in unheeded}
 
+    @property
+    def entry(self) -> ModelEntry:
+        """A prescribed loss admits P.452's keys, so that one setting switches between the two."""
+        return MODELS["P.452" if self.model == PRESCRIBED else self.model]
+
+    @property
+    def is_prescribed(self) -> bool:
+        return self.model == PRESCRIBED
+
+    @property
+    def edition(self) -> str:
+        """The model as a result names it."""
+        return PRESCRIBED if self.is_prescribed else self.entry.kind.edition
+
+    @property
+    def on_terrain(self) -> bool:
+        return not self.is_prescribed and "heights" in self.entry.kind.terrain_needs
+
+    @property
+    def percent(self) -> float | None:
+        """The time percentage, if the model has statistics of time."""
+        return None if self.entry.kind.time_percents is None else self.time_percent
+
+    @property
+    def period(self) -> str:
+        return PERIODS[self.time_basis]
+
+    @property
+    def time(self) -> str:
+        """The maps' time percentage in words."""
+        return f"{self.time_percent:g} % of {self.period}"
+
+    def build(self, method: str, *, all_percents: bool = False) -> Propagation:
+        """With `all_percents` the method samples every percentage, and has no map at one."""
+        percent, told = self.percent, set(self.entry.key_names) - self.model_fields_set
+        if all_percents and percent is not None:
+            percent, told = 50.0, told - {"time_percent"}
+        defaults = [
+            words.format(getattr(self, key))
+            for key, words in _DEFAULTS_THAT_MATTER.items()
+            if key in told
+        ]
+
+        def make(frequency_ghz: float, site: Plane, provenance: Provenance) -> Model:
+            if self._in_hand is None:
+                model = self.entry.build(self, frequency_ghz, site, provenance)
+            else:
+                model = retuned(self._in_hand, frequency_ghz, site, provenance)
+            if defaults:
+                words = f"By default: {', '.join(defaults)}."
+                provenance.assume(Notice("propagation-defaults", words))
+            return model
+
+        is_polarized = not self.is_prescribed and "polarization" in self.entry.key_names
+        return Propagation(
+            name=method if self.is_prescribed else self.model,
+            kind=None if self.is_prescribed else self.entry.kind,
+            make=make,
+            frequency_ghz=self.frequency_ghz,
+            percent=percent,
+            period=self.period,
+            polarization=self.polarization if is_polarized else None,
+        )
+
     def _unheeded(self) -> dict[str, str]:
-        reasons = {}
-        if self.location_percent == 50:
-            reasons["area_width_m"] = "while location_percent is 50"
-        if self.environment in OPEN_ENVIRONMENTS:
-            reasons["receiver_clutter_m"] = f'while environment is "{self.environment}"'
-        for key in chain(*MODEL_KEYS.values()):
-            owners = [model for model, keys in MODEL_KEYS.items() if key in keys]
-            if self.model not in owners:
+        entry = self.entry
+        reasons = entry.idle_keys(self) if entry.idle_keys else {}
+        for key in ("time_percent", *ModelKeys.model_fields):
+            if key not in entry.key_names:
+                owners = [name for name, other in MODELS.items() if key in other.key_names]
                 reasons[key] = f"with {self.model}: it is a key of {' and '.join(owners)}"
         return reasons
+
+
+class TwoWayPropagationSection(PropagationSection):
+    """For a method that runs as its Recommendation prescribes, or by any model."""
+
+    HAS_PRESCRIBED = True
+    model: str = PRESCRIBED
+    """The Recommendation's own formula, or a model such as P.452 on real terrain."""
+
+
+def _keys_of(model: Model) -> dict[str, Any]:
+    """Its name, and those of its settings that a study can state."""
+    name = next((name for name, entry in MODELS.items() if entry.kind is type(model)), None)
+    if name is None:
+        raise KeyProblem(
+            "model",
+            f"is a {type(model).__name__}, which has no name for the result to record. Give it "
+            "one with geokit.register_model.",
+        )
+    entry = MODELS[name]
+    idle = entry.idle_keys(model) if entry.idle_keys else {}
+    settings = {
+        key: getattr(model, key, None) for key in entry.keys.model_fields if key not in idle
+    }
+    plain = {key: each for key, each in settings.items() if isinstance(each, str | int | float)}
+    return {"model": name, **plain}

@@ -9,7 +9,7 @@ from geokit.config.quantities import Level
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.errors import InputError
 from geokit.interference.epfd import Emission
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 
 Gains = Annotated[
     list[Annotated[float, Field(ge=-200, le=100)]], BeforeValidator(as_list), Field(min_length=1)
@@ -40,10 +40,10 @@ class EmissionSection(Section):
             raise KeyProblem("gain_dbi", f"must have {len(angles)} values, as off_nadir_deg has.")
         return self
 
-    def emission(self, ledger: Ledger, widest_deg: float) -> Emission:
+    def emission(self, provenance: Provenance, widest_deg: float) -> Emission:
         """In dB(W/MHz). `widest_deg` is the furthest off nadir that a receiver can be."""
         if self.off_nadir_deg is None:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "A satellite with one gain has it in every direction, and always transmits."
             )
         elif self.off_nadir_deg[-1] < widest_deg:
@@ -52,7 +52,7 @@ class EmissionSection(Section):
                 f"{widest_deg:.1f}° off nadir. Give gains beyond that angle."
             )
         else:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "A satellite's gains are joined linearly in dB, and are the same all round its "
                 "line to the Earth's centre. It always transmits."
             )

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from geokit.config.quantities import Level
 from geokit.config.section import KeyProblem, Section, one_of
 from geokit.interference.itu.f1613_rs1632 import SENSORS, Sensor
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 
 
 class SensorSection(Section):
@@ -54,18 +54,18 @@ class SensorSection(Section):
             given["threshold_dbw"] = None
         return replace(SENSORS[self.preset], **usual | given)
 
-    def enter(self, sensor: Sensor, ledger: Ledger) -> None:
-        ledger.settings[f"Sensor {self.label}"] = (
+    def enter(self, sensor: Sensor, provenance: Provenance) -> None:
+        provenance.settings[f"Sensor {self.label}"] = (
             f"{sensor.altitude_km:,g} km high, {sensor.off_nadir_deg:g}° off nadir, "
             f"{sensor.gain_dbi:g} dBi less {sensor.other_losses_db:g} dB, "
             f"{sensor.footprint_km2:,g} km²"
         )
         if self.footprint_km2 is None and self.given("altitude_km", "off_nadir_deg"):
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"{self.label} keeps its preset's footprint, though its height or its look has "
                 "changed. Set footprint_km2."
             )
         elif self.footprint_km2 is None and sensor.kind == "scatterometer":
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f"The footprint of {self.label} is a stand-in, worked out from its beamwidths."
             )

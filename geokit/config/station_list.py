@@ -4,14 +4,19 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Self
 
+import geopandas as gpd
+import pandas as pd
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from geokit.config.files import File, features_as_json, find_features
 from geokit.config.section import Section, one_of
 from geokit.errors import InputError
-from geokit.inputs.stations.heights import AboveTerrain
-from geokit.inputs.stations.station_list import RowCheck, StationList, read_list
+from geokit.inputs.stations.station_list import RowCheck, StationList
 from geokit.inputs.tables.layout import CHOICES, FURTHER, Layout, make_layout
+from geokit.result.provenance import Provenance
+from geokit.scenario.loading import load_stations
+from geokit.scenario.scenario import Scenario
+from geokit.scenario.stations import Stations, check_antennas, folder_of
 
 
 class StationSection(Section):
@@ -74,21 +79,29 @@ class StationSection(Section):
         keys = StationSection.model_fields.keys() - {"source"}
         return make_layout({key: getattr(self, key) for key in keys})
 
+    def with_antennas(self, frame: gpd.GeoDataFrame, provenance: Provenance, role: str) -> Stations:
+        """Rows that were read from this list, each with its antenna."""
+        folders = [folder_of(self.source)] * len(frame)
+        return Stations(frame, provenance, role, folders, self.decimal_mark)
+
+    def check_antennas(self, frame: pd.DataFrame) -> dict[int, str]:
+        """A `RowCheck`, for a method that uses the list's antennas."""
+        return check_antennas(frame, folder_of(self.source), self.decimal_mark)
+
     def read(
         self,
+        provenance: Provenance,
+        scenario: Scenario | None = None,
         *,
-        required: Sequence[str] = (),
         role: str | None = None,
-        withheld: Collection[str] = (),
+        required: Sequence[str] = (),
         further: Collection[str] = (),
-        above_terrain: AboveTerrain | None = None,
+        withheld: Collection[str] = (),
         checks: Sequence[RowCheck] = (),
     ) -> StationList:
-        """The stations, with the files read and the warnings, for the method's result.
+        """The list, as `load_stations` reads it. A default for a column that is unused is refused.
 
-        A row is bad if it has no value in one of the `required` standard columns. `role` is
-        "transmitter" or "receiver", if the method knows. No preset fills what is `withheld`.
-        `further` are the further columns that the method reads: a default for another is refused.
+        `role` is "transmitter" or "receiver", if the method knows.
         """
         if role and self.role not in (None, role):
             raise InputError(f'role is "{self.role}", but these are {role}s. Remove it.')
@@ -101,13 +114,13 @@ class StationSection(Section):
                     f"defaults.{name} has no effect: this method does not read it here."
                     + (f" It reads {', '.join(further)}." if further else "")
                 )
-        return read_list(
+        return load_stations(
             self.source,
             layout,
+            provenance,
+            scenario,
             required=required,
-            points_only=True,
+            further=further,
             withheld=withheld,
-            further_read=further,
-            above_terrain=above_terrain,
             checks=checks,
         )

@@ -8,7 +8,8 @@ from pydantic import (
 )
 
 from geokit.config.section import KeyProblem, Section
-from geokit.result import TileService
+from geokit.result import Notice, TileService
+from geokit.result.provenance import Provenance
 
 
 class TileServiceSection(Section):
@@ -62,3 +63,14 @@ class Study(Section):
     """Credits for the study's own data, to show on its maps."""
     tile_service: TileServiceSection | None = Field(default=None, exclude=True)
     """An online base map. Its address may hold a key, so summary.json does not record it."""
+
+    def provenance(self) -> Provenance:
+        """A new record for a run of this study."""
+        return Provenance(
+            method=self.method,
+            title=self.title or f"{self.method} study",
+            study=self.model_dump(mode="json", exclude_none=True),
+            tile_service=self.tile_service.build() if self.tile_service else None,
+            assumptions=[Notice("study-note", note) for note in self.notes],
+            credits=list(self.credits),
+        )

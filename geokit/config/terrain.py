@@ -1,25 +1,30 @@
 """The study's [terrain] table, and what it means to `Terrain`."""
 
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import geopandas as gpd
 import numpy as np
 from pydantic import (
     BeforeValidator,
     Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
     field_serializer,
     field_validator,
     model_validator,
 )
 
 from geokit.config.files import AS_TEXT, Features, File, file_or
+from geokit.config.models.entry import ModelEntry
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.errors import InputError
 from geokit.inputs.features.shapes import files_of, read_features
 from geokit.inputs.tables.numbers import parse_numbers
 from geokit.inputs.tables.table import read_table
-from geokit.terrain import Clutter, TerrainFile
+from geokit.result.provenance import Provenance
+from geokit.scenario.terrain import PreparedTerrain
+from geokit.terrain import Clutter, Terrain, TerrainFile
 from geokit.terrain.clutter import HIGHEST_CLUTTER_M
 from geokit.terrain.copernicus import DEFAULT_SET, SETS
 from geokit.terrain.download import without_password
@@ -70,8 +75,9 @@ class ClutterSection(Section):
         if not self.given("heights", "land_cover", "buildings"):
             raise ValueError("needs one of these keys: heights, land_cover, buildings.")
         self.require_one("class_heights_m", "class_table", optional=True)
-        for key in self.given("class_heights_m", "class_table") if self.land_cover is None else ():
-            raise KeyProblem(key, "has no effect without land_cover.")
+        classes = self.given("class_heights_m", "class_table")
+        if classes and self.land_cover is None:
+            raise KeyProblem(classes[0], "has no effect without land_cover.")
         return self
 
     def read(self, files: list[Path]) -> Clutter:
@@ -113,7 +119,8 @@ class ClutterSection(Section):
                     "building_height_m."
                 )
             heights_m[blank] = self.building_height_m
-        for row in np.flatnonzero(np.isnan(heights_m))[:1]:
+        if np.isnan(heights_m).any():
+            row = np.isnan(heights_m).argmax()
             raise InputError(
                 f'Building {row + 1} has the height "{cells[row]}"; it must be in metres.'
             )
@@ -121,7 +128,8 @@ class ClutterSection(Section):
 
 
 class TerrainSection(Section):
-    """The ground under the paths. With no such table, Copernicus terrain is downloaded."""
+    """The ground under the paths. With no such table, Copernicus terrain is downloaded. From
+    Python, a `PreparedTerrain` or a `Terrain` will do."""
 
     source: Annotated[list[SourceSection], BeforeValidator(as_list)] = Field(
         default=[SourceSection(source=DEFAULT_SET)], min_length=1
@@ -141,6 +149,8 @@ class TerrainSection(Section):
     A map with finer cells takes their size, but a path that decides a verdict does not."""
     clutter: ClutterSection | None = None
 
+    _in_hand: PreparedTerrain | None = PrivateAttr(default=None)
+
     @field_validator("source")
     @classmethod
     def _flat_alone(cls, sources: list[SourceSection]) -> list[SourceSection]:
@@ -151,6 +161,40 @@ class TerrainSection(Section):
     @field_serializer("mirror")
     def _without_password(self, mirror: str | None) -> str | None:
         return mirror and without_password(mirror)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _take_prepared(cls, given: Any, check: ModelWrapValidatorHandler[Self]) -> Self:
+        """Terrain in hand is used as it is. Its settings become keys, for the study's record."""
+        if not isinstance(given, PreparedTerrain | Terrain):
+            return check(given)
+        prepared = PreparedTerrain.of(given)
+        section = check(_keys_of(prepared))
+        section._in_hand = prepared
+        return section
+
+    def build(self, provenance: Provenance) -> PreparedTerrain:
+        """A study keeps no site's terrain, so that its memory does not grow with its stations."""
+        return self._in_hand or PreparedTerrain(
+            self.sources(),
+            zones=self.zones,
+            clutter=None if self.clutter is None else self.clutter.read(provenance.files),
+            mirror=self.mirror,
+            step_m=self.step_m,
+            keep_mb=0,
+        )
+
+    def refuse_unused(self, model: str, entry: ModelEntry) -> None:
+        needs = entry.kind.terrain_needs
+        unused = [key for key in ("zones", "clutter") if key not in needs]
+        if "heights" not in needs:
+            unused = list(TerrainSection.model_fields)
+        remedies = {"source": 'Remove it, or make it "flat".', "clutter": entry.clutter_remedy}
+        for key in unused:
+            harmless = key == "source" and self.sources() == ["flat"]
+            if not harmless and getattr(self, key) != getattr(TerrainSection(), key):
+                remedy = remedies.get(key, "Remove it.")
+                raise InputError(f"terrain.{key} has no effect with {model}. {remedy}")
 
     def sources(self) -> list[Source]:
         return [
@@ -163,3 +207,15 @@ class TerrainSection(Section):
             )
             for each in self.source
         ]
+
+
+def _keys_of(terrain: PreparedTerrain) -> dict[str, Any]:
+    sources = [
+        {"source": each.path, "crs": each.crs, "height_unit": each.height_unit}
+        if isinstance(each, TerrainFile)
+        else {"source": each}
+        for each in terrain.sources
+    ]
+    keys = {"zones": terrain.zones, "mirror": terrain.mirror, "step_m": terrain.step_m}
+    clutter = None if terrain.clutter is None else vars(terrain.clutter)
+    return {"source": sources, "clutter": clutter, **keys}

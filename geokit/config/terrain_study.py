@@ -14,8 +14,16 @@ from geokit.config.quantities import Height, Latitude, Longitude
 from geokit.config.section import Section
 from geokit.config.study import Study
 from geokit.config.terrain import TerrainSection
-from geokit.geo.grid import LARGEST_RADIUS_KM, Grid
+from geokit.errors import blame
+from geokit.geo import make_stations
+from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import WGS84
+from geokit.result import Layer
+from geokit.result.provenance import Provenance
+from geokit.scenario.refractivity import DEFAULT_REFRACTIVITY
+from geokit.scenario.scenario import Cells, Scenario
+from geokit.scenario.site import Site
+from geokit.workers import Workers
 
 
 class SiteSection(Section):
@@ -44,9 +52,10 @@ class GridSection(Section):
     """A cell has the value at its centre, or [the worst within it](zones.md), at the terrain's
     resolution. Use `"worst"` for a zone that goes into a licence. It takes longer."""
 
-    def around(self, latitude: float, longitude: float) -> Grid:
-        size = self.model_dump(include={"radius_km", "cell_m", "crs"})
-        return Grid(latitude=latitude, longitude=longitude, **size)
+    def build(self) -> Cells:
+        return Cells(
+            radius_km=self.radius_km, cell_m=self.cell_m, crs=self.crs, cell_value=self.cell_value
+        )
 
 
 class RegionStudy(Study):
@@ -55,6 +64,9 @@ class RegionStudy(Study):
     terrain: TerrainSection = TerrainSection()
     grid: GridSection
     propagation: PropagationSection
+
+    def scenario(self, workers: Workers, provenance: Provenance) -> Scenario:
+        return _build_scenario(self, workers, provenance)
 
 
 class TerrainStudy(Study):
@@ -69,6 +81,31 @@ class TerrainStudy(Study):
     def far_end(self) -> tuple[float, bool]:
         """The height of the antennas round the site, and whether the site transmits to them."""
 
+    def make_site(self, workers: Workers, **options: Any) -> Site:
+        """The study's site, with a new provenance. The options are those of `Site`."""
+        provenance, stated = self.provenance(), self.site
+        site = Site(
+            _build_scenario(self, workers, provenance),
+            provenance,
+            name=stated.name,
+            latitude=stated.latitude,
+            longitude=stated.longitude,
+            height_m=stated.height_m,
+            **options,
+        )
+        provenance.title = self.title or f"{stated.name}: {self.method} study"
+        features = make_stations(**stated.model_dump(), frequency_ghz=site.frequency_ghz)
+        provenance.layers["site"] = Layer(features=features, title="Site", kind="station")
+        provenance.relief = lambda: site.relief
+        # A step that the study states serves both, so it cannot record two.
+        if self.propagation.on_terrain and site.step_m == site.path_step_m:
+            provenance.study["terrain"]["step_m"] = site.step_m
+        # A repeat then needs none of the ITU's maps.
+        if not self.propagation.is_prescribed and "delta_n" in self.propagation.entry.key_names:
+            refractivity = {key: getattr(site.model, key) for key in DEFAULT_REFRACTIVITY}
+            provenance.study["propagation"] |= refractivity
+        return site
+
     @field_validator("site", mode="before")
     @classmethod
     def _station_as_site(cls, site: Any) -> Any:
@@ -79,3 +116,19 @@ class TerrainStudy(Study):
         point = site.to_crs(WGS84).geometry.iloc[0]
         columns = {key: site[key].iloc[0] for key in ("name", "height_m") if key in site}
         return {"latitude": point.y, "longitude": point.x, **columns}
+
+
+def _build_scenario(
+    study: RegionStudy | TerrainStudy, workers: Workers, provenance: Provenance
+) -> Scenario:
+    if not study.propagation.is_prescribed:
+        study.terrain.refuse_unused(study.propagation.model, study.propagation.entry)
+    with blame("terrain"):
+        terrain = study.terrain.build(provenance)
+    return Scenario(
+        terrain=terrain,
+        propagation=study.propagation.build(study.method),
+        cells=study.grid.build(),
+        workers=workers,
+        seed=study.seed,
+    )

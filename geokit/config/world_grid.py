@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from geokit.config.section import Section
-from geokit.errors import blame
 from geokit.geo.world import WHOLE_WORLD, WorldGrid, bounds_round, fitting_cell_deg
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
+from geokit.scenario.world_map import make_world_grid
 
 # Round one place, and round each of a track's many.
 _CELLS_IN_RADIUS = 300, 100
@@ -26,20 +26,15 @@ class WorldGridSection(Section):
     """West, south, east and north. East is less than west across the antimeridian."""
 
     def make(
-        self, ledger: Ledger, cell_deg: float = 0.5, bounds: Sequence[float] = WHOLE_WORLD
+        self, provenance: Provenance, cell_deg: float = 0.5, bounds: Sequence[float] = WHOLE_WORLD
     ) -> WorldGrid:
-        """The grid, entered in the ledger. The arguments are the method's own defaults."""
-        with blame("grid"):
-            grid = WorldGrid(cell_deg=self.cell_deg or cell_deg, bounds=self.bounds or bounds)
-        ledger.settings["Map"] = (
-            f"{grid.shape[1]:,} × {grid.shape[0]:,} cells of {grid.cell_deg:g}°"
-        )
-        return grid
+        """The grid, entered in the provenance. The arguments are the method's own defaults."""
+        return make_world_grid(self.cell_deg or cell_deg, self.bounds or bounds, provenance)
 
 
 def grid_under(
     table: WorldGridSection,
-    ledger: Ledger,
+    provenance: Provenance,
     latitude: ArrayLike,
     longitude: ArrayLike,
     radius_deg: float,
@@ -49,4 +44,4 @@ def grid_under(
     bounds = table.bounds or bounds_round(*places, 1.03 * radius_deg + 0.02)
     finest_deg = min(radius_deg, abs(bounds[3] - bounds[1])) / _CELLS_IN_RADIUS[len(places[0]) > 1]
     cell_deg = fitting_cell_deg(bounds, max(finest_deg, _FINEST_DEG), _USUAL_CELLS)
-    return table.make(ledger, cell_deg, bounds)
+    return table.make(provenance, cell_deg, bounds)

@@ -7,13 +7,13 @@ from pydantic import BeforeValidator, Field
 
 from geokit.analysis.layers import rows_layer, shape_row
 from geokit.config.method import Method
-from geokit.config.propagation import AnyModelSection
+from geokit.config.propagation import PropagationSection
 from geokit.config.quantities import Height
 from geokit.config.section import Section, as_list
 from geokit.config.terrain_study import TerrainStudy
 from geokit.result import Result
+from geokit.result.builder import build_result
 from geokit.result.phrases import say_km2
-from geokit.scenario.site import Scene
 from geokit.workers import Workers
 
 # Free space over one wavelength.
@@ -35,7 +35,7 @@ class LossSection(Section):
 class LossStudy(TerrainStudy):
     """A [map of path loss](methods/loss.md) between a site and every cell round it."""
 
-    propagation: AnyModelSection
+    propagation: PropagationSection
     loss: LossSection
 
     def far_end(self) -> tuple[float, bool]:
@@ -47,37 +47,40 @@ class LossMap(Method):
 
     def __init__(self, study: LossStudy, workers: Workers) -> None:
         self.study = study
-        self.scene = Scene(study, workers, site_transmits=study.loss.site_transmits)
-        self.scene.check_heights(study.loss.height_m)
+        self.site = study.make_site(workers, site_transmits=study.loss.site_transmits)
+        self.site.check_heights(study.loss.height_m)
         role = "Receivers" if study.loss.site_transmits else "Transmitters"
-        self.scene.settings[role] = f"one in each cell, {study.loss.height_m:g} m above the ground"
+        self.site.provenance.settings[role] = (
+            f"one in each cell, {study.loss.height_m:g} m above the ground"
+        )
 
     def describe(self) -> Result:
-        height, width = self.scene.grid.shape
+        height, width = self.site.grid.shape
         contours = len(set(self.study.loss.contours_db))
-        return self.scene.result(
+        return build_result(
+            self.site.provenance,
             f"A run would map the path loss on {width:,} × {height:,} cells, and draw "
             f"{contours} {'contour' if contours == 1 else 'contours'}.",
             {},
         )
 
     def run(self) -> Result:
-        scene, height_m = self.scene, self.study.loss.height_m
-        loss_db = scene.loss_map_db(height_m)
+        site, height_m = self.site, self.study.loss.height_m
+        loss_db = site.loss_map_db(height_m)
         lowest_db, highest_db = float(np.nanmin(loss_db)), float(np.nanmax(loss_db))
         levels = sorted(set(self.study.loss.contours_db))
         contours = [self._contour(level_db) for level_db in levels]
         answer = (
             f"Within {self.study.grid.radius_km:g} km of {self.study.site.name}, the path loss at "
-            f"{scene.model.frequency_ghz:g} GHz by {scene.model.edition} runs from "
+            f"{site.frequency_ghz:g} GHz by {site.model.edition} runs from "
             f"{lowest_db:.0f} to {highest_db:.0f} dB"
         )
         if contours:
-            cut_off = scene.rim_share(scene.under(height_m, levels[0])) > 0
+            cut_off = site.rim_share(site.under(height_m, levels[0])) > 0
             size = say_km2(contours[0]["area_km2"], at_least=cut_off)
             answer += f", and is under {levels[0]:g} dB over {size}"
         if lowest_db < _WAVELENGTH_LOSS_DB:
-            scene.warnings.append(
+            site.provenance.warnings.append(
                 f"Losses under {_WAVELENGTH_LOSS_DB:g} dB are within a wavelength of the site, "
                 "where no model holds. Check propagation.frequency_ghz."
             )
@@ -90,28 +93,30 @@ class LossMap(Method):
             unit="dB",
         )
         results = {
-            "model": scene.model.edition,
+            "model": site.model.edition,
             "min_loss_db": round(lowest_db, 2),
             "max_loss_db": round(highest_db, 2),
             # Row by row, as a mask of a large map would take much memory.
             "cells": sum(int(np.count_nonzero(np.isfinite(row))) for row in loss_db),
             "contours": [{key: each[key] for key in ("loss_db", "area_km2")} for each in contours],
         }
-        rasters = {"path_loss": scene.loss_raster(height_m, {})}
-        return scene.result(answer + ".", results, rasters=rasters, layers={"contours": layer})
+        rasters = {"path_loss": site.loss_raster(height_m, {})}
+        return build_result(
+            site.provenance, answer + ".", results, rasters=rasters, layers={"contours": layer}
+        )
 
     def _contour(self, level_db: float) -> dict[str, Any]:
-        cells = self.scene.under(self.study.loss.height_m, level_db)
+        cells = self.site.under(self.study.loss.height_m, level_db)
         rim = 0.0
         if not cells.any():
-            self.scene.warnings.append(
+            self.site.provenance.warnings.append(
                 f"No cell's loss is under {level_db:g} dB: it has no contour."
             )
-        elif rim := self.scene.rim_share(cells):
-            self.scene.warnings.append(
+        elif rim := self.site.rim_share(cells):
+            self.site.provenance.warnings.append(
                 f"The {level_db:g} dB contour reaches the map's rim, and is cut off there. Raise "
                 "grid.radius_km to see all of it."
             )
-        shape = self.scene.trace(cells)
-        self.scene.check_loss_leak(f"{level_db:g} dB", shape, level_db, self.study.loss.height_m)
+        shape = self.site.trace(cells)
+        self.site.check_loss_leak(f"{level_db:g} dB", shape, level_db, self.study.loss.height_m)
         return shape_row(shape, f"{level_db:g} dB", cut_off=rim > 0, loss_db=level_db)

@@ -21,7 +21,8 @@ from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
 from geokit.orbits.views import Overhead
 from geokit.result import Layer, Result
-from geokit.result.provenance import Ledger
+from geokit.result.builder import build_result
+from geokit.scenario.loading import load_countries, load_shape
 from geokit.workers import Workers
 
 EDITION = "ITU-R M.1187-1"
@@ -79,17 +80,17 @@ class AffectedRegion(Method):
     study_type = RegionStudy
 
     def __init__(self, study: RegionStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
-        ledger, satellite, service = self.ledger, study.satellite, study.service
+        self.study, self.provenance = study, study.provenance()
+        provenance, satellite, service = self.provenance, study.satellite, study.service
         with blame("service"):
             self.area = self._read_area()
         overhead = Overhead(altitude_km=satellite.altitude_km, radius_km=satellite.earth_radius_km)
         # Annex 1, equation (1).
         self.beta_deg = float(overhead.at_elevation(satellite.affected_elevation_deg).central_deg)
         self.serving_deg = 0.0
-        ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
-        ledger.settings |= {"Method": EDITION, "Orbit": f"{satellite.altitude_km:,g} km high"}
-        ledger.assumptions += [
+        provenance.credits.append(shipped.NATURAL_EARTH_CREDIT)
+        provenance.settings |= {"Method": EDITION, "Orbit": f"{satellite.altitude_km:,g} km high"}
+        provenance.assumptions += [
             f"By {EDITION}, for circular orbits over a sphere of {satellite.earth_radius_km:g} km, "
             "with no refraction. The region rests on sight alone, and is no coordination area.",
             "Countries are Natural Earth's land, with no waters. They are not the ITU's list of "
@@ -97,18 +98,19 @@ class AffectedRegion(Method):
         ]
         if (lowest_deg := service.min_elevation_deg) is not None:
             self.serving_deg = round(float(overhead.at_elevation(lowest_deg).central_deg), 6)
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f"A satellite is taken as active wherever some of the service area sees it at "
                 f"{lowest_deg:g}° or higher. The text leaves the active area to the operator."
             )
         if satellite.affected_elevation_deg:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f"The region ends at an elevation of {satellite.affected_elevation_deg:g}°, so it "
                 "is smaller than the text's, which ends at 0°."
             )
 
     def describe(self) -> Result:
-        return self.ledger.result(
+        return build_result(
+            self.provenance,
             f"A run would widen the area by {self._km(self.serving_deg + self.beta_deg):,.0f} km, "
             "and list the countries within.",
             {},
@@ -138,7 +140,8 @@ class AffectedRegion(Method):
         }
         served = self.area if self.study.service.active_area is None else shapely.MultiPolygon()
         layers["service_area"] = self._layer(served, "Service area", kind="zone")
-        return self.ledger.result(
+        return build_result(
+            self.provenance,
             f"The affected region reaches {results['distance_km']:,.0f} km beyond the active "
             f"sub-satellite area. Countries and territories with land in it: {len(countries)}.",
             results,
@@ -149,10 +152,10 @@ class AffectedRegion(Method):
     def _read_area(self) -> shapely.Geometry:
         service = self.study.service
         if service.countries:
-            self.ledger.settings["Service area"] = ", ".join(service.countries)
-            return self.ledger.read_countries(service.countries)
+            self.provenance.settings["Service area"] = ", ".join(service.countries)
+            return load_countries(service.countries, self.provenance)
         source = service.area if service.active_area is None else service.active_area
-        return self.ledger.read_shape(source)
+        return load_shape(source, self.provenance)
 
     def _countries_in(self, region: shapely.Geometry, active: shapely.Geometry) -> gpd.GeoDataFrame:
         """Each country's land in the region."""

@@ -20,7 +20,7 @@ from geokit.interference.epfd import Emission, Receiver, epfd, epfd_of_each
 from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.earth import ROTATION_RAD_PER_S, Earth, turned
 from geokit.result import Curve, Layer, Result, Series
-from geokit.result.provenance import Ledger
+from geokit.result.builder import build_result
 from geokit.workers import Workers
 
 EDITION = "ITU-R S.1256-0"
@@ -70,20 +70,20 @@ class FluxAtTheArc(Method):
     study_type = FeederStudy
 
     def __init__(self, study: FeederStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
-        ledger, orbit, search = self.ledger, study.orbit, study.search
+        self.study, self.provenance, self.workers = study, study.provenance(), workers
+        provenance, orbit, search = self.provenance, study.orbit, study.search
         if any(each.geostationary_longitude for each in orbit.shells):
             raise InputError("orbit: S.1256 is for satellites that are not geostationary.")
         with blame("orbit"):
-            self.satellites = orbit.constellation(ledger)
+            self.satellites = orbit.constellation(provenance)
         with blame("emission"):
-            self.emission = study.emission.emission(ledger, 180)
+            self.emission = study.emission.emission(provenance, 180)
         period_s = self.satellites.period_s
         # Annex 1, §1: evenly spaced satellites, and evenly spaced planes, repeat their pattern.
         repeat_s = period_s.max() / (orbit.satellites_per_plane or 1)
         duration_s = search.duration_s or repeat_s
         if duration_s < 0.999 * repeat_s:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"Only {duration_s:,.0f} s are searched, of the {repeat_s:,.0f} s in which the "
                 "pattern repeats, so the peak may be higher. Remove search.duration_s."
             )
@@ -101,23 +101,23 @@ class FluxAtTheArc(Method):
                 f"limits are {_MOST_TERMS:,} and {_MOST_POSITIONS:,}. Raise search.step_deg."
             )
         self.time_s = step_s * np.arange(steps + 1.0)
-        ledger.warnings += self.satellites.warnings(self.time_s)
+        provenance.warnings += self.satellites.warnings(self.time_s)
         if np.ptp(period_s) > 1e-3 * period_s.max():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The satellites' periods differ, so their pattern does not repeat in the "
                 f"{duration_s:,.0f} s searched. A longer search.duration_s may find a higher peak."
             )
         elif len(orbit.shells) > 1:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The shells drift past each other, so their pattern does not repeat in the "
                 f"{duration_s:,.0f} s searched. A longer search.duration_s may find a higher peak."
             )
-        ledger.settings |= {
+        provenance.settings |= {
             "Method": EDITION,
             "Satellites": f"{len(period_s):,}",
             "Search": f"{duration_s:,.0f} s and {span_deg:g}°, in steps of {search.step_deg:g}°",
         }
-        ledger.assumptions += [
+        provenance.assumptions += [
             f"By {EDITION}, with {len(self.latitudes)} latitudes from 5° S to 5° N. Every "
             "satellite sends its peak power in the same 4 kHz.",
             "The search does not halve its span for an even number of planes, as the text does.",
@@ -125,20 +125,20 @@ class FluxAtTheArc(Method):
         ]
 
     def describe(self) -> Result:
-        return self.ledger.result(f"A run would add {self.terms:,} terms.", {})
+        return build_result(self.provenance, f"A run would add {self.terms:,} terms.", {})
 
     def run(self) -> Result:
         time_s, earth = self.time_s, self.study.orbit.earth
         turn = ROTATION_RAD_PER_S * time_s
         position_km = turned(self.satellites.position_km(time_s), turn[:, None])
         if (np.linalg.norm(position_km, axis=-1) > 0.9 * GEOSTATIONARY_RADIUS_KM).any():
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 "A satellite rises to near the geostationary orbit's height. If it passes close, "
                 "the steps may miss the peak: try smaller ones."
             )
         pfd = partial(_pfd, position_km=position_km, emission=self.emission, earth=earth)
         places = [(float(y), float(x)) for y in self.latitudes for x in self.longitudes]
-        highest = np.array([each.max() for each in self.ledger.workers.map(pfd, places, "Search")])
+        highest = np.array([each.max() for each in self.workers.map(pfd, places, "Search")])
         if not math.isfinite(peak := float(highest.max())):
             raise InputError("orbit: No satellite is in orbit. Check start.")
         latitude, longitude = places[highest.argmax()]
@@ -148,7 +148,7 @@ class FluxAtTheArc(Method):
         layers = self._layers(time_s[worst], latitude, longitude)
         margin_db = LIMIT_DBW_PER_M2_4KHZ - peak
         if 0 <= margin_db < self._could_miss_db():
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 f"The margin is {margin_db:.2f} dB, and a higher peak may lie between the "
                 "steps. Confirm it with a smaller search.step_deg and search.latitude_step_deg."
             )
@@ -174,7 +174,8 @@ class FluxAtTheArc(Method):
             series=[Series(name="All satellites", x=time_s, y=shown)],
             y_marks={"Limit": LIMIT_DBW_PER_M2_4KHZ},
         )
-        return self.ledger.result(
+        return build_result(
+            self.provenance,
             f"The pfd at the geostationary orbit reaches {peak:.2f} {_UNIT}, which is "
             f"{abs(margin_db):.2f} dB {'over' if margin_db < 0 else 'under'} the limit of "
             f"{LIMIT_DBW_PER_M2_4KHZ:g}.",

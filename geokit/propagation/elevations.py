@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
-from geokit.propagation.model import RayPaths
+from geokit.propagation.ray_paths import RayPaths
 
 
 def horizon_m(height_m: ArrayLike, effective_earth_radius_km: float) -> Floats:

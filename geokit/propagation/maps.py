@@ -9,15 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geokit.arrays import Floats, Integers, Records
+from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, require_range
 from geokit.geo.grid import MOST_CELLS, Grid
 from geokit.propagation.fan import Fan, unfold
-from geokit.propagation.model import Model, RayPaths, check_height
-from geokit.propagation.p452.model import P452
-from geokit.propagation.p452.records import PATH
+from geokit.propagation.model import Model, check_height
 from geokit.propagation.p525 import P525
 from geokit.propagation.places import terrain_step_m
+from geokit.propagation.ray_paths import RayPaths
 from geokit.terrain.terrain import LONGEST_STEP_M, Terrain
 from geokit.workers import Workers
 
@@ -155,23 +154,24 @@ class Sweep:
         outcomes = self.workers.map(lambda runs: values_at(fan, unfold(runs)), pieces, label)
         return zip(map(unfold, pieces), outcomes, strict=True)
 
-    def paths(self, rows: Integers, columns: Integers) -> Records:
-        """P.452's PATH records behind some of the map's cells, all within its radius."""
-        fan, model = Fan(self.grid, self.step_m), self.model
-        if not isinstance(model, P452):
-            raise TypeError(f"{model.edition} has no PATH records.")
-        cells = rows * self.grid.shape[1] + columns
+    def at_cells(
+        self, measure: Callable[[RayPaths], Floats], rows: Integers, columns: Integers
+    ) -> Floats:
+        """What `measure` finds on the paths of some cells, which are its last axis."""
+        fan, cells = Fan(self.grid, self.step_m), rows * self.grid.shape[1] + columns
         pieces = fan.share_out(cells)
         if sum(map(len, pieces)) < len(cells):
             raise InputError("A place lies beyond the map's radius.")
 
-        def piece_paths(piece: Integers) -> Records:
+        def measure_piece(piece: Integers) -> Floats:
             paths, path = self._aim(fan, cells[piece])
-            return model.ray_paths(paths)[path]
+            return measure(paths)[..., path]
 
-        found = np.empty(len(cells), PATH)
-        for piece, paths in zip(pieces, self.workers.map(piece_paths, pieces), strict=True):
-            found[piece] = paths
+        found = np.empty(0)
+        for piece, values in zip(pieces, self.workers.map(measure_piece, pieces), strict=True):
+            if not found.size:
+                found = np.empty((*values.shape[:-1], len(cells)), values.dtype)
+            found[..., piece] = values
         return found
 
     def _aim(self, fan: Fan, cells: Integers) -> tuple[RayPaths, Integers]:

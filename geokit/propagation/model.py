@@ -1,75 +1,69 @@
 """What maps, lists of places and single paths need of a propagation model."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geokit.arrays import Floats, Integers
-from geokit.errors import InputError
+from geokit.arrays import Floats
+from geokit.errors import InputError, require_range
 from geokit.propagation.checks import within
-from geokit.terrain.profile import Profile, RayProfiles
+from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
+from geokit.propagation.ray_paths import RayPaths
+from geokit.result import Notice
+from geokit.terrain.profile import Profile
 
 LOWEST_HEIGHT_M = 0.01
 HIGHEST_HEIGHT_M = 20_000.0
+Range = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class RayPaths:
-    """Paths from a site to point `end` of each `ray`, sorted by ray and then end.
+class LossTable:
+    """The loss at each time percentage (rows) on each path (columns), and the paths' horizons.
 
-    No end is under 2. `far_height_m` has a height above the ground for each of the profiles' rays.
+    A horizon is the elevation at which a path leaves its antenna. The far one is None unless asked.
     """
 
-    profiles: RayProfiles
-    ray: Integers
-    end: Integers
-    site_height_m: float
-    far_height_m: Floats
-    site_transmits: bool
-
-    @property
-    def distance_m(self) -> Floats:
-        return self.end * self.profiles.rays.step_m[self.ray]
-
-    @property
-    def starts(self) -> Integers:
-        """Where each ray's paths begin, and last where they all end."""
-        return np.searchsorted(self.ray, np.arange(len(self.far_height_m) + 1))
-
-    @property
-    def rise_m(self) -> Floats:
-        """How far the far antenna is above the site's."""
-        ground_m = self.profiles.height_m
-        above_m = (self.far_height_m - ground_m[:, 0] - self.site_height_m)[self.ray]
-        return ground_m[self.ray, self.end] + above_m
+    loss_db: Floats
+    site_horizon_mrad: Floats
+    far_horizon_mrad: Floats | None
 
 
 class Model(Protocol):
-    """A Recommendation at one frequency. Losses are basic transmission losses in dB.
+    """A propagation model at one frequency. Losses are basic transmission losses in dB.
 
-    `time_percent` is None for a model that has no statistics of time.
+    A new model is a frozen dataclass under this class, with `frequency_ghz`, an `edition` and
+    `path_losses_db`. It then works everywhere, one profile at a time. A `ray_loss_db` of its own
+    only makes it faster. `time_percent` is None for a model that has no statistics of time.
+
+    Attributes:
+        edition: Its name in results.
+        note: The edition, and what it leaves out, as a sentence.
+        clutter_note: How it treats clutter, if a reader would not expect that.
+        frequencies_ghz, time_percents, transmitter_heights_m, receiver_heights_m: Its ranges.
+        terrain_needs: Which of a profile's "heights", "zones" and "clutter" it uses.
+        is_reciprocal: False if it is meant only for a transmitter above its receiver.
+        has_gases: Whether its loss includes that by atmospheric gases.
     """
 
+    frequency_ghz: float
+
     edition: ClassVar[str]
-    note: ClassVar[str]
-    """The edition, and what it leaves out."""
-    longest_km: ClassVar[float]
+    note: ClassVar[str] = ""
+    clutter_note: ClassVar[str] = ""
+    longest_km: ClassVar[float] = 10_000.0
+    frequencies_ghz: ClassVar[Range] = (1e-6, 3000.0)
+    time_percents: ClassVar[Range | None] = None
+    transmitter_heights_m: ClassVar[Range] = (LOWEST_HEIGHT_M, HIGHEST_HEIGHT_M)
+    receiver_heights_m: ClassVar[Range] = (LOWEST_HEIGHT_M, HIGHEST_HEIGHT_M)
+    terrain_needs: ClassVar[frozenset[str]] = frozenset({"heights", "zones", "clutter"})
+    is_reciprocal: ClassVar[bool] = True
+    has_gases: ClassVar[bool] = False
 
-    @property
-    def frequency_ghz(self) -> float: ...
-
-    @property
-    def median_radius_km(self) -> float:
-        """The effective radius of the Earth."""
-
-    def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
-        """Refuse antenna heights, or a time percentage, that the model does not cover."""
-
-    def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
-        """The loss on many paths at once, for inputs that have passed `check`."""
-
+    @abstractmethod
     def path_losses_db(
         self,
         profile: Profile,
@@ -80,23 +74,104 @@ class Model(Protocol):
     ) -> dict[str, float]:
         """One path's `loss_db`, and the loss by each of the model's mechanisms."""
 
+    @property
+    def median_radius_km(self) -> float:
+        """The effective radius of the Earth."""
+        return 6370 * 4 / 3
+
+    @property
+    def percent_range(self) -> Range | None:
+        """The time percentages that it covers on every path, with its own settings."""
+        return self.time_percents
+
+    def assumptions(self) -> list[Notice]:
+        """What a result must say of the model and its settings."""
+        return [Notice("propagation-model", self.note or f"Losses follow {self.edition}.")]
+
+    def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
+        """Refuse antenna heights, or a time percentage, that the model does not cover."""
+        require_range("frequency_ghz", self.frequency_ghz, *self.frequencies_ghz)
+        within("transmitter_height_m", transmitter_m, *self.transmitter_heights_m)
+        within("receiver_height_m", receiver_m, *self.receiver_heights_m)
+        if self.percent_range is not None:
+            require_range("time_percent", need_percent(self.edition, percent), *self.percent_range)
+        elif percent is not None:
+            raise InputError(f"time_percent has no effect with {self.edition}. Leave it out.")
+
+    def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
+        """The loss on many paths at once, for inputs that have passed `check`."""
+        loss_db = np.empty(len(paths.ray))
+        for index, (ray, end) in enumerate(zip(paths.ray, paths.end, strict=True)):
+            profile = paths.profiles.profile(ray, end)
+            transmitter_m, receiver_m = paths.site_height_m, float(paths.far_height_m[ray])
+            if not paths.site_transmits:
+                profile, transmitter_m, receiver_m = profile.reversed(), receiver_m, transmitter_m
+            loss_db[index] = self.path_losses_db(
+                profile,
+                transmitter_height_m=transmitter_m,
+                receiver_height_m=receiver_m,
+                time_percent=time_percent,
+            )["loss_db"]
+        # A comparison with NaN is false, so such a path would pass every criterion.
+        if np.isnan(loss_db).any():
+            raise InputError(f"{self.edition} gave a loss that is not a number.")
+        return loss_db
+
+    def clear_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
+        """The loss that each path would have with nothing in the way."""
+        from geokit.propagation.p525 import free_space_loss_db  # That module needs this one.
+
+        return free_space_loss_db(paths.distance_m, self.frequency_ghz)
+
+    def ray_table(
+        self, paths: RayPaths, time_percents: ArrayLike, *, far_horizon: bool = False
+    ) -> LossTable:
+        """For a simulation. A percentage beyond the model's range has the loss at that end of it.
+
+        A result must then say so: see `clamping`.
+        """
+        percents = np.ravel(time_percents)
+        if self.percent_range is None:
+            loss_db = np.tile(self.ray_loss_db(paths, None), (len(percents), 1))
+        else:
+            covered, row = np.unique(np.clip(percents, *self.percent_range), return_inverse=True)
+            loss_db = np.array([self.ray_loss_db(paths, float(each)) for each in covered])[row]
+        site_mrad = 1000 * np.radians(site_elevation_deg(paths, self.median_radius_km))
+        if not far_horizon:
+            return LossTable(loss_db, site_mrad, None)
+        far_mrad = 1000 * np.radians(far_elevation_deg(paths, self.median_radius_km))
+        return LossTable(loss_db, site_mrad, far_mrad)
+
+
+def clamping(model: Model, lowest_percent: float, highest_percent: float) -> list[Notice]:
+    """The warning, if any, for a simulation that draws time percentages over a range."""
+    if model.percent_range is None:
+        return [
+            Notice(
+                "no-time-statistics",
+                f"{model.edition} has no statistics of time, so each path has one loss at all "
+                "times. Enhanced propagation is left out, which understates interference.",
+                "Compare with P.452.",
+            )
+        ]
+    low, high = model.percent_range
+    if low <= lowest_percent and highest_percent <= high:
+        return []
+    sentence = (
+        f"{model.edition} covers {low:g} to {high:g} % of the time. A percentage beyond that range "
+        "has the loss at its nearer end"
+    )
+    if lowest_percent < low:
+        sentence += ", which understates rare interference"
+    return [Notice("time-percent-clamped", f"{sentence}.", "Compare with P.452.")]
+
 
 def check_height(name: str, height_m: ArrayLike) -> None:
     """Refuse an antenna height that no model can take, such as 0 m."""
     within(name, height_m, LOWEST_HEIGHT_M, HIGHEST_HEIGHT_M)
 
 
-def check_heights(transmitter_m: ArrayLike, receiver_m: ArrayLike) -> None:
-    check_height("transmitter_height_m", transmitter_m)
-    check_height("receiver_height_m", receiver_m)
-
-
 def need_percent(edition: str, time_percent: float | None) -> float:
     if time_percent is None:
         raise InputError(f"{edition} needs a time_percent.")
     return time_percent
-
-
-def refuse_percent(edition: str, time_percent: float | None) -> None:
-    if time_percent is not None:
-        raise InputError(f"time_percent has no effect with {edition}. Leave it out.")

@@ -14,7 +14,9 @@ from numpy.typing import ArrayLike
 from geokit.antennas.pattern import SPEED_OF_LIGHT_M_PER_S
 from geokit.arrays import Floats
 from geokit.errors import require_range
-from geokit.propagation.model import RayPaths, check_heights, refuse_percent
+from geokit.propagation.model import Model
+from geokit.propagation.ray_paths import RayPaths
+from geokit.result import Notice
 from geokit.terrain.profile import Profile
 
 __all__ = [
@@ -40,7 +42,7 @@ _FIELD_OVER_PFD_DB = 10 * math.log10(120 * math.pi) + 120
 
 
 @dataclass(frozen=True, kw_only=True)
-class P525:
+class P525(Model):
     """Free space as a model for paths and maps. It reads no terrain: the ground is level."""
 
     frequency_ghz: float
@@ -50,18 +52,18 @@ class P525:
         f"Losses are those of free space, by {EDITION}. The terrain, the Earth's curve and the "
         "air are all left out."
     )
-    longest_km: ClassVar[float] = 10_000.0
+    terrain_needs: ClassVar[frozenset[str]] = frozenset()
 
     def __post_init__(self) -> None:
-        require_range("frequency_ghz", self.frequency_ghz, 1e-6, 3000)
+        require_range("frequency_ghz", self.frequency_ghz, *self.frequencies_ghz)
 
     @property
     def median_radius_km(self) -> float:
         return math.inf
 
-    def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
-        check_heights(transmitter_m, receiver_m)
-        refuse_percent(self.edition, percent)
+    def assumptions(self) -> list[Notice]:
+        distance = "Distance is between the antennas, with the ground taken as level."
+        return [*super().assumptions(), Notice("level-ground", distance)]
 
     def loss_db(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Floats:
         """Between antennas `distance_m` apart on the map, one `rise_m` higher than the other."""

@@ -9,8 +9,9 @@ from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, require_range
 from geokit.geo.plane import name_position
 from geokit.propagation.checks import within
-from geokit.propagation.model import Model, RayPaths
+from geokit.propagation.model import Model
 from geokit.propagation.p525 import P525
+from geokit.propagation.ray_paths import RayPaths
 from geokit.terrain.profile import Rays
 from geokit.terrain.terrain import LONGEST_STEP_M, Terrain, count_steps
 from geokit.workers import Workers

@@ -1,16 +1,25 @@
-"""A result in the making, to which each of a method's calculations adds."""
+"""The one way in which a `Result` is made: from what was found, and the record of how."""
 
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from geokit.result import Curve, Layer, Raster, Result
-from geokit.result.provenance import Ledger
+from geokit.result.curve import Curve
+from geokit.result.layer import Layer
+from geokit.result.notices import Notice
+from geokit.result.outcome import Result
+from geokit.result.phrases import describe_skipped
+from geokit.result.provenance import Provenance
+from geokit.result.raster import Raster, Sky
 
 
 @dataclass
-class Parts:
+class Findings:
+    """A result in the making, for a method with several calculations that each add to it."""
+
     results: dict[str, Any]
     sentences: list[str] = field(default_factory=list)
     rasters: dict[str, Raster] = field(default_factory=dict)
@@ -18,6 +27,88 @@ class Parts:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     curves: dict[str, Curve] = field(default_factory=dict)
 
-    def result(self, ledger: Ledger) -> Result:
-        drawn = {key: getattr(self, key) for key in ("rasters", "layers", "tables", "curves")}
-        return ledger.result(" ".join(self.sentences), self.results, **drawn)
+    def result(self, provenance: Provenance) -> Result:
+        return build_result(
+            provenance,
+            " ".join(self.sentences),
+            self.results,
+            rasters=self.rasters,
+            layers=self.layers,
+            tables=self.tables,
+            curves=self.curves,
+        )
+
+
+def build_result(
+    provenance: Provenance,
+    answer: str,
+    results: dict[str, Any],
+    *,
+    rasters: dict[str, Raster] | None = None,
+    layers: dict[str, Layer] | None = None,
+    tables: dict[str, pd.DataFrame] | None = None,
+    curves: dict[str, Curve] | None = None,
+    skies: dict[str, Sky] | None = None,
+) -> Result:
+    if provenance.skipped_rows:
+        results = results | {"skipped_rows": provenance.skipped_rows}
+        answer += f" Not assessed: {describe_skipped(provenance.skipped_rows)}."
+    if leaks := provenance.leaks.found():
+        results = results | {"zone_leaks": [asdict(each) for each in leaks]}
+    assumptions, warnings = final_notices(provenance)
+    return Result(
+        title=provenance.title,
+        method=provenance.method,
+        answer=answer,
+        results=results,
+        rasters=rasters or {},
+        layers=provenance.layers | (layers or {}),
+        tables=tables or {},
+        curves=curves or {},
+        skies=skies or {},
+        settings=provenance.settings,
+        assumptions=list(assumptions),
+        warnings=list(warnings),
+        credits=list(dict.fromkeys(provenance.credits)),
+        inputs=provenance.digests(),
+        study=provenance.study,
+        relief=provenance.relief() if provenance.relief else None,
+        tile_service=provenance.tile_service,
+    )
+
+
+def final_notices(provenance: Provenance) -> tuple[list[Notice], list[Notice]]:
+    """The assumptions and the warnings, as a reader is to see them."""
+    assumptions, warnings = list(provenance.assumptions), list(provenance.warnings)
+    for sum_up in provenance.late_warnings:
+        warnings += sum_up()
+    reach_km, radius_km = provenance.unexamined_km
+    if reach_km:
+        assumptions.append(
+            Notice(
+                "ground-beyond-radius",
+                f"Ground beyond {radius_km:g} km is not examined. Any high ground in plain sight "
+                f"could matter as far as about {reach_km:,.0f} km.",
+            )
+        )
+    if leaks := provenance.leaks.found():
+        leak = max(leaks, key=lambda each: each.severity)
+        notices = warnings if leak.severity >= 1 else assumptions
+        notices.append(leak.notice(provenance.leaks.worst_cells))
+    return _for_readers(assumptions, provenance.files), _for_readers(warnings, provenance.files)
+
+
+def _for_readers(notices: list[Notice], files: list[Path]) -> list[Notice]:
+    """They go on maps that others open, so a file goes by its name unless two share that."""
+    names = Counter(path.name for path in set(files))
+    named = [path for path in set(files) if names[path.name] == 1]
+
+    def shorten(words: str) -> str:
+        for path in named:
+            words = words.replace(str(path), path.name)
+        return words
+
+    return [
+        notice.reworded(shorten) if isinstance(notice, Notice) else shorten(notice)  # PLAIN
+        for notice in dict.fromkeys(notices)
+    ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geokit.arrays import Booleans, Floats
+from geokit.result.notices import Notice
 from geokit.result.phrases import say_km2
 
 PLACES = 2000
@@ -44,26 +45,29 @@ class Leak:
     @property
     def severity(self) -> float:
         """From 1 on, it limits the result. A larger map dilutes only the first of its measures."""
-        of_zone = (
-            100 * bool(self.area_km2) if self.percent_of_zone is None else self.percent_of_zone
-        )
+        of_zone = self.percent_of_zone
+        if of_zone is None:  # There is no zone, so any leak is all of it.
+            of_zone = 100 if self.area_km2 else 0
         return max(self.percent / _NOTABLE_PERCENT, of_zone / _NOTABLE_PERCENT_OF_ZONE)
 
-    def sentence(self, worst_cells: bool) -> str:
+    def notice(self, worst_cells: bool) -> Notice:
         if not self.area_km2:
-            return (
+            return Notice(
+                "no-zone-leak",
                 f'Of {self.places:,} random places outside "{self.zone}", none belongs in it by '
-                "its own exact path."
+                "its own exact path.",
             )
         remedy = (
             "Check each planned site on its own path."
             if worst_cells
             else 'For a licence, set grid.cell_value = "worst".'
         )
-        return (
+        return Notice(
+            "zone-leak",
             f"By exact paths to {self.places:,} random places, about {say_km2(self.area_km2)} "
             f'({self.percent:.2g} %) of the ground outside "{self.zone}" belongs in it, by up to '
-            f"{self.max_excess_db:g} dB. {remedy}"
+            f"{self.max_excess_db:g} dB.",
+            remedy,
         )
 
 
@@ -71,6 +75,7 @@ class Leaks:
     """The places that were tried for each zone. Zones of one name are judged together."""
 
     def __init__(self) -> None:
+        self.worst_cells = False  # Whether the zones' cells already have their worst values.
         self._tried: dict[str, list[Floats]] = {}
 
     def add(self, zone: str, excess_db: Floats, outside: Booleans, area_km2: Floats) -> None:

@@ -14,12 +14,12 @@ def some(names: Any, most: int = 5, separator: str = ", ") -> str:
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def say_km2(area_km2: float, *, at_least: bool = False) -> str:
     figure = f"{area_km2:,.0f}" if area_km2 >= 10 else f"{area_km2:g}"
-    return f"{'at least ' * bool(at_least)}{figure} km²"
+    return f"at least {figure} km²" if at_least else f"{figure} km²"
 
 
 def span(values: ArrayLike, write: Callable[[float], str] = "{:g}".format) -> str:

@@ -1,123 +1,131 @@
 """What every result on terrain says of its site, terrain and propagation."""
 
-from geokit.config.propagation import MODEL_KEYS, PRESCRIBED
-from geokit.config.terrain_study import RegionStudy, TerrainStudy
 from geokit.geo.plane import name_position
+from geokit.result import Notice
+from geokit.scenario.scenario import Scenario
 from geokit.terrain import Terrain
+from geokit.terrain.terrain import FIXED_ZONES
 
 # Coarser pixels than this round off the ridges that do the shielding.
 _COARSE_TERRAIN_M = 250.0
-# Only P.525 and P.526 go higher, and they have no gases.
+# P.452, which has the gases, ends here.
 _CLEAR_AIR_GHZ = 50.0
-ON_WATER = "The site is on water. If it should not be, check its position and signs."
-_DEFAULTS_THAT_MATTER = {
-    "time_percent": "maps at {:g} % of the time",
-    "polarization": "{} polarization",
-    "pressure_hpa": "{:g} hPa",
-    "temperature_c": "{:g} °C",
-    "summed_horizon_gain_dbi": "{:g} dBi of antenna gain in troposcatter's coupling loss",
-}
+ON_WATER = Notice(
+    "site-on-water", "The site is on water.", "If it should not be, check its position and signs."
+)
+# Those of `scenario_warnings`. One of each serves for all the stations of a list.
+SCENARIO_CODES = ("gases-left-out", "clutter-on-surface-model", "coarse-terrain")
 
 
-def list_settings(
-    study: TerrainStudy, terrain: Terrain, step_m: float | None, download: str | None
+def site_settings(
+    scenario: Scenario, name: str, height_m: float, terrain: Terrain, is_fetched: bool
 ) -> dict[str, str]:
-    site, grid, propagation = study.site, study.grid, study.propagation
+    height = f"{height_m:g} m"
+    if not scenario.propagation.on_terrain:
+        height += " above the ground"
+    elif is_fetched:
+        height += f", on ground at {terrain.site_ground_m:,.0f} m"
+    position = name_position(terrain.plane.latitude, terrain.plane.longitude)
+    return {"Site": f"{name}, {position}", "Antenna height": height}
+
+
+def propagation_setting(scenario: Scenario, frequency: str) -> str:
+    """`frequency` is in words, with its unit."""
+    propagation = scenario.propagation
+    if propagation.kind is None:
+        return f"as {propagation.name} prescribes, with no terrain, at {frequency}"
+    time = "" if propagation.percent is None else f", for {propagation.time}"
+    return f"{propagation.edition} at {frequency}{time}"
+
+
+def map_setting(scenario: Scenario) -> str:
+    cells = scenario.cells
+    words = f"{cells.radius_km:g} km radius, {cells.cell_m:g} m cells"
+    if cells.cell_value == "worst" and scenario.propagation.kind:
+        words += ", each at its worst value"
+    return words
+
+
+def terrain_setting(terrain: Terrain, step_m: float | None) -> str:
     resolution_m = terrain.resolution_m
     ground = "flat" if resolution_m is None else f"{resolution_m:,.0f} m pixels"
     if resolution_m and (coarsest_m := terrain.coarsest_m or 0) > 1.1 * resolution_m:
         ground = f"{resolution_m:,.0f} to {coarsest_m:,.0f} m pixels"
-    foot = "" if download else f", on ground at {terrain.site_ground_m:,.0f} m"
-    time = "" if propagation.percent is None else f", for {propagation.time}"
-    settings = {
-        "Site": f"{site.name}, {name_position(site.latitude, site.longitude)}",
-        "Antenna height": f"{site.height_m:g} m{foot}",
-        "Propagation": f"{propagation.edition} at {propagation.frequency_ghz:g} GHz{time}",
-        "Map": f"{grid.radius_km:g} km radius, {grid.cell_m:g} m cells",
-        "Terrain": download or (f"{ground}, read every {step_m:g} m" if step_m else ground),
-    }
-    if grid.cell_value == "worst" and propagation.model != PRESCRIBED:
-        settings["Map"] += ", each at its worst value"
-    if not propagation.on_terrain:
-        del settings["Terrain"]
-        settings["Antenna height"] = f"{site.height_m:g} m above the ground"
-    if propagation.model == PRESCRIBED:
-        settings["Propagation"] = (
-            f"as {study.method} prescribes, with no terrain, at {propagation.frequency_ghz:g} GHz"
-        )
-    return settings
+    return f"{ground}, read every {step_m:g} m" if step_m else ground
 
 
-def list_assumptions(study: TerrainStudy, terrain: Terrain, step_m: float) -> list[str]:
-    table, propagation = study.terrain, study.propagation
-    assumptions = []
-    defaults = [
-        words.format(getattr(propagation, key))
-        for key, words in _DEFAULTS_THAT_MATTER.items()
-        if key in MODEL_KEYS.get(propagation.model, ()) and key not in propagation.model_fields_set
-    ]
-    if defaults:
-        assumptions.append(f"By default: {', '.join(defaults)}.")
-    if table.sources() == ["flat"]:
-        assumptions.append("The ground is flat, at sea level.")
-    zoned = propagation.model != "P.526"
-    if zoned and table.zones == "auto":
+def terrain_assumptions(scenario: Scenario, terrain: Terrain, step_m: float) -> list[Notice]:
+    zones, assumptions = scenario.terrain.zones, []
+    if scenario.terrain.is_flat:
+        assumptions.append(Notice("flat-terrain", "The ground is flat, at sea level."))
+    if scenario.propagation.needs("zones") and zones == "auto":
         assumptions.append(
-            "Sea, coastal land and inland are worked out from a 30″ land mask, large lakes "
-            "and the terrain's heights."
+            Notice(
+                "zones-from-land-mask",
+                "Sea, coastal land and inland are worked out from a 30″ land mask, large lakes "
+                "and the terrain's heights.",
+            )
         )
-    elif zoned and isinstance(table.zones, str):
-        assumptions.append(f"Every path is taken as {table.zones}, wherever the coast is.")
-    return [*assumptions, _clutter_assumption(study, terrain, step_m)]
+    elif scenario.propagation.needs("zones") and zones in FIXED_ZONES:
+        words = f"Every path is taken as {zones}, wherever the coast is."
+        assumptions.append(Notice("one-climatic-zone", words))
+    return [*assumptions, _clutter_assumption(scenario, terrain, step_m)]
 
 
-def has_relief(study: TerrainStudy | RegionStudy) -> bool:
-    """Whether the paths run over ground that may rise and fall."""
-    return study.propagation.on_terrain and study.terrain.sources() != ["flat"]
-
-
-def map_assumption(step_m: float, cell_value: str) -> str:
+def map_assumption(step_m: float, cell_value: str) -> Notice:
     if cell_value == "worst":
-        return (
+        return Notice(
+            "worst-cell-values",
             "Each cell has the worst value of the paths to points throughout it and just outside "
-            "it. They are no further apart than the terrain's step."
+            "it. They are no further apart than the terrain's step.",
         )
-    return (
+    return Notice(
+        "centre-cell-values",
         "Each cell has the loss of one path, to the nearest point of the nearest ray from the "
-        f"site. Rays are a cell apart at the rim, and their points {step_m:g} m apart."
+        f"site. Rays are a cell apart at the rim, and their points {step_m:g} m apart.",
     )
 
 
-def _clutter_assumption(study: TerrainStudy, terrain: Terrain, step_m: float) -> str:
-    clutter = study.terrain.clutter
+def _clutter_assumption(scenario: Scenario, terrain: Terrain, step_m: float) -> Notice:
+    clutter, kind = scenario.terrain.clutter, scenario.propagation.kind
+    if clutter is None and terrain.is_surface_model:
+        words = "The terrain is a surface model: its trees and buildings count as ground."
+        return Notice("surface-model", words)
     if clutter is None:
-        if terrain.is_surface_model:
-            return "The terrain is a surface model: its trees and buildings count as ground."
-        return "No trees or buildings are added to the terrain."
+        return Notice("no-clutter", "No trees or buildings are added to the terrain.")
     words = f"Clutter is read every {step_m:g} m, and is 0 m where it has no data."
-    if study.propagation.model == "P.526":
-        words += " It counts as solid ground at every point between the antennas."
-    if clutter.land_cover is not None and not clutter.given("class_heights_m", "class_table"):
+    if kind and kind.clutter_note:
+        words += f" {kind.clutter_note}"
+    if clutter.land_cover is not None and clutter.class_heights_m is None:
         words += " In ESA WorldCover's classes, trees are 15 m high and built-up land 10 m."
-    return words
+    return Notice("clutter", words)
 
 
-def study_warnings(study: TerrainStudy, terrain: Terrain) -> dict[str, str]:
-    """Doubts of the whole study, by kind: one of each serves for all the stations of a list."""
-    warnings = {}
-    if (frequency_ghz := study.propagation.frequency_ghz) > _CLEAR_AIR_GHZ:
-        warnings["frequency"] = (
-            f"At {frequency_ghz:g} GHz the air can take much of the signal, and the model "
-            f"leaves that out. For {frequency_ghz:g} MHz, write {frequency_ghz / 1000:g}."
+def scenario_warnings(scenario: Scenario, terrain: Terrain, frequency_ghz: float) -> list[Notice]:
+    warnings, kind, cell_m = [], scenario.propagation.kind, scenario.cells.cell_m
+    if frequency_ghz > _CLEAR_AIR_GHZ and not (kind and kind.has_gases):
+        warnings.append(
+            Notice(
+                "gases-left-out",
+                f"At {frequency_ghz:g} GHz the air can take much of the signal, and the model "
+                "leaves that out.",
+                f"For {frequency_ghz:g} MHz, write {frequency_ghz / 1000:g}.",
+            )
         )
-    if study.terrain.clutter is not None and terrain.is_surface_model:
-        warnings["clutter"] = "Clutter is added to a surface model, which may count it twice."
+    if scenario.terrain.clutter is not None and terrain.is_surface_model:
+        words = "Clutter is added to a surface model, which may count it twice."
+        warnings.append(Notice("clutter-on-surface-model", words))
     resolution_m = terrain.coarsest_m
-    if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * study.grid.cell_m):
-        warnings["coarse"] = "The terrain is coarse: " + (
-            f"{resolution_m:,.0f} m pixels under {study.grid.cell_m:g} m cells. The map shows more "
-            "detail than the terrain holds."
-            if resolution_m > study.grid.cell_m
-            else f"its {resolution_m:,.0f} m pixels round off ridges."
-        )
+    if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * cell_m):
+        words = f"its {resolution_m:,.0f} m pixels round off ridges."
+        if resolution_m > cell_m:
+            words = (
+                f"{resolution_m:,.0f} m pixels under {cell_m:g} m cells. The map shows more "
+                "detail than the terrain holds."
+            )
+        warnings.append(Notice("coarse-terrain", f"The terrain is coarse: {words}"))
     return warnings
+
+
+def idle_key_warning(model: str, key: str) -> Notice:
+    return Notice("idle-key", f'With propagation.model = "{model}", {key} has no effect.')

@@ -1,46 +1,46 @@
-"""A study's ΔN and N₀: its own, or else those of the ITU's maps, or else stand-ins."""
+"""A site's ΔN and N₀: those given, or else those of the ITU's maps, or else the defaults."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from geokit.config.terrain_study import TerrainStudy
+from geokit.geo.plane import Plane
 from geokit.inputs.itu.refractivity import read_maps, registered_maps
-from geokit.propagation.p452.model import DEFAULT_DELTA_N, DEFAULT_N0, STAND_IN_CLIMATE
+from geokit.propagation.p452.model import DEFAULT_DELTA_N, DEFAULT_N0
+from geokit.result import Notice
+from geokit.result.provenance import Provenance
+
+DEFAULT_REFRACTIVITY = {"delta_n": DEFAULT_DELTA_N, "n0": DEFAULT_N0}
 
 
-@dataclass(frozen=True)
-class Climate:
-    values: dict[str, Any]
-    files: list[Path]
-    assumption: str
-    warnings: list[str]
-
-
-def find_climate(study: TerrainStudy) -> Climate:
-    table = study.propagation
-    values = {"delta_n": DEFAULT_DELTA_N, "n0": DEFAULT_N0}
-    given = {key: getattr(table, key) for key in table.given(*values)}
-    missing = [key for key in values if key not in given]
-    maps, origin, warnings = None, "", []
-    if missing:
-        maps = (
-            registered_maps()
-            if table.refractivity_maps is None
-            else read_maps(table.refractivity_maps)
-        )
-    if maps:
-        read = maps.at(latitude=study.site.latitude, longitude=study.site.longitude)
-        values = {key: round(value, 6) for key, value in zip(values, read, strict=True)}
-        origin = f" The ITU's maps give {' and '.join(missing)} at the site."
-    elif missing:
-        used = " and ".join(f"{key} = {values[key]:g}" for key in missing)
-        warnings.append(
-            f"{STAND_IN_CLIMATE}: {used}. Get the ITU's refractivity maps with the command "
-            "geokit data fetch-refractivity, or set the site's own values under [propagation]."
-        )
+def find_refractivity(
+    site: Plane,
+    provenance: Provenance,
+    *,
+    delta_n: float | None = None,
+    n0: float | None = None,
+    maps_path: Path | None = None,
+) -> dict[str, float]:
+    """`delta_n` and `n0`. With no `maps_path`, the maps are those that the user has registered."""
+    given = {key: each for key, each in (("delta_n", delta_n), ("n0", n0)) if each is not None}
+    values, origin = dict(DEFAULT_REFRACTIVITY), ""
+    if missing := [key for key in values if key not in given]:
+        if maps := registered_maps() if maps_path is None else read_maps(maps_path):
+            read = maps.at(latitude=site.latitude, longitude=site.longitude)
+            values = {key: round(value, 6) for key, value in zip(values, read, strict=True)}
+            origin = f" The ITU's maps give {' and '.join(missing)} at the site."
+            provenance.files += maps.files
+        else:
+            provenance.warn(default_refractivity_warning(missing))
     values |= given
-    assumption = (
-        f"ΔN = {values['delta_n']:.5g} and N₀ = {values['n0']:.5g} serve every path.{origin}"
+    used = f"ΔN = {values['delta_n']:.5g} and N₀ = {values['n0']:.5g} serve every path."
+    provenance.assume(Notice("refractivity", used + origin))
+    return values
+
+
+def default_refractivity_warning(keys: list[str]) -> Notice:
+    used = " and ".join(f"{key} = {DEFAULT_REFRACTIVITY[key]:g}" for key in keys)
+    return Notice(
+        "default-refractivity",
+        f"The climate is a stand-in: {used}.",
+        "Get the ITU's refractivity maps with the command geokit data fetch-refractivity, or set "
+        "the site's own values under [propagation].",
     )
-    return Climate(values, maps.files if maps else [], assumption, warnings)

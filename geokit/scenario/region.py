@@ -1,7 +1,8 @@
-"""One map for several stations, each of which has a scene of its own on the same cells."""
+"""One map for several stations, each of which has a site of its own on the same cells."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import geopandas as gpd
@@ -11,15 +12,16 @@ import shapely
 from affine import Affine
 
 from geokit.arrays import Booleans, Floats
-from geokit.config.terrain_study import RegionStudy
 from geokit.errors import InputError, blame
 from geokit.geo.grid import MOST_CELLS
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair, to_wgs84, trace_cells
-from geokit.result import Raster
-from geokit.scenario.site import Scene
+from geokit.result import Notice, Raster
+from geokit.result.provenance import Provenance
+from geokit.scenario.assumptions import map_setting
+from geokit.scenario.scenario import Scenario
+from geokit.scenario.site import Site
 from geokit.scenario.sites import Sites
-from geokit.workers import Workers
 
 # A continent fits. This far out a cell is 6 % narrower on the ground, but still placed exactly.
 _FURTHEST_KM = 4000.0
@@ -29,17 +31,21 @@ _DOUBTFUL_KM = 2000.0
 class Region(Sites):
     """The rectangle of cells that holds a disc of `grid.radius_km` round each station.
 
-    Fold each station's scene into a `blank` through its `window`, and let the scene go: memory
+    Fold each station's site into a `blank` through its `window`, and let the site go: memory
     then does not grow with the number of stations. `remedy` is the method's own for a list
     that is spread too widely.
     """
 
     def __init__(
-        self, study: RegionStudy, workers: Workers, stations: gpd.GeoDataFrame, remedy: str = ""
+        self,
+        scenario: Scenario,
+        provenance: Provenance,
+        stations: gpd.GeoDataFrame,
+        remedy: str = "",
     ) -> None:
-        super().__init__(study, workers, stations)
+        super().__init__(scenario, provenance, stations)
         apart_m = self.apart_m
-        self.reach_km = float(apart_m.max()) / 1000 + study.grid.radius_km
+        self.reach_km = float(apart_m.max()) / 1000 + scenario.cells.radius_km
         furthest = (
             f'"{stations["name"].iloc[apart_m.argmax()]}" is {apart_m.max() / 1000:,.0f} km from '
             "the middle of the stations"
@@ -50,16 +56,15 @@ class Region(Sites):
                 f"{furthest}, and the limit is {_FURTHEST_KM:,.0f} km. {advice} {remedy}".strip()
             )
         if apart_m.max() > _DOUBTFUL_KM * 1000:
-            self.warnings.append(f"{furthest}, so each one's map is small in the picture. {advice}")
-        self._grid_table = study.grid.model_copy(
-            update={"crs": study.grid.crs or self.plane.crs.to_wkt()}
-        )
+            words = f"{furthest}, so each one's map is small in the picture."
+            provenance.warn(Notice("stations-far-apart", words, advice))
+        self._cells = replace(scenario.cells, crs=scenario.cells.crs or self.plane.crs.to_wkt())
         # Only the outermost stations can set the rectangle's edges.
         points = shapely.points(*self.plane.to_metres(stations.geometry.x, stations.geometry.y))
         hull = shapely.convex_hull(shapely.multipoints(points))
         outer = stations.geometry[shapely.dwithin(points, hull.boundary if hull.area else hull, 1)]
         with blame("grid"):
-            grids = [self._grid_table.around(at.y, at.x) for at in outer.drop_duplicates()]
+            grids = [self._cells.around(at.y, at.x) for at in outer.drop_duplicates()]
         self.crs, cell = grids[0].crs, grids[0].transform.a
         # A cell to spare: an inner station's disc may round outwards where an outer one's did not.
         west = min(grid.transform.c for grid in grids) - cell
@@ -69,38 +74,44 @@ class Region(Sites):
         self.transform = Affine(cell, 0, west, 0, -cell, north)
         self.shape = round((north - south) / cell), round((east - west) / cell)
         if (cells := math.prod(self.shape)) > MOST_CELLS:
-            finest_m = math.ceil(study.grid.cell_m * math.sqrt(cells / MOST_CELLS)) + 1
+            finest_m = math.ceil(scenario.cells.cell_m * math.sqrt(cells / MOST_CELLS)) + 1
             raise InputError(
                 f"The map of all the stations would have {cells:,} cells, and the limit is "
                 f"{MOST_CELLS:,}. Make grid.cell_m {finest_m} or more."
             )
 
-    def scene(self, index: int, *, site_transmits: bool, **propagation: Any) -> Scene:
-        """The scene round one station, by its row. `propagation` replaces keys of that table."""
-        return self.station_scene(
-            self.stations.iloc[index], site_transmits=site_transmits, **propagation
+    def site(self, index: int, *, site_transmits: bool, frequency_ghz: float | None = None) -> Site:
+        """The site of one station, by its row."""
+        return self.station_site(
+            self.stations.iloc[index], site_transmits=site_transmits, frequency_ghz=frequency_ghz
         )
 
-    def station_scene(
-        self, station: pd.Series, *, site_transmits: bool, **propagation: Any
-    ) -> Scene:
-        options = {"site_transmits": site_transmits, "mapped": self.mapped}
-        scene = self._scene(station, self._grid_table, propagation, **options)
+    def station_site(
+        self, station: pd.Series, *, site_transmits: bool, frequency_ghz: float | None = None
+    ) -> Site:
+        site = self._site(
+            station,
+            self._cells,
+            frequency_ghz=frequency_ghz,
+            site_transmits=site_transmits,
+            mapped=self.mapped,
+        )
         if self.mapped:
-            self.settings.setdefault("Map", f"{scene.settings['Map']}, round each station")
-        return scene
+            words = f"{map_setting(self.scenario)}, round each station"
+            self.provenance.settings.setdefault("Map", words)
+        return site
 
     def blank(self, value: float = math.nan) -> Floats:
         return np.full(self.shape, value, np.float32)
 
-    def window(self, scene: Scene) -> tuple[slice, slice]:
-        """Where a scene's cells lie in the region's."""
-        own, cell = scene.grid.transform, self.transform.a
+    def window(self, site: Site) -> tuple[slice, slice]:
+        """Where a site's cells lie in the region's."""
+        own, cell = site.grid.transform, self.transform.a
         top, left = (
             round((self.transform.f - own.f) / cell),
             round((own.c - self.transform.c) / cell),
         )
-        height, width = scene.grid.shape
+        height, width = site.grid.shape
         return slice(top, top + height), slice(left, left + width)
 
     def trace(self, cells: Booleans, more: Sequence[shapely.Geometry] = ()) -> shapely.MultiPolygon:

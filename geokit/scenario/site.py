@@ -1,4 +1,4 @@
-"""The site, grid, terrain and model of a study, and what its result must say about them."""
+"""One station with the terrain, grid and model around it, and the paths that end there."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,14 +10,8 @@ import shapely
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats
-from geokit.config.models import choose_model, refuse_unused_terrain, warn_of_idle_keys
-from geokit.config.propagation import MODEL_KEYS, PRESCRIBED, AnyModelSection
-from geokit.config.terrain import TerrainSection
-from geokit.config.terrain_study import TerrainStudy
 from geokit.errors import blame
 from geokit.geo.polygons import to_wgs84, trace_cells
-from geokit.geo.stations import make_stations
-from geokit.propagation import P1546
 from geokit.propagation.maps import (
     Subcells,
     Sweep,
@@ -26,139 +20,94 @@ from geokit.propagation.maps import (
     default_step_m,
     plan_subcells,
 )
-from geokit.propagation.model import RayPaths
-from geokit.propagation.p452.model import P452
+from geokit.propagation.model import Model
 from geokit.propagation.places import SHORTEST_PATH_M, measure_paths, terrain_step_m
-from geokit.result import Layer, Raster, Result
+from geokit.propagation.ray_paths import RayPaths
+from geokit.result import Notice, Raster
 from geokit.result.leaks import PLACES, draw_places, places_per_km2
-from geokit.result.provenance import Ledger
-from geokit.scenario.assumptions import (
-    ON_WATER,
-    has_relief,
-    list_assumptions,
-    list_settings,
-    map_assumption,
-    study_warnings,
-)
-from geokit.scenario.refractivity import Climate, find_climate
-from geokit.terrain.copernicus import Copernicus
-from geokit.terrain.profile import Zone
-from geokit.terrain.terrain import StudyTerrain, Terrain
-from geokit.terrain.tiles import Tile, name_tiles
-from geokit.workers import Workers
+from geokit.result.provenance import Provenance
+from geokit.scenario import assumptions
+from geokit.scenario.scenario import Scenario
+from geokit.scenario.terrain import NotYetFetchedError, PreparedTerrain
+from geokit.terrain import Terrain, Zone
+
+# Serves to check a model's other settings before the far end's height is known.
+_USUAL_HEIGHT_M = 10.0
 
 
-class _NotYetFetchedError(Exception):
-    """A dry run has come to terrain that it would have to download."""
+class Site:
+    """A station of a scenario, ready for maps and for exact paths.
 
+    Args:
+        provenance: Gains what the site reads and assumes.
+        frequency_ghz: In place of the scenario's.
+        path: An azimuth and a length in km. The terrain then serves that path in place of the map
+            or, with no azimuth, paths in any direction.
+        mapped: If false, the provenance says nothing of cells.
+        may_float: If true, as for a ship, there is no warning that the site is on water.
 
-class Scene(Ledger):
-    """With `path`, an azimuth and a length in km, the terrain serves that path in place of the map.
-    With no azimuth, it serves paths in any direction. Unless `mapped`, it says nothing of cells.
-    A site that `may_float`, such as a ship, is not doubted for being on water.
-
-    Where the study's loss is the one that its Recommendation prescribes, the ground is flat and
-    serves only as a backdrop. The method then states its own model.
+    Attributes:
+        step_m, path_step_m: The spacing of points on the map's rays, and on exact paths.
+        download: What a run would download. A dry run goes on over flat ground in its place.
     """
 
     def __init__(
         self,
-        study: TerrainStudy,
-        workers: Workers,
+        scenario: Scenario,
+        provenance: Provenance,
         *,
+        name: str,
+        latitude: float,
+        longitude: float,
+        height_m: float,
+        frequency_ghz: float | None = None,
         site_transmits: bool = False,
         path: tuple[float | None, float] | None = None,
         mapped: bool = True,
         may_float: bool = False,
     ) -> None:
-        super().__init__(study, workers)
-        self.study = study
-        self.site_transmits = site_transmits
-        site, terrain, propagation = study.site, study.terrain, study.propagation
-        refuse_unused_terrain(propagation, terrain)
-        self._choice = None
-        if isinstance(propagation, AnyModelSection) and propagation.model != "P.452":
-            with blame("propagation"):
-                self._choice = choose_model(propagation)
-        model = None if propagation.model == PRESCRIBED else self.model
+        self.scenario, self.provenance, self.workers = scenario, provenance, scenario.workers
+        self.name, self.height_m, self.site_transmits = name, height_m, site_transmits
+        propagation = scenario.propagation
+        frequency_ghz = propagation.frequency_ghz if frequency_ghz is None else frequency_ghz
+        assert frequency_ghz is not None
+        self.frequency_ghz, self.percent = frequency_ghz, propagation.percent
         with blame("grid"):
-            self.grid = study.grid.around(site.latitude, site.longitude)
-            if model:
-                check_radius(self.grid, model)
-        # What a run would download. Only a dry run leaves it undone, and goes on over flat ground.
+            self.grid = scenario.cells.around(latitude, longitude)
+        self._model = self._make_model() if propagation.kind else None
         self.download: str | None = None
         with blame("terrain"):
-            self.terrain = self._read_terrain(path)
-        self.step_m = terrain.step_m or default_step_m(self.terrain, self.grid)
-        # A path that decides a verdict must not change with the map's cells.
-        self.path_step_m = terrain.step_m or terrain_step_m(self.terrain)
-        with blame("terrain"):
+            self.terrain = self._read_terrain(latitude, longitude, path)
+            self.step_m = scenario.terrain.step_m or default_step_m(self.terrain, self.grid)
             check_ray_points(self.grid, self.step_m)
+        # A path that decides a verdict must not change with the map's cells.
+        self.path_step_m = scenario.terrain.step_m or terrain_step_m(self.terrain)
         self.subcells = None
-        if study.grid.cell_value == "worst" and propagation.model == PRESCRIBED:
-            self.warnings += warn_of_idle_keys(study, PRESCRIBED, "grid.cell_value")
-        elif study.grid.cell_value == "worst" and path is None:
+        if scenario.cells.cell_value == "worst" and self._model is None:
+            provenance.warn(assumptions.idle_key_warning("prescribed", "grid.cell_value"))
+        elif scenario.cells.cell_value == "worst" and path is None:
             with blame("grid"):
                 self.subcells = plan_subcells(self.terrain, self.grid, self.path_step_m)
-        self.files += self.terrain.files
-        self.credits += self.terrain.credits
         # Paths in any direction have a step of their own.
-        step_m = None if path and path[0] is None else self.step_m
-        self.settings = list_settings(study, self.terrain, step_m, self.download)
-        if not mapped:
-            del self.settings["Map"]
-        if choice := self._choice:
-            self.files += choice.files
-            self.assumptions += [self.model.note, *choice.assumptions]
-        elif propagation.on_terrain:
-            self.assumptions.append(self.model.note)
-            self.enter_climate()
-        if propagation.on_terrain:
-            self.assumptions += list_assumptions(study, self.terrain, self.step_m)
-            self.assumptions += [map_assumption(self.step_m, study.grid.cell_value)] * mapped
-            self.warnings += self.terrain.warnings
-            if terrain.zones == "auto" and self.terrain.site_zone == Zone.SEA and not may_float:
-                self.warnings.append(ON_WATER)
-        self.study_warnings = study_warnings(study, self.terrain)
-        self.warnings += self.study_warnings.values()
-        self.own_warnings = list(self.warnings)
-        self._loss_maps: dict[tuple[float, float, Subcells | None], Floats] = {}
+        self._enter_settings(None if path and path[0] is None else self.step_m, mapped)
+        self._enter_terrain(mapped, may_float)
+        self.own_warnings = list(provenance.warnings)
         self.leak_places = PLACES
+        self._loss_maps: dict[tuple[float, float, Subcells | None], Floats] = {}
         self._sampled_losses: dict[tuple[float, float], Floats] = {}
 
-    @cached_property
-    def climate(self) -> Climate:
-        with blame("propagation"):
-            return find_climate(self.study)
-
-    @cached_property
-    def model(self) -> Any:
-        """A `P452`, unless an `AnyModelSection` names another `Model`.
-
-        A prescribed study makes one only if it asks: its frequency may be outside P.452's range.
-        """
-        propagation = self.study.propagation
-        climate = {} if self._choice else self.climate.values
-        keys = {"frequency_ghz", *MODEL_KEYS["P.452"]} - {"time_percent", "refractivity_maps"}
-        with blame("propagation"):
-            values = propagation.model_dump(include=keys) | climate
-            model = self._choice.model if self._choice else P452(**values)
-            usual_m = 10.0  # Only the percentage is checked here: the far end is not yet known.
-            model.check(usual_m, usual_m, propagation.percent)
-        return model
-
-    def enter_climate(self) -> None:
-        """Say where ΔN and N₀ come from."""
-        self.files += self.climate.files
-        self.assumptions.append(self.climate.assumption)
-        self.warnings += self.climate.warnings
+    @property
+    def model(self) -> Model:
+        if self._model is None:
+            raise TypeError("The loss is prescribed, so the method must work it out itself.")
+        return self._model
 
     @cached_property
     def relief(self) -> Raster:
         return self.terrain.relief()
 
     def sweep(self, far_height_m: float, site_height_m: float | None = None) -> Sweep:
-        heights_m = site_height_m or self.study.site.height_m, far_height_m
+        heights_m = site_height_m or self.height_m, far_height_m
         return Sweep(
             self.terrain,
             self.grid,
@@ -186,26 +135,32 @@ class Scene(Ledger):
             np.maximum(distance_m, SHORTEST_PATH_M),
             np.broadcast_to(np.asarray(far_height_m, float), np.shape(distance_m)),
             self.path_step_m,
-            site_height_m or self.study.site.height_m,
+            site_height_m or self.height_m,
             self.site_transmits,
             self.workers.threads,
         )
 
     def check_heights(self, far_height_m: ArrayLike, percents: Sequence[float | None] = ()) -> bool:
-        """Refuse heights that do not suit the model, at the study's percentage or else `percents`.
+        """Refuse heights that do not suit the model, at the maps' percentage or else `percents`.
 
-        Returns whether P.1546 is run backwards, of which it warns.
+        Returns whether a model that is not reciprocal is run backwards, of which it warns.
         """
-        ends_m = np.broadcast_arrays(self.study.site.height_m, far_height_m)
-        sending_m, receiving_m = ends_m[:: 1 if self.site_transmits else -1]
-        for percent in percents or [self.study.propagation.percent]:
+        sending_m, receiving_m = np.broadcast_arrays(self.height_m, far_height_m)
+        if not self.site_transmits:
+            sending_m, receiving_m = receiving_m, sending_m
+        for percent in percents or [self.percent]:
             self.model.check(sending_m, receiving_m, percent)
-        if not (isinstance(self.model, P1546) and (lower := sending_m < receiving_m).any()):
+        lower = sending_m < receiving_m
+        if self.model.is_reciprocal or not lower.any():
             return False
-        self.warnings.append(
-            f"P.1546 takes the transmitter, at {sending_m[lower][0]:g} m, as its base station, yet "
-            f"the receiver is higher, at {receiving_m[lower][0]:g} m. The model is not reciprocal: "
-            "if the higher antenna is the base, let that one transmit."
+        self.provenance.warn(
+            Notice(
+                "model-not-reciprocal",
+                f"{self.scenario.propagation.name} takes the transmitter, at "
+                f"{sending_m[lower][0]:g} m, as its base station, yet the receiver is higher, at "
+                f"{receiving_m[lower][0]:g} m. The model is not reciprocal.",
+                "If the higher antenna is the base, let that one transmit.",
+            )
         )
         return True
 
@@ -222,7 +177,7 @@ class Scene(Ledger):
         key = far_height_m, sweep.site_height_m, sweep.subcells
         if key not in self._loss_maps:
             with blame("terrain"):
-                self._loss_maps[key] = sweep.loss_map_db(self.study.propagation.percent)
+                self._loss_maps[key] = sweep.loss_map_db(self.percent)
         return self._loss_maps[key]
 
     def under(self, far_height_m: float, level_db: float) -> Booleans:
@@ -237,7 +192,7 @@ class Scene(Ledger):
         far_height_m: float,
     ) -> None:
         """Measure what a zone on WGS 84 leaves out. `excess_db` is positive where it should be."""
-        if has_relief(self.study):
+        if self.scenario.has_relief:
             self._add_leak(
                 name, zone, self.measure_exactly(excess_db, *self._samples, far_height_m)
             )
@@ -251,11 +206,11 @@ class Scene(Ledger):
         site_height_m: float | None = None,
     ) -> None:
         """As `check_leak`, for the zone in which the loss is under a level."""
-        if not has_relief(self.study):
+        if not self.scenario.has_relief:
             return
-        heights_m = far_height_m, site_height_m or self.study.site.height_m
+        heights_m = far_height_m, site_height_m or self.height_m
         if heights_m not in self._sampled_losses:
-            loss_db = partial(self.model.ray_loss_db, time_percent=self.study.propagation.percent)
+            loss_db = partial(self.model.ray_loss_db, time_percent=self.percent)
             self._sampled_losses[heights_m] = self.measure_exactly(
                 loss_db, *self._samples, *heights_m
             )
@@ -263,13 +218,13 @@ class Scene(Ledger):
 
     @cached_property
     def _samples(self) -> tuple[Floats, Floats]:
-        return draw_places(self.study.seed, self.grid.inner_radius_m, self.leak_places)
+        return draw_places(self.scenario.seed, self.grid.inner_radius_m, self.leak_places)
 
     def _add_leak(self, name: str, zone: shapely.Geometry, excess_db: Floats) -> None:
         shapely.prepare(zone)
         outside = ~shapely.intersects_xy(zone, *self.grid.plane.travel(*self._samples))
         per_km2 = places_per_km2(self._samples[1], self.grid.inner_radius_m, self.leak_places)
-        self.leaks.add(name, excess_db, outside, 1 / per_km2)
+        self.provenance.leaks.add(name, excess_db, outside, 1 / per_km2)
 
     def trace(self, cells: Booleans) -> shapely.MultiPolygon:
         """Exactly the chosen cells, on WGS 84."""
@@ -291,9 +246,9 @@ class Scene(Ledger):
         return Raster(values=values, transform=self.grid.transform, crs=self.grid.crs, **labels)
 
     def loss_raster(self, far_height_m: float, marks: dict[str, float]) -> Raster:
-        ends = [f"an antenna {far_height_m:g} m above the ground", self.study.site.name]
+        ends = [f"an antenna {far_height_m:g} m above the ground", self.name]
         start, end = ends[::-1] if self.site_transmits else ends
-        propagation = self.study.propagation
+        propagation = self.scenario.propagation
         time = "" if propagation.percent is None else f"not exceeded for {propagation.time}, "
         return self.raster(
             self.loss_map_db(far_height_m),
@@ -307,54 +262,62 @@ class Scene(Ledger):
             marks=marks,
         )
 
-    def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
-        """A result with all that the scene knows. `parts` are its rasters, layers and the like."""
-        study = self.study
-        frequency_ghz = study.propagation.frequency_ghz
-        site = make_stations(**study.site.model_dump(), frequency_ghz=frequency_ghz)
-        layers = {"site": Layer(features=site, title="Site", kind="station")}
-        filled = study.model_dump(mode="json", exclude_none=True)
-        # A step that the study states serves both, so it cannot record two.
-        if study.propagation.on_terrain and self.step_m == self.path_step_m:
-            filled["terrain"]["step_m"] = self.step_m
-        if study.propagation.model == "P.452":
-            filled["propagation"] |= {"delta_n": self.model.delta_n, "n0": self.model.n0}
-        own = {
-            "title": study.title or f"{study.site.name}: {study.method} study",
-            "layers": layers | parts.pop("layers", {}),
-            "study": filled,
-            "relief": self.relief,
-        }
-        return super().result(answer, results, **own | parts)
+    def _make_model(self) -> Model:
+        made = Provenance()
+        with blame("propagation"):
+            model = self.scenario.propagation.make(self.frequency_ghz, self.grid.plane, made)
+            model.check(
+                np.clip(_USUAL_HEIGHT_M, *model.transmitter_heights_m),
+                np.clip(_USUAL_HEIGHT_M, *model.receiver_heights_m),
+                self.percent,
+            )
+        with blame("grid"):
+            check_radius(self.grid, model)
+        self.provenance.files += made.files
+        self.provenance.assumptions += [*model.assumptions(), *made.assumptions]
+        self.provenance.warnings += made.warnings
+        return model
 
-    def _read_terrain(self, path: tuple[float | None, float] | None) -> Terrain:
-        site, table = self.study.site, self.study.terrain
-        if not self.study.propagation.on_terrain:
-            table = TerrainSection.model_validate({"source": "flat", "zones": "inland"})
-        azimuth_deg, radius_km = path or (None, self.study.grid.radius_km)
-        options: dict[str, Any] = {
-            "latitude": site.latitude,
-            "longitude": site.longitude,
-            "radius_km": radius_km,
-            "azimuth_deg": azimuth_deg,
-            "threads": self.workers.threads,
-            "survey": path is None,
-            "zones": table.zones,
-            "clutter": None if table.clutter is None else table.clutter.read(self.files),
-        }
-
-        def fetch(tile_set: Copernicus, tiles: list[Tile]) -> None:
-            if not self.workers.dry_run:
-                tile_set.fetch(tiles, self.workers.progress)
-            elif lacking := tile_set.lacking(tiles):
-                self.download = (
-                    f"{len(lacking):,} {'tiles' if lacking[1:] else 'tile'} of {tile_set.name} to "
-                    f"download, about {len(lacking) * tile_set.tile_mb:,} MB: "
-                    + name_tiles(lacking, 40)
-                )
-                raise _NotYetFetchedError
-
+    def _read_terrain(
+        self, latitude: float, longitude: float, path: tuple[float | None, float] | None
+    ) -> Terrain:
+        prepared = self.scenario.terrain_in_use
+        azimuth_deg, radius_km = path or (None, self.scenario.cells.radius_km)
+        disc = latitude, longitude, radius_km, self.workers
         try:
-            return StudyTerrain(table.sources(), mirror=table.mirror, fetch=fetch, **options)
-        except _NotYetFetchedError:
-            return StudyTerrain("flat", **options)
+            return prepared.around(*disc, azimuth_deg=azimuth_deg, survey=path is None)
+        except NotYetFetchedError as lacking:
+            self.download = str(lacking)
+        flat = PreparedTerrain("flat", zones=prepared.zones, clutter=prepared.clutter, keep_mb=0)
+        return flat.around(*disc, azimuth_deg=azimuth_deg, survey=path is None)
+
+    def _enter_settings(self, step_m: float | None, mapped: bool) -> None:
+        scenario, settings = self.scenario, self.provenance.settings
+        settings |= assumptions.site_settings(
+            scenario, self.name, self.height_m, self.terrain, is_fetched=not self.download
+        )
+        settings["Propagation"] = assumptions.propagation_setting(
+            scenario, f"{self.frequency_ghz:g} GHz"
+        )
+        if mapped:
+            settings["Map"] = assumptions.map_setting(scenario)
+        if scenario.propagation.on_terrain:
+            settings["Terrain"] = self.download or assumptions.terrain_setting(self.terrain, step_m)
+
+    def _enter_terrain(self, mapped: bool, may_float: bool) -> None:
+        scenario, provenance, terrain = self.scenario, self.provenance, self.terrain
+        provenance.files += terrain.files
+        provenance.credits += terrain.credits
+        provenance.leaks.worst_cells = scenario.cells.cell_value == "worst"
+        if scenario.propagation.on_terrain:
+            provenance.assumptions += assumptions.terrain_assumptions(
+                scenario, terrain, self.step_m
+            )
+            if mapped:
+                provenance.assume(
+                    assumptions.map_assumption(self.step_m, scenario.cells.cell_value)
+                )
+            provenance.warnings += terrain.warnings
+            if scenario.terrain.zones == "auto" and terrain.site_zone == Zone.SEA and not may_float:
+                provenance.warn(assumptions.ON_WATER)
+        provenance.warnings += assumptions.scenario_warnings(scenario, terrain, self.frequency_ghz)

@@ -1,80 +1,56 @@
 """Fits the heights of a station list to a study's terrain and propagation model."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from geokit.arrays import Floats
-from geokit.config.study import Study
 from geokit.errors import blame
 from geokit.inputs.stations.heights import AboveTerrain
 from geokit.propagation.model import HIGHEST_HEIGHT_M, LOWEST_HEIGHT_M
-from geokit.terrain.copernicus import Copernicus
-from geokit.terrain.terrain import StudyTerrain
-from geokit.terrain.tiles import Tile
-from geokit.workers import Workers
+from geokit.result.provenance import Provenance
+from geokit.scenario.propagation import Propagation
+from geokit.scenario.scenario import Scenario
+from geokit.scenario.terrain import NotYetFetchedError
 
 # Enough for the voids around a station to be filled, as they are for its paths.
 _AROUND_KM = 1.0
 # A dry run downloads nothing, and goes on with this height in place of the true one.
 _DRY_RUN_HEIGHT_M = 10.0
-_P1546_HEIGHTS_M = {"transmitter": (LOWEST_HEIGHT_M, 3000.0), "receiver": (1.0, 3000.0)}
-
-
-class _NotYetFetchedError(Exception):
-    """A dry run has come to terrain that it would have to download."""
 
 
 def check_heights(
-    frame: pd.DataFrame, model: str | None = None, role: str | None = None
+    frame: pd.DataFrame, propagation: Propagation | None = None, role: str | None = None
 ) -> dict[int, str]:
     """A `RowCheck` for the stations at which a path cannot end, such as one 0 m high."""
+    kind = propagation.kind if propagation else None
     lowest_m, highest_m = LOWEST_HEIGHT_M, HIGHEST_HEIGHT_M
-    if model == "P.1546" and role:
-        lowest_m, highest_m = _P1546_HEIGHTS_M[role]
+    if kind and role == "transmitter":
+        lowest_m, highest_m = kind.transmitter_heights_m
+    elif kind and role == "receiver":
+        lowest_m, highest_m = kind.receiver_heights_m
+    needer = propagation.name if propagation else "a path"
     heights_m = frame["height_m"]
     wrong = heights_m[(heights_m < lowest_m) | (heights_m > highest_m)]
     return {
-        row: f"gives height_m as {height_m:g}, but {model or 'a path'} needs an antenna from "
+        row: f"gives height_m as {height_m:g}, but {needer} needs an antenna from "
         f"{lowest_m:g} to {highest_m:g} m above the ground"
         for row, height_m in zip(wrong.index, wrong, strict=True)
     }
 
 
-def above_terrain(study: Study, workers: Workers, files: list[Path]) -> AboveTerrain | None:
-    """None if the study has no terrain, or a flat one, which says nothing of the real ground.
-
-    The terrain's files are added to `files` as they are read.
-    """
-    table, propagation = getattr(study, "terrain", None), getattr(study, "propagation", None)
-    if table is None or not getattr(propagation, "on_terrain", False):
+def above_terrain(scenario: Scenario, provenance: Provenance) -> AboveTerrain | None:
+    """None if there is no terrain, or a flat one, which says nothing of the real ground."""
+    if not scenario.has_relief:
         return None
-    if table.sources() == ["flat"]:
-        return None
-
-    def fetch(tile_set: Copernicus, tiles: list[Tile]) -> None:
-        if not workers.dry_run:
-            tile_set.fetch(tiles, workers.progress)
-        elif tile_set.lacking(tiles):
-            raise _NotYetFetchedError
 
     def ground_m(latitude: float, longitude: float) -> float:
         try:
-            terrain = StudyTerrain(
-                table.sources(),
-                latitude=latitude,
-                longitude=longitude,
-                radius_km=_AROUND_KM,
-                azimuth_deg=0,
-                zones="inland",
-                mirror=table.mirror,
-                threads=workers.threads,
-                fetch=fetch,
+            terrain = scenario.terrain.heights_around(
+                latitude, longitude, _AROUND_KM, scenario.workers
             )
-        except _NotYetFetchedError:
+        except NotYetFetchedError:
             return np.nan
-        files.extend(each for each in terrain.files if each not in files)
+        provenance.files += [each for each in terrain.files if each not in provenance.files]
         return terrain.site_ground_m
 
     def convert(latitude: Floats, longitude: Floats, altitude_m: Floats) -> Floats:

@@ -16,7 +16,6 @@ from geokit.antennas import M2101, Isotropic, M1652Radar, Pattern
 from geokit.antennas.envelopes import ElevationEnvelope, SteeredEnvelope
 from geokit.antennas.pattern import off_axis_deg, own_frame
 from geokit.arrays import Booleans, Floats, Integers
-from geokit.config.station_list import StationSection
 from geokit.errors import InputError, blame
 from geokit.inputs.itu.m1638 import RADARS
 from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, Layout
@@ -25,8 +24,9 @@ from geokit.inputs.tables.reading import Reading
 from geokit.inputs.tables.table import Table
 from geokit.inputs.tables.vocabulary import as_key
 from geokit.result.phrases import some
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 from geokit.scenario.listed_antennas import ListedAntenna
+from geokit.scenario.loading import enter_antenna
 from geokit.scenario.steering import SKYWARD_DISHES, STEERING_COLUMNS, steer
 
 MOST_STATIONS = 200_000
@@ -61,7 +61,7 @@ def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Floats, turn: Any, t
 class Columns:
     """`frame` has the standard columns; `stations[column]` gives any one as numbers."""
 
-    def __init__(self, frame: gpd.GeoDataFrame, table: StationSection | None) -> None:
+    def __init__(self, frame: gpd.GeoDataFrame, decimal_mark: str | None = None) -> None:
         self.frame = frame.reset_index(drop=True)
         names = self.frame["name"].astype(str)
         self.listed_names = names.to_numpy(object)
@@ -69,7 +69,7 @@ class Columns:
         numbered = names + [f" (no. {row + 1})" for row in range(len(names))]
         self.names = names.mask(names.duplicated(keep=False), numbered).to_numpy(object)
         self.longitude, self.latitude = shapely.get_coordinates(self.frame.geometry.to_numpy()).T
-        self._decimal_mark = table.decimal_mark if table else None
+        self._decimal_mark = decimal_mark
         self._columns: dict[str, Floats] = {}
 
     def __len__(self) -> int:
@@ -104,7 +104,7 @@ class Columns:
 class Stations(Columns):
     """A list in which each station has its antenna.
 
-    Where several lists are joined, `folders` has each row's, in which its pattern file is sought.
+    `folders` has each row's, in which its pattern file is sought.
 
     Attributes:
         pointing_known: False where a station's gain is the worst of many pointings.
@@ -114,39 +114,39 @@ class Stations(Columns):
     def __init__(
         self,
         frame: gpd.GeoDataFrame,
-        table: StationSection | None,
-        ledger: Ledger,
+        provenance: Provenance,
         role: str,
-        folders: Sequence[Path] = (),
+        folders: Sequence[Path],
+        decimal_mark: str | None = None,
     ) -> None:
         if len(frame) > MOST_STATIONS:
             raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
-        super().__init__(frame, table)
+        super().__init__(frame, decimal_mark)
         self._patterns: list[Pattern] = []
         self._aimed: list[bool] = []
-        self._pattern_of = self._make_patterns(folders or [folder_of(table)] * len(self), ledger)
+        self._pattern_of = self._make_patterns(folders, provenance)
         self._tilt_deg = np.nan_to_num(self["elevation_deg"])
         self._turn_deg = self["azimuth_deg"].copy()
         turned, even = ~np.isnan(self._turn_deg), self._are(Isotropic)
         radars = self._are(M1652Radar) | np.isin(self.text("preset"), list(RADARS))
         if (held := turned & radars).any():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"These radars are held at their listed azimuth: {some(self.names[held])}. If one "
                 "scans or tracks, leave its azimuth blank, and it has its peak gain all round."
             )
-        self._take_envelopes(turned, ledger, role)
-        self._face_all_round(~turned, ledger, role)
+        self._take_envelopes(turned, provenance, role)
+        self._face_all_round(~turned, provenance, role)
         sized, unnamed = ~np.isnan(self["diameter_m"]), np.array(self.text("pattern")) == ""
         if (bare := even & unnamed & (sized | turned)).any():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"These {role}s have an azimuth or a diameter but no pattern, so their gain is "
                 f"gain_dbi, or else 0 dBi, all round: {some(self.names[bare])}."
             )
         enveloped = self._are(SteeredEnvelope, ElevationEnvelope)
         self.pointing_known = ~(np.isnan(self._turn_deg) | bare | enveloped)
-        self._take_as_level(turned, ledger, role)
+        self._take_as_level(turned, provenance, role)
         for header in self.unread("diam", ["diameter_m"]):
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f'The {role}s\' column "{header}" is not read. diameter_m is, in metres.'
             )
 
@@ -197,7 +197,7 @@ class Stations(Columns):
     def _are(self, *kinds: type) -> Booleans:
         return np.array([isinstance(each, kinds) for each in self._patterns])[self._pattern_of]
 
-    def _take_envelopes(self, turned: Booleans, ledger: Ledger, role: str) -> None:
+    def _take_envelopes(self, turned: Booleans, provenance: Provenance, role: str) -> None:
         """A beam that the list does not fix is at its worst for each direction."""
         known: dict[tuple[int, Pattern | None], int] = {}
         swept: dict[str, list[int]] = {}
@@ -219,16 +219,16 @@ class Stations(Columns):
                     self._patterns.append(envelope or ElevationEnvelope(dish=pattern))
                     self._aimed.append(False)
                 self._pattern_of[row] = known[kind, envelope]
-        ledger.assumptions += [
+        provenance.assumptions += [
             f"These {role}s {how}: {some(self.names[rows])}."
             for how, rows in list(swept.items())[:_MOST_RANGES]
         ]
         if others := [row for rows in list(swept.values())[_MOST_RANGES:] for row in rows]:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f"Likewise, with other ranges of pointing: {some(self.names[others])}."
             )
 
-    def _face_all_round(self, unturned: Booleans, ledger: Ledger, role: str) -> None:
+    def _face_all_round(self, unturned: Booleans, provenance: Provenance, role: str) -> None:
         """An azimuth stays unknown only where it matters."""
         all_round = np.zeros(len(self._patterns), bool)
         for kind in np.unique(self._pattern_of[unturned]):
@@ -238,24 +238,24 @@ class Stations(Columns):
         aimed = np.array(self._aimed)[self._pattern_of]
         self._turn_deg[unturned & (level | self._are(Isotropic) | aimed)] = 0
         if len(lost := self.names[np.isnan(self._turn_deg)]):
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"Directional or tilted {role}s with no azimuth have their peak gain all round: "
                 f"{some(lost)}."
             )
 
-    def _take_as_level(self, turned: Booleans, ledger: Ledger, role: str) -> None:
+    def _take_as_level(self, turned: Booleans, provenance: Provenance, role: str) -> None:
         level = turned & np.isnan(self["elevation_deg"]) & ~self._are(Isotropic, ElevationEnvelope)
         level &= ~np.array(self._aimed)[self._pattern_of]
         self.level_dishes = (
             level & np.array([each.is_dish for each in self._patterns])[self._pattern_of]
         )
         if level.any():
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f"These {role}s have an azimuth but no elevation or mechanical downtilt, and are "
                 f"taken as level: {some(self.names[level])}."
             )
 
-    def _make_patterns(self, folders: Sequence[Path], ledger: Ledger) -> Integers:
+    def _make_patterns(self, folders: Sequence[Path], provenance: Provenance) -> Integers:
         known: dict[tuple[Any, ...], int] = {}
         pattern_of = np.empty(len(self), np.int64)
         for row, listed in enumerate(_listed_antennas(self, folders)):
@@ -263,9 +263,9 @@ class Stations(Columns):
                 with blame(self.names[row]):
                     antenna, warnings = listed.fit()
                 known[listed.key] = len(self._patterns)
-                self._patterns.append(ledger.enter_antenna(antenna).pattern)
+                self._patterns.append(enter_antenna(antenna, provenance).pattern)
                 self._aimed.append(antenna.aimed)
-                ledger.warnings += warnings
+                provenance.warnings += warnings
             pattern_of[row] = known[listed.key]
         return pattern_of
 
@@ -280,12 +280,12 @@ def _listed_antennas(columns: Columns, folders: Sequence[Path]) -> Iterator[List
     return map(ListedAntenna, columns.frame["pattern"], folders, *numbers, ranged)
 
 
-def check_antennas(frame: pd.DataFrame, table: StationSection) -> dict[int, str]:
+def check_antennas(frame: pd.DataFrame, folder: Path, decimal_mark: str | None) -> dict[int, str]:
     """A `RowCheck` for the rows whose antenna cannot be made."""
-    columns = Columns(gpd.GeoDataFrame(frame, geometry=[None] * len(frame)), table)
+    columns = Columns(gpd.GeoDataFrame(frame, geometry=[None] * len(frame)), decimal_mark)
     found: dict[tuple[Any, ...], str] = {}
     faults = {}
-    antennas = _listed_antennas(columns, [folder_of(table)] * len(frame))
+    antennas = _listed_antennas(columns, [folder] * len(frame))
     for row, listed in zip(frame.index, antennas, strict=True):
         if listed.key not in found:
             try:
@@ -298,9 +298,9 @@ def check_antennas(frame: pd.DataFrame, table: StationSection) -> dict[int, str]
     return faults
 
 
-def folder_of(table: StationSection | None) -> Path:
+def folder_of(source: object) -> Path:
     """Pattern files are named from beside their list."""
-    return table.source.parent if table and isinstance(table.source, Path) else Path()
+    return source.parent if isinstance(source, Path) else Path()
 
 
 def _as_text(cell: object) -> str:

@@ -8,13 +8,13 @@ import geopandas as gpd
 from geokit.errors import InputError
 from geokit.inputs.tables.vocabulary import as_key
 from geokit.result.phrases import some
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 
 _CRITERION = re.compile(r"threshold|i_over_n|sensitivity|protection_ratio|max_percent|pfd")
 
 
 def warn_of_unused_criteria(
-    listed: gpd.GeoDataFrame, ledger: Ledger, instead: str, used: Sequence[str] = ()
+    listed: gpd.GeoDataFrame, provenance: Provenance, instead: str, used: Sequence[str] = ()
 ) -> None:
     """`instead` names the criterion that the method applies to every row."""
     for header in listed.columns:
@@ -22,7 +22,7 @@ def warn_of_unused_criteria(
         if key in used or not _CRITERION.search(key):
             continue
         if (listed[header].notna() & (listed[header] != "")).any():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f'The list\'s column "{header}" is not used, so its criterion is not assessed. '
                 f"The protection criterion is {instead}."
             )

@@ -97,7 +97,7 @@ def _key(table: type[Section], name: str, info: FieldInfo) -> Key:
     meaning = next(filter(None, (_docstrings(each).get(name) for each in owners)), "")
     forms = _forms(info.annotation, list(info.metadata))
     if name == "model" and issubclass(table, PropagationSection):
-        forms = [Form("word", table.MODELS)]
+        forms = [Form("word", table.model_names())]
     required = info.is_required()
     default = None if info.is_required() else info.get_default(call_default_factory=True)
     return Key(name, tuple(forms), required, _plain(default), meaning)

@@ -7,8 +7,8 @@ from geokit import InputError
 from geokit.geo import Grid
 from geokit.propagation import P452, P525, P526, P1546, loss_map, loss_to_places
 from geokit.propagation.fan import Fan
-from geokit.propagation.model import RayPaths
 from geokit.propagation.p1546 import Curves
+from geokit.propagation.ray_paths import RayPaths
 from geokit.terrain import Terrain
 from geokit.terrain.profile import RayProfiles, Rays
 from tests.propagation.workbook import made_up_curves

@@ -163,5 +163,5 @@ def test_threads_do_not_change_the_map_and_chosen_cells_match_it():
     loss_db = one.loss_map_db(1)
     assert np.array_equal(loss_db, two.loss_map_db(1), equal_nan=True)
     rows, columns = (each[::37] for each in np.nonzero(np.isfinite(loss_db)))
-    chosen = model.losses(model.terms(two.paths(rows, columns)), 1)["loss_db"]
+    chosen = two.at_cells(lambda paths: model.ray_loss_db(paths, 1), rows, columns)
     assert np.array_equal(chosen.astype(np.float32), loss_db[rows, columns])

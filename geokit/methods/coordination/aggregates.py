@@ -59,7 +59,7 @@ def unexamined_levels(
     radius, falling as in free space. A dish with no elevation counts at its worst tilt.
     """
     region, stations, rows = survey.region, survey.stations, survey.rows
-    radius_m = 1000 * region.study.grid.radius_km
+    radius_m = 1000 * region.scenario.cells.radius_km
     east_m, north_m = region.plane.to_metres(stations.longitude[rows], stations.latitude[rows])
     masts, by_tilt = shapely.points(east_m, north_m), peaks.groupby("place")["if_tilted"]
     power = by_tilt.agg(lambda each: to_power(each.dropna().to_numpy()).sum())
@@ -155,7 +155,7 @@ class _Search:
     def _beams(self, rows: Integers) -> shapely.Geometry:
         """The line along each transmitter's pointing, in the region's plane."""
         survey = self._survey
-        along_m = np.linspace(0, 1000 * survey.region.study.grid.radius_km, 10)
+        along_m = np.linspace(0, 1000 * survey.region.scenario.cells.radius_km, 10)
         azimuths_deg = np.nan_to_num([survey.stations.antenna(row).azimuth_deg for row in rows])
         places = np.array(
             [

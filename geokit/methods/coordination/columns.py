@@ -7,7 +7,7 @@ from geokit.errors import InputError
 from geokit.inputs.stations.station_list import StationList
 from geokit.inputs.tables.reading import BLANKS
 from geokit.inputs.tables.vocabulary import as_key, meaning_of
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 from geokit.scenario.stations import ANTENNA_COLUMNS
 
 TRANSMITTER_COLUMNS = (*ANTENNA_COLUMNS, "polarization")
@@ -62,7 +62,7 @@ _OTHERS = r"tilt|beam ?width|steer|\b(loss|losses|attenuation|shielding|xpd)\b"
 
 
 def account_for_unread(
-    listed: StationList, name: str, role: str, read: Sequence[str], ledger: Ledger
+    listed: StationList, name: str, role: str, read: Sequence[str], provenance: Provenance
 ) -> None:
     """Refuses each unread column that could hide a failure, and warns of any that might matter."""
     refusals, likeness = [], "|".join([*_DECIDING[role], _ACTIVITY, _OTHERS])
@@ -79,19 +79,19 @@ def account_for_unread(
             if re.fullmatch(_DEFINITE, words) and not re.fullmatch(_FOUND, words):
                 refusals.append(f"{start}, but could change the answer. {advice}")
             elif words != "criterion":
-                ledger.warnings.append(f"{start}. {advice}")
+                provenance.warnings.append(f"{start}. {advice}")
         elif (meaning := meaning_of(header)) and meaning.quantity == "feeder_loss":
             if role == "transmitter":
-                ledger.assumptions.append(
+                provenance.assumptions.append(
                     f'"{header}" is not taken off in {name}: an e.i.r.p. already includes it.'
                 )
         elif role == "transmitter" and re.search(_ACTIVITY, words):
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"{start}, so each is judged as if always on. To judge mean power, set "
                 f'emission.power to "mean" and columns.duty_cycle_percent to it; or {leave}.'
             )
         elif re.search(_OTHERS, words) and f'"{header}"' not in " ".join(listed.warnings):
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"{start}. If it matters, include it in the pattern, the pointing, the e.i.r.p. or "
                 f"a receiver's feeder_loss_db. Then {leave}."
             )

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from geokit.config.files import Features
-from geokit.config.propagation import AnyModelSection
+from geokit.config.propagation import PropagationSection
 from geokit.config.quantities import Height, Level
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.config.station_list import StationSection
@@ -23,9 +23,11 @@ Positive = Annotated[float, Field(gt=0, le=1e6)]
 Lists = Annotated[list[StationSection], BeforeValidator(as_list)] | None
 
 
-class StationsPropagationSection(AnyModelSection):
+class StationsPropagationSection(PropagationSection):
     """The [model of path loss](propagation.md). `time_percent` serves the maps, and the receivers'
     long term."""
+
+    HAS_FREQUENCY = False
 
     frequency_ghz: Any = None
     """Leave it out: each station has its own."""

@@ -15,7 +15,8 @@ from geokit.geo.envelope import reach_by_azimuth, reach_of_shape
 from geokit.geo.grid import Grid, apply
 from geokit.geo.polygons import repair
 from geokit.propagation.maps import Subcells, Sweep
-from geokit.propagation.model import Model, RayPaths
+from geokit.propagation.model import Model
+from geokit.propagation.ray_paths import RayPaths
 from geokit.scenario.stations import Aimed
 from geokit.terrain import Terrain
 from geokit.workers import Workers

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from geokit.arrays import Booleans, Floats
-from geokit.result import builder as parts
+from geokit.result.builder import Findings
 
 
 @dataclass(kw_only=True)
-class Parts(parts.Parts):
+class Parts(Findings):
     """`transmitters` and `receivers` are added columns.
 
     Attributes:

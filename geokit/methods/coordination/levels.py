@@ -59,7 +59,7 @@ class Levels:
         if table.frequency_ghz:
             band += f" at {table.frequency_ghz:g} GHz"
         elif np.ptp(own_ghz):
-            region.assumptions.append(
+            region.provenance.assumptions.append(
                 "The aggregate adds all transmitters, whatever their frequencies. Set "
                 "threshold.frequency_ghz for one channel."
             )
@@ -67,18 +67,18 @@ class Levels:
         if not len(heard):
             raise InputError(f"threshold: no transmitter emits anything{band}. Check the units.")
         if len(heard) < len(transmitters):
-            region.assumptions.append(
+            region.provenance.assumptions.append(
                 f"Of the transmitters, {len(transmitters) - len(heard):,} emit nothing{band}, and "
                 "have no map."
             )
         self._measure = f"{band}, {table.height_m:g} m above the ground"
-        region.settings["Threshold"] = (
+        region.provenance.settings["Threshold"] = (
             f"{self._title} of {table.level:g} {self._unit}{self._measure}"
         )
-        region.assumptions.append(
+        region.provenance.assumptions.append(
             f"A transmitter counts in the maps within {study.grid.radius_km:g} km of itself."
         )
-        self._neighbours = Neighbours(study, transmitters, region)
+        self._neighbours = Neighbours(study, transmitters, region.provenance)
         self.survey = Survey(
             region=region,
             stations=transmitters,
@@ -99,7 +99,7 @@ class Levels:
         folded.warn_if_cut_off(lower_db)
         near = (folded.shared_rim_level > table.level - _FAINT_DB) & ~folded.cut_off(lower_db)
         if near.any() and len(self.survey.rows) > 1:
-            region.warnings.append(
+            region.provenance.warnings.append(
                 f"The aggregate may be within {_FAINT_DB:g} dB of the threshold at the rims of "
                 f"{some(self._sending.names[near])}. It leaves them out beyond, and is "
                 "too low there. Raise grid.radius_km."
@@ -155,7 +155,7 @@ class Levels:
         parts.unexamined[list(beyond)] = True
         places = list(dict.fromkeys(name for names, _ in beyond.values() for name in names))
         far_km = max(km for _, km in beyond.values())
-        self._region.warnings.append(
+        self._region.provenance.warnings.append(
             f"Land of {some(places)} lies beyond the {self._study.grid.radius_km:g} km examined "
             f"round {some(self._sending.names[list(beyond)])}. Any high ground there in plain "
             f"sight could be over the limit, as far as about {far_km:,.0f} km. Raise "
@@ -168,14 +168,14 @@ class Levels:
         doubtful &= parts.margin_db >= 0
         if doubtful.any():
             parts.unexamined |= doubtful
-            self._region.warnings.append(
+            self._region.provenance.warnings.append(
                 "These dishes have no elevation, and would exceed the threshold on a border or in "
                 f"a protected area if tilted: {some(self._sending.names[doubtful])}. Give each its "
                 "elevation, or set defaults.elevation_deg to 0."
             )
 
     def _warn_if_too_near(self) -> None:
-        names, warnings = self._sending.names, self._region.warnings
+        names, warnings = self._sending.names, self._region.provenance.warnings
         if len(within := names[self._neighbours.within]):
             warnings.append(
                 f"These stand within a protected area or a neighbour: {some(within)}. Their worst "
@@ -273,12 +273,12 @@ class Levels:
         if left_open:
             parts.clauses.append(f"the aggregate is not assessed in {some(left_open)}")
         if unreached.any():
-            self._region.warnings.append(
+            self._region.provenance.warnings.append(
                 f"No transmitter's map reaches {some(list(areas['name'][unreached]))}, so no level "
                 "is known there."
             )
         if (doubtful := doubtful & ~unreached & (verdict == NOT_ASSESSED)).any():
-            self._region.warnings.append(
+            self._region.provenance.warnings.append(
                 f"The aggregate in {some(list(areas['name'][doubtful]))} could exceed the "
                 "threshold through transmitters that are over grid.radius_km from part of it, or "
                 "dishes with no elevation. Raise the radius, and give each dish its elevation."
@@ -307,7 +307,7 @@ class Levels:
             visible=table.countries is not None,  # The backdrop has the shipped borders.
         )
         if near := list(dict.fromkeys(neighbours.near_border)):
-            self._region.warnings.append(
+            self._region.provenance.warnings.append(
                 f"The shipped borders are too coarse for stations as near them as {some(near)}. "
                 "Give your own as borders.countries."
             )

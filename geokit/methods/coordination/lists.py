@@ -1,7 +1,6 @@
 """Reads a study's transmitters, deployments and receivers."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 
@@ -24,14 +23,17 @@ from geokit.methods.coordination.columns import (
     account_for_unread,
 )
 from geokit.methods.coordination.config import CoordinationStudy, DeploymentSection
-from geokit.result.provenance import Ledger
-from geokit.scenario.stations import Stations, check_antennas, folder_of
+from geokit.result.provenance import Provenance
+from geokit.scenario.loading import load_area
+from geokit.scenario.scenario import Scenario
+from geokit.scenario.stations import Stations, folder_of
 
 
 def read_transmitters(
     tables: Sequence[StationSection],
     deployments: Sequence[DeploymentSection],
-    ledger: Ledger,
+    scenario: Scenario,
+    provenance: Provenance,
     *,
     with_bandwidth: bool,
     mean_power: bool = False,
@@ -42,28 +44,35 @@ def read_transmitters(
         further.append("aclr_db")
     if mean_power:
         further.append("duty_cycle_percent")
-    frames = [each.stations for each in _read(tables, "transmitter", required, further, ledger)]
+    frames = [
+        each.stations
+        for each in _read(tables, "transmitter", required, further, scenario, provenance)
+    ]
     if mean_power:
-        _average_power(frames, ledger)
+        _average_power(frames, provenance)
     for index, deployment in enumerate(deployments):
         with blame(f"deployment.{index}"):
-            frames.append(_blocks(deployment, ledger))
-    return _join(frames, tables, "transmitter", ledger)
+            frames.append(_blocks(deployment, provenance))
+    return _join(frames, tables, "transmitter", provenance)
 
 
-def read_receivers(study: CoordinationStudy, ledger: Ledger) -> Stations | None:
+def read_receivers(
+    study: CoordinationStudy, scenario: Scenario, provenance: Provenance
+) -> Stations | None:
     required = ["height_m", "frequency_ghz", "bandwidth_mhz"]
     tables = study.receivers or []
-    lists = _read(tables, "receiver", required, RECEIVER_COLUMNS, ledger)
+    # A limit that [criteria] states comes before any preset's.
+    stated = study.criteria.given("long_term_max_i_over_n_db") if study.criteria else []
+    lists = _read(tables, "receiver", required, RECEIVER_COLUMNS, scenario, provenance, stated)
     for listed in lists:
         from_edges = FROM_EDGES in listed.understood["bandwidth_mhz"]
         if from_edges and not (study.criteria and study.criteria.reference_bandwidth_mhz):
-            ledger.warnings.append(
+            provenance.warnings.append(
                 "Receivers' bandwidths come from the edges of their bands, and are up to "
                 f"{listed.stations['bandwidth_mhz'].max():g} MHz. If those are tuning ranges, the "
                 "noise is too high and harm is understated: set criteria.reference_bandwidth_mhz."
             )
-    return _join([each.stations for each in lists], tables, "receiver", ledger)
+    return _join([each.stations for each in lists], tables, "receiver", provenance)
 
 
 def _read(
@@ -71,16 +80,26 @@ def _read(
     role: str,
     required: Sequence[str],
     further: Sequence[str],
-    ledger: Ledger,
+    scenario: Scenario,
+    provenance: Provenance,
+    withheld: Sequence[str] = (),
 ) -> list[StationList]:
     lists = []
     for index, table in enumerate(tables):
         key = f"{role}s.{index}" if tables[1:] else f"{role}s"
         name = table.source.name if isinstance(table.source, Path) else key
         with blame(key):
-            checks = [partial(check_antennas, table=table)]
-            lists.append(listed := ledger.read_list(table, required, role, further, checks))
-            account_for_unread(listed, name, role, further, ledger)
+            listed = table.read(
+                provenance,
+                scenario,
+                role=role,
+                required=required,
+                further=further,
+                withheld=withheld,
+                checks=[table.check_antennas],
+            )
+            lists.append(listed)
+            account_for_unread(listed, name, role, further, provenance)
         if tables[1:]:
             listed.stations["source_list"] = name
         filled = [
@@ -90,11 +109,11 @@ def _read(
             if " by default, in " in source
         ]
         if filled:
-            ledger.assumptions.append(f"The study's defaults fill {name}: {'; '.join(filled)}.")
+            provenance.assumptions.append(f"The study's defaults fill {name}: {'; '.join(filled)}.")
     return lists
 
 
-def _average_power(frames: Sequence[gpd.GeoDataFrame], ledger: Ledger) -> None:
+def _average_power(frames: Sequence[gpd.GeoDataFrame], provenance: Provenance) -> None:
     timed = [frame for frame in frames if "duty_cycle_percent" in frame]
     if not timed:
         raise InputError(
@@ -105,14 +124,17 @@ def _average_power(frames: Sequence[gpd.GeoDataFrame], ledger: Ledger) -> None:
         frame["eirp_dbw"] += to_decibels(
             frame["duty_cycle_percent"].astype(float).fillna(100) / 100
         )
-    ledger.assumptions.append(
+    provenance.assumptions.append(
         "Each e.i.r.p. is averaged over its duty cycle, so the level is higher while a transmitter "
         "is on. One with no duty cycle is always on."
     )
 
 
 def _join(
-    frames: Sequence[gpd.GeoDataFrame], tables: Sequence[StationSection], role: str, ledger: Ledger
+    frames: Sequence[gpd.GeoDataFrame],
+    tables: Sequence[StationSection],
+    role: str,
+    provenance: Provenance,
 ) -> Stations | None:
     """Any frames beyond the tables are deployments."""
     if not frames:
@@ -120,14 +142,14 @@ def _join(
     folders = [
         folder
         for frame, table in zip_longest(frames, tables)
-        for folder in [folder_of(table)] * len(frame)
+        for folder in [folder_of(table and table.source)] * len(frame)
     ]
     with blame(f"{role}s"):
-        return Stations(pd.concat(frames), None, ledger, role, folders)
+        return Stations(pd.concat(frames), provenance, role, folders)
 
 
-def _blocks(table: DeploymentSection, ledger: Ledger) -> gpd.GeoDataFrame:
-    area = ledger.read_area(table.area)
+def _blocks(table: DeploymentSection, provenance: Provenance) -> gpd.GeoDataFrame:
+    area = load_area(table.area, provenance)
     corners = shapely.get_coordinates(area.geometry.to_numpy()).T
     plane = Plane.amid(*corners)
     blocks = make_blocks(
@@ -140,7 +162,7 @@ def _blocks(table: DeploymentSection, ledger: Ledger) -> gpd.GeoDataFrame:
     if blocks.empty:
         raise InputError("area is too small to hold any of a block. Make block_km smaller.")
     held = blocks["weight"].to_numpy() * table.block_km**2 * table.transmitters_per_km2
-    ledger.assumptions.append(
+    provenance.assumptions.append(
         f"{table.name} has {held.sum():,.0f} transmitters in {len(blocks):,} blocks. Each block's "
         "are together at one point, and radiate alike all round."
     )

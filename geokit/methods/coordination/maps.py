@@ -88,7 +88,7 @@ class Folded:
         """
         region, stations = self._survey.region, self._survey.stations
         places_m = region.plane.to_metres(stations.longitude, stations.latitude)
-        east, north = np.divide(places_m, 500 * region.study.grid.radius_km)
+        east, north = np.divide(places_m, 500 * region.scenario.cells.radius_km)
         power = pd.Series(to_power(self.rim_level))
         sums = [
             power.groupby([np.floor(east + right), np.floor(north + up)]).transform("sum")
@@ -102,10 +102,11 @@ class Folded:
 
     def warn_if_cut_off(self, lower_db: float = 0) -> None:
         region = self._survey.region
+        radius_km = region.scenario.cells.radius_km
         if len(names := self._survey.stations.names[self.cut_off(lower_db)]):
             limit = "the inner line's limit" if lower_db else "the limit"
-            region.warnings.append(
-                f"The level may still be over {limit} at {region.study.grid.radius_km:g} km from "
+            region.provenance.warnings.append(
+                f"The level may still be over {limit} at {radius_km:g} km from "
                 f"{some(names)}. Nothing further out was examined. Raise grid.radius_km."
             )
 
@@ -128,7 +129,7 @@ class Folded:
         shape = survey.region.trace(values > np.float64(survey.threshold), self._narrow)
         tried, outside = self._per_km2 > 0, ~shapely.intersects_xy(shape, *survey.samples)
         area_km2 = 1 / self._per_km2[tried]
-        survey.region.leaks.add(title, self._sampled_db[tried], outside[tried], area_km2)
+        survey.region.provenance.leaks.add(title, self._sampled_db[tried], outside[tried], area_km2)
         cut_off = bool(self.cut_off().any())
         return shape_layer(shape, title, cut_off=cut_off, description=description)
 

@@ -27,8 +27,8 @@ from geokit.methods.coordination.verdicts import (
     rounded_down,
 )
 from geokit.result import Layer, Result
+from geokit.result.builder import build_result
 from geokit.result.phrases import count
-from geokit.result.provenance import Ledger
 from geokit.scenario.region import Region
 from geokit.scenario.sites import Sites
 from geokit.scenario.stations import Stations
@@ -39,31 +39,34 @@ class Coordination(Method):
     study_type = CoordinationStudy
 
     def __init__(self, study: CoordinationStudy, workers: Workers) -> None:
-        self.study, reading = study, Ledger(study, workers)
+        self.study, provenance = study, study.provenance()
+        scenario = study.scenario(workers, provenance)
         self.spectrum = Spectrum(study.emission)
         by_band = bool(study.receivers or (study.threshold and study.threshold.bandwidth_mhz))
         self.transmitters = sending = read_transmitters(
             study.transmitters or [],
             study.deployment,
-            reading,
+            scenario,
+            provenance,
             with_bandwidth=by_band,
             mean_power=study.emission.power == "mean",
         )
-        self.receivers = hearing = read_receivers(study, reading)
+        self.receivers = hearing = read_receivers(study, scenario, provenance)
         self.levels = self.pairs = self.newcomer = None
         mapped = [sending.frame] if study.threshold and sending else []
         if hearing:
-            self.criteria = Criteria(study, hearing, self.spectrum, reading)
+            self.criteria = Criteria(study, hearing, self.spectrum, provenance)
             if table := study.new_transmitter:
-                self.newcomer = Newcomer(study, table, hearing, self.criteria, reading)
+                self.newcomer = Newcomer(study, table, hearing, self.criteria, workers, provenance)
                 mapped.append(hearing.frame.iloc[self.newcomer.rows])
         listed = pd.concat(mapped or [each.frame for each in (sending, hearing) if each])
         remedy = SKIP_ADVICE if self.newcomer and not sending else ""
         self.sites = sites = (
-            Region(study, workers, listed, remedy) if mapped else Sites(study, workers, listed)
+            Region(scenario, provenance, listed, remedy)
+            if mapped
+            else Sites(scenario, provenance, listed)
         )
-        sites.adopt(reading)
-        sites.assumptions += [
+        sites.provenance.assumptions += [
             "These contours come from a propagation model. They are not the coordination areas of "
             "Appendix 7 of the Radio Regulations.",
             *[self.spectrum.assumption] * by_band,
@@ -81,7 +84,8 @@ class Coordination(Method):
         for survey in surveys:
             deque(survey.pieces(lambda *_: None), 0)
         deque(self.pairs.pieces() if self.pairs else (), 0)
-        return self.sites.result(
+        return build_result(
+            self.sites.provenance,
             f"A run would work out {self.pairs.count if self.pairs else 0:,} pairs and "
             f"{sum(len(each.rows) for each in surveys):,} maps.",
             {},
@@ -106,7 +110,8 @@ class Coordination(Method):
         if hearing:
             shown = ~self.newcomer.left_out if self.newcomer else slice(None)
             _add_stations("receivers", hearing, parts.receivers, parts, shown)
-        return self.sites.result(
+        return build_result(
+            self.sites.provenance,
             _answer(parts),
             {"model": self.study.propagation.edition} | parts.results,
             rasters=parts.rasters,

@@ -21,8 +21,9 @@ from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import repair
 from geokit.methods.coordination.config import BordersSection, CoordinationStudy
 from geokit.result.phrases import some
-from geokit.result.provenance import Ledger
-from geokit.scenario.site import Scene
+from geokit.result.provenance import Provenance
+from geokit.scenario.loading import load_area
+from geokit.scenario.site import Site
 from geokit.scenario.stations import Stations
 
 AREA, BORDER, BEYOND = "protected area", "border", "beyond the border"
@@ -45,7 +46,9 @@ class Place:
 
 
 class Neighbours:
-    def __init__(self, study: CoordinationStudy, transmitters: Stations, ledger: Ledger) -> None:
+    def __init__(
+        self, study: CoordinationStudy, transmitters: Stations, provenance: Provenance
+    ) -> None:
         self._radius_m, self._borders = 1000 * study.grid.radius_km, study.borders
         self._sending = transmitters
         self.areas = self.countries = gpd.GeoDataFrame({"name": []}, geometry=[], crs=WGS84)
@@ -56,13 +59,13 @@ class Neighbours:
         self.coarse_blocks = np.zeros(len(transmitters), bool)
         if (areas := study.protected_areas) is not None:
             with blame("protected_areas"):
-                self.areas = _named(ledger.read_area(areas.source), areas.name_column, "Area")
+                self.areas = _named(load_area(areas.source, provenance), areas.name_column, "Area")
         if (borders := study.borders) is not None:
             with blame("borders"):
-                self.countries = self._read_countries(borders, ledger)
-                self._home = self._find_homes(borders, ledger)
+                self.countries = self._read_countries(borders, provenance)
+                self._home = self._find_homes(borders, provenance)
             if borders.inside_km:
-                self._state_inner_line(borders.inside_km, ledger)
+                self._state_inner_line(borders.inside_km, provenance)
 
     def around(self, row: int, plane: Plane) -> list[tuple[Place, shapely.Geometry]]:
         """The lines and areas that a transmitter must respect, in its plane."""
@@ -78,20 +81,20 @@ class Neighbours:
         self.coarse_blocks[row] = apart_m < 1000 * self._sending["block_km"][row]
         return found
 
-    def look_beyond(self, row: int, scene: Scene, spare_db: float) -> None:
+    def look_beyond(self, row: int, site: Site, spare_db: float) -> None:
         """Note in `beyond` the places past a map's rim that its station could harm, and how far.
 
         `spare_db` is the loss that brings the level to the threshold, with a gain of 0 dBi.
         """
         lower_db = self._borders.inside_reduction_db if self._borders else 0
         antenna, peak_dbi = self._sending.antenna(row), self._sending.peak_gain_dbi[row]
-        most_km = clear_reach_km(scene, spare_db + lower_db + peak_dbi)
+        most_km = clear_reach_km(site, spare_db + lower_db + peak_dbi)
         if (self.areas.empty and self.countries.empty) or most_km <= self._radius_m / 1000:
             return
         # A beam may be narrower than a step, so its own direction is among those tried.
         beam = find_main_beam(antenna.gain_dbi, antenna.azimuth_deg, antenna.elevation_deg)
         azimuth_deg = AZIMUTHS_DEG + (beam.azimuth_deg + 0.5) % 1 - 0.5
-        own_deg = np.clip(beam.elevation_deg, *far_elevations_deg(scene))
+        own_deg = np.clip(beam.elevation_deg, *far_elevations_deg(site))
         elevation_deg = np.append(_FAR_ELEVATIONS_DEG, own_deg)
         gain_dbi = antenna.gain_dbi(azimuth_deg, elevation_deg[:, None]).max(axis=0)
         # Both azimuths beside the beam take its gain, so that the band holds its whole length.
@@ -100,8 +103,8 @@ class Neighbours:
         names, far_km = list[str](), 0.0
         for frame, more_db, but in ((self.areas, 0, -1), (self.countries, lower_db, home)):
             if not frame.empty:
-                reach_km = clear_reach_km(scene, loss_db + more_db)
-                met = frame.sindex.query(unexamined_band(scene, reach_km), "intersects")
+                reach_km = clear_reach_km(site, loss_db + more_db)
+                met = frame.sindex.query(unexamined_band(site, reach_km), "intersects")
                 if found := list(frame["name"].iloc[np.setdiff1d(met, [but])]):
                     names, far_km = names + found, max(far_km, float(reach_km.max()))
         if names:
@@ -144,39 +147,39 @@ class Neighbours:
         shapes = map(repair, plane.project(frame.geometry.to_numpy()[rows], 1.05 * radius_m))
         return dict(zip(rows.tolist(), shapes, strict=True))
 
-    def _state_inner_line(self, inside_km: float, ledger: Ledger) -> None:
-        ledger.assumptions.append(
+    def _state_inner_line(self, inside_km: float, provenance: Provenance) -> None:
+        provenance.assumptions.append(
             f"The inner line is {inside_km:g} km from the home country, whatever third country is "
             f"nearer. Across the sea it is {inside_km:g} km from the neighbour's coast."
         )
         if len(homeless := self._sending.names[self._home < 0]):
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"borders.countries has no home country for {some(homeless)}, so the inner line "
                 "keeps back from every outer edge of the neighbours. Near a third country it is "
                 "then too far away. Add the home country to the file."
             )
 
-    def _read_countries(self, table: BordersSection, ledger: Ledger) -> gpd.GeoDataFrame:
-        ledger.assumptions.append(
+    def _read_countries(self, table: BordersSection, provenance: Provenance) -> gpd.GeoDataFrame:
+        provenance.assumptions.append(
             "A neighbour's border includes its coast. Its worst point is found on exact "
             f"paths, within {self._radius_m / 1000:g} km of each transmitter. The threshold holds "
             "on the land beyond it too."
         )
         if np.isfinite(self._sending["block_km"]).any():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 "Borders judge each block of a deployment alone, so smaller blocks pass more "
                 "easily. To judge their sum, give the neighbour as a protected area."
             )
         if table.countries is not None:
-            return _named(ledger.read_area(table.countries), table.name_column, None)
-        ledger.credits.append(shipped.NATURAL_EARTH_CREDIT)
-        ledger.assumptions.append(
+            return _named(load_area(table.countries, provenance), table.name_column, None)
+        provenance.credits.append(shipped.NATURAL_EARTH_CREDIT)
+        provenance.assumptions.append(
             "The borders are Natural Earth's: good to about a kilometre, and no legal reference."
         )
         countries = shipped_countries()
         return countries.set_geometry([repair(shape) for shape in countries.geometry], crs=WGS84)
 
-    def _find_homes(self, table: BordersSection, ledger: Ledger) -> Integers:
+    def _find_homes(self, table: BordersSection, provenance: Provenance) -> Integers:
         """The row of each transmitter's own country, or -1 if that is not among them."""
         names, points = list(self.countries["name"]), self._sending.frame.geometry
         home = np.full(len(points), -1)
@@ -192,24 +195,26 @@ class Neighbours:
                 )
             own = names.index(table.home)
             if len(abroad := self._sending.names[(home >= 0) & (home != own)]):
-                ledger.warnings.append(f"These are inside a neighbour's border: {some(abroad)}.")
+                provenance.warnings.append(
+                    f"These are inside a neighbour's border: {some(abroad)}."
+                )
             return np.full(len(points), own)
         # The user's own file may hold only the neighbours.
         outside = home < 0
         if outside.any() and table.countries is None:
             tree = shapely.STRtree(self.countries.geometry.to_numpy())
             home[outside] = tree.nearest(points.to_numpy()[outside])
-            ledger.warnings.append(
+            provenance.warnings.append(
                 "These are off the shipped coast, and are taken to belong to the nearest country: "
                 f"{some(self._sending.names[outside])}. Set borders.home to be sure."
             )
         elif outside.any() and not outside.all():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 "These are in none of borders.countries, so all are their neighbours: "
                 f"{some(self._sending.names[outside])}. Set borders.home, if it is among them."
             )
         if homes := [names[row] for row in np.unique(home[home >= 0])]:
-            (ledger.warnings if homes[1:] else ledger.assumptions).append(
+            (provenance.warnings if homes[1:] else provenance.assumptions).append(
                 f"The transmitters are in {some(homes)}. With no borders.home, none is judged in "
                 "the country that it stands in."
             )

@@ -15,9 +15,10 @@ from geokit.methods.coordination.receivers import Criteria
 from geokit.methods.coordination.survey import Survey
 from geokit.methods.coordination.terrain_gaps import terrain_gaps
 from geokit.result.phrases import count, some
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 from geokit.scenario.region import Region
 from geokit.scenario.stations import Stations
+from geokit.workers import Workers
 
 
 class Newcomer:
@@ -29,7 +30,8 @@ class Newcomer:
         table: NewTransmitterSection,
         receivers: Stations,
         criteria: Criteria,
-        ledger: Ledger,
+        workers: Workers,
+        provenance: Provenance,
     ) -> None:
         self._table, self._hearing, self._criteria = table, receivers, criteria
         everyone = np.arange(len(receivers))
@@ -46,16 +48,16 @@ class Newcomer:
                 f"new_transmitter: nothing that it emits{band} is in any receiver's band. Give "
                 "[emission] a mask, or leave frequency_ghz out to put it on each one's channel."
             )
-        ledger.settings["New transmitter"] = (
+        provenance.settings["New transmitter"] = (
             f"{table.eirp_dbw:g} dBW{band}, {table.height_m:g} m above the ground"
         )
         stance = "is on each receiver's channel and faces it"
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             f"The new transmitter {'faces each receiver' if table.frequency_ghz else stance}. It "
             "is judged alone, with no allowance for what the receiver already hears."
         )
         if not heard.all():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"With no [emission] mask to reach their bands, {(~heard).sum():,} of the "
                 "receivers hear nothing of the new transmitter, and have no map: "
                 f"{some(receivers.names[~heard])}."
@@ -63,14 +65,14 @@ class Newcomer:
         self.gaps: dict[int, str] = {}
         if table.skip_without_terrain:
             with blame("terrain"):
-                self.gaps = terrain_gaps(study, receivers, everyone[heard], ledger.workers)
+                self.gaps = terrain_gaps(study, receivers, everyone[heard], workers)
         self.left_out = np.isin(everyone, list(self.gaps))
         self.rows = everyone[heard & ~self.left_out]
         if not len(self.rows):
             row, gap = next(iter(self.gaps.items()))
             raise InputError(f"The terrain covers no receiver's map. {receivers.names[row]}: {gap}")
         if self.gaps:
-            ledger.warnings.insert(
+            provenance.warnings.insert(
                 0,
                 f"{len(self.gaps):,} of {count(len(receivers), 'receiver')} are left out, since "
                 f"the terrain does not cover their maps: {some(receivers.names[self.left_out])}. "
@@ -104,11 +106,11 @@ class Newcomer:
         parts.receivers["area_over_km2"] = np.where(self.left_out, np.nan, folded.area_km2)
         parts.results["new_transmitter_area_km2"] = area
         parts.clauses.append(f"a new transmitter would do harm within {folded.say_km2(area)}")
-        if region.beyond_rim_km[0]:
-            radius_km = region.study.grid.radius_km
+        if region.provenance.unexamined_km[0]:
+            radius_km = region.scenario.cells.radius_km
             parts.clauses.append(f"high ground beyond {radius_km:g} km is not assessed")
         if len(level := self._hearing.names[self.rows][self._hearing.level_dishes[self.rows]]):
-            region.warnings.append(
+            region.provenance.warnings.append(
                 "The zone takes these dishes as level, since they have no elevation: "
                 f"{some(level)}. A tilted beam meets other ground. Give each its elevation, or "
                 "set defaults.elevation_deg to 0."
@@ -131,7 +133,7 @@ class Newcomer:
 
     def _add_left_out(self, parts: Parts, region: Region) -> list[shapely.MultiPolygon]:
         """Returns the discs that would have been mapped, of those within the region's reach."""
-        hearing, radius_m = self._hearing, 1000 * region.study.grid.radius_km
+        hearing, radius_m = self._hearing, 1000 * region.scenario.cells.radius_km
         listed = hearing.table()[self.left_out].assign(reason=pd.Series(self.gaps))
         parts.tables["receivers_left_out"] = listed.reset_index(drop=True)
         if self.gaps:

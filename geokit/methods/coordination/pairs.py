@@ -14,9 +14,10 @@ from geokit.interference.budget import received_level, to_power
 from geokit.methods.coordination.receivers import Criteria, polarization_loss_db, senses
 from geokit.methods.coordination.unassessed import Unassessed
 from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
-from geokit.propagation.model import Model, RayPaths
+from geokit.propagation.model import Model
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.propagation.places import SHORTEST_PATH_M, measure_paths
+from geokit.propagation.ray_paths import RayPaths
 from geokit.result.phrases import some
 from geokit.scenario.sites import Sites
 from geokit.scenario.stations import Stations
@@ -99,12 +100,12 @@ class Pairs:
         ]
         for role, each in zip(("transmitter", "receiver"), self._senses, strict=True):
             if criteria.table.cross_polar_db and not each.any():
-                sites.warnings.append(
+                sites.provenance.warnings.append(
                     f'criteria.cross_polar_db has no effect: no {role} has one "polarization".'
                 )
         polarized = [any(each.text("polarization")) for each in (transmitters, receivers)]
         if all(polarized) and not criteria.table.cross_polar_db:
-            sites.assumptions.append(
+            sites.provenance.assumptions.append(
                 "The listed polarizations give no discrimination unless criteria.cross_polar_db "
                 "is set."
             )
@@ -128,21 +129,21 @@ class Pairs:
         self._state()
 
     def pieces(self) -> Iterator[Paths]:
-        sites, scene, read_for = self._sites, None, -1
+        sites, site, read_for = self._sites, None, -1
         for receiver, rows in self._chosen:
             azimuth_deg, _, distance_m = self._sight(receiver, rows)
-            if scene is None or receiver != read_for:  # A receiver's furthest paths come first.
+            if site is None or receiver != read_for:  # A receiver's furthest paths come first.
                 reach_km = max(float(distance_m.max()) / 1000, 0.01)
                 station, read_for = self._hearing.frame.iloc[receiver], receiver
-                scene = sites.paths_scene(station, reach_km, frequency_ghz=station["frequency_ghz"])
+                site = sites.paths_site(station, reach_km, frequency_ghz=station["frequency_ghz"])
             height_m, own_m = self._sending["height_m"][rows], self._hearing["height_m"][receiver]
             with blame(f"The paths to {self._hearing.names[receiver]}"):
-                sites.check_heights(scene, height_m, self._criteria.percents)
+                sites.check_heights(site, height_m, self._criteria.percents)
             yield Paths(
-                scene.terrain,
-                scene.model,
+                site.terrain,
+                site.model,
                 self._criteria.percents,
-                scene.path_step_m if sites.study.propagation.on_terrain else 1000.0,
+                site.path_step_m if sites.scenario.propagation.on_terrain else 1000.0,
                 float(own_m),
                 azimuth_deg,
                 distance_m,
@@ -167,7 +168,7 @@ class Pairs:
             frames.append(self._budget(receiver, rows, no_path))
         budgets = pd.concat(frames, ignore_index=True)
         if_tilted_db = budgets.pop("if_tilted_db").to_numpy()
-        self._sites.warnings += self.unassessed.note_tilts(budgets, if_tilted_db)
+        self._sites.provenance.warnings += self.unassessed.note_tilts(budgets, if_tilted_db)
         return budgets
 
     def _sight(self, receiver: int, rows: Integers) -> tuple[Floats, Floats, Floats]:
@@ -310,25 +311,25 @@ class Pairs:
 
     def _state(self) -> None:
         sites, skipped = self._sites, self.skipped
-        sites.settings["Pairs"] = (
+        sites.provenance.settings["Pairs"] = (
             f"{self.count:,} worked out; {skipped['frequency']:,} skipped by frequency and "
             f"{skipped['loss']:,} by a bound on loss"
         )
-        sites.assumptions.append(
+        sites.provenance.assumptions.append(
             "A pair's loss is at the receiver's frequency, on the exact path, read at the "
             "terrain's resolution unless terrain.step_m is set. Each antenna's gain is towards "
             "the other, or its horizon. An aggregate has all paths at their worst at once."
         )
         if (isolation_db := self._criteria.table.co_site_isolation_db) is not None:
-            sites.assumptions.append(
+            sites.provenance.assumptions.append(
                 f"Antennas within {self._criteria.table.co_site_distance_m:g} m of each other have "
                 f"{isolation_db:g} dB of isolation between their ports, or less if their path "
                 "gives less. Blocking and intermodulation are not examined."
             )
         if skipped["frequency"] == len(self._sending) * len(self._hearing):
-            sites.warnings.append(
+            sites.provenance.warnings.append(
                 "No transmitter reaches any receiver's band, so no pair was worked out. Check the "
                 "units of their frequencies and bandwidths."
             )
         reach_km = min(self._criteria.table.max_distance_km, sites.longest_km)
-        sites.warnings += self.unassessed.warnings(reach_km)
+        sites.provenance.warnings += self.unassessed.warnings(reach_km)

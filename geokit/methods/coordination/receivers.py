@@ -15,7 +15,7 @@ from geokit.methods.coordination.config import (
 )
 from geokit.methods.coordination.spectrum import Spectrum, are_adjacent, read_mask
 from geokit.result.phrases import count, some, span
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 from geokit.scenario.stations import Stations
 
 _LONG_TERM_DB = -10.0
@@ -42,7 +42,11 @@ class Criteria:
     """
 
     def __init__(
-        self, study: CoordinationStudy, receivers: Stations, spectrum: Spectrum, ledger: Ledger
+        self,
+        study: CoordinationStudy,
+        receivers: Stations,
+        spectrum: Spectrum,
+        provenance: Provenance,
     ) -> None:
         self.table = table = study.criteria or CriteriaSection()
         self._receivers, self.spectrum = receivers, spectrum
@@ -61,31 +65,31 @@ class Criteria:
             )
             self.limits_db = np.where(np.isnan(own), shared[:, None], own)[: len(self.terms)]
             self.noise_dbw = self._noise_dbw(receivers, spectrum)
-            levels_dbw = _level_criteria_dbw(receivers, ledger)
+            levels_dbw = _level_criteria_dbw(receivers, provenance)
         period = study.propagation.period
-        ledger.settings["Criteria"] = "; ".join(
+        provenance.settings["Criteria"] = "; ".join(
             f"I/N of {span(limits)} dB" + (f" for {percent:g} % of {period}" if percent else "")
             for limits, percent in zip(self.limits_db, self.percents, strict=True)
         )
-        self._take_strictest(levels_dbw, ledger)
+        self._take_strictest(levels_dbw, provenance)
         self.noise_dbw = self.noise_dbw + to_decibels(self.bandwidth_mhz / own_mhz)
         if reference_mhz:
-            ledger.settings["Criteria"] += f", in any {reference_mhz:g} MHz"
-            ledger.assumptions.append(
+            provenance.settings["Criteria"] += f", in any {reference_mhz:g} MHz"
+            provenance.assumptions.append(
                 f"A receiver's I/N is that of the {reference_mhz:g} MHz of its band nearest to "
                 "each transmitter. An aggregate adds these as if they were the same part."
             )
         if long_db is None and np.isnan(own[0]).any():
-            ledger.assumptions.append("By default a receiver's criterion is an I/N of −10 dB.")
+            provenance.assumptions.append("By default a receiver's criterion is an I/N of −10 dB.")
         self.feeder_loss_db = np.nan_to_num(receivers["feeder_loss_db"])
         if self.feeder_loss_db.any():
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "A receiver's feeder loss is taken off the interference, so its noise and its "
                 "criteria must be those at its input, after the feeder."
             )
-        self._read_selectivity(ledger)
+        self._read_selectivity(provenance)
         if study.new_transmitter:
-            self._check_new_channel(study.new_transmitter, ledger)
+            self._check_new_channel(study.new_transmitter, provenance)
 
     def rejection_db(
         self,
@@ -112,7 +116,7 @@ class Criteria:
             share = share + np.where(np.isnan(acs_db), skirts, 0)
         return np.maximum(-to_decibels(share), 0)
 
-    def _take_strictest(self, levels_dbw: dict[str, Floats], ledger: Ledger) -> None:
+    def _take_strictest(self, levels_dbw: dict[str, Floats], provenance: Provenance) -> None:
         """Levels are for a receiver's whole band, and so is `noise_dbw` as yet."""
         self.names = np.array(
             [[f"{term.replace('_', '-')} I/N"] * len(self.noise_dbw) for term in self.terms], object
@@ -123,43 +127,47 @@ class Criteria:
             self.limits_db[0, stricter], self.names[0, stricter] = allowed_db[stricter], name
         for name in levels_dbw:
             if number := int((self.names[0] == name).sum()):
-                ledger.settings["Criteria"] += f"; a stricter {name} at {count(number, 'receiver')}"
+                provenance.settings["Criteria"] += (
+                    f"; a stricter {name} at {count(number, 'receiver')}"
+                )
         if np.isfinite(list(levels_dbw.values())).any():
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "A receiver's threshold or protection ratio is a long-term criterion, over its "
                 "whole bandwidth. The strictest of those and its I/N decides."
             )
 
-    def _read_selectivity(self, ledger: Ledger) -> None:
+    def _read_selectivity(self, provenance: Provenance) -> None:
         table, own_db = self.table, self._receivers["acs_db"]
         shared_db = np.nan if table.acs_db is None else table.acs_db
         self._acs_db, self._filter = np.where(np.isnan(own_db), shared_db, own_db), None
         if table.filter_offset_percent is not None and table.filter_db is not None:
             with blame("criteria"):
                 self._filter = read_mask(table.filter_offset_percent, table.filter_db, "filter")
-            ledger.assumptions.append("A receiver with no ACS of its own has the filter's mask.")
+            provenance.assumptions.append(
+                "A receiver with no ACS of its own has the filter's mask."
+            )
         shaped = self._filter is not None or self.spectrum.shapes_filters
         self.has_ideal_filter = np.isnan(self._acs_db) & (not shaped)
         if np.isfinite(self._acs_db).any():
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "A receiver's ACS holds at every offset outside its channel, however far."
             )
         if self.has_ideal_filter.any():
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "A receiver with no ACS has an ideal rectangular filter, which takes in nothing "
                 "from outside its channel."
             )
 
-    def _check_new_channel(self, table: NewTransmitterSection, ledger: Ledger) -> None:
+    def _check_new_channel(self, table: NewTransmitterSection, provenance: Provenance) -> None:
         if table.frequency_ghz is None or table.bandwidth_mhz is None:
             return
         hearing = self._receivers
         offset_mhz = 1000 * (table.frequency_ghz - hearing["frequency_ghz"])
         adjacent = are_adjacent(offset_mhz, table.bandwidth_mhz, hearing["bandwidth_mhz"])
         if (ideal := adjacent & self.has_ideal_filter).any():
-            ledger.warnings.append(ideal_filter_warning(hearing.names[ideal]))
+            provenance.warnings.append(ideal_filter_warning(hearing.names[ideal]))
         if adjacent.any() and self.spectrum.is_ideal:
-            ledger.warnings.append(ideal_emission_warning(["the new transmitter"]))
+            provenance.warnings.append(ideal_emission_warning(["the new transmitter"]))
 
     def _noise_dbw(self, receivers: Stations, spectrum: Spectrum) -> Floats:
         bandwidth_mhz, table = receivers["bandwidth_mhz"], self.table
@@ -177,7 +185,7 @@ class Criteria:
         return noise_dbw
 
 
-def _level_criteria_dbw(receivers: Stations, ledger: Ledger) -> dict[str, Floats]:
+def _level_criteria_dbw(receivers: Stations, provenance: Provenance) -> dict[str, Floats]:
     """The most interference that each criterion other than I/N allows, or NaN."""
     ratio_db, sensitivity_dbw = receivers["protection_ratio_db"], receivers["sensitivity_dbw"]
     wanted_dbw = np.fmin(sensitivity_dbw, receivers["wanted_level_dbw"])
@@ -188,7 +196,7 @@ def _level_criteria_dbw(receivers: Stations, ledger: Ledger) -> dict[str, Floats
             'defaults; or set columns.protection_ratio_db to "" to leave the ratio unread.'
         )
     if (unrated := np.isnan(ratio_db) & np.isfinite(wanted_dbw)).any():
-        ledger.warnings.append(
+        provenance.warnings.append(
             "These receivers have a sensitivity or a wanted level but no protection ratio, so a "
             f"C/I of only 0 dB is required beside their I/N: {some(receivers.names[unrated])}. "
             "Give protection_ratio_db, as a column or in defaults."

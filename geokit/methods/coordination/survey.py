@@ -16,9 +16,8 @@ from geokit.methods.coordination.coverage import Coverage, Station, exact_levels
 from geokit.methods.coordination.neighbours import Neighbours, Place
 from geokit.methods.coordination.terrain_gaps import SKIP_ADVICE
 from geokit.result.leaks import PLACES, draw_places, places_per_km2
-from geokit.scenario.assumptions import has_relief
 from geokit.scenario.region import Region
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 from geokit.scenario.stations import Stations
 from geokit.terrain.terrain import MissingTerrainError
 
@@ -53,23 +52,23 @@ class Survey:
 
     def pieces(self, note: Callable[[Placing], object]) -> Iterator[Coverage]:
         for row in self.rows:
-            scene = self._scene(row)
+            site = self._site(row)
             near = []
             if self.neighbours:
-                near = self.neighbours.around(row, scene.grid.plane)
-                self.neighbours.look_beyond(row, scene, self.offsets_db[0, row] - self.threshold)
+                near = self.neighbours.around(row, site.grid.plane)
+                self.neighbours.look_beyond(row, site, self.offsets_db[0, row] - self.threshold)
             spare_db = self.offsets_db[:, row].max() - self.threshold
-            note_reach(self.region, scene, spare_db + self.stations.peak_gain_dbi[row])
+            note_reach(self.region.provenance, site, spare_db + self.stations.peak_gain_dbi[row])
             reached, samples = self._within(row, *self.samples, self._sampled_m)
             share = len(self.samples[0]) / len(self.rows)
             per_km2 = places_per_km2(np.abs(samples), self._sampled_m, share)
-            note(Placing(self.region.window(scene), [place for place, _ in near], reached, per_km2))
+            note(Placing(self.region.window(site), [place for place, _ in near], reached, per_km2))
             yield Coverage(
-                station=self._station(row, scene),
-                grid=scene.grid,
-                step_m=scene.step_m,
-                subcells=scene.subcells,
-                level_ground=not has_relief(scene.study),
+                station=self._station(row, site),
+                grid=site.grid,
+                step_m=site.step_m,
+                subcells=site.subcells,
+                level_ground=not site.scenario.has_relief,
                 threshold=self.threshold,
                 shared_db=float(self._shared_db[row]),
                 watched=[shape for _, shape in near],
@@ -81,10 +80,10 @@ class Survey:
         self, rows: Integers, longitude: Floats, latitude: Floats
     ) -> Iterator[tuple[Integers, Floats]]:
         """For each of some stations, the places within its radius, and its levels there."""
-        places = longitude, latitude, 1000 * self.region.study.grid.radius_km
+        places = longitude, latitude, 1000 * self.region.scenario.cells.radius_km
         reached = [self._within(row, *places)[0] for row in rows]
         pieces = (
-            (self._station(row, self._scene(row)), self._within(row, *places)[1]) for row in rows
+            (self._station(row, self._site(row)), self._within(row, *places)[1]) for row in rows
         )
         outcomes = self.region.workers.resume(exact_levels, pieces, len(rows), "Aggregates")
         for outcome, indices in zip(outcomes, reached, strict=True):
@@ -96,12 +95,12 @@ class Survey:
     @cached_property
     def samples(self) -> tuple[Floats, Floats]:
         """Longitudes and latitudes at which a zone's leak is measured, each on some map."""
-        study, stations = self.region.study, self.stations
-        if not has_relief(study):
+        scenario, stations = self.region.scenario, self.stations
+        if not scenario.has_relief:
             return np.empty(0), np.empty(0)
         count = PLACES // 2 if len(self.rows) > _MANY_STATIONS else PLACES
         rows = self.rows[np.arange(count) * len(self.rows) // count]
-        away = draw_places(study.seed, self._sampled_m, count)
+        away = draw_places(scenario.seed, self._sampled_m, count)
         longitude, latitude, _ = ELLIPSOID.fwd(
             stations.longitude[rows], stations.latitude[rows], *away
         )
@@ -110,7 +109,7 @@ class Survey:
     @property
     def _sampled_m(self) -> float:
         """Any place this near a station is in a cell of its map."""
-        grid = self.region.study.grid
+        grid = self.region.scenario.cells
         return 1000 * grid.radius_km - grid.cell_m
 
     @cached_property
@@ -136,9 +135,9 @@ class Survey:
         reached = np.flatnonzero(np.hypot(east_m, north_m) <= radius_m)
         return reached, (east_m + 1j * north_m)[reached]
 
-    def _scene(self, row: int) -> Scene:
+    def _site(self, row: int) -> Site:
         try:
-            scene = self.region.station_scene(
+            site = self.region.station_site(
                 self.stations.frame.iloc[row],
                 site_transmits=self.site_transmits,
                 frequency_ghz=float(self.frequency_ghz[row]),
@@ -148,16 +147,16 @@ class Survey:
                 raise
             raise InputError(f"{error} {SKIP_ADVICE}") from None
         with blame(self.stations.names[row]):
-            self.region.check_heights(scene, self.far_height_m, self.percents)
-        return scene
+            self.region.check_heights(site, self.far_height_m, self.percents)
+        return site
 
-    def _station(self, row: int, scene: Scene) -> Station:
+    def _station(self, row: int, site: Site) -> Station:
         return Station(
-            terrain=scene.terrain,
-            model=scene.model,
-            path_step_m=scene.path_step_m,
+            terrain=site.terrain,
+            model=site.model,
+            path_step_m=site.path_step_m,
             antenna=self.stations.antenna(row),
-            site_height_m=scene.study.site.height_m,
+            site_height_m=site.height_m,
             far_height_m=self.far_height_m,
             site_transmits=self.site_transmits,
             percents=self.percents,

@@ -24,9 +24,9 @@ from geokit.interference.budget import (
 from geokit.interference.itu.f1613_rs1632 import SENSORS, Sensor, remote_gain_dbi
 from geokit.methods.f1613.config import LIMITING_SENSOR, AccessStudy
 from geokit.result import Layer, Result
+from geokit.result.builder import build_result
 from geokit.result.phrases import count, some
-from geokit.result.provenance import Ledger
-from geokit.scenario.stations import ANTENNA_COLUMNS, Stations
+from geokit.scenario.stations import ANTENNA_COLUMNS
 from geokit.workers import Workers
 
 EDITION = "ITU-R F.1613-0"
@@ -45,35 +45,47 @@ class AccessUnderRadar(Method):
     study_type = AccessStudy
 
     def __init__(self, study: AccessStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
-        ledger, cell, self.sensor = self.ledger, study.cell, study.sensor.sensor()
+        self.study, self.provenance = study, study.provenance()
+        provenance, cell, self.sensor = self.provenance, study.cell, study.sensor.sensor()
         self.limit_dbw = self.sensor.allowed_eirp_dbw(_CHANNEL_MHZ)
         if self.sensor == SENSORS[LIMITING_SENSOR]:
             self.limit_dbw = _LIMIT_DBW
         else:
-            ledger.assumptions.append("The limit is this sensor's own, not that of recommends 1.")
+            provenance.assumptions.append(
+                "The limit is this sensor's own, not that of recommends 1."
+            )
         remote_dbw = cell.remote_power_dbw + cell.remote_gain_dbi
         if cell.base_percent < 100 and round(remote_dbw, 1) > _STATION_DBW:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The remote stations have an e.i.r.p. of {remote_dbw:g} dBW, which is over the "
                 f"{_STATION_DBW} dB(W/20 MHz) allowed. The verdicts are for base stations only."
             )
-        ledger.settings["Method"] = EDITION
-        study.sensor.enter(self.sensor, ledger)
+        provenance.settings["Method"] = EDITION
+        study.sensor.enter(self.sensor, provenance)
         with blame("stations"):
             self._read(
-                ledger.read_stations(study.stations, role="transmitter", further=ANTENNA_COLUMNS)
+                study.stations.read(
+                    provenance, role="transmitter", further=ANTENNA_COLUMNS
+                ).stations
             )
             self.shares = self._shares()
         stations, areas_km2 = self.stations, [self.sensor.footprint_km2, _AREA_KM2]
-        self.map = Footprints(study.grid, ledger, stations.latitude, stations.longitude, areas_km2)
+        self.map = Footprints(
+            provenance,
+            workers,
+            stations.latitude,
+            stations.longitude,
+            areas_km2,
+            cell_deg=study.grid.cell_deg,
+            bounds=study.grid.bounds,
+        )
         if (beyond := ~on_map(self.map.grid, stations.latitude, stations.longitude)).any():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 "Footprints beyond grid.bounds are not assessed, and these stations lie there: "
                 f"{some(stations.names[beyond])}."
             )
         check_terms(self.map.grid, self.shares.size * _SECTORS, radius_deg(max(areas_km2)))
-        ledger.assumptions += [
+        provenance.assumptions += [
             f"By {EDITION}, each row is a cell. Its base station sends for {cell.base_percent:g} % "
             f"of the time, and for the rest a remote one does, with {cell.remote_power_dbw:g} dBW "
             f"and {cell.remote_gain_dbi:g} dBi. The ground scatters {cell.scatter_db:g} dB of "
@@ -84,10 +96,15 @@ class AccessUnderRadar(Method):
 
     def describe(self) -> Result:
         stations = count(len(self.stations), "base station")
-        return self.ledger.result(f"A run would sum {stations} over each footprint.", {})
+        return build_result(self.provenance, f"A run would sum {stations} over each footprint.", {})
 
     def run(self) -> Result:
-        ledger, grid, stations, sensor = self.ledger, self.map.grid, self.stations, self.sensor
+        provenance, grid, stations, sensor = (
+            self.provenance,
+            self.map.grid,
+            self.stations,
+            self.sensor,
+        )
         places, limit_w = (stations.latitude, stations.longitude), float(to_power(self.limit_dbw))
         cell_w = self._skyward_w()
         # Sharing out a station that is over the limit by itself would hide it.
@@ -102,12 +119,12 @@ class AccessUnderRadar(Method):
         total_dbw = to_decibels(total_w)
         unit = "dB(W/20 MHz)" if sensor.threshold_dbw is None else "dBW"
         loud, loud_km2 = zone_of_cells(
-            grid, total_w > limit_w, ledger, f"Over {self.limit_dbw:.1f} {unit} in a footprint"
+            grid, total_w > limit_w, provenance, f"Over {self.limit_dbw:.1f} {unit} in a footprint"
         )
         dense, dense_km2 = zone_of_cells(
             grid,
             counts > _MOST_STATIONS,
-            ledger,
+            provenance,
             f"Over {_MOST_STATIONS} stations in {_AREA_KM2} km²",
             description="Recommends 3. It binds only the equipment of Table 4.",
             visible=self.all_table_4,
@@ -158,11 +175,13 @@ class AccessUnderRadar(Method):
         sensors = SENSORS | {f"{self.study.sensor.label} (this study)": sensor}
         budgets = [{"sensor": name, **self._budget(each)} for name, each in sensors.items()]
         tables = {"budgets": pd.DataFrame(budgets).round(2)}
-        return ledger.result(answer, results, rasters=rasters, layers=layers, tables=tables)
+        return build_result(
+            provenance, answer, results, rasters=rasters, layers=layers, tables=tables
+        )
 
     def _read(self, frame: gpd.GeoDataFrame) -> None:
         """Keep the stations in the band, and give them from Table 4 what they lack."""
-        ledger = self.ledger
+        provenance = self.provenance
         frame["bandwidth_mhz"] = frame["bandwidth_mhz"].fillna(_CHANNEL_MHZ)
         off_mhz = (1000 * frame["frequency_ghz"] - np.mean(_BAND_MHZ)).abs()
         outside = off_mhz - frame["bandwidth_mhz"] / 2 > np.ptp(_BAND_MHZ) / 2 - 1e-6
@@ -170,28 +189,28 @@ class AccessUnderRadar(Method):
             raise InputError("None is in 5 250-5 350 MHz. Check the unit of their frequencies.")
         if outside.any():
             names = some(frame["name"][outside].tolist())
-            ledger.warnings.append(f"Stations outside 5 250-5 350 MHz are left out: {names}.")
+            provenance.warnings.append(f"Stations outside 5 250-5 350 MHz are left out: {names}.")
         frame = frame[~outside].copy()
         self.untuned, self.unturned, bare, unpowered = (
             frame[key].isna().to_numpy()
             for key in ("frequency_ghz", "azimuth_deg", "pattern", "eirp_dbw")
         )
         if (lost := bare & ~self.unturned).any():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 "Stations with an azimuth but no pattern are taken as omnidirectional, which for "
                 f"a sector understates the gain upwards: {some(frame['name'][lost].tolist())}."
             )
         frame["pattern"] = frame["pattern"].astype(object).mask(bare, _BASE_PATTERN)
         frame["gain_dbi"] = frame["gain_dbi"].mask(bare & frame["gain_dbi"].isna(), _BASE_DBI)
         frame = frame.fillna({"frequency_ghz": 5.3, "azimuth_deg": 0, "elevation_deg": 0})
-        self.stations = stations = Stations(frame, self.study.stations, ledger, "station")
+        self.stations = stations = self.study.stations.with_antennas(frame, provenance, "station")
         self.power_dbw = np.where(
             unpowered, _BASE_DBW, stations["eirp_dbw"] - stations.peak_gain_dbi
         )
         self.all_table_4 = bool(
             (bare & (stations.peak_gain_dbi == _BASE_DBI) & (self.power_dbw < -6.95)).all()
         )
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             f"Of {count(len(stations), 'station')}, {bare.sum():,} have Table 4's omnidirectional "
             f"pattern, at {_BASE_DBI:g} dBi unless listed, and {unpowered.sum():,} its power of "
             f"{_BASE_DBW:g} dBW. One with no bandwidth has 20 MHz. One with no azimuth faces the "
@@ -204,7 +223,7 @@ class AccessUnderRadar(Method):
         if self.sensor.threshold_dbw is not None:
             return np.ones((len(stations), 1))
         if self.untuned.any():
-            self.ledger.assumptions.append(
+            self.provenance.assumptions.append(
                 f"Stations with no frequency ({self.untuned.sum():,}) are shared evenly among "
                 f"{count(reuse_factor, 'channel')}, but for any that breaks the limit by itself."
             )
@@ -235,7 +254,7 @@ class AccessUnderRadar(Method):
             gain_dbi[rows] = every_dbi.reshape(len(rows), _SECTORS, -1).max(axis=2)
         gain_dbi[self.unturned] = gain_dbi[self.unturned].max(axis=1, keepdims=True)
         if (flat := gain_dbi.max(axis=1) > stations.peak_gain_dbi - 0.5).any():
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 "These stations send their peak gain to the sensor. Check their tilts, and that "
                 f"their patterns have a vertical cut: {some(stations.names[flat])}."
             )

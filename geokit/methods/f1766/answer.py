@@ -9,7 +9,7 @@ from geokit.methods.f1766.boundaries import NO_ZONE, Circle
 from geokit.methods.f1766.config import ZoneStudy
 from geokit.methods.f1766.zones import Outcome
 from geokit.result.phrases import count, describe_skipped, some
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 CUT_OFF = "cut off at the rim"
 
@@ -45,20 +45,22 @@ class Conclusion:
         return _passes(outcome) and not (self.in_doubt or self.skipped_rows or _gaps(outcome))
 
 
-def conclude(study: ZoneStudy, scene: Scene, outcomes: list[Outcome]) -> Conclusion:
+def conclude(study: ZoneStudy, site: Site, outcomes: list[Outcome]) -> Conclusion:
     """A zone's own margin may absorb a doubt. "No zone" has none, so any doubt withholds it."""
     no_zone = not study.zone.fixed and not any(each.needed for each in outcomes)
-    in_doubt = no_zone and any(each not in scene.own_warnings for each in scene.warnings)
+    in_doubt = no_zone and any(each not in site.own_warnings for each in site.provenance.warnings)
     if not no_zone:
         kind = "restricted" if study.zone.fixed else "exclusion"
-        scene.warnings += [
+        site.provenance.warnings += [
             f"No {kind} zone is needed{f' ({each.name})' if each.name else ''}."
             for each in outcomes
             if not each.needed
         ]
     gaps = list(dict.fromkeys(gap for each in outcomes for gap in _gaps(each)))
-    protected = all(map(_passes, outcomes)) and not (gaps or in_doubt or scene.skipped_rows)
-    return Conclusion(protected, no_zone, in_doubt, gaps, scene.skipped_rows)
+    protected = all(map(_passes, outcomes)) and not (
+        gaps or in_doubt or site.provenance.skipped_rows
+    )
+    return Conclusion(protected, no_zone, in_doubt, gaps, site.provenance.skipped_rows)
 
 
 def _passes(outcome: Outcome) -> bool:
@@ -89,7 +91,7 @@ def _gaps(outcome: Outcome) -> list[str]:
 
 def word_answer(
     study: ZoneStudy,
-    scene: Scene,
+    site: Site,
     outcomes: list[Outcome],
     leading: Outcome,
     results: Row,
@@ -99,7 +101,7 @@ def word_answer(
     shown = next((each for each in outcomes if not each.judged.verdict.passes), leading)
     if conclusion.no_zone:
         shown = max(outcomes, key=lambda each: each.judged.verdict.percent)
-        sentences = _with_no_zone(study, scene, shown, conclusion)
+        sentences = _with_no_zone(study, site, shown, conclusion)
     else:
         sentences = _with_zone(study, outcomes, shown, leading, results, conclusion)
     channels = {member.network.table.channel for member in shown.case.members}
@@ -119,7 +121,7 @@ def word_answer(
 
 
 def _with_no_zone(
-    study: ZoneStudy, scene: Scene, shown: Outcome, conclusion: Conclusion
+    study: ZoneStudy, site: Site, shown: Outcome, conclusion: Conclusion
 ) -> list[str]:
     terms = f", with restricted transmitters {shown.restricted}" if _restricts(shown) else ""
     data_loss = (
@@ -137,7 +139,7 @@ def _with_no_zone(
     ]
     if any(member.network.runs_on for member in shown.case.members):
         sentences.append(f"Transmitters are counted to {study.grid.radius_km:g} km.")
-    if scene.warnings:
+    if site.provenance.warnings:
         sentences.append("Read the warnings before you rely on this.")
     return sentences
 

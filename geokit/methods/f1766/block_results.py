@@ -13,7 +13,7 @@ from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Outcome
 from geokit.result import Layer
 from geokit.result.phrases import some
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 # A list of the user's own blocks is shown at once, if no longer than this.
 _FEW_BLOCKS = 300
@@ -34,7 +34,7 @@ _DECIMALS = {
 
 
 def list_blocks(
-    outcomes: list[Outcome], zones: list[tuple[Row, Outcome]], telescope: Telescope, scene: Scene
+    outcomes: list[Outcome], zones: list[tuple[Row, Outcome]], telescope: Telescope, site: Site
 ) -> tuple[Layer, pd.DataFrame]:
     """What is beyond the calculation radius is in the table only: it could be far off the map."""
     frames, networks = [], []
@@ -49,7 +49,7 @@ def list_blocks(
                     for row, drawn in zones
                     if drawn is outcome and _serves(row, outcome, network.table.height_m)
                 )
-                shown = _against_the_map(blocks, member, zone, outcome, scene)
+                shown = _against_the_map(blocks, member, zone, outcome, site)
             frames.append(shown.assign(**labels))
             if len(network.placed.beyond):
                 frames.append(network.placed.beyond.assign(**labels, status=NOT_ASSESSED))
@@ -97,7 +97,7 @@ def _serves(zone: Row, outcome: Outcome, height_m: float) -> bool:
 
 
 def _against_the_map(
-    blocks: gpd.GeoDataFrame, member: Linked, zone: shapely.Geometry, outcome: Outcome, scene: Scene
+    blocks: gpd.GeoDataFrame, member: Linked, zone: shapely.Geometry, outcome: Outcome, site: Site
 ) -> gpd.GeoDataFrame:
     """Listed blocks with `in_drawn_zone`, and a warning where a map and an exact path disagree."""
     points, network = member.points, member.network
@@ -113,13 +113,13 @@ def _against_the_map(
     which = f'{network.noun}s of "{network.name}"' + (f" ({outcome.name})" if outcome.name else "")
     under = blocks["loss_db"] < level_db
     if (added := under & ~(blocks["cell_loss_db"] < level_db)).any():
-        scene.warnings.append(
+        site.provenance.warnings.append(
             f"These {which} have a path loss under {level_db:g} dB where the map's cell has more, "
             f"so those cells are added to the zone: {_named(blocks[added])}. Other places outside "
             "the zone may be like them."
         )
     if (shielded := ~under & (share > 0)).any():
-        scene.warnings.append(
+        site.provenance.warnings.append(
             f"These {which} lie in the zone as it is drawn, but are not excluded, because their "
             f"own path loss is {level_db:g} dB or more: {_named(blocks[shielded])}. Their "
             "interference is counted. This holds only at the exact positions that are listed."

@@ -14,7 +14,8 @@ from geokit.geo.grid import apply
 from geokit.geo.polygons import circle, to_wgs84, trace_cells
 from geokit.inputs.features.shapes import name_of
 from geokit.methods.f1766.config import BoundarySection, ZoneStudy
-from geokit.scenario.site import Scene
+from geokit.scenario.loading import load_shape
+from geokit.scenario.site import Site
 
 # A place this near the edge of its cell takes the next cell too, so no rounding leaves it out.
 _CLEARANCE_M = 1.0
@@ -30,12 +31,12 @@ class Contour:
         return np.asarray(points["loss_db"] < self.loss_db)
 
     def shape(
-        self, scene: Scene, height_m: float, exact: pd.DataFrame | None = None
+        self, site: Site, height_m: float, exact: pd.DataFrame | None = None
     ) -> shapely.MultiPolygon:
         """The cells under the level, and those of the `exact` points whose own loss is under it."""
-        cells, grid = scene.under(height_m, self.loss_db), scene.grid
+        cells, grid = site.under(height_m, self.loss_db), site.grid
         if exact is None or not (held := self.holds(exact)).any():
-            return scene.trace(cells)
+            return site.trace(cells)
         # A place at the calculation radius may be in a cell just off the map.
         cells = np.pad(cells, 1)
         east_m, north_m = grid.plane.to_metres(exact["longitude"][held], exact["latitude"][held])
@@ -58,9 +59,9 @@ class Circle:
         return np.asarray(points["distance_km"] < self.radius_km)
 
     def shape(
-        self, scene: Scene, height_m: float, exact: pd.DataFrame | None = None
+        self, site: Site, height_m: float, exact: pd.DataFrame | None = None
     ) -> shapely.MultiPolygon:
-        return circle(scene.grid.plane, self.radius_km * 1000)
+        return circle(site.grid.plane, self.radius_km * 1000)
 
     def __str__(self) -> str:
         return f"within {self.radius_km:g} km"
@@ -77,7 +78,7 @@ class Drawn:
         )
 
     def shape(
-        self, scene: Scene, height_m: float, exact: pd.DataFrame | None = None
+        self, site: Site, height_m: float, exact: pd.DataFrame | None = None
     ) -> shapely.MultiPolygon:
         return self.polygons
 
@@ -97,20 +98,20 @@ class Fixed:
     exclusion: Boundary | None
     restricted: Boundary | None
 
-    def edges(self, scene: Scene) -> list[shapely.MultiPolygon]:
+    def edges(self, site: Site) -> list[shapely.MultiPolygon]:
         """The circles and polygons, whose edges are known before any path is."""
         known = [x for x in (self.exclusion, self.restricted) if isinstance(x, Circle | Drawn)]
-        return [shape for each in known if not (shape := each.shape(scene, 0)).is_empty]
+        return [shape for each in known if not (shape := each.shape(site, 0)).is_empty]
 
 
-def read_boundaries(study: ZoneStudy, scene: Scene) -> Fixed:
+def read_boundaries(study: ZoneStudy, site: Site) -> Fixed:
     with blame("zone"):
-        exclusion = _read_boundary(study.zone, scene)
+        exclusion = _read_boundary(study.zone, site)
     with blame("restricted_zone"):
-        return Fixed(exclusion, _read_boundary(study.restricted_zone, scene))
+        return Fixed(exclusion, _read_boundary(study.restricted_zone, site))
 
 
-def _read_boundary(table: BoundarySection | None, scene: Scene) -> Boundary | None:
+def _read_boundary(table: BoundarySection | None, site: Site) -> Boundary | None:
     """The boundary that a table fixes, if it does."""
     if table is None or not table.fixed:
         return None
@@ -118,8 +119,8 @@ def _read_boundary(table: BoundarySection | None, scene: Scene) -> Boundary | No
         return Contour(table.loss_db)
     if table.radius_km is not None:
         return Circle(table.radius_km)
-    polygons = scene.read_shape(table.source)
-    if not polygons.intersects(Circle(scene.study.grid.radius_km).shape(scene, 0)):
+    polygons = load_shape(table.source, site.provenance)
+    if not polygons.intersects(Circle(site.scenario.cells.radius_km).shape(site, 0)):
         raise InputError(
             f"{name_of(table.source)} has no polygon within grid.radius_km of the site. Check its "
             "CRS, and that latitude and longitude are not swapped."

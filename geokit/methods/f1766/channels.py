@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from geokit.methods.f1766.config import ZoneSection
 from geokit.methods.f1766.networks import Network
 from geokit.result.phrases import some
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Channel:
     aggregates: list[Aggregate]
 
 
-def plan_channels(networks: Sequence[Network], zone: ZoneSection, scene: Scene) -> list[Channel]:
+def plan_channels(networks: Sequence[Network], zone: ZoneSection, site: Site) -> list[Channel]:
     """Each channel, followed by the same in band if the study asks for that.
 
     The unwanted emissions of every channel fill the observed band, so they add. Channels inside
@@ -68,25 +68,25 @@ def plan_channels(networks: Sequence[Network], zone: ZoneSection, scene: Scene) 
             alone = Aggregate(indices, True, name(label, "in band"))
             channels.append(Channel(alone.name, indices, [alone]))
     if len(by_label) > 1:
-        _state(apart, bool(attenuated), leading, scene)
+        _state(apart, bool(attenuated), leading, site)
     return channels
 
 
-def _state(apart: bool, attenuated: bool, leading: list[str], scene: Scene) -> None:
+def _state(apart: bool, attenuated: bool, leading: list[str], site: Site) -> None:
     if apart:
-        scene.assumptions.append(
+        site.provenance.assumptions.append(
             "As the study asks, each channel is judged separately, and may cause all the data loss "
             "that is allowed. Their aggregate interference is not assessed."
         )
         return
     if attenuated:
-        scene.assumptions.append(
+        site.provenance.assumptions.append(
             "The unwanted emissions of all channels are added in the observed band, and share the "
             "allowed data loss."
         )
     if len(leading) > 1:
         labels = some([f'"{label}"' for label in leading])
-        scene.warnings.append(
+        site.provenance.warnings.append(
             f"The channels {labels} have networks with no out_of_band_db. These are taken to be in "
             "different parts of the observed band, and are not added to one another. If their "
             "levels are unwanted emissions, give them one channel. If they are separately judged "

@@ -14,20 +14,20 @@ from geokit.interference.distributions import Cumulative, Distribution, Normal, 
 from geokit.interference.itu.f1760 import Equipment, mesh_links, point_to_multipoint_links
 from geokit.interference.monte_carlo import random_stream
 from geokit.methods.f1766.config import EmissionSection, NetworkSection, SimulationSection
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 _TRIALS_AT_ONCE = 1000
 
 
 def read_emission(
-    table: EmissionSection, network: NetworkSection, index: int, scene: Scene
+    table: EmissionSection, network: NetworkSection, index: int, site: Site
 ) -> Distribution:
     """`table` is the network's own, or that of its restricted terms."""
     if table.simulation is not None:
         with blame("simulation"):
-            return Samples(_simulate(table.simulation, network, index, scene))
+            return Samples(_simulate(table.simulation, network, index, site))
     if (path := table.aeirp_distribution) is not None:
-        scene.files.append(path)
+        site.provenance.files.append(path)
         file = read_table(path, ["aeirp_dbw_per_mhz"])
         levels = file.numbers("aeirp_dbw_per_mhz", -400, 200)
         # Any other second column might hold probabilities, which must not be passed over.
@@ -37,28 +37,28 @@ def read_emission(
         with blame(str(path)):
             return Cumulative(levels, percents)
     if table.eirp_dbw_per_mhz is not None:
-        return Normal(table.eirp_dbw_per_mhz + float(to_decibels(_in_block(network, scene))))
+        return Normal(table.eirp_dbw_per_mhz + float(to_decibels(_in_block(network, site))))
     assert table.aeirp_dbw_per_mhz is not None
     return Normal(table.aeirp_dbw_per_mhz, table.aeirp_standard_deviation_db or 0.0)
 
 
-def _in_block(network: NetworkSection, scene: Scene) -> float:
+def _in_block(network: NetworkSection, site: Site) -> float:
     """How many stations a block has."""
     assert network.stations_per_km2 is not None
     stations = network.stations_per_km2 * network.block_km**2
-    scene.assumptions.append(
+    site.provenance.assumptions.append(
         "A block's a.e.i.r.p. is a station's e.i.r.p. times the stations in it, and is constant."
     )
     if stations < 1:
         fitting_km = math.ceil(10 / math.sqrt(network.stations_per_km2)) / 10
-        scene.warnings.append(
+        site.provenance.warnings.append(
             f"A {network.block_km:g} km block holds only {stations:.2g} of a station, so one real "
             f"station is stronger than any block here. Make block_km {fitting_km:g} or more."
         )
     return stations
 
 
-def _own_pattern(table: SimulationSection, key: str, scene: Scene) -> Pattern | None:
+def _own_pattern(table: SimulationSection, key: str, site: Site) -> Pattern | None:
     """The pattern that the study gives for the users or the bases, if any."""
     if (given := getattr(table, key)) is None:
         return None
@@ -66,8 +66,8 @@ def _own_pattern(table: SimulationSection, key: str, scene: Scene) -> Pattern | 
     sector = key == "base_antenna" and named is not None and named[0] == "F.1336 sector"
     with blame(key):
         antenna = given.steered(
-            scene.model.frequency_ghz,
-            scene,
+            site.frequency_ghz,
+            site,
             azimuth_beamwidth_deg=360 / table.sectors if sector else None,
         )
         array = antenna.pattern
@@ -76,10 +76,8 @@ def _own_pattern(table: SimulationSection, key: str, scene: Scene) -> Pattern | 
     return antenna.pattern
 
 
-def _simulate(
-    table: SimulationSection, network: NetworkSection, index: int, scene: Scene
-) -> Floats:
-    frequency_ghz, block_m = scene.model.frequency_ghz, network.block_km * 1000
+def _simulate(table: SimulationSection, network: NetworkSection, index: int, site: Site) -> Floats:
+    frequency_ghz, block_m = site.frequency_ghz, network.block_km * 1000
     mesh = table.kind == "mesh"
     downlink = not mesh and table.direction == "downlink"
     key = "base_height_m" if downlink else "user_height_m"
@@ -88,8 +86,8 @@ def _simulate(
             f"{key} is {getattr(table, key):g}, but the zone would hold only for transmitters up "
             f"to the network's height_m of {network.height_m:g}. Make the two agree."
         )
-    user = _own_pattern(table, "user_antenna", scene)
-    base = _own_pattern(table, "base_antenna", scene)
+    user = _own_pattern(table, "user_antenna", site)
+    base = _own_pattern(table, "base_antenna", site)
     if downlink:
         sending = base or F1336Sector(
             peak_gain_dbi=table.base_gain_dbi,
@@ -103,11 +101,11 @@ def _simulate(
     else:
         receiving_gain_dbi = base.peak_gain_dbi if base else table.base_gain_dbi
     if not mesh and (user if downlink else base):
-        scene.assumptions.append(
+        site.provenance.assumptions.append(
             "A simulated link's receiving antenna counts only by its peak gain."
         )
     if downlink and isinstance(sending, M2101):
-        scene.assumptions.append("Each simulated base steers its beam at its user.")
+        site.provenance.assumptions.append("Each simulated base steers its beam at its user.")
     equipment = Equipment(
         frequency_ghz=frequency_ghz,
         sending=sending,
@@ -121,7 +119,7 @@ def _simulate(
         avoid_deg=table.avoid_deg,
     )
     # One number sets this stream apart from the Monte Carlo's, which have two.
-    random = random_stream(scene.study.seed, index)
+    random = random_stream(site.scenario.seed, index)
     levels = []
     for done in range(0, table.trials, _TRIALS_AT_ONCE):
         trials = min(_TRIALS_AT_ONCE, table.trials - done)
@@ -145,7 +143,7 @@ def _simulate(
                 uplink=not downlink,
             )
         levels.append(equipment.aeirp_dbw_per_mhz(links, random))
-    scene.assumptions.append(
+    site.provenance.assumptions.append(
         "Simulated blocks are built after ITU-R F.1760, and are not checked against its text. "
         "Their equipment figures are stand-ins wherever the study gives none."
     )

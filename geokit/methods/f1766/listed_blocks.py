@@ -19,7 +19,8 @@ from geokit.inputs.tables.vocabulary import meaning_of
 from geokit.interference.budget import to_decibels, to_power
 from geokit.methods.f1766.config import NetworkSection
 from geokit.result.phrases import some
-from geokit.scenario.site import Scene
+from geokit.scenario.loading import load_features
+from geokit.scenario.site import Site
 from geokit.scenario.stations import Columns
 
 # The quantities of a list's headers that give each of a station's standard columns.
@@ -32,7 +33,7 @@ _QUANTITIES = {
 
 
 def read_sites(
-    network: NetworkSection, name: str, observed_mhz: float, scene: Scene
+    network: NetworkSection, name: str, observed_mhz: float, site: Site
 ) -> gpd.GeoDataFrame:
     """A block for each station, whose `weight` is its power over the strongest one's.
 
@@ -40,15 +41,17 @@ def read_sites(
     `unread_columns` names those of its cells that could change the answer, and are not used.
     """
     assert network.stations is not None
-    listed = scene.read_list(network.stations, ["eirp_dbw", "bandwidth_mhz"], "transmitter", ())
-    sites = Columns(listed.stations, network.stations)
+    listed = network.stations.read(
+        site.provenance, site.scenario, role="transmitter", required=["eirp_dbw", "bandwidth_mhz"]
+    )
+    sites = Columns(listed.stations, network.stations.decimal_mark)
     if (taller := sites["height_m"] > network.height_m).any():
         raise InputError(
             f"The zone holds only up to the network's height_m of {network.height_m:g}, but these "
             f"stand higher: {some(sites.names[taller])}. Make it {np.nanmax(sites['height_m']):g}, "
             "or give them a network of their own."
         )
-    scene.assumptions.append(
+    site.provenance.assumptions.append(
         "Each listed station sends its whole e.i.r.p. towards the telescope, all the time: its "
         "antenna pattern takes nothing off. It is at its network's height_m, or at its own lower "
         "height where that has less loss."
@@ -59,30 +62,30 @@ def read_sites(
         "eirp_dbw_per_mhz": levels,
         "weight": to_power(levels - levels.max()),
         "listed_height_m": sites["height_m"],
-        "out_of_band_db": _out_of_band_db(sites, network, name, observed_mhz, scene),
-        "unread_columns": _unread_of_sites(sites, network, name, scene),
+        "out_of_band_db": _out_of_band_db(sites, network, name, observed_mhz, site),
+        "unread_columns": _unread_of_sites(sites, network, name, site),
     }
     return gpd.GeoDataFrame(columns, geometry=sites.frame.geometry, crs=WGS84)
 
 
 def _out_of_band_db(
-    sites: Columns, network: NetworkSection, name: str, observed_mhz: float, scene: Scene
+    sites: Columns, network: NetworkSection, name: str, observed_mhz: float, site: Site
 ) -> Floats:
     """The network's attenuation, but none for a station whose channel is in the observed band."""
-    frequency_ghz = scene.model.frequency_ghz
+    frequency_ghz = site.frequency_ghz
     apart_mhz = 1000 * np.abs(sites["frequency_ghz"] - frequency_ghz)
     # Rounded, so that a channel which ends on the band's edge is outside it.
     within = np.round((sites["bandwidth_mhz"] + observed_mhz) / 2 - apart_mhz, 6) > 0
     if network.out_of_band_db and within.any():
         band = f", or in the {observed_mhz:g} MHz band centred on it" if observed_mhz else ""
-        scene.warnings.append(
+        site.provenance.warnings.append(
             f'These stations of "{name}" get no out_of_band_db, because they transmit on the '
             f"observed frequency of {frequency_ghz:g} GHz{band}: {some(sites.names[within])}."
         )
     return np.where(within, 0.0, network.out_of_band_db)
 
 
-def _unread_of_sites(sites: Columns, network: NetworkSection, name: str, scene: Scene) -> list[str]:
+def _unread_of_sites(sites: Columns, network: NetworkSection, name: str, site: Site) -> list[str]:
     """A station with no height or frequency may have one under a header that was not understood."""
     assert network.stations is not None
     unread: dict[str, list[str]] = {}
@@ -96,7 +99,7 @@ def _unread_of_sites(sites: Columns, network: NetworkSection, name: str, scene: 
             if header != column and _may_give(str(header), column)
         }
         if filled := _with_numbers(alike):
-            scene.warnings.append(
+            site.provenance.warnings.append(
                 f'Stations of "{name}" have no {column}, yet a number under {_quote(filled)}, so '
                 f'they are not assessed. Set stations.columns.{quantity} to the header, or to "" '
                 "to leave it unread."
@@ -105,9 +108,9 @@ def _unread_of_sites(sites: Columns, network: NetworkSection, name: str, scene: 
     return _by_row(unread, len(sites))
 
 
-def read_blocks(network: NetworkSection, name: str, scene: Scene) -> gpd.GeoDataFrame:
+def read_blocks(network: NetworkSection, name: str, site: Site) -> gpd.GeoDataFrame:
     """The user's points, lines or polygons, a block each."""
-    shapes, table = scene.read_features(network.blocks)
+    shapes, table = load_features(network.blocks, site.provenance)
     deciding = [each for each in _QUANTITIES if each != "frequency_ghz" or network.out_of_band_db]
     unread = _with_numbers(
         {
@@ -117,7 +120,7 @@ def read_blocks(network: NetworkSection, name: str, scene: Scene) -> gpd.GeoData
         }
     )
     if unread:
-        scene.warnings.append(
+        site.provenance.warnings.append(
             f"{name_of(network.blocks)} has {_quote(unread)}, which blocks do not use: all take "
             f'the power, height and band of "{name}". So they are not assessed. Give a list of '
             "sites as network.stations, or remove those columns."
@@ -138,7 +141,7 @@ def read_blocks(network: NetworkSection, name: str, scene: Scene) -> gpd.GeoData
     blocks = gpd.GeoDataFrame(frame, geometry=[x for each in parts for x in each], crs=WGS84)
     largest_km2 = area_km2(blocks.geometry.iloc[shapely.area(blocks.geometry.to_numpy()).argmax()])
     if largest_km2 > 2 * network.block_km**2:
-        scene.warnings.append(
+        site.provenance.warnings.append(
             f'One block of "{name}" covers {largest_km2:,.0f} km², yet has the a.e.i.r.p. of one '
             f"block, spread over it. For that power in each {network.block_km:g} km square of the "
             "polygons, give them as `area`."

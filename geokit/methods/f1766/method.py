@@ -8,7 +8,7 @@ from geokit.methods.f1766.report import report, state_assumptions
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Zoning
 from geokit.result import Result
-from geokit.scenario.site import Scene
+from geokit.result.builder import build_result
 from geokit.workers import Workers
 
 
@@ -17,19 +17,20 @@ class ExclusionZone(Method):
 
     def __init__(self, study: ZoneStudy, workers: Workers) -> None:
         self.study = study
-        self.scene = Scene(study, workers)
-        self.telescope = Telescope(study, self.scene)
-        fixed = read_boundaries(study, self.scene)
-        self.networks = deploy(study, self.scene, self.telescope, fixed.edges(self.scene))
-        self.zoning = Zoning(study, self.scene, self.telescope, self.networks, fixed)
-        state_assumptions(study, self.scene)
+        self.site = study.make_site(workers)
+        self.telescope = Telescope(study, self.site)
+        fixed = read_boundaries(study, self.site)
+        self.networks = deploy(study, self.site, self.telescope, fixed.edges(self.site))
+        self.zoning = Zoning(study, self.site, self.telescope, self.networks, fixed)
+        state_assumptions(study, self.site)
 
     def describe(self) -> Result:
-        height, width = self.scene.grid.shape
+        height, width = self.site.grid.shape
         heights = sorted({network.table.height_m for network in self.networks})
         blocks = sum(len(network.blocks) for network in self.networks)
         sampling = self.zoning.sampling
-        return self.scene.result(
+        return build_result(
+            self.site.provenance,
             f"A run would map the path loss on {width:,} × {height:,} cells from "
             f"{' and '.join(f'{each:g} m' for each in heights)}, and "
             f"{'search for' if self.zoning.searches else 'judge'} the zone among {blocks:,} blocks "
@@ -38,4 +39,4 @@ class ExclusionZone(Method):
         )
 
     def run(self) -> Result:
-        return report(self.study, self.scene, self.telescope, self.zoning.solve())
+        return report(self.study, self.site, self.telescope, self.zoning.solve())

@@ -22,7 +22,8 @@ from geokit.methods.f1766.emission import read_emission
 from geokit.methods.f1766.listed_blocks import read_blocks, read_sites
 from geokit.methods.f1766.telescope import Telescope
 from geokit.result.phrases import count, span
-from geokit.scenario.site import Scene
+from geokit.scenario.loading import load_area
+from geokit.scenario.site import Site
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Network:
 
 
 def deploy(
-    study: ZoneStudy, scene: Scene, telescope: Telescope, edges: Sequence[shapely.Geometry]
+    study: ZoneStudy, site: Site, telescope: Telescope, edges: Sequence[shapely.Geometry]
 ) -> list[Network]:
     """Each network with its blocks. One whose class of land is not on the map is left out.
 
@@ -82,7 +83,7 @@ def deploy(
     def density(side_m: float) -> Floats:
         assert study.population is not None
         with blame("population"):
-            return _people_per_km2(study.population, lattice_for(scene, side_m), scene)
+            return _people_per_km2(study.population, lattice_for(site, side_m), site)
 
     networks: list[Network] = []
     for index, table in enumerate(study.network):
@@ -90,27 +91,27 @@ def deploy(
         if name in (each.name for each in networks):
             raise InputError(f'network.{index}.name is "{name}" again. Give each its own name.')
         with blame(f"network.{index}"):
-            area = None if table.area is None else scene.read_area(table.area)
+            area = None if table.area is None else load_area(table.area, site.provenance)
             if table.stations is None:
-                aeirp = read_emission(table, table, index, scene)
-                listed = None if table.tiled else read_blocks(table, name, scene)
+                aeirp = read_emission(table, table, index, site)
+                listed = None if table.tiled else read_blocks(table, name, site)
             else:
-                listed = read_sites(table, name, telescope.bandwidth_mhz or 0, scene)
+                listed = read_sites(table, name, telescope.bandwidth_mhz or 0, site)
                 aeirp = Normal(listed["eirp_dbw_per_mhz"].max())
             terms = table.restricted
-            restricted = None if terms is None else read_emission(terms, table, index, scene)
+            restricted = None if terms is None else read_emission(terms, table, index, site)
             if listed is None:
-                placed = _tile(table, area, scene)
+                placed = _tile(table, area, site)
             else:
-                placed = _spread(listed, table, name, edges, scene)
+                placed = _spread(listed, table, name, edges, site)
         if placed.cut_off:
-            scene.warnings.append(
+            site.provenance.warnings.append(
                 f'Part of "{name}" lies beyond grid.radius_km, and is not assessed. Raise the '
                 "radius, or take that part out of the study."
             )
         if study.population is not None and table.deployed in ("populated", "urban", "rural"):
             placed = _keep_by_people(
-                placed, table, study.population, density(table.block_km * 1000), scene
+                placed, table, study.population, density(table.block_km * 1000), site
             )
         if placed.blocks.empty and placed.cut_off:
             raise InputError(
@@ -118,12 +119,14 @@ def deploy(
                 "cannot be assessed. Raise the radius, or take the network out of the study."
             )
         if placed.blocks.empty:
-            scene.warnings.append(f'"{name}" is left out: no block on the map is {table.deployed}.')
+            site.provenance.warnings.append(
+                f'"{name}" is left out: no block on the map is {table.deployed}.'
+            )
             continue
-        placed = replace(placed, blocks=with_bearings(placed.blocks, scene))
+        placed = replace(placed, blocks=with_bearings(placed.blocks, site))
         shape = None if area is None else repair(area.union_all())
         networks.append(Network(index, name, table, placed, aeirp, restricted, shape))
-        scene.settings[f"Network: {name}"] = _describe(networks[-1])
+        site.provenance.settings[f"Network: {name}"] = _describe(networks[-1])
     if not networks:
         raise InputError(
             "No block on the map is dense enough for any network. Check population.source, or "
@@ -132,14 +135,14 @@ def deploy(
     return networks
 
 
-def with_bearings(places: pd.DataFrame, scene: Scene) -> pd.DataFrame:
+def with_bearings(places: pd.DataFrame, site: Site) -> pd.DataFrame:
     """The same, with each one's `azimuth_deg` and `distance_km` from the telescope."""
-    azimuth_deg, distance_m = scene.grid.plane.sight(places["longitude"], places["latitude"])
+    azimuth_deg, distance_m = site.grid.plane.sight(places["longitude"], places["latitude"])
     return places.assign(azimuth_deg=azimuth_deg, distance_km=distance_m / 1000)
 
 
-def lattice_for(scene: Scene, side_m: float) -> Lattice:
-    return Lattice(scene.grid.plane, scene.grid.inner_radius_m, side_m)
+def lattice_for(site: Site, side_m: float) -> Lattice:
+    return Lattice(site.grid.plane, site.grid.inner_radius_m, side_m)
 
 
 def _describe(network: Network) -> str:
@@ -160,18 +163,18 @@ def _describe(network: Network) -> str:
     return f"{words} dB(W/MHz){less}"
 
 
-def _tile(table: NetworkSection, polygons: gpd.GeoDataFrame | None, scene: Scene) -> Placed:
-    lattice, cut_off = lattice_for(scene, table.block_km * 1000), False
+def _tile(table: NetworkSection, polygons: gpd.GeoDataFrame | None, site: Site) -> Placed:
+    lattice, cut_off = lattice_for(site, table.block_km * 1000), False
     if polygons is not None:
         area = area_in_plane(polygons, lattice)
-        _, distance_m = scene.grid.plane.sight(*shapely.get_coordinates(polygons.geometry).T)
+        _, distance_m = site.grid.plane.sight(*shapely.get_coordinates(polygons.geometry).T)
         cut_off = bool(distance_m.max() > lattice.radius_m)
     elif table.deployed == "everywhere":
         area = disc(lattice.radius_m + lattice.side_m)
     else:
-        area = scene.terrain.coast.land
+        area = site.terrain.coast.land
     blocks = tile(lattice, repair(area))
-    scene.assumptions += [
+    site.provenance.assumptions += [
         "Blocks lie on a square grid with a corner at the site. One that is cut by the coast, "
         "or by the edge of its area, transmits in proportion to the part that is left.",
         "The point of a block on that grid has the path of the map's cell that holds it.",
@@ -191,25 +194,25 @@ def _spread(
     table: NetworkSection,
     name: str,
     edges: Sequence[shapely.Geometry],
-    scene: Scene,
+    site: Site,
 ) -> Placed:
     """Nothing here depends on the map's cells."""
-    step_m = scene.path_step_m
+    step_m = site.path_step_m
     spread = spread_shapes(
         blocks.geometry.to_numpy(),
-        scene.grid.plane,
-        radius_m=scene.grid.radius_m,
+        site.grid.plane,
+        radius_m=site.grid.radius_m,
         spacing_m=step_m,
         edges=edges,
     )
     if spread.points.empty:
         raise _off_the_map(table.blocks if table.stations is None else table.stations.source)
-    scene.assumptions.append(
+    site.provenance.assumptions.append(
         f"Listed stations and blocks have exact paths, on terrain read every {step_m:g} m. Each "
         "is inside a contour by its own loss, whatever the map's cell shows."
     )
     if spread.spacing_m.any():
-        scene.assumptions.append(
+        site.provenance.assumptions.append(
             f'The power of each line or polygon of "{name}" is spread evenly over it, on points '
             f"up to {spread.spacing_m.max():,.0f} m apart, and closer near the telescope."
         )
@@ -218,18 +221,18 @@ def _spread(
         latitude=middles.y, longitude=middles.x, beyond_percent=100 * spread.beyond
     )
     near, points = _with_points(blocks, _weighted(spread.points, blocks))
-    beyond = with_bearings(blocks[spread.beyond == 1], scene)
+    beyond = with_bearings(blocks[spread.beyond == 1], site)
     return Placed(near, points, beyond, bool(spread.beyond.any()))
 
 
-def spread_tiles(network: Network, scene: Scene) -> Network:
+def spread_tiles(network: Network, site: Site) -> Network:
     """A tiled network with each block's power spread over it, for exact paths."""
     blocks = network.blocks.assign(listed_height_m=np.nan)
     spread = spread_shapes(
         blocks.geometry.to_numpy(),
-        scene.grid.plane,
-        radius_m=scene.grid.radius_m,
-        spacing_m=scene.path_step_m,
+        site.grid.plane,
+        radius_m=site.grid.radius_m,
+        spacing_m=site.path_step_m,
     )
     return replace(network, placed=Placed(*_with_points(blocks, _weighted(spread.points, blocks))))
 
@@ -255,11 +258,11 @@ def _off_the_map(source: FeatureSource) -> InputError:
     )
 
 
-def _people_per_km2(table: PopulationSection, lattice: Lattice, scene: Scene) -> Floats:
+def _people_per_km2(table: PopulationSection, lattice: Lattice, site: Site) -> Floats:
     """For each square, its people over its land."""
-    land = scene.terrain.coast.land
-    people = table.count(lattice, land, scene)
-    scene.assumptions.append(
+    land = site.terrain.coast.land
+    people = table.count(lattice, land, site.provenance)
+    site.provenance.assumptions.append(
         f"A block is urban from {table.urban_per_km2:g} people to the km² of land, rural from "
         f"{table.rural_per_km2:g}, and otherwise empty. F.1766 gives no such limits."
     )
@@ -272,10 +275,10 @@ def _keep_by_people(
     table: NetworkSection,
     population: PopulationSection,
     per_km2: Floats,
-    scene: Scene,
+    site: Site,
 ) -> Placed:
     """A listed line or polygon keeps those of its points that are on its class of land."""
-    lattice = lattice_for(scene, table.block_km * 1000)
+    lattice = lattice_for(site, table.block_km * 1000)
     places = placed.blocks if placed.points is None else placed.points
     squares = lattice.numbers_at(*lattice.plane.to_metres(places.longitude, places.latitude))
     per_km2 = np.where(squares < 0, np.nan, per_km2[squares])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -16,9 +17,10 @@ from geokit.interference.itu.f1766 import Emitters
 from geokit.interference.monte_carlo import Sampling
 from geokit.methods.f1766.networks import Network, lattice_for, with_bearings
 from geokit.methods.f1766.telescope import Telescope
-from geokit.propagation.model import LOWEST_HEIGHT_M, RayPaths
+from geokit.propagation.model import LOWEST_HEIGHT_M, Model
 from geokit.propagation.p452.percentages import TIME_PERCENTS
-from geokit.scenario.site import Scene
+from geokit.propagation.ray_paths import RayPaths
+from geokit.scenario.site import Site
 
 MOST_DRAWS = 100_000_000_000
 
@@ -63,25 +65,25 @@ def check_work(networks: Sequence[Network], sampling: Sampling) -> None:
         )
 
 
-def link(network: Network, split: int, scene: Scene, telescope: Telescope) -> Linked:
+def link(network: Network, split: int, site: Site, telescope: Telescope) -> Linked:
     """Listed stations and blocks get exact paths, and tiled blocks those of the map's cells."""
     table = network.table
     if network.placed.points is None:
-        points = with_bearings(_tiled_points(network, split, scene), scene)
-        paths = _cell_paths(points, table.height_m, scene)
+        points = with_bearings(_tiled_points(network, split, site), site)
+        paths = _cell_paths(points, table.height_m, site)
         points = points.assign(loss_db=paths.loss_db)
         blocks = network.blocks.assign(
-            loss_db=_centre_loss_db(network.blocks, table.height_m, scene)
+            loss_db=_centre_loss_db(network.blocks, table.height_m, site)
         )
     else:
-        points = with_bearings(network.placed.points, scene)
-        paths = _listed_paths(network, points, scene)
+        points = with_bearings(network.placed.points, site)
+        paths = _listed_paths(network, points, site)
         points = points.assign(loss_db=paths.loss_db)
         # A line or a polygon is shown by its point of least loss.
         worst = points.loc[points.groupby("block")["loss_db"].idxmin()].reset_index(drop=True)
         blocks = network.blocks.assign(
             **worst[["latitude", "longitude", "azimuth_deg", "distance_km", "loss_db"]],
-            cell_loss_db=_in_cells(worst, scene.loss_map_db(table.height_m), scene),
+            cell_loss_db=_in_cells(worst, site.loss_map_db(table.height_m), site),
         )
     block = points["block"].to_numpy()
     points["out_of_band_db"] = table.out_of_band_db
@@ -111,52 +113,52 @@ class _Paths:
     horizon_mrad: Floats
 
 
-def _tiled_points(network: Network, split: int, scene: Scene) -> pd.DataFrame:
+def _tiled_points(network: Network, split: int, site: Site) -> pd.DataFrame:
     blocks = network.blocks
     if split > 1:
-        return split_blocks(blocks, lattice_for(scene, network.table.block_km * 1000), split)
+        return split_blocks(blocks, lattice_for(site, network.table.block_km * 1000), split)
     points = pd.DataFrame(blocks[["latitude", "longitude", "weight"]])
     return points.assign(block=range(len(blocks)))
 
 
-def _cell_paths(points: pd.DataFrame, height_m: float, scene: Scene) -> _Paths:
+def _cell_paths(points: pd.DataFrame, height_m: float, site: Site) -> _Paths:
     """A tiled block stands for any place near it, so it takes its cell's path, as the zone does."""
-    cells = scene.grid.cells_at(points["longitude"], points["latitude"])
-    paths = scene.sweep(height_m).paths(*cells)
-    table_db = scene.model.loss_table_db(scene.model.terms(paths), TIME_PERCENTS)
-    loss_db = _centre_loss_db(points, height_m, scene)
-    return _Paths(loss_db, table_db, paths["transmitter_horizon_mrad"])
+    cells = site.grid.cells_at(points["longitude"], points["latitude"])
+    found = site.sweep(height_m).at_cells(partial(_tabulate, site.model, TIME_PERCENTS), *cells)
+    loss_db = _centre_loss_db(points, height_m, site)
+    return _Paths(loss_db, found[1:], found[0])
 
 
-def _centre_loss_db(places: pd.DataFrame, height_m: float, scene: Scene) -> Floats:
+def _tabulate(model: Model, percents: Floats, paths: RayPaths) -> Floats:
+    """A row of the telescope's horizons in mrad, and then one of losses for each percentage."""
+    table = model.ray_table(paths, percents)
+    return np.vstack([table.site_horizon_mrad, table.loss_db])
+
+
+def _centre_loss_db(places: pd.DataFrame, height_m: float, site: Site) -> Floats:
     """Worst cells only enlarge the drawn zone. They must not lower the level that it needs."""
-    return _in_cells(places, scene.loss_map_db(height_m, centres=True), scene)
+    return _in_cells(places, site.loss_map_db(height_m, centres=True), site)
 
 
-def _in_cells(places: pd.DataFrame, map_db: Floats, scene: Scene) -> Floats:
+def _in_cells(places: pd.DataFrame, map_db: Floats, site: Site) -> Floats:
     """The map's loss in the cell that holds each place. NaN if that is off the map."""
-    rows, columns = scene.grid.cells_at(places["longitude"], places["latitude"])
-    height, width = scene.grid.shape
+    rows, columns = site.grid.cells_at(places["longitude"], places["latitude"])
+    height, width = site.grid.shape
     on = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
     loss_db = np.full(len(places), np.nan)
     loss_db[on] = map_db[rows[on], columns[on]]
     return loss_db
 
 
-def _listed_paths(network: Network, points: pd.DataFrame, scene: Scene) -> _Paths:
-    model, height_m = scene.model, network.table.height_m
-    percents = np.r_[scene.study.propagation.time_percent, TIME_PERCENTS]
-
-    def measure(rays: RayPaths) -> Floats:
-        paths = model.ray_paths(rays)
-        loss_db = model.loss_table_db(model.terms(paths), percents)
-        return np.vstack([paths["transmitter_horizon_mrad"], loss_db])
-
-    azimuth_deg, distance_m = scene.grid.plane.sight(points["longitude"], points["latitude"])
-    found = scene.measure_exactly(measure, azimuth_deg, distance_m, height_m)
+def _listed_paths(network: Network, points: pd.DataFrame, site: Site) -> _Paths:
+    height_m = network.table.height_m
+    # With no statistics of time, any percentage gives the maps' loss.
+    measure = partial(_tabulate, site.model, np.r_[site.percent or 50, TIME_PERCENTS])
+    azimuth_deg, distance_m = site.grid.plane.sight(points["longitude"], points["latitude"])
+    found = site.measure_exactly(measure, azimuth_deg, distance_m, height_m)
     # In P.452 a lower antenna has less loss on a few paths, so the highest is not always the worst.
     own_m = network.blocks["listed_height_m"].to_numpy()[points["block"]].clip(LOWEST_HEIGHT_M)
     if (lower := own_m < height_m).any():
-        own = scene.measure_exactly(measure, azimuth_deg[lower], distance_m[lower], own_m[lower])
+        own = site.measure_exactly(measure, azimuth_deg[lower], distance_m[lower], own_m[lower])
         found[1:, lower] = np.minimum(found[1:, lower], own[1:])
     return _Paths(found[1], np.ascontiguousarray(found[2:]), found[0])

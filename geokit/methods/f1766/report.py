@@ -18,14 +18,15 @@ from geokit.methods.f1766.config import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Outcome
 from geokit.result import Raster, Result
-from geokit.scenario.site import Scene
+from geokit.result.builder import build_result
+from geokit.scenario.site import Site
 
 _CORNER_COLUMNS = ["azimuth_deg", "distance_km", "latitude", "longitude"]
 
 
-def state_assumptions(study: ZoneStudy, scene: Scene) -> None:
+def state_assumptions(study: ZoneStudy, site: Site) -> None:
     """What was decided where the Recommendation is silent, and where we depart from it."""
-    scene.assumptions += [
+    site.provenance.assumptions += [
         "The method is that of ITU-R F.1766-0. The zone holds for these networks, deployed as "
         "here, with antennas no higher than theirs.",
         "Each observation has one time percentage for all paths, clamped to between 0.001 and 50.",
@@ -38,27 +39,27 @@ def state_assumptions(study: ZoneStudy, scene: Scene) -> None:
         f"after {study.monte_carlo.max_batches} batches counts as not protecting.",
     ]
     if len({network.channel for network in study.network}) < len(study.network):
-        scene.assumptions.append(
+        site.provenance.assumptions.append(
             "Networks on one channel are added, and share the allowed percentage."
         )
     if any(network.access == "TDMA" for network in study.network):
-        scene.assumptions.append("A TDMA block's time slots are averaged as powers.")
+        site.provenance.assumptions.append("A TDMA block's time slots are averaged as powers.")
     if study.terrain.clutter is not None:
         caution = (
             "The terrain has clutter. If the networks' a.e.i.r.p. already includes clutter loss, "
             "as F.1766 expects, that near the transmitters is counted twice."
         )
         # Like the other cautions on the terrain, no setting answers it.
-        scene.warnings.append(caution)
-        scene.own_warnings.append(caution)
+        site.provenance.warnings.append(caution)
+        site.own_warnings.append(caution)
 
 
-def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[Outcome]) -> Result:
-    conclusion = conclude(study, scene, outcomes)
+def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Outcome]) -> Result:
+    conclusion = conclude(study, site, outcomes)
     zones = [
         (row, outcome)
         for outcome in outcomes
-        for row in _zone_rows(scene, outcome, outcome.exclusion, "Exclusion zone", conclusion)
+        for row in _zone_rows(site, outcome, outcome.exclusion, "Exclusion zone", conclusion)
     ]
     zones.sort(key=lambda zone: -zone[0]["area_km2"])
     rows = [row for row, _ in zones]
@@ -71,7 +72,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     verdict = leading.judged.verdict
     results = {
         "edition": "ITU-R F.1766-0",
-        "model": scene.study.propagation.edition,
+        "model": site.scenario.propagation.edition,
         "zone_loss_db": None if conclusion.no_zone else largest["loss_db"],
         "zone_area_km2": largest["area_km2"],
         "spoilt_percent": verdict.percent,
@@ -110,7 +111,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     outlines, tables["outline_corners"] = [], pd.DataFrame(columns=_CORNER_COLUMNS)
     if not everything.is_empty:
         whole = rows[0]["geometry"] if len(rows) == 1 else shapely.union_all(everything.geoms)
-        outline = enclose(whole, scene.grid.plane, study.zone.outline_step_deg)
+        outline = enclose(whole, site.grid.plane, study.zone.outline_step_deg)
         results["outline_area_km2"] = round(area_km2(outline.shape), 2)
         outlines = [shape_row(outline.shape, "Outline for a licence")]
         tables["outline_corners"] = outline.corners
@@ -119,7 +120,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
         outlines, "Outline for a licence", "outline", description=about
     )
     restricted = [
-        row for outcome in outcomes for row in _restricted_rows(scene, outcome, conclusion)
+        row for outcome in outcomes for row in _restricted_rows(site, outcome, conclusion)
     ]
     restricted.sort(key=lambda row: -row["area_km2"])
     if study.restricted_zone is not None:
@@ -131,7 +132,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
         results["restricted_loss_db"] = restricted[0]["loss_db"]
         results["restricted_area_km2"] = restricted[0]["area_km2"]
     circles = {
-        each.name: _circle_row(scene, each)
+        each.name: _circle_row(site, each)
         for each in outcomes
         if each.circle and each.circle.answer
     }
@@ -143,20 +144,21 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
     if leading.name in circles:
         results["circle_radius_km"] = circles[leading.name]["radius_km"]
         results["circle_area_km2"] = circles[leading.name]["area_km2"]
-    if areas := _area_rows(scene, outcomes):
+    if areas := _area_rows(site, outcomes):
         about = "Where the study puts transmitters. The zone allows for none elsewhere."
         layers["deployment_area"] = rows_layer(
             areas, "Deployment area", "outline", description=about
         )
         results["deployment_areas"] = without_shapes(areas)
-    layers["blocks"], tables["blocks"] = list_blocks(outcomes, zones, telescope, scene)
+    layers["blocks"], tables["blocks"] = list_blocks(outcomes, zones, telescope, site)
     if any(network.stations is not None for network in study.network):
         layers["excluded_stations"] = excluded_stations(layers["blocks"])
 
-    return scene.result(
-        word_answer(study, scene, outcomes, leading, results, conclusion),
+    return build_result(
+        site.provenance,
+        word_answer(study, site, outcomes, leading, results, conclusion),
         results,
-        rasters=_rasters(study, scene, telescope, [*rows, *restricted], leading),
+        rasters=_rasters(study, site, telescope, [*rows, *restricted], leading),
         layers=layers,
         tables=tables,
         curves=curves,
@@ -164,7 +166,7 @@ def report(study: ZoneStudy, scene: Scene, telescope: Telescope, outcomes: list[
 
 
 def _zone_rows(
-    scene: Scene, outcome: Outcome, boundary: Boundary, title: str, conclusion: Conclusion
+    site: Site, outcome: Outcome, boundary: Boundary, title: str, conclusion: Conclusion
 ) -> list[Row]:
     """A contour makes one zone for each antenna height; any other boundary makes one for all."""
     networks = [member.network for member, _ in outcome.own]
@@ -172,16 +174,14 @@ def _zone_rows(
     contour = isinstance(boundary, Contour)
     rows = []
     for height_m in heights if contour else heights[-1:]:
-        shape = boundary.shape(scene, height_m, outcome.exact_points(height_m))
+        shape = boundary.shape(site, height_m, outcome.exact_points(height_m))
         words = [title, outcome.name, f"{height_m:g} m antennas" if contour and heights[1:] else ""]
-        if isinstance(boundary, Contour) and scene.rim_share(
-            scene.under(height_m, boundary.loss_db)
-        ):
+        if isinstance(boundary, Contour) and site.rim_share(site.under(height_m, boundary.loss_db)):
             words.append(CUT_OFF)
         served = [each.name for each in networks if each.table.height_m == height_m or not contour]
         name = ", ".join(filter(None, words))
         if isinstance(boundary, Contour) and boundary != NO_ZONE:
-            scene.check_loss_leak(name, shape, boundary.loss_db, height_m)
+            site.check_loss_leak(name, shape, boundary.loss_db, height_m)
         rows.append(
             {
                 "name": name,
@@ -197,22 +197,22 @@ def _zone_rows(
     return rows
 
 
-def _restricted_rows(scene: Scene, outcome: Outcome, conclusion: Conclusion) -> list[Row]:
+def _restricted_rows(site: Site, outcome: Outcome, conclusion: Conclusion) -> list[Row]:
     if outcome.restricted is None:
         return []
-    rows = _zone_rows(scene, outcome, outcome.restricted, "Restricted zone", conclusion)
+    rows = _zone_rows(site, outcome, outcome.restricted, "Restricted zone", conclusion)
     for row in rows:
         height_m = row["height_m"]
-        excluded = outcome.exclusion.shape(scene, height_m, outcome.exact_points(height_m))
+        excluded = outcome.exclusion.shape(site, height_m, outcome.exact_points(height_m))
         row["geometry"] = repair(row["geometry"] - excluded)
         row["area_km2"] = round(area_km2(row["geometry"]), 2)
     return rows
 
 
-def _circle_row(scene: Scene, outcome: Outcome) -> Row:
+def _circle_row(site: Site, outcome: Outcome) -> Row:
     assert outcome.circle is not None and outcome.circle.answer is not None  # noqa: PT018
     radius_km = outcome.circle.answer
-    shape = Circle(radius_km).shape(scene, 0)
+    shape = Circle(radius_km).shape(site, 0)
     return {
         "name": ", ".join(
             filter(None, [f"{radius_km:g} km circle that protects equally", outcome.name])
@@ -224,7 +224,7 @@ def _circle_row(scene: Scene, outcome: Outcome) -> Row:
     }
 
 
-def _area_rows(scene: Scene, outcomes: list[Outcome]) -> list[Row]:
+def _area_rows(site: Site, outcomes: list[Outcome]) -> list[Row]:
     """Each network's own `area`, and how much of it the zone takes."""
     rows = []
     for outcome in outcomes:
@@ -232,7 +232,7 @@ def _area_rows(scene: Scene, outcomes: list[Outcome]) -> list[Row]:
             if network.area is None or outcome.case.in_band:
                 continue
             height_m = network.table.height_m
-            zone = outcome.exclusion.shape(scene, height_m, outcome.exact_points(height_m))
+            zone = outcome.exclusion.shape(site, height_m, outcome.exact_points(height_m))
             excluded_km2 = round(area_km2(repair(network.area & zone)), 2)
             rows.append(
                 shape_row(
@@ -243,7 +243,7 @@ def _area_rows(scene: Scene, outcomes: list[Outcome]) -> list[Row]:
 
 
 def _rasters(
-    study: ZoneStudy, scene: Scene, telescope: Telescope, zones: list[Row], leading: Outcome
+    study: ZoneStudy, site: Site, telescope: Telescope, zones: list[Row], leading: Outcome
 ) -> dict[str, Raster]:
     """`path_loss` is for the largest zone's height. The others have theirs in their names."""
     rasters: dict[str, Raster] = {}
@@ -251,10 +251,10 @@ def _rasters(
     for height_m in dict.fromkeys(heights):
         name = f"path_loss_{height_m:g}m" if rasters else "path_loss"
         levels = [zone for zone in zones if zone["height_m"] == height_m and zone["loss_db"]]
-        rasters[name] = scene.loss_raster(
+        rasters[name] = site.loss_raster(
             height_m, {zone["name"]: zone["loss_db"] for zone in levels}
         )
-    worst = np.full(scene.grid.shape, np.nan, np.float32)
+    worst = np.full(site.grid.shape, np.nan, np.float32)
     for member in leading.case.members:
         table = member.network.table
         out_of_band_db = 0 if leading.case.in_band else table.out_of_band_db
@@ -264,12 +264,12 @@ def _rasters(
             out_of_band_db = min(below_db.min(), out_of_band_db)
         level = received_level(
             np.float32(member.network.aeirp.mean),
-            loss_db=scene.loss_map_db(table.height_m),
+            loss_db=site.loss_map_db(table.height_m),
             gain_dbi=np.float32(telescope.level_gain_dbi.max()),
             rejection_db=np.float32(out_of_band_db),
         )
         np.fmax(worst, level, out=worst)
-    rasters["interference"] = scene.raster(
+    rasters["interference"] = site.raster(
         worst,
         title="Interference from one block",
         unit="dB(W/MHz)",

@@ -17,7 +17,7 @@ from geokit.interference.search import find_least
 from geokit.methods.f1766.boundaries import Boundary
 from geokit.methods.f1766.paths import Linked
 from geokit.methods.f1766.telescope import Telescope
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 NOT_ASSESSED = "not assessed"
 
@@ -50,14 +50,14 @@ class Case:
     def __init__(
         self,
         members: Sequence[Linked],
-        scene: Scene,
+        site: Site,
         telescope: Telescope,
         sampling: Sampling,
         *,
         in_band: bool,
     ) -> None:
         self.members, self.in_band = members, in_band
-        self._workers, self._telescope, self._sampling = scene.workers, telescope, sampling
+        self._workers, self._telescope, self._sampling = site.workers, telescope, sampling
         self._free, self._restricted = [], []
         for member in members:
             out_of_band_db = 0 if in_band else member.points["out_of_band_db"].to_numpy()
@@ -68,7 +68,7 @@ class Case:
             if member.network.restricted_aeirp is not None:
                 self._restricted.append(replace(free, aeirp=member.network.restricted_aeirp))
         self._observations = Observations(
-            [*self._free, *self._restricted], scene.study.seed, sampling.batch_samples
+            [*self._free, *self._restricted], site.scenario.seed, sampling.batch_samples
         )
 
     def search(

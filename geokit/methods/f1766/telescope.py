@@ -6,7 +6,7 @@ from geokit.arrays import Floats, Integers
 from geokit.interference.itu.f1766 import GAIN_OFFSETS_DEG
 from geokit.interference.telescope import mean_gain_dbi
 from geokit.methods.f1766.config import ZoneStudy
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 _HORIZON_STEP_DEG = 0.1
 # Above the top of the largest steerable dishes.
@@ -14,24 +14,24 @@ _TALLEST_M = 150.0
 
 
 class Telescope:
-    def __init__(self, study: ZoneStudy, scene: Scene) -> None:
+    def __init__(self, study: ZoneStudy, site: Site) -> None:
         self._table = study.telescope
         self._integration_s = study.protection.integration_s
         self.level = study.telescope.source_elevation == "level"
         self.max_percent = study.protection.max_percent
         # The observed band's width is known only where the threshold is RA.769's.
         self.threshold_dbw_per_mhz, self.bandwidth_mhz = study.protection.threshold(
-            scene.model.frequency_ghz, scene
+            site.frequency_ghz, site.provenance
         )
-        self._antenna = study.telescope.read(scene.model.frequency_ghz, scene)
+        self._antenna = study.telescope.read(site.frequency_ghz, site.provenance)
         if study.site.height_m > _TALLEST_M:
-            scene.warnings.append(
+            site.provenance.warnings.append(
                 f"site.height_m is {study.site.height_m:g}, which is very tall for a telescope. "
                 "It is the height above the ground, and not above the sea."
             )
         self._tables_dbi: dict[float, Floats] = {}
         self.level_gain_dbi = self._mean_gain_dbi(0)
-        scene.settings["Telescope"] = (
+        site.provenance.settings["Telescope"] = (
             f"{self._antenna.name} pattern, from {self._table.min_elevation_deg:g}° of "
             f"elevation, for {self._integration_s:g} s"
         )

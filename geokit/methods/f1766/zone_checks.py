@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geokit.analysis.zone_search import Found
+from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.interference.budget import received_level
 from geokit.interference.monte_carlo import Sampling, Verdict
@@ -16,7 +17,8 @@ from geokit.methods.f1766.networks import spread_tiles
 from geokit.methods.f1766.paths import Linked, link
 from geokit.methods.f1766.simulation import Case, Judged
 from geokit.methods.f1766.telescope import Telescope
-from geokit.scenario.site import Scene
+from geokit.propagation.ray_paths import RayPaths
+from geokit.scenario.site import Site
 from geokit.terrain.coast import OPEN_SEA
 
 # Blocks in the outer tenth of the radius should matter little, or those beyond it would too.
@@ -41,19 +43,19 @@ class Doubts:
     """
 
     def __init__(
-        self, case: Case, which: str, scene: Scene, telescope: Telescope, sampling: Sampling
+        self, case: Case, which: str, site: Site, telescope: Telescope, sampling: Sampling
     ) -> None:
-        self._case, self._which, self._scene = case, which, scene
+        self._case, self._which, self._site = case, which, site
         self._telescope, self._sampling = telescope, sampling
-        self._radius_km = scene.study.grid.radius_km
-        self._warn = scene.warnings.append
+        self._radius_km = site.scenario.cells.radius_km
+        self._warn = site.provenance.warnings.append
         self.contradicted: list[str] = []
 
     def check_rim(self, contour: Contour, *, searched: bool) -> None:
         """The map's edge must not pass for the zone's."""
-        scene, members = self._scene, self._case.members
+        site, members = self._site, self._case.members
         heights_m = {member.network.table.height_m for member in members}
-        rim = max(scene.rim_share(scene.under(each, contour.loss_db)) for each in heights_m)
+        rim = max(site.rim_share(site.under(each, contour.loss_db)) for each in heights_m)
         share = "under 1 %" if rim < 0.01 else f"{100 * rim:.0f} %"
         none_left = all(contour.holds(member.points).all() for member in members)
         # A network that lies well within the map may be wholly excluded, unlike one that runs on.
@@ -116,7 +118,7 @@ class Doubts:
         F.1766 puts a block at one point. That point may be shadowed, or inside the zone, while
         much of the block is neither. Over many blocks this evens out, but over few it does not.
         """
-        members, scene = self._case.members, self._scene
+        members, site = self._case.members, self._site
         by_channel = Counter[str]()
         for member in members:
             by_channel[member.network.table.channel] += len(member.blocks)
@@ -125,12 +127,12 @@ class Doubts:
         finer, remedies = [], []
         for member in members:
             table = member.network.table
-            split = min(across, int(table.block_km * 1000 / scene.grid.cell_m))
+            split = min(across, int(table.block_km * 1000 / site.grid.cell_m))
             further = table.tiled and split > member.split
             if further:
                 remedies.append(f"give the networks points_per_side = {split}")
             if member.network.area is not None and len(member.blocks) <= _FEW_BLOCKS:
-                finer.append(link(spread_tiles(member.network, scene), 1, scene, self._telescope))
+                finer.append(link(spread_tiles(member.network, site), 1, site, self._telescope))
                 remedies.append(
                     f'give the area of "{member.network.name}" as its blocks, each with a weight '
                     f"of its km² divided by {table.block_km**2:g}"
@@ -142,14 +144,14 @@ class Doubts:
                     "over its square for a check, so transmitters nearer the telescope are not "
                     "assessed. Make grid.cell_m half a block or less, and set points_per_side."
                 )
-            finer.append(link(member.network, split, scene, self._telescope) if further else member)
+            finer.append(link(member.network, split, site, self._telescope) if further else member)
         if not remedies:
             return None
         verdict = self._judge_again(finer, exclusion, restricted, "Check with split blocks")
         if self._contradicts(verdict, exclusion):
             self.contradicted.append("smaller blocks")
             remedy = "; or ".join(dict.fromkeys(remedies))
-            scene.warnings.insert(
+            site.provenance.warnings.insert(
                 0,
                 f"The verdict{self._which} depends on where the blocks' points fall. With each "
                 f"block spread over its square, {verdict.percent:.1f} % of observations are "
@@ -177,7 +179,7 @@ class Doubts:
         verdict = self._judge_again(raised, exclusion, restricted, "Check with the true horizon")
         if self._contradicts(verdict, exclusion):
             self.contradicted.append("the true horizon")
-            self._scene.warnings.insert(
+            self._site.provenance.warnings.insert(
                 0,
                 f"The verdict{self._which} depends on F.1766's rule that signals arrive level, but "
                 f"the telescope's horizon rises to {highest_deg:.1f}°. With signals arriving over "
@@ -195,7 +197,7 @@ class Doubts:
         self, members: list[Linked], exclusion: Boundary, restricted: Boundary | None, label: str
     ) -> Verdict:
         sampling = self._sampling
-        case = Case(members, self._scene, self._telescope, sampling, in_band=self._case.in_band)
+        case = Case(members, self._site, self._telescope, sampling, in_band=self._case.in_band)
         samples = sampling.min_batches * sampling.batch_samples
         return case.judge(exclusion, restricted, samples, label).verdict
 
@@ -207,13 +209,21 @@ class Doubts:
 
     def _may_be_seen_beyond(self, member: Linked, exclusion: Boundary) -> bool:
         """Whether the highest ground on the map would be in view and harmful, just beyond it."""
-        scene, telescope, table = self._scene, self._telescope, member.network.table
+        site, telescope, table = self._site, self._telescope, member.network.table
         if table.area is not None or not table.tiled:
             return False  # Their extent is known, and has its own warning.
-        rows, columns = (each[:: max(1, len(each) // 360)] for each in scene.grid.rim_cells())
-        paths = scene.sweep(table.height_m).paths(rows, columns)
-        percent = min(telescope.max_percent, scene.study.propagation.time_percent)
-        clear_db = scene.model.losses(scene.model.terms(paths), percent)["line_of_sight_db"]
+        rows, columns = (each[:: max(1, len(each) // 360)] for each in site.grid.rim_cells())
+        percent = site.percent and min(telescope.max_percent, site.percent)
+
+        def measure(paths: RayPaths) -> Floats:
+            """The loss in the clear, and the height above the sea that is just in view."""
+            distance_km = paths.distance_m / 1000
+            horizon_mrad = site.model.ray_table(paths, percent or 50).site_horizon_mrad
+            rise_m = distance_km * (horizon_mrad + 500 * distance_km / site.model.median_radius_km)
+            antenna_m = paths.profiles.height_m[paths.ray, 0] + paths.site_height_m
+            return np.array([site.model.clear_loss_db(paths, percent), antenna_m + rise_m])
+
+        clear_db, seen_m = site.sweep(table.height_m).at_cells(measure, rows, columns)
         alone = received_level(
             member.network.aeirp.mean,
             loss_db=clear_db,
@@ -223,11 +233,7 @@ class Doubts:
         harmful = alone > telescope.threshold_dbw_per_mhz - _MARGIN_DB
         if isinstance(exclusion, Contour):
             harmful |= clear_db < exclusion.loss_db + _MARGIN_DB
-        distance_km = paths["distance_km"]
-        rise_m = distance_km * (
-            paths["transmitter_horizon_mrad"] + 500 * distance_km / scene.model.median_radius_km
-        )
-        highest_m = np.nanmax(scene.relief.values, initial=0) + table.height_m
-        in_view = paths["transmitter_altitude_m"] + rise_m <= highest_m + 1
-        ashore = scene.terrain.coast.cover_at(*scene.grid.offsets_m(rows, columns)) != OPEN_SEA
+        highest_m = np.nanmax(site.relief.values, initial=0) + table.height_m
+        in_view = seen_m <= highest_m + 1
+        ashore = site.terrain.coast.cover_at(*site.grid.offsets_m(rows, columns)) != OPEN_SEA
         return bool((harmful & in_view & (ashore | (table.deployed == "everywhere"))).any())

@@ -19,7 +19,7 @@ from geokit.methods.f1766.paths import Linked, check_work, link
 from geokit.methods.f1766.simulation import Case, Judged, Ladder
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zone_checks import OUTER_RING, Doubts
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 
 @dataclass(frozen=True)
@@ -62,15 +62,15 @@ class Zoning:
     def __init__(
         self,
         study: ZoneStudy,
-        scene: Scene,
+        site: Site,
         telescope: Telescope,
         networks: list[Network],
         fixed: Fixed,
     ) -> None:
-        self._study, self._scene, self._telescope = study, scene, telescope
+        self._study, self._site, self._telescope = study, site, telescope
         self._networks = networks
         self._exclusion, self._restricted = fixed.exclusion, fixed.restricted
-        self._channels = plan_channels(networks, study.zone, scene)
+        self._channels = plan_channels(networks, study.zone, site)
         self.sampling = study.monte_carlo.sampling()
         check_work(networks, self.sampling)
         self.searches = self._exclusion is None or (
@@ -79,16 +79,16 @@ class Zoning:
         self.sampling.require_resolution(telescope.max_percent)
 
     def solve(self) -> list[Outcome]:
-        scene, telescope = self._scene, self._telescope
+        site, telescope = self._site, self._telescope
         linked = {
-            network.index: link(network, network.table.points_per_side, scene, telescope)
+            network.index: link(network, network.table.points_per_side, site, telescope)
             for network in self._networks
         }
 
         @cache
         def solved(aggregate: Aggregate) -> Outcome:
             members = [linked[index] for index in aggregate.networks]
-            case = Case(members, scene, telescope, self.sampling, in_band=aggregate.in_band)
+            case = Case(members, site, telescope, self.sampling, in_band=aggregate.in_band)
             return self._solve(case, aggregate)
 
         def demand(outcome: Outcome) -> tuple[bool, bool, float, float]:
@@ -104,7 +104,7 @@ class Zoning:
     def _solve(self, case: Case, aggregate: Aggregate) -> Outcome:
         name = aggregate.name
         which = f" ({name})" if name else ""
-        doubts = Doubts(case, which, self._scene, self._telescope, self.sampling)
+        doubts = Doubts(case, which, self._site, self._telescope, self.sampling)
         exclusion, restricted = self._exclusion, self._restricted
         found, circle, needed = None, None, True
         for given in (exclusion, restricted):
@@ -139,7 +139,7 @@ class Zoning:
         if self._restricted and not any(
             "restricted" in "".join(each["status"]) for each in judged.blocks
         ):
-            self._scene.warnings.append(
+            self._site.provenance.warnings.append(
                 f"The restricted zone{which} holds no block outside the exclusion zone."
             )
         return Outcome(
@@ -177,7 +177,7 @@ class Zoning:
         found = case.search(ladder, None, self._restricted, f"Equal circle{which}")
         # A circle that leaves hardly any ring outside it has only run out of map.
         if found.answer is None or found.answer > OUTER_RING * radius_km:
-            self._scene.warnings.append(
+            self._site.provenance.warnings.append(
                 f"The circle that protects equally{which} is left out: its radius is over "
                 f"{OUTER_RING * radius_km:.0f} km. Raise grid.radius_km to find it."
             )

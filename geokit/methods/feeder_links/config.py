@@ -16,7 +16,7 @@ from geokit.config.study import Study
 from geokit.config.terrain_study import SiteSection
 from geokit.errors import blame
 from geokit.interference.itu import s1340_s1341 as feeder_links
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 
 OneOrMore = (BeforeValidator(as_list), Field(min_length=1, max_length=720))
 Elevations = Annotated[list[Annotated[float, Field(ge=0, le=90)]], *OneOrMore]
@@ -64,26 +64,26 @@ class FeederLinkStationSection(Section):
     def all_round(self, values: list[float]) -> Floats:
         return np.interp(self.azimuths_deg, self.azimuth_deg or [0], values, period=360)
 
-    def pattern(self, ledger: Ledger) -> Pattern:
+    def pattern(self, provenance: Provenance) -> Pattern:
         if self.antenna is None:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "The dish's side lobes are S.1341's 29 - 25 log φ dBi, and no less than -10 dBi."
             )
             return SideLobes()
         with blame("earth_station.antenna"):
-            return self.antenna.steered(self.frequency_ghz, ledger).pattern
+            return self.antenna.steered(self.frequency_ghz, provenance).pattern
 
-    def tracking_gain_dbi(self, lowest_deg: list[float], ledger: Ledger) -> Floats:
-        ledger.assumptions.append(
+    def tracking_gain_dbi(self, lowest_deg: list[float], provenance: Provenance) -> Floats:
+        provenance.assumptions.append(
             "The dish tracks through every azimuth, down to its least elevation there. Each "
             "direction has the most gain that any such pointing gives it."
         )
         if min(lowest_deg) < feeder_links.LOWEST_ELEVATION_DEG:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The dish points as low as {min(lowest_deg):g}°. S.1341 recommends 5° or more."
             )
         return feeder_links.horizon_gain_dbi(
-            self.pattern(ledger), self.azimuths_deg, self.all_round(lowest_deg)
+            self.pattern(provenance), self.azimuths_deg, self.all_round(lowest_deg)
         )
 
 

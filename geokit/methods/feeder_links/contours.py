@@ -22,9 +22,8 @@ from geokit.methods.feeder_links.config import (
 )
 from geokit.methods.feeder_links.coordination_area import CoordinationArea
 from geokit.result import Curve, Layer, Result, Series
-from geokit.result.builder import Parts
+from geokit.result.builder import Findings, build_result
 from geokit.result.phrases import span
-from geokit.result.provenance import Ledger
 from geokit.workers import Workers
 
 _KINDS = {"ALS": "landing system", "MPR": "airborne radar", "RSMS": "radar height sensor"}
@@ -54,37 +53,37 @@ class ContourJob(Method):
         self.azimuth_deg = dish.azimuths_deg
         self.horizon: dict[str, Floats] = {}
         self.contours: list[Contour] = []
-        self.ledger = ledger = Ledger(study, workers)
+        self.provenance = provenance = study.provenance()
         with blame("airfields"):
-            self.airfields = ledger.read_stations(study.airfields) if study.airfields else None
-        ledger.settings |= {
+            self.airfields = study.airfields.read(provenance).stations if study.airfields else None
+        provenance.settings |= {
             "Method": f"{self.edition}, at {dish.frequency_ghz:g} GHz",
             "Site": f"{self.site.name}, {name_position(self.site.latitude, self.site.longitude)}",
             "Antenna height": f"{self.site.height_m:g} m",
         }
-        ledger.assumptions += [
+        provenance.assumptions += [
             f"The method is that of {self.edition}, as in the 2008 Radio Regulations. A later "
             "edition may be in force.",
             "The Earth is smooth, with a radius of 8500 km, and both heights are above it. Hills "
             "neither shield the station nor raise it. The loss is exceeded 95 % of the time.",
         ]
         if "frequency_ghz" not in dish.model_fields_set:
-            ledger.assumptions.append("By default, the frequency is mid-band: 15.53 GHz.")
+            provenance.assumptions.append("By default, the frequency is mid-band: 15.53 GHz.")
         if dish.azimuth_deg:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "The Recommendation gives one distance. We work it at each azimuth, with the "
                 "station's values joined by straight lines between those given. An aircraft may "
                 "be in any direction from its airfield, so that distance is a buffer."
             )
         low_ghz, high_ghz = feeder_links.BAND_GHZ
         if not low_ghz <= dish.frequency_ghz <= high_ghz:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"{dish.frequency_ghz:g} GHz is outside the {low_ghz} to {high_ghz} GHz that is "
                 "recommended for feeder links. Surface radars may work there, and have no contour."
             )
 
     @abstractmethod
-    def add_own(self, parts: Parts) -> None:
+    def add_own(self, parts: Findings) -> None:
         """Add what the method gives besides contours."""
 
     def reach(self, system: AeronauticalSystemSection, loss_db: Floats) -> feeder_links.Reach:
@@ -92,7 +91,7 @@ class ContourJob(Method):
         with blame(system.name):
             found = feeder_links.reach(loss_db, heights_m, self.frequency_ghz)
         if found.beyond_db.min() < 0:
-            self.ledger.assumptions.append(
+            self.provenance.assumptions.append(
                 "Where free space gives enough loss within the horizon, its distance is taken."
             )
         return found
@@ -100,7 +99,9 @@ class ContourJob(Method):
     def describe(self) -> Result:
         names = ", ".join(each.system.name for each in self.contours)
         listed = "" if self.airfields is None else f", and place {len(self.airfields):,} airfields"
-        return self.ledger.result(f"A run would draw the contours for {names}{listed}.", {})
+        return build_result(
+            self.provenance, f"A run would draw the contours for {names}{listed}.", {}
+        )
 
     def run(self) -> Result:
         areas = {
@@ -116,7 +117,7 @@ class ContourJob(Method):
         distances = ", ".join(
             f"{span(area.distance_km, _figure)} km for {name}" for name, area in areas.items()
         )
-        parts = Parts(
+        parts = Findings(
             {"edition": self.edition, "contours": rows},
             [
                 f"By {self.edition}, the coordination distance round {self.site.name} is "
@@ -124,7 +125,7 @@ class ContourJob(Method):
             ],
         )
         kinds = dict.fromkeys(each.system.kind for each in self.contours)
-        self.ledger.settings["Systems"] = "; ".join(f"{kind}: {_KINDS[kind]}" for kind in kinds)
+        self.provenance.settings["Systems"] = "; ".join(f"{kind}: {_KINDS[kind]}" for kind in kinds)
         circles = {f"{kind}, {self.recommended_km[kind]:g} km": kind for kind in kinds}
         discs = [circle(self.plane, 1000 * self.recommended_km[kind]) for kind in kinds]
         parts.layers = {
@@ -161,7 +162,7 @@ class ContourJob(Method):
         if self.airfields is not None:
             self._place(self.airfields, areas, parts)
         self.add_own(parts)
-        return parts.result(self.ledger)
+        return parts.result(self.provenance)
 
     def _row(self, contour: Contour, area: CoordinationArea) -> dict[str, Any]:
         return {
@@ -176,7 +177,7 @@ class ContourJob(Method):
         }
 
     def _place(
-        self, airfields: gpd.GeoDataFrame, areas: dict[str, CoordinationArea], parts: Parts
+        self, airfields: gpd.GeoDataFrame, areas: dict[str, CoordinationArea], parts: Findings
     ) -> None:
         x, y = airfields.geometry.x, airfields.geometry.y
         azimuth_deg, distance_m = self.plane.sight(x, y)

@@ -18,7 +18,7 @@ from geokit.methods.feeder_links.config import (
 )
 from geokit.methods.feeder_links.contours import Contour, ContourJob
 from geokit.result import Curve, Series
-from geokit.result.builder import Parts
+from geokit.result.builder import Findings
 from geokit.workers import Workers
 
 _ELEVATION_DEG = np.arange(901) / 10
@@ -107,18 +107,20 @@ class FeederUplink(ContourJob):
 
     def __init__(self, study: UplinkStudy, workers: Workers) -> None:
         super().__init__(study, workers, study.earth_station)
-        self.study, dish, ledger = study, study.earth_station, self.ledger
+        self.study, dish, provenance = study, study.earth_station, self.provenance
         if dish.horizon_eirp_dbw_per_mhz:
             eirp = dish.all_round(dish.horizon_eirp_dbw_per_mhz)
         else:
             assert dish.min_elevation_deg is not None
             assert dish.power_dbw_per_mhz is not None
-            eirp = dish.power_dbw_per_mhz + dish.tracking_gain_dbi(dish.min_elevation_deg, ledger)
+            eirp = dish.power_dbw_per_mhz + dish.tracking_gain_dbi(
+                dish.min_elevation_deg, provenance
+            )
         self.horizon["horizon_eirp_dbw_per_mhz"] = eirp
         self.highest = float(eirp.max())
-        ledger.settings["Horizon e.i.r.p."] = f"up to {self.highest:.1f} dB(W/MHz)"
+        provenance.settings["Horizon e.i.r.p."] = f"up to {self.highest:.1f} dB(W/MHz)"
         if self.highest > feeder_links.HIGHEST_HORIZON_EIRP_DBW_PER_MHZ + 1e-9:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The horizon e.i.r.p. reaches {self.highest:.1f} dB(W/MHz), at an azimuth of "
                 f"{self.azimuth_deg[eirp.argmax()]:g}°. S.1340 recommends 54 at most."
             )
@@ -132,18 +134,18 @@ class FeederUplink(ContourJob):
             )
             more = {"threshold_dbw_per_m2_mhz": round(float(pfd), 1)}
             self.contours.append(Contour(system, reach, reach.path_km, more))
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f"{system.name} receives at a height of {system.height_m:,g} m, up to "
                 f"{system.from_airfield_km:g} km from its landing surface, with a G/T of "
                 f"{system.g_over_t_db_per_k:g} dB/K, and bears an I/N of "
                 f"{system.max_i_over_n_db:g} dB."
             )
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             "A pulsed emitter has the antenna envelope of its kind in Annex 1."
             + " Its density is that in a narrow carrier, equation (3)." * (not dish.bandwidth_mhz)
         )
 
-    def add_own(self, parts: Parts) -> None:
+    def add_own(self, parts: Findings) -> None:
         parts.results["max_horizon_eirp_dbw_per_mhz"] = round(self.highest, 2)
         limits = _series(feeder_links.EIRP_LIMITS, _ELEVATION_DEG, "{} limit")
         rows = [self._judge(emitter, limits) for emitter in self.study.emitter]

@@ -20,7 +20,7 @@ from geokit.methods.feeder_links.config import (
 from geokit.methods.feeder_links.contours import Contour, ContourJob
 from geokit.methods.feeder_links.satellite import Satellite, SatelliteSection
 from geokit.result import Curve, Series
-from geokit.result.builder import Parts
+from geokit.result.builder import Findings
 from geokit.workers import Workers
 
 _ELEVATION_DEG = np.arange(5.0, 41)
@@ -101,27 +101,27 @@ class FeederDownlink(ContourJob):
 
     def __init__(self, study: DownlinkStudy, workers: Workers) -> None:
         super().__init__(study, workers, study.earth_station)
-        self.study, dish, ledger = study, study.earth_station, self.ledger
+        self.study, dish, provenance = study, study.earth_station, self.provenance
         if dish.min_elevation_deg:
-            gain_dbi = dish.tracking_gain_dbi(dish.min_elevation_deg, ledger)
+            gain_dbi = dish.tracking_gain_dbi(dish.min_elevation_deg, provenance)
         else:
             gain_dbi = dish.all_round(dish.horizon_gain_dbi or [])
         self.horizon["horizon_gain_dbi"] = gain_dbi
-        ledger.settings["Horizon gain"] = f"up to {gain_dbi.max():.1f} dBi"
-        ledger.assumptions.append(
+        provenance.settings["Horizon gain"] = f"up to {gain_dbi.max():.1f} dBi"
+        provenance.assumptions.append(
             f"The earth station has a noise temperature of {dish.noise_temperature_k:.0f} K, and "
             f"bears an I/N of {dish.max_i_over_n_db:g} dB."
         )
         for system in study.system:
             self.contours += (contours := self._contours(system, gain_dbi))
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f"{system.name} sends an effective {system.effective_eirp_dbw_per_mhz:g} dB(W/MHz) "
                 f"from a height of {system.height_m:,g} m, up to {system.from_airfield_km:g} km "
                 "from its landing surface."
             )
             if (contours[0].path_km < contours[-1].path_km).any():
                 furthest_km = contours[-1].path_km.max() + system.from_airfield_km
-                ledger.warnings.append(
+                provenance.warnings.append(
                     f"{system.name} has the distances that Table 4 prints, at which free space "
                     "does not protect the station. Equation (5) gives up to "
                     f"{furthest_km:.0f} km, and is drawn too. For that alone, "
@@ -132,7 +132,7 @@ class FeederDownlink(ContourJob):
             study.grid or WorldGridSection(),
             study.site,
             dish.frequency_ghz,
-            ledger,
+            provenance,
         )
 
     def _contours(self, system: InterfererSection, gain_dbi: Floats) -> list[Contour]:
@@ -150,10 +150,10 @@ class FeederDownlink(ContourJob):
             drawn = [(system, printed_km), (twin, reach.path_km)]
         return [Contour(each, reach, km) for each, km in drawn]
 
-    def add_own(self, parts: Parts) -> None:
+    def add_own(self, parts: Findings) -> None:
         parts.results["max_horizon_gain_dbi"] = round(self.horizon["horizon_gain_dbi"].max(), 2)
         dish = self.study.earth_station
-        gain_dbi = dish.pattern(self.ledger).gain_dbi(0, pointing_elevation_deg=_ELEVATION_DEG)
+        gain_dbi = dish.pattern(self.provenance).gain_dbi(0, pointing_elevation_deg=_ELEVATION_DEG)
         by_name = {
             contour.system.name: contour.path_km + system.from_airfield_km
             for system in self.study.system

@@ -21,8 +21,8 @@ from geokit.interference.ground_flux import Beam, Platform, Source
 from geokit.interference.itu import s1340_s1341 as feeder_links
 from geokit.orbits.views import Overhead, View, horizon_deg
 from geokit.result import Curve, Layer, Series
-from geokit.result.builder import Parts
-from geokit.result.provenance import Ledger
+from geokit.result.builder import Findings
+from geokit.result.provenance import Provenance
 
 _UNIT = "dB(W/m²) in 1 MHz"
 # Table 1.
@@ -63,14 +63,14 @@ class Satellite:
         grid: WorldGridSection,
         site: SiteSection,
         frequency_ghz: float,
-        ledger: Ledger,
+        provenance: Provenance,
     ) -> None:
-        self.table, self.site, self.ledger = table, site, ledger
+        self.table, self.site, self.provenance = table, site, provenance
         at = Platform(
             latitude=table.latitude, longitude=table.longitude, altitude_km=table.altitude_km
         )
         with blame("satellite.antenna"):
-            antenna = (table.antenna or PatternSection()).steered(frequency_ghz, ledger)
+            antenna = (table.antenna or PatternSection()).steered(frequency_ghz, provenance)
         beam = Beam(eirp_dbw_per_mhz=table.eirp_dbw_per_mhz, pattern=antenna.pattern)
         if table.aim == "site":
             beam = beam.pointed(at.sight(site.latitude, site.longitude))
@@ -82,13 +82,13 @@ class Satellite:
                 "Move the satellite nearer."
             )
         self.grid = grid_under(
-            grid, ledger, [at.latitude], [at.longitude], float(horizon_deg(at.altitude_km))
+            grid, provenance, [at.latitude], [at.longitude], float(horizon_deg(at.altitude_km))
         )
-        ledger.settings["Satellite"] = (
+        provenance.settings["Satellite"] = (
             f"{at.altitude_km:,g} km above {name_position(at.latitude, at.longitude, 2)}, "
             f"{table.eirp_dbw_per_mhz:g} dB(W/MHz)"
         )
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             "The pfd is that of one satellite at one place, in free space over a sphere of 6378 km."
             + " It has its full e.i.r.p. in every direction." * (not table.antenna)
         )
@@ -105,7 +105,7 @@ class Satellite:
         y, x = source.platform.ground_at(source.beam.azimuths_deg(1)[ray], view.central_deg[ring])
         return sample_around(excess_db, float(y), float(x), max(3 * self.grid.cell_deg, 1))
 
-    def add(self, parts: Parts, temperature_k: float, lowest_deg: float) -> None:
+    def add(self, parts: Findings, temperature_k: float, lowest_deg: float) -> None:
         grid, limit = self.grid, feeder_links.pfd_limit_dbw_per_m2_mhz
         pfd, arrival_deg = self.source.pfd_at(grid.latitude, grid.longitude)
         margin_db = limit(arrival_deg) - pfd
@@ -130,11 +130,13 @@ class Satellite:
             ),
             "pfd": grid.raster(pfd, title="Power flux-density", unit=_UNIT),
         }
-        over = with_narrow_parts(grid, margin_db < 0, *near.where(near.values > 0), self.ledger)
-        zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the pfd mask")
+        over = with_narrow_parts(grid, margin_db < 0, *near.where(near.values > 0), self.provenance)
+        zone, area_km2 = zone_of_cells(grid, over, self.provenance, "Over the pfd mask")
         parts.layers["over_limit"] = zone
         if least_db < 0 and not area_km2:
-            self.ledger.warnings.append("The mask is exceeded beyond the map. Widen grid.bounds.")
+            self.provenance.warnings.append(
+                "The mask is exceeded beyond the map. Widen grid.bounds."
+            )
         point = make_stations(**self.table.model_dump(exclude={"antenna", "aim"}))
         parts.layers["satellite"] = Layer(
             features=point.assign(place="the point beneath"),

@@ -64,7 +64,7 @@ HEEDED_BY = {
 }
 
 
-class PropagationSection(TwoWayPropagationSection):
+class SharingPropagationSection(TwoWayPropagationSection):
     """The [loss](methods/M.1039.md#the-loss) in Annexes 1, 2 and 3 §2: as prescribed, or by P.452
     on the terrain."""
 
@@ -302,7 +302,7 @@ class FramesSection(MonteCarloSection):
 class SharingStudy(RegionStudy):
     """Satellite terminals and land mobile radio below 1 GHz: [M.1039](methods/M.1039.md)."""
 
-    propagation: PropagationSection
+    propagation: SharingPropagationSection
     grid: GridSection | None = None  # type: ignore[assignment]
     """The map round each station. `[coordination]`, `[pfd]` and `[reception]` need it."""
     stations: StationSection | None = None

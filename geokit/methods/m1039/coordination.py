@@ -87,7 +87,7 @@ class Coordination:
             row = around.contour(name, float(level_dbw - limit_dbw), height_m)
             self.rows.append(row | self._probabilities(row["area_km2"], in_call))
 
-        window = self.region.window(around.scene)
+        window = self.region.window(around.site)
         self.loss_db[window] = np.fmin(self.loss_db[window], around.loss_map_db(around.height_m))
 
         links = {"Mobile to base": (mobile.eirp_dbw, base_dbi, sensitivity_dbw)}  # (2)

@@ -2,9 +2,8 @@
 
 from typing import Any
 
+from geokit.config.idle_keys import warn_of_idle_keys
 from geokit.config.method import Method
-from geokit.config.models import warn_of_idle_keys
-from geokit.config.propagation import MODEL_KEYS
 from geokit.errors import blame
 from geokit.methods.m1039 import coordination, pfd, reception, satellite
 from geokit.methods.m1039.config import ANNEXES, HEEDED_BY, MAPPED, SharingStudy
@@ -12,7 +11,7 @@ from geokit.methods.m1039.parts import Part
 from geokit.methods.m1039.station_loss import Surroundings
 from geokit.methods.m1039.traffic import Traffic
 from geokit.result import Layer, Result
-from geokit.result.provenance import Ledger
+from geokit.result.builder import build_result
 from geokit.scenario.region import Region
 from geokit.workers import Workers
 
@@ -38,7 +37,7 @@ class LandMobileSharing(Method):
     study_type = SharingStudy
 
     def __init__(self, study: SharingStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
+        self.study, self.provenance, self.workers = study, study.provenance(), workers
         self.region: Region | None = None
         self.traffic: Traffic | None = None
         self.mobiles: reception.Mobiles | None = None
@@ -48,29 +47,31 @@ class LandMobileSharing(Method):
         self._state_inputs()
 
     def _read_map(self, workers: Workers) -> None:
-        study, listed = self.study, self.ledger
+        study, provenance = self.study, self.provenance
         assert study.stations is not None
         assert study.grid is not None
+        scenario = study.scenario(workers, provenance)
         with blame("stations"):
             criteria = (*coordination.CRITERIA_COLUMNS, *coordination.I_OVER_N_COLUMNS)
-            stations = listed.read_stations(study.stations, required=["height_m"], further=criteria)
+            stations = study.stations.read(
+                provenance, scenario, required=["height_m"], further=criteria
+            ).stations
             if study.coordination:
                 coordination.check_stations(stations, study.coordination)
             elif unused := [name for name in criteria if name in stations]:
-                listed.warnings.append(
+                provenance.warnings.append(
                     f"The list's {', '.join(unused)} is not assessed. Only [coordination] sets "
                     "the interference against a base station's own protection criterion."
                 )
-        self.ledger = self.region = region = Region(study, workers, stations)
-        region.adopt(listed)
-        region.assumptions.append(
+        self.region = region = Region(scenario, provenance, stations)
+        region.provenance.assumptions.append(
             "Every station works in the shared band, at propagation.frequency_ghz, with the same "
             "gain in all directions."
         )
         if "frequency_ghz" in stations:
             apart_mhz = 1000 * (stations["frequency_ghz"] - study.propagation.frequency_ghz).abs()
             if len(outside := stations["name"][apart_mhz > study.system.shared_mhz]):
-                region.warnings.append(
+                region.provenance.warnings.append(
                     f'{len(outside):,} of the stations, such as "{outside.iloc[0]}", are listed at '
                     "frequencies outside the shared band, yet are studied as if within it."
                 )
@@ -86,27 +87,31 @@ class LandMobileSharing(Method):
                 self.mobiles = reception.Mobiles(study, study.reception, region, self.traffic)
 
     def _state_inputs(self) -> None:
-        study, ledger = self.study, self.ledger
+        study, provenance = self.study, self.provenance
         chosen = study.given(*ANNEXES)
         for key in chosen:
-            ledger.assumptions += _ASSUMPTIONS[key]
+            provenance.assumptions += _ASSUMPTIONS[key]
         if self.region and not study.propagation.on_terrain:
-            ledger.warnings.append(_OPTIMISM)
+            provenance.warnings.append(_OPTIMISM)
         if not study.propagation.on_terrain:
             heeded = ["time_percent"] if study.given("coordination", "pfd") else []  # By (31).
-            keys = [f"propagation.{key}" for key in MODEL_KEYS["P.452"] if key not in heeded]
+            keys = [
+                f"propagation.{key}"
+                for key in study.propagation.entry.key_names
+                if key not in heeded
+            ]
             model = study.propagation.model
-            ledger.warnings += warn_of_idle_keys(study, model, *keys, "terrain.clutter")
+            provenance.warnings += warn_of_idle_keys(study, model, *keys, "terrain.clutter")
         for key in (*HEEDED_BY, *chosen):
             table = getattr(study, key)
             idle = {name for name, by in HEEDED_BY.get(key, {}).items() if not study.given(*by)}
             unset = table.model_dump(exclude=table.model_fields_set | idle, exclude_none=True)
             if unset:
                 values = ", ".join(f"{name} = {_show(value)}" for name, value in unset.items())
-                ledger.assumptions.append(f"By default, in [{key}]: {values}.")
+                provenance.assumptions.append(f"By default, in [{key}]: {values}.")
         if study.given("coordination", "reception") and not study.scanning:
             miss = study.system.miss_probability
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "The satellite does not scan for busy channels."
                 if miss is None
                 else f"The satellite's scan misses a busy channel with a probability of {miss:g}."
@@ -122,10 +127,14 @@ class LandMobileSharing(Method):
         study, parts = self.study, {}
         miss = 1.0 if study.system.miss_probability is None else study.system.miss_probability
         if study.scanning:
-            parts["scanning"] = satellite.simulate_scanning(study, study.scanning, self.ledger)
+            parts["scanning"] = satellite.simulate_scanning(
+                study, study.scanning, self.workers, self.provenance
+            )
             miss = parts["scanning"].results["miss_probability"]
         if study.capacity:
-            parts["capacity"] = satellite.find_capacity(study, study.capacity, self.ledger)
+            parts["capacity"] = satellite.find_capacity(
+                study, study.capacity, self.workers, self.provenance
+            )
         if self.mobiles:
             parts["reception"] = self.mobiles.run(miss)
         parts |= self._round_stations(miss)
@@ -173,7 +182,7 @@ class LandMobileSharing(Method):
                 f"{study.land_mobile.spacing_khz:g} kHz"
             )
         settings |= {
-            key: text for key, text in self.ledger.settings.items() if key != "Propagation"
+            key: text for key, text in self.provenance.settings.items() if key != "Propagation"
         }
         drawn: dict[str, Any] = {"rasters": {}, "layers": {}, "tables": {}, "curves": {}}
         if self.region:
@@ -187,7 +196,8 @@ class LandMobileSharing(Method):
             key: {"model": part.model} | part.results for key, part in parts.items()
         }
         results = {"edition": EDITION, "model": propagation.edition} | results
-        return self.ledger.result(answer, results, settings=settings, **drawn)
+        self.provenance.settings = settings
+        return build_result(self.provenance, answer, results, **drawn)
 
 
 def _show(value: Any) -> str:

@@ -8,11 +8,11 @@ import shapely
 from geokit.analysis.layers import rows_layer
 from geokit.geo.polygons import repair
 from geokit.result import Layer
-from geokit.result.builder import Parts
+from geokit.result.builder import Findings
 
 
 @dataclass(kw_only=True)
-class Part(Parts):
+class Part(Findings):
     """`finding` is a clause of the answer, and `model` names the loss behind it."""
 
     finding: str

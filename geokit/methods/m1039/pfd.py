@@ -35,7 +35,7 @@ class Flux:
             _REFERENCE_KHZ, channel_khz=terminal.bandwidth_khz, bit_rate_kbps=terminal.bit_rate_kbps
         )
         eirp_dbw = terminal.eirp_dbw + to_decibels(share)
-        region.assumptions.append(
+        region.provenance.assumptions.append(
             f"Annex 2: {100 * share:.0f} % of a terminal's power is in the strongest 4 kHz, at "
             f"{terminal.bit_rate_kbps:g} kbit/s in a channel of {terminal.bandwidth_khz:g} kHz."
         )
@@ -48,7 +48,7 @@ class Flux:
         self.stations: list[dict[str, Any]] = []
 
     def add(self, around: Surroundings) -> None:
-        table, grid = self.table, around.scene.grid
+        table, grid = self.table, around.site.grid
         height_m = table.height_m or around.height_m
         for count in range(table.max_terminals, 0, -1):
             name = f"{count} {'terminals' if count > 1 else 'terminal'}"
@@ -82,7 +82,7 @@ class Flux:
         self._doubt(around, exceedance.probability(busiest), busiest, len(share))
 
         excess_db = self.required_db - around.loss_map_db(height_m)
-        window = self.region.window(around.scene)
+        window = self.region.window(around.site)
         self.excess_db[window] = np.fmax(self.excess_db[window], excess_db)
         chance = exceedance.given_one(excess_db, mean_active)
         self.chance[window] = np.fmax(self.chance[window], chance)

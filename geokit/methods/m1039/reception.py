@@ -1,13 +1,13 @@
 """Annex 3, §2: the chance that a mobile loses a frame, in each service area and on a map."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geokit.arrays import Floats
-from geokit.config.terrain_study import GridSection
 from geokit.errors import InputError
 from geokit.geo.grid import apply
 from geokit.geo.plane import Plane, transformer_between
@@ -21,7 +21,9 @@ from geokit.methods.m1039.station_loss import name_model
 from geokit.methods.m1039.traffic import Traffic
 from geokit.propagation.m1039 import plane_earth_loss_db
 from geokit.result import Layer, Raster
+from geokit.result.provenance import Provenance
 from geokit.scenario.region import Region
+from geokit.scenario.scenario import Cells
 
 ASSUMPTIONS = [
     "Annex 3 §2: the wanted signal is that of a mobile anywhere in a service area, falls as the "
@@ -70,17 +72,15 @@ class Mobiles:
         )
         self.paths: Region | None = None
         if study.propagation.on_terrain:
-            grid = GridSection(radius_km=table.reach_km, cell_m=1000 * study.terminal.block_km)
-            self.paths = Region(
-                study.model_copy(update={"grid": grid}), region.workers, self.receivers
-            )
+            cells = Cells(radius_km=table.reach_km, cell_m=1000 * study.terminal.block_km)
+            self.paths = Region(replace(region.scenario, cells=cells), Provenance(), self.receivers)
             self.paths.may_float = True  # A sample mobile may fall on water.
             if region.workers.dry_run:  # A check must find any gap in their terrain.
                 for index in range(len(self.receivers)):
-                    self.paths.scene(index, site_transmits=False)
-                region.files += self.paths.files
+                    self.paths.site(index, site_transmits=False)
+                region.provenance.files += self.paths.provenance.files
                 if self.paths.download:
-                    region.settings["Terrain round the mobiles"] = self.paths.download
+                    region.provenance.settings["Terrain round the mobiles"] = self.paths.download
 
     def run(self, miss: float) -> Part:
         study, table, region = self.study, self.table, self.region
@@ -111,7 +111,7 @@ class Mobiles:
                 }
             )
         if self.paths:
-            region.files += self.paths.files
+            region.provenance.files += self.paths.provenance.files
             region.adopt_warnings(self.paths)
         percents = 100 * np.minimum(1, miss * np.concatenate(chances))
         uniform = uniform_probability(
@@ -143,7 +143,7 @@ class Mobiles:
         root = math.sqrt(to_power(self._on_a_plane_db(1.0))) * (overlap @ chance)
         area_m2 = math.pi * root / model.band.mean_root_overlap
         if (finest_m := math.sqrt(area_m2 / _FEW_SQUARES)) < self.traffic.lattice.side_m:
-            self.region.warnings.append(
+            self.region.provenance.warnings.append(
                 "A terminal harms mobiles only within a few squares, so their chance of losing a "
                 f"frame is rough. Lower terminal.block_km to about {finest_m / 1000:.1g}."
             )
@@ -155,17 +155,17 @@ class Mobiles:
     def _exposure(self, model: Reception, index: int) -> tuple[Floats, Floats]:
         """A receiver's exposure, and the part of it that comes from the last fifth of its reach."""
         at, reach_m = self.receivers.geometry.iloc[index], 1000 * self.table.reach_km
-        site = Plane(latitude=at.y, longitude=at.x)
+        plane = Plane(latitude=at.y, longitude=at.x)
         if self.paths is None:
-            _, _, distance_m, share = self.traffic.near(site, reach_m)
+            _, _, distance_m, share = self.traffic.near(plane, reach_m)
             level_db = self._on_a_plane_db(np.maximum(distance_m, self.traffic.lattice.side_m / 4))
         else:
-            scene = self.paths.scene(index, site_transmits=False)
+            site = self.paths.site(index, site_transmits=False)
             longitude, latitude, distance_m, share = self.traffic.near(
-                site, scene.grid.inner_radius_m
+                plane, site.grid.inner_radius_m
             )
-            loss_db = scene.loss_map_db(self.study.terminal.height_m)
-            level_db = self.lossless_db - loss_db[scene.grid.cells_at(longitude, latitude)]
+            loss_db = site.loss_map_db(self.study.terminal.height_m)
+            level_db = self.lossless_db - loss_db[site.grid.cells_at(longitude, latitude)]
         if progress := self.region.workers.progress:
             progress("Mobiles", index + 1, len(self.receivers))
         share, outer = share * self.table.density_factor, distance_m > 0.8 * reach_m

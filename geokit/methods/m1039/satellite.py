@@ -15,7 +15,8 @@ from geokit.methods.m1039.config import CapacitySection, ScanningSection, Sharin
 from geokit.methods.m1039.parts import Part, rounded
 from geokit.orbits import walker
 from geokit.result import Curve, Series
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
+from geokit.workers import Workers
 
 UPLINK_ASSUMPTION = (
     "Land stations are spread evenly over a circular footprint, on random channels. A Gaussian "
@@ -69,7 +70,9 @@ def _name_model(study: SharingStudy) -> str:
     return f"free space, over the {'slant range' if study.system.slant_range else 'altitude'}"
 
 
-def find_capacity(study: SharingStudy, table: CapacitySection, ledger: Ledger) -> Part:
+def find_capacity(
+    study: SharingStudy, table: CapacitySection, workers: Workers, provenance: Provenance
+) -> Part:
     uplink, activity = make_uplink(study), study.land_mobile.activity_erlang
     if orbits := table.orbit:
         shape = orbits.model_dump(exclude={"latitude"})
@@ -85,7 +88,7 @@ def find_capacity(study: SharingStudy, table: CapacitySection, ledger: Ledger) -
             limit_db=table.max_i_over_n_db,
             negligible=needed / 20,
         ),
-        ledger.workers,
+        workers,
         "Capacity",
     )
     counts, step = uplink.loads(width_khz) / activity, table.step_stations
@@ -105,12 +108,12 @@ def find_capacity(study: SharingStudy, table: CapacitySection, ledger: Ledger) -
 
     stations, filled = most_stations(clear), bool(clear[-1] < needed)
     if not filled:
-        ledger.warnings.append(
+        provenance.warnings.append(
             "The band never filled, so its capacity is only a lower bound: the satellite hears "
             "few of the stations, or hears them faintly."
         )
     elif stations < 10 * step:
-        ledger.warnings.append("The capacity is under ten steps. Lower capacity.step_stations.")
+        provenance.warnings.append("The capacity is under ten steps. Lower capacity.step_stations.")
     shown = clear + margin > needed / 4
     shown[: np.argmax(clear < needed) + 1] = True
     series = Series(
@@ -142,7 +145,9 @@ def find_capacity(study: SharingStudy, table: CapacitySection, ledger: Ledger) -
     )
 
 
-def simulate_scanning(study: SharingStudy, table: ScanningSection, ledger: Ledger) -> Part:
+def simulate_scanning(
+    study: SharingStudy, table: ScanningSection, workers: Workers, provenance: Provenance
+) -> Part:
     scanner = Scanner(
         uplink=make_uplink(study),
         load_erlang=table.land_stations * study.land_mobile.activity_erlang,
@@ -152,13 +157,13 @@ def simulate_scanning(study: SharingStudy, table: ScanningSection, ledger: Ledge
     seed, batches = study.seed, -(-table.scans // _BATCH_SCANS)
     tallies = Sampling(batch_samples=_BATCH_SCANS, max_batches=batches).run_all(
         lambda batch: scanner.simulate(random_stream(seed, _SCANNING_STREAM, batch), _BATCH_SCANS),
-        ledger.workers,
+        workers,
         "Scanning",
     )
     harm, bursts = np.array([(each.harm, each.bursts) for each in tallies]).T
     miss, margin = 1.0, 0.0
     if not harm.any():
-        ledger.warnings.append(
+        provenance.warnings.append(
             "No burst met a call in any scan, so scanning is given no credit: its miss probability "
             "is taken as 1. Either the band is full, or scanning.scans is too low."
         )
@@ -167,12 +172,12 @@ def simulate_scanning(study: SharingStudy, table: ScanningSection, ledger: Ledge
         residuals = (harm - miss * bursts) / bursts.mean()
         margin = float(student_margin(residuals, study.monte_carlo.confidence_percent))
     if margin > 0.25 * miss:
-        ledger.warnings.append(
+        provenance.warnings.append(
             f"The miss probability is known only to ±{100 * margin / miss:.0f} %. Raise "
             "scanning.scans."
         )
     if miss - margin > 1:
-        ledger.warnings.append(
+        provenance.warnings.append(
             "Scanning does more harm than none, by driving terminals off the interstitial "
             "channels. Its miss probability is over 1, and is used so."
         )

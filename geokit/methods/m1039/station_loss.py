@@ -33,8 +33,8 @@ class Surroundings:
         self.study, self.region = study, region
         self.station = region.stations.iloc[index]
         self.name, self.height_m = str(self.station["name"]), float(self.station["height_m"])
-        self.scene = region.scene(index, site_transmits=False)
-        self._radials = Radials(self.scene, _AZIMUTHS_DEG, self.scene.grid.radius_m)
+        self.site = region.site(index, site_transmits=False)
+        self._radials = Radials(self.site, _AZIMUTHS_DEG, self.site.grid.radius_m)
         self._radial_losses: dict[tuple[float, float], Floats] = {}
 
     def own(self, column: str, otherwise: Any) -> Any:
@@ -58,28 +58,28 @@ class Surroundings:
     def loss_map_db(self, height_m: float, far_height_m: float | None = None) -> Floats:
         far_height_m = far_height_m or self.study.terminal.height_m
         if not self.study.propagation.on_terrain:
-            return self.law_db(self.scene.polar()[1], height_m, far_height_m)
+            return self.law_db(self.site.polar()[1], height_m, far_height_m)
         with blame(self.name):
-            return self.scene.loss_map_db(far_height_m, site_height_m=height_m)
+            return self.site.loss_map_db(far_height_m, site_height_m=height_m)
 
     def contour(
         self, name: str, required_db: float, height_m: float, far_height_m: float | None = None
     ) -> dict[str, Any]:
         """Where the loss is under a level. `max_distance_km` is to its farthest point."""
-        scene, warnings = self.scene, self.region.station_warnings
+        site, warnings = self.site, self.region.station_warnings
         cut_off = False
         if self.study.propagation.on_terrain:
             excess_db = required_db - self._radial_loss_db(height_m, far_height_m)
             exact = self._radials.contour(excess_db)
             cells = self.loss_map_db(height_m, far_height_m) < np.float64(required_db)
-            shape, area = with_cells_over(scene, exact, cells), area_km2(exact)
+            shape, area = with_cells_over(site, exact, cells), area_km2(exact)
             terminal_m = far_height_m or self.study.terminal.height_m
-            scene.check_loss_leak(name, shape, required_db, terminal_m, height_m)
+            site.check_loss_leak(name, shape, required_db, terminal_m, height_m)
             # A cell may lie on a hill between two radials.
-            reaches_m = np.r_[self._radials.farthest_m(excess_db), scene.polar()[1][cells]]
+            reaches_m = np.r_[self._radials.farthest_m(excess_db), site.polar()[1][cells]]
             distance_km = float(reaches_m.max()) / 1000
-            note_reach(self.region, scene, required_db)
-            if cut_off := bool((excess_db[:, -1] > 0).any()) or scene.rim_share(cells) > 0:
+            note_reach(self.region.provenance, site, required_db)
+            if cut_off := bool((excess_db[:, -1] > 0).any()) or site.rim_share(cells) > 0:
                 warnings.append(
                     f"{self.name}: a contour extends beyond the calculation radius, so its "
                     "distance and probability are too low. Raise grid.radius_km."
@@ -87,7 +87,7 @@ class Surroundings:
         else:
             law = self._law(height_m, far_height_m or self.study.terminal.height_m)
             distance_km = m1039.distance_km(required_db, **law)
-            shape = circle(scene.grid.plane, 1000 * distance_km)
+            shape = circle(site.grid.plane, 1000 * distance_km)
             area = math.pi * distance_km**2
             if not m1039.NEAREST_KM <= distance_km <= m1039.FARTHEST_KM:
                 warnings.append(
@@ -107,7 +107,7 @@ class Surroundings:
     def _radial_loss_db(self, height_m: float, far_height_m: float | None = None) -> Floats:
         heights_m = far_height_m or self.study.terminal.height_m, height_m
         if heights_m not in self._radial_losses:
-            model, percent = self.scene.model, self.study.propagation.percent
+            model, percent = self.site.model, self.study.propagation.percent
             with blame(self.name):
                 self._radial_losses[heights_m] = self._radials.measure(
                     lambda paths: model.ray_loss_db(paths, percent), *heights_m

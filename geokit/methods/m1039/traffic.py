@@ -28,20 +28,22 @@ class Traffic:
         if study.population is None:
             share = study.terminal.block_km**2 / study.system.coverage_km2
             self.share: Floats = np.full(self.lattice.count, share)
-            region.assumptions.append(
+            region.provenance.assumptions.append(
                 "Terminals are spread evenly over the satellite's coverage, land and sea alike."
             )
         else:
             land: shapely.Geometry = Coast(plane, radius_m, [], zoned=False).land
             with blame("population"):
-                people = study.population.count(self.lattice, land, region)
+                people = study.population.count(self.lattice, land, region.provenance)
             if people.sum() > study.population.coverage_people * (1 + 1e-6):
                 raise InputError(
                     f"population.coverage_people is {study.population.coverage_people:,.0f}, but "
                     f"the map alone holds {people.sum():,.0f}. Give all whom a satellite covers."
                 )
             self.share = people / study.population.coverage_people
-            region.assumptions.append("Terminals transmit where people live, in proportion.")
+            region.provenance.assumptions.append(
+                "Terminals transmit where people live, in proportion."
+            )
         self._east_m, self._north_m = self.lattice.centres_m()
 
     def near(self, site: Plane, radius_m: float) -> tuple[Floats, Floats, Floats, Floats]:

@@ -1,7 +1,7 @@
 """The loss from any place round the telescope, and the places from which calls are made."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,20 +12,30 @@ from geokit.methods.m1316.config import CallStudy
 from geokit.methods.m1316.paths import GROWTH, BeamPaths, tabulate
 from geokit.propagation.m1316 import M1316Loss
 from geokit.propagation.p452.percentages import TIME_PERCENTS, table_rows
-from geokit.scenario.site import Scene
+from geokit.result.provenance import Provenance
+from geokit.scenario.refractivity import find_refractivity
+from geokit.scenario.site import Site
 
 # Callers stand on a lattice no wider than this, each square of which has one cell's path.
 _MOST_SQUARES_ACROSS = 400
 # The prescribed loss is tabulated at distances evenly spaced in their logarithm.
 _NEAREST_M, _DISTANCES = 10.0, 4000
-_PATHS_AT_ONCE = 10_000
 
 
 class Ground:
     """Losses by the study's model, for the map's cells and for callers anywhere."""
 
-    def __init__(self, study: CallStudy, scene: Scene) -> None:
-        self._study, self._scene = study, scene
+    def __init__(self, study: CallStudy, site: Site) -> None:
+        self._study, self._site = study, site
+        section = study.propagation
+        refractivity = find_refractivity(
+            site.grid.plane,
+            # Another model's result rests on no refractivity.
+            site.provenance if section.is_prescribed else Provenance(),
+            delta_n=section.delta_n,
+            n0=section.n0,
+            maps_path=section.refractivity_maps,
+        )
         self.smooth = M1316Loss(
             frequency_ghz=study.propagation.frequency_ghz,
             telescope_height_m=study.site.height_m,
@@ -35,12 +45,12 @@ class Ground:
                 1 if study.propagation.on_terrain else study.telescope.horizon_elevation_deg
             ),
             latitude=study.site.latitude,
-            delta_n=scene.model.delta_n,
-            n0=scene.model.n0,
+            delta_n=refractivity["delta_n"],
+            n0=refractivity["n0"],
         )
-        radius_m = scene.grid.inner_radius_m
-        side_m = max(scene.grid.cell_m, 2 * radius_m / _MOST_SQUARES_ACROSS)
-        self.lattice = Lattice(scene.grid.plane, radius_m, side_m)
+        radius_m = site.grid.inner_radius_m
+        side_m = max(site.grid.cell_m, 2 * radius_m / _MOST_SQUARES_ACROSS)
+        self.lattice = Lattice(site.grid.plane, radius_m, side_m)
         self.east_m, self.north_m = self.lattice.centres_m()
         self.on_map = np.hypot(self.east_m, self.north_m) <= radius_m
         # The beam's own traffic must not be thinned out over a map that is wider than the beam.
@@ -51,17 +61,17 @@ class Ground:
     @cached_property
     def map_db(self) -> Floats:
         if self._study.propagation.on_terrain:
-            return self._scene.loss_map_db(self._study.system.height_m)
+            return self._site.loss_map_db(self._study.system.height_m)
         loss_db = self.smooth.loss_db(
             self._distances_m / 1000, self._study.propagation.time_percent
         )
-        return np.interp(self._scene.polar()[1], self._distances_m, loss_db).astype(np.float32)
+        return np.interp(self._site.polar()[1], self._distances_m, loss_db).astype(np.float32)
 
     @property
     def _centres_db(self) -> Floats:
         """Worst cells only enlarge the drawn zones. They must not lower the level."""
         if self._study.propagation.on_terrain:
-            return self._scene.loss_map_db(self._study.system.height_m, centres=True)
+            return self._site.loss_map_db(self._study.system.height_m, centres=True)
         return self.map_db
 
     @cached_property
@@ -89,7 +99,7 @@ class Ground:
         loss_db, arrival_deg = self.paths(east_m, north_m, percent)
         if isinstance(arrival_deg, np.ndarray):
             column = self._columns[self.lattice.numbers_at(east_m, north_m)]
-            own = (column >= 0) & (GROWTH * np.hypot(east_m, north_m) > self._scene.grid.cell_m)
+            own = (column >= 0) & (GROWTH * np.hypot(east_m, north_m) > self._site.grid.cell_m)
             loss_db[own], arrival_deg[own] = _look_up(self._square_table, column[own], percent[own])
         return loss_db, arrival_deg
 
@@ -106,7 +116,7 @@ class Ground:
     @cached_property
     def _cells(self) -> tuple[Integers, Integers]:
         degrees = self.lattice.plane.to_degrees(self.east_m[self.on_map], self.north_m[self.on_map])
-        return self._scene.grid.cells_at(*degrees)
+        return self._site.grid.cells_at(*degrees)
 
     @cached_property
     def _columns(self) -> Integers:
@@ -119,14 +129,12 @@ class Ground:
     @cached_property
     def _beam(self) -> BeamPaths:
         with blame("terrain"):
-            return BeamPaths(self._study, self._scene)
+            return BeamPaths(self._study, self._site)
 
     @cached_property
     def _square_table(self) -> Floats:
-        scene = self._scene
-        paths = scene.sweep(self._study.system.height_m).paths(*self._cells)
-        pieces = np.array_split(paths, math.ceil(len(paths) / _PATHS_AT_ONCE))
-        return np.hstack(list(scene.workers.map(lambda piece: tabulate(scene, piece), pieces)))
+        sweep = self._site.sweep(self._study.system.height_m)
+        return sweep.at_cells(partial(tabulate, self._site.model), *self._cells)
 
     def weights(self) -> Floats:
         """How likely a call is to come from each square."""
@@ -140,7 +148,7 @@ class Ground:
             return near.astype(float)
         with blame("restriction.population"):
             people = restriction.population.count(
-                self.lattice, self._scene.terrain.coast.land, self._scene
+                self.lattice, self._site.terrain.coast.land, self._site.provenance
             )
         if not people[near].any():
             raise InputError(f"restriction.population puts nobody within {self.callers_km:.0f} km.")

@@ -9,8 +9,8 @@ import pandas as pd
 
 from geokit.analysis.layers import shape_layer
 from geokit.analysis.zone_search import Statistics
+from geokit.config.idle_keys import warn_of_idle_keys
 from geokit.config.method import Method
-from geokit.config.models import warn_of_idle_keys
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import circle
 from geokit.interference.budget import received_level, to_decibels
@@ -21,8 +21,8 @@ from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.steps import Step, Steps
 from geokit.methods.m1316.system import System
 from geokit.result import Layer, Raster, Result
+from geokit.result.builder import build_result
 from geokit.result.phrases import say_km2
-from geokit.scenario.site import Scene
 from geokit.workers import Workers
 
 EDITION = "ITU-R M.1316-1"
@@ -43,17 +43,18 @@ class PhoneSeparation(Method):
 
     def __init__(self, study: CallStudy, workers: Workers) -> None:
         self.study = study
-        self.scene = Scene(study, workers)
-        self.system = System(study, self.scene)
-        self.ground = Ground(study, self.scene)
-        self.steps = Steps(study, self.scene, self.system, self.ground)
+        self.site = study.make_site(workers)
+        self.system = System(study, self.site)
+        self.ground = Ground(study, self.site)
+        self.steps = Steps(study, self.site, self.system, self.ground)
         self._model = "P.452 on terrain" if study.propagation.on_terrain else "the prescribed loss"
         self._state_assumptions()
 
     def describe(self) -> Result:
         sought = ["the separation distance"]
         sought += [f"the {name} zone" for name in self.study.given("restriction", "exclusion")]
-        return self.scene.result(
+        return build_result(
+            self.site.provenance,
             f"A run would search for {' and '.join(sought)} by {self._model}, with about "
             f"{self.steps.callers.paths_per_observation:,.0f} calls in each observation.",
             {},
@@ -120,7 +121,7 @@ class PhoneSeparation(Method):
             }
 
         if zones and steps.reach_km(zones["restriction"]) > band.size:
-            self.scene.warnings.append(
+            self.site.provenance.warnings.append(
                 "The restriction zone reaches beyond the separation distance, which takes callers "
                 "to be spread evenly. The circle alone may not protect the telescope."
             )
@@ -148,7 +149,8 @@ class PhoneSeparation(Method):
             {name: step.found for name, step in zone_cases.items()},
         )
         marks = {name: step.size for name, step in zone_cases.items() if step.size}
-        return self.scene.result(
+        return build_result(
+            self.site.provenance,
             self._answer(band, zones, results),
             results,
             rasters=self._rasters(marks),
@@ -187,7 +189,7 @@ class PhoneSeparation(Method):
 
     def _circles(self, radii_km: dict[str, float], title: str, kind: Any) -> Layer:
         drawn = {name: km for name, km in radii_km.items() if km}
-        shapes = [circle(self.scene.grid.plane, 1000 * km) for km in drawn.values()]
+        shapes = [circle(self.site.grid.plane, 1000 * km) for km in drawn.values()]
         columns = {"name": list(drawn), "radius_km": list(drawn.values())}
         return Layer(
             features=gpd.GeoDataFrame(columns, geometry=shapes, crs=WGS84),
@@ -197,13 +199,13 @@ class PhoneSeparation(Method):
         )
 
     def _zone(self, name: str, step: Step) -> tuple[Layer, float]:
-        shape = self.scene.trace(self.ground.map_db < step.size)
+        shape = self.site.trace(self.ground.map_db < step.size)
         title = f"{name.capitalize()} zone"
         about = (
             "No calls may be made here." if name == "exclusion" else "Calls here need agreed terms."
         )
         if step.size:
-            self.scene.check_loss_leak(title, shape, step.size, self.study.system.height_m)
+            self.site.check_loss_leak(title, shape, step.size, self.study.system.height_m)
         size = {"loss_db": step.size}
         return shape_layer(shape, title, cut_off=step.at_edge, columns=size, description=about)
 
@@ -216,7 +218,7 @@ class PhoneSeparation(Method):
             gain_dbi=mean_horizon_gain_dbi(callers.telescope, *callers.elevations_deg),
         )
         return {
-            "path_loss": self.scene.raster(
+            "path_loss": self.site.raster(
                 self.ground.map_db,
                 title=f"Path loss at {study.system.height_m:g} m",
                 unit="dB",
@@ -224,7 +226,7 @@ class PhoneSeparation(Method):
                 harmful="low",
                 marks=marks,
             ),
-            "interference": self.scene.raster(
+            "interference": self.site.raster(
                 level.astype(np.float32),
                 title="Interference from one call",
                 unit="dB(W/MHz)",
@@ -242,15 +244,15 @@ class PhoneSeparation(Method):
             return
         area_share = (self.ground.callers_km / self.study.traffic.beam_radius_km) ** 2
         if table.erlang < 0.9 * (even := self.system.erlang * area_share):
-            self.scene.warnings.append(
+            self.site.provenance.warnings.append(
                 f"restriction.erlang spreads {table.erlang:g} erlang over a map that would hold "
                 f"{even:.3g} at the beam's density, so the zones may be too small. Check that it "
                 "is the traffic within grid.radius_km."
             )
 
     def _state_assumptions(self) -> None:
-        study, scene = self.study, self.scene
-        scene.assumptions += [
+        study, site = self.study, self.site
+        site.provenance.assumptions += [
             f"The method is that of {EDITION}, for land and maritime terminals. Calls are "
             "simulated in continuous time, each with a time percentage of its own.",
             "The traffic stays the same as a zone grows: its callers are placed outside it.",
@@ -258,64 +260,63 @@ class PhoneSeparation(Method):
             f"{study.monte_carlo.max_batches} batches counts as not protecting.",
         ]
         if study.protection.max_percent == ALLOWED_PERCENT:
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 "M.1316 lets 10 % of observations be spoilt. RA.1513 allows one network 2 %."
             )
         idle = _ONLY_PRESCRIBED if study.propagation.on_terrain else _ONLY_ON_TERRAIN
-        scene.warnings += warn_of_idle_keys(study, study.propagation.model, *idle)
+        site.provenance.warnings += warn_of_idle_keys(study, study.propagation.model, *idle)
         if study.propagation.on_terrain:
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 "Each call reaches the dish at the elevation of its own path, or from the "
                 "horizontal if that is higher."
             )
             if self._beyond_terrain_percent():
-                scene.warnings.append(
+                site.provenance.warnings.append(
                     f"The terrain is read for {study.grid.radius_km:g} km of the beam's "
                     f"{study.traffic.beam_radius_km:g}. Beyond that the ground is taken as level, "
                     "and high ground there could give more interference. Raise grid.radius_km as "
                     "far as there is terrain."
                 )
         else:
-            scene.enter_climate()
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 "Each call reaches the dish from the horizontal, as in equation (10), whatever its "
                 "horizon."
             )
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 "The loss is the lesser of diffraction and troposcatter over a smooth inland "
                 "Earth, with the telescope's horizon at "
                 f"{study.telescope.horizon_elevation_deg:g}°. Later editions of P.452 stand in for "
                 "formulas that M.1316 only cites."
             )
-            scene.warnings.append(
+            site.provenance.warnings.append(
                 "The prescribed loss leaves out ducting, and at small time percentages can be over "
                 '40 dB too great. Set propagation.model = "P.452" to see what that changes.'
             )
         if (antenna := study.system.antenna) is not None:
             way = "random" if antenna.azimuth_deg is None else f"{antenna.azimuth_deg:g}°"
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 f"Each terminal points at an elevation of {antenna.pointing_elevation_deg:g}°, and "
                 f"its azimuth is {way}."
             )
         if study.traffic.beam_radius_km < 500:
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 "The beam is smaller than the 500 km radius that M.1316 asks for."
             )
         if (table := study.restriction) is not None:
             where = "evenly over land and sea" if table.population is None else "where people live"
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 f"For the zones, {self.steps.local.erlang:.4g} erlang is placed within "
                 f"{self.ground.callers_km:.0f} km, {where}, in squares of "
                 f"{self.ground.lattice.side_m:,.0f} m."
             )
             if distant := self.steps.distant:
-                scene.assumptions.append(
+                site.provenance.assumptions.append(
                     f"The beam's other {distant.erlang:.4g} erlang is spread evenly beyond the "
                     "map, and counts towards the zones too."
                 )
             self._warn_of_thin_traffic(table)
             if table.speed_km_per_h or table.power_control_range_db:
-                scene.assumptions.append(
+                site.provenance.assumptions.append(
                     f"Each call is looked at every {STEP_S:g} s. It moves straight at "
                     f"{table.speed_km_per_h:g} km/h, is cut off in a barred zone, and has its "
                     f"power reduced by 0 to {table.power_control_range_db:g} dB at random."

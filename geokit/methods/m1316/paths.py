@@ -1,15 +1,17 @@
 """P.452's loss from any place in the beam, on radials that do not depend on the map's cells."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from geokit.analysis.radials import Radials
-from geokit.arrays import Floats, Integers, Records
+from geokit.arrays import Floats, Integers
 from geokit.methods.m1316.config import CallStudy
-from geokit.propagation.model import RayPaths
+from geokit.propagation.model import Model
 from geokit.propagation.p452.percentages import TIME_PERCENTS
-from geokit.scenario.site import Scene
+from geokit.propagation.ray_paths import RayPaths
+from geokit.scenario.site import Site
 from geokit.terrain.profile import RayProfiles, Rays, Zone
 from geokit.terrain.terrain import FIXED_ZONES, StudyTerrain, Terrain
 
@@ -29,8 +31,8 @@ class _ExtendedRadials(Radials):
     raised: bool
 
     def _profiles(self, rays: Rays) -> RayProfiles:
-        last = int(self.scene.grid.radius_m / self.scene.path_step_m)
-        known = self.scene.terrain.sample(replace(rays, last=np.minimum(rays.last, last)))
+        last = int(self.site.grid.radius_m / self.site.path_step_m)
+        known = self.site.terrain.sample(replace(rays, last=np.minimum(rays.last, last)))
         whole, count = self.flat.sample(rays), known.height_m.shape[1]
         height_m, zone = whole.height_m.copy(), whole.zone.copy()
         if self.raised:
@@ -42,15 +44,11 @@ class _ExtendedRadials(Radials):
         return RayProfiles(rays, height_m, zone, clutter_m)
 
 
-def tabulate(scene: Scene, paths: Records) -> Floats:
+def tabulate(model: Model, paths: RayPaths) -> Floats:
     """A row of losses for each of TIME_PERCENTS, and last the paths' elevation at the telescope."""
-    table = np.empty((len(TIME_PERCENTS) + 1, len(paths)), np.float32)
-    terms = scene.model.terms(paths)
-    for row, percent in enumerate(TIME_PERCENTS):
-        table[row] = scene.model.losses(terms, percent)["loss_db"]
-    # The sweep puts the site in the transmitter's fields, whichever end transmits.
-    table[-1] = np.degrees(paths["transmitter_horizon_mrad"] / 1000)
-    return table
+    found = model.ray_table(paths, TIME_PERCENTS)
+    elevation_deg = np.degrees(found.site_horizon_mrad / 1000)
+    return np.vstack([found.loss_db, elevation_deg], dtype=np.float32)
 
 
 class BeamPaths:
@@ -60,12 +58,10 @@ class BeamPaths:
     level grounds, so that no call is silent because the map is small.
     """
 
-    def __init__(self, study: CallStudy, scene: Scene) -> None:
-        def measure(paths: RayPaths) -> Floats:
-            return tabulate(scene, scene.model.ray_paths(paths))
-
-        map_m, beam_m = scene.grid.radius_m, 1000 * study.traffic.beam_radius_km
-        layout = scene, _AZIMUTHS_DEG, max(map_m, beam_m), GROWTH, True
+    def __init__(self, study: CallStudy, site: Site) -> None:
+        measure = partial(tabulate, site.model)
+        map_m, beam_m = site.grid.radius_m, 1000 * study.traffic.beam_radius_km
+        layout = site, _AZIMUTHS_DEG, max(map_m, beam_m), GROWTH, True
         if beam_m <= map_m:
             self._radials = Radials(*layout)
             table = self._radials.measure(measure, study.system.height_m)

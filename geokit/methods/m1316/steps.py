@@ -17,7 +17,7 @@ from geokit.interference.search import find_least
 from geokit.methods.m1316.config import CallStudy
 from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.system import System
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 MOST_PATHS = 2_000_000_000
 # An answer this near the edge of the simulated area may be set by that edge.
@@ -44,15 +44,15 @@ class Step:
 
 
 class Steps:
-    def __init__(self, study: CallStudy, scene: Scene, system: System, ground: Ground) -> None:
-        self._study, self._scene, self._system, self._ground = study, scene, system, ground
+    def __init__(self, study: CallStudy, site: Site, system: System, ground: Ground) -> None:
+        self._study, self._site, self._system, self._ground = study, site, system, ground
         self._sampling = study.monte_carlo.sampling()
         self._beam_km = study.traffic.beam_radius_km
         antenna, dish = study.system.antenna, study.telescope
         terminal = None
         if antenna is not None:
             with blame("system.antenna"):
-                terminal = antenna.steered(study.propagation.frequency_ghz, scene).pattern
+                terminal = antenna.steered(study.propagation.frequency_ghz, site.provenance).pattern
         self.callers = Callers(
             seed=study.seed,
             erlang=system.erlang,
@@ -60,7 +60,7 @@ class Steps:
             channels=len(system.channels_mhz),
             calls_per_channel=study.system.calls_per_channel,
             integration_s=study.protection.integration_s,
-            telescope=dish.read(study.propagation.frequency_ghz, scene).pattern,
+            telescope=dish.read(study.propagation.frequency_ghz, site.provenance).pattern,
             elevations_deg=(dish.min_elevation_deg, dish.max_elevation_deg),
             paths=ground.paths,
             terminal=terminal,
@@ -164,7 +164,7 @@ class Steps:
                 f"{key}."
             )
         if step.size > _NEAR_EDGE * edge_km:
-            self._scene.warnings.append(
+            self._site.provenance.warnings.append(
                 f"{label}: {step.size:g} km is near the edge of the {edge_km:g} km examined, so "
                 f"it may be too small. Raise {key}."
             )
@@ -174,12 +174,12 @@ class Steps:
     def reach_km(self, step: Step) -> float:
         """How far a zone's farthest cell is."""
         inside = self._ground.map_db < step.size
-        return float(self._scene.polar()[1].max(where=inside, initial=0)) / 1000
+        return float(self._site.polar()[1].max(where=inside, initial=0)) / 1000
 
     def _doubt_within_horizon(self, label: str, distance_km: float) -> None:
         horizon_km = sum(self._ground.smooth.horizons_km)
         if not self._study.propagation.on_terrain and distance_km < horizon_km:
-            self._scene.warnings.append(
+            self._site.provenance.warnings.append(
                 f"{label}: {distance_km:.0f} km is within the horizon, at {horizon_km:.0f} km, "
                 "where the prescribed loss is out of its range."
             )
@@ -193,7 +193,7 @@ class Steps:
         step = self._search(
             label, self.local, zoning, lowest=lowest, highest=highest, start=start, step=16
         )
-        rim = self._scene.rim_share(self._ground.map_db < (highest if step is None else step.size))
+        rim = self._site.rim_share(self._ground.map_db < (highest if step is None else step.size))
         if step is None and rim <= 0.5:
             raise InputError(
                 f"{label}: it takes in every place that calls come from, out to a loss of "
@@ -207,10 +207,12 @@ class Steps:
                 "system's e.i.r.p. and the threshold."
             )
         if step.size == lowest:  # No caller is barred at this level.
-            self._scene.warnings.append(f"{label}: none is needed for callers placed as here.")
+            self._site.provenance.warnings.append(
+                f"{label}: none is needed for callers placed as here."
+            )
             return replace(step, size=0)
         if rim:
-            self._scene.warnings.append(
+            self._site.provenance.warnings.append(
                 f"{label}: it reaches the map's rim, and is cut off there. Raise grid.radius_km."
             )
         self._doubt_within_horizon(label, self.reach_km(step))
@@ -232,7 +234,7 @@ class Steps:
         if thin := self._sampling.doubt_resolution(
             tried[answer].verdict, self._study.protection.max_percent
         ):
-            self._scene.warnings.append(thin)
+            self._site.provenance.warnings.append(thin)
         return Step(float(answer), Found(float(answer), trials), tried[answer])
 
     def _distant_coupling(self, batch: int) -> Floats | float:
@@ -263,6 +265,6 @@ class Steps:
             return Judged(verdict, float(system.frequencies_mhz[worst]), levels)
 
         batches = sampling.run(
-            simulate, lambda so_far: conclude(so_far).verdict.decided, self._scene.workers, label
+            simulate, lambda so_far: conclude(so_far).verdict.decided, self._site.workers, label
         )
         return conclude(batches)

@@ -10,7 +10,7 @@ from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.itu.m1316.traffic import erlang_b, offered_erlang
 from geokit.interference.masks import Mask, generic_mask
 from geokit.methods.m1316.config import CallStudy
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 # RA.769's spectral-line channel at 1.6 GHz.
 _LINE_BANDWIDTH_MHZ = 0.02
@@ -27,10 +27,12 @@ class System:
         density: One call's e.i.r.p. in W/MHz, for each channel (rows) at each frequency.
     """
 
-    def __init__(self, study: CallStudy, scene: Scene) -> None:
-        self._study, self._scene = study, scene
+    def __init__(self, study: CallStudy, site: Site) -> None:
+        self._study, self._site = study, site
         table, frequency_ghz = study.system, study.propagation.frequency_ghz
-        self.threshold_dbw_per_mhz, bandwidth_mhz = study.protection.threshold(frequency_ghz, scene)
+        self.threshold_dbw_per_mhz, bandwidth_mhz = study.protection.threshold(
+            frequency_ghz, site.provenance
+        )
         self._listening_mhz = bandwidth_mhz or _LINE_BANDWIDTH_MHZ
         channels_mhz = np.sort(table.channels_mhz)
         self.frequencies_mhz = self._frequencies(channels_mhz)
@@ -43,26 +45,26 @@ class System:
         self.channels_mhz = channels_mhz[in_beam]
         self.density = to_power(table.eirp_dbw_per_mhz - below_db[in_beam])
         if table.reuse_factor > 1:
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 f"The beam has one channel in {table.reuse_factor}, among them the most harmful."
             )
         self._circuits = len(self.channels_mhz) * table.calls_per_channel
         self.erlang = self._erlang(self._circuits)
         self.blocking_percent = 100 * erlang_b(self.erlang, self._circuits)
         self.warn_of_blocking(self.erlang, "its calls")
-        scene.settings["System"] = (
+        site.provenance.settings["System"] = (
             f"{table.access}, {len(self.channels_mhz)} × {table.bandwidth_mhz:g} MHz from "
             f"{self.channels_mhz[0]:g} MHz, {table.eirp_dbw_per_mhz:.1f} dB(W/MHz) at "
             f"{table.height_m:g} m"
         )
-        scene.settings["Traffic"] = (
+        site.provenance.settings["Traffic"] = (
             f"{self.erlang:.4g} erlang within {study.traffic.beam_radius_km:g} km, in calls of "
             f"{study.traffic.call_s:g} s"
         )
 
     def warn_of_blocking(self, erlang: float, name: str) -> None:
         if (percent := 100 * erlang_b(erlang, self._circuits)) > 10:
-            self._scene.warnings.append(
+            self._site.provenance.warnings.append(
                 f"The beam's {self._circuits:,} circuits turn away {percent:.0f} % of {name}. "
                 "Check system.calls_per_channel: too few understate the interference."
             )
@@ -73,7 +75,7 @@ class System:
             self._study.protection.band_mhz,
         )
         if band_mhz is None:
-            self._scene.assumptions.append(
+            self._site.provenance.assumptions.append(
                 f"Only {self._listening_mhz:g} MHz at {centre_mhz:g} MHz is protected. Set "
                 "protection.band_mhz for a whole band."
             )
@@ -96,7 +98,7 @@ class System:
         for low, high in _HYDROXYL_BANDS_MHZ:
             worst_db = self._below_db(channels_mhz, self._across(low, high, channels_mhz)).min()
             if worst_db < heard_db - 1:
-                self._scene.warnings.append(
+                self._site.provenance.warnings.append(
                     f"Only {self.frequencies_mhz[0]:g} MHz is protected, and a call is up to "
                     f"{heard_db - worst_db:.0f} dB stronger within {low:g} to {high:g} MHz. To "
                     f"protect that band, set protection.band_mhz = [{low:g}, {high:g}]."
@@ -106,7 +108,7 @@ class System:
         table = self._study.system
         if table.mask_db is None:
             mask = generic_mask(table.bandwidth_mhz, table.eirp_dbw_per_mhz)
-            self._scene.assumptions.append(
+            self._site.provenance.assumptions.append(
                 "The emission mask is the generic limit of 47 CFR 25.202(f), which overstates a "
                 "real terminal's emissions out of its channel."
             )
@@ -120,7 +122,7 @@ class System:
             return below_db + reduction_db
         if not reduction_db:
             return below_db
-        self._scene.assumptions.append(
+        self._site.provenance.assumptions.append(
             f"The reductions of {reduction_db:g} dB lower the carrier, and not its emissions "
             "outside the channel: see system.reductions_apply_to_mask."
         )

@@ -17,7 +17,7 @@ from geokit.config.terrain_study import SiteSection
 from geokit.errors import InputError, blame
 from geokit.interference.itu.m1583.beam import MOST_GAIN_DBI
 from geokit.result.phrases import some
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 from geokit.scenario.unused_columns import warn_of_unused_criteria
 
 
@@ -98,14 +98,14 @@ class Observatory:
     pattern_name: str
 
 
-def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
+def read_observatories(study: SkyStudy, provenance: Provenance) -> list[Observatory]:
     if site := study.site:
         place = site.name, site.latitude, site.longitude, site.altitude_m + site.height_m
-        return [Observatory(*place, *_dish(study, ledger))]
+        return [Observatory(*place, *_dish(study, provenance))]
     assert study.observatories is not None
     with blame("observatories"):
-        read = Observatories(study.observatories, ledger)
-        _refuse_stricter_criteria(read, study, ledger)
+        read = Observatories(study.observatories, provenance)
+        _refuse_stricter_criteria(read, study, provenance)
         listed, diameters_m = read.frame, [None] * len(read)
         if (own_m := read.filled("diameter_m", 0.01, 1000)) is not None:
             if sizes := study.telescope.given("diameter_m", "gain_dbi", "beamwidth_deg"):
@@ -115,29 +115,29 @@ def read_observatories(study: SkyStudy, ledger: Ledger) -> list[Observatory]:
                 )
             diameters_m = own_m.tolist()
         elif unclear := read.unread("diam", ["diameter_m"]):
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The list's column \"{unclear[0]}\" is not used. If it has the dishes' diameters "
                 "in metres, name it diameter_m."
             )
     keys = ["frequency_ghz", "gain_dbi", "pattern", "elevation_deg", "min_elevation_deg"]
     if unread := [key for key in keys if key in listed and listed[key].count()]:
-        ledger.warnings.append(
+        provenance.warnings.append(
             f"The list's columns for {' and '.join(unread)} are not used: [telescope] holds for "
             "all."
         )
-    warn_of_unused_criteria(listed, ledger, "that of [protection]")
+    warn_of_unused_criteria(listed, provenance, "that of [protection]")
     centres_m = read.altitude_m.tolist()
     found, places = [], zip(listed["name"], listed.geometry, centres_m, diameters_m, strict=True)
     for name, point, altitude_m, diameter_m in places:
         with blame(name):
-            dish = _dish(study, ledger, diameter_m)
+            dish = _dish(study, provenance, diameter_m)
         found.append(Observatory(name, point.y, point.x, altitude_m, *dish))
     return found
 
 
-def _refuse_stricter_criteria(read: Observatories, study: SkyStudy, ledger: Ledger) -> None:
+def _refuse_stricter_criteria(read: Observatories, study: SkyStudy, provenance: Provenance) -> None:
     """[protection] holds for all, so it must not pass an observatory that asks for more."""
-    protection, unrecorded = study.protection, Ledger(study, ledger.workers)
+    protection, unrecorded = study.protection, Provenance()
     level, _ = protection.threshold(study.telescope.frequency_ghz, unrecorded)
     for key, stated in (("threshold_dbw_per_mhz", level), ("max_percent", protection.max_percent)):
         if (stricter := read[key] < stated - 0.01).any():
@@ -148,11 +148,11 @@ def _refuse_stricter_criteria(read: Observatories, study: SkyStudy, ledger: Ledg
 
 
 def _dish(
-    study: SkyStudy, ledger: Ledger, diameter_m: float | None = None
+    study: SkyStudy, provenance: Provenance, diameter_m: float | None = None
 ) -> tuple[RoundPattern, str]:
     table = study.telescope
     changes = {"diameter_m": diameter_m} if diameter_m else {}
-    antenna = table.model_copy(update=changes).read(table.frequency_ghz, ledger)
+    antenna = table.model_copy(update=changes).read(table.frequency_ghz, provenance)
     pattern = antenna.pattern
     if not isinstance(pattern, RoundPattern):
         raise InputError(

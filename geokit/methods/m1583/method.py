@@ -15,8 +15,8 @@ from geokit.methods.m1583.report import report
 from geokit.orbits.views import limb_deg
 from geokit.propagation.p525 import pfd_from_power
 from geokit.result import Result
+from geokit.result.builder import build_result
 from geokit.result.phrases import span
-from geokit.result.provenance import Ledger
 from geokit.workers import Workers
 
 EDITIONS = {"M.1583": "ITU-R M.1583-0", "S.1586": "ITU-R S.1586-1"}
@@ -30,20 +30,22 @@ class SkySurvey(Method):
     study_type = SkyStudy
 
     def __init__(self, study: SkyStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
-        ledger, telescope, trials = self.ledger, study.telescope, study.monte_carlo
-        ledger.settings["Method"] = EDITIONS[study.method]
-        self.observatories = read_observatories(study, ledger)
+        self.study, self.provenance, self.workers = study, study.provenance(), workers
+        provenance, telescope, trials = self.provenance, study.telescope, study.monte_carlo
+        provenance.settings["Method"] = EDITIONS[study.method]
+        self.observatories = read_observatories(study, provenance)
         self.cells = sky_cells(telescope.min_elevation_deg)
         self.span_s, integration_s = 86_400 * trials.span_days, study.protection.integration_s
         with blame("orbit"):
-            self.satellites = study.orbit.constellation(ledger, [0, self.span_s + integration_s])
+            self.satellites = study.orbit.constellation(
+                provenance, [0, self.span_s + integration_s]
+            )
         self._size_up_orbits()
-        level, _ = study.protection.threshold(telescope.frequency_ghz, ledger)
+        level, _ = study.protection.threshold(telescope.frequency_ghz, provenance)
         self.threshold = float(pfd_from_power(level, telescope.frequency_ghz))
         gains = sorted({round(each.pattern.peak_gain_dbi, 1) for each in self.observatories})
         eirps = sorted({min(self.eirp.eirp_db), max(self.eirp.eirp_db)})
-        ledger.settings |= {
+        provenance.settings |= {
             "Telescope": f"{self.observatories[0].pattern_name}, {span(gains, _TENTHS)} dBi at "
             f"{telescope.frequency_ghz:g} GHz, above {telescope.min_elevation_deg:g}°",
             "Threshold": f"{self.threshold:.1f} dB(W/(m²·MHz)) at 0 dBi",
@@ -52,7 +54,7 @@ class SkySurvey(Method):
             "Trials": f"{trials.trials:,} of {integration_s:,g} s in each of "
             f"{len(self.cells):,} cells",
         }
-        ledger.assumptions += [
+        provenance.assumptions += [
             f"By {EDITIONS[study.method]}, in free space and in the telescope's far field. Every "
             "satellite above the horizontal counts. There is no terrain, no atmosphere and no loss "
             "by polarization.",
@@ -66,7 +68,7 @@ class SkySurvey(Method):
 
     def _size_up_orbits(self) -> None:
         """What follows from the satellites' heights and periods."""
-        study, ledger, satellites = self.study, self.ledger, self.satellites
+        study, provenance, satellites = self.study, self.provenance, self.satellites
         period_s, earth_km = float(satellites.period_s.max()), study.orbit.earth.radius_km
         times_s = np.linspace(0, min(period_s, self.span_s + study.protection.integration_s), 97)
         radii_km = np.array([np.linalg.norm(satellites.position_km(t), axis=1) for t in times_s])
@@ -75,7 +77,7 @@ class SkySurvey(Method):
         lowest_km, highest_km = float(np.nanmin(radii_km)), float(np.nanmax(radii_km))
         site_km = earth_km + max(each.altitude_m for each in self.observatories) / 1000
         with blame("emission"):
-            self.eirp = study.emission.emission(ledger, limb_deg(site_km, lowest_km))
+            self.eirp = study.emission.emission(provenance, limb_deg(site_km, lowest_km))
         self.reach_deg = 90 - limb_deg(earth_km, highest_km)
 
         observed_s = study.monte_carlo.trials * study.protection.integration_s
@@ -89,19 +91,19 @@ class SkySurvey(Method):
         if not study.orbit.stands_still:
             orbit = f"an orbit takes up to {period_s / 3600:,.1f} hours"
             if self.span_s < period_s:
-                ledger.warnings.append(
+                provenance.warnings.append(
                     f"The trials cover only a part of the constellation's motion: {orbit}. Raise "
                     "monte_carlo.span_days."
                 )
             if observed_s < _FEW_PERIODS * period_s:
-                ledger.warnings.append(
+                provenance.warnings.append(
                     f"The trials of a cell add up to {observed_s / 3600:,.1f} hours, and {orbit}. "
                     "The method asks for many orbits. Raise monte_carlo.trials."
                 )
         diameter_m = max(getattr(each.pattern, "diameter_m", 0) or 0 for each in self.observatories)
         far_km = 2 * diameter_m * wavelengths(diameter_m, study.telescope.frequency_ghz) / 1000
         if far_km > lowest_km - site_km:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The far field of a {diameter_m:.0f} m dish begins at {far_km:,.0f} km, and "
                 f"satellites come within {lowest_km - site_km:,.0f} km. The main beam is then "
                 "wider and weaker than the pattern says."
@@ -110,7 +112,8 @@ class SkySurvey(Method):
     def describe(self) -> Result:
         first, *others = self.observatories
         where = f"each of {len(others) + 1} observatories" if others else first.name
-        return self.ledger.result(
+        return build_result(
+            self.provenance,
             f"A run would observe {len(self.cells):,} cells of the sky "
             f"{self.study.monte_carlo.trials:,} times each, under {len(self.satellites):,} "
             f"satellites, from {where}.",
@@ -123,7 +126,7 @@ class SkySurvey(Method):
             "edition": EDITIONS[self.study.method],
             "threshold_dbw_per_m2_mhz": round(self.threshold, 2),
         }
-        return report(outcomes, self.study, self.ledger, headline, self.reach_deg)
+        return report(outcomes, self.study, self.provenance, headline, self.reach_deg)
 
     def survey(self, observatory: Observatory) -> Survey:
         site = Receiver(
@@ -143,7 +146,7 @@ class SkySurvey(Method):
 
     def _observe(self, observatory: Observatory) -> Outcome:
         trials = self.study.monte_carlo
-        epfd = self.ledger.workers.map(
+        epfd = self.workers.map(
             self.survey(observatory), range(trials.trials), f"Trials at {observatory.name}"
         )
         losses = Losses(

@@ -10,7 +10,8 @@ from geokit.geo.sphere import cap
 from geokit.methods.m1583.config import SkyStudy
 from geokit.methods.m1583.data_loss import Outcome
 from geokit.result import Curve, Layer, Result, Series, Sky
-from geokit.result.provenance import Ledger
+from geokit.result.builder import build_result
+from geokit.result.provenance import Provenance
 
 # Of a list, the worst few are drawn. The tables have all.
 _MOST_DRAWN = 6
@@ -19,12 +20,12 @@ _MOST_DRAWN = 6
 def report(
     outcomes: list[Outcome],
     study: SkyStudy,
-    ledger: Ledger,
+    provenance: Provenance,
     headline: dict[str, Any],
     reach_deg: float,
 ) -> Result:
     limit_percent = study.protection.max_percent
-    ledger.warnings += [doubt for each in outcomes for doubt in each.doubts]
+    provenance.warnings += [doubt for each in outcomes for doubt in each.doubts]
     ranked = sorted(range(len(outcomes)), key=lambda number: _harm(outcomes[number]), reverse=True)
     worst, drawn = outcomes[ranked[0]], ranked[:_MOST_DRAWN]
     places = [each.observatory for each in outcomes]
@@ -78,7 +79,9 @@ def report(
         log_y=True,
     )
     curves = {"epfd_distribution": curve} if any(each.y.any() for each in curve.series) else {}
-    return ledger.result(answer, results, layers=layers, tables=tables, skies=skies, curves=curves)
+    return build_result(
+        provenance, answer, results, layers=layers, tables=tables, skies=skies, curves=curves
+    )
 
 
 def _harm(outcome: Outcome) -> tuple[float, float]:

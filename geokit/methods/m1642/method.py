@@ -21,7 +21,8 @@ from geokit.methods.m1642.config import NavigationStudy, SystemSection
 from geokit.orbits.earth import ROTATION_RAD_PER_S
 from geokit.orbits.views import limb_deg
 from geokit.result import Curve, Result, Series
-from geokit.result.provenance import Ledger
+from geokit.result.builder import build_result
+from geokit.result.provenance import Provenance
 from geokit.workers import Workers
 
 _UNIT = "dB(W/(m²·MHz))"
@@ -34,10 +35,10 @@ class System:
     """One system, ready to simulate as Annex 1, Appendix 1 has it."""
 
     def __init__(
-        self, table: SystemSection, step_deg: float, grid: WorldGrid, ledger: Ledger
+        self, table: SystemSection, step_deg: float, grid: WorldGrid, provenance: Provenance
     ) -> None:
         self.table, self.grid, earth = table, grid, table.orbit.earth
-        satellites = table.orbit.constellation(ledger)
+        satellites = table.orbit.constellation(provenance)
         period_s, shells = satellites.period_s, table.orbit.shells
         synchronous = np.abs(period_s * ROTATION_RAD_PER_S / (2 * np.pi) - 1) < 0.01
         # Positions by whether they drift in longitude. Section 2.2 adds the two kinds' maxima.
@@ -51,17 +52,17 @@ class System:
                     "There are too many satellites for this search.step_deg. Raise it."
                 )
             if np.ptp(own_s) > 0.01 * own_s.max():
-                ledger.warnings.append(
+                provenance.warnings.append(
                     f'The satellites of "{table.name}" have unlike periods, so one orbit does not '
                     "show their worst pattern. To err high, make each shell a system."
                 )
             elif drifting and sum(not each.geostationary_longitude for each in shells) > 1:
-                ledger.warnings.append(
+                provenance.warnings.append(
                     f'The shells of "{table.name}" drift past each other, so one orbit does not '
                     "show their worst pattern. To err high, make each shell a system."
                 )
             time_s = np.linspace(0, own_s.max(), steps, endpoint=False)
-            ledger.warnings += satellites.warnings(time_s)
+            provenance.warnings += satellites.warnings(time_s)
             self.groups[drifting] = satellites.position_km(time_s)[:, chosen]
         out_km = np.concatenate(
             [np.linalg.norm(each, axis=-1) for each in self.groups.values()], None
@@ -69,7 +70,7 @@ class System:
         if not len(out_km := out_km[np.isfinite(out_km)]):
             raise InputError("No satellite is in orbit. Check start.")
         widest_deg = limb_deg(earth.radius_km + m1642.ALTITUDE_M / 1000, out_km.min())
-        self.emission = table.emission.emission(ledger, widest_deg)
+        self.emission = table.emission.emission(provenance, widest_deg)
         self.estimate = {
             "one_satellite_dbw_per_m2_mhz": (
                 one := m1642.highest_of_one(out_km.min() - earth.radius_km, self.emission, earth)
@@ -86,8 +87,8 @@ class System:
         """What drifts is worst at any longitude in time, whatever the map's bounds."""
         return (WorldGrid(cell_deg=self.grid.cell_deg) if drifting else self.grid).longitude
 
-    def highest(self, ledger: Ledger) -> Floats:
-        maps, workers = [], ledger.workers
+    def highest(self, provenance: Provenance, workers: Workers) -> Floats:
+        maps = []
         for drifting, position_km in self.groups.items():
             along = partial(
                 m1642.highest_along,
@@ -100,11 +101,11 @@ class System:
                 [*workers.map(along, self.grid.latitude[:, 0].tolist(), self.table.name)]
             )
             rows = rows.max(axis=1, keepdims=True) if drifting else rows
-            self._add_lobes(rows, drifting, ledger)
+            self._add_lobes(rows, drifting, provenance)
             maps.append(np.broadcast_to(rows, self.grid.shape))
         return power_sum(maps, axis=0)
 
-    def _add_lobes(self, rows: Floats, drifting: bool, ledger: Ledger) -> None:
+    def _add_lobes(self, rows: Floats, drifting: bool, provenance: Provenance) -> None:
         """Where the cells' centres miss the peak of a lobe, its cells take that peak."""
         earth, grid = self.table.orbit.earth, self.grid
         latitude, longitude, level = m1642.highest_in_lobes(
@@ -115,7 +116,7 @@ class System:
         held = on_map(grid, latitude, longitude)
         if level[held].max(initial=-np.inf) > rows.max() + _MISSED_DB:
             np.maximum.at(rows, cells_of(grid, latitude[held], longitude[held]), level[held])
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 f'A lobe of "{self.table.name}" has its peak between the centres of cells. Those '
                 "cells take that peak, so the area over the limit may be too large."
             )
@@ -125,10 +126,13 @@ class NavigationFlux(Method):
     study_type = NavigationStudy
 
     def __init__(self, study: NavigationStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
-        ledger = self.ledger
-        ledger.settings |= {"Method": EDITION, "Systems": ", ".join(s.name for s in study.system)}
-        self.grid = study.grid.make(ledger, cell_deg=2)
+        self.study, self.provenance, self.workers = study, study.provenance(), workers
+        provenance = self.provenance
+        provenance.settings |= {
+            "Method": EDITION,
+            "Systems": ", ".join(s.name for s in study.system),
+        }
+        self.grid = study.grid.make(provenance, cell_deg=2)
         if self.grid.cell_deg < 0.25 or math.prod(self.grid.shape) > _MOST_CELLS:
             raise InputError(
                 f"grid.cell_deg must be 0.25 or more, and leave {_MOST_CELLS:,} cells at most."
@@ -136,14 +140,14 @@ class NavigationFlux(Method):
         self.systems = []
         for table in study.system:
             with blame(f'system "{table.name}"'):
-                self.systems.append(System(table, study.search.step_deg, self.grid, ledger))
+                self.systems.append(System(table, study.search.step_deg, self.grid, provenance))
         self.terms = sum(each.terms for each in self.systems)
         if self.terms > _MOST_TERMS:
             raise InputError(
                 f"The run would add {self.terms:,} terms, and the limit is {_MOST_TERMS:,}. Make "
                 "grid.cell_deg or search.step_deg larger."
             )
-        ledger.assumptions += [
+        provenance.assumptions += [
             f"By {EDITION}, for an aircraft at 12,192 m above each cell's centre, over one orbit "
             f"in steps of {study.search.step_deg:g}°. Satellites that are not geosynchronous give "
             "their highest epfd of a latitude at every longitude.",
@@ -158,25 +162,27 @@ class NavigationFlux(Method):
             for each in self.systems
             if math.isfinite(level := each.estimate["quick_estimate_dbw_per_m2_mhz"])
         ]
-        return self.ledger.result(f"A run would add {self.terms:,} terms.{''.join(quick)}", {})
+        return build_result(
+            self.provenance, f"A run would add {self.terms:,} terms.{''.join(quick)}", {}
+        )
 
     def _doubt_a_pass(self, margin_db: float, partial_map: bool) -> None:
         """A search can only understate the peak."""
         if partial_map:
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 "Only a part of the world was searched, and the limit may be broken elsewhere. For "
                 "a verdict, remove grid.bounds."
             )
         coarse = self.study.search.step_deg > 1 or self.grid.cell_deg > 2
         if margin_db < (3 if coarse else 1):
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between the "
                 "cells or the steps. Confirm it with a smaller grid.cell_deg and search.step_deg."
             )
 
     def run(self) -> Result:
-        grid, ledger, tables = self.grid, self.ledger, self.study.system
-        maps = np.array([each.highest(ledger) for each in self.systems])
+        grid, provenance, tables = self.grid, self.provenance, self.study.system
+        maps = np.array([each.highest(provenance, self.workers) for each in self.systems])
         # A sum of powers that are linear in dB is highest at a corner of some spectrum.
         corners_mhz = np.clip([f for each in tables for f in each.spectrum_mhz], *BAND_MHZ)
         band_mhz = np.union1d(corners_mhz, np.arange(BAND_MHZ[0], BAND_MHZ[1] + 1.0))
@@ -190,7 +196,7 @@ class NavigationFlux(Method):
         partial_map = bool(grid.rim().any())
         if peak <= LIMIT:
             self._doubt_a_pass(LIMIT - peak, partial_map)
-        zone, area_km2 = zone_of_cells(grid, worst > LIMIT, ledger, "Over the limit")
+        zone, area_km2 = zone_of_cells(grid, worst > LIMIT, provenance, "Over the limit")
         view, place = peak_view(grid, worst, grid.cell_deg, "Where the epfd is highest")
         results: dict[str, Any] = {
             "edition": EDITION,
@@ -220,7 +226,8 @@ class NavigationFlux(Method):
             for raster, each in zip(rasters.values(), latitudes.values(), strict=True)
         ]
         spectrum = [Series(name="All systems", x=band_mhz, y=peaks)]
-        return ledger.result(
+        return build_result(
+            provenance,
             f"The epfd{' on this map' * partial_map} reaches {peak:.2f} {_UNIT}, which is "
             f"{abs(LIMIT - peak):.2f} dB {'over' if peak > LIMIT else 'under'} the limit of "
             f"{LIMIT}.",

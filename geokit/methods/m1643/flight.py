@@ -18,7 +18,8 @@ from geokit.methods.m1643.config import (
 )
 from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.views import SPHERE
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
+from geokit.scenario.loading import load_features
 
 _GEOSTATIONARY_KM = GEOSTATIONARY_RADIUS_KM - SPHERE.radius_km
 _MOST_POSITIONS = 20_000
@@ -52,12 +53,12 @@ class Flight:
         return Flight(between(self.along_km), latitude, longitude, between(self.altitude_km))
 
 
-def read_flight(table: AircraftSection, ledger: Ledger) -> Flight:
+def read_flight(table: AircraftSection, provenance: Provenance) -> Flight:
     stated = [getattr(table, key) * ALTITUDE_UNITS[key] for key in table.given(*ALTITUDE_UNITS)]
     if table.track is None:
         place = (0.0, table.latitude, table.longitude, stated[0] / 1000)
         return Flight(*np.array(place, float)[:, None])
-    shapes, rows = ledger.read_features(table.track)
+    shapes, rows = load_features(table.track, provenance)
     columns = [key for key in ALTITUDE_UNITS if rows.has(key)]
     if len(columns + stated) != 1:
         raise InputError(
@@ -80,7 +81,7 @@ def read_flight(table: AircraftSection, ledger: Ledger) -> Flight:
         if (gap_m > 1000).any():
             raise InputError("Its lines do not join end to start. Give one flight, in order.")
     points, part = shapely.get_coordinates(parts, return_index=True)
-    ledger.assumptions.append(
+    provenance.assumptions.append(
         "The aircraft flies great circles between the track's points, and climbs evenly. It is "
         "placed at each point, every half of its altitude between, and wherever else a victim has "
         "less margin. The maps can miss what lies between those positions."
@@ -120,11 +121,11 @@ def _fly(latitude: Floats, longitude: Floats, altitude_km: Floats) -> Flight:
 class Terminal:
     """The aircraft's earth station, which follows its satellite."""
 
-    def __init__(self, table: TerminalSection, ledger: Ledger) -> None:
+    def __init__(self, table: TerminalSection, provenance: Provenance) -> None:
         pattern, self._satellite_longitude = None, table.satellite_longitude
         if table.antenna:
             with blame("terminal.antenna"):
-                pattern = table.antenna.steered(table.frequency_ghz, ledger).pattern
+                pattern = table.antenna.steered(table.frequency_ghz, provenance).pattern
         self.beam = Beam(
             eirp_dbw_per_mhz=table.eirp_dbw_per_mhz,
             pattern=pattern,

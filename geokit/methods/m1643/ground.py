@@ -10,18 +10,19 @@ from geokit.interference.ground_flux import Source
 from geokit.interference.itu import m1643
 from geokit.methods.m1643.config import ObservatoriesSection
 from geokit.orbits.views import horizon_deg
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 from geokit.scenario.unused_columns import warn_of_unused_criteria
+from geokit.workers import Progress
 
 
-def read_observatories(table: ObservatoriesSection, ledger: Ledger) -> gpd.GeoDataFrame:
+def read_observatories(table: ObservatoriesSection, provenance: Provenance) -> gpd.GeoDataFrame:
     """Each has a `name`, and its dish's `altitude_m` above the sea."""
-    listed = Observatories(table, ledger)
-    warn_of_unused_criteria(listed.frame, ledger, "the mask of Annex 1, Part C")
+    listed = Observatories(table, provenance)
+    warn_of_unused_criteria(listed.frame, provenance, "the mask of Annex 1, Part C")
     return listed.frame[["name", "geometry"]].assign(altitude_m=listed.altitude_m)
 
 
-def worst_cells(grid: WorldGrid, sources: list[Source], ledger: Ledger) -> Floats:
+def worst_cells(grid: WorldGrid, sources: list[Source], progress: Progress | None) -> Floats:
     """Each cell's highest pfd, and the most by which it is over Part B's mask and Part C's."""
     worst = np.full((3, *grid.shape), np.nan)
     for done, source in enumerate(sources, 1):
@@ -34,8 +35,8 @@ def worst_cells(grid: WorldGrid, sources: list[Source], ledger: Ledger) -> Float
         )
         cells = np.ix_(np.arange(3), rows, columns)
         worst[cells] = np.fmax(worst[cells], levels)
-        if ledger.workers.progress:
-            ledger.workers.progress("Mapping the flight", done, len(sources))
+        if progress:
+            progress("Mapping the flight", done, len(sources))
     return worst
 
 

@@ -20,7 +20,7 @@ from geokit.methods.m1643.passes import Passes
 from geokit.methods.m1643.territory import Territory, fixed_margin_db
 from geokit.orbits.views import horizon_deg
 from geokit.result import Layer, Raster, Result
-from geokit.result.provenance import Ledger
+from geokit.result.builder import build_result
 from geokit.workers import Workers
 
 EDITION = "ITU-R M.1643-0"
@@ -33,9 +33,10 @@ class AircraftTerminal(Method):
     study_type = AircraftStudy
 
     def __init__(self, study: AircraftStudy, workers: Workers) -> None:
+        self.workers = workers
         self.study, terminal = study, study.terminal
-        self.ledger = ledger = Ledger(study, workers)
-        ledger.assumptions += [
+        self.provenance = provenance = study.provenance()
+        provenance.assumptions += [
             f"The method is that of {EDITION}, as in the 2008 Radio Regulations. A later edition "
             "may be in force.",
             "There is one aircraft, in free space over a sphere of 6378 km, with no refraction. "
@@ -43,16 +44,16 @@ class AircraftTerminal(Method):
             "The ground is at sea level. High ground is nearer the aircraft, and has more pfd.",
         ]
         with blame("aircraft.track"):
-            self.flight = flight = read_flight(study.aircraft, ledger)
-        self.terminal = Terminal(terminal, ledger)
+            self.flight = flight = read_flight(study.aircraft, provenance)
+        self.terminal = Terminal(terminal, provenance)
         self.aimed = self.terminal.at_each(flight)
         with blame("fixed_service"):
-            self.territory = Territory(study.fixed_service, ledger)
+            self.territory = Territory(study.fixed_service, provenance)
         with blame("observatories"):
             listed = study.observatories
-            self.observatories = ground.read_observatories(listed, ledger) if listed else None
+            self.observatories = ground.read_observatories(listed, provenance) if listed else None
         low_m, high_m = 1000 * flight.altitude_km.min(), 1000 * flight.altitude_km.max()
-        ledger.settings |= {
+        provenance.settings |= {
             "Method": EDITION,
             "Aircraft": f"{study.aircraft.name}, at {low_m:,.0f}"
             + f" to {high_m:,.0f}" * bool(high_m > low_m)
@@ -62,22 +63,22 @@ class AircraftTerminal(Method):
             f"{terminal.bandwidth_mhz:g} MHz wide at {terminal.frequency_ghz:g} GHz",
         }
         if terminal.antenna is None:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "The terminal has no antenna pattern: only shielding lowers its e.i.r.p."
             )
         half_ghz = terminal.bandwidth_mhz / 2000
         if abs(terminal.frequency_ghz - 14.25) + half_ghz > 0.25 + 1e-9:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The channel is {terminal.bandwidth_mhz:g} MHz wide about its centre of "
                 f"{terminal.frequency_ghz:g} GHz, and so reaches outside 14 to 14.5 GHz."
             )
         if terminal.in_astronomy_band:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 "The channel reaches into 14.47 to 14.5 GHz. It is barred in sight of any "
                 "observatory at work there, unless that has agreed, whatever the margin."
             )
         sight_deg = float(horizon_deg(high_m / 1000))
-        self.grid = grid_under(study.grid, ledger, flight.latitude, flight.longitude, sight_deg)
+        self.grid = grid_under(study.grid, provenance, flight.latitude, flight.longitude, sight_deg)
         windows = (ground.window(self.grid, source) for source in self.aimed)
         if (paths := sum(len(rows) * len(columns) for rows, columns in windows)) > _MOST_PATHS:
             raise InputError(
@@ -87,11 +88,14 @@ class AircraftTerminal(Method):
         # From the channel's level in 1 MHz to that in 150 kHz of the telescopes' band.
         self.to_astronomy_db = m1643.ASTRONOMY_BANDWIDTH_DB - (terminal.out_of_band_db or 0)
         if terminal.bandwidth_mhz < 1:
-            ledger.assumptions.append("The carrier's density is taken to fill the mask's 1 MHz.")
+            provenance.assumptions.append(
+                "The carrier's density is taken to fill the mask's 1 MHz."
+            )
 
     def describe(self) -> Result:
         count = len(self.flight)
-        return self.ledger.result(
+        return build_result(
+            self.provenance,
             f"A run would map the pfd from {count:,} position{'s' * (count > 1)} of the aircraft.",
             {},
         )
@@ -122,7 +126,7 @@ class AircraftTerminal(Method):
             "barred_km": round(float(_flown_km(self.flight.along_km) @ route["barred"]), 1),
         }
         if (route["fixed_margin_db"] < 0).any() and not over_km2:
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 "The fixed service's mask is exceeded beyond the map. Widen grid.bounds."
             )
         if self.observatories is not None and self.study.observatories:
@@ -138,7 +142,8 @@ class AircraftTerminal(Method):
             tables["observatories"] = pd.DataFrame(listed.drop(columns="geometry"))
         tables["route"] = route.round(dict.fromkeys(route, 3) | {"latitude": 6, "longitude": 6})
         layers = drawings.route_layers(tables["route"], self.study.aircraft.name) | layers
-        return self.ledger.result(
+        return build_result(
+            self.provenance,
             self._answer(results),
             results,
             rasters=rasters,
@@ -200,7 +205,7 @@ class AircraftTerminal(Method):
 
     def _maps(self, worst: Floats) -> tuple[dict[str, Raster], dict[str, Layer], float]:
         grid = self.grid
-        pfd, fixed_db, astronomy_db = ground.worst_cells(grid, self.aimed, self.ledger)
+        pfd, fixed_db, astronomy_db = ground.worst_cells(grid, self.aimed, self.workers.progress)
         if np.isnan(pfd).all():
             raise InputError("grid has no cell in the aircraft's sight. Check bounds and cell_deg.")
         margin: dict[str, Any] = {"unit": "dB", "harmful": "low", "marks": {"Mask": 0}}
@@ -228,8 +233,8 @@ class AircraftTerminal(Method):
         rows, columns = np.nonzero(over)
         over[over] = self.territory.holds(grid.latitude[rows, 0], grid.longitude[columns])
         latitude, longitude = self._places_over(worst)
-        over = with_narrow_parts(grid, over, latitude, longitude, self.ledger)
-        zone, area_km2 = zone_of_cells(grid, over, self.ledger, "Over the mask for fixed links")
+        over = with_narrow_parts(grid, over, latitude, longitude, self.provenance)
+        zone, area_km2 = zone_of_cells(grid, over, self.provenance, "Over the mask for fixed links")
         return rasters, {"over_limit": zone}, area_km2
 
     def _answer(self, results: dict[str, Any]) -> str:

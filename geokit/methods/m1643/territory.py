@@ -12,7 +12,8 @@ from geokit.interference.itu import m1643
 from geokit.methods.m1643.config import FixedServiceSection
 from geokit.orbits.views import SPHERE, Overhead, horizon_deg
 from geokit.result.phrases import some
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
+from geokit.scenario.loading import load_countries, load_shape
 
 _EDGE_STEP_DEG = 0.005
 # Near the aircraft, the edge's points are no further apart than this share of their range.
@@ -38,14 +39,18 @@ class Territory:
         parts: The latitude and longitude of a point in each of its polygons.
     """
 
-    def __init__(self, table: FixedServiceSection | None, ledger: Ledger) -> None:
+    def __init__(self, table: FixedServiceSection | None, provenance: Provenance) -> None:
         self.shape, self.parts = None, np.empty((0, 2))
         if table is None:
-            ledger.assumptions.append("Fixed links are taken to be everywhere, even at sea.")
+            provenance.assumptions.append("Fixed links are taken to be everywhere, even at sea.")
             return
         names = table.countries
-        self.shape = ledger.read_countries(names) if names else ledger.read_shape(table.area)
-        ledger.settings["Fixed links"] = f"In {some(names)}" if names else "In the study's own area"
+        self.shape = (
+            load_countries(names, provenance) if names else load_shape(table.area, provenance)
+        )
+        provenance.settings["Fixed links"] = (
+            f"In {some(names)}" if names else "In the study's own area"
+        )
         shapely.prepare(self.shape)
         polygons = shapely.get_parts(self.shape)
         self.parts = shapely.get_coordinates(shapely.point_on_surface(polygons))[:, ::-1]

@@ -8,17 +8,17 @@ from geokit.geo.stations import make_stations
 from geokit.interference.itu.m1652.aggregate import Aggregate
 from geokit.interference.monte_carlo import Sampling
 from geokit.result import Curve, Layer, Series
-from geokit.result.builder import Parts
-from geokit.scenario.site import Scene
+from geokit.result.builder import Findings
+from geokit.scenario.site import Site
 
 _CASES = {"without_dfs": "Without DFS", "with_dfs": "With DFS"}
 _PERCENTILES = {"low": 5, "median": 50, "high": 95, "worst": 100}
 
 
-def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -> None:
+def add_outcome(parts: Findings, site: Site, aggregate: Aggregate, trials: int) -> None:
     # The steps of one trial share their devices, so only whole trials are independent samples.
     sampling = Sampling(batch_samples=1, max_batches=trials)
-    outcomes = sampling.run_all(aggregate.trial, scene.workers, "Aggregate")
+    outcomes = sampling.run_all(aggregate.trial, site.workers, "Aggregate")
     levels_db, in_sight, silent = map(np.array, zip(*outcomes, strict=True))
     criterion_db = aggregate.link.i_over_n_db
     without_db, with_db = levels_db.max(axis=(2, 3)).T
@@ -40,11 +40,11 @@ def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -
     }
     if not in_sight.any():
         parts.sentences.append("No device of the aggregate is within the radar's horizon.")
-        scene.warnings.append(
+        site.provenance.warnings.append(
             "The aggregate counts no device. Check its zones' places, and aggregate.radar_height_m."
         )
         return
-    _check_steps(scene, aggregate, float(with_db.max()))
+    _check_steps(site, aggregate, float(with_db.max()))
     peak = "in most, no device in sight is left sending"
     if np.isfinite(peak_db):
         peak = f"their median peak is {peak_db:.1f} dB"
@@ -67,7 +67,7 @@ def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -
         axis = "distance_km", "Radar's distance from the site (km)", distance_km.round(3)
         title = "I/N from all devices, at the beam's worst step"
         _add_curve(parts, "approach", title, axis, levels_db.max(axis=3), criterion_db)
-        longitude, latitude = scene.grid.plane.to_degrees(*aggregate.stops_m.T)
+        longitude, latitude = site.grid.plane.to_degrees(*aggregate.stops_m.T)
         columns = parts.tables["approach"].to_dict("list")
         parts.layers["stops"] = Layer(
             features=make_stations(latitude=latitude, longitude=longitude, **columns),
@@ -76,13 +76,13 @@ def add_outcome(parts: Parts, scene: Scene, aggregate: Aggregate, trials: int) -
         )
 
 
-def _check_steps(scene: Scene, aggregate: Aggregate, worst_db: float) -> None:
+def _check_steps(site: Site, aggregate: Aggregate, worst_db: float) -> None:
     """Annex 6's steps of 1° can miss the peak of a narrower beam, so a near pass is not sure."""
     pattern = aggregate.pattern
     half_step = (0, 0.5) if aggregate.tracking else (0.5, 0)
     missed_db = float(pattern.gain_dbi(0, 0) - pattern.gain_dbi(*half_step))
     if missed_db > 0.5 and 0 <= aggregate.link.i_over_n_db - worst_db < missed_db:
-        scene.warnings.append(
+        site.provenance.warnings.append(
             "The aggregate meets the protection criterion at Annex 6's steps of 1°. Between them "
             f"it is not assessed, and the beam has up to {missed_db:.1f} dB more gain towards a "
             "device, which is more than the margin."
@@ -90,7 +90,7 @@ def _check_steps(scene: Scene, aggregate: Aggregate, worst_db: float) -> None:
 
 
 def _add_curve(
-    parts: Parts,
+    parts: Findings,
     key: str,
     title: str,
     axis: tuple[str, str, Floats],

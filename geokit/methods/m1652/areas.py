@@ -10,12 +10,12 @@ from geokit.interference.budget import to_decibels
 from geokit.interference.itu.m1652.link import EDITION, Link, detection_threshold_dbm
 from geokit.methods.m1652.config import DBM_PER_DBW, RadarStudy
 from geokit.propagation.elevations import horizon_m, site_elevation_deg
-from geokit.propagation.model import RayPaths
 from geokit.propagation.p525 import free_space_distance_m
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
-from geokit.result.builder import Parts
+from geokit.propagation.ray_paths import RayPaths
+from geokit.result.builder import Findings
 from geokit.result.phrases import say_km2
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 # An area of fewer cells depends on where their centres fall.
 _FEWEST_CELLS = 20
@@ -41,21 +41,21 @@ def _say_level(level_dbm: float) -> str:
 
 
 class Areas:
-    def __init__(self, study: RadarStudy, scene: Scene, link: Link, pattern: Pattern) -> None:
-        self._study, self._scene, self._link, self._pattern = study, scene, link, pattern
+    def __init__(self, study: RadarStudy, site: Site, link: Link, pattern: Pattern) -> None:
+        self._study, self._site, self._link, self._pattern = study, site, link, pattern
         device, lowest_deg = study.device, study.radar.min_elevation_deg
         self._eirp_dbm = float(to_decibels(device.eirp_mw))
         if (threshold_dbm := device.threshold_dbm) is None:
             threshold_dbm = float(detection_threshold_dbm(device.eirp_mw))
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 "A device's threshold is that of Annex 1: -62 dBm under 200 mW, and else -64 dBm."
             )
         self._threshold_dbm = threshold_dbm
-        scene.settings["Device"] = (
+        site.provenance.settings["Device"] = (
             f"{device.eirp_mw:g} mW e.i.r.p. in {device.bandwidth_mhz:g} MHz, "
             f"{device.height_m:g} m above the ground, hearing {_say_level(threshold_dbm)}"
         )
-        scene.assumptions += [
+        site.provenance.assumptions += [
             "On the maps, a device is outdoors with a 0 dBi antenna. The loss from it to the radar "
             "serves both ways, as in Annex 5.",
             "On the maps, the radar's main beam reaches every cell, as in Annex 5."
@@ -64,20 +64,20 @@ class Areas:
             f"{lowest_deg:g}°.",
         ]
         if study.propagation.percent is not None:
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 f"All three areas are for the loss not exceeded for {study.propagation.time}. At "
                 "other times the hidden area lies nearer or further."
             )
 
-    def add_to(self, parts: Parts) -> None:
-        scene, link, device = self._scene, self._link, self._study.device
+    def add_to(self, parts: Findings) -> None:
+        site, link, device = self._site, self._link, self._study.device
         least_db, most_db = self._coupling_maps_db()
         i_over_n_db = link.interference_over_noise_db(self._eirp_dbm, least_db)
         level_dbm = link.radar_level_dbm(most_db)
         harm_db = link.required_loss_db(self._eirp_dbm)
         hearing_db = link.radar_eirp_dbm - self._threshold_dbm
         needed_dbm = link.required_threshold_dbm(self._eirp_dbm)
-        free_km = free_space_distance_m([harm_db, hearing_db], scene.model.frequency_ghz) / 1000
+        free_km = free_space_distance_m([harm_db, hearing_db], site.frequency_ghz) / 1000
         numbers = {
             "noise_dbw": link.noise_dbm - DBM_PER_DBW,
             "detection_threshold_dbw": self._threshold_dbm - DBM_PER_DBW,
@@ -90,10 +90,10 @@ class Areas:
         parts.results |= {key: round(float(value), 2) for key, value in numbers.items()}
 
         harms, hears = i_over_n_db > link.i_over_n_db, level_dbm > self._threshold_dbm
-        deaf, cut = harm_db > hearing_db, scene.rim_share(harms) > 0
+        deaf, cut = harm_db > hearing_db, site.rim_share(harms) > 0
         # Wherever harm goes on past the rim, a deaf device has more hidden area beyond.
         hidden = self._add_area(parts, "hidden", harms & ~hears, cut and deaf, visible=True)
-        hearing = self._add_area(parts, "hearing", hears, scene.rim_share(hears) > 0, visible=True)
+        hearing = self._add_area(parts, "hearing", hears, site.rim_share(hears) > 0, visible=True)
         # With a hidden area, the other two make up this one, which would only tint them.
         harm = self._add_area(parts, "harm", harms, cut, visible=not deaf)
         if not deaf:
@@ -104,7 +104,7 @@ class Areas:
             beyond = cut and not (harms & ~hears).any()
             where = "lies beyond the map" if beyond else f"is {hidden}"
             if not cut and (harms & ~hears).sum() < _FEWEST_CELLS:
-                scene.warnings.append(
+                site.provenance.warnings.append(
                     "A hidden area exists, since a device needs more loss to meet the protection "
                     "criterion than it can detect the radar through. The cells are too large to "
                     "show it, so hidden_area_km2 is not reliable. Make grid.cell_m smaller."
@@ -120,40 +120,40 @@ class Areas:
         ]
         self._check_leaks(parts)
         self._doubt_reach(harms | hears)
-        note_reach(scene, scene, [harm_db, hearing_db])
+        note_reach(site.provenance, site, [harm_db, hearing_db])
         parts.rasters |= {
-            "i_over_n": scene.raster(
+            "i_over_n": site.raster(
                 i_over_n_db.astype(np.float32),
                 title="I/N from one device",
                 unit="dB",
                 description="At the radar, as its beam passes a device that keeps sending",
                 marks={"Criterion": link.i_over_n_db},
             ),
-            "radar_level": scene.raster(
+            "radar_level": site.raster(
                 (level_dbm - DBM_PER_DBW).astype(np.float32),
                 title="Radar's level at a device",
                 unit="dBW",
                 description="The pulses' peak at a 0 dBi antenna, as the beam passes",
                 marks={"Threshold": self._threshold_dbm - DBM_PER_DBW},
             ),
-            "path_loss": scene.loss_raster(device.height_m, {}),
+            "path_loss": site.loss_raster(device.height_m, {}),
         }
 
     def _doubt_reach(self, cells: Booleans) -> None:
-        scene, study = self._scene, self._study
-        if scene.rim_share(cells):
-            scene.warnings.append(
+        site, study = self._site, self._study
+        if site.rim_share(cells):
+            site.provenance.warnings.append(
                 "The areas reach the map's rim, and are cut off there. Raise grid.radius_km to see "
                 "all of them."
             )
         sight_m = horizon_m([study.site.height_m, study.device.height_m], EARTH_RADIUS_KM).sum()
-        if not study.propagation.on_terrain and (scene.polar()[1][cells] > sight_m).any():
-            scene.warnings.append(
+        if not study.propagation.on_terrain and (site.polar()[1][cells] > sight_m).any():
+            site.provenance.warnings.append(
                 f"Free space has no horizon. On a smooth Earth it is {sight_m / 1000:,.0f} km "
                 "away, and the areas beyond that are not realistic."
             )
 
-    def _check_leaks(self, parts: Parts) -> None:
+    def _check_leaks(self, parts: Findings) -> None:
         link = self._link
 
         def over_criterion_db(paths: RayPaths) -> Floats:
@@ -167,39 +167,41 @@ class Areas:
         for key, excess_db in (("harm", over_criterion_db), ("hidden", hidden_db)):
             layer = parts.layers[f"{key}_area"]
             zone = layer.features.union_all()
-            self._scene.check_leak(layer.title, zone, excess_db, self._study.device.height_m)
+            self._site.check_leak(layer.title, zone, excess_db, self._study.device.height_m)
 
     def _coupling_maps_db(self) -> tuple[Floats, Floats]:
         """Each cell's least and greatest loss less the radar's gain. They differ for worst cells.
 
         The least is the worst for interference, and the greatest for detection.
         """
-        scene, height_m = self._scene, self._study.device.height_m
-        sweep = scene.sweep(height_m)
-        if scene.subcells:
+        site, height_m = self._site, self._study.device.height_m
+        sweep = site.sweep(height_m)
+        if site.subcells:
             least_db = -sweep.highest_of(lambda paths: -self._coupling_db(paths))
             return least_db.astype(float), sweep.highest_of(self._coupling_db).astype(float)
         gain_dbi = np.full((1, 1), self._link.gain_dbi)
         if self._study.radar.min_elevation_deg is not None:
             gain_dbi = sweep.map_of(self._gain_dbi).astype(float)
-        coupling_db = scene.loss_map_db(height_m) - gain_dbi
+        coupling_db = site.loss_map_db(height_m) - gain_dbi
         return coupling_db, coupling_db
 
     def _coupling_db(self, paths: RayPaths) -> Floats:
-        loss_db = self._scene.model.ray_loss_db(paths, self._study.propagation.percent)
+        loss_db = self._site.model.ray_loss_db(paths, self._study.propagation.percent)
         return loss_db - self._gain_dbi(paths)
 
     def _gain_dbi(self, paths: RayPaths) -> Floats:
         """The radar's gain towards each far end, or its horizon, when the beam is nearest to it."""
         if (lowest_deg := self._study.radar.min_elevation_deg) is None:
             return np.full(len(paths.end), self._link.gain_dbi)
-        path_deg = site_elevation_deg(paths, self._scene.model.median_radius_km)
+        path_deg = site_elevation_deg(paths, self._site.model.median_radius_km)
         beam_deg = np.maximum(path_deg, lowest_deg)
         return self._pattern.gain_dbi(0, path_deg, pointing_elevation_deg=beam_deg)
 
-    def _add_area(self, parts: Parts, key: str, cells: Booleans, cut: bool, visible: bool) -> str:
+    def _add_area(
+        self, parts: Findings, key: str, cells: Booleans, cut: bool, visible: bool
+    ) -> str:
         """Returns its size in words."""
-        (title, about), shape = _AREAS[key], self._scene.trace(cells)
+        (title, about), shape = _AREAS[key], self._site.trace(cells)
         layer, size_km2 = shape_layer(shape, title, cut_off=cut, description=about, visible=visible)
         parts.layers[f"{key}_area"], parts.results[f"{key}_area_km2"] = layer, size_km2
         if not (cut or cells.any()):

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.config.antenna import PatternSection, PatternSource
 from geokit.config.files import Features
-from geokit.config.propagation import AnyModelSection
+from geokit.config.propagation import PropagationSection
 from geokit.config.quantities import Height
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.config.terrain_study import SiteSection, TerrainStudy
@@ -242,7 +242,7 @@ class RadarStudy(TerrainStudy):
 
     site: RadarSiteSection
     radar: RadarSection
-    propagation: AnyModelSection
+    propagation: PropagationSection
     """The loss for the maps, by any model. The aggregate has its own."""
     device: DeviceSection
     detection: DetectionSection | None = None

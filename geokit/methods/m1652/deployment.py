@@ -18,8 +18,9 @@ from geokit.methods.m1652.aggregate import add_outcome
 from geokit.methods.m1652.config import FURTHEST_KM, AggregateSection, RadarStudy, ZoneSection
 from geokit.propagation.elevations import horizon_m
 from geokit.result import Layer
-from geokit.result.builder import Parts
-from geokit.scenario.site import Scene
+from geokit.result.builder import Findings
+from geokit.scenario.loading import load_shape
+from geokit.scenario.site import Site
 
 # Annex 6: the slope for a tenfold distance, and the loss added to it.
 _LOSSES_DB = {"ground": ((20, 35), (0, 20)), "ship": ((20,), (0, 20)), "airborne": ((20,), (17,))}
@@ -33,9 +34,9 @@ _HILL_M = 100.0
 
 class Deployment:
     def __init__(
-        self, study: RadarStudy, table: AggregateSection, scene: Scene, link: Link, pattern: Pattern
+        self, study: RadarStudy, table: AggregateSection, site: Site, link: Link, pattern: Pattern
     ) -> None:
-        self._study, self._table, self._scene = study, table, scene
+        self._study, self._table, self._site = study, table, site
         radar, zones = study.radar, table.zone
         self._stops = (table.stops or _STOPS) if radar.moves else 1
         if (
@@ -75,7 +76,7 @@ class Deployment:
             eirp_shares=np.divide(table.eirp_share_percent, sum(table.eirp_share_percent)),
             thresholds_dbm=thresholds_dbm,
             detection_probability=1.0,
-            frequency_ghz=scene.model.frequency_ghz,
+            frequency_ghz=site.frequency_ghz,
             slope_db_per_decade=slopes_db,
             clutter_loss_db=tuple(table.clutter_loss_db or clutter_loss_db),
             reference_distance_m=table.reference_distance_m or _REFERENCE_M,
@@ -83,14 +84,14 @@ class Deployment:
         )
         self._state_assumptions()
 
-    def add_to(self, parts: Parts, probability: float | None) -> None:
+    def add_to(self, parts: Findings, probability: float | None) -> None:
         """`probability` is that of Annex 4, if the pulses are known."""
         table, source = self._table, "by Annex 4"
         if table.detection_percent is not None:
             probability, source = table.detection_percent / 100, "as given"
         elif probability is None:
             probability, source = 1.0, "since the study has no [detection]"
-        self._scene.assumptions.append(
+        self._site.provenance.assumptions.append(
             f"At each step of the beam, a device over its threshold detects the radar with a "
             f"chance of {100 * probability:.4g} %, {source}. It is silent from that step on."
         )
@@ -106,11 +107,11 @@ class Deployment:
             kind="outline",
         )
         aggregate = replace(self.aggregate, detection_probability=probability)
-        add_outcome(parts, self._scene, aggregate, table.trials)
+        add_outcome(parts, self._site, aggregate, table.trials)
 
     def _read_zone(self, zone: ZoneSection) -> tuple[shapely.Geometry, shapely.Geometry]:
         """Its shape on WGS 84, and in the site's plane."""
-        table, plane = self._table, self._scene.grid.plane
+        table, plane = self._table, self._site.grid.plane
         with blame(f'aggregate.zone "{zone.name}"'):
             if zone.radii_km:
                 centre = plane
@@ -119,7 +120,7 @@ class Deployment:
                 inner, outer = (disc(1000 * km) for km in zone.radii_km)
                 shape = to_wgs84([outer.difference(inner)], centre.crs)[0]
             else:
-                shape = self._scene.read_shape(zone.area)
+                shape = load_shape(zone.area, self._site.provenance)
             far_km = plane.sight(*shapely.get_coordinates(shape).T)[1].max() / 1000
             if far_km > FURTHEST_KM:
                 raise InputError(
@@ -138,7 +139,7 @@ class Deployment:
         return np.outer(np.linspace(0, start_m, self._stops)[::-1], [east, north])
 
     def _state_assumptions(self) -> None:
-        scene, table, made = self._scene, self._table, self.aggregate
+        site, table, made = self._site, self._table, self.aggregate
         slope, clutter = (
             " to ".join(f"{end:g}" for end in span)
             for span in (made.slope_db_per_decade, made.clutter_loss_db)
@@ -165,8 +166,8 @@ class Deployment:
                 f"Each trial has {table.warm_up_turns} uncounted "
                 f"{'turn' if table.warm_up_turns == 1 else 'turns'} first, to silence devices."
             )
-        scene.settings["Aggregate"] = f"{table.devices:,} devices: {powers}"
-        scene.assumptions += [
+        site.provenance.settings["Aggregate"] = f"{table.devices:,} devices: {powers}"
+        site.provenance.assumptions += [
             f"In the aggregate, the loss is {loss}, plus {clutter} dB. Each device has its own "
             "uniform draws.",
             f"The aggregate uses no terrain. The radar is {made.radar_height_m:g} m above a smooth "
@@ -177,19 +178,19 @@ class Deployment:
             f"{start} In steps of 1°, the beam {beam}.",
         ]
         if self._study.radar.moves:
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 f"The radar comes to the site from {np.hypot(*made.stops_m[0]) / 1000:,.0f} km "
                 f"away, on the devices' horizon, at an azimuth of "
                 f"{table.approach_azimuth_deg or 0:g}°. The beam moves afresh at each of "
                 f"{self._stops} stops. The maps show the radar at the site."
             )
-        elif table.radar_height_m is None and scene.terrain.site_ground_m > _HILL_M:
-            scene.warnings.append(
-                f"The site's ground is at {scene.terrain.site_ground_m:,.0f} m, yet the aggregate "
+        elif table.radar_height_m is None and site.terrain.site_ground_m > _HILL_M:
+            site.provenance.warnings.append(
+                f"The site's ground is at {site.terrain.site_ground_m:,.0f} m, yet the aggregate "
                 "takes it as level with the devices'. Set aggregate.radar_height_m."
             )
         if isinstance(made.pattern, M1652Radar) and made.pattern.beamwidth_deg < 1:
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 f"The beam is {made.pattern.beamwidth_deg:.2f}° wide, so Annex 6's steps miss its "
                 "peak for some devices."
             )

@@ -10,8 +10,8 @@ from geokit.interference.itu.m1652 import detection
 from geokit.interference.monte_carlo import Sampling
 from geokit.methods.m1652.config import LONGEST_DWELL_MS, DetectionSection, RadarStudy
 from geokit.result import Curve, Series
-from geokit.result.builder import Parts
-from geokit.scenario.site import Scene
+from geokit.result.builder import Findings
+from geokit.scenario.site import Site
 
 _SAMPLING = Sampling(batch_samples=detection.BATCH_PASSES, max_batches=20)
 _SWEEPS = np.arange(1, 11)
@@ -20,32 +20,32 @@ _SWEEPS = np.arange(1, 11)
 class Listening:
     """`pulses` is None if neither the study nor Annex 4 gives them."""
 
-    def __init__(self, study: RadarStudy, scene: Scene) -> None:
-        self._seed, self._scene, table = study.seed, scene, study.detection
+    def __init__(self, study: RadarStudy, site: Site) -> None:
+        self._seed, self._site, table = study.seed, site, study.detection
         self.pulses = _read(table) if table else detection.BASELINES.get(study.radar.preset or "")
         if not (pulses := self.pulses):
             return
-        scene.settings["Pulses"] = (
+        site.provenance.settings["Pulses"] = (
             f"{pulses.pulse_width_us:g} µs, {pulses.pulses_per_s:g} a second, for "
             f"{pulses.dwell_ms:.4g} ms in each sweep{'' if table else ', as in Annex 4'}"
         )
-        scene.assumptions.append(
+        site.provenance.assumptions.append(
             "One whole pulse in a gap between packets is a detection. Annex 4's gaps are read as "
             "microseconds, and a packet lasts 8 × size / rate. The maps show where the pulses are "
             "strong enough, whatever this chance."
         )
         if table and not (1 <= table.pulse_width_us <= 20 and 200 <= table.pulses_per_s <= 4000):
-            scene.warnings.append(
+            site.provenance.warnings.append(
                 "Annex 2's device takes only pulses of 1 to 20 µs, at 200 to 4,000 a second, for a "
                 "radar's. It might ignore these, however strong."
             )
 
-    def add_to(self, parts: Parts) -> float | None:
+    def add_to(self, parts: Findings) -> float | None:
         """Returns the probability for one sweep."""
         if not self.pulses:
             return None
         simulate = partial(self.pulses.count_detections, self._seed)
-        counts = _SAMPLING.run_all(simulate, self._scene.workers, "Detection")
+        counts = _SAMPLING.run_all(simulate, self._site.workers, "Detection")
         found = _SAMPLING.estimate(counts)
         ends = {"": found.percent, "low_": found.low_percent, "high_": found.high_percent}
         columns = {

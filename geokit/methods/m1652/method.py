@@ -9,8 +9,7 @@ from geokit.methods.m1652.config import RadarStudy
 from geokit.methods.m1652.deployment import Deployment
 from geokit.methods.m1652.detection import Listening
 from geokit.result import Result
-from geokit.result.builder import Parts
-from geokit.scenario.site import Scene
+from geokit.result.builder import Findings, build_result
 from geokit.workers import Workers
 
 # That of M.1638.
@@ -22,11 +21,11 @@ class RadarSharing(Method):
 
     def __init__(self, study: RadarStudy, workers: Workers) -> None:
         self.study, radar = study, study.radar
-        self.scene = scene = Scene(study, workers, may_float=radar.moves)
-        scene.check_heights(study.device.height_m)
+        self.site = site = study.make_site(workers, may_float=radar.moves)
+        site.check_heights(study.device.height_m)
         with blame("radar"):
             gain_dbi = radar.value("gain_dbi")
-            pattern = radar.steered(scene.model.frequency_ghz, scene, gain_dbi=gain_dbi).pattern
+            pattern = radar.steered(site.frequency_ghz, site.provenance, gain_dbi=gain_dbi).pattern
         self.link = Link(
             peak_power_kw=radar.value("peak_power_kw"),
             gain_dbi=pattern.peak_gain_dbi,
@@ -36,54 +35,56 @@ class RadarSharing(Method):
             device_bandwidth_mhz=study.device.bandwidth_mhz,
         )
         self._state_radar()
-        self.areas = Areas(study, scene, self.link, pattern)
-        self.listening = Listening(study, scene)
+        self.areas = Areas(study, site, self.link, pattern)
+        self.listening = Listening(study, site)
         self.deployment = study.aggregate and Deployment(
-            study, study.aggregate, scene, self.link, pattern
+            study, study.aggregate, site, self.link, pattern
         )
 
     def describe(self) -> Result:
-        height, width = self.scene.grid.shape
+        height, width = self.site.grid.shape
         work = [f"map where a device hears and harms the radar, on {width:,} × {height:,} cells"]
         if self.listening.pulses:
             work.append("find its chance of detecting the pulses")
         if table := self.study.aggregate:
             work.append(f"add up {table.devices:,} devices in each of {table.trials:,} trials")
-        return self.scene.result(f"A run would {'; '.join(work)}.", {})
+        return build_result(self.site.provenance, f"A run would {'; '.join(work)}.", {})
 
     def run(self) -> Result:
-        parts = Parts(results={"edition": EDITION, "model": self.scene.model.edition})
+        parts = Findings(results={"edition": EDITION, "model": self.site.model.edition})
         self.areas.add_to(parts)
         probability = self.listening.add_to(parts)
         if self.deployment:
             self.deployment.add_to(parts, probability)
-        return parts.result(self.scene)
+        return parts.result(self.site.provenance)
 
     def _state_radar(self) -> None:
-        scene, link, table = self.scene, self.link, self.study.radar
+        site, link, table = self.site, self.link, self.study.radar
         preset = radars.RADARS.get(table.preset or "")
-        scene.settings["Radar"] = (
+        site.provenance.settings["Radar"] = (
             f"{f'{preset.name}: ' if preset else ''}{link.peak_power_kw:g} kW peak, "
             f"{link.gain_dbi:g} dBi, {link.if_bandwidth_mhz:g} MHz, noise figure "
             f"{link.noise_figure_db:g} dB, I/N up to {link.i_over_n_db:g} dB"
         )
-        scene.assumptions += [
+        site.provenance.assumptions += [
             f"The method is that of {EDITION}, as in the 2008 Radio Regulations. A later edition "
             "may be in force.",
             "Devices are on the radar's channel, with an even spectrum and its polarization. The "
             "radar's noise is that of its noise figure at 290 K.",
         ]
         if preset:
-            scene.assumptions.append(
+            site.provenance.assumptions.append(
                 f"What the study does not say of the radar is from {radars.EDITION}."
             )
-            scene.assumptions += filter(None, [preset.choices])
+            site.provenance.assumptions += filter(None, [preset.choices])
         low_mhz, high_mhz = preset.band_mhz if preset else _BAND_MHZ
-        if not low_mhz <= round(1000 * scene.model.frequency_ghz, 6) <= high_mhz:
+        if not low_mhz <= round(1000 * site.frequency_ghz, 6) <= high_mhz:
             band = f"{low_mhz:g}{f' to {high_mhz:g}' * (high_mhz > low_mhz)} MHz"
-            scene.warnings.append(
-                f"propagation.frequency_ghz is {scene.model.frequency_ghz:g}, but "
+            site.provenance.warnings.append(
+                f"propagation.frequency_ghz is {site.frequency_ghz:g}, but "
                 f"{f'radar {preset.name} works' if preset else 'these radars work'} at {band}."
             )
         if table.value("platform") == "airborne" and self.study.propagation.model == "P.452":
-            scene.warnings.append("P.452 is for stations on the ground, and not for an aircraft.")
+            site.provenance.warnings.append(
+                "P.452 is for stations on the ground, and not for an aircraft."
+            )

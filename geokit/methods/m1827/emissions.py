@@ -9,8 +9,7 @@ from geokit.interference.budget import on_tune_rejection_db
 from geokit.methods.m1827.config import AirportStudy
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import eirp_from_pfd
-from geokit.result.provenance import Ledger
-from geokit.scenario.stations import Stations
+from geokit.result.provenance import Provenance
 
 
 def mask_margins_db(
@@ -18,22 +17,24 @@ def mask_margins_db(
     low_km: Floats,
     limit_dbw_per_m2: float,
     study: AirportStudy,
-    ledger: Ledger,
+    provenance: Provenance,
 ) -> Floats:
     """Each station's least margin at any elevation. It is NaN for one that is not assessed."""
     satellite, margin_db = study.satellite, np.full(len(listed), np.nan)
     powered = listed["eirp_dbw"].notna().to_numpy()
     if not powered.all():
-        ledger.assumptions.append("A station with no e.i.r.p. is taken to keep to the mask.")
+        provenance.assumptions.append("A station with no e.i.r.p. is taken to keep to the mask.")
     if not powered.any():
         return margin_db
     frame = listed[powered].fillna({"frequency_ghz": satellite.frequency_ghz})
     try:
-        stations = Stations(frame, study.transmitters, ledger, "transmitter")
+        stations = study.transmitters.with_antennas(frame, provenance, "transmitter")
     except InputError as error:  # The count does not need their antennas.
-        ledger.warnings.append(f"The stations' e.i.r.p. is not assessed against the mask. {error}")
+        provenance.warnings.append(
+            f"The stations' e.i.r.p. is not assessed against the mask. {error}"
+        )
         return margin_db
-    ledger.assumptions.append(
+    provenance.assumptions.append(
         "A listed e.i.r.p. is judged above the antenna's azimuth and opposite it. With no pattern "
         "it goes in every direction, and with no bandwidth it is all in the satellite's channel."
     )

@@ -22,8 +22,8 @@ from geokit.methods.m1827.emissions import mask_margins_db
 from geokit.orbits.views import Overhead, horizon_deg
 from geokit.propagation.p525 import eirp_from_pfd
 from geokit.result import Curve, Layer, Result, Series
+from geokit.result.builder import build_result
 from geokit.result.phrases import some
-from geokit.result.provenance import Ledger
 from geokit.scenario.stations import Columns
 from geokit.workers import Workers
 
@@ -40,13 +40,15 @@ class AirportsInView(Method):
     study_type = AirportStudy
 
     def __init__(self, study: AirportStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
-        ledger, service, satellite = self.ledger, study.service, study.satellite
+        self.study, self.provenance, self.workers = study, study.provenance(), workers
+        provenance, service, satellite = self.provenance, study.service, study.satellite
         with blame("transmitters"):
-            self.stations = ledger.read_stations(study.transmitters, further=[ELECTRICAL_DOWNTILT])
+            self.stations = study.transmitters.read(
+                provenance, further=[ELECTRICAL_DOWNTILT]
+            ).stations
             self.channels = self._channels()
             # An aircraft's altitude_m is beyond the range that the reader allows for the ground.
-            listed = Columns(self.stations, study.transmitters)
+            listed = Columns(self.stations, study.transmitters.decimal_mark)
             listed_m = np.nansum([listed["altitude_m"], listed["height_m"]], axis=0)
             listed_m = np.fmax(listed_m, listed["antenna_altitude_m"])
         self._doubt_frequencies()
@@ -60,45 +62,49 @@ class AirportsInView(Method):
         self.low_km = np.clip(listed_m / 1000, low_km, _HIGHEST_KM)
         own_deg = pd.Series(horizon_deg(satellite.altitude_km) + horizon_deg(self.low_km))
         self.reaches_deg = own_deg.groupby(own_deg // _SAME_REACH_DEG).transform("max").to_numpy()
-        ledger.settings |= {
+        provenance.settings |= {
             "Method": EDITION,
             "Satellite": f"{satellite.altitude_km:,g} km high, {satellite.gain_dbi:g} dBi, "
             f"{satellite.noise_temperature_k:g} K in {satellite.bandwidth_mhz:g} MHz",
             "Transmitters": f"{len(self.stations):,} of {service.kind}, at "
             f"{service.altitude_m:,g} m, each on for {service.active_percent:g} % of the time",
         }
-        self.grid = study.grid.make(ledger)
+        self.grid = study.grid.make(provenance)
         check_terms(self.grid, sum(map(np.count_nonzero, self.channels)), self.reach_deg)
-        ledger.assumptions += [
+        provenance.assumptions += [
             f"By {EDITION}, in free space over a sphere of {self.overhead.radius_km:g} km. The "
             "satellite sees each station down to the horizon, with one gain. The map's counts are "
             "for the centre of each cell. The busiest view is sought between them too.",
             "The mask is per megahertz, whereas the limit is in the satellite's bandwidth.",
         ]
         if (self.low_km > low_km).any():
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "A station that the list puts higher than service.altitude_m is seen from further."
             )
         self.margins_db = mask_margins_db(
-            self.stations, self.low_km, self.limit_dbw_per_m2, study, ledger
+            self.stations, self.low_km, self.limit_dbw_per_m2, study, provenance
         )
 
     def describe(self) -> Result:
-        return self.ledger.result(
-            f"A run would count {len(self.stations):,} stations from above each cell.", {}
+        return build_result(
+            self.provenance,
+            f"A run would count {len(self.stations):,} stations from above each cell.",
+            {},
         )
 
     def run(self) -> Result:
-        grid, ledger, satellite = self.grid, self.ledger, self.study.satellite
+        grid, provenance, satellite = self.grid, self.provenance, self.study.satellite
         share, seen = self.study.service.active_percent / 100, self._count_in_cells()
         peak = self._busiest(highest_cell(grid, seen), bounds_of(grid))
         counts, most, place = seen * share, peak.value * share, peak.place
         over = counts > self.assumed
         if most > self.assumed:
-            over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, ledger)
+            over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, provenance)
         elif grid.rim().any():
             self._look_beyond_map(peak, share)
-        zone, area_km2 = zone_of_cells(grid, over, ledger, f"Over {self.assumed} stations in view")
+        zone, area_km2 = zone_of_cells(
+            grid, over, provenance, f"Over {self.assumed} stations in view"
+        )
         view = view_layer(place, self.reach_deg, "The busiest view")
         results: dict[str, Any] = {
             "edition": EDITION,
@@ -153,7 +159,8 @@ class AirportsInView(Method):
             y_label="E.i.r.p., dB(W/MHz)",
             series=[series],
         )
-        return ledger.result(
+        return build_result(
+            provenance,
             answer + ".",
             results,
             rasters={"stations_in_view": raster},
@@ -175,7 +182,7 @@ class AirportsInView(Method):
                     longitude=places.x.to_numpy()[chosen],
                     weight=1.0,
                     reach_deg=float(reach_deg),
-                    workers=self.ledger.workers,
+                    workers=self.workers,
                 )
             counts = np.maximum(counts, seen)
         return counts
@@ -198,7 +205,7 @@ class AirportsInView(Method):
         """A satellite does not keep to the map, so a pass on it is not the whole answer."""
         peak = self._busiest(on_map, WHOLE_WORLD)
         if peak.value * share > self.assumed:
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 f"Beyond the map, a satellite sees {peak.value * share:,.10g} stations, above "
                 f"{name_position(peak.latitude, peak.longitude, 1)}. Widen grid.bounds."
             )
@@ -213,9 +220,11 @@ class AirportsInView(Method):
         low, high = _BAND_GHZ
         band, listed = f"outside M.1827's {low} to {high} GHz", self.stations["frequency_ghz"]
         if not low <= (frequency_ghz := self.study.satellite.frequency_ghz) <= high:
-            self.ledger.warnings.append(f"satellite.frequency_ghz is {frequency_ghz:g}, {band}.")
+            self.provenance.warnings.append(
+                f"satellite.frequency_ghz is {frequency_ghz:g}, {band}."
+            )
         if count := int(((listed.round(9) < low) | (listed.round(9) > high)).sum()):
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 f"The list has {count:,} of its stations {band}. They are counted in their own "
                 "channels all the same."
             )
@@ -238,7 +247,9 @@ class AirportsInView(Method):
         centre_mhz = 1000 * self.stations["frequency_ghz"].to_numpy(float)
         width_mhz = self.stations["bandwidth_mhz"].to_numpy(float)
         if (untuned := np.isnan(centre_mhz)).any():
-            self.ledger.assumptions.append("A station with no frequency counts in every channel.")
+            self.provenance.assumptions.append(
+                "A station with no frequency counts in every channel."
+            )
         if np.isnan(width_mhz[~untuned]).any() and np.ptp(centre_mhz[~untuned]):
             raise InputError("The frequencies differ, so each station needs a bandwidth_mhz.")
         half_mhz = (np.nan_to_num(width_mhz) + self.study.satellite.bandwidth_mhz) / 2

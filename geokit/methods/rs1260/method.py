@@ -19,8 +19,8 @@ from geokit.methods.rs1260.config import SensorStudy
 from geokit.methods.rs1260.levels import SIDE_LOBE, ground_pfd, receivers
 from geokit.orbits.views import Overhead, horizon_deg
 from geokit.result import Curve, Layer, Result, Series
+from geokit.result.builder import build_result
 from geokit.result.phrases import span
-from geokit.result.provenance import Ledger
 from geokit.workers import Workers
 
 _STEPS_PER_ORBIT = 720
@@ -31,19 +31,19 @@ class SilentZones(Method):
     study_type = SensorStudy
 
     def __init__(self, study: SensorStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
-        ledger, sensor, zone = self.ledger, study.sensor, study.zone
+        self.study, self.provenance = study, study.provenance()
+        provenance, sensor, zone = self.provenance, study.sensor, study.zone
         self.earth = study.orbit.earth
         with blame("radars"):
             self.radars = self._radars()
         raised_km = self.radars.pop("altitude_m").fillna(0).to_numpy() / 1000
         self.further_deg = horizon_deg(raised_km)
         if raised_km.max() > 0 >= zone.min_elevation_deg:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "A radar that the list puts above the sea has a zone that reaches its own horizon."
             )
         with blame("orbit"):
-            self.satellites = study.orbit.constellation(ledger)
+            self.satellites = study.orbit.constellation(provenance)
         # Each satellite is followed for the same number of its own orbits.
         period_s = self.satellites.period_s
         step_s = period_s.min() / _STEPS_PER_ORBIT
@@ -55,14 +55,14 @@ class SilentZones(Method):
                 f"radars is {most:,}. Lower zone.orbits, or study each shell apart."
             )
         self.time_s = (np.arange(steps) + 0.5) * step_s
-        ledger.warnings += self.satellites.warnings(self.time_s)
-        ledger.settings |= {
+        provenance.warnings += self.satellites.warnings(self.time_s)
+        provenance.settings |= {
             "Method": EDITION,
             "Sensor": f"{sensor.peak_power_kw:,g} kW, {sensor.gain_dbi:g} dBi, "
             f"{sensor.bandwidth_mhz:g} MHz, {sensor.off_nadir_deg:g}° off nadir",
             "Radars": f"{len(self.radars):,}",
         }
-        ledger.assumptions += [
+        provenance.assumptions += [
             f"By {EDITION}. A zone holds the points beneath the sensor while a radar at sea "
             f"level sees it above {zone.min_elevation_deg:g}°. Zones are drawn for the orbit's "
             "highest point, and levels are found for its lowest.",
@@ -70,7 +70,7 @@ class SilentZones(Method):
             "operation, and the percentages of time in Table 3, are not judged.",
         ]
         if sensor.side_lobe_off_nadir_deg is None:
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "The side lobe meets the ground at the main lobe's range, as in Table 5. One "
                 "nearer to nadir is stronger: set sensor.side_lobe_off_nadir_deg."
             )
@@ -81,8 +81,10 @@ class SilentZones(Method):
             ground_pfd(
                 self.study.sensor, Overhead(altitude_km=start_km, radius_km=self.earth.radius_km)
             )
-        return self.ledger.result(
-            f"A run would follow {self.study.zone.orbits:,} orbits past the radars.", {}
+        return build_result(
+            self.provenance,
+            f"A run would follow {self.study.zone.orbits:,} orbits past the radars.",
+            {},
         )
 
     def run(self) -> Result:
@@ -136,12 +138,17 @@ class SilentZones(Method):
             points=True,
         )
         layers = self._layers(zone, caps, lost_time_percent)
-        return self.ledger.result(
-            answer, results, layers=layers, tables=tables, curves={"lost_by_orbit": curve}
+        return build_result(
+            self.provenance,
+            answer,
+            results,
+            layers=layers,
+            tables=tables,
+            curves={"lost_by_orbit": curve},
         )
 
     def _doubt(self, pfd: pd.DataFrame, lowest_km: float) -> None:
-        sensor, zone, warn = self.study.sensor, self.study.zone, self.ledger.warnings.append
+        sensor, zone, warn = self.study.sensor, self.study.zone, self.provenance.warnings.append
         lobe = pfd.set_index("criterion").loc[SIDE_LOBE]
         at_nadir_db = lobe["margin_db"] - 20 * np.log10(lobe["range_km"] / lowest_km)
         if sensor.side_lobe_off_nadir_deg is None and lobe["margin_db"] >= 0 > at_nadir_db:
@@ -169,14 +176,14 @@ class SilentZones(Method):
         )
         if self.study.radars is None:
             return listed
-        read = self.ledger.read_stations(self.study.radars, further=["altitude_m"])
+        read = self.study.radars.read(self.provenance, further=["altitude_m"]).stations
         altitude_m = read.filter(["altitude_m", "height_m"]).astype(float).sum(axis=1)
         own = read[["name", "geometry"]].assign(altitude_m=altitude_m)
         if len(own) > _MOST_RADARS:
             raise InputError(f"There are {len(own):,}, and the limit is {_MOST_RADARS:,}.")
         if self.study.zone.add_listed_radars:
             return pd.concat([own, listed], ignore_index=True)
-        self.ledger.assumptions.append("The ten radars of Annex 1, Table 2 are left out.")
+        self.provenance.assumptions.append("The ten radars of Annex 1, Table 2 are left out.")
         return own
 
     def _reach_deg(self, altitude_km: Floats) -> Floats:

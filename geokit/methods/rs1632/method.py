@@ -1,6 +1,7 @@
 """The method `RS.1632`: radio LANs at 5.3 GHz, under spaceborne active sensors."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -22,7 +23,8 @@ from geokit.interference.budget import to_decibels
 from geokit.interference.itu.f1613_rs1632 import SENSORS
 from geokit.methods.rs1632.config import LanStudy, file_name
 from geokit.result import Result
-from geokit.result.provenance import Ledger
+from geokit.result.builder import build_result
+from geokit.scenario.loading import load_shape
 from geokit.workers import Workers
 
 EDITION = "ITU-R RS.1632-0"
@@ -48,23 +50,25 @@ class LansUnderSensors(Method):
     study_type = LanStudy
 
     def __init__(self, study: LanStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
-        ledger, devices = self.ledger, study.device
-        ledger.settings |= {
+        self.study, self.provenance = study, study.provenance()
+        provenance, devices = self.provenance, study.device
+        provenance.settings |= {
             "Method": EDITION,
             "Devices": f"{devices.eirp_dbw:g} dBW less {devices.power_control_db:g} dB, on "
             f"{devices.channels} × {devices.bandwidth_mhz:g} MHz; {devices.outdoor_percent:g} % "
             f"outdoors, else {devices.building_loss_db:g} dB; "
             f"{devices.active_percent:g} % active",
         }
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             f"By {EDITION}, the devices radiate alike in all directions and load their channels "
             "evenly. A threshold that is a density holds in each channel, as in Tables 4 and 12."
         )
         if unmet := devices.unmet():
-            ledger.warnings.append(f"The devices break the text's conditions: {'; '.join(unmet)}.")
+            provenance.warnings.append(
+                f"The devices break the text's conditions: {'; '.join(unmet)}."
+            )
         if devices.spread_mhz > _SPREAD_MHZ:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The load is spread over {devices.channels} × {devices.bandwidth_mhz:g} MHz, "
                 "which allows more devices than the text's 330 MHz would. Check device.channels."
             )
@@ -72,30 +76,38 @@ class LansUnderSensors(Method):
         self.cases, cells = [], []
         for table in study.sensor:
             sensor = table.sensor(**_USUAL.get(SENSORS[table.preset].kind, {}))
-            table.enter(sensor, ledger)
+            table.enter(sensor, provenance)
             places, radius = (extent.latitude, extent.longitude), radius_deg(sensor.footprint_km2)
-            chart = Footprints(study.grid, ledger, *places, [sensor.footprint_km2], _SURVEY_DEG)
+            chart = Footprints(
+                provenance,
+                workers,
+                *places,
+                [sensor.footprint_km2],
+                _SURVEY_DEG,
+                cell_deg=study.grid.cell_deg,
+                bounds=study.grid.bounds,
+            )
             cell_deg = chart.grid.cell_deg
             crowds = self._read(cell_deg, self._window(chart.bounds, radius + 3 * cell_deg))
             check_terms(chart.grid, len(crowds.people), radius)
             self.cases.append((table, sensor, chart, crowds))
             cells.append(f"{cell_deg:g}° for {table.label}")
             if sensor.kind == "altimeter":
-                ledger.assumptions.append(
+                provenance.assumptions.append(
                     "The altimeter's allowance follows from its threshold. Table 11 starts from "
                     "0 dBm/km², which is 13.6 dB stricter and does not follow from the text's sum."
                 )
-        del ledger.settings["Map"]  # So that it comes after the sensors.
-        ledger.settings["Map"] = f"Cells of {', '.join(cells)}"
+        del provenance.settings["Map"]  # So that it comes after the sensors.
+        provenance.settings["Map"] = f"Cells of {', '.join(cells)}"
 
     def describe(self) -> Result:
         names = ", ".join(each.label for each in self.study.sensor)
-        return self.ledger.result(
-            f"A run would count the devices in each footprint of {names}.", {}
+        return build_result(
+            self.provenance, f"A run would count the devices in each footprint of {names}.", {}
         )
 
     def run(self) -> Result:
-        ledger, devices = self.ledger, self.study.device
+        provenance, devices = self.provenance, self.study.device
         rasters, layers, findings = {}, {}, []
         rows: list[dict[str, Any]] = []
         for table, sensor, chart, crowds in self.cases:
@@ -126,7 +138,7 @@ class LansUnderSensors(Method):
                 marks={"Limit": 0},
             )
             layers[f"over_limit_{key}"], over_km2 = zone_of_cells(
-                grid, counts > allowed, ledger, f"Too many devices for {name}"
+                grid, counts > allowed, provenance, f"Too many devices for {name}"
             )
             _, place = chart.worst(counts, sensor.footprint_km2)
             row = {
@@ -150,7 +162,8 @@ class LansUnderSensors(Method):
                 f"({over if most > allowed else 'a margin of'} "
                 f"{abs(row['margin_db']):.1f} dB)"
             )
-        return ledger.result(
+        return build_result(
+            provenance,
             f"A footprint{' on this map' * bool(self.study.grid.bounds)} holds up to "
             f"{'; '.join(findings)}.",
             {
@@ -164,7 +177,7 @@ class LansUnderSensors(Method):
             tables={"sensors": pd.DataFrame(rows)},
         )
 
-    def _window(self, bounds: list[float] | None, margin_deg: float) -> shapely.Geometry | None:
+    def _window(self, bounds: Sequence[float] | None, margin_deg: float) -> shapely.Geometry | None:
         """The bounds with a margin, or with none given, that of the widest footprint."""
         if bounds is None:
             return None
@@ -178,19 +191,21 @@ class LansUnderSensors(Method):
 
     def _read(self, bin_deg: float, window: shapely.Geometry | None) -> Crowds:
         """The devices within a window, gathered in squares."""
-        ledger, users, blocks = self.ledger, self.study.population, self.study.blocks
+        provenance, users, blocks = self.provenance, self.study.population, self.study.blocks
         if users:
             with blame("population"):
-                found = users.near(window, bin_deg, ledger)
-            ledger.settings["Devices to a person"] = f"{users.devices_per_person:g}"
+                found = users.near(window, bin_deg, provenance)
+            provenance.settings["Devices to a person"] = f"{users.devices_per_person:g}"
             return Crowds(found.latitude, found.longitude, found.people * users.devices_per_person)
         assert blocks
         with blame("blocks"):
             source, column = blocks.source, blocks.column or "devices"
-            ledger.files += files_of(source)
+            provenance.files += files_of(source)
             if blocks.devices_per_km2:
-                parts = shapely.get_parts(ledger.read_shape(source))
+                parts = shapely.get_parts(load_shape(source, provenance))
                 held = [blocks.devices_per_km2 * area_km2(each) for each in parts]
                 source = gpd.GeoDataFrame({column: held}, geometry=parts, crs=WGS84)
-            ledger.assumptions.append("A block's devices are at its point, or even over its area.")
-            return read_crowds(source, bin_deg, column, False, ledger.warnings, window=window)
+            provenance.assumptions.append(
+                "A block's devices are at its point, or even over its area."
+            )
+            return read_crowds(source, bin_deg, column, False, provenance.warnings, window=window)

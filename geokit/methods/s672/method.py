@@ -29,7 +29,8 @@ from geokit.interference.peak_beneath import Peak
 from geokit.methods.s672.config import BeamSection, BeamStudy, ShapedBeamSection
 from geokit.propagation.p525 import pfd_from_eirp
 from geokit.result import Layer, Result
-from geokit.result.provenance import Ledger
+from geokit.result.builder import build_result
+from geokit.scenario.loading import load_shape
 from geokit.workers import Workers
 
 EDITION = "ITU-R S.672-4"
@@ -43,17 +44,17 @@ class BeamOnGround(Method):
     study_type = BeamStudy
 
     def __init__(self, study: BeamStudy, workers: Workers) -> None:
-        self.study, self.ledger = study, Ledger(study, workers)
-        self.satellite, ledger = BeamFrame(study.satellite.longitude), self.ledger
+        self.study, self.provenance = study, study.provenance()
+        self.satellite, provenance = BeamFrame(study.satellite.longitude), self.provenance
         self.in_view = sphere.cap(
             latitude=0, longitude=study.satellite.longitude, radius_deg=HORIZON_DEG
         )
-        ledger.settings |= {
+        provenance.settings |= {
             "Method": EDITION,
             "Satellite": f"Above {name_position(0, study.satellite.longitude, 1)}, with "
             f"{study.satellite.eirp_dbw_per_mhz:.1f} dB(W/MHz) at the beam's peak",
         }
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             f"The gain is the envelope that {EDITION} sets as a design objective, not a measured "
             "pattern. The satellite keeps its station and its aim exactly. Paths are in free "
             "space to sea level on WGS 84, and the maps' values are for the centre of each cell."
@@ -65,7 +66,9 @@ class BeamOnGround(Method):
             with blame("shaped_beam"):
                 self.beam, self.target = self._shaped(study.shaped_beam)
         bounds = study.grid.bounds or self._bounds()
-        self.grid = study.grid.make(ledger, fitting_cell_deg(bounds, 0.01, _USUAL_CELLS), bounds)
+        self.grid = study.grid.make(
+            provenance, fitting_cell_deg(bounds, 0.01, _USUAL_CELLS), bounds
+        )
         if (cells := math.prod(self.grid.shape)) > _MOST_CELLS:
             raise InputError(
                 f"A beam's map may have {_MOST_CELLS:,} cells, not {cells:,}. Make grid.cell_deg "
@@ -74,7 +77,9 @@ class BeamOnGround(Method):
 
     def describe(self) -> Result:
         cells = math.prod(self.grid.shape)
-        return self.ledger.result(f"A run would find the beam's gain in {cells:,} cells.", {})
+        return build_result(
+            self.provenance, f"A run would find the beam's gain in {cells:,} cells.", {}
+        )
 
     def run(self) -> Result:
         grid, study, peak_dbi = self.grid, self.study, self.beam.peak_gain_dbi
@@ -130,7 +135,7 @@ class BeamOnGround(Method):
             f"{name_position(latitude, longitude, 1)}. The gain is within {-levels[-1]:g} dB of "
             f"its peak over {gains['area_km2'].iloc[-1]:,.0f} km²."
         )
-        return self.ledger.result(answer, results, rasters=rasters, layers=layers)
+        return build_result(self.provenance, answer, results, rasters=rasters, layers=layers)
 
     def _find_peak(self, pfd: Floats) -> tuple[Peak, Samples]:
         """The highest pfd on the map, wherever the cells fall; and the pfd around the target."""
@@ -154,12 +159,12 @@ class BeamOnGround(Method):
                     *(float(each[at]) for each in (found.values, found.latitude, found.longitude))
                 )
         if (short_db := peak.value - by_cell.value) > 0.5:
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 f"Each raster misses the beam's peak by {short_db:.1f} dB, since it lies between "
                 "the cells. Make grid.cell_deg smaller."
             )
         if (beyond_db := float(self._pfd(y, x)[start]) - peak.value) > 0.5:
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 f"The map misses the beam's peak by {beyond_db:.1f} dB, so the highest pfd is more "
                 "than it shows. Let grid.bounds hold the target."
             )
@@ -203,8 +208,8 @@ class BeamOnGround(Method):
             name = f"{level:g} {unit}"
             # An envelope has plateaus. One that lies on a level is inside its contour.
             inside = near.where(near.values >= level - 1e-6)
-            cells = with_narrow_parts(self.grid, values >= level - 1e-6, *inside, self.ledger)
-            zone, area_km2 = zone_of_cells(self.grid, cells, self.ledger, name)
+            cells = with_narrow_parts(self.grid, values >= level - 1e-6, *inside, self.provenance)
+            zone, area_km2 = zone_of_cells(self.grid, cells, self.provenance, name)
             shape = next(iter(zone.features.geometry), shapely.MultiPolygon())
             rows.append({"name": name, column: level, "area_km2": area_km2, "geometry": shape})
         return gpd.GeoDataFrame(rows, crs=WGS84)
@@ -218,7 +223,7 @@ class BeamOnGround(Method):
         return latitude, longitude
 
     def _single_feed(self, table: BeamSection) -> tuple[SingleFeedBeam, Layer]:
-        minor_deg, ledger = table.minor_beamwidth_deg or table.beamwidth_deg, self.ledger
+        minor_deg, provenance = table.minor_beamwidth_deg or table.beamwidth_deg, self.provenance
         beam = SingleFeedBeam(
             satellite=self.satellite,
             aim=self._aim(table.latitude, table.longitude),
@@ -228,19 +233,21 @@ class BeamOnGround(Method):
             orientation_deg=table.orientation_deg or 0,
             envelope={"side_lobe_db": table.side_lobe_db, "annex_1": table.form == "annex-1"},
         )
-        ledger.settings["Beam"] = (
+        provenance.settings["Beam"] = (
             f"{table.beamwidth_deg:g}° × {minor_deg:g}°, {table.gain_dbi:g} dBi, side lobes at "
             f"{table.side_lobe_db} dB ({table.form})"
         )
-        ledger.assumptions.append("The text starts 3 dB down. Its parabola is run on to the axis.")
+        provenance.assumptions.append(
+            "The text starts 3 dB down. Its parabola is run on to the axis."
+        )
         if table.side_lobe_db == -25 and table.form != "annex-1":
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "Table 1's 2.58 is used as printed, so the gain steps down to the side lobes, by "
                 "5 dB for a round beam. Annex 1 has 2.88, and no step."
             )
         usual_dbi = 10 * math.log10(27_000 / (table.beamwidth_deg * minor_deg))
         if abs(table.gain_dbi - usual_dbi) > 3:
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"A beam so wide has about {usual_dbi:.0f} dBi, not {table.gain_dbi:g}. Check that "
                 "the widths are the full 3 dB widths."
             )
@@ -249,12 +256,12 @@ class BeamOnGround(Method):
         return beam, Layer(features=features, title="The beam's aim", kind="station")
 
     def _shaped(self, table: ShapedBeamSection) -> tuple[ShapedBeam, Layer]:
-        ledger, aim = self.ledger, None
-        whole = ledger.read_shape(table.coverage)
+        provenance, aim = self.provenance, None
+        whole = load_shape(table.coverage, provenance)
         if (area := repair(whole.intersection(self.in_view))).is_empty:
             raise InputError("The satellite sees none of the coverage. Check its longitude.")
         if not self.in_view.covers(whole):
-            ledger.warnings.append("The part of the coverage beyond the horizon is left out.")
+            provenance.warnings.append("The part of the coverage beyond the horizon is left out.")
         if table.latitude is not None and table.longitude is not None:
             aim = self._aim(table.latitude, table.longitude)
         reflector = Reflector(
@@ -264,25 +271,25 @@ class BeamOnGround(Method):
         )
         beam = ShapedBeam(self.satellite, area, reflector, table.edge_gain_dbi, aim)
         delta, scan = beam.edge_ratios
-        ledger.settings["Beam"] = (
+        provenance.settings["Beam"] = (
             f"Shaped, class {'AB'[beam.class_b]}, {table.edge_gain_dbi:g} dBi at the edge, with "
             f"beamlets of {reflector.beamlet_deg:.2f}°; δ up to {delta.max():.1f}, "
             f"S {scan.max():.1f}"
         )
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             "The text gives no gain inside the coverage, which is rounded as in Annex 2. There it "
             "is the equivalent peak, 3 dB over the edge's. Outside, each place takes the scan "
             "ratios of the nearest point on the edge, and the gain stops at 0 dBi."
         )
         if not beam.class_b and ((delta > 3.5) & (scan < 5)).any():
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "Where δ is over 3.5 and S under 5, there is no objective. Annex 1, §2.6, is used."
             )
         scanned = beam.class_b or delta.max() > 3.5
         if scanned and (
             reflector.wavelengths > 120 or scan.max() > 13 or abs(reflector.focal_ratio - 1) > 0.3
         ):
-            ledger.warnings.append(
+            provenance.warnings.append(
                 "The roll-off of scanned beams was fitted up to 120 wavelengths and an S of 13, "
                 "with F/D from 0.7 to 1.3. This antenna is outside those."
             )

@@ -7,13 +7,13 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from geokit.config.population import PeopleSection
-from geokit.config.propagation import AnyModelSection
+from geokit.config.propagation import PropagationSection
 from geokit.config.quantities import Height, Level
 from geokit.config.section import KeyProblem, Section
 from geokit.config.station_list import StationSection
 from geokit.config.terrain_study import GridSection, RegionStudy
 from geokit.config.world_grid import WorldGridSection
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 
 EDITION = "ITU-R SA.1154-0"
 # The recommends, brought to dB(W/MHz), with the frequency that fits Annex 1's tables.
@@ -134,7 +134,7 @@ class EarthStationsSection(StationSection):
     """The interference that a station can bear. The default is as recommended."""
 
 
-class RingPropagationSection(AnyModelSection):
+class RingPropagationSection(PropagationSection):
     """The loss to an earth station, by [any model](propagation.md)."""
 
     model: str = "P.525"
@@ -186,9 +186,9 @@ class ScienceStudy(RegionStudy):
 GROUND_TABLES = {"terrain", "grid", "propagation"}
 
 
-def doubt_frequency(frequency_ghz: float, key: str, ledger: Ledger) -> None:
+def doubt_frequency(frequency_ghz: float, key: str, provenance: Provenance) -> None:
     if not any(low <= frequency_ghz <= high for low, high in _BANDS_GHZ):
-        ledger.warnings.append(
+        provenance.warnings.append(
             f"{key} is {frequency_ghz:g}, but SA.1154's limits are for 2.025 to 2.11 and 2.2 to "
             "2.29 GHz."
         )

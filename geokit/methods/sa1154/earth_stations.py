@@ -23,10 +23,11 @@ from geokit.methods.sa1154.config import (
 )
 from geokit.methods.sa1154.emitters import Surroundings
 from geokit.result import Curve, Layer, Result, Series
+from geokit.result.builder import build_result
 from geokit.result.phrases import some, span
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
 from geokit.scenario.region import Region
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 from geokit.scenario.stations import Columns
 from geokit.scenario.unused_columns import warn_of_unused_criteria
 from geokit.workers import Workers
@@ -44,28 +45,31 @@ def _say_km(distance_km: float, *, at_least: bool) -> str:
 
 class KeepOut:
     def __init__(self, study: ScienceStudy, table: EarthStationsSection, workers: Workers) -> None:
-        self._study, self._table, reading = study, table, Ledger(study, workers)
+        self._study, self._table = study, table
+        self.provenance = provenance = study.provenance()
+        scenario = study.scenario(workers, provenance)
         with blame("earth_stations"):
-            self._stations = reading.read_stations(table, ["height_m"], further=["threshold_dbw"])
-            self._gains_dbi, self._limits = self._own_values(reading)
-        self.ledger = region = Region(study, workers, self._stations)
-        region.adopt(reading)
-        region.settings["Earth stations"] = (
+            self._stations = table.read(
+                provenance, scenario, required=["height_m"], further=["threshold_dbw"]
+            ).stations
+            self._gains_dbi, self._limits = self._own_values(provenance)
+        self._region = region = Region(scenario, provenance, self._stations)
+        region.provenance.settings["Earth stations"] = (
             f"{span(self._gains_dbi)} dBi towards the horizon; limit "
             f"{span(self._limits.round(2))} dB(W/MHz)"
         )
-        region.assumptions.append(
+        region.provenance.assumptions.append(
             f"Emitters are {study.emitter.height_m:g} m high, with no environment loss, and none "
             f"is beyond {study.grid.radius_km:g} km. Each station has horizon_gain_dbi towards "
             "them all: the list's own gains, antennas and frequencies are not used."
         )
-        doubt_frequency(study.propagation.frequency_ghz, "propagation.frequency_ghz", region)
+        doubt_frequency(study.propagation.frequency_ghz, "propagation.frequency_ghz", provenance)
 
-    def _own_values(self, ledger: Ledger) -> tuple[Floats, Floats]:
+    def _own_values(self, provenance: Provenance) -> tuple[Floats, Floats]:
         """Each station's gain and threshold: the list's, where it has them, or else the study's."""
-        table, listed = self._table, Columns(self._stations, self._table)
+        table, listed = self._table, Columns(self._stations, self._table.decimal_mark)
         used = ["threshold_dbw", "threshold_dbw_per_mhz"]
-        warn_of_unused_criteria(listed.frame, ledger, "a threshold in dB(W/MHz)", used)
+        warn_of_unused_criteria(listed.frame, provenance, "a threshold in dB(W/MHz)", used)
         limits = listed["threshold_dbw_per_mhz"]
         in_band = np.isnan(limits) & np.isfinite(listed["threshold_dbw"])
         if (lacking := in_band & np.isnan(listed["bandwidth_mhz"])).any():
@@ -86,12 +90,12 @@ class KeepOut:
                     f"{some(listed.names[wrong])}."
                 )
         if np.isfinite([gains_dbi, limits]).any():
-            ledger.assumptions.append(
+            provenance.assumptions.append(
                 "A station's own threshold and horizon_gain_dbi in the list replace the study's."
             )
         frequency_ghz = self._study.propagation.frequency_ghz
         if (lower := listed["frequency_ghz"] < 0.98 * frequency_ghz).any():
-            ledger.warnings.append(
+            provenance.warnings.append(
                 f"The loss is worked out at {frequency_ghz:g} GHz, and is too great for the lower "
                 f"frequency_ghz of {some(listed.names[lower])}. Set propagation.frequency_ghz."
             )
@@ -103,21 +107,23 @@ class KeepOut:
     def describe(self) -> Result:
         for row in range(len(self._stations)):
             self._read(row)
-        return self.ledger.result("A run would find each earth station's keep-out radius.", {})
+        return build_result(
+            self.provenance, "A run would find each earth station's keep-out radius.", {}
+        )
 
     def run(self) -> Result:
-        region, emitter = self.ledger, self._study.emitter
+        region, emitter = self._region, self._study.emitter
         highest, radius_km = region.blank(), self._study.grid.radius_km
         on_channel_db = to_decibels(emitter.spread_mhz / emitter.bandwidth_mhz)
         rows, circles, series, cut_off = [], [], [], []
         for row, name in enumerate(self._stations["name"]):
-            (scene, around), limit = self._read(row), self._limits[row]
+            (site, around), limit = self._read(row), self._limits[row]
             one_emitter = partial(
                 received_level, emitter.density_dbw_per_mhz, gain_dbi=self._gains_dbi[row]
             )
             count = around.in_cells
-            level = one_emitter(loss_db=scene.loss_map_db(emitter.height_m)) + to_decibels(count)
-            window = highest[region.window(scene)]
+            level = one_emitter(loss_db=site.loss_map_db(emitter.height_m)) + to_decibels(count)
+            window = highest[region.window(site)]
             np.fmax(window, np.where(count > 0, level, np.nan), out=window)
             # From the rim inwards: what remains if all nearer than each patch are kept out.
             patches = around.patches()
@@ -126,21 +132,21 @@ class KeepOut:
             beyond = to_decibels(np.cumsum(power))
             outer = power[patches.distance_km > 0.9 * radius_km].sum()
             cut_off.append(outer > _OUTER_SHARE * to_power(limit))
-            note_reach(region, scene, one_emitter(loss_db=0) + on_channel_db - limit)
+            note_reach(region.provenance, site, one_emitter(loss_db=0) + on_channel_db - limit)
             radii = {"separation_km": beyond > limit, "one_emitter_km": one + on_channel_db > limit}
             found = {key: self._radius_km(patches.outer_km[over]) for key, over in radii.items()}
             rows.append({"name": name, **found, **self._closed_form(row)})
-            circles.append(circle(scene.grid.plane, max(1000 * found["separation_km"], 1)))
+            circles.append(circle(site.grid.plane, max(1000 * found["separation_km"], 1)))
             drawn = np.linspace(0, len(beyond) - 1, 2000).astype(int)
             drawn = drawn[np.isfinite(beyond[drawn])]
             series.append(Series(name=str(name), x=patches.distance_km[drawn], y=beyond[drawn]))
         table = pd.DataFrame(rows)
         return self._report(table, circles, highest, series[:_MOST_CURVES], any(cut_off))
 
-    def _read(self, row: int) -> tuple[Scene, Surroundings]:
-        scene = self.ledger.scene(row, site_transmits=False)
-        self.ledger.check_heights(scene, self._study.emitter.height_m)
-        return scene, Surroundings(self._study, scene, self.ledger)
+    def _read(self, row: int) -> tuple[Site, Surroundings]:
+        site = self._region.site(row, site_transmits=False)
+        self._region.check_heights(site, self._study.emitter.height_m)
+        return site, Surroundings(self._study, site, self.provenance)
 
     def _radius_km(self, barred_km: Floats) -> float:
         """Rounded up, and within the map."""
@@ -167,13 +173,13 @@ class KeepOut:
         series: list[Series],
         cut_off: bool,
     ) -> Result:
-        region, limit = self.ledger, round(float(self._limits.min()), 2)
+        region, limit = self._region, round(float(self._limits.min()), 2)
         largest = table.loc[table["separation_km"].idxmax()]
         separation_km, one_km = map(float, table[["separation_km", "one_emitter_km"]].max())
         rim_km = _NEAR_RIM * self._study.grid.radius_km
         if cut_off or max(separation_km, one_km) >= rim_km:
             on_terrain = self._study.propagation.on_terrain
-            region.warnings.append(
+            region.provenance.warnings.append(
                 "Emitters still matter at the calculation radius of "
                 f"{self._study.grid.radius_km:g} km, and none beyond it was counted. Raise "
                 "grid.radius_km" + ("." if on_terrain else ", with a model that has a horizon.")
@@ -210,7 +216,8 @@ class KeepOut:
             series=series,
             y_marks={"Limit": limit},
         )
-        return region.result(
+        return build_result(
+            region.provenance,
             answer,
             {
                 "edition": EDITION,

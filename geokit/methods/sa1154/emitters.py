@@ -10,8 +10,8 @@ from geokit.errors import blame
 from geokit.geo.blocks import Lattice
 from geokit.inputs.population.counts import is_raster
 from geokit.methods.sa1154.config import ScienceStudy
-from geokit.result.provenance import Ledger
-from geokit.scenario.site import Scene
+from geokit.result.provenance import Provenance
+from geokit.scenario.site import Site
 
 # Nearer than this many cells, the loss changes too much across one for its centre to stand for it.
 _NEAR_CELLS = 12
@@ -36,10 +36,10 @@ class Patches:
 
 
 class Surroundings:
-    """`in_cells` is how many emitters send in each cell of the scene's map."""
+    """`in_cells` is how many emitters send in each cell of the site's map."""
 
-    def __init__(self, study: ScienceStudy, scene: Scene, ledger: Ledger) -> None:
-        self._study, self._scene, grid = study, scene, scene.grid
+    def __init__(self, study: ScienceStudy, site: Site, provenance: Provenance) -> None:
+        self._study, self._site, grid = study, site, site.grid
         cells, self._cell_m = np.indices(grid.shape), study.grid.cell_m
         if study.population is None:
             self.in_cells = (study.emitter.per_km2 or 0) * grid.cell_area_km2(*cells)
@@ -52,7 +52,7 @@ class Surroundings:
             side_m = max(2 * self._cell_m, grid.radius_m / _MOST_SQUARES)
         self._lattice = lattice = Lattice(grid.plane, grid.radius_m, side_m)
         with blame("population"):
-            people = study.population.count(lattice, scene.terrain.coast.land, ledger)
+            people = study.population.count(lattice, site.terrain.coast.land, provenance)
         self._in_squares = people * study.emitter.per_person
         if small:
             peopled = np.flatnonzero(people)
@@ -67,8 +67,8 @@ class Surroundings:
             self.in_cells = self._in_squares[square] * share
 
     def patches(self) -> Patches:
-        scene, height_m = self._scene, self._study.emitter.height_m
-        grid, distance_m = scene.grid, scene.polar()[1]
+        site, height_m = self._site, self._study.emitter.height_m
+        grid, distance_m = site.grid, site.polar()[1]
         near_m = _NEAR_CELLS * self._cell_m
         far = distance_m > near_m
         columns = np.array(
@@ -76,7 +76,7 @@ class Surroundings:
                 distance_m[far] / 1000,
                 (distance_m[far] + self._cell_m / 2) / 1000,
                 self.in_cells[far],
-                scene.loss_map_db(height_m)[far],
+                site.loss_map_db(height_m)[far],
             ]
         )
         mapped = bool(far.any())
@@ -85,7 +85,7 @@ class Surroundings:
 
     def _near(self, radius_m: float, in_whole_cells: bool) -> Floats:
         """The rows of `Patches` for sectors of rings, which hold just what the far cells leave."""
-        scene, grid = self._scene, self._scene.grid
+        site, grid = self._site, self._site.grid
         outer_m = min(radius_m + self._cell_m, grid.radius_m)
         rings = math.ceil(math.log(outer_m / _NEAREST_M, _RING_RATIO))
         edges_m = np.geomspace(_NEAREST_M, outer_m, rings + 1)
@@ -104,8 +104,8 @@ class Surroundings:
         emitters = area_km2 * self._per_km2(*points).mean(axis=(1, 2))
         percent = self._study.propagation.percent
         with blame("terrain"):
-            loss_db = scene.measure_exactly(
-                lambda paths: scene.model.ray_loss_db(paths, percent),
+            loss_db = site.measure_exactly(
+                lambda paths: site.model.ray_loss_db(paths, percent),
                 azimuth_deg,
                 distance_m,
                 self._study.emitter.height_m,

@@ -17,9 +17,12 @@ class SpaceScience(Method):
             self.part = FromOrbit(study, study.spacecraft, workers)
         elif study.earth_stations:
             self.part = KeepOut(study, study.earth_stations, workers)
-        ledger = self.part.ledger
-        ledger.settings = {"Method": EDITION, "Emitters": study.emitter.words} | ledger.settings
-        ledger.assumptions.append(
+        provenance = self.part.provenance
+        provenance.settings = {
+            "Method": EDITION,
+            "Emitters": study.emitter.words,
+        } | provenance.settings
+        provenance.assumptions.append(
             f"By {EDITION}. Emitters radiate alike in all directions, and their power is spread "
             "evenly over their band, which holds the receiver's. That needs many in each channel."
         )

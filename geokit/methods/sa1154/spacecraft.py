@@ -1,7 +1,6 @@
 """The aggregate at a spacecraft, for each place that it may be above."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -28,7 +27,7 @@ from geokit.methods.sa1154.config import (
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.result import Result
-from geokit.result.provenance import Ledger
+from geokit.result.builder import build_result
 from geokit.workers import Workers
 
 # The search for the worst place ends within this of the peak.
@@ -37,25 +36,28 @@ _TOLERANCE_DB = 0.02
 
 class FromOrbit:
     def __init__(self, study: ScienceStudy, table: SpacecraftSection, workers: Workers) -> None:
-        self._study, self._table, self.ledger = study, table, Ledger(study, workers)
+        self._study, self._table, self.provenance = study, table, study.provenance()
+        self.workers = workers
+        for key in GROUND_TABLES:  # A spacecraft's study would refuse them.
+            del self.provenance.study[key]
         limit, frequency_ghz = VICTIMS[table.kind]
         self._limit = limit if table.threshold_dbw_per_mhz is None else table.threshold_dbw_per_mhz
         self._frequency_ghz = table.frequency_ghz or frequency_ghz
         self._overhead = Overhead(altitude_km=table.altitude_km)
         self._reach_deg = float(self._overhead.at_elevation(0).central_deg)
-        self.ledger.settings["Receiver"] = (
+        self.provenance.settings["Receiver"] = (
             f"A {table.words} at {table.altitude_km:,g} km, with {table.gain_dbi:g} dBi at "
             f"{self._frequency_ghz:g} GHz; limit {self._limit:g} dB(W/MHz)"
         )
-        doubt_frequency(self._frequency_ghz, "spacecraft.frequency_ghz", self.ledger)
+        doubt_frequency(self._frequency_ghz, "spacecraft.frequency_ghz", self.provenance)
         with blame("spacecraft"):
-            self._grid = table.grid.make(self.ledger)
+            self._grid = table.grid.make(self.provenance)
         with blame("population"):
             # Within a tenth of the altitude, where someone stands matters little.
             bin_deg = min(table.altitude_km / (10 * round(KM_PER_DEG)), 0.5)
-            self._crowds = world_crowds(study.population, bin_deg, self.ledger)
+            self._crowds = world_crowds(study.population, bin_deg, self.provenance)
         check_terms(self._grid, len(self._crowds.people), self._reach_deg)
-        self.ledger.assumptions.append(
+        self.provenance.assumptions.append(
             f"Paths have the loss of free space and {study.emitter.environment_loss_db:g} dB "
             f"more, down to the horizon of a sphere of {self._overhead.radius_km:g} km. The "
             "receiver has one gain towards all of it. The map's levels are for the centre of each "
@@ -64,7 +66,9 @@ class FromOrbit:
 
     def describe(self) -> Result:
         people = self._crowds.people.sum()
-        return self._result(f"A run would sum the emitters of {people:,.0f} people.", {})
+        return build_result(
+            self.provenance, f"A run would sum the emitters of {people:,.0f} people.", {}
+        )
 
     def run(self) -> Result:
         grid, crowds, emitter = self._grid, self._crowds, self._study.emitter
@@ -76,7 +80,7 @@ class FromOrbit:
             longitude=crowds.longitude,
             weight=active,
             reach_deg=self._reach_deg,
-            workers=self.ledger.workers,
+            workers=self.workers,
             factor=self._path_gain,
         )
         peak = self._search(highest_cell(grid, gains), bounds_of(grid))
@@ -85,11 +89,11 @@ class FromOrbit:
         level, worst, place = self._level(gains), float(self._level(peak.value)), peak.place
         over = level > self._limit
         if worst > self._limit:
-            over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, self.ledger)
+            over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, self.provenance)
         elif grid.rim().any():
             self._look_beyond_map(peak)
         zone, area_km2 = zone_of_cells(
-            grid, over, self.ledger, "A spacecraft above here is over the limit"
+            grid, over, self.provenance, "A spacecraft above here is over the limit"
         )
         view = view_layer(place, self._reach_deg, "The view at the worst place")
         seen = active[
@@ -123,7 +127,9 @@ class FromOrbit:
             marks={"Limit": self._limit},
         )
         layers = {"over_limit": zone, "worst_place": view}
-        return self._result(answer + ".", results, rasters={"interference": raster}, layers=layers)
+        return build_result(
+            self.provenance, answer + ".", results, rasters={"interference": raster}, layers=layers
+        )
 
     def _level(self, gains: ArrayLike) -> Floats:
         emitter = self._study.emitter
@@ -147,7 +153,7 @@ class FromOrbit:
         """A spacecraft does not keep to the map, so a pass on it is not the whole answer."""
         peak = self._search(on_map, WHOLE_WORLD)
         if (excess_db := float(self._level(peak.value)) - self._limit) > 0:
-            self.ledger.warnings.append(
+            self.provenance.warnings.append(
                 f"Beyond the map, the limit is exceeded by {excess_db:.1f} dB, above "
                 f"{name_position(peak.latitude, peak.longitude, 1)}. Widen spacecraft.grid.bounds."
             )
@@ -155,7 +161,3 @@ class FromOrbit:
     def _path_gain(self, central_deg: Floats) -> Floats:
         range_m = 1000 * self._overhead.at_central(central_deg).range_km
         return to_power(-free_space_loss_db(range_m, self._frequency_ghz))
-
-    def _result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:
-        study = self._study.model_dump(mode="json", exclude_none=True, exclude=GROUND_TABLES)
-        return self.ledger.result(answer, results, study=study, **parts)

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from geokit.config.antenna import AntennaSection, PatternSection, PatternSource
 from geokit.config.constellation import OrbitSection
 from geokit.config.files import Features
-from geokit.config.models import changed_keys
+from geokit.config.idle_keys import changed_keys
 from geokit.config.monte_carlo import MonteCarloSection
 from geokit.config.propagation import TwoWayPropagationSection
 from geokit.config.quantities import Height, Level
@@ -96,7 +96,7 @@ class TerminalSection(PatternSection):
     for `non-GSO` and else 0."""
 
 
-class PropagationSection(TwoWayPropagationSection):
+class SharingPropagationSection(TwoWayPropagationSection):
     """The loss: as prescribed, by free space, gases and diffraction over a smooth Earth; or by
     P.452 on the terrain."""
 
@@ -228,7 +228,7 @@ class SharingStudy(RegionStudy):
     service_area: Features | None = None
     """Polygons, of which the share in the zones is reported."""
     grid: MapSection = MapSection()
-    propagation: PropagationSection = PropagationSection()
+    propagation: SharingPropagationSection = SharingPropagationSection()
     prescribed: PrescribedSection = PrescribedSection()
     statistics: StatisticsSection | None = None
     monte_carlo: MonteCarloSection = MonteCarloSection()

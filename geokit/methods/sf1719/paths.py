@@ -9,7 +9,7 @@ from geokit.geo.plane import ELLIPSOID
 from geokit.methods.sf1719.config import SharingStudy
 from geokit.methods.sf1719.receivers import Receiver, smooth_earth
 from geokit.propagation.places import paths_to
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 SHORTEST_M = 10.0
 _RAYS_AT_ONCE = 2000
@@ -37,16 +37,16 @@ def time_percents(study: SharingStudy) -> Floats:
 
 def find_paths(
     study: SharingStudy,
-    scene: Scene | None,
+    site: Site | None,
     receiver: Receiver,
     places: Floats,
     height_m: Floats | float,
 ) -> Paths:
-    """`places` is a row of longitudes and one of latitudes. With no scene, the Earth is smooth."""
+    """`places` is a row of longitudes and one of latitudes. With no site, the Earth is smooth."""
     x, y, *far = np.broadcast_arrays(receiver.plane.longitude, receiver.plane.latitude, *places)
     azimuth_deg, back_deg, distance_m = ELLIPSOID.inv(x, y, far[0], far[1])
     distance_m = np.maximum(distance_m, SHORTEST_M)
-    if scene is None:
+    if site is None:
         earth = smooth_earth(study, receiver, height_m)
         slope = np.arctan2(height_m - receiver.height_m, distance_m)
         dip = distance_m / (2000 * earth.effective_earth_radius_km)
@@ -56,12 +56,11 @@ def find_paths(
         for first in range(0, len(distance_m), _RAYS_AT_ONCE):
             some = slice(first, first + _RAYS_AT_ONCE)
             ends = azimuth_deg[some], distance_m[some], heights_m[some]
-            rays = paths_to(scene.terrain, *ends, scene.path_step_m, receiver.height_m, False)
-            pieces.append(scene.model.ray_paths(rays))
-        paths = np.concatenate(pieces)
-        # The sweep puts the site in the transmitter's fields, whichever end transmits.
-        up, back_up = paths["transmitter_horizon_mrad"] / 1e3, paths["receiver_horizon_mrad"] / 1e3
-        loss_db = scene.model.loss_table_db(scene.model.terms(paths), time_percents(study))
+            rays = paths_to(site.terrain, *ends, site.path_step_m, receiver.height_m, False)
+            pieces.append(site.model.ray_table(rays, time_percents(study), far_horizon=True))
+        up = np.concatenate([each.site_horizon_mrad for each in pieces]) / 1e3
+        back_up = np.concatenate([np.asarray(each.far_horizon_mrad) for each in pieces]) / 1e3
+        loss_db = np.hstack([each.loss_db for each in pieces])
     return Paths(
         distance_m / 1000, azimuth_deg, np.degrees(up), back_deg, np.degrees(back_up), loss_db
     )

@@ -29,8 +29,10 @@ from geokit.interference.itu.sf1719.single_entry import SmoothEarth
 from geokit.interference.monte_carlo import random_stream
 from geokit.methods.sf1719.config import MOST_RECEIVERS, CellSection, ReceiverSection, SharingStudy
 from geokit.methods.sf1719.presets import LONG_TERM_DB, READINGS, RECEIVERS
-from geokit.propagation.p452.model import check_height
-from geokit.result.provenance import Ledger
+from geokit.propagation.model import check_height
+from geokit.result.provenance import Provenance
+from geokit.scenario.loading import enter_antenna
+from geokit.scenario.scenario import Scenario
 from geokit.scenario.station_heights import check_heights
 from geokit.scenario.unused_columns import refuse_columns
 
@@ -100,21 +102,23 @@ def smooth_earth(
     )
 
 
-def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
+def read_receivers(
+    study: SharingStudy, scenario: Scenario, provenance: Provenance
+) -> list[Receiver]:
     frequency_ghz = study.propagation.frequency_ghz
     if study.site and study.cell:
         with blame("cell"):
-            return _cell(study, study.site, study.cell, ledger)
+            return _cell(study, study.site, study.cell, provenance)
     if study.site:
         with blame("receiver"):
             row = study.site.model_dump() | {"frequency_ghz": frequency_ghz}
-            return [_receiver(study.receiver, row, ledger)]
+            return [_receiver(study.receiver, row, provenance)]
     assert study.stations is not None
     with blame("stations"):
-        listed, defaults = _hold_back_defaults(study.stations, ledger)
-        stations = ledger.read_stations(
-            listed, ["height_m"], further=_FURTHER, checks=[check_heights]
-        )
+        listed, defaults = _hold_back_defaults(study.stations, provenance)
+        stations = listed.read(
+            provenance, scenario, required=["height_m"], further=_FURTHER, checks=[check_heights]
+        ).stations
         refuse_columns(
             stations,
             {name: name for name in _REFUSED},
@@ -129,7 +133,7 @@ def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
         stations = stations.rename(columns=lambda name: str(name).lower())
         for column in stations.columns.difference([*_COLUMNS, *_FURTHER]):
             if any(word in column for word in ("noise", "interference", "threshold")):
-                ledger.warnings.append(
+                provenance.warnings.append(
                     f'The column "{column}" is not read. Name it one of: {", ".join(_NOISE_KEYS)}.'
                 )
         source = study.stations.source
@@ -145,18 +149,18 @@ def read_receivers(study: SharingStudy, ledger: Ledger) -> list[Receiver]:
                 stated = noises if noises & row.keys() else set()
                 row = {key: defaults[key] for key in defaults.keys() - stated} | row
             with blame(str(row["name"])):
-                receivers.append(_receiver(study.receiver, row, ledger, folder))
+                receivers.append(_receiver(study.receiver, row, provenance, folder))
     return receivers
 
 
 def _hold_back_defaults(
-    table: StationSection, ledger: Ledger
+    table: StationSection, provenance: Provenance
 ) -> tuple[StationSection, dict[str, Any]]:
     """The list's reader knows none of these presets, and would put its defaults before them."""
     defaults = dict(make_layout({"defaults": table.defaults}).defaults)
     held = {key: defaults.pop(key) for key in _PRESET_KEYS if key in defaults}
     if held:
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             f"The list's defaults for {', '.join(held)} serve only rows with no preset."
         )
     return table.model_copy(update={"defaults": defaults}), held
@@ -173,7 +177,7 @@ def as_stations(receivers: list[Receiver]) -> gpd.GeoDataFrame:
 
 
 def _cell(
-    study: SharingStudy, site: SiteSection, cell: CellSection, ledger: Ledger
+    study: SharingStudy, site: SiteSection, cell: CellSection, provenance: Provenance
 ) -> list[Receiver]:
     """Four sectors on adjacent channels, and subscribers at random who face the base."""
     base, subscriber = (
@@ -189,7 +193,7 @@ def _cell(
     for sector, way in enumerate(("north", "east", "south", "west")):
         row = site.model_dump() | {"name": f"{site.name}, {way}", "azimuth_deg": 90 * sector}
         row |= {"frequency_ghz": channels_ghz[sector], "elevation_deg": base.pointing_elevation_deg}
-        receivers.append(_receiver(base, row, ledger))
+        receivers.append(_receiver(base, row, provenance))
     turn, area = random_stream(study.seed, 0).random((cell.subscribers, 2)).T
     places = receivers[0].plane.travel(360 * turn, 1000 * cell.radius_km * np.sqrt(area))
     for index, (longitude, latitude) in enumerate(zip(*places, strict=True)):
@@ -199,8 +203,8 @@ def _cell(
         row = {"name": f"Sub {index + 1}", "latitude": latitude, "longitude": longitude}
         row |= {"height_m": cell.subscriber_height_m, "azimuth_deg": float(back_deg)}
         row["frequency_ghz"] = channels_ghz[round(4 * turn[index]) % 4]
-        receivers.append(_receiver(subscriber, row, ledger))
-    ledger.assumptions.append(
+        receivers.append(_receiver(subscriber, row, provenance))
+    provenance.assumptions.append(
         f"The cell's {cell.subscribers} subscribers are placed at random within {cell.radius_km:g} "
         f"km of the base, and face it. Its four sectors have adjacent {cell.sector_mhz:g} MHz "
         "channels, and each receiver listens in the middle of its sector's."
@@ -209,7 +213,7 @@ def _cell(
 
 
 def _receiver(
-    table: ReceiverSection, row: dict[str, Any], ledger: Ledger, folder: Path = Path()
+    table: ReceiverSection, row: dict[str, Any], provenance: Provenance, folder: Path = Path()
 ) -> Receiver:
     """A row's own values come first, then its own preset, then the table, then that one's."""
     own = check_tables(ReceiverSection, {key: row[key] for key in _COLUMNS if key in row}, folder)
@@ -226,7 +230,7 @@ def _receiver(
     require_keys(keys, "bandwidth_mhz", "noise_dbw")
     if keys.get("threshold_dbw") is None:
         keys["threshold_dbw"] = keys["noise_dbw"] + LONG_TERM_DB
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             "A receiver with no limit of its own takes 10 dB under its noise."
         )
     criteria = {term: row[key] for term, key in zip(TERMS, _CRITERIA, strict=True) if key in row}
@@ -265,12 +269,12 @@ def _receiver(
     all_round = antenna.pattern.all_round
     if azimuth_deg is None and not (all_round or antenna.aimed):
         raise InputError(f"azimuth_deg is missing, and {antenna.name} needs to be pointed.")
-    pattern = ledger.enter_antenna(antenna).pattern
+    pattern = enter_antenna(antenna, provenance).pattern
     added_gain_db = keys["gain_dbi"] if relative else 0.0
     if isinstance(pattern, M2101) and not _states_beam(pattern, source, shape):
         added_gain_db += pattern.peak_gain_dbi - pattern.element_gain_dbi
         pattern = replace(pattern, rows=1, columns=1)
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             "An M.2101 array with no beam_azimuth_deg stated takes its envelope: its beam is "
             "steered at each terminal."
         )

@@ -26,8 +26,9 @@ from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.propagation.p452.model import EDITION
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
 from geokit.result import Layer, Result
+from geokit.result.builder import build_result
 from geokit.scenario.region import Region
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 MOST_CHANNELS = 5000
 _SHORTEST_CLUTTER_KM = 0.25
@@ -57,7 +58,7 @@ class ManyTerminals:
         with blame("rain"):
             amount = Cumulative(rain.rate_mm_per_h or rain.fade_db or [], rain.cumulative_percent)
         with blame("orbit"):
-            satellites = table.orbit.constellation(region, [0, table.duration_s])
+            satellites = table.orbit.constellation(region.provenance, [0, table.duration_s])
         channels = int(table.spread_mhz / terminal.bandwidth_mhz + 1e-9)
         require_range("The number of terminals' channels in spread_mhz", channels, 1, MOST_CHANNELS)
         for key, most in (
@@ -96,7 +97,8 @@ class ManyTerminals:
 
     def describe(self) -> Result:
         sampling = self.study.monte_carlo
-        return self.region.result(
+        return build_result(
+            self.region.provenance,
             f"A run would draw up to {sampling.max_batches * sampling.batch_samples:,} samples of "
             f"the I/N at {name_receivers(self.receivers)} among {self.places.shape[1]:,} "
             f"terminals, {name_way(self.study)}.",
@@ -168,16 +170,16 @@ class ManyTerminals:
         # Antennas on one mast are behind the same roofs.
         masts: dict[Plane, int] = {}
         for index, receiver in enumerate(self.receivers):
-            scene = None
+            site = None
             if study.propagation.on_terrain:
                 frequency_ghz = receiver.frequency_ghz
-                scene = region.scene(index, site_transmits=False, frequency_ghz=frequency_ghz)
-                self._warn_of_roofs(scene)
+                site = region.site(index, site_transmits=False, frequency_ghz=frequency_ghz)
+                self._warn_of_roofs(site)
             with blame(receiver.name):
-                paths = find_paths(study, scene, receiver, self.places, self.placing.height_m)
+                paths = find_paths(study, site, receiver, self.places, self.placing.height_m)
                 if study.cell and study.site and receiver.elevation_deg is None:
                     base = np.array([[study.site.longitude], [study.site.latitude]])
-                    link = find_paths(study, scene, receiver, base, study.site.height_m)
+                    link = find_paths(study, site, receiver, base, study.site.height_m)
                     receiver = replace(receiver, elevation_deg=float(link.elevation_deg[0]))
             mast = masts.setdefault(receiver.plane, len(masts))
             victims.append(
@@ -195,10 +197,10 @@ class ManyTerminals:
                 region.workers.progress("Paths", index + 1, len(self.receivers))
         return victims
 
-    def _warn_of_roofs(self, scene: Scene) -> None:
+    def _warn_of_roofs(self, site: Site) -> None:
         drawn = self.table.clutter or any(self.table.blockage.loss_db)
-        if drawn and (scene.terrain.is_surface_model or self.study.terrain.clutter):
-            self.region.warnings.append(
+        if drawn and (site.terrain.is_surface_model or self.study.terrain.clutter):
+            self.region.provenance.warnings.append(
                 "The terrain already holds buildings, so statistics.blockage and clutter "
                 "may count them twice, which understates the interference."
             )
@@ -252,7 +254,7 @@ class ManyTerminals:
         for warning, (gap, found) in causes.items():
             if indices := np.flatnonzero(found).tolist():
                 names = name_receivers([self.receivers[index] for index in indices])
-                self.region.warnings.append(warning.format(names))
+                self.region.provenance.warnings.append(warning.format(names))
             for index in indices:
                 gaps[index] = gap
         return gaps
@@ -265,7 +267,7 @@ class ManyTerminals:
                 "none transmits. Check statistics.orbit and statistics.min_elevation_deg."
             )
         if unserved > 0.01:
-            self.region.warnings.append(
+            self.region.provenance.warnings.append(
                 f"{100 * unserved:.3g} % of the calls find no satellite above "
                 f"{self.table.min_elevation_deg:g}°, and are silent. Check statistics.orbit."
             )
@@ -273,8 +275,10 @@ class ManyTerminals:
     def _enter_assumptions(self) -> None:
         table, uplinks, count = self.table, self.uplinks, self.places.shape[1]
         low, high = uplinks.active_percent
-        self.region.settings["Terminals"] = f"{count:,}, of which {low:g} to {high:g} % are active"
-        self.region.settings["Satellites"] = f"{len(uplinks.satellites):,}"
+        self.region.provenance.settings["Terminals"] = (
+            f"{count:,}, of which {low:g} to {high:g} % are active"
+        )
+        self.region.provenance.settings["Satellites"] = f"{len(uplinks.satellites):,}"
         source = "rate, through P.838-3," if table.rain.rate_mm_per_h else "fade"
         assumptions = [
             f"Each sample is a random moment within {table.duration_s:,.0f} s. Active terminals "
@@ -295,7 +299,7 @@ class ManyTerminals:
             "no elevation is taken to point at each terminal's elevation, the worst case.",
         ]
         if count * high / 100 > uplinks.channels:
-            self.region.warnings.append(
+            self.region.provenance.warnings.append(
                 f"The {uplinks.channels:,} channels let {self.activity.achieved_percent:.3g} % of "
                 f"the terminals send on average, and the study asks for "
                 f"{self.activity.requested_percent:.3g} %. No channel is used twice and the rest "
@@ -308,7 +312,7 @@ class ManyTerminals:
                 "Each sample draws one time percentage for all of P.452's paths, and takes the "
                 "median loss above 50 %. It is independent of the rain."
             )
-            self.region.settings["Propagation"] = (
+            self.region.provenance.settings["Propagation"] = (
                 f"{EDITION} at {uplinks.frequency_ghz:g} GHz, at every time percentage"
             )
-        self.region.assumptions += assumptions
+        self.region.provenance.assumptions += assumptions

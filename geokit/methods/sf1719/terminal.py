@@ -9,7 +9,8 @@ from geokit.antennas.pattern import off_axis_deg, own_frame
 from geokit.methods.sf1719.config import SharingStudy
 from geokit.methods.sf1719.presets import READINGS, TERMINALS
 from geokit.methods.sf1719.receivers import own_gain_first, require_keys
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
+from geokit.scenario.loading import enter_steered
 
 # Where the back lobe of F.699 begins.
 _BACK_LOBE_DEG = 48
@@ -28,7 +29,7 @@ class Terminal:
     max_fade_compensation_db: float
 
 
-def read_terminal(study: SharingStudy, ledger: Ledger) -> Terminal:
+def read_terminal(study: SharingStudy, provenance: Provenance) -> Terminal:
     table = study.terminal
     keys = {
         "feeder_loss_db": READINGS[study.preset].feeder_loss_db,
@@ -41,8 +42,8 @@ def read_terminal(study: SharingStudy, ledger: Ledger) -> Terminal:
         lambda gain_dbi: table.antenna(study.propagation.frequency_ghz, gain_dbi=gain_dbi),
         keys.get("gain_dbi"),
     )
-    pattern, horizon_dbi = ledger.enter_steered(antenna).pattern, table.horizon_gain_dbi
-    ledger.assumptions.append(f"A terminal's feeder loses {keys['feeder_loss_db']:g} dB.")
+    pattern, horizon_dbi = enter_steered(antenna, provenance).pattern, table.horizon_gain_dbi
+    provenance.assumptions.append(f"A terminal's feeder loses {keys['feeder_loss_db']:g} dB.")
     return Terminal(
         name=table.preset or "uplink",
         pattern=pattern,

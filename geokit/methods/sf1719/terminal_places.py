@@ -11,11 +11,12 @@ from geokit.errors import InputError, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane
 from geokit.interference.monte_carlo import random_stream
-from geokit.methods.sf1719.config import MOST_TERMINALS, MapSection, SharingStudy
+from geokit.methods.sf1719.config import MOST_TERMINALS, SharingStudy
 from geokit.methods.sf1719.receivers import Receiver
 from geokit.methods.sf1719.terminal import Terminal
 from geokit.propagation.model import check_height
-from geokit.result.provenance import Ledger
+from geokit.result.provenance import Provenance
+from geokit.scenario.scenario import Cells, Scenario
 from geokit.scenario.station_heights import check_heights
 from geokit.scenario.unused_columns import refuse_columns
 
@@ -50,12 +51,16 @@ class Placing:
 
 
 def place_terminals(
-    study: SharingStudy, receivers: gpd.GeoDataFrame, terminal: Terminal, ledger: Ledger
+    study: SharingStudy,
+    receivers: gpd.GeoDataFrame,
+    terminal: Terminal,
+    scenario: Scenario,
+    provenance: Provenance,
 ) -> Placing:
     table = study.statistics
     assert table is not None
     if table.places:
-        listed = ledger.read_stations(table.places, checks=[check_heights])
+        listed = table.places.read(provenance, scenario, checks=[check_heights]).stations
         require_range("The number of places", len(listed), 1, MOST_TERMINALS)
         refuse_columns(
             listed,
@@ -72,7 +77,7 @@ def place_terminals(
             power_dbw.fillna(terminal.power_dbw).to_numpy(float),
             np.zeros(len(receivers), bool),
         )
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             "A listed terminal has its own height and clear-sky e.i.r.p., if the list gives them."
         )
     else:
@@ -86,7 +91,7 @@ def place_terminals(
             np.full(table.terminals, terminal.power_dbw, float),
             offsets_m.max(axis=0) > side_m / 2,
         )
-        ledger.assumptions.append(
+        provenance.assumptions.append(
             f"The terminals are placed once, at random, in a square of {table.side_km:g} km. "
             "Another seed gives other places, and other figures at each receiver."
         )
@@ -98,9 +103,9 @@ def place_terminals(
     return placing
 
 
-def map_round(study: SharingStudy, receivers: list[Receiver], places: Floats) -> MapSection:
+def map_round(study: SharingStudy, receivers: list[Receiver], places: Floats) -> Cells:
     """No raster is made. The grid only says how far the terrain is read."""
     farthest_km = max(float(each.plane.sight(*places)[1].max()) for each in receivers) / 1000
     require_range("The km from a receiver to a terminal", farthest_km, 0, LARGEST_RADIUS_KM - 1)
     radius_km = math.ceil(max(farthest_km, study.cell.radius_km if study.cell else 0) + 0.1)
-    return MapSection(radius_km=radius_km, cell_m=min(500 * radius_km, 100_000))
+    return Cells(radius_km=radius_km, cell_m=min(500 * radius_km, 100_000))

@@ -15,6 +15,7 @@ from geokit.methods.sf1719.presets import EDITION
 from geokit.methods.sf1719.receivers import TERMS
 from geokit.methods.sf1719.wording import name_way
 from geokit.result import Curve, Layer, Result, Series
+from geokit.result.builder import build_result
 from geokit.scenario.region import Region
 
 LEVELS_DB = np.arange(-60.0, 101)
@@ -110,7 +111,7 @@ def report(
         results[f"{term}_receivers_failing"] = failures = outcomes.count("fails")
         results[f"{term}_receivers_undecided"] = undecided = outcomes.count("undecided")
         criterion = f"I/N over {level_db:+g} dB for {limit:g} % of the time".replace("-", "−")
-        region.settings[f"{words.capitalize()} criterion"] = criterion
+        region.provenance.settings[f"{words.capitalize()} criterion"] = criterion
         counts = {"undecided": undecided, _NOT_ASSESSED: unassessed}
         doubts = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
         doubt = f" ({doubts})" if doubts else ""
@@ -120,7 +121,7 @@ def report(
         if undecided:
             tail = (1 - study.monte_carlo.confidence_percent / 100) / 2
             needed = math.ceil(math.log(tail) / math.log1p(-limit / 100))
-            region.warnings.append(
+            region.provenance.warnings.append(
                 f"{samples:,} samples cannot tell {undecided:,} of the receivers from the {words} "
                 f"limit of {limit:g} %. Raise monte_carlo.max_batches"
                 + (f": a pass needs {needed:,} samples or more." if needed > samples else ".")
@@ -182,7 +183,8 @@ def report(
             f" The channels allow an activity of {activity.achieved_percent:.3g} %, against the "
             f"{activity.requested_percent:.3g} % asked for."
         )
-    return region.result(
+    return build_result(
+        region.provenance,
         answer,
         results,
         layers=layers,

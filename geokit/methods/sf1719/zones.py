@@ -25,8 +25,10 @@ from geokit.methods.sf1719.single_entry import (
 from geokit.methods.sf1719.terminal import Terminal
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.result import Curve, Layer, Result, Series
+from geokit.result.builder import build_result
+from geokit.scenario.loading import load_shape
 from geokit.scenario.region import Region
-from geokit.scenario.site import Scene
+from geokit.scenario.site import Site
 
 _MOST_CURVES = 6
 
@@ -39,12 +41,13 @@ class Zones:
         self.service_area = None
         if study.service_area is not None:
             with blame("service_area"):
-                self.service_area = region.read_shape(study.service_area)
+                self.service_area = load_shape(study.service_area, region.provenance)
         self._enter_assumptions()
 
     def describe(self) -> Result:
         height, width = self.region.shape
-        return self.region.result(
+        return build_result(
+            self.region.provenance,
             f"A run would draw the zone round {name_receivers(self.receivers)} "
             f"{name_way(self.study)}, and map I/N on {width:,} × {height:,} cells.",
             {},
@@ -56,17 +59,17 @@ class Zones:
         ratio_db, margin_db = region.blank(), region.blank()
         shapes, separations_km, at_rim, far_km = [], [], [], []
         for index, receiver in enumerate(receivers):
-            scene = region.scene(index, site_transmits=False, frequency_ghz=receiver.frequency_ghz)
+            site = region.site(index, site_transmits=False, frequency_ghz=receiver.frequency_ghz)
             with blame(receiver.name):
-                reach = self._reach(scene, receiver)
-            cells = region.window(scene)
+                reach = self._reach(site, receiver)
+            cells = region.window(site)
             ratio_db[cells] = np.fmax(ratio_db[cells], reach.level_dbw - receiver.noise_dbw)
             spare_db = receiver.threshold_dbw - reach.level_dbw
             margin_db[cells] = np.fmin(margin_db[cells], spare_db)
             shapes.append(reach.zone)
             separations_km.append(reach.separation_km.round(4))
             at_rim += [receiver] * bool(reach.at_rim)
-            far_km.append(self._reach_beyond_km(scene, receiver))
+            far_km.append(self._reach_beyond_km(site, receiver))
             if region.workers.progress and receivers[1:]:
                 region.workers.progress("Receivers", index + 1, len(receivers))
         if at_rim:
@@ -134,7 +137,8 @@ class Zones:
                 for index in longest
             ],
         )
-        return region.result(
+        return build_result(
+            region.provenance,
             self._answer(results, cut_off=cut_off, far_hills=any(far_km)),
             results,
             rasters=rasters,
@@ -150,12 +154,12 @@ class Zones:
         correction_db *= READINGS[self.study.preset].bandwidth_corrections
         return terminal.power_dbw + terminal.horizon_gain_dbi - correction_db
 
-    def _reach(self, scene: Scene, receiver: Receiver) -> Reach:
+    def _reach(self, site: Site, receiver: Receiver) -> Reach:
         study, terminal, eirp_dbw = self.study, self.terminal, self._eirp_dbw(receiver)
         if study.propagation.on_terrain:
-            return terrain_reach(scene, receiver, eirp_dbw, terminal.height_m)
+            return terrain_reach(site, receiver, eirp_dbw, terminal.height_m)
         earth = smooth_earth(study, receiver, terminal.height_m)
-        return prescribed_reach(scene, receiver, eirp_dbw, earth)
+        return prescribed_reach(site, receiver, eirp_dbw, earth)
 
     def _answer(self, results: dict[str, Any], *, cut_off: bool, far_hills: bool) -> str:
         start, receivers = f"Worked {name_way(self.study)}", name_receivers(self.receivers)
@@ -211,7 +215,9 @@ class Zones:
         """Adds the figures to `results`."""
         whole_km2, lost_area_km2 = area_km2(area), area_km2(repair(area.intersection(union)))
         if not lost_area_km2 and not union.is_empty:
-            self.region.warnings.append("No zone touches the service area. Check its position.")
+            self.region.provenance.warnings.append(
+                "No zone touches the service area. Check its position."
+            )
         figures = {
             "service_area_km2": round(whole_km2, 3),
             "lost_area_km2": round(lost_area_km2, 3),
@@ -231,20 +237,20 @@ class Zones:
         effect = "is cut off there, so its area is too small"
         if not self.study.propagation.on_terrain:
             effect = "is drawn whole, but the rasters stop there"
-        self.region.warnings.append(
+        self.region.provenance.warnings.append(
             f"The zone of {name_receivers(receivers)} reaches the map's rim, and {effect}. Raise "
             "grid.radius_km."
         )
 
-    def _reach_beyond_km(self, scene: Scene, receiver: Receiver) -> float:
+    def _reach_beyond_km(self, site: Site, receiver: Receiver) -> float:
         """How far beyond the rim a terminal could break the limit, where there may be one; or 0."""
         spare_db = self._eirp_dbw(receiver) - receiver.threshold_dbw
         # The beam may be narrower than a step, so the nearest azimuth stands for it.
         azimuth_deg = AZIMUTHS_DEG + (receiver.beam_deg[0] + 0.5) % 1 - 0.5
         loss_db = spare_db + receiver.gain_dbi(azimuth_deg)
-        reach_km = clear_reach_km(scene, loss_db)
-        note_reach(self.region, scene, loss_db)
-        band, area = unexamined_band(scene, reach_km), self.service_area
+        reach_km = clear_reach_km(site, loss_db)
+        note_reach(self.region.provenance, site, loss_db)
+        band, area = unexamined_band(site, reach_km), self.service_area
         served = not band.is_empty and (area is None or band.intersects(area))
         return float(reach_km.max()) * served
 
@@ -252,7 +258,7 @@ class Zones:
         """A zone may stop short of the rim, and start again on a hill beyond it."""
         radius_km = self.study.grid.radius_km
         if far := [each for each, km in zip(self.receivers, reach_km, strict=True) if km]:
-            self.region.warnings.append(
+            self.region.provenance.warnings.append(
                 f"A terminal on high ground in the main beam of {name_receivers(far)} could break "
                 f"the limit from about {max(reach_km):,.0f} km, and only {radius_km:g} km is "
                 "examined. Raise grid.radius_km if there are hills further out."
@@ -278,9 +284,9 @@ class Zones:
             ]
         else:
             assumptions.append("Every terminal is level with the receiver's beam: tilt is ignored.")
-        self.region.assumptions += assumptions
+        self.region.provenance.assumptions += assumptions
         if rated := [each for each in self.receivers if "short_term" in each.max_i_over_n_db]:
-            self.region.warnings.append(
+            self.region.provenance.warnings.append(
                 f"The short-term criterion of {name_receivers(rated)} is not assessed: zones are "
                 "for the long term. Add [statistics] to assess it."
             )

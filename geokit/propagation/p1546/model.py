@@ -10,7 +10,13 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Floats
 from geokit.errors import InputError, require_range, suggest
 from geokit.propagation.checks import positive, within
-from geokit.propagation.model import RayPaths, check_heights, need_percent
+from geokit.propagation.model import (
+    LOWEST_HEIGHT_M,
+    Model,
+    Range,
+    check_height,
+    need_percent,
+)
 from geokit.propagation.p526.edges import knife_edge_loss_db
 from geokit.propagation.p1546.curves import (
     Curves,
@@ -22,6 +28,8 @@ from geokit.propagation.p1546.curves import (
 )
 from geokit.propagation.p1546.paths import Paths, analyse_profile
 from geokit.propagation.p1546.sweep import analyse_rays
+from geokit.propagation.ray_paths import RayPaths
+from geokit.result import Notice
 from geokit.terrain.profile import Profile
 
 HIGHEST_EFFECTIVE_M = 3000.0
@@ -60,7 +68,7 @@ class Field:
 
 
 @dataclass(frozen=True, kw_only=True)
-class P1546:
+class P1546(Model):
     """Recommendation ITU-R P.1546-6 at one frequency.
 
     Attributes:
@@ -90,10 +98,15 @@ class P1546:
         "temperate climates: the adjustment of its Annex 7 is not included."
     )
     longest_km: ClassVar[float] = 1000.0
-    lowest_percent: ClassVar[float] = 1.0
+    frequencies_ghz: ClassVar[Range] = (0.03, 4)
+    time_percents: ClassVar[Range] = (1.0, 50.0)
+    transmitter_heights_m: ClassVar[Range] = (LOWEST_HEIGHT_M, HIGHEST_EFFECTIVE_M)
+    receiver_heights_m: ClassVar[Range] = (1.0, HIGHEST_EFFECTIVE_M)
+    terrain_needs: ClassVar[frozenset[str]] = frozenset({"heights", "zones"})
+    is_reciprocal: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
-        require_range("frequency_ghz", self.frequency_ghz, 0.03, 4)
+        require_range("frequency_ghz", self.frequency_ghz, *self.frequencies_ghz)
         require_range("location_percent", self.location_percent, 1, 99)
         for name, known in (("environment", ENVIRONMENTS), ("sea", ("cold", "warm"))):
             if (word := getattr(self, name)) not in known:
@@ -103,16 +116,48 @@ class P1546:
         if self.area_width_m is not None:
             require_range("area_width_m", self.area_width_m, 1, 10_000)
 
-    @property
-    def median_radius_km(self) -> float:
-        return 6370 * 4 / 3
+    def assumptions(self) -> list[Notice]:
+        around = f"A receiver on land is in {self.environment} surroundings"
+        if self.environment == "sea":
+            around = "Every receiver is at sea, or beside it with nothing in the way"
+        elif self.environment not in OPEN_ENVIRONMENTS:
+            given_m = self.receiver_clutter_m
+            clutter_m = ENVIRONMENTS[self.environment][0] if given_m is None else given_m
+            around += f", among clutter {clutter_m:g} m high"
+        sender = "clear of clutter"
+        if self.transmitter_clutter_m is not None:
+            sender = f"among clutter {self.transmitter_clutter_m:g} m high"
+        places = f"{self.location_percent:g} % of locations"
+        if self.location_percent != 50 and self.area_width_m is not None:
+            places += f" in a square {self.area_width_m:g} m wide, on land"
+        return [
+            *super().assumptions(),
+            Notice(
+                "p1546-environment",
+                f"{around}. The transmitter is {sender}. Losses are not exceeded at {places}.",
+            ),
+            Notice(
+                "p1546-sea",
+                f"The sea is {self.sea}, and coastal land counts as land. A receiver in the sea "
+                "zone has the sea's height correction, even below the 3 m from which that is meant "
+                "to hold.",
+            ),
+            Notice(
+                "p1546-effective-height",
+                "The transmitter's effective height and both clearance angles come from each "
+                "path's terrain. The height is held to 3000 m at most, and over sea to 3 m at "
+                "least.",
+            ),
+        ]
 
     def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
-        check_heights(transmitter_m, receiver_m)
+        """As for any model, but each limit that is the Recommendation's own is named as such."""
+        check_height("transmitter_height_m", transmitter_m)
+        check_height("receiver_height_m", receiver_m)
         within("For P.1546, the transmitter's height_m", transmitter_m, highest=HIGHEST_EFFECTIVE_M)
-        lowest_m = 3 if self.environment == "sea" else 1
+        lowest_m = 3 if self.environment == "sea" else self.receiver_heights_m[0]
         within("For P.1546, the receiver's height_m", receiver_m, lowest_m, HIGHEST_EFFECTIVE_M)
-        require_range("time_percent", need_percent(self.edition, percent), self.lowest_percent, 50)
+        require_range("time_percent", need_percent(self.edition, percent), *self.time_percents)
 
     def field(self, paths: Paths, *, time_percent: float) -> Field:
         """The field and the loss on each path. An effective height over 3000 m counts as 3000."""

@@ -6,7 +6,6 @@ import numpy as np
 
 from geokit.arrays import Floats, Integers
 from geokit.compiled import helper, kernel
-from geokit.propagation.model import RayPaths
 from geokit.propagation.p1546.paths import (
     MEAN_FROM_KM,
     MEAN_TO_KM,
@@ -16,6 +15,7 @@ from geokit.propagation.p1546.paths import (
     TRANSMITTER_VIEW_KM,
     Paths,
 )
+from geokit.propagation.ray_paths import RayPaths
 from geokit.terrain.profile import Zone
 
 # The far end's search for its clearance angle skips low ground in runs of this many points.

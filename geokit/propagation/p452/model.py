@@ -10,25 +10,24 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats, Records
 from geokit.errors import InputError, require_range
-from geokit.propagation.model import RayPaths, check_height, need_percent
+from geokit.propagation.model import LossTable, Model, Range, need_percent
 from geokit.propagation.p452 import records
 from geokit.propagation.p452.prediction import fill_losses
 from geokit.propagation.p452.profile import analyse_profile
 from geokit.propagation.p452.sweep import sweep_rays
 from geokit.propagation.p452.terms import fill_terms
 from geokit.propagation.p676 import gas_attenuation_db_per_km
+from geokit.propagation.ray_paths import RayPaths
 from geokit.terrain.profile import Profile
 
 EDITION = "ITU-R P.452-18"
 NO_RAIN_SCATTER = f"Losses follow {EDITION} in clear air. Rain scatter (its §5) is not included."
 DEFAULT_DELTA_N = 45.0
 DEFAULT_N0 = 325.0
-# It begins a warning, and a repeat knows that warning in a stored summary by these words.
-STAND_IN_CLIMATE = "The climate is a stand-in"
 
 
 @dataclass(frozen=True, kw_only=True)
-class P452:
+class P452(Model):
     """The clear-air model of Recommendation ITU-R P.452-18 at one frequency and climate.
 
     Attributes:
@@ -54,10 +53,12 @@ class P452:
 
     edition: ClassVar[str] = EDITION
     note: ClassVar[str] = NO_RAIN_SCATTER
-    longest_km: ClassVar[float] = 10_000.0
+    frequencies_ghz: ClassVar[Range] = (0.1, 50)
+    time_percents: ClassVar[Range] = (records.LOWEST_PERCENT, records.HIGHEST_PERCENT)
+    has_gases: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        require_range("frequency_ghz", self.frequency_ghz, 0.1, 50)
+        require_range("frequency_ghz", self.frequency_ghz, *self.frequencies_ghz)
         require_range("delta_n", self.delta_n, 1, 150)
         require_range("n0", self.n0, 200, 450)
         require_range("pressure_hpa", self.pressure_hpa, 300, 1100)
@@ -76,19 +77,9 @@ class P452:
         return records.EARTH_RADIUS_KM * 157 / (157 - self.delta_n)
 
     @property
-    def lowest_percent(self) -> float:
-        """The least time percentage that the model covers on every path."""
+    def percent_range(self) -> Range:
         # The annual equivalent of a worst month is never under a twelfth of it.
-        return records.LOWEST_PERCENT if self.time_basis == "year" else 0.012
-
-    def check_percent(self, time_percent: float) -> None:
-        """Refuse a time percentage that the model does not cover."""
-        require_range("time_percent", time_percent, self.lowest_percent, records.HIGHEST_PERCENT)
-
-    def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
-        check_height("transmitter_height_m", transmitter_m)
-        check_height("receiver_height_m", receiver_m)
-        self.check_percent(need_percent(EDITION, percent))
+        return self.time_percents if self.time_basis == "year" else (0.012, self.time_percents[1])
 
     def ray_paths(self, paths: RayPaths) -> Records:
         """The PATH record of each path."""
@@ -105,6 +96,19 @@ class P452:
     def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
         terms = self.terms(self.ray_paths(paths))
         return self.losses(terms, need_percent(EDITION, time_percent))["loss_db"]
+
+    def clear_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
+        terms = self.terms(self.ray_paths(paths))
+        return self.losses(terms, need_percent(EDITION, time_percent))["line_of_sight_db"]
+
+    def ray_table(
+        self, paths: RayPaths, time_percents: ArrayLike, *, far_horizon: bool = False
+    ) -> LossTable:
+        """The sweep finds both horizons anyway, and all percentages share each path's terms."""
+        found = self.ray_paths(paths)
+        loss_db = self.loss_table_db(self.terms(found), time_percents)
+        # The sweep puts the site in the transmitter's fields, whichever end transmits.
+        return LossTable(loss_db, found["transmitter_horizon_mrad"], found["receiver_horizon_mrad"])
 
     def path_losses_db(
         self,

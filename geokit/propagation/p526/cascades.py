@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.propagation.checks import positive
-from geokit.propagation.model import check_heights
+from geokit.propagation.model import check_height
 from geokit.propagation.p526.edges import (
     CLEAR,
     EARTH_RADIUS_KM,
@@ -110,7 +110,8 @@ def cascaded_cylinders_loss_db(
 def _with_antennas(
     profile: Profile, transmitter_m: float, receiver_m: float
 ) -> tuple[Floats, Floats]:
-    check_heights(transmitter_m, receiver_m)
+    check_height("transmitter_height_m", transmitter_m)
+    check_height("receiver_height_m", receiver_m)
     h = profile.ground_m + profile.clutter_m
     h[[0, -1]] = profile.ground_m[[0, -1]] + [transmitter_m, receiver_m]
     return 1000 * profile.distance_km, h

@@ -5,20 +5,21 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.errors import require_range
-from geokit.propagation.model import RayPaths, check_heights, refuse_percent
+from geokit.propagation.model import Model, Range
 from geokit.propagation.p525 import free_space_loss_db, wavelength_m
 from geokit.propagation.p526.cascades import cascaded_edges_loss_db, three_edges_loss_db
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
 from geokit.propagation.p526.sweep import find_edges
+from geokit.propagation.ray_paths import RayPaths
+from geokit.result import Notice
 from geokit.terrain.profile import Profile
 
 
 @dataclass(frozen=True, kw_only=True)
-class P526:
+class P526(Model):
     """Free space plus the diffraction of Recommendation ITU-R P.526-10 §4.4.2.
 
     Attributes:
@@ -35,19 +36,26 @@ class P526:
         "§4.4.2. Gases are left out. So are troposcatter and ducting, which can make the loss far "
         "beyond the horizon much lower."
     )
-    longest_km: ClassVar[float] = 10_000.0
+    clutter_note: ClassVar[str] = "It counts as solid ground at every point between the antennas."
+    frequencies_ghz: ClassVar[Range] = (0.03, 3000)
+    terrain_needs: ClassVar[frozenset[str]] = frozenset({"heights", "clutter"})
 
     def __post_init__(self) -> None:
-        require_range("frequency_ghz", self.frequency_ghz, 0.03, 3000)
+        require_range("frequency_ghz", self.frequency_ghz, *self.frequencies_ghz)
         require_range("effective_earth_radius_km", self.effective_earth_radius_km, 1000, 1e9)
 
     @property
     def median_radius_km(self) -> float:
         return self.effective_earth_radius_km
 
-    def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
-        check_heights(transmitter_m, receiver_m)
-        refuse_percent(self.edition, percent)
+    def assumptions(self) -> list[Notice]:
+        radius = f"The Earth's effective radius is {self.effective_earth_radius_km:,.0f} km."
+        smooth = "Far over sea or a plain, three edges give less loss than a smooth Earth does."
+        return [
+            *super().assumptions(),
+            Notice("effective-earth-radius", radius),
+            Notice("p526-three-edges", smooth),
+        ]
 
     def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
         edges = find_edges(

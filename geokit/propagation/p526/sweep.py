@@ -12,8 +12,8 @@ import numpy as np
 
 from geokit.arrays import Floats, Integers
 from geokit.compiled import helper, kernel
-from geokit.propagation.model import RayPaths
 from geokit.propagation.p526.edges import CLEAR
+from geokit.propagation.ray_paths import RayPaths
 
 
 def find_edges(paths: RayPaths, wavelength_m: float, radius_km: float) -> Floats:

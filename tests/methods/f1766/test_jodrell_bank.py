@@ -10,7 +10,7 @@ import pytest
 import geokit
 from geokit.geo.envelope import through_corners
 from geokit.propagation import P452
-from geokit.propagation.model import RayPaths
+from geokit.propagation.ray_paths import RayPaths
 from geokit.terrain import Terrain
 from geokit.terrain.profile import Rays
 from tests.support import JODRELL, changed

@@ -1,0 +1,1 @@
+"""Each propagation model's study keys, and the one registry of models."""

@@ -1,0 +1,108 @@
+"""A scenario's propagation model, which each site makes for its own frequency and place."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
+
+from geokit.errors import InputError
+from geokit.geo.plane import Plane
+from geokit.propagation import P452, Model
+from geokit.result import Notice
+from geokit.result.provenance import Provenance
+from geokit.scenario.refractivity import (
+    DEFAULT_REFRACTIVITY,
+    default_refractivity_warning,
+    find_refractivity,
+)
+
+# From a frequency in GHz and a site. It enters what it reads and assumes in the provenance.
+MakeModel: TypeAlias = Callable[[float, Plane, Provenance], Model]
+DEFAULT_TIME_PERCENT = 10.0
+PERIODS = {"year": "an average year", "worst-month": "the worst month"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Propagation:
+    """A kind of model, the way to make one, and the time percentage of the maps.
+
+    Attributes:
+        name: As messages call it, such as "P.452".
+        kind: None where the loss is the one that a method's Recommendation prescribes. `name` is
+            then the method's, which works that loss out itself.
+        frequency_ghz: None if each station has its own.
+        percent: None if the model has no statistics of time.
+        polarization: That of the paths, if the model has one.
+    """
+
+    name: str
+    kind: type[Model] | None
+    make: MakeModel
+    frequency_ghz: float | None
+    percent: float | None
+    period: str = PERIODS["year"]
+    polarization: str | None = None
+
+    @classmethod
+    def of(cls, model: Model | None, time_percent: float | None) -> "Propagation":
+        """From a model in hand or, with none, P.452 with the refractivity at each site."""
+        if model is not None and Model not in type(model).__mro__:
+            raise InputError(
+                f"model is {model!r}. Give a model of geokit.propagation, such as "
+                "P452(frequency_ghz=3.5), or one of your own under geokit.propagation.Model."
+            )
+        kind = P452 if model is None else type(model)
+        if time_percent is None and kind.time_percents is not None:
+            time_percent = DEFAULT_TIME_PERCENT
+        return cls(
+            name=kind.edition,
+            kind=kind,
+            make=_p452_at if model is None else partial(retuned, model),
+            frequency_ghz=None,
+            percent=time_percent,
+            period=PERIODS[getattr(model or kind, "time_basis", "year")],
+            polarization=getattr(model or kind, "polarization", None),
+        )
+
+    @property
+    def edition(self) -> str:
+        return self.kind.edition if self.kind else "prescribed"
+
+    @property
+    def on_terrain(self) -> bool:
+        return self.needs("heights")
+
+    @property
+    def time(self) -> str:
+        """The maps' time percentage in words."""
+        return f"{self.percent:g} % of {self.period}"
+
+    def needs(self, part_of_terrain: str) -> bool:
+        """Whether the model uses a profile's "heights", "zones" or "clutter"."""
+        return self.kind is not None and part_of_terrain in self.kind.terrain_needs
+
+
+def retuned(model: Model, frequency_ghz: float, site: Plane, provenance: Provenance) -> Model:
+    """A model in hand, with all its settings, at a station's own frequency."""
+    if isinstance(model, P452):
+        given = {"delta_n": model.delta_n, "n0": model.n0}
+        find_refractivity(site, provenance, delta_n=model.delta_n, n0=model.n0)
+        if given == DEFAULT_REFRACTIVITY:  # An object does not show whether they were meant.
+            provenance.warn(default_refractivity_warning(list(given)))
+    if model.frequency_ghz == frequency_ghz:
+        return model
+    if not is_dataclass(model):
+        raise InputError(
+            f"The model is for {model.frequency_ghz:g} GHz, and a station is at {frequency_ghz:g} "
+            "GHz. Make the model a dataclass, so that it can be copied for each frequency."
+        )
+    provenance.assume(
+        Notice("model-retuned", "The model is used at each station's frequency, not at its own.")
+    )
+    copyable: Any = model
+    return replace(copyable, frequency_ghz=frequency_ghz)
+
+
+def _p452_at(frequency_ghz: float, site: Plane, provenance: Provenance) -> Model:
+    found = find_refractivity(site, provenance)
+    return P452(frequency_ghz=frequency_ghz, delta_n=found["delta_n"], n0=found["n0"])
