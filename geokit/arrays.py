@@ -18,3 +18,8 @@ Record: TypeAlias = Any
 def finite(values: ArrayLike) -> Floats:
     """NaN, which tables and maps leave blank, for what is infinite, such as no power at all."""
     return np.where(np.isfinite(values), values, np.nan)
+
+
+def by_position(values: Any) -> Any:
+    """A Series as an array, since pandas would pair its values with another's by their index."""
+    return values.to_numpy() if hasattr(values, "to_numpy") else values

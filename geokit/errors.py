@@ -10,14 +10,20 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause and what would do."""
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or else lists them all."""
+def nearest_word(word: str, known: Iterable[str]) -> str | None:
+    """The known word that may have been meant, if any is near."""
     by_spelling = {name.lower(): name for name in known}
     typed = word.lower()
     nearest = [name for name in by_spelling if name.startswith(typed + "_")]
     nearest += difflib.get_close_matches(typed, by_spelling, n=1)
-    if nearest:
-        return f'Did you mean "{by_spelling[nearest[0]]}"?'
+    return by_spelling[nearest[0]] if nearest else None
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    by_spelling = {name.lower(): name for name in known}
+    if nearest := nearest_word(word, by_spelling.values()):
+        return f'Did you mean "{nearest}"?'
     return f"Choose from: {', '.join(by_spelling.values())}."
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, by_position
 from geokit.errors import InputError, require_range
 
 SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
@@ -20,8 +20,9 @@ def own_frame(
     pointing_elevation_deg: ArrayLike,
 ) -> tuple[Floats, Floats, Floats]:
     """A direction as a unit vector: ahead of an antenna, to its right, and up from it."""
-    azimuth = np.radians(np.subtract(azimuth_deg, pointing_azimuth_deg))
-    elevation, tilt = np.radians(elevation_deg), np.radians(pointing_elevation_deg)
+    azimuth = np.radians(np.subtract(by_position(azimuth_deg), by_position(pointing_azimuth_deg)))
+    elevation = np.radians(by_position(elevation_deg))
+    tilt = np.radians(by_position(pointing_elevation_deg))
     level, up = np.cos(elevation) * np.cos(azimuth), np.sin(elevation)
     return (
         level * np.cos(tilt) + up * np.sin(tilt),

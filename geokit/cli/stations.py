@@ -90,6 +90,7 @@ def _write(listed: "StationList", out: Path) -> None:
 
 def _show(listed: "StationList") -> None:
     from geokit.geo.stations import STANDARD_COLUMNS
+    from geokit.result.phrases import count
 
     frame = listed.stations
     west, south, east, north = frame.total_bounds
@@ -111,7 +112,8 @@ def _show(listed: "StationList") -> None:
     further = list(frame.columns[len(STANDARD_COLUMNS) : -1])
     added = [name for name in further if name in listed.understood]
     if others := [name for name in further if name not in added]:
-        more = f", and {len(others) - _SHOWN_COLUMNS} more" if others[_SHOWN_COLUMNS:] else ""
+        hidden = len(others) - _SHOWN_COLUMNS
+        more = f", and {hidden} more" if hidden > 0 else ""
         terminal.say(f"Carried through: {', '.join(others[:_SHOWN_COLUMNS])}{more}.")
     lines = []
     for _, row in frame.head(_SHOWN_STATIONS).iterrows():
@@ -127,4 +129,4 @@ def _show(listed: "StationList") -> None:
     terminal.say_list("The first stations", lines)
     terminal.say_list("Assumptions", listed.assumptions)
     terminal.warn(listed.warnings)
-    terminal.say(f"{len(frame):,} station{'s' * (len(frame) != 1)} read.", bold=True)
+    terminal.say(f"{count(len(frame), 'station')} read.", bold=True)

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geokit.arrays import by_position
 from geokit.errors import require_range
 from geokit.geo.plane import WGS84
 
@@ -32,5 +33,6 @@ def make_stations(*, latitude: ArrayLike, longitude: ArrayLike, **columns: Any) 
     for name, degrees, limit in (("latitude", latitude, 90), ("longitude", longitude, 180)):
         for value in degrees[~(np.abs(degrees) <= limit)]:
             require_range(name, value, -limit, limit)
+    columns = {name: by_position(values) for name, values in columns.items()}
     points = gpd.points_from_xy(longitude, latitude)
     return gpd.GeoDataFrame(columns, index=range(len(points)), geometry=points, crs=WGS84)

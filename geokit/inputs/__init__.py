@@ -5,9 +5,11 @@ from geokit.inputs.features.shapes import read_area
 from geokit.inputs.itu.p1546_curves import read_p1546_curves
 from geokit.inputs.orbits.element_sets import read_element_sets
 from geokit.inputs.stations.station_list import StationList, inspect_stations, read_stations
+from geokit.inputs.tables.sources import ColumnSource
 
 __all__ = [
     "Antenna",
+    "ColumnSource",
     "StationList",
     "inspect_stations",
     "make_antenna",

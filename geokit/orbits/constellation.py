@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Floats
 from geokit.errors import require_range
 from geokit.orbits.earth import ROTATION_RAD_PER_S, WGS84_EARTH, Earth, Sight, vectors
+from geokit.result import Notice
 
 GEOSTATIONARY_RADIUS_KM = 42_164.17
 
@@ -55,7 +56,7 @@ class Constellation(ABC):
             self.position_km(time_s), latitude=latitude, longitude=longitude, altitude_m=altitude_m
         )
 
-    def warnings(self, time_s: ArrayLike) -> list[str]:
+    def warnings(self, time_s: ArrayLike) -> list[Notice]:
         """Reasons to doubt the positions at these times."""
         return []
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, by_position
 from geokit.errors import require_range
 
 # Recommendation ITU-R M.1642-2, Annex 1, Appendix 1.
@@ -51,8 +51,10 @@ class Earth:
         self, *, latitude: ArrayLike, longitude: ArrayLike, altitude_m: ArrayLike = 0.0
     ) -> Floats:
         """The positions of places. `altitude_m` is above this figure, not above the ground."""
-        for each in np.extract(np.abs(latitude) > 90, latitude)[:1]:
-            require_range("latitude", each, -90, 90)
+        latitude, longitude, altitude_m = map(by_position, (latitude, longitude, altitude_m))
+        beyond_poles = np.extract(np.abs(latitude) > 90, latitude)
+        if beyond_poles.size:
+            require_range("latitude", beyond_poles[0], -90, 90)
         north, east, up_km = np.radians(latitude), np.radians(longitude), np.divide(altitude_m, 1e3)
         normal_km = self._normal_km(north)
         level_km = (normal_km + up_km) * np.cos(north)
@@ -73,7 +75,7 @@ class Earth:
     def local(self, vector: ArrayLike, *, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
         """Earth-fixed vectors, such as offsets or velocities, as east, north and up at places."""
         x, y, z = np.moveaxis(np.asarray(vector, float), -1, 0)
-        north, east = np.radians(latitude), np.radians(longitude)
+        north, east = np.radians(by_position(latitude)), np.radians(by_position(longitude))
         outward = x * np.cos(east) + y * np.sin(east)
         return vectors(
             y * np.cos(east) - x * np.sin(east),
@@ -91,7 +93,7 @@ class Earth:
     ) -> Sight:
         """What stations see. They broadcast against the positions without their last axis."""
         station_km = self.position_km(latitude=latitude, longitude=longitude, altitude_m=altitude_m)
-        offset_km = np.subtract(position_km, station_km)
+        offset_km = np.subtract(by_position(position_km), station_km)
         offset_km = self.local(offset_km, latitude=latitude, longitude=longitude)
         east, north, up = np.moveaxis(offset_km, -1, 0)
         level = np.hypot(east, north)

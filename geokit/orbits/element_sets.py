@@ -2,12 +2,13 @@
 
 import threading
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from sgp4.api import SGP4_ERRORS, Satrec, SatrecArray
 
@@ -16,6 +17,7 @@ from geokit.errors import InputError, blame, require_range
 from geokit.orbits.constellation import Constellation, State
 from geokit.orbits.earth import ROTATION_RAD_PER_S, spin, turned
 from geokit.orbits.messages import Message, name_of, record_of
+from geokit.result import Notice
 
 # A low orbit strays by some kilometres a day from its elements.
 FRESH_DAYS = 14.0
@@ -29,18 +31,20 @@ class ElementSets(Constellation):
     """Satellites that move by SGP4. One that SGP4 has lost is at NaN.
 
     Args:
-        sets: Each is a name and its two lines, or the fields of an OMM by their keywords.
+        sets: Each is a name and its two lines, or the fields of an OMM by their keywords. A
+            DataFrame has a row for each, with either those three columns or the keywords.
         start: Time 0, in UTC unless it has a zone. By default, the median of the sets' epochs.
         ut1_minus_utc_s: Under 0.9 s, in which the equator turns by 420 m.
     """
 
     def __init__(
         self,
-        sets: Sequence[ElementSet],
+        sets: Iterable[ElementSet],
         *,
         start: datetime | None = None,
         ut1_minus_utc_s: float = 0.0,
     ) -> None:
+        sets = _listed(sets)
         if not sets:
             raise InputError("There are no element sets.")
         require_range("ut1_minus_utc_s", ut1_minus_utc_s, -1, 1)
@@ -55,9 +59,7 @@ class ElementSets(Constellation):
         self._ut1_days, self._warn = ut1_minus_utc_s / _DAY_S, True
         # SGP4 writes into its records as it goes.
         self._records, self._lock = SatrecArray(records), threading.Lock()
-        self._again = partial(
-            ElementSets, list(sets), start=self.start, ut1_minus_utc_s=ut1_minus_utc_s
-        )
+        self._again = partial(ElementSets, sets, start=self.start, ut1_minus_utc_s=ut1_minus_utc_s)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """SGP4's records cannot be pickled, so a cluster's worker parses the sets again."""
@@ -73,13 +75,16 @@ class ElementSets(Constellation):
                 warnings.warn(doubt, stacklevel=2)
         return self._state(time_s)
 
-    def warnings(self, time_s: ArrayLike) -> list[str]:
+    def warnings(self, time_s: ArrayLike) -> list[Notice]:
         doubts = self._staleness(time_s)
         ends_km = self._state([np.min(time_s), np.max(time_s)]).position_km
         if (lost := np.isnan(ends_km).any(axis=(0, 2))).any():
             doubts.append(
-                f"SGP4 gives no position for {lost.sum():,} of the satellites, such as "
-                f"{self.names[lost.argmax()]}, which may have come down. They are left out."
+                Notice(
+                    "satellites-without-position",
+                    f"SGP4 gives no position for {lost.sum():,} of the satellites, such as "
+                    f"{self.names[lost.argmax()]}, which may have come down. They are left out.",
+                )
             )
         return doubts
 
@@ -97,7 +102,7 @@ class ElementSets(Constellation):
         shape = (*np.shape(time_s), len(self), 3)
         return State(*(each.swapaxes(0, 1).reshape(shape) for each in (position_km, velocity)))
 
-    def _staleness(self, time_s: ArrayLike) -> list[str]:
+    def _staleness(self, time_s: ArrayLike) -> list[Notice]:
         days = self._days(time_s)
         if not days.size:
             return []
@@ -105,10 +110,28 @@ class ElementSets(Constellation):
         if apart.max() <= FRESH_DAYS:
             return []
         return [
-            f"{(apart > FRESH_DAYS).sum():,} of the {len(self):,} element sets are used over "
-            f"{FRESH_DAYS:g} days from their epochs: {self.names[apart.argmax()]} by "
-            f"{apart.max():,.0f} days. Their positions may be far out. Use sets nearer the time."
+            Notice(
+                "element-sets-stale",
+                f"{(apart > FRESH_DAYS).sum():,} of the {len(self):,} element sets are used over "
+                f"{FRESH_DAYS:g} days from their epochs: {self.names[apart.argmax()]} by "
+                f"{apart.max():,.0f} days. Their positions may be far out.",
+                "Use sets nearer the time.",
+            )
         ]
+
+
+def _listed(sets: Iterable[ElementSet]) -> list[ElementSet]:
+    rows: Iterable[Any] = sets
+    if isinstance(sets, pd.DataFrame):
+        cells = sets.astype(object).where(sets.notna(), None)
+        rows = cells.to_dict("records") if "MEAN_MOTION" in sets else cells.to_numpy()
+    listed = [each if isinstance(each, Mapping) else tuple(each) for each in rows]
+    if any(isinstance(each, tuple) and len(each) != 3 for each in listed):
+        raise InputError(
+            "An element set must be a name and its two lines, or an OMM's fields by their "
+            "keywords, such as MEAN_MOTION."
+        )
+    return listed
 
 
 def _name(elements: ElementSet) -> str:

@@ -74,7 +74,9 @@ class Keplerian(Constellation):
         self._inclination, self._node, self._perigee, self._anomaly = np.radians(angles_deg)
         self._motion = np.sqrt(GRAVITY_KM3_PER_S2 / a**3)
         oblate = 1.5 * J2 * (EQUATORIAL_RADIUS_KM / (a * (1 - e**2))) ** 2
-        drift = -oblate * self._motion * np.cos(self._inclination) * precession
+        drift = -oblate * self._motion * np.cos(self._inclination)
+        if not precession:
+            drift = np.zeros_like(drift)
         self._node_rate = drift - ROTATION_RAD_PER_S
         self.node_drift_deg_per_day = np.degrees(drift) * 86_400
         self.period_s = 2 * np.pi / self._motion

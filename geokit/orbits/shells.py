@@ -9,17 +9,19 @@ from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.orbits.constellation import Constellation, State
 from geokit.orbits.element_sets import ElementSets
+from geokit.result import Notice
 
 
 class Shells(Constellation):
     """The satellites of each shell in turn. Those with no name of their own get its number."""
 
     def __init__(self, shells: Sequence[Constellation]) -> None:
+        shells = list(shells)
         if not shells:
             raise InputError("There are no shells.")
         if len({shell.start for shell in shells if isinstance(shell, ElementSets)}) > 1:
             raise InputError("The shells' element sets start at different times. Give one start.")
-        self.shells = list(shells)
+        self.shells = shells
         self.period_s = np.concatenate([shell.period_s for shell in shells])
         self.names = [
             name if isinstance(shell, ElementSets) else f"Shell {number}, {name}"
@@ -37,5 +39,5 @@ class Shells(Constellation):
     def position_km(self, time_s: ArrayLike) -> Floats:
         return np.concatenate([shell.position_km(time_s) for shell in self.shells], axis=-2)
 
-    def warnings(self, time_s: ArrayLike) -> list[str]:
+    def warnings(self, time_s: ArrayLike) -> list[Notice]:
         return [each for shell in self.shells for each in shell.warnings(time_s)]

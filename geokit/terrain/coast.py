@@ -78,8 +78,8 @@ class Coast:
 
         # The height up to which land is coastal.
         self._ceiling_m = np.full(sea.shape, -np.inf, np.float32)
-        for water, level_m in waters if zoned else ():
-            if water.any():
+        for water, level_m in waters:
+            if zoned and water.any():
                 from scipy.ndimage import distance_transform_edt
 
                 belt = distance_transform_edt(~water) * self.pixel_m <= COASTAL_BELT_M

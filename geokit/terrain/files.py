@@ -113,7 +113,7 @@ def find_rasters(source: Path, plane: Plane, radius_m: float) -> list[RasterFile
             ]
         else:
             gzipped = path.name.lower().endswith(".gz") and ".hgt" not in path.name.lower()
-            found.append(RasterFile(path, "/vsigzip/" * gzipped + address, str(path)))
+            found.append(RasterFile(path, f"/vsigzip/{address}" if gzipped else address, str(path)))
     return found
 
 
@@ -157,7 +157,8 @@ def _zipped(
                         f"{most / 1e9:g} GB. Unzip it, or cut it down to the area of the study."
                     )
                 if not is_zip:
-                    yield ("/vsigzip/" * inner[0].lower().endswith(".gz") + inner[0], inner[1])
+                    gzipped = member.filename.lower().endswith(".gz")
+                    yield (f"/vsigzip/{inner[0]}" if gzipped else inner[0], inner[1])
                 elif not nested:
                     data = io.BytesIO(archive.read(member))
                     yield from _zipped(data, f"/vsizip/{{{inner[0]}}}", inner[1], nested=True)

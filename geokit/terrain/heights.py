@@ -10,6 +10,7 @@ import numpy as np
 
 from geokit.errors import InputError
 from geokit.geo.plane import Plane
+from geokit.result import Notice
 from geokit.terrain.copernicus import SETS, Copernicus
 from geokit.terrain.files import RasterFile, find_rasters
 from geokit.terrain.mosaic import HeightUnit, Mosaic, join_rasters, require_agreement
@@ -52,7 +53,7 @@ def read_heights(
     tiles: list[Tile],
     mirror: str | None,
     fetch: Fetch,
-    warnings: list[str],
+    warnings: list[Notice],
     threads: int | None,
 ) -> list[Mosaic]:
     """`tiles` are those that the paths cross. None is fetched that an earlier source covers."""
@@ -94,14 +95,24 @@ def read_heights(
         if not (isinstance(source, str) and source in SETS):
             _compare_grids(found)
             if len(sources) > 1 and all(np.isnan(each.values).all() for each in found):
-                warnings.append(f"The terrain {source} has nothing on the map. Check its CRS.")
+                warnings.append(
+                    Notice(
+                        "terrain-source-off-map",
+                        f"The terrain {source} has nothing on the map.",
+                        "Check its CRS.",
+                    )
+                )
         mosaics += found
     unread = sorted(with_land - read)  # The 30 m set withholds them, or a mirror lacks them.
     if gaps := [tile for tile in unread if not _covers(mosaics, tile, plane, radius_m)]:
         warnings.append(
-            f"There is land in {name_tiles(gaps)}, but the terrain has no tile for it. Any island "
-            'or shore there was taken as sea at 0 m. Use "copernicus-90" from a server that has '
-            "every tile, or add terrain of your own."
+            Notice(
+                "terrain-tile-missing",
+                f"There is land in {name_tiles(gaps)}, but the terrain has no tile for it. Any "
+                "island or shore there was taken as sea at 0 m.",
+                'Use "copernicus-90" from a server that has every tile, or add terrain of your '
+                "own.",
+            )
         )
     return mosaics
 

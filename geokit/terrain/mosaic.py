@@ -152,7 +152,8 @@ def join_rasters(
                         "it with a real one."
                     ) from None
             own_crs, x, y = outlines[wkt]
-            for turn in (0, -360, 360) if own_crs.is_geographic else (0,):
+            turns = (0, -360, 360) if own_crs.is_geographic else (0,)
+            for turn in turns:
                 a, b, c, d, e, f = dataset.transform[:6]
                 transform = Affine(a, b, c + turn, d, e, f)
                 if window := _window(transform, dataset.shape, x, y):
@@ -327,8 +328,9 @@ def require_agreement(gaps_m: Floats, file: RasterFile, others: Sequence[RasterF
     """Two rasters of one source that tell different stories cannot both be the ground."""
     gaps_m = np.abs(gaps_m[np.isfinite(gaps_m)])
     if len(gaps_m) >= 30 and np.median(gaps_m) > _DISAGREEMENT_M:
+        more = " and others" if len(others) > 1 else ""
         raise InputError(
-            f"{file.name} overlaps {others[-1].name}{' and others' * (len(others) > 1)}, and "
+            f"{file.name} overlaps {others[-1].name}{more}, and "
             f"differs by about {np.median(gaps_m):,.0f} m, so they cannot both be terrain. Keep "
             "only heights in the folder, or name the files in a list."
         )

@@ -14,7 +14,7 @@ from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane, name_latitude, name_longitude, name_position
-from geokit.result import Raster
+from geokit.result import Notice, Raster
 from geokit.terrain.clutter import Clutter
 from geokit.terrain.coast import LAKE, SHORE_LAND, SHORE_M, Coast, is_sea
 from geokit.terrain.copernicus import DEFAULT_SET, SETS, Copernicus
@@ -90,7 +90,7 @@ class Terrain:
         self.radius_m = radius_km * 1000
         self.files: list[Path] = []
         self.credits = [shipped.LAND_CREDIT, shipped.NATURAL_EARTH_CREDIT]
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         # A ray's last point can be half a step beyond the radius.
         self._reach_m = self.radius_m + LONGEST_STEP_M / 2
         self._sources = (
@@ -194,9 +194,12 @@ class Terrain:
         coast = Coast(self.plane, self._reach_m, self._heights, zoned=zoned, doubted=doubted)
         if coast.drowned_tiles:
             self.warnings.append(
-                f"The land mask has land in {name_tiles(coast.drowned_tiles)}, where the "
-                "Copernicus DEM has no tile. It was taken as sea at 0 m. If there is land there, "
-                "add terrain for it to the list of sources."
+                Notice(
+                    "terrain-land-without-tile",
+                    f"The land mask has land in {name_tiles(coast.drowned_tiles)}, where the "
+                    "Copernicus DEM has no tile. It was taken as sea at 0 m.",
+                    "If there is land there, add terrain for it to the list of sources.",
+                )
             )
         return coast
 
@@ -206,8 +209,12 @@ class Terrain:
             self.credits += mosaic.credits
             if mosaic.thinning > 1:
                 self.warnings.append(
-                    f"{mosaic.files[0].name} is too fine to hold for the whole map. One pixel in "
-                    f"{mosaic.thinning} each way is used, {max(mosaic.pixel_m):.3g} m apart."
+                    Notice(
+                        "raster-thinned",
+                        f"{mosaic.files[0].name} is too fine to hold for the whole map. One pixel "
+                        f"in {mosaic.thinning} each way is used, {max(mosaic.pixel_m):.3g} m "
+                        "apart.",
+                    )
                 )
         return mosaics
 
@@ -217,8 +224,12 @@ class Terrain:
                 # Last in the list, so that any real height comes first.
                 self._heights.append(patches.mosaic)
                 self.warnings.append(
-                    f"The terrain has {patches.voids:,} small voids over land ({patches.pixels:,} "
-                    "pixels). They were filled from the heights around them."
+                    Notice(
+                        "terrain-voids-filled",
+                        f"The terrain has {patches.voids:,} small voids over land "
+                        f"({patches.pixels:,} pixels). They were filled from the heights around "
+                        "them.",
+                    )
                 )
 
     def _read_along(self, lines: Lines) -> Floats:
@@ -275,9 +286,13 @@ class Terrain:
             shore &= ~in_tiles(drowned, *self.plane.travel(azimuth_deg, distance_m))
         if shore.any():
             self.warnings.append(
-                f"About {math.ceil(point_km2[shore].sum()):,} km² that the land mask calls land, "
-                f"all within {SHORE_M / 1000:g} km of its coast, has no terrain height and was "
-                "taken as sea. Check that no island is missing from the terrain."
+                Notice(
+                    "terrain-shore-as-sea",
+                    f"About {math.ceil(point_km2[shore].sum()):,} km² that the land mask calls "
+                    f"land, all within {SHORE_M / 1000:g} km of its coast, has no terrain height "
+                    "and was taken as sea.",
+                    "Check that no island is missing from the terrain.",
+                )
             )
         unserved = np.ones(gaps.shape, bool)
         for mosaic in self._heights:
@@ -291,9 +306,13 @@ class Terrain:
         disc = self.plane, self.radius_m
         if tiles := find_zero_gaps(self._heights, self.coast, *disc, self._azimuth_deg):
             self.warnings.append(
-                f"The terrain has inland ground at exactly 0 m in {name_tiles(tiles)}, which looks "
-                "like missing data, such as a download that was cut off. If so, the loss on every "
-                "path across it is wrong: replace the file, or declare 0 as its nodata value."
+                Notice(
+                    "terrain-zero-heights",
+                    f"The terrain has inland ground at exactly 0 m in {name_tiles(tiles)}, which "
+                    "looks like missing data, such as a download that was cut off. If so, the "
+                    "loss on every path across it is wrong: replace the file, or declare 0 as its "
+                    "nodata value.",
+                )
             )
 
     def _first_place(self, rays: Rays, chosen: Booleans) -> str:

@@ -17,6 +17,7 @@ from geokit.inputs.antennas.cuts import (
 )
 from geokit.inputs.antennas.lines import number_in
 from geokit.inputs.tables.table import Table, column_key
+from geokit.result import Notice
 
 _GAINS = {"gain_dbi": 0.0, "gain_dbd": DIPOLE_DBI, "gain": 0.0}
 _PLANES = {0: "horizontal", 1: "vertical"}
@@ -24,7 +25,7 @@ _PLANES = {0: "horizontal", 1: "vertical"}
 Row = dict[str, str]
 
 
-def read_atoll(path: Path, table: Table) -> list[Entry]:
+def read_atoll(files: list[Path], table: Table) -> list[Entry]:
     keys = [column_key(header) for header in table.headers]
     entries = []
     for line, cells in zip(table.lines, table.rows, strict=True):
@@ -33,7 +34,7 @@ def read_atoll(path: Path, table: Table) -> list[Entry]:
         entries.append(
             Entry(
                 name=row.get("name") or f"row {line}",
-                read=partial(_pattern, path, row),
+                read=partial(_pattern, files, row),
                 # Rows are unrelated antennas: within its band, none suits better than another.
                 frequency_mhz=None if band_mhz else _number(row, "frequency_mhz", "frequency"),
                 band_mhz=band_mhz,
@@ -57,12 +58,12 @@ def _band_mhz(row: Row) -> tuple[float, float] | None:
     return (low, high) if low and high else None
 
 
-def _pattern(path: Path, row: Row) -> PatternFile:
+def _pattern(files: list[Path], row: Row) -> PatternFile:
     cuts = _co_polar_cuts(
         [number_in(each, "A value of Pattern") for each in row["pattern"].split()]
     )
     file = PatternFile(
-        files=[path],
+        files=files,
         horizontal=cuts["horizontal"],
         downtilt_deg=_number(row, "pattern_electrical_tilt", "electrical_tilt") or 0.0,
         assumptions=[AS_IN_MSI],
@@ -72,7 +73,11 @@ def _pattern(path: Path, row: Row) -> PatternFile:
     if key := next((key for key in _GAINS if row.get(key)), None):
         file.peak_gain_dbi = number_in(row[key], "The gain") + _GAINS[key]
         if key == "gain":
-            file.assumptions.append("Its gain has no unit, and is in dBi by the format's rule.")
+            file.assumptions.append(
+                Notice(
+                    "antenna-gain-unit", "Its gain has no unit, and is in dBi by the format's rule."
+                )
+            )
     if mhz := _number(row, "frequency_mhz", "frequency") or sum(_band_mhz(row) or ()) / 2:
         file.frequency_ghz = mhz / 1000
     return file
@@ -86,7 +91,8 @@ def _co_polar_cuts(values: list[float]) -> dict[str, Cut]:
     cuts: dict[str, Cut] = {}
     count, start = values[0] if values else 0, 1
     while len(cuts) < count:
-        kind, _, rows = [*values[start : start + 3], 0, 0, 0][:3]
+        head = values[start : start + 3]
+        kind, _, rows = head if len(head) == 3 else (0, 0, 0)
         pairs = values[start + 3 : start + 3 + 2 * int(rows)]
         if kind not in _PLANES or rows < 1 or len(pairs) != 2 * rows:
             raise InputError(

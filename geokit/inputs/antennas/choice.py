@@ -17,6 +17,7 @@ from geokit.antennas.two_cuts import (
 )
 from geokit.errors import InputError, blame
 from geokit.inputs.antennas.cuts import Entry, PatternFile
+from geokit.result import Notice
 
 _MOST_SHOWN = 12
 
@@ -26,8 +27,8 @@ class Choice:
     """One pattern of a file, or one in each of its polarizations."""
 
     entries: tuple[Entry, ...]
-    assumptions: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    assumptions: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
 
 def choose(entries: Sequence[Entry], name: str | None, frequency_ghz: float | None) -> Choice:
@@ -52,17 +53,25 @@ def choose(entries: Sequence[Entry], name: str | None, frequency_ghz: float | No
     if len(choice.entries) > 1:
         taken = f"the greatest gain of {taken} in each direction"
     why = f", chosen {' and '.join(reasons)}" if reasons else ""
-    choice.assumptions.append(f"Of its {len(entries):,} patterns, it uses {taken}{why}.")
+    choice.assumptions.append(
+        Notice("antenna-pattern-chosen", f"Of its {len(entries):,} patterns, it uses {taken}{why}.")
+    )
     if others := [entry for entry in nearest if entry not in choice.entries]:
         choice.warnings.append(
-            f'"{first.name}" is used only because it comes first. The file also has '
-            f'{_names(others)}. Name the right one after the path, as in "(pattern_name='
-            f'{others[0].name})".'
+            Notice(
+                "antenna-first-pattern",
+                f'"{first.name}" is used only because it comes first. The file also has '
+                f"{_names(others)}.",
+                f'Name the right one after the path, as in "(pattern_name={others[0].name})".',
+            )
         )
     if first.cross_polar:
         choice.warnings.append(
-            f'"{first.name}" is cross-polar. It holds only for signals of the opposite '
-            "polarization, and gives far too little gain for any other."
+            Notice(
+                "antenna-cross-polar",
+                f'"{first.name}" is cross-polar. It holds only for signals of the opposite '
+                "polarization, and gives far too little gain for any other.",
+            )
         )
     return choice
 
@@ -139,32 +148,49 @@ def _count_from_peak(file: PatternFile, *, keep_level: bool) -> None:
     if file.vertical:
         file.vertical = file.vertical[0], file.vertical[1] - short_db
     if short_db > SLACK_DB:
-        file.assumptions.append(f"Its best value, {-short_db:.3g} dB, is taken as its peak gain.")
+        file.assume_peak(-short_db)
 
 
 def _describe_cuts(file: PatternFile) -> None:
     if file.vertical is None:
-        file.assumptions.append("It has no vertical cut, so its gain is alike at all elevations.")
+        file.assumptions.append(
+            Notice(
+                "antenna-no-vertical-cut",
+                "It has no vertical cut, so its gain is alike at all elevations.",
+            )
+        )
         return
-    file.assumptions.append("Away from its cuts, its gain is estimated from them.")
+    file.assumptions.append(
+        Notice("antenna-gain-between-cuts", "Away from its cuts, its gain is estimated from them.")
+    )
     beam_deg = beam_elevation_deg(closed(file.vertical))
     if file.downtilt_deg > 0 and beam_deg > file.downtilt_deg / 2:
         file.warnings.append(
-            f"It states a downtilt of {file.downtilt_deg:g}°, but its vertical cut peaks "
-            f"{beam_deg:g}° above the horizon. Check its angles against its data sheet."
+            Notice(
+                "antenna-tilt-contradicted",
+                f"It states a downtilt of {file.downtilt_deg:g}°, but its vertical cut peaks "
+                f"{beam_deg:g}° above the horizon.",
+                "Check its angles against its data sheet.",
+            )
         )
     if (cuts := file.planar(0).two_cuts) is None:
         return
     if cuts.cone_deg:
         file.assumptions.append(
-            f"Its horizontal cut is taken to run through the beam, at {cuts.cone_deg:g}° of "
-            "elevation, where it meets the vertical cut."
+            Notice(
+                "antenna-cut-through-beam",
+                f"Its horizontal cut is taken to run through the beam, at {cuts.cone_deg:g}° of "
+                "elevation, where it meets the vertical cut.",
+            )
         )
     for where, apart_db in (("ahead", cuts.ahead_db), ("behind", cuts.behind_db)):
         if apart_db > SLACK_DB:
             file.assumptions.append(
-                f"Its two cuts disagree by {apart_db:.1f} dB straight {where}. The greater gain is "
-                "taken there."
+                Notice(
+                    "antenna-cuts-disagree",
+                    f"Its two cuts disagree by {apart_db:.1f} dB straight {where}. The greater "
+                    "gain is taken there.",
+                )
             )
 
 

@@ -11,13 +11,15 @@ from geokit.antennas.pattern import Mounted
 from geokit.antennas.two_cuts import SLACK_DB, Cut, all_round, signed_deg
 from geokit.arrays import Floats
 from geokit.errors import InputError
+from geokit.result import Notice
 
 DIPOLE_DBI = 2.15
 # A field of nought is written where a null is too deep to measure.
 LEAST_FIELD = 1e-5
-AS_IN_MSI = (
+AS_IN_MSI = Notice(
+    "antenna-angle-convention",
     "Its angles run clockwise from the boresight and down from the horizon, and any tilt is "
-    "already in its cuts."
+    "already in its cuts.",
 )
 _WIDEST_GAP_DEG = 120
 
@@ -44,8 +46,13 @@ class PatternFile:
     tilt: tuple[float, float] | None = None
     aimed: bool = False
     downtilt_deg: float = 0.0
-    assumptions: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    assumptions: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+    def assume_peak(self, best_db: float) -> None:
+        """Record that the cuts, which never reach 0 dB, are counted from their best value."""
+        sentence = f"Its best value, {best_db:.3g} dB, is taken as its peak gain."
+        self.assumptions.append(Notice("antenna-pattern-normalized", sentence))
 
     def pattern(self, peak_gain_dbi: float) -> Pattern:
         if self.round:
@@ -73,7 +80,10 @@ class PatternFile:
         self.vertical = all_round(self.horizontal, (signed_deg(elevation_deg), loss_db))
         if len(self.vertical[0]) > len(elevation_deg):
             self.assumptions.append(
-                "Its vertical cut has no back, which is estimated from the horizontal cut."
+                Notice(
+                    "antenna-back-estimated",
+                    "Its vertical cut has no back, which is estimated from the horizontal cut.",
+                )
             )
 
 

@@ -7,11 +7,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from geokit.antennas import Pattern
 from geokit.errors import InputError, blame, suggest
 from geokit.inputs.antennas.choice import choose, combine
 from geokit.inputs.antennas.cuts import Entry, PatternFile
-from geokit.inputs.antennas.formats import read_entries
+from geokit.inputs.antennas.formats import read_entries, read_table_entries
 from geokit.inputs.antennas.names import (
     KEYS,
     PATTERNS,
@@ -20,6 +22,8 @@ from geokit.inputs.antennas.names import (
     parse_name,
     split_pattern_name,
 )
+from geokit.inputs.tables.frames import FRAME_ORIGIN
+from geokit.result import Notice
 
 # Differences beyond these are worth a remark.
 _GAIN_DB = 0.05
@@ -33,15 +37,15 @@ class Antenna:
     Attributes:
         name: The Recommendation's or the file's.
         files: Every file that was read.
-        assumptions: Sentences for a result. Like antennas give like ones, so drop repeats.
+        assumptions: What was assumed, for a result. Like antennas give like ones, so drop repeats.
         warnings: What should be checked, such as a choice among a file's patterns.
     """
 
     pattern: Pattern
     name: str
     files: tuple[Path, ...] = ()
-    assumptions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    assumptions: tuple[Notice, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +56,7 @@ class FittedAntenna(Antenna):
 
 
 def make_antenna(
-    pattern: str | os.PathLike[str] | Pattern | None,
+    pattern: str | os.PathLike[str] | pd.DataFrame | Pattern | None,
     *,
     frequency_ghz: float | None = None,
     folder: Path = Path(),
@@ -63,8 +67,9 @@ def make_antenna(
     Args:
         pattern: A name such as `"F.699"`, which may carry parameters, as in
             `"F.1336 sector (azimuth_beamwidth_deg=65)"`; the path of a file, which may name
-            one of its patterns, as in `"panels.txt (pattern_name=Panel 1)"`; or a Pattern.
-            With none, the gain is the same in every direction.
+            one of its patterns, as in `"panels.txt (pattern_name=Panel 1)"`; a DataFrame of
+            gains, with the columns that its file would have; or a Pattern. With none, the gain
+            is the same in every direction.
         folder: Where a relative path starts.
         parameters: Such as `gain_dbi` or `diameter_m`. One that is not used is an error.
     """
@@ -74,7 +79,7 @@ def make_antenna(
 
 
 def fit_antenna(
-    pattern: str | os.PathLike[str] | Pattern | None,
+    pattern: str | os.PathLike[str] | pd.DataFrame | Pattern | None,
     *,
     frequency_ghz: float | None = None,
     folder: Path = Path(),
@@ -90,8 +95,12 @@ def fit_antenna(
     source = "isotropic" if pattern is None or _is_blank(pattern) else pattern
     files: tuple[Path, ...] = ()
     aimed = False
-    warnings: list[str] = []
-    if isinstance(source, Pattern):
+    warnings: list[Notice] = []
+    if isinstance(source, pd.DataFrame):
+        given = Parameters(FRAME_ORIGIN, frequency_ghz, spare | wanted)
+        file, warnings = _chosen_pattern(read_table_entries(source), FRAME_ORIGIN, given)
+        made = _from_file(file, given)
+    elif isinstance(source, Pattern):
         given = Parameters(type(source).__name__, frequency_ghz, spare | wanted)
         made = source
     elif isinstance(source, str) and (parsed := parse_name(source)):
@@ -104,7 +113,12 @@ def fit_antenna(
         own_edition, make = PATTERNS[name]
         made = make(given)
         if own_edition is not None and edition not in (None, own_edition):
-            given.assume(f"Edition {own_edition} is used in place of edition {edition}.")
+            given.assume(
+                Notice(
+                    "antenna-other-edition",
+                    f"Edition {own_edition} is used in place of edition {edition}.",
+                )
+            )
     else:
         if isinstance(source, str):
             source, inline_name = split_pattern_name(source)
@@ -113,7 +127,7 @@ def fit_antenna(
             wanted |= _given({"pattern_name": inline_name})
         path = _find(source, folder)
         given = Parameters(path.name, frequency_ghz, spare | wanted)
-        file, warnings = _chosen_pattern(path, given)
+        file, warnings = _chosen_pattern(_entries(path, _stamp(path)), str(path), given)
         made, files, aimed = _from_file(file, given), tuple(file.files), file.aimed
     _require_known(wanted)
     if unused := [key for key in wanted if key not in given.used]:
@@ -125,18 +139,25 @@ def fit_antenna(
         )
     passed_over = "gain_dbi" in spare and "gain_dbi" not in given.used
     if passed_over and abs(given.number("gain_dbi") - made.peak_gain_dbi) > _GAIN_DB:
-        given.assume("It keeps its own peak gain, which differs from the gain_dbi beside it.")
+        given.assume(
+            Notice(
+                "antenna-peak-gain-kept",
+                "It keeps its own peak gain, which differs from the gain_dbi beside it.",
+            )
+        )
     return FittedAntenna(
         pattern=made,
         name=given.name,
         files=files,
         assumptions=tuple(given.assumptions),
-        warnings=tuple(f"{given.name} antenna: {each}" for each in warnings),
+        warnings=tuple(each.about(f"{given.name} antenna") for each in warnings),
         aimed=aimed,
     )
 
 
 def _is_blank(value: Any) -> bool:
+    if isinstance(value, pd.DataFrame):
+        return False
     # Only NaN differs from itself, and pandas' NA will not say.
     if isinstance(value, str):
         return not value.strip()
@@ -176,15 +197,16 @@ def _stamp(path: Path) -> tuple[tuple[int, int], ...]:
     return tuple((each.st_mtime_ns, each.st_size) for each in found)
 
 
-def _chosen_pattern(path: Path, given: Parameters) -> tuple[PatternFile, list[str]]:
+def _chosen_pattern(
+    entries: list[Entry], origin: str, given: Parameters
+) -> tuple[PatternFile, list[Notice]]:
     """The file's pattern for this antenna, and the warnings about it."""
-    entries = _entries(path, _stamp(path))
     frequency_ghz = None if given.known_frequency_ghz is None else given.frequency_ghz
-    with blame(str(path)):
+    with blame(origin):
         choice = choose(entries, given.text("pattern_name"), frequency_ghz)
         file = _combined(choice.entries)
-    for sentence in choice.assumptions:
-        given.assume(sentence)
+    for notice in choice.assumptions:
+        given.assume(notice)
     return file, choice.warnings + file.warnings
 
 
@@ -198,24 +220,33 @@ _combined = lru_cache(maxsize=4096)(combine)
 
 
 def _from_file(file: PatternFile, given: Parameters) -> Pattern:
-    for sentence in file.assumptions:
-        given.assume(sentence)
+    origin = str(file.files[0]) if file.files else given.name
+    for notice in file.assumptions:
+        given.assume(notice)
     if given.has("gain_dbi"):
         peak_dbi = given.within("gain_dbi", -50, 100)
         if file.peak_gain_dbi is not None and abs(peak_dbi - file.peak_gain_dbi) > _GAIN_DB:
-            given.assume(f"gain_dbi replaces the file's peak of {file.peak_gain_dbi:g} dBi.")
+            given.assume(
+                Notice(
+                    "antenna-peak-gain-replaced",
+                    f"gain_dbi replaces the file's peak of {file.peak_gain_dbi:g} dBi.",
+                )
+            )
     elif file.peak_gain_dbi is not None:
         peak_dbi = file.peak_gain_dbi
     else:
         raise InputError(
-            f"{file.files[0]} gives no peak gain. Set gain_dbi, which is 2.15 dB more than a gain "
-            "in dBd."
+            f"{origin} gives no peak gain. Set gain_dbi, which is 2.15 dB more than a gain in dBd."
         )
     if file.frequency_ghz and given.known_frequency_ghz is not None:
         ratio = given.frequency_ghz / file.frequency_ghz
         if max(ratio, 1 / ratio) > _FREQUENCY_RATIO:
             given.assume(
-                f"It was measured at {file.frequency_ghz:g} GHz, and is used unchanged far from it."
+                Notice(
+                    "antenna-other-frequency",
+                    f"It was measured at {file.frequency_ghz:g} GHz, and is used unchanged far "
+                    "from it.",
+                )
             )
-    with blame(str(file.files[0])):
+    with blame(origin):
         return file.pattern(peak_dbi)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from geokit.errors import InputError, blame
 from geokit.inputs.antennas.atoll import read_atoll
 from geokit.inputs.antennas.cuts import Entry, PatternFile
@@ -12,8 +14,9 @@ from geokit.inputs.antennas.nsma import is_nsma, read_nsma
 from geokit.inputs.antennas.pafx import is_pafx, read_pafx
 from geokit.inputs.antennas.radio_mobile import read_radio_mobile
 from geokit.inputs.antennas.splat import read_splat
-from geokit.inputs.files.text import require_file
-from geokit.inputs.tables.table import read_table
+from geokit.inputs.files.text import NotTextError, require_file
+from geokit.inputs.tables.frames import FRAME_ORIGIN
+from geokit.inputs.tables.table import NoHeaderError, read_table
 from geokit.inputs.tables.workbooks import WORKBOOK_SUFFIXES
 
 _KNOWN = (
@@ -29,41 +32,42 @@ def read_entries(path: Path) -> list[Entry]:
     require_small(path, path.stat().st_size)
     suffix = path.suffix.lower()
     if suffix in (".az", ".el"):
-        return _only(path, read_splat(path))
+        return _only(path.stem, read_splat(path))
     if suffix in WORKBOOK_SUFFIXES:
-        return _from_table(path)
+        return read_table_entries(path)
     if is_pafx(path):
         return read_pafx(path)
     try:
         lines = read_lines(path)
-    except InputError as error:
-        if "not a text file" in str(error):
-            raise InputError(f"{path} is in no known antenna format. {_KNOWN}") from None
-        raise
+    except NotTextError:
+        raise InputError(f"{path} is in no known antenna format. {_KNOWN}") from None
     with blame(str(path)):
         if is_nsma(lines):
             return read_nsma(path, lines)
         if suffix in (".msi", ".pln") or is_msi(lines):
-            return _only(path, read_msi(path, lines))
+            return _only(path.stem, read_msi(path, lines))
         if suffix == ".ant":
-            return _only(path, read_radio_mobile(path, lines))
-    return _from_table(path)
+            return _only(path.stem, read_radio_mobile(path, lines))
+    return read_table_entries(path)
 
 
-def _only(path: Path, file: PatternFile) -> list[Entry]:
-    return [Entry(name=path.stem, read=lambda: file)]
+def _only(name: str, file: PatternFile) -> list[Entry]:
+    return [Entry(name=name, read=lambda: file)]
 
 
-def _from_table(path: Path) -> list[Entry]:
+def read_table_entries(source: Path | pd.DataFrame) -> list[Entry]:
+    """A table of gains, or Atoll's table of antennas."""
+    files = [source] if isinstance(source, Path) else []
+    origin, name = (
+        (str(source), source.stem) if isinstance(source, Path) else (FRAME_ORIGIN, "table")
+    )
     for column in (*ANGLE_COLUMNS, "pattern"):
         try:
-            table = read_table(path, [column])
-        except InputError as error:
-            if "has no header row" in str(error):
-                continue
-            raise
+            table = read_table(source, [column])
+        except NoHeaderError:
+            continue
         if column != "pattern":
-            return _only(path, read_gain_table(path, table, column))
+            return _only(name, read_gain_table(files, table, column))
         if len(table.headers) > 1:
-            return read_atoll(path, table)
-    raise InputError(f"{path} is in no known antenna format. {_KNOWN}")
+            return read_atoll(files, table)
+    raise InputError(f"{origin} is in no known antenna format. {_KNOWN}")

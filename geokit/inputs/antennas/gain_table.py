@@ -8,6 +8,7 @@ from geokit.antennas.two_cuts import SLACK_DB
 from geokit.errors import InputError, blame
 from geokit.inputs.antennas.cuts import DIPOLE_DBI, PatternFile, require_all_round
 from geokit.inputs.tables.table import Table
+from geokit.result import Notice
 
 ANGLE_COLUMNS = ("angle_deg", "azimuth_deg", "angle", "azimuth", "off_axis_deg", "bearing_deg")
 # Each column's sign, and what brings it to dBi if it is not relative to the peak.
@@ -24,36 +25,49 @@ _TWO_CUTS = (
 )
 
 
-def read_gain_table(path: Path, table: Table, column: str) -> PatternFile:
-    """`column` has the angles."""
+def read_gain_table(files: list[Path], table: Table, column: str) -> PatternFile:
+    """`column` has the angles. `files` is empty for a DataFrame."""
     given = [name for name in _GAIN_COLUMNS if table.has(name)]
     if not given:
         raise InputError(
-            f"{path} needs a column whose header says what its gains are: gain_dbi or gain_dbd for "
-            "absolute gains, relative_gain_db for 0 dB at the peak and less elsewhere, or loss_db "
-            "for 0 dB at the peak and more elsewhere. Convert ratios to dB first."
+            f"{table.origin} needs a column whose header says what its gains are: gain_dbi or "
+            "gain_dbd for absolute gains, relative_gain_db for 0 dB at the peak and less "
+            "elsewhere, or loss_db for 0 dB at the peak and more elsewhere. Convert ratios to dB "
+            "first."
         )
     if table.has("elevation_deg") or table.has("elevation"):
-        raise InputError(f"{path} has elevations, but a table holds one cut. {_TWO_CUTS}")
+        raise InputError(f"{table.origin} has elevations, but a table holds one cut. {_TWO_CUTS}")
     sign, to_dbi = _GAIN_COLUMNS[given[0]]
     limits = (-200, 120) if to_dbi is not None else sorted((-200 * sign, SLACK_DB * sign))
     angles, gains = table.numbers(column, -180, 360), sign * table.numbers(given[0], *limits)
-    file = PatternFile(files=[path], horizontal=(angles, gains.max() - gains))
+    file = PatternFile(files=files, horizontal=(angles, gains.max() - gains))
     if to_dbi is not None:
         file.peak_gain_dbi = float(gains.max()) + to_dbi
     elif abs(gains.max()) > SLACK_DB:
-        file.assumptions.append(f"It peaks at {gains.max():g} dB, which is taken as its peak gain.")
+        file.assumptions.append(
+            Notice(
+                "antenna-pattern-normalized",
+                f"It peaks at {gains.max():g} dB, which is taken as its peak gain.",
+            )
+        )
     by_azimuth = column.startswith(("azimuth", "bearing"))
     file.round = not by_azimuth and angles.min() >= 0 and angles.max() <= 180
-    with blame(str(path)):
+    with blame(table.origin):
         if file.round:
             # An angle may come twice, as a step; but a second run of angles is another cut.
             steps = np.diff(angles)
             if len(np.unique(angles)) < len(angles) and steps.min() < 0 < steps.max():
                 raise InputError(f"{column} goes over the same angles again. {_TWO_CUTS}")
             file.pattern(0)
-            file.assumptions.append("Its angles are off the axis, and it is alike in every plane.")
+            file.assumptions.append(
+                Notice(
+                    "antenna-round-beam",
+                    "Its angles are off the axis, and it is alike in every plane.",
+                )
+            )
         else:
             require_all_round(column, angles)
-            file.assumptions.append("Its angles run clockwise from the boresight.")
+            file.assumptions.append(
+                Notice("antenna-angle-convention", "Its angles run clockwise from the boresight.")
+            )
     return file

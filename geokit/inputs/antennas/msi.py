@@ -16,6 +16,7 @@ from geokit.inputs.antennas.cuts import (
     require_all_round,
 )
 from geokit.inputs.antennas.lines import Line, numbers_in
+from geokit.result import Notice
 
 _BLOCK = re.compile(r"(horizontal|vertical)\b[\s:=,;]*(\d*)", re.IGNORECASE)
 _GAIN = re.compile(r"gain\b[\s:=;]*(?:[(\[](\w+)[)\]])?[\s:=,;]*(.*?)[\s,;]*(db\w?)?", re.I)
@@ -60,8 +61,11 @@ def read_msi(path: Path, lines: Sequence[Line]) -> PatternFile:
             file.peak_gain_dbi = value + (0 if unit == "dbi" else DIPOLE_DBI)
             if unit in ("db", ""):
                 file.assumptions.append(
-                    "Its GAIN says neither dBi nor dBd, and is in dBd by the format's rule. "
-                    "gain_dbi overrides it."
+                    Notice(
+                        "antenna-gain-unit",
+                        "Its GAIN says neither dBi nor dBd, and is in dBd by the format's rule.",
+                        "gain_dbi overrides it.",
+                    )
                 )
         elif found := re.fullmatch(r"frequency\W+(\d+(?:[.,]\d+)?)\s*(mhz|ghz)?", text.lower()):
             file.frequency_ghz = float(found[1].replace(",", ".")) / (

@@ -13,6 +13,7 @@ from geokit.antennas.choices import CHOICES, require_choice
 from geokit.antennas.lobes import PERFECT_GAIN_DB, USUAL_GAIN_DB, RatedDish, wavelengths
 from geokit.antennas.radars import ONE_WATT_GAIN_DBI
 from geokit.errors import InputError, require_range
+from geokit.result import Notice
 
 _ARRAY_KEYS = tuple(each.name for each in dataclasses.fields(antennas.M2101))
 KEYS = (
@@ -29,7 +30,7 @@ class Parameters:
     def __init__(self, name: str, frequency_ghz: float | None, values: Mapping[str, Any]) -> None:
         self.name, self.known_frequency_ghz, self._values = name, frequency_ghz, values
         self.used: set[str] = set()
-        self.assumptions: list[str] = []
+        self.assumptions: list[Notice] = []
 
     @property
     def frequency_ghz(self) -> float:
@@ -65,19 +66,19 @@ class Parameters:
     def choice(self, key: str, default: str) -> Any:
         self.used.add(key)
         if not self.has(key):
-            self.assume(f'{key} is "{default}" by default.')
+            self.assume(Notice("antenna-default-parameter", f'{key} is "{default}" by default.'))
         value = str(self._values.get(key, default)).lower()
         require_choice(key, value)
         return value
 
-    def assume(self, sentence: str) -> None:
-        self.assumptions.append(f"{self.name} antenna: {sentence}")
+    def assume(self, notice: Notice) -> None:
+        self.assumptions.append(notice.about(f"{self.name} antenna"))
 
 
 def _isotropic(given: Parameters) -> Pattern:
     gain_dbi = given.numbers("gain_dbi").get("gain_dbi", 0.0)
     if gain_dbi:
-        given.assume("It has its full gain in every direction.")
+        given.assume(Notice("antenna-isotropic-gain", "It has its full gain in every direction."))
     return antennas.Isotropic(peak_gain_dbi=gain_dbi)
 
 
@@ -88,22 +89,42 @@ def _rated(kind: type[RatedDish], given: Parameters, **form: bool) -> Pattern:
     if given.has("gain_dbi"):
         gain_dbi = given.number("gain_dbi")
         if diameter_m is None:
-            given.assume("Its size follows from its gain, as 20 log(D/λ) = gain - 7.7.")
+            given.assume(
+                Notice(
+                    "antenna-size-from-gain",
+                    "Its size follows from its gain, as 20 log(D/λ) = gain - 7.7.",
+                )
+            )
     elif diameter_m is not None:
         gain_dbi = 20 * math.log10(diameter_m * per_metre)
         if given.has("efficiency"):
             gain_dbi += PERFECT_GAIN_DB + 10 * math.log10(given.within("efficiency", 0.1, 1))
         else:
             gain_dbi += USUAL_GAIN_DB
-            given.assume("Its gain is 20 log(D/λ) + 7.7 dBi, an efficiency of 60 %.")
+            given.assume(
+                Notice(
+                    "antenna-gain-from-size",
+                    "Its gain is 20 log(D/λ) + 7.7 dBi, an efficiency of 60 %.",
+                )
+            )
     elif given.has("beamwidth_deg"):
         width_deg = given.within("beamwidth_deg", 0.001, 180)
         gain_dbi, diameter_m = 44.5 - 20 * math.log10(width_deg), 70 / width_deg / per_metre
-        given.assume("Its gain and size follow from its beamwidth, as in F.699.")
+        given.assume(
+            Notice(
+                "antenna-gain-from-beamwidth",
+                "Its gain and size follow from its beamwidth, as in F.699.",
+            )
+        )
     else:
         raise InputError(f"{given.name} needs gain_dbi, diameter_m or beamwidth_deg.")
     if kind in (antennas.S465, antennas.S580) or form.get("original"):
-        given.assume("It defines no main lobe. F.699's is used, down to the first side lobes.")
+        given.assume(
+            Notice(
+                "antenna-main-lobe-assumed",
+                "It defines no main lobe. F.699's is used, down to the first side lobes.",
+            )
+        )
     elif kind is antennas.SA509:
         form = {"side_lobes": given.choice("side_lobes", "peak")}
     return kind(
@@ -122,7 +143,7 @@ def _sized(kind: Callable[..., Pattern], gain_db: float, given: Parameters) -> P
     if kind is antennas.S1428 and size > 100:
         # Its gain steps up by 0.7 dB at 100 wavelengths, so no dish has a gain within the step.
         size = max(10 ** ((gain_dbi - 8.4) / 20), 100.001)
-    given.assume("Its size follows from its gain.")
+    given.assume(Notice("antenna-size-from-gain", "Its size follows from its gain."))
     diameter_m = size / wavelengths(1, given.frequency_ghz)
     return kind(diameter_m=diameter_m, frequency_ghz=given.frequency_ghz)
 
@@ -132,7 +153,9 @@ def _f1336(given: Parameters, *, sector: bool) -> Pattern:
     if sector:
         options["azimuth_beamwidth_deg"] = given.number("azimuth_beamwidth_deg")
     if not given.has("elevation_beamwidth_deg"):
-        given.assume("Its vertical beamwidth follows from its gain.")
+        given.assume(
+            Notice("antenna-beamwidth-from-gain", "Its vertical beamwidth follows from its gain.")
+        )
     if given.frequency_ghz <= (6 if sector else 3) or given.has("design"):
         options["design"] = given.choice("design", "improved")
     return (antennas.F1336Sector if sector else antennas.F1336Omni)(
@@ -152,12 +175,14 @@ def _m2101(given: Parameters) -> Pattern:
         options["element_gain_dbi"] = element_dbi
         array = dataclasses.replace(array, element_gain_dbi=element_dbi)
     if usual := [f"{key} {getattr(array, key):g}" for key in _ARRAY_KEYS if key not in options]:
-        given.assume(f"By default it has {', '.join(usual)}.")
+        given.assume(Notice("antenna-default-parameter", f"By default it has {', '.join(usual)}."))
     return array
 
 
 def _m1652_radar(given: Parameters) -> Pattern:
-    given.assume("Its beam is round, and as wide as its gain implies.")
+    given.assume(
+        Notice("antenna-beamwidth-from-gain", "Its beam is round, and as wide as its gain implies.")
+    )
     return antennas.M1652Radar(peak_gain_dbi=given.number("gain_dbi"))
 
 
@@ -165,7 +190,12 @@ def _m1652_device(given: Parameters, *, one_watt: bool) -> Pattern:
     usual_dbi = ONE_WATT_GAIN_DBI if one_watt else 0.0
     gain_dbi = given.numbers("gain_dbi").get("gain_dbi", usual_dbi)
     if gain_dbi != usual_dbi:
-        given.assume(f"gain_dbi replaces its peak of {usual_dbi:g} dBi, and its shape is kept.")
+        given.assume(
+            Notice(
+                "antenna-peak-gain-replaced",
+                f"gain_dbi replaces its peak of {usual_dbi:g} dBi, and its shape is kept.",
+            )
+        )
     return antennas.M1652Device(peak_gain_dbi=gain_dbi, one_watt=one_watt)
 
 

@@ -20,6 +20,7 @@ from geokit.inputs.antennas.cuts import (
     require_distinct,
 )
 from geokit.inputs.antennas.lines import Line, number_in, numbers_in
+from geokit.result import Notice
 
 _KEYWORD = re.compile(r"([a-z]{5}[a-z\d])\s*[:,;\t][\s,;]*(.*)", re.IGNORECASE)
 _PLANES = {"AZ": "horizontal", "H": "horizontal", "EL": "vertical", "V": "vertical"}
@@ -169,10 +170,17 @@ def _pattern(
         frequency_ghz=frequency_mhz / 1000 if frequency_mhz else None,
         downtilt_deg=_number(header, "ELTILT") or 0.0,
         may_be_round=_is_dish(header, peak_dbi),
-        assumptions=["Its angles run clockwise from the boresight and up from the horizon."],
+        assumptions=[
+            Notice(
+                "antenna-angle-convention",
+                "Its angles run clockwise from the boresight and up from the horizon.",
+            )
+        ],
     )
     if unit == "LIN":
-        file.assumptions.append("Its linear values are field ratios, not power ratios.")
+        file.assumptions.append(
+            Notice("antenna-field-ratios", "Its linear values are field ratios, not power ratios.")
+        )
     upward = cuts("vertical", [polarization])
     cross_polar = _is_cross_polar(polarization)
     if not upward and not (cross_polar and file.may_be_round):
@@ -187,7 +195,10 @@ def _pattern(
     elif file.may_be_round:
         file.vertical = either_side(file.horizontal)
         file.assumptions.append(
-            "It is taken for a round dish, whose horizontal cut serves as its vertical cut."
+            Notice(
+                "antenna-round-beam",
+                "It is taken for a round dish, whose horizontal cut serves as its vertical cut.",
+            )
         )
     return file
 

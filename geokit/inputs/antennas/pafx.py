@@ -14,6 +14,7 @@ from geokit.inputs.antennas.lines import number_in, require_small
 from geokit.inputs.files.limits import open_archive
 from geokit.inputs.files.text import decode
 from geokit.inputs.files.xml_text import fields_of, parse_xml
+from geokit.result import Notice
 
 _INDEX = "antenna.paf"
 _TO_DBI = {"dbi": 0.0, "dbd": DIPOLE_DBI}
@@ -94,7 +95,12 @@ def _pattern(path: Path, fields: dict[str, str]) -> PatternFile:
         angles, losses = _principal_cut(upward, "vertical", "Orientation")
         file.set_vertical(-angles, losses)
     if len(across) > 1 or len(upward) > 1:
-        file.assumptions.append("Of its many cuts, only the two through the boresight are read.")
+        file.assumptions.append(
+            Notice(
+                "antenna-principal-cuts",
+                "Of its many cuts, only the two through the boresight are read.",
+            )
+        )
     return file
 
 

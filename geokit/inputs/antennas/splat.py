@@ -9,6 +9,7 @@ from geokit.arrays import Floats
 from geokit.errors import InputError, blame, require_range
 from geokit.inputs.antennas.cuts import PatternFile, field_losses, require_all_round
 from geokit.inputs.antennas.lines import numbers_in, read_lines
+from geokit.result import Notice
 
 
 def read_splat(path: Path) -> PatternFile:
@@ -26,7 +27,12 @@ def read_splat(path: Path) -> PatternFile:
     file = PatternFile(files=[across], horizontal=((angles + rotation_deg) % 360, losses))
     if rotation_deg % 360:
         file.aimed = True
-        file.assumptions.append(f"The file turns it to {rotation_deg:g}°, before any pointing.")
+        file.assumptions.append(
+            Notice(
+                "antenna-file-azimuth",
+                f"The file turns it to {rotation_deg:g}°, before any pointing.",
+            )
+        )
     if down is None:
         return file
     lines = read_lines(down)
@@ -44,14 +50,22 @@ def read_splat(path: Path) -> PatternFile:
     # The two losses add, so a level cut under a tilted beam would repeat the tilt's loss.
     azimuths, across_db = file.horizontal
     if (short_db := min(across_db.min(), losses.min())) > SLACK_DB:
-        file.assumptions.append(f"Its best value, {-short_db:.3g} dB, is taken as its peak gain.")
+        file.assume_peak(-short_db)
     file.horizontal = azimuths, across_db - across_db.min()
     file.vertical = -angles, losses - losses.min()
-    file.assumptions.append(f"Above {-angles.min():g}° of elevation, its last value holds.")
+    file.assumptions.append(
+        Notice(
+            "antenna-cut-extended", f"Above {-angles.min():g}° of elevation, its last value holds."
+        )
+    )
     if tilt_deg:
         file.tilt, file.aimed = (float(towards_deg), -float(tilt_deg)), True
         file.assumptions.append(
-            f"The file tilts it {tilt_deg:g}° down towards {towards_deg:g}°, before any pointing."
+            Notice(
+                "antenna-file-tilt",
+                f"The file tilts it {tilt_deg:g}° down towards {towards_deg:g}°, before any "
+                "pointing.",
+            )
         )
     return file
 

@@ -15,6 +15,7 @@ from geokit.geo.polygons import split_at_antimeridian
 from geokit.inputs.tables.layout import find_crs
 from geokit.inputs.tables.reading import BLANKS, Reading
 from geokit.inputs.tables.vocabulary import DATUMS, squash, without_role
+from geokit.result import Notice
 
 Shapes = NDArray[Any]
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}")
@@ -34,9 +35,12 @@ def shift_to_wgs84(
         declared = [cell or own for cell, own in zip(cells, declared, strict=True)]
         if reading.layout.crs is None and not all(declared):
             reading.warn(
-                f"{reading.header('datum')} gives no datum in "
-                f"{reading.rows(np.equal(declared, ''))}, so WGS 84 was taken. To choose another, "
-                "set crs."
+                Notice(
+                    "default-datum",
+                    f"{reading.header('datum')} gives no datum in "
+                    f"{reading.rows(np.equal(declared, ''))}, so WGS 84 was taken.",
+                    "To choose another, set crs.",
+                )
             )
     names, groups = np.unique(declared, return_inverse=True)
     used = []
@@ -52,14 +56,14 @@ def shift_to_wgs84(
             crs = given
         if crs is None and quantity == "easting":
             reading.doubts.append(
-                f"{reading.understood['position']} need a CRS: set crs to the EPSG code that the "
+                f"{reading.describe('position')} need a CRS: set crs to the EPSG code that the "
                 'list\'s publisher states, or to "EPSG:4326" if they are longitude and latitude.'
             )
             continue
         crs = crs or CRS(WGS84)
         if in_degrees and crs.is_projected:
             reading.doubts.append(
-                f"{reading.understood['position']} would be in degrees, but the CRS is {crs.name}: "
+                f"{reading.describe('position')} would be in degrees, but the CRS is {crs.name}: "
                 "if they are in degrees, set crs to their datum or, for WGS 84, leave it out; if "
                 "they are not, set columns.easting and columns.northing."
             )
@@ -68,7 +72,7 @@ def shift_to_wgs84(
             _settle_axes(reading, shapes, chosen, crs)
         _transform(reading, shapes, chosen, crs)
         used.append(f"{crs.name} ({chosen.sum():,})" if len(names) > 1 else crs.name)
-    reading.understood["position"] += f", on {', '.join(used)}"
+    reading.qualify("position", f"on {', '.join(used)}")
     west, south, east, north = shapely.bounds(shapes).T
     outside = ~((west >= -180) & (east <= 180) & (south >= -90) & (north <= 90))
     outside &= ~shapely.is_missing(shapes) & ~reading.is_faulty()
@@ -150,9 +154,12 @@ def _settle_axes(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -
         if swapped:
             shapes[chosen] = shapely.points(y, x)
         reading.assume(
-            f"{reading.table.origin}: {across} is taken as the "
-            f"{'northing' if swapped else 'easting'}, since only that puts the points where "
-            f"{crs.name} is used."
+            Notice(
+                "axis-order-inferred",
+                f"{reading.table.origin}: {across} is taken as the "
+                f"{'northing' if swapped else 'easting'}, since only that puts the points where "
+                f"{crs.name} is used.",
+            )
         )
         return
     first, second = (f"latitude {north[0]:.4f}, longitude {east[0]:.4f}" for east, north in places)
@@ -173,9 +180,21 @@ def _transform(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -> 
     odd = np.zeros(reading.count, bool)
     if crs.is_geographic and crs.to_epsg() not in _MODERN_DATUMS:
         odd[chosen] = shapely.equals_exact(before, shapes[chosen], 1e-11)
-        text = f"no shift from {crs.name} is known at {{}}, which may be out by hundreds of metres."
+        if odd.any():
+            reading.warn(
+                Notice(
+                    "datum-shift-unknown",
+                    f"no shift from {crs.name} is known at {reading.rows(odd)}, which may be out "
+                    "by hundreds of metres.",
+                )
+            )
     elif crs.is_projected:
         odd[chosen] = _beyond_area_of_use(crs, *shapely.bounds(shapes[chosen]).T[:2])
-        text = f"{crs.name} is not meant for the place of {{}}. Check crs, and the axes' order."
-    if odd.any():
-        reading.warn(text.replace("{}", reading.rows(odd)))
+        if odd.any():
+            reading.warn(
+                Notice(
+                    "outside-crs-area",
+                    f"{crs.name} is not meant for the place of {reading.rows(odd)}.",
+                    "Check crs, and the axes' order.",
+                )
+            )

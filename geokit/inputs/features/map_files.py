@@ -22,6 +22,7 @@ from geokit.inputs.files.archives import (
 from geokit.inputs.files.limits import open_archive, require_extent, require_size
 from geokit.inputs.files.text import decode, require_file
 from geokit.inputs.tables.layout import Layout
+from geokit.result import Notice
 
 # GDAL gives every placemark these, whatever the file holds.
 _KML_DISPLAY = ["altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
@@ -39,7 +40,7 @@ def shapefile_parts(path: Path) -> list[Path]:
     ]
 
 
-def read_layers(content: Content, layout: Layout, notes: list[str]) -> list[gpd.GeoDataFrame]:
+def read_layers(content: Content, layout: Layout, notes: list[Notice]) -> list[gpd.GeoDataFrame]:
     """The layer that is meant, or all of a KML file's. Any warnings are added to `notes`."""
     path = content.path
     require_file(path)
@@ -85,7 +86,7 @@ def read_layers(content: Content, layout: Layout, notes: list[str]) -> list[gpd.
     return list(map(_without_display, frames)) if is_kml else frames
 
 
-def _datasets(content: Content, layout: Layout, notes: list[str]) -> list[str | bytes]:
+def _datasets(content: Content, layout: Layout, notes: list[Notice]) -> list[str | bytes]:
     """What GDAL is to open: paths, or text that has been brought to UTF-8."""
     path, suffix = content.path, content.suffix
 
@@ -123,7 +124,7 @@ def _opened(data: str | bytes) -> str | io.BytesIO:
 
 
 def _read(
-    path: Path, data: str | bytes, layer: str | None, layout: Layout, notes: list[str]
+    path: Path, data: str | bytes, layer: str | None, layout: Layout, notes: list[Notice]
 ) -> gpd.GeoDataFrame:
     if isinstance(data, bytes):
         frame = pyogrio.read_dataframe(

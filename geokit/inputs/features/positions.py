@@ -69,7 +69,7 @@ def read_positions(reading: Reading) -> Shapes:
         shapes = _from_one_column(reading, declared)
     else:
         shapes = _points(*(_lengths(reading, axis) for axis in form))
-    reading.understood["position"] = " and ".join(_sources(reading, each) for each in form)
+    reading.explain("position", " and ".join(_sources(reading, each) for each in form))
     at_zero = (shapely.bounds(shapes) == 0).all(axis=1)
     reading.refuse(at_zero, form[0], "is at 0, 0: a position that is missing")
     in_degrees = form[0] != "easting" and not any(

@@ -1,4 +1,4 @@
-"""Reads points and polygons, from a file or a GeoDataFrame, onto WGS 84."""
+"""Reads points and polygons, from a file, a DataFrame or a GeoDataFrame, onto WGS 84."""
 
 import os
 import warnings
@@ -30,6 +30,7 @@ from geokit.inputs.files.archives import (
 )
 from geokit.inputs.files.limits import require_extent
 from geokit.inputs.tables.companions import attach_companions
+from geokit.inputs.tables.frames import FRAME_ORIGIN, FrameContent
 from geokit.inputs.tables.headless import find_by_position
 from geokit.inputs.tables.joins import join_tables, read_keyed
 from geokit.inputs.tables.layout import STATION_SETTINGS, Layout, make_layout
@@ -40,25 +41,28 @@ from geokit.inputs.tables.selection import select_rows
 from geokit.inputs.tables.table import Table, find_table
 from geokit.inputs.tables.vocabulary import as_key, meaning_of, unit_named
 from geokit.inputs.tables.workbooks import WORKBOOK_SUFFIXES
+from geokit.result import Notice
 
-UserSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
+UserSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 @dataclass(frozen=True)
 class Described:
     """A source with the settings that it needs, such as its layer."""
 
-    source: Path | gpd.GeoDataFrame
+    source: Path | pd.DataFrame
     settings: dict[str, Any]
 
 
-FeatureSource: TypeAlias = Path | gpd.GeoDataFrame | Described
+FeatureSource: TypeAlias = Path | pd.DataFrame | Described
 
 
 def name_of(source: FeatureSource) -> str:
     if isinstance(source, Described):
         return name_of(source.source)
-    return str(source) if isinstance(source, Path) else "The GeoDataFrame"
+    if isinstance(source, Path):
+        return str(source)
+    return "The GeoDataFrame" if isinstance(source, gpd.GeoDataFrame) else FRAME_ORIGIN
 
 
 def files_of(source: FeatureSource) -> list[Path]:
@@ -70,23 +74,25 @@ def files_of(source: FeatureSource) -> list[Path]:
     return shapefile_parts(source) if source.suffix.lower() == ".shp" else [source]
 
 
-def as_source(source: UserSource) -> Path | gpd.GeoDataFrame:
+def as_source(source: UserSource) -> Path | pd.DataFrame:
     if isinstance(source, str | os.PathLike):
         return Path(source).expanduser()
-    if not isinstance(source, gpd.GeoDataFrame):
-        raise InputError(f"source is a {type(source).__name__}; give a path or a GeoDataFrame.")
+    if isinstance(source, gpd.GeoSeries):
+        return gpd.GeoDataFrame(geometry=source)
+    if isinstance(source, np.ndarray) and source.dtype.names:  # Its fields are its columns.
+        return pd.DataFrame(source)
+    if not isinstance(source, pd.DataFrame):
+        raise InputError(
+            f"source is a {type(source).__name__}; give a path, a DataFrame or a GeoDataFrame."
+        )
     return source
 
 
-def open_features(source: Path | gpd.GeoDataFrame, layout: Layout) -> tuple[Shapes, Reading]:
+def open_features(source: Path | pd.DataFrame, layout: Layout) -> tuple[Shapes, Reading]:
     """Each row's shape, and the reading of the other columns, which the caller finishes."""
-    shapes = None
-    content = find_content(source, layout.sheet) if isinstance(source, Path) else None
-    if content is None or (table := _read_table(content, layout)) is None:
-        shapes, table = _read_shapes(content or source, layout)
+    shapes, table = _read_source(source, layout)
     if layout.join_on:
-        second = find_content(Path(layout.join or name_of(source)), layout.join_sheet)
-        other = read_keyed(second, layout, joined=True)
+        other = read_keyed(_joined_content(source, layout), layout, joined=True)
         table, rows = join_tables(table, _with_units_row(other), layout)
         shapes = None if shapes is None else shapes[rows]
     if layout.where:
@@ -95,19 +101,40 @@ def open_features(source: Path | gpd.GeoDataFrame, layout: Layout) -> tuple[Shap
     reading = Reading(replace(table, decimal_mark=layout.decimal_mark), layout)
     attach_companions(reading)
     if layout.where:
-        reading.assume(f"{Path(table.origin).name}: {chosen}, are read.")
+        reading.assume(Notice("rows-selected", f"{Path(table.origin).name}: {chosen}, are read."))
     if shapes is None:
         return read_positions(reading), reading
-    reading.understood["position"] = "each feature's shape"
+    reading.explain("position", "each feature's shape")
     return shapes, reading
 
 
-def _read_table(content: Content, layout: Layout) -> Table | None:
-    """None if the file holds map features."""
+def _read_source(source: Path | pd.DataFrame, layout: Layout) -> tuple[Shapes | None, Table]:
+    """There are no shapes yet if the positions are in the table's columns."""
+    if isinstance(source, gpd.GeoDataFrame):
+        return _read_shapes(source, layout)
+    if isinstance(source, pd.DataFrame):
+        frame = FrameContent(source)
+        table = _read_table(frame, layout)
+        return None, replace(table, values=frame.patterns(table.lines))
+    content = find_content(source, layout.sheet)
     if content.suffix in JSON_SUFFIXES:
-        return read_records(content, layout.encoding)
-    if content.suffix not in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
-        return None
+        if records := read_records(content, layout.encoding):
+            return None, records
+    elif content.suffix in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
+        return None, _read_table(content, layout)
+    return _read_shapes(content, layout)
+
+
+def _joined_content(source: Path | pd.DataFrame, layout: Layout) -> Content | FrameContent:
+    if isinstance(layout.join, pd.DataFrame):
+        return FrameContent(layout.join, "The joined DataFrame")
+    path = layout.join or source
+    if not isinstance(path, Path):
+        raise InputError(f"{name_of(source)} has no sheets for join_sheet to name. Set join.")
+    return find_content(path, layout.join_sheet)
+
+
+def _read_table(content: Content | FrameContent, layout: Layout) -> Table:
     if layout.join_on:
         return _with_units_row(read_keyed(content, layout, joined=False))
     indices = numbered_positions(layout)
@@ -151,7 +178,7 @@ def read_features(source: FeatureSource) -> tuple[gpd.GeoSeries, Table]:
 
 
 def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFrame:
-    """The polygons of a file or a GeoDataFrame on WGS 84, made valid without loss of area.
+    """The polygons of a file or a (Geo)DataFrame on WGS 84, made valid without loss of area.
 
     A closed line is the area inside it. Columns are kept, and longitudes that run past ±180° are
     brought back. `settings` are those of `read_stations` that concern the file and its positions,
@@ -169,7 +196,7 @@ def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFra
     return area
 
 
-def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[str], int]:
+def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[Notice], int]:
     """What `read_area` reads, its warnings, and how many bad rows it left out."""
     shapes, reading = _open(source)
     shapes[reading.is_faulty()] = None
@@ -221,11 +248,14 @@ def _enclose_rings(shapes: Shapes, reading: Reading) -> None:
             shapes[row] = shapely.GeometryCollection([*parts[~is_line], *pieces])
     if enclosed.any():
         reading.warn(
-            f"a closed line is taken as the whole area inside it, in {reading.rows(enclosed)}."
+            Notice(
+                "closed-line-as-area",
+                f"a closed line is taken as the whole area inside it, in {reading.rows(enclosed)}.",
+            )
         )
 
 
-def _doubt_edges(source: FeatureSource, parts: Shapes) -> list[str]:
+def _doubt_edges(source: FeatureSource, parts: Shapes) -> list[Notice]:
     rings = shapely.get_rings(shapely.get_parts(parts))
     points, ring = shapely.get_coordinates(rings, return_index=True)
     steps_deg = np.abs(np.diff(points[:, 0]))
@@ -234,9 +264,12 @@ def _doubt_edges(source: FeatureSource, parts: Shapes) -> list[str]:
     if not (real & (steps_deg > 180) & (steps_deg < 360)).any():
         return []
     return [
-        f"{name_of(source)} has an edge that spans over 180° of longitude, and is taken the long "
-        "way round the Earth. To cross the antimeridian, split the area there, or write 190 for "
-        "−170."
+        Notice(
+            "edge-over-180-degrees",
+            f"{name_of(source)} has an edge that spans over 180° of longitude, and is taken the "
+            "long way round the Earth.",
+            "To cross the antimeridian, split the area there, or write 190 for −170.",
+        )
     ]
 
 
@@ -258,7 +291,7 @@ def _with_units_row(table: Table) -> Table:
 
 
 def _read_shapes(source: Content | gpd.GeoDataFrame, layout: Layout) -> tuple[Shapes, Table]:
-    notes: list[str] = []
+    notes: list[Notice] = []
     if isinstance(source, Content):
         name, layers = source.origin, read_layers(source, layout, notes)
     else:

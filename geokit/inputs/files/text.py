@@ -6,6 +6,7 @@ from pathlib import Path
 
 from geokit.errors import InputError
 from geokit.inputs.files.limits import require_size
+from geokit.result import Notice
 
 UNICODE = "Unicode"
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -26,6 +27,10 @@ _FOREIGN = re.compile(
 # Windows-1250 has Polish and Slovak letters where Windows-1252 has signs: "Bia³ystok", "£ódŸ".
 _SIGN_IN_WORD = re.compile("[a-zA-Zó][£¥¯³¹¼¾¿][a-zóê]|[£¯¼][a-zóê]{2}")
 _CHINESE_WORDS = re.compile("纬度|经度|名称|北纬|东经|北京|上海|天文|基站|电台|地球站|射电")
+
+
+class NotTextError(InputError):
+    """A file that should hold text holds something else."""
 
 
 def require_file(path: Path) -> None:
@@ -50,19 +55,23 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), str(path), encoding)[0]
 
 
-def decode(data: bytes, origin: str, encoding: str | None = None) -> tuple[str, list[str]]:
+def decode(data: bytes, origin: str, encoding: str | None = None) -> tuple[str, list[Notice]]:
     """Text from Unicode, GB 18030 or a Latin code page, and a warning if it rests on a guess."""
     try:
         text, guess = (data.decode(encoding), UNICODE) if encoding else _detect(data, origin)
     except UnicodeError:
         raise InputError(f'{origin} is not in the encoding "{encoding}".') from None
     if "\0" in text:
-        raise InputError(f"{origin} is not a text file. Save it as plain text in UTF-8.")
+        raise NotTextError(f"{origin} is not a text file. Save it as plain text in UTF-8.")
     warnings = []
     if guess != UNICODE and (word := re.search(r"\w{0,20}[^\W\0-\xbf]\w{0,20}", text[:200_000])):
         warnings.append(
-            f'{origin} is not in Unicode, and was read as {guess}. If "{word[0]}" is misspelt, '
-            "set encoding."
+            Notice(
+                "file-encoding",
+                f"{origin} is not in Unicode, and was read as {guess}.",
+                f'If "{word[0]}" is misspelt, set encoding.',
+                for_operator=True,
+            )
         )
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return text, warnings

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from geokit.errors import InputError, suggest
+from geokit.result import Notice
 
 EDITION = "ITU-R M.1638-0"
 # Recommends 2, for all interferers together.
@@ -59,10 +60,10 @@ class Radar:
         return self.peak_power_dbw + self.gain_dbi
 
     @property
-    def choices(self) -> str | None:
-        """A sentence for a result's assumptions, if single values had to be picked."""
+    def choices(self) -> Notice | None:
+        """An assumption for a result, if single values had to be picked."""
         picks = _CHOICES.get(self.name.removeprefix("M.1638 "))
-        return picks and f"Radar {self.name}: {picks}"
+        return Notice("radar-preset-values", f"Radar {self.name}: {picks}") if picks else None
 
 
 _ANNEX_5 = "where M.1638 gives a range, the value is that of M.1652, Annex 5."

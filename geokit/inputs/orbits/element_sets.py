@@ -5,21 +5,25 @@ import warnings
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import TypeAlias
 
+import pandas as pd
 from sgp4.alpha5 import from_alpha5
 
 from geokit.errors import InputError, blame
 from geokit.inputs.files.text import read_text, require_file
 from geokit.inputs.orbits.orbit_messages import is_omm, read_message_table, read_messages
 from geokit.inputs.orbits.two_line_sets import read_two_line_sets
+from geokit.inputs.tables.frames import FRAME_ORIGIN
 from geokit.inputs.tables.workbooks import WORKBOOK_SUFFIXES
 from geokit.orbits import ElementSets
 from geokit.orbits.element_sets import ElementSet, parse_set
 from geokit.orbits.messages import text_of
+from geokit.result import Notice
 
 MOST_BYTES = 100_000_000
 
-Source = str | os.PathLike[str]
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def read_element_sets(
@@ -28,49 +32,62 @@ def read_element_sets(
     start: datetime | None = None,
     ut1_minus_utc_s: float = 0.0,
 ) -> ElementSets:
-    """The satellites of one or more OMM or TLE files. The keywords are `ElementSets`'s."""
-    paths = [path] if isinstance(path, str | os.PathLike) else path
-    sets, notes = read_sets([Path(each) for each in paths])
+    """The satellites of one or more OMM or TLE files. The keywords are `ElementSets`'s.
+
+    A DataFrame of OMM fields may stand for a file.
+    """
+    given = [path] if isinstance(path, str | os.PathLike | pd.DataFrame) else path
+    sets, notes = read_sets(
+        [each if isinstance(each, pd.DataFrame) else Path(each) for each in given]
+    )
     for note in notes:
         warnings.warn(note, stacklevel=2)
     return ElementSets(sets, start=start, ut1_minus_utc_s=ut1_minus_utc_s)
 
 
-def read_sets(paths: Sequence[Path]) -> tuple[list[ElementSet], list[str]]:
+def read_sets(sources: Sequence[Path | pd.DataFrame]) -> tuple[list[ElementSet], list[Notice]]:
     """Every satellite once, and any warnings."""
     sets: list[ElementSet] = []
-    notes: list[str] = []
+    notes: list[Notice] = []
     seen: dict[str, tuple[int, str, tuple[float, ...]]] = {}
+    placed: Sequence[tuple[str, ElementSet]]
     repeats = 0
-    for index, path in enumerate(paths):
-        placed, own_notes = _read(path)
+    for index, source in enumerate(sources):
+        if isinstance(source, pd.DataFrame):
+            origin, (placed, own_notes) = FRAME_ORIGIN, read_message_table(source)
+        else:
+            origin, (placed, own_notes) = str(source), _read(source)
         notes += own_notes
         for where, each in placed:
-            with blame(f"{path}: {where}"):
+            with blame(f"{origin}: {where}"):
                 orbit = _orbit(each)
             catalogue = _catalogue_number(each)
             if catalogue not in seen:
                 sets.append(each)
                 if catalogue:
-                    seen[catalogue] = index, f"{path}, {where}", orbit
+                    seen[catalogue] = index, f"{origin}, {where}", orbit
                 continue
             earlier_index, earlier_place, earlier_orbit = seen[catalogue]
             # A catalogue's groups overlap, but planned shells may each be numbered from 1.
             if earlier_index == index or orbit != earlier_orbit:
                 raise InputError(
-                    f"{path}: {where} gives satellite {catalogue} a second time, after "
+                    f"{origin}: {where} gives satellite {catalogue} a second time, after "
                     f"{earlier_place}. If they are one satellite, keep the set nearest to the "
                     "study's time. If they are two, give each its own catalogue number."
                 )
             repeats += 1
     if repeats:
         notes.append(
-            f"Element sets that are in more than one file count once: {repeats:,} of them."
+            Notice(
+                "element-sets-repeated",
+                f"Element sets that are in more than one file count once: {repeats:,} of them.",
+                for_operator=True,
+            )
         )
     return sets, notes
 
 
-def _read(path: Path) -> tuple[Sequence[tuple[str, ElementSet]], list[str]]:
+def _read(path: Path) -> tuple[Sequence[tuple[str, ElementSet]], list[Notice]]:
     require_file(path)
     if (size := path.stat().st_size) > MOST_BYTES:
         raise InputError(
@@ -81,7 +98,7 @@ def _read(path: Path) -> tuple[Sequence[tuple[str, ElementSet]], list[str]]:
         return read_message_table(path)
     text = read_text(path)
     placed: Sequence[tuple[str, ElementSet]]
-    notes: list[str] = []
+    notes: list[Notice] = []
     if is_omm(text):
         placed, notes = read_messages(path, text)
     else:

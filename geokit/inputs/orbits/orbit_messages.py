@@ -4,10 +4,13 @@ import json
 import re
 from pathlib import Path
 
+import pandas as pd
+
 from geokit.errors import InputError, blame
 from geokit.inputs.files.xml_text import fields_of, parse_xml
 from geokit.inputs.tables.table import column_key, read_table
 from geokit.orbits.messages import Message
+from geokit.result import Notice
 
 # Each message, after where it is in its file.
 Placed = list[tuple[str, Message]]
@@ -17,7 +20,7 @@ def is_omm(text: str) -> bool:
     return bool(re.search(r"mean[\W_]?motion", text[:1_000_000], re.IGNORECASE))
 
 
-def read_messages(path: Path, text: str) -> tuple[Placed, list[str]]:
+def read_messages(path: Path, text: str) -> tuple[Placed, list[Notice]]:
     """The messages, and any warnings. The form is told by content."""
     with blame(str(path)):
         if text.lstrip().startswith("<"):
@@ -29,8 +32,8 @@ def read_messages(path: Path, text: str) -> tuple[Placed, list[str]]:
     return read_message_table(path)
 
 
-def read_message_table(path: Path) -> tuple[Placed, list[str]]:
-    table = read_table(path, ["MEAN_MOTION"])
+def read_message_table(source: Path | pd.DataFrame) -> tuple[Placed, list[Notice]]:
+    table = read_table(source, ["MEAN_MOTION"])
     keywords = [_keyword(header) for header in table.headers]
     placed: Placed = []
     for line, cells in zip(table.lines, table.rows, strict=True):
@@ -38,7 +41,9 @@ def read_message_table(path: Path) -> tuple[Placed, list[str]]:
     # A number that is cut short is still a number, but the cells after it are then missing.
     last = [row[-1] for row in table.rows]
     if keywords[-1] == "MEAN_MOTION_DDOT" and not last[-1] and any(last):
-        raise InputError(f"{path}: row {table.lines[-1]} is cut short. Download the file again.")
+        raise InputError(
+            f"{table.origin}: row {table.lines[-1]} is cut short. Download the file again."
+        )
     return placed, list(table.warnings)
 
 

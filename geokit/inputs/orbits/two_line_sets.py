@@ -55,7 +55,7 @@ def _checked(number: int, line: str, which: str) -> str:
             f"line {number} should be line {which} of an element set, 69 characters in fixed "
             "columns. Use the file as it was downloaded, with all its spaces."
         )
-    if line[68:] and int(line[68]) != compute_checksum(line):
+    if len(line) > 68 and int(line[68]) != compute_checksum(line):
         raise InputError(
             f"line {number} fails its checksum, so a digit in it is wrong. Download it again."
         )

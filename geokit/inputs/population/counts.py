@@ -13,6 +13,7 @@ from geokit.geo.blocks import Lattice
 from geokit.geo.plane import ELLIPSOID
 from geokit.geo.population import people_at_points, people_in_districts, people_in_places
 from geokit.inputs.features.shapes import FeatureSource, name_of, read_features
+from geokit.result import Notice
 from geokit.terrain.mosaic import Mosaic, read_mosaics
 from geokit.terrain.sampling import Lines
 
@@ -36,7 +37,7 @@ def count_people(
     column: str,
     town_per_km2: float,
     raster_per_km2: bool,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> tuple[Floats, Booleans]:
     """The people in each square of a lattice, and whether the source covers that square at all.
 
@@ -69,7 +70,7 @@ def count_people(
     return people, known
 
 
-def read_populated(source: FeatureSource, column: str, warnings: list[str]) -> gpd.GeoDataFrame:
+def read_populated(source: FeatureSource, column: str, warnings: list[Notice]) -> gpd.GeoDataFrame:
     """Points and polygons, each with its `population`."""
     shapes, table = read_features(source)
     warnings += table.warnings

@@ -17,6 +17,7 @@ from geokit.geo.polygons import area_km2, repair
 from geokit.geo.population import check_spread
 from geokit.inputs.features.shapes import FeatureSource, name_of
 from geokit.inputs.population.counts import check_pixels, is_raster, read_populated
+from geokit.result import Notice
 from geokit.terrain.files import RasterFile
 
 _STRIP_PIXELS = 2_000_000
@@ -48,7 +49,7 @@ def read_crowds(
     bin_deg: float,
     column: str,
     per_km2: bool,
-    warnings: list[str],
+    warnings: list[Notice],
     *,
     window: shapely.Geometry | None = None,
     town_per_km2: float | None = None,
@@ -150,7 +151,8 @@ def _in_pixels(
             people = np.repeat(values[rows, columns] * dataset.scales[0], parts**2) / parts**2
             x, y = (columns[:, None] + inner[0]).ravel(), (top + rows[:, None] + inner[1]).ravel()
             longitude, latitude = degrees(x, y)
-            for near in [(x + 1e-3, y), (x, y + 1e-3)] * per_km2:  # Each side, in km.
-                people *= ELLIPSOID.inv(longitude, latitude, *degrees(*near))[2]
+            if per_km2:
+                for near in ((x + 1e-3, y), (x, y + 1e-3)):  # Each side, in km.
+                    people *= ELLIPSOID.inv(longitude, latitude, *degrees(*near))[2]
             placed = np.isfinite(latitude + longitude + people)
             yield gather(latitude[placed], longitude[placed], people[placed], bin_deg)

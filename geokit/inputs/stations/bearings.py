@@ -10,6 +10,7 @@ from geokit.arrays import Floats
 from geokit.inputs.tables.layout import either
 from geokit.inputs.tables.reading import BLANKS, Reading
 from geokit.inputs.tables.vocabulary import UNITS
+from geokit.result import Notice
 
 _BEARING = re.compile(r"(\D*)(\d{1,3}(?:[.,]\d+)?)(\D*)")
 _FEWEST_BEARINGS = 8
@@ -60,9 +61,12 @@ def read_bearings(reading: Reading) -> list[Planar | None]:
         reading.fault(row, f"has a gap or a bad value under {span}")
     if blank.any():
         reading.warn(
-            f"{span} are empty in {reading.rows(blank[kind_of])}, so give no pattern there."
+            Notice(
+                "bearing-pattern-blank",
+                f"{span} are empty in {reading.rows(blank[kind_of])}, so give no pattern there.",
+            )
         )
-    reading.understood["pattern"] = f"{span}, by bearing, as {_MEANINGS[unit]}"
+    reading.explain("pattern", f"{span}, by bearing, as {_MEANINGS[unit]}")
     return [made[kind] for kind in kind_of]
 
 

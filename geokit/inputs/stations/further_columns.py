@@ -12,6 +12,7 @@ from geokit.inputs.stations.powers import listed_feeder_loss_db
 from geokit.inputs.tables.companions import unit_columns_of
 from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, FURTHER_RANGES, NOISES
 from geokit.inputs.tables.reading import BLANKS, Reading, require_header
+from geokit.inputs.tables.sources import ColumnSource
 from geokit.inputs.tables.units import standard_level
 from geokit.inputs.tables.vocabulary import as_key, unit_named
 
@@ -106,7 +107,7 @@ class Further:
         else:
             index, typed = found[0]
             reading.used.add(index)
-            reading.explain(name, headers[0] + " in dBm" * typed.endswith("_dbm"))
+            reading.explain(name, f"{headers[0]} in dBm" if typed.endswith("_dbm") else headers[0])
             if name in FURTHER_RANGES:
                 values = self._numbers(typed, headers[0], cells)
             else:
@@ -117,22 +118,22 @@ class Further:
     def is_blank(self, name: str) -> Booleans:
         """A noise that a row states in any way counts for all three."""
         blank = np.ones(self._reading.count, bool)
-        for each in NOISES if name in NOISES else [name]:
+        names = NOISES if name in NOISES else [name]
+        for each in names:
             own = self.columns.get(each)
             blank &= np.array(self._cells(each)) == "" if own is None else pd.isna(own)
         return blank
 
-    def put(self, name: str, rows: Booleans, value: Any, source: str) -> None:
+    def put(self, name: str, rows: Booleans, value: Any, source: ColumnSource) -> None:
         if rows.any():
             self.take(name)[rows] = value
-            self._reading.explain(name, source)
+            self._reading.add_source(name, source)
 
     def fill_defaults(self, *names: str) -> None:
         for name in names:
             if (value := self._reading.layout.defaults.get(name)) is not None:
                 blank = self.is_blank(name)
-                shown = f"{value:g}" if isinstance(value, float) else value
-                self.put(name, blank, value, f"{shown} by default, in {blank.sum():,} rows")
+                self.put(name, blank, value, ColumnSource.default(value, int(blank.sum())))
 
     def _cells(self, name: str) -> list[str]:
         found = self._sources.get(name)
@@ -144,11 +145,11 @@ class Further:
         stated, unit = (unit_named(key.rpartition("_")[2]) for key in (as_key(header), typed))
         _check_unit_column(reading, typed, header, unit)
         if stated and stated != unit and not (stated == "dB" and name.endswith("_dbw")):
+            advice = "Convert the column"
+            if {stated, unit} == {"dBm", "dBW"}:
+                advice += f", or set columns.{name.removesuffix('dbw')}{stated.lower()}"
             reading.doubts.append(
-                f"{header} says {stated}, but columns.{typed} is in {unit}. Convert the column"
-                + f", or set columns.{name[:-3]}{stated.lower()}"
-                * ({stated, unit} == {"dBm", "dBW"})
-                + "."
+                f"{header} says {stated}, but columns.{typed} is in {unit}. {advice}."
             )
         values = reading.numbers(cells, header) + shift_db
         lowest, highest = FURTHER_RANGES[name]

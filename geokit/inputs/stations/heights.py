@@ -9,7 +9,9 @@ from geokit.arrays import Floats
 from geokit.inputs.stations.further_columns import Further
 from geokit.inputs.stations.quantities import measure
 from geokit.inputs.tables.reading import Reading
+from geokit.inputs.tables.sources import ColumnSource
 from geokit.inputs.tables.vocabulary import above_ground, above_sea, height_reference
+from geokit.result import Notice
 
 ANTENNA_ALTITUDE = "antenna_altitude_m"
 # From latitudes, longitudes and heights above sea level, to heights above the terrain.
@@ -46,18 +48,25 @@ def read_heights(reading: Reading) -> tuple[Floats, Floats]:
         if (other := listed & (datum != "ground")).any():
             reading.used.discard(reading.index("height"))
             height_m[other] = np.nan
-            reading.understood["height_m"] += f", only where {reference} says so"
+            reading.qualify("height_m", f"only where {reference} says so")
         if (unknown := other & ~sea).any():
             reading.warn(
-                f'{reference} has "{cells[unknown.argmax()]}", so {header} is not above the ground '
-                f"or sea level, and was not used in {unknown.sum():,} rows. Give those antennas' "
-                "heights above the ground, in another column that columns.height names."
+                Notice(
+                    "height-reference-unknown",
+                    f'{reference} has "{cells[unknown.argmax()]}", so {header} is not above the '
+                    f"ground or sea level, and was not used in {unknown.sum():,} rows.",
+                    "Give those antennas' heights above the ground, in another column that "
+                    "columns.height names.",
+                )
             )
     if (tall := height_m > _TALLEST_M).any():
         reading.warn(
-            f"{header} is over {_TALLEST_M} m in {reading.rows(tall)}. It is taken as above the "
-            "ground: if it is the antenna's height above sea level, set columns.antenna_altitude "
-            "to it."
+            Notice(
+                "height-implausible",
+                f"{header} is over {_TALLEST_M} m in {reading.rows(tall)}. It is taken as above "
+                "the ground: if it is the antenna's height above sea level, set "
+                "columns.antenna_altitude to it.",
+            )
         )
     return height_m, altitude_m
 
@@ -80,25 +89,32 @@ def convert_altitudes(
     origin, converted = reading.table.origin, pending.copy()
     if (grounded := pending & ~further.is_blank("altitude_m")).any():
         height_m[grounded] = (altitude_m - further.take("altitude_m"))[grounded]
-        reading.explain("height_m", f"{ANTENNA_ALTITUDE} less altitude_m")
+        reading.explain("height_m", f"{ANTENNA_ALTITUDE} less altitude_m", "derived")
         pending &= ~grounded
     if above_terrain and (placed := pending & ~np.isnan(places[0])).any():
         height_m[placed] = above_terrain(places[0][placed], places[1][placed], altitude_m[placed])
-        reading.explain("height_m", f"{ANTENNA_ALTITUDE} less the terrain's height")
+        reading.explain("height_m", f"{ANTENNA_ALTITUDE} less the terrain's height", "derived")
         reading.assume(
-            f"{origin}: the heights of {placed.sum():,} of {reading.count:,} antennas are above "
-            "sea level, and the terrain's height is taken off. Any error in the terrain, or a "
-            "different vertical datum, goes into the height above the ground."
+            Notice(
+                "height-from-altitude",
+                f"{origin}: the heights of {placed.sum():,} of {reading.count:,} antennas are "
+                "above sea level, and the terrain's height is taken off. Any error in the "
+                "terrain, or a different vertical datum, goes into the height above the ground.",
+            )
         )
     elif pending.any() and "altitude_m" in further.read:
         # A method that reads the ground's height adds the two, and needs only their sum.
-        further.put("altitude_m", pending, altitude_m[pending], ANTENNA_ALTITUDE)
+        source = ColumnSource("derived", ANTENNA_ALTITUDE)
+        further.put("altitude_m", pending, altitude_m[pending], source)
         height_m[pending] = 0
-        reading.explain("height_m", f"0, where altitude_m is {ANTENNA_ALTITUDE}")
+        reading.explain("height_m", f"0, where altitude_m is {ANTENNA_ALTITUDE}", "derived")
     elif pending.any():
         reading.warn(
-            f"the height is above sea level in {reading.rows(pending)}, and there is no terrain "
-            f"here to convert it to height_m. It is kept as {ANTENNA_ALTITUDE}."
+            Notice(
+                "altitude-not-converted",
+                f"the height is above sea level in {reading.rows(pending)}, and there is no "
+                f"terrain here to convert it to height_m. It is kept as {ANTENNA_ALTITUDE}.",
+            )
         )
     for row in np.flatnonzero(converted & (height_m < 0)).tolist():
         reading.fault(

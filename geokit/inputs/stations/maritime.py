@@ -7,6 +7,7 @@ import numpy as np
 from geokit.arrays import Booleans, Floats
 from geokit.inputs.itu import m585, m1084
 from geokit.inputs.tables.reading import Reading
+from geokit.result import Notice
 
 # Less than half of the finest step between channels, and more than a register's rounding.
 _SAME_HZ = 1000
@@ -39,11 +40,19 @@ def _read_identities(reading: Reading, kinds: Any) -> Any:
             reading.fault(row, f'is of the kind "{kinds[row]}", but has the MMSI of a {kind}')
         kinds[row] = kinds[row] or kind
         if sum(map(str.isdigit, cell.removesuffix(".0"))) < 9:
-            reading.assume("An MMSI of seven or eight digits has lost its leading zeros.")
+            reading.assume(
+                Notice(
+                    "mmsi-leading-zeros",
+                    "An MMSI of seven or eight digits has lost its leading zeros.",
+                )
+            )
     if unknown.any():
         reading.warn(
-            f'{header} has no form of M.585-4 in {reading.rows(unknown)}, such as "'
-            f'{cells[unknown.argmax()][:60]}", so it does not tell the kind of station there.'
+            Notice(
+                "mmsi-unknown-form",
+                f"{header} has no form of M.585-4 in {reading.rows(unknown)}, such as "
+                f'"{cells[unknown.argmax()][:60]}", so it does not tell the kind of station there.',
+            )
         )
     reading.explain("mmsi", f"{header}, as nine digits")
     reading.explain("station_kind", f"{header}, by M.585-4")
@@ -63,7 +72,12 @@ def read_channels(
     elif reading.has("channel") and has_vhf_preset.any():
         quantity, cells = "channel", list(np.where(has_vhf_preset, reading.words("channel"), ""))
         reading.used.discard(reading.index("channel"))
-        reading.assume(f"{reading.header('channel')} is maritime in the rows with M.489's presets.")
+        reading.assume(
+            Notice(
+                "channel-taken-as-maritime",
+                f"{reading.header('channel')} is maritime in the rows with M.489's presets.",
+            )
+        )
     else:
         return {}
     known = {cell: m1084.find_channel(cell) for cell in set(cells)}
@@ -79,7 +93,8 @@ def read_channels(
             numbers[row] = channel.number
             _tune(reading, row, channel, m585.SIDES.get(kinds[row]), frequency_ghz)
     _state_channels(reading, reading.header(quantity), numbers)
-    return {"maritime_channel": np.array([f"{each:g}" * (each > 0) for each in numbers.tolist()])}
+    labels = [f"{each:g}" if each > 0 else "" for each in numbers.tolist()]
+    return {"maritime_channel": np.array(labels)}
 
 
 def _tune(
@@ -93,11 +108,10 @@ def _tune(
     if not np.isnan(given_hz):
         if all(abs(given_hz - each) > _SAME_HZ for each in choices):
             right = " or ".join(f"{each / 1e6:.8g}" for each in sorted(choices))
-            reading.fault(
-                row,
-                f"has {given_hz / 1e6:.8g} MHz, but channel {channel.number} is {right} MHz"
-                + f" for a {side} {role}" * bool(side and role),
-            )
+            fault = f"has {given_hz / 1e6:.8g} MHz, but channel {channel.number} is {right} MHz"
+            if side and role:
+                fault += f" for a {side} {role}"
+            reading.fault(row, fault)
     elif len(choices) == 1:
         frequency_ghz[row] = choices.pop() / 1e9
     elif not role:
@@ -117,21 +131,31 @@ def _state_channels(reading: Reading, header: str, numbers: Floats) -> None:
     reading.explain("maritime_channel", header)
     if np.isnan(numbers).all():
         return
-    reading.explain(
-        "frequency_ghz", f"the maritime channel in {header}" + f", for a {role}" * bool(role)
-    )
+    reading.explain("frequency_ghz", f"the maritime channel in {header}")
+    if role:
+        reading.qualify("frequency_ghz", f"for a {role}")
     reading.assume(
-        "Maritime channels follow ITU-R M.1084-4, Annex 4. On a duplex one the coast transmits 4.6 "
-        "MHz above the ship. Appendix 18 of the Radio Regulations may since have split it."
+        Notice(
+            "maritime-channel-plan",
+            "Maritime channels follow ITU-R M.1084-4, Annex 4. On a duplex one the coast "
+            "transmits 4.6 MHz above the ship. Appendix 18 of the Radio Regulations may since "
+            "have split it.",
+        )
     )
     if (unpaired := np.isin(numbers % 400, m1084.UNPAIRED)).any():
         reading.warn(
-            f"channels 87 and 88 are taken as simplex in {reading.rows(unpaired)}, though M.1084-4 "
-            "pairs them with 161.975 and 162.025 MHz, which AIS uses. Write 1087 or 1088 to "
-            "confirm that, and 2087 or 2088 for those frequencies."
+            Notice(
+                "maritime-channel-simplex",
+                f"channels 87 and 88 are taken as simplex in {reading.rows(unpaired)}, though "
+                "M.1084-4 pairs them with 161.975 and 162.025 MHz, which AIS uses.",
+                "Write 1087 or 1088 to confirm that, and 2087 or 2088 for those frequencies.",
+            )
         )
     if (twofold := (numbers > 400) & (numbers < 430)).any():
         reading.warn(
-            f"{header} is read as a narrow VHF channel in {reading.rows(twofold)}. If it is the HF "
-            "channel of that number, give a frequency in its place."
+            Notice(
+                "maritime-channel-vhf-or-hf",
+                f"{header} is read as a narrow VHF channel in {reading.rows(twofold)}.",
+                "If it is the HF channel of that number, give a frequency in its place.",
+            )
         )

@@ -13,6 +13,7 @@ from geokit.inputs.tables.vocabulary import (
     meaning_of,
     power_kind,
 )
+from geokit.result import Notice
 
 _HOW = {
     "eirp": ", as e.i.r.p.",
@@ -44,7 +45,7 @@ def read_eirp_dbw(reading: Reading, gain_dbi: Floats) -> Floats:
         if quantity in _HOW or reading.has("power_type"):
             own_dbw = _radiated_dbw(reading, quantity, gain_dbi, np.isnan(eirp_dbw))
             eirp_dbw = fill(eirp_dbw, own_dbw)
-        elif "eirp_dbw" not in reading.understood:
+        elif "eirp_dbw" not in reading.sources:
             reading.doubts.append(
                 f"{reading.header('power')} does not say which power it is: set columns.eirp, "
                 "columns.erp or, for the power before the antenna, columns.transmitter_power to "
@@ -61,9 +62,20 @@ def _radiated_dbw(reading: Reading, quantity: str, gain_dbi: Floats, needed: Boo
         kinds[:] = [power_kind(cell) if cell else quantity for cell in reading.words(companion)]
         how = f", as the kind of power that {reading.header(companion)} says"
     elif (stated := meaning_of(header)) and stated.quantity in _HOW.keys() - {quantity}:
-        reading.warn(f"{header} was read as columns.{quantity}, as the settings ask. Check that.")
+        reading.warn(
+            Notice(
+                "power-kind-overridden",
+                f"{header} was read as columns.{quantity}, as the settings ask.",
+                "Check that.",
+            )
+        )
     if is_density(header):
-        reading.warn(f"{header} looks like a density, but was read as the total power.")
+        reading.warn(
+            Notice(
+                "density-read-as-power",
+                f"{header} looks like a density, but was read as the total power.",
+            )
+        )
     power_dbw = measure(reading, quantity, "eirp_dbw", how)
     needed = needed & ~np.isnan(power_dbw)
     if reading.has(companion):

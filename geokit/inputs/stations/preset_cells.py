@@ -16,6 +16,8 @@ from geokit.inputs.stations.powers import feeder_loss_db
 from geokit.inputs.stations.presets import PRESETS, VHF, preset_named
 from geokit.inputs.tables.layout import FURTHER, NOISES
 from geokit.inputs.tables.reading import Reading
+from geokit.inputs.tables.sources import ColumnSource
+from geokit.result import Notice
 
 _LIMIT, _RATIO = "long_term_max_i_over_n_db", "protection_ratio_db"
 
@@ -55,7 +57,7 @@ class Presets:
             if has_column:
                 reading.explain("preset", reading.header("preset"))
             if default:
-                reading.explain("preset", f"{default} by default, in {(~self._own).sum():,} rows")
+                reading.add_source("preset", ColumnSource.default(default, int((~self._own).sum())))
         self._groups = [
             (name, rows, self._cells(name, rows, own))
             for name in dict.fromkeys(self._names)
@@ -67,9 +69,12 @@ class Presets:
         reading, default = self._reading, self._reading.layout.defaults.get("station_kind", "")
         for row, name in enumerate(self._names):
             side = PRESETS[name].side if name in PRESETS else None
-            if not kinds[row] and (side or default):
-                kinds[row] = side or default
-                reading.explain("station_kind", "the preset" if side else f"{default} by default")
+            if not kinds[row] and side:
+                kinds[row] = side
+                reading.explain("station_kind", "the preset", "preset")
+            elif not kinds[row] and default:
+                kinds[row] = default
+                reading.add_source("station_kind", ColumnSource.default(default))
             listed = SIDES.get(kinds[row])
             if name == VHF and listed:
                 self._names[row] = f"{VHF} {listed}"
@@ -93,8 +98,11 @@ class Presets:
         if not layout.role and (twofold := sent.keys() & heard.keys()):
             decided |= twofold
             self._reading.warn(
-                f'"{name}" fills {", ".join(sorted(twofold))} only once role is set to '
-                '"transmitter" or "receiver".'
+                Notice(
+                    "preset-needs-role",
+                    f'"{name}" fills {", ".join(sorted(twofold))} only once role is set to '
+                    '"transmitter" or "receiver".',
+                )
             )
         if "eirp_dbw" in decided:
             decided.add("transmitter_power_dbw")
@@ -112,16 +120,16 @@ class Presets:
         """The standard columns in place, and the further ones, with their defaults."""
         reading = self._reading
         for name, rows, cells in self._groups:
-            filled = {}
+            filled, source = {}, ColumnSource("preset", f"the preset {name}")
             for column, value in cells.items():
                 if column == "transmitter_power_dbw":
                     blank = self._radiate(name, rows, value, columns, needs_eirp)
                 elif column not in columns:
                     blank = rows & self._further.is_blank(column)
-                    self._further.put(column, blank, value, f"the preset {name}")
+                    self._further.put(column, blank, value, source)
                 elif (blank := rows & pd.isna(columns[column])).any():
                     columns[column][blank] = value
-                    reading.explain(column, f"the preset {name}")
+                    reading.add_source(column, source)
                 if blank.any():
                     filled[column] = f"{value:.5g}" if isinstance(value, float) else value
             if filled:
@@ -129,7 +137,7 @@ class Presets:
                 told = ", ".join(f"{column} {value}" for column, value in filled.items())
                 notes = filter(None, map(preset.notes.get, filled))
                 start = f'The preset "{name}" (ITU-R {preset.edition}) fills blanks with {told}.'
-                reading.assume(" ".join([start, *dict.fromkeys(notes)]))
+                reading.assume(Notice("preset-values", " ".join([start, *dict.fromkeys(notes)])))
         self._further.fill_defaults(*(each for each in FURTHER if each not in (*NOISES, _RATIO)))
         self._derive_limits()
         self._further.fill_defaults(*NOISES)  # A row's own ratio comes before these.
@@ -144,14 +152,23 @@ class Presets:
             outside = rows & ((frequency_ghz < lowest - 1e-6) | (frequency_ghz > highest + 1e-6))
             if outside.any():
                 band = " to ".join(dict.fromkeys([f"{1000 * lowest:g}", f"{1000 * highest:g}"]))
-                reading.warn(f'"{name}" is for {band} MHz, unlike {reading.rows(outside)}.')
+                reading.warn(
+                    Notice(
+                        "preset-out-of-band",
+                        f'"{name}" is for {band} MHz, unlike {reading.rows(outside)}.',
+                    )
+                )
         channels = self.labels.get("maritime_channel", [""] * reading.count)
         narrow = np.array([len(number) == 3 for number in channels], bool)
         wide = self.is_vhf & (columns["bandwidth_mhz"] > 0.0125)
         if (wide := wide & narrow).any():
             reading.warn(
-                f"{VHF} is for 25 kHz channels, and is too wide for the narrow one in "
-                f"{reading.rows(wide)}. Give a bandwidth."
+                Notice(
+                    "preset-bandwidth-too-wide",
+                    f"{VHF} is for 25 kHz channels, and is too wide for the narrow one in "
+                    f"{reading.rows(wide)}.",
+                    "Give a bandwidth.",
+                )
             )
 
     def _radiate(
@@ -166,9 +183,14 @@ class Presets:
             for row in np.flatnonzero(lacking).tolist():
                 reading.fault(row, f"has no e.i.r.p., as {advice}")
         elif lacking.any():
-            reading.warn(f"there is no e.i.r.p. in {reading.rows(lacking)}, as {advice}.")
+            reading.warn(
+                Notice(
+                    "preset-without-gain",
+                    f"there is no e.i.r.p. in {reading.rows(lacking)}, as {advice}.",
+                )
+            )
         if (blank := blank & ~lacking).any():
-            reading.explain("eirp_dbw", f"the power of the preset {name}, plus gain_dbi")
+            reading.explain("eirp_dbw", f"the power of the preset {name}, plus gain_dbi", "preset")
             columns["eirp_dbw"][blank] = (power_dbw + gain_dbi - feeder_loss_db(reading))[blank]
         return blank
 
@@ -182,22 +204,36 @@ class Presets:
             return
         rows &= further.is_blank("noise_dbw")
         if (default := defaults.get(_RATIO)) is not None:
-            further.put(_RATIO, rows & further.is_blank(_RATIO), default, f"{default:g} by default")
+            further.put(
+                _RATIO, rows & further.is_blank(_RATIO), default, ColumnSource.default(default)
+            )
         stated = rows & ~further.is_blank(_RATIO)
         if reading.layout.role == "receiver" and (rows & ~stated).any():
             source = "the default" if defaults.keys() & NOISES else "the study's own"
-            reading.assume(f"{VHF} gives no noise. A receiver with no {_RATIO} takes {source}.")
+            reading.assume(
+                Notice(
+                    "preset-without-noise",
+                    f"{VHF} gives no noise. A receiver with no {_RATIO} takes {source}.",
+                )
+            )
         if not stated.any():
             return
         noise_dbw = further.take("sensitivity_dbw") - further.take(_RATIO)
-        further.put("noise_dbw", stated, noise_dbw[stated], f"sensitivity_dbw less {_RATIO}")
+        derived = ColumnSource("derived", f"sensitivity_dbw less {_RATIO}")
+        further.put("noise_dbw", stated, noise_dbw[stated], derived)
         reading.assume(
-            f"We take the noise of an {VHF} receiver as its sensitivity less the {_RATIO} given. "
-            "Noise from outside is left out."
+            Notice(
+                "noise-from-sensitivity",
+                f"We take the noise of an {VHF} receiver as its sensitivity less the {_RATIO} "
+                "given. Noise from outside is left out.",
+            )
         )
         if _LIMIT not in self._withheld and (blank := stated & further.is_blank(_LIMIT)).any():
-            further.put(_LIMIT, blank, 0.0, f"0 with {_RATIO}")
+            further.put(_LIMIT, blank, 0.0, ColumnSource("derived", f"0 with {_RATIO}"))
             reading.assume(
-                f"An {VHF} receiver bears an I/N of 0 dB, which keeps a signal at its sensitivity "
-                f"{_RATIO} above the interference."
+                Notice(
+                    "criterion-from-protection-ratio",
+                    f"An {VHF} receiver bears an I/N of 0 dB, which keeps a signal at its "
+                    f"sensitivity {_RATIO} above the interference.",
+                )
             )

@@ -11,6 +11,7 @@ from geokit.inputs.tables.companions import stray_unit_columns
 from geokit.inputs.tables.layout import either
 from geokit.inputs.tables.reading import BLANKS, Reading
 from geokit.inputs.tables.vocabulary import POWERS, UNITS, is_density, unit_named, without_role
+from geokit.result import Notice
 
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([^\d\s.,'\"]+)")
 _BAND = re.compile(r"([\d.,]+) ?(?:-|–|~|to) ?([\d.,]+)")
@@ -46,7 +47,12 @@ def _split_units(
     stated = reading.meaning(quantity).unit
     stated = stated if stated in known else None
     if given and stated and given != stated:
-        reading.warn(f"{header} says {stated}, but was read in {given}, as the settings ask.")
+        reading.warn(
+            Notice(
+                "header-unit-overridden",
+                f"{header} says {stated}, but was read in {given}, as the settings ask.",
+            )
+        )
     in_header = stated
     # A bare "Elevation" is as often the height of the ground.
     if len(known) == 1 and (
@@ -83,7 +89,8 @@ def _split_units(
                     f'columns.{quantity}_unit to it if they are those of {header}, or else to "".'
                 )
     shown = ", ".join(sorted(filter(None, used)))
-    reading.explain(column, f"{header} in {shown}{how}" if used else f"{header}, which is empty")
+    words = f"{header} in {shown}{how}" if used else f"{header}, which is empty"
+    reading.explain(column, words, "band-edges" if quantity in _EDGES else "column")
     return cells, units
 
 
@@ -96,7 +103,12 @@ def _compare_units(reading: Reading, quantity: str, stated: str, units: set[str 
             f'columns.{companion} to that column if its units hold, or to "" if {stated} does.'
         )
     elif len(units) > 1:
-        reading.warn(f"{header} says {stated}, but was read by {reading.header(companion)}.")
+        reading.warn(
+            Notice(
+                "header-unit-overridden",
+                f"{header} says {stated}, but was read by {reading.header(companion)}.",
+            )
+        )
 
 
 def _ask_for_unit(reading: Reading, quantity: str, setting: str) -> str:
@@ -158,7 +170,7 @@ def _frequency_hz(reading: Reading) -> tuple[Floats, Floats]:
                 for end in (1, 2)
             )
             reading.refuse(upper < lower, "frequency", "ends below its start")
-            reading.understood["frequency_ghz"] += ", at the middle of a band"
+            reading.qualify("frequency_ghz", "at the middle of a band")
             cells = ["" if band else cell for band, cell in zip(bands, cells, strict=True)]
         centre = _convert(reading, "frequency", cells, units)
     if all(map(reading.has, _EDGES)):
@@ -194,5 +206,5 @@ def _bandwidth_hz(reading: Reading, band_hz: Floats) -> Floats:
         reading.refuse(np.isnan(width_hz) & stated, "emission", "is not a designator like 16K0F3E")
         reading.explain("bandwidth_mhz", f"the designator in {reading.header('emission')}")
     if (np.isnan(width_hz) & ~np.isnan(band_hz)).any():
-        reading.explain("bandwidth_mhz", FROM_EDGES)
+        reading.explain("bandwidth_mhz", FROM_EDGES, "band-edges")
     return fill(width_hz, band_hz)

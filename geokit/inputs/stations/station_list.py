@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -34,7 +34,9 @@ from geokit.inputs.stations.tilts import read_tilts
 from geokit.inputs.tables.hints import ask_for, channel_advice, hint_at_unread
 from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, RANGES, Layout, make_layout
 from geokit.inputs.tables.reading import BLANKS, Reading
+from geokit.inputs.tables.sources import ColumnSource, SourceKind
 from geokit.inputs.tables.vocabulary import squash
+from geokit.result import Notice
 
 # As `geokit stations --out` writes a pattern by bearing.
 _WRITTEN_PATTERN = {"azimuth_deg", "azimuth_loss_db"}
@@ -50,17 +52,23 @@ class StationList:
     """What `read_stations` gives."""
     understood: Mapping[str, str]
     """For "position" and each column that was read or filled: its source, in words."""
-    warnings: Sequence[str]
+    warnings: Sequence[Notice]
     files: Sequence[Path]
     """Every file that was read."""
-    assumptions: Sequence[str] = ()
+    assumptions: Sequence[Notice] = ()
     """What presets filled in, and what was derived."""
     skipped_rows: int = 0
     """How many bad rows `skip_bad_rows` left out."""
+    sources: Mapping[str, tuple[ColumnSource, ...]] = field(default_factory=dict)
+    """What `understood` says, for programs: each column's sources, in their order of use."""
+
+    def comes_from(self, column: str, kind: SourceKind) -> bool:
+        """Whether a column has a source of this kind, such as `"preset"`."""
+        return any(source.kind == kind for source in self.sources.get(column, ()))
 
 
 def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
-    """The stations of a file or a GeoDataFrame, on WGS 84.
+    """The stations of a file, a DataFrame or a GeoDataFrame, on WGS 84.
 
     The columns are `name`, `height_m` (above ground), `frequency_ghz`, `bandwidth_mhz`, `eirp_dbw`,
     `gain_dbi`, `pattern`, `azimuth_deg` and `elevation_deg`, missing where the source gives none,
@@ -69,7 +77,8 @@ def read_stations(source: UserSource, **settings: Any) -> gpd.GeoDataFrame:
 
     Args:
         source: CSV, TSV, XLSX, XLS, ODS, JSON, GeoJSON, GeoPackage, Shapefile, KML or KMZ. It
-            may be zipped and, if it is a table or text, gzipped.
+            may be zipped and, if it is a table or text, gzipped. A DataFrame is read as the
+            same table would be in a CSV file.
         **settings: What the source does not say: `columns`, `units`, `defaults`, `where`,
             `unread`, `crs`, `layer`, `sheet`, `encoding`, `decimal_mark`, `axis_order`, `letter_o`,
             `bearings`, `role`, `join`, `join_on`, `join_sheet` and `skip_bad_rows`. See
@@ -90,7 +99,7 @@ def inspect_stations(source: UserSource, **settings: Any) -> StationList:
 
 
 def read_list(
-    source: Path | gpd.GeoDataFrame,
+    source: Path | pd.DataFrame,
     layout: Layout,
     *,
     required: Sequence[str] = (),
@@ -114,7 +123,7 @@ def read_list(
     columns: dict[str, Any] = {"name": _names(reading)}
     columns |= _read_numbers(reading, further, presets.spare_gain_dbi())
     altitude_m = columns.pop(ANTENNA_ALTITUDE)
-    if ANTENNA_ALTITUDE in reading.understood:
+    if ANTENNA_ALTITUDE in reading.sources:
         labels[ANTENNA_ALTITUDE] = altitude_m
         places = shapely.get_y(shapes), shapely.get_x(shapes)
         convert_altitudes(reading, further, columns["height_m"], altitude_m, places, above_terrain)
@@ -128,23 +137,29 @@ def read_list(
     for name in required:
         _require(reading, name, columns[name], presets.are_named, altitude_m)
     standard = pd.DataFrame({name: columns[name] for name in STANDARD_COLUMNS})
-    extra = {name: cells for name, cells in labels.items() if name in reading.understood}
+    extra = {name: cells for name, cells in labels.items() if name in reading.sources}
     extra |= further.columns
     added = pd.DataFrame(extra, index=standard.index, dtype=object)
     added = added.mask(added == "").infer_objects()
     carried = reading.carried([*STANDARD_COLUMNS, *extra, "geometry"])
     frame = pd.concat([standard, added, carried], axis=1)
-    for check in () if reading.doubts else checks:
-        for row, text in check(frame[~reading.is_faulty()]).items():
-            reading.fault(row, text)
+    if not reading.doubts:
+        for check in checks:
+            for row, text in check(frame[~reading.is_faulty()]).items():
+                reading.fault(row, text)
     keep = reading.finish(offer_skipping=True)
     stations = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)[keep].reset_index(drop=True)
-    order = [name for name in ("position", *STANDARD_COLUMNS, *extra) if name in reading.understood]
-    files = files_of(source) + ([Path(layout.join)] if layout.join else [])
-    understood = {name: reading.understood[name] for name in order}
-    files = list(dict.fromkeys(files))
-    skipped = int((~keep).sum())
-    return StationList(stations, understood, reading.warnings, files, reading.assumptions, skipped)
+    order = [name for name in ("position", *STANDARD_COLUMNS, *extra) if name in reading.sources]
+    files = files_of(source) + ([layout.join] if isinstance(layout.join, Path) else [])
+    return StationList(
+        stations,
+        understood={name: reading.describe(name) for name in order},
+        warnings=reading.warnings,
+        files=list(dict.fromkeys(files)),
+        assumptions=reading.assumptions,
+        skipped_rows=int((~keep).sum()),
+        sources={name: tuple(reading.sources[name]) for name in order},
+    )
 
 
 def _read_numbers(reading: Reading, further: Further, spare_gain_dbi: Floats) -> dict[str, Floats]:
@@ -158,7 +173,7 @@ def _read_numbers(reading: Reading, further: Further, spare_gain_dbi: Floats) ->
     columns["eirp_dbw"] = read_eirp_dbw(reading, fill(columns["gain_dbi"], spare_gain_dbi))
     columns["azimuth_deg"] = measure(reading, "azimuth", "azimuth_deg")
     columns["elevation_deg"], electrical_deg = read_tilts(reading)
-    if ELECTRICAL_DOWNTILT in reading.understood:
+    if ELECTRICAL_DOWNTILT in reading.sources:
         further.columns[ELECTRICAL_DOWNTILT] = electrical_deg
     for name, (lowest, highest) in (RANGES | {ANTENNA_ALTITUDE: (-500, 20_000)}).items():
         values = columns[name]
@@ -172,14 +187,14 @@ def _read_numbers(reading: Reading, further: Further, spare_gain_dbi: Floats) ->
 
 def _require(reading: Reading, name: str, values: Any, by_preset: bool, altitude_m: Floats) -> None:
     missing = pd.isna(values) & ~reading.is_faulty()
-    if name == "height_m" and ANTENNA_ALTITUDE in reading.understood:
+    if name == "height_m" and ANTENNA_ALTITUDE in reading.sources:
         if (missing & ~np.isnan(altitude_m)).any() and not reading.doubts:
             reading.doubts.append(
                 f"The height is above sea level in {reading.rows(missing & ~np.isnan(altitude_m))}"
                 ", and this study has no terrain to convert it. Give the heights above the ground, "
                 "or set columns.altitude_m to a column of the ground's own heights."
             )
-    elif name not in reading.understood and not (by_preset and reading.is_faulty().any()):
+    elif name not in reading.sources and not (by_preset and reading.is_faulty().any()):
         reading.doubts.append(ask_for(reading, name))
         if name == "frequency_ghz" and reading.has("channel"):
             reading.doubts.append(channel_advice(reading))
@@ -200,7 +215,12 @@ def _tidy_shapes(reading: Reading, shapes: Shapes, points_only: bool) -> Shapes:
         elif shapes[row].geom_type.endswith("Polygon") and not shapes[row].is_valid:
             shapes[row] = repair(shapes[row])
     if others.any() and not points_only:
-        reading.warn(f"there is an area or a line, not one point, in {reading.rows(others)}.")
+        reading.warn(
+            Notice(
+                "station-not-a-point",
+                f"there is an area or a line, not one point, in {reading.rows(others)}.",
+            )
+        )
     return shapes
 
 
@@ -208,7 +228,7 @@ def _names(reading: Reading) -> list[str]:
     cells = [""] * reading.count
     if reading.has("name"):
         cells = reading.take("name")
-        reading.understood["name"] = reading.header("name")
+        reading.explain("name", reading.header("name"))
         if squash(reading.header("name")) != "name":  # A call sign or a key keeps its own column.
             reading.used.discard(reading.index("name"))
     lines = reading.table.lines
@@ -228,10 +248,12 @@ def _patterns(reading: Reading, azimuth_deg: Floats) -> Any:
         )
     if by_bearing.any() and reading.layout.bearings != "antenna":
         azimuth_deg[by_bearing] = 0
-        reading.understood["azimuth_deg"] = "0 for a pattern by true bearing"
+        reading.sources["azimuth_deg"] = [
+            ColumnSource("derived", "0 for a pattern by true bearing")
+        ]
         if reading.has("azimuth"):
             reading.used.discard(reading.index("azimuth"))
-            reading.understood["azimuth_deg"] += f"; then {reading.header('azimuth')}"
+            reading.explain("azimuth_deg", reading.header("azimuth"))
     if reading.has("pattern"):
         cells = reading.take("pattern")
         own = list(reading.table.values.get(reading.index("pattern"), cells))
@@ -243,8 +265,7 @@ def _patterns(reading: Reading, azimuth_deg: Floats) -> Any:
                     patterns[row] = Planar(**own[row])
                 except (TypeError, ValueError) as error:
                     reading.fault(row, f"has a pattern that cannot be used ({error})")
-        sources = (reading.understood.get("pattern"), reading.header("pattern"))
-        reading.understood["pattern"] = "; then ".join(filter(None, sources))
+        reading.explain("pattern", reading.header("pattern"))
         if by_bearing.any():
             reading.used.discard(reading.index("pattern"))
     return patterns
@@ -258,5 +279,4 @@ def _apply_defaults(reading: Reading, columns: dict[str, Any]) -> None:
         for row in missing:
             columns[name][row] = value % 360 if name == "azimuth_deg" else value
         if len(missing):
-            shown = f"{value:g}" if isinstance(value, float) else value
-            reading.explain(name, f"{shown} by default, in {len(missing):,} rows")
+            reading.add_source(name, ColumnSource.default(value, len(missing)))

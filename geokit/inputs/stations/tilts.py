@@ -9,6 +9,7 @@ from geokit.inputs.stations.quantities import fill, measure
 from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, FURTHER_RANGES
 from geokit.inputs.tables.reading import Reading
 from geokit.inputs.tables.vocabulary import as_key, squash, tilt_kind
+from geokit.result import Notice
 
 _SAYS_DOWN = re.compile("down|absenkung|下倾")
 _ROUNDING_DEG = 0.51
@@ -48,9 +49,12 @@ def _downtilt_deg(reading: Reading, quantity: str, column: str, upwards: str) ->
     if quantity in reading.layout.columns:
         if quantity == "downtilt" and (kind := tilt_kind(header)) in ("electrical", "total"):
             reading.warn(
-                f"{header} was read as a mechanical tilt, as the settings ask. That raises the "
-                f"beam behind the antenna: if it is not mechanical, set columns.{kind}_downtilt "
-                "to it instead."
+                Notice(
+                    "tilt-read-as-mechanical",
+                    f"{header} was read as a mechanical tilt, as the settings ask. That raises "
+                    "the beam behind the antenna: if it is not mechanical, set "
+                    f"columns.{kind}_downtilt to it instead.",
+                )
             )
     elif not _SAYS_DOWN.search(squash(header)) and (tilt_deg < 0).sum() > (tilt_deg > 0).sum():
         reading.doubts.append(
@@ -88,7 +92,8 @@ def _total_downtilt_deg(reading: Reading, quantity: str) -> Floats:
     total_deg = _downtilt_deg(reading, quantity, "total_downtilt", "total_uptilt")
     named, header = reading.layout.columns, reading.header(quantity)
     upwards = named.get("electrical_uptilt") or "tilt" in squash(named.get("elevation", ""))
-    settled = quantity in named or _SAYS_DOWN.search(squash(header)) or reading.doubts[doubts:]
+    already_asked = len(reading.doubts) > doubts
+    settled = quantity in named or _SAYS_DOWN.search(squash(header)) or already_asked
     if upwards and not settled:
         reading.doubts.append(
             f"Another tilt counts upwards: set columns.total_uptilt to {header} if it does too, or "
@@ -100,28 +105,35 @@ def _total_downtilt_deg(reading: Reading, quantity: str) -> Floats:
 def _share_total(reading: Reading, elevation_deg: Floats, electrical_deg: Floats) -> None:
     """The total and either part give the other part. The total alone gives neither."""
     quantity = _total_quantity(reading) or ""
-    header, understood = reading.header(quantity), reading.understood
+    header = reading.header(quantity)
     electrical_by_default = reading.layout.defaults.get(ELECTRICAL_DOWNTILT, np.nan)
     elevation_by_default = reading.layout.defaults.get("elevation_deg", np.nan)
     total_deg = _total_downtilt_deg(reading, quantity)
-    del understood["total_downtilt"]
+    del reading.sources["total_downtilt"]
     neither = np.isnan(elevation_deg) & np.isnan(electrical_deg)
     known_deg = np.where(neither, electrical_by_default, electrical_deg)
     if (rows := np.isnan(elevation_deg) & ~np.isnan(known_deg - total_deg)).any():
         elevation_deg[rows] = (known_deg - total_deg)[rows]
-        reading.explain("elevation_deg", f"{header} less the electrical tilt, downwards")
+        reading.explain("elevation_deg", f"{header} less the electrical tilt, downwards", "derived")
     known_deg = fill(elevation_deg, np.full(reading.count, elevation_by_default))
     if (rows := np.isnan(electrical_deg) & ~np.isnan(total_deg + known_deg)).any():
         electrical_deg[rows] = (total_deg + known_deg)[rows]
-        reading.explain(ELECTRICAL_DOWNTILT, f"{header} less the mechanical tilt")
+        reading.explain(ELECTRICAL_DOWNTILT, f"{header} less the mechanical tilt", "derived")
     if (rows := np.isnan(electrical_deg) & (np.nan_to_num(total_deg) != 0)).any():
         reading.used.discard(reading.index(quantity))
         reading.warn(
-            f"{header} is not used in {reading.rows(rows)}, since it does not say how much is "
-            "mechanical. If none is, set defaults.elevation_deg to 0."
+            Notice(
+                "total-tilt-unused",
+                f"{header} is not used in {reading.rows(rows)}, since it does not say how much is "
+                "mechanical.",
+                "If none is, set defaults.elevation_deg to 0.",
+            )
         )
     if (rows := np.abs(electrical_deg - elevation_deg - total_deg) > _ROUNDING_DEG).any():
         reading.warn(
-            f"{header} is not the sum of the mechanical and electrical tilts in "
-            f"{reading.rows(rows)}. Those two are used."
+            Notice(
+                "total-tilt-disagrees",
+                f"{header} is not the sum of the mechanical and electrical tilts in "
+                f"{reading.rows(rows)}. Those two are used.",
+            )
         )

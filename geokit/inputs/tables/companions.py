@@ -233,8 +233,10 @@ def _attach_power_kinds(reading: Reading) -> None:
     for quantity in powers:
         attach_by_header(reading, quantity, f"{quantity}_type", _KIND_WORDS, power_kind)
     powers = [quantity for quantity in powers if _is_open(reading, f"{quantity}_type")]
+    if not powers:
+        return
     headers = reading.table.headers
-    for index in reading.spare() if powers else ():
+    for index in reading.spare():
         cells = values_in(reading, index)
         clear = [x for x in set(cells) if _CLEAR_KIND.match(squash(x[:30])) and power_kind(x)]
         if not clear or _of_other_end(reading, headers[index]):

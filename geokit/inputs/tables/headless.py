@@ -8,6 +8,7 @@ from itertools import islice
 
 from geokit.errors import InputError
 from geokit.inputs.files.archives import Content
+from geokit.inputs.tables.frames import FrameContent
 from geokit.inputs.tables.table import (
     HEAD,
     ROWS_BEFORE_HEADER,
@@ -16,10 +17,12 @@ from geokit.inputs.tables.table import (
     Table,
     assemble,
     read_delimited,
+    sheets_of,
     split_all,
     split_rows,
 )
-from geokit.inputs.tables.workbooks import WORKBOOK_SUFFIXES, read_sheets
+from geokit.inputs.tables.workbooks import WORKBOOK_SUFFIXES
+from geokit.result import Notice
 
 _COORDINATE = re.compile(
     r"""(?i)[\s='"(\[]*([NSEWO]|..[纬经])?\s*[+−-]?[.,]?\d|SRID=|[a-z]+\s*\(+-?\d"""
@@ -32,12 +35,12 @@ def position_of(name: str) -> int | None:
 
 
 def find_by_position(
-    content: Content, indices: Sequence[int], encoding: str | None
+    content: Content | FrameContent, indices: Sequence[int], encoding: str | None
 ) -> Table | None:
     """The table from the first row that has coordinates at `indices`, if any has."""
-    origin, separator, warnings = content.origin, "", list[str]()
-    if content.suffix in WORKBOOK_SUFFIXES:
-        sheets = read_sheets(content.path, content.sheet, content.read())
+    origin, separator, warnings = content.origin, "", list[Notice]()
+    if isinstance(content, FrameContent) or content.suffix in WORKBOOK_SUFFIXES:
+        sheets = sheets_of(content)
         names = [name for name, rows in sheets.items() if _start(rows, indices) is not None]
         if len(names) > 1:
             raise InputError(
@@ -70,7 +73,11 @@ def find_by_position(
         headers = [own or number for own, number in zip(above.pop()[1], headers, strict=False)]
     if above:
         lines = ", ".join(f'row {line} ("{" ".join(row)[:40]}")' for line, row in above[:20])
-        warnings.append(f"{origin}: passed over for having no position: {lines}.")
+        warnings.append(
+            Notice(
+                "rows-without-position", f"{origin}: passed over for having no position: {lines}."
+            )
+        )
     table = assemble(origin, headers, body, separator, warnings)
     return replace(table, by_position=True)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from geokit.inputs.tables.reading import Reading
 from geokit.inputs.tables.vocabulary import above_sea, is_density, squash, tilt_kind
+from geokit.result import Notice
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,11 @@ def may_hold(header: str, column: str) -> bool:
     return bool(re.search(_HINTS[column].words, squash(header)))
 
 
-def channel_advice(reading: Reading) -> str:
-    return (
-        f"{reading.header('channel')} is not read, since many services number their channels. If "
-        "they are maritime VHF channels, set columns.maritime_channel to it."
+def channel_advice(reading: Reading) -> Notice:
+    return Notice(
+        "channel-unread",
+        f"{reading.header('channel')} is not read, since many services number their channels.",
+        "If they are maritime VHF channels, set columns.maritime_channel to it.",
     )
 
 
@@ -131,26 +133,33 @@ def ask_for(reading: Reading, column: str) -> str:
 
 
 def hint_at_unread(reading: Reading) -> None:
-    if reading.has("channel") and "frequency_ghz" not in reading.understood:
+    if reading.has("channel") and "frequency_ghz" not in reading.sources:
         reading.warn(channel_advice(reading))
     for name in _HINTS:
         if not (advice := advice_for(reading, name)):
             continue
         if name == "elevation_deg":  # One tilt does not stand for another.
-            reading.warn(f"a tilt is not read. {advice}")
+            reading.warn(Notice("tilt-unread", "a tilt is not read.", advice))
         elif name.partition("_")[0] in reading.layout.columns:
             continue
-        elif name not in reading.understood:
-            reading.warn(f"no column was taken for {name}. {advice}")
+        elif name not in reading.sources:
+            reading.warn(Notice("column-unread", f"no column was taken for {name}.", advice))
         elif name == "frequency_ghz":  # On a wrong channel, a station passes every test.
             reading.warn(
-                f"{name} is from {reading.understood[name]}, not from "
-                f"{columns_like(reading, name)}. Set columns.frequency to confirm or change that."
+                Notice(
+                    "frequency-column-unconfirmed",
+                    f"{name} is from {reading.describe(name)}, not from "
+                    f"{columns_like(reading, name)}.",
+                    "Set columns.frequency to confirm or change that.",
+                )
             )
     others = [index for index, each in reading.other_end.items() if each != "frequency"]
     if others and not reading.layout.role:
         unread = ", ".join(map(reading.quoted, others))
         reading.warn(
-            f"the list is read as transmitters, without {unread}. For receivers, set role to "
-            '"receiver".'
+            Notice(
+                "receiver-columns-unread",
+                f"the list is read as transmitters, without {unread}.",
+                'For receivers, set role to "receiver".',
+            )
         )

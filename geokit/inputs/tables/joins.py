@@ -5,11 +5,13 @@ from collections import Counter, defaultdict
 from geokit.errors import InputError
 from geokit.inputs.files.archives import JSON_SUFFIXES, Content
 from geokit.inputs.files.limits import require_extent
+from geokit.inputs.tables.frames import FrameContent
 from geokit.inputs.tables.headless import position_of
 from geokit.inputs.tables.layout import Layout
 from geokit.inputs.tables.reading import header_index, list_rows, require_header
 from geokit.inputs.tables.records import read_records
 from geokit.inputs.tables.table import Table, find_table
+from geokit.result import Notice
 
 
 def _key(layout: Layout, *, joined: bool) -> str:
@@ -17,14 +19,18 @@ def _key(layout: Layout, *, joined: bool) -> str:
     return str(keys[-1 if joined else 0])
 
 
-def read_keyed(content: Content, layout: Layout, *, joined: bool) -> Table:
+def read_keyed(content: Content | FrameContent, layout: Layout, *, joined: bool) -> Table:
     """The source's table or the `joined` one, found by the header of its key."""
     key = _key(layout, joined=joined)
     if position_of(key) is not None:  # Any row that holds that number would pass for the header.
         raise InputError(
             f'join_on is "{key}". Tables are joined by a header: give each a header row.'
         )
-    if content.suffix in JSON_SUFFIXES and (table := read_records(content, layout.encoding)):
+    if (
+        isinstance(content, Content)
+        and content.suffix in JSON_SUFFIXES
+        and (table := read_records(content, layout.encoding))
+    ):
         return table
     return find_table(
         content,
@@ -73,10 +79,19 @@ def join_tables(source: Table, other: Table, layout: Layout) -> tuple[Table, lis
     if unused := [
         line for line, row in zip(other.lines, other.rows, strict=True) if row[right] not in uses
     ]:
-        warnings.append(f"{other.origin}: nothing in {source.origin} joins {list_rows(unused)}.")
+        warnings.append(
+            Notice(
+                "join-rows-unmatched",
+                f"{other.origin}: nothing in {source.origin} joins {list_rows(unused)}.",
+            )
+        )
     if repeated:
         warnings.append(
-            f'{other.origin} has several rows for keys such as "{repeated[0]}". Each is a station.'
+            Notice(
+                "join-keys-repeated",
+                f'{other.origin} has several rows for keys such as "{repeated[0]}". Each is a '
+                "station.",
+            )
         )
     picked = [index for index, _ in pairs]
     values = {column: own.take(picked) for column, own in source.values.items()}

@@ -6,12 +6,17 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+from pandas.api.extensions import ExtensionArray
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from geokit.errors import InputError, suggest
+from geokit.errors import InputError, nearest_word, suggest
 from geokit.inputs.stations.presets import PRESETS, preset_named
 from geokit.inputs.tables.numbers import cell_text
 from geokit.inputs.tables.units import standard_level
@@ -101,7 +106,7 @@ class Layout:
     letter_o: str | None = None
     bearings: str | None = None
     role: str | None = None
-    join: str | os.PathLike[str] | None = None
+    join: Path | pd.DataFrame | None = None
     join_on: str | Sequence[str] | None = None
     join_sheet: str | None = None
     skip_bad_rows: bool = False
@@ -114,6 +119,9 @@ def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Lay
     without = (*without, "further_columns")
     known = [each.name for each in dataclasses.fields(Layout) if each.name not in without]
     given = {key: value for key, value in settings.items() if value is not None}
+    for key in ("unread", "join_on"):
+        if key in given:
+            given[key] = _as_list(given[key])
     for key, value in given.items():
         _check_setting(key, value, known)
     for table in ("columns", "defaults"):
@@ -142,14 +150,31 @@ def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Lay
     }
     if len(noises := [key for key in NOISES if key in defaults]) > 1:
         raise InputError(f"defaults has both {noises[0]} and {noises[1]}. Keep one.")
-    if bool(given.get("join") or given.get("join_sheet")) != bool(given.get("join_on")):
+    join = _joined_table(given.get("join", ""))
+    if (join is not None or bool(given.get("join_sheet"))) != bool(given.get("join_on")):
         raise InputError("join_on, the column that two tables share, goes with join or join_sheet.")
     crs = find_crs(given["crs"]) if "crs" in given else None
     if "crs" in given and crs is None:
         raise InputError(f'crs is "{given["crs"]}", which is not known. Give a code: "EPSG:27700".')
     checked: dict[str, Any] = {"columns": columns, "units": units, "defaults": defaults, "crs": crs}
+    checked["join"] = join
     checked["where"] = {key: _wanted(key, each) for key, each in given.get("where", {}).items()}
     return Layout(**given | checked, further_columns=further)
+
+
+def _as_list(value: Any) -> Any:
+    """A tuple, an array, a Series or an Index as a list. Anything else stays as it is."""
+    if isinstance(value, np.ndarray | pd.Series | pd.Index | ExtensionArray) and value.ndim == 1:
+        return list(np.asarray(value))
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _joined_table(join: Any) -> Path | pd.DataFrame | None:
+    if isinstance(join, pd.DataFrame):
+        return join
+    if not isinstance(join, str | os.PathLike):
+        raise InputError(f"join is a {type(join).__name__}; give a path or a DataFrame.")
+    return Path(join) if join else None
 
 
 def _offer(table: str, key: str, choices: list[str]) -> str:
@@ -158,8 +183,8 @@ def _offer(table: str, key: str, choices: list[str]) -> str:
         if re.fullmatch(pattern, f"{table}.{key}"):
             return advice
     hint = suggest(key, choices)
-    unit = hint.removesuffix('"?').rpartition("_")[2]
-    if hint.endswith("?") and unit_named(unit) and not key.endswith(f"_{unit}"):
+    unit = (nearest_word(key, choices) or "").rpartition("_")[2]
+    if unit and unit_named(unit) and not key.endswith(f"_{unit}"):
         return f"{hint} Its values must be in {unit_named(unit)}: convert them."
     return hint
 
@@ -180,7 +205,7 @@ def _check_setting(key: str, value: Any, known: list[str]) -> None:
     if key in ("columns", "units", "defaults", "where") and not isinstance(value, Mapping):
         raise InputError(f"{key} must be a table of names and values.")
     if key == "unread" and not (
-        isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)
+        isinstance(value, list) and all(isinstance(each, str) for each in value)
     ):
         raise InputError('unread must be a list of headers, such as ["Remarks"].')
     if key == "skip_bad_rows" and not isinstance(value, bool):
@@ -195,8 +220,9 @@ def _check_setting(key: str, value: Any, known: list[str]) -> None:
 
 
 def _wanted(header: str, value: Any) -> list[str]:
-    values = value if isinstance(value, list | tuple) else [value]
-    if not values or not all(isinstance(each, str | int | float) for each in values):
+    listed = _as_list(value)
+    values = listed if isinstance(listed, list) else [value]
+    if not values or not all(isinstance(each, str | Real | np.bool_) for each in values):
         raise InputError(f"where.{header} must be a value, or a list of one or more.")
     return [cell_text(each) for each in values]
 

@@ -14,6 +14,7 @@ from geokit.errors import InputError, suggest
 from geokit.inputs.tables.headless import position_of
 from geokit.inputs.tables.layout import Layout
 from geokit.inputs.tables.numbers import decimal_marks, doubtful_numbers, parse_numbers
+from geokit.inputs.tables.sources import ColumnSource, SourceKind, describe_sources
 from geokit.inputs.tables.table import Table
 from geokit.inputs.tables.vocabulary import (
     Meaning,
@@ -22,6 +23,7 @@ from geokit.inputs.tables.vocabulary import (
     squash,
     unit_in_header,
 )
+from geokit.result import Notice
 
 BLANKS = frozenset(
     ["", "-", "--", "–", "—", "n/a", "n/s", "na", "n.a.", "nan", "null", "none", "unknown", "无"]
@@ -63,7 +65,8 @@ def list_rows(numbers: Iterable[int]) -> str:
     """Such as "rows 2, 5, 9"."""
     rows = list(dict.fromkeys(numbers))
     more = f" and {len(rows) - _MOST_ROWS_LISTED:,} more" if len(rows) > _MOST_ROWS_LISTED else ""
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_MOST_ROWS_LISTED]))}{more}"
+    noun = "rows" if len(rows) > 1 else "row"
+    return f"{noun} {', '.join(map(str, rows[:_MOST_ROWS_LISTED]))}{more}"
 
 
 class Reading:
@@ -71,9 +74,10 @@ class Reading:
 
     def __init__(self, table: Table, layout: Layout) -> None:
         self.table, self.layout, self.count = table, layout, len(table.rows)
-        self.understood: dict[str, str] = {}
+        self.sources: dict[str, list[ColumnSource]] = {}
+        """Where each column's values come from, in the order in which they fill it."""
         self.warnings = list(table.warnings)
-        self.assumptions: list[str] = []
+        self.assumptions: list[Notice] = []
         self.doubts: list[str] = []
         self.unread = {require_header(table, header, "unread") for header in layout.unread}
         self.used = set(self.unread)
@@ -180,15 +184,27 @@ class Reading:
         cells = self.take(quantity) if self.has(quantity) else [""] * self.count
         return ["" if cell.lower() in BLANKS else str(cell) for cell in cells]
 
-    def explain(self, column: str, source: str) -> None:
+    def add_source(self, column: str, source: ColumnSource) -> None:
         """Add to where a column's values come from."""
-        earlier = self.understood.get(column)
-        if source not in (earlier or "").split("; then "):
-            self.understood[column] = f"{earlier}; then {source}" if earlier else source
+        sources = self.sources.setdefault(column, [])
+        if source not in sources:
+            sources.append(source)
 
-    def assume(self, sentence: str) -> None:
-        if sentence not in self.assumptions:
-            self.assumptions.append(sentence)
+    def explain(self, column: str, words: str, kind: SourceKind = "column") -> None:
+        """`add_source`, for a source that is not a default."""
+        self.add_source(column, ColumnSource(kind, words))
+
+    def qualify(self, column: str, words: str) -> None:
+        """Say more about a column's latest source."""
+        latest = self.sources[column][-1]
+        self.sources[column][-1] = replace(latest, words=f"{latest.words}, {words}")
+
+    def describe(self, column: str) -> str:
+        return describe_sources(self.sources[column])
+
+    def assume(self, notice: Notice) -> None:
+        if notice not in self.assumptions:
+            self.assumptions.append(notice)
 
     def numbers(self, cells: Sequence[str], header: str) -> Floats:
         """The cells' numbers. They are in doubt if they hang on a decimal mark not shown."""
@@ -220,8 +236,10 @@ class Reading:
         )
 
     def fault(self, row: int, text: str) -> None:
-        if row not in self.table.faults:  # Its cells are out of place, so all of them are wrong.
-            self._faults[row] += [text] * (text not in self._faults[row])
+        if row in self.table.faults:  # Its cells are out of place, so all of them are wrong.
+            return
+        if text not in self._faults[row]:
+            self._faults[row].append(text)
 
     def refuse(self, wrong: Booleans, quantity: str, reason: str) -> None:
         header, index = self.header(quantity), self.index(quantity)
@@ -236,8 +254,8 @@ class Reading:
     def rows(self, chosen: Booleans) -> str:
         return list_rows(self.table.lines[row] for row in np.flatnonzero(chosen))
 
-    def warn(self, text: str) -> None:
-        self.warnings.append(f"{self.table.origin}: {text}")
+    def warn(self, notice: Notice) -> None:
+        self.warnings.append(notice.about(self.table.origin))
 
     def carried(self, reserved: Iterable[str]) -> pd.DataFrame:
         """The columns that were not used, under names that clash with none of `reserved`."""
@@ -246,7 +264,8 @@ class Reading:
             if index in self.used or not (any(cells := self.cells(index)) or header):
                 continue
             name = header or f"column_{index + 1}"
-            name += "_original" * (index in self.displaced)
+            if index in self.displaced:
+                name += "_original"
             while name.casefold() in taken:
                 name += "_original"
             taken.add(name.casefold())
@@ -280,5 +299,7 @@ class Reading:
             if advice and offer_skipping:
                 advice += " Or set skip_bad_rows to leave them out: no answer then covers them."
             raise InputError(f"{origin}: {share} cannot be used: {told}.{advice}")
-        self.warn(f"{share} were left out, and are not assessed: {told}.")
+        self.warn(
+            Notice("bad-rows-skipped", f"{share} were left out, and are not assessed: {told}.")
+        )
         return keep

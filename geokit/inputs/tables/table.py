@@ -11,16 +11,19 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError
 from geokit.inputs.files.archives import Content, find_content
 from geokit.inputs.files.limits import require_extent
 from geokit.inputs.files.text import decode
+from geokit.inputs.tables.frames import FrameContent
 from geokit.inputs.tables.headers import may_be_header, with_row_above, with_row_below
 from geokit.inputs.tables.numbers import parse_numbers
 from geokit.inputs.tables.units import standard_level
 from geokit.inputs.tables.workbooks import WORKBOOK_SUFFIXES, read_sheets
+from geokit.result import Notice
 
 Row: TypeAlias = tuple[int, list[str]]
 SEPARATORS = ",;\t|"
@@ -35,6 +38,10 @@ _ALIASES = {
     "longitude_deg": "longitude",
     "pop": "population",
 }
+
+
+class NoHeaderError(InputError):
+    """No row of a table is the header that is looked for."""
 
 
 def column_key(header: str) -> str:
@@ -59,7 +66,7 @@ class Table:
     lines: list[int]
     faults: Mapping[int, str] = field(default_factory=dict)
     """What is wrong with whole rows, by index."""
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Notice] = ()
     values: Mapping[int, Any] = field(default_factory=dict)
     """A layer's columns in their own types, by index."""
     decimal_mark: str | None = None
@@ -104,24 +111,25 @@ class Table:
         return found[0]
 
 
-def read_table(path: Path, required: Sequence[str]) -> Table:
+def read_table(source: Path | pd.DataFrame, required: Sequence[str]) -> Table:
     """The table whose header is the first row with all the `required` columns.
 
     Titles above it, blank rows, repeats of the header, and notes or a total below are passed over.
     """
     wanted = {column_key(name) for name in required}
     table = find_table(
-        find_content(path),
+        FrameContent(source) if isinstance(source, pd.DataFrame) else find_content(source),
         lambda row: wanted <= {_standard(cell)[0] for cell in row},
         " and ".join(required),
     )
-    for row, fault in table.faults.items():
-        raise InputError(f"{path}: row {table.lines[row]} {fault}.")
+    if table.faults:
+        row = min(table.faults)
+        raise InputError(f"{table.origin}: row {table.lines[row]} {table.faults[row]}.")
     return table
 
 
 def find_table(
-    content: Content,
+    content: Content | FrameContent,
     is_header: Callable[[list[str]], bool],
     wanted: str,
     *,
@@ -130,18 +138,19 @@ def find_table(
 ) -> Table:
     """The table under the first row that `is_header`. Broken rows are kept, among its `faults`."""
     origin = content.origin
-    if content.suffix in WORKBOOK_SUFFIXES:
-        sheets = read_sheets(content.path, content.sheet, content.read())
+    if isinstance(content, FrameContent) or content.suffix in WORKBOOK_SUFFIXES:
+        sheets = sheets_of(content)
         starts = {name: _find_header(rows, is_header) for name, rows in sheets.items()}
         tables = {name: start[0] for name, start in starts.items() if start}
         if len(tables) > 1:
             raise InputError(
                 f"{origin} has tables on several sheets ({', '.join(tables)}). Set sheet."
             )
-        for name, start in tables.items():
+        if tables:
+            [(name, start)] = tables.items()
             if len(sheets) > 1 or content.sheet:
                 origin += f', sheet "{name}"'
-            warnings: list[str] = []
+            warnings: list[Notice] = []
             return assemble(origin, *_split(origin, sheets[name], start, warnings), "", warnings)
         first = next((", ".join(rows[0][1]) for rows in sheets.values() if rows), "")
     else:
@@ -158,10 +167,17 @@ def find_table(
             return assemble(origin, *_split(origin, rows, -line, warnings), separator, warnings)
         first = text.lstrip().partition("\n")[0].strip()
     begins = f'It begins "{first[:100]}". {advice}'.strip() if first else "It is empty."
-    raise InputError(f"{origin} has no header row with {wanted}. {begins}")
+    raise NoHeaderError(f"{origin} has no header row with {wanted}. {begins}")
 
 
-def read_delimited(content: Content, encoding: str | None) -> tuple[str, list[str]]:
+def sheets_of(content: Content | FrameContent) -> dict[str, list[Row]]:
+    """The rows of a workbook by sheet. A DataFrame is one sheet."""
+    if isinstance(content, FrameContent):
+        return {"": content.rows()}
+    return read_sheets(content.path, content.sheet, content.read())
+
+
+def read_delimited(content: Content, encoding: str | None) -> tuple[str, list[Notice]]:
     """The text, and any warning about its encoding."""
     data = content.read()
     require_extent(content.origin, max(data.count(b"\n"), data.count(b"\r")), 1)
@@ -181,7 +197,7 @@ def _find_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) ->
 
 
 def _split(
-    origin: str, rows: list[Row], start: int, warnings: list[str]
+    origin: str, rows: list[Row], start: int, warnings: list[Notice]
 ) -> tuple[list[str], list[Row]]:
     """The header at line `start`, joined with any rows that belong to it, and the rows below."""
     (_, headers), *body = (row for row in rows if row[0] >= start)
@@ -194,26 +210,24 @@ def _split(
         parts.append(above)
     elif may_be_header(above):
         warnings.append(
-            f"{origin}: row {start - 1} was passed over as a title. If it says what the columns "
-            "below hold, join it to their headers."
+            Notice(
+                "title-row-skipped",
+                f"{origin}: row {start - 1} was passed over as a title.",
+                "If it says what the columns below hold, join it to their headers.",
+            )
         )
     return joined, [row for row in body if row[1] not in parts]
 
 
 def assemble(
-    origin: str, headers: list[str], body: list[Row], separator: str, warnings: list[str]
+    origin: str, headers: list[str], body: list[Row], separator: str, warnings: list[Notice]
 ) -> Table:
     """The table of some rows, without their notes and totals."""
     notes = [row for row in body if _is_comment(row[1])]
     commented = {line for line, _ in notes}
     body = [(line, row) for line, row in body if line not in commented]
-    for line, row in body if separator and len(headers) > 1 else ():
-        swallowed = "".join(row).split("\n")[1:]
-        if any(part.count(separator) >= len(headers) - 1 for part in swallowed):
-            raise InputError(
-                f"{origin}: a quote opened in row {line - len(swallowed)} is not closed there, so "
-                "the rows below run into it. Close it or delete it."
-            )
+    if separator and len(headers) > 1:
+        _refuse_open_quotes(origin, body, separator, len(headers))
     while body and (_is_note(body[-1][1], headers) or _is_total(body[-1][1])):
         notes.append(body.pop())
     if not body:
@@ -223,7 +237,12 @@ def assemble(
             f'row {line} ("{next(filter(None, row))[:40]}")' for line, row in sorted(notes)[:20]
         )
         more = f", and {len(notes) - 20:,} more" if len(notes) > 20 else ""
-        warnings.append(f"{origin}: passed over as notes or totals: {', '.join(shown)}{more}.")
+        warnings.append(
+            Notice(
+                "note-rows-skipped",
+                f"{origin}: passed over as notes or totals: {', '.join(shown)}{more}.",
+            )
+        )
     width = len(headers)
     faults = {
         index: f"has {len(row)} cells under {width} headers (put quotes round any value that "
@@ -233,6 +252,16 @@ def assemble(
     }
     cells = [row if len(row) == width else (row + [""] * width)[:width] for _, row in body]
     return Table(origin, headers, cells, [line for line, _ in body], faults, warnings)
+
+
+def _refuse_open_quotes(origin: str, body: list[Row], separator: str, width: int) -> None:
+    for line, row in body:
+        swallowed = "".join(row).split("\n")[1:]
+        if any(part.count(separator) >= width - 1 for part in swallowed):
+            raise InputError(
+                f"{origin}: a quote opened in row {line - len(swallowed)} is not closed there, so "
+                "the rows below run into it. Close it or delete it."
+            )
 
 
 def split_rows(origin: str, text: str, separator: str) -> Iterator[Row]:
