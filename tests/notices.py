@@ -4,6 +4,8 @@ A code that the package does not have is an error, so no check for an absence ca
 """
 
 import ast
+import warnings
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -45,3 +47,13 @@ def only(notices, code):
 
 def codes(notices):
     return [each.code for each in notices]
+
+
+@contextmanager
+def issued():
+    """Gives a list, which at the end holds the notices that were issued as `UserWarning`."""
+    notices = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield notices
+    notices += [each.message.args[0] for each in caught if each.category is UserWarning]

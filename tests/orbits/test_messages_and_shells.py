@@ -19,6 +19,7 @@ from geokit.inputs import read_element_sets
 from geokit.orbits import Shells, walker
 from geokit.result.provenance import Ledger
 from geokit.workers import Workers
+from tests.notices import has, issued
 
 EXAMPLES = Path(__file__).parents[2] / "layers" / "examples"
 SHELL = {"planes": 2, "satellites_per_plane": 3, "altitude_km": 1400, "inclination_deg": 53}
@@ -97,8 +98,9 @@ def test_messages_give_the_positions_of_their_two_line_sets(reference, tmp_path,
     assert read_element_sets(saved).position_km([0, 86_400]) == pytest.approx(
         expected_km, abs=0.001
     )
-    with pytest.warns(UserWarning, match="count once"):
+    with issued() as caught:
         assert len(read_element_sets([path, saved])) == len(sets)
+    assert has(caught, "element-sets-repeated")
 
 
 @pytest.mark.parametrize(

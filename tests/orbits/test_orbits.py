@@ -17,6 +17,7 @@ from geokit.inputs import read_element_sets
 from geokit.orbits import WGS84_EARTH, Earth, ElementSets, Geostationary, Keplerian, walker
 from geokit.result.provenance import Ledger
 from geokit.workers import Workers
+from tests.notices import issued, only
 
 # An invented satellite.
 FIRST = fix_checksum("1 90001U 25001A   25280.50000000  .00000100  00000+0  10000-3 0  999")
@@ -164,12 +165,13 @@ def enter(folder=Path(), time_s=0, **keys):
 
 
 def test_old_sets_are_warned_of(tmp_path):
-    with pytest.warns(UserWarning, match="by 30 days"):
+    with issued() as caught:
         ElementSets([("A", FIRST, SECOND)]).state(30 * 86_400)
+    assert "30 days" in only(caught, "element-sets-stale")
     (tmp_path / "a.tle").write_text(f"{FIRST}\n{SECOND}")
     assert not enter(tmp_path, [0, 86_400], element_sets="a.tle")[1].warnings
     _, ledger = enter(tmp_path, element_sets="a.tle", start="2026-10-07T12:00:00Z")
-    assert "by 365 days" in ledger.warnings[0]
+    assert "365 days" in only(ledger.warnings, "element-sets-stale")
 
 
 def test_the_table_makes_each_kind_and_names_mistakes():

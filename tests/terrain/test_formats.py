@@ -15,6 +15,7 @@ from geokit.geo.plane import Plane
 from geokit.terrain import Terrain, TerrainFile, mosaic
 from geokit.terrain.files import find_rasters
 from tests.mirror import smooth_ground
+from tests.notices import has, only
 from tests.support import (
     JODRELL,
     LOSS_STUDY,
@@ -157,7 +158,7 @@ def test_too_fine_a_model_is_thinned_in_place_and_a_vast_one_refused(tmp_path, m
     terrain = Terrain(tmp_path, **NEAR)
     profiles, longitude, latitude = fan(terrain)
     assert np.abs(profiles.height_m - steep(longitude, latitude))[:, :-3].max() < 0.05
-    assert "One pixel in 4 each way" in terrain.warnings[0]
+    assert " in 4 " in only(terrain.warnings, "raster-thinned")
     monkeypatch.setattr(mosaic, "MOST_PIXELS", 5000)
     with pytest.raises(InputError, match="the limit is 5,000"):
         Terrain(tmp_path, **NEAR)
@@ -183,7 +184,7 @@ def test_a_gap_filled_with_zeros_is_warned_of_and_a_plain_at_sea_level_is_not(tm
     def warnings(function):
         return Terrain(raster_around(tmp_path / "dem.tif", PRAGUE, function), **NEAR).warnings
 
-    assert "at exactly 0 m" in warnings(lambda x, _: np.where(x < 14.5, 300, 0))[0]
+    assert has(warnings(lambda x, _: np.where(x < 14.5, 300, 0)), "terrain-zero-heights")
     assert not warnings(lambda x, _: np.maximum(100 * (14.5 - x), 0).round())
 
 
@@ -191,7 +192,7 @@ def test_units_crss_and_sources_that_cannot_be_trusted(tmp_path):
     path = raster_around(tmp_path / "dem.tif", PRAGUE, lambda *_: 1000, units="dm")
     assert Terrain(path, **NEAR).site_ground_m == pytest.approx(100)
     far = raster_around(tmp_path / "far.tif", JODRELL, lambda *_: 80)
-    assert "far.tif has nothing on the map" in Terrain([far, path], **NEAR).warnings[0]
+    assert "far.tif" in only(Terrain([far, path], **NEAR).warnings, "terrain-source-off-map")
     for options, message in (
         ({"units": "degrees"}, "no unit of height"),
         ({"crs": 'LOCAL_CS["Site"]'}, "local CRS"),

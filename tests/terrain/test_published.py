@@ -15,6 +15,7 @@ from geokit.terrain import Terrain, Zone
 from geokit.terrain.copernicus import Copernicus
 from geokit.terrain.published import Published, published
 from tests.mirror import EVERY_TILE, real_tiles
+from tests.notices import only
 from tests.support import PRAGUE, fan, raster_around
 
 HELIGOLAND = {"latitude": 54.183, "longitude": 7.885}
@@ -80,8 +81,7 @@ def test_an_island_with_no_tile_at_hand_is_not_taken_for_sea(cache):
 @pytest.mark.parametrize(("place", "tile"), [(NORFOLK, "S30E168"), (DONGYING, "N38E119")])
 def test_masked_land_that_has_no_tile_is_sea_with_a_warning(mirror, place, tile):
     terrain = Terrain(mirror=mirror.address, radius_km=25, **place)
-    (warning,) = (each for each in terrain.warnings if "has no tile" in each)
-    assert tile in warning
+    assert tile in only(terrain.warnings, "terrain-land-without-tile")
     assert f"90/{tile}" not in mirror.asked
 
 
@@ -121,7 +121,9 @@ def test_a_cache_that_0_1_filled_from_a_mirror_without_the_island(mirror, cache)
     (folder / f"tileList-{digest}.txt").write_text(f"{stem}\r\n")
     (folder / f"{stem}.tif").write_bytes(mirror.tile("N54E008"))
     mirror.faults["N54E007"] = [503]
-    assert "There is land in N54E007" in Terrain(mirror=mirror.address, **disc).warnings[0]
+    assert "N54E007" in only(
+        Terrain(mirror=mirror.address, **disc).warnings, "terrain-tile-missing"
+    )
     terrain = Terrain(mirror=mirror.address, **disc)
     assert (terrain.site_ground_m, terrain.warnings) == (55, [])
 

@@ -11,6 +11,7 @@ from geokit.geo.plane import Plane
 from geokit.terrain import Terrain, Zone
 from geokit.terrain.profile import Rays
 from geokit.terrain.sampling import POSITION_ERROR_M, Lines
+from tests.notices import has, only
 from tests.support import (
     JODRELL,
     PRAGUE,
@@ -123,7 +124,7 @@ def test_small_voids_are_filled_and_counted_and_large_ones_refused(tmp_path, rea
     terrain = Terrain(path, radius_km=20, **PRAGUE)
     profiles, longitude, latitude = fan(terrain, 50.0)
     assert np.abs(profiles.height_m - slope(longitude, latitude)).max() < 1
-    assert "1 small void" in terrain.warnings[0]
+    assert " 1 small" in only(terrain.warnings, "terrain-voids-filled")
 
 
 def test_the_first_source_in_a_list_wins_where_it_has_heights(tmp_path):
@@ -253,6 +254,6 @@ def test_land_that_a_national_model_leaves_out_is_refused(reference):
 def test_real_voids_are_filled(reference, tmp_path):
     shutil.copy(reference / "terrain/srtm3/N42E001.hgt.zip", tmp_path)
     terrain = Terrain(tmp_path, latitude=42.5, longitude=1.5, radius_km=38)
-    assert "small voids" in terrain.warnings[0]
+    assert has(terrain.warnings, "terrain-voids-filled")
     heights = fan(terrain, 50.0, 2000)[0].height_m
     assert 400 < heights.min() < heights.max() < 3200

@@ -8,13 +8,14 @@ import geokit
 from geokit.geo import make_stations
 from geokit.terrain import Terrain
 from geokit.terrain.terrain import StudyTerrain
+from tests.notices import find
 from tests.support import LOSS_STUDY, PRAGUE, SARDINIA, SARDINIA_TERRAIN, changed, raster_around
 
 FLEVOLAND = {"latitude": 52.45, "longitude": 5.6}
 
 
 def warned(made):
-    return [each for each in made.warnings if "at exactly 0 m" in each]
+    return find(made.warnings, "terrain-zero-heights")
 
 
 def cut_off(x, y):

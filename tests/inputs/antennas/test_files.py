@@ -5,6 +5,7 @@ import pytest
 
 from geokit import InputError
 from geokit.inputs.antennas.fitting import make_antenna
+from tests.notices import has, only
 
 # A beam 10° below the horizon, stronger to its right than to its left.
 MSI = """NAME Panel 90°
@@ -40,8 +41,10 @@ def test_a_makers_msi_file(reference):
     across[180, 1] = down[180, 1]  # The cuts disagree straight behind, by 2 dB.
     assert antenna.pattern.gain_dbi(across[:, 0]) == pytest.approx(17.15 - across[:, 1])
     assert antenna.pattern.gain_dbi(0, -down[:90, 0]) == pytest.approx(17.15 - down[:90, 1])
-    assert "measured at 0.92" in str(make_antenna(path, frequency_ghz=3.5).assumptions)
-    assert "measured" not in str(antenna.assumptions)
+    assert "0.92" in only(
+        make_antenna(path, frequency_ghz=3.5).assumptions, "antenna-other-frequency"
+    )
+    assert not has(antenna.assumptions, "antenna-other-frequency")
 
 
 def test_one_antenna_as_radio_mobile_and_as_splat(reference):
@@ -82,7 +85,7 @@ def test_msi_as_people_save_it(tmp_path, name, text, encoding):
 def test_an_msi_gain_with_no_unit_is_in_dbd_and_says_so(tmp_path):
     path = write(tmp_path, "a.msi", MSI.replace(" dBi", ""))
     assert make_antenna(path).pattern.peak_gain_dbi == pytest.approx(12.65)
-    assert "in dBd by the format's rule" in str(make_antenna(path).assumptions)
+    assert "in dBd" in only(make_antenna(path).assumptions, "antenna-gain-unit")
     assert make_antenna(path, gain_dbi=10.5).pattern.gain_dbi(0, -10) == pytest.approx(10.5)
 
 

@@ -16,6 +16,7 @@ from geokit.inputs import make_antenna
 from geokit.result.provenance import Ledger
 from geokit.scenario.stations import Stations
 from geokit.workers import Workers
+from tests.notices import has, only
 from tests.support import ZONE_STUDY, changed
 
 HEAD = """REVNUM:,NSMA WG16.99.050
@@ -58,7 +59,7 @@ def test_a_tilted_panel_has_the_back_lobe_that_both_cuts_give(read):
     )
     gains = antenna.pattern.gain_dbi([180, 0, 30, 90, 0], [0, 0, 0, 0, -5])
     assert gains == pytest.approx([-12, 11, 18, -2, 18])
-    assert "disagree" not in str(antenna.assumptions)
+    assert not has(antenna.assumptions, "antenna-cuts-disagree")
 
 
 def test_a_round_dish_is_round_between_its_cuts(read):
@@ -72,7 +73,9 @@ def test_a_makers_cuts_that_disagree_behind(reference):
     path = reference / "antennas" / "B800A065-18-0E.pln"
     across, down = (np.loadtxt(path, skiprows=row, max_rows=360)[:, 1] for row in (10, 371))
     antenna = make_antenna(path)
-    assert f"disagree by {abs(across[180] - down[180]):.1f} dB" in str(antenna.assumptions)
+    assert f" {abs(across[180] - down[180]):.1f} dB" in only(
+        antenna.assumptions, "antenna-cuts-disagree"
+    )
     across[180] = down[180] = min(across[180], down[180])
     angles = np.arange(1, 360)
     assert antenna.pattern.gain_dbi(angles) == pytest.approx(15.75 - across[1:])
@@ -117,7 +120,7 @@ def test_nsma_elevations_run_upwards_and_a_panel_is_not_round(read):
     assert panel.pattern.gain_dbi([0, 0, 0, 60], [-4, 0, 4, -4]) == pytest.approx([15, 12, 3, 3])
     assert not panel.warnings
     flipped = read(head + level + cut("-90,-30\n0,-3\n4,0\n90,-30\n", plane="EL"), "b.adf")
-    assert "above the horizon" in flipped.warnings[0]
+    assert has(flipped.warnings, "antenna-tilt-contradicted")
     assert read(head + level, "c.adf").pattern.gain_dbi(0, 40) == pytest.approx(15)
 
 
@@ -140,17 +143,17 @@ def test_nsma_frequencies_and_polarizations(read, keys, gains, taken, warned):
     antenna = read(BANDS, **keys)
     assert antenna.pattern.gain_dbi([0, 10, 180]) == pytest.approx(gains)
     assert antenna.pattern.peak_gain_dbi > 38
-    assert taken in antenna.assumptions[0]
+    assert taken in only(antenna.assumptions, "antenna-pattern-chosen")
     assert bool(antenna.warnings) == warned
 
 
 def test_atoll_takes_the_first_row_with_a_warning_or_the_one_that_is_named(read):
     first = read(PANELS)
     assert first.pattern.gain_dbi([0, 90, 180]) == pytest.approx([14, -1, -11])
-    assert '"Panel 0" is used only because it comes first' in first.warnings[0]
+    assert '"Panel 0"' in only(first.warnings, "antenna-first-pattern").sentence
     for named in (read(PANELS, pattern_name="panel 2"), read(PANELS, after=" (name=Panel 2)")):
         assert (named.pattern.peak_gain_dbi, named.warnings) == (16, ())
-        assert '"Panel 2"' in named.assumptions[0]
+        assert '"Panel 2"' in only(named.assumptions, "antenna-pattern-chosen")
     with pytest.raises(InputError, match=r'no pattern named "Panel 3"\. It has "Panel 0"'):
         read(PANELS, pattern_name="Panel 3")
     with pytest.raises(InputError, match="pattern_name has no effect"):
@@ -178,9 +181,12 @@ def test_a_makers_pafx_agrees_with_its_msi_file(reference):
     assert archive.pattern.gain_dbi(*directions) == pytest.approx(
         plain.pattern.gain_dbi(*directions)
     )
-    assert "SV460-SF2SNM_0920" in archive.assumptions[0]
+    assert "SV460-SF2SNM_0920" in only(archive.assumptions, "antenna-pattern-chosen")
     assert not archive.warnings
-    assert "_0960" in make_antenna(path, frequency_ghz=0.92, pattern_name="0960").assumptions[0]
+    assert "_0960" in only(
+        make_antenna(path, frequency_ghz=0.92, pattern_name="0960").assumptions,
+        "antenna-pattern-chosen",
+    )
 
 
 INDEX = """<AntennaModel><Patterns><Pattern><Name>A</Name><BoresightGain>10</BoresightGain>
@@ -271,10 +277,10 @@ def test_a_study_names_a_pattern_and_repeats(tmp_path):
     ):
         plan = geokit.check(changed(ZONE_STUDY, telescope=keys))
         again = geokit.check(json.loads(json.dumps(plan.study)))
-        assert 'uses "Panel 1"' in str(again.assumptions)
-        assert "comes first" not in str(again.warnings)
+        assert '"Panel 1"' in only(again.assumptions, "antenna-pattern-chosen")
+        assert not has(again.warnings, "antenna-first-pattern")
     unnamed = geokit.check(changed(ZONE_STUDY, telescope={"pattern": str(path)}))
-    assert "comes first" in str(unnamed.warnings)
+    assert has(unnamed.warnings, "antenna-first-pattern")
 
 
 def test_a_station_list_names_a_pattern_and_knows_a_dish_from_its_cuts(tmp_path):

@@ -9,13 +9,14 @@ from geokit import InputError
 from geokit.antennas import F699, M2101, F1336Sector, Isotropic
 from geokit.inputs.antennas.fitting import fit_antenna, make_antenna
 from geokit.inputs.antennas.names import PATTERNS
+from tests.notices import find, has
 
 
 @pytest.mark.parametrize("name", ["F.699", "f699", "Rec. ITU-R F.699-8", " ITU F 699 ", "F.699-7"])
 def test_spellings(name):
     antenna = make_antenna(name, frequency_ghz=10, gain_dbi=40)
     assert antenna.pattern == F699(peak_gain_dbi=40, frequency_ghz=10)
-    assert ("in place of edition 7" in str(antenna.assumptions)) == name.endswith("7")
+    assert has(antenna.assumptions, "antenna-other-edition") == name.endswith("7")
 
 
 @pytest.mark.parametrize("name", PATTERNS)
@@ -32,7 +33,9 @@ def test_a_stations_gain_is_the_peak_of_any_pattern(name, blank):
 def test_a_row_may_have_more_or_less_than_its_pattern_needs():
     row = {"gain_dbi": 12, "diameter_m": 3}
     assert fit_antenna(math.nan, if_needed=row).pattern == Isotropic(peak_gain_dbi=12)
-    assert "differs" in str(fit_antenna("S.1428", frequency_ghz=12, if_needed=row).assumptions)
+    assert has(
+        fit_antenna("S.1428", frequency_ghz=12, if_needed=row).assumptions, "antenna-peak-gain-kept"
+    )
     array = M2101(rows=2, columns=2)
     assert fit_antenna(array, if_needed=row).pattern is array
 
@@ -56,8 +59,12 @@ def test_parameters_reach_the_pattern_and_defaults_are_stated():
         side_lobes="peak",
         electrical_downtilt_deg=4,
     )
-    assert 'design is "improved"' in str(antenna.assumptions)
-    assert "main lobe" in str(make_antenna("S.465", frequency_ghz=6, gain_dbi=50).assumptions)
+    assert any(
+        "improved" in each for each in find(antenna.assumptions, "antenna-default-parameter")
+    )
+    assert has(
+        make_antenna("S.465", frequency_ghz=6, gain_dbi=50).assumptions, "antenna-main-lobe-assumed"
+    )
 
 
 @pytest.mark.parametrize(

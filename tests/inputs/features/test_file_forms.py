@@ -12,6 +12,7 @@ import shapely
 from geokit import InputError
 from geokit.inputs import read_area
 from geokit.inputs.files import limits
+from tests.notices import has, issued, only
 from tests.support import zipped
 
 TABLE = "name,lat,lon\nA,40.1,-100.1\nB,40.2,-100.2\nC,40.3,-100.3\n"
@@ -73,7 +74,9 @@ def test_a_bad_row_with_no_header_is_never_lost_unseen(listed):
         listed(f"{BARE}Hill, North,41.5,-85", columns=BY_POSITION)
     with pytest.raises(InputError, match=r"row 1 \(Lost\) has nothing"):
         listed(f"Lost,,-85\n{BARE}", columns=BY_POSITION)
-    assert 'row 1 ("Lost' in listed(f"Lost,,\n{BARE}", columns=BY_POSITION).warnings[0]
+    assert 'row 1 ("Lost' in only(
+        listed(f"Lost,,\n{BARE}", columns=BY_POSITION).warnings, "rows-without-position"
+    )
 
 
 def test_a_workbook_with_no_header(listed):
@@ -165,8 +168,9 @@ RING = (
 
 def test_a_closed_line_is_an_area(tmp_path):
     mast = "<Point><coordinates>-100,40,0</coordinates></Point>"
-    with pytest.warns(UserWarning, match="closed line"):
+    with issued() as caught:
         area = read_area(kml(tmp_path / "a.kml", mast, f"<LineString>{RING}</LineString>"))
+    assert has(caught, "closed-line-as-area")
     assert list(area["Name"]) == ["P2"]
     assert area.geometry[0].equals(shapely.box(-100.1, 39.9, -99.9, 40.1))
 
@@ -180,8 +184,9 @@ def test_a_closed_line_is_an_area(tmp_path):
     ],
 )
 def test_strokes_bow_ties_and_nested_contours_lose_no_area(line, area):
-    with pytest.warns(UserWarning, match="closed line"):
+    with issued() as caught:
         found = read_area(gpd.GeoDataFrame(geometry=[shapely.from_wkt(line)], crs=4326))
+    assert has(caught, "closed-line-as-area")
     assert found.geometry[0].area == pytest.approx(area)
 
 
@@ -200,5 +205,6 @@ def test_a_point_among_areas_names_its_remedy(tmp_path):
     )
     with pytest.raises(InputError, match=r"row 3 \(P3\) is a Point.*skip_bad_rows"):
         read_area(path)
-    with pytest.warns(UserWarning, match="not assessed"):
+    with issued() as caught:
         assert len(read_area(path, skip_bad_rows=True)) == 2
+    assert has(caught, "bad-rows-skipped")

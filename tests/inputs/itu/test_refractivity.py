@@ -12,7 +12,7 @@ from geokit import InputError
 from geokit.cli import main
 from geokit.inputs.itu.refractivity import read_maps
 from tests.mirror import ERROR_PAGE, FileServer, serving
-from tests.support import LOSS_STUDY, changed
+from tests.support import LOSS_STUDY, changed, zipped
 
 STUDY = changed(LOSS_STUDY, propagation={"delta_n": None, "n0": None})
 
@@ -85,14 +85,6 @@ def test_a_study_may_name_its_own_copy_and_a_wrong_one_is_refused(folder):
         geokit.check(study)
 
 
-def zipped(files):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return content.getvalue()
-
-
 @pytest.fixture
 def itu(cache, monkeypatch):
     """A loopback server with the maps two archives deep."""
@@ -112,7 +104,7 @@ def test_the_command_that_the_warning_names_downloads_and_registers_the_maps(itu
     assert warning.startswith("The climate is a stand-in")
     assert "geokit data fetch-refractivity" in warning
     assert itu.asked == []
-    itu.faults = [503, ERROR_PAGE, itu.body[:5000]]
+    itu.faults = [503, ERROR_PAGE, itu.body[: len(itu.body) // 2]]
     outcome = fetch()
     assert (outcome.exit_code, itu.asked) == (0, ["/P.1812!!ZIP-E.zip"] * 4)
     assert outcome.stdout.index("your own use") < outcome.stdout.index(itu.address)

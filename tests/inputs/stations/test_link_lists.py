@@ -4,6 +4,7 @@ import pytest
 
 from geokit import InputError
 from geokit.inputs import inspect_stations
+from tests.notices import codes, only
 
 
 @pytest.fixture
@@ -51,10 +52,11 @@ def test_the_other_ends_column_is_read_only_when_named(read, header, key):
 def test_what_is_left_unread_is_told(read):
     listed = read("Tx freq GHz,Rx freq GHz,Tx height m,Rx height m", "18,19,30,12")
     assert listed.stations.frequency_ghz[0] == 18
-    for header in ("Rx freq GHz", "Rx height m"):
-        assert sum(header in warning for warning in listed.warnings) == 1
+    assert codes(listed.warnings) == ["frequency-column-unconfirmed", "receiver-columns-unread"]
+    for header, warning in zip(("Rx freq GHz", "Rx height m"), listed.warnings, strict=True):
+        assert [each for each in listed.warnings if header in each] == [warning]
     [warning] = read("freq_ghz,Return freq", "18,19", role="receiver").warnings
-    assert '"Return freq"' in warning
+    assert '"Return freq"' in only([warning], "frequency-column-unconfirmed")
 
 
 @pytest.mark.parametrize("groups", ["Tx,,Rx,", "Transmitter site,,Receiver site,"])

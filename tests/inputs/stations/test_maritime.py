@@ -12,6 +12,7 @@ from geokit.inputs import inspect_stations
 from geokit.inputs.itu.m585 import identify
 from geokit.inputs.itu.m1084 import find_channel
 from geokit.inputs.stations.presets import PRESETS, preset_named
+from tests.notices import has, only
 
 
 @pytest.fixture(autouse=True)
@@ -97,7 +98,7 @@ def test_another_registers_channel_is_not_maritime(header):
     listed = read(f"{header},mmsi", "12,2470001")
     assert listed.stations["frequency_ghz"].isna().all()
     assert listed.stations[header][0] == "12"
-    assert "columns.maritime_channel" in listed.warnings[0]
+    assert header in only(listed.warnings, "channel-unread")
     assert not read(f"{header},frequency_mhz", "12,226.5").warnings
     assert megahertz(header, "12", columns={"maritime_channel": header}) == [156.6]
     mixed = megahertz(f"{header},preset", "12,M.489 ship", "12,", "12,M.1174 25 kHz")
@@ -105,18 +106,18 @@ def test_another_registers_channel_is_not_maritime(header):
 
 
 @pytest.mark.parametrize(
-    ("row", "words"),
+    ("row", "code"),
     [
-        ("87,", "AIS"),
-        ("421,", "HF"),
-        ("216,M.489 ship", "too wide"),
-        ("16,M.1174 25", "450 to 470"),
+        ("87,", "maritime-channel-simplex"),
+        ("421,", "maritime-channel-vhf-or-hf"),
+        ("216,M.489 ship", "preset-bandwidth-too-wide"),
+        ("16,M.1174 25", "preset-out-of-band"),
     ],
 )
-def test_doubtful_channels_are_warned_of(row, words):
+def test_doubtful_channels_are_warned_of(row, code):
     settings = {"role": "receiver", "defaults": {"station_kind": "ship"}}
     [warning] = read("maritime_channel,preset", row, **settings).warnings
-    assert words in warning
+    assert warning.code == code
 
 
 @pytest.mark.parametrize(
@@ -146,7 +147,7 @@ def test_identities_of_m585(cell, digits, kind):
 def test_an_identity_of_no_known_form_tells_nothing(cell):
     listed = read("mmsi", cell)
     assert listed.stations["station_kind"].isna().all()
-    assert "no form of M.585-4" in listed.warnings[0]
+    assert cell in only(listed.warnings, "mmsi-unknown-form")
 
 
 def test_transmitters_have_the_printed_powers():
@@ -166,7 +167,7 @@ def test_what_a_text_lacks_stays_blank():
     assert found["eirp_dbw"][:3].isna().all()
     assert found["bandwidth_mhz"][[0, 1, 3]].isna().all()
     assert "noise_dbw" not in found
-    assert "gives a power but no gain" in " ".join(listed.warnings)
+    assert has(listed.warnings, "preset-without-gain")
 
 
 def test_a_cell_comes_before_its_preset_then_the_defaults_then_the_default_preset():
@@ -189,7 +190,9 @@ def test_another_methods_presets_are_carried_through():
 def test_a_preset_does_not_hide_a_power_that_was_not_read():
     with pytest.raises(InputError, match="does not say which power"):
         read("preset,power_w", "M.1174 25 kHz,1")
-    assert "Peak power" in read("preset,Peak power", "M.1174 25 kHz,1").warnings[0]
+    assert "Peak power" in only(
+        read("preset,Peak power", "M.1174 25 kHz,1").warnings, "column-unread"
+    )
 
 
 def test_a_noise_comes_from_the_sensitivity_only_with_the_users_ratio():
@@ -200,7 +203,9 @@ def test_a_noise_comes_from_the_sensitivity_only_with_the_users_ratio():
     assert list(found["sensitivity_dbw"]) == pytest.approx([-137] * 3, abs=0.02)
     assert list(found["noise_dbw"]) == pytest.approx([-145, np.nan, np.nan], abs=0.02, nan_ok=True)
     assert list(found["long_term_max_i_over_n_db"].fillna(99)) == [0, 99, 99]
-    assert all(words in " ".join(listed.assumptions) for words in ("50 Ω", "less the", "0 dB"))
+    assert "50 Ω" in only(listed.assumptions, "preset-values")
+    assert has(listed.assumptions, "noise-from-sensitivity")
+    assert "0 dB" in only(listed.assumptions, "criterion-from-protection-ratio")
 
 
 def test_each_preset_is_known_by_its_name_and_by_our_edition_alone():

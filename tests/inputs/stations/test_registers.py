@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from geokit import InputError
 from geokit.cli import main
 from geokit.inputs import inspect_stations, read_area
+from tests.notices import has, issued, only
 
 GEOD = pyproj.Geod(ellps="WGS84")
 ANTENNAS, PARAMETERS = (
@@ -37,9 +38,8 @@ def test_the_fccs_earth_stations_have_a_datum_in_each_row(reference):
     # NAD27 is 80 to 100 m from WGS 84 on the west coast.
     assert moved_m[old & stations["State"].isin(["CA", "WA"])] == pytest.approx(90, abs=15)
     assert moved_m[~old].max() < 3
-    assert all(
-        text in " ".join(listed.warnings) for text in ("gives no datum", "no shift from NAD27")
-    )
+    assert has(listed.warnings, "default-datum")
+    assert "NAD27" in only(listed.warnings, "datum-shift-unknown")
 
 
 def test_the_fccs_split_angles_and_band_edges(reference):
@@ -104,7 +104,7 @@ def test_a_height_above_the_ellipsoid_is_not_taken_as_above_ground(reference):
     listed = inspect_stations(reference / "stations/radio_observatories.csv")
     assert (len(listed.stations), listed.stations.height_m.count()) == (48, 0)
     assert listed.stations["height_m_original"][0] == "179.4"
-    assert "not above the ground" in listed.warnings[0]
+    assert has(listed.warnings, "height-reference-unknown")
 
 
 def test_points_and_areas_in_one_kml(reference):
@@ -122,5 +122,6 @@ def test_points_and_areas_in_one_kml(reference):
     assert (first.frequency_ghz, first.bandwidth_mhz) == (3.575, 150)
     with pytest.raises(InputError, match=r"6 of 12 rows.*is a Point"):
         read_area(areas)
-    with pytest.warns(UserWarning, match="left out"):
+    with issued() as caught:
         assert len(read_area(areas, skip_bad_rows=True)) == 6
+    assert has(caught, "bad-rows-skipped")

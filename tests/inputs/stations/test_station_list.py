@@ -22,6 +22,7 @@ from geokit.inputs import inspect_stations, read_area, read_stations
 from geokit.inputs.files import limits
 from geokit.inputs.files.text import read_text
 from geokit.study import _read_toml
+from tests.notices import issued, only
 
 HEADERS = ["Name", "Lat", "Lon", "height_m", "freq_mhz", "eirp_w", "Code"]
 ROWS = [
@@ -233,8 +234,9 @@ def test_bad_rows_are_listed_together_and_dropped_only_on_request():
         read(text)
     listed = read(text, skip_bad_rows=True, defaults={"height_m": 10})
     assert (list(listed.stations["name"]), list(listed.stations.height_m)) == (["A", "F"], [3, 10])
-    with pytest.warns(UserWarning, match="4 of 6 rows were left out"):
+    with issued() as caught:
         read_stations("list.csv", skip_bad_rows=True)
+    assert "4 of 6" in only(caught, "bad-rows-skipped")
 
 
 def test_a_join_pairs_rows_by_key_and_reports_the_rest():
@@ -246,7 +248,7 @@ def test_a_join_pairs_rows_by_key_and_reports_the_rest():
         (1, 2),
         (3, 3),
     ]
-    assert "joins row 5" in listed.warnings[0]
+    assert "row 5" in only(listed.warnings, "join-rows-unmatched")
     with pytest.raises(InputError, match='row 3 has the key "c"'):
         read("id,lat,lon\na,1,2\nc,3,4\n", **settings)
     with pytest.raises(InputError, match="cannot be paired"):
@@ -410,7 +412,7 @@ def test_a_merged_header_is_joined_to_its_parts():
 
 def test_words_above_the_header_are_not_passed_over_in_silence():
     [warning] = read(",,Ground,Antenna\nlat,lon,height_m,gain_dbi\n50,8,300,10\n").warnings
-    assert "row 1 was passed over" in warning
+    assert "row 1 " in only([warning], "title-row-skipped")
 
 
 @pytest.mark.parametrize(
@@ -420,4 +422,4 @@ def test_words_above_the_header_are_not_passed_over_in_silence():
 def test_central_european_letters_are_told_from_western_signs(name, encoding):
     listed = read(f"name,lat,lon\n{name},50,8\n", f"cp{encoding}")
     assert listed.stations.name[0] == name
-    assert f"Windows-{encoding}" in listed.warnings[0]
+    assert f"Windows-{encoding}" in only(listed.warnings, "file-encoding")

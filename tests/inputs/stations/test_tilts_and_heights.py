@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from geokit import InputError
+from tests.notices import has
 
 
 @pytest.fixture
@@ -67,7 +68,8 @@ def test_a_doubtful_tilt_stops_the_reading(row, headers, cells, message):
 def test_an_electrical_tilt_may_be_named_as_mechanical_or_left_unread(listed):
     text = "lat,lon,electrical_downtilt_deg\n50.5,6.5,6"
     found = listed(text, columns={"downtilt": "electrical_downtilt_deg"})
-    assert (found.stations.elevation_deg[0], "as a mechanical" in found.warnings[0]) == (-6, True)
+    assert found.stations.elevation_deg[0] == -6
+    assert has(found.warnings, "tilt-read-as-mechanical")
     assert "electrical_downtilt_deg" not in found.stations
     unread = listed(text, columns={"electrical_downtilt": ""})
     assert "electrical_downtilt_deg" not in unread.stations

@@ -7,6 +7,7 @@ from geokit import InputError
 from geokit.cli import main
 from geokit.inputs.stations.station_list import read_list
 from geokit.inputs.tables.layout import Layout
+from tests.notices import find, has
 
 
 def test_a_bare_elevation_is_offered_as_the_ground_first(listed):
@@ -22,7 +23,9 @@ def test_a_transmitters_power_is_led_to_its_gain(listed):
         "Estacao,Latitude,Longitude,GanhoAntena,PotenciaTransmissorWatts\n"
         "1,-10.1,-50.1,15,40\n2,-10.2,-50.2,38,1\n3,-10.3,-50.3,8,10"
     )
-    assert "columns.transmitter_power" in listed(text).warnings[0]
+    power, gain = find(listed(text).warnings, "column-unread")
+    assert "columns.transmitter_power" in power.remedy
+    assert "GanhoAntena" in gain.remedy
     columns = {"transmitter_power": "PotenciaTransmissorWatts"}
     with pytest.raises(InputError, match=r'"GanhoAntena".*columns\.gain') as error:
         listed(text, columns=columns)
@@ -52,7 +55,9 @@ def test_a_transmitters_power_is_led_to_its_gain(listed):
     ],
 )
 def test_a_column_is_not_offered_as_what_it_is_not(listed, header, wrong):
-    assert wrong not in " ".join(listed(f"lat,lon,{header}\n50.5,6.5,20").warnings)
+    warnings = listed(f"lat,lon,{header}\n50.5,6.5,20").warnings
+    hints = find(warnings, "column-unread") + find(warnings, "tilt-unread")
+    assert not any(wrong in hint.remedy for hint in hints)
 
 
 def test_a_density_is_not_given_a_unit_of_power(listed):
@@ -100,7 +105,7 @@ def test_packing_one_angle_does_not_leave_the_other_in_degrees(listed):
 
 def test_the_receiving_end_is_read_whole(listed):
     text = "lat,lon,Tx freq (GHz),Rx freq (GHz),Tx height (m),Rx height (m)\n50.5,6.5,18,19,30,12"
-    assert 'set role to "receiver"' in " ".join(listed(text).warnings)
+    assert has(listed(text).warnings, "receiver-columns-unread")
     found = listed(text, role="receiver").stations
     assert (found.frequency_ghz[0], found.height_m[0]) == (19, 12)
 

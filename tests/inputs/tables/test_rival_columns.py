@@ -6,6 +6,7 @@ import pytest
 
 from geokit import InputError
 from geokit.inputs import read_area
+from tests.notices import codes, issued
 
 GROUND = {"altitude_m": "Ground (m)"}
 
@@ -119,9 +120,9 @@ def test_a_closed_line_the_long_way_round_gives_the_warning_of_a_polygon(tmp_pat
     (path := tmp_path / "line.geojson").write_text(
         json.dumps({"type": "LineString", "coordinates": ring})
     )
-    with pytest.warns(UserWarning, match="closed line|long way") as caught:
+    with issued() as caught:
         read_area(path)
-    assert any("long way" in str(each.message) for each in caught)
+    assert codes(caught) == ["closed-line-as-area", "edge-over-180-degrees"]
 
 
 def test_a_header_that_names_both_datums_needs_a_reference(read):

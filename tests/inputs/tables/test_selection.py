@@ -7,6 +7,7 @@ from geokit import InputError
 from geokit.cli.stations import stations
 from geokit.geo import make_stations
 from geokit.inputs import inspect_stations
+from tests.notices import codes
 
 LIST = "Name,State,Class,Lat,Lon\nA,CA,1,34,-118\nB,wa,2,48,-120\nC,GU,1,lost,144\nD,WA,1,47,-121\n"
 
@@ -20,7 +21,8 @@ def path(tmp_path):
 def test_any_value_of_every_header_and_no_fault_of_other_rows(path):
     listed = inspect_stations(path, where={"state": ["CA", "WA"]})
     assert list(listed.stations["name"]) == ["A", "B", "D"]
-    assert listed.assumptions == ['list.csv: 3 of 4 rows, where "State" is CA or WA, are read.']
+    assert codes(listed.assumptions) == ["rows-selected"]
+    assert 'list.csv: 3 of 4 rows, where "State" is CA or WA' in listed.assumptions[0]
     both = inspect_stations(path, where={"State": "WA", "Class": 1})
     assert list(both.stations.geometry.y) == [47]
 
