@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from geokit.errors import blame
+
 if TYPE_CHECKING:
     import geopandas as gpd
 
@@ -14,7 +16,8 @@ class Layer:
     """Features on WGS 84, split at the antimeridian.
 
     Attributes:
-        features: The `name` column, where there is one, labels each.
+        features: The `name` column, where there is one, labels each. Those in another CRS are
+            reprojected. Those with no CRS are taken as degrees, and refused if they cannot be.
         kind: How to draw them. A zone is filled; an outline and a contour are not.
             A link is a line.
         value_column, unit: A column to colour them by.
@@ -34,3 +37,9 @@ class Layer:
     class_column: str | None = None
     harmful: Literal["low", "high"] = "high"
     blank_label: str = "No value"
+
+    def __post_init__(self) -> None:
+        from geokit.geo.reproject import features_on_wgs84
+
+        with blame(f'The layer "{self.title}"'):
+            object.__setattr__(self, "features", features_on_wgs84(self.features))
