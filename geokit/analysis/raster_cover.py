@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from affine import Affine
 from rasterio.features import geometry_mask
-from scipy.ndimage import binary_dilation
+from scipy.ndimage import binary_dilation, map_coordinates
 
 from geokit.analysis.zones import full_turn, outline_on_wgs84
 from geokit.arrays import Floats, Integers
@@ -20,6 +20,8 @@ from geokit.result import Raster
 # Reprojection moves an edge by centimetres, which must not bring in the cells beside it.
 _SLIVER_M = 0.1
 _STEP_DEG = 0.005
+# A cell's area changes slowly, so it is found at this many rows and columns, and interpolated.
+_KNOTS = (181, 31)
 _GEOCENTRIC = "EPSG:4978"
 
 
@@ -44,6 +46,9 @@ class RasterCells:
         )
         self._footprint = outline_on_wgs84(border, raster.crs)
         shapely.prepare(self._footprint)
+        rows, columns = np.linspace(0, height - 1, _KNOTS[0]), np.linspace(0, width - 1, _KNOTS[1])
+        self._knots_km2 = self._cell_areas_km2(*np.meshgrid(rows, columns, indexing="ij"))
+        self._knots_per_cell = np.subtract(_KNOTS, 1) / np.maximum([height - 1, width - 1], 1)
 
     def under(self, polygon: shapely.MultiPolygon) -> Cover:
         """For a valid polygon on WGS 84."""
@@ -57,7 +62,8 @@ class RasterCells:
         if polygon.is_empty or (shape := self._in_cells(polygon)).is_empty:
             return Cover(np.empty(0), np.empty(0), off_map_km2)
         rows, columns, shares, widths = _shared_with_cells(shape)
-        cell_km2 = self._cell_areas_km2(rows, columns)
+        knots = rows * self._knots_per_cell[0], columns * self._knots_per_cell[1]
+        cell_km2 = map_coordinates(self._knots_km2, knots, order=1, mode="nearest")
         kept = widths * np.sqrt(cell_km2) * 1000 > _SLIVER_M
         if not kept.any():  # The whole polygon is that thin.
             kept = shares > 0
@@ -81,17 +87,19 @@ class RasterCells:
         ]
         return repair(shapely.union_all([repair(each).intersection(self._box) for each in pieces]))
 
-    def _cell_areas_km2(self, rows: Integers, columns: Integers) -> Floats:
+    def _cell_areas_km2(self, rows: Floats, columns: Floats) -> Floats:
         """On the ellipsoid, from the vectors that join the middles of a cell's opposite sides."""
         to_degrees = transformer_between(self._raster.crs, WGS84).transform
         to_space = transformer_between(WGS84, _GEOCENTRIC).transform
 
         def place_m(right: float, down: float) -> Floats:
-            degrees = to_degrees(*apply(self._raster.transform, columns + right, rows + down))
-            return np.column_stack(to_space(*degrees, np.zeros(len(rows))))
+            x, y = to_degrees(*apply(self._raster.transform, columns + right, rows + down))
+            return np.dstack(to_space(x, np.clip(y, -90, 90), np.zeros(rows.shape)))
 
         across, along = place_m(1, 0.5) - place_m(0, 0.5), place_m(0.5, 1) - place_m(0.5, 0)
-        return np.asarray(np.linalg.norm(np.cross(across, along), axis=1) / 1e6)
+        cell_km2 = np.linalg.norm(np.cross(across, along), axis=2) / 1e6
+        # A cell that is centred on a pole has no width there, but must still count.
+        return np.asarray(np.maximum(cell_km2, 1e-4 * cell_km2.max()))
 
 
 def _shared_with_cells(shape: shapely.MultiPolygon) -> tuple[Integers, Integers, Floats, Floats]:
@@ -109,17 +117,25 @@ def _shared_with_cells(shape: shapely.MultiPolygon) -> tuple[Integers, Integers,
     ] = True
     near = binary_dilation(near)  # Between two points, the boundary may cut a neighbour's corner.
 
+    rows, columns = np.nonzero(near)
+    boundary = shape.boundary
+    shapely.prepare(boundary)
+    near[rows, columns] = shapely.intersects(boundary, _cell_boxes(rows + top, columns + left))
+
     rows, columns = np.nonzero(near | inside)
     cut = near[rows, columns]
     tops = top + np.arange(size[0])
     strips = shapely.intersection(shape, shapely.box(left, tops, left + size[1], tops + 1))
     strips = np.array([repair(strip) for strip in strips], object)[rows[cut]]
     rows, columns = rows + top, columns + left
-    cells = shapely.box(columns[cut], rows[cut], columns[cut] + 1, rows[cut] + 1)
-    pieces = shapely.intersection(strips, cells)
+    pieces = shapely.intersection(strips, _cell_boxes(rows[cut], columns[cut]))
     shares, widths = np.ones(len(rows)), np.ones(len(rows))
     shares[cut], widths[cut] = shapely.area(pieces), _width(pieces)
     return rows, columns, shares, widths
+
+
+def _cell_boxes(rows: Integers, columns: Integers) -> Any:
+    return shapely.box(columns, rows, columns + 1, rows + 1)
 
 
 def _width(shapes: Any) -> Floats:

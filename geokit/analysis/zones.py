@@ -106,7 +106,9 @@ def outline_on_wgs84(outline: shapely.Geometry, crs: CRS) -> shapely.MultiPolygo
         return shapely.MultiPolygon()
     if not crs.is_geographic:
         return to_wgs84([outline], crs)[0]
-    rounded = shapely.transform(outline, lambda points: points.round(DEGREE_DECIMALS))
+    pole = full_turn(crs) / 4  # Cells that are centred on a pole reach past it.
+    limits = np.array([np.inf, pole])
+    rounded = shapely.transform(outline, lambda xy: xy.round(DEGREE_DECIMALS).clip(-limits, limits))
     return repair(reproject([shapely.segmentize(rounded, sphere.EDGE_DEG)], crs)[0])
 
 

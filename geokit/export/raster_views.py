@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
+_NO_VALUE = "#d5d5d5"
+
 
 def to_xarray(raster: Raster) -> xr.DataArray:
     try:
@@ -64,12 +66,15 @@ def plot(raster: Raster, axes: Axes | None) -> Axes:
     shown, scale = coarsen(raster, math.ceil(1.5 * cells_per_pixel)), style.scale_for(raster)
     rows, columns = shown.values.shape
     to_crs = Affine2D(np.reshape([*shown.transform[:6], 0, 0, 1], (3, 3)))
+    # The colours are those of the colour bar, and opaque, so that they stand out from the blanks.
+    picture, land = scale.paint(shown.values), np.array(style.rgb(style.LAND))
+    picture[..., :3] = style.HEAT_OPACITY * picture[..., :3] + (1 - style.HEAT_OPACITY) * land
+    axes.set_facecolor(_NO_VALUE)
     axes.imshow(
-        scale.paint(shown.values),
+        picture,
         extent=(0, columns, rows, 0),
         transform=to_crs + axes.transData,
         interpolation="nearest",
-        alpha=style.HEAT_OPACITY,
     )
     axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), aspect="equal")
     unit = raster.crs.axis_info[0].unit_name
@@ -79,7 +84,7 @@ def plot(raster: Raster, axes: Axes | None) -> Axes:
     axes.locator_params(nbins=6)
     # The bar hangs a fixed distance beneath the axes, clear of their labels, whatever their size.
     beneath = axes.transAxes + ScaledTranslation(0, -1.0, axes.figure.dpi_scale_trans)
-    tall = 0.04 * max(1, np.ptp(x) / np.ptp(y))
+    tall = 0.04 * max(1.0, float(np.ptp(x) / np.ptp(y)))
     add_colour_bar(axes.inset_axes((0.15, -tall, 0.7, tall), transform=beneath), raster, scale)
     return axes
 

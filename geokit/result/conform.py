@@ -57,7 +57,9 @@ def north_up(values: Any, transform: Any, what: str) -> tuple[Floats, Affine]:
         raise InputError(f"{what}: values must be rows and columns, not of shape {cells.shape}.")
     transform = _as_affine(transform, what)
     a, b, c, d, e, f = transform[:6]
-    if b or d or (a > 0 > e):
+    if a == e == 0:  # Each row runs north and south.
+        cells, a, e = cells.T, b, d
+    elif b or d or (a > 0 > e):
         return cells, transform
     if e > 0:
         cells, e, f = cells[::-1], -e, f + e * cells.shape[0]

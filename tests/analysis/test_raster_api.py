@@ -250,3 +250,20 @@ def test_the_web_map_asks_no_server_for_anything():
     page = NUMBERED.explore().get_root().render()
     assert '"label":"Loss, dB"' in page
     assert not re.search(r'<(script|link)[^>]+(src|href)="http', page)
+
+
+def test_a_world_raster_from_0_to_360_with_cells_centred_on_the_poles():
+    values = np.ones((181, 360))
+    values[0] = 5
+    world = Raster(
+        values=values, transform=Affine(1, 0, -0.5, 0, -1, 90.5), crs=4326, title="", unit=""
+    )
+    zone = world.zone(above=0)
+    assert zone["area_km2"][0] == pytest.approx(4 * math.pi * 6371**2, rel=1e-5)
+    assert not zone["cut_off"][0]
+    row = world.summarise(gpd.GeoSeries([shapely.box(-5, 80, 5, 90)], crs=4326)).iloc[0]
+    assert (row["max"], row["no_value_percent"]) == (5, 0)
+
+
+def test_the_web_map_looks_for_cells_at_the_rasters_own_longitudes():
+    assert '"middle":[0,180.0]' in pacific(stored_whole=False).explore().get_root().render()

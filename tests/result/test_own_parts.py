@@ -105,3 +105,17 @@ def test_a_series_may_run_along_dates_but_its_lengths_must_agree():
     assert Series(name="Days", x=days, y=[1, 2]).x.dtype.kind == "M"
     with pytest.raises(InputError, match="y has 3 values, but x has 2"):
         Series(name="Days", x=days, y=[1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("values", "transform"),
+    [
+        ([[2, 1], [np.nan, 3]], Affine(-1000, 0, 502_000, 0, -1000, 5_502_000)),
+        ([[3, 1], [np.nan, 2]], Affine(0, 1000, 500_000, 1000, 0, 5_500_000)),
+        ([[[1, 2], [3, None]]], UTM[:6]),
+    ],
+)
+def test_cells_in_any_order_keep_their_places(values, transform):
+    raster = replace(PLAIN, values=values, transform=transform)
+    np.testing.assert_array_equal(raster.values, PLAIN.values)
+    assert raster.transform == UTM

@@ -126,10 +126,11 @@ def _pack_values(raster: Raster, step: float) -> Packed:
 def _place(raster: Raster) -> Packed:
     """How the page finds a place's cell: by degrees, or by a lattice round the middle."""
     to_pixels = ~raster.transform
-    if raster.crs.is_geographic:
-        return {"middle": [0, middle_of(raster).longitude], "affine": list(to_pixels[:6])}
-    plane = middle_of(raster)
     height, width = np.shape(raster.values)
+    if raster.crs.is_geographic:  # Its own longitudes may run on past 180°.
+        middle_deg = float(apply(raster.transform, width / 2, height / 2)[0])
+        return {"middle": [0, middle_deg], "affine": list(to_pixels[:6])}
+    plane = middle_of(raster)
     columns, rows = np.tile([0, width / 2, width], 3), np.repeat([0, height / 2, height], 3)
     half_m = float(np.abs(plane.to_metres(*degrees_of(raster, columns, rows))).max()) * 1.01
     along = np.linspace(-half_m, half_m, _LATTICE_STEPS + 1)
