@@ -1,4 +1,4 @@
-"""geokit: where may these transmitters go without harming that receiver?
+"""geokit: where may these transmitters go without exceeding that receiver's protection criterion?
 
 result = geokit.run("study.toml")
 geokit.write(result, "maps/study")
@@ -14,13 +14,15 @@ from geokit.version import __version__
 if TYPE_CHECKING:
     from geokit.export.folder import Written, write, write_path
     from geokit.export.web import web_map
-    from geokit.result import Curve, Layer, PathResult, Raster, Result, Series, Sky
+    from geokit.result import Curve, Layer, Notice, PathResult, Raster, Result, Series, Sky
+    from geokit.stored.result import read_result
     from geokit.study import check, run, trace_path
 
 __all__ = [
     "Curve",
     "InputError",
     "Layer",
+    "Notice",
     "PathResult",
     "Raster",
     "Result",
@@ -29,6 +31,7 @@ __all__ = [
     "Written",
     "__version__",
     "check",
+    "read_result",
     "run",
     "trace_path",
     "web_map",
@@ -41,7 +44,7 @@ drop_unusable_proj_data()
 # Imported on first use, so that the command line starts at once.
 _HOMES = dict.fromkeys(["check", "run", "trace_path"], "study")
 _HOMES |= dict.fromkeys(["Written", "write", "write_path"], "export.folder")
-_HOMES |= {"web_map": "export.web"}
+_HOMES |= {"web_map": "export.web", "read_result": "stored.result"}
 
 
 def __getattr__(name: str) -> Any:

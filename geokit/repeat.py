@@ -3,18 +3,18 @@
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any, TypeVar
 
 from geokit import shipped
 from geokit.errors import InputError
-from geokit.inputs.files.text import read_text
-from geokit.propagation.p452.model import STAND_IN_CLIMATE
-from geokit.result import PathResult, Result
+from geokit.result import Notice, PathResult, Result
+from geokit.result.notices import with_code
 from geokit.result.phrases import some
-from geokit.version import SUMMARY_FORMAT, __version__
+from geokit.stored.summary import load_summary
+from geokit.version import __version__
 
 _MOST_NAMED = 8
 Outcome = TypeVar("Outcome", Result, PathResult)
@@ -28,54 +28,70 @@ class Summary:
     version: str
     inputs: dict[str, str]
     results: dict[str, Any]
-    assumptions: list[str]
-    warnings: list[str]
+    assumptions: list[Notice]
+    warnings: list[Notice]
 
     def compare(self, result: Result) -> Result:
         """A run's result, with a warning first for each way in which it is no true repeat."""
-        changes = []
         # Through JSON, as the earlier ones went.
-        if moved := list(_differences(self.results, json.loads(json.dumps(result.results)), "")):
-            named = some(moved, _MOST_NAMED, "; ")
-            changes.append(f"The results differ from the earlier run's: {named}.")
-            if self.version != __version__:
-                changes[0] += f" It was made by geokit {self.version}, and this is {__version__}."
-            # Not otherwise: the ITU's maps, for one, are not read once their values are filled in.
-            read = {*result.inputs.values(), *map(_name, result.inputs)}
-            if unread := [
-                each for each, its in self.inputs.items() if not read & {its, _name(each)}
-            ]:
-                named = some(unread, _MOST_NAMED)
-                changes.append(f"These inputs of the earlier run were not read: {named}.")
+        moved = list(_differences(self.results, json.loads(json.dumps(result.results)), ""))
+        if moved:
+            changes = [self._results_differ(moved), *self._unread_inputs(result.inputs)]
+            result = replace(result, warnings=[*changes, *result.warnings])
         elif self.version == __version__:
             # Only the earlier run knew which values were defaults.
-            assumptions = list(dict.fromkeys([*self.assumptions, *result.assumptions]))
-            result = replace(result, assumptions=assumptions)
-        return self.doubt(replace(result, warnings=[*changes, *result.warnings]))
+            result = replace(result, assumptions=_merge(self.assumptions, result.assumptions))
+        return self.doubt(result)
 
     def doubt(self, outcome: Outcome) -> Outcome:
-        """With warnings of changed inputs, and of stand-ins that would now pass for real values."""
-        stand_ins: list[str] = [
-            each for each in self.warnings if str(each).startswith(STAND_IN_CLIMATE)
-        ]
-        warnings = [*self._changed_inputs(outcome.inputs), *stand_ins, *outcome.warnings]
-        return replace(outcome, warnings=list(dict.fromkeys(warnings)))
+        """With warnings of changed inputs, and of defaults that would now pass for given values."""
+        defaults: list[Notice] = with_code(self.warnings, "default-refractivity")
+        warnings = _merge([*self._changed_inputs(outcome.inputs), *defaults], outcome.warnings)
+        return replace(outcome, warnings=warnings)
 
-    def _changed_inputs(self, inputs: dict[str, str]) -> Iterator[str]:
+    def _results_differ(self, moved: list[str]) -> Notice:
+        sentence = f"The results differ from the earlier run's: {some(moved, _MOST_NAMED, '; ')}."
+        if self.version != __version__:
+            sentence += f" It was made by geokit {self.version}, and this is {__version__}."
+        return Notice("repeat-results-differ", sentence)
+
+    def _unread_inputs(self, inputs: dict[str, str]) -> Iterator[Notice]:
+        """Only for results that differ: the ITU's maps are not read once their values are given."""
+        read = {*inputs.values(), *map(_name, inputs)}
+        unread = [path for path, digest in self.inputs.items() if not read & {digest, _name(path)}]
+        if unread:
+            yield Notice(
+                "repeat-inputs-unread",
+                f"These inputs of the earlier run were not read: {some(unread, _MOST_NAMED)}.",
+            )
+
+    def _changed_inputs(self, inputs: dict[str, str]) -> Iterator[Notice]:
         """A file is known by its path, or else by its name, or else by its contents."""
         by_name: dict[str, set[str]] = {}
         for path, digest in self.inputs.items():
             by_name.setdefault(_name(path), set()).add(digest)
         changed, added = [], []
         for path, digest in inputs.items():
-            if earlier := {self.inputs[path]} if path in self.inputs else by_name.get(_name(path)):
-                changed += [path] * (digest not in earlier)
-            elif digest not in self.inputs.values():
+            earlier = {self.inputs[path]} if path in self.inputs else by_name.get(_name(path))
+            if earlier and digest not in earlier:
+                changed.append(path)
+            elif not earlier and digest not in self.inputs.values():
                 added.append(path)
         if changed:
-            yield f"These inputs have changed since the earlier run: {some(changed, _MOST_NAMED)}."
+            yield Notice(
+                "repeat-inputs-changed",
+                f"These inputs have changed since the earlier run: {some(changed, _MOST_NAMED)}.",
+            )
         if added:
-            yield f"These inputs were not read in the earlier run: {some(added, _MOST_NAMED)}."
+            yield Notice(
+                "repeat-inputs-added",
+                f"These inputs were not read in the earlier run: {some(added, _MOST_NAMED)}.",
+            )
+
+
+def _merge(earlier: Iterable[str], new: Iterable[str]) -> list[str]:
+    """Each once. Of two with the same words the new one stays, since an old one may lack a code."""
+    return list({str(each): each for each in [*earlier, *new]}.values())
 
 
 def refuse_variants(overrides: Mapping[str, Any], folder: Path) -> None:
@@ -89,29 +105,18 @@ def refuse_variants(overrides: Mapping[str, Any], folder: Path) -> None:
 
 
 def read_summary(path: Path) -> Summary:
-    try:
-        summary = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path} is not valid JSON: {error}.") from None
-    kinds: dict[str, type] = {"format": int, "version": str, "study": dict, "inputs": dict}
-    kinds |= {"results": dict, "assumptions": list, "warnings": list}
-    is_table = isinstance(summary, dict)
-    if is_table and isinstance(summary.get("format"), int) and summary["format"] > SUMMARY_FORMAT:
-        raise InputError(
-            f"{path} is in format {summary['format']}, from a later geokit. This is geokit "
-            f"{__version__}, which reads up to format {SUMMARY_FORMAT}. Upgrade it."
-        )
-    for key, kind in kinds.items():
-        if not (is_table and isinstance(summary.get(key), kind)):
-            raise InputError(
-                f'{path} is no summary of a run: it has no "{key}". Give a study in TOML, or the '
-                "summary.json that a run wrote."
-            )
+    stored = load_summary(path)
     folder = path.resolve().parent
     # A result is usually in maps/<name>, beside or below its inputs.
     near = [folder, *folder.parents[:2], Path.cwd(), shipped.EXAMPLES]
-    study = _find_moved(summary["study"], near)
-    return Summary(**{key: summary[key] for key in kinds if key != "format"} | {"study": study})
+    return Summary(
+        study=_find_moved(stored.study, near),
+        version=stored.version,
+        inputs=stored.inputs,
+        results=stored.results,
+        assumptions=stored.coded_assumptions(),
+        warnings=stored.coded_warnings(),
+    )
 
 
 def _find_moved(value: Any, near: list[Path]) -> Any:

@@ -169,12 +169,7 @@ def _run(
         result = run(study, overrides=overrides, progress=progress, resume_folder=kept, **options)
         written = write(result, folder, formats=chosen, progress=progress)
         Finished(pieces).clear()
-    terminal.warn(result.warnings)
-    if written.stale_files:
-        names = ", ".join(path.name for path in written.stale_files)
-        terminal.warn(
-            [f"These files are from an earlier run, and may not match this one: {names}."]
-        )
+    terminal.warn([*result.warnings, *written.warnings])
     terminal.say(result.answer, bold=True)
     terminal.say(f"Wrote to {folder}: {', '.join(path.name for path in written.files)}")
 

@@ -115,7 +115,8 @@ class Drawing:
     def _nearest_plane(self) -> Plane:
         if self.site is not None:
             return self.site
-        for raster in self.result.rasters.values():
+        if self.result.rasters:
+            raster = next(iter(self.result.rasters.values()))
             return Plane.amid(*_extent(raster)) if raster.crs.is_geographic else middle_of(raster)
         # Points crowd where a shape is intricate or near a pole, so each square counts once.
         places = _points(self.layers.values())

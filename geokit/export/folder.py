@@ -11,13 +11,16 @@ from pathlib import Path
 from geokit.errors import InputError
 from geokit.export.drawing import Drawing
 from geokit.export.formats import FORMATS, choose_formats
+from geokit.export.geotiff import RELIEF, write_raster
+from geokit.export.plots import write_plots
 from geokit.export.staging import is_among, staged
 from geokit.export.summary import SUMMARY, write_summary
-from geokit.result import PathResult, Result
+from geokit.result import Notice, PathResult, Result
 from geokit.workers import Progress
 
 # Windows forbids these signs, and keeps these names for devices, whatever follows the dot.
-_UNPORTABLE = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^(con|prn|aux|nul|com\d|lpt\d|) *(\.|$)', re.I)
+UNPORTABLE = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^(con|prn|aux|nul|com\d|lpt\d|) *(\.|$)', re.I)
+_FORMATS_WITH_RELIEF = {"html", "png", "qgis"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,14 @@ class Written:
 
     files: list[Path]
     stale_files: list[Path]
+
+    @property
+    def warnings(self) -> list[Notice]:
+        if not self.stale_files:
+            return []
+        names = ", ".join(path.name for path in self.stale_files)
+        sentence = f"These files are from an earlier run, and may not match this one: {names}."
+        return [Notice("stale-files", sentence, for_operator=True)]
 
 
 def write(
@@ -48,6 +59,9 @@ def write(
             if progress:
                 progress("Writing the files", done, len(chosen))
             import_module(FORMATS[name]).write(drawing, new)
+        write_plots(result, new)
+        if result.relief is not None and _FORMATS_WITH_RELIEF.intersection(chosen):
+            write_raster(result.relief, result, new / RELIEF)
         names = sorted(path.name for path in new.iterdir())
         targets = [folder / name for name in names]
         stale = [name for name in _earlier_files(folder) if not is_among(folder / name, targets)]
@@ -80,14 +94,14 @@ def check_folder(folder: Path) -> None:
 def _check_names(result: Result) -> None:
     """A folder must hold the same files on any system, and when it is sent to another."""
     for names in (
-        ["backdrop_hillshade", *result.rasters],
+        ["backdrop_hillshade", "backdrop_relief", *result.rasters],
         ["layer_styles", *result.layers],
         ["map", *result.skies, *result.curves],
         [*result.tables],
     ):
         folded = [name.casefold() for name in names]
         for index, name in enumerate(names):
-            if _UNPORTABLE.search(name):
+            if UNPORTABLE.search(name):
                 raise InputError(f"{name!r} cannot name a file on every system. Choose another.")
             if (first := folded.index(folded[index])) < index:
                 raise InputError(f"{names[first]!r} and {name!r} would be one file. Rename one.")

@@ -23,8 +23,8 @@ def choose_formats(names: str | Iterable[str] | None) -> list[str]:
     chosen = {
         name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)
     }
-    for name in sorted(chosen - {"", *FORMATS}):
-        raise InputError(f'There is no format "{name}". {suggest(name, FORMATS)}')
+    if unknown := sorted(chosen - {"", *FORMATS}):
+        raise InputError(f'There is no format "{unknown[0]}". {suggest(unknown[0], FORMATS)}')
     if "qgis" in chosen:  # The project is only a view of these.
         chosen |= {"gpkg", "geotiff"}
     return [name for name in FORMATS if name in chosen]

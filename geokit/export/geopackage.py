@@ -16,7 +16,7 @@ from geokit.export.space import require_space
 from geokit.geo.plane import WGS84
 
 FILE = "layers.gpkg"
-_GEOMETRY_COLUMN, _ROW_COLUMN = "geom", "geokit_row"
+_GEOMETRY_COLUMN, ROW_COLUMN = "geom", "geokit_row"
 # Older GDALs, such as that of a long-term QGIS, warn about any later version.
 _OPTIONS = {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}}
 _USUAL_TYPES = {"station": "Point", "link": "MultiLineString"}
@@ -52,7 +52,7 @@ def write_layer(
         geometry_type=None if types else usual,
         promote_to_multi=len(types) > 1,
         # A user's column called "fid" must not be taken for the row number.
-        layer_options={"GEOMETRY_NAME": _GEOMETRY_COLUMN, "FID": _ROW_COLUMN},
+        layer_options={"GEOMETRY_NAME": _GEOMETRY_COLUMN, "FID": ROW_COLUMN},
         **_OPTIONS,
     )
 
@@ -64,7 +64,7 @@ def _size_bytes(table: pd.DataFrame) -> int:
 
 def _distinct(columns: Iterable[object]) -> list[str]:
     """To SQLite, "Name" and "name" are one column. The later of such gains an underscore."""
-    taken, names = {_GEOMETRY_COLUMN, _ROW_COLUMN, "geometry"}, []
+    taken, names = {_GEOMETRY_COLUMN, ROW_COLUMN, "geometry"}, []
     for name in map(str, columns):
         while name.lower() in taken:
             name += "_"

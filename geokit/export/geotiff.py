@@ -13,6 +13,7 @@ from geokit.export.space import require_space
 from geokit.result import Raster, Result
 from geokit.version import __version__
 
+RELIEF = "backdrop_relief.tif"
 _TILE = 512
 _CACHE_BYTES = 48 * 2**20
 

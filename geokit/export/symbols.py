@@ -161,8 +161,9 @@ def _graded(layer: Layer) -> Symbols:
     # Nothing at all, as from an excluded block, is not the same as very little.
     blank, zero = ~np.isfinite(values), (values == 0) & (edges[0] == 0)
     if (hollow := blank | zero).any():
-        words = [layer.blank_label] * bool(blank.any())
-        words += [f"0 {layer.unit}".strip()] * bool(zero.any())
+        words = [layer.blank_label] if blank.any() else []
+        if zero.any():
+            words.append(f"0 {layer.unit}".strip())
         width = 1.0 if layer.kind == "station" else 0.4
         classes.insert(0, Symbol(", or ".join(words), "#ffffff", 0, "#6b6259", width))
         of_feature = np.where(hollow, 0, of_feature + 1)

@@ -1,12 +1,14 @@
 """Each table as CSV."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
 
 from geokit.export.drawing import Drawing
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA = re.compile(r" *[-=+@\t\r]")
+LOOKS_ESCAPED = re.compile(f"'{_FORMULA.pattern}")
 
 
 def write(drawing: Drawing, folder: Path) -> None:
@@ -25,8 +27,4 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def _as_text(cell: object) -> object:
     """An apostrophe keeps a spreadsheet from running a user's text as a formula."""
-    return (
-        f"'{cell}"
-        if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-        else cell
-    )
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell

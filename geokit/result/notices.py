@@ -45,3 +45,8 @@ class Notice(str):
 
 def with_code(notices: Iterable[Notice], *codes: str) -> list[Notice]:
     return [notice for notice in notices if notice.code in codes]
+
+
+def as_notice(text: str) -> Notice:
+    """A plain string, such as a user's own warning, gets the code "uncoded"."""
+    return text if isinstance(text, Notice) else Notice("uncoded", str(text))

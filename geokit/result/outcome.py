@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from geokit.version import __version__
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -37,13 +39,15 @@ class Result:
         skies: With one `site` and no raster, the first takes the place of the map in map.png.
         settings: The inputs that matter most, as text by label, for a reader.
         assumptions: Each default that decided the physics, and each departure from a text.
-        warnings: Reasons to doubt this run.
+        warnings: Reasons to doubt this run. These and the assumptions are strings, and those that
+            geokit makes are each a `Notice`, with a code.
         credits: Whose data it shows.
         inputs: The SHA-256 of each file read, by path.
         study: The study with every default filled in.
         relief: Ground heights to draw beneath the maps, with square pixels. Water is minus
             infinity.
         tile_service: The online base map that the study names.
+        version: The release of geokit that calculated it.
     """
 
     title: str
@@ -63,6 +67,13 @@ class Result:
     skies: dict[str, Sky] = field(default_factory=dict, repr=False)
     relief: Raster | None = field(default=None, repr=False)
     tile_service: TileService | None = field(default=None, repr=False)
+    version: str = field(default=__version__, repr=False)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows: the answer, the warnings, the map and the figures."""
+        from geokit.export.notebook import result_html
+
+        return result_html(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,3 +105,9 @@ class PathResult:
     warnings: list[str]
     credits: list[str] = field(repr=False)
     inputs: dict[str, str] = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows: the answer, the warnings and the profile."""
+        from geokit.export.notebook import path_html
+
+        return path_html(self)

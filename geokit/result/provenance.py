@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT
 from geokit.inputs.tables.table import Table
 from geokit.result import Result
 from geokit.result.leaks import Leaks
+from geokit.result.notices import as_notice
 from geokit.result.phrases import describe_skipped
 from geokit.scenario.station_heights import above_terrain, check_heights
 from geokit.workers import Workers
@@ -179,7 +181,10 @@ class Ledger:
         names = Counter(path.name for path in files)
         sentences = list(dict.fromkeys(sentences))
         for path in (each for each in files if names[each.name] == 1):
-            sentences = [each.replace(str(path), path.name) for each in sentences]
+            sentences = [
+                as_notice(each).reworded(methodcaller("replace", str(path), path.name))
+                for each in sentences
+            ]
         return sentences
 
     def result(self, answer: str, results: dict[str, Any], **parts: Any) -> Result:

@@ -7,6 +7,7 @@ from typing import Any
 from geokit.config.terrain_study import TerrainStudy
 from geokit.inputs.itu.refractivity import read_maps, registered_maps
 from geokit.propagation.p452.model import DEFAULT_DELTA_N, DEFAULT_N0, STAND_IN_CLIMATE
+from geokit.result import Notice
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,8 @@ def find_climate(study: TerrainStudy) -> Climate:
     values = {"delta_n": DEFAULT_DELTA_N, "n0": DEFAULT_N0}
     given = {key: getattr(table, key) for key in table.given(*values)}
     missing = [key for key in values if key not in given]
-    maps, origin, warnings = None, "", []
+    maps, origin = None, ""
+    warnings: list[str] = []
     if missing:
         maps = (
             registered_maps()
@@ -36,8 +38,12 @@ def find_climate(study: TerrainStudy) -> Climate:
     elif missing:
         used = " and ".join(f"{key} = {values[key]:g}" for key in missing)
         warnings.append(
-            f"{STAND_IN_CLIMATE}: {used}. Get the ITU's refractivity maps with the command "
-            "geokit data fetch-refractivity, or set the site's own values under [propagation]."
+            Notice(
+                "default-refractivity",
+                f"{STAND_IN_CLIMATE}: {used}.",
+                "Get the ITU's refractivity maps with the command geokit data fetch-refractivity, "
+                "or set the site's own values under [propagation].",
+            )
         )
     values |= given
     assumption = (

@@ -19,7 +19,7 @@ def add_colour_bar(axes: Axes, raster: Quantity, scale: style.Scale) -> None:
     colours = LinearSegmentedColormap.from_list(
         "heat", scale.colours, len(scale.colours) if scale.names else 256
     )
-    half = 0.5 * bool(scale.names)
+    half = 0.5 if scale.names else 0.0
     shades = ScalarMappable(Normalize(scale.low - half, scale.high + half), colours)
     ticks = scale.ticks[:: 1 if len(scale.ticks) <= 6 else 2]
     axes.set_facecolor(style.LAND)

@@ -81,7 +81,8 @@ def _draw_ground(axes: Axes, frame: Frame) -> None:
         axes.imshow(
             np.dstack([*channels, 255 * ~np.isnan(shade)]).astype(np.uint8), zorder=1, **placed
         )
-    for name, raster in list(drawing.result.rasters.items())[:1]:
+    if drawing.result.rasters:
+        name, raster = next(iter(drawing.result.rasters.items()))
         cell = raster.transform.a * raster.crs.axis_info[0].unit_conversion_factor
         cell_m = cell * (MEAN_RADIUS_M if raster.crs.is_geographic else 1)
         cells_across = 2 * frame.view_m[2] / cell_m

@@ -14,8 +14,7 @@ from geokit.export.figures.map import POINTS_PER_PIXEL, area_look, draw_map, poi
 from geokit.export.figures.sky import add_sky
 from geokit.export.style import scale_for
 from geokit.export.symbols import Symbol
-from geokit.result import Layer, Quantity
-from geokit.version import __version__
+from geokit.result import Layer, Quantity, Sky
 
 _DPI = 180
 # In inches. The key is a column beside the map, or a band under a map of the world.
@@ -24,23 +23,29 @@ _WORLD, _LEAST_BAND, _COLUMN = (9.5, 4.75), 1.6, 2.3
 _MOST_KEYS, _MOST_WARNINGS = 16, 8
 
 
+def sky_in_place_of_map(drawing: Drawing) -> Sky | None:
+    if drawing.site is None or drawing.result.rasters:
+        return None
+    return next(iter(drawing.result.skies.values()), None)
+
+
 def draw_sheet(drawing: Drawing) -> bytes:
     result = drawing.result
-    sky = next(iter(result.skies.values()), None) if drawing.site and not result.rasters else None
+    sky = sky_in_place_of_map(drawing)
     world, shown = drawing.whole_world and not sky, sky or next(iter(result.rasters.values()), None)
     title, answer = wrap(result.title, 88, 2), wrap(result.answer, 136, 7)
     title_in = 0.27 * (title.count("\n") + 1)
     # The sheet goes into reports alone, so it carries its own warnings.
     warnings = [wrap(f"Warning: {each}", 165) for each in result.warnings[:_MOST_WARNINGS]]
-    if more := result.warnings[_MOST_WARNINGS:]:
-        warnings.append(f"{len(more)} more are in summary.json.")
+    if len(result.warnings) > _MOST_WARNINGS:
+        warnings.append(f"{len(result.warnings) - _MOST_WARNINGS} more are in summary.json.")
     caution = "\n".join(warnings)
     projection = "Plate carrée" if world else "Azimuthal equidistant"
     notes = result.credits if sky else [*drawing.credits, f"{projection}, WGS 84"]
     # A licence's notice must not be cut short, so the sheet grows beyond three lines of them.
-    credits = wrap(" · ".join([*notes, f"geokit {__version__}"]), 180, 20)
+    credits = wrap(" · ".join([*notes, f"geokit {result.version}"]), 180, 20)
     extra_in = 0.12 * max(credits.count("\n") - 2, 0)
-    foot = _FOOT + extra_in + 0.14 * (caution.count("\n") + 1) * bool(caution)
+    foot = _FOOT + extra_in + 0.14 * len(caution.splitlines())
     frame = choose_frame(drawing, _WORLD if world else (_MAP, _MAP), _DPI)
     bottom = foot + (_band_inches(drawing, shown) + 0.1 if world else 0)
     height = bottom + frame.inches[1] + 0.55 + title_in + 0.18 * (answer.count("\n") + 1)
@@ -124,7 +129,7 @@ def _draw_symbols(figure: Figure, drawing: Drawing, left: float, top: float) -> 
             fontsize=size,
         )
         top -= legend.get_window_extent().height / figure.dpi + 0.13
-    return float(top - 0.1 * bool(count))
+    return float(top - 0.1 if count else top)
 
 
 def _handle(layer: Layer, symbol: Symbol) -> Artist:

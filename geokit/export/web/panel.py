@@ -8,7 +8,6 @@ from typing import Any
 
 from geokit.export.drawing import Drawing
 from geokit.export.wording import describe, split_name
-from geokit.version import __version__
 
 _MERCATOR_LIMIT_DEG = 85
 _MOST_ROWS, _MOST_WORDS = 12, 250
@@ -39,13 +38,13 @@ def write_panel(drawing: Drawing, notes: list[str]) -> str:
         _section("Warnings", _list(result.warnings), "caution"),
         _section("This page", _list(notes), "caution"),
         # A sky is the result itself, which the map beside it cannot show.
-        figures * bool(result.skies),
+        figures if result.skies else "",
         _section("Results", _results(result.results), "numbers"),
         _section("Key inputs", _pairs(result.settings.items()), "inputs"),
-        figures * (not result.skies),
+        "" if result.skies else figures,
         _section("Assumptions", _list(result.assumptions)),
         _section("Data credits", _list(drawing.credits), "credits"),
-        f"<footer>Method {escape(result.method)} · geokit {__version__}</footer>",
+        f"<footer>Method {escape(result.method)} · geokit {escape(result.version)}</footer>",
     ]
     return (
         f'<header id="answer" lang="en"><h1>{escape(result.title)}</h1>'
@@ -75,7 +74,9 @@ def _rows(rows: list[Any]) -> str:
             names = list(takewhile(lambda value: isinstance(value, str), row.values()))
             title = ": ".join(names[:2]) or " ".join(describe(*next(iter(row.items()))))
             shown += _folded(title, _results(row))
-    return shown + f"<p>{len(rows) - most:,} more are in summary.json.</p>" * (len(rows) > most)
+    if len(rows) > most:
+        shown += f"<p>{len(rows) - most:,} more are in summary.json.</p>"
+    return shown
 
 
 def _folded(title: str, body: str) -> str:

@@ -57,7 +57,8 @@ def _raster_versions(drawing: Drawing, name: str) -> Versions:
             f'"{raster.title}" is thinned for display: each {factor} × {factor} cells show their '
             f"{raster.harmful}est value. {name}.tif has every cell."
         )
-        yield pack_raster(name, coarsen(raster, factor), drawing.scales[name]), note * (factor > 1)
+        packed = pack_raster(name, coarsen(raster, factor), drawing.scales[name])
+        yield packed, note if factor > 1 else ""
         factor = max(factor + 1, round(1.3 * factor))
 
 
@@ -73,6 +74,7 @@ def _layer_versions(drawing: Drawing, name: str) -> Versions:
         return
     order = worst_first(layer, symbols)
     which = f"{layer.harmful}est" if layer.value_column else "first"
+    failing_first = ", beginning with those that fail" if symbols.failing.any() else ""
     count = min(len(features) // 2, _MOST_FEATURES)
     while count:
         kept = np.sort(order[:count])
@@ -82,8 +84,7 @@ def _layer_versions(drawing: Drawing, name: str) -> Versions:
         )
         note = (
             f'"{layer.title}" is thinned for display: it shows the '
-            f"{which} {count:,} of {len(features):,}"
-            f"{', beginning with those that fail' * bool(symbols.failing.any())}. "
+            f"{which} {count:,} of {len(features):,}{failing_first}. "
             f"{name}.geojson has them all."
         )
         yield pack_layer(name, *fewer, thinned=True), note

@@ -1,0 +1,1 @@
+"""Reads what `export` has written, in this release or in any earlier one."""
