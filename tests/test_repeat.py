@@ -10,6 +10,8 @@ from click.testing import CliRunner
 
 import geokit
 from geokit.cli import main
+from geokit.result.notices import as_notice
+from tests.notices import codes, has, only
 
 SUMMARY = Path("maps/mine/summary.json")
 
@@ -25,7 +27,7 @@ def edit(change):
 
 
 def changes(result):
-    return [each for each in result.warnings if "earlier run" in each]
+    return [each for each in map(as_notice, result.warnings) if each.code.startswith("repeat-")]
 
 
 @pytest.fixture(autouse=True)
@@ -41,7 +43,7 @@ def _an_earlier_run(tmp_path, monkeypatch):
 def test_the_repeat_is_the_same_and_leaves_the_earlier_result():
     before = SUMMARY.read_bytes()
     outcome = command("run", SUMMARY, "--formats=geotiff")
-    assert (outcome.exit_code, "earlier run" in outcome.output) == (0, False)
+    assert (outcome.exit_code, changes(geokit.read_result("maps/mine-repeat"))) == (0, [])
     assert SUMMARY.read_bytes() == before
     first, second = (Path("maps", name, "path_loss.tif") for name in ("mine", "mine-repeat"))
     assert first.read_bytes() == second.read_bytes()
@@ -52,7 +54,7 @@ def test_a_changed_input_is_named_with_the_results_that_it_moved():
         heights_m = file.read(1, masked=True)
         file.write(heights_m * 2, 1)
     changed, moved = changes(geokit.run(SUMMARY))
-    assert "have changed" in changed
+    assert codes([changed, moved]) == ["repeat-inputs-changed", "repeat-results-differ"]
     assert "sardinia_terrain_30s.tif" in changed
     assert "max_loss_db was" in moved
     assert changes(geokit.check(SUMMARY)) == [changed]
@@ -78,10 +80,38 @@ def test_a_summary_from_windows():
 
 def test_defaults_and_stand_ins_are_still_said_to_be_so():
     earlier, result = json.loads(SUMMARY.read_bytes()), geokit.run(SUMMARY)
-    assert any(each.startswith("By default") for each in result.assumptions)
+    # With every default filled in, the study alone no longer says which values were defaults.
+    assert set(result.assumptions) - set(geokit.run(earlier["study"]).assumptions)
     assert (result.assumptions, result.warnings) == (earlier["assumptions"], earlier["warnings"])
     path = geokit.trace_path(SUMMARY, latitude=39.5, longitude=9.3)
-    assert any("climate is a stand-in" in each for each in path.warnings)
+    assert has(path.warnings, "default-refractivity")
+
+
+def test_a_summary_without_codes_keeps_its_default_refractivity_and_repeats_no_assumption():
+    edit(lambda summary: summary.pop("notices"))
+    earlier, result = json.loads(SUMMARY.read_bytes()), geokit.run(SUMMARY)
+    assert (result.assumptions, result.warnings) == (earlier["assumptions"], earlier["warnings"])
+    assert "delta_n = 45" in only(result.warnings, "default-refractivity").sentence
+    live = geokit.run(earlier["study"]).assumptions
+    assert codes(each for each in result.assumptions if each in live) == codes(
+        each for each in live if each in result.assumptions
+    )
+
+
+def test_default_refractivity_is_known_by_its_code_whatever_its_words():
+    entry = {
+        "code": "default-refractivity",
+        "kind": "limits-result",
+        "sentence": "A.",
+        "remedy": "B.",
+    }
+    edit(lambda summary: summary.update(warnings=["A. B."], notices=[entry]))
+    assert only(geokit.check(SUMMARY).warnings, "default-refractivity").remedy == "B."
+
+
+def test_an_input_that_is_new():
+    edit(lambda summary: summary.update(inputs={}))
+    assert "terrain_30s.tif" in only(geokit.check(SUMMARY).warnings, "repeat-inputs-added")
 
 
 def test_a_variant_is_refused_since_the_step_would_not_follow_the_cells():
@@ -92,7 +122,7 @@ def test_a_variant_is_refused_since_the_step_would_not_follow_the_cells():
 def test_a_file_may_be_named_where_it_now_is():
     shutil.move("mine/sardinia_terrain_30s.tif", "../renamed.tif")
     outcome = command("run", SUMMARY, "--formats=csv", "--set", "terrain.source=../renamed.tif")
-    assert (outcome.exit_code, "earlier run" in outcome.output) == (0, False)
+    assert (outcome.exit_code, changes(geokit.read_result("maps/mine-repeat"))) == (0, [])
     assert "renamed.tif" in Path("maps/mine-repeat/summary.json").read_text("utf-8")
 
 
@@ -103,12 +133,12 @@ def test_two_inputs_that_have_swapped_their_contents():
         inputs[terrain], inputs["/data/other.tif"] = "0" * 64, inputs[terrain]
 
     edit(swap)
-    assert "have changed" in changes(geokit.check(SUMMARY))[0]
+    assert has(geokit.check(SUMMARY).warnings, "repeat-inputs-changed")
 
 
 def test_another_answer_from_an_earlier_version():
     edit(lambda summary: summary.update(version="0.0.1", results={"cells": 1}))
-    (warning,) = changes(geokit.run(SUMMARY))
+    warning = only(geokit.run(SUMMARY).warnings, "repeat-results-differ")
     assert "cells was 1 and is 1257" in warning
     assert "geokit 0.0.1" in warning
 
@@ -117,7 +147,7 @@ def test_an_input_that_is_no_longer_read_matters_only_if_the_results_move():
     edit(lambda summary: summary["inputs"].update({"/data/DN50.TXT": "0" * 64}))
     assert changes(geokit.run(SUMMARY)) == []
     edit(lambda summary: summary["results"].update(cells=1))
-    assert changes(geokit.run(SUMMARY))[1].endswith("were not read: /data/DN50.TXT.")
+    assert "/data/DN50.TXT" in only(geokit.run(SUMMARY).warnings, "repeat-inputs-unread")
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from pyproj import CRS
+
 from geokit.export import geopackage
 from geokit.export.columns import describe_columns
 from geokit.export.geotiff import RELIEF
@@ -77,7 +79,7 @@ def _describe_quantity(quantity: Quantity) -> dict[str, Any]:
 
 def _describe_raster(raster: Raster) -> dict[str, Any]:
     # A GeoTIFF keeps a CRS's meaning, but not always its form.
-    return _describe_quantity(raster) | {"crs": raster.crs.to_wkt()}
+    return _describe_quantity(raster) | {"crs": CRS.from_user_input(raster.crs).srs}
 
 
 def _describe_layer(layer: Layer) -> dict[str, Any]:

@@ -39,7 +39,8 @@ def write_layer(
     """A table has one type of shape, which is the `usual` one if it has no shape to tell by."""
     located = is_located(features)
     types = set(features.geom_type[located])
-    shapes = np.where(located, features.geometry.to_numpy(), None)
+    # Rings run as in GeoJSON, so a result that is read from either is written the same again.
+    shapes = np.where(located, shapely.orient_polygons(features.geometry.to_numpy()), None)
     columns = pd.DataFrame(features.drop(columns=features.geometry.name))
     columns.columns = pd.Index(_distinct(columns.columns))
     for column in columns.select_dtypes("datetime"):  # A DATETIME must be UTC; these have no zone.

@@ -102,8 +102,8 @@ def _style(key: str, symbol: Symbol, layer: Layer) -> Node:
 
 
 def _folder(number: int, layer: Layer, symbols: Symbols) -> Node:
-    shapes = shapely.segmentize(layer.features.geometry.to_numpy(), _LONGEST_EDGE_DEG)
-    shapes = shapely.orient_polygons(shapes)
+    shapes = shapely.orient_polygons(layer.features.geometry.to_numpy())
+    shapes = shapely.segmentize(shapes, _LONGEST_EDGE_DEG)
     if is_cut(layer):
         shapes = [_with_true_edges(each) for each in shapes]
     placemarks = []

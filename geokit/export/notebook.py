@@ -30,8 +30,8 @@ def result_html(result: Result) -> str:
         parts.append(_picture(draw_sheet(drawing), f"Map: {result.title}", _MAP_WIDTH))
     parts.append(_figures(drawing))
     settings = [f"{label}: {text}" for label, text in result.settings.items()]
-    # Without a map, as from `check`, the inputs are most of what there is to see.
-    parts.append(_folded("Key inputs", settings, is_open=drawing.empty))
+    # Without a raster, as from `check`, the inputs are most of what there is to see.
+    parts.append(_folded("Key inputs", settings, is_open=not result.rasters))
     parts.append(_folded("Assumptions", result.assumptions))
     if not drawing.empty:
         parts.append("<p>For an interactive map, use <code>geokit.web_map(result)</code>.</p>")

@@ -13,6 +13,7 @@ import shapely
 
 import geokit
 from geokit.export import geojson
+from tests.notices import only
 from tests.support import LOSS_STUDY, cell_centres, changed
 
 DATA = ["geotiff", "geojson", "csv"]
@@ -98,9 +99,9 @@ def test_other_files_stay_and_those_of_earlier_runs_are_named(result, tmp_path):
     (tmp_path / "notes.txt").write_text("Mine")
     geokit.write(result, tmp_path, formats=["geotiff"])
     for _ in range(2):
-        assert geokit.write(result, tmp_path, formats=["csv"]).stale_files == [
-            tmp_path / "path_loss.tif"
-        ]
+        written = geokit.write(result, tmp_path, formats=["csv"])
+        assert written.stale_files == [tmp_path / "path_loss.tif"]
+        assert "path_loss.tif" in only(written.warnings, "stale-files")
     assert set(contents(tmp_path)) == {"notes.txt", "path_loss.tif", "summary.json"}
 
 

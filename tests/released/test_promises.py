@@ -14,6 +14,7 @@ import geokit
 from geokit.terrain import Terrain
 from tests.inputs.itu.test_refractivity import climate, map_files
 from tests.mirror import smooth_ground
+from tests.notices import has
 from tests.propagation.workbook import write_workbook
 from tests.released.record import output_names
 from tests.released.surface import breaches, surface
@@ -21,6 +22,7 @@ from tests.support import LOSS_STUDY, changed
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 STUDIES = [path for release in RELEASES for path in sorted(release.glob("*.summary.json"))]
+# The words of 0.1.0, whose summaries have no codes.
 STAND_IN = "climate is a stand-in"
 
 
@@ -76,7 +78,7 @@ def test_a_study_means_the_same_and_its_result_repeats(path):
 
     result = geokit.run(path)
     assert summary["results"] == within(summary["results"], json.loads(json.dumps(result.results)))
-    assert (STAND_IN in str(summary["warnings"])) == (STAND_IN in str(result.warnings))
+    assert (STAND_IN in str(summary["warnings"])) == has(result.warnings, "default-refractivity")
     names = output_names(result)
     for part, columns in recorded["names"].items():
         assert set(columns) <= set(names[part]), part

@@ -83,7 +83,7 @@ def pack_raster(name: str, raster: Raster, scale: style.Scale) -> Packed:
         "unit": raster.unit,
         "names": scale.names,
         "description": raster.description,
-        "marks": list(raster.marks.items()),
+        "marks": [(label, float(level)) for label, level in raster.marks.items()],
         "ticks": scale.ticks,
         "stops": list(
             zip(np.linspace(scale.low, scale.high, len(scale.colours)), scale.colours, strict=True)

@@ -72,8 +72,8 @@ def recover(
     notices = _not_stored(summary, contents, figures, has_page=page is not None)
     if guessed:
         sentence = (
-            "The folder does not say all of how these were drawn, so their titles, colours or "
-            f"marks may differ from the run's: {', '.join(guessed)}."
+            "The folder does not say all of how these were drawn, so their titles, colours and "
+            f"legends may differ from the run's: {', '.join(guessed)}."
         )
         notices.append(Notice("result-look-assumed", sentence, for_operator=True))
     return contents, settings, notices
@@ -144,7 +144,7 @@ def _not_stored(
         return []
     sentence = (
         f"This result was read from a folder of geokit {summary.version}, which does not hold "
-        f"{'; nor '.join(lacking)}."
+        f"these: {'; '.join(lacking)}."
     )
     remedy = "To get all of it, run its summary.json again with every format."
     return [Notice("result-incomplete", sentence, remedy)]
