@@ -98,9 +98,10 @@ class StoredSummary(BaseModel):
 
 
 def load_summary(path: Path) -> StoredSummary:
+    text = read_text(path)
     try:
-        summary = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
+        summary = json.loads(text, parse_constant=_refuse_constant)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}.") from None
     if not isinstance(summary, dict):
         summary = {}
@@ -120,6 +121,11 @@ def load_summary(path: Path) -> StoredSummary:
             "wrote or, to run a study, its TOML file."
         )
     raise InputError(f'{path} is damaged at "{key}": {fault["msg"]}.')
+
+
+def _refuse_constant(word: str) -> None:
+    """No run writes NaN or Infinity, and a margin of NaN would fail no comparison."""
+    raise ValueError(f"{word} is not a number")
 
 
 def notice_from_0_1_0(text: str) -> Notice:

@@ -165,6 +165,7 @@ def test_a_file_that_is_cut_short_is_named(folder, name, length):
     ("change", "message"),
     [
         (lambda summary: summary.update(format=2), "from a later geokit"),
+        (lambda summary: summary["results"].update(margin_db=np.nan), "NaN is not a number"),
         (lambda summary: summary.pop("answer"), 'has no "answer"'),
         (lambda summary: summary.update(warnings=[1]), 'damaged at "warnings.0"'),
         (lambda summary: summary["contents"]["layers"]["zone"].update(kind="x"), "zone.kind"),

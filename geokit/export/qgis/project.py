@@ -13,7 +13,7 @@ from pyproj import CRS
 
 from geokit.export import geopackage, style
 from geokit.export.drawing import Drawing
-from geokit.export.geotiff import write_raster
+from geokit.export.geotiff import RELIEF, write_raster
 from geokit.export.markup import Node, document, node
 from geokit.export.qgis import styles
 from geokit.export.wording import for_xml, mark_labels
@@ -70,6 +70,10 @@ def write(drawing: Drawing, folder: Path) -> None:
         # QGIS finds a style by the file's name, when a GeoTIFF or a GeoJSON is opened alone.
         if entry.geometry is None or (folder / f"{entry.key}.geojson").exists():
             (folder / f"{entry.key}.qml").write_bytes(document(entry.style).encode())
+    if relief := drawing.result.relief:
+        (folder / RELIEF).with_suffix(".qml").write_bytes(
+            document(styles.relief_style(relief)).encode()
+        )
     labels = [_write_answer(drawing, folder), _write_credits(drawing, folder)]
     above, below = _write_backdrop(drawing, folder)
     if service := drawing.result.tile_service:

@@ -145,6 +145,14 @@ def hillshade_style() -> Node:
     )
 
 
+def relief_style(relief: Raster) -> Node:
+    """Water is minus infinity, so it takes the colour of the lowest stop."""
+    heights_m = relief.values[np.isfinite(relief.values)]
+    low, high = float(heights_m.min(initial=0)), float(heights_m.max(initial=1))
+    stops = {low - 1: style.SEA, low: style.LAND, high: style.SHADOW}
+    return _shaded(stops, relief.unit, 1, "nearestNeighbour")
+
+
 def _rule(layer: Layer, symbols: Symbols, index: int) -> str:
     """The expression that picks the same features as `symbols.of_feature` does."""
     column = _quoted(layer.value_column)
