@@ -12,9 +12,12 @@ from geokit.errors import InputError
 from geokit.version import __version__
 
 if TYPE_CHECKING:
+    from geokit.calculations import level_map, link_budgets, margin_map
+    from geokit.config.models.registry import register_model
     from geokit.export.folder import Written, write, write_path
     from geokit.export.web import web_map
     from geokit.result import Curve, Layer, Notice, PathResult, Raster, Result, Series, Sky
+    from geokit.scenario.terrain import PreparedTerrain
     from geokit.stored.result import read_result
     from geokit.study import check, run, trace_path
 
@@ -24,6 +27,7 @@ __all__ = [
     "Layer",
     "Notice",
     "PathResult",
+    "PreparedTerrain",
     "Raster",
     "Result",
     "Series",
@@ -31,7 +35,11 @@ __all__ = [
     "Written",
     "__version__",
     "check",
+    "level_map",
+    "link_budgets",
+    "margin_map",
     "read_result",
+    "register_model",
     "run",
     "trace_path",
     "web_map",
@@ -44,6 +52,8 @@ drop_unusable_proj_data()
 # Imported on first use, so that the command line starts at once.
 _HOMES = dict.fromkeys(["check", "run", "trace_path"], "study")
 _HOMES |= dict.fromkeys(["Written", "write", "write_path"], "export.folder")
+_HOMES |= dict.fromkeys(["level_map", "link_budgets", "margin_map"], "calculations")
+_HOMES |= {"register_model": "config.models.registry", "PreparedTerrain": "scenario.terrain"}
 _HOMES |= {"web_map": "export.web", "read_result": "stored.result"}
 
 

@@ -122,7 +122,7 @@ def read_summary(path: Path) -> Summary:
 def _find_moved(value: Any, near: list[Path]) -> Any:
     """A path that is gone is sought by its last parts, the most that match, in the folders near."""
     if isinstance(value, Mapping):
-        if value.get("type") == "FeatureCollection":
+        if value.get("type") in ("FeatureCollection", "DataFrame"):
             return value
         return {key: _find_moved(each, near) for key, each in value.items()}
     if isinstance(value, list):

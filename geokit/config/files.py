@@ -16,9 +16,10 @@ from pydantic import (
 )
 
 from geokit.config.section import KeyProblem, is_section, show, written
-from geokit.errors import InputError, suggest
+from geokit.errors import InputError, nearest_word, suggest
 from geokit.geo.plane import WGS84
 from geokit.inputs.features.shapes import Described
+from geokit.inputs.tables.frames import FrameContent
 from geokit.inputs.tables.layout import STATION_SETTINGS, make_layout
 
 
@@ -47,8 +48,9 @@ def file_or(*words: str) -> PlainValidator:
             return find_file(value, info)
         except ValueError as error:
             others = ", ".join(map(show, words))
-            hint = suggest(str(value), words)
-            hint = hint if hint.startswith("Did") else f"Give a path, or one of: {others}."
+            hint = f"Give a path, or one of: {others}."
+            if nearest_word(str(value), words):
+                hint = suggest(str(value), words)
             raise ValueError(f"{error} {hint}") from None
 
     return PlainValidator(validate)
@@ -56,16 +58,18 @@ def file_or(*words: str) -> PlainValidator:
 
 @written("path")
 def find_features(value: Any, info: ValidationInfo) -> Any:
-    if isinstance(value, gpd.GeoDataFrame):
+    if isinstance(value, pd.DataFrame):
         return value
     if isinstance(value, gpd.GeoSeries):
         return gpd.GeoDataFrame(geometry=value)
-    if isinstance(value, pd.DataFrame | shapely.Geometry):
+    if isinstance(value, shapely.Geometry):
         raise ValueError(
             f"is a {type(value).__name__}, which has no CRS. Give a GeoDataFrame, or a path."
         )
     if isinstance(value, Mapping) and value.get("type") == "FeatureCollection":
         return gpd.GeoDataFrame.from_features(value, crs=WGS84)
+    if isinstance(value, Mapping) and value.get("type") == "DataFrame":
+        return pd.DataFrame(value.get("rows"), columns=value.get("columns"))
     return find_file(value, info)
 
 
@@ -90,10 +94,15 @@ def features_as_json(value: Any) -> Any:
         return {"source": features_as_json(value.source), **value.settings}
     if isinstance(value, Path):
         return str(value)
+    if not isinstance(value, gpd.GeoDataFrame):
+        frame = FrameContent(value).with_index()
+        rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+        recorded = {"type": "DataFrame", "columns": list(frame.columns), "rows": rows}
+        return json.loads(json.dumps(recorded, default=str))
     return json.loads(value.to_json(to_wgs84=True, drop_id=True, default=str))
 
 
 AS_TEXT = PlainSerializer(str)
 File = Annotated[Path, PlainValidator(find_file), AS_TEXT]
-# A path or, from Python, a GeoDataFrame. A summary records the latter whole, as GeoJSON.
+# A path or, from Python, a DataFrame or a GeoDataFrame, which a summary records whole.
 Features = Annotated[Any, PlainValidator(_described_features), PlainSerializer(features_as_json)]

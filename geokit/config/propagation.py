@@ -179,6 +179,21 @@ class TwoWayPropagationSection(PropagationSection):
     """The Recommendation's own formula, or a model such as P.452 on real terrain."""
 
 
+class StationsPropagationSection(PropagationSection):
+    """The [model of path loss](propagation.md). `time_percent` serves the maps, and the receivers'
+    long term."""
+
+    HAS_FREQUENCY = False
+
+    frequency_ghz: Any = None
+    """Leave it out: each station has its own."""
+
+    @field_validator("frequency_ghz")
+    @classmethod
+    def _from_the_stations(cls, _: Any) -> None:
+        raise ValueError("comes from each station. Where a list has none, set it in its defaults.")
+
+
 def _keys_of(model: Model) -> dict[str, Any]:
     """Its name, and those of its settings that a study can state."""
     name = next((name for name, entry in MODELS.items() if entry.kind is type(model)), None)

@@ -14,6 +14,7 @@ from geokit.inputs.features.coordinates import parse_angle
 from geokit.propagation.model import HIGHEST_HEIGHT_M, LOWEST_HEIGHT_M
 
 Height = Annotated[float, Field(ge=LOWEST_HEIGHT_M, le=HIGHEST_HEIGHT_M)]
+Positive = Annotated[float, Field(gt=0, le=1e6)]
 Level = Annotated[float, Field(ge=-400, le=200)]
 
 

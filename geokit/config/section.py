@@ -4,6 +4,9 @@ import json
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, ClassVar, TypeVar
 
+import geopandas as gpd
+import numpy as np
+import pandas as pd
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -46,7 +49,8 @@ class Section(BaseModel):
         if not isinstance(given, Mapping):
             return given
         table: dict[str, Any] = {}
-        for typed, value in given.items():
+        for typed, stated in given.items():
+            value = _plain(stated)
             key, shift_db = (
                 (typed, 0.0) if typed in cls.model_fields else standard_level(str(typed))
             )
@@ -110,7 +114,21 @@ def as_list(value: Any) -> Any:
 
 
 def is_section(value: Any) -> bool:
-    return isinstance(value, Mapping) and value.get("type") != "FeatureCollection"
+    return isinstance(value, Mapping) and value.get("type") not in (
+        "FeatureCollection",
+        "DataFrame",
+    )
+
+
+def _plain(value: Any) -> Any:
+    """From Python, an array serves wherever a list does, and a NumPy number as any other."""
+    if isinstance(value, gpd.GeoSeries):
+        return value
+    if isinstance(value, np.ndarray) and value.dtype.names:  # Its fields are a table's columns.
+        return pd.DataFrame(value)
+    if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):
+        return value.tolist()
+    return list(value) if isinstance(value, range) else value
 
 
 def _shifted(key: str, value: Any, shift_db: float) -> Any:

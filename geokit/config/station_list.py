@@ -2,21 +2,24 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import geopandas as gpd
 import pandas as pd
-from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from geokit.config.files import File, features_as_json, find_features
-from geokit.config.section import Section, one_of
-from geokit.errors import InputError
+from geokit.config.section import Section, as_list, one_of
+from geokit.errors import InputError, blame
 from geokit.inputs.stations.station_list import RowCheck, StationList
 from geokit.inputs.tables.layout import CHOICES, FURTHER, Layout, make_layout
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.loading import load_stations
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.stations import Stations, check_antennas, folder_of
+from geokit.scenario.unread_columns import account_for_unread
 
 
 class StationSection(Section):
@@ -124,3 +127,56 @@ class StationSection(Section):
             withheld=withheld,
             checks=checks,
         )
+
+
+StationLists = Annotated[list[StationSection], BeforeValidator(as_list)]
+
+
+def read_lists(
+    sections: Sequence[StationSection],
+    scenario: Scenario,
+    provenance: Provenance,
+    *,
+    role: str,
+    required: Sequence[str],
+    further: Sequence[str],
+    withheld: Sequence[str] = (),
+) -> list[StationList]:
+    """Lists of transmitters or of receivers, with their antennas and unread columns checked."""
+    lists, are_several = [], len(sections) > 1
+    for index, section in enumerate(sections):
+        key = f"{role}s.{index}" if are_several else f"{role}s"
+        name = section.source.name if isinstance(section.source, Path) else key
+        with blame(key):
+            listed = section.read(
+                provenance,
+                scenario,
+                role=role,
+                required=required,
+                further=further,
+                withheld=withheld,
+                checks=[section.check_antennas],
+            )
+            account_for_unread(listed, name, role, further, provenance)
+        if are_several:
+            listed.stations["source_list"] = name
+        filled = [
+            f"{column} {source.shown_value} in {source.rows:,} rows"
+            for column, sources in listed.sources.items()
+            for source in sources
+            if source.kind == "default" and source.rows is not None
+        ]
+        if filled:
+            words = f"The study's defaults fill {name}: {'; '.join(filled)}."
+            provenance.assume(Notice("list-defaults", words))
+        lists.append(listed)
+    return lists
+
+
+def row_folders(sections: Sequence[StationSection], lists: Sequence[StationList]) -> list[Path]:
+    """For each row of the joined lists, the folder in which its pattern file is sought."""
+    return [
+        folder_of(section.source)
+        for section, listed in zip(sections, lists, strict=True)
+        for _ in range(len(listed.stations))
+    ]

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
     from geokit.arrays import Floats
+    from geokit.result.notices import Notice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,10 +53,13 @@ class Raster(Quantity):
         values: Floats, north row first, with NaN where there is none. Lists, integers and masked
             arrays are converted, and rows that run from the south are turned over.
         transform, crs: As rasterio has them. The CRS may be given as a string or an EPSG code.
+        warnings, assumptions: Those of `level_map` or `margin_map`. A study's are in its Result.
     """
 
     transform: Affine = field(repr=False)
     crs: CRS = field(repr=False)
+    warnings: list[Notice] = field(default_factory=list, repr=False)
+    assumptions: list[Notice] = field(default_factory=list, repr=False)
 
     # With this, an array or a NumPy number on the left of an operator leaves the work to us.
     __array_priority__ = 1000

@@ -13,6 +13,7 @@ from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.inputs.antennas.fitting import FittedAntenna, fit_antenna
 from geokit.inputs.antennas.names import parse_name
+from geokit.result import Notice
 from geokit.scenario.steering import BEAM_KEYS
 
 # A measured beam lies about this near to the tilt that is set on the antenna.
@@ -54,7 +55,7 @@ class ListedAntenna:
         numbers = map(str, (self.gain_dbi, self.diameter_m, self.electrical_downtilt_deg))
         return kind, isinstance(source, str) and self.frequency_ghz, self.steered, *numbers
 
-    def fit(self) -> tuple[FittedAntenna, list[str]]:
+    def fit(self) -> tuple[FittedAntenna, list[Notice]]:
         """The antenna, and any warnings."""
         source = self.source
         # An array's beam is decided later, so its default is no assumption.
@@ -68,7 +69,9 @@ class ListedAntenna:
         if math.isnan(self.electrical_downtilt_deg):
             return antenna, []
         pattern, sentence = self._tilt(antenna)
-        told = [f"{antenna.name} antenna: {sentence}"] if sentence else []
+        told = (
+            [Notice("electrical-tilt", f"{antenna.name} antenna: {sentence}")] if sentence else []
+        )
         # Either may give too little gain: a moved beam's side lobes, or a beam that really steers.
         if isinstance(pattern, Retilted | M2101) and pattern is not antenna.pattern:
             return replace(antenna, pattern=pattern), told

@@ -109,7 +109,7 @@ def load_stations(
     provenance.warnings += listed.warnings
     provenance.assumptions += listed.assumptions
     # The presets that give a polarization are vertical, which over the sea diffracts differently.
-    from_preset = "preset" in listed.understood.get("polarization", "")
+    from_preset = listed.comes_from("polarization", "preset")
     if from_preset and propagation and propagation.polarization == "horizontal":
         provenance.warn(
             Notice(

@@ -44,24 +44,26 @@ class Propagation:
     polarization: str | None = None
 
     @classmethod
-    def of(cls, model: Model | None, time_percent: float | None) -> "Propagation":
-        """From a model in hand or, with none, P.452 with the refractivity at each site."""
-        if model is not None and Model not in type(model).__mro__:
+    def of(cls, model: Model, time_percent: float | None) -> "Propagation":
+        """From a model in hand, which need not be in the registry."""
+        if Model not in type(model).__mro__:
             raise InputError(
                 f"model is {model!r}. Give a model of geokit.propagation, such as "
                 "P452(frequency_ghz=3.5), or one of your own under geokit.propagation.Model."
             )
-        kind = P452 if model is None else type(model)
+        kind = type(model)
         if time_percent is None and kind.time_percents is not None:
             time_percent = DEFAULT_TIME_PERCENT
+        if time_percent is not None and kind.time_percents is None:
+            raise InputError(f"time_percent has no effect with {kind.edition}. Leave it out.")
         return cls(
             name=kind.edition,
             kind=kind,
-            make=_p452_at if model is None else partial(retuned, model),
+            make=partial(retuned, model),
             frequency_ghz=None,
             percent=time_percent,
-            period=PERIODS[getattr(model or kind, "time_basis", "year")],
-            polarization=getattr(model or kind, "polarization", None),
+            period=PERIODS[getattr(model, "time_basis", "year")],
+            polarization=getattr(model, "polarization", None),
         )
 
     @property
@@ -101,8 +103,3 @@ def retuned(model: Model, frequency_ghz: float, site: Plane, provenance: Provena
     )
     copyable: Any = model
     return replace(copyable, frequency_ghz=frequency_ghz)
-
-
-def _p452_at(frequency_ghz: float, site: Plane, provenance: Provenance) -> Model:
-    found = find_refractivity(site, provenance)
-    return P452(frequency_ghz=frequency_ghz, delta_n=found["delta_n"], n0=found["n0"])

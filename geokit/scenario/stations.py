@@ -23,6 +23,7 @@ from geokit.inputs.tables.numbers import Exact, cell_text
 from geokit.inputs.tables.reading import Reading
 from geokit.inputs.tables.table import Table
 from geokit.inputs.tables.vocabulary import as_key
+from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.listed_antennas import ListedAntenna
@@ -83,7 +84,8 @@ class Columns:
             numbers = reading.numbers(cells, column)
             if reading.doubts:
                 raise InputError(reading.doubts[0])
-            for row in np.flatnonzero(np.isnan(numbers) & (np.array(cells) != ""))[:1]:
+            if (wrong := np.isnan(numbers) & (np.array(cells) != "")).any():
+                row = wrong.argmax()
                 raise InputError(f'{self.names[row]} has {column} "{cells[row]}"; give a number.')
             self._columns[column] = numbers
         return self._columns[column]
@@ -130,24 +132,34 @@ class Stations(Columns):
         turned, even = ~np.isnan(self._turn_deg), self._are(Isotropic)
         radars = self._are(M1652Radar) | np.isin(self.text("preset"), list(RADARS))
         if (held := turned & radars).any():
-            provenance.warnings.append(
-                f"These radars are held at their listed azimuth: {some(self.names[held])}. If one "
-                "scans or tracks, leave its azimuth blank, and it has its peak gain all round."
+            provenance.warn(
+                Notice(
+                    "radar-held-still",
+                    f"These radars are held at their listed azimuth: {some(self.names[held])}.",
+                    "If one scans or tracks, leave its azimuth blank, and it has its peak gain "
+                    "all round.",
+                )
             )
         self._take_envelopes(turned, provenance, role)
         self._face_all_round(~turned, provenance, role)
         sized, unnamed = ~np.isnan(self["diameter_m"]), np.array(self.text("pattern")) == ""
         if (bare := even & unnamed & (sized | turned)).any():
-            provenance.warnings.append(
-                f"These {role}s have an azimuth or a diameter but no pattern, so their gain is "
-                f"gain_dbi, or else 0 dBi, all round: {some(self.names[bare])}."
+            provenance.warn(
+                Notice(
+                    "no-pattern",
+                    f"These {role}s have an azimuth or a diameter but no pattern, so their gain "
+                    f"is gain_dbi, or else 0 dBi, all round: {some(self.names[bare])}.",
+                )
             )
         enveloped = self._are(SteeredEnvelope, ElevationEnvelope)
         self.pointing_known = ~(np.isnan(self._turn_deg) | bare | enveloped)
         self._take_as_level(turned, provenance, role)
         for header in self.unread("diam", ["diameter_m"]):
-            provenance.warnings.append(
-                f'The {role}s\' column "{header}" is not read. diameter_m is, in metres.'
+            provenance.warn(
+                Notice(
+                    "diameter-unread",
+                    f'The {role}s\' column "{header}" is not read. diameter_m is, in metres.',
+                )
             )
 
     @cached_property
@@ -220,12 +232,15 @@ class Stations(Columns):
                     self._aimed.append(False)
                 self._pattern_of[row] = known[kind, envelope]
         provenance.assumptions += [
-            f"These {role}s {how}: {some(self.names[rows])}."
+            Notice("beam-envelope", f"These {role}s {how}: {some(self.names[rows])}.")
             for how, rows in list(swept.items())[:_MOST_RANGES]
         ]
         if others := [row for rows in list(swept.values())[_MOST_RANGES:] for row in rows]:
-            provenance.assumptions.append(
-                f"Likewise, with other ranges of pointing: {some(self.names[others])}."
+            provenance.assume(
+                Notice(
+                    "beam-envelope",
+                    f"Likewise, with other ranges of pointing: {some(self.names[others])}.",
+                )
             )
 
     def _face_all_round(self, unturned: Booleans, provenance: Provenance, role: str) -> None:
@@ -238,9 +253,12 @@ class Stations(Columns):
         aimed = np.array(self._aimed)[self._pattern_of]
         self._turn_deg[unturned & (level | self._are(Isotropic) | aimed)] = 0
         if len(lost := self.names[np.isnan(self._turn_deg)]):
-            provenance.warnings.append(
-                f"Directional or tilted {role}s with no azimuth have their peak gain all round: "
-                f"{some(lost)}."
+            provenance.warn(
+                Notice(
+                    "no-azimuth",
+                    f"Directional or tilted {role}s with no azimuth have their peak gain all "
+                    f"round: {some(lost)}.",
+                )
             )
 
     def _take_as_level(self, turned: Booleans, provenance: Provenance, role: str) -> None:
@@ -250,9 +268,12 @@ class Stations(Columns):
             level & np.array([each.is_dish for each in self._patterns])[self._pattern_of]
         )
         if level.any():
-            provenance.assumptions.append(
-                f"These {role}s have an azimuth but no elevation or mechanical downtilt, and are "
-                f"taken as level: {some(self.names[level])}."
+            provenance.assume(
+                Notice(
+                    "taken-as-level",
+                    f"These {role}s have an azimuth but no elevation or mechanical downtilt, and "
+                    f"are taken as level: {some(self.names[level])}.",
+                )
             )
 
     def _make_patterns(self, folders: Sequence[Path], provenance: Provenance) -> Integers:

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,7 @@ class Terrain:
             in use; None for flat terrain.
         site_ground_m, site_zone: The ground at the site itself.
         is_surface_model: Whether the names of its files say that they hold trees and buildings.
+        settings: The arguments that would read the same terrain around another site.
         files, credits, warnings: What was read, whom to credit, and what had to be mended.
 
     Raises:
@@ -104,6 +106,12 @@ class Terrain:
             clutter = Clutter(heights=clutter)
         if clutter is not None:  # Before any download is spent.
             _refuse_twice_counted(clutter, [each for each in self._sources if each in SETS])
+        self.settings: dict[str, Any] = {
+            "source": self._sources,
+            "zones": zones,
+            "clutter": clutter,
+            "mirror": mirror,
+        }
         self._clutter = (
             []
             if clutter is None
@@ -141,6 +149,13 @@ class Terrain:
                 f"does not reach the map around {name_position(latitude, longitude)}.",
                 'Check its CRS, and the site\'s position and signs. For open sea, use "flat".',
             )
+
+    @property
+    def nbytes(self) -> int:
+        """About how much memory it holds."""
+        mosaics = chain(self._heights, self._zones or (), *self._clutter)
+        # The coast has a class and a height for each of its pixels.
+        return sum(each.values.nbytes for each in mosaics) + 5 * self.coast.cover.size
 
     def sample(self, rays: Rays) -> RayProfiles:
         """The terrain along rays from the site."""

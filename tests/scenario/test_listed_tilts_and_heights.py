@@ -9,12 +9,10 @@ import geokit
 from geokit import InputError
 from geokit.antennas import M2101, Planar
 from geokit.config.station_list import StationSection
-from geokit.config.study import Study
 from geokit.examples import find_example
 from geokit.geo import make_stations
-from geokit.result.provenance import Ledger
-from geokit.scenario.stations import ANTENNA_COLUMNS, Stations
-from geokit.workers import Workers
+from geokit.result.provenance import Provenance
+from geokit.scenario.stations import ANTENNA_COLUMNS
 from tests.mirror import smooth_ground
 from tests.support import raster_around
 
@@ -29,10 +27,9 @@ def antenna(pattern, tilt_deg, **columns):
         pattern=[pattern],
         electrical_downtilt_deg=tilt_deg,
     )
-    ledger = Ledger(Study.model_construct(), Workers(1))
-    table = StationSection(source=frame)
-    listed = ledger.read_stations(table, further=ANTENNA_COLUMNS)
-    return Stations(listed, table, ledger, "transmitter").antenna(0), ledger
+    provenance, section = Provenance(), StationSection(source=frame)
+    listed = section.read(provenance, further=ANTENNA_COLUMNS).stations
+    return section.with_antennas(listed, provenance, "transmitter").antenna(0), provenance
 
 
 def beam_elevation_deg(aimed, azimuth_deg):
@@ -71,29 +68,29 @@ def test_a_tilt_in_the_patterns_name_counts_once_and_must_agree():
 def test_an_array_has_its_beam_at_the_tilt_unless_a_range_is_listed():
     name, ahead, level = "M.2101 (rows=8; columns=8; element_gain_dbi=5)", np.zeros(1), np.zeros(1)
     fixed = M2101(rows=8, columns=8, beam_elevation_deg=-10)
-    held, ledger = antenna(name, 10)
+    held, provenance = antenna(name, 10)
     assert held.gain_dbi(ahead, level) == pytest.approx(fixed.gain_dbi(0), abs=0.3)
-    assert any("max_beam_elevation_deg" in warning for warning in ledger.warnings)
+    assert any("max_beam_elevation_deg" in warning for warning in provenance.warnings)
     steered, _ = antenna(name, 10, max_beam_elevation_deg=0)
     assert steered.gain_dbi(ahead, level) == pytest.approx(fixed.peak_gain_dbi, abs=0.1)
 
 
 @pytest.mark.parametrize("built_in_deg", [0, 2, 6, 10])
 def test_a_measured_pattern_ends_at_the_listed_tilt(built_in_deg):
-    tilted, ledger = antenna(panel(built_in_deg), 6)
+    tilted, provenance = antenna(panel(built_in_deg), 6)
     assert [beam_elevation_deg(tilted, azimuth) for azimuth in (0, 90, 180)] == [-6] * 3
     # The same antenna measured at 6° has 4.32 dB less on the horizon.
     assert tilted.gain_dbi(np.zeros(1), np.zeros(1)) == pytest.approx(15 - 4.32, abs=0.55)
-    assert bool(ledger.warnings) == (built_in_deg != 6)
+    assert bool(provenance.warnings) == (built_in_deg != 6)
 
 
 def test_a_dish_refuses_the_tilt_and_a_flat_pattern_says_that_it_takes_nothing_off():
     with pytest.raises(InputError, match="cannot take an electrical_downtilt_deg of 4"):
         antenna("F.699", 4, gain_dbi=38)
     for flat in (None, Planar(azimuth_deg=[0, 180], azimuth_loss_db=[0, 20])):
-        aimed, ledger = antenna(flat, 4)
+        aimed, provenance = antenna(flat, 4)
         assert aimed.gain_dbi(np.zeros(1), np.zeros(1)) == 15
-        assert "takes nothing off" in " ".join(ledger.assumptions)
+        assert "takes nothing off" in " ".join(provenance.assumptions)
 
 
 def test_a_method_that_cannot_use_the_tilt_names_it():

@@ -7,17 +7,17 @@ import rasterio
 from click.testing import CliRunner
 
 import geokit
+from geokit.analysis import station_map
 from geokit.cli import main
 from geokit.export import folder as folder_module
-from geokit.methods.coordination import coverage
 from tests.support import SARDINIA_TERRAIN, changed
 
 
 @pytest.fixture
 def maps_made(monkeypatch):
     """Has an entry for each map that is really computed."""
-    made, sweep = [], coverage.Sweep
-    monkeypatch.setattr(coverage, "Sweep", lambda *parts: made.append(1) or sweep(*parts))
+    made, sweep = [], station_map.Sweep
+    monkeypatch.setattr(station_map, "Sweep", lambda *parts: made.append(1) or sweep(*parts))
     return made
 
 

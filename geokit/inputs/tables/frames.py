@@ -25,7 +25,7 @@ class FrameContent:
 
     def rows(self) -> list[tuple[int, list[str]]]:
         """Each row that is not blank, with its number."""
-        frame = self._with_index()
+        frame = self.with_index()
         require_extent(self.origin, *frame.shape)
         levels = range(frame.columns.nlevels)
         headers = [_texts(frame.columns.get_level_values(level)) for level in levels]
@@ -35,7 +35,7 @@ class FrameContent:
 
     def patterns(self, lines: list[int]) -> dict[int, Any]:
         """These rows of each column that holds antenna patterns, which text cannot stand for."""
-        frame = self._with_index()
+        frame = self.with_index()
         rows = [line - 1 - frame.columns.nlevels for line in lines]
         return {
             index: column.array.take(rows)
@@ -43,7 +43,7 @@ class FrameContent:
             if column.dtype == object and any(isinstance(cell, Pattern | dict) for cell in column)
         }
 
-    def _with_index(self) -> pd.DataFrame:
+    def with_index(self) -> pd.DataFrame:
         named = [level for level, name in enumerate(self.frame.index.names) if name is not None]
         # `set_index(drop=False)` leaves the column in place too.
         apart = [level for level in named if self.frame.index.names[level] not in self.frame]

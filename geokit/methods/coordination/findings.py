@@ -1,4 +1,4 @@
-"""The parts of a coordination result, to which each of its questions adds."""
+"""A coordination result in the making, to which each of its questions adds."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +8,7 @@ from geokit.result.builder import Findings
 
 
 @dataclass(kw_only=True)
-class Parts(Findings):
+class CoordinationFindings(Findings):
     """`transmitters` and `receivers` are added columns.
 
     Attributes:

@@ -10,12 +10,9 @@ import geokit
 from geokit import InputError
 from geokit.antennas import F699, Tabulated
 from geokit.config.station_list import StationSection
-from geokit.config.study import Study
 from geokit.config.validation import check_tables
 from geokit.inputs import make_antenna
-from geokit.result.provenance import Ledger
-from geokit.scenario.stations import Stations
-from geokit.workers import Workers
+from geokit.result.provenance import Provenance
 from tests.notices import has, only
 from tests.support import ZONE_STUDY, changed
 
@@ -290,9 +287,9 @@ def test_a_station_list_names_a_pattern_and_knows_a_dish_from_its_cuts(tmp_path)
         "name,latitude,longitude,frequency_ghz,azimuth_deg,pattern\n"
         "A,41,9,18,0,panels.txt (pattern_name=Panel 2)\nB,41,9,18,0,dish.adf\n"
     )
-    table = check_tables(StationSection, {"source": "list.csv"}, tmp_path)
-    ledger = Ledger(Study(method="none"), Workers(1))
-    stations = Stations(ledger.read_stations(table), table, ledger, "transmitter")
+    section = check_tables(StationSection, {"source": "list.csv"}, tmp_path)
+    provenance = Provenance()
+    stations = section.with_antennas(section.read(provenance).stations, provenance, "transmitter")
     assert stations.peak_gain_dbi == pytest.approx([16, 38.7])
     assert stations.level_dishes.tolist() == [False, True]
-    assert not ledger.warnings
+    assert not provenance.warnings

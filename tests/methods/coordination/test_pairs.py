@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import geokit
-from geokit.methods.coordination import pairs as pairs_module
+from geokit.analysis import link_budgets as pairs_module
 from tests.methods.coordination.lists import (
     FREE_SPACE,
     HILLS,

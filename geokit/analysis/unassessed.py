@@ -8,15 +8,18 @@ from numpy.typing import NDArray
 
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.interference.budget import to_power
-from geokit.methods.coordination.receivers import (
-    Criteria,
+from geokit.result import Notice
+from geokit.result.phrases import count, some
+from geokit.scenario.interferers import Interferers
+from geokit.scenario.spectrum import are_adjacent
+from geokit.scenario.victims import (
+    Victims,
     ideal_emission_warning,
     ideal_filter_warning,
 )
-from geokit.methods.coordination.spectrum import are_adjacent
-from geokit.result.phrases import count, some
-from geokit.scenario.stations import Stations
 
+_MOST_KEPT = 5_000_000
+ELEVATION_ADVICE = "Give each dish its elevation, or set defaults.elevation_deg to 0."
 _REMARKS = {
     "co-sited": "shares a site, and the isolation is not known",
     "co-sited, adjacent": "shares a site with an adjacent channel, and the FDR is not known",
@@ -55,14 +58,17 @@ class Unassessed:
         pair_count: For each receiver, how many of its pairs are left open.
         ideal_receivers: Whether one has an adjacent channel whose FDR rests on an ideal spectrum.
             It may still pass, with a warning.
+        open_pairs: The remark, the receiver and the transmitters of the pairs that are left open.
+            It is None once they are too many to keep.
     """
 
-    def __init__(self, transmitters: Stations, receivers: Stations, criteria: Criteria) -> None:
-        self._sending, self._hearing, self._criteria = transmitters, receivers, criteria
+    def __init__(self, transmitters: Interferers, receivers: Victims) -> None:
+        self._sending, self._hearing = transmitters, receivers
         self.transmitters, self.receivers = Reasons(len(transmitters)), Reasons(len(receivers))
         self.pair_count = np.zeros(len(receivers), np.int64)
         self.ideal_receivers = np.zeros(len(receivers), bool)
         self._ideal_transmitters = np.zeros(len(transmitters), bool)
+        self.open_pairs: list[tuple[str, int, Integers]] | None = []
         self._pairs: Counter[str] = Counter()
 
     def note(self, reason: str, receiver: int, rows: Integers) -> None:
@@ -72,26 +78,30 @@ class Unassessed:
             self.pair_count[receiver] += len(rows)
             self.receivers.mark(_REMARKS[reason], receiver)
             self.transmitters.mark(_REMARKS[reason], rows)
+            if self.open_pairs is None or self._pairs.total() > _MOST_KEPT:
+                self.open_pairs = None
+            else:
+                self.open_pairs.append((_REMARKS[reason], receiver, rows))
 
     def note_adjacent(self, receiver: int, rows: Integers) -> Booleans:
         """Which transmitters are in an adjacent channel, with an ideal spectrum at either end."""
-        sending, hearing, criteria = self._sending, self._hearing, self._criteria
+        sending, hearing = self._sending, self._hearing
         adjacent = are_adjacent(
             1000 * (sending["frequency_ghz"][rows] - hearing["frequency_ghz"][receiver]),
             sending["bandwidth_mhz"][rows],
             hearing["bandwidth_mhz"][receiver],
         )
-        clean = np.isnan(sending["aclr_db"][rows]) & criteria.spectrum.is_ideal
-        ideal = adjacent & (clean | criteria.has_ideal_filter[receiver])
+        clean = np.isnan(sending["aclr_db"][rows]) & sending.spectrum.is_ideal
+        ideal = adjacent & (clean | hearing.has_ideal_filter[receiver])
         self._ideal_transmitters[rows[adjacent & clean]] = True
         self.ideal_receivers[receiver] = ideal.any()
         return ideal
 
-    def note_tilts(self, budgets: pd.DataFrame, if_tilted_db: Floats) -> list[str]:
+    def note_tilts(self, budgets: pd.DataFrame, if_tilted_db: Floats) -> list[Notice]:
         """The stations that pass only while a dish with no elevation is level. Gives a warning."""
-        criteria, receiver = self._criteria, budgets["receiver"].to_numpy()
-        i_over_n_db = budgets[[f"{term}_i_over_n_db" for term in criteria.terms]].to_numpy().T
-        excess_db = i_over_n_db - criteria.limits_db[:, receiver]
+        hearing, receiver = self._hearing, budgets["receiver"].to_numpy()
+        i_over_n_db = budgets[[f"{term}_i_over_n_db" for term in hearing.terms]].to_numpy().T
+        excess_db = i_over_n_db - hearing.limits_db[:, receiver]
 
         def failing(more_db: Floats | float) -> Booleans:
             shares = to_power(excess_db + more_db)
@@ -104,12 +114,19 @@ class Unassessed:
         interferers = np.unique(budgets["transmitter"].to_numpy()[turning])
         self.receivers.mark(_REMARKS["tilt"], victims)
         self.transmitters.mark(_REMARKS["tilt"], interferers)
+        if self.open_pairs is not None:
+            doubtful = budgets[turning | (victims[receiver] & (if_tilted_db > 0))]
+            for victim, rows in doubtful.groupby("receiver")["transmitter"]:
+                self.open_pairs.append((_REMARKS["tilt"], victim, rows.to_numpy()))
         if not (names := [*self._hearing.names[victims], *self._sending.names[interferers]]):
             return []
         return [
-            "These stations would fail if a dish that has no elevation were tilted towards the "
-            f"other end, so they cannot pass: {some(names)}. Give each dish its elevation, or set "
-            "defaults.elevation_deg to 0."
+            Notice(
+                "verdict-needs-elevation",
+                "These stations would fail if a dish that has no elevation were tilted towards the "
+                f"other end, so they cannot pass: {some(names)}.",
+                ELEVATION_ADVICE,
+            )
         ]
 
     def receiver_remarks(self, has_pairs: Booleans) -> NDArray[np.object_]:
@@ -123,8 +140,8 @@ class Unassessed:
         )
         return remarks.words()
 
-    def warnings(self, reach_km: float) -> list[str]:
-        apart_m = self._criteria.table.co_site_distance_m
+    def warnings(self, reach_km: float) -> list[Notice]:
+        apart_m = self._hearing.criteria.co_site_distance_m
         reasons = {
             "co-sited": (
                 f"within {apart_m:g} m of each other, where a path model cannot show a pass",
@@ -140,12 +157,16 @@ class Unassessed:
             ),
         }
         warnings = [
-            f"Not assessed: {count(self._pairs[reason], 'pair')} of stations {why}. The receivers: "
-            f"{some(self._hearing.names[self.receivers.marked[_REMARKS[reason]]])}. {remedy}"
+            Notice(
+                "pairs-not-assessed",
+                f"Not assessed: {count(self._pairs[reason], 'pair')} of stations {why}. The "
+                f"receivers: {some(self._hearing.names[self.receivers.marked[_REMARKS[reason]]])}.",
+                remedy,
+            )
             for reason, (why, remedy) in reasons.items()
             if self._pairs[reason]
         ]
-        if (unfiltered := self.ideal_receivers & self._criteria.has_ideal_filter).any():
+        if (unfiltered := self.ideal_receivers & self._hearing.has_ideal_filter).any():
             warnings.append(ideal_filter_warning(self._hearing.names[unfiltered]))
         if self._ideal_transmitters.any():
             warnings.append(ideal_emission_warning(self._sending.names[self._ideal_transmitters]))

@@ -7,20 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from geokit.analysis.unassessed import Unassessed
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.geo.plane import ELLIPSOID
 from geokit.interference.budget import received_level, to_power
-from geokit.methods.coordination.receivers import Criteria, polarization_loss_db, senses
-from geokit.methods.coordination.unassessed import Unassessed
 from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
 from geokit.propagation.model import Model
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.propagation.places import SHORTEST_PATH_M, measure_paths
 from geokit.propagation.ray_paths import RayPaths
+from geokit.result import Notice
 from geokit.result.phrases import some
+from geokit.scenario.interferers import Interferers
+from geokit.scenario.polarization import polarization_loss_db, senses
 from geokit.scenario.sites import Sites
-from geokit.scenario.stations import Stations
+from geokit.scenario.victims import Victims
 from geokit.terrain import Terrain
 from geokit.workers.finished import Arrays
 
@@ -69,14 +71,8 @@ class Pairs:
     `unassessed` has what the pairs leave open.
     """
 
-    def __init__(
-        self,
-        sites: Sites,
-        transmitters: Stations,
-        receivers: Stations,
-        criteria: Criteria,
-    ) -> None:
-        self._sites, self._criteria = sites, criteria
+    def __init__(self, sites: Sites, transmitters: Interferers, receivers: Victims) -> None:
+        self._sites, self._criteria = sites, receivers.criteria
         self._sending, self._hearing = transmitters, receivers
         if (candidates := len(transmitters) * len(receivers)) > MOST_CANDIDATES:
             raise InputError(
@@ -86,7 +82,7 @@ class Pairs:
         self.skipped = Counter(
             dict.fromkeys(["frequency", "loss", "wanted", "distance", "site"], 0)
         )
-        self.unassessed = Unassessed(transmitters, receivers, criteria)
+        self.unassessed = Unassessed(transmitters, receivers)
         self._wanted = receivers.text("wanted_transmitter")
         if unknown := sorted(
             set(self._wanted) - {"", *transmitters.names, *transmitters.listed_names}
@@ -94,21 +90,7 @@ class Pairs:
             raise InputError(
                 f"receivers: wanted_transmitter names no transmitter: {some(unknown)}."
             )
-        self._senses = [
-            senses(each) if criteria.table.cross_polar_db else np.zeros(len(each))
-            for each in (transmitters, receivers)
-        ]
-        for role, each in zip(("transmitter", "receiver"), self._senses, strict=True):
-            if criteria.table.cross_polar_db and not each.any():
-                sites.provenance.warnings.append(
-                    f'criteria.cross_polar_db has no effect: no {role} has one "polarization".'
-                )
-        polarized = [any(each.text("polarization")) for each in (transmitters, receivers)]
-        if all(polarized) and not criteria.table.cross_polar_db:
-            sites.provenance.assumptions.append(
-                "The listed polarizations give no discrimination unless criteria.cross_polar_db "
-                "is set."
-            )
+        self._senses = self._read_polarizations()
         self._chosen: list[tuple[int, Integers]] = []
         self._on_one_mast: list[tuple[int, Integers]] = []
         self.count = 0
@@ -135,14 +117,14 @@ class Pairs:
             if site is None or receiver != read_for:  # A receiver's furthest paths come first.
                 reach_km = max(float(distance_m.max()) / 1000, 0.01)
                 station, read_for = self._hearing.frame.iloc[receiver], receiver
-                site = sites.paths_site(station, reach_km, frequency_ghz=station["frequency_ghz"])
+                site = sites.paths_site(station, reach_km, station["frequency_ghz"])
             height_m, own_m = self._sending["height_m"][rows], self._hearing["height_m"][receiver]
             with blame(f"The paths to {self._hearing.names[receiver]}"):
-                sites.check_heights(site, height_m, self._criteria.percents)
+                sites.check_heights(site, height_m, self._hearing.percents)
             yield Paths(
                 site.terrain,
                 site.model,
-                self._criteria.percents,
+                self._hearing.percents,
                 site.path_step_m if sites.scenario.propagation.on_terrain else 1000.0,
                 float(own_m),
                 azimuth_deg,
@@ -162,7 +144,7 @@ class Pairs:
         # The empty one gives the table its columns, if there is no pair at all.
         for receiver, rows in self._on_one_mast or ([] if frames else [(0, np.empty(0, int))]):
             no_path = {
-                "loss_db": np.full((len(self._criteria.terms), len(rows)), np.inf),
+                "loss_db": np.full((len(self._hearing.terms), len(rows)), np.inf),
                 "elevation_deg": np.zeros((2, len(rows))),
             }
             frames.append(self._budget(receiver, rows, no_path))
@@ -170,6 +152,25 @@ class Pairs:
         if_tilted_db = budgets.pop("if_tilted_db").to_numpy()
         self._sites.provenance.warnings += self.unassessed.note_tilts(budgets, if_tilted_db)
         return budgets
+
+    def _read_polarizations(self) -> list[Floats]:
+        ends, provenance = (self._sending, self._hearing), self._sites.provenance
+        if not self._criteria.cross_polar_db:
+            if all(any(each.text("polarization")) for each in ends):
+                provenance.assume(
+                    Notice(
+                        "polarization-unused",
+                        "The listed polarizations give no discrimination unless "
+                        "criteria.cross_polar_db is set.",
+                    )
+                )
+            return [np.zeros(len(each)) for each in ends]
+        found = [senses(each) for each in ends]
+        for role, each in zip(("transmitter", "receiver"), found, strict=True):
+            if not each.any():
+                words = f'criteria.cross_polar_db has no effect: no {role} has one "polarization".'
+                provenance.warn(Notice("no-polarization", words))
+        return found
 
     def _sight(self, receiver: int, rows: Integers) -> tuple[Floats, Floats, Floats]:
         """The azimuths at the receiver and at the transmitters, and the distances."""
@@ -184,7 +185,7 @@ class Pairs:
 
     def _rejection_db(self, receiver: int, rows: Integers) -> Floats:
         sending = self._sending
-        return self._criteria.rejection_db(
+        return self._hearing.rejection_db(
             receiver, *(sending[key][rows] for key in ("frequency_ghz", "bandwidth_mhz", "aclr_db"))
         )
 
@@ -204,7 +205,7 @@ class Pairs:
     def _choose(self, receiver: int) -> tuple[Integers, Integers]:
         """The transmitters whose paths are needed, the furthest first; and those on its mast."""
         sending, hearing, criteria = self._sending, self._hearing, self._criteria
-        table, unassessed, rows = criteria.table, self.unassessed, np.arange(len(sending))
+        unassessed, rows = self.unassessed, np.arange(len(sending))
 
         def unless(reason: str, skip: Booleans, *columns: Floats) -> list[Floats]:
             nonlocal rows
@@ -217,12 +218,12 @@ class Pairs:
         rejection_db = self._rejection_db(receiver, rows)
         ideal = unassessed.note_adjacent(receiver, rows)
         unheard = rows[ideal & np.isinf(rejection_db)]
-        beside = self._sight(receiver, unheard)[2] < table.co_site_distance_m
+        beside = self._sight(receiver, unheard)[2] < criteria.co_site_distance_m
         unassessed.note("co-sited, adjacent", receiver, unheard[beside])
         [rejection_db] = unless("frequency", np.isinf(rejection_db), rejection_db)
         distance_m = self._sight(receiver, rows)[2]
-        if table.co_site_isolation_db is None:
-            unassessed.note("co-sited", receiver, rows[distance_m < table.co_site_distance_m])
+        if criteria.co_site_isolation_db is None:
+            unassessed.note("co-sited", receiver, rows[distance_m < criteria.co_site_distance_m])
             pathless = distance_m < SHORTEST_PATH_M
             rejection_db, distance_m = unless("site", pathless, rejection_db, distance_m)
         least_db = free_space_loss_db(
@@ -230,22 +231,28 @@ class Pairs:
         )
         most_dbw = received_level(
             sending["eirp_dbw"][rows],
-            loss_db=least_db - UNDER_FREE_SPACE_DB + criteria.feeder_loss_db[receiver],
+            loss_db=least_db - UNDER_FREE_SPACE_DB + hearing.feeder_loss_db[receiver],
             gain_dbi=hearing.peak_gain_dbi[receiver],
             rejection_db=rejection_db,
         )
-        most_dbw[distance_m < table.co_site_distance_m] = np.inf  # The bound does not hold there.
-        limit_dbw = criteria.noise_dbw[receiver] + criteria.limits_db[:, receiver].min()
+        most_dbw[distance_m < criteria.co_site_distance_m] = (
+            np.inf
+        )  # The bound does not hold there.
+        limit_dbw = hearing.noise_dbw[receiver] + hearing.limits_db[:, receiver].min()
         order, faint = np.argsort(most_dbw, kind="stable"), np.empty(len(rows), bool)
         faint[order] = np.cumsum(to_power(most_dbw[order] - limit_dbw + NEGLIGIBLE_DB)) < 1
         [distance_m] = unless("loss", faint, distance_m)
-        far = distance_m > 1000 * min(table.max_distance_km, self._sites.longest_km)
+        far = distance_m > 1000 * min(criteria.max_distance_km, self._sites.longest_km)
         unassessed.note("distance", receiver, rows[far])
         [distance_m] = unless("distance", far, distance_m)
         if (distance_m < 1000 * sending["block_km"][rows]).any():
             self._sites.station_warnings.append(
-                f"{hearing.names[receiver]} is within a block's width of a deployment's block, "
-                "whose one point then stands for it badly. Make block_km smaller."
+                Notice(
+                    "victim-near-block",
+                    f"{hearing.names[receiver]} is within a block's width of a deployment's "
+                    "block, whose one point then stands for it badly.",
+                    "Make block_km smaller.",
+                )
             )
         order = np.argsort(-distance_m, kind="stable")
         rows, pathless = rows[order], distance_m[order] < SHORTEST_PATH_M
@@ -264,28 +271,27 @@ class Pairs:
         off_peak_db = np.maximum(peak_dbi - sent_dbi, hearing.peak_gain_dbi[receiver] - gain_dbi)
         facing = off_peak_db <= _MAIN_BEAM_DB
         facing &= sending.pointing_known[rows] & hearing.pointing_known[receiver]
-        mismatch_db = facing * polarization_loss_db(
-            self._senses[0][rows], self._senses[1][receiver], criteria.table.cross_polar_db
+        crossed_db = polarization_loss_db(
+            self._senses[0][rows], self._senses[1][receiver], criteria.cross_polar_db
         )
-        if (isolation_db := criteria.table.co_site_isolation_db) is not None:
+        mismatch_db = np.where(facing, crossed_db, 0.0)
+        if (isolation_db := criteria.co_site_isolation_db) is not None:
             # The isolation stands for both gains and the path, unless the path is the worse.
             coupling_db = loss_db.min(axis=0) - sent_dbi - gain_dbi + mismatch_db
-            coupled = (distance_m < criteria.table.co_site_distance_m) & (
-                isolation_db < coupling_db
-            )
+            coupled = (distance_m < criteria.co_site_distance_m) & (isolation_db < coupling_db)
             loss_db = np.where(coupled, isolation_db, loss_db)
             sent_dbi, gain_dbi, mismatch_db, if_tilted_db = np.where(
                 coupled, 0, [sent_dbi, gain_dbi, mismatch_db, if_tilted_db]
             )
-        eirp_dbw = sending["eirp_dbw"][rows] - peak_dbi + sent_dbi
+        eirp_dbw = sending.power_dbw[rows] + sent_dbi
         rejection_db = self._rejection_db(receiver, rows)
         level_dbw = received_level(
             eirp_dbw,
-            loss_db=loss_db + criteria.feeder_loss_db[receiver],
+            loss_db=loss_db + hearing.feeder_loss_db[receiver],
             gain_dbi=gain_dbi,
             rejection_db=rejection_db + mismatch_db,
         )
-        i_over_n_db = level_dbw - criteria.noise_dbw[receiver]
+        i_over_n_db = level_dbw - hearing.noise_dbw[receiver]
         columns = {
             "transmitter": rows,
             "receiver": here,
@@ -298,15 +304,15 @@ class Pairs:
             "receiver_gain_dbi": gain_dbi,
             "rejection_db": rejection_db,
             "polarization_loss_db": mismatch_db,
-            "feeder_loss_db": criteria.feeder_loss_db[here],
+            "feeder_loss_db": hearing.feeder_loss_db[here],
         }
-        for index, term in enumerate(criteria.terms):
+        for index, term in enumerate(hearing.terms):
             columns[f"{term}_loss_db"] = loss_db[index]
             columns[f"{term}_interference_dbw"] = level_dbw[index]
             columns[f"{term}_i_over_n_db"] = i_over_n_db[index]
-        margins_db = criteria.limits_db[:, [receiver]] - i_over_n_db
+        margins_db = hearing.limits_db[:, [receiver]] - i_over_n_db
         columns["margin_db"] = margins_db.min(axis=0)
-        columns["criterion"] = criteria.names[margins_db.argmin(axis=0), receiver]
+        columns["criterion"] = hearing.criterion_names[margins_db.argmin(axis=0), receiver]
         return pd.DataFrame(columns | {"if_tilted_db": if_tilted_db})
 
     def _state(self) -> None:
@@ -315,21 +321,31 @@ class Pairs:
             f"{self.count:,} worked out; {skipped['frequency']:,} skipped by frequency and "
             f"{skipped['loss']:,} by a bound on loss"
         )
-        sites.provenance.assumptions.append(
-            "A pair's loss is at the receiver's frequency, on the exact path, read at the "
-            "terrain's resolution unless terrain.step_m is set. Each antenna's gain is towards "
-            "the other, or its horizon. An aggregate has all paths at their worst at once."
+        sites.provenance.assume(
+            Notice(
+                "pair-paths",
+                "A pair's loss is at the receiver's frequency, on the exact path, read at the "
+                "terrain's resolution unless terrain.step_m is set. Each antenna's gain is "
+                "towards the other, or its horizon. An aggregate has all paths at their worst at "
+                "once.",
+            )
         )
-        if (isolation_db := self._criteria.table.co_site_isolation_db) is not None:
-            sites.provenance.assumptions.append(
-                f"Antennas within {self._criteria.table.co_site_distance_m:g} m of each other have "
-                f"{isolation_db:g} dB of isolation between their ports, or less if their path "
-                "gives less. Blocking and intermodulation are not examined."
+        if (isolation_db := self._criteria.co_site_isolation_db) is not None:
+            sites.provenance.assume(
+                Notice(
+                    "co-site-isolation",
+                    f"Antennas within {self._criteria.co_site_distance_m:g} m of each other have "
+                    f"{isolation_db:g} dB of isolation between their ports, or less if their path "
+                    "gives less. Blocking and intermodulation are not examined.",
+                )
             )
         if skipped["frequency"] == len(self._sending) * len(self._hearing):
-            sites.provenance.warnings.append(
-                "No transmitter reaches any receiver's band, so no pair was worked out. Check the "
-                "units of their frequencies and bandwidths."
+            sites.provenance.warn(
+                Notice(
+                    "no-pair-in-band",
+                    "No transmitter reaches any receiver's band, so no pair was worked out.",
+                    "Check the units of their frequencies and bandwidths.",
+                )
             )
-        reach_km = min(self._criteria.table.max_distance_km, sites.longest_km)
+        reach_km = min(self._criteria.max_distance_km, sites.longest_km)
         sites.provenance.warnings += self.unassessed.warnings(reach_km)

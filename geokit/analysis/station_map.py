@@ -66,6 +66,7 @@ class Coverage:
     """A station's map, and what else is wanted of its terrain.
 
     Attributes:
+        threshold: None if only the levels are wanted.
         shared_db: How much the other transmitters on the same antenna add to its level.
         watched: Lines and areas in its plane, whose worst points are wanted.
         tilt_unknown: Whether it is a dish that is only taken to be level.
@@ -77,7 +78,7 @@ class Coverage:
     step_m: float
     subcells: Subcells | None
     level_ground: bool
-    threshold: float
+    threshold: float | None
     shared_db: float
     watched: list[shapely.Geometry]
     tilt_unknown: bool
@@ -107,6 +108,8 @@ def cover(piece: Coverage) -> Arrays:
         station.site_transmits,
         piece.subcells,
     ).highest_of(levels.on_paths)
+    if piece.threshold is None:
+        return {"level": level, "is_narrow": np.asarray(is_narrow(levels))}
     over = level > np.float64(piece.threshold)
     cells = np.nonzero(over)
     own = shared = shapely.MultiPolygon()
@@ -120,6 +123,7 @@ def cover(piece: Coverage) -> Arrays:
     ]
     return {
         "level": level,
+        "is_narrow": np.asarray(is_narrow(levels)),
         "narrow": np.frombuffer(grid.from_plane(shared).wkb, np.uint8),
         "reach_m": np.maximum(reach_m, reach_of_shape(own)),
         "area_km2": np.asarray(grid.cell_area_km2(*cells).sum() + _added_km2(grid, over, own)),

@@ -1,4 +1,4 @@
-"""The further columns that `coordination` reads, and what becomes of others that look like them."""
+"""Unread columns of a list of interferers or victims, whose headers look as if they matter."""
 
 import re
 from collections.abc import Sequence
@@ -7,25 +7,9 @@ from geokit.errors import InputError
 from geokit.inputs.stations.station_list import StationList
 from geokit.inputs.tables.reading import BLANKS
 from geokit.inputs.tables.vocabulary import as_key, meaning_of
+from geokit.result import Notice
+from geokit.result.notices import with_code
 from geokit.result.provenance import Provenance
-from geokit.scenario.stations import ANTENNA_COLUMNS
-
-TRANSMITTER_COLUMNS = (*ANTENNA_COLUMNS, "polarization")
-RECEIVER_COLUMNS = (
-    "noise_temperature_k",
-    "noise_figure_db",
-    "noise_dbw",
-    "long_term_max_i_over_n_db",
-    "short_term_max_i_over_n_db",
-    "threshold_dbw",
-    "sensitivity_dbw",
-    "wanted_level_dbw",
-    "protection_ratio_db",
-    "acs_db",
-    "feeder_loss_db",
-    "wanted_transmitter",
-    *TRANSMITTER_COLUMNS,
-)
 
 # Words for what could turn a pass into a failure, and the columns that such a header may be.
 _DECIDING: dict[str, dict[str, tuple[str, ...]]] = {
@@ -66,6 +50,7 @@ def account_for_unread(
 ) -> None:
     """Refuses each unread column that could hide a failure, and warns of any that might matter."""
     refusals, likeness = [], "|".join([*_DECIDING[role], _ACTIVITY, _OTHERS])
+    told_of_tilts = bool(with_code(listed.warnings, "tilt-unread"))
     for header in _unread_headers(listed, read, likeness):
         words = _words(header)
         if re.match(_OTHER_END[role], words):
@@ -79,21 +64,28 @@ def account_for_unread(
             if re.fullmatch(_DEFINITE, words) and not re.fullmatch(_FOUND, words):
                 refusals.append(f"{start}, but could change the answer. {advice}")
             elif words != "criterion":
-                provenance.warnings.append(f"{start}. {advice}")
+                provenance.warn(Notice("deciding-column-unread", f"{start}.", advice))
         elif (meaning := meaning_of(header)) and meaning.quantity == "feeder_loss":
             if role == "transmitter":
-                provenance.assumptions.append(
-                    f'"{header}" is not taken off in {name}: an e.i.r.p. already includes it.'
-                )
+                kept = f'"{header}" is not taken off in {name}: an e.i.r.p. already includes it.'
+                provenance.assume(Notice("feeder-loss-in-eirp", kept))
         elif role == "transmitter" and re.search(_ACTIVITY, words):
-            provenance.warnings.append(
-                f"{start}, so each is judged as if always on. To judge mean power, set "
-                f'emission.power to "mean" and columns.duty_cycle_percent to it; or {leave}.'
+            provenance.warn(
+                Notice(
+                    "duty-cycle-unread",
+                    f"{start}, so each is judged as if always on.",
+                    'To judge mean power, set emission.power to "mean" and '
+                    f"columns.duty_cycle_percent to it; or {leave}.",
+                )
             )
-        elif re.search(_OTHERS, words) and f'"{header}"' not in " ".join(listed.warnings):
-            provenance.warnings.append(
-                f"{start}. If it matters, include it in the pattern, the pointing, the e.i.r.p. or "
-                f"a receiver's feeder_loss_db. Then {leave}."
+        elif re.search(_OTHERS, words) and not (told_of_tilts and "tilt" in words):
+            provenance.warn(
+                Notice(
+                    "other-column-unread",
+                    f"{start}.",
+                    "If it matters, include it in the pattern, the pointing, the e.i.r.p. or "
+                    f"a receiver's feeder_loss_db. Then {leave}.",
+                )
             )
     if refusals:
         raise InputError(" ".join(refusals))

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from geokit.analysis.beyond_radius import note_reach
+from geokit.analysis.neighbours import Neighbours, Place
+from geokit.analysis.station_map import Coverage, Station, exact_levels
+from geokit.analysis.terrain_gaps import SKIP_ADVICE
 from geokit.arrays import Floats, Integers, Places
 from geokit.errors import InputError, blame
 from geokit.geo.plane import ELLIPSOID, Plane
 from geokit.interference.budget import power_sum
-from geokit.methods.coordination.coverage import Coverage, Station, exact_levels
-from geokit.methods.coordination.neighbours import Neighbours, Place
-from geokit.methods.coordination.terrain_gaps import SKIP_ADVICE
 from geokit.result.leaks import PLACES, draw_places, places_per_km2
 from geokit.scenario.region import Region
 from geokit.scenario.site import Site
@@ -37,7 +37,10 @@ class Placing:
 
 @dataclass(frozen=True, kw_only=True)
 class Survey:
-    """The maps around some `rows` of a list. `offsets_db` has a row for each of `percents`."""
+    """The maps around some `rows` of a list. `offsets_db` has a row for each of `percents`.
+
+    With no `threshold` there are only levels: no zone, no contours and no neighbours.
+    """
 
     region: Region
     stations: Stations
@@ -47,18 +50,20 @@ class Survey:
     site_transmits: bool
     percents: list[float | None]
     offsets_db: Floats
-    threshold: float
+    threshold: float | None
     neighbours: Neighbours | None = None
 
     def pieces(self, note: Callable[[Placing], object]) -> Iterator[Coverage]:
         for row in self.rows:
             site = self._site(row)
             near = []
-            if self.neighbours:
-                near = self.neighbours.around(row, site.grid.plane)
-                self.neighbours.look_beyond(row, site, self.offsets_db[0, row] - self.threshold)
-            spare_db = self.offsets_db[:, row].max() - self.threshold
-            note_reach(self.region.provenance, site, spare_db + self.stations.peak_gain_dbi[row])
+            if self.threshold is not None:
+                spare_db = self.offsets_db[:, row] - self.threshold
+                peak_dbi = self.stations.peak_gain_dbi[row]
+                note_reach(self.region.provenance, site, spare_db.max() + peak_dbi)
+                if self.neighbours:
+                    near = self.neighbours.around(row, site.grid.plane)
+                    self.neighbours.look_beyond(row, site, spare_db[0])
             reached, samples = self._within(row, *self.samples, self._sampled_m)
             share = len(self.samples[0]) / len(self.rows)
             per_km2 = places_per_km2(np.abs(samples), self._sampled_m, share)
@@ -96,7 +101,7 @@ class Survey:
     def samples(self) -> tuple[Floats, Floats]:
         """Longitudes and latitudes at which a zone's leak is measured, each on some map."""
         scenario, stations = self.region.scenario, self.stations
-        if not scenario.has_relief:
+        if not scenario.has_relief or self.threshold is None:
             return np.empty(0), np.empty(0)
         count = PLACES // 2 if len(self.rows) > _MANY_STATIONS else PLACES
         rows = self.rows[np.arange(count) * len(self.rows) // count]

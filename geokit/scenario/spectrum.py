@@ -1,10 +1,13 @@
 """Frequency-dependent rejection (FDR): how much of an emission a receiver takes in. And noise."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats
-from geokit.errors import InputError, blame
+from geokit.errors import InputError
 from geokit.interference.budget import (
     band_overlap_mhz,
     noise_dbw,
@@ -14,7 +17,7 @@ from geokit.interference.budget import (
 )
 from geokit.interference.itu.bo1293 import Carrier, received_share
 from geokit.interference.masks import Mask, power_through_skirts
-from geokit.methods.coordination.config import EmissionSection
+from geokit.result import Notice
 
 # A mask that is lower than this over its own channel is in other units.
 _MOST_SLOPE_DB = 10.0
@@ -43,33 +46,53 @@ def are_adjacent(offset_mhz: ArrayLike, sent_mhz: ArrayLike, heard_mhz: ArrayLik
     return apart & (np.abs(offset_mhz) <= _ADJACENT_BANDWIDTHS * np.maximum(sent_mhz, heard_mhz))
 
 
+@dataclass(frozen=True, kw_only=True)
 class Spectrum:
-    """The transmitters' spectra. An `aclr_db` is each one's own, or NaN if it has none."""
+    """The shape of the interferers' spectra: a mask, an ACLR or a root raised cosine; else flat.
 
-    def __init__(self, table: EmissionSection) -> None:
-        self._table, self._mask = table, None
-        self.is_ideal = not table.given("mask_db", "aclr_db", "roll_off")
-        self.shapes_filters = table.roll_off is not None
-        self.assumption = (
-            "Unless its row gives an ACLR, each emission is flat and ends at its channel's edges. "
-            "Give [emission] a mask or aclr_db to count unwanted emissions."
-        )
-        if table.mask_offset_percent is not None and table.mask_db is not None:
-            with blame("emission"):
-                self._mask = read_mask(table.mask_offset_percent, table.mask_db, "mask")
-            # The channel holds the whole e.i.r.p., however the mask slopes within it.
-            self._channel_db = float(self._mask.mean_below_db(0, 1.0))
-            self.assumption = "Unless its row gives an ACLR, each emission follows the mask."
-        elif table.aclr_db is not None:
-            self.assumption = (
-                f"Unless its row gives another, each emission has an ACLR of {table.aclr_db:g} dB, "
-                "which holds at every offset outside its channel."
+    The `aclr_db` that its methods take is each interferer's own, or NaN if it has none.
+
+    Attributes:
+        mask: From `read_mask`.
+        side_lobes_db: With `roll_off`, the levels of regrown side lobes.
+    """
+
+    mask: Mask | None = None
+    aclr_db: float | None = None
+    roll_off: float | None = None
+    side_lobes_db: tuple[float, ...] = ()
+
+    @property
+    def is_ideal(self) -> bool:
+        return self.mask is None and self.aclr_db is None and self.roll_off is None
+
+    @property
+    def assumption(self) -> Notice:
+        if self.mask is not None:
+            words = "Unless its row gives an ACLR, each emission follows the mask."
+            return Notice("emission-mask", words)
+        if self.aclr_db is not None:
+            return Notice(
+                "emission-aclr",
+                f"Unless its row gives another, each emission has an ACLR of {self.aclr_db:g} dB, "
+                "which holds at every offset outside its channel.",
             )
-        elif table.roll_off is not None:
-            self.assumption = (
+        if self.roll_off is not None:
+            return Notice(
+                "root-raised-cosine",
                 "Emissions and filters are root raised cosines, by ITU-R BO.1293-2. A bandwidth is "
-                f"the symbol rate times {1 + table.roll_off:g}."
+                f"the symbol rate times {1 + self.roll_off:g}.",
             )
+        return Notice(
+            "flat-emission",
+            "Unless its row gives an ACLR, each emission is flat and ends at its channel's edges.",
+            "Give [emission] a mask or aclr_db to count unwanted emissions.",
+        )
+
+    @cached_property
+    def _channel_db(self) -> float:
+        """The channel holds the whole e.i.r.p., however the mask slopes within it."""
+        return 0.0 if self.mask is None else float(self.mask.mean_below_db(0, 1.0))
 
     def rejection_db(
         self,
@@ -91,16 +114,16 @@ class Spectrum:
         overlap = band_overlap_mhz(offset, 1, width)
         # Channels that only touch overlap by a rounding error.
         share = np.where(overlap > 1e-9, overlap, 0)
-        if (roll_off := self._table.roll_off) is not None:
+        if (roll_off := self.roll_off) is not None:
             wanted = Carrier(symbol_rate_mbaud=width / (1 + roll_off), roll_off=roll_off)
             other = Carrier(
                 symbol_rate_mbaud=1 / (1 + roll_off),
                 roll_off=roll_off,
-                side_lobes_db=tuple(self._table.side_lobes_db),
+                side_lobes_db=self.side_lobes_db,
             )
             share = received_share(wanted, other, offset)
-        elif self._mask is not None:
-            masked = width * to_power(self._channel_db - self._mask.mean_below_db(offset, width))
+        elif self.mask is not None:
+            masked = width * to_power(self._channel_db - self.mask.mean_below_db(offset, width))
             share = np.where(np.isnan(aclr_db), masked, share)
         return share + (width - overlap) * np.nan_to_num(to_power(-aclr_db))
 
@@ -122,20 +145,20 @@ class Spectrum:
         for level_db in np.unique(kinds[:, 2]):
             at = kinds[:, 2] == level_db
             emission, channel_db = Mask(np.array([0.5, 0.5]), np.array([0, level_db])), 0.0
-            if self._mask is not None and level_db == _NOTHING_DB:
-                emission, channel_db = self._mask, self._channel_db
+            if self.mask is not None and level_db == _NOTHING_DB:
+                emission, channel_db = self.mask, self._channel_db
             power = power_through_skirts(emission, receiver, kinds[at, 0], kinds[at, 1])
             share[at] = power * to_power(channel_db)
         return share[kind_of.ravel()]
 
     def _aclr_db(self, own_db: ArrayLike) -> Floats:
-        shared_db = np.nan if self._table.aclr_db is None else self._table.aclr_db
+        shared_db = np.nan if self.aclr_db is None else self.aclr_db
         return np.where(np.isnan(own_db), shared_db, own_db)
 
     def noise_dbw(
         self, temperature_k: ArrayLike, figure_db: ArrayLike, heard_mhz: ArrayLike
     ) -> Floats:
         """By the temperature or, where that is NaN, by the noise figure with 290 K outside."""
-        noise_mhz = np.divide(heard_mhz, 1 + (self._table.roll_off or 0))
+        noise_mhz = np.divide(heard_mhz, 1 + (self.roll_off or 0))
         by_figure_dbw = noise_from_figure_dbw(figure_db, noise_mhz)
         return np.where(np.isnan(temperature_k), by_figure_dbw, noise_dbw(temperature_k, noise_mhz))

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geokit.analysis.survey import Survey
 from geokit.analysis.worst_point import climb
 from geokit.arrays import Floats, Integers, Places
 from geokit.geo.grid import apply
 from geokit.geo.plane import WGS84, transformer_between
 from geokit.geo.polygons import repair
 from geokit.interference.budget import power_sum, to_decibels, to_power
-from geokit.methods.coordination.survey import Survey
 
 # The faintest transmitters, while their sum is so far under the strongest, count at their peaks.
 _FAINT_DB = 25.0

@@ -19,10 +19,9 @@ from geokit.errors import InputError, blame, suggest
 from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import repair
-from geokit.methods.coordination.config import BordersSection, CoordinationStudy
+from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
-from geokit.scenario.loading import load_area
 from geokit.scenario.site import Site
 from geokit.scenario.stations import Stations
 
@@ -45,22 +44,40 @@ class Place:
     lower_db: float = 0.0
 
 
+@dataclass(frozen=True, kw_only=True)
+class Borders:
+    """The borders on which each transmitter is judged. The names are those of [borders].
+
+    Attributes:
+        countries: From `named_areas`, or None for the shipped ones.
+    """
+
+    countries: gpd.GeoDataFrame | None = None
+    home: str | None = None
+    inside_km: float | None = None
+    inside_reduction_db: float = 0
+
+
 class Neighbours:
+    """The protected areas, from `named_areas`, and the countries around some transmitters."""
+
     def __init__(
-        self, study: CoordinationStudy, transmitters: Stations, provenance: Provenance
+        self,
+        transmitters: Stations,
+        radius_km: float,
+        provenance: Provenance,
+        areas: gpd.GeoDataFrame | None,
+        borders: Borders | None,
     ) -> None:
-        self._radius_m, self._borders = 1000 * study.grid.radius_km, study.borders
-        self._sending = transmitters
-        self.areas = self.countries = gpd.GeoDataFrame({"name": []}, geometry=[], crs=WGS84)
+        self._radius_m, self._borders, self._sending = 1000 * radius_km, borders, transmitters
+        self.countries = gpd.GeoDataFrame({"name": []}, geometry=[], crs=WGS84)
+        self.areas = self.countries if areas is None else areas
         self.near_border: list[str] = []
         self.beyond: dict[int, tuple[list[str], float]] = {}
         self.met: set[int] = set()
         self.within = np.zeros(len(transmitters), bool)
         self.coarse_blocks = np.zeros(len(transmitters), bool)
-        if (areas := study.protected_areas) is not None:
-            with blame("protected_areas"):
-                self.areas = _named(load_area(areas.source, provenance), areas.name_column, "Area")
-        if (borders := study.borders) is not None:
+        if borders is not None:
             with blame("borders"):
                 self.countries = self._read_countries(borders, provenance)
                 self._home = self._find_homes(borders, provenance)
@@ -111,9 +128,9 @@ class Neighbours:
             self.beyond[int(row)] = names, far_km
 
     def _abroad(
-        self, table: BordersSection, row: int, plane: Plane
+        self, borders: Borders, row: int, plane: Plane
     ) -> list[tuple[Place, shapely.Geometry]]:
-        inside_m = 1000 * (table.inside_km or 0)
+        inside_m = 1000 * (borders.inside_km or 0)
         countries = self._near(self.countries, plane, self._radius_m + inside_m)
         home = countries.pop(self._home[row], shapely.MultiPolygon())
         if inside_m and countries:
@@ -130,10 +147,10 @@ class Neighbours:
             else:
                 found += [(Place(name, BORDER), shape.boundary), (Place(name, BEYOND), shape)]
             if inside_m:
-                inner = Place(name, f"{table.inside_km:g} km inside", table.inside_reduction_db)
+                inner = Place(name, f"{borders.inside_km:g} km inside", borders.inside_reduction_db)
                 watched = beyond_line if abroad and beyond_line.intersects(_SITE) else inner_line
                 found.append((inner, shape.intersection(watched)))
-            if table.countries is None and shape.boundary.distance(_SITE) < _DOUBTFUL_M:
+            if borders.countries is None and shape.boundary.distance(_SITE) < _DOUBTFUL_M:
                 self.near_border.append(self._sending.names[row])
         return [(place, shape) for place, shape in found if not shape.is_empty]
 
@@ -148,75 +165,109 @@ class Neighbours:
         return dict(zip(rows.tolist(), shapes, strict=True))
 
     def _state_inner_line(self, inside_km: float, provenance: Provenance) -> None:
-        provenance.assumptions.append(
-            f"The inner line is {inside_km:g} km from the home country, whatever third country is "
-            f"nearer. Across the sea it is {inside_km:g} km from the neighbour's coast."
+        provenance.assume(
+            Notice(
+                "inner-line",
+                f"The inner line is {inside_km:g} km from the home country, whatever third "
+                f"country is nearer. Across the sea it is {inside_km:g} km from the neighbour's "
+                "coast.",
+            )
         )
         if len(homeless := self._sending.names[self._home < 0]):
-            provenance.warnings.append(
-                f"borders.countries has no home country for {some(homeless)}, so the inner line "
-                "keeps back from every outer edge of the neighbours. Near a third country it is "
-                "then too far away. Add the home country to the file."
+            provenance.warn(
+                Notice(
+                    "no-home-country",
+                    f"borders.countries has no home country for {some(homeless)}, so the inner "
+                    "line keeps back from every outer edge of the neighbours. Near a third "
+                    "country it is then too far away.",
+                    "Add the home country to the file.",
+                )
             )
 
-    def _read_countries(self, table: BordersSection, provenance: Provenance) -> gpd.GeoDataFrame:
-        provenance.assumptions.append(
-            "A neighbour's border includes its coast. Its worst point is found on exact "
-            f"paths, within {self._radius_m / 1000:g} km of each transmitter. The threshold holds "
-            "on the land beyond it too."
+    def _read_countries(self, borders: Borders, provenance: Provenance) -> gpd.GeoDataFrame:
+        provenance.assume(
+            Notice(
+                "border-worst-point",
+                "A neighbour's border includes its coast. Its worst point is found on exact "
+                f"paths, within {self._radius_m / 1000:g} km of each transmitter. The threshold "
+                "holds on the land beyond it too.",
+            )
         )
         if np.isfinite(self._sending["block_km"]).any():
-            provenance.warnings.append(
-                "Borders judge each block of a deployment alone, so smaller blocks pass more "
-                "easily. To judge their sum, give the neighbour as a protected area."
+            provenance.warn(
+                Notice(
+                    "border-judges-blocks",
+                    "Borders judge each block of a deployment alone, so smaller blocks pass more "
+                    "easily.",
+                    "To judge their sum, give the neighbour as a protected area.",
+                )
             )
-        if table.countries is not None:
-            return _named(load_area(table.countries, provenance), table.name_column, None)
+        if borders.countries is not None:
+            return borders.countries
         provenance.credits.append(shipped.NATURAL_EARTH_CREDIT)
-        provenance.assumptions.append(
-            "The borders are Natural Earth's: good to about a kilometre, and no legal reference."
+        provenance.assume(
+            Notice(
+                "natural-earth-borders",
+                "The borders are Natural Earth's: good to about a kilometre, and no legal "
+                "reference.",
+            )
         )
         countries = shipped_countries()
         return countries.set_geometry([repair(shape) for shape in countries.geometry], crs=WGS84)
 
-    def _find_homes(self, table: BordersSection, provenance: Provenance) -> Integers:
+    def _find_homes(self, borders: Borders, provenance: Provenance) -> Integers:
         """The row of each transmitter's own country, or -1 if that is not among them."""
         names, points = list(self.countries["name"]), self._sending.frame.geometry
         home = np.full(len(points), -1)
         station, country = self.countries.sindex.query(points, "intersects")
         home[station] = country
-        if table.home is not None:
-            if table.home not in names:
-                hint = " Leave it out if countries holds only neighbours."
+        if borders.home is not None:
+            if borders.home not in names:
+                hint = suggest(borders.home, names)
+                if borders.countries is not None:
+                    hint += " Leave it out if countries holds only neighbours."
                 raise InputError(
-                    f'home is "{table.home}", which is none of the countries. '
-                    + suggest(table.home, names)
-                    + hint * (table.countries is not None)
+                    f'home is "{borders.home}", which is none of the countries. {hint}'
                 )
-            own = names.index(table.home)
+            own = names.index(borders.home)
             if len(abroad := self._sending.names[(home >= 0) & (home != own)]):
-                provenance.warnings.append(
-                    f"These are inside a neighbour's border: {some(abroad)}."
+                provenance.warn(
+                    Notice(
+                        "transmitters-abroad",
+                        f"These are inside a neighbour's border: {some(abroad)}.",
+                    )
                 )
             return np.full(len(points), own)
         # The user's own file may hold only the neighbours.
         outside = home < 0
-        if outside.any() and table.countries is None:
+        if outside.any() and borders.countries is None:
             tree = shapely.STRtree(self.countries.geometry.to_numpy())
             home[outside] = tree.nearest(points.to_numpy()[outside])
-            provenance.warnings.append(
-                "These are off the shipped coast, and are taken to belong to the nearest country: "
-                f"{some(self._sending.names[outside])}. Set borders.home to be sure."
+            provenance.warn(
+                Notice(
+                    "home-country-by-nearest",
+                    "These are off the shipped coast, and are taken to belong to the nearest "
+                    f"country: {some(self._sending.names[outside])}.",
+                    "Set borders.home to be sure.",
+                )
             )
         elif outside.any() and not outside.all():
-            provenance.warnings.append(
-                "These are in none of borders.countries, so all are their neighbours: "
-                f"{some(self._sending.names[outside])}. Set borders.home, if it is among them."
+            provenance.warn(
+                Notice(
+                    "transmitters-in-no-country",
+                    "These are in none of borders.countries, so all are their neighbours: "
+                    f"{some(self._sending.names[outside])}.",
+                    "Set borders.home, if it is among them.",
+                )
             )
         if homes := [names[row] for row in np.unique(home[home >= 0])]:
-            (provenance.warnings if homes[1:] else provenance.assumptions).append(
-                f"The transmitters are in {some(homes)}. With no borders.home, none is judged in "
-                "the country that it stands in."
+            notices = provenance.warnings if len(homes) > 1 else provenance.assumptions
+            notices.append(
+                Notice(
+                    "home-country-by-position",
+                    f"The transmitters are in {some(homes)}. With no borders.home, none is judged "
+                    "in the country that it stands in.",
+                )
             )
         return home
 
@@ -236,7 +287,9 @@ def _inner_line(
     return shapely.multilinestrings(lines[~shapely.is_empty(lines)]), abroad.difference(near_home)
 
 
-def _named(areas: gpd.GeoDataFrame, column: str | None, unnamed: str | None) -> gpd.GeoDataFrame:
+def named_areas(
+    areas: gpd.GeoDataFrame, column: str | None, unnamed: str | None
+) -> gpd.GeoDataFrame:
     """One shape for each name."""
     headers = {str(header).lower(): header for header in areas.columns.drop("geometry")}
     if (header := headers.get((column or "name").lower())) is None and (column or not unnamed):

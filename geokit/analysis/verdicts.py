@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 from numpy.typing import NDArray
 
 from geokit.analysis.mitigation import fewest_to_turn_off
@@ -10,10 +11,10 @@ from geokit.arrays import Booleans, Floats, finite
 from geokit.geo.lines import geodesic_lines
 from geokit.geo.plane import WGS84
 from geokit.interference.budget import to_decibels, to_power
-from geokit.methods.coordination.receivers import Criteria
 from geokit.result import Layer
 from geokit.result.phrases import some
 from geokit.scenario.stations import Stations
+from geokit.scenario.victims import Victims
 
 FAILS, NOT_ASSESSED, PASSES = "fails", "not assessed", "passes"
 _MOST_LINES = 2000
@@ -24,35 +25,35 @@ _DRAWN_DB = 10.0
 class Verdicts:
     """`table` has the pairs, each receiver's worst first. `summary` has a row for each receiver."""
 
-    def __init__(
-        self, budgets: pd.DataFrame, transmitters: Stations, receivers: Stations, criteria: Criteria
-    ) -> None:
+    def __init__(self, budgets: pd.DataFrame, transmitters: Stations, receivers: Victims) -> None:
         self._sending, self._hearing = transmitters, receivers
         pairs = budgets.sort_values(["receiver", "margin_db", "transmitter"], ignore_index=True)
         self._from, self._to = pairs["transmitter"].to_numpy(), pairs["receiver"].to_numpy()
-        each_db = pairs[[f"{term}_i_over_n_db" for term in criteria.terms]].to_numpy().T
+        each_db = pairs[[f"{term}_i_over_n_db" for term in receivers.terms]].to_numpy().T
         starts = np.searchsorted(self._to, np.arange(len(receivers) + 1))
         total_db = to_decibels(
             [np.bincount(self._to, to_power(row), len(receivers)) for row in each_db]
         )
-        margin_db = criteria.limits_db - total_db
+        margin_db = receivers.limits_db - total_db
         self.margin_db: Floats = margin_db.min(axis=0)
         off = np.zeros(len(pairs), bool)
         for receiver in np.flatnonzero(self.margin_db < 0):
             own = np.s_[starts[receiver] : starts[receiver + 1]]
-            limits_db = criteria.limits_db[:, [receiver]]
+            limits_db = receivers.limits_db[:, [receiver]]
             off[own] = fewest_to_turn_off(to_power(each_db[:, own] - limits_db))
         names = transmitters.names[self._from]
         spans = list(map(slice, starts, starts[1:]))
         self.has_pairs = np.diff(starts) > 0
         self.summary = {
-            "criterion": criteria.names[margin_db.argmin(axis=0), np.arange(len(receivers))],
-            "noise_dbw": criteria.noise_dbw.round(2),
+            "criterion": receivers.criterion_names[
+                margin_db.argmin(axis=0), np.arange(len(receivers))
+            ],
+            "noise_dbw": receivers.noise_dbw.round(2),
         }
         for term, limit, total, margin in zip(
-            criteria.terms, criteria.limits_db, total_db, margin_db, strict=True
+            receivers.terms, receivers.limits_db, total_db, margin_db, strict=True
         ):
-            self.summary[f"{term}_limit_dbw"] = (criteria.noise_dbw + limit).round(2)
+            self.summary[f"{term}_limit_dbw"] = (receivers.noise_dbw + limit).round(2)
             self.summary[f"{term}_i_over_n_db"] = finite(total).round(2)
             self.summary[f"{term}_margin_db"] = rounded_down(margin)
         self.summary |= {
@@ -77,19 +78,13 @@ class Verdicts:
         worst = self.table[self.table["margin_db"] < _DRAWN_DB].nsmallest(_MOST_LINES, "margin_db")
         worst = worst[worst["distance_km"] > 0]  # A pair on one mast makes no line.
         worst = worst[::-1]  # The worst is drawn last, over the rest.
-        start, end = self._from[worst.index], self._to[worst.index]
-        shapes = geodesic_lines(
-            self._sending.longitude[start],
-            self._sending.latitude[start],
-            self._hearing.longitude[end],
-            self._hearing.latitude[end],
-        )
+        shapes = pair_lines(self._sending, self._hearing, worst)
         worst = worst.assign(excess_db=-worst["margin_db"]).reset_index(drop=True)
         worst.insert(
             0, "name", worst["transmitter"].astype(str) + " to " + worst["receiver"].astype(str)
         )
         return Layer(
-            features=gpd.GeoDataFrame(worst, geometry=list(shapes), crs=WGS84),
+            features=gpd.GeoDataFrame(worst, geometry=shapes, crs=WGS84),
             title="Pairs, level less the limit (over 0 fails)",
             kind="link",
             description=(
@@ -99,6 +94,20 @@ class Verdicts:
             value_column="excess_db",
             unit="dB",
         )
+
+
+def pair_lines(
+    transmitters: Stations, receivers: Stations, pairs: pd.DataFrame
+) -> list[shapely.Geometry]:
+    """The geodesic of each pair, by its `transmitter_number` and `receiver_number`."""
+    start, end = (pairs[f"{each}_number"].to_numpy(int) - 1 for each in ("transmitter", "receiver"))
+    lines = geodesic_lines(
+        transmitters.longitude[start],
+        transmitters.latitude[start],
+        receivers.longitude[end],
+        receivers.latitude[end],
+    )
+    return list(lines)
 
 
 def name_verdicts(failing: Booleans, unassessed: Booleans) -> NDArray[np.str_]:

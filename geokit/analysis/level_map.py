@@ -1,0 +1,171 @@
+"""The level that many transmitters give in each cell of one shared grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geokit.analysis.combined_map import CombinedMap
+from geokit.analysis.neighbours import Neighbours
+from geokit.analysis.survey import Survey
+from geokit.arrays import Floats
+from geokit.errors import InputError
+from geokit.propagation.p525 import field_from_power, pfd_from_power
+from geokit.result import Notice, Raster
+from geokit.result.phrases import some
+from geokit.scenario.interferers import Interferers
+from geokit.scenario.region import Region
+
+# Each way to state a level: what it is called, and its unit.
+QUANTITIES = {
+    "field_dbuv_per_m": ("Field strength", "dB(µV/m)"),
+    "pfd_dbw_per_m2": ("Power flux-density", "dB(W/m²)"),
+    "power_dbw": ("Received power", "dBW"),
+    "i_over_n_db": ("I/N", "dB"),
+}
+# A level this far under the threshold adds less than 0.5 dB to an aggregate that is at it.
+_FAINT_DB = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """How a level is measured. The names are those of [threshold].
+
+    Attributes:
+        quantity: One of QUANTITIES.
+        threshold: None if the level is only mapped, and not judged.
+    """
+
+    quantity: str
+    height_m: float
+    threshold: float | None = None
+    frequency_ghz: float | None = None
+    bandwidth_mhz: float | None = None
+    gain_dbi: float | None = None
+    noise_temperature_k: float | None = None
+    noise_figure_db: float | None = None
+
+    @property
+    def band(self) -> str:
+        """In words that follow a noun. It is empty if the whole emission counts."""
+        width = f" in {self.bandwidth_mhz:g} MHz" if self.bandwidth_mhz else ""
+        return f"{width} at {self.frequency_ghz:g} GHz" if self.frequency_ghz else width
+
+    @property
+    def conditions(self) -> str:
+        return f"{self.band}, {self.height_m:g} m above the ground"
+
+
+class LevelMap:
+    """Making one checks the inputs, and `run` does the work.
+
+    With `neighbours`, each transmitter's worst point on each border and area is found too.
+    """
+
+    def __init__(
+        self,
+        region: Region,
+        transmitters: Interferers,
+        measurement: Measurement,
+        neighbours: Neighbours | None = None,
+    ) -> None:
+        self._region, self._sending, self.measurement = region, transmitters, measurement
+        self.title, self.unit = QUANTITIES[measurement.quantity]
+        own_ghz = frequency_ghz = transmitters["frequency_ghz"]
+        if measurement.frequency_ghz:
+            frequency_ghz = np.full(len(own_ghz), measurement.frequency_ghz)
+        power_dbw = transmitters.power_dbw + (measurement.gain_dbi or 0)
+        if measurement.bandwidth_mhz:
+            power_dbw -= transmitters.spectrum.rejection_db(
+                1000 * (own_ghz - frequency_ghz),
+                transmitters["bandwidth_mhz"],
+                measurement.bandwidth_mhz,
+                transmitters["aclr_db"],
+            )
+        heard = np.flatnonzero(np.isfinite(power_dbw))
+        if not len(heard):
+            raise InputError(
+                f"threshold: no transmitter emits anything{measurement.band}. Check the units."
+            )
+        self._state(len(transmitters) - len(heard))
+        self.survey = Survey(
+            region=region,
+            stations=transmitters,
+            rows=heard,
+            frequency_ghz=frequency_ghz,
+            far_height_m=measurement.height_m,
+            site_transmits=True,
+            percents=[region.scenario.propagation.percent],
+            offsets_db=self._as_quantity(power_dbw, frequency_ghz)[None],
+            threshold=measurement.threshold,
+            neighbours=neighbours,
+        )
+
+    def run(self, lower_db: float = 0) -> CombinedMap:
+        """`lower_db` is how much lower the threshold is on any inner line."""
+        combined, threshold = CombinedMap(self.survey, "Transmitters' maps"), self.survey.threshold
+        if threshold is None:
+            return combined
+        combined.warn_if_cut_off(lower_db)
+        near = (combined.shared_rim_level > threshold - _FAINT_DB) & ~combined.cut_off(lower_db)
+        if near.any() and len(self.survey.rows) > 1:
+            self._region.provenance.warn(
+                Notice(
+                    "aggregate-at-radius",
+                    f"The aggregate may be within {_FAINT_DB:g} dB of the threshold at the rims of "
+                    f"{some(self._sending.names[near])}. It leaves them out beyond, and is too low "
+                    "there.",
+                    "Raise grid.radius_km.",
+                )
+            )
+        return combined
+
+    def aggregate(self, combined: CombinedMap) -> Raster:
+        threshold = self.measurement.threshold
+        return self._region.raster(
+            combined.total,
+            title=f"{self.title}, all together",
+            unit=self.unit,
+            description=f"The sum of the transmitters' powers{self.measurement.conditions}",
+            marks={} if threshold is None else {"Threshold": threshold},
+        )
+
+    def _state(self, silent: int) -> None:
+        measurement, provenance = self.measurement, self._region.provenance
+        if not measurement.frequency_ghz and np.ptp(self._sending["frequency_ghz"]):
+            provenance.assume(
+                Notice(
+                    "aggregate-of-all-channels",
+                    "The aggregate adds all transmitters, whatever their frequencies.",
+                    "Set threshold.frequency_ghz for one channel.",
+                )
+            )
+        if silent:
+            words = (
+                f"Of the transmitters, {silent:,} emit nothing{measurement.band}, and have no map."
+            )
+            provenance.assume(Notice("transmitters-out-of-band", words))
+        if measurement.threshold is not None:
+            provenance.settings["Threshold"] = (
+                f"{self.title} of {measurement.threshold:g} {self.unit}{measurement.conditions}"
+            )
+        radius_km = self._region.scenario.cells.radius_km
+        words = f"A transmitter counts in the maps within {radius_km:g} km of itself."
+        provenance.assume(Notice("counted-within-radius", words))
+
+    def _as_quantity(self, power_dbw: Floats, frequency_ghz: Floats) -> Floats:
+        measurement = self.measurement
+        if measurement.quantity == "field_dbuv_per_m":
+            return field_from_power(power_dbw, frequency_ghz)
+        if measurement.quantity == "pfd_dbw_per_m2":
+            return pfd_from_power(power_dbw, frequency_ghz)
+        if measurement.quantity == "power_dbw":
+            return power_dbw
+        noise = np.array(
+            [
+                measurement.noise_temperature_k,
+                measurement.noise_figure_db,
+                measurement.bandwidth_mhz,
+            ],
+            float,
+        )
+        return power_dbw - self._sending.spectrum.noise_dbw(*noise)

@@ -1,0 +1,202 @@
+"""Lists and deployments of interferers, and the section that states their spectrum."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pydantic import Field, model_validator
+
+from geokit.analysis.margin_map import NewEmitter
+from geokit.config.files import Features
+from geokit.config.quantities import Height, Level, Positive
+from geokit.config.section import KeyProblem, Section
+from geokit.config.station_list import StationSection, read_lists, row_folders
+from geokit.errors import InputError, blame
+from geokit.geo import make_stations
+from geokit.geo.blocks import make_blocks
+from geokit.geo.plane import Plane
+from geokit.interference.budget import to_decibels
+from geokit.result import Notice
+from geokit.result.provenance import Provenance
+from geokit.scenario.interferers import INTERFERER_COLUMNS, Interferers
+from geokit.scenario.loading import load_area
+from geokit.scenario.scenario import Scenario
+from geokit.scenario.spectrum import Spectrum, read_mask
+
+
+class EmissionSection(Section):
+    """The shape of every transmitter's spectrum: a mask, an ACLR, or a root raised cosine. With
+    none it is flat, and ends at the channel's edges. A transmitter's own `aclr_db` comes first."""
+
+    mask_offset_percent: list[float] | None = None
+    """Offsets from the carrier, in percent of its bandwidth: the channel's edge is 50. One given
+    twice makes a step."""
+    mask_db: list[float] | None = None
+    """Decibels below the peak at each offset. The channel holds the whole e.i.r.p., and the last
+    level holds for ever."""
+    aclr_db: float | None = Field(default=None, ge=0, le=200)
+    """The adjacent-channel leakage ratio (ACLR), in place of a mask. The density is this far below
+    that in the channel, at every offset outside it."""
+    roll_off: float | None = Field(default=None, ge=0, le=1)
+    """α of root raised cosines for emissions and filters, by BO.1293-2 Annex 3. A bandwidth is then
+    the symbol rate times 1 + α."""
+    side_lobes_db: list[Annotated[float, Field(le=0)]] = Field(default=[], max_length=2)
+    """With `roll_off`, the levels of up to two regrown side lobes, relative to the carrier."""
+    power: Literal["peak", "mean"] = "peak"
+    """With `"mean"`, each listed e.i.r.p. is averaged over its row's `duty_cycle_percent`. That
+    suits only victims that respond to mean power."""
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        self.require_one("mask_db", "aclr_db", "roll_off", optional=True)
+        if len(self.given("mask_offset_percent", "mask_db")) == 1:
+            raise KeyProblem("mask_offset_percent", "and mask_db go together.")
+        if self.side_lobes_db and self.roll_off is None:
+            raise KeyProblem("side_lobes_db", "has no effect without roll_off.")
+        return self
+
+    def build(self) -> Spectrum:
+        mask = None
+        if self.mask_offset_percent is not None and self.mask_db is not None:
+            with blame("emission"):
+                mask = read_mask(self.mask_offset_percent, self.mask_db, "mask")
+        return Spectrum(
+            mask=mask,
+            aclr_db=self.aclr_db,
+            roll_off=self.roll_off,
+            side_lobes_db=tuple(self.side_lobes_db),
+        )
+
+
+class DeploymentSection(Section):
+    """Transmitters whose sites are not yet known, spread evenly over an area."""
+
+    name: str = "Deployment"
+    """Its blocks are listed under this name, with a number."""
+    area: Features
+    """The polygons that it covers."""
+    block_km: float = Field(ge=0.05, le=200)
+    """The side of the squares that tile the area. Each square's transmitters stand together at one
+    point."""
+    transmitters_per_km2: Positive
+    """How many transmit at once on each km²."""
+    eirp_dbw: Level
+    """One transmitter's mean e.i.r.p. towards the horizon."""
+    height_m: Height
+    """The antennas above the ground."""
+    frequency_ghz: Positive
+    """The centre of their channel."""
+    bandwidth_mhz: Positive
+    """The width of their channel."""
+
+
+class NewTransmitterSection(Section):
+    """Maps where one more transmitter would harm a receiver. It faces each receiver, and is
+    judged alone."""
+
+    eirp_dbw: Level
+    """Its e.i.r.p. towards the receiver."""
+    height_m: Height
+    """Its antenna above the ground."""
+    bandwidth_mhz: Positive | None = None
+    """The width of its emission. Left out, it is the receiver's."""
+    frequency_ghz: Positive | None = None
+    """The centre of its channel. Left out, it is on each receiver's channel in turn."""
+    skip_without_terrain: bool = False
+    """Leave out each receiver whose map the terrain's files do not cover, and list them."""
+
+    @model_validator(mode="after")
+    def _whole_channel(self) -> Self:
+        if self.frequency_ghz and not self.bandwidth_mhz:
+            raise KeyProblem("frequency_ghz", "needs bandwidth_mhz.")
+        return self
+
+    def build(self) -> NewEmitter:
+        return NewEmitter(**self.model_dump(exclude={"skip_without_terrain"}))
+
+
+def read_interferers(
+    sections: Sequence[StationSection],
+    deployments: Sequence[DeploymentSection],
+    emission: EmissionSection,
+    scenario: Scenario,
+    provenance: Provenance,
+    *,
+    with_bandwidth: bool,
+) -> Interferers:
+    """The lists' stations, and then the deployments' blocks. There must be one or the other."""
+    required, further = ["height_m", "frequency_ghz", "eirp_dbw"], list(INTERFERER_COLUMNS)
+    spectrum = emission.build()
+    if with_bandwidth:
+        required.append("bandwidth_mhz")
+        further.append("aclr_db")
+    if emission.power == "mean":
+        further.append("duty_cycle_percent")
+    lists = read_lists(
+        sections, scenario, provenance, role="transmitter", required=required, further=further
+    )
+    frames, folders = [each.stations for each in lists], row_folders(sections, lists)
+    if emission.power == "mean":
+        _average_power(frames, provenance)
+    for index, deployment in enumerate(deployments):
+        with blame(f"deployment.{index}"):
+            frames.append(_blocks(deployment, provenance))
+        folders += [Path()] * len(frames[-1])
+    with blame("transmitters"):
+        return Interferers(pd.concat(frames), provenance, folders, spectrum)
+
+
+def _average_power(frames: Sequence[gpd.GeoDataFrame], provenance: Provenance) -> None:
+    timed = [frame for frame in frames if "duty_cycle_percent" in frame]
+    if not timed:
+        raise InputError(
+            'emission.power is "mean", but no list of transmitters has a duty cycle. Set '
+            "columns.duty_cycle_percent or defaults.duty_cycle_percent."
+        )
+    for frame in timed:
+        frame["eirp_dbw"] += to_decibels(
+            frame["duty_cycle_percent"].astype(float).fillna(100) / 100
+        )
+    provenance.assume(
+        Notice(
+            "mean-power",
+            "Each e.i.r.p. is averaged over its duty cycle, so the level is higher while a "
+            "transmitter is on. One with no duty cycle is always on.",
+        )
+    )
+
+
+def _blocks(section: DeploymentSection, provenance: Provenance) -> gpd.GeoDataFrame:
+    area = load_area(section.area, provenance)
+    corners = shapely.get_coordinates(area.geometry.to_numpy()).T
+    plane = Plane.amid(*corners)
+    blocks = make_blocks(
+        area,
+        latitude=plane.latitude,
+        longitude=plane.longitude,
+        radius_km=float(plane.sight(*corners)[1].max()) / 1000 + section.block_km,
+        block_km=section.block_km,
+    )
+    if blocks.empty:
+        raise InputError("area is too small to hold any of a block. Make block_km smaller.")
+    held = blocks["weight"].to_numpy() * section.block_km**2 * section.transmitters_per_km2
+    provenance.assume(
+        Notice(
+            "deployment-blocks",
+            f"{section.name} has {held.sum():,.0f} transmitters in {len(blocks):,} blocks. Each "
+            "block's are together at one point, and radiate alike all round.",
+        )
+    )
+    return make_stations(
+        latitude=blocks["latitude"],
+        longitude=blocks["longitude"],
+        name=[f"{section.name} {number + 1}" for number in range(len(blocks))],
+        eirp_dbw=section.eirp_dbw + 10 * np.log10(held),
+        pattern=None,
+        block_km=section.block_km,
+        **section.model_dump(include={"height_m", "frequency_ghz", "bandwidth_mhz"}),
+    )

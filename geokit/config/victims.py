@@ -1,0 +1,150 @@
+"""Lists of victims, and the section that states their protection criteria."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from geokit.config.idle_keys import changed_keys
+from geokit.config.interferers import EmissionSection
+from geokit.config.quantities import Level, Positive
+from geokit.config.section import KeyProblem, Section
+from geokit.config.station_list import StationSection, read_lists, row_folders
+from geokit.errors import blame
+from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.result import Notice
+from geokit.result.provenance import Provenance
+from geokit.scenario.propagation import Propagation
+from geokit.scenario.scenario import Scenario
+from geokit.scenario.spectrum import Spectrum, read_mask
+from geokit.scenario.victims import VICTIM_COLUMNS, Criteria, Victims
+
+
+class NoiseSection(Section):
+    noise_temperature_k: Positive | None = None
+    """The receiving system's noise temperature, T. Give this or `noise_figure_db`."""
+    noise_figure_db: float | None = Field(default=None, ge=0, le=60)
+    """The receiver's noise figure, with 290 K from outside."""
+
+    @model_validator(mode="after")
+    def _one_noise(self) -> Self:
+        self.require_one("noise_temperature_k", "noise_figure_db", optional=True)
+        return self
+
+
+class CriteriaSection(NoiseSection):
+    """The receivers' protection criteria and selectivity. For noise, I/N and ACS, a column of the
+    same name in their list comes first."""
+
+    long_term_max_i_over_n_db: Level | None = None
+    """The I/N that may be exceeded for `propagation.time_percent`. Left out, it is that of the
+    receiver's preset, or else −10 dB."""
+    short_term_max_i_over_n_db: Level | None = None
+    """A second limit, which may be exceeded for `short_term_percent`. Left out, only the long term
+    is judged."""
+    short_term_percent: float | None = Field(default=None, gt=0, le=50)
+    """The share of time for that limit. It must be under `propagation.time_percent`."""
+    reference_bandwidth_mhz: Positive | None = None
+    """I/N is judged in the worst part of a receiver's band that is this wide. Give it where a list
+    has tuning ranges, not channels. Left out, it is judged over the whole band."""
+    acs_db: float | None = Field(default=None, ge=0, le=200)
+    """The adjacent-channel selectivity (ACS): how far a receiver attenuates power outside its
+    channel, at every offset. With neither this nor `filter_db`, it has an ideal filter."""
+    filter_offset_percent: list[float] | None = None
+    """Offsets from a receiver's centre frequency, in percent of its bandwidth: the channel's edge
+    is 50. One given twice makes a step."""
+    filter_db: list[float] | None = None
+    """The attenuation of a receiver's filter at each offset, in place of `acs_db`. There is none
+    within the channel, and the last level holds for ever."""
+    cross_polar_db: float = Field(default=0, ge=0, le=60)
+    """The loss between orthogonal polarizations, if both ends are within 3 dB of their peaks.
+    Linear against circular has 3 dB at most."""
+    max_distance_km: float = Field(default=LARGEST_RADIUS_KM, ge=0.01, le=LARGEST_RADIUS_KM)
+    """Longer pairs are not examined, nor are those beyond the model's own range. If one might
+    matter, its stations are not assessed."""
+    co_site_distance_m: float = Field(default=50, ge=1, le=10_000)
+    """A transmitter and a receiver that are nearer than this share a site. A path model may show
+    that they fail, but not that they pass. The default allows for positions rounded to 1″."""
+    co_site_isolation_db: float | None = Field(default=None, ge=0, le=300)
+    """The least isolation between the ports of two antennas that share a site, with both their
+    gains included. Left out, such stations are not assessed."""
+
+    @model_validator(mode="after")
+    def _short_term_whole(self) -> Self:
+        if len(self.given("short_term_max_i_over_n_db", "short_term_percent")) == 1:
+            raise KeyProblem("short_term_max_i_over_n_db", "and short_term_percent go together.")
+        return self
+
+    @model_validator(mode="after")
+    def _one_selectivity(self) -> Self:
+        self.require_one("acs_db", "filter_db", optional=True)
+        if len(self.given("filter_offset_percent", "filter_db")) == 1:
+            raise KeyProblem("filter_offset_percent", "and filter_db go together.")
+        return self
+
+    def build(self) -> Criteria:
+        mask = None
+        if self.filter_offset_percent is not None and self.filter_db is not None:
+            with blame("criteria"):
+                mask = read_mask(self.filter_offset_percent, self.filter_db, "filter")
+        values = self.model_dump(exclude={"filter_offset_percent", "filter_db"})
+        return Criteria(filter=mask, **values)
+
+    def check_fits(self, propagation: Propagation, emission: EmissionSection) -> None:
+        """Refuse keys that disagree with the model or with the emission."""
+        if self.filter_db and emission.roll_off is not None:
+            raise KeyProblem(
+                "criteria.filter_db", "and emission.roll_off both give the filter. Keep one."
+            )
+        if self.short_term_percent is None:
+            return
+        key = "criteria.short_term_percent"
+        if propagation.percent is None:
+            raise KeyProblem(key, f"has no effect with {propagation.name}.")
+        if self.short_term_percent >= propagation.percent:
+            raise KeyProblem(
+                key, "must be under propagation.time_percent, which is the long term's."
+            )
+
+    def keys_of_pairs(self) -> list[str]:
+        """Those that are set, and that only a list of transmitters can heed."""
+        keys = "cross_polar_db", "max_distance_km", "co_site_distance_m", "co_site_isolation_db"
+        return changed_keys(self, *keys)
+
+
+def read_victims(
+    sections: Sequence[StationSection],
+    criteria: CriteriaSection,
+    spectrum: Spectrum,
+    scenario: Scenario,
+    provenance: Provenance,
+) -> Victims:
+    lists = read_lists(
+        sections,
+        scenario,
+        provenance,
+        role="receiver",
+        required=["height_m", "frequency_ghz", "bandwidth_mhz"],
+        further=VICTIM_COLUMNS,
+        # A limit that [criteria] states comes before any preset's.
+        withheld=criteria.given("long_term_max_i_over_n_db"),
+    )
+    for listed in lists:
+        if (
+            listed.comes_from("bandwidth_mhz", "band-edges")
+            and not criteria.reference_bandwidth_mhz
+        ):
+            provenance.warn(
+                Notice(
+                    "bandwidth-from-band-edges",
+                    "Receivers' bandwidths come from the edges of their bands, and are up to "
+                    f"{listed.stations['bandwidth_mhz'].max():g} MHz. If those are tuning ranges, "
+                    "the noise is too high and the interference is understated.",
+                    "For tuning ranges, set criteria.reference_bandwidth_mhz.",
+                )
+            )
+    frame, folders = pd.concat([each.stations for each in lists]), row_folders(sections, lists)
+    shared = criteria.build()
+    with blame("receivers"):
+        return Victims(frame, provenance, folders, shared, spectrum, scenario.propagation)

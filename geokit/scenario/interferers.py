@@ -1,0 +1,37 @@
+"""The transmitters of a scenario: listed stations, or the blocks of a deployment."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+import geopandas as gpd
+
+from geokit.arrays import Floats
+from geokit.result.provenance import Provenance
+from geokit.scenario.spectrum import Spectrum
+from geokit.scenario.stations import ANTENNA_COLUMNS, Stations
+
+# The further columns that describe an interferer.
+INTERFERER_COLUMNS = (*ANTENNA_COLUMNS, "polarization")
+
+
+class Interferers(Stations):
+    """Stations with `height_m`, `frequency_ghz` and the `eirp_dbw` of their main beams.
+
+    They may have `bandwidth_mhz` and `aclr_db`. A block of a deployment has its side, `block_km`.
+    """
+
+    def __init__(
+        self,
+        frame: gpd.GeoDataFrame,
+        provenance: Provenance,
+        folders: Sequence[Path],
+        spectrum: Spectrum,
+    ) -> None:
+        super().__init__(frame, provenance, "transmitter", folders)
+        self.spectrum = spectrum
+
+    @cached_property
+    def power_dbw(self) -> Floats:
+        """Into each antenna. With its gain in a direction, that is the e.i.r.p. there."""
+        return self["eirp_dbw"] - self.peak_gain_dbi
