@@ -13,6 +13,33 @@ from geokit.inputs.tables.units import standard_level
 
 AnySection = TypeVar("AnySection", bound=Section)
 
+# What a value must be, by pydantic's type of error. The fields are those of its context.
+_WANTED = {
+    "model_type": "a table, under the heading [{key}]",
+    "dict_type": "a valid dictionary",
+    "list_type": "a list. For a list of tables, write the heading as [[{key}]]",
+    "tuple_type": "a valid tuple",
+    "too_short": "a list with at least {min_length} entries",
+    "too_long": "a list with at most {max_length} entries",
+    "string_type": "text, in quotes",
+    "literal_error": "{expected}",
+    "float_type": "a valid number",
+    "float_parsing": "a number, with no unit or quotes",
+    "finite_number": "a finite number",
+    "int_type": "a valid integer",
+    "int_parsing": "a valid integer, unable to parse string as an integer",
+    "int_from_float": "a valid integer, got a number with a fractional part",
+    "bool_type": "a valid boolean",
+    "bool_parsing": "a valid boolean, unable to interpret input",
+    "datetime_type": "a valid datetime",
+    "datetime_parsing": "a valid datetime, {error}",
+    "datetime_from_date_parsing": "a valid datetime or date, {error}",
+    "greater_than": "greater than {gt}",
+    "greater_than_equal": "greater than or equal to {ge}",
+    "less_than": "less than {lt}",
+    "less_than_equal": "less than or equal to {le}",
+}
+
 
 def check_tables(kind: type[AnySection], tables: Mapping[str, Any], folder: Path) -> AnySection:
     """Check a study's tables, and raise one InputError that names the first mistake."""
@@ -32,20 +59,24 @@ def _explain(kind: type[Section], tables: Mapping[str, Any], error: ErrorDetails
         return f"{key} {cause}"
     if error["type"] == "missing":
         return f"{key} is missing. Add it."
-    plainly = error["msg"].partition(" be ")[2] or error["msg"]
     found = f"{key} is {show(error['input'])}"
     if isinstance(holder, Mapping) and (typed := _typed_as(holder, steps[-1])):
         found += f", from {typed}"
+    wanted = _wanted(error, key)
     if error["type"].startswith(("greater_than", "less_than")):
-        return f"{found}; it must be {_allowed_range(kind, steps) or plainly}."
-    wanted = {
-        "model_type": f"a table, under the heading [{key}]",
-        "list_type": f"a list. For a list of tables, write the heading as [[{key}]]",
-        "string_type": "text, in quotes",
-        "too_short": "a list with at least one entry",
-        "float_parsing": "a number, with no unit or quotes",
-    }.get(error["type"])
-    return f"{found}; it must be {wanted or plainly}."
+        wanted = _allowed_range(kind, steps) or wanted
+    return f"{found}; it must be {wanted}." if wanted else f"{found}. {error['msg']}."
+
+
+def _wanted(error: ErrorDetails, key: str) -> str | None:
+    context = error.get("ctx", {})
+    if error["type"] == "too_short" and context["min_length"] == 1:
+        return "a list with at least one entry"
+    template = _WANTED.get(error["type"])
+    if template is None:
+        return None
+    figures = {name: f"{x:.10g}" if isinstance(x, float) else x for name, x in context.items()}
+    return template.format(key=key, **figures)
 
 
 def _as_written(value: Any, place: tuple[int | str, ...]) -> tuple[list[str], Any]:
