@@ -1,4 +1,4 @@
-"""The study tables that describe an antenna, for any method."""
+"""The sections of a study that describe an antenna, for any method."""
 
 from collections.abc import Mapping
 from pathlib import Path

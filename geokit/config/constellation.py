@@ -1,4 +1,4 @@
-"""The study table that describes a constellation, for any method."""
+"""The section of a study that describes a constellation, for any method."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
@@ -29,6 +29,7 @@ from geokit.orbits import (
     Shells,
     walker,
 )
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
 
@@ -113,13 +114,14 @@ class ShellSection(Section):
                 raise KeyProblem(key, f"is missing, and {kind} needs it.")
         for key in self._stated():
             if key not in (kind, *needed, *optional):
-                takers = [other for other, keys in _KINDS.items() if key in sum(keys, ())]
+                takers = [other for other, (needs, may) in _KINDS.items() if key in (*needs, *may)]
                 raise KeyProblem(
                     key,
                     f"does not go with {kind}. If it matters, describe the orbits with "
                     f"{' or '.join(takers)}.",
                 )
-            if kind == "planes" and isinstance(value := getattr(self, key), list) and value[1:]:
+            value = getattr(self, key)
+            if kind == "planes" and isinstance(value, list) and len(value) > 1:
                 raise KeyProblem(key, f"is a list, but a Walker shell takes one value. {_APART}")
 
     def _stated(self) -> list[str]:
@@ -209,11 +211,16 @@ class OrbitSection(ShellSection):
         made = Shells([part for part, _ in parts]) if len(parts) > 1 else parts[0][0]
         models = ". ".join(dict.fromkeys(model for _, model in parts))
         figure = f"a sphere of {self.earth_radius_km:g} km" if self.earth_radius_km else "WGS 84"
-        provenance.assumptions.append(f"{models}. They are seen from {figure}, with no refraction.")
+        provenance.assume(
+            Notice("orbit-model", f"{models}. They are seen from {figure}, with no refraction.")
+        )
         if len(self.shells) > 1:
-            provenance.assumptions.append(
-                f"The {len(self.shells)} shells, with {len(made):,} satellites, are one "
-                "constellation: they share time 0, and whatever the study says of a satellite."
+            provenance.assume(
+                Notice(
+                    "shells-as-one-constellation",
+                    f"The {len(self.shells)} shells, with {len(made):,} satellites, are one "
+                    "constellation: they share time 0, and whatever the study says of a satellite.",
+                )
             )
         if time_s is not None:
             provenance.warnings += made.warnings(time_s)

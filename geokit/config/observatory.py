@@ -1,4 +1,4 @@
-"""The study tables of a radio telescope, and lists of them, for every method that protects one."""
+"""The sections for a radio telescope or a list of them, for every method that protects one."""
 
 from typing import Self
 
@@ -16,6 +16,7 @@ from geokit.errors import InputError, blame
 from geokit.inputs.antennas.fitting import Antenna
 from geokit.inputs.antennas.names import parse_name
 from geokit.interference.itu.ra769 import INTEGRATION_S, Observation, ra769_threshold
+from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.stations import Columns
@@ -36,18 +37,21 @@ def _check_altitudes(frame: pd.DataFrame) -> dict[int, str]:
 class Observatories(Columns):
     """`altitude_m` is each dish's above the sea: the column of that name, plus `height_m`."""
 
-    def __init__(self, table: StationSection, provenance: Provenance) -> None:
-        listed = table.read(
+    def __init__(self, section: StationSection, provenance: Provenance) -> None:
+        listed = section.read(
             provenance, further=["altitude_m", "diameter_m"], checks=[_check_altitudes]
         ).stations
         if len(listed) > _MOST_OBSERVATORIES:
             raise InputError(f"There are {len(listed):,}, and the limit is {_MOST_OBSERVATORIES}.")
-        super().__init__(listed, table.decimal_mark)
+        super().__init__(listed, section.decimal_mark)
         ground_m = self.filled("altitude_m", -500, 7000)
         if ground_m is None:
-            provenance.warnings.append(
-                "The observatories have no column altitude_m, and are put at sea level. One at "
-                "1,000 m sees 113 km further."
+            provenance.warn(
+                Notice(
+                    "observatories-at-sea-level",
+                    "The observatories have no column altitude_m, and are put at sea level. One "
+                    "at 1,000 m sees 113 km further.",
+                )
             )
         self.altitude_m = np.nan_to_num(self["height_m"]) + (0 if ground_m is None else ground_m)
 
@@ -79,12 +83,15 @@ class DishSection(PatternSection):
             if named and named[0].startswith(_TELESCOPES) and not sized:
                 with blame("diameter_m is missing"):
                     diameter_m = RA1631.typical(frequency_ghz).diameter_m
-                provenance.assumptions.append(
-                    f"The dish is {diameter_m:.0f} m wide, which gives RA.1631's typical gain."
+                provenance.assume(
+                    Notice(
+                        "typical-telescope-diameter",
+                        f"The dish is {diameter_m:.0f} m wide, which gives RA.1631's typical gain.",
+                    )
                 )
             # A telescope has its diameter whatever pattern is tried on it.
-            table = self.model_copy(update={"diameter_m": None})
-            return table.steered(frequency_ghz, provenance, diameter_m=diameter_m)
+            section = self.model_copy(update={"diameter_m": None})
+            return section.steered(frequency_ghz, provenance, diameter_m=diameter_m)
 
 
 class ProtectionSection(Section):
@@ -122,10 +129,13 @@ class ProtectionSection(Section):
                 found = ra769_threshold(frequency_ghz, **self.model_dump(include=keys))
             level, bandwidth_mhz = found.power_dbw_per_mhz, found.bandwidth_mhz
             band = "" if bandwidth_mhz is None else f", in {bandwidth_mhz:g} MHz"
-            provenance.assumptions.append(
-                f"The threshold is that of ITU-R RA.769-2 for {self.observation} observations, "
-                f"with {found.antenna_temperature_k:g} K from the antenna and "
-                f"{found.receiver_temperature_k:g} K from the receiver{band}."
+            provenance.assume(
+                Notice(
+                    "ra769-threshold",
+                    f"The threshold is that of ITU-R RA.769-2 for {self.observation} "
+                    f"observations, with {found.antenna_temperature_k:g} K from the antenna and "
+                    f"{found.receiver_temperature_k:g} K from the receiver{band}.",
+                )
             )
         provenance.settings["Protection"] = (
             f"{level:.1f} dB(W/MHz), exceeded in {self.max_percent:g} % of observations at most"

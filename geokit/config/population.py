@@ -1,4 +1,4 @@
-"""The study table that says where people live."""
+"""The section of a study that says where people live."""
 
 from typing import Literal
 
@@ -16,10 +16,14 @@ from geokit.geo.plane import name_position
 from geokit.inputs.features.shapes import files_of
 from geokit.inputs.population.counts import count_people, is_raster
 from geokit.inputs.population.world import Crowds, gather, read_crowds
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
 # Up to this share of the land may lack population data unremarked: coasts never match exactly.
 _UNKNOWN_LAND = 0.03
+_EMPTY_WITHOUT_DATA = Notice(
+    "population-zero-without-data", "Nobody lives where the population data says nothing."
+)
 
 
 class PeopleSection(Section):
@@ -46,10 +50,15 @@ class PeopleSection(Section):
             warnings=provenance.warnings,
         )
         provenance.files += files_of(self.source)
-        if not self._enter_raster(provenance):
-            provenance.assumptions.append(
-                f"A place's people are spread over a disc of land at {self.town_per_km2:g} to the "
-                "km², and a district's evenly over it."
+        if is_raster(self.source):
+            provenance.assume(self._raster_unit())
+        else:
+            provenance.assume(
+                Notice(
+                    "population-spread",
+                    f"A place's people are spread over a disc of land at {self.town_per_km2:g} to "
+                    "the km², and a district's evenly over it.",
+                )
             )
         east_m, north_m = lattice.centres_m()
         shapely.prepare(land)
@@ -62,10 +71,13 @@ class PeopleSection(Section):
             amid = np.hypot(east_m - east_m.mean(), north_m - north_m.mean()).argmin()
             longitude, latitude = map(float, lattice.plane.to_degrees(east_m[amid], north_m[amid]))
             unknown_km2 = unknown.sum() * lattice.side_m**2 / 1e6
-            provenance.warnings.append(
-                f"The population data says nothing of {unknown_km2:,.0f} km² of the map's land, "
-                f"as at {name_position(latitude, longitude, 2)}. It is "
-                "taken as empty, which understates the interference if people live there."
+            provenance.warn(
+                Notice(
+                    "population-data-missing",
+                    f"The population data says nothing of {unknown_km2:,.0f} km² of the map's "
+                    f"land, as at {name_position(latitude, longitude, 2)}. It is taken as empty, "
+                    "which understates the interference if people live there.",
+                )
             )
         return people
 
@@ -74,8 +86,9 @@ class PeopleSection(Section):
         per_km2 = self.raster_unit == "people-per-km2"
         crowds = read_crowds(self.source, bin_deg, self.column, per_km2, provenance.warnings)
         provenance.files += files_of(self.source)
-        self._enter_raster(provenance)
-        provenance.assumptions.append("Nobody lives where the population data says nothing.")
+        if is_raster(self.source):
+            provenance.assume(self._raster_unit())
+        provenance.assume(_EMPTY_WITHOUT_DATA)
         return crowds
 
     def near(
@@ -93,30 +106,39 @@ class PeopleSection(Section):
             town_per_km2=self.town_per_km2,
         )
         provenance.files += files_of(self.source)
-        if not self._enter_raster(provenance):
-            provenance.assumptions.append(
-                f"A place's people are spread over a disc at {self.town_per_km2:g} to the km², "
-                "over land and sea alike, and a district's evenly over it."
+        if is_raster(self.source):
+            provenance.assume(self._raster_unit())
+        else:
+            provenance.assume(
+                Notice(
+                    "population-spread",
+                    f"A place's people are spread over a disc at {self.town_per_km2:g} to the "
+                    "km², over land and sea alike, and a district's evenly over it.",
+                )
             )
-        provenance.assumptions.append("Nobody lives where the population data says nothing.")
+        provenance.assume(_EMPTY_WITHOUT_DATA)
         return crowds
 
-    def _enter_raster(self, provenance: Provenance) -> bool:
-        if found := is_raster(self.source):
-            unit = self.raster_unit.replace("-", " ")
-            provenance.assumptions.append(f"The population raster holds {unit} in each pixel.")
-        return found
+    def _raster_unit(self) -> Notice:
+        unit = self.raster_unit.replace("-", " ")
+        return Notice(
+            "population-raster-unit", f"The population raster holds {unit} in each pixel."
+        )
 
 
-def world_crowds(table: PeopleSection | None, bin_deg: float, provenance: Provenance) -> Crowds:
-    """Those of a table or, with none, of the shipped towns."""
-    if table is not None:
-        return table.over_the_world(bin_deg, provenance)
+def world_crowds(section: PeopleSection | None, bin_deg: float, provenance: Provenance) -> Crowds:
+    """Those of a section or, with none, of the shipped towns."""
+    if section is not None:
+        return section.over_the_world(bin_deg, provenance)
     towns = shipped_places()
     provenance.credits.append(shipped.PLACES_CREDIT)
-    provenance.warnings.append(
-        "The population is a stand-in: the towns of 15,000 or more, which hold about half of the "
-        "world's people. Give your own as [population]."
+    provenance.warn(
+        Notice(
+            "default-population",
+            "The population is a stand-in: the towns of 15,000 or more, which hold about half of "
+            "the world's people.",
+            "Give your own as [population].",
+        )
     )
     latitude, longitude, people = towns[["latitude", "longitude", "population"]].to_numpy().T
     return gather(latitude, longitude, people, bin_deg)

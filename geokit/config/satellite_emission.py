@@ -1,4 +1,4 @@
-"""The study table of what each satellite of a constellation emits, for any method."""
+"""The section that says what each satellite of a constellation emits, for any method."""
 
 from itertools import pairwise
 from typing import Annotated, Self
@@ -9,6 +9,7 @@ from geokit.config.quantities import Level
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.errors import InputError
 from geokit.interference.epfd import Emission
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
 Gains = Annotated[
@@ -43,8 +44,11 @@ class EmissionSection(Section):
     def emission(self, provenance: Provenance, widest_deg: float) -> Emission:
         """In dB(W/MHz). `widest_deg` is the furthest off nadir that a receiver can be."""
         if self.off_nadir_deg is None:
-            provenance.assumptions.append(
-                "A satellite with one gain has it in every direction, and always transmits."
+            provenance.assume(
+                Notice(
+                    "satellite-constant-gain",
+                    "A satellite with one gain has it in every direction, and always transmits.",
+                )
             )
         elif self.off_nadir_deg[-1] < widest_deg:
             raise InputError(
@@ -52,9 +56,12 @@ class EmissionSection(Section):
                 f"{widest_deg:.1f}° off nadir. Give gains beyond that angle."
             )
         else:
-            provenance.assumptions.append(
-                "A satellite's gains are joined linearly in dB, and are the same all round its "
-                "line to the Earth's centre. It always transmits."
+            provenance.assume(
+                Notice(
+                    "satellite-gain-interpolated",
+                    "A satellite's gains are joined linearly in dB, and are the same all round "
+                    "its line to the Earth's centre. It always transmits.",
+                )
             )
         eirp = tuple(self.power_dbw_per_mhz + gain for gain in self.gain_dbi)
         return Emission(tuple(self.off_nadir_deg or [0.0]), eirp)

@@ -1,4 +1,4 @@
-"""The study table of a spaceborne sensor, for F.1613 and RS.1632."""
+"""The section that describes a spaceborne sensor, for F.1613 and RS.1632."""
 
 from dataclasses import replace
 from typing import Annotated, Any, Self
@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from geokit.config.quantities import Level
 from geokit.config.section import KeyProblem, Section, one_of
 from geokit.interference.itu.f1613_rs1632 import SENSORS, Sensor
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
 
@@ -61,11 +62,18 @@ class SensorSection(Section):
             f"{sensor.footprint_km2:,g} km²"
         )
         if self.footprint_km2 is None and self.given("altitude_km", "off_nadir_deg"):
-            provenance.warnings.append(
-                f"{self.label} keeps its preset's footprint, though its height or its look has "
-                "changed. Set footprint_km2."
+            provenance.warn(
+                Notice(
+                    "sensor-footprint-unchanged",
+                    f"{self.label} keeps its preset's footprint, though its height or its look "
+                    "has changed.",
+                    "Set footprint_km2.",
+                )
             )
         elif self.footprint_km2 is None and sensor.kind == "scatterometer":
-            provenance.assumptions.append(
-                f"The footprint of {self.label} is a stand-in, worked out from its beamwidths."
+            provenance.assume(
+                Notice(
+                    "sensor-footprint-assumed",
+                    f"The footprint of {self.label} is a stand-in, worked out from its beamwidths.",
+                )
             )

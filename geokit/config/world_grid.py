@@ -1,4 +1,4 @@
-"""The study table of a map in latitude and longitude."""
+"""The section that describes a map in latitude and longitude."""
 
 from collections.abc import Sequence
 
@@ -11,8 +11,8 @@ from geokit.geo.world import WHOLE_WORLD, WorldGrid, bounds_round, fitting_cell_
 from geokit.result.provenance import Provenance
 from geokit.scenario.world_map import make_world_grid
 
-# Round one place, and round each of a track's many.
-_CELLS_IN_RADIUS = 300, 100
+# The cells in a radius: around one place, and around each of a track's many.
+_CELLS_FOR_PLACE, _CELLS_FOR_TRACK = 300, 100
 _FINEST_DEG, _USUAL_CELLS = 0.01, 1_000_000
 
 
@@ -33,7 +33,7 @@ class WorldGridSection(Section):
 
 
 def grid_under(
-    table: WorldGridSection,
+    section: WorldGridSection,
     provenance: Provenance,
     latitude: ArrayLike,
     longitude: ArrayLike,
@@ -41,7 +41,8 @@ def grid_under(
 ) -> WorldGrid:
     """The study's grid. By default it reaches just over `radius_deg` from each place of a track."""
     places = np.asarray(latitude, float), np.asarray(longitude, float)
-    bounds = table.bounds or bounds_round(*places, 1.03 * radius_deg + 0.02)
-    finest_deg = min(radius_deg, abs(bounds[3] - bounds[1])) / _CELLS_IN_RADIUS[len(places[0]) > 1]
+    bounds = section.bounds or bounds_round(*places, 1.03 * radius_deg + 0.02)
+    cells = _CELLS_FOR_TRACK if np.size(latitude) > 1 else _CELLS_FOR_PLACE
+    finest_deg = min(radius_deg, abs(bounds[3] - bounds[1])) / cells
     cell_deg = fitting_cell_deg(bounds, max(finest_deg, _FINEST_DEG), _USUAL_CELLS)
-    return table.make(provenance, cell_deg, bounds)
+    return section.make(provenance, cell_deg, bounds)
