@@ -55,7 +55,7 @@ def _explain(kind: type[Section], tables: Mapping[str, Any], error: ErrorDetails
     if isinstance(cause, KeyProblem):
         steps.append(cause.key)
     key = ".".join(steps) or "The study"
-    if cause is not None:
+    if isinstance(cause, Exception):  # For a bad date it is a fragment of text.
         return f"{key} {cause}"
     if error["type"] == "missing":
         return f"{key} is missing. Add it."
