@@ -13,7 +13,7 @@ from geokit.errors import InputError
 from geokit.geo.plane import KM_PER_DEG
 from geokit.geo.world import bounds_round, fitting_cell_deg
 from geokit.interference.beneath import sum_beneath
-from geokit.result import Layer
+from geokit.result import Layer, Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.world_map import make_world_grid
 from geokit.workers import Workers
@@ -43,8 +43,9 @@ class Footprints:
         cell_deg: float | None,
         bounds: Sequence[float] | None,
     ) -> None:
-        self._provenance, radii_deg = provenance, [radius_deg(each) for each in areas_km2]
-        self._workers, side_deg = workers, cell_deg or 0.0
+        self._provenance, self._workers = provenance, workers
+        radii_deg = [radius_deg(each) for each in areas_km2]
+        side_deg = cell_deg or 0.0
         for _ in range(2):  # The margin depends on the cell, and the cell on the bounds.
             margin_deg = 1.1 * max(radii_deg) + spread_deg + 4 * side_deg
             self.bounds = bounds or bounds_round(latitude, longitude, margin_deg)
@@ -52,10 +53,17 @@ class Footprints:
             side_deg = cell_deg or fitting_cell_deg(self.bounds, finest_deg, _USUAL_CELLS)
         self.grid = make_world_grid(side_deg, self.bounds, provenance)
         provenance.assumptions += [
-            "A footprint is a disc of the sensor's area, with its peak gain all over and none "
-            "beyond, in free space. A SAR's or a scatterometer's is really a long strip.",
-            "The maps err on the safe side: each cell's disc is widened to hold every footprint "
-            "that is centred in the cell. A zone shows those centres, not the ground beneath.",
+            Notice(
+                "footprint-as-disc",
+                "A footprint is a disc of the sensor's area, with its peak gain all over and none "
+                "beyond, in free space. A SAR's or a scatterometer's is really a long strip.",
+            ),
+            Notice(
+                "footprint-worst-in-cell",
+                "The maps err on the safe side: each cell's disc is widened to hold every "
+                "footprint that is centred in the cell. A zone shows those centres, not the "
+                "ground beneath.",
+            ),
         ]
 
     def sums(
@@ -75,7 +83,8 @@ class Footprints:
         """
         grid, provenance, radius = self.grid, self._provenance, radius_deg(area_km2)
         squeeze = np.cos(np.radians(np.abs(grid.latitude).min() - grid.cell_deg / 2))
-        slack = (1 + gathered) * grid.cell_deg / 2 * math.hypot(1, squeeze)
+        half_diagonal = grid.cell_deg / 2 * math.hypot(1, squeeze)
+        slack = 2 * half_diagonal if gathered else half_diagonal
         bound, centred = (
             sum_beneath(
                 grid,
@@ -95,11 +104,17 @@ class Footprints:
             f"km, which adds {excess_db:.1f} dB where the sources are even."
         )
         if bound.max() > limit >= centred.max():
-            provenance.warnings.append(f"{words} Only that breaks the limit: try smaller cells.")
+            provenance.warn(
+                Notice(
+                    "footprint-widening-decides",
+                    f"{words} Only that breaks the limit: try smaller cells.",
+                )
+            )
         elif excess_db > 1:
-            provenance.warnings.append(f"{words} For less, map a smaller area with smaller cells.")
+            remedy = "For less, map a smaller area with smaller cells."
+            provenance.warn(Notice("footprint-cells-coarse", words, remedy))
         else:
-            provenance.assumptions.append(words)
+            provenance.assume(Notice("footprint-widened", words))
         return bound, float(centred.max())
 
     def worst(self, sums: Floats, area_km2: float) -> tuple[Layer, dict[str, float]]:

@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 
 from geokit.analysis.world_peak import highest_cell
+from geokit.analysis.zones import round_km2, trace_zone, zone_at_bounds
 from geokit.arrays import Booleans, Floats
 from geokit.geo import sphere
 from geokit.geo.lines import track
-from geokit.geo.plane import MEAN_RADIUS_M, WGS84
+from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2
 from geokit.geo.world import WorldGrid
 from geokit.orbits import Place
@@ -21,16 +22,13 @@ from geokit.result.provenance import Provenance
 Row = dict[str, Any]
 
 
-def round_km2(area: float) -> float:
-    """To two decimals, but a small area keeps two figures, so that it never reads as none."""
-    return round(area, 2) if area >= 0.01 else float(f"{area:.2g}")
-
-
 def shape_row(shape: shapely.Geometry, name: str, *, cut_off: bool = False, **columns: Any) -> Row:
     """A feature, whose name says if the map ends before it does. `area_km2` may be given."""
     if "area_km2" not in columns:
         columns["area_km2"] = round_km2(area_km2(shape))
-    return {"name": name + ", cut off at the rim" * bool(cut_off), **columns, "geometry": shape}
+    if cut_off:
+        name += ", cut off at the rim"
+    return {"name": name, **columns, "geometry": shape}
 
 
 def rows_layer(rows: list[Row], title: str, kind: Any, **look: Any) -> Layer:
@@ -50,7 +48,7 @@ def shape_layer(
     **look: Any,
 ) -> tuple[Layer, float]:
     """The layer of one shape, and its area in km². `look` is the rest of `Layer`'s fields."""
-    row = shape_row(shape, title, cut_off=cut_off, **columns or {})
+    row = shape_row(shape, title, cut_off=cut_off, **(columns or {}))
     return rows_layer([row], title, kind, **look), row["area_km2"]
 
 
@@ -62,17 +60,17 @@ def zone_of_cells(
     grid: WorldGrid, chosen: Booleans, provenance: Provenance, title: str, **look: Any
 ) -> tuple[Layer, float]:
     """Exactly the chosen cells, and their area in km², with a warning if the bounds cut them."""
-    if cut_off := bool((chosen & grid.rim()).any()):
-        provenance.warnings.append(f'"{title}" reaches the edge of the map. Widen grid.bounds.')
-    shape = grid.trace(chosen)
-    size = {"area_km2": float(f"{sphere.area_km2(shape, MEAN_RADIUS_M / 1000):.6g}")}
-    return shape_layer(shape, title, cut_off=cut_off, columns=size, **look)
+    zone = trace_zone(grid, chosen)
+    if zone.cut_off:
+        provenance.warn(zone_at_bounds(f'"{title}"'))
+    columns = {"area_km2": zone.area_km2}
+    return shape_layer(zone.shape, title, cut_off=zone.cut_off, columns=columns, **look)
 
 
 def peak_view(
     grid: WorldGrid, values: Floats, radius_deg: float, title: str
 ) -> tuple[Layer, dict[str, float]]:
-    """The circle round the cell with the highest value, and its `latitude` and `longitude`."""
+    """The circle around the cell with the highest value, and its `latitude` and `longitude`."""
     place = highest_cell(grid, values).place
     return view_layer(place, radius_deg, title), place
 

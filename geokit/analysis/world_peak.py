@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.geo.world import WorldGrid
 from geokit.interference.peak_beneath import Peak
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
 # Each mesh has this many points a side, and is this many times narrower than the one before.
@@ -58,7 +59,8 @@ def sample_around(
 
     The first reaches `span_deg` each way from a place that is near the peak.
     """
-    east, north = np.meshgrid(*2 * [np.linspace(-1, 1, _MESH_SIDE)])
+    side = np.linspace(-1, 1, _MESH_SIDE)
+    east, north = np.meshgrid(side, side)
     meshes = []
     while True:
         y = np.clip(latitude + span_deg * north.ravel(), -90, 90)
@@ -93,9 +95,13 @@ def with_narrow_parts(
     square = np.ones((3, 3), bool)
     missed = known & ~chosen & ~binary_dilation(binary_erosion(chosen, square), square, 2)
     if missed.sum() > 0.1 * chosen.sum():
-        provenance.warnings.append(
-            "A zone lies between the cells' centres. It is drawn as the whole cells that hold it, "
-            "so its area is too large, and the rasters do not show it. Make grid.cell_deg smaller."
+        provenance.warn(
+            Notice(
+                "zone-between-cells",
+                "A zone lies between the cells' centres. It is drawn as the whole cells that hold "
+                "it, so its area is too large, and the rasters do not show it.",
+                "Make grid.cell_deg smaller.",
+            )
         )
     return chosen | missed
 

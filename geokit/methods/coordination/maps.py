@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geokit.analysis.layers import round_km2, shape_layer
+from geokit.analysis.layers import shape_layer
+from geokit.analysis.zones import round_km2
 from geokit.arrays import Booleans, Floats
 from geokit.geo.envelope import envelope
 from geokit.geo.plane import WGS84
