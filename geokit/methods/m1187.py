@@ -20,7 +20,7 @@ from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
 from geokit.orbits.views import Overhead
-from geokit.result import Layer, Result
+from geokit.result import Layer, Notice, Result
 from geokit.result.builder import build_result
 from geokit.scenario.loading import load_countries, load_shape
 from geokit.workers import Workers
@@ -91,21 +91,34 @@ class AffectedRegion(Method):
         provenance.credits.append(shipped.NATURAL_EARTH_CREDIT)
         provenance.settings |= {"Method": EDITION, "Orbit": f"{satellite.altitude_km:,g} km high"}
         provenance.assumptions += [
-            f"By {EDITION}, for circular orbits over a sphere of {satellite.earth_radius_km:g} km, "
-            "with no refraction. The region rests on sight alone, and is no coordination area.",
-            "Countries are Natural Earth's land, with no waters. They are not the ITU's list of "
-            "administrations, and no legal reference.",
+            Notice(
+                "m1187-geometry",
+                f"By {EDITION}, for circular orbits over a sphere of "
+                f"{satellite.earth_radius_km:g} km, with no refraction. The region rests on sight "
+                "alone, and is no coordination area.",
+            ),
+            Notice(
+                "natural-earth-countries",
+                "Countries are Natural Earth's land, with no waters. They are not the ITU's list "
+                "of administrations, and no legal reference.",
+            ),
         ]
         if (lowest_deg := service.min_elevation_deg) is not None:
             self.serving_deg = round(float(overhead.at_elevation(lowest_deg).central_deg), 6)
-            provenance.assumptions.append(
-                f"A satellite is taken as active wherever some of the service area sees it at "
-                f"{lowest_deg:g}° or higher. The text leaves the active area to the operator."
+            provenance.assume(
+                Notice(
+                    "m1187-active-area",
+                    "A satellite is taken as active wherever some of the service area sees it at "
+                    f"{lowest_deg:g}° or higher. The text leaves the active area to the operator.",
+                )
             )
         if satellite.affected_elevation_deg:
-            provenance.assumptions.append(
-                f"The region ends at an elevation of {satellite.affected_elevation_deg:g}°, so it "
-                "is smaller than the text's, which ends at 0°."
+            provenance.assume(
+                Notice(
+                    "zone-ends-above-horizon",
+                    f"The region ends at an elevation of {satellite.affected_elevation_deg:g}°, "
+                    "so it is smaller than the text's, which ends at 0°.",
+                )
             )
 
     def describe(self) -> Result:

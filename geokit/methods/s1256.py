@@ -19,7 +19,7 @@ from geokit.geo import make_stations
 from geokit.interference.epfd import Emission, Receiver, epfd, epfd_of_each
 from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.earth import ROTATION_RAD_PER_S, Earth, turned
-from geokit.result import Curve, Layer, Result, Series
+from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.workers import Workers
 
@@ -83,9 +83,13 @@ class FluxAtTheArc(Method):
         repeat_s = period_s.max() / (orbit.satellites_per_plane or 1)
         duration_s = search.duration_s or repeat_s
         if duration_s < 0.999 * repeat_s:
-            provenance.warnings.append(
-                f"Only {duration_s:,.0f} s are searched, of the {repeat_s:,.0f} s in which the "
-                "pattern repeats, so the peak may be higher. Remove search.duration_s."
+            provenance.warn(
+                Notice(
+                    "s1256-search-short",
+                    f"Only {duration_s:,.0f} s are searched, of the {repeat_s:,.0f} s in which "
+                    "the pattern repeats, so the peak may be higher.",
+                    "Remove search.duration_s.",
+                )
             )
         even = orbit.planes and orbit.walker_pattern != "star" and orbit.plane_spacing_deg is None
         span_deg = 360 / (orbit.planes or 1) if even and (orbit.phasing or 0) % 1 == 0 else 360
@@ -93,7 +97,8 @@ class FluxAtTheArc(Method):
         self.longitudes = -np.arange(0, span_deg, search.step_deg)
         sides = math.ceil(_BAND_DEG / search.latitude_step_deg - 1e-9)
         self.latitudes = np.linspace(-_BAND_DEG, _BAND_DEG, 2 * sides + 1)
-        positions = (steps := math.ceil(duration_s / step_s - 1e-9)) * len(period_s)
+        steps = math.ceil(duration_s / step_s - 1e-9)
+        positions = steps * len(period_s)
         self.terms = positions * len(self.longitudes) * len(self.latitudes)
         if self.terms > _MOST_TERMS or positions > _MOST_POSITIONS:
             raise InputError(
@@ -103,14 +108,22 @@ class FluxAtTheArc(Method):
         self.time_s = step_s * np.arange(steps + 1.0)
         provenance.warnings += self.satellites.warnings(self.time_s)
         if np.ptp(period_s) > 1e-3 * period_s.max():
-            provenance.warnings.append(
-                f"The satellites' periods differ, so their pattern does not repeat in the "
-                f"{duration_s:,.0f} s searched. A longer search.duration_s may find a higher peak."
+            provenance.warn(
+                Notice(
+                    "orbit-periods-differ",
+                    "The satellites' periods differ, so their pattern does not repeat in the "
+                    f"{duration_s:,.0f} s searched.",
+                    "A longer search.duration_s may find a higher peak.",
+                )
             )
         elif len(orbit.shells) > 1:
-            provenance.warnings.append(
-                f"The shells drift past each other, so their pattern does not repeat in the "
-                f"{duration_s:,.0f} s searched. A longer search.duration_s may find a higher peak."
+            provenance.warn(
+                Notice(
+                    "shells-drift",
+                    "The shells drift past each other, so their pattern does not repeat in the "
+                    f"{duration_s:,.0f} s searched.",
+                    "A longer search.duration_s may find a higher peak.",
+                )
             )
         provenance.settings |= {
             "Method": EDITION,
@@ -118,10 +131,21 @@ class FluxAtTheArc(Method):
             "Search": f"{duration_s:,.0f} s and {span_deg:g}°, in steps of {search.step_deg:g}°",
         }
         provenance.assumptions += [
-            f"By {EDITION}, with {len(self.latitudes)} latitudes from 5° S to 5° N. Every "
-            "satellite sends its peak power in the same 4 kHz.",
-            "The search does not halve its span for an even number of planes, as the text does.",
-            "The Earth's rotation plays no part, so the worst pattern can come at any longitude.",
+            Notice(
+                "s1256-test-points",
+                f"By {EDITION}, with {len(self.latitudes)} latitudes from 5° S to 5° N. Every "
+                "satellite sends its peak power in the same 4 kHz.",
+            ),
+            Notice(
+                "s1256-full-span",
+                "The search does not halve its span for an even number of planes, as the text "
+                "does.",
+            ),
+            Notice(
+                "s1256-no-earth-rotation",
+                "The Earth's rotation plays no part, so the worst pattern can come at any "
+                "longitude.",
+            ),
         ]
 
     def describe(self) -> Result:
@@ -132,9 +156,12 @@ class FluxAtTheArc(Method):
         turn = ROTATION_RAD_PER_S * time_s
         position_km = turned(self.satellites.position_km(time_s), turn[:, None])
         if (np.linalg.norm(position_km, axis=-1) > 0.9 * GEOSTATIONARY_RADIUS_KM).any():
-            self.provenance.warnings.append(
-                "A satellite rises to near the geostationary orbit's height. If it passes close, "
-                "the steps may miss the peak: try smaller ones."
+            self.provenance.warn(
+                Notice(
+                    "s1256-satellite-near-gso",
+                    "A satellite rises to near the geostationary orbit's height. If it passes "
+                    "close, the steps may miss the peak: try smaller ones.",
+                )
             )
         pfd = partial(_pfd, position_km=position_km, emission=self.emission, earth=earth)
         places = [(float(y), float(x)) for y in self.latitudes for x in self.longitudes]
@@ -148,9 +175,13 @@ class FluxAtTheArc(Method):
         layers = self._layers(time_s[worst], latitude, longitude)
         margin_db = LIMIT_DBW_PER_M2_4KHZ - peak
         if 0 <= margin_db < self._could_miss_db():
-            self.provenance.warnings.append(
-                f"The margin is {margin_db:.2f} dB, and a higher peak may lie between the "
-                "steps. Confirm it with a smaller search.step_deg and search.latitude_step_deg."
+            self.provenance.warn(
+                Notice(
+                    "peak-between-samples",
+                    f"The margin is {margin_db:.2f} dB, and a higher peak may lie between the "
+                    "steps.",
+                    "Confirm it with a smaller search.step_deg and search.latitude_step_deg.",
+                )
             )
         results = {
             "edition": EDITION,

@@ -9,6 +9,7 @@ import shapely
 import geokit
 from geokit import examples
 from geokit.geo import make_stations
+from tests.notices import codes, only
 from tests.support import PRAGUE, changed
 
 
@@ -44,7 +45,7 @@ def test_f1613_finds_a_dish_between_two_degrees_of_bearing(azimuth_deg):
 def test_f1613_names_the_stations_beyond_its_map():
     listed = make_stations(latitude=[10, 20], longitude=10, name=["Near", "Far"])
     study = {"method": "F.1613", "stations": listed, "grid": {"bounds": [9.8, 9.8, 10.2, 10.2]}}
-    assert geokit.check(study).warnings[0].endswith(": Far.")
+    assert only(geokit.check(study).warnings, "stations-beyond-bounds").endswith(": Far.")
 
 
 @pytest.mark.parametrize("cell_deg", [10, 3])
@@ -78,7 +79,7 @@ def test_s1256_is_not_sure_of_a_pass_with_a_lobe_narrower_than_its_steps(half_wi
     search = {"step_deg": 2, "latitude_step_deg": 2}
     result = geokit.run(changed(example("S.1256"), emission=emission, search=search))
     assert result.results["margin_db"] > 3
-    assert bool(result.warnings) == doubted
+    assert codes(result.warnings) == (["peak-between-samples"] if doubted else [])
 
 
 RADAR = {
@@ -124,4 +125,4 @@ def test_m1583_refuses_a_listed_criterion_that_is_stricter_than_the_study_s():
     for stricter in ({"threshold_dbw_per_mhz": -230}, {"max_percent": 1}):
         with pytest.raises(geokit.InputError, match=f"{next(iter(stricter))} is stricter"):
             check(**stricter)
-    assert any('"max_percent"' in each for each in check(max_percent=5).warnings)
+    assert '"max_percent"' in only(check(max_percent=5).warnings, "listed-criterion-unused")

@@ -9,6 +9,7 @@ import geokit
 from geokit import examples
 from geokit.geo import sphere
 from geokit.geo.countries import shipped_countries
+from tests.notices import has
 
 
 def run(shape=None, satellite=None, **service):
@@ -67,7 +68,7 @@ def test_a_ragged_coast_loses_nothing_when_its_points_are_thinned(name, radius_d
 
 
 def test_doubts_and_mistakes():
-    assert "long way round" in run(shapely.box(-170, -60, 170, -59)).warnings[0]
+    assert has(run(shapely.box(-170, -60, 170, -59)).warnings, "edge-over-180-degrees")
     with pytest.raises(geokit.InputError, match="min_elevation_deg is missing"):
         run(countries="Italy")
     with pytest.raises(geokit.InputError, match='Did you mean "Italy"'):

@@ -6,6 +6,7 @@ import pytest
 import geokit
 from geokit import examples
 from geokit.geo.sphere import apart_deg
+from tests.notices import has, only
 from tests.support import changed
 
 ORBIT = {"planes": 8, "satellites_per_plane": 6, "altitude_km": 1414, "inclination_deg": 52}
@@ -88,8 +89,8 @@ def test_mistakes(tables, words):
 def test_a_short_search_or_a_narrow_pass_is_doubted():
     def warnings(power, **search):
         tables = {"emission": {"power_dbw_per_4khz": power}, "search": {"step_deg": 10} | search}
-        return " ".join(geokit.run(changed(STUDY, **tables)).warnings)
+        return geokit.run(changed(STUDY, **tables)).warnings
 
-    assert "of the 1,141 s" in warnings(-30, duration_s=100)
-    assert "between the steps" in warnings(-22)
+    assert "1,141 s" in only(warnings(-30, duration_s=100), "s1256-search-short")
+    assert has(warnings(-22), "peak-between-samples")
     assert not warnings(-30, duration_s=1141)

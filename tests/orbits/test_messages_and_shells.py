@@ -13,13 +13,11 @@ from sgp4.exporter import export_omm
 import geokit
 from geokit import InputError
 from geokit.config.constellation import OrbitSection
-from geokit.config.study import Study
 from geokit.config.validation import check_tables
 from geokit.inputs import read_element_sets
 from geokit.orbits import Shells, walker
-from geokit.result.provenance import Ledger
-from geokit.workers import Workers
-from tests.notices import has, issued
+from geokit.result.provenance import Provenance
+from tests.notices import has, issued, only
 
 EXAMPLES = Path(__file__).parents[2] / "layers" / "examples"
 SHELL = {"planes": 2, "satellites_per_plane": 3, "altitude_km": 1400, "inclination_deg": 53}
@@ -144,22 +142,22 @@ def test_bad_messages(tmp_path, text, message):
 
 
 def enter(folder, keys):
-    ledger = Ledger(Study(method="none"), Workers())
-    table = check_tables(OrbitSection, keys, folder)
-    return table.constellation(ledger, 0), ledger, table
+    provenance = Provenance()
+    section = check_tables(OrbitSection, keys, folder)
+    return section.constellation(provenance, 0), provenance, section
 
 
 def test_several_files_and_shells_are_one_constellation(tmp_path):
     first = write(tmp_path, as_csv(messages()), "a.csv")
     second = write(tmp_path, as_xml(messages(200_001, EPOCH="2025-10-09T00:00:00")), "b.xml")
     shells = [{"element_sets": "a.csv"}, {"element_sets": "b.xml"}, SHELL]
-    made, ledger, _ = enter(tmp_path, {"shell": shells, "start": "2025-10-08T06:00:00Z"})
+    made, provenance, _ = enter(tmp_path, {"shell": shells, "start": "2025-10-08T06:00:00Z"})
     start = datetime(2025, 10, 8, 6, tzinfo=UTC)
     parts = [*(read_element_sets(each, start=start) for each in (first, second)), walker(**SHELL)]
     for key in ("position_km", "velocity_km_per_s"):
         expected = np.concatenate([getattr(each.state([0, 500]), key) for each in parts], axis=1)
         assert getattr(made.state([0, 500]), key) == pytest.approx(expected)
-    assert ledger.files == [first, second]
+    assert provenance.files == [first, second]
     assert len(enter(tmp_path, {"element_sets": ["a.csv", "b.xml"]})[0]) == 6
     assert enter(tmp_path, {"element_sets": "a.csv"})[2].model_dump()["element_sets"] == str(first)
     with pytest.raises(InputError, match="different times"):
@@ -199,8 +197,8 @@ def test_every_method_takes_shells(name):
     shell = SHELL | {"altitude_km": 20_200} if name == "M.1642" else SHELL
     holder["orbit"] = [shell, shell | {"inclination_deg": 70}]
     plan = geokit.check(study)
-    assert "2 shells, with 12 satellites" in str(plan.assumptions)
-    assert ("drift past each other" in str(plan.warnings)) == (name in ("M.1642", "S.1256"))
+    assert "2 shells, with 12 satellites" in only(plan.assumptions, "shells-as-one-constellation")
+    assert has(plan.warnings, "shells-drift") == (name in ("M.1642", "S.1256"))
     assert geokit.check(json.loads(json.dumps(plan.study))).study == plan.study
 
 

@@ -11,12 +11,10 @@ from skyfield.api import EarthSatellite, load, wgs84
 
 from geokit import InputError
 from geokit.config.constellation import OrbitSection
-from geokit.config.study import Study
 from geokit.config.validation import check_tables
 from geokit.inputs import read_element_sets
 from geokit.orbits import WGS84_EARTH, Earth, ElementSets, Geostationary, Keplerian, walker
-from geokit.result.provenance import Ledger
-from geokit.workers import Workers
+from geokit.result.provenance import Provenance
 from tests.notices import issued, only
 
 # An invented satellite.
@@ -160,8 +158,8 @@ def test_damaged_files_are_refused(tmp_path, text, message):
 
 
 def enter(folder=Path(), time_s=0, **keys):
-    ledger = Ledger(Study(method="none"), Workers())
-    return check_tables(OrbitSection, keys, folder).constellation(ledger, time_s), ledger
+    provenance = Provenance()
+    return check_tables(OrbitSection, keys, folder).constellation(provenance, time_s), provenance
 
 
 def test_old_sets_are_warned_of(tmp_path):
@@ -170,8 +168,8 @@ def test_old_sets_are_warned_of(tmp_path):
     assert "30 days" in only(caught, "element-sets-stale")
     (tmp_path / "a.tle").write_text(f"{FIRST}\n{SECOND}")
     assert not enter(tmp_path, [0, 86_400], element_sets="a.tle")[1].warnings
-    _, ledger = enter(tmp_path, element_sets="a.tle", start="2026-10-07T12:00:00Z")
-    assert "365 days" in only(ledger.warnings, "element-sets-stale")
+    _, provenance = enter(tmp_path, element_sets="a.tle", start="2026-10-07T12:00:00Z")
+    assert "365 days" in only(provenance.warnings, "element-sets-stale")
 
 
 def test_the_table_makes_each_kind_and_names_mistakes():

@@ -1,4 +1,4 @@
-"""The study tables of F.1613."""
+"""The study sections of F.1613."""
 
 from pydantic import Field
 

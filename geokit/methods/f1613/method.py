@@ -23,7 +23,7 @@ from geokit.interference.budget import (
 )
 from geokit.interference.itu.f1613_rs1632 import SENSORS, Sensor, remote_gain_dbi
 from geokit.methods.f1613.config import LIMITING_SENSOR, AccessStudy
-from geokit.result import Layer, Result
+from geokit.result import Layer, Notice, Result
 from geokit.result.builder import build_result
 from geokit.result.phrases import count, some
 from geokit.scenario.stations import ANTENNA_COLUMNS
@@ -51,23 +51,27 @@ class AccessUnderRadar(Method):
         if self.sensor == SENSORS[LIMITING_SENSOR]:
             self.limit_dbw = _LIMIT_DBW
         else:
-            provenance.assumptions.append(
-                "The limit is this sensor's own, not that of recommends 1."
+            provenance.assume(
+                Notice(
+                    "f1613-limit-from-sensor",
+                    "The limit is this sensor's own, not that of recommends 1.",
+                )
             )
         remote_dbw = cell.remote_power_dbw + cell.remote_gain_dbi
         if cell.base_percent < 100 and round(remote_dbw, 1) > _STATION_DBW:
-            provenance.warnings.append(
-                f"The remote stations have an e.i.r.p. of {remote_dbw:g} dBW, which is over the "
-                f"{_STATION_DBW} dB(W/20 MHz) allowed. The verdicts are for base stations only."
+            provenance.warn(
+                Notice(
+                    "f1613-remote-eirp-exceeded",
+                    f"The remote stations have an e.i.r.p. of {remote_dbw:g} dBW, which is over "
+                    f"the {_STATION_DBW} dB(W/20 MHz) allowed. The verdicts are for base stations "
+                    "only.",
+                )
             )
         provenance.settings["Method"] = EDITION
         study.sensor.enter(self.sensor, provenance)
         with blame("stations"):
-            self._read(
-                study.stations.read(
-                    provenance, role="transmitter", further=ANTENNA_COLUMNS
-                ).stations
-            )
+            listed = study.stations.read(provenance, role="transmitter", further=ANTENNA_COLUMNS)
+            self._read(listed.stations)
             self.shares = self._shares()
         stations, areas_km2 = self.stations, [self.sensor.footprint_km2, _AREA_KM2]
         self.map = Footprints(
@@ -80,18 +84,28 @@ class AccessUnderRadar(Method):
             bounds=study.grid.bounds,
         )
         if (beyond := ~on_map(self.map.grid, stations.latitude, stations.longitude)).any():
-            provenance.warnings.append(
-                "Footprints beyond grid.bounds are not assessed, and these stations lie there: "
-                f"{some(stations.names[beyond])}."
+            provenance.warn(
+                Notice(
+                    "stations-beyond-bounds",
+                    "Footprints beyond grid.bounds are not assessed, and these stations lie "
+                    f"there: {some(stations.names[beyond])}.",
+                )
             )
         check_terms(self.map.grid, self.shares.size * _SECTORS, radius_deg(max(areas_km2)))
         provenance.assumptions += [
-            f"By {EDITION}, each row is a cell. Its base station sends for {cell.base_percent:g} % "
-            f"of the time, and for the rest a remote one does, with {cell.remote_power_dbw:g} dBW "
-            f"and {cell.remote_gain_dbi:g} dBi. The ground scatters {cell.scatter_db:g} dB of "
-            "their power upwards; the text warns that sector antennas scatter more.",
-            "Each place shows its worst channel, with the satellite at its worst bearing. Within "
-            f"each {360 // _SECTORS}° of bearing, a station has its highest gain.",
+            Notice(
+                "f1613-cell-model",
+                f"By {EDITION}, each row is a cell. Its base station sends for "
+                f"{cell.base_percent:g} % of the time, and for the rest a remote one does, with "
+                f"{cell.remote_power_dbw:g} dBW and {cell.remote_gain_dbi:g} dBi. The ground "
+                f"scatters {cell.scatter_db:g} dB of their power upwards; the text warns that "
+                "sector antennas scatter more.",
+            ),
+            Notice(
+                "f1613-worst-channel-and-bearing",
+                "Each place shows its worst channel, with the satellite at its worst bearing. "
+                f"Within each {360 // _SECTORS}° of bearing, a station has its highest gain.",
+            ),
         ]
 
     def describe(self) -> Result:
@@ -99,18 +113,15 @@ class AccessUnderRadar(Method):
         return build_result(self.provenance, f"A run would sum {stations} over each footprint.", {})
 
     def run(self) -> Result:
-        provenance, grid, stations, sensor = (
-            self.provenance,
-            self.map.grid,
-            self.stations,
-            self.sensor,
-        )
+        provenance, grid = self.provenance, self.map.grid
+        stations, sensor = self.stations, self.sensor
         places, limit_w = (stations.latitude, stations.longitude), float(to_power(self.limit_dbw))
         cell_w = self._skyward_w()
         # Sharing out a station that is over the limit by itself would hide it.
         alone = self.untuned & (cell_w.max(axis=1) > limit_w)
         shares = np.where(alone[:, None], 1.0, self.shares)
-        cell_w = cell_w if np.ptp(cell_w, axis=1).max() > 1e-12 else cell_w[:, :1]
+        if np.ptp(cell_w, axis=1).max() <= 1e-12:  # One bearing then stands for all.
+            cell_w = cell_w[:, :1]
         weight = (shares[:, :, None] * cell_w[:, None]).reshape(len(stations), -1)
         total_w, centred_w = self.map.sums(
             *places, weight, sensor.footprint_km2, limit_w, "the e.i.r.p."
@@ -145,8 +156,9 @@ class AccessUnderRadar(Method):
             "area_too_dense_km2": dense_km2,
             "stations_failing": failing,
         }
+        where = " on this map" if self.study.grid.bounds else ""
         answer = (
-            f"A footprint{' on this map' * bool(self.study.grid.bounds)} sends up to "
+            f"A footprint{where} sends up to "
             f"{highest:.1f} {unit} towards the sensor, "
             f"{abs(highest - self.limit_dbw):.1f} dB {'over' if loud_km2 else 'under'} the limit. "
             f"The busiest {_AREA_KM2} km² holds {count(int(counts.max()), 'station')}, where "
@@ -189,16 +201,25 @@ class AccessUnderRadar(Method):
             raise InputError("None is in 5 250-5 350 MHz. Check the unit of their frequencies.")
         if outside.any():
             names = some(frame["name"][outside].tolist())
-            provenance.warnings.append(f"Stations outside 5 250-5 350 MHz are left out: {names}.")
+            provenance.warn(
+                Notice(
+                    "stations-out-of-band",
+                    f"Stations outside 5 250-5 350 MHz are left out: {names}.",
+                )
+            )
         frame = frame[~outside].copy()
         self.untuned, self.unturned, bare, unpowered = (
             frame[key].isna().to_numpy()
             for key in ("frequency_ghz", "azimuth_deg", "pattern", "eirp_dbw")
         )
         if (lost := bare & ~self.unturned).any():
-            provenance.warnings.append(
-                "Stations with an azimuth but no pattern are taken as omnidirectional, which for "
-                f"a sector understates the gain upwards: {some(frame['name'][lost].tolist())}."
+            provenance.warn(
+                Notice(
+                    "azimuth-without-pattern",
+                    "Stations with an azimuth but no pattern are taken as omnidirectional, which "
+                    "for a sector understates the gain upwards: "
+                    f"{some(frame['name'][lost].tolist())}.",
+                )
             )
         frame["pattern"] = frame["pattern"].astype(object).mask(bare, _BASE_PATTERN)
         frame["gain_dbi"] = frame["gain_dbi"].mask(bare & frame["gain_dbi"].isna(), _BASE_DBI)
@@ -210,11 +231,14 @@ class AccessUnderRadar(Method):
         self.all_table_4 = bool(
             (bare & (stations.peak_gain_dbi == _BASE_DBI) & (self.power_dbw < -6.95)).all()
         )
-        provenance.assumptions.append(
-            f"Of {count(len(stations), 'station')}, {bare.sum():,} have Table 4's omnidirectional "
-            f"pattern, at {_BASE_DBI:g} dBi unless listed, and {unpowered.sum():,} its power of "
-            f"{_BASE_DBW:g} dBW. One with no bandwidth has 20 MHz. One with no azimuth faces the "
-            "satellite."
+        provenance.assume(
+            Notice(
+                "f1613-station-defaults",
+                f"Of {count(len(stations), 'station')}, {bare.sum():,} have Table 4's "
+                f"omnidirectional pattern, at {_BASE_DBI:g} dBi unless listed, and "
+                f"{unpowered.sum():,} its power of {_BASE_DBW:g} dBW. One with no bandwidth has "
+                "20 MHz. One with no azimuth faces the satellite.",
+            )
         )
 
     def _shares(self) -> Floats:
@@ -223,9 +247,13 @@ class AccessUnderRadar(Method):
         if self.sensor.threshold_dbw is not None:
             return np.ones((len(stations), 1))
         if self.untuned.any():
-            self.provenance.assumptions.append(
-                f"Stations with no frequency ({self.untuned.sum():,}) are shared evenly among "
-                f"{count(reuse_factor, 'channel')}, but for any that breaks the limit by itself."
+            self.provenance.assume(
+                Notice(
+                    "f1613-channels-shared",
+                    f"Stations with no frequency ({self.untuned.sum():,}) are shared evenly among "
+                    f"{count(reuse_factor, 'channel')}, but for any that breaks the limit by "
+                    "itself.",
+                )
             )
         width = stations["bandwidth_mhz"][:, None]
         low = 1000 * stations["frequency_ghz"][:, None] - width / 2
@@ -254,9 +282,12 @@ class AccessUnderRadar(Method):
             gain_dbi[rows] = every_dbi.reshape(len(rows), _SECTORS, -1).max(axis=2)
         gain_dbi[self.unturned] = gain_dbi[self.unturned].max(axis=1, keepdims=True)
         if (flat := gain_dbi.max(axis=1) > stations.peak_gain_dbi - 0.5).any():
-            self.provenance.warnings.append(
-                "These stations send their peak gain to the sensor. Check their tilts, and that "
-                f"their patterns have a vertical cut: {some(stations.names[flat])}."
+            self.provenance.warn(
+                Notice(
+                    "f1613-peak-gain-to-sensor",
+                    "These stations send their peak gain to the sensor. Check their tilts, and "
+                    f"that their patterns have a vertical cut: {some(stations.names[flat])}.",
+                )
             )
         return self.study.cell.skyward_w(self.power_dbw[:, None], gain_dbi, elevation_deg)
 

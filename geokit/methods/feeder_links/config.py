@@ -1,4 +1,4 @@
-"""The study tables that S.1340 and S.1341 share."""
+"""The study sections that S.1340 and S.1341 share."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -16,6 +16,7 @@ from geokit.config.study import Study
 from geokit.config.terrain_study import SiteSection
 from geokit.errors import blame
 from geokit.interference.itu import s1340_s1341 as feeder_links
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
 OneOrMore = (BeforeValidator(as_list), Field(min_length=1, max_length=720))
@@ -48,9 +49,8 @@ class FeederLinkStationSection(Section):
         values, azimuths = getattr(self, key), self.azimuth_deg or [0]
         if len(values) != len(azimuths):
             raise KeyProblem(key, f"needs one value for each azimuth_deg, and has {len(values)}.")
-        if len({(at % 360, value) for at, value in zip(azimuths, values, strict=True)}) > len(
-            {at % 360 for at in azimuths}
-        ):
+        directions = [at % 360 for at in azimuths]
+        if len(set(zip(directions, values, strict=True))) > len(set(directions)):
             raise KeyProblem("azimuth_deg", "gives one direction two values. Keep one.")
         if self.antenna and not self.min_elevation_deg:
             raise KeyProblem("antenna", f"has no effect with {key}. Remove it.")
@@ -66,21 +66,32 @@ class FeederLinkStationSection(Section):
 
     def pattern(self, provenance: Provenance) -> Pattern:
         if self.antenna is None:
-            provenance.assumptions.append(
-                "The dish's side lobes are S.1341's 29 - 25 log φ dBi, and no less than -10 dBi."
+            provenance.assume(
+                Notice(
+                    "s1341-default-side-lobes",
+                    "The dish's side lobes are S.1341's 29 - 25 log φ dBi, and no less than -10 "
+                    "dBi.",
+                )
             )
             return SideLobes()
         with blame("earth_station.antenna"):
             return self.antenna.steered(self.frequency_ghz, provenance).pattern
 
     def tracking_gain_dbi(self, lowest_deg: list[float], provenance: Provenance) -> Floats:
-        provenance.assumptions.append(
-            "The dish tracks through every azimuth, down to its least elevation there. Each "
-            "direction has the most gain that any such pointing gives it."
+        provenance.assume(
+            Notice(
+                "earth-station-tracks-all-azimuths",
+                "The dish tracks through every azimuth, down to its least elevation there. Each "
+                "direction has the most gain that any such pointing gives it.",
+            )
         )
         if min(lowest_deg) < feeder_links.LOWEST_ELEVATION_DEG:
-            provenance.warnings.append(
-                f"The dish points as low as {min(lowest_deg):g}°. S.1341 recommends 5° or more."
+            provenance.warn(
+                Notice(
+                    "earth-station-elevation-low",
+                    f"The dish points as low as {min(lowest_deg):g}°. S.1341 recommends 5° or "
+                    "more.",
+                )
             )
         return feeder_links.horizon_gain_dbi(
             self.pattern(provenance), self.azimuths_deg, self.all_round(lowest_deg)

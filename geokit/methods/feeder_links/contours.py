@@ -21,7 +21,7 @@ from geokit.methods.feeder_links.config import (
     FeederLinkStudy,
 )
 from geokit.methods.feeder_links.coordination_area import CoordinationArea
-from geokit.result import Curve, Layer, Result, Series
+from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import Findings, build_result
 from geokit.result.phrases import span
 from geokit.workers import Workers
@@ -62,28 +62,44 @@ class ContourJob(Method):
             "Antenna height": f"{self.site.height_m:g} m",
         }
         provenance.assumptions += [
-            f"The method is that of {self.edition}, as in the 2008 Radio Regulations. A later "
-            "edition may be in force.",
-            "The Earth is smooth, with a radius of 8500 km, and both heights are above it. Hills "
-            "neither shield the station nor raise it. The loss is exceeded 95 % of the time.",
+            Notice(
+                "recommendation-edition",
+                f"The method is that of {self.edition}, as in the 2008 Radio Regulations. A later "
+                "edition may be in force.",
+            ),
+            Notice(
+                "smooth-earth",
+                "The Earth is smooth, with a radius of 8500 km, and both heights are above it. "
+                "Hills neither shield the station nor raise it. The loss is exceeded 95 % of the "
+                "time.",
+            ),
         ]
         if "frequency_ghz" not in dish.model_fields_set:
-            provenance.assumptions.append("By default, the frequency is mid-band: 15.53 GHz.")
+            provenance.assume(
+                Notice("default-frequency", "By default, the frequency is mid-band: 15.53 GHz.")
+            )
         if dish.azimuth_deg:
-            provenance.assumptions.append(
-                "The Recommendation gives one distance. We work it at each azimuth, with the "
-                "station's values joined by straight lines between those given. An aircraft may "
-                "be in any direction from its airfield, so that distance is a buffer."
+            provenance.assume(
+                Notice(
+                    "contour-by-azimuth",
+                    "The Recommendation gives one distance. We work it at each azimuth, with the "
+                    "station's values joined by straight lines between those given. An aircraft "
+                    "may be in any direction from its airfield, so that distance is a buffer.",
+                )
             )
         low_ghz, high_ghz = feeder_links.BAND_GHZ
         if not low_ghz <= dish.frequency_ghz <= high_ghz:
-            provenance.warnings.append(
-                f"{dish.frequency_ghz:g} GHz is outside the {low_ghz} to {high_ghz} GHz that is "
-                "recommended for feeder links. Surface radars may work there, and have no contour."
+            provenance.warn(
+                Notice(
+                    "frequency-out-of-band",
+                    f"{dish.frequency_ghz:g} GHz is outside the {low_ghz} to {high_ghz} GHz that "
+                    "is recommended for feeder links. Surface radars may work there, and have no "
+                    "contour.",
+                )
             )
 
     @abstractmethod
-    def add_own(self, parts: Findings) -> None:
+    def add_own(self, findings: Findings) -> None:
         """Add what the method gives besides contours."""
 
     def reach(self, system: AeronauticalSystemSection, loss_db: Floats) -> feeder_links.Reach:
@@ -91,8 +107,11 @@ class ContourJob(Method):
         with blame(system.name):
             found = feeder_links.reach(loss_db, heights_m, self.frequency_ghz)
         if found.beyond_db.min() < 0:
-            self.provenance.assumptions.append(
-                "Where free space gives enough loss within the horizon, its distance is taken."
+            self.provenance.assume(
+                Notice(
+                    "free-space-within-horizon",
+                    "Where free space gives enough loss within the horizon, its distance is taken.",
+                )
             )
         return found
 
@@ -117,7 +136,7 @@ class ContourJob(Method):
         distances = ", ".join(
             f"{span(area.distance_km, _figure)} km for {name}" for name, area in areas.items()
         )
-        parts = Findings(
+        findings = Findings(
             {"edition": self.edition, "contours": rows},
             [
                 f"By {self.edition}, the coordination distance round {self.site.name} is "
@@ -128,7 +147,7 @@ class ContourJob(Method):
         self.provenance.settings["Systems"] = "; ".join(f"{kind}: {_KINDS[kind]}" for kind in kinds)
         circles = {f"{kind}, {self.recommended_km[kind]:g} km": kind for kind in kinds}
         discs = [circle(self.plane, 1000 * self.recommended_km[kind]) for kind in kinds]
-        parts.layers = {
+        findings.layers = {
             "coordination_contours": Layer(
                 features=gpd.GeoDataFrame(rows, geometry=shapes, crs=WGS84),
                 title="Coordination contours",
@@ -145,8 +164,8 @@ class ContourJob(Method):
         }
         by_name = {f"{name}_km": area.distance_km for name, area in areas.items()}
         columns = {"azimuth_deg": self.azimuth_deg, **self.horizon, **by_name}
-        parts.tables["distance_by_azimuth"] = pd.DataFrame(columns).round(3)
-        parts.curves["distance_by_azimuth"] = Curve(
+        findings.tables["distance_by_azimuth"] = pd.DataFrame(columns).round(3)
+        findings.curves["distance_by_azimuth"] = Curve(
             title="Coordination distance by azimuth",
             x_label="Azimuth, degrees from north",
             y_label="Distance, km",
@@ -156,13 +175,13 @@ class ContourJob(Method):
             ],
         )
         site = make_stations(**self.site.model_dump())
-        parts.layers["site"] = Layer(
+        findings.layers["site"] = Layer(
             features=site, title="Earth station", kind="station", class_column="name"
         )
         if self.airfields is not None:
-            self._place(self.airfields, areas, parts)
-        self.add_own(parts)
-        return parts.result(self.provenance)
+            self._place(self.airfields, areas, findings)
+        self.add_own(findings)
+        return findings.result(self.provenance)
 
     def _row(self, contour: Contour, area: CoordinationArea) -> dict[str, Any]:
         return {
@@ -177,7 +196,7 @@ class ContourJob(Method):
         }
 
     def _place(
-        self, airfields: gpd.GeoDataFrame, areas: dict[str, CoordinationArea], parts: Findings
+        self, airfields: gpd.GeoDataFrame, areas: dict[str, CoordinationArea], findings: Findings
     ) -> None:
         x, y = airfields.geometry.x, airfields.geometry.y
         azimuth_deg, distance_m = self.plane.sight(x, y)
@@ -185,7 +204,7 @@ class ContourJob(Method):
         table["azimuth_deg"] = azimuth_deg.round(2)
         table["distance_km"] = np.round(distance_m / 1000, 2)
         within = {}
-        for (name, area), row in zip(areas.items(), parts.results["contours"], strict=True):
+        for (name, area), row in zip(areas.items(), findings.results["contours"], strict=True):
             clearance_km = area.clearance_km(x.to_numpy(), y.to_numpy())
             within[name] = clearance_km <= 0
             table[f"{name}_clearance_km"] = clearance_km.round(2)
@@ -198,15 +217,15 @@ class ContourJob(Method):
             geometry=airfields.geometry,
         )
         for side, chosen in (("inside", inside), ("outside", ~inside)):
-            parts.layers[f"airfields_{side}"] = Layer(
+            findings.layers[f"airfields_{side}"] = Layer(
                 features=features[chosen].reset_index(drop=True),
                 title="Airfields",
                 kind="station",
                 class_column="status",
             )
-        parts.tables["airfields"] = table.sort_values("distance_km")
+        findings.tables["airfields"] = table.sort_values("distance_km")
         counts = ", ".join(f"{name} {each.sum():,}" for name, each in within.items())
-        parts.sentences.append(f"Airfields inside, of {len(table):,} listed: {counts}.")
+        findings.sentences.append(f"Airfields inside, of {len(table):,} listed: {counts}.")
 
 
 def _figure(km: float) -> str:

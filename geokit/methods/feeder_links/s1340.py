@@ -17,7 +17,7 @@ from geokit.methods.feeder_links.config import (
     Levels,
 )
 from geokit.methods.feeder_links.contours import Contour, ContourJob
-from geokit.result import Curve, Series
+from geokit.result import Curve, Notice, Series
 from geokit.result.builder import Findings
 from geokit.workers import Workers
 
@@ -120,9 +120,12 @@ class FeederUplink(ContourJob):
         self.highest = float(eirp.max())
         provenance.settings["Horizon e.i.r.p."] = f"up to {self.highest:.1f} dB(W/MHz)"
         if self.highest > feeder_links.HIGHEST_HORIZON_EIRP_DBW_PER_MHZ + 1e-9:
-            provenance.warnings.append(
-                f"The horizon e.i.r.p. reaches {self.highest:.1f} dB(W/MHz), at an azimuth of "
-                f"{self.azimuth_deg[eirp.argmax()]:g}°. S.1340 recommends 54 at most."
+            provenance.warn(
+                Notice(
+                    "s1340-horizon-eirp-exceeded",
+                    f"The horizon e.i.r.p. reaches {self.highest:.1f} dB(W/MHz), at an azimuth of "
+                    f"{self.azimuth_deg[eirp.argmax()]:g}°. S.1340 recommends 54 at most.",
+                )
             )
         for system in study.system:
             loss_db = feeder_links.needed_loss_db(
@@ -134,27 +137,30 @@ class FeederUplink(ContourJob):
             )
             more = {"threshold_dbw_per_m2_mhz": round(float(pfd), 1)}
             self.contours.append(Contour(system, reach, reach.path_km, more))
-            provenance.assumptions.append(
-                f"{system.name} receives at a height of {system.height_m:,g} m, up to "
-                f"{system.from_airfield_km:g} km from its landing surface, with a G/T of "
-                f"{system.g_over_t_db_per_k:g} dB/K, and bears an I/N of "
-                f"{system.max_i_over_n_db:g} dB."
+            provenance.assume(
+                Notice(
+                    "s1340-victim",
+                    f"{system.name} receives at a height of {system.height_m:,g} m, up to "
+                    f"{system.from_airfield_km:g} km from its landing surface, with a G/T of "
+                    f"{system.g_over_t_db_per_k:g} dB/K, and bears an I/N of "
+                    f"{system.max_i_over_n_db:g} dB.",
+                )
             )
-        provenance.assumptions.append(
-            "A pulsed emitter has the antenna envelope of its kind in Annex 1."
-            + " Its density is that in a narrow carrier, equation (3)." * (not dish.bandwidth_mhz)
-        )
+        words = "A pulsed emitter has the antenna envelope of its kind in Annex 1."
+        if not dish.bandwidth_mhz:
+            words += " Its density is that in a narrow carrier, equation (3)."
+        provenance.assume(Notice("s1340-pulsed-emitters", words))
 
-    def add_own(self, parts: Findings) -> None:
-        parts.results["max_horizon_eirp_dbw_per_mhz"] = round(self.highest, 2)
+    def add_own(self, findings: Findings) -> None:
+        findings.results["max_horizon_eirp_dbw_per_mhz"] = round(self.highest, 2)
         limits = _series(feeder_links.EIRP_LIMITS, _ELEVATION_DEG, "{} limit")
         rows = [self._judge(emitter, limits) for emitter in self.study.emitter]
-        parts.results["emitters"] = rows
-        parts.tables["pulsed_eirp"] = pd.DataFrame(rows)
+        findings.results["emitters"] = rows
+        findings.tables["pulsed_eirp"] = pd.DataFrame(rows)
         if over := [row for row in rows if (row["margin_db"] or 0) < 0]:
             excess = ", ".join(f"{row['name']} by {-row['margin_db']:g} dB" for row in over)
-            parts.sentences.append(f"Over the e.i.r.p. mask: {excess}.")
-        parts.curves |= {
+            findings.sentences.append(f"Over the e.i.r.p. mask: {excess}.")
+        findings.curves |= {
             "eirp_masks": Curve(
                 title="Effective e.i.r.p. of aeronautical stations",
                 x_label="Elevation, degrees",

@@ -19,7 +19,7 @@ from geokit.methods.feeder_links.config import (
 )
 from geokit.methods.feeder_links.contours import Contour, ContourJob
 from geokit.methods.feeder_links.satellite import Satellite, SatelliteSection
-from geokit.result import Curve, Series
+from geokit.result import Curve, Notice, Series
 from geokit.result.builder import Findings
 from geokit.workers import Workers
 
@@ -108,32 +108,41 @@ class FeederDownlink(ContourJob):
             gain_dbi = dish.all_round(dish.horizon_gain_dbi or [])
         self.horizon["horizon_gain_dbi"] = gain_dbi
         provenance.settings["Horizon gain"] = f"up to {gain_dbi.max():.1f} dBi"
-        provenance.assumptions.append(
-            f"The earth station has a noise temperature of {dish.noise_temperature_k:.0f} K, and "
-            f"bears an I/N of {dish.max_i_over_n_db:g} dB."
+        provenance.assume(
+            Notice(
+                "s1341-victim",
+                f"The earth station has a noise temperature of {dish.noise_temperature_k:.0f} K, "
+                f"and bears an I/N of {dish.max_i_over_n_db:g} dB.",
+            )
         )
         for system in study.system:
-            self.contours += (contours := self._contours(system, gain_dbi))
-            provenance.assumptions.append(
-                f"{system.name} sends an effective {system.effective_eirp_dbw_per_mhz:g} dB(W/MHz) "
-                f"from a height of {system.height_m:,g} m, up to {system.from_airfield_km:g} km "
-                "from its landing surface."
+            contours = self._contours(system, gain_dbi)
+            self.contours += contours
+            provenance.assume(
+                Notice(
+                    "s1341-interferer",
+                    f"{system.name} sends an effective {system.effective_eirp_dbw_per_mhz:g} "
+                    f"dB(W/MHz) from a height of {system.height_m:,g} m, up to "
+                    f"{system.from_airfield_km:g} km from its landing surface.",
+                )
             )
             if (contours[0].path_km < contours[-1].path_km).any():
                 furthest_km = contours[-1].path_km.max() + system.from_airfield_km
-                provenance.warnings.append(
-                    f"{system.name} has the distances that Table 4 prints, at which free space "
-                    "does not protect the station. Equation (5) gives up to "
-                    f"{furthest_km:.0f} km, and is drawn too. For that alone, "
-                    "set by_equation = true in its [[system]]."
+                provenance.warn(
+                    Notice(
+                        "s1341-printed-distance-short",
+                        f"{system.name} has the distances that Table 4 prints, at which free "
+                        "space does not protect the station. Equation (5) gives up to "
+                        f"{furthest_km:.0f} km, and is drawn too.",
+                        "For that alone, set by_equation = true in its [[system]].",
+                    )
                 )
-        self.satellite = study.satellite and Satellite(
-            study.satellite,
-            study.grid or WorldGridSection(),
-            study.site,
-            dish.frequency_ghz,
-            provenance,
-        )
+        self.satellite: Satellite | None = None
+        if study.satellite:
+            grid = study.grid or WorldGridSection()
+            self.satellite = Satellite(
+                study.satellite, grid, study.site, dish.frequency_ghz, provenance
+            )
 
     def _contours(self, system: InterfererSection, gain_dbi: Floats) -> list[Contour]:
         """The equation's comes last. An RSMS has Table 4's shorter one before it."""
@@ -150,8 +159,8 @@ class FeederDownlink(ContourJob):
             drawn = [(system, printed_km), (twin, reach.path_km)]
         return [Contour(each, reach, km) for each, km in drawn]
 
-    def add_own(self, parts: Findings) -> None:
-        parts.results["max_horizon_gain_dbi"] = round(self.horizon["horizon_gain_dbi"].max(), 2)
+    def add_own(self, findings: Findings) -> None:
+        findings.results["max_horizon_gain_dbi"] = round(self.horizon["horizon_gain_dbi"].max(), 2)
         dish = self.study.earth_station
         gain_dbi = dish.pattern(self.provenance).gain_dbi(0, pointing_elevation_deg=_ELEVATION_DEG)
         by_name = {
@@ -160,10 +169,10 @@ class FeederDownlink(ContourJob):
             for contour in self._contours(system, gain_dbi)
         }
         columns = {f"{name}_km": distance_km for name, distance_km in by_name.items()}
-        parts.tables["distance_by_elevation"] = pd.DataFrame(
+        findings.tables["distance_by_elevation"] = pd.DataFrame(
             {"elevation_deg": _ELEVATION_DEG, "horizon_gain_dbi": gain_dbi, **columns}
         ).round(2)
-        parts.curves["distance_by_elevation"] = Curve(
+        findings.curves["distance_by_elevation"] = Curve(
             title="Coordination distance by the dish's elevation",
             x_label="Elevation, degrees",
             y_label="Distance, km",
@@ -171,4 +180,4 @@ class FeederDownlink(ContourJob):
         )
         if self.satellite:
             lowest_deg = min(dish.min_elevation_deg or [feeder_links.LOWEST_ELEVATION_DEG])
-            self.satellite.add(parts, dish.noise_temperature_k, lowest_deg)
+            self.satellite.add(findings, dish.noise_temperature_k, lowest_deg)

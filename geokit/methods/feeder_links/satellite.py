@@ -20,7 +20,7 @@ from geokit.geo.stations import make_stations
 from geokit.interference.ground_flux import Beam, Platform, Source
 from geokit.interference.itu import s1340_s1341 as feeder_links
 from geokit.orbits.views import Overhead, View, horizon_deg
-from geokit.result import Curve, Layer, Series
+from geokit.result import Curve, Layer, Notice, Series
 from geokit.result.builder import Findings
 from geokit.result.provenance import Provenance
 
@@ -59,24 +59,24 @@ class SatelliteSection(Section):
 class Satellite:
     def __init__(
         self,
-        table: SatelliteSection,
+        section: SatelliteSection,
         grid: WorldGridSection,
         site: SiteSection,
         frequency_ghz: float,
         provenance: Provenance,
     ) -> None:
-        self.table, self.site, self.provenance = table, site, provenance
+        self.section, self.site, self.provenance = section, site, provenance
         at = Platform(
-            latitude=table.latitude, longitude=table.longitude, altitude_km=table.altitude_km
+            latitude=section.latitude, longitude=section.longitude, altitude_km=section.altitude_km
         )
         with blame("satellite.antenna"):
-            antenna = (table.antenna or PatternSection()).steered(frequency_ghz, provenance)
-        beam = Beam(eirp_dbw_per_mhz=table.eirp_dbw_per_mhz, pattern=antenna.pattern)
-        if table.aim == "site":
+            antenna = (section.antenna or PatternSection()).steered(frequency_ghz, provenance)
+        beam = Beam(eirp_dbw_per_mhz=section.eirp_dbw_per_mhz, pattern=antenna.pattern)
+        if section.aim == "site":
             beam = beam.pointed(at.sight(site.latitude, site.longitude))
         self.source = Source(at, beam)
         self.site_pfd = float(self.source.pfd_at(site.latitude, site.longitude)[0])
-        if table.aim == "site" and np.isnan(self.site_pfd):
+        if section.aim == "site" and np.isnan(self.site_pfd):
             raise InputError(
                 f'satellite.aim is "site", but {site.name} is beyond the satellite\'s horizon. '
                 "Move the satellite nearer."
@@ -86,12 +86,14 @@ class Satellite:
         )
         provenance.settings["Satellite"] = (
             f"{at.altitude_km:,g} km above {name_position(at.latitude, at.longitude, 2)}, "
-            f"{table.eirp_dbw_per_mhz:g} dB(W/MHz)"
+            f"{section.eirp_dbw_per_mhz:g} dB(W/MHz)"
         )
-        provenance.assumptions.append(
+        words = (
             "The pfd is that of one satellite at one place, in free space over a sphere of 6378 km."
-            + " It has its full e.i.r.p. in every direction." * (not table.antenna)
         )
+        if not section.antenna:
+            words += " It has its full e.i.r.p. in every direction."
+        provenance.assume(Notice("s1341-one-satellite", words))
 
     def _around_worst(self, swept: Floats, view: View) -> Samples:
         """The excess over the mask, around the worst point of a fan of rays."""
@@ -105,7 +107,7 @@ class Satellite:
         y, x = source.platform.ground_at(source.beam.azimuths_deg(1)[ray], view.central_deg[ring])
         return sample_around(excess_db, float(y), float(x), max(3 * self.grid.cell_deg, 1))
 
-    def add(self, parts: Findings, temperature_k: float, lowest_deg: float) -> None:
+    def add(self, findings: Findings, temperature_k: float, lowest_deg: float) -> None:
         grid, limit = self.grid, feeder_links.pfd_limit_dbw_per_m2_mhz
         pfd, arrival_deg = self.source.pfd_at(grid.latitude, grid.longitude)
         margin_db = limit(arrival_deg) - pfd
@@ -119,7 +121,7 @@ class Satellite:
             raise InputError(
                 "grid has no cell in the satellite's sight. Check bounds and cell_deg."
             )
-        parts.rasters |= {
+        findings.rasters |= {
             "margin": grid.raster(
                 margin_db,
                 title="Margin against the pfd mask",
@@ -132,19 +134,23 @@ class Satellite:
         }
         over = with_narrow_parts(grid, margin_db < 0, *near.where(near.values > 0), self.provenance)
         zone, area_km2 = zone_of_cells(grid, over, self.provenance, "Over the pfd mask")
-        parts.layers["over_limit"] = zone
+        findings.layers["over_limit"] = zone
         if least_db < 0 and not area_km2:
-            self.provenance.warnings.append(
-                "The mask is exceeded beyond the map. Widen grid.bounds."
+            self.provenance.warn(
+                Notice(
+                    "exceeded-beyond-bounds",
+                    "The mask is exceeded beyond the map.",
+                    "Widen grid.bounds.",
+                )
             )
-        point = make_stations(**self.table.model_dump(exclude={"antenna", "aim"}))
-        parts.layers["satellite"] = Layer(
+        point = make_stations(**self.section.model_dump(exclude={"antenna", "aim"}))
+        findings.layers["satellite"] = Layer(
             features=point.assign(place="the point beneath"),
             title="Satellite",
             kind="station",
             class_column="place",
         )
-        parts.curves["pfd_mask"] = Curve(
+        findings.curves["pfd_mask"] = Curve(
             title="The satellite's pfd against the mask",
             x_label="Angle of arrival, degrees",
             y_label=f"Pfd, {_UNIT}",
@@ -153,7 +159,7 @@ class Satellite:
                 Series(name="Highest at any azimuth", x=view.elevation_deg, y=highest),
             ],
         )
-        parts.results |= {
+        findings.results |= {
             "margin_db": round(least_db, 2),
             "area_over_km2": area_km2,
             "max_pfd_dbw_per_m2_mhz": round(float(highest.max()), 2),
@@ -162,27 +168,27 @@ class Satellite:
             ),
         }
         if not np.isnan(self.site_pfd):
-            parts.results["site_pfd_dbw_per_m2_mhz"] = round(self.site_pfd, 2)
+            findings.results["site_pfd_dbw_per_m2_mhz"] = round(self.site_pfd, 2)
             size_m = feeder_links.dish_diameter_m(
                 self.site_pfd, _RAIN_MARGINS_DB, temperature_k=temperature_k
             )
-            parts.tables["dish_diameters"] = pd.DataFrame(
+            findings.tables["dish_diameters"] = pd.DataFrame(
                 {"rain_margin_db": _RAIN_MARGINS_DB, "diameter_m": size_m.round(2)}
             )
         verdict = "exceeds the pfd mask by up to" if least_db < 0 else "keeps to the pfd mask by"
-        parts.sentences.append(f"The satellite {verdict} {abs(least_db):.1f} dB.")
-        if self.table.aim == "site":
+        findings.sentences.append(f"The satellite {verdict} {abs(least_db):.1f} dB.")
+        if self.section.aim == "site":
             pass_db, elevation_deg = self._worst_of_pass(lowest_deg)
-            parts.results["pass_margin_db"] = round(min(pass_db, least_db), 2)
+            findings.results["pass_margin_db"] = round(min(pass_db, least_db), 2)
             if pass_db < 0 <= least_db:
-                parts.sentences.append(
+                findings.sentences.append(
                     "That is at the place given. With the same e.i.r.p., it exceeds the mask by "
                     f"{-pass_db:.1f} dB when the site sees it {elevation_deg:g}° high."
                 )
 
     def _worst_of_pass(self, lowest_deg: float) -> tuple[float, float]:
         """The least margin while the beam follows the site, and the site's elevation then."""
-        above = Overhead(altitude_km=self.table.altitude_km)
+        above = Overhead(altitude_km=self.section.altitude_km)
         site_deg = np.arange(lowest_deg, 90.01, 0.25)
         beam = replace(
             self.source.beam, elevation_deg=above.at_elevation(site_deg).nadir_deg[:, None] - 90

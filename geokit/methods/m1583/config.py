@@ -1,4 +1,4 @@
-"""The study's tables, and the observatories that they name."""
+"""The study's sections, and the observatories that they name."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ from geokit.config.study import Study
 from geokit.config.terrain_study import SiteSection
 from geokit.errors import InputError, blame
 from geokit.interference.itu.m1583.beam import MOST_GAIN_DBI
+from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.unused_columns import warn_of_unused_criteria
@@ -115,15 +116,21 @@ def read_observatories(study: SkyStudy, provenance: Provenance) -> list[Observat
                 )
             diameters_m = own_m.tolist()
         elif unclear := read.unread("diam", ["diameter_m"]):
-            provenance.warnings.append(
-                f"The list's column \"{unclear[0]}\" is not used. If it has the dishes' diameters "
-                "in metres, name it diameter_m."
+            provenance.warn(
+                Notice(
+                    "diameter-column-unused",
+                    f'The list\'s column "{unclear[0]}" is not used.',
+                    "If it has the dishes' diameters in metres, name it diameter_m.",
+                )
             )
     keys = ["frequency_ghz", "gain_dbi", "pattern", "elevation_deg", "min_elevation_deg"]
     if unread := [key for key in keys if key in listed and listed[key].count()]:
-        provenance.warnings.append(
-            f"The list's columns for {' and '.join(unread)} are not used: [telescope] holds for "
-            "all."
+        provenance.warn(
+            Notice(
+                "telescope-columns-unused",
+                f"The list's columns for {' and '.join(unread)} are not used: [telescope] holds "
+                "for all.",
+            )
         )
     warn_of_unused_criteria(listed, provenance, "that of [protection]")
     centres_m = read.altitude_m.tolist()
@@ -150,9 +157,9 @@ def _refuse_stricter_criteria(read: Observatories, study: SkyStudy, provenance: 
 def _dish(
     study: SkyStudy, provenance: Provenance, diameter_m: float | None = None
 ) -> tuple[RoundPattern, str]:
-    table = study.telescope
+    section = study.telescope
     changes = {"diameter_m": diameter_m} if diameter_m else {}
-    antenna = table.model_copy(update=changes).read(table.frequency_ghz, provenance)
+    antenna = section.model_copy(update=changes).read(section.frequency_ghz, provenance)
     pattern = antenna.pattern
     if not isinstance(pattern, RoundPattern):
         raise InputError(

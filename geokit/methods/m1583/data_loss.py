@@ -11,6 +11,7 @@ from geokit.arrays import Floats, finite
 from geokit.interference.itu.m1583.cells import Cells
 from geokit.interference.itu.m1583.survey import Losses
 from geokit.methods.m1583.config import Observatory
+from geokit.result import Notice
 
 _FEW_TRIALS = 30
 
@@ -23,7 +24,7 @@ class Outcome:
     results: dict[str, Any]
     cells: pd.DataFrame
     distribution: pd.DataFrame
-    doubts: list[str]
+    warnings: list[Notice]
 
 
 def judge(
@@ -31,7 +32,12 @@ def judge(
 ) -> Outcome:
     epfd = losses.epfd.astype(float)
     percent, low, high = (float(each[0]) for each in losses.percent_over(np.array([threshold])))
-    verdict = "fails" if low > limit_percent else "passes" if high <= limit_percent else "undecided"
+    if low > limit_percent:
+        verdict = "fails"
+    elif high <= limit_percent:
+        verdict = "passes"
+    else:
+        verdict = "undecided"
     distribution = _distribution(losses, threshold, limit_percent)
     safe = distribution["epfd_dbw_per_m2_mhz"][
         distribution["exceeded_high_percent"] <= limit_percent
@@ -71,24 +77,35 @@ def judge(
             "max_epfd_dbw_per_m2_mhz": _blank(epfd.max(axis=0)),
         }
     )
-    doubts, seen = [], int(np.isfinite(epfd).any(axis=1).sum())
+    warnings = []
+    seen = int(np.isfinite(epfd).any(axis=1).sum())
     if verdict == "undecided":
-        doubts.append(
-            f"At {observatory.name}, the trials cannot tell the data loss from "
-            f"{limit_percent:g} %. Raise monte_carlo.trials."
+        warnings.append(
+            Notice(
+                "verdict-undecided",
+                f"At {observatory.name}, the trials cannot tell the data loss from "
+                f"{limit_percent:g} %.",
+                "Raise monte_carlo.trials.",
+            )
         )
     if verdict == "passes" and failing:
-        doubts.append(
-            f"{observatory.name} passes over the whole sky, but fails in {failing:,} of its cells. "
-            "The Recommendations judge each cell."
+        warnings.append(
+            Notice(
+                "sky-cells-exceed-criterion",
+                f"{observatory.name} passes over the whole sky, but fails in {failing:,} of its "
+                "cells. The Recommendations judge each cell.",
+            )
         )
     if seen < _FEW_TRIALS:
-        doubts.append(
-            f"{observatory.name} has a satellite in view in {seen} of the trials. With under "
-            f"{_FEW_TRIALS}, the interval may be too narrow. If any satellite can rise there, "
-            "raise monte_carlo.trials."
+        warnings.append(
+            Notice(
+                "few-trials-in-view",
+                f"{observatory.name} has a satellite in view in {seen} of the trials. With under "
+                f"{_FEW_TRIALS}, the interval may be too narrow.",
+                "If any satellite can rise there, raise monte_carlo.trials.",
+            )
         )
-    return Outcome(observatory, results, table, distribution.round(4), doubts)
+    return Outcome(observatory, results, table, distribution.round(4), warnings)
 
 
 def _distribution(losses: Losses, threshold: float, limit_percent: float) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from geokit.methods.m1583.data_loss import Outcome, judge
 from geokit.methods.m1583.report import report
 from geokit.orbits.views import limb_deg
 from geokit.propagation.p525 import pfd_from_power
-from geokit.result import Result
+from geokit.result import Notice, Result
 from geokit.result.builder import build_result
 from geokit.result.phrases import span
 from geokit.workers import Workers
@@ -55,15 +55,27 @@ class SkySurvey(Method):
             f"{len(self.cells):,} cells",
         }
         provenance.assumptions += [
-            f"By {EDITIONS[study.method]}, in free space and in the telescope's far field. Every "
-            "satellite above the horizontal counts. There is no terrain, no atmosphere and no loss "
-            "by polarization.",
-            "The emission is the mean over the protected band. The epfd is that for 0 dBi, of "
-            "equation (2), averaged as a power while the telescope stands still.",
-            f"Each trial starts at random within {24 * trials.span_days:,g} hours, and all cells "
-            "share that start. Pointings are even over each cell.",
-            "The whole sky's data loss counts each cell by its solid angle. The texts judge cell "
-            "by cell, so the worst cell is given as well.",
+            Notice(
+                "m1583-free-space",
+                f"By {EDITIONS[study.method]}, in free space and in the telescope's far field. "
+                "Every satellite above the horizontal counts. There is no terrain, no atmosphere "
+                "and no loss by polarization.",
+            ),
+            Notice(
+                "m1583-mean-epfd",
+                "The emission is the mean over the protected band. The epfd is that for 0 dBi, of "
+                "equation (2), averaged as a power while the telescope stands still.",
+            ),
+            Notice(
+                "m1583-trial-starts",
+                f"Each trial starts at random within {24 * trials.span_days:,g} hours, and all "
+                "cells share that start. Pointings are even over each cell.",
+            ),
+            Notice(
+                "m1583-whole-sky-weighting",
+                "The whole sky's data loss counts each cell by its solid angle. The texts judge "
+                "cell by cell, so the worst cell is given as well.",
+            ),
         ]
 
     def _size_up_orbits(self) -> None:
@@ -91,27 +103,37 @@ class SkySurvey(Method):
         if not study.orbit.stands_still:
             orbit = f"an orbit takes up to {period_s / 3600:,.1f} hours"
             if self.span_s < period_s:
-                provenance.warnings.append(
-                    f"The trials cover only a part of the constellation's motion: {orbit}. Raise "
-                    "monte_carlo.span_days."
+                provenance.warn(
+                    Notice(
+                        "trial-span-short",
+                        f"The trials cover only a part of the constellation's motion: {orbit}.",
+                        "Raise monte_carlo.span_days.",
+                    )
                 )
             if observed_s < _FEW_PERIODS * period_s:
-                provenance.warnings.append(
-                    f"The trials of a cell add up to {observed_s / 3600:,.1f} hours, and {orbit}. "
-                    "The method asks for many orbits. Raise monte_carlo.trials."
+                provenance.warn(
+                    Notice(
+                        "trials-cover-few-orbits",
+                        f"The trials of a cell add up to {observed_s / 3600:,.1f} hours, and "
+                        f"{orbit}. The method asks for many orbits.",
+                        "Raise monte_carlo.trials.",
+                    )
                 )
         diameter_m = max(getattr(each.pattern, "diameter_m", 0) or 0 for each in self.observatories)
         far_km = 2 * diameter_m * wavelengths(diameter_m, study.telescope.frequency_ghz) / 1000
         if far_km > lowest_km - site_km:
-            provenance.warnings.append(
-                f"The far field of a {diameter_m:.0f} m dish begins at {far_km:,.0f} km, and "
-                f"satellites come within {lowest_km - site_km:,.0f} km. The main beam is then "
-                "wider and weaker than the pattern says."
+            provenance.warn(
+                Notice(
+                    "satellites-in-near-field",
+                    f"The far field of a {diameter_m:.0f} m dish begins at {far_km:,.0f} km, and "
+                    f"satellites come within {lowest_km - site_km:,.0f} km. The main beam is then "
+                    "wider and weaker than the pattern says.",
+                )
             )
 
     def describe(self) -> Result:
-        first, *others = self.observatories
-        where = f"each of {len(others) + 1} observatories" if others else first.name
+        listed = self.observatories
+        where = f"each of {len(listed)} observatories" if len(listed) > 1 else listed[0].name
         return build_result(
             self.provenance,
             f"A run would observe {len(self.cells):,} cells of the sky "

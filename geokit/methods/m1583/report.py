@@ -25,8 +25,10 @@ def report(
     reach_deg: float,
 ) -> Result:
     limit_percent = study.protection.max_percent
-    provenance.warnings += [doubt for each in outcomes for doubt in each.doubts]
-    ranked = sorted(range(len(outcomes)), key=lambda number: _harm(outcomes[number]), reverse=True)
+    provenance.warnings += [notice for each in outcomes for notice in each.warnings]
+    ranked = sorted(
+        range(len(outcomes)), key=lambda number: _severity(outcomes[number]), reverse=True
+    )
     worst, drawn = outcomes[ranked[0]], ranked[:_MOST_DRAWN]
     places = [each.observatory for each in outcomes]
     rows = pd.DataFrame(
@@ -63,12 +65,14 @@ def report(
             "reduction_for_all_db": needed_db,
             "margin_db": min(margins_db, default=None),
         }
-        answer = (
+        lead = (
             f"The data loss is over {limit_percent:g} % at {failing} of {len(rows)} observatories"
-            + (f", and undecided at {undecided}" if undecided else "")
-            + (f"; {needed_db:.2f} dB less would suit all" if needed_db else "")
-            + f". The worst: {answer}"
         )
+        if undecided:
+            lead += f", and undecided at {undecided}"
+        if needed_db:
+            lead += f"; {needed_db:.2f} dB less would suit all"
+        answer = f"{lead}. The worst: {answer}"
     curve = Curve(
         title=f"The epfd over {study.protection.integration_s:,g} s, in the whole sky",
         x_label="Mean epfd at 0 dBi, dB(W/(m²·MHz))",
@@ -84,7 +88,7 @@ def report(
     )
 
 
-def _harm(outcome: Outcome) -> tuple[float, float]:
+def _severity(outcome: Outcome) -> tuple[float, float]:
     margin_db = outcome.results["margin_db"]
     return outcome.results["spoilt_percent"], -(1e3 if margin_db is None else margin_db)
 

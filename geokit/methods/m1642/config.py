@@ -1,4 +1,4 @@
-"""The study tables of M.1642."""
+"""The study sections of M.1642."""
 
 from itertools import pairwise
 from typing import Annotated, Self

@@ -20,7 +20,7 @@ from geokit.interference.itu.m1642 import LIMIT_DBW_PER_M2_MHZ as LIMIT
 from geokit.methods.m1642.config import NavigationStudy, SystemSection
 from geokit.orbits.earth import ROTATION_RAD_PER_S
 from geokit.orbits.views import limb_deg
-from geokit.result import Curve, Result, Series
+from geokit.result import Curve, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.result.provenance import Provenance
 from geokit.workers import Workers
@@ -35,31 +35,41 @@ class System:
     """One system, ready to simulate as Annex 1, Appendix 1 has it."""
 
     def __init__(
-        self, table: SystemSection, step_deg: float, grid: WorldGrid, provenance: Provenance
+        self, section: SystemSection, step_deg: float, grid: WorldGrid, provenance: Provenance
     ) -> None:
-        self.table, self.grid, earth = table, grid, table.orbit.earth
-        satellites = table.orbit.constellation(provenance)
-        period_s, shells = satellites.period_s, table.orbit.shells
+        self.section, self.grid = section, grid
+        earth = section.orbit.earth
+        satellites = section.orbit.constellation(provenance)
+        period_s, shells = satellites.period_s, section.orbit.shells
         synchronous = np.abs(period_s * ROTATION_RAD_PER_S / (2 * np.pi) - 1) < 0.01
         # Positions by whether they drift in longitude. Section 2.2 adds the two kinds' maxima.
         self.groups: dict[bool, Floats] = {}
         for drifting in map(bool, np.unique(~synchronous)):
-            own_s = period_s[chosen := synchronous != drifting]
+            chosen = ~synchronous if drifting else synchronous
+            own_s = period_s[chosen]
             steps = math.ceil(360 / step_deg * own_s.max() / own_s.min())
-            steps = 1 if table.orbit.stands_still else steps
+            steps = 1 if section.orbit.stands_still else steps
             if steps * len(period_s) > _MOST_POSITIONS:
                 raise InputError(
                     "There are too many satellites for this search.step_deg. Raise it."
                 )
             if np.ptp(own_s) > 0.01 * own_s.max():
-                provenance.warnings.append(
-                    f'The satellites of "{table.name}" have unlike periods, so one orbit does not '
-                    "show their worst pattern. To err high, make each shell a system."
+                provenance.warn(
+                    Notice(
+                        "orbit-periods-differ",
+                        f'The satellites of "{section.name}" have unlike periods, so one orbit '
+                        "does not show their worst pattern.",
+                        "To err high, make each shell a system.",
+                    )
                 )
             elif drifting and sum(not each.geostationary_longitude for each in shells) > 1:
-                provenance.warnings.append(
-                    f'The shells of "{table.name}" drift past each other, so one orbit does not '
-                    "show their worst pattern. To err high, make each shell a system."
+                provenance.warn(
+                    Notice(
+                        "shells-drift",
+                        f'The shells of "{section.name}" drift past each other, so one orbit does '
+                        "not show their worst pattern.",
+                        "To err high, make each shell a system.",
+                    )
                 )
             time_s = np.linspace(0, own_s.max(), steps, endpoint=False)
             provenance.warnings += satellites.warnings(time_s)
@@ -67,16 +77,16 @@ class System:
         out_km = np.concatenate(
             [np.linalg.norm(each, axis=-1) for each in self.groups.values()], None
         )
-        if not len(out_km := out_km[np.isfinite(out_km)]):
+        out_km = out_km[np.isfinite(out_km)]
+        if not len(out_km):
             raise InputError("No satellite is in orbit. Check start.")
         widest_deg = limb_deg(earth.radius_km + m1642.ALTITUDE_M / 1000, out_km.min())
-        self.emission = table.emission.emission(provenance, widest_deg)
+        self.emission = section.emission.emission(provenance, widest_deg)
+        one = m1642.highest_of_one(out_km.min() - earth.radius_km, self.emission, earth)
+        in_beam = section.satellites_in_beam or section.orbit.planes or math.nan
         self.estimate = {
-            "one_satellite_dbw_per_m2_mhz": (
-                one := m1642.highest_of_one(out_km.min() - earth.radius_km, self.emission, earth)
-            ),
-            "quick_estimate_dbw_per_m2_mhz": one
-            + 10 * math.log10(table.satellites_in_beam or table.orbit.planes or math.nan),
+            "one_satellite_dbw_per_m2_mhz": one,
+            "quick_estimate_dbw_per_m2_mhz": one + 10 * math.log10(in_beam),
         }
         self.terms = sum(
             each[..., 0].size * grid.shape[0] * len(self._longitudes(drifting))
@@ -95,10 +105,10 @@ class System:
                 longitude=self._longitudes(drifting),
                 position_km=position_km,
                 emission=self.emission,
-                earth=self.table.orbit.earth,
+                earth=self.section.orbit.earth,
             )
             rows = np.array(
-                [*workers.map(along, self.grid.latitude[:, 0].tolist(), self.table.name)]
+                [*workers.map(along, self.grid.latitude[:, 0].tolist(), self.section.name)]
             )
             rows = rows.max(axis=1, keepdims=True) if drifting else rows
             self._add_lobes(rows, drifting, provenance)
@@ -107,7 +117,7 @@ class System:
 
     def _add_lobes(self, rows: Floats, drifting: bool, provenance: Provenance) -> None:
         """Where the cells' centres miss the peak of a lobe, its cells take that peak."""
-        earth, grid = self.table.orbit.earth, self.grid
+        earth, grid = self.section.orbit.earth, self.grid
         latitude, longitude, level = m1642.highest_in_lobes(
             self.groups[drifting], self.emission, earth
         )
@@ -116,9 +126,12 @@ class System:
         held = on_map(grid, latitude, longitude)
         if level[held].max(initial=-np.inf) > rows.max() + _MISSED_DB:
             np.maximum.at(rows, cells_of(grid, latitude[held], longitude[held]), level[held])
-            provenance.assumptions.append(
-                f'A lobe of "{self.table.name}" has its peak between the centres of cells. Those '
-                "cells take that peak, so the area over the limit may be too large."
+            provenance.assume(
+                Notice(
+                    "m1642-lobe-between-cells",
+                    f'A lobe of "{self.section.name}" has its peak between the centres of cells. '
+                    "Those cells take that peak, so the area over the limit may be too large.",
+                )
             )
 
 
@@ -138,9 +151,9 @@ class NavigationFlux(Method):
                 f"grid.cell_deg must be 0.25 or more, and leave {_MOST_CELLS:,} cells at most."
             )
         self.systems = []
-        for table in study.system:
-            with blame(f'system "{table.name}"'):
-                self.systems.append(System(table, study.search.step_deg, self.grid, provenance))
+        for section in study.system:
+            with blame(f'system "{section.name}"'):
+                self.systems.append(System(section, study.search.step_deg, self.grid, provenance))
         self.terms = sum(each.terms for each in self.systems)
         if self.terms > _MOST_TERMS:
             raise InputError(
@@ -148,17 +161,26 @@ class NavigationFlux(Method):
                 "grid.cell_deg or search.step_deg larger."
             )
         provenance.assumptions += [
-            f"By {EDITION}, for an aircraft at 12,192 m above each cell's centre, over one orbit "
-            f"in steps of {study.search.step_deg:g}°. Satellites that are not geosynchronous give "
-            "their highest epfd of a latitude at every longitude.",
-            "The systems' maxima are added, though they need not come at one time.",
-            "A spectrum is joined linearly in dB, and keeps its end values beyond its ends. A "
-            "system with none has its full power in every megahertz.",
+            Notice(
+                "m1642-search",
+                f"By {EDITION}, for an aircraft at 12,192 m above each cell's centre, over one "
+                f"orbit in steps of {study.search.step_deg:g}°. Satellites that are not "
+                "geosynchronous give their highest epfd of a latitude at every longitude.",
+            ),
+            Notice(
+                "m1642-maxima-added",
+                "The systems' maxima are added, though they need not come at one time.",
+            ),
+            Notice(
+                "m1642-spectrum",
+                "A spectrum is joined linearly in dB, and keeps its end values beyond its ends. A "
+                "system with none has its full power in every megahertz.",
+            ),
         ]
 
     def describe(self) -> Result:
         quick = [
-            f" {each.table.name}: a quick estimate of {level:.2f} {_UNIT}."
+            f" {each.section.name}: a quick estimate of {level:.2f} {_UNIT}."
             for each in self.systems
             if math.isfinite(level := each.estimate["quick_estimate_dbw_per_m2_mhz"])
         ]
@@ -166,36 +188,43 @@ class NavigationFlux(Method):
             self.provenance, f"A run would add {self.terms:,} terms.{''.join(quick)}", {}
         )
 
-    def _doubt_a_pass(self, margin_db: float, partial_map: bool) -> None:
+    def _check_pass(self, margin_db: float, partial_map: bool) -> None:
         """A search can only understate the peak."""
         if partial_map:
-            self.provenance.warnings.append(
-                "Only a part of the world was searched, and the limit may be broken elsewhere. For "
-                "a verdict, remove grid.bounds."
+            self.provenance.warn(
+                Notice(
+                    "not-assessed-beyond-bounds",
+                    "Only a part of the world was searched, and the limit may be broken elsewhere.",
+                    "For a verdict, remove grid.bounds.",
+                )
             )
         coarse = self.study.search.step_deg > 1 or self.grid.cell_deg > 2
         if margin_db < (3 if coarse else 1):
-            self.provenance.warnings.append(
-                f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between the "
-                "cells or the steps. Confirm it with a smaller grid.cell_deg and search.step_deg."
+            self.provenance.warn(
+                Notice(
+                    "peak-between-samples",
+                    f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between "
+                    "the cells or the steps.",
+                    "Confirm it with a smaller grid.cell_deg and search.step_deg.",
+                )
             )
 
     def run(self) -> Result:
-        grid, provenance, tables = self.grid, self.provenance, self.study.system
+        grid, provenance, sections = self.grid, self.provenance, self.study.system
         maps = np.array([each.highest(provenance, self.workers) for each in self.systems])
         # A sum of powers that are linear in dB is highest at a corner of some spectrum.
-        corners_mhz = np.clip([f for each in tables for f in each.spectrum_mhz], *BAND_MHZ)
+        corners_mhz = np.clip([f for each in sections for f in each.spectrum_mhz], *BAND_MHZ)
         band_mhz = np.union1d(corners_mhz, np.arange(BAND_MHZ[0], BAND_MHZ[1] + 1.0))
         worst, peaks = np.full(grid.shape, -np.inf), np.empty(len(band_mhz))
         for index, frequency_mhz in enumerate(band_mhz):
-            factors_db = np.array([each.factor_db(frequency_mhz) for each in tables])
+            factors_db = np.array([each.factor_db(frequency_mhz) for each in sections])
             total = power_sum(maps + factors_db[:, None, None], axis=0)
             worst, peaks[index] = np.maximum(worst, total), total.max()
         if not math.isfinite(peak := float(peaks.max())):
             raise InputError("No satellite is seen from the map. Widen grid.bounds.")
         partial_map = bool(grid.rim().any())
         if peak <= LIMIT:
-            self._doubt_a_pass(LIMIT - peak, partial_map)
+            self._check_pass(LIMIT - peak, partial_map)
         zone, area_km2 = zone_of_cells(grid, worst > LIMIT, provenance, "Over the limit")
         view, place = peak_view(grid, worst, grid.cell_deg, "Where the epfd is highest")
         results: dict[str, Any] = {
@@ -212,7 +241,7 @@ class NavigationFlux(Method):
         rasters = {"epfd": grid.raster(worst, title="Worst-case epfd", **labels)}
         rows, latitudes = [], {"all": worst.max(axis=1)}
         for number, (system, values) in enumerate(zip(self.systems, maps, strict=True), 1):
-            name = system.table.name
+            name = system.section.name
             rows.append({"name": name, "max_epfd_dbw_per_m2_mhz": values.max(), **system.estimate})
             if len(maps) > 1 and np.isfinite(values).any():
                 rasters[f"epfd_{number}"] = grid.raster(values, title=f"Epfd of {name}", **labels)
@@ -226,9 +255,10 @@ class NavigationFlux(Method):
             for raster, each in zip(rasters.values(), latitudes.values(), strict=True)
         ]
         spectrum = [Series(name="All systems", x=band_mhz, y=peaks)]
+        where = " on this map" if partial_map else ""
         return build_result(
             provenance,
-            f"The epfd{' on this map' * partial_map} reaches {peak:.2f} {_UNIT}, which is "
+            f"The epfd{where} reaches {peak:.2f} {_UNIT}, which is "
             f"{abs(LIMIT - peak):.2f} dB {'over' if peak > LIMIT else 'under'} the limit of "
             f"{LIMIT}.",
             results,

@@ -1,4 +1,4 @@
-"""The study tables of M.1643."""
+"""The study sections of M.1643."""
 
 from itertools import pairwise
 from typing import Annotated, Self
@@ -78,9 +78,8 @@ class TerminalSection(Section):
         if len(given := self.given("antenna", "satellite_longitude")) == 1:
             raise ValueError(f"has only {given[0]}. Give antenna and satellite_longitude together.")
         angles = self.depression_deg or [0]
-        if (self.shielding_db or self.depression_deg) and len(self.shielding_db or []) != len(
-            angles
-        ):
+        losses = self.shielding_db or []
+        if (losses or self.depression_deg) and len(losses) != len(angles):
             raise KeyProblem("shielding_db", "needs one value for each depression_deg.")
         if any(low >= high for low, high in pairwise(angles)):
             raise KeyProblem("depression_deg", "must rise from each angle to the next.")

@@ -18,6 +18,7 @@ from geokit.methods.m1643.config import (
 )
 from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.views import SPHERE
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.loading import load_features
 
@@ -53,16 +54,17 @@ class Flight:
         return Flight(between(self.along_km), latitude, longitude, between(self.altitude_km))
 
 
-def read_flight(table: AircraftSection, provenance: Provenance) -> Flight:
-    stated = [getattr(table, key) * ALTITUDE_UNITS[key] for key in table.given(*ALTITUDE_UNITS)]
-    if table.track is None:
-        place = (0.0, table.latitude, table.longitude, stated[0] / 1000)
+def read_flight(section: AircraftSection, provenance: Provenance) -> Flight:
+    stated = [getattr(section, key) * ALTITUDE_UNITS[key] for key in section.given(*ALTITUDE_UNITS)]
+    if section.track is None:
+        place = (0.0, section.latitude, section.longitude, stated[0] / 1000)
         return Flight(*np.array(place, float)[:, None])
-    shapes, rows = load_features(table.track, provenance)
+    shapes, rows = load_features(section.track, provenance)
     columns = [key for key in ALTITUDE_UNITS if rows.has(key)]
-    if len(columns + stated) != 1:
+    times = len(columns) + len(stated)
+    if times != 1:
         raise InputError(
-            f"The altitude must be given once, and is given {len(columns + stated)} times. Give "
+            f"The altitude must be given once, and is given {times} times. Give "
             f"one of {', '.join(ALTITUDE_UNITS)}: as a column of the track, or in [aircraft]."
         )
     if columns:
@@ -81,10 +83,13 @@ def read_flight(table: AircraftSection, provenance: Provenance) -> Flight:
         if (gap_m > 1000).any():
             raise InputError("Its lines do not join end to start. Give one flight, in order.")
     points, part = shapely.get_coordinates(parts, return_index=True)
-    provenance.assumptions.append(
-        "The aircraft flies great circles between the track's points, and climbs evenly. It is "
-        "placed at each point, every half of its altitude between, and wherever else a victim has "
-        "less margin. The maps can miss what lies between those positions."
+    provenance.assume(
+        Notice(
+            "m1643-track-interpolated",
+            "The aircraft flies great circles between the track's points, and climbs evenly. It "
+            "is placed at each point, every half of its altitude between, and wherever else a "
+            "victim has less margin. The maps can miss what lies between those positions.",
+        )
     )
     return _fly(points[:, 1], points[:, 0], altitude_m[row[part]] / 1000)
 
@@ -121,16 +126,16 @@ def _fly(latitude: Floats, longitude: Floats, altitude_km: Floats) -> Flight:
 class Terminal:
     """The aircraft's earth station, which follows its satellite."""
 
-    def __init__(self, table: TerminalSection, provenance: Provenance) -> None:
-        pattern, self._satellite_longitude = None, table.satellite_longitude
-        if table.antenna:
+    def __init__(self, section: TerminalSection, provenance: Provenance) -> None:
+        pattern, self._satellite_longitude = None, section.satellite_longitude
+        if section.antenna:
             with blame("terminal.antenna"):
-                pattern = table.antenna.steered(table.frequency_ghz, provenance).pattern
+                pattern = section.antenna.steered(section.frequency_ghz, provenance).pattern
         self.beam = Beam(
-            eirp_dbw_per_mhz=table.eirp_dbw_per_mhz,
+            eirp_dbw_per_mhz=section.eirp_dbw_per_mhz,
             pattern=pattern,
-            depression_deg=table.depression_deg or (),
-            shielding_db=table.shielding_db or (),
+            depression_deg=section.depression_deg or (),
+            shielding_db=section.shielding_db or (),
         )
 
     def along(self, flight: Flight) -> Source:

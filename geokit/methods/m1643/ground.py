@@ -15,9 +15,9 @@ from geokit.scenario.unused_columns import warn_of_unused_criteria
 from geokit.workers import Progress
 
 
-def read_observatories(table: ObservatoriesSection, provenance: Provenance) -> gpd.GeoDataFrame:
+def read_observatories(section: ObservatoriesSection, provenance: Provenance) -> gpd.GeoDataFrame:
     """Each has a `name`, and its dish's `altitude_m` above the sea."""
-    listed = Observatories(table, provenance)
+    listed = Observatories(section, provenance)
     warn_of_unused_criteria(listed.frame, provenance, "the mask of Annex 1, Part C")
     return listed.frame[["name", "geometry"]].assign(altitude_m=listed.altitude_m)
 

@@ -38,7 +38,7 @@ def observatory_layers(listed: gpd.GeoDataFrame, flight_levels: list[float]) -> 
     each = gpd.GeoDataFrame(circles, crs=WGS84)
     joined = each[["name", "flight_level", "geometry"]].dissolve("name", sort=False).reset_index()
     joined.geometry = [repair(shape) for shape in joined.geometry]
-    each["name"] = each["observatory"] + ": " + each["name"].str.removeprefix("In sight at ")
+    each["name"] = [f"{row['observatory']}: FL{row['flight_level']:03g}" for row in circles]
     return {
         "line_of_sight": Layer(features=joined, title="In sight of an observatory", kind="outline"),
         "line_of_sight_circles": Layer(

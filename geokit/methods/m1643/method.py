@@ -19,8 +19,9 @@ from geokit.methods.m1643.flight import Flight, Terminal, read_flight
 from geokit.methods.m1643.passes import Passes
 from geokit.methods.m1643.territory import Territory, fixed_margin_db
 from geokit.orbits.views import horizon_deg
-from geokit.result import Layer, Raster, Result
+from geokit.result import Layer, Notice, Raster, Result
 from geokit.result.builder import build_result
+from geokit.result.phrases import count
 from geokit.workers import Workers
 
 EDITION = "ITU-R M.1643-0"
@@ -37,11 +38,21 @@ class AircraftTerminal(Method):
         self.study, terminal = study, study.terminal
         self.provenance = provenance = study.provenance()
         provenance.assumptions += [
-            f"The method is that of {EDITION}, as in the 2008 Radio Regulations. A later edition "
-            "may be in force.",
-            "There is one aircraft, in free space over a sphere of 6378 km, with no refraction. "
-            "It does not bank or pitch, and a flight level is taken as a true height.",
-            "The ground is at sea level. High ground is nearer the aircraft, and has more pfd.",
+            Notice(
+                "recommendation-edition",
+                f"The method is that of {EDITION}, as in the 2008 Radio Regulations. A later "
+                "edition may be in force.",
+            ),
+            Notice(
+                "m1643-one-aircraft",
+                "There is one aircraft, in free space over a sphere of 6378 km, with no "
+                "refraction. It does not bank or pitch, and a flight level is taken as a true "
+                "height.",
+            ),
+            Notice(
+                "m1643-ground-at-sea-level",
+                "The ground is at sea level. High ground is nearer the aircraft, and has more pfd.",
+            ),
         ]
         with blame("aircraft.track"):
             self.flight = flight = read_flight(study.aircraft, provenance)
@@ -50,32 +61,42 @@ class AircraftTerminal(Method):
         with blame("fixed_service"):
             self.territory = Territory(study.fixed_service, provenance)
         with blame("observatories"):
-            listed = study.observatories
-            self.observatories = ground.read_observatories(listed, provenance) if listed else None
+            section = study.observatories
+            self.observatories = ground.read_observatories(section, provenance) if section else None
         low_m, high_m = 1000 * flight.altitude_km.min(), 1000 * flight.altitude_km.max()
+        altitudes = f"{low_m:,.0f} to {high_m:,.0f}" if high_m > low_m else f"{low_m:,.0f}"
+        aircraft = f"{study.aircraft.name}, at {altitudes} m"
+        if len(flight) > 1:
+            aircraft += f", for {flight.along_km[-1]:,.0f} km"
         provenance.settings |= {
             "Method": EDITION,
-            "Aircraft": f"{study.aircraft.name}, at {low_m:,.0f}"
-            + f" to {high_m:,.0f}" * bool(high_m > low_m)
-            + " m"
-            + f", for {flight.along_km[-1]:,.0f} km" * (len(flight) > 1),
+            "Aircraft": aircraft,
             "Terminal": f"{terminal.eirp_dbw_per_mhz:.1f} dB(W/MHz), "
             f"{terminal.bandwidth_mhz:g} MHz wide at {terminal.frequency_ghz:g} GHz",
         }
         if terminal.antenna is None:
-            provenance.assumptions.append(
-                "The terminal has no antenna pattern: only shielding lowers its e.i.r.p."
+            provenance.assume(
+                Notice(
+                    "m1643-no-antenna-pattern",
+                    "The terminal has no antenna pattern: only shielding lowers its e.i.r.p.",
+                )
             )
         half_ghz = terminal.bandwidth_mhz / 2000
         if abs(terminal.frequency_ghz - 14.25) + half_ghz > 0.25 + 1e-9:
-            provenance.warnings.append(
-                f"The channel is {terminal.bandwidth_mhz:g} MHz wide about its centre of "
-                f"{terminal.frequency_ghz:g} GHz, and so reaches outside 14 to 14.5 GHz."
+            provenance.warn(
+                Notice(
+                    "frequency-out-of-band",
+                    f"The channel is {terminal.bandwidth_mhz:g} MHz wide about its centre of "
+                    f"{terminal.frequency_ghz:g} GHz, and so reaches outside 14 to 14.5 GHz.",
+                )
             )
         if terminal.in_astronomy_band:
-            provenance.warnings.append(
-                "The channel reaches into 14.47 to 14.5 GHz. It is barred in sight of any "
-                "observatory at work there, unless that has agreed, whatever the margin."
+            provenance.warn(
+                Notice(
+                    "m1643-channel-in-ras-band",
+                    "The channel reaches into 14.47 to 14.5 GHz. It is barred in sight of any "
+                    "observatory at work there, unless that has agreed, whatever the margin.",
+                )
             )
         sight_deg = float(horizon_deg(high_m / 1000))
         self.grid = grid_under(study.grid, provenance, flight.latitude, flight.longitude, sight_deg)
@@ -88,16 +109,17 @@ class AircraftTerminal(Method):
         # From the channel's level in 1 MHz to that in 150 kHz of the telescopes' band.
         self.to_astronomy_db = m1643.ASTRONOMY_BANDWIDTH_DB - (terminal.out_of_band_db or 0)
         if terminal.bandwidth_mhz < 1:
-            provenance.assumptions.append(
-                "The carrier's density is taken to fill the mask's 1 MHz."
+            provenance.assume(
+                Notice(
+                    "m1643-narrow-carrier",
+                    "The carrier's density is taken to fill the mask's 1 MHz.",
+                )
             )
 
     def describe(self) -> Result:
-        count = len(self.flight)
+        positions = count(len(self.flight), "position")
         return build_result(
-            self.provenance,
-            f"A run would map the pfd from {count:,} position{'s' * (count > 1)} of the aircraft.",
-            {},
+            self.provenance, f"A run would map the pfd from {positions} of the aircraft.", {}
         )
 
     def run(self) -> Result:
@@ -126,18 +148,21 @@ class AircraftTerminal(Method):
             "barred_km": round(float(_flown_km(self.flight.along_km) @ route["barred"]), 1),
         }
         if (route["fixed_margin_db"] < 0).any() and not over_km2:
-            self.provenance.warnings.append(
-                "The fixed service's mask is exceeded beyond the map. Widen grid.bounds."
+            self.provenance.warn(
+                Notice(
+                    "exceeded-beyond-bounds",
+                    "The fixed service's mask is exceeded beyond the map.",
+                    "Widen grid.bounds.",
+                )
             )
         if self.observatories is not None and self.study.observatories:
             listed = self.observatories.assign(
                 margin_db=np.fmin.reduce(seen_db, axis=0).round(2),
                 in_sight_km=(_flown_km(self.flight.along_km) @ np.isfinite(seen_db)).round(1),
             )
-            fails = listed["margin_db"] < (np.inf if self.study.terminal.in_astronomy_band else 0)
-            listed["verdict"] = np.select(
-                [fails, listed["margin_db"].notna()], ["fails", "passes"], "out of sight"
-            )
+            in_sight = listed["margin_db"].notna()
+            fails = in_sight if self.study.terminal.in_astronomy_band else listed["margin_db"] < 0
+            listed["verdict"] = np.select([fails, in_sight], ["fails", "passes"], "out of sight")
             layers |= drawings.observatory_layers(listed, self.study.observatories.flight_levels)
             tables["observatories"] = pd.DataFrame(listed.drop(columns="geometry"))
         tables["route"] = route.round(dict.fromkeys(route, 3) | {"latitude": 6, "longitude": 6})

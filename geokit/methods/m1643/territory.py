@@ -11,6 +11,7 @@ from geokit.interference.ground_flux import Source
 from geokit.interference.itu import m1643
 from geokit.methods.m1643.config import FixedServiceSection
 from geokit.orbits.views import SPHERE, Overhead, horizon_deg
+from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.loading import load_countries, load_shape
@@ -39,14 +40,19 @@ class Territory:
         parts: The latitude and longitude of a point in each of its polygons.
     """
 
-    def __init__(self, table: FixedServiceSection | None, provenance: Provenance) -> None:
+    def __init__(self, section: FixedServiceSection | None, provenance: Provenance) -> None:
         self.shape, self.parts = None, np.empty((0, 2))
-        if table is None:
-            provenance.assumptions.append("Fixed links are taken to be everywhere, even at sea.")
+        if section is None:
+            provenance.assume(
+                Notice(
+                    "m1643-fixed-service-everywhere",
+                    "Fixed links are taken to be everywhere, even at sea.",
+                )
+            )
             return
-        names = table.countries
+        names = section.countries
         self.shape = (
-            load_countries(names, provenance) if names else load_shape(table.area, provenance)
+            load_countries(names, provenance) if names else load_shape(section.area, provenance)
         )
         provenance.settings["Fixed links"] = (
             f"In {some(names)}" if names else "In the study's own area"

@@ -1,4 +1,4 @@
-"""The study tables of M.1827."""
+"""The study sections of M.1827."""
 
 import math
 from typing import Literal

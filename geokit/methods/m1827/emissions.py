@@ -9,6 +9,7 @@ from geokit.interference.budget import on_tune_rejection_db
 from geokit.methods.m1827.config import AirportStudy
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import eirp_from_pfd
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
 
@@ -23,20 +24,29 @@ def mask_margins_db(
     satellite, margin_db = study.satellite, np.full(len(listed), np.nan)
     powered = listed["eirp_dbw"].notna().to_numpy()
     if not powered.all():
-        provenance.assumptions.append("A station with no e.i.r.p. is taken to keep to the mask.")
+        provenance.assume(
+            Notice("m1827-no-eirp", "A station with no e.i.r.p. is taken to keep to the mask.")
+        )
     if not powered.any():
         return margin_db
     frame = listed[powered].fillna({"frequency_ghz": satellite.frequency_ghz})
     try:
         stations = study.transmitters.with_antennas(frame, provenance, "transmitter")
     except InputError as error:  # The count does not need their antennas.
-        provenance.warnings.append(
-            f"The stations' e.i.r.p. is not assessed against the mask. {error}"
+        provenance.warn(
+            Notice(
+                "m1827-mask-not-assessed",
+                f"The stations' e.i.r.p. is not assessed against the mask. {error}",
+            )
         )
         return margin_db
-    provenance.assumptions.append(
-        "A listed e.i.r.p. is judged above the antenna's azimuth and opposite it. With no pattern "
-        "it goes in every direction, and with no bandwidth it is all in the satellite's channel."
+    provenance.assume(
+        Notice(
+            "m1827-eirp-directions",
+            "A listed e.i.r.p. is judged above the antenna's azimuth and opposite it. With no "
+            "pattern it goes in every direction, and with no bandwidth it is all in the "
+            "satellite's channel.",
+        )
     )
     bandwidth_mhz = np.nan_to_num(stations["bandwidth_mhz"], nan=satellite.bandwidth_mhz)
     power_dbw = stations["eirp_dbw"] - stations.peak_gain_dbi

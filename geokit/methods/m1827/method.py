@@ -21,7 +21,7 @@ from geokit.methods.m1827.config import AirportStudy
 from geokit.methods.m1827.emissions import mask_margins_db
 from geokit.orbits.views import Overhead, horizon_deg
 from geokit.propagation.p525 import eirp_from_pfd
-from geokit.result import Curve, Layer, Result, Series
+from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.result.phrases import some
 from geokit.scenario.stations import Columns
@@ -51,7 +51,7 @@ class AirportsInView(Method):
             listed = Columns(self.stations, study.transmitters.decimal_mark)
             listed_m = np.nansum([listed["altitude_m"], listed["height_m"]], axis=0)
             listed_m = np.fmax(listed_m, listed["antenna_altitude_m"])
-        self._doubt_frequencies()
+        self._check_frequencies()
         self.assumed = service.assumed_stations or _ASSUMED[service.kind]
         self.limit_dbw_per_m2 = satellite.limit_dbw_per_m2(self.assumed)
         low_km = service.altitude_m / 1000
@@ -72,14 +72,25 @@ class AirportsInView(Method):
         self.grid = study.grid.make(provenance)
         check_terms(self.grid, sum(map(np.count_nonzero, self.channels)), self.reach_deg)
         provenance.assumptions += [
-            f"By {EDITION}, in free space over a sphere of {self.overhead.radius_km:g} km. The "
-            "satellite sees each station down to the horizon, with one gain. The map's counts are "
-            "for the centre of each cell. The busiest view is sought between them too.",
-            "The mask is per megahertz, whereas the limit is in the satellite's bandwidth.",
+            Notice(
+                "m1827-free-space",
+                f"By {EDITION}, in free space over a sphere of {self.overhead.radius_km:g} km. "
+                "The satellite sees each station down to the horizon, with one gain. The map's "
+                "counts are for the centre of each cell. The busiest view is sought between them "
+                "too.",
+            ),
+            Notice(
+                "m1827-mask-bandwidth",
+                "The mask is per megahertz, whereas the limit is in the satellite's bandwidth.",
+            ),
         ]
         if (self.low_km > low_km).any():
-            provenance.assumptions.append(
-                "A station that the list puts higher than service.altitude_m is seen from further."
+            provenance.assume(
+                Notice(
+                    "horizon-from-listed-altitude",
+                    "A station that the list puts higher than service.altitude_m is seen from "
+                    "further.",
+                )
             )
         self.margins_db = mask_margins_db(
             self.stations, self.low_km, self.limit_dbw_per_m2, study, provenance
@@ -115,8 +126,9 @@ class AirportsInView(Method):
             **place,
             "area_over_km2": area_km2,
         }
+        where = " above this map" if self.study.grid.bounds else ""
         answer = (
-            f"A satellite{' above this map' * bool(self.study.grid.bounds)} sees up to "
+            f"A satellite{where} sees up to "
             f"{most:,.10g} co-channel stations at once, against the {self.assumed} assumed. Each "
             f"may give it {self.limit_dbw_per_m2:.2f} dB(W/m²) in {satellite.bandwidth_mhz:g} MHz"
         )
@@ -205,9 +217,13 @@ class AirportsInView(Method):
         """A satellite does not keep to the map, so a pass on it is not the whole answer."""
         peak = self._busiest(on_map, WHOLE_WORLD)
         if peak.value * share > self.assumed:
-            self.provenance.warnings.append(
-                f"Beyond the map, a satellite sees {peak.value * share:,.10g} stations, above "
-                f"{name_position(peak.latitude, peak.longitude, 1)}. Widen grid.bounds."
+            self.provenance.warn(
+                Notice(
+                    "exceeded-beyond-bounds",
+                    f"Beyond the map, a satellite sees {peak.value * share:,.10g} stations, above "
+                    f"{name_position(peak.latitude, peak.longitude, 1)}.",
+                    "Widen grid.bounds.",
+                )
             )
 
     def _say_mask(self, failing: Booleans, least_db: float) -> str:
@@ -216,22 +232,29 @@ class AirportsInView(Method):
         names = some(self.stations["name"][failing].tolist())
         return f". The e.i.r.p. mask is exceeded by up to {-least_db:.1f} dB, by {names}"
 
-    def _doubt_frequencies(self) -> None:
+    def _check_frequencies(self) -> None:
         low, high = _BAND_GHZ
         band, listed = f"outside M.1827's {low} to {high} GHz", self.stations["frequency_ghz"]
         if not low <= (frequency_ghz := self.study.satellite.frequency_ghz) <= high:
-            self.provenance.warnings.append(
-                f"satellite.frequency_ghz is {frequency_ghz:g}, {band}."
+            self.provenance.warn(
+                Notice(
+                    "frequency-out-of-band",
+                    f"satellite.frequency_ghz is {frequency_ghz:g}, {band}.",
+                )
             )
         if count := int(((listed.round(9) < low) | (listed.round(9) > high)).sum()):
-            self.provenance.warnings.append(
-                f"The list has {count:,} of its stations {band}. They are counted in their own "
-                "channels all the same."
+            self.provenance.warn(
+                Notice(
+                    "m1827-out-of-band-counted",
+                    f"The list has {count:,} of its stations {band}. They are counted in their "
+                    "own channels all the same.",
+                )
             )
 
     def _mask(self) -> pd.DataFrame:
         """Annex 2."""
-        view = self.overhead.at_elevation(elevation_deg := np.arange(91.0))
+        elevation_deg = np.arange(91.0)
+        view = self.overhead.at_elevation(elevation_deg)
         eirp_dbw = eirp_from_pfd(self.limit_dbw_per_m2, 1000 * view.range_km)
         columns = {
             "elevation_deg": elevation_deg,
@@ -247,8 +270,8 @@ class AirportsInView(Method):
         centre_mhz = 1000 * self.stations["frequency_ghz"].to_numpy(float)
         width_mhz = self.stations["bandwidth_mhz"].to_numpy(float)
         if (untuned := np.isnan(centre_mhz)).any():
-            self.provenance.assumptions.append(
-                "A station with no frequency counts in every channel."
+            self.provenance.assume(
+                Notice("m1827-no-frequency", "A station with no frequency counts in every channel.")
             )
         if np.isnan(width_mhz[~untuned]).any() and np.ptp(centre_mhz[~untuned]):
             raise InputError("The frequencies differ, so each station needs a bandwidth_mhz.")
@@ -260,4 +283,6 @@ class AirportsInView(Method):
                 f"The list has {len(edges_mhz):,} channels, and the limit is {_MOST_CHANNELS}. "
                 "Study a part of the band."
             )
-        return [untuned | (np.abs(centre_mhz - each) < half_mhz) for each in edges_mhz] or [untuned]
+        if untuned.all():
+            return [untuned]
+        return [untuned | (np.abs(centre_mhz - each) < half_mhz) for each in edges_mhz]

@@ -1,4 +1,4 @@
-"""The tables of an RS.1260 study."""
+"""The sections of an RS.1260 study."""
 
 from typing import Annotated, Literal, Self
 
@@ -85,8 +85,11 @@ class ReceiverSection(Section):
 
     @model_validator(mode="after")
     def _keys_of_its_kind(self) -> Self:
-        for key in ("noise_temperature_k", "signal_dbw", "gate_us", "pulses_per_s"):
-            needed = (self.kind == "tracking") != (key == "noise_temperature_k")
+        noise_keys = ["noise_temperature_k"]
+        tracking_keys = ["signal_dbw", "gate_us", "pulses_per_s"]
+        own_keys = tracking_keys if self.kind == "tracking" else noise_keys
+        for key in noise_keys + tracking_keys:
+            needed = key in own_keys
             if needed != bool(self.given(key)):
                 fault = "is missing" if needed else "has no effect"
                 raise KeyProblem(key, f'{fault} for a receiver of kind "{self.kind}".')

@@ -28,7 +28,8 @@ def ground_pfd(sensor: SensorSection, overhead: Overhead) -> pd.DataFrame:
     rows = []
     for criterion, (table, main, peak, limit) in _PFD_LIMITS.items():
         own_angle = not main and sensor.side_lobe_off_nadir_deg is not None
-        range_km = _range_km(sensor, overhead, "side_lobe_" * own_angle + "off_nadir_deg")
+        key = "side_lobe_off_nadir_deg" if own_angle else "off_nadir_deg"
+        range_km = _range_km(sensor, overhead, key)
         gain_dbi = sensor.gain_dbi + (0 if main else sensor.side_lobe_db)
         pfd = float(sensor.pulses.pfd_dbw_per_m2_hz(gain_dbi, range_km, peak=peak))
         rows.append((criterion, table, range_km, pfd, limit, limit - pfd))

@@ -18,7 +18,7 @@ from geokit.interference.itu.rs1260 import EDITION, RADARS
 from geokit.methods.rs1260.config import SensorStudy
 from geokit.methods.rs1260.levels import SIDE_LOBE, ground_pfd, receivers
 from geokit.orbits.views import Overhead, horizon_deg
-from geokit.result import Curve, Layer, Result, Series
+from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.result.phrases import span
 from geokit.workers import Workers
@@ -38,9 +38,13 @@ class SilentZones(Method):
             self.radars = self._radars()
         raised_km = self.radars.pop("altitude_m").fillna(0).to_numpy() / 1000
         self.further_deg = horizon_deg(raised_km)
-        if raised_km.max() > 0 >= zone.min_elevation_deg:
-            provenance.assumptions.append(
-                "A radar that the list puts above the sea has a zone that reaches its own horizon."
+        if raised_km.max() > 0 and zone.min_elevation_deg <= 0:
+            provenance.assume(
+                Notice(
+                    "horizon-from-listed-altitude",
+                    "A radar that the list puts above the sea has a zone that reaches its own "
+                    "horizon.",
+                )
             )
         with blame("orbit"):
             self.satellites = study.orbit.constellation(provenance)
@@ -63,16 +67,25 @@ class SilentZones(Method):
             "Radars": f"{len(self.radars):,}",
         }
         provenance.assumptions += [
-            f"By {EDITION}. A zone holds the points beneath the sensor while a radar at sea "
-            f"level sees it above {zone.min_elevation_deg:g}°. Zones are drawn for the orbit's "
-            "highest point, and levels are found for its lowest.",
-            "Levels are those of one sensor, in free space. The limit of 15 % on its time in "
-            "operation, and the percentages of time in Table 3, are not judged.",
+            Notice(
+                "rs1260-zone-geometry",
+                f"By {EDITION}. A zone holds the points beneath the sensor while a radar at sea "
+                f"level sees it above {zone.min_elevation_deg:g}°. Zones are drawn for the "
+                "orbit's highest point, and levels are found for its lowest.",
+            ),
+            Notice(
+                "rs1260-time-limits-not-assessed",
+                "Levels are those of one sensor, in free space. The limit of 15 % on its time in "
+                "operation, and the percentages of time in Table 3, are not judged.",
+            ),
         ]
         if sensor.side_lobe_off_nadir_deg is None:
-            provenance.assumptions.append(
-                "The side lobe meets the ground at the main lobe's range, as in Table 5. One "
-                "nearer to nadir is stronger: set sensor.side_lobe_off_nadir_deg."
+            provenance.assume(
+                Notice(
+                    "rs1260-side-lobe-range",
+                    "The side lobe meets the ground at the main lobe's range, as in Table 5. One "
+                    "nearer to nadir is stronger: set sensor.side_lobe_off_nadir_deg.",
+                )
             )
 
     def describe(self) -> Result:
@@ -93,7 +106,7 @@ class SilentZones(Method):
         low = Overhead(altitude_km=lowest_km, radius_km=radius_km)
         pfd = ground_pfd(study.sensor, low)
         tables = {"ground_pfd": pfd}
-        self._doubt(pfd, lowest_km)
+        self._add_warnings(pfd, lowest_km)
         reaches_deg = self._reach_deg(np.array(highest_km))
         reach_deg = float(reaches_deg.max())
         caps = [
@@ -147,26 +160,43 @@ class SilentZones(Method):
             curves={"lost_by_orbit": curve},
         )
 
-    def _doubt(self, pfd: pd.DataFrame, lowest_km: float) -> None:
-        sensor, zone, warn = self.study.sensor, self.study.zone, self.provenance.warnings.append
+    def _add_warnings(self, pfd: pd.DataFrame, lowest_km: float) -> None:
+        sensor, zone, warn = self.study.sensor, self.study.zone, self.provenance.warn
         lobe = pfd.set_index("criterion").loc[SIDE_LOBE]
         at_nadir_db = lobe["margin_db"] - 20 * np.log10(lobe["range_km"] / lowest_km)
         if sensor.side_lobe_off_nadir_deg is None and lobe["margin_db"] >= 0 > at_nadir_db:
             warn(
-                "The first side lobe passes at the main lobe's range, as Table 5 takes it, but at "
-                f"nadir it would fail by {-at_nadir_db:.1f} dB. Set sensor.side_lobe_off_nadir_deg."
+                Notice(
+                    "rs1260-side-lobe-at-nadir",
+                    "The first side lobe passes at the main lobe's range, as Table 5 takes it, "
+                    f"but at nadir it would fail by {-at_nadir_db:.1f} dB.",
+                    "Set sensor.side_lobe_off_nadir_deg.",
+                )
             )
         if zone.min_elevation_deg > 0:
             warn(
-                f"The zones end at an elevation of {zone.min_elevation_deg:g}°, so they are "
-                "smaller than the text's, which reach each radar's horizon."
+                Notice(
+                    "zone-ends-above-horizon",
+                    f"The zones end at an elevation of {zone.min_elevation_deg:g}°, so they are "
+                    "smaller than the text's, which reach each radar's horizon.",
+                )
             )
         if round(1000 * sensor.frequency_ghz - sensor.bandwidth_mhz / 2, 6) >= 450:
-            warn("The sensor is wholly above 450 MHz, where the text does not ask for the zones.")
+            warn(
+                Notice(
+                    "rs1260-above-450-mhz",
+                    "The sensor is wholly above 450 MHz, where the text does not ask for the "
+                    "zones.",
+                )
+            )
         if self.time_s[-1] < 86_000:
             warn(
-                "The orbits followed take under a day, so the time lost depends on where they "
-                "start. Raise zone.orbits."
+                Notice(
+                    "rs1260-under-a-day",
+                    "The orbits followed take under a day, so the time lost depends on where they "
+                    "start.",
+                    "Raise zone.orbits.",
+                )
             )
 
     def _radars(self) -> gpd.GeoDataFrame:
@@ -183,7 +213,11 @@ class SilentZones(Method):
             raise InputError(f"There are {len(own):,}, and the limit is {_MOST_RADARS:,}.")
         if self.study.zone.add_listed_radars:
             return pd.concat([own, listed], ignore_index=True)
-        self.provenance.assumptions.append("The ten radars of Annex 1, Table 2 are left out.")
+        self.provenance.assume(
+            Notice(
+                "rs1260-listed-radars-left-out", "The ten radars of Annex 1, Table 2 are left out."
+            )
+        )
         return own
 
     def _reach_deg(self, altitude_km: Floats) -> Floats:

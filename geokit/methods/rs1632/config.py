@@ -1,4 +1,4 @@
-"""The study tables of RS.1632."""
+"""The study sections of RS.1632."""
 
 import math
 import re
@@ -152,5 +152,5 @@ class LanStudy(Study):
         return self
 
 
-def file_name(table: SensorSection) -> str:
-    return re.sub(r"[^a-z0-9]+", "_", table.label.lower())
+def file_name(section: SensorSection) -> str:
+    return re.sub(r"[^a-z0-9]+", "_", section.label.lower())

@@ -22,8 +22,8 @@ from geokit.interference.beneath import check_terms
 from geokit.interference.budget import to_decibels
 from geokit.interference.itu.f1613_rs1632 import SENSORS
 from geokit.methods.rs1632.config import LanStudy, file_name
-from geokit.result import Result
-from geokit.result.builder import build_result
+from geokit.result import Notice, Result
+from geokit.result.builder import Findings, build_result
 from geokit.scenario.loading import load_shape
 from geokit.workers import Workers
 
@@ -59,24 +59,35 @@ class LansUnderSensors(Method):
             f"outdoors, else {devices.building_loss_db:g} dB; "
             f"{devices.active_percent:g} % active",
         }
-        provenance.assumptions.append(
-            f"By {EDITION}, the devices radiate alike in all directions and load their channels "
-            "evenly. A threshold that is a density holds in each channel, as in Tables 4 and 12."
+        provenance.assume(
+            Notice(
+                "rs1632-even-load",
+                f"By {EDITION}, the devices radiate alike in all directions and load their "
+                "channels evenly. A threshold that is a density holds in each channel, as in "
+                "Tables 4 and 12.",
+            )
         )
         if unmet := devices.unmet():
-            provenance.warnings.append(
-                f"The devices break the text's conditions: {'; '.join(unmet)}."
+            provenance.warn(
+                Notice(
+                    "rs1632-conditions-unmet",
+                    f"The devices break the text's conditions: {'; '.join(unmet)}.",
+                )
             )
         if devices.spread_mhz > _SPREAD_MHZ:
-            provenance.warnings.append(
-                f"The load is spread over {devices.channels} × {devices.bandwidth_mhz:g} MHz, "
-                "which allows more devices than the text's 330 MHz would. Check device.channels."
+            provenance.warn(
+                Notice(
+                    "rs1632-load-too-wide",
+                    f"The load is spread over {devices.channels} × {devices.bandwidth_mhz:g} MHz, "
+                    "which allows more devices than the text's 330 MHz would.",
+                    "Check device.channels.",
+                )
             )
         extent = self._read(_SURVEY_DEG, self._window(study.grid.bounds, 0))
         self.cases, cells = [], []
-        for table in study.sensor:
-            sensor = table.sensor(**_USUAL.get(SENSORS[table.preset].kind, {}))
-            table.enter(sensor, provenance)
+        for section in study.sensor:
+            sensor = section.sensor(**_USUAL.get(SENSORS[section.preset].kind, {}))
+            section.enter(sensor, provenance)
             places, radius = (extent.latitude, extent.longitude), radius_deg(sensor.footprint_km2)
             chart = Footprints(
                 provenance,
@@ -90,12 +101,16 @@ class LansUnderSensors(Method):
             cell_deg = chart.grid.cell_deg
             crowds = self._read(cell_deg, self._window(chart.bounds, radius + 3 * cell_deg))
             check_terms(chart.grid, len(crowds.people), radius)
-            self.cases.append((table, sensor, chart, crowds))
-            cells.append(f"{cell_deg:g}° for {table.label}")
+            self.cases.append((section, sensor, chart, crowds))
+            cells.append(f"{cell_deg:g}° for {section.label}")
             if sensor.kind == "altimeter":
-                provenance.assumptions.append(
-                    "The altimeter's allowance follows from its threshold. Table 11 starts from "
-                    "0 dBm/km², which is 13.6 dB stricter and does not follow from the text's sum."
+                provenance.assume(
+                    Notice(
+                        "rs1632-altimeter-allowance",
+                        "The altimeter's allowance follows from its threshold. Table 11 starts "
+                        "from 0 dBm/km², which is 13.6 dB stricter and does not follow from the "
+                        "text's sum.",
+                    )
                 )
         del provenance.settings["Map"]  # So that it comes after the sensors.
         provenance.settings["Map"] = f"Cells of {', '.join(cells)}"
@@ -108,10 +123,10 @@ class LansUnderSensors(Method):
 
     def run(self) -> Result:
         provenance, devices = self.provenance, self.study.device
-        rasters, layers, findings = {}, {}, []
+        findings, clauses = Findings({"edition": EDITION}), []
         rows: list[dict[str, Any]] = []
-        for table, sensor, chart, crowds in self.cases:
-            grid, name, key = chart.grid, table.label, file_name(table)
+        for section, sensor, chart, crowds in self.cases:
+            grid, name, key = chart.grid, section.label, file_name(section)
             allowed = devices.allowed(sensor)
             latitude, longitude = (
                 (np.floor(each / grid.cell_deg) + 0.5) * grid.cell_deg
@@ -128,7 +143,7 @@ class LansUnderSensors(Method):
             )
             most = float(counts.max())
             margin_db = 10 * math.log10(allowed) - to_decibels(counts)
-            rasters[f"margin_{key}"] = grid.raster(
+            findings.rasters[f"margin_{key}"] = grid.raster(
                 margin_db,
                 title=f"Margin for {name}",
                 unit="dB",
@@ -137,7 +152,7 @@ class LansUnderSensors(Method):
                 harmful="low",
                 marks={"Limit": 0},
             )
-            layers[f"over_limit_{key}"], over_km2 = zone_of_cells(
+            findings.layers[f"over_limit_{key}"], over_km2 = zone_of_cells(
                 grid, counts > allowed, provenance, f"Too many devices for {name}"
             )
             _, place = chart.worst(counts, sensor.footprint_km2)
@@ -156,26 +171,25 @@ class LansUnderSensors(Method):
                 )
                 row[f"outdoor_device_{beam}_margin_db"] = devices.threshold_dbw - level_dbw
             rows.append({"sensor": name, **_rounded(row), **place})
-            over = "too many, by" if centred > allowed else "perhaps too many, by up to"
-            findings.append(
+            if most <= allowed:
+                verdict = "a margin of"
+            elif centred > allowed:
+                verdict = "too many, by"
+            else:
+                verdict = "perhaps too many, by up to"
+            clauses.append(
                 f"{most:,.0f} devices for {name}, which allows {allowed:,.0f} "
-                f"({over if most > allowed else 'a margin of'} "
-                f"{abs(row['margin_db']):.1f} dB)"
+                f"({verdict} {abs(row['margin_db']):.1f} dB)"
             )
-        return build_result(
-            provenance,
-            f"A footprint{' on this map' * bool(self.study.grid.bounds)} holds up to "
-            f"{'; '.join(findings)}.",
-            {
-                "edition": EDITION,
-                "margin_db": min(each["margin_db"] for each in rows),
-                "conditions_unmet": devices.unmet(),
-                "sensors": rows,
-            },
-            rasters=rasters,
-            layers=layers,
-            tables={"sensors": pd.DataFrame(rows)},
-        )
+        where = " on this map" if self.study.grid.bounds else ""
+        findings.sentences.append(f"A footprint{where} holds up to {'; '.join(clauses)}.")
+        findings.results |= {
+            "margin_db": min(each["margin_db"] for each in rows),
+            "conditions_unmet": devices.unmet(),
+            "sensors": rows,
+        }
+        findings.tables["sensors"] = pd.DataFrame(rows)
+        return findings.result(provenance)
 
     def _window(self, bounds: Sequence[float] | None, margin_deg: float) -> shapely.Geometry | None:
         """The bounds with a margin, or with none given, that of the widest footprint."""
@@ -183,7 +197,7 @@ class LansUnderSensors(Method):
             return None
         widest_km2 = max(each.sensor().footprint_km2 for each in self.study.sensor)
         west, south, east, north = bounds
-        along = np.linspace(west, east + 360 * (east < west), 721)
+        along = np.linspace(west, east + 360 if east < west else east, 721)
         west, south, east, north = bounds_round(
             np.resize([south, north], 721), along, margin_deg or radius_deg(widest_km2)
         )
@@ -205,7 +219,10 @@ class LansUnderSensors(Method):
                 parts = shapely.get_parts(load_shape(source, provenance))
                 held = [blocks.devices_per_km2 * area_km2(each) for each in parts]
                 source = gpd.GeoDataFrame({column: held}, geometry=parts, crs=WGS84)
-            provenance.assumptions.append(
-                "A block's devices are at its point, or even over its area."
+            provenance.assume(
+                Notice(
+                    "rs1632-block-spread",
+                    "A block's devices are at its point, or even over its area.",
+                )
             )
             return read_crowds(source, bin_deg, column, False, provenance.warnings, window=window)

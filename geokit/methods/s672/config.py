@@ -1,4 +1,4 @@
-"""The study tables of S.672."""
+"""The study sections of S.672."""
 
 from typing import Annotated, Literal, Self
 

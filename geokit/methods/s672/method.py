@@ -7,7 +7,6 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geokit.analysis.layers import zone_of_cells
 from geokit.analysis.world_peak import (
     Samples,
     highest_cell,
@@ -15,6 +14,7 @@ from geokit.analysis.world_peak import (
     sample_around,
     with_narrow_parts,
 )
+from geokit.analysis.zones import trace_zone, zone_at_bounds
 from geokit.antennas.lobes import wavelengths
 from geokit.antennas.satellites import Reflector
 from geokit.arrays import Floats
@@ -28,7 +28,7 @@ from geokit.interference.itu.s672 import HORIZON_DEG, BeamFrame, ShapedBeam, Sin
 from geokit.interference.peak_beneath import Peak
 from geokit.methods.s672.config import BeamSection, BeamStudy, ShapedBeamSection
 from geokit.propagation.p525 import pfd_from_eirp
-from geokit.result import Layer, Result
+from geokit.result import Layer, Notice, Result
 from geokit.result.builder import build_result
 from geokit.scenario.loading import load_shape
 from geokit.workers import Workers
@@ -54,10 +54,14 @@ class BeamOnGround(Method):
             "Satellite": f"Above {name_position(0, study.satellite.longitude, 1)}, with "
             f"{study.satellite.eirp_dbw_per_mhz:.1f} dB(W/MHz) at the beam's peak",
         }
-        provenance.assumptions.append(
-            f"The gain is the envelope that {EDITION} sets as a design objective, not a measured "
-            "pattern. The satellite keeps its station and its aim exactly. Paths are in free "
-            "space to sea level on WGS 84, and the maps' values are for the centre of each cell."
+        provenance.assume(
+            Notice(
+                "s672-design-objective",
+                f"The gain is the envelope that {EDITION} sets as a design objective, not a "
+                "measured pattern. The satellite keeps its station and its aim exactly. Paths are "
+                "in free space to sea level on WGS 84, and the maps' values are for the centre of "
+                "each cell.",
+            )
         )
         self.beam: SingleFeedBeam | ShapedBeam
         if study.beam:
@@ -159,14 +163,22 @@ class BeamOnGround(Method):
                     *(float(each[at]) for each in (found.values, found.latitude, found.longitude))
                 )
         if (short_db := peak.value - by_cell.value) > 0.5:
-            self.provenance.warnings.append(
-                f"Each raster misses the beam's peak by {short_db:.1f} dB, since it lies between "
-                "the cells. Make grid.cell_deg smaller."
+            self.provenance.warn(
+                Notice(
+                    "s672-peak-between-cells",
+                    f"Each raster misses the beam's peak by {short_db:.1f} dB, since it lies "
+                    "between the cells.",
+                    "Make grid.cell_deg smaller.",
+                )
             )
         if (beyond_db := float(self._pfd(y, x)[start]) - peak.value) > 0.5:
-            self.provenance.warnings.append(
-                f"The map misses the beam's peak by {beyond_db:.1f} dB, so the highest pfd is more "
-                "than it shows. Let grid.bounds hold the target."
+            self.provenance.warn(
+                Notice(
+                    "s672-peak-beyond-bounds",
+                    f"The map misses the beam's peak by {beyond_db:.1f} dB, so the highest pfd is "
+                    "more than it shows.",
+                    "Let grid.bounds hold the target.",
+                )
             )
         return peak, near
 
@@ -209,9 +221,12 @@ class BeamOnGround(Method):
             # An envelope has plateaus. One that lies on a level is inside its contour.
             inside = near.where(near.values >= level - 1e-6)
             cells = with_narrow_parts(self.grid, values >= level - 1e-6, *inside, self.provenance)
-            zone, area_km2 = zone_of_cells(self.grid, cells, self.provenance, name)
-            shape = next(iter(zone.features.geometry), shapely.MultiPolygon())
-            rows.append({"name": name, column: level, "area_km2": area_km2, "geometry": shape})
+            zone = trace_zone(self.grid, cells)
+            if zone.cut_off:
+                self.provenance.warn(zone_at_bounds(f'"{name}"'))
+            rows.append(
+                {"name": name, column: level, "area_km2": zone.area_km2, "geometry": zone.shape}
+            )
         return gpd.GeoDataFrame(rows, crs=WGS84)
 
     def _aim(self, latitude: float, longitude: float) -> tuple[float, float]:
@@ -222,76 +237,105 @@ class BeamOnGround(Method):
             )
         return latitude, longitude
 
-    def _single_feed(self, table: BeamSection) -> tuple[SingleFeedBeam, Layer]:
-        minor_deg, provenance = table.minor_beamwidth_deg or table.beamwidth_deg, self.provenance
+    def _single_feed(self, section: BeamSection) -> tuple[SingleFeedBeam, Layer]:
+        minor_deg, provenance = (
+            section.minor_beamwidth_deg or section.beamwidth_deg,
+            self.provenance,
+        )
         beam = SingleFeedBeam(
             satellite=self.satellite,
-            aim=self._aim(table.latitude, table.longitude),
-            peak_gain_dbi=table.gain_dbi,
-            major_deg=table.beamwidth_deg,
+            aim=self._aim(section.latitude, section.longitude),
+            peak_gain_dbi=section.gain_dbi,
+            major_deg=section.beamwidth_deg,
             minor_deg=minor_deg,
-            orientation_deg=table.orientation_deg or 0,
-            envelope={"side_lobe_db": table.side_lobe_db, "annex_1": table.form == "annex-1"},
+            orientation_deg=section.orientation_deg or 0,
+            envelope={"side_lobe_db": section.side_lobe_db, "annex_1": section.form == "annex-1"},
         )
         provenance.settings["Beam"] = (
-            f"{table.beamwidth_deg:g}° × {minor_deg:g}°, {table.gain_dbi:g} dBi, side lobes at "
-            f"{table.side_lobe_db} dB ({table.form})"
+            f"{section.beamwidth_deg:g}° × {minor_deg:g}°, {section.gain_dbi:g} dBi, side lobes at "
+            f"{section.side_lobe_db} dB ({section.form})"
         )
-        provenance.assumptions.append(
-            "The text starts 3 dB down. Its parabola is run on to the axis."
+        provenance.assume(
+            Notice(
+                "s672-main-lobe-extended",
+                "The text starts 3 dB down. Its parabola is run on to the axis.",
+            )
         )
-        if table.side_lobe_db == -25 and table.form != "annex-1":
-            provenance.assumptions.append(
-                "Table 1's 2.58 is used as printed, so the gain steps down to the side lobes, by "
-                "5 dB for a round beam. Annex 1 has 2.88, and no step."
+        if section.side_lobe_db == -25 and section.form != "annex-1":
+            provenance.assume(
+                Notice(
+                    "s672-side-lobe-step",
+                    "Table 1's 2.58 is used as printed, so the gain steps down to the side lobes, "
+                    "by 5 dB for a round beam. Annex 1 has 2.88, and no step.",
+                )
             )
-        usual_dbi = 10 * math.log10(27_000 / (table.beamwidth_deg * minor_deg))
-        if abs(table.gain_dbi - usual_dbi) > 3:
-            provenance.warnings.append(
-                f"A beam so wide has about {usual_dbi:.0f} dBi, not {table.gain_dbi:g}. Check that "
-                "the widths are the full 3 dB widths."
+        usual_dbi = 10 * math.log10(27_000 / (section.beamwidth_deg * minor_deg))
+        if abs(section.gain_dbi - usual_dbi) > 3:
+            provenance.warn(
+                Notice(
+                    "s672-gain-beamwidth-disagree",
+                    f"A beam so wide has about {usual_dbi:.0f} dBi, not {section.gain_dbi:g}.",
+                    "Check that the widths are the full 3 dB widths.",
+                )
             )
-        point = shapely.Point(table.longitude, table.latitude)
+        point = shapely.Point(section.longitude, section.latitude)
         features = gpd.GeoDataFrame({"name": ["Aim"]}, geometry=[point], crs=WGS84)
         return beam, Layer(features=features, title="The beam's aim", kind="station")
 
-    def _shaped(self, table: ShapedBeamSection) -> tuple[ShapedBeam, Layer]:
+    def _shaped(self, section: ShapedBeamSection) -> tuple[ShapedBeam, Layer]:
         provenance, aim = self.provenance, None
-        whole = load_shape(table.coverage, provenance)
+        whole = load_shape(section.coverage, provenance)
         if (area := repair(whole.intersection(self.in_view))).is_empty:
             raise InputError("The satellite sees none of the coverage. Check its longitude.")
         if not self.in_view.covers(whole):
-            provenance.warnings.append("The part of the coverage beyond the horizon is left out.")
-        if table.latitude is not None and table.longitude is not None:
-            aim = self._aim(table.latitude, table.longitude)
+            provenance.warn(
+                Notice(
+                    "s672-coverage-beyond-horizon",
+                    "The part of the coverage beyond the horizon is left out.",
+                )
+            )
+        if section.latitude is not None and section.longitude is not None:
+            aim = self._aim(section.latitude, section.longitude)
         reflector = Reflector(
-            wavelengths=wavelengths(table.diameter_m, table.frequency_ghz),
-            focal_ratio=table.focal_length_m / table.diameter_m,
-            parent_focal_ratio=table.focal_length_m / (2 * (table.diameter_m + table.offset_m)),
+            wavelengths=wavelengths(section.diameter_m, section.frequency_ghz),
+            focal_ratio=section.focal_length_m / section.diameter_m,
+            parent_focal_ratio=section.focal_length_m
+            / (2 * (section.diameter_m + section.offset_m)),
         )
-        beam = ShapedBeam(self.satellite, area, reflector, table.edge_gain_dbi, aim)
+        beam = ShapedBeam(self.satellite, area, reflector, section.edge_gain_dbi, aim)
         delta, scan = beam.edge_ratios
+        antenna_class = "B" if beam.class_b else "A"
         provenance.settings["Beam"] = (
-            f"Shaped, class {'AB'[beam.class_b]}, {table.edge_gain_dbi:g} dBi at the edge, with "
+            f"Shaped, class {antenna_class}, {section.edge_gain_dbi:g} dBi at the edge, with "
             f"beamlets of {reflector.beamlet_deg:.2f}°; δ up to {delta.max():.1f}, "
             f"S {scan.max():.1f}"
         )
-        provenance.assumptions.append(
-            "The text gives no gain inside the coverage, which is rounded as in Annex 2. There it "
-            "is the equivalent peak, 3 dB over the edge's. Outside, each place takes the scan "
-            "ratios of the nearest point on the edge, and the gain stops at 0 dBi."
+        provenance.assume(
+            Notice(
+                "s672-shaped-beam-gain",
+                "The text gives no gain inside the coverage, which is rounded as in Annex 2. "
+                "There it is the equivalent peak, 3 dB over the edge's. Outside, each place takes "
+                "the scan ratios of the nearest point on the edge, and the gain stops at 0 dBi.",
+            )
         )
         if not beam.class_b and ((delta > 3.5) & (scan < 5)).any():
-            provenance.assumptions.append(
-                "Where δ is over 3.5 and S under 5, there is no objective. Annex 1, §2.6, is used."
+            provenance.assume(
+                Notice(
+                    "s672-no-objective",
+                    "Where δ is over 3.5 and S under 5, there is no objective. Annex 1, §2.6, is "
+                    "used.",
+                )
             )
         scanned = beam.class_b or delta.max() > 3.5
         if scanned and (
             reflector.wavelengths > 120 or scan.max() > 13 or abs(reflector.focal_ratio - 1) > 0.3
         ):
-            provenance.warnings.append(
-                "The roll-off of scanned beams was fitted up to 120 wavelengths and an S of 13, "
-                "with F/D from 0.7 to 1.3. This antenna is outside those."
+            provenance.warn(
+                Notice(
+                    "s672-scan-out-of-range",
+                    "The roll-off of scanned beams was fitted up to 120 wavelengths and an S of "
+                    "13, with F/D from 0.7 to 1.3. This antenna is outside those.",
+                )
             )
         features = gpd.GeoDataFrame({"name": ["Coverage"]}, geometry=[area], crs=WGS84)
         return beam, Layer(features=features, title="Coverage", kind="outline")

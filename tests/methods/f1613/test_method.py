@@ -15,6 +15,7 @@ from geokit.errors import InputError
 from geokit.geo import make_stations
 from geokit.interference.itu.f1613_rs1632 import SAR_THRESHOLD_DBW_PER_MHZ, SENSORS, remote_gain_dbi
 from geokit.methods.f1613.config import CellSection
+from tests.notices import has, only
 
 SCATTEROMETER = SENSORS["scatterometer-1"]
 NEAR = replace(SCATTEROMETER, off_nadir_deg=18)
@@ -143,7 +144,7 @@ def test_no_footprint_over_the_limit_is_missed_at_the_antimeridian():
         assert (counts > most).sum() > 50
         assert inside[counts > most].all()
         assert not inside[counts < 10].any()
-    assert not any("edge of the map" in each for each in result.warnings)
+    assert not has(result.warnings, "zone-at-bounds")
 
 
 @pytest.mark.parametrize(
@@ -176,5 +177,5 @@ def test_the_band_holds_only_five_channels():
 def test_the_answer_says_what_it_leaves_out():
     grid = {"cell_deg": 0.01, "bounds": [138.8, 34.8, 139.2, 35.2]}
     result = run(study={"cell": {"remote_power_dbw": -5}, "grid": grid})
-    assert "remote stations have an e.i.r.p. of 10 dBW" in result.warnings[0]
+    assert "10 dBW" in only(result.warnings, "f1613-remote-eirp-exceeded")
     assert "on this map" in result.answer

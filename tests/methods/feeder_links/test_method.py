@@ -12,6 +12,7 @@ from geokit.antennas.feeder_links import AZIMUTH_ENVELOPES, ELEVATION_ENVELOPES
 from geokit.errors import InputError
 from geokit.geo import make_stations
 from geokit.interference.itu import s1340_s1341 as feeder_links
+from tests.notices import has, only
 from tests.support import cell_centres, changed
 
 GEOD = Geod(ellps="WGS84")
@@ -104,7 +105,7 @@ def test_the_constants_of_s1341_equation_7():
 
 
 def test_the_printed_rsms_distances_are_not_those_of_free_space():
-    assert "up to 109 km" in geokit.run(DOWNLINK).warnings[0]
+    assert "109 km" in only(geokit.run(DOWNLINK).warnings, "s1341-printed-distance-short")
     result = geokit.run(DOWNLINK | {"system": [{"kind": "RSMS", "by_equation": True}]})
     rows = result.tables["distance_by_elevation"].set_index("elevation_deg").loc[[5, 10, 15]]
     assert list(rows["RSMS_km"]) == pytest.approx([109, 69, 57], abs=0.6)
@@ -173,7 +174,7 @@ def test_a_tracking_dish_is_judged_by_its_worst_pointing():
     eirp = result.tables["distance_by_azimuth"].set_index("azimuth_deg")["horizon_eirp_dbw_per_mhz"]
     off_axis_deg = np.degrees(np.arccos(np.cos(np.radians(5)) * np.cos(np.radians([0, 10]))))
     assert list(eirp[[0, 10]]) == pytest.approx(45 + 32 - 25 * np.log10(off_axis_deg), abs=0.01)
-    assert "54 at most" in result.warnings[0]
+    assert has(result.warnings, "s1340-horizon-eirp-exceeded")
 
 
 @pytest.mark.parametrize(("latitude", "longitude"), [(39, 9), (0, 179), (80, -30)])
@@ -194,7 +195,7 @@ def test_a_satellite_s_margin_by_the_law_of_cosines(latitude, longitude):
     assert result.results["margin_db"] == pytest.approx(np.nanmin(margin_db), abs=0.1)
     zone = result.layers["over_limit"].features.geometry[0]
     assert np.array_equal(shapely.contains_xy(zone, *np.degrees([x, y])), margin_db < 0)
-    assert not any("edge of the map" in each for each in result.warnings)
+    assert not has(result.warnings, "zone-at-bounds")
 
 
 def test_a_spot_beam_between_the_cells_is_still_found():
@@ -205,7 +206,7 @@ def test_a_spot_beam_between_the_cells_is_still_found():
     pfd = 25 - 10 * np.log10(4e6 * np.pi * (6378**2 + 7378**2 - 2 * 6378 * 7378 * cosine))
     assert result.results["site_pfd_dbw_per_m2_mhz"] == pytest.approx(pfd, abs=0.02)
     assert result.results["margin_db"] == pytest.approx(-111 - pfd, abs=0.02)
-    assert any("between the cells" in each for each in result.warnings)
+    assert has(result.warnings, "zone-between-cells")
     assert shapely.intersects_xy(result.layers["over_limit"].features.geometry[0], 9, 39)
 
 

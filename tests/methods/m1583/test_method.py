@@ -12,6 +12,7 @@ from geokit import InputError, examples
 from geokit.export.figures.sky import draw_sky
 from geokit.geo import make_stations
 from geokit.interference.itu.m1583.cells import sky_cells
+from tests.notices import has, only
 
 EXAMPLE = examples.find_example("M.1583")
 QUICK = {"monte_carlo.trials": 30, "orbit.satellites_per_plane": 3}
@@ -49,7 +50,7 @@ def test_the_reduction_just_meets_the_limit(result):
     assert 2 < found["spoilt_low_percent"] < found["spoilt_percent"]
     met = lowered(found["reduction_db"])
     assert 1.95 < met.results["spoilt_percent"] <= 2
-    assert any("cannot tell" in each for each in met.warnings)
+    assert has(met.warnings, "verdict-undecided")
     # Chance alone puts many cells over the limit, and few of them beyond doubt.
     assert met.results["cells_over_limit"] > 20 * met.results["cells_failing"]
     assert lowered(found["reduction_high_db"]).results["verdict"] == "passes"
@@ -64,7 +65,7 @@ def test_a_geostationary_satellite_spoils_the_cell_in_which_it_stands():
     assert found.results["worst_cell_azimuth_deg"] == pytest.approx(209.5, abs=2)
     assert found.results["worst_cell_elevation_deg"] == pytest.approx(39.3, abs=1.5)
     assert found.results["verdict"] == "passes"
-    assert any("passes over the whole sky, but" in each for each in found.warnings)
+    assert has(found.warnings, "sky-cells-exceed-criterion")
 
 
 def test_a_list_gives_each_what_it_would_get_alone(result, tmp_path):
@@ -84,15 +85,15 @@ def test_a_list_gives_each_what_it_would_get_alone(result, tmp_path):
     with pytest.raises(InputError, match="diameter_m would have no effect"):
         geokit.check(EXAMPLE, overrides=listed | {"telescope.diameter_m": 30})
     path.write_text("name,latitude,longitude,diameter\nSardinia,39.49,9.25,64\n")
-    sea_level, unread = geokit.check(EXAMPLE, overrides=listed).warnings[:2]
-    assert "no column altitude_m" in sea_level
-    assert "name it diameter_m" in unread
+    warnings = geokit.check(EXAMPLE, overrides=listed).warnings
+    assert has(warnings, "observatories-at-sea-level")
+    assert '"diameter"' in only(warnings, "diameter-column-unused")
 
 
 def test_a_site_that_sees_no_satellite():
     found = geokit.run(FIXED, overrides={"site.longitude": 180})
     assert (found.results["spoilt_percent"], found.results["margin_db"]) == (0, None)
-    assert any("in view in 0 of the trials" in each for each in found.warnings)
+    assert " 0 " in only(found.warnings, "few-trials-in-view")
     json.dumps(found.results, allow_nan=False)
 
 
@@ -123,16 +124,16 @@ def test_the_sky_is_drawn_with_north_up_and_east_right():
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code", "figure"),
     [
-        ({"monte_carlo.span_days": 0.01}, "only a part of the constellation's motion"),
-        ({"monte_carlo.trials": 5}, "many orbits"),
-        ({"telescope.diameter_m": 300}, "far field of a 300 m dish begins at 6,394 km"),
+        ({"monte_carlo.span_days": 0.01}, "trial-span-short", "1.8 hours"),
+        ({"monte_carlo.trials": 5}, "trials-cover-few-orbits", "2.8 hours"),
+        ({"telescope.diameter_m": 300}, "satellites-in-near-field", "6,394 km"),
     ],
 )
-def test_warnings(changes, words):
+def test_warnings(changes, code, figure):
     assert not geokit.check(EXAMPLE).warnings
-    assert words in " ".join(geokit.check(EXAMPLE, overrides=changes).warnings)
+    assert figure in only(geokit.check(EXAMPLE, overrides=changes).warnings, code)
 
 
 @pytest.mark.parametrize(
@@ -168,4 +169,4 @@ def test_a_list_tells_of_undecided_sites_and_unused_limits():
     result = geokit.run(FIXED | tables | {"site": None, "monte_carlo": {"trials": 2}})
     assert "at 0 of 1 observatories, and undecided at 1." in result.answer
     assert result.results["observatories_undecided"] == 1
-    assert any("min_elevation_deg are not used" in each for each in result.warnings)
+    assert "min_elevation_deg" in only(result.warnings, "telescope-columns-unused")

@@ -10,6 +10,7 @@ from geokit.geo.sphere import apart_deg
 from geokit.interference.epfd import Emission, Receiver, epfd
 from geokit.interference.itu.m1642 import highest_along, relative_gain_db
 from geokit.orbits import Earth
+from tests.notices import has
 from tests.support import cell_centres
 
 RADIUS_KM, AIRCRAFT_KM = 6378.137, 6390.329
@@ -144,8 +145,8 @@ def test_a_pass_says_what_it_has_not_examined():
     beneath = at(44, bounds=[160, -10, 180, 10])
     assert beneath.results["margin_db"] > 10 > 0 > at(44).results["margin_db"]
     assert "on this map" in beneath.answer
-    assert "Only a part of the world" in beneath.warnings[0]
-    assert "between the cells" in at(41).warnings[0]
+    assert has(beneath.warnings, "not-assessed-beyond-bounds")
+    assert has(at(41).warnings, "peak-between-samples")
     assert not at(41, cell_deg=2).warnings
     shells = {"semi_major_axis_km": [26_560, 29_600], "inclination_deg": 55}
-    assert "unlike periods" in run(STILL | {"orbit": shells}, step_deg=10).warnings[0]
+    assert has(run(STILL | {"orbit": shells}, step_deg=10).warnings, "orbit-periods-differ")

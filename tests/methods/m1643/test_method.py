@@ -11,6 +11,7 @@ import geokit
 from geokit.errors import InputError
 from geokit.geo import make_stations
 from geokit.interference.itu import m1643
+from tests.notices import has, only
 from tests.support import cell_centres, changed
 
 RADIUS_KM = 6378
@@ -108,7 +109,7 @@ def test_a_territory_smaller_than_a_cell_is_still_protected():
         changed(STUDY, fixed_service={"area": frame(shapely.box(0, 0, 0.01, 0.01))})
     )
     assert result.results["fixed_margin_db"] == pytest.approx(-19.42 + 15, abs=0.01)
-    assert "between the cells" in result.warnings[0]
+    assert has(result.warnings, "zone-between-cells")
     assert shapely.contains_xy(result.layers["over_limit"].features.geometry[0], 0.005, 0.005)
 
 
@@ -207,7 +208,7 @@ def test_the_answer_says_when_radio_astronomy_is_not_judged():
 @pytest.mark.parametrize(("centre_ghz", "outside"), [(14, True), (14.001, False)])
 def test_a_channel_that_leaves_the_band_is_warned_of(centre_ghz, outside):
     warnings = geokit.check(changed(STUDY, terminal={"frequency_ghz": centre_ghz})).warnings
-    assert any("reaches outside" in each for each in warnings) == outside
+    assert has(warnings, "frequency-out-of-band") == outside
 
 
 @pytest.mark.parametrize("latitude", [0, 0.0012, 0.0025])
@@ -246,4 +247,5 @@ def test_an_observatory_that_is_in_sight_only_between_two_positions_bars_the_cha
 
 def test_an_observatory_s_own_criterion_is_named_as_not_assessed():
     listed = make_stations(latitude=1, longitude=0, altitude_m=0, threshold_dbw=-220)
-    assert '"threshold_dbw"' in geokit.check(STUDY | {"observatories": listed}).warnings[0]
+    plan = geokit.check(STUDY | {"observatories": listed})
+    assert '"threshold_dbw"' in only(plan.warnings, "listed-criterion-unused")

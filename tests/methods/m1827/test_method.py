@@ -8,6 +8,7 @@ import geokit
 from geokit import examples
 from geokit.geo import make_stations
 from geokit.orbits import Earth
+from tests.notices import codes, has, only
 from tests.support import cell_centres, changed
 
 RANDOM = np.random.default_rng(1)
@@ -78,9 +79,10 @@ def test_frequencies_outside_the_band_are_warned_of():
     tuning = {"frequency_ghz": [0.118, 5.091, np.nan], "bandwidth_mhz": 1}
     listed = make_stations(latitude=[10] * 3, longitude=[10] * 3, **tuning)
     study = STUDY | {"transmitters": listed, "satellite": {"frequency_ghz": 51.2}}
-    satellite, stations = geokit.check(study).warnings
-    assert "51.2, outside" in satellite
-    assert "has 1 of its stations outside" in stations
+    warnings = geokit.check(study).warnings
+    assert codes(warnings) == ["frequency-out-of-band", "m1827-out-of-band-counted"]
+    assert "51.2" in warnings[0]
+    assert " 1 " in warnings[1]
 
 
 def test_the_example():
@@ -132,7 +134,7 @@ def test_a_station_on_a_mountain_is_seen_from_further():
 def test_a_pass_on_a_part_of_the_world_says_that_it_fails_elsewhere():
     result = geokit.run(changed(two_groups(70), grid={"bounds": [-20, -10, 20, 10]}))
     assert result.results["max_stations"] == 150
-    assert "300 stations" in result.warnings[0]
+    assert "300 stations" in only(result.warnings, "exceeded-beyond-bounds")
 
 
 def test_a_listed_eirp_is_judged_against_the_mask():
@@ -160,4 +162,4 @@ def test_an_unknown_pattern_leaves_the_eirp_not_assessed_and_the_count_whole():
     listed = make_stations(latitude=40, longitude=9, eirp_dbw=30, pattern="missing.msi")
     result = geokit.run(STUDY | {"transmitters": listed})
     assert (result.results["max_stations"], "mask_margin_db" in result.results) == (1, False)
-    assert "not assessed" in result.warnings[0]
+    assert has(result.warnings, "m1827-mask-not-assessed")

@@ -12,6 +12,7 @@ from geokit import examples
 from geokit.geo import make_stations
 from geokit.interference.itu.rs1260 import RADARS, Pulses, tracking_s_over_i_db
 from geokit.orbits import Earth
+from tests.notices import codes, only
 from tests.support import changed
 
 STUDY = changed(tomllib.loads(examples.find_example("RS.1260").read_text()), zone={"orbits": 3})
@@ -107,19 +108,20 @@ def test_mistakes(tables, words):
 
 
 @pytest.mark.parametrize(
-    ("tables", "words"),
+    ("tables", "expected"),
     [
-        ({}, []),
-        ({"sensor": {"side_lobe_db": -17.6}}, ["at nadir it would fail by 1.4 dB"]),
-        ({"sensor": {"frequency_ghz": 0.465}}, ["above 450 MHz"]),
-        ({"zone": {"min_elevation_deg": 5}}, ["smaller than the text's"]),
-        ({"zone": {"orbits": 5}}, ["under a day"]),
+        ({}, {}),
+        ({"sensor": {"side_lobe_db": -17.6}}, {"rs1260-side-lobe-at-nadir": "1.4 dB"}),
+        ({"sensor": {"frequency_ghz": 0.465}}, {"rs1260-above-450-mhz": "450 MHz"}),
+        ({"zone": {"min_elevation_deg": 5}}, {"zone-ends-above-horizon": "5°"}),
+        ({"zone": {"orbits": 5}}, {"rs1260-under-a-day": "zone.orbits"}),
     ],
 )
-def test_warnings(tables, words):
+def test_warnings(tables, expected):
     sound = changed(STUDY, sensor={"side_lobe_db": -20}, zone={"orbits": 15})
     warnings = geokit.run(changed(sound, **tables)).warnings
-    assert all(each in found for each, found in zip(words, warnings, strict=True))
+    assert codes(warnings) == list(expected)
+    assert all(named in only(warnings, code) for code, named in expected.items())
 
 
 def test_a_radar_on_a_mountain_has_a_zone_out_to_its_own_horizon():

@@ -19,6 +19,7 @@ from geokit.interference.itu.f1613_rs1632 import (
 from geokit.methods.rs1632.config import DeviceSection
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
+from tests.notices import only
 from tests.support import changed, write_raster
 
 # The tables' wavelength is 5.65 cm.
@@ -192,7 +193,7 @@ def test_wider_channels_do_not_quietly_thin_the_load():
         geokit.run(study | {"device": {"bandwidth_mhz": 80}})
     grid = {"bounds": [8.8, 39.8, 9.2, 40.2]}
     result = geokit.run(study | {"device": {"bandwidth_mhz": 40}, "grid": grid})
-    assert "14 × 40 MHz" in result.warnings[0]
+    assert "14 × 40 MHz" in only(result.warnings, "rs1632-load-too-wide")
     assert "on this map" in result.answer
 
 

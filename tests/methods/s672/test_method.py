@@ -13,6 +13,7 @@ from geokit import examples
 from geokit.antennas.coverage import beyond, coverage_contour, ellipse_centre
 from geokit.antennas.satellites import ANNEX_1_ENDS, Reflector, single_feed_gain_dbi
 from geokit.errors import InputError
+from tests.notices import has
 from tests.support import cell_centres, changed
 
 DISH = Reflector(wavelengths=100, focal_ratio=1, parent_focal_ratio=0.35)
@@ -154,7 +155,7 @@ def test_an_ellipse_turns_from_east_towards_north():
     # A degree from the satellite is 625 km beneath it, or 3.98° each way along a diagonal.
     x, y = np.array([[3.85, 4.1, -1.9, -2.1], [3.85, 4.1, 1.9, 2.1]])
     assert shapely.contains_xy(shape, 170 + x, y).tolist() == [True, False, True, False]
-    assert any("edge of the map" in each for each in result.warnings)
+    assert has(result.warnings, "zone-at-bounds")
 
 
 def test_a_small_shaped_beam_is_one_beamlet():
@@ -206,10 +207,16 @@ def test_a_coverage_may_run_past_180():
     split = geokit.run(shaped((175, -20, 180, -10), (-180, -20, -175, -10)) | coarse)
     assert whole.results == split.results
     assert not whole.warnings
-    assert "long way round" in geokit.check(shaped((-175, -20, 175, -10))).warnings[0]
+    assert has(geokit.check(shaped((-175, -20, 175, -10))).warnings, "edge-over-180-degrees")
 
 
-@pytest.mark.parametrize("grid", [{"cell_deg": 2}, {"bounds": [150, 0, 160, 10]}])
-def test_a_map_that_misses_the_peak_says_so(grid):
+@pytest.mark.parametrize(
+    ("grid", "code"),
+    [
+        ({"cell_deg": 2}, "s672-peak-between-cells"),
+        ({"bounds": [150, 0, 160, 10]}, "s672-peak-beyond-bounds"),
+    ],
+)
+def test_a_map_that_misses_the_peak_says_so(grid, code):
     result = geokit.run(changed(STUDY, beam={"gain_dbi": 58, "beamwidth_deg": 0.2}, grid=grid))
-    assert "misses the beam's peak" in result.warnings[0]
+    assert has(result.warnings, code)
