@@ -17,6 +17,7 @@ lint: .venv/lint.stamp
 
 reference: .venv/package.stamp
 	$(BIN)/geokit schema --markdown --out docs/keys.md
+	$(BIN)/python docs/make_api.py
 
 gallery: .venv/package.stamp
 	$(BIN)/python maps/gallery/rebuild.py

@@ -8,24 +8,26 @@ import shlex
 import shutil
 import tomllib
 import zipfile
-from importlib import import_module
 from pathlib import Path
 
 import click
 import geopandas as gpd
+import nbformat
 import pandas as pd
 import pytest
 import shapely
 from click.testing import CliRunner
+from nbclient import NotebookClient
 
+from docs import make_api
 from geokit import examples
 from geokit.cli import main
+from geokit.config.models.registry import MODELS
 from geokit.inputs.tables.units import standard_level
 from geokit.schema.keys import keys_of, study_types, tables_within
 from tests.docs.pages import PAGES, ROOT, blocks, name, prose
 from tests.inputs.itu.test_refractivity import map_files
 from tests.propagation.workbook import write_workbook
-from tests.released.surface import PUBLIC_MODULES
 
 WORKBOOK = "Tabulated field strength values P1546.xls"
 
@@ -75,6 +77,7 @@ def test_commands_and_code_run(page, request, tmp_path, monkeypatch, mirror):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("GEOKIT_COPERNICUS_MIRROR", mirror.address)
     mirror.ground = lambda *_: 20
+    monkeypatch.setitem(MODELS, "plane-earth", MODELS["P.525"])  # So that a page's own is undone.
     variables = {}
     for language, text in blocks(page):
         if language == "toml" and (file := re.match(r"# (\S+\.toml)\n", text)):
@@ -151,7 +154,16 @@ def test_every_block_is_of_a_kind_that_is_tried():
     assert not [name(page) for page in PAGES if re.search(r"^    geokit ", prose(page), re.M)]
 
 
-@pytest.mark.parametrize("module", PUBLIC_MODULES)
-def test_every_public_name_is_in_the_manual(module):
-    text = prose(ROOT / "docs/python.md") + prose(ROOT / "docs/propagation.md")
-    assert [each for each in import_module(module).__all__ if f"`{each}`" not in text] == []
+def test_the_api_reference_is_current():
+    assert make_api.PAGE.read_text("utf-8") == make_api.page(), "Run: make reference"
+
+
+def test_the_notebook_runs_and_counts_the_people_in_its_zone(tmp_path):
+    notebook = nbformat.read(ROOT / "docs/population.ipynb", as_version=4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    # Two ways that share only the raster: each town's own cell, and the zone's polygon.
+    check = 'assert 0 < people == towns.sjoin(zone)["population"].sum() < towns["population"].sum()'
+    notebook.cells.append(nbformat.v4.new_code_cell(check))
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [each.get("data", {}) for cell in notebook.cells for each in cell.get("outputs", ())]
+    assert any("image/png" in each for each in shown)

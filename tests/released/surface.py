@@ -8,23 +8,16 @@ from pathlib import Path
 
 import click
 
+from docs.make_api import PUBLIC_METHODS, PUBLIC_MODULES
 from geokit.cli import main
 from geokit.geo import Grid
 from geokit.orbits import Geostationary, Keplerian
 from geokit.schema.keys import keys_of, study_types, tables_within
 from geokit.terrain import Terrain
 
-PUBLIC_MODULES = [
-    "geokit",
-    *(f"geokit.{each}" for each in ("antennas", "geo", "inputs", "interference", "orbits")),
-    *(f"geokit.{each}" for each in ("propagation", "terrain")),
-    *(f"geokit.propagation.{each}" for each in ("p525", "p526", "p838", "p1546", "p2108")),
-]
 # Besides the fields of records: the methods and attributes that the manual lists.
-MEMBERS = {
-    "gain_dbi", "peak_gain_dbi", "tracking_gain_dbi", "path_losses_db", "field", "profile",
-    "reversed", "state", "position_km", "sight", "warnings", "names", "period_s", "beneath",
-    "shape", "transform", "crs", "files", "credits",
+MEMBERS = PUBLIC_METHODS | {
+    "peak_gain_dbi", "names", "period_s", "shape", "transform", "crs", "files", "credits",
 }  # fmt: skip
 _UNPROMISED = {"geokit.Result": "relief", "geokit.propagation.p1546.Curves": "field_dbuv_per_m"}
 
@@ -48,6 +41,7 @@ def python_surface():
                 surface |= {f"{path}.{each}": _member(thing, each) for each in members}
     for path, name in _UNPROMISED.items():
         del surface[path][name], surface[f"{path}.{name}"]
+    del surface["geokit.terrain.Terrain.sample"]
     assert {path.rpartition(".")[2] for path in surface} >= MEMBERS
     return surface
 
