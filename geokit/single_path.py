@@ -41,6 +41,12 @@ def trace(
     path = azimuth_deg, max(distance_m / 1000, 0.01)
     site = study.make_site(Workers(), site_transmits=site_transmits, path=path)
     site.check_heights(height_m)
+    model, percent = site.model, site.percent
+    if distance_m > model.longest_km * 1000:
+        raise InputError(
+            f"{place} is {distance_m / 1000:,.1f} km from the site, and {model.edition} reaches "
+            f"{model.longest_km:g} km."
+        )
     with blame("terrain"):
         profile = site.terrain.profile(
             latitude=latitude, longitude=longitude, step_m=site.path_step_m
@@ -48,13 +54,13 @@ def trace(
     ends = [(station.name, station.height_m), (place, height_m)]
     if not site_transmits:
         profile, ends = profile.reversed(), ends[::-1]
-    (sender, sending_m), (receiver, receiving_m) = ends
-
-    model, percent = site.model, study.propagation.percent
+    (transmitter, sending_m), (receiver, receiving_m) = ends
 
     def losses_at(time_percent: float | None) -> dict[str, float]:
         heights = {"transmitter_height_m": sending_m, "receiver_height_m": receiving_m}
         losses = model.path_losses_db(profile, time_percent=time_percent, **heights)
+        if np.isnan(losses["loss_db"]):
+            raise InputError(f"{model.edition} gave a loss that is not a number.")
         return {name: round(loss_db, 4) for name, loss_db in losses.items()}
 
     losses = losses_at(percent)
@@ -70,7 +76,7 @@ def trace(
         sight = ", beyond the horizon" if horizons_km else ", in line of sight"
     frequency = f"{model.frequency_ghz:g} GHz"
     return PathResult(
-        title=f"From {sender} to {receiver}, at {frequency}",
+        title=f"From {transmitter} to {receiver}, at {frequency}",
         answer=(
             f"{place} is {length_km:,.2f} km from {station.name}, on a bearing of "
             f"{azimuth_deg:.1f}°{sight}. The loss at {frequency} {verdict}."
@@ -80,11 +86,11 @@ def trace(
         by_mechanism=losses,
         losses=pd.DataFrame(rows),
         profile=_tabulate(profile, sending_m, receiving_m, site),
-        ends=(f"{sender}, {sending_m:g} m", f"{receiver}, {receiving_m:g} m"),
+        ends=(f"{transmitter}, {sending_m:g} m", f"{receiver}, {receiving_m:g} m"),
         horizons_km=horizons_km,
         effective_earth_radius_km=model.median_radius_km,
         note=model.note,
-        warnings=site.provenance.warnings,
+        warnings=list(site.provenance.warnings),
         credits=[f"{credit.rstrip('.')}." for credit in site.provenance.credits],
         inputs=site.provenance.digests(),
     )

@@ -1,19 +1,20 @@
 """The method `loss`: a map of path loss around a site, with contours."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from geokit.analysis.layers import rows_layer, shape_row
+from geokit.analysis.zones import TracedZone, trace_zone, zone_at_radius
 from geokit.config.method import Method
 from geokit.config.propagation import PropagationSection
 from geokit.config.quantities import Height
 from geokit.config.section import Section, as_list
 from geokit.config.terrain_study import TerrainStudy
-from geokit.result import Result
+from geokit.result import Notice, Result
 from geokit.result.builder import build_result
-from geokit.result.phrases import say_km2
+from geokit.result.phrases import count, say_km2
 from geokit.workers import Workers
 
 # Free space over one wavelength.
@@ -60,7 +61,7 @@ class LossMap(Method):
         return build_result(
             self.site.provenance,
             f"A run would map the path loss on {width:,} × {height:,} cells, and draw "
-            f"{contours} {'contour' if contours == 1 else 'contours'}.",
+            f"{count(contours, 'contour')}.",
             {},
         )
 
@@ -69,20 +70,33 @@ class LossMap(Method):
         loss_db = site.loss_map_db(height_m)
         lowest_db, highest_db = float(np.nanmin(loss_db)), float(np.nanmax(loss_db))
         levels = sorted(set(self.study.loss.contours_db))
-        contours = [self._contour(level_db) for level_db in levels]
+        zones = [self._contour(level_db) for level_db in levels]
+        contours = [
+            shape_row(
+                zone.shape,
+                f"{level_db:g} dB",
+                cut_off=zone.cut_off,
+                loss_db=level_db,
+                area_km2=zone.area_km2,
+            )
+            for level_db, zone in zip(levels, zones, strict=True)
+        ]
         answer = (
             f"Within {self.study.grid.radius_km:g} km of {self.study.site.name}, the path loss at "
             f"{site.frequency_ghz:g} GHz by {site.model.edition} runs from "
             f"{lowest_db:.0f} to {highest_db:.0f} dB"
         )
         if contours:
-            cut_off = site.rim_share(site.under(height_m, levels[0])) > 0
-            size = say_km2(contours[0]["area_km2"], at_least=cut_off)
+            size = say_km2(zones[0].area_km2, at_least=zones[0].cut_off)
             answer += f", and is under {levels[0]:g} dB over {size}"
         if lowest_db < _WAVELENGTH_LOSS_DB:
-            site.provenance.warnings.append(
-                f"Losses under {_WAVELENGTH_LOSS_DB:g} dB are within a wavelength of the site, "
-                "where no model holds. Check propagation.frequency_ghz."
+            site.provenance.warn(
+                Notice(
+                    "loss-within-wavelength",
+                    f"Losses under {_WAVELENGTH_LOSS_DB:g} dB are within a wavelength of the "
+                    "site, where no model holds.",
+                    "Check propagation.frequency_ghz.",
+                )
             )
         layer = rows_layer(
             contours[::-1],  # The smallest is drawn on top.
@@ -105,18 +119,14 @@ class LossMap(Method):
             site.provenance, answer + ".", results, rasters=rasters, layers={"contours": layer}
         )
 
-    def _contour(self, level_db: float) -> dict[str, Any]:
-        cells = self.site.under(self.study.loss.height_m, level_db)
-        rim = 0.0
+    def _contour(self, level_db: float) -> TracedZone:
+        site, height_m = self.site, self.study.loss.height_m
+        cells = site.under(height_m, level_db)
+        zone = trace_zone(site.grid, cells)
         if not cells.any():
-            self.site.provenance.warnings.append(
-                f"No cell's loss is under {level_db:g} dB: it has no contour."
-            )
-        elif rim := self.site.rim_share(cells):
-            self.site.provenance.warnings.append(
-                f"The {level_db:g} dB contour reaches the map's rim, and is cut off there. Raise "
-                "grid.radius_km to see all of it."
-            )
-        shape = self.site.trace(cells)
-        self.site.check_loss_leak(f"{level_db:g} dB", shape, level_db, self.study.loss.height_m)
-        return shape_row(shape, f"{level_db:g} dB", cut_off=rim > 0, loss_db=level_db)
+            words = f"No cell's loss is under {level_db:g} dB: it has no contour."
+            site.provenance.warn(Notice("contour-empty", words))
+        if zone.cut_off:
+            site.provenance.warn(zone_at_radius(f"The {level_db:g} dB contour"))
+        site.check_loss_leak(f"{level_db:g} dB", zone.shape, level_db, height_m)
+        return zone

@@ -10,6 +10,7 @@ from geokit.geo import Grid
 from geokit.propagation import P452, loss_to_places
 from geokit.terrain import Terrain
 from tests.methods.coordination.lists import HILLS, degrees_from, disc, placed
+from tests.notices import has, only
 from tests.support import JODRELL, LOSS_STUDY, SARDINIA, SARDINIA_TERRAIN, ZONE_STUDY, changed
 
 COARSE = changed(LOSS_STUDY, grid={"cell_m": 2000})
@@ -45,7 +46,7 @@ def test_the_leak_is_reported_and_worst_cells_close_it(crs):
     small, large = (each.layers["contours"].features.geometry[0] for each in (centre, worst))
     assert leak_of(centre)["percent"] == pytest.approx(leak_percent(small, 18.3), abs=1.5)
     assert leak_of(centre)["percent"] > 3
-    assert any("cell_value" in each for each in centre.warnings)
+    assert "cell_value" in only(centre.warnings, "zone-leak").remedy
     assert max(leak_of(worst)["percent"], leak_percent(large, 18.3)) < 0.5
     loss_db = [each.rasters["path_loss"].values for each in (worst, centre)]
     assert (np.isnan(loss_db[0]) == np.isnan(loss_db[1])).all()
@@ -72,7 +73,7 @@ def test_a_larger_map_does_not_hide_a_leak():
     small, large = (geokit.run(changed(study, grid={"radius_km": km})) for km in (20, 120))
     assert leak_of(large)["percent"] < 1 < leak_of(small)["percent"]
     assert leak_of(large)["area_km2"] > leak_of(small)["area_km2"] / 2
-    assert any("cell_value" in each for each in large.warnings)
+    assert has(large.warnings, "zone-leak")
 
 
 def test_a_village_that_a_cell_hides_is_found_on_exact_paths(reference):

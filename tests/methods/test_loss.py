@@ -4,6 +4,7 @@ import pytest
 import geokit
 from geokit.export.folder import write_path
 from geokit.geo.plane import Plane
+from tests.notices import codes, has, only
 from tests.propagation.workbook import write_workbook
 from tests.support import LOSS_STUDY, SARDINIA, changed
 
@@ -21,19 +22,15 @@ def test_by_default_the_sea_is_sea_and_the_result_says_how_that_was_decided():
     assert (
         auto.rasters["path_loss"].values[far_out] < inland.rasters["path_loss"].values[far_out] - 3
     ).all()
-    assert any("land mask" in each for each in auto.assumptions)
-    assert any("taken as inland" in each for each in inland.assumptions)
+    assert has(auto.assumptions, "zones-from-land-mask")
+    assert "inland" in only(inland.assumptions, "one-climatic-zone")
 
 
 def test_contours_that_are_empty_or_cut_off_are_warned_of():
     result = geokit.run(changed(LOSS_STUDY, loss={"contours_db": [50, 125, 400]}))
     assert list(result.layers["contours"].features["loss_db"]) == [400, 125]
-    doubts = [each for each in result.warnings if "contour" in each]
-    assert ["under 50 dB" in doubts[0], "400 dB contour reaches" in doubts[1], len(doubts)] == [
-        True,
-        True,
-        2,
-    ]
+    assert "50 dB" in only(result.warnings, "contour-empty")
+    assert "400 dB" in only(result.warnings, "zone-at-radius")
 
 
 @pytest.fixture(scope="module")
@@ -100,7 +97,7 @@ def test_what_a_model_cannot_use_is_refused(study_with, model, tables, message):
 def test_p1546_warns_when_its_base_station_is_the_lower_antenna(study_with):
     for site_transmits in (False, True):
         study = changed(study_with("P.1546"), loss={"site_transmits": site_transmits})
-        assert ("not reciprocal" in " ".join(geokit.check(study).warnings)) != site_transmits
+        assert has(geokit.check(study).warnings, "model-not-reciprocal") != site_transmits
 
 
 def test_free_space_doubts_a_frequency_and_marks_a_cut_off_area():
@@ -115,8 +112,8 @@ def test_free_space_doubts_a_frequency_and_marks_a_cut_off_area():
             }
         )
 
-    assert "For 1400 MHz, write 1.4." in run(1400).warnings[0]
-    assert "within a wavelength" in run(0.001).warnings[-1]
+    assert "write 1.4." in only(run(1400).warnings, "gases-left-out").remedy
+    assert has(run(0.001).warnings, "loss-within-wavelength")
     usual = run(1.4)
-    assert len(usual.warnings) == 1
+    assert codes(usual.warnings) == ["zone-at-radius"]
     assert usual.answer.endswith("over at least 0.28 km².")

@@ -7,7 +7,7 @@ from geokit.arrays import Floats, finite
 from geokit.geo.stations import make_stations
 from geokit.interference.itu.m1652.aggregate import Aggregate
 from geokit.interference.monte_carlo import Sampling
-from geokit.result import Curve, Layer, Series
+from geokit.result import Curve, Layer, Notice, Series
 from geokit.result.builder import Findings
 from geokit.scenario.site import Site
 
@@ -15,7 +15,7 @@ _CASES = {"without_dfs": "Without DFS", "with_dfs": "With DFS"}
 _PERCENTILES = {"low": 5, "median": 50, "high": 95, "worst": 100}
 
 
-def add_outcome(parts: Findings, site: Site, aggregate: Aggregate, trials: int) -> None:
+def add_outcome(findings: Findings, site: Site, aggregate: Aggregate, trials: int) -> None:
     # The steps of one trial share their devices, so only whole trials are independent samples.
     sampling = Sampling(batch_samples=1, max_batches=trials)
     outcomes = sampling.run_all(aggregate.trial, site.workers, "Aggregate")
@@ -35,13 +35,17 @@ def add_outcome(parts: Findings, site: Site, aggregate: Aggregate, trials: int) 
         "in_sight_percent": 100 * in_sight.mean(),
         "silent_percent": 100 * silent.mean(),
     }
-    parts.results["aggregate"] = {"trials": trials} | {
+    findings.results["aggregate"] = {"trials": trials} | {
         key: None if np.isnan(value) else round(float(value), 3) for key, value in numbers.items()
     }
     if not in_sight.any():
-        parts.sentences.append("No device of the aggregate is within the radar's horizon.")
-        site.provenance.warnings.append(
-            "The aggregate counts no device. Check its zones' places, and aggregate.radar_height_m."
+        findings.sentences.append("No device of the aggregate is within the radar's horizon.")
+        site.provenance.warn(
+            Notice(
+                "m1652-no-device-in-sight",
+                "The aggregate counts no device.",
+                "Check its zones' places, and aggregate.radar_height_m.",
+            )
         )
         return
     _check_steps(site, aggregate, float(with_db.max()))
@@ -50,7 +54,7 @@ def add_outcome(parts: Findings, site: Site, aggregate: Aggregate, trials: int) 
         peak = f"their median peak is {peak_db:.1f} dB"
     moves = len(aggregate.stops_m) > 1
     when = "" if moves or aggregate.warm_up_turns else " just after the radar comes on"
-    parts.sentences.append(
+    findings.sentences.append(
         f"With DFS{when}, {aggregate.devices:,} devices together exceed I/N = {criterion_db:g} dB "
         f"in {over.percent:.3g} % of {trials:,} trials, and at "
         f"{numbers['steps_exceeded_percent']:.3g} % of the beam's steps; {peak}."
@@ -59,17 +63,17 @@ def add_outcome(parts: Findings, site: Site, aggregate: Aggregate, trials: int) 
     column, label = "azimuth_deg", "Radar's azimuth (°)"
     if aggregate.tracking:
         column, label = "angle_deg", "Beam's angle from the horizon where it starts (°)"
-    title = "I/N from all devices" + ", at the worst stop" * moves
+    title = "I/N from all devices, at the worst stop" if moves else "I/N from all devices"
     axis = column, label, aggregate.angles_deg
-    _add_curve(parts, "aggregate", title, axis, levels_db.max(axis=2), criterion_db)
+    _add_curve(findings, "aggregate", title, axis, levels_db.max(axis=2), criterion_db)
     if moves:
         distance_km = np.hypot(*aggregate.stops_m.T) / 1000
         axis = "distance_km", "Radar's distance from the site (km)", distance_km.round(3)
         title = "I/N from all devices, at the beam's worst step"
-        _add_curve(parts, "approach", title, axis, levels_db.max(axis=3), criterion_db)
+        _add_curve(findings, "approach", title, axis, levels_db.max(axis=3), criterion_db)
         longitude, latitude = site.grid.plane.to_degrees(*aggregate.stops_m.T)
-        columns = parts.tables["approach"].to_dict("list")
-        parts.layers["stops"] = Layer(
+        columns = findings.tables["approach"].to_dict("list")
+        findings.layers["stops"] = Layer(
             features=make_stations(latitude=latitude, longitude=longitude, **columns),
             title="Radar's stops",
             kind="station",
@@ -82,15 +86,18 @@ def _check_steps(site: Site, aggregate: Aggregate, worst_db: float) -> None:
     half_step = (0, 0.5) if aggregate.tracking else (0.5, 0)
     missed_db = float(pattern.gain_dbi(0, 0) - pattern.gain_dbi(*half_step))
     if missed_db > 0.5 and 0 <= aggregate.link.i_over_n_db - worst_db < missed_db:
-        site.provenance.warnings.append(
-            "The aggregate meets the protection criterion at Annex 6's steps of 1°. Between them "
-            f"it is not assessed, and the beam has up to {missed_db:.1f} dB more gain towards a "
-            "device, which is more than the margin."
+        site.provenance.warn(
+            Notice(
+                "m1652-peak-between-steps",
+                "The aggregate meets the protection criterion at Annex 6's steps of 1°. Between "
+                f"them it is not assessed, and the beam has up to {missed_db:.1f} dB more gain "
+                "towards a device, which is more than the margin.",
+            )
         )
 
 
 def _add_curve(
-    parts: Findings,
+    findings: Findings,
     key: str,
     title: str,
     axis: tuple[str, str, Floats],
@@ -112,9 +119,9 @@ def _add_curve(
             series.append(Series(name=about, x=x, y=median, low=low, high=high))
         if case == "with_dfs" and np.isfinite(worst).any():
             series.append(Series(name=f"{name}: worst trial", x=x, y=worst))
-    parts.tables[key] = pd.DataFrame(table)
+    findings.tables[key] = pd.DataFrame(table)
     if series:
-        parts.curves[key] = Curve(
+        findings.curves[key] = Curve(
             title=title,
             x_label=label,
             y_label="I/N (dB), where any device is sending",

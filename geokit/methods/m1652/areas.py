@@ -1,9 +1,13 @@
 """Annex 5 on a map: where one device hears the radar, harms it, or harms it without hearing."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from geokit.analysis.beyond_radius import note_reach
 from geokit.analysis.layers import shape_layer
+from geokit.analysis.zones import TracedZone, trace_zone, zone_at_radius
 from geokit.antennas import Pattern
 from geokit.arrays import Booleans, Floats
 from geokit.interference.budget import to_decibels
@@ -13,6 +17,7 @@ from geokit.propagation.elevations import horizon_m, site_elevation_deg
 from geokit.propagation.p525 import free_space_distance_m
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
 from geokit.propagation.ray_paths import RayPaths
+from geokit.result import Notice
 from geokit.result.builder import Findings
 from geokit.result.phrases import say_km2
 from geokit.scenario.site import Site
@@ -47,8 +52,12 @@ class Areas:
         self._eirp_dbm = float(to_decibels(device.eirp_mw))
         if (threshold_dbm := device.threshold_dbm) is None:
             threshold_dbm = float(detection_threshold_dbm(device.eirp_mw))
-            site.provenance.assumptions.append(
-                "A device's threshold is that of Annex 1: -62 dBm under 200 mW, and else -64 dBm."
+            site.provenance.assume(
+                Notice(
+                    "m1652-default-detection-threshold",
+                    "A device's threshold is that of Annex 1: -62 dBm under 200 mW, and else -64 "
+                    "dBm.",
+                )
             )
         self._threshold_dbm = threshold_dbm
         site.provenance.settings["Device"] = (
@@ -56,20 +65,32 @@ class Areas:
             f"{device.height_m:g} m above the ground, hearing {_say_level(threshold_dbm)}"
         )
         site.provenance.assumptions += [
-            "On the maps, a device is outdoors with a 0 dBi antenna. The loss from it to the radar "
-            "serves both ways, as in Annex 5.",
-            "On the maps, the radar's main beam reaches every cell, as in Annex 5."
+            Notice(
+                "m1652-device-outdoors",
+                "On the maps, a device is outdoors with a 0 dBi antenna. The loss from it to the "
+                "radar serves both ways, as in Annex 5.",
+            ),
+            Notice(
+                "m1652-main-beam-everywhere",
+                "On the maps, the radar's main beam reaches every cell, as in Annex 5.",
+            )
             if lowest_deg is None
-            else f"On the maps, the radar's beam faces each cell, but goes no lower than "
-            f"{lowest_deg:g}°.",
+            else Notice(
+                "m1652-lowest-beam",
+                "On the maps, the radar's beam faces each cell, but goes no lower than "
+                f"{lowest_deg:g}°.",
+            ),
         ]
         if study.propagation.percent is not None:
-            site.provenance.assumptions.append(
-                f"All three areas are for the loss not exceeded for {study.propagation.time}. At "
-                "other times the hidden area lies nearer or further."
+            site.provenance.assume(
+                Notice(
+                    "m1652-areas-time-percent",
+                    f"All three areas are for the loss not exceeded for {study.propagation.time}. "
+                    "At other times the hidden area lies nearer or further.",
+                )
             )
 
-    def add_to(self, parts: Findings) -> None:
+    def add_to(self, findings: Findings) -> None:
         site, link, device = self._site, self._link, self._study.device
         least_db, most_db = self._coupling_maps_db()
         i_over_n_db = link.interference_over_noise_db(self._eirp_dbm, least_db)
@@ -87,41 +108,50 @@ class Areas:
             "free_space_harm_km": free_km[0],
             "free_space_hearing_km": free_km[1],
         }
-        parts.results |= {key: round(float(value), 2) for key, value in numbers.items()}
+        findings.results |= {key: round(float(value), 2) for key, value in numbers.items()}
 
         harms, hears = i_over_n_db > link.i_over_n_db, level_dbm > self._threshold_dbm
-        deaf, cut = harm_db > hearing_db, site.rim_share(harms) > 0
-        # Wherever harm goes on past the rim, a deaf device has more hidden area beyond.
-        hidden = self._add_area(parts, "hidden", harms & ~hears, cut and deaf, visible=True)
-        hearing = self._add_area(parts, "hearing", hears, site.rim_share(hears) > 0, visible=True)
+        deaf, hidden_cells = harm_db > hearing_db, harms & ~hears
+        harm_zone, hearing_zone = trace_zone(site.grid, harms), trace_zone(site.grid, hears)
+        cut = harm_zone.cut_off
+        # Wherever harm goes on past the radius, a deaf device has more hidden area beyond.
+        hidden_zone = replace(trace_zone(site.grid, hidden_cells), cut_off=cut and deaf)
+        hidden = _add_area(findings, "hidden", hidden_zone, visible=True)
+        hearing = _add_area(findings, "hearing", hearing_zone, visible=True)
         # With a hidden area, the other two make up this one, which would only tint them.
-        harm = self._add_area(parts, "harm", harms, cut, visible=not deaf)
+        harm = _add_area(findings, "harm", harm_zone, visible=not deaf)
         if not deaf:
             verdict = (
                 f"There is no hidden area: one device needs to hear only {_say_level(needed_dbm)}."
             )
         else:
-            beyond = cut and not (harms & ~hears).any()
+            beyond = cut and not hidden_cells.any()
             where = "lies beyond the map" if beyond else f"is {hidden}"
-            if not cut and (harms & ~hears).sum() < _FEWEST_CELLS:
-                site.provenance.warnings.append(
-                    "A hidden area exists, since a device needs more loss to meet the protection "
-                    "criterion than it can detect the radar through. The cells are too large to "
-                    "show it, so hidden_area_km2 is not reliable. Make grid.cell_m smaller."
+            if not cut and hidden_cells.sum() < _FEWEST_CELLS:
+                site.provenance.warn(
+                    Notice(
+                        "m1652-hidden-area-unresolved",
+                        "A hidden area exists, since a device needs more loss to meet the "
+                        "protection criterion than it can detect the radar through. The cells are "
+                        "too large to show it, so hidden_area_km2 is not reliable.",
+                        "Make grid.cell_m smaller.",
+                    )
                 )
             verdict = (
                 f"The hidden area, where it harms without hearing, {where}; a threshold of "
                 f"{_say_level(needed_dbm)} would leave none."
             )
-        parts.sentences += [
+        findings.sentences += [
             f"By {EDITION}, a {device.eirp_mw:g} mW device would harm the radar from {harm}, and "
             f"hears it in {hearing}.",
             verdict,
         ]
-        self._check_leaks(parts)
-        self._doubt_reach(harms | hears)
+        self._check_leaks(findings)
+        if harm_zone.cut_off or hearing_zone.cut_off:
+            site.provenance.warn(zone_at_radius("An area"))
+        self._check_horizon(harms | hears)
         note_reach(site.provenance, site, [harm_db, hearing_db])
-        parts.rasters |= {
+        findings.rasters |= {
             "i_over_n": site.raster(
                 i_over_n_db.astype(np.float32),
                 title="I/N from one device",
@@ -139,21 +169,19 @@ class Areas:
             "path_loss": site.loss_raster(device.height_m, {}),
         }
 
-    def _doubt_reach(self, cells: Booleans) -> None:
+    def _check_horizon(self, cells: Booleans) -> None:
         site, study = self._site, self._study
-        if site.rim_share(cells):
-            site.provenance.warnings.append(
-                "The areas reach the map's rim, and are cut off there. Raise grid.radius_km to see "
-                "all of them."
-            )
         sight_m = horizon_m([study.site.height_m, study.device.height_m], EARTH_RADIUS_KM).sum()
-        if not study.propagation.on_terrain and (site.polar()[1][cells] > sight_m).any():
-            site.provenance.warnings.append(
-                f"Free space has no horizon. On a smooth Earth it is {sight_m / 1000:,.0f} km "
-                "away, and the areas beyond that are not realistic."
+        if math.isinf(site.model.median_radius_km) and (site.polar()[1][cells] > sight_m).any():
+            site.provenance.warn(
+                Notice(
+                    "free-space-beyond-horizon",
+                    f"Free space has no horizon. On a smooth Earth it is {sight_m / 1000:,.0f} km "
+                    "away, and the areas beyond that are not realistic.",
+                )
             )
 
-    def _check_leaks(self, parts: Findings) -> None:
+    def _check_leaks(self, findings: Findings) -> None:
         link = self._link
 
         def over_criterion_db(paths: RayPaths) -> Floats:
@@ -165,7 +193,7 @@ class Areas:
             return np.minimum(over_criterion_db(paths), undetected_db)
 
         for key, excess_db in (("harm", over_criterion_db), ("hidden", hidden_db)):
-            layer = parts.layers[f"{key}_area"]
+            layer = findings.layers[f"{key}_area"]
             zone = layer.features.union_all()
             self._site.check_leak(layer.title, zone, excess_db, self._study.device.height_m)
 
@@ -197,13 +225,19 @@ class Areas:
         beam_deg = np.maximum(path_deg, lowest_deg)
         return self._pattern.gain_dbi(0, path_deg, pointing_elevation_deg=beam_deg)
 
-    def _add_area(
-        self, parts: Findings, key: str, cells: Booleans, cut: bool, visible: bool
-    ) -> str:
-        """Returns its size in words."""
-        (title, about), shape = _AREAS[key], self._site.trace(cells)
-        layer, size_km2 = shape_layer(shape, title, cut_off=cut, description=about, visible=visible)
-        parts.layers[f"{key}_area"], parts.results[f"{key}_area_km2"] = layer, size_km2
-        if not (cut or cells.any()):
-            return "an area too small for the map's cells"
-        return say_km2(size_km2, at_least=cut)
+
+def _add_area(findings: Findings, key: str, zone: TracedZone, *, visible: bool) -> str:
+    """Returns its size in words."""
+    title, about = _AREAS[key]
+    layer, size_km2 = shape_layer(
+        zone.shape,
+        title,
+        cut_off=zone.cut_off,
+        columns={"area_km2": zone.area_km2},
+        description=about,
+        visible=visible,
+    )
+    findings.layers[f"{key}_area"], findings.results[f"{key}_area_km2"] = layer, size_km2
+    if zone.shape.is_empty and not zone.cut_off:
+        return "an area too small for the map's cells"
+    return say_km2(size_km2, at_least=zone.cut_off)

@@ -1,4 +1,4 @@
-"""The study tables of M.1652."""
+"""The study sections of M.1652."""
 
 import math
 from collections.abc import Mapping
@@ -80,9 +80,9 @@ class RadarSection(PatternSection):
         return self.value("platform") in ("ship", "airborne")
 
 
-def _preset_of(table: Any, key: str) -> Radar | None:
-    """For a table that is not yet checked."""
-    name = table.get("preset") if isinstance(table, Mapping) else table
+def _preset_of(section: Any, key: str) -> Radar | None:
+    """For a section that is not yet checked."""
+    name = section.get("preset") if isinstance(section, Mapping) else section
     try:
         return find_radar(name) if isinstance(name, str) else None
     except InputError as error:

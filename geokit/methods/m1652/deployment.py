@@ -17,7 +17,7 @@ from geokit.interference.itu.m1652.link import Link, detection_threshold_dbm
 from geokit.methods.m1652.aggregate import add_outcome
 from geokit.methods.m1652.config import FURTHEST_KM, AggregateSection, RadarStudy, ZoneSection
 from geokit.propagation.elevations import horizon_m
-from geokit.result import Layer
+from geokit.result import Layer, Notice
 from geokit.result.builder import Findings
 from geokit.scenario.loading import load_shape
 from geokit.scenario.site import Site
@@ -34,29 +34,29 @@ _HILL_M = 100.0
 
 class Deployment:
     def __init__(
-        self, study: RadarStudy, table: AggregateSection, site: Site, link: Link, pattern: Pattern
+        self, study: RadarStudy, section: AggregateSection, site: Site, link: Link, pattern: Pattern
     ) -> None:
-        self._study, self._table, self._site = study, table, site
-        radar, zones = study.radar, table.zone
-        self._stops = (table.stops or _STOPS) if radar.moves else 1
+        self._study, self._section, self._site = study, section, site
+        radar, zones = study.radar, section.zone
+        self._stops = (section.stops or _STOPS) if radar.moves else 1
         if (
-            paths := table.devices * (self._stops + table.warm_up_turns) * table.trials
+            paths := section.devices * (self._stops + section.warm_up_turns) * section.trials
         ) > _MOST_PATHS:
             raise InputError(
                 f"aggregate: the devices, trials and turns make {paths:,} paths, and the limit is "
                 f"{_MOST_PATHS:,}. Lower one of them."
             )
         slope_db_per_decade, clutter_loss_db = _LOSSES_DB[radar.value("platform") or "ground"]
-        slopes_db = tuple(table.slope_db_per_decade or slope_db_per_decade)
-        if table.reference_distance_m and set(slopes_db) == {20}:
+        slopes_db = tuple(section.slope_db_per_decade or slope_db_per_decade)
+        if section.reference_distance_m and set(slopes_db) == {20}:
             raise InputError(
                 "aggregate.reference_distance_m has no effect in free space. Remove it."
             )
         self._shapes, in_plane = zip(*map(self._read_zone, zones), strict=True)
         scatter = Scatter(in_plane, [zone.share_percent for zone in zones])
         heights_m = np.array([zone.building_height_m for zone in zones])
-        radar_m, eirp_mw = table.radar_height_m or study.site.height_m, np.array(table.eirp_mw)
-        sight_m = horizon_m([radar_m, heights_m.max()], table.effective_earth_radius_km).sum()
+        radar_m, eirp_mw = section.radar_height_m or study.site.height_m, np.array(section.eirp_mw)
+        sight_m = horizon_m([radar_m, heights_m.max()], section.effective_earth_radius_km).sum()
         thresholds_dbm = detection_threshold_dbm(eirp_mw)
         if study.device.threshold_dbm is not None:
             thresholds_dbm[:] = study.device.threshold_dbm
@@ -68,55 +68,58 @@ class Deployment:
             elevation_deg=radar.min_elevation_deg or 0.0,
             tracking=radar.tracking,
             stops_m=self._track_m(scatter, sight_m),
-            warm_up_turns=table.warm_up_turns,
+            warm_up_turns=section.warm_up_turns,
             scatter=scatter,
             building_heights_m=heights_m,
-            devices=table.devices,
+            devices=section.devices,
             eirp_mw=eirp_mw,
-            eirp_shares=np.divide(table.eirp_share_percent, sum(table.eirp_share_percent)),
+            eirp_shares=np.divide(section.eirp_share_percent, sum(section.eirp_share_percent)),
             thresholds_dbm=thresholds_dbm,
             detection_probability=1.0,
             frequency_ghz=site.frequency_ghz,
             slope_db_per_decade=slopes_db,
-            clutter_loss_db=tuple(table.clutter_loss_db or clutter_loss_db),
-            reference_distance_m=table.reference_distance_m or _REFERENCE_M,
-            effective_earth_radius_km=table.effective_earth_radius_km,
+            clutter_loss_db=tuple(section.clutter_loss_db or clutter_loss_db),
+            reference_distance_m=section.reference_distance_m or _REFERENCE_M,
+            effective_earth_radius_km=section.effective_earth_radius_km,
         )
         self._state_assumptions()
 
-    def add_to(self, parts: Findings, probability: float | None) -> None:
+    def add_to(self, findings: Findings, probability: float | None) -> None:
         """`probability` is that of Annex 4, if the pulses are known."""
-        table, source = self._table, "by Annex 4"
-        if table.detection_percent is not None:
-            probability, source = table.detection_percent / 100, "as given"
+        section, source = self._section, "by Annex 4"
+        if section.detection_percent is not None:
+            probability, source = section.detection_percent / 100, "as given"
         elif probability is None:
             probability, source = 1.0, "since the study has no [detection]"
-        self._site.provenance.assumptions.append(
-            f"At each step of the beam, a device over its threshold detects the radar with a "
-            f"chance of {100 * probability:.4g} %, {source}. It is silent from that step on."
+        self._site.provenance.assume(
+            Notice(
+                "m1652-detection-probability",
+                "At each step of the beam, a device over its threshold detects the radar with a "
+                f"chance of {100 * probability:.4g} %, {source}. It is silent from that step on.",
+            )
         )
         columns = {
-            "name": [f"{zone.name}, {zone.share_percent:g} % of devices" for zone in table.zone],
-            "share_percent": [zone.share_percent for zone in table.zone],
-            "building_height_m": [zone.building_height_m for zone in table.zone],
+            "name": [f"{zone.name}, {zone.share_percent:g} % of devices" for zone in section.zone],
+            "share_percent": [zone.share_percent for zone in section.zone],
+            "building_height_m": [zone.building_height_m for zone in section.zone],
             "area_km2": [round(area_km2(shape), 2) for shape in self._shapes],
         }
-        parts.layers["deployment"] = Layer(
+        findings.layers["deployment"] = Layer(
             features=gpd.GeoDataFrame(columns, geometry=list(self._shapes), crs=WGS84),
             title="Devices of the aggregate",
             kind="outline",
         )
         aggregate = replace(self.aggregate, detection_probability=probability)
-        add_outcome(parts, self._site, aggregate, table.trials)
+        add_outcome(findings, self._site, aggregate, section.trials)
 
     def _read_zone(self, zone: ZoneSection) -> tuple[shapely.Geometry, shapely.Geometry]:
         """Its shape on WGS 84, and in the site's plane."""
-        table, plane = self._table, self._site.grid.plane
+        section, plane = self._section, self._site.grid.plane
         with blame(f'aggregate.zone "{zone.name}"'):
             if zone.radii_km:
                 centre = plane
-                if table.latitude is not None and table.longitude is not None:
-                    centre = Plane(latitude=table.latitude, longitude=table.longitude)
+                if section.latitude is not None and section.longitude is not None:
+                    centre = Plane(latitude=section.latitude, longitude=section.longitude)
                 inner, outer = (disc(1000 * km) for km in zone.radii_km)
                 shape = to_wgs84([outer.difference(inner)], centre.crs)[0]
             else:
@@ -131,7 +134,7 @@ class Deployment:
 
     def _track_m(self, scatter: Scatter, sight_m: float) -> Floats:
         """The stops, from where a device can first be in sight to the site."""
-        way = np.radians(self._table.approach_azimuth_deg or 0)
+        way = np.radians(self._section.approach_azimuth_deg or 0)
         east, north = np.sin(way), np.cos(way)
         along_m, aside_m = np.array([[east, north], [north, -east]]) @ scatter.corners_m.T
         near = np.abs(aside_m) <= sight_m
@@ -139,7 +142,7 @@ class Deployment:
         return np.outer(np.linspace(0, start_m, self._stops)[::-1], [east, north])
 
     def _state_assumptions(self) -> None:
-        site, table, made = self._site, self._table, self.aggregate
+        site, section, made = self._site, self._section, self.aggregate
         slope, clutter = (
             " to ".join(f"{end:g}" for end in span)
             for span in (made.slope_db_per_decade, made.clutter_loss_db)
@@ -152,7 +155,7 @@ class Deployment:
             )
         powers = ", ".join(
             f"{percent:g} % at {mw:g} mW"
-            for percent, mw in zip(table.eirp_share_percent, table.eirp_mw, strict=True)
+            for percent, mw in zip(section.eirp_share_percent, section.eirp_mw, strict=True)
         )
         beam = f"makes one turn at {made.elevation_deg:g}° of elevation, from a random azimuth"
         if made.tracking:
@@ -161,36 +164,55 @@ class Deployment:
                 "would place this radar at random too, but here the study places it"
             )
         start = "All devices are sending when a trial starts, as if the radar had just come on."
-        if table.warm_up_turns:
+        if section.warm_up_turns:
             start = (
-                f"Each trial has {table.warm_up_turns} uncounted "
-                f"{'turn' if table.warm_up_turns == 1 else 'turns'} first, to silence devices."
+                f"Each trial has {section.warm_up_turns} uncounted "
+                f"{'turn' if section.warm_up_turns == 1 else 'turns'} first, to silence devices."
             )
-        site.provenance.settings["Aggregate"] = f"{table.devices:,} devices: {powers}"
+        site.provenance.settings["Aggregate"] = f"{section.devices:,} devices: {powers}"
         site.provenance.assumptions += [
-            f"In the aggregate, the loss is {loss}, plus {clutter} dB. Each device has its own "
-            "uniform draws.",
-            f"The aggregate uses no terrain. The radar is {made.radar_height_m:g} m above a smooth "
-            f"Earth of radius {made.effective_earth_radius_km:,.0f} km, and devices beyond the "
-            "horizon are left out.",
-            "Devices are spread evenly through each zone, over any water too, and up to its "
-            "buildings' height. Their antennas are those of Annex 6, Appendix 2.",
-            f"{start} In steps of 1°, the beam {beam}.",
+            Notice(
+                "m1652-aggregate-loss",
+                f"In the aggregate, the loss is {loss}, plus {clutter} dB. Each device has its "
+                "own uniform draws.",
+            ),
+            Notice(
+                "m1652-smooth-earth",
+                f"The aggregate uses no terrain. The radar is {made.radar_height_m:g} m above a "
+                f"smooth Earth of radius {made.effective_earth_radius_km:,.0f} km, and devices "
+                "beyond the horizon are left out.",
+            ),
+            Notice(
+                "m1652-device-spread",
+                "Devices are spread evenly through each zone, over any water too, and up to its "
+                "buildings' height. Their antennas are those of Annex 6, Appendix 2.",
+            ),
+            Notice("m1652-beam-scan", f"{start} In steps of 1°, the beam {beam}."),
         ]
         if self._study.radar.moves:
-            site.provenance.assumptions.append(
-                f"The radar comes to the site from {np.hypot(*made.stops_m[0]) / 1000:,.0f} km "
-                f"away, on the devices' horizon, at an azimuth of "
-                f"{table.approach_azimuth_deg or 0:g}°. The beam moves afresh at each of "
-                f"{self._stops} stops. The maps show the radar at the site."
+            site.provenance.assume(
+                Notice(
+                    "m1652-radar-track",
+                    f"The radar comes to the site from {np.hypot(*made.stops_m[0]) / 1000:,.0f} "
+                    "km away, on the devices' horizon, at an azimuth of "
+                    f"{section.approach_azimuth_deg or 0:g}°. The beam moves afresh at each of "
+                    f"{self._stops} stops. The maps show the radar at the site.",
+                )
             )
-        elif table.radar_height_m is None and site.terrain.site_ground_m > _HILL_M:
-            site.provenance.warnings.append(
-                f"The site's ground is at {site.terrain.site_ground_m:,.0f} m, yet the aggregate "
-                "takes it as level with the devices'. Set aggregate.radar_height_m."
+        elif section.radar_height_m is None and site.terrain.site_ground_m > _HILL_M:
+            site.provenance.warn(
+                Notice(
+                    "m1652-radar-on-hill",
+                    f"The site's ground is at {site.terrain.site_ground_m:,.0f} m, yet the "
+                    "aggregate takes it as level with the devices'.",
+                    "Set aggregate.radar_height_m.",
+                )
             )
         if isinstance(made.pattern, M1652Radar) and made.pattern.beamwidth_deg < 1:
-            site.provenance.assumptions.append(
-                f"The beam is {made.pattern.beamwidth_deg:.2f}° wide, so Annex 6's steps miss its "
-                "peak for some devices."
+            site.provenance.assume(
+                Notice(
+                    "m1652-narrow-beam",
+                    f"The beam is {made.pattern.beamwidth_deg:.2f}° wide, so Annex 6's steps miss "
+                    "its peak for some devices.",
+                )
             )

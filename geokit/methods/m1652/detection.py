@@ -9,7 +9,7 @@ from geokit.errors import InputError
 from geokit.interference.itu.m1652 import detection
 from geokit.interference.monte_carlo import Sampling
 from geokit.methods.m1652.config import LONGEST_DWELL_MS, DetectionSection, RadarStudy
-from geokit.result import Curve, Series
+from geokit.result import Curve, Notice, Series
 from geokit.result.builder import Findings
 from geokit.scenario.site import Site
 
@@ -21,26 +21,36 @@ class Listening:
     """`pulses` is None if neither the study nor Annex 4 gives them."""
 
     def __init__(self, study: RadarStudy, site: Site) -> None:
-        self._seed, self._site, table = study.seed, site, study.detection
-        self.pulses = _read(table) if table else detection.BASELINES.get(study.radar.preset or "")
+        self._seed, self._site, section = study.seed, site, study.detection
+        self.pulses = (
+            _read(section) if section else detection.BASELINES.get(study.radar.preset or "")
+        )
         if not (pulses := self.pulses):
             return
         site.provenance.settings["Pulses"] = (
             f"{pulses.pulse_width_us:g} µs, {pulses.pulses_per_s:g} a second, for "
-            f"{pulses.dwell_ms:.4g} ms in each sweep{'' if table else ', as in Annex 4'}"
+            f"{pulses.dwell_ms:.4g} ms in each sweep{'' if section else ', as in Annex 4'}"
         )
-        site.provenance.assumptions.append(
-            "One whole pulse in a gap between packets is a detection. Annex 4's gaps are read as "
-            "microseconds, and a packet lasts 8 × size / rate. The maps show where the pulses are "
-            "strong enough, whatever this chance."
+        site.provenance.assume(
+            Notice(
+                "m1652-detection-rule",
+                "One whole pulse in a gap between packets is a detection. Annex 4's gaps are read "
+                "as microseconds, and a packet lasts 8 × size / rate. The maps show where the "
+                "pulses are strong enough, whatever this chance.",
+            )
         )
-        if table and not (1 <= table.pulse_width_us <= 20 and 200 <= table.pulses_per_s <= 4000):
-            site.provenance.warnings.append(
-                "Annex 2's device takes only pulses of 1 to 20 µs, at 200 to 4,000 a second, for a "
-                "radar's. It might ignore these, however strong."
+        if section and not (
+            1 <= section.pulse_width_us <= 20 and 200 <= section.pulses_per_s <= 4000
+        ):
+            site.provenance.warn(
+                Notice(
+                    "m1652-pulses-out-of-range",
+                    "Annex 2's device takes only pulses of 1 to 20 µs, at 200 to 4,000 a second, "
+                    "for a radar's. It might ignore these, however strong.",
+                )
             )
 
-    def add_to(self, parts: Findings) -> float | None:
+    def add_to(self, findings: Findings) -> float | None:
         """Returns the probability for one sweep."""
         if not self.pulses:
             return None
@@ -52,14 +62,14 @@ class Listening:
             f"detection_{end}percent": (100 * detection.after_sweeps(one / 100, _SWEEPS)).round(4)
             for end, one in ends.items()
         }
-        parts.results |= {key: float(values[0]) for key, values in columns.items()}
-        parts.sentences.append(
+        findings.results |= {key: float(values[0]) for key, values in columns.items()}
+        findings.sentences.append(
             f"A busy device in range detects {np.floor(10 * found.percent) / 10:g} % of sweeps."
         )
-        parts.tables["detection"] = pd.DataFrame({"sweeps": _SWEEPS, **columns})
+        findings.tables["detection"] = pd.DataFrame({"sweeps": _SWEEPS, **columns})
         y, low, high = columns.values()
         name = "Estimate, with its 95 % interval"
-        parts.curves["detection"] = Curve(
+        findings.curves["detection"] = Curve(
             title="Chance that a busy device detects the radar",
             x_label="Sweeps of the beam",
             y_label="Detected at least once (%)",
@@ -69,13 +79,13 @@ class Listening:
         return found.percent / 100
 
 
-def _read(table: DetectionSection) -> detection.Pulses:
-    dwell_ms = table.dwell_ms or detection.dwell_time_ms(
-        table.beamwidth_deg or 0, table.scan_deg_per_s or 1
+def _read(section: DetectionSection) -> detection.Pulses:
+    dwell_ms = section.dwell_ms or detection.dwell_time_ms(
+        section.beamwidth_deg or 0, section.scan_deg_per_s or 1
     )
     if dwell_ms > LONGEST_DWELL_MS:
         raise InputError(
             f"detection: the beam takes {dwell_ms:,.0f} ms to pass, and the limit is "
             f"{LONGEST_DWELL_MS:,.0f}. Give that as dwell_ms, for a lower bound."
         )
-    return detection.Pulses(table.pulse_width_us, table.pulses_per_s, dwell_ms)
+    return detection.Pulses(section.pulse_width_us, section.pulses_per_s, dwell_ms)

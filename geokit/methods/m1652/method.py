@@ -8,8 +8,9 @@ from geokit.methods.m1652.areas import Areas
 from geokit.methods.m1652.config import RadarStudy
 from geokit.methods.m1652.deployment import Deployment
 from geokit.methods.m1652.detection import Listening
-from geokit.result import Result
+from geokit.result import Notice, Result
 from geokit.result.builder import Findings, build_result
+from geokit.result.phrases import span
 from geokit.workers import Workers
 
 # That of M.1638.
@@ -46,45 +47,64 @@ class RadarSharing(Method):
         work = [f"map where a device hears and harms the radar, on {width:,} × {height:,} cells"]
         if self.listening.pulses:
             work.append("find its chance of detecting the pulses")
-        if table := self.study.aggregate:
-            work.append(f"add up {table.devices:,} devices in each of {table.trials:,} trials")
+        if section := self.study.aggregate:
+            work.append(f"add up {section.devices:,} devices in each of {section.trials:,} trials")
         return build_result(self.site.provenance, f"A run would {'; '.join(work)}.", {})
 
     def run(self) -> Result:
-        parts = Findings(results={"edition": EDITION, "model": self.site.model.edition})
-        self.areas.add_to(parts)
-        probability = self.listening.add_to(parts)
+        findings = Findings(results={"edition": EDITION, "model": self.site.model.edition})
+        self.areas.add_to(findings)
+        probability = self.listening.add_to(findings)
         if self.deployment:
-            self.deployment.add_to(parts, probability)
-        return parts.result(self.site.provenance)
+            self.deployment.add_to(findings, probability)
+        return findings.result(self.site.provenance)
 
     def _state_radar(self) -> None:
-        site, link, table = self.site, self.link, self.study.radar
-        preset = radars.RADARS.get(table.preset or "")
+        site, link, section = self.site, self.link, self.study.radar
+        preset = radars.RADARS.get(section.preset or "")
         site.provenance.settings["Radar"] = (
             f"{f'{preset.name}: ' if preset else ''}{link.peak_power_kw:g} kW peak, "
             f"{link.gain_dbi:g} dBi, {link.if_bandwidth_mhz:g} MHz, noise figure "
             f"{link.noise_figure_db:g} dB, I/N up to {link.i_over_n_db:g} dB"
         )
         site.provenance.assumptions += [
-            f"The method is that of {EDITION}, as in the 2008 Radio Regulations. A later edition "
-            "may be in force.",
-            "Devices are on the radar's channel, with an even spectrum and its polarization. The "
-            "radar's noise is that of its noise figure at 290 K.",
+            Notice(
+                "method-edition",
+                f"The method is that of {EDITION}, as in the 2008 Radio Regulations. A later "
+                "edition may be in force.",
+            ),
+            Notice(
+                "m1652-co-channel",
+                "Devices are on the radar's channel, with an even spectrum and its polarization. "
+                "The radar's noise is that of its noise figure at 290 K.",
+            ),
         ]
         if preset:
-            site.provenance.assumptions.append(
-                f"What the study does not say of the radar is from {radars.EDITION}."
+            site.provenance.assume(
+                Notice(
+                    "m1652-radar-preset",
+                    f"What the study does not say of the radar is from {radars.EDITION}.",
+                )
             )
-            site.provenance.assumptions += filter(None, [preset.choices])
+            if preset.choices:
+                site.provenance.assume(preset.choices)
         low_mhz, high_mhz = preset.band_mhz if preset else _BAND_MHZ
         if not low_mhz <= round(1000 * site.frequency_ghz, 6) <= high_mhz:
-            band = f"{low_mhz:g}{f' to {high_mhz:g}' * (high_mhz > low_mhz)} MHz"
-            site.provenance.warnings.append(
-                f"propagation.frequency_ghz is {site.frequency_ghz:g}, but "
-                f"{f'radar {preset.name} works' if preset else 'these radars work'} at {band}."
+            radars_work = f"radar {preset.name} works" if preset else "these radars work"
+            site.provenance.warn(
+                Notice(
+                    "frequency-out-of-band",
+                    f"propagation.frequency_ghz is {site.frequency_ghz:g}, but {radars_work} at "
+                    f"{span([low_mhz, high_mhz])} MHz.",
+                )
             )
-        if table.value("platform") == "airborne" and self.study.propagation.model == "P.452":
-            site.provenance.warnings.append(
-                "P.452 is for stations on the ground, and not for an aircraft."
+        # Statistics of time over terrain come from paths between stations on the ground.
+        propagation = site.scenario.propagation
+        terrestrial = propagation.on_terrain and propagation.percent is not None
+        if terrestrial and section.value("platform") == "airborne":
+            site.provenance.warn(
+                Notice(
+                    "terrestrial-model-for-aircraft",
+                    f"{propagation.name} is for stations on the ground, and not for an aircraft.",
+                )
             )

@@ -17,6 +17,7 @@ from geokit.geo.scatter import Scatter
 from geokit.methods.m1652.config import RadarStudy
 from geokit.methods.m1652.method import RadarSharing
 from geokit.workers import Workers
+from tests.notices import has, only
 from tests.support import PRAGUE, cell_centres, changed
 
 STUDY = {
@@ -72,18 +73,25 @@ def test_in_free_space_the_hidden_area_is_a_ring():
     level, loss = (found.rasters[name].values for name in ("radar_level", "path_loss"))
     assert level == pytest.approx(68.52 - loss, abs=0.01, nan_ok=True)
     (warning,) = found.warnings
-    assert "no horizon. On a smooth Earth it is 26 km" in warning
+    assert warning.code == "free-space-beyond-horizon"
+    assert "26 km" in warning
 
 
 def test_a_small_map_does_not_pass_for_no_hidden_area():
     found = geokit.run(STUDY)
     assert "beyond the map" in found.answer
-    assert "cut off" in found.warnings[0]
+    assert has(found.warnings, "zone-at-radius")
     keen = geokit.run(changed(STUDY, device={"detection_threshold_dbm": -71}))
     assert "no hidden area" in keen.answer
-    assert "5600 to 5650" in str(
-        geokit.run(changed(STUDY, radar="C", propagation={"frequency_ghz": 5.3})).warnings
-    )
+    off_band = geokit.run(changed(STUDY, radar="C", propagation={"frequency_ghz": 5.3}))
+    assert "5600 to 5650" in only(off_band.warnings, "frequency-out-of-band")
+
+
+@pytest.mark.parametrize("model", ["P.452", "P.526", "P.525"])
+def test_a_terrestrial_model_is_warned_of_for_an_aircraft(model):
+    keys = {"propagation": {"model": model, "frequency_ghz": 5.6}, "terrain": {"source": "flat"}}
+    plan = geokit.check(STUDY | keys | {"radar": {"preset": "C", "platform": "airborne"}})
+    assert has(plan.warnings, "terrestrial-model-for-aircraft") == (model == "P.452")
 
 
 def test_on_terrain_each_area_holds_exactly_its_cells():
@@ -103,7 +111,7 @@ def test_on_terrain_each_area_holds_exactly_its_cells():
         138, abs=10
     )  # Cagliari.
     assert (table["with_dfs_worst_i_over_n_db"] <= table["without_dfs_worst_i_over_n_db"]).all()
-    assert "free space to 1 km" in str(found.assumptions)
+    assert "to 1 km" in only(found.assumptions, "m1652-aggregate-loss")
 
 
 def test_a_raised_beam_has_less_gain_both_ways():
@@ -158,7 +166,7 @@ def test_devices_beyond_the_horizon_are_left_out():
     )
     assert near.results["aggregate"]["in_sight_percent"] == 100
     assert far.results["aggregate"]["max_i_over_n_with_dfs_db"] is None
-    assert "counts no device" in str(far.warnings)
+    assert has(far.warnings, "m1652-no-device-in-sight")
 
 
 def test_the_standard_deployment_is_that_of_tables_6_and_7():
