@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.mirror import Mirror, serving
+from tests.propagation.toy import Toy, registered
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = Path(os.environ.get("GEOKIT_REFERENCE_DATA", ROOT.parent / "shared" / "data")).resolve()
@@ -47,6 +48,13 @@ def cache(tmp_path, monkeypatch):
 def mirror(cache):
     with serving(Mirror(REFERENCE / "copernicus")) as server:
         yield server
+
+
+@pytest.fixture
+def toy_model():
+    """The name of a registered model that has only `path_losses_db`."""
+    with registered(Toy) as name:
+        yield name
 
 
 def pytest_sessionfinish(session):

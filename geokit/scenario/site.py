@@ -91,7 +91,6 @@ class Site:
         # Paths in any direction have a step of their own.
         self._enter_settings(None if path and path[0] is None else self.step_m, mapped)
         self._enter_terrain(mapped, may_float)
-        self.own_warnings = list(provenance.warnings)
         self.leak_places = PLACES
         self._loss_maps: dict[tuple[float, float, Subcells | None], Floats] = {}
         self._sampled_losses: dict[tuple[float, float], Floats] = {}

@@ -10,7 +10,6 @@ import geokit
 from geokit import InputError
 from geokit.antennas import RA1631, Planar
 from geokit.config.antenna import AntennaSection, PatternSection
-from geokit.config.study import Study
 from geokit.config.validation import check_tables
 from geokit.inputs.antennas.names import KEYS
 from geokit.interference.distributions import Normal
@@ -19,8 +18,8 @@ from geokit.interference.telescope import mean_gain_dbi
 from geokit.methods.f1766.config import NetworkSection
 from geokit.methods.f1766.emission import read_emission
 from geokit.propagation.p452.percentages import TIME_PERCENTS
-from geokit.result.provenance import Ledger
-from geokit.workers import Workers
+from geokit.result.provenance import Provenance
+from tests.notices import only
 from tests.support import ZONE_STUDY, changed
 
 LOPSIDED = Planar(azimuth_deg=[0, 90, 180, 270], azimuth_loss_db=[0, 4, 20, 12], peak_gain_dbi=9)
@@ -59,7 +58,7 @@ def test_a_telescope_from_a_file_or_an_object_and_from_its_summary(tmp_path):
     path.write_text("GAIN 9 dBi\nHORIZONTAL 4\n0 0\n90 4\n180 20\n270 12")
     from_file = geokit.run(changed(SMALL, telescope={"pattern": str(path)}))
     assert "dish.msi" in str(from_file.inputs)
-    assert "dish.msi antenna" in str(from_file.assumptions)
+    assert "dish.msi" in only(from_file.assumptions, "antenna-no-vertical-cut")
     from_object = geokit.run(changed(SMALL, telescope={"pattern": LOPSIDED}))
     again = geokit.run(json.loads(json.dumps(from_object.study)))
     levels = [
@@ -81,9 +80,9 @@ def simulate(tmp_path):
     def levels(**keys):
         tables = {"height_m": 20, "simulation": {"trials": 2000, **keys}}
         network = check_tables(NetworkSection, tables, tmp_path)
-        scene = Ledger(Study(method="F.1766"), Workers(1))
-        scene.model, scene.study = SimpleNamespace(frequency_ghz=43), SimpleNamespace(seed=1)
-        emission = read_emission(network, network, 0, scene)
+        scenario = SimpleNamespace(seed=1)
+        site = SimpleNamespace(provenance=Provenance(), frequency_ghz=43, scenario=scenario)
+        emission = read_emission(network, network, 0, site)
         return emission.draw(np.random.default_rng(1), (2000, 1), 1)
 
     return levels

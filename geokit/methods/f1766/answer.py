@@ -5,13 +5,30 @@ from dataclasses import dataclass
 import pandas as pd
 
 from geokit.analysis.layers import Row
-from geokit.methods.f1766.boundaries import NO_ZONE, Circle
+from geokit.methods.f1766.boundaries import NO_ZONE, Circle, is_cut_off
 from geokit.methods.f1766.config import ZoneStudy
+from geokit.methods.f1766.model_limits import missing_propagation
 from geokit.methods.f1766.zones import Outcome
+from geokit.result import Notice
 from geokit.result.phrases import count, describe_skipped, some
+from geokit.scenario.assumptions import SCENARIO_CODES
 from geokit.scenario.site import Site
 
-CUT_OFF = "cut off at the rim"
+# Warnings on the site, terrain and refractivity. They hold whatever the networks and the search
+# are, so the answer only points to them. Any other warning puts "no zone is needed" in doubt.
+SITE_CODES = (
+    *SCENARIO_CODES,
+    "default-refractivity",
+    "site-on-water",
+    "raster-thinned",
+    "terrain-land-without-tile",
+    "terrain-shore-as-sea",
+    "terrain-source-off-map",
+    "terrain-tile-missing",
+    "terrain-voids-filled",
+    "terrain-zero-heights",
+    "f1766-clutter-counted-twice",
+)
 
 
 @dataclass(frozen=True)
@@ -21,12 +38,14 @@ class Conclusion:
     Attributes:
         no_zone: Whether the exclusion zone was searched for, and no channel or band needs one.
         in_doubt: Whether a warning on the networks or the search stands against that finding.
-        gaps: In words, each part of the networks that was not examined.
+        model_gaps: In words, the conditions of propagation that the model cannot give.
+        gaps: Those, and each part of the networks that was not examined.
     """
 
     protected: bool
     no_zone: bool
     in_doubt: bool
+    model_gaps: list[str]
     gaps: list[str]
     skipped_rows: int
 
@@ -42,25 +61,29 @@ class Conclusion:
         return False if self.protected else None
 
     def protects(self, outcome: Outcome) -> bool:
-        return _passes(outcome) and not (self.in_doubt or self.skipped_rows or _gaps(outcome))
+        return _passes(outcome) and not (
+            self.in_doubt or self.skipped_rows or self.model_gaps or _gaps(outcome)
+        )
 
 
 def conclude(study: ZoneStudy, site: Site, outcomes: list[Outcome]) -> Conclusion:
     """A zone's own margin may absorb a doubt. "No zone" has none, so any doubt withholds it."""
     no_zone = not study.zone.fixed and not any(each.needed for each in outcomes)
-    in_doubt = no_zone and any(each not in site.own_warnings for each in site.provenance.warnings)
+    in_doubt = no_zone and any(
+        getattr(each, "code", None) not in SITE_CODES for each in site.provenance.warnings
+    )
     if not no_zone:
         kind = "restricted" if study.zone.fixed else "exclusion"
-        site.provenance.warnings += [
-            f"No {kind} zone is needed{f' ({each.name})' if each.name else ''}."
-            for each in outcomes
-            if not each.needed
-        ]
-    gaps = list(dict.fromkeys(gap for each in outcomes for gap in _gaps(each)))
+        for outcome in outcomes:
+            if not outcome.needed:
+                which = f" ({outcome.name})" if outcome.name else ""
+                site.provenance.warn(Notice("no-zone-needed", f"No {kind} zone is needed{which}."))
+    model_gaps = missing_propagation(site)
+    gaps = [*model_gaps, *dict.fromkeys(gap for each in outcomes for gap in _gaps(each))]
     protected = all(map(_passes, outcomes)) and not (
         gaps or in_doubt or site.provenance.skipped_rows
     )
-    return Conclusion(protected, no_zone, in_doubt, gaps, site.provenance.skipped_rows)
+    return Conclusion(protected, no_zone, in_doubt, model_gaps, gaps, site.provenance.skipped_rows)
 
 
 def _passes(outcome: Outcome) -> bool:
@@ -74,7 +97,7 @@ def _gaps(outcome: Outcome) -> list[str]:
     for member, blocks in zip(outcome.case.members, outcome.judged.blocks, strict=True):
         network, placed = member.network, member.network.placed
         name = f'"{network.name}"'
-        if network.table.tiled:
+        if network.section.tiled:
             if placed.cut_off:
                 gaps.append(f"the area of {name} beyond the calculation radius")
             continue
@@ -96,7 +119,7 @@ def word_answer(
     leading: Outcome,
     results: Row,
     conclusion: Conclusion,
-) -> str:
+) -> list[str]:
     # A zone that fails matters more than the one that is largest.
     shown = next((each for each in outcomes if not each.judged.verdict.passes), leading)
     if conclusion.no_zone:
@@ -104,7 +127,7 @@ def word_answer(
         sentences = _with_no_zone(study, site, shown, conclusion)
     else:
         sentences = _with_zone(study, outcomes, shown, leading, results, conclusion)
-    channels = {member.network.table.channel for member in shown.case.members}
+    channels = {member.network.section.channel for member in shown.case.members}
     if len(channels) > 1:
         sentences.append(f"That is the aggregate of {len(channels)} channels.")
     if study.zone.judge_channels_separately:
@@ -113,17 +136,21 @@ def word_answer(
         sentences.append(f"Not assessed: {some(conclusion.gaps, 3, '; ')}.")
     if not conclusion.no_zone:
         sentences += _stations_taken(outcomes, shown)
-    if any(zone["name"].endswith(CUT_OFF) for zone in results["zones"]):
+    if any(
+        is_cut_off(each.exclusion, site, member.network.section.height_m)
+        for each in outcomes
+        for member, _ in each.own
+    ):
         sentences.append("The map's rim cuts the zone off.")
     for check in dict.fromkeys(check for each in outcomes for check in each.contradicted):
         sentences.append(f"A check with {check} does not bear this out: see the warnings.")
-    return " ".join(sentences)
+    return sentences
 
 
 def _with_no_zone(
     study: ZoneStudy, site: Site, shown: Outcome, conclusion: Conclusion
 ) -> list[str]:
-    terms = f", with restricted transmitters {shown.restricted}" if _restricts(shown) else ""
+    terms = f", with restricted transmitters {shown.restricted}" if shown.judged.restricts else ""
     data_loss = (
         f"the data loss at {study.site.name} is {shown.judged.verdict.percent:.2f} %, against "
         f"{study.protection.max_percent:g} % allowed"
@@ -163,7 +190,7 @@ def _with_zone(
             notes.insert(0, f"{results['zone_area_km2']:,.0f} km²")
     if notes:
         terms += f" ({', '.join(notes)})"
-    if _restricts(shown):
+    if shown.judged.restricts:
         terms += f" and restricted transmitters {shown.restricted}"
     finding, cause = "is protected" if verdict.passes else "is not protected", ""
     if not verdict.decided or (verdict.passes and not conclusion.protected):
@@ -180,17 +207,14 @@ def _with_zone(
     return sentences
 
 
-def _restricts(outcome: Outcome) -> bool:
-    return any("restricted" in "".join(blocks["status"]) for blocks in outcome.judged.blocks)
-
-
 def _stations_taken(outcomes: list[Outcome], shown: Outcome) -> list[str]:
     """Each channel's stations against its own zone, in the band of the outcome that is shown."""
     listed = [
         blocks
         for outcome in outcomes
         for member, blocks in outcome.own
-        if member.network.table.stations is not None and outcome.case.in_band == shown.case.in_band
+        if member.network.section.stations is not None
+        and outcome.case.in_band == shown.case.in_band
     ]
     if not listed:
         return []

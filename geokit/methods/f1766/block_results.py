@@ -11,7 +11,7 @@ from geokit.methods.f1766.paths import Linked
 from geokit.methods.f1766.simulation import NOT_ASSESSED
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Outcome
-from geokit.result import Layer
+from geokit.result import Layer, Notice
 from geokit.result.phrases import some
 from geokit.scenario.site import Site
 
@@ -43,11 +43,11 @@ def list_blocks(
             network = member.network
             labels = {"network": network.name} | ({"case": outcome.name} if outcome.name else {})
             shown = blocks
-            if not network.table.tiled:
+            if not network.section.tiled:
                 zone = next(
                     row["geometry"]
                     for row, drawn in zones
-                    if drawn is outcome and _serves(row, outcome, network.table.height_m)
+                    if drawn is outcome and _serves(row, outcome, network.section.height_m)
                 )
                 shown = _against_the_map(blocks, member, zone, outcome, site)
             frames.append(shown.assign(**labels))
@@ -60,7 +60,7 @@ def list_blocks(
     if "in_drawn_zone" in frame:
         frame = frame.fillna({"in_drawn_zone": "", "unread_columns": ""})
     features = frame[frame["loss_db"].notna()].reset_index(drop=True)
-    what = "station" if all(each.table.stations for each in networks) else "block"
+    what = "station" if all(each.section.stations for each in networks) else "block"
     lines = (shapely.get_dimensions(features.geometry.to_numpy()) == 1).all()
     layer = Layer(
         features=features,
@@ -72,7 +72,7 @@ def list_blocks(
         ),
         value_column="share_percent",
         unit="%",
-        visible=len(features) <= _FEW_BLOCKS and not any(each.table.tiled for each in networks),
+        visible=len(features) <= _FEW_BLOCKS and not any(each.section.tiled for each in networks),
     )
     return layer, pd.DataFrame(frame.drop(columns="geometry"))
 
@@ -113,16 +113,23 @@ def _against_the_map(
     which = f'{network.noun}s of "{network.name}"' + (f" ({outcome.name})" if outcome.name else "")
     under = blocks["loss_db"] < level_db
     if (added := under & ~(blocks["cell_loss_db"] < level_db)).any():
-        site.provenance.warnings.append(
-            f"These {which} have a path loss under {level_db:g} dB where the map's cell has more, "
-            f"so those cells are added to the zone: {_named(blocks[added])}. Other places outside "
-            "the zone may be like them."
+        site.provenance.warn(
+            Notice(
+                "f1766-cells-added-to-zone",
+                f"These {which} have a path loss under {level_db:g} dB where the map's cell has "
+                f"more, so those cells are added to the zone: {_named(blocks[added])}. Other "
+                "places outside the zone may be like them.",
+            )
         )
     if (shielded := ~under & (share > 0)).any():
-        site.provenance.warnings.append(
-            f"These {which} lie in the zone as it is drawn, but are not excluded, because their "
-            f"own path loss is {level_db:g} dB or more: {_named(blocks[shielded])}. Their "
-            "interference is counted. This holds only at the exact positions that are listed."
+        site.provenance.warn(
+            Notice(
+                "f1766-allowed-in-drawn-zone",
+                f"These {which} lie in the zone as it is drawn, but are not excluded, because "
+                f"their own path loss is {level_db:g} dB or more: {_named(blocks[shielded])}. "
+                "Their interference is counted. This holds only at the exact positions that are "
+                "listed.",
+            )
         )
     return blocks
 

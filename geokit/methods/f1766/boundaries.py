@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 from affine import Affine
 
+from geokit.analysis.zones import edge_share, trace_zone
 from geokit.arrays import Booleans
 from geokit.errors import InputError, blame
 from geokit.geo.grid import apply
@@ -36,7 +37,7 @@ class Contour:
         """The cells under the level, and those of the `exact` points whose own loss is under it."""
         cells, grid = site.under(height_m, self.loss_db), site.grid
         if exact is None or not (held := self.holds(exact)).any():
-            return site.trace(cells)
+            return trace_zone(grid, cells).shape
         # A place at the calculation radius may be in a cell just off the map.
         cells = np.pad(cells, 1)
         east_m, north_m = grid.plane.to_metres(exact["longitude"][held], exact["latitude"][held])
@@ -46,6 +47,10 @@ class Contour:
         west, north = apply(grid.transform, -1, -1)
         padded = Affine(grid.transform.a, 0, float(west), 0, grid.transform.e, float(north))
         return to_wgs84([trace_cells(cells, padded)], grid.crs)[0]
+
+    def edge_share(self, site: Site, height_m: float) -> float:
+        """How much of the calculation radius lies in the zone."""
+        return edge_share(site.grid, site.under(height_m, self.loss_db))
 
     def __str__(self) -> str:
         return f"where the path loss is under {self.loss_db:g} dB"
@@ -91,6 +96,11 @@ Boundary: TypeAlias = Contour | Circle | Drawn
 NO_ZONE = Contour(0)
 
 
+def is_cut_off(boundary: Boundary, site: Site, height_m: float) -> bool:
+    """Circles and polygons are drawn whole, and only a contour ends at the calculation radius."""
+    return isinstance(boundary, Contour) and boundary.edge_share(site, height_m) > 0
+
+
 @dataclass(frozen=True)
 class Fixed:
     """The boundaries that a study fixes. One that it does not is None."""
@@ -111,18 +121,18 @@ def read_boundaries(study: ZoneStudy, site: Site) -> Fixed:
         return Fixed(exclusion, _read_boundary(study.restricted_zone, site))
 
 
-def _read_boundary(table: BoundarySection | None, site: Site) -> Boundary | None:
-    """The boundary that a table fixes, if it does."""
-    if table is None or not table.fixed:
+def _read_boundary(section: BoundarySection | None, site: Site) -> Boundary | None:
+    """The boundary that a section fixes, if it does."""
+    if section is None or not section.fixed:
         return None
-    if table.loss_db is not None:
-        return Contour(table.loss_db)
-    if table.radius_km is not None:
-        return Circle(table.radius_km)
-    polygons = load_shape(table.source, site.provenance)
+    if section.loss_db is not None:
+        return Contour(section.loss_db)
+    if section.radius_km is not None:
+        return Circle(section.radius_km)
+    polygons = load_shape(section.source, site.provenance)
     if not polygons.intersects(Circle(site.scenario.cells.radius_km).shape(site, 0)):
         raise InputError(
-            f"{name_of(table.source)} has no polygon within grid.radius_km of the site. Check its "
-            "CRS, and that latitude and longitude are not swapped."
+            f"{name_of(section.source)} has no polygon within grid.radius_km of the site. Check "
+            "its CRS, and that latitude and longitude are not swapped."
         )
     return Drawn(polygons)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from geokit.methods.f1766.config import ZoneSection
 from geokit.methods.f1766.networks import Network
+from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.scenario.site import Site
 
@@ -38,8 +39,8 @@ def plan_channels(networks: Sequence[Network], zone: ZoneSection, site: Site) ->
     """
     by_label: dict[str, set[int]] = {}
     for network in networks:
-        by_label.setdefault(network.table.channel, set()).add(network.index)
-    attenuated = {each.index for each in networks if each.table.out_of_band_db}
+        by_label.setdefault(network.section.channel, set()).add(network.index)
+    attenuated = {each.index for each in networks if each.section.out_of_band_db}
     apart = zone.judge_channels_separately
     leading = [label for label, own in by_label.items() if apart or own - attenuated]
 
@@ -74,21 +75,30 @@ def plan_channels(networks: Sequence[Network], zone: ZoneSection, site: Site) ->
 
 def _state(apart: bool, attenuated: bool, leading: list[str], site: Site) -> None:
     if apart:
-        site.provenance.assumptions.append(
-            "As the study asks, each channel is judged separately, and may cause all the data loss "
-            "that is allowed. Their aggregate interference is not assessed."
+        site.provenance.assume(
+            Notice(
+                "f1766-channels-judged-separately",
+                "As the study asks, each channel is judged separately, and may cause all the data "
+                "loss that is allowed. Their aggregate interference is not assessed.",
+            )
         )
         return
     if attenuated:
-        site.provenance.assumptions.append(
-            "The unwanted emissions of all channels are added in the observed band, and share the "
-            "allowed data loss."
+        site.provenance.assume(
+            Notice(
+                "f1766-unwanted-emissions-added",
+                "The unwanted emissions of all channels are added in the observed band, and share "
+                "the allowed data loss.",
+            )
         )
     if len(leading) > 1:
         labels = some([f'"{label}"' for label in leading])
-        site.provenance.warnings.append(
-            f"The channels {labels} have networks with no out_of_band_db. These are taken to be in "
-            "different parts of the observed band, and are not added to one another. If their "
-            "levels are unwanted emissions, give them one channel. If they are separately judged "
-            "networks, set zone.judge_channels_separately = true."
+        site.provenance.warn(
+            Notice(
+                "f1766-channels-not-added",
+                f"The channels {labels} have networks with no out_of_band_db. These are taken to "
+                "be in different parts of the observed band, and are not added to one another.",
+                "If their levels are unwanted emissions, give them one channel. If they are "
+                "separately judged networks, set zone.judge_channels_separately = true.",
+            )
         )

@@ -1,4 +1,4 @@
-"""The study tables of F.1766."""
+"""The study sections of F.1766."""
 
 from typing import Annotated, ClassVar, Literal, Self
 

@@ -18,6 +18,7 @@ from geokit.inputs.tables.table import column_key
 from geokit.inputs.tables.vocabulary import meaning_of
 from geokit.interference.budget import to_decibels, to_power
 from geokit.methods.f1766.config import NetworkSection
+from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.scenario.loading import load_features
 from geokit.scenario.site import Site
@@ -51,10 +52,13 @@ def read_sites(
             f"stand higher: {some(sites.names[taller])}. Make it {np.nanmax(sites['height_m']):g}, "
             "or give them a network of their own."
         )
-    site.provenance.assumptions.append(
-        "Each listed station sends its whole e.i.r.p. towards the telescope, all the time: its "
-        "antenna pattern takes nothing off. It is at its network's height_m, or at its own lower "
-        "height where that has less loss."
+    site.provenance.assume(
+        Notice(
+            "f1766-whole-eirp",
+            "Each listed station sends its whole e.i.r.p. towards the telescope, all the time: "
+            "its antenna pattern takes nothing off. It is at its network's height_m, or at its "
+            "own lower height where that has less loss.",
+        )
     )
     levels = sites["eirp_dbw"] - to_decibels(sites["bandwidth_mhz"])
     columns = {
@@ -78,9 +82,12 @@ def _out_of_band_db(
     within = np.round((sites["bandwidth_mhz"] + observed_mhz) / 2 - apart_mhz, 6) > 0
     if network.out_of_band_db and within.any():
         band = f", or in the {observed_mhz:g} MHz band centred on it" if observed_mhz else ""
-        site.provenance.warnings.append(
-            f'These stations of "{name}" get no out_of_band_db, because they transmit on the '
-            f"observed frequency of {frequency_ghz:g} GHz{band}: {some(sites.names[within])}."
+        site.provenance.warn(
+            Notice(
+                "f1766-stations-in-band",
+                f'These stations of "{name}" get no out_of_band_db, because they transmit on the '
+                f"observed frequency of {frequency_ghz:g} GHz{band}: {some(sites.names[within])}.",
+            )
         )
     return np.where(within, 0.0, network.out_of_band_db)
 
@@ -99,10 +106,13 @@ def _unread_of_sites(sites: Columns, network: NetworkSection, name: str, site: S
             if header != column and _may_give(str(header), column)
         }
         if filled := _with_numbers(alike):
-            site.provenance.warnings.append(
-                f'Stations of "{name}" have no {column}, yet a number under {_quote(filled)}, so '
-                f'they are not assessed. Set stations.columns.{quantity} to the header, or to "" '
-                "to leave it unread."
+            site.provenance.warn(
+                Notice(
+                    "f1766-station-column-unread",
+                    f'Stations of "{name}" have no {column}, yet a number under {_quote(filled)}, '
+                    "so they are not assessed.",
+                    f'Set stations.columns.{quantity} to the header, or to "" to leave it unread.',
+                )
             )
         unread |= filled
     return _by_row(unread, len(sites))
@@ -120,10 +130,13 @@ def read_blocks(network: NetworkSection, name: str, site: Site) -> gpd.GeoDataFr
         }
     )
     if unread:
-        site.provenance.warnings.append(
-            f"{name_of(network.blocks)} has {_quote(unread)}, which blocks do not use: all take "
-            f'the power, height and band of "{name}". So they are not assessed. Give a list of '
-            "sites as network.stations, or remove those columns."
+        site.provenance.warn(
+            Notice(
+                "f1766-block-column-unread",
+                f"{name_of(network.blocks)} has {_quote(unread)}, which blocks do not use: all "
+                f'take the power, height and band of "{name}". So they are not assessed.',
+                "Give a list of sites as network.stations, or remove those columns.",
+            )
         )
     columns: dict[str, object] = {
         "weight": table.numbers("weight", 0) if table.has("weight") else 1.0,
@@ -141,10 +154,14 @@ def read_blocks(network: NetworkSection, name: str, site: Site) -> gpd.GeoDataFr
     blocks = gpd.GeoDataFrame(frame, geometry=[x for each in parts for x in each], crs=WGS84)
     largest_km2 = area_km2(blocks.geometry.iloc[shapely.area(blocks.geometry.to_numpy()).argmax()])
     if largest_km2 > 2 * network.block_km**2:
-        site.provenance.warnings.append(
-            f'One block of "{name}" covers {largest_km2:,.0f} km², yet has the a.e.i.r.p. of one '
-            f"block, spread over it. For that power in each {network.block_km:g} km square of the "
-            "polygons, give them as `area`."
+        site.provenance.warn(
+            Notice(
+                "f1766-block-too-large",
+                f'One block of "{name}" covers {largest_km2:,.0f} km², yet has the a.e.i.r.p. of '
+                "one block, spread over it.",
+                f"For that power in each {network.block_km:g} km square of the polygons, give "
+                "them as `area`.",
+            )
         )
     return blocks
 

@@ -1,10 +1,12 @@
 """The method `F.1766`: the exclusion zone round a radio telescope, by ITU-R F.1766-0."""
 
 from geokit.config.method import Method
+from geokit.methods.f1766.assumptions import state_assumptions
 from geokit.methods.f1766.boundaries import read_boundaries
 from geokit.methods.f1766.config import ZoneStudy
+from geokit.methods.f1766.model_limits import check_heights
 from geokit.methods.f1766.networks import deploy
-from geokit.methods.f1766.report import report, state_assumptions
+from geokit.methods.f1766.report import report
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Zoning
 from geokit.result import Result
@@ -21,12 +23,13 @@ class ExclusionZone(Method):
         self.telescope = Telescope(study, self.site)
         fixed = read_boundaries(study, self.site)
         self.networks = deploy(study, self.site, self.telescope, fixed.edges(self.site))
+        check_heights(self.networks, self.site)
         self.zoning = Zoning(study, self.site, self.telescope, self.networks, fixed)
         state_assumptions(study, self.site)
 
     def describe(self) -> Result:
         height, width = self.site.grid.shape
-        heights = sorted({network.table.height_m for network in self.networks})
+        heights = sorted({network.section.height_m for network in self.networks})
         blocks = sum(len(network.blocks) for network in self.networks)
         sampling = self.zoning.sampling
         return build_result(

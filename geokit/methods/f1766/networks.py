@@ -21,6 +21,7 @@ from geokit.methods.f1766.config import NetworkSection, PopulationSection, ZoneS
 from geokit.methods.f1766.emission import read_emission
 from geokit.methods.f1766.listed_blocks import read_blocks, read_sites
 from geokit.methods.f1766.telescope import Telescope
+from geokit.result import Notice
 from geokit.result.phrases import count, span
 from geokit.scenario.loading import load_area
 from geokit.scenario.site import Site
@@ -51,7 +52,7 @@ class Network:
 
     index: int
     name: str
-    table: NetworkSection
+    section: NetworkSection
     placed: Placed
     aeirp: Distribution
     restricted_aeirp: Distribution | None
@@ -64,11 +65,11 @@ class Network:
     @property
     def runs_on(self) -> bool:
         """Whether it has transmitters beyond the calculation radius, or may have."""
-        return self.placed.cut_off or (self.table.tiled and self.area is None)
+        return self.placed.cut_off or (self.section.tiled and self.area is None)
 
     @property
     def noun(self) -> str:
-        return "block" if self.table.stations is None else "station"
+        return "block" if self.section.stations is None else "station"
 
 
 def deploy(
@@ -86,46 +87,52 @@ def deploy(
             return _people_per_km2(study.population, lattice_for(site, side_m), site)
 
     networks: list[Network] = []
-    for index, table in enumerate(study.network):
-        name = table.name or f"Network {index + 1}"
+    for index, section in enumerate(study.network):
+        name = section.name or f"Network {index + 1}"
         if name in (each.name for each in networks):
             raise InputError(f'network.{index}.name is "{name}" again. Give each its own name.')
         with blame(f"network.{index}"):
-            area = None if table.area is None else load_area(table.area, site.provenance)
-            if table.stations is None:
-                aeirp = read_emission(table, table, index, site)
-                listed = None if table.tiled else read_blocks(table, name, site)
+            area = None if section.area is None else load_area(section.area, site.provenance)
+            if section.stations is None:
+                aeirp = read_emission(section, section, index, site)
+                listed = None if section.tiled else read_blocks(section, name, site)
             else:
-                listed = read_sites(table, name, telescope.bandwidth_mhz or 0, site)
+                listed = read_sites(section, name, telescope.bandwidth_mhz or 0, site)
                 aeirp = Normal(listed["eirp_dbw_per_mhz"].max())
-            terms = table.restricted
-            restricted = None if terms is None else read_emission(terms, table, index, site)
+            terms = section.restricted
+            restricted = None if terms is None else read_emission(terms, section, index, site)
             if listed is None:
-                placed = _tile(table, area, site)
+                placed = _tile(section, area, site)
             else:
-                placed = _spread(listed, table, name, edges, site)
+                placed = _spread(listed, section, name, edges, site)
         if placed.cut_off:
-            site.provenance.warnings.append(
-                f'Part of "{name}" lies beyond grid.radius_km, and is not assessed. Raise the '
-                "radius, or take that part out of the study."
+            site.provenance.warn(
+                Notice(
+                    "f1766-network-beyond-radius",
+                    f'Part of "{name}" lies beyond grid.radius_km, and is not assessed.',
+                    "Raise the radius, or take that part out of the study.",
+                )
             )
-        if study.population is not None and table.deployed in ("populated", "urban", "rural"):
+        if study.population is not None and section.deployed in ("populated", "urban", "rural"):
             placed = _keep_by_people(
-                placed, table, study.population, density(table.block_km * 1000), site
+                placed, section, study.population, density(section.block_km * 1000), site
             )
         if placed.blocks.empty and placed.cut_off:
             raise InputError(
-                f'No block of "{name}" within grid.radius_km is {table.deployed}, and the rest '
+                f'No block of "{name}" within grid.radius_km is {section.deployed}, and the rest '
                 "cannot be assessed. Raise the radius, or take the network out of the study."
             )
         if placed.blocks.empty:
-            site.provenance.warnings.append(
-                f'"{name}" is left out: no block on the map is {table.deployed}.'
+            site.provenance.warn(
+                Notice(
+                    "f1766-network-left-out",
+                    f'"{name}" is left out: no block on the map is {section.deployed}.',
+                )
             )
             continue
         placed = replace(placed, blocks=with_bearings(placed.blocks, site))
         shape = None if area is None else repair(area.union_all())
-        networks.append(Network(index, name, table, placed, aeirp, restricted, shape))
+        networks.append(Network(index, name, section, placed, aeirp, restricted, shape))
         site.provenance.settings[f"Network: {name}"] = _describe(networks[-1])
     if not networks:
         raise InputError(
@@ -146,41 +153,47 @@ def lattice_for(site: Site, side_m: float) -> Lattice:
 
 
 def _describe(network: Network) -> str:
-    table, blocks = network.table, network.blocks
-    if table.stations is not None:
+    section, blocks = network.section, network.blocks
+    if section.stations is not None:
         levels = span(blocks["eirp_dbw_per_mhz"], "{:.1f}".format)
-        words = f"{count(len(blocks), 'station')} at {table.height_m:g} m, e.i.r.p. {levels}"
+        words = f"{count(len(blocks), 'station')} at {section.height_m:g} m, e.i.r.p. {levels}"
     else:
-        size = f" of {table.block_km:g} km" * table.tiled
-        words = f"{count(len(blocks), 'block')}{size} at {table.height_m:g} m, {table.access}, "
-        if table.eirp_dbw_per_mhz is not None:
+        size = f" of {section.block_km:g} km" if section.tiled else ""
+        words = f"{count(len(blocks), 'block')}{size} at {section.height_m:g} m, {section.access}, "
+        if section.eirp_dbw_per_mhz is not None:
             words += (
-                f"{table.stations_per_km2:g} stations to the km² of {table.eirp_dbw_per_mhz:.1f} "
-                "dB(W/MHz) each, "
+                f"{section.stations_per_km2:g} stations to the km² of "
+                f"{section.eirp_dbw_per_mhz:.1f} dB(W/MHz) each, "
             )
         words += f"mean a.e.i.r.p. {network.aeirp.mean:.1f}"
-    less = f", less {table.out_of_band_db:g} dB out of band" if table.out_of_band_db else ""
+    less = f", less {section.out_of_band_db:g} dB out of band" if section.out_of_band_db else ""
     return f"{words} dB(W/MHz){less}"
 
 
-def _tile(table: NetworkSection, polygons: gpd.GeoDataFrame | None, site: Site) -> Placed:
-    lattice, cut_off = lattice_for(site, table.block_km * 1000), False
+def _tile(section: NetworkSection, polygons: gpd.GeoDataFrame | None, site: Site) -> Placed:
+    lattice, cut_off = lattice_for(site, section.block_km * 1000), False
     if polygons is not None:
         area = area_in_plane(polygons, lattice)
         _, distance_m = site.grid.plane.sight(*shapely.get_coordinates(polygons.geometry).T)
         cut_off = bool(distance_m.max() > lattice.radius_m)
-    elif table.deployed == "everywhere":
+    elif section.deployed == "everywhere":
         area = disc(lattice.radius_m + lattice.side_m)
     else:
         area = site.terrain.coast.land
     blocks = tile(lattice, repair(area))
     site.provenance.assumptions += [
-        "Blocks lie on a square grid with a corner at the site. One that is cut by the coast, "
-        "or by the edge of its area, transmits in proportion to the part that is left.",
-        "The point of a block on that grid has the path of the map's cell that holds it.",
+        Notice(
+            "block-grid",
+            "Blocks lie on a square grid with a corner at the site. One that is cut by the coast, "
+            "or by the edge of its area, transmits in proportion to the part that is left.",
+        ),
+        Notice(
+            "block-cell-paths",
+            "The point of a block on that grid has the path of the map's cell that holds it.",
+        ),
     ]
-    if blocks.empty and table.area is not None:
-        raise _off_the_map(table.area)
+    if blocks.empty and section.area is not None:
+        raise _off_the_map(section.area)
     if blocks.empty:
         raise InputError(
             "No block on land is centred within grid.radius_km. Check the site's position "
@@ -191,7 +204,7 @@ def _tile(table: NetworkSection, polygons: gpd.GeoDataFrame | None, site: Site) 
 
 def _spread(
     blocks: gpd.GeoDataFrame,
-    table: NetworkSection,
+    section: NetworkSection,
     name: str,
     edges: Sequence[shapely.Geometry],
     site: Site,
@@ -206,15 +219,23 @@ def _spread(
         edges=edges,
     )
     if spread.points.empty:
-        raise _off_the_map(table.blocks if table.stations is None else table.stations.source)
-    site.provenance.assumptions.append(
-        f"Listed stations and blocks have exact paths, on terrain read every {step_m:g} m. Each "
-        "is inside a contour by its own loss, whatever the map's cell shows."
+        raise _off_the_map(section.blocks if section.stations is None else section.stations.source)
+    ground = f", on terrain read every {step_m:g} m" if site.scenario.propagation.on_terrain else ""
+    site.provenance.assume(
+        Notice(
+            "f1766-exact-paths",
+            f"Listed stations and blocks have exact paths{ground}. Each is inside a contour by "
+            "its own loss, whatever the map's cell shows.",
+        )
     )
     if spread.spacing_m.any():
-        site.provenance.assumptions.append(
-            f'The power of each line or polygon of "{name}" is spread evenly over it, on points '
-            f"up to {spread.spacing_m.max():,.0f} m apart, and closer near the telescope."
+        site.provenance.assume(
+            Notice(
+                "f1766-power-spread",
+                f'The power of each line or polygon of "{name}" is spread evenly over it, on '
+                f"points up to {spread.spacing_m.max():,.0f} m apart, and closer near the "
+                "telescope.",
+            )
         )
     middles = blocks.representative_point()
     blocks = blocks.assign(
@@ -258,13 +279,16 @@ def _off_the_map(source: FeatureSource) -> InputError:
     )
 
 
-def _people_per_km2(table: PopulationSection, lattice: Lattice, site: Site) -> Floats:
+def _people_per_km2(section: PopulationSection, lattice: Lattice, site: Site) -> Floats:
     """For each square, its people over its land."""
     land = site.terrain.coast.land
-    people = table.count(lattice, land, site.provenance)
-    site.provenance.assumptions.append(
-        f"A block is urban from {table.urban_per_km2:g} people to the km² of land, rural from "
-        f"{table.rural_per_km2:g}, and otherwise empty. F.1766 gives no such limits."
+    people = section.count(lattice, land, site.provenance)
+    site.provenance.assume(
+        Notice(
+            "f1766-land-use-limits",
+            f"A block is urban from {section.urban_per_km2:g} people to the km² of land, rural "
+            f"from {section.rural_per_km2:g}, and otherwise empty. F.1766 gives no such limits.",
+        )
     )
     land_m2 = shapely.area(lattice.cut(land))
     return people * 1e6 / np.where(land_m2 > 0, land_m2, lattice.side_m**2)
@@ -272,19 +296,19 @@ def _people_per_km2(table: PopulationSection, lattice: Lattice, site: Site) -> F
 
 def _keep_by_people(
     placed: Placed,
-    table: NetworkSection,
+    section: NetworkSection,
     population: PopulationSection,
     per_km2: Floats,
     site: Site,
 ) -> Placed:
     """A listed line or polygon keeps those of its points that are on its class of land."""
-    lattice = lattice_for(site, table.block_km * 1000)
+    lattice = lattice_for(site, section.block_km * 1000)
     places = placed.blocks if placed.points is None else placed.points
     squares = lattice.numbers_at(*lattice.plane.to_metres(places.longitude, places.latitude))
     per_km2 = np.where(squares < 0, np.nan, per_km2[squares])
     urban = per_km2 >= population.urban_per_km2
     populated = per_km2 >= population.rural_per_km2
-    kept = {"urban": urban, "rural": populated & ~urban, "populated": populated}[table.deployed]
+    kept = {"urban": urban, "rural": populated & ~urban, "populated": populated}[section.deployed]
     kept |= squares < 0  # A listed place at the very radius may have no count, and is not dropped.
     places, per_km2 = places[kept].reset_index(drop=True), per_km2[kept]
     blocks, points = places, None

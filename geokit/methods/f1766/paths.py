@@ -45,7 +45,7 @@ def check_work(networks: Sequence[Network], sampling: Sampling) -> None:
     """Refuse a Monte Carlo that would not fit in memory, or would run for hours."""
     draws = 0
     for network in networks:
-        blocks, split = len(network.blocks), network.table.points_per_side
+        blocks, split = len(network.blocks), network.section.points_per_side
         if blocks * split**2 > MOST_SQUARES:
             raise InputError(
                 f"network.{network.index}.points_per_side makes {blocks * split**2:,} points, "
@@ -53,7 +53,7 @@ def check_work(networks: Sequence[Network], sampling: Sampling) -> None:
                 f"{math.isqrt(MOST_SQUARES // blocks)} or less."
             )
         points = blocks * split**2 if network.placed.points is None else len(network.placed.points)
-        draws += max(points, blocks * (network.table.time_slots or 1)) * sampling.batch_samples
+        draws += max(points, blocks * (network.section.time_slots or 1)) * sampling.batch_samples
     if draws * sampling.max_batches > MOST_DRAWS:
         fitting = MOST_DRAWS // draws
         remedy = (
@@ -67,13 +67,13 @@ def check_work(networks: Sequence[Network], sampling: Sampling) -> None:
 
 def link(network: Network, split: int, site: Site, telescope: Telescope) -> Linked:
     """Listed stations and blocks get exact paths, and tiled blocks those of the map's cells."""
-    table = network.table
+    section = network.section
     if network.placed.points is None:
         points = with_bearings(_tiled_points(network, split, site), site)
-        paths = _cell_paths(points, table.height_m, site)
+        paths = _cell_paths(points, section.height_m, site)
         points = points.assign(loss_db=paths.loss_db)
         blocks = network.blocks.assign(
-            loss_db=_centre_loss_db(network.blocks, table.height_m, site)
+            loss_db=_centre_loss_db(network.blocks, section.height_m, site)
         )
     else:
         points = with_bearings(network.placed.points, site)
@@ -83,11 +83,11 @@ def link(network: Network, split: int, site: Site, telescope: Telescope) -> Link
         worst = points.loc[points.groupby("block")["loss_db"].idxmin()].reset_index(drop=True)
         blocks = network.blocks.assign(
             **worst[["latitude", "longitude", "azimuth_deg", "distance_km", "loss_db"]],
-            cell_loss_db=_in_cells(worst, site.loss_map_db(table.height_m), site),
+            cell_loss_db=_in_cells(worst, site.loss_map_db(section.height_m), site),
         )
     block = points["block"].to_numpy()
-    points["out_of_band_db"] = table.out_of_band_db
-    if table.stations is not None:
+    points["out_of_band_db"] = section.out_of_band_db
+    if section.stations is not None:
         points["out_of_band_db"] = blocks["out_of_band_db"].to_numpy()[block]
     gain_dbi, gain_row = telescope.gains_towards(paths.horizon_mrad)
     emitters = Emitters(
@@ -98,7 +98,7 @@ def link(network: Network, split: int, site: Site, telescope: Telescope) -> Link
         gain_row=gain_row,
         rejection_db=-to_decibels(points["weight"].to_numpy()),
         aeirp=network.aeirp,
-        slots=table.time_slots or 1,
+        slots=section.time_slots or 1,
         block=block if len(points) > len(blocks) else None,
     )
     return Linked(network, split, blocks, points, emitters, paths.horizon_mrad)
@@ -116,7 +116,7 @@ class _Paths:
 def _tiled_points(network: Network, split: int, site: Site) -> pd.DataFrame:
     blocks = network.blocks
     if split > 1:
-        return split_blocks(blocks, lattice_for(site, network.table.block_km * 1000), split)
+        return split_blocks(blocks, lattice_for(site, network.section.block_km * 1000), split)
     points = pd.DataFrame(blocks[["latitude", "longitude", "weight"]])
     return points.assign(block=range(len(blocks)))
 
@@ -151,7 +151,7 @@ def _in_cells(places: pd.DataFrame, map_db: Floats, site: Site) -> Floats:
 
 
 def _listed_paths(network: Network, points: pd.DataFrame, site: Site) -> _Paths:
-    height_m = network.table.height_m
+    height_m = network.section.height_m
     # With no statistics of time, any percentage gives the maps' loss.
     measure = partial(_tabulate, site.model, np.r_[site.percent or 50, TIME_PERCENTS])
     azimuth_deg, distance_m = site.grid.plane.sight(points["longitude"], points["latitude"])

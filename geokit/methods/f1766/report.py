@@ -11,47 +11,17 @@ from geokit.analysis.zone_search import Statistics
 from geokit.geo.outline import enclose
 from geokit.geo.polygons import area_km2, repair
 from geokit.interference.budget import received_level
-from geokit.methods.f1766.answer import CUT_OFF, Conclusion, conclude, word_answer
+from geokit.methods.f1766.answer import Conclusion, conclude, word_answer
 from geokit.methods.f1766.block_results import excluded_stations, list_blocks
-from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Circle, Contour
+from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Circle, Contour, is_cut_off
 from geokit.methods.f1766.config import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
 from geokit.methods.f1766.zones import Outcome
 from geokit.result import Raster, Result
-from geokit.result.builder import build_result
+from geokit.result.builder import Findings
 from geokit.scenario.site import Site
 
 _CORNER_COLUMNS = ["azimuth_deg", "distance_km", "latitude", "longitude"]
-
-
-def state_assumptions(study: ZoneStudy, site: Site) -> None:
-    """What was decided where the Recommendation is silent, and where we depart from it."""
-    site.provenance.assumptions += [
-        "The method is that of ITU-R F.1766-0. The zone holds for these networks, deployed as "
-        "here, with antennas no higher than theirs.",
-        "Each observation has one time percentage for all paths, clamped to between 0.001 and 50.",
-        "Every block is at 0° of elevation from the telescope, whatever the terrain."
-        if study.telescope.source_elevation == "level"
-        else "Each block is at the elevation of the telescope's horizon towards it. F.1766 puts "
-        "all at 0°.",
-        "Sampling stops when both Student's test and the binomial interval decide, at "
-        f"{study.monte_carlo.confidence_percent:g} % confidence. A zone that is still undecided "
-        f"after {study.monte_carlo.max_batches} batches counts as not protecting.",
-    ]
-    if len({network.channel for network in study.network}) < len(study.network):
-        site.provenance.assumptions.append(
-            "Networks on one channel are added, and share the allowed percentage."
-        )
-    if any(network.access == "TDMA" for network in study.network):
-        site.provenance.assumptions.append("A TDMA block's time slots are averaged as powers.")
-    if study.terrain.clutter is not None:
-        caution = (
-            "The terrain has clutter. If the networks' a.e.i.r.p. already includes clutter loss, "
-            "as F.1766 expects, that near the transmitters is counted twice."
-        )
-        # Like the other cautions on the terrain, no setting answers it.
-        site.provenance.warnings.append(caution)
-        site.own_warnings.append(caution)
 
 
 def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Outcome]) -> Result:
@@ -64,15 +34,10 @@ def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Ou
     zones.sort(key=lambda zone: -zone[0]["area_km2"])
     rows = [row for row, _ in zones]
     largest, leading = zones[0]
-    layers = {
-        "exclusion_zone": rows_layer(
-            rows, "Exclusion zone", "zone", description="No transmitter may go here."
-        )
-    }
     verdict = leading.judged.verdict
     results = {
         "edition": "ITU-R F.1766-0",
-        "model": site.scenario.propagation.edition,
+        "model": site.model.edition,
         "zone_loss_db": None if conclusion.no_zone else largest["loss_db"],
         "zone_area_km2": largest["area_km2"],
         "spoilt_percent": verdict.percent,
@@ -90,6 +55,39 @@ def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Ou
         results["split_spoilt_percent"] = leading.split.percent
     if leading.horizon is not None:
         results["horizon_spoilt_percent"] = leading.horizon.percent
+
+    findings = Findings(results)
+    findings.layers["exclusion_zone"] = rows_layer(
+        rows, "Exclusion zone", "zone", description="No transmitter may go here."
+    )
+    _add_statistics(findings, study, telescope, outcomes)
+    _add_outline(findings, site, rows, study.zone.outline_step_deg)
+    restricted = [
+        row for outcome in outcomes for row in _restricted_rows(site, outcome, conclusion)
+    ]
+    restricted.sort(key=lambda row: -row["area_km2"])
+    if study.restricted_zone is not None:
+        _add_restricted_zones(findings, restricted)
+    if study.zone.equal_circle:
+        _add_circles(findings, site, outcomes, leading)
+    if areas := _area_rows(site, outcomes):
+        about = "Where the study puts transmitters. The zone allows for none elsewhere."
+        findings.layers["deployment_area"] = rows_layer(
+            areas, "Deployment area", "outline", description=about
+        )
+        results["deployment_areas"] = without_shapes(areas)
+    blocks, findings.tables["blocks"] = list_blocks(outcomes, zones, telescope, site)
+    findings.layers["blocks"] = blocks
+    if any(network.stations is not None for network in study.network):
+        findings.layers["excluded_stations"] = excluded_stations(blocks)
+    findings.sentences += word_answer(study, site, outcomes, leading, results, conclusion)
+    findings.rasters |= _rasters(study, site, telescope, [*rows, *restricted], leading)
+    return findings.result(site.provenance)
+
+
+def _add_statistics(
+    findings: Findings, study: ZoneStudy, telescope: Telescope, outcomes: list[Outcome]
+) -> None:
     statistics = Statistics(
         telescope.threshold_dbw_per_mhz, telescope.max_percent, study.monte_carlo.confidence_percent
     )
@@ -105,64 +103,49 @@ def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Ou
     statistics.add_search(
         "circle_search", title, "radius_km", {each.name: each.circle for each in outcomes}
     )
-    tables, curves = statistics.tables, statistics.curves
+    findings.tables |= statistics.tables
+    findings.curves |= statistics.curves
 
-    everything = shapely.GeometryCollection([row["geometry"] for row in rows])
-    outlines, tables["outline_corners"] = [], pd.DataFrame(columns=_CORNER_COLUMNS)
-    if not everything.is_empty:
-        whole = rows[0]["geometry"] if len(rows) == 1 else shapely.union_all(everything.geoms)
-        outline = enclose(whole, site.grid.plane, study.zone.outline_step_deg)
-        results["outline_area_km2"] = round(area_km2(outline.shape), 2)
-        outlines = [shape_row(outline.shape, "Outline for a licence")]
-        tables["outline_corners"] = outline.corners
+
+def _add_outline(findings: Findings, site: Site, zones: list[Row], step_deg: float) -> None:
+    shapes = [zone["geometry"] for zone in zones]
+    outlines, corners = [], pd.DataFrame(columns=_CORNER_COLUMNS)
+    if not all(shape.is_empty for shape in shapes):
+        whole = shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)
+        outline = enclose(whole, site.grid.plane, step_deg)
+        findings.results["outline_area_km2"] = round(area_km2(outline.shape), 2)
+        outlines, corners = [shape_row(outline.shape, "Outline for a licence")], outline.corners
+    findings.tables["outline_corners"] = corners
     about = "A simple polygon that encloses every exclusion zone, for a licence."
-    layers["exclusion_outline"] = rows_layer(
+    findings.layers["exclusion_outline"] = rows_layer(
         outlines, "Outline for a licence", "outline", description=about
     )
-    restricted = [
-        row for outcome in outcomes for row in _restricted_rows(site, outcome, conclusion)
-    ]
-    restricted.sort(key=lambda row: -row["area_km2"])
-    if study.restricted_zone is not None:
-        about = "Transmitters may go here on restricted terms."
-        layers["restricted_zone"] = rows_layer(
-            restricted, "Restricted zone", "zone", description=about
-        )
-    if restricted:
-        results["restricted_loss_db"] = restricted[0]["loss_db"]
-        results["restricted_area_km2"] = restricted[0]["area_km2"]
+
+
+def _add_restricted_zones(findings: Findings, zones: list[Row]) -> None:
+    """The largest comes first."""
+    about = "Transmitters may go here on restricted terms."
+    findings.layers["restricted_zone"] = rows_layer(
+        zones, "Restricted zone", "zone", description=about
+    )
+    if zones:
+        findings.results["restricted_loss_db"] = zones[0]["loss_db"]
+        findings.results["restricted_area_km2"] = zones[0]["area_km2"]
+
+
+def _add_circles(findings: Findings, site: Site, outcomes: list[Outcome], leading: Outcome) -> None:
     circles = {
         each.name: _circle_row(site, each)
         for each in outcomes
         if each.circle and each.circle.answer
     }
-    if study.zone.equal_circle:
-        about = "A circle that would protect the telescope as well as the zone does."
-        layers["equal_circle"] = rows_layer(
-            list(circles.values()), "Circle, for comparison", "outline", description=about
-        )
-    if leading.name in circles:
-        results["circle_radius_km"] = circles[leading.name]["radius_km"]
-        results["circle_area_km2"] = circles[leading.name]["area_km2"]
-    if areas := _area_rows(site, outcomes):
-        about = "Where the study puts transmitters. The zone allows for none elsewhere."
-        layers["deployment_area"] = rows_layer(
-            areas, "Deployment area", "outline", description=about
-        )
-        results["deployment_areas"] = without_shapes(areas)
-    layers["blocks"], tables["blocks"] = list_blocks(outcomes, zones, telescope, site)
-    if any(network.stations is not None for network in study.network):
-        layers["excluded_stations"] = excluded_stations(layers["blocks"])
-
-    return build_result(
-        site.provenance,
-        word_answer(study, site, outcomes, leading, results, conclusion),
-        results,
-        rasters=_rasters(study, site, telescope, [*rows, *restricted], leading),
-        layers=layers,
-        tables=tables,
-        curves=curves,
+    about = "A circle that would protect the telescope as well as the zone does."
+    findings.layers["equal_circle"] = rows_layer(
+        list(circles.values()), "Circle, for comparison", "outline", description=about
     )
+    if leading.name in circles:
+        findings.results["circle_radius_km"] = circles[leading.name]["radius_km"]
+        findings.results["circle_area_km2"] = circles[leading.name]["area_km2"]
 
 
 def _zone_rows(
@@ -170,15 +153,19 @@ def _zone_rows(
 ) -> list[Row]:
     """A contour makes one zone for each antenna height; any other boundary makes one for all."""
     networks = [member.network for member, _ in outcome.own]
-    heights = sorted({network.table.height_m for network in networks})
+    heights = sorted({network.section.height_m for network in networks})
     contour = isinstance(boundary, Contour)
     rows = []
     for height_m in heights if contour else heights[-1:]:
         shape = boundary.shape(site, height_m, outcome.exact_points(height_m))
-        words = [title, outcome.name, f"{height_m:g} m antennas" if contour and heights[1:] else ""]
-        if isinstance(boundary, Contour) and site.rim_share(site.under(height_m, boundary.loss_db)):
-            words.append(CUT_OFF)
-        served = [each.name for each in networks if each.table.height_m == height_m or not contour]
+        words = [title, outcome.name]
+        if contour and len(heights) > 1:
+            words.append(f"{height_m:g} m antennas")
+        if is_cut_off(boundary, site, height_m):
+            words.append("cut off at the rim")
+        served = [
+            each.name for each in networks if each.section.height_m == height_m or not contour
+        ]
         name = ", ".join(filter(None, words))
         if isinstance(boundary, Contour) and boundary != NO_ZONE:
             site.check_loss_leak(name, shape, boundary.loss_db, height_m)
@@ -231,7 +218,7 @@ def _area_rows(site: Site, outcomes: list[Outcome]) -> list[Row]:
         for network in (member.network for member, _ in outcome.own):
             if network.area is None or outcome.case.in_band:
                 continue
-            height_m = network.table.height_m
+            height_m = network.section.height_m
             zone = outcome.exclusion.shape(site, height_m, outcome.exact_points(height_m))
             excluded_km2 = round(area_km2(repair(network.area & zone)), 2)
             rows.append(
@@ -256,29 +243,34 @@ def _rasters(
         )
     worst = np.full(site.grid.shape, np.nan, np.float32)
     for member in leading.case.members:
-        table = member.network.table
-        out_of_band_db = 0 if leading.case.in_band else table.out_of_band_db
-        if table.stations is not None and out_of_band_db:
+        section = member.network.section
+        out_of_band_db = 0 if leading.case.in_band else section.out_of_band_db
+        if section.stations is not None and out_of_band_db:
             # A weaker station inside the observed band may be the strongest in it.
             below_db = member.points["out_of_band_db"] + member.emitters.rejection_db
             out_of_band_db = min(below_db.min(), out_of_band_db)
         level = received_level(
             np.float32(member.network.aeirp.mean),
-            loss_db=site.loss_map_db(table.height_m),
+            loss_db=site.loss_map_db(section.height_m),
             gain_dbi=np.float32(telescope.level_gain_dbi.max()),
             rejection_db=np.float32(out_of_band_db),
         )
         np.fmax(worst, level, out=worst)
+    description = (
+        "The level at the telescope from one block in this place, at its mean a.e.i.r.p., with "
+        "the dish turned towards it"
+    )
+    if site.percent is not None:
+        description += f", exceeded for {study.propagation.time}"
+    if len(leading.case.members) > 1:
+        description += ", for the strongest network"
+    if leading.name:
+        description += f" ({leading.name})"
     rasters["interference"] = site.raster(
         worst,
         title="Interference from one block",
         unit="dB(W/MHz)",
-        description=(
-            "The level at the telescope from one block in this place, at its mean a.e.i.r.p., with "
-            f"the dish turned towards it, exceeded for {study.propagation.time}"
-            + (", for the strongest network" if len(leading.case.members) > 1 else "")
-            + (f" ({leading.name})" if leading.name else "")
-        ),
+        description=description,
         marks={"Threshold": telescope.threshold_dbw_per_mhz},
     )
     return rasters

@@ -43,6 +43,12 @@ class Judged:
     levels_dbw_per_mhz: Floats
     blocks: list[gpd.GeoDataFrame]
 
+    @property
+    def restricts(self) -> bool:
+        """Whether any block transmits on restricted terms, wholly or in part."""
+        statuses = ["restricted", "partly restricted"]
+        return any(each["status"].isin(statuses).any() for each in self.blocks)
+
 
 class Case:
     """With `in_band`, the networks get no out-of-band attenuation."""
@@ -193,7 +199,7 @@ def _by_block(
         part = np.bincount(block, status == name) / np.bincount(block)
         overall[part > 0] = f"partly {name}"
         overall[part == 1] = name
-    if not member.network.table.tiled:
+    if not member.network.section.tiled:
         cut_off = member.blocks["beyond_percent"].to_numpy() > 0
         unread = member.blocks["unread_columns"].to_numpy() != ""
         for name in ("restricted", "excluded"):

@@ -6,6 +6,7 @@ from geokit.arrays import Floats, Integers
 from geokit.interference.itu.f1766 import GAIN_OFFSETS_DEG
 from geokit.interference.telescope import mean_gain_dbi
 from geokit.methods.f1766.config import ZoneStudy
+from geokit.result import Notice
 from geokit.scenario.site import Site
 
 _HORIZON_STEP_DEG = 0.1
@@ -15,7 +16,7 @@ _TALLEST_M = 150.0
 
 class Telescope:
     def __init__(self, study: ZoneStudy, site: Site) -> None:
-        self._table = study.telescope
+        self._section = study.telescope
         self._integration_s = study.protection.integration_s
         self.level = study.telescope.source_elevation == "level"
         self.max_percent = study.protection.max_percent
@@ -25,14 +26,17 @@ class Telescope:
         )
         self._antenna = study.telescope.read(site.frequency_ghz, site.provenance)
         if study.site.height_m > _TALLEST_M:
-            site.provenance.warnings.append(
-                f"site.height_m is {study.site.height_m:g}, which is very tall for a telescope. "
-                "It is the height above the ground, and not above the sea."
+            site.provenance.warn(
+                Notice(
+                    "telescope-height-implausible",
+                    f"site.height_m is {study.site.height_m:g}, which is very tall for a "
+                    "telescope. It is the height above the ground, and not above the sea.",
+                )
             )
         self._tables_dbi: dict[float, Floats] = {}
         self.level_gain_dbi = self._mean_gain_dbi(0)
         site.provenance.settings["Telescope"] = (
-            f"{self._antenna.name} pattern, from {self._table.min_elevation_deg:g}° of "
+            f"{self._antenna.name} pattern, from {self._section.min_elevation_deg:g}° of "
             f"elevation, for {self._integration_s:g} s"
         )
 
@@ -54,7 +58,7 @@ class Telescope:
             self._tables_dbi[source_elevation_deg] = mean_gain_dbi(
                 self._antenna.pattern,
                 GAIN_OFFSETS_DEG,
-                min_elevation_deg=self._table.min_elevation_deg,
+                min_elevation_deg=self._section.min_elevation_deg,
                 integration_s=self._integration_s,
                 source_elevation_deg=source_elevation_deg,
             )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geokit.analysis.zone_search import Found
+from geokit.analysis.zones import zone_at_radius
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.interference.budget import received_level
@@ -18,6 +19,7 @@ from geokit.methods.f1766.paths import Linked, link
 from geokit.methods.f1766.simulation import Case, Judged
 from geokit.methods.f1766.telescope import Telescope
 from geokit.propagation.ray_paths import RayPaths
+from geokit.result import Notice
 from geokit.scenario.site import Site
 from geokit.terrain.coast import OPEN_SEA
 
@@ -36,7 +38,7 @@ _VALLEY_DEG = 1.0
 _FEW_BLOCKS = 100
 
 
-class Doubts:
+class ZoneChecks:
     """The checks of one case, which `which` names in messages if there are several.
 
     `contradicted` gathers what the zone was judged again with, and then failed.
@@ -48,14 +50,14 @@ class Doubts:
         self._case, self._which, self._site = case, which, site
         self._telescope, self._sampling = telescope, sampling
         self._radius_km = site.scenario.cells.radius_km
-        self._warn = site.provenance.warnings.append
+        self._warn = site.provenance.warn
         self.contradicted: list[str] = []
 
-    def check_rim(self, contour: Contour, *, searched: bool) -> None:
+    def check_edge(self, contour: Contour, *, searched: bool) -> None:
         """The map's edge must not pass for the zone's."""
         site, members = self._site, self._case.members
-        heights_m = {member.network.table.height_m for member in members}
-        rim = max(site.rim_share(site.under(each, contour.loss_db)) for each in heights_m)
+        heights_m = {member.network.section.height_m for member in members}
+        rim = max(contour.edge_share(site, each) for each in heights_m)
         share = "under 1 %" if rim < 0.01 else f"{100 * rim:.0f} %"
         none_left = all(contour.holds(member.points).all() for member in members)
         # A network that lies well within the map may be wholly excluded, unlike one that runs on.
@@ -68,10 +70,8 @@ class Doubts:
                 "networks' power, their out_of_band_db and the threshold."
             )
         if rim > 0:
-            self._warn(
-                f"The {contour.loss_db:g} dB zone{self._which} reaches {share} of the map's rim, "
-                "and is cut off there. Raise grid.radius_km to see all of it."
-            )
+            subject = f"The {contour.loss_db:g} dB zone{self._which}, on {share} of the map's edge,"
+            self._warn(zone_at_radius(subject))
 
     def check_beyond(self, exclusion: Boundary, judged: Judged) -> None:
         """Blocks beyond the map are not counted, so they had better not matter."""
@@ -82,35 +82,57 @@ class Doubts:
         )
         if share > _OUTER_SHARE_PERCENT:
             self._warn(
-                f"The outermost blocks cause {share:.0f} % of the interference{self._which}, so "
-                "any beyond the map may matter too. Raise grid.radius_km."
+                Notice(
+                    "interferers-beyond-radius",
+                    f"The outermost blocks cause {share:.0f} % of the interference{self._which}, "
+                    "so any beyond the map may matter too.",
+                    "Raise grid.radius_km.",
+                )
             )
         elif any(self._may_be_seen_beyond(member, exclusion) for member in members):
+            on_terrain = self._site.scenario.propagation.on_terrain
+            place = "a hill" if on_terrain else "a transmitter"
             self._warn(
-                f"The map may be too small{self._which}: a hill beyond its rim could be in view of "
-                "the telescope, and near enough to do harm. Raise grid.radius_km until this "
-                "warning goes or the zone stops growing."
+                Notice(
+                    "line-of-sight-beyond-radius",
+                    f"The map may be too small{self._which}: {place} beyond its rim could be in "
+                    "view of the telescope, and near enough to do harm.",
+                    "Raise grid.radius_km until this warning goes or the zone stops growing.",
+                )
             )
 
     def check_samples(self, judged: Judged, found: Found | None) -> None:
         limit, samples, which = self._telescope.max_percent, judged.verdict.samples, self._which
         if not judged.verdict.decided:
             self._warn(
-                f"After {samples:,} samples the share of spoilt observations{which} cannot be told "
-                f"from {limit:g} %, which counts as not protected. Raise monte_carlo.max_batches."
+                Notice(
+                    "verdict-undecided",
+                    f"After {samples:,} samples the share of spoilt observations{which} cannot be "
+                    f"told from {limit:g} %, which counts as not protected.",
+                    "Raise monte_carlo.max_batches.",
+                )
             )
         close = [(size, each) for size, each in (found.trials if found else ()) if not each.decided]
         if close:
             size, verdict = min(close, key=lambda trial: trial[0])
             self._warn(
-                f"At {size:g} dB{which}, {verdict.percent:.2f} % of {samples:,} observations were "
-                f"spoilt, too near {limit:g} % to decide. That counts as not protected, so the "
-                "zone errs on the large side. Raise monte_carlo.max_batches to settle it."
+                Notice(
+                    "zone-size-undecided",
+                    f"At {size:g} dB{which}, {verdict.percent:.2f} % of {samples:,} observations "
+                    f"were spoilt, too near {limit:g} % to decide. That counts as not protected, "
+                    "so the zone errs on the large side.",
+                    "Raise monte_carlo.max_batches to settle it.",
+                )
             )
         if thin := self._sampling.doubt_resolution(judged.verdict, limit):
             self._warn(thin)
         if all((blocks["status"] == "excluded").all() for blocks in judged.blocks):
-            self._warn(f"Every block is inside the zone{which}: none is left to interfere.")
+            self._warn(
+                Notice(
+                    "f1766-all-blocks-excluded",
+                    f"Every block is inside the zone{which}: none is left to interfere.",
+                )
+            )
 
     def check_split(self, exclusion: Boundary, restricted: Boundary | None) -> Verdict | None:
         """Judge the zone again with each block spread over its square; None if it is already.
@@ -121,28 +143,32 @@ class Doubts:
         members, site = self._case.members, self._site
         by_channel = Counter[str]()
         for member in members:
-            by_channel[member.network.table.channel] += len(member.blocks)
+            by_channel[member.network.section.channel] += len(member.blocks)
         points = _CHECK_POINTS_WITH_NO_ZONE if exclusion == NO_ZONE else _CHECK_POINTS
         across = min(math.isqrt(points // max(by_channel.values())), _CHECK_SPLIT)
         finer, remedies = [], []
         for member in members:
-            table = member.network.table
-            split = min(across, int(table.block_km * 1000 / site.grid.cell_m))
-            further = table.tiled and split > member.split
+            section = member.network.section
+            split = min(across, int(section.block_km * 1000 / site.grid.cell_m))
+            further = section.tiled and split > member.split
             if further:
                 remedies.append(f"give the networks points_per_side = {split}")
             if member.network.area is not None and len(member.blocks) <= _FEW_BLOCKS:
                 finer.append(link(spread_tiles(member.network, site), 1, site, self._telescope))
                 remedies.append(
                     f'give the area of "{member.network.name}" as its blocks, each with a weight '
-                    f"of its km² divided by {table.block_km**2:g}"
+                    f"of its km² divided by {section.block_km**2:g}"
                 )
                 continue
-            if exclusion == NO_ZONE and table.tiled and max(split, member.split) == 1:
+            if exclusion == NO_ZONE and section.tiled and max(split, member.split) == 1:
                 self._warn(
-                    f'Each block of "{member.network.name}" is one point, and could not be spread '
-                    "over its square for a check, so transmitters nearer the telescope are not "
-                    "assessed. Make grid.cell_m half a block or less, and set points_per_side."
+                    Notice(
+                        "f1766-blocks-not-spread",
+                        f'Each block of "{member.network.name}" is one point, and could not be '
+                        "spread over its square for a check, so transmitters nearer the telescope "
+                        "are not assessed.",
+                        "Make grid.cell_m half a block or less, and set points_per_side.",
+                    )
                 )
             finer.append(link(member.network, split, site, self._telescope) if further else member)
         if not remedies:
@@ -153,9 +179,13 @@ class Doubts:
             remedy = "; or ".join(dict.fromkeys(remedies))
             site.provenance.warnings.insert(
                 0,
-                f"The verdict{self._which} depends on where the blocks' points fall. With each "
-                f"block spread over its square, {verdict.percent:.1f} % of observations are "
-                f"spoilt. For a zone that allows for this, {remedy}.",
+                Notice(
+                    "f1766-fails-with-spread-blocks",
+                    f"The verdict{self._which} depends on where the blocks' points fall. With "
+                    f"each block spread over its square, {verdict.percent:.1f} % of observations "
+                    "are spoilt.",
+                    f"For a zone that allows for this, {remedy}.",
+                ),
             )
         return verdict
 
@@ -181,10 +211,14 @@ class Doubts:
             self.contradicted.append("the true horizon")
             self._site.provenance.warnings.insert(
                 0,
-                f"The verdict{self._which} depends on F.1766's rule that signals arrive level, but "
-                f"the telescope's horizon rises to {highest_deg:.1f}°. With signals arriving over "
-                f"it, {verdict.percent:.1f} % of observations are spoilt. Set "
-                'telescope.source_elevation = "horizon" for a zone that allows for this.',
+                Notice(
+                    "f1766-fails-over-horizon",
+                    f"The verdict{self._which} depends on F.1766's rule that signals arrive "
+                    f"level, but the telescope's horizon rises to {highest_deg:.1f}°. With "
+                    f"signals arriving over it, {verdict.percent:.1f} % of observations are "
+                    "spoilt.",
+                    'Set telescope.source_elevation = "horizon" for a zone that allows for this.',
+                ),
             )
         return verdict
 
@@ -203,17 +237,19 @@ class Doubts:
 
     def _near_rim(self, member: Linked, blocks: pd.DataFrame) -> pd.Series:
         """None of a network that ends within the map counts: nothing of it lies beyond."""
-        block_km = member.network.table.block_km
+        block_km = member.network.section.block_km
         ring_km = min(OUTER_RING * self._radius_km, self._radius_km - block_km)
         return (blocks["distance_km"] > ring_km) & member.network.runs_on
 
     def _may_be_seen_beyond(self, member: Linked, exclusion: Boundary) -> bool:
         """Whether the highest ground on the map would be in view and harmful, just beyond it."""
-        site, telescope, table = self._site, self._telescope, member.network.table
-        if table.area is not None or not table.tiled:
+        site, telescope, section = self._site, self._telescope, member.network.section
+        if section.area is not None or not section.tiled:
             return False  # Their extent is known, and has its own warning.
         rows, columns = (each[:: max(1, len(each) // 360)] for each in site.grid.rim_cells())
-        percent = site.percent and min(telescope.max_percent, site.percent)
+        percent = site.percent
+        if percent is not None and site.model.percent_range is not None:
+            percent = max(min(telescope.max_percent, percent), site.model.percent_range[0])
 
         def measure(paths: RayPaths) -> Floats:
             """The loss in the clear, and the height above the sea that is just in view."""
@@ -223,17 +259,17 @@ class Doubts:
             antenna_m = paths.profiles.height_m[paths.ray, 0] + paths.site_height_m
             return np.array([site.model.clear_loss_db(paths, percent), antenna_m + rise_m])
 
-        clear_db, seen_m = site.sweep(table.height_m).at_cells(measure, rows, columns)
+        clear_db, seen_m = site.sweep(section.height_m).at_cells(measure, rows, columns)
         alone = received_level(
             member.network.aeirp.mean,
             loss_db=clear_db,
             gain_dbi=telescope.level_gain_dbi.max(),
-            rejection_db=0 if self._case.in_band else table.out_of_band_db,
+            rejection_db=0 if self._case.in_band else section.out_of_band_db,
         )
         harmful = alone > telescope.threshold_dbw_per_mhz - _MARGIN_DB
         if isinstance(exclusion, Contour):
             harmful |= clear_db < exclusion.loss_db + _MARGIN_DB
-        highest_m = np.nanmax(site.relief.values, initial=0) + table.height_m
+        highest_m = np.nanmax(site.relief.values, initial=0) + section.height_m
         in_view = seen_m <= highest_m + 1
         ashore = site.terrain.coast.cover_at(*site.grid.offsets_m(rows, columns)) != OPEN_SEA
-        return bool((harmful & in_view & (ashore | (table.deployed == "everywhere"))).any())
+        return bool((harmful & in_view & (ashore | (section.deployed == "everywhere"))).any())

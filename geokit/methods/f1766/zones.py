@@ -18,7 +18,8 @@ from geokit.methods.f1766.networks import Network
 from geokit.methods.f1766.paths import Linked, check_work, link
 from geokit.methods.f1766.simulation import Case, Judged, Ladder
 from geokit.methods.f1766.telescope import Telescope
-from geokit.methods.f1766.zone_checks import OUTER_RING, Doubts
+from geokit.methods.f1766.zone_checks import OUTER_RING, ZoneChecks
+from geokit.result import Notice
 from geokit.scenario.site import Site
 
 
@@ -53,7 +54,7 @@ class Outcome:
         points = [
             member.points
             for member, _ in self.own
-            if not member.network.table.tiled and member.network.table.height_m == height_m
+            if not member.network.section.tiled and member.network.section.height_m == height_m
         ]
         return pd.concat(points, ignore_index=True) if points else None
 
@@ -81,7 +82,7 @@ class Zoning:
     def solve(self) -> list[Outcome]:
         site, telescope = self._site, self._telescope
         linked = {
-            network.index: link(network, network.table.points_per_side, site, telescope)
+            network.index: link(network, network.section.points_per_side, site, telescope)
             for network in self._networks
         }
 
@@ -104,12 +105,12 @@ class Zoning:
     def _solve(self, case: Case, aggregate: Aggregate) -> Outcome:
         name = aggregate.name
         which = f" ({name})" if name else ""
-        doubts = Doubts(case, which, self._site, self._telescope, self.sampling)
+        checks = ZoneChecks(case, which, self._site, self._telescope, self.sampling)
         exclusion, restricted = self._exclusion, self._restricted
         found, circle, needed = None, None, True
         for given in (exclusion, restricted):
             if isinstance(given, Contour):
-                doubts.check_rim(given, searched=False)
+                checks.check_edge(given, searched=False)
         if self.searches:
             ladder = self._loss_ladder(case)
             found = case.search(ladder, exclusion, restricted, f"Zone search{which}")
@@ -121,7 +122,7 @@ class Zoning:
                 )
             needed = found.answer > ladder.values[0]
             contour = Contour(found.answer) if needed else NO_ZONE
-            doubts.check_rim(contour, searched=True)
+            checks.check_edge(contour, searched=True)
             if exclusion is not None:
                 restricted = contour if needed else None
             else:
@@ -130,17 +131,18 @@ class Zoning:
                     circle = self._equal_circle(case, which)
         assert exclusion is not None
         judged = case.judge(exclusion, restricted, found.trials[0][1].samples if found else None)
-        doubts.check_samples(judged, found)
-        doubts.check_beyond(exclusion, judged)
+        checks.check_samples(judged, found)
+        checks.check_beyond(exclusion, judged)
         split = horizon = None
         if judged.verdict.passes:
-            horizon = doubts.check_horizon(exclusion, restricted)
-            split = doubts.check_split(exclusion, restricted)
-        if self._restricted and not any(
-            "restricted" in "".join(each["status"]) for each in judged.blocks
-        ):
-            self._site.provenance.warnings.append(
-                f"The restricted zone{which} holds no block outside the exclusion zone."
+            horizon = checks.check_horizon(exclusion, restricted)
+            split = checks.check_split(exclusion, restricted)
+        if self._restricted and not judged.restricts:
+            self._site.provenance.warn(
+                Notice(
+                    "f1766-restricted-zone-empty",
+                    f"The restricted zone{which} holds no block outside the exclusion zone.",
+                )
             )
         return Outcome(
             name,
@@ -151,7 +153,7 @@ class Zoning:
             judged,
             split,
             horizon,
-            doubts.contradicted,
+            checks.contradicted,
             found,
             circle,
             needed,
@@ -177,9 +179,13 @@ class Zoning:
         found = case.search(ladder, None, self._restricted, f"Equal circle{which}")
         # A circle that leaves hardly any ring outside it has only run out of map.
         if found.answer is None or found.answer > OUTER_RING * radius_km:
-            self._site.provenance.warnings.append(
-                f"The circle that protects equally{which} is left out: its radius is over "
-                f"{OUTER_RING * radius_km:.0f} km. Raise grid.radius_km to find it."
+            self._site.provenance.warn(
+                Notice(
+                    "separation-distance-beyond-radius",
+                    f"The circle that protects equally{which} is left out: its radius is over "
+                    f"{OUTER_RING * radius_km:.0f} km.",
+                    "Raise grid.radius_km to find it.",
+                )
             )
             return Found(None, found.trials)
         return found

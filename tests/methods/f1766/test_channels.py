@@ -7,6 +7,7 @@ import pytest
 
 import geokit
 from geokit import InputError
+from tests.notices import has
 from tests.support import JODRELL, PRAGUE, ZONE_STUDY, changed
 
 QUICK = changed(
@@ -83,7 +84,7 @@ def test_unwanted_emissions_add_to_each_channel_in_the_band():
         "Exclusion zone, channel B": level_of(-62, -66),
         "Exclusion zone, channel C": level_of(-62, -66),
     }
-    assert any("not added to one another" in each for each in result.warnings)
+    assert has(result.warnings, "f1766-channels-not-added")
 
 
 def test_in_band_zones_are_for_each_channel_alone():

@@ -10,6 +10,7 @@ from geokit.geo import make_stations
 from geokit.geo.plane import Plane
 from geokit.propagation import P452, loss_to_places
 from geokit.terrain import Terrain
+from tests.notices import has
 from tests.support import (
     JODRELL,
     PRAGUE,
@@ -110,8 +111,8 @@ def test_the_exported_zones_hold_every_site_that_they_take(scattered, crs):
     assert zone.equals(blocks["in_drawn_zone"] == "yes")
     assert (zone & ~excluded).any()
     assert blocks["interference_dbw_per_mhz"][~excluded].notna().all()
-    for words in ("cells are added to the zone", "in the zone as it is drawn"):
-        assert any(words in each for each in result.warnings)
+    assert has(result.warnings, "f1766-cells-added-to-zone")
+    assert has(result.warnings, "f1766-allowed-in-drawn-zone")
 
 
 def test_a_site_in_view_in_a_shadowed_cell_near_jodrell_bank(reference):

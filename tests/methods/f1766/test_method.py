@@ -14,6 +14,7 @@ from geokit.geo import make_stations
 from geokit.geo.plane import Plane
 from geokit.propagation import P452, path_loss
 from geokit.terrain import Terrain
+from tests.notices import has, only
 from tests.support import PRAGUE, SARDINIA, ZONE_STUDY, cell_centres, changed, raster_around
 
 QUICK = changed(ZONE_STUDY, monte_carlo={"batch_samples": 400})
@@ -279,7 +280,7 @@ def test_a_zone_that_fails_over_the_ridge_of_a_valley_is_doubted(tmp_path):
     level, raised = run(**study), run(telescope={"source_elevation": "horizon"}, **study)
     assert level.results["horizon_spoilt_percent"] > 2 > level.results["spoilt_percent"]
     assert "the true horizon does not bear this out" in level.answer
-    assert any('source_elevation = "horizon"' in each for each in level.warnings)
+    assert has(level.warnings, "f1766-fails-over-horizon")
     assert raised.results["zone_loss_db"] > level.results["zone_loss_db"]
     assert "true horizon" not in raised.answer
 
@@ -303,16 +304,18 @@ def test_studies_with_no_answer(tables, message):
 
 def test_a_zone_cut_by_the_rim_and_thin_samples_are_warned_of():
     result = run(grid={"radius_km": 30}, protection={"max_percent": 0.2})
-    assert any("of the map's rim" in each for each in result.warnings)
-    assert any("barely resolve" in each for each in result.warnings)
+    assert has(result.warnings, "zone-at-radius")
+    assert "cuts the zone off" in result.answer
+    assert has(result.warnings, "few-samples")
 
 
 def test_a_map_that_stops_short_of_land_in_view_is_warned_of(plain):
     small = run(
         grid={"radius_km": 25, "cell_m": 200}, network={"block_km": 4, "aeirp_dbw_per_mhz": -72}
     )
-    assert any("radius_km" in each and "beyond" in each for each in small.warnings)
-    assert not any("radius_km" in each for each in plain.warnings)
+    assert has(small.warnings, "line-of-sight-beyond-radius")
+    for code in ("line-of-sight-beyond-radius", "interferers-beyond-radius", "zone-at-radius"):
+        assert not has(plain.warnings, code)
 
 
 def test_a_town_that_the_zone_only_half_covers_is_caught_and_splitting_mends_it():
@@ -327,10 +330,11 @@ def test_a_town_that_the_zone_only_half_covers_is_caught_and_splitting_mends_it(
         run(network=network, **study),
         run(network=network | {"points_per_side": 8}, **study),
     )
-    assert "points_per_side = 8" in coarse.warnings[0]
+    assert coarse.warnings[0].code == "f1766-fails-with-spread-blocks"
+    assert "points_per_side = 8" in coarse.warnings[0].remedy
     assert "does not bear this out" in coarse.answer
     assert fine.results["zone_loss_db"] > coarse.results["zone_loss_db"]
-    assert not any("points_per_side" in each for each in fine.warnings)
+    assert not has(fine.warnings, "f1766-fails-with-spread-blocks")
     assert len(fine.tables["blocks"]) == 1
 
 
@@ -340,7 +344,7 @@ def test_a_block_hidden_at_its_centre_does_not_pass_for_harmless():
     assert result.results["spoilt_percent"] < 2 < result.results["split_spoilt_percent"]
     assert (result.results["protected"], result.results["zone_needed"]) == (False, None)
     assert result.answer.startswith("In doubt")
-    assert "points_per_side = 8" in result.warnings[0]
+    assert "points_per_side = 8" in only(result.warnings, "f1766-fails-with-spread-blocks")
 
 
 def test_splitting_keeps_each_blocks_power():
@@ -390,9 +394,7 @@ def test_own_blocks_lose_nothing():
         return run(network={"blocks": blocks}, zone={"radius_km": 0})
 
     assert len(judged(shapely.MultiPoint([(9, 39.5), (9.1, 39.6)])).tables["blocks"]) == 2
-    assert any(
-        "give them as `area`" in each for each in judged(shapely.box(8.7, 39.3, 9.2, 39.8)).warnings
-    )
+    assert has(judged(shapely.box(8.7, 39.3, 9.2, 39.8)).warnings, "f1766-block-too-large")
     with pytest.raises(InputError, match="only up to the network's height_m of 5"):
         judged(shapely.Point(9, 39.5), height_m=[100])
 
@@ -400,7 +402,7 @@ def test_own_blocks_lose_nothing():
 def test_the_site_shows_its_ground_and_is_doubted_at_sea():
     assert "35 m, on ground at 6" in geokit.check(ZONE_STUDY).settings["Antenna height"]
     offshore = geokit.check(changed(ZONE_STUDY, site={"latitude": 39.0, "longitude": 9.3}))
-    assert any("on water" in each for each in offshore.warnings)
+    assert has(offshore.warnings, "site-on-water")
     with pytest.raises(InputError, match="does not reach the map"):
         run(site={"latitude": 9.2451, "longitude": -39.4931})
 

@@ -8,6 +8,7 @@ import shapely
 import geokit
 from geokit import InputError
 from geokit.geo import make_stations
+from tests.notices import find, has, only
 from tests.support import ZONE_STUDY, changed
 
 QUICK = changed(ZONE_STUDY, monte_carlo={"batch_samples": 400})
@@ -34,12 +35,14 @@ def test_a_density_of_stations_is_the_block_that_they_add_up_to():
     common = {"block_km": 10, "out_of_band_db": 30}
     stations = geokit.run(study(eirp_dbm_per_100mhz=-10, stations_per_km2=1, **common))
     assert stations.results == geokit.run(study(aeirp_dbw_per_mhz=-40, **common)).results
-    assert not any("of a station" in each for each in stations.warnings)
+    assert not has(stations.warnings, "f1766-block-under-one-station")
 
 
 def test_a_block_of_less_than_one_station_is_doubted():
     plan = geokit.check(study(eirp_dbw_per_mhz=-70, stations_per_km2=0.01))
-    assert any("0.16 of a station" in each and "block_km 10 " in each for each in plan.warnings)
+    warning = only(plan.warnings, "f1766-block-under-one-station")
+    assert "0.16 " in warning.sentence
+    assert "block_km 10 " in warning.remedy
 
 
 def test_each_listed_station_has_its_own_power(sites):
@@ -64,14 +67,14 @@ def test_the_answer_counts_the_stations_that_must_go_and_repeats(sites):
 
 def test_a_list_of_sites_given_as_blocks_is_doubted(sites):
     warnings = geokit.check(study(blocks=sites, aeirp_dbw_per_mhz=-70)).warnings
-    assert any('"Antenna height (m)", "EIRP (dBm)"' in each for each in warnings)
+    assert '"Antenna height (m)", "EIRP (dBm)"' in only(warnings, "f1766-block-column-unread")
 
 
 def test_a_station_on_the_observed_frequency_is_not_out_of_band(sites):
     def doubted(frequency_ghz):
         tables = study(stations=sites, out_of_band_db=40)
         plan = geokit.check(changed(tables, propagation={"frequency_ghz": frequency_ghz}))
-        return [each for each in plan.warnings if "observed frequency" in each]
+        return find(plan.warnings, "f1766-stations-in-band")
 
     assert doubted(40.004)[0].endswith(": Near, Weak.")
     assert not doubted(40.006)
@@ -115,6 +118,6 @@ def test_the_licence_area_is_drawn_with_what_the_zone_takes_of_it():
 def test_a_height_above_the_sea_is_doubted():
     def doubted(height_m):
         warnings = geokit.check(changed(QUICK, site={"height_m": height_m})).warnings
-        return any("not above the sea" in each for each in warnings)
+        return has(warnings, "telescope-height-implausible")
 
     assert (doubted(650), doubted(50)) == (True, False)

@@ -8,6 +8,9 @@ from click.testing import CliRunner
 import geokit
 from geokit.cli import main
 from geokit.geo import make_stations
+from geokit.methods.f1766.answer import SITE_CODES
+from geokit.result import Notice
+from tests.notices import has, known_codes
 from tests.support import ZONE_STUDY, changed
 
 QUIET = changed(
@@ -45,7 +48,7 @@ def test_the_command_ends_well_and_writes_its_files(tmp_path):
 def test_a_caution_on_the_terrain_is_pointed_to():
     result = geokit.run(QUIET)
     assert result.results["zone_needed"] is False
-    assert any("terrain is coarse" in each for each in result.warnings)
+    assert has(result.warnings, "coarse-terrain")
     assert "Read the warnings" in result.answer
 
 
@@ -58,10 +61,13 @@ FAR = make_stations(latitude=[39.6, 41], longitude=9.2, eirp_dbw=-140, bandwidth
 
 
 @pytest.mark.parametrize(
-    ("tables", "warning"),
+    ("tables", "code"),
     [
-        ({"network": {"aeirp_dbw_per_mhz": None, "block_km": None, "stations": FAR}}, "beyond"),
-        ({"grid": {"cell_m": 5000}}, "could not be spread"),
+        (
+            {"network": {"aeirp_dbw_per_mhz": None, "block_km": None, "stations": FAR}},
+            "f1766-network-beyond-radius",
+        ),
+        ({"grid": {"cell_m": 5000}}, "f1766-blocks-not-spread"),
         (
             {
                 "network": {
@@ -70,13 +76,23 @@ FAR = make_stations(latitude=[39.6, 41], longitude=9.2, eirp_dbw=-140, bandwidth
                     "stations_per_km2": 0.001,
                 }
             },
-            "of a station",
+            "f1766-block-under-one-station",
         ),
     ],
 )
-def test_with_a_doubt_it_is_no_pass(tables, warning):
+def test_with_a_doubt_it_is_no_pass(tables, code):
     result = geokit.run(changed(QUIET, **tables))
     assert result.results["spoilt_percent"] == 0
     assert (result.results["zone_needed"], result.results["protected"]) == (None, False)
     assert result.answer.startswith("In doubt")
-    assert any(warning in each for each in result.warnings)
+    assert has(result.warnings, code)
+
+
+@pytest.mark.parametrize("warning", [Notice("newly-coined", "Words."), "Words with no code."])
+def test_a_warning_that_nobody_has_classed_is_a_doubt(warning, monkeypatch):
+    monkeypatch.setattr("geokit.scenario.assumptions.scenario_warnings", lambda *_: [warning])
+    assert geokit.run(QUIET).results["zone_needed"] is None
+
+
+def test_the_warnings_that_are_no_doubt_all_exist():
+    assert set(SITE_CODES) <= known_codes()

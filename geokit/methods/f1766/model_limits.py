@@ -1,0 +1,61 @@
+"""Whether a propagation model suits F.1766: its antenna heights, and its time percentages."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geokit.errors import blame
+from geokit.methods.f1766.networks import Network
+from geokit.propagation.model import LOWEST_HEIGHT_M, clamping
+from geokit.result import Notice
+from geokit.scenario.propagation import PERIODS
+from geokit.scenario.site import Site
+
+# Annex 1, Note 2 clamps the percentage of the year to this range.
+_LOWEST_PERCENT, _HIGHEST_PERCENT = 0.001, 50.0
+# A month is a twelfth of a year, so this much of the worst one is as rare as that.
+_LOWEST_PERCENT_OF_MONTH = 0.012
+
+
+def check_heights(networks: Sequence[Network], site: Site) -> None:
+    """A listed station or block also has a path at its own height."""
+    for network in networks:
+        heights_m = np.array([network.section.height_m])
+        if not network.section.tiled:
+            own_m = network.blocks["listed_height_m"].dropna().clip(lower=LOWEST_HEIGHT_M)
+            heights_m = np.r_[heights_m, own_m]
+        with blame(f'The paths from "{network.name}" to the telescope'):
+            site.check_heights(heights_m)
+
+
+def state_time_percentages(site: Site) -> None:
+    if (covered := site.model.time_percents) is not None:
+        lowest, highest = np.clip([_LOWEST_PERCENT, _HIGHEST_PERCENT], *covered)
+        site.provenance.assume(
+            Notice(
+                "f1766-time-percent",
+                "Each observation has one time percentage for all paths, clamped to between "
+                f"{lowest:g} and {highest:g}.",
+            )
+        )
+    site.provenance.warnings += clamping(site.model, _rarest_percent(site), _HIGHEST_PERCENT)
+
+
+def missing_propagation(site: Site) -> list[str]:
+    """In words, the rare conditions that the model cannot give, if there are any.
+
+    Any observation in them might be lost, and a zone leaves no margin for that. So with such a
+    model the data loss is only an estimate, and never shows that the telescope is protected.
+    """
+    model = site.model
+    if model.percent_range is None:
+        return [f"enhanced propagation, which {model.edition} leaves out"]
+    lowest = model.percent_range[0]
+    if lowest > _rarest_percent(site):
+        return [f"propagation for under {lowest:g} % of the time, which {model.edition} leaves out"]
+    return []
+
+
+def _rarest_percent(site: Site) -> float:
+    by_month = site.scenario.propagation.period == PERIODS["worst-month"]
+    return _LOWEST_PERCENT_OF_MONTH if by_month else _LOWEST_PERCENT
