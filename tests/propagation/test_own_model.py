@@ -1,0 +1,76 @@
+"""A registered model that knows only one profile at a time works with no other edit."""
+
+import math
+
+import pytest
+
+import geokit
+from geokit.export.folder import write_path
+from geokit.geo import make_stations
+from geokit.geo.plane import Plane
+from tests.notices import has
+from tests.propagation.toy import Toy, registered
+from tests.support import PRAGUE, changed
+
+LONGITUDE, LATITUDE = map(float, Plane(**PRAGUE).travel(90, 1000))
+# Between antennas of 10 m, the toy loses 80 dB to here.
+PLACE = {"latitude": LATITUDE, "longitude": LONGITUDE}
+
+
+def study(model, method="loss", **sections):
+    return {
+        "method": method,
+        "site": {**PRAGUE, "height_m": 10},
+        "terrain": {"source": "flat"},
+        "grid": {"radius_km": 2, "cell_m": 100},
+        "propagation": {"model": model, "frequency_ghz": 1},
+        **(sections or {"loss": {"height_m": 10, "contours_db": 80}}),
+    }
+
+
+def test_a_loss_map(toy_model):
+    result = geokit.run(study(toy_model))
+    assert result.results["model"] == Toy.edition
+    assert result.results["contours"][0]["area_km2"] == pytest.approx(math.pi, rel=0.04)
+    assert result.rasters["path_loss"].values[20, 30] == pytest.approx(80, abs=0.01)
+
+
+def test_a_path(toy_model, tmp_path):
+    path = geokit.trace_path(study(toy_model), height_m=100, **PLACE)
+    assert path.by_mechanism == {"loss_db": pytest.approx(60)}
+    assert "path.png" in [file.name for file in write_path(path, tmp_path).files]
+
+
+def test_an_exclusion_zone(toy_model):
+    stations = make_stations(**PLACE, eirp_dbw=-100, bandwidth_mhz=1)
+    sections = {
+        "telescope": {"pattern": "isotropic"},
+        "protection": {"threshold_dbw_per_mhz": -181},
+        "network": {"height_m": 10, "stations": stations},
+        "search": {"start_db": 100.5},
+    }
+    result = geokit.run(study(toy_model, "F.1766", **sections))
+    assert result.tables["blocks"]["loss_db"].tolist() == [pytest.approx(80)]
+    assert (result.results["zone_loss_db"], result.results["spoilt_percent"]) == (80.5, 0)
+    assert has(result.warnings, "no-time-statistics")
+    assert not result.results["protected"]
+
+
+def test_a_path_is_refused_beyond_the_models_range():
+    class Short(Toy):
+        longest_km = 0.5
+
+    with registered(Short) as name, pytest.raises(geokit.InputError, match=r"reaches 0\.5 km"):
+        geokit.trace_path(changed(study(name), grid={"radius_km": 0.4}), **PLACE)
+
+
+def test_a_loss_that_is_no_number_is_refused():
+    class Broken(Toy):
+        def path_losses_db(self, profile, **_):
+            return {"loss_db": math.nan}
+
+    with registered(Broken) as name:
+        with pytest.raises(geokit.InputError, match="not a number"):
+            geokit.run(study(name))
+        with pytest.raises(geokit.InputError, match="not a number"):
+            geokit.trace_path(study(name), **PLACE)
