@@ -96,7 +96,7 @@ class TerrainStudy(Study):
         provenance.title = self.title or f"{stated.name}: {self.method} study"
         features = make_stations(**stated.model_dump(), frequency_ghz=site.frequency_ghz)
         provenance.layers["site"] = Layer(features=features, title="Site", kind="station")
-        provenance.relief = lambda: site.relief
+        provenance.relief = site.relief
         # A step that the study states serves both, so it cannot record two.
         if self.propagation.on_terrain and site.step_m == site.path_step_m:
             provenance.study["terrain"]["step_m"] = site.step_m

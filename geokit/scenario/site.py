@@ -35,6 +35,19 @@ from geokit.terrain import Terrain, Zone
 _USUAL_HEIGHT_M = 10.0
 
 
+class _Relief:
+    """The terrain's relief, made at the first call. A provenance that holds it holds no maps."""
+
+    def __init__(self, terrain: Terrain) -> None:
+        self._terrain = terrain
+        self._made: Raster | None = None
+
+    def __call__(self) -> Raster:
+        if self._made is None:
+            self._made = self._terrain.relief()
+        return self._made
+
+
 class Site:
     """A station of a scenario, ready for maps and for exact paths.
 
@@ -91,6 +104,7 @@ class Site:
         # Paths in any direction have a step of their own.
         self._enter_settings(None if path and path[0] is None else self.step_m, mapped)
         self._enter_terrain(mapped, may_float)
+        self.relief = _Relief(self.terrain)
         self.leak_places = PLACES
         self._loss_maps: dict[tuple[float, float, Subcells | None], Floats] = {}
         self._sampled_losses: dict[tuple[float, float], Floats] = {}
@@ -100,10 +114,6 @@ class Site:
         if self._model is None:
             raise TypeError("The loss is prescribed, so the method must work it out itself.")
         return self._model
-
-    @cached_property
-    def relief(self) -> Raster:
-        return self.terrain.relief()
 
     def sweep(self, far_height_m: float, site_height_m: float | None = None) -> Sweep:
         heights_m = site_height_m or self.height_m, far_height_m
@@ -158,7 +168,7 @@ class Site:
                 f"{self.scenario.propagation.name} takes the transmitter, at "
                 f"{sending_m[lower][0]:g} m, as its base station, yet the receiver is higher, at "
                 f"{receiving_m[lower][0]:g} m. The model is not reciprocal.",
-                "If the higher antenna is the base, let that one transmit.",
+                "Compare with P.452 or, if the method allows it, let the higher one transmit.",
             )
         )
         return True

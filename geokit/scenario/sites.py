@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any, TypeVar
 
 import geopandas as gpd
@@ -55,7 +54,7 @@ class Sites:
         self._refractivities: list[Notice] = []
         self._entered: set[object] = set()
         provenance.late_warnings.append(self._summed_up_warnings)
-        provenance.relief = cache(self._relief)
+        provenance.relief = self._relief
         provenance.leaks.worst_cells = scenario.cells.cell_value == "worst"
 
     def paths_site(self, station: pd.Series, reach_km: float, frequency_ghz: float) -> Site:

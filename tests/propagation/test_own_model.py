@@ -8,6 +8,7 @@ import geokit
 from geokit.export.folder import write_path
 from geokit.geo import make_stations
 from geokit.geo.plane import Plane
+from tests.methods.coordination.lists import FREE_SPACE, placed
 from tests.notices import has
 from tests.propagation.toy import Toy, registered
 from tests.support import PRAGUE, changed
@@ -54,6 +55,25 @@ def test_an_exclusion_zone(toy_model):
     assert (result.results["zone_loss_db"], result.results["spoilt_percent"]) == (80.5, 0)
     assert has(result.warnings, "no-time-statistics")
     assert not result.results["protected"]
+
+
+def test_a_coordination_study_and_its_functions(toy_model):
+    transmitter, receiver = placed(0, 1, eirp_dbw=0, height_m=20), placed(noise_figure_db=3)
+    grid, emitter = {"radius_km": 2, "cell_m": 200}, {"eirp_dbw": 0, "height_m": 20}
+    study = changed(FREE_SPACE, propagation={"model": toy_model})
+    result = geokit.run(
+        study
+        | {"transmitters": transmitter, "receivers": receiver}
+        | {"grid": grid, "new_transmitter": emitter}
+    )
+    [pair] = result.tables["pairs"].itertuples()
+    assert pair.long_term_loss_db == pytest.approx(120 - 20 * math.log10(200), abs=0.001)
+    [mapped_db] = result.rasters["new_transmitter_margin"].sample(transmitter)
+    assert mapped_db == pytest.approx(pair.margin_db, abs=0.02)
+
+    # An object needs no registering, and is copied for the stations' frequency.
+    budgets = geokit.link_budgets(transmitter, receiver, terrain="flat", model=Toy(frequency_ghz=1))
+    assert budgets["margin_db"].tolist() == [pair.margin_db]
 
 
 def test_a_path_is_refused_beyond_the_models_range():

@@ -269,7 +269,7 @@ class ZoneChecks:
         harmful = alone > telescope.threshold_dbw_per_mhz - _MARGIN_DB
         if isinstance(exclusion, Contour):
             harmful |= clear_db < exclusion.loss_db + _MARGIN_DB
-        highest_m = np.nanmax(site.relief.values, initial=0) + section.height_m
+        highest_m = np.nanmax(site.relief().values, initial=0) + section.height_m
         in_view = seen_m <= highest_m + 1
         ashore = site.terrain.coast.cover_at(*site.grid.offsets_m(rows, columns)) != OPEN_SEA
         return bool((harmful & in_view & (ashore | (section.deployed == "everywhere"))).any())

@@ -105,7 +105,7 @@ class SpacecraftSection(Section):
     threshold_dbw_per_mhz: Level | None = None
     """Left out, as recommended: −150 for a spacecraft, and −154 for a link or a relay."""
     grid: WorldGridSection = WorldGridSection()
-    """A map [in degrees](keys.md#world-grid-table). Left out, the whole world."""
+    """A map [in degrees](keys.md#world-grid-section). Left out, the whole world."""
 
     @model_validator(mode="after")
     def _a_link_has_its_gain(self) -> Self:
