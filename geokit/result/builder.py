@@ -27,6 +27,15 @@ class Findings:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     curves: dict[str, Curve] = field(default_factory=dict)
 
+    def add(self, other: "Findings") -> None:
+        """What a calculation has found apart."""
+        self.results |= other.results
+        self.sentences += other.sentences
+        self.rasters |= other.rasters
+        self.layers |= other.layers
+        self.tables |= other.tables
+        self.curves |= other.curves
+
     def result(self, provenance: Provenance) -> Result:
         return build_result(
             provenance,
