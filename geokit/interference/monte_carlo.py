@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.errors import InputError
+from geokit.result import Notice
 from geokit.workers import Workers
 
 Batch = TypeVar("Batch")
@@ -102,13 +103,14 @@ class Sampling:
                 f"cannot resolve. Raise monte_carlo.max_batches to about {batches:,}."
             )
 
-    def doubt_resolution(self, verdict: Verdict, limit_percent: float) -> str | None:
+    def doubt_resolution(self, verdict: Verdict, limit_percent: float) -> Notice | None:
         """A warning, if a verdict rests on few samples."""
         if verdict.samples * limit_percent / 100 >= _FEW_SAMPLES:
             return None
-        return (
-            f"{verdict.samples:,} samples barely resolve {limit_percent:g} %. "
-            "Raise monte_carlo.min_batches."
+        return Notice(
+            "few-samples",
+            f"{verdict.samples:,} samples barely resolve {limit_percent:g} %.",
+            "Raise monte_carlo.min_batches.",
         )
 
     def run(

@@ -7,6 +7,7 @@ import geopandas as gpd
 
 from geokit.errors import InputError
 from geokit.inputs.tables.vocabulary import as_key
+from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 
@@ -22,9 +23,12 @@ def warn_of_unused_criteria(
         if key in used or not _CRITERION.search(key):
             continue
         if (listed[header].notna() & (listed[header] != "")).any():
-            provenance.warnings.append(
-                f'The list\'s column "{header}" is not used, so its criterion is not assessed. '
-                f"The protection criterion is {instead}."
+            provenance.warn(
+                Notice(
+                    "listed-criterion-unused",
+                    f'The list\'s column "{header}" is not used, so its criterion is not '
+                    f"assessed. The protection criterion is {instead}.",
+                )
             )
 
 
