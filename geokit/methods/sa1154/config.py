@@ -1,4 +1,4 @@
-"""The study tables of the method `SA.1154`."""
+"""The study sections of the method `SA.1154`."""
 
 import math
 from collections.abc import Mapping
@@ -13,6 +13,7 @@ from geokit.config.section import KeyProblem, Section
 from geokit.config.station_list import StationSection
 from geokit.config.terrain_study import GridSection, RegionStudy
 from geokit.config.world_grid import WorldGridSection
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
 EDITION = "ITU-R SA.1154-0"
@@ -59,8 +60,8 @@ class EmitterSection(Section):
     """The share of the subscribers who send at once."""
 
     @classmethod
-    def preset_values(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
-        preset = _PRESETS.get(str(table.get("preset")))
+    def preset_values(cls, section: Mapping[str, Any]) -> Mapping[str, Any]:
+        preset = _PRESETS.get(str(section.get("preset")))
         return dict(zip(_PRESET_KEYS, preset, strict=True)) if preset else {}
 
     @model_validator(mode="after")
@@ -178,17 +179,22 @@ class ScienceStudy(RegionStudy):
                 raise KeyProblem("emitter.height_m", "has no effect on a spacecraft. Remove it.")
             if self.emitter.per_km2:
                 raise KeyProblem("emitter.per_km2", "is for earth stations. Give active_percent.")
-            for key in GROUND_TABLES & self.model_fields_set:
-                raise KeyProblem(key, "is for earth stations, and has no effect here. Remove it.")
+            if given := sorted(GROUND_SECTIONS & self.model_fields_set):
+                raise KeyProblem(
+                    given[0], "is for earth stations, and has no effect here. Remove it."
+                )
         return self
 
 
-GROUND_TABLES = {"terrain", "grid", "propagation"}
+GROUND_SECTIONS = {"terrain", "grid", "propagation"}
 
 
-def doubt_frequency(frequency_ghz: float, key: str, provenance: Provenance) -> None:
+def check_frequency(frequency_ghz: float, key: str, provenance: Provenance) -> None:
     if not any(low <= frequency_ghz <= high for low, high in _BANDS_GHZ):
-        provenance.warnings.append(
-            f"{key} is {frequency_ghz:g}, but SA.1154's limits are for 2.025 to 2.11 and 2.2 to "
-            "2.29 GHz."
+        provenance.warn(
+            Notice(
+                "frequency-out-of-band",
+                f"{key} is {frequency_ghz:g}, but SA.1154's limits are for 2.025 to 2.11 and 2.2 "
+                "to 2.29 GHz.",
+            )
         )

@@ -19,10 +19,10 @@ from geokit.methods.sa1154.config import (
     EDITION,
     EarthStationsSection,
     ScienceStudy,
-    doubt_frequency,
+    check_frequency,
 )
 from geokit.methods.sa1154.emitters import Surroundings
-from geokit.result import Curve, Layer, Result, Series
+from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.result.phrases import some, span
 from geokit.result.provenance import Provenance
@@ -44,30 +44,35 @@ def _say_km(distance_km: float, *, at_least: bool) -> str:
 
 
 class KeepOut:
-    def __init__(self, study: ScienceStudy, table: EarthStationsSection, workers: Workers) -> None:
-        self._study, self._table = study, table
+    def __init__(
+        self, study: ScienceStudy, section: EarthStationsSection, workers: Workers
+    ) -> None:
+        self._study, self._section = study, section
         self.provenance = provenance = study.provenance()
         scenario = study.scenario(workers, provenance)
         with blame("earth_stations"):
-            self._stations = table.read(
+            self._stations = section.read(
                 provenance, scenario, required=["height_m"], further=["threshold_dbw"]
             ).stations
             self._gains_dbi, self._limits = self._own_values(provenance)
-        self._region = region = Region(scenario, provenance, self._stations)
-        region.provenance.settings["Earth stations"] = (
+        self._region = Region(scenario, provenance, self._stations)
+        provenance.settings["Earth stations"] = (
             f"{span(self._gains_dbi)} dBi towards the horizon; limit "
             f"{span(self._limits.round(2))} dB(W/MHz)"
         )
-        region.provenance.assumptions.append(
-            f"Emitters are {study.emitter.height_m:g} m high, with no environment loss, and none "
-            f"is beyond {study.grid.radius_km:g} km. Each station has horizon_gain_dbi towards "
-            "them all: the list's own gains, antennas and frequencies are not used."
+        provenance.assume(
+            Notice(
+                "sa1154-emitters-around-station",
+                f"Emitters are {study.emitter.height_m:g} m high, with no environment loss, and "
+                f"none is beyond {study.grid.radius_km:g} km. Each station has horizon_gain_dbi "
+                "towards them all: the list's own gains, antennas and frequencies are not used.",
+            )
         )
-        doubt_frequency(study.propagation.frequency_ghz, "propagation.frequency_ghz", provenance)
+        check_frequency(study.propagation.frequency_ghz, "propagation.frequency_ghz", provenance)
 
     def _own_values(self, provenance: Provenance) -> tuple[Floats, Floats]:
         """Each station's gain and threshold: the list's, where it has them, or else the study's."""
-        table, listed = self._table, Columns(self._stations, self._table.decimal_mark)
+        section, listed = self._section, Columns(self._stations, self._section.decimal_mark)
         used = ["threshold_dbw", "threshold_dbw_per_mhz"]
         warn_of_unused_criteria(listed.frame, provenance, "a threshold in dB(W/MHz)", used)
         limits = listed["threshold_dbw_per_mhz"]
@@ -90,18 +95,26 @@ class KeepOut:
                     f"{some(listed.names[wrong])}."
                 )
         if np.isfinite([gains_dbi, limits]).any():
-            provenance.assumptions.append(
-                "A station's own threshold and horizon_gain_dbi in the list replace the study's."
+            provenance.assume(
+                Notice(
+                    "listed-criterion-used",
+                    "A station's own threshold and horizon_gain_dbi in the list replace the "
+                    "study's.",
+                )
             )
         frequency_ghz = self._study.propagation.frequency_ghz
         if (lower := listed["frequency_ghz"] < 0.98 * frequency_ghz).any():
-            provenance.warnings.append(
-                f"The loss is worked out at {frequency_ghz:g} GHz, and is too great for the lower "
-                f"frequency_ghz of {some(listed.names[lower])}. Set propagation.frequency_ghz."
+            provenance.warn(
+                Notice(
+                    "stations-at-other-frequency",
+                    f"The loss is worked out at {frequency_ghz:g} GHz, and is too great for the "
+                    f"lower frequency_ghz of {some(listed.names[lower])}.",
+                    "Set propagation.frequency_ghz.",
+                )
             )
         return (
-            np.nan_to_num(gains_dbi, nan=table.horizon_gain_dbi),
-            np.nan_to_num(limits, nan=table.threshold_dbw_per_mhz),
+            np.nan_to_num(gains_dbi, nan=section.horizon_gain_dbi),
+            np.nan_to_num(limits, nan=section.threshold_dbw_per_mhz),
         )
 
     def describe(self) -> Result:
@@ -132,7 +145,7 @@ class KeepOut:
             beyond = to_decibels(np.cumsum(power))
             outer = power[patches.distance_km > 0.9 * radius_km].sum()
             cut_off.append(outer > _OUTER_SHARE * to_power(limit))
-            note_reach(region.provenance, site, one_emitter(loss_db=0) + on_channel_db - limit)
+            note_reach(self.provenance, site, one_emitter(loss_db=0) + on_channel_db - limit)
             radii = {"separation_km": beyond > limit, "one_emitter_km": one + on_channel_db > limit}
             found = {key: self._radius_km(patches.outer_km[over]) for key, over in radii.items()}
             rows.append({"name": name, **found, **self._closed_form(row)})
@@ -178,11 +191,16 @@ class KeepOut:
         separation_km, one_km = map(float, table[["separation_km", "one_emitter_km"]].max())
         rim_km = _NEAR_RIM * self._study.grid.radius_km
         if cut_off or max(separation_km, one_km) >= rim_km:
-            on_terrain = self._study.propagation.on_terrain
-            region.provenance.warnings.append(
-                "Emitters still matter at the calculation radius of "
-                f"{self._study.grid.radius_km:g} km, and none beyond it was counted. Raise "
-                "grid.radius_km" + ("." if on_terrain else ", with a model that has a horizon.")
+            remedy = "Raise grid.radius_km, with a model that has a horizon."
+            if self._study.propagation.on_terrain:
+                remedy = "Raise grid.radius_km."
+            self.provenance.warn(
+                Notice(
+                    "zone-at-radius",
+                    "Emitters still matter at the calculation radius of "
+                    f"{self._study.grid.radius_km:g} km, and none beyond it was counted.",
+                    remedy,
+                )
             )
         together = _say_km(separation_km, at_least=cut_off or separation_km >= rim_km)
         answer = f"Emitters must be kept {together} from {largest['name']}"
@@ -217,7 +235,7 @@ class KeepOut:
             y_marks={"Limit": limit},
         )
         return build_result(
-            region.provenance,
+            self.provenance,
             answer,
             {
                 "edition": EDITION,

@@ -4,7 +4,7 @@ from geokit.config.method import Method
 from geokit.methods.sa1154.config import EDITION, ScienceStudy
 from geokit.methods.sa1154.earth_stations import KeepOut
 from geokit.methods.sa1154.spacecraft import FromOrbit
-from geokit.result import Result
+from geokit.result import Notice, Result
 from geokit.workers import Workers
 
 
@@ -22,9 +22,13 @@ class SpaceScience(Method):
             "Method": EDITION,
             "Emitters": study.emitter.words,
         } | provenance.settings
-        provenance.assumptions.append(
-            f"By {EDITION}. Emitters radiate alike in all directions, and their power is spread "
-            "evenly over their band, which holds the receiver's. That needs many in each channel."
+        provenance.assume(
+            Notice(
+                "method-edition",
+                f"By {EDITION}. Emitters radiate alike in all directions, and their power is "
+                "spread evenly over their band, which holds the receiver's. That needs many in "
+                "each channel.",
+            )
         )
 
     def describe(self) -> Result:

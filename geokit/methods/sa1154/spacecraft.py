@@ -18,15 +18,15 @@ from geokit.interference.itu.sa1154 import cap_level
 from geokit.interference.peak_beneath import Peak, peak_beneath
 from geokit.methods.sa1154.config import (
     EDITION,
-    GROUND_TABLES,
+    GROUND_SECTIONS,
     VICTIMS,
     ScienceStudy,
     SpacecraftSection,
-    doubt_frequency,
+    check_frequency,
 )
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
-from geokit.result import Result
+from geokit.result import Notice, Result
 from geokit.result.builder import build_result
 from geokit.workers import Workers
 
@@ -35,33 +35,38 @@ _TOLERANCE_DB = 0.02
 
 
 class FromOrbit:
-    def __init__(self, study: ScienceStudy, table: SpacecraftSection, workers: Workers) -> None:
-        self._study, self._table, self.provenance = study, table, study.provenance()
+    def __init__(self, study: ScienceStudy, section: SpacecraftSection, workers: Workers) -> None:
+        self._study, self._section, self.provenance = study, section, study.provenance()
         self.workers = workers
-        for key in GROUND_TABLES:  # A spacecraft's study would refuse them.
+        for key in GROUND_SECTIONS:  # A spacecraft's study would refuse them.
             del self.provenance.study[key]
-        limit, frequency_ghz = VICTIMS[table.kind]
-        self._limit = limit if table.threshold_dbw_per_mhz is None else table.threshold_dbw_per_mhz
-        self._frequency_ghz = table.frequency_ghz or frequency_ghz
-        self._overhead = Overhead(altitude_km=table.altitude_km)
+        limit, frequency_ghz = VICTIMS[section.kind]
+        self._limit = (
+            limit if section.threshold_dbw_per_mhz is None else section.threshold_dbw_per_mhz
+        )
+        self._frequency_ghz = section.frequency_ghz or frequency_ghz
+        self._overhead = Overhead(altitude_km=section.altitude_km)
         self._reach_deg = float(self._overhead.at_elevation(0).central_deg)
         self.provenance.settings["Receiver"] = (
-            f"A {table.words} at {table.altitude_km:,g} km, with {table.gain_dbi:g} dBi at "
+            f"A {section.words} at {section.altitude_km:,g} km, with {section.gain_dbi:g} dBi at "
             f"{self._frequency_ghz:g} GHz; limit {self._limit:g} dB(W/MHz)"
         )
-        doubt_frequency(self._frequency_ghz, "spacecraft.frequency_ghz", self.provenance)
+        check_frequency(self._frequency_ghz, "spacecraft.frequency_ghz", self.provenance)
         with blame("spacecraft"):
-            self._grid = table.grid.make(self.provenance)
+            self._grid = section.grid.make(self.provenance)
         with blame("population"):
             # Within a tenth of the altitude, where someone stands matters little.
-            bin_deg = min(table.altitude_km / (10 * round(KM_PER_DEG)), 0.5)
+            bin_deg = min(section.altitude_km / (10 * round(KM_PER_DEG)), 0.5)
             self._crowds = world_crowds(study.population, bin_deg, self.provenance)
         check_terms(self._grid, len(self._crowds.people), self._reach_deg)
-        self.provenance.assumptions.append(
-            f"Paths have the loss of free space and {study.emitter.environment_loss_db:g} dB "
-            f"more, down to the horizon of a sphere of {self._overhead.radius_km:g} km. The "
-            "receiver has one gain towards all of it. The map's levels are for the centre of each "
-            "cell. The worst place is sought between them too."
+        self.provenance.assume(
+            Notice(
+                "sa1154-free-space-paths",
+                f"Paths have the loss of free space and {study.emitter.environment_loss_db:g} dB "
+                f"more, down to the horizon of a sphere of {self._overhead.radius_km:g} km. The "
+                "receiver has one gain towards all of it. The map's levels are for the centre of "
+                "each cell. The worst place is sought between them too.",
+            )
         )
 
     def describe(self) -> Result:
@@ -109,14 +114,15 @@ class FromOrbit:
             "margin_db": round(self._limit - worst, 2),
             **place,
             "emitters_in_view": round(float(seen)),
-            "closed_form_dbw_per_mhz": round(even + self._table.gain_dbi, 2),
+            "closed_form_dbw_per_mhz": round(even + self._section.gain_dbi, 2),
             "area_over_km2": area_km2,
         }
         answer = (
-            f"At {self._table.altitude_km:,g} km the aggregate reaches {worst:.1f} dB(W/MHz), "
+            f"At {self._section.altitude_km:,g} km the aggregate reaches {worst:.1f} dB(W/MHz), "
             f"{abs(worst - self._limit):.1f} dB {'over' if over.any() else 'under'} the limit"
         )
-        answer += ", above this map" * bool(self._table.grid.bounds)
+        if self._section.grid.bounds:
+            answer += ", above this map"
         if over.any():
             answer += f". The limit is exceeded above {area_km2 / 1e6:,.3g} million km²"
         raster = grid.raster(
@@ -134,7 +140,7 @@ class FromOrbit:
     def _level(self, gains: ArrayLike) -> Floats:
         emitter = self._study.emitter
         density = emitter.density_dbw_per_mhz - emitter.environment_loss_db
-        return received_level(density, loss_db=-to_decibels(gains), gain_dbi=self._table.gain_dbi)
+        return received_level(density, loss_db=-to_decibels(gains), gain_dbi=self._section.gain_dbi)
 
     def _search(self, known: Peak, bounds: Sequence[float]) -> Peak:
         crowds = self._crowds
@@ -153,9 +159,13 @@ class FromOrbit:
         """A spacecraft does not keep to the map, so a pass on it is not the whole answer."""
         peak = self._search(on_map, WHOLE_WORLD)
         if (excess_db := float(self._level(peak.value)) - self._limit) > 0:
-            self.provenance.warnings.append(
-                f"Beyond the map, the limit is exceeded by {excess_db:.1f} dB, above "
-                f"{name_position(peak.latitude, peak.longitude, 1)}. Widen spacecraft.grid.bounds."
+            self.provenance.warn(
+                Notice(
+                    "exceeded-beyond-bounds",
+                    f"Beyond the map, the limit is exceeded by {excess_db:.1f} dB, above "
+                    f"{name_position(peak.latitude, peak.longitude, 1)}.",
+                    "Widen spacecraft.grid.bounds.",
+                )
             )
 
     def _path_gain(self, central_deg: Floats) -> Floats:

@@ -16,6 +16,7 @@ from geokit.interference.itu.sa1154 import cap_level, ring_level
 from geokit.methods.sa1154.config import EmitterSection
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
+from tests.notices import has, only
 from tests.support import PRAGUE, changed, raster_around, write_raster
 
 KINDS = [EmitterSection(preset=name, per_km2=1) for name in ("indoor", "outdoor", "mobile")]
@@ -89,7 +90,7 @@ def test_people_round_an_earth_station_count_as_an_even_spread_does(tmp_path):
 def test_the_prescribed_ring_is_all_barred_and_says_at_least():
     result = geokit.run(RING)
     assert "at least 10 km" in result.answer
-    assert "Raise grid.radius_km" in result.warnings[0]
+    assert has(result.warnings, "zone-at-radius")
 
 
 @pytest.mark.parametrize("altitude_km", [250, 750, 36_000])
@@ -175,7 +176,7 @@ def test_a_part_of_the_world_and_a_stray_frequency_are_told():
     result = geokit.run(changed(ORBIT, spacecraft={"frequency_ghz": 22}))
     assert "above this map" in result.answer
     for each in (result, geokit.check(changed(RING, propagation={"frequency_ghz": 22}))):
-        assert any("frequency_ghz is 22" in warning for warning in each.warnings)
+        assert "frequency_ghz is 22" in only(each.warnings, "frequency-out-of-band")
 
 
 def above_a_town(cell_deg, bounds):
@@ -195,7 +196,7 @@ def test_the_worst_place_is_above_the_town_wherever_the_cells_fall(cell_deg):
 def test_a_pass_on_a_part_of_the_world_says_that_it_fails_elsewhere():
     result = above_a_town(1, [15, 0, 30, 20])
     assert result.results["margin_db"] > 0
-    assert "exceeded by 2.1 dB" in result.warnings[0]
+    assert "2.1 dB" in only(result.warnings, "exceeded-beyond-bounds")
 
 
 def one_emitter_km(threshold_dbw_per_mhz, gain_dbi=0):
@@ -253,5 +254,6 @@ def test_a_station_s_own_threshold_and_gain_are_used():
     assert list(table["one_emitter_km"]) == pytest.approx(list(expected_km), rel=0.02)
     with pytest.raises(geokit.InputError, match="threshold_dbw needs a bandwidth_mhz"):
         geokit.check(study(**own))
-    assert '"sensitivity_dbw"' in geokit.check(study(sensitivity_dbw=-150)).warnings[0]
-    assert "frequency_ghz" in geokit.check(study(frequency_ghz=2.03)).warnings[0]
+    warnings = geokit.check(study(sensitivity_dbw=-150)).warnings
+    assert "sensitivity_dbw" in only(warnings, "listed-criterion-unused")
+    assert has(geokit.check(study(frequency_ghz=2.03)).warnings, "stations-at-other-frequency")
