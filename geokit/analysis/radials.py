@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from geokit.analysis.zones import trace_zone
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.geo.polygons import repair, to_wgs84, trace_over
 from geokit.propagation.places import SHORTEST_PATH_M
@@ -145,13 +146,15 @@ def with_cells_over(
     A cell that has its worst value may be over the level anywhere, so all of those are added.
     """
     if site.subcells:
-        return repair(contour.union(site.trace(over)))
+        return repair(contour.union(trace_zone(site.grid, over).shape))
     rows, columns = np.nonzero(over)
     centres = site.grid.plane.to_degrees(*site.grid.offsets_m(rows, columns))
     shapely.prepare(contour)
     missed = np.zeros_like(over)
     missed[rows, columns] = ~shapely.intersects_xy(contour, *centres)
-    return repair(contour.union(site.trace(missed))) if missed.any() else contour
+    if not missed.any():
+        return contour
+    return repair(contour.union(trace_zone(site.grid, missed).shape))
 
 
 def _midway(values: Floats) -> Floats:

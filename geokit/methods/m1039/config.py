@@ -1,4 +1,4 @@
-"""The tables of an M.1039 study. Defaults follow the Recommendation's examples, if it has any."""
+"""The sections of an M.1039 study. Defaults follow the Recommendation's examples, if it has any."""
 
 from typing import Annotated, Literal, Self
 
@@ -30,7 +30,6 @@ ANNEXES = {
     "scanning": "Annex 4",
 }
 MAPPED = ("coordination", "pfd", "reception")
-_LOWEST_P452_GHZ = 0.1
 _SATELLITE = ("capacity", "scanning")
 _BAND = ("reception", *_SATELLITE)
 # The annexes that heed each key of the tables that they share.
@@ -65,29 +64,34 @@ HEEDED_BY = {
 
 
 class SharingPropagationSection(TwoWayPropagationSection):
-    """The [loss](methods/M.1039.md#the-loss) in Annexes 1, 2 and 3 §2: as prescribed, or by P.452
-    on the terrain."""
+    """The [loss](methods/M.1039.md#the-loss) in Annexes 1, 2 and 3 §2: as prescribed, or by any
+    model. Annex 1 names P.1546."""
 
     frequency_ghz: float = Field(ge=m1039.LOWEST_GHZ, le=m1039.HIGHEST_GHZ)
-    """That of the shared band. P.452 starts at 0.1."""
+    """That of the shared band. P.452 starts at 0.1, and P.1546 and P.526 at 0.03."""
     time_percent: float = 10
     """The time for which the loss is not exceeded. As prescribed it is from 1 to 50, and serves
-    only Annexes 1 and 2."""
+    only Annexes 1 and 2. P.525 and P.526 take none."""
     polarization: Literal["horizontal", "vertical"] = "vertical"
     """For P.452. Land mobile radio's is usually vertical."""
 
     @model_validator(mode="after")
     def _within_the_model(self) -> Self:
-        if self.on_terrain and self.frequency_ghz < _LOWEST_P452_GHZ:
+        if self.is_prescribed:
+            if not m1039.LOWEST_PERCENT <= self.time_percent <= m1039.HIGHEST_PERCENT:
+                raise KeyProblem(
+                    "time_percent",
+                    f"is {self.time_percent:g}; the prescribed model covers 1 to 50.",
+                )
+            return self
+        lowest_ghz, highest_ghz = self.entry.kind.frequencies_ghz
+        if not lowest_ghz <= self.frequency_ghz <= highest_ghz:
+            is_low = self.frequency_ghz < lowest_ghz
+            limit = f"starts at {lowest_ghz:g}" if is_low else f"ends at {highest_ghz:g}"
             raise KeyProblem(
                 "frequency_ghz",
-                f"is {self.frequency_ghz:g}, but P.452 starts at {_LOWEST_P452_GHZ:g} GHz. Set "
-                'model = "prescribed".',
-            )
-        covered = m1039.LOWEST_PERCENT <= self.time_percent <= m1039.HIGHEST_PERCENT
-        if not (self.on_terrain or covered):
-            raise KeyProblem(
-                "time_percent", f"is {self.time_percent:g}; the prescribed model covers 1 to 50."
+                f"is {self.frequency_ghz:g}, but {self.model} {limit} GHz. Set model = "
+                '"prescribed".',
             )
         return self
 
@@ -224,7 +228,7 @@ class ReceptionSection(Section):
     polarization_loss_db: Decibels = 0
     """Between a terminal and a mobile."""
     receivers: int = Field(default=12, ge=1, le=1000)
-    """The sample mobiles in each service area. On terrain they set the map's detail."""
+    """The sample mobiles in each service area. With a model they set the map's detail."""
     reach_km: float = Field(default=100, ge=20, le=500)
     """Terminals farther from a mobile are not heard."""
     density_factor: float = Field(default=1, gt=0, le=1000)
@@ -322,10 +326,10 @@ class SharingStudy(RegionStudy):
     def _consistent(self) -> Self:
         if not self.given(*ANNEXES):
             raise ValueError(f"needs at least one of these tables: {', '.join(ANNEXES)}.")
-        for table in self.given(*MAPPED):
+        for annex in self.given(*MAPPED):
             for key in ("stations", "grid"):
                 if getattr(self, key) is None:
-                    raise KeyProblem(key, f"is missing, and [{table}] needs it. Add it.")
+                    raise KeyProblem(key, f"is missing, and [{annex}] needs it. Add it.")
         self._refuse_unheeded()
         mobile = self.land_mobile
         if self.given(*_BAND) and mobile.bandwidth_khz > mobile.spacing_khz:
@@ -354,6 +358,13 @@ class SharingStudy(RegionStudy):
                     f"is {radius_km:g}; it may be grid.radius_km at most, which is "
                     f"{self.grid.radius_km:g}.",
                 )
+        longest_km = self.propagation.entry.kind.longest_km
+        if self.reception and self.reception.reach_km > longest_km:
+            raise KeyProblem(
+                "reception.reach_km",
+                f"is {self.reception.reach_km:g}, and {self.propagation.model} reaches "
+                f"{longest_km:g} km. Make it that or less, or choose another model.",
+            )
         return self
 
     def _refuse_unheeded(self) -> None:
@@ -361,7 +372,7 @@ class SharingStudy(RegionStudy):
         used: dict[str, tuple[str, ...]] = dict.fromkeys(self.given("stations", "grid"), MAPPED)
         if self.population:
             used["population"] = ("pfd", "reception")
-        if self.propagation.on_terrain:
+        if not self.propagation.is_prescribed:
             used["propagation.model"] = MAPPED
         if self.terrain.model_dump() != type(self.terrain)().model_dump():
             used["terrain"] = MAPPED
@@ -370,8 +381,8 @@ class SharingStudy(RegionStudy):
                 used[f"{name}.{key}"] = keys[key]
         for key, annexes in used.items():
             if not self.given(*annexes):
-                tables = " or ".join(f"[{each}]" for each in annexes)
-                raise KeyProblem(key, f"has no effect without {tables}. Remove it.")
+                sections = " or ".join(f"[{each}]" for each in annexes)
+                raise KeyProblem(key, f"has no effect without {sections}. Remove it.")
 
     def band(self) -> Band:
         return Band(

@@ -10,27 +10,38 @@ import pandas as pd
 from geokit.analysis.layers import without_shapes
 from geokit.interference.budget import received_level, to_decibels
 from geokit.methods.m1039.config import CoordinationSection, SharingStudy
-from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, say_km
+from geokit.methods.m1039.reporting import contour_layers, one_in, rounded, say_km
 from geokit.methods.m1039.station_loss import Surroundings, name_model
+from geokit.result import Notice
+from geokit.result.builder import Findings
 from geokit.scenario.region import Region
 from geokit.scenario.unused_columns import refuse_columns
 
 ASSUMPTIONS = [
-    "Annex 1 reads its distances from a curve, Figure 2. Another model stands in for it, as the "
-    "settings say. Equations (16) to (30) follow the text's definitions; the channel bias is taken "
-    "to multiply, and no probability passes 1.",
-    "A mobile's contours are drawn for a mobile at its base station, and move with it. Annex 1's "
-    "probabilities take terminals as evenly spread over the satellite's coverage. Service areas "
-    "have the same time percentage as interference, so under 50 % they are generous.",
-    "Every base receives through coordination.base_feeder_loss_db. A list's own feeder loss counts "
-    "only towards its e.i.r.p. Its bandwidth, sensitivity, protection ratio and threshold replace "
-    "the study's wherever they are stricter.",
+    Notice(
+        "m1039-annex-1-method",
+        "Annex 1 reads its distances from a curve, Figure 2. Another model stands in for it, as "
+        "the settings say. Equations (16) to (30) follow the text's definitions; the channel bias "
+        "is taken to multiply, and no probability passes 1.",
+    ),
+    Notice(
+        "m1039-annex-1-contours",
+        "A mobile's contours are drawn for a mobile at its base station, and move with it. Annex "
+        "1's probabilities take terminals as evenly spread over the satellite's coverage. Service "
+        "areas have the same time percentage as interference, so under 50 % they are generous.",
+    ),
+    Notice(
+        "m1039-base-receivers",
+        "Every base receives through coordination.base_feeder_loss_db. A list's own feeder loss "
+        "counts only towards its e.i.r.p. Its bandwidth, sensitivity, protection ratio and "
+        "threshold replace the study's wherever they are stricter.",
+    ),
 ]
 CRITERIA_COLUMNS = ("sensitivity_dbw", "protection_ratio_db", "threshold_dbw")
 I_OVER_N_COLUMNS = ("long_term_max_i_over_n_db", "short_term_max_i_over_n_db")
 
 
-def check_stations(stations: gpd.GeoDataFrame, table: CoordinationSection) -> None:
+def check_stations(stations: gpd.GeoDataFrame, section: CoordinationSection) -> None:
     """Refuse what a list says of a receiver, if Annex 1 would otherwise protect it less."""
     # A preset derives an I/N from the row's sensitivity and protection ratio, which are used.
     unrated = stations
@@ -41,7 +52,7 @@ def check_stations(stations: gpd.GeoDataFrame, table: CoordinationSection) -> No
         {name: name for name in I_OVER_N_COLUMNS},
         "Annex 1 has no I/N criterion: give threshold_dbw, the most interference at the receiver.",
     )
-    if not table.base_gain_dbi:
+    if not section.base_gain_dbi:
         refuse_columns(
             stations[stations["gain_dbi"].isna()],
             {"pattern": "pattern"},
@@ -51,38 +62,38 @@ def check_stations(stations: gpd.GeoDataFrame, table: CoordinationSection) -> No
 
 class Coordination:
     def __init__(
-        self, study: SharingStudy, table: CoordinationSection, region: Region, miss: float
+        self, study: SharingStudy, section: CoordinationSection, region: Region, miss: float
     ) -> None:
-        self.study, self.table, self.region, self.miss = study, table, region, miss
+        self.study, self.section, self.region, self.miss = study, section, region, miss
         self.loss_db = region.blank()
         self.rows: list[dict[str, Any]] = []
         self.service: list[dict[str, Any]] = []
 
     def add(self, around: Surroundings) -> None:
-        table, mobile = self.table, self.study.land_mobile
-        base_dbi = around.own("gain_dbi", table.base_gain_dbi) - table.base_feeder_loss_db
-        idle_dbi = mobile.gain_dbi - table.mobile_feeder_loss_db
+        section, mobile = self.section, self.study.land_mobile
+        base_dbi = around.own("gain_dbi", section.base_gain_dbi) - section.base_feeder_loss_db
+        idle_dbi = mobile.gain_dbi - section.mobile_feeder_loss_db
         base_khz = max(mobile.bandwidth_khz, 1000 * around.own("bandwidth_mhz", 0))
         base = around.height_m, base_khz
         vehicle = mobile.height_m, mobile.bandwidth_khz
-        sensitivity_dbw = min(table.base_sensitivity_dbw, around.own("sensitivity_dbw", math.inf))
-        ratio_db = max(table.base_protection_ratio_db, around.own("protection_ratio_db", 0))
+        sensitivity_dbw = min(section.base_sensitivity_dbw, around.own("sensitivity_dbw", math.inf))
+        ratio_db = max(section.base_protection_ratio_db, around.own("protection_ratio_db", 0))
         # (5) and (11).
         base_dbw = min(sensitivity_dbw - ratio_db, around.own("threshold_dbw", math.inf))
-        mobile_dbw = table.mobile_sensitivity_dbw - table.mobile_protection_ratio_db
-        shared_db = table.multiple_systems_db
+        mobile_dbw = section.mobile_sensitivity_dbw - section.mobile_protection_ratio_db
+        shared_db = section.multiple_systems_db
         # (7), (14), (13) and (15).
         for name, in_call, (height_m, bandwidth_khz), gain_dbi, limit_dbw in (
             ("Base, in a call", True, base, base_dbi, base_dbw - shared_db),
-            ("Base, idle", False, base, base_dbi, table.base_squelch_dbw),
+            ("Base, idle", False, base, base_dbi, section.base_squelch_dbw),
             ("Mobile, in a call", True, vehicle, mobile.gain_dbi, mobile_dbw - shared_db),
-            ("Mobile, idle", False, vehicle, idle_dbi, table.mobile_squelch_dbw),
+            ("Mobile, idle", False, vehicle, idle_dbi, section.mobile_squelch_dbw),
         ):
             level_dbw = received_level(
                 self._terminals_dbw(bandwidth_khz),
                 loss_db=0,
                 gain_dbi=gain_dbi,
-                rejection_db=table.isolation_db,
+                rejection_db=section.isolation_db,
             )
             row = around.contour(name, float(level_dbw - limit_dbw), height_m)
             self.rows.append(row | self._probabilities(row["area_km2"], in_call))
@@ -91,8 +102,12 @@ class Coordination:
         self.loss_db[window] = np.fmin(self.loss_db[window], around.loss_map_db(around.height_m))
 
         links = {"Mobile to base": (mobile.eirp_dbw, base_dbi, sensitivity_dbw)}  # (2)
-        if (base_dbw := around.own("eirp_dbw", table.base_eirp_dbw)) is not None:
-            links["Base to mobile"] = base_dbw, mobile.gain_dbi, table.mobile_sensitivity_dbw  # (9)
+        if (base_dbw := around.own("eirp_dbw", section.base_eirp_dbw)) is not None:
+            links["Base to mobile"] = (
+                base_dbw,
+                mobile.gain_dbi,
+                section.mobile_sensitivity_dbw,
+            )  # (9)
         for name, (eirp_dbw, gain_dbi, least_dbw) in links.items():
             level_dbw = received_level(eirp_dbw, loss_db=0, gain_dbi=gain_dbi)
             required_db = float(level_dbw - least_dbw)
@@ -101,23 +116,25 @@ class Coordination:
     def _terminals_dbw(self, bandwidth_khz: float) -> float:
         """Equation (26): the e.i.r.p. of the carriers that fit in a receiver's bandwidth."""
         terminal = self.study.terminal
-        carriers = bandwidth_khz / terminal.bandwidth_khz if self.table.several_carriers else 1
+        carriers = bandwidth_khz / terminal.bandwidth_khz if self.section.several_carriers else 1
         return terminal.eirp_dbw + float(to_decibels(max(1, carriers)))
 
     def _probabilities(self, area_km2: float, in_call: bool) -> dict[str, float]:
-        table, system = self.table, self.study.system
+        section, system = self.section, self.study.system
         within = system.active_terminals * min(1, area_km2 / system.coverage_km2)  # (17)
-        blind = min(1, table.usage * table.channel_bias * within / system.channels)  # (21)
-        total = min(1, blind * table.gateway_factor * (self.miss if in_call else 1))  # (27) to (30)
+        blind = min(1, section.usage * section.channel_bias * within / system.channels)  # (21)
+        total = min(
+            1, blind * section.gateway_factor * (self.miss if in_call else 1)
+        )  # (27) to (30)
         calling = self.study.land_mobile.activity_erlang
-        share = calling / (2 if table.push_to_talk else 1) if in_call else 1 - calling
+        share = calling / (2 if section.push_to_talk else 1) if in_call else 1 - calling
         return {
             "unscanned_probability": rounded(blind),
             "probability": rounded(total),
             "interfered_time_percent": rounded(100 * total * share),
         }
 
-    def part(self) -> Part:
+    def findings(self) -> Findings:
         contours, service = without_shapes(self.rows), without_shapes(self.service)
         widest_km = max(row["max_distance_km"] for row in contours)
         likeliest = max(row["probability"] for row in contours)
@@ -146,10 +163,15 @@ class Coordination:
             f"coordination reaches {reach} from a station, with a chance of interference of "
             f"{bound} {one_in(likeliest)}"
         )
-        return Part(
-            finding=finding if widest_km else "no coordination zone is needed",
-            model=name_model(self.study),
-            results={"contours": contours, "service_areas": service},
+        return Findings(
+            results={
+                "coordination": {
+                    "model": name_model(self.study),
+                    "contours": contours,
+                    "service_areas": service,
+                }
+            },
+            sentences=[finding if widest_km else "no coordination zone is needed"],
             rasters={"path_loss": loss},
             layers=layers,
             tables={"coordination_distances": pd.DataFrame(contours)},

@@ -10,15 +10,21 @@ from geokit.interference.budget import to_decibels
 from geokit.interference.itu.m1039.channels import peak_share
 from geokit.interference.itu.m1039.flux import Exceedance, activity
 from geokit.methods.m1039.config import PfdSection, SharingStudy
-from geokit.methods.m1039.parts import Part, contour_layers, one_in, rounded, say_km
+from geokit.methods.m1039.reporting import contour_layers, one_in, rounded, say_km
 from geokit.methods.m1039.station_loss import Surroundings, name_model
 from geokit.methods.m1039.traffic import Traffic
 from geokit.propagation.p525 import pfd_from_power
+from geokit.result import Notice
+from geokit.result.builder import Findings
 from geokit.scenario.region import Region
 
 ASSUMPTIONS = [
-    "Annex 2: each frequency offset, to either side, is equally likely. Channel scanning is not "
-    "counted. With a population, the people's places replace the even spread of equation (35).",
+    Notice(
+        "m1039-annex-2-method",
+        "Annex 2: each frequency offset, to either side, is equally likely. Channel scanning is "
+        "not counted. With a population, the people's places replace the even spread of equation "
+        "(35).",
+    )
 ]
 _REFERENCE_KHZ = 4
 # Annex 2, §8: for geographic peaks, where the share of the traffic is taken from the share of area.
@@ -27,45 +33,49 @@ _PEAK_FACTOR = 50
 
 class Flux:
     def __init__(
-        self, study: SharingStudy, table: PfdSection, region: Region, traffic: Traffic
+        self, study: SharingStudy, section: PfdSection, region: Region, traffic: Traffic
     ) -> None:
-        self.study, self.table, self.region, self.traffic = study, table, region, traffic
+        self.study, self.section, self.region, self.traffic = study, section, region, traffic
         terminal = study.terminal
         share = peak_share(
             _REFERENCE_KHZ, channel_khz=terminal.bandwidth_khz, bit_rate_kbps=terminal.bit_rate_kbps
         )
         eirp_dbw = terminal.eirp_dbw + to_decibels(share)
-        region.provenance.assumptions.append(
-            f"Annex 2: {100 * share:.0f} % of a terminal's power is in the strongest 4 kHz, at "
-            f"{terminal.bit_rate_kbps:g} kbit/s in a channel of {terminal.bandwidth_khz:g} kHz."
+        region.provenance.assume(
+            Notice(
+                "m1039-power-in-4-khz",
+                f"Annex 2: {100 * share:.0f} % of a terminal's power is in the strongest 4 kHz, at "
+                f"{terminal.bit_rate_kbps:g} kbit/s in a channel of {terminal.bandwidth_khz:g} "
+                "kHz.",
+            )
         )
-        self.uniform = study.population is None and table.traffic_percent is None
+        self.uniform = study.population is None and section.traffic_percent is None
         # The loss at which one terminal just gives the threshold.
         lossless = pfd_from_power(eirp_dbw, study.propagation.frequency_ghz)
-        self.required_db = float(lossless) - table.threshold_dbw_per_m2_4khz
+        self.required_db = float(lossless) - section.threshold_dbw_per_m2_4khz
         self.excess_db, self.chance = region.blank(), region.blank()
         self.rows: list[dict[str, Any]] = []
         self.stations: list[dict[str, Any]] = []
 
     def add(self, around: Surroundings) -> None:
-        table, grid = self.table, around.site.grid
-        height_m = table.height_m or around.height_m
-        for count in range(table.max_terminals, 0, -1):
+        section, grid = self.section, around.site.grid
+        height_m = section.height_m or around.height_m
+        for count in range(section.max_terminals, 0, -1):
             name = f"{count} {'terminals' if count > 1 else 'terminal'}"
             required_db = self.required_db + float(to_decibels(count))
             self.rows.append(around.contour(name, required_db, height_m) | {"terminals": count})
 
         azimuth_deg, distance_m, share = self.traffic.finely_near(
-            grid.plane, 1000 * table.radius_km
+            grid.plane, 1000 * section.radius_km
         )
         exceedance = Exceedance(
             self.required_db - around.loss_db(azimuth_deg, distance_m, height_m),
             share,
-            isolation_db=table.isolation_db + table.isolation_db[1:],
-            most=table.max_terminals,
+            isolation_db=section.isolation_db + section.isolation_db[1:],
+            most=section.max_terminals,
         )
-        percent = table.traffic_percent or 100 * min(1, float(share.sum()))
-        mean_active = table.mean_active * percent / 100
+        percent = section.traffic_percent or 100 * min(1, float(share.sum()))
+        mean_active = section.mean_active * percent / 100
         row = {
             "station": around.name,
             "traffic_percent": rounded(percent),
@@ -75,11 +85,11 @@ class Flux:
         busiest = mean_active
         if self.uniform:
             peak_percent = min(100, _PEAK_FACTOR * percent)
-            busiest = table.mean_active * peak_percent / 100
+            busiest = section.mean_active * peak_percent / 100
             row["peak_traffic_percent"] = rounded(peak_percent)
             row["peak_probability"] = rounded(exceedance.probability(busiest))
         self.stations.append(row)
-        self._doubt(around, exceedance.probability(busiest), busiest, len(share))
+        self._warn_of_uncounted(around, exceedance.probability(busiest), busiest, len(share))
 
         excess_db = self.required_db - around.loss_map_db(height_m)
         window = self.region.window(around.site)
@@ -87,29 +97,46 @@ class Flux:
         chance = exceedance.given_one(excess_db, mean_active)
         self.chance[window] = np.fmax(self.chance[window], chance)
 
-    def _doubt(self, around: Surroundings, probability: float, mean: float, squares: int) -> None:
-        table, single = self.table, self.rows[-1]
-        uncounted = 1 - activity(mean, table.max_terminals).sum()
-        doubts = {
-            "no terminals are within pfd.radius_km, so the pfd is never exceeded. Check the "
-            "population": not squares,
-            "over pfd.max_terminals transmit at once often enough to matter, and are not counted. "
-            "Raise it": uncounted > 0.1 * probability + 1e-12,
-            "terminals beyond pfd.radius_km can pass the threshold, and are not counted in its "
-            "probability. Raise it": single["max_distance_km"] > table.radius_km,
-        }
-        self.region.station_warnings += [
-            f"{around.name}: {text}." for text, so in doubts.items() if so
-        ]
+    def _warn_of_uncounted(
+        self, around: Surroundings, probability: float, mean: float, squares: int
+    ) -> None:
+        section, single, warnings = self.section, self.rows[-1], []
+        if not squares:
+            warnings.append(
+                Notice(
+                    "m1039-no-terminals-in-radius",
+                    "no terminals are within pfd.radius_km, so the pfd is never exceeded.",
+                    "Check the population.",
+                )
+            )
+        if 1 - activity(mean, section.max_terminals).sum() > 0.1 * probability + 1e-12:
+            warnings.append(
+                Notice(
+                    "m1039-over-max-terminals",
+                    "over pfd.max_terminals transmit at once often enough to matter, and are not "
+                    "counted.",
+                    "Raise it.",
+                )
+            )
+        if single["max_distance_km"] > section.radius_km:
+            warnings.append(
+                Notice(
+                    "m1039-terminals-beyond-radius",
+                    "terminals beyond pfd.radius_km can pass the threshold, and are not counted in "
+                    "its probability.",
+                    "Raise it.",
+                )
+            )
+        self.region.station_warnings += [each.about(around.name) for each in warnings]
 
     def _finding(self) -> str:
         singles = [row for row in self.rows if row["terminals"] == 1]
         reach_km = max(row["max_distance_km"] for row in singles)
         if not any(row["max_distance_km"] for row in self.rows):
             return "no pfd contour is needed"
-        threshold = f"{self.table.threshold_dbw_per_m2_4khz:g} dB(W/m²) in 4 kHz"
+        threshold = f"{self.section.threshold_dbw_per_m2_4khz:g} dB(W/m²) in 4 kHz"
         cut_off = any(row["cut_off"] for row in singles)
-        bound = "at least" if cut_off or reach_km > self.table.radius_km else "up to"
+        bound = "at least" if cut_off or reach_km > self.section.radius_km else "up to"
         chance = one_in(max(row["probability"] for row in self.stations))
         if self.uniform:
             peak = one_in(max(row["peak_probability"] for row in self.stations))
@@ -120,8 +147,8 @@ class Flux:
             f"{bound} {chance}"
         )
 
-    def part(self) -> Part:
-        threshold = self.table.threshold_dbw_per_m2_4khz
+    def findings(self) -> Findings:
+        threshold = self.section.threshold_dbw_per_m2_4khz
         contours = without_shapes(self.rows)
         rasters = {
             "pfd": self.region.raster(
@@ -138,10 +165,15 @@ class Flux:
                 description="At the worst station, over all offsets and the other terminals.",
             ),
         }
-        return Part(
-            finding=self._finding(),
-            model=name_model(self.study),
-            results={"contours": contours, "stations": self.stations},
+        return Findings(
+            results={
+                "pfd": {
+                    "model": name_model(self.study),
+                    "contours": contours,
+                    "stations": self.stations,
+                }
+            },
+            sentences=[self._finding()],
             rasters=rasters,
             layers=contour_layers(
                 "pfd_contours",

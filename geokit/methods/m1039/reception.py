@@ -16,19 +16,24 @@ from geokit.interference.budget import noise_dbw, received_level, to_power
 from geokit.interference.itu.m1039.mobiles import Reception, uniform_probability
 from geokit.interference.monte_carlo import random_stream
 from geokit.methods.m1039.config import ReceptionSection, SharingStudy
-from geokit.methods.m1039.parts import Part, one_in, rounded
+from geokit.methods.m1039.reporting import one_in, rounded
 from geokit.methods.m1039.station_loss import name_model
 from geokit.methods.m1039.traffic import Traffic
 from geokit.propagation.m1039 import plane_earth_loss_db
-from geokit.result import Layer, Raster
+from geokit.result import Layer, Notice, Raster
+from geokit.result.builder import Findings
 from geokit.result.provenance import Provenance
+from geokit.scenario.base_station import site_is_base
 from geokit.scenario.region import Region
 from geokit.scenario.scenario import Cells
 
 ASSUMPTIONS = [
-    "Annex 3 §2: the wanted signal is that of a mobile anywhere in a service area, falls as the "
-    "fourth power of distance, and just suffices at the edge. Terrain does not change it. Sample "
-    "mobiles are spread evenly over each service area, land and sea alike.",
+    Notice(
+        "m1039-wanted-signal",
+        "Annex 3 §2: the wanted signal is that of a mobile anywhere in a service area, falls as "
+        "the fourth power of distance, and just suffices at the edge. Terrain does not change it. "
+        "Sample mobiles are spread evenly over each service area, land and sea alike.",
+    )
 ]
 _STREAM = 3
 _FRAME_S = 0.5
@@ -42,24 +47,24 @@ class Mobiles:
     """The same receivers, spread evenly over each service area, serve both calculations."""
 
     def __init__(
-        self, study: SharingStudy, table: ReceptionSection, region: Region, traffic: Traffic
+        self, study: SharingStudy, section: ReceptionSection, region: Region, traffic: Traffic
     ) -> None:
-        self.study, self.table, self.region, self.traffic = study, table, region, traffic
+        self.study, self.section, self.region, self.traffic = study, section, region, traffic
         mobile, stations = study.land_mobile, region.stations
-        if len(stations) * table.receivers > _MOST_RECEIVERS:
+        if len(stations) * section.receivers > _MOST_RECEIVERS:
             raise InputError(
-                f"reception.receivers makes {len(stations) * table.receivers:,} in all, and the "
+                f"reception.receivers makes {len(stations) * section.receivers:,} in all, and the "
                 f"limit is {_MOST_RECEIVERS:,}. Lower it, or study fewer stations at once."
             )
-        noise = noise_dbw(table.noise_temperature_k, mobile.bandwidth_khz / 1000)
+        noise = noise_dbw(section.noise_temperature_k, mobile.bandwidth_khz / 1000)
         level_dbw = received_level(
-            study.terminal.eirp_dbw, loss_db=table.polarization_loss_db, gain_dbi=mobile.gain_dbi
+            study.terminal.eirp_dbw, loss_db=section.polarization_loss_db, gain_dbi=mobile.gain_dbi
         )
         self.lossless_db = float(level_dbw - noise)
 
         # A sunflower's seeds cover a disc evenly.
-        seed = np.arange(table.receivers)
-        out_m = 1000 * table.service_radius_km * np.sqrt((seed + 0.5) / table.receivers)
+        seed = np.arange(section.receivers)
+        out_m = 1000 * section.service_radius_km * np.sqrt((seed + 0.5) / section.receivers)
         longitude, latitude = np.hstack(
             [
                 Plane(latitude=at.y, longitude=at.x).travel(seed * 180 * (3 - 5**0.5), out_m)
@@ -71,34 +76,41 @@ class Mobiles:
             latitude=latitude, longitude=longitude, name=names, height_m=mobile.height_m
         )
         self.paths: Region | None = None
-        if study.propagation.on_terrain:
-            cells = Cells(radius_km=table.reach_km, cell_m=1000 * study.terminal.block_km)
+        self._mobile_is_base = site_is_base(
+            study.propagation.entry.kind, mobile.height_m, study.terminal.height_m
+        )
+        if not study.propagation.is_prescribed:
+            cells = Cells(radius_km=section.reach_km, cell_m=1000 * study.terminal.block_km)
             self.paths = Region(replace(region.scenario, cells=cells), Provenance(), self.receivers)
             self.paths.may_float = True  # A sample mobile may fall on water.
             if region.workers.dry_run:  # A check must find any gap in their terrain.
                 for index in range(len(self.receivers)):
-                    self.paths.site(index, site_transmits=False)
+                    self.paths.site(index, site_transmits=self._mobile_is_base)
                 region.provenance.files += self.paths.provenance.files
                 if self.paths.download:
                     region.provenance.settings["Terrain round the mobiles"] = self.paths.download
 
-    def run(self, miss: float) -> Part:
-        study, table, region = self.study, self.table, self.region
+    def run(self, miss: float) -> Findings:
+        study, section, region = self.study, self.section, self.region
         model = Reception(study.band(), study.system.active_terminals)
-        self._doubt_squares(model)
+        self._check_squares(model)
         chances, rows = [], []
         for number, name in enumerate(region.stations["name"]):
-            first = number * table.receivers
+            first = number * section.receivers
             exposures, outer = zip(
-                *(self._exposure(model, first + each) for each in range(table.receivers)),
+                *(self._exposure(model, first + each) for each in range(section.receivers)),
                 strict=True,
             )
             chances.append(model.closed_form(exposures))
             blind = float(chances[-1].mean())
             if model.closed_form(outer).mean() > 0.05 * blind:
                 region.station_warnings.append(
-                    f"{name}: much of the harm to its mobiles comes from near reception.reach_km, "
-                    "and none from beyond is counted. Raise it."
+                    Notice(
+                        "m1039-terminals-beyond-reach",
+                        f"{name}: much of the harm to its mobiles comes from near "
+                        "reception.reach_km, and none from beyond is counted.",
+                        "Raise it.",
+                    )
                 )
             chance = min(1, miss * blind)
             rows.append(
@@ -116,7 +128,7 @@ class Mobiles:
         percents = 100 * np.minimum(1, miss * np.concatenate(chances))
         uniform = uniform_probability(
             model.band,
-            active_per_m2=table.density_factor * model.active / study.system.coverage_km2 / 1e6,
+            active_per_m2=section.density_factor * model.active / study.system.coverage_km2 / 1e6,
             i_over_n_at_1_m_db=float(self._on_a_plane_db(1.0)),
         )
         receivers = Layer(
@@ -128,24 +140,32 @@ class Mobiles:
             visible=False,
         )
         worst = max(row["probability"] for row in rows)
-        return Part(
-            finding=f"a mobile loses {one_in(worst)} of its frames in the worst service area",
-            model=name_model(study) if self.paths else "the plane Earth of equation (39)",
-            results={"stations": rows, "uniform_plane_earth_probability": rounded(min(1, uniform))},
+        results = {
+            "model": name_model(study) if self.paths else "the plane Earth of equation (39)",
+            "stations": rows,
+            "uniform_plane_earth_probability": rounded(min(1, uniform)),
+        }
+        return Findings(
+            results={"reception": results},
+            sentences=[f"a mobile loses {one_in(worst)} of its frames in the worst service area"],
             rasters={"lost_frames": self._raster(model, percents, miss)},
             layers={"mobiles": receivers},
             tables={"mobile_probabilities": pd.DataFrame(rows)},
         )
 
-    def _doubt_squares(self, model: Reception) -> None:
+    def _check_squares(self, model: Reception) -> None:
         overlap, chance = model.band.overlaps
         # The area that one terminal spoils, with each overlap weighted by the harm that it does.
         root = math.sqrt(to_power(self._on_a_plane_db(1.0))) * (overlap @ chance)
         area_m2 = math.pi * root / model.band.mean_root_overlap
         if (finest_m := math.sqrt(area_m2 / _FEW_SQUARES)) < self.traffic.lattice.side_m:
-            self.region.provenance.warnings.append(
-                "A terminal harms mobiles only within a few squares, so their chance of losing a "
-                f"frame is rough. Lower terminal.block_km to about {finest_m / 1000:.1g}."
+            self.region.provenance.warn(
+                Notice(
+                    "m1039-coarse-squares",
+                    "A terminal harms mobiles only within a few squares, so their chance of losing "
+                    "a frame is rough.",
+                    f"Lower terminal.block_km to about {finest_m / 1000:.1g}.",
+                )
             )
 
     def _on_a_plane_db(self, distance_m: Any) -> Floats:
@@ -154,13 +174,13 @@ class Mobiles:
 
     def _exposure(self, model: Reception, index: int) -> tuple[Floats, Floats]:
         """A receiver's exposure, and the part of it that comes from the last fifth of its reach."""
-        at, reach_m = self.receivers.geometry.iloc[index], 1000 * self.table.reach_km
+        at, reach_m = self.receivers.geometry.iloc[index], 1000 * self.section.reach_km
         plane = Plane(latitude=at.y, longitude=at.x)
         if self.paths is None:
             _, _, distance_m, share = self.traffic.near(plane, reach_m)
             level_db = self._on_a_plane_db(np.maximum(distance_m, self.traffic.lattice.side_m / 4))
         else:
-            site = self.paths.site(index, site_transmits=False)
+            site = self.paths.site(index, site_transmits=self._mobile_is_base)
             longitude, latitude, distance_m, share = self.traffic.near(
                 plane, site.grid.inner_radius_m
             )
@@ -168,7 +188,7 @@ class Mobiles:
             level_db = self.lossless_db - loss_db[site.grid.cells_at(longitude, latitude)]
         if progress := self.region.workers.progress:
             progress("Mobiles", index + 1, len(self.receivers))
-        share, outer = share * self.table.density_factor, distance_m > 0.8 * reach_m
+        share, outer = share * self.section.density_factor, distance_m > 0.8 * reach_m
         return model.exposure(level_db, share), model.exposure(level_db[outer], share[outer])
 
     def _simulate(
@@ -195,13 +215,21 @@ class Mobiles:
         verdict = sampling.estimate(failures)
         if sum(failures) < _ENOUGH_FAILURES / 10:
             self.region.station_warnings.append(
-                f"{name}: only {sum(failures)} of {verdict.samples:,} simulated frames failed, too "
-                "few to check the closed form. Raise monte_carlo.max_batches."
+                Notice(
+                    "m1039-few-failed-frames",
+                    f"{name}: only {sum(failures)} of {verdict.samples:,} simulated frames failed, "
+                    "too few to check the closed form.",
+                    "Raise monte_carlo.max_batches.",
+                )
             )
         elif verdict.low_percent / 100 > 1.2 * model.closed_form(exposures).mean():
             self.region.station_warnings.append(
-                f"{name}: terminals are so dense that their powers add, and the closed form and "
-                "its map are too low. Go by simulated_probability."
+                Notice(
+                    "m1039-closed-form-too-low",
+                    f"{name}: terminals are so dense that their powers add, and the closed form "
+                    "and its map are too low.",
+                    "Go by simulated_probability.",
+                )
             )
         return {
             "simulated_probability": rounded(verdict.percent / 100),
@@ -226,7 +254,7 @@ class Mobiles:
 
         if self.paths:
             values = percents[nearest(self.receivers.geometry)[1]]
-            radius_km = self.table.service_radius_km
+            radius_km = self.section.service_radius_km
             title = "Frames that the nearest sample mobile loses"
             how = "In the service areas. Each cell has the value of the nearest sample mobile."
         else:
@@ -242,12 +270,12 @@ class Mobiles:
         """For a mobile in each square, the chance that one terminal spoils a frame."""
         from scipy.signal import fftconvolve
 
-        lattice, reach_m = self.traffic.lattice, 1000 * self.table.reach_km
+        lattice, reach_m = self.traffic.lattice, 1000 * self.section.reach_km
         half, parts = math.ceil(reach_m / lattice.side_m), 2
         side = 2 * half + 1
         along_m = ((np.arange(side * parts) + 0.5) / parts - side / 2) * lattice.side_m
         distance_m = np.hypot(along_m[:, None], along_m)
         kernel = model.spoiling(self._on_a_plane_db(distance_m)) * (distance_m <= reach_m)
         kernel = kernel.reshape(side, parts, side, parts).mean(axis=(1, 3))
-        share = self.table.density_factor * self.traffic.share.reshape(lattice.across, -1)
+        share = self.section.density_factor * self.traffic.share.reshape(lattice.across, -1)
         return np.asarray(fftconvolve(share, kernel, mode="same")).ravel()

@@ -12,20 +12,23 @@ from geokit.interference.itu.m1039.uplink import EARTH, Uplink
 from geokit.interference.monte_carlo import Sampling, random_stream, student_margin
 from geokit.interference.search import find_least
 from geokit.methods.m1039.config import CapacitySection, ScanningSection, SharingStudy
-from geokit.methods.m1039.parts import Part, rounded
+from geokit.methods.m1039.reporting import rounded
 from geokit.orbits import walker
-from geokit.result import Curve, Series
+from geokit.result import Curve, Notice, Series
+from geokit.result.builder import Findings
 from geokit.result.provenance import Provenance
 from geokit.workers import Workers
 
-UPLINK_ASSUMPTION = (
+UPLINK_ASSUMPTION = Notice(
+    "m1039-land-stations",
     "Land stations are spread evenly over a circular footprint, on random channels. A Gaussian "
     "spectrum with 99 % of its power in the bandwidth stands in for Figure 13. A satellite is over "
-    "the centre, unless [capacity.orbit] moves it for Annex 3."
+    "the centre, unless [capacity.orbit] moves it for Annex 3.",
 )
-SCANNING_ASSUMPTION = (
+SCANNING_ASSUMPTION = Notice(
+    "m1039-generic-scanning",
     "Annex 4 gives no algorithm, so the scanning is generic, and no operator's. Its miss "
-    "probability is the harm that bursts do to calls, as a share of their harm with no scanning."
+    "probability is the harm that bursts do to calls, as a share of their harm with no scanning.",
 )
 _CAPACITY_STREAM, _SCANNING_STREAM = 1, 2
 _BATCH_TRIALS, _BATCH_SCANS = 25, 100
@@ -52,15 +55,17 @@ def check_satellite(study: SharingStudy) -> None:
                 f"capacity.clear_channels is {study.capacity.clear_channels}, but the band holds "
                 f"only {count} uplink channels. Lower it, or raise system.shared_mhz."
             )
-    if table := study.scanning:
-        span_s = (table.history_scans + 1) * table.interval_s + table.burst_s
-        each = study.land_mobile.activity_erlang * (1 + span_s / table.call_s)
+    if section := study.scanning:
+        span_s = (section.history_scans + 1) * section.interval_s + section.burst_s
+        each = study.land_mobile.activity_erlang * (1 + span_s / section.call_s)
         most = min(
-            _MOST_CALLS, _MOST_PAIRS // table.assigned_channels, _MOST_CALLS_IN_ALL // table.scans
+            _MOST_CALLS,
+            _MOST_PAIRS // section.assigned_channels,
+            _MOST_CALLS_IN_ALL // section.scans,
         )
-        if table.land_stations * each > most:
+        if section.land_stations * each > most:
             raise InputError(
-                f"scanning.land_stations is {table.land_stations:,}, which makes over {most:,} "
+                f"scanning.land_stations is {section.land_stations:,}, which makes over {most:,} "
                 "calls for each scan: the limit with so many scans and assigned_channels. Make it "
                 f"{int(most / each):,} or less."
             )
@@ -71,27 +76,29 @@ def _name_model(study: SharingStudy) -> str:
 
 
 def find_capacity(
-    study: SharingStudy, table: CapacitySection, workers: Workers, provenance: Provenance
-) -> Part:
+    study: SharingStudy, section: CapacitySection, workers: Workers, provenance: Provenance
+) -> Findings:
     uplink, activity = make_uplink(study), study.land_mobile.activity_erlang
-    if orbits := table.orbit:
+    if orbits := section.orbit:
         shape = orbits.model_dump(exclude={"latitude"})
         constellation = walker(altitude_km=study.system.altitude_km, earth=EARTH, **shape)
         uplink = replace(uplink, constellation=constellation, latitude=orbits.latitude)
-    seed, width_khz, needed = study.seed, study.terminal.bandwidth_khz, table.clear_channels
-    sampling = Sampling(batch_samples=_BATCH_TRIALS, max_batches=-(-table.trials // _BATCH_TRIALS))
+    seed, width_khz, needed = study.seed, study.terminal.bandwidth_khz, section.clear_channels
+    sampling = Sampling(
+        batch_samples=_BATCH_TRIALS, max_batches=-(-section.trials // _BATCH_TRIALS)
+    )
     batches = sampling.run_all(
         lambda batch: uplink.clear_channels(
             random_stream(seed, _CAPACITY_STREAM, batch),
             trials=_BATCH_TRIALS,
             width_khz=width_khz,
-            limit_db=table.max_i_over_n_db,
+            limit_db=section.max_i_over_n_db,
             negligible=needed / 20,
         ),
         workers,
         "Capacity",
     )
-    counts, step = uplink.loads(width_khz) / activity, table.step_stations
+    counts, step = uplink.loads(width_khz) / activity, section.step_stations
     clear = np.mean(batches, axis=0)
     margin = student_margin(np.array(batches), study.monte_carlo.confidence_percent)
 
@@ -108,12 +115,21 @@ def find_capacity(
 
     stations, filled = most_stations(clear), bool(clear[-1] < needed)
     if not filled:
-        provenance.warnings.append(
-            "The band never filled, so its capacity is only a lower bound: the satellite hears "
-            "few of the stations, or hears them faintly."
+        provenance.warn(
+            Notice(
+                "m1039-band-never-filled",
+                "The band never filled, so its capacity is only a lower bound: the satellite hears "
+                "few of the stations, or hears them faintly.",
+            )
         )
     elif stations < 10 * step:
-        provenance.warnings.append("The capacity is under ten steps. Lower capacity.step_stations.")
+        provenance.warn(
+            Notice(
+                "m1039-coarse-capacity",
+                "The capacity is under ten steps.",
+                "Lower capacity.step_stations.",
+            )
+        )
     shown = clear + margin > needed / 4
     shown[: np.argmax(clear < needed) + 1] = True
     series = Series(
@@ -129,32 +145,34 @@ def find_capacity(
         y_label="Clear channels, on average",
         series=[series],
         x_marks={"Capacity": stations},
-        y_marks={"Needed": table.clear_channels},
+        y_marks={"Needed": section.clear_channels},
     )
-    return Part(
-        finding=f"the band holds {'at least ' * (not filled)}{stations:,} land stations",
-        model=_name_model(study),
-        results={
-            "land_stations": stations,
-            "land_stations_low": most_stations(clear - margin),
-            "land_stations_high": most_stations(clear + margin),
-            "active_stations": rounded(stations * activity),
-            "uplink_channels": int(clear[0]),
-        },
+    holds = f"{stations:,}" if filled else f"at least {stations:,}"
+    results = {
+        "model": _name_model(study),
+        "land_stations": stations,
+        "land_stations_low": most_stations(clear - margin),
+        "land_stations_high": most_stations(clear + margin),
+        "active_stations": rounded(stations * activity),
+        "uplink_channels": int(clear[0]),
+    }
+    return Findings(
+        results={"capacity": results},
+        sentences=[f"the band holds {holds} land stations"],
         curves={"clear_channels": curve},
     )
 
 
 def simulate_scanning(
-    study: SharingStudy, table: ScanningSection, workers: Workers, provenance: Provenance
-) -> Part:
+    study: SharingStudy, section: ScanningSection, workers: Workers, provenance: Provenance
+) -> Findings:
     scanner = Scanner(
         uplink=make_uplink(study),
-        load_erlang=table.land_stations * study.land_mobile.activity_erlang,
-        threshold_db=table.threshold_i_over_n_db,
-        **table.model_dump(exclude={"land_stations", "threshold_i_over_n_db", "scans"}),
+        load_erlang=section.land_stations * study.land_mobile.activity_erlang,
+        threshold_db=section.threshold_i_over_n_db,
+        **section.model_dump(exclude={"land_stations", "threshold_i_over_n_db", "scans"}),
     )
-    seed, batches = study.seed, -(-table.scans // _BATCH_SCANS)
+    seed, batches = study.seed, -(-section.scans // _BATCH_SCANS)
     tallies = Sampling(batch_samples=_BATCH_SCANS, max_batches=batches).run_all(
         lambda batch: scanner.simulate(random_stream(seed, _SCANNING_STREAM, batch), _BATCH_SCANS),
         workers,
@@ -163,39 +181,49 @@ def simulate_scanning(
     harm, bursts = np.array([(each.harm, each.bursts) for each in tallies]).T
     miss, margin = 1.0, 0.0
     if not harm.any():
-        provenance.warnings.append(
-            "No burst met a call in any scan, so scanning is given no credit: its miss probability "
-            "is taken as 1. Either the band is full, or scanning.scans is too low."
+        provenance.warn(
+            Notice(
+                "m1039-scanning-not-credited",
+                "No burst met a call in any scan, so scanning is given no credit: its miss "
+                "probability is taken as 1. Either the band is full, or scanning.scans is too low.",
+            )
         )
     else:
         miss = harm.sum() / bursts.sum()
         residuals = (harm - miss * bursts) / bursts.mean()
         margin = float(student_margin(residuals, study.monte_carlo.confidence_percent))
     if margin > 0.25 * miss:
-        provenance.warnings.append(
-            f"The miss probability is known only to ±{100 * margin / miss:.0f} %. Raise "
-            "scanning.scans."
+        provenance.warn(
+            Notice(
+                "m1039-miss-probability-uncertain",
+                f"The miss probability is known only to ±{100 * margin / miss:.0f} %.",
+                "Raise scanning.scans.",
+            )
         )
     if miss - margin > 1:
-        provenance.warnings.append(
-            "Scanning does more harm than none, by driving terminals off the interstitial "
-            "channels. Its miss probability is over 1, and is used so."
+        provenance.warn(
+            Notice(
+                "m1039-miss-probability-over-1",
+                "Scanning does more harm than none, by driving terminals off the interstitial "
+                "channels. Its miss probability is over 1, and is used so.",
+            )
         )
     detectable_mw = scanner.uplink.detectable_mw
-    return Part(
-        finding=f"scanning leaves {100 * miss:.3g} % of the harm to calls",
-        model=_name_model(study),
-        results={
-            "miss_probability": rounded(miss),
-            "miss_low_probability": rounded(max(0, miss - margin)),
-            "miss_high_probability": rounded(miss + margin),
-            "collision_probability": rounded(
-                sum(each.collisions for each in tallies) / max(1, bursts.sum())
-            ),
-            "silent_probability": rounded(np.mean([each.silent / each.scans for each in tallies])),
-            "detectable_narrow_mw": rounded(detectable_mw(STEP_KHZ, scanner.threshold_db)),
-            "detectable_mw": rounded(
-                detectable_mw(study.land_mobile.bandwidth_khz, scanner.threshold_db)
-            ),
-        },
+    results = {
+        "model": _name_model(study),
+        "miss_probability": rounded(miss),
+        "miss_low_probability": rounded(max(0, miss - margin)),
+        "miss_high_probability": rounded(miss + margin),
+        "collision_probability": rounded(
+            sum(each.collisions for each in tallies) / max(1, bursts.sum())
+        ),
+        "silent_probability": rounded(np.mean([each.silent / each.scans for each in tallies])),
+        "detectable_narrow_mw": rounded(detectable_mw(STEP_KHZ, scanner.threshold_db)),
+        "detectable_mw": rounded(
+            detectable_mw(study.land_mobile.bandwidth_khz, scanner.threshold_db)
+        ),
+    }
+    return Findings(
+        results={"scanning": results},
+        sentences=[f"scanning leaves {100 * miss:.3g} % of the harm to calls"],
     )

@@ -10,6 +10,7 @@ from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice
 from geokit.geo.plane import Plane
 from geokit.methods.m1039.config import SharingStudy
+from geokit.result import Notice
 from geokit.scenario.region import Region
 from geokit.terrain.coast import Coast
 
@@ -28,8 +29,12 @@ class Traffic:
         if study.population is None:
             share = study.terminal.block_km**2 / study.system.coverage_km2
             self.share: Floats = np.full(self.lattice.count, share)
-            region.provenance.assumptions.append(
-                "Terminals are spread evenly over the satellite's coverage, land and sea alike."
+            region.provenance.assume(
+                Notice(
+                    "m1039-uniform-terminals",
+                    "Terminals are spread evenly over the satellite's coverage, land and sea "
+                    "alike.",
+                )
             )
         else:
             land: shapely.Geometry = Coast(plane, radius_m, [], zoned=False).land
@@ -41,8 +46,11 @@ class Traffic:
                     f"the map alone holds {people.sum():,.0f}. Give all whom a satellite covers."
                 )
             self.share = people / study.population.coverage_people
-            region.provenance.assumptions.append(
-                "Terminals transmit where people live, in proportion."
+            region.provenance.assume(
+                Notice(
+                    "m1039-terminals-by-population",
+                    "Terminals transmit where people live, in proportion.",
+                )
             )
         self._east_m, self._north_m = self.lattice.centres_m()
 

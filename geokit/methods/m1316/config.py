@@ -1,4 +1,4 @@
-"""The study tables of M.1316. [system] and [traffic] are the operator's data of its Annex 4."""
+"""The study sections of M.1316. [system] and [traffic] are the operator's data of its Annex 4."""
 
 from typing import Annotated, Literal, Self
 
@@ -12,7 +12,9 @@ from geokit.config.propagation import TwoWayPropagationSection
 from geokit.config.quantities import Height, Level
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.config.terrain_study import TerrainStudy
+from geokit.scenario.base_station import site_is_base
 
+EDITION = "ITU-R M.1316-1"
 ALLOWED_PERCENT = 10
 Megahertz = Annotated[list[Annotated[float, Field(ge=100, le=50_000)]], BeforeValidator(as_list)]
 Decibels = Annotated[float, Field(ge=0, le=200)]
@@ -178,7 +180,14 @@ class CallStudy(TerrainStudy):
     monte_carlo: CallMonteCarloSection = CallMonteCarloSection()
 
     def far_end(self) -> tuple[float, bool]:
-        return self.system.height_m, False
+        height_m = self.system.height_m
+        return height_m, site_is_base(self.propagation.entry.kind, self.site.height_m, height_m)
+
+    def beyond_terrain_percent(self) -> float:
+        """The share of the beam's area for which the model has assumed ground, not the terrain."""
+        if not self.propagation.on_terrain:
+            return 0.0
+        return 100 * max(0.0, 1 - (self.grid.radius_km / self.traffic.beam_radius_km) ** 2)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -199,6 +208,13 @@ class CallStudy(TerrainStudy):
                 "restriction.power_control_range_db",
                 "and system.power_control_db would count power control twice. Keep one.",
             )
-        if self.propagation.time_basis != "year" and not self.propagation.on_terrain:
+        if self.propagation.time_basis != "year" and self.propagation.is_prescribed:
             raise KeyProblem("propagation.time_basis", 'must be "year" for the prescribed loss.')
+        beam_km, longest_km = self.traffic.beam_radius_km, self.propagation.entry.kind.longest_km
+        if beam_km > longest_km:
+            raise KeyProblem(
+                "traffic.beam_radius_km",
+                f"is {beam_km:g}, and {self.propagation.model} reaches {longest_km:g} km. Make it "
+                "that or less, or choose another model.",
+            )
         return self

@@ -13,7 +13,7 @@ from geokit.methods.m1316.paths import GROWTH, BeamPaths, tabulate
 from geokit.propagation.m1316 import M1316Loss
 from geokit.propagation.p452.percentages import TIME_PERCENTS, table_rows
 from geokit.result.provenance import Provenance
-from geokit.scenario.refractivity import find_refractivity
+from geokit.scenario.refractivity import DEFAULT_REFRACTIVITY, find_refractivity
 from geokit.scenario.site import Site
 
 # Callers stand on a lattice no wider than this, each square of which has one cell's path.
@@ -28,22 +28,23 @@ class Ground:
     def __init__(self, study: CallStudy, site: Site) -> None:
         self._study, self._site = study, site
         section = study.propagation
-        refractivity = find_refractivity(
-            site.grid.plane,
-            # Another model's result rests on no refractivity.
-            site.provenance if section.is_prescribed else Provenance(),
-            delta_n=section.delta_n,
-            n0=section.n0,
-            maps_path=section.refractivity_maps,
-        )
+        self._is_prescribed = section.is_prescribed
+        refractivity = DEFAULT_REFRACTIVITY
+        if "delta_n" in section.entry.key_names:
+            refractivity = find_refractivity(
+                site.grid.plane,
+                # A model has entered its own refractivity already.
+                site.provenance if section.is_prescribed else Provenance(),
+                delta_n=section.delta_n,
+                n0=section.n0,
+                maps_path=section.refractivity_maps,
+            )
         self.smooth = M1316Loss(
             frequency_ghz=study.propagation.frequency_ghz,
             telescope_height_m=study.site.height_m,
             terminal_height_m=study.system.height_m,
-            # On terrain it only ranks the channels, and the horizon is the terrain's own.
-            horizon_deg=(
-                1 if study.propagation.on_terrain else study.telescope.horizon_elevation_deg
-            ),
+            # Beside a model it only ranks the channels, and each path has its own horizon.
+            horizon_deg=study.telescope.horizon_elevation_deg if section.is_prescribed else 1,
             latitude=study.site.latitude,
             delta_n=refractivity["delta_n"],
             n0=refractivity["n0"],
@@ -60,7 +61,7 @@ class Ground:
 
     @cached_property
     def map_db(self) -> Floats:
-        if self._study.propagation.on_terrain:
+        if not self._is_prescribed:
             return self._site.loss_map_db(self._study.system.height_m)
         loss_db = self.smooth.loss_db(
             self._distances_m / 1000, self._study.propagation.time_percent
@@ -70,7 +71,7 @@ class Ground:
     @property
     def _centres_db(self) -> Floats:
         """Worst cells only enlarge the drawn zones. They must not lower the level."""
-        if self._study.propagation.on_terrain:
+        if not self._is_prescribed:
             return self._site.loss_map_db(self._study.system.height_m, centres=True)
         return self.map_db
 
@@ -85,7 +86,7 @@ class Ground:
         self, east_m: Floats, north_m: Floats, percent: Floats
     ) -> tuple[Floats, Floats | float]:
         """The loss from callers anywhere, and its elevation at the telescope. No cell matters."""
-        if self._study.propagation.on_terrain:
+        if not self._is_prescribed:
             return _look_up(self._beam.table, self._beam.columns(east_m, north_m), percent)
         ratio = np.maximum(np.hypot(east_m, north_m), _NEAREST_M) / _NEAREST_M
         steps = np.log(ratio) / math.log(self._distances_m[1] / _NEAREST_M)
@@ -106,7 +107,7 @@ class Ground:
     def prepare(self) -> None:
         """Do the work that the threads would otherwise each begin."""
         _ = self.square_db
-        if not self._study.propagation.on_terrain:
+        if self._is_prescribed:
             _ = self._smooth_table
             return
         _ = self._beam

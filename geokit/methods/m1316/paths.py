@@ -1,4 +1,4 @@
-"""P.452's loss from any place in the beam, on radials that do not depend on the map's cells."""
+"""A model's loss from any place in the beam, on radials that ignore the map's cells."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -69,7 +69,7 @@ class BeamPaths:
             flat = _flat_terrain(study)
             self._radials = _ExtendedRadials(*layout, flat=flat, raised=False)
             table = self._radials.measure(measure, study.system.height_m)
-            if study.terrain.sources() != ["flat"]:
+            if site.scenario.has_relief:
                 raised = replace(self._radials, raised=True)
                 beyond = raised.distance_m > map_m
                 losses_db = raised.measure(measure, study.system.height_m)[:-1, :, beyond]
@@ -84,7 +84,7 @@ class BeamPaths:
 
 def _flat_terrain(study: CallStudy) -> Terrain:
     """A raster of zones need not reach beyond the map, so the coastline gives the zones there."""
-    zones = study.terrain.zones
+    zones = study.terrain.zones if study.propagation.on_terrain else "inland"
     return StudyTerrain(
         "flat",
         latitude=study.site.latitude,

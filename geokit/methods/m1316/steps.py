@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from geokit.analysis.zone_search import Found
+from geokit.analysis.zones import edge_share, zone_at_radius
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.interference.budget import to_decibels, to_power
@@ -17,6 +18,7 @@ from geokit.interference.search import find_least
 from geokit.methods.m1316.config import CallStudy
 from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.system import System
+from geokit.result import Notice
 from geokit.scenario.site import Site
 
 MOST_PATHS = 2_000_000_000
@@ -70,15 +72,15 @@ class Steps:
         self.local = self.callers
         self.distant: Callers | None = None
         self._weights: Floats = np.empty(0)
-        if (table := study.restriction) is not None:
+        if (section := study.restriction) is not None:
             self._weights = ground.weights()
-            if table.erlang:
-                system.warn_of_blocking(table.erlang, "restriction.erlang")
+            if section.erlang:
+                system.warn_of_blocking(section.erlang, "restriction.erlang")
             self.local = replace(
                 self.callers,
-                erlang=table.erlang or system.erlang,
-                speed_m_per_s=table.speed_km_per_h / 3.6,
-                power_range_db=table.power_control_range_db,
+                erlang=section.erlang or system.erlang,
+                speed_m_per_s=section.speed_km_per_h / 3.6,
+                power_range_db=section.power_control_range_db,
                 paths=ground.zone_paths,
             )
             # The rest of the beam's traffic does not fall silent because it is off the map.
@@ -118,6 +120,14 @@ class Steps:
         strength_db = to_decibels(self._system.density.max(axis=1))
         if np.ptp(strength_db) < 1:
             return None
+        if not self._study.propagation.is_prescribed:
+            self._site.provenance.assume(
+                Notice(
+                    "m1316-channel-distances",
+                    "The prescribed loss sets how the distances by channel relate to one another. "
+                    f"They are then judged together by {self._study.propagation.model}.",
+                )
+            )
         return self._ring_search("Separation by channel", self.by_channel)
 
     def restriction(self) -> Step:
@@ -126,18 +136,18 @@ class Steps:
 
     def exclusion(self, restriction_db: float) -> Step:
         """Step 3."""
-        table = self._study.exclusion
-        assert table is not None
+        section = self._study.exclusion
+        assert section is not None
         channels = None
-        if table.channels_mhz is not None:
-            channels = np.flatnonzero(np.isin(self._system.channels_mhz, table.channels_mhz))
+        if section.channels_mhz is not None:
+            channels = np.flatnonzero(np.isin(self._system.channels_mhz, section.channels_mhz))
             if not len(channels):
                 raise InputError(
                     "exclusion.channels_mhz has none of the simulated beam's channels."
                 )
 
         def zoning(level: float) -> Contours:
-            return self._contours(level, restriction_db, table.reduction_db, channels)
+            return self._contours(level, restriction_db, section.reduction_db, channels)
 
         return self._contour_search("Exclusion zone", restriction_db, zoning)
 
@@ -164,11 +174,15 @@ class Steps:
                 f"{key}."
             )
         if step.size > _NEAR_EDGE * edge_km:
-            self._site.provenance.warnings.append(
-                f"{label}: {step.size:g} km is near the edge of the {edge_km:g} km examined, so "
-                f"it may be too small. Raise {key}."
+            self._site.provenance.warn(
+                Notice(
+                    "m1316-near-beam-edge",
+                    f"{label}: {step.size:g} km is near the edge of the {edge_km:g} km examined, "
+                    "so it may be too small.",
+                    f"Raise {key}.",
+                )
             )
-        self._doubt_within_horizon(label, step.size)
+        self._warn_within_horizon(label, step.size)
         return replace(step, at_edge=step.size > _NEAR_EDGE * edge_km)
 
     def reach_km(self, step: Step) -> float:
@@ -176,12 +190,15 @@ class Steps:
         inside = self._ground.map_db < step.size
         return float(self._site.polar()[1].max(where=inside, initial=0)) / 1000
 
-    def _doubt_within_horizon(self, label: str, distance_km: float) -> None:
+    def _warn_within_horizon(self, label: str, distance_km: float) -> None:
         horizon_km = sum(self._ground.smooth.horizons_km)
-        if not self._study.propagation.on_terrain and distance_km < horizon_km:
-            self._site.provenance.warnings.append(
-                f"{label}: {distance_km:.0f} km is within the horizon, at {horizon_km:.0f} km, "
-                "where the prescribed loss is out of its range."
+        if self._study.propagation.is_prescribed and distance_km < horizon_km:
+            self._site.provenance.warn(
+                Notice(
+                    "prescribed-loss-out-of-range",
+                    f"{label}: {distance_km:.0f} km is within the horizon, at {horizon_km:.0f} km, "
+                    "where the prescribed loss is out of its range.",
+                )
             )
 
     def _contour_search(
@@ -193,30 +210,29 @@ class Steps:
         step = self._search(
             label, self.local, zoning, lowest=lowest, highest=highest, start=start, step=16
         )
-        rim = self._site.rim_share(self._ground.map_db < (highest if step is None else step.size))
-        if step is None and rim <= 0.5:
+        level_db = highest if step is None else step.size
+        share = edge_share(self._site.grid, self._ground.map_db < level_db)
+        if step is None and share <= 0.5:
             raise InputError(
                 f"{label}: it takes in every place that calls come from, out to a loss of "
                 f"{highest} dB, so the traffic has nowhere to go. Widen restriction.population or "
                 "the beam, or lower restriction.erlang."
             )
-        if step is None or rim > 0.5:
+        if step is None or share > 0.5:
             raise InputError(
                 f"{label}: it extends beyond the calculation radius. Raise grid.radius_km from "
                 f"{self._study.grid.radius_km:g}, lower grid.cell_m, or check the traffic, the "
                 "system's e.i.r.p. and the threshold."
             )
         if step.size == lowest:  # No caller is barred at this level.
-            self._site.provenance.warnings.append(
-                f"{label}: none is needed for callers placed as here."
+            self._site.provenance.warn(
+                Notice("no-zone-needed", f"{label}: none is needed for callers placed as here.")
             )
             return replace(step, size=0)
-        if rim:
-            self._site.provenance.warnings.append(
-                f"{label}: it reaches the map's rim, and is cut off there. Raise grid.radius_km."
-            )
-        self._doubt_within_horizon(label, self.reach_km(step))
-        return replace(step, at_edge=rim > 0)
+        if share:
+            self._site.provenance.warn(zone_at_radius("it").about(label))
+        self._warn_within_horizon(label, self.reach_km(step))
+        return replace(step, at_edge=share > 0)
 
     def _search(
         self, label: str, callers: Callers, zoning: Callable[[float], Zoning], **bounds: int
@@ -234,7 +250,7 @@ class Steps:
         if thin := self._sampling.doubt_resolution(
             tried[answer].verdict, self._study.protection.max_percent
         ):
-            self._site.provenance.warnings.append(thin)
+            self._site.provenance.warn(thin)
         return Step(float(answer), Found(float(answer), trials), tried[answer])
 
     def _distant_coupling(self, batch: int) -> Floats | float:

@@ -10,6 +10,7 @@ from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.itu.m1316.traffic import erlang_b, offered_erlang
 from geokit.interference.masks import Mask, generic_mask
 from geokit.methods.m1316.config import CallStudy
+from geokit.result import Notice
 from geokit.scenario.site import Site
 
 # RA.769's spectral-line channel at 1.6 GHz.
@@ -29,33 +30,38 @@ class System:
 
     def __init__(self, study: CallStudy, site: Site) -> None:
         self._study, self._site = study, site
-        table, frequency_ghz = study.system, study.propagation.frequency_ghz
+        section, frequency_ghz = study.system, study.propagation.frequency_ghz
         self.threshold_dbw_per_mhz, bandwidth_mhz = study.protection.threshold(
             frequency_ghz, site.provenance
         )
         self._listening_mhz = bandwidth_mhz or _LINE_BANDWIDTH_MHZ
-        channels_mhz = np.sort(table.channels_mhz)
+        channels_mhz = np.sort(section.channels_mhz)
         self.frequencies_mhz = self._frequencies(channels_mhz)
         with blame("system"):
             below_db = self._below_db(channels_mhz, self.frequencies_mhz)
         if study.protection.band_mhz is None:
-            self._doubt_one_frequency(channels_mhz, below_db.min())
+            self._warn_of_one_frequency(channels_mhz, below_db.min())
         # A beam has every n-th channel. That with the worst of them is the one simulated.
-        in_beam = np.s_[below_db.min(axis=1).argmin() % table.reuse_factor :: table.reuse_factor]
+        first = below_db.min(axis=1).argmin() % section.reuse_factor
+        in_beam = np.s_[first :: section.reuse_factor]
         self.channels_mhz = channels_mhz[in_beam]
-        self.density = to_power(table.eirp_dbw_per_mhz - below_db[in_beam])
-        if table.reuse_factor > 1:
-            site.provenance.assumptions.append(
-                f"The beam has one channel in {table.reuse_factor}, among them the most harmful."
+        self.density = to_power(section.eirp_dbw_per_mhz - below_db[in_beam])
+        if section.reuse_factor > 1:
+            site.provenance.assume(
+                Notice(
+                    "m1316-channel-reuse",
+                    f"The beam has one channel in {section.reuse_factor}, among them the most "
+                    "harmful.",
+                )
             )
-        self._circuits = len(self.channels_mhz) * table.calls_per_channel
+        self._circuits = len(self.channels_mhz) * section.calls_per_channel
         self.erlang = self._erlang(self._circuits)
         self.blocking_percent = 100 * erlang_b(self.erlang, self._circuits)
         self.warn_of_blocking(self.erlang, "its calls")
         site.provenance.settings["System"] = (
-            f"{table.access}, {len(self.channels_mhz)} × {table.bandwidth_mhz:g} MHz from "
-            f"{self.channels_mhz[0]:g} MHz, {table.eirp_dbw_per_mhz:.1f} dB(W/MHz) at "
-            f"{table.height_m:g} m"
+            f"{section.access}, {len(self.channels_mhz)} × {section.bandwidth_mhz:g} MHz from "
+            f"{self.channels_mhz[0]:g} MHz, {section.eirp_dbw_per_mhz:.1f} dB(W/MHz) at "
+            f"{section.height_m:g} m"
         )
         site.provenance.settings["Traffic"] = (
             f"{self.erlang:.4g} erlang within {study.traffic.beam_radius_km:g} km, in calls of "
@@ -64,9 +70,12 @@ class System:
 
     def warn_of_blocking(self, erlang: float, name: str) -> None:
         if (percent := 100 * erlang_b(erlang, self._circuits)) > 10:
-            self._site.provenance.warnings.append(
-                f"The beam's {self._circuits:,} circuits turn away {percent:.0f} % of {name}. "
-                "Check system.calls_per_channel: too few understate the interference."
+            self._site.provenance.warn(
+                Notice(
+                    "m1316-calls-blocked",
+                    f"The beam's {self._circuits:,} circuits turn away {percent:.0f} % of {name}.",
+                    "Check system.calls_per_channel: too few understate the interference.",
+                )
             )
 
     def _frequencies(self, channels_mhz: Floats) -> Floats:
@@ -75,9 +84,12 @@ class System:
             self._study.protection.band_mhz,
         )
         if band_mhz is None:
-            self._site.provenance.assumptions.append(
-                f"Only {self._listening_mhz:g} MHz at {centre_mhz:g} MHz is protected. Set "
-                "protection.band_mhz for a whole band."
+            self._site.provenance.assume(
+                Notice(
+                    "m1316-one-frequency",
+                    f"Only {self._listening_mhz:g} MHz at {centre_mhz:g} MHz is protected.",
+                    "Set protection.band_mhz for a whole band.",
+                )
             )
             return np.array([centre_mhz])
         low, high = sorted(band_mhz)
@@ -94,40 +106,49 @@ class System:
         # A narrow carrier could slip between evenly spaced frequencies.
         return np.unique(np.r_[np.linspace(low, high, _FREQUENCIES), channels_mhz.clip(low, high)])
 
-    def _doubt_one_frequency(self, channels_mhz: Floats, heard_db: float) -> None:
+    def _warn_of_one_frequency(self, channels_mhz: Floats, heard_db: float) -> None:
         for low, high in _HYDROXYL_BANDS_MHZ:
             worst_db = self._below_db(channels_mhz, self._across(low, high, channels_mhz)).min()
             if worst_db < heard_db - 1:
-                self._site.provenance.warnings.append(
-                    f"Only {self.frequencies_mhz[0]:g} MHz is protected, and a call is up to "
-                    f"{heard_db - worst_db:.0f} dB stronger within {low:g} to {high:g} MHz. To "
-                    f"protect that band, set protection.band_mhz = [{low:g}, {high:g}]."
+                self._site.provenance.warn(
+                    Notice(
+                        "m1316-stronger-in-band",
+                        f"Only {self.frequencies_mhz[0]:g} MHz is protected, and a call is up to "
+                        f"{heard_db - worst_db:.0f} dB stronger within {low:g} to {high:g} MHz.",
+                        f"To protect that band, set protection.band_mhz = [{low:g}, {high:g}].",
+                    )
                 )
 
     def _below_db(self, channels_mhz: Floats, frequencies_mhz: Floats) -> Floats:
-        table = self._study.system
-        if table.mask_db is None:
-            mask = generic_mask(table.bandwidth_mhz, table.eirp_dbw_per_mhz)
-            self._site.provenance.assumptions.append(
-                "The emission mask is the generic limit of 47 CFR 25.202(f), which overstates a "
-                "real terminal's emissions out of its channel."
+        section = self._study.system
+        if section.mask_db is None:
+            mask = generic_mask(section.bandwidth_mhz, section.eirp_dbw_per_mhz)
+            self._site.provenance.assume(
+                Notice(
+                    "generic-emission-mask",
+                    "The emission mask is the generic limit of 47 CFR 25.202(f), which overstates "
+                    "a real terminal's emissions out of its channel.",
+                )
             )
         else:
-            mask = Mask(np.array(table.mask_offset_mhz), np.array(table.mask_db))
-            mask = mask.flat_within(table.bandwidth_mhz / 2)
+            mask = Mask(np.array(section.mask_offset_mhz), np.array(section.mask_db))
+            mask = mask.flat_within(section.bandwidth_mhz / 2)
         offset_mhz = frequencies_mhz - channels_mhz[:, None]
         below_db = mask.mean_below_db(offset_mhz, self._listening_mhz)
-        reduction_db = table.tdma_averaging_db + table.power_control_db
-        if table.reductions_apply_to_mask:
+        reduction_db = section.tdma_averaging_db + section.power_control_db
+        if section.reductions_apply_to_mask:
             return below_db + reduction_db
         if not reduction_db:
             return below_db
-        self._site.provenance.assumptions.append(
-            f"The reductions of {reduction_db:g} dB lower the carrier, and not its emissions "
-            "outside the channel: see system.reductions_apply_to_mask."
+        self._site.provenance.assume(
+            Notice(
+                "m1316-reductions-on-carrier",
+                f"The reductions of {reduction_db:g} dB lower the carrier, and not its emissions "
+                "outside the channel: see system.reductions_apply_to_mask.",
+            )
         )
         # The telescope's channel may hold some of each.
-        edge_mhz, half_mhz = table.bandwidth_mhz / 2, self._listening_mhz / 2
+        edge_mhz, half_mhz = section.bandwidth_mhz / 2, self._listening_mhz / 2
         low, high = (
             np.clip(offset_mhz + each, -edge_mhz, edge_mhz) for each in (-half_mhz, half_mhz)
         )
@@ -137,13 +158,13 @@ class System:
         return -to_decibels(skirts + carrier * to_power(-reduction_db))
 
     def _erlang(self, circuits: int) -> float:
-        table = self._study.traffic
-        area_km2 = math.pi * table.beam_radius_km**2
-        if table.erlang is not None:
-            return table.erlang
-        if table.blocking_percent is not None:
-            return offered_erlang(table.blocking_percent / 100, circuits)
-        if table.active_per_km2 is not None:
-            return table.active_per_km2 * area_km2
-        terminals = table.terminals or (table.terminals_per_km2 or 0) * area_km2
-        return terminals * (table.calls_per_hour or 0) / 3600 * table.call_s
+        section = self._study.traffic
+        area_km2 = math.pi * section.beam_radius_km**2
+        if section.erlang is not None:
+            return section.erlang
+        if section.blocking_percent is not None:
+            return offered_erlang(section.blocking_percent / 100, circuits)
+        if section.active_per_km2 is not None:
+            return section.active_per_km2 * area_km2
+        terminals = section.terminals or (section.terminals_per_km2 or 0) * area_km2
+        return terminals * (section.calls_per_hour or 0) / 3600 * section.call_s

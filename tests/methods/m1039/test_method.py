@@ -12,6 +12,7 @@ from geokit import InputError, shipped
 from geokit.geo import make_stations
 from geokit.methods.m1039.config import ANNEXES
 from geokit.workers import Workers
+from tests.notices import find, has
 from tests.support import PRAGUE, SARDINIA_TERRAIN, cell_centres, changed
 
 BARE = {"method": "M.1039", "propagation": {"frequency_ghz": 0.149}}
@@ -116,7 +117,7 @@ def test_a_full_band_earns_scanning_no_credit():
     result = run(BARE, scanning=SCANNING | {"land_stations": 100_000, "history_scans": 0})
     assert result.results["scanning"]["silent_probability"] == 1
     assert result.results["scanning"]["miss_probability"] == 1
-    assert any("no credit" in warning for warning in result.warnings)
+    assert has(result.warnings, "m1039-scanning-not-credited")
 
 
 def test_a_dense_constellation_is_like_a_satellite_overhead():
@@ -137,7 +138,7 @@ def test_a_dense_constellation_is_like_a_satellite_overhead():
 def test_the_maps_the_contours_and_the_simulation_agree(study):
     result = geokit.run(study)
     assert ("On terrain with P.452" in result.answer) == (study is ON_TERRAIN)
-    assert any("nothing of hills" in each for each in result.warnings) == (study is ALL)
+    assert has(result.warnings, "prescribed-loss-optimistic") == (study is ALL)
     loss, pfd = result.rasters["path_loss"], result.rasters["pfd"]
     level_db = result.results["coordination"]["contours"][0]["loss_db"]
     for layer, name, margin_db in (
@@ -205,29 +206,29 @@ def test_contours_are_split_at_the_antimeridian():
 
 
 @pytest.mark.parametrize(
-    ("study", "tables", "doubt"),
+    ("study", "tables", "code"),
     [
         (
             ON_TERRAIN,
             {"reception": None, "terminal": {"eirp_dbw": 30}},
-            "calculation radius",
+            "zone-at-radius",
         ),
-        (ALL, {"terminal": {"eirp_dbw": -30}}, "outside the 1 to 600 km"),
-        (ALL, {"terminal": {"height_m": 20}}, "held to the 300 m²"),
-        (ALL, {"terminal": {"eirp_dbw": 30}}, "reception.reach_km"),
-        (ALL, {"terminal": {"eirp_dbw": -20, "block_km": 4}}, "harms mobiles only within"),
-        (ALL, {"pfd": {"radius_km": 3}}, "beyond pfd.radius_km"),
-        (ALL, {"pfd": {"mean_active": 5, "traffic_percent": 100}}, "over pfd.max_terminals"),
+        (ALL, {"terminal": {"eirp_dbw": -30}}, "prescribed-loss-out-of-range"),
+        (ALL, {"terminal": {"height_m": 20}}, "m1039-height-product-held"),
+        (ALL, {"terminal": {"eirp_dbw": 30}}, "m1039-terminals-beyond-reach"),
+        (ALL, {"terminal": {"eirp_dbw": -20, "block_km": 4}}, "m1039-coarse-squares"),
+        (ALL, {"pfd": {"radius_km": 3}}, "m1039-terminals-beyond-radius"),
+        (ALL, {"pfd": {"mean_active": 5, "traffic_percent": 100}}, "m1039-over-max-terminals"),
         (
             ALL,
             {"stations": {"source": make_stations(**PRAGUE, height_m=30, frequency_ghz=0.45)}},
-            "outside the shared band",
+            "stations-at-other-frequency",
         ),
     ],
 )
-def test_warnings(study, tables, doubt):
+def test_warnings(study, tables, code):
     warnings = run(study, capacity=None, scanning=None, **tables).warnings
-    assert any(doubt in warning for warning in warnings)
+    assert has(warnings, code)
 
 
 @pytest.mark.parametrize(
@@ -260,7 +261,7 @@ def test_refusals_come_before_any_computing(study, tables, cause):
 def test_keys_of_p452_are_warned_of_as_prescribed():
     def idle(study, **propagation):
         warnings = geokit.check(changed(study, propagation=propagation)).warnings
-        return [each.split()[4] for each in warnings if "has no effect" in each]
+        return [each.split()[4] for each in find(warnings, "idle-key")]
 
     keys = {"time_percent": 5, "time_basis": "worst-month", "polarization": "horizontal"}
     assert idle(ALL, **keys) == ["propagation.time_basis", "propagation.polarization"]
@@ -277,7 +278,7 @@ def test_what_was_assumed_in_reading_the_list_is_told(tmp_path):
     listed = tmp_path / "coast.csv"
     listed.write_text("latitude,longitude,height_m,maritime_channel\n50,14,30,16\n")
     study = changed(MAPPED, stations={"source": str(listed)}, coordination=RECEIVERS)
-    assert any("M.1084" in each for each in geokit.check(study).assumptions)
+    assert has(geokit.check(study).assumptions, "maritime-channel-plan")
 
 
 def test_coarse_terrain_is_warned_of_when_the_mobiles_have_it_too():
@@ -285,4 +286,4 @@ def test_coarse_terrain_is_warned_of_when_the_mobiles_have_it_too():
     alone = {
         key: study[key] for key in study.keys() - {"coordination", "pfd", "capacity", "scanning"}
     }
-    assert sum("terrain is coarse" in each for each in geokit.run(alone).warnings) == 1
+    assert len(find(geokit.run(alone).warnings, "coarse-terrain")) == 1

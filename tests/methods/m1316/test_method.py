@@ -8,6 +8,7 @@ import pytest
 import geokit
 from geokit import InputError, shipped
 from geokit.geo import make_stations
+from tests.notices import has, only
 from tests.support import SARDINIA, SARDINIA_TERRAIN, changed
 
 # Invented inputs, for which a separate implementation gave the distances below.
@@ -55,7 +56,7 @@ def test_the_end_to_end_case(horizon_deg, percent, expected_km):
     )
     assert result.results["separation_km"] == pytest.approx(expected_km, rel=0.1)
     assert result.results["spoilt_high_percent"] < percent
-    assert any("leaves out ducting" in warning for warning in result.warnings)
+    assert has(result.warnings, "prescribed-loss-optimistic")
     assert "prescribed" in result.answer
     circle = result.layers["separation"].features.to_crs("EPSG:6933")
     assert circle.area.sum() / 1e6 == pytest.approx(
@@ -75,7 +76,7 @@ def test_each_way_of_giving_the_traffic():
         assert run(traffic={"erlang": None, **way}).results == pytest.approx(expected)
     blocked = run(traffic={"erlang": None, "blocking_percent": 50}, system={"calls_per_channel": 1})
     assert blocked.results["erlang"] == pytest.approx(1)
-    assert any("turn away 50 %" in warning for warning in blocked.warnings)
+    assert "50 %" in only(blocked.warnings, "m1316-calls-blocked")
 
 
 def test_a_mask_or_a_reduction_acts_as_that_much_less_power():
@@ -141,7 +142,8 @@ def test_on_terrain_with_population_and_any_number_of_threads():
     one, two = (geokit.run(study, threads=threads) for threads in (1, 2))
     assert one.results == two.results
     assert "P.452 on terrain" in one.answer
-    assert not any("leaves out ducting" in warning for warning in one.warnings)
+    assert not has(one.warnings, "prescribed-loss-optimistic")
+    assert not has(one.warnings, "time-percent-clamped")
     inside = one.rasters["path_loss"].values < one.results["restricted_loss_db"]
     assert one.results["restricted_area_km2"] == pytest.approx(4 * np.sum(inside), rel=1e-3)
 
@@ -161,14 +163,16 @@ def test_refusals(tables, cause):
         run(**tables)
 
 
-def doubts(study=QUICK, **tables):
+def early_warnings(study=QUICK, **tables):
     """The warnings that come before any simulation."""
-    return " ".join(geokit.check(changed(study, **tables)).warnings)
+    return geokit.check(changed(study, **tables)).warnings
 
 
 def test_a_key_of_the_other_way_is_warned_of():
-    assert "no effect" not in doubts()
-    assert "polarization has no effect" in doubts(propagation={"polarization": "vertical"})
+    assert not has(early_warnings(), "idle-key")
+    assert "polarization" in only(
+        early_warnings(propagation={"polarization": "vertical"}), "idle-key"
+    )
 
 
 @pytest.mark.parametrize(
@@ -184,13 +188,15 @@ def test_a_reduction_lowers_the_part_of_a_carrier_that_is_heard(channel_mhz, ban
 
 def test_a_carrier_beside_the_one_protected_frequency_is_warned_of():
     beside = {"channels_mhz": [1610.73], "mask_offset_mhz": [0.615], "mask_db": [40]}
-    assert "40 dB stronger within 1610.6 to 1613.8 MHz" in doubts(system=beside)
-    assert "stronger" not in doubts(system=beside, protection={"band_mhz": [1610.6, 1613.8]})
-    assert "stronger" not in doubts()
+    code = "m1316-stronger-in-band"
+    assert "40 dB stronger within 1610.6 to 1613.8 MHz" in only(early_warnings(system=beside), code)
+    assert not has(early_warnings(system=beside, protection={"band_mhz": [1610.6, 1613.8]}), code)
+    assert not has(early_warnings(), code)
 
 
 def test_more_local_traffic_than_the_circuits_carry_is_warned_of():
-    assert "turn away 80 % of restriction.erlang" in doubts(restriction={"erlang": 300})
+    warning = only(early_warnings(restriction={"erlang": 300}), "m1316-calls-blocked")
+    assert "80 % of restriction.erlang" in warning
 
 
 def test_a_zone_that_takes_in_every_town_is_not_blamed_on_the_map():
@@ -201,8 +207,7 @@ def test_a_zone_that_takes_in_every_town_is_not_blamed_on_the_map():
 
 def test_a_zone_within_the_horizon_is_warned_of():
     result = run(restriction={"erlang": 1}, exclusion={"reduction_db": 35}, monte_carlo=FINE)
-    doubted = [each.split(":")[0] for each in result.warnings if "within the horizon" in each]
-    assert doubted == ["Exclusion zone"]
+    assert only(result.warnings, "prescribed-loss-out-of-range").startswith("Exclusion zone")
 
 
 def test_the_answer_says_when_the_edge_may_have_set_it_and_when_nothing_is_needed():

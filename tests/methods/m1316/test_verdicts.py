@@ -8,6 +8,7 @@ from geokit import InputError
 from geokit.geo.plane import Plane
 from geokit.methods.m1316 import paths
 from tests.methods.m1316.test_method import QUICK
+from tests.notices import has
 from tests.support import changed, raster_around
 
 SITE = {"latitude": 50, "longitude": 15}
@@ -102,5 +103,5 @@ def test_a_zone_smaller_than_a_cell_is_still_needed():
 def test_local_traffic_that_a_large_map_thins_out_is_warned_of():
     for radius_km in (100, 400):
         study = changed(QUICK, grid={"radius_km": radius_km}, restriction={"erlang": 0.5})
-        warned = any("at the beam's density" in each for each in geokit.check(study).warnings)
+        warned = has(geokit.check(study).warnings, "m1316-thin-traffic")
         assert warned == (radius_km == 400)

@@ -1,6 +1,5 @@
-"""What each annex adds to the result."""
+"""The layers, figures and phrases that the annexes share."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import shapely
@@ -8,15 +7,6 @@ import shapely
 from geokit.analysis.layers import rows_layer
 from geokit.geo.polygons import repair
 from geokit.result import Layer
-from geokit.result.builder import Findings
-
-
-@dataclass(kw_only=True)
-class Part(Findings):
-    """`finding` is a clause of the answer, and `model` names the loss behind it."""
-
-    finding: str
-    model: str
 
 
 def contour_layers(

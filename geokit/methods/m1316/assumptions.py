@@ -1,0 +1,173 @@
+"""What an M.1316 result says of its method, its model and its callers."""
+
+from geokit.config.idle_keys import warn_of_idle_keys
+from geokit.interference.itu.m1316.calls import STEP_S
+from geokit.methods.m1316.config import ALLOWED_PERCENT, EDITION, CallStudy, RestrictionSection
+from geokit.methods.m1316.ground import Ground
+from geokit.methods.m1316.steps import Steps
+from geokit.propagation.model import clamping
+from geokit.propagation.p452.records import HIGHEST_PERCENT, LOWEST_PERCENT
+from geokit.result import Notice
+from geokit.result.provenance import Provenance
+from geokit.scenario.site import Site
+
+# The prescribed loss admits these keys, so that one setting switches to a model.
+_IDLE_AS_PRESCRIBED = [
+    "propagation.polarization",
+    "propagation.pressure_hpa",
+    "propagation.temperature_c",
+    "propagation.summed_horizon_gain_dbi",
+    "terrain.clutter",
+]
+# A month is a twelfth of a year, so this much of the worst one is as rare as LOWEST_PERCENT.
+_LOWEST_PERCENT_OF_MONTH = 0.012
+
+
+def state_assumptions(study: CallStudy, site: Site, ground: Ground, steps: Steps) -> None:
+    provenance = site.provenance
+    _state_method(study, provenance)
+    if study.propagation.is_prescribed:
+        _state_prescribed_loss(study, provenance)
+    else:
+        _state_model(study, site)
+    if (antenna := study.system.antenna) is not None:
+        way = "random" if antenna.azimuth_deg is None else f"{antenna.azimuth_deg:g}°"
+        provenance.assume(
+            Notice(
+                "terminal-pointing",
+                f"Each terminal points at an elevation of {antenna.pointing_elevation_deg:g}°, and "
+                f"its azimuth is {way}.",
+            )
+        )
+    if study.traffic.beam_radius_km < 500:
+        words = "The beam is smaller than the 500 km radius that M.1316 asks for."
+        provenance.assume(Notice("m1316-small-beam", words))
+    if (section := study.restriction) is not None:
+        _state_callers(section, ground, steps, provenance)
+        area_share = (ground.callers_km / study.traffic.beam_radius_km) ** 2
+        _warn_of_thin_traffic(section, steps.callers.erlang * area_share, provenance)
+
+
+def time_limits(study: CallStudy, site: Site) -> list[Notice]:
+    """The warning, if any, that the model does not cover the time percentages that calls draw."""
+    if study.propagation.is_prescribed:
+        return []
+    lowest = LOWEST_PERCENT if study.propagation.time_basis == "year" else _LOWEST_PERCENT_OF_MONTH
+    return clamping(site.model, lowest, HIGHEST_PERCENT)
+
+
+def _state_method(study: CallStudy, provenance: Provenance) -> None:
+    provenance.assumptions += [
+        Notice(
+            "method-edition",
+            f"The method is that of {EDITION}, for land and maritime terminals. Calls are "
+            "simulated in continuous time, each with a time percentage of its own.",
+        ),
+        Notice(
+            "m1316-constant-traffic",
+            "The traffic stays the same as a zone grows: its callers are placed outside it.",
+        ),
+        Notice(
+            "stopping-rule",
+            f"A size that cannot be told from {study.protection.max_percent:g} % after "
+            f"{study.monte_carlo.max_batches} batches counts as not protecting.",
+        ),
+    ]
+    if study.protection.max_percent == ALLOWED_PERCENT:
+        words = "M.1316 lets 10 % of observations be spoilt. RA.1513 allows one network 2 %."
+        provenance.assume(Notice("m1316-data-loss-limit", words))
+
+
+def _state_prescribed_loss(study: CallStudy, provenance: Provenance) -> None:
+    provenance.warnings += warn_of_idle_keys(study, study.propagation.model, *_IDLE_AS_PRESCRIBED)
+    provenance.assumptions += [
+        Notice(
+            "arrival-from-horizontal",
+            "Each call reaches the dish from the horizontal, as in equation (10), whatever its "
+            "horizon.",
+        ),
+        Notice(
+            "m1316-prescribed-loss",
+            "The loss is the lesser of diffraction and troposcatter over a smooth inland Earth, "
+            f"with the telescope's horizon at {study.telescope.horizon_elevation_deg:g}°. Later "
+            "editions of P.452 stand in for formulas that M.1316 only cites.",
+        ),
+    ]
+    provenance.warn(
+        Notice(
+            "prescribed-loss-optimistic",
+            "The prescribed loss leaves out ducting, and at small time percentages can be over "
+            "40 dB too great.",
+            'Set propagation.model = "P.452" to see what that changes.',
+        )
+    )
+
+
+def _state_model(study: CallStudy, site: Site) -> None:
+    provenance, name = site.provenance, study.propagation.model
+    provenance.warnings += warn_of_idle_keys(study, name, "telescope.horizon_elevation_deg")
+    provenance.warnings += time_limits(study, site)
+    provenance.assume(
+        Notice(
+            "arrival-at-path-elevation",
+            "Each call reaches the dish at the elevation of its own path, or from the horizontal "
+            "if that is higher.",
+        )
+    )
+    if study.beyond_terrain_percent():
+        provenance.warn(
+            Notice(
+                "m1316-beam-beyond-terrain",
+                f"The terrain is read for {study.grid.radius_km:g} km of the beam's "
+                f"{study.traffic.beam_radius_km:g}. Beyond that the ground is taken as level, and "
+                "high ground there could give more interference.",
+                "Raise grid.radius_km as far as there is terrain.",
+            )
+        )
+
+
+def _state_callers(
+    section: RestrictionSection, ground: Ground, steps: Steps, provenance: Provenance
+) -> None:
+    where = "evenly over land and sea" if section.population is None else "where people live"
+    provenance.assume(
+        Notice(
+            "m1316-traffic-on-map",
+            f"For the zones, {steps.local.erlang:.4g} erlang is placed within "
+            f"{ground.callers_km:.0f} km, {where}, in squares of {ground.lattice.side_m:,.0f} m.",
+        )
+    )
+    if distant := steps.distant:
+        provenance.assume(
+            Notice(
+                "m1316-traffic-beyond-map",
+                f"The beam's other {distant.erlang:.4g} erlang is spread evenly beyond the map, "
+                "and counts towards the zones too.",
+            )
+        )
+    if section.speed_km_per_h or section.power_control_range_db:
+        provenance.assume(
+            Notice(
+                "m1316-moving-calls",
+                f"Each call is looked at every {STEP_S:g} s. It moves straight at "
+                f"{section.speed_km_per_h:g} km/h, is cut off in a barred zone, and has its power "
+                f"reduced by 0 to {section.power_control_range_db:g} dB at random.",
+            )
+        )
+
+
+def _warn_of_thin_traffic(
+    section: RestrictionSection, even_erlang: float, provenance: Provenance
+) -> None:
+    """The same erlang on a larger map is less traffic near the telescope."""
+    if section.erlang is None or section.population is not None:
+        return
+    if section.erlang < 0.9 * even_erlang:
+        provenance.warn(
+            Notice(
+                "m1316-thin-traffic",
+                f"restriction.erlang spreads {section.erlang:g} erlang over a map that would hold "
+                f"{even_erlang:.3g} at the beam's density, so the zones may be too small.",
+                "Check that it is the traffic within grid.radius_km.",
+            )
+        )
