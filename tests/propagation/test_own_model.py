@@ -58,7 +58,7 @@ def test_an_exclusion_zone(toy_model):
 
 
 def test_a_coordination_study_and_its_functions(toy_model):
-    transmitter, receiver = placed(0, 1, eirp_dbw=0, height_m=20), placed(noise_figure_db=3)
+    transmitter, receiver = placed(45, 1, eirp_dbw=0, height_m=20), placed(noise_figure_db=3)
     grid, emitter = {"radius_km": 2, "cell_m": 200}, {"eirp_dbw": 0, "height_m": 20}
     study = changed(FREE_SPACE, propagation={"model": toy_model})
     result = geokit.run(
