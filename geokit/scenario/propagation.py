@@ -79,6 +79,12 @@ class Propagation:
         """The maps' time percentage in words."""
         return f"{self.percent:g} % of {self.period}"
 
+    @property
+    def rarest_percent(self) -> float:
+        """Of the period: the least that a simulation draws, which is 0.001 % of a year."""
+        # A month is a twelfth of a year.
+        return 0.012 if self.period == PERIODS["worst-month"] else 0.001
+
     def needs(self, part_of_terrain: str) -> bool:
         """Whether the model uses a profile's "heights", "zones" or "clutter"."""
         return self.kind is not None and part_of_terrain in self.kind.terrain_needs

@@ -8,13 +8,10 @@ from geokit.errors import blame
 from geokit.methods.f1766.networks import Network
 from geokit.propagation.model import LOWEST_HEIGHT_M, clamping
 from geokit.result import Notice
-from geokit.scenario.propagation import PERIODS
 from geokit.scenario.site import Site
 
 # Annex 1, Note 2 clamps the percentage of the year to this range.
 _LOWEST_PERCENT, _HIGHEST_PERCENT = 0.001, 50.0
-# A month is a twelfth of a year, so this much of the worst one is as rare as that.
-_LOWEST_PERCENT_OF_MONTH = 0.012
 
 
 def check_heights(networks: Sequence[Network], site: Site) -> None:
@@ -38,7 +35,8 @@ def state_time_percentages(site: Site) -> None:
                 f"{lowest:g} and {highest:g}.",
             )
         )
-    site.provenance.warnings += clamping(site.model, _rarest_percent(site), _HIGHEST_PERCENT)
+    rarest = site.scenario.propagation.rarest_percent
+    site.provenance.warnings += clamping(site.model, rarest, _HIGHEST_PERCENT)
 
 
 def missing_propagation(site: Site) -> list[str]:
@@ -51,11 +49,6 @@ def missing_propagation(site: Site) -> list[str]:
     if model.percent_range is None:
         return [f"enhanced propagation, which {model.edition} leaves out"]
     lowest = model.percent_range[0]
-    if lowest > _rarest_percent(site):
+    if lowest > site.scenario.propagation.rarest_percent:
         return [f"propagation for under {lowest:g} % of the time, which {model.edition} leaves out"]
     return []
-
-
-def _rarest_percent(site: Site) -> float:
-    by_month = site.scenario.propagation.period == PERIODS["worst-month"]
-    return _LOWEST_PERCENT_OF_MONTH if by_month else _LOWEST_PERCENT

@@ -6,7 +6,7 @@ from geokit.methods.m1316.config import ALLOWED_PERCENT, EDITION, CallStudy, Res
 from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.steps import Steps
 from geokit.propagation.model import clamping
-from geokit.propagation.p452.records import HIGHEST_PERCENT, LOWEST_PERCENT
+from geokit.propagation.p452.records import HIGHEST_PERCENT
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.site import Site
@@ -19,8 +19,6 @@ _IDLE_AS_PRESCRIBED = [
     "propagation.summed_horizon_gain_dbi",
     "terrain.clutter",
 ]
-# A month is a twelfth of a year, so this much of the worst one is as rare as LOWEST_PERCENT.
-_LOWEST_PERCENT_OF_MONTH = 0.012
 
 
 def state_assumptions(study: CallStudy, site: Site, ground: Ground, steps: Steps) -> None:
@@ -52,8 +50,7 @@ def time_limits(study: CallStudy, site: Site) -> list[Notice]:
     """The warning, if any, that the model does not cover the time percentages that calls draw."""
     if study.propagation.is_prescribed:
         return []
-    lowest = LOWEST_PERCENT if study.propagation.time_basis == "year" else _LOWEST_PERCENT_OF_MONTH
-    return clamping(site.model, lowest, HIGHEST_PERCENT)
+    return clamping(site.model, site.scenario.propagation.rarest_percent, HIGHEST_PERCENT)
 
 
 def _state_method(study: CallStudy, provenance: Provenance) -> None:
