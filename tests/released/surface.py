@@ -14,6 +14,7 @@ from geokit.geo import Grid
 from geokit.orbits import Geostationary, Keplerian
 from geokit.schema.keys import keys_of, study_types, tables_within
 from geokit.terrain import Terrain
+from tests.notices import known_codes
 
 # Besides the fields of records: the methods and attributes that the manual lists.
 MEMBERS = PUBLIC_METHODS | {
@@ -121,7 +122,8 @@ def _needed(required):
 
 
 def surface():
-    return python_surface() | command_surface() | study_surface()
+    codes = {"notice codes": {code: {} for code in sorted(known_codes())}}
+    return python_surface() | command_surface() | study_surface() | codes
 
 
 def breaches(released, today):

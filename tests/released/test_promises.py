@@ -50,6 +50,7 @@ def test_no_name_argument_option_or_key_is_gone_or_changed(today):
         ("geokit.run", "licence", {"required": True}, "is now required"),
         ("geokit.run", "licence", {"default": "None"}, None),
         ("geokit run", "--out", None, "--out is gone"),
+        ("notice codes", "zone-at-radius", None, "zone-at-radius is gone"),
         ("loss [terrain]", "zones", {"forms": ["path"], "default": "auto"}, "no longer takes"),
         ("loss [grid]", "cell_m", {"forms": ["number"], "ge": 2, "required": True}, "narrower"),
         ("loss [grid]", "cell_m", {"forms": ["number"], "ge": 0.5, "default": 90}, None),

@@ -63,7 +63,7 @@ class ContourJob(Method):
         }
         provenance.assumptions += [
             Notice(
-                "recommendation-edition",
+                "method-edition",
                 f"The method is that of {self.edition}, as in the 2008 Radio Regulations. A later "
                 "edition may be in force.",
             ),

@@ -39,7 +39,7 @@ class AircraftTerminal(Method):
         self.provenance = provenance = study.provenance()
         provenance.assumptions += [
             Notice(
-                "recommendation-edition",
+                "method-edition",
                 f"The method is that of {EDITION}, as in the 2008 Radio Regulations. A later "
                 "edition may be in force.",
             ),
