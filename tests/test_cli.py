@@ -49,7 +49,9 @@ def test_the_demo_writes_a_zone_that_matches_its_raster():
     assert all((folder / name).stat().st_size for name in summary["files"])
     assert (folder / "map.html").stat().st_size <= 8_000_000
     assert "stand-in" in summary["title"]
-    assert any("Rain scatter" in each for each in summary["assumptions"])
+    [model] = [each for each in summary["notices"] if each["code"] == "propagation-model"]
+    assert "Rain scatter" in model["sentence"]
+    assert model["sentence"] in summary["assumptions"]
     for path, digest in summary["inputs"].items():
         assert hashlib.sha256(Path(path).read_bytes()).hexdigest() == digest
     zone = gpd.read_file(folder / "exclusion_zone.geojson").geometry[0]

@@ -10,6 +10,7 @@ from geokit import InputError, shipped
 from geokit.examples import find_example
 from geokit.geo import make_stations
 from geokit.inputs import read_area
+from tests.notices import has, only
 from tests.support import LOSS_STUDY, changed
 
 FLIGHT = {
@@ -45,7 +46,7 @@ def test_an_area_that_runs_past_180_is_folded():
 
 def test_an_edge_the_long_way_round_is_warned_of():
     found = geokit.check(FLIGHT | {"fixed_service": {"area": box(179, -179)}})
-    assert any("long way round" in each for each in found.warnings)
+    assert has(found.warnings, "edge-over-180-degrees")
 
 
 @pytest.mark.parametrize(
@@ -141,5 +142,5 @@ def test_a_warning_names_a_file_and_not_its_folder(tmp_path):
     (tmp_path / "list.csv").write_text("name,latitude,longitude\nA,40,9\nB,north,9\nC,41,9\n")
     stations = {"source": tmp_path / "list.csv", "skip_bad_rows": True}
     plan = geokit.check(find_example("M.1827"), overrides={"transmitters": stations})
-    assert "list.csv" in str(plan.warnings)
+    assert "list.csv" in only(plan.warnings, "bad-rows-skipped")
     assert tmp_path.name not in str(plan.warnings)

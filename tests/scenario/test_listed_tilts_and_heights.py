@@ -14,6 +14,7 @@ from geokit.geo import make_stations
 from geokit.result.provenance import Provenance
 from geokit.scenario.stations import ANTENNA_COLUMNS
 from tests.mirror import smooth_ground
+from tests.notices import codes, only
 from tests.support import raster_around
 
 SECTOR = "F.1336 sector (azimuth_beamwidth_deg=65; elevation_beamwidth_deg=10{})"
@@ -70,7 +71,7 @@ def test_an_array_has_its_beam_at_the_tilt_unless_a_range_is_listed():
     fixed = M2101(rows=8, columns=8, beam_elevation_deg=-10)
     held, provenance = antenna(name, 10)
     assert held.gain_dbi(ahead, level) == pytest.approx(fixed.gain_dbi(0), abs=0.3)
-    assert any("max_beam_elevation_deg" in warning for warning in provenance.warnings)
+    assert "max_beam_elevation_deg" in only(provenance.warnings, "electrical-tilt")
     steered, _ = antenna(name, 10, max_beam_elevation_deg=0)
     assert steered.gain_dbi(ahead, level) == pytest.approx(fixed.peak_gain_dbi, abs=0.1)
 
@@ -81,7 +82,7 @@ def test_a_measured_pattern_ends_at_the_listed_tilt(built_in_deg):
     assert [beam_elevation_deg(tilted, azimuth) for azimuth in (0, 90, 180)] == [-6] * 3
     # The same antenna measured at 6° has 4.32 dB less on the horizon.
     assert tilted.gain_dbi(np.zeros(1), np.zeros(1)) == pytest.approx(15 - 4.32, abs=0.55)
-    assert bool(provenance.warnings) == (built_in_deg != 6)
+    assert codes(provenance.warnings) == ([] if built_in_deg == 6 else ["electrical-tilt"])
 
 
 def test_a_dish_refuses_the_tilt_and_a_flat_pattern_says_that_it_takes_nothing_off():
@@ -90,7 +91,7 @@ def test_a_dish_refuses_the_tilt_and_a_flat_pattern_says_that_it_takes_nothing_o
     for flat in (None, Planar(azimuth_deg=[0, 180], azimuth_loss_db=[0, 20])):
         aimed, provenance = antenna(flat, 4)
         assert aimed.gain_dbi(np.zeros(1), np.zeros(1)) == 15
-        assert "takes nothing off" in " ".join(provenance.assumptions)
+        assert "no vertical pattern" in only(provenance.assumptions, "electrical-tilt")
 
 
 def test_a_method_that_cannot_use_the_tilt_names_it():
@@ -98,7 +99,7 @@ def test_a_method_that_cannot_use_the_tilt_names_it():
     with pytest.raises(InputError, match="electrical_downtilt_deg"):
         geokit.check(find_example("SF.1719"), overrides={"stations": {"source": frame}})
     plan = geokit.check(find_example("RS.1260"), overrides={"radars": {"source": frame}})
-    assert "electrical_downtilt_deg is not used" in " ".join(plan.warnings)
+    assert "electrical_downtilt_deg" in only(plan.warnings, "electrical-tilt-unused")
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import shapely
 import geokit
 from geokit import InputError
 from geokit.geo.plane import Plane
+from tests.notices import has
 from tests.support import LOSS_STUDY, PRAGUE, changed, raster_around
 
 PLANE = Plane(**PRAGUE)
@@ -96,10 +97,8 @@ def test_clutter_on_a_surface_model_is_refused_unless_the_user_insists(tmp_path)
     for source in (surface, "copernicus-90"):
         with pytest.raises(InputError, match=r"is a surface model.*on_surface_model"):
             eastwards(clutter, source)
-    assert any(
-        "count it twice" in each
-        for each in eastwards(clutter | {"on_surface_model": True}, surface).warnings
-    )
+    insisted = eastwards(clutter | {"on_surface_model": True}, surface)
+    assert has(insisted.warnings, "clutter-on-surface-model")
 
 
 def test_clutter_somewhere_else_is_refused(tmp_path):

@@ -1,5 +1,7 @@
 """Contours, heatmaps, protected areas and borders, against free space and the `loss` method."""
 
+import re
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -20,6 +22,7 @@ from tests.methods.coordination.lists import (
     placed,
     scattered,
 )
+from tests.notices import codes, find, has, only
 from tests.propagation.workbook import write_workbook
 from tests.support import LOSS_STUDY, PRAGUE, SARDINIA, cell_centres, changed, raster_around
 
@@ -180,7 +183,8 @@ def test_borders_and_protected_areas_in_free_space():
     )
     assert result.layers["neighbours"].visible
     assert result.layers["peaks"].features["name"][0] == "Row 1 at East, 3 km inside"
-    assert ["reaches Lost" in each for each in result.warnings] == [True]
+    assert codes(result.warnings) == ["area-not-reached"]
+    assert "Lost" in result.warnings[0]
 
 
 def test_the_shipped_countries_at_a_triple_point():
@@ -194,7 +198,7 @@ def test_a_map_that_is_too_small_is_no_plain_pass():
     result = geokit.run(study(placed(eirp_dbw=20), protected_areas=areas))
     assert list(result.tables["transmitters"]["verdict"]) == ["not assessed"]
     assert result.layers["transmitter_contours"].features["cut_off"].all()
-    assert "Raise grid.radius_km" in result.warnings[0]
+    assert "grid.radius_km" in only(result.warnings, "zone-at-radius").remedy
     for words in ("over at least", "not assessed in Beyond", "transmitter is not assessed"):
         assert words in result.answer
 
@@ -202,10 +206,13 @@ def test_a_map_that_is_too_small_is_no_plain_pass():
 def test_an_aggregate_that_leaves_much_out_says_so():
     assert geokit.run(study(placed(0, [0, 40], eirp_dbw=-3))).warnings == []
     [warning] = geokit.run(study(placed(0, [0, 40], eirp_dbw=[-3, 0]))).warnings
-    assert "within 10 dB of the threshold at the rims of Row 2." in warning
+    assert warning.code == "aggregate-at-radius"
+    assert "10 dB" in warning
+    assert re.findall(r"Row \d", warning) == ["Row 2"]
     # Each is 11 dB under at its rim, but their rims are much the same.
     [warning] = geokit.run(study(placed(0, [0, 5], eirp_dbw=-3))).warnings
-    assert "at the rims of Row 1, Row 2." in warning
+    assert warning.code == "aggregate-at-radius"
+    assert re.findall(r"Row \d", warning) == ["Row 1", "Row 2"]
 
 
 def test_one_channel_of_a_list():
@@ -221,7 +228,7 @@ def test_the_example():
     assert geokit.check(example).answer == "A run would work out 27 pairs and 9 maps."
     result = geokit.run(example, overrides={"grid.cell_m": 1000})
     assert (result.results["countries"], result.results["receivers_failing"]) == (["France"], 1)
-    assert sum(each.startswith("The terrain is coarse") for each in result.warnings) == 1
+    assert len(find(result.warnings, "coarse-terrain")) == 1
 
 
 def test_a_transmitter_deep_inside_a_neighbour_fails():
@@ -238,8 +245,9 @@ def test_homes_that_are_in_doubt_are_named():
     sending = placed([0, 90, 270], [0, 17, 5], eirp_dbw=-10, name=["Own", "Stray", "Pier"])
     result = geokit.run(study(sending, borders={"countries": countries}))
     assert list(result.tables["transmitters"]["countries"]) == ["", "", "Home"]
-    assert "their neighbours: Pier." in result.warnings[0]
-    assert "The transmitters are in Home, East." in result.warnings[1]
+    homeless = only(result.warnings, "transmitters-in-no-country")
+    assert re.findall("Own|Stray|Pier", homeless) == ["Pier"]
+    assert "Home, East" in only(result.warnings, "home-country-by-position")
 
 
 @pytest.mark.parametrize("east_km", [0, 0.1])
@@ -277,7 +285,7 @@ def test_a_transmitter_within_a_protected_area_is_judged_beside_its_mast():
     result = geokit.run(study(placed(eirp_dbw=-45, height_m=20), protected_areas=areas))
     # 10 m under the antenna, the level is 60 dB above that at 10 km.
     assert list(result.tables["transmitters"]["margin_db"]) == pytest.approx([-15], abs=0.06)
-    assert "stand within a protected area" in result.warnings[0]
+    assert has(result.warnings, "transmitter-inside-area")
 
 
 def test_a_deployment_by_a_border_is_warned_of():
@@ -286,8 +294,8 @@ def test_a_deployment_by_a_border_is_warned_of():
     borders = {"countries": disc("East", 90, 6, 3)}
     tables = study(None, deployment=[blocks], borders=borders)
     alone, coarse = geokit.run(tables).warnings
-    assert "each block of a deployment alone" in alone
-    assert "Make block_km smaller" in coarse
+    assert (alone.code, coarse.code) == ("border-judges-blocks", "block-near-area")
+    assert "block_km" in coarse.remedy
     with pytest.raises(geokit.InputError, match="if countries holds only neighbours"):
         geokit.check(tables | {"borders": borders | {"home": "Czechia"}})
 

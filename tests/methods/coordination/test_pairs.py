@@ -16,6 +16,7 @@ from tests.methods.coordination.lists import (
     placed,
     scattered,
 )
+from tests.notices import codes, find, has, only
 from tests.support import LOSS_STUDY, PRAGUE, SARDINIA, changed
 
 NOISE_DBW = -228.599 + 20 + 70  # 100 K in 10 MHz
@@ -195,7 +196,8 @@ def test_a_receivers_own_columns_come_first():
     assert list(table["noise_dbw"]) == pytest.approx(expected, abs=0.01)
     limits_db = table["long_term_i_over_n_db"] + table["long_term_margin_db"]
     assert list(limits_db) == pytest.approx([-10, -10, -10, -6], abs=0.02)
-    assert ['"Tsys" is not read' in each for each in result.warnings] == [True]
+    assert codes(result.warnings) == ["deciding-column-unread"]
+    assert '"Tsys"' in result.warnings[0].sentence
 
 
 def test_what_was_not_examined_is_never_a_plain_pass():
@@ -205,11 +207,11 @@ def test_what_was_not_examined_is_never_a_plain_pass():
     doubtful = "not assessed"
     assert list(result.tables["receivers"]["verdict"]) == [doubtful]
     assert list(result.tables["transmitters"]["verdict"]) == [doubtful, doubtful, "passes"]
-    assert len(result.warnings) == 2
+    assert codes(result.warnings) == ["pairs-not-assessed"] * 2
     assert list(result.tables["receivers"]["pairs_not_examined"]) == [2]
     found = result.results
     assert (found["transmitters_not_assessed"], found["receivers_not_assessed"]) == (2, 1)
-    assert any("Appendix 7" in each for each in result.assumptions)
+    assert has(result.assumptions, "not-appendix-7")
 
 
 def test_a_pair_across_the_antimeridian(tmp_path):
@@ -283,7 +285,7 @@ def test_a_tilt_with_no_azimuth_favours_no_side():
     omni = {"pattern": "F.1336 omni", "gain_dbi": 12, "elevation_deg": -6}
     result = geokit.run(study(placed([0, 90], 1, eirp_dbw=0, **omni)))
     assert list(result.tables["pairs"]["eirp_towards_receiver_dbw"]) == [0, 0]
-    assert "tilted transmitters with no azimuth" in result.warnings[0]
+    assert "transmitters" in only(result.warnings, "no-azimuth")
 
 
 def test_a_receivers_pattern_by_bearing_stands_under_its_gain():
@@ -294,15 +296,16 @@ def test_a_receivers_pattern_by_bearing_stands_under_its_gain():
 
 
 @pytest.mark.parametrize(
-    ("columns", "warning"),
+    ("columns", "code", "named"),
     [
-        ({"diameter_m": 4}, "a diameter but no pattern"),
-        ({"Dish diameter (cm)": 60}, '"Dish diameter (cm)" is not read'),
+        ({"diameter_m": 4}, "no-pattern", "Row 1"),
+        ({"Dish diameter (cm)": 60}, "diameter-unread", '"Dish diameter (cm)"'),
     ],
 )
-def test_a_dish_that_goes_unused_is_named(columns, warning):
+def test_a_dish_that_goes_unused_is_named(columns, code, named):
     [found] = geokit.run(study(placed(0, 1, eirp_dbw=0), placed(**columns))).warnings
-    assert warning in found
+    assert found.code == code
+    assert named in found
 
 
 def test_a_temperature_heeds_the_lists_decimal_mark():
@@ -311,7 +314,7 @@ def test_a_temperature_heeds_the_lists_decimal_mark():
     assert list(result.tables["receivers"]["noise_dbw"]) == pytest.approx(
         [NOISE_DBW + 10], abs=0.01
     )
-    assert "cross_polar_db has no effect" in result.warnings[0]
+    assert len(find(result.warnings, "no-polarization")) == 2  # One for each list.
 
 
 def test_a_row_of_units_may_repeat_the_headers_unit(tmp_path):
@@ -330,4 +333,5 @@ def test_the_level_found_is_not_read_back_as_the_limit():
     [margin_db] = again.tables["receivers"]["long_term_margin_db"]
     assert margin_db == pytest.approx(first["long_term_margin_db"][0], abs=0.02)
     assert margin_db < -20
-    assert '"long_term_i_over_n_db" is not read' in " ".join(again.warnings)
+    unread = find(again.warnings, "deciding-column-unread")
+    assert any('"long_term_i_over_n_db"' in each.sentence for each in unread)

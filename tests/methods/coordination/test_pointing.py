@@ -8,6 +8,7 @@ from geokit.antennas import M2101
 from geokit.geo import make_stations
 from tests.methods.coordination.lists import placed
 from tests.methods.coordination.test_pairs import study
+from tests.notices import find, has
 
 ARRAY = (
     "M.2101 (rows=8; columns=8; element_gain_dbi=6.4; azimuth_beamwidth_deg=90; "
@@ -49,9 +50,11 @@ def test_a_victim_in_the_null_of_a_beam_that_moves(reference):
     element_db = 12 * (30.1 / 90) ** 2 + 12 * (5.3 / 65) ** 2
     assert pair["eirp_towards_receiver_dbw"] == pytest.approx(46 - element_db, abs=0.02)
     assert swept == pair["margin_db"] < turned
-    told = " ".join(result.assumptions)
-    assert "envelope over a steering range of ±60° in azimuth and -30° to 0°" in told
-    assert "beam_azimuth_deg 0" not in told
+    envelopes = find(result.assumptions, "beam-envelope")
+    assert any("±60°" in each and "-30° to 0°" in each for each in envelopes)
+    defaults = find(result.assumptions, "antenna-default-parameter")
+    assert defaults
+    assert not any("beam_azimuth_deg" in each for each in defaults)
 
 
 @pytest.mark.parametrize(
@@ -122,5 +125,5 @@ def test_a_dish_that_may_point_anywhere_has_no_polarization_discrimination():
 def test_a_radar_that_is_held_still_is_named(azimuth_deg):
     radar = placed(preset="M.1638 A", frequency_ghz=5.6, azimuth_deg=azimuth_deg)
     result = geokit.run(study(placed(0, 5, frequency_ghz=5.6, eirp_dbw=0), radar))
-    held = any("held at their listed azimuth" in each for each in result.warnings)
+    held = has(result.warnings, "radar-held-still")
     assert held == (result.tables["pairs"]["receiver_gain_dbi"][0] < 39) == bool(azimuth_deg)

@@ -6,6 +6,7 @@ import pytest
 import geokit
 from geokit import InputError, examples
 from tests.methods.coordination.lists import FREE_SPACE, HILLS, free_space_db, placed
+from tests.notices import find, has, only
 from tests.support import SARDINIA, cell_centres
 
 BLANK = {"frequency_ghz": None, "bandwidth_mhz": None}
@@ -27,7 +28,9 @@ def test_a_coast_station_is_heard_by_a_ship_and_not_by_another_coast_station():
     level_dbw = 16.99 + 2 - free_space_db(20, 0.1619) + 2
     assert margin_db == pytest.approx(-136.99 - 8 - level_dbw, abs=0.03)
     assert list(result.tables["receivers"]["station_kind"]) == ["ship", "coast"]
-    assert all(words in " ".join(result.assumptions) for words in ("50 W", "2 µV", "M.1084-4"))
+    presets = " ".join(find(result.assumptions, "preset-values"))
+    assert all(figure in presets for figure in ("50 W", "2 µV"))
+    assert "M.1084-4" in " ".join(find(result.assumptions, "maritime-channel-plan"))
 
 
 @pytest.mark.parametrize(
@@ -65,14 +68,16 @@ def test_what_the_texts_lack_is_asked_for(sending, words):
 
 def test_horizontal_paths_for_vertical_presets_are_warned_of():
     ends = vhf(0, 2470001, site=SARDINIA), vhf(5, 227000001, site=SARDINIA, noise_figure_db=9)
-    assert "propagation.polarization" in " ".join(run(*ends, HILLS).warnings)
+    warning = only(run(*ends, HILLS).warnings, "preset-polarization")
+    assert "propagation.polarization" in warning.remedy
 
 
 def test_the_example_reaches_the_neighbour():
     result = geokit.run(examples.find_example("coast-station"))
     assert result.results["countries"] == ["France"]
     assert list(result.tables["receivers"]["verdict"]) == ["fails", "passes", "passes"]
-    assert not [each for each in result.warnings if "polariz" in each]
+    for code in ("preset-polarization", "no-polarization", "antenna-cross-polar"):
+        assert not has(result.warnings, code)
     # Over open sea and behind an island, at 80 km: the losses of single paths.
     raster = result.rasters["aggregate"]
     x, y = cell_centres(raster.transform, raster.crs, raster.values.shape)

@@ -10,6 +10,7 @@ import geokit
 from geokit import InputError
 from geokit.scenario.stations import Columns
 from tests.methods.coordination.lists import FREE_SPACE, HILLS, degrees_from, free_space_db, placed
+from tests.notices import find, has, only
 from tests.support import PRAGUE, cell_centres, changed, raster_around
 
 NOISE_DBW = -228.599 + 20 + 70  # 100 K in 10 MHz
@@ -129,7 +130,8 @@ def test_each_list_has_its_own_headers_units_and_pattern_files(tmp_path):
     result = geokit.run(study(lists))
     assert areas_km2(result) == pytest.approx([np.pi * 25] * 2, rel=0.02)
     assert list(result.tables["receivers"]["source_list"]) == ["a.csv", "b.csv"]
-    assert any("defaults fill b.csv: height_m 10 in 1 row" in each for each in result.assumptions)
+    filled = find(result.assumptions, "list-defaults")
+    assert any("b.csv: height_m 10 in 1 row" in each for each in filled)
 
 
 def test_a_tuning_range_is_judged_in_its_worst_part(tmp_path):
@@ -138,12 +140,12 @@ def test_a_tuning_range_is_judged_in_its_worst_part(tmp_path):
     )
     diluted = geokit.run(study(path))
     assert areas_km2(diluted) == pytest.approx([np.pi * 10], rel=0.03)
-    assert any("harm is understated" in each for each in diluted.warnings)
+    assert has(diluted.warnings, "bandwidth-from-band-edges")
     criteria = {"reference_bandwidth_mhz": 1}
     at_the_edge = {"frequency_ghz": 3.547}  # Only 2 MHz of it are in the band.
     result = geokit.run(study(path, criteria=criteria, new_transmitter=at_the_edge))
     assert areas_km2(result) == pytest.approx([np.pi * 100], rel=0.01)
-    assert not any("harm is understated" in each for each in result.warnings)
+    assert not has(result.warnings, "bandwidth-from-band-edges")
     site = {"latitude": 50, "longitude": 14}
     sending = placed(0, 10, site, eirp_dbw=NEW["eirp_dbw"], **at_the_edge)
     pair = study(path, criteria=criteria, new_transmitter=None) | {"transmitters": sending}
@@ -155,7 +157,7 @@ def test_a_new_transmitter_on_a_channel_of_its_own():
     own = {"frequency_ghz": 3.6}
     result = geokit.run(study(receivers, new_transmitter=own))
     assert areas_km2(result) == pytest.approx([np.pi * 50, 0], rel=0.02)
-    assert any(each.endswith("have no map: Beside.") for each in result.warnings)
+    assert only(result.warnings, "victims-out-of-band").endswith(": Beside.")
     with pytest.raises(InputError, match="is in any receiver's band"):
         geokit.check(study(receivers[1:], new_transmitter=own))
 

@@ -10,6 +10,7 @@ from tests.methods.coordination.lists import placed
 from tests.methods.coordination.test_pairs import study
 from tests.methods.coordination.test_registers import areas_km2
 from tests.methods.coordination.test_registers import study as newcomer
+from tests.notices import has
 
 FLAT = {
     "method": "coordination",
@@ -43,7 +44,7 @@ def test_leakage_and_selectivity_add(sent, heard, tables, expected_db):
     result = geokit.run(study(BASE.assign(**sent), dish, FLAT, **tables))
     assert list(result.tables["pairs"]["rejection_db"]) == pytest.approx([expected_db], abs=0.002)
     assert list(result.tables["receivers"]["verdict"]) == ["fails"]
-    assert not any("No selectivity" in each for each in result.warnings)
+    assert not has(result.warnings, "no-selectivity")
 
 
 @pytest.mark.parametrize(("emission", "pairs"), [(MASK, 1), ({}, 0)])
@@ -53,7 +54,7 @@ def test_a_pass_that_rests_on_an_ideal_filter_says_so(emission, pairs):
     assert (receiver.verdict, result.results["pairs"]) == ("passes", pairs)
     for text in (result.answer, receiver.remark):
         assert "ideal filter" in text
-    assert any("ideal rectangular filter" in each for each in result.warnings)
+    assert has(result.warnings, "no-selectivity")
 
 
 def test_selectivity_adds_nothing_on_tune():
@@ -114,7 +115,7 @@ def test_a_new_transmitters_map_has_the_same_terms():
 
 def test_a_new_transmitter_beside_an_ideal_filter_is_warned_of():
     tables = newcomer(placed(), new_transmitter={"frequency_ghz": 3.61}, emission=MASK)
-    assert any("ideal rectangular filter" in each for each in geokit.check(tables).warnings)
+    assert has(geokit.check(tables).warnings, "no-selectivity")
 
 
 @pytest.mark.parametrize(

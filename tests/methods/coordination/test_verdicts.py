@@ -7,6 +7,7 @@ from geokit.export.symbols import symbols_for
 from geokit.geo import make_stations
 from tests.methods.coordination.lists import free_space_db, placed
 from tests.methods.coordination.test_pairs import NOISE_DBW, study
+from tests.notices import codes, has, only
 
 # From 1 km, this gives an I/N of −20 dB.
 QUIET_DBW = NOISE_DBW - 20 + free_space_db(1)
@@ -93,7 +94,7 @@ def test_an_isolation_is_between_ports():
 def test_another_channel_on_the_same_mast(frequency_ghz, verdict):
     result = geokit.run(study(placed(eirp_dbw=30, frequency_ghz=frequency_ghz)))
     assert verdicts(result) == [[verdict], [verdict]]
-    assert any("No transmitter reaches any receiver's band" in each for each in result.warnings)
+    assert has(result.warnings, "no-pair-in-band")
 
 
 def test_a_receiver_that_fails_is_not_saved_by_an_open_pair():
@@ -171,7 +172,8 @@ def test_a_transmitters_further_columns():
     peak, mean = (geokit.run(study(sending, emission={"power": each})) for each in ("peak", "mean"))
     margins_db = [each.tables["pairs"]["margin_db"][0] for each in (peak, mean)]
     assert margins_db == pytest.approx([10, 20], abs=0.02)
-    assert (['"Duty cycle (%)"' in each for each in peak.warnings], mean.warnings) == ([True], [])
-    assert any('"Feeder loss (dB)" is not taken off' in each for each in peak.assumptions)
+    assert (codes(peak.warnings), mean.warnings) == (["duty-cycle-unread"], [])
+    assert '"Duty cycle (%)"' in peak.warnings[0].sentence
+    assert '"Feeder loss (dB)"' in only(peak.assumptions, "feeder-loss-in-eirp")
     with pytest.raises(geokit.InputError, match=r"Spurious \(dBm\)"):
         geokit.check(study(QUIET.assign(**{"Spurious (dBm)": -30})))

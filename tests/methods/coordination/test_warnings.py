@@ -5,6 +5,7 @@ import pytest
 
 import geokit
 from tests.methods.coordination.lists import FREE_SPACE, HILLS, disc, placed
+from tests.notices import find, has, only
 from tests.support import PRAGUE, SARDINIA, raster_around
 
 
@@ -41,8 +42,10 @@ def test_hills_beyond_a_shaded_rim_leave_a_transmitter_unexamined(basin):
     assert judged(basin, 25, peak).tables["transmitters"]["verdict"][0] == "fails"
     near = judged(basin, 10, peak)
     assert near.tables["transmitters"]["verdict"][0] == "not assessed"
+    warning = only(near.warnings, "land-beyond-radius")
+    assert "Peak" in warning
     # 135 dB is 37 km of free space, less a little for gases.
-    assert any("Land of Peak" in each and "about 36 km" in each for each in near.warnings)
+    assert " 36 km" in warning
 
 
 def test_a_place_out_of_reach_or_behind_the_antenna_raises_no_doubt(basin):
@@ -52,7 +55,8 @@ def test_a_place_out_of_reach_or_behind_the_antenna_raises_no_doubt(basin):
         judged(basin, 10, disc("Behind", 0, 20, 2), **dish),
     ):
         assert found.tables["transmitters"]["verdict"][0] == "passes"
-        assert not any("plain sight" in each for each in found.warnings)
+        assert not has(found.warnings, "land-beyond-radius")
+        assert not has(found.warnings, "ground-beyond-radius")
 
 
 def mapped(**tables):
@@ -63,7 +67,7 @@ def test_megahertz_typed_as_gigahertz_is_warned_of():
     town = {"area": disc("Town", 0, 0, 2), "block_km": 3, "transmitters_per_km2": 1}
     town |= {"height_m": 10, "eirp_dbw": 0, "frequency_ghz": 450, "bandwidth_mhz": 1}
     found = geokit.check(mapped(deployment=town, grid={"radius_km": 5, "cell_m": 500}))
-    assert sum("For 450 MHz, write 0.45" in each for each in found.warnings) == 1
+    assert "0.45" in only(found.warnings, "gases-left-out").remedy
 
 
 def test_a_stations_area_is_on_the_ground_in_any_crs():
@@ -87,8 +91,8 @@ def test_warnings_of_single_stations_do_not_crowd_out_the_studys():
         "criteria": {"noise_figure_db": 5, "max_distance_km": 20},
     }
     warnings = geokit.check(study).warnings
-    assert any("more warnings" in each for each in warnings)
-    assert any("were not examined" in each for each in warnings)
+    assert has(warnings, "more-station-warnings")
+    assert "20 km" in only(warnings, "pairs-not-assessed")
 
 
 def test_p1546_run_backwards_is_warned_of_once(reference):
@@ -103,4 +107,4 @@ def test_p1546_run_backwards_is_warned_of_once(reference):
         {"receivers": {"source": high}, "criteria": {"noise_figure_db": 5}},
         {"threshold": {"power_dbw": -115, "height_m": 10}, "grid": {"radius_km": 5, "cell_m": 500}},
     ):
-        assert sum("not reciprocal" in each for each in geokit.check(study | more).warnings) == 1
+        assert len(find(geokit.check(study | more).warnings, "model-not-reciprocal")) == 1
