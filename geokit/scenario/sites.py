@@ -52,6 +52,7 @@ class Sites:
         self._scenario_warnings: dict[str, Notice] = {}
         self._backwards: dict[str, None] = {}
         self._first_frequency_ghz: float | None = None
+        self._first_propagation = ""
         self._refractivities: list[Notice] = []
         self._entered: set[object] = set()
         provenance.late_warnings.append(self._summed_up_warnings)
@@ -108,10 +109,12 @@ class Sites:
                 provenance.settings.setdefault(key, own.settings[key])
         if self._first_frequency_ghz is None:
             self._first_frequency_ghz = site.frequency_ghz
-        elif site.frequency_ghz != self._first_frequency_ghz:
+            self._first_propagation = own.settings["Propagation"]
+        # A method that has worded this setting itself keeps its words.
+        is_ours = provenance.settings["Propagation"] == self._first_propagation
+        if is_ours and site.frequency_ghz != self._first_frequency_ghz:
             words = propagation_setting(self.scenario, "each station's frequency")
-            if self.scenario.propagation.kind:  # A method words its own prescribed loss.
-                provenance.settings["Propagation"] = words
+            provenance.settings["Propagation"] = words
         if site.download:  # A later station may need tiles where the first did not.
             provenance.settings["Terrain"] = self.download = f"for {site.name}, {site.download}"
 
