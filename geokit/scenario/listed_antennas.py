@@ -1,7 +1,9 @@
 """Makes the antenna that one row of a station list describes, with its electrical tilt."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -35,9 +37,25 @@ class _Raised(Pattern):
         return self.losses._gain_dbi(ahead, right, up) + self.peak_db
 
 
+def own_gain_first(
+    make: Callable[[float | None], FittedAntenna], inherited_dbi: float | None
+) -> FittedAntenna:
+    """An inherited gain serves only where no size or file gives the antenna one of its own."""
+    with suppress(InputError):
+        if not isinstance((antenna := make(None)).pattern, Isotropic):
+            return antenna
+    return make(inherited_dbi)
+
+
 @dataclass(frozen=True)
 class ListedAntenna:
-    """A row's cells, NaN where blank. `steered` says that it gives a range of beam elevations."""
+    """A row's cells, NaN where blank. A method that adds to them puts one in the `pattern` cell.
+
+    Attributes:
+        steered: Whether the row gives a range of beam elevations.
+        keys: The pattern's parameters that a study's section states, such as `side_lobes`.
+        inherits_gain: Whether `gain_dbi` is only a preset's, which gives way to the antenna's own.
+    """
 
     source: Any
     folder: Path
@@ -46,6 +64,8 @@ class ListedAntenna:
     diameter_m: float
     electrical_downtilt_deg: float
     steered: bool
+    keys: Mapping[str, Any] = field(default_factory=dict)
+    inherits_gain: bool = False
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
@@ -53,19 +73,20 @@ class ListedAntenna:
         source = self.source
         kind = id(source) if isinstance(source, Pattern) else (str(source), self.folder)
         numbers = map(str, (self.gain_dbi, self.diameter_m, self.electrical_downtilt_deg))
-        return kind, isinstance(source, str) and self.frequency_ghz, self.steered, *numbers
+        frequency_ghz = self.frequency_ghz if isinstance(source, str | Path) else None
+        return kind, frequency_ghz, self.steered, self.inherits_gain, *numbers, *self.keys.items()
+
+    def stated_beam_keys(self, array: M2101) -> list[str]:
+        """Which of `BEAM_KEYS` fix its array's beam. An object does not show whether 0 is meant."""
+        stated = self._stated_keys()
+        return [key for key in BEAM_KEYS if key in stated or getattr(array, key)]
 
     def fit(self) -> tuple[FittedAntenna, list[Notice]]:
         """The antenna, and any warnings."""
-        source = self.source
-        # An array's beam is decided later, so its default is no assumption.
-        spare = {"gain_dbi": self.gain_dbi, "diameter_m": self.diameter_m}
-        spare |= dict.fromkeys(BEAM_KEYS, 0)
-        if isinstance(source, Pattern) and not source.peak_gain_dbi and self.gain_dbi > 0:
-            source = _Raised(source, self.gain_dbi)
-        antenna = fit_antenna(
-            source, frequency_ghz=self.frequency_ghz, folder=self.folder, if_needed=spare
-        )
+        if self.inherits_gain:
+            antenna = own_gain_first(self._with_gain, self.gain_dbi)
+        else:
+            antenna = self._with_gain(self.gain_dbi)
         if math.isnan(self.electrical_downtilt_deg):
             return antenna, []
         pattern, sentence = self._tilt(antenna)
@@ -77,11 +98,30 @@ class ListedAntenna:
             return replace(antenna, pattern=pattern), told
         return replace(antenna, pattern=pattern, assumptions=(*antenna.assumptions, *told)), []
 
+    def _with_gain(self, gain_dbi: float | None) -> FittedAntenna:
+        source = self.source
+        # An array's beam is decided later, so its default is no assumption.
+        spare = {"gain_dbi": gain_dbi, "diameter_m": self.diameter_m} | dict.fromkeys(BEAM_KEYS, 0)
+        if isinstance(source, Pattern) and not source.peak_gain_dbi and gain_dbi and gain_dbi > 0:
+            source = _Raised(source, gain_dbi)
+        return fit_antenna(
+            source,
+            frequency_ghz=self.frequency_ghz,
+            folder=self.folder,
+            if_needed=spare,
+            **self.keys,
+        )
+
+    def _stated_keys(self) -> set[str]:
+        """The parameters that are given in the pattern's name, or beside it."""
+        named = parse_name(self.source) if isinstance(self.source, str) else None
+        return {*self.keys, *(named[2] if named else ())}
+
     def _tilt(self, antenna: FittedAntenna) -> tuple[Pattern, str]:
         """The pattern at the row's electrical downtilt, and a sentence on how that was done."""
         pattern, tilt_deg = antenna.pattern, float(self.electrical_downtilt_deg)
         named = parse_name(self.source) if isinstance(self.source, str) else None
-        stated = named[2] if named else {}
+        stated = self._stated_keys()
         if isinstance(pattern, F1336Sector | F1336Omni):
             own_deg = pattern.electrical_downtilt_deg
             if own_deg or "electrical_downtilt_deg" in stated:

@@ -1,5 +1,6 @@
 """A list of stations as a method works with it: columns of numbers, and antennas."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from geokit.antennas.envelopes import ElevationEnvelope, SteeredEnvelope
 from geokit.antennas.pattern import off_axis_deg, own_frame
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
+from geokit.geo.plane import Plane
 from geokit.inputs.itu.m1638 import RADARS
 from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, Layout
 from geokit.inputs.tables.numbers import Exact, cell_text
@@ -28,7 +30,7 @@ from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.listed_antennas import ListedAntenna
 from geokit.scenario.loading import enter_antenna
-from geokit.scenario.steering import SKYWARD_DISHES, STEERING_COLUMNS, steer
+from geokit.scenario.steering import SKYWARD_DISHES, STEERING_COLUMNS, FreelySteered, steer
 
 MOST_STATIONS = 200_000
 # The further columns that describe an antenna.
@@ -40,19 +42,36 @@ _SHOWN_IF_GIVEN = ["source_list", "preset", "maritime_channel", "mmsi", "station
 
 @dataclass(frozen=True)
 class Aimed:
-    """A pattern and its pointing. With no azimuth, it is taken to face every place in turn."""
+    """A pattern and its pointing, which is NaN where it is not known.
+
+    With no azimuth, it faces every place in turn. With no elevation, it has each path's.
+    """
 
     pattern: Pattern
     azimuth_deg: float
     elevation_deg: float
 
-    def gain_dbi(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        return _gain_dbi(
-            self.pattern, azimuth_deg, elevation_deg, self.azimuth_deg, self.elevation_deg
-        )
+    @cached_property
+    def beam_deg(self) -> tuple[float, float]:
+        """The beam's azimuth, and its elevation before any tilt. A file may turn or tilt it."""
+        angles_deg = np.array(sorted(np.arange(-1800, 1800) / 10, key=abs))
+        turn_deg = angles_deg[self.pattern.gain_dbi(angles_deg).argmax()]
+        rise_deg = angles_deg[self.pattern.gain_dbi(turn_deg, angles_deg[:1800]).argmax()]
+        return float(np.nan_to_num(self.azimuth_deg) + turn_deg) % 360, float(rise_deg)
+
+    @property
+    def has_elevation(self) -> bool:
+        return not math.isnan(self.elevation_deg)
+
+    def gain_dbi(self, azimuth_deg: Floats, elevation_deg: Floats | None = None) -> Floats:
+        """Unless both the path's elevation and the antenna's are known, the two are the same."""
+        if elevation_deg is not None and self.has_elevation:
+            pointing = self.azimuth_deg, self.elevation_deg
+            return _gain_dbi(self.pattern, azimuth_deg, elevation_deg, *pointing)
+        return _gain_dbi(self.pattern, azimuth_deg, self.beam_deg[1], self.azimuth_deg, 0.0)
 
 
-def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Floats, turn: Any, tilt: Any) -> Floats:
+def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Any, turn: Any, tilt: Any) -> Floats:
     gain_dbi = pattern.gain_dbi(
         azimuth, elevation, pointing_azimuth_deg=np.nan_to_num(turn), pointing_elevation_deg=tilt
     )
@@ -90,6 +109,9 @@ class Columns:
             self._columns[column] = numbers
         return self._columns[column]
 
+    def plane(self, row: int) -> Plane:
+        return Plane(latitude=float(self.latitude[row]), longitude=float(self.longitude[row]))
+
     def text(self, *columns: str) -> list[str]:
         """The first of some columns that the list has, whatever its header's case and spacing."""
         for header in sorted(self.frame.columns, key=lambda header: header not in columns):
@@ -106,7 +128,9 @@ class Columns:
 class Stations(Columns):
     """A list in which each station has its antenna.
 
-    `folders` has each row's, in which its pattern file is sought.
+    `folders` has each row's, in which its pattern file is sought. With `aimed_at_paths`, a beam
+    that its row does not fix is aimed at each path in turn: an antenna with no elevation takes the
+    path's, and an array steers with no limit of range.
 
     Attributes:
         pointing_known: False where a station's gain is the worst of many pointings.
@@ -120,12 +144,15 @@ class Stations(Columns):
         role: str,
         folders: Sequence[Path],
         decimal_mark: str | None = None,
+        *,
+        aimed_at_paths: bool = False,
     ) -> None:
         if len(frame) > MOST_STATIONS:
             raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
         super().__init__(frame, decimal_mark)
         self._patterns: list[Pattern] = []
         self._aimed: list[bool] = []
+        self._listed: list[ListedAntenna] = []
         self._pattern_of = self._make_patterns(folders, provenance)
         self._tilt_deg = np.nan_to_num(self["elevation_deg"])
         self._turn_deg = self["azimuth_deg"].copy()
@@ -140,7 +167,7 @@ class Stations(Columns):
                     "all round.",
                 )
             )
-        self._take_envelopes(turned, provenance, role)
+        self._take_envelopes(turned, provenance, role, aimed_at_paths)
         self._face_all_round(~turned, provenance, role)
         sized, unnamed = ~np.isnan(self["diameter_m"]), np.array(self.text("pattern")) == ""
         if (bare := even & unnamed & (sized | turned)).any():
@@ -151,9 +178,14 @@ class Stations(Columns):
                     f"is gain_dbi, or else 0 dBi, all round: {some(self.names[bare])}.",
                 )
             )
-        enveloped = self._are(SteeredEnvelope, ElevationEnvelope)
+        enveloped = self._are(SteeredEnvelope, FreelySteered, ElevationEnvelope)
         self.pointing_known = ~(np.isnan(self._turn_deg) | bare | enveloped)
-        self._take_as_level(turned, provenance, role)
+        if aimed_at_paths:
+            self._tilt_deg = self["elevation_deg"]
+            self.pointing_known &= even | ~np.isnan(self._tilt_deg)
+            self.level_dishes: Booleans = np.zeros(len(self), bool)
+        else:
+            self._take_as_level(turned, provenance, role)
         for header in self.unread("diam", ["diameter_m"]):
             provenance.warn(
                 Notice(
@@ -178,6 +210,8 @@ class Stations(Columns):
             gain_dbi[at] = _gain_dbi(
                 self._patterns[kind], azimuth_deg[at], elevation_deg[at], *pointing
             )
+        for row in np.unique(rows[np.isnan(self._tilt_deg[rows])]):
+            gain_dbi[rows == row] = self.antenna(row).gain_dbi(azimuth_deg[rows == row])
         return gain_dbi
 
     def gain_if_tilted_db(
@@ -209,19 +243,27 @@ class Stations(Columns):
     def _are(self, *kinds: type) -> Booleans:
         return np.array([isinstance(each, kinds) for each in self._patterns])[self._pattern_of]
 
-    def _take_envelopes(self, turned: Booleans, provenance: Provenance, role: str) -> None:
+    def _take_envelopes(
+        self, turned: Booleans, provenance: Provenance, role: str, aimed_at_paths: bool
+    ) -> None:
         """A beam that the list does not fix is at its worst for each direction."""
         known: dict[tuple[int, Pattern | None], int] = {}
         swept: dict[str, list[int]] = {}
-        sources = self.frame["pattern"].to_numpy()
         untilted = turned & np.isnan(self["elevation_deg"]) & self._are(*SKYWARD_DISHES)
+        untilted &= not aimed_at_paths
         for row in np.flatnonzero(self._are(M2101) | untilted).tolist():
             kind = int(self._pattern_of[row])
             pattern, envelope = self._patterns[kind], None
             if isinstance(pattern, M2101):
                 limits = {column: float(self[column][row]) for column in STEERING_COLUMNS}
+                stated = self._listed[kind].stated_beam_keys(pattern)
                 with blame(self.names[row]):
-                    envelope, how = steer(pattern, sources[row], float(self._tilt_deg[row]), limits)
+                    envelope, how = steer(
+                        pattern,
+                        stated,
+                        float(self._tilt_deg[row]),
+                        None if aimed_at_paths else limits,
+                    )
             else:
                 how = "have no elevation. Each takes its worst, from level to the zenith"
             swept.setdefault(how, []).append(row)
@@ -286,6 +328,7 @@ class Stations(Columns):
                 known[listed.key] = len(self._patterns)
                 self._patterns.append(enter_antenna(antenna, provenance).pattern)
                 self._aimed.append(antenna.aimed)
+                self._listed.append(listed)
                 provenance.warnings += warnings
             pattern_of[row] = known[listed.key]
         return pattern_of
@@ -298,7 +341,8 @@ def _listed_antennas(columns: Columns, folders: Sequence[Path]) -> Iterator[List
     numbers = (
         columns[name] for name in ("frequency_ghz", "gain_dbi", "diameter_m", ELECTRICAL_DOWNTILT)
     )
-    return map(ListedAntenna, columns.frame["pattern"], folders, *numbers, ranged)
+    for listed in map(ListedAntenna, columns.frame["pattern"], folders, *numbers, ranged):
+        yield listed.source if isinstance(listed.source, ListedAntenna) else listed
 
 
 def check_antennas(frame: pd.DataFrame, folder: Path, decimal_mark: str | None) -> dict[int, str]:

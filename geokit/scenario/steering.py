@@ -3,9 +3,11 @@
 import dataclasses
 import math
 
-from geokit.antennas import BO1443, M2101, RA1631, S465, S580, S1428, SA509, M1652Radar
+import numpy as np
+
+from geokit.antennas import BO1443, M2101, RA1631, S465, S580, S1428, SA509, M1652Radar, Pattern
 from geokit.antennas.envelopes import SteeredEnvelope, SteeringRange
-from geokit.inputs.antennas.names import parse_name
+from geokit.arrays import Floats
 
 BEAM_KEYS = ("beam_azimuth_deg", "beam_elevation_deg")
 STEERING_COLUMNS = tuple(each.name for each in dataclasses.fields(SteeringRange))
@@ -13,18 +15,38 @@ STEERING_COLUMNS = tuple(each.name for each in dataclasses.fields(SteeringRange)
 SKYWARD_DISHES = (S465, S580, SA509, S1428, RA1631, BO1443, M1652Radar)
 
 
+@dataclasses.dataclass(frozen=True)
+class FreelySteered(Pattern):
+    """An M.2101 array that steers its beam at each direction in turn, with no limit of range."""
+
+    array: M2101
+
+    @property
+    def peak_gain_dbi(self) -> float:
+        return self.array.peak_gain_dbi
+
+    def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
+        elements = np.full(np.shape(ahead), float(self.array.rows * self.array.columns))
+        return self.array.composite_dbi(ahead, right, up, elements)
+
+
 def steer(
-    array: M2101, source: object, tilt_deg: float, limits: dict[str, float]
-) -> tuple[SteeredEnvelope | None, str]:
+    array: M2101, stated: list[str], tilt_deg: float, limits: dict[str, float] | None
+) -> tuple[Pattern | None, str]:
     """An array's envelope, or None if its beam is fixed; and what a result says of such stations.
 
-    `source` is the row's cell for its pattern. `limits` has its `STEERING_COLUMNS`, NaN if blank.
+    `stated` are those of `BEAM_KEYS` that its row states. `limits` has its `STEERING_COLUMNS`, NaN
+    if blank, or is None if the beam may go anywhere.
     """
-    stated = _stated_keys(array, source)
     if "beam_azimuth_deg" in stated:
         return None, (
             "have an M.2101 array whose beam is held in one direction, as its pattern states. "
             "Other directions of the beam are not examined"
+        )
+    if limits is None:
+        return FreelySteered(array), (
+            "have an M.2101 array with no beam_azimuth_deg stated. Each steers its beam at every "
+            "path in turn, with no limit of range"
         )
     given = {column: value for column, value in limits.items() if not math.isnan(value)}
     if "beam_elevation_deg" in stated:
@@ -51,10 +73,3 @@ def steer(
     if defaults := [column for column in STEERING_COLUMNS if column not in given]:
         how += f" (by default for {', '.join(defaults)})"
     return SteeredEnvelope(array=array, steering=steering, tilt_deg=tilt_deg), how
-
-
-def _stated_keys(array: M2101, source: object) -> list[str]:
-    if isinstance(source, str) and (parsed := parse_name(source)):
-        return [key for key in BEAM_KEYS if key in parsed[2] or getattr(array, key)]
-    # An object does not show whether its 0 was meant.
-    return [key for key in BEAM_KEYS if getattr(array, key)]

@@ -70,6 +70,7 @@ class Victims(Stations):
     Attributes:
         limits_db: Each one's strictest criterion (columns) for each of `terms` (rows), at
             `percents`. Each is given as the I/N that it allows.
+        limits_dbw: The same, as the interference that each allows in `bandwidth_mhz`.
         criterion_names: Which criterion each of those is.
         bandwidth_mhz, noise_dbw: The band in which each is judged, and the noise in it.
         has_ideal_filter: Whether nothing is known of its selectivity.
@@ -83,8 +84,10 @@ class Victims(Stations):
         criteria: Criteria,
         spectrum: Spectrum,
         propagation: Propagation,
+        *,
+        aimed_at_paths: bool = False,
     ) -> None:
-        super().__init__(frame, provenance, "receiver", folders)
+        super().__init__(frame, provenance, "receiver", folders, aimed_at_paths=aimed_at_paths)
         self.criteria, self.spectrum = criteria, spectrum
         self.terms, self.percents = ["long_term"], [propagation.percent]
         if criteria.short_term_percent is not None:
@@ -167,7 +170,9 @@ class Victims(Stations):
         self.criterion_names = names = np.array(
             [[f"{term.replace('_', '-')} I/N"] * len(self) for term in self.terms], object
         )
+        self.limits_dbw = self.noise_dbw + self.limits_db
         for name, level_dbw in levels_dbw.items():
+            self.limits_dbw[0] = np.fmin(self.limits_dbw[0], level_dbw)
             allowed_db = level_dbw - self.noise_dbw
             stricter = allowed_db < self.limits_db[0] - 1e-6
             self.limits_db[0, stricter], names[0, stricter] = allowed_db[stricter], name
@@ -187,7 +192,9 @@ class Victims(Stations):
     def _narrow_to_reference(self, provenance: Provenance) -> None:
         own_mhz, reference_mhz = self["bandwidth_mhz"], self.criteria.reference_bandwidth_mhz
         self.bandwidth_mhz = np.minimum(own_mhz, reference_mhz or np.inf)
-        self.noise_dbw = self.noise_dbw + to_decibels(self.bandwidth_mhz / own_mhz)
+        narrowing_db = to_decibels(self.bandwidth_mhz / own_mhz)
+        self.noise_dbw = self.noise_dbw + narrowing_db
+        self.limits_dbw = self.limits_dbw + narrowing_db
         if reference_mhz:
             provenance.settings["Criteria"] += f", in any {reference_mhz:g} MHz"
             provenance.assume(
