@@ -95,8 +95,9 @@ def test_a_dish_refuses_the_tilt_and_a_flat_pattern_says_that_it_takes_nothing_o
 
 def test_a_method_that_cannot_use_the_tilt_names_it():
     frame = make_stations(latitude=39.25, longitude=9.1, height_m=20, electrical_downtilt_deg=4)
+    dishes = {"source": frame.assign(preset="SUB A")}
     with pytest.raises(InputError, match="electrical_downtilt_deg"):
-        geokit.check(find_example("SF.1719"), overrides={"stations": {"source": frame}})
+        geokit.check(find_example("SF.1719"), overrides={"stations": dishes})
     plan = geokit.check(find_example("RS.1260"), overrides={"radars": {"source": frame}})
     assert "electrical_downtilt_deg is not used" in " ".join(plan.warnings)
 

@@ -1,4 +1,4 @@
-"""The tables of an SF.1719 study."""
+"""The sections of an SF.1719 study."""
 
 from collections.abc import Iterable
 from typing import Annotated, Literal, Self
@@ -98,20 +98,20 @@ class TerminalSection(PatternSection):
 
 class SharingPropagationSection(TwoWayPropagationSection):
     """The loss: as prescribed, by free space, gases and diffraction over a smooth Earth; or by
-    P.452 on the terrain."""
+    any [model](propagation.md) whose ranges suit the study."""
 
     frequency_ghz: float = Field(default=28.85, ge=1, le=50)
     """The terminals' band's centre, and that of any receiver whose row gives none."""
     time_percent: float = 20
-    """For zones on terrain: the time for which the loss is not exceeded. The default is the
-    long-term criterion's."""
+    """For zones by a model with statistics of time: the time for which the loss is not exceeded.
+    The default is the long-term criterion's."""
 
 
 class MapSection(GridSection):
     """The map round each receiver."""
 
     radius_km: float = Field(default=60, ge=0.01, le=LARGEST_RADIUS_KM)
-    """From each receiver, for zones only. On terrain, nothing beyond it is examined."""
+    """From each receiver, for zones only. With a model, nothing beyond it is examined."""
     cell_m: float = Field(default=200, ge=1, le=100_000)
     """The side of a cell. As prescribed, the zones' polygons do not depend on it."""
 

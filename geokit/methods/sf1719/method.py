@@ -1,23 +1,22 @@
 """The method `SF.1719`: satellite uplink terminals and fixed receivers at 28 GHz."""
 
+import math
 from dataclasses import replace
 
 from geokit.config.idle_keys import warn_of_idle_keys
 from geokit.config.method import Method
-from geokit.errors import blame
+from geokit.errors import InputError, blame
 from geokit.methods.sf1719.config import SharingStudy
+from geokit.methods.sf1719.paths import smooth_earth
 from geokit.methods.sf1719.presets import EDITION
-from geokit.methods.sf1719.receivers import (
-    as_stations,
-    read_receivers,
-    smooth_earth,
-)
+from geokit.methods.sf1719.receivers import as_stations, read_receivers
 from geokit.methods.sf1719.statistics import ManyTerminals
 from geokit.methods.sf1719.terminal import read_terminal
 from geokit.methods.sf1719.terminal_places import map_round, place_terminals
-from geokit.methods.sf1719.wording import name_way
+from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.methods.sf1719.zones import Zones
-from geokit.result import Result
+from geokit.result import Notice, Result
+from geokit.result.phrases import span
 from geokit.result.provenance import Provenance
 from geokit.scenario.region import Region
 from geokit.scenario.scenario import Scenario
@@ -34,7 +33,7 @@ class UplinkSharing(Method):
     def __init__(self, study: SharingStudy, workers: Workers) -> None:
         self.study, provenance = study, study.provenance()
         idle = ["prescribed.effective_earth_radius_km", "prescribed.gas_db_per_km"]
-        if not study.propagation.on_terrain:
+        if study.propagation.is_prescribed:
             idle = [
                 *(f"propagation.{key}" for key in study.propagation.entry.key_names),
                 "terrain.clutter",
@@ -42,6 +41,7 @@ class UplinkSharing(Method):
         provenance.warnings += warn_of_idle_keys(study, study.propagation.model, *idle)
         scenario = study.scenario(workers, provenance)
         self.receivers = receivers = read_receivers(study, scenario, provenance)
+        self._check_model_covers(scenario)
         with blame("terminal"):
             self.terminal = read_terminal(study, provenance)
         self.part: Zones | ManyTerminals
@@ -62,51 +62,90 @@ class UplinkSharing(Method):
 
     def describe(self) -> Result:
         # A run reads each receiver's terrain as it comes to it, and lets it go.
-        for index in range(len(self.receivers) if self.study.propagation.on_terrain else 1):
-            self.region.site(index, site_transmits=False)
+        rows = 1 if self.study.propagation.is_prescribed else len(self.receivers)
+        for row in range(rows):
+            self.part.site(row)
         return self.part.describe()
 
     def run(self) -> Result:
         return self.part.run()
 
+    def _check_model_covers(self, scenario: Scenario) -> None:
+        propagation, frequency_ghz = scenario.propagation, self.receivers["frequency_ghz"]
+        if propagation.kind is None:
+            return
+        low, high = propagation.kind.frequencies_ghz
+        if (outside := (frequency_ghz < low) | (frequency_ghz > high)).any():
+            raise InputError(
+                f"propagation.model: {propagation.name} covers {low:g} to {high:g} GHz, so it "
+                f"cannot serve {name_receivers(self.receivers.listed_names[outside])} at "
+                f"{span(frequency_ghz[outside])} GHz. Choose a model that does, such as P.452, or "
+                '"prescribed".'
+            )
+
     def _region(self, scenario: Scenario, provenance: Provenance) -> Region:
-        study, receivers, terminal = self.study, self.receivers, self.terminal
-        region = Region(scenario, provenance, as_stations(receivers))
-        first = receivers[0]
-        region.provenance.settings |= {
-            "Method": EDITION + f', with the preset "{study.preset}"' * (not study.statistics),
-            "Receivers": f"{len(receivers):,}"
-            if receivers[1:]
-            else f"{first.name}, {first.height_m:g} m high, facing {first.azimuth_deg:g}°, with a "
-            f"limit of {first.threshold_dbw:.1f} dBW in {first.bandwidth_mhz:g} MHz",
+        region = Region(scenario, provenance, as_stations(self.receivers))
+        self._enter_settings(provenance)
+        self._enter_notices(provenance)
+        return region
+
+    def _enter_settings(self, provenance: Provenance) -> None:
+        study, terminal = self.study, self.terminal
+        preset = "" if study.statistics else f', with the preset "{study.preset}"'
+        provenance.settings |= {
+            "Method": EDITION + preset,
+            "Receivers": self._say_receivers(),
             "Terminal": f"{terminal.name}, {terminal.height_m:g} m high, with "
             f"{terminal.power_dbw:.4g} dBW in {terminal.bandwidth_mhz:g} MHz into "
             f"{terminal.pattern.peak_gain_dbi:.4g} dBi",
         }
-        if not study.propagation.on_terrain:
-            earth = smooth_earth(study, first, terminal.height_m)
+        if study.propagation.is_prescribed:
             frequency = f"{study.propagation.frequency_ghz:g} GHz"
-            region.provenance.settings["Propagation"] = (
+            provenance.settings["Propagation"] = (
                 f"{name_way(study)}, with no terrain, at {frequency}"
             )
-            region.provenance.assumptions.append(
-                f"The loss is that of free space, {earth.gas_db_per_km:g} dB/km of gases, and "
-                f"diffraction over a smooth Earth of {earth.effective_earth_radius_km:,.0f} km "
-                "radius (the first term of P.526, where it is a loss). Terrain and ducting are "
-                "left out."
+
+    def _say_receivers(self) -> str:
+        receivers = self.receivers
+        if len(receivers) > 1:
+            return f"{len(receivers):,}"
+        azimuth_deg = receivers.antenna(0).azimuth_deg
+        facing = "any way" if math.isnan(azimuth_deg) else f"{azimuth_deg:g}°"
+        return (
+            f"{receivers.names[0]}, {receivers['height_m'][0]:g} m high, facing {facing}, with a "
+            f"limit of {receivers.limits_dbw[0, 0]:.1f} dBW in {receivers.bandwidth_mhz[0]:g} MHz"
+        )
+
+    def _enter_notices(self, provenance: Provenance) -> None:
+        study, frequency_ghz = self.study, self.receivers["frequency_ghz"]
+        if study.propagation.is_prescribed:
+            earth = smooth_earth(study, self.receivers, 0, self.terminal.height_m)
+            provenance.assume(
+                Notice(
+                    "smooth-earth",
+                    f"The loss is that of free space, {earth.gas_db_per_km:g} dB/km of gases, and "
+                    f"diffraction over a smooth Earth of {earth.effective_earth_radius_km:,.0f} km "
+                    "radius (the first term of P.526, where it is a loss). Terrain and ducting are "
+                    "left out.",
+                )
             )
-        if not all(_BAND_GHZ[0] <= each.frequency_ghz <= _BAND_GHZ[1] for each in receivers):
-            region.provenance.warnings.append(
-                "A receiver is outside 27.5 to 29.5 GHz, for which SF.1719 gives its equipment "
-                "and its loss by gases."
+        if frequency_ghz.min() < _BAND_GHZ[0] or frequency_ghz.max() > _BAND_GHZ[1]:
+            provenance.warn(
+                Notice(
+                    "frequency-out-of-band",
+                    "A receiver is outside 27.5 to 29.5 GHz, for which SF.1719 gives its equipment "
+                    "and its loss by gases.",
+                )
             )
-        if len({each.frequency_ghz for each in receivers}) > 1:
-            region.provenance.assumptions.append(
-                "The paths to each receiver are at its own frequency."
-            )
+        if frequency_ghz.min() < frequency_ghz.max():
+            words = "The paths to each receiver are at its own frequency."
+            provenance.assume(Notice("paths-at-victim-frequency", words))
         if study.preset == "tables":
-            region.provenance.warnings.append(
-                'The preset "tables" only reproduces the printed distances. It applies the '
-                "bandwidth correction twice, which understates interference. Do not license by it."
+            provenance.warn(
+                Notice(
+                    "sf1719-tables-preset",
+                    'The preset "tables" only reproduces the printed distances. It applies the '
+                    "bandwidth correction twice, which understates interference. Do not license "
+                    "by it.",
+                )
             )
-        return region

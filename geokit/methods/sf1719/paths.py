@@ -1,4 +1,4 @@
-"""The exact paths between a receiver and scattered places, by either model."""
+"""The exact paths between a receiver and scattered places, as prescribed or by any model."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,12 @@ import numpy as np
 
 from geokit.arrays import Floats
 from geokit.geo.plane import ELLIPSOID
+from geokit.interference.itu.sf1719.single_entry import SmoothEarth
 from geokit.methods.sf1719.config import SharingStudy
-from geokit.methods.sf1719.receivers import Receiver, smooth_earth
+from geokit.methods.sf1719.presets import READINGS
 from geokit.propagation.places import paths_to
 from geokit.scenario.site import Site
+from geokit.scenario.victims import Victims
 
 SHORTEST_M = 10.0
 _RAYS_AT_ONCE = 2000
@@ -27,28 +29,36 @@ class Paths:
     loss_db: Floats
 
 
-def time_percents(study: SharingStudy) -> Floats:
-    """Where P.452 is worked out. Its loss is nearly linear in the logarithm between them."""
-    if not study.propagation.on_terrain:
-        return np.array([50.0])
-    percents = np.array([0.001, 0.012, 0.03, 0.1, 0.3, 1, 2, 5, 10, 20, 35, 50])
-    return percents if study.propagation.time_basis == "year" else percents[1:]
+def smooth_earth(
+    study: SharingStudy, receivers: Victims, row: int, far_height_m: Floats | float
+) -> SmoothEarth:
+    """The prescribed loss to one receiver."""
+    return SmoothEarth(
+        frequency_ghz=float(receivers["frequency_ghz"][row]),
+        heights_m=(float(receivers["height_m"][row]), far_height_m),
+        effective_earth_radius_km=study.prescribed.effective_earth_radius_km
+        or READINGS[study.preset].effective_earth_radius_km,
+        gas_db_per_km=study.prescribed.gas_db_per_km,
+    )
 
 
 def find_paths(
     study: SharingStudy,
     site: Site | None,
-    receiver: Receiver,
+    receivers: Victims,
+    row: int,
+    *,
     places: Floats,
     height_m: Floats | float,
+    time_percents: Floats,
 ) -> Paths:
-    """`places` is a row of longitudes and one of latitudes. With no site, the Earth is smooth."""
-    x, y, *far = np.broadcast_arrays(receiver.plane.longitude, receiver.plane.latitude, *places)
+    """`places` is a row of longitudes and one of latitudes. With no site, it is as prescribed."""
+    x, y, *far = np.broadcast_arrays(receivers.longitude[row], receivers.latitude[row], *places)
     azimuth_deg, back_deg, distance_m = ELLIPSOID.inv(x, y, far[0], far[1])
     distance_m = np.maximum(distance_m, SHORTEST_M)
     if site is None:
-        earth = smooth_earth(study, receiver, height_m)
-        slope = np.arctan2(height_m - receiver.height_m, distance_m)
+        earth = smooth_earth(study, receivers, row, height_m)
+        slope = np.arctan2(height_m - receivers["height_m"][row], distance_m)
         dip = distance_m / (2000 * earth.effective_earth_radius_km)
         up, back_up, loss_db = slope - dip, -slope - dip, earth.loss_db(distance_m / 1000)[None]
     else:
@@ -56,8 +66,8 @@ def find_paths(
         for first in range(0, len(distance_m), _RAYS_AT_ONCE):
             some = slice(first, first + _RAYS_AT_ONCE)
             ends = azimuth_deg[some], distance_m[some], heights_m[some]
-            rays = paths_to(site.terrain, *ends, site.path_step_m, receiver.height_m, False)
-            pieces.append(site.model.ray_table(rays, time_percents(study), far_horizon=True))
+            rays = paths_to(site.terrain, *ends, site.path_step_m, site.height_m, False)
+            pieces.append(site.model.ray_table(rays, time_percents, far_horizon=True))
         up = np.concatenate([each.site_horizon_mrad for each in pieces]) / 1e3
         back_up = np.concatenate([np.asarray(each.far_horizon_mrad) for each in pieces]) / 1e3
         loss_db = np.hstack([each.loss_db for each in pieces])

@@ -1,8 +1,8 @@
 """The statistical study (§4.2, §5): each receiver's I/N among many terminals."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -17,18 +17,20 @@ from geokit.interference.distributions import Cumulative
 from geokit.interference.itu.sf1719.aggregate import Rain, Uplinks, Victim
 from geokit.interference.monte_carlo import Verdict, random_stream
 from geokit.methods.sf1719.config import SharingStudy
-from geokit.methods.sf1719.paths import SHORTEST_M, find_paths, time_percents
-from geokit.methods.sf1719.receivers import TERMS, Receiver
+from geokit.methods.sf1719.paths import SHORTEST_M, find_paths
 from geokit.methods.sf1719.terminal import Terminal
 from geokit.methods.sf1719.terminal_places import Placing
+from geokit.methods.sf1719.time_range import PRESCRIBED, TimeRange, time_range
 from geokit.methods.sf1719.verdicts import LEVELS_DB, Activity, Judged, report
 from geokit.methods.sf1719.wording import name_receivers, name_way
-from geokit.propagation.p452.model import EDITION
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
-from geokit.result import Layer, Result
+from geokit.result import Layer, Notice, Result
 from geokit.result.builder import build_result
+from geokit.result.phrases import span
+from geokit.result.provenance import Provenance
 from geokit.scenario.region import Region
 from geokit.scenario.site import Site
+from geokit.scenario.victims import Victims
 
 MOST_CHANNELS = 5000
 _SHORTEST_CLUTTER_KM = 0.25
@@ -44,22 +46,24 @@ class ManyTerminals:
         self,
         study: SharingStudy,
         region: Region,
-        receivers: list[Receiver],
+        receivers: Victims,
         terminal: Terminal,
         placing: Placing,
     ) -> None:
         assert study.statistics is not None
-        self.study, self.table, self.region = study, study.statistics, region
+        self.study, self.section, self.region = study, study.statistics, region
         self.receivers, self.terminal, self.places = receivers, terminal, placing.places
-        self.placing = placing
-        table, rain = self.table, self.table.rain
+        self.placing, self.provenance, self.times = placing, region.provenance, self._time_range()
+        section, rain = self.section, self.section.rain
         with blame("blockage"):
-            self.blockage = Cumulative(table.blockage.loss_db, table.blockage.cumulative_percent)
+            self.blockage = Cumulative(
+                section.blockage.loss_db, section.blockage.cumulative_percent
+            )
         with blame("rain"):
             amount = Cumulative(rain.rate_mm_per_h or rain.fade_db or [], rain.cumulative_percent)
         with blame("orbit"):
-            satellites = table.orbit.constellation(region.provenance, [0, table.duration_s])
-        channels = int(table.spread_mhz / terminal.bandwidth_mhz + 1e-9)
+            satellites = section.orbit.constellation(region.provenance, [0, section.duration_s])
+        channels = int(section.spread_mhz / terminal.bandwidth_mhz + 1e-9)
         require_range("The number of terminals' channels in spread_mhz", channels, 1, MOST_CHANNELS)
         for key, most in (
             ("batch_samples", _MOST_IN_BATCH // max(len(receivers), channels)),
@@ -76,21 +80,21 @@ class ManyTerminals:
             frequency_ghz=study.propagation.frequency_ghz,
             bandwidth_mhz=terminal.bandwidth_mhz,
             channels=channels,
-            active_percent=(min(table.active_percent), max(table.active_percent)),
+            active_percent=(min(section.active_percent), max(section.active_percent)),
             satellites=satellites,
-            earth=table.orbit.earth,
-            min_elevation_deg=table.min_elevation_deg,
-            duration_s=table.duration_s,
+            earth=section.orbit.earth,
+            min_elevation_deg=section.min_elevation_deg,
+            duration_s=section.duration_s,
             rain=Rain(
                 amount=amount,
                 kind="rate" if rain.rate_mm_per_h else "fade",
                 height_km=rain.height_km,
                 extent_km=rain.extent_km,
             ),
-            time_percents=time_percents(study),
+            time_percents=self.times.percents,
         )
         self.activity = Activity(
-            float(np.mean(table.active_percent)), self.uplinks.achieved_active_percent
+            float(np.mean(section.active_percent)), self.uplinks.achieved_active_percent
         )
         region.mapped = False  # Each path is exact.
         self._enter_assumptions()
@@ -100,17 +104,26 @@ class ManyTerminals:
         return build_result(
             self.region.provenance,
             f"A run would draw up to {sampling.max_batches * sampling.batch_samples:,} samples of "
-            f"the I/N at {name_receivers(self.receivers)} among {self.places.shape[1]:,} "
-            f"terminals, {name_way(self.study)}.",
+            f"the I/N at {name_receivers(self.receivers.listed_names)} among "
+            f"{self.places.shape[1]:,} terminals, {name_way(self.study)}.",
             {},
             layers=self._terminal_layer(),
         )
 
+    def site(self, row: int) -> Site:
+        """A receiver's site. Its model, if it has one, must suit the heights of both ends."""
+        frequency_ghz = float(self.receivers["frequency_ghz"][row])
+        site = self.region.site(row, site_transmits=False, frequency_ghz=frequency_ghz)
+        if not self.study.propagation.is_prescribed:
+            with blame(site.name):
+                self.region.check_heights(site, self.placing.height_m)
+            self._warn_of_roofs(site)
+        return site
+
     def run(self) -> Result:
-        table, sampling = self.table, self.study.monte_carlo.sampling()
+        sampling = self.study.monte_carlo.sampling()
         victims = self._victims()
-        noise_dbw = np.array([[each.noise_dbw] for each in self.receivers])
-        criteria_db = self._criteria_db()
+        noise_dbw, criteria_db = self.receivers.noise_dbw[:, None], self.receivers.limits_db.T
         levels_db = [np.r_[own_db, LEVELS_DB] for own_db in criteria_db]
 
         def simulate(batch: int) -> tuple[Integers, float]:
@@ -127,7 +140,7 @@ class ManyTerminals:
             return [
                 sampling.judge([counts[index, column] for counts, _ in batches], percent)
                 for column, percent in enumerate(
-                    [table.long_term_percent, table.short_term_percent]
+                    [self.section.long_term_percent, self.section.short_term_percent]
                 )
             ]
 
@@ -144,7 +157,7 @@ class ManyTerminals:
             self.study,
             self.region,
             [
-                Judged(judge(batches, index), criteria_db[index], gaps[index])
+                Judged(judge(batches, index), criteria_db[index].tolist(), gaps[index])
                 for index in range(len(victims))
             ],
             self.activity,
@@ -152,63 +165,63 @@ class ManyTerminals:
             self._terminal_layer(),
         )
 
-    def _criteria_db(self) -> list[list[float]]:
-        """Each receiver's I/N for each term: the study's, or its own if that is stricter."""
-        return [
-            [
-                min(
-                    getattr(self.table, f"{term}_max_i_over_n_db"),
-                    receiver.max_i_over_n_db.get(term, math.inf),
-                )
-                for term in TERMS
-            ]
-            for receiver in self.receivers
-        ]
+    def _time_range(self) -> TimeRange:
+        propagation, receivers = self.region.scenario.propagation, self.receivers
+        if self.study.propagation.is_prescribed:
+            return PRESCRIBED
+        with blame("propagation"):  # Each site enters what its own model reads.
+            frequency_ghz = float(receivers["frequency_ghz"][0])
+            model = propagation.make(frequency_ghz, receivers.plane(0), Provenance())
+        return time_range(model, propagation.name, self.section)
 
     def _victims(self) -> list[Victim]:
-        study, region, victims = self.study, self.region, []
+        study, receivers, victims = self.study, self.receivers, []
+        offsets_mhz = 1000 * (receivers["frequency_ghz"] - study.propagation.frequency_ghz)
         # Antennas on one mast are behind the same roofs.
         masts: dict[Plane, int] = {}
-        for index, receiver in enumerate(self.receivers):
-            site = None
-            if study.propagation.on_terrain:
-                frequency_ghz = receiver.frequency_ghz
-                site = region.site(index, site_transmits=False, frequency_ghz=frequency_ghz)
-                self._warn_of_roofs(site)
-            with blame(receiver.name):
-                paths = find_paths(study, site, receiver, self.places, self.placing.height_m)
-                if study.cell and study.site and receiver.elevation_deg is None:
+        for row, name in enumerate(receivers.listed_names):
+            site = None if study.propagation.is_prescribed else self.site(row)
+            paths_to = partial(
+                find_paths, study, site, receivers, row, time_percents=self.times.percents
+            )
+            antenna = receivers.antenna(row)
+            with blame(name):
+                paths = paths_to(places=self.places, height_m=self.placing.height_m)
+                if study.cell and study.site and not antenna.has_elevation:
                     base = np.array([[study.site.longitude], [study.site.latitude]])
-                    link = find_paths(study, site, receiver, base, study.site.height_m)
-                    receiver = replace(receiver, elevation_deg=float(link.elevation_deg[0]))
-            mast = masts.setdefault(receiver.plane, len(masts))
+                    link = paths_to(places=base, height_m=study.site.height_m)
+                    antenna = replace(antenna, elevation_deg=float(link.elevation_deg[0]))
+            mast = masts.setdefault(receivers.plane(row), len(masts))
             victims.append(
                 Victim(
-                    offset_mhz=1000 * (receiver.frequency_ghz - study.propagation.frequency_ghz),
-                    bandwidth_mhz=receiver.bandwidth_mhz,
+                    offset_mhz=float(offsets_mhz[row]),
+                    bandwidth_mhz=float(receivers.bandwidth_mhz[row]),
                     distance_km=paths.distance_km,
                     azimuth_deg=paths.back_azimuth_deg,
                     elevation_deg=paths.back_elevation_deg,
-                    gain_dbi=receiver.gain_dbi(paths.azimuth_deg, paths.elevation_deg),
+                    gain_dbi=antenna.gain_dbi(paths.azimuth_deg, paths.elevation_deg),
                     loss_db=paths.loss_db + self._obstacles_db(mast, paths.distance_km),
                 )
             )
-            if region.workers.progress:
-                region.workers.progress("Paths", index + 1, len(self.receivers))
+            if progress := self.region.workers.progress:
+                progress("Paths", row + 1, len(receivers))
         return victims
 
     def _warn_of_roofs(self, site: Site) -> None:
-        drawn = self.table.clutter or any(self.table.blockage.loss_db)
+        drawn = self.section.clutter or any(self.section.blockage.loss_db)
         if drawn and (site.terrain.is_surface_model or self.study.terrain.clutter):
-            self.region.provenance.warnings.append(
-                "The terrain already holds buildings, so statistics.blockage and clutter "
-                "may count them twice, which understates the interference."
+            self.provenance.warn(
+                Notice(
+                    "sf1719-buildings-counted-twice",
+                    "The terrain already holds buildings, so statistics.blockage and clutter "
+                    "may count them twice, which understates the interference.",
+                )
             )
 
     def _obstacles_db(self, mast: int, distance_km: Floats) -> Floats:
         shares = random_stream(self.study.seed, _OBSTACLES, mast).random((2, len(distance_km)))
         loss_db = self.blockage.quantile(shares[0])
-        if self.table.clutter:
+        if self.section.clutter:
             far = distance_km >= _SHORTEST_CLUTTER_KM
             loss_db[far] += terrestrial_clutter_loss_db(
                 self.uplinks.frequency_ghz, distance_km[far], np.maximum(100 * shares[1, far], 1e-9)
@@ -228,91 +241,122 @@ class ManyTerminals:
             layers["terminal_area"] = Layer(features=outline, title=title, kind="outline")
         return layers
 
-    def _find_gaps(self, victims: list[Victim]) -> list[str]:
-        """For each receiver, what the simulation leaves out that would be needed for a pass."""
-        causes = {
-            "No terminal's channel overlaps that of {}, and unwanted emissions are not modelled. "
-            "Check propagation.frequency_ghz and statistics.spread_mhz.": (
-                "no channel overlaps",
-                [not self.uplinks.overlap(victim).any() for victim in victims],
-            ),
-            "The square of terminals does not cover {}. Raise statistics.side_km and "
-            "statistics.terminals, or study those receivers apart.": (
-                "outside the square of terminals",
-                list(self.placing.outside),
-            ),
-            f"A listed terminal is within {SHORTEST_M:g} m of {{}}, where no path loss holds. "
-            "Measure their isolation.": (
-                "a terminal on the same mast",
-                [
-                    bool(self.table.places) and victim.distance_km.min() <= SHORTEST_M / 1000
-                    for victim in victims
-                ],
-            ),
-        }
-        gaps = [""] * len(victims)
-        for warning, (gap, found) in causes.items():
-            if indices := np.flatnonzero(found).tolist():
-                names = name_receivers([self.receivers[index] for index in indices])
-                self.region.provenance.warnings.append(warning.format(names))
-            for index in indices:
-                gaps[index] = gap
-        return gaps
+    def _find_gaps(self, victims: list[Victim]) -> list[list[str]]:
+        """For each receiver and term, what the simulation leaves out that a pass would need."""
+        names, gaps = self.receivers.listed_names, np.full(len(victims), "", object)
+        if (unheard := np.array([not self.uplinks.overlap(each).any() for each in victims])).any():
+            gaps[unheard] = "no channel overlaps"
+            self.provenance.warn(
+                Notice(
+                    "victims-out-of-band",
+                    f"No terminal's channel overlaps that of {name_receivers(names[unheard])}, and "
+                    "unwanted emissions are not modelled.",
+                    "Check propagation.frequency_ghz and statistics.spread_mhz.",
+                )
+            )
+        if (outside := self.placing.outside).any():
+            gaps[outside] = "outside the square of terminals"
+            self.provenance.warn(
+                Notice(
+                    "sf1719-victim-outside-square",
+                    f"The square of terminals does not cover {name_receivers(names[outside])}.",
+                    "Raise statistics.side_km and statistics.terminals, or study those receivers "
+                    "apart.",
+                )
+            )
+        co_sited = np.array([each.distance_km.min() <= SHORTEST_M / 1000 for each in victims])
+        if self.section.places and co_sited.any():
+            gaps[co_sited] = "a terminal on the same mast"
+            self.provenance.warn(
+                Notice(
+                    "co-site-not-assessed",
+                    f"A listed terminal is within {SHORTEST_M:g} m of "
+                    f"{name_receivers(names[co_sited])}, where no path loss holds.",
+                    "Measure their isolation.",
+                )
+            )
+        return [[gap or of_model for of_model in self.times.gaps] for gap in gaps]
 
     def _warn_of_silence(self, unserved: float) -> None:
         """A receiver that hears nothing passes, which may be a slip in the study."""
         if unserved == 1:
             raise InputError(
-                f"No terminal ever has a satellite above {self.table.min_elevation_deg:g}°, so "
+                f"No terminal ever has a satellite above {self.section.min_elevation_deg:g}°, so "
                 "none transmits. Check statistics.orbit and statistics.min_elevation_deg."
             )
         if unserved > 0.01:
-            self.region.provenance.warnings.append(
-                f"{100 * unserved:.3g} % of the calls find no satellite above "
-                f"{self.table.min_elevation_deg:g}°, and are silent. Check statistics.orbit."
+            self.provenance.warn(
+                Notice(
+                    "sf1719-calls-without-satellite",
+                    f"{100 * unserved:.3g} % of the calls find no satellite above "
+                    f"{self.section.min_elevation_deg:g}°, and are silent.",
+                    "Check statistics.orbit.",
+                )
             )
 
     def _enter_assumptions(self) -> None:
-        table, uplinks, count = self.table, self.uplinks, self.places.shape[1]
-        low, high = uplinks.active_percent
-        self.region.provenance.settings["Terminals"] = (
-            f"{count:,}, of which {low:g} to {high:g} % are active"
-        )
-        self.region.provenance.settings["Satellites"] = f"{len(uplinks.satellites):,}"
-        source = "rate, through P.838-3," if table.rain.rate_mm_per_h else "fade"
-        assumptions = [
-            f"Each sample is a random moment within {table.duration_s:,.0f} s. Active terminals "
-            f"take one each of {uplinks.channels:,} channels in {table.spread_mhz:g} MHz, and "
-            f"track the nearest satellite above {table.min_elevation_deg:g}°, whatever the "
-            "terrain.",
-            f"One rain {source} serves all terminals in a sample. The rain is "
-            f"{table.rain.height_km:g} km deep and covers up to {table.rain.extent_km:g} km of "
-            "each path. Power control makes up the fade, to "
-            f"{uplinks.max_fade_compensation_db:g} dB.",
-            "Blockage is drawn once for each path, whatever its length. "
-            + (
+        section, uplinks, provenance = self.section, self.uplinks, self.provenance
+        count, (low, high) = self.places.shape[1], uplinks.active_percent
+        provenance.settings["Terminals"] = f"{count:,}, of which {low:g} to {high:g} % are active"
+        provenance.settings["Satellites"] = f"{len(uplinks.satellites):,}"
+        source = "rate, through P.838-3," if section.rain.rate_mm_per_h else "fade"
+        clutter = "No P.2108 clutter is added."
+        if section.clutter:
+            clutter = (
                 "So is P.2108-1's clutter at one end of paths over 250 m, and the two are added."
-                if table.clutter
-                else "No P.2108 clutter is added."
+            )
+        provenance.assumptions += [
+            Notice(
+                "sf1719-samples",
+                f"Each sample is a random moment within {section.duration_s:,.0f} s. Active "
+                f"terminals take one each of {uplinks.channels:,} channels in "
+                f"{section.spread_mhz:g} MHz, and track the nearest satellite above "
+                f"{section.min_elevation_deg:g}°, whatever the terrain.",
             ),
-            f"A path shorter than {SHORTEST_M:g} m is taken as that long. A listed receiver with "
-            "no elevation is taken to point at each terminal's elevation, the worst case.",
+            Notice(
+                "sf1719-rain",
+                f"One rain {source} serves all terminals in a sample. The rain is "
+                f"{section.rain.height_km:g} km deep and covers up to {section.rain.extent_km:g} "
+                "km of each path. Power control makes up the fade, to "
+                f"{uplinks.max_fade_compensation_db:g} dB.",
+            ),
+            Notice(
+                "sf1719-blockage",
+                f"Blockage is drawn once for each path, whatever its length. {clutter}",
+            ),
+            Notice(
+                "aimed-at-path-elevation",
+                f"A path shorter than {SHORTEST_M:g} m is taken as that long. A listed receiver "
+                "with no elevation is taken to point at each terminal's elevation, the worst case.",
+            ),
         ]
         if count * high / 100 > uplinks.channels:
-            self.region.provenance.warnings.append(
-                f"The {uplinks.channels:,} channels let {self.activity.achieved_percent:.3g} % of "
-                f"the terminals send on average, and the study asks for "
-                f"{self.activity.requested_percent:.3g} %. No channel is used twice and the rest "
-                "are silent, which understates the interference. Study a smaller area with fewer "
-                "terminals or, if the system does not reuse channels, lower "
-                "statistics.active_percent."
+            provenance.warn(
+                Notice(
+                    "sf1719-too-few-channels",
+                    f"The {uplinks.channels:,} channels let {self.activity.achieved_percent:.3g} % "
+                    "of the terminals send on average, and the study asks for "
+                    f"{self.activity.requested_percent:.3g} %. No channel is used twice and the "
+                    "rest are silent, which understates the interference.",
+                    "Study a smaller area with fewer terminals or, if the system does not reuse "
+                    "channels, lower statistics.active_percent.",
+                )
             )
-        if self.study.propagation.on_terrain:
-            assumptions.append(
-                "Each sample draws one time percentage for all of P.452's paths, and takes the "
-                "median loss above 50 %. It is independent of the rain."
+        if not self.study.propagation.is_prescribed:
+            self._enter_model()
+
+    def _enter_model(self) -> None:
+        propagation, times = self.study.propagation, self.times
+        setting = f"{propagation.edition} at {propagation.frequency_ghz:g} GHz"
+        if propagation.percent is not None:
+            covered = f"{span(times.percents)} % of {propagation.period}"
+            setting += f", for {covered}" if times.warnings else ", at every time percentage"
+            self.provenance.assume(
+                Notice(
+                    "sf1719-time-percent",
+                    f"Each sample draws one time percentage for all of {propagation.model}'s "
+                    "paths, and takes the median loss above 50 %. It is independent of the rain.",
+                )
             )
-            self.region.provenance.settings["Propagation"] = (
-                f"{EDITION} at {uplinks.frequency_ghz:g} GHz, at every time percentage"
-            )
-        self.region.provenance.assumptions += assumptions
+        self.provenance.settings["Propagation"] = setting
+        self.provenance.warnings += times.warnings

@@ -7,9 +7,11 @@ import numpy as np
 from geokit.antennas import Pattern
 from geokit.antennas.pattern import off_axis_deg, own_frame
 from geokit.methods.sf1719.config import SharingStudy
+from geokit.methods.sf1719.equipment import require_keys
 from geokit.methods.sf1719.presets import READINGS, TERMINALS
-from geokit.methods.sf1719.receivers import own_gain_first, require_keys
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
+from geokit.scenario.listed_antennas import own_gain_first
 from geokit.scenario.loading import enter_steered
 
 # Where the back lobe of F.699 begins.
@@ -30,24 +32,27 @@ class Terminal:
 
 
 def read_terminal(study: SharingStudy, provenance: Provenance) -> Terminal:
-    table = study.terminal
+    section = study.terminal
     keys = {
         "feeder_loss_db": READINGS[study.preset].feeder_loss_db,
         "max_fade_compensation_db": 0.0,
     }
-    keys |= TERMINALS.get(table.preset or "", {})
-    keys |= {key: getattr(table, key) for key in table.given(*keys, "power_dbw", "bandwidth_mhz")}
+    keys |= TERMINALS.get(section.preset or "", {})
+    keys |= {
+        key: getattr(section, key) for key in section.given(*keys, "power_dbw", "bandwidth_mhz")
+    }
     require_keys(keys, "power_dbw", "bandwidth_mhz")
     antenna = own_gain_first(
-        lambda gain_dbi: table.antenna(study.propagation.frequency_ghz, gain_dbi=gain_dbi),
+        lambda gain_dbi: section.antenna(study.propagation.frequency_ghz, gain_dbi=gain_dbi),
         keys.get("gain_dbi"),
     )
-    pattern, horizon_dbi = enter_steered(antenna, provenance).pattern, table.horizon_gain_dbi
-    provenance.assumptions.append(f"A terminal's feeder loses {keys['feeder_loss_db']:g} dB.")
+    pattern, horizon_dbi = enter_steered(antenna, provenance).pattern, section.horizon_gain_dbi
+    words = f"A terminal's feeder loses {keys['feeder_loss_db']:g} dB."
+    provenance.assume(Notice("interferer-feeder-loss", words))
     return Terminal(
-        name=table.preset or "uplink",
+        name=section.preset or "uplink",
         pattern=pattern,
-        height_m=table.height_m,
+        height_m=section.height_m,
         power_dbw=keys["power_dbw"] - keys["feeder_loss_db"],
         bandwidth_mhz=keys["bandwidth_mhz"],
         horizon_gain_dbi=_back_lobe_dbi(pattern) if horizon_dbi is None else horizon_dbi,

@@ -12,13 +12,14 @@ from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane
 from geokit.interference.monte_carlo import random_stream
 from geokit.methods.sf1719.config import MOST_TERMINALS, SharingStudy
-from geokit.methods.sf1719.receivers import Receiver
 from geokit.methods.sf1719.terminal import Terminal
 from geokit.propagation.model import check_height
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.scenario import Cells, Scenario
 from geokit.scenario.station_heights import check_heights
 from geokit.scenario.unused_columns import refuse_columns
+from geokit.scenario.victims import Victims
 
 MOST_PATHS = 5_000_000
 # The first number of the random stream. The cell's subscribers have 0.
@@ -57,10 +58,10 @@ def place_terminals(
     scenario: Scenario,
     provenance: Provenance,
 ) -> Placing:
-    table = study.statistics
-    assert table is not None
-    if table.places:
-        listed = table.places.read(provenance, scenario, checks=[check_heights]).stations
+    section = study.statistics
+    assert section is not None
+    if section.places:
+        listed = section.places.read(provenance, scenario, checks=[check_heights]).stations
         require_range("The number of places", len(listed), 1, MOST_TERMINALS)
         refuse_columns(
             listed,
@@ -77,23 +78,27 @@ def place_terminals(
             power_dbw.fillna(terminal.power_dbw).to_numpy(float),
             np.zeros(len(receivers), bool),
         )
-        provenance.assumptions.append(
+        words = (
             "A listed terminal has its own height and clear-sky e.i.r.p., if the list gives them."
         )
+        provenance.assume(Notice("sf1719-listed-terminals", words))
     else:
         middle = receivers.geometry[:1] if study.site else receivers.geometry
-        plane, side_m = Plane.amid(middle.x, middle.y), 1000 * table.side_km
-        shares = random_stream(study.seed, _STREAM).random((table.terminals, 2)).T - 0.5
+        plane, side_m = Plane.amid(middle.x, middle.y), 1000 * section.side_km
+        shares = random_stream(study.seed, _STREAM).random((section.terminals, 2)).T - 0.5
         offsets_m = np.abs(plane.to_metres(receivers.geometry.x, receivers.geometry.y))
         placing = Placing(
             np.array(plane.to_degrees(*side_m * shares)),
-            np.full(table.terminals, terminal.height_m, float),
-            np.full(table.terminals, terminal.power_dbw, float),
+            np.full(section.terminals, terminal.height_m, float),
+            np.full(section.terminals, terminal.power_dbw, float),
             offsets_m.max(axis=0) > side_m / 2,
         )
-        provenance.assumptions.append(
-            f"The terminals are placed once, at random, in a square of {table.side_km:g} km. "
-            "Another seed gives other places, and other figures at each receiver."
+        provenance.assume(
+            Notice(
+                "sf1719-random-terminals",
+                f"The terminals are placed once, at random, in a square of {section.side_km:g} km. "
+                "Another seed gives other places, and other figures at each receiver.",
+            )
         )
     if (paths := placing.places.shape[1] * len(receivers)) > MOST_PATHS:
         raise InputError(
@@ -103,9 +108,10 @@ def place_terminals(
     return placing
 
 
-def map_round(study: SharingStudy, receivers: list[Receiver], places: Floats) -> Cells:
+def map_round(study: SharingStudy, receivers: Victims, places: Floats) -> Cells:
     """No raster is made. The grid only says how far the terrain is read."""
-    farthest_km = max(float(each.plane.sight(*places)[1].max()) for each in receivers) / 1000
+    planes = map(receivers.plane, range(len(receivers)))
+    farthest_km = max(float(plane.sight(*places)[1].max()) for plane in planes) / 1000
     require_range("The km from a receiver to a terminal", farthest_km, 0, LARGEST_RADIUS_KM - 1)
     radius_km = math.ceil(max(farthest_km, study.cell.radius_km if study.cell else 0) + 0.1)
     return Cells(radius_km=radius_km, cell_m=min(500 * radius_km, 100_000))

@@ -12,12 +12,12 @@ from geokit.geo.stations import make_stations
 from geokit.interference.monte_carlo import Verdict
 from geokit.methods.sf1719.config import SharingStudy
 from geokit.methods.sf1719.presets import EDITION
-from geokit.methods.sf1719.receivers import TERMS
 from geokit.methods.sf1719.wording import name_way
-from geokit.result import Curve, Layer, Result, Series
+from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.scenario.region import Region
 
+TERMS = ("long_term", "short_term")
 LEVELS_DB = np.arange(-60.0, 101)
 # The text's own case loses 3 % of its activity to the lack of channels. Much more is another case.
 _MOST_DILUTION = 1.05
@@ -42,11 +42,11 @@ class Activity:
 
 @dataclass(frozen=True)
 class Judged:
-    """A receiver's verdict and criterion for each of TERMS. `gap` is why it cannot pass, or ""."""
+    """A receiver's verdict and criterion for each of TERMS, and why it cannot pass, if so."""
 
     verdicts: list[Verdict]
     max_i_over_n_db: list[float]
-    gap: str
+    gaps: list[str]
 
 
 def _outcome(verdict: Verdict, gap: str, activity: Activity, limit: float) -> tuple[str, str]:
@@ -74,7 +74,7 @@ def report(
     layers: dict[str, Layer],
 ) -> Result:
     """`exceeded_percent` has a row for each receiver, and a column for each of LEVELS_DB."""
-    table = study.statistics
+    section = study.statistics
     names, samples = region.stations["name"], judged[0].verdicts[0].samples
     listed = pd.DataFrame({"name": names})
     results: dict[str, Any] = {
@@ -91,8 +91,8 @@ def report(
         own = [each.verdicts[column] for each in judged]
         words = term.replace("_", "-")
         level_db, limit = (
-            getattr(table, f"{term}_max_i_over_n_db"),
-            getattr(table, f"{term}_percent"),
+            getattr(section, f"{term}_max_i_over_n_db"),
+            getattr(section, f"{term}_percent"),
         )
         levels_db[f"{words.capitalize()} I/N (dB)"] = level_db
         limits[f"{words.capitalize()} limit: {limit:g} %"] = limit
@@ -103,7 +103,7 @@ def report(
         ]
         outcomes = []
         for index, verdict in enumerate(own):
-            outcome, reason = _outcome(verdict, judged[index].gap, activity, limit)
+            outcome, reason = _outcome(verdict, judged[index].gaps[column], activity, limit)
             outcomes.append(outcome)
             reasons[index] = reasons[index] or reason
         listed[f"{term}_verdict"] = outcomes
@@ -121,16 +121,21 @@ def report(
         if undecided:
             tail = (1 - study.monte_carlo.confidence_percent / 100) / 2
             needed = math.ceil(math.log(tail) / math.log1p(-limit / 100))
-            region.provenance.warnings.append(
-                f"{samples:,} samples cannot tell {undecided:,} of the receivers from the {words} "
-                f"limit of {limit:g} %. Raise monte_carlo.max_batches"
-                + (f": a pass needs {needed:,} samples or more." if needed > samples else ".")
+            remedy = "Raise monte_carlo.max_batches"
+            remedy += f": a pass needs {needed:,} samples or more." if needed > samples else "."
+            region.provenance.warn(
+                Notice(
+                    "verdict-undecided",
+                    f"{samples:,} samples cannot tell {undecided:,} of the receivers from the "
+                    f"{words} limit of {limit:g} %.",
+                    remedy,
+                )
             )
     listed["not_assessed_reason"] = reasons
     results["receivers"] = listed.to_dict("records")
     features = region.stations.join(listed.drop(columns="name"))
     for term, level_db in zip(TERMS, levels_db.values(), strict=True):
-        allowed, level = getattr(table, f"{term}_percent"), f"{level_db:+g}".replace("-", "−")
+        allowed, level = getattr(section, f"{term}_percent"), f"{level_db:+g}".replace("-", "−")
         layers[f"receivers_{term}"] = Layer(
             features=features,
             title=f"Receivers: time with I/N over {level} dB. More than {allowed:g} % fails",

@@ -1,14 +1,18 @@
 """Phrases that both of SF.1719's studies use."""
 
+from collections.abc import Collection
+
 from geokit.methods.sf1719.config import SharingStudy
-from geokit.methods.sf1719.receivers import Receiver
 
 
 def name_way(study: SharingStudy) -> str:
-    return "on terrain with P.452" if study.propagation.on_terrain else "as SF.1719 prescribes"
+    propagation = study.propagation
+    if propagation.is_prescribed:
+        return "as SF.1719 prescribes"
+    if propagation.on_terrain:
+        return f"on terrain with {propagation.model}"
+    return f"with {propagation.model}"
 
 
-def name_receivers(receivers: list[Receiver]) -> str:
-    if receivers[2:]:
-        return f"{len(receivers):,} receivers"
-    return " and ".join(each.name for each in receivers)
+def name_receivers(names: Collection[str]) -> str:
+    return f"{len(names):,} receivers" if len(names) > 2 else " and ".join(names)

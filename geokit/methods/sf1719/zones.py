@@ -9,35 +9,42 @@ import shapely
 
 from geokit.analysis.beyond_radius import AZIMUTHS_DEG, clear_reach_km, note_reach, unexamined_band
 from geokit.analysis.layers import shape_layer
+from geokit.analysis.zones import zone_at_radius
+from geokit.arrays import Booleans, Floats
 from geokit.errors import blame
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2, repair
 from geokit.interference.budget import on_tune_rejection_db
 from geokit.methods.sf1719.config import SharingStudy
+from geokit.methods.sf1719.paths import smooth_earth
 from geokit.methods.sf1719.presets import EDITION, LONG_TERM_DB, READINGS
-from geokit.methods.sf1719.receivers import Receiver, smooth_earth
 from geokit.methods.sf1719.single_entry import (
     OFFSETS_DEG,
     Reach,
+    level_ground_reach_km,
+    model_reach,
     prescribed_reach,
-    terrain_reach,
 )
 from geokit.methods.sf1719.terminal import Terminal
 from geokit.methods.sf1719.wording import name_receivers, name_way
-from geokit.result import Curve, Layer, Result, Series
-from geokit.result.builder import build_result
+from geokit.propagation.model import clamping
+from geokit.result import Curve, Layer, Notice, Raster, Result, Series
+from geokit.result.builder import Findings, build_result
 from geokit.scenario.loading import load_shape
 from geokit.scenario.region import Region
 from geokit.scenario.site import Site
+from geokit.scenario.stations import Aimed
+from geokit.scenario.victims import Victims
 
 _MOST_CURVES = 6
 
 
 class Zones:
     def __init__(
-        self, study: SharingStudy, region: Region, receivers: list[Receiver], terminal: Terminal
+        self, study: SharingStudy, region: Region, receivers: Victims, terminal: Terminal
     ) -> None:
         self.study, self.region, self.receivers, self.terminal = study, region, receivers, terminal
+        self.provenance, self.names = region.provenance, receivers.listed_names
         self.service_area = None
         if study.service_area is not None:
             with blame("service_area"):
@@ -48,42 +55,85 @@ class Zones:
         height, width = self.region.shape
         return build_result(
             self.region.provenance,
-            f"A run would draw the zone round {name_receivers(self.receivers)} "
+            f"A run would draw the zone round {name_receivers(self.names)} "
             f"{name_way(self.study)}, and map I/N on {width:,} × {height:,} cells.",
             {},
             layers={"receivers": self._receiver_layer({})},
         )
 
+    def site(self, row: int) -> Site:
+        """A receiver's site. Its model, if it has one, must suit the heights of both ends."""
+        frequency_ghz = float(self.receivers["frequency_ghz"][row])
+        site = self.region.site(row, site_transmits=False, frequency_ghz=frequency_ghz)
+        if not self.study.propagation.is_prescribed:
+            with blame(site.name):
+                self.region.check_heights(site, self.terminal.height_m)
+            percent = self.study.propagation.time_percent
+            self.provenance.warnings += clamping(site.model, percent, percent)
+        return site
+
     def run(self) -> Result:
         region, receivers = self.region, self.receivers
         ratio_db, margin_db = region.blank(), region.blank()
-        shapes, separations_km, at_rim, far_km = [], [], [], []
-        for index, receiver in enumerate(receivers):
-            site = region.site(index, site_transmits=False, frequency_ghz=receiver.frequency_ghz)
-            with blame(receiver.name):
-                reach = self._reach(site, receiver)
+        shapes, separations_km, beams_deg = [], [], []
+        at_radius, beyond_km = np.zeros(len(receivers), bool), np.zeros(len(receivers))
+        for row in range(len(receivers)):
+            site, antenna = self.site(row), receivers.antenna(row)
+            noise_dbw, limit_dbw = float(receivers.noise_dbw[row]), self._limit_dbw(row)
+            with blame(site.name):
+                reach = self._reach(site, antenna, row)
             cells = region.window(site)
-            ratio_db[cells] = np.fmax(ratio_db[cells], reach.level_dbw - receiver.noise_dbw)
-            spare_db = receiver.threshold_dbw - reach.level_dbw
-            margin_db[cells] = np.fmin(margin_db[cells], spare_db)
+            ratio_db[cells] = np.fmax(ratio_db[cells], reach.level_dbw - noise_dbw)
+            margin_db[cells] = np.fmin(margin_db[cells], limit_dbw - reach.level_dbw)
             shapes.append(reach.zone)
             separations_km.append(reach.separation_km.round(4))
-            at_rim += [receiver] * bool(reach.at_rim)
-            far_km.append(self._reach_beyond_km(site, receiver))
-            if region.workers.progress and receivers[1:]:
-                region.workers.progress("Receivers", index + 1, len(receivers))
-        if at_rim:
-            self._warn_of_rim(at_rim)
-        self._warn_of_far_hills(far_km)
+            beams_deg.append(antenna.beam_deg[0])
+            at_radius[row] = reach.at_radius
+            beyond_km[row] = self._reach_beyond_km(site, antenna, row, reach.at_radius)
+            if region.workers.progress and len(receivers) > 1:
+                region.workers.progress("Receivers", row + 1, len(receivers))
+        self._warn_of_radius(at_radius)
+        self._warn_of_ground_beyond(beyond_km)
 
+        cut_off = bool(at_radius.any()) and not self.study.propagation.is_prescribed
+        found = self._zone_findings(shapes, separations_km, cut_off)
+        found.rasters = self._rasters(ratio_db, margin_db)
+        self._add_separation(found, beams_deg, separations_km)
+        found.sentences.append(self._answer(found.results, cut_off))
+        if beyond_km.any():
+            ground = "High ground" if region.scenario.has_relief else "Ground"
+            radius_km = self.study.grid.radius_km
+            found.sentences.append(f"{ground} beyond {radius_km:g} km is not assessed.")
+        return found.result(self.provenance)
+
+    def _limit_dbw(self, row: int) -> float:
+        return float(self.receivers.limits_dbw[0, row])
+
+    def _eirp_dbw(self, row: int) -> float:
+        """Towards a receiver, and in its band."""
+        terminal, own_mhz = self.terminal, self.receivers.bandwidth_mhz[row]
+        correction_db = float(on_tune_rejection_db(terminal.bandwidth_mhz, own_mhz))
+        correction_db *= READINGS[self.study.preset].bandwidth_corrections
+        return terminal.power_dbw + terminal.horizon_gain_dbi - correction_db
+
+    def _reach(self, site: Site, antenna: Aimed, row: int) -> Reach:
+        limit_dbw, eirp_dbw = self._limit_dbw(row), self._eirp_dbw(row)
+        if self.study.propagation.is_prescribed:
+            earth = smooth_earth(self.study, self.receivers, row, self.terminal.height_m)
+            return prescribed_reach(site, antenna, limit_dbw, eirp_dbw, earth)
+        return model_reach(site, antenna, limit_dbw, eirp_dbw, self.terminal.height_m)
+
+    def _zone_findings(
+        self, shapes: list[shapely.MultiPolygon], separations_km: list[Floats], cut_off: bool
+    ) -> Findings:
         figures = {
-            "threshold_dbw": [round(each.threshold_dbw, 2) for each in receivers],
+            "threshold_dbw": [round(self._limit_dbw(row), 2) for row in range(len(shapes))],
             "main_beam_km": [float(each[len(each) // 2]) for each in separations_km],
             "back_lobe_km": [float(each[0]) for each in separations_km],
             "max_distance_km": [float(each.max()) for each in separations_km],
             "area_km2": [round(area_km2(shape), 3) for shape in shapes],
         }
-        listed = pd.DataFrame({"name": [each.name for each in receivers], **figures})
+        listed = pd.DataFrame({"name": list(self.names), **figures})
         union = repair(shapely.union_all(shapes))
         results: dict[str, Any] = {
             "edition": EDITION,
@@ -93,20 +143,22 @@ class Zones:
             "max_distance_km": float(listed["max_distance_km"].max()),
             "receivers": listed.to_dict("records"),
         }
-        cut_off = bool(at_rim) and self.study.propagation.on_terrain
         layers = self._zone_layers(union, results["zone_area_km2"], listed, shapes, cut_off)
         if self.service_area is not None:
             layers["service_area"] = self._lose_service(self.service_area, union, results)
         layers["receivers"] = self._receiver_layer(figures)
-        rasters = {
-            "i_over_n": region.raster(
+        return Findings(results, layers=layers, tables={"receivers": listed})
+
+    def _rasters(self, ratio_db: Floats, margin_db: Floats) -> dict[str, Raster]:
+        return {
+            "i_over_n": self.region.raster(
                 ratio_db,
                 title="I/N from one terminal",
                 unit="dB",
                 description="At the worst-affected receiver, from a terminal in each cell",
                 marks={"Long-term criterion": LONG_TERM_DB},
             ),
-            "margin": region.raster(
+            "margin": self.region.raster(
                 margin_db,
                 title="Margin",
                 unit="dB",
@@ -115,54 +167,39 @@ class Zones:
                 marks={"Limit": 0},
             ),
         }
-        separation = pd.concat(
+
+    def _add_separation(
+        self, found: Findings, beams_deg: list[float], separations_km: list[Floats]
+    ) -> None:
+        found.tables["separation"] = pd.concat(
             pd.DataFrame(
                 {
-                    "name": receiver.name,
-                    "azimuth_deg": ((receiver.beam_deg[0] + OFFSETS_DEG) % 360).round(4),
+                    "name": name,
+                    "azimuth_deg": ((beam_deg + OFFSETS_DEG) % 360).round(4),
                     "off_axis_deg": OFFSETS_DEG,
                     "separation_km": distances_km,
                 }
             )
-            for receiver, distances_km in zip(receivers, separations_km, strict=True)
+            for name, beam_deg, distances_km in zip(
+                self.names, beams_deg, separations_km, strict=True
+            )
         ).reset_index(drop=True)
-        longest = listed["max_distance_km"].nlargest(_MOST_CURVES).index
-        curve = Curve(
-            title=f"Separation distance {name_way(self.study)}"
-            + f": the {_MOST_CURVES} longest zones" * (len(receivers) > _MOST_CURVES),
+        title = f"Separation distance {name_way(self.study)}"
+        if len(self.names) > _MOST_CURVES:
+            title += f": the {_MOST_CURVES} longest zones"
+        longest = found.tables["receivers"]["max_distance_km"].nlargest(_MOST_CURVES).index
+        found.curves["separation"] = Curve(
+            title=title,
             x_label="Azimuth from the main beam (°)",
             y_label="Farthest excluded place (km)",
             series=[
-                Series(name=receivers[index].name, x=OFFSETS_DEG, y=separations_km[index])
-                for index in longest
+                Series(name=self.names[row], x=OFFSETS_DEG, y=separations_km[row])
+                for row in longest
             ],
         )
-        return build_result(
-            region.provenance,
-            self._answer(results, cut_off=cut_off, far_hills=any(far_km)),
-            results,
-            rasters=rasters,
-            layers=layers,
-            tables={"receivers": listed, "separation": separation},
-            curves={"separation": curve},
-        )
 
-    def _eirp_dbw(self, receiver: Receiver) -> float:
-        """Towards the receiver, and in its band."""
-        terminal = self.terminal
-        correction_db = float(on_tune_rejection_db(terminal.bandwidth_mhz, receiver.bandwidth_mhz))
-        correction_db *= READINGS[self.study.preset].bandwidth_corrections
-        return terminal.power_dbw + terminal.horizon_gain_dbi - correction_db
-
-    def _reach(self, site: Site, receiver: Receiver) -> Reach:
-        study, terminal, eirp_dbw = self.study, self.terminal, self._eirp_dbw(receiver)
-        if study.propagation.on_terrain:
-            return terrain_reach(site, receiver, eirp_dbw, terminal.height_m)
-        earth = smooth_earth(study, receiver, terminal.height_m)
-        return prescribed_reach(site, receiver, eirp_dbw, earth)
-
-    def _answer(self, results: dict[str, Any], *, cut_off: bool, far_hills: bool) -> str:
-        start, receivers = f"Worked {name_way(self.study)}", name_receivers(self.receivers)
+    def _answer(self, results: dict[str, Any], cut_off: bool) -> str:
+        start, receivers = f"Worked {name_way(self.study)}", name_receivers(self.names)
         if not (results["max_distance_km"] or results["zone_area_km2"]):
             return f"{start}, no exclusion zone is needed around {receivers}."
         least = "at least " if cut_off else ""
@@ -179,8 +216,6 @@ class Zones:
             answer += (
                 f", which takes {least}{results['lost_area_percent']:.3g} % of the service area"
             )
-        if far_hills:
-            answer += f". High ground beyond {self.study.grid.radius_km:g} km is not assessed"
         return answer + "."
 
     def _zone_layers(
@@ -199,7 +234,7 @@ class Zones:
             description="Where one terminal would break a receiver's long-term limit.",
         )
         layers = {"exclusion_zone": whole}
-        if shapes[1:]:
+        if len(shapes) > 1:
             each = gpd.GeoDataFrame(listed.copy(), geometry=shapes, crs=WGS84)
             layers["receiver_zones"] = Layer(
                 features=each[~each.is_empty].reset_index(drop=True),
@@ -215,8 +250,9 @@ class Zones:
         """Adds the figures to `results`."""
         whole_km2, lost_area_km2 = area_km2(area), area_km2(repair(area.intersection(union)))
         if not lost_area_km2 and not union.is_empty:
-            self.region.provenance.warnings.append(
-                "No zone touches the service area. Check its position."
+            words = "No zone touches the service area."
+            self.provenance.warn(
+                Notice("sf1719-service-area-untouched", words, "Check its position.")
             )
         figures = {
             "service_area_km2": round(whole_km2, 3),
@@ -233,60 +269,92 @@ class Zones:
         features = self.region.stations.assign(**figures)
         return Layer(features=features, title="Fixed receivers", kind="station")
 
-    def _warn_of_rim(self, receivers: list[Receiver]) -> None:
-        effect = "is cut off there, so its area is too small"
-        if not self.study.propagation.on_terrain:
-            effect = "is drawn whole, but the rasters stop there"
-        self.region.provenance.warnings.append(
-            f"The zone of {name_receivers(receivers)} reaches the map's rim, and {effect}. Raise "
-            "grid.radius_km."
-        )
+    def _warn_of_radius(self, at_radius: Booleans) -> None:
+        if not at_radius.any():
+            return
+        subject = f"The zone of {name_receivers(self.names[at_radius])}"
+        if self.study.propagation.is_prescribed:
+            self.provenance.warn(
+                Notice(
+                    "zone-beyond-rasters",
+                    f"{subject} reaches the calculation radius. It is drawn whole, but the rasters "
+                    "stop there.",
+                    "Raise grid.radius_km.",
+                )
+            )
+        else:
+            self.provenance.warn(zone_at_radius(subject))
 
-    def _reach_beyond_km(self, site: Site, receiver: Receiver) -> float:
-        """How far beyond the rim a terminal could break the limit, where there may be one; or 0."""
-        spare_db = self._eirp_dbw(receiver) - receiver.threshold_dbw
-        # The beam may be narrower than a step, so the nearest azimuth stands for it.
-        azimuth_deg = AZIMUTHS_DEG + (receiver.beam_deg[0] + 0.5) % 1 - 0.5
-        loss_db = spare_db + receiver.gain_dbi(azimuth_deg)
-        reach_km = clear_reach_km(site, loss_db)
-        note_reach(self.region.provenance, site, loss_db)
+    def _reach_beyond_km(self, site: Site, antenna: Aimed, row: int, at_radius: bool) -> float:
+        """How far beyond the radius a terminal could exceed the criterion, if one may be there."""
+        spare_db = self._eirp_dbw(row) - self._limit_dbw(row)
+        if site.scenario.has_relief:
+            # The beam may be narrower than a step, so the nearest azimuth stands for it.
+            azimuth_deg = AZIMUTHS_DEG + (antenna.beam_deg[0] + 0.5) % 1 - 0.5
+            loss_db = spare_db + antenna.gain_dbi(azimuth_deg)
+            reach_km = clear_reach_km(site, loss_db)
+            note_reach(self.provenance, site, loss_db)
+        elif self.study.propagation.is_prescribed or at_radius:
+            return 0.0  # The zone is whole, or is already known to be cut off.
+        else:
+            reach_km = np.array(
+                level_ground_reach_km(site, antenna, spare_db, self.terminal.height_m)
+            )
         band, area = unexamined_band(site, reach_km), self.service_area
         served = not band.is_empty and (area is None or band.intersects(area))
-        return float(reach_km.max()) * served
+        return float(reach_km.max()) if served else 0.0
 
-    def _warn_of_far_hills(self, reach_km: list[float]) -> None:
-        """A zone may stop short of the rim, and start again on a hill beyond it."""
-        radius_km = self.study.grid.radius_km
-        if far := [each for each, km in zip(self.receivers, reach_km, strict=True) if km]:
-            self.region.provenance.warnings.append(
-                f"A terminal on high ground in the main beam of {name_receivers(far)} could break "
-                f"the limit from about {max(reach_km):,.0f} km, and only {radius_km:g} km is "
-                "examined. Raise grid.radius_km if there are hills further out."
+    def _warn_of_ground_beyond(self, reach_km: Floats) -> None:
+        """A zone may stop short of the radius, and start again beyond it."""
+        if not reach_km.any():
+            return
+        where, remedy = "", "Raise grid.radius_km."
+        if self.region.scenario.has_relief:
+            where, remedy = (
+                "on high ground ",
+                "Raise grid.radius_km if there are hills further out.",
             )
+        self.provenance.warn(
+            Notice(
+                "line-of-sight-beyond-radius",
+                f"A terminal {where}in the main beam of {name_receivers(self.names[reach_km > 0])} "
+                f"could break the limit from about {reach_km.max():,.0f} km, and only "
+                f"{self.study.grid.radius_km:g} km is examined.",
+                remedy,
+            )
+        )
 
     def _enter_assumptions(self) -> None:
         lobe = "as given"
         if self.study.terminal.horizon_gain_dbi is None:
             lobe = "its back lobe. One that points low and towards the receiver radiates more"
-        assumptions = [
-            "The zones hold for one terminal at a time, in a clear sky and on the receiver's "
-            "channel, against the long-term limit. Terminals are not added together.",
-            f"A terminal has {self.terminal.horizon_gain_dbi:.2f} dBi towards a receiver, {lobe}.",
+        self.provenance.assumptions += [
+            Notice(
+                "sf1719-single-entry",
+                "The zones hold for one terminal at a time, in a clear sky and on the receiver's "
+                "channel, against the long-term limit. Terminals are not added together.",
+            ),
+            Notice(
+                "sf1719-horizon-gain",
+                f"A terminal has {self.terminal.horizon_gain_dbi:.2f} dBi towards a receiver, "
+                f"{lobe}.",
+            ),
         ]
-        if self.study.propagation.on_terrain:
-            assumptions += [
+        if self.study.propagation.is_prescribed:
+            words = "Every terminal is level with the receiver's beam: tilt is ignored."
+            self.provenance.assume(Notice("sf1719-tilt-ignored", words))
+            return
+        self.provenance.assumptions += [
+            Notice(
+                "sf1719-exact-paths",
                 "The distances come from exact paths. The zones also hold each cell that is over "
                 "the limit at the receiver's greatest gain towards any part of it, so coarse cells "
                 f"enlarge their area. Ground beyond {self.study.grid.radius_km:g} km of a receiver "
                 "is not examined.",
+            ),
+            Notice(
+                "aimed-at-path-elevation",
                 "A receiver with an elevation sees each path at the angle that the terrain gives. "
                 "One without is taken to point at the terminal's elevation, the worst case.",
-            ]
-        else:
-            assumptions.append("Every terminal is level with the receiver's beam: tilt is ignored.")
-        self.region.provenance.assumptions += assumptions
-        if rated := [each for each in self.receivers if "short_term" in each.max_i_over_n_db]:
-            self.region.provenance.warnings.append(
-                f"The short-term criterion of {name_receivers(rated)} is not assessed: zones are "
-                "for the long term. Add [statistics] to assess it."
-            )
+            ),
+        ]

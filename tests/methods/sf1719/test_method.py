@@ -14,6 +14,7 @@ from geokit.geo import make_stations
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import to_wgs84
 from geokit.interference.itu.sf1719.single_entry import SmoothEarth
+from tests.notices import has, only
 from tests.support import PRAGUE, cell_centres, changed, raster_around
 
 ROWS = list(
@@ -70,7 +71,7 @@ def test_the_printed_distances(preset, terminal, height_m):
             assert distance_km == pytest.approx(float(row["printed_km"]), rel=0.01)
         else:
             assert distance_km > float(row["printed_km"])
-    assert any("Do not license" in each for each in result.warnings) == (preset == "tables")
+    assert has(result.warnings, "sf1719-tables-preset") == (preset == "tables")
 
 
 @pytest.mark.parametrize(
@@ -154,7 +155,7 @@ def test_a_ridge_cuts_the_spike_and_a_beam_aimed_high_misses_the_plain(tmp_path)
     east, west = (run(**tables, receiver={"azimuth_deg": way}) for way in (90, 270))
     assert east.results["max_distance_km"] == pytest.approx(11, abs=1)
     assert "at least" in west.answer
-    assert any("rim" in each for each in west.warnings)
+    assert has(west.warnings, "zone-at-radius")
     raised = run(**tables, receiver={"azimuth_deg": 270, "elevation_deg": 10})
     assert raised.results["max_distance_km"] == pytest.approx(5.34, abs=1)
 
@@ -217,7 +218,10 @@ def test_a_pattern_by_bearing_takes_the_rows_gain(tmp_path):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"receiver": {"azimuth_deg": None}}, "receiver: azimuth_deg is missing"),
+        (
+            {"receiver": {"preset": None, "bandwidth_mhz": 7, "noise_dbw": -128}},
+            "receiver: pattern is missing",
+        ),
         ({"receiver": {"preset": "SUBA"}}, 'Did you mean "SUB A"'),
         ({"receiver": {"preset": None, "bandwidth_mhz": 7}}, "noise_dbw is missing"),
         ({"terminal": {"preset": None}}, "terminal: power_dbw is missing"),
@@ -262,9 +266,10 @@ def test_keys_that_have_no_effect_are_refused_or_warned_of():
     ):
         run(terminal={"max_fade_compensation_db": 10})
     assert not run().warnings
-    assert "time_percent has no effect" in run(propagation={"time_percent": 0.01}).warnings[0]
+    prescribed = run(propagation={"time_percent": 0.01})
+    assert "propagation.time_percent" in only(prescribed.warnings, "idle-key")
     on_terrain = run(propagation=P452, prescribed={"gas_db_per_km": 1})
-    assert "prescribed.gas_db_per_km has no effect" in on_terrain.warnings[0]
+    assert "prescribed.gas_db_per_km" in only(on_terrain.warnings, "idle-key")
 
 
 def test_a_hill_beyond_the_rim_is_warned_of(tmp_path):
@@ -277,5 +282,5 @@ def test_a_hill_beyond_the_rim_is_warned_of(tmp_path):
     near, far = (run(grid={"radius_km": km, "cell_m": 500}, **tables) for km in (35, 55))
     assert near.results["max_distance_km"] < 30 < 43 < far.results["max_distance_km"]
     # 176.35 dB is 92.45 + 20 log(28.85 d) + 0.095 d at 130 km.
-    (warning,) = (each for each in near.warnings if "high ground" in each)
+    warning = only(near.warnings, "line-of-sight-beyond-radius")
     assert float(warning.split("about ")[1].split()[0]) == pytest.approx(130, abs=5)

@@ -10,6 +10,7 @@ from geokit.geo import make_stations
 from geokit.geo.plane import Plane
 from geokit.orbits import Geostationary, walker
 from geokit.propagation.p838 import rain_attenuation_db_per_km
+from tests.notices import has, only
 from tests.support import PRAGUE, changed, raster_around
 
 PLANE = Plane(**PRAGUE)
@@ -130,7 +131,7 @@ def test_a_terminal_tracks_the_nearest_satellite():
     found = high.results["receivers"][0]["long_term_exceeded_percent"]
     assert 10 < found < 90
     assert found == pytest.approx(100 * up.mean(), abs=3)
-    assert any("find no satellite" in each for each in high.warnings)
+    assert has(high.warnings, "sf1719-calls-without-satellite")
 
 
 def test_a_bare_cell_fails_in_the_short_term_and_subscribers_fare_worse_on_any_threads():
@@ -156,7 +157,7 @@ def test_too_few_samples_cannot_pass_the_short_term_criterion():
     result = run(statistics={"blockage": {"loss_db": 60}})
     found = result.results["receivers"][0]
     assert (found["long_term_verdict"], found["short_term_verdict"]) == ("passes", "undecided")
-    assert any("a pass needs 368,887 samples" in each for each in result.warnings)
+    assert "368,887" in only(result.warnings, "verdict-undecided").remedy
 
 
 @pytest.mark.parametrize(
@@ -201,4 +202,4 @@ def test_buildings_that_are_counted_twice_are_warned_of(tmp_path):
     tables = {"propagation": P452, "terrain": {"clutter": str(roofs)}}
     for loss_db in (0, 10):
         warnings = run(statistics={"blockage": {"loss_db": loss_db}}, **tables).warnings
-        assert any("count them twice" in each for each in warnings) == bool(loss_db)
+        assert has(warnings, "sf1719-buildings-counted-twice") == bool(loss_db)

@@ -11,6 +11,7 @@ from geokit.propagation import loss_to_places
 from geokit.terrain import Terrain
 from tests.methods.sf1719 import test_method as zones
 from tests.methods.sf1719.test_statistics import P452, PLANE, RATIO_DB, exceeded, places, run
+from tests.notices import has
 from tests.support import PRAGUE, raster_around
 
 QUIET = {"blockage": {"loss_db": 60}}
@@ -105,8 +106,8 @@ def test_a_rows_own_criterion_and_noise_bound_its_zone(columns, threshold_dbw):
 
 
 def test_columns_that_cannot_be_used_are_refused():
-    with pytest.raises(InputError, match="gives sensitivity_dbw for A"):
-        zones.run(**listed(sensitivity_dbw=-110))
+    with pytest.raises(InputError, match="no level of the wanted signal"):
+        zones.run(**listed(protection_ratio_db=20))
     terminals = places(180, 2).assign(elevation_deg=5.0)
     with pytest.raises(InputError, match='elevation = ""'):
         run(statistics={"places": terminals})
@@ -155,7 +156,7 @@ def test_no_receiver_passes_on_a_diluted_activity(active_percent, achieved_perce
     assert first(result)["long_term_verdict"] == verdict
     diluted = verdict != "passes"
     assert result.answer.startswith("Not assessed") == diluted
-    assert any("No channel is used twice" in each for each in result.warnings) == diluted
+    assert has(result.warnings, "sf1719-too-few-channels") == diluted
     assert first(run(statistics=crowd))["long_term_verdict"] == "fails"
 
 
