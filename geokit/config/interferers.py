@@ -5,9 +5,7 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
-import shapely
 from pydantic import Field, model_validator
 
 from geokit.analysis.margin_map import NewEmitter
@@ -17,11 +15,11 @@ from geokit.config.section import KeyProblem, Section
 from geokit.config.station_list import StationSection, read_lists, row_folders
 from geokit.errors import InputError, blame
 from geokit.geo import make_stations
-from geokit.geo.blocks import make_blocks
-from geokit.geo.plane import Plane
+from geokit.geo.blocks import Lattice
 from geokit.interference.budget import to_decibels
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
+from geokit.scenario.deployment import Uniform
 from geokit.scenario.interferers import INTERFERER_COLUMNS, Interferers
 from geokit.scenario.loading import load_area
 from geokit.scenario.scenario import Scenario
@@ -93,6 +91,31 @@ class DeploymentSection(Section):
     bandwidth_mhz: Positive
     """The width of their channel."""
 
+    def build(self, provenance: Provenance) -> gpd.GeoDataFrame:
+        """Its building blocks, each as one station with the power of all that it holds."""
+        area = load_area(self.area, provenance)
+        deployment = Uniform(per_km2=self.transmitters_per_km2, within=area)
+        blocks = deployment.blocks(Lattice.covering(area.geometry, 1000 * self.block_km))
+        if blocks.empty:
+            raise InputError("area is too small to hold any of a block. Make block_km smaller.")
+        held = blocks["transmitters"].to_numpy()
+        provenance.assume(
+            Notice(
+                "deployment-blocks",
+                f"{self.name} has {held.sum():,.0f} transmitters in {len(blocks):,} blocks. Each "
+                "block's are together at one point, and radiate alike all round.",
+            )
+        )
+        return make_stations(
+            latitude=blocks["latitude"],
+            longitude=blocks["longitude"],
+            name=[f"{self.name} {number + 1}" for number in range(len(blocks))],
+            eirp_dbw=self.eirp_dbw + to_decibels(held),
+            pattern=None,
+            block_km=self.block_km,
+            **self.model_dump(include={"height_m", "frequency_ghz", "bandwidth_mhz"}),
+        )
+
 
 class NewTransmitterSection(Section):
     """Maps where one more transmitter would harm a receiver. It faces each receiver, and is
@@ -144,7 +167,7 @@ def read_interferers(
         _average_power(frames, provenance)
     for index, deployment in enumerate(deployments):
         with blame(f"deployment.{index}"):
-            frames.append(_blocks(deployment, provenance))
+            frames.append(deployment.build(provenance))
         folders += [Path()] * len(frames[-1])
     with blame("transmitters"):
         return Interferers(pd.concat(frames), provenance, folders, spectrum)
@@ -167,36 +190,4 @@ def _average_power(frames: Sequence[gpd.GeoDataFrame], provenance: Provenance) -
             "Each e.i.r.p. is averaged over its duty cycle, so the level is higher while a "
             "transmitter is on. One with no duty cycle is always on.",
         )
-    )
-
-
-def _blocks(section: DeploymentSection, provenance: Provenance) -> gpd.GeoDataFrame:
-    area = load_area(section.area, provenance)
-    corners = shapely.get_coordinates(area.geometry.to_numpy()).T
-    plane = Plane.amid(*corners)
-    blocks = make_blocks(
-        area,
-        latitude=plane.latitude,
-        longitude=plane.longitude,
-        radius_km=float(plane.sight(*corners)[1].max()) / 1000 + section.block_km,
-        block_km=section.block_km,
-    )
-    if blocks.empty:
-        raise InputError("area is too small to hold any of a block. Make block_km smaller.")
-    held = blocks["weight"].to_numpy() * section.block_km**2 * section.transmitters_per_km2
-    provenance.assume(
-        Notice(
-            "deployment-blocks",
-            f"{section.name} has {held.sum():,.0f} transmitters in {len(blocks):,} blocks. Each "
-            "block's are together at one point, and radiate alike all round.",
-        )
-    )
-    return make_stations(
-        latitude=blocks["latitude"],
-        longitude=blocks["longitude"],
-        name=[f"{section.name} {number + 1}" for number in range(len(blocks))],
-        eirp_dbw=section.eirp_dbw + 10 * np.log10(held),
-        pattern=None,
-        block_km=section.block_km,
-        **section.model_dump(include={"height_m", "frequency_ghz", "bandwidth_mhz"}),
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import geopandas as gpd
 import numpy as np
@@ -33,6 +34,17 @@ class Lattice:
                 f"block_km of {self.side_m / 1000:g} cuts the map into {self.count:,} squares, and "
                 f"the limit is {MOST_SQUARES:,}. Make it {smallest_km:.2g} or more."
             )
+
+    @classmethod
+    def covering(cls, shapes: gpd.GeoSeries, side_m: float) -> Self:
+        """One that holds the whole of some WGS 84 shapes, where there is no site to centre on."""
+        corners = shapely.get_coordinates(shapes.to_numpy()).T
+        plane = Plane.amid(*corners)
+        return cls(plane, float(plane.sight(*corners)[1].max()) + side_m, side_m)
+
+    @property
+    def square_km2(self) -> float:
+        return (self.side_m / 1000) ** 2
 
     @property
     def across(self) -> int:
@@ -67,6 +79,12 @@ class Lattice:
         )
         inside = (np.minimum(row, column) >= 0) & (np.maximum(row, column) < self.across)
         return np.where(inside, row * self.across + column, -1)
+
+    def add_up(self, east_m: Floats, north_m: Floats, amounts: Floats) -> Floats:
+        """For each square, the sum of the amounts at the points that it holds."""
+        numbers = self.numbers_at(east_m, north_m)
+        inside = numbers >= 0
+        return np.bincount(numbers[inside], amounts[inside], self.count).astype(float)
 
     def cut(self, area: shapely.Geometry) -> shapely.Geometry:
         """The part of an area, given in the plane, that is in each square."""
@@ -123,20 +141,6 @@ def split_blocks(blocks: gpd.GeoDataFrame, lattice: Lattice, across: int) -> pd.
     block = np.nonzero(inside)[0]
     places = {"latitude": latitude[inside], "longitude": longitude[inside]}
     return pd.DataFrame({"block": block, **places, "weight": share[block]})
-
-
-def make_blocks(
-    area: gpd.GeoDataFrame, *, latitude: float, longitude: float, radius_km: float, block_km: float
-) -> gpd.GeoDataFrame:
-    """Tile a deployment area's polygons with building blocks, to `radius_km` from a site.
-
-    Each row is the part of one square inside the area. `latitude` and `longitude` are the point
-    that stands for its transmitters, and `weight` is the share of the square that it covers.
-    """
-    lattice = Lattice(
-        Plane(latitude=latitude, longitude=longitude), radius_km * 1000, block_km * 1000
-    )
-    return tile(lattice, area_in_plane(area, lattice))
 
 
 def area_in_plane(area: gpd.GeoDataFrame, lattice: Lattice) -> shapely.MultiPolygon:

@@ -25,13 +25,6 @@ def check_spread(points: Integers, people: Floats) -> None:
         )
 
 
-def people_at_points(lattice: Lattice, east_m: Floats, north_m: Floats, people: Floats) -> Floats:
-    """Add up the people at points in the plane."""
-    numbers = lattice.numbers_at(east_m, north_m)
-    inside = numbers >= 0
-    return np.bincount(numbers[inside], people[inside], lattice.count).astype(float)
-
-
 def people_in_places(
     lattice: Lattice, places: gpd.GeoDataFrame, land: shapely.Geometry, town_per_km2: float
 ) -> Floats:
@@ -55,7 +48,7 @@ def people_in_places(
     y = north[place] + out_m * np.cos(seed * _GOLDEN_ANGLE)
     dry = shapely.contains_xy(land, x, y) | (np.hypot(x, y) > lattice.radius_m) | (seed == 0)
     shares = people / np.bincount(place, dry, len(people))
-    return people_at_points(lattice, x[dry], y[dry], shares[place[dry]])
+    return lattice.add_up(x[dry], y[dry], shares[place[dry]])
 
 
 def people_in_districts(lattice: Lattice, districts: gpd.GeoDataFrame) -> tuple[Floats, Booleans]:

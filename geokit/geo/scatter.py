@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats, Integers
 
@@ -14,7 +15,7 @@ class Scatter:
     They are cut into triangles, so that a thin or scattered area costs no more than a square.
     """
 
-    def __init__(self, areas: Sequence[shapely.Geometry], shares: Sequence[float]) -> None:
+    def __init__(self, areas: Sequence[shapely.Geometry], shares: ArrayLike) -> None:
         cut = shapely.constrained_delaunay_triangles(np.asarray(areas, object))
         triangles, self._area = shapely.get_parts(cut, return_index=True)
         self._corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]

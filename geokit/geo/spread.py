@@ -15,8 +15,7 @@ from geokit.geo.polygons import area_km2, repair
 
 Shapes: TypeAlias = NDArray[Any]
 
-# All the shapes together get about this many points, or up to four times as many.
-_POINTS = 5000
+USUAL_POINTS = 5000
 # Near the site the loss changes fast, so a piece is no wider than this share of its distance.
 _SHARE_OF_DISTANCE = 0.1
 _FINEST_M = 5.0
@@ -103,12 +102,14 @@ def spread_shapes(
     radius_m: float,
     spacing_m: float,
     edges: Sequence[shapely.Geometry] = (),
+    most_points: float = USUAL_POINTS,
 ) -> Spread:
     """Points, evenly by length or area, for valid WGS 84 shapes. A point stands for itself.
 
-    Each shape is one point, or lines, or polygons. The points are `spacing_m` apart at most, unless
-    that would make too many, and closer near the site. No piece crosses the edge of one of the
-    WGS 84 polygons in `edges`, so the share on each side is exact.
+    Each shape is one point, or lines, or polygons. The points are `spacing_m` apart at most, and
+    closer near the site. They are further apart where that keeps all the shapes to about
+    `most_points`, or up to four times as many. No piece crosses the edge of one of the WGS 84
+    polygons in `edges`, so the share on each side is exact.
     """
     corners, owner = shapely.get_coordinates(shapes, return_index=True)
     reach_m = np.zeros(len(shapes))
@@ -128,11 +129,12 @@ def spread_shapes(
     beyond = crosses.astype(float)
     for index in np.flatnonzero(crosses & (near > 0)):
         # The plane stretches sizes a little, and that must not hide a short end.
-        beyond[index] = max(1 - near[index] / _true_size(shapes[index]), 1e-6)
+        beyond[index] = max(1 - near[index] / true_size(shapes[index]), 1e-6)
     if not len(pieces.owner):
         return Spread(points, beyond, np.zeros(len(shapes)))
 
-    widest_m = np.where(near > 0, np.maximum(_affordable_m(pieces, len(shapes)), spacing_m), 0)
+    affordable_m = _affordable_m(pieces, len(shapes), most_points)
+    widest_m = np.where(near > 0, np.maximum(affordable_m, spacing_m), 0)
     for polygons in edges:
         projected = repair(plane.project([polygons], radius_m)[0])
         outline = projected.boundary
@@ -148,16 +150,16 @@ def spread_shapes(
     return Spread(points.sort_values("block", kind="stable", ignore_index=True), beyond, widest_m)
 
 
-def _true_size(shape: shapely.Geometry) -> float:
+def true_size(shape: shapely.Geometry) -> float:
     """The area in m² or the length in metres of a WGS 84 shape."""
     if shapely.get_dimensions(shape) == 2:
         return area_km2(shape) * 1e6
     return float(ELLIPSOID.geometry_length(shapely.segmentize(shapely.unary_union(shape), 0.01)))
 
 
-def _affordable_m(pieces: _Pieces, count: int) -> Floats:
+def _affordable_m(pieces: _Pieces, count: int, most_points: float) -> Floats:
     """For each shape, the spacing that gives it an equal part of all the points."""
-    each = max(_POINTS / len(np.unique(pieces.owner)), 1)
+    each = max(most_points / len(np.unique(pieces.owner)), 1)
     lines = shapely.get_dimensions(pieces.shapes) == 1
     length_m = np.bincount(pieces.owner, np.where(lines, pieces.size, pieces.width_m), count)
     area_m2 = np.bincount(pieces.owner, shapely.area(pieces.shapes), count)

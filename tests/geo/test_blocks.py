@@ -5,7 +5,7 @@ import shapely
 
 from geokit import InputError
 from geokit.geo import make_stations
-from geokit.geo.blocks import Lattice, make_blocks
+from geokit.geo.blocks import Lattice, area_in_plane, tile
 from geokit.geo.plane import Plane, disc
 from geokit.geo.polygons import area_km2
 from geokit.inputs.population.counts import count_people
@@ -28,7 +28,7 @@ def people(source, land=ALL_LAND, per_km2=False):
 def test_blocks_tile_an_area_without_gap_or_overlap():
     ring = shapely.Point(3000, 1000).buffer(12_000) - shapely.Point(0, 0).buffer(5000)
     hamlet = shapely.box(-15_900, 100, -15_400, 600)
-    blocks = make_blocks(in_plane(ring, hamlet), radius_km=20, block_km=4, **PRAGUE)
+    blocks = tile(LATTICE, area_in_plane(in_plane(ring, hamlet), LATTICE))
     assert blocks["weight"].sum() * 16e6 == pytest.approx(ring.area + hamlet.area, rel=1e-4)
     assert area_km2(blocks.union_all()) * 1e6 == pytest.approx(ring.area + hamlet.area, rel=1e-3)
     assert shapely.contains_xy(blocks.geometry, blocks["longitude"], blocks["latitude"]).all()

@@ -11,7 +11,7 @@ from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError
 from geokit.geo.blocks import Lattice
 from geokit.geo.plane import ELLIPSOID
-from geokit.geo.population import people_at_points, people_in_districts, people_in_places
+from geokit.geo.population import people_in_districts, people_in_places
 from geokit.inputs.features.shapes import FeatureSource, name_of, read_features
 from geokit.result import Notice
 from geokit.terrain.mosaic import Mosaic, read_mosaics
@@ -118,5 +118,5 @@ def _people_in_pixels(mosaic: Mosaic, lattice: Lattice, per_km2: bool) -> Floats
             (columns[:, None] + inner).ravel(), np.repeat(rows + float(down), parts)
         )
         shares = np.repeat(people / parts**2, parts)
-        counted += people_at_points(lattice, *lattice.plane.to_metres(*degrees), shares)
+        counted += lattice.add_up(*lattice.plane.to_metres(*degrees), shares)
     return counted

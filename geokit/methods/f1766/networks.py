@@ -11,10 +11,9 @@ import shapely
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
-from geokit.geo.blocks import Lattice, area_in_plane, tile
-from geokit.geo.plane import disc
+from geokit.geo.blocks import Lattice
 from geokit.geo.polygons import repair
-from geokit.geo.spread import spread_shapes
+from geokit.geo.spread import Spread
 from geokit.inputs.features.shapes import FeatureSource, name_of
 from geokit.interference.distributions import Distribution, Normal
 from geokit.methods.f1766.config import NetworkSection, PopulationSection, ZoneStudy
@@ -23,6 +22,7 @@ from geokit.methods.f1766.listed_blocks import read_blocks, read_sites
 from geokit.methods.f1766.telescope import Telescope
 from geokit.result import Notice
 from geokit.result.phrases import count, span
+from geokit.scenario.deployment import OnShapes, Uniform
 from geokit.scenario.loading import load_area
 from geokit.scenario.site import Site
 
@@ -173,14 +173,15 @@ def _describe(network: Network) -> str:
 def _tile(section: NetworkSection, polygons: gpd.GeoDataFrame | None, site: Site) -> Placed:
     lattice, cut_off = lattice_for(site, section.block_km * 1000), False
     if polygons is not None:
-        area = area_in_plane(polygons, lattice)
+        deployment = Uniform(within=polygons)
         _, distance_m = site.grid.plane.sight(*shapely.get_coordinates(polygons.geometry).T)
         cut_off = bool(distance_m.max() > lattice.radius_m)
     elif section.deployed == "everywhere":
-        area = disc(lattice.radius_m + lattice.side_m)
+        deployment = Uniform()
     else:
-        area = site.terrain.coast.land
-    blocks = tile(lattice, repair(area))
+        deployment = Uniform(within=site.terrain.coast)
+    # The a.e.i.r.p. is that of a whole block, so only the part that is left matters: its weight.
+    blocks = deployment.blocks(lattice).drop(columns="transmitters")
     site.provenance.assumptions += [
         Notice(
             "block-grid",
@@ -211,13 +212,7 @@ def _spread(
 ) -> Placed:
     """Nothing here depends on the map's cells."""
     step_m = site.path_step_m
-    spread = spread_shapes(
-        blocks.geometry.to_numpy(),
-        site.grid.plane,
-        radius_m=site.grid.radius_m,
-        spacing_m=step_m,
-        edges=edges,
-    )
+    spread = _exact_points(blocks, site, edges)
     if spread.points.empty:
         raise _off_the_map(section.blocks if section.stations is None else section.stations.source)
     ground = f", on terrain read every {step_m:g} m" if site.scenario.propagation.on_terrain else ""
@@ -241,7 +236,7 @@ def _spread(
     blocks = blocks.assign(
         latitude=middles.y, longitude=middles.x, beyond_percent=100 * spread.beyond
     )
-    near, points = _with_points(blocks, _weighted(spread.points, blocks))
+    near, points = _with_points(blocks, spread.points)
     beyond = with_bearings(blocks[spread.beyond == 1], site)
     return Placed(near, points, beyond, bool(spread.beyond.any()))
 
@@ -249,19 +244,19 @@ def _spread(
 def spread_tiles(network: Network, site: Site) -> Network:
     """A tiled network with each block's power spread over it, for exact paths."""
     blocks = network.blocks.assign(listed_height_m=np.nan)
-    spread = spread_shapes(
-        blocks.geometry.to_numpy(),
-        site.grid.plane,
-        radius_m=site.grid.radius_m,
-        spacing_m=site.path_step_m,
+    points = _exact_points(blocks, site).points
+    return replace(network, placed=Placed(*_with_points(blocks, points)))
+
+
+def _exact_points(
+    blocks: gpd.GeoDataFrame, site: Site, edges: Sequence[shapely.Geometry] = ()
+) -> Spread:
+    """Points that share out each block's `weight`."""
+    spread = OnShapes(blocks.geometry, blocks["weight"].to_numpy()).spread(
+        site.grid.plane, radius_m=site.grid.radius_m, spacing_m=site.path_step_m, edges=edges
     )
-    return replace(network, placed=Placed(*_with_points(blocks, _weighted(spread.points, blocks))))
-
-
-def _weighted(points: pd.DataFrame, blocks: pd.DataFrame) -> pd.DataFrame:
-    """Each point's share of its block becomes its share of the block's weight."""
-    weight = points["share"] * blocks["weight"].to_numpy()[points["block"]]
-    return points.drop(columns="share").assign(weight=weight)
+    points = spread.points.drop(columns="share").rename(columns={"transmitters": "weight"})
+    return replace(spread, points=points)
 
 
 def _with_points(
@@ -280,9 +275,7 @@ def _off_the_map(source: FeatureSource) -> InputError:
 
 
 def _people_per_km2(section: PopulationSection, lattice: Lattice, site: Site) -> Floats:
-    """For each square, its people over its land."""
-    land = site.terrain.coast.land
-    people = section.count(lattice, land, site.provenance)
+    per_km2 = section.build(site.provenance).per_km2_of_land(lattice, site.terrain.coast.land)
     site.provenance.assume(
         Notice(
             "f1766-land-use-limits",
@@ -290,8 +283,7 @@ def _people_per_km2(section: PopulationSection, lattice: Lattice, site: Site) ->
             f"from {section.rural_per_km2:g}, and otherwise empty. F.1766 gives no such limits.",
         )
     )
-    land_m2 = shapely.area(lattice.cut(land))
-    return people * 1e6 / np.where(land_m2 > 0, land_m2, lattice.side_m**2)
+    return per_km2
 
 
 def _keep_by_people(

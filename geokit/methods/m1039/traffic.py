@@ -3,7 +3,6 @@
 from itertools import product
 
 import numpy as np
-import shapely
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
@@ -11,6 +10,7 @@ from geokit.geo.blocks import Lattice
 from geokit.geo.plane import Plane
 from geokit.methods.m1039.config import SharingStudy
 from geokit.result import Notice
+from geokit.scenario.deployment import ByPopulation, Uniform
 from geokit.scenario.region import Region
 from geokit.terrain.coast import Coast
 
@@ -27,8 +27,7 @@ class Traffic:
         with blame("terminal"):
             self.lattice = Lattice(plane, radius_m, 1000 * study.terminal.block_km)
         if study.population is None:
-            share = study.terminal.block_km**2 / study.system.coverage_km2
-            self.share: Floats = np.full(self.lattice.count, share)
+            self.share = Uniform().counts(self.lattice) / study.system.coverage_km2
             region.provenance.assume(
                 Notice(
                     "m1039-uniform-terminals",
@@ -37,9 +36,12 @@ class Traffic:
                 )
             )
         else:
-            land: shapely.Geometry = Coast(plane, radius_m, [], zoned=False).land
+            deployment = ByPopulation(
+                population=study.population.build(region.provenance),
+                coast=Coast(plane, radius_m, [], zoned=False),
+            )
             with blame("population"):
-                people = study.population.count(self.lattice, land, region.provenance)
+                people = deployment.counts(self.lattice)
             if people.sum() > study.population.coverage_people * (1 + 1e-6):
                 raise InputError(
                     f"population.coverage_people is {study.population.coverage_people:,.0f}, but "

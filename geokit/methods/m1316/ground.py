@@ -13,6 +13,7 @@ from geokit.methods.m1316.paths import GROWTH, BeamPaths, tabulate
 from geokit.propagation.m1316 import M1316Loss
 from geokit.propagation.p452.percentages import TIME_PERCENTS, table_rows
 from geokit.result.provenance import Provenance
+from geokit.scenario.deployment import ByPopulation
 from geokit.scenario.refractivity import DEFAULT_REFRACTIVITY, find_refractivity
 from geokit.scenario.site import Site
 
@@ -148,9 +149,9 @@ class Ground:
         if restriction is None or restriction.population is None:
             return near.astype(float)
         with blame("restriction.population"):
-            people = restriction.population.count(
-                self.lattice, self._site.terrain.coast.land, self._site.provenance
-            )
+            population = restriction.population.build(self._site.provenance)
+            callers = ByPopulation(population=population, coast=self._site.terrain.coast)
+            people = callers.counts(self.lattice)
         if not people[near].any():
             raise InputError(f"restriction.population puts nobody within {self.callers_km:.0f} km.")
         return people * near

@@ -6,8 +6,8 @@ from geokit.inputs.itu import m1638 as radars
 from geokit.interference.itu.m1652.link import EDITION, Link
 from geokit.methods.m1652.areas import Areas
 from geokit.methods.m1652.config import RadarStudy
-from geokit.methods.m1652.deployment import Deployment
 from geokit.methods.m1652.detection import Listening
+from geokit.methods.m1652.devices import Devices
 from geokit.result import Notice, Result
 from geokit.result.builder import Findings, build_result
 from geokit.result.phrases import span
@@ -38,9 +38,7 @@ class RadarSharing(Method):
         self._state_radar()
         self.areas = Areas(study, site, self.link, pattern)
         self.listening = Listening(study, site)
-        self.deployment = study.aggregate and Deployment(
-            study, study.aggregate, site, self.link, pattern
-        )
+        self.devices = study.aggregate and Devices(study, study.aggregate, site, self.link, pattern)
 
     def describe(self) -> Result:
         height, width = self.site.grid.shape
@@ -55,8 +53,8 @@ class RadarSharing(Method):
         findings = Findings(results={"edition": EDITION, "model": self.site.model.edition})
         self.areas.add_to(findings)
         probability = self.listening.add_to(findings)
-        if self.deployment:
-            self.deployment.add_to(findings, probability)
+        if self.devices:
+            self.devices.add_to(findings, probability)
         return findings.result(self.site.provenance)
 
     def _state_radar(self) -> None:

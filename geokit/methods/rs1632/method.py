@@ -208,7 +208,7 @@ class LansUnderSensors(Method):
         provenance, users, blocks = self.provenance, self.study.population, self.study.blocks
         if users:
             with blame("population"):
-                found = users.near(window, bin_deg, provenance)
+                found = users.build(provenance).near(window, bin_deg)
             provenance.settings["Devices to a person"] = f"{users.devices_per_person:g}"
             return Crowds(found.latitude, found.longitude, found.people * users.devices_per_person)
         assert blocks

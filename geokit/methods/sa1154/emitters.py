@@ -7,10 +7,10 @@ import numpy as np
 
 from geokit.arrays import Floats
 from geokit.errors import blame
-from geokit.geo.blocks import Lattice
-from geokit.inputs.population.counts import is_raster
 from geokit.methods.sa1154.config import ScienceStudy
 from geokit.result.provenance import Provenance
+from geokit.scenario.density_map import DensityMap
+from geokit.scenario.deployment import ByPopulation, Deployment, Uniform
 from geokit.scenario.site import Site
 
 # Nearer than this many cells, the loss changes too much across one for its centre to stand for it.
@@ -19,10 +19,6 @@ _NEAR_CELLS = 12
 _RING_RATIO, _SECTORS = 1.02, 72
 _POINTS_ACROSS, _POINTS_ALONG = 16, 4
 _NEAREST_M = 1.0
-# Where cells are large, people are counted in this many squares along the radius. Each pixel of a
-# raster is split among the squares, which is slow, so a raster has fewer.
-_SQUARES_FOR_SHAPES, _SQUARES_FOR_RASTER = 200, 40
-_MOST_SQUARES = 400
 
 
 @dataclass(frozen=True)
@@ -39,32 +35,10 @@ class Surroundings:
     """`in_cells` is how many emitters send in each cell of the site's map."""
 
     def __init__(self, study: ScienceStudy, site: Site, provenance: Provenance) -> None:
-        self._study, self._site, grid = study, site, site.grid
-        cells, self._cell_m = np.indices(grid.shape), study.grid.cell_m
-        if study.population is None:
-            self.in_cells = (study.emitter.per_km2 or 0) * grid.cell_area_km2(*cells)
-            return
-        # Where cells are large, smaller squares keep a village at its own distance.
-        most = _SQUARES_FOR_RASTER if is_raster(study.population.source) else _SQUARES_FOR_SHAPES
-        side_m = grid.radius_m / most
-        small = side_m <= self._cell_m / 3
-        if not small:
-            side_m = max(2 * self._cell_m, grid.radius_m / _MOST_SQUARES)
-        self._lattice = lattice = Lattice(grid.plane, grid.radius_m, side_m)
+        self._study, self._site, self._cell_m = study, site, study.grid.cell_m
         with blame("population"):
-            people = study.population.count(lattice, site.terrain.coast.land, provenance)
-        self._in_squares = people * study.emitter.per_person
-        if small:
-            peopled = np.flatnonzero(people)
-            centres = (each[peopled] for each in lattice.centres_m())
-            rows, columns = grid.cells_at(*grid.plane.to_degrees(*centres))
-            held = (rows >= 0) & (rows < grid.shape[0]) & (columns >= 0) & (columns < grid.shape[1])
-            self.in_cells = np.zeros(grid.shape)
-            np.add.at(self.in_cells, (rows[held], columns[held]), self._in_squares[peopled][held])
-        else:
-            square = lattice.numbers_at(*grid.offsets_m(*cells))
-            share = (square >= 0) / np.bincount(square.ravel() + 1)[square + 1]
-            self.in_cells = self._in_squares[square] * share
+            self._density = DensityMap(_deployment(study, site, provenance), site.grid)
+        self.in_cells = self._density.in_cells
 
     def patches(self) -> Patches:
         site, height_m = self._site, self._study.emitter.height_m
@@ -101,7 +75,7 @@ class Surroundings:
         across_deg = ((np.arange(_POINTS_ACROSS) + 0.5) / _POINTS_ACROSS - 0.5) * 360 / _SECTORS
         along = _RING_RATIO ** ((np.arange(_POINTS_ALONG)[:, None] + 0.5) / _POINTS_ALONG - 0.5)
         points = azimuth_deg[:, None, None] + across_deg, distance_m[:, None, None] * along
-        emitters = area_km2 * self._per_km2(*points).mean(axis=(1, 2))
+        emitters = area_km2 * self._density.per_km2(*points).mean(axis=(1, 2))
         percent = self._study.propagation.percent
         with blame("terrain"):
             loss_db = site.measure_exactly(
@@ -112,9 +86,12 @@ class Surroundings:
             )
         return np.array([distance_m / 1000, edges_m[ring + 1] / 1000, emitters, loss_db])
 
-    def _per_km2(self, azimuth_deg: Floats, distance_m: Floats) -> Floats:
-        if self._study.population is None:
-            return np.full(distance_m.shape, self._study.emitter.per_km2)
-        azimuth, lattice = np.radians(azimuth_deg), self._lattice
-        square = lattice.numbers_at(distance_m * np.sin(azimuth), distance_m * np.cos(azimuth))
-        return self._in_squares[square] / (lattice.side_m / 1000) ** 2
+
+def _deployment(study: ScienceStudy, site: Site, provenance: Provenance) -> Deployment:
+    if study.population is None:
+        return Uniform(per_km2=study.emitter.per_km2 or 0)
+    return ByPopulation(
+        population=study.population.build(provenance),
+        coast=site.terrain.coast,
+        per_person=study.emitter.per_person,
+    )

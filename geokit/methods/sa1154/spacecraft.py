@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from geokit.analysis.layers import view_layer, zone_of_cells
 from geokit.analysis.world_peak import bounds_of, highest_cell, with_narrow_parts
 from geokit.arrays import Floats
-from geokit.config.population import world_crowds
 from geokit.errors import InputError, blame
 from geokit.geo.plane import KM_PER_DEG, name_position
 from geokit.geo.sphere import apart_deg
@@ -28,6 +27,7 @@ from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.result import Notice, Result
 from geokit.result.builder import build_result
+from geokit.scenario.population import shipped_crowds
 from geokit.workers import Workers
 
 # The search for the worst place ends within this of the peak.
@@ -57,7 +57,10 @@ class FromOrbit:
         with blame("population"):
             # Within a tenth of the altitude, where someone stands matters little.
             bin_deg = min(section.altitude_km / (10 * round(KM_PER_DEG)), 0.5)
-            self._crowds = world_crowds(study.population, bin_deg, self.provenance)
+            if study.population is None:
+                self._crowds = shipped_crowds(bin_deg, self.provenance)
+            else:
+                self._crowds = study.population.build(self.provenance).over_the_world(bin_deg)
         check_terms(self._grid, len(self._crowds.people), self._reach_deg)
         self.provenance.assume(
             Notice(

@@ -10,7 +10,7 @@ from geokit.antennas import M1652Radar, Pattern
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import WGS84, Plane, disc
-from geokit.geo.polygons import area_km2, repair, to_wgs84
+from geokit.geo.polygons import area_km2, to_wgs84
 from geokit.geo.scatter import Scatter
 from geokit.interference.itu.m1652.aggregate import Aggregate
 from geokit.interference.itu.m1652.link import Link, detection_threshold_dbm
@@ -19,6 +19,7 @@ from geokit.methods.m1652.config import FURTHEST_KM, AggregateSection, RadarStud
 from geokit.propagation.elevations import horizon_m
 from geokit.result import Layer, Notice
 from geokit.result.builder import Findings
+from geokit.scenario.deployment import OnShapes
 from geokit.scenario.loading import load_shape
 from geokit.scenario.site import Site
 
@@ -32,7 +33,9 @@ _MOST_PATHS = 100_000_000
 _HILL_M = 100.0
 
 
-class Deployment:
+class Devices:
+    """The devices of Annex 6's aggregate, and the simulation that they enter."""
+
     def __init__(
         self, study: RadarStudy, section: AggregateSection, site: Site, link: Link, pattern: Pattern
     ) -> None:
@@ -52,8 +55,9 @@ class Deployment:
             raise InputError(
                 "aggregate.reference_distance_m has no effect in free space. Remove it."
             )
-        self._shapes, in_plane = zip(*map(self._read_zone, zones), strict=True)
-        scatter = Scatter(in_plane, [zone.share_percent for zone in zones])
+        self._shapes = gpd.GeoSeries([self._read_zone(zone) for zone in zones], crs=WGS84)
+        deployment = OnShapes(self._shapes, np.array([zone.share_percent for zone in zones]))
+        scatter = deployment.scatter(site.grid.plane, 1000 * FURTHEST_KM)
         heights_m = np.array([zone.building_height_m for zone in zones])
         radar_m, eirp_mw = section.radar_height_m or study.site.height_m, np.array(section.eirp_mw)
         sight_m = horizon_m([radar_m, heights_m.max()], section.effective_earth_radius_km).sum()
@@ -105,15 +109,15 @@ class Deployment:
             "area_km2": [round(area_km2(shape), 2) for shape in self._shapes],
         }
         findings.layers["deployment"] = Layer(
-            features=gpd.GeoDataFrame(columns, geometry=list(self._shapes), crs=WGS84),
+            features=gpd.GeoDataFrame(columns, geometry=self._shapes),
             title="Devices of the aggregate",
             kind="outline",
         )
         aggregate = replace(self.aggregate, detection_probability=probability)
         add_outcome(findings, self._site, aggregate, section.trials)
 
-    def _read_zone(self, zone: ZoneSection) -> tuple[shapely.Geometry, shapely.Geometry]:
-        """Its shape on WGS 84, and in the site's plane."""
+    def _read_zone(self, zone: ZoneSection) -> shapely.Geometry:
+        """Its shape on WGS 84."""
         section, plane = self._section, self._site.grid.plane
         with blame(f'aggregate.zone "{zone.name}"'):
             if zone.radii_km:
@@ -130,7 +134,7 @@ class Deployment:
                     f"it reaches {far_km:,.0f} km from the site, and the limit is "
                     f"{FURTHEST_KM:,.0f}. Check its latitudes and longitudes."
                 )
-        return shape, repair(plane.project(shape, 1000 * FURTHEST_KM))
+        return shape
 
     def _track_m(self, scatter: Scatter, sight_m: float) -> Floats:
         """The stops, from where a device can first be in sight to the site."""
