@@ -53,7 +53,7 @@ def crowd(*zones, **keys):
 
 def aggregate_of(**tables):
     study = RadarStudy.model_validate(changed(STUDY, **tables))
-    return RadarSharing(study, Workers(1)).deployment.aggregate
+    return RadarSharing(study, Workers(1)).devices.aggregate
 
 
 def test_in_free_space_the_hidden_area_is_a_ring():
