@@ -7,10 +7,12 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from geokit.analysis.combined_map import CombinedMap
@@ -28,7 +30,9 @@ from geokit.config.threshold import ThresholdSection
 from geokit.config.validation import check_tables
 from geokit.config.victims import CriteriaSection, read_victims
 from geokit.errors import InputError, suggest
+from geokit.interference.budget import to_decibels, to_power
 from geokit.propagation import Model
+from geokit.propagation.model import no_time_statistics
 from geokit.result import Notice, Raster
 from geokit.result.builder import final_notices
 from geokit.result.notices import with_code
@@ -47,6 +51,13 @@ from geokit.workers import Workers
 Keys: TypeAlias = Mapping[str, Any]
 StationSource: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Keys
 TerrainSource: TypeAlias = PreparedTerrain | Terrain | Source | Sequence[Source]
+
+_NO_THRESHOLD = Notice(
+    "no-threshold",
+    "Each transmitter counts only within the calculation radius, and nothing shows that the radius "
+    "is large enough.",
+    "Give threshold, to have it checked.",
+)
 
 
 class _Arguments(Section):
@@ -94,15 +105,16 @@ def link_budgets(
     given = _check(
         transmitters=transmitters, receivers=receivers, criteria=criteria, emission=emission
     )
-    scenario, provenance = _scenario(given, terrain, model, time_percent, threads), Provenance()
+    scenario, provenance = _scenario(given, terrain, model, time_percent, threads)
     sending = read_interferers(
         given.transmitters, [], given.emission, scenario, provenance, with_bandwidth=True
     )
+    all_listed = not provenance.skipped_rows
     hearing = _victims(given, scenario, provenance)
     sites = Sites(scenario, provenance, pd.concat([sending.frame, hearing.frame]))
     pairs = Pairs(sites, sending, hearing)
     verdicts = Verdicts(pairs.budgets(), sending, hearing)
-    features = pair_features(verdicts, pairs.unassessed, sending, hearing)
+    features = pair_features(verdicts, pairs.unassessed, sending, hearing, all_listed=all_listed)
     features.attrs = {**_tell(provenance), "skipped": dict(pairs.skipped)}
     return features
 
@@ -163,7 +175,7 @@ def level_map(
     by_band = bandwidth_mhz is not None
     if not (by_band or given.emission.build().is_ideal):
         raise InputError("emission has no effect without bandwidth_mhz.")
-    scenario, provenance = _scenario(given, terrain, model, time_percent, threads), Provenance()
+    scenario, provenance = _scenario(given, terrain, model, time_percent, threads)
     sending = read_interferers(
         given.transmitters, [], given.emission, scenario, provenance, with_bandwidth=by_band
     )
@@ -171,9 +183,13 @@ def level_map(
         provenance.assume(sending.spectrum.assumption)
     levels = LevelMap(Region(scenario, provenance, sending.frame), sending, measurement)
     combined = levels.run()
-    if threshold is not None:
+    if threshold is None:
+        provenance.warn(_NO_THRESHOLD)
+    else:
         combined.zone(combined.total, f"Over {threshold:g} {levels.unit}", "")  # Finds any leak.
-    return _with_notices(levels.aggregate(combined), combined, provenance)
+    worst = to_decibels(to_power(combined.total) + to_power(combined.uncounted_db()))
+    raster = replace(levels.aggregate(combined), worst_values=worst)
+    return _with_notices(raster, combined, provenance)
 
 
 def margin_map(
@@ -217,13 +233,15 @@ def margin_map(
     channel = {"frequency_ghz": frequency_ghz, "bandwidth_mhz": bandwidth_mhz}
     keys = {"eirp_dbw": eirp_dbw, "height_m": height_m, **channel}
     emitter = check_tables(NewTransmitterSection, keys, Path()).build()
-    scenario, provenance = _scenario(given, terrain, model, time_percent, threads), Provenance()
+    scenario, provenance = _scenario(given, terrain, model, time_percent, threads)
     hearing = _victims(given, scenario, provenance)
     margins = MarginMap(emitter, hearing, provenance)
     region = Region(scenario, provenance, hearing.frame.iloc[margins.rows])
     combined = margins.run(region)
     combined.zone(combined.highest, "Margin under 0 dB", "")  # Finds any leak.
-    return _with_notices(margin_raster(region, combined), combined, provenance)
+    worst = -np.maximum(combined.highest, combined.uncounted_db())
+    raster = replace(margin_raster(region, combined), worst_values=worst)
+    return _with_notices(raster, combined, provenance)
 
 
 def _check(**arguments: Any) -> _Arguments:
@@ -231,6 +249,8 @@ def _check(**arguments: Any) -> _Arguments:
         lists = arguments.get(name, "")
         if lists is None or (isinstance(lists, list | tuple) and not lists):
             raise InputError(f"{name} is empty. Give a GeoDataFrame, a DataFrame or a path.")
+        if type(lists) is pd.Series:
+            raise InputError(f"{name} is one row, a Series. Give a frame, such as frame.iloc[[0]].")
     stated = {name: each for name, each in arguments.items() if each is not None}
     return check_tables(_Arguments, stated, Path())
 
@@ -241,7 +261,9 @@ def _scenario(
     model: Model | str,
     time_percent: float | None,
     threads: int | None,
-) -> Scenario:
+) -> tuple[Scenario, Provenance]:
+    if not isinstance(time_percent, Real | None):
+        raise InputError(f"time_percent is {time_percent!r}; it must be a number.")
     if isinstance(model, str):
         keys: dict[str, Any] = {"model": model}
         if time_percent is not None:
@@ -252,12 +274,16 @@ def _scenario(
     prepared = PreparedTerrain.of(terrain)
     if prepared.clutter is not None and not propagation.needs("clutter"):
         raise InputError(f"The terrain's clutter has no effect with {propagation.name}. Remove it.")
-    return Scenario(
+    provenance = Provenance()
+    if propagation.on_terrain and propagation.percent is None:
+        provenance.warn(no_time_statistics(propagation.edition))
+    scenario = Scenario(
         terrain=prepared,
         propagation=propagation,
         cells=given.grid.build(),
         workers=Workers(threads),
     )
+    return scenario, provenance
 
 
 def _victims(given: _Arguments, scenario: Scenario, provenance: Provenance) -> Victims:

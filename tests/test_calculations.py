@@ -15,6 +15,7 @@ from geokit import InputError, PreparedTerrain
 from geokit.propagation import P452, P525, P526
 from geokit.scenario import terrain as prepared_module
 from geokit.terrain import Terrain
+from geokit.workers import Workers
 from tests.methods.coordination.lists import HILLS, free_space_db, placed, scattered
 from tests.notices import has, issued
 from tests.support import LOSS_STUDY, SARDINIA, SARDINIA_TERRAIN, changed
@@ -242,7 +243,10 @@ def test_a_study_takes_a_terrain_and_a_model_in_hand_and_repeats(model, reads, t
         ({"transmitters": placed(0, 5)}, "eirp_dbw"),
         ({"receivers": gpd.GeoDataFrame(geometry=[], crs=4326)}, "receivers"),
         ({"model": "P.425"}, 'Did you mean "P.(452|525)"'),
-        ({"model": P525}, "Give a model"),
+        ({"model": P525}, "is no model"),
+        ({"terrain": None}, "terrain is None"),
+        ({"time_percent": "1"}, "must be a number"),
+        ({"receivers": placed(noise_figure_db=3).iloc[0]}, "is one row"),
         ({"time_percent": 1}, "time_percent has no effect"),
         ({"criteria": {"noise_figure": 3}}, 'Did you mean "noise_figure_db"'),
         ({"criteria": CRITERIA}, "short_term_percent has no effect with P.525"),
@@ -252,3 +256,54 @@ def test_bad_arguments_are_named(changes, message):
     lists = {"transmitters": placed(0, 5, eirp_dbw=0), "receivers": placed(noise_figure_db=3)}
     with pytest.raises(InputError, match=message):
         geokit.link_budgets(**lists | FREE | changes)
+
+
+def test_an_area_is_not_clear_if_a_station_beyond_its_radius_may_reach_it():
+    transmitters = placed(90, [0, 40], eirp_dbw=[40, -40])
+    levels = geokit.level_map(transmitters, height_m=10, **GRID, **FREE)
+    town = placed(90, 48).to_crs(32633).buffer(1000)
+    # In free space the strong one gives 40 + 74.8 - 20 log 47 = 81.4 dB(µV/m) there.
+    assert levels.summarise(town)["max"].item() < 30
+    assert levels.summarise(town, above=81)["status"].item() == "not assessed"
+    assert levels.summarise(town, above=83)["status"].item() == "clear"
+    assert (81 - levels).summarise(town, below=0)["status"].item() == "not assessed"
+    assert has((81 - levels).warnings, "no-threshold")
+
+
+def test_a_margin_is_not_clear_if_a_victim_beyond_its_radius_may_need_more():
+    receivers = placed(90, [0, 40], noise_temperature_k=290, max_i_over_n_db=[-10, 40])
+    margins = geokit.margin_map(receivers, eirp_dbw=0, height_m=10, **GRID, **FREE)
+    town = placed(90, 48).to_crs(32633).buffer(1000)
+    true_db = NOISE_DBW - 10 + free_space_db(47)
+    assert margins.summarise(town, below=true_db + 0.5)["status"].item() == "not assessed"
+    assert margins.summarise(town, below=true_db - 1.5)["status"].item() == "clear"
+
+
+def test_a_named_index_is_a_column():
+    transmitters = placed(0, 5, eirp_dbw=0, name="Mast").set_index(["name", "height_m"])
+    budgets = geokit.link_budgets(transmitters, placed(noise_figure_db=3), **FREE)
+    assert budgets["transmitter"].tolist() == ["Mast"]
+
+
+def test_no_aggregate_passes_if_a_transmitters_row_was_skipped():
+    transmitters = {"source": placed(0, [5, 6], eirp_dbw=["-30", "?"]), "skip_bad_rows": True}
+    budgets = geokit.link_budgets(transmitters, placed(noise_figure_db=3), **FREE)
+    assert budgets[["verdict", "receiver_verdict"]].to_numpy().tolist() == [
+        ["passes", "not assessed"]
+    ]
+
+
+def test_an_adjacent_channel_with_no_mask_is_not_assessed():
+    transmitters = placed(0, 1, eirp_dbw=60)
+    transmitters["frequency_ghz"] += 0.01
+    budgets = geokit.link_budgets(transmitters, placed(noise_figure_db=3), **FREE)
+    assert budgets["verdict"].tolist() == budgets["receiver_verdict"].tolist() == ["not assessed"]
+
+
+def test_a_terrain_in_hand_is_read_again_when_its_file_changes(tmp_path):
+    path = shutil.copy(SARDINIA_TERRAIN, tmp_path)
+    terrain = Terrain(path, **SARDINIA, radius_km=5)
+    disc = SARDINIA["latitude"], SARDINIA["longitude"], 5, Workers(1)
+    assert PreparedTerrain.of(terrain).around(*disc) is terrain
+    os.utime(path, (0, 0))
+    assert PreparedTerrain.of(terrain).around(*disc) is not terrain

@@ -1,5 +1,6 @@
 """Folds each station's map into one, as the pieces arrive."""
 
+import math
 from collections import deque
 from functools import cached_property
 from itertools import product
@@ -16,7 +17,8 @@ from geokit.analysis.survey import Placing, Survey
 from geokit.analysis.zones import round_km2, trace_zone
 from geokit.arrays import Booleans, Floats
 from geokit.geo.envelope import envelope
-from geokit.geo.plane import WGS84
+from geokit.geo.grid import apply
+from geokit.geo.plane import WGS84, transformer_between
 from geokit.geo.polygons import repair
 from geokit.interference.budget import to_decibels, to_power
 from geokit.result import Layer, Notice
@@ -24,6 +26,8 @@ from geokit.result.phrases import say_km2, some
 from geokit.workers.finished import Arrays
 
 _PEAK_COLUMNS = ["row", "place", "line", "lower_db", "level", "longitude", "latitude", "if_tilted"]
+# What is not counted changes slowly, so it is estimated in this many blocks across the map.
+_MOST_BLOCKS = 100
 
 
 class CombinedMap:
@@ -61,6 +65,7 @@ class CombinedMap:
             placing = placings.popleft()
             self._add_levels(row, placing.window, outcome["level"])
             self.narrow_beams[row] = outcome["is_narrow"]
+            self.rim_level[row] = outcome["rim_level"]
             if survey.threshold is not None:
                 self._add_findings(row, placing, outcome)
         if self._adds:
@@ -86,6 +91,29 @@ class CombinedMap:
             for right, up in product((0, 0.5), repeat=2)
         ]
         return np.where(power > 0, to_decibels(np.max(sums, axis=0)), -np.inf)
+
+    def uncounted_db(self) -> Floats:
+        """For each cell, the level that stations beyond their calculation radius might give.
+
+        Each falls from its highest level at the radius as it would in free space.
+        """
+        region, stations = self._survey.region, self._survey.stations
+        across = math.ceil(max(region.shape) / _MOST_BLOCKS)
+        rows, columns = np.indices([math.ceil(each / across) for each in region.shape])
+        centres = apply(region.transform, across * (columns + 0.5), across * (rows + 0.5))
+        degrees = transformer_between(region.crs, WGS84).transform(*centres)
+        east_m, north_m = region.plane.to_metres(*degrees)
+        cells = region.scenario.cells
+        radius_m, corner_m = 1000 * cells.radius_km, (across - 1) * cells.cell_m / math.sqrt(2)
+        power = np.zeros(rows.shape)
+        places_m = region.plane.to_metres(stations.longitude, stations.latitude)
+        for x, y, at_radius in zip(*places_m, to_power(self.rim_level), strict=True):
+            distance_m = np.hypot(east_m - x, north_m - y)
+            fallen = at_radius * (radius_m / np.maximum(distance_m - corner_m, radius_m)) ** 2
+            fallen[distance_m + corner_m <= radius_m] = 0
+            power = power + fallen if self._adds else np.maximum(power, fallen)
+        level_db = to_decibels(power).astype(np.float32).repeat(across, 0).repeat(across, 1)
+        return level_db[: region.shape[0], : region.shape[1]]
 
     def cut_off(self, lower_db: float = 0) -> Booleans:
         """Which stations are still over the threshold where their maps end."""
@@ -161,7 +189,6 @@ class CombinedMap:
         if not (narrow := shapely.from_wkb(outcome["narrow"].tobytes())).is_empty:
             self._narrow.append(repair(narrow))
         self.area_km2[row] = round_km2(float(outcome["area_km2"]))
-        self.rim_level[row] = outcome["rim_level"]
         if outcome["area_km2"]:
             self._add_contour(row, outcome["reach_m"])
         self._peaks += [

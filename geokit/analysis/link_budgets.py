@@ -220,6 +220,7 @@ class Pairs:
         unheard = rows[ideal & np.isinf(rejection_db)]
         beside = self._sight(receiver, unheard)[2] < criteria.co_site_distance_m
         unassessed.note("co-sited, adjacent", receiver, unheard[beside])
+        unassessed.note_unheard(receiver, unheard[~beside])
         [rejection_db] = unless("frequency", np.isinf(rejection_db), rejection_db)
         distance_m = self._sight(receiver, rows)[2]
         if criteria.co_site_isolation_db is None:

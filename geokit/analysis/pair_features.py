@@ -14,14 +14,24 @@ _NUMBERS = ["receiver_number", "transmitter_number"]
 
 
 def pair_features(
-    verdicts: Verdicts, unassessed: Unassessed, transmitters: Stations, receivers: Stations
+    verdicts: Verdicts,
+    unassessed: Unassessed,
+    transmitters: Stations,
+    receivers: Stations,
+    *,
+    all_listed: bool,
 ) -> gpd.GeoDataFrame:
-    """Each receiver's pairs, the worst first. A missing row must never read as a pass."""
+    """Each receiver's pairs, the worst first. A missing row must never read as a pass.
+
+    `all_listed` is false if rows of the transmitters' list were skipped. No aggregate then passes.
+    """
     pairs = verdicts.table.merge(_open_pairs(unassessed), how="outer", on=_NUMBERS)
     pairs = pairs.sort_values(["receiver_number", "rank", "transmitter_number"], ignore_index=True)
     victim, interferer = (pairs[column].to_numpy(int) - 1 for column in _NUMBERS)
     remarks = pairs.pop("remark").fillna("")
-    receiver_verdicts = name_verdicts(verdicts.margin_db < 0, unassessed.receivers.any)
+    left_open = unassessed.receivers.any | (not all_listed)
+    left_open[victim[remarks.to_numpy() != ""]] = True
+    receiver_verdicts = name_verdicts(verdicts.margin_db < 0, left_open)
     pairs = pairs.assign(
         receiver=receivers.names[victim],
         transmitter=transmitters.names[interferer],

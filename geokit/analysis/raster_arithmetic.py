@@ -31,6 +31,13 @@ def combine(left: Raster | ArrayLike, sign: str, right: Raster | ArrayLike) -> R
         for side, slope in zip((left, right), slopes, strict=True)
         if isinstance(side, Raster)
     }
+    rasters = [side for side in (left, right) if isinstance(side, Raster)]
+    worst = None
+    if any(each.worst_values is not None for each in rasters):
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            worst = _OPERATIONS[sign](_worst(left, first), _worst(right, second))
+        if trends not in ({1}, {-1}):  # The two sides' errors may cancel, or add.
+            worst = np.where(worst == values, worst, np.nan)
     return Raster(
         values=values,
         transform=model.transform,
@@ -38,7 +45,16 @@ def combine(left: Raster | ArrayLike, sign: str, right: Raster | ArrayLike) -> R
         title=f"{_name(left)} {sign} {_name(right)}",
         unit="",
         harmful="low" if trends == {-1} else "high",
+        warnings=list(dict.fromkeys(notice for each in rasters for notice in each.warnings)),
+        assumptions=list(dict.fromkeys(notice for each in rasters for notice in each.assumptions)),
+        worst_values=worst,
     )
+
+
+def _worst(side: Raster | ArrayLike, values: Any) -> Any:
+    if isinstance(side, Raster) and side.worst_values is not None:
+        return side.worst_values
+    return values
 
 
 def _values(side: Raster | ArrayLike, model: Raster) -> Any:

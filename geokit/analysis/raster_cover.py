@@ -27,9 +27,9 @@ _GEOCENTRIC = "EPSG:4978"
 
 @dataclass(frozen=True)
 class Cover:
-    """The cells under a polygon: their values, and the area that each shares with it."""
+    """The cells under a polygon: their rows and columns, and the area shared with each."""
 
-    values: Floats
+    cells: tuple[Integers, Integers]
     areas_km2: Floats
     off_map_km2: float
 
@@ -60,15 +60,14 @@ class RasterCells:
             off_map_km2 = area_km2(shapely.MultiPolygon(list(parts[wide])))
             polygon = repair(polygon.intersection(self._footprint))
         if polygon.is_empty or (shape := self._in_cells(polygon)).is_empty:
-            return Cover(np.empty(0), np.empty(0), off_map_km2)
+            return Cover((np.empty(0, int), np.empty(0, int)), np.empty(0), off_map_km2)
         rows, columns, shares, widths = _shared_with_cells(shape)
         knots = rows * self._knots_per_cell[0], columns * self._knots_per_cell[1]
         cell_km2 = map_coordinates(self._knots_km2, knots, order=1, mode="nearest")
         kept = widths * np.sqrt(cell_km2) * 1000 > _SLIVER_M
         if not kept.any():  # The whole polygon is that thin.
             kept = shares > 0
-        values = self._raster.values[rows[kept], columns[kept]]
-        return Cover(values, (shares * cell_km2)[kept], off_map_km2)
+        return Cover((rows[kept], columns[kept]), (shares * cell_km2)[kept], off_map_km2)
 
     def _in_cells(self, polygon: shapely.MultiPolygon) -> shapely.MultiPolygon:
         """With columns for x, and rows for y."""

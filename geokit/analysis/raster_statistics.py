@@ -11,6 +11,7 @@ import shapely
 from geokit.analysis.raster_cover import Cover, RasterCells
 from geokit.analysis.raster_zones import Threshold
 from geokit.analysis.zones import full_turn
+from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.grid import apply
 from geokit.geo.plane import transformer_between
@@ -50,19 +51,28 @@ def summarise(
     threshold = None if below is None and above is None else Threshold.either(below, above)
     shapes = reproject(_shapes(polygons, "polygons", ("Polygon", "MultiPolygon")), polygons.crs)
     cells, rows = RasterCells(raster), []
+    worst = raster.values if raster.worst_values is None else raster.worst_values
     for shape in shapes:
         valid = shapely.MultiPolygon() if shape is None else repair(shape)
-        rows.append(_statistics(cells.under(valid), area_km2(valid), threshold))
+        cover = cells.under(valid)
+        row = _statistics(raster.values[cover.cells], cover, area_km2(valid), threshold)
+        if threshold and row["status"] == "clear":
+            at_worst = worst[cover.cells]
+            if (threshold.holds(at_worst) | np.isnan(at_worst)).any():
+                row |= {"status": "not assessed", "zone_km2": math.nan, "zone_percent": math.nan}
+        rows.append(row)
     table = pd.DataFrame(rows, columns=_STATISTICS + _OF_ZONE if threshold else _STATISTICS)
     if isinstance(polygons, gpd.GeoSeries):
         polygons = gpd.GeoDataFrame(geometry=polygons)
     return polygons.assign(**{name: column.to_numpy() for name, column in table.items()})
 
 
-def _statistics(cover: Cover, whole_km2: float, threshold: Threshold | None) -> dict[str, Any]:
+def _statistics(
+    values: Floats, cover: Cover, whole_km2: float, threshold: Threshold | None
+) -> dict[str, Any]:
     """Whatever is left out of the row is NaN."""
-    known = ~np.isnan(cover.values)
-    values, areas_km2 = cover.values[known], cover.areas_km2[known]
+    known = ~np.isnan(values)
+    values, areas_km2 = values[known], cover.areas_km2[known]
     row: dict[str, Any] = {"area_km2": whole_km2, "no_value_percent": 100.0}
     row["status"] = "not assessed"
     if not len(values):

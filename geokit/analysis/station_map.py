@@ -108,8 +108,13 @@ def cover(piece: Coverage) -> Arrays:
         station.site_transmits,
         piece.subcells,
     ).highest_of(levels.on_paths)
+    always = {
+        "level": level,
+        "is_narrow": np.asarray(is_narrow(levels)),
+        "rim_level": np.asarray(max(level[grid.rim_cells()].max(), _beam_at_rim(piece, levels))),
+    }
     if piece.threshold is None:
-        return {"level": level, "is_narrow": np.asarray(is_narrow(levels))}
+        return always
     over = level > np.float64(piece.threshold)
     cells = np.nonzero(over)
     own = shared = shapely.MultiPolygon()
@@ -121,13 +126,10 @@ def cover(piece: Coverage) -> Arrays:
     peaks = [
         (*_peak(levels, each, grid), _if_tilted(piece, levels, each)) for each in piece.watched
     ]
-    return {
-        "level": level,
-        "is_narrow": np.asarray(is_narrow(levels)),
+    return always | {
         "narrow": np.frombuffer(grid.from_plane(shared).wkb, np.uint8),
         "reach_m": np.maximum(reach_m, reach_of_shape(own)),
         "area_km2": np.asarray(grid.cell_area_km2(*cells).sum() + _added_km2(grid, over, own)),
-        "rim_level": np.asarray(max(level[grid.rim_cells()].max(), _beam_at_rim(piece, levels))),
         "peaks": np.reshape(peaks, (-1, 4)),
         "samples": levels.at(piece.samples),
     }

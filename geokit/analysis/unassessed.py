@@ -24,6 +24,7 @@ _REMARKS = {
     "co-sited": "shares a site, and the isolation is not known",
     "co-sited, adjacent": "shares a site with an adjacent channel, and the FDR is not known",
     "distance": "a pair that might matter is too long to examine",
+    "ideal": "in an adjacent channel, and the FDR is not known",
     "tilt": "the verdict depends on a dish's elevation, which is not given",
 }
 
@@ -70,6 +71,7 @@ class Unassessed:
         self._ideal_transmitters = np.zeros(len(transmitters), bool)
         self.open_pairs: list[tuple[str, int, Integers]] | None = []
         self._pairs: Counter[str] = Counter()
+        self._kept = 0
 
     def note(self, reason: str, receiver: int, rows: Integers) -> None:
         """That a receiver's pairs with some transmitters are left open."""
@@ -78,10 +80,18 @@ class Unassessed:
             self.pair_count[receiver] += len(rows)
             self.receivers.mark(_REMARKS[reason], receiver)
             self.transmitters.mark(_REMARKS[reason], rows)
-            if self.open_pairs is None or self._pairs.total() > _MOST_KEPT:
-                self.open_pairs = None
-            else:
-                self.open_pairs.append((_REMARKS[reason], receiver, rows))
+            self._keep(_REMARKS[reason], receiver, rows)
+
+    def note_unheard(self, receiver: int, rows: Integers) -> None:
+        """Adjacent channels that only an ideal spectrum keeps out, for a list of pairs."""
+        self._keep(_REMARKS["ideal"], receiver, rows)
+
+    def _keep(self, remark: str, receiver: int, rows: Integers) -> None:
+        self._kept += len(rows)
+        if self._kept > _MOST_KEPT:
+            self.open_pairs = None
+        if self.open_pairs is not None and len(rows):
+            self.open_pairs.append((remark, receiver, rows))
 
     def note_adjacent(self, receiver: int, rows: Integers) -> Booleans:
         """Which transmitters are in an adjacent channel, with an ideal spectrum at either end."""

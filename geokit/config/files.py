@@ -99,7 +99,8 @@ def features_as_json(value: Any) -> Any:
         rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
         recorded = {"type": "DataFrame", "columns": list(frame.columns), "rows": rows}
         return json.loads(json.dumps(recorded, default=str))
-    return json.loads(value.to_json(to_wgs84=True, drop_id=True, default=str))
+    features: Any = FrameContent(value).with_index()
+    return json.loads(features.to_json(to_wgs84=True, drop_id=True, default=str))
 
 
 AS_TEXT = PlainSerializer(str)

@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from geokit.config.models.entry import Keys, ModelEntry
-from geokit.config.models.registry import MODELS, PRESCRIBED, ModelKeys
+from geokit.config.models.registry import BUILT_IN, MODELS, PRESCRIBED, ModelKeys
 from geokit.config.section import KeyProblem, Section
 from geokit.errors import suggest
 from geokit.geo.plane import Plane
@@ -122,6 +122,8 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
 
     @property
     def period(self) -> str:
+        if self.model not in BUILT_IN:
+            return PERIODS[getattr(self.entry.kind, "time_basis", "year")]
         return PERIODS[self.time_basis]
 
     @property
@@ -203,6 +205,12 @@ def _keys_of(model: Model) -> dict[str, Any]:
             f"is a {type(model).__name__}, which has no name for the result to record. Give it "
             "one with geokit.register_model.",
         )
+    if name not in BUILT_IN and not _has_default_settings(model):
+        raise KeyProblem(
+            "model",
+            "has settings of its own, which a result cannot record. Make them the defaults of a "
+            "class, and register that.",
+        )
     entry = MODELS[name]
     idle = entry.idle_keys(model) if entry.idle_keys else {}
     settings = {
@@ -210,3 +218,10 @@ def _keys_of(model: Model) -> dict[str, Any]:
     }
     plain = {key: each for key, each in settings.items() if isinstance(each, str | int | float)}
     return {"model": name, **plain}
+
+
+def _has_default_settings(model: Any) -> bool:
+    try:
+        return bool(vars(model) == vars(type(model)(frequency_ghz=model.frequency_ghz)))
+    except (TypeError, ValueError):  # It needs more arguments, or holds arrays.
+        return False

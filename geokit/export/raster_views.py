@@ -36,6 +36,7 @@ def to_xarray(raster: Raster) -> xr.DataArray:
         centres["x"] = transform.c + transform.a * (np.arange(width) + 0.5)
         centres["y"] = transform.f + transform.e * (np.arange(height) + 0.5)
     labels = {"long_name": raster.title, "units": raster.unit, "comment": raster.description}
+    labels["warnings"] = "\n".join(raster.warnings)
     array = xr.DataArray(
         raster.values.copy(),
         coords=centres,
@@ -98,5 +99,7 @@ def explore(raster: Raster) -> folium.Map:
         answer=raster.description,
         results={},
         rasters={"raster": raster},
+        warnings=list(raster.warnings),
+        assumptions=list(raster.assumptions),
     )
     return web_map(alone)

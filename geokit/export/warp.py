@@ -25,7 +25,7 @@ def coarsen(raster: Raster, factor: int) -> Raster:
             worst(target, part, out=target)
     a, b, c, d, e, f = raster.transform[:6]
     transform = Affine(a * factor, b * factor, c, d * factor, e * factor, f)
-    return replace(raster, values=values, transform=transform)
+    return replace(raster, values=values, transform=transform, worst_values=None)
 
 
 def warp(

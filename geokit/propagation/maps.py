@@ -107,7 +107,7 @@ class Sweep:
         model = self.model
 
         def loss_db(fan: Fan, cells: Integers) -> Floats:
-            if isinstance(model, P525):
+            if type(model) is P525:
                 return model.loss_db(fan.distance_m(cells), self.far_height_m - self.site_height_m)
             paths, path = self._aim(fan, cells)
             return model.ray_loss_db(paths, time_percent)[path]

@@ -1,8 +1,9 @@
 """What maps, lists of places and single paths need of a propagation model."""
 
-from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from functools import wraps
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,7 +64,11 @@ class Model(Protocol):
     is_reciprocal: ClassVar[bool] = True
     has_gases: ClassVar[bool] = False
 
-    @abstractmethod
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if not cls.__module__.startswith("geokit."):
+            _adopt(cls)
+
     def path_losses_db(
         self,
         profile: Profile,
@@ -73,6 +78,7 @@ class Model(Protocol):
         time_percent: float | None = None,
     ) -> dict[str, float]:
         """One path's `loss_db`, and the loss by each of the model's mechanisms."""
+        raise InputError(f"{type(self).__name__} needs a method path_losses_db.")
 
     @property
     def median_radius_km(self) -> float:
@@ -90,13 +96,10 @@ class Model(Protocol):
 
     def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
         """Refuse antenna heights, or a time percentage, that the model does not cover."""
-        require_range("frequency_ghz", self.frequency_ghz, *self.frequencies_ghz)
         within("transmitter_height_m", transmitter_m, *self.transmitter_heights_m)
         within("receiver_height_m", receiver_m, *self.receiver_heights_m)
         if self.percent_range is not None:
             require_range("time_percent", need_percent(self.edition, percent), *self.percent_range)
-        elif percent is not None:
-            raise InputError(f"time_percent has no effect with {self.edition}. Leave it out.")
 
     def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
         """The loss on many paths at once, for inputs that have passed `check`."""
@@ -112,9 +115,6 @@ class Model(Protocol):
                 receiver_height_m=receiver_m,
                 time_percent=time_percent,
             )["loss_db"]
-        # A comparison with NaN is false, so such a path would pass every criterion.
-        if np.isnan(loss_db).any():
-            raise InputError(f"{self.edition} gave a loss that is not a number.")
         return loss_db
 
     def clear_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
@@ -143,17 +143,74 @@ class Model(Protocol):
         return LossTable(loss_db, site_mrad, far_mrad)
 
 
+def _adopt(kind: Any) -> None:
+    """Make a user's model safe: its losses are checked, and no parent's fast route skips them."""
+    own = dict(vars(kind))
+    if "path_losses_db" in own:
+        kind.path_losses_db = _checked(own["path_losses_db"], _loss_of_path)
+    if "ray_loss_db" in own:
+        kind.ray_loss_db = _checked(own["ray_loss_db"], np.asarray)
+    if "path_losses_db" in own or "ray_loss_db" in own:
+        for name in ("ray_loss_db", "ray_table", "clear_loss_db"):
+            if name not in own:
+                setattr(kind, name, getattr(Model, name))
+    if "ray_table" in own:
+        kind.ray_table = _checked(own["ray_table"], lambda table: table.loss_db)
+
+
+def _checked(method: Callable[..., Any], loss_of: Callable[[Any], ArrayLike]) -> Callable[..., Any]:
+    @wraps(method)
+    def checked(model: Model, *arguments: Any, **options: Any) -> Any:
+        outcome = method(model, *arguments, **options)
+        # A path with a loss of NaN or infinity would pass every criterion.
+        if not np.isfinite(loss_of(outcome)).all():
+            raise InputError(f"{type(model).__name__} gave a loss that is not a number.")
+        return outcome
+
+    return checked
+
+
+def _loss_of_path(losses: Any) -> Any:
+    if not isinstance(losses, dict) or "loss_db" not in losses:
+        raise InputError('path_losses_db must return a dictionary, such as {"loss_db": 120.5}.')
+    return losses["loss_db"]
+
+
+def require_model(kind: object) -> None:
+    """Refuse a class that cannot serve a study or a calculation."""
+    if not (isinstance(kind, type) and Model in kind.__mro__ and hasattr(kind, "edition")):
+        raise InputError(
+            f"{getattr(kind, '__name__', repr(kind))} is no model. Give one of geokit.propagation, "
+            "such as P452, or your own under geokit.propagation.Model, with an edition."
+        )
+
+
+def missing_propagation(model: Model, rarest_percent: float) -> list[str]:
+    """In words, the rare conditions that a model cannot give, if there are any.
+
+    A simulation with such a model is only an estimate, and never shows that a victim is protected.
+    """
+    if model.percent_range is None:
+        return [f"enhanced propagation, which {model.edition} leaves out"]
+    lowest = model.percent_range[0]
+    if lowest > rarest_percent:
+        return [f"propagation for under {lowest:g} % of the time, which {model.edition} leaves out"]
+    return []
+
+
+def no_time_statistics(edition: str) -> Notice:
+    return Notice(
+        "no-time-statistics",
+        f"{edition} has no statistics of time, so each path has one loss at all times. Enhanced "
+        "propagation is left out, which understates interference.",
+        "Compare with P.452.",
+    )
+
+
 def clamping(model: Model, lowest_percent: float, highest_percent: float) -> list[Notice]:
     """The warning, if any, for a simulation that draws time percentages over a range."""
     if model.percent_range is None:
-        return [
-            Notice(
-                "no-time-statistics",
-                f"{model.edition} has no statistics of time, so each path has one loss at all "
-                "times. Enhanced propagation is left out, which understates interference.",
-                "Compare with P.452.",
-            )
-        ]
+        return [no_time_statistics(model.edition)]
     low, high = model.percent_range
     if low <= lowest_percent and highest_percent <= high:
         return []
@@ -175,3 +232,8 @@ def need_percent(edition: str, time_percent: float | None) -> float:
     if time_percent is None:
         raise InputError(f"{edition} needs a time_percent.")
     return time_percent
+
+
+def refuse_percent(edition: str, time_percent: float | None) -> None:
+    if time_percent is not None:
+        raise InputError(f"time_percent has no effect with {edition}. Leave it out.")

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from geokit.antennas.pattern import SPEED_OF_LIGHT_M_PER_S
 from geokit.arrays import Floats
 from geokit.errors import require_range
-from geokit.propagation.model import Model
+from geokit.propagation.model import Model, refuse_percent
 from geokit.propagation.ray_paths import RayPaths
 from geokit.result import Notice
 from geokit.terrain.profile import Profile
@@ -64,6 +64,11 @@ class P525(Model):
     def assumptions(self) -> list[Notice]:
         distance = "Distance is between the antennas, with the ground taken as level."
         return [*super().assumptions(), Notice("level-ground", distance)]
+
+    def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
+        super().check(transmitter_m, receiver_m, percent)
+        if self.time_percents is None:
+            refuse_percent(self.edition, percent)
 
     def loss_db(self, distance_m: ArrayLike, rise_m: ArrayLike) -> Floats:
         """Between antennas `distance_m` apart on the map, one `rise_m` higher than the other."""

@@ -64,7 +64,7 @@ def loss_to_places(
             f"{name_position(north[first], east[first])} is {distance_m[first] / 1000:,.3f} km "
             f"from the site. A path must be from 1 m to {model.longest_km:,.0f} km long."
         )
-    if isinstance(model, P525):
+    if type(model) is P525:
         return model.loss_db(distance_m, height_m - site_height_m).reshape(places[0].shape)
 
     loss_db = measure_paths(

@@ -117,7 +117,4 @@ def _for_readers(notices: list[Notice], files: list[Path]) -> list[Notice]:
             words = words.replace(str(path), path.name)
         return words
 
-    return [
-        notice.reworded(shorten) if isinstance(notice, Notice) else shorten(notice)  # PLAIN
-        for notice in dict.fromkeys(notices)
-    ]
+    return [notice.reworded(shorten) for notice in dict.fromkeys(notices)]

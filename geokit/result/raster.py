@@ -54,12 +54,15 @@ class Raster(Quantity):
             arrays are converted, and rows that run from the south are turned over.
         transform, crs: As rasterio has them. The CRS may be given as a string or an EPSG code.
         warnings, assumptions: Those of `level_map` or `margin_map`. A study's are in its Result.
+        worst_values: From those two functions, an estimate of each value with the stations that are
+            beyond their calculation radius counted too.
     """
 
     transform: Affine = field(repr=False)
     crs: CRS = field(repr=False)
     warnings: list[Notice] = field(default_factory=list, repr=False)
     assumptions: list[Notice] = field(default_factory=list, repr=False)
+    worst_values: Floats | None = field(default=None, repr=False)
 
     # With this, an array or a NumPy number on the left of an operator leaves the work to us.
     __array_priority__ = 1000
@@ -108,7 +111,7 @@ class Raster(Quantity):
         Each cell counts by the area that it shares with the polygon. The mean of decibels is that
         of the decibels, not of the powers. With a level, there are also `zone_km2`, `zone_percent`
         and `status`, which is "in zone", "clear" or "not assessed". Only a polygon that has a
-        value everywhere can be clear.
+        value everywhere can be clear, and only if `worst_values` leave it clear too.
         """
         from geokit.analysis.raster_statistics import summarise
 

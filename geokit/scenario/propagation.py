@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from geokit.errors import InputError
 from geokit.geo.plane import Plane
 from geokit.propagation import P452, Model
+from geokit.propagation.model import refuse_percent, require_model
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.refractivity import (
@@ -46,16 +47,14 @@ class Propagation:
     @classmethod
     def of(cls, model: Model, time_percent: float | None) -> "Propagation":
         """From a model in hand, which need not be in the registry."""
-        if Model not in type(model).__mro__:
-            raise InputError(
-                f"model is {model!r}. Give a model of geokit.propagation, such as "
-                "P452(frequency_ghz=3.5), or one of your own under geokit.propagation.Model."
-            )
         kind = type(model)
-        if time_percent is None and kind.time_percents is not None:
+        require_model(kind)
+        if not hasattr(model, "frequency_ghz"):
+            raise InputError(f"{kind.__name__} needs an attribute frequency_ghz.")
+        if kind.time_percents is None:
+            refuse_percent(kind.edition, time_percent)
+        elif time_percent is None:
             time_percent = DEFAULT_TIME_PERCENT
-        if time_percent is not None and kind.time_percents is None:
-            raise InputError(f"time_percent has no effect with {kind.edition}. Leave it out.")
         return cls(
             name=kind.edition,
             kind=kind,

@@ -15,7 +15,6 @@ from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, blame
 from geokit.geo.grid import MOST_CELLS
 from geokit.geo.plane import WGS84
-from geokit.geo.polygons import repair, to_wgs84, trace_cells
 from geokit.result import Notice, Raster
 from geokit.result.provenance import Provenance
 from geokit.scenario.assumptions import map_setting
@@ -113,13 +112,6 @@ class Region(Sites):
         )
         height, width = site.grid.shape
         return slice(top, top + height), slice(left, left + width)
-
-    def trace(self, cells: Booleans, more: Sequence[shapely.Geometry] = ()) -> shapely.MultiPolygon:
-        """Exactly the chosen cells, and any more shapes in the region's CRS, on WGS 84."""
-        shape = trace_cells(cells, self.transform)
-        if more:
-            shape = repair(shape.union(shapely.union_all(more)))
-        return to_wgs84([shape], self.crs)[0]
 
     def cells_in(self, shapes: Sequence[shapely.Geometry]) -> Booleans:
         """The cells that touch any of some shapes on WGS 84."""

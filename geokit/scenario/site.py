@@ -10,8 +10,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats
-from geokit.errors import blame
-from geokit.geo.polygons import to_wgs84, trace_cells
+from geokit.errors import blame, require_range
 from geokit.propagation.maps import (
     Subcells,
     Sweep,
@@ -235,10 +234,6 @@ class Site:
         per_km2 = places_per_km2(self._samples[1], self.grid.inner_radius_m, self.leak_places)
         self.provenance.leaks.add(name, excess_db, outside, 1 / per_km2)
 
-    def trace(self, cells: Booleans) -> shapely.MultiPolygon:
-        """Exactly the chosen cells, on WGS 84."""
-        return to_wgs84([trace_cells(cells, self.grid.transform)], self.grid.crs)[0]
-
     def polar(self) -> tuple[Floats, Floats]:
         """Each cell's azimuth in degrees, and its distance in metres: NaN beyond the rim."""
         east_m, north_m = self.grid.offsets_m(*np.indices(self.grid.shape))
@@ -246,10 +241,6 @@ class Site:
         distance_m = np.maximum(np.hypot(east_m, north_m), self.grid.cell_m / 4)
         distance_m[distance_m > self.grid.radius_m * (1 + 1e-9)] = np.nan
         return np.degrees(np.arctan2(east_m, north_m)) % 360, distance_m
-
-    def rim_share(self, cells: Booleans) -> float:
-        """How much of the map's rim the chosen cells take up."""
-        return float(cells[self.grid.rim_cells()].mean())
 
     def raster(self, values: Floats, **labels: Any) -> Raster:
         return Raster(values=values, transform=self.grid.transform, crs=self.grid.crs, **labels)
@@ -275,6 +266,7 @@ class Site:
         made = Provenance()
         with blame("propagation"):
             model = self.scenario.propagation.make(self.frequency_ghz, self.grid.plane, made)
+            require_range("frequency_ghz", self.frequency_ghz, *model.frequencies_ghz)
             model.check(
                 np.clip(_USUAL_HEIGHT_M, *model.transmitter_heights_m),
                 np.clip(_USUAL_HEIGHT_M, *model.receiver_heights_m),

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from geokit.errors import require_range
+from geokit.errors import InputError, require_range
 from geokit.result.phrases import count
 from geokit.terrain import Clutter, Terrain, TerrainFile
 from geokit.terrain.copernicus import DEFAULT_SET, Copernicus
@@ -49,7 +49,7 @@ class PreparedTerrain:
         self.zones, self.clutter, self.mirror, self.step_m = zones, clutter, mirror, step_m
         self._in_hand: Terrain | None = None
         self._room_bytes = keep_mb * 1e6
-        self._kept: dict[tuple[object, ...], tuple[Terrain, list[tuple[int, int]]]] = {}
+        self._kept: dict[tuple[object, ...], Terrain] = {}
 
     @classmethod
     def of(
@@ -61,6 +61,10 @@ class PreparedTerrain:
         """
         if isinstance(terrain, PreparedTerrain):
             return terrain
+        if not isinstance(terrain, Terrain | str | os.PathLike | TerrainFile | Sequence):
+            raise InputError(
+                f'terrain is {terrain!r}. Give a PreparedTerrain, a path, or "flat" for sea level.'
+            )
         if not isinstance(terrain, Terrain):
             return cls(terrain, keep_mb=0)
         prepared = cls(**terrain.settings, keep_mb=0)
@@ -84,14 +88,13 @@ class PreparedTerrain:
         """A disc, with zones and clutter. The last two arguments are as for `StudyTerrain`."""
         held = self._in_hand
         is_its_site = held and (held.plane.latitude, held.plane.longitude) == (latitude, longitude)
-        if held and is_its_site and held.radius_m >= 1000 * radius_km:
+        if held and is_its_site and held.radius_m >= 1000 * radius_km and held.is_current:
             return held
         key = latitude, longitude, radius_km, azimuth_deg, survey
         if key in self._kept:
-            terrain, stamps = self._kept[key]
-            if stamps == _stamps(terrain):
-                return terrain
-            self._room_bytes += self._kept.pop(key)[0].nbytes
+            if self._kept[key].is_current:
+                return self._kept[key]
+            self._room_bytes += self._kept.pop(key).nbytes
         terrain = self._read(
             workers,
             latitude=latitude,
@@ -103,7 +106,7 @@ class PreparedTerrain:
             clutter=self.clutter,
         )
         if self._room_bytes and terrain.nbytes <= self._room_bytes:
-            self._kept[key] = terrain, _stamps(terrain)
+            self._kept[key] = terrain
             self._room_bytes -= terrain.nbytes
         return terrain
 
@@ -126,8 +129,3 @@ class PreparedTerrain:
 
         options.setdefault("fetch", fetch)
         return StudyTerrain(self.sources, mirror=self.mirror, threads=workers.threads, **options)
-
-
-def _stamps(terrain: Terrain) -> list[tuple[int, int]]:
-    found = [path.stat() for path in terrain.files if path.exists()]
-    return [(each.st_mtime_ns, each.st_size) for each in found]

@@ -149,6 +149,16 @@ class Terrain:
                 f"does not reach the map around {name_position(latitude, longitude)}.",
                 'Check its CRS, and the site\'s position and signs. For open sea, use "flat".',
             )
+        self._stamps = self._stamp_files()
+
+    @property
+    def is_current(self) -> bool:
+        """Whether its files are still as they were when it read them."""
+        return self._stamps == self._stamp_files()
+
+    def _stamp_files(self) -> list[tuple[int, int]]:
+        found = [path.stat() for path in self.files if path.exists()]
+        return [(each.st_mtime_ns, each.st_size) for each in found]
 
     @property
     def nbytes(self) -> int:
@@ -379,6 +389,11 @@ class StudyTerrain(Terrain):
         self._fetch = fetch
         super().__init__(source, **options)
         del self._fetch  # It may be a closure, and terrain is sent to other processes.
+        del self.settings  # They may hold every building of a region.
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A piece of work is known by its bytes, which a file's date must not change."""
+        return {key: each for key, each in vars(self).items() if key != "_stamps"}
 
 
 def _refuse_twice_counted(clutter: Clutter, surface_models: Sequence[object]) -> None:

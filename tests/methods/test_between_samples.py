@@ -101,7 +101,7 @@ def test_m1652_does_not_call_a_hidden_area_smaller_than_a_cell_none():
     result = geokit.run(changed(RADAR, device={"detection_threshold_dbm": -50}))
     assert result.results["free_space_hearing_km"] < result.results["free_space_harm_km"] < 0.5
     assert "0 km²" not in result.answer
-    assert "hidden_area_km2 is not reliable" in result.warnings[0]
+    assert has(result.warnings, "m1652-hidden-area-unresolved")
 
 
 @pytest.mark.parametrize(("gain_dbi", "doubted"), [(54, True), (25, False)])
@@ -112,7 +112,7 @@ def test_m1652_is_not_sure_of_a_near_pass_with_a_beam_narrower_than_its_steps(ga
     study = changed(study, aggregate={"clutter_loss_db": 50 + worst_db + 7})
     result = geokit.run(study)
     assert result.results["aggregate"]["exceeded_percent"] == 0
-    assert any("steps of 1°" in each for each in result.warnings) == doubted
+    assert has(result.warnings, "m1652-peak-between-steps") == doubted
 
 
 def test_m1583_refuses_a_listed_criterion_that_is_stricter_than_the_study_s():

@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import geokit
 from geokit.export.folder import write_path
-from geokit.geo import make_stations
+from geokit.geo import Grid, make_stations
 from geokit.geo.plane import Plane
+from geokit.propagation import P452, P525, P526, Model, loss_map
+from geokit.terrain import Terrain
 from tests.methods.coordination.lists import FREE_SPACE, placed
 from tests.notices import has
 from tests.propagation.toy import Toy, registered
@@ -58,7 +61,9 @@ def test_an_exclusion_zone(toy_model):
 
 
 def test_a_coordination_study_and_its_functions(toy_model):
-    transmitter, receiver = placed(45, 1, eirp_dbw=0, height_m=20), placed(noise_figure_db=3)
+    distance_km = math.hypot(0.7, 0.7)  # The centre of a cell.
+    transmitter = placed(45, distance_km, eirp_dbw=0, height_m=20)
+    receiver = placed(noise_figure_db=3)
     grid, emitter = {"radius_km": 2, "cell_m": 200}, {"eirp_dbw": 0, "height_m": 20}
     study = changed(FREE_SPACE, propagation={"model": toy_model})
     result = geokit.run(
@@ -67,7 +72,8 @@ def test_a_coordination_study_and_its_functions(toy_model):
         | {"grid": grid, "new_transmitter": emitter}
     )
     [pair] = result.tables["pairs"].itertuples()
-    assert pair.long_term_loss_db == pytest.approx(120 - 20 * math.log10(200), abs=0.001)
+    loss_db = 40 * math.log10(1000 * distance_km) - 20 * math.log10(200)
+    assert pair.long_term_loss_db == pytest.approx(loss_db, abs=0.001)
     [mapped_db] = result.rasters["new_transmitter_margin"].sample(transmitter)
     assert mapped_db == pytest.approx(pair.margin_db, abs=0.02)
 
@@ -94,3 +100,48 @@ def test_a_loss_that_is_no_number_is_refused():
             geokit.run(study(name))
         with pytest.raises(geokit.InputError, match="not a number"):
             geokit.trace_path(study(name), **PLACE)
+
+
+@pytest.mark.parametrize("loss_db", [math.nan, math.inf])
+def test_a_fast_route_that_gives_no_number_is_refused(loss_db):
+    class Fast(Toy):
+        def ray_loss_db(self, paths, time_percent):
+            return np.full(len(paths.ray), loss_db)
+
+    with registered(Fast) as name, pytest.raises(geokit.InputError, match="not a number"):
+        geokit.run(study(name))
+
+
+@pytest.mark.parametrize("parent", [P525, P526, P452])
+def test_a_subclass_of_a_built_in_model_is_obeyed_on_maps(parent):
+    class Fixed(parent):
+        def path_losses_db(self, profile, **_):
+            return {"loss_db": 77.0}
+
+    with registered(Fixed) as name:
+        values = geokit.run(study(name)).rasters["path_loss"].values
+    assert np.nanmin(values) == np.nanmax(values) == 77
+
+
+def test_settings_that_a_result_cannot_record_are_refused():
+    class Mine(P526):
+        pass
+
+    model = Mine(frequency_ghz=1, effective_earth_radius_km=20_000)
+    with registered(Mine), pytest.raises(geokit.InputError, match="settings of its own"):
+        geokit.run(study("") | {"propagation": model})
+
+
+def test_a_model_as_release_0_1_0_defined_one_still_maps():
+    class Old(Model):
+        edition, note, longest_km = "Old", "", 100
+
+        def ray_loss_db(self, paths, time_percent):
+            return np.full(len(paths.ray), 100.0 + time_percent)
+
+    disc = {**PRAGUE, "radius_km": 1}
+    heights = {"site_height_m": 10, "far_height_m": 10}
+    loss_db = loss_map(
+        Terrain("flat", **disc), Grid(cell_m=200, **disc), Old(), time_percent=5, **heights
+    )
+    assert np.nanmax(loss_db) == 105

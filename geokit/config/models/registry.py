@@ -1,11 +1,17 @@
 """The one list of the propagation models that a study can name."""
 
+from collections.abc import Callable
+
 from geokit.config.models.entry import ModelEntry
 from geokit.config.models.p452 import P452_ENTRY, P452Keys
 from geokit.config.models.p526 import P526_ENTRY, P526Keys
 from geokit.config.models.p1546 import P1546_ENTRY, P1546Keys
 from geokit.errors import InputError
+from geokit.geo.plane import Plane
 from geokit.propagation import P525, Model
+from geokit.propagation.model import require_model
+from geokit.result.provenance import Provenance
+from geokit.scenario.propagation import retuned
 
 PRESCRIBED = "prescribed"
 MODELS = {
@@ -14,7 +20,7 @@ MODELS = {
     "P.526": P526_ENTRY,
     "P.1546": P1546_ENTRY,
 }
-_RESERVED = {PRESCRIBED, *MODELS}
+BUILT_IN = {PRESCRIBED, *MODELS}
 
 
 class ModelKeys(P1546Keys, P526Keys, P452Keys):
@@ -28,10 +34,12 @@ def register_model(name: str, model: type[Model]) -> None:
         name: Any but those of geokit's own models.
         model: A class under `geokit.propagation.Model`, which is called with `frequency_ghz`.
     """
-    if name in _RESERVED:
+    if name in BUILT_IN:
         raise InputError(f'"{name}" is one of geokit\'s own models. Choose another name.')
-    if not (isinstance(model, type) and Model in model.__mro__ and hasattr(model, "edition")):
-        raise InputError(
-            f"{model!r} is no model. Give a class under geokit.propagation.Model, with an edition."
-        )
-    MODELS[name] = ModelEntry(model)
+    require_model(model)
+
+    def make(_: object, frequency_ghz: float, site: Plane, provenance: Provenance) -> Model:
+        kind: Callable[..., Model] = model
+        return retuned(kind(frequency_ghz=frequency_ghz), frequency_ghz, site, provenance)
+
+    MODELS[name] = ModelEntry(model, make=make)

@@ -295,7 +295,7 @@ def _read_shapes(source: Content | gpd.GeoDataFrame, layout: Layout) -> tuple[Sh
     if isinstance(source, Content):
         name, layers = source.origin, read_layers(source, layout, notes)
     else:
-        name, layers = name_of(source), [source]
+        name, layers = name_of(source), [FrameContent(source).with_index()]
     layers = [_to_wgs84(layer, name, layout) for layer in layers if len(layer)]
     if not layers:
         raise InputError(f"{name} holds no features.")

@@ -16,7 +16,6 @@ from geokit.result import Notice
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([^\d\s.,'\"]+)")
 _BAND = re.compile(r"([\d.,]+) ?(?:-|–|~|to) ?([\d.,]+)")
 _NO_AZIMUTH = BLANKS | {"nd", "omni"}
-FROM_EDGES = "the width of the band"
 _EDGES = ("lower_frequency", "upper_frequency")
 
 
@@ -206,5 +205,5 @@ def _bandwidth_hz(reading: Reading, band_hz: Floats) -> Floats:
         reading.refuse(np.isnan(width_hz) & stated, "emission", "is not a designator like 16K0F3E")
         reading.explain("bandwidth_mhz", f"the designator in {reading.header('emission')}")
     if (np.isnan(width_hz) & ~np.isnan(band_hz)).any():
-        reading.explain("bandwidth_mhz", FROM_EDGES, "band-edges")
+        reading.explain("bandwidth_mhz", "the width of the band", "band-edges")
     return fill(width_hz, band_hz)

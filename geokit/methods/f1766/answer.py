@@ -7,8 +7,8 @@ import pandas as pd
 from geokit.analysis.layers import Row
 from geokit.methods.f1766.boundaries import NO_ZONE, Circle, is_cut_off
 from geokit.methods.f1766.config import ZoneStudy
-from geokit.methods.f1766.model_limits import missing_propagation
 from geokit.methods.f1766.zones import Outcome
+from geokit.propagation.model import missing_propagation
 from geokit.result import Notice
 from geokit.result.phrases import count, describe_skipped, some
 from geokit.scenario.assumptions import SCENARIO_CODES
@@ -69,16 +69,14 @@ class Conclusion:
 def conclude(study: ZoneStudy, site: Site, outcomes: list[Outcome]) -> Conclusion:
     """A zone's own margin may absorb a doubt. "No zone" has none, so any doubt withholds it."""
     no_zone = not study.zone.fixed and not any(each.needed for each in outcomes)
-    in_doubt = no_zone and any(
-        getattr(each, "code", None) not in SITE_CODES for each in site.provenance.warnings
-    )
+    in_doubt = no_zone and any(each.code not in SITE_CODES for each in site.provenance.warnings)
     if not no_zone:
         kind = "restricted" if study.zone.fixed else "exclusion"
         for outcome in outcomes:
             if not outcome.needed:
                 which = f" ({outcome.name})" if outcome.name else ""
                 site.provenance.warn(Notice("no-zone-needed", f"No {kind} zone is needed{which}."))
-    model_gaps = missing_propagation(site)
+    model_gaps = missing_propagation(site.model, site.scenario.propagation.rarest_percent)
     gaps = [*model_gaps, *dict.fromkeys(gap for each in outcomes for gap in _gaps(each))]
     protected = all(map(_passes, outcomes)) and not (
         gaps or in_doubt or site.provenance.skipped_rows

@@ -37,18 +37,3 @@ def state_time_percentages(site: Site) -> None:
         )
     rarest = site.scenario.propagation.rarest_percent
     site.provenance.warnings += clamping(site.model, rarest, _HIGHEST_PERCENT)
-
-
-def missing_propagation(site: Site) -> list[str]:
-    """In words, the rare conditions that the model cannot give, if there are any.
-
-    Any observation in them might be lost, and a zone leaves no margin for that. So with such a
-    model the data loss is only an estimate, and never shows that the telescope is protected.
-    """
-    model = site.model
-    if model.percent_range is None:
-        return [f"enhanced propagation, which {model.edition} leaves out"]
-    lowest = model.percent_range[0]
-    if lowest > site.scenario.propagation.rarest_percent:
-        return [f"propagation for under {lowest:g} % of the time, which {model.edition} leaves out"]
-    return []

@@ -168,6 +168,7 @@ class LandMobileSharing(Method):
             clauses[-1] = f"and {clauses[-1]}"
         findings.sentences = [f"{_name_way(study.propagation)}, {'; '.join(clauses)}."]
         if study.propagation.percent is None:
+            findings.results["not_assessed"] = ["enhanced propagation"]
             findings.sentences.append("Enhanced propagation is not assessed.")
         return findings.result(self.provenance)
 

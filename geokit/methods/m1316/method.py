@@ -21,6 +21,7 @@ from geokit.methods.m1316.config import EDITION, CallStudy
 from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.steps import Step, Steps
 from geokit.methods.m1316.system import System
+from geokit.propagation.model import missing_propagation
 from geokit.result import Layer, Notice, Raster, Result
 from geokit.result.builder import build_result
 from geokit.result.phrases import say_km2
@@ -84,6 +85,10 @@ class PhoneSeparation(Method):
             "blocking_percent": round(self.system.blocking_percent, 4),
             "beam_beyond_terrain_percent": round(study.beyond_terrain_percent(), 2),
         }
+        if not study.propagation.is_prescribed:
+            rarest_percent = self.site.scenario.propagation.rarest_percent
+            if missing := missing_propagation(self.site.model, rarest_percent):
+                results["not_assessed"] = missing
         table = pd.DataFrame(
             {
                 "channel_mhz": self.system.channels_mhz,

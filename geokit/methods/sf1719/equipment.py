@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from geokit.antennas import M2101, Isotropic, Pattern
+from geokit.antennas import M2101, Pattern
 from geokit.config.validation import check_tables
 from geokit.errors import InputError, require_range
 from geokit.inputs.antennas.names import KEYS
@@ -129,9 +129,6 @@ def _pointing(
     antenna, _ = listed.fit()
     if antenna.aimed and (azimuth_deg or elevation_deg):
         raise InputError(f"{antenna.name} already points the antenna. Remove one of the pointings.")
-    # This method tilts an antenna that is alike all round towards the north.
-    if azimuth_deg is None and elevation_deg and antenna.pattern.all_round:
-        azimuth_deg = None if isinstance(antenna.pattern, Isotropic) else 0.0
     return {
         "azimuth_deg": math.nan if azimuth_deg is None else azimuth_deg % 360,
         "elevation_deg": math.nan if elevation_deg is None else elevation_deg,

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.errors import require_range
-from geokit.propagation.model import Model, Range
+from geokit.propagation.model import Model, Range, refuse_percent
 from geokit.propagation.p525 import free_space_loss_db, wavelength_m
 from geokit.propagation.p526.cascades import cascaded_edges_loss_db, three_edges_loss_db
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
@@ -56,6 +57,11 @@ class P526(Model):
             Notice("effective-earth-radius", radius),
             Notice("p526-three-edges", smooth),
         ]
+
+    def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
+        super().check(transmitter_m, receiver_m, percent)
+        if self.time_percents is None:
+            refuse_percent(self.edition, percent)
 
     def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
         edges = find_edges(

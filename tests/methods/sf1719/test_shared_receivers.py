@@ -83,3 +83,9 @@ def test_stations_frequencies_do_not_reword_the_methods_setting():
     assert run(**tables).settings["Propagation"].endswith("at every time percentage")
     mapped = geokit.check(changed(zones.STUDY, **tables))
     assert "each station's frequency" in mapped.settings["Propagation"]
+
+
+def test_a_tilted_omnidirectional_antenna_with_no_azimuth_has_no_blind_side():
+    omni = {"pattern": "F.1336 omni", "gain_dbi": 12, "azimuth_deg": None, "downtilt_deg": 10}
+    separation_km = zones.run(receiver=omni).tables["separation"]["separation_km"]
+    assert separation_km.min() == pytest.approx(separation_km.max(), rel=0.01)
