@@ -9,7 +9,7 @@ import shapely
 import geokit
 from geokit import examples
 from geokit.geo import make_stations
-from tests.notices import codes, only
+from tests.notices import codes, has, only
 from tests.support import PRAGUE, changed
 
 
