@@ -119,3 +119,8 @@ def zipped(files):
         for name, content in files.items():
             archive.writestr(name, content)
     return data.getvalue()
+
+
+def fields_but(record, *left_out):
+    """A dataclass's fields, without those that cannot be compared with ==."""
+    return {name: each for name, each in vars(record).items() if name not in left_out}

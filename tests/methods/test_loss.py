@@ -52,7 +52,9 @@ def test_each_model_names_only_itself_and_agrees_with_its_path(study_with, editi
     raster = result.rasters["path_loss"]
     for words in (result.answer, raster.description, result.settings["Propagation"]):
         assert edition in words
-    said = " ".join([*result.assumptions, *result.warnings, raster.description])
+    # A remedy may advise another model.
+    sentences = [each.sentence for each in (*result.assumptions, *result.warnings)]
+    said = " ".join([*sentences, raster.description])
     assert not any(word in said for word in ("P.452", "ΔN", "delta_n", "hPa", "polarization"))
     assert ("% of" in said) == (edition == "P.1546-6")
     again = geokit.run(result.study).rasters["path_loss"]

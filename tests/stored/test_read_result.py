@@ -13,6 +13,7 @@ import pytest
 import geokit
 from geokit.result import TileService
 from tests.notices import codes, has, only
+from tests.support import fields_but
 
 
 def edit(folder, change):
@@ -22,7 +23,7 @@ def edit(folder, change):
 
 
 def assert_same_layer(found, expected):
-    assert replace(found, features=None) == replace(expected, features=None)
+    assert fields_but(found, "features") == fields_but(expected, "features")
     assert found.features.geom_equals(expected.features).all()
     assert list(found.features) == list(expected.features)
     columns = (pd.DataFrame(each.features.drop(columns="geometry")) for each in (found, expected))
@@ -38,7 +39,7 @@ def test_every_part_comes_back(result, folder):
         (read.relief, result.relief),
     ]:
         assert np.array_equal(found.values, expected.values)
-        assert replace(found, values=None) == replace(expected, values=None)
+        assert fields_but(found, "values") == fields_but(expected, "values")
     assert list(read.layers) == list(result.layers)
     for name, layer in result.layers.items():
         assert_same_layer(read.layers[name], layer)

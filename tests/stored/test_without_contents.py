@@ -1,12 +1,12 @@
 """A summary with no `contents`, as in release 0.1.0, beside the views that tell how parts look."""
 
 import json
-from dataclasses import replace
 
 import pytest
 
 import geokit
 from tests.notices import has, only
+from tests.support import fields_but
 
 
 def read_without(folder, *names):
@@ -23,8 +23,8 @@ def read_without(folder, *names):
 def test_looks_come_from_either_qgis_or_the_web_map(result, folder, unwritten):
     read = read_without(folder, *unwritten)
     for name in ("zone", "stations"):
-        assert replace(read.layers[name], features=None) == replace(
-            result.layers[name], features=None
+        assert fields_but(read.layers[name], "features") == fields_but(
+            result.layers[name], "features"
         )
     mark = read.rasters["mark"]
     assert (mark.title, mark.unit, mark.harmful, mark.marks) == ("Mark", "dB", "low", {"Top": 100})

@@ -21,6 +21,7 @@ from geokit.config.validation import check_tables
 from geokit.inputs import inspect_stations, read_area, read_stations
 from geokit.inputs.files import limits
 from geokit.inputs.files.text import read_text
+from geokit.result.provenance import Provenance
 from geokit.study import _read_toml
 from tests.notices import issued, only
 
@@ -321,10 +322,10 @@ def test_the_study_table_takes_a_path_a_frame_or_settings():
     for given in ("list.gpkg", as_layer(), {"source": "list.gpkg", "defaults": {"gain_dbi": 3}}):
         table = check_tables(StationSection, given, Path())
         again = check_tables(StationSection, table.model_dump(mode="json"), Path())
-        assert list(again.read(required=["eirp_dbw"]).stations.eirp_dbw) == [20, 30]
-    assert table.read().files == [path]
+        assert list(again.read(Provenance(), required=["eirp_dbw"]).stations.eirp_dbw) == [20, 30]
+    assert table.read(Provenance()).files == [path]
     with pytest.raises(InputError, match=r"set columns\.azimuth, or else defaults\.azimuth_deg"):
-        table.read(required=["azimuth_deg"])
+        table.read(Provenance(), required=["azimuth_deg"])
     with pytest.raises(InputError, match=r'units.hieght is not known. Did you mean "height"'):
         check_tables(StationSection, {"source": "list.gpkg", "units": {"hieght": "m"}}, Path())
 
