@@ -16,12 +16,23 @@ if TYPE_CHECKING:
     from geokit.config.models.registry import register_model
     from geokit.export.folder import Written, write, write_path
     from geokit.export.web import web_map
-    from geokit.result import Curve, Layer, Notice, PathResult, Raster, Result, Series, Sky
+    from geokit.result import (
+        Conclusion,
+        Curve,
+        Layer,
+        Notice,
+        PathResult,
+        Raster,
+        Result,
+        Series,
+        Sky,
+    )
     from geokit.scenario.terrain import PreparedTerrain
     from geokit.stored.result import read_result
     from geokit.study import check, run, trace_path
 
 __all__ = [
+    "Conclusion",
     "Curve",
     "InputError",
     "Layer",

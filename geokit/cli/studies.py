@@ -171,6 +171,8 @@ def _run(
         Finished(pieces).clear()
     terminal.warn([*result.warnings, *written.warnings])
     terminal.say(result.answer, bold=True)
+    if result.conclusion:
+        terminal.say(f"Next step: {result.conclusion.next_step}")
     terminal.say(f"Wrote to {folder}: {', '.join(path.name for path in written.files)}")
 
 

@@ -93,5 +93,6 @@ def _describe_layer(layer: Layer) -> dict[str, Any]:
         "class_column": layer.class_column,
         "harmful": layer.harmful,
         "blank_label": layer.blank_label,
+        "is_worst_point": bool(layer.is_worst_point),
         **describe_columns(layer.features, layer.features.geometry.name),
     }

@@ -64,8 +64,7 @@ class Drawing:
     @cached_property
     def symbols(self) -> dict[str, Symbols]:
         drawn = {name: self.layers[name] for name in self.result.layers if name in self.layers}
-        # A zone must hide a heatmap's colours, but should let the bare land and sea show.
-        return symbols_for(drawn, 0.8 if self.result.rasters else 0.5)
+        return symbols_for(drawn, over_heatmap=bool(self.result.rasters))
 
     @cached_property
     def scales(self) -> dict[str, style.Scale]:

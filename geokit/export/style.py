@@ -1,8 +1,9 @@
 """The colours and colour scales that the web map, the figures, QGIS and KML all share."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import cycle, islice
+from itertools import cycle, islice, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +12,27 @@ from geokit.arrays import Floats, Integers
 from geokit.result import Quantity
 
 # From harmless to harmful. Lightness falls all the way, so the order survives any colour blindness
-# and a grey printer. Zones are warm, which stays distinct from it.
-HEAT = ("#fbfbe3", "#e2f1c1", "#b4dfb9", "#7cc7bd", "#48a6c2", "#3080b8", "#2c58a3", "#232f7a")
+# and a grey printer. It has no blue or green, which would read as sea or land, and its harmless end
+# lets both show through.
+HEAT = ("#ffffff", "#fff3c4", "#fedc7c", "#fdb04a", "#f67a34", "#dc3f2a", "#a5122f", "#5c0a33")
 HEAT_OPACITY = 0.7
+# Margins, from the most negative. The step at zero is the largest.
+MARGIN_EDGES_DB = (-20.0, -10.0, 0.0, 10.0, 20.0)
+MARGINS = ("#5c0a33", "#b3152d", "#ef5a2c", "#fedc7c", "#fff3c4", "#ffffff")
+# The same for lines and points, on which pale colours would be lost.
+MARGIN_GRADES = {-10.0: "#7a0c2e", 0.0: "#e8391d", 10.0: "#4f9d8f", math.inf: "#14594f"}
+CRITERION_LINE = "#111111"
+# Zones that are hatched over a heatmap, whose own colours are warm.
+HATCHED_ZONES = ("#2b1a8f", "#00695c", "#1d2733", "#0b4f9e", "#6a3d9a")
+VERDICTS = {
+    "compliant": "#1b6e3c",
+    "coordination-not-required": "#1b6e3c",
+    "not-compliant": "#b3152d",
+    "coordination-required": "#b4500a",
+    "restricted": "#b4500a",
+    "not-assessed": "#5b3a9e",
+    "no-criterion": "#39434d",
+}
 ZONES = (
     "#e8491d",
     "#f5a623",
@@ -45,11 +64,11 @@ KINDS = (
 )
 FAILING = ("#ffe600", "#ff9bdd")
 INK = "#1d2733"
-SEA = "#dce8ef"
+SEA = "#b4d5ea"
 LAND = "#efece4"
 # The hillshade runs from full shadow to full light. Level ground is LAND.
 SHADOW, LIGHT = "#7d7a78", "#ffffff"
-COAST = "#4f6b7d"
+COAST = "#16405c"
 BORDER = "#6f6478"
 PLACE = "#39434d"
 _MOST_KINDS = 2000
@@ -59,7 +78,8 @@ _MOST_KINDS = 2000
 class Scale:
     """A raster's colours, evenly spaced from `low` to `high`. Beyond, they stay the same.
 
-    With `names`, each whole number from 1 has a colour and a name of its own.
+    With `names`, each whole number from 1 has a colour and a name of its own. With `edges`, each
+    colour is a class. A value on an edge is in the higher class, so a margin of 0 passes.
     """
 
     low: float
@@ -67,14 +87,20 @@ class Scale:
     colours: tuple[str, ...]
     ticks: list[float]
     names: tuple[str, ...] = ()
+    edges: tuple[float, ...] = ()
+
+    def class_labels(self, unit: str) -> list[str]:
+        return span_labels(self.edges, unit)
 
     def paint(self, values: Floats) -> Integers:
         """Red, green, blue and opacity as bytes. NaN is clear."""
-        count = len(self.colours) if self.names else 256
+        count = len(self.colours) if self.names or self.edges else 256
         table = np.zeros((count + 1, 4), np.uint8)
         table[:-1, :3], table[:-1, 3] = blend(self.colours, np.linspace(0, 1, count)), 255
         place = np.clip((values - self.low) * ((count - 1) / (self.high - self.low)), 0, count - 1)
-        place[np.isnan(place)] = count
+        if self.edges:
+            place = np.searchsorted(self.edges, values, side="right")
+        place[np.isnan(values)] = count
         words = table.view(np.uint32).take(np.rint(place).astype(np.uint16))
         return words.view(np.uint8).reshape(*values.shape, 4)
 
@@ -96,6 +122,8 @@ def scale_for(raster: Quantity) -> Scale:
     if 0 < len(raster.names) <= _MOST_KINDS:
         count = max(len(raster.names), 2)
         return Scale(1, count, tuple(islice(cycle(KINDS), count)), [1, count], raster.names)
+    if raster.is_margin:
+        return Scale(-30, 30, MARGINS, list(MARGIN_EDGES_DB), edges=MARGIN_EDGES_DB)
     stride = max(1, int(math.sqrt(raster.values.size / 250_000)))
     sample = np.atleast_2d(raster.values)[::stride, ::stride]
     sample = sample[np.isfinite(sample)]
@@ -107,6 +135,13 @@ def scale_for(raster: Quantity) -> Scale:
     last = max(math.ceil(max(ends) / step), first + 1)
     ticks = [round(count * step, 10) for count in range(first, last + 1)]
     return Scale(ticks[0], ticks[-1], HEAT[::-1] if raster.harmful == "low" else HEAT, ticks)
+
+
+def span_labels(edges: Sequence[float], unit: str) -> list[str]:
+    """One for each class that some edges make."""
+    between = [f"{low:g} to {high:g}" for low, high in pairwise(edges)]
+    labels = [f"Under {edges[0]:g}", *between, f"{edges[-1]:g} or more"]
+    return [f"{label} {unit}".replace("-", "−") for label in labels]
 
 
 def round_step(at_least: float) -> float:

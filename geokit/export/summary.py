@@ -1,6 +1,7 @@
 """summary.json: the answer, and enough to repeat the run or to open its result again."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 from geokit.export.contents import describe_contents
@@ -20,6 +21,7 @@ def write_summary(result: Result, folder: Path, files: list[str], stale_files: l
         "method": result.method,
         "title": result.title,
         "answer": result.answer,
+        "conclusion": result.conclusion and asdict(result.conclusion),
         "results": result.results,
         "settings": {str(label): str(text) for label, text in result.settings.items()},
         "assumptions": result.assumptions,

@@ -12,17 +12,21 @@ from geokit.export.style import (
     CONTOURS,
     FAILING,
     GRADES,
+    HATCHED_ZONES,
     INK,
+    MARGIN_GRADES,
     OUTLINES,
     ZONES,
     blend,
     rgb,
     round_step,
+    span_labels,
 )
 from geokit.result import Layer
 
 _BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
 _MOST_NAMED = 12
+_VAST_DB = 1e9  # For infinity, which JSON lacks.
 FAILS = "fails"
 NOT_ASSESSED = "not assessed"
 _HOLLOW = (NOT_ASSESSED, "passes, as far as examined", "out of sight", "outside")
@@ -32,7 +36,9 @@ _HOLLOW = (NOT_ASSESSED, "passes, as far as examined", "out of sight", "outside"
 class Symbol:
     """How one class of features is drawn. Widths are in screen pixels.
 
-    The class is the features with this `name`, or those whose value is in `span`, or else all.
+    The class is the features with this `name`, or those whose value is in `span`, or else all. A
+    `hatched` area has diagonal lines in its `edge` colour, and `opacity` is for formats that cannot
+    draw those. A `star` is a point's shape.
     """
 
     label: str
@@ -44,6 +50,8 @@ class Symbol:
     name: str | None = None
     span: tuple[float, float] | None = None
     failing: bool = False
+    hatched: bool = False
+    star: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,9 +71,9 @@ class Symbols:
         return np.array([each.failing for each in self.classes])[self.of_feature]
 
 
-def symbols_for(layers: dict[str, Layer], zone_opacity: float) -> dict[str, Symbols]:
+def symbols_for(layers: dict[str, Layer], over_heatmap: bool) -> dict[str, Symbols]:
     """Each layer's symbols. No two zones share a colour while there are colours to spare."""
-    zone_colours, outlines = cycle(ZONES), cycle(OUTLINES)
+    zone_colours, outlines = cycle(HATCHED_ZONES if over_heatmap else ZONES), cycle(OUTLINES)
     station_colours = zip(cycle(OUTLINES), cycle(FAILING))
     found = {}
     for name, layer in layers.items():
@@ -76,7 +84,10 @@ def symbols_for(layers: dict[str, Layer], zone_opacity: float) -> dict[str, Symb
         if layer.kind == "zone":
             fills = zip(labels, zone_colours, strict=False)
             classes = [
-                Symbol(label, fill, zone_opacity, _darker(fill), 0.5) for label, fill in fills
+                Symbol(label, fill, 0.25, fill, 0.9, hatched=True)
+                if over_heatmap
+                else Symbol(label, fill, 0.5, _darker(fill), 0.5)
+                for label, fill in fills
             ]
         elif layer.kind == "contour":
             # Levels each need a colour. Beyond a dozen stations, a legend of them tells nothing.
@@ -87,11 +98,14 @@ def symbols_for(layers: dict[str, Layer], zone_opacity: float) -> dict[str, Symb
         elif layer.kind == "outline":
             edges = zip(labels, outlines, strict=False)
             classes = [Symbol(label, edge, 0, edge, 1.8, edge != INK) for label, edge in edges]
+        elif layer.is_worst_point:
+            by_name = False
+            classes = [Symbol(layer.title, "#00e5ff", 1, INK, 1.2, star=True)]
         elif layer.class_column:
             found[name] = _classed(layer, *next(station_colours))
             continue
         elif layer.value_column:
-            found[name] = _graded(layer)
+            found[name] = _margins(layer) if is_margin(layer) else _graded(layer)
             continue
         elif layer.kind == "link":
             by_name = False
@@ -134,6 +148,31 @@ def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
         for fill, edge in [looks.get(word, (colour, "#ffffff"))]
     ]
     return Symbols(classes, of_feature)
+
+
+def is_margin(layer: Layer) -> bool:
+    return str(layer.value_column).endswith("margin_db")
+
+
+def _margins(layer: Layer) -> Symbols:
+    """Classes on each side of zero. Unlike other spans, these include their lower ends."""
+    values = layer.features[layer.value_column].to_numpy(float)
+    edges = list(MARGIN_GRADES)[:-1]
+    spans = pairwise([-_VAST_DB, *edges, _VAST_DB])
+    classes = []
+    for label, fill, span in zip(
+        span_labels(edges, "dB"), MARGIN_GRADES.values(), spans, strict=True
+    ):
+        failing = span[1] <= 0
+        symbol = Symbol(label, fill, 0.9, "#ffffff", 0.8, span=span, failing=failing)
+        if layer.kind == "link":
+            symbol = replace(symbol, edge=fill, opacity=0, width=2.8 if failing else 1.4)
+        classes.append(symbol)
+    of_feature = np.searchsorted(edges, values, side="right")
+    if (blank := np.isnan(values)).any():
+        classes.insert(0, Symbol(layer.blank_label, "#ffffff", 0, "#6b6259", 1.0))
+        of_feature = np.where(blank, 0, of_feature + 1)
+    return Symbols(classes, of_feature, layer.title)
 
 
 def _graded(layer: Layer) -> Symbols:
@@ -185,7 +224,10 @@ def worst_first(layer: Layer, symbols: Symbols) -> Integers:
     harm = np.zeros(len(layer.features))
     if layer.value_column:
         harm = layer.features[layer.value_column].to_numpy(float)
-    return np.lexsort((harm if layer.harmful == "low" else -harm, ~symbols.failing))
+    if layer.value_column is None and "margin_db" in layer.features:
+        return np.lexsort((layer.features["margin_db"].to_numpy(float), ~symbols.failing))
+    low_is_worst = layer.harmful == "low" or is_margin(layer)
+    return np.lexsort((harm if low_is_worst else -harm, ~symbols.failing))
 
 
 def is_cut(layer: Layer) -> bool:

@@ -7,10 +7,11 @@ from typing import Any
 
 import pandas as pd
 
+from geokit.result.conclusion import Conclusion
 from geokit.result.curve import Curve
 from geokit.result.layer import Layer
 from geokit.result.notices import Notice
-from geokit.result.outcome import Result
+from geokit.result.outcome import PathResult, Result
 from geokit.result.phrases import describe_skipped
 from geokit.result.provenance import Provenance
 from geokit.result.raster import Raster, Sky
@@ -36,11 +37,12 @@ class Findings:
         self.tables |= other.tables
         self.curves |= other.curves
 
-    def result(self, provenance: Provenance) -> Result:
+    def result(self, provenance: Provenance, conclusion: Conclusion | None = None) -> Result:
         return build_result(
             provenance,
             " ".join(self.sentences),
             self.results,
+            conclusion=conclusion,
             rasters=self.rasters,
             layers=self.layers,
             tables=self.tables,
@@ -53,15 +55,22 @@ def build_result(
     answer: str,
     results: dict[str, Any],
     *,
+    conclusion: Conclusion | None = None,
     rasters: dict[str, Raster] | None = None,
     layers: dict[str, Layer] | None = None,
     tables: dict[str, pd.DataFrame] | None = None,
     curves: dict[str, Curve] | None = None,
     skies: dict[str, Sky] | None = None,
+    paths: dict[str, PathResult] | None = None,
 ) -> Result:
+    """The conclusion's headline is put in front of `answer`. A run always has a conclusion."""
     if provenance.skipped_rows:
         results = results | {"skipped_rows": provenance.skipped_rows}
         answer += f" Not assessed: {describe_skipped(provenance.skipped_rows)}."
+        if conclusion:
+            conclusion = conclusion.left_open("Correct the rows that were left out, and run again.")
+    if conclusion:
+        answer = f"{conclusion.headline}. {answer}"
     if leaks := provenance.leaks.found():
         results = results | {"zone_leaks": [asdict(each) for each in leaks]}
     assumptions, warnings = final_notices(provenance)
@@ -69,12 +78,14 @@ def build_result(
         title=provenance.title,
         method=provenance.method,
         answer=answer,
+        conclusion=conclusion,
         results=results,
         rasters=rasters or {},
         layers=provenance.layers | (layers or {}),
         tables=tables or {},
         curves=curves or {},
         skies=skies or {},
+        paths=paths or {},
         settings=provenance.settings,
         assumptions=list(assumptions),
         warnings=list(warnings),

@@ -20,11 +20,14 @@ class Layer:
             reprojected. Those with no CRS are taken as degrees, and refused if they cannot be.
         kind: How to draw them. A zone is filled; an outline and a contour are not.
             A link is a line.
-        value_column, unit: A column to colour them by.
+        value_column, unit: A column to colour them by. One whose name ends in `margin_db` is drawn
+            in classes on each side of zero.
         visible: Whether a map opens with the layer switched on.
         class_column: Or a column of words, in which "fails" stands out.
         harmful: Which end of `value_column` means more interference, and is drawn darkest.
         blank_label: What the legend calls features that have nothing in `value_column`.
+        is_worst_point: For the kind "station": its points are where a verdict was decided, and are
+            drawn as stars.
     """
 
     features: gpd.GeoDataFrame = field(repr=False)
@@ -37,6 +40,7 @@ class Layer:
     class_column: str | None = None
     harmful: Literal["low", "high"] = "high"
     blank_label: str = "No value"
+    is_worst_point: bool = False
 
     def __post_init__(self) -> None:
         from geokit.geo.reproject import features_on_wgs84

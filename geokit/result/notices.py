@@ -50,3 +50,8 @@ def with_code(notices: Iterable[Notice], *codes: str) -> list[Notice]:
 def as_notice(text: str) -> Notice:
     """A plain string, such as a user's own warning, gets the code "uncoded"."""
     return text if isinstance(text, Notice) else Notice("uncoded", str(text))
+
+
+def limits_of(warnings: Iterable[str]) -> list[str]:
+    """What the reader of a map or a report must know: no remedies, and nothing for the operator."""
+    return [each.sentence for each in map(as_notice, warnings) if not each.for_operator]

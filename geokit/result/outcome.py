@@ -10,6 +10,7 @@ from geokit.version import __version__
 if TYPE_CHECKING:
     import pandas as pd
 
+    from geokit.result.conclusion import Conclusion
     from geokit.result.curve import Curve
     from geokit.result.layer import Layer
     from geokit.result.raster import Raster, Sky
@@ -34,7 +35,10 @@ class Result:
     """The outcome of a study. The keys of its rasters, layers, tables and so on name their files.
 
     Attributes:
-        answer: The outcome in a sentence.
+        answer: The verdict, and then the main findings, in a few sentences.
+        conclusion: The verdict for a program, with its criterion and the next step. A result of
+            `check`, or of release 0.1.0, has none.
+        paths: The worst paths, by name, with their profiles. The report shows them.
         results: The headline numbers, with units in their names.
         skies: With one `site` and no raster, the first takes the place of the map in map.png.
         settings: The inputs that matter most, as text by label, for a reader.
@@ -68,6 +72,8 @@ class Result:
     relief: Raster | None = field(default=None, repr=False)
     tile_service: TileService | None = field(default=None, repr=False)
     version: str = field(default=__version__, repr=False)
+    conclusion: Conclusion | None = field(default=None, repr=False)
+    paths: dict[str, PathResult] = field(default_factory=dict, repr=False)
 
     def _repr_html_(self) -> str:
         """What a notebook shows: the answer, the warnings, the map and the figures."""
@@ -89,6 +95,8 @@ class PathResult:
         ends: The names of the transmitter and the receiver.
         horizons_km: Where their horizons are, from the transmitter; None on a line of sight.
         note: The model's edition, and what it leaves out.
+        budget: For a pair of stations, each term of its link budget in order, by a name that ends
+            in its unit.
     """
 
     title: str
@@ -105,6 +113,7 @@ class PathResult:
     warnings: list[str]
     credits: list[str] = field(repr=False)
     inputs: dict[str, str] = field(repr=False)
+    budget: dict[str, float] = field(default_factory=dict, repr=False)
 
     def _repr_html_(self) -> str:
         """What a notebook shows: the answer, the warnings and the profile."""

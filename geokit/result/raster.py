@@ -41,6 +41,11 @@ class Quantity:
     def label(self) -> str:
         return f"{self.title}, {self.unit}" if self.unit else self.title
 
+    @property
+    def is_margin(self) -> bool:
+        """Whether it is in dB, harmful when low, and marked at 0. Maps then draw it in classes."""
+        return self.unit == "dB" and self.harmful == "low" and 0 in self.marks.values()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Raster(Quantity):

@@ -75,6 +75,7 @@ def read_result(folder: str | os.PathLike[str]) -> Result:
         title=summary.title,
         method=summary.method,
         answer=summary.answer,
+        conclusion=summary.conclusion,
         results=summary.results,
         rasters=rasters,
         layers=layers,

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from geokit.errors import InputError
 from geokit.export.summary import ASSUMPTION, FOR_OPERATOR
 from geokit.inputs.files.text import read_text
-from geokit.result import Notice
+from geokit.result import Conclusion, Notice
 from geokit.result.notices import as_notice
 from geokit.version import SUMMARY_FORMAT, __version__
 
@@ -49,6 +49,7 @@ class LayerEntry(TableEntry):
     class_column: str | None = None
     harmful: Literal["low", "high"] = "high"
     blank_label: str = "No value"
+    is_worst_point: bool = False
 
 
 class Contents(BaseModel):
@@ -72,7 +73,7 @@ class NoticeEntry(BaseModel):
 
 
 class StoredSummary(BaseModel):
-    """A summary.json. Release 0.1.0 wrote no `settings`, `notices` or `contents`."""
+    """A summary.json. Release 0.1.0 wrote none of the keys that have defaults here."""
 
     format: int
     version: str
@@ -89,6 +90,7 @@ class StoredSummary(BaseModel):
     settings: dict[str, str] = {}
     notices: list[NoticeEntry] = []
     contents: Contents | None = None
+    conclusion: Conclusion | None = None
 
     def coded_warnings(self) -> list[Notice]:
         return _coded(self.warnings, [each for each in self.notices if each.kind != ASSUMPTION])
