@@ -62,7 +62,9 @@ KINDS = (
     "#b2df8a",
     "#bbbbbb",
 )
-FAILING = ("#ffe600", "#ff9bdd")
+FAILING = ("#ff2a1a", "#ff5fd2")
+FAILING_NAME = "#c00018"
+CAUTION = "#7a4200"
 INK = "#1d2733"
 SEA = "#b4d5ea"
 LAND = "#efece4"

@@ -73,7 +73,10 @@ class Symbols:
 
 def symbols_for(layers: dict[str, Layer], over_heatmap: bool) -> dict[str, Symbols]:
     """Each layer's symbols. No two zones share a colour while there are colours to spare."""
-    zone_colours, outlines = cycle(HATCHED_ZONES if over_heatmap else ZONES), cycle(OUTLINES)
+    zone_colours = cycle(HATCHED_ZONES if over_heatmap else ZONES)
+    # Over a heatmap, black is kept for the line of the criterion.
+    solid = OUTLINES[3] if over_heatmap else INK
+    outlines = cycle([solid, *(each for each in OUTLINES if each not in (solid, INK))])
     station_colours = zip(cycle(OUTLINES), cycle(FAILING))
     found = {}
     for name, layer in layers.items():
@@ -97,7 +100,7 @@ def symbols_for(layers: dict[str, Layer], over_heatmap: bool) -> dict[str, Symbo
             classes = [Symbol(label, fill, 0, fill, 0.8) for label, fill in fills]
         elif layer.kind == "outline":
             edges = zip(labels, outlines, strict=False)
-            classes = [Symbol(label, edge, 0, edge, 1.8, edge != INK) for label, edge in edges]
+            classes = [Symbol(label, edge, 0, edge, 1.8, edge != solid) for label, edge in edges]
         elif layer.is_worst_point:
             by_name = False
             classes = [Symbol(layer.title, "#00e5ff", 1, INK, 1.2, star=True)]

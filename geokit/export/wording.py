@@ -4,7 +4,7 @@ import math
 import re
 from functools import lru_cache
 
-from geokit.result import Quantity
+from geokit.result import Quantity, Result
 
 # The longer endings come first.
 _UNITS = {
@@ -59,6 +59,13 @@ def describe(name: str, value: object) -> tuple[str, str]:
         )
         return label, f"{text} {unit}".strip().replace(" °", "°")
     return label, str(value)
+
+
+def findings_of(result: Result) -> str:
+    """The answer without its first words, for a page that shows the verdict apart."""
+    if result.conclusion is None:
+        return result.answer
+    return result.answer.removeprefix(f"{result.conclusion.headline}. ")
 
 
 def mark_labels(quantity: Quantity) -> list[str]:

@@ -52,6 +52,9 @@ def as_notice(text: str) -> Notice:
     return text if isinstance(text, Notice) else Notice("uncoded", str(text))
 
 
-def limits_of(warnings: Iterable[str]) -> list[str]:
+def limits_of(warnings: Iterable[str], most: int | None = None) -> list[str]:
     """What the reader of a map or a report must know: no remedies, and nothing for the operator."""
-    return [each.sentence for each in map(as_notice, warnings) if not each.for_operator]
+    limits = [each.sentence for each in map(as_notice, warnings) if not each.for_operator]
+    if most is not None and len(limits) > most:
+        limits[most:] = [f"{len(limits) - most} more are in summary.json."]
+    return limits

@@ -13,6 +13,8 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsExpressionContext,
     QgsExpressionContextUtils,
+    QgsLayoutExporter,
+    QgsLayoutItemLabel,
     QgsMapRendererSequentialJob,
     QgsPointXY,
     QgsProject,
@@ -35,6 +37,8 @@ def describe(layer):
     if isinstance(layer, QgsRasterLayer):
         items = renderer.shader().rasterShaderFunction().colorRampItemList()
         return about | {"colours": [item.color.name() for item in items]}
+    if labeling := layer.labeling():
+        about["bold"] = labeling.settings().format().font().bold()
     renderer, context = renderer.clone(), QgsRenderContext()
     renderer.startRender(context, layer.fields())
     drawn = []
@@ -43,6 +47,24 @@ def describe(layer):
         drawn.append([each.color().name() for each in renderer.symbolsForFeature(feature, context)])
     renderer.stopRender(context)
     return about | {"drawn": drawn}
+
+
+def describe_layout(project, picture):
+    """Its page is saved beside the picture."""
+    [layout] = project.layoutManager().printLayouts()
+    page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=110)
+    page.save(f"{picture}.layout.png")
+    labels = [each for each in layout.items() if isinstance(each, QgsLayoutItemLabel)]
+    drawn = layout.itemById("Map")
+    return {
+        "texts": [each.currentText() for each in labels],
+        "bold": [each.currentText() for each in labels if each.font().bold()],
+        "layers": [each.id() for each in drawn.layers()],
+        "millimetres": [
+            layout.pageCollection().page(0).rect().size().width(),
+            drawn.rect().height(),
+        ],
+    }
 
 
 def main(folder, picture, places):
@@ -54,6 +76,8 @@ def main(folder, picture, places):
     report["groups"] = [group.name() for group in tree.children()]
     report["layers"] = {each.layerId(): describe(each.layer()) for each in tree.findLayers()}
     report["crs"] = project.crs().toWkt(QgsCoordinateReferenceSystem.WKT2_2019)
+    report["crs_name"] = project.crs().description()
+    report["layout"] = describe_layout(project, picture)
 
     settings = canvas.mapSettings()
     settings.setDestinationCrs(project.crs())  # As the application does for its own canvas.

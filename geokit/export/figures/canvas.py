@@ -53,6 +53,7 @@ def new_figure(width_in: float, height_in: float, *, fitted: bool = True) -> Ite
         "xtick.color": GREY,
         "ytick.color": GREY,
         "grid.color": "#e3e7eb",
+        "hatch.linewidth": 0.55,
         "legend.frameon": False,
         "figure.constrained_layout.w_pad": 0.12,
         "figure.constrained_layout.h_pad": 0.1,
@@ -61,6 +62,12 @@ def new_figure(width_in: float, height_in: float, *, fitted: bool = True) -> Ite
         warnings.filterwarnings("ignore", "Glyph .* missing")
         warnings.filterwarnings("ignore", "constrained_layout not applied")
         yield Figure((width_in, height_in), layout="constrained" if fitted else None)
+
+
+def axes_at(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """In inches."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
 def to_png(figure: Figure, dpi: int = 160) -> bytes:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 from pyproj import CRS
 
@@ -11,25 +10,19 @@ from geokit.arrays import Floats
 from geokit.export.drawing import Drawing
 from geokit.geo.plane import WGS84
 
-INSET_SIDE = 0.22
-# The corners that the scale bar and the north arrow leave free.
-_INSET_CORNERS = ((0.01, 0.99 - INSET_SIDE), (0.99 - INSET_SIDE, 0.01))
 # Closing in by less than this gains too little to be worth cropping for.
 _LEAST_MAGNIFICATION = 1.6
 
 
 @dataclass(frozen=True)
 class Frame:
-    """A map's width and height on paper, and its square. The world is drawn in plain degrees.
-
-    `inset` is the lower left corner, in axes units, of a small map of the whole.
-    """
+    """A map's width and height on paper, and its square. The world is drawn in plain degrees."""
 
     drawing: Drawing
     inches: tuple[float, float]
     dpi: int
     view_m: tuple[float, float, float]
-    inset: tuple[float, float] | None = None
+    is_close_up: bool = False
 
     @property
     def crs(self) -> CRS:
@@ -42,21 +35,10 @@ class Frame:
 
 
 def choose_frame(drawing: Drawing, inches: tuple[float, float], dpi: int) -> Frame:
-    """Paper cannot be panned, so a close view that crops a raster has an inset of the whole.
-
-    The view widens until the inset hides no feature.
-    """
-    (east, north, half), whole = drawing.view_m, drawing.whole_view_m
-    if not drawing.result.rasters or drawing.view_m == whole:
-        return Frame(drawing, inches, dpi, drawing.view_m)
-    shown = [each.features.geometry.to_numpy() for each in drawing.layers.values() if each.visible]
-    shapes = shapely.transform(np.concatenate(shown), drawing.plane.to_metres, interleaved=False)
-    while half * _LEAST_MAGNIFICATION < whole[2]:
-        for corner in _INSET_CORNERS:
-            low = np.array([east, north]) + half * (2 * np.array(corner) - 1)
-            if not shapely.intersects(
-                shapely.box(*low, *low + 2 * half * INSET_SIDE), shapes
-            ).any():
-                return Frame(drawing, inches, dpi, (east, north, half), corner)
-        half *= 1.05
+    """Paper cannot be panned, so a close view that crops a raster needs an overview beside it."""
+    view, whole = drawing.view_m, drawing.whole_view_m
+    if not drawing.result.rasters or view == whole:
+        return Frame(drawing, inches, dpi, view)
+    if view[2] * _LEAST_MAGNIFICATION < whole[2]:
+        return Frame(drawing, inches, dpi, view, is_close_up=True)
     return Frame(drawing, inches, dpi, whole)

@@ -1,7 +1,9 @@
-"""The names of stations and towns on a map. Boxes are in axes units."""
+"""The names of stations, countries and towns on a map. Boxes are in axes units."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -11,14 +13,28 @@ from matplotlib.axes import Axes
 from geokit.arrays import Floats
 from geokit.export import style
 from geokit.export.figures.canvas import HALO, wrap
+from geokit.export.figures.countries import places_for_countries
 from geokit.export.figures.frame import Frame
 from geokit.export.symbols import Symbols, worst_first
 from geokit.result import Layer
 
-_MOST_NAMES = 30
+_MOST_NAMES, _MOST_TOWNS = 30, 14
 # So few stations are the map's subject, and are named even over other stations' markers.
 # A layer too large to be named in full has only this many names.
 _FEW_STATIONS = 12
+# Where a name may begin, in points from its place. One that must be shown may move further off.
+_BESIDE = [(1, 0), (-1, 0)]
+_FURTHER = [(side, rise) for rise in (14, -14, 28, -28, 44, -44, 62, -62) for side in (1, -1)]
+# Stations, the size of the crowd that they are in, and the look of their names.
+_Group = tuple[gpd.GeoDataFrame, int, dict[str, str]]
+
+
+@dataclass(frozen=True)
+class _Name:
+    text: str
+    at: Floats
+    points: float
+    offset: tuple[float, float]
 
 
 def marker_points(layer: Layer) -> float:
@@ -27,52 +43,82 @@ def marker_points(layer: Layer) -> float:
 
 
 def draw_names(axes: Axes, frame: Frame, taken: list[shapely.Polygon]) -> None:
-    """Stations and then towns. A name is left out if it would cover another, or a station."""
+    """What the verdict rests on comes first. Any other name is left out if it has no room."""
     layers = frame.drawing.layers.items()
     stations = {name: each for name, each in layers if each.visible and each.kind == "station"}
     room = _Room(axes, frame, list(stations.values()), taken)
-    labels: list[tuple[str, Floats, float, float, bool]] = []
-    for features, among in _in_turn(stations, frame.drawing.symbols):
-        few = among <= _FEW_STATIONS
-        fitting = room.place(features, 9.5 if few else 8, 7 if few else 6, insist=few)
-        most = min(_MOST_NAMES - len(labels), among if among <= _MOST_NAMES else _FEW_STATIONS)
-        labels += [(*label, True) for label in islice(fitting, most)]
-    towns = room.place(frame.drawing.backdrop.places, 8, 4, insist=False)
-    labels += [(*label, False) for label in islice(towns, _MOST_NAMES - len(labels))]
-    for text, at, size, offset, station in labels:
-        look = {"weight": "bold"} if station else {"color": style.PLACE}
-        look |= {"va": "center", "ha": "left" if offset > 0 else "right"}
+    deciding, rest = _in_turn(stations, frame.drawing.symbols)
+    named = 0
+    for groups in (deciding, rest):
+        for features, among, look in groups:
+            few = among <= _FEW_STATIONS
+            fitting = room.place(
+                features, 9 if few else 8, 8, insist=few, may_move=groups is deciding or few
+            )
+            most = min(_MOST_NAMES - named, among if among <= _MOST_NAMES else _FEW_STATIONS)
+            for name in islice(fitting, most):
+                _write(axes, name, **look)
+                named += 1
+        if groups is deciding:
+            _name_countries(axes, frame, room)
+    towns = room.place(frame.drawing.backdrop.places, 8, 4, insist=False, may_move=False)
+    most = 0 if frame.drawing.whole_world else min(_MOST_NAMES - named, _MOST_TOWNS)
+    for name in islice(towns, most):
+        _write(axes, name, color=style.PLACE)
+        dot = {"markersize": 3.2, "markeredgecolor": "white", "markeredgewidth": 0.5}
+        axes.plot(*name.at, "o", color=style.PLACE, zorder=5, **dot)
+
+
+def _write(axes: Axes, name: _Name, **look: Any) -> None:
+    across, rise = name.offset
+    if rise:
+        leader = {"arrowstyle": "-", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 4}
         axes.annotate(
-            text,
-            at,
-            (offset, 0),
-            textcoords="offset points",
-            size=size,
-            path_effects=HALO,
-            zorder=7,
-            **look,
+            "", name.at, name.offset, textcoords="offset points", arrowprops=leader, zorder=5.8
         )
-        if not station:
-            dot = {"markersize": 3.2, "markeredgecolor": "white", "markeredgewidth": 0.5}
-            axes.plot(*at, "o", color=style.PLACE, zorder=5, **dot)
+    axes.annotate(
+        name.text,
+        name.at,
+        name.offset,
+        textcoords="offset points",
+        size=name.points,
+        va="center",
+        ha="left" if across > 0 else "right",
+        path_effects=HALO,
+        zorder=7,
+        **look,
+    )
+
+
+def _name_countries(axes: Axes, frame: Frame, room: "_Room") -> None:
+    points = 5.5 if frame.drawing.whole_world else 9
+    look = {"color": style.BORDER, "style": "italic", "ha": "center", "va": "center"}
+    placed = {"transform": axes.transAxes, "path_effects": HALO, "zorder": 6.9}
+    for name, places in places_for_countries(axes, frame):
+        text = wrap(name.upper(), 16, 3)
+        if (at := room.centre(text, points, places)) is not None:
+            axes.text(*at, text, size=points, **look, **placed)
 
 
 def _in_turn(
     stations: dict[str, Layer], symbols: dict[str, Symbols]
-) -> list[tuple[gpd.GeoDataFrame, int]]:
-    """Lone stations, those that fail, and the rest, each with the size of the crowd it is in."""
-    lone, failing, rest = [], [], []
+) -> tuple[list[_Group], list[_Group]]:
+    """Lone stations, those that fail and worst points; and the rest."""
+    lone, failing, worst, rest = [], [], [], []
+    bold, alarming = {"weight": "bold"}, {"weight": "bold", "color": style.FAILING_NAME}
     for name, layer in sorted(stations.items(), key=lambda item: len(item[1].features)):
         if "name" not in layer.features:
             continue
         ranked = layer.features.iloc[worst_first(layer, symbols[name])]
-        if len(ranked) == 1:
-            lone.append((ranked, 1))
+        if layer.is_worst_point:
+            worst.append((ranked, len(ranked), bold))
+        elif len(ranked) == 1:
+            lone.append((ranked, 1, alarming if symbols[name].failing.any() else bold))
         else:
             count = int(symbols[name].failing.sum())
-            failing.append((ranked.iloc[:count], count))
-            rest.append((ranked.iloc[count:], len(ranked)))
-    return [*lone, *failing, *rest]
+            failing.append((ranked.iloc[:count], count, alarming))
+            rest.append((ranked.iloc[count:], len(ranked), bold))
+    return [*lone, *failing, *worst], rest
 
 
 class _Room:
@@ -84,6 +130,7 @@ class _Room:
         self._frame, self._taken = frame, list(taken)
         self._to_axes = axes.transData + axes.transAxes.inverted()
         self._point = 1 / 72 / np.array(frame.inches)
+        self._written: set[tuple[str, float, float]] = set()
         markers = []
         for layer in stations:
             at = self._to_axes.transform(self._project(layer.features))
@@ -92,32 +139,50 @@ class _Room:
         self._markers = shapely.STRtree(markers)
 
     def place(
-        self, features: gpd.GeoDataFrame, size: float, gap: float, *, insist: bool
-    ) -> Iterator[tuple[str, Floats, float, float]]:
-        """Each name that fits: its text, its place, its size and its offset to the right."""
-        features, edges = features[features["name"].notna()], shapely.box(0, 0, 1, 1)
+        self, features: gpd.GeoDataFrame, points: float, gap: float, *, insist: bool, may_move: bool
+    ) -> Iterator[_Name]:
+        """Each name that fits. With `insist` it may cover a marker, if it has no better place."""
+        features = features[features["name"].notna()]
         places = self._project(features)
+        options = np.array(_BESIDE + _FURTHER if may_move else _BESIDE)
+        side, rise = options.T
         for name, at, (x, y) in zip(
             features["name"], places, self._to_axes.transform(places), strict=True
         ):
-            text = wrap(str(name), 40, 1)
-            near, far = self._point[0] * np.array([gap - 1, gap + 0.72 * size * len(text)])
-            rise = self._point[1] * 0.75 * size
-            free = []
-            for side in (1, -1):
-                words = shapely.box(x + side * near, y - rise, x + side * far, y + rise)
-                box = shapely.box(x - side * near, y - rise, x + side * far, y + rise)
-                covered = len(self._markers.query(words))
-                if (
-                    (insist or not covered)
-                    and edges.contains(box)
-                    and not shapely.intersects(box, self._taken).any()
-                ):
-                    free.append((covered, side, box))
-            if free:
-                _, side, box = min(free, key=lambda each: each[0])
-                self._taken.append(box)
-                yield text, at, size, side * gap
+            text = wrap(str(name), 34, 2)
+            if (text, *at) in self._written:  # The sectors of one mast.
+                continue
+            wide, tall = self._size(text, points)
+            near = x + side * self._point[0] * (gap - 1)
+            middle = y + rise * self._point[1]
+            boxes = shapely.box(near, middle - tall / 2, near + side * wide, middle + tall / 2)
+            covered = np.bincount(self._markers.query(boxes)[0], minlength=len(boxes))
+            free = np.flatnonzero(self._are_free(boxes) & (insist | (covered == 0)))
+            if len(free):
+                best = free[covered[free].argmin()]
+                self._taken += [boxes[best], shapely.Point(x, y).buffer(2 * self._point[0], 1)]
+                self._written.add((text, *at))
+                yield _Name(text, at, points, (side[best] * gap, rise[best]))
+
+    def centre(self, text: str, points: float, places: Floats) -> Floats | None:
+        """The first of some places at which a centred text covers nothing."""
+        half = np.array(self._size(text, points)) / 2
+        boxes = shapely.box(*(places - half).T, *(places + half).T)
+        free = self._are_free(boxes)
+        free[self._markers.query(boxes)[0]] = False
+        if not free.any():
+            return None
+        self._taken.append(boxes[free.argmax()])
+        return np.asarray(places[free.argmax()])
+
+    def _size(self, text: str, points: float) -> tuple[float, float]:
+        lines = text.splitlines() or [""]
+        wide = 0.72 * points * max(map(len, lines)) + 1
+        return wide * self._point[0], points * (0.3 + 1.2 * len(lines)) * self._point[1]
+
+    def _are_free(self, boxes: Any) -> Any:
+        clear = ~shapely.intersects(boxes[:, None], np.array(self._taken, object)).any(axis=1)
+        return clear & shapely.contains(shapely.box(0, 0, 1, 1), boxes)
 
     def _project(self, features: gpd.GeoDataFrame) -> Floats:
         return np.column_stack(self._frame.project(features.geometry.x, features.geometry.y))

@@ -49,5 +49,5 @@ def add_sky(axes: Axes, sky: Sky) -> None:
         axes.plot([30 * east, 90 * east], [30 * north, 90 * north], **rule)
         look = {"weight": "bold", "size": 11} if bearing in _POINTS else {"color": GREY, "size": 8}
         axes.text(95.5 * east, 95.5 * north, _POINTS.get(bearing, f"{bearing}°"), **look, **middle)
-    key = "Azimuth round the rim; elevation from 0° at the rim to 90° in the middle"
+    key = "Azimuth runs around the edge. Elevation is 0° at the edge and 90° in the middle."
     axes.text(0, -103, key, size=7.5, color=GREY, **middle)

@@ -16,13 +16,16 @@ from geokit.export.drawing import Drawing
 from geokit.export.geotiff import RELIEF, write_raster
 from geokit.export.markup import Node, document, node
 from geokit.export.qgis import styles
+from geokit.export.qgis.crs import crs_node
+from geokit.export.qgis.layout import print_layout
 from geokit.export.wording import for_xml, mark_labels
 from geokit.geo.plane import WGS84, transformer_between
 from geokit.result import TileService
+from geokit.result.notices import limits_of
 
 _BACKDROP = "backdrop.gpkg"
 _HILLSHADE = "backdrop_hillshade.tif"
-_ANSWER_COLUMNS, _CREDIT_COLUMNS = 85, 130
+_ANSWER_COLUMNS, _CREDIT_COLUMNS, _LEGEND_COLUMNS = 85, 130, 40
 # The shares by which the first view is taller, so that the two labels hide little.
 _ANSWER_ROOM, _CREDIT_ROOM = 0.2, 0.1
 _GROUPS = {
@@ -121,8 +124,8 @@ def _write_answer(drawing: Drawing, folder: Path) -> _Entry:
     """The title and the answer as a label, since few look in a project's properties."""
     result = drawing.result
     lines = [result.title, result.answer]
-    if count := len(result.warnings):
-        lines.append(f"Warnings: {count}. See Project > Properties > Metadata > Abstract.")
+    if count := len(limits_of(result.warnings)):
+        lines.append(f"Limitations: {count}. See Project > Properties > Metadata > Abstract.")
     text = "\n".join(textwrap.fill(for_xml(each), _ANSWER_COLUMNS) for each in lines)
     return _write_label(drawing, folder, "answer", "Title and answer", text, styles.answer_style())
 
@@ -182,7 +185,7 @@ def _view(drawing: Drawing, crs: CRS) -> shapely.Polygon:
 def _write_backdrop(drawing: Drawing, folder: Path) -> tuple[list[_Entry], list[_Entry]]:
     """The backdrop's entries that go over the result, and those that go under it."""
     backdrop = drawing.backdrop
-    parts = {"places": backdrop.few_places}
+    parts = {"places": backdrop.few_places, "countries": backdrop.country_names}
     parts |= {name: getattr(backdrop, name) for name in ("borders", "coast", "land")}
     layers = {
         name: (each, styles.backdrop_style(name)) for name, each in parts.items() if len(each)
@@ -242,14 +245,14 @@ def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
     return node(
         "qgis",
         node("title", result.title),
-        node("projectCrs", _crs(crs)),
+        node("projectCrs", crs_node(crs)),
         node("layer-tree-group", *groups),
         node(
             "mapcanvas",
             node("units", "degrees" if crs.is_geographic else "meters"),
             node("extent", *(node(key, float(value)) for key, value in extent.items())),
             node("rotation", 0),
-            node("destinationsrs", _crs(crs)),
+            node("destinationsrs", crs_node(crs)),
             name="theMapCanvas",
         ),
         node("projectlayers", *map(_map_layer, entries)),
@@ -264,10 +267,31 @@ def _project(drawing: Drawing, entries: list[_Entry]) -> Node:
             ),
         ),
         node("projectMetadata", node("title", result.title), node("abstract", "\n\n".join(about))),
-        node("ProjectViewSettings", node("DefaultViewExtent", _crs(crs), **extent)),
+        node("ProjectViewSettings", node("DefaultViewExtent", crs_node(crs), **extent)),
+        node("Layouts", _layout(drawing, entries)),
         projectname=result.title,
         version=styles.VERSION,
     )
+
+
+def _layout(drawing: Drawing, entries: list[_Entry]) -> Node:
+    """It has the answer and the credits as text of its own, so their labels stay off its map."""
+    shown = [each for each in entries if each.visible and each.group != "Answer"]
+    layers = [
+        node("Layer", each.identifier, name=each.title, source=each.source, provider=each.provider)
+        for each in shown
+    ]
+    legend = [_legend_layer(each) for each in shown if not each.key.startswith("backdrop_")]
+    return print_layout(drawing, _view(drawing, _map_crs(drawing)), layers, legend)
+
+
+def _legend_layer(entry: _Entry) -> Node:
+    """A legend does not wrap long titles itself."""
+    title = textwrap.fill(entry.title, _LEGEND_COLUMNS)
+    option = node("Option", name="legend/title-label", value=title, type="QString")
+    layer = _tree_layer(entry)
+    layer.append(node("customproperties", node("Option", option, type="Map")))
+    return layer
 
 
 def _tree_layer(entry: _Entry) -> Node:
@@ -294,23 +318,10 @@ def _map_layer(entry: _Entry) -> Node:
         node("id", entry.identifier),
         node("datasource", entry.source),
         node("layername", entry.title),
-        node("srs", _crs(entry.crs)),
+        node("srs", crs_node(entry.crs)),
         node("resourceMetadata", node("abstract", entry.description)),
         node("provider", entry.provider),
         *entry.style,
         **kind,
         **settings,
-    )
-
-
-def _crs(crs: CRS) -> Node:
-    authority = crs.to_authority(min_confidence=100) if "id" in crs.to_json_dict() else None
-    return node(
-        "spatialrefsys",
-        # In WKT 2, the azimuthal equidistant method has a code that an older PROJ does not know.
-        # QGIS would then open the project and silently leave out every layer in degrees.
-        node("wkt", crs.to_wkt("WKT1_GDAL" if crs.is_projected and not authority else "WKT2_2019")),
-        node("authid", ":".join(authority) if authority else ""),
-        node("description", crs.name),
-        node("geographicflag", str(crs.is_geographic).lower()),
     )

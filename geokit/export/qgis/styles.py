@@ -1,12 +1,16 @@
 """QGIS's XML for the shared colours and symbols. Each function gives a whole .qml document."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
 from geokit.export.markup import Node, node
+from geokit.export.qgis.fonts import label_font
 from geokit.export.style import Scale
-from geokit.export.symbols import FAILS, Symbol, Symbols, is_cut
+from geokit.export.symbols import FAILS, Symbol, Symbols, is_cut, is_margin
 from geokit.result import Layer, Raster
 
 # The oldest long-term release that these files are tested in. Later ones upgrade them on reading.
@@ -62,6 +66,8 @@ def layer_style(layer: Layer, symbols: Symbols) -> Node:
     priority = "10" if len(layer.features) == 1 else "6"
     if symbols.failing.any():
         fails = f"{_quoted(layer.class_column)} = '{FAILS}'"
+        if layer.class_column is None:
+            fails = f"{_quoted(layer.value_column)} < 0"
         renderer.set("enableorderby", "1")
         renderer.append(node("orderby", node("orderByClause", fails, asc=True, nullsFirst=True)))
         priority = f"if({fails}, 10, 6)"
@@ -117,9 +123,12 @@ def _corner_style(ink: str, paper: str, points: int, *, at_top: bool) -> Node:
 
 
 def backdrop_style(name: str) -> Node:
+    if name == "countries":
+        names = _labels(style.BORDER, 10, bold=False, priority="5")
+        return _qml(node("renderer-v2", type="nullSymbol"), names)
     symbol = {
         "land": lambda: _fill(Symbol("", style.LAND, 1, style.LAND, 0), "0"),
-        "coast": lambda: _line(style.COAST, 0.8, "solid"),
+        "coast": lambda: _line(style.COAST, 1.4, "solid"),
         "borders": lambda: _line(style.BORDER, 1.2, "dash"),
         "places": lambda: _marker(Symbol("", style.PLACE, 1, "#ffffff", 0.8), "0", 5),
     }[name]()
@@ -129,9 +138,18 @@ def backdrop_style(name: str) -> Node:
 
 
 def raster_style(raster: Raster, scale: Scale) -> Node:
+    if scale.edges:
+        # QGIS's classes include their upper ends, and a margin of 0 must be in the class above.
+        tops = [*(edge - 1e-9 for edge in scale.edges), math.inf]
+        classes = dict(zip(tops, scale.colours, strict=True))
+        labels = scale.class_labels(raster.unit)
+        return _shaded(classes, raster.unit, style.HEAT_OPACITY, labels=labels, kind="DISCRETE")
     values = np.linspace(scale.low, scale.high, len(scale.colours))
     stops = dict(zip(values.tolist(), scale.colours, strict=True))
-    return _shaded(stops, raster.unit, style.HEAT_OPACITY, "nearestNeighbour", scale.names)
+    if scale.names:
+        numbered = {float(round(value)): colour for value, colour in stops.items()}
+        return _shaded(numbered, "", style.HEAT_OPACITY, labels=scale.names, kind="EXACT")
+    return _shaded(stops, raster.unit, style.HEAT_OPACITY)
 
 
 def tiles_style() -> Node:
@@ -141,7 +159,10 @@ def tiles_style() -> Node:
 
 def hillshade_style() -> Node:
     return _shaded(
-        {float(value): colour for value, colour in SHADE_STOPS.items()}, "", 1, "bilinear"
+        {float(value): colour for value, colour in SHADE_STOPS.items()},
+        "",
+        1,
+        resampling="bilinear",
     )
 
 
@@ -150,13 +171,17 @@ def relief_style(relief: Raster) -> Node:
     heights_m = relief.values[np.isfinite(relief.values)]
     low, high = float(heights_m.min(initial=0)), float(heights_m.max(initial=1))
     stops = {low - 1: style.SEA, low: style.LAND, high: style.SHADOW}
-    return _shaded(stops, relief.unit, 1, "nearestNeighbour")
+    return _shaded(stops, relief.unit, 1)
 
 
 def _rule(layer: Layer, symbols: Symbols, index: int) -> str:
     """The expression that picks the same features as `symbols.of_feature` does."""
     column = _quoted(layer.value_column)
     span = symbols.classes[index].span
+    if is_margin(layer):
+        return (
+            f"{column} >= {span[0]:g} AND {column} < {span[1]:g}" if span else f"{column} IS NULL"
+        )
     if span is None:
         above_zero = symbols.classes[1].span and symbols.classes[1].span[0] == 0
         return f"{column} IS NULL" + (f" OR {column} = 0" if above_zero else "")
@@ -191,8 +216,8 @@ def _fill(symbol: Symbol, name: str, *, edged: bool = True) -> Node:
         "fill",
         name,
         "SimpleFill",
-        color=_colour(symbol.colour, symbol.opacity),
-        style="solid" if symbol.opacity else "no",
+        color=_colour(symbol.colour, 1 if symbol.hatched else symbol.opacity),
+        style="b_diagonal" if symbol.hatched else "solid" if symbol.opacity else "no",
         outline_color=_colour(symbol.edge),
         outline_style=_dashes(symbol) if edged else "no",
         outline_width=round(symbol.width * _MM_PER_PIXEL, 2),
@@ -222,11 +247,11 @@ def _marker(symbol: Symbol, name: str, size: float = 12) -> Node:
         "marker",
         name,
         "SimpleMarker",
-        name="circle",
+        name="star" if symbol.star else "circle",
         color=_colour(symbol.colour, symbol.opacity),
         outline_color=_colour(symbol.edge),
         outline_width=round(symbol.width * _MM_PER_PIXEL, 2),
-        size=round(size * _MM_PER_PIXEL, 2),
+        size=round((1.7 if symbol.star else 1) * size * _MM_PER_PIXEL, 2),
         size_unit="MM",
     )
 
@@ -283,19 +308,25 @@ def _text(colour: str, points: float, behind: Node, *, bold: bool) -> Node:
         allowHtml=False,
         fontSize=points,
         fontSizeUnit="Point",
-        fontWeight=75 if bold else 50,
         textColor=_colour(colour),
         textOpacity=1,
+        **label_font(bold=bold),
     )
 
 
 def _shaded(
-    stops: dict[float, str], unit: str, opacity: float, resampling: str, names: tuple[str, ...] = ()
+    stops: dict[float, str],
+    unit: str,
+    opacity: float,
+    *,
+    resampling: str = "nearestNeighbour",
+    labels: Sequence[str] = (),
+    kind: str = "INTERPOLATED",
 ) -> Node:
-    low, high = min(stops), max(stops)
-    labels = names or [f"{value:.4g} {unit}".strip() for value in stops]
+    low, high = min(stops), max(filter(math.isfinite, stops))
+    labels = labels or [f"{value:.4g} {unit}".strip() for value in stops]
     items = [
-        node("item", value=round(value) if names else value, color=colour, alpha=255, label=label)
+        node("item", value=value, color=colour, alpha=255, label=label)
         for (value, colour), label in zip(stops.items(), labels, strict=False)
     ]
     legend = node(
@@ -309,7 +340,7 @@ def _shaded(
         "colorrampshader",
         *items,
         legend,
-        colorRampType="EXACT" if names else "INTERPOLATED",
+        colorRampType=kind,
         classificationMode=1,
         clip=False,
         minimumValue=low,
