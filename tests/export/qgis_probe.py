@@ -32,13 +32,11 @@ def describe(layer):
     if renderer is None:  # A GeoJSON file with no shapes opens as a table.
         return about
     about["renderer"] = renderer.type()
-    if layer.providerType() == "wms":
+    if layer.providerType() == "wms" or renderer.type() == "contour":
         return about
     if isinstance(layer, QgsRasterLayer):
         items = renderer.shader().rasterShaderFunction().colorRampItemList()
         return about | {"colours": [item.color.name() for item in items]}
-    if labeling := layer.labeling():
-        about["bold"] = labeling.settings().format().font().bold()
     renderer, context = renderer.clone(), QgsRenderContext()
     renderer.startRender(context, layer.fields())
     drawn = []
@@ -55,15 +53,12 @@ def describe_layout(project, picture):
     page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=110)
     page.save(f"{picture}.layout.png")
     labels = [each for each in layout.items() if isinstance(each, QgsLayoutItemLabel)]
-    drawn = layout.itemById("Map")
+    drawn, sheet = layout.itemById("Map"), layout.pageCollection().page(0).rect()
     return {
         "texts": [each.currentText() for each in labels],
         "bold": [each.currentText() for each in labels if each.font().bold()],
         "layers": [each.id() for each in drawn.layers()],
-        "millimetres": [
-            layout.pageCollection().page(0).rect().size().width(),
-            drawn.rect().height(),
-        ],
+        "page_mm": [sheet.width(), sheet.height()],
     }
 
 
@@ -101,11 +96,16 @@ def main(folder, picture, places):
     image.save(picture)
     labels = job.takeLabelingResults().labelsWithinRect(settings.visibleExtent())
     report["labels"] = [label.labelText for label in labels]
+    report["weights"] = {label.labelText: label.labelFont.weight() for label in labels}
     report["errors"] = [error.message for error in job.errors()]
     degrees = QgsCoordinateReferenceSystem("EPSG:4326")
     to_map = QgsCoordinateTransform(degrees, settings.destinationCrs(), project)
     pixels = [settings.mapToPixel().transform(to_map.transform(QgsPointXY(*at))) for at in places]
     report["pixels"] = [image.pixelColor(int(at.x()), int(at.y())).getRgb()[:3] for at in pixels]
+    report["patches"] = [
+        [image.pixelColor(int(at.x()) + step, int(at.y())).getRgb()[:3] for step in range(-5, 6)]
+        for at in pixels
+    ]
 
     alone = {path.name: QgsRasterLayer(str(path), path.stem) for path in folder.glob("*.tif")}
     for path in folder.glob("*.geojson"):

@@ -102,7 +102,7 @@ def test_kml_tells_a_station_that_fails_from_one_that_passes(folder):
     for name in ("Culprit", "Twin"):
         key = root.findtext(f".//k:Placemark[k:name='{name}']/k:styleUrl", namespaces=KML)[1:]
         colours.append(root.findtext(f".//k:Style[@id='{key}']/k:IconStyle/k:color", "", KML))
-    assert colours == ["ff00e6ff", "ff33271d"]
+    assert colours == ["ff1a2aff", "ff33271d"]
 
 
 def test_kml_draws_an_outline_without_its_cut(tmp_path):

@@ -45,7 +45,7 @@ def test_each_curve_has_a_picture_and_the_map_shows_the_zone(zone_result, zone_f
     for name in zone_result.curves:
         assert len(where(zone_folder / f"{name}.png", (0, 0x72, 0xB2))) > 300
     assert {"search", "interference_distribution"} < set(zone_result.curves)
-    assert len(where(zone_folder / "map.png", style.rgb(style.ZONES[0]), 45)) > 50_000
+    assert len(where(zone_folder / "map.png", style.rgb(style.HATCHED_ZONES[0]), 45)) > 5000
 
 
 @pytest.mark.parametrize("site", [(60, 10, "EPSG:3035"), (-16.85, 179.8), (89.7, 0)])
@@ -79,7 +79,7 @@ def test_the_kml_has_the_zone_and_keeps_names_as_text(zone_result, zone_folder):
     assert {each.text for each in root.iterfind(".//k:styleUrl", KML)} <= styles
     key = root.findtext(".//k:Folder[k:name='Exclusion zone']//k:styleUrl", namespaces=KML)[1:]
     assert (
-        root.findtext(f".//k:Style[@id='{key}']/k:PolyStyle/k:color", namespaces=KML) == "cc1d49e8"
+        root.findtext(f".//k:Style[@id='{key}']/k:PolyStyle/k:color", namespaces=KML) == "408f1a2b"
     )
 
 

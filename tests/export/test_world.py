@@ -14,7 +14,7 @@ from geokit.export import style, web
 from geokit.export.drawing import Drawing
 from geokit.geo.sphere import apart_deg
 from tests.export.reader import count, number
-from tests.export.test_qgis import is_zone_colour, probe
+from tests.export.test_qgis import is_hatched, probe
 from tests.export.world import CAPS, world_result
 
 INSIDE = [(0, 72), (-160, 83), (-60, -70), (120, -82), (179, 5), (-179, 5), (-165, 5)]
@@ -40,7 +40,7 @@ def test_geojson(folder):
 def test_qgis(qgis_python, folder, tmp_path):
     report = probe(qgis_python, folder, tmp_path, INSIDE + OUTSIDE)
     assert report["errors"] == []
-    found = list(map(is_zone_colour, report["pixels"]))
+    found = list(map(is_hatched, report["patches"]))
     assert found == [True] * len(INSIDE) + [False] * len(OUTSIDE)
 
 

@@ -70,7 +70,7 @@ def _height_mm(words: _Words) -> float:
     text, points, _, bold = words
     letter_mm = points * _MM_PER_POINT * (0.68 if bold else 0.58)
     lines = sum(math.ceil(len(line) * letter_mm / _ACROSS) for line in text.splitlines())
-    return 1.25 * points * _MM_PER_POINT * max(lines, 1) + 1
+    return 1.3 * points * _MM_PER_POINT * max(lines, 1) + 1
 
 
 def _labels(paragraphs: list[_Words], top: float) -> list[Node]:
@@ -88,6 +88,8 @@ def _labels(paragraphs: list[_Words], top: float) -> list[Node]:
                 # QGIS would run what stands between [% and %] as an expression.
                 labelText=text.replace("[%", "[\u2060%"),
                 htmlState=0,
+                marginX=0,
+                marginY=0,
                 halign=1,
                 valign=32,
             )

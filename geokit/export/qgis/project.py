@@ -2,7 +2,7 @@
 
 import textwrap
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import quote
 
@@ -82,7 +82,12 @@ def write(drawing: Drawing, folder: Path) -> None:
     if service := drawing.result.tile_service:
         below.insert(0, _online_entry(service))
     stations = [entry for entry in own if entry.group == "Stations"]
-    entries = [*labels, *stations, *above, *own[len(stations) :], *heatmaps, *below]
+    entries = [*labels, *stations, *above, *own[len(stations) :]]
+    for heatmap in heatmaps:
+        if drawing.result.rasters[heatmap.key].is_margin:
+            entries.append(_zero_line(heatmap))
+        entries.append(heatmap)
+    entries += below
     with zipfile.ZipFile(folder / "project.qgz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("project.qgs", document(_project(drawing, entries)))
 
@@ -118,6 +123,11 @@ def _own_entries(drawing: Drawing) -> tuple[list[_Entry], list[_Entry]]:
         for index, (name, raster) in enumerate(drawing.result.rasters.items())
     ]
     return layers, rasters
+
+
+def _zero_line(margin: _Entry) -> _Entry:
+    key, title = f"{margin.key}_zero_line", "Margin of 0 dB"
+    return replace(margin, key=key, title=title, style=styles.zero_line_style())
 
 
 def _write_answer(drawing: Drawing, folder: Path) -> _Entry:

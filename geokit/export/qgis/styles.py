@@ -8,7 +8,7 @@ import numpy as np
 from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
 from geokit.export.markup import Node, node
-from geokit.export.qgis.fonts import label_font
+from geokit.export.qgis.fonts import NORMAL_WEIGHT
 from geokit.export.style import Scale
 from geokit.export.symbols import FAILS, Symbol, Symbols, is_cut, is_margin
 from geokit.result import Layer, Raster
@@ -111,7 +111,7 @@ def _corner_style(ink: str, paper: str, points: int, *, at_top: bool) -> Node:
     )
     settings = node(
         "settings",
-        _text(ink, points, panel, bold=False),
+        _text(ink, points, panel),
         node("text-format", multilineAlign=0),
         placement,
         node("rendering", drawLabels=True, displayAll=True, obstacle=False, zIndex=1),
@@ -152,18 +152,28 @@ def raster_style(raster: Raster, scale: Scale) -> Node:
     return _shaded(stops, raster.unit, style.HEAT_OPACITY)
 
 
+def zero_line_style() -> Node:
+    """QGIS draws contours at an interval. No margin is so large that a second one shows."""
+    renderer = node(
+        "rasterrenderer",
+        node("symbols", _line(style.CRITERION_LINE, 1.2, "solid", "contour")),
+        type="contour",
+        band=1,
+        opacity=1,
+        downscale=1,
+        **{"contour-interval": 10_000, "contour-index-interval": 0},
+    )
+    return _qml(node("pipe", renderer))
+
+
 def tiles_style() -> Node:
     renderer = node("rasterrenderer", type="singlebandcolordata", band=1, opacity=1)
     return _qml(node("pipe", renderer))
 
 
 def hillshade_style() -> Node:
-    return _shaded(
-        {float(value): colour for value, colour in SHADE_STOPS.items()},
-        "",
-        1,
-        resampling="bilinear",
-    )
+    stops = {float(value): colour for value, colour in SHADE_STOPS.items()}
+    return _shaded(stops, "", 1, resampling="bilinear")
 
 
 def relief_style(relief: Raster) -> Node:
@@ -178,10 +188,10 @@ def _rule(layer: Layer, symbols: Symbols, index: int) -> str:
     """The expression that picks the same features as `symbols.of_feature` does."""
     column = _quoted(layer.value_column)
     span = symbols.classes[index].span
-    if is_margin(layer):
-        return (
-            f"{column} >= {span[0]:g} AND {column} < {span[1]:g}" if span else f"{column} IS NULL"
-        )
+    if is_margin(layer) and span is None:
+        return f"{column} IS NULL"
+    if is_margin(layer) and span is not None:
+        return f"{column} >= {span[0]:g} AND {column} < {span[1]:g}"
     if span is None:
         above_zero = symbols.classes[1].span and symbols.classes[1].span[0] == 0
         return f"{column} IS NULL" + (f" OR {column} = 0" if above_zero else "")
@@ -285,21 +295,26 @@ def _labels(colour: str, points: float, *, bold: bool, priority: str) -> Node:
     # Placement 6 tries the corners round a point in a cartographer's order.
     placement = node("placement", placement=6, dist=0.6, distUnits="MM", offsetType=1)
     rendering = node("rendering", drawLabels=True, obstacle=True)
-    computed = node(
-        "Option",
-        node("Option", name="active", value="true", type="bool"),
-        node("Option", name="expression", value=priority, type="QString"),
-        node("Option", name="type", value=3, type="int"),
-        name="Priority",
-        type="Map",
-    )
-    properties = node("Option", node("Option", computed, name="properties", type="Map"), type="Map")
-    text = _text(colour, points, halo, bold=bold)
+    computed = _computed("Priority", priority), _computed("Bold", str(bold).lower())
+    collection = node("Option", *computed, name="properties", type="Map")
+    properties = node("Option", collection, type="Map")
+    text = _text(colour, points, halo)
     settings = node("settings", text, placement, rendering, node("dd_properties", properties))
     return node("labeling", settings, type="simple")
 
 
-def _text(colour: str, points: float, behind: Node, *, bold: bool) -> Node:
+def _computed(name: str, expression: str) -> Node:
+    return node(
+        "Option",
+        node("Option", name="active", value="true", type="bool"),
+        node("Option", name="expression", value=expression, type="QString"),
+        node("Option", name="type", value=3, type="int"),
+        name=name,
+        type="Map",
+    )
+
+
+def _text(colour: str, points: float, behind: Node) -> Node:
     return node(
         "text-style",
         behind,
@@ -310,7 +325,7 @@ def _text(colour: str, points: float, behind: Node, *, bold: bool) -> Node:
         fontSizeUnit="Point",
         textColor=_colour(colour),
         textOpacity=1,
-        **label_font(bold=bold),
+        fontWeight=NORMAL_WEIGHT,
     )
 
 
