@@ -19,6 +19,7 @@ from geokit.export.warp import coarsen, warp
 from geokit.export.wording import describe
 from geokit.geo.plane import WGS84
 from geokit.result import Layer, Raster
+from geokit.result.notices import limits_of
 
 _PICTURE_PIXELS = 2048
 # An edge is straight in degrees, but Google Earth may take it along a great circle. At this length
@@ -61,11 +62,11 @@ def _write_layers(drawing: Drawing, path: Path) -> None:
 
 def _document(drawing: Drawing, *content: Node) -> str:
     result = drawing.result
-    about = [
-        result.answer,
-        *(f"Warning: {each}" for each in result.warnings),
-        "; ".join(drawing.credits),
-    ]
+    about = [result.answer]
+    if conclusion := result.conclusion:
+        about += [f"Criterion: {conclusion.criterion}", f"Next step: {conclusion.next_step}"]
+    about += [f"Limitation: {each}" for each in limits_of(result.warnings)]
+    about.append("; ".join(drawing.credits))
     east, north, half = drawing.view_m
     longitude, latitude = map(float, drawing.plane.to_degrees(east, north))
     view = node(

@@ -26,8 +26,12 @@ _CAUTION = "border-left:4px solid #d98200;background:rgba(217,130,0,.1);padding:
 def result_html(result: Result) -> str:
     drawing = Drawing(result)
     parts = [_heading(result)]
+    if conclusion := result.conclusion:
+        parts.append(
+            _list([f"Criterion: {conclusion.criterion}", f"Next step: {conclusion.next_step}"])
+        )
     if not drawing.empty:
-        parts.append(_picture(draw_sheet(drawing), f"Map: {result.title}", _MAP_WIDTH))
+        parts.append(_picture(draw_sheet(drawing, bare=True), f"Map: {result.title}", _MAP_WIDTH))
     parts.append(_figures(drawing))
     settings = [f"{label}: {text}" for label, text in result.settings.items()]
     # Without a raster, as from `check`, the inputs are most of what there is to see.

@@ -141,9 +141,9 @@ def scale_for(raster: Quantity) -> Scale:
 
 def span_labels(edges: Sequence[float], unit: str) -> list[str]:
     """One for each class that some edges make."""
-    between = [f"{low:g} to {high:g}" for low, high in pairwise(edges)]
-    labels = [f"Under {edges[0]:g}", *between, f"{edges[-1]:g} or more"]
-    return [f"{label} {unit}".replace("-", "−") for label in labels]
+    between = [f"{low:g} to {high:g} {unit}" for low, high in pairwise(edges)]
+    labels = [f"Under {edges[0]:g} {unit}", *between, f"{edges[-1]:g} {unit} or more"]
+    return [label.replace("-", "−") for label in labels]
 
 
 def round_step(at_least: float) -> float:

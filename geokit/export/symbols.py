@@ -200,6 +200,8 @@ def _graded(layer: Layer) -> Symbols:
         for (a, b), fill in zip(spans, _along(grades, len(spans)), strict=True)
     ]
     of_feature = np.clip(np.searchsorted(edges, values) - 1, 0, len(spans) - 1)
+    if low == high:
+        classes[0] = replace(classes[0], label=f"{low:.4g} {layer.unit}".strip())
     # Nothing at all, as from an excluded block, is not the same as very little.
     blank, zero = ~np.isfinite(values), (values == 0) & (edges[0] == 0)
     if (hollow := blank | zero).any():

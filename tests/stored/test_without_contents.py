@@ -1,18 +1,19 @@
 """A summary with no `contents`, as in release 0.1.0, beside the views that tell how parts look."""
 
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 
 import geokit
 from tests.notices import has, only
-from tests.support import fields_but
 
 
 def read_without(folder, *names):
     summary = json.loads((folder / "summary.json").read_bytes())
     for key in ("contents", "settings", "notices"):
-        del summary[key]
+        summary.pop(key, None)
     unwritten = {*names, "backdrop_relief.tif", "plots.json"}
     summary["files"] = [name for name in summary["files"] if name not in unwritten]
     (folder / "summary.json").write_text(json.dumps(summary), "utf-8")
@@ -20,17 +21,26 @@ def read_without(folder, *names):
 
 
 @pytest.mark.parametrize("unwritten", [["map.html", "layers.kml"], ["project.qgz", "layers.gpkg"]])
-def test_looks_come_from_either_qgis_or_the_web_map(result, folder, unwritten):
-    read = read_without(folder, *unwritten)
-    for name in ("zone", "stations"):
-        assert fields_but(read.layers[name], "features") == fields_but(
-            result.layers[name], "features"
-        )
+def test_looks_come_from_either_qgis_or_the_web_map(tmp_path, unwritten):
+    """Release 0.1.0 wrote the folder in the zip. Only its page's scripts were then taken out."""
+    shutil.unpack_archive(Path(__file__).with_name("views_0_1_0.zip"), tmp_path)
+    read = read_without(tmp_path, *unwritten)
+    looks = {
+        name: (each.title, each.kind, each.class_column, each.visible)
+        for name, each in read.layers.items()
+    }
+    assert looks == {
+        "zone": ("The zone", "zone", None, True),
+        "stations": ("Stations", "station", "verdict", False),
+    }
     mark = read.rasters["mark"]
     assert (mark.title, mark.unit, mark.harmful, mark.marks) == ("Mark", "dB", "low", {"Top": 100})
-    assert read.settings == ({} if "map.html" in unwritten else result.settings)
+    assert read.settings == ({} if "map.html" in unwritten else {"Height": "10 m"})
     assert not has(read.warnings, "result-look-assumed")
-    assert '"trials"' in only(read.warnings, "result-incomplete")
+
+
+def test_a_curve_that_was_stored_only_as_a_picture_is_named(folder):
+    assert '"trials"' in only(read_without(folder).warnings, "result-incomplete")
 
 
 def test_types_are_told_from_the_values(folder):

@@ -37,7 +37,7 @@ def heading(result: Result, across_in: float) -> list[Caption]:
     if (conclusion := result.conclusion) is None:
         return [*captions, _caption(result.answer, across_in, 9.5, 0.16)]
     banner = {"facecolor": style.VERDICTS[conclusion.verdict], "linewidth": 0, "pad": 4}
-    look = {"weight": "bold", "color": "white", "bbox": banner}
+    look: dict[str, Any] = {"weight": "bold", "color": "white", "bbox": banner}
     return [
         *captions,
         _caption(conclusion.headline, across_in, 12, 0.13, **look),

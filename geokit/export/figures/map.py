@@ -1,5 +1,7 @@
 """The map itself, on the axes of a sheet."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from affine import Affine
@@ -127,7 +129,8 @@ def _draw_marks(axes: Axes, values: Floats, levels: list[float], thickness: floa
     pixel = np.array([(east - west) / values.shape[1], (south - north) / values.shape[0]])
     for level, dashes in zip(levels, MARK_LINES, strict=False):
         over = np.ma.masked_array(values >= level, np.isnan(values)).astype(np.float32)
-        [points], [codes] = contour_generator(z=over, line_type="ChunkCombinedCode").lines(0.5)
+        chunks: Any = contour_generator(z=over, line_type="ChunkCombinedCode").lines(0.5)
+        [points], [codes] = chunks
         if points is not None:
             line = Path((west, north) + (points + 0.5) * pixel, codes)
             look = {"edgecolor": style.CRITERION_LINE, "linewidth": 0.7 * max(thickness, 0.8)}

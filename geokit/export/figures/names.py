@@ -130,7 +130,7 @@ class _Room:
         self._frame, self._taken = frame, list(taken)
         self._to_axes = axes.transData + axes.transAxes.inverted()
         self._point = 1 / 72 / np.array(frame.inches)
-        self._written: set[tuple[str, float, float]] = set()
+        self._written: set[tuple[Any, ...]] = set()
         markers = []
         for layer in stations:
             at = self._to_axes.transform(self._project(layer.features))

@@ -29,5 +29,5 @@ def _named(crs: CRS) -> CRS:
     values = {each.name: each.value for each in projection.params}
     origin = [values.get(f"{each} of natural origin") for each in ("Latitude", "Longitude")]
     if origin[0] is not None and origin[1] is not None:
-        name += f" at {name_position(origin[0], origin[1])}"
+        name += f" at {name_position(float(origin[0]), float(origin[1]))}"
     return CRS.from_json_dict(crs.to_json_dict() | {"name": name})

@@ -24,6 +24,7 @@ from geokit.result import TileService
 from geokit.result.notices import limits_of
 
 _BACKDROP = "backdrop.gpkg"
+_ZERO_LINE = "_zero_line"
 _HILLSHADE = "backdrop_hillshade.tif"
 _ANSWER_COLUMNS, _CREDIT_COLUMNS, _LEGEND_COLUMNS = 85, 130, 40
 # The shares by which the first view is taller, so that the two labels hide little.
@@ -126,7 +127,7 @@ def _own_entries(drawing: Drawing) -> tuple[list[_Entry], list[_Entry]]:
 
 
 def _zero_line(margin: _Entry) -> _Entry:
-    key, title = f"{margin.key}_zero_line", "Margin of 0 dB"
+    key, title = margin.key + _ZERO_LINE, "Margin of 0 dB"
     return replace(margin, key=key, title=title, style=styles.zero_line_style())
 
 
@@ -298,9 +299,12 @@ def _layout(drawing: Drawing, entries: list[_Entry]) -> Node:
 def _legend_layer(entry: _Entry) -> Node:
     """A legend does not wrap long titles itself."""
     title = textwrap.fill(entry.title, _LEGEND_COLUMNS)
-    option = node("Option", name="legend/title-label", value=title, type="QString")
+    labels = {"legend/title-label": title}
+    if entry.key.endswith(_ZERO_LINE):  # QGIS would label it with its interval.
+        labels["legend/label-0"] = "Criterion"
+    options = [node("Option", name=key, value=each, type="QString") for key, each in labels.items()]
     layer = _tree_layer(entry)
-    layer.append(node("customproperties", node("Option", option, type="Map")))
+    layer.append(node("customproperties", node("Option", *options, type="Map")))
     return layer
 
 

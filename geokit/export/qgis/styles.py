@@ -292,7 +292,7 @@ def _labels(colour: str, points: float, *, bold: bool, priority: str) -> Node:
         bufferColor=_colour("#ffffff"),
         bufferOpacity=0.85,
     )
-    # Placement 6 tries the corners round a point in a cartographer's order.
+    # Placement 6 tries the corners around a point in a cartographer's order.
     placement = node("placement", placement=6, dist=0.6, distUnits="MM", offsetType=1)
     rendering = node("rendering", drawLabels=True, obstacle=True)
     computed = _computed("Priority", priority), _computed("Bold", str(bold).lower())
