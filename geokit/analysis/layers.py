@@ -81,6 +81,13 @@ def view_layer(place: dict[str, float], radius_deg: float, title: str) -> Layer:
     return Layer(features=features, title=title, kind="outline")
 
 
+def peak_layer(place: dict[str, float], name: str, **columns: Any) -> Layer:
+    """The worst point of a world map, at a `latitude` and a `longitude`."""
+    point = shapely.Point(place["longitude"], place["latitude"])
+    rows = [{"name": name, **columns, "geometry": point}]
+    return rows_layer(rows, name, "station", is_worst_point=True)
+
+
 def ground_tracks(names: Sequence[str], beneath: Place) -> gpd.GeoDataFrame:
     """From places of times × satellites. One that is lost, or that stands still, has no line."""
     flying = np.flatnonzero(np.isfinite(beneath.latitude).all(axis=0))

@@ -1,4 +1,4 @@
-"""The method `M.1187`: the region that a mobile-satellite network may affect."""
+"""The method `M.1187`: the region that a mobile-satellite service (MSS) network may affect."""
 
 import math
 from typing import Annotated, Self
@@ -20,7 +20,7 @@ from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
 from geokit.orbits.views import Overhead
-from geokit.result import Layer, Notice, Result
+from geokit.result import Conclusion, Layer, Notice, Result
 from geokit.result.builder import build_result
 from geokit.scenario.loading import load_countries, load_shape
 from geokit.workers import Workers
@@ -34,16 +34,16 @@ class SatelliteSection(Section):
     """The network's satellites, in circular orbits."""
 
     altitude_km: float = Field(ge=100, le=40_000)
-    """Above the sphere."""
+    """Altitude of the orbit above a spherical Earth."""
     earth_radius_km: float = Field(default=6367, ge=6000, le=7000)
-    """The default is that of the example in Annex 1, §2.2."""
+    """Radius of the Earth. The default is that of the example in Annex 1, §2.2."""
     affected_elevation_deg: float = Field(default=0, ge=0, le=60)
-    """The region ends where an active satellite is seen this high. Any value but 0 departs from the
-    text."""
+    """Elevation of an active satellite at the edge of the affected region. Any value other than 0
+    departs from M.1187."""
 
 
 class ServiceSection(Section):
-    """Where the satellites are active. Give `active_area`, or else a service area and
+    """The area in which the satellites are active. Give `active_area`, or a service area and
     `min_elevation_deg`.
     """
 
@@ -55,8 +55,8 @@ class ServiceSection(Section):
     countries: Names | None = None
     """The service area, by names in Natural Earth. A name may include distant territories."""
     min_elevation_deg: float | None = Field(default=None, ge=0, le=90)
-    """A satellite is active while some of the service area sees it this high. At 90, it is active
-    only above the area."""
+    """Lowest elevation, seen from any part of the service area, at which a satellite is active. At
+    90, it is active only directly above the area."""
 
     @model_validator(mode="after")
     def _one_area(self) -> Self:
@@ -94,13 +94,13 @@ class AffectedRegion(Method):
             Notice(
                 "m1187-geometry",
                 f"By {EDITION}, for circular orbits over a sphere of "
-                f"{satellite.earth_radius_km:g} km, with no refraction. The region rests on sight "
-                "alone, and is no coordination area.",
+                f"{satellite.earth_radius_km:g} km, with no refraction. The region depends only on "
+                "line of sight, and is not a coordination area.",
             ),
             Notice(
                 "natural-earth-countries",
                 "Countries are Natural Earth's land, with no waters. They are not the ITU's list "
-                "of administrations, and no legal reference.",
+                "of administrations, and have no legal standing.",
             ),
         ]
         if (lowest_deg := service.min_elevation_deg) is not None:
@@ -109,7 +109,7 @@ class AffectedRegion(Method):
                 Notice(
                     "m1187-active-area",
                     "A satellite is taken as active wherever some of the service area sees it at "
-                    f"{lowest_deg:g}° or higher. The text leaves the active area to the operator.",
+                    f"{lowest_deg:g}° or higher. M.1187 leaves the active area to the operator.",
                 )
             )
         if satellite.affected_elevation_deg:
@@ -117,7 +117,7 @@ class AffectedRegion(Method):
                 Notice(
                     "zone-ends-above-horizon",
                     f"The region ends at an elevation of {satellite.affected_elevation_deg:g}°, "
-                    "so it is smaller than the text's, which ends at 0°.",
+                    "so it is smaller than that of M.1187, which ends at 0°.",
                 )
             )
 
@@ -148,18 +148,37 @@ class AffectedRegion(Method):
             "affected_region": self._layer(region, "Affected region", kind="zone"),
             "active_area": self._layer(active, "Active sub-satellite area", kind="outline"),
             "countries": Layer(
-                features=countries, title="Land in the region", kind="outline", visible=False
+                features=countries, title="Affected countries", kind="outline", visible=False
             ),
         }
         served = self.area if self.study.service.active_area is None else shapely.MultiPolygon()
         layers["service_area"] = self._layer(served, "Service area", kind="zone")
+        affected = (
+            "1 country or territory"
+            if len(countries) == 1
+            else f"{len(countries)} countries and territories"
+        )
         return build_result(
             self.provenance,
-            f"The affected region reaches {results['distance_km']:,.0f} km beyond the active "
-            f"sub-satellite area. Countries and territories with land in it: {len(countries)}.",
+            f"The MSS network may affect {affected}. The affected region "
+            f"extends {results['distance_km']:,.0f} km beyond the active sub-satellite area "
+            f"({EDITION}). No interference level is calculated.",
             results,
+            conclusion=self._conclusion(),
             layers=layers,
             tables={"countries": pd.DataFrame(countries.drop(columns="geometry"))},
+        )
+
+    def _conclusion(self) -> Conclusion:
+        criterion = f"Line of sight to an active satellite ({EDITION}, Annex 1)"
+        if elevation_deg := self.study.satellite.affected_elevation_deg:
+            criterion = f"An active satellite above {elevation_deg:g}° elevation (set in the study)"
+        return Conclusion(
+            verdict="no-criterion",
+            headline="Screening only",
+            criterion=criterion,
+            next_step="Examine the co-frequency assignments of the countries in the region, to "
+            "find the administrations with which the network must be coordinated.",
         )
 
     def _read_area(self) -> shapely.Geometry:

@@ -1,4 +1,4 @@
-"""The method `S.1256`: the peak pfd that feeder downlinks give the geostationary orbit."""
+"""The method `S.1256`: the peak aggregate pfd of non-GSO feeder downlinks at the GSO."""
 
 import math
 from functools import partial
@@ -19,8 +19,9 @@ from geokit.geo import make_stations
 from geokit.interference.epfd import Emission, Receiver, epfd, epfd_of_each
 from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.earth import ROTATION_RAD_PER_S, Earth, turned
-from geokit.result import Curve, Layer, Notice, Result, Series
+from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
+from geokit.result.reservations import withhold_pass
 from geokit.workers import Workers
 
 EDITION = "ITU-R S.1256-0"
@@ -36,21 +37,21 @@ class SearchSection(Section):
     """The search in time and place for the highest pfd."""
 
     step_deg: float = Field(default=0.5, ge=0.05, le=10)
-    """Of the satellites along their orbits, and of the test point round the Earth. The default is
-    the text's."""
+    """Step of the satellites along their orbits, and of the test point in longitude. The default
+    is that of S.1256."""
     latitude_step_deg: float = Field(default=1, ge=0.1, le=5)
-    """At most, between test points from 5° S to 5° N. The text states none."""
+    """Largest step in latitude between test points, from 5° S to 5° N. S.1256 states none."""
     duration_s: float | None = Field(default=None, gt=0, le=1e7)
-    """The time searched. Left out, it is [that in which the pattern
+    """Length of time searched. By default, it is [the time in which the constellation's pattern
     repeats](methods/S.1256.md#how-it-works)."""
 
 
 class FeederStudy(Study):
     orbit: SphereOrbitSection
-    """Not geostationary. The text has `precession = false`."""
+    """The non-GSO constellation. S.1256 assumes `precession = false`."""
     emission: EmissionSection
-    """The power in the worst 4 kHz, which may be written as `power_dbw_per_4khz`. Gains must run to
-    180°."""
+    """Each satellite's emission in the worst 4 kHz. The power may be given as
+    `power_dbw_per_4khz`. The antenna gains must extend to 180° off nadir."""
     search: SearchSection = SearchSection()
 
 
@@ -87,7 +88,7 @@ class FluxAtTheArc(Method):
                 Notice(
                     "s1256-search-short",
                     f"Only {duration_s:,.0f} s are searched, of the {repeat_s:,.0f} s in which "
-                    "the pattern repeats, so the peak may be higher.",
+                    "the constellation's pattern repeats, so the peak may be higher.",
                     "Remove search.duration_s.",
                 )
             )
@@ -134,12 +135,12 @@ class FluxAtTheArc(Method):
             Notice(
                 "s1256-test-points",
                 f"By {EDITION}, with {len(self.latitudes)} latitudes from 5° S to 5° N. Every "
-                "satellite sends its peak power in the same 4 kHz.",
+                "satellite transmits its peak power in the same 4 kHz.",
             ),
             Notice(
                 "s1256-full-span",
-                "The search does not halve its span for an even number of planes, as the text "
-                "does.",
+                "The search does not halve its span for an even number of planes, although "
+                "S.1256 does.",
             ),
             Notice(
                 "s1256-no-earth-rotation",
@@ -159,8 +160,9 @@ class FluxAtTheArc(Method):
             self.provenance.warn(
                 Notice(
                     "s1256-satellite-near-gso",
-                    "A satellite rises to near the geostationary orbit's height. If it passes "
-                    "close, the steps may miss the peak: try smaller ones.",
+                    "A satellite rises close to the altitude of the GSO, so the search may miss "
+                    "the peak between its steps.",
+                    "Check the result with a smaller search.step_deg.",
                 )
             )
         pfd = partial(_pfd, position_km=position_km, emission=self.emission, earth=earth)
@@ -179,7 +181,7 @@ class FluxAtTheArc(Method):
                 Notice(
                     "peak-between-samples",
                     f"The margin is {margin_db:.2f} dB, and a higher peak may lie between the "
-                    "steps.",
+                    "steps of the search.",
                     "Confirm it with a smaller search.step_deg and search.latitude_step_deg.",
                 )
             )
@@ -199,25 +201,59 @@ class FluxAtTheArc(Method):
         ).round(3)
         shown = finite(history)
         curve = Curve(
-            title="The pfd at the worst test point",
+            title="Aggregate pfd at the worst test point",
             x_label="Time, s",
-            y_label=f"Pfd, {_UNIT}",
+            y_label=f"pfd, {_UNIT}",
             series=[Series(name="All satellites", x=time_s, y=shown)],
             y_marks={"Limit": LIMIT_DBW_PER_M2_4KHZ},
         )
+        conclusion, answer = self._conclude(peak)
         return build_result(
             self.provenance,
-            f"The pfd at the geostationary orbit reaches {peak:.2f} {_UNIT}, which is "
-            f"{abs(margin_db):.2f} dB {'over' if margin_db < 0 else 'under'} the limit of "
-            f"{LIMIT_DBW_PER_M2_4KHZ:g}.",
+            answer,
             results,
+            conclusion=conclusion,
             layers=layers,
             tables={"by_latitude": table},
             curves={"by_time": curve},
         )
 
+    def _conclude(self, peak: float) -> tuple[Conclusion, str]:
+        margin_db, limit = LIMIT_DBW_PER_M2_4KHZ - peak, f"{LIMIT_DBW_PER_M2_4KHZ:g} {_UNIT}"
+        criterion = f"Aggregate pfd of {limit} within 5° of the GSO (RR No. 22.5A, {EDITION})"
+        answer = (
+            f"The aggregate pfd at the geostationary orbit reaches {peak:.2f} {_UNIT}. This is "
+            f"{abs(margin_db):.2f} dB {'above' if margin_db < 0 else 'below'} the limit of {limit} "
+            f"(RR No. 22.5A, calculated by {EDITION})."
+        )
+        if margin_db < 0:
+            conclusion = Conclusion(
+                verdict="not-compliant",
+                criterion=criterion,
+                next_step="Require the operator to reduce the satellites' e.i.r.p. density towards "
+                f"the GSO by {math.ceil(-10 * margin_db) / 10:.1f} dB.",
+            )
+        else:
+            conclusion = Conclusion(
+                verdict="compliant",
+                criterion=criterion,
+                next_step="Record that the feeder downlinks meet this limit, with the power and "
+                "the antenna pattern that were studied.",
+            )
+        return withhold_pass(
+            conclusion,
+            answer,
+            self.provenance.warnings,
+            "s1256-search-short",
+            "s1256-satellite-near-gso",
+            "orbit-periods-differ",
+            "shells-drift",
+            "peak-between-samples",
+            "satellites-without-position",
+        )
+
     def _could_miss_db(self) -> float:
-        """How far the peak could be over what the steps find: more, if a lobe is narrower."""
+        """How far the peak could be above what the steps find: more, if a lobe is narrower."""
         search, lobes_deg = self.study.search, self.emission.lobes_deg()
         half_deg = max(search.step_deg, search.latitude_step_deg) / 2
         # At either end of the table, the lobe has only one side.
@@ -245,7 +281,7 @@ class FluxAtTheArc(Method):
         worst = make_stations(latitude=latitude, longitude=longitude, name="Worst test point")
         return {
             "ground_tracks": Layer(
-                features=tracks, title="Tracks to the worst moment", kind="link"
+                features=tracks, title="Ground tracks before the peak", kind="link"
             ),
             "satellites": Layer(
                 features=places,
@@ -255,5 +291,10 @@ class FluxAtTheArc(Method):
                 unit=_UNIT,
                 blank_label="Out of view",
             ),
-            "worst_place": Layer(features=worst, title="Beneath the test point", kind="station"),
+            "worst_place": Layer(
+                features=worst,
+                title="Worst test point, on the GSO",
+                kind="station",
+                is_worst_point=True,
+            ),
         }

@@ -13,6 +13,12 @@ def some(names: Any, most: int = 5, separator: str = ", ") -> str:
     return separator.join(map(str, names[:most])) + more
 
 
+def say_required(who: str, actions: list[str]) -> str:
+    """A next step, from actions that each begin with a verb."""
+    *first, last = (f"to {each}" for each in actions)
+    return f"Require {who} {', '.join(first)}, and {last}." if first else f"Require {who} {last}."
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 

@@ -45,7 +45,7 @@ def test_f1613_finds_a_dish_between_two_degrees_of_bearing(azimuth_deg):
 def test_f1613_names_the_stations_beyond_its_map():
     listed = make_stations(latitude=[10, 20], longitude=10, name=["Near", "Far"])
     study = {"method": "F.1613", "stations": listed, "grid": {"bounds": [9.8, 9.8, 10.2, 10.2]}}
-    assert only(geokit.check(study).warnings, "stations-beyond-bounds").endswith(": Far.")
+    assert only(geokit.check(study).warnings, "stations-beyond-bounds").sentence.endswith(": Far.")
 
 
 @pytest.mark.parametrize("cell_deg", [10, 3])
@@ -80,6 +80,7 @@ def test_s1256_is_not_sure_of_a_pass_with_a_lobe_narrower_than_its_steps(half_wi
     result = geokit.run(changed(example("S.1256"), emission=emission, search=search))
     assert result.results["margin_db"] > 3
     assert codes(result.warnings) == (["peak-between-samples"] if doubted else [])
+    assert result.conclusion.verdict == ("not-assessed" if doubted else "compliant")
 
 
 RADAR = {

@@ -28,6 +28,7 @@ def test_the_example_of_annex_1():
     assert {"Sudan", "Russia", "Norway", "Mauritania"} <= set(countries.index)
     assert result.results["countries"] == list(countries.index)
     assert "India" not in countries.index
+    assert result.conclusion.verdict == "no-criterion"
     assert countries.loc["Italy", "share_percent"] == 100
     assert countries.loc["Russia", "share_percent"] < 50
     assert list(countries.loc[["Tunisia", "Norway"], "under_active_area"]) == [True, False]
@@ -67,7 +68,7 @@ def test_a_ragged_coast_loses_nothing_when_its_points_are_thinned(name, radius_d
     assert grown.covers(shape)
 
 
-def test_doubts_and_mistakes():
+def test_warnings_and_mistakes():
     assert has(run(shapely.box(-170, -60, 170, -59)).warnings, "edge-over-180-degrees")
     with pytest.raises(geokit.InputError, match="min_elevation_deg is missing"):
         run(countries="Italy")

@@ -22,6 +22,8 @@ def test_48_isotropic_satellites():
     result = geokit.run(STUDY)
     assert result.results["edition"] == "ITU-R S.1256-0"
     assert result.results["max_pfd_dbw_per_m2_4khz"] == pytest.approx(-147.62, abs=0.011)
+    assert result.conclusion.verdict == "not-compliant"
+    assert result.layers["worst_place"].is_worst_point
     assert 6 * result.curves["by_time"].series[0].x[-1] == pytest.approx(6845.2, abs=0.1)
     # The map shows that very moment, with the satellites beyond 54.94° off nadir in view.
     satellites = result.layers["satellites"].features
@@ -86,11 +88,14 @@ def test_mistakes(tables, words):
         geokit.run(STUDY | tables)
 
 
-def test_a_short_search_or_a_narrow_pass_is_doubted():
-    def warnings(power, **search):
+def test_a_short_search_or_a_small_margin_withholds_the_pass():
+    def run(power, **search):
         tables = {"emission": {"power_dbw_per_4khz": power}, "search": {"step_deg": 10} | search}
-        return geokit.run(changed(STUDY, **tables)).warnings
+        return geokit.run(changed(STUDY, **tables))
 
-    assert "1,141 s" in only(warnings(-30, duration_s=100), "s1256-search-short")
-    assert has(warnings(-22), "peak-between-samples")
-    assert not warnings(-30, duration_s=1141)
+    short, narrow, whole = run(-30, duration_s=100), run(-22), run(-30, duration_s=1141)
+    assert "1,141 s" in only(short.warnings, "s1256-search-short")
+    assert has(narrow.warnings, "peak-between-samples")
+    assert not whole.warnings
+    verdicts = [each.conclusion.verdict for each in (short, narrow, whole)]
+    assert verdicts == ["not-assessed", "not-assessed", "compliant"]

@@ -19,12 +19,12 @@ SAR_THRESHOLD_DBW_PER_MHZ = 10 * math.log10(4e-21 * 1e6) + 4.62 - 6
 
 @dataclass(frozen=True, kw_only=True)
 class Sensor:
-    """A sensor, and where it looks.
+    """A spaceborne active sensor and its pointing.
 
     Attributes:
-        other_losses_db: For polarization, or at its input.
-        threshold_dbw: If given, all channels together count against it, not the density.
-        peak_power_w, pulse_mhz, side_lobe_dbi: What it sends to the ground.
+        other_losses_db: The polarization loss, or the loss at its input.
+        threshold_dbw: If given, the protection criterion for the total power of all channels.
+        peak_power_w, pulse_mhz, side_lobe_dbi: Its own emission towards the ground.
         flat_earth: Whether the range is the height over the cosine, as RS.1632 has it for a SAR.
     """
 
@@ -57,7 +57,7 @@ class Sensor:
         return float(received_level(eirp_dbw, loss_db=loss_db, gain_dbi=self.gain_dbi))
 
     def allowed_eirp_dbw(self, bandwidth_mhz: float) -> float:
-        """Towards it from a whole footprint, spread evenly over a bandwidth."""
+        """The aggregate e.i.r.p. allowed from one footprint, spread evenly over a bandwidth."""
         in_band_dbw = self.threshold_dbw_per_mhz + 10 * math.log10(bandwidth_mhz)
         threshold_dbw = in_band_dbw if self.threshold_dbw is None else self.threshold_dbw
         return threshold_dbw - self.received_dbw(0)
@@ -146,7 +146,7 @@ def building_loss_db(outdoor_percent: float, indoor_loss_db: float) -> float:
 
 
 def remote_gain_dbi(elevation_deg: float, peak_gain_dbi: float = 15) -> float:
-    """F.1613, Appendix 1: the mean, in power, of level antennas that face all ways."""
+    """F.1613, Appendix 1: the mean, in power, of level antennas with a uniform azimuth."""
     antenna = F1336LowGain(peak_gain_dbi=peak_gain_dbi)
     return float(
         to_decibels(to_power(antenna.gain_dbi(np.arange(3600) / 10, elevation_deg)).mean())

@@ -1,4 +1,4 @@
-"""Recommendation ITU-R M.1642-2: the highest epfd that navigation satellites give an aircraft."""
+"""Recommendation ITU-R M.1642-2: the highest epfd of RNSS satellites at an aircraft."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Recommendation ITU-R M.1643 (2003): what an aircraft terminal at 14 GHz may put on the ground."""
+"""Recommendation ITU-R M.1643 (2003): the pfd masks for an aircraft earth station at 14 GHz."""
 
 import math
 

@@ -54,7 +54,7 @@ class BeamFrame:
 
 @dataclass(frozen=True, kw_only=True)
 class SingleFeedBeam:
-    """A round or elliptical beam.
+    """A circular or elliptical beam.
 
     Attributes:
         aim: The latitude and longitude on its axis.

@@ -1,4 +1,4 @@
-"""Recommendation ITU-R SA.1154-0, Annex 1: many like emitters in free space, in closed form.
+"""Recommendation ITU-R SA.1154-0, Annex 1: many identical emitters in free space, in closed form.
 
 `density` is one emitter's e.i.r.p. spread over the whole band, in dBW in some bandwidth. Each level
 is in that bandwidth, at an antenna of 0 dBi.
@@ -30,7 +30,7 @@ def ring_level(
 def ring_inner_km(
     density: float, *, per_km2: float, limit: float, outer_km: float, frequency_ghz: float
 ) -> float:
-    """§5.2 turned round: the inner radius at which the ring gives the limit."""
+    """The inverse of §5.2: the inner radius at which the ring gives the limit."""
     ring = {"per_km2": per_km2, "frequency_ghz": frequency_ghz}
     per_neper = ring_level(density, inner_km=1, outer_km=math.e, **ring)
     return outer_km * math.exp(-float(to_power(limit - per_neper)))

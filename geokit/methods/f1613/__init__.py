@@ -1,1 +1,1 @@
-"""The method `F.1613`: fixed wireless access at 5.3 GHz, under a spaceborne radar."""
+"""The method `F.1613`: fixed wireless access (FWA) at 5.3 GHz, and EESS active sensors."""

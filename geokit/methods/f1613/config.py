@@ -15,19 +15,21 @@ LIMITING_SENSOR = "SAR4-55"
 
 
 class CellSection(Section):
-    """What a list of base stations does not say. The defaults are those of Tables 4 and 5."""
+    """The FWA cell around each base station. The defaults are those of Tables 4 and 5."""
 
     base_percent: float = Field(default=90, gt=0, le=100)
-    """The share of the time in which the base station sends. Remote stations have the rest."""
+    """Percentage of the time for which the base station transmits. Remote stations transmit for
+    the rest."""
     remote_power_dbw: float = Field(default=-12, ge=-60, le=30)
-    """Into a remote station's antenna. An e.i.r.p. over 3 dBW gets a warning."""
+    """Power into a remote station's antenna. An e.i.r.p. above 3 dBW is not compliant."""
     remote_gain_dbi: float = Field(default=15, ge=6, le=20)
-    """A remote station's peak gain. They face all ways."""
+    """Peak gain of a remote station's antenna. Its azimuth is taken as uniformly distributed."""
     scatter_db: float = Field(default=-18, ge=-100, le=0)
-    """What the ground scatters upwards. The text warns that sector antennas make it worse."""
+    """Power that the ground scatters upwards, relative to the transmitted power. F.1613 warns that
+    it is higher with sector antennas."""
     reuse_factor: int = Field(default=4, ge=1, le=5)
-    """The channels among which stations with no frequency are shared. The band holds five of 20
-    MHz."""
+    """Number of channels among which stations with no frequency are shared. The band holds five
+    channels of 20 MHz."""
 
     def skyward_w(
         self, power_dbw: Floats | float, gain_dbi: Floats, elevation_deg: float
@@ -45,7 +47,7 @@ class AccessStudy(Study):
     the blanks."""
     cell: CellSection = CellSection()
     sensor: SensorSection = SensorSection(preset=LIMITING_SENSOR)
-    """The default is that of the text's limit. [Any other](methods/F.1613.md#sensors) brings a
-    limit from its own threshold."""
+    """The victim EESS sensor. The default is the one behind F.1613's limit. For
+    [any other](methods/F.1613.md#sensors), the limit is derived from its protection criterion."""
     grid: WorldGridSection = WorldGridSection()
-    """Left out, the map lies round the stations."""
+    """The map's bounds and cells. By default, the map covers the area around the stations."""

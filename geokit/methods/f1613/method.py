@@ -1,4 +1,4 @@
-"""The method `F.1613`: fixed wireless access at 5.3 GHz, under a spaceborne radar."""
+"""The method `F.1613`: fixed wireless access (FWA) at 5.3 GHz, and EESS active sensors."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geokit.analysis.footprints import Footprints, radius_deg
-from geokit.analysis.layers import zone_of_cells
+from geokit.analysis.layers import peak_layer, zone_of_cells
 from geokit.analysis.world_peak import on_map
 from geokit.antennas import F1336Omni
 from geokit.arrays import Floats
@@ -23,16 +23,14 @@ from geokit.interference.budget import (
 )
 from geokit.interference.itu.f1613_rs1632 import SENSORS, Sensor, remote_gain_dbi
 from geokit.methods.f1613.config import LIMITING_SENSOR, AccessStudy
+from geokit.methods.f1613.verdict import AREA_KM2, EDITION, LIMIT_DBW, MOST_STATIONS, conclude
 from geokit.result import Layer, Notice, Result
 from geokit.result.builder import build_result
 from geokit.result.phrases import count, some
 from geokit.scenario.stations import ANTENNA_COLUMNS
 from geokit.workers import Workers
 
-EDITION = "ITU-R F.1613-0"
 _BAND_MHZ, _CHANNEL_MHZ = (5250, 5350), 20
-# Recommends 1 and 3.
-_LIMIT_DBW, _MOST_STATIONS, _AREA_KM2 = -7.6, 23, 220
 # Recommends 4, and Note 4 for a beam more than 10° up.
 _STATION_DBW, _RAISED_DBW = 3, -3
 # Table 4.
@@ -49,12 +47,13 @@ class AccessUnderRadar(Method):
         provenance, cell, self.sensor = self.provenance, study.cell, study.sensor.sensor()
         self.limit_dbw = self.sensor.allowed_eirp_dbw(_CHANNEL_MHZ)
         if self.sensor == SENSORS[LIMITING_SENSOR]:
-            self.limit_dbw = _LIMIT_DBW
+            self.limit_dbw = LIMIT_DBW
         else:
             provenance.assume(
                 Notice(
                     "f1613-limit-from-sensor",
-                    "The limit is this sensor's own, not that of recommends 1.",
+                    "The aggregate limit is derived from this sensor's protection criterion. It "
+                    "is not the limit of recommends 1.",
                 )
             )
         remote_dbw = cell.remote_power_dbw + cell.remote_gain_dbi
@@ -62,9 +61,8 @@ class AccessUnderRadar(Method):
             provenance.warn(
                 Notice(
                     "f1613-remote-eirp-exceeded",
-                    f"The remote stations have an e.i.r.p. of {remote_dbw:g} dBW, which is over "
-                    f"the {_STATION_DBW} dB(W/20 MHz) allowed. The verdicts are for base stations "
-                    "only.",
+                    f"The remote stations have an e.i.r.p. of {remote_dbw:g} dBW, which is above "
+                    f"the limit of {_STATION_DBW} dB(W/20 MHz) for one station.",
                 )
             )
         provenance.settings["Method"] = EDITION
@@ -73,7 +71,7 @@ class AccessUnderRadar(Method):
             listed = study.stations.read(provenance, role="transmitter", further=ANTENNA_COLUMNS)
             self._read(listed.stations)
             self.shares = self._shares()
-        stations, areas_km2 = self.stations, [self.sensor.footprint_km2, _AREA_KM2]
+        stations, areas_km2 = self.stations, [self.sensor.footprint_km2, AREA_KM2]
         self.map = Footprints(
             provenance,
             workers,
@@ -87,24 +85,25 @@ class AccessUnderRadar(Method):
             provenance.warn(
                 Notice(
                     "stations-beyond-bounds",
-                    "Footprints beyond grid.bounds are not assessed, and these stations lie "
-                    f"there: {some(stations.names[beyond])}.",
+                    "These stations are outside the map, so the aggregate around them is not "
+                    f"assessed: {some(stations.names[beyond])}.",
+                    "Widen or remove grid.bounds.",
                 )
             )
         check_terms(self.map.grid, self.shares.size * _SECTORS, radius_deg(max(areas_km2)))
         provenance.assumptions += [
             Notice(
                 "f1613-cell-model",
-                f"By {EDITION}, each row is a cell. Its base station sends for "
-                f"{cell.base_percent:g} % of the time, and for the rest a remote one does, with "
-                f"{cell.remote_power_dbw:g} dBW and {cell.remote_gain_dbi:g} dBi. The ground "
-                f"scatters {cell.scatter_db:g} dB of their power upwards; the text warns that "
-                "sector antennas scatter more.",
+                f"By {EDITION}, each listed station is one cell. The base station transmits for "
+                f"{cell.base_percent:g} % of the time. For the rest, a remote station transmits "
+                f"with {cell.remote_power_dbw:g} dBW and {cell.remote_gain_dbi:g} dBi. The ground "
+                f"scatters {cell.scatter_db:g} dB of their power upwards, and the Recommendation "
+                "warns that this is higher with sector antennas.",
             ),
             Notice(
                 "f1613-worst-channel-and-bearing",
-                "Each place shows its worst channel, with the satellite at its worst bearing. "
-                f"Within each {360 // _SECTORS}° of bearing, a station has its highest gain.",
+                "Each place shows its worst channel, with the satellite at its worst azimuth. "
+                f"Within each {360 // _SECTORS}° of azimuth, a station has its highest gain.",
             ),
         ]
 
@@ -117,32 +116,33 @@ class AccessUnderRadar(Method):
         stations, sensor = self.stations, self.sensor
         places, limit_w = (stations.latitude, stations.longitude), float(to_power(self.limit_dbw))
         cell_w = self._skyward_w()
-        # Sharing out a station that is over the limit by itself would hide it.
-        alone = self.untuned & (cell_w.max(axis=1) > limit_w)
-        shares = np.where(alone[:, None], 1.0, self.shares)
-        if np.ptp(cell_w, axis=1).max() <= 1e-12:  # One bearing then stands for all.
+        # Sharing out a station that exceeds the limit as a single entry would hide it.
+        single_entry = self.untuned & (cell_w.max(axis=1) > limit_w)
+        shares = np.where(single_entry[:, None], 1.0, self.shares)
+        if np.ptp(cell_w, axis=1).max() <= 1e-12:  # One azimuth then stands for all.
             cell_w = cell_w[:, :1]
         weight = (shares[:, :, None] * cell_w[:, None]).reshape(len(stations), -1)
         total_w, centred_w = self.map.sums(
             *places, weight, sensor.footprint_km2, limit_w, "the e.i.r.p."
         )
-        counts, _ = self.map.sums(*places, 1.0, _AREA_KM2, _MOST_STATIONS, "the count")
+        counts, _ = self.map.sums(*places, 1.0, AREA_KM2, MOST_STATIONS, "the count")
         total_dbw = to_decibels(total_w)
         unit = "dB(W/20 MHz)" if sensor.threshold_dbw is None else "dBW"
-        loud, loud_km2 = zone_of_cells(
-            grid, total_w > limit_w, provenance, f"Over {self.limit_dbw:.1f} {unit} in a footprint"
+        over, over_km2 = zone_of_cells(
+            grid, total_w > limit_w, provenance, "Aggregate e.i.r.p. limit exceeded"
         )
         dense, dense_km2 = zone_of_cells(
             grid,
-            counts > _MOST_STATIONS,
+            counts > MOST_STATIONS,
             provenance,
-            f"Over {_MOST_STATIONS} stations in {_AREA_KM2} km²",
-            description="Recommends 3. It binds only the equipment of Table 4.",
+            f"More than {MOST_STATIONS} stations in {AREA_KM2} km²",
+            description="Recommends 3. It applies only to the equipment of Table 4.",
             visible=self.all_table_4,
         )
         worst, place = self.map.worst(total_w, sensor.footprint_km2)
         listed = self._listed(cell_w)
-        failing, highest = int((listed["verdict"] == "fails").sum()), float(total_dbw.max())
+        failing = listed["name"][listed["verdict"] == "fails"].tolist()
+        highest = float(total_dbw.max())
         results = {
             "edition": EDITION,
             "limit_dbw": round(self.limit_dbw, 2),
@@ -151,44 +151,59 @@ class AccessUnderRadar(Method):
             "max_centred_eirp_dbw": round(10 * math.log10(centred_w), 2) if centred_w else None,
             "margin_db": round(self.limit_dbw - highest, 2),
             **place,
-            "area_over_km2": loud_km2,
+            "area_over_km2": over_km2,
             "max_stations": int(counts.max()),
             "area_too_dense_km2": dense_km2,
-            "stations_failing": failing,
+            "stations_failing": len(failing),
         }
-        where = " on this map" if self.study.grid.bounds else ""
-        answer = (
-            f"A footprint{where} sends up to "
-            f"{highest:.1f} {unit} towards the sensor, "
-            f"{abs(highest - self.limit_dbw):.1f} dB {'over' if loud_km2 else 'under'} the limit. "
-            f"The busiest {_AREA_KM2} km² holds {count(int(counts.max()), 'station')}, where "
-            f"{_MOST_STATIONS} typical ones (Table 4) are allowed. "
-            f"Stations over their own limit: {failing:,}."
+        exceeded = bool(total_w.max() > limit_w)
+        conclusion, answer = conclude(
+            results,
+            provenance.warnings,
+            unit=unit,
+            other_sensor=None if sensor == SENSORS[LIMITING_SENSOR] else self.study.sensor.label,
+            exceeded=exceeded,
+            undecided=exceeded and centred_w <= limit_w,
+            too_dense=self.all_table_4 and counts.max() > MOST_STATIONS,
+            failing=failing,
+            where=" on this map" if self.study.grid.bounds else "",
         )
         rasters = {
             "skyward_eirp": grid.raster(
                 total_dbw,
-                title="E.i.r.p. towards the sensor",
+                title="Aggregate e.i.r.p. towards the sensor",
                 unit=unit,
-                description="The most from a footprint that is centred in the cell",
+                description="The highest from any footprint that is centred in the cell",
                 marks={"Limit": self.limit_dbw},
             ),
             "stations_in_footprint": grid.raster(
                 np.where(counts > 0, counts, np.nan),
-                title=f"Number within {_AREA_KM2} km²",
+                title=f"Base stations within {AREA_KM2} km²",
                 unit="stations",
-                marks={"Limit": _MOST_STATIONS},
+                marks={"Limit": MOST_STATIONS},
             ),
         }
-        layers = {"over_limit": loud, "too_dense": dense, "worst_place": worst}
+        layers = {"over_limit": over, "too_dense": dense, "worst_place": worst}
         layers["stations"] = Layer(
-            features=listed, title="Base stations", kind="station", class_column="verdict"
+            features=listed,
+            title="Base stations, by the limit for one station",
+            kind="station",
+            class_column="verdict",
+        )
+        layers["worst_point"] = peak_layer(
+            place, "Highest aggregate e.i.r.p.", aggregate_margin_db=results["margin_db"]
         )
         sensors = SENSORS | {f"{self.study.sensor.label} (this study)": sensor}
         budgets = [{"sensor": name, **self._budget(each)} for name, each in sensors.items()]
         tables = {"budgets": pd.DataFrame(budgets).round(2)}
         return build_result(
-            provenance, answer, results, rasters=rasters, layers=layers, tables=tables
+            provenance,
+            answer,
+            results,
+            conclusion=conclusion,
+            rasters=rasters,
+            layers=layers,
+            tables=tables,
         )
 
     def _read(self, frame: gpd.GeoDataFrame) -> None:
@@ -219,6 +234,7 @@ class AccessUnderRadar(Method):
                     "Stations with an azimuth but no pattern are taken as omnidirectional, which "
                     "for a sector understates the gain upwards: "
                     f"{some(frame['name'][lost].tolist())}.",
+                    "Give each of them a pattern.",
                 )
             )
         frame["pattern"] = frame["pattern"].astype(object).mask(bare, _BASE_PATTERN)
@@ -251,8 +267,8 @@ class AccessUnderRadar(Method):
                 Notice(
                     "f1613-channels-shared",
                     f"Stations with no frequency ({self.untuned.sum():,}) are shared evenly among "
-                    f"{count(reuse_factor, 'channel')}, but for any that breaks the limit by "
-                    "itself.",
+                    f"{count(reuse_factor, 'channel')}, except any that exceeds the limit as a "
+                    "single entry.",
                 )
             )
         width = stations["bandwidth_mhz"][:, None]
@@ -270,7 +286,7 @@ class AccessUnderRadar(Method):
         return np.where(self.untuned[:, None], 1 / reuse_factor, overlap / width)
 
     def _skyward_w(self) -> Floats:
-        """Each cell's e.i.r.p., with the satellite in each sector of bearing."""
+        """Each cell's e.i.r.p., with the satellite in each sector of azimuth."""
         stations, elevation_deg = self.stations, float(self.sensor.view.elevation_deg)
         gain_dbi = np.empty((len(stations), _SECTORS))
         for rows in np.array_split(np.arange(len(stations)), math.ceil(len(stations) / 2000)):
@@ -285,8 +301,9 @@ class AccessUnderRadar(Method):
             self.provenance.warn(
                 Notice(
                     "f1613-peak-gain-to-sensor",
-                    "These stations send their peak gain to the sensor. Check their tilts, and "
-                    f"that their patterns have a vertical cut: {some(stations.names[flat])}.",
+                    "These stations have their peak antenna gain towards the sensor: "
+                    f"{some(stations.names[flat])}.",
+                    "Check their tilts, and that their patterns have a vertical cut.",
                 )
             )
         return self.study.cell.skyward_w(self.power_dbw[:, None], gain_dbi, elevation_deg)
@@ -325,8 +342,8 @@ class AccessUnderRadar(Method):
         for station, gain_dbi in (("base", float(base_dbi)), ("remote", remote_dbi)):
             for beam in ("main_beam", "side_lobe"):
                 level_dbw = sensor.on_ground_dbw(_CHANNEL_MHZ, main_beam=beam == "main_beam")
-                heard_dbw = received_level(
+                received_dbw = received_level(
                     level_dbw, loss_db=_FEEDERS_DB[station], gain_dbi=gain_dbi
                 )
-                budget[f"{station}_{beam}_margin_db"] = _THRESHOLD_DBW - float(heard_dbw)
+                budget[f"{station}_{beam}_margin_db"] = _THRESHOLD_DBW - float(received_dbw)
         return budget

@@ -26,42 +26,42 @@ class PlaceSection(SiteSection):
     """One observatory."""
 
     altitude_m: float = Field(default=0, ge=-500, le=7000)
-    """The ground above the sea."""
+    """Altitude of the ground above sea level."""
     height_m: float = Field(default=0, ge=0, le=1000)
-    """The dish's centre above the ground."""
+    """Height of the dish's centre above the ground."""
 
 
 class TelescopeSection(DishSection):
-    """The telescope, whose pattern must be the same all round its axis. For S.1586 the default
-    pattern is `"RA.1631"`. With no size, it is RA.1631's typical dish.
+    """The victim radio telescope, whose pattern must be rotationally symmetric. For S.1586 the
+    default pattern is `"RA.1631"`. With no size, it is RA.1631's typical dish.
     """
 
     frequency_ghz: float = Field(ge=0.01, le=1000)
-    """The centre of the protected band."""
+    """Centre frequency of the protected radio astronomy (RAS) band."""
     min_elevation_deg: float = Field(default=0, ge=0, le=89)
-    """The lowest pointing. Lower satellites still count."""
+    """Lowest elevation at which the telescope points. Satellites below it still count."""
 
 
 class TrialsSection(Section):
-    """The random observations."""
+    """The Monte Carlo trials, each of which is one observation."""
 
     trials: int = Field(default=100, ge=2, le=5000)
-    """In each cell of the sky. The run's time grows in step."""
+    """Number of trials in each cell of the sky. The run time is proportional to it."""
     span_days: float = Field(default=1, ge=0.001, le=366)
-    """The trials start at random within this time. It should hold an orbit at least."""
+    """Period within which the trials start at random. It should cover at least one orbit."""
     confidence_percent: float = Field(default=95, ge=50, le=99.99)
-    """Of the intervals, and so of the verdicts."""
+    """Confidence level of the interval of the data loss, on which the verdict rests."""
 
 
 class SkyStudy(Study):
     site: PlaceSection | None = None
-    """Give this or `observatories`."""
+    """The observatory. Give this or `observatories`."""
     observatories: StationSection | None = None
-    """Up to 200, with optional columns `altitude_m`, `height_m` and `diameter_m`. With no
-    `altitude_m` they are at sea level, with a warning."""
+    """A list of up to 200 observatories, with optional columns `altitude_m`, `height_m` and
+    `diameter_m`. With no `altitude_m` they are at sea level, with a warning."""
     telescope: TelescopeSection
     protection: ProtectionSection = ProtectionSection(observation="continuum")
-    """With no threshold or `observation`, RA.769's continuum level holds."""
+    """The protection criterion. By default, it is RA.769's continuum threshold."""
     orbit: OrbitSection
     emission: EmissionSection
     """Each satellite's unwanted emission, averaged over the protected band. Gains must reach the
@@ -128,11 +128,12 @@ def read_observatories(study: SkyStudy, provenance: Provenance) -> list[Observat
         provenance.warn(
             Notice(
                 "telescope-columns-unused",
-                f"The list's columns for {' and '.join(unread)} are not used: [telescope] holds "
-                "for all.",
+                f"The list's columns for {' and '.join(unread)} are not used: every observatory "
+                "has the study's values.",
+                "Remove those columns, or study each observatory with its own [telescope].",
             )
         )
-    warn_of_unused_criteria(listed, provenance, "that of [protection]")
+    warn_of_unused_criteria(listed, provenance, "that of the study")
     centres_m = read.altitude_m.tolist()
     found, places = [], zip(listed["name"], listed.geometry, centres_m, diameters_m, strict=True)
     for name, point, altitude_m, diameter_m in places:
@@ -163,7 +164,7 @@ def _dish(
     pattern = antenna.pattern
     if not isinstance(pattern, RoundPattern):
         raise InputError(
-            f"telescope.pattern is {antenna.name}, which is not the same all round its axis. Use a "
+            f"telescope.pattern is {antenna.name}, which is not rotationally symmetric. Use a "
             "dish's pattern, or a table of gains by the angle off axis."
         )
     if pattern.peak_gain_dbi > MOST_GAIN_DBI:

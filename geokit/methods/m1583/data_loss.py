@@ -18,7 +18,7 @@ _FEW_TRIALS = 30
 
 @dataclass(frozen=True)
 class Outcome:
-    """`results` are the headline numbers. The tables have a row for each cell, and each level."""
+    """One observatory's data loss: headline `results`, and tables by sky cell and by level."""
 
     observatory: Observatory
     results: dict[str, Any]
@@ -83,8 +83,8 @@ def judge(
         warnings.append(
             Notice(
                 "verdict-undecided",
-                f"At {observatory.name}, the trials cannot tell the data loss from "
-                f"{limit_percent:g} %.",
+                f"At {observatory.name}, the trials are too few to show whether the data loss is "
+                f"above or below {limit_percent:g} %.",
                 "Raise monte_carlo.trials.",
             )
         )
@@ -92,8 +92,8 @@ def judge(
         warnings.append(
             Notice(
                 "sky-cells-exceed-criterion",
-                f"{observatory.name} passes over the whole sky, but fails in {failing:,} of its "
-                "cells. The Recommendations judge each cell.",
+                f"{observatory.name} meets the criterion over the whole sky, but exceeds it in "
+                f"{failing:,} of the sky's cells. The Recommendations assess each cell.",
             )
         )
     if seen < _FEW_TRIALS:
@@ -101,7 +101,7 @@ def judge(
             Notice(
                 "few-trials-in-view",
                 f"{observatory.name} has a satellite in view in {seen} of the trials. With under "
-                f"{_FEW_TRIALS}, the interval may be too narrow.",
+                f"{_FEW_TRIALS}, the confidence interval may be too narrow.",
                 "If any satellite can rise there, raise monte_carlo.trials.",
             )
         )

@@ -1,4 +1,4 @@
-"""The methods `M.1583` and `S.1586`: the data that a radio telescope loses to a constellation."""
+"""The methods `M.1583` and `S.1586`: the data loss at a RAS station from a non-GSO system."""
 
 import numpy as np
 
@@ -59,22 +59,22 @@ class SkySurvey(Method):
                 "m1583-free-space",
                 f"By {EDITIONS[study.method]}, in free space and in the telescope's far field. "
                 "Every satellite above the horizontal counts. There is no terrain, no atmosphere "
-                "and no loss by polarization.",
+                "and no polarization loss.",
             ),
             Notice(
                 "m1583-mean-epfd",
                 "The emission is the mean over the protected band. The epfd is that for 0 dBi, of "
-                "equation (2), averaged as a power while the telescope stands still.",
+                "equation (2), averaged as a power while the telescope does not move.",
             ),
             Notice(
                 "m1583-trial-starts",
                 f"Each trial starts at random within {24 * trials.span_days:,g} hours, and all "
-                "cells share that start. Pointings are even over each cell.",
+                "cells share that start. Pointings are uniform over each cell.",
             ),
             Notice(
                 "m1583-whole-sky-weighting",
-                "The whole sky's data loss counts each cell by its solid angle. The texts judge "
-                "cell by cell, so the worst cell is given as well.",
+                "The whole sky's data loss weights each cell by its solid angle. The "
+                "Recommendations assess each cell, so the worst cell is given as well.",
             ),
         ]
 

@@ -5,10 +5,12 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from geokit.analysis.layers import peak_layer
 from geokit.geo.plane import WGS84
 from geokit.geo.sphere import cap
 from geokit.methods.m1583.config import SkyStudy
 from geokit.methods.m1583.data_loss import Outcome
+from geokit.methods.m1583.verdict import conclude
 from geokit.result import Curve, Layer, Result, Series, Sky
 from geokit.result.builder import build_result
 from geokit.result.provenance import Provenance
@@ -46,7 +48,7 @@ def report(
         "sky_cells": _joined(outcomes, [each.cells for each in outcomes]),
         "epfd_distribution": _joined(outcomes, [each.distribution for each in outcomes]),
     }
-    answer, results = _sentences(worst, study), headline | worst.results
+    results = headline | worst.results
     if study.site:
         layers = {"site": stations, "in_view": _in_view(worst, reach_deg)}
         skies = {"data_loss": _sky(worst, limit_percent)}
@@ -65,49 +67,38 @@ def report(
             "reduction_for_all_db": needed_db,
             "margin_db": min(margins_db, default=None),
         }
-        lead = (
-            f"The data loss is over {limit_percent:g} % at {failing} of {len(rows)} observatories"
+        place = {"latitude": worst.observatory.latitude, "longitude": worst.observatory.longitude}
+        layers["worst_point"] = peak_layer(
+            place, "Highest data loss", data_loss_percent=worst.results["spoilt_percent"]
         )
-        if undecided:
-            lead += f", and undecided at {undecided}"
-        if needed_db:
-            lead += f"; {needed_db:.2f} dB less would suit all"
-        answer = f"{lead}. The worst: {answer}"
+    conclusion, answer = conclude(
+        [outcomes[each] for each in ranked], study, headline, provenance.warnings
+    )
     curve = Curve(
-        title=f"The epfd over {study.protection.integration_s:,g} s, in the whole sky",
+        title=f"Complementary CDF of the mean epfd over {study.protection.integration_s:,g} s",
         x_label="Mean epfd at 0 dBi, dB(W/(m²·MHz))",
-        y_label="Observations over the level, %",
+        y_label="Observations above the level, %",
         series=[_series(outcomes[each]) for each in drawn],
         x_marks={"Threshold": headline["threshold_dbw_per_m2_mhz"]},
-        y_marks={f"{limit_percent:g} % allowed": limit_percent},
+        y_marks={f"{limit_percent:g} % data loss": limit_percent},
         log_y=True,
     )
     curves = {"epfd_distribution": curve} if any(each.y.any() for each in curve.series) else {}
     return build_result(
-        provenance, answer, results, layers=layers, tables=tables, skies=skies, curves=curves
+        provenance,
+        answer,
+        results,
+        conclusion=conclusion,
+        layers=layers,
+        tables=tables,
+        skies=skies,
+        curves=curves,
     )
 
 
 def _severity(outcome: Outcome) -> tuple[float, float]:
     margin_db = outcome.results["margin_db"]
     return outcome.results["spoilt_percent"], -(1e3 if margin_db is None else margin_db)
-
-
-def _sentences(outcome: Outcome, study: SkyStudy) -> str:
-    found, limit = outcome.results, f"{study.protection.max_percent:g} %"
-    text = (
-        f"{outcome.observatory.name} loses {found['spoilt_percent']:.2f} % of its data over the "
-        f"whole sky ({found['spoilt_low_percent']:.2f} to {found['spoilt_high_percent']:.2f} "
-        f"%, with {study.monte_carlo.confidence_percent:g} % confidence), against {limit} allowed."
-    )
-    if found["reduction_db"]:
-        text += f" Emissions {found['reduction_db']:.2f} dB lower would meet that."
-    if found["cells_over_limit"]:
-        text += (
-            f" Of {len(outcome.cells):,} cells, {found['cells_over_limit']:,} lose over {limit}, "
-            f"{found['cells_failing']:,} of them by more than chance could explain."
-        )
-    return text
 
 
 def _joined(outcomes: list[Outcome], tables: list[pd.DataFrame]) -> pd.DataFrame:
@@ -131,7 +122,7 @@ def _sky(outcome: Outcome, limit_percent: float) -> Sky:
         title="Data loss",
         unit="%",
         description=f"Data loss by pointing, at {outcome.observatory.name}",
-        marks={"Allowed": limit_percent},
+        marks={"Criterion": limit_percent},
     )
 
 

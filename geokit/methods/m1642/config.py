@@ -15,29 +15,29 @@ from geokit.orbits.earth import EQUATORIAL_RADIUS_KM
 
 
 class NavigationOrbitSection(OrbitSection):
-    """A system's satellites."""
+    """The orbits of one RNSS system's satellites."""
 
     earth_radius_km: float = Field(default=EQUATORIAL_RADIUS_KM, ge=6000, le=7000)
-    """The Earth is a sphere, by default of the equator's radius."""
+    """Radius of the spherical Earth. The default is the equatorial radius."""
 
 
 class SystemSection(Section):
-    """A radionavigation-satellite system."""
+    """A radionavigation-satellite service (RNSS) system."""
 
     name: str
-    """For its row and its map."""
+    """Name of the system, for its table row and its map."""
     orbit: NavigationOrbitSection
     emission: EmissionSection
-    """The power is that where `spectrum_db` is 0."""
+    """Each satellite's emission, at the frequencies where `spectrum_db` is 0."""
     spectrum_mhz: list[Annotated[float, Field(ge=1000, le=1400)]] = Field([], max_length=500)
-    """Rising frequencies, one for each of `spectrum_db`."""
+    """Frequencies of the emission spectrum, in increasing order: one for each of `spectrum_db`."""
     spectrum_db: list[Annotated[float, Field(ge=-200, le=0)]] = []
-    """The power in the megahertz round each frequency, relative to the emission's. It is joined
-    linearly in dB, and its end values hold beyond its ends. Left out, every megahertz has the full
-    power."""
+    """Power in the 1 MHz around each of `spectrum_mhz`, relative to the emission's power. It is
+    interpolated linearly in dB, and its end values apply beyond its ends. By default, every
+    megahertz has the full power."""
     satellites_in_beam: int | None = Field(default=None, ge=1)
-    """N_p of Appendix 2's quick estimate. Left out, it is a Walker constellation's `planes`; with
-    neither, there is no estimate."""
+    """Number of satellites in the receiver's main beam, N_p, for Appendix 2's quick estimate. By
+    default, it is a Walker constellation's `planes`. With neither, there is no estimate."""
 
     @model_validator(mode="after")
     def _one_factor_a_frequency(self) -> Self:
@@ -55,14 +55,15 @@ class SearchSection(Section):
     """The search in time for the highest epfd."""
 
     step_deg: float = Field(default=1, ge=0.1, le=10)
-    """Of mean orbital motion, over one orbit. The default is the text's."""
+    """Time step over one orbit, in degrees of mean motion. The default is that of M.1642."""
 
 
 class NavigationStudy(Study):
     system: Annotated[list[SystemSection], BeforeValidator(as_list)] = Field(
         min_length=1, max_length=20
     )
-    """Up to 20."""
+    """The RNSS systems whose epfd is added: up to 20."""
     search: SearchSection = SearchSection()
     grid: WorldGridSection = WorldGridSection()
-    """Left out, it is the world in cells of 2°. Cells are of 0.25° or more, and 300,000 at most."""
+    """The map's bounds and cells. By default, it is the world in cells of 2°. It may have up to
+    300,000 cells, of 0.25° or more."""

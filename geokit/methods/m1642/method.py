@@ -1,4 +1,4 @@
-"""The method `M.1642`: navigation satellites at 1 164-1 215 MHz, as an aircraft receives them."""
+"""The method `M.1642`: the aggregate epfd of RNSS systems at an aircraft, in 1 164-1 215 MHz."""
 
 import math
 from functools import partial
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geokit.analysis.layers import peak_view, zone_of_cells
+from geokit.analysis.layers import peak_layer, peak_view, zone_of_cells
 from geokit.analysis.world_peak import cells_of, on_map
 from geokit.arrays import Floats, finite
 from geokit.config.method import Method
@@ -20,9 +20,11 @@ from geokit.interference.itu.m1642 import LIMIT_DBW_PER_M2_MHZ as LIMIT
 from geokit.methods.m1642.config import NavigationStudy, SystemSection
 from geokit.orbits.earth import ROTATION_RAD_PER_S
 from geokit.orbits.views import limb_deg
-from geokit.result import Curve, Notice, Result, Series
+from geokit.result import Conclusion, Curve, Notice, Result, Series
 from geokit.result.builder import build_result
+from geokit.result.phrases import count
 from geokit.result.provenance import Provenance
+from geokit.result.reservations import withhold_pass
 from geokit.workers import Workers
 
 _UNIT = "dB(W/(m²·MHz))"
@@ -57,9 +59,9 @@ class System:
                 provenance.warn(
                     Notice(
                         "orbit-periods-differ",
-                        f'The satellites of "{section.name}" have unlike periods, so one orbit '
+                        f'The satellites of "{section.name}" have different periods, so one orbit '
                         "does not show their worst pattern.",
-                        "To err high, make each shell a system.",
+                        "For an upper bound, give each shell as a separate [[system]].",
                     )
                 )
             elif drifting and sum(not each.geostationary_longitude for each in shells) > 1:
@@ -68,7 +70,7 @@ class System:
                         "shells-drift",
                         f'The shells of "{section.name}" drift past each other, so one orbit does '
                         "not show their worst pattern.",
-                        "To err high, make each shell a system.",
+                        "For an upper bound, give each shell as a separate [[system]].",
                     )
                 )
             time_s = np.linspace(0, own_s.max(), steps, endpoint=False)
@@ -130,7 +132,7 @@ class System:
                 Notice(
                     "m1642-lobe-between-cells",
                     f'A lobe of "{self.section.name}" has its peak between the centres of cells. '
-                    "Those cells take that peak, so the area over the limit may be too large.",
+                    "Those cells take that peak, so the area above the limit may be overstated.",
                 )
             )
 
@@ -169,12 +171,12 @@ class NavigationFlux(Method):
             ),
             Notice(
                 "m1642-maxima-added",
-                "The systems' maxima are added, though they need not come at one time.",
+                "The systems' maxima are added, though they need not occur at the same time.",
             ),
             Notice(
                 "m1642-spectrum",
-                "A spectrum is joined linearly in dB, and keeps its end values beyond its ends. A "
-                "system with none has its full power in every megahertz.",
+                "A spectrum is interpolated linearly in dB, and keeps its end values beyond its "
+                "ends. A system with none has its full power in every megahertz.",
             ),
         ]
 
@@ -194,7 +196,7 @@ class NavigationFlux(Method):
             self.provenance.warn(
                 Notice(
                     "not-assessed-beyond-bounds",
-                    "Only a part of the world was searched, and the limit may be broken elsewhere.",
+                    "Only part of the world was searched, and the limit may be exceeded elsewhere.",
                     "For a verdict, remove grid.bounds.",
                 )
             )
@@ -204,10 +206,46 @@ class NavigationFlux(Method):
                 Notice(
                     "peak-between-samples",
                     f"The margin is only {margin_db:.2f} dB, and a higher peak may lie between "
-                    "the cells or the steps.",
+                    "the map's cells or the time steps.",
                     "Confirm it with a smaller grid.cell_deg and search.step_deg.",
                 )
             )
+
+    def _conclude(self, peak: float, partial_map: bool) -> tuple[Conclusion, str]:
+        criterion = (
+            f"Aggregate epfd of {LIMIT} dB(W/m²) in any 1 MHz from all RNSS systems "
+            f"(Resolution 609, {EDITION})"
+        )
+        answer = (
+            f"The aggregate epfd of the study's {count(len(self.systems), 'RNSS system')} at an "
+            f"aircraft reaches {peak:.2f} {_UNIT}{' on this map' if partial_map else ''}. This is "
+            f"{abs(LIMIT - peak):.2f} dB {'above' if peak > LIMIT else 'below'} the limit of "
+            f"{LIMIT} {_UNIT} ({EDITION})."
+        )
+        if peak > LIMIT:
+            conclusion = Conclusion(
+                verdict="not-compliant",
+                criterion=criterion,
+                next_step="Ask the RNSS operators to agree on a reduction of the aggregate epfd by "
+                f"at least {math.ceil(10 * (peak - LIMIT)) / 10:.1f} dB.",
+            )
+        else:
+            conclusion = Conclusion(
+                verdict="compliant",
+                criterion=criterion,
+                next_step="Confirm that the study includes every RNSS system in the band, and "
+                "record that the limit is met.",
+            )
+        return withhold_pass(
+            conclusion,
+            answer,
+            self.provenance.warnings,
+            "not-assessed-beyond-bounds",
+            "peak-between-samples",
+            "orbit-periods-differ",
+            "shells-drift",
+            "satellites-without-position",
+        )
 
     def run(self) -> Result:
         grid, provenance, sections = self.grid, self.provenance, self.study.system
@@ -225,8 +263,8 @@ class NavigationFlux(Method):
         partial_map = bool(grid.rim().any())
         if peak <= LIMIT:
             self._check_pass(LIMIT - peak, partial_map)
-        zone, area_km2 = zone_of_cells(grid, worst > LIMIT, provenance, "Over the limit")
-        view, place = peak_view(grid, worst, grid.cell_deg, "Where the epfd is highest")
+        zone, area_km2 = zone_of_cells(grid, worst > LIMIT, provenance, "epfd limit exceeded")
+        view, place = peak_view(grid, worst, grid.cell_deg, "Area around the highest epfd")
         results: dict[str, Any] = {
             "edition": EDITION,
             "max_epfd_dbw_per_m2_mhz": round(peak, 2),
@@ -238,40 +276,44 @@ class NavigationFlux(Method):
         if np.ptp(peaks):
             results["worst_frequency_mhz"] = float(band_mhz[peaks.argmax()])
         labels = {"unit": _UNIT, "marks": {"Limit": LIMIT}}
-        rasters = {"epfd": grid.raster(worst, title="Worst-case epfd", **labels)}
+        rasters = {"epfd": grid.raster(worst, title="Highest aggregate epfd", **labels)}
         rows, latitudes = [], {"all": worst.max(axis=1)}
         for number, (system, values) in enumerate(zip(self.systems, maps, strict=True), 1):
             name = system.section.name
             rows.append({"name": name, "max_epfd_dbw_per_m2_mhz": values.max(), **system.estimate})
             if len(maps) > 1 and np.isfinite(values).any():
-                rasters[f"epfd_{number}"] = grid.raster(values, title=f"Epfd of {name}", **labels)
+                rasters[f"epfd_{number}"] = grid.raster(
+                    values, title=f"Highest epfd of {name}", **labels
+                )
                 latitudes[f"system_{number}"] = values.max(axis=1)
         north = grid.latitude[:, 0]
         columns = {f"{key}_dbw_per_m2_mhz": each for key, each in latitudes.items()}
         by_latitude = pd.DataFrame({"latitude": north, **columns})
-        curve = partial(Curve, y_label=f"Epfd, {_UNIT}", y_marks={"Limit": LIMIT})
+        curve = partial(Curve, y_label=f"epfd, {_UNIT}", y_marks={"Limit": LIMIT})
         lines = [
             Series(name=raster.title, x=north, y=finite(each))
             for raster, each in zip(rasters.values(), latitudes.values(), strict=True)
         ]
         spectrum = [Series(name="All systems", x=band_mhz, y=peaks)]
-        where = " on this map" if partial_map else ""
+        conclusion, answer = self._conclude(peak, partial_map)
+        worst_point = peak_layer(place, "Highest epfd", epfd_margin_db=results["margin_db"])
         return build_result(
             provenance,
-            f"The epfd{where} reaches {peak:.2f} {_UNIT}, which is "
-            f"{abs(LIMIT - peak):.2f} dB {'over' if peak > LIMIT else 'under'} the limit of "
-            f"{LIMIT}.",
+            answer,
             results,
+            conclusion=conclusion,
             rasters=rasters,
-            layers={"over_limit": zone, "worst_place": view},
+            layers={"over_limit": zone, "worst_place": view, "worst_point": worst_point},
             tables={
                 name: frame.replace(-np.inf, np.nan).round(3)
                 for name, frame in (("systems", pd.DataFrame(rows)), ("by_latitude", by_latitude))
             },
             curves={
-                "by_latitude": curve(title="Epfd by latitude", x_label="Latitude, °", series=lines),
+                "by_latitude": curve(
+                    title="Highest epfd by latitude", x_label="Latitude, °", series=lines
+                ),
                 "by_frequency": curve(
-                    title="Epfd by frequency", x_label="Frequency, MHz", series=spectrum
+                    title="Highest epfd by frequency", x_label="Frequency, MHz", series=spectrum
                 ),
             },
         )

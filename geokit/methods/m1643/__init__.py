@@ -1,1 +1,1 @@
-"""The method `M.1643`: an aircraft's terminal at 14 GHz, against the masks on the ground."""
+"""The method `M.1643`: an aircraft earth station at 14 GHz, against the FS and RAS pfd masks."""

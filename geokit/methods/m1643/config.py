@@ -22,25 +22,25 @@ OneOrMore = (BeforeValidator(as_list), Field(min_length=1, max_length=200))
 
 
 class AircraftSection(Section):
-    """One place or a track. Give the altitude once: by one of its three keys, or by a column of the
-    track with the same name.
+    """The aircraft, at one position or along a track. Give the altitude once: by one of its three
+    keys, or by a column of the track with the same name.
     """
 
     name: str = "Aircraft"
-    """For the map."""
+    """Name of the aircraft or the flight, for the map."""
     latitude: float | None = Field(default=None, ge=-90, le=90)
-    """Degrees north, for one place."""
+    """Latitude of the aircraft in degrees north, if there is no track."""
     longitude: float | None = Field(default=None, ge=-180, le=180)
-    """Degrees east, for one place."""
+    """Longitude of the aircraft in degrees east, if there is no track."""
     track: Features | None = None
-    """A [file](stations.md#areas-zones-blocks-and-population) of points in the order flown, or of
-    lines that join. A line's own heights are not read."""
+    """The flight's track: a [file](stations.md#areas-zones-blocks-and-population) of points in the
+    order flown, or of lines that join. A line's own heights are not read."""
     altitude_m: float | None = Field(default=None, ge=LOWEST_M, le=HIGHEST_M)
-    """Above the sea."""
+    """Altitude of the aircraft above sea level."""
     altitude_ft: float | None = Field(default=None, ge=100, le=82_000)
-    """The same, in feet."""
+    """Altitude of the aircraft above sea level, in feet."""
     flight_level: FlightLevel | None = None
-    """The same, in hundreds of feet. It is taken as a true height."""
+    """Flight level, in hundreds of feet. It is taken as a true altitude."""
 
     @model_validator(mode="after")
     def _placed_once(self) -> Self:
@@ -51,27 +51,28 @@ class AircraftSection(Section):
 
 
 class TerminalSection(Section):
-    """The aircraft's earth station."""
+    """The interferer: an aircraft earth station (AES)."""
 
     frequency_ghz: float = Field(ge=14, le=14.5)
-    """The channel's centre."""
+    """Centre frequency of the channel."""
     bandwidth_mhz: float = Field(gt=0, le=500)
-    """The channel's width. One that reaches 14.47 GHz is barred in sight of an observatory."""
+    """Bandwidth of the channel. A channel that reaches 14.47 GHz may not be used within line of
+    sight of an observatory."""
     eirp_dbw_per_mhz: float = Field(ge=-100, le=100)
-    """On the antenna's axis; with no antenna, in every direction."""
+    """E.i.r.p. density on the antenna's axis. With no antenna, it applies in every direction."""
     antenna: PatternSection | None = None
-    """Its [pattern](antennas.md). It needs `satellite_longitude`."""
+    """The terminal's [antenna pattern](antennas.md). It needs `satellite_longitude`."""
     satellite_longitude: float | None = Field(default=None, ge=-180, le=180)
-    """Of the geostationary satellite that the antenna follows. It must stay above the aircraft's
-    horizon."""
+    """Longitude of the geostationary satellite that the antenna tracks. It must stay above the
+    aircraft's horizon."""
     depression_deg: Annotated[list[Annotated[float, Field(ge=0, le=90)]], *OneOrMore] | None = None
-    """Rising angles below the horizontal, one for each of `shielding_db`."""
+    """Angles below the horizontal, in increasing order: one for each of `shielding_db`."""
     shielding_db: Annotated[list[Annotated[float, Field(ge=0, le=150)]], *OneOrMore] | None = None
-    """The loss at each angle, as by the fuselage, joined by straight lines. With no antenna, it can
-    give any measured e.i.r.p. mask. Left out, there is none."""
+    """Shielding loss, such as the fuselage's, at each of `depression_deg`, interpolated linearly.
+    With no antenna, it can describe any measured e.i.r.p. mask. By default, there is none."""
     out_of_band_db: float | None = Field(default=None, ge=0, le=200)
-    """How far the density in 14.47 to 14.5 GHz lies below the channel's. A channel below that band
-    needs it, and no other may have it."""
+    """Attenuation of the unwanted emission in 14.47 to 14.5 GHz, relative to the channel's density.
+    It is required for a channel below that band, and refused for any other."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -100,12 +101,12 @@ class TerminalSection(Section):
 
 
 class FixedServiceSection(Section):
-    """The territory in which fixed links work. Give one of the keys."""
+    """The territory in which the fixed service (FS) is protected. Give one of the keys."""
 
     countries: Annotated[list[str], *OneOrMore] | None = None
-    """By their names in Natural Earth."""
+    """Countries in which the fixed service is protected, by their names in Natural Earth."""
     area: Features | None = None
-    """Your own polygons."""
+    """Polygons of the area in which the fixed service is protected."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -114,22 +115,22 @@ class FixedServiceSection(Section):
 
 
 class ObservatoriesSection(StationSection):
-    """Up to 200 radio observatories. A column `altitude_m` is above the sea, and any `height_m` is
-    added to it. Without it they are at sea level, with a warning.
+    """A list of up to 200 radio astronomy (RAS) stations. The column `altitude_m` is above sea
+    level, and any `height_m` is added to it. Without it they are at sea level, with a warning.
     """
 
     flight_levels: Annotated[
         list[FlightLevel], BeforeValidator(as_list), Field(min_length=1, max_length=12)
     ] = [100, 200, 300, 400]
-    """Each gets a line-of-sight circle round each observatory. They change no margin."""
+    """Flight levels for the line-of-sight circles around each observatory. No margin uses them."""
 
 
 class AircraftStudy(Study):
     aircraft: AircraftSection
     terminal: TerminalSection
     fixed_service: FixedServiceSection | None = None
-    """Left out, fixed links are everywhere, even at sea."""
+    """Where the fixed service is protected. By default, that is everywhere, even at sea."""
     observatories: ObservatoriesSection | None = None
-    """Left out, radio astronomy is not judged."""
+    """The victim RAS stations. Without them, radio astronomy is not assessed."""
     grid: WorldGridSection = WorldGridSection()
-    """Left out, the map holds all that the aircraft sees."""
+    """The map's bounds and cells. By default, it covers all within the aircraft's horizon."""

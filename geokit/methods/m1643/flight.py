@@ -1,4 +1,4 @@
-"""Where the aircraft is, and what its terminal sends from there."""
+"""Where the aircraft is, and what its terminal transmits from there."""
 
 from dataclasses import dataclass
 
@@ -30,7 +30,7 @@ _STEPS_IN_ALTITUDE = 2
 
 @dataclass(frozen=True)
 class Flight:
-    """Positions in the order flown."""
+    """The aircraft's positions, in the order flown."""
 
     along_km: Floats
     latitude: Floats
@@ -124,7 +124,7 @@ def _fly(latitude: Floats, longitude: Floats, altitude_km: Floats) -> Flight:
 
 
 class Terminal:
-    """The aircraft's earth station, which follows its satellite."""
+    """The aircraft's earth station, which tracks its satellite."""
 
     def __init__(self, section: TerminalSection, provenance: Provenance) -> None:
         pattern, self._satellite_longitude = None, section.satellite_longitude

@@ -28,7 +28,7 @@ def observatory_layers(listed: gpd.GeoDataFrame, flight_levels: list[float]) -> 
             radius_deg = float(aircraft_deg + horizon_deg(altitude_m / 1000))
             circles.append(
                 {
-                    "name": f"In sight at FL{level:03g}",
+                    "name": f"Line of sight at FL{level:03g}",
                     "observatory": name,
                     "flight_level": level,
                     "radius_km": round(np.radians(radius_deg) * SPHERE.radius_km, 1),
@@ -40,9 +40,11 @@ def observatory_layers(listed: gpd.GeoDataFrame, flight_levels: list[float]) -> 
     joined.geometry = [repair(shape) for shape in joined.geometry]
     each["name"] = [f"{row['observatory']}: FL{row['flight_level']:03g}" for row in circles]
     return {
-        "line_of_sight": Layer(features=joined, title="In sight of an observatory", kind="outline"),
+        "line_of_sight": Layer(
+            features=joined, title="Line of sight to an observatory", kind="outline"
+        ),
         "line_of_sight_circles": Layer(
-            features=each, title="Each observatory's circles", kind="contour", visible=False
+            features=each, title="Each observatory's line of sight", kind="contour", visible=False
         ),
         "observatories": Layer(
             features=listed, title="Observatories", kind="station", class_column="verdict"
@@ -79,13 +81,13 @@ def route_layers(route: pd.DataFrame, name: str) -> dict[str, Layer]:
         ),
         "route_barred": Layer(
             features=bare[allowed == -np.inf].reset_index(drop=True).assign(verdict="fails"),
-            title="Barred route",
+            title="Route on which the channel is prohibited",
             kind="link",
             class_column="verdict",
         ),
         "route": Layer(
             features=stretches[np.isfinite(allowed)].reset_index(drop=True),
-            title="Route, by the e.i.r.p. allowed",
+            title="E.i.r.p. density allowed on the route",
             kind="link",
             value_column=_ALLOWED,
             harmful="low",
@@ -106,7 +108,7 @@ def curves(route: pd.DataFrame, aimed: list[Source], eirp: float) -> dict[str, C
             y_label="E.i.r.p., dB(W/MHz)",
             series=[
                 Series(
-                    name="Mask for fixed links (Annex 2)",
+                    name="FS mask (Annex 2)",
                     x=down_deg,
                     y=m1643.eirp_mask_dbw_per_mhz(down_deg, altitude_km),
                 ),
@@ -115,8 +117,8 @@ def curves(route: pd.DataFrame, aimed: list[Source], eirp: float) -> dict[str, C
         )
     }
     masks = {
-        "Fixed links": route[LEVELS[0]],
-        "Observatories": route[LEVELS[1]].mask(route["barred"]),
+        "Fixed service": route[LEVELS[0]],
+        "Radio astronomy": route[LEVELS[1]].mask(route["barred"]),
     }
     series = [
         Series(name=name, x=route["along_km"].to_numpy(), y=eirp + margin_db.to_numpy())
@@ -129,6 +131,6 @@ def curves(route: pd.DataFrame, aimed: list[Source], eirp: float) -> dict[str, C
             x_label="Distance flown, km",
             y_label="E.i.r.p., dB(W/MHz)",
             series=series,
-            y_marks={"The terminal's": eirp},
+            y_marks={"Terminal's e.i.r.p.": eirp},
         )
     return found

@@ -1,11 +1,11 @@
-"""The method `M.1643`: an aircraft's terminal at 14 GHz, against the masks on the ground."""
+"""The method `M.1643`: an aircraft earth station at 14 GHz, against the FS and RAS pfd masks."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geokit.analysis.layers import zone_of_cells
+from geokit.analysis.layers import peak_layer, rows_layer, zone_of_cells
 from geokit.analysis.world_peak import with_narrow_parts
 from geokit.arrays import Floats, Integers
 from geokit.config.method import Method
@@ -18,13 +18,13 @@ from geokit.methods.m1643.config import AircraftStudy
 from geokit.methods.m1643.flight import Flight, Terminal, read_flight
 from geokit.methods.m1643.passes import Passes
 from geokit.methods.m1643.territory import Territory, fixed_margin_db
+from geokit.methods.m1643.verdict import EDITION, conclude
 from geokit.orbits.views import horizon_deg
 from geokit.result import Layer, Notice, Raster, Result
 from geokit.result.builder import build_result
 from geokit.result.phrases import count
 from geokit.workers import Workers
 
-EDITION = "ITU-R M.1643-0"
 _MOST_PATHS = 500_000_000
 # The territory's worst points are followed between positions at this many dips of its margin.
 _MOST_DIPS = 200
@@ -51,7 +51,7 @@ class AircraftTerminal(Method):
             ),
             Notice(
                 "m1643-ground-at-sea-level",
-                "The ground is at sea level. High ground is nearer the aircraft, and has more pfd.",
+                "The ground is at sea level. High ground is nearer, and has a higher pfd.",
             ),
         ]
         with blame("aircraft.track"):
@@ -86,16 +86,18 @@ class AircraftTerminal(Method):
             provenance.warn(
                 Notice(
                     "frequency-out-of-band",
-                    f"The channel is {terminal.bandwidth_mhz:g} MHz wide about its centre of "
-                    f"{terminal.frequency_ghz:g} GHz, and so reaches outside 14 to 14.5 GHz.",
+                    f"The channel is {terminal.bandwidth_mhz:g} MHz wide, with its centre at "
+                    f"{terminal.frequency_ghz:g} GHz, and so extends outside 14 to 14.5 GHz.",
+                    "Correct terminal.frequency_ghz, or assess the adjacent band separately.",
                 )
             )
         if terminal.in_astronomy_band:
             provenance.warn(
                 Notice(
                     "m1643-channel-in-ras-band",
-                    "The channel reaches into 14.47 to 14.5 GHz. It is barred in sight of any "
-                    "observatory at work there, unless that has agreed, whatever the margin.",
+                    "The channel overlaps the RAS band, 14.47 to 14.5 GHz. Whatever the margin, it "
+                    "may not be used within line of sight of a station that is observing there, "
+                    "unless that station has agreed.",
                 )
             )
         sight_deg = float(horizon_deg(high_m / 1000))
@@ -106,7 +108,7 @@ class AircraftTerminal(Method):
                 f"The map needs {paths:,} paths, and the limit is {_MOST_PATHS:,}. Make "
                 "grid.cell_deg larger, or the track shorter."
             )
-        # From the channel's level in 1 MHz to that in 150 kHz of the telescopes' band.
+        # From the channel's level in 1 MHz to that in 150 kHz of the RAS band.
         self.to_astronomy_db = m1643.ASTRONOMY_BANDWIDTH_DB - (terminal.out_of_band_db or 0)
         if terminal.bandwidth_mhz < 1:
             provenance.assume(
@@ -167,10 +169,17 @@ class AircraftTerminal(Method):
             tables["observatories"] = pd.DataFrame(listed.drop(columns="geometry"))
         tables["route"] = route.round(dict.fromkeys(route, 3) | {"latitude": 6, "longitude": 6})
         layers = drawings.route_layers(tables["route"], self.study.aircraft.name) | layers
+        layers["worst_point"] = _worst_point(worst)
+        if _astronomy_decides(route):
+            rasters = {"astronomy_margin": rasters["astronomy_margin"]} | rasters
+        conclusion, answer = conclude(
+            route, results, tables.get("observatories"), self.provenance.warnings
+        )
         return build_result(
             self.provenance,
-            self._answer(results),
+            answer,
             results,
+            conclusion=conclusion,
             rasters=rasters,
             layers=layers,
             tables=tables,
@@ -221,7 +230,7 @@ class AircraftTerminal(Method):
         return m1643.astronomy_limit_dbw_per_m2_150khz(arrival_deg) - pfd - self.to_astronomy_db
 
     def _places_over(self, worst: Floats) -> Floats:
-        """Latitudes and longitudes in the territory that are over the mask, as two rows."""
+        """Latitudes and longitudes in the territory where the mask is exceeded, as two rows."""
         along = self.terminal.along(self.flight)
         parts = [
             at for at in self.territory.parts if (fixed_margin_db(*along.pfd_at(*at)) < 0).any()
@@ -237,13 +246,13 @@ class AircraftTerminal(Method):
         rasters = {
             "fixed_margin": grid.raster(
                 -fixed_db,
-                title="Margin for fixed links",
-                description="The least along the flight. Under 0, Part B's mask is exceeded.",
+                title="Margin to the fixed service pfd mask",
+                description="The least along the flight. Below 0, Part B's mask is exceeded.",
                 **margin,
             ),
             "astronomy_margin": grid.raster(
                 -astronomy_db - self.to_astronomy_db,
-                title="Margin for radio astronomy",
+                title="Margin to the radio astronomy pfd mask",
                 description="The least that an observatory here would have, against Part C's mask.",
                 **margin,
             ),
@@ -259,33 +268,24 @@ class AircraftTerminal(Method):
         over[over] = self.territory.holds(grid.latitude[rows, 0], grid.longitude[columns])
         latitude, longitude = self._places_over(worst)
         over = with_narrow_parts(grid, over, latitude, longitude, self.provenance)
-        zone, area_km2 = zone_of_cells(grid, over, self.provenance, "Over the mask for fixed links")
+        zone, area_km2 = zone_of_cells(grid, over, self.provenance, "Fixed service mask exceeded")
         return rasters, {"over_limit": zone}, area_km2
 
-    def _answer(self, results: dict[str, Any]) -> str:
-        def judged(key: str, mask: str, unseen: str) -> str:
-            if (margin_db := results[key]) is None:
-                return f"has no {unseen} in sight"
-            verdict = "exceeds {} by up to" if margin_db < 0 else "keeps to {} by"
-            return f"{verdict.format(mask)} {abs(margin_db):.1f} dB"
 
-        answer = f"By {EDITION}, the terminal " + judged(
-            "fixed_margin_db", "the mask for fixed links", "territory with fixed links"
-        )
-        if results["barred_positions"]:
-            where = f"for {results['barred_km']:,.0f} km" if len(self.flight) > 1 else "here"
-            answer += f", and is barred {where}, in sight of an observatory"
-        elif self.observatories is not None:
-            answer += ", and " + judged(
-                "astronomy_margin_db", "the observatories' mask", "observatory"
-            )
-        else:
-            answer += ". No observatory is listed, so radio astronomy is not judged"
-        if (allowed := results["min_allowed_eirp_dbw_per_mhz"]) is not None:
-            answer += (
-                f". At the tightest place it may send {np.floor(10 * allowed) / 10:.1f} dB(W/MHz)"
-            )
-        return answer + "."
+def _worst_point(worst: Floats) -> Layer:
+    """The territory's point of least margin. An observatory has its own marker."""
+    name = "Least fixed service margin"
+    if np.isnan(worst[:, 0]).all():
+        return rows_layer([], name, "station", is_worst_point=True)
+    margin_db, latitude, longitude = map(float, worst[np.nanargmin(worst[:, 0])])
+    place = {"latitude": latitude, "longitude": longitude}
+    return peak_layer(place, name, fixed_margin_db=round(margin_db, 2))
+
+
+def _astronomy_decides(route: pd.DataFrame) -> bool:
+    """Whether the RAS mask has less margin than the FS mask."""
+    fixed_db, astronomy_db = route[["fixed_margin_db", "astronomy_margin_db"]].min().fillna(np.inf)
+    return bool(astronomy_db < fixed_db)
 
 
 def _dips(margin_db: Floats) -> Integers:

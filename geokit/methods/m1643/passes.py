@@ -18,7 +18,10 @@ Margin = Callable[[Floats, Floats], Floats]
 
 
 class Passes:
-    """A moment is the number of a position, plus the share of the step to the next."""
+    """The search between a flight's positions.
+
+    A moment is the number of a position, plus the share of the step to the next.
+    """
 
     def __init__(self, flight: Flight, terminal: Terminal) -> None:
         self._flight, self._terminal = flight, terminal

@@ -22,7 +22,7 @@ _STEP_IN_RANGE = 0.02
 
 
 class WorstPoint(NamedTuple):
-    """All are NaN if the territory is out of sight."""
+    """The territory's point of least margin. All is NaN if it is beyond line of sight."""
 
     margin_db: float = np.nan
     latitude: float = np.nan
@@ -46,7 +46,7 @@ class Territory:
             provenance.assume(
                 Notice(
                     "m1643-fixed-service-everywhere",
-                    "Fixed links are taken to be everywhere, even at sea.",
+                    "The fixed service is taken to be protected everywhere, even at sea.",
                 )
             )
             return
@@ -54,7 +54,7 @@ class Territory:
         self.shape = (
             load_countries(names, provenance) if names else load_shape(section.area, provenance)
         )
-        provenance.settings["Fixed links"] = (
+        provenance.settings["Fixed service"] = (
             f"In {some(names)}" if names else "In the study's own area"
         )
         shapely.prepare(self.shape)

@@ -1,1 +1,1 @@
-"""The method `M.1827`: airport transmitters at 5 GHz, as a feeder link's satellite sees them."""
+"""The method `M.1827`: aeronautical transmitters at 5 GHz, seen by an FSS feeder-link satellite."""

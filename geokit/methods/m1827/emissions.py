@@ -25,7 +25,7 @@ def mask_margins_db(
     powered = listed["eirp_dbw"].notna().to_numpy()
     if not powered.all():
         provenance.assume(
-            Notice("m1827-no-eirp", "A station with no e.i.r.p. is taken to keep to the mask.")
+            Notice("m1827-no-eirp", "A station with no e.i.r.p. is assumed to meet the mask.")
         )
     if not powered.any():
         return margin_db
@@ -36,14 +36,15 @@ def mask_margins_db(
         provenance.warn(
             Notice(
                 "m1827-mask-not-assessed",
-                f"The stations' e.i.r.p. is not assessed against the mask. {error}",
+                "The stations' e.i.r.p. is not assessed against the mask.",
+                str(error),
             )
         )
         return margin_db
     provenance.assume(
         Notice(
             "m1827-eirp-directions",
-            "A listed e.i.r.p. is judged above the antenna's azimuth and opposite it. With no "
+            "A listed e.i.r.p. is assessed above the antenna's azimuth and opposite it. With no "
             "pattern it goes in every direction, and with no bandwidth it is all in the "
             "satellite's channel.",
         )

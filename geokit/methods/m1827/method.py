@@ -1,4 +1,4 @@
-"""The method `M.1827`: airport transmitters at 5 GHz, as a feeder link's satellite sees them."""
+"""The method `M.1827`: aeronautical transmitters at 5 GHz, seen by an FSS feeder-link satellite."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geokit.analysis.layers import view_layer, zone_of_cells
+from geokit.analysis.layers import peak_layer, view_layer, zone_of_cells
 from geokit.analysis.world_peak import bounds_of, highest_cell, with_narrow_parts
 from geokit.arrays import Booleans, Floats
 from geokit.config.method import Method
@@ -19,17 +19,14 @@ from geokit.interference.beneath import check_terms, sum_beneath
 from geokit.interference.peak_beneath import Peak, peak_beneath
 from geokit.methods.m1827.config import AirportStudy
 from geokit.methods.m1827.emissions import mask_margins_db
+from geokit.methods.m1827.verdict import EDITION, conclude
 from geokit.orbits.views import Overhead, horizon_deg
 from geokit.propagation.p525 import eirp_from_pfd
 from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
-from geokit.result.phrases import some
 from geokit.scenario.stations import Columns
 from geokit.workers import Workers
 
-EDITION = "ITU-R M.1827-0"
-# Annex 1: how many transmitters share the allowance.
-_ASSUMED = {"AM(R)S": 250, "AS": 70}
 _MOST_CHANNELS, _HIGHEST_KM = 200, 30.0
 _BAND_GHZ = (5.091, 5.15)
 # Stations whose horizons agree within this are counted together, with the widest.
@@ -52,7 +49,7 @@ class AirportsInView(Method):
             listed_m = np.nansum([listed["altitude_m"], listed["height_m"]], axis=0)
             listed_m = np.fmax(listed_m, listed["antenna_altitude_m"])
         self._check_frequencies()
-        self.assumed = service.assumed_stations or _ASSUMED[service.kind]
+        self.assumed = service.stations
         self.limit_dbw_per_m2 = satellite.limit_dbw_per_m2(self.assumed)
         low_km = service.altitude_m / 1000
         self.overhead = Overhead(altitude_km=satellite.altitude_km, low_km=low_km)
@@ -76,8 +73,8 @@ class AirportsInView(Method):
                 "m1827-free-space",
                 f"By {EDITION}, in free space over a sphere of {self.overhead.radius_km:g} km. "
                 "The satellite sees each station down to the horizon, with one gain. The map's "
-                "counts are for the centre of each cell. The busiest view is sought between them "
-                "too.",
+                "counts are for the centre of each cell. The highest count is also searched "
+                "for between them.",
             ),
             Notice(
                 "m1827-mask-bandwidth",
@@ -88,8 +85,8 @@ class AirportsInView(Method):
             provenance.assume(
                 Notice(
                     "horizon-from-listed-altitude",
-                    "A station that the list puts higher than service.altitude_m is seen from "
-                    "further.",
+                    "A station with its own altitude in the list is in view out to its own "
+                    "horizon.",
                 )
             )
         self.margins_db = mask_margins_db(
@@ -111,12 +108,11 @@ class AirportsInView(Method):
         over = counts > self.assumed
         if most > self.assumed:
             over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, provenance)
-        elif grid.rim().any():
-            self._look_beyond_map(peak, share)
+        in_world = self._look_beyond_map(peak, share) if grid.rim().any() else peak
         zone, area_km2 = zone_of_cells(
-            grid, over, provenance, f"Over {self.assumed} stations in view"
+            grid, over, provenance, f"More than {self.assumed} stations in view"
         )
-        view = view_layer(place, self.reach_deg, "The busiest view")
+        view = view_layer(place, self.reach_deg, "Satellite's view at the highest count")
         results: dict[str, Any] = {
             "edition": EDITION,
             "limit_dbw_per_m2": round(self.limit_dbw_per_m2, 2),
@@ -126,23 +122,14 @@ class AirportsInView(Method):
             **place,
             "area_over_km2": area_km2,
         }
-        where = " above this map" if self.study.grid.bounds else ""
-        answer = (
-            f"A satellite{where} sees up to "
-            f"{most:,.10g} co-channel stations at once, against the {self.assumed} assumed. Each "
-            f"may give it {self.limit_dbw_per_m2:.2f} dB(W/m²) in {satellite.bandwidth_mhz:g} MHz"
-        )
         if most > self.assumed:
             results["fitting_limit_dbw_per_m2"] = round(satellite.limit_dbw_per_m2(most), 2)
-            answer += (
-                f", but this many would need {10 * math.log10(most / self.assumed):.1f} dB less"
-            )
         raster = grid.raster(
             counts,
-            title="Seen from orbit on one channel",
+            title="Co-channel stations in view",
             unit="stations",
             description="Those transmitting at once, seen from a satellite above the cell",
-            marks={"Assumed": self.assumed},
+            marks={"Criterion": self.assumed},
         )
         shown = self.stations[["name", "frequency_ghz", "geometry"]].dropna(axis=1, how="all")
         if np.isfinite(self.margins_db).any():
@@ -153,12 +140,18 @@ class AirportsInView(Method):
             shown = shown.assign(margin_db=self.margins_db.round(2), verdict=verdicts)
             results["stations_failing"] = int(failing.sum())
             results["mask_margin_db"] = round(float(np.nanmin(self.margins_db)), 2)
-            answer += self._say_mask(failing, results["mask_margin_db"])
+        conclusion, answer = conclude(
+            self.study,
+            in_world.value * share,
+            self.stations["name"].tolist(),
+            self.margins_db,
+            provenance.warnings,
+        )
         stations = Layer(
             features=shown,
             title="Transmitters",
             kind="station",
-            visible=len(shown) < 100,
+            visible=len(shown) < 100 or bool(results.get("stations_failing")),
             class_column="verdict" if "verdict" in shown else None,
         )
         mask = self._mask()
@@ -166,17 +159,25 @@ class AirportsInView(Method):
             name="Limit", x=mask["elevation_deg"].to_numpy(), y=mask["eirp_dbw_per_mhz"].to_numpy()
         )
         curve = Curve(
-            title="The most e.i.r.p. that a transmitter may send upwards",
+            title="E.i.r.p. mask for one station",
             x_label="Elevation, °",
             y_label="E.i.r.p., dB(W/MHz)",
             series=[series],
         )
         return build_result(
             provenance,
-            answer + ".",
+            answer,
             results,
+            conclusion=conclusion,
             rasters={"stations_in_view": raster},
-            layers={"over_limit": zone, "worst_place": view, "transmitters": stations},
+            layers={
+                "over_limit": zone,
+                "worst_place": view,
+                "transmitters": stations,
+                "worst_point": peak_layer(
+                    in_world.place, "Highest count", stations=in_world.value * share
+                ),
+            },
             tables={"eirp_mask": mask},
             curves={"eirp_mask": curve},
         )
@@ -213,10 +214,10 @@ class AirportsInView(Method):
                 )
         return peak
 
-    def _look_beyond_map(self, on_map: Peak, share: float) -> None:
-        """A satellite does not keep to the map, so a pass on it is not the whole answer."""
+    def _look_beyond_map(self, on_map: Peak, share: float) -> Peak:
+        """The highest count in the world, since a satellite does not keep to the map."""
         peak = self._busiest(on_map, WHOLE_WORLD)
-        if peak.value * share > self.assumed:
+        if peak.value * share > max(self.assumed, on_map.value * share):
             self.provenance.warn(
                 Notice(
                     "exceeded-beyond-bounds",
@@ -225,12 +226,7 @@ class AirportsInView(Method):
                     "Widen grid.bounds.",
                 )
             )
-
-    def _say_mask(self, failing: Booleans, least_db: float) -> str:
-        if not failing.any():
-            return f". Each listed e.i.r.p. keeps to the mask, by {least_db:.1f} dB or more"
-        names = some(self.stations["name"][failing].tolist())
-        return f". The e.i.r.p. mask is exceeded by up to {-least_db:.1f} dB, by {names}"
+        return peak
 
     def _check_frequencies(self) -> None:
         low, high = _BAND_GHZ
@@ -239,7 +235,8 @@ class AirportsInView(Method):
             self.provenance.warn(
                 Notice(
                     "frequency-out-of-band",
-                    f"satellite.frequency_ghz is {frequency_ghz:g}, {band}.",
+                    f"The satellite's frequency is {frequency_ghz:g} GHz, {band}.",
+                    "Check satellite.frequency_ghz.",
                 )
             )
         if count := int(((listed.round(9) < low) | (listed.round(9) > high)).sum()):
@@ -247,7 +244,7 @@ class AirportsInView(Method):
                 Notice(
                     "m1827-out-of-band-counted",
                     f"The list has {count:,} of its stations {band}. They are counted in their "
-                    "own channels all the same.",
+                    "own channels.",
                 )
             )
 

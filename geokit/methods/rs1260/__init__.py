@@ -1,1 +1,1 @@
-"""The method `RS.1260`: where a spaceborne radar at 420-470 MHz must be silent, and its pfd."""
+"""The method `RS.1260`: the exclusion zones and the pfd of an EESS active sensor at 420-470 MHz."""

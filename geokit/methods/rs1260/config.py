@@ -12,31 +12,31 @@ from geokit.interference.itu.rs1260 import Pulses
 
 
 class SensorSection(Section):
-    """The spaceborne radar."""
+    """The interferer: a spaceborne radar of the EESS (active)."""
 
     peak_power_kw: float = Field(gt=0, le=1e4)
-    """P_t, into the antenna during a pulse."""
+    """Peak power P_t into the antenna during a pulse."""
     pulse_width_us: float = Field(ge=0.001, le=1e6)
-    """τ, the length of one pulse."""
+    """Length τ of one pulse."""
     pulses_per_s: float = Field(ge=1, le=1e7)
     """The pulse repetition frequency, PRF."""
     bandwidth_mhz: float = Field(ge=0.001, le=50)
-    """B, of the emission or its chirp."""
+    """Bandwidth B of the emission, or of its chirp."""
     gain_dbi: float = Field(ge=-50, le=80)
-    """G_t, at the main lobe's peak."""
+    """Antenna gain G_t at the peak of the main lobe."""
     off_nadir_deg: float = Field(ge=0, lt=90)
-    """Where the main lobe points."""
+    """Angle of the main lobe from nadir."""
     side_lobe_db: float = Field(ge=-100, le=0)
-    """The first side lobe, relative to the peak."""
+    """Gain of the first side lobe, relative to the peak."""
     side_lobe_off_nadir_deg: float | None = Field(default=None, ge=0, lt=90)
-    """Where that side lobe points. Left out, it is the main lobe's angle, as in Table 5, with a
-    warning if it would fail at nadir."""
+    """Angle of the first side lobe from nadir. By default, it is the main lobe's angle, as in
+    Table 5, with a warning if the side lobe would exceed its limit at nadir."""
     frequency_ghz: float = Field(default=0.435, ge=0.42, le=0.47)
-    """The centre, for the receivers' levels. Wholly above 450 MHz, a warning says that the zones do
-    not bind."""
+    """Centre frequency of the sensor, for the levels at the receivers. The exclusion zones do not
+    apply to an emission that is wholly above 450 MHz."""
     chirp: bool = True
-    """Whether a pulse sweeps its bandwidth. It chooses the equation for a receiver's rejection of
-    peaks."""
+    """Whether a pulse sweeps its bandwidth. It selects the equation for a receiver's on-tune
+    rejection (OTR) of the peak power."""
 
     @model_validator(mode="after")
     def _pulses_apart(self) -> Self:
@@ -50,32 +50,32 @@ class SensorSection(Section):
 
 
 class ZoneSection(Section):
-    """The zones in which the sensor must be silent."""
+    """The exclusion zones, in which the sensor must not transmit."""
 
     min_elevation_deg: float = Field(default=0, ge=-5, le=60)
-    """A zone ends where its radar sees the sensor this high. Go under 0 to allow for refraction.
-    Over 0 departs from the text."""
+    """Elevation of the sensor, seen from a radar, at the edge of that radar's zone. A value below 0
+    allows for refraction. A value above 0 departs from RS.1260."""
     orbits: int = Field(default=150, ge=1, le=10_000)
-    """Over which lost time is counted, in steps of 0.5°. Follow a day at least."""
+    """Number of orbits over which the time in the zones is counted. Cover at least one day."""
     add_listed_radars: bool = False
-    """Keep the ten radars of Annex 1, Table 2, beside your own."""
+    """Whether to keep the ten radars of Annex 1, Table 2, in addition to those of `radars`."""
 
 
 class ReceiverSection(Section):
-    """A receiver on the ground, which is put in the main lobe and on tune."""
+    """A victim receiver on the ground, taken as co-channel and in the main lobe."""
 
     name: str
-    """For its row."""
+    """Name of the receiver, for its table row."""
     kind: Literal["radar", "surveillance", "tracking", "fixed"] = "radar"
-    """It chooses [the criterion](methods/RS.1260.md#how-it-works)."""
+    """Type of receiver, which sets [the protection criterion](methods/RS.1260.md#how-it-works)."""
     bandwidth_mhz: float = Field(gt=0, le=50)
-    """B_r, for its noise and its rejection."""
+    """Bandwidth B_r of the receiver, for its noise and its on-tune rejection."""
     gain_dbi: float = Field(ge=-50, le=80)
-    """G_r, towards the sensor."""
+    """Gain G_r of the receiver's antenna towards the sensor."""
     processing_gain_db: float = Field(default=0, ge=0, le=100)
-    """PG, its rejection of the pulses by signal processing."""
+    """Processing gain PG, by which the receiver's signal processing rejects the pulses."""
     noise_temperature_k: float | None = Field(default=None, gt=0, le=1e6)
-    """Needed by every kind but a tracking radar."""
+    """Noise temperature of the receiver. Every kind except a tracking radar needs it."""
     signal_dbw: float | None = Field(default=None, ge=-300, le=0)
     """A tracking radar's wanted signal, S."""
     gate_us: float | None = Field(default=None, gt=0, le=1e6)
@@ -98,11 +98,11 @@ class ReceiverSection(Section):
 
 class SensorStudy(Study):
     orbit: SphereOrbitSection
-    """Usually of one satellite."""
+    """The sensor's orbit, usually with one satellite."""
     sensor: SensorSection
     radars: StationSection | None = None
-    """Up to 1,000, in place of the ten of Annex 1, Table 2. A column `altitude_m`, plus any
-    `height_m`, widens a radar's zone to its own horizon."""
+    """A list of up to 1,000 tracking radars, in place of the ten of Annex 1, Table 2. A column
+    `altitude_m`, plus any `height_m`, widens a radar's zone to its own horizon."""
     zone: ZoneSection = ZoneSection()
     receiver: Annotated[list[ReceiverSection], BeforeValidator(as_list)] = []
 

@@ -72,6 +72,15 @@ def receivers(
     return pd.DataFrame(rows).round(2)
 
 
+def say_criterion(receiver: ReceiverSection) -> str:
+    """A receiver's protection criterion, with its place in RS.1260."""
+    if receiver.kind == "tracking":
+        return "10 % more tracking error (Annex 2)"
+    level = "peak" if receiver.kind == "radar" else "mean"
+    source = "Annex 2" if receiver.kind == "surveillance" else "Annex 1, Table 3"
+    return f"{level} I/N of {_I_OVER_N_DB[receiver.kind]} dB ({source})"
+
+
 def _range_km(sensor: SensorSection, overhead: Overhead, key: str) -> float:
     if math.isnan(range_km := float(overhead.at_nadir(getattr(sensor, key)).range_km)):
         raise InputError(

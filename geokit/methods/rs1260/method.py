@@ -1,4 +1,4 @@
-"""The method `RS.1260`: where a spaceborne radar at 420-470 MHz must be silent, and its pfd."""
+"""The method `RS.1260`: the exclusion zones and the pfd of an EESS active sensor at 420-470 MHz."""
 
 from typing import Any
 
@@ -17,6 +17,7 @@ from geokit.geo.polygons import repair
 from geokit.interference.itu.rs1260 import EDITION, RADARS
 from geokit.methods.rs1260.config import SensorStudy
 from geokit.methods.rs1260.levels import SIDE_LOBE, ground_pfd, receivers
+from geokit.methods.rs1260.verdict import conclude
 from geokit.orbits.views import Overhead, horizon_deg
 from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
@@ -42,8 +43,7 @@ class SilentZones(Method):
             provenance.assume(
                 Notice(
                     "horizon-from-listed-altitude",
-                    "A radar that the list puts above the sea has a zone that reaches its own "
-                    "horizon.",
+                    "A radar with an altitude in the list has a zone that reaches its own horizon.",
                 )
             )
         with blame("orbit"):
@@ -76,7 +76,7 @@ class SilentZones(Method):
             Notice(
                 "rs1260-time-limits-not-assessed",
                 "Levels are those of one sensor, in free space. The limit of 15 % on its time in "
-                "operation, and the percentages of time in Table 3, are not judged.",
+                "operation, and the percentages of time in Table 3, are not assessed.",
             ),
         ]
         if sensor.side_lobe_off_nadir_deg is None:
@@ -84,7 +84,8 @@ class SilentZones(Method):
                 Notice(
                     "rs1260-side-lobe-range",
                     "The side lobe meets the ground at the main lobe's range, as in Table 5. One "
-                    "nearer to nadir is stronger: set sensor.side_lobe_off_nadir_deg.",
+                    "nearer to nadir gives a higher pfd.",
+                    "Set sensor.side_lobe_off_nadir_deg.",
                 )
             )
 
@@ -126,27 +127,25 @@ class SilentZones(Method):
             "range_km": float(pfd["range_km"].iloc[0]),
             "margin_db": float(least["margin_db"]),
         }
-        radii = span(np.radians(reaches_deg) * radius_km, "{:,.0f}".format)
-        answer = (
-            f"The sensor must be silent within {radii} km of each radar, "
-            f"which takes {results['lost_time_percent']:.1f} % of its time and up to "
-            f"{results['worst_orbit_lost_time_percent']:.0f} % of an orbit. Its pfd "
-            f"{'meets Table 1' if least['margin_db'] >= 0 else 'breaks a limit'} by "
-            f"{abs(least['margin_db']):.1f} dB ({least['criterion'].lower()})."
-        )
         if study.receiver:
             tables["receivers"] = listed = receivers(study.receiver, study.sensor, low)
-            results["receivers_failing"] = over = int((listed["margin_db"] < 0).sum())
-            answer += f" Receivers over their limits in its main lobe: {over} of {len(listed)}."
+            results["receivers_failing"] = int((listed["margin_db"] < 0).sum())
+        conclusion, answer = conclude(
+            study,
+            tables,
+            self.provenance.warnings,
+            radii_km=span(np.radians(reaches_deg) * radius_km, "{:,.0f}".format),
+            radars=len(self.radars),
+        )
         orbit, worst = np.arange(1.0, study.zone.orbits + 1), np.nanmax(lost_time_percent, axis=0)
         tables["lost_by_orbit"] = pd.DataFrame(
             {"orbit": orbit.astype(int), "lost_time_percent": worst}
         )
         curve = Curve(
-            title="The share of each orbit in which the sensor must be silent",
+            title="Time in the exclusion zones, for each orbit",
             x_label="Orbit",
-            y_label="Lost, %",
-            series=[Series(name="The satellite that loses most", x=orbit, y=worst)],
+            y_label="Time in the zones, %",
+            series=[Series(name="The satellite that is most affected", x=orbit, y=worst)],
             y_marks={"Mean": results["lost_time_percent"]},
             points=True,
         )
@@ -155,6 +154,7 @@ class SilentZones(Method):
             self.provenance,
             answer,
             results,
+            conclusion=conclusion,
             layers=layers,
             tables=tables,
             curves={"lost_by_orbit": curve},
@@ -168,8 +168,8 @@ class SilentZones(Method):
             warn(
                 Notice(
                     "rs1260-side-lobe-at-nadir",
-                    "The first side lobe passes at the main lobe's range, as Table 5 takes it, "
-                    f"but at nadir it would fail by {-at_nadir_db:.1f} dB.",
+                    "The first side lobe meets its pfd limit at the main lobe's range, as in "
+                    f"Table 5, but at nadir it would exceed it by {-at_nadir_db:.1f} dB.",
                     "Set sensor.side_lobe_off_nadir_deg.",
                 )
             )
@@ -178,23 +178,24 @@ class SilentZones(Method):
                 Notice(
                     "zone-ends-above-horizon",
                     f"The zones end at an elevation of {zone.min_elevation_deg:g}°, so they are "
-                    "smaller than the text's, which reach each radar's horizon.",
+                    "smaller than those of RS.1260, which reach each radar's horizon.",
+                    "Set zone.min_elevation_deg to 0.",
                 )
             )
         if round(1000 * sensor.frequency_ghz - sensor.bandwidth_mhz / 2, 6) >= 450:
             warn(
                 Notice(
                     "rs1260-above-450-mhz",
-                    "The sensor is wholly above 450 MHz, where the text does not ask for the "
-                    "zones.",
+                    "The sensor is wholly above 450 MHz, where RS.1260 does not require the "
+                    "exclusion zones.",
                 )
             )
         if self.time_s[-1] < 86_000:
             warn(
                 Notice(
                     "rs1260-under-a-day",
-                    "The orbits followed take under a day, so the time lost depends on where they "
-                    "start.",
+                    "The simulated orbits cover less than a day, so the time in the zones depends "
+                    "on where they start.",
                     "Raise zone.orbits.",
                 )
             )
@@ -261,15 +262,15 @@ class SilentZones(Method):
         time_s = (orbit + np.linspace(0, 1, _STEPS_PER_ORBIT)) * self.satellites.period_s[satellite]
         position_km = self.satellites.position_km(time_s)[:, [satellite]]
         track = ground_tracks([self.satellites.names[satellite]], self.earth.beneath(position_km))
-        whole = gpd.GeoDataFrame(
-            {"name": ["The sensor must be silent"]}, geometry=[zone], crs=WGS84
-        )
+        whole = gpd.GeoDataFrame({"name": ["Exclusion zones"]}, geometry=[zone], crs=WGS84)
         each = self.radars.set_geometry(caps, crs=WGS84)
         return {
-            "exclusion_zone": Layer(features=whole, title="The sensor must be silent", kind="zone"),
+            "exclusion_zone": Layer(features=whole, title="Exclusion zones", kind="zone"),
             "radar_zones": Layer(
                 features=each, title="Each radar's zone", kind="outline", visible=False
             ),
-            "worst_orbit": Layer(features=track, title="The orbit that loses most", kind="link"),
-            "radars": Layer(features=self.radars, title="Radars", kind="station"),
+            "worst_orbit": Layer(
+                features=track, title="Orbit with most time in the zones", kind="link"
+            ),
+            "radars": Layer(features=self.radars, title="Tracking radars", kind="station"),
         }

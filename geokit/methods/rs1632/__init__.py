@@ -1,1 +1,1 @@
-"""The method `RS.1632`: radio LANs at 5.3 GHz, under spaceborne active sensors."""
+"""The method `RS.1632`: the aggregate interference of RLANs at 5.3 GHz into EESS active sensors."""

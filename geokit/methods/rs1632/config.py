@@ -35,30 +35,30 @@ _WHOLE_BAND_MHZ = 775
 
 
 class DeviceSection(Section):
-    """The radio LAN devices, which are all alike."""
+    """The interferers: radio local area network (RLAN) devices, which are all identical."""
 
     ALONE = PRESET = "preset"
 
     preset: Annotated[str, one_of(DEVICES)] = _USUAL_DEVICE
-    """From Annex 2, §2.1 and Table 6. [Its values](methods/RS.1632.md#devices) fill the keys that
-    are left out."""
+    """Type of device, from Annex 2, §2.1 and Table 6. [Its values](methods/RS.1632.md#devices) fill
+    the keys that are left out."""
     eirp_dbw: float = Field(ge=-60, le=30)
-    """In one channel and every direction, before power control."""
+    """E.i.r.p. of one device in one channel and in every direction, before power control."""
     power_control_db: float = Field(ge=0, le=30)
-    """The mean reduction by power control."""
+    """Mean reduction of the e.i.r.p. by transmitter power control (TPC)."""
     bandwidth_mhz: float = Field(ge=1, le=500)
-    """Of one channel."""
+    """Bandwidth of one RLAN channel."""
     channels: int = Field(ge=1, le=500)
-    """They are loaded evenly, so the allowance grows with their total width. Over the text's 330
-    MHz there is a warning, and over 775 MHz is refused."""
+    """Number of channels, which are loaded evenly. A total width above RS.1632's 330 MHz gets a
+    warning, and one above 775 MHz is refused."""
     outdoor_percent: float = Field(ge=0, le=100)
-    """The share with no building round them."""
+    """Percentage of the devices that are outdoors."""
     building_loss_db: float = Field(ge=0, le=60)
-    """For those indoors."""
+    """Building entry loss for the devices that are indoors."""
     active_percent: float = Field(gt=0, le=100)
-    """The share that send at once."""
+    """Percentage of the devices that transmit at once."""
     threshold_dbw: float = Field(ge=-200, le=0)
-    """What a device can bear of the sensor's pulses."""
+    """Protection criterion of a device, as a victim of the sensor's pulses."""
 
     @classmethod
     def preset_values(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -81,17 +81,17 @@ class DeviceSection(Section):
 
     @property
     def skyward_dbw(self) -> float:
-        """The mean e.i.r.p. of one that is sending, outside its building."""
+        """The mean e.i.r.p. of one that is transmitting, outside its building."""
         walls_db = building_loss_db(self.outdoor_percent, self.building_loss_db)
         return self.eirp_dbw - self.power_control_db - walls_db
 
     def allowed(self, sensor: Sensor) -> float:
-        """How many may be installed in a footprint, on all channels together."""
+        """How many may be installed in a footprint, counting all channels."""
         margin_db = sensor.allowed_eirp_dbw(self.spread_mhz) - self.skyward_dbw
         return float(to_power(margin_db) * 100 / self.active_percent)
 
     def unmet(self) -> list[str]:
-        """The conditions of Annex 2, §6, that they do not keep to. 200 mW is -6.99 dBW."""
+        """The conditions of Annex 2, §6, that they do not meet. 200 mW is -6.99 dBW."""
         controlled = self.power_control_db >= 3
         kept = {
             "indoor use": self.outdoor_percent <= 1,
@@ -110,18 +110,18 @@ class UsersSection(PeopleSection):
     """
 
     devices_per_person: float = Field(gt=0, le=100)
-    """Installed, on all channels together."""
+    """Number of installed devices for each person, counting all channels."""
 
 
 class BlocksSection(Section):
     """The devices themselves, counted by place. Give `column` or `devices_per_km2`."""
 
     source: Features
-    """Points or polygons."""
+    """Points or polygons that hold the devices."""
     column: str | None = None
     """The column that has the number of devices in each."""
     devices_per_km2: float | None = Field(default=None, gt=0, le=1e7)
-    """One density over all the polygons."""
+    """Density of installed devices, the same in all the polygons."""
 
     @model_validator(mode="after")
     def _one_count(self) -> Self:
@@ -132,17 +132,18 @@ class BlocksSection(Section):
 class LanStudy(Study):
     device: DeviceSection = Field(default=_USUAL_DEVICE, validate_default=True)
     population: UsersSection | None = None
-    """Give this or `blocks`."""
+    """The population from which the devices are counted. Give this or `blocks`."""
     blocks: BlocksSection | None = None
     sensor: Annotated[list[SensorSection], BeforeValidator(as_list)] = Field(
         default=[SensorSection(preset=each) for each in ("SAR4", "altimeter", "scatterometer-1")],
         min_length=1,
         max_length=10,
     )
-    """Up to 10 [presets or tables](methods/F.1613.md#sensors). As in this text, a SAR's range is
-    over a flat Earth, and the altimeter's `other_losses_db` is 1."""
+    """The victim EESS sensors: up to 10 [presets or tables](methods/F.1613.md#sensors). As in
+    RS.1632, a SAR's range is over a flat Earth, and the altimeter's `other_losses_db` is 1."""
     grid: WorldGridSection = WorldGridSection()
-    """Left out, the map lies round the devices, with cells to suit each sensor."""
+    """The map's bounds and cells. By default, it covers the area around the devices, with cells to
+    suit each sensor."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

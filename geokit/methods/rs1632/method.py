@@ -1,4 +1,4 @@
-"""The method `RS.1632`: radio LANs at 5.3 GHz, under spaceborne active sensors."""
+"""The method `RS.1632`: the aggregate interference of RLANs at 5.3 GHz into EESS active sensors."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from geokit.analysis.footprints import Footprints, radius_deg
-from geokit.analysis.layers import zone_of_cells
+from geokit.analysis.layers import peak_layer, zone_of_cells
 from geokit.config.method import Method
 from geokit.errors import blame
 from geokit.geo.plane import WGS84
@@ -22,12 +22,12 @@ from geokit.interference.beneath import check_terms
 from geokit.interference.budget import to_decibels
 from geokit.interference.itu.f1613_rs1632 import SENSORS
 from geokit.methods.rs1632.config import LanStudy, file_name
+from geokit.methods.rs1632.verdict import EDITION, DeviceCount, conclude
 from geokit.result import Notice, Result
 from geokit.result.builder import Findings, build_result
 from geokit.scenario.loading import load_shape
 from geokit.workers import Workers
 
-EDITION = "ITU-R RS.1632-0"
 # How the text's studies differ from F.1613's of the same sensors.
 _USUAL: dict[str, dict[str, float]] = {
     "SAR": {"flat_earth": True},
@@ -62,7 +62,7 @@ class LansUnderSensors(Method):
         provenance.assume(
             Notice(
                 "rs1632-even-load",
-                f"By {EDITION}, the devices radiate alike in all directions and load their "
+                f"By {EDITION}, the devices radiate equally in all directions and load their "
                 "channels evenly. A threshold that is a density holds in each channel, as in "
                 "Tables 4 and 12.",
             )
@@ -71,7 +71,7 @@ class LansUnderSensors(Method):
             provenance.warn(
                 Notice(
                     "rs1632-conditions-unmet",
-                    f"The devices break the text's conditions: {'; '.join(unmet)}.",
+                    f"The devices do not meet these conditions of RS.1632: {'; '.join(unmet)}.",
                 )
             )
         if devices.spread_mhz > _SPREAD_MHZ:
@@ -79,7 +79,7 @@ class LansUnderSensors(Method):
                 Notice(
                     "rs1632-load-too-wide",
                     f"The load is spread over {devices.channels} × {devices.bandwidth_mhz:g} MHz, "
-                    "which allows more devices than the text's 330 MHz would.",
+                    "which allows more devices than the 330 MHz of RS.1632 would.",
                     "Check device.channels.",
                 )
             )
@@ -109,7 +109,7 @@ class LansUnderSensors(Method):
                         "rs1632-altimeter-allowance",
                         "The altimeter's allowance follows from its threshold. Table 11 starts "
                         "from 0 dBm/km², which is 13.6 dB stricter and does not follow from the "
-                        "text's sum.",
+                        "Recommendation's own sum.",
                     )
                 )
         del provenance.settings["Map"]  # So that it comes after the sensors.
@@ -123,7 +123,7 @@ class LansUnderSensors(Method):
 
     def run(self) -> Result:
         provenance, devices = self.provenance, self.study.device
-        findings, clauses = Findings({"edition": EDITION}), []
+        findings, found = Findings({"edition": EDITION}), []
         rows: list[dict[str, Any]] = []
         for section, sensor, chart, crowds in self.cases:
             grid, name, key = chart.grid, section.label, file_name(section)
@@ -145,15 +145,15 @@ class LansUnderSensors(Method):
             margin_db = 10 * math.log10(allowed) - to_decibels(counts)
             findings.rasters[f"margin_{key}"] = grid.raster(
                 margin_db,
-                title=f"Margin for {name}",
+                title=f"Aggregate margin for {name}",
                 unit="dB",
-                description=f"The {allowed:,.0f} devices allowed, over the most in a footprint "
-                "that is centred in the cell. Blank where there are none.",
+                description=f"The ratio of the {allowed:,.0f} devices allowed to the highest "
+                "number in a footprint that is centred in the cell. Blank where there are none.",
                 harmful="low",
-                marks={"Limit": 0},
+                marks={"Criterion": 0},
             )
             findings.layers[f"over_limit_{key}"], over_km2 = zone_of_cells(
-                grid, counts > allowed, provenance, f"Too many devices for {name}"
+                grid, counts > allowed, provenance, f"Criterion exceeded for {name}"
             )
             _, place = chart.worst(counts, sensor.footprint_km2)
             row = {
@@ -171,25 +171,34 @@ class LansUnderSensors(Method):
                 )
                 row[f"outdoor_device_{beam}_margin_db"] = devices.threshold_dbw - level_dbw
             rows.append({"sensor": name, **_rounded(row), **place})
-            if most <= allowed:
-                verdict = "a margin of"
-            elif centred > allowed:
-                verdict = "too many, by"
-            else:
-                verdict = "perhaps too many, by up to"
-            clauses.append(
-                f"{most:,.0f} devices for {name}, which allows {allowed:,.0f} "
-                f"({verdict} {abs(row['margin_db']):.1f} dB)"
+            found.append(
+                DeviceCount(
+                    section=section,
+                    sensor=sensor,
+                    place=place,
+                    allowed=allowed,
+                    most=most,
+                    centred=centred,
+                )
             )
-        where = " on this map" if self.study.grid.bounds else ""
-        findings.sentences.append(f"A footprint{where} holds up to {'; '.join(clauses)}.")
+        ranked = sorted(found, key=lambda each: each.margin_db)
+        worst, first = ranked[0], f"margin_{file_name(ranked[0].section)}"
+        # The first raster is the one that is drawn.
+        findings.rasters = {first: findings.rasters[first]} | findings.rasters
+        findings.layers["worst_point"] = peak_layer(
+            worst.place,
+            f"Worst footprint of {worst.section.label}",
+            aggregate_margin_db=round(worst.margin_db, 2),
+        )
+        conclusion, answer = conclude(self.study, ranked, provenance.warnings)
+        findings.sentences.append(answer)
         findings.results |= {
             "margin_db": min(each["margin_db"] for each in rows),
             "conditions_unmet": devices.unmet(),
             "sensors": rows,
         }
         findings.tables["sensors"] = pd.DataFrame(rows)
-        return findings.result(provenance)
+        return findings.result(provenance, conclusion)
 
     def _window(self, bounds: Sequence[float] | None, margin_deg: float) -> shapely.Geometry | None:
         """The bounds with a margin, or with none given, that of the widest footprint."""
@@ -209,7 +218,7 @@ class LansUnderSensors(Method):
         if users:
             with blame("population"):
                 found = users.build(provenance).near(window, bin_deg)
-            provenance.settings["Devices to a person"] = f"{users.devices_per_person:g}"
+            provenance.settings["Devices per person"] = f"{users.devices_per_person:g}"
             return Crowds(found.latitude, found.longitude, found.people * users.devices_per_person)
         assert blocks
         with blame("blocks"):
@@ -222,7 +231,7 @@ class LansUnderSensors(Method):
             provenance.assume(
                 Notice(
                     "rs1632-block-spread",
-                    "A block's devices are at its point, or even over its area.",
+                    "A block's devices are at its point, or spread evenly over its area.",
                 )
             )
             return read_crowds(source, bin_deg, column, False, provenance.warnings, window=window)

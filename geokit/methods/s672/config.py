@@ -19,30 +19,31 @@ class SatelliteSection(Section):
     """The geostationary satellite."""
 
     longitude: Longitude
-    """Degrees east, of its place over the equator."""
+    """Orbital position of the satellite, in degrees east."""
     eirp_dbw_per_mhz: Level
-    """At the beam's peak."""
+    """E.i.r.p. density at the peak of the beam."""
 
 
 class BeamSection(Section):
-    """A round or elliptical beam from a single feed."""
+    """A circular or elliptical beam from a single feed."""
 
     latitude: Latitude
-    """Where it is aimed, within the satellite's horizon."""
+    """Latitude of the beam's aim point, which must be within the satellite's horizon."""
     longitude: Longitude
-    """Where it is aimed."""
+    """Longitude of the beam's aim point."""
     gain_dbi: float = Field(ge=10, le=70)
-    """G_m, at the peak."""
+    """Peak gain G_m of the antenna."""
     beamwidth_deg: float = Field(ge=0.05, le=30)
-    """The full 3 dB width, along an ellipse's major axis."""
+    """Full 3 dB beamwidth. For an elliptical beam, it is along the major axis."""
     minor_beamwidth_deg: float | None = Field(default=None, ge=0.05, le=30)
-    """An ellipse's other width, down to 1/7 of the first. Left out, the beam is round."""
+    """Full 3 dB beamwidth along the minor axis, at least 1/7 of `beamwidth_deg`. By default, the
+    beam is circular."""
     orientation_deg: float | None = Field(default=None, ge=-360, le=360)
-    """Of an ellipse's major axis, from east towards north."""
+    """Direction of an elliptical beam's major axis, from east towards north."""
     side_lobe_db: Literal[-20, -25, -30] = -20
-    """The near side lobes, relative to the peak. Only Annex 1's form has -30."""
+    """Level of the near side lobes, relative to the peak. Only Annex 1's form has -30."""
     form: Literal["recommends-1", "annex-1"] = "recommends-1"
-    """Which of the text's envelopes. Annex 1's is for round beams."""
+    """Which gain envelope of S.672 to use. That of Annex 1 is only for circular beams."""
 
     @model_validator(mode="after")
     def _has_an_envelope(self) -> Self:
@@ -52,7 +53,7 @@ class BeamSection(Section):
         if not 1 <= self.beamwidth_deg / (self.minor_beamwidth_deg or self.beamwidth_deg) <= 7:
             raise KeyProblem("minor_beamwidth_deg", "must be from 1/7 of beamwidth_deg to all.")
         if self.form == "annex-1" and self.minor_beamwidth_deg:
-            raise KeyProblem("form", 'is "annex-1", which is only for round beams.')
+            raise KeyProblem("form", 'is "annex-1", which is only for circular beams.')
         if self.form != "annex-1" and self.side_lobe_db == -30:
             raise KeyProblem("side_lobe_db", 'is -30, which only form = "annex-1" defines.')
         return self
@@ -62,22 +63,22 @@ class ShapedBeamSection(Section):
     """A beam that is shaped to an area, from a reflector with several feeds."""
 
     coverage: Features
-    """[Polygons](stations.md#areas-zones-blocks-and-population) of the area served."""
+    """[Polygons](stations.md#areas-zones-blocks-and-population) of the coverage area."""
     edge_gain_dbi: float = Field(ge=10, le=70)
-    """At the coverage's edge. The peak is 3 dB more."""
+    """Gain at the edge of the coverage. The equivalent peak gain is 3 dB higher."""
     frequency_ghz: float = Field(ge=1, le=100)
-    """With the diameter, it sets the width of a beamlet."""
+    """Frequency of the beam. With the diameter, it sets the width of a beamlet."""
     diameter_m: float = Field(ge=0.1, le=30)
-    """D, the reflector's: 10 wavelengths or more."""
+    """Diameter D of the reflector: 10 wavelengths or more."""
     focal_length_m: float = Field(ge=0.05, le=100)
-    """F, from 0.3 to 3 times the diameter."""
+    """Focal length F of the reflector, from 0.3 to 3 times the diameter."""
     offset_m: float = Field(ge=0, le=30)
-    """From the parent paraboloid's axis to the reflector's near edge."""
+    """Offset from the parent paraboloid's axis to the reflector's near edge."""
     latitude: Latitude | None = None
-    """Of the boresight. Outside the coverage, it makes the antenna class B. Left out, it is the
-    coverage's centre, and the class is A."""
+    """Latitude of the boresight. Outside the coverage, it makes the antenna class B. By default, it
+    is the centre of the coverage, and the class is A."""
     longitude: Longitude | None = None
-    """Of the boresight."""
+    """Longitude of the boresight."""
 
     @model_validator(mode="after")
     def _whole_aim(self) -> Self:
@@ -96,19 +97,19 @@ class ContourSection(Section):
     relative_gain_db: list[Annotated[float, Field(ge=-70, lt=0)]] = Field(
         default=[-3, -6, -10, -20], min_length=1, max_length=20
     )
-    """Relative to the peak."""
+    """Levels of the gain contours, relative to the peak."""
     pfd_dbw_per_m2_mhz: list[Level] | None = Field(default=None, min_length=1, max_length=20)
-    """Left out, there is one every 5 dB."""
+    """Levels of the pfd contours. By default, there is one every 5 dB."""
 
 
 class BeamStudy(Study):
     satellite: SatelliteSection
     beam: BeamSection | None = None
-    """Give this or `shaped_beam`."""
+    """A beam from a single feed. Give this or `shaped_beam`."""
     shaped_beam: ShapedBeamSection | None = None
     contours: ContourSection = ContourSection()
     grid: WorldGridSection = WorldGridSection()
-    """Left out, the map holds the lowest contour. It may have 4 million cells."""
+    """The map's bounds and cells, up to 4 million. By default, it covers the lowest contour."""
 
     @model_validator(mode="after")
     def _one_beam(self) -> Self:

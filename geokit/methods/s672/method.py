@@ -28,7 +28,7 @@ from geokit.interference.itu.s672 import HORIZON_DEG, BeamFrame, ShapedBeam, Sin
 from geokit.interference.peak_beneath import Peak
 from geokit.methods.s672.config import BeamSection, BeamStudy, ShapedBeamSection
 from geokit.propagation.p525 import pfd_from_eirp
-from geokit.result import Layer, Notice, Result
+from geokit.result import Conclusion, Layer, Notice, Result
 from geokit.result.builder import build_result
 from geokit.scenario.loading import load_shape
 from geokit.workers import Workers
@@ -38,6 +38,11 @@ _USUAL_CELLS, _MOST_CELLS = 250_000, 4_000_000
 # A place between the cells replaces the highest cell only if it has this much more.
 _SAME_DB = 0.01
 _PFD_UNIT = "dB(W/m²) in 1 MHz"
+_CONCLUSION = Conclusion(
+    verdict="no-criterion",
+    criterion=f"None: {EDITION} gives an antenna pattern, and no pfd limit",
+    next_step="Compare the pfd with the limit or the coordination threshold for the band.",
+)
 
 
 class BeamOnGround(Method):
@@ -105,14 +110,14 @@ class BeamOnGround(Method):
         )
         gains["gain_dbi"] = gains["relative_gain_db"] + peak_dbi
         gains["eirp_dbw_per_mhz"] = gains["relative_gain_db"] + study.satellite.eirp_dbw_per_mhz
-        # Round levels that the map holds: range alone can add 1.4 dB.
+        # Multiples of 5 dB that the map holds: the range can add 1.4 dB.
         usual = range(5 * math.ceil((highest + levels[0] + 1.4) / 5), math.ceil(highest), 5)
         pfd_levels = study.contours.pfd_dbw_per_m2_mhz or [*usual] or [math.ceil(highest) - 1]
         pfds = self._contours(pfd, near, sorted(set(pfd_levels)), "pfd_dbw_per_m2_mhz", _PFD_UNIT)
         horizon = gpd.GeoDataFrame({"name": ["Horizon"]}, geometry=[self.in_view], crs=WGS84)
         layers = {
             "gain_contours": Layer(
-                features=gains[~gains.is_empty], title="Gain below the peak", kind="contour"
+                features=gains[~gains.is_empty], title="Gain relative to the peak", kind="contour"
             ),
             "pfd_contours": Layer(
                 features=pfds[~pfds.is_empty], title="pfd contours", kind="contour", visible=False
@@ -123,7 +128,7 @@ class BeamOnGround(Method):
         rasters = {
             "pfd": grid.raster(pfd, title="pfd on the ground", unit=_PFD_UNIT),
             "eirp": grid.raster(eirp, title="E.i.r.p. towards the cell", unit="dB(W/MHz)"),
-            "gain": grid.raster(gain_dbi, title="The satellite's gain", unit="dBi"),
+            "gain": grid.raster(gain_dbi, title="Satellite antenna gain", unit="dBi"),
         }
         results = {
             "edition": EDITION,
@@ -137,9 +142,12 @@ class BeamOnGround(Method):
         answer = (
             f"The pfd on the map reaches {highest:.1f} {_PFD_UNIT}, at "
             f"{name_position(latitude, longitude, 1)}. The gain is within {-levels[-1]:g} dB of "
-            f"its peak over {gains['area_km2'].iloc[-1]:,.0f} km²."
+            f"its peak over {gains['area_km2'].iloc[-1]:,.0f} km², by the antenna pattern of "
+            f"{EDITION}."
         )
-        return build_result(self.provenance, answer, results, rasters=rasters, layers=layers)
+        return build_result(
+            self.provenance, answer, results, conclusion=_CONCLUSION, rasters=rasters, layers=layers
+        )
 
     def _find_peak(self, pfd: Floats) -> tuple[Peak, Samples]:
         """The highest pfd on the map, wherever the cells fall; and the pfd around the target."""
@@ -198,7 +206,7 @@ class BeamOnGround(Method):
         return gain_dbi, sight.range_km
 
     def _bounds(self) -> list[float]:
-        """Round the target and the lowest contour, as a coarse map finds it."""
+        """Bounds around the target and the lowest contour, as a coarse map finds it."""
         coarse, contours = WorldGrid(cell_deg=1), self.study.contours
         gain_dbi, range_km = self._on_ground(coarse)
         relative_db = gain_dbi - self.beam.peak_gain_dbi + 1e-6
@@ -258,7 +266,8 @@ class BeamOnGround(Method):
         provenance.assume(
             Notice(
                 "s672-main-lobe-extended",
-                "The text starts 3 dB down. Its parabola is run on to the axis.",
+                "The envelope of S.672 starts at the 3 dB point. Its parabola is extended to the "
+                "axis.",
             )
         )
         if section.side_lobe_db == -25 and section.form != "annex-1":
@@ -266,7 +275,7 @@ class BeamOnGround(Method):
                 Notice(
                     "s672-side-lobe-step",
                     "Table 1's 2.58 is used as printed, so the gain steps down to the side lobes, "
-                    "by 5 dB for a round beam. Annex 1 has 2.88, and no step.",
+                    "by 5 dB for a circular beam. Annex 1 has 2.88, and no step.",
                 )
             )
         usual_dbi = 10 * math.log10(27_000 / (section.beamwidth_deg * minor_deg))
@@ -274,13 +283,14 @@ class BeamOnGround(Method):
             provenance.warn(
                 Notice(
                     "s672-gain-beamwidth-disagree",
-                    f"A beam so wide has about {usual_dbi:.0f} dBi, not {section.gain_dbi:g}.",
+                    f"A beam of this width has a gain of about {usual_dbi:.0f} dBi, but the study "
+                    f"gives {section.gain_dbi:g} dBi.",
                     "Check that the widths are the full 3 dB widths.",
                 )
             )
         point = shapely.Point(section.longitude, section.latitude)
-        features = gpd.GeoDataFrame({"name": ["Aim"]}, geometry=[point], crs=WGS84)
-        return beam, Layer(features=features, title="The beam's aim", kind="station")
+        features = gpd.GeoDataFrame({"name": ["Aim point"]}, geometry=[point], crs=WGS84)
+        return beam, Layer(features=features, title="Aim point", kind="station")
 
     def _shaped(self, section: ShapedBeamSection) -> tuple[ShapedBeam, Layer]:
         provenance, aim = self.provenance, None
@@ -313,7 +323,7 @@ class BeamOnGround(Method):
         provenance.assume(
             Notice(
                 "s672-shaped-beam-gain",
-                "The text gives no gain inside the coverage, which is rounded as in Annex 2. "
+                "S.672 gives no gain inside the coverage, which is rounded as in Annex 2. "
                 "There it is the equivalent peak, 3 dB over the edge's. Outside, each place takes "
                 "the scan ratios of the nearest point on the edge, and the gain stops at 0 dBi.",
             )

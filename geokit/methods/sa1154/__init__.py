@@ -1,1 +1,1 @@
-"""The method `SA.1154`: many mobile emitters near 2 GHz, at a spacecraft or an earth station."""
+"""The method `SA.1154`: the aggregate from mobile systems near 2 GHz, at space science victims."""

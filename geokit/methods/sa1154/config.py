@@ -24,6 +24,12 @@ VICTIMS = {
     "relay-satellite": (-154.0, 2.245),
     "earth station": (-156.0, 2.245),
 }
+_RECOMMENDS = {
+    "spacecraft": "1.1",
+    "space-to-space-link": "1.2",
+    "earth station": "2.1",
+    "relay-satellite": "2.2",
+}
 _BANDS_GHZ = ((2.025, 2.11), (2.2, 2.29))
 _PRESET_KEYS = ("eirp_dbw", "bandwidth_mhz", "spread_mhz", "environment_loss_db")
 # Annex 1, Tables 1 and 2.
@@ -35,29 +41,30 @@ _PRESETS = {
 
 
 class EmitterSection(Section):
-    """One of the like emitters of a mobile system, and how many send at once."""
+    """The interferers: the identical emitters of a mobile system, and how many transmit at once."""
 
     PRESET = "preset"
 
     preset: Literal["indoor", "outdoor", "mobile"] | None = None
-    """Gives the next four keys from Annex 1, Tables 1 and 2."""
+    """Type of emitter, from Annex 1, Tables 1 and 2. It gives `eirp_dbw`, `bandwidth_mhz`,
+    `spread_mhz` and `environment_loss_db`."""
     eirp_dbw: Level
-    """Of one emitter, alike in all directions."""
+    """E.i.r.p. of one emitter, the same in all directions."""
     bandwidth_mhz: float = Field(gt=0, le=1000)
-    """Of one emitter's channel."""
+    """Bandwidth of one emitter's channel."""
     spread_mhz: float = Field(gt=0, le=1000)
-    """The band over which the emitters' channels are evenly spread."""
+    """Width of the band over which the emitters' channels are evenly spread."""
     environment_loss_db: float = Field(default=0, ge=0, le=100)
-    """By walls and surroundings. It counts only towards a spacecraft."""
+    """Building and clutter loss. It applies only towards a spacecraft."""
     height_m: Height = 1.5
-    """Above the ground, round an earth station."""
+    """Height of the emitters above the ground, around an earth station."""
     per_km2: float | None = Field(default=None, gt=0, le=1e6)
-    """Emitters sending at once, spread evenly over land and sea round an earth station. Give it or
-    `active_percent`."""
+    """Density of the emitters that transmit at once, uniform over land and sea around an earth
+    station. Give this or `active_percent`."""
     subscribers_percent: float = Field(default=100, gt=0, le=1000)
-    """The share of the people who have one."""
+    """Percentage of the population who have an emitter."""
     active_percent: float | None = Field(default=None, gt=0, le=100)
-    """The share of the subscribers who send at once."""
+    """Percentage of the subscribers who transmit at once."""
 
     @classmethod
     def preset_values(cls, section: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -86,27 +93,29 @@ class EmitterSection(Section):
         many = (
             f"{100 * self.per_person:g} % of people"
             if self.active_percent
-            else f"{self.per_km2:g} to the km²"
+            else f"{self.per_km2:g} per km²"
         )
         return f"{self.eirp_dbw:.1f} dBW each, over {self.spread_mhz:g} MHz; {many} at once"
 
 
 class SpacecraftSection(Section):
-    """Maps the aggregate at a spacecraft, for each place that it may be above."""
+    """The victim spacecraft. The aggregate is mapped for each sub-satellite point."""
 
     kind: Literal["spacecraft", "space-to-space-link", "relay-satellite"] = "spacecraft"
-    """Sets the threshold and the frequency."""
+    """Type of victim, which sets the protection criterion and the frequency."""
     altitude_km: float = Field(ge=100, le=400_000)
-    """Above the Earth."""
+    """Altitude of the spacecraft above the Earth."""
     frequency_ghz: float | None = Field(default=None, ge=0.1, le=100)
-    """Left out, 2.05, or 2.245 for a relay. The text names none; these fit its tables."""
+    """Frequency of the victim. By default, it is 2.05, or 2.245 for a relay satellite. SA.1154
+    names none, but these fit its tables."""
     gain_dbi: float = Field(default=0, ge=-50, le=80)
-    """One gain, towards all that it sees. A link or a relay must be given its own: Annex 1 takes 35
-    dBi for a relay."""
+    """Gain of the spacecraft's antenna, the same towards all emitters. It is required for a link or
+    a relay satellite: Annex 1 takes 35 dBi for a relay."""
     threshold_dbw_per_mhz: Level | None = None
-    """Left out, as recommended: −150 for a spacecraft, and −154 for a link or a relay."""
+    """Protection criterion at the receiver's input. By default, it is that of SA.1154: −150 for a
+    spacecraft, and −154 for a link or a relay satellite."""
     grid: WorldGridSection = WorldGridSection()
-    """A map [in degrees](keys.md#world-grid-section). Left out, the whole world."""
+    """A map [in degrees](keys.md#world-grid-section). By default, it is the whole world."""
 
     @model_validator(mode="after")
     def _a_link_has_its_gain(self) -> Self:
@@ -124,27 +133,28 @@ class SpacecraftSection(Section):
 
 
 class EarthStationsSection(StationSection):
-    """Finds the radius round each station of a [list](stations.md) within which emitters must be
-    barred. Each needs a height; its peak gain and frequency are not used. Columns
-    `horizon_gain_dbi` and `threshold_dbw_per_mhz`, or `threshold_dbw` with `bandwidth_mhz`, give a
-    station its own values."""
+    """The [list](stations.md) of victim earth stations, each of which gets a separation distance.
+    Each needs a height. Its peak gain and frequency are not used. The columns `horizon_gain_dbi`
+    and `threshold_dbw_per_mhz`, or `threshold_dbw` with `bandwidth_mhz`, give a station its own
+    values."""
 
     horizon_gain_dbi: float = Field(default=7.5, ge=-50, le=80)
-    """Towards the horizon, as a mean over all azimuths. The default is that of Annex 1, Table 3."""
+    """Gain of an earth station towards the horizon, as a mean over all azimuths. The default is
+    that of Annex 1, Table 3."""
     threshold_dbw_per_mhz: Level = VICTIMS["earth station"][0]
-    """The interference that a station can bear. The default is as recommended."""
+    """Protection criterion at an earth station's receiver. The default is that of SA.1154."""
 
 
 class RingPropagationSection(PropagationSection):
     """The loss to an earth station, by [any model](propagation.md)."""
 
     model: str = "P.525"
-    """The Recommendation has free space, which has no horizon. Use P.452 for a distance that means
-    something."""
+    """The propagation model. SA.1154 uses free space, which has no horizon. Use P.452 for a
+    realistic separation distance."""
     frequency_ghz: float = VICTIMS["earth station"][1]
-    """The text names none; the default fits its tables."""
+    """Frequency of the earth stations. SA.1154 names none, but the default fits its tables."""
     time_percent: float = 0.1
-    """The time for which the loss is not exceeded, with P.452 or P.1546."""
+    """Percentage of time for which the loss is not exceeded, with P.452 or P.1546."""
 
 
 class ScienceStudy(RegionStudy):
@@ -152,12 +162,12 @@ class ScienceStudy(RegionStudy):
 
     emitter: EmitterSection
     population: PeopleSection | None = None
-    """Where the people are, for `emitter.active_percent`. Left out for a spacecraft, the shipped
-    towns stand in, with a warning."""
+    """Where the people are, for `emitter.active_percent`. For a spacecraft, the default is the
+    world's larger towns, with a warning."""
     spacecraft: SpacecraftSection | None = None
     earth_stations: EarthStationsSection | None = None
     grid: GridSection = GridSection(radius_km=10, cell_m=50)
-    """The map round each earth station. No emitter beyond it counts."""
+    """The map around each earth station. No emitter beyond its calculation radius is counted."""
     propagation: RingPropagationSection = RingPropagationSection()
 
     @model_validator(mode="after")
@@ -189,12 +199,21 @@ class ScienceStudy(RegionStudy):
 GROUND_SECTIONS = {"terrain", "grid", "propagation"}
 
 
+def say_criterion(kind: str, threshold_dbw_per_mhz: float) -> str:
+    """A victim's threshold, with its source."""
+    level = f"{round(threshold_dbw_per_mhz, 2):g} dB(W/MHz)"
+    if math.isclose(threshold_dbw_per_mhz, VICTIMS[kind][0]):
+        return f"{level} ({EDITION}, recommends {_RECOMMENDS[kind]})"
+    return f"{level} (set in the study)"
+
+
 def check_frequency(frequency_ghz: float, key: str, provenance: Provenance) -> None:
     if not any(low <= frequency_ghz <= high for low, high in _BANDS_GHZ):
         provenance.warn(
             Notice(
                 "frequency-out-of-band",
-                f"{key} is {frequency_ghz:g}, but SA.1154's limits are for 2.025 to 2.11 and 2.2 "
-                "to 2.29 GHz.",
+                f"The frequency is {frequency_ghz:g} GHz, but the criteria of SA.1154 are for "
+                "2.025 to 2.11 and 2.2 to 2.29 GHz.",
+                f"Check {key}.",
             )
         )

@@ -1,8 +1,7 @@
-"""The circle round each earth station from which emitters must be kept out."""
+"""The separation distance around each earth station."""
 
 import math
 from functools import partial
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -11,7 +10,7 @@ import pandas as pd
 from geokit.analysis.beyond_radius import note_reach
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
-from geokit.geo.plane import WGS84
+from geokit.geo.plane import WGS84, Plane
 from geokit.geo.polygons import circle
 from geokit.interference.budget import received_level, to_decibels, to_power
 from geokit.interference.itu.sa1154 import ring_inner_km
@@ -20,12 +19,15 @@ from geokit.methods.sa1154.config import (
     EarthStationsSection,
     ScienceStudy,
     check_frequency,
+    say_criterion,
 )
 from geokit.methods.sa1154.emitters import Surroundings
-from geokit.result import Curve, Layer, Notice, Result, Series
+from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
+from geokit.result.notices import with_code
 from geokit.result.phrases import some, span
 from geokit.result.provenance import Provenance
+from geokit.result.reservations import withhold_pass
 from geokit.scenario.region import Region
 from geokit.scenario.site import Site
 from geokit.scenario.stations import Columns
@@ -33,17 +35,24 @@ from geokit.scenario.unused_columns import warn_of_unused_criteria
 from geokit.workers import Workers
 
 # A radius this near the map's own is set by the map.
-_NEAR_RIM = 0.95
+_NEAR_RADIUS = 0.95
 # The aggregate is not complete if the outer tenth of the radius gives this share of the limit.
 _OUTER_SHARE = 0.01
 _MOST_CURVES = 6
+_UNDERSTATING = (
+    "zone-at-radius",
+    "population-data-missing",
+    "listed-criterion-unused",
+    "stations-at-other-frequency",
+    "frequency-out-of-band",
+)
 
 
 def _say_km(distance_km: float, *, at_least: bool) -> str:
     return f"at least {distance_km:g} km" if at_least else f"{distance_km:g} km"
 
 
-class KeepOut:
+class AroundEarthStations:
     def __init__(
         self, study: ScienceStudy, section: EarthStationsSection, workers: Workers
     ) -> None:
@@ -57,15 +66,15 @@ class KeepOut:
             self._gains_dbi, self._limits = self._own_values(provenance)
         self._region = Region(scenario, provenance, self._stations)
         provenance.settings["Earth stations"] = (
-            f"{span(self._gains_dbi)} dBi towards the horizon; limit "
+            f"{span(self._gains_dbi)} dBi towards the horizon; criterion "
             f"{span(self._limits.round(2))} dB(W/MHz)"
         )
         provenance.assume(
             Notice(
                 "sa1154-emitters-around-station",
                 f"Emitters are {study.emitter.height_m:g} m high, with no environment loss, and "
-                f"none is beyond {study.grid.radius_km:g} km. Each station has horizon_gain_dbi "
-                "towards them all: the list's own gains, antennas and frequencies are not used.",
+                f"none is beyond {study.grid.radius_km:g} km. Each station has its horizon gain "
+                "towards them all: the list's peak gains, antennas and frequencies are not used.",
             )
         )
         check_frequency(study.propagation.frequency_ghz, "propagation.frequency_ghz", provenance)
@@ -98,8 +107,7 @@ class KeepOut:
             provenance.assume(
                 Notice(
                     "listed-criterion-used",
-                    "A station's own threshold and horizon_gain_dbi in the list replace the "
-                    "study's.",
+                    "A station's own threshold and horizon gain in the list replace the study's.",
                 )
             )
         frequency_ghz = self._study.propagation.frequency_ghz
@@ -107,8 +115,8 @@ class KeepOut:
             provenance.warn(
                 Notice(
                     "stations-at-other-frequency",
-                    f"The loss is worked out at {frequency_ghz:g} GHz, and is too great for the "
-                    f"lower frequency_ghz of {some(listed.names[lower])}.",
+                    f"The loss is calculated at {frequency_ghz:g} GHz, and is overstated for the "
+                    f"lower frequency of {some(listed.names[lower])}.",
                     "Set propagation.frequency_ghz.",
                 )
             )
@@ -121,14 +129,14 @@ class KeepOut:
         for row in range(len(self._stations)):
             self._read(row)
         return build_result(
-            self.provenance, "A run would find each earth station's keep-out radius.", {}
+            self.provenance, "A run would find each earth station's separation distance.", {}
         )
 
     def run(self) -> Result:
         region, emitter = self._region, self._study.emitter
         highest, radius_km = region.blank(), self._study.grid.radius_km
         on_channel_db = to_decibels(emitter.spread_mhz / emitter.bandwidth_mhz)
-        rows, circles, series, cut_off = [], [], [], []
+        rows, planes, series, cut_off = [], [], [], []
         for row, name in enumerate(self._stations["name"]):
             (site, around), limit = self._read(row), self._limits[row]
             one_emitter = partial(
@@ -138,7 +146,7 @@ class KeepOut:
             level = one_emitter(loss_db=site.loss_map_db(emitter.height_m)) + to_decibels(count)
             window = highest[region.window(site)]
             np.fmax(window, np.where(count > 0, level, np.nan), out=window)
-            # From the rim inwards: what remains if all nearer than each patch are kept out.
+            # From the calculation radius inwards: what remains if all nearer emitters are excluded.
             patches = around.patches()
             one = one_emitter(loss_db=patches.loss_db)
             power = np.nan_to_num(to_power(one) * patches.emitters)
@@ -149,21 +157,21 @@ class KeepOut:
             radii = {"separation_km": beyond > limit, "one_emitter_km": one + on_channel_db > limit}
             found = {key: self._radius_km(patches.outer_km[over]) for key, over in radii.items()}
             rows.append({"name": name, **found, **self._closed_form(row)})
-            circles.append(circle(site.grid.plane, max(1000 * found["separation_km"], 1)))
+            planes.append(site.grid.plane)
             drawn = np.linspace(0, len(beyond) - 1, 2000).astype(int)
             drawn = drawn[np.isfinite(beyond[drawn])]
             series.append(Series(name=str(name), x=patches.distance_km[drawn], y=beyond[drawn]))
         table = pd.DataFrame(rows)
-        return self._report(table, circles, highest, series[:_MOST_CURVES], any(cut_off))
+        return self._report(table, planes, highest, series[:_MOST_CURVES], any(cut_off))
 
     def _read(self, row: int) -> tuple[Site, Surroundings]:
         site = self._region.site(row, site_transmits=False)
         self._region.check_heights(site, self._study.emitter.height_m)
         return site, Surroundings(self._study, site, self.provenance)
 
-    def _radius_km(self, barred_km: Floats) -> float:
+    def _radius_km(self, excluded_km: Floats) -> float:
         """Rounded up, and within the map."""
-        return min(math.ceil(100 * barred_km.max(initial=0)) / 100, self._study.grid.radius_km)
+        return min(math.ceil(100 * excluded_km.max(initial=0)) / 100, self._study.grid.radius_km)
 
     def _closed_form(self, row: int) -> dict[str, float]:
         study = self._study
@@ -181,58 +189,42 @@ class KeepOut:
     def _report(
         self,
         table: pd.DataFrame,
-        circles: list[Any],
+        planes: list[Plane],
         highest: Floats,
         series: list[Series],
         cut_off: bool,
     ) -> Result:
         region, limit = self._region, round(float(self._limits.min()), 2)
-        largest = table.loc[table["separation_km"].idxmax()]
         separation_km, one_km = map(float, table[["separation_km", "one_emitter_km"]].max())
-        rim_km = _NEAR_RIM * self._study.grid.radius_km
-        if cut_off or max(separation_km, one_km) >= rim_km:
+        edge_km = _NEAR_RADIUS * self._study.grid.radius_km
+        if cut_off or max(separation_km, one_km) >= edge_km:
             remedy = "Raise grid.radius_km, with a model that has a horizon."
             if self._study.propagation.on_terrain:
                 remedy = "Raise grid.radius_km."
             self.provenance.warn(
                 Notice(
                     "zone-at-radius",
-                    "Emitters still matter at the calculation radius of "
-                    f"{self._study.grid.radius_km:g} km, and none beyond it was counted.",
+                    "Emitters beyond the calculation radius of "
+                    f"{self._study.grid.radius_km:g} km are not assessed, and may increase the "
+                    "separation distance.",
                     remedy,
                 )
             )
-        together = _say_km(separation_km, at_least=cut_off or separation_km >= rim_km)
-        answer = f"Emitters must be kept {together} from {largest['name']}"
-        if not separation_km:
-            answer = (
-                "No separation distance is needed for the aggregate: that from within "
-                f"{self._study.grid.radius_km:g} km meets the protection criterion"
-            )
-        elif len(table) > 1:
-            answer += ", which needs the most"
-        if one_km:
-            answer += (
-                ". A single emitter on the station's own channel can exceed the protection "
-                f"criterion from {_say_km(one_km, at_least=one_km >= rim_km)}"
-            )
-        answer += "."
-        zones = gpd.GeoDataFrame(table, geometry=circles, crs=WGS84)[table["separation_km"] > 0]
-        zones = zones.assign(station=zones["name"], name=[f"Keep out: {n}" for n in zones["name"]])
+        conclusion, answer = self._conclude(table, cut_off, edge_km)
         stations = self._stations[["name", "height_m", "geometry"]]
         raster = region.raster(
             highest,
-            title="Each cell's contribution",
+            title="Interference from each cell",
             unit="dB(W/MHz)",
-            description="The level that its emitters give, at the station that they harm most",
-            marks={"Limit": limit},
+            description="The level from the cell's emitters, at the station where it is highest",
+            marks={"Aggregate criterion": limit},
         )
         curve = Curve(
-            title="The aggregate from the emitters outside a circle",
-            x_label="Radius, km",
+            title="Aggregate interference by separation distance",
+            x_label="Separation distance, km",
             y_label="Interference, dB(W/MHz)",
             series=series,
-            y_marks={"Limit": limit},
+            y_marks={"Aggregate criterion": limit},
         )
         return build_result(
             self.provenance,
@@ -243,11 +235,78 @@ class KeepOut:
                 "separation_km": separation_km,
                 "one_emitter_km": one_km,
             },
+            conclusion=conclusion,
             rasters={"contribution": raster},
             layers={
-                "separation": Layer(features=zones, title="Keep-out circles", kind="outline"),
+                "separation": _circles(table, planes, "separation_km", "Aggregate"),
+                "single_entry": _circles(table, planes, "one_emitter_km", "Single-entry"),
                 "earth_stations": Layer(features=stations, title="Earth stations", kind="station"),
             },
             tables={"separation": table},
             curves={"aggregate": curve},
         )
+
+    def _conclude(
+        self, table: pd.DataFrame, cut_off: bool, edge_km: float
+    ) -> tuple[Conclusion, str]:
+        """The station that needs the greatest distance, aggregate or single-entry, decides."""
+        needed_km = table[["separation_km", "one_emitter_km"]].max(axis=1).to_numpy()
+        row = int(needed_km.argmax() if needed_km.any() else self._limits.argmin())
+        name, aggregate_km, one_km = table.iloc[row][["name", "separation_km", "one_emitter_km"]]
+        limit = say_criterion("earth station", float(self._limits[row]))
+        propagation, radius_km = self._study.propagation, self._study.grid.radius_km
+        criterion = f"Interference of {limit}"
+        if (percent := propagation.percent) is not None:
+            criterion += f", with the loss for {percent:g} % of the time"
+        if not needed_km.any():
+            passed = Conclusion(
+                verdict="compliant",
+                headline="Compliant within the calculation radius",
+                criterion=criterion,
+                next_step="Authorize the mobile system with no separation distance from these "
+                "earth stations.",
+            )
+            return withhold_pass(
+                passed,
+                f"No separation distance is needed. The aggregate from within {radius_km:g} km "
+                f"meets the protection criterion of {limit}.",
+                self.provenance.warnings,
+                *_UNDERSTATING,
+            )
+
+        answer = f"The aggregate at {name} meets its protection criterion of {limit}."
+        if aggregate_km:
+            distance = _say_km(aggregate_km, at_least=cut_off or aggregate_km >= edge_km)
+            answer = (
+                f"Emitters must be kept {distance} from {name} for the aggregate to meet the "
+                f"protection criterion of {limit}."
+            )
+        if one_km:
+            distance = _say_km(one_km, at_least=one_km >= edge_km)
+            answer += f" The single-entry distance, for one co-channel emitter, is {distance}."
+        next_step = f"Exclude co-channel emitters within {needed_km[row]:g} km of {name}"
+        if len(table) > 1:
+            answer += f" This is the most that any of the {len(table)} stations needs."
+            next_step += ", and within each other station's own distance"
+        headline = "Separation distance required"
+        if with_code(self.provenance.warnings, *_UNDERSTATING):
+            headline += ", full extent not assessed"
+            next_step += ", and extend the study to find how much further they must be kept"
+        conclusion = Conclusion(
+            verdict="restricted",
+            headline=headline,
+            criterion=criterion,
+            next_step=f"{next_step}.",
+        )
+        return conclusion, answer
+
+
+def _circles(table: pd.DataFrame, planes: list[Plane], column: str, kind: str) -> Layer:
+    """A circle around each station that needs the separation distance in `column`."""
+    shapes = [circle(at, max(1000 * km, 1)) for at, km in zip(planes, table[column], strict=True)]
+    names = [
+        f"{name}: {kind.lower()}, {km:g} km" for name, km in table[["name", column]].to_numpy()
+    ]
+    zones = gpd.GeoDataFrame(table, geometry=shapes, crs=WGS84)
+    zones = zones.assign(station=table["name"], name=names)[table[column] > 0]
+    return Layer(features=zones, title=f"{kind} separation distance", kind="outline")

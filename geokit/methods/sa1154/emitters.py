@@ -32,7 +32,7 @@ class Patches:
 
 
 class Surroundings:
-    """`in_cells` is how many emitters send in each cell of the site's map."""
+    """The emitters around one station. `in_cells` is how many transmit in each cell of its map."""
 
     def __init__(self, study: ScienceStudy, site: Site, provenance: Provenance) -> None:
         self._study, self._site, self._cell_m = study, site, study.grid.cell_m

@@ -1,10 +1,11 @@
 """The aggregate at a spacecraft, for each place that it may be above."""
 
+import math
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from geokit.analysis.layers import view_layer, zone_of_cells
+from geokit.analysis.layers import peak_layer, view_layer, zone_of_cells
 from geokit.analysis.world_peak import bounds_of, highest_cell, with_narrow_parts
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
@@ -22,11 +23,13 @@ from geokit.methods.sa1154.config import (
     ScienceStudy,
     SpacecraftSection,
     check_frequency,
+    say_criterion,
 )
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
-from geokit.result import Notice, Result
+from geokit.result import Conclusion, Notice, Result
 from geokit.result.builder import build_result
+from geokit.result.reservations import withhold_pass
 from geokit.scenario.population import shipped_crowds
 from geokit.workers import Workers
 
@@ -47,9 +50,9 @@ class FromOrbit:
         self._frequency_ghz = section.frequency_ghz or frequency_ghz
         self._overhead = Overhead(altitude_km=section.altitude_km)
         self._reach_deg = float(self._overhead.at_elevation(0).central_deg)
-        self.provenance.settings["Receiver"] = (
+        self.provenance.settings["Victim"] = (
             f"A {section.words} at {section.altitude_km:,g} km, with {section.gain_dbi:g} dBi at "
-            f"{self._frequency_ghz:g} GHz; limit {self._limit:g} dB(W/MHz)"
+            f"{self._frequency_ghz:g} GHz; criterion {self._limit:g} dB(W/MHz)"
         )
         check_frequency(self._frequency_ghz, "spacecraft.frequency_ghz", self.provenance)
         with blame("spacecraft"):
@@ -68,7 +71,7 @@ class FromOrbit:
                 f"Paths have the loss of free space and {study.emitter.environment_loss_db:g} dB "
                 f"more, down to the horizon of a sphere of {self._overhead.radius_km:g} km. The "
                 "receiver has one gain towards all of it. The map's levels are for the centre of "
-                "each cell. The worst place is sought between them too.",
+                "each cell. The highest level is also searched for between them.",
             )
         )
 
@@ -93,17 +96,18 @@ class FromOrbit:
         )
         peak = self._search(highest_cell(grid, gains), bounds_of(grid))
         if not peak.value:
-            raise InputError("Nobody is in sight from above the map. Check spacecraft.grid.bounds.")
+            raise InputError(
+                "No emitter is in view from above the map. Check spacecraft.grid.bounds."
+            )
         level, worst, place = self._level(gains), float(self._level(peak.value)), peak.place
         over = level > self._limit
         if worst > self._limit:
             over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, self.provenance)
-        elif grid.rim().any():
-            self._look_beyond_map(peak)
+        in_world = self._look_beyond_map(peak) if grid.rim().any() else peak
         zone, area_km2 = zone_of_cells(
-            grid, over, self.provenance, "A spacecraft above here is over the limit"
+            grid, over, self.provenance, "Criterion exceeded at a spacecraft above"
         )
-        view = view_layer(place, self._reach_deg, "The view at the worst place")
+        view = view_layer(place, self._reach_deg, "Spacecraft's view at the highest level")
         seen = active[
             apart_deg(crowds.latitude, crowds.longitude, *place.values()) <= self._reach_deg
         ].sum()
@@ -120,24 +124,57 @@ class FromOrbit:
             "closed_form_dbw_per_mhz": round(even + self._section.gain_dbi, 2),
             "area_over_km2": area_km2,
         }
-        answer = (
-            f"At {self._section.altitude_km:,g} km the aggregate reaches {worst:.1f} dB(W/MHz), "
-            f"{abs(worst - self._limit):.1f} dB {'over' if over.any() else 'under'} the limit"
-        )
-        if self._section.grid.bounds:
-            answer += ", above this map"
-        if over.any():
-            answer += f". The limit is exceeded above {area_km2 / 1e6:,.3g} million km²"
+        highest = float(self._level(in_world.value))
+        conclusion, answer = self._conclude(highest)
         raster = grid.raster(
             level,
-            title="Aggregate at the spacecraft",
+            title="Aggregate interference at the spacecraft",
             unit="dB(W/MHz)",
-            description="With the spacecraft above the cell. Blank where it sees nobody",
-            marks={"Limit": self._limit},
+            description="With the spacecraft above the cell. Blank where no emitter is in view",
+            marks={"Criterion": self._limit},
         )
-        layers = {"over_limit": zone, "worst_place": view}
+        worst_point = peak_layer(
+            in_world.place, "Highest aggregate", aggregate_margin_db=round(self._limit - highest, 2)
+        )
         return build_result(
-            self.provenance, answer + ".", results, rasters={"interference": raster}, layers=layers
+            self.provenance,
+            answer,
+            results,
+            conclusion=conclusion,
+            rasters={"interference": raster},
+            layers={"over_limit": zone, "worst_place": view, "worst_point": worst_point},
+        )
+
+    def _conclude(self, highest: float) -> tuple[Conclusion, str]:
+        """`highest` is the aggregate at the worst place in the world, on the map or not."""
+        section, excess_db = self._section, highest - self._limit
+        limit = say_criterion(section.kind, self._limit)
+        criterion = f"Aggregate interference of {limit}"
+        answer = (
+            f"The aggregate interference at a {section.words} at {section.altitude_km:,g} km "
+            f"reaches {highest:.1f} dB(W/MHz). This is {abs(excess_db):.1f} dB "
+            f"{'above' if excess_db > 0 else 'below'} the protection criterion of {limit}."
+        )
+        if excess_db > 0:
+            conclusion = Conclusion(
+                verdict="not-compliant",
+                criterion=criterion,
+                next_step="Do not authorize this mobile system in the band unless its aggregate "
+                f"e.i.r.p. density is reduced by {math.ceil(10 * excess_db) / 10:.1f} dB.",
+            )
+        else:
+            conclusion = Conclusion(
+                verdict="compliant",
+                criterion=criterion,
+                next_step="Confirm that the study includes the long-term worldwide deployment "
+                "(recommends 4) before authorizing the system.",
+            )
+        return withhold_pass(
+            conclusion,
+            answer,
+            self.provenance.warnings,
+            "default-population",
+            "frequency-out-of-band",
         )
 
     def _level(self, gains: ArrayLike) -> Floats:
@@ -158,18 +195,20 @@ class FromOrbit:
             tolerance=float(to_power(_TOLERANCE_DB)) - 1,
         )
 
-    def _look_beyond_map(self, on_map: Peak) -> None:
-        """A spacecraft does not keep to the map, so a pass on it is not the whole answer."""
+    def _look_beyond_map(self, on_map: Peak) -> Peak:
+        """The worst place in the world, since a spacecraft does not keep to the map."""
         peak = self._search(on_map, WHOLE_WORLD)
-        if (excess_db := float(self._level(peak.value)) - self._limit) > 0:
+        excess_db = float(self._level(peak.value)) - self._limit
+        if excess_db > 0 and peak.value > on_map.value:
             self.provenance.warn(
                 Notice(
                     "exceeded-beyond-bounds",
-                    f"Beyond the map, the limit is exceeded by {excess_db:.1f} dB, above "
+                    f"Beyond the map, the criterion is exceeded by {excess_db:.1f} dB, above "
                     f"{name_position(peak.latitude, peak.longitude, 1)}.",
                     "Widen spacecraft.grid.bounds.",
                 )
             )
+        return peak
 
     def _path_gain(self, central_deg: Floats) -> Floats:
         range_m = 1000 * self._overhead.at_central(central_deg).range_km

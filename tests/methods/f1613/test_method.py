@@ -97,6 +97,9 @@ def test_table_4s_stations_reach_the_limit_at_22():
     assert [each.results["area_over_km2"] > 220 for each in (under, over)] == [False, True]
     assert [each.results["area_too_dense_km2"] > 220 for each in (over, crowded)] == [False, True]
     assert not under.results["stations_failing"]
+    assert [each.conclusion.verdict for each in (under, over)] == ["compliant", "not-compliant"]
+    [point] = over.layers["worst_point"].features.geometry
+    assert (point.y, point.x) == pytest.approx((35, 139), abs=0.011)
     altimeter = under.tables["budgets"].set_index("sensor").loc["altimeter"]
     found = altimeter[["margin_db", "base_main_beam_margin_db", "remote_main_beam_margin_db"]]
     assert list(found) == pytest.approx([42.64, 29.0, 23.9], abs=0.1)
@@ -126,7 +129,7 @@ def test_each_stations_pattern_pointing_and_power():
     assert list(result.layers["stations"].features["margin_db"]) == [-12, 0]
 
 
-def test_a_loud_station_is_not_shared_among_channels():
+def test_a_station_above_the_limit_is_not_shared_among_channels():
     assert run(eirp_dbw=13).results["area_over_km2"] > 220
 
 
@@ -174,8 +177,40 @@ def test_the_band_holds_only_five_channels():
         run(study={"cell": {"reuse_factor": 20}})
 
 
-def test_the_answer_says_what_it_leaves_out():
+def test_remote_stations_above_their_limit_are_not_compliant():
     grid = {"cell_deg": 0.01, "bounds": [138.8, 34.8, 139.2, 35.2]}
     result = run(study={"cell": {"remote_power_dbw": -5}, "grid": grid})
     assert "10 dBW" in only(result.warnings, "f1613-remote-eirp-exceeded")
-    assert "on this map" in result.answer
+    assert result.results["margin_db"] > 0
+    assert result.conclusion.verdict == "not-compliant"
+
+
+FIVE_CHANNELS = np.resize([5.26, 5.28, 5.3, 5.32, 5.34], 24)
+
+
+@pytest.mark.parametrize(
+    ("number", "study", "columns", "verdict"),
+    [
+        (1, {}, {"eirp_dbw": 4}, "not-compliant"),
+        (24, {}, {"frequency_ghz": FIVE_CHANNELS}, "not-compliant"),
+        (24, {}, {"frequency_ghz": FIVE_CHANNELS, "gain_dbi": 12, "eirp_dbw": 0}, "compliant"),
+        (1, {}, {"azimuth_deg": 40}, "not-assessed"),
+        (
+            2,
+            {"grid": {"bounds": [138.9, 34.9, 139.1, 35.1]}},
+            {"latitude": [35, 36]},
+            "not-assessed",
+        ),
+    ],
+)
+def test_the_verdict_needs_more_than_the_aggregate(number, study, columns, verdict):
+    result = run(number, study, **columns)
+    assert result.results["margin_db"] > 0
+    assert result.conclusion.verdict == verdict
+
+
+def test_an_excess_that_only_the_cells_cause_is_not_a_verdict():
+    # A footprint is 0.15° across, so none holds both groups.
+    result = run(22, {"grid": {"cell_deg": 0.05}}, latitude=[35, 35.16] * 11)
+    assert result.results["margin_db"] < 0
+    assert result.conclusion.verdict == "not-assessed"

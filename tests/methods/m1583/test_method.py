@@ -51,13 +51,15 @@ def test_the_reduction_just_meets_the_limit(result):
     met = lowered(found["reduction_db"])
     assert 1.95 < met.results["spoilt_percent"] <= 2
     assert has(met.warnings, "verdict-undecided")
-    # Chance alone puts many cells over the limit, and few of them beyond doubt.
+    assert result.conclusion.verdict == "not-compliant"
+    assert not met.conclusion.is_pass
+    # Chance alone puts many cells over the limit, and few of them with confidence.
     assert met.results["cells_over_limit"] > 20 * met.results["cells_failing"]
     assert lowered(found["reduction_high_db"]).results["verdict"] == "passes"
     assert lowered(found["reduction_for_every_cell_db"]).results["cells_over_limit"] == 0
 
 
-def test_a_geostationary_satellite_spoils_the_cell_in_which_it_stands():
+def test_a_geostationary_satellite_causes_data_loss_in_the_cell_in_which_it_stands():
     study = FIXED | {"telescope": {"frequency_ghz": 10.65, "diameter_m": 2}}
     changes = {"site.latitude": 40, "site.longitude": 20, "emission.power_dbw_per_mhz": -32}
     found = geokit.run(study, overrides=changes)
@@ -66,6 +68,7 @@ def test_a_geostationary_satellite_spoils_the_cell_in_which_it_stands():
     assert found.results["worst_cell_elevation_deg"] == pytest.approx(39.3, abs=1.5)
     assert found.results["verdict"] == "passes"
     assert has(found.warnings, "sky-cells-exceed-criterion")
+    assert found.conclusion.verdict == "not-compliant"
 
 
 def test_a_list_gives_each_what_it_would_get_alone(result, tmp_path):
@@ -81,6 +84,7 @@ def test_a_list_gives_each_what_it_would_get_alone(result, tmp_path):
     assert pole["spoilt_percent"] > sardinia["spoilt_percent"]
     assert found.results["worst_observatory"] == "South Pole"
     assert found.results["margin_db"] == min(pole["margin_db"], sardinia["margin_db"])
+    assert found.layers["worst_point"].features.geometry.y.tolist() == [-90]
     assert list(found.skies) == ["data_loss_1", "data_loss_2"]
     with pytest.raises(InputError, match="diameter_m would have no effect"):
         geokit.check(EXAMPLE, overrides=listed | {"telescope.diameter_m": 30})
@@ -94,7 +98,16 @@ def test_a_site_that_sees_no_satellite():
     found = geokit.run(FIXED, overrides={"site.longitude": 180})
     assert (found.results["spoilt_percent"], found.results["margin_db"]) == (0, None)
     assert " 0 " in only(found.warnings, "few-trials-in-view")
+    assert found.conclusion.verdict == "not-assessed"
     json.dumps(found.results, allow_nan=False)
+
+
+def test_a_pass_credits_only_what_a_recommendation_gives():
+    quiet = FIXED | {"emission": {"power_dbw_per_mhz": -90}}
+    usual = geokit.run(quiet).conclusion
+    own = geokit.run(quiet | {"protection": {"threshold_dbw_per_mhz": -220}}).conclusion
+    assert (usual.verdict, own.verdict) == ("compliant", "compliant")
+    assert ("RA.769" in usual.criterion, "RA.769" in own.criterion) == (True, False)
 
 
 def test_s1586_takes_the_pattern_of_ra1631():
@@ -144,7 +157,7 @@ def test_warnings(changes, code, figure):
         ({"emission.off_nadir_deg": [0, 50, 30, 60]}, "must be angles that rise"),
         ({"emission.off_nadir_deg": None}, "off_nadir_deg is missing"),
         ({"emission.gain_dbi": 3}, "must have 4 values"),
-        ({"telescope.pattern": "BO.1443"}, "not the same all round"),
+        ({"telescope.pattern": "BO.1443"}, "not rotationally symmetric"),
         ({"telescope.frequency_ghz": 12}, "lists no continuum band"),
         ({"telescope.frequency_ghz": 270, "telescope.diameter_m": 900}, "the limit is 110"),
         ({"orbit.planes": 500, "monte_carlo.trials": 5000}, "the largest allowed"),
@@ -158,7 +171,8 @@ def test_refusals(changes, words):
 def test_protection_keeps_its_default_threshold():
     usual, lenient = (geokit.run(FIXED | more) for more in ({}, {"protection": {"max_percent": 5}}))
     assert lenient.results["threshold_dbw_per_m2_mhz"] == usual.results["threshold_dbw_per_m2_mhz"]
-    assert "against 5 % allowed" in lenient.answer
+    assert lenient.conclusion.criterion.startswith("5 %")
+    assert ["RA.1513" in each.conclusion.criterion for each in (usual, lenient)] == [True, False]
 
 
 def test_a_list_tells_of_undecided_sites_and_unused_limits():
@@ -167,6 +181,6 @@ def test_a_list_tells_of_undecided_sites_and_unused_limits():
     tables = {"observatories": listed, "emission": {"power_dbw_per_mhz": -90}}
     tables |= {"telescope": FIXED["telescope"] | {"min_elevation_deg": 88}}
     result = geokit.run(FIXED | tables | {"site": None, "monte_carlo": {"trials": 2}})
-    assert "at 0 of 1 observatories, and undecided at 1." in result.answer
+    assert result.conclusion.verdict == "not-assessed"
     assert result.results["observatories_undecided"] == 1
     assert "min_elevation_deg" in only(result.warnings, "telescope-columns-unused")

@@ -144,9 +144,14 @@ def test_a_pass_says_what_it_has_not_examined():
 
     beneath = at(44, bounds=[160, -10, 180, 10])
     assert beneath.results["margin_db"] > 10 > 0 > at(44).results["margin_db"]
-    assert "on this map" in beneath.answer
     assert has(beneath.warnings, "not-assessed-beyond-bounds")
-    assert has(at(41).warnings, "peak-between-samples")
-    assert not at(41, cell_deg=2).warnings
+    coarse, fine, over = at(41), at(41, cell_deg=2), at(44)
+    assert has(coarse.warnings, "peak-between-samples")
+    assert not fine.warnings
+    verdicts = [each.conclusion.verdict for each in (beneath, coarse, fine, over)]
+    assert verdicts == ["not-assessed", "not-assessed", "compliant", "not-compliant"]
+    assert over.rasters["epfd"].sample(over.layers["worst_point"].features)[0] == pytest.approx(
+        over.results["max_epfd_dbw_per_m2_mhz"], abs=0.005
+    )
     shells = {"semi_major_axis_km": [26_560, 29_600], "inclination_deg": 55}
     assert has(run(STILL | {"orbit": shells}, step_deg=10).warnings, "orbit-periods-differ")

@@ -92,6 +92,7 @@ def test_the_rasters_under_one_place(latitude, longitude):
     tightest = np.nanmin(m1643.eirp_mask_dbw_per_mhz(np.arange(0, 90, 0.01), 12))
     assert result.results["min_allowed_eirp_dbw_per_mhz"] == pytest.approx(tightest, abs=0.01)
     assert "M.1643-0" in result.answer
+    assert result.conclusion.verdict == "not-compliant"
     assert not result.warnings
 
 
@@ -110,6 +111,7 @@ def test_a_territory_smaller_than_a_cell_is_still_protected():
     )
     assert result.results["fixed_margin_db"] == pytest.approx(-19.42 + 15, abs=0.01)
     assert has(result.warnings, "zone-between-cells")
+    assert result.layers["worst_point"].features.geometry[0].distance(shapely.Point(0, 0)) < 0.015
     assert shapely.contains_xy(result.layers["over_limit"].features.geometry[0], 0.005, 0.005)
 
 
@@ -201,8 +203,35 @@ def test_mistakes_are_named(study, words):
         geokit.check(study)
 
 
-def test_the_answer_says_when_radio_astronomy_is_not_judged():
-    assert "radio astronomy is not judged" in geokit.run(STUDY).answer
+@pytest.mark.parametrize(
+    ("terminal", "columns", "verdict", "first"),
+    [
+        ({}, None, "not-assessed", "fixed_margin"),
+        ({}, {"altitude_m": 0}, "compliant", "fixed_margin"),
+        ({}, {}, "not-assessed", "fixed_margin"),
+        ({"out_of_band_db": 20}, {"altitude_m": 0}, "not-compliant", "astronomy_margin"),
+        (
+            {"frequency_ghz": 14.48, "out_of_band_db": None, "eirp_dbw_per_mhz": -90},
+            {"altitude_m": 0},
+            "not-compliant",
+            "astronomy_margin",
+        ),
+    ],
+)
+def test_the_verdict_when_the_fixed_service_mask_is_met(terminal, columns, verdict, first):
+    study = changed(STUDY, terminal={"eirp_dbw_per_mhz": -30, "out_of_band_db": 55} | terminal)
+    if columns is not None:
+        study["observatories"] = make_stations(latitude=1, longitude=0, **columns)
+    result = geokit.run(study)
+    assert result.results["fixed_margin_db"] > 0
+    assert (result.conclusion.verdict, next(iter(result.rasters))) == (verdict, first)
+
+
+def test_an_excess_that_rounds_to_nothing_is_not_a_pass():
+    area = frame(shapely.box(0, 0, 0.01, 0.01))
+    terminal = {"eirp_dbw_per_mhz": -112 + spreading_db(12) + 0.002}
+    result = geokit.run(changed(STUDY, terminal=terminal, fixed_service={"area": area}))
+    assert (result.results["fixed_margin_db"], result.conclusion.verdict) == (0, "not-compliant")
 
 
 @pytest.mark.parametrize(("centre_ghz", "outside"), [(14, True), (14.001, False)])

@@ -48,7 +48,7 @@ def test_counts_against_each_stations_elevation(bounds):
     [zone] = result.layers["over_limit"].features.geometry
     assert (shapely.contains_xy(zone, x, y) == (known & (seen > 18))).all()
     assert bool(result.warnings) == bool(bounds)
-    assert ("above this map" in result.answer) == bool(bounds)
+    assert result.conclusion.verdict == "restricted"
     results = result.results
     lower_db = results["limit_dbw_per_m2"] - results["fitting_limit_dbw_per_m2"]
     busiest = earth.position_km(
@@ -132,9 +132,29 @@ def test_a_station_on_a_mountain_is_seen_from_further():
 
 
 def test_a_pass_on_a_part_of_the_world_says_that_it_fails_elsewhere():
-    result = geokit.run(changed(two_groups(70), grid={"bounds": [-20, -10, 20, 10]}))
+    result = geokit.run(changed(two_groups(70, eirp_dbw=-40), grid={"bounds": [-20, -10, 20, 10]}))
+    assert result.conclusion.verdict == "restricted"
     assert result.results["max_stations"] == 150
     assert "300 stations" in only(result.warnings, "exceeded-beyond-bounds")
+    assert result.layers["worst_point"].features["stations"].tolist() == [300]
+
+
+@pytest.mark.parametrize(
+    ("eirp_dbw", "assumed", "verdict"),
+    [
+        ([-40, -40], None, "compliant"),
+        ([-40, -40], 1, "restricted"),
+        ([-40, np.nan], None, "not-assessed"),
+        ([np.nan, np.nan], None, "restricted"),
+        ([-40, 30], 1, "not-compliant"),
+    ],
+)
+def test_a_pass_needs_the_count_and_every_eirp(eirp_dbw, assumed, verdict):
+    listed = make_stations(latitude=[40, 41], longitude=9, eirp_dbw=eirp_dbw)
+    study = changed(STUDY | {"transmitters": listed}, service={"assumed_stations": assumed})
+    conclusion = geokit.run(study).conclusion
+    assert conclusion.verdict == verdict
+    assert ("set in the study" in conclusion.criterion) == bool(assumed)
 
 
 def test_a_listed_eirp_is_judged_against_the_mask():
@@ -163,3 +183,4 @@ def test_an_unknown_pattern_leaves_the_eirp_not_assessed_and_the_count_whole():
     result = geokit.run(STUDY | {"transmitters": listed})
     assert (result.results["max_stations"], "mask_margin_db" in result.results) == (1, False)
     assert has(result.warnings, "m1827-mask-not-assessed")
+    assert result.conclusion.verdict == "not-assessed"

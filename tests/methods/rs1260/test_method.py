@@ -15,7 +15,11 @@ from geokit.orbits import Earth
 from tests.notices import codes, only
 from tests.support import changed
 
-STUDY = changed(tomllib.loads(examples.find_example("RS.1260").read_text()), zone={"orbits": 3})
+STUDY = changed(
+    tomllib.loads(examples.find_example("RS.1260").read_text()),
+    sensor={"side_lobe_off_nadir_deg": None},
+    zone={"orbits": 3},
+)
 SAR1 = Pulses(peak_power_kw=0.4, pulse_width_us=50, pulses_per_s=2200, bandwidth_mhz=4.8)
 
 
@@ -32,11 +36,11 @@ def test_table_5():
     assert in_band == pytest.approx([-76.83, -110.83], abs=0.01)
 
 
-def test_a_side_lobe_at_nadir_breaks_the_limit():
-    result = geokit.run(changed(STUDY, sensor={"side_lobe_off_nadir_deg": 0}))
+def test_a_side_lobe_at_nadir_exceeds_the_limit():
+    result = geokit.run(changed(STUDY, sensor={"side_lobe_off_nadir_deg": 0}, receiver=None))
     margin_db = -170 + 153.23 + 17.6 - 20 * np.log10(972.82 / 750)
     assert result.results["margin_db"] == pytest.approx(margin_db, abs=0.011)
-    assert "breaks a limit" in result.answer
+    assert result.conclusion.verdict == "not-compliant"
 
 
 def test_table_7_and_the_other_rejections():
@@ -81,7 +85,7 @@ def test_the_zone_is_where_a_listed_radar_sees_the_sensor():
 
 
 @pytest.mark.parametrize(("latitude", "inclination_deg"), [(90, 90), (-90, 90), (0, 0)])
-def test_the_area_and_the_lost_time_round_one_radar(latitude, inclination_deg):
+def test_the_area_and_the_lost_time_around_one_radar(latitude, inclination_deg):
     study = changed(STUDY, orbit={"inclination_deg": inclination_deg}, zone={"orbits": 100})
     results = geokit.run(
         study | {"radars": make_stations(latitude=latitude, longitude=180)}
@@ -108,18 +112,25 @@ def test_mistakes(tables, words):
 
 
 @pytest.mark.parametrize(
-    ("tables", "expected"),
+    ("tables", "expected", "verdict"),
     [
-        ({}, {}),
-        ({"sensor": {"side_lobe_db": -17.6}}, {"rs1260-side-lobe-at-nadir": "1.4 dB"}),
-        ({"sensor": {"frequency_ghz": 0.465}}, {"rs1260-above-450-mhz": "450 MHz"}),
-        ({"zone": {"min_elevation_deg": 5}}, {"zone-ends-above-horizon": "5°"}),
-        ({"zone": {"orbits": 5}}, {"rs1260-under-a-day": "zone.orbits"}),
+        ({}, {}, "restricted"),
+        ({"receiver": STUDY["receiver"]}, {}, "not-compliant"),
+        (
+            {"sensor": {"side_lobe_db": -17.6}},
+            {"rs1260-side-lobe-at-nadir": "1.4 dB"},
+            "not-assessed",
+        ),
+        ({"sensor": {"frequency_ghz": 0.465}}, {"rs1260-above-450-mhz": "450 MHz"}, "not-assessed"),
+        ({"zone": {"min_elevation_deg": 5}}, {"zone-ends-above-horizon": "5°"}, "not-assessed"),
+        ({"zone": {"orbits": 5}}, {"rs1260-under-a-day": "zone.orbits"}, "restricted"),
     ],
 )
-def test_warnings(tables, expected):
-    sound = changed(STUDY, sensor={"side_lobe_db": -20}, zone={"orbits": 15})
-    warnings = geokit.run(changed(sound, **tables)).warnings
+def test_warnings_and_verdicts(tables, expected, verdict):
+    sound = changed(STUDY, sensor={"side_lobe_db": -20}, zone={"orbits": 15}, receiver=None)
+    result = geokit.run(changed(sound, **tables))
+    warnings = result.warnings
+    assert result.conclusion.verdict == verdict
     assert codes(warnings) == list(expected)
     assert all(named in only(warnings, code) for code, named in expected.items())
 

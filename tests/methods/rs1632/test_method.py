@@ -141,6 +141,7 @@ def test_a_block_at_the_antimeridian():
     x, y = (359.99 + 2 * reach * np.sin(turn)) % 360 - 180, 60 + reach * np.cos(turn)
     assert shapely.intersects_xy(result.layers["over_limit_sar4"].features.geometry[0], x, y).all()
     assert row["area_over_km2"] < 1.7 * 76.5
+    assert result.conclusion.verdict == "not-compliant"
     assert result.results["conditions_unmet"] == ["10 mW in 1 MHz"]
 
 
@@ -194,7 +195,24 @@ def test_wider_channels_do_not_quietly_thin_the_load():
     grid = {"bounds": [8.8, 39.8, 9.2, 40.2]}
     result = geokit.run(study | {"device": {"bandwidth_mhz": 40}, "grid": grid})
     assert "14 × 40 MHz" in only(result.warnings, "rs1632-load-too-wide")
-    assert "on this map" in result.answer
+    assert result.conclusion.verdict == "not-assessed"
+
+
+@pytest.mark.parametrize(
+    ("devices", "tables", "verdict"),
+    [
+        (5, {}, "compliant"),
+        (5, {"device": {"eirp_dbw": -7}}, "not-compliant"),  # Above 10 mW in 1 MHz.
+        (5, {"grid": {"bounds": [8.9, 39.9, 9.1, 40.1]}}, "not-assessed"),
+        (5000, {}, "not-assessed"),  # Only a widened disc holds both blocks.
+    ],
+)
+def test_the_verdict_and_the_sensor_that_is_drawn(devices, tables, verdict):
+    blocks = {"source": make_stations(latitude=[40, 40.11], longitude=9, n=devices)}
+    study = changed(STUDY, blocks=blocks, device={"eirp_dbw": -8}, sensor=["altimeter", "SAR4"])
+    result = geokit.run(changed(study, **tables))
+    assert result.conclusion.verdict == verdict
+    assert next(iter(result.rasters)) == "margin_sar4"
 
 
 def test_a_level_in_dbm_replaces_the_presets():

@@ -75,7 +75,7 @@ def test_the_printed_figures_for_an_earth_station(kind, per_km2, ring, one):
     assert alone.results["one_emitter_km"] == pytest.approx(10, abs=0.12)
 
 
-def test_people_round_an_earth_station_count_as_an_even_spread_does(tmp_path):
+def test_people_around_an_earth_station_count_as_an_even_spread_does(tmp_path):
     people = raster_around(tmp_path / "people.tif", PRAGUE, lambda x, y: 140, degrees=0.2)
     study = changed(
         RING,
@@ -90,6 +90,8 @@ def test_people_round_an_earth_station_count_as_an_even_spread_does(tmp_path):
 def test_the_prescribed_ring_is_all_barred_and_says_at_least():
     result = geokit.run(RING)
     assert "at least 10 km" in result.answer
+    assert result.conclusion.verdict == "restricted"
+    assert "SA.1154" in result.conclusion.criterion
     assert has(result.warnings, "zone-at-radius")
 
 
@@ -172,11 +174,11 @@ def test_mistakes_about_a_spacecraft(tables, message):
         geokit.check(changed(ORBIT, **tables))
 
 
-def test_a_part_of_the_world_and_a_stray_frequency_are_told():
+def test_a_frequency_outside_the_bands_is_warned_of():
     result = geokit.run(changed(ORBIT, spacecraft={"frequency_ghz": 22}))
-    assert "above this map" in result.answer
+
     for each in (result, geokit.check(changed(RING, propagation={"frequency_ghz": 22}))):
-        assert "frequency_ghz is 22" in only(each.warnings, "frequency-out-of-band")
+        assert "22 GHz" in only(each.warnings, "frequency-out-of-band")
 
 
 def above_a_town(cell_deg, bounds):
@@ -197,6 +199,32 @@ def test_a_pass_on_a_part_of_the_world_says_that_it_fails_elsewhere():
     result = above_a_town(1, [15, 0, 30, 20])
     assert result.results["margin_db"] > 0
     assert "2.1 dB" in only(result.warnings, "exceeded-beyond-bounds")
+    assert result.conclusion.verdict == "not-compliant"
+    [point] = result.layers["worst_point"].features.geometry
+    assert point.distance(shapely.Point(10, 10)) < 0.3
+
+
+def test_the_default_population_cannot_show_a_pass():
+    quiet = changed(ORBIT, emitter={"active_percent": 0.001})
+    town = make_stations(latitude=50, longitude=10, population=1000)
+    default, own = geokit.run(quiet), geokit.run(changed(quiet, population={"source": town}))
+    assert (default.conclusion.verdict, own.conclusion.verdict) == ("not-assessed", "compliant")
+
+
+@pytest.mark.parametrize(
+    ("per_km2", "threshold", "verdict"), [(1e-6, -119, "restricted"), (1e4, -70, "not-assessed")]
+)
+def test_no_aggregate_distance_is_not_yet_a_pass(per_km2, threshold, verdict):
+    """One emitter may still need a distance, or those beyond the radius may add to the sum."""
+    study = changed(
+        RING,
+        grid={"radius_km": 10, "cell_m": 2000},
+        emitter={"per_km2": per_km2, "bandwidth_mhz": 24 if per_km2 > 1 else 0.05},
+        earth_stations={"threshold_dbw_per_mhz": threshold},
+    )
+    result = geokit.run(study)
+    assert (result.results["separation_km"], result.conclusion.verdict) == (0, verdict)
+    assert len(result.layers["single_entry"].features) == (verdict == "restricted")
 
 
 def one_emitter_km(threshold_dbw_per_mhz, gain_dbi=0):
@@ -232,7 +260,8 @@ def test_a_village_in_the_station_s_own_cell(cell_m):
 def test_no_separation_distance_is_a_result_with_files(tmp_path):
     result = geokit.run(changed(RING, earth_stations={"threshold_dbw_per_mhz": -40}))
     assert (result.results["separation_km"], result.results["one_emitter_km"]) == (0, 0)
-    assert result.answer.startswith("No separation distance is needed")
+    assert result.conclusion.verdict == "compliant"
+    assert "SA.1154" not in result.conclusion.criterion
     geokit.write(result, tmp_path / "out", formats="geojson")
     assert (tmp_path / "out/summary.json").exists()
 

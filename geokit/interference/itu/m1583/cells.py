@@ -14,7 +14,7 @@ _STEPS_DEG = (*[3] * 10, *[4] * 6, 5, 5, 5, 6, 6, 6, 8, 9, 10, 12, 18, 24, 40, 1
 
 @dataclass(frozen=True)
 class Cells:
-    """The edges of each cell, of shape (2, cells)."""
+    """The cells of the sky. Each array holds their edges, and has the shape (2, cells)."""
 
     azimuth_deg: Floats
     elevation_deg: Floats

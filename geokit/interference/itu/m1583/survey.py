@@ -34,7 +34,7 @@ class Observer:
 
 @dataclass(frozen=True, kw_only=True)
 class Survey:
-    """M.1583-0, Annex 3, section 2. The cells of a trial share its start, within `span_s`."""
+    """The trials of M.1583-0, Annex 3, §2. A trial's cells share its start, within `span_s`."""
 
     observer: Observer
     cells: Cells
@@ -51,7 +51,7 @@ class Survey:
 
 
 class Losses:
-    """Mean epfds, of shape (trials, cells). Each cell counts by its solid angle."""
+    """The data loss, from mean epfds of shape (trials, cells), weighted by solid angle."""
 
     def __init__(self, epfd: Floats, solid_angle: Floats, confidence_percent: float) -> None:
         self.epfd, self.confidence_percent = epfd, confidence_percent
@@ -90,8 +90,8 @@ class Losses:
         intervals are widened until all hold at once (Bonferroni).
         """
         trials, cells = self.epfd.shape
-        doubt_percent = (100 - self.confidence_percent) / (cells if together else 1)
-        sampling = Sampling(batch_samples=1, confidence_percent=100 - doubt_percent)
+        risk_percent = (100 - self.confidence_percent) / (cells if together else 1)
+        sampling = Sampling(batch_samples=1, confidence_percent=100 - risk_percent)
         counts, of_cell = np.unique(
             (self.epfd > np.float64(level)).sum(axis=0), return_inverse=True
         )

@@ -24,7 +24,7 @@ _STATES_AT_ONCE = 100_000
 
 @dataclass(frozen=True)
 class Arcs:
-    """Each arc at its start, its middle and its end.
+    """Short arcs of the satellites' tracks, each given at its start, its middle and its end.
 
     Attributes:
         offset_km: East, north and up from the site, of shape (arcs, 3, 3).

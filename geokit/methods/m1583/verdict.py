@@ -1,0 +1,91 @@
+"""The verdict of an M.1583 or S.1586 study, and its answer."""
+
+from typing import Any
+
+from geokit.config.observatory import ProtectionSection
+from geokit.interference.itu.ra769 import INTEGRATION_S
+from geokit.methods.m1583.config import SkyStudy
+from geokit.methods.m1583.data_loss import Outcome
+from geokit.result import Conclusion, Notice
+from geokit.result.phrases import count, some
+from geokit.result.reservations import withhold_pass
+
+_RA1513_PERCENT = 2
+_UNDERSTATING = (
+    "trial-span-short",
+    "trials-cover-few-orbits",
+    "few-trials-in-view",
+    "satellites-in-near-field",
+    "satellites-without-position",
+    "listed-criterion-unused",
+    "diameter-column-unused",
+    "telescope-columns-unused",
+)
+
+
+def conclude(
+    ranked: list[Outcome], study: SkyStudy, headline: dict[str, Any], warnings: list[Notice]
+) -> tuple[Conclusion, str]:
+    """The conclusion and the answer. The observatory with the highest data loss comes first."""
+    protection = study.protection
+    source = "ITU-R RA.1513" if protection.max_percent == _RA1513_PERCENT else "set in the study"
+    limit = f"{protection.max_percent:g} %"
+    criterion = (
+        f"{limit} data loss ({source}), at an epfd threshold of "
+        f"{headline['threshold_dbw_per_m2_mhz']:.1f} dB(W/(m²·MHz)) "
+        f"({_threshold_source(protection)})"
+    )
+    found = ranked[0].results
+    answer = (
+        f"The data loss at {ranked[0].observatory.name} is {found['spoilt_percent']:.2f} % over "
+        f"the whole sky ({found['spoilt_low_percent']:.2f} to {found['spoilt_high_percent']:.2f} % "
+        f"at {study.monte_carlo.confidence_percent:g} % confidence), by {headline['edition']}. "
+        f"The protection criterion is {limit} ({source})."
+    )
+    failing, undecided = (
+        [each.observatory.name for each in ranked if each.results["verdict"] == verdict]
+        for verdict in ("fails", "undecided")
+    )
+    if study.observatories:
+        answer += f" It is exceeded at {len(failing)} of {len(ranked)} observatories"
+        answer += f", and undecided at {len(undecided)}." if undecided else "."
+    if failing:
+        reduction_db = max(each.results["reduction_db"] for each in ranked)
+        next_step = (
+            "Require the operator to reduce the unwanted emissions in the RAS band by at least "
+            f"{reduction_db:.2f} dB, and repeat the study."
+        )
+        return Conclusion(verdict="not-compliant", criterion=criterion, next_step=next_step), answer
+    # The Recommendations assess each cell, so a mean over the sky cannot excuse one that fails.
+    if in_part := [each for each in ranked if each.results["cells_failing"]]:
+        cells = count(sum(each.results["cells_failing"] for each in in_part), "sky cell")
+        names = some([each.observatory.name for each in in_part], 3)
+        reduction_db = max(each.results["reduction_for_every_cell_db"] for each in in_part)
+        conclusion = Conclusion(
+            verdict="not-compliant",
+            headline="Not compliant in part of the sky",
+            criterion=criterion,
+            next_step="Require the operator to reduce the unwanted emissions by "
+            f"{reduction_db:.2f} dB, or to agree with the observatory on the pointings affected.",
+        )
+        return conclusion, f"{answer} The criterion is exceeded in {cells} at {names}."
+    if undecided:
+        next_step = "Raise monte_carlo.trials, and run the study again."
+        answer += " The trials are too few to decide."
+        return Conclusion(verdict="not-assessed", criterion=criterion, next_step=next_step), answer
+    passed = Conclusion(
+        verdict="compliant",
+        headline="Whole-sky data loss criterion met",
+        criterion=criterion,
+        next_step="Make the unwanted emission level of this study a condition of the licence.",
+    )
+    return withhold_pass(passed, answer, warnings, *_UNDERSTATING)
+
+
+def _threshold_source(protection: ProtectionSection) -> str:
+    if protection.observation is None:
+        return "set in the study"
+    own = protection.given("bandwidth_mhz", "antenna_temperature_k", "receiver_temperature_k")
+    if own or protection.integration_s != INTEGRATION_S:
+        return "calculated by ITU-R RA.769-2 from values set in the study"
+    return f"ITU-R RA.769-2, {protection.observation}"

@@ -1,0 +1,92 @@
+"""The verdict of an M.1827 study, and its answer."""
+
+import math
+
+import numpy as np
+
+from geokit.arrays import Floats
+from geokit.methods.m1827.config import ASSUMED_STATIONS, AirportStudy, SatelliteSection
+from geokit.result import Conclusion, Notice
+from geokit.result.notices import with_code
+from geokit.result.phrases import count, some
+from geokit.result.reservations import withhold_pass
+
+EDITION = "ITU-R M.1827-0"
+
+
+def conclude(
+    study: AirportStudy, most: float, names: list[str], margins_db: Floats, warnings: list[Notice]
+) -> tuple[Conclusion, str]:
+    """The conclusion and the answer.
+
+    Args:
+        most: The highest number of co-channel stations in view, anywhere in the world.
+        names, margins_db: The stations, and their margins to the mask, or NaN if not assessed.
+    """
+    satellite, assumed = study.satellite, study.service.stations
+    limit, source = _say_pfd(satellite, assumed), _source(study)
+    criterion = f"pfd of {limit} from each station, with up to {assumed} in view ({source})"
+    answer = (
+        f"An FSS satellite sees up to {most:,.10g} co-channel stations at once. The pfd limit of "
+        f"{limit} for each station assumes {assumed} ({source})."
+    )
+    failing = [name for name, margin in zip(names, margins_db.round(2), strict=True) if margin < 0]
+    unassessed = int(np.isnan(margins_db).sum())
+    if failing:
+        answer += (
+            f" The e.i.r.p. mask is exceeded by up to {-np.nanmin(margins_db):.1f} dB, at "
+            f"{some(failing, 3)}."
+        )
+    elif unassessed:
+        answer += f" The e.i.r.p. of {count(unassessed, 'station')} is not assessed."
+    else:
+        answer += f" Every station meets the e.i.r.p. mask by at least {margins_db.min():.1f} dB."
+
+    lowered = ""
+    if most > assumed:
+        lowered = (
+            f"Lower the pfd limit for each station by {10 * math.log10(most / assumed):.1f} dB, to "
+            f"{_say_pfd(satellite, most)}"
+        )
+    if failing:
+        next_step = f"Require {some(failing, 3)} to reduce the e.i.r.p. to the mask."
+        if lowered:
+            next_step = f"{lowered}, and require every station to meet it."
+        return Conclusion(verdict="not-compliant", criterion=criterion, next_step=next_step), answer
+    if lowered:
+        conclusion = Conclusion(
+            verdict="restricted",
+            headline="Lower pfd limit required",
+            criterion=criterion,
+            next_step=f"{lowered}, or spread the stations over more channels.",
+        )
+        return conclusion, answer
+    if unassessed == len(names) and not with_code(warnings, "m1827-mask-not-assessed"):
+        conclusion = Conclusion(
+            verdict="restricted",
+            headline="Station count met, e.i.r.p. mask required",
+            criterion=criterion,
+            next_step="Make the e.i.r.p. mask a condition of each station's licence.",
+        )
+        return conclusion, answer
+    passed = Conclusion(
+        verdict="compliant",
+        criterion=criterion,
+        next_step="Confirm that the list has every co-channel station in the satellite's view, "
+        "and authorize the stations as listed.",
+    )
+    if unassessed:
+        passed = passed.left_open("Give each station an e.i.r.p. and a valid antenna pattern.")
+    return withhold_pass(passed, answer, warnings, "frequency-out-of-band")
+
+
+def _say_pfd(satellite: SatelliteSection, stations: float) -> str:
+    return f"{satellite.limit_dbw_per_m2(stations):.2f} dB(W/m²) in {satellite.bandwidth_mhz:g} MHz"
+
+
+def _source(study: AirportStudy) -> str:
+    usual = SatelliteSection(altitude_km=study.satellite.altitude_km)
+    own_receiver = study.satellite.model_dump() != usual.model_dump()
+    if own_receiver or study.service.stations != ASSUMED_STATIONS[study.service.kind]:
+        return f"calculated by {EDITION} from values set in the study"
+    return f"{EDITION}, Annex 1"

@@ -1,0 +1,83 @@
+"""The verdict of an RS.1260 study, and its answer."""
+
+import pandas as pd
+
+from geokit.interference.itu.rs1260 import EDITION
+from geokit.methods.rs1260.config import SensorStudy
+from geokit.methods.rs1260.levels import say_criterion
+from geokit.result import Conclusion, Notice
+from geokit.result.notices import with_code
+from geokit.result.phrases import count, say_required
+
+
+def conclude(
+    study: SensorStudy,
+    tables: dict[str, pd.DataFrame],
+    warnings: list[Notice],
+    *,
+    radii_km: str,
+    radars: int,
+) -> tuple[Conclusion, str]:
+    """The conclusion and the answer. There is no pass, since the time limits are not assessed."""
+    table_1 = tables["ground_pfd"].query("table == 1")
+    least = table_1.sort_values("margin_db").iloc[0]
+    margin_db, limit = least["margin_db"], f"{least['limit_dbw_per_m2_hz']:g} dB(W/(m²·Hz))"
+    lobe = least["criterion"].lower()
+    criteria = [f"pfd of {limit} on the ground ({lobe}: {EDITION}, Annex 1, Table 1)"]
+    sentences = [
+        f"The pfd is {abs(margin_db):.1f} dB {'above' if margin_db < 0 else 'below'} the limit of "
+        f"{limit} in {EDITION}."
+    ]
+    actions = [f"reduce its pfd ({lobe}) by {-margin_db:.1f} dB"] if margin_db < 0 else []
+
+    if study.receiver:
+        margins_db = tables["receivers"]["margin_db"].to_numpy()
+        victim, victim_db = study.receiver[margins_db.argmin()], margins_db.min()
+        criteria.append(f"{say_criterion(victim)} at {victim.name}")
+        if victim_db < 0:
+            sentence = f"The main lobe exceeds the protection criterion of {victim.name} by "
+            sentence += f"{-victim_db:.1f} dB"
+            if (failing := int((margins_db < 0).sum())) > 1:
+                sentence += f", and that of {count(failing - 1, 'other receiver')}"
+            sentences.insert(0, f"{sentence}.")
+            actions.append(f"keep its main lobe or its frequency away from {victim.name}")
+
+    zones_apply = not with_code(warnings, "rs1260-above-450-mhz")
+    if zones_apply:
+        sentences.append(
+            f"The sensor must not transmit within {radii_km} km of "
+            f"{'each of ' if radars > 1 else ''}{count(radars, 'tracking radar')}."
+        )
+        criteria.append(_zone_criterion(study))
+    criterion, answer = "; ".join(criteria), " ".join(sentences)
+    if actions:
+        if zones_apply:
+            actions.append("stop transmitting in the exclusion zones")
+        next_step = say_required("the sensor", actions)
+        return Conclusion(verdict="not-compliant", criterion=criterion, next_step=next_step), answer
+
+    answer += " The time limits, and the amateur and mobile criteria, are not assessed."
+    if found := with_code(warnings, "rs1260-side-lobe-at-nadir", "zone-ends-above-horizon"):
+        conclusion = Conclusion(
+            verdict="not-assessed", criterion=criterion, next_step=found[0].remedy
+        )
+        return conclusion, f"{answer} {found[0].sentence}"
+    if not zones_apply:
+        next_step = (
+            "Assess the time in operation, and the criteria of Table 3, in a separate study."
+        )
+        return Conclusion(verdict="not-assessed", criterion=criterion, next_step=next_step), answer
+    conclusion = Conclusion(
+        verdict="restricted",
+        headline="Exclusion zones required",
+        criterion=criterion,
+        next_step="Require the sensor to stop transmitting in the exclusion zones, and assess its "
+        "time in operation separately.",
+    )
+    return conclusion, answer
+
+
+def _zone_criterion(study: SensorStudy) -> str:
+    if elevation_deg := study.zone.min_elevation_deg:
+        return f"no transmission above {elevation_deg:g}° at a tracking radar (set in the study)"
+    return "no transmission within line of sight of a tracking radar (recommends 2)"
