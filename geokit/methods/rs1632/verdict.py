@@ -52,7 +52,8 @@ def conclude(
     if also := [each.section.label for each in others if each.margin_db < 0]:
         answer += f" The criterion is also exceeded for {some(also, 3, ' and ')}."
     elif others:
-        answer += f" The criterion is met for {some([each.section.label for each in others], 3, ' and ')}."
+        met = [each.section.label for each in others]
+        answer += f" The criterion is met for {some(met, 3, ' and ')}."
 
     if any(each.centred > each.allowed for each in ranked):
         next_step = (

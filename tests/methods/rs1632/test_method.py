@@ -208,7 +208,7 @@ def test_wider_channels_do_not_quietly_thin_the_load():
     ],
 )
 def test_the_verdict_and_the_sensor_that_is_drawn(devices, tables, verdict):
-    blocks = {"source": make_stations(latitude=[40, 40.11], longitude=9, n=devices)}
+    blocks = {"source": make_stations(latitude=[40.002, 40.102], longitude=9, n=devices)}
     study = changed(STUDY, blocks=blocks, device={"eirp_dbw": -8}, sensor=["altimeter", "SAR4"])
     result = geokit.run(changed(study, **tables))
     assert result.conclusion.verdict == verdict

@@ -197,6 +197,7 @@ def test_refusals(study, message):
 def test_the_example():
     result = geokit.run(examples.find_example("S.672"))
     assert result.results["edition"] == "ITU-R S.672-4"
+    assert result.conclusion.verdict == "no-criterion"
     assert result.results["max_pfd_dbw_per_m2_mhz"] == pytest.approx(38 - 162.5, abs=0.05)
     assert not result.warnings
 

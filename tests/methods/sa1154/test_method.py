@@ -212,7 +212,7 @@ def test_the_default_population_cannot_show_a_pass():
 
 
 @pytest.mark.parametrize(
-    ("per_km2", "threshold", "verdict"), [(1e-6, -119, "restricted"), (1e4, -70, "not-assessed")]
+    ("per_km2", "threshold", "verdict"), [(1e-6, -119, "restricted"), (1e6, -60.6, "not-assessed")]
 )
 def test_no_aggregate_distance_is_not_yet_a_pass(per_km2, threshold, verdict):
     """One emitter may still need a distance, or those beyond the radius may add to the sum."""
