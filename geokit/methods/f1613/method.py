@@ -186,7 +186,7 @@ class AccessUnderRadar(Method):
         layers = {"over_limit": over, "too_dense": dense, "worst_place": worst}
         layers["stations"] = Layer(
             features=listed,
-            title="Base stations, by the limit for one station",
+            title="Base station's own e.i.r.p.",
             kind="station",
             class_column="verdict",
         )

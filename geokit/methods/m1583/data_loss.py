@@ -27,7 +27,7 @@ class Outcome:
     warnings: list[Notice]
 
 
-def judge(
+def assess(
     observatory: Observatory, cells: Cells, losses: Losses, threshold: float, limit_percent: float
 ) -> Outcome:
     epfd = losses.epfd.astype(float)

@@ -10,7 +10,7 @@ from geokit.interference.itu.m1583.beam import tabulate
 from geokit.interference.itu.m1583.cells import sky_cells
 from geokit.interference.itu.m1583.survey import Losses, Observer, Survey
 from geokit.methods.m1583.config import Observatory, SkyStudy, read_observatories
-from geokit.methods.m1583.data_loss import Outcome, judge
+from geokit.methods.m1583.data_loss import Outcome, assess
 from geokit.methods.m1583.report import report
 from geokit.orbits.views import limb_deg
 from geokit.propagation.p525 import pfd_from_power
@@ -175,4 +175,4 @@ class SkySurvey(Method):
             np.array(list(epfd)), self.cells.solid_angle_deg2, trials.confidence_percent
         )
         limit_percent = self.study.protection.max_percent
-        return judge(observatory, self.cells, losses, self.threshold, limit_percent)
+        return assess(observatory, self.cells, losses, self.threshold, limit_percent)

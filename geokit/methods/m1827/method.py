@@ -126,7 +126,7 @@ class AirportsInView(Method):
             results["fitting_limit_dbw_per_m2"] = round(satellite.limit_dbw_per_m2(most), 2)
         raster = grid.raster(
             counts,
-            title="Co-channel stations in view",
+            title="In view on one channel",
             unit="stations",
             description="Those transmitting at once, seen from a satellite above the cell",
             marks={"Criterion": self.assumed},

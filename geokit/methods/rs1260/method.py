@@ -115,8 +115,8 @@ class SilentZones(Method):
             for at, radius_deg in zip(self.radars.geometry, reaches_deg, strict=True)
         ]
         zone = repair(shapely.union_all(caps))
-        judged = pfd[pfd["table"] == 1]
-        least = judged.loc[judged["margin_db"].idxmin()]
+        table_1 = pfd[pfd["table"] == 1]
+        least = table_1.loc[table_1["margin_db"].idxmin()]
         results: dict[str, Any] = {
             "edition": EDITION,
             "zone_radius_deg": round(reach_deg, 3),

@@ -98,7 +98,7 @@ class DeviceSection(Section):
             "200 mW, or 100 mW without 3 dB of power control": self.eirp_dbw
             < (-6.95 if controlled else -9.95),
             "10 mW in 1 MHz": self.eirp_dbw - 10 * math.log10(self.bandwidth_mhz) < -19.95,
-            # The text's own 14 channels of 16 MHz, and 8 of 23.5 MHz, fill its 330 MHz.
+            # RS.1632's own 14 channels of 16 MHz, and 8 of 23.5 MHz, fill its 330 MHz.
             "a load spread over 330 MHz": self.spread_mhz >= 8 * 23.5,
         }
         return [words for words, held in kept.items() if not held]
@@ -149,7 +149,9 @@ class LanStudy(Study):
     def _one_source(self) -> Self:
         self.require_one("population", "blocks")
         if len({file_name(each) for each in self.sensor}) < len(self.sensor):
-            raise KeyProblem("sensor", "has two alike. Give each a name, with Latin letters.")
+            raise KeyProblem(
+                "sensor", "has two with the same name. Give each a name, with Latin letters."
+            )
         return self
 
 

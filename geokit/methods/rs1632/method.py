@@ -28,14 +28,14 @@ from geokit.result.builder import Findings, build_result
 from geokit.scenario.loading import load_shape
 from geokit.workers import Workers
 
-# How the text's studies differ from F.1613's of the same sensors.
+# How RS.1632's studies differ from F.1613's of the same sensors.
 _USUAL: dict[str, dict[str, float]] = {
     "SAR": {"flat_earth": True},
     "altimeter": {"other_losses_db": 1},
 }
 # The squares in which a first reading finds how far the devices extend.
 _SURVEY_DEG = 0.05
-# The text's widest load, which it rounds to 330 MHz.
+# RS.1632's widest load, which it rounds to 330 MHz.
 _SPREAD_MHZ = 331
 
 

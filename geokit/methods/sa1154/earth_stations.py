@@ -274,19 +274,21 @@ class AroundEarthStations:
                 *_UNDERSTATING,
             )
 
-        answer = f"The aggregate at {name} meets its protection criterion of {limit}."
-        if aggregate_km:
-            distance = _say_km(aggregate_km, at_least=cut_off or aggregate_km >= edge_km)
+        aggregate = _say_km(aggregate_km, at_least=cut_off or aggregate_km >= edge_km)
+        single_entry = _say_km(one_km, at_least=one_km >= edge_km)
+        if one_km > aggregate_km:
             answer = (
-                f"Emitters must be kept {distance} from {name} for the aggregate to meet the "
-                f"protection criterion of {limit}."
+                f"One co-channel emitter must be kept {single_entry} from {name} to meet the "
+                f"protection criterion of {limit}. The aggregate needs {aggregate}."
             )
-        if one_km:
-            distance = _say_km(one_km, at_least=one_km >= edge_km)
-            answer += f" The single-entry distance, for one co-channel emitter, is {distance}."
+        else:
+            answer = (
+                f"Emitters must be kept {aggregate} from {name} for the aggregate to meet the "
+                f"protection criterion of {limit}. The single-entry distance is {single_entry}."
+            )
         next_step = f"Exclude co-channel emitters within {needed_km[row]:g} km of {name}"
         if len(table) > 1:
-            answer += f" This is the most that any of the {len(table)} stations needs."
+            answer += f" Of the {len(table)} stations, this one needs the greatest distance."
             next_step += ", and within each other station's own distance"
         headline = "Separation distance required"
         if with_code(self.provenance.warnings, *_UNDERSTATING):

@@ -169,7 +169,7 @@ def test_an_even_density_cut_by_the_bounds(kind, tmp_path):
     [
         ({"blocks": None}, "needs one of"),
         ({"device": {"preset": "RLAN4"}}, "Did you mean"),
-        ({"sensor": ["SAR4", "SAR4"]}, "two alike"),
+        ({"sensor": ["SAR4", "SAR4"]}, "two with the same name"),
         ({"grid": {"bounds": [0, 0, 1, 1]}}, "Check grid.bounds"),
     ],
 )
