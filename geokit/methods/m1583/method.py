@@ -1,4 +1,4 @@
-"""The methods `M.1583` and `S.1586`: the data that a radio telescope loses to a constellation."""
+"""The methods `M.1583` and `S.1586`: the data loss at a RAS station from a non-GSO system."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from geokit.interference.itu.m1583.beam import tabulate
 from geokit.interference.itu.m1583.cells import sky_cells
 from geokit.interference.itu.m1583.survey import Losses, Observer, Survey
 from geokit.methods.m1583.config import Observatory, SkyStudy, read_observatories
-from geokit.methods.m1583.data_loss import Outcome, judge
+from geokit.methods.m1583.data_loss import Outcome, assess
 from geokit.methods.m1583.report import report
 from geokit.orbits.views import limb_deg
 from geokit.propagation.p525 import pfd_from_power
@@ -59,22 +59,22 @@ class SkySurvey(Method):
                 "m1583-free-space",
                 f"By {EDITIONS[study.method]}, in free space and in the telescope's far field. "
                 "Every satellite above the horizontal counts. There is no terrain, no atmosphere "
-                "and no loss by polarization.",
+                "and no polarization loss.",
             ),
             Notice(
                 "m1583-mean-epfd",
                 "The emission is the mean over the protected band. The epfd is that for 0 dBi, of "
-                "equation (2), averaged as a power while the telescope stands still.",
+                "equation (2), averaged as a power while the telescope does not move.",
             ),
             Notice(
                 "m1583-trial-starts",
                 f"Each trial starts at random within {24 * trials.span_days:,g} hours, and all "
-                "cells share that start. Pointings are even over each cell.",
+                "cells share that start. Pointings are uniform over each cell.",
             ),
             Notice(
                 "m1583-whole-sky-weighting",
-                "The whole sky's data loss counts each cell by its solid angle. The texts judge "
-                "cell by cell, so the worst cell is given as well.",
+                "The whole sky's data loss weights each cell by its solid angle. The "
+                "Recommendations assess each cell, so the worst cell is given as well.",
             ),
         ]
 
@@ -175,4 +175,4 @@ class SkySurvey(Method):
             np.array(list(epfd)), self.cells.solid_angle_deg2, trials.confidence_percent
         )
         limit_percent = self.study.protection.max_percent
-        return judge(observatory, self.cells, losses, self.threshold, limit_percent)
+        return assess(observatory, self.cells, losses, self.threshold, limit_percent)
