@@ -131,7 +131,7 @@ def test_the_sky_is_drawn_with_north_up_and_east_right():
     marked = (cells.azimuth_deg[1] <= 90) & (cells.elevation_deg[1] <= 30)
     sky = geokit.Sky(values=100.0 * marked, title="Loss", unit="%", **vars(cells))
     red, _, blue = imread(io.BytesIO(draw_sky(sky)))[:950, :, :3].transpose(2, 0, 1)
-    rows, columns = np.nonzero(blue - red > 0.15)
+    rows, columns = np.nonzero(red - blue > 0.1)
     assert np.percentile(columns, 2) > red.shape[1] / 2 - 5
     assert np.percentile(rows, 98) < 0.6 * len(red)
 
