@@ -21,10 +21,10 @@ class Planar(Pattern):
     beam is a dish's. Otherwise the gain between the cuts is estimated as `TwoCuts` says.
 
     Attributes:
-        azimuth_deg: Angles clockwise from the boresight, in any order. They wrap round.
+        azimuth_deg: Angles clockwise from the boresight, in any order. They wrap around.
         azimuth_loss_db: How far the gain lies below the peak at each, in positive dB.
         elevation_deg: Angles up from the horizontal. Within ±90, the end values hold beyond them.
-            A cut that goes on to ±180, behind the antenna, wraps round.
+            A cut that goes on to ±180, behind the antenna, wraps around.
         elevation_loss_db: How far the gain lies below the peak at each, in positive dB.
     """
 

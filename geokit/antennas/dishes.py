@@ -103,7 +103,7 @@ class RA1631(RoundPattern):
 class BO1443(Pattern):
     """Recommendation ITU-R BO.1443-2, Annex 1: a satellite TV dish, 11 wavelengths wide or more.
 
-    Up to 25.5 wavelengths it is not round: its spill-over lobe is strongest above the beam.
+    Up to 25.5 wavelengths it is not symmetric: its spill-over lobe is strongest above the beam.
     """
 
     diameter_m: float

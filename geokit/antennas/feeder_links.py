@@ -11,7 +11,7 @@ from geokit.arrays import Floats
 
 
 class SideLobes(RoundPattern):
-    """S.1341's 29 - 25 log φ. We hold it level within 1°, and at -10 dBi beyond 36°."""
+    """S.1341's side-lobe envelope, 29 - 25 log φ, held level within 1° and beyond 36° (-10 dBi)."""
 
     peak_gain_dbi = 29.0
 

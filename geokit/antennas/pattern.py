@@ -78,7 +78,7 @@ class Pattern(ABC):
 
     @property
     def is_dish(self) -> bool:
-        """Whether its beam is round or narrow, so that it is aimed in elevation as in azimuth."""
+        """Whether its beam is circular or narrow, so that it is aimed in elevation too."""
         return isinstance(self, RoundPattern)
 
     def arguments(self) -> dict[str, Any]:
@@ -95,7 +95,7 @@ class Pattern(ABC):
 
 
 class RoundPattern(Pattern):
-    """A pattern that depends only on the angle off its axis."""
+    """A rotationally symmetric pattern, which depends only on the off-axis angle."""
 
     @abstractmethod
     def off_axis_gain_dbi(self, angle_deg: ArrayLike) -> Floats:
@@ -107,7 +107,7 @@ class RoundPattern(Pattern):
 
 @dataclass(frozen=True, kw_only=True)
 class Isotropic(RoundPattern):
-    """The same gain in every direction. Above 0 dBi, it is an envelope and no real antenna."""
+    """A pattern with one gain in every direction. Above 0 dBi, it is only an envelope."""
 
     peak_gain_dbi: float = 0.0
 

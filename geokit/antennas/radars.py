@@ -19,7 +19,7 @@ _STEP_GAINS_DBI = np.array([-5.0, -6, -4, -1, 0, -3, -4])
 
 @dataclass(frozen=True, kw_only=True)
 class M1652Radar(RoundPattern):
-    """Appendix 1, Tables 8 to 11: a statistical pattern that follows from the gain alone.
+    """M.1652's statistical radar pattern (Appendix 1, Tables 8 to 11), which needs only the gain.
 
     The text puts 22 and 48 dBi in no class. Here they are in the class below.
     """
@@ -58,7 +58,7 @@ class M1652Radar(RoundPattern):
 
 @dataclass(frozen=True, kw_only=True)
 class M1652Device(Pattern):
-    """Appendix 2: a wireless access device, the same at every azimuth.
+    """M.1652's pattern of an RLAN device (Appendix 2), the same at every azimuth.
 
     Attributes:
         peak_gain_dbi: In the text, 0 dBi, or 6 for a 1 W device. Another keeps the shape.

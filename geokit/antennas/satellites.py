@@ -28,7 +28,7 @@ def single_feed_gain_dbi(
     axis_ratio: float = 1.0,
     annex_1: bool = False,
 ) -> Floats:
-    """Recommends 1, or Annex 1, §1.1, which is for round beams. The parabola runs on to the axis.
+    """Recommends 1, or Annex 1, §1.1, for circular beams. The parabola runs on to the axis.
 
     `half_width_deg` is half of the 3 dB width, in the plane of each direction.
     """

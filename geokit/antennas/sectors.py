@@ -15,6 +15,8 @@ from geokit.errors import InputError, require_range
 
 @dataclass(frozen=True, kw_only=True)
 class _F1336(Pattern):
+    """The parameters that F.1336's sector and omnidirectional patterns share."""
+
     peak_gain_dbi: float
     frequency_ghz: float
     elevation_beamwidth_deg: float | None = None

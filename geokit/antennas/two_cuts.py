@@ -22,11 +22,11 @@ _WIDEST_DISH_BEAM_DEG = 15.0
 
 
 class TwoCuts:
-    """Two estimates, each equal to the cuts where they run. The greater gain is taken.
+    """The gain between two cuts: the greater of two estimates, each equal to the cuts on them.
 
     One is that of a panel, as in F.1336-5 below 6 GHz: the vertical cut's front gives way to its
     back as the horizontal loss grows. The other is that of an aperture, whose contours are ellipses
-    around the axis. It is exact for a round dish, where adding the two losses counts one twice.
+    around the axis. It is exact for a circular dish, where adding the losses counts one twice.
 
     Attributes:
         cone_deg: The elevation at which the horizontal cut is taken to run.
@@ -93,7 +93,7 @@ class TwoCuts:
         return front_db + rearward * (rear_db - front_db) + rest_db
 
     def _aperture_loss_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        """The wider plane is squeezed until the beam is round, and each cut is read off axis."""
+        """The wider plane is squeezed until the beam is circular, and each cut is read off axis."""
         across, upward = (min(self._widths_deg) / width for width in self._widths_deg)
         # By haversines, which keep their precision beside the axis.
         aside = np.sin(np.radians(azimuth_deg * (across / 2))) ** 2
@@ -125,7 +125,7 @@ def closed(cut: Cut) -> Cut:
 
 
 def greater_gain(cuts: list[Cut]) -> Cut:
-    """The envelope of cuts that go all round."""
+    """The envelope of cuts that cover 360°."""
     cuts = [closed(cut) for cut in cuts]
     angles = np.unique(np.concatenate([cut[0] for cut in cuts]))
     return angles, np.min([loss_at(cut, angles) for cut in cuts], axis=0)

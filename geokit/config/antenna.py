@@ -71,50 +71,55 @@ class PatternSection(Section):
     ALONE = "pattern"
 
     pattern: PatternSource = "isotropic"
-    """A [reference pattern's name](antennas.md#reference-patterns) or a [file](antennas.md#files);
-    from Python, a `Pattern`."""
+    """The antenna pattern: a [reference pattern's name](antennas.md#reference-patterns) or a
+    [file](antennas.md#files). From Python, it may be a `Pattern`."""
     pattern_name: str | None = None
     """Which of a file's [several patterns](antennas.md#files-with-several-patterns) to use: its
     name, or some words of it. By default it is chosen by frequency."""
     gain_dbi: float | None = None
-    """The peak gain. It replaces a file's own, and keeps the shape."""
+    """The antenna's peak gain. It replaces that of a pattern file, and keeps the shape."""
     diameter_m: float | None = None
-    """Of a dish."""
+    """The diameter of a dish antenna."""
     efficiency: float | None = None
-    """Of a dish's aperture, from 0 to 1, with `diameter_m`."""
+    """The aperture efficiency of a dish antenna, from 0 to 1. It needs `diameter_m`."""
     beamwidth_deg: float | None = None
-    """Of a dish, in full between its 3 dB points."""
+    """The full 3 dB beamwidth of a dish antenna."""
     azimuth_beamwidth_deg: float | None = None
-    """Of an F.1336 sector; or of one M.2101 element, by default 65."""
+    """The 3 dB beamwidth in azimuth of an F.1336 sector, or of one M.2101 element (by default
+    65)."""
     elevation_beamwidth_deg: float | None = None
-    """F.1336: by default from the gain. M.2101: of one element, by default 65."""
+    """The 3 dB beamwidth in elevation of an F.1336 antenna (by default from its gain), or of one
+    M.2101 element (by default 65)."""
     electrical_downtilt_deg: float | None = None
-    """F.1336: a tilt that lowers the beam all round."""
+    """F.1336: the electrical downtilt, which lowers the beam at every azimuth."""
     side_lobes: Literal["peak", "average"] | None = None
-    """F.1336 and SA.509: the peak for one interferer, or the average for a sum over many."""
+    """F.1336 and SA.509: peak side lobes for single-entry interference, or average ones for an
+    aggregate."""
     design: Literal["ordinary", "improved"] | None = None
-    """F.1336: by default improved. It matters up to 3 GHz for an omni and 6 GHz for a sector."""
+    """F.1336: the side-lobe performance, by default improved. It matters up to 3 GHz for an
+    omnidirectional antenna, and up to 6 GHz for a sector."""
     rows: int | None = None
-    """M.2101: elements up the panel."""
+    """M.2101: the number of rows of elements in the array."""
     columns: int | None = None
-    """M.2101: elements across it."""
+    """M.2101: the number of columns of elements in the array."""
     element_gain_dbi: float | None = None
-    """M.2101: by default 5. Or give the whole array's `gain_dbi`."""
+    """M.2101: the gain of one element, by default 5. Or give the whole array's `gain_dbi`."""
     front_to_back_db: float | None = None
-    """M.2101: an element's A<sub>m</sub>, by default 30."""
+    """M.2101: an element's front-to-back ratio A<sub>m</sub>, by default 30."""
     vertical_side_lobe_loss_db: float | None = None
-    """M.2101: an element's SLA<sub>v</sub>, by default 30."""
+    """M.2101: an element's vertical side-lobe attenuation SLA<sub>v</sub>, by default 30."""
     row_spacing_wavelengths: float | None = None
-    """M.2101: by default 0.5."""
+    """M.2101: the vertical spacing of the elements, by default 0.5."""
     column_spacing_wavelengths: float | None = None
-    """M.2101: by default 0.5."""
+    """M.2101: the horizontal spacing of the elements, by default 0.5."""
     correlation: float | None = None
-    """M.2101: by default 1. With 0 one element is left, as for unwanted emissions."""
+    """M.2101: the correlation between the elements, by default 1. With 0 the pattern is that of one
+    element, as for unwanted emissions."""
     beam_azimuth_deg: float | None = None
-    """M.2101: to the right of the panel's axis, by default 0."""
+    """M.2101: the beam's angle to the right of the panel's axis, by default 0."""
     beam_elevation_deg: float | None = None
-    """M.2101: **up** from the panel's axis, by default 0. The peak gain is that of a beam straight
-    ahead."""
+    """M.2101: the beam's angle **up** from the panel's axis, by default 0. The peak gain is that of
+    a beam straight ahead."""
 
     def antenna(self, frequency_ghz: float, **if_needed: float | None) -> FittedAntenna:
         """The caller enters it in the provenance."""
@@ -134,9 +139,10 @@ class TiltedAntennaSection(PatternSection):
     """An antenna that its method turns, with a mechanical tilt given upwards or downwards."""
 
     elevation_deg: float | None = Field(default=None, ge=-90, le=90)
-    """The mechanical tilt upwards: the back falls as the front rises. By default it is level."""
+    """The antenna's mechanical tilt upwards: the back falls as the front rises. By default it is
+    level."""
     downtilt_deg: float | None = Field(default=None, ge=-90, le=90)
-    """Or the same downwards."""
+    """The antenna's mechanical tilt downwards, in place of `elevation_deg`."""
 
     @model_validator(mode="after")
     def _one_tilt(self) -> Self:
@@ -152,4 +158,4 @@ class AntennaSection(TiltedAntennaSection):
     """An antenna with a pointing of its own."""
 
     azimuth_deg: float | None = Field(default=None, ge=-360, le=360)
-    """Clockwise from true north. An antenna that is alike all round needs none."""
+    """The antenna's azimuth, clockwise from true north. An omnidirectional antenna needs none."""

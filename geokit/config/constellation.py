@@ -64,38 +64,41 @@ class ShellSection(Section):
     and `semi_major_axis_km` (Keplerian) chooses the kind."""
 
     geostationary_longitude: Numbers | None = None
-    """Degrees east, for each satellite."""
+    """The longitude of each geostationary satellite, in degrees east."""
     element_sets: Files | None = None
     """One or more files of [orbit messages (OMM) or two-line element
     sets](orbits.md#element-sets)."""
     start: datetime | None = None
-    """Time 0 for element sets, such as `2025-10-08T00:00:00Z`. By default, their median epoch."""
+    """The start time (time 0) for element sets, such as `2025-10-08T00:00:00Z`. By default, their
+    median epoch."""
     planes: int | None = None
     """Walker: the number of orbital planes."""
     satellites_per_plane: int | None = None
-    """Walker: required."""
+    """Walker: the number of satellites in each plane. It is required."""
     altitude_km: float | None = None
-    """Walker: required."""
+    """Walker: the altitude of the circular orbits. It is required."""
     phasing: float | None = None
-    """Walker's F, by default 0."""
+    """Walker: the phasing parameter F between adjacent planes, by default 0."""
     walker_pattern: Literal["delta", "star"] | None = None
-    """A delta, the default, spreads the nodes over 360°, and a star over 180°."""
+    """Walker: a delta pattern, the default, spreads the ascending nodes over 360°, and a star over
+    180°."""
     plane_spacing_deg: float | None = None
-    """Walker: or the angle between nodes."""
+    """Walker: the angle between adjacent planes' ascending nodes, in place of `walker_pattern`."""
     semi_major_axis_km: Numbers | None = None
-    """Keplerian: one value, or one for each satellite, as for the keys below."""
+    """Keplerian: the semi-major axis. Like each other element, it is one value, or one for each
+    satellite."""
     inclination_deg: Numbers | None = None
-    """Walker and Keplerian: required."""
+    """Walker and Keplerian: the inclination of the orbits. It is required."""
     eccentricity: Numbers | None = None
-    """Keplerian: by default 0."""
+    """Keplerian: the eccentricity of the orbits, by default 0."""
     node_longitude_deg: Numbers | None = None
-    """Where the ascending node is over the Earth at time 0, by default 0."""
+    """Walker and Keplerian: the longitude of the ascending node at time 0, by default 0."""
     perigee_deg: Numbers | None = None
     """Keplerian: the argument of perigee, by default 0."""
     mean_anomaly_deg: Numbers | None = None
-    """Keplerian: at time 0, by default 0."""
+    """Keplerian: the mean anomaly at time 0, by default 0."""
     precession: bool = True
-    """Walker and Keplerian: whether the nodes drift by J₂."""
+    """Walker and Keplerian: whether the ascending nodes precess by J₂."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -154,7 +157,7 @@ class OrbitSection(ShellSection):
     shell: list[ShellSection] | None = Field(default=None, min_length=1, max_length=200)
     """[Several shells](orbits.md#several-shells), each with the keys of one kind."""
     earth_radius_km: float | None = Field(default=None, ge=6000, le=7000)
-    """A sphere in place of WGS 84."""
+    """The radius of a spherical Earth, to use in place of WGS 84."""
 
     @model_validator(mode="wrap")
     @classmethod
@@ -219,7 +222,8 @@ class OrbitSection(ShellSection):
                 Notice(
                     "shells-as-one-constellation",
                     f"The {len(self.shells)} shells, with {len(made):,} satellites, are one "
-                    "constellation: they share time 0, and whatever the study says of a satellite.",
+                    "constellation. They share one start time, and all their satellites have the "
+                    "same radio characteristics.",
                 )
             )
         if time_s is not None:
@@ -236,7 +240,7 @@ class OrbitSection(ShellSection):
 
 
 class SphereOrbitSection(OrbitSection):
-    """For a Recommendation whose Earth is a sphere."""
+    """A [constellation](orbits.md), for a Recommendation whose Earth is a sphere."""
 
     earth_radius_km: float = Field(default=6378, ge=6000, le=7000)
-    """Of that sphere."""
+    """The radius of the spherical Earth."""

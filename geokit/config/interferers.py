@@ -31,22 +31,23 @@ class EmissionSection(Section):
     none it is flat, and ends at the channel's edges. A transmitter's own `aclr_db` comes first."""
 
     mask_offset_percent: list[float] | None = None
-    """Offsets from the carrier, in percent of its bandwidth: the channel's edge is 50. One given
-    twice makes a step."""
+    """The emission mask's offsets from the carrier, in percent of the bandwidth: the channel's edge
+    is 50. An offset that is given twice makes a step."""
     mask_db: list[float] | None = None
-    """Decibels below the peak at each offset. The channel holds the whole e.i.r.p., and the last
-    level holds for ever."""
+    """The emission mask's attenuation below the peak density, at each offset. The channel holds the
+    whole e.i.r.p., and the last level applies at all greater offsets."""
     aclr_db: float | None = Field(default=None, ge=0, le=200)
     """The adjacent-channel leakage ratio (ACLR), in place of a mask. The density is this far below
     that in the channel, at every offset outside it."""
     roll_off: float | None = Field(default=None, ge=0, le=1)
-    """α of root raised cosines for emissions and filters, by BO.1293-2 Annex 3. A bandwidth is then
-    the symbol rate times 1 + α."""
+    """The roll-off factor α of root-raised-cosine emissions and filters, by BO.1293-2 Annex 3. A
+    bandwidth is then the symbol rate times 1 + α."""
     side_lobes_db: list[Annotated[float, Field(le=0)]] = Field(default=[], max_length=2)
     """With `roll_off`, the levels of up to two regrown side lobes, relative to the carrier."""
     power: Literal["peak", "mean"] = "peak"
-    """With `"mean"`, each listed e.i.r.p. is averaged over its row's `duty_cycle_percent`. That
-    suits only victims that respond to mean power."""
+    """Whether transmitters have their peak or their mean power. With `"mean"`, each listed e.i.r.p.
+    is averaged over its row's `duty_cycle_percent`. That suits only victims that respond to mean
+    power."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -74,22 +75,22 @@ class DeploymentSection(Section):
     """Transmitters whose sites are not yet known, spread evenly over an area."""
 
     name: str = "Deployment"
-    """Its blocks are listed under this name, with a number."""
+    """The deployment's name. Its blocks are listed under it, each with a number."""
     area: Features
-    """The polygons that it covers."""
+    """The polygons that the deployment covers."""
     block_km: float = Field(ge=0.05, le=200)
-    """The side of the squares that tile the area. Each square's transmitters stand together at one
+    """The side of the square blocks that tile the area. Each block's transmitters are placed at one
     point."""
     transmitters_per_km2: Positive
-    """How many transmit at once on each km²."""
+    """The density of simultaneously active transmitters."""
     eirp_dbw: Level
     """One transmitter's mean e.i.r.p. towards the horizon."""
     height_m: Height
-    """The antennas above the ground."""
+    """The height of the transmitters' antennas above the ground."""
     frequency_ghz: Positive
-    """The centre of their channel."""
+    """The transmitters' centre frequency."""
     bandwidth_mhz: Positive
-    """The width of their channel."""
+    """The transmitters' channel bandwidth."""
 
     def build(self, provenance: Provenance) -> gpd.GeoDataFrame:
         """Its building blocks, each as one station with the power of all that it holds."""
@@ -102,8 +103,8 @@ class DeploymentSection(Section):
         provenance.assume(
             Notice(
                 "deployment-blocks",
-                f"{self.name} has {held.sum():,.0f} transmitters in {len(blocks):,} blocks. Each "
-                "block's are together at one point, and radiate alike all round.",
+                f"{self.name} has {held.sum():,.0f} transmitters in {len(blocks):,} blocks. The "
+                "transmitters of each block are placed at one point, and are omnidirectional.",
             )
         )
         return make_stations(
@@ -118,17 +119,18 @@ class DeploymentSection(Section):
 
 
 class NewTransmitterSection(Section):
-    """Maps where one more transmitter would harm a receiver. It faces each receiver, and is
-    judged alone."""
+    """A planned transmitter, for a map of where it would exceed a victim's protection criterion. It
+    points at each victim in turn, and its interference is single-entry."""
 
     eirp_dbw: Level
-    """Its e.i.r.p. towards the receiver."""
+    """The new transmitter's e.i.r.p. towards the victim."""
     height_m: Height
-    """Its antenna above the ground."""
+    """The height of the new transmitter's antenna above the ground."""
     bandwidth_mhz: Positive | None = None
-    """The width of its emission. Left out, it is the receiver's."""
+    """The new transmitter's bandwidth. By default it is the victim's."""
     frequency_ghz: Positive | None = None
-    """The centre of its channel. Left out, it is on each receiver's channel in turn."""
+    """The new transmitter's centre frequency. By default it is co-channel with each victim in
+    turn."""
     skip_without_terrain: bool = False
     """Leave out each receiver whose map the terrain's files do not cover, and list them."""
 

@@ -9,7 +9,7 @@ from geokit.workers import Workers
 
 
 class Method(ABC):
-    """A study made ready. Creating one reads and checks every input; `run` does the computing."""
+    """A method that is ready to run one study. Creating it reads and checks every input."""
 
     study_type: ClassVar[type[Study]]
 

@@ -14,16 +14,18 @@ MOST_SAMPLES = 10_000_000
 
 
 class MonteCarloSection(Section):
-    """Batches of draws are added until the verdict is sure, or `max_batches` are done."""
+    """The size of the Monte Carlo simulation. Batches of samples are added until the verdict has
+    the required confidence, or `max_batches` are done."""
 
     batch_samples: int = Field(default=1000, ge=100, le=100_000)
-    """The draws in one batch."""
+    """The number of samples in one batch."""
     min_batches: int = Field(default=5, ge=2)
-    """No verdict comes sooner."""
+    """The least number of batches before a verdict is given."""
     max_batches: int = Field(default=50, ge=2)
-    """A case still undecided then is reported as such. All batches may hold 10 million draws."""
+    """The greatest number of batches. A case that is still undecided then is reported as such.
+    There may be 10 million samples in all."""
     confidence_percent: float = Field(default=95, ge=50, le=99.99)
-    """How sure a verdict must be."""
+    """The statistical confidence that a verdict must have."""
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:

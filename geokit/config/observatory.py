@@ -21,7 +21,7 @@ from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.stations import Columns
 
-# The patterns for which a typical dish may stand in, and the keys that say a dish's size.
+# The patterns for which a typical dish may be assumed, and the keys that give a dish's size.
 _TELESCOPES = ("S.1428", "RA.1631", "SA.509")
 _SIZES = ("diameter_m", "gain_dbi", "beamwidth_deg")
 _MOST_OBSERVATORIES = 200
@@ -35,7 +35,10 @@ def _check_altitudes(frame: pd.DataFrame) -> dict[int, str]:
 
 
 class Observatories(Columns):
-    """`altitude_m` is each dish's above the sea: the column of that name, plus `height_m`."""
+    """A list of radio astronomy stations.
+
+    `altitude_m` is each antenna's above sea level: the column of that name, plus `height_m`.
+    """
 
     def __init__(self, section: StationSection, provenance: Provenance) -> None:
         listed = section.read(
@@ -49,8 +52,9 @@ class Observatories(Columns):
             provenance.warn(
                 Notice(
                     "observatories-at-sea-level",
-                    "The observatories have no column altitude_m, and are put at sea level. One "
-                    "at 1,000 m sees 113 km further.",
+                    "The observatories' altitudes are not given, so they are placed at sea "
+                    "level. At 1,000 m, an observatory's horizon is 113 km further away.",
+                    "Give the column altitude_m.",
                 )
             )
         self.altitude_m = np.nan_to_num(self["height_m"]) + (0 if ground_m is None else ground_m)
@@ -73,7 +77,7 @@ class DishSection(PatternSection):
 
     pattern: PatternSource = "S.1428"
     min_elevation_deg: float = Field(default=5, ge=0, le=90)
-    """The lowest at which it observes."""
+    """The lowest elevation at which the telescope observes."""
 
     def read(self, frequency_ghz: float, provenance: Provenance) -> Antenna:
         diameter_m = self.diameter_m
@@ -86,7 +90,8 @@ class DishSection(PatternSection):
                 provenance.assume(
                     Notice(
                         "typical-telescope-diameter",
-                        f"The dish is {diameter_m:.0f} m wide, which gives RA.1631's typical gain.",
+                        f"The telescope's diameter is assumed to be {diameter_m:.0f} m, which "
+                        "gives the typical gain of ITU-R RA.1631.",
                     )
                 )
             # A telescope has its diameter whatever pattern is tried on it.
@@ -95,22 +100,26 @@ class DishSection(PatternSection):
 
 
 class ProtectionSection(Section):
-    """What harms a radio telescope. Give `threshold_dbw_per_mhz` or `observation`."""
+    """A radio telescope's protection criterion. Give `threshold_dbw_per_mhz` or `observation`."""
 
     threshold_dbw_per_mhz: Level | None = None
-    """The mean level at the receiver's input."""
+    """The interference threshold, as a mean level at the receiver's input."""
     observation: Observation | None = None
-    """The kind for which RA.769-2 gives that level."""
+    """The type of observation, for which RA.769-2 gives the interference threshold."""
     max_percent: float = Field(default=2, gt=0, le=50)
-    """The share of observations that may be spoilt."""
+    """The permitted data loss: the percentage of observations in which the threshold may be
+    exceeded. RA.1513 gives 2 % for one network."""
     integration_s: float = Field(default=INTEGRATION_S, ge=1, le=20_000)
-    """The length of an observation."""
+    """The integration time of one observation."""
     bandwidth_mhz: float | None = Field(default=None, gt=0)
-    """With `observation`: by default RA.769's, and required outside its bands."""
+    """With `observation`: the reference bandwidth. By default it is RA.769's, and it is required
+    outside RA.769's bands."""
     antenna_temperature_k: float | None = None
-    """As for `bandwidth_mhz`."""
+    """With `observation`: the antenna noise temperature. By default it is RA.769's, and it is
+    required outside RA.769's bands."""
     receiver_temperature_k: float | None = None
-    """As for `bandwidth_mhz`."""
+    """With `observation`: the receiver noise temperature. By default it is RA.769's, and it is
+    required outside RA.769's bands."""
 
     @model_validator(mode="after")
     def _one_threshold(self) -> Self:
@@ -121,7 +130,7 @@ class ProtectionSection(Section):
         return self
 
     def threshold(self, frequency_ghz: float, provenance: Provenance) -> tuple[float, float | None]:
-        """The harmful level in dB(W/MHz), and RA.769's bandwidth in MHz if it comes from there."""
+        """The threshold in dB(W/MHz), and RA.769's bandwidth in MHz if it comes from there."""
         level, bandwidth_mhz = self.threshold_dbw_per_mhz, None
         if level is None:
             keys = ProtectionSection.model_fields.keys() - {"threshold_dbw_per_mhz", "max_percent"}
@@ -133,11 +142,12 @@ class ProtectionSection(Section):
                 Notice(
                     "ra769-threshold",
                     f"The threshold is that of ITU-R RA.769-2 for {self.observation} "
-                    f"observations, with {found.antenna_temperature_k:g} K from the antenna and "
-                    f"{found.receiver_temperature_k:g} K from the receiver{band}.",
+                    f"observations, with noise temperatures of {found.antenna_temperature_k:g} K "
+                    f"for the antenna and {found.receiver_temperature_k:g} K for the "
+                    f"receiver{band}.",
                 )
             )
         provenance.settings["Protection"] = (
-            f"{level:.1f} dB(W/MHz), exceeded in {self.max_percent:g} % of observations at most"
+            f"{level:.1f} dB(W/MHz), with a data loss of {self.max_percent:g} % at most"
         )
         return level, bandwidth_mhz

@@ -11,16 +11,16 @@ from geokit.scenario.population import Population
 
 
 class PeopleSection(Section):
-    """Where people live."""
+    """The population data."""
 
     source: Features
-    """Places, polygons or a raster."""
+    """The population, as points, polygons or a raster."""
     column: str = "population"
-    """The number of people, for places and polygons."""
+    """The column that holds the number of people, for points and polygons."""
     town_per_km2: float = Field(default=3000, ge=100, le=1_000_000)
-    """Each place is spread over a disc at this density."""
+    """The population density at which each point's people are spread over a disc."""
     raster_unit: Literal["people", "people-per-km2"] = "people"
-    """What a pixel holds."""
+    """Whether a pixel of a population raster holds a count or a density."""
 
     def build(self, provenance: Provenance) -> Population:
         return Population(

@@ -32,18 +32,22 @@ _DEFAULTS_THAT_MATTER = {
 
 
 class _SharedKeys(Keys):
+    """The keys of [propagation] that are not one model's own."""
+
     model: str = "P.452"
-    """Interference on terrain; free space; diffraction alone; or point-to-area curves."""
+    """The propagation model: P.452 for interference on terrain, P.525 for free space, P.526 for
+    diffraction only, or P.1546 for point-to-area curves."""
     frequency_ghz: float
-    """For P.452, 0.1 to 50. [The other models](methods/loss.md) have their own ranges."""
+    """The frequency of the path loss: 0.1 to 50 for P.452. [The other models](methods/loss.md) have
+    their own ranges."""
     time_percent: float = 10
-    """The maps show the loss not exceeded for this share of the time, p. Less time means less loss.
-    0.001 to 50; for P.1546, 1 to 50."""
+    """The time percentage p for which the path loss is not exceeded. A smaller percentage gives
+    less loss. It is 0.001 to 50; for P.1546, 1 to 50."""
 
 
 class PropagationSection(ModelKeys, _SharedKeys, Section):
-    """How the loss along each path is found, by any [model](propagation.md). Keys that name no
-    model are for P.452. A key of another model than the chosen one is refused.
+    """The [propagation model](propagation.md) and its settings. Keys that name no model are for
+    P.452. A key of another model than the chosen one is refused.
 
     From Python, a model may stand for the section or for its key `model`.
     """
@@ -174,21 +178,23 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
 
 
 class TwoWayPropagationSection(PropagationSection):
-    """For a method that runs as its Recommendation prescribes, or by any model."""
+    """The path loss of a method that runs as its Recommendation prescribes, or by any
+    [model](propagation.md)."""
 
     HAS_PRESCRIBED = True
     model: str = PRESCRIBED
-    """The Recommendation's own formula, or a model such as P.452 on real terrain."""
+    """The propagation model: `"prescribed"` for the Recommendation's own formula, or a model such
+    as P.452 on real terrain."""
 
 
 class StationsPropagationSection(PropagationSection):
-    """The [model of path loss](propagation.md). `time_percent` serves the maps, and the receivers'
-    long term."""
+    """The [propagation model](propagation.md). `time_percent` applies to the maps, and to the
+    victims' long-term criteria."""
 
     HAS_FREQUENCY = False
 
     frequency_ghz: Any = None
-    """Leave it out: each station has its own."""
+    """Leave the frequency out: each station has its own."""
 
     @field_validator("frequency_ghz")
     @classmethod

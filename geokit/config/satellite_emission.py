@@ -18,14 +18,17 @@ Gains = Annotated[
 
 
 class EmissionSection(Section):
-    """What each satellite emits."""
+    """The emission of each satellite."""
 
     power_dbw_per_mhz: Level
-    """Into the antenna, in the band that is studied. With no gain, it is the e.i.r.p."""
+    """The power density into the satellite's antenna, in the band that is studied. With no gain, it
+    is the e.i.r.p. density."""
     gain_dbi: Gains = [0.0]
-    """One value for every direction, or one for each of `off_nadir_deg`."""
+    """The satellite antenna's gain: one value for every direction, or one for each angle of
+    `off_nadir_deg`."""
     off_nadir_deg: list[float] | None = None
-    """Angles that rise from 0 to beyond any receiver. Gains are joined linearly in dB."""
+    """The off-nadir angles of the gains, which rise from 0 to beyond any victim. Gains are
+    interpolated linearly in dB."""
 
     @model_validator(mode="after")
     def _one_gain_an_angle(self) -> Self:
@@ -47,7 +50,7 @@ class EmissionSection(Section):
             provenance.assume(
                 Notice(
                     "satellite-constant-gain",
-                    "A satellite with one gain has it in every direction, and always transmits.",
+                    "Each satellite has the same gain in every direction, and always transmits.",
                 )
             )
         elif self.off_nadir_deg[-1] < widest_deg:
@@ -59,8 +62,8 @@ class EmissionSection(Section):
             provenance.assume(
                 Notice(
                     "satellite-gain-interpolated",
-                    "A satellite's gains are joined linearly in dB, and are the same all round "
-                    "its line to the Earth's centre. It always transmits.",
+                    "Each satellite's gain is interpolated linearly in dB, and depends only on "
+                    "the angle off nadir. The satellite always transmits.",
                 )
             )
         eirp = tuple(self.power_dbw_per_mhz + gain for gain in self.gain_dbi)

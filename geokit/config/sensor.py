@@ -21,21 +21,23 @@ class SensorSection(Section):
     preset: Annotated[str, one_of(SENSORS)]
     """One of [the Recommendations' sensors](methods/F.1613.md#sensors)."""
     name: str | None = None
-    """Shown in place of the preset's."""
+    """The sensor's name in the result, in place of the preset's."""
     altitude_km: float | None = Field(default=None, ge=200, le=3000)
-    """Of its orbit."""
+    """The altitude of the sensor's orbit."""
     off_nadir_deg: float | None = Field(default=None, ge=0, le=75)
-    """Where it looks."""
+    """The off-nadir angle of the sensor's main beam."""
     gain_dbi: float | None = Field(default=None, ge=0, le=70)
-    """On its axis."""
+    """The peak gain of the sensor's antenna."""
     footprint_km2: float | None = Field(default=None, ge=10, le=1e6)
-    """The area that its beam covers. Set it if you change the altitude or the look."""
+    """The area of the sensor's footprint. Set it if you change the altitude or the off-nadir
+    angle."""
     other_losses_db: float | None = Field(default=None, ge=0, le=30)
-    """For polarization, or at its input."""
+    """The polarization loss, and any loss at the sensor's input."""
     threshold_dbw_per_mhz: Level | None = None
-    """The interference that it can bear."""
+    """The sensor's protection criterion, as an interference density."""
     threshold_dbw: Level | None = None
-    """Or a total, against which all channels count together."""
+    """The sensor's protection criterion as a total power, in place of a density. The aggregate of
+    all channels counts against it."""
 
     @model_validator(mode="after")
     def _sees_the_ground(self) -> Self:
@@ -65,8 +67,8 @@ class SensorSection(Section):
             provenance.warn(
                 Notice(
                     "sensor-footprint-unchanged",
-                    f"{self.label} keeps its preset's footprint, though its height or its look "
-                    "has changed.",
+                    f"The altitude or the off-nadir angle of {self.label} was changed, but its "
+                    "footprint is still that of the Recommendation's sensor.",
                     "Set footprint_km2.",
                 )
             )
@@ -74,6 +76,7 @@ class SensorSection(Section):
             provenance.assume(
                 Notice(
                     "sensor-footprint-assumed",
-                    f"The footprint of {self.label} is a stand-in, worked out from its beamwidths.",
+                    f"The footprint of {self.label} is an assumed value, derived from its "
+                    "beamwidths.",
                 )
             )

@@ -28,7 +28,7 @@ class StationSection(Section):
     ALONE = "source"
 
     source: Annotated[Any, PlainValidator(find_features), PlainSerializer(features_as_json)]
-    """A table or a map file; from Python, a GeoDataFrame."""
+    """The list of stations, as a table or a map file. From Python, it may be a GeoDataFrame."""
     columns: dict[str, str] = {}
     """The header of a quantity: `{ height = "Mast" }`, or with its unit, `{ erp_kw = "Power" }`.
     `""` leaves a quantity unread. With no header row, give each column's number, such as `"2"`."""
@@ -45,25 +45,28 @@ class StationSection(Section):
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
     """The CRS or datum, where the file has none: `"EPSG:27700"`."""
     layer: str | None = None
-    """Which layer of a map file, where there are several."""
+    """The layer to read, in a map file that has several."""
     sheet: str | None = Field(default=None, coerce_numbers_to_str=True)
-    """Which sheet of a workbook, or file of a zip, where there are several."""
+    """The sheet of a workbook, or the file of a zip, to read where there are several."""
     encoding: str | None = None
-    """A code page, such as `"big5"`."""
+    """The file's text encoding, such as `"big5"`."""
     decimal_mark: Annotated[str, one_of(CHOICES["decimal_mark"])] | None = None
-    """For numbers such as `1,234`, which could be read either way."""
+    """The decimal mark, for numbers such as `1,234` that could be read either way."""
     axis_order: Annotated[str, one_of(CHOICES["axis_order"])] | None = None
-    """For a pair of coordinates in one cell, or a map file with its axes swapped."""
+    """The order of the coordinates, for a pair in one cell, or a map file with its axes swapped."""
     letter_o: Annotated[str, one_of(CHOICES["letter_o"])] | None = None
     """What `O` means in a longitude: east in German, west in French and Spanish."""
     bearings: Annotated[str, one_of(CHOICES["bearings"])] | None = None
     """Whether a pattern's bearings start at north or at the antenna's azimuth."""
     role: Annotated[str, one_of(CHOICES["role"])] | None = None
-    """For `Tx` and `Rx` columns, presets and duplex channels. A method that knows sets it."""
+    """Whether the stations are transmitters or receivers, for `Tx` and `Rx` columns, presets and
+    duplex channels. A method that knows sets it."""
     join: File | None = None
-    """A second table. A row with several matches gives a station for each; one with none is bad."""
+    """A second table to join to the list. A row with several matches gives a station for each, and
+    a row with none is a bad row."""
     join_on: str | list[str] | None = None
-    """The header that the two tables share, or a list of the source's and the second table's."""
+    """The header of the column on which the two tables are joined, or a list of the source's header
+    and the second table's."""
     join_sheet: str | None = Field(default=None, coerce_numbers_to_str=True)
     """The second table's sheet or zipped file, in `join` or else in the source."""
     skip_bad_rows: bool = False

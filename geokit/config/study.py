@@ -52,13 +52,13 @@ class Study(Section):
     """The keys at the top of every study."""
 
     title: str = ""
-    """Shown on every map. By default it is made from the method and the site."""
+    """The title on every map. By default it is made from the method and the site."""
     method: str
-    """One of the methods below."""
+    """The [method](methods/README.md) to run."""
     seed: int = Field(default=1, ge=0)
-    """Fixes all random draws."""
+    """The seed of all random draws. The same seed gives the same result."""
     notes: list[str] = []
-    """Statements to show with the result's assumptions, such as which inputs are stand-ins."""
+    """Statements to show with the result's assumptions, such as which inputs are illustrative."""
     credits: list[str] = []
     """Credits for the study's own data, to show on its maps."""
     tile_service: TileServiceSection | None = Field(default=None, exclude=True)

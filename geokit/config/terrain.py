@@ -39,11 +39,12 @@ class SourceSection(Section):
     ALONE = "source"
 
     source: Annotated[Path | str, file_or(*SETS, "flat"), AS_TEXT]
-    """A set to download, sea level everywhere, or a raster, a folder or a zip."""
+    """The terrain data: a Copernicus set to download, `"flat"` for sea level everywhere, or a
+    raster, a folder or a zip."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
-    """For rasters that name none, such as `"EPSG:27700"`."""
+    """The CRS of rasters that state none, such as `"EPSG:27700"`."""
     height_unit: HeightUnit | None = None
-    """For rasters that name none. By default, metres."""
+    """The unit of height of rasters that state none. By default, metres."""
 
 
 class ClutterSection(Section):
@@ -53,20 +54,22 @@ class ClutterSection(Section):
     ALONE = "heights"
 
     heights: File | None = None
-    """A raster, or a folder of them, of heights above the ground."""
+    """A raster, or a folder of them, of clutter heights above the ground."""
     land_cover: File | None = None
-    """The same of classes. By default they are ESA WorldCover's: trees and mangroves 15 m, built-up
-    land 10 m, and the rest 0."""
+    """A raster, or a folder of them, of land-cover classes. By default they are ESA WorldCover's:
+    trees and mangroves 15 m, built-up land 10 m, and the rest 0."""
     class_heights_m: dict[int, float] | None = None
-    """Your own classes, as `{ 111 = 20, 312 = 15 }`. A class with no height is an error."""
+    """The clutter height of each land-cover class, as `{ 111 = 20, 312 = 15 }`. A class with no
+    height is an error."""
     class_table: File | None = None
-    """The same as a table, with the columns `class` and `height_m`."""
+    """A table of each land-cover class's clutter height, with the columns `class` and
+    `height_m`."""
     buildings: Features | None = None
-    """Footprints, which are drawn in pixels of 4 m, or coarser if they span over 30 km."""
+    """Building footprints, which are drawn in pixels of 4 m, or coarser if they span over 30 km."""
     height_column: str = "height_m"
     """The buildings' column of heights in metres."""
     building_height_m: float | None = Field(default=None, ge=0, le=HIGHEST_CLUTTER_M)
-    """For buildings that have no height of their own."""
+    """The height of buildings that have none of their own."""
     on_surface_model: bool = False
     """Add clutter even to terrain that already holds trees and buildings."""
 
@@ -134,16 +137,17 @@ class TerrainSection(Section):
     source: Annotated[list[SourceSection], BeforeValidator(as_list)] = Field(
         default=[SourceSection(source=DEFAULT_SET)], min_length=1
     )
-    """Of a list, the first that has a height at a place is used."""
+    """The terrain data, as one source or a list. Of a list, the first that has a height at a place
+    is used."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
-    """For every source whose rasters name none."""
+    """The CRS of every source whose rasters state none."""
     height_unit: HeightUnit | None = None
-    """For every source whose rasters name none. By default, metres."""
+    """The unit of height of every source whose rasters state none. By default, metres."""
     mirror: str | None = None
     """The address of [a copy of the Copernicus bucket](inputs.md#downloads)."""
     zones: Annotated[Path | str, file_or("auto", *FIXED_ZONES), AS_TEXT] = "auto"
-    """[Radio-climatic zones](inputs.md#radio-climatic-zones): worked out, one everywhere, or a
-    raster of 1 (sea), 3 (coastal) and 4 (inland)."""
+    """The [radio-climatic zones](inputs.md#radio-climatic-zones): `"auto"` to derive them, one zone
+    everywhere, or a raster of 1 (sea), 3 (coastal) and 4 (inland)."""
     step_m: float | None = Field(default=None, ge=1, le=LONGEST_STEP_M)
     """The spacing of points along a path. By default the terrain's resolution, but 30 at least.
     A map with finer cells takes their size, but a path that decides a verdict does not."""

@@ -30,27 +30,29 @@ class SiteSection(Section):
     """The station in the middle of the map. From Python, a GeoDataFrame of one point will do."""
 
     name: str = "Site"
-    """Shown on the maps."""
+    """The site's name on the maps."""
     latitude: Latitude
-    """Degrees north on WGS 84, or text such as `"53 14 1.2 N"`."""
+    """The site's latitude in degrees north on WGS 84, or as text such as `"53 14 1.2 N"`."""
     longitude: Longitude
-    """Degrees east, so west is negative; or text such as `"2 18 9 W"`."""
+    """The site's longitude in degrees east, so west is negative; or as text such as `"2 18 9
+    W"`."""
     height_m: Height
-    """The antenna's centre above the ground."""
+    """The height of the antenna's centre above the ground."""
 
 
 class GridSection(Section):
-    """The map is a disc round the site or, for a list, round each station."""
+    """The map's cells, which fill a disc around the site or, for a list, around each station."""
 
     radius_km: float = Field(ge=0.01, le=LARGEST_RADIUS_KM)
-    """The disc's radius."""
+    """The calculation radius, from the site or from each station."""
     cell_m: float = Field(ge=1, le=100_000)
-    """The side of a cell."""
+    """The side of a map cell."""
     crs: str | None = Field(default=None, coerce_numbers_to_str=True)
-    """Any projected CRS, such as `"EPSG:32632"`. By default, azimuthal equidistant on the site."""
+    """The map's CRS, which may be any projected one, such as `"EPSG:32632"`. By default, azimuthal
+    equidistant on the site."""
     cell_value: Literal["centre", "worst"] = "centre"
-    """A cell has the value at its centre, or [the worst within it](zones.md), at the terrain's
-    resolution. Use `"worst"` for a zone that goes into a licence. It takes longer."""
+    """Whether a cell has the value at its centre, or [the worst within it](zones.md) at the
+    terrain's resolution. Use `"worst"` for a zone that goes into a licence. It takes longer."""
 
     def build(self) -> Cells:
         return Cells(
@@ -79,7 +81,7 @@ class TerrainStudy(Study):
 
     @abstractmethod
     def far_end(self) -> tuple[float, bool]:
-        """The height of the antennas round the site, and whether the site transmits to them."""
+        """The height of the antennas around the site, and whether the site transmits to them."""
 
     def make_site(self, workers: Workers, **options: Any) -> Site:
         """The study's site, with a new provenance. The options are those of `Site`."""

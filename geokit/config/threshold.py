@@ -11,25 +11,25 @@ from geokit.config.victims import NoiseSection
 
 
 class ThresholdSection(NoiseSection):
-    """The level that maps, protected areas and borders are judged by, and how it is measured. Give
-    one of a field strength, a pfd, a power and an I/N."""
+    """The trigger level for maps, protected areas and borders, and how it is measured. Give one of
+    a field strength, a pfd, a power and an I/N."""
 
     field_dbuv_per_m: Level | None = None
-    """The level as a field strength."""
+    """The trigger level as a field strength."""
     pfd_dbw_per_m2: Level | None = None
-    """The level as a power flux-density, in `bandwidth_mhz`."""
+    """The trigger level as a power flux-density (pfd), in `bandwidth_mhz`."""
     power_dbw: Level | None = None
-    """The level as the power from an antenna of `gain_dbi`."""
+    """The trigger level as the power from an antenna of `gain_dbi`."""
     i_over_n_db: Level | None = None
-    """The level as an I/N. It needs `bandwidth_mhz`, and `noise_temperature_k` or
+    """The trigger level as an I/N. It needs `bandwidth_mhz`, and `noise_temperature_k` or
     `noise_figure_db`."""
     height_m: Height
-    """Where it is measured, above the ground."""
+    """The height above the ground at which the trigger level applies."""
     frequency_ghz: Positive | None = None
-    """The centre of one channel to measure. Left out, each transmitter counts at its own, and the
-    aggregate adds them all."""
+    """The centre frequency of one channel to measure. By default each transmitter counts at its own
+    frequency, and the aggregate adds them all."""
     bandwidth_mhz: Positive | None = None
-    """The band that it is measured in. Left out, the whole emission counts."""
+    """The reference bandwidth of the trigger level. By default the whole emission counts."""
     gain_dbi: float | None = Field(default=None, ge=-100, le=100)
     """The measuring antenna's gain, for a power or an I/N. Left out, it is 0 dBi."""
 

@@ -22,10 +22,12 @@ from geokit.scenario.victims import VICTIM_COLUMNS, Criteria, Victims
 
 
 class NoiseSection(Section):
+    """A receiver's noise, as a temperature or a noise figure."""
+
     noise_temperature_k: Positive | None = None
     """The receiving system's noise temperature, T. Give this or `noise_figure_db`."""
     noise_figure_db: float | None = Field(default=None, ge=0, le=60)
-    """The receiver's noise figure, with 290 K from outside."""
+    """The receiver's noise figure, with an antenna noise temperature of 290 K."""
 
     @model_validator(mode="after")
     def _one_noise(self) -> Self:
@@ -34,38 +36,39 @@ class NoiseSection(Section):
 
 
 class CriteriaSection(NoiseSection):
-    """The receivers' protection criteria and selectivity. For noise, I/N and ACS, a column of the
-    same name in their list comes first."""
+    """The victim receivers' protection criteria and selectivity. For noise, I/N and ACS, a column
+    of the same name in their list comes first."""
 
     long_term_max_i_over_n_db: Level | None = None
-    """The I/N that may be exceeded for `propagation.time_percent`. Left out, it is that of the
-    receiver's preset, or else −10 dB."""
+    """The long-term protection criterion: the I/N that may be exceeded for
+    `propagation.time_percent`. By default it is that of the receiver's preset, or else −10 dB."""
     short_term_max_i_over_n_db: Level | None = None
-    """A second limit, which may be exceeded for `short_term_percent`. Left out, only the long term
-    is judged."""
+    """The short-term protection criterion: the I/N that may be exceeded for `short_term_percent`.
+    By default only the long-term criterion is assessed."""
     short_term_percent: float | None = Field(default=None, gt=0, le=50)
-    """The share of time for that limit. It must be under `propagation.time_percent`."""
+    """The time percentage of the short-term criterion. It must be under
+    `propagation.time_percent`."""
     reference_bandwidth_mhz: Positive | None = None
-    """I/N is judged in the worst part of a receiver's band that is this wide. Give it where a list
-    has tuning ranges, not channels. Left out, it is judged over the whole band."""
+    """The reference bandwidth: I/N is judged in the worst part of a receiver's band that is this
+    wide. Give it where a list has tuning ranges, not channels. By default it is the whole band."""
     acs_db: float | None = Field(default=None, ge=0, le=200)
     """The adjacent-channel selectivity (ACS): how far a receiver attenuates power outside its
     channel, at every offset. With neither this nor `filter_db`, it has an ideal filter."""
     filter_offset_percent: list[float] | None = None
-    """Offsets from a receiver's centre frequency, in percent of its bandwidth: the channel's edge
-    is 50. One given twice makes a step."""
+    """The filter mask's offsets from a receiver's centre frequency, in percent of its bandwidth:
+    the channel's edge is 50. An offset that is given twice makes a step."""
     filter_db: list[float] | None = None
     """The attenuation of a receiver's filter at each offset, in place of `acs_db`. There is none
-    within the channel, and the last level holds for ever."""
+    within the channel, and the last level applies at all greater offsets."""
     cross_polar_db: float = Field(default=0, ge=0, le=60)
-    """The loss between orthogonal polarizations, if both ends are within 3 dB of their peaks.
-    Linear against circular has 3 dB at most."""
+    """The cross-polar discrimination between orthogonal polarizations. It applies if both antennas
+    are within 3 dB of their peak gains. Linear against circular has 3 dB at most."""
     max_distance_km: float = Field(default=LARGEST_RADIUS_KM, ge=0.01, le=LARGEST_RADIUS_KM)
-    """Longer pairs are not examined, nor are those beyond the model's own range. If one might
-    matter, its stations are not assessed."""
+    """The greatest distance at which a transmitter and a receiver are examined, within the model's
+    own range. If a longer path might matter, its stations are not assessed."""
     co_site_distance_m: float = Field(default=50, ge=1, le=10_000)
-    """A transmitter and a receiver that are nearer than this share a site. A path model may show
-    that they fail, but not that they pass. The default allows for positions rounded to 1″."""
+    """The distance within which a transmitter and a receiver are co-sited. A propagation model may
+    show that they fail, but not that they pass. The default allows for positions rounded to 1″."""
     co_site_isolation_db: float | None = Field(default=None, ge=0, le=300)
     """The least isolation between the ports of two antennas that share a site, with both their
     gains included. Left out, such stations are not assessed."""
@@ -108,7 +111,7 @@ class CriteriaSection(NoiseSection):
             )
 
     def keys_of_pairs(self) -> list[str]:
-        """Those that are set, and that only a list of transmitters can heed."""
+        """Those that are set, and that only a list of transmitters can use."""
         keys = "cross_polar_db", "max_distance_km", "co_site_distance_m", "co_site_isolation_db"
         return changed_keys(self, *keys)
 
@@ -138,9 +141,9 @@ def read_victims(
             provenance.warn(
                 Notice(
                     "bandwidth-from-band-edges",
-                    "Receivers' bandwidths come from the edges of their bands, and are up to "
-                    f"{listed.stations['bandwidth_mhz'].max():g} MHz. If those are tuning ranges, "
-                    "the noise is too high and the interference is understated.",
+                    "The receivers' bandwidths are taken from their band edges, and are up to "
+                    f"{listed.stations['bandwidth_mhz'].max():g} MHz. If those bands are tuning "
+                    "ranges, the noise is overstated and the I/N is understated.",
                     "For tuning ranges, set criteria.reference_bandwidth_mhz.",
                 )
             )

@@ -21,9 +21,10 @@ class WorldGridSection(Section):
     suit it."""
 
     cell_deg: float | None = Field(default=None, ge=0.001, le=10)
-    """The side of a cell. It must divide 90."""
+    """The side of a map cell. It must divide 90."""
     bounds: list[float] | None = Field(default=None, min_length=4, max_length=4)
-    """West, south, east and north. East is less than west across the antimeridian."""
+    """The map's west, south, east and north edges, in degrees. East is less than west across the
+    antimeridian."""
 
     def make(
         self, provenance: Provenance, cell_deg: float = 0.5, bounds: Sequence[float] = WHOLE_WORLD

@@ -1,4 +1,4 @@
-"""A simple outline round a zone, short enough to print in a licence."""
+"""A simple outline around a zone, short enough to print in a licence."""
 
 import math
 from dataclasses import dataclass

@@ -66,7 +66,7 @@ class Plane:
         return distance_m * np.sin(azimuth), distance_m * np.cos(azimuth)
 
     def rim(self, radius_m: float) -> tuple[Floats, Floats]:
-        """Longitudes and latitudes all round a circle."""
+        """Longitudes and latitudes of points around a circle."""
         return self.travel(np.arange(0, 360, 0.5), radius_m)
 
     def bounds(self, radius_m: float) -> tuple[float, float, float, float]:
@@ -112,7 +112,7 @@ def transformer_between(source: CRS | str, target: CRS | str) -> Transformer:
 
 
 def disc(radius_m: float) -> shapely.Polygon:
-    """A polygon in the plane that encloses the circle round the site: its geodesic buffer."""
+    """A polygon in the plane that encloses the circle around the site: its geodesic buffer."""
     quarter_sides = 180
     corner_m = radius_m / math.cos(math.pi / (4 * quarter_sides))
     return shapely.Point(0, 0).buffer(corner_m, quad_segs=quarter_sides)

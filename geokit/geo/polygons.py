@@ -87,7 +87,7 @@ def circle(plane: Plane, radius_m: float) -> shapely.MultiPolygon:
 
 
 def split_at_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:
-    """Polygons in degrees, whose edges all go the short way round the Earth."""
+    """Polygons in degrees, whose edges all go the short way around the Earth."""
     pieces = []
     for polygon in shapely.get_parts(shape):
         shell, *holes = map(_ring_area, shapely.get_rings(polygon))
@@ -96,13 +96,13 @@ def split_at_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:
 
 
 def _ring_area(ring: shapely.LinearRing) -> shapely.Geometry:
-    """What a ring encloses, where each edge goes the short way round the Earth."""
+    """What a ring encloses, where each edge goes the short way around the Earth."""
     longitude, latitude = shapely.get_coordinates(ring).T
     turns = np.concatenate([[0], np.cumsum(np.round(np.diff(longitude) / -360))])
     if not turns.any():
         return shapely.Polygon(ring)
     points = np.column_stack([longitude + 360 * turns, latitude])
-    if turns[-1]:  # The ring goes round a pole. Close it there, from its nearest point.
+    if turns[-1]:  # The ring goes around a pole. Close it there, from its nearest point.
         start = int(np.abs(latitude).argmax())
         lap = [360 * turns[-1], 0]
         points = np.vstack([points[start:], points[1 : start + 1] + lap])

@@ -85,7 +85,7 @@ def _cap(latitude: float, longitude: float, radius_deg: float, sides: int) -> sh
         return repair(shapely.box(-180, -90, 180, 90))
     north, radius = math.radians(latitude), math.radians(radius_deg)
 
-    def eastern_rim(azimuth: Floats) -> Floats:
+    def eastern_edge(azimuth: Floats) -> Floats:
         ahead, aside = math.sin(radius) * np.cos(azimuth), math.sin(radius) * np.sin(azimuth)
         x = math.cos(radius) * math.cos(north) - ahead * math.sin(north)
         z = math.cos(radius) * math.sin(north) + ahead * math.cos(north)
@@ -93,13 +93,13 @@ def _cap(latitude: float, longitude: float, radius_deg: float, sides: int) -> sh
 
     azimuth = np.linspace(0, math.pi, sides // 2 + 1)
     for _ in range(16):  # Near a pole, a short step sweeps through many longitudes.
-        rim = eastern_rim(azimuth)
-        if not len(wide := np.flatnonzero(np.abs(np.diff(rim[:, 0])) > 720 / sides)):
+        edge = eastern_edge(azimuth)
+        if not len(wide := np.flatnonzero(np.abs(np.diff(edge[:, 0])) > 720 / sides)):
             break
         azimuth = np.insert(azimuth, wide + 1, (azimuth[wide] + azimuth[wide + 1]) / 2)
     if latitude + radius_deg >= 90:
-        rim = np.vstack([[rim[0, 0], 90], rim])
+        edge = np.vstack([[edge[0, 0], 90], edge])
     if latitude - radius_deg <= -90:
-        rim = np.vstack([rim, [rim[-1, 0], -90]])
-    ring = np.vstack([rim, rim[::-1] * [-1, 1]]) + np.array([longitude, 0])
+        edge = np.vstack([edge, [edge[-1, 0], -90]])
+    ring = np.vstack([edge, edge[::-1] * [-1, 1]]) + np.array([longitude, 0])
     return fold_into_world(shapely.Polygon(ring.round(DEGREE_DECIMALS)))

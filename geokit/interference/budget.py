@@ -29,15 +29,17 @@ def noise_from_figure_dbw(figure_db: ArrayLike, bandwidth_mhz: ArrayLike) -> Flo
     return noise_dbw(REFERENCE_TEMPERATURE_K, bandwidth_mhz) + np.asarray(figure_db)
 
 
-def on_tune_rejection_db(sent_mhz: ArrayLike, heard_mhz: ArrayLike) -> Floats:
+def on_tune_rejection_db(emission_mhz: ArrayLike, victim_mhz: ArrayLike) -> Floats:
     """The part of an even, co-channel emission that a narrower receiver leaves out."""
-    return np.maximum(to_decibels(np.divide(sent_mhz, heard_mhz)), 0)
+    return np.maximum(to_decibels(np.divide(emission_mhz, victim_mhz)), 0)
 
 
-def band_overlap_mhz(offset_mhz: ArrayLike, sent_mhz: ArrayLike, heard_mhz: ArrayLike) -> Floats:
+def band_overlap_mhz(
+    offset_mhz: ArrayLike, emission_mhz: ArrayLike, victim_mhz: ArrayLike
+) -> Floats:
     """The width that two bands share, when their centres are `offset_mhz` apart."""
-    reach_mhz = np.add(sent_mhz, heard_mhz) / 2 - np.abs(offset_mhz)
-    return np.clip(reach_mhz, 0, np.minimum(sent_mhz, heard_mhz))
+    reach_mhz = np.add(emission_mhz, victim_mhz) / 2 - np.abs(offset_mhz)
+    return np.clip(reach_mhz, 0, np.minimum(emission_mhz, victim_mhz))
 
 
 def power_sum(levels: ArrayLike, axis: int | None = None) -> Floats:

@@ -12,6 +12,8 @@ from geokit.interference.budget import to_decibels, to_power
 
 
 class Distribution(ABC):
+    """A probability distribution of levels in decibels."""
+
     @abstractmethod
     def quantile(self, share: Floats) -> Floats:
         """The level not exceeded with each probability, from 0 up to but not including 1."""
@@ -32,7 +34,7 @@ class Distribution(ABC):
 
 @dataclass(frozen=True)
 class Normal(Distribution):
-    """Normal in decibels. With no spread it is a constant."""
+    """A distribution that is normal in decibels. With no spread it is a constant."""
 
     median: float
     spread_db: float = 0.0
@@ -67,7 +69,7 @@ class Samples(Distribution):
 
 
 class Cumulative(Distribution):
-    """Points on a cumulative distribution, joined by straight lines in decibels."""
+    """A CDF given as points, and interpolated linearly in decibels."""
 
     def __init__(self, levels: ArrayLike, percents: ArrayLike) -> None:
         levels, percents = np.asarray(levels, float), np.asarray(percents, float)

@@ -76,9 +76,9 @@ def power_through_skirts(emission: Mask, receiver: Mask, offset: Floats, width: 
     from scipy.special import exprel
 
     offset, width = offset[:, None], width[:, None]
-    sent, heard = np.r_[0.5, emission.offset_mhz], np.r_[0.5, receiver.offset_mhz]
+    emitted, passed = np.r_[0.5, emission.offset_mhz], np.r_[0.5, receiver.offset_mhz]
     edges = np.sort(
-        np.hstack([offset - sent, offset, offset + sent, -width * heard, width * heard])
+        np.hstack([offset - emitted, offset, offset + emitted, -width * passed, width * passed])
     )
     start, length = edges[:, :-1], np.diff(edges)
 
@@ -93,7 +93,7 @@ def power_through_skirts(emission: Mask, receiver: Mask, offset: Floats, width: 
     top_db = (early_db + late_db - fall_db) / 2
     power = length * to_power(-top_db) * exprel(-fall_db * np.log(10) / 10)
     middle = start + length / 2
-    spanned = (np.abs(middle - offset) < sent.max()) | (np.abs(middle) < width * heard.max())
+    spanned = (np.abs(middle - offset) < emitted.max()) | (np.abs(middle) < width * passed.max())
     return np.sum(power, axis=1, where=spanned & (np.abs(middle) > width / 2))
 
 

@@ -34,7 +34,7 @@ def student_margin(samples: Floats, confidence_percent: float) -> Floats:
 
 @dataclass(frozen=True)
 class Estimate:
-    """How often something happened, with its Clopper-Pearson interval."""
+    """An estimated percentage, with its Clopper-Pearson confidence interval."""
 
     percent: float
     low_percent: float
@@ -44,7 +44,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Verdict(Estimate):
-    """How often a level was exceeded, set against how often it may be.
+    """An estimate of how often a level is exceeded, compared with the permitted percentage.
 
     Attributes:
         student_t: The statistic of F.1766-0, Annex 1, Note 1; NaN if all batches agree exactly.
@@ -59,7 +59,7 @@ class Verdict(Estimate):
 
 @dataclass(frozen=True, kw_only=True)
 class Sampling:
-    """How many samples to draw. The defaults are those of F.1766-0, Annex 1, Note 1, with a cap."""
+    """The size of a simulation. The defaults are F.1766-0's (Annex 1, Note 1), with a cap."""
 
     batch_samples: int = 1000
     min_batches: int = 5
@@ -109,7 +109,8 @@ class Sampling:
             return None
         return Notice(
             "few-samples",
-            f"{verdict.samples:,} samples barely resolve {limit_percent:g} %.",
+            f"The simulation has only {verdict.samples:,} samples, which barely resolve a "
+            f"criterion of {limit_percent:g} %.",
             "Raise monte_carlo.min_batches.",
         )
 

@@ -20,6 +20,8 @@ _TERMS_IN_ROUND, _FEWEST_BOXES, _MOST_BOXES = 10_000_000, 32, 20_000
 
 @dataclass(frozen=True)
 class Peak:
+    """The highest value that a search found, and its place."""
+
     value: float
     latitude: float
     longitude: float

@@ -16,7 +16,7 @@ GEOSTATIONARY_RADIUS_KM = 42_164.17
 
 @dataclass(frozen=True)
 class State:
-    """Earth-fixed, each of shape (*times, satellites, 3)."""
+    """Satellites' Earth-fixed positions and velocities, each of shape (*times, satellites, 3)."""
 
     position_km: Floats
     velocity_km_per_s: Floats
@@ -57,7 +57,7 @@ class Constellation(ABC):
         )
 
     def warnings(self, time_s: ArrayLike) -> list[Notice]:
-        """Reasons to doubt the positions at these times."""
+        """Warnings about the positions at these times."""
         return []
 
 

@@ -20,7 +20,7 @@ ROTATION_RAD_PER_S = 7.2921151467e-5
 
 @dataclass(frozen=True)
 class Sight:
-    """Where something is seen, with no refraction. Azimuths run clockwise from north."""
+    """Look angles and range, with no refraction. Azimuths run clockwise from north."""
 
     azimuth_deg: Floats
     elevation_deg: Floats

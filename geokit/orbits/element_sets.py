@@ -71,22 +71,22 @@ class ElementSets(Constellation):
 
     def state(self, time_s: ArrayLike) -> State:
         if self._warn:
-            for doubt in self._staleness(time_s):
-                warnings.warn(doubt, stacklevel=2)
+            for notice in self._staleness(time_s):
+                warnings.warn(notice, stacklevel=2)
         return self._state(time_s)
 
     def warnings(self, time_s: ArrayLike) -> list[Notice]:
-        doubts = self._staleness(time_s)
+        notices = self._staleness(time_s)
         ends_km = self._state([np.min(time_s), np.max(time_s)]).position_km
         if (lost := np.isnan(ends_km).any(axis=(0, 2))).any():
-            doubts.append(
+            notices.append(
                 Notice(
                     "satellites-without-position",
                     f"SGP4 gives no position for {lost.sum():,} of the satellites, such as "
-                    f"{self.names[lost.argmax()]}, which may have come down. They are left out.",
+                    f"{self.names[lost.argmax()]}, which may have re-entered. They are left out.",
                 )
             )
-        return doubts
+        return notices
 
     def _days(self, time_s: ArrayLike) -> Floats:
         return (self.start - _J2000) / timedelta(days=1) + np.ravel(time_s) / _DAY_S
@@ -114,7 +114,7 @@ class ElementSets(Constellation):
                 "element-sets-stale",
                 f"{(apart > FRESH_DAYS).sum():,} of the {len(self):,} element sets are used over "
                 f"{FRESH_DAYS:g} days from their epochs: {self.names[apart.argmax()]} by "
-                f"{apart.max():,.0f} days. Their positions may be far out.",
+                f"{apart.max():,.0f} days. Their positions may be inaccurate.",
                 "Use sets nearer the time.",
             )
         ]

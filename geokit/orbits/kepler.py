@@ -25,7 +25,9 @@ _NODE_SPANS_DEG = {"delta": 360.0, "star": 180.0}
 
 
 class Keplerian(Constellation):
-    """Each element is one value, or one for each satellite, at time 0. The perigee is held fixed.
+    """Satellites in Keplerian orbits, whose perigees are held fixed.
+
+    Each element is one value, or one for each satellite, at time 0.
 
     `node_longitude_deg` is where the ascending node is over the Earth at time 0. `perigee_deg` is
     the argument of perigee. Without `precession`, the planes stand still among the stars.

@@ -32,7 +32,9 @@ class Aim:
 
 
 class Fan:
-    """Rays one cell apart at the rim. A cell takes the nearest point of the nearest ray.
+    """Rays one cell apart at the calculation radius.
+
+    A cell takes the nearest point of the nearest ray.
 
     Close to the site, rounding to a step would change the distance too much, so each cell there
     has a ray of its own. Cells are numbered as in the flattened raster.

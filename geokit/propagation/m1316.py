@@ -2,7 +2,7 @@
 
 It is the lesser of diffraction and troposcatter over a smooth, inland Earth, and has no ducting.
 Its equations cite editions of P.452 and P.526 from the 1990s. Where we could not recover those,
-later editions stand in.
+later editions are used.
 """
 
 import math
@@ -22,7 +22,7 @@ _EARTH_RADIUS_KM = 6378.1
 
 @dataclass(frozen=True, kw_only=True)
 class M1316Loss:
-    """`horizon_deg` is the elevation that the telescope's horizon is taken to have."""
+    """The path loss that M.1316 prescribes. `horizon_deg` is the telescope's assumed horizon."""
 
     frequency_ghz: float
     telescope_height_m: float

@@ -201,8 +201,8 @@ def missing_propagation(model: Model, rarest_percent: float) -> list[str]:
 def no_time_statistics(edition: str) -> Notice:
     return Notice(
         "no-time-statistics",
-        f"{edition} has no statistics of time, so each path has one loss at all times. Enhanced "
-        "propagation is left out, which understates interference.",
+        f"{edition} has no time statistics, so each path has one loss at all times. Enhanced "
+        "propagation, such as ducting, is left out, which understates interference.",
         "Compare with P.452.",
     )
 
@@ -215,11 +215,11 @@ def clamping(model: Model, lowest_percent: float, highest_percent: float) -> lis
     if low <= lowest_percent and highest_percent <= high:
         return []
     sentence = (
-        f"{model.edition} covers {low:g} to {high:g} % of the time. A percentage beyond that range "
-        "has the loss at its nearer end"
+        f"{model.edition} covers {low:g} to {high:g} % of the time. A percentage outside that "
+        "range has the loss at the nearer end of the range"
     )
     if lowest_percent < low:
-        sentence += ", which understates rare interference"
+        sentence += ", which understates short-term interference"
     return [Notice("time-percent-clamped", f"{sentence}.", "Compare with P.452.")]
 
 

@@ -1,4 +1,4 @@
-"""Recommendation ITU-R P.2108-1: the extra loss from clutter round one end of a path.
+"""Recommendation ITU-R P.2108-1: the extra loss from clutter around one end of a path.
 
 Arrays broadcast. `location_percent` is the share of places where the loss is smaller.
 """

@@ -107,8 +107,8 @@ def final_notices(provenance: Provenance) -> tuple[list[Notice], list[Notice]]:
         assumptions.append(
             Notice(
                 "ground-beyond-radius",
-                f"Ground beyond {radius_km:g} km is not examined. Any high ground in plain sight "
-                f"could matter as far as about {reach_km:,.0f} km.",
+                f"Ground beyond the calculation radius of {radius_km:g} km is not examined. High "
+                f"ground in line of sight could matter as far as about {reach_km:,.0f} km.",
             )
         )
     if leaks := provenance.leaks.found():

@@ -33,7 +33,10 @@ def places_per_km2(distance_m: Floats, radius_m: float, count: float) -> Floats:
 
 @dataclass(frozen=True)
 class Leak:
-    """By `places` outside a zone, `area_km2` belongs in it, which is `percent` of that ground."""
+    """The ground outside a zone that belongs in it, as estimated from `places`.
+
+    It is `area_km2`, which is `percent` of the ground outside the zone.
+    """
 
     zone: str
     places: int
@@ -64,9 +67,9 @@ class Leak:
         )
         return Notice(
             "zone-leak",
-            f"By exact paths to {self.places:,} random places, about {say_km2(self.area_km2)} "
-            f'({self.percent:.2g} %) of the ground outside "{self.zone}" belongs in it, by up to '
-            f"{self.max_excess_db:g} dB.",
+            f'The map\'s cells miss about {say_km2(self.area_km2)} that belongs in "{self.zone}", '
+            f"by up to {self.max_excess_db:g} dB. That is {self.percent:.2g} % of the ground "
+            f"outside it, by exact paths to {self.places:,} random places.",
             remedy,
         )
 

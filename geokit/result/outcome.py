@@ -43,7 +43,7 @@ class Result:
         skies: With one `site` and no raster, the first takes the place of the map in map.png.
         settings: The inputs that matter most, as text by label, for a reader.
         assumptions: Each default that decided the physics, and each departure from a text.
-        warnings: Reasons to doubt this run. These and the assumptions are strings, and those that
+        warnings: What to check in this run. These and the assumptions are strings, and those that
             geokit makes are each a `Notice`, with a code.
         credits: Whose data it shows.
         inputs: The SHA-256 of each file read, by path.

@@ -43,7 +43,7 @@ class Quantity:
 
     @property
     def is_margin(self) -> bool:
-        """Whether it is in dB, harmful when low, and marked at 0. Maps then draw it in classes."""
+        """Whether it is in dB, fails when low, and is marked at 0. Maps then draw it in classes."""
         return self.unit == "dB" and self.harmful == "low" and 0 in self.marks.values()
 
 

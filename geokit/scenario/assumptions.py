@@ -6,12 +6,14 @@ from geokit.scenario.scenario import Scenario
 from geokit.terrain import Terrain
 from geokit.terrain.terrain import FIXED_ZONES
 
-# Coarser pixels than this round off the ridges that do the shielding.
+# Coarser pixels than this smooth out the ridges that do the shielding.
 _COARSE_TERRAIN_M = 250.0
 # P.452, which has the gases, ends here.
 _CLEAR_AIR_GHZ = 50.0
 ON_WATER = Notice(
-    "site-on-water", "The site is on water.", "If it should not be, check its position and signs."
+    "site-on-water",
+    "The site is on water.",
+    "If it should not be, check its coordinates and their signs.",
 )
 # Those of `scenario_warnings`. One of each serves for all the stations of a list.
 SCENARIO_CODES = ("gases-left-out", "clutter-on-surface-model", "coarse-terrain")
@@ -62,8 +64,8 @@ def terrain_assumptions(scenario: Scenario, terrain: Terrain, step_m: float) -> 
         assumptions.append(
             Notice(
                 "zones-from-land-mask",
-                "Sea, coastal land and inland are worked out from a 30″ land mask, large lakes "
-                "and the terrain's heights.",
+                "The radio-climatic zones (sea, coastal land and inland) are derived from a 30″ "
+                "land mask, large lakes and the terrain's heights.",
             )
         )
     elif scenario.propagation.needs("zones") and zones in FIXED_ZONES:
@@ -82,7 +84,8 @@ def map_assumption(step_m: float, cell_value: str) -> Notice:
     return Notice(
         "centre-cell-values",
         "Each cell has the loss of one path, to the nearest point of the nearest ray from the "
-        f"site. Rays are a cell apart at the rim, and their points {step_m:g} m apart.",
+        "site. Rays are one cell apart at the calculation radius, and their points are "
+        f"{step_m:g} m apart.",
     )
 
 
@@ -107,25 +110,27 @@ def scenario_warnings(scenario: Scenario, terrain: Terrain, frequency_ghz: float
         warnings.append(
             Notice(
                 "gases-left-out",
-                f"At {frequency_ghz:g} GHz the air can take much of the signal, and the model "
-                "leaves that out.",
-                f"For {frequency_ghz:g} MHz, write {frequency_ghz / 1000:g}.",
+                f"At {frequency_ghz:g} GHz the attenuation by atmospheric gases can be large, and "
+                "the propagation model does not include it.",
+                f"If you meant {frequency_ghz:g} MHz, write {frequency_ghz / 1000:g}.",
             )
         )
     if scenario.terrain.clutter is not None and terrain.is_surface_model:
-        words = "Clutter is added to a surface model, which may count it twice."
+        words = (
+            "Clutter is added to terrain that already includes trees and buildings, so the loss "
+            "may be overstated."
+        )
         warnings.append(Notice("clutter-on-surface-model", words))
     resolution_m = terrain.coarsest_m
     if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * cell_m):
-        words = f"its {resolution_m:,.0f} m pixels round off ridges."
+        words = f"The terrain data is coarse: its {resolution_m:,.0f} m pixels smooth out ridges."
         if resolution_m > cell_m:
-            words = (
-                f"{resolution_m:,.0f} m pixels under {cell_m:g} m cells. The map shows more "
-                "detail than the terrain holds."
-            )
-        warnings.append(Notice("coarse-terrain", f"The terrain is coarse: {words}"))
+            words += f" The map's {cell_m:g} m cells show more detail than the data has."
+        warnings.append(Notice("coarse-terrain", words, "For a licence, use finer terrain data."))
     return warnings
 
 
 def idle_key_warning(model: str, key: str) -> Notice:
-    return Notice("idle-key", f'With propagation.model = "{model}", {key} has no effect.')
+    return Notice(
+        "idle-key", f'With propagation.model = "{model}", {key} has no effect.', for_operator=True
+    )

@@ -1,8 +1,8 @@
 """Which end of a path is the base station, for a model that is not reciprocal.
 
 Such a model is meant for a transmitter above its receiver. The real path is reciprocal, so the
-higher antenna can take the transmitter's place whichever end sends, as in ITU-R P.1546-6, Annex 5,
-§1.1.
+higher antenna can take the transmitter's place whichever end transmits, as in ITU-R P.1546-6,
+Annex 5, §1.1.
 """
 
 from geokit.errors import blame
@@ -29,8 +29,8 @@ def check_ends(
     """
     model, name = site.model, site.scenario.propagation.name
     ends = (near, far) if site_is_base(type(model), near[1], far[1]) else (far, near)
-    (sender, sending_m), (receiver, receiving_m) = ends
-    with blame(f"{name} has {sender} as its transmitter and {receiver} as its receiver"):
+    (transmitter, sending_m), (receiver, receiving_m) = ends
+    with blame(f"{name} has {transmitter} as its transmitter and {receiver} as its receiver"):
         model.check(sending_m, receiving_m, site.percent)
     if model.is_reciprocal:
         return
@@ -46,10 +46,9 @@ def check_ends(
         provenance.warn(
             Notice(
                 "low-base-antenna",
-                f"{name} is meant for a high base station. On the paths between {sender} and "
-                f"{receiver}, both antennas are under {_LOWEST_BASE_M:g} m, so the loss is less "
-                "certain.",
-                "Compare with P.452.",
+                f"{name} is meant for a high base station. On some paths both antennas are under "
+                f"{_LOWEST_BASE_M:g} m, so the loss is less certain.",
+                f"These are the paths between {transmitter} and {receiver}. Compare with P.452.",
             )
         )
     if site.scenario.has_relief:

@@ -23,7 +23,7 @@ from geokit.terrain.coast import Coast
 
 
 class Deployment(ABC):
-    """How many transmitters are where: `Uniform`, `ByPopulation` or `OnShapes`.
+    """Interferers whose sites are not known: `Uniform`, `ByPopulation` or `OnShapes`.
 
     Each answers as far as a lattice's radius. What lies beyond it may be left out.
     """

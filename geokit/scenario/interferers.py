@@ -16,7 +16,7 @@ INTERFERER_COLUMNS = (*ANTENNA_COLUMNS, "polarization")
 
 
 class Interferers(Stations):
-    """Stations with `height_m`, `frequency_ghz` and the `eirp_dbw` of their main beams.
+    """Transmitters with `height_m`, `frequency_ghz` and the `eirp_dbw` of their main beams.
 
     They may have `bandwidth_mhz` and `aclr_db`. A block of a deployment has its side, `block_km`.
     """

@@ -20,6 +20,8 @@ from geokit.scenario.steering import BEAM_KEYS
 
 # A measured beam lies about this near to the tilt that is set on the antenna.
 _SAME_TILT_DEG = 0.75
+_IF_RETILTED = "Use the pattern file for that tilt."
+_IF_STEERED = "If it steers in elevation, give min_beam_elevation_deg and max_beam_elevation_deg."
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,9 @@ def own_gain_first(
 
 @dataclass(frozen=True)
 class ListedAntenna:
-    """A row's cells, NaN where blank. A method that adds to them puts one in the `pattern` cell.
+    """The antenna that one row of a list describes.
+
+    Numbers are NaN where blank. A method that adds to them puts one in the `pattern` cell.
 
     Attributes:
         steered: Whether the row gives a range of beam elevations.
@@ -90,13 +94,15 @@ class ListedAntenna:
         if math.isnan(self.electrical_downtilt_deg):
             return antenna, []
         pattern, sentence = self._tilt(antenna)
-        told = (
-            [Notice("electrical-tilt", f"{antenna.name} antenna: {sentence}")] if sentence else []
-        )
+        if not sentence:
+            return replace(antenna, pattern=pattern), []
+        sentence = f"{antenna.name} antenna: {sentence}"
         # Either may give too little gain: a moved beam's side lobes, or a beam that really steers.
         if isinstance(pattern, Retilted | M2101) and pattern is not antenna.pattern:
-            return replace(antenna, pattern=pattern), told
-        return replace(antenna, pattern=pattern, assumptions=(*antenna.assumptions, *told)), []
+            remedy = _IF_RETILTED if isinstance(pattern, Retilted) else _IF_STEERED
+            return replace(antenna, pattern=pattern), [Notice("electrical-tilt", sentence, remedy)]
+        assumptions = (*antenna.assumptions, Notice("electrical-tilt", sentence))
+        return replace(antenna, pattern=pattern, assumptions=assumptions), []
 
     def _with_gain(self, gain_dbi: float | None) -> FittedAntenna:
         source = self.source
@@ -140,10 +146,9 @@ class ListedAntenna:
                 )
             return replace(pattern, beam_elevation_deg=-tilt_deg), (
                 "The list's electrical tilt holds its beam at that angle below the panel's axis. "
-                "If it also steers in elevation, give min_beam_elevation_deg and "
-                "max_beam_elevation_deg."
+                "Other elevations of the beam are not examined."
             )
-        unaffected = "It has no vertical pattern, so the list's electrical tilt takes nothing off."
+        unaffected = "It has no vertical pattern, so the list's electrical tilt has no effect."
         if isinstance(pattern, Isotropic):
             return pattern, unaffected if tilt_deg else ""
         if named or antenna.aimed or isinstance(pattern, RoundPattern):
@@ -160,7 +165,7 @@ class ListedAntenna:
             return pattern, "The list's electrical tilt is already in its cuts, and is not added."
         return Retilted(pattern=pattern, built_in_deg=built_in_deg, downtilt_deg=tilt_deg), (
             f"Its beam is {built_in_deg:g}° down, and is moved to the listed electrical downtilt "
-            f"of {tilt_deg:g}°. Its side lobes are then an estimate: use the file for that tilt."
+            f"of {tilt_deg:g}°. Its side lobes are then an estimate."
         )
 
 

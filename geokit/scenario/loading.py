@@ -49,8 +49,8 @@ def load_countries(names: list[str], provenance: Provenance) -> shapely.MultiPol
     provenance.assume(
         Notice(
             "natural-earth-territory",
-            "The territory is Natural Earth's land: good to about a kilometre, with no "
-            "territorial waters, and no legal reference.",
+            "The territory is the land in Natural Earth's data. It is accurate to about a "
+            "kilometre, has no territorial waters, and is not a legal reference.",
         )
     )
     chosen = countries.geometry[known.isin([name.casefold() for name in names])]
@@ -100,8 +100,8 @@ def load_stations(
         provenance.warn(
             Notice(
                 "electrical-tilt-unused",
-                f"The list's {ELECTRICAL_DOWNTILT} is not used, since this method takes no "
-                "vertical pattern from it.",
+                "The stations' electrical downtilt is not used, since this method takes no "
+                "vertical pattern from the list.",
             )
         )
     provenance.skipped_rows += listed.skipped_rows
@@ -114,8 +114,8 @@ def load_stations(
         provenance.warn(
             Notice(
                 "preset-polarization",
-                "The stations' presets are vertically polarized, but the paths are worked out as "
-                "horizontal.",
+                "The stations' equipment is vertically polarized, but the path loss is "
+                "calculated for horizontal polarization.",
                 'Set propagation.polarization to "vertical".',
             )
         )

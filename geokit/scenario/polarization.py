@@ -29,7 +29,7 @@ def senses(stations: Stations) -> Floats:
     return np.array([_SENSES[word] for word in words], float)
 
 
-def polarization_loss_db(sent: Floats, heard: float, cross_polar_db: float) -> Floats:
+def polarization_loss_db(interferer: Floats, victim: float, cross_polar_db: float) -> Floats:
     """All of the discrimination if orthogonal; half the power between linear and circular."""
-    mismatch_db = np.where(sent == -heard, cross_polar_db, min(cross_polar_db, 3.0))
-    return np.where((sent != heard) & (sent * heard != 0), mismatch_db, 0.0)
+    mismatch_db = np.where(interferer == -victim, cross_polar_db, min(cross_polar_db, 3.0))
+    return np.where((interferer != victim) & (interferer * victim != 0), mismatch_db, 0.0)

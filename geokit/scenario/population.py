@@ -20,7 +20,7 @@ from geokit.result.provenance import Provenance
 # Up to this share of the land may lack population data unremarked: coasts never match exactly.
 _UNKNOWN_LAND = 0.03
 _EMPTY_WITHOUT_DATA = Notice(
-    "population-zero-without-data", "Nobody lives where the population data says nothing."
+    "population-zero-without-data", "Places with no population data are taken as uninhabited."
 )
 
 
@@ -123,9 +123,9 @@ class Population:
         self.provenance.warn(
             Notice(
                 "population-data-missing",
-                f"The population data says nothing of {unknown_km2:,.0f} km² of the map's "
-                f"land, as at {name_position(latitude, longitude, 2)}. It is taken as empty, "
-                "which understates the interference if people live there.",
+                f"There is no population data for {unknown_km2:,.0f} km² of the land on the map, "
+                f"for example at {name_position(latitude, longitude, 2)}. That land is taken as "
+                "uninhabited, which understates the interference if people live there.",
             )
         )
 
@@ -137,9 +137,9 @@ def shipped_crowds(bin_deg: float, provenance: Provenance) -> Crowds:
     provenance.warn(
         Notice(
             "default-population",
-            "The population is a stand-in: the towns of 15,000 or more, which hold about half of "
-            "the world's people.",
-            "Give your own as [population].",
+            "The population is illustrative. It includes only towns of 15,000 or more, which "
+            "hold about half of the world's people.",
+            "Give your own data as [population].",
         )
     )
     latitude, longitude, people = towns[["latitude", "longitude", "population"]].to_numpy().T

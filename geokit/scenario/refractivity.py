@@ -9,6 +9,7 @@ from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
 DEFAULT_REFRACTIVITY = {"delta_n": DEFAULT_DELTA_N, "n0": DEFAULT_N0}
+_SYMBOLS = {"delta_n": "ΔN", "n0": "N₀"}
 
 
 def find_refractivity(
@@ -26,21 +27,22 @@ def find_refractivity(
         if maps := registered_maps() if maps_path is None else read_maps(maps_path):
             read = maps.at(latitude=site.latitude, longitude=site.longitude)
             values = {key: round(value, 6) for key, value in zip(values, read, strict=True)}
-            origin = f" The ITU's maps give {' and '.join(missing)} at the site."
+            symbols = " and ".join(_SYMBOLS[key] for key in missing)
+            origin = f" The ITU's maps give {symbols} at the site."
             provenance.files += maps.files
         else:
             provenance.warn(default_refractivity_warning(missing))
     values |= given
-    used = f"ΔN = {values['delta_n']:.5g} and N₀ = {values['n0']:.5g} serve every path."
+    used = f"ΔN = {values['delta_n']:.5g} and N₀ = {values['n0']:.5g} are used for every path."
     provenance.assume(Notice("refractivity", used + origin))
     return values
 
 
 def default_refractivity_warning(keys: list[str]) -> Notice:
-    used = " and ".join(f"{key} = {DEFAULT_REFRACTIVITY[key]:g}" for key in keys)
+    used = " and ".join(f"{_SYMBOLS[key]} = {DEFAULT_REFRACTIVITY[key]:g}" for key in keys)
     return Notice(
         "default-refractivity",
-        f"The climate is a stand-in: {used}.",
+        f"Default refractivity is used ({used}). The local climate may differ.",
         "Get the ITU's refractivity maps with the command geokit data fetch-refractivity, or set "
-        "the site's own values under [propagation].",
+        f"the site's own {' and '.join(keys)} under [propagation].",
     )

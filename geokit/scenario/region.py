@@ -24,11 +24,11 @@ from geokit.scenario.sites import Sites
 
 # A continent fits. This far out a cell is 6 % narrower on the ground, but still placed exactly.
 _FURTHEST_KM = 4000.0
-_DOUBTFUL_KM = 2000.0
+_SUSPECT_KM = 2000.0
 
 
 class Region(Sites):
-    """The rectangle of cells that holds a disc of `grid.radius_km` round each station.
+    """The rectangle of cells that holds a disc of `grid.radius_km` around each station.
 
     Fold each station's site into a `blank` through its `window`, and let the site go: memory
     then does not grow with the number of stations. `remedy` is the method's own for a list
@@ -49,13 +49,13 @@ class Region(Sites):
             f'"{stations["name"].iloc[apart_m.argmax()]}" is {apart_m.max() / 1000:,.0f} km from '
             "the middle of the stations"
         )
-        advice = "Check its position, or study it apart: a list's `where` chooses rows."
+        advice = "Check its position, or study it separately: a list's `where` chooses rows."
         if apart_m.max() > _FURTHEST_KM * 1000:
             raise InputError(
                 f"{furthest}, and the limit is {_FURTHEST_KM:,.0f} km. {advice} {remedy}".strip()
             )
-        if apart_m.max() > _DOUBTFUL_KM * 1000:
-            words = f"{furthest}, so each one's map is small in the picture."
+        if apart_m.max() > _SUSPECT_KM * 1000:
+            words = f"{furthest}, so its position may be wrong."
             provenance.warn(Notice("stations-far-apart", words, advice))
         self._cells = replace(scenario.cells, crs=scenario.cells.crs or self.plane.crs.to_wkt())
         # Only the outermost stations can set the rectangle's edges.
@@ -96,7 +96,7 @@ class Region(Sites):
             mapped=self.mapped,
         )
         if self.mapped:
-            words = f"{map_setting(self.scenario)}, round each station"
+            words = f"{map_setting(self.scenario)}, around each station"
             self.provenance.settings.setdefault("Map", words)
         return site
 

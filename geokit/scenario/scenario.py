@@ -30,7 +30,10 @@ class Cells:
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """A study's sections build one, and so do the public functions from their arguments."""
+    """The terrain, propagation and cells that all the sites of a calculation share.
+
+    A study's sections build one, and so do the public functions from their arguments.
+    """
 
     terrain: PreparedTerrain
     propagation: Propagation

@@ -167,7 +167,7 @@ class Site:
                 f"{self.scenario.propagation.name} takes the transmitter, at "
                 f"{sending_m[lower][0]:g} m, as its base station, yet the receiver is higher, at "
                 f"{receiving_m[lower][0]:g} m. The model is not reciprocal.",
-                "Compare with P.452 or, if the method allows it, let the higher one transmit.",
+                "Compare with P.452 or, if the method allows it, let the higher antenna transmit.",
             )
         )
         return True
@@ -235,7 +235,7 @@ class Site:
         self.provenance.leaks.add(name, excess_db, outside, 1 / per_km2)
 
     def polar(self) -> tuple[Floats, Floats]:
-        """Each cell's azimuth in degrees, and its distance in metres: NaN beyond the rim."""
+        """Each cell's azimuth in degrees, and its distance in metres: NaN beyond the radius."""
         east_m, north_m = self.grid.offsets_m(*np.indices(self.grid.shape))
         # As in the sweep, the site's own cell stands for places some way off.
         distance_m = np.maximum(np.hypot(east_m, north_m), self.grid.cell_m / 4)

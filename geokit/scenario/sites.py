@@ -26,7 +26,9 @@ _MOST_WARNINGS = 20
 
 
 class Sites:
-    """The stations need `name` and `height_m`. `reach_km` from the plane's middle holds them.
+    """A list of stations, each of which becomes a `Site` in turn.
+
+    The stations need `name` and `height_m`. All are within `reach_km` of the plane's middle.
 
     What their sites read and assume is entered in `provenance`, once for all of them.
 
@@ -138,7 +140,7 @@ class Sites:
         if not self._refractivities:
             assumptions.append(notice)
         elif len(self._refractivities) == 1:
-            each = Notice("refractivity", "The ITU's maps give the climate at each station.")
+            each = Notice("refractivity", "The ITU's maps give ΔN and N₀ at each station.")
             assumptions[assumptions.index(self._refractivities[0])] = each
         self._refractivities.append(notice)
 
@@ -163,7 +165,7 @@ class Sites:
         single = list(dict.fromkeys(self.station_warnings))
         warnings += single[:_MOST_WARNINGS]
         if (more := len(single) - _MOST_WARNINGS) > 0:
-            words = f"There are {more:,} more warnings of single stations."
+            words = f"There are {more:,} more warnings about individual stations."
             warnings.append(Notice("more-station-warnings", words))
         return warnings
 

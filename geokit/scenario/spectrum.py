@@ -1,4 +1,4 @@
-"""Frequency-dependent rejection (FDR): how much of an emission a receiver takes in. And noise."""
+"""Frequency-dependent rejection (FDR): the loss between an emission and a receiver. And noise."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,12 +38,15 @@ def read_mask(offset_percent: list[float], below_db: list[float], key: str) -> M
     return mask
 
 
-def are_adjacent(offset_mhz: ArrayLike, sent_mhz: ArrayLike, heard_mhz: ArrayLike) -> Booleans:
+def are_adjacent(offset_mhz: ArrayLike, emission_mhz: ArrayLike, victim_mhz: ArrayLike) -> Booleans:
     """Channels that are close, and overlap so little that their skirts decide the FDR."""
     apart = (
-        band_overlap_mhz(offset_mhz, sent_mhz, heard_mhz) < np.minimum(sent_mhz, heard_mhz) / 100
+        band_overlap_mhz(offset_mhz, emission_mhz, victim_mhz)
+        < np.minimum(emission_mhz, victim_mhz) / 100
     )
-    return apart & (np.abs(offset_mhz) <= _ADJACENT_BANDWIDTHS * np.maximum(sent_mhz, heard_mhz))
+    return apart & (
+        np.abs(offset_mhz) <= _ADJACENT_BANDWIDTHS * np.maximum(emission_mhz, victim_mhz)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,19 +100,23 @@ class Spectrum:
     def rejection_db(
         self,
         offset_mhz: ArrayLike,
-        sent_mhz: ArrayLike,
-        heard_mhz: ArrayLike,
+        emission_mhz: ArrayLike,
+        victim_mhz: ArrayLike,
         aclr_db: ArrayLike = np.nan,
     ) -> Floats:
         """From the transmitter's and the receiver's bandwidths. Infinite if nothing passes."""
-        share = self.share_in_band(offset_mhz, sent_mhz, heard_mhz, aclr_db)
+        share = self.share_in_band(offset_mhz, emission_mhz, victim_mhz, aclr_db)
         return np.maximum(-to_decibels(share), 0)
 
     def share_in_band(
-        self, offset_mhz: ArrayLike, sent_mhz: ArrayLike, heard_mhz: ArrayLike, aclr_db: ArrayLike
+        self,
+        offset_mhz: ArrayLike,
+        emission_mhz: ArrayLike,
+        victim_mhz: ArrayLike,
+        aclr_db: ArrayLike,
     ) -> Floats:
         """The share of an emission's power that falls in a receiver's band."""
-        offset, width = np.abs(offset_mhz) / sent_mhz, np.divide(heard_mhz, sent_mhz)
+        offset, width = np.abs(offset_mhz) / emission_mhz, np.divide(victim_mhz, emission_mhz)
         aclr_db = self._aclr_db(aclr_db)
         overlap = band_overlap_mhz(offset, 1, width)
         # Channels that only touch overlap by a rounding error.
@@ -131,12 +138,12 @@ class Spectrum:
         self,
         receiver: Mask,
         offset_mhz: ArrayLike,
-        sent_mhz: ArrayLike,
-        heard_mhz: ArrayLike,
+        emission_mhz: ArrayLike,
+        victim_mhz: ArrayLike,
         aclr_db: ArrayLike,
     ) -> Floats:
         """The share that a filter's mask lets through from outside the receiver's band."""
-        offset, width = np.abs(offset_mhz) / sent_mhz, np.divide(heard_mhz, sent_mhz)
+        offset, width = np.abs(offset_mhz) / emission_mhz, np.divide(victim_mhz, emission_mhz)
         floor_db = np.nan_to_num(self._aclr_db(aclr_db), nan=_NOTHING_DB)
         # A register has few distinct channels.
         columns = np.column_stack(np.broadcast_arrays(offset, width, floor_db))
@@ -156,9 +163,9 @@ class Spectrum:
         return np.where(np.isnan(own_db), shared_db, own_db)
 
     def noise_dbw(
-        self, temperature_k: ArrayLike, figure_db: ArrayLike, heard_mhz: ArrayLike
+        self, temperature_k: ArrayLike, figure_db: ArrayLike, victim_mhz: ArrayLike
     ) -> Floats:
         """By the temperature or, where that is NaN, by the noise figure with 290 K outside."""
-        noise_mhz = np.divide(heard_mhz, 1 + (self.roll_off or 0))
+        noise_mhz = np.divide(victim_mhz, 1 + (self.roll_off or 0))
         by_figure_dbw = noise_from_figure_dbw(figure_db, noise_mhz)
         return np.where(np.isnan(temperature_k), by_figure_dbw, noise_dbw(temperature_k, noise_mhz))

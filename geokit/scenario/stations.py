@@ -79,7 +79,10 @@ def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Any, turn: Any, tilt
 
 
 class Columns:
-    """`frame` has the standard columns; `stations[column]` gives any one as numbers."""
+    """A list of stations, by column.
+
+    `frame` has the standard columns; `stations[column]` gives any one as numbers.
+    """
 
     def __init__(self, frame: gpd.GeoDataFrame, decimal_mark: str | None = None) -> None:
         self.frame = frame.reset_index(drop=True)
@@ -101,8 +104,8 @@ class Columns:
             cells = self.text(column)
             reading = Reading(Table("", [], [], []), Layout(decimal_mark=self._decimal_mark))
             numbers = reading.numbers(cells, column)
-            if reading.doubts:
-                raise InputError(reading.doubts[0])
+            if reading.ambiguities:
+                raise InputError(reading.ambiguities[0])
             if (wrong := np.isnan(numbers) & (np.array(cells) != "")).any():
                 row = wrong.argmax()
                 raise InputError(f'{self.names[row]} has {column} "{cells[row]}"; give a number.')
@@ -162,20 +165,23 @@ class Stations(Columns):
             provenance.warn(
                 Notice(
                     "radar-held-still",
-                    f"These radars are held at their listed azimuth: {some(self.names[held])}.",
-                    "If one scans or tracks, leave its azimuth blank, and it has its peak gain "
-                    "all round.",
+                    "These radars are taken as fixed at their listed azimuth, with no scanning: "
+                    f"{some(self.names[held])}.",
+                    "If one scans or tracks, leave its azimuth blank. It then has its peak gain "
+                    "at every azimuth.",
                 )
             )
         self._take_envelopes(turned, provenance, role, aimed_at_paths)
-        self._face_all_round(~turned, provenance, role)
+        self._resolve_missing_azimuths(~turned, provenance, role)
         sized, unnamed = ~np.isnan(self["diameter_m"]), np.array(self.text("pattern")) == ""
         if (bare := even & unnamed & (sized | turned)).any():
             provenance.warn(
                 Notice(
                     "no-pattern",
-                    f"These {role}s have an azimuth or a diameter but no pattern, so their gain "
-                    f"is gain_dbi, or else 0 dBi, all round: {some(self.names[bare])}.",
+                    f"These {role}s have an azimuth or a diameter but no antenna pattern, so they "
+                    "have their listed gain, or else 0 dBi, in every direction: "
+                    f"{some(self.names[bare])}.",
+                    "Give each a pattern.",
                 )
             )
         enveloped = self._are(SteeredEnvelope, FreelySteered, ElevationEnvelope)
@@ -190,7 +196,9 @@ class Stations(Columns):
             provenance.warn(
                 Notice(
                     "diameter-unread",
-                    f'The {role}s\' column "{header}" is not read. diameter_m is, in metres.',
+                    f'The {role}s\' column "{header}" is not read, though it may give the '
+                    "antennas' diameters.",
+                    "If it does, give them in metres as diameter_m.",
                 )
             )
 
@@ -285,7 +293,9 @@ class Stations(Columns):
                 )
             )
 
-    def _face_all_round(self, unturned: Booleans, provenance: Provenance, role: str) -> None:
+    def _resolve_missing_azimuths(
+        self, unturned: Booleans, provenance: Provenance, role: str
+    ) -> None:
         """An azimuth stays unknown only where it matters."""
         all_round = np.zeros(len(self._patterns), bool)
         for kind in np.unique(self._pattern_of[unturned]):
@@ -298,8 +308,8 @@ class Stations(Columns):
             provenance.warn(
                 Notice(
                     "no-azimuth",
-                    f"Directional or tilted {role}s with no azimuth have their peak gain all "
-                    f"round: {some(lost)}.",
+                    f"These directional or tilted {role}s have no azimuth, so they have their "
+                    f"peak gain in every direction: {some(lost)}.",
                 )
             )
 

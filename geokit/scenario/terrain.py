@@ -15,7 +15,7 @@ from geokit.workers import Workers
 
 
 class NotYetFetchedError(Exception):
-    """A dry run has come to terrain that it would have to download. The message says which."""
+    """The signal that a dry run needs terrain that is not downloaded. Its message says which."""
 
 
 class PreparedTerrain:

@@ -64,7 +64,13 @@ def account_for_unread(
             if re.fullmatch(_DEFINITE, words) and not re.fullmatch(_FOUND, words):
                 refusals.append(f"{start}, but could change the answer. {advice}")
             elif words != "criterion":
-                provenance.warn(Notice("deciding-column-unread", f"{start}.", advice))
+                provenance.warn(
+                    Notice(
+                        "deciding-column-unread",
+                        f"{start}, though it may affect the result.",
+                        advice,
+                    )
+                )
         elif (meaning := meaning_of(header)) and meaning.quantity == "feeder_loss":
             if role == "transmitter":
                 kept = f'"{header}" is not taken off in {name}: an e.i.r.p. already includes it.'
@@ -73,7 +79,7 @@ def account_for_unread(
             provenance.warn(
                 Notice(
                     "duty-cycle-unread",
-                    f"{start}, so each is judged as if always on.",
+                    f"{start}, so each transmitter is taken as always on.",
                     'To judge mean power, set emission.power to "mean" and '
                     f"columns.duty_cycle_percent to it; or {leave}.",
                 )
@@ -82,7 +88,7 @@ def account_for_unread(
             provenance.warn(
                 Notice(
                     "other-column-unread",
-                    f"{start}.",
+                    f"{start}, though it may affect a gain or a loss.",
                     "If it matters, include it in the pattern, the pointing, the e.i.r.p. or "
                     f"a receiver's feeder_loss_db. Then {leave}.",
                 )

@@ -42,7 +42,7 @@ VICTIM_COLUMNS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Criteria:
-    """What holds for every victim whose own row does not say. The names are those of [criteria].
+    """The protection criteria of victims whose own rows give none, named as in [criteria].
 
     Attributes:
         filter: From `read_mask`.
@@ -63,7 +63,7 @@ class Criteria:
 
 
 class Victims(Stations):
-    """Stations with `height_m`, `frequency_ghz`, `bandwidth_mhz` and any of `VICTIM_COLUMNS`.
+    """Receivers with `height_m`, `frequency_ghz`, `bandwidth_mhz` and any of `VICTIM_COLUMNS`.
 
     Levels are at their inputs, after the feeder. `spectrum` is that of their interferers.
 
@@ -146,7 +146,7 @@ class Victims(Stations):
         if long_db is None:
             long_db = _LONG_TERM_DB
             if np.isnan(own[0]).any():
-                words = "By default a receiver's criterion is an I/N of −10 dB."
+                words = "By default a receiver's protection criterion is an I/N of −10 dB."
                 provenance.assume(Notice("default-criterion", words))
         shared = np.array([long_db, self.criteria.short_term_max_i_over_n_db], float)
         return np.where(np.isnan(own), shared[:, None], own)[: len(self.terms)]
@@ -221,7 +221,7 @@ class Victims(Stations):
             provenance.assume(
                 Notice(
                     "rectangular-filter",
-                    "A receiver with no ACS has an ideal rectangular filter, which takes in "
+                    "A receiver with no ACS has an ideal rectangular filter, which passes "
                     "nothing from outside its channel.",
                 )
             )
@@ -241,8 +241,8 @@ def _level_criteria_dbw(receivers: Stations, provenance: Provenance) -> dict[str
         provenance.warn(
             Notice(
                 "no-protection-ratio",
-                "These receivers have a sensitivity or a wanted level but no protection ratio, so "
-                "a C/I of only 0 dB is required beside their I/N: "
+                "These receivers have a sensitivity or a wanted level but no protection ratio, "
+                "so a C/I of only 0 dB is required in addition to their I/N criterion: "
                 f"{some(receivers.names[unrated])}.",
                 "Give protection_ratio_db, as a column or in defaults.",
             )
@@ -253,8 +253,8 @@ def _level_criteria_dbw(receivers: Stations, provenance: Provenance) -> dict[str
 def ideal_filter_warning(names: ArrayLike) -> Notice:
     return Notice(
         "no-selectivity",
-        f"No selectivity is given for {some(names)}, so adjacent channels are judged with an ideal "
-        "rectangular filter. A real receiver may take in tens of decibels more.",
+        f"No selectivity is given for {some(names)}, so adjacent channels are judged with an "
+        "ideal rectangular filter. The real interference may be tens of decibels higher.",
         "Give acs_db, as a column or under [criteria], or criteria.filter_db.",
     )
 

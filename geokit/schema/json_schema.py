@@ -44,6 +44,8 @@ def json_schema(method: str | None = None) -> dict[str, Any]:
 
 
 class _Writer:
+    """A JSON Schema in the making, with one definition for each table."""
+
     def __init__(self) -> None:
         self.definitions: dict[str, Any] = {}
 

@@ -51,7 +51,7 @@ class Form:
 
 @dataclass(frozen=True)
 class Key:
-    """One that is `required` may still get its value from its table's preset."""
+    """A study key. One that is `required` may still get its value from its table's preset."""
 
     name: str
     forms: tuple[Form, ...]

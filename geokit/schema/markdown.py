@@ -39,7 +39,7 @@ def reference_page(method: str | None = None) -> str:
 
 
 class _Sections:
-    """Where each table is described: under its method and heading, or once for all methods."""
+    """An index of where each table is described: under its method, or once for all methods."""
 
     def __init__(self, studies: dict[str, type[Section]]) -> None:
         self.names: dict[type[Section], list[str]] = {}

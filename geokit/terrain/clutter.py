@@ -28,11 +28,11 @@ _MOST_FOOTPRINT_PIXELS = 60_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class Clutter:
-    """What stands on the ground. Where several sources are given, the highest counts.
+    """Trees and buildings on the ground. Where several sources are given, the highest counts.
 
     Attributes:
         heights: A raster, or a folder of them, of heights above the ground.
-        land_cover: The same of classes, each of which has its height in `class_heights_m`. By
+        land_cover: A raster or a folder of classes, whose heights are in `class_heights_m`. By
             default the classes are those of ESA WorldCover.
         buildings: Footprints, with a `height_m` column.
         on_surface_model: Add clutter even to terrain that already holds trees and buildings.
@@ -45,7 +45,7 @@ class Clutter:
     on_surface_model: bool = False
 
     def read(self, plane: Plane, radius_m: float) -> list[list[Mosaic]]:
-        """Each source's heights round a site."""
+        """Each source's heights around a site."""
         sources = {}
         if self.heights is not None:
             sources[f"The clutter raster {self.heights}"] = _read_heights(

@@ -35,11 +35,11 @@ _SEA, _COASTAL, _INLAND = int(Zone.SEA), int(Zone.COASTAL), int(Zone.INLAND)
 
 
 class Coast:
-    """What covers the ground, as a square raster in a site's plane.
+    """A square raster of land, sea and lakes in a site's plane.
 
     `heights` give the water level of lakes, and the islands that the mask lacks. The coastal belt
-    is worked out only if `zoned`. In the `doubted` tiles, the mask's land is sea unless the terrain
-    has a height for it.
+    is worked out only if `zoned`. In the `unpublished` tiles, the mask's land is sea unless the
+    terrain has a height for it.
     """
 
     def __init__(
@@ -49,7 +49,7 @@ class Coast:
         heights: Sequence[Mosaic],
         *,
         zoned: bool,
-        doubted: Sequence[Tile] = (),
+        unpublished: Sequence[Tile] = (),
     ) -> None:
         reach_m = radius_m + SHORE_M + (COASTAL_BELT_M if zoned else 0)
         self.pixel_m = max(400.0, reach_m / 1500)
@@ -69,8 +69,10 @@ class Coast:
             if (islands := find_islands(lines, heights, sea, open_sea, self.pixel_m)).any():
                 sea &= ~islands
                 self.cover = _classify(sea, shore)
-        # Those of the doubted tiles in which land within the radius has no height.
-        self.drowned_tiles = self._doubt(plane, radius_m, lines, heights, doubted)
+        # Those of the unpublished tiles in which land within the radius has no height.
+        self.tiles_taken_as_sea = self._check_unpublished(
+            plane, radius_m, lines, heights, unpublished
+        )
         waters = [(sea, 0.0)]
         for lake in self._lakes(plane, half_m * math.sqrt(2)):
             self.cover[lake] = LAKE
@@ -108,7 +110,7 @@ class Coast:
         last = np.ascontiguousarray(rays.last, np.int64)
         return zone, _settle(self.cover, self._ceiling_m, across, down, last, height_m, zone)
 
-    def _doubt(
+    def _check_unpublished(
         self,
         plane: Plane,
         radius_m: float,
@@ -123,13 +125,13 @@ class Coast:
         east_m, north_m = apply(self.transform, columns + 0.5, rows + 0.5)
         longitude, latitude = plane.to_degrees(east_m, north_m)
         inside = in_tiles(tiles, longitude, latitude)
-        doubted = np.zeros(self.cover.shape, bool)
-        doubted[rows, columns] = inside
+        unpublished = np.zeros(self.cover.shape, bool)
+        unpublished[rows, columns] = inside
         # A pixel can straddle a tile's edge.
-        self.cover[_spread(doubted, 2) & (self.cover == LAND)] = SHORE_LAND
-        drowned = inside & np.isnan(lines.read(heights, smooth=False)[rows, columns])
-        drowned &= np.hypot(east_m, north_m) <= radius_m + self.pixel_m
-        return tiles_at(longitude[drowned], latitude[drowned])
+        self.cover[_spread(unpublished, 2) & (self.cover == LAND)] = SHORE_LAND
+        as_sea = inside & np.isnan(lines.read(heights, smooth=False)[rows, columns])
+        as_sea &= np.hypot(east_m, north_m) <= radius_m + self.pixel_m
+        return tiles_at(longitude[as_sea], latitude[as_sea])
 
     def _lakes(self, plane: Plane, radius_m: float) -> list[Booleans]:
         from rasterio.features import geometry_mask

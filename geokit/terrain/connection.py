@@ -23,7 +23,7 @@ _ESCAPING = "In a password, write @ as %40, / as %2F, # as %23 and ? as %3F."
 
 
 class _SystemCertificates(HTTPAdapter):
-    """Trusts the system's certificates, in this adapter alone: `ssl` itself is not patched."""
+    """An adapter that trusts the system's certificates. `ssl` itself is not patched."""
 
     def build_connection_pool_key_attributes(self, *arguments: Any, **options: Any) -> Any:
         host, pool = super().build_connection_pool_key_attributes(*arguments, **options)

@@ -38,7 +38,7 @@ _STEM = re.compile(r"Copernicus_DSM_COG_(\d\d)_([NS]\d\d)_00_([EW]\d\d\d)_00")
 
 @dataclass(frozen=True)
 class Holding:
-    """What the cache holds of one set."""
+    """The tiles of one set that the cache holds."""
 
     folder: Path
     tiles: list[str]
@@ -46,7 +46,10 @@ class Holding:
 
 
 class Copernicus:
-    """One set. `mirror`, or else GEOKIT_COPERNICUS_MIRROR, stands in for its bucket's address."""
+    """One set of the Copernicus DEM.
+
+    `mirror`, or else GEOKIT_COPERNICUS_MIRROR, replaces its bucket's address.
+    """
 
     def __init__(self, name: str, mirror: str | None = None) -> None:
         self.name = name

@@ -15,7 +15,7 @@ _MOST_BYTES = 300_000_000
 
 
 class DownloadError(Exception):
-    """A file could not be had, for a reason that never holds a password.
+    """A failed download. Its message never holds a password.
 
     Attributes:
         remedy: A sentence on what would correct it, if that is known.
@@ -31,11 +31,11 @@ class DownloadError(Exception):
 
 
 class NotOnServerError(DownloadError):
-    """The server says that there is no such file."""
+    """A download of a file that the server says it does not have."""
 
 
 class StorageError(DownloadError):
-    """The file could not be written."""
+    """A download whose file could not be written."""
 
 
 def without_password(address: str) -> str:
@@ -62,7 +62,7 @@ def download(
     """Fetch a file, trying again after a transient failure. `find_fault` says why one is unfit.
 
     Each try writes to a name of its own, and only a file with no fault takes the target's. So
-    runs at the same time cannot harm each other, and no failure is kept as data. A target that
+    runs at the same time cannot disturb each other, and no failure is kept as data. A target that
     exists is left alone, unless it is to be replaced.
     """
     waits_s = (0, *RETRY_WAITS_S) if retry else (0,)

@@ -44,7 +44,10 @@ _WARNING_FILTERS = threading.Lock()
 
 @dataclass(frozen=True)
 class RasterFile:
-    """`path` is the file on disk, `address` what GDAL opens, and `name` what a message says."""
+    """A raster in a file or an archive.
+
+    `path` is the file on disk, `address` what GDAL opens, and `name` what a message says.
+    """
 
     path: Path
     address: str
@@ -73,7 +76,7 @@ class RasterFile:
     def _check(self, dataset: rasterio.DatasetReader) -> None:
         if dataset.count == 0:
             raise InputError(
-                f"{self.name} holds several rasters. Save the one that you mean alone."
+                f"{self.name} holds several rasters. Save the one that you mean as its own file."
             )
         if dataset.count >= 3 and dataset.dtypes[0] == "uint8":
             raise InputError(f"{self.name} is a colour picture. A raster of values is needed.")

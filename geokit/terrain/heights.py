@@ -98,7 +98,8 @@ def read_heights(
                 warnings.append(
                     Notice(
                         "terrain-source-off-map",
-                        f"The terrain {source} has nothing on the map.",
+                        f"The terrain data {source} has nothing on the map, so other terrain data "
+                        "is used.",
                         "Check its CRS.",
                     )
                 )

@@ -103,7 +103,7 @@ def _fill_inner(raster: Floats, x_0: float, y_0: float, dx: float, dy: float, ou
     """The usual stretch, clear of the raster's edges. Returns whether it left no gap."""
     total = 0.0
     for offset in range(len(out)):
-        # A pixel's value stands at its centre. Unsigned indices need no test for wrapping round.
+        # A pixel's value stands at its centre. Unsigned indices need no test for wrapping.
         x, y = x_0 + offset * dx - 0.5, y_0 + offset * dy - 0.5
         left, top = np.uint32(x), np.uint32(y)
         value = _blend(raster, left, np.uint32(left + 1), top, np.uint32(top + 1), x, y)

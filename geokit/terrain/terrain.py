@@ -34,7 +34,7 @@ _RELIEF_PIXELS = 1100
 
 
 class MissingTerrainError(InputError):
-    """Heights are lacking, as against unreadable. `gap` says where, with no file or remedy."""
+    """The error for heights that are missing. `gap` says where, with no file or remedy."""
 
     gap = ""
 
@@ -64,7 +64,7 @@ class Terrain:
         site_ground_m, site_zone: The ground at the site itself.
         is_surface_model: Whether the names of its files say that they hold trees and buildings.
         settings: The arguments that would read the same terrain around another site.
-        files, credits, warnings: What was read, whom to credit, and what had to be mended.
+        files, credits, warnings: What was read, whom to credit, and what had to be corrected.
 
     Raises:
         InputError: If any land within the radius has no height.
@@ -214,14 +214,16 @@ class Terrain:
         return tiles_on_path(self.plane, self._azimuth_deg, self.radius_m)
 
     def _read_coast(self, tiles: list[Tile]) -> Coast:
-        doubted = [tile for tile in tiles if published(tile) == Published.NO_TILE_FOR_LAND]
+        unpublished = [tile for tile in tiles if published(tile) == Published.NO_TILE_FOR_LAND]
         zoned = self._zone_source == "auto"
-        coast = Coast(self.plane, self._reach_m, self._heights, zoned=zoned, doubted=doubted)
-        if coast.drowned_tiles:
+        coast = Coast(
+            self.plane, self._reach_m, self._heights, zoned=zoned, unpublished=unpublished
+        )
+        if coast.tiles_taken_as_sea:
             self.warnings.append(
                 Notice(
                     "terrain-land-without-tile",
-                    f"The land mask has land in {name_tiles(coast.drowned_tiles)}, where the "
+                    f"The land mask has land in {name_tiles(coast.tiles_taken_as_sea)}, where the "
                     "Copernicus DEM has no tile. It was taken as sea at 0 m.",
                     "If there is land there, add terrain for it to the list of sources.",
                 )
@@ -236,9 +238,9 @@ class Terrain:
                 self.warnings.append(
                     Notice(
                         "raster-thinned",
-                        f"{mosaic.files[0].name} is too fine to hold for the whole map. One pixel "
-                        f"in {mosaic.thinning} each way is used, {max(mosaic.pixel_m):.3g} m "
-                        "apart.",
+                        f"{mosaic.files[0].name} is read at a reduced resolution of "
+                        f"{max(mosaic.pixel_m):.3g} m (one pixel in {mosaic.thinning} each way), "
+                        "since it is too large to hold for the whole map.",
                     )
                 )
         return mosaics
@@ -307,15 +309,15 @@ class Terrain:
         cover = self.coast.cover_at(distance_m * np.sin(azimuth), distance_m * np.cos(azimuth))
         point_km2 = distance_m * rays.step_m[0] * 2 * math.pi / count / 1e6
         shore = cover == SHORE_LAND
-        if drowned := self.coast.drowned_tiles:  # They have a warning of their own.
-            shore &= ~in_tiles(drowned, *self.plane.travel(azimuth_deg, distance_m))
+        if as_sea := self.coast.tiles_taken_as_sea:  # They have a warning of their own.
+            shore &= ~in_tiles(as_sea, *self.plane.travel(azimuth_deg, distance_m))
         if shore.any():
             self.warnings.append(
                 Notice(
                     "terrain-shore-as-sea",
-                    f"About {math.ceil(point_km2[shore].sum()):,} km² that the land mask calls "
-                    f"land, all within {SHORE_M / 1000:g} km of its coast, has no terrain height "
-                    "and was taken as sea.",
+                    f"About {math.ceil(point_km2[shore].sum()):,} km² that may be land, all "
+                    f"within {SHORE_M / 1000:g} km of the coast, has no terrain height and was "
+                    "taken as sea.",
                     "Check that no island is missing from the terrain.",
                 )
             )
@@ -334,9 +336,9 @@ class Terrain:
                 Notice(
                     "terrain-zero-heights",
                     f"The terrain has inland ground at exactly 0 m in {name_tiles(tiles)}, which "
-                    "looks like missing data, such as a download that was cut off. If so, the "
-                    "loss on every path across it is wrong: replace the file, or declare 0 as its "
-                    "nodata value.",
+                    "looks like missing data. If so, the loss on every path across it is wrong.",
+                    "If a download was cut off, replace the file. Or declare 0 as its nodata "
+                    "value.",
                 )
             )
 

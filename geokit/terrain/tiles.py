@@ -15,7 +15,7 @@ _MARGIN_M = 600.0
 
 @dataclass(frozen=True, order=True)
 class Tile:
-    """Named by its south-west corner, like N53W003."""
+    """A tile of 1°, named by its south-west corner, like N53W003."""
 
     south: int
     west: int
@@ -46,7 +46,7 @@ def in_tiles(tiles: Sequence[Tile], longitude: Floats, latitude: Floats) -> Bool
 
 
 def tiles_in_disc(plane: Plane, radius_m: float) -> list[Tile]:
-    """Those that the rim crosses or that hold the site, and those with a corner inside."""
+    """Those that the circle crosses or that hold the site, and those with a corner inside."""
     radius_m += _MARGIN_M
     count = math.ceil(2 * math.pi * radius_m / 100)
     tiles = {*tiles_at(*plane.travel(np.arange(count) * 360 / count, radius_m))}

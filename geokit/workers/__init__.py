@@ -27,7 +27,7 @@ def available_cores() -> int:
 
 @dataclass(frozen=True)
 class Workers:
-    """How work is spread. Outcomes come back in order, so they never depend on how.
+    """The threads or the cluster that run pieces of work, whose outcomes come back in order.
 
     A function that is mapped may run on another machine: it must read no file and change nothing.
     In a `dry_run`, inputs are read and checked, but nothing is downloaded.

@@ -18,7 +18,7 @@ NO_WORKERS_S = 300.0
 
 
 class Cluster:
-    """Made by `connect`. `threads` is how many the workers had then."""
+    """A Dask cluster, made by `connect`. `threads` is how many its workers had then."""
 
     def __init__(self, client: Any) -> None:
         self._client = client

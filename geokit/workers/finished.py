@@ -30,7 +30,10 @@ def code_digest() -> str:
 
 
 class Finished:
-    """A piece's name is the digest of all its inputs and of the code, so none is ever stale."""
+    """The store of finished pieces of work.
+
+    A piece's name is the digest of all its inputs and of the code, so none is ever stale.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder

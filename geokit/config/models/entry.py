@@ -25,7 +25,7 @@ class ModelEntry:
     """A model that a study can name. Its ranges, needs and assumptions are those of its class.
 
     Attributes:
-        keys: Those that it heeds, besides the frequency and the time percentage.
+        keys: Those that it uses, besides the frequency and the time percentage.
         make: From those keys, a frequency in GHz and a site. It enters what it reads in the
             provenance. Left out, the keys are the class's own arguments.
         idle_keys: Of those keys, the ones that the others make useless, each with the reason.

@@ -13,21 +13,27 @@ from geokit.result.provenance import Provenance
 
 
 class P1546Keys(Keys):
+    """The keys of [propagation] that only P.1546 uses."""
+
     location_percent: float = 50
-    """P.1546: 1 to 99. The loss is lower at this share of the places round each cell on land."""
+    """P.1546: the percentage of locations, from 1 to 99. The loss is lower at this share of the
+    places around each cell on land."""
     environment: Annotated[str, one_of(ENVIRONMENTS)] = "rural"
     """P.1546: the surroundings of the receiver."""
     receiver_clutter_m: float | None = None
-    """P.1546: the height of suburban, urban or dense urban clutter; by default 10, 15 or 20."""
+    """P.1546: the clutter height around a suburban, urban or dense urban receiver; by default 10,
+    15 or 20."""
     transmitter_clutter_m: float | None = None
-    """P.1546: the height of any clutter round the transmitter."""
+    """P.1546: the height of any clutter around the transmitter."""
     area_width_m: float = 500
-    """P.1546: the side of the square of those places, if `location_percent` is not 50."""
+    """P.1546: the side of the square over which location variability applies, if `location_percent`
+    is not 50."""
     sea: Literal["cold", "warm"] = "cold"
-    """P.1546: the Mediterranean is warm. They differ under 50 % of the time."""
+    """P.1546: the type of sea. The Mediterranean is warm. The two differ for less than 50 % of the
+    time."""
     curves: File | None = None
-    """P.1546: the ITU's workbook, or a folder or zip that holds it, in place of [the registered
-    copy](inputs.md#p1546-curves)."""
+    """P.1546: the ITU's workbook of curves, or a folder or zip that holds it, in place of [the
+    registered copy](inputs.md#p1546-curves)."""
 
 
 def _make(keys: P1546Keys, frequency_ghz: float, site: Plane, provenance: Provenance) -> P1546:

@@ -11,23 +11,30 @@ from geokit.scenario.refractivity import find_refractivity
 
 
 class P452Keys(Keys):
+    """The keys of [propagation] that only P.452 uses."""
+
     time_basis: Literal["year", "worst-month"] = "year"
-    """What `time_percent` is a share of. For the worst month it starts at 0.012."""
+    """Whether `time_percent` is a percentage of an average year or of the worst month. For the
+    worst month it starts at 0.012."""
     polarization: Literal["horizontal", "vertical"] = "horizontal"
-    """It affects diffraction only."""
+    """The polarization of the signal. It affects only the diffraction loss."""
     delta_n: float | None = None
-    """ΔN, the lapse of refractivity, as a positive number. By default from [the ITU's
-    maps](inputs.md#refractivity); without them 45, with a warning."""
+    """ΔN, the refractivity lapse rate through the lowest 1 km, as a positive number of N-units/km.
+    By default it is from [the ITU's maps](inputs.md#refractivity); without them 45, with a
+    warning."""
     n0: float | None = None
-    """N₀, the refractivity at sea level. By default from the same maps; without them 325."""
+    """N₀, the sea-level surface refractivity. By default it is from the ITU's maps; without them
+    325, with a warning."""
     refractivity_maps: File | None = None
-    """The ITU's maps, as a folder or a zip, in place of those registered with `geokit data`."""
+    """The ITU's refractivity maps, as a folder or a zip, in place of those registered with `geokit
+    data`."""
     pressure_hpa: float = 1013
-    """Of the dry air."""
+    """Dry air pressure along the path."""
     temperature_c: float = 15
-    """Of the air."""
+    """Air temperature along the path."""
     summed_horizon_gain_dbi: float = 0
-    """Both antennas' gains along the path, added. Used only in troposcatter's coupling loss."""
+    """The sum of both antennas' gains towards the horizon along the path. It is used only in the
+    troposcatter coupling loss."""
 
 
 def make_p452(keys: P452Keys, frequency_ghz: float, site: Plane, provenance: Provenance) -> P452:

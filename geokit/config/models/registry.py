@@ -24,7 +24,7 @@ BUILT_IN = {PRESCRIBED, *MODELS}
 
 
 class ModelKeys(P1546Keys, P526Keys, P452Keys):
-    """The keys of all those models. The reference lists them from the last base to the first."""
+    """The keys of all built-in models. The reference lists them from the last base to the first."""
 
 
 def register_model(name: str, model: type[Model]) -> None:

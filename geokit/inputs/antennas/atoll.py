@@ -13,7 +13,7 @@ from geokit.inputs.antennas.cuts import (
     Entry,
     PatternFile,
     as_losses,
-    require_all_round,
+    require_full_circle,
 )
 from geokit.inputs.antennas.lines import number_in
 from geokit.inputs.tables.table import Table, column_key
@@ -102,7 +102,7 @@ def _co_polar_cuts(values: list[float]) -> dict[str, Cut]:
         if (plane := _PLANES[int(kind)]) in cuts:
             raise InputError(f"Pattern has several {plane} cuts, and only one can be read.")
         angles, losses = np.reshape(pairs, (-1, 2)).T
-        require_all_round(f"The {plane} cut", angles)
+        require_full_circle(f"The {plane} cut", angles)
         cuts[plane] = angles, as_losses(f"The {plane} cut", losses)
         start += 3 + len(pairs)
     if "horizontal" not in cuts:

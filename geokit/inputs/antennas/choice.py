@@ -35,7 +35,7 @@ def choose(entries: Sequence[Entry], name: str | None, frequency_ghz: float | No
     """By name, then by frequency. Where neither decides, the first is taken with a warning."""
     left = _named(entries, name) if name else list(entries)
     reasons = ["by name"] if len(left) < len(entries) else []
-    # A cross-polar pattern stands alone only if nothing else was asked for.
+    # A cross-polar pattern is used by itself only if nothing else was asked for.
     co_polar = [entry for entry in left if not entry.cross_polar] or left
     nearest = co_polar
     if frequency_ghz is not None:
@@ -60,8 +60,8 @@ def choose(entries: Sequence[Entry], name: str | None, frequency_ghz: float | No
         choice.warnings.append(
             Notice(
                 "antenna-first-pattern",
-                f'"{first.name}" is used only because it comes first. The file also has '
-                f"{_names(others)}.",
+                f'The pattern "{first.name}" is used only because it comes first. The file also '
+                f"has {_names(others)}.",
                 f'Name the right one after the path, as in "(pattern_name={others[0].name})".',
             )
         )
@@ -69,8 +69,8 @@ def choose(entries: Sequence[Entry], name: str | None, frequency_ghz: float | No
         choice.warnings.append(
             Notice(
                 "antenna-cross-polar",
-                f'"{first.name}" is cross-polar. It holds only for signals of the opposite '
-                "polarization, and gives far too little gain for any other.",
+                f'The pattern "{first.name}" is cross-polar. It holds only for signals of the '
+                "opposite polarization, and gives far too little gain for any other.",
             )
         )
     return choice
@@ -195,7 +195,7 @@ def _describe_cuts(file: PatternFile) -> None:
 
 
 def _simplify_round_dish(file: PatternFile) -> None:
-    """A dish with one curve for all four half-planes serves the methods that need a round beam."""
+    """A dish with one curve for all four half-planes serves methods that need a circular beam."""
     if file.vertical is None or not file.may_be_round:
         return
     cuts = closed(file.horizontal), closed(file.vertical)

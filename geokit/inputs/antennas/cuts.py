@@ -104,13 +104,13 @@ class Entry:
     cross_polar: bool = False
 
 
-def require_all_round(name: str, angles: Floats) -> None:
+def require_full_circle(name: str, angles: Floats) -> None:
     require_distinct(name, angles)
     around = np.sort(angles % 360)
     gaps = np.diff(around, append=around[0] + 360)
     if gaps.max() > _WIDEST_GAP_DEG:
         raise InputError(
-            f"{name} must go all round, but has nothing for {gaps.max():g}° after "
+            f"{name} must cover 360°, but has nothing for {gaps.max():g}° after "
             f"{around[gaps.argmax()]:g}°."
         )
 

@@ -32,7 +32,7 @@ _FREQUENCY_RATIO = 1.2
 
 @dataclass(frozen=True, kw_only=True)
 class Antenna:
-    """A pattern, and how it was come by.
+    """An antenna pattern, with its source and what was assumed for it.
 
     Attributes:
         name: The Recommendation's or the file's.
@@ -50,7 +50,10 @@ class Antenna:
 
 @dataclass(frozen=True, kw_only=True)
 class FittedAntenna(Antenna):
-    """If `aimed`, the file itself turns or tilts the pattern, so that any pointing adds to that."""
+    """An antenna that is made for a station.
+
+    If `aimed`, the file itself turns or tilts the pattern, so that any pointing adds to that.
+    """
 
     aimed: bool = False
 
@@ -142,7 +145,7 @@ def fit_antenna(
         given.assume(
             Notice(
                 "antenna-peak-gain-kept",
-                "It keeps its own peak gain, which differs from the gain_dbi beside it.",
+                "It keeps its own peak gain, which differs from the listed gain.",
             )
         )
     return FittedAntenna(
@@ -229,7 +232,7 @@ def _from_file(file: PatternFile, given: Parameters) -> Pattern:
             given.assume(
                 Notice(
                     "antenna-peak-gain-replaced",
-                    f"gain_dbi replaces the file's peak of {file.peak_gain_dbi:g} dBi.",
+                    f"The given gain replaces the file's peak of {file.peak_gain_dbi:g} dBi.",
                 )
             )
     elif file.peak_gain_dbi is not None:
@@ -244,8 +247,8 @@ def _from_file(file: PatternFile, given: Parameters) -> Pattern:
             given.assume(
                 Notice(
                     "antenna-other-frequency",
-                    f"It was measured at {file.frequency_ghz:g} GHz, and is used unchanged far "
-                    "from it.",
+                    f"It was measured at {file.frequency_ghz:g} GHz, and is used unchanged at a "
+                    "very different frequency.",
                 )
             )
     with blame(origin):

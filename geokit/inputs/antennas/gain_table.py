@@ -6,7 +6,7 @@ import numpy as np
 
 from geokit.antennas.two_cuts import SLACK_DB
 from geokit.errors import InputError, blame
-from geokit.inputs.antennas.cuts import DIPOLE_DBI, PatternFile, require_all_round
+from geokit.inputs.antennas.cuts import DIPOLE_DBI, PatternFile, require_full_circle
 from geokit.inputs.tables.table import Table
 from geokit.result import Notice
 
@@ -62,11 +62,11 @@ def read_gain_table(files: list[Path], table: Table, column: str) -> PatternFile
             file.assumptions.append(
                 Notice(
                     "antenna-round-beam",
-                    "Its angles are off the axis, and it is alike in every plane.",
+                    "Its angles are off-axis angles, and the pattern is rotationally symmetric.",
                 )
             )
         else:
-            require_all_round(column, angles)
+            require_full_circle(column, angles)
             file.assumptions.append(
                 Notice("antenna-angle-convention", "Its angles run clockwise from the boresight.")
             )

@@ -13,7 +13,7 @@ from geokit.inputs.antennas.cuts import (
     DIPOLE_DBI,
     PatternFile,
     as_losses,
-    require_all_round,
+    require_full_circle,
 )
 from geokit.inputs.antennas.lines import Line, numbers_in
 from geokit.result import Notice
@@ -40,7 +40,7 @@ def read_msi(path: Path, lines: Sequence[Line]) -> PatternFile:
         # Some files close the circle with a row for 360°, and do not count it.
         if count and int(count) not in (len(angles), len(np.unique(angles % 360))):
             raise InputError(f"{word} promises {count} rows, and has {len(angles)}.")
-        require_all_round(word, angles)
+        require_full_circle(word, angles)
         cuts[word] = angles, as_losses(word, losses)
     if "HORIZONTAL" not in cuts:
         raise InputError('A Planet MSI file needs a line "HORIZONTAL 360", and there is none.')

@@ -25,7 +25,7 @@ KEYS = (
 
 
 class Parameters:
-    """Hands out an antenna's parameters, and remembers which were used and what was assumed."""
+    """An antenna's parameters, with a record of which were used and what was assumed."""
 
     def __init__(self, name: str, frequency_ghz: float | None, values: Mapping[str, Any]) -> None:
         self.name, self.known_frequency_ghz, self._values = name, frequency_ghz, values
@@ -181,7 +181,10 @@ def _m2101(given: Parameters) -> Pattern:
 
 def _m1652_radar(given: Parameters) -> Pattern:
     given.assume(
-        Notice("antenna-beamwidth-from-gain", "Its beam is round, and as wide as its gain implies.")
+        Notice(
+            "antenna-beamwidth-from-gain",
+            "Its beam is circular, with the beamwidth that its gain implies.",
+        )
     )
     return antennas.M1652Radar(peak_gain_dbi=given.number("gain_dbi"))
 
@@ -193,7 +196,7 @@ def _m1652_device(given: Parameters, *, one_watt: bool) -> Pattern:
         given.assume(
             Notice(
                 "antenna-peak-gain-replaced",
-                f"gain_dbi replaces its peak of {usual_dbi:g} dBi, and its shape is kept.",
+                f"The given gain replaces its peak of {usual_dbi:g} dBi, and its shape is kept.",
             )
         )
     return antennas.M1652Device(peak_gain_dbi=gain_dbi, one_watt=one_watt)

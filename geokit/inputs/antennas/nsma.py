@@ -16,8 +16,8 @@ from geokit.inputs.antennas.cuts import (
     Entry,
     PatternFile,
     field_losses,
-    require_all_round,
     require_distinct,
+    require_full_circle,
 )
 from geokit.inputs.antennas.lines import Line, number_in, numbers_in
 from geokit.result import Notice
@@ -197,7 +197,7 @@ def _pattern(
         file.assumptions.append(
             Notice(
                 "antenna-round-beam",
-                "It is taken for a round dish, whose horizontal cut serves as its vertical cut.",
+                "It is taken as a circular dish, whose horizontal cut is also its vertical cut.",
             )
         )
     return file
@@ -258,7 +258,7 @@ def _cut(block: _Block, unit: str, peak_dbi: float) -> Cut:
         # An envelope gives only its corners, which may be far apart.
         require_distinct(block.name, angles)
     else:
-        require_all_round(block.name, angles)
+        require_full_circle(block.name, angles)
     return angles, losses
 
 

@@ -9,7 +9,13 @@ import numpy as np
 
 from geokit.antennas.two_cuts import SLACK_DB, Cut
 from geokit.errors import InputError, blame
-from geokit.inputs.antennas.cuts import AS_IN_MSI, DIPOLE_DBI, Entry, PatternFile, require_all_round
+from geokit.inputs.antennas.cuts import (
+    AS_IN_MSI,
+    DIPOLE_DBI,
+    Entry,
+    PatternFile,
+    require_full_circle,
+)
 from geokit.inputs.antennas.lines import number_in, require_small
 from geokit.inputs.files.limits import open_archive
 from geokit.inputs.files.text import decode
@@ -126,5 +132,5 @@ def _principal_cut(elements: list[Element], plane: str, place: str) -> Cut:
     if gains.max() > SLACK_DB:
         raise InputError(f"{name} reaches {gains.max():g} dB, but must be relative to the peak.")
     if plane == "horizontal" or np.abs(angles).max() > 90:
-        require_all_round(name, angles)
+        require_full_circle(name, angles)
     return angles, -gains

@@ -7,7 +7,7 @@ import numpy as np
 from geokit.antennas.two_cuts import SLACK_DB, Cut
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame, require_range
-from geokit.inputs.antennas.cuts import PatternFile, field_losses, require_all_round
+from geokit.inputs.antennas.cuts import PatternFile, field_losses, require_full_circle
 from geokit.inputs.antennas.lines import numbers_in, read_lines
 from geokit.result import Notice
 
@@ -22,7 +22,7 @@ def read_splat(path: Path) -> PatternFile:
         rotation_deg = numbers_in(lines[:1], 1, "the rotation alone").item()
         require_range("The rotation", rotation_deg, -360, 360)
         angles, fields = numbers_in(lines[1:], 2, "an azimuth and a field ratio").T
-        require_all_round("The pattern", angles)
+        require_full_circle("The pattern", angles)
         angles, losses = _field_losses(angles % 360, fields, np.arange(360.0), 360)
     file = PatternFile(files=[across], horizontal=((angles + rotation_deg) % 360, losses))
     if rotation_deg % 360:

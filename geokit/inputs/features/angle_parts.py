@@ -26,14 +26,14 @@ _UNLETTERED = re.compile(r"([\d\s.,:°'\"′″+−–-]|(?<=\d)[eE][+-])+")
 
 
 def attach_angle_parts(reading: Reading) -> None:
-    """By their headers, or else by their order. Any that is left in doubt stops the reading."""
+    """By their headers, or else by their order. Any that is ambiguous stops the reading."""
     for axis in _AXES:
         _attach_named(reading, axis)
     for axis in _AXES:
         _attach_run(reading, axis)
-    _doubt_numbers(reading)
+    _check_numbers(reading)
     _settle_hemispheres(reading)
-    _doubt_joint_hemispheres(reading)
+    _check_joint_hemispheres(reading)
     for axis in _AXES:
         side = f"{axis}_hemisphere"
         if reading.has(side) and _repeats_signs(reading, axis, reading.index(side)):
@@ -140,7 +140,7 @@ def _attach_run(reading: Reading, axis: str) -> None:
                 reading.assign(side, end)
 
 
-def _doubt_numbers(reading: Reading) -> None:
+def _check_numbers(reading: Reading) -> None:
     """Beside one angle alone, a column with a header is more likely a height than its minutes."""
     found = {axis: _numbers_after(reading, axis) for axis in _AXES}
     for axis, numbers in found.items():
@@ -157,7 +157,7 @@ def _doubt_numbers(reading: Reading) -> None:
                 f"may go on in the next column: if so, set {keys}; if not, set "
                 f'columns.{next(iter(numbers))} to "".'
             )
-        reading.doubts.append(f"{start}, and {advice}")
+        reading.ambiguities.append(f"{start}, and {advice}")
 
 
 def _settle_hemispheres(reading: Reading) -> None:
@@ -186,17 +186,17 @@ def _settle_hemispheres(reading: Reading) -> None:
             header = squash(reading.table.headers[index])
             placed = paired or len(sides) > 1 or index == after
             if changes and (_SAYS_SIDE.search(header) or (placed and not _BEARING.search(header))):
-                reading.doubts.append(
+                reading.ambiguities.append(
                     f"{reading.quoted(index)} may be the hemisphere of {reading.header(axis)}: set "
                     f'columns.{axis}_hemisphere to it, or to "" if it is not.'
                 )
 
 
-def _doubt_joint_hemispheres(reading: Reading) -> None:
+def _check_joint_hemispheres(reading: Reading) -> None:
     for index in reading.spare():
         cells = {squash(cell[:30]) for cell in values_in(reading, index)}
         if _SAYS_SIDE.search(squash(reading.table.headers[index])) and cells & {"nw", "se", "sw"}:
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f"{reading.quoted(index)} holds both hemispheres. Split it into a column for each; "
                 "or, if the angles have their signs already, list it in unread."
             )

@@ -55,14 +55,14 @@ def shift_to_wgs84(
         if crs is None or (quantity == "easting" and crs.is_geographic and given is not None):
             crs = given
         if crs is None and quantity == "easting":
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f"{reading.describe('position')} need a CRS: set crs to the EPSG code that the "
                 'list\'s publisher states, or to "EPSG:4326" if they are longitude and latitude.'
             )
             continue
         crs = crs or CRS(WGS84)
         if in_degrees and crs.is_projected:
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f"{reading.describe('position')} would be in degrees, but the CRS is {crs.name}: "
                 "if they are in degrees, set crs to their datum or, for WGS 84, leave it out; if "
                 "they are not, set columns.easting and columns.northing."
@@ -163,7 +163,7 @@ def _settle_axes(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -
         )
         return
     first, second = (f"latitude {north[0]:.4f}, longitude {east[0]:.4f}" for east, north in places)
-    reading.doubts.append(
+    reading.ambiguities.append(
         f"In {crs.name}, {across} may be the northing or the easting. If row "
         f"{reading.table.lines[chosen.argmax()]} is at {second}, set columns.northing to {across} "
         f"and columns.easting to {along}. If it is at {first}, set them the other way round."
@@ -184,8 +184,8 @@ def _transform(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -> 
             reading.warn(
                 Notice(
                     "datum-shift-unknown",
-                    f"no shift from {crs.name} is known at {reading.rows(odd)}, which may be out "
-                    "by hundreds of metres.",
+                    f"no transformation from {crs.name} to WGS 84 is known for "
+                    f"{reading.rows(odd)}, so positions there may be wrong by hundreds of metres.",
                 )
             )
     elif crs.is_projected:
@@ -194,7 +194,8 @@ def _transform(reading: Reading, shapes: Shapes, chosen: Booleans, crs: CRS) -> 
             reading.warn(
                 Notice(
                     "outside-crs-area",
-                    f"{crs.name} is not meant for the place of {reading.rows(odd)}.",
-                    "Check crs, and the axes' order.",
+                    f"{crs.name} is not meant for the place of {reading.rows(odd)}, so positions "
+                    "there may be wrong.",
+                    "Check crs, and the order of the axes.",
                 )
             )

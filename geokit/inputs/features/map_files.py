@@ -47,7 +47,7 @@ def read_layers(content: Content, layout: Layout, notes: list[Notice]) -> list[g
     is_kml = content.suffix in (".kml", ".kmz")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL remarks on what it mends, such as open rings.
+            warnings.simplefilter("ignore")  # GDAL remarks on what it repairs, such as open rings.
             layers = [
                 (name, data)
                 for data in _datasets(content, layout, notes)
@@ -155,10 +155,10 @@ def _read(
         )
         text, guessed = decode("\x1f".join(raw).encode("latin-1"), str(path))
         notes.extend(guessed)
-        mended = dict(zip(raw, text.split("\x1f"), strict=False))
+        corrected = dict(zip(raw, text.split("\x1f"), strict=False))
         for name in texts:
-            frame[name] = frame[name].map(lambda cell: mended.get(cell, cell))
-        frame = frame.rename(columns=mended)
+            frame[name] = frame[name].map(lambda cell: corrected.get(cell, cell))
+        frame = frame.rename(columns=corrected)
     return frame
 
 

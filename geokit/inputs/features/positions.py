@@ -114,7 +114,7 @@ def _parser(
     lengths = {len(found[1]) for cell in latitudes if (found := _PACKED_LATITUDE.search(cell))}
     if packing is None and stated in ("ddmmss", "ddmm"):
         if any(re.fullmatch(r"-?\d{1,2}[.,]\d+", cell) for cell in latitudes):
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f'{reading.header(quantity)} has plain decimals: set units.{axis} to "deg" if '
                 '53.5 means 53° 30′, or to "dd.mmss" if it means 53° 50′.'
             )
@@ -124,7 +124,7 @@ def _parser(
         # Near Greenwich or the equator, a packed angle such as 130 would pass for degrees.
         cells = reading.cells(reading.index(axis))
         if any(re.fullmatch(r"[+-]?[\d.,]+", cell) for cell in cells):
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f'units.{other} is "{layout.units[other]}": set units.{axis} to the same, or to '
                 f'"deg" if {reading.header(axis)} is in decimal degrees.'
             )
@@ -158,7 +158,7 @@ def _angles(reading: Reading) -> tuple[Floats, Floats]:
         except InputError:
             return x, y
         if 2 * len(wrong) >= reading.count:
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f'{across} has "{latitudes[wrong[0]]}" in {reading.rows(np.isnan(y))}, so the axes '
                 f"look swapped: if they are, set columns.latitude to {along} and "
                 f"columns.longitude to {across}."
@@ -174,7 +174,9 @@ def _joined(reading: Reading, axis: str) -> list[str]:
         reading.candidates(seconds).append(columns.pop())  # "Lat D, Lat M, Lat S"
     parts = [reading.take(part) for part in (axis, minutes, seconds) if reading.has(part)]
     if reading.has(seconds) and not reading.has(minutes):
-        reading.doubts.append(f"{reading.header(seconds)} has no minutes: set columns.{minutes}.")
+        reading.ambiguities.append(
+            f"{reading.header(seconds)} has no minutes: set columns.{minutes}."
+        )
     cells = parts[0]
     if len(parts) > 1:
         parts = [list(map(plain_part, part)) for part in parts]
@@ -218,7 +220,7 @@ def _from_one_column(reading: Reading, declared: list[str]) -> Shapes:
     def parse(cell: str) -> tuple[float, float]:
         first, second, lettered = split_pair(cell)
         if lettered is None and stated is None:
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f'{header} does not say which angle is first: set axis_order to "latitude-'
                 'longitude" or "longitude-latitude".'
             )

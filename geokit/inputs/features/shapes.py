@@ -190,9 +190,9 @@ def read_area(source: UserSource | Described, **settings: Any) -> gpd.GeoDataFra
     """
     if not isinstance(source, Described):
         source = Described(as_source(source), settings)
-    area, doubts, _ = inspect_area(source)
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+    area, notices, _ = inspect_area(source)
+    for notice in notices:
+        warnings.warn(notice, stacklevel=2)
     return area
 
 
@@ -206,7 +206,7 @@ def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[Notice],
     # The parts of a collection may overlap, which the second repair joins.
     polygons[present] = [repair(fold_into_world(shape)) for shape in shapes[present]]
     filled = ~shapely.is_empty(polygons)
-    if len(present) and not filled.any() and not reading.doubts:
+    if len(present) and not filled.any() and not reading.ambiguities:
         kinds = sorted({shape.geom_type for shape in shapes[present]})
         raise InputError(
             f"{name_of(source)} must hold polygons, but has only {' and '.join(kinds)} features. "
@@ -221,8 +221,8 @@ def inspect_area(source: FeatureSource) -> tuple[gpd.GeoDataFrame, list[Notice],
         reading.fault(index, f"is a {part.geom_type}, which has no area")
     keep = reading.finish(offer_skipping=True) & filled
     area = gpd.GeoDataFrame(reading.carried(["geometry"]), geometry=polygons, crs=WGS84)
-    doubts = reading.warnings + _doubt_edges(source, parts[keep[row]])
-    return area[keep].reset_index(drop=True), doubts, int(reading.is_faulty().sum())
+    notices = reading.warnings + _edge_warnings(source, parts[keep[row]])
+    return area[keep].reset_index(drop=True), notices, int(reading.is_faulty().sum())
 
 
 def _enclose_rings(shapes: Shapes, reading: Reading) -> None:
@@ -255,7 +255,7 @@ def _enclose_rings(shapes: Shapes, reading: Reading) -> None:
         )
 
 
-def _doubt_edges(source: FeatureSource, parts: Shapes) -> list[Notice]:
+def _edge_warnings(source: FeatureSource, parts: Shapes) -> list[Notice]:
     rings = shapely.get_rings(shapely.get_parts(parts))
     points, ring = shapely.get_coordinates(rings, return_index=True)
     steps_deg = np.abs(np.diff(points[:, 0]))
@@ -267,7 +267,7 @@ def _doubt_edges(source: FeatureSource, parts: Shapes) -> list[Notice]:
         Notice(
             "edge-over-180-degrees",
             f"{name_of(source)} has an edge that spans over 180° of longitude, and is taken the "
-            "long way round the Earth.",
+            "long way around the Earth.",
             "To cross the antimeridian, split the area there, or write 190 for −170.",
         )
     ]

@@ -30,7 +30,7 @@ _CHINESE_WORDS = re.compile("纬度|经度|名称|北纬|东经|北京|上海|�
 
 
 class NotTextError(InputError):
-    """A file that should hold text holds something else."""
+    """The error for a file that should hold text, but holds something else."""
 
 
 def require_file(path: Path) -> None:
@@ -95,13 +95,13 @@ def _detect(data: bytes, origin: str) -> tuple[str, str]:
             f"{origin} is in a code page that cannot be told for sure. Save it as UTF-8 or, for a "
             'list or an area, set encoding, such as "gb18030", "big5" or "cp1251".'
         )
-    western = _mend_strays(text, "cp1252")
+    western = _correct_strays(text, "cp1252")
     if _SIGN_IN_WORD.search(western):
-        return _mend_strays(text, "cp1250"), "Windows-1250"
+        return _correct_strays(text, "cp1250"), "Windows-1250"
     return western, "Windows-1252"
 
 
-def _mend_strays(text: str, encoding: str) -> str:
+def _correct_strays(text: str, encoding: str) -> str:
     """Only the bytes that are not UTF-8, since a file may have been added to in both."""
     return _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode(encoding, "replace"), text)
 

@@ -20,7 +20,7 @@ _PATH = re.compile(
 def keep_windows_paths(text: str, folder: Path) -> str:
     """The TOML with the backslashes of its paths doubled. Escapes in other text still work."""
 
-    def mend(found: re.Match[str]) -> str:
+    def correct(found: re.Match[str]) -> str:
         token, typed = found[0], found[0][1:-1]
         if token[0] != '"' or token.startswith('"""') or "\\" not in typed.replace("\\\\", ""):
             return token
@@ -35,11 +35,11 @@ def keep_windows_paths(text: str, folder: Path) -> str:
 
     if "\\" not in text:
         return text
-    mended = re.sub(f"{_OTHERS}|{_STRING}", mend, text, flags=re.DOTALL)
-    if _is_toml(mended):
-        return mended
+    corrected = re.sub(f"{_OTHERS}|{_STRING}", correct, text, flags=re.DOTALL)
+    if _is_toml(corrected):
+        return corrected
     # A folder's last backslash hides the closing quote.
-    return re.sub(f"{_OTHERS}|{_FOLDER}|{_STRING}", mend, text, flags=re.DOTALL)
+    return re.sub(f"{_OTHERS}|{_FOLDER}|{_STRING}", correct, text, flags=re.DOTALL)
 
 
 def _is_toml(text: str) -> bool:

@@ -14,7 +14,7 @@ UNPAIRED = (87, 88)
 
 @dataclass(frozen=True)
 class Channel:
-    """The frequencies on which each side transmits."""
+    """A maritime VHF channel, with the frequency on which each side transmits."""
 
     number: int
     ship_hz: int
@@ -38,8 +38,8 @@ def find_channel(cell: str) -> Channel | None:
     # By the table's columns of frequencies, since its numbers slip from channel 10 onwards.
     single = ship_hz == 156_300_000 or 156_375_000 <= ship_hz < 156_900_000
     if series in (10, 20) and not single:  # §3: one half of a duplex channel, used alone.
-        alone_hz = ship_hz + _DUPLEX_HZ * (series == 20)
-        return Channel(number, alone_hz, alone_hz)
+        simplex_hz = ship_hz + _DUPLEX_HZ * (series == 20)
+        return Channel(number, simplex_hz, simplex_hz)
     if series not in _OFFSETS_HZ or ship_hz > 157_425_000:
         return None
     single |= base in UNPAIRED and not _OFFSETS_HZ[series]

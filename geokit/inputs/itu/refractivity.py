@@ -30,6 +30,8 @@ _SHAPE, _STEP_DEG = (121, 241), 1.5
 
 @dataclass(frozen=True)
 class RefractivityMaps:
+    """The ITU's world maps of ΔN and N₀."""
+
     delta_n: Floats
     n0: Floats
     files: list[Path]

@@ -27,6 +27,8 @@ _GOLDEN_DEG = 180 * (3 - math.sqrt(5))
 
 @dataclass(frozen=True)
 class Crowds:
+    """A population as points, each with its number of people."""
+
     latitude: Floats
     longitude: Floats
     people: Floats

@@ -43,7 +43,7 @@ def read_bearings(reading: Reading) -> list[Planar | None]:
     whole = np.asarray(~np.isnan(values).any(axis=1))
     unit = reading.layout.units.get("pattern") or _tell_unit(values[whole])
     if unit is None:
-        reading.doubts.append(
+        reading.ambiguities.append(
             f"{span} look like a pattern by bearing, but not of what: set units.pattern to "
             f'{either(UNITS["pattern"])}, or columns.pattern to "" to leave them unread.'
         )
@@ -71,7 +71,7 @@ def read_bearings(reading: Reading) -> list[Planar | None]:
 
 
 def _find_columns(reading: Reading) -> dict[float, int]:
-    """The columns whose headers differ only by a number that goes evenly round the circle."""
+    """The columns whose headers differ only by a number that goes evenly around the circle."""
     families: dict[tuple[str, str], dict[float, int]] = defaultdict(dict)
     for index, header in enumerate(reading.table.headers):
         if index not in reading.unread and (found := _BEARING.fullmatch(header)):
@@ -86,13 +86,13 @@ def _find_columns(reading: Reading) -> dict[float, int]:
         if len(family) >= _FEWEST_BEARINGS and np.allclose(steps, steps[0]):
             circles.append(dict(sorted((angle % 360, index) for angle, index in family.items())))
         elif len(family) >= _FEWEST_BEARINGS and bearings[0] == 0 and bearings[-1] >= 270:
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f'The columns from "{first}" look like a pattern with bearings missing: add them, '
                 'or set columns.pattern to "" to leave them unread.'
             )
     if len(circles) > 1:
         starts = either(reading.table.headers[min(circle.values())] for circle in circles)
-        reading.doubts.append(
+        reading.ambiguities.append(
             f"A pattern by bearing could start at {starts}: delete all but one, or set "
             'columns.pattern to "" to leave them unread.'
         )

@@ -56,7 +56,9 @@ def _check_unit_column(reading: Reading, typed: str, header: str, unit: str | No
 
 
 class Further:
-    """`columns` has those that the method reads, or that a setting, a preset or a unit changes.
+    """A list's columns beyond the standard ones.
+
+    `columns` has those that the method reads, or that a setting, a preset or a unit changes.
 
     The rest stay as listed.
     """
@@ -98,7 +100,7 @@ class Further:
         found = self._sources.get(name, [])
         headers = [f'"{reading.table.headers[index]}"' for index, _ in found]
         if len(found) > 1:
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f"{' and '.join(headers)} could each be {name}: set columns.{found[0][1]} to one, "
                 "or rename the other."
             )
@@ -148,7 +150,7 @@ class Further:
             advice = "Convert the column"
             if {stated, unit} == {"dBm", "dBW"}:
                 advice += f", or set columns.{name.removesuffix('dbw')}{stated.lower()}"
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f"{header} says {stated}, but columns.{typed} is in {unit}. {advice}."
             )
         values = reading.numbers(cells, header) + shift_db

@@ -29,7 +29,7 @@ def read_heights(reading: Reading) -> tuple[Floats, Floats]:
     says_sea, says_ground = above_sea(header), above_ground(header)
     settled = reading.has("height_reference") or "height_reference" in reading.layout.columns
     if says_sea and says_ground and not settled:
-        reading.doubts.append(
+        reading.ambiguities.append(
             f"{header} names both the ground and sea level: set columns.height_reference to the "
             'column that says which, or to "" if every height is above the ground.'
         )
@@ -64,8 +64,9 @@ def read_heights(reading: Reading) -> tuple[Floats, Floats]:
             Notice(
                 "height-implausible",
                 f"{header} is over {_TALLEST_M} m in {reading.rows(tall)}. It is taken as above "
-                "the ground: if it is the antenna's height above sea level, set "
-                "columns.antenna_altitude to it.",
+                "the ground, though it may be above sea level.",
+                "If it is the antenna's height above sea level, set columns.antenna_altitude to "
+                "it.",
             )
         )
     return height_m, altitude_m
@@ -84,7 +85,7 @@ def convert_altitudes(
     `places` are the latitudes and longitudes, NaN for what is not a point.
     """
     pending = np.isnan(height_m) & ~np.isnan(altitude_m) & ~reading.is_faulty()
-    if not pending.any() or reading.doubts:
+    if not pending.any() or reading.ambiguities:
         return
     origin, converted = reading.table.origin, pending.copy()
     if (grounded := pending & ~further.is_blank("altitude_m")).any():
@@ -113,7 +114,8 @@ def convert_altitudes(
             Notice(
                 "altitude-not-converted",
                 f"the height is above sea level in {reading.rows(pending)}, and there is no "
-                f"terrain here to convert it to height_m. It is kept as {ANTENNA_ALTITUDE}.",
+                "terrain here to convert it to a height above the ground.",
+                f"It is kept as {ANTENNA_ALTITUDE}. Give height_m or altitude_m too.",
             )
         )
     for row in np.flatnonzero(converted & (height_m < 0)).tolist():

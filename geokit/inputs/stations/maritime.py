@@ -50,7 +50,7 @@ def _read_identities(reading: Reading, kinds: Any) -> Any:
         reading.warn(
             Notice(
                 "mmsi-unknown-form",
-                f"{header} has no form of M.585-4 in {reading.rows(unknown)}, such as "
+                f"{header} is not an MMSI of ITU-R M.585-4 in {reading.rows(unknown)}, such as "
                 f'"{cells[unknown.argmax()][:60]}", so it does not tell the kind of station there.',
             )
         )
@@ -115,7 +115,7 @@ def _tune(
     elif len(choices) == 1:
         frequency_ghz[row] = choices.pop() / 1e9
     elif not role:
-        reading.doubts.append(
+        reading.ambiguities.append(
             'A duplex channel has two frequencies: set role to "transmitter" or "receiver".'
         )
     else:
@@ -155,7 +155,8 @@ def _state_channels(reading: Reading, header: str, numbers: Floats) -> None:
         reading.warn(
             Notice(
                 "maritime-channel-vhf-or-hf",
-                f"{header} is read as a narrow VHF channel in {reading.rows(twofold)}.",
-                "If it is the HF channel of that number, give a frequency in its place.",
+                f"{header} is read as a narrow VHF channel in {reading.rows(twofold)}, though an "
+                "HF channel has the same number.",
+                "If it is the HF channel, give a frequency in its place.",
             )
         )

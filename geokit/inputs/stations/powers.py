@@ -15,6 +15,7 @@ from geokit.inputs.tables.vocabulary import (
 )
 from geokit.result import Notice
 
+_KINDS = {"eirp": "an e.i.r.p.", "erp": "an e.r.p.", "transmitter_power": "a transmitter power"}
 _HOW = {
     "eirp": ", as e.i.r.p.",
     "erp": f", as e.r.p., plus {DIPOLE_GAIN_DBI} dB",
@@ -46,7 +47,7 @@ def read_eirp_dbw(reading: Reading, gain_dbi: Floats) -> Floats:
             own_dbw = _radiated_dbw(reading, quantity, gain_dbi, np.isnan(eirp_dbw))
             eirp_dbw = fill(eirp_dbw, own_dbw)
         elif "eirp_dbw" not in reading.sources:
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f"{reading.header('power')} does not say which power it is: set columns.eirp, "
                 "columns.erp or, for the power before the antenna, columns.transmitter_power to "
                 'it; or columns.power to "" to leave it unread.'
@@ -65,15 +66,16 @@ def _radiated_dbw(reading: Reading, quantity: str, gain_dbi: Floats, needed: Boo
         reading.warn(
             Notice(
                 "power-kind-overridden",
-                f"{header} was read as columns.{quantity}, as the settings ask.",
-                "Check that.",
+                f"{header} was read as {_KINDS[quantity]}, though its header names another kind "
+                "of power.",
+                f"Check columns.{quantity}.",
             )
         )
     if is_density(header):
         reading.warn(
             Notice(
                 "density-read-as-power",
-                f"{header} looks like a density, but was read as the total power.",
+                f"{header} looks like a power density, but was read as the total power.",
             )
         )
     power_dbw = measure(reading, quantity, "eirp_dbw", how)

@@ -31,7 +31,9 @@ def _has_column(reading: Reading) -> bool:
 
 
 class Presets:
-    """A row's own cell comes first, then its own preset, the defaults, and the default preset.
+    """The equipment presets that fill a list's blank cells.
+
+    A row's own cell comes first, then its own preset, the defaults, and the default preset.
 
     `labels` has the columns `preset`, `station_kind` and `mmsi`. `withheld` are the columns that
     the study itself decides.
@@ -88,20 +90,22 @@ class Presets:
         if layout.role == "receiver" and preset.receiver is None:
             for row in np.flatnonzero(rows).tolist():
                 self._reading.fault(row, f'is a receiver, but "{name}" only transmits')
-        sent, heard = preset.transmitter, preset.receiver or {}
-        sides = {"transmitter": sent, "receiver": heard, None: sent | heard}
+        transmitting, receiving = preset.transmitter, preset.receiver or {}
+        sides = {"transmitter": transmitting, "receiver": receiving, None: transmitting | receiving}
         cells = preset.both | sides[layout.role]
         decided = {*self._withheld, *(() if own else layout.defaults)}
         if decided.intersection(NOISES):
             decided.update(NOISES)
         decided |= {column for column, value in cells.items() if value is None}
-        if not layout.role and (twofold := sent.keys() & heard.keys()):
+        if not layout.role and (twofold := transmitting.keys() & receiving.keys()):
             decided |= twofold
             self._reading.warn(
                 Notice(
                     "preset-needs-role",
-                    f'"{name}" fills {", ".join(sorted(twofold))} only once role is set to '
-                    '"transmitter" or "receiver".',
+                    f'some values of the preset "{name}" are not used, since the stations are not '
+                    "known to be transmitters or receivers.",
+                    'Set role to "transmitter" or "receiver", and it fills '
+                    f"{', '.join(sorted(twofold))}.",
                 )
             )
         if "eirp_dbw" in decided:
@@ -155,7 +159,8 @@ class Presets:
                 reading.warn(
                     Notice(
                         "preset-out-of-band",
-                        f'"{name}" is for {band} MHz, unlike {reading.rows(outside)}.',
+                        f'the preset "{name}" is for {band} MHz, but is used at another frequency '
+                        f"in {reading.rows(outside)}.",
                     )
                 )
         channels = self.labels.get("maritime_channel", [""] * reading.count)
@@ -165,8 +170,8 @@ class Presets:
             reading.warn(
                 Notice(
                     "preset-bandwidth-too-wide",
-                    f"{VHF} is for 25 kHz channels, and is too wide for the narrow one in "
-                    f"{reading.rows(wide)}.",
+                    f"the bandwidth of {VHF} is for 25 kHz channels, and is too wide for the "
+                    f"narrow channel in {reading.rows(wide)}.",
                     "Give a bandwidth.",
                 )
             )
@@ -178,15 +183,18 @@ class Presets:
         gain_dbi = np.where(np.isnan(own_dbi), self.spare_gain_dbi(), own_dbi)
         blank = rows & np.isnan(columns["eirp_dbw"])
         lacking = blank & np.isnan(gain_dbi)
-        advice = f'"{name}" gives a power but no gain (give one, or set defaults.gain_dbi)'
+        reason = f'"{name}" gives a power but no gain'
         if needed or "eirp_dbw" in reading.layout.defaults:
             for row in np.flatnonzero(lacking).tolist():
-                reading.fault(row, f"has no e.i.r.p., as {advice}")
+                reading.fault(
+                    row, f"has no e.i.r.p., as {reason} (give one, or set defaults.gain_dbi)"
+                )
         elif lacking.any():
             reading.warn(
                 Notice(
                     "preset-without-gain",
-                    f"there is no e.i.r.p. in {reading.rows(lacking)}, as {advice}.",
+                    f"there is no e.i.r.p. in {reading.rows(lacking)}, as {reason}.",
+                    "Give one, or set defaults.gain_dbi.",
                 )
             )
         if (blank := blank & ~lacking).any():
@@ -200,7 +208,9 @@ class Presets:
         rows = self.is_vhf & (reading.layout.role != "transmitter")
         if not rows.any():
             if _RATIO in defaults and _RATIO not in further.read:
-                reading.doubts.append(f"defaults.{_RATIO} has no effect without {VHF} receivers.")
+                reading.ambiguities.append(
+                    f"defaults.{_RATIO} has no effect without {VHF} receivers."
+                )
             return
         rows &= further.is_blank("noise_dbw")
         if (default := defaults.get(_RATIO)) is not None:
@@ -213,7 +223,8 @@ class Presets:
             reading.assume(
                 Notice(
                     "preset-without-noise",
-                    f"{VHF} gives no noise. A receiver with no {_RATIO} takes {source}.",
+                    f"{VHF} gives no noise level. A receiver with no protection ratio takes "
+                    f"{source}.",
                 )
             )
         if not stated.any():
@@ -224,8 +235,8 @@ class Presets:
         reading.assume(
             Notice(
                 "noise-from-sensitivity",
-                f"We take the noise of an {VHF} receiver as its sensitivity less the {_RATIO} "
-                "given. Noise from outside is left out.",
+                f"The noise of an {VHF} receiver is taken as its sensitivity less the given "
+                "protection ratio. External noise is left out.",
             )
         )
         if _LIMIT not in self._withheld and (blank := stated & further.is_blank(_LIMIT)).any():
@@ -233,7 +244,7 @@ class Presets:
             reading.assume(
                 Notice(
                     "criterion-from-protection-ratio",
-                    f"An {VHF} receiver bears an I/N of 0 dB, which keeps a signal at its "
-                    f"sensitivity {_RATIO} above the interference.",
+                    f"The protection criterion of an {VHF} receiver is an I/N of 0 dB, which "
+                    "gives a signal at its sensitivity the required protection ratio.",
                 )
             )

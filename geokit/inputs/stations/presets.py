@@ -15,7 +15,9 @@ VHF = "M.489"
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
-    """`both`, `transmitter` and `receiver` hold cells by column.
+    """The equipment values that a Recommendation gives.
+
+    `both`, `transmitter` and `receiver` hold cells by column.
 
     None stands for a value that the text lacks.
     `notes` say, by column, how a value was come by, where the text does not simply print it.
@@ -82,16 +84,16 @@ def _beacon(frequency_ghz: float) -> Preset:
 
 def _radar(radar: radars.Radar) -> Preset:
     both = ("frequency_ghz", "height_m", "gain_dbi", "pattern")
-    heard = {
+    receiving = {
         "bandwidth_mhz": radar.if_bandwidth_mhz,
         "noise_figure_db": radar.noise_figure_db,
         "long_term_max_i_over_n_db": radar.i_over_n_db,
     }
-    sent = {
+    transmitting = {
         "bandwidth_mhz": radar.emission_bandwidth_mhz,
         "transmitter_power_dbw": radar.peak_power_dbw,
     }
-    notes = dict.fromkeys([*both, *heard, *sent], radar.choices or "")
+    notes = dict.fromkeys([*both, *receiving, *transmitting], radar.choices or "")
     notes["transmitter_power_dbw"] = (
         "The power is a pulse's peak, and counts as if it were continuous."
     )
@@ -102,8 +104,8 @@ def _radar(radar: radars.Radar) -> Preset:
         edition=radars.EDITION.removeprefix("ITU-R "),
         band_ghz=(radar.band_mhz[0] / 1000, radar.band_mhz[1] / 1000),
         both={column: getattr(radar, column) for column in both},
-        transmitter=sent,
-        receiver=heard,
+        transmitter=transmitting,
+        receiver=receiving,
         notes=notes,
     )
 

@@ -49,7 +49,8 @@ def _split_units(
         reading.warn(
             Notice(
                 "header-unit-overridden",
-                f"{header} says {stated}, but was read in {given}, as the settings ask.",
+                f"{header} says {stated}, but was read in {given}.",
+                "Check the list's setting of that unit.",
             )
         )
     in_header = stated
@@ -79,11 +80,11 @@ def _split_units(
     if any(
         unit is None and re.search(r"\d", cell) for cell, unit in zip(cells, units, strict=True)
     ):
-        reading.doubts.append(_ask_for_unit(reading, quantity, setting))
+        reading.ambiguities.append(_ask_for_unit(reading, quantity, setting))
     elif used and not stated and given:
         for index in stray_unit_columns(reading, quantity):
             if {unit_named(cell) or cell for cell in set(reading.cells(index))} - BLANKS != {given}:
-                reading.doubts.append(
+                reading.ambiguities.append(
                     f"{reading.quoted(index)} has other units than {given}: set "
                     f'columns.{quantity}_unit to it if they are those of {header}, or else to "".'
                 )
@@ -97,7 +98,7 @@ def _compare_units(reading: Reading, quantity: str, stated: str, units: set[str 
     """A column of units that never agrees with the header may be another column's."""
     header, companion = reading.header(quantity), f"{quantity}_unit"
     if stated not in units:
-        reading.doubts.append(
+        reading.ambiguities.append(
             f"{header} says {stated}, but {reading.header(companion)} does not: set "
             f'columns.{companion} to that column if its units hold, or to "" if {stated} does.'
         )
@@ -105,7 +106,8 @@ def _compare_units(reading: Reading, quantity: str, stated: str, units: set[str 
         reading.warn(
             Notice(
                 "header-unit-overridden",
-                f"{header} says {stated}, but was read by {reading.header(companion)}.",
+                f"{header} says {stated}, but was read in the units that "
+                f"{reading.header(companion)} gives.",
             )
         )
 

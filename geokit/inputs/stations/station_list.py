@@ -143,7 +143,7 @@ def read_list(
     added = added.mask(added == "").infer_objects()
     carried = reading.carried([*STANDARD_COLUMNS, *extra, "geometry"])
     frame = pd.concat([standard, added, carried], axis=1)
-    if not reading.doubts:
+    if not reading.ambiguities:
         for check in checks:
             for row, text in check(frame[~reading.is_faulty()]).items():
                 reading.fault(row, text)
@@ -188,16 +188,16 @@ def _read_numbers(reading: Reading, further: Further, spare_gain_dbi: Floats) ->
 def _require(reading: Reading, name: str, values: Any, by_preset: bool, altitude_m: Floats) -> None:
     missing = pd.isna(values) & ~reading.is_faulty()
     if name == "height_m" and ANTENNA_ALTITUDE in reading.sources:
-        if (missing & ~np.isnan(altitude_m)).any() and not reading.doubts:
-            reading.doubts.append(
+        if (missing & ~np.isnan(altitude_m)).any() and not reading.ambiguities:
+            reading.ambiguities.append(
                 f"The height is above sea level in {reading.rows(missing & ~np.isnan(altitude_m))}"
                 ", and this study has no terrain to convert it. Give the heights above the ground, "
                 "or set columns.altitude_m to a column of the ground's own heights."
             )
     elif name not in reading.sources and not (by_preset and reading.is_faulty().any()):
-        reading.doubts.append(ask_for(reading, name))
+        reading.ambiguities.append(ask_for(reading, name))
         if name == "frequency_ghz" and reading.has("channel"):
-            reading.doubts.append(channel_advice(reading))
+            reading.ambiguities.append(channel_advice(reading))
     for row in np.flatnonzero(missing).tolist():
         reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
 
@@ -219,6 +219,7 @@ def _tidy_shapes(reading: Reading, shapes: Shapes, points_only: bool) -> Shapes:
             Notice(
                 "station-not-a-point",
                 f"there is an area or a line, not one point, in {reading.rows(others)}.",
+                for_operator=True,
             )
         )
     return shapes
@@ -242,7 +243,7 @@ def _patterns(reading: Reading, azimuth_deg: Floats) -> Any:
     by_bearing = ~pd.isna(patterns)
     pointed = by_bearing & (np.nan_to_num(azimuth_deg) != 0)
     if pointed.any() and reading.layout.bearings is None:
-        reading.doubts.append(
+        reading.ambiguities.append(
             f"The pattern's bearings could be from north or from {reading.header('azimuth')}: set "
             'bearings to "north" or "antenna".'
         )

@@ -23,7 +23,7 @@ def read_tilts(reading: Reading) -> tuple[Floats, Floats]:
         _downtilt_deg(reading, "electrical_downtilt", ELECTRICAL_DOWNTILT, "electrical_uptilt"),
         0 - measure(reading, "electrical_uptilt", ELECTRICAL_DOWNTILT, ", upwards"),
     )
-    _doubt_plain_downtilt(reading, mechanical_deg, electrical_deg)
+    _check_plain_downtilt(reading, mechanical_deg, electrical_deg)
     elevation_deg = fill(elevation_deg, 0 - mechanical_deg)
     if _total_quantity(reading):
         _share_total(reading, elevation_deg, electrical_deg)
@@ -51,20 +51,20 @@ def _downtilt_deg(reading: Reading, quantity: str, column: str, upwards: str) ->
             reading.warn(
                 Notice(
                     "tilt-read-as-mechanical",
-                    f"{header} was read as a mechanical tilt, as the settings ask. That raises "
-                    "the beam behind the antenna: if it is not mechanical, set "
-                    f"columns.{kind}_downtilt to it instead.",
+                    f"{header} was read as a mechanical tilt, though its header says otherwise. "
+                    "That raises the beam behind the antenna.",
+                    f"If it is not mechanical, set columns.{kind}_downtilt to it instead.",
                 )
             )
     elif not _SAYS_DOWN.search(squash(header)) and (tilt_deg < 0).sum() > (tilt_deg > 0).sum():
-        reading.doubts.append(
+        reading.ambiguities.append(
             f"{header} is mostly negative: set columns.{upwards} to it if negative is downwards, "
             f"or columns.{quantity} if negative is upwards."
         )
     return tilt_deg
 
 
-def _doubt_plain_downtilt(reading: Reading, plain_deg: Floats, electrical_deg: Floats) -> None:
+def _check_plain_downtilt(reading: Reading, plain_deg: Floats, electrical_deg: Floats) -> None:
     """Beside an electrical tilt, a bare "Downtilt" may be the sum, which would count it twice."""
     if not reading.has("downtilt") or "downtilt" in reading.layout.columns:
         return
@@ -74,7 +74,7 @@ def _doubt_plain_downtilt(reading: Reading, plain_deg: Floats, electrical_deg: F
     # A sum is seldom less than its electrical part, and a mechanical tilt usually is.
     tilted = electrical_deg > 0
     if tilted.any() and (plain_deg < electrical_deg)[tilted].mean() <= 0.5:
-        reading.doubts.append(
+        reading.ambiguities.append(
             f"{header} may include the electrical tilt: set columns.total_downtilt to it if it "
             "does, or columns.downtilt if it is mechanical only."
         )
@@ -88,14 +88,14 @@ def _total_downtilt_deg(reading: Reading, quantity: str) -> Floats:
     """Where a setting says that another tilt counts upwards, the total may do so too."""
     if quantity == "total_uptilt":
         return 0 - measure(reading, quantity, "total_downtilt")
-    doubts = len(reading.doubts)
+    ambiguities = len(reading.ambiguities)
     total_deg = _downtilt_deg(reading, quantity, "total_downtilt", "total_uptilt")
     named, header = reading.layout.columns, reading.header(quantity)
     upwards = named.get("electrical_uptilt") or "tilt" in squash(named.get("elevation", ""))
-    already_asked = len(reading.doubts) > doubts
+    already_asked = len(reading.ambiguities) > ambiguities
     settled = quantity in named or _SAYS_DOWN.search(squash(header)) or already_asked
     if upwards and not settled:
-        reading.doubts.append(
+        reading.ambiguities.append(
             f"Another tilt counts upwards: set columns.total_uptilt to {header} if it does too, or "
             "columns.total_downtilt if it counts downwards."
         )

@@ -81,7 +81,7 @@ def attach_by_header(
     if len(found) == 1:
         reading.assign(companion, found[0])
     elif found:
-        reading.doubts.append(
+        reading.ambiguities.append(
             f"{' and '.join(map(reading.quoted, found))} could each belong to "
             f"{reading.quoted(own)}: set columns.{companion} to one."
         )
@@ -120,7 +120,7 @@ def _attach_height_reference(reading: Reading) -> None:
         index = reading.index(companion)
         held = _references_in(reading, index)
         if "sea" in held and (says_ground or _may_be_ground_datum(reading, index, own)):
-            _doubt_height_reference(reading, index)
+            _check_height_reference(reading, index)
 
 
 def _references_in(reading: Reading, index: int) -> list[str | None]:
@@ -137,7 +137,7 @@ def _find_reference_by_cells(reading: Reading, says_ground: bool) -> None:
         if index == _next_after(reading, "height"):
             reading.assign("height_reference", index)
         elif "ground" in held or above_ground(reading.table.headers[index]):
-            _doubt_height_reference(reading, index)
+            _check_height_reference(reading, index)
 
 
 def _may_be_ground_datum(reading: Reading, index: int, height_header: str) -> bool:
@@ -152,8 +152,8 @@ def _may_be_ground_datum(reading: Reading, index: int, height_header: str) -> bo
     )
 
 
-def _doubt_height_reference(reading: Reading, index: int) -> None:
-    reading.doubts.append(
+def _check_height_reference(reading: Reading, index: int) -> None:
+    reading.ambiguities.append(
         f"{reading.quoted(index)} names sea level: set columns.height_reference to it if it says "
         f'what {reading.header("height")} is above, or to "" if that is above the ground.'
     )
@@ -248,7 +248,7 @@ def _attach_power_kinds(reading: Reading) -> None:
             reading.assign(f"{powers[0]}_type", index)
         else:
             keys = " or ".join(f"columns.{quantity}_type" for quantity in powers)
-            reading.doubts.append(
+            reading.ambiguities.append(
                 f'{reading.quoted(index)} says "{min(clear)}", which may be the kind of a '
                 f"power: if so, set {keys} to it; if not, list it in unread."
             )

@@ -74,9 +74,7 @@ def find_by_position(
     if above:
         lines = ", ".join(f'row {line} ("{" ".join(row)[:40]}")' for line, row in above[:20])
         warnings.append(
-            Notice(
-                "rows-without-position", f"{origin}: passed over for having no position: {lines}."
-            )
+            Notice("rows-without-position", f"{origin}: left out for having no position: {lines}.")
         )
     table = assemble(origin, headers, body, separator, warnings)
     return replace(table, by_position=True)

@@ -13,8 +13,9 @@ from geokit.result import Notice
 
 @dataclass(frozen=True)
 class _Hint:
-    """Words that suggest a quantity, words that rule it out, and what to do if it is that."""
+    """A quantity's name, words that suggest it or rule it out, and what to do if it is that."""
 
+    quantity: str
     words: str
     unless: str
     advice: str
@@ -22,36 +23,45 @@ class _Hint:
 
 _HINTS = {
     "height_m": _Hint(
+        "antenna height",
         "height|hauteur|hohe|altura|高度",
         "eff|haat|averageterrain|clutter|ellips|building|^(site|ground|terrain)height|gelande",
         "is the antenna's height above the ground, set columns.height",
     ),
     "frequency_ghz": _Hint(
+        "frequency",
         "freq|frecuencia|频率",
         "offset|toleran|stabil|spacing|deviation|repetition",
         "is the centre frequency, set columns.frequency (for a band's edges, set "
         "columns.lower_frequency and columns.upper_frequency)",
     ),
     "bandwidth_mhz": _Hint(
-        "bandwidth|bandbreite|带宽", "antenn", "is the channel's bandwidth, set columns.bandwidth"
+        "bandwidth",
+        "bandwidth|bandbreite|带宽",
+        "antenn",
+        "is the channel's bandwidth, set columns.bandwidth",
     ),
     "eirp_dbw": _Hint(
+        "power",
         "eirp|^erp|erp$|power|puissance|leistung|potencia|功率",
         "^dir|azimut|bearing|supply|consum|^rx|receiv|halfpower",
         "is the total power, set columns.eirp for an e.i.r.p., columns.erp for an e.r.p., or "
         "columns.transmitter_power for the power before the antenna",
     ),
     "gain_dbi": _Hint(
+        "antenna gain",
         "gain|gewinn|ganancia|ganho|增益",
         "lna|lnb|amplif",
         "is the antenna's peak gain, set columns.gain",
     ),
     "azimuth_deg": _Hint(
+        "azimuth",
         "azimut|方位",
         "width|ouverture|offnung|apertura|宽|magnet|steer|^m(in|ax)azimut",
         "is the antenna's azimuth from true north, set columns.azimuth",
     ),
     "elevation_deg": _Hint(
+        "antenna tilt",
         "tilt|inclina|neigung|倾角|俯仰",
         "polari",
         "is a mechanical tilt, set columns.downtilt, or columns.elevation if positive is upwards; "
@@ -139,16 +149,24 @@ def hint_at_unread(reading: Reading) -> None:
         if not (advice := advice_for(reading, name)):
             continue
         if name == "elevation_deg":  # One tilt does not stand for another.
-            reading.warn(Notice("tilt-unread", "a tilt is not read.", advice))
+            reading.warn(
+                Notice("tilt-unread", "a column that may hold an antenna tilt is not read.", advice)
+            )
         elif name.partition("_")[0] in reading.layout.columns:
             continue
         elif name not in reading.sources:
-            reading.warn(Notice("column-unread", f"no column was taken for {name}.", advice))
+            reading.warn(
+                Notice(
+                    "column-unread",
+                    f"a column that may hold the {_HINTS[name].quantity} is not read.",
+                    advice,
+                )
+            )
         elif name == "frequency_ghz":  # On a wrong channel, a station passes every test.
             reading.warn(
                 Notice(
                     "frequency-column-unconfirmed",
-                    f"{name} is from {reading.describe(name)}, not from "
+                    f"the frequency is from {reading.describe(name)}, not from "
                     f"{columns_like(reading, name)}.",
                     "Set columns.frequency to confirm or change that.",
                 )

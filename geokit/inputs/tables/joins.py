@@ -82,7 +82,8 @@ def join_tables(source: Table, other: Table, layout: Layout) -> tuple[Table, lis
         warnings.append(
             Notice(
                 "join-rows-unmatched",
-                f"{other.origin}: nothing in {source.origin} joins {list_rows(unused)}.",
+                f"{other.origin}: left out for having no match in {source.origin}: "
+                f"{list_rows(unused)}.",
             )
         )
     if repeated:
@@ -91,6 +92,7 @@ def join_tables(source: Table, other: Table, layout: Layout) -> tuple[Table, lis
                 "join-keys-repeated",
                 f'{other.origin} has several rows for keys such as "{repeated[0]}". Each is a '
                 "station.",
+                for_operator=True,
             )
         )
     picked = [index for index, _ in pairs]

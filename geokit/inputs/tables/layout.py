@@ -90,7 +90,7 @@ STATION_SETTINGS = (
 
 @dataclass(frozen=True)
 class Layout:
-    """How to read a list or an area. docs/stations.md describes each setting."""
+    """The settings for reading a list or an area. docs/stations.md describes each."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)

@@ -70,7 +70,7 @@ def _parse(cell: str, grouping: str, grouped_decimals: bool) -> float:
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that the cells show beyond doubt."""
+    """The decimal marks that the cells show for certain."""
     marks = set()
     for cell in {clean(cell) for cell in cells if not isinstance(cell, Exact)}:
         if _EITHER.fullmatch(cell):
@@ -84,7 +84,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return marks - {""}
 
 
-def doubtful_numbers(cells: Iterable[str]) -> list[str]:
+def ambiguous_numbers(cells: Iterable[str]) -> list[str]:
     """The cells, such as "1,234", whose value depends on which mark is the decimal one."""
     return [
         cell for cell in cells if not isinstance(cell, Exact) and _EITHER.fullmatch(clean(cell))

@@ -1,4 +1,4 @@
-"""One pass over a table: which column holds what, and everything that is wrong or in doubt."""
+"""One pass over a table: which column holds what, and everything that is wrong or ambiguous."""
 
 import re
 from collections import defaultdict
@@ -13,7 +13,7 @@ from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, suggest
 from geokit.inputs.tables.headless import position_of
 from geokit.inputs.tables.layout import Layout
-from geokit.inputs.tables.numbers import decimal_marks, doubtful_numbers, parse_numbers
+from geokit.inputs.tables.numbers import ambiguous_numbers, decimal_marks, parse_numbers
 from geokit.inputs.tables.sources import ColumnSource, SourceKind, describe_sources
 from geokit.inputs.tables.table import Table
 from geokit.inputs.tables.vocabulary import (
@@ -29,7 +29,7 @@ BLANKS = frozenset(
     ["", "-", "--", "–", "—", "n/a", "n/s", "na", "n.a.", "nan", "null", "none", "unknown", "无"]
 )
 _NOT_NUMBERS = ("name", "preset", "mmsi", "station_kind", "maritime_channel", "channel")
-# Without these there is no station, so one that only the other end of a link has is in doubt.
+# Without these there is no station, so one that only the other end of a link has is ambiguous.
 _ANGLES = ("latitude", "longitude")
 _VITAL = ("latitude", "longitude", "position", "easting", "northing", "height", "frequency")
 _MOST_ROWS_EXPLAINED = 20
@@ -70,7 +70,10 @@ def list_rows(numbers: Iterable[int]) -> str:
 
 
 class Reading:
-    """Doubts are about whole columns, and a setting decides each. Faults are in single rows."""
+    """One pass over a table, with all that is ambiguous or wrong in it.
+
+    Ambiguities are about whole columns, and a setting decides each. Faults are in single rows.
+    """
 
     def __init__(self, table: Table, layout: Layout) -> None:
         self.table, self.layout, self.count = table, layout, len(table.rows)
@@ -78,7 +81,7 @@ class Reading:
         """Where each column's values come from, in the order in which they fill it."""
         self.warnings = list(table.warnings)
         self.assumptions: list[Notice] = []
-        self.doubts: list[str] = []
+        self.ambiguities: list[str] = []
         self.unread = {require_header(table, header, "unread") for header in layout.unread}
         self.used = set(self.unread)
         self.displaced: set[int] = set()
@@ -166,12 +169,12 @@ class Reading:
         """A quantity's cells. Its column is then not carried through."""
         rivals = [f'"{self.table.headers[index]}"' for index, _ in self._columns[quantity]]
         if len(rivals) > 1 and quantity != "name":
-            self.doubts.append(
+            self.ambiguities.append(
                 f"{' and '.join(rivals)} could each be the {quantity}: set columns.{quantity} to "
                 "one, or rename the other."
             )
         if (role := self.meaning(quantity).role) not in (None, self.role):
-            self.doubts.append(
+            self.ambiguities.append(
                 f"{self.header(quantity)} is a {role}'s, and the list is read as {self.role}s: "
                 f"set columns.{quantity} to it if it holds for them too, or else to another column "
                 'or "".'
@@ -207,20 +210,20 @@ class Reading:
             self.assumptions.append(notice)
 
     def numbers(self, cells: Sequence[str], header: str) -> Floats:
-        """The cells' numbers. They are in doubt if they hang on a decimal mark not shown."""
+        """The cells' numbers. They are ambiguous if they depend on a decimal mark not shown."""
         mark = self.layout.decimal_mark
-        if mark is None and (doubtful := doubtful_numbers(set(cells))):
+        if mark is None and (ambiguous := ambiguous_numbers(set(cells))):
             own = decimal_marks(cells)
-            commas = any("," in cell for cell in doubtful)
-            points = any("," not in cell for cell in doubtful)
+            commas = any("," in cell for cell in ambiguous)
+            points = any("," not in cell for cell in ambiguous)
             marks = own or self._marks
             if marks == {","} and not points:
                 mark = ","
             elif (own == {"."} and commas) or ("," not in marks and not commas):
                 mark = "."
             else:
-                self.doubts.append(
-                    f'{header} has "{min(doubtful)}", which depends on the decimal mark: set '
+                self.ambiguities.append(
+                    f'{header} has "{min(ambiguous)}", which depends on the decimal mark: set '
                     'decimal_mark to "." or ",".'
                 )
         return parse_numbers(cells, decimal_mark=mark)
@@ -280,10 +283,10 @@ class Reading:
         return f"row {self.table.lines[row]}" + (f" ({name})" if name else "")
 
     def finish(self, *, offer_skipping: bool = False) -> Booleans:
-        """The rows to keep, or one error that has every doubt or else every bad row."""
+        """The rows to keep, or one error that has every ambiguity or else every bad row."""
         origin, keep = self.table.origin, ~self.is_faulty()
-        if self.doubts:
-            raise InputError(f"{origin}: {' '.join(dict.fromkeys(self.doubts))}")
+        if self.ambiguities:
+            raise InputError(f"{origin}: {' '.join(dict.fromkeys(self.ambiguities))}")
         if keep.all():
             return keep
         bad = sorted(self._faults)

@@ -41,7 +41,7 @@ _ALIASES = {
 
 
 class NoHeaderError(InputError):
-    """No row of a table is the header that is looked for."""
+    """The error for a table in which no row is the header that is looked for."""
 
 
 def column_key(header: str) -> str:
@@ -58,7 +58,7 @@ def _standard(header: str) -> tuple[str, float]:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells as text. `lines` gives each row's number in the file, for messages."""
+    """A table's cells as text. `lines` gives each row's number in the file, for messages."""
 
     origin: str
     headers: list[str]
@@ -212,7 +212,8 @@ def _split(
         warnings.append(
             Notice(
                 "title-row-skipped",
-                f"{origin}: row {start - 1} was passed over as a title.",
+                f"{origin}: row {start - 1} is taken as a title and is not read, though it may "
+                "describe the columns.",
                 "If it says what the columns below hold, join it to their headers.",
             )
         )
@@ -240,12 +241,13 @@ def assemble(
         warnings.append(
             Notice(
                 "note-rows-skipped",
-                f"{origin}: passed over as notes or totals: {', '.join(shown)}{more}.",
+                f"{origin}: left out as notes or totals: {', '.join(shown)}{more}.",
+                for_operator=all(_is_remark(row) for _, row in notes),
             )
         )
     width = len(headers)
     faults = {
-        index: f"has {len(row)} cells under {width} headers (put quotes round any value that "
+        index: f"has {len(row)} cells under {width} headers (put quotes around any value that "
         f'holds "{separator}")'
         for index, (_, row) in enumerate(body)
         if any(row[width:])
@@ -285,6 +287,11 @@ def _is_comment(row: list[str]) -> bool:
 
 def _is_total(row: list[str]) -> bool:
     return column_key(next(filter(None, row))) in ("total", "totals", "grand_total", "sum")
+
+
+def _is_remark(row: list[str]) -> bool:
+    """Marked as a comment or a total, and too short to be a station that only looks like one."""
+    return (_is_comment(row) or _is_total(row)) and sum(map(bool, row)) <= 2
 
 
 def _is_note(row: list[str], headers: list[str]) -> bool:

@@ -186,6 +186,8 @@ _ROLE_WORDS = re.compile(
 
 @dataclass(frozen=True)
 class Meaning:
+    """The quantity that a header names, and what else it says of it."""
+
     quantity: str
     unit: str | None = None
     rank: int = 0

@@ -53,7 +53,7 @@ def read_sheets(
 
 
 def _require_extents(path: Path, data: bytes) -> None:
-    """The reader fills the whole rectangle round a sheet's cells, however few they are."""
+    """The reader fills the whole rectangle around a sheet's cells, however few they are."""
     with open_archive(path, data) as archive:
         for name in archive.namelist():
             if name == "content.xml":

@@ -72,10 +72,10 @@ class P1546(Model):
     """Recommendation ITU-R P.1546-6 at one frequency.
 
     Attributes:
-        curves: From `geokit.inputs.read_p1546_curves`.
+        curves: The ITU's curves, from `geokit.inputs.read_p1546_curves`.
         frequency_ghz: 0.03 to 4.
         location_percent: The share of places where the field is exceeded, 1 to 99.
-        environment: Round the receiver: "rural", "suburban", "urban", "dense-urban" or "sea".
+        environment: At the receiver: "rural", "suburban", "urban", "dense-urban" or "sea".
         receiver_clutter_m: R₂ in a built-up environment. By default 10, 15 or 20 m.
         transmitter_clutter_m: R₁, or None for a transmitter in the clear.
         area_width_m: The side of the square that `location_percent` is of. None takes the spread
@@ -124,9 +124,9 @@ class P1546(Model):
             given_m = self.receiver_clutter_m
             clutter_m = ENVIRONMENTS[self.environment][0] if given_m is None else given_m
             around += f", among clutter {clutter_m:g} m high"
-        sender = "clear of clutter"
+        siting = "clear of clutter"
         if self.transmitter_clutter_m is not None:
-            sender = f"among clutter {self.transmitter_clutter_m:g} m high"
+            siting = f"among clutter {self.transmitter_clutter_m:g} m high"
         places = f"{self.location_percent:g} % of locations"
         if self.location_percent != 50 and self.area_width_m is not None:
             places += f" in a square {self.area_width_m:g} m wide, on land"
@@ -134,7 +134,7 @@ class P1546(Model):
             *super().assumptions(),
             Notice(
                 "p1546-environment",
-                f"{around}. The transmitter is {sender}. Losses are not exceeded at {places}.",
+                f"{around}. The transmitter is {siting}. Losses are not exceeded at {places}.",
             ),
             Notice(
                 "p1546-sea",

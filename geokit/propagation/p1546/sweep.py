@@ -46,16 +46,16 @@ def analyse_rays(paths: RayPaths) -> Paths:
     site_deg, far_deg = np.degrees(np.arctan(found[2:] / (1000 * step_km[ray])))
     site = 0, paths.site_height_m, site_deg
     far = end, paths.far_height_m[ray], far_deg
-    sender, receiver = (site, far) if outwards else (far, site)
+    transmitter, receiver = (site, far) if outwards else (far, site)
     return Paths(
         distance_km=end * step_km[ray],
-        effective_height_m=ground[ray, sender[0]] + sender[1] - mean_m,
-        transmitter_height_m=sender[1],
+        effective_height_m=ground[ray, transmitter[0]] + transmitter[1] - mean_m,
+        transmitter_height_m=transmitter[1],
         receiver_height_m=receiver[1],
         sea_fraction=sea_fraction,
         receiver_at_sea=sea[ray, receiver[0]],
-        ground_rise_m=ground[ray, receiver[0]] - ground[ray, sender[0]],
-        transmitter_clearance_deg=sender[2],
+        ground_rise_m=ground[ray, receiver[0]] - ground[ray, transmitter[0]],
+        transmitter_clearance_deg=transmitter[2],
         receiver_clearance_deg=receiver[2],
     )
 

@@ -35,8 +35,8 @@ class P452(Model):
         delta_n: ΔN, the lapse of refractivity through the lowest kilometre, as a positive number.
         n0: N₀, the refractivity at sea level.
         polarization: Affects diffraction only.
-        pressure_hpa: Of the dry air.
-        temperature_c: Of the air.
+        pressure_hpa: Dry air pressure along the path.
+        temperature_c: Air temperature along the path.
         summed_horizon_gain_dbi: Both antennas' gains along the path, added. They enter only
             troposcatter's coupling loss (45b); the result is a basic transmission loss.
         time_basis: Whether time percentages are of the average year or of the worst month.

@@ -2,7 +2,7 @@
 
 The outcome is that of `profile` on the same points. The loss is the same in both directions but
 for (58), which measures slopes from the transmitter. So whichever end transmits, the site fills
-the PATH record's "transmitter" fields, and only `slope_excess_m_per_km` heeds the direction.
+the PATH record's "transmitter" fields, and only `slope_excess_m_per_km` uses the direction.
 """
 
 import math

@@ -26,7 +26,7 @@ def wedge_loss_db(
     conductivity_s_per_m: float,
     polarization: str,
 ) -> Floats:
-    """The loss round a building's corner or over a ridge, (55) to (71). Arrays broadcast.
+    """The loss around a building's corner or over a ridge, (55) to (71). Arrays broadcast.
 
     The distances run from the edge to the source and to the receiver. The directions of those two
     are measured through the air from one face, and the other face lies at `exterior_deg`: 270 for
