@@ -78,7 +78,7 @@ def test_a_summary_from_windows():
     assert (changes(result), here in result.inputs) == ([], True)
 
 
-def test_defaults_and_stand_ins_are_still_said_to_be_so():
+def test_default_values_are_still_said_to_be_so():
     earlier, result = json.loads(SUMMARY.read_bytes()), geokit.run(SUMMARY)
     # With every default filled in, the study alone no longer says which values were defaults.
     assert set(result.assumptions) - set(geokit.run(earlier["study"]).assumptions)
@@ -88,7 +88,15 @@ def test_defaults_and_stand_ins_are_still_said_to_be_so():
 
 
 def test_a_summary_without_codes_keeps_its_default_refractivity_and_repeats_no_assumption():
-    edit(lambda summary: summary.pop("notices"))
+    def as_in_0_1_0(summary):
+        default = next(
+            each for each in summary["notices"] if each["code"] == "default-refractivity"
+        )
+        index = summary["warnings"].index(f"{default['sentence']} {default['remedy']}")
+        summary["warnings"][index] = "The climate is a stand-in: delta_n = 45. Set the site's own."
+        del summary["notices"]
+
+    edit(as_in_0_1_0)
     earlier, result = json.loads(SUMMARY.read_bytes()), geokit.run(SUMMARY)
     assert (result.assumptions, result.warnings) == (earlier["assumptions"], earlier["warnings"])
     assert "delta_n = 45" in only(result.warnings, "default-refractivity").sentence

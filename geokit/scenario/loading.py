@@ -102,6 +102,7 @@ def load_stations(
                 "electrical-tilt-unused",
                 "The stations' electrical downtilt is not used, since this method takes no "
                 "vertical pattern from the list.",
+                f"Remove {ELECTRICAL_DOWNTILT} if it does not matter.",
             )
         )
     provenance.skipped_rows += listed.skipped_rows

@@ -70,7 +70,9 @@ def test_a_telescope_from_a_file_or_an_object_and_from_its_summary(tmp_path):
 
 def test_a_telescope_by_name():
     plan = geokit.check(changed(SMALL, telescope={"pattern": "RA.1631", "diameter_m": None}))
-    assert f"{RA1631.typical(43).diameter_m:.0f} m wide" in str(plan.assumptions)
+    assert f"{RA1631.typical(43).diameter_m:.0f} m" in only(
+        plan.assumptions, "typical-telescope-diameter"
+    )
     with pytest.raises(InputError, match=r"telescope: For SA\.509, frequency_ghz is 43"):
         geokit.check(changed(SMALL, telescope={"pattern": "SA.509"}))
 

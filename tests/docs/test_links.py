@@ -5,6 +5,7 @@ from urllib.parse import unquote
 
 import pytest
 
+from geokit.methods import METHODS
 from tests.docs.pages import PAGES, ROOT, name, prose
 
 
@@ -30,4 +31,11 @@ def test_the_index_has_a_full_row_for_each_of_the_42_recommendations():
     rows = [line.strip("|").split("|") for line in lines if line.startswith("|")][2:]
     names = {re.match(r" [A-Z]+\.\d+", row[0])[0] for row in rows}
     assert len(rows) == len(names) == 42
-    assert all(len(row) == 5 and all(map(str.strip, row)) for row in rows)
+    assert all(len(row) == 4 and all(map(str.strip, row)) for row in rows)
+
+
+@pytest.mark.parametrize("page", ["methods/README.md", "sources.md"])
+def test_every_method_has_a_row(page):
+    lines = prose(ROOT / "docs" / page).splitlines()
+    subjects = " ".join(line.split("|")[1] for line in lines if line.startswith("| ["))
+    assert [method for method in METHODS if method not in subjects] == []

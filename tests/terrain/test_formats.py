@@ -99,7 +99,9 @@ def test_a_study_gives_the_crs_and_unit_for_all_sources_or_for_one(tmp_path):
     both = plan(30, source=[feet, wide])
     assert both.settings["Antenna height"] == ground
     assert both.settings["Terrain"].startswith("200 to 1,112 m pixels")
-    assert "1,112 m pixels under 200 m cells" in only(both.warnings, "coarse-terrain")
+    coarse = only(both.warnings, "coarse-terrain")
+    assert "1,112 m pixels" in coarse
+    assert "200 m cells" in coarse
     assert geokit.check(both.study).settings == both.settings
     with pytest.raises(
         InputError, match=r'wide\.tif says that its heights are in metres, but height_unit is "ft"'

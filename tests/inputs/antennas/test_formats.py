@@ -235,7 +235,7 @@ def test_bad_archives(tmp_path, parts, message):
         (DISH.replace("\n0,0", "\n0,38.7"), "relative to the peak"),
         (DISH.replace("AZ", "45"), "AZ, EL, H and V"),
         (DISH + DISH, "after ENDFIL"),
-        (HEAD + cut("-10,-28\n0,0\n10,-28\n"), "all round"),
+        (HEAD + cut("-10,-28\n0,0\n10,-28\n"), "must cover 360°"),
     ],
     ids=range(10),
 )

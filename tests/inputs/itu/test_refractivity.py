@@ -12,6 +12,7 @@ from geokit import InputError
 from geokit.cli import main
 from geokit.inputs.itu.refractivity import read_maps
 from tests.mirror import ERROR_PAGE, FileServer, serving
+from tests.notices import has, only
 from tests.support import LOSS_STUDY, changed, zipped
 
 STUDY = changed(LOSS_STUDY, propagation={"delta_n": None, "n0": None})
@@ -55,7 +56,7 @@ def test_registered_maps_serve_studies_and_outlive_the_cache(cache, tmp_path):
     with zipfile.ZipFile(tmp_path / "P452.zip", "w") as archive:
         archive.writestr("text.docx", "")
         archive.writestr("components.zip", inner.getvalue())
-    assert any("climate is a stand-in" in each for each in geokit.check(STUDY).warnings)
+    assert has(geokit.check(STUDY).warnings, "default-refractivity")
     for arguments in (["register", str(tmp_path / "P452.zip")], ["clear"]):
         assert CliRunner().invoke(main, ["data", *arguments]).exit_code == 0
     (tmp_path / "P452.zip").unlink()
@@ -64,7 +65,7 @@ def test_registered_maps_serve_studies_and_outlive_the_cache(cache, tmp_path):
     assert (used["delta_n"], used["n0"]) == pytest.approx(
         (climate(39.4931, 9.2451)[0], 300), abs=1e-3
     )
-    assert not any("climate" in each for each in plan.warnings)
+    assert not has(plan.warnings, "default-refractivity")
     assert any(path.endswith("DN50.TXT") for path in plan.inputs)
 
 
@@ -100,9 +101,9 @@ def fetch(*options):
 
 
 def test_the_command_that_the_warning_names_downloads_and_registers_the_maps(itu, tmp_path):
-    (warning,) = (each for each in geokit.check(STUDY).warnings if "stand-in" in each)
-    assert warning.startswith("The climate is a stand-in")
-    assert "geokit data fetch-refractivity" in warning
+    warning = only(geokit.check(STUDY).warnings, "default-refractivity")
+    assert not warning.for_operator
+    assert "geokit data fetch-refractivity" in warning.remedy
     assert itu.asked == []
     itu.faults = [503, ERROR_PAGE, itu.body[: len(itu.body) // 2]]
     outcome = fetch()

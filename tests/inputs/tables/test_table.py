@@ -9,6 +9,7 @@ from geokit import InputError
 from geokit.inputs.features.shapes import Described, files_of, read_area, read_features
 from geokit.inputs.tables.numbers import parse_numbers
 from geokit.inputs.tables.table import read_table
+from tests.notices import only
 
 CLEAN = "name,latitude,longitude,population\nSestu,39.298,9.092,20786\nUrzulei é,40.093,-9.5,1200\n"
 
@@ -113,3 +114,21 @@ def test_blocks_may_not_skip_bad_rows(tmp_path):
         read_features(path)
     with pytest.raises(InputError, match="only for lists of stations and for areas"):
         read_features(Described(path, {"skip_bad_rows": True}))
+
+
+@pytest.mark.parametrize(
+    ("last_row", "may_be_a_station"),
+    [
+        ("# Checked in May", False),
+        ("Total,,,21986", False),
+        ("Total,40,9,1", True),
+        ("Olbia", True),
+    ],
+)
+def test_a_skipped_row_limits_the_result_if_it_may_be_a_station(
+    tmp_path, last_row, may_be_a_station
+):
+    path = tmp_path / "places.csv"
+    path.write_text(f"{CLEAN}{last_row}\n", encoding="utf-8")
+    warning = only(read_table(path, ["name"]).warnings, "note-rows-skipped")
+    assert warning.for_operator is not may_be_a_station
