@@ -23,10 +23,14 @@ def data() -> None:
 
 @data.command()
 @click.argument("study", type=click.Path(path_type=Path), metavar="[STUDY.toml]", required=False)
-@click.option("--latitude", type=float, help="In place of a study: the middle of a disc.")
-@click.option("--longitude", type=float)
-@click.option("--radius-km", type=float)
-@click.option("--source", type=_SETS, help="[default: the study's, or copernicus-90]")
+@click.option(
+    "--latitude", type=float, help="In place of a study: the latitude of a disc's centre."
+)
+@click.option("--longitude", type=float, help="The longitude of the disc's centre.")
+@click.option("--radius-km", type=float, help="The disc's radius.")
+@click.option(
+    "--source", type=_SETS, help="The terrain set.  [default: the study's, or copernicus-90]"
+)
 @click.option("--mirror", metavar="ADDRESS", help="A copy of the Copernicus bucket.")
 def fetch(study: Path | None, source: str | None, mirror: str | None, **disc: float | None) -> None:
     """Download the terrain that a study, or a disc, needs."""
@@ -62,7 +66,9 @@ def fetch(study: Path | None, source: str | None, mirror: str | None, **disc: fl
 
 
 @data.command("fetch-refractivity")
-@click.option("--address", help="Of the zip. [default: GEOKIT_REFRACTIVITY_ADDRESS, or the ITU's]")
+@click.option(
+    "--address", help="The zip's address.  [default: GEOKIT_REFRACTIVITY_ADDRESS, or the ITU's]"
+)
 def fetch_refractivity(address: str | None) -> None:
     """Download the ITU's refractivity maps, and register them.
 
@@ -104,7 +110,7 @@ def show() -> None:
 
 
 @data.command()
-@click.option("--source", type=_SETS, help="[default: both]")
+@click.option("--source", type=_SETS, help="The terrain set to delete.  [default: both]")
 def clear(source: str | None) -> None:
     """Delete downloaded terrain. Registered ITU files stay."""
     from geokit.terrain.copernicus import SETS, Copernicus

@@ -109,7 +109,9 @@ def fit_antenna(
     elif isinstance(source, str) and (parsed := parse_name(source)):
         name, edition, inline = parsed
         if twice := sorted(inline.keys() & wanted.keys()):
-            raise InputError(f"{twice[0]} is given both in the pattern's name and apart. Keep one.")
+            raise InputError(
+                f"{twice[0]} is given both in the pattern's name and as a key. Keep one."
+            )
         wanted |= inline
         _require_known(wanted)
         given = Parameters(name, frequency_ghz, spare | wanted)
@@ -126,7 +128,9 @@ def fit_antenna(
         if isinstance(source, str):
             source, inline_name = split_pattern_name(source)
             if inline_name and "pattern_name" in wanted:
-                raise InputError("pattern_name is given both after the path and apart. Keep one.")
+                raise InputError(
+                    "pattern_name is given both after the path and as a key. Keep one."
+                )
             wanted |= _given({"pattern_name": inline_name})
         path = _find(source, folder)
         given = Parameters(path.name, frequency_ghz, spare | wanted)
