@@ -14,7 +14,7 @@ from geokit.geo import make_stations
 from geokit.geo.plane import Plane
 from geokit.propagation import P452, path_loss
 from geokit.terrain import Terrain
-from tests.notices import has, only
+from tests.notices import find, has, only
 from tests.support import PRAGUE, SARDINIA, ZONE_STUDY, cell_centres, changed, raster_around
 
 QUICK = changed(ZONE_STUDY, monte_carlo={"batch_samples": 400})
@@ -370,7 +370,7 @@ def test_population_that_covers_part_of_the_map_is_warned_of(tmp_path):
         result = run(
             network={"deployed": "populated"}, population={"source": source}, zone={"radius_km": 50}
         )
-        return [each for each in result.warnings if "says nothing of" in each]
+        return find(result.warnings, "population-data-missing")
 
     raster = raster_around(
         tmp_path / "p.tif",
