@@ -96,7 +96,7 @@ def link_budgets(
         A line for each pair, with the columns of `coordination`'s pairs.csv. `verdict` is the
         pair's own: "passes", "fails" or "not assessed", with the reason in `remark`.
         `receiver_verdict` and `receiver_margin_db` are for the aggregate at its receiver. A pair
-        that is out of band, or too faint to matter, has no row. `attrs` has the `warnings`, the
+        that is out of band, or too weak to matter, has no row. `attrs` has the `warnings`, the
         `assumptions`, and how many pairs were `skipped` for each reason.
 
     Warns:
@@ -106,15 +106,17 @@ def link_budgets(
         transmitters=transmitters, receivers=receivers, criteria=criteria, emission=emission
     )
     scenario, provenance = _scenario(given, terrain, model, time_percent, threads)
-    sending = read_interferers(
+    interferers = read_interferers(
         given.transmitters, [], given.emission, scenario, provenance, with_bandwidth=True
     )
     all_listed = not provenance.skipped_rows
-    hearing = _victims(given, scenario, provenance)
-    sites = Sites(scenario, provenance, pd.concat([sending.frame, hearing.frame]))
-    pairs = Pairs(sites, sending, hearing)
-    verdicts = Verdicts(pairs.budgets(), sending, hearing)
-    features = pair_features(verdicts, pairs.unassessed, sending, hearing, all_listed=all_listed)
+    victims = _victims(given, scenario, provenance)
+    sites = Sites(scenario, provenance, pd.concat([interferers.frame, victims.frame]))
+    pairs = Pairs(sites, interferers, victims)
+    verdicts = Verdicts(pairs.budgets(), interferers, victims)
+    features = pair_features(
+        verdicts, pairs.unassessed, interferers, victims, all_listed=all_listed
+    )
     features.attrs = {**_tell(provenance), "skipped": dict(pairs.skipped)}
     return features
 
@@ -176,12 +178,12 @@ def level_map(
     if not (by_band or given.emission.build().is_ideal):
         raise InputError("emission has no effect without bandwidth_mhz.")
     scenario, provenance = _scenario(given, terrain, model, time_percent, threads)
-    sending = read_interferers(
+    interferers = read_interferers(
         given.transmitters, [], given.emission, scenario, provenance, with_bandwidth=by_band
     )
     if by_band:
-        provenance.assume(sending.spectrum.assumption)
-    levels = LevelMap(Region(scenario, provenance, sending.frame), sending, measurement)
+        provenance.assume(interferers.spectrum.assumption)
+    levels = LevelMap(Region(scenario, provenance, interferers.frame), interferers, measurement)
     combined = levels.run()
     if threshold is None:
         provenance.warn(_NO_THRESHOLD)
@@ -210,9 +212,9 @@ def margin_map(
     emission: Keys | None = None,
     threads: int | None = None,
 ) -> Raster:
-    """The least margin of any receiver, in dB, were one new emitter in each cell in turn.
+    """The least margin of any receiver, in dB, with one new emitter in each cell in turn.
 
-    Below 0, it exceeds a protection criterion. It faces each receiver, and is judged alone.
+    Below 0, it exceeds a protection criterion. It faces each receiver, and is judged single-entry.
 
     Args:
         eirp_dbw, height_m: The new emitter's e.i.r.p., and its height above the ground.
@@ -234,9 +236,9 @@ def margin_map(
     keys = {"eirp_dbw": eirp_dbw, "height_m": height_m, **channel}
     emitter = check_tables(NewTransmitterSection, keys, Path()).build()
     scenario, provenance = _scenario(given, terrain, model, time_percent, threads)
-    hearing = _victims(given, scenario, provenance)
-    margins = MarginMap(emitter, hearing, provenance)
-    region = Region(scenario, provenance, hearing.frame.iloc[margins.rows])
+    victims = _victims(given, scenario, provenance)
+    margins = MarginMap(emitter, victims, provenance)
+    region = Region(scenario, provenance, victims.frame.iloc[margins.rows])
     combined = margins.run(region)
     combined.zone(combined.highest, "Margin under 0 dB", "")  # Finds any leak.
     worst = -np.maximum(combined.highest, combined.uncounted_db())

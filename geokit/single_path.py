@@ -1,122 +1,75 @@
-"""One path of any study on terrain, between its site and a place."""
+"""One path of any study on terrain: to its site, or between the stations of its lists."""
 
 import numpy as np
 import pandas as pd
 
-from geokit.config.terrain_study import TerrainStudy
-from geokit.errors import InputError, blame, require_range
-from geokit.geo.grid import LARGEST_RADIUS_KM
-from geokit.geo.plane import Plane, name_position
-from geokit.propagation.model import check_height
-from geokit.propagation.p452.profile import analyse_profile
+from geokit.analysis.path_profile import profile_path, sight_place
+from geokit.analysis.station_paths import PathEnds, find_station, with_record
+from geokit.config.method import Method
+from geokit.config.study import Study
+from geokit.config.terrain_study import RegionStudy, TerrainStudy
+from geokit.errors import InputError
+from geokit.geo.plane import Plane
 from geokit.result import PathResult
-from geokit.scenario.site import Site
-from geokit.terrain.profile import Profile, Zone
+from geokit.result.provenance import Provenance
+from geokit.scenario.stations import Columns
 from geokit.workers import Workers
 
-_PERCENTS = (
-    np.outer(10.0 ** np.arange(-3, 2), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).round(4).ravel()
-)
 
-
-def trace(
-    study: TerrainStudy, latitude: float, longitude: float, height_m: float | None
-) -> PathResult:
-    if study.propagation.is_prescribed:
+def trace(study: Study, method: type[Method], ends: PathEnds) -> PathResult:
+    if isinstance(study, TerrainStudy | RegionStudy) and study.propagation.is_prescribed:
         raise InputError("A path is traced over terrain. Add --set propagation.model=P.452.")
+    if isinstance(study, TerrainStudy):
+        return _path_of_site(study, ends)
+    if method.trace_path is Method.trace_path:
+        raise InputError(
+            f'A "{study.method}" study has no one [site] on terrain for a path to end at. '
+            "Make one for the station: geokit new loss DIR"
+        )
+    return method(study, Workers()).trace_path(ends)
+
+
+def _path_of_site(study: TerrainStudy, ends: PathEnds) -> PathResult:
     usual_height_m, site_transmits = study.far_end()
-    height_m = usual_height_m if height_m is None else height_m
-    require_range("latitude", latitude, -90, 90)
-    require_range("longitude", longitude, -180, 180)
-    check_height("height_m", height_m)
-    station, place = study.site, name_position(latitude, longitude)
-    plane = Plane(latitude=station.latitude, longitude=station.longitude)
-    azimuth_deg, distance_m = map(float, plane.sight(longitude, latitude))
-    if distance_m > LARGEST_RADIUS_KM * 1000:
-        raise InputError(
-            f"{place} is {distance_m / 1000:,.0f} km from the site, and the limit is "
-            f"{LARGEST_RADIUS_KM:,.0f} km. Check that latitude and longitude are not swapped."
-        )
+    # The site is one end, whether or not it is named.
+    named = {"transmitter": ends.transmitter, "receiver": ends.receiver}
+    own_role = "transmitter" if site_transmits else "receiver"
+    if named.pop(own_role) not in (None, study.site.name):
+        raise InputError(f'The {own_role} of this study is its site, "{study.site.name}".')
+    [(far_role, name)] = named.items()
+    record = Provenance()
+    if name is None:
+        listed = ", or name a transmitter" if study.listed_transmitters() else ""
+        (latitude, longitude), heights_m = ends.place(listed), [usual_height_m]
+    elif ends.latitude is not None:
+        raise InputError("The site is one end of the path. Give a place or a name, but not both.")
+    else:
+        latitude, longitude, heights_m = _listed_station(study, name, far_role, record)
+    plane = Plane(latitude=study.site.latitude, longitude=study.site.longitude)
     # The place may lie beyond the study's map, and only this path needs terrain.
-    path = azimuth_deg, max(distance_m / 1000, 0.01)
-    site = study.make_site(Workers(), site_transmits=site_transmits, path=path)
-    site.check_heights(height_m)
-    model, percent = site.model, site.percent
-    if distance_m > model.longest_km * 1000:
-        raise InputError(
-            f"{place} is {distance_m / 1000:,.1f} km from the site, and {model.edition} reaches "
-            f"{model.longest_km:g} km."
-        )
-    with blame("terrain"):
-        profile = site.terrain.profile(
-            latitude=latitude, longitude=longitude, step_m=site.path_step_m
-        )
-    ends = [(station.name, station.height_m), (place, height_m)]
-    if not site_transmits:
-        profile, ends = profile.reversed(), ends[::-1]
-    (transmitter, sending_m), (receiver, receiving_m) = ends
-
-    def losses_at(time_percent: float | None) -> dict[str, float]:
-        heights = {"transmitter_height_m": sending_m, "receiver_height_m": receiving_m}
-        losses = model.path_losses_db(profile, time_percent=time_percent, **heights)
-        if np.isnan(losses["loss_db"]):
-            raise InputError(f"{model.edition} gave a loss that is not a number.")
-        return {name: round(loss_db, 4) for name, loss_db in losses.items()}
-
-    losses = losses_at(percent)
-    rows, verdict = [losses], f"is {losses['loss_db']:.2f} dB"
-    if model.percent_range is not None:
-        lowest, highest = model.percent_range
-        percents = _PERCENTS[np.logical_and(lowest <= _PERCENTS, highest >= _PERCENTS)]
-        rows = [{"time_percent": each, **losses_at(each)} for each in percents]
-        verdict = f"is under {losses['loss_db']:.2f} dB for {study.propagation.time}"
-    length_km, horizons_km, sight = float(profile.distance_km[-1]), None, ""
-    if study.propagation.on_terrain:
-        horizons_km = _horizons_km(profile, sending_m, receiving_m, model.median_radius_km)
-        sight = ", beyond the horizon" if horizons_km else ", in line of sight"
-    frequency = f"{model.frequency_ghz:g} GHz"
-    return PathResult(
-        title=f"From {transmitter} to {receiver}, at {frequency}",
-        answer=(
-            f"{place} is {length_km:,.2f} km from {station.name}, on a bearing of "
-            f"{azimuth_deg:.1f}°{sight}. The loss at {frequency} {verdict}."
-        ),
-        time_percent=percent,
-        period=study.propagation.period,
-        by_mechanism=losses,
-        losses=pd.DataFrame(rows),
-        profile=_tabulate(profile, sending_m, receiving_m, site),
-        ends=(f"{transmitter}, {sending_m:g} m", f"{receiver}, {receiving_m:g} m"),
-        horizons_km=horizons_km,
-        effective_earth_radius_km=model.median_radius_km,
-        note=model.note,
-        warnings=list(site.provenance.warnings),
-        credits=[f"{credit.rstrip('.')}." for credit in site.provenance.credits],
-        inputs=site.provenance.digests(),
-    )
+    ray = sight_place(plane, latitude, longitude)
+    site = study.make_site(Workers(), site_transmits=site_transmits, path=ray)
+    site.provenance.files += record.files
+    site.provenance.warnings += record.warnings
+    paths = []
+    for height_m in heights_m if ends.height_m is None else [ends.height_m]:
+        site.check_heights(height_m)
+        place = {"latitude": latitude, "longitude": longitude, "height_m": height_m}
+        paths.append(profile_path(site, **place, name=name or ""))
+    return with_record(min(paths, key=lambda each: each.by_mechanism["loss_db"]), site.provenance)
 
 
-def _horizons_km(
-    profile: Profile, sending_m: float, receiving_m: float, radius_km: float
-) -> tuple[float, float] | None:
-    path = analyse_profile(profile, sending_m, receiving_m, radius_km)[0]
-    if path["slope_excess_m_per_km"] <= 0:
-        return None
-    far_km = path["distance_km"] - path["receiver_horizon_km"]
-    return float(path["transmitter_horizon_km"]), float(far_km)
-
-
-def _tabulate(profile: Profile, sending_m: float, receiving_m: float, site: Site) -> pd.DataFrame:
-    near_km, length_km = profile.distance_km, profile.distance_km[-1]
-    product = near_km * (length_km - near_km)
-    altitudes_m = profile.ground_m[0] + sending_m, profile.ground_m[-1] + receiving_m
-    columns = {
-        "distance_km": near_km,
-        "ground_m": profile.ground_m,
-        "clutter_m": profile.clutter_m,
-        "zone": [Zone(int(zone)).name.lower() for zone in profile.zone],
-        "earth_bulge_m": 500 * product / site.model.median_radius_km,
-        "direct_ray_m": np.interp(near_km, [0, length_km], altitudes_m),
-        "fresnel_radius_m": np.sqrt(299.8 / site.frequency_ghz * product / length_km),
-    }
-    return pd.DataFrame(columns).round(4)
+def _listed_station(
+    study: TerrainStudy, name: str, role: str, provenance: Provenance
+) -> tuple[float, float, list[float]]:
+    """Its latitude and longitude; and its list's height and its own, of which the worse counts."""
+    scenario, frames = study.scenario(Workers(), provenance), []
+    for section, height_m in study.listed_transmitters():
+        listed = section.read(provenance, scenario, role="transmitter")
+        frames.append(listed.stations.assign(list_height_m=height_m))
+    stations = Columns(pd.concat(frames)) if frames else None
+    row = find_station(stations, name, role)
+    assert stations is not None
+    heights_m = [float(stations[column][row]) for column in ("list_height_m", "height_m")]
+    known_m = [each for each in heights_m if np.isfinite(each)]
+    return float(stations.latitude[row]), float(stations.longitude[row]), known_m

@@ -84,25 +84,37 @@ def check(
 def trace_path(
     study: StudySource,
     *,
-    latitude: float,
-    longitude: float,
+    latitude: float | None = None,
+    longitude: float | None = None,
     height_m: float | None = None,
+    transmitter: str | None = None,
+    receiver: str | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> PathResult:
-    """The exact path between a study's site and one place, with its loss by mechanism.
+    """One exact path of a study, with its profile and its loss by mechanism.
 
-    The antenna there is `height_m` above the ground; by default, as high as the study's highest.
+    Its ends are the study's site and a place; a listed transmitter and a listed receiver, which
+    also gives their link budget; or one listed station and a place or the site.
+
+    Args:
+        latitude, longitude: The place.
+        height_m: The antenna at the place, above the ground. By default it is as high as the
+            study's own at that end.
+        transmitter, receiver: The name of a station in the study's lists.
+        overrides: As for `run`.
     """
-    from geokit.config.terrain_study import TerrainStudy
+    from geokit.analysis.station_paths import PathEnds
     from geokit.single_path import trace
 
+    ends = PathEnds(
+        latitude=latitude,
+        longitude=longitude,
+        height_m=height_m,
+        transmitter=transmitter,
+        receiver=receiver,
+    )
     with _checked(study, overrides) as (tables, earlier):
-        if not isinstance(tables, TerrainStudy):
-            raise InputError(
-                f'A "{tables.method}" study has no one [site] on terrain for a path to end at. '
-                "Make one for the station: geokit new loss DIR"
-            )
-        path = trace(tables, latitude, longitude, height_m)
+        path = trace(tables, find_method(tables.method), ends)
     return earlier.doubt(path) if earlier else path
 
 

@@ -1,9 +1,12 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import geokit
+from geokit import examples
+from geokit.geo import make_stations
 from geokit.geo.plane import Plane
 from tests.support import LOSS_STUDY, PRAGUE, SARDINIA, changed, raster_around
 
@@ -55,3 +58,27 @@ def test_a_path_needs_terrain_only_along_itself(tmp_path):
         geokit.trace_path(study, **place(PRAGUE, 0, 30_000))
     with pytest.raises(geokit.InputError, match="at the site itself"):
         geokit.trace_path(study, **PRAGUE)
+
+
+def test_a_listed_station_of_f1766_has_the_path_of_its_place():
+    where = place(SARDINIA, 0, 15_000)
+    stations = make_stations(name="Mast", height_m=8, eirp_dbw=0, bandwidth_mhz=28, **where)
+    study = {key: LOSS_STUDY[key] for key in ("site", "terrain", "grid", "propagation")} | {
+        "method": "F.1766",
+        "protection": {"threshold_dbw_per_mhz": -220},
+        "network": {"height_m": 20, "stations": {"source": stations}},
+    }
+    named = geokit.trace_path(study, transmitter="Mast")
+    typed = [geokit.trace_path(study, height_m=each, **where) for each in (8, 20)]
+    assert named.by_mechanism["loss_db"] == min(each.by_mechanism["loss_db"] for each in typed)
+    with pytest.raises(geokit.InputError, match="is its site"):
+        geokit.trace_path(study, transmitter="Mast", receiver="Mast")
+
+
+def test_a_listed_receiver_of_sf1719_ends_a_path():
+    example, model = examples.find_example("SF.1719"), {"propagation.model": "P.452"}
+    receiver = pd.read_csv(example.with_name("cagliari_receivers.csv")).iloc[1]
+    where = place(receiver[["latitude", "longitude"]].to_dict(), 0, 3000)
+    path = geokit.trace_path(example, receiver=receiver["name"], overrides=model, **where)
+    assert path.ends[1] == f"{receiver['name']}, {receiver['height_m']:g} m"
+    assert path.profile["distance_km"].iloc[-1] == pytest.approx(3)

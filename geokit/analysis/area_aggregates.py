@@ -51,7 +51,7 @@ def highest_aggregates(
 
 
 def unexamined_levels(
-    survey: Survey, areas: gpd.GeoDataFrame, rim_level: Floats, peaks: pd.DataFrame
+    survey: Survey, areas: gpd.GeoDataFrame, level_at_radius: Floats, peaks: pd.DataFrame
 ) -> Floats:
     """For each area, an estimate on the high side of what its aggregate leaves out.
 
@@ -70,7 +70,7 @@ def unexamined_levels(
         if not shape.is_empty:
             partly_beyond = shapely.hausdorff_distance(masts, shape.convex_hull) > radius_m
             apart_m = np.maximum(shapely.distance(masts, shape), radius_m)
-            falling = to_power(rim_level[rows]) * (radius_m / apart_m) ** 2
+            falling = to_power(level_at_radius[rows]) * (radius_m / apart_m) ** 2
             power[index] += falling[partly_beyond].sum()
     return to_decibels(power)
 

@@ -61,7 +61,7 @@ def _along_beam(
             distance_m[0] = 0
         places = places_at(azimuth_deg[:, None], distance_m)
         for shapes, limit_db in zip(parts, limits_db, strict=True):
-            # A level just over nought takes the ground right up to the points that are not over.
+            # A level just over zero takes the ground right up to the points that are not over.
             shapes.append(trace_over(places.real, places.imag, level_db > limit_db, 1e-6))
         inner_m, outer_m = outer_m, min(4 * outer_m, furthest_m)
     return [shapely.union_all(shapes) for shapes in parts]

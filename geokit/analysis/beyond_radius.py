@@ -1,6 +1,6 @@
-"""How far beyond a map's rim something could still matter.
+"""How far beyond the calculation radius something could still matter.
 
-A quiet rim proves little: it may lie in a shadow, with hills in plain sight further out.
+A low level at the radius proves little: it may be in a shadow, with hills in line of sight beyond.
 """
 
 import math
@@ -25,7 +25,7 @@ _DISTANCES_KM = np.geomspace(0.001, 2000, 2000)
 
 
 def clear_reach_km(site: Site, loss_db: ArrayLike) -> Floats:
-    """How far away high ground in plain sight could have under some losses. 0 with no hills."""
+    """How far away high ground in line of sight could have under some losses. 0 if flat."""
     if not site.scenario.has_relief:
         return np.zeros(np.shape(loss_db))
     model = site.model
@@ -48,12 +48,12 @@ def far_elevations_deg(site: Site) -> tuple[float, float]:
 
 
 def unexamined_band(site: Site, reach_km: Floats) -> shapely.MultiPolygon:
-    """From the rim out to a reach, or one at each of AZIMUTHS_DEG, on WGS 84. It may be empty."""
-    rim_m = np.full(len(AZIMUTHS_DEG), site.grid.radius_m)
+    """From the calculation radius to a reach, or one at each of AZIMUTHS_DEG, on WGS 84."""
+    radius_m = np.full(len(AZIMUTHS_DEG), site.grid.radius_m)
     if np.max(reach_km) <= site.grid.radius_m / 1000:
         return shapely.MultiPolygon()
-    outer = through_corners(AZIMUTHS_DEG, np.maximum(1000 * reach_km, 0.9 * rim_m))
-    band = repair(outer.difference(through_corners(AZIMUTHS_DEG, rim_m)))
+    outer = through_corners(AZIMUTHS_DEG, np.maximum(1000 * reach_km, 0.9 * radius_m))
+    band = repair(outer.difference(through_corners(AZIMUTHS_DEG, radius_m)))
     return to_wgs84([band], site.grid.plane.crs, densify=False)[0] if band.area else band
 
 

@@ -36,7 +36,8 @@ class CombinedMap:
     Attributes:
         highest: Each cell's highest level.
         total, strongest: For transmitters, each cell's sum, and whose is highest, from 1.
-        area_km2, rim_level: For each station: how much is over the threshold; its rim's highest.
+        area_km2, level_at_radius: For each station, the area over the threshold, and the
+            highest level at its calculation radius.
         narrow_beams: Whether each has a beam that may pass between the cells' centres.
         peaks: A row for each watched line or area within reach. `if_tilted` is NaN unless the
             station is a dish with no elevation.
@@ -50,7 +51,7 @@ class CombinedMap:
         self.highest = region.blank()
         if self._adds:
             self._power, self.strongest = region.blank(0), region.blank()
-        self.area_km2, self.rim_level = np.zeros(count), np.full(count, -np.inf)
+        self.area_km2, self.level_at_radius = np.zeros(count), np.full(count, -np.inf)
         self.narrow_beams = np.zeros(count, bool)
         self._contours: list[dict[str, Any]] = []
         self._narrow: list[shapely.Geometry] = []
@@ -65,7 +66,7 @@ class CombinedMap:
             placing = placings.popleft()
             self._add_levels(row, placing.window, outcome["level"])
             self.narrow_beams[row] = outcome["is_narrow"]
-            self.rim_level[row] = outcome["rim_level"]
+            self.level_at_radius[row] = outcome["level_at_radius"]
             if survey.threshold is not None:
                 self._add_findings(row, placing, outcome)
         if self._adds:
@@ -76,16 +77,16 @@ class CombinedMap:
         self.peaks = peaks.dropna(subset="level").reset_index(drop=True)
 
     @cached_property
-    def shared_rim_level(self) -> Floats:
-        """Many faint stations close together, such as a deployment's blocks, end at one rim.
+    def shared_level_at_radius(self) -> Floats:
+        """The maps of weak stations close together, such as blocks, end at much the same place.
 
-        For each station, this adds the rims' levels in its square, half a radius wide. Of four
-        offset lattices the highest counts, so that no square's edge splits a group.
+        For each station, this adds the levels at the radius of all in its square, half a radius
+        wide. Of four offset lattices the highest counts, so that no square's edge splits a group.
         """
         region, stations = self._survey.region, self._survey.stations
         places_m = region.plane.to_metres(stations.longitude, stations.latitude)
         east, north = np.divide(places_m, 500 * region.scenario.cells.radius_km)
-        power = pd.Series(to_power(self.rim_level))
+        power = pd.Series(to_power(self.level_at_radius))
         sums = [
             power.groupby([np.floor(east + right), np.floor(north + up)]).transform("sum")
             for right, up in product((0, 0.5), repeat=2)
@@ -107,7 +108,7 @@ class CombinedMap:
         radius_m, corner_m = 1000 * cells.radius_km, (across - 1) * cells.cell_m / math.sqrt(2)
         power = np.zeros(rows.shape)
         places_m = region.plane.to_metres(stations.longitude, stations.latitude)
-        for x, y, at_radius in zip(*places_m, to_power(self.rim_level), strict=True):
+        for x, y, at_radius in zip(*places_m, to_power(self.level_at_radius), strict=True):
             distance_m = np.hypot(east_m - x, north_m - y)
             fallen = at_radius * (radius_m / np.maximum(distance_m - corner_m, radius_m)) ** 2
             fallen[distance_m + corner_m <= radius_m] = 0
@@ -117,17 +118,18 @@ class CombinedMap:
 
     def cut_off(self, lower_db: float = 0) -> Booleans:
         """Which stations are still over the threshold where their maps end."""
-        return self.rim_level > self._reference_db - lower_db
+        return self.level_at_radius > self._reference_db - lower_db
 
     def warn_if_cut_off(self, lower_db: float = 0) -> None:
         region = self._survey.region
         if len(names := self._survey.stations.names[self.cut_off(lower_db)]):
-            limit = "the inner line's limit" if lower_db else "the limit"
+            limit = "the inner line's trigger level" if lower_db else "the criterion"
             region.provenance.warn(
                 Notice(
                     "zone-at-radius",
-                    f"The level may still be over {limit} at {region.scenario.cells.radius_km:g} "
-                    f"km from {some(names)}. Nothing further out was examined.",
+                    f"The level may still exceed {limit} at the calculation radius, "
+                    f"{region.scenario.cells.radius_km:g} km from {some(names)}. Nothing beyond "
+                    "it was examined.",
                     "Raise grid.radius_km.",
                 )
             )
@@ -154,7 +156,7 @@ class CombinedMap:
             features=gpd.GeoDataFrame(self._contours, columns=columns, crs=WGS84),
             title=title,
             kind="contour",
-            description="On each degree of azimuth, the furthest ground that is over the limit.",
+            description="On each degree of azimuth, the furthest ground above the criterion.",
             visible=len(self._contours) <= 8 or not self._survey.site_transmits,
         )
 
@@ -203,7 +205,7 @@ class CombinedMap:
                 "name": stations.names[row],
                 "number": row + 1,
                 "max_distance_km": round(float(reach_m.max()) / 1000, 1),
-                "cut_off": bool(self.rim_level[row] > self._reference_db),
+                "cut_off": bool(self.level_at_radius[row] > self._reference_db),
                 "geometry": envelope(self._survey.plane(row), reach_m),
             }
         )

@@ -55,12 +55,12 @@ class Footprints:
         provenance.assumptions += [
             Notice(
                 "footprint-as-disc",
-                "A footprint is a disc of the sensor's area, with its peak gain all over and none "
+                "A footprint is a disc of the sensor's area, with its peak gain inside and none "
                 "beyond, in free space. A SAR's or a scatterometer's is really a long strip.",
             ),
             Notice(
                 "footprint-worst-in-cell",
-                "The maps err on the safe side: each cell's disc is widened to hold every "
+                "The maps are conservative: each cell's disc is widened to hold every "
                 "footprint that is centred in the cell. A zone shows those centres, not the "
                 "ground beneath.",
             ),
@@ -101,13 +101,14 @@ class Footprints:
         excess_db = 20 * math.log10(1 + slack / radius)
         words = (
             f"For {name}, cells of {grid.cell_deg:g}° widen the disc by {slack * KM_PER_DEG:.2f} "
-            f"km, which adds {excess_db:.1f} dB where the sources are even."
+            f"km, which adds {excess_db:.1f} dB where the interferers are spread evenly."
         )
         if bound.max() > limit >= centred.max():
             provenance.warn(
                 Notice(
                     "footprint-widening-decides",
-                    f"{words} Only that breaks the limit: try smaller cells.",
+                    f"{words} The protection criterion is exceeded only because of this.",
+                    "Make grid.cell_deg smaller.",
                 )
             )
         elif excess_db > 1:
@@ -120,4 +121,4 @@ class Footprints:
     def worst(self, sums: Floats, area_km2: float) -> tuple[Layer, dict[str, float]]:
         """The footprint with the highest sum, and its place: the middle of any plateau."""
         depth = distance_transform_edt(sums >= sums.max() * (1 - 1e-9))
-        return peak_view(self.grid, depth, radius_deg(area_km2), "The worst footprint")
+        return peak_view(self.grid, depth, radius_deg(area_km2), "Worst footprint")

@@ -27,7 +27,7 @@ def shape_row(shape: shapely.Geometry, name: str, *, cut_off: bool = False, **co
     if "area_km2" not in columns:
         columns["area_km2"] = round_km2(area_km2(shape))
     if cut_off:
-        name += ", cut off at the rim"
+        name += ", cut off at the edge of the map"
     return {"name": name, **columns, "geometry": shape}
 
 

@@ -1,19 +1,22 @@
 """The level that many transmitters give in each cell of one shared grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geokit.analysis.combined_map import CombinedMap
 from geokit.analysis.neighbours import Neighbours
+from geokit.analysis.path_profile import profile_path
+from geokit.analysis.station_paths import station_site
 from geokit.analysis.survey import Survey
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.propagation.p525 import field_from_power, pfd_from_power
-from geokit.result import Notice, Raster
+from geokit.result import Notice, PathResult, Raster
 from geokit.result.phrases import some
 from geokit.scenario.interferers import Interferers
 from geokit.scenario.region import Region
+from geokit.scenario.sites import Sites
 
 # Each way to state a level: what it is called, and its unit.
 QUANTITIES = {
@@ -56,7 +59,7 @@ class Measurement:
 
 
 class LevelMap:
-    """Making one checks the inputs, and `run` does the work.
+    """The aggregate level of some transmitters. Making one checks the inputs, and `run` maps it.
 
     With `neighbours`, each transmitter's worst point on each border and area is found too.
     """
@@ -67,30 +70,34 @@ class LevelMap:
         transmitters: Interferers,
         measurement: Measurement,
         neighbours: Neighbours | None = None,
+        threshold_name: str = "Threshold",
     ) -> None:
-        self._region, self._sending, self.measurement = region, transmitters, measurement
+        self.threshold_name = threshold_name
+        self._region, self._interferers, self.measurement = region, transmitters, measurement
         self.title, self.unit = QUANTITIES[measurement.quantity]
         own_ghz = frequency_ghz = transmitters["frequency_ghz"]
         if measurement.frequency_ghz:
             frequency_ghz = np.full(len(own_ghz), measurement.frequency_ghz)
         power_dbw = transmitters.power_dbw + (measurement.gain_dbi or 0)
+        self._rejection_db = np.zeros(len(transmitters))
         if measurement.bandwidth_mhz:
-            power_dbw -= transmitters.spectrum.rejection_db(
+            self._rejection_db = transmitters.spectrum.rejection_db(
                 1000 * (own_ghz - frequency_ghz),
                 transmitters["bandwidth_mhz"],
                 measurement.bandwidth_mhz,
                 transmitters["aclr_db"],
             )
-        heard = np.flatnonzero(np.isfinite(power_dbw))
-        if not len(heard):
+        power_dbw -= self._rejection_db
+        in_band = np.flatnonzero(np.isfinite(power_dbw))
+        if not len(in_band):
             raise InputError(
                 f"threshold: no transmitter emits anything{measurement.band}. Check the units."
             )
-        self._state(len(transmitters) - len(heard))
+        self._state(len(transmitters) - len(in_band))
         self.survey = Survey(
             region=region,
             stations=transmitters,
-            rows=heard,
+            rows=in_band,
             frequency_ghz=frequency_ghz,
             far_height_m=measurement.height_m,
             site_transmits=True,
@@ -106,14 +113,16 @@ class LevelMap:
         if threshold is None:
             return combined
         combined.warn_if_cut_off(lower_db)
-        near = (combined.shared_rim_level > threshold - _FAINT_DB) & ~combined.cut_off(lower_db)
+        near = (combined.shared_level_at_radius > threshold - _FAINT_DB) & ~combined.cut_off(
+            lower_db
+        )
         if near.any() and len(self.survey.rows) > 1:
             self._region.provenance.warn(
                 Notice(
                     "aggregate-at-radius",
-                    f"The aggregate may be within {_FAINT_DB:g} dB of the threshold at the rims of "
-                    f"{some(self._sending.names[near])}. It leaves them out beyond, and is too low "
-                    "there.",
+                    "The mapped aggregate may be too low beyond the calculation radius of "
+                    f"{some(self._interferers.names[near])}. Their level there may be within "
+                    f"{_FAINT_DB:g} dB of the threshold, and is not counted.",
                     "Raise grid.radius_km.",
                 )
             )
@@ -123,15 +132,43 @@ class LevelMap:
         threshold = self.measurement.threshold
         return self._region.raster(
             combined.total,
-            title=f"{self.title}, all together",
+            title=f"{self.title}, aggregate",
             unit=self.unit,
             description=f"The sum of the transmitters' powers{self.measurement.conditions}",
-            marks={} if threshold is None else {"Threshold": threshold},
+            marks={} if threshold is None else {self.threshold_name: threshold},
         )
+
+    def trace(
+        self, row: int, place: tuple[float, float], sites: Sites, name: str = ""
+    ) -> PathResult:
+        """The path from a mapped transmitter to a latitude and longitude, with its level there."""
+        survey, (latitude, longitude) = self.survey, place
+        frequency_ghz = float(survey.frequency_ghz[row])
+        site = station_site(
+            sites, self._interferers, row, place, transmits=True, frequency_ghz=frequency_ghz
+        )
+        sites.check_heights(site, survey.far_height_m)
+        path = profile_path(
+            site, latitude=latitude, longitude=longitude, height_m=survey.far_height_m, name=name
+        )
+        east_m, north_m = site.grid.plane.to_metres([longitude], [latitude])
+        levels = survey.station(row, site).levels()
+        level, isotropic, _ = levels.terms_at(east_m + 1j * north_m)[:, 0]
+        power_dbw, offset_db = self._interferers.power_dbw[row], survey.offsets_db[0, row]
+        budget = {
+            "transmitter_eirp_dbw": self._interferers["eirp_dbw"][row],
+            "eirp_towards_place_dbw": power_dbw + level - isotropic,
+            "rejection_db": self._rejection_db[row],
+            "loss_db": offset_db - isotropic,
+            # From the power that an isotropic antenna receives to the threshold's quantity.
+            "conversion_db": offset_db - power_dbw + self._rejection_db[row],
+            self.measurement.quantity: level,
+        }
+        return replace(path, budget={key: round(float(each), 3) for key, each in budget.items()})
 
     def _state(self, silent: int) -> None:
         measurement, provenance = self.measurement, self._region.provenance
-        if not measurement.frequency_ghz and np.ptp(self._sending["frequency_ghz"]):
+        if not measurement.frequency_ghz and np.ptp(self._interferers["frequency_ghz"]):
             provenance.assume(
                 Notice(
                     "aggregate-of-all-channels",
@@ -145,11 +182,11 @@ class LevelMap:
             )
             provenance.assume(Notice("transmitters-out-of-band", words))
         if measurement.threshold is not None:
-            provenance.settings["Threshold"] = (
+            provenance.settings[self.threshold_name] = (
                 f"{self.title} of {measurement.threshold:g} {self.unit}{measurement.conditions}"
             )
         radius_km = self._region.scenario.cells.radius_km
-        words = f"A transmitter counts in the maps within {radius_km:g} km of itself."
+        words = f"The maps count a transmitter within the calculation radius of {radius_km:g} km."
         provenance.assume(Notice("counted-within-radius", words))
 
     def _as_quantity(self, power_dbw: Floats, frequency_ghz: Floats) -> Floats:
@@ -168,4 +205,4 @@ class LevelMap:
             ],
             float,
         )
-        return power_dbw - self._sending.spectrum.noise_dbw(*noise)
+        return power_dbw - self._interferers.spectrum.noise_dbw(*noise)

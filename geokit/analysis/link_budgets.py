@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from geokit.analysis.path_profile import profile_path
 from geokit.analysis.unassessed import Unassessed
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
@@ -17,10 +18,11 @@ from geokit.propagation.model import Model
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.propagation.places import SHORTEST_PATH_M, measure_paths
 from geokit.propagation.ray_paths import RayPaths
-from geokit.result import Notice
+from geokit.result import Notice, PathResult
 from geokit.result.phrases import some
 from geokit.scenario.interferers import Interferers
 from geokit.scenario.polarization import polarization_loss_db, senses
+from geokit.scenario.site import Site
 from geokit.scenario.sites import Sites
 from geokit.scenario.victims import Victims
 from geokit.terrain import Terrain
@@ -30,10 +32,18 @@ MOST_PAIRS = 5_000_000
 MOST_CANDIDATES = 500_000_000
 # No model's loss is this far under free space: P.452's focusing gives 12.2 dB at 0.001 %.
 UNDER_FREE_SPACE_DB = 15.0
-# All the pairs skipped for their loss stay this far under a receiver's limits, added together.
+# All the pairs skipped for their loss stay this far under a victim's criteria, in aggregate.
 NEGLIGIBLE_DB = 40.0
 _PIECE_PATHS = 4000
 _MAIN_BEAM_DB = 3.0
+# The terms of a budget that do not depend on the time percentage.
+_SHARED_TERMS = (
+    "eirp_towards_receiver_dbw",
+    "receiver_gain_dbi",
+    "rejection_db",
+    "polarization_loss_db",
+    "feeder_loss_db",
+)
 
 
 @dataclass(frozen=True)
@@ -66,14 +76,14 @@ def trace_paths(piece: Paths) -> Arrays:
 
 
 class Pairs:
-    """Chooses the pairs that may matter. `skipped` counts the rest, by reason.
+    """The pairs that may matter. `skipped` counts the rest, by reason.
 
     `unassessed` has what the pairs leave open.
     """
 
     def __init__(self, sites: Sites, transmitters: Interferers, receivers: Victims) -> None:
         self._sites, self._criteria = sites, receivers.criteria
-        self._sending, self._hearing = transmitters, receivers
+        self._interferers, self._victims = transmitters, receivers
         if (candidates := len(transmitters) * len(receivers)) > MOST_CANDIDATES:
             raise InputError(
                 f"The lists make {candidates:,} pairs, and the limit is {MOST_CANDIDATES:,}. Split "
@@ -111,26 +121,83 @@ class Pairs:
         self._state()
 
     def pieces(self) -> Iterator[Paths]:
-        sites, site, read_for = self._sites, None, -1
+        site, read_for = None, -1
         for receiver, rows in self._chosen:
-            azimuth_deg, _, distance_m = self._sight(receiver, rows)
             if site is None or receiver != read_for:  # A receiver's furthest paths come first.
-                reach_km = max(float(distance_m.max()) / 1000, 0.01)
-                station, read_for = self._hearing.frame.iloc[receiver], receiver
-                site = sites.paths_site(station, reach_km, station["frequency_ghz"])
-            height_m, own_m = self._sending["height_m"][rows], self._hearing["height_m"][receiver]
-            with blame(f"The paths to {self._hearing.names[receiver]}"):
-                sites.check_heights(site, height_m, self._hearing.percents)
-            yield Paths(
-                site.terrain,
-                site.model,
-                self._hearing.percents,
-                site.path_step_m if sites.scenario.propagation.on_terrain else 1000.0,
-                float(own_m),
-                azimuth_deg,
-                distance_m,
-                height_m,
+                site, read_for = self._site(self._sites, receiver, rows), receiver
+            yield self._piece(self._sites, site, receiver, rows)
+
+    def trace(self, transmitter: int, receiver: int, sites: Sites) -> tuple[PathResult, list[str]]:
+        """Any one pair, even a skipped one, with its budget; and what limits that budget.
+
+        `sites` records what is read, and may be other than the study's own.
+        """
+        interferers, victims, rows = self._interferers, self._victims, np.array([transmitter])
+        names = f"{interferers.names[transmitter]} and {victims.names[receiver]}"
+        distance_m = float(self._sight(receiver, rows)[2][0])
+        if not SHORTEST_PATH_M <= distance_m <= 1000 * sites.longest_km:
+            raise InputError(
+                f"{names} are {distance_m / 1000:,.3f} km apart. A path must be from 1 m to "
+                f"{sites.longest_km:,.0f} km long."
             )
+        # The terrain has the reach that it has in a run, so that the loss is the same.
+        furthest = next((own for each, own in self._chosen if each == receiver), rows)
+        site = self._site(sites, receiver, np.append(furthest, transmitter))
+        piece = self._piece(sites, site, receiver, rows)
+        found = self._budget(receiver, rows, trace_paths(piece)).iloc[0]
+        path = profile_path(
+            site,
+            latitude=interferers.latitude[transmitter],
+            longitude=interferers.longitude[transmitter],
+            height_m=float(interferers["height_m"][transmitter]),
+            name=interferers.names[transmitter],
+        )
+        remarks = []
+        if distance_m < self._criteria.co_site_distance_m:
+            remarks.append(
+                "They share a site, where a path model cannot show a pass."
+                if self._criteria.co_site_isolation_db is None
+                else "They share a site, so the budget has their isolation if that is the lower."
+            )
+        if 0 <= found["margin_db"] < found["if_tilted_db"]:
+            remarks.append("A dish has no elevation, and the margin is negative if it is tilted.")
+        if self._wanted[receiver] and self._wanted_row(receiver) == transmitter:
+            remarks.append("This is the wanted signal, which a run does not count as interference.")
+        return replace(path, budget=self._terms(found)), remarks
+
+    def _terms(self, found: pd.Series) -> dict[str, float]:
+        """One pair's budget in the order of its sum, rounded as in the table of pairs."""
+        victims, receiver = self._victims, found["receiver"]
+        terms = {"transmitter_eirp_dbw": self._interferers["eirp_dbw"][found["transmitter"]]}
+        terms |= {name: found[name] for name in _SHARED_TERMS}
+        terms["noise_dbw"] = victims.noise_dbw[receiver]
+        for term, limit_db in zip(victims.terms, victims.limits_db[:, receiver], strict=True):
+            for name in ("loss_db", "interference_dbw", "i_over_n_db"):
+                terms[f"{term}_{name}"] = found[f"{term}_{name}"]
+            terms[f"{term}_max_i_over_n_db"] = limit_db
+        rounded = {name: float(np.round(value, 3)) for name, value in terms.items()}
+        return rounded | {"margin_db": float(np.floor(100 * found["margin_db"]) / 100)}
+
+    def _site(self, sites: Sites, receiver: int, rows: Integers) -> Site:
+        reach_km = max(float(self._sight(receiver, rows)[2].max()) / 1000, 0.01)
+        station = self._victims.frame.iloc[receiver]
+        return sites.paths_site(station, reach_km, station["frequency_ghz"])
+
+    def _piece(self, sites: Sites, site: Site, receiver: int, rows: Integers) -> Paths:
+        azimuth_deg, _, distance_m = self._sight(receiver, rows)
+        height_m = self._interferers["height_m"][rows]
+        with blame(f"The paths to {self._victims.names[receiver]}"):
+            sites.check_heights(site, height_m, self._victims.percents)
+        return Paths(
+            site.terrain,
+            site.model,
+            self._victims.percents,
+            site.path_step_m if sites.scenario.propagation.on_terrain else 1000.0,
+            site.height_m,
+            azimuth_deg,
+            distance_m,
+            height_m,
+        )
 
     def budgets(self) -> pd.DataFrame:
         """A row for each pair, with `transmitter` and `receiver` as rows of their lists."""
@@ -144,7 +211,7 @@ class Pairs:
         # The empty one gives the table its columns, if there is no pair at all.
         for receiver, rows in self._on_one_mast or ([] if frames else [(0, np.empty(0, int))]):
             no_path = {
-                "loss_db": np.full((len(self._hearing.terms), len(rows)), np.inf),
+                "loss_db": np.full((len(self._victims.terms), len(rows)), np.inf),
                 "elevation_deg": np.zeros((2, len(rows))),
             }
             frames.append(self._budget(receiver, rows, no_path))
@@ -154,58 +221,60 @@ class Pairs:
         return budgets
 
     def _read_polarizations(self) -> list[Floats]:
-        ends, provenance = (self._sending, self._hearing), self._sites.provenance
+        ends, provenance = (self._interferers, self._victims), self._sites.provenance
         if not self._criteria.cross_polar_db:
             if all(any(each.text("polarization")) for each in ends):
                 provenance.assume(
                     Notice(
                         "polarization-unused",
-                        "The listed polarizations give no discrimination unless "
-                        "criteria.cross_polar_db is set.",
+                        "The listed polarizations give no discrimination.",
+                        "Set criteria.cross_polar_db to count it.",
                     )
                 )
             return [np.zeros(len(each)) for each in ends]
         found = [senses(each) for each in ends]
         for role, each in zip(("transmitter", "receiver"), found, strict=True):
             if not each.any():
-                words = f'criteria.cross_polar_db has no effect: no {role} has one "polarization".'
-                provenance.warn(Notice("no-polarization", words))
+                words = f"No polarization loss is counted, since no {role} has one polarization."
+                remedy = 'criteria.cross_polar_db needs a column "polarization" in both lists.'
+                provenance.warn(Notice("no-polarization", words, remedy, for_operator=True))
         return found
 
     def _sight(self, receiver: int, rows: Integers) -> tuple[Floats, Floats, Floats]:
         """The azimuths at the receiver and at the transmitters, and the distances."""
-        hearing, sending, here = self._hearing, self._sending, np.full(len(rows), receiver)
+        victims, interferers, here = self._victims, self._interferers, np.full(len(rows), receiver)
         out, back, distance_m = ELLIPSOID.inv(
-            hearing.longitude[here],
-            hearing.latitude[here],
-            sending.longitude[rows],
-            sending.latitude[rows],
+            victims.longitude[here],
+            victims.latitude[here],
+            interferers.longitude[rows],
+            interferers.latitude[rows],
         )
         return out % 360, back % 360, distance_m
 
     def _rejection_db(self, receiver: int, rows: Integers) -> Floats:
-        sending = self._sending
-        return self._hearing.rejection_db(
-            receiver, *(sending[key][rows] for key in ("frequency_ghz", "bandwidth_mhz", "aclr_db"))
+        interferers = self._interferers
+        return self._victims.rejection_db(
+            receiver,
+            *(interferers[key][rows] for key in ("frequency_ghz", "bandwidth_mhz", "aclr_db")),
         )
 
     def _wanted_row(self, receiver: int) -> int:
         """Of several with the name, it is the one nearest in frequency. The rest interfere."""
-        sending, hearing, name = self._sending, self._hearing, self._wanted[receiver]
-        rows = np.flatnonzero((sending.listed_names == name) | (sending.names == name))
-        offset_ghz = np.abs(sending["frequency_ghz"][rows] - hearing["frequency_ghz"][receiver])
+        interferers, victims, name = self._interferers, self._victims, self._wanted[receiver]
+        rows = np.flatnonzero((interferers.listed_names == name) | (interferers.names == name))
+        offset_ghz = np.abs(interferers["frequency_ghz"][rows] - victims["frequency_ghz"][receiver])
         rows = rows[offset_ghz < offset_ghz.min() + 1e-9]
         if len(rows) > 1:
             raise InputError(
-                f"receivers: the wanted_transmitter of {hearing.names[receiver]} may be any of "
-                f'{some(sending.names[rows])}. Write it like "{sending.names[rows[0]]}".'
+                f"receivers: the wanted_transmitter of {victims.names[receiver]} may be any of "
+                f'{some(interferers.names[rows])}. Write it like "{interferers.names[rows[0]]}".'
             )
         return int(rows[0])
 
     def _choose(self, receiver: int) -> tuple[Integers, Integers]:
         """The transmitters whose paths are needed, the furthest first; and those on its mast."""
-        sending, hearing, criteria = self._sending, self._hearing, self._criteria
-        unassessed, rows = self.unassessed, np.arange(len(sending))
+        interferers, victims, criteria = self._interferers, self._victims, self._criteria
+        unassessed, rows = self.unassessed, np.arange(len(interferers))
 
         def unless(reason: str, skip: Booleans, *columns: Floats) -> list[Floats]:
             nonlocal rows
@@ -217,10 +286,10 @@ class Pairs:
             unless("wanted", rows == self._wanted_row(receiver))
         rejection_db = self._rejection_db(receiver, rows)
         ideal = unassessed.note_adjacent(receiver, rows)
-        unheard = rows[ideal & np.isinf(rejection_db)]
-        beside = self._sight(receiver, unheard)[2] < criteria.co_site_distance_m
-        unassessed.note("co-sited, adjacent", receiver, unheard[beside])
-        unassessed.note_unheard(receiver, unheard[~beside])
+        rejected = rows[ideal & np.isinf(rejection_db)]
+        beside = self._sight(receiver, rejected)[2] < criteria.co_site_distance_m
+        unassessed.note("co-sited, adjacent", receiver, rejected[beside])
+        unassessed.note_rejected(receiver, rejected[~beside])
         [rejection_db] = unless("frequency", np.isinf(rejection_db), rejection_db)
         distance_m = self._sight(receiver, rows)[2]
         if criteria.co_site_isolation_db is None:
@@ -228,30 +297,30 @@ class Pairs:
             pathless = distance_m < SHORTEST_PATH_M
             rejection_db, distance_m = unless("site", pathless, rejection_db, distance_m)
         least_db = free_space_loss_db(
-            np.maximum(distance_m, SHORTEST_PATH_M), hearing["frequency_ghz"][receiver]
+            np.maximum(distance_m, SHORTEST_PATH_M), victims["frequency_ghz"][receiver]
         )
         most_dbw = received_level(
-            sending["eirp_dbw"][rows],
-            loss_db=least_db - UNDER_FREE_SPACE_DB + hearing.feeder_loss_db[receiver],
-            gain_dbi=hearing.peak_gain_dbi[receiver],
+            interferers["eirp_dbw"][rows],
+            loss_db=least_db - UNDER_FREE_SPACE_DB + victims.feeder_loss_db[receiver],
+            gain_dbi=victims.peak_gain_dbi[receiver],
             rejection_db=rejection_db,
         )
         most_dbw[distance_m < criteria.co_site_distance_m] = (
             np.inf
         )  # The bound does not hold there.
-        limit_dbw = hearing.noise_dbw[receiver] + hearing.limits_db[:, receiver].min()
+        limit_dbw = victims.noise_dbw[receiver] + victims.limits_db[:, receiver].min()
         order, faint = np.argsort(most_dbw, kind="stable"), np.empty(len(rows), bool)
         faint[order] = np.cumsum(to_power(most_dbw[order] - limit_dbw + NEGLIGIBLE_DB)) < 1
         [distance_m] = unless("loss", faint, distance_m)
         far = distance_m > 1000 * min(criteria.max_distance_km, self._sites.longest_km)
         unassessed.note("distance", receiver, rows[far])
         [distance_m] = unless("distance", far, distance_m)
-        if (distance_m < 1000 * sending["block_km"][rows]).any():
+        if (distance_m < 1000 * interferers["block_km"][rows]).any():
             self._sites.station_warnings.append(
                 Notice(
                     "victim-near-block",
-                    f"{hearing.names[receiver]} is within a block's width of a deployment's "
-                    "block, whose one point then stands for it badly.",
+                    f"{victims.names[receiver]} is within a block's width of a deployment's "
+                    "block, so one point is a poor model of that block.",
                     "Make block_km smaller.",
                 )
             )
@@ -260,18 +329,18 @@ class Pairs:
         return rows[~pathless], rows[pathless]
 
     def _budget(self, receiver: int, rows: Integers, traced: Arrays) -> pd.DataFrame:
-        sending, hearing, criteria = self._sending, self._hearing, self._criteria
+        interferers, victims, criteria = self._interferers, self._victims, self._criteria
         arriving_deg, leaving_deg, distance_m = self._sight(receiver, rows)
         (up_deg, down_deg), loss_db = traced["elevation_deg"], traced["loss_db"]
-        here, peak_dbi = np.full(len(rows), receiver), sending.peak_gain_dbi[rows]
-        sent_dbi = sending.gain_dbi(rows, leaving_deg, up_deg)
-        gain_dbi = hearing.antenna(receiver).gain_dbi(arriving_deg, down_deg)
-        if_tilted_db = sending.gain_if_tilted_db(rows, leaving_deg, up_deg)
-        if_tilted_db += hearing.gain_if_tilted_db(here, arriving_deg, down_deg)
+        here, peak_dbi = np.full(len(rows), receiver), interferers.peak_gain_dbi[rows]
+        sent_dbi = interferers.gain_dbi(rows, leaving_deg, up_deg)
+        gain_dbi = victims.antenna(receiver).gain_dbi(arriving_deg, down_deg)
+        if_tilted_db = interferers.gain_if_tilted_db(rows, leaving_deg, up_deg)
+        if_tilted_db += victims.gain_if_tilted_db(here, arriving_deg, down_deg)
         # Side lobes do not keep their polarization, and a beam that may point anywhere shows them.
-        off_peak_db = np.maximum(peak_dbi - sent_dbi, hearing.peak_gain_dbi[receiver] - gain_dbi)
+        off_peak_db = np.maximum(peak_dbi - sent_dbi, victims.peak_gain_dbi[receiver] - gain_dbi)
         facing = off_peak_db <= _MAIN_BEAM_DB
-        facing &= sending.pointing_known[rows] & hearing.pointing_known[receiver]
+        facing &= interferers.pointing_known[rows] & victims.pointing_known[receiver]
         crossed_db = polarization_loss_db(
             self._senses[0][rows], self._senses[1][receiver], criteria.cross_polar_db
         )
@@ -284,15 +353,15 @@ class Pairs:
             sent_dbi, gain_dbi, mismatch_db, if_tilted_db = np.where(
                 coupled, 0, [sent_dbi, gain_dbi, mismatch_db, if_tilted_db]
             )
-        eirp_dbw = sending.power_dbw[rows] + sent_dbi
+        eirp_dbw = interferers.power_dbw[rows] + sent_dbi
         rejection_db = self._rejection_db(receiver, rows)
         level_dbw = received_level(
             eirp_dbw,
-            loss_db=loss_db + hearing.feeder_loss_db[receiver],
+            loss_db=loss_db + victims.feeder_loss_db[receiver],
             gain_dbi=gain_dbi,
             rejection_db=rejection_db + mismatch_db,
         )
-        i_over_n_db = level_dbw - hearing.noise_dbw[receiver]
+        i_over_n_db = level_dbw - victims.noise_dbw[receiver]
         columns = {
             "transmitter": rows,
             "receiver": here,
@@ -305,28 +374,28 @@ class Pairs:
             "receiver_gain_dbi": gain_dbi,
             "rejection_db": rejection_db,
             "polarization_loss_db": mismatch_db,
-            "feeder_loss_db": hearing.feeder_loss_db[here],
+            "feeder_loss_db": victims.feeder_loss_db[here],
         }
-        for index, term in enumerate(hearing.terms):
+        for index, term in enumerate(victims.terms):
             columns[f"{term}_loss_db"] = loss_db[index]
             columns[f"{term}_interference_dbw"] = level_dbw[index]
             columns[f"{term}_i_over_n_db"] = i_over_n_db[index]
-        margins_db = hearing.limits_db[:, [receiver]] - i_over_n_db
+        margins_db = victims.limits_db[:, [receiver]] - i_over_n_db
         columns["margin_db"] = margins_db.min(axis=0)
-        columns["criterion"] = hearing.criterion_names[margins_db.argmin(axis=0), receiver]
+        columns["criterion"] = victims.criterion_names[margins_db.argmin(axis=0), receiver]
         return pd.DataFrame(columns | {"if_tilted_db": if_tilted_db})
 
     def _state(self) -> None:
         sites, skipped = self._sites, self.skipped
         sites.provenance.settings["Pairs"] = (
-            f"{self.count:,} worked out; {skipped['frequency']:,} skipped by frequency and "
+            f"{self.count:,} calculated; {skipped['frequency']:,} skipped by frequency and "
             f"{skipped['loss']:,} by a bound on loss"
         )
         sites.provenance.assume(
             Notice(
                 "pair-paths",
                 "A pair's loss is at the receiver's frequency, on the exact path, read at the "
-                "terrain's resolution unless terrain.step_m is set. Each antenna's gain is "
+                "terrain's resolution unless the study sets a step. Each antenna's gain is "
                 "towards the other, or its horizon. An aggregate has all paths at their worst at "
                 "once.",
             )
@@ -340,11 +409,11 @@ class Pairs:
                     "gives less. Blocking and intermodulation are not examined.",
                 )
             )
-        if skipped["frequency"] == len(self._sending) * len(self._hearing):
+        if skipped["frequency"] == len(self._interferers) * len(self._victims):
             sites.provenance.warn(
                 Notice(
                     "no-pair-in-band",
-                    "No transmitter reaches any receiver's band, so no pair was worked out.",
+                    "No transmitter reaches any receiver's band, so no pair was calculated.",
                     "Check the units of their frequencies and bandwidths.",
                 )
             )

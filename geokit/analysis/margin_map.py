@@ -18,7 +18,7 @@ from geokit.scenario.victims import Victims, ideal_emission_warning, ideal_filte
 
 @dataclass(frozen=True, kw_only=True)
 class NewEmitter:
-    """It faces each victim. With no frequency or no bandwidth, it has that victim's."""
+    """An emitter that faces each victim. With no frequency or bandwidth, it has the victim's."""
 
     eirp_dbw: float
     height_m: float
@@ -27,7 +27,10 @@ class NewEmitter:
 
 
 class MarginMap:
-    """`rows` are the victims that get a map: those that take in any of the emission."""
+    """A new emitter's margin in each cell.
+
+    `rows` are the victims that receive any of it. `warnings` say why a margin may be too high.
+    """
 
     def __init__(self, emitter: NewEmitter, victims: Victims, provenance: Provenance) -> None:
         self._emitter, self._victims = emitter, victims
@@ -37,6 +40,7 @@ class MarginMap:
             emitter.bandwidth_mhz or victims.bandwidth_mhz,
         )
         self.rows = np.flatnonzero(np.isfinite(self._rejection_db))
+        self.warnings: list[Notice] = []
         self._warn_of_ideal_spectra(provenance)
         self._state(provenance)
 
@@ -62,23 +66,28 @@ class MarginMap:
         combined = CombinedMap(self.survey(region), "Receivers' maps")
         combined.warn_if_cut_off()
         if len(level := self._victims.names[self.rows][self._victims.level_dishes[self.rows]]):
-            region.provenance.warn(
+            self._warn(
+                region.provenance,
                 Notice(
                     "zone-needs-elevation",
                     "The zone takes these dishes as level, since they have no elevation: "
                     f"{some(level)}. A tilted beam meets other ground.",
                     ELEVATION_ADVICE,
-                )
+                ),
             )
         return combined
 
+    def _warn(self, provenance: Provenance, notice: Notice) -> None:
+        self.warnings.append(notice)
+        provenance.warn(notice)
+
     def _state(self, provenance: Provenance) -> None:
-        emitter, unheard = self._emitter, np.isinf(self._rejection_db)
+        emitter, rejected = self._emitter, np.isinf(self._rejection_db)
         band = f" in {emitter.bandwidth_mhz:g} MHz" if emitter.bandwidth_mhz else ""
         stance = "is on each receiver's channel and faces it"
         if emitter.frequency_ghz:
             band, stance = f"{band} at {emitter.frequency_ghz:g} GHz", "faces each receiver"
-        if unheard.all():
+        if rejected.all():
             raise InputError(
                 f"new_transmitter: nothing that it emits{band} is in any receiver's band. Give "
                 "[emission] a mask, or leave frequency_ghz out to put it on each one's channel."
@@ -89,17 +98,18 @@ class MarginMap:
         provenance.assume(
             Notice(
                 "new-transmitter-single-entry",
-                f"The new transmitter {stance}. It is judged alone, with no allowance for what the "
-                "receiver already hears.",
+                f"The new transmitter {stance}. It is judged single-entry, with no allowance for "
+                "the interference that the receiver already has.",
             )
         )
-        if unheard.any():
+        if rejected.any():
             provenance.warn(
                 Notice(
                     "victims-out-of-band",
-                    f"With no [emission] mask to reach their bands, {unheard.sum():,} of the "
-                    "receivers hear nothing of the new transmitter, and have no map: "
-                    f"{some(self._victims.names[unheard])}.",
+                    "No unwanted emissions of the new transmitter are given in the bands of "
+                    f"{rejected.sum():,} of the receivers, so they have no map: "
+                    f"{some(self._victims.names[rejected])}.",
+                    "Give emission.mask_db or emission.aclr_db.",
                 )
             )
 
@@ -110,9 +120,9 @@ class MarginMap:
         offset_mhz = 1000 * (emitter.frequency_ghz - victims["frequency_ghz"])
         adjacent = are_adjacent(offset_mhz, emitter.bandwidth_mhz, victims["bandwidth_mhz"])
         if (ideal := adjacent & victims.has_ideal_filter).any():
-            provenance.warn(ideal_filter_warning(victims.names[ideal]))
+            self._warn(provenance, ideal_filter_warning(victims.names[ideal]))
         if adjacent.any() and victims.spectrum.is_ideal:
-            provenance.warn(ideal_emission_warning(["the new transmitter"]))
+            self._warn(provenance, ideal_emission_warning(["the new transmitter"]))
 
 
 def margin_raster(region: Region, combined: CombinedMap) -> Raster:
@@ -121,7 +131,7 @@ def margin_raster(region: Region, combined: CombinedMap) -> Raster:
         np.negative(combined.highest, out=combined.highest),
         title="Margin for a new transmitter",
         unit="dB",
-        description="The least margin of any receiver, were the new transmitter here",
+        description="The least single-entry margin of any receiver, with the new transmitter here",
         harmful="low",
-        marks={"Limit": 0},
+        marks={"Criterion": 0},
     )

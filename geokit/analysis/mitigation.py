@@ -1,4 +1,4 @@
-"""The fewest interferers to turn off, so that the rest keep within a receiver's limits."""
+"""The fewest interferers to turn off, so that the rest meet a victim's protection criteria."""
 
 import numpy as np
 

@@ -27,7 +27,7 @@ from geokit.scenario.stations import Stations
 
 AREA, BORDER, BEYOND = "protected area", "border", "beyond the border"
 # The shipped borders are good to about a kilometre.
-_DOUBTFUL_M = 2000
+_TOO_NEAR_M = 2000
 # At which high ground beyond a map may be seen.
 _FAR_ELEVATIONS_DEG = np.arange(-2.0, 5.1, 0.5)
 _SITE = shapely.Point(0, 0)
@@ -69,7 +69,7 @@ class Neighbours:
         areas: gpd.GeoDataFrame | None,
         borders: Borders | None,
     ) -> None:
-        self._radius_m, self._borders, self._sending = 1000 * radius_km, borders, transmitters
+        self._radius_m, self._borders, self._interferers = 1000 * radius_km, borders, transmitters
         self.countries = gpd.GeoDataFrame({"name": []}, geometry=[], crs=WGS84)
         self.areas = self.countries if areas is None else areas
         self.near_border: list[str] = []
@@ -95,16 +95,16 @@ class Neighbours:
             found += self._abroad(self._borders, row, plane)
         apart_m = min((shape.distance(_SITE) for _, shape in found), default=np.inf)
         self.within[row] = apart_m == 0
-        self.coarse_blocks[row] = apart_m < 1000 * self._sending["block_km"][row]
+        self.coarse_blocks[row] = apart_m < 1000 * self._interferers["block_km"][row]
         return found
 
     def look_beyond(self, row: int, site: Site, spare_db: float) -> None:
-        """Note in `beyond` the places past a map's rim that its station could harm, and how far.
+        """Note in `beyond` the places past the calculation radius that a station could reach.
 
         `spare_db` is the loss that brings the level to the threshold, with a gain of 0 dBi.
         """
         lower_db = self._borders.inside_reduction_db if self._borders else 0
-        antenna, peak_dbi = self._sending.antenna(row), self._sending.peak_gain_dbi[row]
+        antenna, peak_dbi = self._interferers.antenna(row), self._interferers.peak_gain_dbi[row]
         most_km = clear_reach_km(site, spare_db + lower_db + peak_dbi)
         if (self.areas.empty and self.countries.empty) or most_km <= self._radius_m / 1000:
             return
@@ -150,8 +150,8 @@ class Neighbours:
                 inner = Place(name, f"{borders.inside_km:g} km inside", borders.inside_reduction_db)
                 watched = beyond_line if abroad and beyond_line.intersects(_SITE) else inner_line
                 found.append((inner, shape.intersection(watched)))
-            if borders.countries is None and shape.boundary.distance(_SITE) < _DOUBTFUL_M:
-                self.near_border.append(self._sending.names[row])
+            if borders.countries is None and shape.boundary.distance(_SITE) < _TOO_NEAR_M:
+                self.near_border.append(self._interferers.names[row])
         return [(place, shape) for place, shape in found if not shape.is_empty]
 
     def _near(
@@ -173,14 +173,14 @@ class Neighbours:
                 "coast.",
             )
         )
-        if len(homeless := self._sending.names[self._home < 0]):
+        if len(homeless := self._interferers.names[self._home < 0]):
             provenance.warn(
                 Notice(
                     "no-home-country",
-                    f"borders.countries has no home country for {some(homeless)}, so the inner "
+                    f"The borders have no home country for {some(homeless)}, so the inner "
                     "line keeps back from every outer edge of the neighbours. Near a third "
                     "country it is then too far away.",
-                    "Add the home country to the file.",
+                    "Add the home country to borders.countries.",
                 )
             )
 
@@ -189,16 +189,16 @@ class Neighbours:
             Notice(
                 "border-worst-point",
                 "A neighbour's border includes its coast. Its worst point is found on exact "
-                f"paths, within {self._radius_m / 1000:g} km of each transmitter. The threshold "
-                "holds on the land beyond it too.",
+                f"paths, within {self._radius_m / 1000:g} km of each transmitter. The trigger "
+                "level holds on the land beyond it too.",
             )
         )
-        if np.isfinite(self._sending["block_km"]).any():
+        if np.isfinite(self._interferers["block_km"]).any():
             provenance.warn(
                 Notice(
                     "border-judges-blocks",
-                    "Borders judge each block of a deployment alone, so smaller blocks pass more "
-                    "easily.",
+                    "At borders, each block of a deployment is judged single-entry, so smaller "
+                    "blocks pass more easily.",
                     "To judge their sum, give the neighbour as a protected area.",
                 )
             )
@@ -217,7 +217,7 @@ class Neighbours:
 
     def _find_homes(self, borders: Borders, provenance: Provenance) -> Integers:
         """The row of each transmitter's own country, or -1 if that is not among them."""
-        names, points = list(self.countries["name"]), self._sending.frame.geometry
+        names, points = list(self.countries["name"]), self._interferers.frame.geometry
         home = np.full(len(points), -1)
         station, country = self.countries.sindex.query(points, "intersects")
         home[station] = country
@@ -230,11 +230,11 @@ class Neighbours:
                     f'home is "{borders.home}", which is none of the countries. {hint}'
                 )
             own = names.index(borders.home)
-            if len(abroad := self._sending.names[(home >= 0) & (home != own)]):
+            if len(abroad := self._interferers.names[(home >= 0) & (home != own)]):
                 provenance.warn(
                     Notice(
                         "transmitters-abroad",
-                        f"These are inside a neighbour's border: {some(abroad)}.",
+                        f"These transmitters are inside a neighbouring country: {some(abroad)}.",
                     )
                 )
             return np.full(len(points), own)
@@ -246,8 +246,8 @@ class Neighbours:
             provenance.warn(
                 Notice(
                     "home-country-by-nearest",
-                    "These are off the shipped coast, and are taken to belong to the nearest "
-                    f"country: {some(self._sending.names[outside])}.",
+                    "These transmitters are off Natural Earth's coast, and are taken to belong to "
+                    f"the nearest country: {some(self._interferers.names[outside])}.",
                     "Set borders.home to be sure.",
                 )
             )
@@ -255,8 +255,8 @@ class Neighbours:
             provenance.warn(
                 Notice(
                     "transmitters-in-no-country",
-                    "These are in none of borders.countries, so all are their neighbours: "
-                    f"{some(self._sending.names[outside])}.",
+                    "These transmitters are in none of the given countries, so all of those count "
+                    f"as their neighbours: {some(self._interferers.names[outside])}.",
                     "Set borders.home, if it is among them.",
                 )
             )
@@ -265,8 +265,9 @@ class Neighbours:
             notices.append(
                 Notice(
                     "home-country-by-position",
-                    f"The transmitters are in {some(homes)}. With no borders.home, none is judged "
-                    "in the country that it stands in.",
+                    f"The transmitters are in {some(homes)}. No home country is given, so none is "
+                    "judged in the country that it stands in.",
+                    "Set borders.home to name one.",
                 )
             )
         return home

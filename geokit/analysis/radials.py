@@ -59,9 +59,9 @@ class Radials:
     def nearest(self, azimuth_deg: Floats, distance_m: Floats) -> tuple[Integers, Integers]:
         """The row and column of the place that stands for each of some others."""
         first_deg = self.azimuth_deg[0]
-        round_deg = np.r_[self.azimuth_deg, first_deg + 360]
+        circle_deg = np.r_[self.azimuth_deg, first_deg + 360]
         turned_deg = (azimuth_deg - first_deg) % 360 + first_deg
-        row = np.searchsorted(_midway(round_deg), turned_deg) % len(self.azimuth_deg)
+        row = np.searchsorted(_midway(circle_deg), turned_deg) % len(self.azimuth_deg)
         return row, np.searchsorted(_midway(self.distance_m), distance_m)
 
     def farthest_m(self, excess_db: Floats) -> Floats:

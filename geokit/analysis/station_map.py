@@ -27,7 +27,10 @@ _NEXT_EAST, _NEXT_NORTH = np.array([0, 1, -1, 0, 0]), np.array([0, 0, 0, 1, -1])
 
 @dataclass(frozen=True, kw_only=True)
 class Station:
-    """Its level is `offsets_db` plus the gain less the loss: the highest over `percents`."""
+    """One station, with its terrain and its model.
+
+    Its level is `offsets_db` plus the gain less the loss: the highest over `percents`.
+    """
 
     terrain: Terrain
     model: Model
@@ -111,7 +114,9 @@ def cover(piece: Coverage) -> Arrays:
     always = {
         "level": level,
         "is_narrow": np.asarray(is_narrow(levels)),
-        "rim_level": np.asarray(max(level[grid.rim_cells()].max(), _beam_at_rim(piece, levels))),
+        "level_at_radius": np.asarray(
+            max(level[grid.rim_cells()].max(), _beam_at_radius(piece, levels))
+        ),
     }
     if piece.threshold is None:
         return always
@@ -181,7 +186,7 @@ def _added_km2(grid: Grid, over: Booleans, shape: shapely.Geometry) -> float:
     return float(drawn.difference(covered).area / drawn.area * shape.area / 1e6)
 
 
-def _beam_at_rim(piece: Coverage, levels: SiteLevels) -> float:
+def _beam_at_radius(piece: Coverage, levels: SiteLevels) -> float:
     """The level where each narrow lobe leaves the map, which the cells there may miss."""
     beam = levels.beam
     across = np.linspace(-0.5, 0.5, 9)
@@ -190,7 +195,7 @@ def _beam_at_rim(piece: Coverage, levels: SiteLevels) -> float:
     )
     level, isotropic, elevation_deg = levels.terms_at(places_at(azimuth_deg, piece.grid.radius_m))
     if piece.level_ground:
-        # A beam may pass over the rim and come down beyond it, where paths are nearer to level.
+        # A beam may pass over the calculation radius and come down beyond it, on flatter paths.
         span_deg = np.minimum(elevation_deg, 0), np.maximum(elevation_deg, 0)
         further_dbi = levels.gain_dbi(azimuth_deg, np.clip(beam.elevation_deg, *span_deg))
         level = np.maximum(level, isotropic + further_dbi)

@@ -69,7 +69,7 @@ class Survey:
             per_km2 = places_per_km2(np.abs(samples), self._sampled_m, share)
             note(Placing(self.region.window(site), [place for place, _ in near], reached, per_km2))
             yield Coverage(
-                station=self._station(row, site),
+                station=self.station(row, site),
                 grid=site.grid,
                 step_m=site.step_m,
                 subcells=site.subcells,
@@ -88,7 +88,7 @@ class Survey:
         places = longitude, latitude, 1000 * self.region.scenario.cells.radius_km
         reached = [self._within(row, *places)[0] for row in rows]
         pieces = (
-            (self._station(row, self._site(row)), self._within(row, *places)[1]) for row in rows
+            (self.station(row, self._site(row)), self._within(row, *places)[1]) for row in rows
         )
         outcomes = self.region.workers.resume(exact_levels, pieces, len(rows), "Aggregates")
         for outcome, indices in zip(outcomes, reached, strict=True):
@@ -155,7 +155,7 @@ class Survey:
             self.region.check_heights(site, self.far_height_m, self.percents)
         return site
 
-    def _station(self, row: int, site: Site) -> Station:
+    def station(self, row: int, site: Site) -> Station:
         return Station(
             terrain=site.terrain,
             model=site.model,

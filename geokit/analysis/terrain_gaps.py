@@ -11,7 +11,7 @@ from geokit.workers import Workers
 SKIP_ADVICE = (
     "To map only the receivers that have terrain, set new_transmitter.skip_without_terrain."
 )
-# Terrain is first looked over coarsely, and a map's rays run a little beyond its rim.
+# Terrain is first checked coarsely, and a map's rays run a little beyond the calculation radius.
 _SPARE_KM = 2.0
 
 

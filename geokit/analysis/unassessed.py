@@ -1,6 +1,7 @@
 """What the pairs leave open about each station, so that it is never taken for a pass."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,16 +31,24 @@ _REMARKS = {
 
 
 class Reasons:
-    """Remarks, each on some stations of a list."""
+    """Remarks, each on some stations of a list, with whom each concerns where that is known."""
 
     def __init__(self, size: int) -> None:
         self._size = size
         self.marked: dict[str, Booleans] = {}
+        self._against: dict[str, NDArray[np.object_]] = {}
 
-    def mark(self, remark: str, rows: int | Integers | Booleans) -> None:
+    def mark(self, remark: str, rows: int | Integers | Booleans, against: Any = "") -> None:
+        """`against` names the other station or the place, for all the rows or for each."""
         if remark not in self.marked:
             self.marked[remark] = np.zeros(self._size, bool)
+            self._against[remark] = np.full(self._size, "", object)
         self.marked[remark][rows] = True
+        self._against[remark][rows] = against
+
+    def of(self, row: int) -> list[tuple[str, str]]:
+        """One station's remarks, each with whom it concerns."""
+        return [(key, self._against[key][row]) for key, rows in self.marked.items() if rows[row]]
 
     @property
     def any(self) -> Booleans:
@@ -64,7 +73,7 @@ class Unassessed:
     """
 
     def __init__(self, transmitters: Interferers, receivers: Victims) -> None:
-        self._sending, self._hearing = transmitters, receivers
+        self._interferers, self._victims = transmitters, receivers
         self.transmitters, self.receivers = Reasons(len(transmitters)), Reasons(len(receivers))
         self.pair_count = np.zeros(len(receivers), np.int64)
         self.ideal_receivers = np.zeros(len(receivers), bool)
@@ -78,11 +87,11 @@ class Unassessed:
         if len(rows):
             self._pairs[reason] += len(rows)
             self.pair_count[receiver] += len(rows)
-            self.receivers.mark(_REMARKS[reason], receiver)
-            self.transmitters.mark(_REMARKS[reason], rows)
+            self.receivers.mark(_REMARKS[reason], receiver, some(self._interferers.names[rows], 3))
+            self.transmitters.mark(_REMARKS[reason], rows, self._victims.names[receiver])
             self._keep(_REMARKS[reason], receiver, rows)
 
-    def note_unheard(self, receiver: int, rows: Integers) -> None:
+    def note_rejected(self, receiver: int, rows: Integers) -> None:
         """Adjacent channels that only an ideal spectrum keeps out, for a list of pairs."""
         self._keep(_REMARKS["ideal"], receiver, rows)
 
@@ -95,40 +104,41 @@ class Unassessed:
 
     def note_adjacent(self, receiver: int, rows: Integers) -> Booleans:
         """Which transmitters are in an adjacent channel, with an ideal spectrum at either end."""
-        sending, hearing = self._sending, self._hearing
+        interferers, victims = self._interferers, self._victims
         adjacent = are_adjacent(
-            1000 * (sending["frequency_ghz"][rows] - hearing["frequency_ghz"][receiver]),
-            sending["bandwidth_mhz"][rows],
-            hearing["bandwidth_mhz"][receiver],
+            1000 * (interferers["frequency_ghz"][rows] - victims["frequency_ghz"][receiver]),
+            interferers["bandwidth_mhz"][rows],
+            victims["bandwidth_mhz"][receiver],
         )
-        clean = np.isnan(sending["aclr_db"][rows]) & sending.spectrum.is_ideal
-        ideal = adjacent & (clean | hearing.has_ideal_filter[receiver])
+        clean = np.isnan(interferers["aclr_db"][rows]) & interferers.spectrum.is_ideal
+        ideal = adjacent & (clean | victims.has_ideal_filter[receiver])
         self._ideal_transmitters[rows[adjacent & clean]] = True
         self.ideal_receivers[receiver] = ideal.any()
         return ideal
 
     def note_tilts(self, budgets: pd.DataFrame, if_tilted_db: Floats) -> list[Notice]:
         """The stations that pass only while a dish with no elevation is level. Gives a warning."""
-        hearing, receiver = self._hearing, budgets["receiver"].to_numpy()
-        i_over_n_db = budgets[[f"{term}_i_over_n_db" for term in hearing.terms]].to_numpy().T
-        excess_db = i_over_n_db - hearing.limits_db[:, receiver]
+        victims, receiver = self._victims, budgets["receiver"].to_numpy()
+        i_over_n_db = budgets[[f"{term}_i_over_n_db" for term in victims.terms]].to_numpy().T
+        excess_db = i_over_n_db - victims.limits_db[:, receiver]
 
         def failing(more_db: Floats | float) -> Booleans:
             shares = to_power(excess_db + more_db)
-            totals = [np.bincount(receiver, row, len(self._hearing)) for row in shares]
+            totals = [np.bincount(receiver, row, len(self._victims)) for row in shares]
             return np.asarray(np.max(totals, axis=0) > 1)
 
-        victims = failing(if_tilted_db) & ~failing(0)
+        at_risk = failing(if_tilted_db) & ~failing(0)
         margin_db = budgets["margin_db"].to_numpy()
         turning = (margin_db >= 0) & (margin_db < if_tilted_db)
-        interferers = np.unique(budgets["transmitter"].to_numpy()[turning])
-        self.receivers.mark(_REMARKS["tilt"], victims)
-        self.transmitters.mark(_REMARKS["tilt"], interferers)
+        interferers, first = np.unique(budgets["transmitter"][turning], return_index=True)
+        self.receivers.mark(_REMARKS["tilt"], at_risk)
+        against = victims.names[receiver[turning][first]]
+        self.transmitters.mark(_REMARKS["tilt"], interferers, against)
         if self.open_pairs is not None:
-            doubtful = budgets[turning | (victims[receiver] & (if_tilted_db > 0))]
-            for victim, rows in doubtful.groupby("receiver")["transmitter"]:
+            uncertain = budgets[turning | (at_risk[receiver] & (if_tilted_db > 0))]
+            for victim, rows in uncertain.groupby("receiver")["transmitter"]:
                 self.open_pairs.append((_REMARKS["tilt"], victim, rows.to_numpy()))
-        if not (names := [*self._hearing.names[victims], *self._sending.names[interferers]]):
+        if not (names := [*victims.names[at_risk], *self._interferers.names[interferers]]):
             return []
         return [
             Notice(
@@ -142,16 +152,17 @@ class Unassessed:
     def receiver_remarks(self, has_pairs: Booleans) -> NDArray[np.object_]:
         """Why each cannot pass, or what its verdict rests on."""
         remarks = Reasons(len(has_pairs))
-        remarks.marked = dict(self.receivers.marked)
+        for remark, rows in self.receivers.marked.items():
+            remarks.mark(remark, rows)
         remarks.mark("adjacent channels rest on an ideal filter or emission", self.ideal_receivers)
         remarks.mark(
-            "every interferer is outside its band, or too faint to matter",
+            "every interferer is outside its band, or too weak to matter",
             ~has_pairs & ~self.receivers.any,
         )
         return remarks.words()
 
     def warnings(self, reach_km: float) -> list[Notice]:
-        apart_m = self._hearing.criteria.co_site_distance_m
+        apart_m = self._victims.criteria.co_site_distance_m
         reasons = {
             "co-sited": (
                 f"within {apart_m:g} m of each other, where a path model cannot show a pass",
@@ -170,14 +181,16 @@ class Unassessed:
             Notice(
                 "pairs-not-assessed",
                 f"Not assessed: {count(self._pairs[reason], 'pair')} of stations {why}. The "
-                f"receivers: {some(self._hearing.names[self.receivers.marked[_REMARKS[reason]]])}.",
+                f"receivers: {some(self._victims.names[self.receivers.marked[_REMARKS[reason]]])}.",
                 remedy,
             )
             for reason, (why, remedy) in reasons.items()
             if self._pairs[reason]
         ]
-        if (unfiltered := self.ideal_receivers & self._hearing.has_ideal_filter).any():
-            warnings.append(ideal_filter_warning(self._hearing.names[unfiltered]))
+        if (unfiltered := self.ideal_receivers & self._victims.has_ideal_filter).any():
+            warnings.append(ideal_filter_warning(self._victims.names[unfiltered]))
         if self._ideal_transmitters.any():
-            warnings.append(ideal_emission_warning(self._sending.names[self._ideal_transmitters]))
+            warnings.append(
+                ideal_emission_warning(self._interferers.names[self._ideal_transmitters])
+            )
         return warnings

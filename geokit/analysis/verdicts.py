@@ -23,10 +23,13 @@ _DRAWN_DB = 10.0
 
 
 class Verdicts:
-    """`table` has the pairs, each receiver's worst first. `summary` has a row for each receiver."""
+    """The margins of all the pairs, and of each receiver's aggregate.
+
+    `table` has the pairs, each receiver's worst first. `summary` has a row for each receiver.
+    """
 
     def __init__(self, budgets: pd.DataFrame, transmitters: Stations, receivers: Victims) -> None:
-        self._sending, self._hearing = transmitters, receivers
+        self._interferers, self._victims = transmitters, receivers
         pairs = budgets.sort_values(["receiver", "margin_db", "transmitter"], ignore_index=True)
         self._from, self._to = pairs["transmitter"].to_numpy(), pairs["receiver"].to_numpy()
         each_db = pairs[[f"{term}_i_over_n_db" for term in receivers.terms]].to_numpy().T
@@ -43,6 +46,7 @@ class Verdicts:
             off[own] = fewest_to_turn_off(to_power(each_db[:, own] - limits_db))
         names = transmitters.names[self._from]
         spans = list(map(slice, starts, starts[1:]))
+        self._names, self._spans, self._each_db = names, spans, each_db
         self.has_pairs = np.diff(starts) > 0
         self.summary = {
             "criterion": receivers.criterion_names[
@@ -74,24 +78,30 @@ class Verdicts:
         figures["margin_db"] = rounded_down(pairs["margin_db"].to_numpy())
         self.table = pd.concat([pd.DataFrame(leading), figures], axis=1).assign(turn_off=off)
 
+    def worst_transmitter(self, receiver: int, term: int) -> str:
+        """The strongest interferer of a receiver that has pairs, in one of its terms."""
+        own = self._spans[receiver]
+        return str(self._names[own][self._each_db[term, own].argmax()])
+
     def lines(self) -> Layer:
         worst = self.table[self.table["margin_db"] < _DRAWN_DB].nsmallest(_MOST_LINES, "margin_db")
         worst = worst[worst["distance_km"] > 0]  # A pair on one mast makes no line.
         worst = worst[::-1]  # The worst is drawn last, over the rest.
-        shapes = pair_lines(self._sending, self._hearing, worst)
+        shapes = pair_lines(self._interferers, self._victims, worst)
         worst = worst.assign(excess_db=-worst["margin_db"]).reset_index(drop=True)
         worst.insert(
             0, "name", worst["transmitter"].astype(str) + " to " + worst["receiver"].astype(str)
         )
         return Layer(
             features=gpd.GeoDataFrame(worst, geometry=shapes, crs=WGS84),
-            title="Pairs, level less the limit (over 0 fails)",
+            title="Single-entry margin of each pair",
             kind="link",
             description=(
                 f"The pairs with less than {_DRAWN_DB:g} dB of margin, {_MOST_LINES:,} at most. "
                 "pairs.csv has them all."
             ),
-            value_column="excess_db",
+            value_column="margin_db",
+            harmful="low",
             unit="dB",
         )
 

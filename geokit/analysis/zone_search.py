@@ -25,7 +25,7 @@ class Found:
 
 
 class Statistics:
-    """Gathers a result's `tables` and `curves`. A case is named "" where there is only one."""
+    """A result's `tables` and `curves` of data loss. A case is named "" if there is only one."""
 
     def __init__(
         self, threshold_dbw_per_mhz: float, max_percent: float, confidence_percent: float
@@ -33,7 +33,7 @@ class Statistics:
         self.tables: dict[str, pd.DataFrame] = {}
         self.curves: dict[str, Curve] = {}
         self._threshold, self._max_percent = threshold_dbw_per_mhz, max_percent
-        self._allowed = {f"{max_percent:g} % allowed": max_percent}
+        self._allowed = {f"Criterion: {max_percent:g} % data loss": max_percent}
         self._tried = f"Sizes tried, with {confidence_percent:g} % intervals"
 
     def add_distribution(self, levels_by_case: dict[str, Floats]) -> None:
@@ -51,7 +51,7 @@ class Statistics:
         ]
         if series:
             self.curves["interference_distribution"] = Curve(
-                title="Interference at the telescope",
+                title="Interference at the telescope (complementary CDF)",
                 x_label="Mean interference in one observation, dB(W/MHz)",
                 y_label="Observations above this level (%)",
                 series=series,
@@ -72,7 +72,7 @@ class Statistics:
         self.curves[name] = Curve(
             title=title,
             x_label=_SIZES[column],
-            y_label="Observations spoilt (%)",
+            y_label="Data loss (%)",
             series=[
                 _trial_series(case or self._tried, frame, column) for case, frame in frames.items()
             ],

@@ -92,7 +92,11 @@ def zone_at_radius(subject: str) -> Notice:
 
 def zone_at_bounds(subject: str) -> Notice:
     """As `zone_at_radius`, for a world map."""
-    return Notice("zone-at-bounds", f"{subject} reaches the edge of the map.", "Widen grid.bounds.")
+    return Notice(
+        "zone-at-bounds",
+        f"{subject} reaches the edge of the map, and is cut off there.",
+        "Widen grid.bounds.",
+    )
 
 
 def round_km2(area: float) -> float:
@@ -124,12 +128,12 @@ def _joined(shape: shapely.MultiPolygon, more: Sequence[shapely.Geometry]) -> sh
 def _edge_cells(raster: Raster) -> Booleans:
     blank = np.pad(np.isnan(raster.values), 1, constant_values=True)
     if raster.crs.is_geographic:
-        _close_round_earth(blank, raster.transform, full_turn(raster.crs))
+        _close_around_earth(blank, raster.transform, full_turn(raster.crs))
     beside = blank[:, :-2] | blank[:, 1:-1] | blank[:, 2:]
     return np.asarray((beside[:-2] | beside[1:-1] | beside[2:]) & ~blank[1:-1, 1:-1])
 
 
-def _close_round_earth(padded: Booleans, transform: Affine, turn: float) -> None:
+def _close_around_earth(padded: Booleans, transform: Affine, turn: float) -> None:
     """Nothing lies beyond a pole, and the sides of a world-wide raster are neighbours."""
     height, width = np.subtract(padded.shape, 2)
     if (width + 0.01) * transform.a >= turn:

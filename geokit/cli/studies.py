@@ -29,9 +29,11 @@ _SET = click.option(
 )
 
 
-def _angle(_: click.Context, option: click.Parameter, text: str) -> float:
+def _angle(_: click.Context, option: click.Parameter, text: str | None) -> float | None:
     from geokit.inputs.features.coordinates import parse_angle
 
+    if text is None:
+        return None
     try:
         return parse_angle(text, str(option.name))
     except InputError as error:
@@ -116,34 +118,43 @@ def check(study: Path, settings: tuple[str, ...]) -> None:
 
 @click.command()
 @_STUDY
+@click.option("--transmitter", metavar="NAME", help="A transmitter in the study's lists.")
+@click.option("--receiver", metavar="NAME", help="A receiver in the study's lists.")
+@click.option("--latitude", callback=_angle, help='The latitude of a place: 50.93, or "50 56 N".')
+@click.option("--longitude", callback=_angle, help='The longitude of a place: -2.3, or "2 18 W".')
 @click.option(
-    "--latitude", callback=_angle, required=True, help='Of the far end: 50.93, or "50 56 N".'
-)
-@click.option(
-    "--longitude", callback=_angle, required=True, help='Of the far end: -2.3, or "2 18 W".'
-)
-@click.option(
-    "--height-m", type=float, help="Of its antenna above the ground.  [default: the study's]"
+    "--height-m",
+    type=float,
+    help="The antenna's height above the ground at that place.  [default: the study's]",
 )
 @_OUT
 @_SET
-def path(study: Path, out: Path | None, settings: tuple[str, ...], **place: Any) -> None:
-    """Show one path's loss by mechanism, and draw its profile."""
+def path(study: Path, out: Path | None, settings: tuple[str, ...], **ends: Any) -> None:
+    """Show one path's loss by mechanism, and draw its profile.
+
+    Give a place, for the path to the study's site. In a study of lists, name a transmitter and a
+    receiver, which also gives their link budget; or name one of them, and give a place.
+    """
     folder = out or _default_folder(study)
     with terminal.plain_errors(), terminal.progress_bars():
         from geokit.export.folder import write_path
         from geokit.export.wording import split_name
         from geokit.study import trace_path
 
-        traced = trace_path(study, overrides=_parse_settings(settings, study), **place)
-        files = write_path(traced, folder).files
-    terminal.warn(traced.warnings)
+        traced = trace_path(study, overrides=_parse_settings(settings, study), **ends)
+        written = write_path(traced, folder)
+    terminal.warn([*traced.warnings, *written.warnings])
     for name, loss_db in traced.by_mechanism.items():
-        label = "All together" if name == "loss_db" else f"  {split_name(name)[0]}"
+        label = "All mechanisms" if name == "loss_db" else f"  {split_name(name)[0]}"
         click.echo(f"{label:<18}{loss_db:8.2f} dB")
+    if traced.budget:
+        click.echo("Link budget")
+    for name, value in traced.budget.items():
+        label, unit = split_name(name)
+        click.echo(f"  {label:<30}{value:8.2f} {unit}")
     terminal.say(traced.note)
     terminal.say(traced.answer, bold=True)
-    terminal.say(f"Wrote to {folder}: {', '.join(file.name for file in files)}")
+    terminal.say(f"Wrote to {folder}: {', '.join(file.name for file in written.files)}")
 
 
 def _run(

@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
+from geokit.analysis.station_paths import PathEnds
 from geokit.config.study import Study
-from geokit.result import Result
+from geokit.result import PathResult, Result
 from geokit.workers import Workers
 
 
@@ -22,3 +23,7 @@ class Method(ABC):
 
     @abstractmethod
     def run(self) -> Result: ...
+
+    def trace_path(self, ends: PathEnds) -> PathResult:
+        """For `geokit path`, if the study has lists of stations in place of one site."""
+        raise NotImplementedError

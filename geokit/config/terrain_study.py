@@ -12,6 +12,7 @@ from pydantic import (
 from geokit.config.propagation import PropagationSection
 from geokit.config.quantities import Height, Latitude, Longitude
 from geokit.config.section import Section
+from geokit.config.station_list import StationSection
 from geokit.config.study import Study
 from geokit.config.terrain import TerrainSection
 from geokit.errors import blame
@@ -80,6 +81,13 @@ class TerrainStudy(Study):
     @abstractmethod
     def far_end(self) -> tuple[float, bool]:
         """The height of the antennas round the site, and whether the site transmits to them."""
+
+    def scenario(self, workers: Workers, provenance: Provenance) -> Scenario:
+        return _build_scenario(self, workers, provenance)
+
+    def listed_transmitters(self) -> list[tuple[StationSection, float]]:
+        """Any lists of stations around the site, each with the height that its stations take."""
+        return []
 
     def make_site(self, workers: Workers, **options: Any) -> Site:
         """The study's site, with a new provenance. The options are those of `Site`."""

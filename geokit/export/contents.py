@@ -28,6 +28,7 @@ def describe_contents(result: Result, folder: Path, files: list[str]) -> dict[st
         "tables": {name: describe_columns(each) for name, each in result.tables.items()},
         "curves": list(result.curves),
         "skies": {name: _describe_quantity(each) for name, each in result.skies.items()},
+        "paths": list(result.paths),
         "relief": _describe_raster(result.relief) if result.relief and RELIEF in files else None,
         "has_tile_service": result.tile_service is not None,
         "checksums": {

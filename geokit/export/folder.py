@@ -12,6 +12,7 @@ from geokit.errors import InputError
 from geokit.export.drawing import Drawing
 from geokit.export.formats import FORMATS, choose_formats
 from geokit.export.geotiff import RELIEF, write_raster
+from geokit.export.paths import write_paths
 from geokit.export.plots import write_plots
 from geokit.export.staging import is_among, staged
 from geokit.export.summary import SUMMARY, write_summary
@@ -60,6 +61,7 @@ def write(
                 progress("Writing the files", done, len(chosen))
             import_module(FORMATS[name]).write(drawing, new)
         write_plots(result, new)
+        write_paths(result, new)
         if result.relief is not None and _FORMATS_WITH_RELIEF.intersection(chosen):
             write_raster(result.relief, result, new / RELIEF)
         names = sorted(path.name for path in new.iterdir())
@@ -70,7 +72,9 @@ def write(
 
 
 def write_path(path: PathResult, folder: str | os.PathLike[str]) -> Written:
-    """Write one path's picture and its two tables. A study's files beside them are not stale."""
+    """Write one path's picture and its tables. A study's files beside them are not stale."""
+    import pandas as pd
+
     from geokit.export.figures.path import draw_path
     from geokit.export.tables import write_table
 
@@ -79,7 +83,12 @@ def write_path(path: PathResult, folder: str | os.PathLike[str]) -> Written:
         (new / "path.png").write_bytes(draw_path(path))
         write_table(path.profile, new / "path_profile.csv")
         write_table(path.losses, new / "path_mechanisms.csv")
-        return Written(sorted(Path(folder, file.name) for file in new.iterdir()), [])
+        budget = Path(folder, "path_budget.csv")
+        if path.budget:
+            terms = pd.DataFrame(path.budget.items(), columns=["term", "value"])
+            write_table(terms, new / budget.name)
+        stale = [budget] if budget.exists() and not path.budget else []
+        return Written(sorted(Path(folder, file.name) for file in new.iterdir()), stale)
 
 
 def check_folder(folder: Path) -> None:

@@ -58,11 +58,23 @@ class Sites:
         provenance.relief = self._relief
         provenance.leaks.worst_cells = scenario.cells.cell_value == "worst"
 
-    def paths_site(self, station: pd.Series, reach_km: float, frequency_ghz: float) -> Site:
-        """A receiver's site for exact paths. Only the ground under them need have heights."""
+    def paths_site(
+        self,
+        station: pd.Series,
+        reach_km: float,
+        frequency_ghz: float,
+        *,
+        site_transmits: bool = False,
+    ) -> Site:
+        """A station's site for exact paths. Only the ground under them need have heights."""
         cells = Cells(radius_km=reach_km, cell_m=500 * reach_km)
         return self._site(
-            station, cells, frequency_ghz=frequency_ghz, path=(None, reach_km), mapped=False
+            station,
+            cells,
+            frequency_ghz=frequency_ghz,
+            site_transmits=site_transmits,
+            path=(None, reach_km),
+            mapped=False,
         )
 
     def check_heights(

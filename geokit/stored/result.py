@@ -13,6 +13,7 @@ from geokit.result import Layer, Notice, Result, TileService
 from geokit.stored.files import ResultFiles
 from geokit.stored.layers import LayerReader
 from geokit.stored.page import read_page
+from geokit.stored.paths import read_paths
 from geokit.stored.plots import read_plots
 from geokit.stored.rasters import read_raster
 from geokit.stored.release_0_1_0.contents import recover
@@ -54,6 +55,7 @@ def read_result(folder: str | os.PathLike[str]) -> Result:
     }
     tables = _read_tables(files, contents)
     curves, skies = read_plots(files, contents)
+    paths = read_paths(files, contents)
     relief = read_raster(files, RELIEF, contents.relief) if contents.relief else None
     with files.reading(WEB_MAP):
         # The summary does not hold it, since its address may hold the user's key.
@@ -65,6 +67,7 @@ def read_result(folder: str | os.PathLike[str]) -> Result:
         *(f'the table "{name}"' for name in contents.tables if name not in tables),
         *(f'the curve "{name}"' for name in contents.curves if name not in curves),
         *(f'the sky "{name}"' for name in contents.skies if name not in skies),
+        *(f'the path "{name}"' for name in contents.paths if name not in paths),
     ]
     if contents.relief and not relief:
         missing.append("the relief")
@@ -82,6 +85,7 @@ def read_result(folder: str | os.PathLike[str]) -> Result:
         tables=tables,
         curves=curves,
         skies=skies,
+        paths=paths,
         relief=relief,
         tile_service=service,
         settings=settings,

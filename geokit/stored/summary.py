@@ -63,6 +63,7 @@ class Contents(BaseModel):
     relief: RasterEntry | None
     has_tile_service: bool
     checksums: dict[str, str]
+    paths: list[str] = []
 
 
 class NoticeEntry(BaseModel):

@@ -15,30 +15,31 @@ from geokit.config.victims import CriteriaSection
 
 
 class AreasSection(Section):
-    """Areas in which neither one transmitter nor the aggregate may exceed the threshold."""
+    """Areas in which the threshold is a protection criterion, single-entry and aggregate."""
 
     source: Features
-    """Polygons."""
+    """The polygons of the protected areas."""
     name_column: str | None = None
-    """The column that names them, if it is not `name`."""
+    """The column that names the protected areas, if it is not `name`."""
 
 
 class BordersSection(Section):
-    """Judges each transmitter alone on its neighbours' borders and coasts. An empty table will
-    do."""
+    """The borders and coasts of neighbouring countries, where the threshold is a single-entry
+    trigger level for coordination. An empty table will do."""
 
     countries: Features | None = None
-    """Polygons. Left out, they are Natural Earth's, which are good to about a kilometre and are no
-    legal reference."""
+    """The polygons of the countries. Left out, they are Natural Earth's, which are good to about a
+    kilometre and are no legal reference."""
     name_column: str | None = None
     """The column that names your own `countries`, if it is not `name`."""
     home: str | None = None
-    """The country that is no neighbour. Left out, it is the one that each station is in. Leave it
+    """The transmitters' own country. Left out, it is the one that each station is in. Leave it
     out if `countries` holds only neighbours."""
     inside_km: float | None = Field(default=None, gt=0, le=200)
-    """Also judges a line in each neighbour, this far from the home country or from the coast."""
+    """The distance of an inner line in each neighbouring country, from the home country or from
+    the coast. Left out, there is no inner line."""
     inside_reduction_db: float = Field(default=0, ge=0, le=200)
-    """How much lower the threshold is on that line."""
+    """How much lower the trigger level is on the inner line."""
 
     @model_validator(mode="after")
     def _heeded(self) -> Self:
@@ -50,19 +51,20 @@ class BordersSection(Section):
 
 
 class CoordinationStudy(RegionStudy):
-    """[Which stations of a list](methods/coordination.md) harm which receivers, areas and
-    borders."""
+    """A [coordination study](methods/coordination.md) of lists of transmitters against victim
+    receivers, protected areas and borders."""
 
     grid: GridSection = GridSection(radius_km=50, cell_m=200)
-    """`radius_km` is measured from each station. Left out, it is 50 km, with cells of 200 m."""
+    """The map around each station. Left out, its radius is 50 km and its cells are 200 m."""
     propagation: StationsPropagationSection = StationsPropagationSection()
     transmitters: StationLists | None = None
-    """Each needs a height, a frequency and its main beam's e.i.r.p.; and a bandwidth, if there are
-    receivers or the threshold has one."""
+    """The interferers. Each needs a height, a frequency and its main beam's e.i.r.p. It needs a
+    bandwidth too if there are receivers or the threshold has one."""
     deployment: Annotated[list[DeploymentSection], BeforeValidator(as_list)] = []
     emission: EmissionSection = EmissionSection()
     receivers: StationLists | None = None
-    """Each needs a height, a frequency and a bandwidth; and a noise, there or in `[criteria]`."""
+    """The victims. Each needs a height, a frequency and a bandwidth, and a noise in its row or in
+    `[criteria]`."""
     criteria: CriteriaSection | None = None
     threshold: ThresholdSection | None = None
     protected_areas: AreasSection | None = None
@@ -79,12 +81,12 @@ class CoordinationStudy(RegionStudy):
                 raise KeyProblem(key, f"needs [{needed}]. Add it.")
         if not (self.receivers or self.threshold):
             raise ValueError("needs [receivers], [threshold] or both: nothing else is protected.")
-        sending = self.transmitters or self.deployment
-        if not sending and (self.threshold or not self.new_transmitter):
+        interferers = self.transmitters or self.deployment
+        if not interferers and (self.threshold or not self.new_transmitter):
             raise KeyProblem("transmitters", "is missing. Add it, or [[deployment]].")
         if self.new_transmitter and self.new_transmitter.skip_without_terrain:
             key = "new_transmitter.skip_without_terrain"
-            if sending:
+            if interferers:
                 raise KeyProblem(key, "cannot serve a study with transmitters. Study them apart.")
             if any(isinstance(each.source, str) for each in self.terrain.source):
                 raise KeyProblem(key, "has no effect unless terrain.source is only files.")
@@ -92,7 +94,7 @@ class CoordinationStudy(RegionStudy):
         if self.emission.given("mask_db", "aclr_db", "roll_off") and not measured:
             raise KeyProblem("emission", "has no effect without threshold.bandwidth_mhz.")
         if self.criteria:
-            if not sending and (idle := self.criteria.keys_of_pairs()):
+            if not interferers and (idle := self.criteria.keys_of_pairs()):
                 raise KeyProblem(f"criteria.{idle[0]}", "has no effect without [transmitters].")
             self.criteria.check_fits(self.propagation.build(self.method), self.emission)
         return self

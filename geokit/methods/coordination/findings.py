@@ -1,23 +1,63 @@
 """A coordination result in the making, to which each of its questions adds."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from geokit.arrays import Booleans, Floats
+from geokit.analysis.unassessed import Reasons
+from geokit.arrays import Floats
+from geokit.result import PathResult
 from geokit.result.builder import Findings
+from geokit.scenario.sites import Sites
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """What one question decides: a sentence of the answer, and the criterion with its source.
+
+    Attributes:
+        action: If the criterion is not met, what to do, as a clause that starts with a verb.
+    """
+
+    sentence: str
+    criterion: str
+    action: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorstPath:
+    """A path that the result may keep. `rank` is 1 for the worst to its victim, area or border."""
+
+    name: str
+    margin_db: float
+    rank: int
+    trace: Callable[[Sites], PathResult]
 
 
 @dataclass(kw_only=True)
 class CoordinationFindings(Findings):
-    """`transmitters` and `receivers` are added columns.
+    """The findings of all the questions. `transmitters` and `receivers` are added columns.
 
     Attributes:
         margin_db: Each transmitter's least.
-        unexamined: Whether each might do harm where the study did not look.
+        reasons: Why some transmitters cannot pass.
+        causes: Why some fail, as sentences by row.
+        exceeded, triggered, met: The protection criteria that are exceeded, the trigger levels
+            that are exceeded, and those of either kind that are not.
+        zone: The exclusion zone of a new transmitter, if it needs one.
+        left_open: Sentences that say what is not assessed. Any one of them withholds a pass.
+        sentences: Those that judge nothing.
     """
 
     margin_db: Floats
-    unexamined: Booleans
-    clauses: list[str] = field(default_factory=list)
+    reasons: Reasons
+    causes: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
+    exceeded: list[Finding] = field(default_factory=list)
+    triggered: list[Finding] = field(default_factory=list)
+    met: list[Finding] = field(default_factory=list)
+    zone: Finding | None = None
+    left_open: list[str] = field(default_factory=list)
+    worst_paths: list[WorstPath] = field(default_factory=list)
     transmitters: dict[str, Any] = field(default_factory=dict)
     receivers: dict[str, Any] = field(default_factory=dict)

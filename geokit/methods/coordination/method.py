@@ -1,33 +1,32 @@
 """The method `coordination`: lists of transmitters against receivers, areas and borders."""
 
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geokit.analysis.link_budgets import Pairs
+from geokit.analysis.station_paths import PathEnds, find_station, station_path, with_record
 from geokit.analysis.terrain_gaps import SKIP_ADVICE
 from geokit.analysis.unassessed import Reasons
-from geokit.analysis.verdicts import (
-    FAILS,
-    NOT_ASSESSED,
-    PASSES,
-    Verdicts,
-    name_verdicts,
-    rounded_down,
-)
+from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, name_verdicts, rounded_down
 from geokit.arrays import Booleans
 from geokit.config.interferers import read_interferers
 from geokit.config.method import Method
 from geokit.config.victims import CriteriaSection, read_victims
+from geokit.errors import InputError
+from geokit.methods.coordination.conclusion import conclude, left_open_by
 from geokit.methods.coordination.config import CoordinationStudy
 from geokit.methods.coordination.findings import CoordinationFindings
 from geokit.methods.coordination.levels import Levels
 from geokit.methods.coordination.new_transmitter import NewTransmitter
-from geokit.result import Layer, Notice, Result
+from geokit.methods.coordination.paths import trace_worst
+from geokit.methods.coordination.receivers import Receivers
+from geokit.methods.coordination.wording import say_level, say_not_assessed, say_reasons
+from geokit.result import Layer, Notice, PathResult, Result
 from geokit.result.builder import build_result
-from geokit.result.phrases import count
 from geokit.scenario.region import Region
 from geokit.scenario.sites import Sites
 from geokit.scenario.stations import Stations
@@ -35,16 +34,18 @@ from geokit.workers import Workers
 
 
 class Coordination(Method):
+    """A study that asks any of three questions: of receivers, of levels, of a new transmitter."""
+
     study_type = CoordinationStudy
 
     def __init__(self, study: CoordinationStudy, workers: Workers) -> None:
         self.study, provenance = study, study.provenance()
         scenario, spectrum = study.scenario(workers, provenance), study.emission.build()
         by_band = bool(study.receivers or (study.threshold and study.threshold.bandwidth_mhz))
-        sending = hearing = self.levels = self.pairs = self.new_transmitter = None
+        interferers = victims = self.levels = self.against_receivers = self.new_transmitter = None
         mapped = []
         if study.transmitters or study.deployment:
-            sending = read_interferers(
+            interferers = read_interferers(
                 study.transmitters or [],
                 study.deployment,
                 study.emission,
@@ -53,20 +54,20 @@ class Coordination(Method):
                 with_bandwidth=by_band,
             )
             if study.threshold:
-                mapped.append(sending.frame)
+                mapped.append(interferers.frame)
         if study.receivers:
             criteria = study.criteria or CriteriaSection()
-            hearing = read_victims(study.receivers, criteria, spectrum, scenario, provenance)
+            victims = read_victims(study.receivers, criteria, spectrum, scenario, provenance)
             if section := study.new_transmitter:
-                self.new_transmitter = NewTransmitter(section, hearing, scenario, provenance)
-                mapped.append(hearing.frame.iloc[self.new_transmitter.map.rows])
-        self.transmitters, self.receivers = sending, hearing
+                self.new_transmitter = NewTransmitter(section, victims, scenario, provenance)
+                mapped.append(victims.frame.iloc[self.new_transmitter.map.rows])
+        self.transmitters, self.receivers = interferers, victims
         self.sites: Sites
         if mapped:
-            remedy = SKIP_ADVICE if self.new_transmitter and not sending else ""
+            remedy = SKIP_ADVICE if self.new_transmitter and not interferers else ""
             self.sites = Region(scenario, provenance, pd.concat(mapped), remedy)
         else:
-            listed = pd.concat([each.frame for each in (sending, hearing) if each])
+            listed = pd.concat([each.frame for each in (interferers, victims) if each])
             self.sites = Sites(scenario, provenance, listed)
         provenance.assume(
             Notice(
@@ -77,13 +78,17 @@ class Coordination(Method):
         )
         if by_band:
             provenance.assume(spectrum.assumption)
-        if hearing and sending:
-            self.pairs = Pairs(self.sites, sending, hearing)
-        if isinstance(self.sites, Region) and study.threshold and sending:
-            self.levels = Levels(study, study.threshold, self.sites, sending)
+        if victims and interferers:
+            self.against_receivers = Receivers(self.sites, interferers, victims)
+        if isinstance(self.sites, Region) and study.threshold and interferers:
+            self.levels = Levels(study, study.threshold, self.sites, interferers)
+
+    @property
+    def pairs(self) -> Pairs | None:
+        return self.against_receivers.pairs if self.against_receivers else None
 
     def describe(self) -> Result:
-        surveys = [self.levels.survey] if self.levels else []
+        surveys = [self.levels.map.survey] if self.levels else []
         if self.new_transmitter and isinstance(self.sites, Region):
             surveys.append(self.new_transmitter.map.survey(self.sites))
         # Making the pieces reads and checks all their terrain.
@@ -92,103 +97,116 @@ class Coordination(Method):
         deque(self.pairs.pieces() if self.pairs else (), 0)
         return build_result(
             self.sites.provenance,
-            f"A run would work out {self.pairs.count if self.pairs else 0:,} pairs and "
+            f"A run would calculate {self.pairs.count if self.pairs else 0:,} pairs and "
             f"{sum(len(each.rows) for each in surveys):,} maps.",
             {},
         )
 
     def run(self) -> Result:
-        sending, hearing = self.transmitters, self.receivers
+        interferers, victims, pairs = self.transmitters, self.receivers, self.pairs
+        size = len(interferers or ())
         findings = CoordinationFindings(
             {},
-            margin_db=np.full(len(sending or ()), np.inf),
-            unexamined=np.zeros(len(sending or ()), bool),
+            margin_db=np.full(size, np.inf),
+            reasons=pairs.unassessed.transmitters if pairs else Reasons(size),
         )
-        if self.pairs and sending and hearing:
-            verdicts = Verdicts(self.pairs.budgets(), sending, hearing)
-            self._add_pairs(self.pairs, verdicts, hearing, findings)
+        if self.against_receivers:
+            self.against_receivers.add_to(findings)
         if self.levels:
             self.levels.add_to(findings)
         if self.new_transmitter and isinstance(self.sites, Region):
             self.new_transmitter.add_to(findings, self.sites)
-        if sending:
-            self._add_transmitters(sending, findings)
-        if hearing:
+        if interferers:
+            self._add_transmitters(interferers, findings)
+        if victims:
             shown = ~self.new_transmitter.left_out if self.new_transmitter else slice(None)
-            _add_stations("receivers", hearing, findings.receivers, findings, shown)
+            _add_stations("receivers", victims, findings.receivers, findings, shown)
+        self._note_limits(findings)
+        only_borders = not self.study.given("receivers", "protected_areas")
+        conclusion, answer = conclude(findings, only_borders=only_borders)
         return build_result(
             self.sites.provenance,
-            _answer(findings),
+            answer,
             {"model": self.study.propagation.edition} | findings.results,
+            conclusion=conclusion,
             rasters=findings.rasters,
             layers=findings.layers,
             tables=findings.tables,
+            paths=trace_worst(findings.worst_paths, self.sites),
         )
 
-    def _add_pairs(
-        self, pairs: Pairs, verdicts: Verdicts, hearing: Stations, findings: CoordinationFindings
-    ) -> None:
-        unassessed = pairs.unassessed
-        verdict = name_verdicts(verdicts.margin_db < 0, unassessed.receivers.any)
-        findings.receivers |= {"verdict": verdict, **verdicts.summary}
-        findings.receivers["pairs_not_examined"] = unassessed.pair_count
-        findings.receivers["remark"] = unassessed.receiver_remarks(verdicts.has_pairs)
-        findings.margin_db = np.minimum(findings.margin_db, verdicts.least_margin_db)
-        findings.tables["pairs"], findings.layers["links"] = verdicts.table, verdicts.lines()
-        failing, left_open = verdict == FAILS, verdict == NOT_ASSESSED
-        findings.results |= {
-            "receivers_failing": int(failing.sum()),
-            "receivers_not_assessed": int(left_open.sum()),
-            "pairs": pairs.count,
-            "pairs_failing": int((verdicts.table["margin_db"] < 0).sum()),
-            "pairs_skipped": dict(pairs.skipped),
-        }
-        if failing.any():
-            worst = int(verdicts.margin_db.argmin())
-            findings.clauses.append(
-                f"the protection criterion is exceeded at {_share(failing, 'receiver')} "
-                f"({hearing.names[worst]}: {verdicts.summary['criterion'][worst]}, "
-                f"by {-rounded_down(verdicts.margin_db)[worst]:.2f} dB)"
+    def trace_path(self, ends: PathEnds) -> PathResult:
+        if ends.transmitter is not None:
+            row = find_station(self.transmitters, ends.transmitter, "transmitter")
+            if ends.receiver is None:
+                return self._path_from(row, ends)
+            victim = find_station(self.receivers, ends.receiver, "receiver")
+            assert self.against_receivers is not None
+            path = self.against_receivers.trace(row, victim, self.sites)
+            return with_record(path, self.sites.provenance)
+        if ends.receiver is None:
+            raise InputError(
+                "A coordination study has lists in place of one site. Name a transmitter and a "
+                "receiver, or name one of them and give a latitude and a longitude."
             )
-        elif not left_open.any():
-            findings.clauses.append("no receiver's protection criterion is exceeded")
-        if left_open.any():
-            findings.clauses.append(_not_assessed(left_open, "receiver"))
-        if (ideal := unassessed.ideal_receivers & (verdict == PASSES)).any():
-            findings.clauses.append(
-                f"for {_share(ideal, 'receiver')}, the pass rests on an ideal filter or an ideal "
-                "emission in an adjacent channel"
+        row = find_station(self.receivers, ends.receiver, "receiver")
+        assert self.receivers is not None
+        ends.place(", or name a transmitter")
+        if section := self.study.new_transmitter:
+            height_m = section.height_m
+        else:
+            height_m = _highest_m(self.transmitters)
+        return station_path(self.sites, self.receivers, row, ends, height_m, transmits=False)
+
+    def _path_from(self, row: int, ends: PathEnds) -> PathResult:
+        """At the threshold's height, it has the level too. A place has no criterion of its own."""
+        assert self.transmitters is not None
+        place, threshold = ends.place(", or name a receiver"), self.study.threshold
+        height_m = threshold.height_m if threshold else _highest_m(self.receivers)
+        levels = self.levels.map if self.levels else None
+        if not levels or row not in levels.survey.rows or ends.height_m not in (None, height_m):
+            return station_path(self.sites, self.transmitters, row, ends, height_m, transmits=True)
+        path, measurement = levels.trace(row, place, self.sites), levels.measurement
+        level = say_level(path.budget[measurement.quantity], levels.unit)
+        answer = f"{path.answer} The single-entry level is {level}{measurement.conditions}."
+        return with_record(replace(path, answer=answer), self.sites.provenance)
+
+    def _note_limits(self, findings: CoordinationFindings) -> None:
+        lists = {"transmitter": findings.transmitters, "receiver": findings.receivers}
+        judged = {noun: each["verdict"] for noun, each in lists.items() if "verdict" in each}
+        if sentence := say_not_assessed(judged):
+            findings.left_open.insert(0, sentence)
+        warnings = [*self.sites.provenance.warnings, *self.sites.station_warnings]
+        findings.left_open += left_open_by(warnings)
+        propagation = self.sites.scenario.propagation
+        if propagation.on_terrain and propagation.percent is None:
+            findings.sentences.append(
+                f"{propagation.edition} leaves out enhanced propagation, which raises interference."
             )
 
-    def _add_transmitters(self, sending: Stations, findings: CoordinationFindings) -> None:
-        columns = findings.transmitters
-        if not (self.receivers or self.study.given("borders", "protected_areas")):
-            findings.clauses.insert(0, f"the list has {count(len(sending), 'transmitter')}")
-            _add_stations("transmitters", sending, columns, findings)
-            return
-        reasons = self.pairs.unassessed.transmitters if self.pairs else Reasons(len(sending))
-        reasons.mark("a border or a protected area is not wholly examined", findings.unexamined)
-        margin_db = rounded_down(findings.margin_db)
-        verdict = name_verdicts(margin_db < 0, reasons.any)
-        failing, left_open = verdict == FAILS, verdict == NOT_ASSESSED
-        judged = {
-            "verdict": verdict,
-            "margin_db": margin_db,
-            "reduction_db": np.where(failing, -margin_db, 0),
-        }
-        findings.results["transmitters_failing"] = int(failing.sum())
-        findings.results["transmitters_not_assessed"] = int(left_open.sum())
-        clauses = []
-        if failing.any():
-            clauses.append(f"{_share(failing, 'transmitter')} would need less power")
-        elif not left_open.any():
-            clauses.append("no transmitter alone exceeds a limit")
-        if left_open.any():
-            clauses.append(_not_assessed(left_open, "transmitter"))
-        findings.clauses[:0] = clauses
-        _add_stations(
-            "transmitters", sending, judged | columns | {"remark": reasons.words()}, findings
-        )
+    def _add_transmitters(self, interferers: Stations, findings: CoordinationFindings) -> None:
+        if self.receivers or self.study.given("borders", "protected_areas"):
+            reasons, margin_db = findings.reasons, rounded_down(findings.margin_db)
+            verdict = name_verdicts(margin_db < 0, reasons.any)
+            failing, left_open = verdict == FAILS, verdict == NOT_ASSESSED
+            causes = [" ".join(findings.causes.get(row, ())) for row in range(len(interferers))]
+            for row in np.flatnonzero(left_open).tolist():
+                causes[row] = say_reasons(reasons, row)
+            judged = {
+                "verdict": verdict,
+                "cause": causes,
+                "margin_db": margin_db,
+                "reduction_db": np.where(failing, -margin_db, 0),
+            }
+            findings.transmitters = judged | findings.transmitters | {"remark": reasons.words()}
+            findings.results["transmitters_failing"] = int(failing.sum())
+            findings.results["transmitters_not_assessed"] = int(left_open.sum())
+        _add_stations("transmitters", interferers, findings.transmitters, findings)
+
+
+def _highest_m(stations: Stations | None) -> float:
+    assert stations is not None
+    return float(stations["height_m"].max())
 
 
 def _add_stations(
@@ -207,22 +225,3 @@ def _add_stations(
         class_column="verdict" if "verdict" in columns else None,
     )
     findings.results[f"{name.removesuffix('s')}_count"] = len(stations)
-
-
-def _share(chosen: Booleans, noun: str) -> str:
-    return f"{chosen.sum():,} of {count(len(chosen), noun)}" if len(chosen) > 1 else f"the {noun}"
-
-
-def _not_assessed(chosen: Booleans, noun: str) -> str:
-    return f"{_share(chosen, noun)} {'are' if chosen.sum() > 1 else 'is'} not assessed"
-
-
-def _answer(findings: CoordinationFindings) -> str:
-    """A level over a border's limit calls for coordination, and is no breach by itself."""
-    found, clauses = findings.results, "; ".join(findings.clauses)
-    sentence = f"{clauses[0].upper()}{clauses[1:]}."
-    if found.get("receivers_failing") or found.get("protected_areas_exceeded"):
-        return f"Not compliant. {sentence}"
-    if any(left_open for key, left_open in found.items() if key.endswith("_not_assessed")):
-        return f"Not fully assessed. {sentence}"
-    return sentence

@@ -278,6 +278,9 @@ class ZoneStudy(TerrainStudy):
     def far_end(self) -> tuple[float, bool]:
         return max(network.height_m for network in self.network), False
 
+    def listed_transmitters(self) -> list[tuple[StationSection, float]]:
+        return [(each.stations, each.height_m) for each in self.network if each.stations]
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         by_people = [each.deployed in ("populated", "urban", "rural") for each in self.network]

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from geokit.analysis.station_paths import PathEnds, path_to_receiver
 from geokit.config.idle_keys import warn_of_idle_keys
 from geokit.config.method import Method
 from geokit.errors import InputError, blame
@@ -15,7 +16,7 @@ from geokit.methods.sf1719.terminal import read_terminal
 from geokit.methods.sf1719.terminal_places import map_round, place_terminals
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.methods.sf1719.zones import Zones
-from geokit.result import Notice, Result
+from geokit.result import Notice, PathResult, Result
 from geokit.result.phrases import span
 from geokit.result.provenance import Provenance
 from geokit.scenario.region import Region
@@ -69,6 +70,9 @@ class UplinkSharing(Method):
 
     def run(self) -> Result:
         return self.part.run()
+
+    def trace_path(self, ends: PathEnds) -> PathResult:
+        return path_to_receiver(self.region, self.receivers, ends, self.terminal.height_m)
 
     def _check_model_covers(self, scenario: Scenario) -> None:
         propagation, frequency_ghz = scenario.propagation, self.receivers["frequency_ghz"]

@@ -69,7 +69,8 @@ def test_no_margin_is_shown_round_a_receiver_that_was_left_out(tmp_path):
     whole = study(receivers[:1], HILLS, terrain={"source": str(terrain)}, grid={"cell_m": 500})
     asked = changed(whole, new_transmitter=SKIP) | {"receivers": receivers}
     result, alone = geokit.run(asked), geokit.run(whole)
-    assert result.answer.endswith("2 of 3 receivers had too little terrain to map.")
+    assert result.conclusion.verdict == "not-assessed"
+    assert "2 of 3 receivers" in result.answer
     assert result.results["receivers_left_out"] == 2
     left = result.tables["receivers_left_out"]
     assert list(left["name"]) == ["Edge", "Abroad"]

@@ -54,6 +54,7 @@ def test_a_pass_that_rests_on_an_ideal_filter_says_so(emission, pairs):
     assert (receiver.verdict, result.results["pairs"]) == ("passes", pairs)
     for text in (result.answer, receiver.remark):
         assert "ideal filter" in text
+    assert result.conclusion.verdict == "not-assessed"
     assert has(result.warnings, "no-selectivity")
 
 

@@ -80,7 +80,7 @@ def test_stations_that_share_a_site(apart_m, eirp_dbw, criteria, verdict):
     left_open = verdict == "not assessed"
     assert result.results["receivers_not_assessed"] == left_open
     assert result.results["transmitters_not_assessed"] == left_open
-    assert result.answer.startswith("Not fully assessed") == left_open
+    assert (result.conclusion.verdict == "not-assessed") == left_open
 
 
 def test_an_isolation_is_between_ports():

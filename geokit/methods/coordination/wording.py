@@ -1,0 +1,130 @@
+"""Levels, margins and criteria, as the answer and the column `cause` give them."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geokit.analysis.unassessed import Reasons
+from geokit.analysis.verdicts import NOT_ASSESSED
+from geokit.arrays import Booleans
+from geokit.result.phrases import count
+from geokit.scenario.propagation import PERIODS, Propagation
+from geokit.scenario.victims import Victims
+
+FROM_STUDY = "set in the study"
+
+
+def say_level(level: float, unit: str) -> str:
+    return f"{round(level, 1) + 0.0:g} {unit}".replace("-", "−")
+
+
+def say_limit(level: float, unit: str) -> str:
+    """A criterion keeps the decimals that it was given with."""
+    return f"{round(level, 2) + 0.0:g} {unit}".replace("-", "−")
+
+
+def say_margin(margin_db: float) -> str:
+    """Its size. A small excess never reads as zero, and a margin to spare is never rounded up."""
+    if abs(margin_db) < 1:
+        return f"{abs(margin_db):.2f} dB"
+    return f"{-margin_db if margin_db < 0 else math.floor(10 * margin_db) / 10:.1f} dB"
+
+
+def say_reduction(margin_db: float) -> str:
+    """Rounded up, so that it is enough."""
+    return f"{math.ceil(round(-10 * margin_db, 6)) / 10:.1f} dB"
+
+
+def say_time(percent: float | None, propagation: Propagation) -> str:
+    """In words that follow a level. They are empty if the model has no statistics of time."""
+    period = "the time" if propagation.period == PERIODS["year"] else propagation.period
+    return "" if percent is None else f" for {percent:g} % of {period}"
+
+
+def say_share(chosen: Booleans, noun: str) -> str:
+    return f"{chosen.sum():,} of {count(len(chosen), noun)}" if len(chosen) > 1 else f"the {noun}"
+
+
+def say_not_assessed(verdicts_by_noun: dict[str, NDArray[np.str_]]) -> str:
+    """One sentence for the transmitters and the receivers, or nothing if all are assessed."""
+    chosen_by_noun = {noun: each == NOT_ASSESSED for noun, each in verdicts_by_noun.items()}
+    shares = [say_share(each, noun) for noun, each in chosen_by_noun.items() if each.any()]
+    if not shares:
+        return ""
+    words = " and ".join(shares)
+    verb = "are" if sum(each.sum() for each in chosen_by_noun.values()) > 1 else "is"
+    return f"{words[0].upper()}{words[1:]} {verb} not assessed."
+
+
+def say_reasons(reasons: Reasons, row: int) -> str:
+    return " ".join(
+        f"Not assessed against {against}: {remark}." if against else f"Not assessed: {remark}."
+        for remark, against in reasons.of(row)
+    )
+
+
+class CriterionWords:
+    """The receivers' protection criteria in words. A `term` is an index into their `terms`."""
+
+    def __init__(self, victims: Victims, propagation: Propagation) -> None:
+        self._victims, self._presets = victims, victims.text("preset")
+        self._propagation = propagation
+
+    def term_of(self, name: str) -> int:
+        """From a name in the column `criterion`."""
+        return int(name.startswith("short"))
+
+    def value(self, row: int, term: int) -> str:
+        victims = self._victims
+        name, percent = victims.criterion_names[term, row], victims.percents[term]
+        words = f"I/N of {say_limit(victims.limits_db[term, row], 'dB')}"
+        if name == "threshold":
+            words = f"interference of {say_limit(victims.limits_dbw[term, row], 'dBW')}"
+        elif name == "C/I":
+            words = f"C/I of {say_limit(np.nan_to_num(victims['protection_ratio_db'][row]), 'dB')}"
+        return words + say_time(percent, self._propagation)
+
+    def named(self, row: int, term: int) -> str:
+        """Such as "long-term criterion (I/N of −10 dB for 20 % of the time)"."""
+        kind = "short-term" if term else "long-term"
+        if self._victims.percents[term] is None:
+            kind = "protection"
+        return f"{kind} criterion ({self.value(row, term)})"
+
+    def found(self, row: int, term: int, i_over_n_db: float) -> str:
+        """A level in the quantity of its criterion."""
+        victims = self._victims
+        name = victims.criterion_names[term, row]
+        if name == "threshold":
+            return f"interference is {say_level(victims.noise_dbw[row] + i_over_n_db, 'dBW')}"
+        if name == "C/I":
+            ratio_db = np.nan_to_num(victims["protection_ratio_db"][row])
+            ratio_db += victims.limits_db[term, row] - i_over_n_db
+            return f"C/I is {say_level(ratio_db, 'dB')}"
+        return f"I/N is {say_level(i_over_n_db, 'dB')}"
+
+    def source(self, row: int, term: int) -> str:
+        victims = self._victims
+        stated = victims.criteria.long_term_max_i_over_n_db is not None
+        if victims.criterion_names[term, row] == "long-term I/N" and not stated:
+            if np.isnan(victims["long_term_max_i_over_n_db"][row]):
+                return "assumed by default"
+        elif term or victims.criterion_names[term, row] == "long-term I/N":
+            return FROM_STUDY
+        preset = self._presets[row]
+        return f"{FROM_STUDY} or by the preset {preset}" if preset else FROM_STUDY
+
+    def with_source(self, row: int, term: int) -> str:
+        name = self._victims.names[row]
+        return f"{self.value(row, term)} at {name} ({self.source(row, term)})"
+
+    def of_all(self, rows: list[int]) -> str:
+        """For a verdict that rests on all of some receivers."""
+        terms = range(len(self._victims.terms))
+        each = {
+            f"{self.value(r, term)} ({self.source(r, term)})": 0 for r in rows for term in terms
+        }
+        if len(each) > 2:
+            return f"Each receiver's own, such as {next(iter(each))}"
+        return " and ".join(each)
