@@ -16,8 +16,8 @@ from geokit.geo.plane import WGS84, transformer_between
 from geokit.geo.polygons import repair
 from geokit.interference.budget import power_sum, to_decibels, to_power
 
-# The faintest transmitters, while their sum is so far under the strongest, count at their peaks.
-_FAINT_DB = 25.0
+# The weakest transmitters, while their sum is so far under the strongest, count at their peaks.
+_WEAK_DB = 25.0
 # Worst points within a square of this side count as one place, with the sum of their levels.
 _SAME_PLACE_M = 100.0
 # Only so many of the strongest places are tried, and the crossings of so many of their beams.
@@ -86,9 +86,9 @@ class _Search:
         counted = set[int]()
         for own in peaks:
             rest_db = to_decibels(np.cumsum(to_power(own["level"].to_numpy()[::-1])))[::-1]
-            counted.update(own["row"][rest_db > own["level"].max() - _FAINT_DB])
+            counted.update(own["row"][rest_db > own["level"].max() - _WEAK_DB])
         self._rows = np.array(sorted(counted))
-        self._faint = np.array(
+        self._weak = np.array(
             [to_power(own["level"][~own["row"].isin(counted)].to_numpy()).sum() for own in peaks]
         )
 
@@ -121,7 +121,7 @@ class _Search:
 
     def _aggregate(self, area: Integers, places: Places) -> Floats:
         """Each of `area` serves an equal share of the places, in order."""
-        power = np.repeat(self._faint[area], len(places) // len(area))
+        power = np.repeat(self._weak[area], len(places) // len(area))
         degrees = self._plane.to_degrees(places.real, places.imag)
         for reached, level in self._survey.exact_levels(self._rows, *degrees):
             power[reached] += to_power(level)

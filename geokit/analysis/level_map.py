@@ -26,7 +26,7 @@ QUANTITIES = {
     "i_over_n_db": ("I/N", "dB"),
 }
 # A level this far under the threshold adds less than 0.5 dB to an aggregate that is at it.
-_FAINT_DB = 10.0
+_WEAK_DB = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +79,7 @@ class LevelMap:
         if measurement.frequency_ghz:
             frequency_ghz = np.full(len(own_ghz), measurement.frequency_ghz)
         power_dbw = transmitters.power_dbw + (measurement.gain_dbi or 0)
-        self._rejection_db = np.zeros(len(transmitters))
+        self._rejection_db: Floats = np.zeros(len(transmitters))
         if measurement.bandwidth_mhz:
             self._rejection_db = transmitters.spectrum.rejection_db(
                 1000 * (own_ghz - frequency_ghz),
@@ -113,7 +113,7 @@ class LevelMap:
         if threshold is None:
             return combined
         combined.warn_if_cut_off(lower_db)
-        near = (combined.shared_level_at_radius > threshold - _FAINT_DB) & ~combined.cut_off(
+        near = (combined.shared_level_at_radius > threshold - _WEAK_DB) & ~combined.cut_off(
             lower_db
         )
         if near.any() and len(self.survey.rows) > 1:
@@ -122,7 +122,7 @@ class LevelMap:
                     "aggregate-at-radius",
                     "The mapped aggregate may be too low beyond the calculation radius of "
                     f"{some(self._interferers.names[near])}. Their level there may be within "
-                    f"{_FAINT_DB:g} dB of the threshold, and is not counted.",
+                    f"{_WEAK_DB:g} dB of the threshold, and is not counted.",
                     "Raise grid.radius_km.",
                 )
             )

@@ -309,9 +309,9 @@ class Pairs:
             np.inf
         )  # The bound does not hold there.
         limit_dbw = victims.noise_dbw[receiver] + victims.limits_db[:, receiver].min()
-        order, faint = np.argsort(most_dbw, kind="stable"), np.empty(len(rows), bool)
-        faint[order] = np.cumsum(to_power(most_dbw[order] - limit_dbw + NEGLIGIBLE_DB)) < 1
-        [distance_m] = unless("loss", faint, distance_m)
+        order, weak = np.argsort(most_dbw, kind="stable"), np.empty(len(rows), bool)
+        weak[order] = np.cumsum(to_power(most_dbw[order] - limit_dbw + NEGLIGIBLE_DB)) < 1
+        [distance_m] = unless("loss", weak, distance_m)
         far = distance_m > 1000 * min(criteria.max_distance_km, self._sites.longest_km)
         unassessed.note("distance", receiver, rows[far])
         [distance_m] = unless("distance", far, distance_m)

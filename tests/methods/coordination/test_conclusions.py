@@ -28,7 +28,7 @@ def levels(eirp_dbw, **tables):
 
 
 def test_a_failure_names_the_other_end_the_level_and_the_criterion():
-    result = pairs(placed([0, 90], 1, name=["Loud", "Quiet"], eirp_dbw=NOISY_DBW + [5, -40]))
+    result = pairs(placed([0, 90], 1, name=["Loud", "Quiet"], eirp_dbw=[NOISY_DBW + 5, -100]))
     assert result.conclusion.verdict == "not-compliant"
     loud, quiet = result.tables["transmitters"]["cause"]
     [dish] = result.layers["receivers"].features["cause"]

@@ -200,7 +200,7 @@ def test_a_map_that_is_too_small_is_no_plain_pass():
     assert result.layers["transmitter_contours"].features["cut_off"].all()
     assert "grid.radius_km" in only(result.warnings, "zone-at-radius").remedy
     assert result.conclusion.verdict == "not-assessed"
-    for words in ("beyond 20 km", "not assessed in Beyond", "transmitter is not assessed"):
+    for words in ("beyond 25 km", "not assessed in Beyond", "transmitter is not assessed"):
         assert words in result.answer
 
 
@@ -227,7 +227,7 @@ def test_one_channel_of_a_list():
 def test_the_example():
     example = examples.find_example("coordination")
     assert geokit.check(example).answer == "A run would calculate 27 pairs and 9 maps."
-    result = geokit.run(example, overrides={"grid.cell_m": 1000})
+    result = geokit.run(example, overrides={"grid.cell_value": "centre"})
     assert (result.results["countries"], result.results["receivers_failing"]) == (["France"], 1)
     assert len(find(result.warnings, "coarse-terrain")) == 1
 

@@ -158,7 +158,7 @@ def test_a_new_transmitter_on_a_channel_of_its_own():
     own = {"frequency_ghz": 3.6}
     result = geokit.run(study(receivers, new_transmitter=own))
     assert areas_km2(result) == pytest.approx([np.pi * 50, 0], rel=0.02)
-    assert only(result.warnings, "victims-out-of-band").endswith(": Beside.")
+    assert only(result.warnings, "victims-out-of-band").sentence.endswith(": Beside.")
     with pytest.raises(InputError, match="is in any receiver's band"):
         geokit.check(study(receivers[1:], new_transmitter=own))
 
