@@ -37,7 +37,8 @@ def test_the_web_map_names_the_strongest_and_draws_the_pair(open_page, written):
         assert reader.click(latitude, longitude)["Strongest transmitter"] == name
     [longitude], [latitude] = degrees_from(PRAGUE, 90, 4)
     reader.look_at(latitude, longitude, 14)
-    line = style.rgb(drawing.symbols["links"].classes[-1].edge)
+    links = drawing.symbols["links"]
+    line = style.rgb(links.classes[links.of_feature[-1]].edge)  # The worst pair is drawn last.
     x, y = map(round, reader.middle())
     assert count(reader.picture()[y - 5 : y + 5, x - 100 : x + 100], line, within=60) > 150
     reader.switch("Strongest transmitter")

@@ -85,6 +85,8 @@ class PeakFindings:
             return
         [worst] = peaks.head(1).to_dict("records")
         limit, margin = self._limit(worst), say_margin(worst["margin_db"])
+        if worst["line"] not in (BORDER, BEYOND):
+            limit += f" at {worst['line']}"
         if failing.empty:
             sentence = (
                 f"No transmitter exceeds the trigger level: the least margin is {margin} to "
