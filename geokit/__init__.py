@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from geokit.calculations import level_map, link_budgets, margin_map
     from geokit.config.models.registry import register_model
     from geokit.export.folder import Written, write, write_path
+    from geokit.export.report import write_report
     from geokit.export.web import web_map
     from geokit.result import (
         Conclusion,
@@ -56,6 +57,7 @@ __all__ = [
     "web_map",
     "write",
     "write_path",
+    "write_report",
 ]
 
 drop_unusable_proj_data()
@@ -66,6 +68,7 @@ _HOMES |= dict.fromkeys(["Written", "write", "write_path"], "export.folder")
 _HOMES |= dict.fromkeys(["level_map", "link_budgets", "margin_map"], "calculations")
 _HOMES |= {"register_model": "config.models.registry", "PreparedTerrain": "scenario.terrain"}
 _HOMES |= {"web_map": "export.web", "read_result": "stored.result"}
+_HOMES |= {"write_report": "export.report"}
 
 
 def __getattr__(name: str) -> Any:

@@ -2,7 +2,7 @@
 
 import click
 
-from geokit.cli import data, schema, stations, studies
+from geokit.cli import data, report, schema, stations, studies
 from geokit.version import __version__
 
 
@@ -23,6 +23,7 @@ for command in (
     studies.new,
     studies.check,
     studies.path,
+    report.report,
     schema.schema,
     stations.stations,
     data.data,
