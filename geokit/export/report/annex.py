@@ -20,9 +20,8 @@ def write_annex(body: Body, result: Result) -> None:
     body.annex_heading("Annex: record of the calculation")
     _write_notices(body, result)
     _write_files(body, result)
-    if result.study:
+    if rows := list(_study_rows(result.study)):
         body.heading("Full study", 2)
-        rows = list(_study_rows(result.study))
         headings, keys = zip(*rows, strict=True)
         columns = [Column("Section", headings, 1), Column("Keys and values", keys, 3.5)]
         body.table(columns, "The study, with its defaults filled in")
@@ -63,7 +62,7 @@ def _study_rows(table: dict[str, Any], heading: str = "") -> Iterator[tuple[str,
     keys, inner = [], []
     for key, value in table.items():
         name = f"{heading}.{key}" if heading else str(key)
-        if isinstance(value, dict):
+        if isinstance(value, dict) and value:
             inner += _study_rows(value, name)
         elif isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
             for number, row in enumerate(value[:_MOST_TABLES], 1):
@@ -72,8 +71,8 @@ def _study_rows(table: dict[str, Any], heading: str = "") -> Iterator[tuple[str,
                 inner.append((name, f"{len(value) - _MOST_TABLES:,} more are in {SUMMARY}."))
         else:
             keys.append(f"{key}\u00a0=\u00a0{_literal(value)}")
-    if keys or not inner:
-        yield heading or "(top)", "; ".join(keys) or "(no keys)"
+    if keys:
+        yield heading or "General", "; ".join(keys)
     yield from inner
 
 

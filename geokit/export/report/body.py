@@ -1,6 +1,7 @@
 """Adds headings, paragraphs, figures and tables to a document, each in its style."""
 
 import io
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ from geokit.export.report.template import Place, is_bare
 from geokit.export.wording import for_xml
 
 PADDING_PT = 3
+_MINUS = re.compile(r"(?<![^\s(\[])-(?=\d)")
 _CELL_MARGINS = "<w:tblCellMar>{}</w:tblCellMar>".format(
     "".join(f'<w:{side} w:w="{20 * PADDING_PT}" w:type="dxa"/>' for side in ("left", "right"))
 )
@@ -59,7 +61,7 @@ class Body:
         if label:
             paragraph.add_run(f"{label}: ").bold = True
         if text:
-            paragraph.add_run(self._text(text))
+            self._write(paragraph, text)
         return paragraph
 
     def heading(self, text: str, level: int = 1) -> None:
@@ -74,12 +76,13 @@ class Body:
         properties.get_or_add_numPr().get_or_add_numId().val = 0
 
     def verdict(self, text: str, colour: str | None) -> None:
-        for run in self.paragraph(text, "verdict").runs if colour else []:
-            run.font.color.rgb = RGBColor.from_string(str(colour).lstrip("#"))
+        paragraph = self.paragraph(text, "verdict")
+        if colour:
+            for run in paragraph.runs:
+                run.font.color.rgb = RGBColor.from_string(colour.lstrip("#"))
 
-    def bullets(self, lines: Iterable[str]) -> None:
-        for line in lines:
-            self.paragraph(line, "bullet")
+    def bullets(self, lines: Iterable[str]) -> list[Paragraph]:
+        return [self.paragraph(line, "bullet") for line in lines]
 
     def figure(self, png: bytes, caption: str, description: str, *, share: float = 1) -> None:
         """`share` is of the text's width. `description` is for those who cannot see it."""
@@ -131,11 +134,18 @@ class Body:
     def _text(self, text: str) -> str:
         return for_xml(self._clean(str(text)))
 
+    def _write(self, paragraph: Paragraph, text: str) -> None:
+        """A hyphen that is a minus sign must not be left at the end of a line."""
+        first, *negatives = _MINUS.split(self._text(text))
+        paragraph.add_run(first)
+        for rest in negatives:
+            paragraph.add_run(rest)._r.insert(0, element("<w:noBreakHyphen/>"))
+
     def _caption(self, kind: str, text: str) -> Paragraph:
         self._captions[kind] += 1
         caption = self.paragraph(f"{kind} ", "caption")
         add_field(caption, f"SEQ {kind} \\* ARABIC", str(self._captions[kind]))
-        caption.add_run(self._text(f". {text}"))
+        self._write(caption, f". {text}")
         return caption
 
     def _new_table(self, columns: Sequence[Column], rows: int, has_head: bool, title: str) -> Table:
@@ -165,7 +175,7 @@ class Body:
         paragraph = Paragraph(cell.p_lst[0], self._anchor._parent)
         paragraph._p.style = self.styles[role]
         paragraph.paragraph_format.keep_with_next = keeps
-        paragraph.add_run(self._text(column.heading if row < 0 else column.cells[row]))
+        self._write(paragraph, column.heading if row < 0 else column.cells[row])
         if column.is_numeric:
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
         if shade := column.shades.get(row):

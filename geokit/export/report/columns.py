@@ -5,9 +5,13 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib import get_data_path
+from PIL import ImageFont
 
 from geokit.export.report.body import PADDING_PT, Column
 from geokit.export.report.rows import (
@@ -26,14 +30,19 @@ _SHADES = {FAILING: "F9D7D4", OPEN: "FDF0C8"}
 # After the names, the verdicts and the margin: what explains them, from the most telling.
 _TELLING = (
     r"^(remark|criterion)$",
-    r"margin|^reduction_db|^distance_km|^countries|^(field|power)_db",
+    r"margin|^reduction_db|^distance_km|^countries|^(field|power)_db|clearance",
     r"i_over_n|^worst_transmitters|(?<!_low)(?<!_high)_percent$|^area|^loss_db|^protected",
     r"^(latitude|longitude)$|interference",
 )
 _BOOKKEEPING = re.compile(r"(^|_)number$|^rank$|^order$")
-_EXACT = re.compile(r"(latitude|longitude|_[gmk]hz)$")
-# In the font's size: a narrow letter, and a wide one. Text longer than `_WRAPPED` takes more lines.
-_NARROW, _WIDE, _WRAPPED, _LONGEST = 0.56, 1.0, 9, 30
+_EXACT = re.compile(r"(latitude|longitude|(?<!_per)(?<!_m2)_[gmk]hz)$")
+_IDENTIFIER = re.compile(
+    r"(^|_)(name|number|id|mmsi|channel|seed|year|station|transmitter|receiver)$"
+)
+# In ems. Longer text takes more lines.
+_WRAPPED, _LONGEST = 11, 30
+_FONT_PIXELS = 1000
+_SIDES_PT = 2 * PADDING_PT + 1
 
 
 def write_value(name: str, value: object, decimals: int | None = None) -> str:
@@ -45,7 +54,7 @@ def write_value(name: str, value: object, decimals: int | None = None) -> str:
     if pd.isna(value):
         return BLANK
     if isinstance(value, int | np.integer):
-        text = f"{value:,}" if split_name(name)[1] or name == "samples" else str(value)
+        text = str(value) if _IDENTIFIER.search(name) else f"{value:,}"
     elif not isinstance(value, float | np.floating):
         return str(value)
     elif math.isinf(value):
@@ -84,7 +93,9 @@ def choose_columns(
     chosen, left_out = set(essential), []
     room_pt = width_pt - sum(columns[name].width for name in chosen)
     for name in sorted(optional, key=_priority):
-        if columns[name].width <= room_pt:
+        # A narrow column of little interest must not stand where a telling one could not.
+        outranked = bool(left_out) and _priority(name) == len(_TELLING)
+        if columns[name].width <= room_pt and not outranked:
             chosen.add(name)
             room_pt -= columns[name].width
         else:
@@ -110,10 +121,10 @@ def _column(table: pd.DataFrame, name: str, font_pt: float) -> Column:
     heading = f"{label} ({unit})" if unit else label
     longest = max(map(_ems, cells))
     needs = [
-        1.08 * max(map(_ems, heading.replace("-", "- ").split()), default=1),
-        _ems(heading) / 3.5,
+        max((_ems(word, bold=True) for word in heading.replace("-", "- ").split()), default=1),
+        _ems(heading, bold=True) / 3.2,
         min(max((_ems(word) for cell in cells for word in cell.split()), default=1), 12),
-        longest if numeric else min(longest, _WRAPPED if longest < _LONGEST else 1.5 * _WRAPPED),
+        longest if numeric else min(longest, _WRAPPED if longest < _LONGEST else 1.2 * _WRAPPED),
     ]
     ranks = {}
     if name in verdict_columns(table):
@@ -121,13 +132,13 @@ def _column(table: pd.DataFrame, name: str, font_pt: float) -> Column:
     elif name in margin_columns(table):
         ranks = dict.fromkeys(np.flatnonzero(table[name].astype(float) < 0).tolist(), FAILING)
     shades = {row: _SHADES[rank] for row, rank in ranks.items() if rank in _SHADES}
-    return Column(heading, cells, font_pt * max(needs) + 2 * PADDING_PT, numeric, shades)
+    return Column(heading, cells, font_pt * max(needs) + _SIDES_PT, numeric, shades)
 
 
 def _widen(columns: list[Column], room_pt: float, font_pt: float) -> list[Column]:
     """Spare room goes first to the text that would take several lines."""
     wishes = [
-        max(font_pt * min(max(map(_ems, each.cells)), _LONGEST) + 2 * PADDING_PT - each.width, 0)
+        max(font_pt * min(max(map(_ems, each.cells)), _LONGEST) + _SIDES_PT - each.width, 0)
         for each in columns
     ]
     share = min(max(room_pt, 0) / (sum(wishes) or 1), 1)
@@ -137,7 +148,18 @@ def _widen(columns: list[Column], room_pt: float, font_pt: float) -> list[Column
     ]
 
 
-def _ems(text: str) -> float:
-    """About how wide it is. A Chinese character is as wide as it is high."""
-    wide = sum(unicodedata.east_asian_width(letter) in "WF" or letter in "MWm%" for letter in text)
-    return _WIDE * wide + _NARROW * (len(text) - wide)
+def _ems(text: str, *, bold: bool = False) -> float:
+    """Its width in DejaVu Sans. That is wider than the fonts of offices, so they all fit."""
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+    return sum(_letter_ems(letter, bold) for letter in text) + 0.4 * wide  # The font has no CJK.
+
+
+@cache
+def _letter_ems(letter: str, bold: bool) -> float:
+    return _font(bold).getlength(letter if letter.isprintable() else " ") / _FONT_PIXELS
+
+
+@cache
+def _font(bold: bool) -> ImageFont.FreeTypeFont:
+    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
+    return ImageFont.truetype(Path(get_data_path(), "fonts", "ttf", name), _FONT_PIXELS)

@@ -11,9 +11,9 @@ from geokit.export.report.body import Body, Column
 from geokit.export.report.columns import write_value
 from geokit.export.wording import mark_labels, split_name
 from geokit.result import PathResult, Quantity, Result
-from geokit.result.notices import limits_of
+from geokit.result.notices import as_notice, limits_of, with_code
 
-_MOST_FURTHER_MAPS, _MOST_SKIES, _MOST_CURVES = 2, 4, 8
+_MOST_FURTHER_MAPS, _MOST_SKIES, _MOST_CURVES = 3, 4, 8
 # Of the text's width, so that their lettering is about as large as that of the tables.
 _PLOT_SHARE = 0.8
 
@@ -23,6 +23,9 @@ def write_figures(body: Body, result: Result) -> None:
     if drawing.empty and not (result.skies or result.curves):
         return
     body.heading("Maps and figures" if not drawing.empty else "Figures")
+    if with_code(map(as_notice, result.warnings), "result-incomplete"):
+        lead = body.paragraph("Parts of this result are missing, so a map may not show all of it.")
+        lead.paragraph_format.keep_with_next = True
     not_shown = [] if drawing.empty else _write_maps(body, drawing)
     on_sheet = sky_in_place_of_map(drawing)
     skies = {name: sky for name, sky in result.skies.items() if sky is not on_sheet}
@@ -50,7 +53,7 @@ def _write_maps(body: Body, drawing: Drawing) -> list[str]:
     telling = [name for name in further if result.rasters[name].marks][:_MOST_FURTHER_MAPS]
     for name in telling:
         raster = result.rasters[name]
-        alone = Drawing(replace(result, rasters={name: raster}, settings={}))
+        alone = Drawing(replace(result, rasters={name: raster}))
         body.figure(_draw_map(alone), _caption(raster), f"Map. {_caption(raster)}")
     return [f"{name}.tif ({result.rasters[name].title})" for name in further if name not in telling]
 

@@ -21,7 +21,7 @@ _CLEAR = {
 }
 _VERDICT = re.compile(r"(^|_)(verdict|status)(_|$)")
 _NAMES = ("name", "transmitter", "receiver", "station")
-# A table of no more rows is shown whole.
+# A table of no more rows is shown whole, unless it only ranks things by their margins.
 _WHOLE = 40
 # Of a longer one: its usual rows; and the most, if they have names and fail or were not assessed.
 _USUAL, _MOST = 15, 200
@@ -82,7 +82,7 @@ def choose_rows(table: pd.DataFrame, source: str) -> Rows:
         return Rows(table[:_MOST], note if len(table) > _MOST else "")
     ranks, words, margin_db = _judge(table, has_names)
     order = np.lexsort((margin_db, ranks))
-    most = _WHOLE if len(table) <= _WHOLE else _USUAL
+    most = _WHOLE if len(table) <= _WHOLE and verdict_columns(table) else _USUAL
     if has_names:
         most = max(most, min(int((ranks != CLEAR).sum()), _MOST))
     note = "The worst rows are first." if len(table) > 1 else ""

@@ -118,4 +118,6 @@ def _write_assumptions(body: Body, result: Result, *, has_limits: bool) -> None:
         + (rests if result.assumptions else "The result records no assumptions.")
     )
     lead.paragraph_format.keep_with_next = bool(result.assumptions)
-    body.bullets(as_notice(each).sentence for each in result.assumptions)
+    bullets = body.bullets(as_notice(each).sentence for each in result.assumptions)
+    # Nobody should sign a page that has nothing else on it.
+    [lead, *bullets][-1].paragraph_format.keep_with_next = True

@@ -10,6 +10,7 @@ from geokit.export.report.body import Body
 from geokit.export.report.columns import choose_columns, write_value
 from geokit.export.report.rows import choose_rows, is_samples, margin_columns, verdict_columns
 from geokit.export.summary import SUMMARY
+from geokit.export.symbols import is_margin
 from geokit.export.wording import split_name
 from geokit.result import Layer, Result
 from geokit.result.phrases import count, some
@@ -22,6 +23,7 @@ _INPUTS = re.compile(
 _POSITION = ["latitude", "longitude"]
 EDITIONS = {"edition": "Recommendation", "model": "Propagation model"}
 _MOST_LISTED = 30
+_UNJUDGED = 2
 
 
 def write_station_lists(body: Body, result: Result) -> None:
@@ -30,26 +32,30 @@ def write_station_lists(body: Body, result: Result) -> None:
         if inputs := [each for each in table if _INPUTS.fullmatch(each)]:
             # The rows are those of the results, so each station named there can be found here.
             shown = [each for each in table if each in ("name", "number", *_POSITION, *inputs)]
-            _write(body, table, f"{layer.title}: inputs", _source(result, name), only=shown)
+            _write(
+                body, table, f"{_title(result, name)}: inputs", _source(result, name), only=shown
+            )
 
 
 def write_results(body: Body, result: Result) -> None:
     figures = {name: value for name, value in result.results.items() if name not in EDITIONS}
     body.pairs(dict(_plain_figures(figures)), "Main figures", share=0.55)
-    parts = {}
+    parts = {name: (_flat(table), f"{name}.csv") for name, table in result.tables.items()}
     for name, layer in _station_layers(result).items():
         table = _attributes(layer)
-        has_outcome = layer.value_column or verdict_columns(table) or margin_columns(table)
-        if name not in result.tables and has_outcome:
-            parts[name] = table, _source(result, name)
-    parts |= {name: (_flat(table), f"{name}.csv") for name, table in result.tables.items()}
+        if name in parts:
+            is_needed = verdict_columns(table) and not verdict_columns(parts[name][0])
+        else:
+            is_needed = verdict_columns(table) or margin_columns(table) or layer.value_column
+        if is_needed:
+            parts[name] = table, f'the layer "{name}"'
     parts |= {name: (table, SUMMARY) for name, table in _lists(figures) if name not in parts}
     not_shown = []
     for name, (table, source) in sorted(parts.items(), key=lambda part: _order(part[1][0])):
         title = _title(result, name)
         if table.empty:
             body.paragraph(f'The table "{title}" has no rows.')
-        elif is_samples(table) or (name in result.curves and _order(table) == 2):
+        elif is_samples(table) or (name in result.curves and _order(table) == _UNJUDGED):
             not_shown.append(f"{source} ({count(len(table), 'row')})")
         else:
             is_list = name in _station_layers(result)
@@ -73,8 +79,7 @@ def _write(
     columns, left_out = choose_columns(shown, body.width_pt, body.table_font_pt, known)
     note = "" if only and len(shown) == len(table) else rows.note
     if left_out:
-        note += f" {source[0].upper() if ' ' in source else source[0]}{source[1:]} has "
-        note += f"{count(len(left_out), 'more column')}."
+        note += f" See {source} for {count(len(left_out), 'more column')}."
     body.table(columns, title, note.strip())
 
 
@@ -82,13 +87,13 @@ def _order(table: pd.DataFrame) -> int:
     """Verdicts come first, and then margins."""
     if any("verdict" in name for name in verdict_columns(table)):
         return 0
-    return 1 if margin_columns(table) or verdict_columns(table) else 2
+    return 1 if margin_columns(table) or verdict_columns(table) else _UNJUDGED
 
 
 def _title(result: Result, name: str) -> str:
-    if name in _station_layers(result):
-        return result.layers[name].title
-    return split_name(name)[0]
+    """The title of a layer that is coloured by a value names that value, and not the rows."""
+    layer = _station_layers(result).get(name)
+    return layer.title if layer and not layer.value_column else split_name(name)[0]
 
 
 def _source(result: Result, name: str) -> str:
@@ -104,13 +109,16 @@ def _station_layers(result: Result) -> dict[str, Layer]:
 
 
 def _attributes(layer: Layer) -> pd.DataFrame:
-    """Its columns, with each point's position after its name."""
+    """Its columns, with each point's position after its name, and its worst values first."""
     shapes = layer.features.geometry
     table = _flat(pd.DataFrame(layer.features.drop(columns=shapes.name)))
     if (shapes.geom_type == "Point").all() and not {*_POSITION} & {*table}:
         after = int("name" in table.columns[:1])
         table.insert(after, "longitude", shapes.x.to_numpy())
         table.insert(after, "latitude", shapes.y.to_numpy())
+    if layer.value_column:
+        low_first = layer.harmful == "low" or is_margin(layer)
+        table = table.sort_values(layer.value_column, ascending=low_first, kind="stable")
     return table
 
 
