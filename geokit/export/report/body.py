@@ -26,7 +26,7 @@ _CELL_MARGINS = "<w:tblCellMar>{}</w:tblCellMar>".format(
     "".join(f'<w:{side} w:w="{20 * PADDING_PT}" w:type="dxa"/>' for side in ("left", "right"))
 )
 # A table of no more rows stays on one page.
-_MOST_ROWS_UNBROKEN = 12
+_MOST_ROWS_UNBROKEN = 18
 # Pictures in a template's headers have numbers too, and Word wants no two alike.
 _FIRST_PICTURE_NUMBER = 70_000
 
@@ -56,8 +56,11 @@ class Body:
         self._captions: Counter[str] = Counter()
 
     def paragraph(self, text: str, role: str = "text", *, label: str = "") -> Paragraph:
+        follows_table = self._follows_table()
         paragraph = self._anchor.insert_paragraph_before()
         paragraph._p.style = self.styles[role]
+        if follows_table and role in ("caption", "text"):  # A table has no space after it.
+            paragraph.paragraph_format.space_before = Pt(10)
         if label:
             paragraph.add_run(f"{label}: ").bold = True
         if text:
@@ -102,6 +105,8 @@ class Body:
         """The columns share the text's width in proportion. Without headings, the first labels."""
         if caption:
             self._caption("Table", caption).paragraph_format.keep_with_next = True
+        elif self._follows_table():
+            self.paragraph("", "table note")  # Word would join the two.
         has_head, count = any(each.heading for each in columns), len(columns[0].cells)
         table = self._new_table(columns, count + has_head, has_head, caption)
         for index, row in enumerate(table.rows, -has_head):
@@ -117,8 +122,7 @@ class Body:
             for number, (column, cell) in enumerate(zip(columns, row._tr.tc_lst, strict=True)):
                 is_label = index < 0 or not (has_head or number)
                 self._fill(cell, column, index, "table head" if is_label else "table text", keeps)
-        # Word would join two tables that had nothing between them.
-        if note or not caption:
+        if note:
             self.paragraph(note, "table note")
 
     def pairs(self, pairs: Mapping[str, str], caption: str = "", share: float = 0.28) -> None:
@@ -130,6 +134,10 @@ class Body:
     def finish(self) -> None:
         if is_bare(anchor := self._place.anchor):
             anchor.getparent().remove(anchor)
+
+    def _follows_table(self) -> bool:
+        before = self._place.anchor.getprevious()
+        return before is not None and bool(before.tag == qn("w:tbl"))
 
     def _text(self, text: str) -> str:
         return for_xml(self._clean(str(text)))

@@ -29,7 +29,7 @@ BLANK = "–"
 _SHADES = {FAILING: "F9D7D4", OPEN: "FDF0C8"}
 # After the names, the verdicts and the margin: what explains them, from the most telling.
 _TELLING = (
-    r"^(remark|criterion)$",
+    r"^(cause|remark|criterion|inside)$",
     r"margin|^reduction_db|^distance_km|^countries|^(field|power)_db|clearance",
     r"i_over_n|^worst_transmitters|(?<!_low)(?<!_high)_percent$|^area|^loss_db|^protected",
     r"^(latitude|longitude)$|interference",

@@ -16,6 +16,8 @@ from geokit.result.notices import as_notice, limits_of, with_code
 _MOST_FURTHER_MAPS, _MOST_SKIES, _MOST_CURVES = 3, 4, 8
 # Of the text's width, so that their lettering is about as large as that of the tables.
 _PLOT_SHARE = 0.8
+# So that a path's budget fits on the same page.
+_PATH_SHARE = 0.9
 
 
 def write_figures(body: Body, result: Result) -> None:
@@ -47,7 +49,7 @@ def _write_maps(body: Body, drawing: Drawing) -> list[str]:
     result = drawing.result
     shown = sky_in_place_of_map(drawing) or next(iter(result.rasters.values()), None)
     titles = [layer.title for layer in reversed(drawing.layers.values()) if layer.visible]
-    caption = _caption(shown) if shown else "; ".join(titles) or result.title
+    caption = _caption(shown) if shown else "; ".join(dict.fromkeys(titles)) or result.title
     body.figure(_draw_map(drawing), caption, f"{caption} {result.answer}")
     further = list(result.rasters)[1:]
     telling = [name for name in further if result.rasters[name].marks][:_MOST_FURTHER_MAPS]
@@ -77,7 +79,7 @@ def write_paths(body: Body, result: Result) -> None:
         body.paragraph(path.answer).paragraph_format.keep_with_next = True
         body.bullets(limit for limit in limits_of(path.warnings) if limit not in said)
         description = f"Profile of the ground from {path.ends[0]} to {path.ends[1]}. {path.answer}"
-        body.figure(draw_path(path), f"Path profile. {path.title}", description)
+        body.figure(draw_path(path), f"Path profile. {path.title}", description, share=_PATH_SHARE)
         _write_budget(body, path)
 
 

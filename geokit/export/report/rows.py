@@ -86,6 +86,8 @@ def choose_rows(table: pd.DataFrame, source: str) -> Rows:
     if has_names:
         most = max(most, min(int((ranks != CLEAR).sum()), _MOST))
     note = "The worst rows are first." if len(table) > 1 else ""
+    if has_names and not verdict_columns(table) and np.isnan(margin_db).any():
+        note += " A row with no margin is put before those that pass."
     if len(left_out := order[most:]):
         kinds = ", ".join(f"{rows:,} {word}" for word, rows in Counter(words[left_out]).items())
         note += f" Left out: {count(len(left_out), 'row')} ({kinds}). All are in {source}."

@@ -33,9 +33,7 @@ def write_sections(body: Body, result: Result, author: str) -> None:
     _write_inputs(body, result)
     _write_method(body, result)
     write_figures(body, result)
-    if result.results or result.tables or result.layers:
-        body.heading("Results")
-        write_results(body, result)
+    write_results(body, result)
     write_paths(body, result)
     _write_assumptions(body, result, has_limits=limits)
     body.heading("Signatures")
@@ -80,7 +78,8 @@ def _write_conclusion(body: Body, result: Result) -> bool:
 def _write_inputs(body: Body, result: Result) -> None:
     body.heading("Inputs")
     settings = {key: text for key, text in result.settings.items() if key not in _METHOD_SETTINGS}
-    lead = body.paragraph("The annex gives the full study, and identifies each input file.")
+    study = "gives the full study, and " if result.study else ""
+    lead = body.paragraph(f"The annex {study}identifies any input files.")
     lead.paragraph_format.keep_with_next = bool(settings)
     body.pairs(settings, "Main inputs")
     write_station_lists(body, result)

@@ -74,8 +74,8 @@ _STYLES = {
     ),
     "verdict": _Style("Verdict", _KEEP + _spacing(60, 120) + _LEFT, _font(15, bold=True)),
     "figure": _Style("Figure", _KEEP + _spacing(160, 0) + _aligned("center")),
-    "table text": _Style("Table Text", _spacing(40, 40) + _LEFT, _font(8)),
-    "table head": _Style("Table Head", _KEEP + _spacing(40, 40) + _LEFT, _font(8, bold=True)),
+    "table text": _Style("Table Text", _spacing(30, 30) + _LEFT, _font(8)),
+    "table head": _Style("Table Head", _KEEP + _spacing(30, 30) + _LEFT, _font(8, bold=True)),
     "table note": _Style("Table Legend", _spacing(60, 140) + _LEFT, _font(8, _GREY)),
     "page number": _Style(
         "Report Page Number", _spacing(0, 0) + _aligned("right"), _font(8, _GREY)

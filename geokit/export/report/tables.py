@@ -1,14 +1,16 @@
 """The report's tables: the stations that went in, and the figures that came out."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from geokit.export.report.body import Body
 from geokit.export.report.columns import choose_columns, write_value
-from geokit.export.report.rows import choose_rows, is_samples, margin_columns, verdict_columns
+from geokit.export.report.rows import Rows, choose_rows, is_samples, margin_columns, verdict_columns
 from geokit.export.summary import SUMMARY
 from geokit.export.symbols import is_margin
 from geokit.export.wording import split_name
@@ -18,94 +20,122 @@ from geokit.result.phrases import count, some
 # What a station list gives, as its layer has it.
 _INPUTS = re.compile(
     r"(height|altitude)_m|(frequency|bandwidth)_[gmk]hz|eirp_dbw(_per_mhz)?|gain_dbi|pattern"
-    r"|(azimuth|elevation|tilt|downtilt)_deg|preset|maritime_channel|mmsi"
+    r"|preset|maritime_channel|mmsi"
 )
-_POSITION = ["latitude", "longitude"]
+_POSITION = ("latitude", "longitude")
+_DIRECTIONS = ("azimuth_deg", "elevation_deg", "tilt_deg", "downtilt_deg")
 EDITIONS = {"edition": "Recommendation", "model": "Propagation model"}
-_MOST_LISTED = 30
-_UNJUDGED = 2
+_MOST_LISTED, _MOST_COMPARED = 30, 5000
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A table to print. `source` has all of it, and `inputs` are its columns that were given."""
+
+    name: str
+    title: str
+    source: str
+    table: pd.DataFrame
+    inputs: tuple[str, ...] = ()
+    has_values: bool = True
+
+    @property
+    def importance(self) -> int:
+        """Verdicts come first, then statuses and margins, and then the rest."""
+        if any("verdict" in name for name in verdict_columns(self.table)):
+            return 2
+        return int(bool(verdict_columns(self.table) or margin_columns(self.table)))
 
 
 def write_station_lists(body: Body, result: Result) -> None:
-    for name, layer in _station_layers(result).items():
-        table = _attributes(layer)
-        if inputs := [each for each in table if _INPUTS.fullmatch(each)]:
+    for part in _station_lists(result):
+        if part.inputs:
             # The rows are those of the results, so each station named there can be found here.
-            shown = [each for each in table if each in ("name", "number", *_POSITION, *inputs)]
-            _write(
-                body, table, f"{_title(result, name)}: inputs", _source(result, name), only=shown
-            )
+            rows = choose_rows(part.table, part.source)
+            wanted = ("name", "number", *_POSITION, *part.inputs)
+            shown = rows.shown[[name for name in rows.shown if name in wanted]]
+            note = rows.note if len(shown) < len(part.table) else ""
+            _write(body, Rows(shown, note), f"{part.title}: inputs", part.source)
 
 
 def write_results(body: Body, result: Result) -> None:
     figures = {name: value for name, value in result.results.items() if name not in EDITIONS}
-    body.pairs(dict(_plain_figures(figures)), "Main figures", share=0.55)
-    parts = {name: (_flat(table), f"{name}.csv") for name, table in result.tables.items()}
-    for name, layer in _station_layers(result).items():
-        table = _attributes(layer)
-        if name in parts:
-            is_needed = verdict_columns(table) and not verdict_columns(parts[name][0])
-        else:
-            is_needed = verdict_columns(table) or margin_columns(table) or layer.value_column
-        if is_needed:
-            parts[name] = table, f'the layer "{name}"'
-    parts |= {name: (table, SUMMARY) for name, table in _lists(figures) if name not in parts}
+    plain, parts = dict(_plain_figures(figures)), _result_parts(result)
+    if plain or parts:
+        body.heading("Results")
+    body.pairs(plain, "Main figures", share=0.55)
     not_shown = []
-    for name, (table, source) in sorted(parts.items(), key=lambda part: _order(part[1][0])):
-        title = _title(result, name)
-        if table.empty:
-            body.paragraph(f'The table "{title}" has no rows.')
-        elif is_samples(table) or (name in result.curves and _order(table) == _UNJUDGED):
-            not_shown.append(f"{source} ({count(len(table), 'row')})")
+    for part in sorted(parts, key=lambda part: -part.importance):
+        if part.table.empty:
+            body.paragraph(f'The table "{part.title}" has no rows.')
+        elif is_samples(part.table) or (part.name in result.curves and not part.importance):
+            not_shown.append(f"{part.source} ({count(len(part.table), 'row')})")
         else:
-            is_list = name in _station_layers(result)
-            inputs = [each for each in table if is_list and _INPUTS.fullmatch(each)]
-            _write(body, table, title, source, known=inputs + _POSITION if inputs else ())
+            known = (*part.inputs, *_POSITION) if part.inputs else ()
+            _write(body, choose_rows(part.table, part.source), part.title, part.source, known)
     if not_shown:
         body.paragraph(f"Not printed here: {', '.join(not_shown)}.", "table note")
 
 
-def _write(
-    body: Body,
-    table: pd.DataFrame,
-    title: str,
-    source: str,
-    *,
-    only: list[str] | None = None,
-    known: Sequence[str] = (),
-) -> None:
-    rows = choose_rows(table, source)
-    shown = rows.shown[only] if only else rows.shown
-    columns, left_out = choose_columns(shown, body.width_pt, body.table_font_pt, known)
-    note = "" if only and len(shown) == len(table) else rows.note
-    if left_out:
-        note += f" See {source} for {count(len(left_out), 'more column')}."
-    body.table(columns, title, note.strip())
+def _write(body: Body, rows: Rows, title: str, source: str, known: Sequence[str] = ()) -> None:
+    columns, left_out = choose_columns(rows.shown, body.width_pt, body.table_font_pt, known)
+    more = f" See {source} for {count(len(left_out), 'more column')}." if left_out else ""
+    body.table(columns, title, (rows.note + more).strip())
 
 
-def _order(table: pd.DataFrame) -> int:
-    """Verdicts come first, and then margins."""
-    if any("verdict" in name for name in verdict_columns(table)):
-        return 0
-    return 1 if margin_columns(table) or verdict_columns(table) else _UNJUDGED
-
-
-def _title(result: Result, name: str) -> str:
-    """The title of a layer that is coloured by a value names that value, and not the rows."""
-    layer = _station_layers(result).get(name)
-    return layer.title if layer and not layer.value_column else split_name(name)[0]
-
-
-def _source(result: Result, name: str) -> str:
-    return f"{name}.csv" if name in result.tables else f'the layer "{name}"'
-
-
-def _station_layers(result: Result) -> dict[str, Layer]:
-    return {
-        name: layer
-        for name, layer in result.layers.items()
-        if layer.kind == "station" and len(layer.features)
+def _result_parts(result: Result) -> list[_Part]:
+    """From the tables, the station layers and the lists among the figures, each told once."""
+    parts = {
+        name: _Part(name, split_name(name)[0], f"{name}.csv", _flat(table))
+        for name, table in result.tables.items()
     }
+    for stations in _station_lists(result):
+        own = parts.get(stations.name)
+        if own and own.importance >= stations.importance:
+            parts[own.name] = replace(own, title=stations.title, inputs=stations.inputs)
+        elif stations.importance or stations.has_values:
+            parts[stations.name] = stations
+    for name, table in _lists(result.results):
+        parts.setdefault(name, _Part(name, split_name(name)[0], SUMMARY, table))
+    kept = list(parts.values())
+    for part in reversed(parts.values()):
+        others = [each for each in kept if each is not part]
+        if any(_is_within(part.table, other.table) for other in others):
+            kept = others
+    return kept
+
+
+def _is_within(table: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Whether another table has all that this one would print."""
+    names = list(table)
+    if table.empty or not {*names} <= {*other} or not len(table) <= len(other) <= _MOST_COMPARED:
+        return False
+
+    def printed(rows: pd.DataFrame) -> Counter[tuple[str, ...]]:
+        values = rows[names].itertuples(index=False, name=None)
+        return Counter(tuple(map(write_value, names, row)) for row in values)
+
+    return printed(table) <= printed(other)
+
+
+def _station_lists(result: Result) -> list[_Part]:
+    """Layers of one title are one list, which was split so as to be drawn in two ways."""
+    groups: dict[str, dict[str, Layer]] = {}
+    for name, layer in result.layers.items():
+        if layer.kind == "station" and len(layer.features):
+            # The title of a layer that is coloured by a value names that value, not the rows.
+            title = split_name(name)[0] if layer.value_column else layer.title
+            groups.setdefault(title, {})[name] = layer
+    parts = []
+    for title, layers in groups.items():
+        table = pd.concat(map(_attributes, layers.values()), ignore_index=True)
+        name, layer = next(iter(layers.items()))
+        source = " and ".join(f'the layer "{each}"' for each in layers)
+        inputs = [each for each in table if _INPUTS.fullmatch(each)]
+        if "distance_km" not in table:  # Beside a distance, a direction is that from the site.
+            inputs += [each for each in table if each in _DIRECTIONS]
+        parts.append(_Part(name, title, source, table, tuple(inputs), bool(layer.value_column)))
+    return parts
 
 
 def _attributes(layer: Layer) -> pd.DataFrame:

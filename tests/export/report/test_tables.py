@@ -92,6 +92,14 @@ def test_a_station_layer_gives_its_inputs_and_the_verdicts_that_its_table_lacks(
     assert report.columns("Masts") == {"Name": ["S0"], "Verdict": ["fails"]}
 
 
+def test_rows_that_another_table_has_are_printed_once_and_different_ones_are_kept(report_of):
+    table = stations(["passes", "fails"])
+    figures = {"again": table[1:].to_dict("records"), "other": [{"name": "S0", "verdict": "fails"}]}
+    report = report_of(make_result(tables={"first": table, "twin": table}, results=figures))
+    titles = [each.partition(". ")[2] for each in report.styled("Caption")]
+    assert titles[1:] == ["First", "Other"]
+
+
 def test_odd_and_unprinted_tables_are_all_accounted_for(report_of):
     tables = {
         "samples": pd.DataFrame({"x": range(500)}),
