@@ -59,7 +59,8 @@ def _write_files(body: Body, result: Result) -> None:
 
 def _study_rows(table: dict[str, Any], heading: str = "") -> Iterator[tuple[str, str]]:
     """A row for each section, headed as in the study file."""
-    keys, inner = [], []
+    keys = []
+    inner: list[tuple[str, str]] = []
     for key, value in table.items():
         name = f"{heading}.{key}" if heading else str(key)
         if isinstance(value, dict) and value:

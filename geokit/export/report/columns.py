@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ _FONT_PIXELS = 1000
 _SIDES_PT = 2 * PADDING_PT + 1
 
 
-def write_value(name: str, value: object, decimals: int | None = None) -> str:
+def write_value(name: str, value: Any, decimals: int | None = None) -> str:
     """A number keeps its sign and is never rounded to zero, since either may decide a verdict."""
     if isinstance(value, list | tuple | np.ndarray):
         return ", ".join(write_value(name, each) for each in value) or "none"
@@ -58,7 +59,7 @@ def write_value(name: str, value: object, decimals: int | None = None) -> str:
     elif not isinstance(value, float | np.floating):
         return str(value)
     elif math.isinf(value):
-        text = "∞" if value > 0 else "-∞"
+        text = "∞" if float(value) > 0 else "-∞"
     elif value and abs(value) < 0.1:
         text = f"{value:.{6 if _EXACT.search(name) else 3}g}"
     else:
@@ -90,7 +91,8 @@ def choose_columns(
     optional = [name for name in filled if name not in essential and name not in known]
     optional = [name for name in optional if not _BOOKKEEPING.search(name)]
     columns = {name: _column(table, name, font_pt) for name in dict.fromkeys(essential + optional)}
-    chosen, left_out = set(essential), []
+    chosen = set(essential)
+    left_out: list[str] = []
     room_pt = width_pt - sum(columns[name].width for name in chosen)
     for name in sorted(optional, key=_priority):
         # A narrow column of little interest must not stand where a telling one could not.
@@ -100,6 +102,12 @@ def choose_columns(
             room_pt -= columns[name].width
         else:
             left_out.append(name)
+    # The low end of an interval, without the high one, would flatter the result.
+    for name in [each.replace("_high", "_low") for each in left_out]:
+        if name in chosen and name not in essential:
+            chosen.remove(name)
+            left_out.append(name)
+            room_pt += columns[name].width
     return _widen([columns[name] for name in table if name in chosen], room_pt, font_pt), left_out
 
 

@@ -45,7 +45,8 @@ def margin_columns(table: pd.DataFrame) -> list[str]:
 
 def name_columns(table: pd.DataFrame) -> list[str]:
     """Those that say which row it is: the leading columns of text, and the stations' names."""
-    verdicts, names = verdict_columns(table), []
+    verdicts = verdict_columns(table)
+    names: list[str] = []
     for name in table:
         if name in verdicts or (names and not is_text(table[name])):
             break

@@ -51,7 +51,7 @@ def _write_conclusion(body: Body, result: Result) -> bool:
     """Returns whether anything limits the result."""
     conclusion = result.conclusion
     body.heading("Conclusion")
-    body.verdict(headline_of(result), conclusion and style.VERDICTS[conclusion.verdict])
+    body.verdict(headline_of(result), style.VERDICTS[conclusion.verdict] if conclusion else None)
     if conclusion:
         body.paragraph(result.answer.removeprefix(f"{conclusion.headline}. "))
         for label, text in ("Criterion", conclusion.criterion), ("Next step", conclusion.next_step):

@@ -48,12 +48,16 @@ class _Part:
 
 
 def write_station_lists(body: Body, result: Result) -> None:
+    printed: list[pd.DataFrame] = []
     for part in _station_lists(result):
-        if part.inputs:
+        wanted = [
+            each for each in part.table if each in ("name", "number", *_POSITION, *part.inputs)
+        ]
+        if part.inputs and not any(_is_within(part.table[wanted], each) for each in printed):
+            printed.append(part.table[wanted])
             # The rows are those of the results, so each station named there can be found here.
             rows = choose_rows(part.table, part.source)
-            wanted = ("name", "number", *_POSITION, *part.inputs)
-            shown = rows.shown[[name for name in rows.shown if name in wanted]]
+            shown = rows.shown[wanted]
             note = rows.note if len(shown) < len(part.table) else ""
             _write(body, Rows(shown, note), f"{part.title}: inputs", part.source)
 

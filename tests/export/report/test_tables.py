@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import geokit
-from geokit.export.report.columns import write_value
+from geokit.export.report.columns import choose_columns, write_value
 from geokit.export.report.rows import choose_rows
 from tests.export.report.reading import make_result
 
@@ -72,6 +72,12 @@ def test_a_wide_table_keeps_its_names_verdict_and_margin_within_the_page(report_
     ]
     assert f"wide.csv for {33 - len(shown)} more columns" in note
     assert sum(each.width.mm for each in printed.columns) == pytest.approx(170, abs=0.2)
+
+
+def test_the_low_end_of_an_interval_is_never_shown_without_the_high_one():
+    table = stations(["fails"], loss_low_percent=1.9, loss_high_percent=2.4)
+    counts = {len(choose_columns(table, width_pt, 8)[0]) for width_pt in range(60, 400, 10)}
+    assert counts == {2, 4}
 
 
 def test_a_station_layer_gives_its_inputs_and_the_verdicts_that_its_table_lacks(
