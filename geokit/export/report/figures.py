@@ -63,7 +63,7 @@ def _write_maps(body: Body, drawing: Drawing) -> list[str]:
 
 
 def _draw_map(drawing: Drawing) -> bytes:
-    return draw_sheet(drawing)
+    return draw_sheet(drawing, bare=True)
 
 
 def _caption(quantity: Quantity) -> str:
