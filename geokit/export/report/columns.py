@@ -59,8 +59,8 @@ def write_value(name: str, value: Any, decimals: int | None = None) -> str:
     elif not isinstance(value, float | np.floating):
         return str(value)
     elif math.isinf(value):
-        text = "∞" if float(value) > 0 else "-∞"
-    elif value and abs(value) < 0.1:
+        text = str(value).replace("inf", "∞")
+    elif 0 < abs(float(value)) < 0.1:
         text = f"{value:.{6 if _EXACT.search(name) else 3}g}"
     else:
         decimals = _decimals(name, [float(value)]) if decimals is None else decimals

@@ -14,7 +14,7 @@ from geokit.result import PathResult, Quantity, Result
 from geokit.result.notices import as_notice, limits_of, with_code
 
 _MOST_FURTHER_MAPS, _MOST_SKIES, _MOST_CURVES = 3, 4, 8
-# Of the text's width, for all but the main map, so that two figures fit on a page.
+# Of the text's width, so that two curves fit on a page.
 _PLOT_SHARE = 0.8
 # So that a path's budget fits on the same page.
 _PATH_SHARE = 0.9
@@ -56,9 +56,7 @@ def _write_maps(body: Body, drawing: Drawing) -> list[str]:
     for name in telling:
         raster = result.rasters[name]
         alone = Drawing(replace(result, rasters={name: raster}))
-        body.figure(
-            _draw_map(alone), _caption(raster), f"Map. {_caption(raster)}", share=_PLOT_SHARE
-        )
+        body.figure(_draw_map(alone), _caption(raster), f"Map. {_caption(raster)}")
     return [f"{name}.tif ({result.rasters[name].title})" for name in further if name not in telling]
 
 
