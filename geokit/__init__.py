@@ -13,6 +13,7 @@ from geokit.version import __version__
 
 if TYPE_CHECKING:
     from geokit.calculations import level_map, link_budgets, margin_map
+    from geokit.comparison.result import compare
     from geokit.config.models.registry import register_model
     from geokit.export.folder import Written, write, write_path
     from geokit.export.web import web_map
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from geokit.scenario.terrain import PreparedTerrain
     from geokit.stored.result import read_result
     from geokit.study import check, run, trace_path
+    from geokit.sweeps.runner import sweep
 
 __all__ = [
     "Conclusion",
@@ -46,12 +48,14 @@ __all__ = [
     "Written",
     "__version__",
     "check",
+    "compare",
     "level_map",
     "link_budgets",
     "margin_map",
     "read_result",
     "register_model",
     "run",
+    "sweep",
     "trace_path",
     "web_map",
     "write",
@@ -66,6 +70,7 @@ _HOMES |= dict.fromkeys(["Written", "write", "write_path"], "export.folder")
 _HOMES |= dict.fromkeys(["level_map", "link_budgets", "margin_map"], "calculations")
 _HOMES |= {"register_model": "config.models.registry", "PreparedTerrain": "scenario.terrain"}
 _HOMES |= {"web_map": "export.web", "read_result": "stored.result"}
+_HOMES |= {"compare": "comparison.result", "sweep": "sweeps.runner"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,6 @@
 """Repeats a result from its summary.json, and says what has changed since."""
 
 import json
-import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -9,6 +8,8 @@ from pathlib import Path, PureWindowsPath
 from typing import Any, TypeVar
 
 from geokit import shipped
+from geokit.comparison import COMPARISON, SWEEP
+from geokit.comparison.changes import Change, changed_files, changed_values
 from geokit.errors import InputError
 from geokit.result import Notice, PathResult, Result
 from geokit.result.notices import with_code
@@ -34,7 +35,8 @@ class Summary:
     def compare(self, result: Result) -> Result:
         """A run's result, with a warning first for each way in which it is no true repeat."""
         # Through JSON, as the earlier ones went.
-        moved = list(_differences(self.results, json.loads(json.dumps(result.results)), ""))
+        now = json.loads(json.dumps(result.results))
+        moved = [_describe(each) for each in changed_values(self.results, now, exact=False)]
         if moved:
             changes = [self._results_differ(moved), *self._unread_inputs(result.inputs)]
             result = replace(result, warnings=[*changes, *result.warnings])
@@ -57,26 +59,15 @@ class Summary:
 
     def _unread_inputs(self, inputs: dict[str, str]) -> Iterator[Notice]:
         """Only for results that differ: the ITU's maps are not read once their values are given."""
-        read = {*inputs.values(), *map(_name, inputs)}
-        unread = [path for path, digest in self.inputs.items() if not read & {digest, _name(path)}]
-        if unread:
+        if unread := changed_files(self.inputs, inputs).unread:
             yield Notice(
                 "repeat-inputs-unread",
                 f"These inputs of the earlier run were not read: {some(unread, _MOST_NAMED)}.",
             )
 
     def _changed_inputs(self, inputs: dict[str, str]) -> Iterator[Notice]:
-        """A file is known by its path, or else by its name, or else by its contents."""
-        by_name: dict[str, set[str]] = {}
-        for path, digest in self.inputs.items():
-            by_name.setdefault(_name(path), set()).add(digest)
-        changed, added = [], []
-        for path, digest in inputs.items():
-            earlier = {self.inputs[path]} if path in self.inputs else by_name.get(_name(path))
-            if earlier and digest not in earlier:
-                changed.append(path)
-            elif not earlier and digest not in self.inputs.values():
-                added.append(path)
+        files = changed_files(self.inputs, inputs)
+        changed, added = list(files.changed), files.added
         if changed:
             yield Notice(
                 "repeat-inputs-changed",
@@ -106,6 +97,16 @@ def refuse_variants(overrides: Mapping[str, Any], folder: Path) -> None:
 
 def read_summary(path: Path) -> Summary:
     stored = load_summary(path)
+    if stored.method == COMPARISON:
+        raise InputError(
+            f"{path} is the summary of a comparison, which has no study to run. Run the summary "
+            "of each result that it compares, and then use geokit compare again."
+        )
+    if stored.method == SWEEP:
+        raise InputError(
+            f"{path} is the summary of a sweep, which has no one study to run. Run the summary in "
+            "one of its subfolders, or run the study file with --sweep again."
+        )
     folder = path.resolve().parent
     # A result is usually in maps/<name>, beside or below its inputs.
     near = [folder, *folder.parents[:2], Path.cwd(), shipped.EXAMPLES]
@@ -135,24 +136,8 @@ def _find_moved(value: Any, near: list[Path]) -> Any:
     return next((str(guess) for guess in guesses if os.path.exists(guess)), value)  # noqa: PTH110
 
 
-def _differences(earlier: Any, now: Any, key: str) -> Iterator[str]:
-    """A result that a later release adds is no difference."""
-    if isinstance(earlier, dict) and isinstance(now, dict):
-        for name, each in earlier.items():
-            yield from _differences(each, now.get(name), f"{key}.{name}".lstrip("."))
-    elif isinstance(earlier, list) and isinstance(now, list):
-        if len(earlier) != len(now):
-            yield f"{key} had {len(earlier)} entries and has {len(now)}"
-        else:
-            for index, pair in enumerate(zip(earlier, now, strict=True)):
-                yield from _differences(*pair, f"{key}.{index}")
-    elif isinstance(earlier, int | float) and isinstance(now, int | float):
-        if not math.isclose(earlier, now, rel_tol=1e-6, abs_tol=1e-9):
-            yield f"{key} was {earlier} and is {now}"
-    elif earlier != now:
-        was, found = (json.dumps(each, ensure_ascii=False)[:80] for each in (earlier, now))
-        yield f"{key} was {was} and is {found}"
-
-
-def _name(path: str) -> str:
-    return PureWindowsPath(path).name
+def _describe(change: Change) -> str:
+    if isinstance(change.earlier, list) and isinstance(change.now, list):
+        return f"{change.key} had {len(change.earlier)} entries and has {len(change.now)}"
+    was, now = (json.dumps(each, ensure_ascii=False)[:80] for each in (change.earlier, change.now))
+    return f"{change.key} was {was} and is {now}"

@@ -73,22 +73,27 @@ def _values(side: Raster | ArrayLike, model: Raster) -> Any:
     return values
 
 
+def same_cells(raster: Raster, model: Raster) -> bool:
+    return not _how_cells_differ(raster, model)
+
+
 def _require_same_cells(raster: Raster, model: Raster) -> None:
+    if difference := _how_cells_differ(raster, model):
+        raise InputError(
+            f'"{model.title}" and "{raster.title}" are not on the same cells: {difference}. '
+            "Calculate both on one grid, or resample one with to_xarray().rio.reproject_match."
+        )
+
+
+def _how_cells_differ(raster: Raster, model: Raster) -> str:
     height, width = model.values.shape
     corners = np.array([[0, width, 0], [0, 0, height]])
     shift = apply(~model.transform, *apply(raster.transform, *corners)) - corners
     if not raster.crs.equals(model.crs, ignore_axis_order=True):
-        difference = "their CRSs differ"
-    elif raster.values.shape != model.values.shape:
-        difference = f"their shapes are {model.values.shape} and {raster.values.shape}"
-    elif np.abs(shift).max() > _SAME_PLACE:
-        difference = "their cells differ in size or position"
-    else:
-        return
-    raise InputError(
-        f'"{model.title}" and "{raster.title}" are not on the same cells: {difference}. Calculate '
-        "both on one grid, or resample one with to_xarray().rio.reproject_match."
-    )
+        return "their CRSs differ"
+    if raster.values.shape != model.values.shape:
+        return f"their shapes are {model.values.shape} and {raster.values.shape}"
+    return "their cells differ in size or position" if np.abs(shift).max() > _SAME_PLACE else ""
 
 
 def _slopes(first: Any, sign: str, second: Any) -> tuple[int, int]:

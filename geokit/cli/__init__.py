@@ -2,7 +2,7 @@
 
 import click
 
-from geokit.cli import data, schema, stations, studies
+from geokit.cli import compare, data, schema, stations, studies
 from geokit.version import __version__
 
 
@@ -23,6 +23,7 @@ for command in (
     studies.new,
     studies.check,
     studies.path,
+    compare.compare,
     schema.schema,
     stations.stations,
     data.data,

@@ -10,6 +10,7 @@ import click
 
 from geokit import examples
 from geokit.cli import terminal
+from geokit.cli.sweep_values import split_sweep
 from geokit.errors import InputError
 from geokit.export.formats import FORMATS, choose_formats
 
@@ -50,6 +51,14 @@ def _run_options(command: Callable[..., None]) -> Callable[..., None]:
         ),
         click.option(
             "--threads", type=click.IntRange(1, 1024), metavar="N", help="[default: all cores]"
+        ),
+        click.option(
+            "--sweep",
+            "sweeps",
+            multiple=True,
+            metavar="TABLE.KEY=V1,V2,...",
+            help="Run once for each value of one key, as in loss.height_m=5,10,20, and give a "
+            "table and curves of the headline figures.",
         ),
         _SET,
         click.option(
@@ -151,11 +160,15 @@ def _run(
     out: Path | None,
     formats: str | None,
     settings: tuple[str, ...],
+    sweeps: tuple[str, ...],
     resume: bool,
     **options: Any,
 ) -> None:
     chosen, overrides = choose_formats(formats), _parse_settings(settings, study)
-    folder = out or _default_folder(study)
+    if len(sweeps) > 1:
+        raise InputError("--sweep is given more than once. A sweep varies only one key.")
+    key, texts = split_sweep(sweeps[0]) if sweeps else ("", [])
+    folder = out or Path(f"{_default_folder(study)}{'-sweep' if sweeps else ''}")
     with terminal.progress_bars() as progress:
         from geokit.export.folder import check_folder, write
         from geokit.study import run
@@ -166,14 +179,22 @@ def _run(
         own = hashlib.sha256(bytes(study.resolve())).hexdigest()[:16]
         pieces = cache_folder() / "pieces" / own
         kept = pieces if resume else None
-        result = run(study, overrides=overrides, progress=progress, resume_folder=kept, **options)
+        options |= {"overrides": overrides, "progress": progress, "resume_folder": kept}
+        if sweeps:
+            from geokit.sweeps.runner import sweep
+
+            values = [_parse_value(text, study) for text in texts]
+            result = sweep(study, key, values, folder=folder, formats=chosen, **options)
+            chosen = choose_formats([*chosen, "csv"])  # The table is the sweep's result.
+        else:
+            result = run(study, **options)
         written = write(result, folder, formats=chosen, progress=progress)
-        Finished(pieces).clear()
-    terminal.warn([*result.warnings, *written.warnings])
-    terminal.say(result.answer, bold=True)
-    if result.conclusion:
-        terminal.say(f"Next step: {result.conclusion.next_step}")
-    terminal.say(f"Wrote to {folder}: {', '.join(path.name for path in written.files)}")
+        unfinished = result.results["runs_not_finished"] if sweeps else 0
+        if not unfinished:
+            Finished(pieces).clear()
+    terminal.say_result(result, written, folder)
+    if unfinished:
+        raise InputError(f"{unfinished} of the {len(texts)} runs did not finish. See the warnings.")
 
 
 def _default_folder(study: Path) -> Path:
@@ -191,13 +212,17 @@ def _parse_settings(settings: tuple[str, ...], study: Path) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals):
             raise InputError(f'--set "{setting}" must be like table.key=value: grid.cell_m=100.')
-        try:
-            value = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            value = text  # The shell has taken its quotes.
-        # Paths are relative to the study, but one completed in the shell is meant from here.
-        looks_like_path = isinstance(value, str) and any(mark in value for mark in "./\\")
-        if looks_like_path and Path(value).exists() and not (study.parent / value).exists():
-            value = str(Path(value).resolve())
-        overrides[key] = value
+        overrides[key] = _parse_value(text, study)
     return overrides
+
+
+def _parse_value(text: str, study: Path) -> Any:
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        value = text  # The shell has taken its quotes.
+    # Paths are relative to the study, but one completed in the shell is meant from here.
+    looks_like_path = isinstance(value, str) and any(mark in value for mark in "./\\")
+    if looks_like_path and Path(value).exists() and not (study.parent / value).exists():
+        return str(Path(value).resolve())
+    return value

@@ -5,11 +5,17 @@ import sys
 import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from geokit.errors import InputError
 from geokit.workers import Progress
+
+if TYPE_CHECKING:
+    from geokit.export.folder import Written
+    from geokit.result import Result
 
 
 def say(text: str = "", *, indent: str = "", err: bool = False, **style: bool | str) -> None:
@@ -41,6 +47,14 @@ def say_list(heading: str, lines: Iterable[str]) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         say(warning, indent="Warning: ", err=True, fg="yellow")
+
+
+def say_result(result: "Result", written: "Written", folder: Path) -> None:
+    warn([*result.warnings, *written.warnings])
+    say(result.answer, bold=True)
+    if result.conclusion:
+        say(f"Next step: {result.conclusion.next_step}")
+    say(f"Wrote to {folder}: {', '.join(path.name for path in written.files)}")
 
 
 @contextmanager

@@ -74,6 +74,7 @@ def _describe_quantity(quantity: Quantity) -> dict[str, Any]:
         "harmful": quantity.harmful,
         "marks": {name: storable(level) for name, level in quantity.marks.items()},
         "names": list(map(str, quantity.names)),
+        "is_difference": bool(quantity.is_difference),
     }
 
 

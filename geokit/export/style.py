@@ -21,6 +21,8 @@ MARGIN_EDGES_DB = (-20.0, -10.0, 0.0, 10.0, 20.0)
 MARGINS = ("#5c0a33", "#b3152d", "#ef5a2c", "#fedc7c", "#fff3c4", "#ffffff")
 # The same for lines and points, on which pale colours would be lost.
 MARGIN_GRADES = {-10.0: "#7a0c2e", 0.0: "#e8391d", 10.0: "#4f9d8f", math.inf: "#14594f"}
+# Differences, from less interference through no change to more.
+DIFFERENCES = ("#542788", "#9a86c4", "#d8d0ea", "#ffffff", "#fedc9c", "#f6923a", "#b3400a")
 CRITERION_LINE = "#111111"
 # Zones that are hatched over a heatmap, whose own colours are warm.
 HATCHED_ZONES = ("#2b1a8f", "#00695c", "#1d2733", "#0b4f9e", "#6a3d9a")
@@ -127,6 +129,12 @@ def scale_for(raster: Quantity) -> Scale:
     stride = max(1, int(math.sqrt(raster.values.size / 250_000)))
     sample = np.atleast_2d(raster.values)[::stride, ::stride]
     sample = sample[np.isfinite(sample)]
+    if raster.is_difference:
+        changes = np.abs(sample[sample != 0])
+        half = round_step(float(np.percentile(changes, 90)) / 5) if len(changes) else 1
+        edges = tuple(round(count * half, 10) for count in range(-5, 6, 2))
+        colours = DIFFERENCES[::-1] if raster.harmful == "low" else DIFFERENCES
+        return Scale(-7 * half, 7 * half, colours, list(edges), edges=edges)
     # The harmful end matters, so less is cut from it.
     percents = (0.3, 98) if raster.harmful == "low" else (2, 99.7)
     ends = [*(np.percentile(sample, percents) if len(sample) else [0]), *raster.marks.values()]

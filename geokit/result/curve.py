@@ -43,6 +43,7 @@ class Curve:
     Attributes:
         x_marks, y_marks: Levels to rule across the plot, by name.
         points: Whether each value is a separate trial, to be drawn as a point.
+        x_names: If x is no quantity but numbers some things from 1, what each is called.
     """
 
     title: str
@@ -54,3 +55,4 @@ class Curve:
     log_x: bool = False
     log_y: bool = False
     points: bool = False
+    x_names: tuple[str, ...] = ()

@@ -27,6 +27,7 @@ class Quantity:
         harmful: Which end of the scale means more interference, and is drawn darkest.
         marks: Levels worth showing on the scale, by name.
         names: If the values are no quantity but number some things from 1, what each is called.
+        is_difference: Whether it is one map less another, and is drawn in classes around zero.
     """
 
     values: Floats = field(repr=False)
@@ -36,6 +37,7 @@ class Quantity:
     harmful: Literal["low", "high"] = "high"
     marks: dict[str, float] = field(default_factory=dict)
     names: tuple[str, ...] = field(default=(), repr=False)
+    is_difference: bool = field(default=False, repr=False)
 
     @property
     def label(self) -> str:

@@ -32,7 +32,7 @@ def read_result(folder: str | os.PathLike[str]) -> Result:
     Raises:
         InputError: If the folder holds no result, a damaged one, or one in a later format.
     """
-    path = _find_summary(Path(folder))
+    path = find_summary(Path(folder))
     summary = load_summary(path)
     files = ResultFiles(path, summary)
     page = read_page(files)
@@ -95,7 +95,7 @@ def read_result(folder: str | os.PathLike[str]) -> Result:
     )
 
 
-def _find_summary(path: Path) -> Path:
+def find_summary(path: Path) -> Path:
     if path.is_dir():
         if not (path / SUMMARY).is_file():
             raise InputError(f"{path} holds no result: it has no {SUMMARY}.")

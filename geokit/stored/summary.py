@@ -21,6 +21,7 @@ class QuantityEntry(BaseModel):
     harmful: Literal["low", "high"] = "high"
     marks: dict[str, float] = {}
     names: tuple[str, ...] = ()
+    is_difference: bool = False
 
 
 class RasterEntry(QuantityEntry):

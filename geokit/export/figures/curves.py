@@ -15,6 +15,10 @@ def draw_curve(curve: Curve) -> bytes:
         axes = figure.subplots()
         axes.set(title=wrap(curve.title, 62), xlabel=curve.x_label, ylabel=curve.y_label)
         plain_axes(axes, log_x=curve.log_x, log_y=curve.log_y)
+        if count := len(curve.x_names):
+            names = [wrap(name, 24 if count > 5 else 16) for name in curve.x_names]
+            axes.set_xticks(range(1, count + 1), names, rotation=90 if count > 5 else 0)
+            axes.set_xlim(0.5, count + 0.5)
         handles = [_plot(axes, curve, series) for series in curve.series]
         labels = [wrap(series.name, 44) for series in curve.series]
         if curve.log_y and any(

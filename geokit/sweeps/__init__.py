@@ -1,0 +1,1 @@
+"""Runs a study once for each value of one key."""
