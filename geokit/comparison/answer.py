@@ -2,11 +2,8 @@
 
 import math
 
-import pandas as pd
-
 from geokit.analysis.verdicts import FAILS
 from geokit.comparison.headlines import Figure
-from geokit.comparison.inputs import FILE, say_change
 from geokit.comparison.stations import ADDED, CHANGED, REMOVED, UNCHANGED, StationChanges
 from geokit.comparison.zones import ZoneChange
 from geokit.result import Conclusion, Result
@@ -43,16 +40,15 @@ def conclude(first: Result, second: Result) -> Conclusion:
     return Conclusion(verdict=verdict, criterion=criterion, next_step=next_step, headline=headline)
 
 
-def say_inputs(inputs: pd.DataFrame) -> str:
-    if inputs.empty:
+def say_inputs(changes: dict[str, str]) -> str:
+    if not changes:
         return "The recorded inputs are the same."
-    kind, name, first, second = inputs.iloc[0]
-    change = say_change(kind, first, second)
-    if len(inputs) == 1 and len(change) <= _LONGEST_CHANGE:
-        return f"One input differs: {name} ({change})."
-    names = list(dict.fromkeys(inputs["name"]))
-    noun = "files" if (inputs["kind"] == FILE).all() else "inputs"
-    return f"These {noun} differ: {some(names, 3)}."
+    name, change = next(iter(changes.items()))
+    if len(changes) > 1:
+        return f"These inputs differ: {some(list(changes), 3)}."
+    return f"One input differs: {name}" + (
+        "." if len(change) > _LONGEST_CHANGE else f" ({change})."
+    )
 
 
 def say_zone(change: ZoneChange) -> str:

@@ -26,13 +26,21 @@ def input_changes(first: Result, second: Result) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["kind", "name", "first", "second"], dtype=str)
 
 
-def say_change(kind: str, first: str, second: str) -> str:
-    """A row's two values in a few words."""
-    if kind == FILE and _NOT_READ not in (first, second):
-        return "its contents differ"
-    if kind == FILE:
+def in_words(inputs: pd.DataFrame) -> dict[str, str]:
+    """Each change in a few words, by its name. A file that a changed key names is not repeated."""
+    keys = inputs[inputs["kind"] == KEY]
+    named = {*keys["first"], *keys["second"]}
+    return {
+        name: _say_change(kind, first, second)
+        for kind, name, first, second in inputs.itertuples(index=False)
+        if not (kind == FILE and name in named and _NOT_READ in (first, second))
+    }
+
+
+def _say_change(kind: str, first: str, second: str) -> str:
+    if kind == FILE and _NOT_READ in (first, second):
         return f"only the {'second' if first == _NOT_READ else 'first'} read it"
-    if first == second:
+    if kind == FILE or first == second:
         return "its contents differ"
     return f"{first} → {second}"
 

@@ -11,7 +11,7 @@ import pandas as pd
 from geokit.comparison import COMPARISON, answer
 from geokit.comparison.examined import Examined
 from geokit.comparison.headlines import Figure, headline_figures
-from geokit.comparison.inputs import input_changes, say_change
+from geokit.comparison.inputs import in_words, input_changes
 from geokit.comparison.notices import gathered
 from geokit.comparison.rasters import raster_differences
 from geokit.comparison.stations import ADDED, CHANGED, REMOVED, station_changes
@@ -33,11 +33,6 @@ class _Side:
 
     result: Result
     summary: Path | None
-
-    @property
-    def name(self) -> str:
-        title = self.result.title
-        return f"{self.summary.parent.name}: {title}" if self.summary else title
 
 
 def compare(first: ResultSource, second: ResultSource) -> Result:
@@ -84,17 +79,20 @@ def _open(source: ResultSource, side: str) -> _Side:
 
 
 def _provenance(first: _Side, second: _Side) -> Provenance:
-    before, after = first.result, second.result
+    sides, before, after = (first, second), first.result, second.result
     title = f"Comparison: {after.title}"
     if before.title != after.title:
         title = f"Comparison of “{before.title}” and “{after.title}”"
+    names = [side.summary.parent.name if side.summary else side.result.title for side in sides]
+    if names[0] == names[1] and first.summary and second.summary:
+        names = [str(first.summary.parent), str(second.summary.parent)]
     return Provenance(
         method=COMPARISON,
         title=title,
         tile_service=after.tile_service or before.tile_service,
         # As inputs, the summaries cannot be overwritten by the comparison's own.
-        files=[side.summary for side in (first, second) if side.summary],
-        settings={"First result": first.name, "Second result": second.name},
+        files=[side.summary for side in sides if side.summary],
+        settings={"First result": names[0], "Second result": names[1]},
         credits=[*before.credits, *after.credits],
         layers=_sites(before, after),
         relief=lambda: _wider(before.relief, after.relief),
@@ -123,11 +121,11 @@ def _wider(first: Raster | None, second: Raster | None) -> Raster | None:
 def _add_inputs(first: Result, second: Result, findings: Findings, provenance: Provenance) -> None:
     findings.tables["input_changes"] = inputs = input_changes(first, second)
     findings.results["inputs_changed"] = len(inputs)
-    findings.sentences.append(answer.say_inputs(inputs))
-    for kind, name, before, after in inputs.head(_MOST_SETTINGS).itertuples(index=False):
-        provenance.settings[name] = say_change(kind, before, after)
-    if len(inputs) > _MOST_SETTINGS:
-        provenance.settings["Other inputs that differ"] = f"{len(inputs) - _MOST_SETTINGS:,}"
+    changes = in_words(inputs)
+    findings.sentences.append(answer.say_inputs(changes))
+    provenance.settings |= dict(list(changes.items())[:_MOST_SETTINGS])
+    if len(changes) > _MOST_SETTINGS:
+        provenance.settings["Other inputs that differ"] = f"{len(changes) - _MOST_SETTINGS:,}"
     if first.method != second.method:
         provenance.warn(
             Notice(

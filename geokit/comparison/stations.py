@@ -57,7 +57,7 @@ class StationChanges:
 
     def layers(self) -> dict[str, Layer]:
         return {
-            "changed_stations": _layer(self.chosen(CHANGED), "Verdict changed to"),
+            "changed_stations": _layer(self.chosen(CHANGED), "New verdict"),
             "added_stations": _layer(self.chosen(ADDED), "Added"),
             "removed_stations": _layer(self.chosen(REMOVED), "Removed"),
             "still_failing": _layer(self.chosen(UNCHANGED, verdict=FAILS), "In both results"),
@@ -134,12 +134,13 @@ def _stations(layer: Layer | None) -> pd.DataFrame:
         :2
     ]
     words = features[_verdict_columns(layer)].astype(object).to_numpy()
+    margins = features.filter(regex="margin_db$").select_dtypes("number")
     return pd.DataFrame(features.drop(columns=features.geometry.name)).assign(
         name=features["name"].fillna("").astype(str) if "name" in features else "",
         latitude=latitude,
         longitude=longitude,
         verdict=[_overall(each) for each in words],
-        margin_db=features.get("margin_db", np.nan),
+        margin_db=features.get("margin_db", margins.min(axis=1)),
     )
 
 

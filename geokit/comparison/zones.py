@@ -13,7 +13,7 @@ from geokit.analysis.zones import round_km2
 from geokit.comparison.examined import NOT_EXAMINED, NOWHERE, Examined, Zone
 from geokit.geo.polygons import area_km2, repair
 from geokit.result import Layer, Notice, Result
-from geokit.result.phrases import say_km2
+from geokit.result.phrases import count, say_km2
 
 # The parts of two zones, by the start of their columns' names, in the order of their colours.
 PARTS = {
@@ -119,7 +119,7 @@ def is_cut_off(features: gpd.GeoDataFrame) -> bool:
 def _more(changes: list[ZoneChange]) -> str:
     if len(changes) == 1:
         return ""
-    return f" The same is true of {len(changes) - 1:,} more in the table of zones."
+    return f" The same holds for {count(len(changes) - 1, 'other zone')}."
 
 
 def _has_zones(name: str, layer: Layer) -> bool:

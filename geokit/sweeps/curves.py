@@ -38,7 +38,7 @@ def sweep_curves(key: str, runs: list[Run]) -> dict[str, Curve]:
     if is_numeric:
         runs = sorted(runs, key=lambda run: run.value)
     x = np.array([run.value for run in runs] if is_numeric else range(1, len(runs) + 1), float)
-    words, unit = split_name(key.rpartition(".")[2])
+    words, unit = split_name("_".join(step for step in key.split(".") if not step.isdecimal()))
     curves: dict[str, Curve] = {}
     for name, figure in list(varying_figures(runs).items())[:_MOST_CURVES]:
         file = "sweep_" + re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")[:80]
