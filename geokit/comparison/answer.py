@@ -85,7 +85,7 @@ def say_figure(before: dict[str, Figure], after: dict[str, Figure]) -> str:
     if not changed:
         return "The headline figures are the same." if before == after else ""
     key = min(changed, key=lambda key: after[key].rank)
-    return f"{after[key].label} goes from {before[key].text} to {after[key].text}."
+    return f"{after[key].label}: from {before[key].text} to {after[key].text}."
 
 
 def say_stations(changes: StationChanges) -> str:

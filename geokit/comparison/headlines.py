@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from geokit.comparison.stations import least_margins_db
 from geokit.export.wording import describe, split_name
+from geokit.result import Result
 
 # A longer list is one of stations, which the result's own tables show.
 _MOST_ENTRIES = 12
@@ -46,10 +48,10 @@ class Figure:
         return text if math.isnan(self.number) else text.replace("-", "−")
 
     @property
-    def rank(self) -> tuple[bool, bool]:
-        """Sorts the most telling first: margins, sizes and failures, and those in no group."""
+    def rank(self) -> tuple[bool, bool, bool]:
+        """Sorts the most telling first: margins, then sizes and failures, then the rest."""
         telling = self.name.endswith(("margin_db", "_km2", "_km", "_failing"))
-        return not telling, bool(self.group)
+        return not telling, not self.name.endswith("margin_db"), bool(self.group)
 
     @property
     def is_detail(self) -> bool:
@@ -58,9 +60,16 @@ class Figure:
         return bool(words & {"latitude", "longitude", "low", "high", "samples", "cells"})
 
 
-def headline_figures(results: dict[str, Any]) -> dict[str, Figure]:
-    """By keys such as `zone_area_km2` and `contours[140 dB].area_km2`."""
-    return dict(_figures(results, "", ""))
+def headline_figures(result: Result) -> dict[str, Figure]:
+    """By keys such as `zone_area_km2` and `contours[140 dB].area_km2`.
+
+    Each list of stations adds its least margin, which moves even when no count of failures does.
+    """
+    margins = {
+        f"{name}.least_margin_db": Figure("least_margin_db", name.replace("_", " "), margin_db)
+        for name, margin_db in least_margins_db(result).items()
+    }
+    return dict(_figures(result.results, "", "")) | margins
 
 
 def _figures(results: dict[str, Any], prefix: str, group: str) -> Iterator[tuple[str, Figure]]:

@@ -73,8 +73,7 @@ def _difference(before: Raster, after: Raster, provenance: Provenance) -> Raster
         crs=grid.crs,
         title=f"{after.title}: second less first",
         unit=unit,
-        description=f"{worse} values mean more interference in the second result. Only places "
-        "with a value in both results have a difference.",
+        description=f"{worse} values mean more interference in the second result.",
         harmful=after.harmful,
         is_difference=True,
     )

@@ -62,6 +62,8 @@ def compare(first: ResultSource, second: ResultSource) -> Result:
     _add_figures(before, after, findings, in_answer=not zones_changed)
     _add_stations(before, after, findings, provenance)
     findings.rasters = raster_differences(before, after, provenance)
+    if findings.rasters:
+        provenance.settings["Difference map"] = next(iter(findings.rasters.values())).description
     _carry_notices(before, after, provenance)
     return findings.result(provenance, answer.conclude(before, after))
 
@@ -136,7 +138,7 @@ def _add_inputs(first: Result, second: Result, findings: Findings, provenance: P
         )
     before, after = first.conclusion, second.conclusion
     if before and after and before.criterion != after.criterion:
-        sentence = "The two results were judged by different criteria."
+        sentence = "The two verdicts do not rest on the same criteria."
         provenance.warn(Notice("compare-criteria-differ", sentence))
     for label, result in (("First", first), ("Second", second)):
         provenance.assume(Notice("compare-answer", f"{label} result's answer: {result.answer}"))
@@ -156,7 +158,7 @@ def _add_zones(first: Result, second: Result, findings: Findings, provenance: Pr
 
 
 def _add_figures(first: Result, second: Result, findings: Findings, *, in_answer: bool) -> None:
-    before, after = headline_figures(first.results), headline_figures(second.results)
+    before, after = headline_figures(first), headline_figures(second)
     rows = [
         _figure_row(key, before.get(key), after.get(key), each)
         for key, each in (before | after).items()

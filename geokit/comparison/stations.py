@@ -58,9 +58,9 @@ class StationChanges:
     def layers(self) -> dict[str, Layer]:
         return {
             "changed_stations": _layer(self.chosen(CHANGED), "New verdict"),
+            "still_failing": _layer(self.chosen(UNCHANGED, verdict=FAILS), "In both results"),
             "added_stations": _layer(self.chosen(ADDED), "Added"),
             "removed_stations": _layer(self.chosen(REMOVED), "Removed"),
-            "still_failing": _layer(self.chosen(UNCHANGED, verdict=FAILS), "In both results"),
         }
 
     def warnings(self) -> Iterator[Notice]:
@@ -82,7 +82,8 @@ class StationChanges:
 def station_changes(first: Result, second: Result) -> StationChanges:
     names = [name for name in second.layers | first.layers if _is_judged(name, first, second)]
     before, after = _lists(first, names), _lists(second, names)
-    rows, uncertain = [], 0
+    rows: list[dict[str, object]] = []
+    uncertain = 0
     for name in after | before:
         pair = [lists.get(name, _stations(None)) for lists in (before, after)]
         matches, doubtful = match_stations(*pair)
@@ -94,6 +95,13 @@ def station_changes(first: Result, second: Result) -> StationChanges:
     return StationChanges(stations.iloc[order].reset_index(drop=True), uncertain)
 
 
+def least_margins_db(result: Result) -> dict[str, float]:
+    """For each list of judged stations that has any margin."""
+    names = [name for name in result.layers if _is_judged(name, result)]
+    least = {name: each["margin_db"].min() for name, each in _lists(result, names).items()}
+    return {name: float(each) for name, each in least.items() if np.isfinite(each)}
+
+
 def _verdict_columns(layer: Layer) -> list[str]:
     if "verdict" in layer.features:
         return ["verdict"]
@@ -102,8 +110,8 @@ def _verdict_columns(layer: Layer) -> list[str]:
     return [column for column in layer.features if str(column).endswith("_verdict")]
 
 
-def _is_judged(name: str, first: Result, second: Result) -> bool:
-    layers = [result.layers[name] for result in (first, second) if name in result.layers]
+def _is_judged(name: str, *results: Result) -> bool:
+    layers = [result.layers[name] for result in results if name in result.layers]
     return any(
         layer.kind in ("station", "outline")
         and not layer.is_worst_point

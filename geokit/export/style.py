@@ -132,8 +132,8 @@ def scale_for(raster: Quantity) -> Scale:
     if raster.is_difference:
         changes = np.abs(sample[sample != 0])
         half = round_step(float(np.percentile(changes, 90)) / 5) if len(changes) else 1
-        if raster.unit == "dB":  # A doubling of the power must not be drawn as no change.
-            half = min(half, 2)
+        if raster.unit == "dB" and half >= 1:
+            half = 2.5  # Then 3 dB shows, and steps of 5, 6 or 10 dB do not flicker on an edge.
         edges = tuple(round(count * half, 10) for count in range(-5, 6, 2))
         colours = DIFFERENCES[::-1] if raster.harmful == "low" else DIFFERENCES
         return Scale(-7 * half, 7 * half, colours, list(edges), edges=edges)

@@ -43,7 +43,7 @@ class Run:
             title=result.title,
             answer=result.answer,
             conclusion=result.conclusion,
-            figures=headline_figures(result.results),
+            figures=headline_figures(result),
             cut_off=any(is_cut_off(layer.features) for layer in result.layers.values()),
             warnings=result.warnings,
             assumptions=result.assumptions,

@@ -98,7 +98,9 @@ def _worst_first(runs: list[Run]) -> list[Run]:
 def _conclude(runs: list[Run]) -> Conclusion:
     worst = _worst_first(runs)[0]
     alike = sum(run.headline == worst.headline for run in runs)
-    share = f"all {len(runs)}" if alike == len(runs) else f"{alike} of {len(runs)}"
+    share = f"{alike} of {len(runs)}"
+    if alike == len(runs):
+        share = "both" if alike == 2 else f"all {alike}"
     conclusions = [run.conclusion for run in runs if run.conclusion]
     criteria = list(dict.fromkeys(each.criterion for each in conclusions))
     criterion = criteria[0] if criteria else "not recorded"
@@ -108,6 +110,8 @@ def _conclude(runs: list[Run]) -> Conclusion:
         next_step = "Correct what stopped the runs that did not finish, and run those values again."
     elif any(each.is_pass for each in conclusions):
         next_step = "Choose a value that passes, and base the decision on that run's own result."
+    elif all(run.verdict == "not-compliant" for run in runs):
+        next_step = "None of these values is compliant. Try other values, or change another input."
     else:
         next_step = "Choose a value, and take the next step from that run's own result."
     return Conclusion(
@@ -140,7 +144,7 @@ def _say_figure(runs: list[Run]) -> str:
     for run in (runs[np.nanargmin(values)], runs[np.nanargmax(values)]):
         bound = "at least " if run.cut_off and figure.unit in ("km", "km²") else ""
         ends.append(f"{bound}{run.figures[key].text} (with {run.label})")
-    return f"{figure.label} ranges from {ends[0]} to {ends[1]}."
+    return f"{figure.label}: from {ends[0]} to {ends[1]}."
 
 
 def _table(runs: list[Run]) -> pd.DataFrame:

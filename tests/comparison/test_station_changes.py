@@ -95,6 +95,14 @@ def test_a_station_passes_only_if_it_passes_every_criterion():
     assert changes(compared(first, second, columns)) == [("B", "changed", "fails", "undecided")]
 
 
+def test_the_least_margin_is_a_headline_figure():
+    columns = ["name", "longitude", "verdict", "long_term_margin_db", "short_term_margin_db"]
+    first = [("A", 9, "fails", -8.0, 1.0), ("B", 8, "passes", 4.0, None)]
+    second = [("A", 9, "fails", 2.0, -3.0), ("B", 8, "passes", 4.0, None)]
+    [row] = compared(first, second, columns).tables["headline_figures"].to_dict("records")
+    assert (row["first"], row["second"], row["change"]) == (-8, -3, 5)
+
+
 def test_a_list_that_is_no_longer_judged_is_not_assessed():
     unjudged = result(transmitters=layer([("A", 9)], ["name", "longitude"]))
     comparison = geokit.compare(result(transmitters=layer([("A", 9, 0, "fails")])), unjudged)
