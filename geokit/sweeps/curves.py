@@ -35,6 +35,9 @@ def numbers(runs: list[Run], key: str) -> Floats:
 
 def sweep_curves(key: str, runs: list[Run]) -> dict[str, Curve]:
     is_numeric = not any(isinstance(run.value, str) for run in runs)
+    unfinished = {
+        f"Run {number} did not finish": run.value for number, run in enumerate(runs, 1) if run.error
+    }
     if is_numeric:
         runs = sorted(runs, key=lambda run: run.value)
     x = np.array([run.value for run in runs] if is_numeric else range(1, len(runs) + 1), float)
@@ -47,11 +50,7 @@ def sweep_curves(key: str, runs: list[Run]) -> dict[str, Curve]:
             x_label=_with_unit(words, unit),
             y_label=_with_unit(split_name(figure.name)[0], figure.unit),
             series=_series(runs, x, name, figure, joined=is_numeric),
-            x_marks={
-                f"Did not finish at {run.label}": at
-                for run, at in zip(runs, x.tolist(), strict=True)
-                if run.error and is_numeric
-            },
+            x_marks=unfinished if is_numeric else {},
             y_marks={"Criterion": 0.0} if figure.name.endswith("margin_db") else {},
             x_names=() if is_numeric else tuple(map(_tick, runs)),
             log_x=bool(x[0] > 0 and x[-1] >= _WIDE_RATIO * x[0]),
