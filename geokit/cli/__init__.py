@@ -2,7 +2,7 @@
 
 import click
 
-from geokit.cli import data, report, schema, stations, studies
+from geokit.cli import compare, data, report, schema, stations, studies
 from geokit.version import __version__
 
 
@@ -24,6 +24,7 @@ for command in (
     studies.check,
     studies.path,
     report.report,
+    compare.compare,
     schema.schema,
     stations.stations,
     data.data,
