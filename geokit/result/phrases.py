@@ -17,6 +17,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
+def say_level(level: float, unit: str) -> str:
+    """With a true minus sign, at which a line does not break."""
+    return f"{level:g} {unit}".replace("-", "−")
+
+
 def say_km2(area_km2: float, *, at_least: bool = False) -> str:
     figure = f"{area_km2:,.0f}" if area_km2 >= 10 else f"{area_km2:g}"
     return f"at least {figure} km²" if at_least else f"{figure} km²"

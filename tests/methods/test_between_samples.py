@@ -101,6 +101,7 @@ def test_m1652_does_not_call_a_hidden_area_smaller_than_a_cell_none():
     result = geokit.run(changed(RADAR, device={"detection_threshold_dbm": -50}))
     assert result.results["free_space_hearing_km"] < result.results["free_space_harm_km"] < 0.5
     assert "0 km²" not in result.answer
+    assert result.conclusion.verdict == "not-compliant"
     assert has(result.warnings, "m1652-hidden-area-unresolved")
 
 
@@ -113,6 +114,8 @@ def test_m1652_is_not_sure_of_a_near_pass_with_a_beam_narrower_than_its_steps(ga
     result = geokit.run(study)
     assert result.results["aggregate"]["exceeded_percent"] == 0
     assert has(result.warnings, "m1652-peak-between-steps") == doubted
+    keen = geokit.run(changed(study, device={"detection_threshold_dbm": -110}))
+    assert keen.conclusion.verdict == ("not-assessed" if doubted else "compliant")
 
 
 def test_m1583_refuses_a_listed_criterion_that_is_stricter_than_the_study_s():

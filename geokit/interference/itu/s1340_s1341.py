@@ -21,6 +21,8 @@ from geokit.propagation.p525 import free_space_distance_m, free_space_loss_db, p
 BAND_GHZ = (15.43, 15.63)
 HIGHEST_HORIZON_EIRP_DBW_PER_MHZ = 54.0
 LOWEST_ELEVATION_DEG = 5.0
+# Annex 3 of both.
+CRITERION_I_OVER_N_DB = -10.0
 # S.1341 Annex 2 §2.4: RA.769's -233 dB(W/(m²·Hz)) for 15.35 to 15.4 GHz, in 1 MHz.
 ASTRONOMY_PFD_DBW_PER_M2_MHZ = -173.0
 
@@ -48,7 +50,7 @@ class Reach:
 def needed_loss_db(
     eirp_dbw_per_mhz: ArrayLike, *, g_over_t_db_per_k: ArrayLike, i_over_n_db: ArrayLike
 ) -> Floats:
-    """L_fsl + L_oth of S.1340 (7) and S.1341 (5)."""
+    """The minimum coupling loss (MCL): L_fsl + L_oth of S.1340 (7) and S.1341 (5)."""
     level = received_level(eirp_dbw_per_mhz, loss_db=0, gain_dbi=g_over_t_db_per_k)
     return level - noise_dbw(1, 1) - np.asarray(i_over_n_db)
 
@@ -93,7 +95,7 @@ def horizon_gain_dbi(pattern: Pattern, azimuth_deg: Floats, lowest_deg: Floats) 
 
 
 def effective_eirp_dbw(peak_eirp_dbw: ArrayLike, pulse_width_us: ArrayLike) -> Floats:
-    """S.1340 (2): the steady noise that harms a QPSK carrier as much as the pulses do."""
+    """S.1340 (2): the continuous noise that degrades a QPSK carrier as much as the pulses do."""
     return np.subtract(peak_eirp_dbw, 15 * np.log10(1 + np.divide(5, pulse_width_us)))
 
 
@@ -118,7 +120,7 @@ def pfd_limit_dbw_per_m2_mhz(arrival_deg: ArrayLike) -> Floats:
 
 
 def tolerable_pfd_dbw_per_m2_mhz(
-    g_over_t_db_per_k: ArrayLike, frequency_ghz: float, i_over_n_db: float = -10
+    g_over_t_db_per_k: ArrayLike, frequency_ghz: float, i_over_n_db: float = CRITERION_I_OVER_N_DB
 ) -> Floats:
     """S.1341 (1)."""
     power = noise_dbw(1, 1) + i_over_n_db - np.asarray(g_over_t_db_per_k)

@@ -1,1 +1,1 @@
-"""The methods `S.1340` and `S.1341`: feeder links and aeronautical radionavigation at 15 GHz."""
+"""The methods `S.1340` and `S.1341`: MSS feeder links and aeronautical radionavigation."""

@@ -25,19 +25,19 @@ Levels = Annotated[list[Annotated[float, Field(ge=-100, le=100)]], *OneOrMore]
 
 
 class FeederLinkStationSection(Section):
-    """The earth station of a feeder link at 15 GHz, in S.1340 and S.1341."""
+    """The earth station of an MSS feeder link at 15 GHz, in S.1340 and S.1341."""
 
-    # Each of these keys has one value for all round, or one for each of `azimuth_deg`.
+    # Each of these keys has one value for all azimuths, or one for each of `azimuth_deg`.
     BY_AZIMUTH: ClassVar[tuple[str, ...]]
 
     frequency_ghz: float = Field(default=15.53, ge=15.4, le=15.7)
-    """The default is mid-band: the texts' tables name none. Outside 15.43 to 15.63 there is a
-    warning."""
+    """The feeder link's frequency. The default is the band's centre. One outside 15.43 to 15.63
+    gives a warning."""
     azimuth_deg: Annotated[list[Annotated[float, Field(ge=0, le=360)]], *OneOrMore] | None = None
-    """Where the elevation, or the level towards the horizon, has each of its values. They are
-    joined by straight lines. Left out, one value holds all round."""
+    """The azimuths at which the elevation, or the level towards the horizon, is given. Values
+    between them are interpolated linearly. Left out, one value holds at all azimuths."""
     min_elevation_deg: Elevations | None = None
-    """The lowest that the dish tracks, at each azimuth. Under 5 gives a warning."""
+    """The lowest elevation to which the dish tracks, at each azimuth. Under 5 gives a warning."""
     antenna: PatternSection | None = None
     """The dish's [pattern](antennas.md), with `min_elevation_deg`. Left out, it is S.1341's 29 - 25
     log φ, held between 29 and -10 dBi."""
@@ -61,7 +61,7 @@ class FeederLinkStationSection(Section):
         """Every half degree, and those given, so that no narrow peak is stepped over."""
         return np.union1d(np.arange(0, 360, 0.5), np.mod(self.azimuth_deg or [], 360))
 
-    def all_round(self, values: list[float]) -> Floats:
+    def at_azimuths(self, values: list[float]) -> Floats:
         return np.interp(self.azimuths_deg, self.azimuth_deg or [0], values, period=360)
 
     def pattern(self, provenance: Provenance) -> Pattern:
@@ -81,8 +81,8 @@ class FeederLinkStationSection(Section):
         provenance.assume(
             Notice(
                 "earth-station-tracks-all-azimuths",
-                "The dish tracks through every azimuth, down to its least elevation there. Each "
-                "direction has the most gain that any such pointing gives it.",
+                "The dish tracks through every azimuth, down to its lowest elevation there. Each "
+                "direction has the highest gain that any such pointing gives it.",
             )
         )
         if min(lowest_deg) < feeder_links.LOWEST_ELEVATION_DEG:
@@ -94,7 +94,7 @@ class FeederLinkStationSection(Section):
                 )
             )
         return feeder_links.horizon_gain_dbi(
-            self.pattern(provenance), self.azimuths_deg, self.all_round(lowest_deg)
+            self.pattern(provenance), self.azimuths_deg, self.at_azimuths(lowest_deg)
         )
 
 
@@ -107,12 +107,12 @@ class AeronauticalSystemSection(Section):
     PRESETS: ClassVar[dict[str, dict[str, float]]]
 
     kind: Literal["ALS", "MPR", "RSMS"]
-    """An aircraft landing system, an airborne multipurpose radar, or a radar sensing and
-    measurement system."""
+    """The kind of system: an aircraft landing system (ALS), an airborne multipurpose radar (MPR),
+    or a radar sensing and measurement system (RSMS)."""
     name: str = ""
-    """For its contour and its columns. Left out, it is the kind."""
+    """The name of the system's contour and columns. Left out, it is the kind."""
     height_m: float = Field(ge=1, le=30_000)
-    """Its antenna, above the smooth Earth."""
+    """The height of the system's antenna above the smooth Earth."""
     from_airfield_km: float = Field(ge=0, le=500)
     """How far from the landing surface the aircraft may be, in any direction."""
 
@@ -126,7 +126,8 @@ class FeederLinkStudy(Study):
     site: SiteSection
     """The earth station. No terrain is read, so count a hill in its `height_m`."""
     airfields: StationSection | None = None
-    """Each is placed inside or outside each contour. Positions are enough."""
+    """A list of airfields, each of which is found inside or outside each contour. Names and
+    positions are enough."""
 
     @field_validator("system", check_fields=False)
     @classmethod

@@ -1,4 +1,4 @@
-"""Coordination contours round an earth station, and the airfields within them."""
+"""Coordination contours around an earth station, and the airfields within them."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, field
@@ -21,12 +21,13 @@ from geokit.methods.feeder_links.config import (
     FeederLinkStudy,
 )
 from geokit.methods.feeder_links.coordination_area import CoordinationArea
-from geokit.result import Curve, Layer, Notice, Result, Series
+from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import Findings, build_result
-from geokit.result.phrases import span
+from geokit.result.judgement import Judgement, overall, worst_first
+from geokit.result.phrases import count, say_level, span
 from geokit.workers import Workers
 
-_KINDS = {"ALS": "landing system", "MPR": "airborne radar", "RSMS": "radar height sensor"}
+_KINDS = {"ALS": "aircraft landing system", "MPR": "airborne radar", "RSMS": "radar height sensor"}
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Contour:
 
 
 class ContourJob(Method):
-    """A method fills in `horizon` and `contours` as it is made, which is quick."""
+    """A study of coordination contours. A subclass fills in `horizon` and `contours` when made."""
 
     edition: ClassVar[str]
     recommended_km: ClassVar[dict[str, float]]
@@ -82,9 +83,9 @@ class ContourJob(Method):
             provenance.assume(
                 Notice(
                     "contour-by-azimuth",
-                    "The Recommendation gives one distance. We work it at each azimuth, with the "
-                    "station's values joined by straight lines between those given. An aircraft "
-                    "may be in any direction from its airfield, so that distance is a buffer.",
+                    "The Recommendation gives one distance. Here it is found at each azimuth, and "
+                    "the station's values are interpolated linearly. An aircraft may be in any "
+                    "direction from its airfield, so that distance is a buffer.",
                 )
             )
         low_ghz, high_ghz = feeder_links.BAND_GHZ
@@ -93,14 +94,24 @@ class ContourJob(Method):
                 Notice(
                     "frequency-out-of-band",
                     f"{dish.frequency_ghz:g} GHz is outside the {low_ghz} to {high_ghz} GHz that "
-                    "is recommended for feeder links. Surface radars may work there, and have no "
-                    "contour.",
+                    "is recommended for feeder links. Surface radars may operate there, and are "
+                    "not assessed.",
                 )
             )
 
     @abstractmethod
-    def add_own(self, findings: Findings) -> None:
-        """Add what the method gives besides contours."""
+    def add_own(self, findings: Findings) -> list[Judgement]:
+        """Add what the method gives besides contours, and judge it against its limits."""
+
+    @abstractmethod
+    def criterion(self) -> str:
+        """The protection criterion from which the contours follow, with its source."""
+
+    def say_i_over_n(self, levels_db: list[float], victim: str) -> str:
+        is_standard = set(levels_db) == {feeder_links.CRITERION_I_OVER_N_DB}
+        source = f"{self.edition}, Annex 3" if is_standard else "set in the study"
+        levels = span(levels_db, lambda level_db: say_level(level_db, "dB"))
+        return f"I/N of {levels} at {victim} ({source})"
 
     def reach(self, system: AeronauticalSystemSection, loss_db: Floats) -> feeder_links.Reach:
         heights_m = (system.height_m, self.site.height_m)
@@ -133,16 +144,7 @@ class ContourJob(Method):
         shapes = [area.shape for area in areas.values()]
         for row, shape in zip(rows, shapes, strict=True):
             row["area_km2"] = round(area_km2(shape))
-        distances = ", ".join(
-            f"{span(area.distance_km, _figure)} km for {name}" for name, area in areas.items()
-        )
-        findings = Findings(
-            {"edition": self.edition, "contours": rows},
-            [
-                f"By {self.edition}, the coordination distance round {self.site.name} is "
-                f"{distances}."
-            ],
-        )
+        findings = Findings({"edition": self.edition, "contours": rows})
         kinds = dict.fromkeys(each.system.kind for each in self.contours)
         self.provenance.settings["Systems"] = "; ".join(f"{kind}: {_KINDS[kind]}" for kind in kinds)
         circles = {f"{kind}, {self.recommended_km[kind]:g} km": kind for kind in kinds}
@@ -152,13 +154,13 @@ class ContourJob(Method):
                 features=gpd.GeoDataFrame(rows, geometry=shapes, crs=WGS84),
                 title="Coordination contours",
                 kind="outline",
-                description="For ALS and RSMS they hold airfields; for MPR, the aircraft itself.",
+                description="They apply to the airfields of ALS and RSMS, and to MPR's aircraft.",
             ),
             "recommended_distances": Layer(
                 features=gpd.GeoDataFrame({"name": list(circles)}, geometry=discs, crs=WGS84),
                 title="Recommended distances",
                 kind="contour",
-                description="The Recommendation's round figures, for its own reference station.",
+                description="The Recommendation's own distances, for its reference station.",
                 visible=False,
             ),
         }
@@ -180,8 +182,40 @@ class ContourJob(Method):
         )
         if self.airfields is not None:
             self._place(self.airfields, areas, findings)
-        self.add_own(findings)
-        return findings.result(self.provenance)
+        parts = [self._judge_contours(areas, findings), *self.add_own(findings)]
+        findings.sentences = [part.finding for part in worst_first(parts)]
+        return findings.result(self.provenance, overall(parts))
+
+    def _judge_contours(self, areas: dict[str, CoordinationArea], findings: Findings) -> Judgement:
+        """There is no pass: an aircraft with an MPR may enter its contour from any airfield."""
+        criterion = self.criterion()
+        distances = [
+            f"{_figure(area.distance_km.max())} km for {name}" for name, area in areas.items()
+        ]
+        finding = f"For an {criterion}, the coordination distance is up to {_listed(distances)}."
+        kinds = {each.system.kind for each in self.contours}
+        missing = [kind for kind in _KINDS if kind not in kinds]
+        conclusion = Conclusion(
+            verdict="coordination-required",
+            headline="Coordination required inside the contours",
+            criterion=criterion,
+            next_step="Coordinate with the operators of aeronautical radionavigation systems "
+            "inside the contours.",
+        )
+        if self.airfields is not None:
+            inside = len(findings.layers["airfields_inside"].features)
+            finding += (
+                f" Of {count(len(self.airfields), 'listed airfield')}, {inside:,} "
+                f"{'is' if inside == 1 else 'are'} inside a contour."
+            )
+            if not inside and "MPR" in kinds:
+                finding += " An aircraft with an MPR may still fly inside its contour."
+            elif not inside:
+                step = f"Add {_listed(missing)} to [[system]], and run again."
+                conclusion = Conclusion(verdict="not-assessed", criterion=criterion, next_step=step)
+        if missing:
+            finding += f" {_listed(missing)} {'is' if len(missing) == 1 else 'are'} not assessed."
+        return Judgement(conclusion, finding)
 
     def _row(self, contour: Contour, area: CoordinationArea) -> dict[str, Any]:
         return {
@@ -224,8 +258,10 @@ class ContourJob(Method):
                 class_column="status",
             )
         findings.tables["airfields"] = table.sort_values("distance_km")
-        counts = ", ".join(f"{name} {each.sum():,}" for name, each in within.items())
-        findings.sentences.append(f"Airfields inside, of {len(table):,} listed: {counts}.")
+
+
+def _listed(items: list[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0]
 
 
 def _figure(km: float) -> str:

@@ -1,4 +1,4 @@
-"""The method `S.1340`: round a transmitting feeder-link station, and the pulses that it meets."""
+"""The method `S.1340`: coordination around a transmitting MSS feeder-link earth station."""
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -17,28 +17,31 @@ from geokit.methods.feeder_links.config import (
     Levels,
 )
 from geokit.methods.feeder_links.contours import Contour, ContourJob
-from geokit.result import Curve, Notice, Series
+from geokit.result import Conclusion, Curve, Notice, Series
 from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement
+from geokit.result.phrases import some
 from geokit.workers import Workers
 
 _ELEVATION_DEG = np.arange(901) / 10
 _OFF_AXIS_DEG = np.geomspace(0.1, 180, 600)
+_ROUNDING_DB = 1e-9
 
 
 class TransmitterSection(FeederLinkStationSection):
-    """The transmitting station. Give `horizon_eirp_dbw_per_mhz`, or else `power_dbw_per_mhz` and
-    `min_elevation_deg`.
+    """The transmitting earth station, which is the interferer. Give `horizon_eirp_dbw_per_mhz`, or
+    else `power_dbw_per_mhz` and `min_elevation_deg`.
     """
 
     BY_AZIMUTH = ("horizon_eirp_dbw_per_mhz", "min_elevation_deg")
 
     horizon_eirp_dbw_per_mhz: Levels | None = None
-    """Towards the horizon, at each azimuth. Over the recommended 54 gives a warning."""
+    """The e.i.r.p. density towards the horizon, at each azimuth. Over 54 is not compliant."""
     power_dbw_per_mhz: float | None = Field(default=None, ge=-100, le=100)
-    """Into a dish that tracks through every azimuth."""
+    """The power density into a dish that tracks through every azimuth."""
     bandwidth_mhz: float | None = Field(default=None, gt=0, le=300)
-    """The carrier's, over which equation (4) averages an emitter's pulses. Left out, the carrier is
-    narrow, as in equation (3)."""
+    """The carrier's bandwidth, over which equation (4) averages an emitter's pulses. Left out, the
+    carrier is narrow, as in equation (3)."""
 
     @model_validator(mode="after")
     def _power_with_elevation(self) -> Self:
@@ -47,7 +50,7 @@ class TransmitterSection(FeederLinkStationSection):
 
 
 class VictimSection(AeronauticalSystemSection):
-    """An aeronautical receiver, which gets a contour."""
+    """An aeronautical receiver, which is a victim and gets a coordination contour."""
 
     # Annex 3, Table 2.
     PRESETS: ClassVar = {
@@ -57,21 +60,21 @@ class VictimSection(AeronauticalSystemSection):
     }
 
     g_over_t_db_per_k: float = Field(ge=-60, le=40)
-    """G/T, towards the earth station."""
-    max_i_over_n_db: float = Field(default=-10, ge=-40, le=20)
-    """The I/N that it can bear. The default is Annex 3's."""
+    """The receiver's G/T, towards the earth station."""
+    max_i_over_n_db: float = Field(default=feeder_links.CRITERION_I_OVER_N_DB, ge=-40, le=20)
+    """The receiver's protection criterion. The default is Annex 3's."""
 
 
 class EmitterSection(Section):
     """A pulsed aeronautical station, whose effective e.i.r.p. is found by equation (2)."""
 
     name: str
-    """For its row and its curve."""
+    """The name of the emitter's row and curve."""
     kind: Literal["SBR", "ALS", "MPR", "RSMS"]
-    """An ALS or an MPR is judged against its mask, with its kind's antenna envelope. A
-    surface-based radar (SBR) and an RSMS have no mask."""
+    """The kind of emitter. An ALS or an MPR is judged against its e.i.r.p. mask, with its kind's
+    antenna envelope. A surface-based radar (SBR) and an RSMS have no mask."""
     peak_eirp_dbw: float = Field(ge=-50, le=120)
-    """During a pulse, on the antenna's axis."""
+    """The e.i.r.p. during a pulse, on the antenna's axis."""
     pulse_width_us: float = Field(ge=0.001, le=1000)
     """The length of one pulse."""
 
@@ -93,11 +96,11 @@ class UplinkStudy(FeederLinkStudy):
         min_length=1,
         max_length=12,
     )
-    """Up to 12."""
+    """Up to 12 aeronautical systems. Left out, they are the ALS, MPR and RSMS of Annex 3."""
     emitter: Annotated[list[EmitterSection], BeforeValidator(as_list)] = Field(
         default=_EMITTERS, min_length=1, max_length=12
     )
-    """Up to 12. The default is Annex 1's four."""
+    """Up to 12 pulsed aeronautical emitters. The default is Annex 1's four."""
 
 
 class FeederUplink(ContourJob):
@@ -109,7 +112,7 @@ class FeederUplink(ContourJob):
         super().__init__(study, workers, study.earth_station)
         self.study, dish, provenance = study, study.earth_station, self.provenance
         if dish.horizon_eirp_dbw_per_mhz:
-            eirp = dish.all_round(dish.horizon_eirp_dbw_per_mhz)
+            eirp = dish.at_azimuths(dish.horizon_eirp_dbw_per_mhz)
         else:
             assert dish.min_elevation_deg is not None
             assert dish.power_dbw_per_mhz is not None
@@ -119,7 +122,8 @@ class FeederUplink(ContourJob):
         self.horizon["horizon_eirp_dbw_per_mhz"] = eirp
         self.highest = float(eirp.max())
         provenance.settings["Horizon e.i.r.p."] = f"up to {self.highest:.1f} dB(W/MHz)"
-        if self.highest > feeder_links.HIGHEST_HORIZON_EIRP_DBW_PER_MHZ + 1e-9:
+        self.excess_db = self.highest - feeder_links.HIGHEST_HORIZON_EIRP_DBW_PER_MHZ
+        if self.excess_db > _ROUNDING_DB:
             provenance.warn(
                 Notice(
                     "s1340-horizon-eirp-exceeded",
@@ -142,7 +146,7 @@ class FeederUplink(ContourJob):
                     "s1340-victim",
                     f"{system.name} receives at a height of {system.height_m:,g} m, up to "
                     f"{system.from_airfield_km:g} km from its landing surface, with a G/T of "
-                    f"{system.g_over_t_db_per_k:g} dB/K, and bears an I/N of "
+                    f"{system.g_over_t_db_per_k:g} dB/K, and a protection criterion of I/N = "
                     f"{system.max_i_over_n_db:g} dB.",
                 )
             )
@@ -151,15 +155,17 @@ class FeederUplink(ContourJob):
             words += " Its density is that in a narrow carrier, equation (3)."
         provenance.assume(Notice("s1340-pulsed-emitters", words))
 
-    def add_own(self, findings: Findings) -> None:
+    def criterion(self) -> str:
+        levels_db = [system.max_i_over_n_db for system in self.study.system]
+        return self.say_i_over_n(levels_db, "the aircraft")
+
+    def add_own(self, findings: Findings) -> list[Judgement]:
         findings.results["max_horizon_eirp_dbw_per_mhz"] = round(self.highest, 2)
         limits = _series(feeder_links.EIRP_LIMITS, _ELEVATION_DEG, "{} limit")
         rows = [self._judge(emitter, limits) for emitter in self.study.emitter]
         findings.results["emitters"] = rows
         findings.tables["pulsed_eirp"] = pd.DataFrame(rows)
-        if over := [row for row in rows if (row["margin_db"] or 0) < 0]:
-            excess = ", ".join(f"{row['name']} by {-row['margin_db']:g} dB" for row in over)
-            findings.sentences.append(f"Over the e.i.r.p. mask: {excess}.")
+
         findings.curves |= {
             "eirp_masks": Curve(
                 title="Effective e.i.r.p. of aeronautical stations",
@@ -181,6 +187,32 @@ class FeederUplink(ContourJob):
                 log_x=True,
             ),
         }
+        return [part for part in (self._horizon_failure(), self._mask_failure(rows)) if part]
+
+    def _horizon_failure(self) -> Judgement | None:
+        if self.excess_db <= _ROUNDING_DB:
+            return None
+        limit = f"{feeder_links.HIGHEST_HORIZON_EIRP_DBW_PER_MHZ:g} dB(W/MHz)"
+        criterion = f"e.i.r.p. limit of {limit} towards the horizon ({self.edition}, recommends 5)"
+        step = f"Reduce the earth station's e.i.r.p. towards the horizon to {limit} or less."
+        return Judgement(
+            Conclusion(verdict="not-compliant", criterion=criterion, next_step=step),
+            f"{self.site.name} exceeds the {criterion} by {self.excess_db:.2f} dB.",
+        )
+
+    def _mask_failure(self, rows: list[dict[str, Any]]) -> Judgement | None:
+        over = [row for row in rows if (row["margin_db"] or 0) < 0]
+        if not over:
+            return None
+        criterion = f"mask of effective e.i.r.p. ({self.edition}, recommends 2)"
+        names = some([row["name"] for row in over], 3)
+        excess_db = -min(row["margin_db"] for row in over)
+        step = f"Reduce the peak e.i.r.p. of {names} by up to {excess_db:g} dB."
+        return Judgement(
+            Conclusion(verdict="not-compliant", criterion=criterion, next_step=step),
+            f"{names} {'exceeds' if len(over) == 1 else 'exceed'} the {criterion} by up to "
+            f"{excess_db:g} dB.",
+        )
 
     def _judge(self, emitter: EmitterSection, drawn: list[Series]) -> dict[str, Any]:
         """Its row of the table. One of the study's own joins the `drawn` masks."""

@@ -1,4 +1,4 @@
-"""The method `S.1341`: round a receiving feeder-link station, and under its satellite."""
+"""The method `S.1341`: a receiving MSS feeder-link earth station, and its satellite's pfd."""
 
 from typing import Annotated, ClassVar, Self
 
@@ -21,26 +21,27 @@ from geokit.methods.feeder_links.contours import Contour, ContourJob
 from geokit.methods.feeder_links.satellite import Satellite, SatelliteSection
 from geokit.result import Curve, Notice, Series
 from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement
 from geokit.workers import Workers
 
 _ELEVATION_DEG = np.arange(5.0, 41)
 
 
 class ReceiverSection(FeederLinkStationSection):
-    """The receiving station. Give `min_elevation_deg` or `horizon_gain_dbi`."""
+    """The receiving earth station, the victim. Give `min_elevation_deg` or `horizon_gain_dbi`."""
 
     BY_AZIMUTH = ("horizon_gain_dbi", "min_elevation_deg")
 
     horizon_gain_dbi: Levels | None = None
-    """Towards the horizon, at each azimuth."""
+    """The antenna's gain towards the horizon, at each azimuth."""
     noise_temperature_k: float = Field(default=10**2.4, ge=10, le=100_000)
-    """The default is Annex 3's 24 dB(K)."""
-    max_i_over_n_db: float = Field(default=-10, ge=-40, le=20)
-    """The I/N that it can bear. The default is Annex 3's."""
+    """The receiving system's noise temperature. The default is Annex 3's 24 dB(K)."""
+    max_i_over_n_db: float = Field(default=feeder_links.CRITERION_I_OVER_N_DB, ge=-40, le=20)
+    """The earth station's protection criterion. The default is Annex 3's."""
 
 
 class InterfererSection(AeronauticalSystemSection):
-    """An aeronautical transmitter, which gets a contour."""
+    """An aeronautical transmitter, which is an interferer and gets a coordination contour."""
 
     # Annex 3, Table 3.
     PRESETS: ClassVar = {
@@ -50,7 +51,8 @@ class InterfererSection(AeronauticalSystemSection):
     }
 
     effective_eirp_dbw_per_mhz: float = Field(ge=-100, le=100)
-    """The steady noise that does as much harm as its pulses."""
+    """The effective e.i.r.p. density: that of continuous noise which interferes as much as the
+    system's pulses."""
     by_equation: bool = False
     """For an RSMS: draw only equation (5)'s contour, and not [the shorter, printed
     one](methods/S.1341.md#what-does-not-reproduce) too."""
@@ -77,11 +79,11 @@ class DownlinkStudy(FeederLinkStudy):
         min_length=1,
         max_length=12,
     )
-    """Up to 12."""
+    """Up to 12 aeronautical systems. Left out, they are the ALS, MPR and RSMS of Annex 3."""
     satellite: SatelliteSection | None = None
-    """Left out, only the contours are drawn."""
+    """The satellite to judge against the pfd mask. Left out, only the contours are drawn."""
     grid: WorldGridSection | None = None
-    """For the satellite's map. Left out, it holds all that the satellite sees."""
+    """The map of the satellite's pfd. Left out, it holds all that the satellite sees."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -105,14 +107,14 @@ class FeederDownlink(ContourJob):
         if dish.min_elevation_deg:
             gain_dbi = dish.tracking_gain_dbi(dish.min_elevation_deg, provenance)
         else:
-            gain_dbi = dish.all_round(dish.horizon_gain_dbi or [])
+            gain_dbi = dish.at_azimuths(dish.horizon_gain_dbi or [])
         self.horizon["horizon_gain_dbi"] = gain_dbi
         provenance.settings["Horizon gain"] = f"up to {gain_dbi.max():.1f} dBi"
         provenance.assume(
             Notice(
                 "s1341-victim",
                 f"The earth station has a noise temperature of {dish.noise_temperature_k:.0f} K, "
-                f"and bears an I/N of {dish.max_i_over_n_db:g} dB.",
+                f"and a protection criterion of I/N = {dish.max_i_over_n_db:g} dB.",
             )
         )
         for system in study.system:
@@ -121,7 +123,7 @@ class FeederDownlink(ContourJob):
             provenance.assume(
                 Notice(
                     "s1341-interferer",
-                    f"{system.name} sends an effective {system.effective_eirp_dbw_per_mhz:g} "
+                    f"{system.name} radiates an effective {system.effective_eirp_dbw_per_mhz:g} "
                     f"dB(W/MHz) from a height of {system.height_m:,g} m, up to "
                     f"{system.from_airfield_km:g} km from its landing surface.",
                 )
@@ -134,7 +136,7 @@ class FeederDownlink(ContourJob):
                         f"{system.name} has the distances that Table 4 prints, at which free "
                         "space does not protect the station. Equation (5) gives up to "
                         f"{furthest_km:.0f} km, and is drawn too.",
-                        "For that alone, set by_equation = true in its [[system]].",
+                        "To draw only that, set by_equation = true in its [[system]].",
                     )
                 )
         self.satellite: Satellite | None = None
@@ -159,7 +161,10 @@ class FeederDownlink(ContourJob):
             drawn = [(system, printed_km), (twin, reach.path_km)]
         return [Contour(each, reach, km) for each, km in drawn]
 
-    def add_own(self, findings: Findings) -> None:
+    def criterion(self) -> str:
+        return self.say_i_over_n([self.study.earth_station.max_i_over_n_db], "the earth station")
+
+    def add_own(self, findings: Findings) -> list[Judgement]:
         findings.results["max_horizon_gain_dbi"] = round(self.horizon["horizon_gain_dbi"].max(), 2)
         dish = self.study.earth_station
         gain_dbi = dish.pattern(self.provenance).gain_dbi(0, pointing_elevation_deg=_ELEVATION_DEG)
@@ -178,6 +183,7 @@ class FeederDownlink(ContourJob):
             y_label="Distance, km",
             series=[Series(name=name, x=_ELEVATION_DEG, y=km) for name, km in by_name.items()],
         )
-        if self.satellite:
-            lowest_deg = min(dish.min_elevation_deg or [feeder_links.LOWEST_ELEVATION_DEG])
-            self.satellite.add(findings, dish.noise_temperature_k, lowest_deg)
+        if self.satellite is None:
+            return []
+        lowest_deg = min(dish.min_elevation_deg or [feeder_links.LOWEST_ELEVATION_DEG])
+        return [self.satellite.add(findings, dish.noise_temperature_k, lowest_deg)]

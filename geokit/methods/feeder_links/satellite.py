@@ -1,5 +1,6 @@
 """A feeder-link satellite's margin against the pfd mask of S.1341."""
 
+import math
 from dataclasses import replace
 from typing import Literal, Self
 
@@ -20,32 +21,37 @@ from geokit.geo.stations import make_stations
 from geokit.interference.ground_flux import Beam, Platform, Source
 from geokit.interference.itu import s1340_s1341 as feeder_links
 from geokit.orbits.views import Overhead, View, horizon_deg
-from geokit.result import Curve, Layer, Notice, Series
+from geokit.result import Conclusion, Curve, Layer, Notice, Series
 from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement
+from geokit.result.phrases import say_level
 from geokit.result.provenance import Provenance
 
 _UNIT = "dB(W/m²) in 1 MHz"
+_MASK = "pfd mask of −127 to −111 dB(W/m²) in 1 MHz (ITU-R S.1341-0, recommends 2.1)"
 # Table 1.
 _RAIN_MARGINS_DB = np.arange(7, 29, 3)
+# The answer has one decimal.
+_NOTABLE_DB = 0.1
 
 
 class SatelliteSection(Section):
     """The satellite at one place in its orbit, to be judged against the pfd mask."""
 
     name: str = "Satellite"
-    """For the map."""
+    """The satellite's name on the map."""
     latitude: float = Field(ge=-90, le=90)
-    """Degrees north, of the point beneath it."""
+    """The latitude of the sub-satellite point, in degrees north."""
     longitude: float = Field(ge=-180, le=180)
-    """Degrees east, of the point beneath it."""
+    """The longitude of the sub-satellite point, in degrees east."""
     altitude_km: float = Field(ge=100, le=50_000)
-    """Above a sphere of 6378 km."""
+    """The satellite's altitude above a sphere of 6378 km."""
     eirp_dbw_per_mhz: float = Field(ge=-100, le=100)
-    """On the beam's axis; with no antenna, in every direction."""
+    """The e.i.r.p. density on the beam's axis. With no antenna, it holds in every direction."""
     antenna: PatternSection | None = None
-    """Its [pattern](antennas.md). It needs `aim`."""
+    """The satellite antenna's [pattern](antennas.md). It needs `aim`."""
     aim: Literal["site", "nadir"] | None = None
-    """Where the antenna points."""
+    """Where the satellite's antenna points."""
 
     @model_validator(mode="after")
     def _aimed(self) -> Self:
@@ -57,6 +63,8 @@ class SatelliteSection(Section):
 
 
 class Satellite:
+    """One satellite, whose pfd is mapped and judged against the mask."""
+
     def __init__(
         self,
         section: SatelliteSection,
@@ -107,7 +115,7 @@ class Satellite:
         y, x = source.platform.ground_at(source.beam.azimuths_deg(1)[ray], view.central_deg[ring])
         return sample_around(excess_db, float(y), float(x), max(3 * self.grid.cell_deg, 1))
 
-    def add(self, findings: Findings, temperature_k: float, lowest_deg: float) -> None:
+    def add(self, findings: Findings, temperature_k: float, lowest_deg: float) -> Judgement:
         grid, limit = self.grid, feeder_links.pfd_limit_dbw_per_m2_mhz
         pfd, arrival_deg = self.source.pfd_at(grid.latitude, grid.longitude)
         margin_db = limit(arrival_deg) - pfd
@@ -126,14 +134,14 @@ class Satellite:
                 margin_db,
                 title="Margin against the pfd mask",
                 unit="dB",
-                description="Under 0, the satellite exceeds the mask.",
+                description="The mask less the pfd. Below 0, the satellite exceeds the mask.",
                 harmful="low",
-                marks={"Mask": 0},
+                marks={"Criterion": 0},
             ),
             "pfd": grid.raster(pfd, title="Power flux-density", unit=_UNIT),
         }
         over = with_narrow_parts(grid, margin_db < 0, *near.where(near.values > 0), self.provenance)
-        zone, area_km2 = zone_of_cells(grid, over, self.provenance, "Over the pfd mask")
+        zone, area_km2 = zone_of_cells(grid, over, self.provenance, "Pfd mask exceeded")
         findings.layers["over_limit"] = zone
         if least_db < 0 and not area_km2:
             self.provenance.warn(
@@ -145,11 +153,12 @@ class Satellite:
             )
         point = make_stations(**self.section.model_dump(exclude={"antenna", "aim"}))
         findings.layers["satellite"] = Layer(
-            features=point.assign(place="the point beneath"),
+            features=point.assign(place="sub-satellite point"),
             title="Satellite",
             kind="station",
             class_column="place",
         )
+        findings.layers["worst_point"] = self._worst_point(margin_db, near)
         findings.curves["pfd_mask"] = Curve(
             title="The satellite's pfd against the mask",
             x_label="Angle of arrival, degrees",
@@ -175,16 +184,49 @@ class Satellite:
             findings.tables["dish_diameters"] = pd.DataFrame(
                 {"rain_margin_db": _RAIN_MARGINS_DB, "diameter_m": size_m.round(2)}
             )
-        verdict = "exceeds the pfd mask by up to" if least_db < 0 else "keeps to the pfd mask by"
-        findings.sentences.append(f"The satellite {verdict} {abs(least_db):.1f} dB.")
+        return self._judge(findings, least_db, lowest_deg)
+
+    def _worst_point(self, margin_db: Floats, near: Samples) -> Layer:
+        """Where the margin is least, among the cells and the finer samples."""
+        latitude, longitude = np.broadcast_arrays(self.grid.latitude, self.grid.longitude)
+        margins_db = np.r_[margin_db.ravel(), -near.values]
+        worst = np.nanargmin(margins_db)
+        point = make_stations(
+            latitude=np.r_[latitude.ravel(), near.latitude][worst],
+            longitude=(np.r_[longitude.ravel(), near.longitude][worst] + 180) % 360 - 180,
+            name=f"Least margin, {say_level(round(margins_db[worst], 1), 'dB')}",
+            margin_db=round(margins_db[worst], 2),
+        )
+        return Layer(features=point, title="Least pfd margin", kind="station", is_worst_point=True)
+
+    def _judge(self, findings: Findings, least_db: float, lowest_deg: float) -> Judgement:
+        """The mask holds throughout a pass, so a failure anywhere in it decides."""
+        pass_db, elevation_deg = math.inf, math.nan
         if self.section.aim == "site":
             pass_db, elevation_deg = self._worst_of_pass(lowest_deg)
             findings.results["pass_margin_db"] = round(min(pass_db, least_db), 2)
-            if pass_db < 0 <= least_db:
-                findings.sentences.append(
-                    "That is at the place given. With the same e.i.r.p., it exceeds the mask by "
-                    f"{-pass_db:.1f} dB when the site sees it {elevation_deg:g}° high."
-                )
+        in_pass = f"by {-pass_db:.1f} dB when the earth station sees it at {elevation_deg:g}°"
+        if least_db >= 0 and pass_db >= 0:
+            step = "Check the satellite's other positions and beam pointings."
+            return Judgement(
+                Conclusion(verdict="compliant", criterion=_MASK, next_step=step),
+                f"At the position given, the satellite meets the pfd mask by {least_db:.1f} dB.",
+            )
+        if least_db >= 0:
+            finding = f"The satellite meets the {_MASK} at the position given, but exceeds it "
+            finding += in_pass
+        else:
+            finding = f"The satellite exceeds the {_MASK} by {-least_db:.1f} dB as mapped"
+            if pass_db < least_db - _NOTABLE_DB:
+                finding += f", and {in_pass}"
+        # Rounded up, so that the reduction suffices.
+        reduction_db = math.ceil(-10 * min(pass_db, least_db)) / 10
+        step = (
+            f"Reduce the satellite's e.i.r.p. by up to {reduction_db:g} dB, and coordinate with "
+            "the aeronautical systems inside the contours."
+        )
+        conclusion = Conclusion(verdict="not-compliant", criterion=_MASK, next_step=step)
+        return Judgement(conclusion, f"{finding}.")
 
     def _worst_of_pass(self, lowest_deg: float) -> tuple[float, float]:
         """The least margin while the beam follows the site, and the site's elevation then."""

@@ -1,1 +1,1 @@
-"""The method `M.1039`: satellite terminals and land mobile radio in one band below 1 GHz."""
+"""The method `M.1039`: MSS terminals and land mobile radio in one band below 1 GHz."""

@@ -68,12 +68,12 @@ class SharingPropagationSection(TwoWayPropagationSection):
     model. Annex 1 names P.1546."""
 
     frequency_ghz: float = Field(ge=m1039.LOWEST_GHZ, le=m1039.HIGHEST_GHZ)
-    """That of the shared band. P.452 starts at 0.1, and P.1546 and P.526 at 0.03."""
+    """The frequency of the shared band. P.452 starts at 0.1, and P.1546 and P.526 at 0.03."""
     time_percent: float = 10
     """The time for which the loss is not exceeded. As prescribed it is from 1 to 50, and serves
     only Annexes 1 and 2. P.525 and P.526 take none."""
     polarization: Literal["horizontal", "vertical"] = "vertical"
-    """For P.452. Land mobile radio's is usually vertical."""
+    """The polarization, for P.452. Land mobile radio's is usually vertical."""
 
     @model_validator(mode="after")
     def _within_the_model(self) -> Self:
@@ -97,14 +97,14 @@ class SharingPropagationSection(TwoWayPropagationSection):
 
 
 class TerminalSection(Section):
-    """A mobile earth station of the satellite system."""
+    """A mobile earth station (MES) of the MSS system, which is the interferer."""
 
     eirp_dbw: Power = 8.45
-    """Towards the horizon. The default is 7 W."""
+    """The terminal's e.i.r.p. towards the horizon. The default is 7 W."""
     height_m: Height = 1.5
-    """Above the ground."""
+    """The height of the terminal's antenna above the ground."""
     bit_rate_kbps: float = Field(default=9.6, ge=0.3, le=100)
-    """Sets the terminal's spectrum, and so the share of its power in the 4 kHz of a pfd."""
+    """The terminal's bit rate. It sets the spectrum, and so the power in the 4 kHz of a pfd."""
     bandwidth_khz: float = Field(default=15, ge=1, le=200)
     """The width of an uplink channel. At 4 or less, all the power counts towards a pfd."""
     block_km: float = Field(default=1, ge=0.05, le=10)
@@ -112,12 +112,12 @@ class TerminalSection(Section):
 
 
 class SystemSection(Section):
-    """The satellite system."""
+    """The non-GSO MSS system."""
 
     active_terminals: int = Field(default=128, ge=1, le=10_000)
-    """Those that one satellite serves at once."""
+    """The number of terminals that one satellite serves at once."""
     channels: int = Field(default=400, ge=1)
-    """Those from which terminals choose, in Annex 1."""
+    """The number of channels from which terminals choose, in Annex 1."""
     coverage_km2: float = Field(default=12e6, ge=1e4, le=2e8)
     """The area that one satellite covers."""
     shared_mhz: float = Field(default=1, ge=0.05, le=10)
@@ -126,14 +126,14 @@ class SystemSection(Section):
     """Where a terminal's carrier falls: on any multiple of 2.5 kHz, or between the land
     channels."""
     altitude_km: float = Field(default=950, ge=200, le=20_000)
-    """The satellites'."""
+    """The altitude of the satellites."""
     g_over_t_db_per_k: float = Field(default=-30.1, ge=-60, le=30)
     """The G/T of a satellite's receiver."""
     slant_range: bool = False
-    """Takes each land station at its own distance. Equation (43) puts them all at the
-    altitude's."""
+    """Whether each land station is at its own slant range from the satellite. Equation (43) puts
+    them all at a distance equal to the altitude."""
     miss_probability: Share | None = None
-    """An operator's figure for the chance that a scan misses a busy channel, in place of
+    """An operator's figure for the probability that a scan misses a busy channel, in place of
     `[scanning]`. With neither, the satellite does not scan."""
 
 
@@ -141,96 +141,98 @@ class LandMobileSection(Section):
     """The land mobile system, and one of its mobiles."""
 
     spacing_khz: float = Field(default=25, ge=5, le=50)
-    """The channel plan."""
+    """The spacing of the land mobile channels."""
     bandwidth_khz: float = Field(default=16, ge=1, le=50)
-    """The receiver's filter, at bases too."""
+    """The IF bandwidth of the receivers, at mobiles and at base stations."""
     height_m: Height = 3.22
-    """A mobile's antenna, above the ground."""
+    """The height of a mobile's antenna above the ground."""
     gain_dbi: Gain = 0
-    """A mobile's, in all directions."""
+    """The gain of a mobile's antenna, in all directions."""
     eirp_dbw: Power = 7
-    """A mobile's, and that of each land station that the satellite hears. The default, 5 W, is a
-    stand-in: the text prints none."""
+    """The e.i.r.p. of a mobile, and of each land station towards the satellite. The default, 5 W,
+    is an assumed value: the Recommendation gives none."""
     activity_erlang: float = Field(default=0.01, ge=1e-6, le=1)
     """The share of time that a station is in a call."""
 
 
 class CoordinationSection(Section):
-    """Runs Annex 1: four contours round each base station, and the chance of interference for
-    each."""
+    """The study of Annex 1: four coordination contours around each base station, and the
+    probability of interference for each."""
 
     base_sensitivity_dbw: Received
-    """The least wanted signal at a base. A station's own lower `sensitivity_dbw` replaces it."""
+    """The sensitivity of a base station. A station's own lower `sensitivity_dbw` replaces it."""
     mobile_sensitivity_dbw: Received
-    """The least wanted signal at a mobile."""
+    """The sensitivity of a mobile's receiver."""
     base_squelch_dbw: Received
-    """The level that disturbs an idle base."""
+    """The squelch level of a base station, which is its protection criterion while idle."""
     mobile_squelch_dbw: Received
-    """The level that disturbs an idle mobile."""
+    """The squelch level of a mobile, which is its protection criterion while idle."""
     base_protection_ratio_db: Decibels = 10
-    """How far interference must stay under a base's sensitivity, in a call."""
+    """The C/I that a base station needs in a call, with the wanted signal at its sensitivity."""
     mobile_protection_ratio_db: Decibels = 10
-    """The same for a mobile."""
+    """The C/I that a mobile needs in a call, with the wanted signal at its sensitivity."""
     base_gain_dbi: Gain = 0
-    """For a station that lists no `gain_dbi`."""
+    """The antenna gain of a base station that lists no `gain_dbi`."""
     base_eirp_dbw: Power | None = None
-    """For a station that lists no `eirp_dbw`. With neither, the service area from base to mobile is
-    not drawn."""
+    """The e.i.r.p. of a base station that lists no `eirp_dbw`. With neither, the service area from
+    base to mobile is not drawn."""
     base_feeder_loss_db: Decibels = 0
-    """In every base's receiver. A list's own feeder loss counts only towards its e.i.r.p."""
+    """The feeder loss of every base station's receiver. A list's own feeder loss counts only
+    towards its e.i.r.p."""
     mobile_feeder_loss_db: Decibels = 0
-    """As in the text, it counts only while the mobile is idle."""
+    """A mobile's feeder loss. As in the text, it counts only while the mobile is idle."""
     isolation_db: Decibels = 0
-    """Gained by an offset in frequency."""
+    """The frequency-dependent rejection (FDR) that an offset from the land channel gives."""
     multiple_systems_db: Decibels = 0
-    """Set aside for other satellite systems, in a call."""
+    """The part of the criterion in a call that is set aside for other MSS systems."""
     several_carriers: bool = True
-    """Narrow carriers may fill a wider receiver: equation (26)."""
+    """Whether several narrow carriers may fill a wider receiver, as in equation (26)."""
     usage: Share = 1
-    """η<sub>L</sub>, which multiplies the probability."""
+    """The share of the time that the MSS system is in use, η<sub>L</sub> of equation (19)."""
     channel_bias: float = Field(default=1, gt=0, le=1000)
-    """γ, which is taken to multiply it too."""
+    """The factor γ for an uneven choice of channels, which is taken to multiply the probability."""
     gateway_factor: float = Field(default=1, ge=1, le=1000)
-    """η<sub>G</sub>, which multiplies it too."""
+    """The factor η<sub>G</sub> for several gateways, which multiplies the probability."""
     push_to_talk: bool = False
-    """Halves the time spent listening to a call."""
+    """Whether calls are push-to-talk, which halves the time that a station receives."""
 
 
 class PfdSection(Section):
-    """Runs Annex 2: the contours within which 1, 2, ... terminals pass a pfd at a station, and how
-    often it is passed."""
+    """The study of Annex 2: the contours within which 1, 2, ... terminals exceed a pfd at a
+    station, and how often it is exceeded."""
 
     threshold_dbw_per_m2_4khz: Faint
-    """The pfd that a station can bear."""
+    """The pfd threshold, which is a station's protection criterion."""
     height_m: Height | None = None
-    """Where the pfd is taken, above the ground. Left out, each station's own."""
+    """The height above the ground at which the pfd is found. Left out, it is each station's own."""
     max_terminals: int = Field(default=4, ge=1, le=12)
-    """The most that are counted at once."""
+    """The greatest number of terminals that are counted as transmitting at once."""
     radius_km: float = Field(default=80, ge=1, le=m1039.FARTHEST_KM)
     """How far from a station terminals count towards the probability. It may be `grid.radius_km` at
     most."""
     mean_active: float = Field(default=0.4, gt=0, le=100)
-    """Λ for all the system's traffic: the mean number that send at once, as in Table 1."""
+    """Λ for all the system's traffic: the mean number of active terminals, as in Table 1."""
     traffic_percent: float | None = Field(default=None, gt=0, le=100)
-    """The share of those within the radius; the product is the Poisson mean there. Left out, it
-    goes by `[population]`; or by area, and is then also taken 50 times for a geographic peak."""
+    """The share of the system's traffic that is within `radius_km`. Left out, it follows
+    `[population]`. With no population it follows the area, and is also taken 50 times for a
+    geographic peak."""
     isolation_db: list[Decibels] = Field(default=[0, 0, 0, 2, 8, 23], min_length=1, max_length=50)
-    """At no offset, and then at each step to either side."""
+    """The receiver's rejection at no frequency offset, and then at each step to either side."""
 
 
 class ReceptionSection(Section):
-    """Runs Annex 3 §2: the share of half-second frames that a mobile loses."""
+    """The study of Annex 3 §2: the share of half-second frames that a mobile loses."""
 
     noise_temperature_k: float = Field(default=3890, ge=10, le=1e7)
-    """That of a mobile's receiver."""
+    """The noise temperature of a mobile's receiver."""
     service_radius_km: float = Field(default=20, ge=0.1, le=200)
-    """Each station's service area. It may be `grid.radius_km` at most."""
+    """The radius of each station's service area. It may be `grid.radius_km` at most."""
     polarization_loss_db: Decibels = 0
-    """Between a terminal and a mobile."""
+    """The polarization loss between a terminal and a mobile."""
     receivers: int = Field(default=12, ge=1, le=1000)
-    """The sample mobiles in each service area. With a model they set the map's detail."""
+    """The number of sample mobiles in each service area. With a model they set the map's detail."""
     reach_km: float = Field(default=100, ge=20, le=500)
-    """Terminals farther from a mobile are not heard."""
+    """The distance from a mobile beyond which terminals are not counted."""
     density_factor: float = Field(default=1, gt=0, le=1000)
     """The terminals' density over the mean, where there is no `[population]`."""
 
@@ -244,41 +246,41 @@ class PopulationSection(PeopleSection):
 
 
 class ConstellationSection(Section):
-    """Satellites at `system.altitude_km`, of which the highest listens. Without it, one is always
-    overhead."""
+    """A constellation at `system.altitude_km`, whose highest satellite receives. Without it, one
+    satellite is always overhead."""
 
     latitude: float = Field(ge=-90, le=90)
-    """That of the land stations' footprint."""
+    """The latitude of the centre of the land stations' footprint."""
     planes: int = Field(default=8, ge=1, le=50)
-    """Orbital planes."""
+    """The number of orbital planes."""
     satellites_per_plane: int = Field(default=6, ge=1, le=50)
-    """Evenly spaced in each."""
+    """The number of satellites in each plane, evenly spaced."""
     inclination_deg: float = Field(default=50, ge=0, le=180)
-    """Of every plane."""
+    """The inclination of every plane."""
 
 
 class CapacitySection(Section):
-    """Runs Annex 3 §3: how many land stations leave the satellite enough clear channels."""
+    """The study of Annex 3 §3: how many land stations leave the satellite enough clear channels."""
 
     clear_channels: int = Field(default=6, ge=1)
-    """The mean number that it needs."""
+    """The mean number of clear uplink channels that the satellite needs."""
     max_i_over_n_db: float = Field(default=10, ge=-30, le=30)
-    """The most at which a channel counts as clear."""
+    """The highest I/N at which a channel counts as clear."""
     step_stations: int = Field(default=1000, ge=1)
-    """The capacity is a multiple of this."""
+    """The step in the number of land stations. The capacity is a multiple of it."""
     trials: int = Field(default=400, ge=100, le=5000)
-    """Random placings of the land stations."""
+    """The number of Monte Carlo trials, each with a new deployment of the land stations."""
     orbit: ConstellationSection | None = None
 
 
 class ScanningSection(Section):
-    """Runs Annex 4: how much harm remains when the satellite avoids busy channels. Its miss
-    probability feeds Annexes 1 and 3 §2."""
+    """The study of Annex 4: how much interference remains when the satellite avoids busy channels
+    (DCAAS). Its miss probability is used in Annexes 1 and 3 §2."""
 
     land_stations: int = Field(ge=1)
-    """Those in the footprint."""
+    """The number of land stations in the satellite's footprint."""
     blockage_probability: Share
-    """The chance that a call is hidden from the satellite."""
+    """The probability that a call is hidden from the satellite."""
     call_s: float = Field(default=20, ge=1, le=3600)
     """The mean length of a call."""
     interval_s: float = Field(default=5, ge=0.01, le=60)
@@ -286,31 +288,33 @@ class ScanningSection(Section):
     burst_s: float = Field(default=0.45, ge=0.001, le=10)
     """The length of a terminal's burst."""
     threshold_i_over_n_db: float = Field(default=-5, ge=-30, le=60)
-    """A step of 2.5 kHz over this is busy. The default is fitted to Annex 4's sensitivities."""
+    """The I/N over which a scan takes a step of 2.5 kHz as busy. The default is fitted to Annex 4's
+    sensitivities."""
     history_scans: int = Field(default=2, ge=0, le=10)
-    """Quiet steps are ranked by so many earlier scans."""
+    """The number of earlier scans by which quiet steps are ranked."""
     assigned_channels: int = Field(default=6, ge=1, le=1000)
-    """So many of the best are used."""
+    """The number of best-ranked channels that are assigned to terminals."""
     scans: int = Field(default=5000, ge=500, le=200_000)
-    """How many are simulated."""
+    """The number of scans that are simulated."""
 
 
 class FramesSection(MonteCarloSection):
-    """Annex 3 §2 draws frames until 400 have failed. The confidence serves every part's
-    intervals."""
+    """The sampling of Annex 3 §2, which draws frames until 400 have failed. The confidence serves
+    every part's intervals."""
 
     batch_samples: int = Field(default=100_000, ge=100, le=100_000)
-    """The frames in each batch."""
+    """The number of frames in each batch."""
 
 
 class SharingStudy(RegionStudy):
-    """Satellite terminals and land mobile radio below 1 GHz: [M.1039](methods/M.1039.md)."""
+    """MSS terminals and land mobile radio below 1 GHz: [M.1039](methods/M.1039.md)."""
 
     propagation: SharingPropagationSection
     grid: GridSection | None = None  # type: ignore[assignment]
-    """The map round each station. `[coordination]`, `[pfd]` and `[reception]` need it."""
+    """The map around each station. `[coordination]`, `[pfd]` and `[reception]` need it."""
     stations: StationSection | None = None
-    """The base stations, each with a `height_m`, for those same three."""
+    """The base stations, each with a `height_m`, for `[coordination]`, `[pfd]` and
+    `[reception]`."""
     terminal: TerminalSection = TerminalSection()
     system: SystemSection = SystemSection()
     land_mobile: LandMobileSection = LandMobileSection()
@@ -339,7 +343,9 @@ class SharingStudy(RegionStudy):
                 f"{mobile.spacing_khz:g}.",
             )
         if self.population and self.reception and self.reception.density_factor != 1:
-            raise KeyProblem("reception.density_factor", "stands in for [population]. Keep one.")
+            raise KeyProblem(
+                "reception.density_factor", "takes the place of [population]. Keep one."
+            )
         if self.scanning and self.system.miss_probability is not None:
             raise KeyProblem("system.miss_probability", "is what [scanning] works out. Keep one.")
         if self.coordination and self.system.active_terminals > self.system.channels:

@@ -1,4 +1,4 @@
-"""Annex 1: four coordination contours round each station, and the chance of interference."""
+"""Annex 1: four coordination contours around each station, and the probability of interference."""
 
 import math
 from typing import Any
@@ -10,29 +10,39 @@ import pandas as pd
 from geokit.analysis.layers import without_shapes
 from geokit.interference.budget import received_level, to_decibels
 from geokit.methods.m1039.config import CoordinationSection, SharingStudy
-from geokit.methods.m1039.reporting import contour_layers, one_in, rounded, say_km
+from geokit.methods.m1039.reporting import (
+    EDITION,
+    Annex,
+    conclude_contours,
+    contour_layers,
+    one_in,
+    rounded,
+    say_km,
+)
 from geokit.methods.m1039.station_loss import Surroundings, name_model
 from geokit.result import Notice
 from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement
+from geokit.result.phrases import say_level, span
 from geokit.scenario.region import Region
 from geokit.scenario.unused_columns import refuse_columns
 
 ASSUMPTIONS = [
     Notice(
         "m1039-annex-1-method",
-        "Annex 1 reads its distances from a curve, Figure 2. Another model stands in for it, as "
+        "Annex 1 reads its distances from a curve, Figure 2. Another model replaces it, as "
         "the settings say. Equations (16) to (30) follow the text's definitions; the channel bias "
-        "is taken to multiply, and no probability passes 1.",
+        "is taken to multiply, and no probability exceeds 1.",
     ),
     Notice(
         "m1039-annex-1-contours",
         "A mobile's contours are drawn for a mobile at its base station, and move with it. Annex "
-        "1's probabilities take terminals as evenly spread over the satellite's coverage. Service "
+        "1's probabilities take terminals as uniform over the satellite's coverage. Service "
         "areas have the same time percentage as interference, so under 50 % they are generous.",
     ),
     Notice(
         "m1039-base-receivers",
-        "Every base receives through coordination.base_feeder_loss_db. A list's own feeder loss "
+        "Every base station's receiver has the study's feeder loss. A list's own feeder loss "
         "counts only towards its e.i.r.p. Its bandwidth, sensitivity, protection ratio and "
         "threshold replace the study's wherever they are stricter.",
     ),
@@ -61,11 +71,14 @@ def check_stations(stations: gpd.GeoDataFrame, section: CoordinationSection) -> 
 
 
 class Coordination:
+    """The contours of Annex 1, gathered station by station."""
+
     def __init__(
         self, study: SharingStudy, section: CoordinationSection, region: Region, miss: float
     ) -> None:
         self.study, self.section, self.region, self.miss = study, section, region, miss
-        self.loss_db = region.blank()
+        self.loss_db, self.margin_db = region.blank(), region.blank()
+        self.limits_dbw: list[float] = []
         self.rows: list[dict[str, Any]] = []
         self.service: list[dict[str, Any]] = []
 
@@ -82,6 +95,7 @@ class Coordination:
         base_dbw = min(sensitivity_dbw - ratio_db, around.own("threshold_dbw", math.inf))
         mobile_dbw = section.mobile_sensitivity_dbw - section.mobile_protection_ratio_db
         shared_db = section.multiple_systems_db
+        window = self.region.window(around.site)
         # (7), (14), (13) and (15).
         for name, in_call, (height_m, bandwidth_khz), gain_dbi, limit_dbw in (
             ("Base, in a call", True, base, base_dbi, base_dbw - shared_db),
@@ -95,10 +109,13 @@ class Coordination:
                 gain_dbi=gain_dbi,
                 rejection_db=section.isolation_db,
             )
-            row = around.contour(name, float(level_dbw - limit_dbw), height_m)
+            mcl_db = float(level_dbw - limit_dbw)
+            row = around.contour(name, mcl_db, height_m)
             self.rows.append(row | self._probabilities(row["area_km2"], in_call))
+            self.limits_dbw.append(limit_dbw)
+            margin_db = around.loss_map_db(height_m) - mcl_db
+            self.margin_db[window] = np.fmin(self.margin_db[window], margin_db)
 
-        window = self.region.window(around.site)
         self.loss_db[window] = np.fmin(self.loss_db[window], around.loss_map_db(around.height_m))
 
         links = {"Mobile to base": (mobile.eirp_dbw, base_dbi, sensitivity_dbw)}  # (2)
@@ -134,10 +151,30 @@ class Coordination:
             "interfered_time_percent": rounded(100 * total * share),
         }
 
-    def findings(self) -> Findings:
+    def _judge(self) -> Judgement:
+        levels = span(np.round(self.limits_dbw, 1), lambda level_dbw: say_level(level_dbw, "dBW"))
+        criterion = f"Interference of {levels} at the land mobile receivers (set in the study)"
+        worst = max(self.rows, key=lambda row: row["max_distance_km"])
+        conclusion = conclude_contours(bool(worst["max_distance_km"]), criterion)
+        lead = f"By {EDITION} Annex 1, an MSS terminal"
+        if not worst["max_distance_km"]:
+            return Judgement(
+                conclusion,
+                f"{lead} meets the study's criteria of {levels} from every place examined.",
+            )
+        limit = say_level(round(self.limits_dbw[self.rows.index(worst)], 1), "dBW")
+        reach, bound = "up to", "up to"
+        if any(row["cut_off"] for row in self.rows):
+            reach, bound = "beyond", "at least"
+        return Judgement(
+            conclusion,
+            f"{lead} exceeds the study's criterion of {limit} {reach} "
+            f"{say_km(worst['max_distance_km'])} from {worst['station']}, with a probability of "
+            f"{bound} {one_in(max(row['probability'] for row in self.rows))}.",
+        )
+
+    def finish(self) -> Annex:
         contours, service = without_shapes(self.rows), without_shapes(self.service)
-        widest_km = max(row["max_distance_km"] for row in contours)
-        likeliest = max(row["probability"] for row in contours)
         # Thick dashes would blot out a contour that follows terrain.
         kind = "contour" if self.study.propagation.on_terrain else "outline"
         loss = self.region.raster(
@@ -147,23 +184,26 @@ class Coordination:
             description=f"From a terminal in the cell, by {name_model(self.study)}.",
             harmful="low",
         )
+        margin = self.region.raster(
+            self.margin_db,
+            title="Single-entry margin (Annex 1)",
+            unit="dB",
+            description="The criterion less the interference from a terminal in the cell, at the "
+            "worst-affected receiver.",
+            harmful="low",
+            marks={"Criterion": 0},
+        )
         layers = contour_layers(
             "coordination_contours",
             self.rows,
-            title="Coordination contours",
+            title="Coordination contours (Annex 1)",
             kind=kind,
-            description="A terminal inside can disturb the receiver (Annex 1).",
+            description="A terminal inside exceeds the receiver's protection criterion (Annex 1).",
         ) | contour_layers(
             "service_areas", self.service, title="Service areas", kind=kind, visible=False
         )
-        reach, bound = say_km(widest_km), "up to"
-        if any(row["cut_off"] for row in contours):
-            reach, bound = f"beyond {reach}", "at least"
-        finding = (
-            f"coordination reaches {reach} from a station, with a chance of interference of "
-            f"{bound} {one_in(likeliest)}"
-        )
-        return Findings(
+
+        findings = Findings(
             results={
                 "coordination": {
                     "model": name_model(self.study),
@@ -171,8 +211,8 @@ class Coordination:
                     "service_areas": service,
                 }
             },
-            sentences=[finding if widest_km else "no coordination zone is needed"],
-            rasters={"path_loss": loss},
+            rasters={"coordination_margin": margin, "path_loss": loss},
             layers=layers,
             tables={"coordination_distances": pd.DataFrame(contours)},
         )
+        return Annex(findings, self._judge(), self.rows)

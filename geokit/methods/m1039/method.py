@@ -1,31 +1,36 @@
-"""The method `M.1039`: satellite terminals and land mobile radio in one band below 1 GHz."""
+"""The method `M.1039`: MSS terminals and land mobile radio in one band below 1 GHz."""
 
+from dataclasses import replace
 from typing import Any
+
+import pandas as pd
 
 from geokit.config.idle_keys import warn_of_idle_keys
 from geokit.config.method import Method
-from geokit.config.propagation import PropagationSection
 from geokit.errors import blame
 from geokit.methods.m1039 import coordination, pfd, reception, satellite
 from geokit.methods.m1039.config import ANNEXES, HEEDED_BY, MAPPED, SharingStudy
+from geokit.methods.m1039.reporting import EDITION, Annex, farthest_point
 from geokit.methods.m1039.station_loss import Surroundings
 from geokit.methods.m1039.traffic import Traffic
 from geokit.propagation.model import clamping
 from geokit.result import Layer, Notice, Result
 from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement, overall, unless_limited, worst_first
 from geokit.scenario.region import Region
 from geokit.workers import Workers
 
-EDITION = "ITU-R M.1039-3"
+# The answer has the worst parts. The table "findings" has them all.
+_PARTS_IN_ANSWER = 2
 _SPECTRUM = Notice(
     "m1039-terminal-spectrum",
-    "Filtered offset QPSK stands in for the terminal's spectrum, Figure 12. It was chosen to fit "
+    "Filtered offset QPSK is assumed for the terminal's spectrum, Figure 12. It was chosen to fit "
     "Table 5, and decides the pfd and the result for interstitial channels.",
 )
 _OPTIMISM = Notice(
     "prescribed-loss-optimistic",
-    "The prescribed loss knows nothing of hills or sea. P.452 can give distances and probabilities "
-    "several times as great.",
+    "The loss that M.1039 prescribes ignores terrain and sea. P.452 can give distances and "
+    "probabilities several times as great.",
     'Compare with model = "P.452".',
 )
 _ASSUMPTIONS = {
@@ -66,15 +71,16 @@ class LandMobileSharing(Method):
                 provenance.warn(
                     Notice(
                         "listed-criterion-unused",
-                        f"The list's {', '.join(unused)} is not assessed. Only [coordination] sets "
-                        "the interference against a base station's own protection criterion.",
+                        f"The list's {', '.join(unused)} is not assessed. Only Annex 1 uses a base "
+                        "station's own protection criterion.",
+                        "Add [coordination] to assess it.",
                     )
                 )
         self.region = region = Region(scenario, provenance, stations)
         provenance.assume(
             Notice(
                 "m1039-stations-in-band",
-                "Every station works in the shared band, at propagation.frequency_ghz, with the "
+                "Every station operates in the shared band, at the study's frequency, with the "
                 "same gain in all directions.",
             )
         )
@@ -155,32 +161,48 @@ class LandMobileSharing(Method):
         study, annexes = self.study, self._run_annexes()
         by_model: dict[str, list[str]] = {}
         for key, annex in annexes.items():
-            by_model.setdefault(annex.results[key]["model"], []).append(ANNEXES[key])
+            by_model.setdefault(annex.findings.results[key]["model"], []).append(ANNEXES[key])
         findings = self._begin(
             {f"Loss in {', '.join(names)}": model for model, names in by_model.items()}
         )
         findings.results |= dict.fromkeys(annexes)  # They keep the Recommendation's order.
-        # A map opens on the first raster. With a model, Annex 3's covers only the service areas.
-        for key in reversed(annexes) if study.propagation.is_prescribed else annexes:
-            findings.add(annexes[key])
-        clauses = [clause for annex in annexes.values() for clause in annex.sentences]
-        if len(clauses) > 1:
-            clauses[-1] = f"and {clauses[-1]}"
-        findings.sentences = [f"{_name_way(study.propagation)}, {'; '.join(clauses)}."]
+        parts = {key: self._qualified(annex.judgement) for key, annex in annexes.items()}
+        # A map opens on the first raster, which must be that of the part that decides.
+        for key in sorted(parts, key=lambda key: parts[key].rank):
+            findings.add(annexes[key].findings)
+        if self.region and study.given("coordination", "pfd"):
+            star = farthest_point(annexes.values(), self.region.stations)
+            findings.layers["farthest_point"] = star
+        findings.tables["findings"] = pd.DataFrame(
+            {
+                "part": ANNEXES[key],
+                "verdict": part.conclusion.verdict,
+                "criterion": part.conclusion.criterion,
+                "finding": part.finding,
+            }
+            for key, part in parts.items()
+        )
+        ranked = worst_first(parts.values())
+        findings.sentences = [part.finding for part in ranked[:_PARTS_IN_ANSWER]]
+        if len(ranked) > _PARTS_IN_ANSWER:
+            findings.sentences.append('The table "findings" has the other parts.')
         if study.propagation.percent is None:
             findings.results["not_assessed"] = ["enhanced propagation"]
             findings.sentences.append("Enhanced propagation is not assessed.")
-        return findings.result(self.provenance)
+        return findings.result(self.provenance, overall(ranked))
 
-    def _run_annexes(self) -> dict[str, Findings]:
-        """Each has its results under its own key, and a clause of the answer as its sentence."""
+    def _qualified(self, part: Judgement) -> Judgement:
+        return replace(part, conclusion=unless_limited(part.conclusion, self.provenance))
+
+    def _run_annexes(self) -> dict[str, Annex]:
+        """Each has its results under its own key."""
         study, found = self.study, {}
         miss = 1.0 if study.system.miss_probability is None else study.system.miss_probability
         if study.scanning:
             found["scanning"] = satellite.simulate_scanning(
                 study, study.scanning, self.workers, self.provenance
             )
-            miss = found["scanning"].results["scanning"]["miss_probability"]
+            miss = found["scanning"].findings.results["scanning"]["miss_probability"]
         if study.capacity:
             found["capacity"] = satellite.find_capacity(
                 study, study.capacity, self.workers, self.provenance
@@ -190,7 +212,7 @@ class LandMobileSharing(Method):
         found |= self._around_stations(miss)
         return {key: found[key] for key in ANNEXES if key in found}
 
-    def _around_stations(self, miss: float) -> dict[str, Findings]:
+    def _around_stations(self, miss: float) -> dict[str, Annex]:
         study, region = self.study, self.region
         annexes: dict[str, coordination.Coordination | pfd.Flux] = {}
         if study.coordination and region:
@@ -206,7 +228,7 @@ class LandMobileSharing(Method):
                     annex.add(around)
                 if region.workers.progress:
                     region.workers.progress("Stations", index + 1, len(region.stations))
-        return {key: annex.findings() for key, annex in annexes.items()}
+        return {key: annex.finish() for key, annex in annexes.items()}
 
     def _begin(self, loss_settings: dict[str, str]) -> Findings:
         """Enter the settings, and give what every result has."""
@@ -216,12 +238,14 @@ class LandMobileSharing(Method):
         findings = Findings({"edition": EDITION, "model": propagation.edition})
         if self.region:
             terminal = study.terminal
-            settings["Terminals"] = f"{terminal.eirp_dbw:g} dBW e.i.r.p. at {terminal.height_m:g} m"
+            settings["MSS terminals"] = (
+                f"{terminal.eirp_dbw:g} dBW e.i.r.p. at {terminal.height_m:g} m"
+            )
             findings.layers["stations"] = Layer(
-                features=self.region.stations, title="Base stations", kind="station"
+                features=self.region.stations, title="Land mobile base stations", kind="station"
             )
         if study.given("coordination", "reception"):
-            settings["Terminals"] += f", {study.system.active_terminals} active"
+            settings["MSS terminals"] += f", {study.system.active_terminals} active"
         if study.given("reception", "capacity", "scanning"):
             settings["Band"] = (
                 f"{study.system.shared_mhz:g} MHz, in land channels of "
@@ -231,12 +255,6 @@ class LandMobileSharing(Method):
             key: text for key, text in self.provenance.settings.items() if key != "Propagation"
         }
         return findings
-
-
-def _name_way(section: PropagationSection) -> str:
-    if section.is_prescribed:
-        return "As prescribed"
-    return f"On terrain with {section.model}" if section.on_terrain else f"With {section.model}"
 
 
 def _show(value: Any) -> str:

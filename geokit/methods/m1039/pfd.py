@@ -1,4 +1,4 @@
-"""Annex 2: pfd contours round each station, and how often the threshold is passed there."""
+"""Annex 2: pfd contours around each station, and how often the threshold is exceeded there."""
 
 from typing import Any
 
@@ -10,12 +10,22 @@ from geokit.interference.budget import to_decibels
 from geokit.interference.itu.m1039.channels import peak_share
 from geokit.interference.itu.m1039.flux import Exceedance, activity
 from geokit.methods.m1039.config import PfdSection, SharingStudy
-from geokit.methods.m1039.reporting import contour_layers, one_in, rounded, say_km
+from geokit.methods.m1039.reporting import (
+    EDITION,
+    Annex,
+    conclude_contours,
+    contour_layers,
+    one_in,
+    rounded,
+    say_km,
+)
 from geokit.methods.m1039.station_loss import Surroundings, name_model
 from geokit.methods.m1039.traffic import Traffic
 from geokit.propagation.p525 import pfd_from_power
 from geokit.result import Notice
 from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement
+from geokit.result.phrases import count, say_level
 from geokit.scenario.region import Region
 
 ASSUMPTIONS = [
@@ -32,6 +42,8 @@ _PEAK_FACTOR = 50
 
 
 class Flux:
+    """The pfd contours and probabilities of Annex 2, gathered station by station."""
+
     def __init__(
         self, study: SharingStudy, section: PfdSection, region: Region, traffic: Traffic
     ) -> None:
@@ -60,10 +72,10 @@ class Flux:
     def add(self, around: Surroundings) -> None:
         section, grid = self.section, around.site.grid
         height_m = section.height_m or around.height_m
-        for count in range(section.max_terminals, 0, -1):
-            name = f"{count} {'terminals' if count > 1 else 'terminal'}"
-            required_db = self.required_db + float(to_decibels(count))
-            self.rows.append(around.contour(name, required_db, height_m) | {"terminals": count})
+        for terminals in range(section.max_terminals, 0, -1):
+            required_db = self.required_db + float(to_decibels(terminals))
+            row = around.contour(count(terminals, "terminal"), required_db, height_m)
+            self.rows.append(row | {"terminals": terminals})
 
         azimuth_deg, distance_m, share = self.traffic.finely_near(
             grid.plane, 1000 * section.radius_km
@@ -105,67 +117,81 @@ class Flux:
             warnings.append(
                 Notice(
                     "m1039-no-terminals-in-radius",
-                    "no terminals are within pfd.radius_km, so the pfd is never exceeded.",
-                    "Check the population.",
+                    f"no terminals are within {section.radius_km:g} km, so the probability that "
+                    "the pfd is exceeded is 0.",
+                    "Check the population, and pfd.radius_km.",
                 )
             )
         if 1 - activity(mean, section.max_terminals).sum() > 0.1 * probability + 1e-12:
             warnings.append(
                 Notice(
                     "m1039-over-max-terminals",
-                    "over pfd.max_terminals transmit at once often enough to matter, and are not "
-                    "counted.",
-                    "Raise it.",
+                    f"more than {section.max_terminals} terminals often transmit at once. That is "
+                    "not counted, so the probability that the pfd is exceeded is too low.",
+                    "Raise pfd.max_terminals.",
                 )
             )
         if single["max_distance_km"] > section.radius_km:
             warnings.append(
                 Notice(
                     "m1039-terminals-beyond-radius",
-                    "terminals beyond pfd.radius_km can pass the threshold, and are not counted in "
-                    "its probability.",
-                    "Raise it.",
+                    f"terminals beyond {section.radius_km:g} km can exceed the pfd threshold, and "
+                    "are not counted in its probability.",
+                    "Raise pfd.radius_km.",
                 )
             )
         self.region.station_warnings += [each.about(around.name) for each in warnings]
 
-    def _finding(self) -> str:
+    def _judge(self) -> Judgement:
+        threshold = say_level(self.section.threshold_dbw_per_m2_4khz, "dB(W/m²) in 4 kHz")
+        is_needed = any(row["max_distance_km"] for row in self.rows)
+        conclusion = conclude_contours(is_needed, f"pfd of {threshold} (set in the study)")
+        lead = f"By {EDITION} Annex 2, the study's pfd threshold of {threshold}"
+        if not is_needed:
+            return Judgement(conclusion, f"{lead} is met from every place examined.")
+        reach_km = max(row["max_distance_km"] for row in self.rows)
         singles = [row for row in self.rows if row["terminals"] == 1]
-        reach_km = max(row["max_distance_km"] for row in singles)
-        if not any(row["max_distance_km"] for row in self.rows):
-            return "no pfd contour is needed"
-        threshold = f"{self.section.threshold_dbw_per_m2_4khz:g} dB(W/m²) in 4 kHz"
-        cut_off = any(row["cut_off"] for row in singles)
-        bound = "at least" if cut_off or reach_km > self.section.radius_km else "up to"
-        chance = one_in(max(row["probability"] for row in self.stations))
+        is_bound = any(
+            row["cut_off"] or row["max_distance_km"] > self.section.radius_km for row in singles
+        )
+        probability = one_in(max(row["probability"] for row in self.stations))
         if self.uniform:
             peak = one_in(max(row["peak_probability"] for row in self.stations))
-            chance = f"{peak} in a geographic peak of traffic ({chance} if traffic is uniform)"
-        return (
-            f"one terminal exceeds a pfd of {threshold} {'beyond' if cut_off else 'out to'} "
-            f"{say_km(reach_km)} from a station, and the chance that this pfd is exceeded is "
-            f"{bound} {chance}"
+            probability = f"{peak} in a geographic peak of traffic, or {probability} if uniform"
+        reach = "beyond" if any(row["cut_off"] for row in self.rows) else "out to"
+        return Judgement(
+            conclusion,
+            f"{lead} is exceeded with a probability of {'at least' if is_bound else 'up to'} "
+            f"{probability}, from contours {reach} {say_km(reach_km)}.",
         )
 
-    def findings(self) -> Findings:
+    def finish(self) -> Annex:
         threshold = self.section.threshold_dbw_per_m2_4khz
         contours = without_shapes(self.rows)
         rasters = {
             "pfd": self.region.raster(
                 self.excess_db + threshold,
-                title="pfd at a station from a terminal here",
+                title="Single-entry pfd at a base station",
                 unit="dB(W/m²) in 4 kHz",
-                description="From one terminal in the cell, at the station that gets most.",
-                marks={"Threshold": threshold},
+                description="From one terminal in the cell, at the worst-affected station.",
+                marks={"Criterion": threshold},
             ),
             "pfd_exceedance": self.region.raster(
                 100 * self.chance,
-                title="Chance of excess pfd while a terminal transmits here",
+                title="Probability of exceeding the pfd threshold",
                 unit="%",
-                description="At the worst station, over all offsets and the other terminals.",
+                description="At the worst-affected station, while a terminal transmits in the cell.",
             ),
         }
-        return Findings(
+        layers = contour_layers(
+            "pfd_contours",
+            self.rows,
+            title="pfd contours (Annex 2)",
+            kind="contour",
+            description="This many terminals inside exceed the threshold at a station.",
+        )
+
+        findings = Findings(
             results={
                 "pfd": {
                     "model": name_model(self.study),
@@ -173,18 +199,11 @@ class Flux:
                     "stations": self.stations,
                 }
             },
-            sentences=[self._finding()],
             rasters=rasters,
-            layers=contour_layers(
-                "pfd_contours",
-                self.rows,
-                title="pfd contours",
-                kind="contour",
-                description="So many terminals inside pass the threshold at a station (Annex 2).",
-                visible=self.study.coordination is None,
-            ),
+            layers=layers,
             tables={
                 "pfd_distances": pd.DataFrame(contours),
                 "pfd_probabilities": pd.DataFrame(self.stations),
             },
         )
+        return Annex(findings, self._judge(), self.rows)

@@ -1,4 +1,4 @@
-"""Annex 3, §2: the chance that a mobile loses a frame, in each service area and on a map."""
+"""Annex 3, §2: the probability that a mobile loses a frame, by service area and on a map."""
 
 import math
 from dataclasses import replace
@@ -16,7 +16,7 @@ from geokit.interference.budget import noise_dbw, received_level, to_power
 from geokit.interference.itu.m1039.mobiles import Reception, uniform_probability
 from geokit.interference.monte_carlo import random_stream
 from geokit.methods.m1039.config import ReceptionSection, SharingStudy
-from geokit.methods.m1039.reporting import one_in, rounded
+from geokit.methods.m1039.reporting import EDITION, Annex, one_in, rounded, unjudged
 from geokit.methods.m1039.station_loss import name_model
 from geokit.methods.m1039.traffic import Traffic
 from geokit.propagation.m1039 import plane_earth_loss_db
@@ -44,7 +44,7 @@ _MOST_RECEIVERS, _MOST_PLACED = 20_000, 20_000_000
 
 
 class Mobiles:
-    """The same receivers, spread evenly over each service area, serve both calculations."""
+    """The sample mobiles of each service area, for both the closed form and the simulation."""
 
     def __init__(
         self, study: SharingStudy, section: ReceptionSection, region: Region, traffic: Traffic
@@ -88,9 +88,9 @@ class Mobiles:
                     self.paths.site(index, site_transmits=self._mobile_is_base)
                 region.provenance.files += self.paths.provenance.files
                 if self.paths.download:
-                    region.provenance.settings["Terrain round the mobiles"] = self.paths.download
+                    region.provenance.settings["Terrain around the mobiles"] = self.paths.download
 
-    def run(self, miss: float) -> Findings:
+    def run(self, miss: float) -> Annex:
         study, section, region = self.study, self.section, self.region
         model = Reception(study.band(), study.system.active_terminals)
         self._check_squares(model)
@@ -107,9 +107,9 @@ class Mobiles:
                 region.station_warnings.append(
                     Notice(
                         "m1039-terminals-beyond-reach",
-                        f"{name}: much of the harm to its mobiles comes from near "
-                        "reception.reach_km, and none from beyond is counted.",
-                        "Raise it.",
+                        f"{name}: much of the interference to its mobiles comes from nearly "
+                        f"{section.reach_km:g} km away, and terminals beyond that are not counted.",
+                        "Raise reception.reach_km.",
                     )
                 )
             chance = min(1, miss * blind)
@@ -145,25 +145,29 @@ class Mobiles:
             "stations": rows,
             "uniform_plane_earth_probability": rounded(min(1, uniform)),
         }
-        return Findings(
+        findings = Findings(
             results={"reception": results},
-            sentences=[f"a mobile loses {one_in(worst)} of its frames in the worst service area"],
             rasters={"lost_frames": self._raster(model, percents, miss)},
             layers={"mobiles": receivers},
             tables={"mobile_probabilities": pd.DataFrame(rows)},
         )
+        finding = (
+            f"In the worst service area, a mobile loses {one_in(worst)} of its frames ({EDITION}, "
+            "Annex 3 §2)."
+        )
+        return Annex(findings, unjudged(finding))
 
     def _check_squares(self, model: Reception) -> None:
         overlap, chance = model.band.overlaps
-        # The area that one terminal spoils, with each overlap weighted by the harm that it does.
+        # The area in which one terminal causes frame loss, with each overlap weighted by its share.
         root = math.sqrt(to_power(self._on_a_plane_db(1.0))) * (overlap @ chance)
         area_m2 = math.pi * root / model.band.mean_root_overlap
         if (finest_m := math.sqrt(area_m2 / _FEW_SQUARES)) < self.traffic.lattice.side_m:
             self.region.provenance.warn(
                 Notice(
                     "m1039-coarse-squares",
-                    "A terminal harms mobiles only within a few squares, so their chance of losing "
-                    "a frame is rough.",
+                    "A terminal interferes with mobiles only within a few squares of the traffic "
+                    "grid, so their probability of frame loss is approximate.",
                     f"Lower terminal.block_km to about {finest_m / 1000:.1g}.",
                 )
             )
@@ -220,6 +224,7 @@ class Mobiles:
                     f"{name}: only {sum(failures)} of {verdict.samples:,} simulated frames failed, "
                     "too few to check the closed form.",
                     "Raise monte_carlo.max_batches.",
+                    for_operator=True,
                 )
             )
         elif verdict.low_percent / 100 > 1.2 * model.closed_form(exposures).mean():
@@ -228,7 +233,7 @@ class Mobiles:
                     "m1039-closed-form-too-low",
                     f"{name}: terminals are so dense that their powers add, and the closed form "
                     "and its map are too low.",
-                    "Go by simulated_probability.",
+                    "Use simulated_probability.",
                 )
             )
         return {
@@ -255,19 +260,19 @@ class Mobiles:
         if self.paths:
             values = percents[nearest(self.receivers.geometry)[1]]
             radius_km = self.section.service_radius_km
-            title = "Frames that the nearest sample mobile loses"
+            title = "Frame loss at the nearest sample mobile"
             how = "In the service areas. Each cell has the value of the nearest sample mobile."
         else:
             chance = np.minimum(1, miss * model.probability(self._by_one(model)))
             values = 100 * chance[lattice.numbers_at(cells_m[..., 0], cells_m[..., 1])]
             radius_km = self.study.grid.radius_km
-            title = "Frames that a mobile here loses"
+            title = "Frame loss at a mobile"
             how = "For a mobile in the cell, wherever its base station is."
         values[nearest(region.stations.geometry)[0] > 1000 * radius_km] = np.nan
         return region.raster(values, title=title, unit="%", description=how)
 
     def _by_one(self, model: Reception) -> Floats:
-        """For a mobile in each square, the chance that one terminal spoils a frame."""
+        """For a mobile in each square, the probability that one terminal causes a frame loss."""
         from scipy.signal import fftconvolve
 
         lattice, reach_m = self.traffic.lattice, 1000 * self.section.reach_km
@@ -275,7 +280,7 @@ class Mobiles:
         side = 2 * half + 1
         along_m = ((np.arange(side * parts) + 0.5) / parts - side / 2) * lattice.side_m
         distance_m = np.hypot(along_m[:, None], along_m)
-        kernel = model.spoiling(self._on_a_plane_db(distance_m)) * (distance_m <= reach_m)
+        kernel = model.frame_loss(self._on_a_plane_db(distance_m)) * (distance_m <= reach_m)
         kernel = kernel.reshape(side, parts, side, parts).mean(axis=(1, 3))
         share = self.section.density_factor * self.traffic.share.reshape(lattice.across, -1)
         return np.asarray(fftconvolve(share, kernel, mode="same")).ravel()

@@ -1,12 +1,73 @@
 """The layers, figures and phrases that the annexes share."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
+import geopandas as gpd
 import shapely
 
 from geokit.analysis.layers import rows_layer
+from geokit.geo.plane import Plane
 from geokit.geo.polygons import repair
-from geokit.result import Layer
+from geokit.result import Conclusion, Layer
+from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement
+
+EDITION = "ITU-R M.1039-3"
+
+
+@dataclass(frozen=True)
+class Annex:
+    """What one part of the Recommendation found, with its own conclusion and any contours."""
+
+    findings: Findings
+    judgement: Judgement
+    contours: list[dict[str, Any]] = field(default_factory=list)
+
+
+def unjudged(finding: str) -> Judgement:
+    """For a probability, on which the Recommendation sets no limit."""
+    conclusion = Conclusion(
+        verdict="no-criterion",
+        criterion=f"None: {EDITION} sets no limit on the probability of interference",
+        next_step="Agree an acceptable probability of interference with the land mobile operator.",
+    )
+    return Judgement(conclusion, finding)
+
+
+def conclude_contours(is_needed: bool, criterion: str) -> Conclusion:
+    if is_needed:
+        return Conclusion(
+            verdict="coordination-required",
+            headline="Coordination required inside the contours",
+            criterion=criterion,
+            next_step="Coordinate MSS terminals inside the contours with the land mobile operator.",
+        )
+    return Conclusion(
+        verdict="coordination-not-required",
+        criterion=criterion,
+        next_step="Write the terminals' e.i.r.p. and height into the licence.",
+    )
+
+
+def farthest_point(annexes: Iterable[Annex], stations: gpd.GeoDataFrame) -> Layer:
+    """The point of any contour that is farthest from its station, if there is a contour."""
+    contours = [
+        # Each station has the same number of rows in an annex. Two stations may share a name.
+        (row, stations.geometry.iloc[index * len(stations) // len(annex.contours)])
+        for annex in annexes
+        for index, row in enumerate(annex.contours)
+        if row["max_distance_km"] and not row["geometry"].is_empty
+    ]
+    points = []
+    if contours:
+        row, station = max(contours, key=lambda each: each[0]["max_distance_km"])
+        corners = shapely.get_coordinates(row["geometry"])
+        _, distance_m = Plane(latitude=station.y, longitude=station.x).sight(*corners.T)
+        name = f"{say_km(row['max_distance_km'])} from {row['station']}"
+        points.append({"name": name, "geometry": shapely.Point(corners[distance_m.argmax()])})
+    return rows_layer(points, "Greatest coordination distance", "station", is_worst_point=True)
 
 
 def contour_layers(

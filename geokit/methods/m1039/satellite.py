@@ -12,23 +12,25 @@ from geokit.interference.itu.m1039.uplink import EARTH, Uplink
 from geokit.interference.monte_carlo import Sampling, random_stream, student_margin
 from geokit.interference.search import find_least
 from geokit.methods.m1039.config import CapacitySection, ScanningSection, SharingStudy
-from geokit.methods.m1039.reporting import rounded
+from geokit.methods.m1039.reporting import EDITION, Annex, rounded, unjudged
 from geokit.orbits import walker
-from geokit.result import Curve, Notice, Series
+from geokit.result import Conclusion, Curve, Notice, Series
 from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement
+from geokit.result.phrases import say_level
 from geokit.result.provenance import Provenance
 from geokit.workers import Workers
 
 UPLINK_ASSUMPTION = Notice(
     "m1039-land-stations",
     "Land stations are spread evenly over a circular footprint, on random channels. A Gaussian "
-    "spectrum with 99 % of its power in the bandwidth stands in for Figure 13. A satellite is over "
-    "the centre, unless [capacity.orbit] moves it for Annex 3.",
+    "spectrum with 99 % of its power in the bandwidth is assumed for Figure 13. A satellite is "
+    "over the centre, unless the study gives an orbit for Annex 3.",
 )
 SCANNING_ASSUMPTION = Notice(
     "m1039-generic-scanning",
     "Annex 4 gives no algorithm, so the scanning is generic, and no operator's. Its miss "
-    "probability is the harm that bursts do to calls, as a share of their harm with no scanning.",
+    "probability is the interference to calls, as a share of that with no scanning.",
 )
 _CAPACITY_STREAM, _SCANNING_STREAM = 1, 2
 _BATCH_TRIALS, _BATCH_SCANS = 25, 100
@@ -77,7 +79,7 @@ def _name_model(study: SharingStudy) -> str:
 
 def find_capacity(
     study: SharingStudy, section: CapacitySection, workers: Workers, provenance: Provenance
-) -> Findings:
+) -> Annex:
     uplink, activity = make_uplink(study), study.land_mobile.activity_erlang
     if orbits := section.orbit:
         shape = orbits.model_dump(exclude={"latitude"})
@@ -118,15 +120,15 @@ def find_capacity(
         provenance.warn(
             Notice(
                 "m1039-band-never-filled",
-                "The band never filled, so its capacity is only a lower bound: the satellite hears "
-                "few of the stations, or hears them faintly.",
+                "The band never filled, so its capacity is only a lower bound: the satellite "
+                "receives few of the stations, or receives them weakly.",
             )
         )
     elif stations < 10 * step:
         provenance.warn(
             Notice(
                 "m1039-coarse-capacity",
-                "The capacity is under ten steps.",
+                f"The capacity is coarse: it is rounded down to a multiple of {step:,}.",
                 "Lower capacity.step_stations.",
             )
         )
@@ -147,7 +149,7 @@ def find_capacity(
         x_marks={"Capacity": stations},
         y_marks={"Needed": section.clear_channels},
     )
-    holds = f"{stations:,}" if filled else f"at least {stations:,}"
+
     results = {
         "model": _name_model(study),
         "land_stations": stations,
@@ -156,16 +158,40 @@ def find_capacity(
         "active_stations": rounded(stations * activity),
         "uplink_channels": int(clear[0]),
     }
-    return Findings(
-        results={"capacity": results},
-        sentences=[f"the band holds {holds} land stations"],
-        curves={"clear_channels": curve},
+    findings = Findings(results={"capacity": results}, curves={"clear_channels": curve})
+    return Annex(findings, _judge_capacity(section, stations, filled))
+
+
+def _judge_capacity(section: CapacitySection, stations: int, filled: bool) -> Judgement:
+    level = say_level(section.max_i_over_n_db, "dB")
+    need = f"{section.clear_channels} uplink channels with an I/N of {level} or less"
+    standard = CapacitySection()
+    is_standard = (section.clear_channels, section.max_i_over_n_db) == (
+        standard.clear_channels,
+        standard.max_i_over_n_db,
+    )
+    source = f"{EDITION}, Annex 3 §3" if is_standard else "set in the study"
+    criterion = f"{need}, on average ({source})"
+    if filled:
+        conclusion = Conclusion(
+            verdict="restricted",
+            headline="Limit on land stations required",
+            criterion=criterion,
+            next_step=f"Limit the land stations in the satellite's footprint to {stations:,}.",
+        )
+    else:
+        step = "Check capacity.orbit and land_mobile.eirp_dbw, since the band never filled."
+        conclusion = Conclusion(verdict="not-assessed", criterion=criterion, next_step=step)
+    return Judgement(
+        conclusion,
+        f"The satellite keeps {need} among {'up to' if filled else 'at least'} {stations:,} land "
+        f"stations ({EDITION}, Annex 3 §3).",
     )
 
 
 def simulate_scanning(
     study: SharingStudy, section: ScanningSection, workers: Workers, provenance: Provenance
-) -> Findings:
+) -> Annex:
     scanner = Scanner(
         uplink=make_uplink(study),
         load_erlang=section.land_stations * study.land_mobile.activity_erlang,
@@ -178,19 +204,20 @@ def simulate_scanning(
         workers,
         "Scanning",
     )
-    harm, bursts = np.array([(each.harm, each.bursts) for each in tallies]).T
+    interference, bursts = np.array([(each.interference, each.bursts) for each in tallies]).T
     miss, margin = 1.0, 0.0
-    if not harm.any():
+    if not interference.any():
         provenance.warn(
             Notice(
                 "m1039-scanning-not-credited",
                 "No burst met a call in any scan, so scanning is given no credit: its miss "
-                "probability is taken as 1. Either the band is full, or scanning.scans is too low.",
+                "probability is taken as 1.",
+                "If the band is not full, raise scanning.scans.",
             )
         )
     else:
-        miss = harm.sum() / bursts.sum()
-        residuals = (harm - miss * bursts) / bursts.mean()
+        miss = interference.sum() / bursts.sum()
+        residuals = (interference - miss * bursts) / bursts.mean()
         margin = float(student_margin(residuals, study.monte_carlo.confidence_percent))
     if margin > 0.25 * miss:
         provenance.warn(
@@ -204,8 +231,8 @@ def simulate_scanning(
         provenance.warn(
             Notice(
                 "m1039-miss-probability-over-1",
-                "Scanning does more harm than none, by driving terminals off the interstitial "
-                "channels. Its miss probability is over 1, and is used so.",
+                "Scanning increases the interference, by moving terminals off the interstitial "
+                "channels. Its miss probability is over 1, and that value is used.",
             )
         )
     detectable_mw = scanner.uplink.detectable_mw
@@ -223,7 +250,8 @@ def simulate_scanning(
             detectable_mw(study.land_mobile.bandwidth_khz, scanner.threshold_db)
         ),
     }
-    return Findings(
-        results={"scanning": results},
-        sentences=[f"scanning leaves {100 * miss:.3g} % of the harm to calls"],
+    finding = (
+        f"With channel scanning, the interference to calls is {100 * miss:.3g} % of that without "
+        f"it ({EDITION}, Annex 4)."
     )
+    return Annex(Findings(results={"scanning": results}), unjudged(finding))

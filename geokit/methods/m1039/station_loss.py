@@ -39,7 +39,7 @@ def name_model(study: SharingStudy) -> str:
 
 
 class Surroundings:
-    """Paths to a station's site, at any height there. The far end is a terminal unless told."""
+    """The paths to a station's site, at any height there. The far end is a terminal unless told."""
 
     def __init__(self, study: SharingStudy, region: Region, index: int) -> None:
         self.study, self.region = study, region
@@ -168,7 +168,7 @@ class Surroundings:
                 Notice(
                     "m1039-height-product-held",
                     f"{self.name}: the heights multiply to {rounded(product_m2):g} m², and are "
-                    "held to the 300 m² of equation (31), which understates its reach.",
+                    "held to the 300 m² of equation (31), which understates the distances.",
                     'Try model = "P.452".',
                 )
             )

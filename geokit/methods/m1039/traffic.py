@@ -31,8 +31,8 @@ class Traffic:
             region.provenance.assume(
                 Notice(
                     "m1039-uniform-terminals",
-                    "Terminals are spread evenly over the satellite's coverage, land and sea "
-                    "alike.",
+                    "Terminals are spread uniformly over the satellite's coverage, on land and "
+                    "sea.",
                 )
             )
         else:
@@ -51,7 +51,7 @@ class Traffic:
             region.provenance.assume(
                 Notice(
                     "m1039-terminals-by-population",
-                    "Terminals transmit where people live, in proportion.",
+                    "Terminals are spread in proportion to the population.",
                 )
             )
         self._east_m, self._north_m = self.lattice.centres_m()

@@ -1,1 +1,1 @@
-"""The method `M.1652`: wireless devices round a 5 GHz radar, by ITU-R M.1652-0."""
+"""The method `M.1652`: RLAN devices with DFS around a 5 GHz radar, by ITU-R M.1652-0."""

@@ -7,15 +7,32 @@ from geokit.arrays import Floats, finite
 from geokit.geo.stations import make_stations
 from geokit.interference.itu.m1652.aggregate import Aggregate
 from geokit.interference.monte_carlo import Sampling
-from geokit.result import Curve, Layer, Notice, Series
+from geokit.result import Conclusion, Curve, Layer, Notice, Series
 from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement
+from geokit.result.notices import with_code
 from geokit.scenario.site import Site
 
 _CASES = {"without_dfs": "Without DFS", "with_dfs": "With DFS"}
 _PERCENTILES = {"low": 5, "median": 50, "high": 95, "worst": 100}
+# The warnings that withhold a pass, and how the answer names each.
+_GAPS = {
+    "m1652-no-device-in-sight": "with every device beyond the radar's radio horizon",
+    "m1652-radar-on-hill": "for the radar's true height above the devices",
+    "m1652-peak-between-steps": "between the beam's steps of 1°",
+}
 
 
-def add_outcome(findings: Findings, site: Site, aggregate: Aggregate, trials: int) -> None:
+def add_outcome(
+    findings: Findings,
+    site: Site,
+    aggregate: Aggregate,
+    trials: int,
+    criterion: str,
+    *,
+    detection_assumed: bool,
+) -> Judgement:
+    """`detection_assumed` is true if nothing says how likely a device is to detect the radar."""
     # The steps of one trial share their devices, so only whole trials are independent samples.
     sampling = Sampling(batch_samples=1, max_batches=trials)
     outcomes = sampling.run_all(aggregate.trial, site.workers, "Aggregate")
@@ -39,37 +56,67 @@ def add_outcome(findings: Findings, site: Site, aggregate: Aggregate, trials: in
         key: None if np.isnan(value) else round(float(value), 3) for key, value in numbers.items()
     }
     if not in_sight.any():
-        findings.sentences.append("No device of the aggregate is within the radar's horizon.")
         site.provenance.warn(
             Notice(
                 "m1652-no-device-in-sight",
-                "The aggregate counts no device.",
-                "Check its zones' places, and aggregate.radar_height_m.",
+                "The aggregate counts no device, since all are beyond the radar's radio horizon.",
+                "Check the positions of its zones, and aggregate.radar_height_m.",
             )
         )
-        return
-    _check_steps(site, aggregate, float(with_db.max()))
-    peak = "in most, no device in sight is left sending"
-    if np.isfinite(peak_db):
-        peak = f"their median peak is {peak_db:.1f} dB"
-    moves = len(aggregate.stops_m) > 1
-    when = "" if moves or aggregate.warm_up_turns else " just after the radar comes on"
-    findings.sentences.append(
-        f"With DFS{when}, {aggregate.devices:,} devices together exceed I/N = {criterion_db:g} dB "
-        f"in {over.percent:.3g} % of {trials:,} trials, and at "
-        f"{numbers['steps_exceeded_percent']:.3g} % of the beam's steps; {peak}."
-    )
+    else:
+        _check_steps(site, aggregate, float(with_db.max()))
+        _add_curves(findings, site, aggregate, levels_db)
+    # An assumed detection matters only if the devices need DFS to meet the criterion.
+    rests_on_assumption = detection_assumed and without_db.max() > criterion_db
+    return _judge(site, aggregate, with_db, criterion, rests_on_assumption)
+
+
+def _judge(
+    site: Site, aggregate: Aggregate, peaks_db: Floats, criterion: str, rests_on_assumption: bool
+) -> Judgement:
+    """`peaks_db` is each trial's greatest I/N with DFS. One trial over the criterion fails."""
+    excess_db, trials = peaks_db - aggregate.link.i_over_n_db, len(peaks_db)
+    subject = f"With DFS, the aggregate of {aggregate.devices:,} devices"
+    if failures := int((excess_db > 0).sum()):
+        has_just_started = len(aggregate.stops_m) == 1 and not aggregate.warm_up_turns
+        when = " just after the radar starts" if has_just_started else ""
+        step = (
+            "Keep the devices off the radar's channel, or lower their e.i.r.p., number or DFS "
+            "detection threshold and repeat the study."
+        )
+        return Judgement(
+            Conclusion(verdict="not-compliant", criterion=criterion, next_step=step),
+            f"{subject} exceeds the criterion in {failures:,} of {trials:,} trials{when}, by up "
+            f"to {excess_db.max():.1f} dB.",
+        )
+    step = "Make DFS and the study's e.i.r.p. limits conditions of use."
+    conclusion = Conclusion(verdict="compliant", criterion=criterion, next_step=step)
+    for warning in with_code(site.provenance.warnings, *_GAPS):
+        finding = f"The aggregate is not assessed {_GAPS[warning.code]}."
+        return Judgement(conclusion.left_open(warning.remedy), finding)
+    finding = f"{subject} meets the criterion in all {trials:,} trials"
+    if rests_on_assumption:
+        return Judgement(
+            conclusion.left_open("Give the radar's pulses in [detection], and run again."),
+            f"{finding}, but only with a detection probability that is assumed to be 100 %.",
+        )
+    return Judgement(conclusion, f"{finding}.")
+
+
+def _add_curves(findings: Findings, site: Site, aggregate: Aggregate, levels_db: Floats) -> None:
+    """`levels_db` is by trial, case, stop and angle."""
+    criterion_db, moves = aggregate.link.i_over_n_db, len(aggregate.stops_m) > 1
 
     column, label = "azimuth_deg", "Radar's azimuth (°)"
     if aggregate.tracking:
         column, label = "angle_deg", "Beam's angle from the horizon where it starts (°)"
-    title = "I/N from all devices, at the worst stop" if moves else "I/N from all devices"
+    title = "Aggregate I/N, at the worst stop" if moves else "Aggregate I/N at the radar"
     axis = column, label, aggregate.angles_deg
     _add_curve(findings, "aggregate", title, axis, levels_db.max(axis=2), criterion_db)
     if moves:
         distance_km = np.hypot(*aggregate.stops_m.T) / 1000
         axis = "distance_km", "Radar's distance from the site (km)", distance_km.round(3)
-        title = "I/N from all devices, at the beam's worst step"
+        title = "Aggregate I/N, at the beam's worst step"
         _add_curve(findings, "approach", title, axis, levels_db.max(axis=3), criterion_db)
         longitude, latitude = site.grid.plane.to_degrees(*aggregate.stops_m.T)
         columns = findings.tables["approach"].to_dict("list")
@@ -92,6 +139,7 @@ def _check_steps(site: Site, aggregate: Aggregate, worst_db: float) -> None:
                 "The aggregate meets the protection criterion at Annex 6's steps of 1°. Between "
                 f"them it is not assessed, and the beam has up to {missed_db:.1f} dB more gain "
                 "towards a device, which is more than the margin.",
+                f"Lower the devices' e.i.r.p. or number until the margin is {missed_db:.1f} dB.",
             )
         )
 
@@ -124,7 +172,7 @@ def _add_curve(
         findings.curves[key] = Curve(
             title=title,
             x_label=label,
-            y_label="I/N (dB), where any device is sending",
+            y_label="I/N (dB), where any device transmits",
             series=series,
             y_marks={"Criterion": criterion_db},
         )

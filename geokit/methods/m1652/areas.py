@@ -1,4 +1,4 @@
-"""Annex 5 on a map: where one device hears the radar, harms it, or harms it without hearing."""
+"""Annex 5 on a map: where one device detects the radar, and where it exceeds the criterion."""
 
 import math
 from dataclasses import replace
@@ -11,41 +11,45 @@ from geokit.analysis.zones import TracedZone, trace_zone, zone_at_radius
 from geokit.antennas import Pattern
 from geokit.arrays import Booleans, Floats
 from geokit.interference.budget import to_decibels
-from geokit.interference.itu.m1652.link import EDITION, Link, detection_threshold_dbm
+from geokit.interference.itu.m1652.link import Link, detection_threshold_dbm
 from geokit.methods.m1652.config import DBM_PER_DBW, RadarStudy
 from geokit.propagation.elevations import horizon_m, site_elevation_deg
 from geokit.propagation.p525 import free_space_distance_m
 from geokit.propagation.p526.edges import EARTH_RADIUS_KM
 from geokit.propagation.ray_paths import RayPaths
-from geokit.result import Notice
+from geokit.result import Conclusion, Notice
 from geokit.result.builder import Findings
-from geokit.result.phrases import say_km2
+from geokit.result.judgement import Judgement
+from geokit.result.phrases import say_km2, say_level
 from geokit.scenario.site import Site
 
 # An area of fewer cells depends on where their centres fall.
 _FEWEST_CELLS = 20
+# By the names that their layers and results were released with.
 _AREAS = {
     "hidden": (
-        "Hidden area: devices harm without hearing",
-        "A device here harms the radar, and does not hear it.",
+        "Hidden area: interferes without detecting",
+        "A device here exceeds the radar's protection criterion, and does not detect the radar.",
     ),
     "hearing": (
-        "Hearing area: devices hear the radar",
-        "A device here hears the radar, and leaves its channel.",
+        "DFS detection area",
+        "A device here detects the radar, and leaves its channel.",
     ),
     "harm": (
-        "Harm area: devices could harm the radar",
-        "A device that stayed on the channel here would harm the radar.",
+        "Interference area without DFS",
+        "A device that stayed on the channel here would exceed the radar's protection criterion.",
     ),
 }
 
 
-def _say_level(level_dbm: float) -> str:
-    """As the results have it, and as the Recommendation prints it."""
-    return f"{round(level_dbm - DBM_PER_DBW, 1):g} dBW ({round(level_dbm, 1):g} dBm)"
+def _say_threshold(level_dbm: float) -> str:
+    """In the Recommendation's unit. It is rounded down, so that a required threshold suffices."""
+    return say_level(math.floor(round(10 * level_dbm, 6)) / 10, "dBm")
 
 
 class Areas:
+    """The single-entry study of Annex 5, with one device in each cell."""
+
     def __init__(self, study: RadarStudy, site: Site, link: Link, pattern: Pattern) -> None:
         self._study, self._site, self._link, self._pattern = study, site, link, pattern
         device, lowest_deg = study.device, study.radar.min_elevation_deg
@@ -55,14 +59,15 @@ class Areas:
             site.provenance.assume(
                 Notice(
                     "m1652-default-detection-threshold",
-                    "A device's threshold is that of Annex 1: -62 dBm under 200 mW, and else -64 "
-                    "dBm.",
+                    "The DFS detection threshold is that of Annex 1: −62 dBm for an e.i.r.p. "
+                    "under 200 mW, and otherwise −64 dBm.",
                 )
             )
         self._threshold_dbm = threshold_dbm
         site.provenance.settings["Device"] = (
             f"{device.eirp_mw:g} mW e.i.r.p. in {device.bandwidth_mhz:g} MHz, "
-            f"{device.height_m:g} m above the ground, hearing {_say_level(threshold_dbm)}"
+            f"{device.height_m:g} m above the ground, DFS threshold "
+            f"{_say_threshold(threshold_dbm)}"
         )
         site.provenance.assumptions += [
             Notice(
@@ -90,73 +95,58 @@ class Areas:
                 )
             )
 
-    def add_to(self, findings: Findings) -> None:
+    def add_to(self, findings: Findings, criterion: str) -> Judgement:
         site, link, device = self._site, self._link, self._study.device
         least_db, most_db = self._coupling_maps_db()
         i_over_n_db = link.interference_over_noise_db(self._eirp_dbm, least_db)
         level_dbm = link.radar_level_dbm(most_db)
-        harm_db = link.required_loss_db(self._eirp_dbm)
-        hearing_db = link.radar_eirp_dbm - self._threshold_dbm
+        mcl_db = link.required_loss_db(self._eirp_dbm)
+        detection_db = link.radar_eirp_dbm - self._threshold_dbm
         needed_dbm = link.required_threshold_dbm(self._eirp_dbm)
-        free_km = free_space_distance_m([harm_db, hearing_db], site.frequency_ghz) / 1000
+        free_km = free_space_distance_m([mcl_db, detection_db], site.frequency_ghz) / 1000
         numbers = {
             "noise_dbw": link.noise_dbm - DBM_PER_DBW,
             "detection_threshold_dbw": self._threshold_dbm - DBM_PER_DBW,
             "required_detection_threshold_dbw": needed_dbm - DBM_PER_DBW,
-            "harm_loss_db": harm_db,
-            "hearing_loss_db": hearing_db,
+            "harm_loss_db": mcl_db,
+            "hearing_loss_db": detection_db,
             "free_space_harm_km": free_km[0],
             "free_space_hearing_km": free_km[1],
         }
         findings.results |= {key: round(float(value), 2) for key, value in numbers.items()}
 
-        harms, hears = i_over_n_db > link.i_over_n_db, level_dbm > self._threshold_dbm
-        deaf, hidden_cells = harm_db > hearing_db, harms & ~hears
-        harm_zone, hearing_zone = trace_zone(site.grid, harms), trace_zone(site.grid, hears)
-        cut = harm_zone.cut_off
-        # Wherever harm goes on past the radius, a deaf device has more hidden area beyond.
-        hidden_zone = replace(trace_zone(site.grid, hidden_cells), cut_off=cut and deaf)
-        hidden = _add_area(findings, "hidden", hidden_zone, visible=True)
-        hearing = _add_area(findings, "hearing", hearing_zone, visible=True)
-        # With a hidden area, the other two make up this one, which would only tint them.
-        harm = _add_area(findings, "harm", harm_zone, visible=not deaf)
-        if not deaf:
-            verdict = (
-                f"There is no hidden area: one device needs to hear only {_say_level(needed_dbm)}."
-            )
-        else:
-            beyond = cut and not hidden_cells.any()
-            where = "lies beyond the map" if beyond else f"is {hidden}"
-            if not cut and hidden_cells.sum() < _FEWEST_CELLS:
-                site.provenance.warn(
-                    Notice(
-                        "m1652-hidden-area-unresolved",
-                        "A hidden area exists, since a device needs more loss to meet the "
-                        "protection criterion than it can detect the radar through. The cells are "
-                        "too large to show it, so hidden_area_km2 is not reliable.",
-                        "Make grid.cell_m smaller.",
-                    )
+        exceeds, detects = i_over_n_db > link.i_over_n_db, level_dbm > self._threshold_dbm
+        has_hidden, hidden_cells = mcl_db > detection_db, exceeds & ~detects
+        interference_zone = trace_zone(site.grid, exceeds)
+        detection_zone = trace_zone(site.grid, detects)
+        cut = interference_zone.cut_off
+        # Wherever interference goes on past the radius, so does any hidden area.
+        hidden_zone = replace(trace_zone(site.grid, hidden_cells), cut_off=cut and has_hidden)
+        _add_area(findings, "hidden", hidden_zone, visible=True)
+        # The criterion's line on the first raster bounds the interference area.
+        _add_area(findings, "hearing", detection_zone, visible=not has_hidden)
+        _add_area(findings, "harm", interference_zone, visible=False)
+        if has_hidden and not cut and hidden_cells.sum() < _FEWEST_CELLS:
+            site.provenance.warn(
+                Notice(
+                    "m1652-hidden-area-unresolved",
+                    "The link budget shows that a hidden area exists, but the map's cells are too "
+                    "large to show it. Its size is not reliable.",
+                    "Make grid.cell_m smaller.",
                 )
-            verdict = (
-                f"The hidden area, where it harms without hearing, {where}; a threshold of "
-                f"{_say_level(needed_dbm)} would leave none."
             )
-        findings.sentences += [
-            f"By {EDITION}, a {device.eirp_mw:g} mW device would harm the radar from {harm}, and "
-            f"hears it in {hearing}.",
-            verdict,
-        ]
         self._check_leaks(findings)
-        if harm_zone.cut_off or hearing_zone.cut_off:
-            site.provenance.warn(zone_at_radius("An area"))
-        self._check_horizon(harms | hears)
-        note_reach(site.provenance, site, [harm_db, hearing_db])
+        if cut or detection_zone.cut_off:
+            subject = "The interference area" if cut else "The DFS detection area"
+            site.provenance.warn(zone_at_radius(subject))
+        self._check_horizon(exceeds | detects)
+        note_reach(site.provenance, site, [mcl_db, detection_db])
         findings.rasters |= {
             "i_over_n": site.raster(
                 i_over_n_db.astype(np.float32),
-                title="I/N from one device",
+                title="Single-entry I/N at the radar",
                 unit="dB",
-                description="At the radar, as its beam passes a device that keeps sending",
+                description="As the beam passes one device in the cell that keeps transmitting",
                 marks={"Criterion": link.i_over_n_db},
             ),
             "radar_level": site.raster(
@@ -164,10 +154,36 @@ class Areas:
                 title="Radar's level at a device",
                 unit="dBW",
                 description="The pulses' peak at a 0 dBi antenna, as the beam passes",
-                marks={"Threshold": self._threshold_dbm - DBM_PER_DBW},
+                marks={"DFS threshold": self._threshold_dbm - DBM_PER_DBW},
             ),
             "path_loss": site.loss_raster(device.height_m, {}),
         }
+        return self._judge(hidden_zone if has_hidden else None, needed_dbm, criterion)
+
+    def _judge(self, hidden: TracedZone | None, needed_dbm: float, criterion: str) -> Judgement:
+        """Whether there is a hidden area follows from the link budget, whatever the cells."""
+        device = f"One {self._study.device.eirp_mw:g} mW RLAN device"
+        if hidden is None:
+            threshold = _say_threshold(self._threshold_dbm)
+            step = f"Make DFS with a detection threshold of {threshold} a condition of use."
+            return Judgement(
+                Conclusion(verdict="compliant", criterion=criterion, next_step=step),
+                f"{device} detects the radar wherever it would exceed the criterion, so there is "
+                "no hidden area.",
+            )
+        size = f"of {say_km2(hidden.area_km2, at_least=hidden.cut_off)}"
+        if self._site.subcells and not hidden.cut_off:
+            size = f"of up to {say_km2(hidden.area_km2)}"  # A cell counts whole for any one point.
+        if hidden.shape.is_empty:
+            size = "beyond the calculation radius" if hidden.cut_off else "too small to map"
+        step = (
+            "Keep the devices off the radar's channel, or lower their DFS detection threshold to "
+            f"{_say_threshold(needed_dbm)} or less and repeat the study."
+        )
+        return Judgement(
+            Conclusion(verdict="not-compliant", criterion=criterion, next_step=step),
+            f"{device} exceeds the criterion without detecting the radar in a hidden area {size}.",
+        )
 
     def _check_horizon(self, cells: Booleans) -> None:
         site, study = self._site, self._study
@@ -226,8 +242,7 @@ class Areas:
         return self._pattern.gain_dbi(0, path_deg, pointing_elevation_deg=beam_deg)
 
 
-def _add_area(findings: Findings, key: str, zone: TracedZone, *, visible: bool) -> str:
-    """Returns its size in words."""
+def _add_area(findings: Findings, key: str, zone: TracedZone, *, visible: bool) -> None:
     title, about = _AREAS[key]
     layer, size_km2 = shape_layer(
         zone.shape,
@@ -238,6 +253,3 @@ def _add_area(findings: Findings, key: str, zone: TracedZone, *, visible: bool) 
         visible=visible,
     )
     findings.layers[f"{key}_area"], findings.results[f"{key}_area_km2"] = layer, size_km2
-    if zone.shape.is_empty and not zone.cut_off:
-        return "an area too small for the map's cells"
-    return say_km2(size_km2, at_least=zone.cut_off)

@@ -34,25 +34,27 @@ class RadarSection(PatternSection):
     ALONE = "preset"
 
     preset: str | None = None
-    """`"M.1638 A"` to `"M.1638 S"`: see [the radar](methods/M.1652.md#the-radar)."""
+    """A [radar of M.1638](methods/M.1652.md#the-radar), from `"M.1638 A"` to `"M.1638 S"`."""
     pattern: PatternSource = "M.1652 radar"
-    """A pattern's name or file. The default is the statistical one of Annex 6."""
+    """The radar antenna's pattern, by name or file. The default is Annex 6's statistical one."""
     peak_power_kw: float | None = Field(default=None, ge=0.0001, le=100_000)
-    """Of a pulse, into the antenna. Left out, the preset's."""
+    """The peak power of a pulse, into the antenna. Left out, it is the preset's."""
     if_bandwidth_mhz: float | None = Field(default=None, ge=0.001, le=1000)
-    """The receiver's. Left out, the preset's."""
+    """The IF bandwidth of the radar's receiver. Left out, it is the preset's."""
     noise_figure_db: float | None = Field(default=None, ge=0, le=40)
-    """Gives the noise at 290 K. Left out, the preset's."""
+    """The receiver's noise figure, which gives the noise at 290 K. Left out, it is the preset's."""
     max_i_over_n_db: float = Field(default=CRITERION_I_OVER_N_DB, ge=-40, le=40)
-    """M.1638's criterion. It suggests −10 for safety of life, and leaves that unconfirmed."""
+    """The radar's protection criterion. The default is M.1638's, which also suggests −10 dB for
+    safety of life but leaves that unconfirmed."""
     min_elevation_deg: float | None = Field(default=None, ge=-90, le=89)
-    """The beam's lowest. Left out, the maps give every cell the main beam, and the aggregate takes
-    0°."""
+    """The lowest elevation of the radar's beam. Left out, the maps give every cell the main beam,
+    and the aggregate takes 0°."""
     platform: Literal["ground", "ship", "airborne"] | None = None
-    """Sets the aggregate's losses, and whether the radar comes from the horizon. Left out, the
-    preset's, or else `"ground"`."""
+    """What carries the radar. It sets the aggregate's losses, and whether the radar approaches from
+    the horizon. Left out, it is the preset's, or else `"ground"`."""
     tracking: bool = False
-    """In the aggregate, the beam passes overhead and does not turn. A preset gives its own."""
+    """Whether it is a tracking radar, whose beam passes overhead in the aggregate and does not
+    rotate. A preset gives its own value."""
 
     @model_validator(mode="before")
     @classmethod
@@ -90,16 +92,17 @@ def _preset_of(section: Any, key: str) -> Radar | None:
 
 
 class DeviceSection(Section):
-    """The maps' one device. Its bandwidth, and any threshold, serve the aggregate too."""
+    """The single RLAN device of the maps. Its bandwidth and any threshold serve the aggregate
+    too."""
 
     height_m: Height
-    """Above the ground."""
+    """The height of the device's antenna above the ground."""
     eirp_mw: Milliwatts = 1000
-    """The default is the strongest class of Annex 1."""
+    """The device's e.i.r.p. The default is the highest class of Annex 1."""
     bandwidth_mhz: float = Field(default=18, ge=0.1, le=1000)
-    """Its power is even over this. The default is that of Annex 5."""
+    """The device's bandwidth, over which its spectrum is flat. The default is that of Annex 5."""
     detection_threshold_dbw: float | None = Field(default=None, ge=-160, le=-30)
-    """The least level of a radar that it hears, at a 0 dBi antenna. Left out, that of Annex 1: −92
+    """The DFS detection threshold, at a 0 dBi antenna. Left out, it is that of Annex 1: −92
     (−62 dBm) under 200 mW, and −94 (−64 dBm) up to 1 W."""
 
     @property
@@ -110,19 +113,20 @@ class DeviceSection(Section):
 
 
 class DetectionSection(Section):
-    """The radar's pulses, for the chance that a busy device detects them (Annex 4). Without it,
-    presets C, K, P and S have Annex 4's."""
+    """The radar's pulses, for the probability that a busy device detects them (Annex 4). Without
+    it, presets C, K, P and S have Annex 4's."""
 
     pulse_width_us: float = Field(ge=0.001, le=1000)
     """The length of a pulse."""
     pulses_per_s: float = Field(ge=1, le=100_000)
     """The pulse repetition rate."""
     dwell_ms: float | None = Field(default=None, gt=0, le=LONGEST_DWELL_MS)
-    """How long the beam is on a device in each sweep. Give it, or else the next two."""
+    """How long the beam is on a device in each sweep. Give this, or else `beamwidth_deg` and
+    `scan_deg_per_s`."""
     beamwidth_deg: float | None = Field(default=None, gt=0, le=360)
     """The beam's width in the direction of its scan."""
     scan_deg_per_s: float | None = Field(default=None, gt=0, le=10_000)
-    """How fast the beam moves."""
+    """The scan rate of the radar's beam."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -135,18 +139,18 @@ class DetectionSection(Section):
 
 
 class ZoneSection(Section):
-    """A part of the city, through which its devices are spread evenly."""
+    """A part of the city, through which its devices are spread uniformly."""
 
     name: str
-    """Shown on the map."""
+    """The zone's name on the map."""
     radii_km: list[Annotated[float, Field(ge=0, le=FURTHEST_KM)]] | None = None
-    """A ring's inner and outer radius."""
+    """The inner and outer radius of a zone that is a ring."""
     area: Features | None = None
-    """Polygons, in place of a ring."""
+    """The zone's polygons, in place of a ring."""
     share_percent: Percent
-    """Its share of the devices. The zones' shares add to 100."""
+    """The zone's share of the devices. The zones' shares add to 100."""
     building_height_m: float = Field(gt=0, le=1000)
-    """Devices are at any height up to this."""
+    """The height of the zone's buildings. Devices are at any height up to this."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -165,48 +169,51 @@ STANDARD_ZONES = [
 
 
 class AggregateSection(Section):
-    """Runs Annex 6: the sum from a city's devices, over a smooth Earth. An empty table gives the
-    standard case."""
+    """The aggregate of Annex 6: the interference from a city's RLAN devices, over a smooth Earth.
+    An empty table gives the standard case."""
 
     devices: int = Field(default=2753, ge=1, le=1_000_000)
-    """Those sending on the radar's channel. Devices × trials × turns may be 100 million at most."""
+    """The number of devices that transmit on the radar's channel. Devices × trials × turns may be
+    100 million at most."""
     trials: int = Field(default=100, ge=10, le=10_000)
-    """Each scatters the devices afresh."""
+    """The number of Monte Carlo trials, each with a new deployment of the devices."""
     latitude: float | None = Field(default=None, ge=-90, le=90)
-    """The centre of the rings. Left out, the site."""
+    """The latitude of the rings' centre. Left out, it is the site's."""
     longitude: float | None = Field(default=None, ge=-180, le=180)
-    """Goes with `latitude`."""
+    """The longitude of the rings' centre. Left out, it is the site's."""
     zone: Annotated[list[ZoneSection], BeforeValidator(as_list)] = Field(
         default=STANDARD_ZONES, min_length=1, max_length=100
     )
-    """Left out, the three rings of Table 6."""
+    """The zones in which the devices are deployed. Left out, they are the rings of Table 6."""
     eirp_mw: Annotated[list[Milliwatts], BeforeValidator(as_list)] = [1000, 200, 100, 50]
-    """The classes of device, by default those of Table 7. From 1 W up, a device has the 6 dBi
-    antenna."""
+    """The e.i.r.p. of each class of device, by default those of Table 7. From 1 W up, a device has
+    the 6 dBi antenna."""
     eirp_share_percent: Annotated[list[Percent], BeforeValidator(as_list)] = [5, 25, 40, 30]
     """Each class's share of the devices. They add to 100."""
     detection_percent: float | None = Field(default=None, ge=0, le=100)
-    """The chance that a device over its threshold detects the radar, at each step. Left out, it is
-    by Annex 4, or else 100."""
+    """The probability that a device over its threshold detects the radar, at each step. Left out,
+    it is found by Annex 4, or else is 100."""
     radar_height_m: Height | None = None
-    """Above the ground on which the devices stand: give it for a radar on a hill. Left out, the
-    site's height."""
+    """The radar antenna's height above the ground on which the devices stand. Give it for a radar
+    on a hill. Left out, it is the site's `height_m`."""
     slope_db_per_decade: Span | None = None
     """The loss for a tenfold distance: one value, or the ends of a uniform draw. Left out, 20 to 35
     for a ground radar, and else 20."""
     clutter_loss_db: Span | None = None
-    """An added loss, given likewise. Left out, 0 to 20; or 17 for an aircraft."""
+    """The clutter loss of each path: one value, or the ends of a uniform draw. Left out, it is 0 to
+    20, or 17 for an aircraft."""
     reference_distance_m: float | None = Field(default=None, ge=1, le=100_000)
-    """The loss is that of free space to here, and then follows the slope. Left out, 1,000: the text
-    does not say, and 1 m adds up to 45 dB."""
+    """The distance up to which the loss is that of free space, before it follows the slope. Left
+    out, it is 1,000. M.1652 gives no value, and 1 m adds up to 45 dB."""
     effective_earth_radius_km: float = Field(default=EARTH_RADIUS_KM, ge=3000, le=100_000)
-    """Sets the horizon, beyond which devices are left out."""
+    """The effective Earth radius. It sets the radio horizon, beyond which devices are left out."""
     warm_up_turns: int = Field(default=0, ge=0, le=100)
-    """Uncounted turns of a ground radar. With 0, it has just come on among sending devices."""
+    """The turns that a ground radar makes before I/N is counted. With 0, it has just started among
+    devices that are all transmitting."""
     approach_azimuth_deg: float | None = Field(default=None, ge=0, le=360)
-    """Where a ship or an aircraft comes from. Left out, the north."""
+    """The azimuth from which a ship or an aircraft approaches. Left out, it is the north."""
     stops: int | None = Field(default=None, ge=2, le=100)
-    """How many turns its beam makes on the way. Left out, 10."""
+    """The number of places on a moving radar's track where its beam turns. Left out, it is 10."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -230,7 +237,7 @@ class AggregateSection(Section):
 
 
 class RadarSiteSection(SiteSection):
-    """Where the radar is."""
+    """The radar's site."""
 
     # The study fills this from the radar's preset, or else refuses it.
     height_m: Height = None  # type: ignore[assignment]
@@ -238,12 +245,12 @@ class RadarSiteSection(SiteSection):
 
 
 class RadarStudy(TerrainStudy):
-    """Wireless devices round a 5 GHz radar: [M.1652](methods/M.1652.md)."""
+    """RLAN devices with DFS around a 5 GHz radar: [M.1652](methods/M.1652.md)."""
 
     site: RadarSiteSection
     radar: RadarSection
     propagation: PropagationSection
-    """The loss for the maps, by any model. The aggregate has its own."""
+    """The propagation model for the maps. The aggregate has its own loss."""
     device: DeviceSection
     detection: DetectionSection | None = None
     aggregate: AggregateSection | None = None

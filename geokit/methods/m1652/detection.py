@@ -1,4 +1,4 @@
-"""Annex 4 in a study: the chance that a device which is in use detects the radar."""
+"""Annex 4 in a study: the probability that a busy device detects the radar."""
 
 from functools import partial
 
@@ -17,13 +17,16 @@ _SAMPLING = Sampling(batch_samples=detection.BATCH_PASSES, max_batches=20)
 _SWEEPS = np.arange(1, 11)
 
 
-class Listening:
-    """`pulses` is None if neither the study nor Annex 4 gives them."""
+class Detection:
+    """The simulation of Annex 4. `pulses` is None if neither the study nor Annex 4 gives them."""
 
     def __init__(self, study: RadarStudy, site: Site) -> None:
         self._seed, self._site, section = study.seed, site, study.detection
         self.pulses = (
             _read(section) if section else detection.BASELINES.get(study.radar.preset or "")
+        )
+        self.out_of_range = section is not None and not (
+            1 <= section.pulse_width_us <= 20 and 200 <= section.pulses_per_s <= 4000
         )
         if not (pulses := self.pulses):
             return
@@ -36,17 +39,15 @@ class Listening:
                 "m1652-detection-rule",
                 "One whole pulse in a gap between packets is a detection. Annex 4's gaps are read "
                 "as microseconds, and a packet lasts 8 × size / rate. The maps show where the "
-                "pulses are strong enough, whatever this chance.",
+                "pulses are strong enough, whatever this probability.",
             )
         )
-        if section and not (
-            1 <= section.pulse_width_us <= 20 and 200 <= section.pulses_per_s <= 4000
-        ):
+        if self.out_of_range:
             site.provenance.warn(
                 Notice(
                     "m1652-pulses-out-of-range",
-                    "Annex 2's device takes only pulses of 1 to 20 µs, at 200 to 4,000 a second, "
-                    "for a radar's. It might ignore these, however strong.",
+                    "The device of Annex 2 recognises only radar pulses of 1 to 20 µs, at 200 to "
+                    "4,000 a second. It may ignore this radar's pulses, however strong they are.",
                 )
             )
 
@@ -63,14 +64,11 @@ class Listening:
             for end, one in ends.items()
         }
         findings.results |= {key: float(values[0]) for key, values in columns.items()}
-        findings.sentences.append(
-            f"A busy device in range detects {np.floor(10 * found.percent) / 10:g} % of sweeps."
-        )
         findings.tables["detection"] = pd.DataFrame({"sweeps": _SWEEPS, **columns})
         y, low, high = columns.values()
         name = "Estimate, with its 95 % interval"
         findings.curves["detection"] = Curve(
-            title="Chance that a busy device detects the radar",
+            title="Probability that a busy device detects the radar",
             x_label="Sweeps of the beam",
             y_label="Detected at least once (%)",
             series=[Series(name=name, x=_SWEEPS.astype(float), y=y, low=low, high=high)],

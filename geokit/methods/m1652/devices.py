@@ -19,6 +19,7 @@ from geokit.methods.m1652.config import FURTHEST_KM, AggregateSection, RadarStud
 from geokit.propagation.elevations import horizon_m
 from geokit.result import Layer, Notice
 from geokit.result.builder import Findings
+from geokit.result.judgement import Judgement
 from geokit.scenario.deployment import OnShapes
 from geokit.scenario.loading import load_shape
 from geokit.scenario.site import Site
@@ -88,18 +89,19 @@ class Devices:
         )
         self._state_assumptions()
 
-    def add_to(self, findings: Findings, probability: float | None) -> None:
+    def add_to(self, findings: Findings, probability: float | None, criterion: str) -> Judgement:
         """`probability` is that of Annex 4, if the pulses are known."""
         section, source = self._section, "by Annex 4"
+        is_assumed = probability is None and section.detection_percent is None
         if section.detection_percent is not None:
-            probability, source = section.detection_percent / 100, "as given"
+            probability, source = section.detection_percent / 100, "as set in the study"
         elif probability is None:
-            probability, source = 1.0, "since the study has no [detection]"
+            probability, source = 1.0, "assumed because the pulses are not known"
         self._site.provenance.assume(
             Notice(
                 "m1652-detection-probability",
                 "At each step of the beam, a device over its threshold detects the radar with a "
-                f"chance of {100 * probability:.4g} %, {source}. It is silent from that step on.",
+                f"probability of {100 * probability:.4g} %, {source}. It then leaves the channel.",
             )
         )
         columns = {
@@ -110,11 +112,13 @@ class Devices:
         }
         findings.layers["deployment"] = Layer(
             features=gpd.GeoDataFrame(columns, geometry=self._shapes),
-            title="Devices of the aggregate",
+            title="Deployment for the aggregate",
             kind="outline",
         )
         aggregate = replace(self.aggregate, detection_probability=probability)
-        add_outcome(findings, self._site, aggregate, section.trials)
+        return add_outcome(
+            findings, self._site, aggregate, section.trials, criterion, detection_assumed=is_assumed
+        )
 
     def _read_zone(self, zone: ZoneSection) -> shapely.Geometry:
         """Its shape on WGS 84."""
@@ -137,7 +141,7 @@ class Devices:
         return shape
 
     def _track_m(self, scatter: Scatter, sight_m: float) -> Floats:
-        """The stops, from where a device can first be in sight to the site."""
+        """The stops, from where a device is first in line of sight to the site."""
         way = np.radians(self._section.approach_azimuth_deg or 0)
         east, north = np.sin(way), np.cos(way)
         along_m, aside_m = np.array([[east, north], [north, -east]]) @ scatter.corners_m.T
@@ -167,11 +171,11 @@ class Devices:
                 f"passes overhead, from {made.elevation_deg:g}° above a random horizon. M.1652 "
                 "would place this radar at random too, but here the study places it"
             )
-        start = "All devices are sending when a trial starts, as if the radar had just come on."
+        start = "All devices transmit when a trial begins, as if the radar had just started."
         if section.warm_up_turns:
             start = (
                 f"Each trial has {section.warm_up_turns} uncounted "
-                f"{'turn' if section.warm_up_turns == 1 else 'turns'} first, to silence devices."
+                f"{'turn' if section.warm_up_turns == 1 else 'turns'} first, in which DFS acts."
             )
         site.provenance.settings["Aggregate"] = f"{section.devices:,} devices: {powers}"
         site.provenance.assumptions += [
@@ -188,7 +192,7 @@ class Devices:
             ),
             Notice(
                 "m1652-device-spread",
-                "Devices are spread evenly through each zone, over any water too, and up to its "
+                "Devices are spread uniformly through each zone, over any water too, and up to its "
                 "buildings' height. Their antennas are those of Annex 6, Appendix 2.",
             ),
             Notice("m1652-beam-scan", f"{start} In steps of 1°, the beam {beam}."),

@@ -1,4 +1,6 @@
-"""The method `M.1652`: wireless devices round a 5 GHz radar, by ITU-R M.1652-0."""
+"""The method `M.1652`: RLAN devices with DFS around a 5 GHz radar, by ITU-R M.1652-0."""
+
+from dataclasses import replace
 
 from geokit.config.method import Method
 from geokit.errors import blame
@@ -6,15 +8,17 @@ from geokit.inputs.itu import m1638 as radars
 from geokit.interference.itu.m1652.link import EDITION, Link
 from geokit.methods.m1652.areas import Areas
 from geokit.methods.m1652.config import RadarStudy
-from geokit.methods.m1652.detection import Listening
+from geokit.methods.m1652.detection import Detection
 from geokit.methods.m1652.devices import Devices
-from geokit.result import Notice, Result
+from geokit.result import Conclusion, Notice, Result
 from geokit.result.builder import Findings, build_result
-from geokit.result.phrases import span
+from geokit.result.judgement import Judgement, overall, worst_first
+from geokit.result.phrases import say_level, span
 from geokit.workers import Workers
 
 # That of M.1638.
 _BAND_MHZ = (5250, 5850)
+_RADAR_STATUS = {"not-compliant": "fails", "compliant": "passes", "not-assessed": "not assessed"}
 
 
 class RadarSharing(Method):
@@ -37,25 +41,60 @@ class RadarSharing(Method):
         )
         self._state_radar()
         self.areas = Areas(study, site, self.link, pattern)
-        self.listening = Listening(study, site)
+        self.detection = Detection(study, site)
         self.devices = study.aggregate and Devices(study, study.aggregate, site, self.link, pattern)
 
     def describe(self) -> Result:
         height, width = self.site.grid.shape
-        work = [f"map where a device hears and harms the radar, on {width:,} × {height:,} cells"]
-        if self.listening.pulses:
-            work.append("find its chance of detecting the pulses")
+        work = [
+            f"map one device's I/N and its detection of the radar, on {width:,} × {height:,} cells"
+        ]
+        if self.detection.pulses:
+            work.append("find its probability of detecting the pulses")
         if section := self.study.aggregate:
-            work.append(f"add up {section.devices:,} devices in each of {section.trials:,} trials")
+            work.append(
+                f"aggregate {section.devices:,} devices in each of {section.trials:,} trials"
+            )
         return build_result(self.site.provenance, f"A run would {'; '.join(work)}.", {})
 
     def run(self) -> Result:
         findings = Findings(results={"edition": EDITION, "model": self.site.model.edition})
-        self.areas.add_to(findings)
-        probability = self.listening.add_to(findings)
+        criterion = self._say_criterion()
+        parts = [self.areas.add_to(findings, criterion)]
+        probability = self.detection.add_to(findings)
+        if self.detection.out_of_range:
+            parts.append(
+                _not_assessed(
+                    criterion,
+                    "Detection is not assessed, since the pulses are outside the range of Annex 2.",
+                    "Confirm by test that the devices detect this radar's pulses.",
+                )
+            )
         if self.devices:
-            self.devices.add_to(findings, probability)
-        return findings.result(self.site.provenance)
+            parts.append(self.devices.add_to(findings, probability, criterion))
+        else:
+            parts.append(
+                _not_assessed(
+                    criterion,
+                    "The aggregate of many devices is not assessed.",
+                    "Add [aggregate] to the study, and run it again.",
+                )
+            )
+        findings.sentences = [part.finding for part in worst_first(parts)]
+        findings.sentences.append(f"The protection criterion is an {criterion}.")
+        conclusion, site = overall(parts), self.site.provenance.layers["site"]
+        findings.layers["site"] = replace(
+            site,
+            features=site.features.assign(verdict=_RADAR_STATUS[conclusion.verdict]),
+            title="Radar (victim)",
+            class_column="verdict",
+        )
+        return findings.result(self.site.provenance, conclusion)
+
+    def _say_criterion(self) -> str:
+        is_standard = self.link.i_over_n_db == radars.CRITERION_I_OVER_N_DB
+        source = f"{EDITION}, Annex 5" if is_standard else "set in the study"
+        return f"I/N of {say_level(self.link.i_over_n_db, 'dB')} at the radar ({source})"
 
     def _state_radar(self) -> None:
         site, link, section = self.site, self.link, self.study.radar
@@ -63,7 +102,7 @@ class RadarSharing(Method):
         site.provenance.settings["Radar"] = (
             f"{f'{preset.name}: ' if preset else ''}{link.peak_power_kw:g} kW peak, "
             f"{link.gain_dbi:g} dBi, {link.if_bandwidth_mhz:g} MHz, noise figure "
-            f"{link.noise_figure_db:g} dB, I/N up to {link.i_over_n_db:g} dB"
+            f"{link.noise_figure_db:g} dB"
         )
         site.provenance.assumptions += [
             Notice(
@@ -73,7 +112,7 @@ class RadarSharing(Method):
             ),
             Notice(
                 "m1652-co-channel",
-                "Devices are on the radar's channel, with an even spectrum and its polarization. "
+                "Devices are co-channel and co-polar with the radar, and have a flat spectrum. "
                 "The radar's noise is that of its noise figure at 290 K.",
             ),
         ]
@@ -81,19 +120,20 @@ class RadarSharing(Method):
             site.provenance.assume(
                 Notice(
                     "m1652-radar-preset",
-                    f"What the study does not say of the radar is from {radars.EDITION}.",
+                    f"Radar parameters that the study does not give are from {radars.EDITION}.",
                 )
             )
             if preset.choices:
                 site.provenance.assume(preset.choices)
         low_mhz, high_mhz = preset.band_mhz if preset else _BAND_MHZ
         if not low_mhz <= round(1000 * site.frequency_ghz, 6) <= high_mhz:
-            radars_work = f"radar {preset.name} works" if preset else "these radars work"
+            radars_work = f"radar {preset.name} operates" if preset else "these radars operate"
             site.provenance.warn(
                 Notice(
                     "frequency-out-of-band",
-                    f"propagation.frequency_ghz is {site.frequency_ghz:g}, but {radars_work} at "
+                    f"The study is at {site.frequency_ghz:g} GHz, but {radars_work} at "
                     f"{span([low_mhz, high_mhz])} MHz.",
+                    "Check propagation.frequency_ghz.",
                 )
             )
         # Statistics of time over terrain come from paths between stations on the ground.
@@ -106,3 +146,8 @@ class RadarSharing(Method):
                     f"{propagation.name} is for stations on the ground, and not for an aircraft.",
                 )
             )
+
+
+def _not_assessed(criterion: str, finding: str, next_step: str) -> Judgement:
+    conclusion = Conclusion(verdict="not-assessed", criterion=criterion, next_step=next_step)
+    return Judgement(conclusion, finding)

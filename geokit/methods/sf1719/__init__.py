@@ -1,1 +1,1 @@
-"""The method `SF.1719`: satellite uplink terminals and fixed receivers at 28 GHz."""
+"""The method `SF.1719`: FSS uplink terminals and fixed service (FS) receivers at 28 GHz."""

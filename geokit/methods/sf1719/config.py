@@ -46,25 +46,25 @@ Percents = Annotated[
 
 
 class ReceiverSection(AntennaSection):
-    """A fixed receiver's equipment, with the keys of any [antenna](antennas.md). With no elevation,
-    every terminal is taken as level with its beam: the worst case."""
+    """The equipment of an FS receiver, the victim, with the keys of any [antenna](antennas.md).
+    With no elevation, every terminal is taken as level with its beam: the worst case."""
 
     preset: Annotated[str, _one_of(RECEIVERS)] | None = None
-    """A `HUB` has one gain all round, so its zone is a disc; a `SUB` has F.699; `point-to-point`
-    needs `gain_dbi`. Other keys replace its values, and so does the gain that a dish's size or a
-    pattern file gives."""
+    """One of the Recommendation's receivers. A `HUB` has one gain at all azimuths, a `SUB` has the
+    pattern F.699, and `point-to-point` needs `gain_dbi`. Other keys replace its values, and so does
+    the gain that a dish's size or a pattern file gives."""
     pattern: PatternSource = None
-    """A pattern's name or file. Left out, the preset's."""
+    """The receiving antenna's pattern, by name or file. Left out, it is the preset's."""
     bandwidth_mhz: Bandwidth | None = None
-    """Left out, the preset's. A preset's noise follows a new bandwidth."""
+    """The receiver's bandwidth. Left out, it is the preset's, whose noise follows a new value."""
     noise_dbw: float | None = Field(default=None, ge=-200, le=-60)
-    """The thermal noise in that bandwidth. Left out, the preset's."""
+    """The thermal noise in the receiver's bandwidth. Left out, it is the preset's."""
     noise_figure_db: float | None = Field(default=None, ge=0, le=40)
-    """Gives the noise at 290 K, in place of `noise_dbw`."""
+    """The receiver's noise figure, which gives the noise at 290 K in place of `noise_dbw`."""
     threshold_dbw: float | None = Field(default=None, ge=-220, le=-40)
-    """The interference that bounds the receiver's zone. Left out, the preset's, which follows a new
-    noise; or else 10 dB under the noise. In statistics, one that is given replaces the long-term
-    I/N if it is stricter."""
+    """The long-term protection criterion, as an interference level. Left out, it is the preset's,
+    which follows a new noise, or else an I/N of −10 dB. In the statistical study, a given value
+    replaces the long-term I/N if it is stricter."""
 
     @model_validator(mode="after")
     def _one_noise(self) -> Self:
@@ -73,27 +73,27 @@ class ReceiverSection(AntennaSection):
 
 
 class TerminalSection(PatternSection):
-    """A satellite uplink terminal, with the keys of any [antenna](antennas.md)."""
+    """An FSS uplink terminal, the interferer, with the keys of any [antenna](antennas.md)."""
 
     preset: Annotated[str, _one_of(TERMINALS)] | None = None
     """One of the Recommendation's terminals. It gives the power, bandwidth and gain, which other
     keys replace."""
     pattern: PatternSource = "F.699"
-    """A pattern's name or file."""
+    """The terminal antenna's pattern, by name or file."""
     height_m: Height
-    """Above the ground."""
+    """The height of the terminal's antenna above the ground."""
     power_dbw: Level | None = None
-    """The transmitter's, in a clear sky and before the feeder. Left out, the preset's."""
+    """The transmitter's power in a clear sky, before the feeder. Left out, it is the preset's."""
     bandwidth_mhz: Bandwidth | None = None
-    """Of its carrier. Left out, the preset's."""
+    """The bandwidth of the terminal's carrier. Left out, it is the preset's."""
     feeder_loss_db: float | None = Field(default=None, ge=0, le=50)
-    """Left out, 0; or 1 where the study's `preset` is `"tables"`."""
+    """The terminal's feeder loss. Left out, it is 0, or 1 for the study's preset `"tables"`."""
     horizon_gain_dbi: float | None = Field(default=None, ge=-50, le=100)
-    """Towards the receiver, for zones only. Left out, the back lobe, as in the text. **A terminal
-    that points below 48° and towards the receiver radiates more.**"""
+    """The terminal's gain towards the receiver, for zones only. Left out, it is the back lobe, as
+    in the text. **A terminal that points below 48° and towards the receiver radiates more.**"""
     max_fade_compensation_db: float | None = Field(default=None, ge=0, le=50)
-    """The most by which it raises its power to make up a fade, for statistics only. Left out, 10.7
-    for `non-GSO` and else 0."""
+    """The range of the terminal's uplink power control, for the statistical study only. Left out,
+    it is 10.7 for `non-GSO`, and otherwise 0."""
 
 
 class SharingPropagationSection(TwoWayPropagationSection):
@@ -101,17 +101,18 @@ class SharingPropagationSection(TwoWayPropagationSection):
     any [model](propagation.md) whose ranges suit the study."""
 
     frequency_ghz: float = Field(default=28.85, ge=1, le=50)
-    """The terminals' band's centre, and that of any receiver whose row gives none."""
+    """The centre of the terminals' band, and the frequency of any receiver whose row gives none."""
     time_percent: float = 20
     """For zones by a model with statistics of time: the time for which the loss is not exceeded.
     The default is the long-term criterion's."""
 
 
 class MapSection(GridSection):
-    """The map round each receiver."""
+    """The map around each receiver."""
 
     radius_km: float = Field(default=60, ge=0.01, le=LARGEST_RADIUS_KM)
-    """From each receiver, for zones only. With a model, nothing beyond it is examined."""
+    """The calculation radius around each receiver, for zones only. With a model, nothing beyond it
+    is examined."""
     cell_m: float = Field(default=200, ge=1, le=100_000)
     """The side of a cell. As prescribed, the zones' polygons do not depend on it."""
 
@@ -120,22 +121,23 @@ class PrescribedSection(Section):
     """The smooth Earth of the model `"prescribed"`."""
 
     effective_earth_radius_km: float | None = Field(default=None, ge=3000, le=100_000)
-    """Left out, 9,348; or 8,500 where the study's `preset` is `"tables"`."""
+    """The effective Earth radius. Left out, it is 9,348, or 8,500 for the preset `"tables"`."""
     gas_db_per_km: float = Field(default=0.095, ge=0, le=20)
     """The loss by gases. The default is the Recommendation's, for 28 GHz."""
 
 
 class CellSection(Section):
-    """A point-to-multipoint cell round the site, which is its base station (§4.2)."""
+    """A point-to-multipoint cell around the site, which is its base station (§4.2)."""
 
     radius_km: float = Field(default=3.5, ge=0.1, le=50)
-    """Subscribers are placed at random within it, and face the base."""
+    """The cell's radius. Subscribers are placed at random within it, and face the base station."""
     subscribers: int = Field(default=74, ge=0, le=MOST_RECEIVERS - 4)
-    """How many there are."""
+    """The number of subscribers in the cell."""
     subscriber_height_m: Height
-    """Above the ground."""
+    """The height of each subscriber's antenna above the ground."""
     sector_mhz: Bandwidth = 28
-    """The four sectors have adjacent channels of this width round `propagation.frequency_ghz`."""
+    """The channel width of each sector. The four channels are adjacent, and centred on
+    `propagation.frequency_ghz`."""
     base: ReceiverSection = ReceiverSection(preset="base")
     """The equipment of each sector. It may be tilted, but not turned."""
     subscriber: ReceiverSection = ReceiverSection(preset="subscriber")
@@ -146,9 +148,9 @@ class BlockageSection(Section):
     """The loss by buildings, drawn once for each path from a terminal to a mast."""
 
     loss_db: Amounts
-    """One value, or the rising points of a distribution, which straight lines join."""
+    """The blockage loss: one value, or the rising points of a CDF, which straight lines join."""
     cumulative_percent: Percents = [100]
-    """The share of paths with no more than each loss. It ends at 100."""
+    """The CDF: the share of paths with no more than each loss. It ends at 100."""
 
 
 class RainSection(Section):
@@ -156,15 +158,15 @@ class RainSection(Section):
     to the receiver. `{ fade_db = 0 }` is no rain."""
 
     rate_mm_per_h: Amounts | None = None
-    """One value, or the rising points of a distribution. P.838 turns it into a fade."""
+    """The rain rate: one value, or the rising points of a CDF. P.838 turns it into a fade."""
     fade_db: Amounts | None = None
     """The fade on the path to the satellite, in place of the rate."""
     cumulative_percent: Percents = [100]
-    """The share of time with no more than each value. It ends at 100."""
+    """The CDF: the share of time with no more than each value. It ends at 100."""
     height_km: float = Field(default=3, ge=0.1, le=10)
-    """The shower's depth."""
+    """The height of the rain above the ground."""
     extent_km: float = Field(default=3, ge=0.1, le=100)
-    """The most of a path that the shower covers."""
+    """The greatest length of a path that is in rain."""
 
     @model_validator(mode="after")
     def _one_amount(self) -> Self:
@@ -173,35 +175,36 @@ class RainSection(Section):
 
 
 class StatisticsSection(Section):
-    """Runs the statistical study (§4.2, §5) in place of the zones: how often many terminals
-    together exceed each I/N."""
+    """The statistical study (§4.2, §5), run in place of the zones: how often the aggregate of many
+    terminals exceeds each I/N."""
 
     terminals: int = Field(default=1900, ge=1, le=MOST_TERMINALS)
-    """How many are placed at random, in a square round the site or the middle of the stations."""
+    """The number of terminals placed at random, in a square around the site or the stations."""
     side_km: float = Field(default=14, ge=0.1, le=500)
-    """The side of that square."""
+    """The side of the square in which terminals are placed at random."""
     places: StationSection | None = None
     """The terminals' own positions, and any heights and e.i.r.p., in place of `terminals` at random
     in a square."""
     spread_mhz: Bandwidth = 500
-    """The band round `propagation.frequency_ghz` that is cut into the terminals' channels."""
+    """The width of the terminals' band, which is centred on `propagation.frequency_ghz`."""
     active_percent: Annotated[Percents, Field(max_length=2)] = [5, 10]
-    """The share that send at once: one value, or the ends of a uniform draw. No more send than
-    there are channels, and a pass that rests on that is not assessed."""
+    """The share of terminals that transmit at once: one value, or the ends of a uniform draw. No
+    more transmit than there are channels, and a pass that rests on that is not assessed."""
     min_elevation_deg: float = Field(default=10, ge=0, le=90)
-    """The lowest satellite that serves. A terminal with none is silent."""
+    """The lowest elevation of a serving satellite. A terminal with none does not transmit."""
     duration_s: float = Field(default=86_400, ge=0, le=4e8)
     """The span of time from which each sample draws its moment."""
     clutter: bool = False
-    """Adds P.2108 §3.2 at one end of each path over 250 m, for antennas below the roofs."""
+    """Whether to add the clutter loss of P.2108 §3.2 at one end of each path over 250 m, for
+    antennas below the roofs."""
     long_term_max_i_over_n_db: float = Field(default=LONG_TERM_DB, ge=-60, le=60)
     """The I/N of the long-term criterion."""
     long_term_percent: float = Field(default=20, gt=0, lt=100)
-    """The time for which that may be exceeded."""
+    """The percentage of the time for which the long-term I/N may be exceeded."""
     short_term_max_i_over_n_db: float = Field(default=9, ge=-60, le=60)
     """The I/N of the short-term criterion."""
     short_term_percent: float = Field(default=0.001, gt=0, lt=100)
-    """The time for which that may be exceeded."""
+    """The percentage of the time for which the short-term I/N may be exceeded."""
     orbit: OrbitSection
     """The [satellites](orbits.md#in-a-study), geostationary or not. Each terminal tracks the
     nearest."""
@@ -210,7 +213,7 @@ class StatisticsSection(Section):
 
 
 class SharingStudy(RegionStudy):
-    """Satellite uplink terminals and fixed receivers at 28 GHz: [SF.1719](methods/SF.1719.md)."""
+    """FSS uplink terminals and FS receivers at 28 GHz: [SF.1719](methods/SF.1719.md)."""
 
     preset: Literal["text", "tables"] = "text"
     """For zones: the method as the text states it, or as inferred from its printed distances.
@@ -226,13 +229,13 @@ class SharingStudy(RegionStudy):
     """The equipment at the site, or what the stations' rows do not say."""
     terminal: TerminalSection
     service_area: Features | None = None
-    """Polygons, of which the share in the zones is reported."""
+    """The FSS service area, as polygons. The share of it in the exclusion zones is reported."""
     grid: MapSection = MapSection()
     propagation: SharingPropagationSection = SharingPropagationSection()
     prescribed: PrescribedSection = PrescribedSection()
     statistics: StatisticsSection | None = None
     monte_carlo: MonteCarloSection = MonteCarloSection()
-    """For statistics only. A short-term pass needs about 370,000 samples."""
+    """The sampling of the statistical study. A short-term pass needs about 370,000 samples."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

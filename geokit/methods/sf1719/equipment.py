@@ -62,7 +62,7 @@ def require_keys(keys: dict[str, Any], *names: str) -> None:
 
 
 def _overlay(keys: dict[str, Any], section: ReceiverSection) -> dict[str, Any]:
-    """Inherited noise follows a new bandwidth, and an inherited limit follows the noise."""
+    """Inherited noise follows a new bandwidth, and an inherited threshold follows the noise."""
     given = section.given("pattern", "gain_dbi", "bandwidth_mhz", *NOISE_KEYS)
     new = keys | {key: getattr(section, key) for key in given}
     if section.noise_dbw is not None:

@@ -1,4 +1,4 @@
-"""The method `SF.1719`: satellite uplink terminals and fixed receivers at 28 GHz."""
+"""The method `SF.1719`: FSS uplink terminals and fixed service (FS) receivers at 28 GHz."""
 
 import math
 from dataclasses import replace
@@ -12,7 +12,7 @@ from geokit.methods.sf1719.presets import EDITION
 from geokit.methods.sf1719.receivers import as_stations, read_receivers
 from geokit.methods.sf1719.statistics import ManyTerminals
 from geokit.methods.sf1719.terminal import read_terminal
-from geokit.methods.sf1719.terminal_places import map_round, place_terminals
+from geokit.methods.sf1719.terminal_places import cells_around, place_terminals
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.methods.sf1719.zones import Zones
 from geokit.result import Notice, Result
@@ -26,7 +26,7 @@ _BAND_GHZ = (27.5, 29.5)
 
 
 class UplinkSharing(Method):
-    """The zones round the receivers or, with `[statistics]`, their I/N among many terminals."""
+    """The exclusion zones around the receivers or, with `[statistics]`, their aggregate I/N."""
 
     study_type = SharingStudy
 
@@ -51,7 +51,7 @@ class UplinkSharing(Method):
                 placing = place_terminals(study, stations, self.terminal, scenario, provenance)
                 scenario = replace(
                     scenario,
-                    cells=map_round(study, receivers, placing.places),
+                    cells=cells_around(study, receivers, placing.places),
                     propagation=study.propagation.build(study.method, all_percents=True),
                 )
                 self.region = self._region(scenario, provenance)
@@ -94,7 +94,7 @@ class UplinkSharing(Method):
         preset = "" if study.statistics else f', with the preset "{study.preset}"'
         provenance.settings |= {
             "Method": EDITION + preset,
-            "Receivers": self._say_receivers(),
+            "FS receivers": self._say_receivers(),
             "Terminal": f"{terminal.name}, {terminal.height_m:g} m high, with "
             f"{terminal.power_dbw:.4g} dBW in {terminal.bandwidth_mhz:g} MHz into "
             f"{terminal.pattern.peak_gain_dbi:.4g} dBi",
@@ -113,7 +113,8 @@ class UplinkSharing(Method):
         facing = "any way" if math.isnan(azimuth_deg) else f"{azimuth_deg:g}°"
         return (
             f"{receivers.names[0]}, {receivers['height_m'][0]:g} m high, facing {facing}, with a "
-            f"limit of {receivers.limits_dbw[0, 0]:.1f} dBW in {receivers.bandwidth_mhz[0]:g} MHz"
+            f"threshold of {receivers.limits_dbw[0, 0]:.1f} dBW in "
+            f"{receivers.bandwidth_mhz[0]:g} MHz"
         )
 
     def _enter_notices(self, provenance: Provenance) -> None:
@@ -145,7 +146,8 @@ class UplinkSharing(Method):
                 Notice(
                     "sf1719-tables-preset",
                     'The preset "tables" only reproduces the printed distances. It applies the '
-                    "bandwidth correction twice, which understates interference. Do not license "
-                    "by it.",
+                    "bandwidth correction twice, which understates interference. It is no basis "
+                    "for a licence.",
+                    'Set preset = "text".',
                 )
             )

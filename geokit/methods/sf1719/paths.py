@@ -19,7 +19,7 @@ _RAYS_AT_ONCE = 2000
 
 @dataclass(frozen=True)
 class Paths:
-    """Directions at the receiver, and back from the far ends. `loss_db` has a row a percentage."""
+    """One receiver's paths, with their directions at each end. `loss_db` has a row a percentage."""
 
     distance_km: Floats
     azimuth_deg: Floats

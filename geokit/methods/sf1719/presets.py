@@ -6,6 +6,8 @@ from typing import Any
 
 EDITION = "ITU-R SF.1719-0"
 LONG_TERM_DB = -10.0
+# §4.2: each I/N in dB, and the percentage of the time for which it may be exceeded.
+STANDARD_CRITERIA = {"long_term": (LONG_TERM_DB, 20), "short_term": (9, 0.001)}
 
 
 @dataclass(frozen=True)

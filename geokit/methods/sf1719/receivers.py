@@ -85,7 +85,7 @@ def _for_zones(frame: gpd.GeoDataFrame, provenance: Provenance) -> gpd.GeoDataFr
     """A zone is for the long term, and a preset's own threshold bounds it."""
     threshold_dbw = frame["threshold_dbw"].fillna(frame["preset_threshold_dbw"])
     if threshold_dbw.isna().any():
-        words = "A receiver with no limit of its own takes 10 dB under its noise."
+        words = "A receiver with no protection criterion of its own takes an I/N of −10 dB."
         provenance.assume(Notice("default-criterion", words))
     if rated := list(frame["name"][frame[_SHORT_TERM].notna()]):
         provenance.warn(
@@ -130,7 +130,7 @@ def _listed_rows(
             provenance.warn(
                 Notice(
                     "criterion-column-unused",
-                    f'The column "{column}" is not read.',
+                    f'The column "{column}" is not read, so any criterion in it is not assessed.',
                     f"Name it one of: {', '.join(NOISE_KEYS)}.",
                 )
             )
@@ -196,8 +196,8 @@ def _cell_rows(
             "sf1719-cell",
             f"The cell's {cell.subscribers} subscribers are placed at random within "
             f"{cell.radius_km:g} km of the base, and face it. Its four sectors have adjacent "
-            f"{cell.sector_mhz:g} MHz channels, and each receiver listens in the middle of its "
-            "sector's.",
+            f"{cell.sector_mhz:g} MHz channels, and each receiver is tuned to the middle of "
+            "its sector's.",
         )
     )
     return rows

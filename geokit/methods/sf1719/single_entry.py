@@ -66,7 +66,7 @@ def prescribed_reach(
 def model_reach(
     site: Site, antenna: Aimed, limit_dbw: float, eirp_dbw: float, height_m: float
 ) -> Reach:
-    """Exact paths give the distances. The zone holds their places, and cells over the limit."""
+    """Exact paths give the distances. The zone holds their places, and cells over the threshold."""
     levels = _site_levels(site, antenna, eirp_dbw, height_m)
     radials = Radials(site, antenna.beam_deg[0] + OFFSETS_DEG, site.grid.radius_m)
     excess_db = radials.measure(levels.on_paths, height_m) - limit_dbw

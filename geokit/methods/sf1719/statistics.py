@@ -1,4 +1,4 @@
-"""The statistical study (§4.2, §5): each receiver's I/N among many terminals."""
+"""The statistical study (§4.2, §5): the aggregate I/N at each receiver."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -42,6 +42,8 @@ _OBSTACLES, _SAMPLES = 2, 3
 
 
 class ManyTerminals:
+    """The Monte Carlo simulation of many terminals, judged at each receiver."""
+
     def __init__(
         self,
         study: SharingStudy,
@@ -213,8 +215,9 @@ class ManyTerminals:
             self.provenance.warn(
                 Notice(
                     "sf1719-buildings-counted-twice",
-                    "The terrain already holds buildings, so statistics.blockage and clutter "
+                    "The terrain already includes buildings, so the blockage and clutter losses "
                     "may count them twice, which understates the interference.",
+                    "Use a bare-earth terrain, or no statistics.blockage and statistics.clutter.",
                 )
             )
 
@@ -231,12 +234,12 @@ class ManyTerminals:
     def _terminal_layer(self) -> dict[str, Layer]:
         features = make_stations(longitude=self.places[0], latitude=self.places[1])
         # Thousands of points would hide the receivers, so their outline is shown instead.
-        few, title = len(features) <= _MOST_SHOWN, "Uplink terminals"
+        few, title = len(features) <= _MOST_SHOWN, "FSS uplink terminals"
         layers = {"terminals": Layer(features=features, title=title, kind="station", visible=few)}
         plane = self.region.plane
         hull = shapely.multipoints(np.column_stack(plane.to_metres(*self.places))).convex_hull
         if not few and hull.area:
-            title = f"Area of the {len(features):,} terminals"
+            title = f"Area of the {len(features):,} FSS terminals"
             outline = gpd.GeoDataFrame(geometry=to_wgs84([hull], plane.crs), crs=WGS84)
             layers["terminal_area"] = Layer(features=outline, title=title, kind="outline")
         return layers
@@ -244,13 +247,15 @@ class ManyTerminals:
     def _find_gaps(self, victims: list[Victim]) -> list[list[str]]:
         """For each receiver and term, what the simulation leaves out that a pass would need."""
         names, gaps = self.receivers.listed_names, np.full(len(victims), "", object)
-        if (unheard := np.array([not self.uplinks.overlap(each).any() for each in victims])).any():
-            gaps[unheard] = "no channel overlaps"
+        if (
+            out_of_band := np.array([not self.uplinks.overlap(each).any() for each in victims])
+        ).any():
+            gaps[out_of_band] = "no channel overlaps"
             self.provenance.warn(
                 Notice(
                     "victims-out-of-band",
-                    f"No terminal's channel overlaps that of {name_receivers(names[unheard])}, and "
-                    "unwanted emissions are not modelled.",
+                    f"No terminal's channel overlaps that of {name_receivers(names[out_of_band])}, "
+                    "and unwanted emissions are not modelled.",
                     "Check propagation.frequency_ghz and statistics.spread_mhz.",
                 )
             )
@@ -278,7 +283,7 @@ class ManyTerminals:
         return [[gap or of_model for of_model in self.times.gaps] for gap in gaps]
 
     def _warn_of_silence(self, unserved: float) -> None:
-        """A receiver that hears nothing passes, which may be a slip in the study."""
+        """A receiver with no interference passes, which may be a slip in the study."""
         if unserved == 1:
             raise InputError(
                 f"No terminal ever has a satellite above {self.section.min_elevation_deg:g}°, so "
@@ -335,7 +340,7 @@ class ManyTerminals:
                 Notice(
                     "sf1719-too-few-channels",
                     f"The {uplinks.channels:,} channels let {self.activity.achieved_percent:.3g} % "
-                    "of the terminals send on average, and the study asks for "
+                    "of the terminals transmit on average, and the study asks for "
                     f"{self.activity.requested_percent:.3g} %. No channel is used twice and the "
                     "rest are silent, which understates the interference.",
                     "Study a smaller area with fewer terminals or, if the system does not reuse "

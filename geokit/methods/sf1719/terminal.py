@@ -20,7 +20,7 @@ _BACK_LOBE_DEG = 48
 
 @dataclass(frozen=True, kw_only=True)
 class Terminal:
-    """`power_dbw` is into the antenna, after the feeder."""
+    """An FSS uplink terminal. `power_dbw` is into the antenna, after the feeder."""
 
     name: str
     pattern: Pattern
@@ -47,7 +47,7 @@ def read_terminal(study: SharingStudy, provenance: Provenance) -> Terminal:
         keys.get("gain_dbi"),
     )
     pattern, horizon_dbi = enter_steered(antenna, provenance).pattern, section.horizon_gain_dbi
-    words = f"A terminal's feeder loses {keys['feeder_loss_db']:g} dB."
+    words = f"A terminal's feeder loss is {keys['feeder_loss_db']:g} dB."
     provenance.assume(Notice("interferer-feeder-loss", words))
     return Terminal(
         name=section.preset or "uplink",

@@ -108,7 +108,7 @@ def place_terminals(
     return placing
 
 
-def map_round(study: SharingStudy, receivers: Victims, places: Floats) -> Cells:
+def cells_around(study: SharingStudy, receivers: Victims, places: Floats) -> Cells:
     """No raster is made. The grid only says how far the terrain is read."""
     planes = map(receivers.plane, range(len(receivers)))
     farthest_km = max(float(plane.sight(*places)[1].max()) for plane in planes) / 1000

@@ -4,17 +4,20 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from geokit.arrays import Floats
 from geokit.geo.stations import make_stations
 from geokit.interference.monte_carlo import Verdict
-from geokit.methods.sf1719.config import SharingStudy
-from geokit.methods.sf1719.presets import EDITION
-from geokit.methods.sf1719.wording import name_way
-from geokit.result import Curve, Layer, Notice, Result, Series
+from geokit.methods.sf1719.config import SharingStudy, StatisticsSection
+from geokit.methods.sf1719.presets import EDITION, STANDARD_CRITERIA
+from geokit.methods.sf1719.wording import name_source, name_way, say_i_over_n
+from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
+from geokit.result.notices import with_code
+from geokit.result.phrases import count
 from geokit.scenario.region import Region
 
 TERMS = ("long_term", "short_term")
@@ -23,18 +26,20 @@ LEVELS_DB = np.arange(-60.0, 101)
 _MOST_DILUTION = 1.05
 _NOT_ASSESSED = "not assessed"
 _DILUTED = "too few channels for the activity"
+# With these warnings the levels may be too low, or the criterion not the receiver's own.
+_WITHHOLD_A_PASS = ("sf1719-buildings-counted-twice", "criterion-column-unused")
 
 
 @dataclass(frozen=True)
 class Activity:
-    """The mean share of the terminals that send: as the study asks, and as the channels allow."""
+    """The mean share of terminals that transmit: as asked for, and as the channels allow."""
 
     requested_percent: float
     achieved_percent: float
 
     @property
     def dilution(self) -> float:
-        """By what factor more terminals would send, if each found a channel."""
+        """By what factor more terminals would transmit, if each found a channel."""
         if self.achieved_percent >= self.requested_percent:
             return 1.0
         return self.requested_percent / self.achieved_percent
@@ -75,6 +80,7 @@ def report(
 ) -> Result:
     """`exceeded_percent` has a row for each receiver, and a column for each of LEVELS_DB."""
     section = study.statistics
+    assert section is not None
     names, samples = region.stations["name"], judged[0].verdicts[0].samples
     listed = pd.DataFrame({"name": names})
     results: dict[str, Any] = {
@@ -84,8 +90,9 @@ def report(
         "requested_active_percent": round(activity.requested_percent, 4),
         "achieved_active_percent": round(activity.achieved_percent, 4),
     }
-    clauses: list[str] = []
+    criteria: dict[str, str] = {}
     levels_db, limits = {}, {}
+    is_standard = []
     reasons = [""] * len(judged)
     for column, term in enumerate(TERMS):
         own = [each.verdicts[column] for each in judged]
@@ -95,7 +102,7 @@ def report(
             getattr(section, f"{term}_percent"),
         )
         levels_db[f"{words.capitalize()} I/N (dB)"] = level_db
-        limits[f"{words.capitalize()} limit: {limit:g} %"] = limit
+        limits[f"{words.capitalize()} criterion: {limit:g} %"] = limit
         for figure in ("percent", "low_percent", "high_percent"):
             listed[f"{term}_exceeded_{figure}"] = [round(getattr(each, figure), 6) for each in own]
         listed[f"{term}_max_i_over_n_db"] = [
@@ -107,17 +114,15 @@ def report(
             outcomes.append(outcome)
             reasons[index] = reasons[index] or reason
         listed[f"{term}_verdict"] = outcomes
-        results[f"{term}_receivers_not_assessed"] = unassessed = outcomes.count(_NOT_ASSESSED)
-        results[f"{term}_receivers_failing"] = failures = outcomes.count("fails")
+        results[f"{term}_receivers_not_assessed"] = outcomes.count(_NOT_ASSESSED)
+        results[f"{term}_receivers_failing"] = outcomes.count("fails")
         results[f"{term}_receivers_undecided"] = undecided = outcomes.count("undecided")
-        criterion = f"I/N over {level_db:+g} dB for {limit:g} % of the time".replace("-", "−")
-        region.provenance.settings[f"{words.capitalize()} criterion"] = criterion
-        counts = {"undecided": undecided, _NOT_ASSESSED: unassessed}
-        doubts = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
-        doubt = f" ({doubts})" if doubts else ""
-        clauses.append(
-            f"{failures:,} {'fails' if failures == 1 else 'fail'} the {words} criterion{doubt}"
+        own_db = listed[f"{term}_max_i_over_n_db"]
+        criteria[term] = f"{say_i_over_n(own_db)} for {limit:g} % of the time"
+        is_standard.append(
+            (own_db == STANDARD_CRITERIA[term][0]) & (limit == STANDARD_CRITERIA[term][1])
         )
+        region.provenance.settings[f"{words.capitalize()} criterion"] = criteria[term]
         if undecided:
             tail = (1 - study.monte_carlo.confidence_percent / 100) / 2
             needed = math.ceil(math.log(tail) / math.log1p(-limit / 100))
@@ -126,8 +131,8 @@ def report(
             region.provenance.warn(
                 Notice(
                     "verdict-undecided",
-                    f"{samples:,} samples cannot tell {undecided:,} of the receivers from the "
-                    f"{words} limit of {limit:g} %.",
+                    f"{samples:,} samples are too few to decide the {words} criterion for "
+                    f"{count(undecided, 'receiver')}.",
                     remedy,
                 )
             )
@@ -138,12 +143,13 @@ def report(
         allowed, level = getattr(section, f"{term}_percent"), f"{level_db:+g}".replace("-", "−")
         layers[f"receivers_{term}"] = Layer(
             features=features,
-            title=f"Receivers: time with I/N over {level} dB. More than {allowed:g} % fails",
+            title=f"Time with I/N over {level} dB, of which {allowed:g} % is allowed",
             kind="station",
             value_column=f"{term}_exceeded_percent",
             unit="% of the time",
-            visible=term == "short_term",
+            visible=False,
         )
+    layers |= _verdict_layers(features, section)
     if study.cell and study.site:
         base = make_stations(**study.site.model_dump())
         layers["site"] = Layer(features=base, title="Base station", kind="station")
@@ -156,7 +162,7 @@ def report(
     shown.setdefault(ranked[len(ranked) // 2], "the median")
     shown.setdefault(0, "the first")
     curve = Curve(
-        title=f"I/N against both criteria, {name_way(study)}",
+        title=f"Aggregate I/N against both criteria, {name_way(study)}",
         x_label="I/N (dB)",
         y_label="Time for which it is exceeded (%)",
         series=[
@@ -174,25 +180,94 @@ def report(
             "exceeded_percent": exceeded_percent.ravel(),
         }
     )
-    answer = (
-        f"Of {len(names):,} {'receivers' if len(names) > 1 else 'receiver'}, worked "
-        f"{name_way(study)}, {clauses[0]} and {clauses[1]}."
+    source = name_source(is_standard, "§4.2")
+    conclusion = _conclude(
+        listed,
+        f"{criteria['long_term']}, and {criteria['short_term']} ({source})",
+        region.provenance.warnings,
     )
-    if causes := "; ".join(dict.fromkeys(filter(None, reasons))):
-        failing = any(results[f"{term}_receivers_failing"] for term in TERMS)
-        answer = (
-            f"{answer} Not assessed: {causes}." if failing else f"Not assessed: {causes}. {answer}"
-        )
-    if activity.dilution > 1:
-        answer += (
-            f" The channels allow an activity of {activity.achieved_percent:.3g} %, against the "
-            f"{activity.requested_percent:.3g} % asked for."
-        )
     return build_result(
         region.provenance,
-        answer,
+        _answer(listed, criteria, source, conclusion),
         results,
+        conclusion=conclusion,
         layers=layers,
         tables={"receivers": listed, "interference_distribution": distributions},
         curves={"interference_distribution": curve},
     )
+
+
+def _receiver_verdicts(listed: pd.DataFrame) -> pd.Series:
+    """For both criteria together. Only a receiver that passes both passes."""
+    both = listed[[f"{term}_verdict" for term in TERMS]]
+    cases = [(both == "fails").any(axis=1), (both == "passes").all(axis=1)]
+    return pd.Series(np.select(cases, ["fails", "passes"], _NOT_ASSESSED), listed.index)
+
+
+def _verdict_layers(features: gpd.GeoDataFrame, section: StatisticsSection) -> dict[str, Layer]:
+    """The worst receiver uses the most of the time that a criterion allows. Failures come first."""
+    judged = features.assign(verdict=_receiver_verdicts(features))
+    shares = [
+        judged[f"{term}_exceeded_percent"] / getattr(section, f"{term}_percent") for term in TERMS
+    ]
+    worst = np.lexsort((np.max(shares, axis=0), judged["verdict"] == "fails"))[-1]
+    return {
+        "receiver_verdicts": Layer(
+            features=judged, title="FS receivers", kind="station", class_column="verdict"
+        ),
+        "worst_receiver": Layer(
+            features=judged.iloc[[worst]].reset_index(drop=True),
+            title="Worst-affected receiver",
+            kind="station",
+            is_worst_point=True,
+        ),
+    }
+
+
+def _conclude(listed: pd.DataFrame, criterion: str, warnings: list[Notice]) -> Conclusion:
+    verdicts = set(_receiver_verdicts(listed))
+    if "fails" in verdicts:
+        step = (
+            "Separate the terminals from the failing receivers in frequency or in distance, and "
+            "repeat the study."
+        )
+        return Conclusion(verdict="not-compliant", criterion=criterion, next_step=step)
+    step = "Write the terminals' number, power and lowest elevation into the licence."
+    conclusion = Conclusion(verdict="compliant", criterion=criterion, next_step=step)
+    if listed["not_assessed_reason"].any():
+        return conclusion.left_open("Remove the cause that the answer names, and run again.")
+    if _NOT_ASSESSED in verdicts:
+        return conclusion.left_open("Raise monte_carlo.max_batches, and run again.")
+    for warning in with_code(warnings, *_WITHHOLD_A_PASS):
+        conclusion = conclusion.left_open(warning.remedy)
+    return conclusion
+
+
+def _answer(
+    listed: pd.DataFrame, criteria: dict[str, str], source: str, conclusion: Conclusion
+) -> str:
+    """One sentence for each criterion, beginning with the one that more receivers fail."""
+    failures = {term: int((listed[f"{term}_verdict"] == "fails").sum()) for term in TERMS}
+    receivers, sentences = count(len(listed), "FS receiver"), []
+    for term in sorted(TERMS, key=lambda term: -failures[term]):
+        subject, cited = ("It", "") if sentences else ("The aggregate interference", f"; {source}")
+        criterion = f"the {term.replace('_', '-')} criterion ({criteria[term]}{cited})"
+        if failures[term]:
+            percent = listed[f"{term}_exceeded_percent"].max()
+            sentences.append(
+                f"{subject} exceeds {criterion} at {failures[term]:,} of {receivers}, for up to "
+                f"{percent:.3g} % of the time."
+            )
+        else:
+            passes = int((listed[f"{term}_verdict"] == "passes").sum())
+            sentences.append(
+                f"{subject} is shown to meet {criterion} at {passes:,} of {receivers}."
+            )
+    decided = listed[[f"{term}_verdict" for term in TERMS]].isin(["fails", "passes"]).all(axis=1)
+    if not decided.all():
+        causes = listed["not_assessed_reason"][~decided].replace("", "too few samples").unique()
+        unassessed = count(int((~decided).sum()), "receiver")
+        sentences.append(f"Not fully assessed: {unassessed} ({', '.join(causes)}).")
+    elif conclusion.verdict == "not-assessed":
+        sentences.append("A warning withholds the pass.")
+    return " ".join(sentences)

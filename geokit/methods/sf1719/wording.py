@@ -2,7 +2,12 @@
 
 from collections.abc import Collection
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from geokit.methods.sf1719.config import SharingStudy
+from geokit.methods.sf1719.presets import EDITION
+from geokit.result.phrases import say_level, span
 
 
 def name_way(study: SharingStudy) -> str:
@@ -12,6 +17,19 @@ def name_way(study: SharingStudy) -> str:
     if propagation.on_terrain:
         return f"on terrain with {propagation.model}"
     return f"with {propagation.model}"
+
+
+def name_source(is_standard: ArrayLike, clause: str) -> str:
+    """Where the receivers' criteria come from, given which of them are the Recommendation's."""
+    if np.all(is_standard):
+        return f"{EDITION}, {clause}"
+    if np.any(is_standard):
+        return f"some from {EDITION}, some set in the study"
+    return "set in the study"
+
+
+def say_i_over_n(levels_db: ArrayLike) -> str:
+    return "I/N of " + span(np.round(levels_db, 1), lambda level_db: say_level(level_db, "dB"))
 
 
 def name_receivers(names: Collection[str]) -> str:

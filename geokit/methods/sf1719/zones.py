@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from geokit.analysis.beyond_radius import AZIMUTHS_DEG, clear_reach_km, note_reach, unexamined_band
-from geokit.analysis.layers import shape_layer
+from geokit.analysis.layers import rows_layer, shape_layer
 from geokit.analysis.zones import zone_at_radius
 from geokit.arrays import Booleans, Floats
 from geokit.errors import blame
@@ -26,10 +26,13 @@ from geokit.methods.sf1719.single_entry import (
     prescribed_reach,
 )
 from geokit.methods.sf1719.terminal import Terminal
-from geokit.methods.sf1719.wording import name_receivers, name_way
+from geokit.methods.sf1719.wording import name_receivers, name_source, name_way, say_i_over_n
 from geokit.propagation.model import clamping
-from geokit.result import Curve, Layer, Notice, Raster, Result, Series
+from geokit.result import Conclusion, Curve, Layer, Notice, Raster, Result, Series
 from geokit.result.builder import Findings, build_result
+from geokit.result.judgement import unless_limited
+from geokit.result.notices import with_code
+from geokit.result.phrases import say_km2
 from geokit.scenario.loading import load_shape
 from geokit.scenario.region import Region
 from geokit.scenario.site import Site
@@ -40,6 +43,8 @@ _MOST_CURVES = 6
 
 
 class Zones:
+    """The single-entry study, which finds an exclusion zone around each receiver."""
+
     def __init__(
         self, study: SharingStudy, region: Region, receivers: Victims, terminal: Terminal
     ) -> None:
@@ -55,7 +60,7 @@ class Zones:
         height, width = self.region.shape
         return build_result(
             self.region.provenance,
-            f"A run would draw the zone round {name_receivers(self.names)} "
+            f"A run would draw the exclusion zone around {name_receivers(self.names)} "
             f"{name_way(self.study)}, and map I/N on {width:,} × {height:,} cells.",
             {},
             layers={"receivers": self._receiver_layer({})},
@@ -99,12 +104,75 @@ class Zones:
         found = self._zone_findings(shapes, separations_km, cut_off)
         found.rasters = self._rasters(ratio_db, margin_db)
         self._add_separation(found, beams_deg, separations_km)
-        found.sentences.append(self._answer(found.results, cut_off))
-        if beyond_km.any():
+        found.layers["farthest_point"] = self._farthest_point(found.tables["separation"])
+        has_zone = bool(found.results["max_distance_km"] or found.results["zone_area_km2"])
+        found.sentences += self._answer(found.results, has_zone, cut_off)
+        if cut_off:
+            found.sentences.append("The zone extends beyond the calculation radius.")
+        elif beyond_km.any():
             ground = "High ground" if region.scenario.has_relief else "Ground"
             radius_km = self.study.grid.radius_km
             found.sentences.append(f"{ground} beyond {radius_km:g} km is not assessed.")
-        return found.result(self.provenance)
+        if with_code(self.provenance.warnings, "short-term-not-assessed"):
+            found.sentences.append("The short-term criterion is not assessed.")
+        if with_code(self.provenance.warnings, "no-time-statistics"):
+            found.sentences.append("Enhanced propagation is not assessed.")
+        conclusion = self._conclude(has_zone, is_whole=not (cut_off or beyond_km.any()))
+        return found.result(self.provenance, conclusion)
+
+    @property
+    def _criteria_db(self) -> Floats:
+        """Each receiver's threshold, as an I/N."""
+        return self.receivers.limits_dbw[0] - self.receivers.noise_dbw
+
+    def _say_criterion(self) -> str:
+        receivers = self.receivers
+        preset_dbw = receivers["preset_threshold_dbw"]
+        standard_dbw = np.where(
+            np.isnan(preset_dbw), receivers.noise_dbw + LONG_TERM_DB, preset_dbw
+        )
+        source = name_source(np.isclose(receivers.limits_dbw[0], standard_dbw), "§4.1")
+        return f"long-term {say_i_over_n(self._criteria_db)} ({source})"
+
+    def _conclude(self, has_zone: bool, *, is_whole: bool) -> Conclusion:
+        criterion = self._say_criterion()
+        if not has_zone:
+            conclusion = Conclusion(
+                verdict="compliant",
+                headline="No exclusion zone required",
+                criterion=criterion,
+                next_step="Write the terminal's power, height and antenna into the licence.",
+            )
+            return unless_limited(conclusion, self.provenance)
+        step = "Keep terminals on the receivers' channels out of the exclusion zone."
+        if self.study.preset == "tables":
+            step = "Repeat the study as the text of SF.1719 states it before any licence is given."
+        elif not is_whole:
+            step = "Repeat the study with a larger calculation radius before the zone is fixed."
+        return Conclusion(
+            verdict="restricted",
+            headline="Exclusion zone required",
+            criterion=criterion,
+            next_step=step,
+        )
+
+    def _farthest_point(self, separation: pd.DataFrame) -> Layer:
+        """Of equal distances, as around a hub, the one nearest to the main beam is shown."""
+        ranked = separation.assign(aside_deg=separation["off_axis_deg"].abs()).sort_values(
+            ["separation_km", "aside_deg"], ascending=[False, True]
+        )
+        farthest, rows = ranked.iloc[0], []
+        if distance_km := float(farthest["separation_km"]):
+            plane = self.receivers.plane(int(ranked.index[0]) // len(OFFSETS_DEG))
+            place = plane.travel(farthest["azimuth_deg"], 1000 * distance_km)
+            rows.append(
+                {
+                    "name": f"{_say_km(distance_km)} from {farthest['name']}",
+                    "separation_km": distance_km,
+                    "geometry": shapely.Point(*map(float, place)),
+                }
+            )
+        return rows_layer(rows, "Greatest separation distance", "station", is_worst_point=True)
 
     def _limit_dbw(self, row: int) -> float:
         return float(self.receivers.limits_dbw[0, row])
@@ -151,20 +219,21 @@ class Zones:
 
     def _rasters(self, ratio_db: Floats, margin_db: Floats) -> dict[str, Raster]:
         return {
-            "i_over_n": self.region.raster(
-                ratio_db,
-                title="I/N from one terminal",
-                unit="dB",
-                description="At the worst-affected receiver, from a terminal in each cell",
-                marks={"Long-term criterion": LONG_TERM_DB},
-            ),
             "margin": self.region.raster(
                 margin_db,
-                title="Margin",
+                title="Single-entry long-term margin",
                 unit="dB",
-                description="How far a terminal in each cell stays under every receiver's limit",
+                description="The criterion less the interference from one terminal in the cell, "
+                "at the worst-affected receiver",
                 harmful="low",
-                marks={"Limit": 0},
+                marks={"Criterion": 0},
+            ),
+            "i_over_n": self.region.raster(
+                ratio_db,
+                title="Single-entry I/N",
+                unit="dB",
+                description="At the worst-affected receiver, from one terminal in the cell",
+                marks={"Strictest criterion": round(float(self._criteria_db.min()), 2)},
             ),
         }
 
@@ -191,32 +260,29 @@ class Zones:
         found.curves["separation"] = Curve(
             title=title,
             x_label="Azimuth from the main beam (°)",
-            y_label="Farthest excluded place (km)",
+            y_label="Separation distance (km)",
             series=[
                 Series(name=self.names[row], x=OFFSETS_DEG, y=separations_km[row])
                 for row in longest
             ],
         )
 
-    def _answer(self, results: dict[str, Any], cut_off: bool) -> str:
-        start, receivers = f"Worked {name_way(self.study)}", name_receivers(self.names)
-        if not (results["max_distance_km"] or results["zone_area_km2"]):
-            return f"{start}, no exclusion zone is needed around {receivers}."
+    def _answer(self, results: dict[str, Any], has_zone: bool, cut_off: bool) -> list[str]:
+        terminal, receivers = f"One {self.terminal.name} terminal", name_receivers(self.names)
+        criterion = f"the protection criterion of {receivers}, a {self._say_criterion()},"
+        if not has_zone:
+            return [f"{terminal} meets {criterion} from every place that was examined."]
         least = "at least " if cut_off else ""
-        area_km2, reach_km = results["zone_area_km2"], results["max_distance_km"]
-        area = f"{area_km2:,.1f} km²" if area_km2 >= 1 else f"{area_km2:g} km²"
-        if not area_km2:
-            area = "a small area"
-        reach = f"{reach_km:,.1f} km" if reach_km >= 1 else f"{1000 * reach_km:.0f} m"
-        answer = (
-            f"{start}, {self.terminal.name} terminals must keep out of {least}{area} around "
-            f"{receivers}, as far as {least}{reach} away"
-        )
+        area_km2 = results["zone_area_km2"]
+        area = say_km2(area_km2, at_least=cut_off) if area_km2 else "under 0.001 km²"
+        sentences = [
+            f"{terminal} exceeds {criterion} in a zone of {area}.",
+            f"The separation distance is {least or 'up to '}{_say_km(results['max_distance_km'])}.",
+        ]
         if self.service_area is not None:
-            answer += (
-                f", which takes {least}{results['lost_area_percent']:.3g} % of the service area"
-            )
-        return answer + "."
+            share = f"{least}{results['lost_area_percent']:.3g} %"
+            sentences.append(f"The zone covers {share} of the service area.")
+        return sentences
 
     def _zone_layers(
         self,
@@ -231,7 +297,7 @@ class Zones:
             "Exclusion zone",
             cut_off=cut_off,
             columns={"area_km2": size_km2},
-            description="Where one terminal would break a receiver's long-term limit.",
+            description="Where one terminal would exceed a receiver's long-term criterion.",
         )
         layers = {"exclusion_zone": whole}
         if len(shapes) > 1:
@@ -267,7 +333,7 @@ class Zones:
 
     def _receiver_layer(self, figures: dict[str, Any]) -> Layer:
         features = self.region.stations.assign(**figures)
-        return Layer(features=features, title="Fixed receivers", kind="station")
+        return Layer(features=features, title="FS receivers (victims)", kind="station")
 
     def _warn_of_radius(self, at_radius: Booleans) -> None:
         if not at_radius.any():
@@ -280,6 +346,7 @@ class Zones:
                     f"{subject} reaches the calculation radius. It is drawn whole, but the rasters "
                     "stop there.",
                     "Raise grid.radius_km.",
+                    for_operator=True,
                 )
             )
         else:
@@ -318,7 +385,7 @@ class Zones:
             Notice(
                 "line-of-sight-beyond-radius",
                 f"A terminal {where}in the main beam of {name_receivers(self.names[reach_km > 0])} "
-                f"could break the limit from about {reach_km.max():,.0f} km, and only "
+                f"could exceed the criterion from about {reach_km.max():,.0f} km, and only "
                 f"{self.study.grid.radius_km:g} km is examined.",
                 remedy,
             )
@@ -331,8 +398,8 @@ class Zones:
         self.provenance.assumptions += [
             Notice(
                 "sf1719-single-entry",
-                "The zones hold for one terminal at a time, in a clear sky and on the receiver's "
-                "channel, against the long-term limit. Terminals are not added together.",
+                "The zones are single-entry: for one co-channel terminal in a clear sky, against "
+                "the long-term criterion. The aggregate of many terminals is not calculated.",
             ),
             Notice(
                 "sf1719-horizon-gain",
@@ -348,9 +415,9 @@ class Zones:
             Notice(
                 "sf1719-exact-paths",
                 "The distances come from exact paths. The zones also hold each cell that is over "
-                "the limit at the receiver's greatest gain towards any part of it, so coarse cells "
-                f"enlarge their area. Ground beyond {self.study.grid.radius_km:g} km of a receiver "
-                "is not examined.",
+                "the threshold at the receiver's greatest gain towards any part of it, so coarse "
+                f"cells enlarge their area. Ground beyond {self.study.grid.radius_km:g} km of a "
+                "receiver is not examined.",
             ),
             Notice(
                 "aimed-at-path-elevation",
@@ -358,3 +425,7 @@ class Zones:
                 "One without is taken to point at the terminal's elevation, the worst case.",
             ),
         ]
+
+
+def _say_km(distance_km: float) -> str:
+    return f"{distance_km:,.1f} km" if distance_km >= 1 else f"{1000 * distance_km:.0f} m"

@@ -74,9 +74,11 @@ def test_equation_43_gives_the_constants_of_equation_45():
 def test_the_doppler_shift_reaches_its_limit_at_the_horizon():
     random = np.random.default_rng(1)
     wide = replace(UPLINK, coverage_km2=1e8, slant_range=True)
-    sent, heard, watts = wide.hear(wide.satellites(random, 1), np.zeros(50_000, int), random)
+    sent, received, watts = wide.receive(wide.satellites(random, 1), np.zeros(50_000, int), random)
     speed_km_per_s, ratio = (398_600 / 7328) ** 0.5, 6378 / 7328
-    assert (heard - sent).max() == pytest.approx(149e3 * speed_km_per_s * ratio / 299_792, rel=2e-3)
+    assert (received - sent).max() == pytest.approx(
+        149e3 * speed_km_per_s * ratio / 299_792, rel=2e-3
+    )
     assert (watts > 0).mean() == pytest.approx(2 * np.pi * 6378**2 * (1 - ratio) / 1e8, rel=0.02)
     assert watts[watts > 0].min() == pytest.approx(5.01 * 950**2 / (7328**2 - 6378**2), rel=0.01)
 
@@ -98,4 +100,4 @@ def test_a_keen_scan_misses_only_hidden_calls_and_new_ones(blockage, interval_s)
     tally = scanner.simulate(np.random.default_rng(1), 6000)
     # Of the calls that a burst meets, the share that was under way at the scan.
     old = 20 / interval_s * (1 - np.exp(-interval_s / 20)) / (1 + 0.45 / 20)
-    assert tally.harm / tally.bursts == pytest.approx(1 - old * (1 - blockage), rel=0.06)
+    assert tally.interference / tally.bursts == pytest.approx(1 - old * (1 - blockage), rel=0.06)

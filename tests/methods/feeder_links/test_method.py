@@ -34,7 +34,8 @@ def test_s1340_table_2():
     assert column(result, "max_loss_beyond_db") == pytest.approx([42.2, 60, 47.3], abs=0.15)
     assert column(result) == pytest.approx([518.7, 603.7, 267.5], abs=0.51)
     assert column(result, "threshold_dbw_per_m2_mhz")[0] == pytest.approx(-111, abs=0.5)
-    assert "S.1340-0" in result.answer
+    assert result.conclusion.verdict == "coordination-required"
+    assert "S.1340-0" in result.conclusion.criterion
     assert not result.warnings
 
 
@@ -65,7 +66,30 @@ def test_an_emitter_over_its_mask_in_a_wide_carrier():
     assert row["margin_db"] == pytest.approx(53 - effective, abs=0.01)
     by_equation_4 = effective - 10 * np.log10(2 / 5) + 3.5 - 10
     assert row["effective_eirp_dbw_per_mhz"] == pytest.approx(by_equation_4, abs=0.01)
-    assert "Over the e.i.r.p. mask: Mine by 12.48 dB" in result.answer
+    assert result.conclusion.verdict == "not-compliant"
+    assert "Mine" in result.answer
+    assert "12.48 dB" in result.answer
+
+
+@pytest.mark.parametrize(
+    ("systems", "latitude", "verdict"),
+    [
+        (["ALS", "RSMS"], 40, "coordination-required"),
+        (["ALS", "RSMS"], 50, "not-assessed"),
+        # An aircraft may enter the MPR's contour from any airfield.
+        (["ALS", "MPR", "RSMS"], 50, "coordination-required"),
+    ],
+)
+def test_a_distant_airfield_is_no_pass(systems, latitude, verdict):
+    airfields = make_stations(latitude=latitude, longitude=9)
+    result = geokit.run(UPLINK | {"system": systems, "airfields": airfields})
+    assert result.conclusion.verdict == verdict
+
+
+def test_a_users_criterion_is_not_credited_to_the_recommendation():
+    uplink = UPLINK | {"system": [{"kind": "ALS", "max_i_over_n_db": -6}]}
+    for study in (uplink, changed(DOWNLINK, earth_station={"max_i_over_n_db": -6})):
+        assert "ITU-R" not in geokit.run(study).conclusion.criterion
 
 
 def test_the_masks_as_printed():
@@ -175,6 +199,7 @@ def test_a_tracking_dish_is_judged_by_its_worst_pointing():
     off_axis_deg = np.degrees(np.arccos(np.cos(np.radians(5)) * np.cos(np.radians([0, 10]))))
     assert list(eirp[[0, 10]]) == pytest.approx(45 + 32 - 25 * np.log10(off_axis_deg), abs=0.01)
     assert has(result.warnings, "s1340-horizon-eirp-exceeded")
+    assert result.conclusion.verdict == "not-compliant"
 
 
 @pytest.mark.parametrize(("latitude", "longitude"), [(39, 9), (0, 179), (80, -30)])
@@ -207,6 +232,10 @@ def test_a_spot_beam_between_the_cells_is_still_found():
     assert result.results["site_pfd_dbw_per_m2_mhz"] == pytest.approx(pfd, abs=0.02)
     assert result.results["margin_db"] == pytest.approx(-111 - pfd, abs=0.02)
     assert has(result.warnings, "zone-between-cells")
+    assert result.conclusion.verdict == "not-compliant"
+    (worst,) = result.layers["worst_point"].features.itertuples()
+    assert (worst.geometry.x, worst.geometry.y) == pytest.approx((9, 39), abs=0.01)
+    assert worst.margin_db == result.results["margin_db"]
     assert shapely.intersects_xy(result.layers["over_limit"].features.geometry[0], 9, 39)
 
 
@@ -321,7 +350,11 @@ def test_the_buffer_against_geodesics_to_every_aircraft(study, latitude, longitu
 def test_a_satellite_that_passes_where_it_is_put_can_fail_lower_in_its_pass():
     beam = {"antenna": {"pattern": "S.465", "diameter_m": 3}, "aim": "site"}
     study = changed(DOWNLINK, satellite=SATELLITE | beam, grid={"cell_deg": 3})
-    results = geokit.run(study).results
+    result = geokit.run(study)
+    results = result.results
+    assert result.conclusion.verdict == "not-compliant"
+    weaker = geokit.run(changed(study, satellite={"eirp_dbw_per_mhz": 10}))
+    assert weaker.conclusion.verdict == "coordination-required"
     assert results["margin_db"] == pytest.approx(-111 - 15 + 130.99, abs=0.01)
     # The mask is -127 up to an arrival of 20°, where the range is 2,121 km.
     assert results["pass_margin_db"] == pytest.approx(-127 - 15 + 137.52, abs=0.03)

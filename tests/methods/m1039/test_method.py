@@ -10,6 +10,7 @@ import shapely
 import geokit
 from geokit import InputError, shipped
 from geokit.geo import make_stations
+from geokit.geo.plane import Plane
 from geokit.methods.m1039.config import ANNEXES
 from geokit.workers import Workers
 from tests.notices import find, has
@@ -69,7 +70,7 @@ def test_in_the_example_mobiles_fare_worst_in_the_largest_town():
         terrain=None,
         monte_carlo={"batch_samples": 100, "max_batches": 5},
     )
-    assert result.answer.startswith("As prescribed")
+    assert result.conclusion.verdict == "no-criterion"
     raster = result.rasters["lost_frames"]
     worst = [each.flat[np.nanargmax(raster.values)] for each in centres(raster)]
     assert worst == pytest.approx([9.13, 39.24], abs=0.06)  # Cagliari, the largest town.
@@ -98,7 +99,7 @@ def test_service_areas_follow_equations_2_and_9_with_the_stations_own_values():
     assert found == [37 + 6 - 2 + 90, 44 + 91]
 
 
-def test_the_miss_probability_scales_harm_to_calls_alone():
+def test_the_miss_probability_scales_only_the_interference_to_calls():
     scanned = run(ALL)
     miss = scanned.results["scanning"]["miss_probability"]
     assert 0.1 < miss < 0.4
@@ -132,15 +133,30 @@ def test_a_dense_constellation_is_like_a_satellite_overhead():
     assert dense["land_stations"] == pytest.approx(overhead["land_stations"], rel=0.05)
     unseen = run(BARE, capacity={"trials": 100, "orbit": {"latitude": 89, "inclination_deg": 0}})
     assert "at least" in unseen.answer
+    assert unseen.conclusion.verdict == "not-assessed"
+    assert run(BARE, capacity={"trials": 100}).conclusion.verdict == "restricted"
 
 
 @pytest.mark.parametrize("study", [ALL, ON_TERRAIN], ids=["prescribed", "terrain"])
 def test_the_maps_the_contours_and_the_simulation_agree(study):
     result = geokit.run(study)
-    assert ("On terrain with P.452" in result.answer) == (study is ON_TERRAIN)
+    assert ("P.452" in result.results["model"]) == (study is ON_TERRAIN)
+    assert result.conclusion.verdict == "coordination-required"
+    assert list(result.tables["findings"]["verdict"]) == [
+        *["coordination-required"] * 2,
+        *("no-criterion", "restricted", "no-criterion"),
+    ]
     assert has(result.warnings, "prescribed-loss-optimistic") == (study is ALL)
     loss, pfd = result.rasters["path_loss"], result.rasters["pfd"]
     level_db = result.results["coordination"]["contours"][0]["loss_db"]
+    margin = next(iter(result.rasters.values()))
+    assert margin.is_margin
+    # Of the four receivers, the base station in a call is the worst affected, at least far out.
+    assert np.nanmax(margin.values - (loss.values - level_db)) == pytest.approx(0, abs=0.01)
+    rows = [*result.results["coordination"]["contours"], *result.results["pfd"]["contours"]]
+    base, star = (result.layers[key].features.geometry[0] for key in ("stations", "farthest_point"))
+    _, star_m = Plane(latitude=base.y, longitude=base.x).sight(star.x, star.y)
+    assert star_m / 1000 == pytest.approx(max(row["max_distance_km"] for row in rows), abs=1)
     for layer, name, margin_db in (
         ("coordination_contours", "Base, in a call", level_db - loss.values),
         ("pfd_contours", "1 terminal", pfd.values + 125),

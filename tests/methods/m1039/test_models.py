@@ -64,7 +64,7 @@ def test_in_free_space_the_contours_are_those_of_the_closed_form():
         assert row["max_distance_km"] == pytest.approx(expected_km, rel=2e-3)
     (row,) = result.results["pfd"]["contours"]
     assert row["max_distance_km"] == pytest.approx(math.sqrt(1e9 / 4 / math.pi) / 1000, rel=2e-3)
-    assert result.answer.startswith("With P.525, ")
+    assert result.conclusion.verdict == "coordination-required"
     assert result.answer.endswith("Enhanced propagation is not assessed.")
     assert result.results["pfd"]["model"] == "ITU-R P.525-2, with no terrain"
     assert has(result.warnings, "no-time-statistics")
@@ -74,7 +74,7 @@ def test_in_free_space_the_contours_are_those_of_the_closed_form():
 def test_a_free_space_contour_beyond_the_map_is_only_a_lower_bound():
     result = geokit.run(changed(FREE_SPACE, coordination=RECEIVERS, terminal={"eirp_dbw": 8}))
     assert all(row["cut_off"] for row in result.results["coordination"]["contours"])
-    assert "reaches beyond 40 km" in result.answer
+    assert "beyond 40 km" in result.answer
     assert has(result.warnings, "zone-at-radius")
 
 
@@ -120,7 +120,7 @@ def test_p1546_has_the_higher_antenna_as_the_base_of_each_contour(by_p1546, term
         )
         assert right_db == pytest.approx(row["loss_db"], abs=0.1)
         assert wrong_db != pytest.approx(row["loss_db"], abs=0.3)
-    assert result.answer.startswith("On terrain with P.1546, ")
+    assert "P.1546" in result.results["model"]
     assert has(result.assumptions, "higher-antenna-as-base")
     assert has(result.warnings, "low-base-antenna") == (terminal_m < 10)
     assert not has(result.warnings, "time-percent-clamped")

@@ -115,15 +115,18 @@ def test_a_hill_between_the_centres_of_cells_is_in_the_contour(tmp_path):
 
 
 def test_no_contour_is_a_result_with_files(tmp_path):
-    result = geokit.run(
-        changed(
-            FLAT,
-            terminal={"eirp_dbw": -60},
-            pfd={"threshold_dbw_per_m2_4khz": -30},
-            coordination=RECEIVERS | {"isolation_db": 100},
-        )
+    study = changed(
+        FLAT,
+        terminal={"eirp_dbw": -60},
+        pfd={"threshold_dbw_per_m2_4khz": -30},
+        coordination=RECEIVERS | {"isolation_db": 100},
     )
-    assert "no coordination zone is needed; and no pfd contour is needed" in result.answer
+    result = geokit.run(study)
+    assert result.conclusion.verdict == "coordination-not-required"
+    assert result.layers["farthest_point"].features.empty
+    # A model with no statistics of time cannot show that.
+    median = study | {"propagation": {"model": "P.526", "frequency_ghz": 0.149}}
+    assert geokit.run(changed(median, terrain={"zones": None})).conclusion.verdict == "not-assessed"
     for name in ("coordination_contours", "pfd_contours"):
         assert result.layers[name].features.empty
         assert result.layers[f"{name}_by_station"].features.empty

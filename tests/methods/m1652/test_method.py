@@ -79,10 +79,11 @@ def test_in_free_space_the_hidden_area_is_a_ring():
 
 def test_a_small_map_does_not_pass_for_no_hidden_area():
     found = geokit.run(STUDY)
-    assert "beyond the map" in found.answer
+    assert (found.conclusion.verdict, found.results["hidden_area_km2"]) == ("not-compliant", 0)
+    assert list(found.layers["site"].features["verdict"]) == ["fails"]
     assert has(found.warnings, "zone-at-radius")
     keen = geokit.run(changed(STUDY, device={"detection_threshold_dbm": -71}))
-    assert "no hidden area" in keen.answer
+    assert keen.conclusion.verdict == "not-assessed"  # It has no aggregate.
     off_band = geokit.run(changed(STUDY, radar="C", propagation={"frequency_ghz": 5.3}))
     assert "5600 to 5650" in only(off_band.warnings, "frequency-out-of-band")
 
@@ -96,6 +97,7 @@ def test_a_terrestrial_model_is_warned_of_for_an_aircraft(model):
 
 def test_on_terrain_each_area_holds_exactly_its_cells():
     overrides = {"grid.cell_m": 1500, "aggregate.trials": 10, "aggregate.devices": 300}
+    overrides["grid.cell_value"] = "centre"
     found = geokit.run(examples.find_example("M.1652"), overrides=overrides)
     raster = found.rasters["path_loss"]
     loss_db, budget = raster.values, found.results
@@ -137,6 +139,37 @@ def test_devices_at_one_place_add_as_powers(keys, loss_db):
     assert list(levels_db[[70, 80, 250]]) == pytest.approx(
         at_0_dbi + np.array([35, 10.5, -6.5]), abs=0.03
     )
+
+
+KEEN = {"detection_threshold_dbm": -71}
+NEAR = crowd(spot(70, 10_000), slope_db_per_decade=20)
+FAINT = NEAR | {"clutter_loss_db": 70}
+PULSES = {"pulse_width_us": 1, "pulses_per_s": 3000, "dwell_ms": 5}
+
+
+@pytest.mark.parametrize(
+    ("tables", "verdict"),
+    [
+        ({"aggregate": FAINT}, "compliant"),
+        ({"aggregate": FAINT, "device": {"detection_threshold_dbm": -70.8}}, "not-compliant"),
+        ({"aggregate": NEAR | {"detection_percent": 0}}, "not-compliant"),
+        ({"aggregate": NEAR | {"detection_percent": 100, "warm_up_turns": 1}}, "compliant"),
+        # The pass would rest on a detection that nothing supports.
+        ({"aggregate": NEAR | {"warm_up_turns": 1}}, "not-assessed"),
+        ({"aggregate": FAINT, "detection": PULSES | {"pulse_width_us": 0.1}}, "not-assessed"),
+        ({"aggregate": crowd(spot(0, 13_200))}, "not-assessed"),
+    ],
+)
+def test_the_verdict_is_the_worst_of_the_annexes(tables, verdict):
+    found = geokit.run(changed(changed(STUDY, device=KEEN), **tables))
+    assert found.conclusion.verdict == verdict
+
+
+def test_a_users_criterion_is_not_credited_to_the_recommendation():
+    usual, own = (geokit.run(changed(STUDY, radar={"max_i_over_n_db": db})) for db in (-6, -10))
+    assert "M.1652" in usual.conclusion.criterion
+    assert "M.1652" not in own.conclusion.criterion
+    assert list(next(iter(own.rasters.values())).marks.values()) == [-10]
 
 
 def test_a_device_is_silent_from_the_step_at_which_it_detects():

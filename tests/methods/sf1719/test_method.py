@@ -114,7 +114,8 @@ def test_the_polygon_keeps_its_spike_whatever_the_cells(preset, distances_km):
         azimuth_deg = 70.03 + side * np.array([0, 0.5, 1, 2, 5, 10, 30, 50, 180])
         assert covers(result, azimuth_deg, distances_km - slack_km).all()
         assert not covers(result, azimuth_deg, distances_km + slack_km).any()
-    assert "as SF.1719 prescribes" in result.answer
+    assert result.conclusion.verdict == "restricted"
+    assert next(iter(result.rasters.values())).is_margin
 
 
 @pytest.mark.parametrize("propagation", [{}, P452])
@@ -140,7 +141,7 @@ def test_on_terrain_a_beam_narrower_than_the_cells_is_kept(elevation_deg):
     assert smooth_km > 35
     assert covers(result, 1.5, np.arange(0.1, smooth_km - 3, 0.1)).all()
     assert result.results["receivers"][0]["main_beam_km"] == pytest.approx(smooth_km, abs=3)
-    assert "P.452" in result.answer
+    assert "P.452" in result.results["model"]
 
 
 def test_a_ridge_cuts_the_spike_and_a_beam_aimed_high_misses_the_plain(tmp_path):

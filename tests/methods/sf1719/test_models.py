@@ -62,7 +62,7 @@ def test_a_zone_in_free_space_has_no_gases():
     result = hub_zone(8, propagation=FREE, grid={"radius_km": 9, "cell_m": 300})
     assert result.results["max_distance_km"] == pytest.approx(8, rel=1e-3)
     assert result.results["model"] == "ITU-R P.525-2"
-    assert "with P.525" in result.answer
+    assert result.conclusion.verdict == "restricted"
     assert not has(result.assumptions, "smooth-earth")
     assert not has(result.warnings, "zone-at-radius")
     assert hub_zone(8).results["max_distance_km"] < 7.5
@@ -85,6 +85,7 @@ def test_a_beam_that_meets_level_ground_beyond_the_radius_is_not_a_pass():
     near, far = (zones.run(grid={"radius_km": km, "cell_m": 500}, **tables) for km in (3, 20))
     assert near.results["max_distance_km"] == 0
     assert "beyond 3 km is not assessed" in near.answer
+    assert (near.conclusion.verdict, far.conclusion.verdict) == ("not-assessed", "restricted")
     assert has(near.warnings, "line-of-sight-beyond-radius")
     # The beam's axis comes down to the terminals at 8.6 km.
     assert 8.6 < far.results["max_distance_km"] < 12
@@ -133,10 +134,11 @@ def test_a_model_of_one_profile_is_sampled_within_its_range(fading):
 @pytest.mark.parametrize("model", ["P.525", "P.526"])
 def test_one_loss_for_all_times_passes_no_rare_criterion(model):
     tables = {"propagation": {"model": model}, "terrain": {"zones": None}}
-    assert verdicts(run(statistics=QUIET)) == ("passes", "passes")
+    quiet = run(statistics=QUIET)
+    assert (verdicts(quiet), quiet.conclusion.verdict) == (("passes", "passes"), "compliant")
     result = run(statistics=QUIET, **tables)
     assert verdicts(result) == ("passes", "not assessed")
-    assert result.answer.startswith("Not assessed")
+    assert result.conclusion.verdict == "not-assessed"
     assert not only(result.warnings, "no-time-statistics").for_operator
     rare = run(statistics=QUIET | {"long_term_percent": 10}, **tables)
     assert verdicts(rare) == ("not assessed", "not assessed")

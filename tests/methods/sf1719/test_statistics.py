@@ -146,6 +146,10 @@ def test_a_bare_cell_fails_in_the_short_term_and_subscribers_fare_worse_on_any_t
     result = geokit.run(study, threads=1)
     table = result.tables["receivers"]
     assert (table["short_term_verdict"] == "fails").all()
+    assert result.conclusion.verdict == "not-compliant"
+    assert set(result.layers["receiver_verdicts"].features["verdict"]) == {"fails"}
+    (worst,) = result.layers["worst_receiver"].features["short_term_exceeded_percent"]
+    assert worst == table["short_term_exceeded_percent"].max()
     assert (
         table["short_term_exceeded_percent"][4:].mean()
         > table["short_term_exceeded_percent"][:4].mean()
@@ -157,6 +161,8 @@ def test_too_few_samples_cannot_pass_the_short_term_criterion():
     result = run(statistics={"blockage": {"loss_db": 60}})
     found = result.results["receivers"][0]
     assert (found["long_term_verdict"], found["short_term_verdict"]) == ("passes", "undecided")
+    assert result.conclusion.verdict == "not-assessed"
+    assert list(result.layers["receiver_verdicts"].features["verdict"]) == ["not assessed"]
     assert "368,887" in only(result.warnings, "verdict-undecided").remedy
 
 

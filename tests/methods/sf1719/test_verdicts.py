@@ -68,10 +68,41 @@ def test_no_zone_is_a_result_with_files(propagation, tmp_path):
         terminal={"power_dbw": -140},
         grid={"radius_km": 2, "cell_m": 500},
     )
-    assert "no exclusion zone is needed" in result.answer
+    assert result.conclusion.verdict == "compliant"
+    assert result.layers["farthest_point"].features.empty
     assert result.results["max_distance_km"] == result.results["zone_area_km2"] == 0
     geokit.write(result, tmp_path, formats=["geojson"])
     assert (tmp_path / "exclusion_zone.geojson").exists()
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"preset": "tables"},
+        listed(short_term_max_i_over_n_db=9),
+        {"propagation": {"model": "P.525"}, "terrain": {"zones": None}},
+    ],
+)
+def test_no_zone_is_no_pass_if_a_warning_limits_it(tables):
+    result = zones.run(terminal={"power_dbw": -140}, grid={"radius_km": 2}, **tables)
+    assert (result.results["max_distance_km"], result.conclusion.verdict) == (0, "not-assessed")
+
+
+def test_the_farthest_point_is_on_the_main_beam_of_the_longest_zone():
+    stations = places([0, 0], [20, 0]).assign(height_m=30.0, preset=["SUB B", "SUB A"])
+    result = zones.run(site=None, stations=stations)
+    (point,) = result.layers["farthest_point"].features.geometry
+    expected = 70.03, 1000 * result.results["max_distance_km"]
+    assert PLANE.sight(point.x, point.y) == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_users_criterion_is_not_credited_to_the_recommendation():
+    for usual, own in (
+        (zones.run(), zones.run(receiver={"threshold_dbw": -140})),
+        (run(), run(statistics={"long_term_percent": 10, "short_term_max_i_over_n_db": 5})),
+    ):
+        assert "SF.1719" in usual.conclusion.criterion
+        assert "SF.1719" not in own.conclusion.criterion
 
 
 def test_a_null_straight_behind_a_terminal_is_not_its_back_lobe():
@@ -155,7 +186,7 @@ def test_no_receiver_passes_on_a_diluted_activity(active_percent, achieved_perce
     assert result.results["achieved_active_percent"] == achieved_percent
     assert first(result)["long_term_verdict"] == verdict
     diluted = verdict != "passes"
-    assert result.answer.startswith("Not assessed") == diluted
+    assert not result.conclusion.is_pass  # The short term has too few samples, at the least.
     assert has(result.warnings, "sf1719-too-few-channels") == diluted
     assert first(run(statistics=crowd))["long_term_verdict"] == "fails"
 
@@ -182,3 +213,4 @@ def test_a_receiver_outside_the_square_of_terminals_is_not_assessed():
     result = run(site=None, stations=stations, statistics=QUIET | {"places": None, "terminals": 1})
     verdicts = list(result.tables["receivers"]["long_term_verdict"])
     assert verdicts == ["not assessed", "passes", "not assessed"]
+    assert result.conclusion.verdict == "not-assessed"

@@ -1,1 +1,1 @@
-"""The statistics of Recommendation ITU-R M.1039: satellite terminals and land mobile radio."""
+"""The statistics of Recommendation ITU-R M.1039: MSS terminals and land mobile radio."""

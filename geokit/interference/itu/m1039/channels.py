@@ -48,7 +48,7 @@ class Band:
 
     @cached_property
     def mean_root_overlap(self) -> float:
-        """Under a fourth-power law, the area that a terminal spoils goes as the overlap's root."""
+        """Under a fourth-power law, a terminal's area of frame loss goes as the overlap's root."""
         overlap, chance = self.overlaps
         return float(np.sqrt(overlap) @ chance)
 
@@ -76,7 +76,7 @@ def peak_share(width_khz: float, *, channel_khz: float, bit_rate_kbps: float) ->
 def _terminal_spectrum() -> tuple[Floats, Floats]:
     """Offsets in bit rates, and the share of the power above each.
 
-    Offset QPSK through a two-pole Butterworth filter stands in for Annex 3's Figure 12.
+    Offset QPSK through a two-pole Butterworth filter is assumed for Annex 3's Figure 12.
     """
     edges = np.linspace(-60, 60, 60_001)
     in_symbol_rates = edges[:-1] + edges[1:]

@@ -1,4 +1,4 @@
-"""M.1039, Annex 2: how often the sum of several terminals' pfd passes a threshold."""
+"""M.1039, Annex 2: how often the aggregate pfd of several terminals exceeds a threshold."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,11 +19,11 @@ def activity(mean_active: float, most: int) -> Floats:
 
 
 class Exceedance:
-    """Equations (35) to (38), for terminals at places with the given pfd and weight.
+    """The distribution of equations (35) to (38), for terminals with a given pfd and weight.
 
     Levels are in dB over the threshold. Each of the `isolation_db` is equally likely. The bins are
-    even in power, so that equation (37) is a plain convolution; a sum that passes the threshold
-    stays past it, and needs no bin.
+    even in power, so that equation (37) is a plain convolution; a sum that exceeds the threshold
+    stays over it, and needs no bin.
 
     Attributes:
         by_count: The probability of exceedance while 0, 1, ... `most` terminals transmit.

@@ -1,4 +1,4 @@
-"""M.1039, Annex 3, §2: the chance that terminals spoil a frame at a mobile receiver.
+"""M.1039, Annex 3, §2: the probability that terminals cause a frame loss at a mobile receiver.
 
 The wanted signal falls as the fourth power of distance, and just suffices at the edge of the
 service area. The protection ratio and the area's radius therefore cancel out of equation (39).
@@ -31,16 +31,16 @@ class Reception:
         overlap, chance = band.overlaps
         overlap, chance = overlap[overlap > 0], chance[overlap > 0]
         # A frame fails if (d/R)⁴ > 1 / (1 + I/N), and (d/R)² is uniform over the service area.
-        self._spoiling = np.array(
+        self._frame_loss = np.array(
             [(1 - (1 + level * overlap) ** -0.5) @ chance for level in to_power(_LEVELS_DB)]
         )
 
-    def spoiling(self, i_over_n_db: Floats) -> Floats:
-        """The chance that one terminal spoils a frame, over all channels and wanted signals."""
-        return np.interp(i_over_n_db, _LEVELS_DB, self._spoiling, left=0)
+    def frame_loss(self, i_over_n_db: Floats) -> Floats:
+        """The probability of frame loss by one terminal, over all channels and wanted signals."""
+        return np.interp(i_over_n_db, _LEVELS_DB, self._frame_loss, left=0)
 
     def probability(self, by_one: Floats) -> Floats:
-        """From the chance that one terminal, wherever it is, spoils a frame."""
+        """From the probability that one terminal, wherever it is, causes a frame loss."""
         return -np.expm1(self.active * np.log1p(-np.clip(by_one, 0, 1 - 1e-12)))
 
     def exposure(self, i_over_n_db: Floats, traffic_share: Floats) -> Floats:
@@ -50,8 +50,8 @@ class Reception:
         return np.bincount(bins.astype(np.int64), traffic_share, len(_LEVELS_DB)).astype(float)
 
     def closed_form(self, exposures: Sequence[Floats]) -> Floats:
-        """For each receiver. It leaves out frames that only a sum of terminals would spoil."""
-        return self.probability(np.asarray(exposures) @ self._spoiling)
+        """For each receiver. It leaves out frames that are lost only to an aggregate."""
+        return self.probability(np.asarray(exposures) @ self._frame_loss)
 
     def simulate(
         self, exposures: Sequence[Floats], random: np.random.Generator, frames: int

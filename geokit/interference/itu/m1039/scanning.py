@@ -17,14 +17,14 @@ class Tally:
         bursts: One for each channel assigned.
         silent: Scans that left no channel.
         collisions: Bursts within a land channel on which there was a call.
-        harm: The bursts' harm to calls, where a burst that is sent blindly does 1 on average.
+        interference: To calls, where a burst that is sent with no scanning gives 1 on average.
     """
 
     scans: int
     bursts: int
     silent: int
     collisions: int
-    harm: float
+    interference: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,7 @@ class Scanner:
         late = random.random(len(trial)) < arriving / (1 + arriving)
         start_s = np.where(late, random.uniform(first_s, last_s, len(trial)), first_s)
         end_s = start_s + random.exponential(self.call_s, len(trial))
-        channel_khz, heard_khz, power_w = uplink.hear(
+        channel_khz, received_khz, power_w = uplink.receive(
             uplink.satellites(random, scans), trial, random
         )
         power_w = power_w * (random.random(len(trial)) >= self.blockage_probability)
@@ -66,7 +66,7 @@ class Scanner:
             on = (start_s <= time_s) & (time_s < end_s)
             # The shift centres each step of the scan on a carrier.
             level = uplink.i_over_n(
-                heard_khz[on] + STEP_KHZ / 2, power_w[on], trial[on], scans, STEP_KHZ
+                received_khz[on] + STEP_KHZ / 2, power_w[on], trial[on], scans, STEP_KHZ
             )
             busy.append(level > to_power(self.threshold_db))
         steps_khz = band.multiples_khz(STEP_KHZ)
@@ -81,10 +81,12 @@ class Scanner:
         burst_s = random.uniform(0, self.interval_s, scans)[trial]
         on = (start_s < burst_s + self.burst_s) & (end_s > burst_s)
         offset_khz = steps_khz[best[trial[on]]] - channel_khz[on, None]
-        harm = (np.sqrt(band.overlap(offset_khz)) * sent[trial[on]]).sum()
+        interference = (np.sqrt(band.overlap(offset_khz)) * sent[trial[on]]).sum()
         blind = self.load_erlang * (1 + self.burst_s / self.call_s) * band.mean_root_overlap
         hit = np.zeros(sent.shape, bool)
         inside = (-band.spacing_khz / 2 <= offset_khz) & (offset_khz < band.spacing_khz / 2)
         np.logical_or.at(hit, trial[on], inside)
         silent = int((~sent.any(axis=1)).sum())
-        return Tally(scans, int(sent.sum()), silent, int((hit & sent).sum()), float(harm / blind))
+        return Tally(
+            scans, int(sent.sum()), silent, int((hit & sent).sum()), float(interference / blind)
+        )

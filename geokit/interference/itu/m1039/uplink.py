@@ -1,4 +1,4 @@
-"""M.1039, Annex 3, §3: land stations as a satellite hears them, and the channels left clear."""
+"""M.1039, Annex 3, §3: land stations as a satellite receives them, and the channels left clear."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from geokit.orbits.earth import EQUATORIAL_RADIUS_KM, GRAVITY_KM3_PER_S2
 from geokit.propagation.p525 import free_space_loss_db
 
 EARTH = Earth(radius_km=EQUATORIAL_RADIUS_KM)
-# A Gaussian spectrum stands in for Figure 13. This many deviations hold 99 % of its power.
+# A Gaussian spectrum is assumed for Figure 13. This many deviations hold 99 % of its power.
 _DEVIATIONS_ACROSS = 5.1517
 _MOST_PER_CHANNEL = 100
 _MONTH_S = 30 * 86_400.0
@@ -25,7 +25,7 @@ class Uplink:
     """Stations spread evenly over a circular footprint, whose centre is at `latitude`.
 
     With no `constellation`, one satellite is over the centre. With one, the satellite that is
-    highest there listens. Equation (43) puts every station at the altitude's distance, unless
+    highest there receives. Equation (43) puts every station at the altitude's distance, unless
     `slant_range` is set.
     """
 
@@ -65,10 +65,10 @@ class Uplink:
         highest = np.arange(trials), position_km[..., 2].argmax(axis=1)
         return State(position_km[highest], velocity[highest])
 
-    def hear(
+    def receive(
         self, satellites: State, trial: Integers, random: np.random.Generator
     ) -> tuple[Floats, Floats, Floats]:
-        """Random stations in the given trials: their channels, frequencies as heard, and watts."""
+        """Random stations in the given trials: their channels, received frequencies, and watts."""
         depth = self.coverage_km2 / (2 * math.pi * EARTH.radius_km**2)
         station_km = EARTH.position_km(
             latitude=np.degrees(np.arcsin(1 - depth * random.random(len(trial)))),
@@ -85,7 +85,7 @@ class Uplink:
         return channel_khz, channel_khz + shift_khz, power_w
 
     def i_over_n(
-        self, heard_khz: Floats, power_w: Floats, trial: Integers, trials: int, width_khz: float
+        self, received_khz: Floats, power_w: Floats, trial: Integers, trials: int, width_khz: float
     ) -> Floats:
         """Equation (42), as a ratio, by trial and by contiguous channel from the band's edge."""
         from scipy.special import ndtr
@@ -93,8 +93,10 @@ class Uplink:
         count = len(self.band.multiples_khz(width_khz))
         deviation_khz = self.band.bandwidth_khz / _DEVIATIONS_ACROSS
         reach = math.ceil(6 * deviation_khz / width_khz)
-        edges = np.floor(heard_khz / width_khz).astype(int)[:, None] + np.arange(-reach, reach + 2)
-        shares = np.diff(ndtr((edges * width_khz - heard_khz[:, None]) / deviation_khz))
+        edges = np.floor(received_khz / width_khz).astype(int)[:, None] + np.arange(
+            -reach, reach + 2
+        )
+        shares = np.diff(ndtr((edges * width_khz - received_khz[:, None]) / deviation_khz))
         channel = edges[:, :-1]
         inside = (channel >= 0) & (channel < count)
         cells = (trial[:, None] * count + channel)[inside]
@@ -126,8 +128,8 @@ class Uplink:
         clear = np.zeros(len(loads))
         for index, more in enumerate(np.diff(loads, prepend=0)):
             trial = np.repeat(np.arange(trials), more)
-            _, heard_khz, power_w = self.hear(satellites, trial, random)
-            level += self.i_over_n(heard_khz, power_w, trial, trials, width_khz)
+            _, received_khz, power_w = self.receive(satellites, trial, random)
+            level += self.i_over_n(received_khz, power_w, trial, trials, width_khz)
             clear[index] = (level <= to_power(limit_db)).sum() / trials
             if clear[index] <= negligible:
                 break

@@ -1,1 +1,1 @@
-"""Recommendation ITU-R M.1652-0: wireless devices that listen for radars at 5 GHz."""
+"""Recommendation ITU-R M.1652-0: dynamic frequency selection (DFS) to protect radars at 5 GHz."""

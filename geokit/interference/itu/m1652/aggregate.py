@@ -1,4 +1,4 @@
-"""M.1652-0, Annex 6: the sum at a radar from a town's devices, as its beam moves."""
+"""M.1652-0, Annex 6: the aggregate I/N at a radar from a city's devices, as its beam moves."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ _STREAM = 6
 
 @dataclass(frozen=True)
 class Devices:
-    """One deployment. `chances` is how many steps each must hear the radar before it detects it."""
+    """One deployment. Each device detects the radar after `chances` steps over its threshold."""
 
     east_m: Floats
     north_m: Floats
@@ -93,16 +93,16 @@ class Aggregate:
             seen[near], power[:, stop] = True, 0
             # Each device's I/N and level with the radar's gain at 0 dBi.
             eirp_dbm = to_decibels(devices.eirp_mw[near])
-            alone = to_power(self.link.interference_over_noise_db(eirp_dbm, loss_db))
+            single_entry = to_power(self.link.interference_over_noise_db(eirp_dbm, loss_db))
             needed_dbi = devices.threshold_dbm[near] - self.link.radar_level_dbm(loss_db)
             for first in range(0, len(near), _GROUP):
                 group = slice(first, first + _GROUP)
                 gain_dbi = self._gain_dbi(azimuth_deg[group], elevation_deg[group], *beam)
-                heard = np.cumsum(gain_dbi > needed_dbi[group, None], axis=1)
-                sending = heard < chances[near[group], None]
-                chances[near[group]] -= heard[:, -1]
-                each = to_power(gain_dbi) * alone[group, None]
-                power[:, stop, order] += each.sum(axis=0), each.sum(axis=0, where=sending)
+                steps_over = np.cumsum(gain_dbi > needed_dbi[group, None], axis=1)
+                transmitting = steps_over < chances[near[group], None]
+                chances[near[group]] -= steps_over[:, -1]
+                each = to_power(gain_dbi) * single_entry[group, None]
+                power[:, stop, order] += each.sum(axis=0), each.sum(axis=0, where=transmitting)
         return to_decibels(power), float(seen.mean()), float(np.mean(chances <= 0))
 
     def deploy(self, random: np.random.Generator) -> Devices:

@@ -1,4 +1,4 @@
-"""M.1652-0, Annex 4: the chance that a busy device catches a radar's pulse between its packets.
+"""M.1652-0, Annex 4: the probability that a busy device detects a pulse between its packets.
 
 The text prints the gaps in milliseconds, and a packet's time as size / (8 × rate). Here they are
 microseconds and 8 × size / rate: otherwise one gap would outlast a pass of the beam.
@@ -53,9 +53,11 @@ class Pulses:
         while (lit := pulse_us < ends_us).any():
             pulse_us, ends_us = pulse_us[lit], ends_us[lit]
             gap = np.searchsorted(closes_us, pulse_us)
-            heard = (opens_us[gap] <= pulse_us) & (pulse_us + self.pulse_width_us <= closes_us[gap])
-            detections += int(heard.sum())
-            pulse_us, ends_us = pulse_us[~heard] + period_us, ends_us[~heard]
+            detected = (opens_us[gap] <= pulse_us) & (
+                pulse_us + self.pulse_width_us <= closes_us[gap]
+            )
+            detections += int(detected.sum())
+            pulse_us, ends_us = pulse_us[~detected] + period_us, ends_us[~detected]
         return detections
 
 

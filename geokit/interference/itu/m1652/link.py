@@ -63,9 +63,9 @@ class Link:
         return received_level(self.peak_power_dbm, loss_db=coupling_db, gain_dbi=0)
 
     def required_loss_db(self, eirp_dbm: float) -> float:
-        """The least path loss at which a device in the main beam does no harm."""
+        """The minimum coupling loss (MCL) for a device in the main beam, as a path loss."""
         return float(self.interference_over_noise_db(eirp_dbm, -self.gain_dbi)) - self.i_over_n_db
 
     def required_threshold_dbm(self, eirp_dbm: float) -> float:
-        """The highest threshold with which a device hears the radar wherever it can harm it."""
+        """The highest DFS threshold that leaves no hidden area."""
         return self.radar_eirp_dbm - self.required_loss_db(eirp_dbm)

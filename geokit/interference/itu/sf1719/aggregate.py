@@ -88,7 +88,7 @@ class Uplinks:
 
     @property
     def achieved_active_percent(self) -> float:
-        """The mean share that sends, when the terminals that find no free channel are silent."""
+        """The mean share that transmits, if the terminals that find no free channel are silent."""
         low, high = self.active_percent
         most = 100 * self.channels / len(self.latitude)
         if most <= low:
@@ -116,8 +116,8 @@ class Uplinks:
             np.log(100 - 100 * random.random(samples)), np.log(self.time_percents), rows
         )
 
-        heard = overlaps.max(axis=0)[channel] > 0
-        sample, terminal, channel = sample[heard], terminal[heard], channel[heard]
+        in_band = overlaps.max(axis=0)[channel] > 0
+        sample, terminal, channel = sample[in_band], terminal[in_band], channel[in_band]
         aim_azimuth_deg, aim_elevation_deg = self._track(time_s, sample, terminal)
         served = np.isfinite(aim_elevation_deg)
         fade_db, rain_db_per_km = self.rain.attenuation(
