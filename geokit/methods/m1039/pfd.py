@@ -126,8 +126,8 @@ class Flux:
             warnings.append(
                 Notice(
                     "m1039-over-max-terminals",
-                    f"more than {section.max_terminals} terminals often transmit at once. That is "
-                    "not counted, so the probability that the pfd is exceeded is too low.",
+                    f"the aggregate of more than {count(section.max_terminals, 'terminal')} is not "
+                    "counted, so the probability that the pfd is exceeded may be too low.",
                     "Raise pfd.max_terminals.",
                 )
             )
@@ -180,7 +180,7 @@ class Flux:
                 100 * self.chance,
                 title="Probability of exceeding the pfd threshold",
                 unit="%",
-                description="At the worst-affected station, while a terminal transmits in the cell.",
+                description="At the worst-affected station, with a terminal active in the cell.",
             ),
         }
         layers = contour_layers(

@@ -45,7 +45,7 @@ class Traffic:
             if people.sum() > study.population.coverage_people * (1 + 1e-6):
                 raise InputError(
                     f"population.coverage_people is {study.population.coverage_people:,.0f}, but "
-                    f"the map alone holds {people.sum():,.0f}. Give all whom a satellite covers."
+                    f"the map alone holds {people.sum():,.0f}. Give a satellite's whole coverage."
                 )
             self.share = people / study.population.coverage_people
             region.provenance.assume(

@@ -11,6 +11,7 @@ from geokit.result import Conclusion, Curve, Layer, Notice, Series
 from geokit.result.builder import Findings
 from geokit.result.judgement import Judgement
 from geokit.result.notices import with_code
+from geokit.result.phrases import count
 from geokit.scenario.site import Site
 
 _CASES = {"without_dfs": "Without DFS", "with_dfs": "With DFS"}
@@ -95,6 +96,8 @@ def _judge(
         finding = f"The aggregate is not assessed {_GAPS[warning.code]}."
         return Judgement(conclusion.left_open(warning.remedy), finding)
     finding = f"{subject} meets the criterion in all {trials:,} trials"
+    if aggregate.warm_up_turns:
+        finding += f", after {count(aggregate.warm_up_turns, 'uncounted turn')} of the beam"
     if rests_on_assumption:
         return Judgement(
             conclusion.left_open("Give the radar's pulses in [detection], and run again."),

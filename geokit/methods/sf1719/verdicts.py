@@ -248,7 +248,8 @@ def _answer(
 ) -> str:
     """One sentence for each criterion, beginning with the one that more receivers fail."""
     failures = {term: int((listed[f"{term}_verdict"] == "fails").sum()) for term in TERMS}
-    receivers, sentences = count(len(listed), "FS receiver"), []
+    receivers = count(len(listed), "FS receiver")
+    sentences: list[str] = []
     for term in sorted(TERMS, key=lambda term: -failures[term]):
         subject, cited = ("It", "") if sentences else ("The aggregate interference", f"; {source}")
         criterion = f"the {term.replace('_', '-')} criterion ({criteria[term]}{cited})"

@@ -29,7 +29,9 @@ def name_source(is_standard: ArrayLike, clause: str) -> str:
 
 
 def say_i_over_n(levels_db: ArrayLike) -> str:
-    return "I/N of " + span(np.round(levels_db, 1), lambda level_db: say_level(level_db, "dB"))
+    return "I/N of " + span(
+        np.asarray(levels_db).round(1), lambda level_db: say_level(level_db, "dB")
+    )
 
 
 def name_receivers(names: Collection[str]) -> str:

@@ -131,7 +131,7 @@ class Zones:
         standard_dbw = np.where(
             np.isnan(preset_dbw), receivers.noise_dbw + LONG_TERM_DB, preset_dbw
         )
-        source = name_source(np.isclose(receivers.limits_dbw[0], standard_dbw), "§4.1")
+        source = name_source(np.isclose(receivers.limits_dbw[0], standard_dbw), "Table 1 and §4")
         return f"long-term {say_i_over_n(self._criteria_db)} ({source})"
 
     def _conclude(self, has_zone: bool, *, is_whole: bool) -> Conclusion:

@@ -118,7 +118,8 @@ def test_no_contour_is_a_result_with_files(tmp_path):
     study = changed(
         FLAT,
         terminal={"eirp_dbw": -60},
-        pfd={"threshold_dbw_per_m2_4khz": -30},
+        land_mobile={"eirp_dbw": -60},
+        pfd={"threshold_dbw_per_m2_4khz": -30, "max_terminals": 3},
         coordination=RECEIVERS | {"isolation_db": 100},
     )
     result = geokit.run(study)

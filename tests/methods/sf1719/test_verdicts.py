@@ -84,7 +84,7 @@ def test_no_zone_is_a_result_with_files(propagation, tmp_path):
     ],
 )
 def test_no_zone_is_no_pass_if_a_warning_limits_it(tables):
-    result = zones.run(terminal={"power_dbw": -140}, grid={"radius_km": 2}, **tables)
+    result = zones.run(terminal={"power_dbw": -140}, grid={"radius_km": 4}, **tables)
     assert (result.results["max_distance_km"], result.conclusion.verdict) == (0, "not-assessed")
 
 
