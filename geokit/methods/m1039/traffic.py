@@ -31,8 +31,8 @@ class Traffic:
             region.provenance.assume(
                 Notice(
                     "m1039-uniform-terminals",
-                    "Terminals are spread evenly over the satellite's coverage, land and sea "
-                    "alike.",
+                    "Terminals are spread uniformly over the satellite's coverage, on land and "
+                    "sea.",
                 )
             )
         else:
@@ -45,13 +45,13 @@ class Traffic:
             if people.sum() > study.population.coverage_people * (1 + 1e-6):
                 raise InputError(
                     f"population.coverage_people is {study.population.coverage_people:,.0f}, but "
-                    f"the map alone holds {people.sum():,.0f}. Give all whom a satellite covers."
+                    f"the map alone holds {people.sum():,.0f}. Give a satellite's whole coverage."
                 )
             self.share = people / study.population.coverage_people
             region.provenance.assume(
                 Notice(
                     "m1039-terminals-by-population",
-                    "Terminals transmit where people live, in proportion.",
+                    "Terminals are spread in proportion to the population.",
                 )
             )
         self._east_m, self._north_m = self.lattice.centres_m()
