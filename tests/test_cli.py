@@ -48,7 +48,7 @@ def test_the_demo_writes_a_zone_that_matches_its_raster():
     assert {"map.html", "interference.tif", "search.csv"} < set(summary["files"])
     assert all((folder / name).stat().st_size for name in summary["files"])
     assert (folder / "map.html").stat().st_size <= 8_000_000
-    assert "stand-in" in summary["title"]
+    assert "illustrative" in summary["title"]
     [model] = [each for each in summary["notices"] if each["code"] == "propagation-model"]
     assert "Rain scatter" in model["sentence"]
     assert model["sentence"] in summary["assumptions"]

@@ -14,27 +14,36 @@ from geokit.config.section import Section, as_list
 from geokit.config.terrain_study import TerrainStudy
 from geokit.result import Notice, Result
 from geokit.result.builder import build_result
+from geokit.result.conclusion import Conclusion
 from geokit.result.phrases import count, say_km2
 from geokit.workers import Workers
 
 # Free space over one wavelength.
 _WAVELENGTH_LOSS_DB = 22.0
+_CONCLUSION = Conclusion(
+    verdict="no-criterion",
+    criterion="None: a map of path loss judges no station",
+    next_step=(
+        "Compare the loss at each planned site with the minimum coupling loss (MCL) that the "
+        "victim needs."
+    ),
+)
 
 
 class LossSection(Section):
     """The far end of each path, and the contours to draw."""
 
     height_m: Height
-    """The antenna in each cell, above the ground."""
+    """The height above the ground of the antenna in each cell."""
     contours_db: Annotated[list[float], BeforeValidator(as_list), Field(max_length=100)] = []
-    """Losses to draw. Each contour encloses the cells whose loss is under its level."""
+    """The path losses to draw. Each contour encloses the cells whose loss is under its level."""
     site_transmits: bool = False
     """Whether the signal goes from the site to the cells. Set it for a mast's coverage: P.1546 is
     not reciprocal, and nor is P.452 near grazing."""
 
 
 class LossStudy(TerrainStudy):
-    """A [map of path loss](methods/loss.md) between a site and every cell round it."""
+    """A [map of path loss](methods/loss.md) between a site and every cell around it."""
 
     propagation: PropagationSection
     loss: LossSection
@@ -83,12 +92,12 @@ class LossMap(Method):
         ]
         answer = (
             f"Within {self.study.grid.radius_km:g} km of {self.study.site.name}, the path loss at "
-            f"{site.frequency_ghz:g} GHz by {site.model.edition} runs from "
+            f"{site.frequency_ghz:g} GHz by {site.model.edition} ranges from "
             f"{lowest_db:.0f} to {highest_db:.0f} dB"
         )
         if contours:
             size = say_km2(zones[0].area_km2, at_least=zones[0].cut_off)
-            answer += f", and is under {levels[0]:g} dB over {size}"
+            answer += f". It is under {levels[0]:g} dB over {size}"
         if lowest_db < _WAVELENGTH_LOSS_DB:
             site.provenance.warn(
                 Notice(
@@ -116,7 +125,12 @@ class LossMap(Method):
         }
         rasters = {"path_loss": site.loss_raster(height_m, {})}
         return build_result(
-            site.provenance, answer + ".", results, rasters=rasters, layers={"contours": layer}
+            site.provenance,
+            answer + ".",
+            results,
+            conclusion=_CONCLUSION,
+            rasters=rasters,
+            layers={"contours": layer},
         )
 
     def _contour(self, level_db: float) -> TracedZone:
@@ -125,7 +139,7 @@ class LossMap(Method):
         zone = trace_zone(site.grid, cells)
         if not cells.any():
             words = f"No cell's loss is under {level_db:g} dB: it has no contour."
-            site.provenance.warn(Notice("contour-empty", words))
+            site.provenance.warn(Notice("contour-empty", words, for_operator=True))
         if zone.cut_off:
             site.provenance.warn(zone_at_radius(f"The {level_db:g} dB contour"))
         site.check_loss_leak(f"{level_db:g} dB", zone.shape, level_db, height_m)

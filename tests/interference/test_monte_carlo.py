@@ -135,7 +135,7 @@ def test_counting_all_zone_sizes_at_once_equals_judging_each(inside):
     emitters = blocks(40, Normal(0, 6), loss_db=random.uniform(95, 110, 40), gain_dbi=DISH_DBI)
     allowed, last_outside = random.random(40) < 0.8, random.integers(0, 9, 40)
     observations = Observations([emitters], 7, 2000)
-    counts = observations.count_spoilt(3, [Switch(allowed, last_outside, inside)], 10, -95)
+    counts = observations.count_lost(3, [Switch(allowed, last_outside, inside)], 10, -95)
     for level, count in enumerate(counts):
         transmitting = allowed & ((level > last_outside) == inside)
         assert count == (observations.tally(3, transmitting, 2).level_dbw_per_mhz > -95).sum()

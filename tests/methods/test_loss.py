@@ -29,6 +29,7 @@ def test_by_default_the_sea_is_sea_and_the_result_says_how_that_was_decided():
 def test_contours_that_are_empty_or_cut_off_are_warned_of():
     result = geokit.run(changed(LOSS_STUDY, loss={"contours_db": [50, 125, 400]}))
     assert list(result.layers["contours"].features["loss_db"]) == [400, 125]
+    assert result.conclusion.verdict == "no-criterion"
     assert "50 dB" in only(result.warnings, "contour-empty")
     assert "400 dB" in only(result.warnings, "zone-at-radius")
 

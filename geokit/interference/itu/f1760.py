@@ -1,7 +1,7 @@
 """The aggregate e.i.r.p. of a block of fixed wireless access, simulated after ITU-R F.1760.
 
 This follows the outline of that Recommendation which F.1766 gives. It has not been checked
-against F.1760's own text, and its default figures are stand-ins.
+against F.1760's own text, and its default figures are illustrative values.
 """
 
 import math

@@ -94,7 +94,7 @@ def _look_up(
 
 @dataclass(frozen=True)
 class Switch:
-    """Which blocks transmit as a zone grows through levels 0, 1, 2 and so on.
+    """The rule for which blocks transmit as a zone grows through levels 0, 1, 2 and so on.
 
     A block is outside the zone up to its `last_outside` level. Only `allowed` blocks ever
     transmit: those outside the zone or, for emitters on restricted terms, those `inside`.
@@ -107,7 +107,7 @@ class Switch:
 
 @dataclass(frozen=True)
 class Tally:
-    """One batch with the zone fixed.
+    """The totals of one batch, with the zone fixed.
 
     Attributes:
         level_dbw_per_mhz: Each sample's interference.
@@ -128,11 +128,11 @@ class Observations:
     seed: int
     batch_samples: int
 
-    def count_spoilt(
+    def count_lost(
         self, batch: int, switches: Sequence[Switch], levels: int, threshold_dbw_per_mhz: float
     ) -> Integers:
         """How many of a batch's samples are over the threshold, at every level of the zone."""
-        spoilt = np.zeros(levels, np.int64)
+        lost = np.zeros(levels, np.int64)
         for powers in self._powers(batch):
             total = np.zeros((len(powers[0]), levels))
             for power, switch in zip(powers, switches, strict=True):
@@ -145,8 +145,8 @@ class Observations:
                     total[:, 1:] += sums[:, :-1].cumsum(axis=1)
                 else:
                     total += sums[:, ::-1].cumsum(axis=1)[:, ::-1]
-            spoilt += (total > to_power(threshold_dbw_per_mhz)).sum(axis=0)
-        return spoilt
+            lost += (total > to_power(threshold_dbw_per_mhz)).sum(axis=0)
+        return lost
 
     def tally(self, batch: int, transmitting: Booleans, worst_percent: float) -> Tally:
         """A batch's interference when only the given blocks, of all emitters, transmit."""

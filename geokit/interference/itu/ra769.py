@@ -1,4 +1,4 @@
-"""The levels that harm a radio telescope: Recommendation ITU-R RA.769-2, Annex 1."""
+"""Interference thresholds for radio astronomy: Recommendation ITU-R RA.769-2, Annex 1."""
 
 import math
 from dataclasses import dataclass
@@ -73,7 +73,7 @@ BANDS: dict[str, tuple[tuple[float, float | None, float, float], ...]] = {
 
 @dataclass(frozen=True)
 class Threshold:
-    """A harmful level, and the inputs that gave it.
+    """An interference threshold, and the inputs that gave it.
 
     Attributes:
         power_dbw_per_mhz: The mean power density at the receiver's input.
@@ -125,15 +125,15 @@ def ra769_threshold(
     noise_w_per_hz = BOLTZMANN_J_PER_K * (antenna_temperature_k + receiver_temperature_k)
     if vlbi or bandwidth_mhz is None:
         # Distant dishes do not share local interference, so 1 % of the noise itself is allowed.
-        bandwidth_mhz, power_dbw, harm_w_per_hz = None, None, 0.01 * noise_w_per_hz
+        bandwidth_mhz, power_dbw, limit_w_per_hz = None, None, 0.01 * noise_w_per_hz
     else:
         require_range("bandwidth_mhz", bandwidth_mhz, 1e-6, 1e5)
-        harm_w_per_hz = 0.1 * noise_w_per_hz / math.sqrt(bandwidth_mhz * 1e6 * integration_s)
-        power_dbw = 10 * math.log10(harm_w_per_hz * bandwidth_mhz * 1e6)
+        limit_w_per_hz = 0.1 * noise_w_per_hz / math.sqrt(bandwidth_mhz * 1e6 * integration_s)
+        power_dbw = 10 * math.log10(limit_w_per_hz * bandwidth_mhz * 1e6)
     return Threshold(
-        power_dbw_per_mhz=10 * math.log10(harm_w_per_hz * 1e6),
+        power_dbw_per_mhz=10 * math.log10(limit_w_per_hz * 1e6),
         power_dbw=power_dbw,
-        pfd_dbw_per_m2_hz=float(pfd_from_power(10 * math.log10(harm_w_per_hz), frequency_ghz)),
+        pfd_dbw_per_m2_hz=float(pfd_from_power(10 * math.log10(limit_w_per_hz), frequency_ghz)),
         bandwidth_mhz=bandwidth_mhz,
         antenna_temperature_k=antenna_temperature_k,
         receiver_temperature_k=receiver_temperature_k,

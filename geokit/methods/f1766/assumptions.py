@@ -22,11 +22,11 @@ def state_assumptions(study: ZoneStudy, site: Site) -> None:
             "stopping-rule",
             "Sampling stops when both Student's test and the binomial interval decide, at "
             f"{study.monte_carlo.confidence_percent:g} % confidence. A zone that is still "
-            f"undecided after {study.monte_carlo.max_batches} batches counts as not protecting.",
+            f"undecided after {study.monte_carlo.max_batches} batches does not meet the criterion.",
         )
     )
     if len({network.channel for network in study.network}) < len(study.network):
-        words = "Networks on one channel are added, and share the allowed percentage."
+        words = "Networks on one channel are added, and share the allowed data loss."
         provenance.assume(Notice("f1766-networks-added", words))
     if any(network.access == "TDMA" for network in study.network):
         words = "A TDMA block's time slots are averaged as powers."
@@ -35,8 +35,8 @@ def state_assumptions(study: ZoneStudy, site: Site) -> None:
         provenance.warn(
             Notice(
                 "f1766-clutter-counted-twice",
-                "The terrain has clutter. If the networks' a.e.i.r.p. already includes clutter "
-                "loss, as F.1766 expects, that near the transmitters is counted twice.",
+                "The path loss includes clutter. If the networks' a.e.i.r.p. also includes clutter "
+                "loss, as F.1766 expects, the clutter near the transmitters is counted twice.",
             )
         )
 

@@ -1,11 +1,11 @@
-"""The table and the layer that say what became of each block and listed station."""
+"""The table and the layers that say what became of each block and listed station."""
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from geokit.analysis.layers import Row
+from geokit.analysis.layers import Row, rows_layer
 from geokit.methods.f1766.boundaries import Contour
 from geokit.methods.f1766.paths import Linked
 from geokit.methods.f1766.simulation import NOT_ASSESSED
@@ -62,15 +62,17 @@ def list_blocks(
     features = frame[frame["loss_db"].notna()].reset_index(drop=True)
     what = "station" if all(each.section.stations for each in networks) else "block"
     lines = (shapely.get_dimensions(features.geometry.to_numpy()) == 1).all()
+    # One share alone, such as a single block's 100 %, makes no scale of colours.
+    is_graded = features["share_percent"].nunique() > 1
     layer = Layer(
         features=features,
-        title=f"{what.capitalize()}s: share of interference",
+        title=f"{what.capitalize()}s" + (": share of interference" if is_graded else ""),
         kind="link" if lines else "block",
         description=(
             f"Each {what}'s share of the interference in the worst {telescope.max_percent:g} % of "
             "observations."
         ),
-        value_column="share_percent",
+        value_column="share_percent" if is_graded else None,
         unit="%",
         visible=len(features) <= _FEW_BLOCKS and not any(each.section.tiled for each in networks),
     )
@@ -80,15 +82,46 @@ def list_blocks(
 def excluded_stations(blocks: Layer) -> Layer:
     """The listed stations that may not transmit. Under the zone's colour they would not be seen."""
     features = blocks.features
-    taken = features[(features["status"] == "excluded") & features["eirp_dbw_per_mhz"].notna()]
+    excluded = features[(features["status"] == "excluded") & features["eirp_dbw_per_mhz"].notna()]
+    excluded = excluded.assign(verdict="fails")
+    columns = ["name", "case", "network", "loss_db", "verdict", "geometry"]
     return Layer(
-        features=taken.filter(["name", "case", "network", "loss_db", "geometry"]).reset_index(
-            drop=True
-        ),
+        features=excluded.filter(columns).reset_index(drop=True),
         title="Excluded stations",
         kind="station",
         description="Listed stations that are inside the exclusion zone.",
-        visible=len(taken) <= _FEW_BLOCKS,
+        class_column="verdict",
+        visible=len(excluded) <= _FEW_BLOCKS,
+    )
+
+
+def worst_point(outcome: Outcome) -> Layer:
+    """The block or station that adds most to the worst observations, if any transmits."""
+    member, blocks = max(
+        zip(outcome.case.members, outcome.judged.blocks, strict=True),
+        key=lambda pair: pair[1]["share_percent"].max(),
+    )
+    block = blocks.loc[blocks["share_percent"].idxmax()]
+    rows = []
+    if block["share_percent"] > 0:
+        rows.append(
+            {
+                "name": block.get("name") or "Strongest block",
+                "network": member.network.name,
+                "share_percent": round(block["share_percent"], 2),
+                "loss_db": round(block["loss_db"], 3),
+                "geometry": shapely.Point(block["longitude"], block["latitude"]),
+            }
+        )
+    return rows_layer(
+        rows,
+        "Largest source of interference",
+        "station",
+        description=(
+            "Of all that may transmit, this has the largest share of the aggregate interference in "
+            "the worst observations."
+        ),
+        is_worst_point=True,
     )
 
 

@@ -24,7 +24,7 @@ _CLEARANCE_M = 1.0
 
 @dataclass(frozen=True)
 class Contour:
-    """Equation (3): the zone is wherever the loss is under a level."""
+    """A zone that is wherever the path loss is under a level: equation (3)."""
 
     loss_db: float
 
@@ -88,12 +88,17 @@ class Drawn:
         return self.polygons
 
     def __str__(self) -> str:
-        return "in the zone supplied"
+        return "in the proposed zone"
 
 
 Boundary: TypeAlias = Contour | Circle | Drawn
 # What a search finds where no block need be excluded.
 NO_ZONE = Contour(0)
+
+
+def is_no_zone(boundary: Boundary) -> bool:
+    """Whether a search found that none is needed, or the study asks to be judged with none."""
+    return boundary in (NO_ZONE, Circle(0))
 
 
 def is_cut_off(boundary: Boundary, site: Site, height_m: float) -> bool:

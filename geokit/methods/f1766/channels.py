@@ -66,8 +66,8 @@ def plan_channels(networks: Sequence[Network], zone: ZoneSection, site: Site) ->
         holding = [each for each in aggregates if own <= set(each.networks)]
         channels.append(Channel(name(label, band(own)), indices, holding))
         if band(own):
-            alone = Aggregate(indices, True, name(label, "in band"))
-            channels.append(Channel(alone.name, indices, [alone]))
+            in_band = Aggregate(indices, True, name(label, "in band"))
+            channels.append(Channel(in_band.name, indices, [in_band]))
     if len(by_label) > 1:
         _state(apart, bool(attenuated), leading, site)
     return channels
@@ -96,8 +96,9 @@ def _state(apart: bool, attenuated: bool, leading: list[str], site: Site) -> Non
         site.provenance.warn(
             Notice(
                 "f1766-channels-not-added",
-                f"The channels {labels} have networks with no out_of_band_db. These are taken to "
-                "be in different parts of the observed band, and are not added to one another.",
+                f"The channels {labels} have networks with no out-of-band attenuation. These are "
+                "taken to be in different parts of the observed band, so their interference is not "
+                "added.",
                 "If their levels are unwanted emissions, give them one channel. If they are "
                 "separately judged networks, set zone.judge_channels_separately = true.",
             )

@@ -16,63 +16,65 @@ from geokit.config.terrain_study import TerrainStudy
 
 
 class TelescopeSection(DishSection):
-    """The dish. In each observation it starts at `min_elevation_deg` and climbs as the Earth turns,
-    and its gain is averaged over that time."""
+    """The radio telescope's antenna. In each observation it starts at `min_elevation_deg` and
+    climbs as the Earth turns, and its gain is averaged over that time."""
 
     source_elevation: Literal["level", "horizon"] = "level"
-    """`"level"` puts every block at 0°, as F.1766 does. `"horizon"` uses the true horizon towards
-    each, which in a valley gives a larger zone."""
+    """The elevation at which interference arrives. `"level"` is 0°, as in F.1766. `"horizon"` is
+    that of the true horizon towards each block, which in a valley gives a larger zone."""
 
 
 class SimulationSection(Section):
-    """Simulates a block's a.e.i.r.p., after the outline of F.1760 that F.1766 gives. **The defaults
-    are stand-ins.**"""
+    """A simulation of a block's aggregate e.i.r.p. (a.e.i.r.p.), after the outline of F.1760 that
+    F.1766 gives. **The defaults are illustrative values.**"""
 
     kind: Literal["point-to-multipoint", "mesh"] = "point-to-multipoint"
-    """Users round bases, or nodes that link to one another."""
+    """The network's topology: users around base stations, or nodes that link to one another."""
     direction: Literal["uplink", "downlink"] = "uplink"
-    """In the uplink one user transmits in each sector. In the downlink each sector does."""
+    """Which end transmits: one user in each sector (uplink), or each sector (downlink)."""
     cells_per_side: int = Field(default=2, ge=1, le=16)
-    """The block is cut into square cells, each with a base in its middle."""
+    """The number of square cells along a block's side. Each has a base station in its middle."""
     sectors: int = Field(default=4, ge=3, le=12)
-    """Of each base."""
+    """The number of sectors of each base station."""
     base_height_m: Height = 20
-    """Above the ground. In the downlink it may not be above the network's `height_m`."""
+    """A base station's antenna height above the ground. In the downlink it may not be above the
+    network's `height_m`."""
     user_height_m: Height = 5
-    """Above the ground. Where users transmit, it may not be above the network's `height_m`."""
+    """A user's antenna height above the ground. Where users transmit, it may not be above the
+    network's `height_m`."""
     base_gain_dbi: float = Field(default=15, ge=5, le=40)
     """The peak gain of a sector, which follows F.1336. Power control assumes both ends' peaks."""
     user_gain_dbi: float = Field(default=33.1, ge=8, le=80)
     """The peak gain of a user's dish, which follows F.1245."""
     base_antenna: TiltedAntennaSection | None = None
-    """In place of `base_gain_dbi`: an [antenna](antennas.md#in-a-study), which the simulation aims,
-    but which may have `downtilt_deg`. An F.1336 sector is by default as wide as its share of the
-    cell, and an M.2101 beam follows its user."""
+    """A base station's [antenna](antennas.md#in-a-study), in place of `base_gain_dbi`. The
+    simulation aims it, but it may have `downtilt_deg`. An F.1336 sector is by default as wide as
+    its share of the cell, and an M.2101 beam follows its user."""
     user_antenna: PatternSection | None = None
-    """In place of `user_gain_dbi`: an [antenna](antennas.md#in-a-study), which the simulation aims.
-    At either end, one that receives counts only by its peak gain."""
+    """A user's [antenna](antennas.md#in-a-study), in place of `user_gain_dbi`. The simulation aims
+    it. At either end, an antenna that receives counts only by its peak gain."""
     nodes: int = Field(default=32, ge=2, le=500)
-    """In each block of a mesh."""
+    """The number of nodes in each block of a mesh."""
     active_links: int = Field(default=16, ge=1, le=250)
     """How many of a mesh's links transmit at once."""
     range_km: float = Field(default=1, gt=0, le=100)
-    """A mesh's node aims at any neighbour this near, or else at the nearest."""
+    """The range of a mesh's links. A node aims at any neighbour this near, or else the nearest."""
     power_control: bool = True
-    """Without it, all transmit at the greatest power."""
+    """Whether transmitters use power control. Without it, all use the maximum power."""
     min_power_dbw_per_mhz: Level = -70
-    """The least that power control sets, at the antenna's input."""
+    """The minimum power density that power control sets, at the antenna's input."""
     max_power_dbw_per_mhz: Level = -30
-    """The greatest, at the antenna's input."""
+    """The maximum power density of a transmitter, at the antenna's input."""
     wanted_dbw_per_mhz: Level = -124.1
     """The received level that power control aims for."""
     other_losses_db: float = Field(default=1, ge=0, le=100)
-    """What power control allows for, besides free space and gases."""
+    """The link's losses that power control allows for, besides free space and gases."""
     clutter_loss_db: float = Field(default=0, ge=0, le=100)
-    """Taken off towards the horizon."""
+    """The clutter loss at the transmitters, which is taken off the e.i.r.p. to the horizon."""
     channel_ratio: float = Field(default=1, gt=0, le=10_000)
-    """Multiplies the power, where more transmitters share the band than are simulated, or fewer."""
+    """A factor on the power, where more or fewer transmitters share the band than are simulated."""
     avoid_deg: float = Field(default=0, ge=0, le=180)
-    """Antennas that point within this azimuth of the telescope stay silent."""
+    """Antennas that point within this angle of the telescope's azimuth do not transmit."""
     trials: int = Field(default=20_000, ge=1000, le=1_000_000)
     """How many blocks are simulated to make the distribution."""
 
@@ -95,8 +97,8 @@ class SimulationSection(Section):
 
 
 class EmissionSection(Section):
-    """A block's a.e.i.r.p. on the terms agreed for the restricted zone, in one of the same
-    ways."""
+    """A block's a.e.i.r.p. on the terms agreed for the restricted zone. It is given in the same
+    ways as a network's."""
 
     POWER_KEYS: ClassVar[tuple[str, ...]] = (
         "eirp_dbw_per_mhz",
@@ -109,13 +111,15 @@ class EmissionSection(Section):
     """One station's mean e.i.r.p. towards the horizon, with all its sectors, less any clutter loss.
     It needs `stations_per_km2`. For 58 dBm in 5 MHz, write `eirp_dbm_per_5mhz = 58`."""
     aeirp_dbw_per_mhz: Level | None = None
-    """Or a whole block's aggregate e.i.r.p. towards the horizon, less the clutter loss at its
-    transmitters."""
+    """A whole block's aggregate e.i.r.p. (a.e.i.r.p.) towards the horizon, less the clutter loss at
+    its transmitters."""
     aeirp_standard_deviation_db: float | None = Field(default=None, ge=0, le=20)
-    """Makes that level the median of a normal distribution. Left out, it is constant."""
+    """The standard deviation of a normal distribution whose median is `aeirp_dbw_per_mhz`. Left
+    out, the a.e.i.r.p. is constant."""
     aeirp_distribution: File | None = None
-    """A table with the columns `aeirp_dbw_per_mhz` and `cumulative_percent`, ending at 100. With
-    the first column alone, each row is an equally likely sample."""
+    """The CDF of a block's a.e.i.r.p.: a table with the columns `aeirp_dbw_per_mhz` and
+    `cumulative_percent`, ending at 100. With only the first column, each row is an equally likely
+    sample."""
     simulation: SimulationSection | None = None
 
     @model_validator(mode="after")
@@ -136,34 +140,35 @@ class NetworkSection(EmissionSection):
     POWER_KEYS = (*EmissionSection.POWER_KEYS, "stations")
 
     stations_per_km2: float | None = Field(default=None, gt=0, le=1e6)
-    """With `eirp_dbw_per_mhz`: how many transmit at once."""
+    """The density of stations that transmit at once. It goes with `eirp_dbw_per_mhz`."""
     stations: StationSection | None = None
     """Planned sites, in place of blocks. Each needs an e.i.r.p. and a bandwidth."""
     name: str = ""
-    """Left out, it is `Network 1` and so on."""
+    """The network's name. Left out, it is `Network 1` and so on."""
     height_m: Height
-    """The highest that its antennas may be, above the ground."""
+    """The maximum height of the network's antennas above the ground."""
     block_km: float = Field(default=4, ge=0.05, le=100)
     """The side of the block that the a.e.i.r.p. describes. The default is that of F.1766's
     example."""
     points_per_side: int = Field(default=1, ge=1, le=32)
-    """How many points to a side stand for each block. They share its power and its draw. F.1766 has
-    one."""
+    """The number of points along each side of a block. They share its power and its draw. F.1766
+    has one."""
     out_of_band_db: float = Field(default=0, ge=0, le=200)
-    """A_OoB, for a network in the next band: how far its power per MHz in the telescope's band is
-    below that in its own."""
+    """The out-of-band attenuation A_OoB of a network in an adjacent band: how far its power per MHz
+    in the telescope's band is below that in its own."""
     access: Literal["FDMA", "TDMA"] = "FDMA"
-    """With `"TDMA"`, a block's power is the mean of `time_slots` draws."""
+    """The access method. With `"TDMA"`, a block's power is the mean of `time_slots` draws."""
     time_slots: int | None = Field(default=None, ge=1, le=256)
-    """For `"TDMA"`, which needs it."""
+    """The number of time slots, which `access = "TDMA"` needs."""
     channel: str = Field(default="", coerce_numbers_to_str=True)
-    """Any label. Networks on one channel are added, and so are those of all channels that have
-    `out_of_band_db`. Each channel gets its own zone. See `zone.judge_channels_separately`."""
+    """A label for the network's channel. Networks on one channel are added, and so are those of all
+    channels that have `out_of_band_db`. Each channel gets its own zone. See
+    `zone.judge_channels_separately`."""
     deployed: Literal["land", "everywhere", "populated", "urban", "rural"] = "land"
-    """Which blocks it has. `"urban"`, `"rural"` and `"populated"`, which is both, need
+    """Where the network is deployed. `"urban"`, `"rural"` and `"populated"`, which is both, need
     `[population]`."""
     area: Features | None = None
-    """Polygons to tile in place of the land."""
+    """The deployment area: polygons that are filled with blocks, in place of all the land."""
     blocks: Features | None = None
     """Your own blocks, as points, lines or polygons, with optional columns `name` and `weight`. A
     block's power is spread along its line or over its polygon. None may have a `height_m` above the
@@ -201,12 +206,13 @@ class NetworkSection(EmissionSection):
 
 
 class PopulationSection(PeopleSection):
-    """Where people live, which makes each block urban, rural or empty."""
+    """The population data, which makes each block urban, rural or empty."""
 
     urban_per_km2: float = Field(default=300, gt=0)
-    """People to the km² of land from which a block is urban. A stand-in: F.1766 gives no figure."""
+    """People per km² of land from which a block is urban. F.1766 gives no figure: the default is
+    an assumed value."""
     rural_per_km2: float = Field(default=10, gt=0)
-    """The same for a rural block, and also a stand-in."""
+    """People per km² of land from which a block is rural. The default is an assumed value."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -220,11 +226,11 @@ class BoundarySection(Section):
     boundary or that of `[zone]`, and the other is searched for."""
 
     source: Features | None = None
-    """Fixes the boundary as these polygons."""
+    """Polygons that fix the zone's boundary."""
     loss_db: float | None = Field(default=None, ge=0, le=2000)
-    """Fixes it as the contour of this path loss."""
+    """The path loss whose contour fixes the zone's boundary."""
     radius_km: float | None = Field(default=None, ge=0, le=2000)
-    """Fixes it as a circle."""
+    """The radius of a circle that fixes the zone's boundary."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -241,30 +247,30 @@ class ZoneSection(BoundarySection):
     judged, by Annex 1."""
 
     in_band: bool = False
-    """Also finds the larger zone that the networks need with no `out_of_band_db`."""
+    """Whether to find also the larger zone that the networks need with no `out_of_band_db`."""
     judge_channels_separately: bool = False
     """Whether each `channel` is a separately judged network, which may cause all the data loss that
     is allowed. Otherwise the unwanted emissions of all channels are added."""
     equal_circle: bool = True
-    """Also finds the circle that protects equally."""
+    """Whether to find also the separation distance: the least circle that meets the criterion."""
     outline_step_deg: float = Field(default=5, ge=0.5, le=30)
     """The azimuth between the corners of the outline for a licence."""
 
 
 class SearchSection(Section):
-    """The search of Annex 2 §2, which strides until the limit is bracketed, and then bisects."""
+    """The search of Annex 2 §2, which steps until the criterion is bracketed, and then bisects."""
 
     start_db: float = Field(default=200, ge=0, le=1000)
     """X, the first contour of path loss that is tried. The default is F.1766's."""
     step_db: float = Field(default=16, ge=0.1, le=100)
-    """The stride. The default is that of F.1766's text; its Table 8 strides by 20."""
+    """The search's first step. The default is that of F.1766's text. Its Table 8 uses 20 dB."""
     resolution_db: float = Field(default=1, ge=0.1, le=10)
     """The search ends when the bracket is this narrow."""
 
 
 class ZoneStudy(TerrainStudy):
-    """The [exclusion zone](methods/F.1766.md) that protects a radio telescope from a dense fixed
-    network."""
+    """The [exclusion zone](methods/F.1766.md) that protects a radio astronomy (RAS) station from a
+    high-density network of the fixed service (FS)."""
 
     telescope: TelescopeSection = TelescopeSection()
     protection: ProtectionSection

@@ -59,8 +59,8 @@ def _in_block(network: NetworkSection, site: Site) -> float:
         site.provenance.warn(
             Notice(
                 "f1766-block-under-one-station",
-                f"A {network.block_km:g} km block holds only {stations:.2g} of a station, so one "
-                "real station is stronger than any block here.",
+                f"A {network.block_km:g} km block holds only {stations:.2g} of a station, so the "
+                "interference from one real station is understated.",
                 f"Make block_km {fitting_km:g} or more.",
             )
         )
@@ -68,7 +68,7 @@ def _in_block(network: NetworkSection, site: Site) -> float:
 
 
 def _own_pattern(section: SimulationSection, key: str, site: Site) -> Pattern | None:
-    """The pattern that the study gives for the users or the bases, if any."""
+    """The pattern that the study gives for the users or the base stations, if any."""
     if (given := getattr(section, key)) is None:
         return None
     named = parse_name(given.pattern) if isinstance(given.pattern, str) else None
@@ -120,7 +120,9 @@ def _simulate(
         )
     if downlink and isinstance(sending, M2101):
         site.provenance.assume(
-            Notice("f1766-beams-steered", "Each simulated base steers its beam at its user.")
+            Notice(
+                "f1766-beams-steered", "Each simulated base station steers its beam at its user."
+            )
         )
     equipment = Equipment(
         frequency_ghz=frequency_ghz,
@@ -164,8 +166,8 @@ def _simulate(
     site.provenance.assume(
         Notice(
             "f1766-simulated-blocks",
-            "Simulated blocks are built after ITU-R F.1760, and are not checked against its text. "
-            "Their equipment figures are stand-ins wherever the study gives none.",
+            "Simulated blocks follow the outline of ITU-R F.1760 that F.1766 gives, and may differ "
+            "from F.1760 itself. Equipment values that the study does not give are assumed.",
         )
     )
     return np.concatenate(levels) + to_decibels(section.channel_ratio)

@@ -1,4 +1,4 @@
-"""Blocks that the user lists: her own shapes, or planned stations."""
+"""Blocks that the user lists: shapes, or planned stations."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -55,8 +55,8 @@ def read_sites(
     site.provenance.assume(
         Notice(
             "f1766-whole-eirp",
-            "Each listed station sends its whole e.i.r.p. towards the telescope, all the time: "
-            "its antenna pattern takes nothing off. It is at its network's height_m, or at its "
+            "Each listed station radiates its whole e.i.r.p. towards the telescope all the time, "
+            "with no antenna discrimination. It is at its network's antenna height, or at its "
             "own lower height where that has less loss.",
         )
     )
@@ -85,8 +85,9 @@ def _out_of_band_db(
         site.provenance.warn(
             Notice(
                 "f1766-stations-in-band",
-                f'These stations of "{name}" get no out_of_band_db, because they transmit on the '
-                f"observed frequency of {frequency_ghz:g} GHz{band}: {some(sites.names[within])}.",
+                f'These stations of "{name}" get no out-of-band attenuation, because they transmit '
+                f"on the observed frequency of {frequency_ghz:g} GHz{band}: "
+                f"{some(sites.names[within])}.",
             )
         )
     return np.where(within, 0.0, network.out_of_band_db)
@@ -109,8 +110,8 @@ def _unread_of_sites(sites: Columns, network: NetworkSection, name: str, site: S
             site.provenance.warn(
                 Notice(
                     "f1766-station-column-unread",
-                    f'Stations of "{name}" have no {column}, yet a number under {_quote(filled)}, '
-                    "so they are not assessed.",
+                    f'Some stations of "{name}" are not assessed: their {quantity} may be in the '
+                    f"column {_quote(filled)}, which was not read.",
                     f'Set stations.columns.{quantity} to the header, or to "" to leave it unread.',
                 )
             )

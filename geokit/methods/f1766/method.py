@@ -1,4 +1,4 @@
-"""The method `F.1766`: the exclusion zone round a radio telescope, by ITU-R F.1766-0."""
+"""The method `F.1766`: the exclusion zone around a radio telescope, by ITU-R F.1766-0."""
 
 from geokit.config.method import Method
 from geokit.methods.f1766.assumptions import state_assumptions
@@ -15,6 +15,8 @@ from geokit.workers import Workers
 
 
 class ExclusionZone(Method):
+    """The method that finds or judges the exclusion zone of a radio astronomy (RAS) station."""
+
     study_type = ZoneStudy
 
     def __init__(self, study: ZoneStudy, workers: Workers) -> None:

@@ -29,7 +29,7 @@ from geokit.scenario.site import Site
 
 @dataclass(frozen=True)
 class Placed:
-    """Where a network's blocks are.
+    """The places of a network's blocks.
 
     Attributes:
         blocks: Those that are at least partly within the calculation radius. Listed ones have a
@@ -109,8 +109,8 @@ def deploy(
             site.provenance.warn(
                 Notice(
                     "f1766-network-beyond-radius",
-                    f'Part of "{name}" lies beyond grid.radius_km, and is not assessed.',
-                    "Raise the radius, or take that part out of the study.",
+                    f'Part of "{name}" lies beyond the calculation radius, and is not assessed.',
+                    "Raise grid.radius_km, or take that part out of the study.",
                 )
             )
         if study.population is not None and section.deployed in ("populated", "urban", "rural"):
@@ -162,12 +162,14 @@ def _describe(network: Network) -> str:
         words = f"{count(len(blocks), 'block')}{size} at {section.height_m:g} m, {section.access}, "
         if section.eirp_dbw_per_mhz is not None:
             words += (
-                f"{section.stations_per_km2:g} stations to the km² of "
+                f"{section.stations_per_km2:g} stations per km² of "
                 f"{section.eirp_dbw_per_mhz:.1f} dB(W/MHz) each, "
             )
         words += f"mean a.e.i.r.p. {network.aeirp.mean:.1f}"
-    less = f", less {section.out_of_band_db:g} dB out of band" if section.out_of_band_db else ""
-    return f"{words} dB(W/MHz){less}"
+    words += " dB(W/MHz)"
+    if section.out_of_band_db:
+        words += f", out-of-band attenuation {section.out_of_band_db:g} dB"
+    return words
 
 
 def _tile(section: NetworkSection, polygons: gpd.GeoDataFrame | None, site: Site) -> Placed:
@@ -279,7 +281,7 @@ def _people_per_km2(section: PopulationSection, lattice: Lattice, site: Site) ->
     site.provenance.assume(
         Notice(
             "f1766-land-use-limits",
-            f"A block is urban from {section.urban_per_km2:g} people to the km² of land, rural "
+            f"A block is urban from {section.urban_per_km2:g} people per km² of land, rural "
             f"from {section.rural_per_km2:g}, and otherwise empty. F.1766 gives no such limits.",
         )
     )

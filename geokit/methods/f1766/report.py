@@ -11,25 +11,27 @@ from geokit.analysis.zone_search import Statistics
 from geokit.geo.outline import enclose
 from geokit.geo.polygons import area_km2, repair
 from geokit.interference.budget import received_level
-from geokit.methods.f1766.answer import Conclusion, conclude, word_answer
-from geokit.methods.f1766.block_results import excluded_stations, list_blocks
+from geokit.methods.f1766.answer import deciding_outcome, word_answer
+from geokit.methods.f1766.block_results import excluded_stations, list_blocks, worst_point
 from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Circle, Contour, is_cut_off
 from geokit.methods.f1766.config import ZoneStudy
 from geokit.methods.f1766.telescope import Telescope
+from geokit.methods.f1766.verdict import Assessment, assess, conclude
 from geokit.methods.f1766.zones import Outcome
 from geokit.result import Raster, Result
 from geokit.result.builder import Findings
 from geokit.scenario.site import Site
 
 _CORNER_COLUMNS = ["azimuth_deg", "distance_km", "latitude", "longitude"]
+_OUTLINE = "Simplified zone outline, for a licence"
 
 
 def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Outcome]) -> Result:
-    conclusion = conclude(study, site, outcomes)
+    assessment = assess(study, site, outcomes)
     zones = [
         (row, outcome)
         for outcome in outcomes
-        for row in _zone_rows(site, outcome, outcome.exclusion, "Exclusion zone", conclusion)
+        for row in _zone_rows(site, outcome, outcome.exclusion, "Exclusion zone", assessment)
     ]
     zones.sort(key=lambda zone: -zone[0]["area_km2"])
     rows = [row for row, _ in zones]
@@ -38,19 +40,19 @@ def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Ou
     results = {
         "edition": "ITU-R F.1766-0",
         "model": site.model.edition,
-        "zone_loss_db": None if conclusion.no_zone else largest["loss_db"],
+        "zone_loss_db": None if assessment.no_zone else largest["loss_db"],
         "zone_area_km2": largest["area_km2"],
         "spoilt_percent": verdict.percent,
         "spoilt_low_percent": round(verdict.low_percent, 4),
         "spoilt_high_percent": round(verdict.high_percent, 4),
         "samples": verdict.samples,
-        "protected": conclusion.protected,
-        "not_assessed": conclusion.not_assessed,
+        "protected": assessment.protected,
+        "not_assessed": assessment.not_assessed,
         "threshold_dbw_per_mhz": round(telescope.threshold_dbw_per_mhz, 4),
         "zones": without_shapes(rows),
     }
     if not study.zone.fixed:
-        results["zone_needed"] = conclusion.zone_needed
+        results["zone_needed"] = assessment.zone_needed
     if leading.split is not None:
         results["split_spoilt_percent"] = leading.split.percent
     if leading.horizon is not None:
@@ -58,12 +60,12 @@ def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Ou
 
     findings = Findings(results)
     findings.layers["exclusion_zone"] = rows_layer(
-        rows, "Exclusion zone", "zone", description="No transmitter may go here."
+        rows, "Exclusion zone", "zone", description="No transmitter may operate here."
     )
     _add_statistics(findings, study, telescope, outcomes)
     _add_outline(findings, site, rows, study.zone.outline_step_deg)
     restricted = [
-        row for outcome in outcomes for row in _restricted_rows(site, outcome, conclusion)
+        row for outcome in outcomes for row in _restricted_rows(site, outcome, assessment)
     ]
     restricted.sort(key=lambda row: -row["area_km2"])
     if study.restricted_zone is not None:
@@ -80,9 +82,10 @@ def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Ou
     findings.layers["blocks"] = blocks
     if any(network.stations is not None for network in study.network):
         findings.layers["excluded_stations"] = excluded_stations(blocks)
-    findings.sentences += word_answer(study, site, outcomes, leading, results, conclusion)
+    findings.layers["worst_point"] = worst_point(deciding_outcome(outcomes, leading, assessment))
+    findings.sentences += word_answer(study, site, outcomes, leading, results, assessment)
     findings.rasters |= _rasters(study, site, telescope, [*rows, *restricted], leading)
-    return findings.result(site.provenance)
+    return findings.result(site.provenance, conclude(study, site, telescope, outcomes, assessment))
 
 
 def _add_statistics(
@@ -99,7 +102,7 @@ def _add_statistics(
         if each.search
     }
     statistics.add_search("search", "Search for the zone", "loss_db", {**searches})
-    title = "Search for the circle that protects equally"
+    title = "Search for the separation distance"
     statistics.add_search(
         "circle_search", title, "radius_km", {each.name: each.circle for each in outcomes}
     )
@@ -114,17 +117,17 @@ def _add_outline(findings: Findings, site: Site, zones: list[Row], step_deg: flo
         whole = shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)
         outline = enclose(whole, site.grid.plane, step_deg)
         findings.results["outline_area_km2"] = round(area_km2(outline.shape), 2)
-        outlines, corners = [shape_row(outline.shape, "Outline for a licence")], outline.corners
+        outlines, corners = [shape_row(outline.shape, _OUTLINE)], outline.corners
     findings.tables["outline_corners"] = corners
     about = "A simple polygon that encloses every exclusion zone, for a licence."
     findings.layers["exclusion_outline"] = rows_layer(
-        outlines, "Outline for a licence", "outline", description=about
+        outlines, _OUTLINE, "outline", description=about
     )
 
 
 def _add_restricted_zones(findings: Findings, zones: list[Row]) -> None:
     """The largest comes first."""
-    about = "Transmitters may go here on restricted terms."
+    about = "Transmitters may operate here on restricted terms."
     findings.layers["restricted_zone"] = rows_layer(
         zones, "Restricted zone", "zone", description=about
     )
@@ -139,9 +142,9 @@ def _add_circles(findings: Findings, site: Site, outcomes: list[Outcome], leadin
         for each in outcomes
         if each.circle and each.circle.answer
     }
-    about = "A circle that would protect the telescope as well as the zone does."
+    about = "For comparison with the zone: the smallest circle that meets the criterion."
     findings.layers["equal_circle"] = rows_layer(
-        list(circles.values()), "Circle, for comparison", "outline", description=about
+        list(circles.values()), "Separation distance", "outline", description=about
     )
     if leading.name in circles:
         findings.results["circle_radius_km"] = circles[leading.name]["radius_km"]
@@ -149,7 +152,7 @@ def _add_circles(findings: Findings, site: Site, outcomes: list[Outcome], leadin
 
 
 def _zone_rows(
-    site: Site, outcome: Outcome, boundary: Boundary, title: str, conclusion: Conclusion
+    site: Site, outcome: Outcome, boundary: Boundary, title: str, assessment: Assessment
 ) -> list[Row]:
     """A contour makes one zone for each antenna height; any other boundary makes one for all."""
     networks = [member.network for member, _ in outcome.own]
@@ -162,7 +165,7 @@ def _zone_rows(
         if contour and len(heights) > 1:
             words.append(f"{height_m:g} m antennas")
         if is_cut_off(boundary, site, height_m):
-            words.append("cut off at the rim")
+            words.append("cut off at the calculation radius")
         served = [
             each.name for each in networks if each.section.height_m == height_m or not contour
         ]
@@ -177,17 +180,17 @@ def _zone_rows(
                 "loss_db": boundary.loss_db if isinstance(boundary, Contour) else None,
                 "area_km2": round(area_km2(shape), 2),
                 "spoilt_percent": outcome.judged.verdict.percent,
-                "protected": conclusion.protects(outcome),
+                "protected": assessment.protects(outcome),
                 "geometry": shape,
             }
         )
     return rows
 
 
-def _restricted_rows(site: Site, outcome: Outcome, conclusion: Conclusion) -> list[Row]:
+def _restricted_rows(site: Site, outcome: Outcome, assessment: Assessment) -> list[Row]:
     if outcome.restricted is None:
         return []
-    rows = _zone_rows(site, outcome, outcome.restricted, "Restricted zone", conclusion)
+    rows = _zone_rows(site, outcome, outcome.restricted, "Restricted zone", assessment)
     for row in rows:
         height_m = row["height_m"]
         excluded = outcome.exclusion.shape(site, height_m, outcome.exact_points(height_m))
@@ -202,7 +205,7 @@ def _circle_row(site: Site, outcome: Outcome) -> Row:
     shape = Circle(radius_km).shape(site, 0)
     return {
         "name": ", ".join(
-            filter(None, [f"{radius_km:g} km circle that protects equally", outcome.name])
+            filter(None, [f"Separation distance of {radius_km:g} km, for comparison", outcome.name])
         ),
         "radius_km": radius_km,
         "area_km2": round(area_km2(shape), 2),
@@ -212,7 +215,7 @@ def _circle_row(site: Site, outcome: Outcome) -> Row:
 
 
 def _area_rows(site: Site, outcomes: list[Outcome]) -> list[Row]:
-    """Each network's own `area`, and how much of it the zone takes."""
+    """Each network's own `area`, and how much of it is in the zone."""
     rows = []
     for outcome in outcomes:
         for network in (member.network for member, _ in outcome.own):
@@ -232,7 +235,10 @@ def _area_rows(site: Site, outcomes: list[Outcome]) -> list[Row]:
 def _rasters(
     study: ZoneStudy, site: Site, telescope: Telescope, zones: list[Row], leading: Outcome
 ) -> dict[str, Raster]:
-    """`path_loss` is for the largest zone's height. The others have theirs in their names."""
+    """`path_loss` is for the largest zone's height. The others have theirs in their names.
+
+    It comes first if a zone is one of its contours. Otherwise `interference` explains more.
+    """
     rasters: dict[str, Raster] = {}
     heights = [zones[0]["height_m"], *(each.height_m for each in study.network)]
     for height_m in dict.fromkeys(heights):
@@ -257,8 +263,8 @@ def _rasters(
         )
         np.fmax(worst, level, out=worst)
     description = (
-        "The level at the telescope from one block in this place, at its mean a.e.i.r.p., with "
-        "the dish turned towards it"
+        "The single-entry level at the telescope from one block in this place, at its mean "
+        "a.e.i.r.p., with the telescope turned towards it"
     )
     if site.percent is not None:
         description += f", exceeded for {study.propagation.time}"
@@ -266,11 +272,13 @@ def _rasters(
         description += ", for the strongest network"
     if leading.name:
         description += f" ({leading.name})"
-    rasters["interference"] = site.raster(
+    interference = site.raster(
         worst,
-        title="Interference from one block",
+        title="Single-entry interference from one block",
         unit="dB(W/MHz)",
         description=description,
         marks={"Threshold": telescope.threshold_dbw_per_mhz},
     )
-    return rasters
+    if rasters["path_loss"].marks:
+        return rasters | {"interference": interference}
+    return {"interference": interference} | rasters

@@ -1,4 +1,4 @@
-"""Networks whose interference adds, and how often they spoil observations around a zone."""
+"""Networks whose interference adds, and the data loss that they cause from outside a zone."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -34,7 +34,7 @@ class Ladder:
 
 @dataclass(frozen=True)
 class Judged:
-    """Annex 1 for one pair of zones.
+    """The outcome of Annex 1 for one pair of zones.
 
     `blocks` has each network's blocks, with their `status`, `share_percent` and mean interference.
     """
@@ -51,7 +51,7 @@ class Judged:
 
 
 class Case:
-    """With `in_band`, the networks get no out-of-band attenuation."""
+    """Networks whose interference adds. With `in_band`, they get no out-of-band attenuation."""
 
     def __init__(
         self,
@@ -82,7 +82,7 @@ class Case:
     ) -> Found:
         """Annex 2: the least exclusion zone that protects or, if that is given, restricted zone.
 
-        All sizes are judged on the same samples, so a larger zone never spoils more.
+        All sizes are judged on the same samples, so a larger zone never has more data loss.
         """
         last_outside = [
             np.searchsorted(ladder.values, member.points[ladder.column], side="right") - 1
@@ -104,7 +104,7 @@ class Case:
 
         def count(batch: int) -> Integers:
             threshold = self._telescope.threshold_dbw_per_mhz
-            return self._observations.count_spoilt(batch, switches, len(ladder.values), threshold)
+            return self._observations.count_lost(batch, switches, len(ladder.values), threshold)
 
         def conclude(batches: Sequence[Integers]) -> Found:
             counts = np.array(batches)

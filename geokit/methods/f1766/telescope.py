@@ -29,15 +29,16 @@ class Telescope:
             site.provenance.warn(
                 Notice(
                     "telescope-height-implausible",
-                    f"site.height_m is {study.site.height_m:g}, which is very tall for a "
-                    "telescope. It is the height above the ground, and not above the sea.",
+                    f"The antenna is {study.site.height_m:g} m above the ground, which is very "
+                    "high for a telescope.",
+                    "Check that site.height_m is the height above the ground, not above the sea.",
                 )
             )
         self._tables_dbi: dict[float, Floats] = {}
         self.level_gain_dbi = self._mean_gain_dbi(0)
         site.provenance.settings["Telescope"] = (
-            f"{self._antenna.name} pattern, from {self._section.min_elevation_deg:g}° of "
-            f"elevation, for {self._integration_s:g} s"
+            f"{self._antenna.name} pattern, lowest elevation {self._section.min_elevation_deg:g}°, "
+            f"{self._integration_s:g} s integration"
         )
 
     def gains_towards(self, horizon_mrad: Floats) -> tuple[Floats, Integers]:

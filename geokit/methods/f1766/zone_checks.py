@@ -13,7 +13,7 @@ from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.interference.budget import received_level
 from geokit.interference.monte_carlo import Sampling, Verdict
-from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Contour
+from geokit.methods.f1766.boundaries import NO_ZONE, Boundary, Contour, is_no_zone
 from geokit.methods.f1766.networks import spread_tiles
 from geokit.methods.f1766.paths import Linked, link
 from geokit.methods.f1766.simulation import Case, Judged
@@ -26,7 +26,7 @@ from geokit.terrain.coast import OPEN_SEA
 # Blocks in the outer tenth of the radius should matter little, or those beyond it would too.
 OUTER_RING = 0.9
 _OUTER_SHARE_PERCENT = 10.0
-# A place this far short of doing harm alone can still do it with its neighbours.
+# A single-entry level this far under the threshold can still exceed it in the aggregate.
 _MARGIN_DB = 3.0
 # The check with split blocks uses about this many points, and at most this many to a side.
 _CHECK_POINTS, _CHECK_SPLIT = 10_000, 8
@@ -54,22 +54,23 @@ class ZoneChecks:
         self.contradicted: list[str] = []
 
     def check_edge(self, contour: Contour, *, searched: bool) -> None:
-        """The map's edge must not pass for the zone's."""
+        """The calculation radius must not be mistaken for the zone's edge."""
         site, members = self._site, self._case.members
         heights_m = {member.network.section.height_m for member in members}
-        rim = max(contour.edge_share(site, each) for each in heights_m)
-        share = "under 1 %" if rim < 0.01 else f"{100 * rim:.0f} %"
+        at_edge = max(contour.edge_share(site, each) for each in heights_m)
+        share = "under 1 %" if at_edge < 0.01 else f"{100 * at_edge:.0f} %"
         none_left = all(contour.holds(member.points).all() for member in members)
         # A network that lies well within the map may be wholly excluded, unlike one that runs on.
-        runs_on = any(self._near_rim(member, member.blocks).any() for member in members)
-        if searched and (rim > 0.5 or (none_left and runs_on)):
+        runs_on = any(self._near_radius(member, member.blocks).any() for member in members)
+        if searched and (at_edge > 0.5 or (none_left and runs_on)):
+            covered = "every block" if none_left else f"{share} of the map's edge"
             raise InputError(
-                f"The zone{self._which} swallows the map: at {contour.loss_db:g} dB it takes "
-                f"{'every block' if none_left else f'{share} of the rim'}, so its true edge lies "
-                f"further out. Raise grid.radius_km from {self._radius_km:g}, or check the "
-                "networks' power, their out_of_band_db and the threshold."
+                f"The zone{self._which} extends beyond the calculation radius: at "
+                f"{contour.loss_db:g} dB it covers {covered}. Raise grid.radius_km from "
+                f"{self._radius_km:g}, or check the networks' power, their out_of_band_db and the "
+                "threshold."
             )
-        if rim > 0:
+        if at_edge > 0:
             subject = f"The {contour.loss_db:g} dB zone{self._which}, on {share} of the map's edge,"
             self._warn(zone_at_radius(subject))
 
@@ -77,7 +78,7 @@ class ZoneChecks:
         """Blocks beyond the map are not counted, so they had better not matter."""
         members = self._case.members
         share = sum(
-            blocks["share_percent"][self._near_rim(member, blocks)].sum()
+            blocks["share_percent"][self._near_radius(member, blocks)].sum()
             for member, blocks in zip(members, judged.blocks, strict=True)
         )
         if share > _OUTER_SHARE_PERCENT:
@@ -85,18 +86,18 @@ class ZoneChecks:
                 Notice(
                     "interferers-beyond-radius",
                     f"The outermost blocks cause {share:.0f} % of the interference{self._which}, "
-                    "so any beyond the map may matter too.",
+                    "so transmitters beyond the calculation radius may matter too.",
                     "Raise grid.radius_km.",
                 )
             )
         elif any(self._may_be_seen_beyond(member, exclusion) for member in members):
             on_terrain = self._site.scenario.propagation.on_terrain
-            place = "a hill" if on_terrain else "a transmitter"
+            place = "A transmitter on a hill" if on_terrain else "A transmitter"
             self._warn(
                 Notice(
                     "line-of-sight-beyond-radius",
-                    f"The map may be too small{self._which}: {place} beyond its rim could be in "
-                    "view of the telescope, and near enough to do harm.",
+                    f"{place} beyond the calculation radius could have line of sight to the "
+                    f"telescope, and exceed the threshold{self._which}.",
                     "Raise grid.radius_km until this warning goes or the zone stops growing.",
                 )
             )
@@ -107,8 +108,8 @@ class ZoneChecks:
             self._warn(
                 Notice(
                     "verdict-undecided",
-                    f"After {samples:,} samples the share of spoilt observations{which} cannot be "
-                    f"told from {limit:g} %, which counts as not protected.",
+                    f"After {samples:,} samples the data loss{which} is too close to {limit:g} % "
+                    "to decide, so the criterion is not shown to be met.",
                     "Raise monte_carlo.max_batches.",
                 )
             )
@@ -118,9 +119,9 @@ class ZoneChecks:
             self._warn(
                 Notice(
                     "zone-size-undecided",
-                    f"At {size:g} dB{which}, {verdict.percent:.2f} % of {samples:,} observations "
-                    f"were spoilt, too near {limit:g} % to decide. That counts as not protected, "
-                    "so the zone errs on the large side.",
+                    f"The zone{which} may be slightly larger than necessary. At {size:g} dB the "
+                    f"data loss is {verdict.percent:.2f} % of {samples:,} observations, which is "
+                    f"too close to {limit:g} % to decide.",
                     "Raise monte_carlo.max_batches to settle it.",
                 )
             )
@@ -160,7 +161,7 @@ class ZoneChecks:
                     f"of its km² divided by {section.block_km**2:g}"
                 )
                 continue
-            if exclusion == NO_ZONE and section.tiled and max(split, member.split) == 1:
+            if is_no_zone(exclusion) and section.tiled and max(split, member.split) == 1:
                 self._warn(
                     Notice(
                         "f1766-blocks-not-spread",
@@ -182,8 +183,7 @@ class ZoneChecks:
                 Notice(
                     "f1766-fails-with-spread-blocks",
                     f"The verdict{self._which} depends on where the blocks' points fall. With "
-                    f"each block spread over its square, {verdict.percent:.1f} % of observations "
-                    "are spoilt.",
+                    f"each block spread over its square, the data loss is {verdict.percent:.1f} %.",
                     f"For a zone that allows for this, {remedy}.",
                 ),
             )
@@ -214,9 +214,8 @@ class ZoneChecks:
                 Notice(
                     "f1766-fails-over-horizon",
                     f"The verdict{self._which} depends on F.1766's rule that signals arrive "
-                    f"level, but the telescope's horizon rises to {highest_deg:.1f}°. With "
-                    f"signals arriving over it, {verdict.percent:.1f} % of observations are "
-                    "spoilt.",
+                    f"at 0° of elevation, but the telescope's horizon rises to {highest_deg:.1f}°. "
+                    f"With signals arriving over it, the data loss is {verdict.percent:.1f} %.",
                     'Set telescope.source_elevation = "horizon" for a zone that allows for this.',
                 ),
             )
@@ -225,7 +224,7 @@ class ZoneChecks:
     def _contradicts(self, verdict: Verdict, exclusion: Boundary) -> bool:
         """A zone lies close to the limit by design, so only a clear failure counts against one."""
         limit = self._telescope.max_percent
-        return (verdict.percent if exclusion == NO_ZONE else verdict.low_percent) > limit
+        return (verdict.percent if is_no_zone(exclusion) else verdict.low_percent) > limit
 
     def _judge_again(
         self, members: list[Linked], exclusion: Boundary, restricted: Boundary | None, label: str
@@ -235,14 +234,14 @@ class ZoneChecks:
         samples = sampling.min_batches * sampling.batch_samples
         return case.judge(exclusion, restricted, samples, label).verdict
 
-    def _near_rim(self, member: Linked, blocks: pd.DataFrame) -> pd.Series:
+    def _near_radius(self, member: Linked, blocks: pd.DataFrame) -> pd.Series:
         """None of a network that ends within the map counts: nothing of it lies beyond."""
         block_km = member.network.section.block_km
         ring_km = min(OUTER_RING * self._radius_km, self._radius_km - block_km)
         return (blocks["distance_km"] > ring_km) & member.network.runs_on
 
     def _may_be_seen_beyond(self, member: Linked, exclusion: Boundary) -> bool:
-        """Whether the highest ground on the map would be in view and harmful, just beyond it."""
+        """Whether the highest ground on the map could exceed the threshold from just beyond it."""
         site, telescope, section = self._site, self._telescope, member.network.section
         if section.area is not None or not section.tiled:
             return False  # Their extent is known, and has its own warning.
@@ -252,7 +251,7 @@ class ZoneChecks:
             percent = max(min(telescope.max_percent, percent), site.model.percent_range[0])
 
         def measure(paths: RayPaths) -> Floats:
-            """The loss in the clear, and the height above the sea that is just in view."""
+            """The line-of-sight loss, and the least altitude that has line of sight."""
             distance_km = paths.distance_m / 1000
             horizon_mrad = site.model.ray_table(paths, percent or 50).site_horizon_mrad
             rise_m = distance_km * (horizon_mrad + 500 * distance_km / site.model.median_radius_km)
@@ -260,16 +259,16 @@ class ZoneChecks:
             return np.array([site.model.clear_loss_db(paths, percent), antenna_m + rise_m])
 
         clear_db, seen_m = site.sweep(section.height_m).at_cells(measure, rows, columns)
-        alone = received_level(
+        single_entry = received_level(
             member.network.aeirp.mean,
             loss_db=clear_db,
             gain_dbi=telescope.level_gain_dbi.max(),
             rejection_db=0 if self._case.in_band else section.out_of_band_db,
         )
-        harmful = alone > telescope.threshold_dbw_per_mhz - _MARGIN_DB
+        exceeds = single_entry > telescope.threshold_dbw_per_mhz - _MARGIN_DB
         if isinstance(exclusion, Contour):
-            harmful |= clear_db < exclusion.loss_db + _MARGIN_DB
+            exceeds |= clear_db < exclusion.loss_db + _MARGIN_DB
         highest_m = np.nanmax(site.relief().values, initial=0) + section.height_m
         in_view = seen_m <= highest_m + 1
         ashore = site.terrain.coast.cover_at(*site.grid.offsets_m(rows, columns)) != OPEN_SEA
-        return bool((harmful & in_view & (ashore | (section.deployed == "everywhere"))).any())
+        return bool((exceeds & in_view & (ashore | (section.deployed == "everywhere"))).any())

@@ -49,6 +49,11 @@ class Outcome:
         pairs = zip(self.case.members, self.judged.blocks, strict=True)
         return [pair for pair in pairs if pair[0].network.index in self.networks]
 
+    @property
+    def excludes(self) -> bool:
+        """Whether the exclusion zone holds any transmitter of the aggregate."""
+        return any(self.exclusion.holds(member.points).any() for member in self.case.members)
+
     def exact_points(self, height_m: float) -> pd.DataFrame | None:
         """The points of its own listed stations and blocks at one height, if it has any."""
         points = [
@@ -117,8 +122,8 @@ class Zoning:
             if found.answer is None:
                 raise InputError(
                     f"No restricted zone can protect the telescope{which}: with the whole map on "
-                    f"restricted terms, {found.trials[-1][1].percent:.2g} % of observations are "
-                    "spoilt. Enlarge [zone], or tighten the networks' restricted terms."
+                    f"restricted terms, the data loss is {found.trials[-1][1].percent:.2g} %. "
+                    "Enlarge [zone], or tighten the networks' restricted terms."
                 )
             needed = found.answer > ladder.values[0]
             contour = Contour(found.answer) if needed else NO_ZONE
@@ -128,7 +133,7 @@ class Zoning:
             else:
                 exclusion = contour
                 if needed and self._study.zone.equal_circle:
-                    circle = self._equal_circle(case, which)
+                    circle = self._separation_distance(case, which)
         assert exclusion is not None
         judged = case.judge(exclusion, restricted, found.trials[0][1].samples if found else None)
         checks.check_samples(judged, found)
@@ -142,6 +147,7 @@ class Zoning:
                 Notice(
                     "f1766-restricted-zone-empty",
                     f"The restricted zone{which} holds no block outside the exclusion zone.",
+                    for_operator=True,
                 )
             )
         return Outcome(
@@ -170,21 +176,22 @@ class Zoning:
             "loss_db", values, -lowest, max(round(search.step_db / search.resolution_db), 1)
         )
 
-    def _equal_circle(self, case: Case, which: str) -> Found:
+    def _separation_distance(self, case: Case, which: str) -> Found:
         radius_km = self._study.grid.radius_km
         # Whole kilometres, or tenths on a small map.
         per_km = 1 if radius_km >= 30 else 10
         values = np.arange(math.ceil(radius_km * per_km) + 2) / per_km
         ladder = Ladder("distance_km", values, len(values) // 2, 16)
-        found = case.search(ladder, None, self._restricted, f"Equal circle{which}")
+        found = case.search(ladder, None, self._restricted, f"Separation distance{which}")
         # A circle that leaves hardly any ring outside it has only run out of map.
         if found.answer is None or found.answer > OUTER_RING * radius_km:
             self._site.provenance.warn(
                 Notice(
                     "separation-distance-beyond-radius",
-                    f"The circle that protects equally{which} is left out: its radius is over "
+                    f"The separation distance{which} is not given: it is over "
                     f"{OUTER_RING * radius_km:.0f} km.",
                     "Raise grid.radius_km to find it.",
+                    for_operator=True,
                 )
             )
             return Found(None, found.trials)

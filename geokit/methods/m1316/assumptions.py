@@ -66,12 +66,13 @@ def _state_method(study: CallStudy, provenance: Provenance) -> None:
         ),
         Notice(
             "stopping-rule",
-            f"A size that cannot be told from {study.protection.max_percent:g} % after "
-            f"{study.monte_carlo.max_batches} batches counts as not protecting.",
+            f"A distance or zone whose data loss is still too close to "
+            f"{study.protection.max_percent:g} % to decide after {study.monte_carlo.max_batches} "
+            "batches does not meet the criterion.",
         ),
     ]
     if study.protection.max_percent == ALLOWED_PERCENT:
-        words = "M.1316 lets 10 % of observations be spoilt. RA.1513 allows one network 2 %."
+        words = "M.1316 allows a data loss of 10 %. RA.1513 allows 2 % for one network."
         provenance.assume(Notice("m1316-data-loss-limit", words))
 
 
@@ -80,21 +81,21 @@ def _state_prescribed_loss(study: CallStudy, provenance: Provenance) -> None:
     provenance.assumptions += [
         Notice(
             "arrival-from-horizontal",
-            "Each call reaches the dish from the horizontal, as in equation (10), whatever its "
-            "horizon.",
+            "Each call reaches the telescope from the horizontal, as in equation (10), whatever "
+            "its horizon.",
         ),
         Notice(
             "m1316-prescribed-loss",
             "The loss is the lesser of diffraction and troposcatter over a smooth inland Earth, "
-            f"with the telescope's horizon at {study.telescope.horizon_elevation_deg:g}°. Later "
-            "editions of P.452 stand in for formulas that M.1316 only cites.",
+            f"with the telescope's horizon at {study.telescope.horizon_elevation_deg:g}°. Formulas "
+            "that M.1316 only cites are taken from later editions of P.452.",
         ),
     ]
     provenance.warn(
         Notice(
             "prescribed-loss-optimistic",
-            "The prescribed loss leaves out ducting, and at small time percentages can be over "
-            "40 dB too great.",
+            "M.1316's prescribed loss leaves out ducting. At small time percentages it can "
+            "understate the interference by more than 40 dB.",
             'Set propagation.model = "P.452" to see what that changes.',
         )
     )
@@ -107,8 +108,8 @@ def _state_model(study: CallStudy, site: Site) -> None:
     provenance.assume(
         Notice(
             "arrival-at-path-elevation",
-            "Each call reaches the dish at the elevation of its own path, or from the horizontal "
-            "if that is higher.",
+            "Each call reaches the telescope at the elevation of its own path, or from the "
+            "horizontal if that is higher.",
         )
     )
     if study.beyond_terrain_percent():
@@ -116,8 +117,8 @@ def _state_model(study: CallStudy, site: Site) -> None:
             Notice(
                 "m1316-beam-beyond-terrain",
                 f"The terrain is read for {study.grid.radius_km:g} km of the beam's "
-                f"{study.traffic.beam_radius_km:g}. Beyond that the ground is taken as level, and "
-                "high ground there could give more interference.",
+                f"{study.traffic.beam_radius_km:g} km radius. Beyond that the ground is taken as "
+                "level, and high ground there could give more interference.",
                 "Raise grid.radius_km as far as there is terrain.",
             )
         )
@@ -146,9 +147,9 @@ def _state_callers(
         provenance.assume(
             Notice(
                 "m1316-moving-calls",
-                f"Each call is looked at every {STEP_S:g} s. It moves straight at "
-                f"{section.speed_km_per_h:g} km/h, is cut off in a barred zone, and has its power "
-                f"reduced by 0 to {section.power_control_range_db:g} dB at random.",
+                f"Each call is sampled every {STEP_S:g} s. It moves straight at "
+                f"{section.speed_km_per_h:g} km/h, is dropped where calls are blocked, and has its "
+                f"power reduced by 0 to {section.power_control_range_db:g} dB at random.",
             )
         )
 
@@ -163,8 +164,8 @@ def _warn_of_thin_traffic(
         provenance.warn(
             Notice(
                 "m1316-thin-traffic",
-                f"restriction.erlang spreads {section.erlang:g} erlang over a map that would hold "
+                f"The local traffic is {section.erlang:g} erlang, on a map that would hold "
                 f"{even_erlang:.3g} at the beam's density, so the zones may be too small.",
-                "Check that it is the traffic within grid.radius_km.",
+                "Check that restriction.erlang is the traffic within grid.radius_km.",
             )
         )

@@ -21,14 +21,16 @@ Decibels = Annotated[float, Field(ge=0, le=200)]
 
 
 class TelescopeSection(DishSection):
-    """The dish, which points evenly over the sky between its two elevations."""
+    """The radio telescope's antenna, which points evenly over the sky between two elevations."""
 
     pattern: PatternSource = "SA.509 original"
-    """A [name or a file](antennas.md). The default is M.1316's equation (11)."""
+    """The antenna pattern: a [name or a file](antennas.md). The default is M.1316's equation
+    (11)."""
     max_elevation_deg: float = Field(default=90, ge=0, le=90)
-    """The highest that it points."""
+    """The highest elevation at which the telescope observes."""
     horizon_elevation_deg: float = Field(default=1, ge=0, le=10)
-    """The elevation of its horizon, for the prescribed loss only. A degree is worth 10 dB."""
+    """The elevation of the telescope's horizon, for the prescribed loss only. Each degree adds
+    10 dB of troposcatter loss."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -38,11 +40,11 @@ class TelescopeSection(DishSection):
 
 
 class BandProtectionSection(ProtectionSection):
-    """What the telescope can bear. Give `threshold_dbw_per_mhz` or `observation`."""
+    """The telescope's protection criterion. Give `threshold_dbw_per_mhz` or `observation`."""
 
     max_percent: float = Field(default=ALLOWED_PERCENT, gt=0, le=50)
-    """The share of observations that may be spoilt. The default is M.1316's; RA.1513 allows one
-    network 2."""
+    """The data loss allowed: the share of observations that may exceed the threshold. The default
+    is M.1316's. RA.1513 allows 2 % for one network."""
     band_mhz: Megahertz | None = Field(default=None, min_length=2, max_length=2)
     """The two edges of the band to protect, whose worst frequency decides. Left out, it is one
     channel at `propagation.frequency_ghz`, with a warning if calls are stronger elsewhere in the
@@ -50,37 +52,39 @@ class BandProtectionSection(ProtectionSection):
 
 
 class SystemSection(Section):
-    """The satellite system's channels and terminals: the operator's data of Annex 4."""
+    """The MSS system's channels and terminals: the operator's data of Annex 4."""
 
     access: Literal["CDMA", "TDMA", "FDMA"] = "CDMA"
-    """`"FDMA"` has one call on a channel, and only `"TDMA"` has `tdma_averaging_db`."""
+    """The access method. `"FDMA"` has one call on a channel, and only `"TDMA"` has
+    `tdma_averaging_db`."""
     channels_mhz: Megahertz = Field(min_length=1, max_length=2000)
-    """The channels' centres."""
+    """The centre frequencies of the channels."""
     bandwidth_mhz: float = Field(gt=0, le=100)
     """Each channel's width."""
     calls_per_channel: int = Field(default=1, ge=1, le=10_000)
-    """Its codes or time slots."""
+    """The number of codes or time slots on each channel."""
     reuse_factor: int = Field(default=1, ge=1, le=100)
-    """The beam has every n-th channel, among them the most harmful."""
+    """The frequency reuse factor n. The beam has every n-th channel, including the one that
+    interferes most."""
     height_m: Height = 1.5
-    """The terminal above the ground."""
+    """The height of a terminal above the ground."""
     eirp_dbw_per_mhz: Level
-    """One call's peak density: towards the horizon, or on the axis of `antenna`. It may be written
-    as `eirp_dbw_per_4khz`."""
+    """One call's peak e.i.r.p. density: towards the horizon, or on the axis of `antenna`. It may be
+    written as `eirp_dbw_per_4khz`."""
     tdma_averaging_db: Decibels = 0
-    """The mean reduction from that peak, as a call sends only in its slot."""
+    """The mean reduction from the peak e.i.r.p., as a TDMA call transmits only in its slot."""
     power_control_db: Decibels = 0
-    """The mean reduction from that peak by power control."""
+    """The mean reduction from the peak e.i.r.p. by power control."""
     reductions_apply_to_mask: bool = False
-    """Whether those two also lower the emissions outside the channel."""
+    """Whether TDMA averaging and power control also lower the emissions outside the channel."""
     mask_offset_mhz: list[float] | None = None
-    """Offsets from the carrier. One given twice makes a step."""
+    """The emission mask's offsets from the carrier. One given twice makes a step."""
     mask_db: list[float] | None = None
-    """Decibels below the peak at each offset, joined by straight lines. Left out, the mask is the
-    generic limit of 47 CFR 25.202(f)."""
+    """The emission mask's attenuation below the peak at each offset, joined by straight lines. Left
+    out, the mask is the generic limit of 47 CFR 25.202(f)."""
     antenna: AntennaSection | None = None
     """The terminal's [antenna](antennas.md#in-a-study), pointed at random unless it has
-    `azimuth_deg`. Left out, it radiates alike all round."""
+    `azimuth_deg`. Left out, it is omnidirectional."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -101,21 +105,21 @@ class TrafficSection(Section):
     """The busy hour's traffic in one beam, as in Annex 4. Give one of the first five keys."""
 
     erlang: float | None = Field(default=None, gt=0, le=100_000)
-    """The traffic offered."""
+    """The traffic offered in the beam."""
     terminals: float | None = Field(default=None, gt=0)
-    """How many are in the beam, each making `calls_per_hour`."""
+    """The number of terminals in the beam, each making `calls_per_hour`."""
     terminals_per_km2: float | None = Field(default=None, gt=0)
-    """The same as a density."""
+    """The density of terminals, each making `calls_per_hour`."""
     active_per_km2: float | None = Field(default=None, gt=0)
     """Calls in progress on each km²."""
     blocking_percent: float | None = Field(default=None, ge=0.0001, le=50)
-    """The traffic is that at which Erlang B turns away this share of calls."""
+    """The blocking probability, from which Erlang B gives the traffic."""
     calls_per_hour: float | None = Field(default=None, gt=0)
-    """Of each terminal, with `terminals` or `terminals_per_km2`."""
+    """The call rate of each terminal. It goes with `terminals` or `terminals_per_km2`."""
     call_s: float = Field(ge=1, le=100_000)
     """The mean length of a call."""
     beam_radius_km: float = Field(default=500, ge=10, le=2000)
-    """Of the beam, whose centre is the telescope. The default is what M.1316 asks for."""
+    """The radius of the spot beam, which is centred on the telescope. The default is M.1316's."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -130,28 +134,28 @@ class TrafficSection(Section):
 
 
 class RestrictionSection(Section):
-    """Asks for step 2: the contour of path loss within which calls must be restricted."""
+    """The restriction zone of step 2: the contour of path loss within which calls are limited."""
 
     erlang: float | None = Field(default=None, gt=0, le=100_000)
     """The traffic on the map itself. The rest of the beam's is spread evenly beyond the map. Left
     out, all the beam's traffic is on the map, and within the beam."""
     population: PeopleSection | None = None
-    """Where people live, and so call from. Left out, callers are spread evenly over land and
-    sea."""
+    """The population data, which says where calls come from. Left out, callers are spread evenly
+    over land and sea."""
     speed_km_per_h: float = Field(default=0, ge=0, le=400)
-    """Callers move straight on, and are cut off in a barred zone."""
+    """The speed of callers. They move in a straight line, and are dropped in a blocked zone."""
     power_control_range_db: Decibels = 0
-    """Every 30 s a call's power is reduced by up to this, at random."""
+    """The range of power control: every 30 s, a call's power is reduced at random by up to this."""
 
 
 class ExclusionSection(Section):
-    """Asks for step 3: where calls must still be barred, if the rest of the restriction zone keeps
-    to agreed terms. Give either term or both."""
+    """The exclusion zone of step 3: where calls must still be blocked, if the rest of the
+    restriction zone keeps to agreed terms. Give either term or both."""
 
     reduction_db: Decibels = 0
-    """Calls there use this much less power."""
+    """The reduction of power for calls in the restriction zone."""
     channels_mhz: Megahertz | None = Field(default=None, min_length=1)
-    """Calls there use only these of `system.channels_mhz`."""
+    """Those of `system.channels_mhz` that calls in the restriction zone may use."""
 
     @model_validator(mode="after")
     def _some_terms(self) -> Self:
@@ -164,11 +168,12 @@ class CallMonteCarloSection(MonteCarloSection):
     """How many observations are simulated for each size tried."""
 
     max_batches: int = Field(default=10, ge=2)
-    """A size that is still undecided after this many counts as not protecting."""
+    """The most batches for each size. One that is still undecided does not meet the criterion."""
 
 
 class CallStudy(TerrainStudy):
-    """How far [satellite phones](methods/M.1316.md) must stay from a radio telescope."""
+    """The [separation distance](methods/M.1316.md) between satellite phones (MSS) and a radio
+    astronomy (RAS) station."""
 
     propagation: TwoWayPropagationSection
     telescope: TelescopeSection = TelescopeSection()

@@ -1,4 +1,4 @@
-"""The loss from any place round the telescope, and the places from which calls are made."""
+"""The loss from any place around the telescope, and the places from which calls are made."""
 
 import math
 from functools import cached_property, partial

@@ -1,4 +1,4 @@
-"""The method `M.1316`: keeping satellite phones away from a radio telescope, by ITU-R M.1316-1."""
+"""The method `M.1316`: keeping MSS terminals away from a radio telescope, by ITU-R M.1316-1."""
 
 from dataclasses import replace
 from typing import Any
@@ -16,7 +16,8 @@ from geokit.geo.plane import WGS84
 from geokit.geo.polygons import circle
 from geokit.interference.budget import received_level, to_decibels
 from geokit.interference.telescope import mean_horizon_gain_dbi
-from geokit.methods.m1316.assumptions import state_assumptions, time_limits
+from geokit.methods.m1316.answer import Solution, conclude, word_answer
+from geokit.methods.m1316.assumptions import state_assumptions
 from geokit.methods.m1316.config import EDITION, CallStudy
 from geokit.methods.m1316.ground import Ground
 from geokit.methods.m1316.steps import Step, Steps
@@ -24,7 +25,6 @@ from geokit.methods.m1316.system import System
 from geokit.propagation.model import missing_propagation
 from geokit.result import Layer, Notice, Raster, Result
 from geokit.result.builder import build_result
-from geokit.result.phrases import say_km2
 from geokit.scenario.base_station import check_ends
 from geokit.workers import Workers
 
@@ -112,21 +112,24 @@ class PhoneSeparation(Method):
         layers["channel_separation"] = replace(
             self._circles(names, "Separation by channel", "contour"), visible=False
         )
+        areas_km2 = {}
         for name, step in reversed(zones.items()):  # The first zone gets the strongest colour.
             layer, stem = _ZONES[name]
-            layers[layer], area = self._zone(name, step)
+            layers[layer], areas_km2[name] = self._zone(name, step)
             results |= {
                 f"{stem}_loss_db": step.size or None,
-                f"{stem}_area_km2": area,
+                f"{stem}_area_km2": areas_km2[name],
                 f"{stem}_spoilt_percent": step.judged.verdict.percent,
             }
 
-        if zones and steps.reach_km(zones["restriction"]) > band.size:
+        is_circle_too_small = bool(zones) and steps.reach_km(zones["restriction"]) > band.size
+        solution = Solution(band, zones, areas_km2, is_circle_too_small)
+        if is_circle_too_small:
             self.site.provenance.warn(
                 Notice(
                     "m1316-zone-beyond-separation",
-                    "The restriction zone reaches beyond the separation distance, which takes "
-                    "callers to be spread evenly. The circle alone may not protect the telescope.",
+                    "The restriction zone reaches beyond the separation distance, which assumes "
+                    "evenly spread callers. That distance by itself may not meet the criterion.",
                 )
             )
 
@@ -155,38 +158,14 @@ class PhoneSeparation(Method):
         marks = {name: step.size for name, step in zone_cases.items() if step.size}
         return build_result(
             self.site.provenance,
-            self._answer(band, zones, results),
+            word_answer(study, self.site, solution, self._model),
             results,
+            conclusion=conclude(study, self.site, solution, self.system.threshold_dbw_per_mhz),
             rasters=self._rasters(marks),
             layers=layers,
             tables=statistics.tables | {"channels": table},
             curves=statistics.curves,
         )
-
-    def _answer(self, band: Step, zones: dict[str, Step], results: dict[str, Any]) -> str:
-        partial = self.study.beyond_terrain_percent() > 0
-        least = "at least " if band.at_edge or partial else ""
-        apart = f"must stay {least}{band.size:g} km"
-        answer = (
-            f"By {self._model}, satellite phones {apart if band.size else 'need no separation'} "
-            f"from {self.study.site.name}: {band.judged.verdict.percent:.1f} % of observations are "
-            f"then spoilt, against {self.study.protection.max_percent:g} % allowed"
-        )
-        for name, step in zones.items():
-            area = say_km2(results[f"{_ZONES[name][1]}_area_km2"], at_least=step.at_edge)
-            answer += (
-                f"; the {name} zone covers {area}" if step.size else f"; no {name} zone is needed"
-            )
-        if partial:
-            answer += (
-                f". The terrain beyond {self.study.grid.radius_km:g} km is not assessed: calls "
-                "from there are taken over level ground"
-            )
-        if time_limits(self.study, self.site):
-            answer += (
-                ". Interference at time percentages that the model does not cover is not assessed"
-            )
-        return answer + "."
 
     def _circles(self, radii_km: dict[str, float], title: str, kind: Any) -> Layer:
         drawn = {name: km for name, km in radii_km.items() if km}
@@ -211,6 +190,7 @@ class PhoneSeparation(Method):
         return shape_layer(shape, title, cut_off=step.at_edge, columns=size, description=about)
 
     def _rasters(self, marks: dict[str, float]) -> dict[str, Raster]:
+        """`path_loss` comes first if a zone is one of its contours."""
         study, callers = self.study, self.steps.callers
         loss_by = level_by = f"by {self._model}"
         if study.propagation.percent is not None:
@@ -221,7 +201,7 @@ class PhoneSeparation(Method):
             loss_db=self.ground.map_db,
             gain_dbi=mean_horizon_gain_dbi(callers.telescope, *callers.elevations_deg),
         )
-        return {
+        rasters = {
             "path_loss": self.site.raster(
                 self.ground.map_db,
                 title=f"Path loss at {study.system.height_m:g} m",
@@ -232,18 +212,19 @@ class PhoneSeparation(Method):
             ),
             "interference": self.site.raster(
                 level.astype(np.float32),
-                title="Interference from one call",
+                title="Single-entry interference from one call",
                 unit="dB(W/MHz)",
                 description=(
-                    "The level at the telescope from one unbroken call on the worst channel, at "
-                    f"the terminal's peak and the dish's mean gain, {level_by}"
+                    "The level at the telescope from one continuous call on the worst channel, at "
+                    f"the terminal's peak and the telescope's mean gain, {level_by}"
                 ),
                 marks={"Threshold": self.system.threshold_dbw_per_mhz},
             ),
         }
+        return rasters if marks else dict(reversed(rasters.items()))
 
 
 def _name_loss(section: PropagationSection) -> str:
     if section.is_prescribed:
-        return "the prescribed loss"
+        return "M.1316's prescribed loss"
     return f"{section.model} on terrain" if section.on_terrain else section.model

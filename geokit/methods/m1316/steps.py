@@ -28,7 +28,7 @@ _NEAR_EDGE = 0.7
 
 @dataclass(frozen=True)
 class Judged:
-    """One zoning, at the frequency that it protects least."""
+    """The verdict on one zoning, at the frequency with the most data loss."""
 
     verdict: Verdict
     frequency_mhz: float
@@ -37,7 +37,7 @@ class Judged:
 
 @dataclass(frozen=True)
 class Step:
-    """With `at_edge`, the edge of the simulated area may have made the answer too small."""
+    """One search's answer. With `at_edge`, the simulated area's edge may have made it too small."""
 
     size: float
     found: Found
@@ -75,7 +75,7 @@ class Steps:
         if (section := study.restriction) is not None:
             self._weights = ground.weights()
             if section.erlang:
-                system.warn_of_blocking(section.erlang, "restriction.erlang")
+                system.warn_of_blocking(section.erlang, "the local traffic")
             self.local = replace(
                 self.callers,
                 erlang=section.erlang or system.erlang,
@@ -116,7 +116,7 @@ class Steps:
         return np.where(strength_db > strength_db.max() - 1e-9, strongest_km, own_km)
 
     def channel_separation(self) -> Step | None:
-        """Step 1 by channel, judged with all channels together; None if they are all alike."""
+        """Step 1 by channel, judged on the aggregate of all channels; None if they are alike."""
         strength_db = to_decibels(self._system.density.max(axis=1))
         if np.ptp(strength_db) < 1:
             return None
@@ -125,7 +125,7 @@ class Steps:
                 Notice(
                     "m1316-channel-distances",
                     "The prescribed loss sets how the distances by channel relate to one another. "
-                    f"They are then judged together by {self._study.propagation.model}.",
+                    f"Their aggregate is then judged by {self._study.propagation.model}.",
                 )
             )
         return self._ring_search("Separation by channel", self.by_channel)
@@ -169,8 +169,8 @@ class Steps:
         )
         if step is None:
             raise InputError(
-                f"{label}: no distance up to {edge_km:g} km protects the telescope, so the beam "
-                "must not cover it. Check the system's e.i.r.p., its mask, the threshold and "
+                f"{label}: no distance up to {edge_km:g} km meets the criterion, so the beam must "
+                "not cover the telescope. Check the system's e.i.r.p., its mask, the threshold and "
                 f"{key}."
             )
         if step.size > _NEAR_EDGE * edge_km:
@@ -197,7 +197,8 @@ class Steps:
                 Notice(
                     "prescribed-loss-out-of-range",
                     f"{label}: {distance_km:.0f} km is within the horizon, at {horizon_km:.0f} km, "
-                    "where the prescribed loss is out of its range.",
+                    "where M.1316's prescribed loss is not valid.",
+                    'Set propagation.model = "P.452".',
                 )
             )
 
@@ -214,7 +215,7 @@ class Steps:
         share = edge_share(self._site.grid, self._ground.map_db < level_db)
         if step is None and share <= 0.5:
             raise InputError(
-                f"{label}: it takes in every place that calls come from, out to a loss of "
+                f"{label}: it covers every place that calls come from, out to a loss of "
                 f"{highest} dB, so the traffic has nowhere to go. Widen restriction.population or "
                 "the beam, or lower restriction.erlang."
             )
@@ -226,7 +227,11 @@ class Steps:
             )
         if step.size == lowest:  # No caller is barred at this level.
             self._site.provenance.warn(
-                Notice("no-zone-needed", f"{label}: none is needed for callers placed as here.")
+                Notice(
+                    "no-zone-needed",
+                    f"{label}: none is needed for the local traffic.",
+                    for_operator=True,
+                )
             )
             return replace(step, size=0)
         if share:

@@ -34,7 +34,7 @@ class System:
         self.threshold_dbw_per_mhz, bandwidth_mhz = study.protection.threshold(
             frequency_ghz, site.provenance
         )
-        self._listening_mhz = bandwidth_mhz or _LINE_BANDWIDTH_MHZ
+        self._observed_mhz = bandwidth_mhz or _LINE_BANDWIDTH_MHZ
         channels_mhz = np.sort(section.channels_mhz)
         self.frequencies_mhz = self._frequencies(channels_mhz)
         with blame("system"):
@@ -50,8 +50,8 @@ class System:
             site.provenance.assume(
                 Notice(
                     "m1316-channel-reuse",
-                    f"The beam has one channel in {section.reuse_factor}, among them the most "
-                    "harmful.",
+                    f"The beam has one channel in {section.reuse_factor}, including the one that "
+                    "interferes most.",
                 )
             )
         self._circuits = len(self.channels_mhz) * section.calls_per_channel
@@ -73,8 +73,9 @@ class System:
             self._site.provenance.warn(
                 Notice(
                     "m1316-calls-blocked",
-                    f"The beam's {self._circuits:,} circuits turn away {percent:.0f} % of {name}.",
-                    "Check system.calls_per_channel: too few understate the interference.",
+                    f"The beam's {self._circuits:,} circuits block {percent:.0f} % of {name}. "
+                    "Too few circuits understate the interference.",
+                    "Check system.calls_per_channel.",
                 )
             )
 
@@ -87,7 +88,7 @@ class System:
             self._site.provenance.assume(
                 Notice(
                     "m1316-one-frequency",
-                    f"Only {self._listening_mhz:g} MHz at {centre_mhz:g} MHz is protected.",
+                    f"Only {self._observed_mhz:g} MHz at {centre_mhz:g} MHz is protected.",
                     "Set protection.band_mhz for a whole band.",
                 )
             )
@@ -101,20 +102,21 @@ class System:
         return self._across(low, high, channels_mhz)
 
     def _across(self, low: float, high: float, channels_mhz: Floats) -> Floats:
-        margin = min(self._listening_mhz, high - low) / 2
+        margin = min(self._observed_mhz, high - low) / 2
         low, high = low + margin, high - margin
         # A narrow carrier could slip between evenly spaced frequencies.
         return np.unique(np.r_[np.linspace(low, high, _FREQUENCIES), channels_mhz.clip(low, high)])
 
-    def _warn_of_one_frequency(self, channels_mhz: Floats, heard_db: float) -> None:
+    def _warn_of_one_frequency(self, channels_mhz: Floats, protected_db: float) -> None:
         for low, high in _HYDROXYL_BANDS_MHZ:
             worst_db = self._below_db(channels_mhz, self._across(low, high, channels_mhz)).min()
-            if worst_db < heard_db - 1:
+            if worst_db < protected_db - 1:
                 self._site.provenance.warn(
                     Notice(
                         "m1316-stronger-in-band",
                         f"Only {self.frequencies_mhz[0]:g} MHz is protected, and a call is up to "
-                        f"{heard_db - worst_db:.0f} dB stronger within {low:g} to {high:g} MHz.",
+                        f"{protected_db - worst_db:.0f} dB stronger within {low:g} to "
+                        f"{high:g} MHz.",
                         f"To protect that band, set protection.band_mhz = [{low:g}, {high:g}].",
                     )
                 )
@@ -134,7 +136,7 @@ class System:
             mask = Mask(np.array(section.mask_offset_mhz), np.array(section.mask_db))
             mask = mask.flat_within(section.bandwidth_mhz / 2)
         offset_mhz = frequencies_mhz - channels_mhz[:, None]
-        below_db = mask.mean_below_db(offset_mhz, self._listening_mhz)
+        below_db = mask.mean_below_db(offset_mhz, self._observed_mhz)
         reduction_db = section.tdma_averaging_db + section.power_control_db
         if section.reductions_apply_to_mask:
             return below_db + reduction_db
@@ -144,16 +146,17 @@ class System:
             Notice(
                 "m1316-reductions-on-carrier",
                 f"The reductions of {reduction_db:g} dB lower the carrier, and not its emissions "
-                "outside the channel: see system.reductions_apply_to_mask.",
+                "outside the channel.",
+                "If they lower those too, set system.reductions_apply_to_mask = true.",
             )
         )
         # The telescope's channel may hold some of each.
-        edge_mhz, half_mhz = section.bandwidth_mhz / 2, self._listening_mhz / 2
+        edge_mhz, half_mhz = section.bandwidth_mhz / 2, self._observed_mhz / 2
         low, high = (
             np.clip(offset_mhz + each, -edge_mhz, edge_mhz) for each in (-half_mhz, half_mhz)
         )
         carrier = to_power(-mask.mean_below_db((low + high) / 2, np.maximum(high - low, 1e-9)))
-        carrier *= (high - low) / self._listening_mhz
+        carrier *= (high - low) / self._observed_mhz
         skirts = np.maximum(to_power(-below_db) - carrier, 0)
         return -to_decibels(skirts + carrier * to_power(-reduction_db))
 

@@ -41,7 +41,7 @@ def test_with_the_fitted_level(study):
     assert tried[161] < 2
 
 
-def test_with_the_stand_in_block(study):
+def test_with_the_default_simulated_block(study):
     results = geokit.run(
         changed(study, network={"aeirp_dbw_per_mhz": None, "simulation": {}})
     ).results

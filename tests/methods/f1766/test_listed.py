@@ -228,6 +228,7 @@ def test_a_station_beyond_the_radius_is_listed_as_not_assessed():
     assert (result.results["spoilt_percent"], result.results["protected"]) == (0, False)
     assert not result.results["zones"][0]["protected"]
     assert "Not assessed: 1 station" in result.answer
+    assert result.conclusion.verdict == "not-assessed"
     wider = run({"stations": sites}, zone={"radius_km": 5}, grid={"radius_km": 46}, **FLAT)
     assert (wider.results["protected"], wider.results["not_assessed"]) == (True, [])
     assert not wider.warnings
@@ -317,3 +318,4 @@ def test_a_row_that_is_skipped_in_an_area_withholds_the_pass():
     assert not result.results["protected"]
     assert not any(zone["protected"] for zone in result.results["zones"])
     assert result.answer.count("1 bad row") == 1
+    assert result.conclusion.verdict == "not-assessed"

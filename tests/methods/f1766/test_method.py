@@ -46,6 +46,31 @@ def test_the_answer_is_the_least_level_that_protects(plain):
     assert plain.results["spoilt_percent"] < plain.results["spoilt_high_percent"] < 2
 
 
+def test_the_conclusion_and_the_figure_show_what_the_zone_rests_on(plain):
+    assert plain.conclusion.verdict == "restricted"
+    assert "2 % (ITU-R RA.1513)" in plain.conclusion.criterion
+    assert "−220.6 dB(W/MHz) (set in the study)" in plain.conclusion.criterion
+    assert list(next(iter(plain.rasters.values())).marks.values()) == [
+        plain.results["zone_loss_db"]
+    ]
+    blocks = plain.tables["blocks"]
+    strongest = blocks.loc[blocks["share_percent"].idxmax()]
+    point = shape(plain, "worst_point")
+    assert (point.x, point.y) == pytest.approx((strongest.longitude, strongest.latitude), abs=1e-6)
+
+
+def test_a_data_loss_too_close_to_the_criterion_is_no_verdict(plain):
+    batches = plain.results["samples"] // QUICK["monte_carlo"]["batch_samples"]
+    result = run(
+        zone={"loss_db": plain.results["zone_loss_db"]},
+        protection={"max_percent": plain.results["spoilt_percent"]},
+        monte_carlo={"min_batches": batches, "max_batches": batches},
+    )
+    assert has(result.warnings, "verdict-undecided")
+    assert result.conclusion.verdict == "not-assessed"
+    assert "RA.1513" not in result.answer + result.conclusion.criterion
+
+
 def test_the_zone_the_raster_and_the_blocks_agree(plain):
     raster, zone = plain.rasters["path_loss"], shape(plain)
     inside = shapely.contains_xy(
@@ -111,7 +136,7 @@ def test_the_search_reaches_past_200_db():
 
 
 @pytest.mark.parametrize("percent", [1, 20])
-def test_one_block_spoils_as_often_as_p452_says(percent):
+def test_one_block_gives_the_data_loss_that_p452_says(percent):
     longitude, latitude = Plane(**PRAGUE).travel(0, 60_000)
     place = {"latitude": float(latitude), "longitude": float(longitude)}
     profile = Terrain("flat", radius_km=90, **PRAGUE).profile(step_m=100, **place)
@@ -128,6 +153,7 @@ def test_one_block_spoils_as_often_as_p452_says(percent):
     error = math.sqrt(percent * (100 - percent) / 100_000)
     assert result.results["spoilt_percent"] == pytest.approx(percent, abs=4 * error)
     assert result.results["protected"] == (percent < 2)
+    assert result.conclusion.verdict == ("compliant" if percent < 2 else "not-compliant")
 
 
 def test_annex_1_judges_a_supplied_zone(plain):
@@ -140,7 +166,7 @@ def test_annex_1_judges_a_supplied_zone(plain):
     assert "search" not in judged.tables
     small = run(zone={"radius_km": 5})
     assert not small.results["protected"]
-    assert "is not protected" in small.answer
+    assert (judged.conclusion.verdict, small.conclusion.verdict) == ("restricted", "not-compliant")
     assert small.results["zone_area_km2"] == pytest.approx(math.pi * 25, rel=1e-3)
 
 
@@ -279,7 +305,8 @@ def test_a_zone_that_fails_over_the_ridge_of_a_valley_is_doubted(tmp_path):
     }
     level, raised = run(**study), run(telescope={"source_elevation": "horizon"}, **study)
     assert level.results["horizon_spoilt_percent"] > 2 > level.results["spoilt_percent"]
-    assert "the true horizon does not bear this out" in level.answer
+    assert level.conclusion.verdict == "not-assessed"
+    assert "true horizon" in level.answer
     assert has(level.warnings, "f1766-fails-over-horizon")
     assert raised.results["zone_loss_db"] > level.results["zone_loss_db"]
     assert "true horizon" not in raised.answer
@@ -288,8 +315,11 @@ def test_a_zone_that_fails_over_the_ridge_of_a_valley_is_doubted(tmp_path):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"network": {"aeirp_dbw_per_mhz": 40}}, "swallows the map"),
-        ({"grid": {"radius_km": 15}, "terrain": {"source": "flat"}}, "swallows the map"),
+        ({"network": {"aeirp_dbw_per_mhz": 40}}, "extends beyond the calculation radius"),
+        (
+            {"grid": {"radius_km": 15}, "terrain": {"source": "flat"}},
+            "extends beyond the calculation radius",
+        ),
         ({"protection": {"max_percent": 0.001}}, "cannot resolve"),
         (
             {"site": {"latitude": 0, "longitude": 0}, "terrain": {"source": "flat"}},
@@ -302,10 +332,11 @@ def test_studies_with_no_answer(tables, message):
         run(**tables)
 
 
-def test_a_zone_cut_by_the_rim_and_thin_samples_are_warned_of():
+def test_a_zone_cut_by_the_radius_and_thin_samples_are_warned_of():
     result = run(grid={"radius_km": 30}, protection={"max_percent": 0.2})
     assert has(result.warnings, "zone-at-radius")
-    assert "cuts the zone off" in result.answer
+    assert result.conclusion.verdict == "not-assessed"
+    assert "beyond the calculation radius" in result.answer
     assert has(result.warnings, "few-samples")
 
 
@@ -314,11 +345,13 @@ def test_a_map_that_stops_short_of_land_in_view_is_warned_of(plain):
         grid={"radius_km": 25, "cell_m": 200}, network={"block_km": 4, "aeirp_dbw_per_mhz": -72}
     )
     assert has(small.warnings, "line-of-sight-beyond-radius")
+    assert small.conclusion.verdict == "not-assessed"
+    assert "grid.radius_km" in small.conclusion.next_step
     for code in ("line-of-sight-beyond-radius", "interferers-beyond-radius", "zone-at-radius"):
         assert not has(plain.warnings, code)
 
 
-def test_a_town_that_the_zone_only_half_covers_is_caught_and_splitting_mends_it():
+def test_a_town_that_the_zone_only_half_covers_is_caught_and_splitting_corrects_it():
     town = gpd.GeoDataFrame(geometry=[shapely.box(4000, 0, 8000, 4000)], crs=Plane(**PRAGUE).crs)
     study = {
         "site": PRAGUE,
@@ -332,10 +365,12 @@ def test_a_town_that_the_zone_only_half_covers_is_caught_and_splitting_mends_it(
     )
     assert coarse.warnings[0].code == "f1766-fails-with-spread-blocks"
     assert "points_per_side = 8" in coarse.warnings[0].remedy
-    assert "does not bear this out" in coarse.answer
+    assert coarse.conclusion.verdict == "not-assessed"
+    assert "points_per_side = 8" in coarse.conclusion.next_step
     assert fine.results["zone_loss_db"] > coarse.results["zone_loss_db"]
     assert not has(fine.warnings, "f1766-fails-with-spread-blocks")
     assert len(fine.tables["blocks"]) == 1
+    assert fine.layers["blocks"].value_column is None
 
 
 def test_a_block_hidden_at_its_centre_does_not_pass_for_harmless():
@@ -343,7 +378,7 @@ def test_a_block_hidden_at_its_centre_does_not_pass_for_harmless():
     result = run(network={"area": beside, "block_km": 4}, grid={"radius_km": 30, "cell_m": 200})
     assert result.results["spoilt_percent"] < 2 < result.results["split_spoilt_percent"]
     assert (result.results["protected"], result.results["zone_needed"]) == (False, None)
-    assert result.answer.startswith("In doubt")
+    assert result.conclusion.verdict == "not-assessed"
     assert "points_per_side = 8" in only(result.warnings, "f1766-fails-with-spread-blocks")
 
 

@@ -102,6 +102,7 @@ def test_without_the_rare_percentages_there_is_no_pass(study, model, code):
         [gap] = results["not_assessed"]
         assert model in gap
         assert gap in result.answer
+        assert result.conclusion.verdict == "not-assessed"
         assert codes(result.warnings) == [code]
         assert not only(result.warnings, code).for_operator
     assert searched.results["zone_needed"] is None

@@ -38,7 +38,7 @@ def test_a_density_of_stations_is_the_block_that_they_add_up_to():
     assert not has(stations.warnings, "f1766-block-under-one-station")
 
 
-def test_a_block_of_less_than_one_station_is_doubted():
+def test_a_block_of_less_than_one_station_is_warned_of():
     plan = geokit.check(study(eirp_dbw_per_mhz=-70, stations_per_km2=0.01))
     warning = only(plan.warnings, "f1766-block-under-one-station")
     assert "0.16 " in warning.sentence
@@ -61,23 +61,26 @@ def test_each_listed_station_has_its_own_power(sites):
 def test_the_answer_counts_the_stations_that_must_go_and_repeats(sites):
     result = geokit.run(study(stations=sites))
     assert list(result.tables["blocks"]["status"]) == ["excluded", "allowed", "allowed"]
-    assert "takes 1 of 3 stations" in result.answer
+    assert "1 of 3 stations" in result.answer
+    assert result.conclusion.verdict == "restricted"
+    excluded = result.layers["excluded_stations"]
+    assert list(excluded.features[excluded.class_column]) == ["fails"]
     assert geokit.run(result.study).results == result.results
 
 
-def test_a_list_of_sites_given_as_blocks_is_doubted(sites):
+def test_a_list_of_sites_given_as_blocks_is_warned_of(sites):
     warnings = geokit.check(study(blocks=sites, aeirp_dbw_per_mhz=-70)).warnings
     assert '"Antenna height (m)", "EIRP (dBm)"' in only(warnings, "f1766-block-column-unread")
 
 
 def test_a_station_on_the_observed_frequency_is_not_out_of_band(sites):
-    def doubted(frequency_ghz):
+    def warned(frequency_ghz):
         tables = study(stations=sites, out_of_band_db=40)
         plan = geokit.check(changed(tables, propagation={"frequency_ghz": frequency_ghz}))
         return find(plan.warnings, "f1766-stations-in-band")
 
-    assert doubted(40.004)[0].endswith(": Near, Weak.")
-    assert not doubted(40.006)
+    assert warned(40.004)[0].endswith(": Near, Weak.")
+    assert not warned(40.006)
 
 
 def test_a_list_must_suit_its_network(sites):
@@ -115,9 +118,9 @@ def test_the_licence_area_is_drawn_with_what_the_zone_takes_of_it():
     assert result.layers["deployment_area"].features.geometry[0].equals(east[0])
 
 
-def test_a_height_above_the_sea_is_doubted():
-    def doubted(height_m):
+def test_a_height_above_the_sea_is_warned_of():
+    def warned(height_m):
         warnings = geokit.check(changed(QUICK, site={"height_m": height_m})).warnings
         return has(warnings, "telescope-height-implausible")
 
-    assert (doubted(650), doubted(50)) == (True, False)
+    assert (warned(650), warned(50)) == (True, False)

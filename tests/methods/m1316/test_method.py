@@ -58,6 +58,10 @@ def test_the_end_to_end_case(horizon_deg, percent, expected_km):
     assert result.results["spoilt_high_percent"] < percent
     assert has(result.warnings, "prescribed-loss-optimistic")
     assert "prescribed" in result.answer
+    assert result.conclusion.verdict == "restricted"
+    assert f"{result.results['separation_km']:g} km" in result.conclusion.next_step
+    source = "ITU-R M.1316-1" if percent == 10 else "ITU-R RA.1513"
+    assert f"{percent} % ({source}" in result.conclusion.criterion
     circle = result.layers["separation"].features.to_crs("EPSG:6933")
     assert circle.area.sum() / 1e6 == pytest.approx(
         math.pi * result.results["separation_km"] ** 2, rel=2e-3
@@ -196,7 +200,7 @@ def test_a_carrier_beside_the_one_protected_frequency_is_warned_of():
 
 def test_more_local_traffic_than_the_circuits_carry_is_warned_of():
     warning = only(early_warnings(restriction={"erlang": 300}), "m1316-calls-blocked")
-    assert "80 % of restriction.erlang" in warning
+    assert "80 % of the local traffic" in warning
 
 
 def test_a_zone_that_takes_in_every_town_is_not_blamed_on_the_map():
@@ -211,10 +215,14 @@ def test_a_zone_within_the_horizon_is_warned_of():
 
 
 def test_the_answer_says_when_the_edge_may_have_set_it_and_when_nothing_is_needed():
-    assert "must stay at least" in run(traffic={"beam_radius_km": 100}).answer
+    small_beam = run(traffic={"beam_radius_km": 100})
+    assert "at least" in small_beam.answer
+    assert small_beam.conclusion.verdict == "not-assessed"
     zones = {"restriction": {"erlang": 1}, "exclusion": {"reduction_db": 3}}
     quiet = run(system={"eirp_dbw_per_4khz": -150}, **zones)
     assert "need no separation from Dish" in quiet.answer
-    assert quiet.answer.endswith("no restriction zone is needed; no exclusion zone is needed.")
+    assert "no restriction zone" in quiet.answer
+    # The prescribed loss is not valid near the telescope, so it cannot show that.
+    assert quiet.conclusion.verdict == "not-assessed"
     for name in ("separation", "channel_separation", "restricted_zone", "exclusion_zone"):
         assert quiet.layers[name].features.empty

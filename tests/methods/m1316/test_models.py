@@ -79,7 +79,7 @@ def test_in_free_space_the_separation_distance_is_that_of_the_closed_form():
         result.results[key] for key in ("separation_km", "threshold_dbw_per_mhz")
     )
     assert mean_dbw_per_mhz(found_km) < threshold < mean_dbw_per_mhz(found_km - 2)
-    assert result.answer.startswith("By P.525, ")
+    assert "By P.525, " in result.answer
     assert result.results["beam_beyond_terrain_percent"] == 0
     assert has(result.warnings, "no-time-statistics")
     assert not has(result.warnings, "prescribed-loss-optimistic")
@@ -101,7 +101,7 @@ def test_a_model_with_only_one_profile_gives_what_its_sweep_would(monkeypatch):
     toy = changed(FLAT, terrain={"zones": "inland"}, propagation={"model": "Toy"})
     found, expected = geokit.run(toy), geokit.run(FREE_SPACE)
     assert found.results["separation_km"] == expected.results["separation_km"] > 0
-    assert found.answer.startswith("By Toy on terrain")
+    assert "By Toy on terrain" in found.answer
     with pytest.raises(InputError, match="beam_radius_km is 200, and Toy reaches 150 km"):
         geokit.check(changed(toy, traffic={"beam_radius_km": 200}))
 
@@ -137,15 +137,16 @@ def test_p1546_has_the_higher_antenna_as_its_base_and_holds_rare_times_to_1_perc
 
 def test_what_a_model_leaves_out_limits_the_result(by_p1546):
     result = geokit.run(changed(by_p1546, system={"eirp_dbw_per_4khz": -60}, restriction={}))
-    assert result.answer.startswith("By P.1546 on terrain")
+    assert "By P.1546 on terrain" in result.answer
     assert not only(result.warnings, "time-percent-clamped").for_operator
     assert has(result.assumptions, "higher-antenna-as-base")
     assert geokit.run(result.study).results == result.results
     diffraction = geokit.run(changed(FLAT, propagation={"model": "P.526"}))
-    assert diffraction.answer.startswith("By P.526 on terrain")
+    assert "By P.526 on terrain" in diffraction.answer
     assert not only(diffraction.warnings, "no-time-statistics").for_operator
     for each in (result, diffraction):
-        assert each.answer.endswith("that the model does not cover is not assessed.")
+        assert each.conclusion.verdict == "not-assessed"
+        assert "Not assessed: " in each.answer
 
 
 @pytest.mark.parametrize("time_basis", ["year", "worst-month"])

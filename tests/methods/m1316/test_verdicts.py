@@ -1,4 +1,4 @@
-"""M.1316 on terrain hears every caller in the beam, whatever the map's size and cells."""
+"""M.1316 on terrain counts every caller in the beam, whatever the map's size and cells."""
 
 import numpy as np
 import pytest
@@ -7,8 +7,9 @@ import geokit
 from geokit import InputError
 from geokit.geo.plane import Plane
 from geokit.methods.m1316 import paths
+from geokit.methods.m1316.answer import UNDERSIZE_CODES
 from tests.methods.m1316.test_method import QUICK
-from tests.notices import has
+from tests.notices import has, known_codes
 from tests.support import changed, raster_around
 
 SITE = {"latitude": 50, "longitude": 15}
@@ -37,11 +38,22 @@ def test_the_separation_distance_is_the_same_on_any_map():
     )
     assert whole.results["separation_km"] > 40
     assert whole.results["beam_beyond_terrain_percent"] == 0
-    assert "not assessed" not in whole.answer
+    assert whole.conclusion.verdict == "restricted"
     for part, beyond_percent in zip(parts, (91, 96), strict=True):
         assert part.results["separation_km"] == whole.results["separation_km"]
         assert part.results["beam_beyond_terrain_percent"] == beyond_percent
-        assert "not assessed" in part.answer
+        assert part.conclusion.verdict == "not-assessed"
+
+
+def test_no_separation_is_a_pass_only_if_the_whole_beam_is_examined():
+    quiet = {"system": {"eirp_dbw_per_4khz": -150}, "traffic": {"beam_radius_km": 100}}
+    for radius_km, verdict in ((100, "compliant"), (50, "not-assessed")):
+        result = run(grid={"radius_km": radius_km, "cell_m": 10_000}, **quiet)
+        assert (result.results["separation_km"], result.conclusion.verdict) == (0, verdict)
+
+
+def test_the_warnings_that_the_verdict_looks_for_all_exist():
+    assert set(UNDERSIZE_CODES) <= known_codes()
 
 
 def test_no_distance_protects_by_pushing_the_callers_off_the_map():

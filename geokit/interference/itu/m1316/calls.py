@@ -1,4 +1,4 @@
-"""Satellite phones round a radio telescope, one observation at a time: ITU-R M.1316-1, Annex 2."""
+"""MSS calls around a radio telescope, one observation at a time: ITU-R M.1316-1, Annex 2."""
 
 import math
 from collections.abc import Callable
@@ -23,7 +23,7 @@ _CHUNK_CALLS = 150_000
 
 
 class Zoning(Protocol):
-    """Where callers may be, and on what terms."""
+    """The rule for where callers may be, and on what terms."""
 
     def place(self, luck: Floats, channel: Integers) -> tuple[Floats, Floats]:
         """Metres east and north of the telescope, from four rows of uniform draws."""
@@ -158,7 +158,7 @@ class Callers:
 
 @dataclass(frozen=True)
 class Ring:
-    """Step 1: callers spread evenly from each channel's separation out to the beam's edge."""
+    """Step 1's zoning: callers spread evenly from each channel's separation to the beam's edge."""
 
     separation_m: Floats
     beam_m: float
@@ -178,7 +178,7 @@ class Ring:
 
 @dataclass
 class Contours:
-    """Steps 2 and 3: no calls under one loss, and calls on agreed terms under a higher one.
+    """The zoning of steps 2 and 3: no calls under one loss, and agreed terms under a higher one.
 
     A call that would start in the barred zone starts elsewhere, so the traffic stays the same.
     One that moves into it is cut off. `square_db` ends with the loss from anywhere off the lattice.
