@@ -1,4 +1,4 @@
-"""An F.1766 search that finds no need for a zone gives a result, but no pass if a warning is against it."""
+"""An F.1766 search that finds no need for a zone gives a result, which a warning can withhold."""
 
 import json
 
