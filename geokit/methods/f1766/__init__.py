@@ -1,1 +1,1 @@
-"""The method `F.1766`: the exclusion zone round a radio telescope, by ITU-R F.1766-0."""
+"""The method `F.1766`: the exclusion zone around a radio telescope, by ITU-R F.1766-0."""

@@ -62,7 +62,7 @@ def list_blocks(
     features = frame[frame["loss_db"].notna()].reset_index(drop=True)
     what = "station" if all(each.section.stations for each in networks) else "block"
     lines = (shapely.get_dimensions(features.geometry.to_numpy()) == 1).all()
-    # One share alone, such as a single block's 100 %, makes no scale of colours.
+    # A single share, such as one block's 100 %, makes no scale of colours.
     is_graded = features["share_percent"].nunique() > 1
     layer = Layer(
         features=features,
@@ -106,7 +106,7 @@ def worst_point(outcome: Outcome) -> Layer:
     if block["share_percent"] > 0:
         rows.append(
             {
-                "name": block.get("name") or "Strongest block",
+                "name": block.get("name") or "Strongest interferer",
                 "network": member.network.name,
                 "share_percent": round(block["share_percent"], 2),
                 "loss_db": round(block["loss_db"], 3),
@@ -115,7 +115,7 @@ def worst_point(outcome: Outcome) -> Layer:
         )
     return rows_layer(
         rows,
-        "Largest source of interference",
+        "Strongest interferer outside the zone" if outcome.excludes else "Strongest interferer",
         "station",
         description=(
             "Of all that may transmit, this has the largest share of the aggregate interference in "

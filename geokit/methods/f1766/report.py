@@ -274,7 +274,7 @@ def _rasters(
         description += f" ({leading.name})"
     interference = site.raster(
         worst,
-        title="Single-entry interference from one block",
+        title="Interference from one block",
         unit="dB(W/MHz)",
         description=description,
         marks={"Threshold": telescope.threshold_dbw_per_mhz},

@@ -9,7 +9,7 @@ from geokit.methods.f1766.zones import Outcome
 from geokit.propagation.model import missing_propagation
 from geokit.result import Notice
 from geokit.result.conclusion import Conclusion, Verdict
-from geokit.result.notices import with_code
+from geokit.result.notices import as_notice, with_code
 from geokit.result.phrases import count, describe_skipped
 from geokit.scenario.assumptions import SCENARIO_CODES
 from geokit.scenario.site import Site
@@ -92,7 +92,7 @@ def assess(study: ZoneStudy, site: Site, outcomes: list[Outcome]) -> Assessment:
     """A zone's own margin may absorb a warning. With no zone, any warning withholds a pass."""
     provenance = site.provenance
     no_zone = not study.zone.fixed and not any(each.needed for each in outcomes)
-    against = [each for each in provenance.warnings if each.code not in SITE_CODES]
+    against = [each for each in map(as_notice, provenance.warnings) if each.code not in SITE_CODES]
     is_unconfirmed = no_zone and bool(against)
     is_limited = any(each.excludes or each.judged.restricts for each in outcomes)
     cautions = with_code(against, *UNDERSIZE_CODES) if is_limited and not no_zone else against
@@ -179,7 +179,8 @@ def conclude(
 def _step_to_complete(site: Site, assessment: Assessment) -> str:
     if assessment.skipped_rows:
         return "Correct the rows that were left out, and run the study again."
-    causes = [] if assessment.protected else with_code(site.provenance.warnings, *UNPROTECTED_CODES)
+    warnings = map(as_notice, site.provenance.warnings)
+    causes = [] if assessment.protected else with_code(warnings, *UNPROTECTED_CODES)
     remedies = [each.remedy for each in (*causes, *assessment.cautions) if each.remedy]
     remedy = remedies[0] if remedies else "Remove the cause of each warning."
     return f"{remedy} Take no decision until the study has been run again."

@@ -8,7 +8,7 @@ from geokit.methods.m1316.config import ALLOWED_PERCENT, EDITION, CallStudy
 from geokit.methods.m1316.steps import Step
 from geokit.result import Notice
 from geokit.result.conclusion import Conclusion, Verdict
-from geokit.result.notices import with_code
+from geokit.result.notices import as_notice, with_code
 from geokit.result.phrases import say_km2, some
 from geokit.scenario.site import Site
 
@@ -104,7 +104,8 @@ def word_answer(study: CallStudy, site: Site, solution: Solution, model: str) ->
 
 
 def _cautions(study: CallStudy, site: Site) -> list[Notice]:
-    return [*time_limits(study, site), *with_code(site.provenance.warnings, *UNDERSIZE_CODES)]
+    warnings = map(as_notice, site.provenance.warnings)
+    return [*time_limits(study, site), *with_code(warnings, *UNDERSIZE_CODES)]
 
 
 def _limit(study: CallStudy) -> str:

@@ -212,10 +212,10 @@ class PhoneSeparation(Method):
             ),
             "interference": self.site.raster(
                 level.astype(np.float32),
-                title="Single-entry interference from one call",
+                title="Interference from one call",
                 unit="dB(W/MHz)",
                 description=(
-                    "The level at the telescope from one continuous call on the worst channel, at "
+                    "The single-entry level from one continuous call on the worst channel, at "
                     f"the terminal's peak and the telescope's mean gain, {level_by}"
                 ),
                 marks={"Threshold": self.system.threshold_dbw_per_mhz},

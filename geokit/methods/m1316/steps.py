@@ -151,9 +151,9 @@ class Steps:
 
         return self._contour_search("Exclusion zone", restriction_db, zoning)
 
-    def _contours(self, barred_db: float, *terms: Any) -> Contours:
+    def _contours(self, blocked_db: float, *terms: Any) -> Contours:
         ground = self._ground
-        return Contours(ground.lattice, ground.square_db, self._weights, barred_db, *terms)
+        return Contours(ground.lattice, ground.square_db, self._weights, blocked_db, *terms)
 
     def _ring_search(self, label: str, distances_km: Callable[[float], Floats]) -> Step:
         """To the edge of the beam, whatever the map, since calls from beyond the map count."""
@@ -225,7 +225,7 @@ class Steps:
                 f"{self._study.grid.radius_km:g}, lower grid.cell_m, or check the traffic, the "
                 "system's e.i.r.p. and the threshold."
             )
-        if step.size == lowest:  # No caller is barred at this level.
+        if step.size == lowest:  # No caller is blocked at this level.
             self._site.provenance.warn(
                 Notice(
                     "no-zone-needed",

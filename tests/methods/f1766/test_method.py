@@ -213,6 +213,9 @@ def test_three_zones_from_either_side(plain):
     outer = run(network=restricted, restricted_zone={}, zone=fixed)
     assert level - 1 <= outer.results["restricted_loss_db"] <= level + 10
     assert outer.results["protected"]
+    for result in (inner, outer):
+        assert result.conclusion.verdict == "restricted"
+        assert "restricted zone" in result.conclusion.next_step
     with pytest.raises(InputError, match="No restricted zone can protect"):
         run(network=restricted, restricted_zone={}, zone={"radius_km": 0})
 

@@ -128,6 +128,10 @@ def test_on_a_smooth_earth_the_restriction_zone_is_the_separation_circle(map_km)
     result = run(traffic={"beam_radius_km": 200}, grid=grid, restriction={"speed_km_per_h": 5})
     radius_km = math.sqrt(result.results["restricted_area_km2"] / math.pi)
     assert radius_km == pytest.approx(result.results["separation_km"], abs=2.5)
+    assert result.conclusion.verdict == "restricted"
+    # The circle is offered as a licence condition only if it holds the whole zone.
+    is_offered = f"{result.results['separation_km']:g} km" in result.conclusion.next_step
+    assert is_offered != has(result.warnings, "m1316-zone-beyond-separation")
 
 
 def test_on_terrain_with_population_and_any_number_of_threads():

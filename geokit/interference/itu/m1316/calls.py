@@ -31,7 +31,7 @@ class Zoning(Protocol):
     def terms(
         self, east_m: Floats, north_m: Floats, channel: Integers, luck: Floats
     ) -> tuple[Integers, Floats | float]:
-        """The channel that a caller there gets, and its reduction in dB: infinite if barred."""
+        """The channel that a caller there gets, and its reduction in dB: infinite if blocked."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,21 +180,21 @@ class Ring:
 class Contours:
     """The zoning of steps 2 and 3: no calls under one loss, and agreed terms under a higher one.
 
-    A call that would start in the barred zone starts elsewhere, so the traffic stays the same.
+    A call that would start in the blocked zone starts elsewhere, so the traffic stays the same.
     One that moves into it is cut off. `square_db` ends with the loss from anywhere off the lattice.
     """
 
     lattice: Lattice
     square_db: Floats
     weights: Floats
-    barred_db: float
+    blocked_db: float
     agreed_db: float = -math.inf
     reduction_db: float = 0.0
     agreed_channels: Integers | None = None
     allowed: Booleans = field(init=False)
 
     def __post_init__(self) -> None:
-        self.allowed = (self.square_db[:-1] >= self.barred_db) & (self.weights > 0)
+        self.allowed = (self.square_db[:-1] >= self.blocked_db) & (self.weights > 0)
         self._east_m, self._north_m = self.lattice.centres_m()
         self._all, self._outside = np.cumsum(self.weights), np.cumsum(self.weights * self.allowed)
 
@@ -217,4 +217,4 @@ class Contours:
         if (offered := self.agreed_channels) is not None:
             moved = agreed & ~np.isin(channel, offered)
             channel = np.where(moved, offered[(luck * len(offered)).astype(np.int64)], channel)
-        return channel, np.where(loss_db < self.barred_db, np.inf, agreed * self.reduction_db)
+        return channel, np.where(loss_db < self.blocked_db, np.inf, agreed * self.reduction_db)
