@@ -1,6 +1,7 @@
 """Running a result again from its summary.json."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -35,6 +36,9 @@ def _an_earlier_run(tmp_path, monkeypatch):
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
     command("new", "loss", "mine")
+    # Without its refractivity, the study has a default that a repeat must still report.
+    study = Path("mine/study.toml")
+    study.write_text(re.sub(r"(?m)^(delta_n|n0) = .*$", "", study.read_text("utf-8")), "utf-8")
     small = ["--set", "grid.radius_km=10", "--set", "grid.cell_m=500"]
     assert command("run", "mine/study.toml", "--formats=geotiff", *small).exit_code == 0
     Path("mine/study.toml").unlink()

@@ -10,7 +10,7 @@ import pandas as pd
 from geokit.result.conclusion import Conclusion
 from geokit.result.curve import Curve
 from geokit.result.layer import Layer
-from geokit.result.notices import Notice
+from geokit.result.notices import Notice, as_notice
 from geokit.result.outcome import PathResult, Result
 from geokit.result.phrases import describe_skipped
 from geokit.result.provenance import Provenance
@@ -128,4 +128,4 @@ def _for_readers(notices: list[Notice], files: list[Path]) -> list[Notice]:
             words = words.replace(str(path), path.name)
         return words
 
-    return [notice.reworded(shorten) for notice in dict.fromkeys(notices)]
+    return [as_notice(notice).reworded(shorten) for notice in dict.fromkeys(notices)]

@@ -72,7 +72,7 @@ def test_the_kml_has_the_zone_and_keeps_names_as_text(zone_result, zone_folder):
     zone = pyogrio.read_dataframe(zone_folder / "layers.kml", layer="Exclusion zone")
     assert zone.geometry[0].equals(zone_result.layers["exclusion_zone"].features.geometry[0])
     root = ElementTree.parse(zone_folder / "layers.kml")
-    site = root.find(".//k:Placemark", KML)
+    site = root.find(".//k:Folder[k:name='Site']//k:Placemark", KML)
     assert site.findtext("k:name", namespaces=KML) == AWKWARD_NAME
     assert html.escape(AWKWARD_NAME) in site.findtext("k:description", namespaces=KML)
     styles = {f"#{each.get('id')}" for each in root.iterfind(".//k:Style", KML)}
