@@ -20,7 +20,24 @@ from geokit.result import Result
 MOST_BYTES = 8_000_000
 # folium's own lines, and the notes that thinning may add to the panel.
 _SPARE_BYTES = 60_000
-_SCRIPTS = ("unpack.js", "places.js", "layers.js", "readout.js", "controls.js", "start.js")
+_SCRIPTS = (
+    "text.js",
+    "places.js",
+    "positions.js",
+    "unpack.js",
+    "rasters.js",
+    "shapes.js",
+    "names.js",
+    "legend.js",
+    "controls.js",
+    "readout.js",
+    "lookup.js",
+    "search.js",
+    "table.js",
+    "figures.js",
+    "print.js",
+    "start.js",
+)
 
 
 def web_map(result: Result) -> folium.Map:
@@ -55,6 +72,7 @@ def _page(drawing: Drawing) -> folium.Map:
     script = "\n".join(_own(name) for name in _SCRIPTS)
     head = (
         f"<title>{html.escape(drawing.result.title)}</title>\n"
+        f'<meta name="description" content="{html.escape(drawing.result.answer)}">\n'
         '<link rel="icon" href="data:,">\n'  # Or the browser would ask a server for one.
         f"{_libraries()}\n<style>{_own('page.css')}</style>\n"
         f'<script>const geokit = (() => {{\n"use strict";\n{script}\n'
@@ -62,8 +80,8 @@ def _page(drawing: Drawing) -> folium.Map:
     )
     content = pack_frame(drawing) | {"backdrop": pack_backdrop(drawing)}
     fixed = len((head + write_panel(drawing, []) + _as_script(content)).encode()) + _SPARE_BYTES
-    rasters, layers, notes = fit(drawing, MOST_BYTES - fixed)
-    content |= {"rasters": rasters, "layers": layers}
+    parts, notes = fit(drawing, MOST_BYTES - fixed)
+    content |= parts
 
     page = folium.Map(
         location=(drawing.plane.latitude, drawing.plane.longitude),

@@ -1,7 +1,4 @@
-// The legend, the choice of base map, saving, and the layout for print.
-
-// Leaflet takes labels and attributions as HTML.
-const asHtml = (text) => element("span", "", text).innerHTML;
+// The choice of layers and base map, and saving.
 
 // None of these is asked for anything until the reader chooses it.
 function onlineMaps(service, options) {
@@ -21,70 +18,39 @@ function onlineMaps(service, options) {
   ]);
 }
 
-function colourBar(raster) {
-  const [low, high] = [raster.stops[0][0], raster.stops.at(-1)[0]];
-  const at = (value, made) => Object.assign(made, { style: `left:${(100 * (value - low)) / (high - low)}%` });
-  const colours = element("div", "colours");
-  colours.style.background = `linear-gradient(to right, ${raster.stops.map(([, colour]) => colour)})`;
-  const ticks = raster.ticks.filter((_, index) => raster.ticks.length <= 6 || index % 2 === 0);
-  const heading = element("h3", "", raster.label);
-  heading.title = raster.description;
-  if (raster.names.length > 12) return [heading, element("p", "mark", "Click a place to read its name.")];
-  if (raster.names.length) {
-    const swatch = (index) => Object.assign(element("i", ""), { style: `background:${raster.stops[index][1]}` });
-    return [heading, ...raster.names.map((name, index) => element("p", "swatch", swatch(index), name))];
-  }
-  return [
-    heading,
-    element("div", "bar", colours, ...raster.marks.map(([, value]) => at(value, element("i", "")))),
-    element("div", "ticks", ...ticks.map((value) => at(value, element("span", "", showValue(value, ""))))),
-    ...raster.marks.map(([name, value]) =>
-      element("p", "mark", `${name}: ${showValue(Number(value.toPrecision(4)), raster.unit)}`),
-    ),
-  ];
-}
-
-function swatches(layer, shown) {
-  const rows = layer.parts.filter(shown).flatMap((part) => part.symbols).map((symbol) => {
-    const swatch = element("i", layer.kind);
-    const alpha = Math.round(255 * symbol.opacity).toString(16).padStart(2, "0");
-    swatch.style.background = symbol.colour + alpha;
-    swatch.style.border = `${Math.max(symbol.width, 1)}px ${symbol.dashed ? "dashed" : "solid"} ${symbol.edge}`;
-    return element("p", "swatch", swatch, symbol.label);
+function addLayerControl(map, content, shown, { ground, lines, once }) {
+  const control = L.control.layers({ "Terrain (offline)": ground, ...Object.fromEntries(onlineMaps(content.tileService, once)) });
+  const parts = [...content.layers].reverse().flatMap((layer) => layer.parts);
+  for (const each of [...parts, ...content.rasters]) control.addOverlay(each.drawn, asHtml(each.title));
+  control.addOverlay(lines, "Coast, borders and places").addTo(map);
+  const box = control.getContainer();
+  const toggle = box.querySelector(".leaflet-control-layers-toggle");
+  // Leaflet opens the list at Enter, but leaves the keyboard no way in or out.
+  box.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target === toggle) {
+      event.preventDefault();
+      control.expand();
+      box.querySelector("input").focus();
+    } else if (event.key === "Escape") {
+      control.collapse();
+      toggle.focus();
+    }
   });
-  return layer.heading ? [element("h3", "", layer.title), ...rows] : rows;
-}
-
-// Returns the function that redraws it for the layers now shown.
-function addLegend(map, content, shown) {
-  const body = element("div", "");
-  const box = element("details", "legend", element("summary", "", "Legend"), body);
-  box.open = map.getSize().x > 600;
-  const slider = Object.assign(element("input", ""), { type: "range", min: 0, max: 1, step: 0.05, id: "opacity" });
-  const fade = () => {
-    map.getPane("heat").style.opacity = slider.value;
-    box.style.setProperty("--opacity", slider.value);
-  };
-  slider.value = content.opacity;
-  slider.addEventListener("input", fade);
-  fade();
-  L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
-  Object.assign(L.control({ position: "bottomright" }), { onAdd: () => box }).addTo(map);
-  return () => {
-    const heat = content.rasters.filter(shown).flatMap(colourBar);
-    const opacity = heat.length ? [element("label", "opacity", "Opacity", slider)] : [];
-    // What has no heading comes first, lest it seem to be under another layer's.
-    const layers = content.layers.filter(shown).reverse().sort((a, b) => Boolean(a.heading) - Boolean(b.heading));
-    body.replaceChildren(...layers.flatMap((layer) => swatches(layer, shown)), ...heat, ...opacity);
-    box.hidden = !body.hasChildNodes();
-  };
+  box.addEventListener("focusout", ({ relatedTarget }) => relatedTarget && !box.contains(relatedTarget) && !box.matches(":hover") && control.collapse());
+  map.on("overlayadd", ({ layer }) => {
+    // Smaller zones stay on top of larger ones, whichever is switched on last.
+    const family = content.layers.find(({ parts }) => parts.some((part) => part.drawn === layer));
+    if (family?.parts.length > 1) family.parts.filter(shown).forEach((part) => part.drawn.invoke("bringToFront"));
+    // One heatmap at a time: two would blend into colours that are on neither legend.
+    if (!content.rasters.some((each) => each.drawn === layer)) return;
+    setTimeout(() => content.rasters.forEach((each) => each.drawn !== layer && each.drawn.remove()));
+  });
 }
 
 function addSaveButtons(layers) {
   const areas = layers.filter((layer) => AREAS.includes(layer.kind));
   for (const layer of areas) {
-    const button = element("button", "", layer.title);
-    button.addEventListener("click", () => {
+    const save = () => {
       const features = layer.shapes.map((shape, index) => ({
         type: "Feature",
         properties: {
@@ -98,45 +64,8 @@ function addSaveButtons(layers) {
       const download = `${layer.name}${layer.thinned ? "_enlarged" : ""}.geojson`;
       Object.assign(element("a", ""), { href, download }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60000);
-    });
-    document.getElementById("saves").append(button);
+    };
+    byId("saves").append(button("", save, layer.title));
   }
-  if (areas.length) document.getElementById("saves").prepend(element("p", "", "Save as GeoJSON"));
-}
-
-// The sheet is laid out before the browser prints, so that the map can be drawn at its size there.
-function preparePrinting(map) {
-  const legend = document.querySelector(".legend");
-  let restore;
-  addEventListener("beforeprint", () => {
-    if (restore) return;
-    const [middle, zoom, size, open] = [map.getCenter(), map.getZoom(), map.getSize(), legend.open];
-    const refit = (zoomChange) => {
-      map.invalidateSize({ pan: false });
-      map.setView(middle, zoom + zoomChange(), { reset: true });
-    };
-    legend.open = true;
-    document.body.classList.add("sheet");
-    const panel = document.getElementById("panel");
-    const overflows = () => panel.scrollWidth > panel.clientWidth + 1 || panel.scrollHeight > panel.clientHeight + 1;
-    for (let points = 8; points >= 3; points -= 0.25) {
-      // The figures give way before the words grow too small to read.
-      document.body.classList.toggle("words-only", points < 6.5);
-      panel.style.fontSize = `${points}pt`;
-      if (!overflows()) break;
-    }
-    const shorter = ({ x, y }) => Math.min(x, y);
-    refit(() => Math.floor(4 * Math.log2(shorter(map.getSize()) / shorter(size))) / 4);
-    // Chromium would replay each canvas's strokes on paper, where clearing one paints it white.
-    for (const canvas of map.getContainer().querySelectorAll("canvas")) {
-      const context = canvas.getContext("2d");
-      context.putImageData(context.getImageData(0, 0, canvas.width, canvas.height), 0, 0);
-    }
-    restore = () => {
-      document.body.classList.remove("sheet", "words-only");
-      [panel.style.fontSize, legend.open, restore] = ["", open, null];
-      refit(() => 0);
-    };
-  });
-  addEventListener("afterprint", () => restore?.());
+  if (areas.length) byId("saves").prepend(element("p", "", "Save as GeoJSON"));
 }

@@ -6,11 +6,25 @@ from html import escape
 from itertools import takewhile
 from typing import Any
 
+from geokit.export import style
 from geokit.export.drawing import Drawing
 from geokit.export.wording import describe, split_name
+from geokit.result import Result
+from geokit.result.notices import limits_of
 
 _MERCATOR_LIMIT_DEG = 85
 _MOST_ROWS, _MOST_WORDS = 12, 250
+_TOOLS = (
+    '<section class="tools">'
+    '<form id="find"><label for="position">Click the map, or type a position</label>'
+    '<input id="position" placeholder="Latitude, longitude" autocomplete="off">'
+    '<button>Go</button><p id="find-error" role="alert"></p></form>'
+    '<form id="search" role="search" hidden><label for="name">Find a station by name</label>'
+    '<input id="name" type="search" autocomplete="off">'
+    '<button type="button" id="open-table" aria-expanded="false" aria-controls="table">'
+    'Table</button><p id="found-count" role="status"></p><ul id="found"></ul></form>'
+    '<div id="saves"></div></section>'
+)
 
 
 def write_panel(drawing: Drawing, notes: list[str]) -> str:
@@ -23,34 +37,40 @@ def write_panel(drawing: Drawing, notes: list[str]) -> str:
             "A web map cannot show the poles. Use map.png or QGIS, or type a position.",
         ]
     pictures = "".join(
-        f'<img alt="{escape((result.skies.get(name) or result.curves[name]).title)}" tabindex="0" '
-        f'src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
+        f'<figure data-name="{escape(name)}">'
+        f'<img alt="{escape((result.skies.get(name) or result.curves[name]).title)}" '
+        f'src="data:image/png;base64,{base64.b64encode(picture).decode()}"></figure>'
         for name, picture in drawing.pictures.items()
-    )
-    finder = (
-        '<form id="find"><label for="position">Click the map, or type a position</label>'
-        '<input id="position" placeholder="Latitude, longitude" autocomplete="off">'
-        '<button>Go</button><p id="find-error" role="alert"></p></form><div id="saves"></div>'
     )
     figures = _section("Figures", pictures, "figures")
     sections = [
-        f'<section class="tools">{finder}</section>',
-        _section("Warnings", _list(result.warnings), "caution"),
+        _TOOLS,
+        _section("Limits of this result", _list(limits_of(result.warnings)), "caution"),
         _section("This page", _list(notes), "caution"),
         # A sky is the result itself, which the map beside it cannot show.
         figures if result.skies else "",
         _section("Results", _results(result.results), "numbers"),
         _section("Key inputs", _pairs(result.settings.items()), "inputs"),
         "" if result.skies else figures,
-        _section("Assumptions", _list(result.assumptions)),
+        _section("Assumptions", _list(limits_of(result.assumptions))),
         _section("Data credits", _list(drawing.credits), "credits"),
         f"<footer>Method {escape(result.method)} · geokit {escape(result.version)}</footer>",
     ]
+    return f'{_header(result)}\n<aside id="panel" lang="en">{"".join(sections)}</aside>'
+
+
+def _header(result: Result) -> str:
+    verdict, answer, grounds = "", result.answer, ""
+    if conclusion := result.conclusion:
+        colour = style.VERDICTS[conclusion.verdict]
+        verdict = f'<p id="verdict" style="background:{colour}">{escape(conclusion.headline)}</p>'
+        answer = answer.removeprefix(f"{conclusion.headline}. ")
+        parts = {"Criterion": conclusion.criterion, "Next step": conclusion.next_step}
+        grounds = _pairs((label, text) for label, text in parts.items() if text)
     return (
-        f'<header id="answer" lang="en"><h1>{escape(result.title)}</h1>'
-        f"<p>{escape(result.answer)}</p>"
+        f'<header id="answer" lang="en"><div class="lead">{verdict}<h1>{escape(result.title)}</h1>'
         "<noscript><p>The map needs JavaScript. Save this file, and open it in a browser.</p>"
-        f'</noscript></header>\n<aside id="panel" lang="en">{"".join(sections)}</aside>'
+        f'</noscript></div><div class="grounds"><p>{escape(answer)}</p>{grounds}</div></header>'
     )
 
 

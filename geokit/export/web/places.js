@@ -1,4 +1,4 @@
-// Positions on the WGS 84 ellipsoid: between two of them, inside shapes, and as people type them.
+// Positions on the WGS 84 ellipsoid: between two of them, and inside shapes.
 
 const RADIAN = Math.PI / 180;
 
@@ -48,30 +48,4 @@ function contains(shape, latitude, longitude) {
     }
   }
   return inside;
-}
-
-// [latitude, longitude], or null. Takes "39.5, 9.2", "39,5 9,2" and 39°30′N 9°12′E.
-function parsePosition(typed) {
-  let text = typed.replace(/º/g, "°").normalize("NFKC").toUpperCase().replace(/[−–]/g, "-").trim();
-  if (!text.includes(".") && /\d,\d.*[\s;].*\d,\d/.test(text)) text = text.replace(/(\d),(\d)/g, "$1.$2");
-  // Other letters are not guessed: an O is west in French and east in German.
-  if (/[^\d\s.,;:+\-NSEW°′″'"’”()]/.test(text)) return null;
-  const letters = text.match(/[NSEW]/g) ?? [];
-  const numbers = (part) => part.match(/[-+]?(\d+\.?\d*|\.\d+)/g) ?? [];
-  let halves = text.split(letters.length ? /[NSEW]/ : /[,;]/).map(numbers);
-  halves = halves.filter((half) => half.length);
-  if (halves.length === 1 && halves[0].length % 2 === 0) {
-    halves = [halves[0].splice(0, halves[0].length / 2), halves[0]];
-  }
-  if (halves.length !== 2 || ![0, 2].includes(letters.length)) return null;
-  const degrees = halves.map(([whole, ...rest], index) => {
-    const negative = whole.startsWith("-");
-    if (rest.length > 2 || rest.some((each) => !(each >= 0 && each < 60))) return NaN;
-    if (negative && letters.length) return NaN;
-    const size = Math.abs(whole) + (rest[0] ?? 0) / 60 + (rest[1] ?? 0) / 3600;
-    return negative || /[SW]/.test(letters[index] ?? "") ? -size : size;
-  });
-  if (letters.length && /[NS]/.test(letters[0]) === /[NS]/.test(letters[1])) return null;
-  if (/[EW]/.test(letters[0] ?? "")) degrees.reverse();
-  return Math.abs(degrees[0]) <= 90 && Math.abs(degrees[1]) <= 180 ? degrees : null;
 }

@@ -7,13 +7,18 @@ from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from affine import Affine
 
+from geokit.arrays import Integers
 from geokit.export.drawing import Drawing
-from geokit.export.symbols import Symbols, worst_first
+from geokit.export.symbols import Symbols
 from geokit.export.warp import coarsen
-from geokit.export.web.content import Packed, pack_layer, pack_raster
+from geokit.export.web.content import PAIRS_TITLE, pack_layer, pack_pairs
+from geokit.export.web.harm import FAILING, UNASSESSED, Harm, layer_harm, table_harm
+from geokit.export.web.packing import Packed
+from geokit.export.web.quantities import pack_raster
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import fold_into_world, to_wgs84, trace_cells
 from geokit.result import Layer
@@ -22,16 +27,21 @@ from geokit.result import Layer
 _MOST_CELLS = 12_000_000
 _MOST_POINTS = 1_200_000
 _MOST_FEATURES = 40_000
+_MOST_PAIRS = 5000
 _FEWEST_CELLS_ACROSS = 64
 
 # Ever smaller versions of one raster or layer, each with a note of how it was thinned.
 Versions = Iterator[tuple[Packed, str]]
 
 
-def fit(drawing: Drawing, most_bytes: int) -> tuple[list[Packed], list[Packed], list[str]]:
-    """The rasters, the layers, and notes on any thinning. The largest is thinned until all fit."""
+def fit(drawing: Drawing, most_bytes: int) -> tuple[Packed, list[str]]:
+    """The rasters, layers and pairs, with notes. The largest is thinned until all fit."""
     sources = [_raster_versions(drawing, name) for name in drawing.result.rasters]
     sources += [_layer_versions(drawing, name) for name in drawing.layers]
+    pairs = drawing.result.tables.get("pairs", pd.DataFrame())
+    has_pairs = len(pairs) > 0 and {"transmitter", "receiver"} <= set(pairs)
+    if has_pairs:
+        sources.append(_pair_versions(drawing, pairs))
     chosen = [next(source) for source in sources]
     sizes = [_size(packed) for packed, _ in chosen]
     thinnable = set(range(len(sources)))
@@ -41,8 +51,14 @@ def fit(drawing: Drawing, most_bytes: int) -> tuple[list[Packed], list[Packed], 
             thinnable.remove(largest)
         else:
             chosen[largest], sizes[largest] = version, _size(version[0])
-    packed, count = [each for each, _ in chosen], len(drawing.result.rasters)
-    return packed[:count], packed[count:], [note for _, note in chosen if note]
+    packed = [each | {"note": note} for each, note in chosen]
+    count = len(drawing.result.rasters)
+    parts = {
+        "rasters": packed[:count],
+        "layers": packed[count : count + len(drawing.layers)],
+        "pairs": packed[-1] if has_pairs else None,
+    }
+    return parts, [note for _, note in chosen if note]
 
 
 def _size(packed: Packed) -> int:
@@ -57,7 +73,9 @@ def _raster_versions(drawing: Drawing, name: str) -> Versions:
             f'"{raster.title}" is thinned for display: each {factor} × {factor} cells show their '
             f"{raster.harmful}est value. {name}.tif has every cell."
         )
-        packed = pack_raster(name, coarsen(raster, factor), drawing.scales[name])
+        packed = pack_raster(
+            name, coarsen(raster, factor), drawing.scales[name], thinned=factor > 1
+        )
         yield packed, note if factor > 1 else ""
         factor = max(factor + 1, round(1.3 * factor))
 
@@ -72,23 +90,40 @@ def _layer_versions(drawing: Drawing, name: str) -> Versions:
     if areas:
         yield from _enlarged_versions(drawing, name, layer, symbols)
         return
-    order = worst_first(layer, symbols)
-    which = f"{layer.harmful}est" if layer.value_column else "first"
-    failing_first = ", beginning with those that fail" if symbols.failing.any() else ""
+    harm = layer_harm(layer)
     count = min(len(features) // 2, _MOST_FEATURES)
     while count:
-        kept = np.sort(order[:count])
+        kept = np.sort(harm.worst_first[:count])
         fewer = (
             replace(layer, features=features.iloc[kept]),
             replace(symbols, of_feature=symbols.of_feature[kept]),
         )
-        note = (
-            f'"{layer.title}" is thinned for display: it shows the '
-            f"{which} {count:,} of {len(features):,}{failing_first}. "
-            f"{name}.geojson has them all."
-        )
+        note = _note_on_rows(layer.title, harm, kept, f"{name}.geojson")
         yield pack_layer(name, *fewer, thinned=True), note
         count //= 2
+
+
+def _pair_versions(drawing: Drawing, pairs: pd.DataFrame) -> Versions:
+    harm, count = table_harm(pairs), min(len(pairs), _MOST_PAIRS)
+    while count:
+        kept = np.sort(harm.worst_first[:count])
+        note = _note_on_rows(PAIRS_TITLE, harm, kept, "pairs.csv") if count < len(pairs) else ""
+        yield pack_pairs(pairs.iloc[kept], drawing.layers), note
+        count //= 2
+
+
+def _note_on_rows(title: str, harm: Harm, kept: Integers, file: str) -> str:
+    left_out = np.delete(harm.grades, kept)
+    firsts, losses = "", ""
+    for grade, words in ((FAILING, "that fail"), (UNASSESSED, "not assessed")):
+        if (harm.grades == grade).any():
+            firsts += f"those {words}, then "
+        if count := int((left_out == grade).sum()):
+            losses += f"Of those {words}, it leaves out {count:,}. "
+    return (
+        f'"{title}" is thinned for display: it shows {len(kept):,} of {len(harm.grades):,}, and '
+        f"keeps {firsts}{harm.measure.removesuffix('.')}. {losses}{file} has them all."
+    )
 
 
 def _enlarged_versions(drawing: Drawing, name: str, layer: Layer, symbols: Symbols) -> Versions:

@@ -1,4 +1,4 @@
-// Unpacks what content.py packed.
+// Unpacks what packing.py and quantities.py packed.
 
 async function unpackIntegers(text) {
   const binary = atob(text);
@@ -45,6 +45,8 @@ async function unpackRaster(packed) {
       : 0;
   const valueAt = (latitude, longitude) => {
     const level = levelAt(...pixelAt(latitude, longitude));
+    if (level === packed.infiniteLevels[0]) return -Infinity;
+    if (level === packed.infiniteLevels[1]) return Infinity;
     return level ? (level + packed.first) * packed.step : null;
   };
   return { ...packed, levels, pixelAt, levelAt, valueAt };

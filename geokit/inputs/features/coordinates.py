@@ -1,4 +1,7 @@
-"""Reads one latitude or longitude, or both from one cell, in any usual spelling."""
+"""Reads one latitude or longitude, or both from one cell, in any usual spelling.
+
+The web map's positions.js follows the same rules.
+"""
 
 import re
 import unicodedata
@@ -24,6 +27,8 @@ _PARTS = re.compile(
 _SPELT = re.compile(
     rf"({_PART})\s*(?:DEG|D|°)\s*(?:({_PART})\s*(?:MIN|M)\s*(?:({_PART})\s*(?:SEC|S))?)?"
 )
+# "53,5" and "53 14" are each more likely one angle than two. So are "53° 14.2'" and "53°14' 12".
+_ONE_ANGLE = re.compile(r"[+-]?\d+(,\d+|°? +[\d.,]+'?|°\d+'? +[\d.,]+\"?)")
 _LETTER = re.compile("[NSEWO]")
 _LONGEST = 100
 
@@ -66,8 +71,7 @@ def split_pair(text: str) -> tuple[str, str, bool | None]:
         return text[:cut].strip(" ,;/"), text[cut:].strip(" ,;/"), first[0] in "NS"
     for separator in (r"[;/|]", r",\s+", r"\s+", ",", r"(?<=\")\s*,?", r"(?<=\d)(?=[+-])"):
         halves = re.split(separator, text.removesuffix('"'))
-        # "53,5" and "53 14" are each more likely one angle than two, and so is "53° 14.2'".
-        if len(halves) == 2 and not re.fullmatch(r"[+-]?\d+(,\d+|°? +[\d.,]+'?)", text):
+        if len(halves) == 2 and not _ONE_ANGLE.fullmatch(text):
             return halves[0].strip(), halves[1].strip(), None
     raise InputError("is not a latitude and a longitude")
 

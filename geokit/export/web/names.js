@@ -1,0 +1,64 @@
+// Names beside stations and towns.
+
+// So few stations are the map's subject, and are named even over other stations' markers.
+const FEW_STATIONS = 12;
+
+// Writes names beside places, in order, leaving out any that would cover an earlier one or a station.
+// `sources` gives lists of [name or null, latitude, longitude], each with "station" or "place", and
+// whether its names may cover stations.
+function nameWriter(map, middle, sources) {
+  const names = L.layerGroup().addTo(map);
+  return () => {
+    names.clearLayers();
+    const [frame, taken] = [L.bounds([0, 0], map.getSize()), []];
+    const lists = sources().map(([places, kind, insists]) => ({
+      kind,
+      insists,
+      spots: places
+        .map(([name, latitude, longitude]) => ({ name, place: [latitude, near(longitude, middle)] }))
+        .map((spot) => ({ ...spot, ...map.latLngToContainerPoint(spot.place) }))
+        .filter(({ x, y }) => frame.contains([x, y])),
+    }));
+    // Markers by their row of pixels, so that a name is tried against few of them.
+    const rows = Array.from({ length: frame.max.y + 1 }, () => []);
+    for (const { kind, spots } of lists) for (const { x, y } of kind === "station" ? spots : []) rows[Math.floor(y)].push(x);
+    const coversMarker = (left, right, y) =>
+      rows.slice(Math.max(y - 11, 0), y + 12).some((row) => row.some((x) => x > left && x < right));
+    for (const { kind, insists, spots } of lists) {
+      for (const { name, place, x, y } of spots) {
+        if (name === null || taken.length >= 60) continue;
+        const length = 22 + 7.5 * name.length;
+        const free = (kind === "station" && x > length ? [1, -1] : [1])
+          .map((side) => ({
+            side,
+            box: L.bounds([x - side * 8, y - 10], [x + side * length, y + 10]),
+            covers: coversMarker(...[x + side * 2, x + side * (length - 6)].sort((a, b) => a - b), y),
+          }))
+          .filter(({ box, covers }) => (insists || !covers) && !taken.some((other) => other.overlaps(box)));
+        const chosen = free.find(({ covers }) => !covers) ?? free[0];
+        if (!chosen) continue;
+        taken.push(kind === "station" ? chosen.box : chosen.box.extend([x - 14, y - 16]).extend([x, y + 16]));
+        const icon = L.divIcon({ className: `name ${kind} ${chosen.side < 0 ? "left" : ""}`, html: element("span", "", name), iconSize: [0, 0] });
+        L.marker(place, { icon, interactive: false, keyboard: false }).addTo(names);
+      }
+    }
+  };
+}
+
+// What nameWriter is to name, in the order in which the names claim room.
+function nameSources(content, shown, towns) {
+  const layers = content.layers.filter((each) => each.kind === "station" && shown(each));
+  layers.sort((a, b) => a.shapes.length - b.shapes.length);
+  const names = (failing) => (layer) => {
+    const places = layer.worstFirst.flatMap((index) => {
+      const [[[[x, y]]]] = layer.shapes[index].parts;
+      const name = cellOf(layer, index, "name");
+      const wanted = layer.symbols[layer.symbolOf[index]].failing === failing && shown(layer.partOf(index));
+      return wanted ? [[name === null ? null : String(name), y, x]] : [];
+    });
+    return [places, "station", (failing ? places : layer.shapes).length <= FEW_STATIONS];
+  };
+  // A lone station is what the map is about, so it keeps its place before any that fail.
+  const lone = layers.filter((each) => each.shapes.length === 1);
+  return [...lone.map(names(false)), ...layers.map(names(true)), ...layers.slice(lone.length).map(names(false)), [towns, "place", false]];
+}
