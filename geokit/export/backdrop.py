@@ -124,13 +124,28 @@ class Backdrop:
         return make_stations(**{name: table[name].to_numpy() for name in columns})
 
     @cached_property
-    def _countries(self) -> shapely.Geometry:
-        countries = shipped_countries().geometry.to_numpy()
-        near = countries[shapely.intersects(shapely.envelope(countries), self._window)]
+    def countries(self) -> gpd.GeoDataFrame:
+        """The `name` of each, and its part of the backdrop."""
+        every = shipped_countries()
+        near = every[shapely.intersects(shapely.envelope(every.geometry.to_numpy()), self._window)]
+        shapes = near.geometry.to_numpy()
         if self._tolerance_deg:
-            near = shapely.simplify(near, self._tolerance_deg, preserve_topology=False)
-        cut = [repair(repair(each).intersection(self._window)) for each in near]
-        return np.array([each for each in cut if not each.is_empty], object)
+            shapes = shapely.simplify(shapes, self._tolerance_deg, preserve_topology=False)
+        cut = [repair(repair(each).intersection(self._window)) for each in shapes]
+        named = gpd.GeoDataFrame({"name": near["name"].to_numpy()}, geometry=cut, crs=WGS84)
+        return named[~named.is_empty].reset_index(drop=True)
+
+    @cached_property
+    def country_names(self) -> gpd.GeoDataFrame:
+        """A point for each country's `name`, within the result's reach if the country is."""
+        around = self._plane.window(min(self._reach_m, 20_000_000))
+        shapes = [repair(each.intersection(around)) or each for each in self._countries]
+        largest = [max(shapely.get_parts(each), key=lambda part: part.area) for each in shapes]
+        return self.countries.set_geometry(shapely.point_on_surface(largest), crs=WGS84)
+
+    @property
+    def _countries(self) -> shapely.Geometry:
+        return self.countries.geometry.to_numpy()
 
     def _inside_window(self, lines: ArrayLike) -> shapely.MultiLineString:
         """Leaves out the edges that cutting to the window, and at the antimeridian, has made."""

@@ -51,8 +51,7 @@ def qgis_python():
     return program
 
 
-@pytest.fixture
-def open_page(browser):
+def _opener(browser):
     readers = []
 
     def open_one(path, **device):
@@ -63,3 +62,14 @@ def open_page(browser):
     for reader in readers:
         reader.page.context.close()
         assert reader.complaints == []
+
+
+@pytest.fixture
+def open_page(browser):
+    yield from _opener(browser)
+
+
+@pytest.fixture(scope="module")
+def open_shared_page(browser):
+    """For a page that stays open for all the tests of a file."""
+    yield from _opener(browser)

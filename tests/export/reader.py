@@ -2,6 +2,8 @@
 
 import io
 import json
+import re
+import zlib
 
 import numpy as np
 from PIL import Image
@@ -34,7 +36,12 @@ class Reader:
 
     def look_at(self, latitude, longitude, zoom):
         view = f"[{latitude}, {longitude}], {zoom}, {{animate: false}}"
+        self.settle()
         self.page.evaluate(f"void {self.map}.closePopup().setView({view})")
+
+    def settle(self):
+        """Waits until the map has moved to make room for a popup."""
+        self.page.wait_for_function(f"!{self.map}._panAnim?._inProgress")
 
     def middle(self):
         box = self.page.locator(".folium-map").bounding_box()
@@ -54,6 +61,24 @@ class Reader:
         script = "rows => rows.map(row => [...row.children].map(cell => cell.textContent))"
         rows = dict(self.page.eval_on_selector_all(".readout > dl > div", script))
         return rows | {"position": "".join(self.page.locator(".readout h3").all_text_contents())}
+
+    def features(self):
+        """The names of the stations, lines and shapes in the readout, in its order."""
+        return self.page.locator(".readout summary .title").all_text_contents()
+
+    def is_on_top(self, selector):
+        """Whether nothing covers any part of an element, and all of it is on the screen."""
+        self.settle()
+        script = """made => {
+          const { left, top, width, height } = made.getBoundingClientRect();
+          const shares = [0.03, 0.25, 0.5, 0.75, 0.97];
+          const at = (x, y) => document.elementFromPoint(left + x * width, top + y * height);
+          return shares.every((x) => shares.every((y) => made.contains(at(x, y))));
+        }"""
+        return self.page.eval_on_selector(selector, script)
+
+    def focused(self):
+        return self.page.locator(":focus")
 
     def switch(self, label):
         self.page.hover(".leaflet-control-layers")
@@ -75,5 +100,29 @@ def number(text):
     return float(text.replace("−", "-").split()[0].rstrip("°"))
 
 
+def font_sizes_pt(pdf):
+    """As they come out on paper, after any shrinking of the page."""
+    sizes = set()
+    for stream in re.findall(rb"/FlateDecode\s*/Length \d+>> stream\n(.*?)\nendstream", pdf, re.S):
+        scales = [1.0]
+        for line in zlib.decompress(stream).splitlines():
+            words = line.split()
+            if line == b"q":
+                scales.append(scales[-1])
+            elif line == b"Q":
+                scales.pop()
+            elif line.endswith(b" cm") and len(words) == 7:
+                scales[-1] *= abs(float(words[0]))
+            elif line.endswith(b" Tf") and len(scales) > 1:
+                sizes.add(round(scales[-1] * float(words[1]), 1))
+    return sizes
+
+
 def count(picture, colour, within=45):
     return (np.abs(picture - colour).max(axis=2) < within).sum()
+
+
+def hatched_share(picture):
+    """The share of the pixels that are much bluer than the rest, as a zone's hatching is."""
+    blueness = picture[..., 2] - picture[..., 0]
+    return float((blueness > np.median(blueness) + 30).mean())

@@ -13,7 +13,7 @@ import geokit
 from geokit.export import style, web
 from geokit.export.drawing import Drawing
 from geokit.geo.sphere import apart_deg
-from tests.export.reader import count, number
+from tests.export.reader import hatched_share, number
 from tests.export.test_qgis import is_zone_colour, probe
 from tests.export.world import CAPS, world_result
 
@@ -60,7 +60,7 @@ def test_the_web_map(open_page, folder):
     for longitude, latitude in INSIDE + OUTSIDE:
         inside = (longitude, latitude) in INSIDE
         reader.look_at(latitude, longitude, 5)
-        assert (count(reader.picture()[y - 5 : y + 5, x - 5 : x + 5], ZONE_RGB) > 50) == inside
+        assert (hatched_share(reader.picture()[y - 5 : y + 5, x - 5 : x + 5]) > 0.05) == inside
         shown = reader.type(f"{latitude}, {longitude}")
         exact = apart_deg(latitude, longitude, *CAPS["Pacific"])
         assert number(shown["Angle"]) == pytest.approx(exact, abs=0.5)
@@ -68,6 +68,12 @@ def test_the_web_map(open_page, folder):
     reader.look_at(45, 180, 2)
     row = reader.picture()[y, x - 14 : x - 1]
     assert np.ptp(row, axis=0).max() < 12
+    # Beyond it the page is blank, and is not Canada.
+    reader.look_at(55, 180, 2)
+    reader.page.mouse.click(x + 230, y)
+    assert reader.readout() == {"position": ""}
+    reader.page.mouse.click(x - 230, y)
+    assert "Angle" in reader.readout()
 
 
 def test_a_region_across_the_antimeridian_is_drawn_as_one_disc(tmp_path):

@@ -18,7 +18,7 @@ from geokit.export.wording import split_name
 from geokit.geo.polygons import DEGREE_DECIMALS
 from geokit.result import Layer
 
-PAIRS_TITLE = "All pairs"
+PAIRS_TITLE = "Calculated pairs"
 # A sky with more stays a picture.
 _MOST_SKY_CELLS = 20_000
 
@@ -57,11 +57,12 @@ def pack_frame(drawing: Drawing) -> Packed:
 
 
 def pack_backdrop(drawing: Drawing) -> Packed:
-    backdrop, places = drawing.backdrop, drawing.backdrop.places
+    backdrop = drawing.backdrop
     packed: Packed = {
         name: pack_shapes(getattr(backdrop, name), 4) for name in ("land", "coast", "borders")
     }
-    packed["places"] = list(zip(places["name"], places.geometry.y, places.geometry.x, strict=True))
+    for name, places in (("places", backdrop.places), ("countries", backdrop.country_names)):
+        packed[name] = list(zip(places["name"], places.geometry.y, places.geometry.x, strict=True))
     if backdrop.hillshade is not None:
         packed["hillshade"] = pack_cells(backdrop.hillshade, 1) | {
             "stops": list(SHADE_STOPS.items())
@@ -124,7 +125,7 @@ def _label(column: str, title: str) -> tuple[str, str]:
     label, unit = split_name(column)
     if column != "margin_db":
         return label, unit
-    return title if title.startswith(f"{label} ") else f"{label}: {title}", unit
+    return title if "margin" in title.casefold() and title != label else f"{label}: {title}", unit
 
 
 def _cut_off(features: gpd.GeoDataFrame) -> list[int]:
@@ -133,5 +134,5 @@ def _cut_off(features: gpd.GeoDataFrame) -> list[int]:
     if "cut_off" in features:
         cut_off |= features["cut_off"].isin([True]).to_numpy(bool)
     if "name" in features:
-        cut_off |= np.array([", cut off" in str(name) for name in features["name"]])
+        cut_off |= np.array(["cut off" in str(name) for name in features["name"]])
     return np.flatnonzero(cut_off).tolist()

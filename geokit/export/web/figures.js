@@ -84,7 +84,7 @@ function skyFigure(sky, opacity) {
     const steps = { ArrowLeft: [from - beyond, elevation], ArrowRight: [to + beyond, elevation], ArrowUp: [azimuth, high + beyond], ArrowDown: [azimuth, low - beyond] };
     choose(cellAt(...steps[event.key]));
   });
-  const box = element("div", "sky", element("figcaption", "", sky.description || sky.title), chart, answer, element("div", "key", ...colourBar(sky)));
+  const box = element("div", "sky", element("figcaption", "", sky.description || sky.title), answer, chart, element("div", "key", ...colourBar(sky)));
   box.style.setProperty("--opacity", opacity);
   return box;
 }

@@ -8,6 +8,8 @@ function preparePrinting(map, lookUp) {
     const [middle, zoom, size, open] = [map.stop().getCenter(), map.getZoom(), map.getSize(), legend.open];
     legend.open = true;
     document.body.classList.add("sheet");
+    // The sheet is plain flow, since Chromium shrinks a grid whose columns of text run over a page.
+    map.getContainer().after(byId("panel"));
     map.invalidateSize({ pan: false });
     const shorter = ({ x, y }) => Math.min(x, y);
     const sheetZoom = zoom + Math.floor(4 * Math.log2(shorter(map.getSize()) / shorter(size))) / 4;
@@ -28,6 +30,7 @@ function preparePrinting(map, lookUp) {
     }
     restore = () => {
       printed.remove();
+      byId("answer").after(byId("panel"));
       document.body.classList.remove("sheet");
       [legend.open, restore] = [open, null];
       map.invalidateSize({ pan: false });

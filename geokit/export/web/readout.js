@@ -38,7 +38,7 @@ function featureBlock(layer, index, isAlone) {
   const told = [...judgement(layer, index), ...reasons];
   const summary = element("summary", "", element("span", "title", nameOf(layer, index)), ...told.flatMap((each) => [" ", each]));
   const block = element("details", "feature", summary, definitions(cells));
-  block.open = isAlone && !AREAS.includes(layer.kind) && !cellOf(layer, index, "cause");
+  block.open = isAlone && ["station", "block"].includes(layer.kind) && !cellOf(layer, index, "cause");
   return block;
 }
 
@@ -51,7 +51,7 @@ function featureGroup({ layer, indices }, isAlone) {
     const showRest = (event) => {
       event.stopPropagation(); // Once the button is gone, Leaflet would take it for a click on the map.
       const rest = blocks(indices.slice(FEATURES_AT_ONCE));
-      event.currentTarget.replaceWith(element("div", ""));
+      event.currentTarget.remove();
       for (const block of rest) group.append(block);
       rest[0].firstChild.focus();
     };
@@ -89,11 +89,12 @@ function wordsForOutside(rasters, latitude, longitude) {
 }
 
 function areaRows({ layer, indices }, outside) {
-  const inside = (index) => [nameOf(layer, index), "inside", layer.kind === "zone" ? "inside zone" : "inside"];
+  const isOneOfMany = layer.shapes.length > 8;
+  const inside = (index) => [isOneOfMany && cellOf(layer, index, "name") !== null ? `${layer.title}: ${nameOf(layer, index)}` : nameOf(layer, index), "inside", layer.kind === "zone" ? "inside zone" : "inside"];
   // An outline, such as a country's, may have been clipped to the map.
   if (layer.kind === "outline") return indices.map(inside);
   const words = (isCutOff) => (isCutOff && outside !== "beyond the calculated area" ? "not in the part that was calculated" : outside);
-  if (layer.shapes.length > 8) return indices.length ? indices.map(inside) : [[layer.title, words(layer.cutOff.length)]];
+  if (isOneOfMany) return indices.length ? indices.map(inside) : [[layer.title, words(layer.cutOff.length)]];
   return layer.shapes.map((_, index) => (indices.includes(index) ? inside(index) : [nameOf(layer, index), words(layer.cutOff.includes(index))]));
 }
 

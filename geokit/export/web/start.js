@@ -19,12 +19,13 @@ async function start(map) {
 }
 
 // The ground beneath the result, and the coast and borders over its rasters.
-async function backdropLayers({ backdrop, colours, middle, world }) {
+async function backdropLayers({ backdrop, colours, middle, world, view }) {
   const plain = async (name, look) => shapeLayer(await unpackShapes(backdrop[name]), middle, () => look);
   const ground = L.layerGroup([await plain("land", { pane: "land", stroke: false, fillColor: colours.land, fillOpacity: 1 })]);
   if (world) ground.addLayer(L.rectangle(WORLD, { pane: "sea", interactive: false, stroke: false, fillColor: colours.sea, fillOpacity: 1 }));
   if (backdrop.hillshade) ground.addLayer(rasterLayer(await unpackRaster(backdrop.hillshade), { pane: "shade" }, { smooth: true }));
-  const weight = world ? 0.7 : 1.5;
+  const isWide = view[1][0] - view[0][0] > 15;
+  const weight = isWide ? 0.8 : 1.5;
   const lines = L.layerGroup([
     // A pale casing keeps the coast visible on the darkest colours.
     await plain("coast", { pane: "lines", color: "#ffffff", weight: 2.4 * weight, opacity: 0.7 }),
@@ -56,7 +57,7 @@ async function build(map, content) {
   }
 
   const shown = (each) => (each.parts ? each.parts.some(shown) : map.hasLayer(each.drawn));
-  const writeNames = nameWriter(map, middle, () => nameSources(content, shown, map.hasLayer(lines) ? content.backdrop.places : []));
+  const writeNames = nameWriter(map, middle, () => nameSources(content, shown, map.hasLayer(lines) ? content.backdrop : {}));
   const drawLegend = addLegend(map, content, shown);
   for (const each of [ground, lines]) each.addTo(map);
   for (const each of [...content.rasters.slice(0, 1), ...content.layers.flatMap((layer) => (layer.visible ? layer.parts : []))]) each.drawn.addTo(map);
