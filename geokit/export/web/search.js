@@ -20,7 +20,7 @@ function addSearch(layers, lookUp) {
     });
     list.replaceChildren(...items);
     const more = found.length > MOST_FOUND ? ` The first ${MOST_FOUND} are listed; the table has the others.` : "";
-    const thinned = stations.some((layer) => layer.thinned) ? " This page is thinned, and does not have every station." : "";
+    const thinned = stations.some((layer) => layer.thinned) ? " This page has been thinned, so it lacks some stations." : "";
     count.textContent = typed ? `${found.length ? showValue(found.length, "") : "None"} found.${more}${thinned}` : "";
     return found;
   };

@@ -42,9 +42,9 @@ function addTable(map, sources, lookUp) {
   choice.ariaLabel = "Table";
   status.role = "status";
   map.getContainer().after(drawer);
-  let [source, columns, rows, sorting, onMap] = [null, [], [], null, []];
+  let [source, columns, rows, sorting, onMap] = [null, [], [], null, new Set()];
 
-  const isOnMap = (index) => onMap.some(({ layer, indices }) => layer === source && indices.includes(index));
+  const isOnMap = (index) => onMap.has(index);
   const rowOf = (index) => {
     const name = button("", null, nameOf(source, index));
     const cells = columns.map((column) => {
@@ -85,6 +85,7 @@ function addTable(map, sources, lookUp) {
   };
   const choose = () => {
     source = sources[choice.selectedIndex];
+    onMap.clear();
     [columns, sorting] = [columnOrder(source), { column: null, direction: 1 }];
     head.replaceChildren(...[-1, ...columns].map(heading));
     fill();
@@ -103,7 +104,7 @@ function addTable(map, sources, lookUp) {
 
   // Whatever the map looks up is marked in the table, and brought into its view.
   map.on("lookup", ({ groups }) => {
-    onMap = groups;
+    onMap = new Set(groups.find(({ layer }) => layer === source)?.indices);
     if (!source) return;
     const first = rows.findIndex(isOnMap);
     if (first >= body.rows.length && first < 20 * ROWS_AT_ONCE) addRows(first + 1 - body.rows.length);
