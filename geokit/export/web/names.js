@@ -2,6 +2,8 @@
 
 // So few stations are the map's subject, and are named even over other stations' markers.
 const FEW_STATIONS = 12;
+// From further out, a name would cover many countries besides its own.
+const COUNTRY_ZOOM = 4;
 
 // In the map's own pixels.
 function legendBounds(map) {
@@ -59,7 +61,7 @@ function nameWriter(map, middle, sources) {
 }
 
 // What nameWriter is to name, in the order in which the names claim room.
-function nameSources(content, shown, { countries = [], places: towns = [] }) {
+function nameSources(content, shown, zoom, { countries = [], places: towns = [] }) {
   const layers = content.layers.filter((each) => each.kind === "station" && shown(each));
   layers.sort((a, b) => a.shapes.length - b.shapes.length);
   const names = (failing) => (layer) => {
@@ -73,5 +75,11 @@ function nameSources(content, shown, { countries = [], places: towns = [] }) {
   };
   // A lone station is what the map is about, so it keeps its place before any that fail.
   const lone = layers.filter((each) => each.shapes.length === 1);
-  return [...lone.map(names(false)), ...layers.map(names(true)), ...layers.slice(lone.length).map(names(false)), [countries, "country", false], [towns, "place", false]];
+  return [
+    ...lone.map(names(false)),
+    ...layers.map(names(true)),
+    ...layers.slice(lone.length).map(names(false)),
+    [zoom >= COUNTRY_ZOOM ? countries : [], "country", false],
+    [towns, "place", false],
+  ];
 }

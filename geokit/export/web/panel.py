@@ -23,7 +23,7 @@ _TOOLS = (
     '<input id="name" type="search" autocomplete="off">'
     '<button type="button" id="open-table" aria-expanded="false" aria-controls="table">'
     'Table</button><p id="found-count" role="status"></p><ul id="found"></ul></form>'
-    '<div id="saves"></div></section>'
+    "</section>"
 )
 
 
@@ -49,6 +49,7 @@ def write_panel(drawing: Drawing, notes: list[str]) -> str:
         _section("This page", _list(notes), "caution"),
         # A sky is the result itself, which the map beside it cannot show.
         figures if result.skies else "",
+        '<section class="tools" id="saves"></section>',
         _section("Results", _results(result.results), "numbers"),
         _section("Key inputs", _pairs(result.settings.items()), "inputs"),
         "" if result.skies else figures,

@@ -57,7 +57,7 @@ async function build(map, content) {
   }
 
   const shown = (each) => (each.parts ? each.parts.some(shown) : map.hasLayer(each.drawn));
-  const writeNames = nameWriter(map, middle, () => nameSources(content, shown, map.hasLayer(lines) ? content.backdrop : {}));
+  const writeNames = nameWriter(map, middle, () => nameSources(content, shown, map.getZoom(), map.hasLayer(lines) ? content.backdrop : {}));
   const drawLegend = addLegend(map, content, shown);
   for (const each of [ground, lines]) each.addTo(map);
   for (const each of [...content.rasters.slice(0, 1), ...content.layers.flatMap((layer) => (layer.visible ? layer.parts : []))]) each.drawn.addTo(map);
