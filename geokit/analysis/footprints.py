@@ -11,7 +11,7 @@ from geokit.analysis.layers import peak_view
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.plane import KM_PER_DEG
-from geokit.geo.world import bounds_round, fitting_cell_deg
+from geokit.geo.world import bounds_around, fitting_cell_deg
 from geokit.interference.beneath import sum_beneath
 from geokit.result import Layer, Notice
 from geokit.result.provenance import Provenance
@@ -48,7 +48,7 @@ class Footprints:
         side_deg = cell_deg or 0.0
         for _ in range(2):  # The margin depends on the cell, and the cell on the bounds.
             margin_deg = 1.1 * max(radii_deg) + spread_deg + 4 * side_deg
-            self.bounds = bounds or bounds_round(latitude, longitude, margin_deg)
+            self.bounds = bounds or bounds_around(latitude, longitude, margin_deg)
             finest_deg = min(radii_deg) / _CELLS_IN_RADIUS
             side_deg = cell_deg or fitting_cell_deg(self.bounds, finest_deg, _USUAL_CELLS)
         self.grid = make_world_grid(side_deg, self.bounds, provenance)

@@ -20,6 +20,8 @@ from geokit.result import Layer
 from geokit.result.provenance import Provenance
 
 Row = dict[str, Any]
+# Stored results, those of 0.1.0 too, mark a feature by these words in its name. Never change them.
+CUT_OFF = ", cut off"
 
 
 def shape_row(shape: shapely.Geometry, name: str, *, cut_off: bool = False, **columns: Any) -> Row:
@@ -27,8 +29,18 @@ def shape_row(shape: shapely.Geometry, name: str, *, cut_off: bool = False, **co
     if "area_km2" not in columns:
         columns["area_km2"] = round_km2(area_km2(shape))
     if cut_off:
-        name += ", cut off at the edge of the map"
+        name += f"{CUT_OFF} at the edge of the map"
     return {"name": name, **columns, "geometry": shape}
+
+
+def are_cut_off(features: gpd.GeoDataFrame) -> Booleans:
+    """Which features end where the calculation did, as a column or their names say."""
+    cut_off = np.zeros(len(features), bool)
+    if "cut_off" in features:
+        cut_off |= features["cut_off"].isin([True]).to_numpy(bool)
+    if "name" in features:
+        cut_off |= np.array([CUT_OFF in str(name) for name in features["name"]], bool)
+    return cut_off
 
 
 def rows_layer(rows: list[Row], title: str, kind: Any, **look: Any) -> Layer:

@@ -115,7 +115,7 @@ def cover(piece: Coverage) -> Arrays:
         "level": level,
         "is_narrow": np.asarray(is_narrow(levels)),
         "level_at_radius": np.asarray(
-            max(level[grid.rim_cells()].max(), _beam_at_radius(piece, levels))
+            max(level[grid.edge_cells()].max(), _beam_at_radius(piece, levels))
         ),
     }
     if piece.threshold is None:

@@ -73,9 +73,9 @@ def edge_share(grid: Grid | WorldGrid | Raster, cells: Booleans) -> float:
             f"cells must be booleans of shape {shape}, not {cells.dtype} {cells.shape}"
         )
     if isinstance(grid, Grid):
-        at_edge = cells[grid.rim_cells()]
+        at_edge = cells[grid.edge_cells()]
     elif isinstance(grid, WorldGrid):
-        at_edge = cells[grid.rim()]
+        at_edge = cells[grid.edge()]
     else:
         at_edge = cells[_edge_cells(grid)]
     return float(at_edge.mean()) if at_edge.size else 0.0

@@ -71,7 +71,7 @@ class Pattern(ABC):
         )
 
     @property
-    def all_round(self) -> bool:
+    def is_omnidirectional(self) -> bool:
         """Whether it has the same gain at every azimuth, so long as it is not tilted."""
         gain_dbi = self.gain_dbi(np.arange(0, 360, 5), np.array([[0], [20]]))
         return bool(np.ptp(gain_dbi, axis=1).max() < 1e-9)

@@ -35,7 +35,7 @@ class TwoCuts:
 
     def __init__(self, horizontal: Cut, vertical: Cut) -> None:
         horizontal = closed(horizontal)
-        vertical = closed(all_round(horizontal, vertical))
+        vertical = closed(full_circle(horizontal, vertical))
         self.cone_deg = _cone_deg(horizontal, vertical)
         vertical = _levelled(vertical, self.cone_deg)
         ahead_db, behind_db = loss_at(horizontal, [0, 180]) - loss_at(vertical, [0, 180])
@@ -148,11 +148,11 @@ def beamwidth_deg(cut: Cut) -> float:
 
 
 def is_pencil_beam(horizontal: Cut, vertical: Cut) -> bool:
-    cuts = horizontal, all_round(horizontal, vertical)
+    cuts = horizontal, full_circle(horizontal, vertical)
     return all(beamwidth_deg(closed(cut)) <= _WIDEST_DISH_BEAM_DEG for cut in cuts)
 
 
-def all_round(horizontal: Cut, vertical: Cut) -> Cut:
+def full_circle(horizontal: Cut, vertical: Cut) -> Cut:
     """A vertical cut that stops within ±90° holds its end values, and is given a back.
 
     The back is that of the horizontal cut, but is no stronger than the front at that elevation.

@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from geokit.analysis.layers import rows_layer, shape_row
+from geokit.analysis.layers import CUT_OFF, are_cut_off, rows_layer, shape_row
 from geokit.analysis.zones import round_km2
 from geokit.comparison.examined import NOT_EXAMINED, NOWHERE, Examined, Zone
 from geokit.geo.polygons import area_km2, repair
@@ -25,8 +25,6 @@ PARTS = {
 }
 COLUMNS = ["name", "first_km2", "second_km2", *(f"{part}_km2" for part in PARTS)]
 COLUMNS += ["first_cut_off", "second_cut_off"]
-# A feature that the edge of its map cuts off has this in its name.
-_CUT_OFF = ", cut off"
 _MOST_NAMED = 12
 # Where two zones share an edge, rounding leaves slivers a few centimetres wide.
 _SLIVER_DEG = 2e-6
@@ -111,11 +109,6 @@ def zone_warnings(changes: list[ZoneChange]) -> Iterator[Notice]:
         )
 
 
-def is_cut_off(features: gpd.GeoDataFrame) -> bool:
-    named = "name" in features and any(_CUT_OFF in str(name) for name in features["name"])
-    return named or ("cut_off" in features and bool(features["cut_off"].any()))
-
-
 def _more(changes: list[ZoneChange]) -> str:
     if len(changes) == 1:
         return ""
@@ -165,7 +158,7 @@ def _by_name(layer: Layer | None) -> dict[str, Zone] | None:
     if "name" not in features or len(features) > _MOST_NAMED:
         return None
     zones = {
-        str(name).partition(_CUT_OFF)[0]: _zone(features.iloc[[row]])
+        str(name).partition(CUT_OFF)[0]: _zone(features.iloc[[row]])
         for row, name in enumerate(features["name"])
     }
     return zones if len(zones) == len(features) else None
@@ -177,7 +170,7 @@ def _whole(layer: Layer | None) -> Zone | None:
 
 def _zone(features: gpd.GeoDataFrame) -> Zone:
     shapes = [repair(shape) for shape in features.geometry if shape is not None]
-    return Zone(repair(shapely.union_all([NOWHERE, *shapes])), is_cut_off(features))
+    return Zone(repair(shapely.union_all([NOWHERE, *shapes])), bool(are_cut_off(features).any()))
 
 
 def _change(name: str, before: Zone | None, after: Zone | None, examined: Examined) -> ZoneChange:

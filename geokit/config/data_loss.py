@@ -2,6 +2,7 @@
 
 from geokit.config.observatory import ProtectionSection
 from geokit.interference.itu.ra769 import INTEGRATION_S
+from geokit.result.phrases import say_level
 
 _RA1513_PERCENT = 2
 _OWN = "set in the study"
@@ -15,11 +16,14 @@ def describe_limit(section: ProtectionSection, source: str | None = None) -> str
 
 def describe_criterion(section: ProtectionSection, limit: str, threshold_dbw_per_mhz: float) -> str:
     """`limit` is from `describe_limit`."""
-    source = _OWN
-    if section.observation is not None:
-        source = f"ITU-R RA.769-2, {section.observation} observations"
-        own = section.given("bandwidth_mhz", "antenna_temperature_k", "receiver_temperature_k")
-        if own or section.integration_s != INTEGRATION_S:
-            source = "from the study's own values, by the equations of ITU-R RA.769-2"
-    level = f"{threshold_dbw_per_mhz:.1f}".replace("-", "−")
-    return f"Data loss of at most {limit}, at a threshold of {level} dB(W/MHz) ({source})"
+    level = say_level(round(threshold_dbw_per_mhz, 1), "dB(W/MHz)")
+    return f"Data loss of at most {limit}, at a threshold of {level} ({threshold_source(section)})"
+
+
+def threshold_source(section: ProtectionSection) -> str:
+    if section.observation is None:
+        return _OWN
+    own = section.given("bandwidth_mhz", "antenna_temperature_k", "receiver_temperature_k")
+    if own or section.integration_s != INTEGRATION_S:
+        return "from the study's own values, by the equations of ITU-R RA.769-2"
+    return f"ITU-R RA.769-2, {section.observation} observations"

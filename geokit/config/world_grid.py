@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from geokit.config.section import Section
-from geokit.geo.world import WHOLE_WORLD, WorldGrid, bounds_round, fitting_cell_deg
+from geokit.geo.world import WHOLE_WORLD, WorldGrid, bounds_around, fitting_cell_deg
 from geokit.result.provenance import Provenance
 from geokit.scenario.world_map import make_world_grid
 
@@ -42,7 +42,7 @@ def grid_under(
 ) -> WorldGrid:
     """The study's grid. By default it reaches just over `radius_deg` from each place of a track."""
     places = np.asarray(latitude, float), np.asarray(longitude, float)
-    bounds = section.bounds or bounds_round(*places, 1.03 * radius_deg + 0.02)
+    bounds = section.bounds or bounds_around(*places, 1.03 * radius_deg + 0.02)
     cells = _CELLS_FOR_TRACK if np.size(latitude) > 1 else _CELLS_FOR_PLACE
     finest_deg = min(radius_deg, abs(bounds[3] - bounds[1])) / cells
     cell_deg = fitting_cell_deg(bounds, max(finest_deg, _FINEST_DEG), _USUAL_CELLS)

@@ -49,6 +49,7 @@ ZONES = (
 )
 OUTLINES = ("#1d2733", "#5b3a9e", "#00695c", "#0b4f9e", "#6d4c41", "#ad1457")
 CONTOURS = ("#f0a500", "#f47b20", "#e8391d", "#a50f3c")
+CONTOURS_OVER_HEAT = ("#00a08a", "#0a72c4", "#3d2fb5", "#14093f")
 GRADES = ("#fbe4ef", "#f5b3d4", "#e377b8", "#b93a9b", "#7a1177", "#3f0048")
 # For things that are numbered and have no order. Neighbours in the list differ in lightness too.
 KINDS = (

@@ -10,6 +10,7 @@ import shapely
 from geokit.arrays import Booleans, Integers
 from geokit.export.style import (
     CONTOURS,
+    CONTOURS_OVER_HEAT,
     FAILING,
     GRADES,
     HATCHED_ZONES,
@@ -96,8 +97,9 @@ def symbols_for(layers: dict[str, Layer], over_heatmap: bool) -> dict[str, Symbo
             # Levels each need a colour. Beyond a dozen stations, a legend of them tells nothing.
             by_name = by_name or bool(layer.value_column and 0 < len(names) == len(features))
             labels = names if by_name else labels
-            fills = zip(labels, _along(CONTOURS, len(labels)), strict=True)
-            classes = [Symbol(label, fill, 0, fill, 0.8) for label, fill in fills]
+            colours, width = (CONTOURS_OVER_HEAT, 1.2) if over_heatmap else (CONTOURS, 0.8)
+            fills = zip(labels, _along(colours, len(labels)), strict=True)
+            classes = [Symbol(label, fill, 0, fill, width) for label, fill in fills]
         elif layer.kind == "outline":
             edges = zip(labels, outlines, strict=False)
             classes = [Symbol(label, edge, 0, edge, 1.8, edge != solid) for label, edge in edges]
@@ -222,17 +224,6 @@ def _along(colours: tuple[str, ...], count: int) -> list[str]:
 
 def _darker(colour: str) -> str:
     return "#" + bytes(round(0.62 * channel) for channel in rgb(colour)).hex()
-
-
-def worst_first(layer: Layer, symbols: Symbols) -> Integers:
-    """The order in which features are named, or kept, when there is no room for all."""
-    harm = np.zeros(len(layer.features))
-    if layer.value_column:
-        harm = layer.features[layer.value_column].to_numpy(float)
-    if layer.value_column is None and "margin_db" in layer.features:
-        return np.lexsort((layer.features["margin_db"].to_numpy(float), ~symbols.failing))
-    low_is_worst = layer.harmful == "low" or is_margin(layer)
-    return np.lexsort((harm if low_is_worst else -harm, ~symbols.failing))
 
 
 def is_cut(layer: Layer) -> bool:

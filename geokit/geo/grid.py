@@ -117,12 +117,12 @@ class Grid:
     @cached_property
     def inner_radius_m(self) -> float:
         """Any place this near the site is in a cell that has a value."""
-        rows, columns = self.cells_at(*self.plane.rim(0.9 * self.radius_m))
+        rows, columns = self.cells_at(*self.plane.circle_points(0.9 * self.radius_m))
         east, north = self.offsets_m(rows, columns)
         diagonal = self.offsets_m(np.maximum(rows - 1, 0), np.maximum(columns - 1, 0))
         return self.radius_m - 0.6 * float(np.hypot(diagonal[0] - east, diagonal[1] - north).max())
 
-    def rim_cells(self) -> tuple[Integers, Integers]:
+    def edge_cells(self) -> tuple[Integers, Integers]:
         """The rows and columns of the outermost cells that have a value, evenly by azimuth."""
         count = math.ceil(4 * math.pi * self.radius_m / self.cell_m)
         return self.cells_at(
@@ -135,7 +135,7 @@ class Grid:
 
     def _cover(self) -> tuple[tuple[int, int], Affine]:
         cell = self.cell_m / self.crs.axis_info[0].unit_conversion_factor
-        x, y = self._from_degrees.transform(*self.plane.rim(self.radius_m))
+        x, y = self._from_degrees.transform(*self.plane.circle_points(self.radius_m))
         # Where a CRS tears or is far from home, the disc comes out many times too large.
         if not np.isfinite(x + y).all() or np.ptp(x) / cell > 12 * self.radius_m / self.cell_m:
             raise InputError(

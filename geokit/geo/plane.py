@@ -65,13 +65,13 @@ class Plane:
         azimuth = np.radians(azimuth_deg)
         return distance_m * np.sin(azimuth), distance_m * np.cos(azimuth)
 
-    def rim(self, radius_m: float) -> tuple[Floats, Floats]:
+    def circle_points(self, radius_m: float) -> tuple[Floats, Floats]:
         """Longitudes and latitudes of points around a circle."""
         return self.travel(np.arange(0, 360, 0.5), radius_m)
 
     def bounds(self, radius_m: float) -> tuple[float, float, float, float]:
         """West, south, east and north of a disc. Longitudes run on past ±180°."""
-        longitude, latitude = self.rim(radius_m)
+        longitude, latitude = self.circle_points(radius_m)
         _, to_poles_m = self.sight([0, 0], [-90, 90])
         over_south, over_north = to_poles_m <= radius_m
         spread = 180.0

@@ -23,7 +23,7 @@ _CELLS_DEG = (0.001, 0.002, 0.0025, 0.005, 0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.
 _USUAL_STORED = 10_000_000
 
 
-def bounds_round(latitude: Floats, longitude: Floats, margin_deg: float) -> list[float]:
+def bounds_around(latitude: Floats, longitude: Floats, margin_deg: float) -> list[float]:
     """The narrowest bounds that hold all within an angle of some places. East may pass 180."""
     south, north = float(latitude.min()) - margin_deg, float(latitude.max()) + margin_deg
     along = np.unique((longitude + 180) % 360 - 180)
@@ -101,12 +101,12 @@ class WorldGrid:
             np.flatnonzero(apart_deg <= _aside_deg(latitude, radius_deg)),
         )
 
-    def rim(self) -> Booleans:
+    def edge(self) -> Booleans:
         """The cells beyond which there is more of the Earth."""
-        rim = np.zeros(self.shape, bool)
-        rim[:, [0, -1]] = self.shape[1] < self._round
-        rim[[0, -1]] |= np.abs(self.latitude[[0, -1]]) < 90 - self.cell_deg
-        return rim
+        edge = np.zeros(self.shape, bool)
+        edge[:, [0, -1]] = self.shape[1] < self._round
+        edge[[0, -1]] |= np.abs(self.latitude[[0, -1]]) < 90 - self.cell_deg
+        return edge
 
     def raster(self, values: ArrayLike, **labels: Any) -> Raster:
         """Values that are not finite, such as those of no power at all, become NaN."""

@@ -103,7 +103,7 @@ class Sampling:
                 f"cannot resolve. Raise monte_carlo.max_batches to about {batches:,}."
             )
 
-    def doubt_resolution(self, verdict: Verdict, limit_percent: float) -> Notice | None:
+    def resolution_warning(self, verdict: Verdict, limit_percent: float) -> Notice | None:
         """A warning, if a verdict rests on few samples."""
         if verdict.samples * limit_percent / 100 >= _FEW_SAMPLES:
             return None

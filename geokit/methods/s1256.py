@@ -21,7 +21,7 @@ from geokit.orbits.constellation import GEOSTATIONARY_RADIUS_KM
 from geokit.orbits.earth import ROTATION_RAD_PER_S, Earth, turned
 from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
-from geokit.result.reservations import withhold_pass
+from geokit.result.judgement import withhold_pass
 from geokit.workers import Workers
 
 EDITION = "ITU-R S.1256-0"

@@ -23,6 +23,16 @@ HEADLINES: dict[Verdict, str] = {
     "not-assessed": "Not fully assessed",
     "no-criterion": "Calculation only",
 }
+# What is not assessed may yet fail, so it is worse than a restriction that is known to suffice.
+WORST_FIRST: tuple[Verdict, ...] = (
+    "not-compliant",
+    "coordination-required",
+    "not-assessed",
+    "restricted",
+    "no-criterion",
+    "coordination-not-required",
+    "compliant",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +64,11 @@ class Conclusion:
         return self.verdict in ("compliant", "coordination-not-required")
 
     def left_open(self, next_step: str) -> "Conclusion":
-        """With something that was not examined, which withholds a pass but undoes no failure."""
-        if not self.is_pass:
-            return self
-        return replace(self, verdict="not-assessed", headline="", next_step=next_step)
+        """With something that was not examined. That undoes no failure, but it withholds a pass,
+        and a restriction may then be too small."""
+        if self.verdict == "restricted":
+            headline = f"{self.headline}, but not fully assessed"
+            return replace(self, verdict="not-assessed", headline=headline, next_step=next_step)
+        if self.is_pass:
+            return replace(self, verdict="not-assessed", headline="", next_step=next_step)
+        return self

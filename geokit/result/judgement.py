@@ -1,21 +1,13 @@
-"""The one conclusion of a study that has several parts, such as the annexes of a Recommendation."""
+"""How a study's parts, and its warnings, make its one conclusion."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from geokit.result.builder import final_notices
-from geokit.result.conclusion import Conclusion, Verdict
+from geokit.result.conclusion import WORST_FIRST, Conclusion
+from geokit.result.notices import Notice, with_code
 from geokit.result.provenance import Provenance
 
-_WORST_FIRST: tuple[Verdict, ...] = (
-    "not-compliant",
-    "coordination-required",
-    "restricted",
-    "not-assessed",
-    "compliant",
-    "coordination-not-required",
-    "no-criterion",
-)
 # These describe the inputs' quality, or err on the safe side. They leave nothing unexamined.
 _ALLOWED_WITH_A_PASS = ("coarse-terrain", "default-refractivity", "gases-left-out")
 
@@ -29,8 +21,9 @@ class Judgement:
 
     @property
     def rank(self) -> int:
-        """The lowest is the worst."""
-        return _WORST_FIRST.index(self.conclusion.verdict)
+        """The lowest is the worst. A part that judges nothing takes nothing from the others."""
+        verdict = self.conclusion.verdict
+        return len(WORST_FIRST) if verdict == "no-criterion" else WORST_FIRST.index(verdict)
 
 
 def worst_first(parts: Iterable[Judgement]) -> list[Judgement]:
@@ -46,6 +39,8 @@ def overall(parts: Iterable[Judgement]) -> Conclusion:
 
 def unless_limited(conclusion: Conclusion, provenance: Provenance) -> Conclusion:
     """For "no zone is needed": a warning that limits the result withholds that pass."""
+    if not conclusion.is_pass:
+        return conclusion
     _, warnings = final_notices(provenance)
     for warning in warnings:
         if not warning.for_operator and warning.code not in _ALLOWED_WITH_A_PASS:
@@ -53,3 +48,17 @@ def unless_limited(conclusion: Conclusion, provenance: Provenance) -> Conclusion
     if provenance.unexamined_km[0]:
         return conclusion.left_open("Raise grid.radius_km to take in the high ground further out.")
     return conclusion
+
+
+def withhold_pass(
+    conclusion: Conclusion, answer: str, warnings: Iterable[Notice], *codes: str
+) -> tuple[Conclusion, str]:
+    """A pass becomes "not assessed" if a warning has one of the codes, and the answer says why.
+
+    The codes are those of warnings under which the interference may be understated.
+    """
+    found = with_code(warnings, *codes)
+    if not (found and conclusion.is_pass):
+        return conclusion, answer
+    next_step = found[0].remedy or "Assess what the warning names before taking a decision."
+    return conclusion.left_open(next_step), f"{answer} {found[0].sentence}"

@@ -13,7 +13,7 @@ from geokit.geo.countries import shipped_places
 from geokit.geo.plane import name_position
 from geokit.inputs.features.shapes import FeatureSource, files_of
 from geokit.inputs.population.counts import count_people, is_raster
-from geokit.inputs.population.world import Crowds, gather, read_crowds
+from geokit.inputs.population.world import PopulationPoints, gather, read_population_points
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
@@ -65,17 +65,19 @@ class Population:
         land_m2 = shapely.area(lattice.cut(land))
         return people * 1e6 / np.where(land_m2 > 0, land_m2, lattice.side_m**2)
 
-    def over_the_world(self, bin_deg: float) -> Crowds:
+    def over_the_world(self, bin_deg: float) -> PopulationPoints:
         """Everyone in the source, gathered within squares of `bin_deg`."""
         per_km2 = self.raster_unit == "people-per-km2"
-        crowds = read_crowds(self.source, bin_deg, self.column, per_km2, self.provenance.warnings)
+        points = read_population_points(
+            self.source, bin_deg, self.column, per_km2, self.provenance.warnings
+        )
         self._enter()
         self.provenance.assume(_EMPTY_WITHOUT_DATA)
-        return crowds
+        return points
 
-    def near(self, window: shapely.Geometry | None, bin_deg: float) -> Crowds:
+    def near(self, window: shapely.Geometry | None, bin_deg: float) -> PopulationPoints:
         """Those within an area in degrees, for a map so fine that a town is no longer a point."""
-        crowds = read_crowds(
+        points = read_population_points(
             self.source,
             bin_deg,
             self.column,
@@ -86,7 +88,7 @@ class Population:
         )
         self._enter(f"a disc at {self.town_per_km2:g} to the km², over land and sea alike")
         self.provenance.assume(_EMPTY_WITHOUT_DATA)
-        return crowds
+        return points
 
     def _enter(self, town_shape: str | None = None) -> None:
         """`town_shape` says what a place was spread over, unless it stayed a point."""
@@ -130,7 +132,7 @@ class Population:
         )
 
 
-def shipped_crowds(bin_deg: float, provenance: Provenance) -> Crowds:
+def shipped_population_points(bin_deg: float, provenance: Provenance) -> PopulationPoints:
     """The people of the shipped towns, for a study of the world that gives no population."""
     towns = shipped_places()
     provenance.credits.append(shipped.PLACES_CREDIT)

@@ -297,11 +297,11 @@ class Stations(Columns):
         self, unturned: Booleans, provenance: Provenance, role: str
     ) -> None:
         """An azimuth stays unknown only where it matters."""
-        all_round = np.zeros(len(self._patterns), bool)
+        omnidirectional = np.zeros(len(self._patterns), bool)
         for kind in np.unique(self._pattern_of[unturned]):
-            all_round[kind] = self._patterns[kind].all_round
+            omnidirectional[kind] = self._patterns[kind].is_omnidirectional
         # A tilt lowers one side and raises the other, so it too needs an azimuth.
-        level = all_round[self._pattern_of] & (self._tilt_deg == 0)
+        level = omnidirectional[self._pattern_of] & (self._tilt_deg == 0)
         aimed = np.array(self._aimed)[self._pattern_of]
         self._turn_deg[unturned & (level | self._are(Isotropic) | aimed)] = 0
         if len(lost := self.names[np.isnan(self._turn_deg)]):

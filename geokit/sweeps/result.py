@@ -10,21 +10,12 @@ from geokit.comparison.changes import file_name
 from geokit.comparison.notices import gathered
 from geokit.result import Conclusion, Notice, Result
 from geokit.result.builder import build_result
-from geokit.result.conclusion import Verdict
+from geokit.result.conclusion import WORST_FIRST
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.sweeps.curves import numbers, sweep_curves, varying_figures
 from geokit.sweeps.record import Run
 
-_WORST_FIRST: tuple[Verdict, ...] = (
-    "not-compliant",
-    "coordination-required",
-    "not-assessed",
-    "restricted",
-    "no-criterion",
-    "coordination-not-required",
-    "compliant",
-)
 _MOST_NAMED = 8
 
 
@@ -92,7 +83,7 @@ def _changed_files(runs: list[Run]) -> list[Notice]:
 
 
 def _worst_first(runs: list[Run]) -> list[Run]:
-    return sorted(runs, key=lambda run: _WORST_FIRST.index(run.verdict))
+    return sorted(runs, key=lambda run: WORST_FIRST.index(run.verdict))
 
 
 def _conclude(runs: list[Run]) -> Conclusion:

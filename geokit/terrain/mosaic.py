@@ -209,7 +209,7 @@ def _metres_per_unit(
 
 def _disc_outline(crs: CRS, plane: Plane, radius_m: float) -> tuple[CRS, Floats, Floats]:
     """Points in `crs` whose bounding box holds the disc."""
-    x, y = transformer_between(WGS84, crs).transform(*plane.rim(radius_m))
+    x, y = transformer_between(WGS84, crs).transform(*plane.circle_points(radius_m))
     finite = np.isfinite(x) & np.isfinite(y)
     x, y = x[finite], y[finite]
     if crs.is_geographic:

@@ -12,7 +12,8 @@ import geokit
 from geokit.export import style
 from geokit.export.drawing import Drawing
 from geokit.export.figures import sheet
-from geokit.export.symbols import symbols_for, worst_first
+from geokit.export.ranking import rank_layer
+from geokit.export.symbols import symbols_for
 from geokit.export.wording import describe
 from geokit.terrain.copernicus import SETS, Copernicus
 from tests.export.reader import count
@@ -149,7 +150,7 @@ def test_the_harmful_end_is_darkest_and_comes_first(harmful, order):
     look = {"value_column": "level", "harmful": harmful}
     graded = layer("station", shapely.points([0, 1, 2], 0), {"level": [1, np.nan, 9]}, **look)
     symbols = symbols_for({"graded": graded}, 1)["graded"]
-    assert list(worst_first(graded, symbols)) == order
+    assert list(rank_layer(graded).worst_first) == order
     assert symbols.classes[symbols.of_feature[order[0]]].colour == style.GRADES[-1]
 
 

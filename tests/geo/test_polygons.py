@@ -83,4 +83,4 @@ def test_grids_that_cannot_be_made(options, message):
 def test_every_place_within_the_inner_radius_is_in_a_cell_of_the_disc(crs):
     grid = Grid(latitude=50, longitude=12, radius_km=30, cell_m=700, crs=crs)
     assert grid.inner_radius_m > 30_000 - 700
-    assert np.hypot(*grid.offsets_m(*grid.rim_cells())).max() <= 30_000
+    assert np.hypot(*grid.offsets_m(*grid.edge_cells())).max() <= 30_000

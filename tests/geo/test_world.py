@@ -78,12 +78,12 @@ def test_a_grid_across_the_antimeridian_keeps_each_value_in_its_place(bounds):
     assert np.isfinite(raster.values).sum() == 1600
     shape = grid.trace(np.ones(grid.shape, bool))
     assert shape.equals(shapely.box(170, -20, 180, 0) | shapely.box(-180, -20, -170, 0))
-    assert grid.rim().sum() == 156
+    assert grid.edge().sum() == 156
 
 
 def test_the_whole_world_has_no_rim_and_the_spheres_area():
     grid = WorldGrid(cell_deg=2.5)
-    assert not grid.rim().any()
+    assert not grid.edge().any()
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import pytest
 
 from geokit.result import Conclusion, Notice
-from geokit.result.reservations import withhold_pass
+from geokit.result.judgement import withhold_pass
 
 SHORT = Notice("s1256-search-short", "The search is short.", "Search longer.")
 

@@ -158,8 +158,8 @@ def _draw_layers(axes: Axes, frame: Frame, stations: bool) -> None:
             look["zorder"] = (4.2 if layer.kind == "link" else 3) + 0.05 * symbol.failing
             _add(axes, frame, shapes[shapes.geom_type != "Point"], **look)
             size, zorder = marker_points(layer), 6.0
-            if symbol.star:  # Under the stations, which it may be very near.
-                size, zorder = 10, 5.95
+            if symbol.star:
+                size, zorder = 9, 6.6
             elif symbol.failing:
                 size, zorder = max(1.3 * size, 7), 6.5
             elif symbol.name == NOT_ASSESSED:  # It often shares a mast, so it rings the others.

@@ -15,7 +15,7 @@ from geokit.export import style
 from geokit.export.figures.canvas import HALO, wrap
 from geokit.export.figures.countries import places_for_countries
 from geokit.export.figures.frame import Frame
-from geokit.export.symbols import Symbols, worst_first
+from geokit.export.ranking import FAILING, rank_layer
 from geokit.result import Layer
 
 _MOST_NAMES, _MOST_TOWNS = 30, 14
@@ -47,7 +47,7 @@ def draw_names(axes: Axes, frame: Frame, taken: list[shapely.Polygon]) -> None:
     layers = frame.drawing.layers.items()
     stations = {name: each for name, each in layers if each.visible and each.kind == "station"}
     room = _Room(axes, frame, list(stations.values()), taken)
-    deciding, rest = _in_turn(stations, frame.drawing.symbols)
+    deciding, rest = _in_turn(stations)
     named = 0
     for groups in (deciding, rest):
         for features, among, look in groups:
@@ -72,7 +72,8 @@ def draw_names(axes: Axes, frame: Frame, taken: list[shapely.Polygon]) -> None:
 def _write(axes: Axes, name: _Name, **look: Any) -> None:
     across, rise = name.offset
     if rise:
-        leader = {"arrowstyle": "-", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 4}
+        leader: dict[str, Any] = {"arrowstyle": "-", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 4}
+        leader |= {"path_effects": HALO}
         axes.annotate(
             "", name.at, name.offset, textcoords="offset points", arrowprops=leader, zorder=5.8
         )
@@ -100,22 +101,21 @@ def _name_countries(axes: Axes, frame: Frame, room: "_Room") -> None:
             axes.text(*at, text, size=points, **look, **placed)
 
 
-def _in_turn(
-    stations: dict[str, Layer], symbols: dict[str, Symbols]
-) -> tuple[list[_Group], list[_Group]]:
+def _in_turn(stations: dict[str, Layer]) -> tuple[list[_Group], list[_Group]]:
     """Lone stations, those that fail and worst points; and the rest."""
     lone, failing, worst, rest = [], [], [], []
     bold, alarming = {"weight": "bold"}, {"weight": "bold", "color": style.FAILING_NAME}
-    for name, layer in sorted(stations.items(), key=lambda item: len(item[1].features)):
+    for layer in sorted(stations.values(), key=lambda each: len(each.features)):
         if "name" not in layer.features:
             continue
-        ranked = layer.features.iloc[worst_first(layer, symbols[name])]
+        ranking = rank_layer(layer)
+        count = int(np.sum(ranking.grades == FAILING))
+        ranked = layer.features.iloc[ranking.worst_first]
         if layer.is_worst_point:
             worst.append((ranked, len(ranked), bold))
         elif len(ranked) == 1:
-            lone.append((ranked, 1, alarming if symbols[name].failing.any() else bold))
+            lone.append((ranked, 1, alarming if count else bold))
         else:
-            count = int(symbols[name].failing.sum())
             failing.append((ranked.iloc[:count], count, alarming))
             rest.append((ranked.iloc[count:], len(ranked), bold))
     return [*lone, *failing, *worst], rest

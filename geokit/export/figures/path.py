@@ -12,21 +12,19 @@ from geokit.result import PathResult
 _SHOWN_RANGE_DB = 90
 
 
-def draw_path(path: PathResult) -> bytes:
-    timed = path.time_percent is not None
-    with new_figure(9.5, 8 if timed else 5) as figure:
+def draw_path(path: PathResult, *, bare: bool = False) -> bytes:
+    """A `bare` figure is for a document that has the title and the credits. It is smaller."""
+    timed, shrink = path.time_percent is not None, 0.75 if bare else 1
+    with new_figure(9.5 * shrink, (8 if timed else 5) * shrink) as figure:
         if timed:
             profile, losses = figure.subplots(2, height_ratios=(1.15, 1))
         else:
             profile = figure.subplots()
-        figure.suptitle(wrap(path.title, 88, 2), x=0.012, ha="left", size=13, weight="bold")
-        figure.supxlabel(
-            wrap(" ".join([path.note, *path.credits]), 170, 20),
-            x=0.012,
-            ha="left",
-            size=7,
-            color=GREY,
-        )
+        if not bare:
+            left = {"x": 0.012, "ha": "left"}
+            figure.suptitle(wrap(path.title, 88, 4), size=13, weight="bold", **left)
+            notes = wrap(" ".join([path.note, *path.credits]), 170, 20)
+            figure.supxlabel(notes, size=7, color=GREY, **left)
         _draw_profile(profile, path)
         if path.time_percent is not None:
             _draw_losses(losses, path, path.time_percent)
@@ -107,7 +105,7 @@ def _draw_losses(axes: Axes, path: PathResult, time_percent: float) -> None:
     table = path.losses
     percent, total = table["time_percent"], table["loss_db"]
     plain_axes(axes, log_x=True)
-    axes.plot(percent, total, color=style.INK, linewidth=4.5, alpha=0.85, label="All together")
+    axes.plot(percent, total, color=style.INK, linewidth=4.5, alpha=0.85, label="Total")
     mechanisms = table.drop(columns=["time_percent", "loss_db"])
     top = min(mechanisms.max().max(), total.max() + _SHOWN_RANGE_DB) + 4
     for name, loss_db in mechanisms.items():

@@ -79,7 +79,8 @@ def write_paths(body: Body, result: Result) -> None:
         body.paragraph(path.answer).paragraph_format.keep_with_next = True
         body.bullets(limit for limit in limits_of(path.warnings) if limit not in said)
         description = f"Profile of the ground from {path.ends[0]} to {path.ends[1]}. {path.answer}"
-        body.figure(draw_path(path), f"Path profile. {path.title}", description, share=_PATH_SHARE)
+        picture = draw_path(path, bare=True)
+        body.figure(picture, f"Path profile. {path.title}", description, share=_PATH_SHARE)
         _write_budget(body, path)
 
 

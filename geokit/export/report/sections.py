@@ -6,6 +6,7 @@ from geokit.export import style
 from geokit.export.report.body import Body, Column
 from geokit.export.report.figures import write_figures, write_paths
 from geokit.export.report.tables import EDITIONS, write_results, write_station_lists
+from geokit.export.wording import findings_of
 from geokit.result import Result
 from geokit.result.notices import as_notice, limits_of, with_code
 
@@ -53,7 +54,7 @@ def _write_conclusion(body: Body, result: Result) -> bool:
     body.heading("Conclusion")
     body.verdict(headline_of(result), style.VERDICTS[conclusion.verdict] if conclusion else None)
     if conclusion:
-        body.paragraph(result.answer.removeprefix(f"{conclusion.headline}. "))
+        body.paragraph(findings_of(result))
         for label, text in ("Criterion", conclusion.criterion), ("Next step", conclusion.next_step):
             if text:
                 body.paragraph(text, label=label)

@@ -6,12 +6,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geokit.analysis.layers import are_cut_off
 from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
 from geokit.export.drawing import Drawing
 from geokit.export.geojson import properties
+from geokit.export.ranking import Ranking, margin_columns, rank_layer, rank_table, verdict_column
 from geokit.export.symbols import Symbols
-from geokit.export.web.harm import Harm, layer_harm, margin_columns, table_harm, verdict_column
 from geokit.export.web.packing import Packed, pack_shapes
 from geokit.export.web.quantities import pack_cells, pack_sky
 from geokit.export.wording import split_name
@@ -71,13 +72,13 @@ def pack_backdrop(drawing: Drawing) -> Packed:
 
 
 def pack_layer(name: str, layer: Layer, symbols: Symbols, *, thinned: bool) -> Packed:
-    return _pack_rows(layer.features, layer.title, layer_harm(layer)) | {
+    return _pack_rows(layer.features, layer.title, rank_layer(layer)) | {
         "name": name,
         "kind": layer.kind,
         "visible": layer.visible,
         "thinned": thinned,
         "verdictColumn": verdict_column(layer),
-        "cutOff": _cut_off(layer.features),
+        "cutOff": np.flatnonzero(are_cut_off(layer.features)).tolist(),
         "symbols": [asdict(symbol) for symbol in symbols.classes],
         "heading": symbols.heading,
         "symbolOf": symbols.of_feature.tolist(),
@@ -92,7 +93,7 @@ def pack_pairs(pairs: pd.DataFrame, layers: dict[str, Layer]) -> Packed:
         names = features["transmitter"].astype(str) + " to " + features["receiver"].astype(str)
         features.insert(0, "name", names)
     ends = [_places(pairs, end, layers.get(f"{end}s")) for end in ("transmitter", "receiver")]
-    return _pack_rows(features, PAIRS_TITLE, table_harm(pairs)) | {
+    return _pack_rows(features, PAIRS_TITLE, rank_table(pairs)) | {
         "kind": "pair",
         "ends": list(zip(*ends, strict=True)),
     }
@@ -108,15 +109,15 @@ def _places(pairs: pd.DataFrame, end: str, layer: Layer | None) -> list[list[flo
     return [by_number.get(number) for number in pairs[f"{end}_number"]]
 
 
-def _pack_rows(features: gpd.GeoDataFrame, title: str, harm: Harm) -> Packed:
+def _pack_rows(features: gpd.GeoDataFrame, title: str, ranking: Ranking) -> Packed:
     rows = properties(features)
     return {
         "title": title,
         "columns": [[column, *_label(column, title)] for column in rows[0]],
         "rows": [list(row.values()) for row in rows],
         "marginColumns": margin_columns(features),
-        "grades": harm.grades.tolist(),
-        "worstFirst": harm.worst_first.tolist(),
+        "grades": ranking.grades.tolist(),
+        "worstFirst": ranking.worst_first.tolist(),
     }
 
 
@@ -126,13 +127,3 @@ def _label(column: str, title: str) -> tuple[str, str]:
     if column != "margin_db":
         return label, unit
     return title if "margin" in title.casefold() and title != label else f"{label}: {title}", unit
-
-
-def _cut_off(features: gpd.GeoDataFrame) -> list[int]:
-    """The features that end where the calculation did, as a column or their names say."""
-    cut_off = np.zeros(len(features), bool)
-    if "cut_off" in features:
-        cut_off |= features["cut_off"].isin([True]).to_numpy(bool)
-    if "name" in features:
-        cut_off |= np.array(["cut off" in str(name) for name in features["name"]])
-    return np.flatnonzero(cut_off).tolist()

@@ -3,7 +3,7 @@
 const AREAS = ["zone", "outline", "contour"];
 const CLICK_PIXELS = 11;
 const LINE_PIXELS = 6;
-// As harm.py numbers them.
+// As ranking.py numbers them.
 const GRADES = ["fails", "unassessed", ""];
 const REASONS = ["cause", "remark"];
 const FEATURES_AT_ONCE = 50;

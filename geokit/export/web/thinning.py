@@ -13,10 +13,10 @@ from affine import Affine
 
 from geokit.arrays import Integers
 from geokit.export.drawing import Drawing
+from geokit.export.ranking import FAILING, UNASSESSED, Ranking, rank_layer, rank_table
 from geokit.export.symbols import Symbols
 from geokit.export.warp import coarsen
 from geokit.export.web.content import PAIRS_TITLE, pack_layer, pack_pairs
-from geokit.export.web.harm import FAILING, UNASSESSED, Harm, layer_harm, table_harm
 from geokit.export.web.packing import Packed
 from geokit.export.web.quantities import pack_raster
 from geokit.geo.plane import WGS84
@@ -90,39 +90,39 @@ def _layer_versions(drawing: Drawing, name: str) -> Versions:
     if areas:
         yield from _enlarged_versions(drawing, name, layer, symbols)
         return
-    harm = layer_harm(layer)
+    ranking = rank_layer(layer)
     count = min(len(features) // 2, _MOST_FEATURES)
     while count:
-        kept = np.sort(harm.worst_first[:count])
+        kept = np.sort(ranking.worst_first[:count])
         fewer = (
             replace(layer, features=features.iloc[kept]),
             replace(symbols, of_feature=symbols.of_feature[kept]),
         )
-        note = _note_on_rows(layer.title, harm, kept, f"{name}.geojson")
+        note = _note_on_rows(layer.title, ranking, kept, f"{name}.geojson")
         yield pack_layer(name, *fewer, thinned=True), note
         count //= 2
 
 
 def _pair_versions(drawing: Drawing, pairs: pd.DataFrame) -> Versions:
-    harm, count = table_harm(pairs), min(len(pairs), _MOST_PAIRS)
+    ranking, count = rank_table(pairs), min(len(pairs), _MOST_PAIRS)
     while count:
-        kept = np.sort(harm.worst_first[:count])
-        note = _note_on_rows(PAIRS_TITLE, harm, kept, "pairs.csv") if count < len(pairs) else ""
+        kept = np.sort(ranking.worst_first[:count])
+        note = _note_on_rows(PAIRS_TITLE, ranking, kept, "pairs.csv") if count < len(pairs) else ""
         yield pack_pairs(pairs.iloc[kept], drawing.layers), note
         count //= 2
 
 
-def _note_on_rows(title: str, harm: Harm, kept: Integers, file: str) -> str:
-    left_out = np.delete(harm.grades, kept)
+def _note_on_rows(title: str, ranking: Ranking, kept: Integers, file: str) -> str:
+    left_out = np.delete(ranking.grades, kept)
     firsts, losses = "", ""
     for grade, words in ((FAILING, "that fail"), (UNASSESSED, "not assessed")):
-        if (harm.grades == grade).any():
+        if (ranking.grades == grade).any():
             firsts += f"those {words}, then "
         if count := int((left_out == grade).sum()):
             losses += f"Of those {words}, it leaves out {count:,}. "
     return (
-        f'"{title}" is thinned for display: it shows {len(kept):,} of {len(harm.grades):,}, and '
-        f"keeps {firsts}{harm.measure.removesuffix('.')}. {losses}{file} has them all."
+        f'"{title}" is thinned for display: it shows {len(kept):,} of {len(ranking.grades):,}, and '
+        f"keeps {firsts}{ranking.measure.removesuffix('.')}. {losses}{file} has them all."
     )
 
 

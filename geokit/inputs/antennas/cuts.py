@@ -8,7 +8,7 @@ import numpy as np
 
 from geokit.antennas import Pattern, Planar, Tabulated
 from geokit.antennas.pattern import Mounted
-from geokit.antennas.two_cuts import SLACK_DB, Cut, all_round, signed_deg
+from geokit.antennas.two_cuts import SLACK_DB, Cut, full_circle, signed_deg
 from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.result import Notice
@@ -77,7 +77,7 @@ class PatternFile:
 
     def set_vertical(self, elevation_deg: Floats, loss_db: Floats) -> None:
         """The cut in the vertical plane through the boresight, with or without its back."""
-        self.vertical = all_round(self.horizontal, (signed_deg(elevation_deg), loss_db))
+        self.vertical = full_circle(self.horizontal, (signed_deg(elevation_deg), loss_db))
         if len(self.vertical[0]) > len(elevation_deg):
             self.assumptions.append(
                 Notice(

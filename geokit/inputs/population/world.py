@@ -26,7 +26,7 @@ _GOLDEN_DEG = 180 * (3 - math.sqrt(5))
 
 
 @dataclass(frozen=True)
-class Crowds:
+class PopulationPoints:
     """A population as points, each with its number of people."""
 
     latitude: Floats
@@ -34,7 +34,7 @@ class Crowds:
     people: Floats
 
 
-def gather(latitude: Floats, longitude: Floats, people: Floats, bin_deg: float) -> Crowds:
+def gather(latitude: Floats, longitude: Floats, people: Floats, bin_deg: float) -> PopulationPoints:
     """One crowd for each square that has anyone, at the mean of their places."""
     some = people > 0
     latitude, longitude, people = latitude[some], (longitude[some] + 180) % 360 - 180, people[some]
@@ -43,10 +43,10 @@ def gather(latitude: Floats, longitude: Floats, people: Floats, bin_deg: float) 
     )
     square = np.unique(squares, return_inverse=True)[1]
     total, north, east = (np.bincount(square, people * each) for each in (1, latitude, longitude))
-    return Crowds(north / total, east / total, total.astype(float))
+    return PopulationPoints(north / total, east / total, total.astype(float))
 
 
-def read_crowds(
+def read_population_points(
     source: FeatureSource,
     bin_deg: float,
     column: str,
@@ -55,7 +55,7 @@ def read_crowds(
     *,
     window: shapely.Geometry | None = None,
     town_per_km2: float | None = None,
-) -> Crowds:
+) -> PopulationPoints:
     """From places, polygons or a raster. A polygon's or a pixel's people are spread evenly.
 
     Those outside a `window` in degrees may be left out. With `town_per_km2`, a place is a disc.
@@ -67,7 +67,9 @@ def read_crowds(
         points = frame.geom_type == "Point"
         places, districts = frame[points], frame[~points]
         parts = [
-            Crowds(*map(np.asarray, (places.geometry.y, places.geometry.x, places["population"])))
+            PopulationPoints(
+                *map(np.asarray, (places.geometry.y, places.geometry.x, places["population"]))
+            )
         ]
         if town_per_km2:
             parts = [_in_discs(parts[0], bin_deg, town_per_km2, window)]
@@ -85,8 +87,8 @@ def read_crowds(
 
 
 def _in_discs(
-    places: Crowds, bin_deg: float, per_km2: float, window: shapely.Geometry | None
-) -> Crowds:
+    places: PopulationPoints, bin_deg: float, per_km2: float, window: shapely.Geometry | None
+) -> PopulationPoints:
     """A sunflower's seeds cover each disc evenly, about four to a square."""
     radius_km = np.sqrt(places.people / (math.pi * per_km2))
     wide_deg = radius_km / _KM_PER_DEG / np.cos(np.radians(places.latitude)).clip(0.05)
@@ -102,10 +104,10 @@ def _in_discs(
     x, y, _ = ELLIPSOID.fwd(
         places.longitude[place], places.latitude[place], seed * _GOLDEN_DEG, out_m
     )
-    return Crowds(y, x, places.people[place] / seeds[place])
+    return PopulationPoints(y, x, places.people[place] / seeds[place])
 
 
-def _spread(district: shapely.Geometry, people: float, bin_deg: float) -> Crowds:
+def _spread(district: shapely.Geometry, people: float, bin_deg: float) -> PopulationPoints:
     step = min(bin_deg, math.sqrt(district.area) / 5)
     points = []
     for part in shapely.get_parts(district):
@@ -120,12 +122,12 @@ def _spread(district: shapely.Geometry, people: float, bin_deg: float) -> Crowds
     if not len(x):
         x, y = shapely.get_coordinates(district.point_on_surface()).T
     area = np.cos(np.radians(y))
-    return Crowds(y, x, people * area / area.sum())
+    return PopulationPoints(y, x, people * area / area.sum())
 
 
 def _in_pixels(
     path: Path, bin_deg: float, per_km2: bool, within: shapely.Geometry | None
-) -> Iterator[Crowds]:
+) -> Iterator[PopulationPoints]:
     with RasterFile(path, str(path), str(path)).open() as dataset:
         if dataset.crs is None:
             raise InputError(f"{path} has no CRS. Save it as a GeoTIFF that has one.")

@@ -24,7 +24,7 @@ from geokit.methods.coordination.levels import Levels
 from geokit.methods.coordination.new_transmitter import NewTransmitter
 from geokit.methods.coordination.paths import trace_worst
 from geokit.methods.coordination.receivers import Receivers
-from geokit.methods.coordination.wording import say_level, say_not_assessed, say_reasons
+from geokit.methods.coordination.wording import say_found, say_not_assessed, say_reasons
 from geokit.result import Layer, Notice, PathResult, Result
 from geokit.result.builder import build_result
 from geokit.scenario.region import Region
@@ -167,7 +167,7 @@ class Coordination(Method):
         if not levels or row not in levels.survey.rows or ends.height_m not in (None, height_m):
             return station_path(self.sites, self.transmitters, row, ends, height_m, transmits=True)
         path, measurement = levels.trace(row, place, self.sites), levels.measurement
-        level = say_level(path.budget[measurement.quantity], levels.unit)
+        level = say_found(path.budget[measurement.quantity], levels.unit)
         answer = f"{path.answer} The single-entry level is {level}{measurement.conditions}."
         return with_record(replace(path, answer=answer), self.sites.provenance)
 

@@ -13,7 +13,7 @@ from geokit.methods.coordination.findings import CoordinationFindings, Finding, 
 from geokit.methods.coordination.paths import MOST_PATHS
 from geokit.methods.coordination.wording import (
     FROM_STUDY,
-    say_level,
+    say_found,
     say_limit,
     say_margin,
     say_reduction,
@@ -142,7 +142,7 @@ class PeakFindings:
         return say_limit(self._threshold_at(peak), self._unit)
 
     def _level(self, peak: Peak) -> str:
-        return say_level(peak[self._quantity], self._unit)
+        return say_found(peak[self._quantity], self._unit)
 
     def _judge(self, peak: Peak) -> str:
         place, line, margin_db = peak["place"], peak["line"], peak["margin_db"]

@@ -8,20 +8,20 @@ from numpy.typing import NDArray
 from geokit.analysis.unassessed import Reasons
 from geokit.analysis.verdicts import NOT_ASSESSED
 from geokit.arrays import Booleans
-from geokit.result.phrases import count
+from geokit.result.phrases import count, say_level
 from geokit.scenario.propagation import PERIODS, Propagation
 from geokit.scenario.victims import Victims
 
 FROM_STUDY = "set in the study"
 
 
-def say_level(level: float, unit: str) -> str:
-    return f"{round(level, 1) + 0.0:g} {unit}".replace("-", "−")
+def say_found(level: float, unit: str) -> str:
+    return say_level(round(level, 1) + 0.0, unit)
 
 
 def say_limit(level: float, unit: str) -> str:
     """A criterion keeps the decimals that it was given with."""
-    return f"{round(level, 2) + 0.0:g} {unit}".replace("-", "−")
+    return say_level(round(level, 2) + 0.0, unit)
 
 
 def say_margin(margin_db: float) -> str:
@@ -97,12 +97,12 @@ class CriterionWords:
         victims = self._victims
         name = victims.criterion_names[term, row]
         if name == "threshold":
-            return f"interference is {say_level(victims.noise_dbw[row] + i_over_n_db, 'dBW')}"
+            return f"interference is {say_found(victims.noise_dbw[row] + i_over_n_db, 'dBW')}"
         if name == "C/I":
             ratio_db = np.nan_to_num(victims["protection_ratio_db"][row])
             ratio_db += victims.limits_db[term, row] - i_over_n_db
-            return f"C/I is {say_level(ratio_db, 'dB')}"
-        return f"I/N is {say_level(i_over_n_db, 'dB')}"
+            return f"C/I is {say_found(ratio_db, 'dB')}"
+        return f"I/N is {say_found(i_over_n_db, 'dB')}"
 
     def source(self, row: int, term: int) -> str:
         victims = self._victims

@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from geokit.result import Conclusion, Notice
+from geokit.result.judgement import withhold_pass
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, say_required, some
-from geokit.result.reservations import withhold_pass
 
 EDITION = "ITU-R F.1613-0"
 # Recommends 1 and 3.

@@ -125,7 +125,7 @@ class ZoneChecks:
                     "Raise monte_carlo.max_batches to settle it.",
                 )
             )
-        if thin := self._sampling.doubt_resolution(judged.verdict, limit):
+        if thin := self._sampling.resolution_warning(judged.verdict, limit):
             self._warn(thin)
         if all((blocks["status"] == "excluded").all() for blocks in judged.blocks):
             self._warn(
@@ -245,7 +245,7 @@ class ZoneChecks:
         site, telescope, section = self._site, self._telescope, member.network.section
         if section.area is not None or not section.tiled:
             return False  # Their extent is known, and has its own warning.
-        rows, columns = (each[:: max(1, len(each) // 360)] for each in site.grid.rim_cells())
+        rows, columns = (each[:: max(1, len(each) // 360)] for each in site.grid.edge_cells())
         percent = site.percent
         if percent is not None and site.model.percent_range is not None:
             percent = max(min(telescope.max_percent, percent), site.model.percent_range[0])

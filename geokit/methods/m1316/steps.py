@@ -252,7 +252,7 @@ class Steps:
         if answer is None:
             return None
         trials = [(float(size), judged.verdict) for size, judged in tried.items()]
-        if thin := self._sampling.doubt_resolution(
+        if thin := self._sampling.resolution_warning(
             tried[answer].verdict, self._study.protection.max_percent
         ):
             self._site.provenance.warn(thin)

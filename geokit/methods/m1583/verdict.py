@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from geokit.config.observatory import ProtectionSection
-from geokit.interference.itu.ra769 import INTEGRATION_S
+from geokit.config.data_loss import describe_limit, threshold_source
 from geokit.methods.m1583.config import SkyStudy
 from geokit.methods.m1583.data_loss import Outcome
 from geokit.result import Conclusion, Notice
+from geokit.result.judgement import withhold_pass
 from geokit.result.phrases import count, some
-from geokit.result.reservations import withhold_pass
 
-_RA1513_PERCENT = 2
 _UNDERSTATING = (
     "trial-span-short",
     "trials-cover-few-orbits",
@@ -28,19 +26,18 @@ def conclude(
 ) -> tuple[Conclusion, str]:
     """The conclusion and the answer. The observatory with the highest data loss comes first."""
     protection = study.protection
-    source = "ITU-R RA.1513" if protection.max_percent == _RA1513_PERCENT else "set in the study"
-    limit = f"{protection.max_percent:g} %"
+    limit = describe_limit(protection)
     criterion = (
-        f"{limit} data loss ({source}), at an epfd threshold of "
+        f"Data loss of at most {limit}, at an epfd threshold of "
         f"{headline['threshold_dbw_per_m2_mhz']:.1f} dB(W/(m²·MHz)) "
-        f"({_threshold_source(protection)})"
+        f"({threshold_source(protection)})"
     )
     found = ranked[0].results
     answer = (
         f"The data loss at {ranked[0].observatory.name} is {found['spoilt_percent']:.2f} % over "
         f"the whole sky ({found['spoilt_low_percent']:.2f} to {found['spoilt_high_percent']:.2f} % "
         f"at {study.monte_carlo.confidence_percent:g} % confidence), by {headline['edition']}. "
-        f"The protection criterion is {limit} ({source})."
+        f"The protection criterion is {limit}."
     )
     failing, undecided = (
         [each.observatory.name for each in ranked if each.results["verdict"] == verdict]
@@ -80,12 +77,3 @@ def conclude(
         next_step="Make the unwanted emission level of this study a condition of the licence.",
     )
     return withhold_pass(passed, answer, warnings, *_UNDERSTATING)
-
-
-def _threshold_source(protection: ProtectionSection) -> str:
-    if protection.observation is None:
-        return "set in the study"
-    own = protection.given("bandwidth_mhz", "antenna_temperature_k", "receiver_temperature_k")
-    if own or protection.integration_s != INTEGRATION_S:
-        return "calculated by ITU-R RA.769-2 from values set in the study"
-    return f"ITU-R RA.769-2, {protection.observation}"

@@ -22,9 +22,9 @@ from geokit.orbits.earth import ROTATION_RAD_PER_S
 from geokit.orbits.views import limb_deg
 from geokit.result import Conclusion, Curve, Notice, Result, Series
 from geokit.result.builder import build_result
+from geokit.result.judgement import withhold_pass
 from geokit.result.phrases import count
 from geokit.result.provenance import Provenance
-from geokit.result.reservations import withhold_pass
 from geokit.workers import Workers
 
 _UNIT = "dB(W/(m²·MHz))"
@@ -260,7 +260,7 @@ class NavigationFlux(Method):
             worst, peaks[index] = np.maximum(worst, total), total.max()
         if not math.isfinite(peak := float(peaks.max())):
             raise InputError("No satellite is seen from the map. Widen grid.bounds.")
-        partial_map = bool(grid.rim().any())
+        partial_map = bool(grid.edge().any())
         if peak <= LIMIT:
             self._check_pass(LIMIT - peak, partial_map)
         zone, area_km2 = zone_of_cells(grid, worst > LIMIT, provenance, "epfd limit exceeded")

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from geokit.result import Conclusion, Notice
+from geokit.result.judgement import withhold_pass
 from geokit.result.phrases import say_required, some
-from geokit.result.reservations import withhold_pass
 
 EDITION = "ITU-R M.1643-0"
 _CRITERION = (

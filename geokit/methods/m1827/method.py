@@ -108,7 +108,7 @@ class AirportsInView(Method):
         over = counts > self.assumed
         if most > self.assumed:
             over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, provenance)
-        in_world = self._look_beyond_map(peak, share) if grid.rim().any() else peak
+        in_world = self._look_beyond_map(peak, share) if grid.edge().any() else peak
         zone, area_km2 = zone_of_cells(
             grid, over, provenance, f"More than {self.assumed} stations in view"
         )

@@ -7,9 +7,9 @@ import numpy as np
 from geokit.arrays import Floats
 from geokit.methods.m1827.config import ASSUMED_STATIONS, AirportStudy, SatelliteSection
 from geokit.result import Conclusion, Notice
+from geokit.result.judgement import withhold_pass
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, some
-from geokit.result.reservations import withhold_pass
 
 EDITION = "ITU-R M.1827-0"
 

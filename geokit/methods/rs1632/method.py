@@ -15,9 +15,9 @@ from geokit.config.method import Method
 from geokit.errors import blame
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2, fold_into_world
-from geokit.geo.world import bounds_round
+from geokit.geo.world import bounds_around
 from geokit.inputs.features.shapes import files_of
-from geokit.inputs.population.world import Crowds, read_crowds
+from geokit.inputs.population.world import PopulationPoints, read_population_points
 from geokit.interference.beneath import check_terms
 from geokit.interference.budget import to_decibels
 from geokit.interference.itu.f1613_rs1632 import SENSORS
@@ -99,9 +99,9 @@ class LansUnderSensors(Method):
                 bounds=study.grid.bounds,
             )
             cell_deg = chart.grid.cell_deg
-            crowds = self._read(cell_deg, self._window(chart.bounds, radius + 3 * cell_deg))
-            check_terms(chart.grid, len(crowds.people), radius)
-            self.cases.append((section, sensor, chart, crowds))
+            points = self._read(cell_deg, self._window(chart.bounds, radius + 3 * cell_deg))
+            check_terms(chart.grid, len(points.people), radius)
+            self.cases.append((section, sensor, chart, points))
             cells.append(f"{cell_deg:g}° for {section.label}")
             if sensor.kind == "altimeter":
                 provenance.assume(
@@ -125,17 +125,17 @@ class LansUnderSensors(Method):
         provenance, devices = self.provenance, self.study.device
         findings, found = Findings({"edition": EDITION}), []
         rows: list[dict[str, Any]] = []
-        for section, sensor, chart, crowds in self.cases:
+        for section, sensor, chart, points in self.cases:
             grid, name, key = chart.grid, section.label, file_name(section)
             allowed = devices.allowed(sensor)
             latitude, longitude = (
                 (np.floor(each / grid.cell_deg) + 0.5) * grid.cell_deg
-                for each in (crowds.latitude, crowds.longitude)
+                for each in (points.latitude, points.longitude)
             )
             counts, centred = chart.sums(
                 latitude,
                 longitude,
-                crowds.people,
+                points.people,
                 sensor.footprint_km2,
                 allowed,
                 name,
@@ -207,19 +207,21 @@ class LansUnderSensors(Method):
         widest_km2 = max(each.sensor().footprint_km2 for each in self.study.sensor)
         west, south, east, north = bounds
         along = np.linspace(west, east + 360 if east < west else east, 721)
-        west, south, east, north = bounds_round(
+        west, south, east, north = bounds_around(
             np.resize([south, north], 721), along, margin_deg or radius_deg(widest_km2)
         )
         return fold_into_world(shapely.box(west, south, east, north))
 
-    def _read(self, bin_deg: float, window: shapely.Geometry | None) -> Crowds:
+    def _read(self, bin_deg: float, window: shapely.Geometry | None) -> PopulationPoints:
         """The devices within a window, gathered in squares."""
         provenance, users, blocks = self.provenance, self.study.population, self.study.blocks
         if users:
             with blame("population"):
                 found = users.build(provenance).near(window, bin_deg)
             provenance.settings["Devices per person"] = f"{users.devices_per_person:g}"
-            return Crowds(found.latitude, found.longitude, found.people * users.devices_per_person)
+            return PopulationPoints(
+                found.latitude, found.longitude, found.people * users.devices_per_person
+            )
         assert blocks
         with blame("blocks"):
             source, column = blocks.source, blocks.column or "devices"
@@ -234,4 +236,6 @@ class LansUnderSensors(Method):
                     "A block's devices are at its point, or spread evenly over its area.",
                 )
             )
-            return read_crowds(source, bin_deg, column, False, provenance.warnings, window=window)
+            return read_population_points(
+                source, bin_deg, column, False, provenance.warnings, window=window
+            )

@@ -7,8 +7,8 @@ from geokit.config.sensor import SensorSection
 from geokit.interference.itu.f1613_rs1632 import Sensor
 from geokit.methods.rs1632.config import LanStudy
 from geokit.result import Conclusion, Notice
+from geokit.result.judgement import withhold_pass
 from geokit.result.phrases import some
-from geokit.result.reservations import withhold_pass
 
 EDITION = "ITU-R RS.1632-0"
 

@@ -23,7 +23,7 @@ from geokit.errors import InputError, blame
 from geokit.geo import sphere
 from geokit.geo.plane import WGS84, name_position
 from geokit.geo.polygons import repair
-from geokit.geo.world import WorldGrid, bounds_round, fitting_cell_deg
+from geokit.geo.world import WorldGrid, bounds_around, fitting_cell_deg
 from geokit.interference.itu.s672 import HORIZON_DEG, BeamFrame, ShapedBeam, SingleFeedBeam
 from geokit.interference.peak_beneath import Peak
 from geokit.methods.s672.config import BeamSection, BeamStudy, ShapedBeamSection
@@ -218,7 +218,7 @@ class BeamOnGround(Method):
             np.r_[y, coarse.latitude[rows, 0]],
             np.r_[x, coarse.longitude[columns]],
         )
-        return bounds_round(latitude, longitude, 2)
+        return bounds_around(latitude, longitude, 2)
 
     def _contours(
         self, values: Floats, near: Samples, levels: list[float], column: str, unit: str

@@ -24,10 +24,10 @@ from geokit.methods.sa1154.config import (
 from geokit.methods.sa1154.emitters import Surroundings
 from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
+from geokit.result.judgement import withhold_pass
 from geokit.result.notices import with_code
 from geokit.result.phrases import some, span
 from geokit.result.provenance import Provenance
-from geokit.result.reservations import withhold_pass
 from geokit.scenario.region import Region
 from geokit.scenario.site import Site
 from geokit.scenario.stations import Columns
@@ -290,16 +290,16 @@ class AroundEarthStations:
         if len(table) > 1:
             answer += f" Of the {len(table)} stations, this one needs the greatest distance."
             next_step += ", and within each other station's own distance"
-        headline = "Separation distance required"
-        if with_code(self.provenance.warnings, *_UNDERSTATING):
-            headline += ", full extent not assessed"
-            next_step += ", and extend the study to find how much further they must be kept"
         conclusion = Conclusion(
             verdict="restricted",
-            headline=headline,
+            headline="Separation distance required",
             criterion=criterion,
             next_step=f"{next_step}.",
         )
+        if with_code(self.provenance.warnings, *_UNDERSTATING):
+            conclusion = conclusion.left_open(
+                f"{next_step}, and extend the study to find how much further they must be kept."
+            )
         return conclusion, answer
 
 

@@ -29,8 +29,8 @@ from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import free_space_loss_db
 from geokit.result import Conclusion, Notice, Result
 from geokit.result.builder import build_result
-from geokit.result.reservations import withhold_pass
-from geokit.scenario.population import shipped_crowds
+from geokit.result.judgement import withhold_pass
+from geokit.scenario.population import shipped_population_points
 from geokit.workers import Workers
 
 # The search for the worst place ends within this of the peak.
@@ -61,10 +61,10 @@ class FromOrbit:
             # Within a tenth of the altitude, where someone stands matters little.
             bin_deg = min(section.altitude_km / (10 * round(KM_PER_DEG)), 0.5)
             if study.population is None:
-                self._crowds = shipped_crowds(bin_deg, self.provenance)
+                self._population = shipped_population_points(bin_deg, self.provenance)
             else:
-                self._crowds = study.population.build(self.provenance).over_the_world(bin_deg)
-        check_terms(self._grid, len(self._crowds.people), self._reach_deg)
+                self._population = study.population.build(self.provenance).over_the_world(bin_deg)
+        check_terms(self._grid, len(self._population.people), self._reach_deg)
         self.provenance.assume(
             Notice(
                 "sa1154-free-space-paths",
@@ -76,19 +76,19 @@ class FromOrbit:
         )
 
     def describe(self) -> Result:
-        people = self._crowds.people.sum()
+        people = self._population.people.sum()
         return build_result(
             self.provenance, f"A run would sum the emitters of {people:,.0f} people.", {}
         )
 
     def run(self) -> Result:
-        grid, crowds, emitter = self._grid, self._crowds, self._study.emitter
+        grid, points, emitter = self._grid, self._population, self._study.emitter
         density = emitter.density_dbw_per_mhz - emitter.environment_loss_db
-        active = crowds.people * emitter.per_person
+        active = points.people * emitter.per_person
         gains = sum_beneath(
             grid,
-            latitude=crowds.latitude,
-            longitude=crowds.longitude,
+            latitude=points.latitude,
+            longitude=points.longitude,
             weight=active,
             reach_deg=self._reach_deg,
             workers=self.workers,
@@ -103,13 +103,13 @@ class FromOrbit:
         over = level > self._limit
         if worst > self._limit:
             over = with_narrow_parts(grid, over, peak.latitude, peak.longitude, self.provenance)
-        in_world = self._look_beyond_map(peak) if grid.rim().any() else peak
+        in_world = self._look_beyond_map(peak) if grid.edge().any() else peak
         zone, area_km2 = zone_of_cells(
             grid, over, self.provenance, "Criterion exceeded at a spacecraft above"
         )
         view = view_layer(place, self._reach_deg, "Spacecraft's view at the highest level")
         seen = active[
-            apart_deg(crowds.latitude, crowds.longitude, *place.values()) <= self._reach_deg
+            apart_deg(points.latitude, points.longitude, *place.values()) <= self._reach_deg
         ].sum()
         even = cap_level(
             density, count=seen, overhead=self._overhead, frequency_ghz=self._frequency_ghz
@@ -183,12 +183,12 @@ class FromOrbit:
         return received_level(density, loss_db=-to_decibels(gains), gain_dbi=self._section.gain_dbi)
 
     def _search(self, known: Peak, bounds: Sequence[float]) -> Peak:
-        crowds = self._crowds
+        points = self._population
         return peak_beneath(
             known,
-            latitude=crowds.latitude,
-            longitude=crowds.longitude,
-            weight=crowds.people * self._study.emitter.per_person,
+            latitude=points.latitude,
+            longitude=points.longitude,
+            weight=points.people * self._study.emitter.per_person,
             reach_deg=self._reach_deg,
             factor=self._path_gain,
             bounds=bounds,

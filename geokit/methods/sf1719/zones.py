@@ -144,17 +144,21 @@ class Zones:
                 next_step="Write the terminal's power, height and antenna into the licence.",
             )
             return unless_limited(conclusion, self.provenance)
-        step = "Keep terminals on the receivers' channels out of the exclusion zone."
-        if self.study.preset == "tables":
-            step = "Repeat the study as the text of SF.1719 states it before any licence is given."
-        elif not is_whole:
-            step = "Repeat the study with a larger calculation radius before the zone is fixed."
-        return Conclusion(
+        conclusion = Conclusion(
             verdict="restricted",
             headline="Exclusion zone required",
             criterion=criterion,
-            next_step=step,
+            next_step="Keep terminals on the receivers' channels out of the exclusion zone.",
         )
+        if self.study.preset == "tables":
+            return conclusion.left_open(
+                "Repeat the study as the text of SF.1719 states it before any licence is given."
+            )
+        if not is_whole:
+            return conclusion.left_open(
+                "Repeat the study with a larger calculation radius before the zone is fixed."
+            )
+        return conclusion
 
     def _farthest_point(self, separation: pd.DataFrame) -> Layer:
         """Of equal distances, as around a hub, the one nearest to the main beam is shown."""

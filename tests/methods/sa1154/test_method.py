@@ -11,7 +11,7 @@ from pyproj import Geod
 import geokit
 from geokit import examples
 from geokit.geo import make_stations
-from geokit.inputs.population.world import read_crowds
+from geokit.inputs.population.world import read_population_points
 from geokit.interference.itu.sa1154 import cap_level, ring_level
 from geokit.methods.sa1154.config import EmitterSection
 from geokit.orbits.views import Overhead
@@ -122,13 +122,13 @@ def test_an_evenly_peopled_earth_against_the_closed_form(altitude_km):
 def test_rasters_of_people_in_any_crs_keep_their_sum_and_place(tmp_path):
     counts = np.array([[1000, -9], [0, 3000]], np.float32)
     degrees = write_raster(tmp_path / "a.tif", counts, 179, 1, 1, nodata=-9)
-    crowds = read_crowds(degrees, 0.25, "", False, [])
-    assert (len(crowds.people), crowds.people.sum()) == (32, 4000)
-    assert crowds.people[(crowds.longitude < -179) & (crowds.latitude < 0)].sum() == 3000
+    points = read_population_points(degrees, 0.25, "", False, [])
+    assert (len(points.people), points.people.sum()) == (32, 4000)
+    assert points.people[(points.longitude < -179) & (points.latitude < 0)].sum() == 3000
     metres = write_raster(tmp_path / "b.tif", counts, 4321e3, 3210e3, 2000, "EPSG:3035", -9)
-    crowds = read_crowds(metres, 0.25, "", True, [])
-    assert crowds.people.sum() == pytest.approx(16_000, rel=1e-4)
-    assert np.c_[crowds.longitude, crowds.latitude][0] == pytest.approx([10, 52], abs=0.05)
+    points = read_population_points(metres, 0.25, "", True, [])
+    assert points.people.sum() == pytest.approx(16_000, rel=1e-4)
+    assert np.c_[points.longitude, points.latitude][0] == pytest.approx([10, 52], abs=0.05)
 
 
 @pytest.mark.parametrize("name", ["SA.1154", "SA.1154-earth-station"])

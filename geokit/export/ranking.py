@@ -1,4 +1,4 @@
-"""Ranks stations, lines and pairs, so that the page lists the worst first and drops them last."""
+"""Ranks stations, lines and pairs, so that a map names the worst first and drops them last."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ FAILING, UNASSESSED, OTHER = 0, 1, 2
 
 
 @dataclass(frozen=True)
-class Harm:
+class Ranking:
     """The rows of a table, ranked.
 
     Attributes:
@@ -28,25 +28,25 @@ class Harm:
     measure: str
 
 
-def layer_harm(layer: Layer) -> Harm:
+def rank_layer(layer: Layer) -> Ranking:
     table = layer.features
     if layer.value_column is None:
-        return table_harm(table, verdict_column(layer))
+        return rank_table(table, verdict_column(layer))
     values = table[layer.value_column].to_numpy(float, na_value=np.nan)
     grades = _grades(table, verdict_column(layer))
     if layer.harmful == "low" or is_margin(layer):
-        return Harm(grades, np.lexsort((values, grades)), "the lowest values")
-    return Harm(grades, np.lexsort((-values, grades)), "the highest values")
+        return Ranking(grades, np.lexsort((values, grades)), "the lowest values")
+    return Ranking(grades, np.lexsort((-values, grades)), "the highest values")
 
 
-def table_harm(table: pd.DataFrame, verdicts: str | None = None) -> Harm:
+def rank_table(table: pd.DataFrame, verdicts: str | None = None) -> Ranking:
     grades = _grades(table, verdicts)
     if margin_columns(table):
-        return Harm(grades, np.lexsort((_least_margin_db(table), grades)), "the lowest margins")
+        return Ranking(grades, np.lexsort((_least_margin_db(table), grades)), "the lowest margins")
     if _has_numbers(table, "eirp_dbw"):
         eirp_dbw = table["eirp_dbw"].to_numpy(float, na_value=np.nan)
-        return Harm(grades, np.lexsort((-eirp_dbw, grades)), "the highest e.i.r.p.")
-    return Harm(grades, np.argsort(grades, kind="stable"), "the first in the list")
+        return Ranking(grades, np.lexsort((-eirp_dbw, grades)), "the highest e.i.r.p.")
+    return Ranking(grades, np.argsort(grades, kind="stable"), "the first in the list")
 
 
 def verdict_column(layer: Layer) -> str | None:
