@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from geokit.analysis.layers import are_cut_off
 from geokit.comparison.answer import NO_VERDICT
 from geokit.comparison.headlines import Figure, headline_figures
-from geokit.comparison.zones import is_cut_off
 from geokit.result import Conclusion, Result
 from geokit.result.conclusion import Verdict
 
@@ -44,7 +44,7 @@ class Run:
             answer=result.answer,
             conclusion=result.conclusion,
             figures=headline_figures(result),
-            cut_off=any(is_cut_off(layer.features) for layer in result.layers.values()),
+            cut_off=any(are_cut_off(layer.features).any() for layer in result.layers.values()),
             warnings=result.warnings,
             assumptions=result.assumptions,
             credits=result.credits,

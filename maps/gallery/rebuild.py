@@ -6,10 +6,10 @@ from pathlib import Path
 from PIL import Image
 
 import geokit
-from geokit.examples import find_example
+from geokit.examples import find_example, list_examples
 
 GALLERY = Path(__file__).resolve().parent
-WIDEST_PIXELS = 1400
+WIDEST_PIXELS = 1100
 
 
 def keep(picture: Path, name: str) -> None:
@@ -21,18 +21,11 @@ def keep(picture: Path, name: str) -> None:
 
 
 with tempfile.TemporaryDirectory() as scratch:
-    zone, loss = Path(scratch, "zone"), Path(scratch, "loss")
-    geokit.write(geokit.run(find_example("jodrell-bank")), zone, formats="png")
-    geokit.write(geokit.run(find_example("loss")), loss, formats="png")
-    geokit.write_path(geokit.trace_path(find_example("loss"), latitude=39.0, longitude=8.7), loss)
-    keep(zone / "map.png", "exclusion_zone")
-    keep(zone / "interference_distribution.png", "interference_distribution")
-    keep(loss / "map.png", "loss")
-    keep(loss / "path.png", "path")
-    for example, name in (
-        ("coordination", "coordination"),
-        ("SA.1154", "from_orbit"),
-        ("M.1583", "sky"),
-    ):
-        geokit.write(geokit.run(find_example(example)), Path(scratch, name), formats="png")
-        keep(Path(scratch, name, "map.png"), name)
+    for example in list_examples():
+        folder = Path(scratch, example)
+        geokit.write(geokit.run(find_example(example)), folder, formats="png")
+        keep(folder / "map.png", example)
+    keep(Path(scratch, "jodrell-bank/interference_distribution.png"), "interference_distribution")
+    path = geokit.trace_path(find_example("loss"), latitude=39.0, longitude=8.7)
+    geokit.write_path(path, scratch)
+    keep(Path(scratch, "path.png"), "path")
