@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from geokit import shipped
 from geokit.export import style
-from geokit.geo.countries import shipped_countries, shipped_places
+from geokit.geo.countries import UNNAMED, shipped_countries, shipped_places
 from geokit.geo.grid import apply
 from geokit.geo.plane import WGS84, Plane, transformer_between
 from geokit.geo.polygons import repair
@@ -24,6 +24,8 @@ from geokit.terrain.coast import large_lakes
 WATER, LEVEL, BRIGHTEST = 0, 48, 63
 SHADE_STOPS = {WATER: style.SEA, 1: style.SHADOW, LEVEL: style.LAND, BRIGHTEST: style.LIGHT}
 _MOST_PLACES, _FEW_PLACES = 1500, 60
+# Since the shipped data was made. Studies and results keep the names of the data.
+_RENAMED = {"Macedonia": "North Macedonia", "Swaziland": "Eswatini", "Turkey": "Türkiye"}
 _WIDE_M = 800_000.0
 
 
@@ -132,7 +134,9 @@ class Backdrop:
         if self._tolerance_deg:
             shapes = shapely.simplify(shapes, self._tolerance_deg, preserve_topology=False)
         cut = [repair(repair(each).intersection(self._window)) for each in shapes]
-        named = gpd.GeoDataFrame({"name": near["name"].to_numpy()}, geometry=cut, crs=WGS84)
+        named = gpd.GeoDataFrame(
+            {"name": near["name"].replace(_RENAMED).to_numpy()}, geometry=cut, crs=WGS84
+        )
         return named[~named.is_empty].reset_index(drop=True)
 
     @cached_property
@@ -141,7 +145,8 @@ class Backdrop:
         around = self._plane.window(min(self._reach_m, 20_000_000))
         shapes = [repair(each.intersection(around)) or each for each in self._countries]
         largest = [max(shapely.get_parts(each), key=lambda part: part.area) for each in shapes]
-        return self.countries.set_geometry(shapely.point_on_surface(largest), crs=WGS84)
+        points = self.countries.set_geometry(shapely.point_on_surface(largest), crs=WGS84)
+        return points[points["name"] != UNNAMED]
 
     @property
     def _countries(self) -> shapely.Geometry:

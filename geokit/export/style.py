@@ -77,6 +77,7 @@ COAST = "#16405c"
 BORDER = "#6f6478"
 PLACE = "#39434d"
 _MOST_KINDS = 2000
+_STEPPED_STOPS = 129
 
 
 @dataclass(frozen=True)
@@ -147,7 +148,21 @@ def scale_for(raster: Quantity) -> Scale:
     first = math.floor(min(ends) / step)
     last = max(math.ceil(max(ends) / step), first + 1)
     ticks = [round(count * step, 10) for count in range(first, last + 1)]
-    return Scale(ticks[0], ticks[-1], HEAT[::-1] if raster.harmful == "low" else HEAT, ticks)
+    colours = HEAT[::-1] if raster.harmful == "low" else HEAT
+    if len(raster.marks) == 1:
+        [level] = raster.marks.values()
+        colours = _with_step(colours, (level - ticks[0]) / (ticks[-1] - ticks[0]), raster.harmful)
+    return Scale(ticks[0], ticks[-1], colours, ticks)
+
+
+def _with_step(colours: tuple[str, ...], at: float, harmful: str) -> tuple[str, ...]:
+    """The colours jump at a criterion, so that red always means that it is exceeded."""
+    along = np.linspace(0, 1, _STEPPED_STOPS)
+    before, after = (0.42, 0.64) if harmful == "high" else (0.36, 0.58)
+    share = np.where(
+        along < at, np.interp(along, [0, at], [0, before]), np.interp(along, [at, 1], [after, 1])
+    )
+    return tuple("#" + bytes(each).hex() for each in blend(colours, share))
 
 
 def span_labels(edges: Sequence[float], unit: str) -> list[str]:

@@ -97,6 +97,7 @@ def wrap(text: str, columns: int, most_lines: int = 3) -> str:
     text = re.sub(
         r"(?<=\d) (?=%|dB|km|[kMG]Hz|m\b)", "\u00a0", text
     )  # A unit stays with its number.
+    text = re.sub(r"(?<![^\s(])-(?=\d+(\.\d+)?(\u00a0dB| to ))", "−", text)
     return textwrap.fill(
         text, letters, max_lines=most_lines, placeholder=" …", break_on_hyphens=False
     )

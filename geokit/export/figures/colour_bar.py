@@ -9,9 +9,7 @@ from geokit.export.figures.canvas import new_figure, to_png, wrap
 from geokit.export.wording import mark_labels
 from geokit.result import Quantity
 
-# The lines at a raster's first marks, by their names in matplotlib and for a reader.
-MARK_LINES = {"solid": "Black line", "dashed": "Dashed line", "dotted": "Dotted line"}
-_MOST_MARKS = 4
+MOST_MARKS = 4
 
 
 def bar_title(raster: Quantity) -> str:
@@ -23,7 +21,7 @@ def add_colour_bar(
 ) -> None:
     """A level bar in the colours that the heatmap has over level land, with its marks.
 
-    With `lines`, it says which line of the map is which mark.
+    With `lines`, it also explains the marks' lines and the sea's dots on a map.
     """
     classed = bool(scale.names or scale.edges)
     colours = LinearSegmentedColormap.from_list(
@@ -47,16 +45,17 @@ def add_colour_bar(
     axes.set_title(bar_title(raster), fontsize=9, pad=6)
     for level in raster.marks.values():
         axes.axvline(level, color=style.CRITERION_LINE, linewidth=2)
-    notes = mark_labels(raster)[:_MOST_MARKS]
-    if lines:
-        for index, line in enumerate(list(MARK_LINES.values())[: len(notes)]):
-            notes[index] += f" ({line.lower()})"
+    notes = mark_labels(raster)[:MOST_MARKS]
+    if lines and notes:
+        notes.append(f"On the map: the thin black {'lines' if len(notes) > 1 else 'line'}.")
     if raster.is_margin:
         notes.append("Below 0 dB, the criterion is exceeded.")
+    if lines:
+        notes.append("Blue dots mark the sea.")
     axes.set_xlabel("\n".join(wrap(each, 38, 4) for each in notes), fontsize=8, loc="left")
 
 
 def draw_colour_bar(raster: Quantity, scale: style.Scale) -> bytes:
-    with new_figure(3.0, 1.2 + 0.3 * min(len(raster.marks), _MOST_MARKS)) as figure:
+    with new_figure(3.0, 1.2 + 0.3 * min(len(raster.marks), MOST_MARKS)) as figure:
         add_colour_bar(figure.subplots(), raster, scale)
         return to_png(figure, dpi=110)

@@ -9,6 +9,7 @@ from scipy.ndimage import distance_transform_edt
 
 from geokit.arrays import Booleans, Floats
 from geokit.export.figures.frame import Frame
+from geokit.geo.countries import UNNAMED
 
 _ACROSS, _MOST_PLACES = 120, 400
 # A country is named if it takes up this share of the map.
@@ -18,7 +19,7 @@ _LEAST_SHARE = 0.0015
 def places_for_countries(axes: Axes, frame: Frame) -> Iterator[tuple[str, Floats]]:
     """Each country, the largest first, with places for its name in axes units, the best first.
 
-    The best is deep inside its part of the map, and clear of the zones.
+    The best is deep inside its part of the map.
     """
     drawing, along = frame.drawing, np.linspace(0.01, 0.99, _ACROSS)
     lattice = np.reshape(np.meshgrid(along, along), (2, -1)).T
@@ -32,10 +33,13 @@ def places_for_countries(axes: Axes, frame: Frame) -> Iterator[tuple[str, Floats
     countries = drawing.backdrop.countries
     country, place = points.query(countries.geometry.to_numpy(), "contains")
     sizes = np.bincount(country, minlength=len(countries))
-    for index in np.argsort(-sizes)[: np.count_nonzero(sizes >= _LEAST_SHARE * len(lattice))]:
+    sizes[countries["name"].to_numpy() == UNNAMED] = 0
+    named = np.count_nonzero(sizes >= _LEAST_SHARE * len(lattice))
+    for index in np.argsort(-sizes)[:named]:
         inside = np.zeros(len(lattice), bool)
         inside[place[country == index]] = True
-        depth = _depth(inside) + 3 * _depth(inside & is_bare)
+        # Among many countries, a name outside a zone would read as a country outside it.
+        depth = _depth(inside) + 3 * _depth(inside & (is_bare if named <= 2 else ~is_bare))
         best = np.argsort(-depth, kind="stable")[: min(sizes[index], _MOST_PLACES)]
         yield countries["name"].iloc[index], lattice[best]
 

@@ -16,7 +16,7 @@ from geokit.export import style
 from geokit.export.backdrop import SHADE_STOPS
 from geokit.export.figures import furniture
 from geokit.export.figures.canvas import HALO
-from geokit.export.figures.colour_bar import MARK_LINES
+from geokit.export.figures.colour_bar import MOST_MARKS
 from geokit.export.figures.frame import Frame
 from geokit.export.figures.names import draw_names, marker_points
 from geokit.export.symbols import NOT_ASSESSED, Symbol
@@ -127,14 +127,14 @@ def _draw_marks(axes: Axes, values: Floats, levels: list[float], thickness: floa
     """The line at each level runs between the cells on its two sides."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     pixel = np.array([(east - west) / values.shape[1], (south - north) / values.shape[0]])
-    for level, dashes in zip(levels, MARK_LINES, strict=False):
+    for level in levels[:MOST_MARKS]:
         over = np.ma.masked_array(values >= level, np.isnan(values)).astype(np.float32)
         chunks: Any = contour_generator(z=over, line_type="ChunkCombinedCode").lines(0.5)
         [points], [codes] = chunks
         if points is not None:
             line = Path((west, north) + (points + 0.5) * pixel, codes)
             look = {"edgecolor": style.CRITERION_LINE, "linewidth": 0.7 * max(thickness, 0.8)}
-            axes.add_artist(PathPatch(line, fill=False, linestyle=dashes, zorder=3.1, **look))
+            axes.add_artist(PathPatch(line, fill=False, zorder=3.1, **look))
 
 
 def _draw_edges(axes: Axes, frame: Frame) -> None:
@@ -156,6 +156,8 @@ def _draw_layers(axes: Axes, frame: Frame, stations: bool) -> None:
             points = shapes[shapes.geom_type == "Point"]
             look = area_look(symbol)
             look["zorder"] = (4.2 if layer.kind == "link" else 3) + 0.05 * symbol.failing
+            if layer.kind == "link" and symbol.failing:
+                look["path_effects"] = [withStroke(linewidth=4.2, foreground="white")]
             _add(axes, frame, shapes[shapes.geom_type != "Point"], **look)
             size, zorder = marker_points(layer), 6.0
             if symbol.star:

@@ -9,6 +9,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 
 from geokit.arrays import Floats
 from geokit.export import style
@@ -19,6 +20,8 @@ from geokit.export.ranking import FAILING, rank_layer
 from geokit.result import Layer
 
 _MOST_NAMES, _MOST_TOWNS = 30, 14
+_WIDE_M = 500_000
+_STRONG_HALO = [withStroke(linewidth=3.4, foreground="white")]
 # So few stations are the map's subject, and are named even over other stations' markers.
 # A layer too large to be named in full has only this many names.
 _FEW_STATIONS = 12
@@ -48,21 +51,22 @@ def draw_names(axes: Axes, frame: Frame, taken: list[shapely.Polygon]) -> None:
     stations = {name: each for name, each in layers if each.visible and each.kind == "station"}
     room = _Room(axes, frame, list(stations.values()), taken)
     deciding, rest = _in_turn(stations)
-    named = 0
+    named: list[str] = []
     for groups in (deciding, rest):
         for features, among, look in groups:
             few = among <= _FEW_STATIONS
             fitting = room.place(
                 features, 9 if few else 8, 8, insist=few, may_move=groups is deciding or few
             )
-            most = min(_MOST_NAMES - named, among if among <= _MOST_NAMES else _FEW_STATIONS)
+            most = min(_MOST_NAMES - len(named), among if among <= _MOST_NAMES else _FEW_STATIONS)
             for name in islice(fitting, most):
                 _write(axes, name, **look)
-                named += 1
+                named.append(name.text)
         if groups is deciding:
             _name_countries(axes, frame, room)
-    towns = room.place(frame.drawing.backdrop.places, 8, 4, insist=False, may_move=False)
-    most = 0 if frame.drawing.whole_world else min(_MOST_NAMES - named, _MOST_TOWNS)
+    places = frame.drawing.backdrop.places
+    towns = room.place(places[~places["name"].isin(named)], 8, 4, insist=False, may_move=False)
+    most = 0 if frame.drawing.whole_world else min(_MOST_NAMES - len(named), _MOST_TOWNS)
     for name in islice(towns, most):
         _write(axes, name, color=style.PLACE)
         dot = {"markersize": 3.2, "markeredgecolor": "white", "markeredgewidth": 0.5}
@@ -71,11 +75,11 @@ def draw_names(axes: Axes, frame: Frame, taken: list[shapely.Polygon]) -> None:
 
 def _write(axes: Axes, name: _Name, **look: Any) -> None:
     across, rise = name.offset
-    if rise:
+    if rise:  # The line is over other markers, so that it is clear which one it ends at.
         leader: dict[str, Any] = {"arrowstyle": "-", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 4}
         leader |= {"path_effects": HALO}
         axes.annotate(
-            "", name.at, name.offset, textcoords="offset points", arrowprops=leader, zorder=5.8
+            "", name.at, name.offset, textcoords="offset points", arrowprops=leader, zorder=6.8
         )
     axes.annotate(
         name.text,
@@ -85,14 +89,14 @@ def _write(axes: Axes, name: _Name, **look: Any) -> None:
         size=name.points,
         va="center",
         ha="left" if across > 0 else "right",
-        path_effects=HALO,
+        path_effects=_STRONG_HALO if "weight" in look else HALO,
         zorder=7,
         **look,
     )
 
 
 def _name_countries(axes: Axes, frame: Frame, room: "_Room") -> None:
-    points = 5.5 if frame.drawing.whole_world else 9
+    points = 5.5 if frame.drawing.whole_world else 7 if frame.view_m[2] > _WIDE_M else 9
     look = {"color": style.BORDER, "style": "italic", "ha": "center", "va": "center"}
     placed = {"transform": axes.transAxes, "path_effects": HALO, "zorder": 6.9}
     for name, places in places_for_countries(axes, frame):
