@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from geokit.comparison import COMPARISON, answer
+from geokit.comparison import COMPARISON, SWEEP, answer
 from geokit.comparison.examined import Examined
 from geokit.comparison.headlines import Figure, headline_figures
 from geokit.comparison.inputs import in_words, input_changes
@@ -46,7 +46,7 @@ def compare(first: ResultSource, second: ResultSource) -> Result:
         first, second: Each is a Result, or the folder of one that any release wrote.
 
     Raises:
-        InputError: If a folder holds no result, or if either is itself a comparison.
+        InputError: If a folder holds no result, or if either is a comparison or a sweep.
     """
     sides = _open(first, "first"), _open(second, "second")
     before, after = (side.result for side in sides)
@@ -77,6 +77,8 @@ def _open(source: ResultSource, side: str) -> _Side:
         raise InputError(f"{side} must be a Result or its folder, not a {type(source).__name__}.")
     if opened.result.method == COMPARISON:
         raise InputError(f"The {side} result is itself a comparison. Give the result of a study.")
+    if opened.result.method == SWEEP:
+        raise InputError(f"The {side} result is a sweep. Give the folder of one of its runs.")
     return opened
 
 

@@ -69,9 +69,13 @@ def build_result(
         answer += f" Not assessed: {describe_skipped(provenance.skipped_rows)}."
         if conclusion:
             conclusion = conclusion.left_open("Correct the rows that were left out, and run again.")
+    leaks = provenance.leaks.found()
+    notable = [each.notice(provenance.leaks.worst_cells) for each in leaks if each.severity >= 1]
+    if conclusion and conclusion.verdict == "restricted" and notable:
+        conclusion = conclusion.left_open(notable[0].remedy)
     if conclusion:
         answer = f"{conclusion.headline}. {answer}"
-    if leaks := provenance.leaks.found():
+    if leaks:
         results = results | {"zone_leaks": [asdict(each) for each in leaks]}
     assumptions, warnings = final_notices(provenance)
     return Result(

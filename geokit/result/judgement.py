@@ -31,10 +31,14 @@ def worst_first(parts: Iterable[Judgement]) -> list[Judgement]:
 
 
 def overall(parts: Iterable[Judgement]) -> Conclusion:
-    """The worst part's conclusion, with the criteria of every part that has the same verdict."""
+    """The worst part's conclusion, with the criteria and next steps of all that are as bad."""
     ranked = worst_first(parts)
-    criteria = [part.conclusion.criterion for part in ranked if part.rank == ranked[0].rank]
-    return replace(ranked[0].conclusion, criterion="; ".join(dict.fromkeys(criteria)))
+    worst = [part.conclusion for part in ranked if part.rank == ranked[0].rank]
+    return replace(
+        worst[0],
+        criterion="; ".join(dict.fromkeys(each.criterion for each in worst)),
+        next_step=" ".join(dict.fromkeys(each.next_step for each in worst)),
+    )
 
 
 def unless_limited(conclusion: Conclusion, provenance: Provenance) -> Conclusion:

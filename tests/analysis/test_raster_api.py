@@ -241,9 +241,10 @@ def test_a_plot_shows_one_hot_cell_of_many_in_its_place():
     canvas = FigureCanvasAgg(Figure(layout="constrained"))
     axes = raster(values, marks={"Limit": 100}).plot(canvas.figure.subplots())
     canvas.draw()
-    red = np.asarray(canvas.buffer_rgba())[::-1, :, 0]
+    green = np.asarray(canvas.buffer_rgba())[::-1, :, 1]
     x, y = axes.transData.transform((WEST + 1_101_500, NORTH - 301_500)).astype(int)
-    assert red[y - 3 : y + 4, x - 3 : x + 4].min() < 120 < red[y - 20 : y - 10, x - 5 : x + 5].min()
+    assert green[y - 3 : y + 4, x - 3 : x + 4].min() < 120
+    assert green[y - 20 : y - 10, x - 5 : x + 5].min() > 120
 
 
 def test_the_web_map_asks_no_server_for_anything():

@@ -13,7 +13,7 @@ from geokit.config.observatory import ProtectionSection
         ({"observation": "line", "max_percent": 5}, ["5 % (set in the study)"], ["RA.1513"]),
         ({"observation": "line", "integration_s": 60}, ["study's own"], ["RA.769-2, line"]),
         ({"observation": "line", "bandwidth_mhz": 1}, ["study's own"], ["RA.769-2, line"]),
-        ({"threshold_dbw_per_mhz": -200}, ["−200.0 dB(W/MHz) (set in the study)"], ["RA.769"]),
+        ({"threshold_dbw_per_mhz": -200}, ["−200 dB(W/MHz) (set in the study)"], ["RA.769"]),
     ],
 )
 def test_each_figure_has_its_own_source(keys, said, unsaid):

@@ -91,7 +91,8 @@ def test_layers_switch_and_blocks_can_be_clicked(reader, zone_result):
     reader.switch("Blocks")
     block = zone_result.layers["blocks"].features.sort_values("share_percent").iloc[-1]
     reader.click(block["latitude"], block["longitude"])
-    assert f"{block['share_percent']:.6f}".rstrip("0") in reader.page.inner_text(".readout")
+    # The strongest interferer's star is on this block, and must not hide it.
+    assert f"{block['share_percent']:.6f}".rstrip("0") in reader.page.text_content(".readout")
 
 
 def test_names_stay_text(reader, zone_result):
