@@ -24,6 +24,7 @@ from geokit.scenario.interferers import INTERFERER_COLUMNS, Interferers
 from geokit.scenario.loading import load_area
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.spectrum import Spectrum, read_mask
+from geokit.scenario.stations import folder_of
 
 
 class EmissionSection(Section):
@@ -171,8 +172,9 @@ def read_interferers(
         with blame(f"deployment.{index}"):
             frames.append(deployment.build(provenance))
         folders += [Path()] * len(frames[-1])
+    origins = [(each, folder_of(own.source)) for each, own in zip(lists, sections, strict=True)]
     with blame("transmitters"):
-        return Interferers(pd.concat(frames), provenance, folders, spectrum)
+        return Interferers(pd.concat(frames), provenance, folders, spectrum, origins)
 
 
 def _average_power(frames: Sequence[gpd.GeoDataFrame], provenance: Provenance) -> None:

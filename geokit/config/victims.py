@@ -1,5 +1,6 @@
 """Lists of victims, and the section that states their protection criteria."""
 
+import math
 from collections.abc import Sequence
 from typing import Self
 
@@ -35,7 +36,28 @@ class NoiseSection(Section):
         return self
 
 
-class CriteriaSection(NoiseSection):
+class ApportionmentSection(Section):
+    """The share of a victim's protection criteria that is left to the service under study."""
+
+    apportionment_percent: float | None = Field(default=None, ge=0.001, le=100)
+    """The apportionment between services: the percentage of each criterion's interference power
+    that this service may use. By default it may use all. Time percentages are not apportioned."""
+    apportionment_db: float | None = Field(default=None, ge=0, le=50)
+    """The apportionment between services, as the decibels by which each criterion is lowered: 3 dB
+    leaves about half to this service. Give this or `apportionment_percent`."""
+
+    @model_validator(mode="after")
+    def _one_apportionment(self) -> Self:
+        self.require_one("apportionment_percent", "apportionment_db", optional=True)
+        return self
+
+    @property
+    def apportioned_db(self) -> float:
+        """How far each criterion is lowered, whichever key gives it."""
+        return self.apportionment_db or 10 * math.log10(100 / (self.apportionment_percent or 100))
+
+
+class CriteriaSection(ApportionmentSection, NoiseSection):
     """The victim receivers' protection criteria and selectivity. For noise, I/N and ACS, a column
     of the same name in their list comes first."""
 
@@ -91,8 +113,10 @@ class CriteriaSection(NoiseSection):
         if self.filter_offset_percent is not None and self.filter_db is not None:
             with blame("criteria"):
                 mask = read_mask(self.filter_offset_percent, self.filter_db, "filter")
-        values = self.model_dump(exclude={"filter_offset_percent", "filter_db"})
-        return Criteria(filter=mask, **values)
+        values = self.model_dump(
+            exclude={"filter_offset_percent", "filter_db", "apportionment_percent"}
+        )
+        return Criteria(filter=mask, **values | {"apportionment_db": self.apportioned_db})
 
     def check_fits(self, propagation: Propagation, emission: EmissionSection) -> None:
         """Refuse keys that disagree with the model or with the emission."""

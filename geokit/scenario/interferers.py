@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from geokit.arrays import Floats
+from geokit.inputs.stations.station_list import StationList
 from geokit.result.provenance import Provenance
 from geokit.scenario.spectrum import Spectrum
 from geokit.scenario.stations import ANTENNA_COLUMNS, Stations
@@ -19,6 +20,9 @@ class Interferers(Stations):
     """Transmitters with `height_m`, `frequency_ghz` and the `eirp_dbw` of their main beams.
 
     They may have `bandwidth_mhz` and `aclr_db`. A block of a deployment has its side, `block_km`.
+
+    Attributes:
+        lists: The lists that the first rows were read from, each with its pattern files' folder.
     """
 
     def __init__(
@@ -27,9 +31,10 @@ class Interferers(Stations):
         provenance: Provenance,
         folders: Sequence[Path],
         spectrum: Spectrum,
+        lists: Sequence[tuple[StationList, Path]] = (),
     ) -> None:
         super().__init__(frame, provenance, "transmitter", folders)
-        self.spectrum = spectrum
+        self.spectrum, self.lists = spectrum, lists
 
     @cached_property
     def power_dbw(self) -> Floats:

@@ -60,6 +60,7 @@ class Criteria:
     max_distance_km: float = LARGEST_RADIUS_KM
     co_site_distance_m: float = 50
     co_site_isolation_db: float | None = None
+    apportionment_db: float = 0
 
 
 class Victims(Stations):
@@ -69,7 +70,7 @@ class Victims(Stations):
 
     Attributes:
         limits_db: Each one's strictest criterion (columns) for each of `terms` (rows), at
-            `percents`. Each is given as the I/N that it allows.
+            `percents`. Each is given as the I/N that it allows, after apportionment.
         limits_dbw: The same, as the interference that each allows in `bandwidth_mhz`.
         criterion_names: Which criterion each of those is.
         bandwidth_mhz, noise_dbw: The band in which each is judged, and the noise in it.
@@ -102,6 +103,7 @@ class Victims(Stations):
         )
         self._take_strictest(_level_criteria_dbw(self, provenance), provenance)
         self._narrow_to_reference(provenance)
+        self._apportion(provenance)
         self.feeder_loss_db = np.nan_to_num(self["feeder_loss_db"])
         if self.feeder_loss_db.any():
             provenance.assume(
@@ -205,6 +207,12 @@ class Victims(Stations):
                 )
             )
 
+    def _apportion(self, provenance: Provenance) -> None:
+        if lower_db := self.criteria.apportionment_db:
+            self.limits_db, self.limits_dbw = self.limits_db - lower_db, self.limits_dbw - lower_db
+            provenance.settings["Criteria"] += f"; each {say_apportioned(lower_db)}"
+            provenance.assume(apportionment_notice(lower_db))
+
     def _read_selectivity(self, provenance: Provenance) -> None:
         criteria, own_db = self.criteria, self["acs_db"]
         shared_db = np.nan if criteria.acs_db is None else criteria.acs_db
@@ -248,6 +256,19 @@ def _level_criteria_dbw(receivers: Stations, provenance: Provenance) -> dict[str
             )
         )
     return {"threshold": receivers["threshold_dbw"], "C/I": wanted_dbw - np.nan_to_num(ratio_db)}
+
+
+def say_apportioned(apportionment_db: float) -> str:
+    """Words to follow a criterion."""
+    return f"tightened by {round(apportionment_db, 2):g} dB for apportionment"
+
+
+def apportionment_notice(apportionment_db: float) -> Notice:
+    return Notice(
+        "apportionment",
+        f"This service may use {100 * 10 ** (-apportionment_db / 10):.3g} % of the interference "
+        "power that each protection criterion allows. The time percentages are not apportioned.",
+    )
 
 
 def ideal_filter_warning(names: ArrayLike) -> Notice:

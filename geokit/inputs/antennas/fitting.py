@@ -162,6 +162,14 @@ def fit_antenna(
     )
 
 
+def with_full_path(pattern: str | Path, folder: Path) -> str | None:
+    """A pattern file's cell as it must read in any other folder. None for a pattern's name."""
+    if _is_blank(pattern) or (isinstance(pattern, str) and parse_name(pattern)):
+        return None
+    source, name = split_pattern_name(pattern) if isinstance(pattern, str) else (pattern, None)
+    return str(_find(source, folder)) + (f" (pattern_name={name})" if name else "")
+
+
 def _is_blank(value: Any) -> bool:
     if isinstance(value, pd.DataFrame):
         return False

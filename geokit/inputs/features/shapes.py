@@ -34,6 +34,7 @@ from geokit.inputs.tables.frames import FRAME_ORIGIN, FrameContent
 from geokit.inputs.tables.headless import find_by_position
 from geokit.inputs.tables.joins import join_tables, read_keyed
 from geokit.inputs.tables.layout import STATION_SETTINGS, Layout, make_layout
+from geokit.inputs.tables.mitigated import is_mitigated, read_mitigated
 from geokit.inputs.tables.numbers import cell_text
 from geokit.inputs.tables.reading import BLANKS, Reading
 from geokit.inputs.tables.records import read_records
@@ -90,7 +91,11 @@ def as_source(source: UserSource) -> Path | pd.DataFrame:
 
 def open_features(source: Path | pd.DataFrame, layout: Layout) -> tuple[Shapes, Reading]:
     """Each row's shape, and the reading of the other columns, which the caller finishes."""
-    shapes, table = _read_source(source, layout)
+    if is_mitigated(source):
+        table, layout = read_mitigated(source, layout)
+        shapes, table = None, replace(table, by_position=bool(numbered_positions(layout)))
+    else:
+        shapes, table = _read_source(source, layout)
     if layout.join_on:
         other = read_keyed(_joined_content(source, layout), layout, joined=True)
         table, rows = join_tables(table, _with_units_row(other), layout)
@@ -105,6 +110,7 @@ def open_features(source: Path | pd.DataFrame, layout: Layout) -> tuple[Shapes, 
     if shapes is None:
         return read_positions(reading), reading
     reading.explain("position", "each feature's shape")
+    reading.has_shapes = True
     return shapes, reading
 
 

@@ -32,11 +32,11 @@ def measure(reading: Reading, quantity: str, column: str, how: str = "") -> Floa
     """A quantity in metres, hertz, dBW, dBi or degrees. `column` is the one that it goes to."""
     if not reading.has(quantity):
         return np.full(reading.count, np.nan)
-    cells, units = _split_units(reading, quantity, column, how)
+    cells, units = split_units(reading, quantity, column, how)
     return _convert(reading, quantity, cells, units)
 
 
-def _split_units(
+def split_units(
     reading: Reading, quantity: str, column: str, how: str = ""
 ) -> tuple[list[str], list[str | None]]:
     """Each cell's number, and its unit: from the cell, another column, a setting or the header."""
@@ -163,7 +163,7 @@ def _frequency_hz(reading: Reading) -> tuple[Floats, Floats]:
     """The centre frequency, and the width of the band where its edges are given."""
     centre = lower = upper = np.full(reading.count, np.nan)
     if reading.has("frequency"):
-        cells, units = _split_units(reading, "frequency", "frequency_ghz")
+        cells, units = split_units(reading, "frequency", "frequency_ghz")
         bands = [_BAND.fullmatch(cell) for cell in cells]
         if any(bands):
             lower, upper = (

@@ -61,6 +61,10 @@ class StationList:
     """How many bad rows `skip_bad_rows` left out."""
     sources: Mapping[str, tuple[ColumnSource, ...]] = field(default_factory=dict)
     """What `understood` says, for programs: each column's sources, in their order of use."""
+    reading: Reading | None = field(default=None, repr=False, compare=False)
+    """The source's own cells, from which a mitigated list is written."""
+    eirp_dbw: Floats | None = field(default=None, repr=False, compare=False)
+    """Each station's e.i.r.p. as it was read, before a method averages it."""
 
     def comes_from(self, column: str, kind: SourceKind) -> bool:
         """Whether a column has a source of this kind, such as `"preset"`."""
@@ -159,6 +163,8 @@ def read_list(
         assumptions=reading.assumptions,
         skipped_rows=int((~keep).sum()),
         sources={name: tuple(reading.sources[name]) for name in order},
+        reading=reading,
+        eirp_dbw=stations["eirp_dbw"].to_numpy(float, copy=True),
     )
 
 

@@ -79,6 +79,8 @@ class Reading:
         self.table, self.layout, self.count = table, layout, len(table.rows)
         self.sources: dict[str, list[ColumnSource]] = {}
         """Where each column's values come from, in the order in which they fill it."""
+        self.has_shapes = False
+        """Whether the positions are a map file's shapes, and in no column."""
         self.warnings = list(table.warnings)
         self.assumptions: list[Notice] = []
         self.ambiguities: list[str] = []

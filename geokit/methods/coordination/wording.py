@@ -10,7 +10,7 @@ from geokit.analysis.verdicts import NOT_ASSESSED
 from geokit.arrays import Booleans
 from geokit.result.phrases import count, say_level
 from geokit.scenario.propagation import PERIODS, Propagation
-from geokit.scenario.victims import Victims
+from geokit.scenario.victims import Victims, say_apportioned
 
 FROM_STUDY = "set in the study"
 
@@ -78,12 +78,14 @@ class CriterionWords:
     def value(self, row: int, term: int) -> str:
         victims = self._victims
         name, percent = victims.criterion_names[term, row], victims.percents[term]
-        words = f"I/N of {say_limit(victims.limits_db[term, row], 'dB')}"
+        lower_db = victims.criteria.apportionment_db
+        words = f"I/N of {say_limit(victims.limits_db[term, row] + lower_db, 'dB')}"
         if name == "threshold":
-            words = f"interference of {say_limit(victims.limits_dbw[term, row], 'dBW')}"
+            words = f"interference of {say_limit(victims.limits_dbw[term, row] + lower_db, 'dBW')}"
         elif name == "C/I":
             words = f"C/I of {say_limit(np.nan_to_num(victims['protection_ratio_db'][row]), 'dB')}"
-        return words + say_time(percent, self._propagation)
+        words += say_time(percent, self._propagation)
+        return f"{words}, {say_apportioned(lower_db)}" if lower_db else words
 
     def named(self, row: int, term: int) -> str:
         """Such as "long-term criterion (I/N of −10 dB for 20 % of the time)"."""
@@ -100,7 +102,9 @@ class CriterionWords:
             return f"interference is {say_found(victims.noise_dbw[row] + i_over_n_db, 'dBW')}"
         if name == "C/I":
             ratio_db = np.nan_to_num(victims["protection_ratio_db"][row])
-            ratio_db += victims.limits_db[term, row] - i_over_n_db
+            ratio_db += (
+                victims.limits_db[term, row] + victims.criteria.apportionment_db - i_over_n_db
+            )
             return f"C/I is {say_found(ratio_db, 'dB')}"
         return f"I/N is {say_found(i_over_n_db, 'dB')}"
 
