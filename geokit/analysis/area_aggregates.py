@@ -28,12 +28,17 @@ _MOST_REFINED = 20
 
 
 def highest_aggregates(
-    survey: Survey, areas: gpd.GeoDataFrame, peaks: pd.DataFrame, total: Floats
+    survey: Survey,
+    areas: gpd.GeoDataFrame,
+    peaks: pd.DataFrame,
+    total: Floats,
+    reduction_db: Floats | None = None,
 ) -> pd.DataFrame:
     """Each area's highest `level`, with its `longitude` and `latitude`: NaN if no map reaches it.
 
     `peaks` has each transmitter's worst point in each area, and `total` is the aggregate's map,
-    which only suggests where to look.
+    which only suggests where to look. `reduction_db` lowers each transmitter, and must already be
+    taken off `peaks`.
     """
     peaks = peaks.sort_values("level", ascending=False, kind="stable")
     found = peaks.drop_duplicates("place").set_index("place")[["level", "longitude", "latitude"]]
@@ -41,7 +46,9 @@ def highest_aggregates(
     names = [name for name, level in at_most.items() if level > found["level"][name] + 0.01]
     if names:
         shapes = areas.set_index("name").geometry[names]
-        search = _Search(survey, [peaks[peaks["place"] == name] for name in names], shapes)
+        own_peaks = [peaks[peaks["place"] == name] for name in names]
+        lower_db = np.zeros(len(survey.stations)) if reduction_db is None else reduction_db
+        search = _Search(survey, own_peaks, shapes, lower_db)
         refined = max(int((at_most[names] > survey.threshold).sum()), _MOST_REFINED)
         level, places = search.run(total, refined)
         longitude, latitude = survey.region.plane.to_degrees(places.real, places.imag)
@@ -78,9 +85,11 @@ def unexamined_levels(
 class _Search:
     """All the areas at once, since each round reads every transmitter's terrain again."""
 
-    def __init__(self, survey: Survey, peaks: list[pd.DataFrame], shapes: gpd.GeoSeries) -> None:
+    def __init__(
+        self, survey: Survey, peaks: list[pd.DataFrame], shapes: gpd.GeoSeries, reduction_db: Floats
+    ) -> None:
         self._survey, self._peaks, region = survey, peaks, survey.region
-        self._plane = region.plane
+        self._plane, self._reduction_db = region.plane, reduction_db
         near = self._plane.project(shapes.to_numpy(), 1000 * region.reach_km)
         self._areas = np.array([repair(each) for each in near], object)
         counted = set[int]()
@@ -123,8 +132,9 @@ class _Search:
         """Each of `area` serves an equal share of the places, in order."""
         power = np.repeat(self._weak[area], len(places) // len(area))
         degrees = self._plane.to_degrees(places.real, places.imag)
-        for reached, level in self._survey.exact_levels(self._rows, *degrees):
-            power[reached] += to_power(level)
+        levels = self._survey.exact_levels(self._rows, *degrees)
+        for row, (reached, level) in zip(self._rows, levels, strict=True):
+            power[reached] += to_power(level - self._reduction_db[row])
         return to_decibels(power)
 
     def _candidates(self, index: int, total: Floats) -> Places:

@@ -1,5 +1,7 @@
 """From the pairs' budgets: each receiver's aggregate and remedy, and the tables and lines."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -77,6 +79,16 @@ class Verdicts:
         figures = pairs.drop(columns=["transmitter", "receiver"]).round(3)
         figures["margin_db"] = rounded_down(pairs["margin_db"].to_numpy())
         self.table = pd.concat([pd.DataFrame(leading), figures], axis=1).assign(turn_off=off)
+
+    def shares(self) -> Any:
+        """Each transmitter's share (columns) of each term of each receiver, as a sparse array."""
+        from scipy.sparse import csr_array
+
+        limits_db = self._victims.limits_db
+        rows = self._to + len(self._victims) * np.arange(len(limits_db))[:, None]
+        shares = to_power(self._each_db - limits_db[:, self._to])
+        places = rows.ravel(), np.tile(self._from, len(limits_db))
+        return csr_array((shares.ravel(), places), (limits_db.size, len(self._interferers)))
 
     def worst_transmitter(self, receiver: int, term: int) -> str:
         """The strongest interferer of a receiver that has pairs, in one of its terms."""

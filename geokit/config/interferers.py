@@ -173,8 +173,9 @@ def read_interferers(
             frames.append(deployment.build(provenance))
         folders += [Path()] * len(frames[-1])
     origins = [(each, folder_of(own.source)) for each, own in zip(lists, sections, strict=True)]
+    block_counts = [len(each) for each in frames[len(lists) :]]
     with blame("transmitters"):
-        return Interferers(pd.concat(frames), provenance, folders, spectrum, origins)
+        return Interferers(pd.concat(frames), provenance, folders, spectrum, origins, block_counts)
 
 
 def _average_power(frames: Sequence[gpd.GeoDataFrame], provenance: Provenance) -> None:

@@ -23,6 +23,7 @@ class Interferers(Stations):
 
     Attributes:
         lists: The lists that the first rows were read from, each with its pattern files' folder.
+        block_counts: How many of the rows after those belong to each deployment.
     """
 
     def __init__(
@@ -32,9 +33,10 @@ class Interferers(Stations):
         folders: Sequence[Path],
         spectrum: Spectrum,
         lists: Sequence[tuple[StationList, Path]] = (),
+        block_counts: Sequence[int] = (),
     ) -> None:
         super().__init__(frame, provenance, "transmitter", folders)
-        self.spectrum, self.lists = spectrum, lists
+        self.spectrum, self.lists, self.block_counts = spectrum, lists, block_counts
 
     @cached_property
     def power_dbw(self) -> Floats:

@@ -43,7 +43,8 @@ def mitigated_list(
             method and not from the list, its defaults or its presets.
         not_assessed: The stations whose reduction may not be enough.
     """
-    assert listed.reading is not None and listed.eirp_dbw is not None
+    assert listed.reading is not None
+    assert listed.eirp_dbw is not None
     eirp_dbw = listed.eirp_dbw
     if unlisted_eirp_dbw is not None:
         eirp_dbw = np.where(np.isnan(eirp_dbw) & (reduction_db > 0), unlisted_eirp_dbw, eirp_dbw)

@@ -14,6 +14,7 @@ from geokit.export.report.rows import Rows, choose_rows, is_samples, margin_colu
 from geokit.export.summary import SUMMARY
 from geokit.export.symbols import is_margin
 from geokit.export.wording import split_name
+from geokit.inputs.tables.mitigated import is_mitigated
 from geokit.result import Layer, Result
 from geokit.result.phrases import count, some
 
@@ -92,6 +93,7 @@ def _result_parts(result: Result) -> list[_Part]:
     parts = {
         name: _Part(name, split_name(name)[0], f"{name}.csv", _flat(table))
         for name, table in result.tables.items()
+        if not is_mitigated(table)  # It is an input for the next run, in its owner's columns.
     }
     for stations in _station_lists(result):
         own = parts.get(stations.name)

@@ -5,7 +5,9 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.config.files import Features
+from geokit.config.idle_keys import changed_keys
 from geokit.config.interferers import DeploymentSection, EmissionSection, NewTransmitterSection
+from geokit.config.mitigation import MitigationSection
 from geokit.config.propagation import StationsPropagationSection
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.config.station_list import StationLists
@@ -70,6 +72,12 @@ class CoordinationStudy(RegionStudy):
     protected_areas: AreasSection | None = None
     borders: BordersSection | None = None
     new_transmitter: NewTransmitterSection | None = None
+    mitigation: MitigationSection = MitigationSection()
+
+    @property
+    def judges_aggregates(self) -> bool:
+        interferers = self.transmitters or self.deployment
+        return bool(interferers and (self.receivers or self.protected_areas))
 
     @model_validator(mode="after")
     def _asks_something(self) -> Self:
@@ -90,6 +98,10 @@ class CoordinationStudy(RegionStudy):
                 raise KeyProblem(key, "cannot serve a study with transmitters. Study them apart.")
             if any(isinstance(each.source, str) for each in self.terrain.source):
                 raise KeyProblem(key, "has no effect unless terrain.source is only files.")
+        if changed_keys(self, "mitigation.rule") and not self.judges_aggregates:
+            raise KeyProblem(
+                "mitigation.rule", "needs transmitters, and [receivers] or [protected_areas]."
+            )
         measured = self.receivers or (self.threshold and self.threshold.bandwidth_mhz)
         if self.emission.given("mask_db", "aclr_db", "roll_off") and not measured:
             raise KeyProblem("emission", "has no effect without threshold.bandwidth_mhz.")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from geokit.analysis.failing_areas import FailingAreas
 from geokit.analysis.unassessed import Reasons
 from geokit.arrays import Floats
 from geokit.result import PathResult
@@ -48,6 +49,9 @@ class CoordinationFindings(Findings):
         zone: The exclusion zone of a new transmitter, if it needs one.
         left_open: Sentences that say what is not assessed. Any one of them withholds a pass.
         sentences: Those that judge nothing.
+        receiver_shares, failing_areas: What the mitigation must meet, if any of either fails.
+        may_hide_interference: Whether a receiver may take in more than was calculated, even if it
+            fails as it is.
     """
 
     margin_db: Floats
@@ -61,3 +65,6 @@ class CoordinationFindings(Findings):
     worst_paths: list[WorstPath] = field(default_factory=list)
     transmitters: dict[str, Any] = field(default_factory=dict)
     receivers: dict[str, Any] = field(default_factory=dict)
+    receiver_shares: Any = None
+    failing_areas: FailingAreas | None = None
+    may_hide_interference: bool = False

@@ -7,6 +7,7 @@ import pandas as pd
 
 from geokit.analysis.area_aggregates import highest_aggregates, unexamined_levels
 from geokit.analysis.combined_map import CombinedMap
+from geokit.analysis.failing_areas import FailingAreas
 from geokit.analysis.level_map import LevelMap
 from geokit.analysis.neighbours import AREA, BEYOND, BORDER, Borders, Neighbours, named_areas
 from geokit.analysis.unassessed import ELEVATION_ADVICE
@@ -207,6 +208,16 @@ class Levels:
         verdict = name_verdicts(
             margin_db < 0, unreached | uncertain | areas["name"].isin(in_sight).to_numpy()
         )
+        if (failing := margin_db < 0).any():
+            findings.failing_areas = FailingAreas(
+                survey=self.map.survey,
+                areas=areas[failing],
+                peaks=peaks,
+                total=combined.total,
+                level_at_radius=combined.level_at_radius,
+                limit=limit,
+                margin_db=(limit - highest)[failing],
+            )
         worst = peaks.sort_values("level", ascending=False, kind="stable").drop_duplicates("place")
         names = pd.Series(self._interferers.names[worst["row"].to_numpy(int)], worst["place"])
         columns: dict[str, Any] = {

@@ -21,6 +21,7 @@ from geokit.methods.coordination.conclusion import conclude, left_open_by
 from geokit.methods.coordination.config import CoordinationStudy
 from geokit.methods.coordination.findings import CoordinationFindings
 from geokit.methods.coordination.levels import Levels
+from geokit.methods.coordination.mitigation import Mitigation
 from geokit.methods.coordination.new_transmitter import NewTransmitter
 from geokit.methods.coordination.paths import trace_worst
 from geokit.methods.coordination.receivers import Receivers
@@ -117,11 +118,15 @@ class Coordination(Method):
         if self.new_transmitter and isinstance(self.sites, Region):
             self.new_transmitter.add_to(findings, self.sites)
         if interferers:
-            self._add_transmitters(interferers, findings)
+            self._judge_transmitters(interferers, findings)
+        self._note_limits(findings)
+        if interferers:
+            if self.study.judges_aggregates:
+                Mitigation(self.study, interferers, self.sites.provenance).add_to(findings)
+            _add_stations("transmitters", interferers, findings.transmitters, findings)
         if victims:
             shown = ~self.new_transmitter.left_out if self.new_transmitter else slice(None)
             _add_stations("receivers", victims, findings.receivers, findings, shown)
-        self._note_limits(findings)
         only_borders = not self.study.given("receivers", "protected_areas")
         conclusion, answer = conclude(findings, only_borders=only_borders)
         return build_result(
@@ -184,7 +189,7 @@ class Coordination(Method):
                 f"{propagation.edition} leaves out enhanced propagation, which raises interference."
             )
 
-    def _add_transmitters(self, interferers: Stations, findings: CoordinationFindings) -> None:
+    def _judge_transmitters(self, interferers: Stations, findings: CoordinationFindings) -> None:
         if self.receivers or self.study.given("borders", "protected_areas"):
             reasons, margin_db = findings.reasons, rounded_down(findings.margin_db)
             verdict = name_verdicts(margin_db < 0, reasons.any)
@@ -201,7 +206,6 @@ class Coordination(Method):
             findings.transmitters = judged | findings.transmitters | {"remark": reasons.words()}
             findings.results["transmitters_failing"] = int(failing.sum())
             findings.results["transmitters_not_assessed"] = int(left_open.sum())
-        _add_stations("transmitters", interferers, findings.transmitters, findings)
 
 
 def _highest_m(stations: Stations | None) -> float:

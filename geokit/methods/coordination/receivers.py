@@ -53,8 +53,11 @@ class Receivers:
         }
         self._add_transmitter_causes(verdicts.table, findings)
         self._add_paths(verdicts.table, findings)
+        uncertain = unassessed.receivers.any | unassessed.ideal_receivers
+        findings.may_hide_interference = bool((uncertain | self._victims.level_dishes).any())
         if failing.any():
             findings.exceeded.append(self._exceeded(verdicts, failing))
+            findings.receiver_shares = verdicts.shares()
         else:
             findings.met.append(self._met(verdicts))
         if (ideal := unassessed.ideal_receivers & ~failing & ~left_open).any():
