@@ -11,6 +11,7 @@ import shapely
 from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError
 from geokit.inputs.antennas.fitting import with_full_path
+from geokit.inputs.stations.heights import ANTENNA_ALTITUDE
 from geokit.inputs.stations.lowered_cells import as_text, decimal_mark_of, lower_powers, number_text
 from geokit.inputs.stations.station_list import StationList, read_list
 from geokit.inputs.tables.mitigated import NOT_READ, POSITIONS, REDUCTION, STATUS
@@ -18,6 +19,7 @@ from geokit.inputs.tables.reading import Reading
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
+_OFF = "switched off"
 _PLAIN = re.compile(r"(-?(0|[1-9]\d{0,8})(\.\d+)?)?")
 _UNCHANGED = ("frequency_ghz", "bandwidth_mhz", "gain_dbi", "azimuth_deg", "elevation_deg")
 
@@ -48,7 +50,7 @@ def mitigated_list(
     eirp_dbw = listed.eirp_dbw
     if unlisted_eirp_dbw is not None:
         eirp_dbw = np.where(np.isnan(eirp_dbw) & (reduction_db > 0), unlisted_eirp_dbw, eirp_dbw)
-    status = np.select([switched_off, reduction_db > 0], ["switched off", "reduced"], "unchanged")
+    status = np.select([switched_off, reduction_db > 0], [_OFF, "reduced"], "unchanged")
     if not_assessed is not None:
         status = np.where(not_assessed & ~switched_off, status + ", not assessed", status)
     draft = _Draft(listed.reading)
@@ -132,6 +134,9 @@ class _Draft:
         table = pd.DataFrame(columns)
         table[REDUCTION] = pd.Series(reduction_db, self._rows)
         table[STATUS] = pd.Series(status, self._rows).reindex(table.index, fill_value=NOT_READ)
+        if STATUS in self._headers:
+            was_off = np.array(self._cells[self._headers.index(STATUS)]) == _OFF
+            table.loc[was_off & (table[STATUS] != NOT_READ), STATUS] = _OFF
         return table
 
     def _put(self, quantity: str, header: str, by_station: dict[int, str]) -> None:
@@ -163,7 +168,8 @@ def _check(
     reduction_db: Floats,
 ) -> None:
     assert listed.reading is not None
-    before, after = listed.stations, read_list(table, listed.reading.layout).stations
+    as_in_file = table.astype(object).map(str, na_action="ignore")
+    before, after = listed.stations, read_list(as_in_file, listed.reading.layout).stations
     if len(after) != len(before):
         raise InputError("It has another number of rows.")
     places = [shapely.get_coordinates(each.geometry.to_numpy()) for each in (before, after)]
@@ -171,6 +177,9 @@ def _check(
         "positions": np.allclose(*places, rtol=0, atol=1e-8),
         "powers": np.allclose(after["eirp_dbw"], eirp_dbw, rtol=0, atol=1e-3, equal_nan=True)
         and not np.isnan(eirp_dbw[reduction_db > 0]).any(),
+        # A height above sea level is converted only on a study's terrain.
+        "heights": not (np.abs(before["height_m"] - after["height_m"]) > 1e-6).any()
+        or ANTENNA_ALTITUDE in listed.sources,
         "patterns": all(map(_same_pattern, patterns, after["pattern"])),
         **{name: np.allclose(before[name], after[name], equal_nan=True) for name in _UNCHANGED},
     }

@@ -93,7 +93,8 @@ def open_features(source: Path | pd.DataFrame, layout: Layout) -> tuple[Shapes, 
     """Each row's shape, and the reading of the other columns, which the caller finishes."""
     if is_mitigated(source):
         table, layout = read_mitigated(source, layout)
-        shapes, table = None, replace(table, by_position=bool(numbered_positions(layout)))
+        table = replace(_with_units_row(table), by_position=bool(numbered_positions(layout)))
+        shapes = None
     else:
         shapes, table = _read_source(source, layout)
     if layout.join_on:

@@ -1,6 +1,7 @@
 """Knows a mitigated station list, so that it can replace its original with no other change."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,15 +20,16 @@ NOT_READ = "not read"
 POSITIONS = {"latitude": "mitigated_latitude", "longitude": "mitigated_longitude"}
 _OTHER_POSITIONS = ("position", "easting", "northing", "datum")
 _GUARD = re.compile(r"^'(?= *[-=+@\t\r])")
-_HEADER = re.compile(rf"[^\n]*[,;\t]{REDUCTION}[,;\t]{STATUS}\b".encode())
+_HEADER = re.compile(rf'\b{REDUCTION}[ "]*[,;\t|][ "]*{STATUS}\b'.encode())
 
 
 def is_mitigated(source: Path | pd.DataFrame) -> bool:
     if isinstance(source, pd.DataFrame):
         return REDUCTION in source.columns and STATUS in source.columns
-    if source.suffix.lower() != ".csv" or not source.is_file():
-        return False
-    return bool(_HEADER.match(re.sub(rb'"[^"]*"', b"", find_content(source).read()[:100_000])))
+    if source.suffix.lower() == ".csv":
+        with suppress(OSError), source.open("rb") as file:  # The reader words any such error.
+            return bool(_HEADER.search(file.read(100_000)))
+    return False
 
 
 def read_mitigated(source: Path | pd.DataFrame, layout: Layout) -> tuple[Table, Layout]:

@@ -183,7 +183,7 @@ def test_borders_and_protected_areas_in_free_space():
     )
     assert result.layers["neighbours"].visible
     assert result.layers["peaks"].features["name"][0] == "Row 1 at East, 3 km inside"
-    assert codes(result.warnings) == ["area-not-reached"]
+    assert codes(result.warnings) == ["area-not-reached", "mitigation-not-fully-assessed"]
     assert "Lost" in result.warnings[0]
 
 
