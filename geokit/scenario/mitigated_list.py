@@ -174,7 +174,7 @@ def _check(
         raise InputError("It has another number of rows.")
     places = [shapely.get_coordinates(each.geometry.to_numpy()) for each in (before, after)]
     same = {
-        "positions": np.allclose(*places, rtol=0, atol=1e-8),
+        "positions": np.allclose(places[0], places[1], rtol=0, atol=1e-8),
         "powers": np.allclose(after["eirp_dbw"], eirp_dbw, rtol=0, atol=1e-3, equal_nan=True)
         and not np.isnan(eirp_dbw[reduction_db > 0]).any(),
         # A height above sea level is converted only on a study's terrain.

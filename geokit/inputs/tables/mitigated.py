@@ -1,6 +1,7 @@
 """Knows a mitigated station list, so that it can replace its original with no other change."""
 
 import re
+from codecs import BOM_UTF8
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -35,7 +36,8 @@ def is_mitigated(source: Path | pd.DataFrame) -> bool:
 def read_mitigated(source: Path | pd.DataFrame, layout: Layout) -> tuple[Table, Layout]:
     """Its table, and the settings without those that describe only the original's file."""
     content = FrameContent(source) if isinstance(source, pd.DataFrame) else find_content(source)
-    is_utf8 = isinstance(content, FrameContent) or content.read().startswith(b"\xef\xbb\xbf")
+    data = b"" if isinstance(content, FrameContent) else content.read()
+    is_utf8 = data.isascii() or data.startswith(BOM_UTF8)  # As it was written.
     table = find_table(
         content, lambda row: STATUS in row, STATUS, encoding=None if is_utf8 else layout.encoding
     )

@@ -1,5 +1,6 @@
 """The power reductions that meet every aggregate criterion, and the lists that have them."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -35,8 +36,10 @@ class Mitigation:
         if not findings.exceeded:
             findings.transmitters["aggregate_reduction_db"] = np.zeros(len(self._interferers))
             return
-        found = self._solve(findings)
-        if not found.is_met:
+        found = None
+        with suppress(ArithmeticError):  # A solver's failure must not cost the study's verdict.
+            found = self._solve(findings)
+        if found is None or not found.is_met:
             words = "No power reductions were found that meet every aggregate criterion."
             self._provenance.warn(Notice("mitigation-not-found", words))
             return
