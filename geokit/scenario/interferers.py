@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from geokit.arrays import Floats
+from geokit.inputs.stations.station_list import StationList
 from geokit.result.provenance import Provenance
 from geokit.scenario.spectrum import Spectrum
 from geokit.scenario.stations import ANTENNA_COLUMNS, Stations
@@ -19,6 +20,10 @@ class Interferers(Stations):
     """Transmitters with `height_m`, `frequency_ghz` and the `eirp_dbw` of their main beams.
 
     They may have `bandwidth_mhz` and `aclr_db`. A block of a deployment has its side, `block_km`.
+
+    Attributes:
+        lists: The lists that the first rows were read from, each with its pattern files' folder.
+        block_counts: How many of the rows after those belong to each deployment.
     """
 
     def __init__(
@@ -27,9 +32,11 @@ class Interferers(Stations):
         provenance: Provenance,
         folders: Sequence[Path],
         spectrum: Spectrum,
+        lists: Sequence[tuple[StationList, Path]] = (),
+        block_counts: Sequence[int] = (),
     ) -> None:
         super().__init__(frame, provenance, "transmitter", folders)
-        self.spectrum = spectrum
+        self.spectrum, self.lists, self.block_counts = spectrum, lists, block_counts
 
     @cached_property
     def power_dbw(self) -> Floats:
