@@ -16,6 +16,7 @@ _LOBE_SAMPLES = 32
 _MOST_SAMPLES = 1024
 # Tilts share a table to this step, so that a long list needs few tables.
 _TILT_STEP_DEG = 0.1
+_NORMALISED_PIECES = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +65,14 @@ class SteeredEnvelope(Pattern):
         upward = _Line(int(array.rows), array.row_spacing_wavelengths)
         tilt_deg = round(self.tilt_deg / _TILT_STEP_DEG) * _TILT_STEP_DEG
         spare_deg = 0.0 if abs(tilt_deg - self.tilt_deg) < 1e-9 else _TILT_STEP_DEG / 2
-        table = _highest_factors(across, upward, self.steering, tilt_deg, spare_deg)
+        normalised = array if array.normalised else None
+        table, least_db = _highest_factors(
+            across, upward, self.steering, tilt_deg, spare_deg, normalised
+        )
         (column, rightward), (row, higher) = across.locate(right), upward.locate(up)
         low = table[column, row] * (1 - rightward) + table[column + 1, row] * rightward
         high = table[column, row + 1] * (1 - rightward) + table[column + 1, row + 1] * rightward
-        return array.composite_dbi(ahead, right, up, low + higher * (high - low))
+        return array.composite_dbi(ahead, right, up, low + higher * (high - low)) - least_db
 
 
 @dataclass(frozen=True)
@@ -118,15 +122,33 @@ class _Line:
 
 @lru_cache(maxsize=256)
 def _highest_factors(
-    across: _Line, upward: _Line, steering: SteeringRange, tilt_deg: float, spare_deg: float
-) -> Floats:
-    """The highest array factor of any beam, over one turn of phase across and one upwards."""
+    across: _Line,
+    upward: _Line,
+    steering: SteeringRange,
+    tilt_deg: float,
+    spare_deg: float,
+    normalised: M2101 | None,
+) -> tuple[Floats, float]:
+    """The highest array factor of any beam, over one turn of phase across and one upwards.
+
+    For a normalised array, the factors are relative to the least η in dB, which is given too.
+    """
     right, least_up, most_up = _beam_strips(across, upward, steering, tilt_deg, spare_deg)
+    total_db = np.zeros(len(right))
+    if normalised is not None:
+        # η changes along a strip, so each is cut into pieces that take their own least.
+        cuts = np.linspace(least_up, most_up, _NORMALISED_PIECES + 1)
+        right = np.tile(right, _NORMALISED_PIECES)
+        least_up, most_up = cuts[:-1].ravel(), cuts[1:].ravel()
+        total_db = normalised.normalisation_db(right, np.linspace(least_up, most_up, 5)).min(axis=0)
+    least_db = float(total_db.min())
+    scale = (10 ** ((least_db - total_db) / 10)).astype(np.float32)[:, None]
     table = np.zeros((across.samples + 1, upward.samples + 1), np.float32)
-    strips = across.highest_gains(right, right), upward.highest_gains(least_up, most_up)
+    strips = scale * across.highest_gains(right, right), upward.highest_gains(least_up, most_up)
     for gain_across, gain_upward in zip(*strips, strict=True):
         np.maximum(table, np.outer(gain_across, gain_upward), out=table)
-    return np.maximum(table, table[::-1])  # The beams to the left mirror those to the right.
+    # The beams to the left mirror those to the right.
+    return np.maximum(table, table[::-1]), least_db
 
 
 def _beam_strips(

@@ -1,6 +1,7 @@
 """Propagation models: arrays in, arrays out.
 
-The modules `p525`, `p526`, `p838`, `p1546` and `p2108` hold the parts of those Recommendations.
+The modules `p525`, `p526`, `p838`, `p1546`, `p2108` and `p2109` hold the parts of those
+Recommendations.
 """
 
 from geokit.propagation.maps import loss_map

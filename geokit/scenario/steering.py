@@ -27,7 +27,8 @@ class FreelySteered(Pattern):
 
     def _gain_dbi(self, ahead: Floats, right: Floats, up: Floats) -> Floats:
         elements = np.full(np.shape(ahead), float(self.array.rows * self.array.columns))
-        return self.array.composite_dbi(ahead, right, up, elements)
+        gain_dbi = self.array.composite_dbi(ahead, right, up, elements)
+        return gain_dbi - self.array.normalisation_db(right, up)
 
 
 def steer(

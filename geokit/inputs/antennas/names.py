@@ -9,6 +9,7 @@ from typing import Any
 
 from geokit import antennas
 from geokit.antennas import Pattern
+from geokit.antennas.beam_forming import EXTENSIONS
 from geokit.antennas.choices import CHOICES, require_choice
 from geokit.antennas.lobes import PERFECT_GAIN_DB, USUAL_GAIN_DB, RatedDish, wavelengths
 from geokit.antennas.radars import ONE_WATT_GAIN_DBI
@@ -16,6 +17,8 @@ from geokit.errors import InputError, require_range
 from geokit.result import Notice
 
 _ARRAY_KEYS = tuple(each.name for each in dataclasses.fields(antennas.M2101))
+_FLAGS = dict.fromkeys(("true", "yes", "1", "1.0"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "0", "0.0"), False)
 KEYS = (
     *("gain_dbi", "diameter_m", "beamwidth_deg", "efficiency", "electrical_downtilt_deg"),
     "pattern_name",
@@ -54,6 +57,12 @@ class Parameters:
     def text(self, key: str) -> str | None:
         self.used.add(key)
         return str(self._values[key]) if self.has(key) else None
+
+    def flag(self, key: str) -> bool:
+        word = (self.text(key) or "false").lower()
+        if word not in _FLAGS:
+            raise InputError(f'{key} is "{word}"; it must be true or false.')
+        return _FLAGS[word]
 
     def within(self, key: str, lowest: float, highest: float) -> float:
         require_range(key, self.number(key), lowest, highest)
@@ -167,14 +176,19 @@ def _f1336(given: Parameters, *, sector: bool) -> Pattern:
 
 
 def _m2101(given: Parameters) -> Pattern:
-    options = {key: given.number(key) for key in ("rows", "columns")} | given.numbers(*_ARRAY_KEYS)
-    array = antennas.M2101(**options)  # type: ignore[arg-type]
-    if given.has("gain_dbi") and not given.has("element_gain_dbi"):
+    options: dict[str, Any] = {key: given.number(key) for key in ("rows", "columns")}
+    options |= given.numbers(*(key for key in _ARRAY_KEYS if key != "normalised"))
+    array = antennas.M2101(**options, normalised=given.flag("normalised"))
+    # A normalised array's gain follows from its shape alone.
+    if given.has("gain_dbi") and not given.has("element_gain_dbi") and not array.normalised:
         # A rated gain is that of the operating band, whatever the correlation.
-        element_dbi = given.number("gain_dbi") - 10 * math.log10(array.rows * array.columns)
+        element_dbi = given.number("gain_dbi") - 10 * math.log10(array.elements)
         options["element_gain_dbi"] = element_dbi
         array = dataclasses.replace(array, element_gain_dbi=element_dbi)
-    if usual := [f"{key} {getattr(array, key):g}" for key in _ARRAY_KEYS if key not in options]:
+    keys = [key for key in _ARRAY_KEYS if key not in EXTENSIONS]
+    if array.sub_array_elements > 1:
+        keys += ["sub_array_spacing_wavelengths", "sub_array_downtilt_deg"]
+    if usual := [f"{key} {getattr(array, key):g}" for key in keys if key not in options]:
         given.assume(Notice("antenna-default-parameter", f"By default it has {', '.join(usual)}."))
     return array
 
