@@ -120,6 +120,18 @@ class PatternSection(Section):
     beam_elevation_deg: float | None = None
     """M.2101: the beam's angle **up** from the panel's axis, by default 0. The peak gain is that of
     a beam straight ahead."""
+    sub_array_elements: int | None = None
+    """M.2101: the number of elements in each vertical sub-array, by default 1. With more, `rows`
+    and `row_spacing_wavelengths` count and separate the sub-arrays."""
+    sub_array_spacing_wavelengths: float | None = None
+    """M.2101: the spacing of the elements within a sub-array, by default 0.7."""
+    sub_array_downtilt_deg: float | None = None
+    """M.2101: the fixed electrical downtilt of each sub-array, by default 0."""
+    element_factor: float | None = None
+    """M.2101: the factor of the parabola in an element's pattern, by default 12."""
+    normalised: bool | None = None
+    """M.2101: whether the gain is scaled so that the array radiates exactly the power given, which
+    is then its total radiated power (TRP). By default it is not."""
 
     def antenna(self, frequency_ghz: float, **if_needed: float | None) -> FittedAntenna:
         """The caller enters it in the provenance."""
