@@ -14,7 +14,7 @@ PUBLIC_MODULES = [
     "geokit",
     *(f"geokit.{each}" for each in ("antennas", "geo", "inputs", "interference", "orbits")),
     *(f"geokit.{each}" for each in ("propagation", "terrain")),
-    *(f"geokit.propagation.{each}" for each in ("p525", "p526", "p838", "p1546", "p2108")),
+    *(f"geokit.propagation.{each}" for each in ("p525", "p526", "p838", "p1546", "p2108", "p2109")),
 ]
 # The methods that are public. Any other is for geokit's own use.
 PUBLIC_METHODS = {

@@ -10,7 +10,7 @@ from geokit.antennas.beam_forming import M2101, line_gain
 from geokit.arrays import Floats, Integers
 from geokit.compiled import kernel
 
-_LOBE_SAMPLES = 64
+_LOBE_SAMPLES = 32
 _MOST_SAMPLES = 2048
 # Each beam's phase is rounded to this fraction of a sample.
 _FINE = 32

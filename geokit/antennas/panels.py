@@ -17,9 +17,9 @@ from geokit.antennas.pattern import Pattern, own_frame
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, require_range
 
-# The least numbers of users that represent a cell: in a table, and for each of many sectors.
-_TABLE_USERS = 4181
-_SECTOR_USERS = 987
+# The least numbers of users that represent a cell in a table. A percentile converges more slowly.
+_MEAN_USERS = 4181
+_PERCENTILE_USERS = 17711
 # Sectors are taken a few at a time, so that the arrays stay in the processor's cache.
 _GAINS_AT_ONCE = 50_000
 
@@ -131,10 +131,13 @@ class Panel:
         *,
         height_m: ArrayLike | None = None,
         downtilt_deg: ArrayLike | None = None,
+        least_users: int = 987,
     ) -> "SectorGains":
         """The distribution of gain of many sectors like this one, each towards one direction.
 
-        The arguments have one value for each sector, or one for all. A sector takes about 4 kB.
+        The arguments have one value for each sector, or one for all. A sector takes 4 bytes for
+        each user. With the default number, its percentiles may err by about 1 dB either way, which
+        evens out over many sectors. Take 10,000 or more for a sector that dominates a sum.
         """
         given = (
             azimuth_deg,
@@ -145,7 +148,7 @@ class Panel:
         sectors = np.array(np.broadcast_arrays(*given), float).reshape(4, -1, 1)
         if not np.isfinite(sectors).all():
             raise InputError("Each sector needs a finite azimuth, elevation, height and downtilt.")
-        users = self._representative_users(_SECTOR_USERS)
+        users = self._representative_users(least_users)
         count = len(users.distance_m)
         gains = np.empty((sectors.shape[1], count), np.float32)
         step = max(_GAINS_AT_ONCE // count, 1)
@@ -234,7 +237,7 @@ class BeamStatistic(Pattern):
 @lru_cache(maxsize=128)
 def _table(panel: Panel, percent: float | None) -> FactorTable:
     assert isinstance(panel.antenna, M2101)
-    users = panel._representative_users(_TABLE_USERS)
+    users = panel._representative_users(_MEAN_USERS if percent is None else _PERCENTILE_USERS)
     _, right, up = own_frame(*panel._beams_deg(users, panel.height_m), 0, -panel.downtilt_deg)
     return FactorTable(panel.antenna, right, up, _weights(len(up)), percent)
 

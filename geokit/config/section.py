@@ -64,7 +64,8 @@ class Section(BaseModel):
                 )
             if key in table:
                 raise KeyProblem(typed, f"gives {key} a second time, in other units. Keep one.")
-            if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
+            is_flag = cls.model_fields[key].annotation in (bool, bool | None)
+            if isinstance(value, bool) and not is_flag:
                 raise KeyProblem(typed, f"is {show(value)}, but it is not a true-or-false key.")
             table[key] = _shifted(typed, value, shift_db) if shift_db else value
         return {**cls.preset_values(table), **table}

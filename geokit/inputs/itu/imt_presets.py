@@ -36,6 +36,10 @@ _COUNTS = (
     *("sectors_per_site", "ues_per_sector", "ue_rows", "ue_columns"),
 )
 _POWERS = ("power_per_port_dbm", "conducted_power_dbm", "peak_eirp_dbm")
+_BEHIND_PEAK = {
+    *("rows", "columns", "sub_array_elements", "element_gain_dbi"),
+    *("polarizations", "ohmic_loss_db", "feeder_loss_db"),
+}
 _ARRAY = (
     *("rows", "columns", "row_spacing_wavelengths", "column_spacing_wavelengths"),
     *("element_gain_dbi", "azimuth_beamwidth_deg", "elevation_beamwidth_deg"),
@@ -179,6 +183,8 @@ class ImtPreset:
             raise InputError(f"{' and '.join(powers)} each set the power. Give only one.")
         # One way to state a thing replaces the others, which would otherwise be stale.
         stale = set(_POWERS) if powers else set()
+        if set(given) & _BEHIND_PEAK and self.sources.get("peak_eirp_dbm") != GIVEN:
+            stale.add("peak_eirp_dbm")
         ue_array = set(_UE_ARRAY.values())
         if ue_array & set(given):
             if "ue_gain_dbi" in given:

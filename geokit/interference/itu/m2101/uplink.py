@@ -24,7 +24,7 @@ _AZIMUTH_ERROR_DEG, _ELEVATION_ERROR_DEG = 60.0, 90.0
 _DIMENSIONS = 8
 # A mean is taken over 2 to this power of quasi-random users, at directions this far apart.
 _MEAN_USERS_LOG2 = 15
-_AZIMUTH_STEP_DEG, _ELEVATION_STEP_DEG = 5.0, 2.0
+_AZIMUTH_STEP_DEG, _ELEVATION_STEP_DEG = 10.0, 2.0
 
 
 def resource_blocks(bandwidth_mhz: float, users: int) -> int:
@@ -186,7 +186,7 @@ class _Terminals:
             return UplinkEmission(self.power_dbm, eirp_dbm, -loss_db, eirp_dbm)
         element = replace(antenna, correlation=0.0, normalised=False)
         direction = own_frame(azimuth_deg, elevation_deg, *self._facing_deg)
-        element_dbi = element.composite_dbi(*direction, np.ones(()))
+        element_dbi = element.composite_dbi(*direction, factor=np.ones(()))
         unwanted_db = element_dbi - element.total_gain_db() - loss_db
         return UplinkEmission(self.power_dbm, eirp_dbm, unwanted_db, radiated_dbm + element_dbi)
 
