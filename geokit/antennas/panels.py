@@ -136,7 +136,7 @@ class Panel:
         """The distribution of gain of many sectors like this one, each towards one direction.
 
         The arguments have one value for each sector, or one for all. A sector takes 4 bytes for
-        each user. With the default number, its percentiles may err by about 1 dB either way, which
+        each user. With the default number, its percentiles may err by 1.5 dB either way, which
         evens out over many sectors. Take 10,000 or more for a sector that dominates a sum.
         """
         given = (

@@ -193,7 +193,7 @@ class ImtPreset:
         elif "ue_gain_dbi" in given:
             stale |= ue_array
         sources = {key: each for key, each in self.sources.items() if key not in stale}
-        changes = dict.fromkeys(stale) | given
+        changes: dict[str, Any] = dict.fromkeys(stale) | given
         changed = dataclasses.replace(
             self, sources=sources | dict.fromkeys(given, GIVEN), **changes
         )
