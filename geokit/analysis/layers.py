@@ -93,11 +93,14 @@ def view_layer(place: dict[str, float], radius_deg: float, title: str) -> Layer:
     return Layer(features=features, title=title, kind="outline")
 
 
-def peak_layer(place: dict[str, float], name: str, **columns: Any) -> Layer:
-    """The worst point of a world map, at a `latitude` and a `longitude`."""
+def peak_layer(place: dict[str, float], title: str, finding: str, **columns: Any) -> Layer:
+    """The worst point of a world map, at a `latitude` and a `longitude`.
+
+    The legend has the title, and the `finding` is written beside the point.
+    """
     point = shapely.Point(place["longitude"], place["latitude"])
-    rows = [{"name": name, **columns, "geometry": point}]
-    return rows_layer(rows, name, "station", is_worst_point=True)
+    rows = [{"name": finding, **columns, "geometry": point}]
+    return rows_layer(rows, title, "station", is_worst_point=True)
 
 
 def ground_tracks(names: Sequence[str], beneath: Place) -> gpd.GeoDataFrame:

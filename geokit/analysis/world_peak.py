@@ -29,6 +29,22 @@ class Samples:
         return self.latitude[chosen], self.longitude[chosen]
 
 
+def area_excesses_db(grid: WorldGrid, excess_db: Floats) -> list[float]:
+    """The greatest excess in each separate area that has one, the greatest first."""
+    from scipy import ndimage
+
+    labels, _ = ndimage.label(excess_db > 0, np.ones((3, 3)))
+    if grid.shape[1] * grid.cell_deg > 360 - grid.cell_deg / 2:
+        # An area that crosses the antimeridian is one area.
+        for west, east in zip(labels[:, 0], labels[:, -1], strict=True):
+            if west and east and west != east:
+                labels[labels == east] = west
+    over = labels > 0
+    peaks_db = np.zeros(labels.max() + 1)
+    np.maximum.at(peaks_db, labels[over], excess_db[over])
+    return sorted(peaks_db[peaks_db > 0].tolist(), reverse=True)
+
+
 def highest_cell(grid: WorldGrid, values: Floats) -> Peak:
     row, column = np.unravel_index(np.nanargmax(values), grid.shape)
     place = float(grid.latitude[row, 0]), float(grid.longitude[column])

@@ -26,6 +26,13 @@ def shipped_countries() -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame({"name": names}, geometry=shapes, crs=WGS84)
 
 
+def countries_touching(shapes: Any) -> list[str]:
+    """The names of the countries with land in any of some shapes or points, in order."""
+    world = shipped_countries()
+    met, _ = shapely.STRtree(shapes).query(world.geometry.to_numpy(), "intersects")
+    return sorted(set(world["name"].to_numpy()[met]) - {UNNAMED})
+
+
 def _polygons(type: str, coordinates: list[Any]) -> shapely.Geometry:
     """Several times as fast as shapely's own reader, which goes point by point."""
     if type == "MultiPolygon":

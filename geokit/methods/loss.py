@@ -97,7 +97,7 @@ class LossMap(Method):
         )
         if contours:
             size = say_km2(zones[0].area_km2, at_least=zones[0].cut_off)
-            answer += f". It is under {levels[0]:g} dB over {size}"
+            answer += f". The area with a loss of less than {levels[0]:g} dB is {size}"
         if lowest_db < _WAVELENGTH_LOSS_DB:
             site.provenance.warn(
                 Notice(

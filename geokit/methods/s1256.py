@@ -22,6 +22,7 @@ from geokit.orbits.earth import ROTATION_RAD_PER_S, Earth, turned
 from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.result.judgement import withhold_pass
+from geokit.result.phrases import say_against, say_excess
 from geokit.workers import Workers
 
 EDITION = "ITU-R S.1256-0"
@@ -129,7 +130,8 @@ class FluxAtTheArc(Method):
         provenance.settings |= {
             "Method": EDITION,
             "Satellites": f"{len(period_s):,}",
-            "Search": f"{duration_s:,.0f} s and {span_deg:g}°, in steps of {search.step_deg:g}°",
+            "Search": f"{duration_s:,.0f} s of flight and {span_deg:g}° of longitude "
+            f"along the GSO, in steps of {search.step_deg:g}°",
         }
         provenance.assumptions += [
             Notice(
@@ -174,7 +176,7 @@ class FluxAtTheArc(Method):
         history = pfd((latitude, longitude))
         worst = history.argmax()
         longitude = (longitude - math.degrees(turn[worst]) + 180) % 360 - 180
-        layers = self._layers(time_s[worst], latitude, longitude)
+        layers = self._layers(time_s[worst], latitude, longitude, peak)
         margin_db = LIMIT_DBW_PER_M2_4KHZ - peak
         if 0 <= margin_db < self._could_miss_db():
             self.provenance.warn(
@@ -222,8 +224,8 @@ class FluxAtTheArc(Method):
         margin_db, limit = LIMIT_DBW_PER_M2_4KHZ - peak, f"{LIMIT_DBW_PER_M2_4KHZ:g} {_UNIT}"
         criterion = f"Aggregate pfd of {limit} within 5° of the GSO (RR No. 22.5A, {EDITION})"
         answer = (
-            f"The aggregate pfd at the geostationary orbit reaches {peak:.2f} {_UNIT}. This is "
-            f"{abs(margin_db):.2f} dB {'above' if margin_db < 0 else 'below'} the limit of {limit} "
+            f"The aggregate pfd near the geostationary orbit (GSO) reaches {peak:.2f} {_UNIT}. "
+            f"This is {say_against(margin_db, 2)} the limit of {limit} "
             f"(RR No. 22.5A, calculated by {EDITION})."
         )
         if margin_db < 0:
@@ -231,7 +233,7 @@ class FluxAtTheArc(Method):
                 verdict="not-compliant",
                 criterion=criterion,
                 next_step="Require the operator to reduce the satellites' e.i.r.p. density towards "
-                f"the GSO by {math.ceil(-10 * margin_db) / 10:.1f} dB.",
+                f"the GSO by at least {say_excess(-margin_db)}.",
             )
         else:
             conclusion = Conclusion(
@@ -261,7 +263,9 @@ class FluxAtTheArc(Method):
         fall_db = self.emission(lobes_deg) - self.emission(beside_deg).max(axis=0)
         return float(fall_db.max(initial=3 if search.step_deg > 0.5 else 1))
 
-    def _layers(self, time_s: float, latitude: float, longitude: float) -> dict[str, Layer]:
+    def _layers(
+        self, time_s: float, latitude: float, longitude: float, peak: float
+    ) -> dict[str, Layer]:
         """The worst moment, over the Earth."""
         satellites, orbit = self.satellites, self.study.orbit
         position_km, point = satellites.position_km(time_s), (latitude, longitude, orbit.earth)
@@ -278,7 +282,8 @@ class FluxAtTheArc(Method):
         back_s = satellites.period_s.min() / (orbit.satellites_per_plane or math.sqrt(len(each)))
         path = orbit.earth.beneath(satellites.position_km(time_s - np.linspace(back_s, 0, 240)))
         tracks = ground_tracks(satellites.names, path)
-        worst = make_stations(latitude=latitude, longitude=longitude, name="Worst test point")
+        name = f"{say_against(LIMIT_DBW_PER_M2_4KHZ - peak, 2)} the limit"
+        worst = make_stations(latitude=latitude, longitude=longitude, name=name)
         return {
             "ground_tracks": Layer(
                 features=tracks, title="Ground tracks before the peak", kind="link"
@@ -293,7 +298,7 @@ class FluxAtTheArc(Method):
             ),
             "worst_place": Layer(
                 features=worst,
-                title="Worst test point, on the GSO",
+                title="Worst test point, within 5° of the GSO",
                 kind="station",
                 is_worst_point=True,
             ),

@@ -1,5 +1,6 @@
 """Phrases that the methods' sentences share."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -26,6 +27,32 @@ def count(number: int, noun: str) -> str:
 def say_level(level: float, unit: str) -> str:
     """With a true minus sign, at which a line does not break."""
     return f"{level:g} {unit}".replace("-", "−")
+
+
+def round_up(level_db: float) -> float:
+    """To 0.1 dB. The inner rounding keeps floating-point error from adding a step."""
+    return math.ceil(round(10 * level_db, 6)) / 10
+
+
+def say_excess(excess_db: float) -> str:
+    """An excess, or the reduction that removes it. It is rounded up, so that it is enough."""
+    return f"{max(round_up(excess_db), 0.1):.1f} dB"
+
+
+def say_against(margin_db: float, decimals: int = 1) -> str:
+    """Such as "3.2 dB above", before the name of a limit. `decimals` is for a margin to spare."""
+    if margin_db < 0:
+        return f"{say_excess(-margin_db)} above"
+    return f"{margin_db:.{decimals}f} dB below"
+
+
+def say_other_areas(excesses_db: list[float]) -> str:
+    """Words that follow the worst area's excess, which is the first. Empty if it is alone."""
+    others_db = excesses_db[1:]
+    if not others_db:
+        return ""
+    areas = count(len(others_db), "other area")
+    return f", and up to {say_excess(max(others_db))} above it in {areas}"
 
 
 def say_km2(area_km2: float, *, at_least: bool = False) -> str:

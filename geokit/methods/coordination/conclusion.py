@@ -64,7 +64,7 @@ def _next_step(verdict: Verdict, deciding: list[Finding], findings: Coordination
         return "The transmitters may proceed as listed, with no cross-border coordination."
     if verdict == "compliant":
         return "The stations may proceed with the powers, heights and antennas that were studied."
-    actions = [each.action for each in deciding]
-    if findings.left_open:
-        actions.append("assess what this study leaves open")
+    actions = [*(each.action for each in deciding), *findings.open_work]
+    if len(findings.left_open) > len(findings.open_work):
+        actions.append("complete the study as its warnings advise")
     return f"Before licensing, {', and '.join(actions)}."

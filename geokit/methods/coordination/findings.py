@@ -47,6 +47,7 @@ class CoordinationFindings(Findings):
             that are exceeded, and those of either kind that are not.
         zone: The exclusion zone of a new transmitter, if it needs one.
         left_open: Sentences that say what is not assessed. Any one of them withholds a pass.
+        open_work: What would close some of those, as clauses that start with a verb.
         sentences: Those that judge nothing.
     """
 
@@ -58,6 +59,7 @@ class CoordinationFindings(Findings):
     met: list[Finding] = field(default_factory=list)
     zone: Finding | None = None
     left_open: list[str] = field(default_factory=list)
+    open_work: list[str] = field(default_factory=list)
     worst_paths: list[WorstPath] = field(default_factory=list)
     transmitters: dict[str, Any] = field(default_factory=dict)
     receivers: dict[str, Any] = field(default_factory=dict)

@@ -101,6 +101,7 @@ class Levels:
         if combined.cut_off(lower_db).any() or self._neighbours.beyond:
             radius_km = self._study.grid.radius_km
             findings.left_open.append(f"Ground beyond {radius_km:g} km is not examined.")
+            findings.open_work.append(f"extend the study beyond {radius_km:g} km")
         peaks = self._add_peaks(combined.peaks, findings)
         self._warn_of_tilts(combined.peaks, findings)
         deciding = []

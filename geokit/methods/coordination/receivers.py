@@ -19,7 +19,7 @@ from geokit.methods.coordination.wording import (
     say_share,
 )
 from geokit.result import PathResult
-from geokit.result.phrases import count
+from geokit.result.phrases import count, some
 from geokit.scenario.interferers import Interferers
 from geokit.scenario.sites import Sites
 from geokit.scenario.victims import Victims
@@ -30,7 +30,7 @@ class Receivers:
 
     def __init__(self, sites: Sites, interferers: Interferers, victims: Victims) -> None:
         self.pairs, self._victims = Pairs(sites, interferers, victims), victims
-        self._interferers = interferers
+        self._interferers, self._provenance = interferers, sites.provenance
         self._words = CriterionWords(victims, sites.scenario.propagation)
 
     def add_to(self, findings: CoordinationFindings) -> None:
@@ -57,6 +57,11 @@ class Receivers:
             findings.exceeded.append(self._exceeded(verdicts, failing))
         else:
             findings.met.append(self._met(verdicts))
+        if (apart := ~(verdicts.has_pairs | failing | left_open)).any():
+            self._provenance.settings["Passes with no path calculated"] = (
+                f"{some(np.asarray(self._victims.names)[apart], 3)}: every transmitter is outside "
+                "the receiver's band, or too weak to matter"
+            )
         if (ideal := unassessed.ideal_receivers & ~failing & ~left_open).any():
             findings.left_open.append(
                 f"For {say_share(ideal, 'receiver')}, a pass rests on an ideal filter or an ideal "

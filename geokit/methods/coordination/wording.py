@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from geokit.analysis.unassessed import Reasons
 from geokit.analysis.verdicts import NOT_ASSESSED
 from geokit.arrays import Booleans
-from geokit.result.phrases import count, say_level
+from geokit.inputs.stations.presets import PRESETS
+from geokit.result.phrases import count, say_excess, say_level
 from geokit.scenario.propagation import PERIODS, Propagation
 from geokit.scenario.victims import Victims
 
@@ -26,14 +27,14 @@ def say_limit(level: float, unit: str) -> str:
 
 def say_margin(margin_db: float) -> str:
     """Its size. A small excess never reads as zero, and a margin to spare is never rounded up."""
-    if abs(margin_db) < 1:
-        return f"{abs(margin_db):.2f} dB"
-    return f"{-margin_db if margin_db < 0 else math.floor(10 * margin_db) / 10:.1f} dB"
+    if margin_db < 0:
+        return say_excess(-margin_db)
+    return f"{margin_db:.2f} dB" if margin_db < 1 else f"{math.floor(10 * margin_db) / 10:.1f} dB"
 
 
 def say_reduction(margin_db: float) -> str:
     """Rounded up, so that it is enough."""
-    return f"{math.ceil(round(-10 * margin_db, 6)) / 10:.1f} dB"
+    return say_excess(-margin_db)
 
 
 def say_time(percent: float | None, propagation: Propagation) -> str:
@@ -112,8 +113,18 @@ class CriterionWords:
                 return "assumed by default"
         elif term or victims.criterion_names[term, row] == "long-term I/N":
             return FROM_STUDY
-        preset = self._presets[row]
-        return f"{FROM_STUDY} or by the preset {preset}" if preset else FROM_STUDY
+        return self._preset_source(row, term) or FROM_STUDY
+
+    def _preset_source(self, row: int, term: int) -> str:
+        """Empty unless the criterion has the value that the receiver's preset gives."""
+        victims, name = self._victims, self._presets[row]
+        values = (PRESETS[name].receiver or {}) if name in PRESETS else {}
+        if values.get("long_term_max_i_over_n_db") == victims.limits_db[term, row]:
+            return f"from the preset {name}"
+        limit_dbw = values.get("sensitivity_dbw", np.nan) - victims["protection_ratio_db"][row]
+        if abs(limit_dbw - victims.limits_dbw[term, row]) < 0.01:
+            return f"the sensitivity of the preset {name}, less the study's protection ratio"
+        return ""
 
     def with_source(self, row: int, term: int) -> str:
         name = self._victims.names[row]

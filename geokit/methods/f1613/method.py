@@ -8,7 +8,7 @@ import pandas as pd
 
 from geokit.analysis.footprints import Footprints, radius_deg
 from geokit.analysis.layers import peak_layer, zone_of_cells
-from geokit.analysis.world_peak import on_map
+from geokit.analysis.world_peak import area_excesses_db, on_map
 from geokit.antennas import F1336Omni
 from geokit.arrays import Floats
 from geokit.config.method import Method
@@ -23,16 +23,22 @@ from geokit.interference.budget import (
 )
 from geokit.interference.itu.f1613_rs1632 import SENSORS, Sensor, remote_gain_dbi
 from geokit.methods.f1613.config import LIMITING_SENSOR, AccessStudy
-from geokit.methods.f1613.verdict import AREA_KM2, EDITION, LIMIT_DBW, MOST_STATIONS, conclude
+from geokit.methods.f1613.verdict import (
+    AREA_KM2,
+    EDITION,
+    LIMIT_DBW,
+    MOST_STATIONS,
+    RAISED_DBW,
+    STATION_DBW,
+    conclude,
+)
 from geokit.result import Layer, Notice, Result
 from geokit.result.builder import build_result
-from geokit.result.phrases import count, some
+from geokit.result.phrases import count, say_against, some
 from geokit.scenario.stations import ANTENNA_COLUMNS
 from geokit.workers import Workers
 
 _BAND_MHZ, _CHANNEL_MHZ = (5250, 5350), 20
-# Recommends 4, and Note 4 for a beam more than 10° up.
-_STATION_DBW, _RAISED_DBW = 3, -3
 # Table 4.
 _BASE_DBW, _BASE_DBI, _BASE_PATTERN = -7.0, 10.0, "F.1336 omni (side_lobes=peak)"
 _THRESHOLD_DBW, _FEEDERS_DB = -128.8, {"base": 5, "remote": 10}
@@ -57,12 +63,12 @@ class AccessUnderRadar(Method):
                 )
             )
         remote_dbw = cell.remote_power_dbw + cell.remote_gain_dbi
-        if cell.base_percent < 100 and round(remote_dbw, 1) > _STATION_DBW:
+        if cell.base_percent < 100 and round(remote_dbw, 1) > STATION_DBW:
             provenance.warn(
                 Notice(
                     "f1613-remote-eirp-exceeded",
                     f"The remote stations have an e.i.r.p. of {remote_dbw:g} dBW, which is above "
-                    f"the limit of {_STATION_DBW} dB(W/20 MHz) for one station.",
+                    f"the limit of {STATION_DBW} dB(W/20 MHz) for one station.",
                 )
             )
         provenance.settings["Method"] = EDITION
@@ -156,6 +162,14 @@ class AccessUnderRadar(Method):
             "area_too_dense_km2": dense_km2,
             "stations_failing": len(failing),
         }
+        provenance.settings["Density"] = (
+            f"Up to {results['max_stations']:,} base stations in {AREA_KM2} km²"
+        )
+        if not self.all_table_4:
+            provenance.settings["Density"] += (
+                f". The limit of {MOST_STATIONS} (recommends 3) is not applied, as some equipment "
+                "is not that of Table 4"
+            )
         exceeded = bool(total_w.max() > limit_w)
         conclusion, answer = conclude(
             results,
@@ -164,8 +178,10 @@ class AccessUnderRadar(Method):
             other_sensor=None if sensor == SENSORS[LIMITING_SENSOR] else self.study.sensor.label,
             exceeded=exceeded,
             undecided=exceeded and centred_w <= limit_w,
-            too_dense=self.all_table_4 and counts.max() > MOST_STATIONS,
+            density_applies=self.all_table_4,
             failing=failing,
+            station_excess_db=-listed["margin_db"].min(),
+            areas_db=area_excesses_db(grid, total_dbw - self.limit_dbw),
             where=" on this map" if self.study.grid.bounds else "",
         )
         rasters = {
@@ -191,7 +207,10 @@ class AccessUnderRadar(Method):
             class_column="verdict",
         )
         layers["worst_point"] = peak_layer(
-            place, "Highest aggregate e.i.r.p.", aggregate_margin_db=results["margin_db"]
+            place,
+            "Highest aggregate e.i.r.p.",
+            f"{say_against(self.limit_dbw - highest)} the limit",
+            aggregate_margin_db=results["margin_db"],
         )
         sensors = SENSORS | {f"{self.study.sensor.label} (this study)": sensor}
         budgets = [{"sensor": name, **self._budget(each)} for name, each in sensors.items()]
@@ -313,7 +332,7 @@ class AccessUnderRadar(Method):
         stations = self.stations
         eirp_dbw = self.power_dbw + stations.peak_gain_dbi
         density = eirp_dbw - on_tune_rejection_db(stations["bandwidth_mhz"], _CHANNEL_MHZ)
-        limit_dbw = np.where(stations["elevation_deg"] > 10, _RAISED_DBW, _STATION_DBW)
+        limit_dbw = np.where(stations["elevation_deg"] > 10, RAISED_DBW, STATION_DBW)
         margin_db = (limit_dbw - density).round(1) + 0.0
         return stations.features(
             frequency_ghz=np.where(self.untuned, np.nan, stations["frequency_ghz"]),

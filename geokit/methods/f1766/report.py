@@ -23,7 +23,7 @@ from geokit.result.builder import Findings
 from geokit.scenario.site import Site
 
 _CORNER_COLUMNS = ["azimuth_deg", "distance_km", "latitude", "longitude"]
-_OUTLINE = "Simplified zone outline, for a licence"
+_OUTLINE = "Optional outline around the exclusion zone"
 
 
 def report(study: ZoneStudy, site: Site, telescope: Telescope, outcomes: list[Outcome]) -> Result:
@@ -119,9 +119,9 @@ def _add_outline(findings: Findings, site: Site, zones: list[Row], step_deg: flo
         findings.results["outline_area_km2"] = round(area_km2(outline.shape), 2)
         outlines, corners = [shape_row(outline.shape, _OUTLINE)], outline.corners
     findings.tables["outline_corners"] = corners
-    about = "A simple polygon that encloses every exclusion zone, for a licence."
+    about = "A simple polygon that encloses every exclusion zone. It excludes more than is needed."
     findings.layers["exclusion_outline"] = rows_layer(
-        outlines, _OUTLINE, "outline", description=about
+        outlines, _OUTLINE, "outline", description=about, visible=False
     )
 
 

@@ -187,7 +187,7 @@ def _step_to_complete(site: Site, assessment: Assessment) -> str:
 
 
 def _licence_condition(study: ZoneStudy, excludes: bool, restricts: bool) -> str:
-    conditions = ["no transmitter operates inside the exclusion zone"] if excludes else []
+    conditions = ["no transmitter operates inside the exclusion zone as mapped"] if excludes else []
     if restricts:
         conditions.append("the agreed terms apply in the restricted zone")
     heights_m = {network.height_m for network in study.network}

@@ -1,7 +1,7 @@
 """Coordination contours around an earth station, and the airfields within them."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import geopandas as gpd
@@ -11,6 +11,7 @@ import pandas as pd
 from geokit.arrays import Floats
 from geokit.config.method import Method
 from geokit.errors import blame
+from geokit.geo.countries import countries_touching
 from geokit.geo.plane import WGS84, Plane, name_position
 from geokit.geo.polygons import area_km2, circle
 from geokit.geo.stations import make_stations
@@ -24,9 +25,10 @@ from geokit.methods.feeder_links.coordination_area import CoordinationArea
 from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import Findings, build_result
 from geokit.result.judgement import Judgement, overall, worst_first
-from geokit.result.phrases import count, say_level, span
+from geokit.result.phrases import count, say_level, some, span
 from geokit.workers import Workers
 
+_MOST_COUNTRIES = 15
 _KINDS = {"ALS": "aircraft landing system", "MPR": "airborne radar", "RSMS": "radar height sensor"}
 
 
@@ -146,7 +148,9 @@ class ContourJob(Method):
             row["area_km2"] = round(area_km2(shape))
         findings = Findings({"edition": self.edition, "contours": rows})
         kinds = dict.fromkeys(each.system.kind for each in self.contours)
-        self.provenance.settings["Systems"] = "; ".join(f"{kind}: {_KINDS[kind]}" for kind in kinds)
+        # They come first, as a figure has room for only some settings, and its key needs these.
+        systems = "; ".join(f"{kind}: {_KINDS[kind]}" for kind in kinds)
+        self.provenance.settings = {"Systems": systems} | self.provenance.settings
         circles = {f"{kind}, {self.recommended_km[kind]:g} km": kind for kind in kinds}
         discs = [circle(self.plane, 1000 * self.recommended_km[kind]) for kind in kinds]
         findings.layers = {
@@ -182,11 +186,21 @@ class ContourJob(Method):
         )
         if self.airfields is not None:
             self._place(self.airfields, areas, findings)
-        parts = [self._judge_contours(areas, findings), *self.add_own(findings)]
-        findings.sentences = [part.finding for part in worst_first(parts)]
-        return findings.result(self.provenance, overall(parts))
+        contours = self._judge_contours(areas, countries_touching(shapes), findings)
+        parts = worst_first([contours, *self.add_own(findings)])
+        findings.sentences = [part.finding for part in parts]
+        # A limit that is exceeded does not remove the need to coordinate.
+        unmet = [part.conclusion for part in parts if not part.conclusion.is_pass]
+        conclusion = replace(
+            overall(parts),
+            criterion="; ".join(each.criterion for each in unmet),
+            next_step=" ".join(each.next_step for each in unmet),
+        )
+        return findings.result(self.provenance, conclusion)
 
-    def _judge_contours(self, areas: dict[str, CoordinationArea], findings: Findings) -> Judgement:
+    def _judge_contours(
+        self, areas: dict[str, CoordinationArea], countries: list[str], findings: Findings
+    ) -> Judgement:
         """There is no pass: an aircraft with an MPR may enter its contour from any airfield."""
         criterion = self.criterion()
         distances = [
@@ -195,12 +209,13 @@ class ContourJob(Method):
         finding = f"For an {criterion}, the coordination distance is up to {_listed(distances)}."
         kinds = {each.system.kind for each in self.contours}
         missing = [kind for kind in _KINDS if kind not in kinds]
+        where = f", which include land of {some(countries, _MOST_COUNTRIES)}" if countries else ""
         conclusion = Conclusion(
             verdict="coordination-required",
             headline="Coordination required inside the contours",
             criterion=criterion,
             next_step="Coordinate with the operators of aeronautical radionavigation systems "
-            "inside the contours.",
+            f"inside the contours{where}.",
         )
         if self.airfields is not None:
             inside = len(findings.layers["airfields_inside"].features)

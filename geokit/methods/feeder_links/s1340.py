@@ -207,7 +207,7 @@ class FeederUplink(ContourJob):
         criterion = f"mask of effective e.i.r.p. ({self.edition}, recommends 2)"
         names = some([row["name"] for row in over], 3)
         excess_db = -min(row["margin_db"] for row in over)
-        step = f"Reduce the peak e.i.r.p. of {names} by up to {excess_db:g} dB."
+        step = f"Reduce the peak e.i.r.p. of {names} by at least {excess_db:g} dB."
         return Judgement(
             Conclusion(verdict="not-compliant", criterion=criterion, next_step=step),
             f"{names} {'exceeds' if len(over) == 1 else 'exceed'} the {criterion} by up to "

@@ -24,7 +24,7 @@ from geokit.orbits.views import Overhead, View, horizon_deg
 from geokit.result import Conclusion, Curve, Layer, Notice, Series
 from geokit.result.builder import Findings
 from geokit.result.judgement import Judgement
-from geokit.result.phrases import say_level
+from geokit.result.phrases import round_up, say_excess, say_level
 from geokit.result.provenance import Provenance
 
 _UNIT = "dB(W/m²) in 1 MHz"
@@ -194,7 +194,7 @@ class Satellite:
         point = make_stations(
             latitude=np.r_[latitude.ravel(), near.latitude][worst],
             longitude=(np.r_[longitude.ravel(), near.longitude][worst] + 180) % 360 - 180,
-            name=f"Least margin, {say_level(round(margins_db[worst], 1), 'dB')}",
+            name=f"Least margin: {say_level(-round_up(-margins_db[worst]) + 0.0, 'dB')}",
             margin_db=round(margins_db[worst], 2),
         )
         return Layer(features=point, title="Least pfd margin", kind="station", is_worst_point=True)
@@ -205,7 +205,11 @@ class Satellite:
         if self.section.aim == "site":
             pass_db, elevation_deg = self._worst_of_pass(lowest_deg)
             findings.results["pass_margin_db"] = round(min(pass_db, least_db), 2)
-        in_pass = f"by {-pass_db:.1f} dB when the earth station sees it at {elevation_deg:g}°"
+        in_pass = ""
+        if pass_db < 0:
+            in_pass = (
+                f"by {say_excess(-pass_db)} when the earth station sees it at {elevation_deg:g}°"
+            )
         if least_db >= 0 and pass_db >= 0:
             step = "Check the satellite's other positions and beam pointings."
             return Judgement(
@@ -216,15 +220,13 @@ class Satellite:
             finding = f"The satellite meets the {_MASK} at the position given, but exceeds it "
             finding += in_pass
         else:
-            finding = f"The satellite exceeds the {_MASK} by {-least_db:.1f} dB as mapped"
+            finding = f"The satellite exceeds the {_MASK} by {say_excess(-least_db)} as mapped"
             if pass_db < least_db - _NOTABLE_DB:
                 finding += f", and {in_pass}"
-        # Rounded up, so that the reduction suffices.
-        reduction_db = math.ceil(-10 * min(pass_db, least_db)) / 10
-        step = (
-            f"Reduce the satellite's e.i.r.p. by up to {reduction_db:g} dB, and coordinate with "
-            "the aeronautical systems inside the contours."
-        )
+        step = f"Reduce the satellite's e.i.r.p. by at least {say_excess(-min(pass_db, least_db))}"
+        if pass_db < least_db - _NOTABLE_DB:
+            step += ", since the mask applies throughout a pass and the map shows only one moment"
+        step += "."
         conclusion = Conclusion(verdict="not-compliant", criterion=_MASK, next_step=step)
         return Judgement(conclusion, f"{finding}.")
 

@@ -199,9 +199,7 @@ class Coordination:
             title="Coordination contours (Annex 1)",
             kind=kind,
             description="A terminal inside exceeds the receiver's protection criterion (Annex 1).",
-        ) | contour_layers(
-            "service_areas", self.service, title="Service areas", kind=kind, visible=False
-        )
+        ) | contour_layers("service_areas", self.service, title="Service areas", kind=kind)
 
         findings = Findings(
             results={

@@ -10,7 +10,7 @@ from geokit.config.method import Method
 from geokit.errors import blame
 from geokit.methods.m1039 import coordination, pfd, reception, satellite
 from geokit.methods.m1039.config import ANNEXES, HEEDED_BY, MAPPED, SharingStudy
-from geokit.methods.m1039.reporting import EDITION, Annex, farthest_point
+from geokit.methods.m1039.reporting import EDITION, Annex, coordination_area, farthest_point
 from geokit.methods.m1039.station_loss import Surroundings
 from geokit.methods.m1039.traffic import Traffic
 from geokit.propagation.model import clamping
@@ -170,7 +170,9 @@ class LandMobileSharing(Method):
         # A map opens on the first raster, which must be that of the part that decides.
         for key in sorted(parts, key=lambda key: parts[key].rank):
             findings.add(annexes[key].findings)
+        extent = ""
         if self.region and study.given("coordination", "pfd"):
+            findings.layers["coordination_area"], extent = coordination_area(annexes.values())
             star = farthest_point(annexes.values(), self.region.stations)
             findings.layers["farthest_point"] = star
         findings.tables["findings"] = pd.DataFrame(
@@ -184,8 +186,8 @@ class LandMobileSharing(Method):
         )
         ranked = worst_first(parts.values())
         findings.sentences = [part.finding for part in ranked[:_PARTS_IN_ANSWER]]
-        if len(ranked) > _PARTS_IN_ANSWER:
-            findings.sentences.append('The table "findings" has the other parts.')
+        if extent:
+            findings.sentences += ["M.1039 sets no limit on the probability.", extent]
         if study.propagation.percent is None:
             findings.results["not_assessed"] = ["enhanced propagation"]
             findings.sentences.append("Enhanced propagation is not assessed.")

@@ -162,7 +162,7 @@ class Flux:
         return Judgement(
             conclusion,
             f"{lead} is exceeded with a probability of {'at least' if is_bound else 'up to'} "
-            f"{probability}, from contours {reach} {say_km(reach_km)}.",
+            f"{probability}, by terminals {reach} {say_km(reach_km)}.",
         )
 
     def finish(self) -> Annex:

@@ -7,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
-from geokit.analysis.layers import rows_layer
+from geokit.analysis.layers import rows_layer, shape_layer
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import repair
 from geokit.result import Conclusion, Layer
@@ -40,15 +40,33 @@ def conclude_contours(is_needed: bool, criterion: str) -> Conclusion:
     if is_needed:
         return Conclusion(
             verdict="coordination-required",
-            headline="Coordination required inside the contours",
+            headline="Coordination required near the base stations",
             criterion=criterion,
-            next_step="Coordinate MSS terminals inside the contours with the land mobile operator.",
+            next_step="Coordinate every MSS terminal in the coordination area with the land "
+            "mobile operator.",
         )
     return Conclusion(
         verdict="coordination-not-required",
         criterion=criterion,
         next_step="Write the terminals' e.i.r.p. and height into the licence.",
     )
+
+
+def coordination_area(annexes: Iterable[Annex]) -> tuple[Layer, str]:
+    """Every contour joined into the one area that applies, and a sentence on it if there is one."""
+    rows = [row for annex in annexes for row in annex.contours]
+    cut_off = any(row["cut_off"] for row in rows)
+    layer, _ = shape_layer(
+        repair(shapely.union_all([row["geometry"] for row in rows])),
+        "Coordination area",
+        cut_off=cut_off,
+        description="It joins all the contours. An MSS terminal inside requires coordination.",
+    )
+    worst = max(rows, key=lambda row: row["max_distance_km"])
+    if not worst["max_distance_km"]:
+        return layer, ""
+    reach = f"{'beyond' if cut_off else 'up to'} {say_km(worst['max_distance_km'])}"
+    return layer, f"The coordination area extends {reach}."
 
 
 def farthest_point(annexes: Iterable[Annex], stations: gpd.GeoDataFrame) -> Layer:
@@ -73,7 +91,10 @@ def farthest_point(annexes: Iterable[Annex], stations: gpd.GeoDataFrame) -> Laye
 def contour_layers(
     key: str, rows: list[dict[str, Any]], *, title: str, **look: Any
 ) -> dict[str, Layer]:
-    """Contours of one name joined over all stations; and, switched off, each station's own."""
+    """Contours of one name joined over all stations, and each station's own.
+
+    Both are switched off, since the coordination area joins them.
+    """
     shapes: dict[str, list[shapely.Geometry]] = {}
     for row in rows:
         shapes.setdefault(row["name"], []).append(row["geometry"])
@@ -83,7 +104,7 @@ def contour_layers(
     own = [row | {"name": f"{row['station']}: {row['name']}"} for row in rows]
     hidden: dict[str, Any] = look | {"visible": False}
     return {
-        key: rows_layer(joined, title, **look),
+        key: rows_layer(joined, title, **hidden),
         f"{key}_by_station": rows_layer(own, f"{title}, by station", **hidden),
     }
 

@@ -1,5 +1,6 @@
 """What an M.1316 study concludes, and the words of its answer."""
 
+import math
 from dataclasses import dataclass
 
 from geokit.config.data_loss import describe_criterion, describe_limit
@@ -30,13 +31,15 @@ class Solution:
     """The sizes that the three steps found.
 
     Attributes:
-        zones, areas_km2: By "restriction" and "exclusion", for those that the study asks for.
+        zones, areas_km2, reaches_km: By "restriction" and "exclusion", for those that the study
+            asks for.
         is_circle_too_small: Whether the restriction zone reaches beyond the separation distance.
     """
 
     separation: Step
     zones: dict[str, Step]
     areas_km2: dict[str, float]
+    reaches_km: dict[str, float]
     is_circle_too_small: bool
 
     def needs(self, zone: str) -> bool:
@@ -66,6 +69,8 @@ def conclude(
         next_step = f"{remedy} Take no decision until the study has been run again."
     elif headline:
         verdict, next_step = "restricted", _licence_condition(study, solution)
+        if study.propagation.is_prescribed:
+            next_step += " First check the sizes with P.452, since this loss leaves out ducting."
     else:
         verdict = "compliant"
         next_step = "Authorize the system only for the traffic and the emissions that were studied."
@@ -80,7 +85,8 @@ def word_answer(study: CallStudy, site: Site, solution: Solution, model: str) ->
     if solution.zones_decide:
         need = f"near {study.site.name} need {_word_zones(solution)}"
         percent = max(step.judged.verdict.percent for step in solution.zones.values())
-        other = f"The separation distance for evenly spread callers is {distance}."
+        other = f"The separation distance for evenly spread callers is {distance}"
+        other += ", which may be too little here." if solution.is_circle_too_small else "."
     else:
         need = f"must stay {distance}" if separation.size else "need no separation"
         need += f" from {study.site.name}"
@@ -118,6 +124,7 @@ def _word_zones(solution: Solution) -> str:
         return "no restriction zone"
     areas = {
         name: say_km2(solution.areas_km2[name], at_least=step.at_edge)
+        + ("" if step.at_edge else f" (out to {math.ceil(solution.reaches_km[name]):,} km)")
         for name, step in solution.zones.items()
     }
     words = f"a restriction zone of {areas['restriction']}"

@@ -123,8 +123,10 @@ class PhoneSeparation(Method):
             }
 
         is_circle_too_small = bool(zones) and steps.reach_km(zones["restriction"]) > band.size
-        solution = Solution(band, zones, areas_km2, is_circle_too_small)
+        reaches_km = {name: steps.reach_km(step) for name, step in zones.items()}
+        solution = Solution(band, zones, areas_km2, reaches_km, is_circle_too_small)
         if is_circle_too_small:
+            layers["separation"] = replace(layers["separation"], visible=False)
             self.site.provenance.warn(
                 Notice(
                     "m1316-zone-beyond-separation",

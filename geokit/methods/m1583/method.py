@@ -51,8 +51,8 @@ class SkySurvey(Method):
             "Threshold": f"{self.threshold:.1f} dB(W/(m²·MHz)) at 0 dBi",
             "Constellation": f"{len(self.satellites):,} satellites, each with an unwanted "
             f"e.i.r.p. of {span(eirps, _TENTHS)} dB(W/MHz)",
-            "Trials": f"{trials.trials:,} of {integration_s:,g} s in each of "
-            f"{len(self.cells):,} cells",
+            "Trials": f"{trials.trials:,} observations, each {integration_s:,g} s long, in each "
+            f"of {len(self.cells):,} sky cells",
         }
         provenance.assumptions += [
             Notice(

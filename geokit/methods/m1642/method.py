@@ -23,7 +23,7 @@ from geokit.orbits.views import limb_deg
 from geokit.result import Conclusion, Curve, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.result.judgement import withhold_pass
-from geokit.result.phrases import count
+from geokit.result.phrases import count, say_against, say_excess, span
 from geokit.result.provenance import Provenance
 from geokit.workers import Workers
 
@@ -144,7 +144,7 @@ class NavigationFlux(Method):
         self.study, self.provenance, self.workers = study, study.provenance(), workers
         provenance = self.provenance
         provenance.settings |= {
-            "Method": EDITION,
+            "Method": f"{EDITION}, at {span(BAND_MHZ)} MHz",
             "Systems": ", ".join(s.name for s in study.system),
         }
         self.grid = study.grid.make(provenance, cell_deg=2)
@@ -213,13 +213,13 @@ class NavigationFlux(Method):
 
     def _conclude(self, peak: float, partial_map: bool) -> tuple[Conclusion, str]:
         criterion = (
-            f"Aggregate epfd of {LIMIT} dB(W/m²) in any 1 MHz from all RNSS systems "
-            f"(Resolution 609, {EDITION})"
+            f"Aggregate epfd of {LIMIT} dB(W/m²) in any 1 MHz from all RNSS systems in the band "
+            f"(Resolution 609, {EDITION}), of which this study has {len(self.systems):,}"
         )
         answer = (
             f"The aggregate epfd of the study's {count(len(self.systems), 'RNSS system')} at an "
             f"aircraft reaches {peak:.2f} {_UNIT}{' on this map' if partial_map else ''}. This is "
-            f"{abs(LIMIT - peak):.2f} dB {'above' if peak > LIMIT else 'below'} the limit of "
+            f"{say_against(LIMIT - peak, 2)} the limit of "
             f"{LIMIT} {_UNIT} ({EDITION})."
         )
         if peak > LIMIT:
@@ -227,7 +227,7 @@ class NavigationFlux(Method):
                 verdict="not-compliant",
                 criterion=criterion,
                 next_step="Ask the RNSS operators to agree on a reduction of the aggregate epfd by "
-                f"at least {math.ceil(10 * (peak - LIMIT)) / 10:.1f} dB.",
+                f"at least {say_excess(peak - LIMIT)}.",
             )
         else:
             conclusion = Conclusion(
@@ -296,7 +296,12 @@ class NavigationFlux(Method):
         ]
         spectrum = [Series(name="All systems", x=band_mhz, y=peaks)]
         conclusion, answer = self._conclude(peak, partial_map)
-        worst_point = peak_layer(place, "Highest epfd", epfd_margin_db=results["margin_db"])
+        worst_point = peak_layer(
+            place,
+            "Highest epfd",
+            f"{say_against(LIMIT - peak, 2)} the limit",
+            epfd_margin_db=results["margin_db"],
+        )
         return build_result(
             provenance,
             answer,

@@ -28,7 +28,7 @@ def observatory_layers(listed: gpd.GeoDataFrame, flight_levels: list[float]) -> 
             radius_deg = float(aircraft_deg + horizon_deg(altitude_m / 1000))
             circles.append(
                 {
-                    "name": f"Line of sight at FL{level:03g}",
+                    "name": f"Line of sight at {100 * level:,.0f} ft (FL{level:03g})",
                     "observatory": name,
                     "flight_level": level,
                     "radius_km": round(np.radians(radius_deg) * SPHERE.radius_km, 1),
@@ -76,7 +76,7 @@ def route_layers(route: pd.DataFrame, name: str) -> dict[str, Layer]:
     return {
         "route_unlimited": Layer(
             features=bare[allowed == np.inf].reset_index(drop=True),
-            title="Route with no limit",
+            title="Route out of sight of the territory and observatories studied",
             kind="link",
         ),
         "route_barred": Layer(

@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from geokit.analysis.layers import peak_layer, rows_layer, zone_of_cells
 from geokit.analysis.world_peak import with_narrow_parts
-from geokit.arrays import Floats, Integers
+from geokit.arrays import Booleans, Floats, Integers
 from geokit.config.method import Method
 from geokit.config.world_grid import grid_under
 from geokit.errors import InputError, blame
+from geokit.geo.countries import countries_touching
 from geokit.interference.itu import m1643
 from geokit.methods.m1643 import ground
 from geokit.methods.m1643 import layers as drawings
@@ -22,7 +24,7 @@ from geokit.methods.m1643.verdict import EDITION, conclude
 from geokit.orbits.views import horizon_deg
 from geokit.result import Layer, Notice, Raster, Result
 from geokit.result.builder import build_result
-from geokit.result.phrases import count
+from geokit.result.phrases import count, say_against
 from geokit.workers import Workers
 
 _MOST_PATHS = 500_000_000
@@ -127,6 +129,7 @@ class AircraftTerminal(Method):
     def run(self) -> Result:
         worst = self._add_worse_positions()
         rasters, layers, over_km2 = self._maps(worst)
+        elsewhere = self._exceeded_elsewhere(rasters["fixed_margin"].values < 0)
         route = pd.DataFrame(vars(self.flight))
         route["altitude_m"] = 1000 * route.pop("altitude_km")
         route["fixed_margin_db"] = worst[:, 0]
@@ -173,7 +176,7 @@ class AircraftTerminal(Method):
         if _astronomy_decides(route):
             rasters = {"astronomy_margin": rasters["astronomy_margin"]} | rasters
         conclusion, answer = conclude(
-            route, results, tables.get("observatories"), self.provenance.warnings
+            route, results, tables.get("observatories"), self.provenance.warnings, elsewhere
         )
         return build_result(
             self.provenance,
@@ -237,6 +240,14 @@ class AircraftTerminal(Method):
         ]
         return np.vstack([worst[worst[:, 0] < 0, 1:], *parts]).T
 
+    def _exceeded_elsewhere(self, over: Booleans) -> list[str]:
+        """The countries that have some of these cells outside the study's territory."""
+        rows, columns = np.nonzero(over)
+        latitude, longitude = self.grid.latitude[rows, 0], self.grid.longitude[columns]
+        outside = ~self.territory.holds(latitude, longitude)
+        points = shapely.points((longitude[outside] + 180) % 360 - 180, latitude[outside])
+        return countries_touching(points)
+
     def _maps(self, worst: Floats) -> tuple[dict[str, Raster], dict[str, Layer], float]:
         grid = self.grid
         pfd, fixed_db, astronomy_db = ground.worst_cells(grid, self.aimed, self.workers.progress)
@@ -279,7 +290,9 @@ def _worst_point(worst: Floats) -> Layer:
         return rows_layer([], name, "station", is_worst_point=True)
     margin_db, latitude, longitude = map(float, worst[np.nanargmin(worst[:, 0])])
     place = {"latitude": latitude, "longitude": longitude}
-    return peak_layer(place, name, fixed_margin_db=round(margin_db, 2))
+    return peak_layer(
+        place, name, f"{say_against(margin_db)} the mask", fixed_margin_db=round(margin_db, 2)
+    )
 
 
 def _astronomy_decides(route: pd.DataFrame) -> bool:

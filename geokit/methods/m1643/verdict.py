@@ -7,7 +7,7 @@ import pandas as pd
 
 from geokit.result import Conclusion, Notice
 from geokit.result.judgement import withhold_pass
-from geokit.result.phrases import say_required, some
+from geokit.result.phrases import say_excess, say_required, some
 
 EDITION = "ITU-R M.1643-0"
 _CRITERION = (
@@ -21,12 +21,26 @@ def conclude(
     results: dict[str, Any],
     observatories: pd.DataFrame | None,
     warnings: list[Notice],
+    elsewhere: list[str],
 ) -> tuple[Conclusion, str]:
-    """The conclusion and the answer. `route` has the margins before they are rounded."""
+    """The conclusion and the answer.
+
+    Args:
+        route: With the margins before they are rounded.
+        elsewhere: The countries in which the FS mask is exceeded outside the study's territory.
+    """
     fixed_db, astronomy_db = route[["fixed_margin_db", "astronomy_margin_db"]].min()
     fixed = f"No fixed service (FS) territory is within line of sight ({EDITION})."
     if not math.isnan(fixed_db):
         fixed = f"The pfd mask for the fixed service ({EDITION}) is {_say_margin(fixed_db)}."
+    also = ""
+    if elsewhere:
+        names = some(elsewhere)
+        fixed += (
+            f" Outside the territory studied, the pfd exceeds that mask in {names}, where the "
+            "fixed service is not assessed."
+        )
+        also = f" Repeat the study for any fixed service in {names}."
     answer = f"{fixed} {_say_astronomy(route, results, observatories)}"
     actions = []
     if fixed_db < 0 or (astronomy_db < 0 and not results["barred_positions"]):
@@ -34,17 +48,17 @@ def conclude(
     if results["barred_positions"]:
         actions.append("use a channel below 14.47 GHz within line of sight of an observatory")
     if actions:
-        next_step = say_required("the terminal", actions)
+        next_step = say_required("the terminal", actions) + also
         return Conclusion(
             verdict="not-compliant", criterion=_CRITERION, next_step=next_step
         ), answer
     # Parts A and D give no numbers, so a pass is for the two masks only.
     passed = Conclusion(
         verdict="compliant",
-        headline="FS and RAS pfd masks met",
+        headline="FS and RAS pfd masks met" + (" in the territory studied" if elsewhere else ""),
         criterion=_CRITERION,
         next_step="Check the protection of FSS networks and space research (Parts A and D) before "
-        "authorizing the terminal.",
+        f"authorizing the terminal.{also}",
     )
     if observatories is None:
         return passed.left_open("List the RAS stations as [observatories], and run again."), answer
@@ -60,7 +74,7 @@ def conclude(
 
 def _say_margin(margin_db: float) -> str:
     if margin_db < 0:
-        return f"exceeded by up to {-margin_db:.1f} dB"
+        return f"exceeded by up to {say_excess(-margin_db)}"
     return f"met with a margin of {margin_db:.1f} dB"
 
 
@@ -82,8 +96,8 @@ def _say_astronomy(
 def _say_limit(route: pd.DataFrame) -> str:
     allowed = route["allowed_eirp_dbw_per_mhz"].min()
     if route["barred"].any():  # A barred position has no allowed e.i.r.p.
-        reduction_db = math.ceil(-10 * route["fixed_margin_db"].min()) / 10
-        return f"reduce its e.i.r.p. density by up to {reduction_db:.1f} dB"
+        reduction = say_excess(-route["fixed_margin_db"].min())
+        return f"reduce its e.i.r.p. density by at least {reduction}"
     limit = f"{math.floor(10 * allowed) / 10:.1f} dB(W/MHz)"
     if len(route) == 1:
         return f"limit its e.i.r.p. density to {limit}"

@@ -11,7 +11,7 @@ from geokit.result import Conclusion, Curve, Layer, Notice, Series
 from geokit.result.builder import Findings
 from geokit.result.judgement import Judgement
 from geokit.result.notices import with_code
-from geokit.result.phrases import count
+from geokit.result.phrases import count, say_excess
 from geokit.scenario.site import Site
 
 _CASES = {"without_dfs": "Without DFS", "with_dfs": "With DFS"}
@@ -81,6 +81,7 @@ def _judge(
     if failures := int((excess_db > 0).sum()):
         has_just_started = len(aggregate.stops_m) == 1 and not aggregate.warm_up_turns
         when = " just after the radar starts" if has_just_started else ""
+        later = " Later turns of its antenna are not assessed." if has_just_started else ""
         step = (
             "Keep the devices off the radar's channel, or lower their e.i.r.p., number or DFS "
             "detection threshold and repeat the study."
@@ -88,7 +89,7 @@ def _judge(
         return Judgement(
             Conclusion(verdict="not-compliant", criterion=criterion, next_step=step),
             f"{subject} exceeds the criterion in {failures:,} of {trials:,} trials{when}, by up "
-            f"to {excess_db.max():.1f} dB.",
+            f"to {say_excess(excess_db.max())}.{later}",
         )
     step = "Make DFS and the study's e.i.r.p. limits conditions of use."
     conclusion = Conclusion(verdict="compliant", criterion=criterion, next_step=step)

@@ -175,7 +175,10 @@ class AirportsInView(Method):
                 "worst_place": view,
                 "transmitters": stations,
                 "worst_point": peak_layer(
-                    in_world.place, "Highest count", stations=in_world.value * share
+                    in_world.place,
+                    "Highest count",
+                    f"{in_world.value * share:,.10g} stations in view",
+                    stations=in_world.value * share,
                 ),
             },
             tables={"eirp_mask": mask},

@@ -9,7 +9,7 @@ from geokit.methods.m1827.config import ASSUMED_STATIONS, AirportStudy, Satellit
 from geokit.result import Conclusion, Notice
 from geokit.result.judgement import withhold_pass
 from geokit.result.notices import with_code
-from geokit.result.phrases import count, some
+from geokit.result.phrases import count, say_excess, some
 
 EDITION = "ITU-R M.1827-0"
 
@@ -34,18 +34,21 @@ def conclude(
     unassessed = int(np.isnan(margins_db).sum())
     if failing:
         answer += (
-            f" The e.i.r.p. mask is exceeded by up to {-np.nanmin(margins_db):.1f} dB, at "
+            f" The e.i.r.p. mask is exceeded by up to {say_excess(-np.nanmin(margins_db))}, at "
             f"{some(failing, 3)}."
         )
     elif unassessed:
-        answer += f" The e.i.r.p. of {count(unassessed, 'station')} is not assessed."
+        answer += (
+            f" The e.i.r.p. of {count(unassessed, 'station')} is not assessed, for lack of a power "
+            "or a usable antenna pattern."
+        )
     else:
         answer += f" Every station meets the e.i.r.p. mask by at least {margins_db.min():.1f} dB."
 
     lowered = ""
     if most > assumed:
         lowered = (
-            f"Lower the pfd limit for each station by {10 * math.log10(most / assumed):.1f} dB, to "
+            f"Lower the pfd limit for each station by {10 * math.log10(most / assumed):.2f} dB, to "
             f"{_say_pfd(satellite, most)}"
         )
     if failing:

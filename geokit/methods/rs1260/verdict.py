@@ -7,7 +7,7 @@ from geokit.methods.rs1260.config import SensorStudy
 from geokit.methods.rs1260.levels import say_criterion
 from geokit.result import Conclusion, Notice
 from geokit.result.notices import with_code
-from geokit.result.phrases import count, say_required
+from geokit.result.phrases import count, say_against, say_excess, say_required
 
 
 def conclude(
@@ -24,11 +24,8 @@ def conclude(
     margin_db, limit = least["margin_db"], f"{least['limit_dbw_per_m2_hz']:g} dB(W/(m²·Hz))"
     lobe = least["criterion"].lower()
     criteria = [f"pfd of {limit} on the ground ({lobe}: {EDITION}, Annex 1, Table 1)"]
-    sentences = [
-        f"The pfd is {abs(margin_db):.1f} dB {'above' if margin_db < 0 else 'below'} the limit of "
-        f"{limit} in {EDITION}."
-    ]
-    actions = [f"reduce its pfd ({lobe}) by {-margin_db:.1f} dB"] if margin_db < 0 else []
+    sentences = [f"The pfd is {say_against(margin_db)} the limit of {limit} in {EDITION}."]
+    actions = [f"reduce its power by at least {say_excess(-margin_db)}"] if margin_db < 0 else []
 
     if study.receiver:
         margins_db = tables["receivers"]["margin_db"].to_numpy()
@@ -36,11 +33,19 @@ def conclude(
         criteria.append(f"{say_criterion(victim)} at {victim.name}")
         if victim_db < 0:
             sentence = f"The main lobe exceeds the protection criterion of {victim.name} by "
-            sentence += f"{-victim_db:.1f} dB"
+            sentence += say_excess(-victim_db)
+            # Turning the main lobe away may not be enough, as the side lobes remain.
+            action = (
+                f"reduce the interference at {victim.name} by at least {say_excess(-victim_db)} "
+                "(by changing frequency, or not transmitting within its line of sight)"
+            )
             if (failing := int((margins_db < 0).sum())) > 1:
                 sentence += f", and that of {count(failing - 1, 'other receiver')}"
+                action += " and likewise at each other receiver that fails"
             sentences.insert(0, f"{sentence}.")
-            actions.append(f"keep its main lobe or its frequency away from {victim.name}")
+            actions.append(action)
+    if actions:
+        sentences.append("These levels can occur anywhere under the orbit, and are not mapped.")
 
     zones_apply = not with_code(warnings, "rs1260-above-450-mhz")
     if zones_apply:

@@ -11,6 +11,7 @@ import shapely
 
 from geokit.analysis.footprints import Footprints, radius_deg
 from geokit.analysis.layers import peak_layer, zone_of_cells
+from geokit.analysis.world_peak import area_excesses_db
 from geokit.config.method import Method
 from geokit.errors import blame
 from geokit.geo.plane import WGS84
@@ -25,6 +26,7 @@ from geokit.methods.rs1632.config import LanStudy, file_name
 from geokit.methods.rs1632.verdict import EDITION, DeviceCount, conclude
 from geokit.result import Notice, Result
 from geokit.result.builder import Findings, build_result
+from geokit.result.phrases import say_against
 from geokit.scenario.loading import load_shape
 from geokit.workers import Workers
 
@@ -56,7 +58,7 @@ class LansUnderSensors(Method):
             "Method": EDITION,
             "Devices": f"{devices.eirp_dbw:g} dBW less {devices.power_control_db:g} dB, on "
             f"{devices.channels} × {devices.bandwidth_mhz:g} MHz; {devices.outdoor_percent:g} % "
-            f"outdoors, else {devices.building_loss_db:g} dB; "
+            f"outdoors, the rest behind {devices.building_loss_db:g} dB of building loss; "
             f"{devices.active_percent:g} % active",
         }
         provenance.assume(
@@ -179,6 +181,7 @@ class LansUnderSensors(Method):
                     allowed=allowed,
                     most=most,
                     centred=centred,
+                    areas_db=area_excesses_db(grid, -margin_db),
                 )
             )
         ranked = sorted(found, key=lambda each: each.margin_db)
@@ -188,6 +191,7 @@ class LansUnderSensors(Method):
         findings.layers["worst_point"] = peak_layer(
             worst.place,
             f"Worst footprint of {worst.section.label}",
+            f"{say_against(worst.margin_db)} the criterion",
             aggregate_margin_db=round(worst.margin_db, 2),
         )
         conclusion, answer = conclude(self.study, ranked, provenance.warnings)

@@ -8,7 +8,7 @@ from geokit.interference.itu.f1613_rs1632 import Sensor
 from geokit.methods.rs1632.config import LanStudy
 from geokit.result import Conclusion, Notice
 from geokit.result.judgement import withhold_pass
-from geokit.result.phrases import some
+from geokit.result.phrases import say_against, say_excess, say_other_areas, some
 
 EDITION = "ITU-R RS.1632-0"
 
@@ -20,6 +20,7 @@ class DeviceCount:
     Attributes:
         most: An upper bound, from discs that are widened to cover their cells.
         centred: The highest count in a disc that is not widened.
+        areas_db: The excess in each separate area of the map, the greatest first.
     """
 
     section: SensorSection
@@ -28,6 +29,7 @@ class DeviceCount:
     allowed: float
     most: float
     centred: float
+    areas_db: list[float]
 
     @property
     def margin_db(self) -> float:
@@ -46,8 +48,8 @@ def conclude(
     answer = (
         f"One footprint of the EESS sensor {name}{' on this map' if study.grid.bounds else ''} "
         f"holds up to {worst.most:,.0f} RLAN devices, where {worst.allowed:,.0f} are allowed by "
-        f"the method of {EDITION}. The aggregate is {abs(worst.margin_db):.1f} dB "
-        f"{'above' if exceeded else 'below'} its protection criterion."
+        f"the method of {EDITION}. The aggregate is {say_against(worst.margin_db)} its protection "
+        f"criterion{say_other_areas(worst.areas_db)}."
     )
     if also := [each.section.label for each in others if each.margin_db < 0]:
         answer += f" The criterion is also exceeded for {some(also, 3, ' and ')}."
@@ -57,8 +59,8 @@ def conclude(
 
     if any(each.centred > each.allowed for each in ranked):
         next_step = (
-            "Limit the RLANs' e.i.r.p., outdoor use or density, so that the aggregate in the worst "
-            f"footprint falls by {math.ceil(-10 * worst.margin_db) / 10:.1f} dB."
+            "Limit the RLANs' e.i.r.p., outdoor use or density, so that the aggregate falls by "
+            f"at least {say_excess(-worst.margin_db)} wherever a criterion is exceeded."
         )
         return Conclusion(verdict="not-compliant", criterion=criterion, next_step=next_step), answer
     if unmet := study.device.unmet():

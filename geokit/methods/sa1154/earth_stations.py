@@ -6,8 +6,10 @@ from functools import partial
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from geokit.analysis.beyond_radius import note_reach
+from geokit.analysis.layers import Row, rows_layer
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.geo.plane import WGS84, Plane
@@ -137,6 +139,7 @@ class AroundEarthStations:
         highest, radius_km = region.blank(), self._study.grid.radius_km
         on_channel_db = to_decibels(emitter.spread_mhz / emitter.bandwidth_mhz)
         rows, planes, series, cut_off = [], [], [], []
+        farthest: list[Row] = []
         for row, name in enumerate(self._stations["name"]):
             (site, around), limit = self._read(row), self._limits[row]
             one_emitter = partial(
@@ -158,11 +161,23 @@ class AroundEarthStations:
             found = {key: self._radius_km(patches.outer_km[over]) for key, over in radii.items()}
             rows.append({"name": name, **found, **self._closed_form(row)})
             planes.append(site.grid.plane)
+            if (over := radii["separation_km"] | radii["one_emitter_km"]).any():
+                first, needed_km = over.argmax(), max(found.values())
+                place = site.grid.plane.travel(
+                    patches.azimuth_deg[first], 1000 * patches.distance_km[first]
+                )
+                farthest.append(
+                    {
+                        "name": f"{needed_km:g} km from {name}",
+                        "distance_km": needed_km,
+                        "geometry": shapely.Point(*place),
+                    }
+                )
             drawn = np.linspace(0, len(beyond) - 1, 2000).astype(int)
             drawn = drawn[np.isfinite(beyond[drawn])]
             series.append(Series(name=str(name), x=patches.distance_km[drawn], y=beyond[drawn]))
         table = pd.DataFrame(rows)
-        return self._report(table, planes, highest, series[:_MOST_CURVES], any(cut_off))
+        return self._report(table, planes, highest, series[:_MOST_CURVES], any(cut_off), farthest)
 
     def _read(self, row: int) -> tuple[Site, Surroundings]:
         site = self._region.site(row, site_transmits=False)
@@ -193,6 +208,7 @@ class AroundEarthStations:
         highest: Floats,
         series: list[Series],
         cut_off: bool,
+        farthest: list[Row],
     ) -> Result:
         region, limit = self._region, round(float(self._limits.min()), 2)
         separation_km, one_km = map(float, table[["separation_km", "one_emitter_km"]].max())
@@ -241,6 +257,12 @@ class AroundEarthStations:
                 "separation": _circles(table, planes, "separation_km", "Aggregate"),
                 "single_entry": _circles(table, planes, "one_emitter_km", "Single-entry"),
                 "earth_stations": Layer(features=stations, title="Earth stations", kind="station"),
+                "worst_point": rows_layer(
+                    sorted(farthest, key=lambda row: row["distance_km"])[-1:],
+                    "Farthest emitter that must be excluded",
+                    "station",
+                    is_worst_point=True,
+                ),
             },
             tables={"separation": table},
             curves={"aggregate": curve},
@@ -279,7 +301,8 @@ class AroundEarthStations:
         if one_km > aggregate_km:
             answer = (
                 f"One co-channel emitter must be kept {single_entry} from {name} to meet the "
-                f"protection criterion of {limit}. The aggregate needs {aggregate}."
+                f"protection criterion of {limit}. The aggregate needs {aggregate}, as it is "
+                "a mean over the emitters' places and channels."
             )
         else:
             answer = (

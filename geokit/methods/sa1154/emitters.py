@@ -29,6 +29,7 @@ class Patches:
     outer_km: Floats
     emitters: Floats
     loss_db: Floats
+    azimuth_deg: Floats
 
 
 class Surroundings:
@@ -42,7 +43,7 @@ class Surroundings:
 
     def patches(self) -> Patches:
         site, height_m = self._site, self._study.emitter.height_m
-        grid, distance_m = site.grid, site.polar()[1]
+        grid, (azimuth_deg, distance_m) = site.grid, site.polar()
         near_m = _NEAR_CELLS * self._cell_m
         far = distance_m > near_m
         columns = np.array(
@@ -51,6 +52,7 @@ class Surroundings:
                 (distance_m[far] + self._cell_m / 2) / 1000,
                 self.in_cells[far],
                 site.loss_map_db(height_m)[far],
+                azimuth_deg[far],
             ]
         )
         mapped = bool(far.any())
@@ -84,7 +86,9 @@ class Surroundings:
                 distance_m,
                 self._study.emitter.height_m,
             )
-        return np.array([distance_m / 1000, edges_m[ring + 1] / 1000, emitters, loss_db])
+        return np.array(
+            [distance_m / 1000, edges_m[ring + 1] / 1000, emitters, loss_db, azimuth_deg]
+        )
 
 
 def _deployment(study: ScienceStudy, site: Site, provenance: Provenance) -> Deployment:

@@ -1,6 +1,5 @@
 """The aggregate at a spacecraft, for each place that it may be above."""
 
-import math
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
@@ -30,6 +29,8 @@ from geokit.propagation.p525 import free_space_loss_db
 from geokit.result import Conclusion, Notice, Result
 from geokit.result.builder import build_result
 from geokit.result.judgement import withhold_pass
+from geokit.result.notices import with_code
+from geokit.result.phrases import round_up, say_against, say_excess
 from geokit.scenario.population import shipped_population_points
 from geokit.workers import Workers
 
@@ -134,7 +135,10 @@ class FromOrbit:
             marks={"Criterion": self._limit},
         )
         worst_point = peak_layer(
-            in_world.place, "Highest aggregate", aggregate_margin_db=round(self._limit - highest, 2)
+            in_world.place,
+            "Highest aggregate",
+            f"{say_against(self._limit - highest)} the criterion",
+            aggregate_margin_db=round(self._limit - highest, 2),
         )
         return build_result(
             self.provenance,
@@ -152,16 +156,20 @@ class FromOrbit:
         criterion = f"Aggregate interference of {limit}"
         answer = (
             f"The aggregate interference at a {section.words} at {section.altitude_km:,g} km "
-            f"reaches {highest:.1f} dB(W/MHz). This is {abs(excess_db):.1f} dB "
-            f"{'above' if excess_db > 0 else 'below'} the protection criterion of {limit}."
+            f"reaches {round_up(highest) if excess_db > 0 else highest:.1f} dB(W/MHz). "
+            f"This is {say_against(-excess_db)} the protection criterion of {limit}."
         )
         if excess_db > 0:
-            conclusion = Conclusion(
-                verdict="not-compliant",
-                criterion=criterion,
-                next_step="Do not authorize this mobile system in the band unless its aggregate "
-                f"e.i.r.p. density is reduced by {math.ceil(10 * excess_db) / 10:.1f} dB.",
+            step = (
+                "Do not authorize this mobile system in the band unless its aggregate e.i.r.p. "
+                f"density is reduced by at least {say_excess(excess_db)}."
             )
+            if with_code(self.provenance.warnings, "default-population"):
+                step += (
+                    " That may be too little, as the study has only about half of the world's "
+                    "people: repeat it with the whole population."
+                )
+            conclusion = Conclusion(verdict="not-compliant", criterion=criterion, next_step=step)
         else:
             conclusion = Conclusion(
                 verdict="compliant",

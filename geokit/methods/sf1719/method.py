@@ -95,11 +95,11 @@ class UplinkSharing(Method):
 
     def _enter_settings(self, provenance: Provenance) -> None:
         study, terminal = self.study, self.terminal
-        preset = "" if study.statistics else f', with the preset "{study.preset}"'
+        preset = "" if study.statistics else f", with the values of its {study.preset}"
         provenance.settings |= {
             "Method": EDITION + preset,
             "FS receivers": self._say_receivers(),
-            "Terminal": f"{terminal.name}, {terminal.height_m:g} m high, with "
+            "FSS terminal": f"{terminal.name}, {terminal.height_m:g} m high, with "
             f"{terminal.power_dbw:.4g} dBW in {terminal.bandwidth_mhz:g} MHz into "
             f"{terminal.pattern.peak_gain_dbi:.4g} dBi",
         }

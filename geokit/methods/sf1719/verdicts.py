@@ -17,7 +17,7 @@ from geokit.methods.sf1719.wording import name_source, name_way, say_i_over_n
 from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.result.notices import with_code
-from geokit.result.phrases import count
+from geokit.result.phrases import count, say_excess
 from geokit.scenario.region import Region
 
 TERMS = ("long_term", "short_term")
@@ -185,6 +185,7 @@ def report(
         listed,
         f"{criteria['long_term']}, and {criteria['short_term']} ({source})",
         region.provenance.warnings,
+        _excess_db(listed, exceeded_percent, section),
     )
     return build_result(
         region.provenance,
@@ -224,12 +225,25 @@ def _verdict_layers(features: gpd.GeoDataFrame, section: StatisticsSection) -> d
     }
 
 
-def _conclude(listed: pd.DataFrame, criterion: str, warnings: list[Notice]) -> Conclusion:
+def _excess_db(listed: pd.DataFrame, exceeded_percent: Floats, section: StatisticsSection) -> float:
+    """The greatest excess over a criterion, read from the distributions at the next level up."""
+    excesses_db = []
+    for term in TERMS:
+        levels_over = (exceeded_percent > getattr(section, f"{term}_percent")).sum(axis=1)
+        reached_db = LEVELS_DB[np.minimum(levels_over, len(LEVELS_DB) - 1)]
+        excesses_db.append((reached_db - listed[f"{term}_max_i_over_n_db"]).max())
+    return float(max(excesses_db))
+
+
+def _conclude(
+    listed: pd.DataFrame, criterion: str, warnings: list[Notice], excess_db: float
+) -> Conclusion:
     verdicts = set(_receiver_verdicts(listed))
     if "fails" in verdicts:
         step = (
-            "Separate the terminals from the failing receivers in frequency or in distance, and "
-            "repeat the study."
+            f"Reduce the interference at the failing receivers by at least "
+            f"{say_excess(excess_db)}, by separation in frequency or in distance, and repeat the "
+            "study."
         )
         return Conclusion(verdict="not-compliant", criterion=criterion, next_step=step)
     step = "Write the terminals' number, power and lowest elevation into the licence."
