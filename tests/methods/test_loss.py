@@ -119,4 +119,4 @@ def test_free_space_doubts_a_frequency_and_marks_a_cut_off_area():
     assert has(run(0.001).warnings, "loss-within-wavelength")
     usual = run(1.4)
     assert codes(usual.warnings) == ["zone-at-radius"]
-    assert usual.answer.endswith("over at least 0.28 km².")
+    assert usual.answer.endswith("is at least 0.28 km².")

@@ -20,7 +20,7 @@ from geokit.methods.coordination.wording import (
     say_time,
 )
 from geokit.result import PathResult
-from geokit.result.phrases import count, some
+from geokit.result.phrases import count, round_up, some
 from geokit.scenario.propagation import Propagation
 from geokit.scenario.sites import Sites
 
@@ -142,7 +142,8 @@ class PeakFindings:
         return say_limit(self._threshold_at(peak), self._unit)
 
     def _level(self, peak: Peak) -> str:
-        return say_found(peak[self._quantity], self._unit)
+        level = peak[self._quantity]  # It is rounded as its excess is, so that the two agree.
+        return say_found(round_up(level) if peak["margin_db"] < 0 else level, self._unit)
 
     def _judge(self, peak: Peak) -> str:
         place, line, margin_db = peak["place"], peak["line"], peak["margin_db"]

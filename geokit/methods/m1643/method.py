@@ -128,8 +128,7 @@ class AircraftTerminal(Method):
 
     def run(self) -> Result:
         worst = self._add_worse_positions()
-        rasters, layers, over_km2 = self._maps(worst)
-        elsewhere = self._exceeded_elsewhere(rasters["fixed_margin"].values < 0)
+        rasters, layers, over_km2, elsewhere = self._maps(worst)
         route = pd.DataFrame(vars(self.flight))
         route["altitude_m"] = 1000 * route.pop("altitude_km")
         route["fixed_margin_db"] = worst[:, 0]
@@ -248,7 +247,7 @@ class AircraftTerminal(Method):
         points = shapely.points((longitude[outside] + 180) % 360 - 180, latitude[outside])
         return countries_touching(points)
 
-    def _maps(self, worst: Floats) -> tuple[dict[str, Raster], dict[str, Layer], float]:
+    def _maps(self, worst: Floats) -> tuple[dict[str, Raster], dict[str, Layer], float, list[str]]:
         grid = self.grid
         pfd, fixed_db, astronomy_db = ground.worst_cells(grid, self.aimed, self.workers.progress)
         if np.isnan(pfd).all():
@@ -280,7 +279,7 @@ class AircraftTerminal(Method):
         latitude, longitude = self._places_over(worst)
         over = with_narrow_parts(grid, over, latitude, longitude, self.provenance)
         zone, area_km2 = zone_of_cells(grid, over, self.provenance, "Fixed service mask exceeded")
-        return rasters, {"over_limit": zone}, area_km2
+        return rasters, {"over_limit": zone}, area_km2, self._exceeded_elsewhere(fixed_db > 0)
 
 
 def _worst_point(worst: Floats) -> Layer:

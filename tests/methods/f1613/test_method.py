@@ -166,6 +166,8 @@ def test_refusals(study, columns, message):
 
 def test_the_example():
     result = geokit.run(examples.find_example("F.1613"))
+    # The worst area, the second area and the station each have their own reduction.
+    assert all(f"{each} dB" in result.conclusion.next_step for each in (10.6, 2.7, 12.0))
     assert result.results["edition"] == "ITU-R F.1613-0"
     stations = result.layers["stations"].features
     assert list(stations["name"][stations["verdict"] == "fails"]) == ["Hill link"]

@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 import geokit
+from geokit import examples
 from geokit.errors import InputError
 from geokit.geo import make_stations
 from geokit.interference.itu import m1643
@@ -278,3 +279,10 @@ def test_an_observatory_s_own_criterion_is_named_as_not_assessed():
     listed = make_stations(latitude=1, longitude=0, altitude_m=0, threshold_dbw=-220)
     plan = geokit.check(STUDY | {"observatories": listed})
     assert '"threshold_dbw"' in only(plan.warnings, "listed-criterion-unused")
+
+
+def test_a_country_over_the_mask_outside_the_territory_is_named():
+    result = geokit.run(examples.find_example("M.1643"))
+    assert "Spain" in result.answer
+    assert "Spain" in result.conclusion.next_step
+    assert "France" not in result.answer  # Corsica is in sight, and under the mask.

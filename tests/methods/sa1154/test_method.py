@@ -90,7 +90,7 @@ def test_people_around_an_earth_station_count_as_an_even_spread_does(tmp_path):
 def test_the_prescribed_ring_is_all_barred_and_says_at_least():
     result = geokit.run(RING)
     assert "at least 10 km" in result.answer
-    assert result.conclusion.verdict == "restricted"
+    assert result.conclusion.verdict == "not-assessed"  # The distance may be too small.
     assert "SA.1154" in result.conclusion.criterion
     assert has(result.warnings, "zone-at-radius")
 

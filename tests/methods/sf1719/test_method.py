@@ -258,7 +258,7 @@ def test_a_dish_of_another_size_does_not_keep_the_presets_gain():
     ):
         found = run(**tables).results["receivers"][0]
         assert found["main_beam_km"] == pytest.approx(expected["main_beam_km"], abs=0.001)
-    assert "into 48.95 dBi" in run(terminal={"diameter_m": 1.2}).settings["Terminal"]
+    assert "into 48.95 dBi" in run(terminal={"diameter_m": 1.2}).settings["FSS terminal"]
 
 
 def test_keys_that_have_no_effect_are_refused_or_warned_of():
