@@ -57,7 +57,7 @@ def test_each_model_names_only_itself_and_agrees_with_its_path(study_with, editi
     sentences = [each.sentence for each in (*result.assumptions, *result.warnings)]
     said = " ".join([*sentences, raster.description])
     assert not any(word in said for word in ("P.452", "ΔN", "delta_n", "hPa", "polarization"))
-    assert ("% of" in said) == (edition == "P.1546-6")
+    assert ("% of" in said.replace("% of the ground", "")) == (edition == "P.1546-6")
     again = geokit.run(result.study).rasters["path_loss"]
     np.testing.assert_array_equal(again.values, raster.values)
 

@@ -68,8 +68,9 @@ def report(
             "margin_db": min(margins_db, default=None),
         }
         place = {"latitude": worst.observatory.latitude, "longitude": worst.observatory.longitude}
+        percent = worst.results["spoilt_percent"]
         layers["worst_point"] = peak_layer(
-            place, "Highest data loss", data_loss_percent=worst.results["spoilt_percent"]
+            place, "Highest data loss", f"{percent:.2f} % data loss", data_loss_percent=percent
         )
     conclusion, answer = conclude(
         [outcomes[each] for each in ranked], study, headline, provenance.warnings

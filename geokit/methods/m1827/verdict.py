@@ -33,8 +33,9 @@ def conclude(
     failing = [name for name, margin in zip(names, margins_db.round(2), strict=True) if margin < 0]
     unassessed = int(np.isnan(margins_db).sum())
     if failing:
+        least_db = float(np.nanmin(margins_db))
         answer += (
-            f" The e.i.r.p. mask is exceeded by up to {say_excess(-np.nanmin(margins_db))}, at "
+            f" The e.i.r.p. mask is exceeded by up to {say_excess(-least_db)}, at "
             f"{some(failing, 3)}."
         )
     elif unassessed:

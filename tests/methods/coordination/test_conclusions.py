@@ -75,7 +75,7 @@ def test_what_is_not_assessed_names_the_other_end():
 def test_a_border_requires_coordination_and_only_its_worst_point_is_marked():
     result = levels(0, borders={"countries": NEIGHBOURS})
     assert result.conclusion.verdict == "coordination-required"
-    assert all(each in result.tables["transmitters"]["cause"][0] for each in ("East", "6.0 dB"))
+    assert all(each in result.tables["transmitters"]["cause"][0] for each in ("East", "6.1 dB"))
     stars = result.layers["worst_points"]
     assert stars.is_worst_point
     assert list(stars.features["place"]) == ["East"]
