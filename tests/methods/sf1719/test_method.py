@@ -114,7 +114,8 @@ def test_the_polygon_keeps_its_spike_whatever_the_cells(preset, distances_km):
         azimuth_deg = 70.03 + side * np.array([0, 0.5, 1, 2, 5, 10, 30, 50, 180])
         assert covers(result, azimuth_deg, distances_km - slack_km).all()
         assert not covers(result, azimuth_deg, distances_km + slack_km).any()
-    assert result.conclusion.verdict == "restricted"
+    # The preset "tables" understates the interference, so its zone may be too small.
+    assert result.conclusion.verdict == ("not-assessed" if preset == "tables" else "restricted")
     assert next(iter(result.rasters.values())).is_margin
 
 
