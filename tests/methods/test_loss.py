@@ -57,7 +57,7 @@ def test_each_model_names_only_itself_and_agrees_with_its_path(study_with, editi
     sentences = [each.sentence for each in (*result.assumptions, *result.warnings)]
     said = " ".join([*sentences, raster.description])
     assert not any(word in said for word in ("P.452", "ΔN", "delta_n", "hPa", "polarization"))
-    assert ("% of an average year" in said) == (edition == "P.1546-6")
+    assert ("% of" in said.replace("% of the ground", "")) == (edition == "P.1546-6")
     again = geokit.run(result.study).rasters["path_loss"]
     np.testing.assert_array_equal(again.values, raster.values)
 
@@ -119,4 +119,4 @@ def test_free_space_doubts_a_frequency_and_marks_a_cut_off_area():
     assert has(run(0.001).warnings, "loss-within-wavelength")
     usual = run(1.4)
     assert codes(usual.warnings) == ["zone-at-radius"]
-    assert usual.answer.endswith("over at least 0.28 km².")
+    assert usual.answer.endswith("is at least 0.28 km².")

@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from geokit.analysis.layers import peak_layer, rows_layer, zone_of_cells
 from geokit.analysis.world_peak import with_narrow_parts
-from geokit.arrays import Floats, Integers
+from geokit.arrays import Booleans, Floats, Integers
 from geokit.config.method import Method
 from geokit.config.world_grid import grid_under
 from geokit.errors import InputError, blame
+from geokit.geo.countries import countries_touching
 from geokit.interference.itu import m1643
 from geokit.methods.m1643 import ground
 from geokit.methods.m1643 import layers as drawings
@@ -22,7 +24,7 @@ from geokit.methods.m1643.verdict import EDITION, conclude
 from geokit.orbits.views import horizon_deg
 from geokit.result import Layer, Notice, Raster, Result
 from geokit.result.builder import build_result
-from geokit.result.phrases import count
+from geokit.result.phrases import count, say_against
 from geokit.workers import Workers
 
 _MOST_PATHS = 500_000_000
@@ -126,7 +128,7 @@ class AircraftTerminal(Method):
 
     def run(self) -> Result:
         worst = self._add_worse_positions()
-        rasters, layers, over_km2 = self._maps(worst)
+        rasters, layers, over_km2, elsewhere = self._maps(worst)
         route = pd.DataFrame(vars(self.flight))
         route["altitude_m"] = 1000 * route.pop("altitude_km")
         route["fixed_margin_db"] = worst[:, 0]
@@ -173,7 +175,7 @@ class AircraftTerminal(Method):
         if _astronomy_decides(route):
             rasters = {"astronomy_margin": rasters["astronomy_margin"]} | rasters
         conclusion, answer = conclude(
-            route, results, tables.get("observatories"), self.provenance.warnings
+            route, results, tables.get("observatories"), self.provenance.warnings, elsewhere
         )
         return build_result(
             self.provenance,
@@ -237,7 +239,15 @@ class AircraftTerminal(Method):
         ]
         return np.vstack([worst[worst[:, 0] < 0, 1:], *parts]).T
 
-    def _maps(self, worst: Floats) -> tuple[dict[str, Raster], dict[str, Layer], float]:
+    def _exceeded_elsewhere(self, over: Booleans) -> list[str]:
+        """The countries that have some of these cells outside the study's territory."""
+        rows, columns = np.nonzero(over)
+        latitude, longitude = self.grid.latitude[rows, 0], self.grid.longitude[columns]
+        outside = ~self.territory.holds(latitude, longitude)
+        points = shapely.points((longitude[outside] + 180) % 360 - 180, latitude[outside])
+        return countries_touching(points)
+
+    def _maps(self, worst: Floats) -> tuple[dict[str, Raster], dict[str, Layer], float, list[str]]:
         grid = self.grid
         pfd, fixed_db, astronomy_db = ground.worst_cells(grid, self.aimed, self.workers.progress)
         if np.isnan(pfd).all():
@@ -269,7 +279,7 @@ class AircraftTerminal(Method):
         latitude, longitude = self._places_over(worst)
         over = with_narrow_parts(grid, over, latitude, longitude, self.provenance)
         zone, area_km2 = zone_of_cells(grid, over, self.provenance, "Fixed service mask exceeded")
-        return rasters, {"over_limit": zone}, area_km2
+        return rasters, {"over_limit": zone}, area_km2, self._exceeded_elsewhere(fixed_db > 0)
 
 
 def _worst_point(worst: Floats) -> Layer:
@@ -279,7 +289,9 @@ def _worst_point(worst: Floats) -> Layer:
         return rows_layer([], name, "station", is_worst_point=True)
     margin_db, latitude, longitude = map(float, worst[np.nanargmin(worst[:, 0])])
     place = {"latitude": latitude, "longitude": longitude}
-    return peak_layer(place, name, fixed_margin_db=round(margin_db, 2))
+    return peak_layer(
+        place, name, f"{say_against(margin_db)} the mask", fixed_margin_db=round(margin_db, 2)
+    )
 
 
 def _astronomy_decides(route: pd.DataFrame) -> bool:

@@ -114,7 +114,8 @@ def test_the_polygon_keeps_its_spike_whatever_the_cells(preset, distances_km):
         azimuth_deg = 70.03 + side * np.array([0, 0.5, 1, 2, 5, 10, 30, 50, 180])
         assert covers(result, azimuth_deg, distances_km - slack_km).all()
         assert not covers(result, azimuth_deg, distances_km + slack_km).any()
-    assert result.conclusion.verdict == "restricted"
+    # The preset "tables" understates the interference, so its zone may be too small.
+    assert result.conclusion.verdict == ("not-assessed" if preset == "tables" else "restricted")
     assert next(iter(result.rasters.values())).is_margin
 
 
@@ -258,7 +259,7 @@ def test_a_dish_of_another_size_does_not_keep_the_presets_gain():
     ):
         found = run(**tables).results["receivers"][0]
         assert found["main_beam_km"] == pytest.approx(expected["main_beam_km"], abs=0.001)
-    assert "into 48.95 dBi" in run(terminal={"diameter_m": 1.2}).settings["Terminal"]
+    assert "into 48.95 dBi" in run(terminal={"diameter_m": 1.2}).settings["FSS terminal"]
 
 
 def test_keys_that_have_no_effect_are_refused_or_warned_of():
