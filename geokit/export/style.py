@@ -148,7 +148,7 @@ def scale_for(raster: Quantity) -> Scale:
     first = math.floor(min(ends) / step)
     last = max(math.ceil(max(ends) / step), first + 1)
     ticks = [round(count * step, 10) for count in range(first, last + 1)]
-    colours = HEAT[::-1] if raster.harmful == "low" else HEAT
+    colours: tuple[str, ...] = HEAT[::-1] if raster.harmful == "low" else HEAT
     if len(raster.marks) == 1:
         [level] = raster.marks.values()
         colours = _with_step(colours, (level - ticks[0]) / (ticks[-1] - ticks[0]), raster.harmful)

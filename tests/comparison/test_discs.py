@@ -264,3 +264,9 @@ def test_nothing_is_written_into_either_result(folders, tmp_path):
         geokit.write(geokit.compare(*folders), folders[1], formats="csv")
     assert command("compare", folders[0], tmp_path / "none").exit_code == 2
     assert contents() == before
+
+
+def test_a_sweep_is_not_compared():
+    sweep = geokit.Result(title="", method="sweep", answer="", results={})
+    with pytest.raises(InputError, match="is a sweep"):
+        geokit.compare(sweep, sweep)

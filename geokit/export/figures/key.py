@@ -13,6 +13,7 @@ from geokit.export.figures.map import POINTS_PER_PIXEL, area_look, point_look
 from geokit.export.style import scale_for
 from geokit.export.symbols import Symbol, Symbols
 from geokit.result import Layer, Quantity
+from geokit.result.phrases import count
 
 COLUMN_IN = 2.3
 _MOST_KEYS = 20
@@ -28,15 +29,15 @@ def draw_symbols(figure: Figure, drawing: Drawing, left: float, top: float) -> f
                 groups.append((symbols.heading, _keys(layer, symbols)))
             else:
                 groups[0][1].extend(_keys(layer, symbols))
-    count = sum(len(keys) for _, keys in groups)
-    roomy = count + len(groups) < 9 and not drawing.whole_world
+    total = sum(len(keys) for _, keys in groups)
+    roomy = total + len(groups) < 9 and not drawing.whole_world
     room, size = _MOST_KEYS, 9 if roomy else 7.5
     for heading, keys in groups:
         if not (kept := keys[:room]):
             continue
         room -= len(kept)
-        if not room and count > _MOST_KEYS:
-            kept.append((Patch(visible=False), f"and {count - _MOST_KEYS} more"))
+        if not room and total > _MOST_KEYS:
+            kept.append((Patch(visible=False), f"and {total - _MOST_KEYS} more"))
         columns = 29 if roomy else 35
         legend = figure.legend(
             [handle for handle, _ in kept],
@@ -54,7 +55,7 @@ def draw_symbols(figure: Figure, drawing: Drawing, left: float, top: float) -> f
             fontsize=size,
         )
         top -= legend.get_window_extent().height / figure.dpi + 0.13
-    return float(top - 0.1 if count else top)
+    return float(top - 0.1 if total else top)
 
 
 def _keys(layer: Layer, symbols: Symbols) -> list[tuple[Artist, str]]:
@@ -99,7 +100,7 @@ def draw_settings(
         if top - needed < bottom and spare:
             left, top = spare.pop(0), start
         if top - needed < bottom:
-            more = f"{len(settings) - shown} more inputs are in summary.json."
+            more = f"Not shown: {count(len(settings) - shown, 'more input')}."
             figure.text(left, top, more, color=GREY, style="italic", **inches)
             return min(lowest, top - 0.2)
         figure.text(left, top, wrap(label, 38, 1), weight="bold", **inches)

@@ -7,7 +7,7 @@ from geokit.methods.m1583.config import SkyStudy
 from geokit.methods.m1583.data_loss import Outcome
 from geokit.result import Conclusion, Notice
 from geokit.result.judgement import withhold_pass
-from geokit.result.phrases import count, some
+from geokit.result.phrases import count, say_excess, some
 
 _UNDERSTATING = (
     "trial-span-short",
@@ -47,10 +47,14 @@ def conclude(
         answer += f" It is exceeded at {len(failing)} of {len(ranked)} observatories"
         answer += f", and undecided at {len(undecided)}." if undecided else "."
     if failing:
-        reduction_db = max(each.results["reduction_db"] for each in ranked)
+        cells_db = max(each.results["reduction_for_every_cell_db"] for each in ranked)
+        # With too few trials, the interval has no upper end.
+        highs_db = [each.results["reduction_high_db"] for each in ranked]
+        sky_db = cells_db if None in highs_db else max(highs_db)
         next_step = (
             "Require the operator to reduce the unwanted emissions in the RAS band by at least "
-            f"{reduction_db:.2f} dB, and repeat the study."
+            f"{say_excess(sky_db)} for the whole sky, or by {say_excess(max(sky_db, cells_db))} "
+            "for every pointing, and repeat the study."
         )
         return Conclusion(verdict="not-compliant", criterion=criterion, next_step=next_step), answer
     # The Recommendations assess each cell, so a mean over the sky cannot excuse one that fails.

@@ -12,7 +12,7 @@ from geokit.methods.m1652.detection import Detection
 from geokit.methods.m1652.devices import Devices
 from geokit.result import Conclusion, Notice, Result
 from geokit.result.builder import Findings, build_result
-from geokit.result.judgement import Judgement, overall, worst_first
+from geokit.result.judgement import Judgement, overall, withhold_pass, worst_first
 from geokit.result.phrases import say_level, span
 from geokit.workers import Workers
 
@@ -82,7 +82,11 @@ class RadarSharing(Method):
             )
         findings.sentences = [part.finding for part in worst_first(parts)]
         findings.sentences.append(f"The protection criterion is an {criterion}.")
-        conclusion, site = overall(parts), self.site.provenance.layers["site"]
+        site, warnings = self.site.provenance.layers["site"], self.site.provenance.warnings
+        conclusion, answer = withhold_pass(
+            overall(parts), " ".join(findings.sentences), warnings, "frequency-out-of-band"
+        )
+        findings.sentences = [answer]
         findings.layers["site"] = replace(
             site,
             features=site.features.assign(verdict=_RADAR_STATUS[conclusion.verdict]),

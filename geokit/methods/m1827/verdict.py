@@ -12,6 +12,7 @@ from geokit.result.notices import with_code
 from geokit.result.phrases import count, say_excess, some
 
 EDITION = "ITU-R M.1827-0"
+_UNDERSTATING = ("m1827-mask-not-assessed", "frequency-out-of-band")
 
 
 def conclude(
@@ -48,10 +49,16 @@ def conclude(
 
     lowered = ""
     if most > assumed:
+        lower_db = math.ceil(1000 * math.log10(most / assumed)) / 100
         lowered = (
-            f"Lower the pfd limit for each station by {10 * math.log10(most / assumed):.2f} dB, to "
+            f"Lower the pfd limit for each station by {lower_db:.2f} dB, to "
             f"{_say_pfd(satellite, most)}"
         )
+        if over := int((margins_db < lower_db).sum()):
+            answer += (
+                f" The lowered limit is exceeded by {count(over, 'station')}, by up to "
+                f"{say_excess(lower_db - np.nanmin(margins_db))}."
+            )
     if failing:
         next_step = f"Require {some(failing, 3)} to reduce the e.i.r.p. to the mask."
         if lowered:
@@ -64,7 +71,7 @@ def conclude(
             criterion=criterion,
             next_step=f"{lowered}, or spread the stations over more channels.",
         )
-        return conclusion, answer
+        return withhold_pass(conclusion, answer, warnings, *_UNDERSTATING)
     if unassessed == len(names) and not with_code(warnings, "m1827-mask-not-assessed"):
         conclusion = Conclusion(
             verdict="restricted",
@@ -72,7 +79,7 @@ def conclude(
             criterion=criterion,
             next_step="Make the e.i.r.p. mask a condition of each station's licence.",
         )
-        return conclusion, answer
+        return withhold_pass(conclusion, answer, warnings, *_UNDERSTATING)
     passed = Conclusion(
         verdict="compliant",
         criterion=criterion,
@@ -81,7 +88,7 @@ def conclude(
     )
     if unassessed:
         passed = passed.left_open("Give each station an e.i.r.p. and a valid antenna pattern.")
-    return withhold_pass(passed, answer, warnings, "frequency-out-of-band")
+    return withhold_pass(passed, answer, warnings, *_UNDERSTATING)
 
 
 def _say_pfd(satellite: SatelliteSection, stations: float) -> str:

@@ -288,6 +288,8 @@ class AroundEarthStations:
                 next_step="Authorize the mobile system with no separation distance from these "
                 "earth stations.",
             )
+            if self.provenance.unexamined_km[0]:
+                passed = passed.left_open("Raise grid.radius_km, and run the study again.")
             return withhold_pass(
                 passed,
                 f"No separation distance is needed. The aggregate from within {radius_km:g} km "
@@ -319,7 +321,7 @@ class AroundEarthStations:
             criterion=criterion,
             next_step=f"{next_step}.",
         )
-        if with_code(self.provenance.warnings, *_UNDERSTATING):
+        if with_code(self.provenance.warnings, *_UNDERSTATING) or self.provenance.unexamined_km[0]:
             conclusion = conclusion.left_open(
                 f"{next_step}, and extend the study to find how much further they must be kept."
             )

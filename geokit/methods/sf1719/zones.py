@@ -30,7 +30,7 @@ from geokit.methods.sf1719.wording import name_receivers, name_source, name_way,
 from geokit.propagation.model import clamping
 from geokit.result import Conclusion, Curve, Layer, Notice, Raster, Result, Series
 from geokit.result.builder import Findings, build_result
-from geokit.result.judgement import unless_limited
+from geokit.result.judgement import unless_limited, withhold_pass
 from geokit.result.notices import with_code
 from geokit.result.phrases import say_km2
 from geokit.scenario.loading import load_shape
@@ -40,6 +40,9 @@ from geokit.scenario.stations import Aimed
 from geokit.scenario.victims import Victims
 
 _MOST_CURVES = 6
+
+# Warnings under which a zone may be too small.
+_UNDERSTATING = ("criterion-column-unused", "short-term-not-assessed")
 
 
 class Zones:
@@ -158,7 +161,9 @@ class Zones:
             return conclusion.left_open(
                 "Repeat the study with a larger calculation radius before the zone is fixed."
             )
-        return conclusion
+        # A zone in free space errs on the safe side. One by diffraction alone does not.
+        by_model = ["no-time-statistics"] if self.study.propagation.on_terrain else []
+        return withhold_pass(conclusion, "", self.provenance.warnings, *_UNDERSTATING, *by_model)[0]
 
     def _farthest_point(self, separation: pd.DataFrame) -> Layer:
         """Of equal distances, as around a hub, the one nearest to the main beam is shown."""

@@ -171,7 +171,7 @@ def test_refusals(changes, words):
 def test_protection_keeps_its_default_threshold():
     usual, lenient = (geokit.run(FIXED | more) for more in ({}, {"protection": {"max_percent": 5}}))
     assert lenient.results["threshold_dbw_per_m2_mhz"] == usual.results["threshold_dbw_per_m2_mhz"]
-    assert lenient.conclusion.criterion.startswith("5 %")
+    assert lenient.conclusion.criterion.startswith("Data loss of at most 5 %")
     assert ["RA.1513" in each.conclusion.criterion for each in (usual, lenient)] == [True, False]
 
 
