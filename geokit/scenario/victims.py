@@ -101,6 +101,9 @@ class Victims(Stations):
             + (f" for {percent:g} % of {propagation.period}" if percent else "")
             for limits, percent in zip(self.limits_db, self.percents, strict=True)
         )
+        if np.isfinite(self["sensitivity_dbw"]).all() and not self.limits_db.any():
+            words = f"Interference of {span(self.noise_dbw.round(2))} dBW, from the sensitivity"
+            provenance.settings["Criteria"] = f"{words} less the protection ratio"
         self._take_strictest(_level_criteria_dbw(self, provenance), provenance)
         self._narrow_to_reference(provenance)
         self._apportion(provenance)

@@ -47,12 +47,20 @@ def add_colour_bar(
         axes.axvline(level, color=style.CRITERION_LINE, linewidth=2)
     notes = mark_labels(raster)[:MOST_MARKS]
     if lines and notes:
-        notes.append(f"On the map: the thin black {'lines' if len(notes) > 1 else 'line'}.")
+        notes.append(_say_lines(raster))
     if raster.is_margin:
         notes.append("Below 0 dB, the criterion is exceeded.")
     if lines:
         notes.append("Blue dots mark the sea.")
     axes.set_xlabel("\n".join(wrap(each, 38, 4) for each in notes), fontsize=8, loc="left")
+
+
+def _say_lines(raster: Quantity) -> str:
+    values = raster.values
+    drawn = sum(bool((values < at).any() and (values >= at).any()) for at in raster.marks.values())
+    if not drawn:
+        return "The map does not cross that level."
+    return f"On the map: the thin black {'lines' if drawn > 1 else 'line'}."
 
 
 def draw_colour_bar(raster: Quantity, scale: style.Scale) -> bytes:

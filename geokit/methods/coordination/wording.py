@@ -81,7 +81,9 @@ class CriterionWords:
         name, percent = victims.criterion_names[term, row], victims.percents[term]
         lower_db = victims.criteria.apportionment_db
         words = f"I/N of {say_limit(victims.limits_db[term, row] + lower_db, 'dB')}"
-        if name == "threshold":
+        # Where a sensitivity gives the noise too, the I/N is a bare 0 dB, which tells nothing.
+        is_from_sensitivity = np.isfinite(victims["sensitivity_dbw"][row])
+        if name == "threshold" or (is_from_sensitivity and victims.limits_db[term, row] == 0):
             words = f"interference of {say_limit(victims.limits_dbw[term, row] + lower_db, 'dBW')}"
         elif name == "C/I":
             words = f"C/I of {say_limit(np.nan_to_num(victims['protection_ratio_db'][row]), 'dB')}"
@@ -127,7 +129,11 @@ class CriterionWords:
             return f"from the preset {name}"
         limit_dbw = values.get("sensitivity_dbw", np.nan) - victims["protection_ratio_db"][row]
         if abs(limit_dbw - victims.limits_dbw[term, row]) < 0.01:
-            return f"the sensitivity of the preset {name}, less the study's protection ratio"
+            return (
+                f"the sensitivity of {say_limit(values['sensitivity_dbw'], 'dBW')} of an ITU-R "
+                f"{name} receiver, less a protection ratio of "
+                f"{say_limit(victims['protection_ratio_db'][row], 'dB')} {FROM_STUDY}"
+            )
         return ""
 
     def with_source(self, row: int, term: int) -> str:

@@ -197,4 +197,5 @@ def _licence_condition(study: ZoneStudy, excludes: bool, restricts: bool) -> str
         last = f"no antenna is more than {max(heights_m):g} m above the ground"
     else:
         last = "no antenna is higher than in this study"
+    conditions.append("the emissions are no higher than studied")
     return f"Make it a licence condition that {', that '.join(conditions)}, and that {last}."

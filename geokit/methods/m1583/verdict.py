@@ -28,14 +28,15 @@ def conclude(
     protection = study.protection
     limit = describe_limit(protection)
     criterion = (
-        f"Data loss of at most {limit}, at an epfd threshold of "
+        f"Data loss of at most {limit} in each cell of the sky, at an epfd threshold of "
         f"{headline['threshold_dbw_per_m2_mhz']:.1f} dB(W/(m²·MHz)) "
         f"({threshold_source(protection)})"
     )
     found = ranked[0].results
     answer = (
-        f"The data loss at {ranked[0].observatory.name} is {found['spoilt_percent']:.2f} % over "
-        f"the whole sky ({found['spoilt_low_percent']:.2f} to {found['spoilt_high_percent']:.2f} % "
+        f"The data loss at {ranked[0].observatory.name} is {found['spoilt_percent']:.2f} % on "
+        f"average over the sky ({found['spoilt_low_percent']:.2f} to "
+        f"{found['spoilt_high_percent']:.2f} % "
         f"at {study.monte_carlo.confidence_percent:g} % confidence), by {headline['edition']}. "
         f"The protection criterion is {limit}."
     )
@@ -53,8 +54,8 @@ def conclude(
         sky_db = cells_db if None in highs_db else max(highs_db)
         next_step = (
             "Require the operator to reduce the unwanted emissions in the RAS band by at least "
-            f"{say_excess(sky_db)} for the whole sky, or by {say_excess(max(sky_db, cells_db))} "
-            "for every pointing, and repeat the study."
+            f"{say_excess(max(sky_db, cells_db))}, and repeat the study. {say_excess(sky_db)} "
+            "would be enough only for the average over the sky."
         )
         return Conclusion(verdict="not-compliant", criterion=criterion, next_step=next_step), answer
     # The Recommendations assess each cell, so a mean over the sky cannot excuse one that fails.

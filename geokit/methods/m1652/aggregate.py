@@ -83,8 +83,8 @@ def _judge(
         when = " just after the radar starts" if has_just_started else ""
         later = " Later turns of its antenna are not assessed." if has_just_started else ""
         step = (
-            "Keep the devices off the radar's channel, or lower their e.i.r.p., number or DFS "
-            "detection threshold and repeat the study."
+            "Devices may use the radar's channel only once a study with a lower e.i.r.p., number "
+            "or DFS detection threshold shows that their aggregate meets the criterion."
         )
         return Judgement(
             Conclusion(verdict="not-compliant", criterion=criterion, next_step=step),

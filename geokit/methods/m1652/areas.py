@@ -177,9 +177,8 @@ class Areas:
         if hidden.shape.is_empty:
             size = "beyond the calculation radius" if hidden.cut_off else "too small to map"
         step = (
-            "Keep the devices off the radar's channel. A DFS detection threshold of "
-            f"{_say_threshold(needed_dbm)} or less removes the hidden area, but the aggregate must "
-            "then be studied again."
+            "Either keep the devices off the radar's channel, or lower their DFS detection "
+            f"threshold to {_say_threshold(needed_dbm)} or less and repeat the study."
         )
         return Judgement(
             Conclusion(verdict="not-compliant", criterion=criterion, next_step=step),

@@ -95,7 +95,11 @@ class EmitterSection(Section):
             if self.active_percent
             else f"{self.per_km2:g} per km²"
         )
-        return f"{self.eirp_dbw:.1f} dBW each, over {self.spread_mhz:g} MHz; {many} at once"
+        return (
+            f"{self.eirp_dbw:.1f} dBW each in {1000 * self.bandwidth_mhz:g} kHz, which is "
+            f"{self.eirp_dbw - 10 * math.log10(self.bandwidth_mhz):.1f} dB(W/MHz); channels over "
+            f"{self.spread_mhz:g} MHz; {many} at once"
+        )
 
 
 class SpacecraftSection(Section):

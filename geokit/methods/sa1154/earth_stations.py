@@ -24,7 +24,7 @@ from geokit.methods.sa1154.config import (
     say_criterion,
 )
 from geokit.methods.sa1154.emitters import Surroundings
-from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
+from geokit.result import Conclusion, Curve, Layer, Notice, Raster, Result, Series
 from geokit.result.builder import build_result
 from geokit.result.judgement import withhold_pass
 from geokit.result.notices import with_code
@@ -137,6 +137,7 @@ class AroundEarthStations:
     def run(self) -> Result:
         region, emitter = self._region, self._study.emitter
         highest, radius_km = region.blank(), self._study.grid.radius_km
+        margin_db = region.blank()
         on_channel_db = to_decibels(emitter.spread_mhz / emitter.bandwidth_mhz)
         rows, planes, series, cut_off = [], [], [], []
         farthest: list[Row] = []
@@ -146,9 +147,11 @@ class AroundEarthStations:
                 received_level, emitter.density_dbw_per_mhz, gain_dbi=self._gains_dbi[row]
             )
             count = around.in_cells
-            level = one_emitter(loss_db=site.loss_map_db(emitter.height_m)) + to_decibels(count)
+            single = one_emitter(loss_db=site.loss_map_db(emitter.height_m))
             window = highest[region.window(site)]
-            np.fmax(window, np.where(count > 0, level, np.nan), out=window)
+            np.fmax(window, np.where(count > 0, single + to_decibels(count), np.nan), out=window)
+            window = margin_db[region.window(site)]
+            np.fmin(window, limit - single - on_channel_db, out=window)
             # From the calculation radius inwards: what remains if all nearer emitters are excluded.
             patches = around.patches()
             one = one_emitter(loss_db=patches.loss_db)
@@ -177,7 +180,33 @@ class AroundEarthStations:
             drawn = drawn[np.isfinite(beyond[drawn])]
             series.append(Series(name=str(name), x=patches.distance_km[drawn], y=beyond[drawn]))
         table = pd.DataFrame(rows)
-        return self._report(table, planes, highest, series[:_MOST_CURVES], any(cut_off), farthest)
+        rasters = self._rasters(table, highest, margin_db)
+        return self._report(table, planes, rasters, series[:_MOST_CURVES], any(cut_off), farthest)
+
+    def _rasters(
+        self, table: pd.DataFrame, highest: Floats, margin_db: Floats
+    ) -> dict[str, Raster]:
+        """The one that decides the separation distance comes first, since it is drawn."""
+        rasters = {
+            "contribution": self._region.raster(
+                highest,
+                title="Interference from each cell",
+                unit="dB(W/MHz)",
+                description="The level from its emitters, at the station where it is highest",
+                marks={"Aggregate criterion": round(float(self._limits.min()), 2)},
+            ),
+            "single_entry_margin": self._region.raster(
+                margin_db,
+                title="Margin for one co-channel emitter",
+                unit="dB",
+                description="The least margin of any station, were one emitter in the cell",
+                harmful="low",
+                marks={"Criterion": 0},
+            ),
+        }
+        if table["one_emitter_km"].max() > table["separation_km"].max():
+            return dict(reversed(rasters.items()))
+        return rasters
 
     def _read(self, row: int) -> tuple[Site, Surroundings]:
         site = self._region.site(row, site_transmits=False)
@@ -205,12 +234,12 @@ class AroundEarthStations:
         self,
         table: pd.DataFrame,
         planes: list[Plane],
-        highest: Floats,
+        rasters: dict[str, Raster],
         series: list[Series],
         cut_off: bool,
         farthest: list[Row],
     ) -> Result:
-        region, limit = self._region, round(float(self._limits.min()), 2)
+        limit = round(float(self._limits.min()), 2)
         separation_km, one_km = map(float, table[["separation_km", "one_emitter_km"]].max())
         edge_km = _NEAR_RADIUS * self._study.grid.radius_km
         if cut_off or max(separation_km, one_km) >= edge_km:
@@ -228,13 +257,6 @@ class AroundEarthStations:
             )
         conclusion, answer = self._conclude(table, cut_off, edge_km)
         stations = self._stations[["name", "height_m", "geometry"]]
-        raster = region.raster(
-            highest,
-            title="Interference from each cell",
-            unit="dB(W/MHz)",
-            description="The level from the cell's emitters, at the station where it is highest",
-            marks={"Aggregate criterion": limit},
-        )
         curve = Curve(
             title="Aggregate interference by separation distance",
             x_label="Separation distance, km",
@@ -252,7 +274,7 @@ class AroundEarthStations:
                 "one_emitter_km": one_km,
             },
             conclusion=conclusion,
-            rasters={"contribution": raster},
+            rasters=rasters,
             layers={
                 "separation": _circles(table, planes, "separation_km", "Aggregate"),
                 "single_entry": _circles(table, planes, "one_emitter_km", "Single-entry"),
@@ -303,8 +325,8 @@ class AroundEarthStations:
         if one_km > aggregate_km:
             answer = (
                 f"One co-channel emitter must be kept {single_entry} from {name} to meet the "
-                f"protection criterion of {limit}. The aggregate needs {aggregate}, as it is "
-                "a mean over the emitters' places and channels."
+                f"protection criterion of {limit}. The mean aggregate needs only {aggregate}, "
+                "but that does not protect against one emitter on the station's own channel."
             )
         else:
             answer = (

@@ -32,7 +32,7 @@ from geokit.result import Conclusion, Curve, Layer, Notice, Raster, Result, Seri
 from geokit.result.builder import Findings, build_result
 from geokit.result.judgement import unless_limited, withhold_pass
 from geokit.result.notices import with_code
-from geokit.result.phrases import say_km2
+from geokit.result.phrases import say_km2, say_level, some
 from geokit.scenario.loading import load_shape
 from geokit.scenario.region import Region
 from geokit.scenario.site import Site
@@ -41,6 +41,7 @@ from geokit.scenario.victims import Victims
 
 _MOST_CURVES = 6
 
+_MOST_CRITERIA = 4
 # Warnings under which a zone may be too small.
 _UNDERSTATING = ("criterion-column-unused", "short-term-not-assessed")
 
@@ -137,8 +138,17 @@ class Zones:
         source = name_source(np.isclose(receivers.limits_dbw[0], standard_dbw), "Table 1 and §4")
         return f"long-term {say_i_over_n(self._criteria_db)} ({source})"
 
+    def _say_each_criterion(self) -> str:
+        """A range is no limit, so a few different values are given with their receivers."""
+        criterion, levels_db = self._say_criterion(), self._criteria_db.round(1)
+        if not 1 < len(values_db := np.unique(levels_db)) <= _MOST_CRITERIA:
+            return criterion
+        names = np.asarray(self.names)
+        each = [f"{say_level(at, 'dB')} at {some(names[levels_db == at], 4)}" for at in values_db]
+        return f"{criterion}: {'; '.join(each)}"
+
     def _conclude(self, has_zone: bool, *, is_whole: bool) -> Conclusion:
-        criterion = self._say_criterion()
+        criterion = self._say_each_criterion()
         if not has_zone:
             conclusion = Conclusion(
                 verdict="compliant",
@@ -151,7 +161,9 @@ class Zones:
             verdict="restricted",
             headline="Exclusion zone required",
             criterion=criterion,
-            next_step="Keep terminals on the receivers' channels out of the exclusion zone.",
+            next_step="Keep terminals on the receivers' channels out of the exclusion zone. It is "
+            "for one terminal and the long term only, so study the aggregate and the short term "
+            "before licensing outside it.",
         )
         if self.study.preset == "tables":
             return conclusion.left_open(
