@@ -28,7 +28,7 @@ SETS = list(zip(LINES[::3], LINES[1::3], LINES[2::3], strict=True))
 PLACE = {"latitude": 50.5247, "longitude": 6.8828, "altitude_m": 319.0}
 SITE = Receiver(**PLACE, horizon_deg=0)
 DISH = {"diameter_m": 100, "frequency_ghz": 10.65}
-EIRP = Emission((0, 30, 50, 70), (-74, -74, -77, -83))  # A stand-in.
+EIRP = Emission((0, 30, 50, 70), (-74, -74, -77, -83))  # Illustrative.
 STUDY = f"""
 method = "M.1583"
 site = {{ {", ".join(f"{key} = {value}" for key, value in PLACE.items())} }}

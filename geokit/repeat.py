@@ -43,9 +43,9 @@ class Summary:
         elif self.version == __version__:
             # Only the earlier run knew which values were defaults.
             result = replace(result, assumptions=_merge(self.assumptions, result.assumptions))
-        return self.doubt(result)
+        return self.with_warnings(result)
 
-    def doubt(self, outcome: Outcome) -> Outcome:
+    def with_warnings(self, outcome: Outcome) -> Outcome:
         """With warnings of changed inputs, and of defaults that would now pass for given values."""
         defaults: list[Notice] = with_code(self.warnings, "default-refractivity")
         warnings = _merge([*self._changed_inputs(outcome.inputs), *defaults], outcome.warnings)

@@ -78,7 +78,7 @@ def check(
     with _checked(study, overrides) as (tables, earlier):
         workers = Workers(progress=progress, dry_run=not fetch)
         plan = find_method(tables.method)(tables, workers).describe()
-    return earlier.doubt(plan) if earlier else plan
+    return earlier.with_warnings(plan) if earlier else plan
 
 
 def trace_path(
@@ -115,7 +115,7 @@ def trace_path(
     )
     with _checked(study, overrides) as (tables, earlier):
         path = trace(tables, find_method(tables.method), ends)
-    return earlier.doubt(path) if earlier else path
+    return earlier.with_warnings(path) if earlier else path
 
 
 @contextlib.contextmanager

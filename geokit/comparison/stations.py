@@ -86,9 +86,9 @@ def station_changes(first: Result, second: Result) -> StationChanges:
     uncertain = 0
     for name in after | before:
         pair = [lists.get(name, _stations(None)) for lists in (before, after)]
-        matches, doubtful = match_stations(*pair)
+        matches, ambiguous = match_stations(*pair)
         rows += _rows(name, pair[0], pair[1], matches)
-        uncertain += doubtful
+        uncertain += ambiguous
     stations = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     severity = stations["second_verdict"].map({FAILS: 0, PASSES: 2}).fillna(1)
     order = np.lexsort((stations["second_margin_db"], severity))

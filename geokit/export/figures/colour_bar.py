@@ -45,7 +45,7 @@ def add_colour_bar(
     axes.set_title(bar_title(raster), fontsize=9, pad=6)
     for level in raster.marks.values():
         axes.axvline(level, color=style.CRITERION_LINE, linewidth=2)
-    notes = mark_labels(raster)[:MOST_MARKS]
+    notes = ["Margin of 0 dB"] if raster.is_margin else mark_labels(raster)[:MOST_MARKS]
     if lines and notes:
         notes.append(_say_lines(raster))
     if raster.is_margin:

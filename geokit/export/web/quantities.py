@@ -111,7 +111,7 @@ def _keep_sides(
 
 
 def _place(raster: Raster) -> Packed:
-    """How the page finds a place's cell: by degrees, or by a lattice round the middle."""
+    """How the page finds a place's cell: by degrees, or by a lattice around the middle."""
     to_pixels = ~raster.transform
     height, width = np.shape(raster.values)
     if raster.crs.is_geographic:  # Its own longitudes may run on past 180°.

@@ -34,10 +34,10 @@ function marksExceeded({ markLevels, harmful }) {
   return counts;
 }
 
-// The levels of a tile's pixels, and of `rim` more on each side. The raster is warped to the map's
+// The levels of a tile's pixels, and of `border` more on each side. The raster is warped to the map's
 // projection exactly on a mesh, and linearly between.
-function warpTile(map, tile, size, rim, pixelAt, levelAt) {
-  const [cells, side] = [16, size + 2 * rim];
+function warpTile(map, tile, size, border, pixelAt, levelAt) {
+  const [cells, side] = [16, size + 2 * border];
   const amid = map.unproject(tile.add([0.5, 0.5]).multiplyBy(256), tile.z).lng;
   const mesh = Array.from({ length: (cells + 1) ** 2 }, (_, index) => {
     const across = L.point(index % (cells + 1), Math.floor(index / (cells + 1))).divideBy(cells);
@@ -45,16 +45,16 @@ function warpTile(map, tile, size, rim, pixelAt, levelAt) {
     return pixelAt(lat, lng, amid);
   });
   const [levels, span] = [new Uint16Array(side * side), size / cells];
-  for (let y = -rim; y < size + rim; y++) {
+  for (let y = -border; y < size + border; y++) {
     const j = Math.min(Math.max(Math.floor(y / span), 0), cells - 1);
     const down = (y + 0.5) / span - j;
     const edge = (i, c) => mix(mesh[j * (cells + 1) + i][c], mesh[(j + 1) * (cells + 1) + i][c], down);
     for (let i = 0; i < cells; i++) {
       const [column, row, nextColumn, nextRow] = [edge(i, 0), edge(i, 1), edge(i + 1, 0), edge(i + 1, 1)];
-      const end = i === cells - 1 ? span + rim : span;
-      for (let x = i === 0 ? -rim : 0; x < end; x++) {
+      const end = i === cells - 1 ? span + border : span;
+      for (let x = i === 0 ? -border : 0; x < end; x++) {
         const share = (x + 0.5) / span;
-        levels[(y + rim) * side + rim + i * span + x] = levelAt(mix(column, nextColumn, share), mix(row, nextRow, share));
+        levels[(y + border) * side + border + i * span + x] = levelAt(mix(column, nextColumn, share), mix(row, nextRow, share));
       }
     }
   }
@@ -68,12 +68,12 @@ function rasterLayer(raster, options, { smooth = false, lineColour = "#000000" }
   const layer = L.gridLayer({ ...options, updateWhenZooming: false });
   layer.createTile = function (tile) {
     const size = devicePixelRatio > 1.4 ? 512 : 256;
-    const rim = raster.markLevels.length ? size / 256 : 0;
-    const side = size + 2 * rim;
-    const levels = warpTile(this._map, tile, size, rim, raster.pixelAt, levelAt);
+    const border = raster.markLevels.length ? size / 256 : 0;
+    const side = size + 2 * border;
+    const levels = warpTile(this._map, tile, size, border, raster.pixelAt, levelAt);
     const image = new ImageData(size, size);
     const words = new Uint32Array(image.data.buffer);
-    const neighbours = [-side - 1, -side, -side + 1, -1, 1, side - 1, side, side + 1].map((each) => each * rim);
+    const neighbours = [-side - 1, -side, -side + 1, -1, 1, side - 1, side, side + 1].map((each) => each * border);
     // The line lies on the harmless side of a mark, so that it hides no hot spot.
     const isOnLine = (at) => {
       const own = exceeded[levels[at]];
@@ -81,8 +81,8 @@ function rasterLayer(raster, options, { smooth = false, lineColour = "#000000" }
       return false;
     };
     for (let y = 0; y < size; y++) {
-      for (let x = 0, at = (y + rim) * side + rim; x < size; x++, at++) {
-        words[y * size + x] = rim && levels[at] && isOnLine(at) ? line : colours[levels[at]];
+      for (let x = 0, at = (y + border) * side + border; x < size; x++, at++) {
+        words[y * size + x] = border && levels[at] && isOnLine(at) ? line : colours[levels[at]];
       }
     }
     const canvas = Object.assign(element("canvas", ""), { width: size, height: size });

@@ -257,6 +257,10 @@ class AroundEarthStations:
             )
         conclusion, answer = self._conclude(table, cut_off, edge_km)
         stations = self._stations[["name", "height_m", "geometry"]]
+        circles = {  # The first is drawn solid, so that must be the one that binds.
+            "separation": _circles(table, planes, "separation_km", "Aggregate"),
+            "single_entry": _circles(table, planes, "one_emitter_km", "Single-entry"),
+        }
         curve = Curve(
             title="Aggregate interference by separation distance",
             x_label="Separation distance, km",
@@ -276,8 +280,7 @@ class AroundEarthStations:
             conclusion=conclusion,
             rasters=rasters,
             layers={
-                "separation": _circles(table, planes, "separation_km", "Aggregate"),
-                "single_entry": _circles(table, planes, "one_emitter_km", "Single-entry"),
+                **(dict(reversed(circles.items())) if one_km > separation_km else circles),
                 "earth_stations": Layer(features=stations, title="Earth stations", kind="station"),
                 "worst_point": rows_layer(
                     sorted(farthest, key=lambda row: row["distance_km"])[-1:],
