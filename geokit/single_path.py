@@ -10,9 +10,10 @@ from geokit.config.study import Study
 from geokit.config.terrain_study import RegionStudy, TerrainStudy
 from geokit.errors import InputError
 from geokit.geo.plane import Plane
+from geokit.inputs.tables.layout import SITE_LOSSES
 from geokit.result import PathResult
 from geokit.result.provenance import Provenance
-from geokit.scenario.stations import Columns
+from geokit.scenario.stations import ANTENNA_COLUMNS, Columns
 from geokit.workers import Workers
 
 
@@ -65,7 +66,9 @@ def _listed_station(
     """Its latitude and longitude; and its list's height and its own, of which the worse counts."""
     scenario, frames = study.scenario(Workers(), provenance), []
     for section, height_m in study.listed_transmitters():
-        listed = section.read(provenance, scenario, role="transmitter")
+        # Only the place is wanted, but the list's settings are those of its method.
+        further = [*SITE_LOSSES, *(name for name in section.defaults if name in ANTENNA_COLUMNS)]
+        listed = section.read(provenance, scenario, role="transmitter", further=further)
         frames.append(listed.stations.assign(list_height_m=height_m))
     stations = Columns(pd.concat(frames)) if frames else None
     row = find_station(stations, name, role)

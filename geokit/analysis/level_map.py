@@ -87,7 +87,7 @@ class LevelMap:
                 measurement.bandwidth_mhz,
                 transmitters["aclr_db"],
             )
-        power_dbw -= self._rejection_db
+        power_dbw -= self._rejection_db + transmitters.site_losses.fixed_db
         in_band = np.flatnonzero(np.isfinite(power_dbw))
         if not len(in_band):
             raise InputError(
@@ -103,6 +103,7 @@ class LevelMap:
             site_transmits=True,
             percents=[region.scenario.propagation.percent],
             offsets_db=self._as_quantity(power_dbw, frequency_ghz)[None],
+            clutter_percent=transmitters.site_losses.clutter_percent,
             threshold=measurement.threshold,
             neighbours=neighbours,
         )
@@ -154,12 +155,15 @@ class LevelMap:
         east_m, north_m = site.grid.plane.to_metres([longitude], [latitude])
         levels = survey.station(row, site).levels()
         level, isotropic, _ = levels.terms_at(east_m + 1j * north_m)[:, 0]
-        power_dbw, offset_db = self._interferers.power_dbw[row], survey.offsets_db[0, row]
+        power_dbw, losses = self._interferers.power_dbw[row], self._interferers.site_losses
+        offset_db = survey.offsets_db[0, row] + losses.fixed_db[row]
+        at_site_db = losses.terms(row, frequency_ghz, np.hypot(east_m, north_m)[0] / 1000)
         budget = {
             "transmitter_eirp_dbw": self._interferers["eirp_dbw"][row],
             "eirp_towards_place_dbw": power_dbw + level - isotropic,
             "rejection_db": self._rejection_db[row],
-            "loss_db": offset_db - isotropic,
+            **{f"transmitter_{name}": each for name, each in at_site_db.items()},
+            "loss_db": offset_db - isotropic - sum(at_site_db.values()),
             # From the power that an isotropic antenna receives to the threshold's quantity.
             "conversion_db": offset_db - power_dbw + self._rejection_db[row],
             self.measurement.quantity: level,

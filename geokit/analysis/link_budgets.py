@@ -23,6 +23,7 @@ from geokit.result.phrases import some
 from geokit.scenario.interferers import Interferers
 from geokit.scenario.polarization import polarization_loss_db, senses
 from geokit.scenario.site import Site
+from geokit.scenario.site_losses import pair_terms
 from geokit.scenario.sites import Sites
 from geokit.scenario.victims import Victims
 from geokit.terrain import Terrain
@@ -43,6 +44,11 @@ _SHARED_TERMS = (
     "rejection_db",
     "polarization_loss_db",
     "feeder_loss_db",
+    # These are there only if a list has such a loss.
+    "transmitter_clutter_loss_db",
+    "transmitter_shielding_loss_db",
+    "receiver_clutter_loss_db",
+    "receiver_shielding_loss_db",
 )
 
 
@@ -169,7 +175,7 @@ class Pairs:
         """One pair's budget in the order of its sum, rounded as in the table of pairs."""
         victims, receiver = self._victims, found["receiver"]
         terms = {"transmitter_eirp_dbw": self._interferers["eirp_dbw"][found["transmitter"]]}
-        terms |= {name: found[name] for name in _SHARED_TERMS}
+        terms |= {name: found[name] for name in _SHARED_TERMS if name in found}
         terms["noise_dbw"] = victims.noise_dbw[receiver]
         for term, limit_db in zip(victims.terms, victims.limits_db[:, receiver], strict=True):
             for name in ("loss_db", "interference_dbw", "i_over_n_db"):
@@ -299,6 +305,7 @@ class Pairs:
         least_db = free_space_loss_db(
             np.maximum(distance_m, SHORTEST_PATH_M), victims["frequency_ghz"][receiver]
         )
+        least_db += interferers.site_losses.fixed_db[rows] + victims.site_losses.fixed_db[receiver]
         most_dbw = received_level(
             interferers["eirp_dbw"][rows],
             loss_db=least_db - UNDER_FREE_SPACE_DB + victims.feeder_loss_db[receiver],
@@ -355,9 +362,10 @@ class Pairs:
             )
         eirp_dbw = interferers.power_dbw[rows] + sent_dbi
         rejection_db = self._rejection_db(receiver, rows)
+        at_ends_db = self._site_losses_db(receiver, rows, distance_m)
         level_dbw = received_level(
             eirp_dbw,
-            loss_db=loss_db + victims.feeder_loss_db[receiver],
+            loss_db=loss_db + victims.feeder_loss_db[receiver] + sum(at_ends_db.values()),
             gain_dbi=gain_dbi,
             rejection_db=rejection_db + mismatch_db,
         )
@@ -375,6 +383,7 @@ class Pairs:
             "rejection_db": rejection_db,
             "polarization_loss_db": mismatch_db,
             "feeder_loss_db": victims.feeder_loss_db[here],
+            **at_ends_db,
         }
         for index, term in enumerate(victims.terms):
             columns[f"{term}_loss_db"] = loss_db[index]
@@ -384,6 +393,15 @@ class Pairs:
         columns["margin_db"] = margins_db.min(axis=0)
         columns["criterion"] = victims.criterion_names[margins_db.argmin(axis=0), receiver]
         return pd.DataFrame(columns | {"if_tilted_db": if_tilted_db})
+
+    def _site_losses_db(
+        self, receiver: int, rows: Integers, distance_m: Floats
+    ) -> dict[str, Floats]:
+        """The clutter and shielding around a site do not lie between two antennas that share it."""
+        ends = self._interferers.site_losses, rows, self._victims.site_losses, receiver
+        terms = pair_terms(*ends, self._victims["frequency_ghz"][receiver], distance_m / 1000)
+        apart = distance_m >= self._criteria.co_site_distance_m
+        return {name: np.where(apart, loss_db, 0.0) for name, loss_db in terms.items()}
 
     def _state(self) -> None:
         sites, skipped = self._sites, self.skipped

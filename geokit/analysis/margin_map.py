@@ -49,6 +49,7 @@ class MarginMap:
         level_db = (
             self._emitter.eirp_dbw - self._rejection_db - victims.feeder_loss_db - victims.noise_dbw
         )
+        level_db -= victims.site_losses.fixed_db
         return Survey(
             region=region,
             stations=victims,
@@ -58,6 +59,7 @@ class MarginMap:
             site_transmits=False,
             percents=victims.percents,
             offsets_db=level_db - victims.limits_db,
+            clutter_percent=victims.site_losses.clutter_percent,
             threshold=0,
         )
 

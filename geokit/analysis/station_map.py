@@ -17,6 +17,7 @@ from geokit.geo.polygons import repair
 from geokit.propagation.maps import Subcells, Sweep
 from geokit.propagation.model import Model
 from geokit.propagation.ray_paths import RayPaths
+from geokit.scenario.site_losses import statistical_clutter_db
 from geokit.scenario.stations import Aimed
 from geokit.terrain import Terrain
 from geokit.workers import Workers
@@ -29,7 +30,8 @@ _NEXT_EAST, _NEXT_NORTH = np.array([0, 1, -1, 0, 0]), np.array([0, 0, 0, 1, -1])
 class Station:
     """One station, with its terrain and its model.
 
-    Its level is `offsets_db` plus the gain less the loss: the highest over `percents`.
+    Its level is `offsets_db` plus the gain less the loss: the highest over `percents`. With
+    `clutter_percent`, the loss includes P.2108's clutter at the station.
     """
 
     terrain: Terrain
@@ -41,6 +43,7 @@ class Station:
     site_transmits: bool
     percents: list[float | None]
     offsets_db: list[float]
+    clutter_percent: float | None = None
 
     def levels(self) -> SiteLevels:
         antenna = self.antenna
@@ -61,7 +64,12 @@ class Station:
             offset_db - self.model.ray_loss_db(paths, percent)
             for percent, offset_db in zip(self.percents, self.offsets_db, strict=True)
         ]
-        return cast(Floats, np.max(levels, axis=0))
+        highest = cast(Floats, np.max(levels, axis=0))
+        if self.clutter_percent is None:
+            return highest
+        return highest - statistical_clutter_db(
+            self.model.frequency_ghz, paths.distance_m / 1000, self.clutter_percent
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

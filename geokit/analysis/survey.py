@@ -40,6 +40,7 @@ class Survey:
     """The maps around some `rows` of a list. `offsets_db` has a row for each of `percents`.
 
     With no `threshold` there are only levels: no zone, no contours and no neighbours.
+    `clutter_percent` is each station's percentage of locations for P.2108, or NaN.
     """
 
     region: Region
@@ -50,6 +51,7 @@ class Survey:
     site_transmits: bool
     percents: list[float | None]
     offsets_db: Floats
+    clutter_percent: Floats
     threshold: float | None
     neighbours: Neighbours | None = None
 
@@ -126,6 +128,7 @@ class Survey:
             spreading_db = 20 * np.log10(self.frequency_ghz)
             level = pd.Series((self.offsets_db[0] + stations.peak_gain_dbi - spreading_db)[rows])
             mounting = [stations[each] for each in ("height_m", "azimuth_deg", "elevation_deg")]
+            mounting.append(self.clutter_percent)
             keys = [each[rows] for each in (stations.longitude, stations.latitude, *mounting)]
             groups = level.groupby(keys, dropna=False)
             strongest = groups.idxmax().to_numpy()
@@ -156,6 +159,7 @@ class Survey:
         return site
 
     def station(self, row: int, site: Site) -> Station:
+        percent = float(self.clutter_percent[row])
         return Station(
             terrain=site.terrain,
             model=site.model,
@@ -166,4 +170,5 @@ class Survey:
             site_transmits=self.site_transmits,
             percents=self.percents,
             offsets_db=self.offsets_db[:, row].tolist(),
+            clutter_percent=None if np.isnan(percent) else percent,
         )

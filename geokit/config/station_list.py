@@ -13,11 +13,12 @@ from geokit.config.files import File, features_as_json, find_features
 from geokit.config.section import Section, as_list, one_of
 from geokit.errors import InputError, blame
 from geokit.inputs.stations.station_list import RowCheck, StationList
-from geokit.inputs.tables.layout import CHOICES, FURTHER, Layout, make_layout
+from geokit.inputs.tables.layout import CHOICES, CLUTTERS, FURTHER, SITE_LOSSES, Layout, make_layout
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.loading import load_stations
 from geokit.scenario.scenario import Scenario
+from geokit.scenario.site_losses import check_clutter, set_aside_unread, state_site_losses
 from geokit.scenario.stations import Stations, check_antennas, folder_of
 from geokit.scenario.unread_columns import account_for_unread
 
@@ -71,6 +72,9 @@ class StationSection(Section):
     """The second table's sheet or zipped file, in `join` or else in the source."""
     skip_bad_rows: bool = False
     """Leave bad rows out, and list them in a warning."""
+    site_losses: bool = False
+    """Read the list's [clutter and shielding losses](stations.md#losses-at-a-station) by their
+    usual headers. Set it only if no e.i.r.p. or other loss already includes them."""
 
     @model_validator(mode="after")
     def _check_settings(self) -> Self:
@@ -82,7 +86,7 @@ class StationSection(Section):
 
     def _layout(self) -> Layout:
         # A method's own table may add keys to these.
-        keys = StationSection.model_fields.keys() - {"source"}
+        keys = StationSection.model_fields.keys() - {"source", "site_losses"}
         return make_layout({key: getattr(self, key) for key in keys})
 
     def with_antennas(self, frame: gpd.GeoDataFrame, provenance: Provenance, role: str) -> Stations:
@@ -114,22 +118,58 @@ class StationSection(Section):
         layout = replace(self._layout(), role=role or self.role)
         # A preset's noise may come from the last two.
         read = [*further, "sensitivity_dbw", "protection_ratio_db"]
+        has_default_feeder = "feeder_loss_db" in layout.defaults and "feeder_loss_db" not in further
+        if layout.role == "transmitter":
+            read.append("feeder_loss_db")
         for name in layout.defaults:
             if name in FURTHER and name not in read:
                 raise InputError(
                     f"defaults.{name} has no effect: this method does not read it here."
                     + (f" It reads {', '.join(further)}." if further else "")
                 )
-        return load_stations(
+        losses = self._losses_asked_for(layout, further)
+        listed = load_stations(
             self.source,
             layout,
             provenance,
             scenario,
             required=required,
-            further=further,
+            further=[name for name in further if name in losses or name not in SITE_LOSSES],
             withheld=withheld,
-            checks=checks,
+            checks=[*checks, check_clutter] if CLUTTERS[0] in losses else checks,
         )
+        if has_default_feeder and not listed.has_conducted_power:
+            raise InputError(
+                "defaults.feeder_loss_db has no effect: the list has no transmitter power, and an "
+                "e.i.r.p. already includes the feeder loss."
+            )
+        if has_default_feeder:
+            provenance.assume(
+                Notice(
+                    "default-feeder-loss",
+                    f"A feeder loss of {layout.defaults['feeder_loss_db']:g} dB is taken off each "
+                    "transmitter power that has none of its own, but off no listed e.i.r.p.",
+                )
+            )
+        set_aside_unread(listed.stations, layout.role, further, losses, provenance)
+        if losses:
+            state_site_losses(listed.stations, layout.role or "station", scenario, provenance)
+        return listed
+
+    def _losses_asked_for(self, layout: Layout, further: Collection[str]) -> list[str]:
+        """A loss lowers the interference and may be inside an e.i.r.p., so none is read unasked."""
+        named = [name for name in SITE_LOSSES if layout.further_columns.get(name)]
+        keys = ["site_losses"] if self.site_losses else [f"columns.{name}" for name in named]
+        if keys and not set(SITE_LOSSES) <= set(further):
+            raise InputError(
+                f"{keys[0]} has no effect: this method counts no clutter or shielding loss here."
+            )
+        asked = {*layout.further_columns, *layout.defaults}
+        if asked & set(CLUTTERS):  # A row's own clutter, in either form, comes before a default.
+            asked |= set(CLUTTERS)
+        return [
+            name for name in SITE_LOSSES if name in further and (self.site_losses or name in asked)
+        ]
 
 
 StationLists = Annotated[list[StationSection], BeforeValidator(as_list)]

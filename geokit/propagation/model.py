@@ -48,6 +48,7 @@ class Model(Protocol):
         terrain_needs: Which of a profile's "heights", "zones" and "clutter" it uses.
         is_reciprocal: False if it is meant only for a transmitter above its receiver.
         has_gases: Whether its loss includes that by atmospheric gases.
+        has_terminal_clutter: Whether its loss includes a correction for clutter at an antenna.
     """
 
     frequency_ghz: float
@@ -63,6 +64,7 @@ class Model(Protocol):
     terrain_needs: ClassVar[frozenset[str]] = frozenset({"heights", "zones", "clutter"})
     is_reciprocal: ClassVar[bool] = True
     has_gases: ClassVar[bool] = False
+    has_terminal_clutter: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

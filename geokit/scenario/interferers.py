@@ -7,12 +7,14 @@ from pathlib import Path
 import geopandas as gpd
 
 from geokit.arrays import Floats
+from geokit.inputs.tables.layout import SITE_LOSSES
 from geokit.result.provenance import Provenance
+from geokit.scenario.site_losses import SiteLosses
 from geokit.scenario.spectrum import Spectrum
 from geokit.scenario.stations import ANTENNA_COLUMNS, Stations
 
 # The further columns that describe an interferer.
-INTERFERER_COLUMNS = (*ANTENNA_COLUMNS, "polarization")
+INTERFERER_COLUMNS = (*ANTENNA_COLUMNS, "polarization", *SITE_LOSSES)
 
 
 class Interferers(Stations):
@@ -30,6 +32,7 @@ class Interferers(Stations):
     ) -> None:
         super().__init__(frame, provenance, "transmitter", folders)
         self.spectrum = spectrum
+        self.site_losses = SiteLosses(self)
 
     @cached_property
     def power_dbw(self) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from geokit.errors import InputError
 from geokit.inputs.stations.station_list import StationList
+from geokit.inputs.tables.layout import SATELLITE_LONGITUDE
 from geokit.inputs.tables.reading import BLANKS
 from geokit.inputs.tables.vocabulary import as_key, meaning_of
 from geokit.result import Notice
@@ -42,14 +43,16 @@ _DEFINITE = r".*\b(db[a-z]?|k)\b.*|((rx|receiver) )?(threshold|sensitivity|selec
 _FOUND = r"(long|short) term (i over n db|limit dbw)|criterion"
 _OTHER_END = {"receiver": r"(tx|transmitter)\b", "transmitter": r"(rx|receiver)\b"}
 _ACTIVITY = r"\b(duty|activity|tdd)\b"
-_OTHERS = r"tilt|beam ?width|steer|\b(loss|losses|attenuation|shielding|xpd)\b"
+_OTHERS = r"tilt|beam ?width|steer|\b(loss|losses|attenuation|shielding|xpd)\b|\bclutter db\b"
+_SATELLITE = r"\b(sat|satellite|orbit|orbital) (lon|long|longitude|position|location|slot)\b"
+_POINTING = ["azimuth_deg", "elevation_deg"]
 
 
 def account_for_unread(
     listed: StationList, name: str, role: str, read: Sequence[str], provenance: Provenance
 ) -> None:
     """Refuses each unread column that could hide a failure, and warns of any that might matter."""
-    refusals, likeness = [], "|".join([*_DECIDING[role], _ACTIVITY, _OTHERS])
+    refusals, likeness = [], "|".join([*_DECIDING[role], _ACTIVITY, _OTHERS, _SATELLITE])
     told_of_tilts = bool(with_code(listed.warnings, "tilt-unread"))
     for header in _unread_headers(listed, read, likeness):
         words = _words(header)
@@ -84,13 +87,23 @@ def account_for_unread(
                     f"columns.duty_cycle_percent to it; or {leave}.",
                 )
             )
+        elif re.search(_SATELLITE, words):
+            if SATELLITE_LONGITUDE in read and listed.stations[_POINTING].isna().any(axis=None):
+                provenance.warn(
+                    Notice(
+                        "satellite-column-unread",
+                        f"{start}, though it may give an earth station's pointing.",
+                        f"Set columns.{SATELLITE_LONGITUDE} to it, or {leave}.",
+                    )
+                )
         elif re.search(_OTHERS, words) and not (told_of_tilts and "tilt" in words):
             provenance.warn(
                 Notice(
                     "other-column-unread",
                     f"{start}, though it may affect a gain or a loss.",
-                    "If it matters, include it in the pattern, the pointing, the e.i.r.p. or "
-                    f"a receiver's feeder_loss_db. Then {leave}.",
+                    "If it is a clutter or shielding loss, set columns.clutter_loss_db or "
+                    "columns.shielding_loss_db to it. Otherwise include it in the pattern, the "
+                    f"pointing, the e.i.r.p. or a receiver's feeder_loss_db, and {leave}.",
                 )
             )
     if refusals:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError
 from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.inputs.tables.layout import SATELLITE_LONGITUDE
 from geokit.interference.budget import to_decibels, to_power
 from geokit.interference.masks import Mask
 from geokit.result import Notice
@@ -18,6 +19,7 @@ from geokit.result.phrases import count, some, span
 from geokit.result.provenance import Provenance
 from geokit.scenario.interferers import INTERFERER_COLUMNS
 from geokit.scenario.propagation import Propagation
+from geokit.scenario.site_losses import SiteLosses
 from geokit.scenario.spectrum import Spectrum
 from geokit.scenario.stations import Stations
 
@@ -36,6 +38,7 @@ VICTIM_COLUMNS = (
     "acs_db",
     "feeder_loss_db",
     "wanted_transmitter",
+    SATELLITE_LONGITUDE,
     *INTERFERER_COLUMNS,
 )
 
@@ -102,6 +105,7 @@ class Victims(Stations):
         )
         self._take_strictest(_level_criteria_dbw(self, provenance), provenance)
         self._narrow_to_reference(provenance)
+        self.site_losses = SiteLosses(self)
         self.feeder_loss_db = np.nan_to_num(self["feeder_loss_db"])
         if self.feeder_loss_db.any():
             provenance.assume(

@@ -2,19 +2,28 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geokit.arrays import Booleans, Floats
+from geokit.errors import InputError
+from geokit.inputs.features.coordinates import parse_angle
 from geokit.inputs.stations.powers import listed_feeder_loss_db
 from geokit.inputs.tables.companions import unit_columns_of
-from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, FURTHER_RANGES, NOISES
+from geokit.inputs.tables.layout import (
+    CLUTTERS,
+    ELECTRICAL_DOWNTILT,
+    FURTHER_RANGES,
+    NOISES,
+    SATELLITE_LONGITUDE,
+)
 from geokit.inputs.tables.reading import BLANKS, Reading, require_header
 from geokit.inputs.tables.sources import ColumnSource
 from geokit.inputs.tables.units import standard_level
-from geokit.inputs.tables.vocabulary import as_key, unit_named
+from geokit.inputs.tables.vocabulary import as_key, hemisphere_in_header, unit_named
 
 _SPELLINGS = {"polarisation": "polarization", "pol": "polarization"}
 # Other headers with one plain meaning, for a method that reads the column. A level needs its unit.
@@ -30,14 +39,26 @@ _ALSO_CALLED = {
     # In a register of links, a receiver's threshold is the least wanted signal that serves.
     "sensitivity_dbw": f"(rx|receiver|reference)_(sensitivity|threshold){_LEVEL}",
     "wanted_level_dbw": f"(wanted_signal(_level)?|rsl){_LEVEL}",
+    # A bare "Clutter" may be a height or a class, and a bare "Shielding" a yes or a no.
+    "clutter_loss_db": "(local_)?clutter_(loss|attenuation)(_db)?",
+    "clutter_location_percent": "clutter_locations?_percent(age)?(_percent)?",
+    "shielding_loss_db": "(site_)?shielding_((loss|attenuation|factor)(_db)?|db)",
+}
+# A list of links has these for each end.
+_AT_EACH_END = ("clutter_loss_db", "clutter_location_percent", "shielding_loss_db")
+_OWN_END = {
+    "transmitter": "(tx_|transmitter_)?",
+    "receiver": "(rx_|receiver_)?",
+    None: "([tr]x_|transmitter_|receiver_)?",
 }
 
 
-def _typed_name(header: str, read: Collection[str]) -> str:
+def typed_name(header: str, read: Collection[str], role: str | None) -> str:
     """The column's name in the header's unit, such as `sensitivity_dbm`."""
     key = as_key(header.replace("%", " percent"))
     for name, spellings in _ALSO_CALLED.items():
-        if name in read and (found := re.fullmatch(spellings, key)):
+        end = _OWN_END[role] if name in _AT_EACH_END else ""
+        if name in read and (found := re.fullmatch(end + spellings, key)):
             unit = found.groupdict().get("unit")
             return name.removesuffix("dbw") + unit if unit else name
     return _SPELLINGS.get(key, key)
@@ -53,6 +74,18 @@ def _check_unit_column(reading: Reading, typed: str, header: str, unit: str | No
                     f'has "{cell}" under {reading.quoted(index)}, but {typed} is in {unit} '
                     f"(convert {header}, or name it by a key in its own unit)",
                 )
+
+
+def _longitudes_deg(reading: Reading, header: str, cells: list[str]) -> Floats:
+    """East is positive. An orbital position is often written with its side, as 30°W."""
+    values = reading.numbers(cells, header)
+    if hemisphere_in_header(header.strip('"')) == "W":
+        values = -np.abs(values)
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        if cells[row]:
+            with suppress(InputError):
+                values[row] = parse_angle(cells[row], "longitude", letter_o=reading.layout.letter_o)
+    return values
 
 
 class Further:
@@ -74,7 +107,7 @@ class Further:
         named = set(self._sources)
         taken = {index for found in self._sources.values() for index, _ in found}
         for index, header in enumerate(reading.table.headers):
-            typed = _typed_name(header, read)
+            typed = typed_name(header, read, reading.layout.role)
             name = standard_level(typed)[0]
             if name in named:
                 reading.displaced.add(index)
@@ -118,9 +151,9 @@ class Further:
         return values
 
     def is_blank(self, name: str) -> Booleans:
-        """A noise that a row states in any way counts for all three."""
+        """A noise that a row states in any way counts for all three, and likewise its clutter."""
         blank = np.ones(self._reading.count, bool)
-        names = NOISES if name in NOISES else [name]
+        names = next((ways for ways in (NOISES, CLUTTERS) if name in ways), (name,))
         for each in names:
             own = self.columns.get(each)
             blank &= np.array(self._cells(each)) == "" if own is None else pd.isna(own)
@@ -153,7 +186,10 @@ class Further:
             reading.ambiguities.append(
                 f"{header} says {stated}, but columns.{typed} is in {unit}. {advice}."
             )
-        values = reading.numbers(cells, header) + shift_db
+        if name == SATELLITE_LONGITUDE:
+            values = _longitudes_deg(reading, header, cells)
+        else:
+            values = reading.numbers(cells, header) + shift_db
         lowest, highest = FURTHER_RANGES[name]
         for row in np.flatnonzero(~((values >= lowest) & (values <= highest))).tolist():
             if cells[row]:

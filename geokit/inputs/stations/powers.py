@@ -5,6 +5,7 @@ import numpy as np
 from geokit.arrays import Booleans, Floats
 from geokit.inputs.stations.quantities import fill, measure
 from geokit.inputs.tables.hints import columns_like
+from geokit.inputs.tables.layout import FURTHER_RANGES
 from geokit.inputs.tables.reading import Reading
 from geokit.inputs.tables.vocabulary import (
     DIPOLE_GAIN_DBI,
@@ -28,6 +29,8 @@ def listed_feeder_loss_db(reading: Reading, column: str, how: str = "") -> Float
     loss_db = measure(reading, "feeder_loss", column, how)
     if reading.has("feeder_loss"):
         reading.refuse(loss_db < 0, "feeder_loss", "is not a loss of 0 dB or more")
+        most_db = FURTHER_RANGES["feeder_loss_db"][1]
+        reading.refuse(loss_db > most_db, "feeder_loss", f"is over {most_db} dB")
     return loss_db
 
 
@@ -35,6 +38,12 @@ def feeder_loss_db(reading: Reading) -> Floats:
     """What is taken off a transmitter's power."""
     default_db = reading.layout.defaults.get("feeder_loss_db", 0.0)
     return np.nan_to_num(listed_feeder_loss_db(reading, "eirp_dbw", ", taken off"), nan=default_db)
+
+
+def may_be_conducted(reading: Reading) -> bool:
+    """Whether some row's power may be that before its feeder and its antenna."""
+    kinds = (f"{quantity}_type" for quantity in POWERS)
+    return any(map(reading.has, ("transmitter_power", *kinds)))
 
 
 def read_eirp_dbw(reading: Reading, gain_dbi: Floats) -> Floats:

@@ -27,12 +27,19 @@ from geokit.inputs.stations.heights import (
     read_heights,
 )
 from geokit.inputs.stations.maritime import read_channels
-from geokit.inputs.stations.powers import read_eirp_dbw
+from geokit.inputs.stations.powers import may_be_conducted, read_eirp_dbw
 from geokit.inputs.stations.preset_cells import Presets
 from geokit.inputs.stations.quantities import fill, measure, read_spectrum
+from geokit.inputs.stations.satellites import point_at_satellites
 from geokit.inputs.stations.tilts import read_tilts
 from geokit.inputs.tables.hints import ask_for, channel_advice, hint_at_unread
-from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, RANGES, Layout, make_layout
+from geokit.inputs.tables.layout import (
+    ELECTRICAL_DOWNTILT,
+    RANGES,
+    SATELLITE_LONGITUDE,
+    Layout,
+    make_layout,
+)
 from geokit.inputs.tables.reading import BLANKS, Reading
 from geokit.inputs.tables.sources import ColumnSource, SourceKind
 from geokit.inputs.tables.vocabulary import squash
@@ -61,6 +68,8 @@ class StationList:
     """How many bad rows `skip_bad_rows` left out."""
     sources: Mapping[str, tuple[ColumnSource, ...]] = field(default_factory=dict)
     """What `understood` says, for programs: each column's sources, in their order of use."""
+    has_conducted_power: bool = False
+    """Whether the list has a power from which a feeder loss is taken."""
 
     def comes_from(self, column: str, kind: SourceKind) -> bool:
         """Whether a column has a source of this kind, such as `"preset"`."""
@@ -123,15 +132,17 @@ def read_list(
     columns: dict[str, Any] = {"name": _names(reading)}
     columns |= _read_numbers(reading, further, presets.spare_gain_dbi())
     altitude_m = columns.pop(ANTENNA_ALTITUDE)
+    places = shapely.get_y(shapes), shapely.get_x(shapes)
     if ANTENNA_ALTITUDE in reading.sources:
         labels[ANTENNA_ALTITUDE] = altitude_m
-        places = shapely.get_y(shapes), shapely.get_x(shapes)
         convert_altitudes(reading, further, columns["height_m"], altitude_m, places, above_terrain)
     columns["pattern"] = _patterns(reading, columns["azimuth_deg"])
     kinds = labels.get("station_kind")
     labels |= read_channels(reading, columns["frequency_ghz"], kinds, presets.is_vhf)
     hint_at_unread(reading)
     presets.fill(columns, "eirp_dbw" in required)
+    if SATELLITE_LONGITUDE in further_read and SATELLITE_LONGITUDE in further.columns:
+        point_at_satellites(reading, columns, further.columns[SATELLITE_LONGITUDE], places)
     _apply_defaults(reading, columns)
     presets.check(columns)
     for name in required:
@@ -159,6 +170,7 @@ def read_list(
         assumptions=reading.assumptions,
         skipped_rows=int((~keep).sum()),
         sources={name: tuple(reading.sources[name]) for name in order},
+        has_conducted_power=may_be_conducted(reading),
     )
 
 

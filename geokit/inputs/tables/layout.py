@@ -33,6 +33,7 @@ RANGES = {
     "elevation_deg": (-90, 90),
 }
 ELECTRICAL_DOWNTILT = "electrical_downtilt_deg"
+SATELLITE_LONGITUDE = "satellite_longitude_deg"
 # The same for the further columns that some methods read.
 FURTHER_RANGES = {
     "noise_dbw": (-300, -1),
@@ -47,6 +48,11 @@ FURTHER_RANGES = {
     "acs_db": (0, 200),
     "aclr_db": (0, 200),
     "feeder_loss_db": (0, 100),
+    "clutter_loss_db": (0, 60),
+    # Above the median, most real sites would have less loss than is counted.
+    "clutter_location_percent": (0.01, 50),
+    "shielding_loss_db": (0, 60),
+    SATELLITE_LONGITUDE: (-180, 360),
     "duty_cycle_percent": (1e-6, 100),
     "max_steering_azimuth_deg": (0, 90),
     "min_beam_elevation_deg": (-90, 90),
@@ -69,6 +75,15 @@ _NEAR_MISSES = {
     "electrical_downtilt_deg.",
 }
 NOISES = ("noise_dbw", "noise_temperature_k", "noise_figure_db")
+CLUTTERS = ("clutter_loss_db", "clutter_location_percent")
+SITE_LOSSES = (*CLUTTERS, "shielding_loss_db")
+# Defaults that say one thing in different ways.
+_ALTERNATIVES = (
+    NOISES,
+    CLUTTERS,
+    (SATELLITE_LONGITUDE, "azimuth_deg"),
+    (SATELLITE_LONGITUDE, "elevation_deg"),
+)
 CHOICES = {
     "decimal_mark": (".", ","),
     "axis_order": ("latitude-longitude", "longitude-latitude"),
@@ -148,8 +163,9 @@ def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Lay
         standard_level(key)[0]: _default(key, value)
         for key, value in given.get("defaults", {}).items()
     }
-    if len(noises := [key for key in NOISES if key in defaults]) > 1:
-        raise InputError(f"defaults has both {noises[0]} and {noises[1]}. Keep one.")
+    for ways in _ALTERNATIVES:
+        if len(both := [key for key in ways if key in defaults]) > 1:
+            raise InputError(f"defaults has both {both[0]} and {both[1]}. Keep one.")
     join = _joined_table(given.get("join", ""))
     if (join is not None or bool(given.get("join_sheet"))) != bool(given.get("join_on")):
         raise InputError("join_on, the column that two tables share, goes with join or join_sheet.")

@@ -14,6 +14,7 @@ from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2, repair
 from geokit.inputs.features.shapes import name_of
 from geokit.inputs.tables.hints import may_hold
+from geokit.inputs.tables.layout import SITE_LOSSES
 from geokit.inputs.tables.table import column_key
 from geokit.inputs.tables.vocabulary import meaning_of
 from geokit.interference.budget import to_decibels, to_power
@@ -22,6 +23,7 @@ from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.scenario.loading import load_features
 from geokit.scenario.site import Site
+from geokit.scenario.site_losses import SiteLosses
 from geokit.scenario.stations import Columns
 
 # The quantities of a list's headers that give each of a station's standard columns.
@@ -36,14 +38,18 @@ _QUANTITIES = {
 def read_sites(
     network: NetworkSection, name: str, observed_mhz: float, site: Site
 ) -> gpd.GeoDataFrame:
-    """A block for each station, whose `weight` is its power over the strongest one's.
+    """A block for each station, whose `weight` is its power, less its losses, over the greatest.
 
     `observed_mhz` is the width of the observed band, or 0 if that is not known. A block's
     `unread_columns` names those of its cells that could change the answer, and are not used.
     """
     assert network.stations is not None
     listed = network.stations.read(
-        site.provenance, site.scenario, role="transmitter", required=["eirp_dbw", "bandwidth_mhz"]
+        site.provenance,
+        site.scenario,
+        role="transmitter",
+        required=["eirp_dbw", "bandwidth_mhz"],
+        further=SITE_LOSSES,
     )
     sites = Columns(listed.stations, network.stations.decimal_mark)
     if (taller := sites["height_m"] > network.height_m).any():
@@ -61,10 +67,13 @@ def read_sites(
         )
     )
     levels = sites["eirp_dbw"] - to_decibels(sites["bandwidth_mhz"])
+    distance_km = site.grid.plane.sight(sites.longitude, sites.latitude)[1] / 1000
+    losses_db = SiteLosses(sites).terms(np.arange(len(sites)), site.frequency_ghz, distance_km)
     columns = {
         "name": sites.names,
         "eirp_dbw_per_mhz": levels,
-        "weight": to_power(levels - levels.max()),
+        **{name: loss_db.round(2) for name, loss_db in losses_db.items()},
+        "weight": to_power(levels - levels.max() - sum(losses_db.values())),
         "listed_height_m": sites["height_m"],
         "out_of_band_db": _out_of_band_db(sites, network, name, observed_mhz, site),
         "unread_columns": _unread_of_sites(sites, network, name, site),

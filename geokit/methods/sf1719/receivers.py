@@ -15,6 +15,7 @@ from geokit.errors import InputError, blame, require_range
 from geokit.geo.plane import Plane
 from geokit.geo.stations import make_stations
 from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, make_layout
+from geokit.inputs.tables.vocabulary import meaning_of
 from geokit.interference.monte_carlo import random_stream
 from geokit.methods.sf1719.config import MOST_RECEIVERS, CellSection, SharingStudy
 from geokit.methods.sf1719.equipment import NOISE_KEYS, TEMPERATURE, equip
@@ -126,6 +127,9 @@ def _listed_rows(
     if ELECTRICAL_DOWNTILT in stations and not stations[ELECTRICAL_DOWNTILT].fillna(0).any():
         stations = stations.drop(columns=ELECTRICAL_DOWNTILT)
     for column in stations.columns.difference(_FURTHER):
+        if (meaning := meaning_of(column)) and meaning.quantity == "feeder_loss":
+            words = f'The column "{column}" is not used: SF.1719 counts no feeder loss at a victim.'
+            provenance.assume(Notice("feeder-loss-unused", words))
         if any(word in column for word in ("noise", "interference", "threshold")):
             provenance.warn(
                 Notice(

@@ -97,6 +97,7 @@ class P1546(Model):
         f"Losses follow {edition}, with the transmitter as its base station. Its curves are for "
         "temperate climates: the adjustment of its Annex 7 is not included."
     )
+    has_terminal_clutter: ClassVar[bool] = True
     longest_km: ClassVar[float] = 1000.0
     frequencies_ghz: ClassVar[Range] = (0.03, 4)
     time_percents: ClassVar[Range] = (1.0, 50.0)

@@ -319,3 +319,12 @@ def test_a_row_that_is_skipped_in_an_area_withholds_the_pass():
     assert not any(zone["protected"] for zone in result.results["zones"])
     assert result.answer.count("1 bad row") == 1
     assert result.conclusion.verdict == "not-assessed"
+
+
+def test_a_stations_own_losses_lower_its_interference():
+    sites = stations(np.array([0, 90]), np.full(2, 5000), PRAGUE)
+    sites = sites.assign(clutter_loss_db=[0, 7], shielding_loss_db=[0, 3])
+    result = run({"stations": {"source": sites, "site_losses": True}}, zone=NO_ZONE, **FLAT)
+    blocks = result.tables["blocks"]
+    assert list(blocks["eirp_dbw_per_mhz"]) == [-70, -70]
+    assert list(blocks["share_percent"]) == pytest.approx([100 / 1.1, 10 / 1.1], abs=0.01)
