@@ -8,7 +8,7 @@ from geokit.config.antenna import AntennaSection
 from geokit.config.observatory import DishSection, ProtectionSection
 from geokit.config.quantities import Level, Positive
 from geokit.config.section import KeyProblem, Section, as_list
-from geokit.config.victims import NoiseSection
+from geokit.config.victims import ApportionmentSection, NoiseSection
 
 Percent = Annotated[float, Field(gt=0, le=50)]
 TERMS = ("long_term", "short_term")
@@ -65,7 +65,7 @@ class VictimAntennaSection(AntennaSection):
         return self
 
 
-class VictimSection(NoiseSection):
+class VictimSection(ApportionmentSection, NoiseSection):
     """A receiver at the site, with its protection criteria. No criterion has a default."""
 
     name: str | None = None
