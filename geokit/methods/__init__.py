@@ -12,6 +12,7 @@ METHODS = {
     "M.1643": "geokit.methods.m1643.method:AircraftTerminal",
     "M.1652": "geokit.methods.m1652.method:RadarSharing",
     "M.1827": "geokit.methods.m1827.method:AirportsInView",
+    "M.2101": "geokit.methods.m2101.method:ImtSharing",
     "RS.1260": "geokit.methods.rs1260.method:SilentZones",
     "RS.1632": "geokit.methods.rs1632.method:LansUnderSensors",
     "S.1256": "geokit.methods.s1256:FluxAtTheArc",

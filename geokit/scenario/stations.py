@@ -331,7 +331,7 @@ class Stations(Columns):
     def _make_patterns(self, folders: Sequence[Path], provenance: Provenance) -> Integers:
         known: dict[tuple[Any, ...], int] = {}
         pattern_of = np.empty(len(self), np.int64)
-        for row, listed in enumerate(_listed_antennas(self, folders)):
+        for row, listed in enumerate(listed_antennas(self, folders)):
             if listed.key not in known:
                 with blame(self.names[row]):
                     antenna, warnings = listed.fit()
@@ -344,7 +344,7 @@ class Stations(Columns):
         return pattern_of
 
 
-def _listed_antennas(columns: Columns, folders: Sequence[Path]) -> Iterator[ListedAntenna]:
+def listed_antennas(columns: Columns, folders: Sequence[Path]) -> Iterator[ListedAntenna]:
     ranged = ~np.isnan(columns["min_beam_elevation_deg"]) | ~np.isnan(
         columns["max_beam_elevation_deg"]
     )
@@ -360,7 +360,7 @@ def check_antennas(frame: pd.DataFrame, folder: Path, decimal_mark: str | None) 
     columns = Columns(gpd.GeoDataFrame(frame, geometry=[None] * len(frame)), decimal_mark)
     found: dict[tuple[Any, ...], str] = {}
     faults = {}
-    antennas = _listed_antennas(columns, [folder] * len(frame))
+    antennas = listed_antennas(columns, [folder] * len(frame))
     for row, listed in zip(frame.index, antennas, strict=True):
         if listed.key not in found:
             try:

@@ -6,10 +6,10 @@ rest are summed in a smaller pool of draws, which the strong places' draws take 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -81,15 +81,10 @@ class Aggregate:
 
     def mean_powers(self, percent: float) -> list[tuple[Floats, Floats]]:
         """For each network, its sectors' mean downlink and uplink, with every path at `percent`."""
-        found = []
-        for places in self.networks:
-            place = _place_of(places)
-            down, up = (
-                self._link_powers(places, link, percent, np.mean) * places.sites[place] * places.load
-                for link in (places.down, places.up)
-            )
-            found.append((down, up))
-        return found
+        return [
+            (self._mean(places, places.down, percent), self._mean(places, places.up, percent))
+            for places in self.networks
+        ]
 
     def scaled(self, factors: Sequence[Floats]) -> "Aggregate":
         """With a factor on the downlink of each network's sectors."""
@@ -131,24 +126,30 @@ class Aggregate:
 
     def _peaks(self, places: Places, percent: float) -> Floats:
         """The most that one site at each place can give."""
-        powers = sum(
-            self._link_powers(places, link, percent, np.max) for link in (places.down, places.up)
-        )
+        powers = self._peak(places, places.down, percent) + self._peak(places, places.up, percent)
         return np.bincount(_place_of(places), powers, len(places.sites)) * (places.sites > 0)
 
-    def _link_powers(self, places: Places, link: Link, percent: float, statistic: Callable[..., Any]) -> Floats:
-        """Each sector's mean or greatest power at the victim, while it is on."""
-        place = _place_of(places)
-        rows = statistic(link.powers.reshape(-1, link.turns * link.powers.shape[1]), axis=1)
-        through = statistic(places.clutter, axis=1)[link.clutter_row]
-        if statistic is np.max:
-            clutter = np.where(link.cluttered < 1, np.maximum(through, 1), through)
-        else:
-            clutter = 1 + link.cluttered * (through - 1)
+    def _mean(self, places: Places, link: Link, percent: float) -> Floats:
+        """Each sector's mean power at the victim."""
+        clutter = 1 + link.cluttered * (places.clutter.mean(axis=1)[link.clutter_row] - 1)
+        gain = self._path(link, percent) * clutter * places.gains.mean(axis=1)[link.gain_row]
+        return (
+            link.emissions.mean
+            * link.scale
+            * places.load
+            * (gain * places.sites)[_place_of(places)]
+        )
+
+    def _peak(self, places: Places, link: Link, percent: float) -> Floats:
+        """Each sector's greatest power at the victim."""
+        clutter = np.where(link.cluttered < 1, 1, places.clutter.max(axis=1)[link.clutter_row])
+        gain = self._path(link, percent) * clutter * places.gains.max(axis=1)[link.gain_row]
+        return np.asarray(link.emissions.peak * link.scale * gain[_place_of(places)])
+
+    def _path(self, link: Link, percent: float) -> Floats:
+        """Each path's gain at the nearest tabulated percentage."""
         column = np.abs(np.log(self.percents / max(percent, self.percents[-1]))).argmin()
-        path = link.coupling[:, column] * link.peak_coupling
-        path *= clutter * statistic(places.gains, axis=1)[link.gain_row]
-        return np.asarray(rows[link.row // link.turns] * link.scale * (link.draws > 0) * path[place])
+        return np.asarray(link.coupling[:, column] * link.peak_coupling)
 
     def _batch(
         self, purpose: int, draws: int, strong: list[Booleans] | None, repeats: int, number: int

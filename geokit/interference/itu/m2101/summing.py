@@ -18,16 +18,36 @@ _NEGLIGIBLE = 1e-18
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
 
+class Emissions(NamedTuple):
+    """The distribution of each sector's e.i.r.p. towards a victim, in watts in the victim's band.
+
+    Attributes:
+        powers: Rows of values, each for one beam or one user.
+        columns: Rows of equally likely column numbers of `powers`.
+        row, law: For each sector, its row of `powers` and its row of `columns`.
+        draws: For each sector, how many beams or users are averaged. With none, it is silent.
+        mean, peak: For each sector, the mean and the greatest value.
+        turns: How many rows, from a sector's own on, are its azimuths around the circle.
+    """
+
+    powers: Floats
+    columns: Integers
+    row: Integers
+    law: Integers
+    draws: Integers
+    mean: Floats
+    peak: Floats
+    turns: int
+
+
 class Link(NamedTuple):
     """The downlink or the uplink of a network's places, as one victim receives it.
 
     All values are power ratios. Their product is a multiple of the victim's reference level.
 
     Attributes:
-        powers: Rows of equally likely emissions towards the victim, each by one beam or one user.
-        row, scale, draws: For each sector: its row of `powers`, a factor, and how many beams or
-            users are averaged. With no draws, it is silent.
-        turns: How many rows, from a sector's own on, are its azimuths around the circle.
+        emissions: What the sectors emit towards the victim.
+        scale: For each sector, a factor on its emission.
         coupling: For each place, the path's gain at each time percentage. Its greatest is 1.
         peak_coupling: For each place, the factor that was taken out of `coupling`.
         clutter_row, cluttered: For each place, its row of the clutter's gains, and the chance that
@@ -35,11 +55,8 @@ class Link(NamedTuple):
         gain_row: For each place, its row of the victim's gains by pointing.
     """
 
-    powers: Floats
-    row: Integers
+    emissions: Emissions
     scale: Floats
-    draws: Integers
-    turns: int
     coupling: Floats
     peak_coupling: Floats
     clutter_row: Integers
@@ -123,7 +140,8 @@ def add_places(
     its own percentage, and there is one column.
     """
     down, up, clutter, gains = places.down, places.up, places.clutter, places.gains
-    steps = gains.shape[1]
+    beams, users = down.emissions, up.emissions
+    turns, steps = beams.turns, gains.shape[1]
     for place in chosen:
         state = _mix(key + _mix(np.uint64(place + 1)))
         first, last = places.first_sector[place], places.first_sector[place + 1]
@@ -140,29 +158,33 @@ def add_places(
             sent = returned = 0.0
             for _ in range(count):
                 turn, site = 0, 0.0
-                if down.turns > 1:
+                if turns > 1:
                     state, share = _uniform(state)
-                    turn = int(share * down.turns)
+                    turn = int(share * turns)
                 for sector in range(first, last):
                     if places.load < 1:
                         state, share = _uniform(state)
                         if share >= places.load:
                             continue
-                    facing = 0
-                    if down.turns > 1:
-                        facing = (turn + (sector - first) * down.turns // (last - first)) % down.turns
-                    row, beams = down.row[sector] + facing, down.draws[sector]
-                    for _ in range(beams):
+                    row = beams.row[sector]
+                    if turns > 1:
+                        row += (turn + (sector - first) * turns // (last - first)) % turns
+                    for _ in range(beams.draws[sector]):
                         state, share = _uniform(state)
-                        power = down.powers[row, int(share * down.powers.shape[1])]
-                        site += power * down.scale[sector] / beams
-                    # Each user stands in clutter of its own.
-                    for _ in range(up.draws[sector]):
+                        column = beams.columns[
+                            beams.law[sector], int(share * beams.columns.shape[1])
+                        ]
+                        site += beams.powers[row, column] * down.scale[sector] / beams.draws[sector]
+                    for _ in range(users.draws[sector]):
                         state, share = _uniform(state)
-                        power = up.powers[up.row[sector], int(share * up.powers.shape[1])]
+                        column = users.columns[
+                            users.law[sector], int(share * users.columns.shape[1])
+                        ]
+                        power = users.powers[users.row[sector], column] / users.draws[sector]
+                        # Each user stands in clutter of its own.
                         state, share = _uniform(state)
                         power *= clutter[up.clutter_row[place], int(share * clutter.shape[1])]
-                        returned += power * up.scale[sector] / up.draws[sector]
+                        returned += power * up.scale[sector]
                 if site > 0 and down.cluttered[place] > 0:
                     state, share = _uniform(state)
                     if share < down.cluttered[place]:

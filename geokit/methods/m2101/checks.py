@@ -1,0 +1,236 @@
+"""Says what a study assumes, and finds what could make it understate the interference."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geokit.arrays import Booleans
+from geokit.interference.budget import to_power
+from geokit.interference.itu.m2101.aggregate import TimeRule
+from geokit.methods.m2101.assessment import Assessment
+from geokit.methods.m2101.emissions import Overlap, unwanted_trp_dbw_per_mhz
+from geokit.methods.m2101.linking import activity, below_roofs_percent, no_clutter_reason
+from geokit.methods.m2101.networks import Network
+from geokit.methods.m2101.victims import Victim
+from geokit.propagation.model import clamping, missing_propagation
+from geokit.result import Notice
+from geokit.result.phrases import count, some, span
+from geokit.result.provenance import Provenance
+from geokit.scenario.site import Site
+
+_CO_SITED_KM = 0.05
+# With less of the victim's band or of the channel shared, what lies outside may matter as much.
+_SLIVER = 0.02
+# The outer tenth of the radius may give this share of a criterion, if the density goes on.
+_OUTER_RADIUS, _OUTER_SHARE = 0.9, 0.01
+_RULES = {
+    "shared": "Each draw has one time percentage for all paths, as in ITU-R F.1766.",
+    "independent": "Each path draws its own time percentage. That shortens the tail of the "
+    "aggregate and raises its median.",
+    "fixed": "Every path has its loss for one fixed time percentage. The CDF is that of the "
+    "networks' own variation.",
+}
+_EVIDENCE = {
+    "printed": "printed in the Radio Regulations",
+    "two": "on which two transcriptions agree",
+    "one": "from one transcription",
+    "neighbouring bands": "taken from neighbouring bands",
+    "assumed": "assumed",
+    "given": "set in the study",
+}
+
+
+def state_study(rule: TimeRule, provenance: Provenance) -> None:
+    provenance.assume(Notice("imt-time-rule", _RULES[rule]))
+    provenance.assume(
+        Notice(
+            "imt-after-m2101",
+            "The simulation is after ITU-R M.2101, and was checked against other implementations. "
+            "Cells are flat. Each antenna's gain is towards the other, or the path's horizon.",
+        )
+    )
+
+
+def state_network(network: Network, site: Site) -> None:
+    section, equipment, provenance = network.section, network.equipment, site.provenance
+    sectors, name = network.sectors, network.name
+    if network.is_listed:
+        extent = f"{count(len(sectors), 'listed sector')} on {count(len(network.places), 'mast')}"
+    else:
+        extent = f"{network.sector_count:,.0f} sectors on average, at {network.height_m:g} m"
+    provenance.settings[f"Network: {name}"] = (
+        f"{extent}; {span(sectors['frequency_ghz'])} GHz, {span(sectors['bandwidth_mhz'])} MHz "
+        f"wide; preset {equipment.name}"
+    )
+    evidence = [each.evidence for each in equipment.sources.values()]
+    counts = [
+        f"{evidence.count(key)} {words}" for key, words in _EVIDENCE.items() if key in evidence
+    ]
+    words = (
+        f"The parameters of {name} are in parameters.csv with their sources: {', '.join(counts)}."
+    )
+    provenance.assume(Notice("imt-preset", words))
+    if reason := no_clutter_reason(network, site):
+        words = f"No clutter loss is drawn for {name}, since {reason}."
+        provenance.assume(Notice("imt-no-clutter", words))
+    elif share := below_roofs_percent(network):
+        provenance.assume(
+            Notice(
+                "imt-clutter",
+                f"Each site of {name} is below the roofs with a chance of {share:g} %, and then "
+                "draws a clutter loss from ITU-R P.2108-1. A criterion's percentage includes that "
+                "chance, although a real site keeps its own loss.",
+                "For a listed site whose surroundings are known, give its clutter_loss_db.",
+            )
+        )
+    if section.user_equipment:
+        equipment.override(bandwidth_mhz=float(sectors["bandwidth_mhz"].min())).uplink(
+            float(sectors["frequency_ghz"].iloc[0]), building=section.building
+        )
+        provenance.assume(
+            Notice(
+                "imt-users",
+                f"The users of {name} have the path from their site at {equipment.ue_height_m:g} "
+                f"m. {equipment.indoor_percent:g} % are inside {section.building} buildings (ITU-R "
+                "P.2109). They have the preset's power control, whatever a sector's own power.",
+            )
+        )
+    else:
+        words = f"The user equipment of {name} is not included."
+        provenance.assume(Notice("imt-no-users", words))
+    if not network.is_listed:
+        provenance.assume(
+            Notice(
+                "imt-density",
+                f"The sites of {name} have random azimuths and {section.placement.capitalize()} "
+                f"placement, in squares of {section.block_km:g} km that each have one path. "
+                f"Ra is {section.covered_percent or 100:g} % and Rb is "
+                f"{section.built_up_percent or 100:g} %.",
+            )
+        )
+
+
+def check_victim(victim: Victim, networks: Sequence[Network], rule: TimeRule) -> None:
+    """Enters each of its `open_points` that is known before the simulation."""
+    _check_percentages(victim, rule)
+    for network in networks:
+        load, down, up = activity(network, victim)
+        shares = f"{100 * down:g} % of the time"
+        if network.section.user_equipment:
+            shares += f", and its uplink for {100 * up:g} %"
+        words = f"At {victim.name}, {network.name} has a load of {100 * load:g} %. Its downlink"
+        victim.site.provenance.assume(Notice("imt-activity", f"{words} counts for {shares}."))
+        for warning in network.open_points:
+            victim.leave_open(warning)
+        _check_spectrum(victim, network)
+
+
+def check_places(
+    found: Assessment, networks: Sequence[Network], kept: Sequence[Booleans] | None = None
+) -> None:
+    """For the places that the verdict rests on: those too near the victim, and those too far."""
+    victim = found.victim
+    kept = kept or [np.ones(len(each.places), bool) for each in networks]
+    for index, (network, own) in enumerate(zip(networks, kept, strict=True)):
+        places = network.places[own]
+        reach_km = np.maximum(places["width_km"], _CO_SITED_KM)
+        if network.section.user_equipment:
+            # A user at the edge of a cell that is any nearer has under half of its site's distance.
+            reach_km = np.maximum(reach_km, 2 * network.equipment.require("cell_radius_m") / 1000)
+        if (near := places["distance_km"] < reach_km).any():
+            victim.leave_open(
+                Notice(
+                    "imt-too-near",
+                    f"{network.name} has a site {1000 * places['distance_km'][near].min():,.0f} m "
+                    f"from {victim.name}. That is too near for one path to stand for its "
+                    "antennas, its block or its users.",
+                    "Assess the nearest sites separately, or give a density a min_distance_km.",
+                )
+            )
+        if not network.is_listed and network.section.area is None:
+            _check_outer_ring(found, network, index)
+
+
+def _check_outer_ring(found: Assessment, network: Network, index: int) -> None:
+    """A density with no area goes on beyond the radius, so its last ring must hardly matter."""
+    victim = found.victim
+    outer = 1000 * network.places["distance_km"] > _OUTER_RADIUS * victim.site.grid.inner_radius_m
+    for limit in victim.limits:
+        # The places that a zone leaves out count too: more like them lie beyond the radius.
+        powers = network.by_place(sum(found.aggregate.mean_powers(limit.percent)[index]))
+        if powers[outer].sum() > _OUTER_SHARE * to_power(limit.level_db):
+            victim.leave_open(
+                Notice(
+                    "imt-density-goes-on",
+                    f"The sites of {network.name} near the calculation radius still matter at "
+                    f"{victim.name}. Those beyond it may matter too, and are not assessed.",
+                    "Raise grid.radius_km, or give the network its licence area.",
+                )
+            )
+            return
+
+
+def _check_percentages(victim: Victim, rule: TimeRule) -> None:
+    site = victim.site
+    rarest = site.scenario.propagation.rarest_percent
+    least = min(each.percent for each in victim.limits)
+    if rule != "fixed" and missing_propagation(site.model, rarest):
+        for warning in clamping(site.model, rarest, 50):
+            victim.leave_open(warning)
+    if least < rarest:
+        victim.leave_open(
+            Notice(
+                "imt-percent-unresolved",
+                f"{victim.name} has a criterion for {least:g} % of the time, but no path loss is "
+                f"known for less than {rarest:g} %.",
+                f"Use a criterion for {rarest:g} % or more.",
+            )
+        )
+    if rule == "fixed" and site.percent is not None and site.percent > least:
+        victim.leave_open(
+            Notice(
+                "imt-fixed-percent-too-common",
+                f"Every path has its loss for {site.percent:g} % of the time, which understates "
+                f"the interference for the {least:g} % criterion of {victim.name}.",
+                'Lower propagation.time_percent, or set monte_carlo.time_rule = "shared".',
+            )
+        )
+
+
+def _check_spectrum(victim: Victim, network: Network) -> None:
+    overlap, section, sectors = Overlap.of(network, victim), network.section, network.sectors
+    apart = (overlap.in_band < _SLIVER) & (overlap.outside_mhz > (1 - _SLIVER) * victim.judged_mhz)
+    if not apart.any():
+        return
+    unknown = []
+    if unwanted_trp_dbw_per_mhz(network, "bs") is None and sectors["aclr_db"][apart].isna().any():
+        unknown.append("base stations")
+    has_users_level = (
+        section.ue_aclr_db is not None or unwanted_trp_dbw_per_mhz(network, "ue") is not None
+    )
+    if section.user_equipment and not has_users_level:
+        unknown.append("user equipment")
+    if unknown:
+        victim.leave_open(
+            Notice(
+                "no-unwanted-emissions",
+                f"No unwanted emissions are given for the {some(unknown, separator=' and ')} of "
+                f"{network.name}, so none is counted in the band of {victim.name}.",
+                "Give the network an ACLR or an unwanted TRP, for base stations and for any users.",
+            )
+        )
+    if victim.section.acs_db is not None:
+        words = "A receiver's ACS holds at every offset outside its channel, however far."
+        victim.site.provenance.assume(Notice("acs-at-every-offset", words))
+    elif victim.is_telescope:
+        words = f"{victim.name} takes in nothing from outside its band, as in ITU-R RA.769."
+        victim.site.provenance.assume(Notice("rectangular-filter", words))
+    else:
+        victim.leave_open(
+            Notice(
+                "no-selectivity",
+                f"No selectivity is given for {victim.name}, so it takes in nothing from adjacent "
+                "channels. The real interference may be tens of decibels higher.",
+                "Give the victim its acs_db.",
+            )
+        )
