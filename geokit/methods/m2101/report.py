@@ -138,11 +138,12 @@ def _add_sectors(findings: Findings, solution: Solution) -> list[str]:
         )
     )
     column = "share_percent" if reductions is None else REDUCTION
-    # The sectors of one mast share a point, so the one that matters most is drawn last.
-    drawn = table.sort_values(column, kind="stable", na_position="first")
+    # The sectors of one mast share a point, which shows the one that matters most.
+    drawn = table.sort_values(column, ascending=False, kind="stable")
+    drawn = drawn.drop_duplicates(["latitude", "longitude"]).iloc[::-1]
     findings.layers["sectors"] = Layer(
         features=make_stations(**drawn.to_dict("series")),
-        title="Share of the aggregate" if reductions is None else "Power reduction of a sector",
+        title=f"Greatest {'share' if reductions is None else 'power reduction'} on a mast",
         kind="station",
         value_column=column,
         unit="%" if reductions is None else "dB",

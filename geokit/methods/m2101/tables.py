@@ -104,7 +104,9 @@ def cdf_curve(found: Assessment, table: pd.DataFrame) -> Curve:
         x_label=f"Percentage of {'observations' if victim.is_telescope else 'the time'} exceeded",
         y_label="Interference, dB(W/MHz)" if victim.is_telescope else "I/N, dB",
         series=series,
-        x_marks={f"{each.limit.percent:g} %": each.limit.percent for each in victim.criteria},
+        x_marks={
+            f"{each.name.capitalize()} percentage": each.limit.percent for each in victim.criteria
+        },
         y_marks={
             f"{each.name.capitalize()} criterion": each.limit.level_db + victim.shown_offset_db
             for each in victim.criteria

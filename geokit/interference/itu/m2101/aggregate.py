@@ -27,6 +27,7 @@ _EXCEEDANCES, _POOLED_EXCEEDANCES = 100, 30
 # A place is strong if it alone can reach this share of the level at a rare criterion's percentage.
 _STRONG_SHARE = 0.05
 _FEWEST_STRONG, _MOST_STRONG = 8, 200
+_LEAST_SHARE_OF_DRAWS = 0.25
 _PILOT, _BATCH = 0, 1
 
 
@@ -61,8 +62,12 @@ class Aggregate:
         # With no strata of the time percentage, the pool must reach the tail by itself.
         least = needed / (100 if self.rule == "shared" else 10)
         sampling = replace(sampling, batch_samples=max(sampling.batch_samples, math.ceil(least)))
+        strong = self._strong(percents, sampling) if needed > sampling.batch_samples else None
+        if strong is not None:
+            # The tail of a sum of many is steep, so fewer draws fix its level as closely.
+            number = max(sum(map(np.count_nonzero, strong)), 1)
+            needed *= min(max(_FEWEST_STRONG / number, _LEAST_SHARE_OF_DRAWS), 1)
         repeats = math.ceil(needed / sampling.batch_samples)
-        strong = self._strong(percents, sampling) if repeats > 1 else None
 
         def exceedance(batches: Sequence[Floats]) -> Exceedance:
             draws = len(batches) * sampling.batch_samples * repeats

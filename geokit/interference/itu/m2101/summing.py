@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geokit.arrays import Floats, Integers
-from geokit.compiled import helper, kernel
+from geokit.compiled import formula, helper, kernel
 
 # A level's bin is its exponent and the first 8 bits of its mantissa, so none is over 0.017 dB wide.
 _DROPPED_BITS = 15
@@ -103,6 +103,13 @@ def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
 
 
 @helper
+def _choose(state: np.uint64, choices: int) -> tuple[np.uint64, np.uint64]:
+    """An index with no sign needs no check for counting from the end."""
+    state += _STRIDE
+    return state, ((_mix(state) >> np.uint64(32)) * np.uint64(choices)) >> np.uint64(32)
+
+
+@helper
 def _poisson(share: float, mean: float, chance_of_none: float) -> int:
     count, chance, total = 0, chance_of_none, chance_of_none
     while share > total and chance > 0:
@@ -139,79 +146,93 @@ def add_places(
     `pointing` is the victim's azimuth in each draw, in turns. With `own_percents`, each path draws
     its own percentage, and there is one column.
     """
-    down, up, clutter, gains = places.down, places.up, places.clutter, places.gains
-    beams, users = down.emissions, up.emissions
-    turns, steps = beams.turns, gains.shape[1]
     for place in chosen:
-        state = _mix(key + _mix(np.uint64(place + 1)))
-        first, last = places.first_sector[place], places.first_sector[place + 1]
-        mean = places.sites[place]
-        chance_of_none, whole = math.exp(-mean), int(mean)
-        for draw in range(len(levels)):
-            count = whole
-            if places.is_poisson:
-                state, share = _uniform(state)
-                count = _poisson(share, mean, chance_of_none)
-            elif mean > whole:
-                state, share = _uniform(state)
-                count += share < mean - whole
-            sent = returned = 0.0
-            for _ in range(count):
-                turn, site = 0, 0.0
-                if turns > 1:
-                    state, share = _uniform(state)
-                    turn = int(share * turns)
-                for sector in range(first, last):
-                    if places.load < 1:
-                        state, share = _uniform(state)
-                        if share >= places.load:
-                            continue
-                    row = beams.row[sector]
-                    if turns > 1:
-                        row += (turn + (sector - first) * turns // (last - first)) % turns
-                    for _ in range(beams.draws[sector]):
-                        state, share = _uniform(state)
-                        column = beams.columns[
-                            beams.law[sector], int(share * beams.columns.shape[1])
-                        ]
-                        site += beams.powers[row, column] * down.scale[sector] / beams.draws[sector]
-                    for _ in range(users.draws[sector]):
-                        state, share = _uniform(state)
-                        column = users.columns[
-                            users.law[sector], int(share * users.columns.shape[1])
-                        ]
-                        power = users.powers[users.row[sector], column] / users.draws[sector]
-                        # Each user stands in clutter of its own.
-                        state, share = _uniform(state)
-                        power *= clutter[up.clutter_row[place], int(share * clutter.shape[1])]
-                        returned += power * up.scale[sector]
-                if site > 0 and down.cluttered[place] > 0:
-                    state, share = _uniform(state)
-                    if share < down.cluttered[place]:
-                        column = int(share / down.cluttered[place] * clutter.shape[1])
-                        site *= clutter[down.clutter_row[place], min(column, clutter.shape[1] - 1)]
-                sent += site
-            if sent == 0 and returned == 0:
-                continue
-            step = 0
-            if steps > 1:
-                step = (places.azimuth_step[place] + steps - int(pointing[draw] * steps)) % steps
-            sent *= down.peak_coupling[place] * gains[down.gain_row[place], step]
-            returned *= up.peak_coupling[place] * gains[up.gain_row[place], step]
-            if len(own_percents):
-                state, share = _uniform(state)
-                sent *= _at_own_percent(down.coupling, place, own_percents, share)
-                if returned > 0:
-                    sent += returned * _at_own_percent(up.coupling, place, own_percents, share)
-                levels[draw, 0] += sent
-                continue
-            if sent > _NEGLIGIBLE:
-                _add_row(levels, draw, np.float32(sent), down.coupling, place)
-            if returned > _NEGLIGIBLE:
-                _add_row(levels, draw, np.float32(returned), up.coupling, place)
+        _add_place(
+            levels, places, place, _mix(key + _mix(np.uint64(place + 1))), pointing, own_percents
+        )
 
 
 @helper
+def _add_place(
+    levels: Floats,
+    places: Places,
+    place: int,
+    state: np.uint64,
+    pointing: Floats,
+    own_percents: Floats,
+) -> None:
+    down, up, gains, mean = places.down, places.up, places.gains, places.sites[place]
+    chance_of_none, whole, steps = math.exp(-mean), int(mean), gains.shape[1]
+    for draw in range(len(levels)):
+        count = whole
+        if places.is_poisson:
+            state, share = _uniform(state)
+            count = _poisson(share, mean, chance_of_none)
+        elif mean > whole:
+            state, share = _uniform(state)
+            count += share < mean - whole
+        sent = returned = 0.0
+        for _ in range(count):
+            state, from_panels, from_users = _draw_site(places, place, state)
+            sent, returned = sent + from_panels, returned + from_users
+        if sent == 0 and returned == 0:
+            continue
+        step = 0
+        if steps > 1:
+            step = (places.azimuth_step[place] + steps - int(pointing[draw] * steps)) % steps
+        sent *= down.peak_coupling[place] * gains[down.gain_row[place], step]
+        returned *= up.peak_coupling[place] * gains[up.gain_row[place], step]
+        if len(own_percents):
+            state, share = _uniform(state)
+            sent *= _at_own_percent(down.coupling, place, own_percents, share)
+            if returned > 0:
+                sent += returned * _at_own_percent(up.coupling, place, own_percents, share)
+            levels[draw, 0] += sent
+            continue
+        if sent > _NEGLIGIBLE:
+            _add_row(levels, draw, np.float32(sent), down.coupling, place)
+        if returned > _NEGLIGIBLE:
+            _add_row(levels, draw, np.float32(returned), up.coupling, place)
+
+
+@formula
+def _draw_site(places: Places, place: int, state: np.uint64) -> tuple[np.uint64, float, float]:
+    """The next state, and what one site's panels and its users send through their clutter."""
+    down, up, clutter = places.down, places.up, places.clutter
+    beams, users = down.emissions, up.emissions
+    first, last = places.first_sector[place], places.first_sector[place + 1]
+    turn, turns, sent, returned = 0, beams.turns, 0.0, 0.0
+    if turns > 1:
+        state, share = _uniform(state)
+        turn = int(share * turns)
+    for sector in range(first, last):
+        if places.load < 1:
+            state, share = _uniform(state)
+            if share >= places.load:
+                continue
+        row = beams.row[sector]
+        if turns > 1:
+            row += (turn + (sector - first) * turns // (last - first)) % turns
+        for _ in range(beams.draws[sector]):
+            state, column = _choose(state, beams.columns.shape[1])
+            power = beams.powers[row, beams.columns[beams.law[sector], column]]
+            sent += power * down.scale[sector] / beams.draws[sector]
+        for _ in range(users.draws[sector]):
+            state, column = _choose(state, users.columns.shape[1])
+            power = users.powers[users.row[sector], users.columns[users.law[sector], column]]
+            # Each user stands in clutter of its own.
+            state, column = _choose(state, clutter.shape[1])
+            power *= clutter[up.clutter_row[place], column]
+            returned += power * up.scale[sector] / users.draws[sector]
+    if sent > 0 and down.cluttered[place] > 0:
+        state, share = _uniform(state)
+        state, column = _choose(state, clutter.shape[1])
+        through = clutter[down.clutter_row[place], column]
+        sent *= through if share < down.cluttered[place] else 1.0
+    return state, sent, returned
+
+
+@formula
 def _add_row(levels: Floats, draw: int, power: Any, coupling: Floats, place: int) -> None:
     for column in range(levels.shape[1]):
         levels[draw, column] += power * coupling[place, column]
