@@ -16,6 +16,7 @@ import geokit
 from geokit import examples
 from geokit.cli import main
 from geokit.workers import cluster as cluster_module
+from tests.methods.m2101.studies import STUDY as IMT_STUDY
 from tests.support import LOSS_STUDY, SARDINIA_TERRAIN, ZONE_STUDY, changed
 
 distributed = pytest.importorskip("distributed")
@@ -75,8 +76,12 @@ def test_both_workers_work_without_our_files(cluster, register, assert_same, tmp
         (examples.find_example("M.1316"), QUICK | {"restriction": None, "exclusion": None}),
         (examples.find_example("SF.1719-statistical"), QUICK),
         (examples.find_example("M.1583"), {"monte_carlo.trials": 4}),
+        (
+            changed(IMT_STUDY, victim={"long_term_percent": 0.1, "long_term_max_i_over_n_db": -40}),
+            {},
+        ),
     ],
-    ids=["loss", "F.1766", "M.1316", "SF.1719", "M.1583"],
+    ids=["loss", "F.1766", "M.1316", "SF.1719", "M.1583", "M.2101"],
 )
 def test_maps_and_monte_carlo_take_the_same_route(cluster, assert_same, study, overrides):
     before = sum(tasks_done(cluster).values())

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, PASSES
 from geokit.interference.itu.m2101.aggregate import Aggregate
 from geokit.interference.itu.m2101.exceedance import Exceedance, Interval
 from geokit.interference.monte_carlo import Sampling
@@ -66,8 +67,9 @@ class Assessment:
     @property
     def verdict(self) -> str:
         if self.worst.fails:
-            return "fails"
-        return "passes" if self.passes and not self.victim.open_points else "not assessed"
+            return FAILS
+        is_open = self.victim.open_points or self.victim.site.provenance.skipped_rows
+        return PASSES if self.passes and not is_open else NOT_ASSESSED
 
 
 def assess(victim: Victim, aggregate: Aggregate, sampling: Sampling) -> Assessment:

@@ -1,5 +1,6 @@
 """Says what a study assumes, and finds what could make it understate the interference."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from geokit.arrays import Booleans
 from geokit.interference.budget import to_power
 from geokit.interference.itu.m2101.aggregate import TimeRule
+from geokit.methods.m2101.allowance import Allowance
 from geokit.methods.m2101.assessment import Assessment
 from geokit.methods.m2101.emissions import Overlap, unwanted_trp_dbw_per_mhz
 from geokit.methods.m2101.linking import activity, below_roofs_percent, no_clutter_reason
@@ -19,10 +21,12 @@ from geokit.result.provenance import Provenance
 from geokit.scenario.site import Site
 
 _CO_SITED_KM = 0.05
+# A preset also serves the bands just beside its own.
+_BAND_FACTOR = 1.15
 # With less of the victim's band or of the channel shared, what lies outside may matter as much.
 _SLIVER = 0.02
-# The outer tenth of the radius may give this share of a criterion, if the density goes on.
-_OUTER_RADIUS, _OUTER_SHARE = 0.9, 0.01
+# If a density goes on, a ring that is this share of the radius wide may use this of a criterion.
+_RING_SHARE, _OUTER_SHARE = 0.1, 0.01
 _RULES = {
     "shared": "Each draw has one time percentage for all paths, as in ITU-R F.1766.",
     "independent": "Each path draws its own time percentage. That shortens the tail of the "
@@ -62,6 +66,7 @@ def state_network(network: Network, site: Site) -> None:
         f"{extent}; {span(sectors['frequency_ghz'])} GHz, {span(sectors['bandwidth_mhz'])} MHz "
         f"wide; preset {equipment.name}"
     )
+    _check_band(network, provenance)
     evidence = [each.evidence for each in equipment.sources.values()]
     counts = [
         f"{evidence.count(key)} {words}" for key, words in _EVIDENCE.items() if key in evidence
@@ -110,6 +115,21 @@ def state_network(network: Network, site: Site) -> None:
         )
 
 
+def _check_band(network: Network, provenance: Provenance) -> None:
+    equipment, frequency_mhz = network.equipment, 1000 * network.sectors["frequency_ghz"]
+    # A band is written as "3000-4990" or "below 1000".
+    *_, low_mhz, high_mhz = 0, *map(float, re.findall(r"\d+", equipment.band_mhz))
+    if not frequency_mhz.between(low_mhz / _BAND_FACTOR, high_mhz * _BAND_FACTOR).all():
+        provenance.warn(
+            Notice(
+                "imt-preset-band",
+                f"{network.name} is at {span(frequency_mhz)} MHz, but its preset describes "
+                f"equipment for another band ({equipment.band_mhz} MHz).",
+                "Check the frequencies, or choose another preset.",
+            )
+        )
+
+
 def check_victim(victim: Victim, networks: Sequence[Network], rule: TimeRule) -> None:
     """Enters each of its `open_points` that is known before the simulation."""
     _check_percentages(victim, rule)
@@ -152,22 +172,30 @@ def check_places(
 
 
 def _check_outer_ring(found: Assessment, network: Network, index: int) -> None:
-    """A density with no area goes on beyond the radius, so its last ring must hardly matter."""
-    victim = found.victim
-    outer = 1000 * network.places["distance_km"] > _OUTER_RADIUS * victim.site.grid.inner_radius_m
-    for limit in victim.limits:
-        # The places that a zone leaves out count too: more like them lie beyond the radius.
-        powers = network.by_place(sum(found.aggregate.mean_powers(limit.percent)[index]))
-        if powers[outer].sum() > _OUTER_SHARE * to_power(limit.level_db):
-            victim.leave_open(
-                Notice(
-                    "imt-density-goes-on",
-                    f"The sites of {network.name} near the calculation radius still matter at "
-                    f"{victim.name}. Those beyond it may matter too, and are not assessed.",
-                    "Raise grid.radius_km, or give the network its licence area.",
-                )
+    """A density with no area goes on beyond the radius, so a ring of it there must hardly matter.
+
+    The ring has the network's greatest density, since an empty edge says nothing of what is beyond.
+    """
+    victim, places = found.victim, network.places
+    radius_m, azimuth_deg = victim.site.grid.inner_radius_m, np.arange(0.0, 360)
+    allowed_dbw_per_mhz = victim.site.measure_exactly(
+        Allowance.of([found], allows_for_aggregate=False).on_paths,
+        azimuth_deg,
+        np.full(len(azimuth_deg), radius_m),
+        network.height_m,
+    )
+    side_km = places["width_km"].replace(0, network.section.block_km)
+    sites = (places["sites"] / side_km**2).max() * 2 * np.pi * _RING_SHARE * (radius_m / 1000) ** 2
+    site_w = network.by_place(found.aggregate.mean_emissions_w(index)).mean()
+    if sites * site_w / victim.judged_mhz * to_power(-allowed_dbw_per_mhz).mean() > _OUTER_SHARE:
+        victim.leave_open(
+            Notice(
+                "imt-density-goes-on",
+                f"Sites of {network.name} at the calculation radius would still matter at "
+                f"{victim.name}. Those beyond it may matter too, and are not assessed.",
+                "Raise grid.radius_km, or give the network its licence area.",
             )
-            return
+        )
 
 
 def _check_percentages(victim: Victim, rule: TimeRule) -> None:

@@ -20,7 +20,7 @@ from geokit.scenario.site import Site
 from geokit.workers import Workers
 
 # The shared parts' warnings under which the interference may be understated.
-_UNDERSTATING = ("clutter-counted-twice", "model-not-reciprocal", "deciding-column-unread")
+_UNDERSTATING = ("clutter-counted-twice", "model-not-reciprocal", "deciding-column-unread", "population-data-missing")
 
 
 class ImtSharing(Method):

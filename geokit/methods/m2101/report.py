@@ -111,6 +111,7 @@ def _raster(
         if with_aggregate
         else "It is single-entry, and does not allow for the aggregate of the study's networks."
     )
+    kind = "with the aggregate" if with_aggregate else "single-entry"
     description = (
         f"The greatest steady e.i.r.p. density that one new site at {span(heights_m)} m could send "
         f"towards the victims within their bands, with no clutter loss. {basis}"
@@ -118,7 +119,7 @@ def _raster(
     site.provenance.assume(Notice("imt-new-site-map", f"The map shows t{description[1:]}"))
     return site.raster(
         greatest,
-        title=f"Greatest e.i.r.p. of a new site, {'with the aggregate' if with_aggregate else 'single-entry'}",
+        title=f"Greatest e.i.r.p. of a new site, {kind}",
         unit="dB(W/MHz)",
         description=description,
         harmful="low",

@@ -192,5 +192,6 @@ def _state(
             words = f"These sectors {fact}: {some(columns.names[rows], 3)}."
             provenance.assume(Notice("imt-sector-antennas", words))
     if unturned.any():
-        words = f"These sectors have no azimuth, so they face the victims: {some(columns.names[unturned])}."
+        names = some(columns.names[unturned])
+        words = f"These sectors have no azimuth, so they face the victims: {names}."
         provenance.warn(Notice("no-azimuth", words, "Give each its azimuth."))

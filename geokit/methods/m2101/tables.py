@@ -7,7 +7,6 @@ import pandas as pd
 
 from geokit.arrays import Floats
 from geokit.inputs.tables.mitigated import REDUCTION
-from geokit.interference.budget import to_decibels
 from geokit.interference.itu.m2101.exceedance import LEVELS_DB
 from geokit.methods.m2101.assessment import Assessment, Outcome, floor_db
 from geokit.methods.m2101.mitigation import by_network
@@ -77,7 +76,7 @@ def criterion_rows(assessments: list[Assessment], case: str) -> list[dict[str, A
 
 def cdf_table(found: Assessment, case: str) -> pd.DataFrame:
     rarest = min(each.percent for each in found.victim.limits)
-    percents = _PERCENTS[(_PERCENTS <= 50) & (_PERCENTS >= rarest / 5)].round(9)
+    percents = _PERCENTS[(_PERCENTS <= 50) & (rarest / 5 <= _PERCENTS)].round(9)
     levels = [
         [shown_db(found, end) for end in found.exceedance.level_db(each)] for each in percents
     ]
@@ -153,15 +152,10 @@ def sector_table(solution: Solution) -> pd.DataFrame:
         # A victim that passes must not hide a sector's share at one that does not.
         ranks = shares + 1000 * np.array([[not each.passes] for each in assessments])
         victim, column = ranks.argmax(axis=0), np.arange(own.shape[1])
-        limits_db = np.array([each.worst.criterion.limit.level_db for each in assessments])
-        margin_db = limits_db[victim] - to_decibels(own[victim, column])
         frame = network.sectors[_SECTOR_COLUMNS].assign(
             network=network.name,
             victim=np.array([each.victim.name for each in assessments])[victim],
             share_percent=[_figures(each) for each in shares[victim, column]],
-            mean_margin_db=np.where(
-                np.isfinite(margin_db), np.floor(100 * margin_db) / 100, np.nan
-            ),
             status="assessed",
         )
         if reductions is not None:

@@ -5,7 +5,7 @@ from geokit.methods.m2101.assessment import Outcome, floor_db
 from geokit.methods.m2101.solution import Solution
 from geokit.result import Notice
 from geokit.result.conclusion import Conclusion
-from geokit.result.phrases import count, say_km2, some
+from geokit.result.phrases import count, say_km2, say_level, some
 
 
 def conclude(solution: Solution, list_files: list[str]) -> tuple[Conclusion, str]:
@@ -52,8 +52,8 @@ def _finding(outcome: Outcome, where: str = "") -> str:
     if criterion.key == "threshold" and victim.is_telescope:
         return (
             f"{victim.name} has a data loss of {outcome.over_percent.value:.3g} %{where}, against "
-            f"a criterion of {criterion.limit.percent:g} %, and a margin of "
-            f"{floor_db(margin_db, 1):.1f} dB.".replace(" -", " −")
+            f"a criterion of {criterion.limit.percent:g} %. The margin is "
+            f"{say_level(floor_db(margin_db, 1), 'dB')}."
         )
     verb = "meets" if margin_db >= 0 else "exceeds"
     level = criterion.words.replace(" (set in the study)", "")

@@ -7,6 +7,7 @@ import pandas as pd
 
 import geokit
 from tests.conftest import REFERENCE
+from tests.support import changed
 
 THRESHOLD = -221.58
 LEVEL_BARS_DB, DISTANCE_BAR_KM = {10: 0.5, 30: 0.5, 50: 1.0}, 3
@@ -49,11 +50,11 @@ def study(variant, inner_km):
     }
 
 
-def compare(variant, inner_km, reference):
+def compare(variant, inner_km, reference, sampling=()):
     """Our 98th percentile and separation distance, each beside the peer's."""
     peer = pd.read_csv(reference / "imt" / "aggregate_26ghz.csv")
     peer = peer.set_index(["variant", "inner_radius_km"]).loc[variant, inner_km]
-    results = geokit.run(study(variant, inner_km)).results
+    results = geokit.run(changed(study(variant, inner_km), monte_carlo=dict(sampling))).results
     level = THRESHOLD - results["margin_db"]
     return level, peer["p98_dbw_per_mhz"], results.get("separation_km"), peer["separation_km"]
 

@@ -33,7 +33,7 @@ _PILOT, _BATCH = 0, 1
 
 @dataclass(frozen=True)
 class Limit:
-    """A level, in dB above the victim's reference, that may be exceeded for `percent` of the time."""
+    """A level above the victim's reference, which may be exceeded for `percent` of the time."""
 
     level_db: float
     percent: float
@@ -91,6 +91,11 @@ class Aggregate:
             for places in self.networks
         ]
 
+    def mean_emissions_w(self, network: int) -> Floats:
+        """What each of one network's sectors and its users send through their clutter."""
+        places = self.networks[network]
+        return _mean_emission_w(places, places.down) + _mean_emission_w(places, places.up)
+
     def scaled(self, factors: Sequence[Floats]) -> "Aggregate":
         """With a factor on the downlink of each network's sectors."""
         networks = [
@@ -136,14 +141,8 @@ class Aggregate:
 
     def _mean(self, places: Places, link: Link, percent: float) -> Floats:
         """Each sector's mean power at the victim."""
-        clutter = 1 + link.cluttered * (places.clutter.mean(axis=1)[link.clutter_row] - 1)
-        gain = self._path(link, percent) * clutter * places.gains.mean(axis=1)[link.gain_row]
-        return (
-            link.emissions.mean
-            * link.scale
-            * places.load
-            * (gain * places.sites)[_place_of(places)]
-        )
+        gain = self._path(link, percent) * places.gains.mean(axis=1)[link.gain_row] * places.sites
+        return np.asarray(_mean_emission_w(places, link) * gain[_place_of(places)])
 
     def _peak(self, places: Places, link: Link, percent: float) -> Floats:
         """Each sector's greatest power at the victim."""
@@ -188,3 +187,8 @@ class Aggregate:
 def _place_of(places: Places) -> Integers:
     """Each sector's place."""
     return np.repeat(np.arange(len(places.sites)), np.diff(places.first_sector))
+
+
+def _mean_emission_w(places: Places, link: Link) -> Floats:
+    clutter = 1 + link.cluttered * (places.clutter.mean(axis=1)[link.clutter_row] - 1)
+    return np.asarray(link.emissions.mean * link.scale * places.load * clutter[_place_of(places)])
