@@ -139,7 +139,7 @@ def network_rows(solution: Solution) -> list[dict[str, Any]]:
 
 
 def sector_table(solution: Solution) -> pd.DataFrame:
-    """The listed sectors, the greatest share first. Each has the victim where its share is most."""
+    """The listed sectors, in the order of their shares at the victim with the least margin."""
     assessments, frames = solution.assessments, []
     powers = [[down + up for down, up in mean_powers(found)] for found in assessments]
     reductions = solution.reductions
@@ -147,17 +147,17 @@ def sector_table(solution: Solution) -> pd.DataFrame:
     for index, network in enumerate(solution.networks):
         if network.source is None:
             continue
-        own = np.array([each[index] for each in powers])
-        shares = np.array([share_percent(*each) for each in zip(own, assessments, strict=True)])
-        # A victim that passes must not hide a sector's share at one that does not.
-        ranks = shares + 1000 * np.array([[not each.passes] for each in assessments])
-        victim, column = ranks.argmax(axis=0), np.arange(own.shape[1])
+        shares = {
+            found.victim.name: [_figures(each) for each in share_percent(own[index], found)]
+            for own, found in zip(powers, assessments, strict=True)
+        }
+        deciding = solution.worst.victim.name
         frame = network.sectors[_SECTOR_COLUMNS].assign(
-            network=network.name,
-            victim=np.array([each.victim.name for each in assessments])[victim],
-            share_percent=[_figures(each) for each in shares[victim, column]],
-            status="assessed",
+            network=network.name, victim=deciding, share_percent=shares[deciding], status="assessed"
         )
+        if len(shares) > 1:
+            for number, share in enumerate(shares.values(), 1):
+                frame[f"victim_{number}_share_percent"] = share
         if reductions is not None:
             frame[REDUCTION] = next(lowered)
         frames.append(frame)

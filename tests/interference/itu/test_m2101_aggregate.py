@@ -45,7 +45,8 @@ def ducting(percent, slopes):
 @pytest.mark.parametrize("percent", [20, 2, 0.005])
 def test_one_steady_path_has_its_own_percentile(percent):
     found = simulate(places([1.0], ducting(TIME_PERCENTS[None], 1.5)), percent).level_db(percent)
-    assert found.value == pytest.approx(15 * np.log10(50 / percent), abs=0.06)
+    # Interpolation in watts and the bins both err upwards.
+    assert 0 <= found.value - 15 * np.log10(50 / percent) < 0.1
 
 
 def test_counts_follow_poisson_and_load_thins_them():

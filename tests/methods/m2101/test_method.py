@@ -11,13 +11,14 @@ from geokit import examples
 from geokit.errors import InputError
 from geokit.geo.plane import Plane
 from geokit.inputs.itu.imt_presets import imt_preset
+from geokit.inputs import read_stations
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
 from tests.methods.m2101 import whole_case
 from tests.methods.m2101.studies import ALWAYS_ON, SITE, STUDY, sectors
 from tests.notices import has
 from tests.support import changed
 
-FREE_SPACE = {"model": "P.525", "delta_n": None, "n0": None}
+FREE_SPACE = {"propagation": {"model": "P.525", "delta_n": None, "n0": None}, "terrain": {"zones": None}}
 NOISE_DBW_PER_MHZ = -148.6
 LOSS_DB = 92.45 + 20 * np.log10(3.6 * 10)
 TELESCOPE = dict.fromkeys(STUDY["victim"].keys() - {"frequency_ghz", "bandwidth_mhz"}) | {
@@ -40,7 +41,7 @@ def steady(victim=(), network=(), **columns):
     """One isotropic sector of -30 dBW in 100 MHz, 10 km away in free space."""
     stations = {"source": sectors(10, pattern="isotropic", **columns), "site_losses": True}
     network = {"stations": stations, "parameters": ALWAYS_ON} | dict(network)
-    return run(propagation=FREE_SPACE, victim=dict(victim), network=network)
+    return run(**FREE_SPACE, victim=dict(victim), network=network)
 
 
 def square(half_km):
@@ -68,7 +69,7 @@ def test_the_budget_of_one_steady_sector(victim, network, columns, change_db):
 
 
 def test_a_telescope_takes_the_mean_of_beams_load_and_tdd():
-    result = run(propagation=FREE_SPACE, victim=TELESCOPE)
+    result = run(**FREE_SPACE, victim=TELESCOPE)
     panel = imt_preset("3.5ghz_macro_suburban", height_m=30).panel()
     gain_db = panel.mean_gain_dbi(0, -0.034) - panel.antenna.peak_gain_dbi
     expected = -50 + gain_db + 10 * np.log10(0.2 * 0.75) - LOSS_DB
@@ -78,7 +79,7 @@ def test_a_telescope_takes_the_mean_of_beams_load_and_tdd():
 def test_users_add_their_mean_power():
     parameters = {"bs_tdd_percent": 0, "ue_gain_dbi": -4, "ue_power_range_db": 56}
     network = {"user_equipment": True, "clutter": False, "parameters": parameters}
-    result = run(propagation=FREE_SPACE, victim=TELESCOPE, network=network)
+    result = run(**FREE_SPACE, victim=TELESCOPE, network=network)
     uplink = imt_preset("3.5ghz_macro_suburban", bandwidth_mhz=100, **parameters).uplink(3.6)
     expected = uplink.mean(0, 0).eirp_dbm - 30 + 10 * np.log10(3 * 0.2 / 90) - LOSS_DB
     assert level(result) == pytest.approx(expected, abs=0.2)
@@ -96,7 +97,7 @@ def test_a_pass_and_the_room_that_it_leaves_to_a_new_site():
     assert (result.conclusion.verdict, result.warnings) == ("compliant", [])
     assert result.results["map_allows_for_aggregate"]
     place = sectors(20, pattern="isotropic", height_m=25)
-    point = geokit.read_stations(place)
+    point = read_stations(place)
     allowed = result.rasters["greatest_eirp"].sample(point).iloc[0]
     added = STUDY["network"] | {
         "stations": place.assign(eirp_dbw=allowed + 20),
@@ -112,7 +113,7 @@ def test_a_pass_and_the_room_that_it_leaves_to_a_new_site():
     [
         ({"network": {"stations": sectors(10, 40)}}, "imt-beyond-radius"),
         ({"network": {"stations": sectors(0.02, eirp_dbw=-90)}}, "imt-too-near"),
-        ({"propagation": FREE_SPACE}, "no-time-statistics"),
+        (FREE_SPACE, "no-time-statistics"),
         (
             {"propagation": {"time_percent": 30}, "monte_carlo": {"time_rule": "fixed"}},
             "imt-fixed-percent-too-common",
