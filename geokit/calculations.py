@@ -21,6 +21,7 @@ from geokit.analysis.link_budgets import Pairs
 from geokit.analysis.margin_map import MarginMap, margin_raster
 from geokit.analysis.pair_features import pair_features
 from geokit.analysis.verdicts import Verdicts
+from geokit.config.beams import BeamsSection
 from geokit.config.interferers import EmissionSection, NewTransmitterSection, read_interferers
 from geokit.config.propagation import StationsPropagationSection
 from geokit.config.section import KeyProblem, Section
@@ -67,6 +68,7 @@ class _Arguments(Section):
     receivers: StationLists = []  # noqa: RUF012
     criteria: CriteriaSection = CriteriaSection()
     emission: EmissionSection = EmissionSection()
+    beams: BeamsSection | None = None
     grid: GridSection = GridSection(radius_km=50, cell_m=200)
 
 
@@ -79,6 +81,7 @@ def link_budgets(
     time_percent: float | None = None,
     criteria: Keys | None = None,
     emission: Keys | None = None,
+    beams: Keys | None = None,
     threads: int | None = None,
 ) -> gpd.GeoDataFrame:
     """The link budget from each transmitter to each receiver, on the exact path between them.
@@ -89,7 +92,7 @@ def link_budgets(
         terrain: A `PreparedTerrain`, a `Terrain`, or a source of either.
         model: A model or its name. It is used at each station's own frequency.
         time_percent: For the long term. By default 10, if the model has statistics of time.
-        criteria, emission: The keys of a study's `[criteria]` and `[emission]`.
+        criteria, emission, beams: The keys of a study's `[criteria]`, `[emission]` and `[beams]`.
         threads: By default, one for each core.
 
     Returns:
@@ -103,11 +106,21 @@ def link_budgets(
         UserWarning: With each of those warnings.
     """
     given = _check(
-        transmitters=transmitters, receivers=receivers, criteria=criteria, emission=emission
+        transmitters=transmitters,
+        receivers=receivers,
+        criteria=criteria,
+        emission=emission,
+        beams=beams,
     )
     scenario, provenance = _scenario(given, terrain, model, time_percent, threads)
     interferers = read_interferers(
-        given.transmitters, [], given.emission, scenario, provenance, with_bandwidth=True
+        given.transmitters,
+        [],
+        given.emission,
+        scenario,
+        provenance,
+        with_bandwidth=True,
+        beams=given.beams,
     )
     all_listed = not provenance.skipped_rows
     victims = _victims(given, scenario, provenance)
@@ -140,6 +153,7 @@ def level_map(
     model: Model | str = "P.452",
     time_percent: float | None = None,
     emission: Keys | None = None,
+    beams: Keys | None = None,
     threads: int | None = None,
 ) -> Raster:
     """The aggregate level of many transmitters, on one shared grid.
@@ -153,7 +167,7 @@ def level_map(
             is measured, as in a study's `[threshold]`.
         radius_km, cell_m, crs, cell_value: As in a study's `[grid]`. A transmitter counts only
             within that radius of itself.
-        transmitters, terrain, model, time_percent, emission, threads: As for `link_budgets`.
+        transmitters, terrain, model, time_percent, emission, beams, threads: As for `link_budgets`.
 
     Warns:
         UserWarning: With each of the raster's `warnings`.
@@ -161,7 +175,7 @@ def level_map(
     if quantity not in QUANTITIES:
         raise InputError(f'quantity is "{quantity}". {suggest(quantity, QUANTITIES)}')
     grid = {"radius_km": radius_km, "cell_m": cell_m, "crs": crs, "cell_value": cell_value}
-    given = _check(transmitters=transmitters, emission=emission, grid=grid)
+    given = _check(transmitters=transmitters, emission=emission, beams=beams, grid=grid)
     keys = {
         quantity: 0 if threshold is None else threshold,
         "height_m": height_m,
@@ -179,7 +193,13 @@ def level_map(
         raise InputError("emission has no effect without bandwidth_mhz.")
     scenario, provenance = _scenario(given, terrain, model, time_percent, threads)
     interferers = read_interferers(
-        given.transmitters, [], given.emission, scenario, provenance, with_bandwidth=by_band
+        given.transmitters,
+        [],
+        given.emission,
+        scenario,
+        provenance,
+        with_bandwidth=by_band,
+        beams=given.beams,
     )
     if by_band:
         provenance.assume(interferers.spectrum.assumption)
@@ -307,7 +327,7 @@ def _with_notices(raster: Raster, combined: CombinedMap, provenance: Provenance)
 def _tell(provenance: Provenance, stacklevel: int = 3) -> dict[str, list[Notice]]:
     """There is no answer to carry what limits a result, so each warning is raised too."""
     assumptions, limits = final_notices(provenance)
-    limits += with_code(assumptions, "ground-beyond-radius")
+    limits += with_code(assumptions, "ground-beyond-radius", "beam-statistic")
     for notice in limits:
         warnings.warn(notice, stacklevel=stacklevel)
     return {"warnings": limits, "assumptions": [each for each in assumptions if each not in limits]}

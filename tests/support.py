@@ -124,3 +124,14 @@ def zipped(files):
 def fields_but(record, *left_out):
     """A dataclass's fields, without those that cannot be compared with ==."""
     return {name: each for name, each in vars(record).items() if name not in left_out}
+
+
+# A list's columns for one sector of the IMT preset 3.5ghz_macro_urban.
+IMT_MACRO = {
+    "pattern": "M.2101 (rows=4; columns=8; row_spacing_wavelengths=2.1; sub_array_elements=3; "
+    "sub_array_spacing_wavelengths=0.7; sub_array_downtilt_deg=3; element_gain_dbi=6.4; "
+    "azimuth_beamwidth_deg=90)",
+    "height_m": 20,
+    "elevation_deg": -6,
+    "eirp_dbw": 42.28,
+}

@@ -93,6 +93,9 @@ class LevelMap:
             raise InputError(
                 f"threshold: no transmitter emits anything{measurement.band}. Check the units."
             )
+        if measurement.frequency_ghz and measurement.bandwidth_mhz:
+            band = measurement.frequency_ghz, measurement.bandwidth_mhz
+            region.provenance.warnings += transmitters.leakage_warnings(in_band, *band)
         self._state(len(transmitters) - len(in_band))
         self.survey = Survey(
             region=region,

@@ -40,6 +40,7 @@ _MAIN_BEAM_DB = 3.0
 # The terms of a budget that do not depend on the time percentage.
 _SHARED_TERMS = (
     "eirp_towards_receiver_dbw",
+    "short_term_eirp_towards_receiver_dbw",  # Only with a mean or a percentile of the beams.
     "receiver_gain_dbi",
     "rejection_db",
     "polarization_loss_db",
@@ -297,6 +298,9 @@ class Pairs:
         unassessed.note("co-sited, adjacent", receiver, rejected[beside])
         unassessed.note_rejected(receiver, rejected[~beside])
         [rejection_db] = unless("frequency", np.isinf(rejection_db), rejection_db)
+        if interferers.has_beam_statistic.any():
+            band = victims["frequency_ghz"][receiver], victims["bandwidth_mhz"][receiver]
+            self._sites.provenance.warnings += interferers.leakage_warnings(rows, *band)
         distance_m = self._sight(receiver, rows)[2]
         if criteria.co_site_isolation_db is None:
             unassessed.note("co-sited", receiver, rows[distance_m < criteria.co_site_distance_m])
@@ -341,6 +345,9 @@ class Pairs:
         (up_deg, down_deg), loss_db = traced["elevation_deg"], traced["loss_db"]
         here, peak_dbi = np.full(len(rows), receiver), interferers.peak_gain_dbi[rows]
         sent_dbi = interferers.gain_dbi(rows, leaving_deg, up_deg)
+        short_term_db = self._up_to_envelope_db(receiver, rows, leaving_deg, up_deg, sent_dbi)
+        if victims.are_radars[receiver]:
+            sent_dbi, short_term_db = sent_dbi + short_term_db, np.zeros(len(rows))
         gain_dbi = victims.antenna(receiver).gain_dbi(arriving_deg, down_deg)
         if_tilted_db = interferers.gain_if_tilted_db(rows, leaving_deg, up_deg)
         if_tilted_db += victims.gain_if_tilted_db(here, arriving_deg, down_deg)
@@ -357,6 +364,9 @@ class Pairs:
             coupling_db = loss_db.min(axis=0) - sent_dbi - gain_dbi + mismatch_db
             coupled = (distance_m < criteria.co_site_distance_m) & (isolation_db < coupling_db)
             loss_db = np.where(coupled, isolation_db, loss_db)
+            # Where the envelope's path is worse than the isolation, the short term keeps that.
+            beyond_db = np.maximum(isolation_db - coupling_db + short_term_db, 0)
+            short_term_db = np.where(coupled, beyond_db, short_term_db)
             sent_dbi, gain_dbi, mismatch_db, if_tilted_db = np.where(
                 coupled, 0, [sent_dbi, gain_dbi, mismatch_db, if_tilted_db]
             )
@@ -369,6 +379,7 @@ class Pairs:
             gain_dbi=gain_dbi,
             rejection_db=rejection_db + mismatch_db,
         )
+        level_dbw[1:] += short_term_db
         i_over_n_db = level_dbw - victims.noise_dbw[receiver]
         columns = {
             "transmitter": rows,
@@ -385,6 +396,8 @@ class Pairs:
             "feeder_loss_db": victims.feeder_loss_db[here],
             **at_ends_db,
         }
+        if len(victims.terms) > 1 and interferers.has_beam_statistic.any():
+            columns["short_term_eirp_towards_receiver_dbw"] = eirp_dbw + short_term_db
         for index, term in enumerate(victims.terms):
             columns[f"{term}_loss_db"] = loss_db[index]
             columns[f"{term}_interference_dbw"] = level_dbw[index]
@@ -393,6 +406,17 @@ class Pairs:
         columns["margin_db"] = margins_db.min(axis=0)
         columns["criterion"] = victims.criterion_names[margins_db.argmin(axis=0), receiver]
         return pd.DataFrame(columns | {"if_tilted_db": if_tilted_db})
+
+    def _up_to_envelope_db(
+        self, receiver: int, rows: Integers, azimuth_deg: Floats, up_deg: Floats, sent_dbi: Floats
+    ) -> Floats:
+        """What each array's envelope adds to its statistic, for a short term or a radar."""
+        victims, more_db = self._victims, np.zeros(len(rows))
+        at = self._interferers.has_beam_statistic[rows]
+        if at.any() and (len(victims.terms) > 1 or victims.are_radars[receiver]):
+            envelope = self._interferers.at_envelope
+            more_db[at] = envelope.gain_dbi(rows[at], azimuth_deg[at], up_deg[at]) - sent_dbi[at]
+        return np.maximum(more_db, 0)
 
     def _site_losses_db(
         self, receiver: int, rows: Integers, distance_m: Floats
@@ -418,6 +442,10 @@ class Pairs:
                 "once.",
             )
         )
+        feels_peaks = len(self._victims.terms) > 1 or self._victims.are_radars.any()
+        if feels_peaks and self._interferers.has_beam_statistic.any():
+            words = "For a short-term criterion, and at a radar, each array takes its envelope."
+            sites.provenance.assume(Notice("envelope-for-peaks", words))
         if (isolation_db := self._criteria.co_site_isolation_db) is not None:
             sites.provenance.assume(
                 Notice(

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from geokit.analysis.margin_map import NewEmitter
+from geokit.config.beams import BeamsSection
 from geokit.config.files import Features
 from geokit.config.quantities import Height, Level, Positive
 from geokit.config.section import KeyProblem, Section
@@ -152,6 +153,7 @@ def read_interferers(
     provenance: Provenance,
     *,
     with_bandwidth: bool,
+    beams: BeamsSection | None = None,
 ) -> Interferers:
     """The lists' stations, and then the deployments' blocks. There must be one or the other."""
     required, further = ["height_m", "frequency_ghz", "eirp_dbw"], list(INTERFERER_COLUMNS)
@@ -171,8 +173,23 @@ def read_interferers(
         with blame(f"deployment.{index}"):
             frames.append(deployment.build(provenance))
         folders += [Path()] * len(frames[-1])
+    chosen = beams.build(provenance) if beams else None
     with blame("transmitters"):
-        return Interferers(pd.concat(frames), provenance, folders, spectrum)
+        interferers = Interferers(pd.concat(frames), provenance, folders, spectrum, chosen)
+    if chosen:
+        _check_beams(interferers, scenario, provenance)
+    return interferers
+
+
+def _check_beams(interferers: Interferers, scenario: Scenario, provenance: Provenance) -> None:
+    beams, averaged = interferers.beams, interferers.has_beam_statistic
+    if not (interferers.has_moving_beam if beams.is_envelope else averaged).any():
+        raise InputError(
+            "beams has no effect: no transmitter has an azimuth and an M.2101 array whose beam is "
+            "free to move. An electrical tilt holds a beam, unless its row has a range of beam "
+            "elevations."
+        )
+    provenance.warnings += beams.time_warnings(scenario.propagation.percent)
 
 
 def _average_power(frames: Sequence[gpd.GeoDataFrame], provenance: Provenance) -> None:

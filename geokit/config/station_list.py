@@ -16,6 +16,7 @@ from geokit.inputs.stations.station_list import RowCheck, StationList
 from geokit.inputs.tables.layout import CHOICES, CLUTTERS, FURTHER, SITE_LOSSES, Layout, make_layout
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
+from geokit.scenario.beams import Beams
 from geokit.scenario.loading import load_stations
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.site_losses import check_clutter, set_aside_unread, state_site_losses
@@ -89,10 +90,12 @@ class StationSection(Section):
         keys = StationSection.model_fields.keys() - {"source", "site_losses"}
         return make_layout({key: getattr(self, key) for key in keys})
 
-    def with_antennas(self, frame: gpd.GeoDataFrame, provenance: Provenance, role: str) -> Stations:
+    def with_antennas(
+        self, frame: gpd.GeoDataFrame, provenance: Provenance, role: str, beams: Beams | None = None
+    ) -> Stations:
         """Rows that were read from this list, each with its antenna."""
         folders = [folder_of(self.source)] * len(frame)
-        return Stations(frame, provenance, role, folders, self.decimal_mark)
+        return Stations(frame, provenance, role, folders, self.decimal_mark, beams=beams)
 
     def check_antennas(self, frame: pd.DataFrame) -> dict[int, str]:
         """A `RowCheck`, for a method that uses the list's antennas."""

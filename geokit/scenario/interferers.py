@@ -5,10 +5,13 @@ from functools import cached_property
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, Integers
 from geokit.inputs.tables.layout import SITE_LOSSES
+from geokit.result import Notice
 from geokit.result.provenance import Provenance
+from geokit.scenario.beams import OUT_OF_CHANNEL, Beams
 from geokit.scenario.site_losses import SiteLosses
 from geokit.scenario.spectrum import Spectrum
 from geokit.scenario.stations import ANTENNA_COLUMNS, Stations
@@ -29,10 +32,28 @@ class Interferers(Stations):
         provenance: Provenance,
         folders: Sequence[Path],
         spectrum: Spectrum,
+        beams: Beams | None = None,
     ) -> None:
-        super().__init__(frame, provenance, "transmitter", folders)
+        super().__init__(frame, provenance, "transmitter", folders, beams=beams)
+        self._folders = folders
         self.spectrum = spectrum
         self.site_losses = SiteLosses(self)
+
+    @cached_property
+    def at_envelope(self) -> Stations:
+        """The same stations with each array at its envelope, for a victim that a peak disturbs."""
+        beams = self.beams.as_envelope()
+        return Stations(self.frame, Provenance(), "transmitter", self._folders, beams=beams)
+
+    def leakage_warnings(
+        self, rows: Integers, frequency_ghz: float, bandwidth_mhz: float
+    ) -> list[Notice]:
+        """If a mean or a percentile of some beams is applied to what they leak into a band."""
+        rows = rows[self.has_beam_statistic[rows]]
+        leaks = np.isfinite(self["aclr_db"][rows]) | (not self.spectrum.is_ideal)
+        apart_mhz = 1000 * np.abs(self["frequency_ghz"][rows] - frequency_ghz)
+        outside = np.round((self["bandwidth_mhz"][rows] + bandwidth_mhz) / 2 - apart_mhz, 6) <= 0
+        return [OUT_OF_CHANNEL] if (leaks & outside).any() else []
 
     @cached_property
     def power_dbw(self) -> Floats:

@@ -15,6 +15,7 @@ import shapely
 
 from geokit.antennas import M2101, Isotropic, M1652Radar, Pattern
 from geokit.antennas.envelopes import ElevationEnvelope, SteeredEnvelope
+from geokit.antennas.panels import BeamStatistic
 from geokit.antennas.pattern import off_axis_deg, own_frame
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
@@ -28,6 +29,7 @@ from geokit.inputs.tables.vocabulary import as_key
 from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
+from geokit.scenario.beams import Beams, NotBelowMean
 from geokit.scenario.listed_antennas import ListedAntenna
 from geokit.scenario.loading import enter_antenna
 from geokit.scenario.steering import SKYWARD_DISHES, STEERING_COLUMNS, FreelySteered, steer
@@ -133,9 +135,11 @@ class Stations(Columns):
 
     `folders` has each row's, in which its pattern file is sought. With `aimed_at_paths`, a beam
     that its row does not fix is aimed at each path in turn: an antenna with no elevation takes the
-    path's, and an array steers with no limit of range.
+    path's, and an array steers with no limit of range. `beams` chooses an array's statistic.
 
     Attributes:
+        has_moving_beam: True for an M.2101 array whose beam is not held in one direction.
+        has_beam_statistic: True for such an array that takes a mean or a percentile.
         pointing_known: False where a station's gain is the worst of many pointings.
         level_dishes: True for a link's dish that has no elevation, and is only taken to be level.
     """
@@ -149,10 +153,12 @@ class Stations(Columns):
         decimal_mark: str | None = None,
         *,
         aimed_at_paths: bool = False,
+        beams: Beams | None = None,
     ) -> None:
         if len(frame) > MOST_STATIONS:
             raise InputError(f"There are {len(frame):,} {role}s; the limit is {MOST_STATIONS:,}.")
         super().__init__(frame, decimal_mark)
+        self.beams = beams or Beams()
         self._patterns: list[Pattern] = []
         self._aimed: list[bool] = []
         self._listed: list[ListedAntenna] = []
@@ -160,8 +166,8 @@ class Stations(Columns):
         self._tilt_deg = np.nan_to_num(self["elevation_deg"])
         self._turn_deg = self["azimuth_deg"].copy()
         turned, even = ~np.isnan(self._turn_deg), self._are(Isotropic)
-        radars = self._are(M1652Radar) | np.isin(self.text("preset"), list(RADARS))
-        if (held := turned & radars).any():
+        self.are_radars = self._are(M1652Radar) | np.isin(self.text("preset"), list(RADARS))
+        if (held := turned & self.are_radars).any():
             provenance.warn(
                 Notice(
                     "radar-held-still",
@@ -184,7 +190,11 @@ class Stations(Columns):
                     "Give each a pattern.",
                 )
             )
-        enveloped = self._are(SteeredEnvelope, FreelySteered, ElevationEnvelope)
+        self.has_beam_statistic = self._are(BeamStatistic, NotBelowMean)
+        self.has_moving_beam = self.has_beam_statistic | self._are(SteeredEnvelope, FreelySteered)
+        if self.has_beam_statistic.any():
+            provenance.assume(self.beams.assumption())
+        enveloped = self.has_moving_beam | self._are(ElevationEnvelope)
         self.pointing_known = ~(np.isnan(self._turn_deg) | bare | enveloped)
         if aimed_at_paths:
             self._tilt_deg = self["elevation_deg"]
@@ -254,7 +264,7 @@ class Stations(Columns):
     def _take_envelopes(
         self, turned: Booleans, provenance: Provenance, role: str, aimed_at_paths: bool
     ) -> None:
-        """A beam that the list does not fix is at its worst for each direction."""
+        """A beam that the list does not fix takes its worst for each direction, or a statistic."""
         known: dict[tuple[int, Pattern | None], int] = {}
         swept: dict[str, list[int]] = {}
         untilted = turned & np.isnan(self["elevation_deg"]) & self._are(*SKYWARD_DISHES)
@@ -271,6 +281,8 @@ class Stations(Columns):
                         stated,
                         float(self._tilt_deg[row]),
                         None if aimed_at_paths else limits,
+                        self.beams if turned[row] else self.beams.as_envelope(),
+                        float(self["height_m"][row]),
                     )
             else:
                 how = "have no elevation. Each takes its worst, from level to the zenith"

@@ -8,6 +8,7 @@ import numpy as np
 from geokit.antennas import BO1443, M2101, RA1631, S465, S580, S1428, SA509, M1652Radar, Pattern
 from geokit.antennas.envelopes import SteeredEnvelope, SteeringRange
 from geokit.arrays import Floats
+from geokit.scenario.beams import Beams
 
 BEAM_KEYS = ("beam_azimuth_deg", "beam_elevation_deg")
 STEERING_COLUMNS = tuple(each.name for each in dataclasses.fields(SteeringRange))
@@ -32,12 +33,18 @@ class FreelySteered(Pattern):
 
 
 def steer(
-    array: M2101, stated: list[str], tilt_deg: float, limits: dict[str, float] | None
+    array: M2101,
+    stated: list[str],
+    tilt_deg: float,
+    limits: dict[str, float] | None,
+    beams: Beams,
+    height_m: float,
 ) -> tuple[Pattern | None, str]:
     """An array's envelope, or None if its beam is fixed; and what a result says of such stations.
 
     `stated` are those of `BEAM_KEYS` that its row states. `limits` has its `STEERING_COLUMNS`, NaN
-    if blank, or is None if the beam may go anywhere.
+    if blank, or is None if the beam may go anywhere. `beams` may put another statistic in place of
+    the envelope, if the beam is free to move and `height_m` is not NaN.
     """
     if "beam_azimuth_deg" in stated:
         return None, (
@@ -50,6 +57,7 @@ def steer(
             "path in turn, with no limit of range"
         )
     given = {column: value for column, value in limits.items() if not math.isnan(value)}
+    given = {**beams.limits, **given}
     if "beam_elevation_deg" in stated:
         # That angle is from the panel's axis, so this range tilts with the panel.
         given |= dict.fromkeys(STEERING_COLUMNS[1:], array.beam_elevation_deg)
@@ -65,12 +73,16 @@ def steer(
         "max_beam_elevation_deg": max(usual.max_beam_elevation_deg, tilt_deg),
     }
     steering = SteeringRange(**widened | given)
+    if math.isnan(height_m):
+        beams = beams.as_envelope()
+    statistic = "envelope over" if beams.is_envelope else f"{beams.words}, within"
     how = (
-        "have an M.2101 array with no beam direction stated. Each takes its envelope over a "
+        f"have an M.2101 array with no beam direction stated. Each takes its {statistic} a "
         f"steering range of ±{steering.max_steering_azimuth_deg:g}° in azimuth and "
         f"{steering.min_beam_elevation_deg:g}° to {steering.max_beam_elevation_deg + 0.0:g}° in "
         "elevation"
     )
     if defaults := [column for column in STEERING_COLUMNS if column not in given]:
         how += f" (by default for {', '.join(defaults)})"
-    return SteeredEnvelope(array=array, steering=steering, tilt_deg=tilt_deg), how
+    envelope = SteeredEnvelope(array=array, steering=steering, tilt_deg=tilt_deg)
+    return beams.pattern(envelope, height_m), how

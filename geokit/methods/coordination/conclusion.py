@@ -11,6 +11,8 @@ _COARSE_BLOCKS = "A deployment's blocks are too large to show a pass so near to 
 _NO_PASS = {
     "border-judges-blocks": "The aggregate of a deployment is not assessed at borders.",
     "borders-too-coarse": "The borders are too coarse to show a pass so near to them.",
+    "beam-statistic-too-low": "The beam statistic cannot show a pass for so short a time.",
+    "beam-statistic-out-of-channel": "The beam statistic cannot show a pass in another channel.",
     "block-near-area": _COARSE_BLOCKS,
     "victim-near-block": _COARSE_BLOCKS,
 }

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from geokit.config.beams import BeamsSection
 from geokit.config.files import Features
 from geokit.config.interferers import DeploymentSection, EmissionSection, NewTransmitterSection
 from geokit.config.propagation import StationsPropagationSection
@@ -62,6 +63,7 @@ class CoordinationStudy(RegionStudy):
     bandwidth too if there are receivers or the threshold has one."""
     deployment: Annotated[list[DeploymentSection], BeforeValidator(as_list)] = []
     emission: EmissionSection = EmissionSection()
+    beams: BeamsSection | None = None
     receivers: StationLists | None = None
     """The victims. Each needs a height, a frequency and a bandwidth, and a noise in its row or in
     `[criteria]`."""
@@ -73,7 +75,7 @@ class CoordinationStudy(RegionStudy):
 
     @model_validator(mode="after")
     def _asks_something(self) -> Self:
-        needs = {"protected_areas": "threshold", "borders": "threshold"}
+        needs = {"protected_areas": "threshold", "borders": "threshold", "beams": "transmitters"}
         for key, needed in (
             needs | {"criteria": "receivers", "new_transmitter": "receivers"}
         ).items():

@@ -27,6 +27,7 @@ from geokit.methods.coordination.receivers import Receivers
 from geokit.methods.coordination.wording import say_found, say_not_assessed, say_reasons
 from geokit.result import Layer, Notice, PathResult, Result
 from geokit.result.builder import build_result
+from geokit.result.notices import with_code
 from geokit.scenario.region import Region
 from geokit.scenario.sites import Sites
 from geokit.scenario.stations import Stations
@@ -52,6 +53,7 @@ class Coordination(Method):
                 scenario,
                 provenance,
                 with_bandwidth=by_band,
+                beams=study.beams,
             )
             if study.threshold:
                 mapped.append(interferers.frame)
@@ -178,6 +180,10 @@ class Coordination(Method):
             findings.left_open.insert(0, sentence)
         warnings = [*self.sites.provenance.warnings, *self.sites.station_warnings]
         findings.left_open += left_open_by(warnings)
+        if self.transmitters and self.transmitters.has_beam_statistic.any():
+            peaks = with_code(self.sites.provenance.assumptions, "envelope-for-peaks")
+            but = ", but its envelope for a short term or a radar" if peaks else ""
+            findings.sentences.append(f"Each array takes its {self.transmitters.beams.words}{but}.")
         propagation = self.sites.scenario.propagation
         if propagation.on_terrain and propagation.percent is None:
             findings.sentences.append(

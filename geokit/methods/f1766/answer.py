@@ -8,7 +8,9 @@ from geokit.methods.f1766.boundaries import is_cut_off, is_no_zone
 from geokit.methods.f1766.config import ZoneStudy
 from geokit.methods.f1766.verdict import Assessment
 from geokit.methods.f1766.zones import Outcome
+from geokit.result.notices import with_code
 from geokit.result.phrases import count, say_km2, some
+from geokit.scenario.beams import Beams
 from geokit.scenario.site import Site
 
 
@@ -30,6 +32,9 @@ def word_answer(
         sentences.append(f"That is the aggregate of {len(channels)} channels.")
     if study.zone.judge_channels_separately:
         sentences.append("Each channel is judged separately.")
+    if study.beams and with_code(site.provenance.assumptions, "beam-statistic"):
+        words = Beams(statistic=study.beams.statistic, percent=study.beams.percent).words
+        sentences.append(f"Each array takes its {words}.")
     if assessment.no_zone:
         return sentences + _left_open(site, outcomes, assessment)
     sentences += _stations_excluded(outcomes, shown)

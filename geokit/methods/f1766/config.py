@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.config.antenna import PatternSection, TiltedAntennaSection
+from geokit.config.beams import BeamsSection
 from geokit.config.files import Features, File
 from geokit.config.monte_carlo import MonteCarloSection
 from geokit.config.observatory import DishSection, ProtectionSection
@@ -102,6 +103,7 @@ class EmissionSection(Section):
 
     POWER_KEYS: ClassVar[tuple[str, ...]] = (
         "eirp_dbw_per_mhz",
+        "peak_eirp_dbw_per_mhz",
         "aeirp_dbw_per_mhz",
         "aeirp_distribution",
         "simulation",
@@ -110,6 +112,9 @@ class EmissionSection(Section):
     eirp_dbw_per_mhz: Level | None = None
     """One station's mean e.i.r.p. towards the horizon, with all its sectors, less any clutter loss.
     It needs `stations_per_km2`. For 58 dBm in 5 MHz, write `eirp_dbm_per_5mhz = 58`."""
+    peak_eirp_dbw_per_mhz: Level | None = None
+    """One IMT sector's peak e.i.r.p., less any clutter loss. It needs `beams.preset`, which gives
+    the array, and `stations_per_km2`, which then counts sectors."""
     aeirp_dbw_per_mhz: Level | None = None
     """A whole block's aggregate e.i.r.p. (a.e.i.r.p.) towards the horizon, less the clutter loss at
     its transmitters."""
@@ -134,13 +139,14 @@ class EmissionSection(Section):
 
 class NetworkSection(EmissionSection):
     """A kind of deployment, cut into building blocks: one of F.1766's reference models. Give its
-    power by one of `eirp_dbw_per_mhz`, `aeirp_dbw_per_mhz`, `aeirp_distribution`, `simulation` and
-    `stations`."""
+    power by one of `eirp_dbw_per_mhz`, `peak_eirp_dbw_per_mhz`, `aeirp_dbw_per_mhz`,
+    `aeirp_distribution`, `simulation` and `stations`."""
 
     POWER_KEYS = (*EmissionSection.POWER_KEYS, "stations")
 
     stations_per_km2: float | None = Field(default=None, gt=0, le=1e6)
-    """The density of stations that transmit at once. It goes with `eirp_dbw_per_mhz`."""
+    """The density of stations that transmit at once. It goes with `eirp_dbw_per_mhz` or
+    `peak_eirp_dbw_per_mhz`."""
     stations: StationSection | None = None
     """Planned sites, in place of blocks. Each needs an e.i.r.p. and a bandwidth."""
     name: str = ""
@@ -176,6 +182,11 @@ class NetworkSection(EmissionSection):
     restricted: EmissionSection | None = None
 
     @property
+    def has_sectors(self) -> bool:
+        """Whether its blocks are made of IMT sectors, on any terms."""
+        return any(each and each.given("peak_eirp_dbw_per_mhz") for each in (self, self.restricted))
+
+    @property
     def tiled(self) -> bool:
         return not self.given("blocks", "stations")
 
@@ -188,13 +199,14 @@ class NetworkSection(EmissionSection):
                 "applies to tiled blocks, and not to your own `blocks` or `stations`.",
             )
         by_station = any(
-            each and each.given("eirp_dbw_per_mhz") for each in (self, self.restricted)
+            each and each.given("eirp_dbw_per_mhz", "peak_eirp_dbw_per_mhz")
+            for each in (self, self.restricted)
         )
         if by_station != (self.stations_per_km2 is not None):
             raise KeyProblem(
                 "stations_per_km2",
-                "and eirp_dbw_per_mhz, which is one station's, go together. The power of a whole "
-                "block is aeirp_dbw_per_mhz.",
+                "and eirp_dbw_per_mhz, which is one station's, go together. So does a sector's "
+                "peak_eirp_dbw_per_mhz. The power of a whole block is aeirp_dbw_per_mhz.",
             )
         if self.stations is not None:
             for key in ("block_km", "deployed", "access", "restricted"):
@@ -275,6 +287,7 @@ class ZoneStudy(TerrainStudy):
     telescope: TelescopeSection = TelescopeSection()
     protection: ProtectionSection
     network: Annotated[list[NetworkSection], BeforeValidator(as_list), Field(min_length=1)]
+    beams: BeamsSection | None = None
     population: PopulationSection | None = None
     zone: ZoneSection = ZoneSection()
     restricted_zone: BoundarySection | None = None
@@ -299,6 +312,9 @@ class ZoneStudy(TerrainStudy):
                 'is not used. Give a network deployed = "urban", "rural" or "populated".',
             )
         for index, network in enumerate(self.network):
+            if network.has_sectors and not (self.beams and self.beams.preset):
+                key = f"network.{index}.peak_eirp_dbw_per_mhz"
+                raise KeyProblem(key, "needs beams.preset, which gives the sectors' array.")
             if (network.restricted is None) != (self.restricted_zone is None):
                 raise KeyProblem(
                     f"network.{index}.restricted",

@@ -6,6 +6,7 @@ import numpy as np
 
 from geokit.antennas import F1245, M2101, F1336Sector, Pattern
 from geokit.arrays import Floats
+from geokit.config.beams import BeamsSection
 from geokit.errors import InputError, blame
 from geokit.inputs.antennas.names import parse_name
 from geokit.inputs.tables.table import read_table
@@ -13,6 +14,7 @@ from geokit.interference.budget import to_decibels
 from geokit.interference.distributions import Cumulative, Distribution, Normal, Samples
 from geokit.interference.itu.f1760 import Equipment, mesh_links, point_to_multipoint_links
 from geokit.interference.monte_carlo import random_stream
+from geokit.methods.f1766.beams import block_gain_db
 from geokit.methods.f1766.config import EmissionSection, NetworkSection, SimulationSection
 from geokit.result import Notice
 from geokit.scenario.site import Site
@@ -21,7 +23,11 @@ _TRIALS_AT_ONCE = 1000
 
 
 def read_emission(
-    section: EmissionSection, network: NetworkSection, index: int, site: Site
+    section: EmissionSection,
+    network: NetworkSection,
+    index: int,
+    site: Site,
+    beams: BeamsSection | None = None,
 ) -> Distribution:
     """`section` is the network's own, or that of its restricted terms."""
     if section.simulation is not None:
@@ -37,7 +43,18 @@ def read_emission(
         percents = file.numbers("cumulative_percent", 0, 100)
         with blame(str(path)):
             return Cumulative(levels, percents)
+    if section.peak_eirp_dbw_per_mhz is not None:
+        assert beams is not None
+        gain_db = block_gain_db(beams, network, _in_block(network, site), index, site)
+        return Samples(section.peak_eirp_dbw_per_mhz + gain_db)
     if section.eirp_dbw_per_mhz is not None:
+        site.provenance.assume(
+            Notice(
+                "f1766-aeirp-from-density",
+                "A block's a.e.i.r.p. is a station's e.i.r.p. times the stations in it, and is "
+                "constant.",
+            )
+        )
         return Normal(section.eirp_dbw_per_mhz + float(to_decibels(_in_block(network, site))))
     assert section.aeirp_dbw_per_mhz is not None
     return Normal(section.aeirp_dbw_per_mhz, section.aeirp_standard_deviation_db or 0.0)
@@ -47,13 +64,6 @@ def _in_block(network: NetworkSection, site: Site) -> float:
     """How many stations a block has."""
     assert network.stations_per_km2 is not None
     stations = network.stations_per_km2 * network.block_km**2
-    site.provenance.assume(
-        Notice(
-            "f1766-aeirp-from-density",
-            "A block's a.e.i.r.p. is a station's e.i.r.p. times the stations in it, and is "
-            "constant.",
-        )
-    )
     if stations < 1:
         fitting_km = math.ceil(10 / math.sqrt(network.stations_per_km2)) / 10
         site.provenance.warn(

@@ -8,23 +8,27 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geokit.antennas import M2101
 from geokit.arrays import Floats
+from geokit.config.beams import BeamsSection
 from geokit.errors import InputError, blame
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import area_km2, repair
+from geokit.inputs.antennas.names import parse_name
 from geokit.inputs.features.shapes import name_of
 from geokit.inputs.tables.hints import may_hold
 from geokit.inputs.tables.layout import SITE_LOSSES
 from geokit.inputs.tables.table import column_key
 from geokit.inputs.tables.vocabulary import meaning_of
 from geokit.interference.budget import to_decibels, to_power
+from geokit.methods.f1766.beams import listed_discrimination_db
 from geokit.methods.f1766.config import NetworkSection
 from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.scenario.loading import load_features
 from geokit.scenario.site import Site
 from geokit.scenario.site_losses import SiteLosses
-from geokit.scenario.stations import Columns
+from geokit.scenario.stations import ANTENNA_COLUMNS, Columns
 
 # The quantities of a list's headers that give each of a station's standard columns.
 _QUANTITIES = {
@@ -36,7 +40,11 @@ _QUANTITIES = {
 
 
 def read_sites(
-    network: NetworkSection, name: str, observed_mhz: float, site: Site
+    network: NetworkSection,
+    name: str,
+    observed_mhz: float,
+    site: Site,
+    beams: BeamsSection | None = None,
 ) -> gpd.GeoDataFrame:
     """A block for each station, whose `weight` is its power, less its losses, over the greatest.
 
@@ -49,7 +57,7 @@ def read_sites(
         site.scenario,
         role="transmitter",
         required=["eirp_dbw", "bandwidth_mhz"],
-        further=SITE_LOSSES,
+        further=(*SITE_LOSSES, *ANTENNA_COLUMNS) if beams else SITE_LOSSES,
     )
     sites = Columns(listed.stations, network.stations.decimal_mark)
     if (taller := sites["height_m"] > network.height_m).any():
@@ -58,17 +66,21 @@ def read_sites(
             f"stand higher: {some(sites.names[taller])}. Make it {np.nanmax(sites['height_m']):g}, "
             "or give them a network of their own."
         )
+    below_db = _discrimination_db(network, listed.stations, beams, site) if beams else np.zeros(1)
+    others = " but an M.2101 array of known pointing" if below_db.any() else ""
     site.provenance.assume(
         Notice(
             "f1766-whole-eirp",
-            "Each listed station radiates its whole e.i.r.p. towards the telescope all the time, "
-            "with no antenna discrimination. It is at its network's antenna height, or at its "
-            "own lower height where that has less loss.",
+            f"Each listed station{others} radiates its whole e.i.r.p. towards the telescope all "
+            "the time, with no antenna discrimination. It is at its network's antenna height, or "
+            "at its own lower height where that has less loss.",
         )
     )
     levels = sites["eirp_dbw"] - to_decibels(sites["bandwidth_mhz"])
     distance_km = site.grid.plane.sight(sites.longitude, sites.latitude)[1] / 1000
     losses_db = SiteLosses(sites).terms(np.arange(len(sites)), site.frequency_ghz, distance_km)
+    if below_db.any():
+        losses_db["discrimination_db"] = below_db
     columns = {
         "name": sites.names,
         "eirp_dbw_per_mhz": levels,
@@ -79,6 +91,26 @@ def read_sites(
         "unread_columns": _unread_of_sites(sites, network, name, site),
     }
     return gpd.GeoDataFrame(columns, geometry=sites.frame.geometry, crs=WGS84)
+
+
+def _discrimination_db(
+    network: NetworkSection, listed: gpd.GeoDataFrame, beams: BeamsSection, site: Site
+) -> Floats:
+    """Only the M.2101 arrays are made, since no other antenna of the list is used."""
+    assert network.stations is not None
+    below_db = np.zeros(len(listed))
+    if (arrays := listed["pattern"].map(_is_array).to_numpy(bool)).any():
+        chosen = beams.build(site.provenance)
+        stations = network.stations.with_antennas(
+            listed[arrays], site.provenance, "transmitter", chosen
+        )
+        below_db[arrays] = listed_discrimination_db(stations, site)
+    return below_db
+
+
+def _is_array(pattern: object) -> bool:
+    named = parse_name(pattern) if isinstance(pattern, str) else None
+    return isinstance(pattern, M2101) or (named is not None and named[0] == "M.2101")
 
 
 def _out_of_band_db(

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from geokit.arrays import Floats
+from geokit.config.beams import BeamsSection
 from geokit.errors import InputError, blame
 from geokit.geo.blocks import Lattice
 from geokit.geo.polygons import repair
@@ -22,6 +23,7 @@ from geokit.methods.f1766.listed_blocks import read_blocks, read_sites
 from geokit.methods.f1766.telescope import Telescope
 from geokit.result import Notice
 from geokit.result.phrases import count, span
+from geokit.scenario.beams import OUT_OF_CHANNEL
 from geokit.scenario.deployment import OnShapes, Uniform
 from geokit.scenario.loading import load_area
 from geokit.scenario.site import Site
@@ -94,13 +96,15 @@ def deploy(
         with blame(f"network.{index}"):
             area = None if section.area is None else load_area(section.area, site.provenance)
             if section.stations is None:
-                aeirp = read_emission(section, section, index, site)
+                aeirp = read_emission(section, section, index, site, study.beams)
                 listed = None if section.tiled else read_blocks(section, name, site)
             else:
-                listed = read_sites(section, name, telescope.bandwidth_mhz or 0, site)
+                listed = read_sites(section, name, telescope.bandwidth_mhz or 0, site, study.beams)
                 aeirp = Normal(listed["eirp_dbw_per_mhz"].max())
             terms = section.restricted
-            restricted = None if terms is None else read_emission(terms, section, index, site)
+            restricted = (
+                None if terms is None else read_emission(terms, section, index, site, study.beams)
+            )
             if listed is None:
                 placed = _tile(section, area, site)
             else:
@@ -139,7 +143,24 @@ def deploy(
             "No block on the map is dense enough for any network. Check population.source, or "
             "lower population.rural_per_km2 and population.urban_per_km2."
         )
+    if study.beams:
+        _check_beams(study.beams, networks, site)
     return networks
+
+
+def _check_beams(beams: BeamsSection, networks: list[Network], site: Site) -> None:
+    served = [
+        each.section
+        for each in networks
+        if each.section.has_sectors or "discrimination_db" in each.blocks
+    ]
+    if not served:
+        raise InputError(
+            "beams has no effect: no network has peak_eirp_dbw_per_mhz, and no listed station has "
+            "a height, an azimuth and an M.2101 array whose beam is free to move."
+        )
+    if beams.statistic != "envelope" and any(each.out_of_band_db for each in served):
+        site.provenance.warn(OUT_OF_CHANNEL)
 
 
 def with_bearings(places: pd.DataFrame, site: Site) -> pd.DataFrame:

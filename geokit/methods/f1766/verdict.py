@@ -28,6 +28,7 @@ SITE_CODES = (
     "terrain-voids-filled",
     "terrain-zero-heights",
     "f1766-clutter-counted-twice",
+    "other-column-unread",  # A loss that is not counted errs towards more interference.
 )
 # Warnings that a zone may be too small, although it passes the statistical test.
 UNDERSIZE_CODES = (
@@ -37,6 +38,7 @@ UNDERSIZE_CODES = (
     "f1766-block-under-one-station",
     "f1766-block-too-large",
     "population-data-missing",
+    "beam-statistic-out-of-channel",
 )
 # The warnings that go with a result that is not `protected`, although nothing clearly fails.
 UNPROTECTED_CODES = (

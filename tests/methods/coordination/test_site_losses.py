@@ -11,6 +11,8 @@ from tests.methods.coordination.test_pairs import study
 from tests.notices import has, issued, only
 from tests.support import PRAGUE, SARDINIA
 
+# Only a model that uses terrain keeps its worst paths.
+FLAT = FREE_SPACE | {"propagation": {"model": "P.526"}}
 DISH = {"pattern": "S.465", "diameter_m": 3}
 SMALL = {"terrain": "flat", "model": "P.525", "radius_km": 5, "cell_m": 250}
 
@@ -43,7 +45,7 @@ def test_each_loss_is_its_own_term():
     heard = placed().assign(
         **{"Rx clutter loss": 5, "Tx clutter loss": 40, "Site shielding (dB)": 7, "Cable loss": 2}
     )
-    result = geokit.run(study(asked(sent), asked(heard)))
+    result = geokit.run(study(asked(sent), asked(heard), FLAT))
     terms = {
         "transmitter_clutter_loss_db": 11,
         "transmitter_shielding_loss_db": 3,
@@ -54,7 +56,7 @@ def test_each_loss_is_its_own_term():
     [path] = result.paths.values()
     for found in (result.tables["pairs"].iloc[0], path.budget):
         assert {name: found[name] for name in terms} == terms
-        level_dbw = 40 - free_space_db(10) - 28
+        level_dbw = 40 - found["long_term_loss_db"] - 28
         assert found["long_term_interference_dbw"] == pytest.approx(level_dbw, abs=0.01)
     assert not has(result.warnings, "clutter-counted-twice")
 
@@ -146,13 +148,13 @@ def test_maps_have_the_losses():
 
 
 def test_an_areas_worst_point_has_the_losses():
-    sent = placed(eirp_dbw=0).assign(shielding_loss_db=4, clutter_location_percent=50)
+    sent = placed(eirp_dbw=0, height_m=100).assign(shielding_loss_db=4, clutter_location_percent=50)
     result = geokit.run(
-        FREE_SPACE
+        FLAT
         | {
             "grid": {"radius_km": 5, "cell_m": 250},
             "transmitters": asked(sent),
-            "threshold": {"power_dbw": -140, "height_m": 10},
+            "threshold": {"power_dbw": -140, "height_m": 100},
             "protected_areas": {"source": disc("Park", 90, 2, 1)},
         }
     )

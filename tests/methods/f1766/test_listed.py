@@ -328,3 +328,12 @@ def test_a_stations_own_losses_lower_its_interference():
     blocks = result.tables["blocks"]
     assert list(blocks["eirp_dbw_per_mhz"]) == [-70, -70]
     assert list(blocks["share_percent"]) == pytest.approx([100 / 1.1, 10 / 1.1], abs=0.01)
+
+
+def test_an_unread_loss_does_not_withhold_a_pass():
+    sites = stations(np.zeros(1), np.full(1, 30_000), PRAGUE, eirp_dbw=-120)
+    plain, listed = (
+        run({"stations": each}, **FLAT) for each in (sites, sites.assign(clutter_loss_db=7))
+    )
+    assert has(listed.warnings, "other-column-unread")
+    assert listed.conclusion.verdict == plain.conclusion.verdict == "compliant"
