@@ -141,7 +141,7 @@ def set_aside_unread(
                 )
             )
         if name in usable:  # A method finds its columns by name, and must not find this one.
-            frame.rename(columns={header: f"{header}_original"}, inplace=True)
+            frame[f"{header}_original"] = frame.pop(header)
 
 
 def state_site_losses(
