@@ -178,6 +178,8 @@ class Further:
     def _numbers(self, typed: str, header: str, cells: list[str]) -> Floats:
         reading, (name, shift_db) = self._reading, standard_level(typed)
         stated, unit = (unit_named(key.rpartition("_")[2]) for key in (as_key(header), typed))
+        if name == SATELLITE_LONGITUDE and stated == "W":  # West, not watts.
+            stated = None
         _check_unit_column(reading, typed, header, unit)
         if stated and stated != unit and not (stated == "dB" and name.endswith("_dbw")):
             advice = "Convert the column"

@@ -201,6 +201,14 @@ def test_an_earth_station_points_at_its_satellite(latitude, cell, satellite_deg)
     assert list(found["receiver_gain_dbi"]) == pytest.approx(gain_dbi, abs=0.03)
 
 
+def test_a_header_may_say_that_its_longitudes_are_west():
+    sent, heard = placed(230, 1, eirp_dbw=20), placed(**DISH)
+    columns = {"satellite_longitude_deg": "Slot (W)"}
+    west, _ = budgets(sent, {"source": heard.assign(**{"Slot (W)": 30}), "columns": columns})
+    signed, _ = budgets(sent, heard.assign(satellite_longitude_deg=-30))
+    assert west["receiver_gain_dbi"].item() == signed["receiver_gain_dbi"].item() > -10
+
+
 def test_a_listed_pointing_that_agrees_with_the_satellite_is_kept():
     azimuth_deg, elevation_deg = look_angles_deg(PRAGUE["latitude"], 60 - PRAGUE["longitude"])
     heard = placed(**DISH, azimuth_deg=azimuth_deg, elevation_deg=elevation_deg + 0.5)

@@ -89,3 +89,14 @@ def test_a_tilted_omnidirectional_antenna_with_no_azimuth_has_no_blind_side():
     omni = {"pattern": "F.1336 omni", "gain_dbi": 12, "azimuth_deg": None, "downtilt_deg": 10}
     separation_km = zones.run(receiver=omni).tables["separation"]["separation_km"]
     assert separation_km.min() == pytest.approx(separation_km.max(), rel=0.01)
+
+
+def test_listed_losses_are_named_as_unused():
+    receiver = make_stations(**PRAGUE, height_m=30, noise_dbw=-125, bandwidth_mhz=20, gain_dbi=0)
+    receiver = receiver.assign(**{"Rx clutter loss (dB)": 5, "Feeder loss (dB)": 2})
+    study = {key: each for key, each in zones.STUDY.items() if key not in ("site", "receiver")}
+    result = geokit.run(study | {"stations": receiver})
+    assert has(result.warnings, "site-loss-unused")
+    assert has(result.assumptions, "feeder-loss-unused")
+    with pytest.raises(geokit.InputError, match="site_losses has no effect"):
+        geokit.run(study | {"stations": {"source": receiver, "site_losses": True}})
