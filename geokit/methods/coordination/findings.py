@@ -48,6 +48,7 @@ class CoordinationFindings(Findings):
             that are exceeded, and those of either kind that are not.
         zone: The exclusion zone of a new transmitter, if it needs one.
         left_open: Sentences that say what is not assessed. Any one of them withholds a pass.
+        open_work: What would close some of those, as clauses that start with a verb.
         sentences: Those that judge nothing.
         receiver_shares, failing_areas: What the mitigation must meet, if any of either fails.
         may_hide_interference: Whether a receiver may take in more than was calculated, even if it
@@ -62,6 +63,7 @@ class CoordinationFindings(Findings):
     met: list[Finding] = field(default_factory=list)
     zone: Finding | None = None
     left_open: list[str] = field(default_factory=list)
+    open_work: list[str] = field(default_factory=list)
     worst_paths: list[WorstPath] = field(default_factory=list)
     transmitters: dict[str, Any] = field(default_factory=dict)
     receivers: dict[str, Any] = field(default_factory=dict)
