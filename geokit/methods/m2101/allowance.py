@@ -47,7 +47,7 @@ class Allowance:
                     left = (to_power(level_db) - to_power(outcome.level_db.high)) / 2
                     theirs_db = float(to_decibels(to_power(level_db) - left))
                     percent -= found.exceedance.percent_over(theirs_db).high
-                    level_db = float(to_decibels(max(left, 1e-30)))
+                    level_db = float(to_decibels(np.maximum(left, 1e-30)))
                 shares.append((level_db + victim.reference_dbw_per_mhz + victim.losses_db, percent))
             levels, percents = np.transpose(shares)
             percents = np.maximum(percents, found.aggregate.rarest_percent)

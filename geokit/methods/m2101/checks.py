@@ -21,6 +21,7 @@ from geokit.result.provenance import Provenance
 from geokit.scenario.site import Site
 
 _CO_SITED_KM = 0.05
+_STEEP_DB = 10.0
 # A preset also serves the bands just beside its own.
 _BAND_FACTOR = 1.15
 # With less of the victim's band or of the channel shared, what lies outside may matter as much.
@@ -169,6 +170,23 @@ def check_places(
             )
         if not network.is_listed and network.section.area is None:
             _check_outer_ring(found, network, index)
+
+
+def check_steepness(found: Assessment) -> None:
+    """A few strong sectors pass any criterion whose percentage is above their load."""
+    rarest = min(found.victim.criteria, key=lambda each: each.limit.percent)
+    percent = rarest.limit.percent / 2
+    excess_db = found.exceedance.level_db(percent).value - rarest.limit.level_db
+    if found.passes and percent >= 1 and excess_db > _STEEP_DB:
+        found.victim.site.provenance.warn(
+            Notice(
+                "imt-steep-cdf",
+                f"For {percent:g} % of the time, the interference at {found.victim.name} is "
+                f"{excess_db:.0f} dB above its {rarest.name} criterion. A little more load than "
+                "was assumed could undo the pass.",
+                "Add a short-term criterion, or run again with a higher network_load_percent.",
+            )
+        )
 
 
 def _check_outer_ring(found: Assessment, network: Network, index: int) -> None:

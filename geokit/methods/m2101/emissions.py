@@ -158,7 +158,8 @@ def _tabulate(
 
 def _watts(terms: list[tuple[Panel, str]], aims: pd.DataFrame) -> tuple[Floats, Floats]:
     """The terms add for the same user. One whose beam does not move has a single column."""
-    watts, weights = np.zeros((len(aims), 1)), np.ones(1)
+    watts: Floats = np.zeros((len(aims), 1))
+    weights: Floats = np.ones(1)
     for panel, key in terms:
         found = panel.sector_gains(
             aims["offset_deg"].to_numpy(),

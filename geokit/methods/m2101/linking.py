@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from geokit.arrays import Floats
+from geokit.arrays import Floats, Integers
 from geokit.errors import blame
 from geokit.interference.budget import to_power
 from geokit.interference.itu.m2101.aggregate import Aggregate, TimeRule
@@ -89,7 +89,8 @@ def _link(network: Network, index: int, victim: Victim, percents: Floats) -> Pla
     load, down_share, up_share = activity(network, victim)
     if victim.is_telescope:
         load, down_share, up_share = 1.0, load * down_share, load * up_share
-    clutter, clutter_row = np.ones((1, 1)), np.zeros(len(places), np.int64)
+    clutter: Floats = np.ones((1, 1))
+    clutter_row: Integers = np.zeros(len(places), np.int64)
     if not no_clutter_reason(network, site):
         loss_db = statistical_clutter_db(
             site.frequency_ghz, _CLUTTER_KM[:, None], _CLUTTER_PERCENTS
@@ -104,7 +105,9 @@ def _link(network: Network, index: int, victim: Victim, percents: Floats) -> Pla
         np.concatenate([each.victim_horizon_deg for each in paths]),
     )
 
-    def link(number: int, emissions: Emissions, scale: Floats, row: Floats, chance: Floats) -> Link:
+    def link(
+        number: int, emissions: Emissions, scale: Floats, row: Integers, chance: Floats
+    ) -> Link:
         own = slice(number * len(places), (number + 1) * len(places))
         loss_db = paths[number].loss_db
         least_db = loss_db.min(axis=1)

@@ -3,7 +3,13 @@
 from geokit.config.method import Method
 from geokit.errors import blame
 from geokit.methods.m2101.assessment import assess
-from geokit.methods.m2101.checks import check_places, check_victim, state_network, state_study
+from geokit.methods.m2101.checks import (
+    check_places,
+    check_steepness,
+    check_victim,
+    state_network,
+    state_study,
+)
 from geokit.methods.m2101.config import ImtStudy
 from geokit.methods.m2101.exclusion import find_exclusion
 from geokit.methods.m2101.linking import link_victim
@@ -20,7 +26,12 @@ from geokit.scenario.site import Site
 from geokit.workers import Workers
 
 # The shared parts' warnings under which the interference may be understated.
-_UNDERSTATING = ("clutter-counted-twice", "model-not-reciprocal", "deciding-column-unread", "population-data-missing")
+_UNDERSTATING = (
+    "clutter-counted-twice",
+    "model-not-reciprocal",
+    "deciding-column-unread",
+    "population-data-missing",
+)
 
 
 class ImtSharing(Method):
@@ -75,6 +86,7 @@ class ImtSharing(Method):
             if exclusion is None:
                 reductions = find_mitigation(networks, found, study.mitigation.rule, sampling)
         for each in found:
+            check_steepness(each)
             for cut in (exclusion.separation, exclusion.zone_cut) if exclusion else (None,):
                 check_places(each, networks, cut.kept if cut else None)
         return report(Solution(study, self.site, networks, found, exclusion, reductions))

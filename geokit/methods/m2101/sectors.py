@@ -30,6 +30,7 @@ from geokit.scenario.steering import STEERING_COLUMNS
 # The column in which a mitigated list lowers an unwanted emission that is stated as a TRP.
 TRP_REDUCTION = "emission_reduction_db"
 _FURTHER = ("aclr_db", ELECTRICAL_DOWNTILT, *STEERING_COLUMNS, *SITE_LOSSES)
+_ACTIVITY = r"(^|_)(load|loading|traffic|utili[sz]ation|duty|activity|tdd)(_|$)"
 _NO_LIMITS = SteeringRange(
     max_steering_azimuth_deg=90, min_beam_elevation_deg=-90, max_beam_elevation_deg=90
 )
@@ -60,6 +61,7 @@ def read_sectors(
             f"There are {len(listed.stations):,} sectors; the limit is {MOST_STATIONS:,}."
         )
     columns, folder = Columns(listed.stations, stations.decimal_mark), folder_of(stations.source)
+    _warn_of_activity(columns, provenance)
     antennas, panels = _antennas(columns, folder, equipment, provenance)
     peak_dbi = np.array([each.antenna.peak_gain_dbi for each in panels])[antennas["panel"]]
     eirp_dbw = _eirp_dbw(listed, columns, equipment, peak_dbi, provenance)
@@ -82,6 +84,23 @@ def read_sectors(
         **{TRP_REDUCTION: np.nan_to_num(columns[TRP_REDUCTION])},
     )
     return listed, folder, sectors, panels
+
+
+def _warn_of_activity(columns: Columns, provenance: Provenance) -> None:
+    """The shared warning says that such sectors are always on, which is not so here."""
+    provenance.warnings[:] = [
+        each for each in provenance.warnings if each.code != "duty-cycle-unread"
+    ]
+    for header in columns.unread(_ACTIVITY, []):
+        if not header.endswith("_original"):
+            provenance.warn(
+                Notice(
+                    "deciding-column-unread",
+                    f'The sectors\' column "{header}" is not read, though it may give their activity.',
+                    "Give the load and the TDD share in the network's parameters, with a network "
+                    f'for each value. Then add "{header}" to the list\'s unread.',
+                )
+            )
 
 
 def _eirp_dbw(

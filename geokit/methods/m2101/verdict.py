@@ -16,9 +16,9 @@ def conclude(solution: Solution, list_files: list[str]) -> tuple[Conclusion, str
     elif worst.fails:
         conclusion, answer = _failed(solution, list_files)
     elif worst.passes:
-        answer = f"{_finding(worst)} That holds with {_confidence(solution)} confidence."
+        answer = _finding(worst)
         if (criteria := sum(len(each.victim.criteria) for each in solution.assessments)) > 1:
-            answer = f"{_finding(worst)} That is the least margin of {criteria} criteria."
+            answer += f" That is the least margin of {criteria} criteria."
         conclusion = Conclusion(
             verdict="compliant",
             criterion=worst.criterion.words,
@@ -32,8 +32,8 @@ def conclude(solution: Solution, list_files: list[str]) -> tuple[Conclusion, str
             "Raise monte_carlo.max_batches, or lower the networks' power.",
         )
         solution.site.provenance.warn(warning)
-        margin = worst.margin_db
-        answer = f"{warning.sentence} The margin is from {margin.low:.2f} to {margin.high:.2f} dB."
+        lowest = say_level(floor_db(worst.margin_db.low), "dB")
+        answer = f"{warning.sentence} The margin may be as low as {lowest}."
         conclusion = Conclusion(
             verdict="not-assessed", criterion=worst.criterion.words, next_step=warning.remedy
         )

@@ -10,15 +10,18 @@ import geokit
 from geokit import examples
 from geokit.errors import InputError
 from geokit.geo.plane import Plane
-from geokit.inputs.itu.imt_presets import imt_preset
 from geokit.inputs import read_stations
+from geokit.inputs.itu.imt_presets import imt_preset
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
 from tests.methods.m2101 import whole_case
 from tests.methods.m2101.studies import ALWAYS_ON, SITE, STUDY, sectors
 from tests.notices import has
 from tests.support import changed
 
-FREE_SPACE = {"propagation": {"model": "P.525", "delta_n": None, "n0": None}, "terrain": {"zones": None}}
+FREE_SPACE = {
+    "propagation": {"model": "P.525", "delta_n": None, "n0": None},
+    "terrain": {"zones": None},
+}
 NOISE_DBW_PER_MHZ = -148.6
 LOSS_DB = 92.45 + 20 * np.log10(3.6 * 10)
 TELESCOPE = dict.fromkeys(STUDY["victim"].keys() - {"frequency_ghz", "bandwidth_mhz"}) | {
@@ -113,6 +116,7 @@ def test_a_pass_and_the_room_that_it_leaves_to_a_new_site():
     [
         ({"network": {"stations": sectors(10, 40)}}, "imt-beyond-radius"),
         ({"network": {"stations": sectors(0.02, eirp_dbw=-90)}}, "imt-too-near"),
+        ({"network": {"stations": sectors(10, **{"Load (%)": 90})}}, "deciding-column-unread"),
         (FREE_SPACE, "no-time-statistics"),
         (
             {"propagation": {"time_percent": 30}, "monte_carlo": {"time_rule": "fixed"}},
@@ -141,9 +145,16 @@ def test_what_is_not_examined_is_no_pass(tables, code):
     assert result.tables["victims"]["verdict"].tolist() == ["not assessed"]
 
 
+def test_a_pass_that_rests_on_the_load_says_so():
+    stations = {"source": sectors(10, eirp_dbw=40, load=15), "unread": ["load"]}
+    result = run(network={"stations": stations, "parameters": {"network_load_percent": 15}})
+    assert result.conclusion.verdict == "compliant"
+    assert has(result.warnings, "imt-steep-cdf")
+
+
 def test_a_percentage_under_the_models_range_is_not_assessed():
-    victim = {"long_term_max_i_over_n_db": 20, "long_term_percent": 0.0005}
-    result = run(victim=victim)
+    victim = {"long_term_max_i_over_n_db": 20, "long_term_percent": 0.005}
+    result = run(victim=victim, propagation={"time_basis": "worst-month"})
     assert has(result.warnings, "imt-percent-unresolved")
     assert result.conclusion.verdict == "not-assessed"
 

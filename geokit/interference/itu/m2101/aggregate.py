@@ -137,7 +137,7 @@ class Aggregate:
     def _peaks(self, places: Places, percent: float) -> Floats:
         """The most that one site at each place can give."""
         powers = self._peak(places, places.down, percent) + self._peak(places, places.up, percent)
-        return np.bincount(_place_of(places), powers, len(places.sites)) * (places.sites > 0)
+        return np.where(places.sites > 0, np.bincount(_place_of(places), powers), 0.0)
 
     def _mean(self, places: Places, link: Link, percent: float) -> Floats:
         """Each sector's mean power at the victim."""
@@ -163,13 +163,14 @@ class Aggregate:
         keys = random.integers(2**63, size=len(self.networks), dtype=np.uint64)
         pointing = (np.arange(draws) + random.random(draws)) / draws
         between = random.permutation(np.arange(draws) + random.random(draws)) / draws
-        own_percents, weights = np.empty(0), np.array([1.0, 0.0])
+        own_percents: Floats = np.empty(0)
+        weights = np.array([1.0, 0.0])
         if self.rule == "independent":
             own_percents = self.percents
         elif self.rule == "shared":
             weights = -np.diff(self.percents, prepend=100, append=0) / 100
 
-        def add(levels: Floats, chosen: list[Integers], repeat: int) -> Floats:
+        def add(levels: Floats, chosen: Sequence[Integers], repeat: int) -> Floats:
             for places, numbers, key in zip(self.networks, chosen, keys, strict=True):
                 add_places(levels, places, numbers, key + np.uint64(repeat), pointing, own_percents)
             return levels

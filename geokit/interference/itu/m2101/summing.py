@@ -99,7 +99,7 @@ def _mix(bits: np.uint64) -> np.uint64:
 @helper
 def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
     state += _STRIDE
-    return state, np.int64(_mix(state) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return state, np.int64(_mix(state) >> np.uint64(11)) * 2.0**-53
 
 
 @helper
