@@ -79,8 +79,10 @@ def state_network(network: Network, site: Site) -> None:
     if reason := no_clutter_reason(network, site):
         words = f"No clutter loss is drawn for {name}, since {reason}."
         provenance.assume(Notice("imt-no-clutter", words))
-    elif share := below_roofs_percent(network):
-        provenance.assume(
+    elif (share := below_roofs_percent(network)) and not network.places["has_clutter"].all():
+        # A listed site exists, so its reader must see that its clutter is only a guess.
+        enter = provenance.warn if network.is_listed else provenance.assume
+        enter(
             Notice(
                 "imt-clutter",
                 f"Each site of {name} is below the roofs with a chance of {share:g} %, and then "

@@ -1,5 +1,6 @@
 """The study of the method `M.2101`."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -126,6 +127,18 @@ class NetworkSection(Section):
     def equipment(self) -> ImtPreset:
         return imt_preset(self.preset, **self.parameters)
 
+    def completed_list(self) -> StationSection:
+        """`stations`, with the height and the channel of any row that has none as its defaults."""
+        assert self.stations is not None
+        equipment = self.equipment()
+        usual = {
+            "height_m": equipment.height_m,
+            "bandwidth_mhz": equipment.bandwidth_mhz,
+            "frequency_ghz": self.frequency_ghz,
+        }
+        known = {key: value for key, value in usual.items() if value is not None}
+        return self.stations.model_copy(update={"defaults": known | self.stations.defaults})
+
     def _check_density(self) -> None:
         if len(self.given("population", "sectors_per_1000_people")) == 1:
             raise KeyProblem("population", "and sectors_per_1000_people go together.")
@@ -235,6 +248,10 @@ class ImtStudy(TerrainStudy):
         if self.new_site is not None:
             return self.new_site.height_m, False
         return self.network[0].equipment().require("height_m"), False
+
+    def listed_transmitters(self) -> list[tuple[StationSection, float]]:
+        """Each sector has only its own height."""
+        return [(each.completed_list(), math.nan) for each in self.network if each.stations]
 
     def make_site(self, workers: Workers, **options: Any) -> Site:
         """At the first victim's frequency."""

@@ -29,6 +29,7 @@ from geokit.scenario.steering import STEERING_COLUMNS
 
 # The column in which a mitigated list lowers an unwanted emission that is stated as a TRP.
 TRP_REDUCTION = "emission_reduction_db"
+_REQUIRED = ("height_m", "frequency_ghz", "bandwidth_mhz")
 _FURTHER = ("aclr_db", ELECTRICAL_DOWNTILT, *STEERING_COLUMNS, *SITE_LOSSES)
 _ACTIVITY = r"(^|_)(load|loading|traffic|utili[sz]ation|duty|activity|tdd)(_|$)"
 _NO_LIMITS = SteeringRange(
@@ -43,17 +44,13 @@ def read_sectors(
 
     `power_dbw` is what a sector's gain multiplies. `panel_azimuth_deg` is NaN if it is not known.
     """
-    stations, provenance = section.stations, site.provenance
-    assert stations is not None
-    defaults = {"height_m": equipment.height_m, "bandwidth_mhz": equipment.bandwidth_mhz}
-    defaults["frequency_ghz"] = section.frequency_ghz
-    filled = {key: value for key, value in defaults.items() if value is not None}
+    stations, provenance = section.completed_list(), site.provenance
     [listed] = read_lists(
-        [stations.model_copy(update={"defaults": filled | stations.defaults})],
+        [stations],
         site.scenario,
         provenance,
         role="transmitter",
-        required=list(defaults),
+        required=_REQUIRED,
         further=_FURTHER,
     )
     if len(listed.stations) > MOST_STATIONS:
@@ -74,7 +71,7 @@ def read_sectors(
         name=columns.names,
         latitude=columns.latitude,
         longitude=columns.longitude,
-        **{key: columns[key] for key in defaults},
+        **{key: columns[key] for key in _REQUIRED},
         eirp_dbw=eirp_dbw,
         power_dbw=eirp_dbw - peak_dbi,
         aclr_db=np.where(np.isnan(columns["aclr_db"]), shared_db, columns["aclr_db"]),
@@ -96,7 +93,7 @@ def _warn_of_activity(columns: Columns, provenance: Provenance) -> None:
             provenance.warn(
                 Notice(
                     "deciding-column-unread",
-                    f'The sectors\' column "{header}" is not read, though it may give their activity.',
+                    f'The sectors\' column "{header}" is not read, though it may be a load.',
                     "Give the load and the TDD share in the network's parameters, with a network "
                     f'for each value. Then add "{header}" to the list\'s unread.',
                 )

@@ -225,7 +225,9 @@ def test_clutter_is_drawn_for_sites_below_the_roofs_unless_the_list_has_it():
     below = {"parameters": ALWAYS_ON | {"below_rooftop_percent": 100}}
     bare = level(steady())
     loss_db = terrestrial_clutter_loss_db(3.6, 10, 20)
-    assert level(steady(network=below)) == pytest.approx(bare - loss_db, abs=0.4)
+    drawn = steady(network=below)
+    assert level(drawn) == pytest.approx(bare - loss_db, abs=0.4)
+    assert has(drawn.warnings, "imt-clutter")
     assert level(steady(network=below, clutter_loss_db=0)) == bare
 
 
