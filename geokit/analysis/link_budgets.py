@@ -23,6 +23,7 @@ from geokit.result.phrases import some
 from geokit.scenario.interferers import Interferers
 from geokit.scenario.polarization import polarization_loss_db, senses
 from geokit.scenario.site import Site
+from geokit.scenario.site_losses import pair_terms
 from geokit.scenario.sites import Sites
 from geokit.scenario.victims import Victims
 from geokit.terrain import Terrain
@@ -39,10 +40,16 @@ _MAIN_BEAM_DB = 3.0
 # The terms of a budget that do not depend on the time percentage.
 _SHARED_TERMS = (
     "eirp_towards_receiver_dbw",
+    "short_term_eirp_towards_receiver_dbw",  # Only with a mean or a percentile of the beams.
     "receiver_gain_dbi",
     "rejection_db",
     "polarization_loss_db",
     "feeder_loss_db",
+    # These are there only if a list has such a loss.
+    "transmitter_clutter_loss_db",
+    "transmitter_shielding_loss_db",
+    "receiver_clutter_loss_db",
+    "receiver_shielding_loss_db",
 )
 
 
@@ -169,7 +176,7 @@ class Pairs:
         """One pair's budget in the order of its sum, rounded as in the table of pairs."""
         victims, receiver = self._victims, found["receiver"]
         terms = {"transmitter_eirp_dbw": self._interferers["eirp_dbw"][found["transmitter"]]}
-        terms |= {name: found[name] for name in _SHARED_TERMS}
+        terms |= {name: found[name] for name in _SHARED_TERMS if name in found}
         terms["noise_dbw"] = victims.noise_dbw[receiver]
         for term, limit_db in zip(victims.terms, victims.limits_db[:, receiver], strict=True):
             for name in ("loss_db", "interference_dbw", "i_over_n_db"):
@@ -291,6 +298,9 @@ class Pairs:
         unassessed.note("co-sited, adjacent", receiver, rejected[beside])
         unassessed.note_rejected(receiver, rejected[~beside])
         [rejection_db] = unless("frequency", np.isinf(rejection_db), rejection_db)
+        if interferers.has_beam_statistic.any():
+            band = victims["frequency_ghz"][receiver], victims["bandwidth_mhz"][receiver]
+            self._sites.provenance.warnings += interferers.leakage_warnings(rows, *band)
         distance_m = self._sight(receiver, rows)[2]
         if criteria.co_site_isolation_db is None:
             unassessed.note("co-sited", receiver, rows[distance_m < criteria.co_site_distance_m])
@@ -299,6 +309,7 @@ class Pairs:
         least_db = free_space_loss_db(
             np.maximum(distance_m, SHORTEST_PATH_M), victims["frequency_ghz"][receiver]
         )
+        least_db += interferers.site_losses.fixed_db[rows] + victims.site_losses.fixed_db[receiver]
         most_dbw = received_level(
             interferers["eirp_dbw"][rows],
             loss_db=least_db - UNDER_FREE_SPACE_DB + victims.feeder_loss_db[receiver],
@@ -334,6 +345,9 @@ class Pairs:
         (up_deg, down_deg), loss_db = traced["elevation_deg"], traced["loss_db"]
         here, peak_dbi = np.full(len(rows), receiver), interferers.peak_gain_dbi[rows]
         sent_dbi = interferers.gain_dbi(rows, leaving_deg, up_deg)
+        short_term_db = self._up_to_envelope_db(receiver, rows, leaving_deg, up_deg, sent_dbi)
+        if victims.are_radars[receiver]:
+            sent_dbi, short_term_db = sent_dbi + short_term_db, np.zeros(len(rows))
         gain_dbi = victims.antenna(receiver).gain_dbi(arriving_deg, down_deg)
         if_tilted_db = interferers.gain_if_tilted_db(rows, leaving_deg, up_deg)
         if_tilted_db += victims.gain_if_tilted_db(here, arriving_deg, down_deg)
@@ -350,17 +364,22 @@ class Pairs:
             coupling_db = loss_db.min(axis=0) - sent_dbi - gain_dbi + mismatch_db
             coupled = (distance_m < criteria.co_site_distance_m) & (isolation_db < coupling_db)
             loss_db = np.where(coupled, isolation_db, loss_db)
+            # Where the envelope's path is worse than the isolation, the short term keeps that.
+            beyond_db = np.maximum(isolation_db - coupling_db + short_term_db, 0)
+            short_term_db = np.where(coupled, beyond_db, short_term_db)
             sent_dbi, gain_dbi, mismatch_db, if_tilted_db = np.where(
                 coupled, 0, [sent_dbi, gain_dbi, mismatch_db, if_tilted_db]
             )
         eirp_dbw = interferers.power_dbw[rows] + sent_dbi
         rejection_db = self._rejection_db(receiver, rows)
+        at_ends_db = self._site_losses_db(receiver, rows, distance_m)
         level_dbw = received_level(
             eirp_dbw,
-            loss_db=loss_db + victims.feeder_loss_db[receiver],
+            loss_db=loss_db + victims.feeder_loss_db[receiver] + sum(at_ends_db.values()),
             gain_dbi=gain_dbi,
             rejection_db=rejection_db + mismatch_db,
         )
+        level_dbw[1:] += short_term_db
         i_over_n_db = level_dbw - victims.noise_dbw[receiver]
         columns = {
             "transmitter": rows,
@@ -375,7 +394,10 @@ class Pairs:
             "rejection_db": rejection_db,
             "polarization_loss_db": mismatch_db,
             "feeder_loss_db": victims.feeder_loss_db[here],
+            **at_ends_db,
         }
+        if len(victims.terms) > 1 and interferers.has_beam_statistic.any():
+            columns["short_term_eirp_towards_receiver_dbw"] = eirp_dbw + short_term_db
         for index, term in enumerate(victims.terms):
             columns[f"{term}_loss_db"] = loss_db[index]
             columns[f"{term}_interference_dbw"] = level_dbw[index]
@@ -384,6 +406,26 @@ class Pairs:
         columns["margin_db"] = margins_db.min(axis=0)
         columns["criterion"] = victims.criterion_names[margins_db.argmin(axis=0), receiver]
         return pd.DataFrame(columns | {"if_tilted_db": if_tilted_db})
+
+    def _up_to_envelope_db(
+        self, receiver: int, rows: Integers, azimuth_deg: Floats, up_deg: Floats, sent_dbi: Floats
+    ) -> Floats:
+        """What each array's envelope adds to its statistic, for a short term or a radar."""
+        victims, more_db = self._victims, np.zeros(len(rows))
+        at = self._interferers.has_beam_statistic[rows]
+        if at.any() and (len(victims.terms) > 1 or victims.are_radars[receiver]):
+            envelope = self._interferers.at_envelope
+            more_db[at] = envelope.gain_dbi(rows[at], azimuth_deg[at], up_deg[at]) - sent_dbi[at]
+        return np.maximum(more_db, 0)
+
+    def _site_losses_db(
+        self, receiver: int, rows: Integers, distance_m: Floats
+    ) -> dict[str, Floats]:
+        """The clutter and shielding around a site do not lie between two antennas that share it."""
+        ends = self._interferers.site_losses, rows, self._victims.site_losses, receiver
+        terms = pair_terms(*ends, self._victims["frequency_ghz"][receiver], distance_m / 1000)
+        apart = distance_m >= self._criteria.co_site_distance_m
+        return {name: np.where(apart, loss_db, 0.0) for name, loss_db in terms.items()}
 
     def _state(self) -> None:
         sites, skipped = self._sites, self.skipped
@@ -400,6 +442,10 @@ class Pairs:
                 "once.",
             )
         )
+        feels_peaks = len(self._victims.terms) > 1 or self._victims.are_radars.any()
+        if feels_peaks and self._interferers.has_beam_statistic.any():
+            words = "For a short-term criterion, and at a radar, each array takes its envelope."
+            sites.provenance.assume(Notice("envelope-for-peaks", words))
         if (isolation_db := self._criteria.co_site_isolation_db) is not None:
             sites.provenance.assume(
                 Notice(
