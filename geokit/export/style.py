@@ -77,7 +77,7 @@ COAST = "#16405c"
 BORDER = "#6f6478"
 PLACE = "#39434d"
 _MOST_KINDS = 2000
-_STEPPED_STOPS = 129
+_STEPPED_STOPS = 256
 
 
 @dataclass(frozen=True)
@@ -148,19 +148,22 @@ def scale_for(raster: Quantity) -> Scale:
     first = math.floor(min(ends) / step)
     last = max(math.ceil(max(ends) / step), first + 1)
     ticks = [round(count * step, 10) for count in range(first, last + 1)]
-    colours: tuple[str, ...] = HEAT[::-1] if raster.harmful == "low" else HEAT
+    heat: tuple[str, ...] = HEAT[::-1] if raster.harmful == "low" else HEAT
     if len(raster.marks) == 1:
         [level] = raster.marks.values()
-        colours = _with_step(colours, (level - ticks[0]) / (ticks[-1] - ticks[0]), raster.harmful)
-    return Scale(ticks[0], ticks[-1], colours, ticks)
+        heat = _with_step(heat, (level - ticks[0]) / (ticks[-1] - ticks[0]), raster.harmful)
+    return Scale(ticks[0], ticks[-1], heat, ticks)
 
 
 def _with_step(colours: tuple[str, ...], at: float, harmful: str) -> tuple[str, ...]:
-    """The colours jump at a criterion, so that red always means that it is exceeded."""
+    """The colours jump to red at a criterion. The jump has a width, which is on the safe side."""
     along = np.linspace(0, 1, _STEPPED_STOPS)
+    at += -along[1] if harmful == "high" else along[1]
     before, after = (0.42, 0.64) if harmful == "high" else (0.36, 0.58)
     share = np.where(
-        along < at, np.interp(along, [0, at], [0, before]), np.interp(along, [at, 1], [after, 1])
+        along < at,
+        np.interp(along, [0, max(at, 0)], [0, before]),
+        np.interp(along, [min(at, 1), 1], [after, 1]),
     )
     return tuple("#" + bytes(each).hex() for each in blend(colours, share))
 

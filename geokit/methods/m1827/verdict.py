@@ -57,7 +57,7 @@ def conclude(
         if over := int((margins_db < lower_db).sum()):
             answer += (
                 f" The lowered limit is exceeded by {count(over, 'station')}, by up to "
-                f"{say_excess(lower_db - np.nanmin(margins_db))}."
+                f"{say_excess(lower_db - float(np.nanmin(margins_db)))}."
             )
     if failing:
         next_step = f"Require {some(failing, 3)} to reduce the e.i.r.p. to the mask."
