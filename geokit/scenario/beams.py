@@ -13,8 +13,8 @@ from geokit.antennas.panels import Panel
 from geokit.arrays import Floats
 from geokit.result import Notice
 
-# A criterion for less of the time than this is a short-term one.
-_LEAST_LONG_TERM_PERCENT = 10
+# One sector can be several dB above its mean for 10 % of the time.
+_LEAST_LONG_TERM_PERCENT = 20
 
 OUT_OF_CHANNEL = Notice(
     "beam-statistic-out-of-channel",

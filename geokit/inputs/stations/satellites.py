@@ -1,5 +1,7 @@
 """Points listed earth stations at their geostationary satellites."""
 
+import re
+
 import numpy as np
 
 from geokit.arrays import Floats
@@ -24,6 +26,20 @@ def look_angles_deg(
         )
         azimuth_deg[rows], elevation_deg[rows] = sight.azimuth_deg, sight.elevation_deg
     return azimuth_deg, elevation_deg
+
+
+def check_hemisphere(reading: Reading) -> None:
+    """An E or W that follows a satellite's longitude must not move the station."""
+    if not reading.has("longitude_hemisphere") or "longitude_hemisphere" in reading.layout.columns:
+        return
+    index = reading.index("longitude_hemisphere")
+    if index and re.search("(?i)satell|orbit", reading.table.headers[index - 1]):
+        reading.ambiguities.append(
+            f"The column {reading.quoted(index)} may give the side of the satellite's longitude, "
+            "or of the station's. If it is the satellite's, write that longitude with its sign, "
+            "negative to the west, and remove the column. Otherwise set "
+            "columns.longitude_hemisphere to it."
+        )
 
 
 def point_at_satellites(

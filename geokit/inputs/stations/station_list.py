@@ -30,7 +30,7 @@ from geokit.inputs.stations.maritime import read_channels
 from geokit.inputs.stations.powers import may_be_conducted, read_eirp_dbw
 from geokit.inputs.stations.preset_cells import Presets
 from geokit.inputs.stations.quantities import fill, measure, read_spectrum
-from geokit.inputs.stations.satellites import point_at_satellites
+from geokit.inputs.stations.satellites import check_hemisphere, point_at_satellites
 from geokit.inputs.stations.tilts import read_tilts
 from geokit.inputs.tables.hints import ask_for, channel_advice, hint_at_unread
 from geokit.inputs.tables.layout import (
@@ -144,6 +144,7 @@ def read_list(
     kinds = labels.get("station_kind")
     labels |= read_channels(reading, columns["frequency_ghz"], kinds, presets.is_vhf)
     hint_at_unread(reading)
+    check_hemisphere(reading)
     presets.fill(columns, "eirp_dbw" in required)
     if SATELLITE_LONGITUDE in further_read and SATELLITE_LONGITUDE in further.columns:
         point_at_satellites(reading, columns, further.columns[SATELLITE_LONGITUDE], places)

@@ -246,7 +246,7 @@ def above_ground(header: str) -> bool:
 
 def hemisphere_in_header(header: str) -> str:
     """The S or W of a header such as "Site longitude (W)" or "LAT_SUR", if it has one."""
-    found = re.search(r"(?i)[(\[][\s°]*([sw])\s*[)\]]$", header.strip())
+    found = re.search(r"(?i)[(\[](?:deg(?:rees?)?\b|[\s°])*([sw])\s*[)\]]$", header.strip())
     if found:
         return found[1].upper()
     words = _as_words(header).split()

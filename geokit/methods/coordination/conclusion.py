@@ -9,6 +9,7 @@ _COMPLETE = "Complete the study as its warnings advise, and run it again before 
 _COARSE_BLOCKS = "A deployment's blocks are too large to show a pass so near to a victim."
 # The warnings with which stations may pass, but the study cannot.
 _NO_PASS = {
+    "clutter-counted-twice": "A clutter loss may be counted twice.",
     "border-judges-blocks": "The aggregate of a deployment is not assessed at borders.",
     "borders-too-coarse": "The borders are too coarse to show a pass so near to them.",
     "beam-statistic-too-low": "The beam statistic cannot show a pass for so short a time.",

@@ -88,9 +88,11 @@ def state_network(network: Network, site: Site) -> None:
                 f"Each site of {name} is below the roofs with a chance of {share:g} %, and then "
                 "draws a clutter loss from ITU-R P.2108-1. A criterion's percentage includes that "
                 "chance, although a real site keeps its own loss.",
-                "For a listed site whose surroundings are known, give its clutter_loss_db.",
+                "For a listed site whose surroundings are known, give its clutter_loss_db, and set "
+                "site_losses = true.",
             )
         )
+        _warn_of_unread_clutter(network, provenance)
     if section.user_equipment:
         equipment.override(bandwidth_mhz=float(sectors["bandwidth_mhz"].min())).uplink(
             float(sectors["frequency_ghz"].iloc[0]), building=section.building
@@ -174,13 +176,27 @@ def check_places(
             _check_outer_ring(found, network, index)
 
 
+def _warn_of_unread_clutter(network: Network, provenance: Provenance) -> None:
+    """A drawn loss in place of a listed one, which may be 0 dB, would understate."""
+    headers = network.source.listed.stations.columns if network.source else []
+    if any(re.search(r"(?i)clutter.*_original$", str(each)) for each in headers):
+        provenance.warn(
+            Notice(
+                "deciding-column-unread",
+                f"The list of {network.name} has a clutter loss that is not read, and another is "
+                "drawn in its place.",
+                "Set site_losses = true beside the list's source.",
+            )
+        )
+
+
 def check_steepness(found: Assessment) -> None:
     """A few strong sectors pass any criterion whose percentage is above their load."""
     rarest = min(found.victim.criteria, key=lambda each: each.limit.percent)
     percent = rarest.limit.percent / 2
     excess_db = found.exceedance.level_db(percent).value - rarest.limit.level_db
-    if found.passes and percent >= 1 and excess_db > _STEEP_DB:
-        found.victim.site.provenance.warn(
+    if found.passes and percent >= 1 and excess_db > _STEEP_DB and not found.victim.is_telescope:
+        found.victim.leave_open(
             Notice(
                 "imt-steep-cdf",
                 f"For {percent:g} % of the time, the interference at {found.victim.name} is "
@@ -247,7 +263,7 @@ def _check_percentages(victim: Victim, rule: TimeRule) -> None:
 
 def _check_spectrum(victim: Victim, network: Network) -> None:
     overlap, section, sectors = Overlap.of(network, victim), network.section, network.sectors
-    apart = (overlap.in_band < _SLIVER) & (overlap.outside_mhz > (1 - _SLIVER) * victim.judged_mhz)
+    apart = (overlap.in_band < _SLIVER) & (overlap.outside_mhz > _SLIVER * victim.judged_mhz)
     if not apart.any():
         return
     unknown = []

@@ -30,6 +30,8 @@ _UNDERSTATING = (
     "clutter-counted-twice",
     "model-not-reciprocal",
     "deciding-column-unread",
+    "imt-gain-unlike-preset",
+    "imt-beams-held",
     "population-data-missing",
 )
 

@@ -17,6 +17,7 @@ from geokit.inputs.itu.imt_presets import ImtPreset
 from geokit.inputs.stations.station_list import StationList
 from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, SITE_LOSSES
 from geokit.methods.m2101.config import NetworkSection
+from geokit.methods.m2101.unread import warn_of_unread
 from geokit.result import Notice
 from geokit.result.phrases import count, some
 from geokit.result.provenance import Provenance
@@ -31,7 +32,7 @@ from geokit.scenario.steering import STEERING_COLUMNS
 TRP_REDUCTION = "emission_reduction_db"
 _REQUIRED = ("height_m", "frequency_ghz", "bandwidth_mhz")
 _FURTHER = ("aclr_db", ELECTRICAL_DOWNTILT, *STEERING_COLUMNS, *SITE_LOSSES)
-_ACTIVITY = r"(^|_)(load|loading|traffic|utili[sz]ation|duty|activity|tdd)(_|$)"
+_LIKE_GAIN_DB = 3.0
 _NO_LIMITS = SteeringRange(
     max_steering_azimuth_deg=90, min_beam_elevation_deg=-90, max_beam_elevation_deg=90
 )
@@ -58,9 +59,14 @@ def read_sectors(
             f"There are {len(listed.stations):,} sectors; the limit is {MOST_STATIONS:,}."
         )
     columns, folder = Columns(listed.stations, stations.decimal_mark), folder_of(stations.source)
-    _warn_of_activity(columns, provenance)
+    warn_of_unread(listed, columns, provenance)
     antennas, panels = _antennas(columns, folder, equipment, provenance)
     peak_dbi = np.array([each.antenna.peak_gain_dbi for each in panels])[antennas["panel"]]
+    _warn_of_gains(columns, peak_dbi, provenance)
+    if np.nan_to_num(columns[TRP_REDUCTION]).any() and section.has_unwanted_trp:
+        words = "The list lowers some sectors' unwanted emissions below the network's own TRP."
+        remedy = f"Make the column {TRP_REDUCTION} a condition of the licence."
+        provenance.warn(Notice("imt-emissions-reduced", words, remedy))
     eirp_dbw = _eirp_dbw(listed, columns, equipment, peak_dbi, provenance)
     if section.has_unwanted_trp and np.isfinite(columns["aclr_db"]).any():
         raise InputError("The list has aclr_db, and the network an unwanted TRP. Keep one.")
@@ -83,21 +89,18 @@ def read_sectors(
     return listed, folder, sectors, panels
 
 
-def _warn_of_activity(columns: Columns, provenance: Provenance) -> None:
-    """The shared warning says that such sectors are always on, which is not so here."""
-    provenance.warnings[:] = [
-        each for each in provenance.warnings if each.code != "duty-cycle-unread"
-    ]
-    for header in columns.unread(_ACTIVITY, []):
-        if not header.endswith("_original"):
-            provenance.warn(
-                Notice(
-                    "deciding-column-unread",
-                    f'The sectors\' column "{header}" is not read, though it may be a load.',
-                    "Give the load and the TDD share in the network's parameters, with a network "
-                    f'for each value. Then add "{header}" to the list\'s unread.',
-                )
+def _warn_of_gains(columns: Columns, peak_dbi: np.ndarray, provenance: Provenance) -> None:
+    """A passive panel sends far more towards the horizon than an array of the same e.i.r.p."""
+    is_unnamed = np.array(columns.text("pattern")) == ""
+    if (unlike := is_unnamed & (np.abs(columns["gain_dbi"] - peak_dbi) > _LIKE_GAIN_DB)).any():
+        provenance.warn(
+            Notice(
+                "imt-gain-unlike-preset",
+                "These sectors are given the preset's antenna, but their listed gain shows that "
+                f"they have another: {some(columns.names[unlike], 3)}.",
+                "Give each of them its pattern.",
             )
+        )
 
 
 def _eirp_dbw(
@@ -134,8 +137,10 @@ def _antennas(
     panels: dict[tuple[int, SteeringRange | None], int] = {}
     made: list[Panel] = []
     is_named = np.array(columns.text("pattern")) != ""
-    # The preset's tilt suits only the preset's antenna. Any other is level, as in other methods.
-    downtilt_deg = np.where(is_named, 0.0, usual.downtilt_deg)
+    # The preset's tilt suits only the preset's antenna, and may be what a listed electrical tilt
+    # stands for. Any other panel is level, as in other methods.
+    has_own = is_named | (np.nan_to_num(columns[ELECTRICAL_DOWNTILT]) != 0)
+    downtilt_deg = np.where(has_own, 0.0, usual.downtilt_deg)
     untilted = np.isnan(columns["elevation_deg"])
     downtilt_deg = np.where(untilted, downtilt_deg, 0 - columns["elevation_deg"])
     azimuth_deg, number = columns["azimuth_deg"].copy(), np.empty(len(columns), int)
@@ -200,13 +205,22 @@ def _state(
     tilted = np.nan_to_num(columns[ELECTRICAL_DOWNTILT]) != 0
     for rows, fact in (
         (unnamed, "have no pattern, so they have the preset's antenna and its gain"),
-        (untilted & unnamed, "have no mechanical tilt, so they have the preset's"),
-        (untilted & ~unnamed, "have a pattern but no mechanical tilt, so they are level"),
-        (tilted, "have an electrical tilt, which holds an array's beams at one elevation"),
+        (untilted & unnamed & ~tilted, "have no mechanical tilt, so they have the preset's"),
+        (untilted & (tilted | ~unnamed), "have no mechanical tilt, so they are level"),
     ):
         if rows.any():
             words = f"These sectors {fact}: {some(columns.names[rows], 3)}."
             provenance.assume(Notice("imt-sector-antennas", words))
+    has_range = np.isfinite([columns[key] for key in STEERING_COLUMNS[1:]]).any(axis=0)
+    if (held := tilted & ~has_range).any():
+        provenance.warn(
+            Notice(
+                "imt-beams-held",
+                "An electrical tilt holds an array's beams at one elevation. Beams that follow "
+                f"their users may give more interference: {some(columns.names[held], 3)}.",
+                f"Give {' and '.join(STEERING_COLUMNS[1:])}, alike if the beams really are held.",
+            )
+        )
     if unturned.any():
         names = some(columns.names[unturned])
         words = f"These sectors have no azimuth, so they face the victims: {names}."

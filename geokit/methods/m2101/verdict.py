@@ -116,6 +116,12 @@ def _failed(solution: Solution, list_files: list[str]) -> tuple[Conclusion, str]
         answer += f" Every criterion{extent} is met with {' and '.join(actions)}."
         where = some(list_files, 3) if len(list_files) == len(solution.listed) else "sectors.csv"
         next_step = f"Require the operator to lower the sectors' power as in {where}."
+        if any(each.section.has_unwanted_trp for each in solution.listed):
+            answer += " Their unwanted emissions must fall by as much."
+            next_step = (
+                "Require the operator to lower both the sectors' power and their unwanted "
+                f"emissions as in {where}. Less power alone does not lower a stated TRP."
+            )
     conclusion = Conclusion(
         verdict="not-compliant", criterion=worst.criterion.words, next_step=next_step
     )

@@ -145,10 +145,10 @@ def test_what_is_not_examined_is_no_pass(tables, code):
     assert result.tables["victims"]["verdict"].tolist() == ["not assessed"]
 
 
-def test_a_pass_that_rests_on_the_load_says_so():
+def test_a_pass_that_rests_on_the_load_is_withheld():
     stations = {"source": sectors(10, eirp_dbw=40, load=15), "unread": ["load"]}
     result = run(network={"stations": stations, "parameters": {"network_load_percent": 15}})
-    assert result.conclusion.verdict == "compliant"
+    assert result.conclusion.verdict == "not-assessed"
     assert has(result.warnings, "imt-steep-cdf")
 
 
