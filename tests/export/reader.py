@@ -9,6 +9,11 @@ import numpy as np
 from PIL import Image
 
 
+def _starting(label):
+    """One layer's title may name another."""
+    return re.compile(rf"^\s*{re.escape(label)}")
+
+
 class Reader:
     """Someone with the page open."""
 
@@ -82,7 +87,7 @@ class Reader:
 
     def switch(self, label):
         self.page.hover(".leaflet-control-layers")
-        self.page.locator(".leaflet-control-layers").get_by_label(label).click()
+        self.page.locator(".leaflet-control-layers").get_by_label(_starting(label)).click()
         self.page.mouse.move(0, 0)
         self.page.wait_for_timeout(100)
 
@@ -92,7 +97,7 @@ class Reader:
 
     def save(self, label):
         with self.page.expect_download() as saving:
-            self.page.get_by_role("button", name=label).click()
+            self.page.get_by_role("button", name=_starting(label)).click()
         return json.loads(saving.value.path().read_bytes())
 
 

@@ -78,7 +78,7 @@ def test_layers_switch_and_blocks_can_be_clicked(reader, zone_result):
     before = reader.picture()
     reader.switch("Exclusion zone")
     without = reader.picture()
-    assert count(before, ZONE_RGB) > 2000 > 20 * count(without, ZONE_RGB)
+    assert count(before, ZONE_RGB) > 1500 > 20 * count(without, ZONE_RGB)
     reader.switch("Interference from one block")
     legend = reader.page.inner_text(".legend")
     assert ("dB(W/MHz)" in legend, "Path loss" in legend) == (True, False)

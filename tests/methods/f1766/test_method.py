@@ -205,12 +205,13 @@ def test_in_band_and_out_of_band_zones_are_nested(plain):
 def test_three_zones_from_either_side(plain):
     level = plain.results["zone_loss_db"]
     restricted = {"restricted": {"aeirp_dbw_per_mhz": -76}}
-    inner = run(network=restricted, restricted_zone={"loss_db": level + 10})
+    licence = {"network": restricted, "grid": {"cell_value": "worst"}}  # Such zones do not leak.
+    inner = run(**licence, restricted_zone={"loss_db": level + 10})
     assert inner.results["zone_loss_db"] < level - 2
     assert set(inner.tables["blocks"]["status"]) == {"excluded", "restricted", "allowed"}
     assert shape(inner).intersection(shape(inner, "restricted_zone")).area < 1e-6
     fixed = {"loss_db": inner.results["zone_loss_db"]}
-    outer = run(network=restricted, restricted_zone={}, zone=fixed)
+    outer = run(**licence, restricted_zone={}, zone=fixed)
     assert level - 1 <= outer.results["restricted_loss_db"] <= level + 10
     assert outer.results["protected"]
     for result in (inner, outer):

@@ -59,7 +59,7 @@ def test_each_listed_station_has_its_own_power(sites):
 
 
 def test_the_answer_counts_the_stations_that_must_go_and_repeats(sites):
-    result = geokit.run(study(stations=sites))
+    result = geokit.run(changed(study(stations=sites), grid={"cell_value": "worst"}))
     assert list(result.tables["blocks"]["status"]) == ["excluded", "allowed", "allowed"]
     assert "1 of 3 stations" in result.answer
     assert result.conclusion.verdict == "restricted"
