@@ -21,6 +21,8 @@ _USER_AZIMUTH_STEP_DEG, _USER_ELEVATION_STEP_DEG = 30.0, 4.0
 # Terminals share this much of their channel.
 _OCCUPIED = 0.9
 _SECTORS_AT_ONCE = 2000
+# In a small network one sector may decide the tail, so each is tabulated for more users.
+_FEWEST_USERS, _MOST_USERS, _USERS_IN_ALL = 987, 10_000, 3_000_000
 
 
 @dataclass(frozen=True)
@@ -131,6 +133,7 @@ def _tabulate(
     section = network.section
     powers, mean = np.zeros((len(aims), 1), np.float32), np.zeros(len(aims))
     columns = np.zeros((len(network.panels), 1 if is_averaged else _CHOICES), np.int32)
+    users = int(np.clip(_USERS_IN_ALL // len(aims), _FEWEST_USERS, _MOST_USERS))
     for number, rows in aims.groupby("panel").indices.items():
         panel = network.panels[number]
         normalised = section.has_unwanted_trp and section.normalise_trp
@@ -142,7 +145,7 @@ def _tabulate(
         ]
         for first in range(0, len(rows) if terms else 0, _SECTORS_AT_ONCE):
             some = rows[first : first + _SECTORS_AT_ONCE]
-            watts, weights = _watts(terms, aims.iloc[some])
+            watts, weights = _watts(terms, aims.iloc[some], users)
             mean[some] = (watts * weights).sum(axis=1)
             if is_averaged:
                 powers[some, 0] = mean[some]
@@ -156,7 +159,7 @@ def _tabulate(
     return powers, columns, mean
 
 
-def _watts(terms: list[tuple[Panel, str]], aims: pd.DataFrame) -> tuple[Floats, Floats]:
+def _watts(terms: list[tuple[Panel, str]], aims: pd.DataFrame, users: int) -> tuple[Floats, Floats]:
     """The terms add for the same user. One whose beam does not move has a single column."""
     watts: Floats = np.zeros((len(aims), 1))
     weights: Floats = np.ones(1)
@@ -166,6 +169,7 @@ def _watts(terms: list[tuple[Panel, str]], aims: pd.DataFrame) -> tuple[Floats, 
             aims["elevation_deg"].to_numpy(),
             height_m=aims["height_m"].to_numpy(),
             downtilt_deg=aims["downtilt_deg"].to_numpy(),
+            least_users=users,
         )
         watts = watts + found.gains * aims[key].to_numpy()[:, None]
         weights = max(weights, found.weights, key=len)
