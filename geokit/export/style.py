@@ -86,6 +86,7 @@ class Scale:
 
     With `names`, each whole number from 1 has a colour and a name of its own. With `edges`, each
     colour is a class. A value on an edge is in the higher class, so a margin of 0 passes.
+    `jump` is a criterion's level, and a level beside it that is clear of the jump to red.
     """
 
     low: float
@@ -94,6 +95,7 @@ class Scale:
     ticks: list[float]
     names: tuple[str, ...] = ()
     edges: tuple[float, ...] = ()
+    jump: tuple[float, float] | None = None
 
     def class_labels(self, unit: str) -> list[str]:
         return span_labels(self.edges, unit)
@@ -103,6 +105,11 @@ class Scale:
         count = len(self.colours) if self.names or self.edges else 256
         table = np.zeros((count + 1, 4), np.uint8)
         table[:-1, :3], table[:-1, 3] = blend(self.colours, np.linspace(0, 1, count)), 255
+        if self.jump:
+            # Otherwise a cell that just passes is red, though it lies outside the zone.
+            values = np.where(
+                (values > min(self.jump)) & (values < max(self.jump)), self.jump[1], values
+            )
         place = np.clip((values - self.low) * ((count - 1) / (self.high - self.low)), 0, count - 1)
         if self.edges:
             place = np.searchsorted(self.edges, values, side="right")
@@ -149,10 +156,12 @@ def scale_for(raster: Quantity) -> Scale:
     last = max(math.ceil(max(ends) / step), first + 1)
     ticks = [round(count * step, 10) for count in range(first, last + 1)]
     heat: tuple[str, ...] = HEAT[::-1] if raster.harmful == "low" else HEAT
-    if len(raster.marks) == 1:
-        [level] = raster.marks.values()
-        heat = _with_step(heat, (level - ticks[0]) / (ticks[-1] - ticks[0]), raster.harmful)
-    return Scale(ticks[0], ticks[-1], heat, ticks)
+    if len(raster.marks) != 1:
+        return Scale(ticks[0], ticks[-1], heat, ticks)
+    [level], extent = raster.marks.values(), ticks[-1] - ticks[0]
+    heat = _with_step(heat, (level - ticks[0]) / extent, raster.harmful)
+    clear = level + (2 if raster.harmful == "low" else -2) * extent / (_STEPPED_STOPS - 1)
+    return Scale(ticks[0], ticks[-1], heat, ticks, jump=(level, clear))
 
 
 def _with_step(colours: tuple[str, ...], at: float, harmful: str) -> tuple[str, ...]:

@@ -85,6 +85,20 @@ def test_a_margin_just_under_zero_has_a_failing_colour():
     assert painted == [list(style.rgb(style.MARGINS[each])) for each in (2, 3, 5)]
 
 
+@pytest.mark.parametrize(("harmful", "harm"), [("low", -1), ("high", 1)])
+def test_the_colours_turn_red_exactly_at_the_criterion(harmful, harm):
+    for level in np.random.default_rng(2).uniform(-90, 10, 30):
+        sky = geokit.Sky(
+            **{"values": np.linspace(-100, 20, 50), "title": "", "unit": "dBW", "harmful": harmful},
+            **{"marks": {"Limit": level}, "azimuth_deg": None, "elevation_deg": None},
+        )
+        beyond = harm * np.linspace(0.001, 3, 100)
+        scale = style.scale_for(sky)
+        # Of the three channels, green tells red from yellow.
+        failing, passing = scale.paint(level + beyond)[:, 1], scale.paint(level - beyond)[:, 1]
+        assert failing.max() < 120 < passing.min()
+
+
 @pytest.fixture(scope="module")
 def crowded():
     points = shapely.points(np.random.default_rng(1).uniform(-0.4, 0.4, (150, 2)))

@@ -67,12 +67,13 @@ def _restricted(solution: Solution) -> tuple[Conclusion, str]:
     exclusion, worst = solution.exclusion, solution.worst
     assert exclusion is not None
     distance_km, zone = exclusion.separation.level, exclusion.zone
+    exempt = " other than the listed sectors" if solution.listed else ""
     conclusion = Conclusion(
         verdict="restricted",
         headline="Exclusion zone required",
         criterion=worst.criterion.words,
-        next_step="Allow no unlisted site within the exclusion zone or, in its place, within "
-        f"{distance_km:g} km of {solution.site.name}.",
+        next_step=f"Choose one area, and allow no base station in it{exempt}: the exclusion zone, "
+        f"or the circle of {distance_km:g} km around {solution.site.name}. Either one is enough.",
     )
     answer = (
         f"{_finding(worst, ' with no zone')} Every criterion is met with an exclusion zone of "
