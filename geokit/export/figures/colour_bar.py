@@ -51,7 +51,7 @@ def add_colour_bar(
     if raster.is_margin:
         notes.append("Below 0 dB, the criterion is exceeded.")
     if lines:
-        notes.append("Any sea has blue dots.")
+        notes.append("Blue dots mark the sea.")
     axes.set_xlabel("\n".join(wrap(each, 38, 4) for each in notes), fontsize=8, loc="left")
 
 

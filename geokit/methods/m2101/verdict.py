@@ -73,7 +73,7 @@ def _restricted(solution: Solution) -> tuple[Conclusion, str]:
         headline="Exclusion zone required",
         criterion=worst.criterion.words,
         next_step=f"Choose one area, and allow no base station in it{exempt}: the exclusion zone, "
-        f"or the circle of {distance_km:g} km around {solution.site.name}. Either one is enough.",
+        f"or a radius of {distance_km:g} km around {solution.site.name}. Either one is enough.",
     )
     answer = (
         f"{_finding(worst, ' with no zone')} Every criterion is met with an exclusion zone of "
