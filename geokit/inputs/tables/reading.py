@@ -219,6 +219,8 @@ class Reading:
             commas = any("," in cell for cell in ambiguous)
             points = any("," not in cell for cell in ambiguous)
             marks = own or self._marks
+            if not marks and not commas and self._has_comma_in_degrees:
+                marks = {","}
             if marks == {","} and not points:
                 mark = ","
             elif (own == {"."} and commas) or ("," not in marks and not commas):
@@ -229,6 +231,13 @@ class Reading:
                     'decimal_mark to "." or ",".'
                 )
         return parse_numbers(cells, decimal_mark=mark)
+
+    @cached_property
+    def _has_comma_in_degrees(self) -> bool:
+        """A latitude of "53,259" shows a decimal comma, though the number alone does not."""
+        found = [*self._columns.get("latitude", ()), *self._columns.get("longitude", ())]
+        cells = (row[index] for row in self.table.rows[:5000] for index, _ in found)
+        return any("," in cell for cell in ambiguous_numbers(cells))
 
     @cached_property
     def _marks(self) -> set[str]:

@@ -218,6 +218,7 @@ def test_a_doubt_names_its_column_and_the_setting_that_decides_it(
         ("lat;lon\n0;0", "missing"),
         ("lat;lon;datum\n39;116;GCJ-02", "no known datum"),
         ("lat;lon;freq_mhz\n50,5;6,5;1.234", "decimal_mark"),
+        ("lat;lon;freq_mhz\n53,259;-2,518;3.650", "decimal_mark"),
         ("lat;lon;eirp_w\n50;6;0", "not above zero"),
         ('lat;lon;name\n1;2;"A\n3;4;B\n5;6;C', "quote opened in row 2"),
     ],
