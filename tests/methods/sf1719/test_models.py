@@ -111,7 +111,7 @@ def test_statistics_in_free_space():
 
 def test_a_model_of_one_profile_draws_a_zone(fading, monkeypatch):
     # Fewer paths, since each is worked out alone.
-    for module in ("single_entry", "zones"):
+    for module in ("single_entry", "zone_report"):
         monkeypatch.setattr(
             f"geokit.methods.sf1719.{module}.OFFSETS_DEG", np.arange(-180.0, 180, 30)
         )
