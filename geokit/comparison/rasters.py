@@ -6,6 +6,7 @@ import numpy as np
 
 from geokit.analysis.raster_arithmetic import same_cells
 from geokit.arrays import Floats
+from geokit.export.warp import warp_into
 from geokit.geo.plane import MEAN_RADIUS_M
 from geokit.result import Notice, Raster, Result
 from geokit.result.provenance import Provenance
@@ -81,21 +82,8 @@ def _difference(before: Raster, after: Raster, provenance: Provenance) -> Raster
 
 def _resampled(raster: Raster, grid: Raster) -> Floats:
     """The value under the middle of each of the grid's cells. Decibels are not blended."""
-    from rasterio.warp import Resampling, reproject
-
     values = np.full(grid.values.shape, np.nan, raster.values.dtype)
-    reproject(
-        raster.values,
-        values,
-        src_transform=raster.transform,
-        src_crs=raster.crs.to_wkt(),
-        src_nodata=np.nan,
-        dst_transform=grid.transform,
-        dst_crs=grid.crs.to_wkt(),
-        dst_nodata=np.nan,
-        resampling=Resampling.nearest,
-    )
-    return values
+    return warp_into(values, raster, grid.crs, grid.transform)
 
 
 def _cell_m2(raster: Raster) -> float:

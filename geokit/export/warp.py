@@ -37,19 +37,24 @@ def warp(
     smooth: bool = False,
 ) -> Floats:
     """The raster over west, south, east and north in another CRS, by default unblended."""
+    west, south, east, north = bounds
+    transform = Affine((east - west) / shape[1], 0, west, 0, (south - north) / shape[0], north)
+    return warp_into(np.full(shape, np.nan, np.float32), raster, crs, transform, smooth=smooth)
+
+
+def warp_into(
+    values: Floats, raster: Raster, crs: CRS, transform: Affine, *, smooth: bool = False
+) -> Floats:
+    """Fills `values`, whose cells the CRS and the transform place, from the raster."""
     from rasterio.warp import Resampling, reproject
 
-    west, south, east, north = bounds
-    values = np.full(shape, np.nan, np.float32)
     reproject(
         raster.values,
         values,
         src_transform=raster.transform,
         src_crs=raster.crs.to_wkt(),
         src_nodata=np.nan,
-        dst_transform=Affine(
-            (east - west) / shape[1], 0, west, 0, (south - north) / shape[0], north
-        ),
+        dst_transform=transform,
         dst_crs=crs.to_wkt(),
         dst_nodata=np.nan,
         resampling=Resampling.bilinear if smooth else Resampling.nearest,
