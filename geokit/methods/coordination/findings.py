@@ -1,16 +1,14 @@
 """A coordination result in the making, to which each of its questions adds."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from geokit.analysis.failing_areas import FailingAreas
 from geokit.analysis.unassessed import Reasons
 from geokit.arrays import Floats
-from geokit.result import PathResult
+from geokit.findings.worst_paths import WorstPath
 from geokit.result.builder import Findings
-from geokit.scenario.sites import Sites
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,16 +22,6 @@ class Finding:
     sentence: str
     criterion: str
     action: str = ""
-
-
-@dataclass(frozen=True, kw_only=True)
-class WorstPath:
-    """A path that the result may keep. `rank` is 1 for the worst to its victim, area or border."""
-
-    name: str
-    margin_db: float
-    rank: int
-    trace: Callable[[Sites], PathResult]
 
 
 @dataclass(kw_only=True)

@@ -15,12 +15,12 @@ from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, name_verdicts, rounded
 from geokit.arrays import finite
 from geokit.config.threshold import ThresholdSection
 from geokit.errors import blame
+from geokit.findings.wording import say_limit
+from geokit.findings.worst_points import deciding_layer, peaks_layer
 from geokit.interference.budget import power_sum
 from geokit.methods.coordination.config import BordersSection, CoordinationStudy
 from geokit.methods.coordination.findings import CoordinationFindings
 from geokit.methods.coordination.peak_findings import PeakFindings
-from geokit.methods.coordination.wording import say_limit
-from geokit.methods.coordination.worst_points import deciding_layer, peaks_layer
 from geokit.result import Layer, Notice
 from geokit.result.phrases import count, some
 from geokit.result.provenance import Provenance

@@ -17,15 +17,15 @@ from geokit.config.interferers import read_interferers
 from geokit.config.method import Method
 from geokit.config.victims import CriteriaSection, read_victims
 from geokit.errors import InputError
+from geokit.findings.wording import say_found, say_not_assessed, say_reasons
+from geokit.findings.worst_paths import trace_worst
 from geokit.methods.coordination.conclusion import conclude, left_open_by
 from geokit.methods.coordination.config import CoordinationStudy
 from geokit.methods.coordination.findings import CoordinationFindings
 from geokit.methods.coordination.levels import Levels
 from geokit.methods.coordination.mitigation import Mitigation
 from geokit.methods.coordination.new_transmitter import NewTransmitter
-from geokit.methods.coordination.paths import trace_worst
 from geokit.methods.coordination.receivers import Receivers
-from geokit.methods.coordination.wording import say_found, say_not_assessed, say_reasons
 from geokit.result import Layer, Notice, PathResult, Result
 from geokit.result.builder import build_result
 from geokit.result.notices import with_code

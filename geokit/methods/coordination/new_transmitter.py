@@ -10,10 +10,10 @@ from geokit.analysis.margin_map import MarginMap, margin_raster
 from geokit.analysis.terrain_gaps import terrain_gaps
 from geokit.config.interferers import NewTransmitterSection
 from geokit.errors import InputError, blame
+from geokit.findings.wording import CriterionWords, say_limit
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import circle, repair
 from geokit.methods.coordination.findings import CoordinationFindings, Finding
-from geokit.methods.coordination.wording import CriterionWords, say_limit
 from geokit.result import Notice
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, some

@@ -8,10 +8,7 @@ import pandas as pd
 
 from geokit.analysis.level_map import LevelMap
 from geokit.analysis.neighbours import AREA, BEYOND, BORDER
-from geokit.methods.coordination.config import BordersSection
-from geokit.methods.coordination.findings import CoordinationFindings, Finding, WorstPath
-from geokit.methods.coordination.paths import MOST_PATHS
-from geokit.methods.coordination.wording import (
+from geokit.findings.wording import (
     FROM_STUDY,
     say_found,
     say_limit,
@@ -19,6 +16,9 @@ from geokit.methods.coordination.wording import (
     say_reduction,
     say_time,
 )
+from geokit.findings.worst_paths import MOST_PATHS, WorstPath
+from geokit.methods.coordination.config import BordersSection
+from geokit.methods.coordination.findings import CoordinationFindings, Finding
 from geokit.result import PathResult
 from geokit.result.phrases import count, round_up, some
 from geokit.scenario.propagation import Propagation

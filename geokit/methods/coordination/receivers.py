@@ -9,15 +9,15 @@ import pandas as pd
 from geokit.analysis.link_budgets import Pairs
 from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, Verdicts, name_verdicts
 from geokit.arrays import Booleans
-from geokit.methods.coordination.findings import CoordinationFindings, Finding, WorstPath
-from geokit.methods.coordination.paths import MOST_PATHS
-from geokit.methods.coordination.wording import (
+from geokit.findings.wording import (
     CriterionWords,
     say_margin,
     say_reasons,
     say_reduction,
     say_share,
 )
+from geokit.findings.worst_paths import MOST_PATHS, WorstPath
+from geokit.methods.coordination.findings import CoordinationFindings, Finding
 from geokit.result import PathResult
 from geokit.result.phrases import count, some
 from geokit.scenario.interferers import Interferers

@@ -1,9 +1,10 @@
 """Chooses and traces the few paths that a result keeps for its report."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 
 from geokit.errors import InputError
-from geokit.methods.coordination.findings import WorstPath
 from geokit.result import PathResult
 from geokit.result.provenance import Provenance
 from geokit.scenario.sites import Sites
@@ -11,6 +12,16 @@ from geokit.scenario.sites import Sites
 MOST_PATHS = 4
 # A path with this much margin is kept only if none is worse.
 _AMPLE_DB = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorstPath:
+    """A path that the result may keep. `rank` is 1 for the worst to its victim, area or border."""
+
+    name: str
+    margin_db: float
+    rank: int
+    trace: Callable[[Sites], PathResult]
 
 
 def trace_worst(candidates: list[WorstPath], sites: Sites) -> dict[str, PathResult]:
