@@ -24,4 +24,5 @@ METHODS = {
     "SF.1719": "geokit.methods.sf1719.method:UplinkSharing",
     "coordination": "geokit.methods.coordination.method:Coordination",
     "loss": "geokit.methods.loss:LossMap",
+    "separation": "geokit.methods.separation.method:SeparationDistance",
 }

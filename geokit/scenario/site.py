@@ -1,5 +1,6 @@
 """One station with the terrain, grid and model around it, and the paths that end there."""
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import blame, require_range
+from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.propagation.maps import (
     Subcells,
     Sweep,
@@ -113,6 +115,31 @@ class Site:
         if self._model is None:
             raise TypeError("The loss is prescribed, so the method must work it out itself.")
         return self._model
+
+    @property
+    def longest_km(self) -> float:
+        return min(LARGEST_RADIUS_KM, self.model.longest_km)
+
+    def retuned(self, frequency_ghz: float) -> "Site":
+        """The same site on the same terrain, at another frequency."""
+        site = copy.copy(self)
+        site.frequency_ghz, site._loss_maps, site._sampled_losses = frequency_ghz, {}, {}
+        site._model = site._make_model()
+        self.provenance.warnings += assumptions.scenario_warnings(
+            self.scenario, self.terrain, frequency_ghz
+        )
+        return site
+
+    def reaching(self, distance_m: float) -> "Site":
+        """The same site for exact paths that may end beyond its map. It makes no maps itself."""
+        if distance_m <= self.grid.radius_m:
+            return self
+        site, plane = copy.copy(self), self.grid.plane
+        with blame("terrain"):
+            path = None, distance_m / 1000
+            site.terrain = site._read_terrain(plane.latitude, plane.longitude, path)
+        site._enter_terrain(mapped=False, may_float=False)
+        return site
 
     def sweep(self, far_height_m: float, site_height_m: float | None = None) -> Sweep:
         heights_m = site_height_m or self.height_m, far_height_m

@@ -1,0 +1,1 @@
+"""The method `separation`: one kind of interferer against one site."""
