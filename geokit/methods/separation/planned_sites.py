@@ -14,6 +14,7 @@ from geokit.inputs.tables.layout import SITE_LOSSES
 from geokit.methods.separation.cases import Case
 from geokit.methods.separation.config import PlannedSitesSection
 from geokit.methods.separation.sources import Source
+from geokit.methods.separation.unread import refuse_unread
 from geokit.result import Layer, Notice
 from geokit.result.builder import Findings
 from geokit.result.phrases import count, some
@@ -41,6 +42,7 @@ class PlannedSites:
             )
             account_for_unread(listed, "the list", "transmitter", SITE_LOSSES, site.provenance)
             self._sites = sites = Columns(listed.stations, section.decimal_mark)
+            refuse_unread(sites)
             if len(sites) > MOST_SITES:
                 raise InputError(f"There are {len(sites):,}, and the limit is {MOST_SITES:,}.")
             self._azimuth_deg, self._distance_m = site.grid.plane.sight(
@@ -96,8 +98,7 @@ class PlannedSites:
         worst["max_height_m"] = np.min([each["max_height_m"] for each in frames], axis=0)
         for table in (worst, by_band):
             table["margin_db"] = rounded_down(table["margin_db"].to_numpy())
-        findings.tables["planned_sites"] = worst.dropna(axis=1, how="all").assign(
-            max_height_m=worst["max_height_m"],
+        findings.tables["planned_sites"] = worst.assign(
             latitude=sites.latitude.round(6),
             longitude=sites.longitude.round(6),
         )
@@ -154,12 +155,10 @@ class PlannedSites:
     def _emission(self, row: int, usual: Emission) -> Emission:
         sites = self._sites
         own = [key for key in EMISSION_UNITS if np.isfinite(sites[key][row])]
-        if not own:
-            return usual
         with blame(sites.names[row]):
             if len(own) > 1:
                 raise InputError(f"It has both {own[0]} and {own[1]}. Keep one.")
-            emission = usual.restated(own[0], float(sites[own[0]][row]))
+            emission = usual.restated(own[0], float(sites[own[0]][row])) if own else usual
         if np.isfinite(own_mhz := float(sites["bandwidth_mhz"][row])):
             emission = replace(emission, bandwidth_mhz=own_mhz)
         return emission

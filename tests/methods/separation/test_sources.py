@@ -158,3 +158,13 @@ def test_sites_and_lines_add():
     site_db = free_space_db(4) - 100
     expected_db = -10 * math.log10(10 ** (-parts[0] / 10) + 10 ** (-site_db / 10))
     assert parts[1] == pytest.approx(expected_db, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "header", ["Hub height (m)", "Nabenhöhe", "EIRP (dBm/MHz)", "Emission (dBµV/m)", "Count"]
+)
+def test_a_column_that_could_hide_a_failure_is_refused(header):
+    study = with_sites(FREE, [(0, 90)], **{header: 200})
+    with pytest.raises(geokit.InputError, match="could change the answer"):
+        geokit.check(study)
+    assert geokit.run(changed(study, planned_sites={"unread": [header]})).conclusion.is_pass
