@@ -1,7 +1,7 @@
 """An emission that is flat over its bandwidth, and the criterion that it is compared with."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from geokit.errors import InputError
 from geokit.propagation.p525 import eirp_from_field
@@ -14,6 +14,7 @@ EMISSION_UNITS = {
     "eirp_dbw_per_mhz": "dB(W/MHz)",
     "field_dbuv_per_m": "dB(µV/m)",
 }
+FIELD_KEYS = ("field_distance_m", "field_bandwidth_mhz")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,17 +54,6 @@ class Emission:
             words += f" at {self.field_distance_m:g} m in {1000 * self.field_bandwidth_mhz:g} kHz"
         return f"{words}, {self.bandwidth_mhz:g} MHz wide" if self.bandwidth_mhz else words
 
-    def restated(self, quantity: str, level: float) -> "Emission":
-        """One station's own level, measured as this one is."""
-        if quantity == "field_dbuv_per_m":
-            if self.quantity != quantity:
-                raise InputError(
-                    "A listed field strength needs the study's own emission to be a field "
-                    "strength too, with its distance and its measuring bandwidth."
-                )
-            return replace(self, level=level)
-        return Emission(quantity=quantity, level=level, bandwidth_mhz=self.bandwidth_mhz)
-
     @property
     def _density_dbw_per_mhz(self) -> float:
         if self.quantity == "eirp_dbw_per_mhz":
@@ -83,7 +73,7 @@ class ProtectedBand:
     Attributes:
         threshold: The most interference at the receiver's input: in dBW in `bandwidth_mhz` or, if
             there is none, in dB(W/MHz).
-        source: Where the threshold comes from, in words.
+        source, antenna_words: Where the threshold comes from, and the antenna, for a reader.
     """
 
     name: str
@@ -92,6 +82,7 @@ class ProtectedBand:
     threshold: float
     source: str
     antenna: Aimed
+    antenna_words: str
 
     @property
     def unit(self) -> str:
@@ -101,6 +92,14 @@ class ProtectedBand:
     def criterion(self) -> str:
         band = f" in {self.bandwidth_mhz:g} MHz" if self.bandwidth_mhz else ""
         return f"{say_level(round(self.threshold, 1), self.unit)}{band} ({self.source})"
+
+    @property
+    def edges_ghz(self) -> tuple[float, float]:
+        half_ghz = (self.bandwidth_mhz or 0) / 2000
+        return self.frequency_ghz - half_ghz, self.frequency_ghz + half_ghz
+
+    def overlaps(self, low_ghz: float, high_ghz: float) -> bool:
+        return low_ghz <= self.edges_ghz[1] and high_ghz >= self.edges_ghz[0]
 
     def spare_db(self, emission: Emission) -> float:
         """The minimum coupling loss to an antenna of 0 dBi."""

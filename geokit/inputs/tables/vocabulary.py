@@ -49,7 +49,8 @@ _SPELLINGS = {
 _HEADERS = {
     "name": "stationname name sitename station nom nomdelastation nomdusite nombre "
     "nombredelaestacion estacion stationsname standortname bezeichnung 台站名称 站名 名称 台站 "
-    "site standort callsign indicatif rufzeichen indicativo 呼号 stationid siteid id",
+    "site standort callsign indicatif rufzeichen indicativo 呼号 stationid siteid id "
+    "turbine turbineid",
     "latitude": "latitude lat latitud breite breitengrad geografischebreite geographischebreite "
     "纬度 緯度 北纬",
     "longitude": "longitude lon long lng longitud lange laenge langengrad laengengrad "
@@ -63,7 +64,7 @@ _HEADERS = {
     "height": "height antennaheight antheight antht aeht aeheight aerialheight refheight "
     "hauteur hauteurantenne hauteurdantenne hauteurdelantenne hohe hoehe antennenhohe "
     "antennenhoehe altura alturaantena alturadeantena alturadelaantena 高度 天线高度 天线挂高 挂高 "
-    "天线距地高度 天线离地高度",
+    "天线距地高度 天线离地高度 hubheight nabenhohe nabenhoehe",
     "antenna_altitude": "antennaaltitude altitudeantenne altitudedelantenne altituddelaantena "
     "天线海拔 天线海拔高度",
     "height_reference": "heightref heightreference heighttype heightdatum",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from geokit.analysis.separation import excess_station
 from geokit.analysis.station_map import Station
-from geokit.errors import InputError, blame
+from geokit.errors import blame
 from geokit.methods.separation.config import SeparationStudy
 from geokit.scenario.emission import Emission, ProtectedBand
 from geokit.scenario.site import Site
@@ -13,12 +13,15 @@ from geokit.scenario.site import Site
 
 @dataclass(frozen=True)
 class Case:
-    """The interferer against one band. `name` is the band's, made unique within the study."""
+    """The interferer against one band."""
 
-    name: str
     band: ProtectedBand
     emission: Emission
     site: Site
+
+    @property
+    def name(self) -> str:
+        return self.band.name
 
     @property
     def key(self) -> str:
@@ -39,20 +42,12 @@ class Case:
 
 
 def read_cases(study: SeparationStudy, site: Site) -> list[Case]:
-    cases: list[Case] = []
-    for index, section in enumerate(study.victim):
-        with blame(f"victim.{index}"):
-            for band in section.bands(site.provenance):
-                is_twin = any(each.band.name == band.name for each in cases)
-                name = f"{band.name} (no. {index + 1})" if is_twin else band.name
-                try:
-                    tuned = site.retuned(band.frequency_ghz)
-                except InputError as error:
-                    raise InputError(
-                        f"The band at {band.name} cannot be studied. {error}"
-                    ) from None
-                tuned.check_heights(study.interferer.heights_m)
-                with blame("interferer"):
-                    case = Case(name, band, study.interferer.emission_in(band), tuned)
-                cases.append(case)
+    bands, cases = study.bands(site.provenance), []
+    with blame("interferer"):
+        study.interferer.check_ranges(bands)
+    for band in bands:
+        with blame(f"The band at {band.name}"):
+            tuned = site.retuned(band.frequency_ghz)
+            tuned.check_heights(study.interferer.heights_m)
+        cases.append(Case(band, study.interferer.emission_in(band), tuned))
     return cases

@@ -39,7 +39,7 @@ def judge_maps(
     loss = f"The minimum coupling loss (MCL) is {case.minimum_coupling_loss_db:.1f} dB"
     cut_off = any(each.zone.cut_off for each in mapped)
     unexamined = bool(case.site.provenance.unexamined_km[0])
-    if not (worst.separation_km or cut_off):
+    if not (worst.separation_km or area_km2):
         passed = Conclusion(
             verdict="compliant",
             criterion=_criterion(case),
@@ -88,7 +88,11 @@ def judge_sources(
         next_step="The interferers may proceed with the places, heights and emissions studied.",
     )
     if margin_db < 0:
-        action = f"Reduce every emission at {case.name} by at least {say_reduction(margin_db)}"
+        reductions = [
+            f"{say_reduction(each_db)} at {band}"
+            for band, each_db in table.loc[table["margin_db"] < 0, ["band", "margin_db"]].to_numpy()
+        ]
+        action = f"Reduce every emission by at least {some(reductions, 4)}"
         if study.planned_sites:
             failing = findings.results["planned_sites_failing"]
             size = findings.results["planned_site_count"]

@@ -1,6 +1,7 @@
 """The study of the method `separation`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -11,13 +12,12 @@ from geokit.config.quantities import Height, Level, Positive
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.config.station_list import StationSection
 from geokit.config.terrain_study import TerrainStudy
-from geokit.errors import InputError
+from geokit.errors import InputError, blame
 from geokit.methods.separation.victims import VictimSection
-from geokit.scenario.emission import EMISSION_UNITS, Emission, ProtectedBand
+from geokit.result.provenance import Provenance
+from geokit.scenario.emission import EMISSION_UNITS, FIELD_KEYS, Emission, ProtectedBand
 from geokit.scenario.site import Site
 from geokit.workers import Workers
-
-_FIELD_KEYS = ("field_distance_m", "field_bandwidth_mhz")
 
 
 class LevelSection(Section):
@@ -43,7 +43,7 @@ class LevelSection(Section):
     @model_validator(mode="after")
     def _one_level(self) -> Self:
         self.require_one(*EMISSION_UNITS, optional=True)
-        for key in _FIELD_KEYS:
+        for key in FIELD_KEYS:
             if (getattr(self, key) is None) != (self.field_dbuv_per_m is None):
                 raise KeyProblem(key, "and field_dbuv_per_m go together.")
         if self.bandwidth_mhz and not self.given(*EMISSION_UNITS):
@@ -53,7 +53,7 @@ class LevelSection(Section):
     def emission(self) -> Emission | None:
         if not (given := self.given(*EMISSION_UNITS)):
             return None
-        measured = self.model_dump(include={"bandwidth_mhz", *_FIELD_KEYS})
+        measured = self.model_dump(include={"bandwidth_mhz", *FIELD_KEYS})
         return Emission(quantity=given[0], level=getattr(self, given[0]), **measured)
 
 
@@ -92,11 +92,21 @@ class InterfererSection(LevelSection):
     def heights_m(self) -> list[float]:
         return sorted(set(self.height_m))
 
+    def check_ranges(self, bands: list[ProtectedBand]) -> None:
+        """A whole table of limits may be given, so a range that meets no band is no mistake."""
+        for index, each in enumerate(self.range):
+            as_typed = any(band.overlaps(each.from_ghz, each.to_ghz) for band in bands)
+            as_mhz = any(band.overlaps(each.from_ghz / 1000, each.to_ghz / 1000) for band in bands)
+            if as_mhz and not as_typed:
+                raise InputError(
+                    f"range.{index} is from {each.from_ghz:g} to {each.to_ghz:g} GHz, and meets no "
+                    "band. If those are MHz, divide them by 1,000. Otherwise remove the range."
+                )
+
     def emission_in(self, band: ProtectedBand) -> Emission:
         """The strongest of those that hold in any part of a band."""
-        half_ghz = (band.bandwidth_mhz or 0) / 2000
-        low_ghz, high_ghz = band.frequency_ghz - half_ghz, band.frequency_ghz + half_ghz
-        met = [each for each in self.range if each.from_ghz <= high_ghz and each.to_ghz >= low_ghz]
+        low_ghz, high_ghz = band.edges_ghz
+        met = [each for each in self.range if band.overlaps(each.from_ghz, each.to_ghz)]
         covered_ghz = low_ghz
         for each in sorted(met, key=lambda each: each.from_ghz):
             if each.from_ghz <= covered_ghz:
@@ -171,6 +181,20 @@ class SeparationStudy(TerrainStudy):
         return [(self.planned_sites, self.far_end()[0])] if self.planned_sites else []
 
     def make_site(self, workers: Workers, **options: Any) -> Site:
-        """By default, at the frequency of the first band."""
-        options.setdefault("frequency_ghz", self.victim[0].frequencies()[0][0])
+        """By default, at the frequency of the band that needs the greatest loss."""
+        if "frequency_ghz" not in options:
+            bands = self.bands(Provenance())
+            with blame("interferer"):
+                spare_db = [band.spare_db(self.interferer.emission_in(band)) for band in bands]
+            options["frequency_ghz"] = bands[spare_db.index(max(spare_db))].frequency_ghz
         return super().make_site(workers, **options)
+
+    def bands(self, provenance: Provenance) -> list[ProtectedBand]:
+        """Each has a name of its own."""
+        bands: dict[str, ProtectedBand] = {}
+        for index, section in enumerate(self.victim):
+            with blame(f"victim.{index}"):
+                for band in section.bands(provenance):
+                    name = f"{band.name} (no. {index + 1})" if band.name in bands else band.name
+                    bands[name] = replace(band, name=name)
+        return list(bands.values())

@@ -77,10 +77,10 @@ class Lines:
             "verdict": str(name_verdicts(margins_db.min() < 0, np.array(self._is_open))),
             "band": worst.case.name,
             "length_km": round(self._length_km, 2),
-            "per_km": self._section.per_km,
+            "interferers_per_km": self._section.per_km,
             "aggregate_margin_db": margins_db[0],
             "single_entry_margin_db": margins_db[1],
-            "max_per_km": float(f"{math.floor(most_per_km / step) * step:.3g}"),
+            "max_interferers_per_km": float(f"{math.floor(most_per_km / step) * step:.3g}"),
         }
 
     @property

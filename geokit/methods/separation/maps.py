@@ -15,10 +15,11 @@ from geokit.analysis.zones import TracedZone, trace_zone, zone_at_radius
 from geokit.arrays import Floats
 from geokit.geo.polygons import circle
 from geokit.methods.separation.cases import Case
-from geokit.result import Curve, Raster, Series
+from geokit.result import Curve, Notice, Raster, Series
 from geokit.result.builder import Findings
 
 _MOST_CURVE_POINTS = 400
+_FEW_CELLS = 15
 _DEGREES = np.arange(360) + 0.5
 # The shares of the separation distance at which the margin is drawn against azimuth.
 _RINGS = (0.25, 0.5, 1.0)
@@ -39,6 +40,9 @@ class Mapped:
 
     @property
     def separation_km(self) -> float:
+        """If the zone is cut off, it is the calculation radius."""
+        if self.found.cut_off:
+            return self.case.site.grid.radius_m / 1000
         return float(_kilometres(self.found.reach_m.max()))
 
     @property
@@ -62,15 +66,17 @@ def deciding(mapped: list[Mapped]) -> Mapped:
     return max(mapped, key=lambda each: (each.separation_km, -each.found.by_degree_db[:, -1].min()))
 
 
-def report_maps(mapped: list[Mapped]) -> Findings:
+def report_maps(mapped: list[Mapped]) -> tuple[Findings, float]:
+    """With the area of the exclusion zone in km²."""
     worst = deciding(mapped)
     site, findings = worst.case.site, Findings({})
     least_db = np.minimum.reduce([each.found.margin_db for each in mapped])
     whose = worst.name if len(mapped) == 1 else "the worst band and height"
     findings.rasters["margin"] = _raster(worst, least_db, whose)
-    for each in sorted(mapped, key=lambda each: -each.separation_km):
-        name = f"margin_{each.case.key}_{each.height_m:g}m".replace(".", "_")
-        findings.rasters[name] = _raster(each, each.found.margin_db, each.name)
+    if len(mapped) > 1:
+        for each in sorted(mapped, key=lambda each: -each.separation_km):
+            name = f"margin_{each.case.key}_{each.height_m:g}m".replace(".", "_")
+            findings.rasters[name] = _raster(each, each.found.margin_db, each.name)
     zone = trace_zone(site.grid, least_db < 0, [each.found.narrow for each in mapped])
     if cut_off := any(each.zone.cut_off for each in mapped):
         site.provenance.warn(zone_at_radius("The exclusion zone"))
@@ -92,6 +98,15 @@ def report_maps(mapped: list[Mapped]) -> Findings:
     findings.layers["zones"] = rows_layer(
         zones, "Zone of each band and height", "contour", visible=False
     )
+    if site.scenario.has_relief and 1000 * worst.separation_km < _FEW_CELLS * site.grid.cell_m:
+        site.provenance.warn(
+            Notice(
+                "separation-of-few-cells",
+                "The separation distance is only a few cells, and may be two cells too long.",
+                "Make grid.cell_m and grid.radius_km smaller.",
+                for_operator=True,
+            )
+        )
     if worst.separation_km and not cut_off:
         _add_circle(worst, findings)
     findings.tables["separation"] = table
@@ -103,19 +118,20 @@ def report_maps(mapped: list[Mapped]) -> Findings:
         }
     )
     findings.results |= {
-        "separation_km": worst.separation_km,
+        # A figure that the map's edge sets must not be read as the distance.
+        "separation_more_than_km" if cut_off else "separation_km": worst.separation_km,
         "minimum_coupling_loss_db": round(worst.case.minimum_coupling_loss_db, 2),
         "frequency_ghz": worst.case.band.frequency_ghz,
         "height_m": worst.height_m,
-        "zone_area_km2": area_km2,
+        "zone_area_at_least_km2" if cut_off else "zone_area_km2": area_km2,
     }
     _add_curves(mapped, worst, findings)
-    return findings
+    return findings, area_km2
 
 
 def _kilometres(distance_m: ArrayLike) -> Floats:
-    """Rounded up to three figures, or to 0.1 km from 100 km on."""
-    step_m = np.clip(10 ** (np.floor(np.log10(np.maximum(distance_m, 1))) - 2), 1, 100)
+    """Rounded up: to a metre under 0.1 km, to 10 m under 10 km, and else to 100 m."""
+    step_m = np.select([np.less(distance_m, 100), np.less(distance_m, 10_000)], [1, 10], 100)
     return np.asarray(np.ceil(np.round(np.divide(distance_m, step_m), 6)) * step_m / 1000)
 
 

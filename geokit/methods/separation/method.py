@@ -64,8 +64,9 @@ class SeparationDistance(Method):
 
     def run(self) -> Result:
         provenance, mapped = self.site.provenance, map_cases(self.cases, self.heights_m)
-        findings, sources = report_maps(mapped), []
-        conclusion, answer = judge_maps(self.study, mapped, findings.results["zone_area_km2"])
+        findings, area_km2 = report_maps(mapped)
+        conclusion, answer = judge_maps(self.study, mapped, area_km2)
+        sources: list[Source] = []
         if self.planned_sites:
             sources += self.planned_sites.add_to(findings)
         if self.lines:
@@ -90,11 +91,13 @@ class SeparationDistance(Method):
         )
 
     def _worst_paths(self, sources: list[Source]) -> dict[str, PathResult]:
-        paths = {}
+        """Each interferer's in its worst band."""
+        paths: dict[str, PathResult] = {}
         if self.site.scenario.propagation.on_terrain:
-            for each in sorted(sources, key=lambda each: -each.single_db)[:MOST_PATHS]:
-                with suppress(InputError):  # A place at the foot of the site has no profile.
-                    paths[f"{each.worst_name}, {each.case.name}"] = each.trace()
+            for each in sorted(sources, key=lambda each: -each.single_db):
+                if each.worst_name not in paths and len(paths) < MOST_PATHS:
+                    with suppress(InputError):  # A place at the foot of the site has no profile.
+                        paths[each.worst_name] = each.trace()
         return paths
 
     def _state(self) -> None:
@@ -103,10 +106,19 @@ class SeparationDistance(Method):
         if len({each.band.frequency_ghz for each in cases}) > 1:
             words = propagation_setting(self.site.scenario, "each band's frequency")
             settings["Propagation"] = words
+            del provenance.layers["site"].features["frequency_ghz"]
         heights = ", ".join(f"{each:g}" for each in self.heights_m)
-        emissions = "; ".join(dict.fromkeys(each.emission.words for each in cases))
-        settings["Interferer"] = f"{emissions}; at {heights} m above the ground"
-        settings |= {f"Criterion at {each.name}": each.band.criterion for each in cases}
+        settings["Interferer's height"] = f"{heights} m above the ground"
+        for label, texts in {
+            "Emission": [each.emission.words for each in cases],
+            "Victim's gain": [each.band.antenna_words for each in cases],
+            "Criterion": [each.band.criterion for each in cases],
+        }.items():
+            if len(set(texts)) == 1:
+                settings[label] = texts[0]
+            else:
+                for case, own in zip(cases, texts, strict=True):
+                    settings[f"{label} at {case.name}"] = own
         provenance.assume(
             Notice(
                 "emission-centred-on-band",

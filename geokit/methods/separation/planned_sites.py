@@ -13,12 +13,12 @@ from geokit.errors import InputError, blame
 from geokit.inputs.tables.layout import SITE_LOSSES
 from geokit.methods.separation.cases import Case
 from geokit.methods.separation.config import PlannedSitesSection
+from geokit.methods.separation.listed import ListedEmissions
 from geokit.methods.separation.sources import Source
-from geokit.methods.separation.unread import refuse_unread
 from geokit.result import Layer, Notice
 from geokit.result.builder import Findings
+from geokit.result.notices import with_code
 from geokit.result.phrases import count, some
-from geokit.scenario.emission import EMISSION_UNITS, Emission
 from geokit.scenario.site import Site
 from geokit.scenario.site_losses import SiteLosses
 from geokit.scenario.stations import Columns
@@ -27,6 +27,7 @@ from geokit.scenario.unread_columns import account_for_unread
 MOST_SITES = 20_000
 # The search for a height that passes ends here, or at the greatest height of the study.
 _TALLEST_M = 300.0
+_STEPS_PER_BEAMWIDTH = 8
 
 
 class PlannedSites:
@@ -42,7 +43,10 @@ class PlannedSites:
             )
             account_for_unread(listed, "the list", "transmitter", SITE_LOSSES, site.provenance)
             self._sites = sites = Columns(listed.stations, section.decimal_mark)
-            refuse_unread(sites)
+            self._listed = ListedEmissions(sites)
+            # Of such columns, those that could change the answer were refused just now.
+            unread = with_code(listed.warnings, "column-unread")
+            site.provenance.warnings = [x for x in site.provenance.warnings if x not in unread]
             if len(sites) > MOST_SITES:
                 raise InputError(f"There are {len(sites):,}, and the limit is {MOST_SITES:,}.")
             self._azimuth_deg, self._distance_m = site.grid.plane.sight(
@@ -64,7 +68,7 @@ class PlannedSites:
             for case in self._cases:
                 case.site.check_heights(self._heights_m)
             self._emissions = [
-                [self._emission(row, case.emission) for row in range(len(sites))] for case in cases
+                [self._listed.of(row, case.emission) for row in range(len(sites))] for case in cases
             ]
             self._spare_db = [
                 np.array([case.band.spare_db(each) for each in emissions])
@@ -118,9 +122,13 @@ class PlannedSites:
         case, rows = self._cases[index], np.arange(len(self._sites))
         excess_db = np.array([self._excess_db(index, rows, each) for each in self._heights_m])
         margin_db = -excess_db.max(axis=0)
-        lowest_m = max(1.0, case.site.model.transmitter_heights_m[0])
+        failing_m = np.where(excess_db > 0, self._heights_m, self._tallest_m).min(axis=0)
+        beam_deg = case.station(self._tallest_m).levels().beam.elevation_width_deg
         greatest_m = greatest_height_m(
-            partial(self._excess_db, index), len(rows), lowest_m, self._tallest_m
+            partial(self._excess_db, index),
+            max(1.0, case.site.model.transmitter_heights_m[0]),
+            failing_m,
+            self._distance_m * np.radians(beam_deg) / _STEPS_PER_BEAMWIDTH,
         )
         emissions = self._emissions[index]
         allowed = rounded_down(np.array([each.level for each in emissions]) + margin_db)
@@ -152,20 +160,8 @@ class PlannedSites:
         losses_db = self._losses.terms(rows, case.band.frequency_ghz, distance_m / 1000)
         return excess_db + self._spare_db[index][rows] - case.spare_db - sum(losses_db.values())
 
-    def _emission(self, row: int, usual: Emission) -> Emission:
-        sites = self._sites
-        own = [key for key in EMISSION_UNITS if np.isfinite(sites[key][row])]
-        with blame(sites.names[row]):
-            if len(own) > 1:
-                raise InputError(f"It has both {own[0]} and {own[1]}. Keep one.")
-            emission = usual.restated(own[0], float(sites[own[0]][row])) if own else usual
-        if np.isfinite(own_mhz := float(sites["bandwidth_mhz"][row])):
-            emission = replace(emission, bandwidth_mhz=own_mhz)
-        return emission
-
     def _state(self, site: Site) -> None:
-        sites, provenance = self._sites, site.provenance
-        own = np.isfinite([sites[key] for key in EMISSION_UNITS]).any(axis=0)
+        sites, provenance, own = self._sites, site.provenance, self._listed.has_own
         provenance.settings["Planned sites"] = f"{len(sites):,}"
         if own.any():
             provenance.settings["Planned sites"] += f"; {own.sum():,} with their own emission"
@@ -173,7 +169,8 @@ class PlannedSites:
             Notice(
                 "planned-sites-whole-emission",
                 "Each planned site radiates its whole emission towards the victim, in each band, "
-                "whatever antenna or frequency its row gives. One with no height takes the worst "
-                f"of the study's. Heights that would pass are sought up to {self._tallest_m:g} m.",
+                "whatever antenna or frequency its row gives. A row's bandwidth counts only with "
+                "its own e.i.r.p. or density. A site with no height takes the worst of the "
+                f"study's. Heights that would pass are sought up to {self._tallest_m:g} m.",
             )
         )

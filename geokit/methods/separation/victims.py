@@ -11,7 +11,6 @@ from geokit.config.quantities import Level, Positive
 from geokit.config.section import KeyProblem, as_list
 from geokit.config.victims import ApportionmentSection, NoiseSection
 from geokit.interference.itu.ra769 import BANDS, INTEGRATION_S, Observation, ra769_threshold
-from geokit.result import Notice
 from geokit.result.phrases import say_level
 from geokit.result.provenance import Provenance
 from geokit.scenario.emission import ProtectedBand
@@ -108,13 +107,15 @@ class VictimSection(ApportionmentSection, NoiseSection):
                 source += f", {say_apportioned(lower_db)}"
                 provenance.assume(apportionment_notice(lower_db))
             kind = f" {_OBSERVATIONS[observation]}" if observation else ""
+            antenna, antenna_words = self._antenna(frequency_ghz, provenance)
             band = ProtectedBand(
                 name=f"{1000 * frequency_ghz:.8g} MHz{kind}",
                 frequency_ghz=frequency_ghz,
                 bandwidth_mhz=bandwidth_mhz,
                 threshold=threshold - lower_db,
                 source=source,
-                antenna=self._antenna(frequency_ghz, provenance),
+                antenna=antenna,
+                antenna_words=antenna_words,
             )
             bands.append(band)
         return bands
@@ -144,21 +145,21 @@ class VictimSection(ApportionmentSection, NoiseSection):
         source = f"an I/N of {say_level(self.max_i_over_n_db, 'dB')}, set in the study"
         return noise_dbw + self.max_i_over_n_db, width_mhz, source
 
-    def _antenna(self, frequency_ghz: float, provenance: Provenance) -> Aimed:
+    def _antenna(self, frequency_ghz: float, provenance: Provenance) -> tuple[Aimed, str]:
         if (section := self.antenna) is None:
             gain_dbi = self.gain_dbi or 0.0
-            words = f"The victim has a gain of {say_level(gain_dbi, 'dBi')} towards every path."
-            provenance.assume(Notice("victim-gain-everywhere", words))
-            return Aimed(Isotropic(peak_gain_dbi=gain_dbi), 0, 0)
+            words = f"{say_level(gain_dbi, 'dBi')} towards every path"
+            return Aimed(Isotropic(peak_gain_dbi=gain_dbi), 0, 0), words
         pattern = section.steered(frequency_ghz, provenance).pattern
         azimuth_deg, elevation_deg = section.azimuth_deg, section.pointing_elevation_deg
+        tilt = f"at an elevation of {say_level(elevation_deg, '°')}".replace(" °", "°")
         if not section.given("elevation_deg", "downtilt_deg"):
-            elevation_deg = math.nan
-            words = "The victim's antenna has no elevation, so it is tilted to each path in turn."
-            provenance.assume(Notice("victim-tilted-to-paths", words))
-        if azimuth_deg is None:
-            azimuth_deg = 0 if pattern.is_omnidirectional and not elevation_deg else math.nan
-        if math.isnan(azimuth_deg):
-            words = "The victim's antenna has no azimuth, so it has its peak gain on every path."
-            provenance.assume(Notice("victim-faces-paths", words))
-        return Aimed(pattern, azimuth_deg % 360, elevation_deg)
+            elevation_deg, tilt = math.nan, "tilted to each path in turn"
+        if azimuth_deg is not None:
+            pointing = f"on an azimuth of {azimuth_deg % 360:g}°, {tilt}"
+        elif pattern.is_omnidirectional and not elevation_deg:
+            azimuth_deg, pointing = 0, tilt
+        else:
+            azimuth_deg, pointing = math.nan, "facing each path in turn"
+        words = f"{say_level(round(pattern.peak_gain_dbi, 1), 'dBi')} at its peak, {pointing}"
+        return Aimed(pattern, azimuth_deg % 360, elevation_deg), words

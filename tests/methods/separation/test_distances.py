@@ -126,6 +126,7 @@ def test_a_zone_that_is_cut_off_is_not_called_enough():
     assert "more than 50 km" in result.answer
     assert has(result.warnings, "zone-at-radius")
     assert "separation" not in result.layers
+    assert "separation_km" not in result.results
 
 
 def test_no_distance_is_needed_for_a_weak_enough_emission():
@@ -183,6 +184,7 @@ def test_a_loss_that_may_be_too_high_withholds_the_verdict(propagation, code):
         ({"victim": TELESCOPE | {"observation": "vlbi", "frequency_ghz": 1.4135}}, "bandwidth_mhz"),
         ({"interferer": {"eirp_dbw": None}}, "needs one of these keys"),
         ({"interferer": {"eirp_dbw": None, "field_dbuv_per_m": 37}}, "field_distance_m"),
+        ({"interferer": {"range": {"from_ghz": 230, "to_ghz": 3000, "eirp_dbw": 9}}}, "are MHz"),
         ({"propagation": {"frequency_ghz": 1}}, r"belongs in \[\[victim"),
         ({"grid": {"cell_m": 20}, "interferer": {"height_m": [1, 2, 3, 4, 5]}}, "make 5 maps"),
     ],

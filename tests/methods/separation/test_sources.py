@@ -98,7 +98,9 @@ def test_the_greatest_height_stops_at_the_first_that_fails():
         over = [(height_m > 42.37) & (height_m < 60), height_m > 0, height_m < 0]
         return np.where(np.choose(rows, over), 1.0, -1.0)
 
-    np.testing.assert_equal(greatest_height_m(excess_db, 3, 1, 300), [42.3, np.nan, 300])
+    np.testing.assert_equal(
+        greatest_height_m(excess_db, 1, *np.full((2, 3), 300.0)), [42.3, np.nan, 300]
+    )
 
 
 def test_the_worst_path_adds_up():
@@ -119,7 +121,7 @@ def test_a_straight_road_against_its_integral():
     [row] = result.tables["lines"].to_dict("records")
     assert row["aggregate_margin_db"] == pytest.approx(aggregate_db, abs=0.02)
     assert row["single_entry_margin_db"] == pytest.approx(free_space_db(2) - 90, abs=0.02)
-    assert row["max_per_km"] == pytest.approx(5 * 10 ** (aggregate_db / 10), rel=0.01)
+    assert row["max_interferers_per_km"] == pytest.approx(5 * 10 ** (aggregate_db / 10), rel=0.01)
     assert result.conclusion.verdict == "not-compliant"
 
 
@@ -127,7 +129,7 @@ def test_one_vehicle_may_fail_where_the_mean_passes():
     result = geokit.run(straight_road(changed(FREE, interferer={"eirp_dbw": -30}), 2, 30, 0.01))
     [row] = result.tables["lines"].to_dict("records")
     assert row["aggregate_margin_db"] > 0 > row["single_entry_margin_db"]
-    assert (row["max_per_km"], result.conclusion.verdict) == (0, "not-compliant")
+    assert (row["max_interferers_per_km"], result.conclusion.verdict) == (0, "not-compliant")
 
 
 def test_a_narrow_beam_across_a_road_is_summed():
@@ -161,10 +163,69 @@ def test_sites_and_lines_add():
 
 
 @pytest.mark.parametrize(
-    "header", ["Hub height (m)", "Nabenhöhe", "EIRP (dBm/MHz)", "Emission (dBµV/m)", "Count"]
+    "header",
+    [
+        "Tip height",
+        "Hub (m)",
+        "HH",
+        "EIRP density",
+        "Emission (dBµV/m)",
+        "Count",
+        "Qty",
+        "Antenna height AMSL (m)",
+    ],
 )
 def test_a_column_that_could_hide_a_failure_is_refused(header):
     study = with_sites(FREE, [(0, 90)], **{header: 200})
     with pytest.raises(geokit.InputError, match="could change the answer"):
         geokit.check(study)
     assert geokit.run(changed(study, planned_sites={"unread": [header]})).conclusion.is_pass
+
+
+def test_a_list_as_a_wind_farms_planner_saves_it():
+    columns = {"Hub height (m)": 140, "Rotor diameter (m)": 120, "Rated power (MW)": 4.2}
+    result = geokit.run(with_sites(FREE, [(0, 90)], **columns))
+    assert result.tables["planned_sites"]["height_m"].tolist() == [140]
+    assert not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("interferer", "columns", "in_band_dbw"),
+    [
+        ({}, {"bandwidth_mhz": 20}, 0),
+        ({}, {"EIRP (dBm/MHz)": 35}, 5),
+        ({"bandwidth_mhz": 0.01}, {"eirp_dbm_per_100khz": 30}, 10),
+        ({"bandwidth_mhz": 20}, {"eirp_dbw": 3}, 3),
+        (
+            {},
+            {"field_dbuv_per_m": 120, "field_distance_m": 30**0.5, "field_bandwidth_mhz": 0.1},
+            10,
+        ),
+    ],
+)
+def test_a_rows_emission_is_not_mixed_with_the_studys(interferer, columns, in_band_dbw):
+    result = geokit.run(with_sites(changed(FREE, interferer=interferer), [(0, 90)], **columns))
+    expected_db = free_space_db(90) - 130 - in_band_dbw
+    assert result.results["margin_db"] == pytest.approx(expected_db, abs=0.02)
+
+
+def test_an_absurd_listed_level_is_refused():
+    with pytest.raises(geokit.InputError, match=r"must be from -400 to 200.*T1"):
+        geokit.check(with_sites(FREE, [(0, 90)], eirp_dbw_per_mhz=9999))
+
+
+def test_a_raised_beam_is_not_stepped_over():
+    """The beam is 190 m above the dish at 1.078 km, and its spot is some 20 m long."""
+    antenna = {"pattern": "S.465", "diameter_m": 9, "azimuth_deg": 90, "elevation_deg": 10}
+    study = changed(
+        FREE,
+        grid={"radius_km": 5, "cell_m": 500},
+        victim={"frequency_ghz": 14, "threshold_dbw": -140, "gain_dbi": None, "antenna": antenna},
+        interferer={"eirp_dbw": -75, "height_m": 200},
+    )
+    result = geokit.run(study)
+    assert result.conclusion.verdict == "restricted"
+    assert 1.078 < result.results["separation_km"] < 1.11
+    assert result.layers["zone"].features.intersects(shapely.Point(place(study, 90, 1.078))).all()
+    sites = geokit.run(with_sites(study, [(90, 1.078)] * 2, height_m=[200, 20]))
+    assert sites.tables["planned_sites"]["max_height_m"].between(190, 200).all()
