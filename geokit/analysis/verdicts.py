@@ -15,10 +15,10 @@ from geokit.geo.plane import WGS84
 from geokit.interference.budget import to_decibels, to_power
 from geokit.result import Layer
 from geokit.result.phrases import some
+from geokit.result.station_verdicts import FAILS, NOT_ASSESSED, PASSES
 from geokit.scenario.stations import Stations
 from geokit.scenario.victims import Victims
 
-FAILS, NOT_ASSESSED, PASSES = "fails", "not assessed", "passes"
 _MOST_LINES = 2000
 # Pairs with more margin than this are in the table but not on the map.
 _DRAWN_DB = 10.0

@@ -2,13 +2,13 @@
 
 import math
 
-from geokit.analysis.verdicts import FAILS
 from geokit.comparison.headlines import Figure
 from geokit.comparison.stations import ADDED, CHANGED, REMOVED, UNCHANGED, StationChanges
 from geokit.comparison.zones import ZoneChange
 from geokit.result import Conclusion, Result
 from geokit.result.conclusion import Verdict
 from geokit.result.phrases import count, say_km2, some
+from geokit.result.station_verdicts import FAILING_WORDS
 
 NO_VERDICT = "No verdict recorded"
 _LONGEST_CHANGE = 60
@@ -96,10 +96,10 @@ def say_stations(changes: StationChanges) -> str:
         for verdict, rows in changes.chosen(CHANGED).groupby("second_verdict", sort=False)
     ]
     sentences = sentences or ["No station that is in both results changes its verdict."]
-    if failing := len(changes.chosen(UNCHANGED, verdict=FAILS)):
+    if failing := len(changes.chosen(UNCHANGED, verdicts=FAILING_WORDS)):
         sentences.append(f"Failing in both: {count(failing, 'station')}.")
     if added := len(changes.chosen(ADDED)):
-        failing = len(changes.chosen(ADDED, verdict=FAILS))
+        failing = len(changes.chosen(ADDED, verdicts=FAILING_WORDS))
         sentences.append(f"Added: {count(added, 'station')} ({failing:,} failing).")
     if removed := len(changes.chosen(REMOVED)):
         without_pass = len(changes.removed_without_pass)

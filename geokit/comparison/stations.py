@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, PASSES
 from geokit.comparison.matching import match_stations
 from geokit.geo.plane import WGS84
 from geokit.result import Layer, Notice, Result
 from geokit.result.phrases import count, some
+from geokit.result.station_verdicts import FAILING_WORDS, NOT_ASSESSED, PASSING_WORDS
 
 CHANGED, ADDED, REMOVED, UNCHANGED = "changed", "added", "removed", "unchanged"
 _COLUMNS = {
@@ -32,25 +32,25 @@ class StationChanges:
     stations: pd.DataFrame
     uncertain: int
 
-    def chosen(self, *changes: str, verdict: str | None = None) -> pd.DataFrame:
-        """Those with some kinds of change and, if it is given, with a verdict in the second."""
+    def chosen(self, *changes: str, verdicts: tuple[str, ...] = ()) -> pd.DataFrame:
+        """Those with some kinds of change and, if any are given, some verdicts in the second."""
         rows = self.stations[self.stations["change"].isin(changes)]
-        rows = rows if verdict is None else rows[rows["second_verdict"] == verdict]
+        rows = rows[rows["second_verdict"].isin(verdicts)] if verdicts else rows
         return rows.reset_index(drop=True)
 
     @property
     def removed_without_pass(self) -> pd.DataFrame:
         removed = self.chosen(REMOVED)
-        return removed[removed["first_verdict"] != PASSES]
+        return removed[~removed["first_verdict"].isin(PASSING_WORDS)]
 
     def counts(self) -> dict[str, int]:
         return {
             "changed": len(self.chosen(CHANGED)),
-            "now_failing": len(self.chosen(CHANGED, verdict=FAILS)),
-            "now_passing": len(self.chosen(CHANGED, verdict=PASSES)),
-            "still_failing": len(self.chosen(UNCHANGED, verdict=FAILS)),
+            "now_failing": len(self.chosen(CHANGED, verdicts=FAILING_WORDS)),
+            "now_passing": len(self.chosen(CHANGED, verdicts=PASSING_WORDS)),
+            "still_failing": len(self.chosen(UNCHANGED, verdicts=FAILING_WORDS)),
             "added": len(self.chosen(ADDED)),
-            "added_failing": len(self.chosen(ADDED, verdict=FAILS)),
+            "added_failing": len(self.chosen(ADDED, verdicts=FAILING_WORDS)),
             "removed": len(self.chosen(REMOVED)),
             "removed_without_pass": len(self.removed_without_pass),
         }
@@ -58,7 +58,9 @@ class StationChanges:
     def layers(self) -> dict[str, Layer]:
         return {
             "changed_stations": _layer(self.chosen(CHANGED), "New verdict"),
-            "still_failing": _layer(self.chosen(UNCHANGED, verdict=FAILS), "In both results"),
+            "still_failing": _layer(
+                self.chosen(UNCHANGED, verdicts=FAILING_WORDS), "In both results"
+            ),
             "added_stations": _layer(self.chosen(ADDED), "Added"),
             "removed_stations": _layer(self.chosen(REMOVED), "Removed"),
         }
@@ -90,7 +92,7 @@ def station_changes(first: Result, second: Result) -> StationChanges:
         rows += _rows(name, pair[0], pair[1], matches)
         uncertain += ambiguous
     stations = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    severity = stations["second_verdict"].map({FAILS: 0, PASSES: 2}).fillna(1)
+    severity = stations["second_verdict"].map(_severity)
     order = np.lexsort((stations["second_margin_db"], severity))
     return StationChanges(stations.iloc[order].reset_index(drop=True), uncertain)
 
@@ -155,7 +157,14 @@ def _stations(layer: Layer | None) -> pd.DataFrame:
 def _overall(verdicts: list[str | None]) -> str:
     """The worst of a station's verdicts. With none, it is not assessed."""
     words = [each if isinstance(each, str) and each else NOT_ASSESSED for each in verdicts]
-    return min(words, key=lambda word: (word != FAILS, word == PASSES), default=NOT_ASSESSED)
+    return min(words, key=_severity, default=NOT_ASSESSED)
+
+
+def _severity(verdict: str) -> int:
+    """The worst is least."""
+    if verdict in FAILING_WORDS:
+        return 0
+    return 2 if verdict in PASSING_WORDS else 1
 
 
 def _rows(

@@ -5,6 +5,7 @@ import hashlib
 import sqlite3
 from collections.abc import Iterable
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ def describe_contents(result: Result, folder: Path, files: list[str]) -> dict[st
         "curves": list(result.curves),
         "skies": {name: _describe_quantity(each) for name, each in result.skies.items()},
         "paths": list(result.paths),
+        "workbooks": {name: asdict(each) for name, each in result.workbooks.items()},
         "relief": _describe_raster(result.relief) if result.relief and RELIEF in files else None,
         "has_tile_service": result.tile_service is not None,
         "checksums": {
@@ -93,6 +95,7 @@ def _describe_layer(layer: Layer) -> dict[str, Any]:
         "unit": layer.unit,
         "visible": bool(layer.visible),
         "class_column": layer.class_column,
+        "class_labels": layer.class_labels,
         "harmful": layer.harmful,
         "blank_label": layer.blank_label,
         "is_worst_point": bool(layer.is_worst_point),

@@ -49,13 +49,20 @@ def write(
 ) -> Written:
     """Write a result, by default in every format, and always with its `summary.json`.
 
-    Files of the same names are replaced, but only once all the new ones are ready. No other file
-    is touched.
+    Files of the same names are replaced, but only once all the new ones are ready. An earlier
+    run's workbooks are removed, so that none is sent by mistake. No other file is touched.
     """
     folder, chosen, drawing = Path(folder), choose_formats(formats), Drawing(result)
     check_folder(folder)
     _check_names(result)
-    with staged(folder, result.inputs, last=SUMMARY) as new:
+    earlier = _earlier_files(folder)
+    inputs = list(map(Path, result.inputs))
+    outdated = [
+        name
+        for name in earlier
+        if name.endswith(".xlsx") and not is_among((folder / name).resolve(), inputs)
+    ]
+    with staged(folder, result.inputs, last=SUMMARY, remove=outdated) as new:
         for done, name in enumerate(chosen):
             if progress:
                 progress("Writing the files", done, len(chosen))
@@ -66,7 +73,8 @@ def write(
             write_raster(result.relief, result, new / RELIEF)
         names = sorted(path.name for path in new.iterdir())
         targets = [folder / name for name in names]
-        stale = [name for name in _earlier_files(folder) if not is_among(folder / name, targets)]
+        kept = [name for name in earlier if name not in outdated]
+        stale = [name for name in kept if not is_among(folder / name, targets)]
         write_summary(result, new, names, stale)
     return Written([*targets, folder / SUMMARY], [folder / name for name in stale])
 
@@ -107,6 +115,7 @@ def _check_names(result: Result) -> None:
         ["layer_styles", *result.layers],
         ["map", *result.skies, *result.curves],
         [*result.tables],
+        [*result.workbooks],
     ):
         folded = [name.casefold() for name in names]
         for index, name in enumerate(names):

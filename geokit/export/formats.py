@@ -10,6 +10,7 @@ FORMATS = {
     "gpkg": "geokit.export.geopackage",
     "kml": "geokit.export.kml",
     "csv": "geokit.export.tables",
+    "xlsx": "geokit.export.workbooks",
     "html": "geokit.export.web",
     "png": "geokit.export.figures",
     "qgis": "geokit.export.qgis.project",

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geokit.arrays import Booleans, Floats, Integers
-from geokit.export.symbols import FAILS, NOT_ASSESSED, is_margin
+from geokit.export.symbols import is_margin
 from geokit.result import Layer
+from geokit.result.station_verdicts import FAILING_WORDS, NOT_ASSESSED
 
 # readout.js has the same numbers.
 FAILING, UNASSESSED, OTHER = 0, 1, 2
@@ -74,5 +75,5 @@ def _grades(table: pd.DataFrame, verdicts: str | None) -> Integers:
     unassessed = np.zeros(len(table), bool)
     if verdicts:
         words = table[verdicts].to_numpy(str)
-        failing, unassessed = failing | (words == FAILS), words == NOT_ASSESSED
+        failing, unassessed = failing | np.isin(words, FAILING_WORDS), words == NOT_ASSESSED
     return np.select([failing, unassessed], [FAILING, UNASSESSED], OTHER)

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,10 +12,13 @@ from geokit.workers.scratch import SET_ASIDE, scratch_folder
 
 
 @contextmanager
-def staged(folder: Path, inputs: Iterable[str] = (), *, last: str = "") -> Iterator[Path]:
+def staged(
+    folder: Path, inputs: Iterable[str] = (), *, last: str = "", remove: Sequence[str] = ()
+) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` if all goes well, but over none of `inputs`.
 
-    The file named `last` describes the others, so it moves once they are there.
+    The file named `last` describes the others, so it moves once they are there. The files
+    named in `remove` leave the folder in the same step.
     """
     with blame_full_disk(folder), scratch_folder(folder) as scratch:
         new, old = scratch / "new", scratch / SET_ASIDE
@@ -24,9 +27,9 @@ def staged(folder: Path, inputs: Iterable[str] = (), *, last: str = "") -> Itera
             old.mkdir()
             yield new
             names = sorted((path.name for path in new.iterdir()), key=lambda name: name == last)
-            for name in names:
+            for name in [*remove, *names]:
                 _check_target(folder / name, map(Path, inputs))
-            _swap(names, new, old, folder)
+            _swap(names, remove, new, old, folder)
         finally:
             # Should even the way back have failed, the earlier files are in `old`, and stay.
             shutil.rmtree(new, ignore_errors=True)
@@ -56,9 +59,11 @@ def _check_target(target: Path, inputs: Iterable[Path]) -> None:
             )
 
 
-def _swap(names: list[str], new: Path, old: Path, folder: Path) -> None:
+def _swap(names: list[str], remove: Sequence[str], new: Path, old: Path, folder: Path) -> None:
     """Move the new files in. If one cannot go, undo the rest."""
     try:
+        for name in remove:
+            _set_aside(folder / name, old)
         for name in names:
             if os.path.lexists(folder / name):
                 _set_aside(folder / name, old)
@@ -69,6 +74,9 @@ def _swap(names: list[str], new: Path, old: Path, folder: Path) -> None:
                 (old / name).replace(folder / name)
             elif not (new / name).exists():
                 (folder / name).unlink()
+        for name in remove:
+            if os.path.lexists(old / name):
+                (old / name).replace(folder / name)
         raise
     shutil.rmtree(old, ignore_errors=True)  # Windows may refuse, but the new files are all in.
 

@@ -24,12 +24,11 @@ from geokit.export.style import (
     span_labels,
 )
 from geokit.result import Layer
+from geokit.result.station_verdicts import FAILING_WORDS, NOT_ASSESSED
 
 _BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
 _MOST_NAMED = 12
 _VAST_DB = 1e9  # For infinity, which JSON lacks.
-FAILS = "fails"
-NOT_ASSESSED = "not assessed"
 _HOLLOW = (NOT_ASSESSED, "passes, as far as examined", "out of sight", "outside")
 
 
@@ -132,26 +131,19 @@ def symbols_for(layers: dict[str, Layer], over_heatmap: bool) -> dict[str, Symbo
 def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
     """Each layer has its own colour, which rings what fails. What was not judged is hollow."""
     looks = dict.fromkeys(_HOLLOW, ("#ffffff", colour))
-    looks[FAILS] = failing, colour
+    looks |= dict.fromkeys(FAILING_WORDS, (failing, colour))
     words, of_feature = np.unique(
         layer.features[layer.class_column].to_numpy(str), return_inverse=True
     )
-    if layer.kind == "link":
-        edges = zip(words, cycle(OUTLINES), strict=False)
-        lines = [
-            (str(word), *((ZONES[0], 3.5) if word == FAILS else (edge, 1.6)))
-            for word, edge in edges
-        ]
-        classes = [
-            Symbol(f"{layer.title}: {word}", edge, 0, edge, width, name=word, failing=word == FAILS)
-            for word, edge, width in lines
-        ]
-        return Symbols(classes, of_feature)
-    classes = [
-        Symbol(f"{layer.title}: {word}", fill, 1, edge, 1.5, name=word, failing=word == FAILS)
-        for word in map(str, words)
-        for fill, edge in [looks.get(word, (colour, "#ffffff"))]
-    ]
+    classes = []
+    for word, line_colour in zip(map(str, words), cycle(OUTLINES), strict=False):
+        label, fails = f"{layer.title}: {layer.class_labels.get(word, word)}", word in FAILING_WORDS
+        if layer.kind == "link":
+            edge, width = (ZONES[0], 3.5) if fails else (line_colour, 1.6)
+            classes.append(Symbol(label, edge, 0, edge, width, name=word, failing=fails))
+        else:
+            fill, edge = looks.get(word, (colour, "#ffffff"))
+            classes.append(Symbol(label, fill, 1, edge, 1.5, name=word, failing=fails))
     return Symbols(classes, of_feature)
 
 

@@ -6,6 +6,7 @@ from geokit.result.layer import Layer
 from geokit.result.notices import Notice
 from geokit.result.outcome import PathResult, Result, TileService
 from geokit.result.raster import Quantity, Raster, Sky
+from geokit.result.workbook import Workbook
 
 __all__ = [
     "Conclusion",
@@ -19,4 +20,5 @@ __all__ = [
     "Series",
     "Sky",
     "TileService",
+    "Workbook",
 ]

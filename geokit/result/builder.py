@@ -15,6 +15,7 @@ from geokit.result.outcome import PathResult, Result
 from geokit.result.phrases import describe_skipped
 from geokit.result.provenance import Provenance
 from geokit.result.raster import Raster, Sky
+from geokit.result.workbook import Workbook
 
 
 @dataclass
@@ -62,6 +63,7 @@ def build_result(
     curves: dict[str, Curve] | None = None,
     skies: dict[str, Sky] | None = None,
     paths: dict[str, PathResult] | None = None,
+    workbooks: dict[str, Workbook] | None = None,
 ) -> Result:
     """The conclusion's headline is put in front of `answer`. A run always has a conclusion."""
     if provenance.skipped_rows:
@@ -90,6 +92,7 @@ def build_result(
         curves=curves or {},
         skies=skies or {},
         paths=paths or {},
+        workbooks=workbooks or {},
         settings=provenance.settings,
         assumptions=list(assumptions),
         warnings=list(warnings),

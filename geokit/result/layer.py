@@ -23,7 +23,8 @@ class Layer:
         value_column, unit: A column to colour them by. One whose name ends in `margin_db` is drawn
             in classes on each side of zero.
         visible: Whether a map opens with the layer switched on.
-        class_column: Or a column of words, in which "fails" stands out.
+        class_column: Or a column of words, in which "fails" and "coordination required" stand out.
+        class_labels: What the legend calls any of those words, if not the word itself.
         harmful: Which end of `value_column` means more interference, and is drawn darkest.
         blank_label: What the legend calls features that have nothing in `value_column`.
         is_worst_point: For the kind "station": its points are where a verdict was decided, and are
@@ -41,6 +42,7 @@ class Layer:
     harmful: Literal["low", "high"] = "high"
     blank_label: str = "No value"
     is_worst_point: bool = False
+    class_labels: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         from geokit.geo.reproject import features_on_wgs84

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from geokit.result.curve import Curve
     from geokit.result.layer import Layer
     from geokit.result.raster import Raster, Sky
+    from geokit.result.workbook import Workbook
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +40,7 @@ class Result:
         conclusion: The verdict for a program, with its criterion and the next step. A result of
             `check`, or of release 0.1.0, has none.
         paths: The worst paths, by name, with their profiles. The report shows them.
+        workbooks: The parts of its tables that are also written as spreadsheets, to be sent.
         results: The headline numbers, with units in their names.
         skies: With one `site` and no raster, the first takes the place of the map in map.png.
         settings: The inputs that matter most, as text by label, for a reader.
@@ -74,6 +76,7 @@ class Result:
     version: str = field(default=__version__, repr=False)
     conclusion: Conclusion | None = field(default=None, repr=False)
     paths: dict[str, PathResult] = field(default_factory=dict, repr=False)
+    workbooks: dict[str, Workbook] = field(default_factory=dict, repr=False)
 
     def _repr_html_(self) -> str:
         """What a notebook shows: the answer, the warnings, the map and the figures."""

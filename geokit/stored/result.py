@@ -86,6 +86,7 @@ def read_result(folder: str | os.PathLike[str]) -> Result:
         curves=curves,
         skies=skies,
         paths=paths,
+        workbooks={name: each for name, each in contents.workbooks.items() if each.table in tables},
         relief=relief,
         tile_service=service,
         settings=settings,

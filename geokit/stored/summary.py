@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from geokit.errors import InputError
 from geokit.export.summary import ASSUMPTION, FOR_OPERATOR
 from geokit.inputs.files.text import read_text
-from geokit.result import Conclusion, Notice
+from geokit.result import Conclusion, Notice, Workbook
 from geokit.result.notices import as_notice
 from geokit.version import SUMMARY_FORMAT, __version__
 
@@ -51,6 +51,7 @@ class LayerEntry(TableEntry):
     harmful: Literal["low", "high"] = "high"
     blank_label: str = "No value"
     is_worst_point: bool = False
+    class_labels: dict[str, str] = {}
 
 
 class Contents(BaseModel):
@@ -65,6 +66,7 @@ class Contents(BaseModel):
     has_tile_service: bool
     checksums: dict[str, str]
     paths: list[str] = []
+    workbooks: dict[str, Workbook] = {}
 
 
 class NoticeEntry(BaseModel):

@@ -19,9 +19,10 @@ from geokit.export.figures.canvas import HALO
 from geokit.export.figures.colour_bar import MOST_MARKS
 from geokit.export.figures.frame import Frame
 from geokit.export.figures.names import draw_names, marker_points
-from geokit.export.symbols import NOT_ASSESSED, Symbol
+from geokit.export.symbols import Symbol
 from geokit.export.warp import coarsen, warp
 from geokit.geo.plane import MEAN_RADIUS_M
+from geokit.result.station_verdicts import NOT_ASSESSED
 
 POINTS_PER_PIXEL = 0.75
 _DOT_PITCH = 7

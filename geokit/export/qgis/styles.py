@@ -10,7 +10,7 @@ from geokit.export.backdrop import SHADE_STOPS
 from geokit.export.markup import Node, node
 from geokit.export.qgis.fonts import NORMAL_WEIGHT
 from geokit.export.style import Scale
-from geokit.export.symbols import FAILS, Symbol, Symbols, is_cut, is_margin
+from geokit.export.symbols import Symbol, Symbols, is_cut, is_margin
 from geokit.result import Layer, Raster
 
 # The oldest long-term release that these files are tested in. Later ones upgrade them on reading.
@@ -65,7 +65,8 @@ def layer_style(layer: Layer, symbols: Symbols) -> Node:
         renderer = node("renderer-v2", drawn, type="singleSymbol")
     priority = "10" if len(layer.features) == 1 else "6"
     if symbols.failing.any():
-        fails = f"{_quoted(layer.class_column)} = '{FAILS}'"
+        words = [each.name for each in symbols.classes if each.failing]
+        fails = " OR ".join(f"{_quoted(layer.class_column)} = '{word}'" for word in words)
         if layer.class_column is None:
             fails = f"{_quoted(layer.value_column)} < 0"
         renderer.set("enableorderby", "1")

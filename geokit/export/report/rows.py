@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from geokit.result.phrases import count
+from geokit.result.station_verdicts import FAILING_WORDS, PASSING_WORDS
 
 FAILING, OPEN, CLEAR = 0, 1, 2
 _FAILING = {
-    *("fails", "not-compliant", "coordination-required", "in zone", "inside a contour"),
+    *FAILING_WORDS,
+    *("not-compliant", "coordination-required", "in zone", "inside a contour"),
     *("excluded", "partly excluded", "restricted", "partly restricted"),
 }
 # Any other word is open, so a new one is never taken for a pass.
 _CLEAR = {
-    *("passes", "compliant", "coordination-not-required", "no-criterion"),
+    *PASSING_WORDS,
+    *("compliant", "coordination-not-required", "no-criterion"),
     *("allowed", "clear", "outside", "out of sight"),
 }
 _VERDICT = re.compile(r"(^|_)(verdict|status)(_|$)")

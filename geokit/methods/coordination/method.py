@@ -29,6 +29,7 @@ from geokit.methods.coordination.receivers import Receivers
 from geokit.result import Layer, Notice, PathResult, Result
 from geokit.result.builder import build_result
 from geokit.result.notices import with_code
+from geokit.result.station_verdicts import NOT_REQUIRED, PASSES, REQUIRED
 from geokit.scenario.region import Region
 from geokit.scenario.sites import Sites
 from geokit.scenario.stations import Stations
@@ -122,14 +123,17 @@ class Coordination(Method):
         if interferers:
             self._judge_transmitters(interferers, findings)
         self._note_limits(findings)
+        only_borders = not self.study.given("receivers", "protected_areas")
         if interferers:
             if self.study.judges_aggregates:
                 Mitigation(self.study, interferers, self.sites.provenance).add_to(findings)
             _add_stations("transmitters", interferers, findings.transmitters, findings)
+            if only_borders and self.study.borders:
+                labels, layers = {FAILS: REQUIRED, PASSES: NOT_REQUIRED}, findings.layers
+                layers["transmitters"] = replace(layers["transmitters"], class_labels=labels)
         if victims:
             shown = ~self.new_transmitter.left_out if self.new_transmitter else slice(None)
             _add_stations("receivers", victims, findings.receivers, findings, shown)
-        only_borders = not self.study.given("receivers", "protected_areas")
         conclusion, answer = conclude(findings, only_borders=only_borders)
         return build_result(
             self.sites.provenance,
