@@ -7,6 +7,7 @@ import numpy as np
 from geokit.analysis.combined_map import CombinedMap
 from geokit.analysis.neighbours import Neighbours
 from geokit.analysis.path_profile import profile_path
+from geokit.analysis.station_map import Station
 from geokit.analysis.station_paths import station_site
 from geokit.analysis.survey import Survey
 from geokit.arrays import Floats
@@ -58,6 +59,88 @@ class Measurement:
         return f"{self.band}, {self.height_m:g} m above the ground"
 
 
+class Measured:
+    """Some transmitters as one measurement sees them.
+
+    Attributes:
+        frequency_ghz: That of each one's paths.
+        offset_db: Each one's level on a path with no loss, if its antenna had 0 dBi.
+    """
+
+    def __init__(self, transmitters: Interferers, measurement: Measurement) -> None:
+        self._interferers, self._measurement = transmitters, measurement
+        own_ghz = self.frequency_ghz = transmitters["frequency_ghz"]
+        if measurement.frequency_ghz:
+            self.frequency_ghz = np.full(len(own_ghz), measurement.frequency_ghz)
+        self._rejection_db: Floats = np.zeros(len(transmitters))
+        if measurement.bandwidth_mhz:
+            self._rejection_db = transmitters.spectrum.rejection_db(
+                1000 * (own_ghz - self.frequency_ghz),
+                transmitters["bandwidth_mhz"],
+                measurement.bandwidth_mhz,
+                transmitters["aclr_db"],
+            )
+        power_dbw = transmitters.power_dbw + (measurement.gain_dbi or 0)
+        power_dbw -= self._rejection_db + transmitters.site_losses.fixed_db
+        self.offset_db = self._as_quantity(power_dbw)
+
+    def trace(
+        self, row: int, place: tuple[float, float], sites: Sites, name: str = ""
+    ) -> PathResult:
+        """The path from a transmitter to a latitude and longitude, with its level there."""
+        transmitters, height_m = self._interferers, self._measurement.height_m
+        (latitude, longitude), frequency_ghz = place, float(self.frequency_ghz[row])
+        site = station_site(
+            sites, transmitters, row, place, transmits=True, frequency_ghz=frequency_ghz
+        )
+        sites.check_heights(site, height_m)
+        path = profile_path(
+            site, latitude=latitude, longitude=longitude, height_m=height_m, name=name
+        )
+        east_m, north_m = site.grid.plane.to_metres([longitude], [latitude])
+        power_dbw, losses = transmitters.power_dbw[row], transmitters.site_losses
+        station = Station.at(
+            site,
+            transmitters.antenna(row),
+            height_m,
+            [site.percent],
+            [float(self.offset_db[row])],
+            float(losses.clutter_percent[row]),
+        )
+        level, isotropic, _ = station.levels().terms_at(east_m + 1j * north_m)[:, 0]
+        offset_db = self.offset_db[row] + losses.fixed_db[row]
+        at_site_db = losses.terms(row, frequency_ghz, np.hypot(east_m, north_m)[0] / 1000)
+        budget = {
+            "transmitter_eirp_dbw": transmitters["eirp_dbw"][row],
+            "eirp_towards_place_dbw": power_dbw + level - isotropic,
+            "rejection_db": self._rejection_db[row],
+            **{f"transmitter_{name}": each for name, each in at_site_db.items()},
+            "loss_db": offset_db - isotropic - sum(at_site_db.values()),
+            # From the power that an isotropic antenna receives to the threshold's quantity.
+            "conversion_db": offset_db - power_dbw + self._rejection_db[row],
+            self._measurement.quantity: level,
+        }
+        return replace(path, budget={key: round(float(each), 3) for key, each in budget.items()})
+
+    def _as_quantity(self, power_dbw: Floats) -> Floats:
+        measurement = self._measurement
+        if measurement.quantity == "field_dbuv_per_m":
+            return field_from_power(power_dbw, self.frequency_ghz)
+        if measurement.quantity == "pfd_dbw_per_m2":
+            return pfd_from_power(power_dbw, self.frequency_ghz)
+        if measurement.quantity == "power_dbw":
+            return power_dbw
+        noise = np.array(
+            [
+                measurement.noise_temperature_k,
+                measurement.noise_figure_db,
+                measurement.bandwidth_mhz,
+            ],
+            float,
+        )
+        return power_dbw - self._interferers.spectrum.noise_dbw(*noise)
+
+
 class LevelMap:
     """The aggregate level of some transmitters. Making one checks the inputs, and `run` maps it.
 
@@ -75,20 +158,8 @@ class LevelMap:
         self.threshold_name = threshold_name
         self._region, self._interferers, self.measurement = region, transmitters, measurement
         self.title, self.unit = QUANTITIES[measurement.quantity]
-        own_ghz = frequency_ghz = transmitters["frequency_ghz"]
-        if measurement.frequency_ghz:
-            frequency_ghz = np.full(len(own_ghz), measurement.frequency_ghz)
-        power_dbw = transmitters.power_dbw + (measurement.gain_dbi or 0)
-        self._rejection_db: Floats = np.zeros(len(transmitters))
-        if measurement.bandwidth_mhz:
-            self._rejection_db = transmitters.spectrum.rejection_db(
-                1000 * (own_ghz - frequency_ghz),
-                transmitters["bandwidth_mhz"],
-                measurement.bandwidth_mhz,
-                transmitters["aclr_db"],
-            )
-        power_dbw -= self._rejection_db + transmitters.site_losses.fixed_db
-        in_band = np.flatnonzero(np.isfinite(power_dbw))
+        self._measured = measured = Measured(transmitters, measurement)
+        in_band = np.flatnonzero(np.isfinite(measured.offset_db))
         if not len(in_band):
             raise InputError(
                 f"threshold: no transmitter emits anything{measurement.band}. Check the units."
@@ -101,11 +172,11 @@ class LevelMap:
             region=region,
             stations=transmitters,
             rows=in_band,
-            frequency_ghz=frequency_ghz,
+            frequency_ghz=measured.frequency_ghz,
             far_height_m=measurement.height_m,
             site_transmits=True,
             percents=[region.scenario.propagation.percent],
-            offsets_db=self._as_quantity(power_dbw, frequency_ghz)[None],
+            offsets_db=measured.offset_db[None],
             clutter_percent=transmitters.site_losses.clutter_percent,
             threshold=measurement.threshold,
             neighbours=neighbours,
@@ -146,32 +217,7 @@ class LevelMap:
         self, row: int, place: tuple[float, float], sites: Sites, name: str = ""
     ) -> PathResult:
         """The path from a mapped transmitter to a latitude and longitude, with its level there."""
-        survey, (latitude, longitude) = self.survey, place
-        frequency_ghz = float(survey.frequency_ghz[row])
-        site = station_site(
-            sites, self._interferers, row, place, transmits=True, frequency_ghz=frequency_ghz
-        )
-        sites.check_heights(site, survey.far_height_m)
-        path = profile_path(
-            site, latitude=latitude, longitude=longitude, height_m=survey.far_height_m, name=name
-        )
-        east_m, north_m = site.grid.plane.to_metres([longitude], [latitude])
-        levels = survey.station(row, site).levels()
-        level, isotropic, _ = levels.terms_at(east_m + 1j * north_m)[:, 0]
-        power_dbw, losses = self._interferers.power_dbw[row], self._interferers.site_losses
-        offset_db = survey.offsets_db[0, row] + losses.fixed_db[row]
-        at_site_db = losses.terms(row, frequency_ghz, np.hypot(east_m, north_m)[0] / 1000)
-        budget = {
-            "transmitter_eirp_dbw": self._interferers["eirp_dbw"][row],
-            "eirp_towards_place_dbw": power_dbw + level - isotropic,
-            "rejection_db": self._rejection_db[row],
-            **{f"transmitter_{name}": each for name, each in at_site_db.items()},
-            "loss_db": offset_db - isotropic - sum(at_site_db.values()),
-            # From the power that an isotropic antenna receives to the threshold's quantity.
-            "conversion_db": offset_db - power_dbw + self._rejection_db[row],
-            self.measurement.quantity: level,
-        }
-        return replace(path, budget={key: round(float(each), 3) for key, each in budget.items()})
+        return self._measured.trace(row, place, sites, name)
 
     def _state(self, silent: int) -> None:
         measurement, provenance = self.measurement, self._region.provenance
@@ -195,21 +241,3 @@ class LevelMap:
         radius_km = self._region.scenario.cells.radius_km
         words = f"The maps count a transmitter within the calculation radius of {radius_km:g} km."
         provenance.assume(Notice("counted-within-radius", words))
-
-    def _as_quantity(self, power_dbw: Floats, frequency_ghz: Floats) -> Floats:
-        measurement = self.measurement
-        if measurement.quantity == "field_dbuv_per_m":
-            return field_from_power(power_dbw, frequency_ghz)
-        if measurement.quantity == "pfd_dbw_per_m2":
-            return pfd_from_power(power_dbw, frequency_ghz)
-        if measurement.quantity == "power_dbw":
-            return power_dbw
-        noise = np.array(
-            [
-                measurement.noise_temperature_k,
-                measurement.noise_figure_db,
-                measurement.bandwidth_mhz,
-            ],
-            float,
-        )
-        return power_dbw - self._interferers.spectrum.noise_dbw(*noise)

@@ -6,33 +6,32 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geokit import shipped
 from geokit.analysis.beyond_radius import (
     AZIMUTHS_DEG,
     clear_reach_km,
     far_elevations_deg,
     unexamined_band,
 )
+from geokit.analysis.countries import (
+    TOO_NEAR_M,
+    find_homes,
+    find_inner_line,
+    read_countries,
+    shapes_near,
+    state_inner_line,
+)
 from geokit.antennas.main_beam import find_main_beam
-from geokit.arrays import Integers
-from geokit.errors import InputError, blame, suggest
-from geokit.geo.countries import shipped_countries
+from geokit.errors import blame
 from geokit.geo.plane import WGS84, Plane
-from geokit.geo.polygons import repair
 from geokit.result import Notice
-from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.site import Site
 from geokit.scenario.stations import Stations
 
 AREA, BORDER, BEYOND = "protected area", "border", "beyond the border"
-# The shipped borders are good to about a kilometre.
-_TOO_NEAR_M = 2000
 # At which high ground beyond a map may be seen.
 _FAR_ELEVATIONS_DEG = np.arange(-2.0, 5.1, 0.5)
 _SITE = shapely.Point(0, 0)
-# Hairline gaps, as between a file's provinces, are no border.
-_GAP_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -79,16 +78,23 @@ class Neighbours:
         self.coarse_blocks = np.zeros(len(transmitters), bool)
         if borders is not None:
             with blame("borders"):
-                self.countries = self._read_countries(borders, provenance)
-                self._home = self._find_homes(borders, provenance)
+                self._state_borders(provenance)
+                self.countries = read_countries(borders.countries, provenance)
+                self._home = find_homes(
+                    self.countries,
+                    transmitters,
+                    borders.home,
+                    borders.countries is None,
+                    provenance,
+                )
             if borders.inside_km:
-                self._state_inner_line(borders.inside_km, provenance)
+                state_inner_line(borders.inside_km, transmitters.names[self._home < 0], provenance)
 
     def around(self, row: int, plane: Plane) -> list[tuple[Place, shapely.Geometry]]:
         """The lines and areas that a transmitter must respect, in its plane."""
         found = [
             (Place(self.areas["name"].iloc[index], AREA), shape)
-            for index, shape in self._near(self.areas, plane, self._radius_m).items()
+            for index, shape in shapes_near(self.areas, plane, self._radius_m).items()
             if shape.distance(_SITE) <= self._radius_m
         ]
         if self._borders is not None:
@@ -131,10 +137,10 @@ class Neighbours:
         self, borders: Borders, row: int, plane: Plane
     ) -> list[tuple[Place, shapely.Geometry]]:
         inside_m = 1000 * (borders.inside_km or 0)
-        countries = self._near(self.countries, plane, self._radius_m + inside_m)
+        countries = shapes_near(self.countries, plane, self._radius_m + inside_m)
         home = countries.pop(self._home[row], shapely.MultiPolygon())
         if inside_m and countries:
-            inner_line, beyond_line = _inner_line(list(countries.values()), home, inside_m)
+            inner_line, beyond_line = find_inner_line(list(countries.values()), home, inside_m)
         found = []
         for index, shape in countries.items():
             if shape.distance(_SITE) > self._radius_m:
@@ -150,41 +156,11 @@ class Neighbours:
                 inner = Place(name, f"{borders.inside_km:g} km inside", borders.inside_reduction_db)
                 watched = beyond_line if abroad and beyond_line.intersects(_SITE) else inner_line
                 found.append((inner, shape.intersection(watched)))
-            if borders.countries is None and shape.boundary.distance(_SITE) < _TOO_NEAR_M:
+            if borders.countries is None and shape.boundary.distance(_SITE) < TOO_NEAR_M:
                 self.near_border.append(self._interferers.names[row])
         return [(place, shape) for place, shape in found if not shape.is_empty]
 
-    def _near(
-        self, frame: gpd.GeoDataFrame, plane: Plane, radius_m: float
-    ) -> dict[int, shapely.Geometry]:
-        """By row. Shapes are cut beyond the radius, so no line within it comes from the cut."""
-        if frame.empty:
-            return {}
-        rows = np.sort(frame.sindex.query(plane.window(radius_m), "intersects"))
-        shapes = map(repair, plane.project(frame.geometry.to_numpy()[rows], 1.05 * radius_m))
-        return dict(zip(rows.tolist(), shapes, strict=True))
-
-    def _state_inner_line(self, inside_km: float, provenance: Provenance) -> None:
-        provenance.assume(
-            Notice(
-                "inner-line",
-                f"The inner line is {inside_km:g} km from the home country, whatever third "
-                f"country is nearer. Across the sea it is {inside_km:g} km from the neighbour's "
-                "coast.",
-            )
-        )
-        if len(homeless := self._interferers.names[self._home < 0]):
-            provenance.warn(
-                Notice(
-                    "no-home-country",
-                    f"The borders have no home country for {some(homeless)}, so the inner "
-                    "line keeps back from every outer edge of the neighbours. Near a third "
-                    "country it is then too far away.",
-                    "Add the home country to borders.countries.",
-                )
-            )
-
-    def _read_countries(self, borders: Borders, provenance: Provenance) -> gpd.GeoDataFrame:
+    def _state_borders(self, provenance: Provenance) -> None:
         provenance.assume(
             Notice(
                 "border-worst-point",
@@ -202,101 +178,3 @@ class Neighbours:
                     "To judge their sum, give the neighbour as a protected area.",
                 )
             )
-        if borders.countries is not None:
-            return borders.countries
-        provenance.credits.append(shipped.NATURAL_EARTH_CREDIT)
-        provenance.assume(
-            Notice(
-                "natural-earth-borders",
-                "The borders are Natural Earth's: good to about a kilometre, and no legal "
-                "reference.",
-            )
-        )
-        countries = shipped_countries()
-        return countries.set_geometry([repair(shape) for shape in countries.geometry], crs=WGS84)
-
-    def _find_homes(self, borders: Borders, provenance: Provenance) -> Integers:
-        """The row of each transmitter's own country, or -1 if that is not among them."""
-        names, points = list(self.countries["name"]), self._interferers.frame.geometry
-        home = np.full(len(points), -1)
-        station, country = self.countries.sindex.query(points, "intersects")
-        home[station] = country
-        if borders.home is not None:
-            if borders.home not in names:
-                hint = suggest(borders.home, names)
-                if borders.countries is not None:
-                    hint += " Leave it out if countries holds only neighbours."
-                raise InputError(
-                    f'home is "{borders.home}", which is none of the countries. {hint}'
-                )
-            own = names.index(borders.home)
-            if len(abroad := self._interferers.names[(home >= 0) & (home != own)]):
-                provenance.warn(
-                    Notice(
-                        "transmitters-abroad",
-                        f"These transmitters are inside a neighbouring country: {some(abroad)}.",
-                    )
-                )
-            return np.full(len(points), own)
-        # The user's own file may hold only the neighbours.
-        outside = home < 0
-        if outside.any() and borders.countries is None:
-            tree = shapely.STRtree(self.countries.geometry.to_numpy())
-            home[outside] = tree.nearest(points.to_numpy()[outside])
-            provenance.warn(
-                Notice(
-                    "home-country-by-nearest",
-                    "These transmitters are off Natural Earth's coast, and are taken to belong to "
-                    f"the nearest country: {some(self._interferers.names[outside])}.",
-                    "Set borders.home to be sure.",
-                )
-            )
-        elif outside.any() and not outside.all():
-            provenance.warn(
-                Notice(
-                    "transmitters-in-no-country",
-                    "These transmitters are in none of the given countries, so all of those count "
-                    f"as their neighbours: {some(self._interferers.names[outside])}.",
-                    "Set borders.home, if it is among them.",
-                )
-            )
-        if homes := [names[row] for row in np.unique(home[home >= 0])]:
-            notices = provenance.warnings if len(homes) > 1 else provenance.assumptions
-            notices.append(
-                Notice(
-                    "home-country-by-position",
-                    f"The transmitters are in {some(homes)}. No home country is given, so none is "
-                    "judged in the country that it stands in.",
-                    "Set borders.home to name one.",
-                )
-            )
-        return home
-
-
-def _inner_line(
-    neighbours: list[shapely.Geometry], home: shapely.Geometry, inside_m: float
-) -> tuple[shapely.Geometry, shapely.Geometry]:
-    """The line so far from the home country or from the coast, and the land beyond it."""
-    abroad = shapely.union_all(shapely.buffer(neighbours, _GAP_M, join_style="mitre"))
-    inland = abroad.buffer(-_GAP_M - inside_m, quad_segs=32)
-    if home.is_empty:
-        return inland.boundary, inland
-    near_home = home.buffer(inside_m, quad_segs=32)
-    # Along a land border the two lines are the same, and one search is enough.
-    coastal = inland.boundary.difference(near_home.buffer(inside_m / 1000))
-    lines = shapely.get_parts([near_home.boundary, coastal])
-    return shapely.multilinestrings(lines[~shapely.is_empty(lines)]), abroad.difference(near_home)
-
-
-def named_areas(
-    areas: gpd.GeoDataFrame, column: str | None, unnamed: str | None
-) -> gpd.GeoDataFrame:
-    """One shape for each name."""
-    headers = {str(header).lower(): header for header in areas.columns.drop("geometry")}
-    if (header := headers.get((column or "name").lower())) is None and (column or not unnamed):
-        hint = suggest(column or "name", map(str, headers.values()))
-        raise InputError(f'There is no column "{column or "name"}" for name_column. {hint}')
-    given = [""] * len(areas) if header is None else areas[header].fillna("").astype(str)
-    names = [name.strip() or f"{unnamed or 'Country'} {row + 1}" for row, name in enumerate(given)]
-    named = gpd.GeoDataFrame({"name": names}, geometry=areas.geometry.to_numpy(), crs=WGS84)
-    return named.dissolve("name", sort=False).reset_index()

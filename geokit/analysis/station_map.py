@@ -8,7 +8,7 @@ import shapely
 
 from geokit.analysis.beam_reach import NEAR_CELLS, beam_reach, is_narrow
 from geokit.analysis.site_levels import SiteLevels, places_at
-from geokit.analysis.worst_point import NOWHERE, worst_point
+from geokit.analysis.worst_point import NOWHERE, printable_places, worst_point
 from geokit.antennas.main_beam import find_main_beam
 from geokit.arrays import Booleans, Floats, Places
 from geokit.geo.envelope import reach_by_azimuth, reach_of_shape
@@ -17,13 +17,12 @@ from geokit.geo.polygons import repair
 from geokit.propagation.maps import Subcells, Sweep
 from geokit.propagation.model import Model
 from geokit.propagation.ray_paths import RayPaths
+from geokit.scenario.site import Site
 from geokit.scenario.site_losses import statistical_clutter_db
 from geokit.scenario.stations import Aimed
 from geokit.terrain import Terrain
 from geokit.workers import Workers
 from geokit.workers.finished import Arrays
-
-_NEXT_EAST, _NEXT_NORTH = np.array([0, 1, -1, 0, 0]), np.array([0, 0, 0, 1, -1])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +43,30 @@ class Station:
     percents: list[float | None]
     offsets_db: list[float]
     clutter_percent: float | None = None
+
+    @classmethod
+    def at(
+        cls,
+        site: Site,
+        antenna: Aimed,
+        far_height_m: float,
+        percents: list[float | None],
+        offsets_db: list[float],
+        clutter_percent: float,
+    ) -> "Station":
+        """`clutter_percent` is NaN if there is none."""
+        return cls(
+            terrain=site.terrain,
+            model=site.model,
+            path_step_m=site.path_step_m,
+            antenna=antenna,
+            site_height_m=site.height_m,
+            far_height_m=far_height_m,
+            site_transmits=site.site_transmits,
+            percents=percents,
+            offsets_db=offsets_db,
+            clutter_percent=None if np.isnan(clutter_percent) else clutter_percent,
+        )
 
     def levels(self) -> SiteLevels:
         antenna = self.antenna
@@ -152,9 +175,7 @@ def _peak(levels: SiteLevels, shape: shapely.Geometry, grid: Grid) -> tuple[floa
     worst = worst_point(levels, shape, grid.radius_m)
     if worst is NOWHERE:
         return np.nan, np.nan, np.nan
-    # The loss jumps where a path gains a step. The place as printed must give the level again.
-    longitude, latitude = np.round(grid.plane.to_degrees(worst.place.real, worst.place.imag), 6)
-    longitude, latitude = longitude + 1e-6 * _NEXT_EAST, latitude + 1e-6 * _NEXT_NORTH
+    longitude, latitude = printable_places(grid.plane, np.asarray(worst.place))
     east_m, north_m = grid.plane.to_metres(longitude, latitude)
     best = np.abs(levels.at(east_m + 1j * north_m) - worst.level_db).round(2).argmin()
     return worst.level_db, float(longitude[best]), float(latitude[best])

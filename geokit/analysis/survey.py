@@ -159,16 +159,6 @@ class Survey:
         return site
 
     def station(self, row: int, site: Site) -> Station:
+        antenna, offsets_db = self.stations.antenna(row), self.offsets_db[:, row].tolist()
         percent = float(self.clutter_percent[row])
-        return Station(
-            terrain=site.terrain,
-            model=site.model,
-            path_step_m=site.path_step_m,
-            antenna=self.stations.antenna(row),
-            site_height_m=site.height_m,
-            far_height_m=self.far_height_m,
-            site_transmits=self.site_transmits,
-            percents=self.percents,
-            offsets_db=self.offsets_db[:, row].tolist(),
-            clutter_percent=None if np.isnan(percent) else percent,
-        )
+        return Station.at(site, antenna, self.far_height_m, self.percents, offsets_db, percent)

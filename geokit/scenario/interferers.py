@@ -52,6 +52,12 @@ class Interferers(Stations):
         beams = self.beams.as_envelope()
         return Stations(self.frame, Provenance(), "transmitter", self._folders, beams=beams)
 
+    def with_values(self, row: int, column: str, values: Floats) -> Stations:
+        """Copies of one station, each with another value in a column, as a list would give them."""
+        frame = self.frame.iloc[[row] * len(values)].assign(**{column: values})
+        folders = [self._folders[row]] * len(values)
+        return Stations(frame, Provenance(), "transmitter", folders, beams=self.beams)
+
     def leakage_warnings(
         self, rows: Integers, frequency_ghz: float, bandwidth_mhz: float
     ) -> list[Notice]:

@@ -56,6 +56,7 @@ class Site:
         path: An azimuth and a length in km. The terrain then serves that path in place of the map
             or, with no azimuth, paths in any direction.
         mapped: If false, the provenance says nothing of cells.
+        terrain: Terrain that is already read for this place.
         may_float: If true, as for a ship, there is no warning that the site is on water.
 
     Attributes:
@@ -77,6 +78,7 @@ class Site:
         path: tuple[float | None, float] | None = None,
         mapped: bool = True,
         may_float: bool = False,
+        terrain: Terrain | None = None,
     ) -> None:
         self.scenario, self.provenance, self.workers = scenario, provenance, scenario.workers
         self.name, self.height_m, self.site_transmits = name, height_m, site_transmits
@@ -89,7 +91,7 @@ class Site:
         self._model = self._make_model() if propagation.kind else None
         self.download: str | None = None
         with blame("terrain"):
-            self.terrain = self._read_terrain(latitude, longitude, path)
+            self.terrain = terrain or self._read_terrain(latitude, longitude, path)
             self.step_m = scenario.terrain.step_m or default_step_m(self.terrain, self.grid)
             check_ray_points(self.grid, self.step_m)
         # A path that decides a verdict must not change with the map's cells.

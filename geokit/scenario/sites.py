@@ -18,6 +18,7 @@ from geokit.result.provenance import Provenance
 from geokit.scenario.assumptions import ON_WATER, SCENARIO_CODES, propagation_setting
 from geokit.scenario.scenario import Cells, Scenario
 from geokit.scenario.site import Site
+from geokit.terrain import Terrain
 
 Entry = TypeVar("Entry")
 # A wider region is drawn with no hillshade, which would need terrain far from any station.
@@ -67,6 +68,7 @@ class Sites:
         frequency_ghz: float,
         *,
         site_transmits: bool = False,
+        terrain: Terrain | None = None,
     ) -> Site:
         """A station's site for exact paths. Only the ground under them need have heights."""
         cells = Cells(radius_km=reach_km, cell_m=500 * reach_km)
@@ -77,6 +79,7 @@ class Sites:
             site_transmits=site_transmits,
             path=(None, reach_km),
             mapped=False,
+            terrain=terrain,
         )
 
     def check_heights(

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
+from copy import copy
 from functools import cache, cached_property
 from typing import Any
 
@@ -41,6 +42,10 @@ class Coast:
     is worked out only if `zoned`. In the `unpublished` tiles, the mask's land is sea unless the
     terrain has a height for it.
     """
+
+    # Where rays start in the plane, and how far their north is anticlockwise from the plane's.
+    _origin = 0j
+    _turn_deg = 0.0
 
     def __init__(
         self,
@@ -102,13 +107,23 @@ class Coast:
         )
         return self.cover[rows, columns]
 
+    def seen_from(self, origin: complex, turn_deg: float) -> "Coast":
+        """The same coast, to `settle` the rays of a site at another place in the plane."""
+        moved = copy(self)
+        moved._origin, moved._turn_deg = origin, turn_deg
+        return moved
+
     def settle(self, rays: Rays, height_m: Floats) -> tuple[Integers, int]:
         """Put the sea at 0 m in `height_m`. Return each point's zone, and the count of gaps."""
-        azimuth, pixels = np.radians(rays.azimuth_deg), rays.step_m / self.pixel_m
+        azimuth, pixels = np.radians(rays.azimuth_deg - self._turn_deg), rays.step_m / self.pixel_m
         zone = np.zeros(height_m.shape, np.uint8)
         across, down = pixels * np.sin(azimuth), -pixels * np.cos(azimuth)
         last = np.ascontiguousarray(rays.last, np.int64)
-        return zone, _settle(self.cover, self._ceiling_m, across, down, last, height_m, zone)
+        middle, origin = len(self.cover) / 2, self._origin / self.pixel_m
+        start = middle - origin.imag, middle + origin.real
+        return zone, _settle(
+            self.cover, self._ceiling_m, *start, across, down, last, height_m, zone
+        )
 
     def _check_unpublished(
         self,
@@ -189,17 +204,19 @@ def is_sea(cover: Any, height_m: Any) -> Any:
 def _settle(
     cover: Integers,
     ceiling_m: Floats,
+    first_row: float,
+    first_column: float,
     across: Floats,
     down: Floats,
     last: Integers,
     height_m: Floats,
     zone: Integers,
 ) -> int:
-    middle, missing = len(cover) / 2, 0
+    missing = 0
     for ray in range(len(last)):
         for point in range(last[ray] + 1):
-            row = np.uint32(middle + point * down[ray])
-            column = np.uint32(middle + point * across[ray])
+            row = np.uint32(first_row + point * down[ray])
+            column = np.uint32(first_column + point * across[ray])
             kind, height = cover[row, column], height_m[ray, point]
             if kind != LAND and is_sea(kind, height):
                 height_m[ray, point] = height if height > 0 else 0.0

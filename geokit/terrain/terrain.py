@@ -70,9 +70,10 @@ class Terrain:
         InputError: If any land within the radius has no height.
     """
 
-    # What a `StudyTerrain` may change.
+    # What a subclass may change.
     _azimuth_deg: float | None = None
     _surveyed = True
+    _allows_gaps = False
     _fetch: Fetch = staticmethod(Copernicus.fetch)
 
     def __init__(
@@ -266,7 +267,7 @@ class Terrain:
 
     def _complete(self, rays: Rays, lines: Lines, height_m: Floats) -> RayProfiles:
         zone, missing = self.coast.settle(rays, height_m)
-        if missing:
+        if missing and not self._allows_gaps:
             raise self._missing_land(rays, np.isnan(height_m) & _on_ray(rays))
         if self._zones is not None:
             given = lines.read(self._zones, smooth=False)

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.config.beams import BeamsSection
+from geokit.config.countries import CountriesSection
 from geokit.config.files import Features
 from geokit.config.idle_keys import changed_keys
 from geokit.config.interferers import DeploymentSection, EmissionSection, NewTransmitterSection
@@ -26,15 +27,10 @@ class AreasSection(Section):
     """The column that names the protected areas, if it is not `name`."""
 
 
-class BordersSection(Section):
+class BordersSection(CountriesSection):
     """The borders and coasts of neighbouring countries, where the threshold is a single-entry
     trigger level for coordination. An empty table will do."""
 
-    countries: Features | None = None
-    """The polygons of the countries. Left out, they are Natural Earth's, which are good to about a
-    kilometre and are no legal reference."""
-    name_column: str | None = None
-    """The column that names your own `countries`, if it is not `name`."""
     home: str | None = None
     """The transmitters' own country. Left out, it is the one that each station is in. Leave it
     out if `countries` holds only neighbours."""
@@ -48,8 +44,6 @@ class BordersSection(Section):
     def _heeded(self) -> Self:
         if self.inside_reduction_db and self.inside_km is None:
             raise KeyProblem("inside_reduction_db", "has no effect without inside_km.")
-        if self.name_column and self.countries is None:
-            raise KeyProblem("name_column", "has no effect without countries.")
         return self
 
 

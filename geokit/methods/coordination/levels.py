@@ -7,9 +7,10 @@ import pandas as pd
 
 from geokit.analysis.area_aggregates import highest_aggregates, unexamined_levels
 from geokit.analysis.combined_map import CombinedMap
+from geokit.analysis.countries import coarse_borders_warning, named_areas
 from geokit.analysis.failing_areas import FailingAreas
 from geokit.analysis.level_map import LevelMap
-from geokit.analysis.neighbours import AREA, BEYOND, BORDER, Borders, Neighbours, named_areas
+from geokit.analysis.neighbours import AREA, BEYOND, BORDER, Borders, Neighbours
 from geokit.analysis.unassessed import ELEVATION_ADVICE
 from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, name_verdicts, rounded_down
 from geokit.arrays import finite
@@ -282,28 +283,17 @@ class Levels:
             visible=borders.countries is not None,  # The backdrop has the shipped borders.
         )
         if near := list(dict.fromkeys(neighbours.near_border)):
-            self._provenance.warn(
-                Notice(
-                    "borders-too-coarse",
-                    "Natural Earth's borders are too coarse for stations as near to them as "
-                    f"{some(near)}.",
-                    "Give your own as borders.countries.",
-                )
-            )
+            self._provenance.warn(coarse_borders_warning(near))
 
 
 def read_neighbours(
     study: CoordinationStudy, transmitters: Interferers, provenance: Provenance
 ) -> Neighbours:
-    areas = borders = countries = None
+    areas = borders = None
     if section := study.protected_areas:
         with blame("protected_areas"):
             areas = named_areas(load_area(section.source, provenance), section.name_column, "Area")
     if stated := study.borders:
-        if stated.countries is not None:
-            with blame("borders"):
-                shapes = load_area(stated.countries, provenance)
-                countries = named_areas(shapes, stated.name_column, None)
         values = stated.model_dump(exclude={"countries", "name_column"})
-        borders = Borders(countries=countries, **values)
+        borders = Borders(countries=stated.read_countries(provenance), **values)
     return Neighbours(transmitters, study.grid.radius_km, provenance, areas, borders)

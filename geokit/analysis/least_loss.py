@@ -1,0 +1,115 @@
+"""Bounds that need no terrain: the least loss that any ground allows, and the highest gain.
+
+They say where exact paths are needless, and what may happen where the terrain's files end.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geokit.antennas.main_beam import Gain, MainBeam
+from geokit.arrays import Floats, Integers
+from geokit.propagation.model import Model
+from geokit.propagation.ray_paths import RayPaths
+from geokit.terrain.profile import RayProfiles, Rays, Zone
+
+# Nearer than this, the slope of a path and the ground beside its ends matter, and nothing is said.
+NEAREST_M = 5000.0
+# The far ground is rounded up to one of these, or else to the highest that there may be.
+_FAR_GROUND_M = np.array([-np.inf, 60, 125, 250, 500, 1000, 2000, np.inf])
+_DISTANCES, _STEPS = 96, 200
+# For what lies between the heights, or the directions, that are tried.
+_GUARD_DB = 1.0
+_ELEVATIONS_DEG = np.union1d(np.arange(-20, 21), np.arange(-90, 91, 5))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ground:
+    """What is known of all the ground around a site. There is no sea within `dry_m` of it."""
+
+    lowest_m: float
+    highest_m: float
+    dry_m: float
+
+
+class LeastLoss:
+    """The model's own loss on the most favourable paths, by distance and by the far ground.
+
+    On them, all the ground between the ends is at its lowest, and is all land or as much sea as
+    there can be. The far end stands on a peak, or is as low as the rest.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        percent: float | None,
+        ground: Ground,
+        *,
+        site_ground_m: float,
+        site_height_m: float,
+        far_height_m: float,
+        longest_m: float,
+        latitude: float,
+    ) -> None:
+        self.distance_m = np.geomspace(NEAREST_M, longest_m, _DISTANCES)
+        far_m = np.clip(_FAR_GROUND_M, ground.lowest_m, ground.highest_m)
+        dry_m, end_m, length_m = (
+            each.ravel()
+            for each in np.meshgrid([np.inf, ground.dry_m], far_m, self.distance_m, indexing="ij")
+        )
+        count, step_m = len(length_m), length_m / _STEPS
+        height_m = np.full((count, _STEPS + 1), ground.lowest_m, float)
+        height_m[:, 0], height_m[:, -1] = site_ground_m, end_m
+        is_wet = np.arange(1, _STEPS + 2) * step_m[:, None] > dry_m[:, None]
+        zone = np.where(is_wet, Zone.SEA, Zone.COASTAL).astype(np.uint8)
+        last, far = np.full(count, _STEPS), np.full(count, far_height_m, float)
+        loss_db = np.full(count, np.inf)
+        # A model's statistics may change with the latitude of the path's middle.
+        for azimuth_deg in (0.0, 180.0):
+            rays = Rays(latitude, np.full(count, azimuth_deg), step_m, last)
+            profiles = RayProfiles(rays, height_m, zone, None)
+            paths = RayPaths(profiles, np.arange(count), last, site_height_m, far, True)
+            loss_db = np.minimum(loss_db, model.ray_loss_db(paths, percent))
+        loss_db = np.minimum.accumulate(loss_db.reshape(2, len(far_m), -1).min(axis=0))
+        loss_db = np.minimum.accumulate(loss_db[:, ::-1], axis=1)[:, ::-1] - _GUARD_DB
+        self._loss_db = np.column_stack([np.full(len(far_m), -np.inf), loss_db])
+
+    def at(self, distance_m: Floats | float, ground_class: Integers | int = -1) -> Floats:
+        """At these distances or further. By default the far ground may have any height."""
+        return np.asarray(
+            self._loss_db[ground_class, np.searchsorted(self.distance_m, distance_m, "right")]
+        )
+
+    def reach_m(self, loss_db: Floats) -> Floats:
+        """From here on every path has at least this loss. Infinite if the model ends too soon."""
+        reach_m = np.append(self.distance_m, np.inf)
+        return reach_m[np.searchsorted(self._loss_db[-1, 1:], loss_db)]
+
+
+def ground_classes(ground_m: Floats) -> Integers:
+    """For `LeastLoss.at`. Ground whose height is NaN is in the highest class."""
+    return np.minimum(np.searchsorted(_FAR_GROUND_M, ground_m), len(_FAR_GROUND_M) - 1)
+
+
+def filled_at_best(paths: RayPaths, ground: Ground) -> list[RayPaths]:
+    """Paths with their missing heights at the lowest; and again, with a missing end on a peak."""
+    profiles = paths.profiles
+    unknown = np.isnan(profiles.height_m)
+    low_m = np.where(unknown, ground.lowest_m, profiles.height_m)
+    zone = np.where(profiles.zone == 0, Zone.COASTAL, profiles.zone).astype(np.uint8)
+    filled_m = [low_m]
+    if (at := unknown[paths.ray, paths.end]).any():
+        filled_m.append(low_m.copy())
+        filled_m[1][paths.ray[at], paths.end[at]] = ground.highest_m
+    return [
+        replace(paths, profiles=replace(profiles, height_m=each, zone=zone)) for each in filled_m
+    ]
+
+
+def highest_gains_dbi(gain_dbi: Gain, beam: MainBeam) -> Floats:
+    """At any elevation, within 1.5° of each whole degree clockwise from the main beam."""
+    elevation_deg = np.append(_ELEVATIONS_DEG, [beam.elevation_deg, -beam.elevation_deg])
+    azimuth_deg, elevation_deg = np.meshgrid(beam.azimuth_deg + np.arange(360), elevation_deg)
+    cut_dbi = gain_dbi(azimuth_deg, elevation_deg).max(axis=0)
+    beside_dbi = np.max([np.roll(cut_dbi, turn) for turn in range(-2, 3)], axis=0)
+    return np.asarray(np.minimum(beside_dbi + _GUARD_DB, max(cut_dbi.max(), beam.gain_dbi)))

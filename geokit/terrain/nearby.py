@@ -1,0 +1,72 @@
+"""One terrain, read once, for the paths of many sites near its middle."""
+
+import math
+
+import numpy as np
+
+from geokit.arrays import Floats
+from geokit.geo.plane import ELLIPSOID, Plane
+from geokit.terrain.coast import LAND
+from geokit.terrain.profile import Rays, Zone
+from geokit.terrain.sampling import Lines
+from geokit.terrain.terrain import Terrain
+
+
+class NearbyTerrain(Terrain):
+    """A terrain as seen from a site some tens of kilometres from its middle. It reads no file.
+
+    Land with no height is an error only at the site itself. On a path it is NaN, in no zone.
+
+    Attributes:
+        origin, turn: A place in the first terrain's plane is `(place - origin) * turn` in this one.
+    """
+
+    def __init__(self, terrain: Terrain, plane: Plane) -> None:
+        vars(self).update(vars(terrain))
+        middle = terrain.plane
+        out_deg, back_deg, apart_m = ELLIPSOID.inv(
+            middle.longitude, middle.latitude, plane.longitude, plane.latitude
+        )
+        # The two planes' norths differ by the convergence of the meridians.
+        turn_deg = (back_deg - out_deg) % 360 - 180 if apart_m else 0.0
+        out = math.radians(out_deg)
+        self.origin = apart_m * complex(math.sin(out), math.cos(out))
+        self.turn = complex(np.exp(-1j * math.radians(turn_deg)))
+        self.plane, self.coast = plane, terrain.coast.seen_from(self.origin, turn_deg)
+        self.radius_m, self._reach_m = terrain.radius_m - apart_m, terrain._reach_m - apart_m
+        self._allows_gaps = False
+        foot = self.sample(Rays(plane.latitude, np.zeros(1), np.ones(1), np.array([2])))
+        self.site_ground_m, self.site_zone = float(foot.height_m[0, 0]), Zone(int(foot.zone[0, 0]))
+        self._allows_gaps = True
+
+    def __getstate__(self) -> dict[str, object]:
+        """A piece of work is known by its bytes, which a file's date must not change."""
+        return {key: each for key, each in vars(self).items() if key != "_stamps"}
+
+
+def heights_at(terrain: Terrain, longitude: Floats, latitude: Floats) -> Floats:
+    """As the files give them, with NaN where they give none. Flat terrain is at 0 m."""
+    if not len(longitude):
+        return np.empty(0)
+    points = Lines(longitude[None], latitude[None], 1, np.array([len(longitude) - 1]))
+    return terrain._read_along(points)[0]  # type: ignore[no-any-return]
+
+
+def height_range_m(terrain: Terrain) -> tuple[float, float]:
+    """The lowest and the highest ground that was read. Sea level is always within it."""
+    grids = [each.values for each in terrain._heights]
+    lowest = min((np.fmin.reduce(each, axis=None, initial=0) for each in grids), default=0)
+    highest = max((np.fmax.reduce(each, axis=None, initial=0) for each in grids), default=0)
+    return float(lowest), float(highest)
+
+
+def dry_radius_m(terrain: Terrain) -> float:
+    """No path has the zone of the sea within this distance of the terrain's middle."""
+    if terrain._zone_source in ("inland", "coastal"):
+        return math.inf
+    if terrain._zone_source != "auto":
+        return 0.0
+    coast, half = terrain.coast, len(terrain.coast.cover) / 2
+    rows, columns = np.nonzero(coast.cover != LAND)
+    pixels = np.hypot(rows + 0.5 - half, columns + 0.5 - half).min(initial=half)
+    return max(float(pixels) - 1, 0) * coast.pixel_m
