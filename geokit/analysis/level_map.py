@@ -158,7 +158,7 @@ class LevelMap:
         self.threshold_name = threshold_name
         self._region, self._interferers, self.measurement = region, transmitters, measurement
         self.title, self.unit = QUANTITIES[measurement.quantity]
-        self._measured = measured = Measured(transmitters, measurement)
+        self.measured = measured = Measured(transmitters, measurement)
         in_band = np.flatnonzero(np.isfinite(measured.offset_db))
         if not len(in_band):
             raise InputError(
@@ -212,12 +212,6 @@ class LevelMap:
             description=f"The sum of the transmitters' powers{self.measurement.conditions}",
             marks={} if threshold is None else {self.threshold_name: threshold},
         )
-
-    def trace(
-        self, row: int, place: tuple[float, float], sites: Sites, name: str = ""
-    ) -> PathResult:
-        """The path from a mapped transmitter to a latitude and longitude, with its level there."""
-        return self._measured.trace(row, place, sites, name)
 
     def _state(self, silent: int) -> None:
         measurement, provenance = self.measurement, self._region.provenance

@@ -1,7 +1,7 @@
 """The study tables that all methods on terrain share."""
 
 from abc import abstractmethod
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import geopandas as gpd
 from pydantic import (
@@ -69,7 +69,7 @@ class RegionStudy(Study):
     propagation: PropagationSection
 
     def scenario(self, workers: Workers, provenance: Provenance) -> Scenario:
-        return _build_scenario(self, workers, provenance)
+        return build_scenario(self, self.grid.build(), workers, provenance)
 
 
 class TerrainStudy(Study):
@@ -85,7 +85,7 @@ class TerrainStudy(Study):
         """The height of the antennas around the site, and whether the site transmits to them."""
 
     def scenario(self, workers: Workers, provenance: Provenance) -> Scenario:
-        return _build_scenario(self, workers, provenance)
+        return build_scenario(self, self.grid.build(), workers, provenance)
 
     def listed_transmitters(self) -> list[tuple[StationSection, float]]:
         """Any lists of stations around the site, each with the height that its stations take."""
@@ -95,7 +95,7 @@ class TerrainStudy(Study):
         """The study's site, with a new provenance. The options are those of `Site`."""
         provenance, stated = self.provenance(), self.site
         site = Site(
-            _build_scenario(self, workers, provenance),
+            build_scenario(self, self.grid.build(), workers, provenance),
             provenance,
             name=stated.name,
             latitude=stated.latitude,
@@ -128,8 +128,21 @@ class TerrainStudy(Study):
         return {"latitude": point.y, "longitude": point.x, **columns}
 
 
-def _build_scenario(
-    study: RegionStudy | TerrainStudy, workers: Workers, provenance: Provenance
+class _OnTerrain(Protocol):
+    """The keys that any study of paths has."""
+
+    @property
+    def method(self) -> str: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def terrain(self) -> TerrainSection: ...
+    @property
+    def propagation(self) -> PropagationSection: ...
+
+
+def build_scenario(
+    study: _OnTerrain, cells: Cells, workers: Workers, provenance: Provenance
 ) -> Scenario:
     if not study.propagation.is_prescribed:
         study.terrain.refuse_unused(study.propagation.model, study.propagation.entry)
@@ -138,7 +151,7 @@ def _build_scenario(
     return Scenario(
         terrain=terrain,
         propagation=study.propagation.build(study.method),
-        cells=study.grid.build(),
+        cells=cells,
         workers=workers,
         seed=study.seed,
     )

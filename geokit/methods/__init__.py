@@ -22,6 +22,7 @@ METHODS = {
     "S.672": "geokit.methods.s672.method:BeamOnGround",
     "SA.1154": "geokit.methods.sa1154.method:SpaceScience",
     "SF.1719": "geokit.methods.sf1719.method:UplinkSharing",
+    "border": "geokit.methods.border.method:Border",
     "coordination": "geokit.methods.coordination.method:Coordination",
     "loss": "geokit.methods.loss:LossMap",
 }

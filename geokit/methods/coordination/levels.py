@@ -16,6 +16,7 @@ from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, name_verdicts, rounded
 from geokit.arrays import finite
 from geokit.config.threshold import ThresholdSection
 from geokit.errors import blame
+from geokit.findings.peaks import as_star
 from geokit.findings.wording import say_limit
 from geokit.findings.worst_points import deciding_layer, peaks_layer
 from geokit.interference.budget import power_sum
@@ -113,7 +114,7 @@ class Levels:
             abroad = peaks[peaks["line"] != AREA]
             self._add_borders(borders, abroad, findings)
             deciding += abroad.drop_duplicates("place").to_dict("records")
-        stars = [self._peak_findings.star(each) for each in deciding]
+        stars = [as_star(each, threshold.quantity) for each in deciding]
         findings.layers["worst_points"] = deciding_layer(stars, threshold.quantity)
 
     def _warn_of_far_places(self, findings: CoordinationFindings) -> None:

@@ -177,7 +177,7 @@ class Coordination(Method):
         levels = self.levels.map if self.levels else None
         if not levels or row not in levels.survey.rows or ends.height_m not in (None, height_m):
             return station_path(self.sites, self.transmitters, row, ends, height_m, transmits=True)
-        path, measurement = levels.trace(row, place, self.sites), levels.measurement
+        path, measurement = levels.measured.trace(row, place, self.sites), levels.measurement
         level = say_found(path.budget[measurement.quantity], levels.unit)
         answer = f"{path.answer} The single-entry level is {level}{measurement.conditions}."
         return with_record(replace(path, answer=answer), self.sites.provenance)
