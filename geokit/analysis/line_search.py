@@ -20,7 +20,10 @@ COARSEST_DEG = 1.0
 # So many local peaks are refined, if they are within so much of the highest.
 CANDIDATES, CANDIDATE_DB = 24, 10.0
 _MOST_ROUNDS = 14
-_FINEST_M = 0.01
+# Into how many a gap is split. A round has a cost of its own, so a thrifty search makes fewer.
+_PARTS, _THRIFTY_PARTS = 4, 8
+_SETTLED_DB = 0.02
+_FINEST_M, _THRIFTY_FINEST_M = 0.01, 0.5
 
 
 def angle_step_deg(beamwidth_deg: float) -> float:
@@ -90,12 +93,15 @@ class LineSearch:
         beams: Those of the antennas at the site.
         step_m: Between the points of an exact path.
         longest_gap_m: A longer gap between samples was left out on purpose, and is not searched.
+        floors_db: For each level, that below which its highest point is of no interest. With them
+            the search is thrifty: it leaves a peak as soon as that cannot become the highest.
     """
 
     lines: Lines
     beams: Sequence[MainBeam]
     step_m: float
     longest_gap_m: float = math.inf
+    floors_db: Floats | None = None
 
     def refine(
         self, along_m: Floats, terms_at: Callable[[Floats], Floats]
@@ -106,11 +112,12 @@ class LineSearch:
         elevation. Each has a row for each level, which is minus infinity where it is not watched.
         """
         terms = terms_at(along_m)
+        parts = _PARTS if self.floors_db is None else _THRIFTY_PARTS
         for _ in range(_MOST_ROUNDS):
             split = self._to_split(along_m, terms)
             if not split.any():
                 break
-            added_m = np.linspace(along_m[:-1][split], along_m[1:][split], 5)[1:-1].ravel()
+            added_m = np.linspace(along_m[:-1][split], along_m[1:][split], parts + 1)[1:-1].ravel()
             along_m = np.concatenate([along_m, added_m])
             terms = np.concatenate([terms, terms_at(added_m)], axis=-1)
             order = along_m.argsort()
@@ -127,7 +134,10 @@ class LineSearch:
         turns = turn_deg / angle_step_deg(min(each.azimuth_width_deg for each in self.beams))
         rise_deg = angle_step_deg(min(each.elevation_width_deg for each in self.beams))
         steps = np.maximum(turns, np.abs(np.diff(elevation_deg)).max(axis=0) / rise_deg)
-        lowest_db = level_db.max(axis=1, keepdims=True) - CANDIDATE_DB
+        best_db = level_db.max(axis=1, keepdims=True)
+        if self.floors_db is not None:
+            best_db = np.maximum(best_db, self.floors_db[:, None])
+        lowest_db = best_db - CANDIDATE_DB
         may_matter = (at_most_db > lowest_db).any(axis=0)
         coarse = (steps > 1) & (may_matter[:-1] | may_matter[1:])
 
@@ -135,6 +145,10 @@ class LineSearch:
         is_peak[:, 1:] &= ~joined | (level_db[:, 1:] >= level_db[:, :-1])
         is_peak[:, :-1] &= ~joined | (level_db[:, :-1] >= level_db[:, 1:])
         row, sample = np.nonzero(is_peak)
+        if self.floors_db is not None:
+            rise_db = self._rise_db(level_db, row, sample, np.where(joined, gap_m, 0))
+            may_win = level_db[row, sample] + rise_db > best_db[row, 0] + _SETTLED_DB
+            row, sample = row[may_win], sample[may_win]
         highest_first = np.lexsort((-level_db[row, sample], row))
         rank = np.arange(len(row)) - np.searchsorted(row, row)
         chosen = np.zeros(len(along_m), bool)
@@ -142,3 +156,15 @@ class LineSearch:
         # A peak on a corner or on a beam's flank is sharp, so it needs far finer samples.
         unsettled = (steps > 1 / 128) | (gap_m > self.step_m / 32)
         return joined & (gap_m > _FINEST_M) & (coarse | (chosen[:-1] | chosen[1:]) & unsettled)
+
+    def _rise_db(self, level_db: Floats, row: Integers, sample: Integers, gap_m: Floats) -> Floats:
+        """How much higher than some peaks the level may be beside them. `gap_m` is 0 at a break.
+
+        Between samples that follow the terrain's pixels, it is no steeper than it is around them.
+        """
+        before_m, after_m = np.append(0, gap_m)[sample], np.append(gap_m, 0)[sample]
+        beside_db = level_db[row, sample - (before_m > 0)], level_db[row, sample + (after_m > 0)]
+        fall_db = level_db[row, sample] - np.minimum(*beside_db)
+        longest_m = np.maximum(before_m, after_m)
+        rise_db = np.where(longest_m > self.step_m / 8, CANDIDATE_DB, fall_db)
+        return np.where(longest_m > _THRIFTY_FINEST_M, rise_db, 0)

@@ -18,8 +18,8 @@ from geokit.workers.finished import Arrays
 
 # Exact paths go wherever the bound leaves less margin than this.
 EXACT_WITHIN_DB = 6.0
-# They also go to the nearest part of each line, so that a station has a worst point.
-_NEAREST_SHARE, _NEAREST_M = 1.25, 10_000.0
+# A few also go to the nearest part of each line, so that a station has a worst point.
+_NEAREST_SHARE, _NEAREST_M, _NEAREST_EVERY = 1.25, 10_000.0, 4
 TILTS_DEG = np.arange(1.0, 16.0)
 # A remedy leaves this margin, since the search of a later run has other samples.
 REMEDY_SPARE_DB = 0.02
@@ -98,17 +98,19 @@ def search(mast: Mast, watched: WatchedLines) -> list[Peak]:
     places = (watched.places - terrain.origin) * terrain.turn
     distance_m, kept = np.abs(places), np.zeros(len(places), bool)
     rows, peaks = list[tuple[int, int]](), []
+    is_sparse = np.arange(len(places)) % _NEAREST_EVERY == 0
     bounds = mast.bounds(places, watched.ground_class)
     for index, (watch, bound) in enumerate(zip(mast.watches, bounds, strict=True)):
         held = watch.stretches[watched.stretch] & (distance_m <= terrain.radius_m)
         near_m = _NEAREST_SHARE * distance_m.min(where=held, initial=np.inf) + _NEAREST_M
-        wanted = held & ((bound > watch.level - EXACT_WITHIN_DB) | (distance_m <= near_m))
-        rows += [(index, each) for each in np.unique(watched.stretch[wanted]).tolist()]
+        wanted = held & (bound > watch.level - EXACT_WITHIN_DB)
+        near = held & (distance_m <= near_m) & is_sparse
+        rows += [(index, each) for each in np.unique(watched.stretch[wanted | near]).tolist()]
         peaks.append(Peak(index, -1, -np.inf, bound.max(where=held & ~wanted, initial=-np.inf)))
-        kept |= wanted
+        kept |= wanted | near | np.roll(wanted, 1) | np.roll(wanted, -1)
     if not rows:
         return peaks
-    kept = (kept | np.roll(kept, 1) | np.roll(kept, -1)) & (distance_m <= terrain.radius_m)
+    kept &= distance_m <= terrain.radius_m
     return peaks + _search_rows(mast, watched, watched.along_m[kept], rows)
 
 
@@ -132,7 +134,8 @@ def _search_rows(
         return np.concatenate([terms, [*others, elevation_deg]], axis=1)
 
     beams = [each.beam for each in mast.emitters.values()]
-    searching = LineSearch(lines, beams, mast.step_m, 1.001 * watched.spacing_m)
+    floors_db = np.array([mast.watches[each].level - EXACT_WITHIN_DB for each in watch_of])
+    searching = LineSearch(lines, beams, mast.step_m, 1.001 * watched.spacing_m, np.tile(floors_db, 2))
     along_m, terms = searching.refine(along_m, terms_at)
     known, possible = terms[0].max(axis=1).reshape(2, -1)
     places, possible_places = lines.places(along_m[terms[0].argmax(axis=1)]).reshape(2, -1)
@@ -194,7 +197,7 @@ def _least_tilt_deg(question: TiltQuestion, watched: WatchedLines) -> float:
 def find_reaches(piece: tuple[Mast, float]) -> Arrays:
     """For each watch and each degree of azimuth, how far out the ground is over its level.
 
-    `cut_off` says for each watch whether that ground may go on where the terrain or the radius ends.
+    `cut_off` says whether that ground may go on where the terrain or the radius ends.
     """
     mast, radius_m = piece
     last = max(math.ceil(radius_m / mast.step_m), _FEWEST_STEPS)

@@ -19,6 +19,8 @@ from geokit.workers import Workers
 # No model holds nearer than this.
 SHORTEST_PATH_M = 1.0
 _PIECE_POINTS = 200_000
+# So few points cost less than a further call of the model.
+_FEW_POINTS = 30_000
 
 
 def terrain_step_m(terrain: Terrain) -> float:
@@ -108,6 +110,8 @@ def _group_paths(distance_m: Floats, step_m: float) -> list[Integers]:
     """A group's rays are held in one rectangle, so they are of much the same length."""
     steps = count_steps(distance_m, step_m)
     order = np.argsort(steps, kind="stable")
+    if len(steps) and len(steps) * steps.max() <= _FEW_POINTS:
+        return [order]
     share = np.cumsum(steps[order]) // _PIECE_POINTS + np.log2(steps[order]).astype(int)
     return np.split(order, np.flatnonzero(np.diff(share)) + 1) if len(order) else []
 

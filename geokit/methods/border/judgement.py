@@ -7,7 +7,7 @@ import pandas as pd
 
 from geokit.analysis.border_check import BorderCheck
 from geokit.analysis.countries import TOO_NEAR_M, coarse_borders_warning
-from geokit.analysis.mast_search import REMEDY_SPARE_DB
+from geokit.analysis.mast_search import EXACT_WITHIN_DB, REMEDY_SPARE_DB
 from geokit.analysis.neighbours import BORDER
 from geokit.analysis.triggers import Trigger, TriggerScope
 from geokit.analysis.unassessed import ELEVATION_ADVICE, Reasons
@@ -100,6 +100,9 @@ class Judgement:
         room_db = found.groupby("row")["room_db"].min().reindex(numbers - 1).to_numpy(float)
         # A reduction covers the levels that are only possible too, so that it ends in a pass.
         reduction_db = np.ceil(10 * (REMEDY_SPARE_DB - room_db)) / 10
+        # A pass has no more margin than the levels that are only possible leave it.
+        is_tight = ~required & (room_db < EXACT_WITHIN_DB)
+        margin_db = np.where(is_tight, rounded_down(room_db), margin_db)
         exceeding = self.peaks[self.peaks["margin_db"] < 0]
         asked = exceeding.groupby("transmitter_number")["place"].agg(
             lambda each: ", ".join(sorted(set(each)))
@@ -116,7 +119,6 @@ class Judgement:
             "reduction_db": np.select([required, left_open], [reduction_db, np.nan], 0),
             "further_downtilt_deg": self._check.tilt_deg,
             "downtilt_kind": self._check.tilt_kind,
-            "headroom_db": np.where(required | left_open, np.nan, rounded_down(room_db)),
             "cause": causes,
             "remark": self.reasons.words(),
         }
