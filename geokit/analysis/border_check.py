@@ -154,7 +154,8 @@ class BorderCheck:
         self._measure_apart(district, np.concatenate(site_rows))
         found, watched = self.lines(terrain.plane, terrain.radius_m), None
         if found:
-            spacing_m = district.step_m / 2 if self._sites.scenario.has_relief else _LEVEL_SPACING_M
+            has_relief = self._sites.scenario.has_relief
+            spacing_m = district.middle.path_step_m / 2 if has_relief else _LEVEL_SPACING_M
             watched = WatchedLines(found, terrain, spacing_m)
         masts = [self._mast(district, rows, list(found)) for rows in site_rows]
         peaks = [] if district.holds_all else self._beyond_radius(masts)
@@ -209,7 +210,7 @@ class BorderCheck:
             watches=watches,
             ground=district.ground,
             percent=district.middle.percent,
-            step_m=district.step_m,
+            step_m=district.feed(rows[0]).step_m,
         )
 
     def _beyond_radius(self, masts: list[Mast]) -> list[tuple[float, ...]]:

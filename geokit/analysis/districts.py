@@ -95,8 +95,6 @@ class District:
             # What lies further out is not yet known, and has made the reach too long.
             radius_m = min(wanted_m, _GROWTH * radius_m)
         self.holds_all = all_m <= radius_m
-        on_terrain = sites.scenario.propagation.on_terrain
-        self.step_m = self.middle.path_step_m if on_terrain else LONGEST_STEP_M
 
     def feed(self, row: int) -> Feed:
         """The same object for stations with one place, height and frequency."""
@@ -112,7 +110,8 @@ class District:
             with blame(stations.names[row]):
                 self._sites.check_heights(site, self._far_heights_m)
             least = self._least_loss(site, terrain.site_ground_m)
-            self._feeds[key] = Feed(terrain, site.height_m, site.model, least)
+            step_m = site.path_step_m if site.scenario.propagation.on_terrain else LONGEST_STEP_M
+            self._feeds[key] = Feed(terrain, site.height_m, site.model, step_m, least)
         return self._feeds[key]
 
     @property

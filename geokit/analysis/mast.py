@@ -43,12 +43,14 @@ class Feed:
     """A place, a height and a frequency. The transmitters that have the same share their losses.
 
     Attributes:
+        step_m: Between the points of an exact path.
         least_loss: By the height of the far end.
     """
 
     terrain: NearbyTerrain
     height_m: float
     model: Model
+    step_m: float
     least_loss: dict[float, LeastLoss]
 
 
@@ -153,8 +155,8 @@ class Mast:
         emitters = {row: each for row, each in self.emitters.items() if row in rows}
         return replace(self, emitters=emitters, watches=watches)
 
-    def bounds(self, places: Places, ground_class: Integers) -> list[Floats]:
-        """For each watch, a level that no terrain on the way to each place could exceed."""
+    def bounds(self, places: Places, ground_class: Integers, spacing_m: float) -> list[Floats]:
+        """For each watch, a level that no terrain could give at each place, or up to the next."""
         polar = {}
         for terrain in {each.feed.terrain for each in self.emitters.values()}:
             own = self._seen_from(terrain, places)
@@ -163,10 +165,15 @@ class Mast:
             (feed, far_m): feed.least_loss[far_m].at(polar[feed.terrain][1], ground_class)
             for feed, far_m in self._ends()
         }
-        gain_dbi = {
-            row: each.highest_gain_dbi(polar[each.feed.terrain][0])
-            for row, each in self.emitters.items()
-        }
+        gain_dbi = {}
+        for row, emitter in self.emitters.items():
+            azimuth_deg, distance_m = polar[emitter.feed.terrain]
+            # Nearer than this, a beam could pass between two places.
+            is_near = distance_m < spacing_m / np.radians(2)
+            highest_dbi = emitter.highest_gain_dbi(azimuth_deg)
+            gain_dbi[row] = np.where(
+                is_near, np.maximum(highest_dbi, emitter.beam.gain_dbi), highest_dbi
+            )
         return [
             watch.add(
                 {

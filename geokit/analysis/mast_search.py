@@ -99,7 +99,7 @@ def search(mast: Mast, watched: WatchedLines) -> list[Peak]:
     distance_m, kept = np.abs(places), np.zeros(len(places), bool)
     rows, peaks = list[tuple[int, int]](), []
     is_sparse = np.arange(len(places)) % _NEAREST_EVERY == 0
-    bounds = mast.bounds(places, watched.ground_class)
+    bounds = mast.bounds(places, watched.ground_class, watched.spacing_m)
     for index, (watch, bound) in enumerate(zip(mast.watches, bounds, strict=True)):
         held = watch.stretches[watched.stretch] & (distance_m <= terrain.radius_m)
         near_m = _NEAREST_SHARE * distance_m.min(where=held, initial=np.inf) + _NEAREST_M
@@ -135,7 +135,9 @@ def _search_rows(
 
     beams = [each.beam for each in mast.emitters.values()]
     floors_db = np.array([mast.watches[each].level - EXACT_WITHIN_DB for each in watch_of])
-    searching = LineSearch(lines, beams, mast.step_m, 1.001 * watched.spacing_m, np.tile(floors_db, 2))
+    searching = LineSearch(
+        lines, beams, mast.step_m, 1.001 * watched.spacing_m, np.tile(floors_db, 2)
+    )
     along_m, terms = searching.refine(along_m, terms_at)
     known, possible = terms[0].max(axis=1).reshape(2, -1)
     places, possible_places = lines.places(along_m[terms[0].argmax(axis=1)]).reshape(2, -1)

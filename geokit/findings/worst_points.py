@@ -27,19 +27,19 @@ def peaks_layer(peaks: pd.DataFrame) -> Layer:
     )
 
 
-def deciding_layer(points: list[dict[str, Any]], quantity: str) -> Layer:
+def deciding_layer(points: list[dict[str, Any]], quantity: str, most: int = _MOST_STARS) -> Layer:
     """From the worst point of each country and area: those that fail, or else the very worst."""
     columns = ["name", "place", "line", "transmitter", quantity, "margin_db"]
     table = pd.DataFrame(points, columns=[*columns, "latitude", "longitude"])
     table = table.sort_values("margin_db", kind="stable", ignore_index=True)
     failing = int((table["margin_db"] < 0).sum())
     return Layer(
-        features=_as_points(table.head(min(max(failing, 1), _MOST_STARS))),
+        features=_as_points(table.head(min(max(failing, 1), most))),
         title="Worst points" if failing > 1 else "Worst point",
         kind="station",
         description=(
             "The least margin in each country and protected area where the threshold is exceeded, "
-            f"{_MOST_STARS} at most. If there is none, the least margin of all."
+            f"{most} at most. If there is none, the least margin of all."
         ),
         is_worst_point=True,
     )

@@ -82,6 +82,9 @@ class Mosaic:
     def pixel_m(self) -> tuple[float, float]:
         """A pixel's width and height on the ground, in the middle of the mosaic."""
         row, column = np.divide(self.values.shape, 2)
+        return self.pixel_at_m(column, row)
+
+    def pixel_at_m(self, column: float, row: float) -> tuple[float, float]:
         x, y = self.degrees(column + np.array([0, 0.1, 0]), row + np.array([0, 0, 0.1]))
         _, _, metres = ELLIPSOID.inv(x[[0, 0]], y[[0, 0]], x[1:], y[1:])
         return 10 * float(metres[0]), 10 * float(metres[1])

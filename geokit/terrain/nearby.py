@@ -11,6 +11,9 @@ from geokit.terrain.profile import Rays, Zone
 from geokit.terrain.sampling import Lines
 from geokit.terrain.terrain import Terrain
 
+# Terrain this much finer than that at a site sets the step of its paths, wherever it lies.
+_MUCH_FINER = 1.5
+
 
 class NearbyTerrain(Terrain):
     """A terrain as seen from a site some tens of kilometres from its middle. It reads no file.
@@ -38,6 +41,18 @@ class NearbyTerrain(Terrain):
         foot = self.sample(Rays(plane.latitude, np.zeros(1), np.ones(1), np.array([2])))
         self.site_ground_m, self.site_zone = float(foot.height_m[0, 0]), Zone(int(foot.zone[0, 0]))
         self._allows_gaps = True
+        self.resolution_m = self._resolution_here_m()
+
+    def _resolution_here_m(self) -> float | None:
+        """As terrain that was read for this site alone has it, so that its paths are the same."""
+        here = np.array([[self.plane.longitude]]), np.array([[self.plane.latitude]])
+        for mosaic in self._heights:
+            if np.isfinite(Lines(*here, 1, np.zeros(1, int)).read([mosaic], smooth=False)).all():
+                column, row = (each.item() for each in mosaic.pixels(*here))
+                own_m = max(mosaic.pixel_at_m(column, row))
+                if self.resolution_m and own_m < _MUCH_FINER * self.resolution_m:
+                    return own_m
+        return self.resolution_m
 
     def __getstate__(self) -> dict[str, object]:
         """A piece of work is known by its bytes, which a file's date must not change."""
@@ -49,7 +64,7 @@ def heights_at(terrain: Terrain, longitude: Floats, latitude: Floats) -> Floats:
     if not len(longitude):
         return np.empty(0)
     points = Lines(longitude[None], latitude[None], 1, np.array([len(longitude) - 1]))
-    return terrain._read_along(points)[0]  # type: ignore[no-any-return]
+    return np.asarray(terrain._read_along(points)[0])
 
 
 def height_range_m(terrain: Terrain) -> tuple[float, float]:

@@ -31,7 +31,8 @@ _SHADES = {FAILING: "F9D7D4", OPEN: "FDF0C8"}
 # After the names, the verdicts and the margin: what explains them, from the most telling.
 _TELLING = (
     r"^(cause|remark|criterion|inside)$",
-    r"margin|^reduction_db|^distance_km|^countries|^(field|power)_db|clearance",
+    r"margin|^reduction_db|^further_downtilt|^distance_km|^countries|^(field|power|trigger)_db"
+    r"|clearance",
     r"i_over_n|^worst_transmitters|(?<!_low)(?<!_high)_percent$|^area|^loss_db|^protected",
     r"^(latitude|longitude)$|interference",
 )

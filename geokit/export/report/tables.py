@@ -14,6 +14,7 @@ from geokit.export.report.rows import Rows, choose_rows, is_samples, margin_colu
 from geokit.export.summary import SUMMARY
 from geokit.export.symbols import is_margin
 from geokit.export.wording import split_name
+from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT
 from geokit.inputs.tables.mitigated import is_mitigated
 from geokit.result import Layer, Result
 from geokit.result.phrases import count, some
@@ -24,7 +25,7 @@ _INPUTS = re.compile(
     r"|preset|maritime_channel|mmsi"
 )
 _POSITION = ("latitude", "longitude")
-_DIRECTIONS = ("azimuth_deg", "elevation_deg", "tilt_deg", "downtilt_deg")
+_DIRECTIONS = ("azimuth_deg", "elevation_deg", "tilt_deg", "downtilt_deg", ELECTRICAL_DOWNTILT)
 EDITIONS = {"edition": "Recommendation", "model": "Propagation model"}
 _MOST_LISTED, _MOST_COMPARED = 30, 5000
 

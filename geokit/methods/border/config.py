@@ -156,8 +156,8 @@ class BorderStudy(Study):
                 raise KeyProblem(
                     "propagation",
                     f"does not suit {PRESET}, whose levels are for {_PRESET_TIME_PERCENT} % of the "
-                    f"time and {_PRESET_LOCATION_PERCENT} % of locations. Use those, with P.1546 or "
-                    "P.452, or give the levels yourself.",
+                    f"time and {_PRESET_LOCATION_PERCENT} % of locations. Use those, with P.1546 "
+                    "or P.452, or give the levels yourself.",
                 )
         return self
 

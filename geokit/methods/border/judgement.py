@@ -14,7 +14,6 @@ from geokit.analysis.unassessed import ELEVATION_ADVICE, Reasons
 from geokit.analysis.verdicts import rounded_down
 from geokit.arrays import Booleans
 from geokit.findings.peaks import MOST_NAMED, Peak, say_judged
-from geokit.findings.wording import say_reasons
 from geokit.geo.plane import ELLIPSOID
 from geokit.result import Notice
 from geokit.result.builder import final_notices
@@ -75,18 +74,18 @@ class Judgement:
         table = pd.DataFrame(
             {
                 "transmitter": transmitters.names[rows],
-                "transmitter_number": rows + 1,
                 "place": found["neighbour"].to_numpy(),
                 "line": np.array(lines, object)[found["trigger"]],
-                "trigger_number": found["trigger"].to_numpy() + 1,
-                "transmitters_summed": found["summed"].to_numpy(),
                 self.quantity: found["level"].to_numpy().round(2),
                 self.limit_column: found["limit"].to_numpy(),
                 "margin_db": rounded_down((found["limit"] - found["level"]).to_numpy()),
-                "latitude": place[1].round(6),
-                "longitude": place[0].round(6),
                 "distance_km": (distance_m / 1000).round(3),
                 "bearing_deg": (bearing_deg % 360).round(1),
+                "latitude": place[1].round(6),
+                "longitude": place[0].round(6),
+                "transmitters_summed": found["summed"].to_numpy(),
+                "transmitter_number": rows + 1,
+                "trigger_number": found["trigger"].to_numpy() + 1,
             }
         )
         order = ["margin_db", "transmitter_number"]
@@ -94,8 +93,8 @@ class Judgement:
 
     def _judge(self, found: pd.DataFrame) -> dict[str, Any]:
         numbers = np.arange(1, len(self._interferers) + 1)
-        by_station = self.peaks.groupby("transmitter_number")
-        margin_db = by_station["margin_db"].min().reindex(numbers).to_numpy(float)
+        least_db = self.peaks.groupby("transmitter_number")["margin_db"].min()
+        margin_db = least_db.reindex(numbers).to_numpy(float)
         required, left_open = margin_db < 0, self.reasons.any
         room_db = found.groupby("row")["room_db"].min().reindex(numbers - 1).to_numpy(float)
         # A reduction covers the levels that are only possible too, so that it ends in a pass.
@@ -107,11 +106,12 @@ class Judgement:
         asked = exceeding.groupby("transmitter_number")["place"].agg(
             lambda each: ", ".join(sorted(set(each)))
         )
-        causes = ["No border or inner line is within its reach."] * len(numbers)
-        for peak in by_station.head(1).to_dict("records"):
-            causes[peak["transmitter_number"] - 1] = self.say(peak)
-        for row in np.flatnonzero(left_open & ~required).tolist():
-            causes[row] = say_reasons(self.reasons, row)
+        remarks = np.where(np.isnan(margin_db), "no line is within its reach", "").astype(object)
+        for row in np.flatnonzero(left_open).tolist():
+            remarks[row] = "; ".join(
+                f"{against}: {remark}" if against else remark
+                for remark, against in self.reasons.of(row)
+            )
         return {
             "verdict": np.select([required, left_open], [REQUIRED, NOT_ASSESSED], NOT_REQUIRED),
             "countries": asked.reindex(numbers).fillna("").to_numpy(),
@@ -119,8 +119,7 @@ class Judgement:
             "reduction_db": np.select([required, left_open], [reduction_db, np.nan], 0),
             "further_downtilt_deg": self._check.tilt_deg,
             "downtilt_kind": self._check.tilt_kind,
-            "cause": causes,
-            "remark": self.reasons.words(),
+            "remark": remarks,
         }
 
     def _mark(self, remark: str, chosen: Booleans, against: Any = "") -> str:
@@ -144,7 +143,7 @@ class Judgement:
                 Notice(
                     "border-without-terrain",
                     f"There is no terrain for part of {some(gaps['neighbour'].unique())}, or for "
-                    f"the way there. On high ground, the trigger level could be exceeded by {names}.",
+                    f"the way there. On high ground, {names} could exceed a trigger level.",
                     f"Add terrain as far as {tiles}. Or, if those lines are known to be low, set "
                     "borders.highest_ground_m.",
                 )
@@ -170,7 +169,7 @@ class Judgement:
             self._provenance.warn(
                 Notice(
                     "no-trigger",
-                    f"No trigger level covers the whole channel, or the values in the row, of {names}.",
+                    f"No trigger level covers the whole channel, or the row's values, of {names}.",
                     "Add a [[trigger]] for them, or fill the cells that a trigger chooses by.",
                 )
             )
@@ -184,7 +183,7 @@ class Judgement:
             ],
             columns=["row", "neighbour"],
         )
-        if names := self._mark_peaks("it has no trigger level there", lacking):
+        if names := self._mark_peaks("no trigger level is given", lacking):
             self._provenance.warn(
                 Notice(
                     "neighbour-without-trigger",

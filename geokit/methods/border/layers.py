@@ -12,7 +12,7 @@ from geokit.analysis.layers import rows_layer, shape_row
 from geokit.analysis.triggers import Trigger
 from geokit.findings.peaks import as_star
 from geokit.findings.worst_points import deciding_layer, peaks_layer
-from geokit.geo.lines import track
+from geokit.geo.lines import geodesic_lines, track
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import repair
 from geokit.methods.border.words import say_level_of
@@ -20,6 +20,7 @@ from geokit.result import Layer
 
 # The lines are drawn this far beyond all else on the map.
 _BEYOND_M = 8000.0
+_MOST_STARS = 40
 
 
 def border_layers(
@@ -31,21 +32,44 @@ def border_layers(
 ) -> dict[str, Layer]:
     quantity = triggers[0].measurement.quantity
     worst = peaks.drop_duplicates(["transmitter_number", "place"])
-    stars = [as_star(each, quantity) for each in worst.drop_duplicates("place").to_dict("records")]
+    stars = [as_star(each, quantity) for each in worst.head(_MOST_STARS).to_dict("records")]
+    for star, is_repeat in zip(stars, worst["place"].duplicated(), strict=False):
+        if is_repeat:  # Only each neighbour's worst is named on the map.
+            star["name"] = None
+    starred = deciding_layer(stars, quantity, _MOST_STARS)
     layers = {
         "transmitters": Layer(
             features=stations, title="Transmitters", kind="station", class_column="verdict"
         ),
         "peaks": replace(
-            peaks_layer(worst[worst["margin_db"] < 0]),
+            peaks_layer(worst),
             title="Margin at each worst point",
-            description="For each transmitter and neighbour where a trigger level is exceeded.",
-            visible=True,
+            description="Where each transmitter has its least margin in each neighbour.",
         ),
-        "worst_points": deciding_layer(stars, quantity),
+        "worst_points": replace(
+            starred,
+            # With no margin, a report does not print these points a second time.
+            features=starred.features.drop(columns="margin_db"),
+            description=(
+                "Of each transmitter in each neighbour whose trigger level it exceeds, "
+                f"{_MOST_STARS} at most. If there is none, the least margin of all."
+            ),
+        ),
+        "worst_paths": _paths(starred.features, stations),
         "contours": _contours(check, triggers),
     }
     return layers | {"lines": _lines(check, list(layers.values()), plane)}
+
+
+def _paths(stars: gpd.GeoDataFrame, stations: gpd.GeoDataFrame) -> Layer:
+    starts = stations.set_index("name").geometry[stars["transmitter"]]
+    ends = starts.x, starts.y, stars.geometry.x, stars.geometry.y
+    lines = geodesic_lines(*(each.to_numpy() for each in ends))
+    rows = [
+        {"name": f"{name} to {place}", "geometry": line}
+        for name, place, line in zip(stars["transmitter"], stars["place"], lines, strict=True)
+    ]
+    return rows_layer(rows, "Path to a worst point", "link")
 
 
 def _contours(check: BorderCheck, triggers: list[Trigger]) -> Layer:
@@ -60,13 +84,15 @@ def _contours(check: BorderCheck, triggers: list[Trigger]) -> Layer:
         "On each degree of azimuth, the furthest ground above the trigger level. They are for the "
         "transmitters that require coordination at the worst sites, or else for the very worst."
     )
-    return rows_layer(rows, "Contours of the worst sites", "contour", description=description)
+    return rows_layer(rows, "Contours of the worst sites", "zone", description=description)
 
 
 def _lines(check: BorderCheck, others: list[Layer], plane: Plane) -> Layer:
-    shapes = np.concatenate([each.features.geometry.to_numpy() for each in others])
+    shapes = np.concatenate([each.features.geometry.to_numpy() for each in others if each.visible])
     east_m, north_m = plane.to_metres(*shapely.get_coordinates(shapes).T)
-    half_m = max(np.abs(east_m).max(), np.abs(north_m).max()) + _BEYOND_M
+    middle = plane.to_degrees(*((each.min() + each.max()) / 2 for each in (east_m, north_m)))
+    plane = Plane(latitude=float(middle[1]), longitude=float(middle[0]))
+    half_m = max(np.ptp(east_m), np.ptp(north_m)) / 2 + _BEYOND_M
     square = shapely.box(-half_m, -half_m, half_m, half_m)
     rows = []
     for (neighbour, inside_km), line in check.lines(plane, 1.5 * half_m).items():
@@ -85,4 +111,4 @@ def _lines(check: BorderCheck, others: list[Layer], plane: Plane) -> Layer:
             }
         )
     description = "The borders and inner lines on which a trigger holds, within the map only."
-    return rows_layer(rows, "Line", "link", description=description, class_column="line")
+    return rows_layer(rows, "Trigger line", "link", description=description, class_column="line")

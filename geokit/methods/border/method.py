@@ -12,6 +12,7 @@ from geokit.analysis.countries import find_homes, read_countries, state_inner_li
 from geokit.analysis.level_map import QUANTITIES
 from geokit.analysis.station_paths import PathEnds, find_station, station_path, with_record
 from geokit.analysis.triggers import TriggerScope
+from geokit.arrays import Floats
 from geokit.config.interferers import EmissionSection, read_interferers
 from geokit.config.method import Method
 from geokit.config.terrain_study import build_scenario
@@ -40,6 +41,7 @@ from geokit.scenario.sites import Sites
 from geokit.workers import Workers
 
 _TO_COORDINATE = "to_coordinate"
+_POINTING = ("azimuth_deg", "elevation_deg", "electrical_downtilt_deg")
 # There is no map of cells. A path that is traced has terrain for its own length, or this at least.
 _LEAST_CELLS = Cells(radius_km=1, cell_m=500)
 
@@ -109,7 +111,8 @@ class Border(Method):
             borders_are_coarse=self._study.borders.countries is None,
         )
         verdict, peaks = judged.columns["verdict"], judged.peaks
-        stations = transmitters.features(**judged.columns)
+        columns = self._pointing() | judged.columns
+        stations = transmitters.features(**columns)
         asked = peaks[peaks["margin_db"] < 0].drop_duplicates(["transmitter_number", "place"])
         layers = border_layers(check, self._triggers, peaks, stations, self._sites.plane)
         conclusion, answer = self._conclude(judged)
@@ -135,7 +138,7 @@ class Border(Method):
             layers=layers,
             tables={
                 _TO_COORDINATE: self._to_coordinate(asked, judged),
-                "transmitters": beside(transmitters.table(**judged.columns), self._cells),
+                "transmitters": beside(transmitters.table(**columns), self._cells),
                 "peaks": peaks,
             },
             workbooks=self._workbooks(asked),
@@ -228,16 +231,21 @@ class Border(Method):
             )
         return conclusion, " ".join(each for each in [*sentences, self._only] if each)
 
+    def _pointing(self) -> dict[str, Floats]:
+        """Those of the antennas' angles that the list gives."""
+        angles = {name: self._interferers[name] for name in _POINTING}
+        return {name: each for name, each in angles.items() if np.isfinite(each).any()}
+
     def _to_coordinate(self, asked: pd.DataFrame, judged: Judgement) -> pd.DataFrame:
         """Each station's worst point in each neighbour that it must ask."""
         rows = asked["transmitter_number"].to_numpy() - 1
         names = {"place": "neighbour", "latitude": "worst_latitude", "longitude": "worst_longitude"}
         remedies = ("reduction_db", "further_downtilt_deg", "downtilt_kind")
-        table = asked.rename(columns=names).assign(
-            **{name: judged.columns[name][rows] for name in remedies}
-        )
-        inputs = self._interferers.table().drop(columns=["name", "number"]).iloc[rows]
-        return beside(beside(table, inputs), self._cells.iloc[rows])
+        table = asked.rename(columns=names)
+        for at, name in enumerate(remedies, table.columns.get_loc("margin_db") + 1):
+            table.insert(at, name, judged.columns[name][rows])
+        inputs = self._interferers.table(**self._pointing()).drop(columns=["name", "number"])
+        return beside(beside(table, inputs.iloc[rows]), self._cells.iloc[rows])
 
     def _workbooks(self, asked: pd.DataFrame) -> dict[str, Workbook]:
         settings, workbooks = self._sites.provenance.settings, {}

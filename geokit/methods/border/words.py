@@ -92,8 +92,8 @@ def state_triggers(
         provenance.assume(
             Notice(
                 "site-sum",
-                f"Transmitters within {study.borders.site_radius_m:g} m of one another are one site. "
-                "Its sum has those that the trigger applies to and whose channels share a "
+                f"Transmitters within {study.borders.site_radius_m:g} m of one another are one "
+                "site. Its sum has those that the trigger applies to and whose channels share a "
                 "reference bandwidth. A reduction or a downtilt is for each of them at once.",
             )
         )
