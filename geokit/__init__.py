@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         Result,
         Series,
         Sky,
+        Workbook,
     )
     from geokit.scenario.terrain import PreparedTerrain
     from geokit.stored.result import read_result
@@ -46,6 +47,7 @@ __all__ = [
     "Result",
     "Series",
     "Sky",
+    "Workbook",
     "Written",
     "__version__",
     "check",

@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
@@ -20,6 +21,8 @@ from geokit.scenario.stations import Stations
 TOO_NEAR_M = 2000
 # Hairline gaps, as between a file's provinces, are no border.
 _GAP_M = 1.0
+# Few platforms at sea are further from their country's coast.
+_OFFSHORE_DEG = 2.0
 
 
 def read_countries(given: gpd.GeoDataFrame | None, provenance: Provenance) -> gpd.GeoDataFrame:
@@ -106,6 +109,20 @@ def find_homes(
             )
         )
     return home
+
+
+def warn_if_far_from(home: pd.Series, transmitters: Stations, provenance: Provenance) -> None:
+    """A station with a wrong sign may stand in the open sea, where it reaches no border."""
+    points = transmitters.frame.geometry.to_numpy()
+    shapely.prepare(home["geometry"])
+    if len(far := transmitters.names[~shapely.dwithin(home["geometry"], points, _OFFSHORE_DEG)]):
+        provenance.warn(
+            Notice(
+                "transmitters-far-from-home",
+                f"These transmitters are far outside {home['name']}: {some(far)}.",
+                "Check their positions, and borders.home.",
+            )
+        )
 
 
 def shapes_near(

@@ -4,6 +4,7 @@ They say where exact paths are needless, and what may happen where the terrain's
 """
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -18,8 +19,10 @@ NEAREST_M = 5000.0
 # The far ground is rounded up to one of these, or else to the highest that there may be.
 _FAR_GROUND_M = np.array([-np.inf, 60, 125, 250, 500, 1000, 2000, np.inf])
 _DISTANCES, _STEPS = 96, 200
-# For what lies between the heights, or the directions, that are tried.
-_GUARD_DB = 1.0
+# For what lies between the heights, and between the directions, that are tried.
+_GUARD_DB, _GAP_GUARD_DB, _GAIN_GUARD_DB = 2.0, 3.0, 1.0
+# In so deep a shadow, ground that is not known can lower a loss as well as raise it.
+_MOST_OVER_GAP_DB = 200.0
 _ELEVATIONS_DEG = np.union1d(np.arange(-20, 21), np.arange(-90, 91, 5))
 
 
@@ -36,7 +39,8 @@ class LeastLoss:
     """The model's own loss on the most favourable paths, by distance and by the far ground.
 
     On them, all the ground between the ends is at its lowest, and is all land or as much sea as
-    there can be. The far end stands on a peak, or is as low as the rest.
+    there can be. The far end stands on a peak, or is as low as the rest. Beyond the horizon,
+    one sharp ridge can give less loss than the round Earth, so that is tried too.
     """
 
     def __init__(
@@ -53,24 +57,27 @@ class LeastLoss:
     ) -> None:
         self.distance_m = np.geomspace(NEAREST_M, longest_m, _DISTANCES)
         far_m = np.clip(_FAR_GROUND_M, ground.lowest_m, ground.highest_m)
-        dry_m, end_m, length_m = (
-            each.ravel()
-            for each in np.meshgrid([np.inf, ground.dry_m], far_m, self.distance_m, indexing="ij")
+        end_m, length_m = (
+            each.ravel() for each in np.meshgrid(far_m, self.distance_m, indexing="ij")
         )
         count, step_m = len(length_m), length_m / _STEPS
-        height_m = np.full((count, _STEPS + 1), ground.lowest_m, float)
-        height_m[:, 0], height_m[:, -1] = site_ground_m, end_m
-        is_wet = np.arange(1, _STEPS + 2) * step_m[:, None] > dry_m[:, None]
-        zone = np.where(is_wet, Zone.SEA, Zone.COASTAL).astype(np.uint8)
+        open_m = np.full((count, _STEPS + 1), ground.lowest_m, float)
+        open_m[:, 0], open_m[:, -1] = site_ground_m, end_m
+        ridge_m = open_m.copy()
+        ridge_m[:, _STEPS // 2] = _ridge_m(length_m, ground, model.median_radius_km)
+        # Each distance stands for all up to the next, so its sea begins that much sooner.
+        along_m = np.arange(1, _STEPS + 2) * step_m[:, None] * self.distance_m[1] / NEAREST_M
+        wet = np.where(along_m > ground.dry_m, Zone.SEA, Zone.COASTAL).astype(np.uint8)
+        dry = np.full_like(wet, Zone.COASTAL)
         last, far = np.full(count, _STEPS), np.full(count, far_height_m, float)
-        loss_db = np.full(count, np.inf)
-        # A model's statistics may change with the latitude of the path's middle.
-        for azimuth_deg in (0.0, 180.0):
-            rays = Rays(latitude, np.full(count, azimuth_deg), step_m, last)
+        # Ducts are more common towards the equator.
+        rays = Rays(latitude, np.full(count, 180.0 if latitude > 0 else 0.0), step_m, last)
+        losses_db = []
+        for height_m, zone in product((open_m, ridge_m), (dry, wet)):
             profiles = RayProfiles(rays, height_m, zone, None)
             paths = RayPaths(profiles, np.arange(count), last, site_height_m, far, True)
-            loss_db = np.minimum(loss_db, model.ray_loss_db(paths, percent))
-        loss_db = np.minimum.accumulate(loss_db.reshape(2, len(far_m), -1).min(axis=0))
+            losses_db.append(model.ray_loss_db(paths, percent).reshape(len(far_m), -1))
+        loss_db = np.minimum.accumulate(np.min(losses_db, axis=0))
         loss_db = np.minimum.accumulate(loss_db[:, ::-1], axis=1)[:, ::-1] - _GUARD_DB
         self._loss_db = np.column_stack([np.full(len(far_m), -np.inf), loss_db])
 
@@ -91,19 +98,26 @@ def ground_classes(ground_m: Floats) -> Integers:
     return np.minimum(np.searchsorted(_FAR_GROUND_M, ground_m), len(_FAR_GROUND_M) - 1)
 
 
-def filled_at_best(paths: RayPaths, ground: Ground) -> list[RayPaths]:
-    """Paths with their missing heights at the lowest; and again, with a missing end on a peak."""
+def least_loss_over_gaps_db(
+    model: Model, paths: RayPaths, percent: float | None, ground: Ground
+) -> Floats:
+    """For paths that have a ray each, on which some heights are NaN.
+
+    Those are taken at their lowest. The far end is tried as it is, and on the highest ground.
+    """
     profiles = paths.profiles
-    unknown = np.isnan(profiles.height_m)
-    low_m = np.where(unknown, ground.lowest_m, profiles.height_m)
+    low_m = np.nan_to_num(profiles.height_m, nan=ground.lowest_m)
+    peak_m = low_m.copy()
+    peak_m[paths.ray, paths.end] = ground.highest_m
     zone = np.where(profiles.zone == 0, Zone.COASTAL, profiles.zone).astype(np.uint8)
-    filled_m = [low_m]
-    if (at := unknown[paths.ray, paths.end]).any():
-        filled_m.append(low_m.copy())
-        filled_m[1][paths.ray[at], paths.end[at]] = ground.highest_m
-    return [
-        replace(paths, profiles=replace(profiles, height_m=each, zone=zone)) for each in filled_m
-    ]
+    filled = [replace(profiles, height_m=each, zone=zone) for each in (low_m, peak_m)]
+    losses_db = [model.ray_loss_db(replace(paths, profiles=each), percent) for each in filled]
+    return np.minimum(np.min(losses_db, axis=0) - _GAP_GUARD_DB, _MOST_OVER_GAP_DB)
+
+
+def _ridge_m(length_m: Floats, ground: Ground, earth_radius_km: float) -> Floats:
+    """The lowest in the middle of a path that both its ends can see."""
+    return np.minimum(ground.lowest_m + length_m**2 / (8000 * earth_radius_km), ground.highest_m)
 
 
 def highest_gains_dbi(gain_dbi: Gain, beam: MainBeam) -> Floats:
@@ -112,4 +126,4 @@ def highest_gains_dbi(gain_dbi: Gain, beam: MainBeam) -> Floats:
     azimuth_deg, elevation_deg = np.meshgrid(beam.azimuth_deg + np.arange(360), elevation_deg)
     cut_dbi = gain_dbi(azimuth_deg, elevation_deg).max(axis=0)
     beside_dbi = np.max([np.roll(cut_dbi, turn) for turn in range(-2, 3)], axis=0)
-    return np.asarray(np.minimum(beside_dbi + _GUARD_DB, max(cut_dbi.max(), beam.gain_dbi)))
+    return np.asarray(np.minimum(beside_dbi + _GAIN_GUARD_DB, max(cut_dbi.max(), beam.gain_dbi)))

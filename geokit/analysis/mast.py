@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geokit.analysis.least_loss import Ground, LeastLoss, filled_at_best, highest_gains_dbi
+from geokit.analysis.least_loss import Ground, LeastLoss, highest_gains_dbi, least_loss_over_gaps_db
 from geokit.analysis.site_levels import azimuths_deg
 from geokit.antennas.main_beam import MainBeam, find_main_beam
 from geokit.arrays import Booleans, Floats, Integers, Places
@@ -18,6 +18,7 @@ from geokit.propagation.ray_paths import RayPaths
 from geokit.scenario.site_losses import statistical_clutter_db
 from geokit.scenario.stations import Aimed
 from geokit.terrain.nearby import NearbyTerrain
+from geokit.terrain.profile import Zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,12 +200,12 @@ class Mast:
         return found
 
     def along_rays(self, paths: RayPaths) -> dict[Ends, PathTerms]:
-        """As `paths_to`, but every feed is taken to be at the mast itself."""
+        """As `paths_to`, but every feed is taken to be at the mast itself, and a gap has no bound."""
         ends, polar = self._ends(), (paths.profiles.rays.azimuth_deg[paths.ray], paths.distance_m)
         return {
             each: PathTerms(*polar, loss_db, elevation_deg, has_gap > 0)
             for each, (loss_db, elevation_deg, has_gap) in zip(
-                ends, self._measure(ends, paths), strict=True
+                ends, self._measure(ends, paths, bounds_gaps=False), strict=True
             )
         }
 
@@ -229,19 +230,28 @@ class Mast:
             return places
         return (places / self.terrain.turn + self.terrain.origin - terrain.origin) * terrain.turn
 
-    def _measure(self, ends: list[Ends], paths: RayPaths) -> Floats:
+    def _measure(self, ends: list[Ends], paths: RayPaths, bounds_gaps: bool = True) -> Floats:
         """For each pair of ends: the loss, the elevation, and whether the terrain has a gap."""
         unknown = np.isnan(paths.profiles.height_m)
         first_gap = np.where(unknown.any(axis=1), unknown.argmax(axis=1), unknown.shape[1])
         has_gap = first_gap[paths.ray] <= paths.end
-        tried = filled_at_best(paths, self.ground) if has_gap.any() else [paths]
+        whole = paths
+        if has_gap.any():  # No model takes a NaN. What it gives for those paths is not used.
+            profiles = paths.profiles
+            zone = np.where(unknown, Zone.INLAND, profiles.zone).astype(np.uint8)
+            filled = replace(profiles, height_m=np.nan_to_num(profiles.height_m), zone=zone)
+            whole = replace(paths, profiles=filled)
         terms = []
         for feed, far_m in ends:
             far = np.full(len(unknown), far_m)
-            raised = [
-                replace(each, site_height_m=feed.height_m, far_height_m=far) for each in tried
-            ]
-            loss_db = np.min([feed.model.ray_loss_db(each, self.percent) for each in raised], 0)
-            elevation_deg = site_elevation_deg(raised[0], feed.model.median_radius_km)
-            terms.append([loss_db, elevation_deg, has_gap])
+            own = replace(whole, site_height_m=feed.height_m, far_height_m=far)
+            loss_db = feed.model.ray_loss_db(own, self.percent)
+            if bounds_gaps and has_gap.any():
+                lacking = replace(
+                    own, profiles=paths.profiles, ray=paths.ray[has_gap], end=paths.end[has_gap]
+                )
+                loss_db[has_gap] = least_loss_over_gaps_db(
+                    feed.model, lacking, self.percent, self.ground
+                )
+            terms.append([loss_db, site_elevation_deg(own, feed.model.median_radius_km), has_gap])
         return np.array(terms)

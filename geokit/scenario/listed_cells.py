@@ -24,13 +24,17 @@ def beside(table: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     taken, added = {name.casefold() for name in table}, {}
     for header, column in cells.items():
         name = str(header)
-        if name in table and table[name].tolist() == column.tolist():
+        if name in table and _as_objects(table[name]) == _as_objects(column):
             continue
         while name.casefold() in taken:
             name += "_original"
         taken.add(name.casefold())
         added[name] = column
     return pd.concat([table, pd.DataFrame(added, index=table.index)], axis=1)
+
+
+def _as_objects(column: pd.Series) -> list[object]:
+    return [None if pd.isna(cell) else cell for cell in column]
 
 
 def _cells_of(listed: StationList) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 from numpy.typing import ArrayLike
 
 from geokit.errors import InputError, blame
@@ -88,6 +89,11 @@ class Sites:
         """As a site does, with one warning for all the stations."""
         if site.check_heights(far_height_m, percents):
             self._backwards[site.name] = None
+
+    def widen_relief(self, shapes: ArrayLike) -> None:
+        """So that the backdrop fills a square map of some shapes on WGS 84, if it can."""
+        furthest_km = float(self.plane.sight(*shapely.get_coordinates(shapes).T)[1].max()) / 1000
+        self.reach_km = max(self.reach_km, min(1.8 * furthest_km, _WIDEST_RELIEF_KM))
 
     def adopt_warnings(self, other: "Sites") -> None:
         """From further places in the same study, which have a provenance of their own."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geokit.analysis.border_check import BorderCheck
-from geokit.analysis.countries import find_homes, read_countries, state_inner_line
+from geokit.analysis.countries import find_homes, read_countries, state_inner_line, warn_if_far_from
 from geokit.analysis.level_map import QUANTITIES
 from geokit.analysis.station_paths import PathEnds, find_station, station_path, with_record
 from geokit.analysis.triggers import TriggerScope
@@ -18,7 +18,14 @@ from geokit.config.method import Method
 from geokit.config.terrain_study import build_scenario
 from geokit.errors import InputError, blame, suggest
 from geokit.findings.peaks import Peak, paths_of, say_triggered, trace_peak
-from geokit.findings.wording import say_found, say_limit, say_not_assessed, say_share, say_time
+from geokit.findings.wording import (
+    say_found,
+    say_limit,
+    say_margin,
+    say_not_assessed,
+    say_share,
+    say_time,
+)
 from geokit.findings.worst_paths import trace_worst
 from geokit.methods.border.config import BorderStudy
 from geokit.methods.border.judgement import Judgement
@@ -115,6 +122,9 @@ class Border(Method):
         stations = transmitters.features(**columns)
         asked = peaks[peaks["margin_db"] < 0].drop_duplicates(["transmitter_number", "place"])
         layers = border_layers(check, self._triggers, peaks, stations, self._sites.plane)
+        self._sites.widen_relief(
+            np.concatenate([each.features.geometry for each in layers.values() if each.visible])
+        )
         conclusion, answer = self._conclude(judged)
 
         def trace(peak: Peak, sites: Sites) -> PathResult:
@@ -170,6 +180,7 @@ class Border(Method):
             with blame("borders"):
                 given = countries, self._interferers, stated.home, stated.countries is None
                 home = int(find_homes(*given, provenance)[0])
+            warn_if_far_from(countries.iloc[home], self._interferers, provenance)
         examined = stated.neighbours or [each for each in names if each != stated.home]
         if not examined:
             raise InputError("borders: countries holds only the home country. Add its neighbours.")
@@ -223,6 +234,9 @@ class Border(Method):
                 next_step=f"Before licensing, {action}, or require the reduction or the further "
                 f"downtilt that the table gives.{rest}",
             )
+        least_db = np.fmin.reduce(judged.columns["margin_db"])
+        if conclusion.is_pass and least_db < peaks["margin_db"].min():
+            sentences.append(f"With what is not known, it may be only {say_margin(least_db)}.")
         if not conclusion.is_pass and (clear := verdict == NOT_REQUIRED).any():
             sentences.append(f"Coordination is not required for {say_share(clear, 'transmitter')}.")
         if propagation.on_terrain and propagation.percent is None:
