@@ -11,6 +11,7 @@ import numpy as np
 from geokit.antennas.main_beam import Gain, MainBeam
 from geokit.arrays import Floats, Integers
 from geokit.propagation.model import Model
+from geokit.propagation.p525 import free_space_loss_db
 from geokit.propagation.ray_paths import RayPaths
 from geokit.terrain.profile import RayProfiles, Rays, Zone
 
@@ -21,8 +22,8 @@ _FAR_GROUND_M = np.array([-np.inf, 60, 125, 250, 500, 1000, 2000, np.inf])
 _DISTANCES, _STEPS = 96, 200
 # For what lies between the heights, and between the directions, that are tried.
 _GUARD_DB, _GAP_GUARD_DB, _GAIN_GUARD_DB = 2.0, 3.0, 1.0
-# In so deep a shadow, ground that is not known can lower a loss as well as raise it.
-_MOST_OVER_GAP_DB = 200.0
+# In a deeper shadow, ground that is not known can lower a loss as well as raise it.
+_DEEPEST_SHADOW_DB = 45.0
 _ELEVATIONS_DEG = np.union1d(np.arange(-20, 21), np.arange(-90, 91, 5))
 
 
@@ -39,8 +40,9 @@ class LeastLoss:
     """The model's own loss on the most favourable paths, by distance and by the far ground.
 
     On them, all the ground between the ends is at its lowest, and is all land or as much sea as
-    there can be. The far end stands on a peak, or is as low as the rest. Beyond the horizon,
-    one sharp ridge can give less loss than the round Earth, so that is tried too.
+    there can be. The far end stands on a peak, or is as low as the rest. Two kinds of
+    higher ground can lower a loss, and are tried too: one sharp ridge in place of the round Earth,
+    and a near horizon at each antenna's own height, which couples it into a duct.
     """
 
     def __init__(
@@ -63,17 +65,19 @@ class LeastLoss:
         count, step_m = len(length_m), length_m / _STEPS
         open_m = np.full((count, _STEPS + 1), ground.lowest_m, float)
         open_m[:, 0], open_m[:, -1] = site_ground_m, end_m
-        ridge_m = open_m.copy()
+        ridge_m, screened_m = open_m.copy(), open_m.copy()
+        screened_m[:, 1], screened_m[:, -2] = site_ground_m + site_height_m, end_m + far_height_m
         ridge_m[:, _STEPS // 2] = _ridge_m(length_m, ground, model.median_radius_km)
         # Each distance stands for all up to the next, so its sea begins that much sooner.
         along_m = np.arange(1, _STEPS + 2) * step_m[:, None] * self.distance_m[1] / NEAREST_M
         wet = np.where(along_m > ground.dry_m, Zone.SEA, Zone.COASTAL).astype(np.uint8)
         dry = np.full_like(wet, Zone.COASTAL)
+        zones = [dry, wet] if (wet != dry).any() else [dry]
         last, far = np.full(count, _STEPS), np.full(count, far_height_m, float)
         # Ducts are more common towards the equator.
         rays = Rays(latitude, np.full(count, 180.0 if latitude > 0 else 0.0), step_m, last)
         losses_db = []
-        for height_m, zone in product((open_m, ridge_m), (dry, wet)):
+        for height_m, zone in product((open_m, ridge_m, screened_m), zones):
             profiles = RayProfiles(rays, height_m, zone, None)
             paths = RayPaths(profiles, np.arange(count), last, site_height_m, far, True)
             losses_db.append(model.ray_loss_db(paths, percent).reshape(len(far_m), -1))
@@ -103,16 +107,21 @@ def least_loss_over_gaps_db(
 ) -> Floats:
     """For paths that have a ray each, on which some heights are NaN.
 
-    Those are taken at their lowest. The far end is tried as it is, and on the highest ground.
+    Those are taken at their lowest. The far end is tried as it is, on the highest ground, and with
+    a near horizon.
     """
     profiles = paths.profiles
     low_m = np.nan_to_num(profiles.height_m, nan=ground.lowest_m)
-    peak_m = low_m.copy()
+    peak_m, screened_m = low_m.copy(), low_m.copy()
+    screened_m[paths.ray, paths.end - 1] = (
+        low_m[paths.ray, paths.end] + paths.far_height_m[paths.ray]
+    )
     peak_m[paths.ray, paths.end] = ground.highest_m
     zone = np.where(profiles.zone == 0, Zone.COASTAL, profiles.zone).astype(np.uint8)
-    filled = [replace(profiles, height_m=each, zone=zone) for each in (low_m, peak_m)]
+    filled = [replace(profiles, height_m=each, zone=zone) for each in (low_m, peak_m, screened_m)]
     losses_db = [model.ray_loss_db(replace(paths, profiles=each), percent) for each in filled]
-    return np.minimum(np.min(losses_db, axis=0) - _GAP_GUARD_DB, _MOST_OVER_GAP_DB)
+    most_db = free_space_loss_db(paths.distance_m, model.frequency_ghz) + _DEEPEST_SHADOW_DB
+    return np.minimum(np.min(losses_db, axis=0) - _GAP_GUARD_DB, most_db)
 
 
 def _ridge_m(length_m: Floats, ground: Ground, earth_radius_km: float) -> Floats:

@@ -21,7 +21,13 @@ from geokit.config.terrain import TerrainSection
 FIELD, PFD = "field_dbuv_per_m", "pfd_dbw_per_m2"
 # Annex 1 of CEPT's Recommendation T/R 25-08: the field strength in dB(µV/m), by band in MHz.
 PRESET = "T/R 25-08"
-_PRESET_LEVELS = {(29.7, 47): 0, (47, 108): 6, (108, 380): 12, (380, 400): 18, (400, 470): 20}
+_PRESET_LEVELS: dict[tuple[float, float], float] = {
+    (29.7, 47): 0,
+    (47, 108): 6,
+    (108, 380): 12,
+    (380, 400): 18,
+    (400, 470): 20,
+}
 PRESET_BANDWIDTH_MHZ, _PRESET_HEIGHT_M = 0.025, 10
 _PRESET_TIME_PERCENT, _PRESET_LOCATION_PERCENT = 10, 50
 

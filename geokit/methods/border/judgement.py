@@ -24,6 +24,9 @@ from geokit.result.station_verdicts import NOT_ASSESSED, NOT_REQUIRED, REQUIRED
 from geokit.scenario.interferers import Interferers
 from geokit.terrain.tiles import name_tiles, tiles_at
 
+_TIGHT = "its margin allows for terrain or a tilt that is not known"
+_OUT_OF_REACH = "no line is within its reach"
+
 
 class Judgement:
     """What a check has found, by station.
@@ -100,13 +103,15 @@ class Judgement:
         # A reduction covers the levels that are only possible too, so that it ends in a pass.
         reduction_db = np.ceil(10 * (REMEDY_SPARE_DB - room_db)) / 10
         # A pass has no more margin than the levels that are only possible leave it.
-        is_tight = ~required & (room_db < EXACT_WITHIN_DB)
+        is_tight = ~required & (room_db < np.fmin(margin_db, EXACT_WITHIN_DB))
+        remarks = np.select([is_tight, np.isnan(margin_db)], [_TIGHT, _OUT_OF_REACH], "").astype(
+            object
+        )
         margin_db = np.where(is_tight, rounded_down(room_db), margin_db)
         exceeding = self.peaks[self.peaks["margin_db"] < 0]
         asked = exceeding.groupby("transmitter_number")["place"].agg(
             lambda each: ", ".join(sorted(set(each)))
         )
-        remarks = np.where(np.isnan(margin_db), "no line is within its reach", "").astype(object)
         for row in np.flatnonzero(left_open).tolist():
             remarks[row] = "; ".join(
                 f"{against}: {remark}" if against else remark

@@ -236,7 +236,9 @@ class Border(Method):
             )
         least_db = np.fmin.reduce(judged.columns["margin_db"])
         if conclusion.is_pass and least_db < peaks["margin_db"].min():
-            sentences.append(f"With what is not known, it may be only {say_margin(least_db)}.")
+            sentences.append(
+                f"With terrain or a tilt that is not known, it may be only {say_margin(least_db)}."
+            )
         if not conclusion.is_pass and (clear := verdict == NOT_REQUIRED).any():
             sentences.append(f"Coordination is not required for {say_share(clear, 'transmitter')}.")
         if propagation.on_terrain and propagation.percent is None:
