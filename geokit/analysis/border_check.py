@@ -52,6 +52,7 @@ class BorderCheck:
             or a dish's tilt allows. A row with no `neighbour` has the bound on all the rest.
         tilt_deg, tilt_kind: For each station, the further downtilt that meets every trigger.
         apart_m: By a neighbour's name, each station's distance from its land, if that is near.
+        lines_found: The name of the neighbour and the distance inside it, for each line searched.
         reach_m: For each station, how far it could exceed the lowest of its triggers.
         contours: For the worst sites: a trigger, a shape, and whether that is cut off.
         highest_ground_m: The highest that any bound allowed for.
@@ -82,6 +83,7 @@ class BorderCheck:
         self.tilt_deg, self.tilt_kind = np.full(count, np.nan), np.full(count, "", object)
         self.reach_m, self.highest_ground_m = np.zeros(count), 0.0
         self.apart_m: dict[str, Floats] = {}
+        self.lines_found: set[tuple[str, float]] = set()
         self.contours: list[tuple[int, shapely.Geometry, bool]] = []
         self._drawn: list[tuple[float, list[tuple[int, shapely.Geometry, bool]]]] = []
         self._needed_db = self._find_needed_db()
@@ -153,6 +155,7 @@ class BorderCheck:
         terrain, workers = district.middle.terrain, self._sites.workers
         self._measure_apart(district, np.concatenate(site_rows))
         found, watched = self.lines(terrain.plane, terrain.radius_m), None
+        self.lines_found |= {(self.country_names[row], inside_km) for row, inside_km in found}
         if found:
             has_relief = self._sites.scenario.has_relief
             spacing_m = district.middle.path_step_m / 2 if has_relief else _LEVEL_SPACING_M

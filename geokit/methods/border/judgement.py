@@ -56,6 +56,8 @@ class Judgement:
         self.reasons = Reasons(len(transmitters))
         self._mark_unknown_levels(found[(found["room_db"] < 0) & (found["level"] <= limits)])
         self._mark_missing_triggers(scope)
+        if not borders_are_coarse:
+            self._mark_missing_lines(triggers, scope)
         self._mark_near_borders(borders_are_coarse)
         self._mark_weak_inputs()
         self.columns = self._judge(found)
@@ -197,6 +199,25 @@ class Judgement:
                     "Add a [[trigger]], or name only the others in borders.neighbours.",
                 )
             )
+
+    def _mark_missing_lines(self, triggers: list[Trigger], scope: TriggerScope) -> None:
+        """A user's file may have only a strip of each neighbour, too narrow for an inner line."""
+        check = self._check
+        for trigger, applies in zip(triggers, scope.applies, strict=True):
+            own = [name for name in check.apart_m if trigger.protects(name)]
+            if not own or any((name, trigger.inside_km) in check.lines_found for name in own):
+                continue
+            apart_m = np.min([check.apart_m[name] for name in own], axis=0)
+            remark = f"the countries have no line {trigger.inside_km:g} km inside"
+            if self._mark(remark, applies & (apart_m + 1000 * trigger.inside_km < check.reach_m)):
+                self._provenance.warn(
+                    Notice(
+                        "no-inner-line",
+                        f"The given borders have no line {trigger.inside_km:g} km inside "
+                        f"{some(own)}, so its trigger level is not assessed.",
+                        "Give the whole of each country in borders.countries.",
+                    )
+                )
 
     def _mark_near_borders(self, borders_are_coarse: bool) -> None:
         apart_m = np.min(

@@ -133,6 +133,12 @@ def test_a_station_inside_a_neighbour_never_passes():
     assert verdicts(geokit.run(in_free_space(listed))) == [OPEN]
 
 
+def test_a_strip_of_a_neighbour_shows_no_pass_on_a_line_beyond_it():
+    result = geokit.run(in_free_space(stations(), {"inside_km": 40, "field_dbuv_per_m": 60}))
+    assert verdicts(result) == [OPEN]
+    assert has(result.warnings, "no-inner-line")
+
+
 def test_an_array_takes_its_envelope_or_the_statistic_of_its_beam():
     study = in_free_space(stations(frequency_ghz=3.5, azimuth_deg=130, **IMT_MACRO))
     mean = {"statistic": "mean", "preset": "3.5ghz_macro_urban"}
