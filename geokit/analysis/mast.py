@@ -200,7 +200,7 @@ class Mast:
         return found
 
     def along_rays(self, paths: RayPaths) -> dict[Ends, PathTerms]:
-        """As `paths_to`, but every feed is taken to be at the mast itself, and a gap has no bound."""
+        """As `paths_to`, but every feed is at the mast itself, and a gap has no bound."""
         ends, polar = self._ends(), (paths.profiles.rays.azimuth_deg[paths.ray], paths.distance_m)
         return {
             each: PathTerms(*polar, loss_db, elevation_deg, has_gap > 0)

@@ -9,6 +9,7 @@ import shapely
 
 from geokit.analysis.border_check import BorderCheck
 from geokit.analysis.layers import rows_layer, shape_row
+from geokit.analysis.mast_search import EXACT_WITHIN_DB
 from geokit.analysis.triggers import Trigger
 from geokit.findings.peaks import as_star
 from geokit.findings.worst_points import deciding_layer, peaks_layer
@@ -42,9 +43,12 @@ def border_layers(
             features=stations, title="Transmitters", kind="station", class_column="verdict"
         ),
         "peaks": replace(
-            peaks_layer(worst),
+            peaks_layer(worst[worst["margin_db"] < EXACT_WITHIN_DB]),
             title="Margin at each worst point",
-            description="Where each transmitter has its least margin in each neighbour.",
+            description=(
+                "Where each transmitter has its least margin in each neighbour, if that is under "
+                f"{EXACT_WITHIN_DB:g} dB."
+            ),
         ),
         "worst_points": replace(
             starred,
