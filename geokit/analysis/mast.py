@@ -194,7 +194,9 @@ class Mast:
             polar = azimuths_deg(own), np.maximum(np.abs(own), SHORTEST_PATH_M)
             measure = partial(self._measure, ends)
             # Each pair of ends then puts its own heights in.
-            terms = measure_paths(measure, terrain, *polar, 0 * polar[1], self.step_m, 0, True)
+            terms = measure_paths(
+                measure, terrain, *polar, 0 * polar[1], self.step_m, 0, True, fewer_calls=True
+            )
             for each, (loss_db, elevation_deg, has_gap) in zip(ends, terms, strict=True):
                 found[each] = PathTerms(*polar, loss_db, elevation_deg, has_gap > 0)
         return found

@@ -93,24 +93,30 @@ def measure_paths(
     site_height_m: float,
     site_transmits: bool,
     threads: int | None = 1,
+    *,
+    fewer_calls: bool = False,
 ) -> Floats:
-    """What `measure` finds on the exact path to each place. The places are the last axis."""
+    """What `measure` finds on the exact path to each place. The places are the last axis.
+
+    With `fewer_calls`, a few paths of any lengths go together. The points of a short one are then
+    placed only to a metre, as those of a long one are.
+    """
 
     def measure_group(group: Integers) -> ArrayLike:
         far = azimuth_deg[group], distance_m[group], far_height_m[group]
         return measure(paths_to(terrain, *far, step_m, site_height_m, site_transmits))
 
-    if not (groups := _group_paths(distance_m, step_m)):
+    if not (groups := _group_paths(distance_m, step_m, fewer_calls)):
         return np.empty(0)
     found = np.concatenate(list(Workers(threads).map(measure_group, groups)), axis=-1, dtype=float)
     return found[..., np.argsort(np.concatenate(groups))]
 
 
-def _group_paths(distance_m: Floats, step_m: float) -> list[Integers]:
+def _group_paths(distance_m: Floats, step_m: float, fewer_calls: bool) -> list[Integers]:
     """A group's rays are held in one rectangle, so they are of much the same length."""
     steps = count_steps(distance_m, step_m)
     order = np.argsort(steps, kind="stable")
-    if len(steps) and len(steps) * steps.max() <= _FEW_POINTS:
+    if fewer_calls and len(steps) and len(steps) * steps.max() <= _FEW_POINTS:
         return [order]
     share = np.cumsum(steps[order]) // _PIECE_POINTS + np.log2(steps[order]).astype(int)
     return np.split(order, np.flatnonzero(np.diff(share)) + 1) if len(order) else []
