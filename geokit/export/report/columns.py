@@ -103,8 +103,11 @@ def choose_columns(
             room_pt -= columns[name].width
         else:
             left_out.append(name)
-    # The low end of an interval, without the high one, would flatter the result.
-    for name in [each.replace("_high", "_low") for each in left_out]:
+    # The low end of an interval, without the high one, would flatter the result. Nor is half a
+    # position of any use.
+    for name in [
+        each.replace("_high", "_low").replace("longitude", "latitude") for each in left_out
+    ]:
         if name in chosen and name not in essential:
             chosen.remove(name)
             left_out.append(name)
