@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 from numpy.typing import ArrayLike
 
 from geokit.errors import InputError, blame
@@ -18,6 +19,7 @@ from geokit.result.provenance import Provenance
 from geokit.scenario.assumptions import ON_WATER, SCENARIO_CODES, propagation_setting
 from geokit.scenario.scenario import Cells, Scenario
 from geokit.scenario.site import Site
+from geokit.terrain import Terrain
 
 Entry = TypeVar("Entry")
 # A wider region is drawn with no hillshade, which would need terrain far from any station.
@@ -67,6 +69,7 @@ class Sites:
         frequency_ghz: float,
         *,
         site_transmits: bool = False,
+        terrain: Terrain | None = None,
     ) -> Site:
         """A station's site for exact paths. Only the ground under them need have heights."""
         cells = Cells(radius_km=reach_km, cell_m=500 * reach_km)
@@ -77,6 +80,7 @@ class Sites:
             site_transmits=site_transmits,
             path=(None, reach_km),
             mapped=False,
+            terrain=terrain,
         )
 
     def check_heights(
@@ -85,6 +89,11 @@ class Sites:
         """As a site does, with one warning for all the stations."""
         if site.check_heights(far_height_m, percents):
             self._backwards[site.name] = None
+
+    def widen_relief(self, shapes: ArrayLike) -> None:
+        """So that the backdrop fills a square map of some shapes on WGS 84, if it can."""
+        furthest_km = float(self.plane.sight(*shapely.get_coordinates(shapes).T)[1].max()) / 1000
+        self.reach_km = max(self.reach_km, min(1.8 * furthest_km, _WIDEST_RELIEF_KM))
 
     def adopt_warnings(self, other: "Sites") -> None:
         """From further places in the same study, which have a provenance of their own."""

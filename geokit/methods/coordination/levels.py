@@ -7,14 +7,16 @@ import pandas as pd
 
 from geokit.analysis.area_aggregates import highest_aggregates, unexamined_levels
 from geokit.analysis.combined_map import CombinedMap
+from geokit.analysis.countries import coarse_borders_warning, named_areas
 from geokit.analysis.failing_areas import FailingAreas
 from geokit.analysis.level_map import LevelMap
-from geokit.analysis.neighbours import AREA, BEYOND, BORDER, Borders, Neighbours, named_areas
+from geokit.analysis.neighbours import AREA, BEYOND, BORDER, Borders, Neighbours
 from geokit.analysis.unassessed import ELEVATION_ADVICE
 from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, name_verdicts, rounded_down
 from geokit.arrays import finite
 from geokit.config.threshold import ThresholdSection
 from geokit.errors import blame
+from geokit.findings.peaks import as_star
 from geokit.findings.wording import say_limit
 from geokit.findings.worst_points import deciding_layer, peaks_layer
 from geokit.interference.budget import power_sum
@@ -112,7 +114,7 @@ class Levels:
             abroad = peaks[peaks["line"] != AREA]
             self._add_borders(borders, abroad, findings)
             deciding += abroad.drop_duplicates("place").to_dict("records")
-        stars = [self._peak_findings.star(each) for each in deciding]
+        stars = [as_star(each, threshold.quantity) for each in deciding]
         findings.layers["worst_points"] = deciding_layer(stars, threshold.quantity)
 
     def _warn_of_far_places(self, findings: CoordinationFindings) -> None:
@@ -282,28 +284,17 @@ class Levels:
             visible=borders.countries is not None,  # The backdrop has the shipped borders.
         )
         if near := list(dict.fromkeys(neighbours.near_border)):
-            self._provenance.warn(
-                Notice(
-                    "borders-too-coarse",
-                    "Natural Earth's borders are too coarse for stations as near to them as "
-                    f"{some(near)}.",
-                    "Give your own as borders.countries.",
-                )
-            )
+            self._provenance.warn(coarse_borders_warning(near))
 
 
 def read_neighbours(
     study: CoordinationStudy, transmitters: Interferers, provenance: Provenance
 ) -> Neighbours:
-    areas = borders = countries = None
+    areas = borders = None
     if section := study.protected_areas:
         with blame("protected_areas"):
             areas = named_areas(load_area(section.source, provenance), section.name_column, "Area")
     if stated := study.borders:
-        if stated.countries is not None:
-            with blame("borders"):
-                shapes = load_area(stated.countries, provenance)
-                countries = named_areas(shapes, stated.name_column, None)
         values = stated.model_dump(exclude={"countries", "name_column"})
-        borders = Borders(countries=countries, **values)
+        borders = Borders(countries=stated.read_countries(provenance), **values)
     return Neighbours(transmitters, study.grid.radius_km, provenance, areas, borders)
