@@ -13,7 +13,8 @@ from geokit.geo.plane import Plane
 from geokit.inputs.tables.layout import SITE_LOSSES
 from geokit.result import PathResult
 from geokit.result.provenance import Provenance
-from geokit.scenario.stations import ANTENNA_COLUMNS, Columns
+from geokit.scenario.columns import Columns
+from geokit.scenario.stations import ANTENNA_COLUMNS
 from geokit.workers import Workers
 
 

@@ -13,8 +13,7 @@ from geokit.analysis.path_profile import profile_path
 from geokit.analysis.unassessed import Unassessed
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
-from geokit.interference.budget import received_level, to_power
-from geokit.propagation.p525 import free_space_loss_db
+from geokit.interference.budget import to_power
 from geokit.propagation.places import SHORTEST_PATH_M
 from geokit.result import Notice, PathResult
 from geokit.result.phrases import some
@@ -25,11 +24,16 @@ from geokit.scenario.victims import Victims
 
 MOST_PAIRS = 5_000_000
 MOST_CANDIDATES = 500_000_000
-# No model's loss is this far under free space: P.452's focusing gives 12.2 dB at 0.001 %.
-UNDER_FREE_SPACE_DB = 15.0
 # All the pairs skipped for their loss stay this far under a victim's criteria, in aggregate.
 NEGLIGIBLE_DB = 40.0
 _PIECE_PATHS = 4000
+
+
+def are_negligible(excess_db: Floats) -> Booleans:
+    """The weakest of one victim's interferers, by bounds on their excess over its criterion."""
+    order, weak = np.argsort(excess_db, kind="stable"), np.empty(len(excess_db), bool)
+    weak[order] = np.cumsum(to_power(excess_db[order] + NEGLIGIBLE_DB)) < 1
+    return weak
 
 
 class Pairs:
@@ -191,7 +195,9 @@ class Pairs:
         if self._wanted[receiver]:
             unless("wanted", rows == self._wanted_row(receiver))
         rejection_db = self._budget.rejection_db(receiver, rows)
-        ideal = unassessed.note_adjacent(receiver, rows)
+        clean, unfiltered = self._budget.ideal_ends(receiver, rows)
+        ideal = clean | unfiltered
+        unassessed.note_ideal(receiver, rows, clean, ideal)
         rejected = rows[ideal & np.isinf(rejection_db)]
         beside = self._budget.sight(receiver, rejected)[2] < criteria.co_site_distance_m
         unassessed.note("co-sited, adjacent", receiver, rejected[beside])
@@ -205,22 +211,9 @@ class Pairs:
             unassessed.note("co-sited", receiver, rows[distance_m < criteria.co_site_distance_m])
             pathless = distance_m < SHORTEST_PATH_M
             rejection_db, distance_m = unless("site", pathless, rejection_db, distance_m)
-        least_db = free_space_loss_db(
-            np.maximum(distance_m, SHORTEST_PATH_M), victims["frequency_ghz"][receiver]
-        )
-        least_db += interferers.site_losses.fixed_db[rows] + victims.site_losses.fixed_db[receiver]
-        most_dbw = received_level(
-            interferers["eirp_dbw"][rows],
-            loss_db=least_db - UNDER_FREE_SPACE_DB + victims.feeder_loss_db[receiver],
-            gain_dbi=victims.peak_gain_dbi[receiver],
-            rejection_db=rejection_db,
-        )
-        most_dbw[distance_m < criteria.co_site_distance_m] = (
-            np.inf
-        )  # The bound does not hold there.
-        limit_dbw = victims.noise_dbw[receiver] + victims.limits_db[:, receiver].min()
-        order, weak = np.argsort(most_dbw, kind="stable"), np.empty(len(rows), bool)
-        weak[order] = np.cumsum(to_power(most_dbw[order] - limit_dbw + NEGLIGIBLE_DB)) < 1
+        gains_db = interferers.peak_gain_dbi[rows] + victims.peak_gain_dbi[receiver]
+        most_dbw = self._budget.most_dbw(receiver, rows, distance_m, gains_db, rejection_db)
+        weak = are_negligible(most_dbw - victims.limits_dbw[:, receiver].min())
         [distance_m] = unless("loss", weak, distance_m)
         far = distance_m > 1000 * min(criteria.max_distance_km, self._sites.longest_km)
         unassessed.note("distance", receiver, rows[far])
@@ -257,15 +250,6 @@ class Pairs:
         if feels_peaks and self._interferers.has_beam_statistic.any():
             words = "For a short-term criterion, and at a radar, each array takes its envelope."
             sites.provenance.assume(Notice("envelope-for-peaks", words))
-        if (isolation_db := self._criteria.co_site_isolation_db) is not None:
-            sites.provenance.assume(
-                Notice(
-                    "co-site-isolation",
-                    f"Antennas within {self._criteria.co_site_distance_m:g} m of each other have "
-                    f"{isolation_db:g} dB of isolation between their ports, or less if their path "
-                    "gives less. Blocking and intermodulation are not examined.",
-                )
-            )
         if skipped["frequency"] == len(self._interferers) * len(self._victims):
             sites.provenance.warn(
                 Notice(

@@ -1,19 +1,26 @@
 """The terms of a link budget, and their sum."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 
-from geokit.arrays import Floats, Integers
+from geokit.arrays import Booleans, Floats, Integers
 from geokit.geo.plane import ELLIPSOID
 from geokit.interference.budget import received_level
+from geokit.propagation.p525 import free_space_loss_db
+from geokit.propagation.places import SHORTEST_PATH_M
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.interferers import Interferers
-from geokit.scenario.polarization import polarization_loss_db, senses
+from geokit.scenario.polarization import joint_discrimination_db, polarization_loss_db, senses
 from geokit.scenario.site_losses import pair_terms
+from geokit.scenario.spectrum import are_adjacent
 from geokit.scenario.victims import Victims
 from geokit.workers.finished import Arrays
 
+# No model's loss is this far under free space: P.452's focusing gives 12.2 dB at 0.001 %.
+UNDER_FREE_SPACE_DB = 15.0
 _MAIN_BEAM_DB = 3.0
 # The terms of a budget that do not depend on the time percentage.
 _SHARED_TERMS = (
@@ -29,16 +36,30 @@ _SHARED_TERMS = (
     "receiver_clutter_loss_db",
     "receiver_shielding_loss_db",
 )
+# Some stations' rows, with an azimuth, an elevation and the gain there for each.
+_Looks: TypeAlias = tuple[Integers, Floats, Floats, Floats]
 
 
 class PairBudget:
-    """The link budget from any rows of the transmitters to one receiver, given their paths."""
+    """The link budget from any rows of the transmitters, given their paths.
+
+    A `receiver` is one row of the receivers for all of them, or a row for each.
+    """
 
     def __init__(self, interferers: Interferers, victims: Victims, provenance: Provenance) -> None:
         self._interferers, self._victims, self._criteria = interferers, victims, victims.criteria
         self._senses = self._read_polarizations(provenance)
+        if (isolation_db := self._criteria.co_site_isolation_db) is not None:
+            provenance.assume(
+                Notice(
+                    "co-site-isolation",
+                    f"Antennas within {self._criteria.co_site_distance_m:g} m of each other have "
+                    f"{isolation_db:g} dB of isolation between their ports, or less if their path "
+                    "gives less. Blocking and intermodulation are not examined.",
+                )
+            )
 
-    def sight(self, receiver: int, rows: Integers) -> tuple[Floats, Floats, Floats]:
+    def sight(self, receiver: int | Integers, rows: Integers) -> tuple[Floats, Floats, Floats]:
         """The azimuths at the receiver and at the transmitters, and the distances."""
         victims, interferers, here = self._victims, self._interferers, np.full(len(rows), receiver)
         out, back, distance_m = ELLIPSOID.inv(
@@ -49,33 +70,80 @@ class PairBudget:
         )
         return out % 360, back % 360, distance_m
 
-    def rejection_db(self, receiver: int, rows: Integers) -> Floats:
+    def rejection_db(self, receiver: int | Integers, rows: Integers) -> Floats:
         interferers = self._interferers
         return self._victims.rejection_db(
             receiver,
             *(interferers[key][rows] for key in ("frequency_ghz", "bandwidth_mhz", "aclr_db")),
         )
 
-    def table(self, receiver: int, rows: Integers, traced: Arrays) -> pd.DataFrame:
+    def ideal_ends(self, receiver: int | Integers, rows: Integers) -> tuple[Booleans, Booleans]:
+        """The pairs in adjacent channels whose FDR rests on an ideal emission; on an ideal filter."""
+        interferers, victims = self._interferers, self._victims
+        adjacent = are_adjacent(
+            1000 * (interferers["frequency_ghz"][rows] - victims["frequency_ghz"][receiver]),
+            interferers["bandwidth_mhz"][rows],
+            victims["bandwidth_mhz"][receiver],
+        )
+        clean = np.isnan(interferers["aclr_db"][rows]) & interferers.spectrum.is_ideal
+        return adjacent & clean, adjacent & victims.has_ideal_filter[receiver]
+
+    def most_dbw(
+        self,
+        receiver: int | Integers,
+        rows: Integers,
+        distance_m: Floats,
+        gains_db: Floats,
+        rejection_db: Floats,
+    ) -> Floats:
+        """A bound on the interference, with no terrain. `gains_db` bounds both gains, added."""
+        interferers, victims = self._interferers, self._victims
+        least_db = free_space_loss_db(
+            np.maximum(distance_m, SHORTEST_PATH_M), victims["frequency_ghz"][receiver]
+        )
+        least_db += interferers.site_losses.fixed_db[rows] + victims.site_losses.fixed_db[receiver]
+        most_dbw = received_level(
+            interferers.power_dbw[rows],
+            loss_db=least_db - UNDER_FREE_SPACE_DB + victims.feeder_loss_db[receiver],
+            gain_dbi=gains_db,
+            rejection_db=rejection_db,
+        )
+        # The bound does not hold on a shared site.
+        shared = (distance_m < self._criteria.co_site_distance_m) & np.isfinite(rejection_db)
+        return np.where(shared, np.inf, most_dbw)
+
+    def table(
+        self,
+        receiver: int | Integers,
+        rows: Integers,
+        traced: Arrays,
+        rejection_db: Floats | None = None,
+    ) -> pd.DataFrame:
+        """`rejection_db` stands in place of the FDR that the spectra give."""
         interferers, victims, criteria = self._interferers, self._victims, self._criteria
         arriving_deg, leaving_deg, distance_m = self.sight(receiver, rows)
         (up_deg, down_deg), loss_db = traced["elevation_deg"], traced["loss_db"]
         here, peak_dbi = np.full(len(rows), receiver), interferers.peak_gain_dbi[rows]
         sent_dbi = interferers.gain_dbi(rows, leaving_deg, up_deg)
         short_term_db = self._up_to_envelope_db(receiver, rows, leaving_deg, up_deg, sent_dbi)
-        if victims.are_radars[receiver]:
-            sent_dbi, short_term_db = sent_dbi + short_term_db, np.zeros(len(rows))
-        gain_dbi = victims.antenna(receiver).gain_dbi(arriving_deg, down_deg)
+        at_radar_db = np.where(victims.are_radars[here], short_term_db, 0)
+        sent_dbi, short_term_db = sent_dbi + at_radar_db, short_term_db - at_radar_db
+        gain_dbi = victims.gain_dbi(here, arriving_deg, down_deg)
         if_tilted_db = interferers.gain_if_tilted_db(rows, leaving_deg, up_deg)
         if_tilted_db += victims.gain_if_tilted_db(here, arriving_deg, down_deg)
         # Side lobes do not keep their polarization, and a beam that may point anywhere shows them.
         off_peak_db = np.maximum(peak_dbi - sent_dbi, victims.peak_gain_dbi[receiver] - gain_dbi)
-        facing = off_peak_db <= _MAIN_BEAM_DB
-        facing &= interferers.pointing_known[rows] & victims.pointing_known[receiver]
-        crossed_db = polarization_loss_db(
-            self._senses[0][rows], self._senses[1][receiver], criteria.cross_polar_db
-        )
-        mismatch_db = np.where(facing, crossed_db, 0.0)
+        known = interferers.pointing_known[rows] & victims.pointing_known[receiver]
+        sent, received = self._senses[0][rows], self._senses[1][here]
+        crossed_db = polarization_loss_db(sent, received, criteria.cross_polar_db)
+        mismatch_db = np.where(known & (off_peak_db <= _MAIN_BEAM_DB), crossed_db, 0.0)
+        if criteria.cross_polar_patterns:
+            at = known & (sent * received == -1)  # One is horizontal, and the other vertical.
+            mismatch_db[at] = self._by_patterns_db(
+                (rows[at], leaving_deg[at], up_deg[at], sent_dbi[at]),
+                (here[at], arriving_deg[at], down_deg[at], gain_dbi[at]),
+                mismatch_db[at],
+            )
         if (isolation_db := criteria.co_site_isolation_db) is not None:
             # The isolation stands for both gains and the path, unless the path is the worse.
             coupling_db = loss_db.min(axis=0) - sent_dbi - gain_dbi + mismatch_db
@@ -88,7 +156,8 @@ class PairBudget:
                 coupled, 0, [sent_dbi, gain_dbi, mismatch_db, if_tilted_db]
             )
         eirp_dbw = interferers.power_dbw[rows] + sent_dbi
-        rejection_db = self.rejection_db(receiver, rows)
+        if rejection_db is None:
+            rejection_db = self.rejection_db(receiver, rows)
         at_ends_db = self._site_losses_db(receiver, rows, distance_m)
         level_dbw = received_level(
             eirp_dbw,
@@ -119,7 +188,7 @@ class PairBudget:
             columns[f"{term}_loss_db"] = loss_db[index]
             columns[f"{term}_interference_dbw"] = level_dbw[index]
             columns[f"{term}_i_over_n_db"] = i_over_n_db[index]
-        margins_db = victims.limits_db[:, [receiver]] - i_over_n_db
+        margins_db = victims.limits_db[:, here] - i_over_n_db
         columns["margin_db"] = margins_db.min(axis=0)
         columns["criterion"] = victims.criterion_names[margins_db.argmin(axis=0), receiver]
         return pd.DataFrame(columns | {"if_tilted_db": if_tilted_db})
@@ -137,9 +206,31 @@ class PairBudget:
         rounded = {name: float(np.round(value, 3)) for name, value in terms.items()}
         return rounded | {"margin_db": float(np.floor(100 * found["margin_db"]) / 100)}
 
+    def _by_patterns_db(self, sending: _Looks, receiving: _Looks, otherwise_db: Floats) -> Floats:
+        """The discrimination between orthogonal antennas, if either has a cross-polar pattern."""
+        ends_db, measured = [], np.zeros(len(otherwise_db), bool)
+        for stations, looks in (self._interferers, sending), (self._victims, receiving):
+            rows, azimuth_deg, elevation_deg, gain_dbi = looks
+            own_db = gain_dbi - stations.cross_polar_gain_dbi(rows, azimuth_deg, elevation_deg)
+            in_beam = stations.peak_gain_dbi[rows] - gain_dbi <= _MAIN_BEAM_DB
+            stated_db = np.where(in_beam, self._criteria.cross_polar_db, 0)
+            ends_db.append(np.where(np.isnan(own_db), stated_db, own_db))
+            measured |= ~np.isnan(own_db)
+        return np.where(measured, joint_discrimination_db(*ends_db), otherwise_db)
+
     def _read_polarizations(self, provenance: Provenance) -> list[Floats]:
-        ends = self._interferers, self._victims
-        if not self._criteria.cross_polar_db:
+        ends, criteria = (self._interferers, self._victims), self._criteria
+        if criteria.cross_polar_patterns and any(each.has_cross_polar.any() for each in ends):
+            provenance.assume(
+                Notice(
+                    "cross-polar-patterns",
+                    "Between horizontal and vertical antennas, the discrimination comes from their "
+                    "cross-polar patterns: what each lets through adds in watts. An antenna with "
+                    f"no such pattern has {criteria.cross_polar_db:g} dB in its main beam, and "
+                    "none outside it.",
+                )
+            )
+        elif not criteria.cross_polar_db:
             if all(any(each.text("polarization")) for each in ends):
                 provenance.assume(
                     Notice(
@@ -158,18 +249,23 @@ class PairBudget:
         return found
 
     def _up_to_envelope_db(
-        self, receiver: int, rows: Integers, azimuth_deg: Floats, up_deg: Floats, sent_dbi: Floats
+        self,
+        receiver: int | Integers,
+        rows: Integers,
+        azimuth_deg: Floats,
+        up_deg: Floats,
+        sent_dbi: Floats,
     ) -> Floats:
         """What each array's envelope adds to its statistic, for a short term or a radar."""
         victims, more_db = self._victims, np.zeros(len(rows))
-        at = self._interferers.has_beam_statistic[rows]
-        if at.any() and (len(victims.terms) > 1 or victims.are_radars[receiver]):
+        feels_peaks = victims.are_radars[receiver] | (len(victims.terms) > 1)
+        if (at := self._interferers.has_beam_statistic[rows] & feels_peaks).any():
             envelope = self._interferers.at_envelope
             more_db[at] = envelope.gain_dbi(rows[at], azimuth_deg[at], up_deg[at]) - sent_dbi[at]
         return np.maximum(more_db, 0)
 
     def _site_losses_db(
-        self, receiver: int, rows: Integers, distance_m: Floats
+        self, receiver: int | Integers, rows: Integers, distance_m: Floats
     ) -> dict[str, Floats]:
         """The clutter and shielding around a site do not lie between two antennas that share it."""
         ends = self._interferers.site_losses, rows, self._victims.site_losses, receiver

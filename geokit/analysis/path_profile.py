@@ -69,7 +69,7 @@ def profile_path(
         period=propagation.period,
         by_mechanism=losses,
         losses=pd.DataFrame(rows),
-        profile=_tabulate(profile, transmitter_m, receiver_m, site),
+        profile=tabulate_profile(profile, transmitter_m, receiver_m, site),
         ends=(f"{transmitter}, {transmitter_m:g} m", f"{receiver}, {receiver_m:g} m"),
         horizons_km=horizons_km,
         effective_earth_radius_km=model.median_radius_km,
@@ -104,7 +104,7 @@ def _horizons_km(
     return float(path["transmitter_horizon_km"]), float(far_km)
 
 
-def _tabulate(
+def tabulate_profile(
     profile: Profile, transmitter_m: float, receiver_m: float, site: Site
 ) -> pd.DataFrame:
     near_km, length_km = profile.distance_km, profile.distance_km[-1]

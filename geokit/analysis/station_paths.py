@@ -12,9 +12,9 @@ from geokit.result import PathResult
 from geokit.result.builder import final_notices
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
+from geokit.scenario.columns import Columns
 from geokit.scenario.site import Site
 from geokit.scenario.sites import Sites
-from geokit.scenario.stations import Columns
 
 _MOST_OFFERED = 10
 

@@ -12,7 +12,6 @@ from geokit.interference.budget import to_power
 from geokit.result import Notice
 from geokit.result.phrases import count, some
 from geokit.scenario.interferers import Interferers
-from geokit.scenario.spectrum import are_adjacent
 from geokit.scenario.victims import (
     Victims,
     ideal_emission_warning,
@@ -21,10 +20,12 @@ from geokit.scenario.victims import (
 
 _MOST_KEPT = 5_000_000
 ELEVATION_ADVICE = "Give each dish its elevation, or set defaults.elevation_deg to 0."
-_REMARKS = {
+REMARKS = {
     "co-sited": "shares a site, and the isolation is not known",
     "co-sited, adjacent": "shares a site with an adjacent channel, and the FDR is not known",
     "distance": "a pair that might matter is too long to examine",
+    "frequency": "a pair that might matter is at a frequency that the model does not cover",
+    "terrain": "terrain is missing under a path or a link's end that might matter",
     "ideal": "in an adjacent channel, and the FDR is not known",
     "tilt": "the verdict depends on a dish's elevation, which is not given",
 }
@@ -87,13 +88,13 @@ class Unassessed:
         if len(rows):
             self._pairs[reason] += len(rows)
             self.pair_count[receiver] += len(rows)
-            self.receivers.mark(_REMARKS[reason], receiver, some(self._interferers.names[rows], 3))
-            self.transmitters.mark(_REMARKS[reason], rows, self._victims.names[receiver])
-            self._keep(_REMARKS[reason], receiver, rows)
+            self.receivers.mark(REMARKS[reason], receiver, some(self._interferers.names[rows], 3))
+            self.transmitters.mark(REMARKS[reason], rows, self._victims.names[receiver])
+            self._keep(REMARKS[reason], receiver, rows)
 
     def note_rejected(self, receiver: int, rows: Integers) -> None:
         """Adjacent channels that only an ideal spectrum keeps out, for a list of pairs."""
-        self._keep(_REMARKS["ideal"], receiver, rows)
+        self._keep(REMARKS["ideal"], receiver, rows)
 
     def _keep(self, remark: str, receiver: int, rows: Integers) -> None:
         self._kept += len(rows)
@@ -102,19 +103,10 @@ class Unassessed:
         if self.open_pairs is not None and len(rows):
             self.open_pairs.append((remark, receiver, rows))
 
-    def note_adjacent(self, receiver: int, rows: Integers) -> Booleans:
-        """Which transmitters are in an adjacent channel, with an ideal spectrum at either end."""
-        interferers, victims = self._interferers, self._victims
-        adjacent = are_adjacent(
-            1000 * (interferers["frequency_ghz"][rows] - victims["frequency_ghz"][receiver]),
-            interferers["bandwidth_mhz"][rows],
-            victims["bandwidth_mhz"][receiver],
-        )
-        clean = np.isnan(interferers["aclr_db"][rows]) & interferers.spectrum.is_ideal
-        ideal = adjacent & (clean | victims.has_ideal_filter[receiver])
-        self._ideal_transmitters[rows[adjacent & clean]] = True
+    def note_ideal(self, receiver: int, rows: Integers, clean: Booleans, ideal: Booleans) -> None:
+        """The adjacent channels with an ideal emission, and those with either spectrum ideal."""
+        self._ideal_transmitters[rows[clean]] = True
         self.ideal_receivers[receiver] = ideal.any()
-        return ideal
 
     def note_tilts(self, budgets: pd.DataFrame, if_tilted_db: Floats) -> list[Notice]:
         """The stations that pass only while a dish with no elevation is level. Gives a warning."""
@@ -131,13 +123,13 @@ class Unassessed:
         margin_db = budgets["margin_db"].to_numpy()
         turning = (margin_db >= 0) & (margin_db < if_tilted_db)
         interferers, first = np.unique(budgets["transmitter"][turning], return_index=True)
-        self.receivers.mark(_REMARKS["tilt"], at_risk)
+        self.receivers.mark(REMARKS["tilt"], at_risk)
         against = victims.names[receiver[turning][first]]
-        self.transmitters.mark(_REMARKS["tilt"], interferers, against)
+        self.transmitters.mark(REMARKS["tilt"], interferers, against)
         if self.open_pairs is not None:
             uncertain = budgets[turning | (at_risk[receiver] & (if_tilted_db > 0))]
             for victim, rows in uncertain.groupby("receiver")["transmitter"]:
-                self.open_pairs.append((_REMARKS["tilt"], victim, rows.to_numpy()))
+                self.open_pairs.append((REMARKS["tilt"], victim, rows.to_numpy()))
         if not (names := [*victims.names[at_risk], *self._interferers.names[interferers]]):
             return []
         return [
@@ -181,7 +173,7 @@ class Unassessed:
             Notice(
                 "pairs-not-assessed",
                 f"Not assessed: {count(self._pairs[reason], 'pair')} of stations {why}. The "
-                f"receivers: {some(self._victims.names[self.receivers.marked[_REMARKS[reason]]])}.",
+                f"receivers: {some(self._victims.names[self.receivers.marked[REMARKS[reason]]])}.",
                 remedy,
             )
             for reason, (why, remedy) in reasons.items()

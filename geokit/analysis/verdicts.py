@@ -30,7 +30,15 @@ class Verdicts:
     `table` has the pairs, each receiver's worst first. `summary` has a row for each receiver.
     """
 
-    def __init__(self, budgets: pd.DataFrame, transmitters: Stations, receivers: Victims) -> None:
+    def __init__(
+        self,
+        budgets: pd.DataFrame,
+        transmitters: Stations,
+        receivers: Victims,
+        left_db: Floats | None = None,
+    ) -> None:
+        """`left_db` is what other interference leaves of `receivers.limits_db` for the aggregate."""
+        left_db = receivers.limits_db if left_db is None else left_db
         self._interferers, self._victims = transmitters, receivers
         pairs = budgets.sort_values(["receiver", "margin_db", "transmitter"], ignore_index=True)
         self._from, self._to = pairs["transmitter"].to_numpy(), pairs["receiver"].to_numpy()
@@ -39,13 +47,12 @@ class Verdicts:
         total_db = to_decibels(
             [np.bincount(self._to, to_power(row), len(receivers)) for row in each_db]
         )
-        margin_db = receivers.limits_db - total_db
+        margin_db = left_db - total_db
         self.margin_db: Floats = margin_db.min(axis=0)
         off = np.zeros(len(pairs), bool)
         for receiver in np.flatnonzero(self.margin_db < 0):
             own = np.s_[starts[receiver] : starts[receiver + 1]]
-            limits_db = receivers.limits_db[:, [receiver]]
-            off[own] = fewest_to_turn_off(to_power(each_db[:, own] - limits_db))
+            off[own] = fewest_to_turn_off(to_power(each_db[:, own] - left_db[:, [receiver]]))
         names = transmitters.names[self._from]
         spans = list(map(slice, starts, starts[1:]))
         self._names, self._spans, self._each_db = names, spans, each_db

@@ -19,7 +19,7 @@ from geokit.interference.itu.ra769 import INTEGRATION_S, Observation, ra769_thre
 from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
-from geokit.scenario.stations import Columns
+from geokit.scenario.columns import Columns
 
 # The patterns for which a typical dish may be assumed, and the keys that give a dish's size.
 _TELESCOPES = ("S.1428", "RA.1631", "SA.509")

@@ -13,14 +13,23 @@ from geokit.config.files import File, features_as_json, find_features
 from geokit.config.section import Section, as_list, one_of
 from geokit.errors import InputError, blame
 from geokit.inputs.stations.station_list import RowCheck, StationList
-from geokit.inputs.tables.layout import CHOICES, CLUTTERS, FURTHER, SITE_LOSSES, Layout, make_layout
+from geokit.inputs.tables.layout import (
+    CHOICES,
+    CLUTTERS,
+    FURTHER,
+    SITE_LOSSES,
+    Layout,
+    LinkEnd,
+    make_layout,
+)
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
+from geokit.scenario.antenna_checks import check_antennas
 from geokit.scenario.beams import Beams
 from geokit.scenario.loading import load_stations
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.site_losses import check_clutter, set_aside_unread, state_site_losses
-from geokit.scenario.stations import Stations, check_antennas, folder_of
+from geokit.scenario.stations import Stations, folder_of
 from geokit.scenario.unread_columns import account_for_unread
 
 
@@ -111,6 +120,7 @@ class StationSection(Section):
         further: Collection[str] = (),
         withheld: Collection[str] = (),
         checks: Sequence[RowCheck] = (),
+        link_end: LinkEnd | None = None,
     ) -> StationList:
         """The list, as `load_stations` reads it. A default for a column that is unused is refused.
 
@@ -118,7 +128,7 @@ class StationSection(Section):
         """
         if role and self.role not in (None, role):
             raise InputError(f'role is "{self.role}", but these are {role}s. Remove it.')
-        layout = replace(self._layout(), role=role or self.role)
+        layout = replace(self._layout(), role=role or self.role, link_end=link_end)
         # A preset's noise may come from the last two.
         read = [*further, "sensitivity_dbw", "protection_ratio_db"]
         has_default_feeder = "feeder_loss_db" in layout.defaults and "feeder_loss_db" not in further
@@ -206,17 +216,21 @@ def read_lists(
             account_for_unread(listed, name, role, further, provenance)
         if are_several:
             listed.stations["source_list"] = name
-        filled = [
-            f"{column} {source.shown_value} in {source.rows:,} rows"
-            for column, sources in listed.sources.items()
-            for source in sources
-            if source.kind == "default" and source.rows is not None
-        ]
-        if filled:
-            words = f"The study's defaults fill {name}: {'; '.join(filled)}."
-            provenance.assume(Notice("list-defaults", words))
+        state_defaults(listed, name, provenance)
         lists.append(listed)
     return lists
+
+
+def state_defaults(listed: StationList, name: str, provenance: Provenance) -> None:
+    filled = [
+        f"{column} {source.shown_value} in {source.rows:,} rows"
+        for column, sources in listed.sources.items()
+        for source in sources
+        if source.kind == "default" and source.rows is not None
+    ]
+    if filled:
+        words = f"The study's defaults fill {name}: {'; '.join(filled)}."
+        provenance.assume(Notice("list-defaults", words))
 
 
 def row_folders(sections: Sequence[StationSection], lists: Sequence[StationList]) -> list[Path]:

@@ -85,6 +85,9 @@ class CriteriaSection(ApportionmentSection, NoiseSection):
     cross_polar_db: float = Field(default=0, ge=0, le=60)
     """The cross-polar discrimination between orthogonal polarizations. It applies if both antennas
     are within 3 dB of their peak gains. Linear against circular has 3 dB at most."""
+    cross_polar_patterns: bool = False
+    """Whether horizontal and vertical antennas are discriminated by their own cross-polar patterns,
+    where their NSMA files have them."""
     max_distance_km: float = Field(default=LARGEST_RADIUS_KM, ge=0.01, le=LARGEST_RADIUS_KM)
     """The greatest distance at which a transmitter and a receiver are examined, within the model's
     own range. If a longer path might matter, its stations are not assessed."""
@@ -136,8 +139,8 @@ class CriteriaSection(ApportionmentSection, NoiseSection):
 
     def keys_of_pairs(self) -> list[str]:
         """Those that are set, and that only a list of transmitters can use."""
-        keys = "cross_polar_db", "max_distance_km", "co_site_distance_m", "co_site_isolation_db"
-        return changed_keys(self, *keys)
+        keys = "max_distance_km", "co_site_distance_m", "co_site_isolation_db"
+        return changed_keys(self, "cross_polar_db", "cross_polar_patterns", *keys)
 
 
 def read_victims(

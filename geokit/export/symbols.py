@@ -31,6 +31,7 @@ _VAST_DB = 1e9  # For infinity, which JSON lacks.
 FAILS = "fails"
 NOT_ASSESSED = "not assessed"
 _HOLLOW = (NOT_ASSESSED, "passes, as far as examined", "out of sight", "outside")
+_BOLD_LINKS = {FAILS: (ZONES[0], 3.5), "proposed": ("#0072b2", 4.5)}
 
 
 @dataclass(frozen=True)
@@ -138,10 +139,7 @@ def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
     )
     if layer.kind == "link":
         edges = zip(words, cycle(OUTLINES), strict=False)
-        lines = [
-            (str(word), *((ZONES[0], 3.5) if word == FAILS else (edge, 1.6)))
-            for word, edge in edges
-        ]
+        lines = [(str(word), *_BOLD_LINKS.get(word, (edge, 1.6))) for word, edge in edges]
         classes = [
             Symbol(f"{layer.title}: {word}", edge, 0, edge, width, name=word, failing=word == FAILS)
             for word, edge, width in lines

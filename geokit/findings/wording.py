@@ -1,6 +1,7 @@
 """Levels, margins and criteria, as the answer and the column `cause` give them."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -110,6 +111,18 @@ class CriterionWords:
             )
             return f"C/I is {say_found(ratio_db, 'dB')}"
         return f"I/N is {say_found(i_over_n_db, 'dB')}"
+
+    def of_budget(self, row: int, budget: Mapping[str, float]) -> str:
+        """A sentence on one pair, from the terms of its link budget."""
+        if not np.isfinite(margin_db := budget["margin_db"]):
+            return "With the spectra of the study, the receiver takes in none of this emission."
+        levels_db = np.array([budget[f"{each}_i_over_n_db"] for each in self._victims.terms])
+        term = int(np.argmax(levels_db - self._victims.limits_db[:, row]))
+        return (
+            f"The single-entry {self.found(row, term, levels_db[term])}, which "
+            f"{'exceeds' if margin_db < 0 else 'meets'} the {self.named(row, term)} by "
+            f"{say_margin(margin_db)}."
+        )
 
     def source(self, row: int, term: int) -> str:
         victims = self._victims

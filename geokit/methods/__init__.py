@@ -23,5 +23,6 @@ METHODS = {
     "SA.1154": "geokit.methods.sa1154.method:SpaceScience",
     "SF.1719": "geokit.methods.sf1719.method:UplinkSharing",
     "coordination": "geokit.methods.coordination.method:Coordination",
+    "links": "geokit.methods.links.method:LinkAssignment",
     "loss": "geokit.methods.loss:LossMap",
 }

@@ -12,6 +12,13 @@ def horizon_m(height_m: ArrayLike, effective_earth_radius_km: float) -> Floats:
     return np.sqrt(np.multiply(2000 * effective_earth_radius_km, height_m))
 
 
+def direct_elevation_deg(
+    rise_m: Floats, distance_m: Floats, effective_earth_radius_km: float
+) -> Floats:
+    """Towards an antenna that is `rise_m` higher above the sea, whatever lies between."""
+    return np.degrees(np.arctan(_slope(rise_m, distance_m, effective_earth_radius_km)))
+
+
 def site_elevation_deg(paths: RayPaths, effective_earth_radius_km: float) -> Floats:
     """At the site, for any number of paths on each ray."""
     ground_m, rays = paths.profiles.height_m, paths.profiles.rays

@@ -92,6 +92,11 @@ class Model(Protocol):
         """The time percentages that it covers on every path, with its own settings."""
         return self.time_percents
 
+    @property
+    def least_gas_db_per_km(self) -> float:
+        """What every one of its mechanisms loses in the air, at least."""
+        return 0.0
+
     def assumptions(self) -> list[Notice]:
         """What a result must say of the model and its settings."""
         return [Notice("propagation-model", self.note or f"Losses follow {self.edition}.")]

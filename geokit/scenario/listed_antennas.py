@@ -94,6 +94,8 @@ class ListedAntenna:
         if math.isnan(self.electrical_downtilt_deg):
             return antenna, []
         pattern, sentence = self._tilt(antenna)
+        if pattern is not antenna.pattern:  # The measured discrimination is not a moved beam's.
+            antenna = replace(antenna, cross_polar=None)
         if not sentence:
             return replace(antenna, pattern=pattern), []
         sentence = f"{antenna.name} antenna: {sentence}"

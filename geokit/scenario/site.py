@@ -1,6 +1,7 @@
 """One station with the terrain, grid and model around it, and the paths that end there."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -113,6 +114,13 @@ class Site:
         if self._model is None:
             raise TypeError("The loss is prescribed, so the method must work it out itself.")
         return self._model
+
+    def retuned(self, frequency_ghz: float, *, site_transmits: bool) -> "Site":
+        """The same place and terrain, for exact paths at another frequency or the other way."""
+        other = copy(self)
+        other.frequency_ghz, other.site_transmits = frequency_ghz, site_transmits
+        other._model, other._loss_maps, other._sampled_losses = other._make_model(), {}, {}
+        return other
 
     def sweep(self, far_height_m: float, site_height_m: float | None = None) -> Sweep:
         heights_m = site_height_m or self.height_m, far_height_m

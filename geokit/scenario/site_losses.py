@@ -15,8 +15,8 @@ from geokit.result import Notice
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, some, span
 from geokit.result.provenance import Provenance
+from geokit.scenario.columns import Columns
 from geokit.scenario.scenario import Scenario
-from geokit.scenario.stations import Columns
 
 # The limits of P.2108-1 §3.2.
 _SHORTEST_KM, _BOTH_ENDS_KM, _BAND_GHZ = 0.25, 1.0, (0.5, 67)
@@ -73,11 +73,11 @@ def pair_terms(
     transmitters: SiteLosses,
     rows: Integers,
     receivers: SiteLosses,
-    receiver: int,
-    frequency_ghz: float,
+    receiver: int | Integers,
+    frequency_ghz: ArrayLike,
     distance_km: Floats,
 ) -> dict[str, Floats]:
-    """The losses at both ends of some paths to one receiver, by their names in a budget."""
+    """The losses at both ends of some paths, by their names in a budget."""
     sent = transmitters.terms(rows, frequency_ghz, distance_km)
     received = receivers.terms(receiver, frequency_ghz, distance_km)
     if transmitters.has_clutter.any() and receivers.has_clutter.any():

@@ -1,8 +1,7 @@
-"""A list of stations as a method works with it: columns of numbers, and antennas."""
+"""A list of stations as a method works with it: each with its antenna."""
 
 import math
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,25 +10,22 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
+from numpy.typing import ArrayLike
 
 from geokit.antennas import M2101, Isotropic, M1652Radar, Pattern
+from geokit.antennas.ceiling import gain_ceiling_dbi, least_steps_off_axis
 from geokit.antennas.envelopes import ElevationEnvelope, SteeredEnvelope
 from geokit.antennas.panels import BeamStatistic
 from geokit.antennas.pattern import off_axis_deg, own_frame
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
-from geokit.geo.plane import Plane
 from geokit.inputs.itu.m1638 import RADARS
-from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT, Layout
-from geokit.inputs.tables.numbers import Exact, cell_text
-from geokit.inputs.tables.reading import Reading
-from geokit.inputs.tables.table import Table
-from geokit.inputs.tables.vocabulary import as_key
+from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT
 from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.beams import Beams, NotBelowMean
+from geokit.scenario.columns import Columns
 from geokit.scenario.listed_antennas import ListedAntenna
 from geokit.scenario.loading import enter_antenna
 from geokit.scenario.steering import SKYWARD_DISHES, STEERING_COLUMNS, FreelySteered, steer
@@ -80,56 +76,6 @@ def _gain_dbi(pattern: Pattern, azimuth: Floats, elevation: Any, turn: Any, tilt
     return np.where(np.isnan(turn), pattern.peak_gain_dbi, gain_dbi)
 
 
-class Columns:
-    """A list of stations, by column.
-
-    `frame` has the standard columns; `stations[column]` gives any one as numbers.
-    """
-
-    def __init__(self, frame: gpd.GeoDataFrame, decimal_mark: str | None = None) -> None:
-        self.frame = frame.reset_index(drop=True)
-        names = self.frame["name"].astype(str)
-        self.listed_names = names.to_numpy(object)
-        # A remedy must say which of a site's sectors or channels it means.
-        numbered = names + [f" (no. {row + 1})" for row in range(len(names))]
-        self.names = names.mask(names.duplicated(keep=False), numbered).to_numpy(object)
-        self.longitude, self.latitude = shapely.get_coordinates(self.frame.geometry.to_numpy()).T
-        self._decimal_mark = decimal_mark
-        self._columns: dict[str, Floats] = {}
-
-    def __len__(self) -> int:
-        return len(self.frame)
-
-    def __getitem__(self, column: str) -> Floats:
-        """NaN for a blank cell, or where the list has no such column."""
-        if column not in self._columns:
-            cells = self.text(column)
-            reading = Reading(Table("", [], [], []), Layout(decimal_mark=self._decimal_mark))
-            numbers = reading.numbers(cells, column)
-            if reading.ambiguities:
-                raise InputError(reading.ambiguities[0])
-            if (wrong := np.isnan(numbers) & (np.array(cells) != "")).any():
-                row = wrong.argmax()
-                raise InputError(f'{self.names[row]} has {column} "{cells[row]}"; give a number.')
-            self._columns[column] = numbers
-        return self._columns[column]
-
-    def plane(self, row: int) -> Plane:
-        return Plane(latitude=float(self.latitude[row]), longitude=float(self.longitude[row]))
-
-    def text(self, *columns: str) -> list[str]:
-        """The first of some columns that the list has, whatever its header's case and spacing."""
-        for header in sorted(self.frame.columns, key=lambda header: header not in columns):
-            if as_key(header) in columns:
-                return ["" if pd.isna(cell) else _as_text(cell) for cell in self.frame[header]]
-        return [""] * len(self)
-
-    def unread(self, likeness: str, read: Sequence[str]) -> list[str]:
-        """The headers that match a regular expression, and yet are none of those that are read."""
-        keys = {str(header): as_key(header) for header in self.frame.columns}
-        return [each for each, key in keys.items() if re.search(likeness, key) and key not in read]
-
-
 class Stations(Columns):
     """A list in which each station has its antenna.
 
@@ -162,6 +108,7 @@ class Stations(Columns):
         self._patterns: list[Pattern] = []
         self._aimed: list[bool] = []
         self._listed: list[ListedAntenna] = []
+        self._cross_polar: dict[int, Pattern] = {}
         self._pattern_of = self._make_patterns(folders, provenance)
         self._tilt_deg = np.nan_to_num(self["elevation_deg"])
         self._turn_deg = self["azimuth_deg"].copy()
@@ -222,15 +169,25 @@ class Stations(Columns):
 
     def gain_dbi(self, rows: Integers, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         """Each of some stations' gains, in a direction of its own."""
-        gain_dbi = np.empty(len(rows))
-        for kind, at in pd.Series(rows).groupby(self._pattern_of[rows]).indices.items():
-            pointing = self._turn_deg[rows[at]], self._tilt_deg[rows[at]]
-            gain_dbi[at] = _gain_dbi(
-                self._patterns[kind], azimuth_deg[at], elevation_deg[at], *pointing
-            )
+        gain_dbi = self._gains_by(self._patterns.__getitem__, rows, azimuth_deg, elevation_deg)
         for row in np.unique(rows[np.isnan(self._tilt_deg[rows])]):
             gain_dbi[rows == row] = self.antenna(row).gain_dbi(azimuth_deg[rows == row])
         return gain_dbi
+
+    @property
+    def has_cross_polar(self) -> Booleans:
+        return np.isin(self._pattern_of, list(self._cross_polar))
+
+    def cross_polar_gain_dbi(
+        self, rows: Integers, azimuth_deg: Floats, elevation_deg: Floats
+    ) -> Floats:
+        """As `gain_dbi`, for the orthogonal polarization. NaN where no pattern gives that."""
+        return self._gains_by(self._cross_polar.get, rows, azimuth_deg, elevation_deg)
+
+    def most_gain_dbi(self, rows: Integers, azimuth_deg: Floats, tilt_deg: ArrayLike) -> Floats:
+        """A bound for paths of any elevation, for antennas tilted by no more than `tilt_deg`."""
+        steps = least_steps_off_axis(np.nan_to_num(azimuth_deg - self._turn_deg[rows]), tilt_deg)
+        return np.asarray(self._ceilings_dbi[self._pattern_of[rows], steps])
 
     def gain_if_tilted_db(
         self, rows: Integers, azimuth_deg: Floats, elevation_deg: Floats
@@ -247,16 +204,34 @@ class Stations(Columns):
             more_db[at] = best_dbi - self.gain_dbi(rows[at], azimuth_deg[at], elevation_deg[at])
         return np.maximum(more_db, 0)
 
-    def features(self, **columns: Any) -> gpd.GeoDataFrame:
+    def features(self, rows: Integers | None = None, /, **columns: Any) -> gpd.GeoDataFrame:
+        """Of all the stations, or of some rows."""
         shown = self.frame.filter(_SHOWN + _SHOWN_IF_GIVEN)
         shown = shown.dropna(axis=1, how="all").round({"eirp_dbw": 2})
         shown["name"] = self.names
         shown.insert(1, "number", np.arange(1, len(self) + 1))
+        if rows is not None:
+            shown = shown.iloc[rows].reset_index(drop=True)
         return shown.assign(**columns)
 
-    def table(self, **columns: Any) -> pd.DataFrame:
-        place = {"latitude": self.latitude.round(6), "longitude": self.longitude.round(6)}
-        return pd.DataFrame(self.features(**columns).drop(columns="geometry")).assign(**place)
+    def table(self, rows: Integers | None = None, /, **columns: Any) -> pd.DataFrame:
+        at = slice(None) if rows is None else rows
+        place = {"latitude": self.latitude[at].round(6), "longitude": self.longitude[at].round(6)}
+        return pd.DataFrame(self.features(rows, **columns).drop(columns="geometry")).assign(**place)
+
+    @cached_property
+    def _ceilings_dbi(self) -> Floats:
+        return np.array([gain_ceiling_dbi(each) for each in self._patterns])
+
+    def _gains_by(
+        self, pattern_of: Callable[[int], Pattern | None], rows: Integers, *direction_deg: Floats
+    ) -> Floats:
+        gain_dbi, (azimuth_deg, elevation_deg) = np.full(len(rows), np.nan), direction_deg
+        for kind, at in pd.Series(rows).groupby(self._pattern_of[rows]).indices.items():
+            if pattern := pattern_of(kind):
+                pointing = self._turn_deg[rows[at]], self._tilt_deg[rows[at]]
+                gain_dbi[at] = _gain_dbi(pattern, azimuth_deg[at], elevation_deg[at], *pointing)
+        return gain_dbi
 
     def _are(self, *kinds: type) -> Booleans:
         return np.array([isinstance(each, kinds) for each in self._patterns])[self._pattern_of]
@@ -341,54 +316,45 @@ class Stations(Columns):
             )
 
     def _make_patterns(self, folders: Sequence[Path], provenance: Provenance) -> Integers:
-        known: dict[tuple[Any, ...], int] = {}
+        known: dict[int, int] = {}
         pattern_of = np.empty(len(self), np.int64)
         for row, listed in enumerate(listed_antennas(self, folders)):
-            if listed.key not in known:
+            if id(listed) not in known:
                 with blame(self.names[row]):
                     antenna, warnings = listed.fit()
-                known[listed.key] = len(self._patterns)
+                known[id(listed)] = len(self._patterns)
                 self._patterns.append(enter_antenna(antenna, provenance).pattern)
                 self._aimed.append(antenna.aimed)
+                if antenna.cross_polar:
+                    self._cross_polar[known[id(listed)]] = antenna.cross_polar
                 self._listed.append(listed)
                 provenance.warnings += warnings
-            pattern_of[row] = known[listed.key]
+            pattern_of[row] = known[id(listed)]
         return pattern_of
 
 
-def listed_antennas(columns: Columns, folders: Sequence[Path]) -> Iterator[ListedAntenna]:
+def listed_antennas(columns: Columns, folders: Sequence[Path]) -> list[ListedAntenna]:
+    """Each row's. Rows with the same antenna share one object, since a register has few kinds."""
     ranged = ~np.isnan(columns["min_beam_elevation_deg"]) | ~np.isnan(
         columns["max_beam_elevation_deg"]
     )
-    numbers = (
-        columns[name] for name in ("frequency_ghz", "gain_dbi", "diameter_m", ELECTRICAL_DOWNTILT)
-    )
-    for listed in map(ListedAntenna, columns.frame["pattern"], folders, *numbers, ranged):
-        yield listed.source if isinstance(listed.source, ListedAntenna) else listed
-
-
-def check_antennas(frame: pd.DataFrame, folder: Path, decimal_mark: str | None) -> dict[int, str]:
-    """A `RowCheck` for the rows whose antenna cannot be made."""
-    columns = Columns(gpd.GeoDataFrame(frame, geometry=[None] * len(frame)), decimal_mark)
-    found: dict[tuple[Any, ...], str] = {}
-    faults = {}
-    antennas = listed_antennas(columns, [folder] * len(frame))
-    for row, listed in zip(frame.index, antennas, strict=True):
-        if listed.key not in found:
-            try:
-                listed.fit()
-                found[listed.key] = ""
-            except InputError as error:
-                found[listed.key] = str(error).removesuffix(".")
-        if found[listed.key]:
-            faults[row] = f"has an antenna that cannot be used ({found[listed.key]})"
-    return faults
+    names = "frequency_ghz", "gain_dbi", "diameter_m", ELECTRICAL_DOWNTILT
+    numbers = np.column_stack([columns[name] for name in names])
+    by_cells: dict[tuple[Any, ...], ListedAntenna] = {}
+    by_key: dict[tuple[Any, ...], ListedAntenna] = {}
+    antennas = []
+    for source, folder, own, steered in zip(
+        columns.frame["pattern"], folders, numbers, ranged.tolist(), strict=False
+    ):
+        cells = source if isinstance(source, str) else id(source), folder, own.tobytes(), steered
+        if cells not in by_cells:
+            listed = ListedAntenna(source, folder, own[0], own[1], own[2], own[3], steered)
+            listed = source if isinstance(source, ListedAntenna) else listed
+            by_cells[cells] = by_key.setdefault(listed.key, listed)
+        antennas.append(by_cells[cells])
+    return antennas
 
 
 def folder_of(source: object) -> Path:
     """Pattern files are named from beside their list."""
     return source.parent if isinstance(source, Path) else Path()
-
-
-def _as_text(cell: object) -> str:
-    return cell if isinstance(cell, Exact) else cell_text(cell)

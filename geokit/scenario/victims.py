@@ -60,6 +60,7 @@ class Criteria:
     acs_db: float | None = None
     filter: Mask | None = None
     cross_polar_db: float = 0
+    cross_polar_patterns: bool = False
     max_distance_km: float = LARGEST_RADIUS_KM
     co_site_distance_m: float = 50
     co_site_isolation_db: float | None = None

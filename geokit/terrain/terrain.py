@@ -177,6 +177,12 @@ class Terrain:
         lines = Lines.along_rays(self.plane, self._reach_m, rays)
         return self._complete(rays, lines, self._read_along(lines))
 
+    def ground_m(self, rays: Rays) -> Floats:
+        """The heights alone along rays from the site, with NaN for land that has none."""
+        height_m = self._read_along(Lines.along_rays(self.plane, self._reach_m, rays))
+        self.coast.settle(rays, height_m)
+        return np.where(_on_ray(rays), height_m, 0)
+
     def profile(self, *, latitude: float, longitude: float, step_m: float) -> Profile:
         """The exact path from the site to a place, in equal steps of about `step_m`.
 

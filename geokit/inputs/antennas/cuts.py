@@ -34,6 +34,7 @@ class PatternFile:
         tilt: A mechanical tilt's azimuth and elevation.
         aimed: The file itself turns or tilts the antenna.
         downtilt_deg: The electrical tilt that the file says is in its cuts.
+        cross_polar: The same antenna's pattern for the orthogonal polarization.
     """
 
     files: list[Path]
@@ -46,6 +47,7 @@ class PatternFile:
     tilt: tuple[float, float] | None = None
     aimed: bool = False
     downtilt_deg: float = 0.0
+    cross_polar: "PatternFile | None" = None
     assumptions: list[Notice] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -53,9 +53,11 @@ class FittedAntenna(Antenna):
     """An antenna that is made for a station.
 
     If `aimed`, the file itself turns or tilts the pattern, so that any pointing adds to that.
+    `cross_polar` is its gain for the orthogonal polarization, if its file gives that.
     """
 
     aimed: bool = False
+    cross_polar: Pattern | None = None
 
 
 def make_antenna(
@@ -97,7 +99,7 @@ def fit_antenna(
     frequency_ghz = None if _is_blank(frequency_ghz) else frequency_ghz
     source = "isotropic" if pattern is None or _is_blank(pattern) else pattern
     files: tuple[Path, ...] = ()
-    aimed = False
+    aimed, cross_polar = False, None
     warnings: list[Notice] = []
     if isinstance(source, pd.DataFrame):
         given = Parameters(FRAME_ORIGIN, frequency_ghz, spare | wanted)
@@ -136,6 +138,8 @@ def fit_antenna(
         given = Parameters(path.name, frequency_ghz, spare | wanted)
         file, warnings = _chosen_pattern(_entries(path, _stamp(path)), str(path), given)
         made, files, aimed = _from_file(file, given), tuple(file.files), file.aimed
+        if file.cross_polar:
+            cross_polar = file.cross_polar.pattern(made.peak_gain_dbi)
     _require_known(wanted)
     if unused := [key for key in wanted if key not in given.used]:
         used = ", ".join(key for key in wanted if key in given.used)
@@ -159,6 +163,7 @@ def fit_antenna(
         assumptions=tuple(given.assumptions),
         warnings=tuple(each.about(f"{given.name} antenna") for each in warnings),
         aimed=aimed,
+        cross_polar=cross_polar,
     )
 
 
@@ -220,6 +225,9 @@ def _chosen_pattern(
     with blame(origin):
         choice = choose(entries, given.text("pattern_name"), frequency_ghz)
         file = _combined(choice.entries)
+        crossed = tuple(entry for entry in choice.entries if entry.cross_polar)
+        if 0 < len(crossed) < len(choice.entries):
+            file = replace(file, cross_polar=_combined(crossed))
     for notice in choice.assumptions:
         given.assume(notice)
     return file, choice.warnings + file.warnings

@@ -14,6 +14,7 @@ from geokit.inputs.features.coordinates import parse_angle, split_pair
 from geokit.inputs.features.datums import Shapes, shift_to_wgs84
 from geokit.inputs.tables.headless import position_of
 from geokit.inputs.tables.layout import Layout
+from geokit.inputs.tables.link_ends import headers_of_end
 from geokit.inputs.tables.reading import Reading, header_index
 from geokit.inputs.tables.vocabulary import UNITS, meaning_of, squash
 
@@ -31,6 +32,8 @@ _PACKED_LATITUDE = re.compile(r"(?<![\d.,])(\d{4,6})([.,]\d+)? ?[NS](?!\d\d )")
 
 def has_positions(row: list[str], layout: Layout) -> bool:
     """Whether a row is the header of a table with positions."""
+    if layout.link_end:
+        row = headers_of_end(row, layout)
     found = {meaning.quantity for cell in row if (meaning := meaning_of(cell))}
     found |= {key for key, name in layout.columns.items() if name and header_index(row, name)}
     # A title such as "Coordinates" is a header only if the user says so.

@@ -34,6 +34,7 @@ from geokit.inputs.tables.frames import FRAME_ORIGIN, FrameContent
 from geokit.inputs.tables.headless import find_by_position
 from geokit.inputs.tables.joins import join_tables, read_keyed
 from geokit.inputs.tables.layout import STATION_SETTINGS, Layout, make_layout
+from geokit.inputs.tables.link_ends import table_of_end
 from geokit.inputs.tables.mitigated import is_mitigated, read_mitigated
 from geokit.inputs.tables.numbers import cell_text
 from geokit.inputs.tables.reading import BLANKS, Reading
@@ -104,6 +105,10 @@ def open_features(source: Path | pd.DataFrame, layout: Layout) -> tuple[Shapes, 
     if layout.where:
         table, rows, chosen = select_rows(table, layout.where)
         shapes = None if shapes is None else shapes[rows]
+    if layout.link_end:
+        table, layout = table_of_end(table, layout)
+        if has_positions(table.headers, layout):  # A map file may draw a link as one point.
+            shapes = None
     reading = Reading(replace(table, decimal_mark=layout.decimal_mark), layout)
     attach_companions(reading)
     if layout.where:

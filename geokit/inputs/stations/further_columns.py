@@ -131,7 +131,7 @@ class Further:
             return self.columns[name]
         reading, cells = self._reading, self._cells(name)
         found = self._sources.get(name, [])
-        headers = [f'"{reading.table.headers[index]}"' for index, _ in found]
+        headers = [reading.quoted(index) for index, _ in found]
         if len(found) > 1:
             reading.ambiguities.append(
                 f"{' and '.join(headers)} could each be {name}: set columns.{found[0][1]} to one, "

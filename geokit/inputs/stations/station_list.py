@@ -129,6 +129,8 @@ def read_list(
     method's own, and what they find makes bad rows too.
     """
     shapes, reading = open_features(source, layout)
+    if layout.link_end:
+        shapes = _ends_of_lines(shapes, layout.link_end.end)
     shapes = _tidy_shapes(reading, shapes, points_only)
     further = Further(reading, further_read)
     presets = Presets(reading, further, withheld)
@@ -159,12 +161,13 @@ def read_list(
     added = added.mask(added == "").infer_objects()
     carried = reading.carried([*STANDARD_COLUMNS, *extra, "geometry"])
     frame = pd.concat([standard, added, carried], axis=1)
+    located = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)
     if not reading.ambiguities:
         for check in checks:
-            for row, text in check(frame[~reading.is_faulty()]).items():
+            for row, text in check(located[~reading.is_faulty()]).items():
                 reading.fault(row, text)
     keep = reading.finish(offer_skipping=True)
-    stations = gpd.GeoDataFrame(frame, geometry=shapes, crs=WGS84)[keep].reset_index(drop=True)
+    stations = located[keep].reset_index(drop=True)
     order = [name for name in ("position", *STANDARD_COLUMNS, *extra) if name in reading.sources]
     files = files_of(source) + ([layout.join] if isinstance(layout.join, Path) else [])
     return StationList(
@@ -219,6 +222,13 @@ def _require(reading: Reading, name: str, values: Any, by_preset: bool, altitude
             reading.ambiguities.append(channel_advice(reading))
     for row in np.flatnonzero(missing).tolist():
         reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
+
+
+def _ends_of_lines(shapes: Shapes, end: str) -> Shapes:
+    """A link that is drawn as a line runs from its end A to its end B."""
+    alone = shapely.get_num_geometries(shapes) == 1
+    points = shapely.get_point(shapely.get_geometry(shapes, 0), 0 if end == "a" else -1)
+    return np.where(alone & ~shapely.is_missing(points), points, shapes)
 
 
 def _tidy_shapes(reading: Reading, shapes: Shapes, points_only: bool) -> Shapes:

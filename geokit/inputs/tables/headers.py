@@ -3,6 +3,7 @@
 import re
 from itertools import accumulate
 
+from geokit.inputs.tables.link_headers import end_named
 from geokit.inputs.tables.vocabulary import meaning_of, squash, without_role
 
 
@@ -18,11 +19,15 @@ def with_row_below(headers: list[str], below: list[str]) -> list[str] | None:
 
 
 def with_row_above(headers: list[str], above: list[str]) -> list[str]:
-    """Such as "Tx" and "Rx", each over the columns of its end of a link."""
+    """Such as "Tx" and "Rx", or "Site A" and "Site B", each over the columns of a link's end."""
     if not any(above[1:]):  # A title.
         return headers
-    joined = []
+    joined, has_ends = [], {"a", "b"} <= set(map(end_named, above))
     for header, group in zip(headers, _spread(_padded(above, len(headers))), strict=False):
+        # The last group spreads over any common columns after it, which are not repeated.
+        if has_ends and headers.count(header) > 1 and (letter := end_named(group)):
+            joined.append(f"{letter.upper()} {header}")
+            continue
         end = re.sub(r"(?i)\W*(site|station|antenna)$", "", group)
         is_role = squash(end) and not without_role(end)
         joined.append(f"{end} {header}" if is_role and meaning_of(f"{end} {header}") else header)

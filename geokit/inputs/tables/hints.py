@@ -91,7 +91,7 @@ def _unread_like(reading: Reading, column: str) -> list[str]:
     if column != "frequency_ghz":  # The other end of a link gives nothing of this one.
         taken |= reading.other_end.keys()
     return [
-        header
+        (reading.table.titles or reading.table.headers)[index]
         for index, header in enumerate(reading.table.headers)
         if index not in taken
         and may_hold(header, column)

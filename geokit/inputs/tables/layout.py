@@ -104,6 +104,20 @@ STATION_SETTINGS = (
 
 
 @dataclass(frozen=True)
+class LinkEnd:
+    """The end, "a" or "b", that is read from a table with a row for each link.
+
+    Attributes:
+        stated: For each end, the headers that the settings give to that end alone.
+        site: The header of this end's site names, if the settings give one.
+    """
+
+    end: str
+    stated: Mapping[str, Sequence[str]]
+    site: str = ""
+
+
+@dataclass(frozen=True)
 class Layout:
     """The settings for reading a list or an area. docs/stations.md describes each."""
 
@@ -127,11 +141,13 @@ class Layout:
     skip_bad_rows: bool = False
     further_columns: Mapping[str, str] = field(default_factory=dict)
     """No setting, but those of the `columns` given that are `FURTHER`, under the names typed."""
+    link_end: LinkEnd | None = None
+    """No setting either: the reader of a list of links sets it."""
 
 
 def make_layout(settings: Mapping[str, Any], without: Sequence[str] = ()) -> Layout:
     """Check the settings. A key of `columns` may end in a unit, which goes to `units`."""
-    without = (*without, "further_columns")
+    without = (*without, "further_columns", "link_end")
     known = [each.name for each in dataclasses.fields(Layout) if each.name not in without]
     given = {key: value for key, value in settings.items() if value is not None}
     for key in ("unread", "join_on"):

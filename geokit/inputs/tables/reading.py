@@ -161,7 +161,7 @@ class Reading:
         return self.quoted(self.index(quantity))
 
     def quoted(self, index: int) -> str:
-        header = self.table.headers[index]
+        header = (self.table.titles or self.table.headers)[index]
         return f'"{header}"' if header else f"column {index + 1}"
 
     def cells(self, index: int) -> list[str]:
@@ -169,7 +169,7 @@ class Reading:
 
     def take(self, quantity: str) -> list[str]:
         """A quantity's cells. Its column is then not carried through."""
-        rivals = [f'"{self.table.headers[index]}"' for index, _ in self._columns[quantity]]
+        rivals = [self.quoted(index) for index, _ in self._columns[quantity]]
         if len(rivals) > 1 and quantity != "name":
             self.ambiguities.append(
                 f"{' and '.join(rivals)} could each be the {quantity}: set columns.{quantity} to "

@@ -72,6 +72,8 @@ class Table:
     decimal_mark: str | None = None
     by_position: bool = False
     """Whether a setting may name a column by its number, from 1."""
+    titles: Sequence[str] = ()
+    """The file's own headers, for messages, if `headers` are made from them."""
 
     def has(self, name: str) -> bool:
         return any(_standard(header)[0] == column_key(name) for header in self.headers)

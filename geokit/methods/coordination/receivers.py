@@ -74,17 +74,8 @@ class Receivers:
     def trace(self, transmitter: int, receiver: int, sites: Sites) -> PathResult:
         """One pair's path and budget, with an answer that gives its margin."""
         path, remarks = self.pairs.trace(transmitter, receiver, sites)
-        budget, terms = path.budget, self._victims.terms
-        words = "With the spectra of the study, the receiver takes in none of this emission."
-        if np.isfinite(margin_db := budget["margin_db"]):
-            levels_db = np.array([budget[f"{each}_i_over_n_db"] for each in terms])
-            term = int(np.argmax(levels_db - self._victims.limits_db[:, receiver]))
-            words = (
-                f"The single-entry {self._words.found(receiver, term, levels_db[term])}, which "
-                f"{'exceeds' if margin_db < 0 else 'meets'} the "
-                f"{self._words.named(receiver, term)} by {say_margin(margin_db)}."
-            )
-        if margin_db >= 0:
+        words = self._words.of_budget(receiver, path.budget)
+        if path.budget["margin_db"] >= 0:
             remarks.append("The receiver's verdict rests on the aggregate of all transmitters.")
         return replace(path, answer=" ".join([path.answer, words, *remarks]))
 

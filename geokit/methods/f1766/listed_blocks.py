@@ -25,10 +25,11 @@ from geokit.methods.f1766.beams import listed_discrimination_db
 from geokit.methods.f1766.config import NetworkSection
 from geokit.result import Notice
 from geokit.result.phrases import some
+from geokit.scenario.columns import Columns
 from geokit.scenario.loading import load_features
 from geokit.scenario.site import Site
 from geokit.scenario.site_losses import SiteLosses
-from geokit.scenario.stations import ANTENNA_COLUMNS, Columns
+from geokit.scenario.stations import ANTENNA_COLUMNS
 
 # The quantities of a list's headers that give each of a station's standard columns.
 _QUANTITIES = {

@@ -24,7 +24,7 @@ from geokit.orbits.views import Overhead, horizon_deg
 from geokit.propagation.p525 import eirp_from_pfd
 from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
-from geokit.scenario.stations import Columns
+from geokit.scenario.columns import Columns
 from geokit.workers import Workers
 
 _MOST_CHANNELS, _HIGHEST_KM = 200, 30.0

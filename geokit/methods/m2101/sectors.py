@@ -21,11 +21,12 @@ from geokit.methods.m2101.unread import warn_of_unread
 from geokit.result import Notice
 from geokit.result.phrases import count, some
 from geokit.result.provenance import Provenance
+from geokit.scenario.columns import Columns
 from geokit.scenario.listed_antennas import ListedAntenna
 from geokit.scenario.loading import enter_antenna
 from geokit.scenario.site import Site
 from geokit.scenario.site_losses import SiteLosses
-from geokit.scenario.stations import MOST_STATIONS, Columns, folder_of, listed_antennas
+from geokit.scenario.stations import MOST_STATIONS, folder_of, listed_antennas
 from geokit.scenario.steering import STEERING_COLUMNS
 
 # The column in which a mitigated list lowers an unwanted emission that is stated as a TRP.

@@ -6,7 +6,7 @@ from geokit.inputs.stations.station_list import StationList
 from geokit.inputs.tables.reading import BLANKS
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
-from geokit.scenario.stations import Columns
+from geokit.scenario.columns import Columns
 
 _ACTIVITY = r"(^|_)(load|loading|traffic|utili[sz]ation|duty|activity|tdd)(_|$)"
 _HERTZ = r"(^|_)[kmg]hz(_|$)"

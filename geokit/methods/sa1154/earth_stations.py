@@ -30,9 +30,9 @@ from geokit.result.judgement import withhold_pass
 from geokit.result.notices import with_code
 from geokit.result.phrases import some, span
 from geokit.result.provenance import Provenance
+from geokit.scenario.columns import Columns
 from geokit.scenario.region import Region
 from geokit.scenario.site import Site
-from geokit.scenario.stations import Columns
 from geokit.scenario.unused_columns import warn_of_unused_criteria
 from geokit.workers import Workers
 

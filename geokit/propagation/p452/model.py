@@ -81,6 +81,10 @@ class P452(Model):
         # The annual equivalent of a worst month is never under a twelfth of it.
         return self.time_percents if self.time_basis == "year" else (0.012, self.time_percents[1])
 
+    @property
+    def least_gas_db_per_km(self) -> float:
+        return self._gas_db_per_km(3)  # Troposcatter's air is the driest.
+
     def ray_paths(self, paths: RayPaths) -> Records:
         """The PATH record of each path."""
         return sweep_rays(

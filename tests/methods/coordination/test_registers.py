@@ -8,7 +8,7 @@ import shapely
 
 import geokit
 from geokit import InputError
-from geokit.scenario.stations import Columns
+from geokit.scenario.columns import Columns
 from tests.methods.coordination.lists import FREE_SPACE, HILLS, degrees_from, free_space_db, placed
 from tests.notices import find, has, only
 from tests.support import PRAGUE, cell_centres, changed, raster_around

@@ -1,0 +1,226 @@
+"""Judges proposed links at every victim, given what the existing links already cause there.
+
+Interference is counted in shares of a victim's criterion, so that 1 just meets it. Each share has
+a value that was found and a bound. A failure rests on the values, and a pass on the bounds.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geokit.analysis.high_low import find_clashes
+from geokit.analysis.link_budgets import NEGLIGIBLE_DB
+from geokit.analysis.link_pairs import LinkPairs
+from geokit.analysis.unassessed import REMARKS
+from geokit.analysis.verdicts import name_verdicts
+from geokit.arrays import Floats, Integers
+from geokit.interference.budget import to_decibels, to_power
+from geokit.scenario.links import Links
+from geokit.terrain.terrain import MissingTerrainError
+
+# This much of a criterion raises an aggregate that just meets it by 0.04 dB.
+NEGLIGIBLE_SHARE = 0.01
+# A greater margin is given as this, since the pairs that would decide it are not traced.
+GREATEST_MARGIN_DB = 60.0
+# Pairs are traced until they are this far under what could decide a margin.
+_SPARE_DB = 20.0
+_NEARBY_M = 15_000.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aggregate:
+    """What some links cause at one victim, as a share for each term.
+
+    Attributes:
+        worst: The row of the strongest interferer, if there is any.
+        remark, against: What makes `most` the greater, and the row of that interferer.
+    """
+
+    found: Floats
+    most: Floats
+    worst: int | None = None
+    remark: str = ""
+    against: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """The outcome for some proposed directions.
+
+    Attributes:
+        pairs: Those that involve a proposed link, from `LinkPairs`.
+        victims: The rows of the receivers in `pairs`, and of the proposed ones.
+        found, most: What `pairs` cause at each of those (columns), for each term (rows).
+        margin_db: The least margin of any victim. `deciding` is the row of that victim, if any.
+        is_sure: Whether every criterion is met even at the bounds. `limiting` is the row of the
+            victim that then has the least margin, if any.
+        power_change_db: The most that some powers may rise and still pass. NaN if none passes.
+    """
+
+    pairs: pd.DataFrame
+    clashes: pd.DataFrame
+    victims: Integers
+    found: Floats
+    most: Floats
+    margin_db: float
+    deciding: int | None
+    is_sure: bool
+    limiting: int | None
+    power_change_db: float
+
+    @property
+    def verdict(self) -> str:
+        is_open = not self.is_sure or not self.clashes.empty
+        return str(name_verdicts(np.array([self.margin_db < 0]), np.array([is_open]))[0])
+
+
+class LinkMargins:
+    """At an existing victim, proposed links may add what the existing ones leave of its criterion.
+
+    If that is already exceeded, they may add `over_share`. They may always add `least_share`.
+    """
+
+    def __init__(self, links: Links, pairs: LinkPairs, over_share: float) -> None:
+        self._links, self._pairs, self._over_share = links, pairs, over_share
+        self.least_share = min(NEGLIGIBLE_SHARE, over_share)
+        self._existing: dict[int, Aggregate] = {}
+        self._whole: set[int] = set()
+
+    def assess(self, proposed: Integers, varied: Integers) -> Assessment:
+        """`varied` are those of the proposed directions whose greatest power is sought."""
+        everyone = np.r_[self._links.existing, proposed]
+        received = [self._pairs.received_by(row, everyone) for row in proposed.tolist()]
+        least_db = float(to_decibels(self.least_share))
+        floor_db = min(-NEGLIGIBLE_DB, least_db - _SPARE_DB)
+        first = self._assess(proposed, varied, received, floor_db)
+        deeper_db = least_db - np.fmax(first.margin_db, first.power_change_db) - _SPARE_DB
+        if deeper_db >= floor_db:
+            return first
+        return self._assess(proposed, varied, received, deeper_db)
+
+    def existing(self, row: int, *, whole: bool = False) -> Aggregate:
+        """At an existing receiver. It takes a terrain of its own, so it is found only if asked.
+
+        If the links nearby exceed the criterion, the rest cannot change what may be added. They
+        are then counted only for the `whole`, and only as far as they could add 1 dB.
+        """
+        links = self._links
+        if row not in self._existing:
+            nearby = links.interferers.rows_near(links.victims, row, _NEARBY_M)
+            self._existing[row] = self._sum(row, nearby[nearby < len(links.existing)], 0)
+        share = self._existing[row].found.min()
+        if row not in self._whole and (whole or share <= 1):
+            looser_db = NEGLIGIBLE_DB + float(to_decibels(share / 4)) if share > 1 else 0
+            self._existing[row] = self._sum(row, links.existing, looser_db)
+            self._whole.add(row)
+        return self._existing[row]
+
+    def unknown(self, remark: str) -> Aggregate:
+        terms = len(self._links.victims.terms)
+        return Aggregate(found=np.zeros(terms), most=np.full(terms, np.inf), remark=remark)
+
+    def allowance(self, existing: Aggregate, *, sure: bool = False) -> Floats:
+        """If `sure`, it holds whatever was not calculated. Only what was can show an excess."""
+        left = np.maximum(1 - (existing.most if sure else existing.found), self.least_share)
+        return np.where(existing.found > 1, self._over_share, left)
+
+    def shares(self, pairs: pd.DataFrame, kind: str = "") -> Floats:
+        """Each pair's (columns) for each term (rows). With the `kind` "most_", their bounds."""
+        victims = self._links.victims
+        levels_db = pairs[[f"{term}_{kind}i_over_n_db" for term in victims.terms]].to_numpy().T
+        return to_power(levels_db - victims.limits_db[:, pairs["receiver"].to_numpy()])
+
+    def doubts(self, found: Assessment) -> list[str]:
+        """What withholds a pass: a clash, and the remarks at the victim that sets the power."""
+        remarks = ["high/low clash on a shared site"] if len(found.clashes) else []
+        if not found.is_sure and found.limiting is not None:
+            remarks.append(
+                self.summed(found.pairs[found.pairs["receiver"] == found.limiting]).remark
+            )
+            if found.limiting in self._existing:
+                remarks.append(self._existing[found.limiting].remark)
+        return list(dict.fromkeys(filter(None, remarks)))
+
+    def summed(self, pairs: pd.DataFrame) -> Aggregate:
+        """Of some pairs with one victim."""
+        found, most = self.shares(pairs), self.shares(pairs, "most_")
+        if pairs.empty:
+            return Aggregate(found=found.sum(axis=1), most=most.sum(axis=1))
+        doubtful = pairs.iloc[(most - found).max(axis=0).argmax()]
+        return Aggregate(
+            found=found.sum(axis=1),
+            most=most.sum(axis=1),
+            worst=int(pairs["transmitter"].iloc[found.max(axis=0).argmax()])
+            if found.any()
+            else None,
+            remark=doubtful["remark"],
+            against=int(doubtful["transmitter"]),
+        )
+
+    def _sum(self, row: int, transmitters: Integers, looser_db: float) -> Aggregate:
+        try:
+            return self.summed(self._pairs.received_by(row, transmitters, looser_db))
+        except MissingTerrainError:
+            return self.unknown(REMARKS["terrain"])
+
+    def _assess(
+        self, proposed: Integers, varied: Integers, received: list[pd.DataFrame], floor_db: float
+    ) -> Assessment:
+        sent = [self._pairs.sent_by(row, floor_db) for row in proposed.tolist()]
+        tables = [each for each in (*received, *sent) if len(each)] or sent[:1]
+        pairs = pd.concat(tables, ignore_index=True)
+        victims = np.union1d(pairs["receiver"], proposed)
+        at = np.searchsorted(victims, pairs["receiver"])
+
+        def summed(shares: Floats) -> Floats:
+            return np.array([np.bincount(at, each, len(victims)) for each in shares], float)
+
+        bounds, is_varied = self.shares(pairs, "most_"), np.isin(pairs["transmitter"], varied)
+        found, most = summed(self.shares(pairs)), summed(bounds)
+        nothing = np.zeros_like(found)
+        ratio, deciding = self._least_ratio(victims, found, nothing, sure=False)
+        scaled, fixed = (summed(np.where(each, bounds, 0)) for each in (is_varied, ~is_varied))
+        factor, limiting = self._least_ratio(victims, scaled, fixed, sure=True)
+        clashes = find_clashes(self._links, proposed)
+        return Assessment(
+            pairs=pairs,
+            clashes=clashes,
+            victims=victims,
+            found=found,
+            most=most,
+            margin_db=float(to_decibels(ratio)),
+            deciding=deciding,
+            is_sure=factor >= 1,
+            limiting=limiting,
+            power_change_db=float(to_decibels(factor)) if factor > 0 and clashes.empty else np.nan,
+        )
+
+    def _least_ratio(
+        self, victims: Integers, scaled: Floats, fixed: Floats, *, sure: bool
+    ) -> tuple[float, int | None]:
+        """The most by which `scaled` may be multiplied, and the victim that sets that limit.
+
+        Victims are taken from the most exposed, until no existing interference could matter.
+        """
+        is_existing = victims < len(self._links.existing)
+        lowest = _ratio(np.where(is_existing, self.least_share, 1.0) - fixed, scaled)
+        least, deciding = float(to_power(GREATEST_MARGIN_DB)), None
+        for at in np.argsort(lowest, kind="stable").tolist():
+            if lowest[at] >= least or least <= 0:
+                break
+            ratio = lowest[at]
+            if is_existing[at] and np.isfinite(scaled[:, at] + fixed[:, at]).all():
+                existing = self.existing(int(victims[at]))
+                room = self.allowance(existing, sure=sure)
+                ratio = _ratio(room - fixed[:, at], scaled[:, at])
+            if ratio < least:
+                least, deciding = float(ratio), int(victims[at])
+        return least, deciding
+
+
+def _ratio(room: Floats, share: Floats) -> Floats:
+    """The least over the terms. With no room, it is 0 even if there is nothing to scale."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.where(share > 0, room / share, np.inf)
+    return np.asarray(np.where(room < 0, 0, ratios).min(axis=0))

@@ -1,0 +1,1 @@
+"""The method `links`: proposed fixed links against a register."""

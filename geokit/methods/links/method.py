@@ -1,0 +1,212 @@
+"""The method `links`: proposed fixed links against a register, and the scan of a channel plan."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from geokit.analysis.link_margins import Assessment, LinkMargins
+from geokit.analysis.link_pairs import LinkPairs
+from geokit.analysis.link_paths import LinkPaths, read_sites
+from geokit.analysis.link_receivers import Affected
+from geokit.analysis.station_paths import PathEnds, find_station, with_record
+from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, rounded_down
+from geokit.config.method import Method
+from geokit.errors import InputError, blame
+from geokit.findings.wording import CriterionWords
+from geokit.findings.worst_paths import MOST_PATHS, WorstPath, trace_worst
+from geokit.methods.links.channels import Scan, say_best
+from geokit.methods.links.conclusion import conclude, rule_notice, warn_of_limits
+from geokit.methods.links.config import LinksStudy
+from geokit.methods.links.layers import link_layers
+from geokit.methods.links.receivers import Receivers
+from geokit.methods.links.wanted import say_wanted, wanted_table
+from geokit.result import Layer, Notice, PathResult, Result
+from geokit.result.builder import build_result
+from geokit.result.phrases import count, some
+from geokit.scenario.links import Directions, Links
+from geokit.scenario.sites import Sites
+from geokit.workers import Workers
+
+
+class LinkAssignment(Method):
+    """A study of whether proposed links and the existing ones meet each other's criteria."""
+
+    study_type = LinksStudy
+
+    def __init__(self, study: LinksStudy, workers: Workers) -> None:
+        self.study, self.provenance = study, study.provenance()
+        provenance, criteria, spectrum = (
+            self.provenance,
+            study.criteria.build(),
+            study.emission.build(),
+        )
+        scenario = study.scenario(workers, provenance)
+        proposed = study.proposed.read_links("proposed", scenario, provenance)
+        existing = study.existing.read_links("existing", scenario, provenance)
+        self.counts = {"proposed_links": proposed.link_count, "existing_links": existing.link_count}
+        provenance.settings["Links"] = (
+            f"{proposed.link_count:,} proposed, and {existing.link_count:,} in the register"
+        )
+        _warn_of_shared_names(existing, proposed, provenance.warnings)
+        self.scan = Scan(study.channels, proposed) if study.channels else None
+        directions = Directions.joined(
+            [existing, proposed, *(self.scan.trials if self.scan else [])]
+        )
+        self.proposed = len(existing) + np.arange(len(proposed))
+        self.sites = Sites(scenario, provenance, pd.concat([proposed.sending, proposed.receiving]))
+        reach_km = min(criteria.max_distance_km, self.sites.longest_km)
+        # The link that is tried on each channel gains most from the sites that are kept.
+        first = self.proposed[self.scan.rows] if self.scan else self.proposed[:0]
+        kept = read_sites(self.sites, directions, np.r_[first, self.proposed], reach_km)
+        self.links = Links(directions, len(existing), kept[0][1], provenance, criteria, spectrum)
+        self.paths = LinkPaths(self.sites, self.links, kept)
+        self.pairs = LinkPairs(self.links, self.paths, provenance, reach_km)
+        self.words = CriterionWords(self.links.victims, scenario.propagation)
+        for row in self.proposed.tolist():
+            with blame(f"proposed: {self.links.names[row]}"):
+                self.paths.wanted(row)  # Its own path must have terrain, and suit the model.
+        provenance.assume(spectrum.assumption)
+        provenance.assume(rule_notice(study.criteria.already_over_percent))
+
+    def describe(self) -> Result:
+        trials = f", and try {count(len(self.scan.trials), 'channel')}" if self.scan else ""
+        return build_result(
+            self.provenance,
+            f"A run would check {count(self.counts['proposed_links'], 'proposed link')} against "
+            f"{count(self.counts['existing_links'], 'existing link')}{trials}.",
+            {},
+        )
+
+    def run(self) -> Result:
+        links, provenance = self.links, self.provenance
+        percent = self.study.criteria.already_over_percent
+        margins = LinkMargins(links, self.pairs, percent / 100)
+        found = margins.assess(self.proposed, self.proposed)
+        affected = Affected(links, self.paths, margins, found)
+        receivers, verdicts = (
+            Receivers(links, affected, self.words, percent),
+            affected.pair_verdicts(),
+        )
+        columns = receivers.columns()
+        tables = {
+            "receivers": links.victims.table(affected.rows, **columns),
+            "reception": receivers.reception(),
+            "proposed_links": wanted_table(links, self.proposed, affected.wanted),
+            "pairs": verdicts.table,
+        }
+        if not found.clashes.empty:
+            tables["high_low_clashes"] = found.clashes
+        results = self._figures(found, affected, len(verdicts.table))
+        best = ""
+        if self.scan:
+            tables = {"channels": self.scan.table(links, margins, self.proposed)} | tables
+            best, figures = say_best(tables["channels"])
+            results |= figures
+        warn_of_limits(affected, tables, provenance)
+        conclusion, answer = conclude(
+            found, affected, receivers, self.words, tables.get("channels"), provenance
+        )
+        apart = verdicts.table[
+            1000 * verdicts.table["distance_km"] >= links.victims.criteria.co_site_distance_m
+        ]
+        apart = apart[apart["margin_db"].notna()]
+        worst = apart[apart["receiver_number"] == affected.rows[0] + 1][:1]
+        layers = link_layers(links, affected, verdicts, worst)
+        features = links.victims.features(affected.rows, **columns)
+        layers["receivers"] = Layer(
+            features=features, title="Receivers", kind="station", class_column="verdict"
+        )
+        self._map_relief(affected, worst)
+        return build_result(
+            provenance,
+            f"{answer} {best}".strip(),
+            results,
+            conclusion=conclusion,
+            layers=layers,
+            tables=tables,
+            paths=self._kept_paths(affected, apart),
+        )
+
+    def trace_path(self, ends: PathEnds) -> PathResult:
+        if ends.transmitter is None or ends.receiver is None:
+            name = self.links.interferers.names[self.proposed[0]]
+            raise InputError(
+                f'Name a transmitter and a receiver by link and site, such as "{name}".'
+            )
+        transmitter = find_station(self.links.interferers, ends.transmitter, "transmitter")
+        receiver = find_station(self.links.victims, ends.receiver, "receiver")
+        return with_record(self._trace(transmitter, receiver), self.provenance)
+
+    def _trace(self, transmitter: int, receiver: int, _: Sites | None = None) -> PathResult:
+        path = self.paths.profile(transmitter, receiver)
+        if transmitter == receiver:
+            return say_wanted(path, self.paths.wanted(receiver))
+        pair = self.pairs.one(transmitter, receiver)
+        budget = self.pairs.budget.terms(pair)
+        words = (
+            self.words.of_budget(receiver, budget) if np.isfinite(pair["long_term_loss_db"]) else ""
+        )
+        remark = f"This pair cannot show a pass: {pair['remark']}." if pair["remark"] else ""
+        return replace(
+            path, budget=budget, answer=" ".join(filter(None, [path.answer, words, remark]))
+        )
+
+    def _kept_paths(self, affected: Affected, pairs: pd.DataFrame) -> dict[str, PathResult]:
+        """Each proposed link's own path, and then the worst interference paths."""
+        links, paths = self.links, {}
+        if self.sites.scenario.propagation.on_terrain:
+            radios = np.minimum(links.sending_radio, links.receiving_radio)[self.proposed]
+            for row in self.proposed[~pd.Series(radios).duplicated()][:MOST_PATHS].tolist():
+                paths[f"Wanted path of {links.names[row]}"] = self._trace(row, row)
+        margins_db = dict(zip(affected.rows + 1, affected.margin_db, strict=True))
+        candidates = [
+            WorstPath(
+                name=f"{pair['transmitter']} to {pair['receiver']}",
+                margin_db=margins_db[pair["receiver_number"]],
+                rank=1,
+                trace=partial(
+                    self._trace, pair["transmitter_number"] - 1, pair["receiver_number"] - 1
+                ),
+            )
+            for pair in pairs[pairs["receiver_number"].isin(margins_db)]
+            .drop_duplicates("receiver_number")
+            .to_dict("records")
+        ]
+        return paths | trace_worst(candidates, self.sites)
+
+    def _figures(self, found: Assessment, affected: Affected, pairs: int) -> dict[str, object]:
+        return {
+            "model": self.study.propagation.edition,
+            **self.counts,
+            "margin_db": float(rounded_down(np.array(found.margin_db))),
+            "pairs": pairs,
+            "receivers_failing": int((affected.verdict == FAILS).sum()),
+            "receivers_not_assessed": int((affected.verdict == NOT_ASSESSED).sum()),
+            "receivers_already_over": int(affected.is_already_over.sum()),
+            "high_low_clashes": len(found.clashes),
+        }
+
+    def _map_relief(self, affected: Affected, worst: pd.DataFrame) -> None:
+        """The backdrop covers what is drawn, and not the whole register."""
+        senders = np.r_[affected.rows, worst["transmitter_number"] - 1]
+        ends = (
+            self.links.victims.frame.iloc[affected.rows],
+            self.links.interferers.frame.iloc[senders],
+        )
+        Sites(self.sites.scenario, self.provenance, pd.concat(ends))
+
+
+def _warn_of_shared_names(
+    existing: Directions, proposed: Directions, warnings: list[Notice]
+) -> None:
+    if shared := sorted(set(existing.sending["link"]) & set(proposed.sending["link"])):
+        warnings.append(
+            Notice(
+                "proposed-link-in-register",
+                f"The register has a link of the same name as a proposed one, and both are taken "
+                f"to operate: {some(shared)}.",
+                "If the proposed link replaces it, remove it from the register.",
+            )
+        )
