@@ -4,7 +4,7 @@ Interference is counted in shares of a victim's criterion, so that 1 just meets 
 a value that was found and a bound. A failure rests on the values, and a pass on the bounds.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from geokit.analysis.link_budgets import NEGLIGIBLE_DB
 from geokit.analysis.link_pairs import LinkPairs
 from geokit.analysis.unassessed import REMARKS
 from geokit.analysis.verdicts import name_verdicts
-from geokit.arrays import Floats, Integers
+from geokit.arrays import Booleans, Floats, Integers
 from geokit.interference.budget import to_decibels, to_power
 from geokit.scenario.links import Links
 from geokit.terrain.terrain import MissingTerrainError
@@ -33,15 +33,19 @@ class Aggregate:
     """What some links cause at one victim, as a share for each term.
 
     Attributes:
+        shown: The part of `found` that may show that the criterion is already exceeded.
         worst: The row of the strongest interferer, if there is any.
         remark, against: What makes `most` the greater, and the row of that interferer.
+        is_whole: False if only some of the links were looked at.
     """
 
     found: Floats
     most: Floats
+    shown: Floats
     worst: int | None = None
     remark: str = ""
     against: int | None = None
+    is_whole: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +89,6 @@ class LinkMargins:
         self._links, self._pairs, self._over_share = links, pairs, over_share
         self.least_share = min(NEGLIGIBLE_SHARE, over_share)
         self._existing: dict[int, Aggregate] = {}
-        self._whole: set[int] = set()
 
     def assess(self, proposed: Integers, varied: Integers) -> Assessment:
         """`varied` are those of the proposed directions whose greatest power is sought."""
@@ -108,22 +111,23 @@ class LinkMargins:
         links = self._links
         if row not in self._existing:
             nearby = links.interferers.rows_near(links.victims, row, _NEARBY_M)
-            self._existing[row] = self._sum(row, nearby[nearby < len(links.existing)], 0)
-        share = self._existing[row].found.min()
-        if row not in self._whole and (whole or share <= 1):
+            found = self._sum(row, nearby[nearby < len(links.existing)], 0)
+            self._existing[row] = replace(found, is_whole=False)
+        share = self._existing[row].shown.min()
+        if not self._existing[row].is_whole and (whole or share <= 1):
             looser_db = NEGLIGIBLE_DB + float(to_decibels(share / 4)) if share > 1 else 0
             self._existing[row] = self._sum(row, links.existing, looser_db)
-            self._whole.add(row)
         return self._existing[row]
 
     def unknown(self, remark: str) -> Aggregate:
         terms = len(self._links.victims.terms)
-        return Aggregate(found=np.zeros(terms), most=np.full(terms, np.inf), remark=remark)
+        nothing, endless = np.zeros(terms), np.full(terms, np.inf)
+        return Aggregate(found=nothing, most=endless, shown=nothing, remark=remark, is_whole=False)
 
     def allowance(self, existing: Aggregate, *, sure: bool = False) -> Floats:
-        """If `sure`, it holds whatever was not calculated. Only what was can show an excess."""
+        """If `sure`, it holds whatever was not calculated."""
         left = np.maximum(1 - (existing.most if sure else existing.found), self.least_share)
-        return np.where(existing.found > 1, self._over_share, left)
+        return np.where(existing.shown > 1, self._over_share, left)
 
     def shares(self, pairs: pd.DataFrame, kind: str = "") -> Floats:
         """Each pair's (columns) for each term (rows). With the `kind` "most_", their bounds."""
@@ -145,18 +149,36 @@ class LinkMargins:
     def summed(self, pairs: pd.DataFrame) -> Aggregate:
         """Of some pairs with one victim."""
         found, most = self.shares(pairs), self.shares(pairs, "most_")
+        shown = found[:, self._are_evidence(pairs)].sum(axis=1)
         if pairs.empty:
-            return Aggregate(found=found.sum(axis=1), most=most.sum(axis=1))
+            return Aggregate(found=shown, most=shown, shown=shown)
         doubtful = pairs.iloc[(most - found).max(axis=0).argmax()]
         return Aggregate(
             found=found.sum(axis=1),
             most=most.sum(axis=1),
+            shown=shown,
             worst=int(pairs["transmitter"].iloc[found.max(axis=0).argmax()])
             if found.any()
             else None,
             remark=doubtful["remark"],
             against=int(doubtful["transmitter"]),
         )
+
+    def _are_evidence(self, pairs: pd.DataFrame) -> Booleans:
+        """More is allowed at a victim that is already over, so a mere worst case must not show it.
+
+        Such are a shared site, an antenna with no pattern, and another row on the same route.
+        """
+        interferers, victims = self._links.interferers, self._links.victims
+        sent, heard = pairs["transmitter"].to_numpy(), pairs["receiver"].to_numpy()
+        within_m = victims.criteria.co_site_distance_m
+        is_evidence = 1000 * pairs["distance_km"].to_numpy() >= within_m
+        is_evidence &= interferers.pointing_known[sent] & victims.pointing_known[heard]
+        if len(heard):
+            starts = interferers.rows_near(interferers, heard[0], within_m)
+            ends = victims.rows_near(victims, heard[0], within_m)
+            is_evidence &= ~np.isin(sent, np.intersect1d(starts, ends))
+        return np.asarray(is_evidence)
 
     def _sum(self, row: int, transmitters: Integers, looser_db: float) -> Aggregate:
         try:

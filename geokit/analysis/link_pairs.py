@@ -100,9 +100,9 @@ class LinkPairs:
         columns = [f"{term}_i_over_n_db" for term in victims.terms]
         most_db = table[columns].to_numpy(copy=True)
         if ideal.any():
-            ends = (table[end].to_numpy()[ideal] for end in ("receiver", "transmitter"))
+            heard, sent = table[["receiver", "transmitter"]].to_numpy()[ideal].T
             own = {key: values[:, ideal] for key, values in traced.items()}
-            most_db[ideal] = self.budget.table(*ends, own, np.zeros(ideal.sum()))[columns]
+            most_db[ideal] = self.budget.table(heard, sent, own, np.zeros(ideal.sum()))[columns]
         if criteria.co_site_isolation_db is None:
             shared = 1000 * table["distance_km"].to_numpy() < criteria.co_site_distance_m
             remarks[shared] = REMARKS["co-sited"]

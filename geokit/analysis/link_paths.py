@@ -88,7 +88,7 @@ class LinkPaths:
         return gas[which]
 
     def site(self, row: int, frequency_ghz: float, *, transmits: bool, reach_m: float = 0) -> Site:
-        """At a direction's transmitter or receiver. One that is not kept is read as far as asked."""
+        """At a direction's transmitter or receiver. One that is not kept is read as asked."""
         links = self._links
         radio = links.radio(row, transmits=transmits)
         if radio in self._kept:

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from geokit.analysis.link_margins import Assessment, LinkMargins
+from geokit.analysis.link_margins import Aggregate, Assessment, LinkMargins
 from geokit.analysis.link_paths import LinkPaths, WantedPath
 from geokit.analysis.verdicts import Verdicts, name_verdicts
 from geokit.arrays import Booleans, Floats, Integers, finite
@@ -32,6 +32,8 @@ class Affected:
         margin_db, term: How much more may be added or, at a proposed receiver, received in all;
             and the term that decides that.
         worst_existing, worst_added: The rows of the strongest transmitters, or -1.
+        is_over: Whether the existing links are shown to exceed each criterion of an existing one.
+        is_whole: False where `existing` counts only the links nearby, or none.
         doubts: What withholds a pass, and the row of the transmitter concerned.
         wanted: Each one's own path, if that has terrain and the model covers it.
     """
@@ -73,9 +75,11 @@ class Affected:
         self.worst_existing: Integers = table["worst_existing"].to_numpy()
         self.worst_added: Integers = table["worst_added"].to_numpy()
         self.doubts: list[tuple[str, int | None]] = table["doubt"].tolist()
+        self.is_whole: Booleans = table["is_whole"].to_numpy()
         self.is_sure: Booleans = table["is_sure"].to_numpy()
         self.verdict = name_verdicts(self.margin_db < 0, ~self.is_sure)
-        self.is_already_over: Booleans = (self.existing > 1).any(axis=0) & ~self.is_proposed
+        self.is_over: Booleans = np.array(table["is_over"].tolist()).T
+        self.is_already_over: Booleans = self.is_over.any(axis=0)
 
     def reception(self) -> dict[str, Floats]:
         """By the long-term interference. A fade margin needs the receiver's sensitivity."""
@@ -83,6 +87,8 @@ class Affected:
         wanted_dbw = self._wanted_dbw(rows)
         criterion = to_power(victims.limits_db[0, rows])
         before, after = criterion * self.existing[0], criterion * (self.existing + self.added)[0]
+        added_db = to_decibels((1 + after) / (1 + before))  # It is no less with a part of the sum.
+        after = np.where(self.is_whole, after, np.nan)
         degradation_db = to_decibels(1 + after)
         fade_db = wanted_dbw - victims["sensitivity_dbw"][rows]
         return {
@@ -90,7 +96,7 @@ class Affected:
             "i_over_n_db": to_decibels(after),
             "c_over_i_db": wanted_dbw - victims.noise_dbw[rows] - to_decibels(after),
             "threshold_degradation_db": degradation_db,
-            "degradation_added_db": degradation_db - to_decibels(1 + before),
+            "degradation_added_db": added_db,
             "fade_margin_db": fade_db,
             "remaining_fade_margin_db": fade_db - degradation_db,
         }
@@ -123,12 +129,9 @@ class Affected:
         is_new = pairs["transmitter"] >= len(self._links.existing)
         added = margins.summed(pairs[is_new])
         if row >= len(self._links.existing):
-            room = sure_room = np.ones(len(total))
+            room = sure_room = np.ones_like(total)
             existing, doubt = margins.summed(pairs[~is_new]), margins.summed(pairs)
         else:
-            existing = (
-                margins.existing(row, whole=True) if is_summed else margins.unknown(_TOO_MANY)
-            )
             room, sure_room = margins.allowance(existing), margins.allowance(existing, sure=True)
             doubt = (
                 added if added.remark and ((most > room).any() or not existing.remark) else existing
@@ -139,6 +142,8 @@ class Affected:
             "existing": existing.found,
             "added": added.found,
             "room": room,
+            "is_over": (existing.shown > 1) & (row < len(self._links.existing)),
+            "is_whole": existing.is_whole,
             "margin_db": margins_db.min(),
             "term": margins_db.argmin(),
             "is_sure": bool((most <= sure_room).all()),

@@ -78,7 +78,7 @@ class PairBudget:
         )
 
     def ideal_ends(self, receiver: int | Integers, rows: Integers) -> tuple[Booleans, Booleans]:
-        """The pairs in adjacent channels whose FDR rests on an ideal emission; on an ideal filter."""
+        """The pairs in adjacent channels with an ideal emission, and with an ideal filter."""
         interferers, victims = self._interferers, self._victims
         adjacent = are_adjacent(
             1000 * (interferers["frequency_ghz"][rows] - victims["frequency_ghz"][receiver]),

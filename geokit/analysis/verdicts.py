@@ -37,7 +37,7 @@ class Verdicts:
         receivers: Victims,
         left_db: Floats | None = None,
     ) -> None:
-        """`left_db` is what other interference leaves of `receivers.limits_db` for the aggregate."""
+        """`left_db` is what other interference leaves of the receivers' `limits_db`."""
         left_db = receivers.limits_db if left_db is None else left_db
         self._interferers, self._victims = transmitters, receivers
         pairs = budgets.sort_values(["receiver", "margin_db", "transmitter"], ignore_index=True)

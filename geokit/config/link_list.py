@@ -74,14 +74,16 @@ class LinkSection(StationSection):
         )
 
     def _layout(self) -> Layout:
-        layouts = [self._for_end(end)._layout() for end in OTHER_END]
-        return layouts[0]
+        """End A's, once the settings of both ends have been checked."""
+        self._for_end("b")._layout()
+        return self._for_end("a")._layout()
 
     def _for_end(self, end: str) -> StationSection:
         columns = _of_end(self.columns, end)
         columns.pop("site", None)
-        own = {"columns": columns, "defaults": _of_end(self.defaults, end)}
-        return StationSection.model_construct(**dict(self) | own)
+        keys = dict(self)
+        keys.update(columns=columns, defaults=_of_end(self.defaults, end))
+        return StationSection.model_construct(**keys)
 
     def _read_end(
         self,
@@ -164,7 +166,7 @@ def _check_gains(stations: pd.DataFrame) -> dict[int, str]:
 
 
 def _check_signals(stations: pd.DataFrame) -> dict[int, str]:
-    faults = {}
+    faults: dict[int, str] = {}
     for column, what in ("bandwidth_mhz", "bandwidth"), ("eirp_dbw", "power"):
         words = f"has a frequency but no {what} (give one, or set defaults.{column})"
         faults |= dict.fromkeys(stations.index[stations[column].isna()], words)

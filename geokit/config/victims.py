@@ -119,7 +119,8 @@ class CriteriaSection(ApportionmentSection, NoiseSection):
         values = self.model_dump(
             exclude={"filter_offset_percent", "filter_db", "apportionment_percent"}
         )
-        return Criteria(filter=mask, **values | {"apportionment_db": self.apportioned_db})
+        values["apportionment_db"] = self.apportioned_db
+        return Criteria(filter=mask, **values)
 
     def check_fits(self, propagation: Propagation, emission: EmissionSection) -> None:
         """Refuse keys that disagree with the model or with the emission."""

@@ -70,7 +70,7 @@ class Directions:
     def on_channel(
         self, halves_mhz: tuple[float, float], polarization: str, label: str
     ) -> "Directions":
-        """Moved to the lower and the upper frequency of a channel. Each keeps its half of the band."""
+        """Moved to a channel's lower and upper frequencies. Each keeps its half of the band."""
         lower_ghz, upper_ghz = np.multiply(halves_mhz, 1e6) / 1e9  # As a list's are converted.
         own_ghz, back_ghz = self.sending["frequency_ghz"], self.sending["return_ghz"]
         is_high = own_ghz > back_ghz.fillna((lower_ghz + upper_ghz) / 2)

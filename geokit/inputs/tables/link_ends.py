@@ -20,7 +20,7 @@ def headers_of_end(headers: Sequence[str], layout: Layout) -> list[str]:
 
 
 def table_of_end(table: Table, layout: Layout) -> tuple[Table, Layout]:
-    """One end's columns, with the settings that serve for them. Messages keep the file's headers."""
+    """One end's columns, and the settings that serve them. Messages keep the file's headers."""
     assert layout.link_end is not None
     named = {**layout.columns, **layout.further_columns, "site": layout.link_end.site}
     for key, header in named.items():

@@ -21,7 +21,7 @@ _BEST_FIRST = {PASSES: 0, NOT_ASSESSED: 1, FAILS: 2}
 
 
 class Scan:
-    """`trials` has the link's directions on each channel. `rows` are its own, among the proposed."""
+    """`trials` has the link's directions on each channel. `rows` are its own, as proposed."""
 
     def __init__(self, plan: ChannelsSection, proposed: Directions) -> None:
         self._plan = plan
@@ -32,8 +32,8 @@ class Scan:
         if max(listed_mhz / lowest_mhz, highest_mhz / listed_mhz) > _SAME_BAND_RATIO:
             raise InputError(
                 f"channels: the plan runs from {lowest_mhz:g} to {highest_mhz:g} MHz, but "
-                f"{self.link} is listed near {listed_mhz:g} MHz. List it on a channel of that band, "
-                "with its antennas' gains there."
+                f"{self.link} is listed near {listed_mhz:g} MHz. List it on a channel of that "
+                "band, with its antennas' gains there."
             )
         self._cases = [
             (channel, polarization)
@@ -47,7 +47,8 @@ class Scan:
 
     def table(self, links: Links, margins: LinkMargins, proposed: Integers) -> pd.DataFrame:
         """The best channel first. The trials follow the proposed directions in `links`."""
-        others, rows = np.delete(proposed, self.rows), []
+        others = np.delete(proposed, self.rows)
+        rows: list[dict[str, Any]] = []
         for index, (channel, polarization) in enumerate(self._cases):
             tried = proposed[-1] + 1 + index * len(self.rows) + np.arange(len(self.rows))
             found = margins.assess(np.r_[others, tried], tried)

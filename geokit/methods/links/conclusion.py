@@ -32,9 +32,9 @@ def rule_notice(percent: float) -> Notice:
         "link-allowance",
         "A proposed receiver is judged by the aggregate of all other links. At an existing "
         "receiver, the proposed links may add what the existing links leave of its criterion, and "
-        f"always {min(100 * NEGLIGIBLE_SHARE, percent):g} % of it. Where the existing links already "
-        f"exceed the criterion, the proposed links may add {percent:g} % of it. Each path is at its "
-        "receiver's frequency, and an aggregate has all paths at their worst at once.",
+        f"always {min(100 * NEGLIGIBLE_SHARE, percent):g} % of it. Where the existing links "
+        f"already exceed the criterion, the proposed links may add {percent:g} % of it. An "
+        "aggregate has all paths at their worst at once.",
     )
 
 
@@ -47,8 +47,8 @@ def warn_of_limits(
             Notice(
                 "receivers-already-over",
                 "The existing links already exceed the criterion at "
-                f"{some(names[affected.is_already_over])}. There, the proposed links are judged only "
-                "by what they add.",
+                f"{some(names[affected.is_already_over])}. There, the proposed links are judged "
+                "only by what they add.",
                 "To allow less there, lower criteria.already_over_percent.",
             )
         )
@@ -124,7 +124,7 @@ def conclude(
         conclusion = Conclusion(
             verdict="compliant",
             criterion=words.of_all(affected.rows.tolist()),
-            next_step="The links may proceed with the channels, powers and antennas that were studied.",
+            next_step="The links may proceed with the channels, powers and antennas as studied.",
         )
     if not found.clashes.empty:
         conclusion = conclusion.left_open(

@@ -28,7 +28,7 @@ class Receivers:
         against = "exceeds" if affected.margin_db[at] < 0 else "is below"
         if affected.is_proposed[at]:
             return f"The interference at {name} {against} its {criterion} by {margin}."
-        if affected.existing[term, at] > 1:
+        if affected.is_over[term, at]:
             share = "" if self._percent == 100 else f"{self._percent:g} % of "
             return (
                 f"The interference added at {name} {against} {share}its {criterion} by {margin}. "
@@ -66,6 +66,7 @@ class Receivers:
                 level_db = to_decibels(shares[index]) + victims.limits_db[index, affected.rows]
                 columns[f"{term}_{name}i_over_n_db"] = finite(level_db).round(2)
         return columns | {
+            "existing_in_full": affected.is_whole,
             "worst_existing_transmitter": senders[affected.worst_existing],
             "worst_proposed_transmitter": senders[affected.worst_added],
         }
@@ -84,7 +85,7 @@ class Receivers:
             return self.doubt(at)
         term, row = int(affected.term[at]), int(affected.rows[at])
         if affected.verdict[at] != FAILS:
-            is_over = affected.existing[term, at] > 1
+            is_over = affected.is_over[term, at]
             return "The existing links already exceed its criterion." if is_over else ""
         limit_db = self._links.victims.limits_db[term, row]
         existing_db, added_db = to_decibels([affected.existing[term, at], affected.added[term, at]])

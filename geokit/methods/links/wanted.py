@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from geokit.analysis.link_paths import WantedPath
 from geokit.arrays import Integers
@@ -15,7 +16,7 @@ from geokit.scenario.links import Links
 def wanted_table(links: Links, rows: Integers, wanted: dict[int, WantedPath]) -> pd.DataFrame:
     """A row for each direction."""
     interferers, paths = links.interferers, [wanted[row] for row in rows.tolist()]
-    figures = {
+    figures: dict[str, ArrayLike] = {
         "distance_km": links.length_m[rows] / 1000,
         "eirp_dbw": interferers["eirp_dbw"][rows],
         "wanted_level_dbw": [each.budget["wanted_level_dbw"] for each in paths],
