@@ -12,12 +12,10 @@ import pandas as pd
 from geokit.analysis.high_low import find_clashes
 from geokit.analysis.link_budgets import NEGLIGIBLE_DB
 from geokit.analysis.link_pairs import LinkPairs
-from geokit.analysis.unassessed import REMARKS
 from geokit.analysis.verdicts import name_verdicts
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.interference.budget import to_decibels, to_power
 from geokit.scenario.links import Links
-from geokit.terrain.terrain import MissingTerrainError
 
 # This much of a criterion raises an aggregate that just meets it by 0.04 dB.
 NEGLIGIBLE_SHARE = 0.01
@@ -103,7 +101,7 @@ class LinkMargins:
         return self._assess(proposed, varied, received, deeper_db)
 
     def existing(self, row: int, *, whole: bool = False) -> Aggregate:
-        """At an existing receiver. It takes a terrain of its own, so it is found only if asked.
+        """At an existing receiver. It takes thousands of paths, so it is found only if asked.
 
         If the links nearby exceed the criterion, the rest cannot change what may be added. They
         are then counted only for the `whole`, and only as far as they could add 1 dB.
@@ -181,10 +179,7 @@ class LinkMargins:
         return np.asarray(is_evidence)
 
     def _sum(self, row: int, transmitters: Integers, looser_db: float) -> Aggregate:
-        try:
-            return self.summed(self._pairs.received_by(row, transmitters, looser_db))
-        except MissingTerrainError:
-            return self.unknown(REMARKS["terrain"])
+        return self.summed(self._pairs.received_by(row, transmitters, looser_db))
 
     def _assess(
         self, proposed: Integers, varied: Integers, received: list[pd.DataFrame], floor_db: float

@@ -23,10 +23,16 @@ class LinkPairs:
 
     Each table has also a `remark`, for a pair that could not be calculated in full, and for each
     term `…_most_i_over_n_db`: the most that the pair may cause. With no remark, that is its I/N.
+    The paths of the directions in `kept` are remembered, for a scan of channels.
     """
 
     def __init__(
-        self, links: Links, paths: LinkPaths, provenance: Provenance, reach_km: float
+        self,
+        links: Links,
+        paths: LinkPaths,
+        provenance: Provenance,
+        reach_km: float,
+        kept: Integers,
     ) -> None:
         self._links, self._paths, self._reach_m = links, paths, 1000 * reach_km
         self.budget = PairBudget(links.interferers, links.victims, provenance)
@@ -34,6 +40,7 @@ class LinkPairs:
         self._gas_db_per_km = paths.least_gas_db_per_km(links.victims["frequency_ghz"])
         self._emissions = _kinds(links.interferers, "aclr_db")
         self._filters = _kinds(links.victims, "acs_db")
+        self._kept = {*links.sending_radio[kept].tolist(), *links.receiving_radio[kept].tolist()}
         self._sights: dict[tuple[int, bool], Floats] = {}
         self._traced: dict[tuple[int, bool], tuple[float, Arrays]] = {}
 
@@ -134,7 +141,7 @@ class LinkPairs:
             gain_dbi = far.most_gain_dbi(rows, far_deg, links.steepest_deg[rows])
             return np.array([near_deg, distance_m, gain_dbi])
 
-        if not self._paths.keeps(radio):
+        if radio not in self._kept:
             return look(others)
         if (radio, transmits) not in self._sights:  # No channel changes them.
             self._sights[radio, transmits] = look(np.arange(len(links)))
@@ -163,7 +170,7 @@ class LinkPairs:
         known_ghz, known = self._traced.get((radio, transmits), (np.nan, {}))
         if known_ghz != tuning_ghz:
             known = untraced(len(links.victims.terms), len(links))
-        if self._paths.keeps(radio):
+        if radio in self._kept:
             self._traced[radio, transmits] = tuning_ghz, known
         if (new := np.isnan(known["loss_db"][0, others])).any():
             far = others[new], azimuth_deg[new], distance_m[new]

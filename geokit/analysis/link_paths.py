@@ -1,6 +1,7 @@
 """The exact paths of a study of links: between links, and along each link itself."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import blame
 from geokit.geo.plane import Plane
 from geokit.result import PathResult
+from geokit.result.provenance import Provenance
 from geokit.scenario.links import Directions, Links
 from geokit.scenario.site import Site
 from geokit.scenario.site_losses import pair_terms
@@ -21,7 +23,7 @@ from geokit.workers.finished import Arrays
 
 _PIECE_PATHS = 1500
 _MEDIAN_PERCENT = 50.0
-_MOST_KEPT = 4
+_MOST_SITES = 256
 _LONGEST_LINK_KM = 100.0
 
 
@@ -40,69 +42,37 @@ class WantedPath:
     fresnel_percent: float
 
 
-def read_sites(
-    sites: Sites, directions: Directions, rows: Integers, reach_km: float
-) -> list[tuple[int, Site]]:
-    """The first few of some transmitters' sites, with terrain as far as any link within reach."""
-    ends, kept = pd.concat([directions.sending.geometry, directions.receiving.geometry]), []
+def read_region(sites: Sites, directions: Directions, row: int, reach_km: float) -> Site:
+    """One transmitter's site, with the terrain of every link that is within reach of `sites`."""
+    ends = pd.concat([directions.sending.geometry, directions.receiving.geometry])
     longitude, latitude = shapely.get_coordinates(ends.to_numpy()).T
-    # A link that has one end within reach needs the ground at its other end, for its pointing.
-    most_km = min(reach_km + sites.reach_km + _LONGEST_LINK_KM, sites.longest_km)
-    for row in list(dict.fromkeys(rows.tolist()))[:_MOST_KEPT]:
-        plane = Plane(latitude=latitude[row], longitude=longitude[row])
-        radius_km = min(plane.sight(longitude, latitude)[1].max() / 1000 + 0.01, most_km)
-        station = directions.sending.iloc[row]
-        kept.append((row, sites.paths_site(station, radius_km, station["frequency_ghz"])))
-    return kept
+    plane = Plane(latitude=latitude[row], longitude=longitude[row])
+    furthest_km = plane.sight(longitude, latitude)[1].max() / 1000 + 0.01
+    # A link with one end within reach needs the ground at its other end, for its pointing.
+    most_km = min(reach_km + 2 * sites.reach_km + _LONGEST_LINK_KM, sites.longest_km)
+    station = directions.sending.iloc[row]
+    return sites.paths_site(station, min(furthest_km, most_km), station["frequency_ghz"])
 
 
 class LinkPaths:
-    """Traces paths from sites that it keeps, so that one terrain serves many of them.
+    """Traces every path on the terrain of one `region`, from `read_region`."""
 
-    Args:
-        kept: From `read_sites`.
-    """
-
-    def __init__(self, sites: Sites, links: Links, kept: list[tuple[int, Site]]) -> None:
-        self._sites, self._links = sites, links
-        self._kept = {int(links.sending_radio[row]): site for row, site in kept}
-        self._any = kept[0][1]
-        self._latest: dict[int, Site] = {}
-        self._tuned: dict[tuple[int, float, bool], Site] = {}
-
-    def keeps(self, radio: int) -> bool:
-        return radio in self._kept
+    def __init__(self, sites: Sites, links: Links, region: Site) -> None:
+        self._sites, self._links, self._region = sites, links, region
+        self._site = lru_cache(_MOST_SITES)(self._move_site)
 
     def covers(self, frequency_ghz: Floats) -> Booleans:
         """Whether the model holds at each frequency."""
-        lowest, highest = self._any.model.frequencies_ghz
+        lowest, highest = self._region.model.frequencies_ghz
         return (lowest <= frequency_ghz) & (frequency_ghz <= highest)
 
     def least_gas_db_per_km(self, frequency_ghz: Floats) -> Floats:
         distinct, which = np.unique(frequency_ghz, return_inverse=True)
-        site, gas = self._any, np.zeros(len(distinct))
+        make, gas = self._sites.scenario.propagation.make, np.zeros(len(distinct))
         for index in np.flatnonzero(self.covers(distinct)):
-            gas[index] = site.retuned(
-                distinct[index], site_transmits=False
-            ).model.least_gas_db_per_km
+            model = make(distinct[index], self._region.grid.plane, Provenance())
+            gas[index] = model.least_gas_db_per_km
         return gas[which]
-
-    def site(self, row: int, frequency_ghz: float, *, transmits: bool, reach_m: float = 0) -> Site:
-        """At a direction's transmitter or receiver. One that is not kept is read as asked."""
-        links = self._links
-        radio = links.radio(row, transmits=transmits)
-        if radio in self._kept:
-            key = radio, frequency_ghz, transmits
-            if key not in self._tuned:
-                self._tuned[key] = self._kept[radio].retuned(
-                    frequency_ghz, site_transmits=transmits
-                )
-            return self._tuned[key]
-        reach_m = max(reach_m, links.length_m[row])
-        if radio not in self._latest or self._latest[radio].terrain.radius_m < reach_m - 1:
-            station = self._stations(transmits).frame.iloc[row]
-            self._latest = {radio: self._sites.paths_site(station, reach_m / 1000, frequency_ghz)}
-        return self._latest[radio].retuned(frequency_ghz, site_transmits=transmits)
 
     def trace(
         self,
@@ -122,7 +92,7 @@ class LinkPaths:
         height_m = self._stations(not transmits)["height_m"][others]
         groups, pieces = [], []
         for each_ghz in np.unique(frequency_ghz).tolist():
-            site = self.site(row, each_ghz, transmits=transmits, reach_m=distance_m.max())
+            site = self._site(row, each_ghz, transmits)
             alike = np.flatnonzero(frequency_ghz == each_ghz)
             with blame(f"The paths of {site.name}"):
                 sites.check_heights(site, height_m[alike], victims.percents)
@@ -147,9 +117,10 @@ class LinkPaths:
         near, far = (transmitter, receiver) if transmits else (receiver, transmitter)
         stations = self._stations(not transmits)
         place = {"latitude": stations.latitude[far], "longitude": stations.longitude[far]}
-        reach_m = float(self._stations(transmits).plane(near).sight(**place)[1])
         frequency_ghz = float(links.victims["frequency_ghz"][receiver])
-        site = self.site(near, frequency_ghz, transmits=transmits, reach_m=reach_m)
+        site = self._site(near, frequency_ghz, transmits)
+        if transmitter == receiver:
+            site = self._wanted_site(receiver)
         height_m = float(stations["height_m"][far])
         return profile_path(site, **place, height_m=height_m, name=stations.names[far])
 
@@ -157,7 +128,7 @@ class LinkPaths:
         """Raises MissingTerrainError if there is a gap under the link."""
         links, rows = self._links, np.array([row])
         interferers, victims = links.interferers, links.victims
-        site = self.site(row, float(victims["frequency_ghz"][row]), transmits=False)
+        site = self._wanted_site(row)
         profile = site.terrain.profile(
             latitude=interferers.latitude[row],
             longitude=interferers.longitude[row],
@@ -200,6 +171,20 @@ class LinkPaths:
             clearance_m=float(above_m.min()),
             fresnel_percent=float((100 * above_m / points["fresnel_radius_m"]).min()),
         )
+
+    def _wanted_site(self, row: int) -> Site:
+        """A proposed link reads its own terrain, since a wide region's may be thinned."""
+        victims = self._links.victims
+        frequency_ghz = float(victims["frequency_ghz"][row])
+        if row < len(self._links.existing):
+            return self._site(row, frequency_ghz, False)
+        length_km = self._links.length_m[row] / 1000
+        return self._sites.paths_site(victims.frame.iloc[row], length_km, frequency_ghz)
+
+    def _move_site(self, row: int, frequency_ghz: float, transmits: bool) -> Site:
+        stations = self._stations(transmits)
+        antenna = stations.names[row], stations.plane(row), float(stations["height_m"][row])
+        return self._region.moved(*antenna, frequency_ghz, transmits=transmits)
 
     def _stations(self, transmitters: bool) -> Stations:
         return self._links.interferers if transmitters else self._links.victims

@@ -13,7 +13,7 @@ from geokit.interference.budget import to_decibels, to_power
 from geokit.scenario.links import Links
 from geokit.terrain.terrain import MissingTerrainError
 
-# Each takes a terrain of its own. A study with more has failed, or is far from assessed.
+# Each may take thousands of paths. A study with more has failed, or is far from assessed.
 MOST_SUMMED = 100
 # Where nearby links already exceed a criterion, the far ones decide nothing and take the longest.
 # They are counted at as many receivers as makes this number of pairs, the most exposed first.

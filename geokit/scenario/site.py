@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Booleans, Floats
 from geokit.errors import blame, require_range
+from geokit.geo.plane import Plane
 from geokit.propagation.maps import (
     Subcells,
     Sweep,
@@ -30,6 +31,7 @@ from geokit.scenario import assumptions
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.terrain import NotYetFetchedError, PreparedTerrain
 from geokit.terrain import Terrain, Zone
+from geokit.terrain.moved import MovedTerrain
 
 # Serves to check a model's other settings before the far end's height is known.
 _USUAL_HEIGHT_M = 10.0
@@ -115,10 +117,14 @@ class Site:
             raise TypeError("The loss is prescribed, so the method must work it out itself.")
         return self._model
 
-    def retuned(self, frequency_ghz: float, *, site_transmits: bool) -> "Site":
-        """The same place and terrain, for exact paths at another frequency or the other way."""
-        other = copy(self)
-        other.frequency_ghz, other.site_transmits = frequency_ghz, site_transmits
+    def moved(
+        self, name: str, plane: Plane, height_m: float, frequency_ghz: float, *, transmits: bool
+    ) -> "Site":
+        """Another station within this one's terrain, which then serves its exact paths too."""
+        other, place = copy(self), {"latitude": plane.latitude, "longitude": plane.longitude}
+        other.name, other.height_m, other.site_transmits = name, height_m, transmits
+        other.frequency_ghz, other.grid = frequency_ghz, self.scenario.cells.around(**place)
+        other.terrain = MovedTerrain(self.terrain, **place)
         other._model, other._loss_maps, other._sampled_losses = other._make_model(), {}, {}
         return other
 

@@ -102,13 +102,24 @@ class Coast:
         )
         return self.cover[rows, columns]
 
-    def settle(self, rays: Rays, height_m: Floats) -> tuple[Integers, int]:
-        """Put the sea at 0 m in `height_m`. Return each point's zone, and the count of gaps."""
+    def settle(
+        self, rays: Rays, height_m: Floats, ends_m: tuple[Floats, Floats] | None = None
+    ) -> tuple[Integers, int]:
+        """Put the sea at 0 m in `height_m`. Return each point's zone, and the count of gaps.
+
+        For rays from another place than the middle, `ends_m` has the east and the north of that
+        place, and then of each ray's last point.
+        """
         azimuth, pixels = np.radians(rays.azimuth_deg), rays.step_m / self.pixel_m
         zone = np.zeros(height_m.shape, np.uint8)
         across, down = pixels * np.sin(azimuth), -pixels * np.cos(azimuth)
         last = np.ascontiguousarray(rays.last, np.int64)
-        return zone, _settle(self.cover, self._ceiling_m, across, down, last, height_m, zone)
+        start = np.full(2, len(self.cover) / 2)
+        if ends_m is not None:
+            east, south = ends_m[0] / self.pixel_m, -ends_m[1] / self.pixel_m
+            start += east[0], south[0]
+            across, down = (east[1:] - east[0]) / last, (south[1:] - south[0]) / last
+        return zone, _settle(self.cover, self._ceiling_m, start, across, down, last, height_m, zone)
 
     def _check_unpublished(
         self,
@@ -189,17 +200,18 @@ def is_sea(cover: Any, height_m: Any) -> Any:
 def _settle(
     cover: Integers,
     ceiling_m: Floats,
+    start: Floats,
     across: Floats,
     down: Floats,
     last: Integers,
     height_m: Floats,
     zone: Integers,
 ) -> int:
-    middle, missing = len(cover) / 2, 0
+    first_column, first_row, missing = start[0], start[1], 0
     for ray in range(len(last)):
         for point in range(last[ray] + 1):
-            row = np.uint32(middle + point * down[ray])
-            column = np.uint32(middle + point * across[ray])
+            row = np.uint32(first_row + point * down[ray])
+            column = np.uint32(first_column + point * across[ray])
             kind, height = cover[row, column], height_m[ray, point]
             if kind != LAND and is_sea(kind, height):
                 height_m[ray, point] = height if height > 0 else 0.0

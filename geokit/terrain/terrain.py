@@ -180,7 +180,7 @@ class Terrain:
     def ground_m(self, rays: Rays) -> Floats:
         """The heights alone along rays from the site, with NaN for land that has none."""
         height_m = self._read_along(Lines.along_rays(self.plane, self._reach_m, rays))
-        self.coast.settle(rays, height_m)
+        self._settle(rays, height_m)
         return np.where(_on_ray(rays), height_m, 0)
 
     def profile(self, *, latitude: float, longitude: float, step_m: float) -> Profile:
@@ -270,8 +270,11 @@ class Terrain:
             return np.zeros((len(lines.last), int(lines.last.max()) + 1))
         return lines.read(self._heights, smooth=True)
 
+    def _settle(self, rays: Rays, height_m: Floats) -> tuple[Integers, int]:
+        return self.coast.settle(rays, height_m)
+
     def _complete(self, rays: Rays, lines: Lines, height_m: Floats) -> RayProfiles:
-        zone, missing = self.coast.settle(rays, height_m)
+        zone, missing = self._settle(rays, height_m)
         if missing:
             raise self._missing_land(rays, np.isnan(height_m) & _on_ray(rays))
         if self._zones is not None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geokit.analysis.link_margins import Assessment, LinkMargins
 from geokit.analysis.link_pairs import LinkPairs
-from geokit.analysis.link_paths import LinkPaths, read_sites
+from geokit.analysis.link_paths import LinkPaths, read_region
 from geokit.analysis.link_receivers import Affected
 from geokit.analysis.station_paths import PathEnds, find_station, with_record
 from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, rounded_down
@@ -57,12 +57,11 @@ class LinkAssignment(Method):
         self.proposed = len(existing) + np.arange(len(proposed))
         self.sites = Sites(scenario, provenance, pd.concat([proposed.sending, proposed.receiving]))
         reach_km = min(criteria.max_distance_km, self.sites.longest_km)
-        # The link that is tried on each channel gains most from the sites that are kept.
-        first = self.proposed[self.scan.rows] if self.scan else self.proposed[:0]
-        kept = read_sites(self.sites, directions, np.r_[first, self.proposed], reach_km)
-        self.links = Links(directions, len(existing), kept[0][1], provenance, criteria, spectrum)
-        self.paths = LinkPaths(self.sites, self.links, kept)
-        self.pairs = LinkPairs(self.links, self.paths, provenance, reach_km)
+        region = read_region(self.sites, directions, len(existing), reach_km)
+        self.links = Links(directions, len(existing), region, provenance, criteria, spectrum)
+        self.paths = LinkPaths(self.sites, self.links, region)
+        kept = self.proposed[self.scan.rows] if self.scan else self.proposed[:2]
+        self.pairs = LinkPairs(self.links, self.paths, provenance, reach_km, kept)
         self.words = CriterionWords(self.links.victims, scenario.propagation)
         for row in self.proposed.tolist():
             with blame(f"proposed: {self.links.names[row]}"):
