@@ -28,7 +28,7 @@ filter_offset_percent = [50, 75, 150, 250]
 filter_db = [0, 30, 50, 70]
 co_site_isolation_db = 80
 """
-_SCAN = "\n[channels]\nfirst_mhz = 22022\nspacing_mhz = 28\ncount = 20\nduplex_mhz = 1008\n"
+_SCAN = "\n[channels]\nfirst_mhz = 22022\nspacing_mhz = 28\ncount = 10\nduplex_mhz = 1008\n"
 # The lower half's first channel, and the duplex spacing, in MHz.
 _BANDS = ((22022, 1008), (12765, 266), (17728, 1010), (24563, 1008), (37072, 1260))
 _HEADERS = (

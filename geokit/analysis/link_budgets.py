@@ -14,6 +14,7 @@ from geokit.analysis.unassessed import Unassessed
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.errors import InputError, blame
 from geokit.interference.budget import to_power
+from geokit.propagation.model import UNDER_FREE_SPACE_DB
 from geokit.propagation.places import SHORTEST_PATH_M
 from geokit.result import Notice, PathResult
 from geokit.result.phrases import some
@@ -212,7 +213,9 @@ class Pairs:
             pathless = distance_m < SHORTEST_PATH_M
             rejection_db, distance_m = unless("site", pathless, rejection_db, distance_m)
         gains_db = interferers.peak_gain_dbi[rows] + victims.peak_gain_dbi[receiver]
-        most_dbw = self._budget.most_dbw(receiver, rows, distance_m, gains_db, rejection_db)
+        most_dbw = self._budget.most_dbw(
+            receiver, rows, distance_m, gains_db, rejection_db, UNDER_FREE_SPACE_DB
+        )
         weak = are_negligible(most_dbw - victims.limits_dbw[:, receiver].min())
         [distance_m] = unless("loss", weak, distance_m)
         far = distance_m > 1000 * min(criteria.max_distance_km, self._sites.longest_km)

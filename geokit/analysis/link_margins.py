@@ -23,7 +23,7 @@ NEGLIGIBLE_SHARE = 0.01
 GREATEST_MARGIN_DB = 60.0
 # Pairs are traced until they are this far under what could decide a margin.
 _SPARE_DB = 20.0
-_NEARBY_M = 15_000.0
+_NEARBY_M = 15_000.0, 40_000.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,14 +108,20 @@ class LinkMargins:
         """
         links = self._links
         if row not in self._existing:
-            nearby = links.interferers.rows_near(links.victims, row, _NEARBY_M)
-            found = self._sum(row, nearby[nearby < len(links.existing)], 0)
+            for within_m in _NEARBY_M:
+                nearby = links.interferers.rows_near(links.victims, row, within_m)
+                found = self._sum(row, nearby[nearby < len(links.existing)], 0)
+                if found.shown.min() > 1:
+                    break
             self._existing[row] = replace(found, is_whole=False)
         share = self._existing[row].shown.min()
         if not self._existing[row].is_whole and (whole or share <= 1):
             looser_db = NEGLIGIBLE_DB + float(to_decibels(share / 4)) if share > 1 else 0
             self._existing[row] = self._sum(row, links.existing, looser_db)
         return self._existing[row]
+
+    def has_summed(self, row: int) -> bool:
+        return row in self._existing
 
     def unknown(self, remark: str) -> Aggregate:
         terms = len(self._links.victims.terms)

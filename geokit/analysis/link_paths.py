@@ -59,11 +59,13 @@ class LinkPaths:
 
     def __init__(self, sites: Sites, links: Links, region: Site) -> None:
         self._sites, self._links, self._region = sites, links, region
+        self.model, self.workers = region.model, sites.workers
+        self._proposed: dict[int, Site] = {}
         self._site = lru_cache(_MOST_SITES)(self._move_site)
 
     def covers(self, frequency_ghz: Floats) -> Booleans:
         """Whether the model holds at each frequency."""
-        lowest, highest = self._region.model.frequencies_ghz
+        lowest, highest = self.model.frequencies_ghz
         return (lowest <= frequency_ghz) & (frequency_ghz <= highest)
 
     def least_gas_db_per_km(self, frequency_ghz: Floats) -> Floats:
@@ -178,8 +180,10 @@ class LinkPaths:
         frequency_ghz = float(victims["frequency_ghz"][row])
         if row < len(self._links.existing):
             return self._site(row, frequency_ghz, False)
-        length_km = self._links.length_m[row] / 1000
-        return self._sites.paths_site(victims.frame.iloc[row], length_km, frequency_ghz)
+        if row not in self._proposed:
+            station, length_km = victims.frame.iloc[row], self._links.length_m[row] / 1000
+            self._proposed[row] = self._sites.paths_site(station, length_km, frequency_ghz)
+        return self._proposed[row]
 
     def _move_site(self, row: int, frequency_ghz: float, transmits: bool) -> Site:
         stations = self._stations(transmits)

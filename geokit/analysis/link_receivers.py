@@ -12,8 +12,9 @@ from geokit.arrays import Booleans, Floats, Integers, finite
 from geokit.interference.budget import to_decibels, to_power
 from geokit.scenario.links import Links
 from geokit.terrain.terrain import MissingTerrainError
+from geokit.workers import Workers
 
-# Each may take thousands of paths. A study with more has failed, or is far from assessed.
+# Each may take thousands of paths. A pass has summed all that it needs already.
 MOST_SUMMED = 100
 # Where nearby links already exceed a criterion, the far ones decide nothing and take the longest.
 # They are counted at as many receivers as makes this number of pairs, the most exposed first.
@@ -48,22 +49,24 @@ class Affected:
         order = order[chosen[order]]
         pairs = found.pairs[np.isin(found.pairs["receiver"], found.victims[order])]
         own_pairs = dict(list(pairs.groupby("receiver")))
-        records, self.wanted = [], dict[int, WantedPath]()
-        for place, at in enumerate(order.tolist()):
-            row = int(found.victims[at])
-            is_summed = place < MOST_SUMMED or is_proposed[at]
-            whole = place * len(links.existing) < _MOST_FAR_PAIRS
-            existing = margins.unknown(_TOO_MANY)
-            if is_summed and not is_proposed[at]:
+        self.wanted: dict[int, WantedPath] = {}
+
+        def examine(place: int) -> dict[str, object]:
+            at = int(order[place])
+            row, existing = int(found.victims[at]), margins.unknown(_TOO_MANY)
+            if is_proposed[at]:
+                self.wanted[row] = paths.wanted(row)
+            elif place < MOST_SUMMED or margins.has_summed(row):
+                whole = place * len(links.existing) < _MOST_FAR_PAIRS
                 existing = margins.existing(row, whole=whole)
-            records.append(self._judge(at, own_pairs.get(row, pairs[:0]), existing))
-            if (
-                is_summed
-                and links.is_aimed[row]
-                and paths.covers(links.victims["frequency_ghz"][row])
-            ):
-                with suppress(MissingTerrainError):
-                    self.wanted[row] = paths.wanted(row)
+                if links.is_aimed[row] and paths.covers(links.victims["frequency_ghz"][row]):
+                    with suppress(MissingTerrainError):
+                        self.wanted[row] = paths.wanted(row)
+            return self._judge(at, own_pairs.get(row, pairs[:0]), existing)
+
+        # On this machine's threads, since what is found is kept.
+        here = Workers(paths.workers.threads, paths.workers.progress)
+        records = list(here.map(examine, range(len(order)), "Receivers"))
         table = pd.DataFrame(records).sort_values("margin_db", kind="stable")
         self.rows: Integers = table["row"].to_numpy()
         self.is_proposed: Booleans = self.rows >= len(links.existing)

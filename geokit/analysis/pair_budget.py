@@ -19,8 +19,6 @@ from geokit.scenario.spectrum import are_adjacent
 from geokit.scenario.victims import Victims
 from geokit.workers.finished import Arrays
 
-# No model's loss is this far under free space: P.452's focusing gives 12.2 dB at 0.001 %.
-UNDER_FREE_SPACE_DB = 15.0
 _MAIN_BEAM_DB = 3.0
 # The terms of a budget that do not depend on the time percentage.
 _SHARED_TERMS = (
@@ -95,8 +93,12 @@ class PairBudget:
         distance_m: Floats,
         gains_db: Floats,
         rejection_db: Floats,
+        under_db: Floats | float,
     ) -> Floats:
-        """A bound on the interference, with no terrain. `gains_db` bounds both gains, added."""
+        """A bound on the interference, with no terrain.
+
+        `gains_db` bounds both gains, added, and `under_db` how far a loss is under free space.
+        """
         interferers, victims = self._interferers, self._victims
         least_db = free_space_loss_db(
             np.maximum(distance_m, SHORTEST_PATH_M), victims["frequency_ghz"][receiver]
@@ -104,7 +106,7 @@ class PairBudget:
         least_db += interferers.site_losses.fixed_db[rows] + victims.site_losses.fixed_db[receiver]
         most_dbw = received_level(
             interferers.power_dbw[rows],
-            loss_db=least_db - UNDER_FREE_SPACE_DB + victims.feeder_loss_db[receiver],
+            loss_db=least_db - under_db + victims.feeder_loss_db[receiver],
             gain_dbi=gains_db,
             rejection_db=rejection_db,
         )

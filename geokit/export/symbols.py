@@ -31,7 +31,13 @@ _VAST_DB = 1e9  # For infinity, which JSON lacks.
 FAILS = "fails"
 NOT_ASSESSED = "not assessed"
 _HOLLOW = (NOT_ASSESSED, "passes, as far as examined", "out of sight", "outside")
-_BOLD_LINKS = {FAILS: (ZONES[0], 3.5), "proposed": ("#0072b2", 4.5)}
+_LINK_LOOKS = {
+    FAILS: (ZONES[0], 3.5),
+    NOT_ASSESSED: (OUTLINES[1], 2.2),
+    "passes": (OUTLINES[2], 1.6),
+    "proposed": ("#0072b2", 4.5),
+    "worst": (INK, 2.2),
+}
 
 
 @dataclass(frozen=True)
@@ -139,7 +145,7 @@ def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
     )
     if layer.kind == "link":
         edges = zip(words, cycle(OUTLINES), strict=False)
-        lines = [(str(word), *_BOLD_LINKS.get(word, (edge, 1.6))) for word, edge in edges]
+        lines = [(str(word), *_LINK_LOOKS.get(word, (edge, 1.6))) for word, edge in edges]
         classes = [
             Symbol(f"{layer.title}: {word}", edge, 0, edge, width, name=word, failing=word == FAILS)
             for word, edge, width in lines

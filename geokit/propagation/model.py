@@ -18,6 +18,8 @@ from geokit.terrain.profile import Profile
 
 LOWEST_HEIGHT_M = 0.01
 HIGHEST_HEIGHT_M = 20_000.0
+# No model's loss is this far under free space: P.452's focusing gives 12.2 dB at 0.001 %.
+UNDER_FREE_SPACE_DB = 15.0
 Range = tuple[float, float]
 
 
@@ -96,6 +98,10 @@ class Model(Protocol):
     def least_gas_db_per_km(self) -> float:
         """What every one of its mechanisms loses in the air, at least."""
         return 0.0
+
+    def under_free_space_db(self, time_percent: float | None) -> float:
+        """A bound on how far its loss may be under that of free space and those gases."""
+        return UNDER_FREE_SPACE_DB
 
     def assumptions(self) -> list[Notice]:
         """What a result must say of the model and its settings."""

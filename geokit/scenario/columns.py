@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from geokit.arrays import Floats, Integers
@@ -79,7 +78,8 @@ class Columns:
         """The first of some columns that the list has, whatever its header's case and spacing."""
         for header in sorted(self.frame.columns, key=lambda header: header not in columns):
             if as_key(header) in columns:
-                return ["" if pd.isna(cell) else _as_text(cell) for cell in self.frame[header]]
+                cells = zip(self.frame[header], self.frame[header].isna().tolist(), strict=True)
+                return ["" if is_blank else _as_text(cell) for cell, is_blank in cells]
         return [""] * len(self)
 
     def unread(self, likeness: str, read: Sequence[str]) -> list[str]:

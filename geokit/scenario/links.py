@@ -13,6 +13,7 @@ from geokit.errors import blame
 from geokit.geo.plane import ELLIPSOID
 from geokit.propagation.elevations import direct_elevation_deg
 from geokit.result import Notice
+from geokit.result.notices import with_code
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.interferers import Interferers
@@ -140,6 +141,9 @@ class Links:
             self.victims = Victims(
                 receiving, provenance, folders, criteria, spectrum, site.scenario.propagation
             )
+        # Every register gives thresholds for its fade margins, and few give a C/I beside them.
+        unrated = with_code(provenance.warnings, "no-protection-ratio")
+        provenance.warnings[:] = [each for each in provenance.warnings if each not in unrated]
         self.sending_radio, self.receiving_radio = self._number_radios()
         self.return_ghz = self._return_ghz()
         provenance.assume(

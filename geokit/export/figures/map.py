@@ -156,6 +156,8 @@ def _draw_layers(axes: Axes, frame: Frame, stations: bool) -> None:
             points = shapes[shapes.geom_type == "Point"]
             look = area_look(symbol)
             look["zorder"] = (4.2 if layer.kind == "link" else 3) + 0.05 * symbol.failing
+            if layer.kind == "link" and layer.class_column and symbol.width > 3:
+                look["zorder"] = 6.55  # A short one would vanish under the markers at its ends.
             if layer.kind == "link" and symbol.failing:
                 look["path_effects"] = [withStroke(linewidth=4.2, foreground="white")]
             _add(axes, frame, shapes[shapes.geom_type != "Point"], **look)

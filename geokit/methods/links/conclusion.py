@@ -138,9 +138,12 @@ def conclude(
 
 def _remedy(found: Assessment, channels: pd.DataFrame | None) -> str:
     ways = []
-    if channels is not None and channels["verdict"][0] == PASSES:
+    if channels is not None and channels["verdict"][0] != FAILS:
         best = channels.iloc[0]
-        ways.append(f"move {best['link']} to channel {best['channel']} {best['polarization']}")
+        way = f"move {best['link']} to channel {best['channel']} {best['polarization']}"
+        ways.append(
+            way if best["verdict"] == PASSES else f"{way} and supply what the warnings ask for"
+        )
     if np.isfinite(found.power_change_db):
         ways.append(
             f"lower every proposed power by at least {say_reduction(found.power_change_db)}"

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from geokit.analysis.link_margins import Assessment, LinkMargins
 from geokit.analysis.link_pairs import LinkPairs
@@ -16,15 +17,17 @@ from geokit.config.method import Method
 from geokit.errors import InputError, blame
 from geokit.findings.wording import CriterionWords
 from geokit.findings.worst_paths import MOST_PATHS, WorstPath, trace_worst
+from geokit.geo import make_stations
 from geokit.methods.links.channels import Scan, say_best
 from geokit.methods.links.conclusion import conclude, rule_notice, warn_of_limits
 from geokit.methods.links.config import LinksStudy
 from geokit.methods.links.layers import link_layers
 from geokit.methods.links.receivers import Receivers
-from geokit.methods.links.wanted import say_wanted, wanted_table
+from geokit.methods.links.wanted import say_wanted, state_proposed, wanted_table
 from geokit.result import Layer, Notice, PathResult, Result
 from geokit.result.builder import build_result
 from geokit.result.phrases import count, some
+from geokit.result.provenance import Provenance
 from geokit.scenario.links import Directions, Links
 from geokit.scenario.sites import Sites
 from geokit.workers import Workers
@@ -66,6 +69,7 @@ class LinkAssignment(Method):
         for row in self.proposed.tolist():
             with blame(f"proposed: {self.links.names[row]}"):
                 self.paths.wanted(row)  # Its own path must have terrain, and suit the model.
+        state_proposed(self.links, self.proposed, study.title, provenance)
         provenance.assume(spectrum.assumption)
         provenance.assume(rule_notice(study.criteria.already_over_percent))
 
@@ -112,12 +116,9 @@ class LinkAssignment(Method):
         ]
         apart = apart[apart["margin_db"].notna()]
         worst = apart[apart["receiver_number"] == affected.rows[0] + 1][:1]
-        layers = link_layers(links, affected, verdicts, worst)
         features = links.victims.features(affected.rows, **columns)
-        layers["receivers"] = Layer(
-            features=features, title="Receivers", kind="station", class_column="verdict"
-        )
-        self._map_relief(affected, worst)
+        layers = link_layers(links, affected, features, verdicts, worst)
+        self._map_relief(layers)
         return build_result(
             provenance,
             f"{answer} {best}".strip(),
@@ -187,14 +188,12 @@ class LinkAssignment(Method):
             "high_low_clashes": len(found.clashes),
         }
 
-    def _map_relief(self, affected: Affected, worst: pd.DataFrame) -> None:
+    def _map_relief(self, layers: dict[str, Layer]) -> None:
         """The backdrop covers what is drawn, and not the whole register."""
-        senders = np.r_[affected.rows, worst["transmitter_number"] - 1]
-        ends = (
-            self.links.victims.frame.iloc[affected.rows],
-            self.links.interferers.frame.iloc[senders],
-        )
-        Sites(self.sites.scenario, self.provenance, pd.concat(ends))
+        shapes = pd.concat([each.features.geometry for each in layers.values() if each.visible])
+        longitude, latitude = shapely.get_coordinates(shapes.to_numpy()).T
+        places = make_stations(latitude=latitude, longitude=longitude)
+        self.provenance.relief = Sites(self.sites.scenario, Provenance(), places).provenance.relief
 
 
 def _warn_of_shared_names(

@@ -8,9 +8,27 @@ from numpy.typing import ArrayLike
 
 from geokit.analysis.link_paths import WantedPath
 from geokit.arrays import Integers
-from geokit.findings.wording import say_found
+from geokit.findings.wording import say_found, say_limit
 from geokit.result import PathResult
+from geokit.result.phrases import some
+from geokit.result.provenance import Provenance
 from geokit.scenario.links import Links
+
+
+def state_proposed(links: Links, rows: Integers, title: str, provenance: Provenance) -> None:
+    """Enters what is to be licensed in the settings, if it is one link, and in the title."""
+    interferers, names = links.interferers, list(dict.fromkeys(links.names[rows]))
+    provenance.title = title or f"{some(names, 3)}: fixed-link coordination"
+    if len(rows) > 2:
+        return
+    polarizations = interferers.text("polarization")
+    for row in rows.tolist():
+        signal = f"{1000 * interferers['frequency_ghz'][row]:.10g} MHz {polarizations[row]}".strip()
+        provenance.settings[interferers.names[row]] = (
+            f"{signal}, {interferers['bandwidth_mhz'][row]:g} MHz wide; e.i.r.p. "
+            f"{say_limit(interferers['eirp_dbw'][row], 'dBW')}; "
+            f"{say_found(interferers.peak_gain_dbi[row], 'dBi')} at {interferers['height_m'][row]:g} m"
+        )
 
 
 def wanted_table(links: Links, rows: Integers, wanted: dict[int, WantedPath]) -> pd.DataFrame:

@@ -85,6 +85,11 @@ class P452(Model):
     def least_gas_db_per_km(self) -> float:
         return self._gas_db_per_km(3)  # Troposcatter's air is the driest.
 
+    def under_free_space_db(self, time_percent: float | None) -> float:
+        """The focusing of (10a), and 3 dB for the blends of mechanisms in (60) and (64)."""
+        annual = need_percent(EDITION, time_percent) / (1 if self.time_basis == "year" else 12)
+        return 2.6 * math.log10(50 / annual) + 3
+
     def ray_paths(self, paths: RayPaths) -> Records:
         """The PATH record of each path."""
         return sweep_rays(
