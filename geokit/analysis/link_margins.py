@@ -23,6 +23,7 @@ NEGLIGIBLE_SHARE = 0.01
 GREATEST_MARGIN_DB = 60.0
 # Pairs are traced until they are this far under what could decide a margin.
 _SPARE_DB = 20.0
+_SHARES = "found", "most", "shown"
 _NEARBY_M = 15_000.0, 40_000.0
 
 
@@ -114,10 +115,14 @@ class LinkMargins:
                 if found.shown.min() > 1:
                     break
             self._existing[row] = replace(found, is_whole=False)
-        share = self._existing[row].shown.min()
-        if not self._existing[row].is_whole and (whole or share <= 1):
-            looser_db = NEGLIGIBLE_DB + float(to_decibels(share / 4)) if share > 1 else 0
-            self._existing[row] = self._sum(row, links.existing, looser_db)
+        known = self._existing[row]
+        if not known.is_whole and (share := known.shown.min()) <= 1:
+            self._existing[row] = self._sum(row, links.existing, 0)
+        elif not known.is_whole and whole:
+            found = self._sum(row, links.existing, NEGLIGIBLE_DB + float(to_decibels(share / 4)))
+            # It skips more of the weak pairs, and must not undo what those nearby have shown.
+            both = {key: np.maximum(getattr(found, key), getattr(known, key)) for key in _SHARES}
+            self._existing[row] = replace(found, **both)
         return self._existing[row]
 
     def has_summed(self, row: int) -> bool:

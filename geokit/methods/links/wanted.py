@@ -27,7 +27,8 @@ def state_proposed(links: Links, rows: Integers, title: str, provenance: Provena
         provenance.settings[interferers.names[row]] = (
             f"{signal}, {interferers['bandwidth_mhz'][row]:g} MHz wide; e.i.r.p. "
             f"{say_limit(interferers['eirp_dbw'][row], 'dBW')}; "
-            f"{say_found(interferers.peak_gain_dbi[row], 'dBi')} at {interferers['height_m'][row]:g} m"
+            f"{say_found(interferers.peak_gain_dbi[row], 'dBi')} at "
+            f"{interferers['height_m'][row]:g} m"
         )
 
 

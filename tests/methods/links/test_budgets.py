@@ -165,16 +165,19 @@ def test_a_pair_on_terrain_is_that_of_coordination():
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_skipping_weak_pairs_changes_no_margin(seed, monkeypatch):
-    *existing, proposed = scattered(40, seed, half_km=60)
+    *existing, proposed = scattered(60, seed, half_km=30)
     short = {"short_term_percent": 0.01, "short_term_max_i_over_n_db": 15}
     tables = MASKS | {"criteria": MASKS["criteria"] | short}
     found = run(existing, [proposed], HILLS, **tables)
     monkeypatch.setattr(link_budgets, "NEGLIGIBLE_DB", 300.0)
     monkeypatch.setattr(link_margins, "NEGLIGIBLE_DB", 300.0)
     every = run(existing, [proposed], HILLS, **tables)
-    assert len(every.tables["pairs"]) > 1.5 * len(found.tables["pairs"])
+    assert len(every.tables["pairs"]) > 50 + len(found.tables["pairs"])
     margins = [each.tables["receivers"].set_index("name")["margin_db"] for each in (found, every)]
-    assert margins[0].to_dict() == pytest.approx(margins[1].to_dict(), abs=0.011)
+    shares = [(10 ** (-each / 10)).to_dict() for each in margins]
+    # What is skipped is 40 dB under the criterion, and a margin is rounded to 0.01 dB.
+    assert shares[0] == pytest.approx(shares[1], abs=1e-4, rel=0.003)
+    assert len(shares[0]) > 2
     kept = every.tables["pairs"].query("margin_db < 40").set_index(["transmitter", "receiver"])
     assert kept.index.isin(found.tables["pairs"].set_index(["transmitter", "receiver"]).index).all()
 

@@ -112,7 +112,8 @@ def test_settings_for_one_end_or_both(tmp_path):
 
 
 def test_a_direction_names_the_receiver_of_what_is_received(tmp_path):
-    text = f"{USUAL},Rx threshold A-B (dBm),Rx threshold B-A (dBm),Pol A-B,Pol B-A\n{ROW},-70,-80,H,V\n"
+    header = f"{USUAL},Rx threshold A-B (dBm),Rx threshold B-A (dBm),Pol A-B,Pol B-A"
+    text = f"{header}\n{ROW},-70,-80,H,V\n"
     receiving = read(tmp_path, text)[0].receiving.set_index("site")
     assert receiving["sensitivity_dbw"].to_dict() == {"Town": -100, "Hill": -110}
     assert receiving["polarization"].to_dict() == {"Town": "H", "Hill": "V"}

@@ -163,7 +163,7 @@ def test_a_gap_between_two_links_matters_only_if_their_pair_might(tmp_path):
     for power, verdict in (10, "not-assessed"), (-80, "compliant"):
         lists = [link("Old", 22, 30, power=power)], [link("New", 0, 10, power=power)]
         assert run(*lists, HILLS, **tables).conclusion.verdict == verdict
-    with pytest.raises(InputError, match="proposed: New.*no heights"):
+    with pytest.raises(InputError, match=r"proposed: New.*no heights"):
         geokit.check(study([FAR], [link("New", 0, 30)], HILLS, **tables))
 
 
