@@ -82,7 +82,7 @@ class Affected:
         self.is_sure: Booleans = table["is_sure"].to_numpy()
         self.verdict = name_verdicts(self.margin_db < 0, ~self.is_sure)
         self.is_over: Booleans = np.array(table["is_over"].tolist()).T
-        self.is_already_over: Booleans = self.is_over.any(axis=0)
+        self.is_already_over: Booleans = np.logical_or.reduce(self.is_over)
 
     def reception(self) -> dict[str, Floats]:
         """By the long-term interference. A fade margin needs the receiver's sensitivity."""

@@ -62,7 +62,7 @@ class LinkSection(StationSection):
             raise InputError(f"{key}: no link has two ends that can be used.")
         provenance.skipped_rows = skipped_before + listed.reading.count - len(rows)
         at_a, at_b = at_a.loc[rows], at_b.loc[rows]
-        link = at_a["name"] if "name" in listed.sources else _named_by_sites(at_a, at_b)
+        link = at_a["name"] if "name" in listed.sources else _named_by_sites(at_a, at_b, key)
         _state_one_way(
             link[at_a["frequency_ghz"].isna() | at_b["frequency_ghz"].isna()],
             len(link),
@@ -153,10 +153,10 @@ def _by_row(listed: StationList) -> gpd.GeoDataFrame:
     return listed.stations.set_axis(np.flatnonzero(~listed.reading.is_faulty()))
 
 
-def _named_by_sites(at_a: pd.DataFrame, at_b: pd.DataFrame) -> pd.Series:
+def _named_by_sites(at_a: pd.DataFrame, at_b: pd.DataFrame, key: str) -> pd.Series:
     """Or else by its row."""
     names = at_a["site"] + "–" + at_b["site"]
-    return names.mask(names == "end A–end B", at_a["name"])
+    return names.mask(names == "end A–end B", f"{key.capitalize()} " + at_a["name"].str.lower())
 
 
 def _check_gains(stations: pd.DataFrame) -> dict[int, str]:
@@ -187,7 +187,6 @@ def _state_one_way(names: pd.Series, of: int, name: str, provenance: Provenance)
                 "one-way-links",
                 f"In {name}, only one end transmits on {len(names):,} of {count(of, 'link')}: "
                 f"{some(names.tolist())}.",
-                "If they work both ways, give the other end's frequency, or name its column as "
-                "columns.frequency_b.",
+                "If they work both ways, give the other end's frequency.",
             )
         )

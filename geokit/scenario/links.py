@@ -22,6 +22,8 @@ from geokit.scenario.spectrum import Spectrum
 from geokit.scenario.victims import Criteria, Victims
 from geokit.terrain.profile import Rays
 
+# Frequencies that are further apart than this are of different bands, with different antennas.
+SAME_BAND_RATIO = 1.2
 # A receiver has these of the transmitter at the other end of its link.
 _OF_THE_SIGNAL = ["frequency_ghz", "bandwidth_mhz", "polarization"]
 # With no terrain, one end of a link is taken to be at most this far above the other.
@@ -182,8 +184,6 @@ class Links:
 def _ground_m(site: Site, stations: gpd.GeoDataFrame) -> Floats:
     """NaN where the site's terrain has no height, or does not reach."""
     terrain, ground_m = site.terrain, np.full(len(stations), np.nan)
-    if not site.scenario.has_relief:
-        return np.zeros(len(stations))
     places = stations.geometry.x.to_numpy(), stations.geometry.y.to_numpy()
     azimuth_deg, distance_m = terrain.plane.sight(*places)
     near = distance_m <= terrain.radius_m

@@ -9,7 +9,6 @@ from geokit.inputs.tables.link_headers import OTHER_END, SITE_NAME, LinkHeader, 
 from geokit.inputs.tables.reading import header_index, require_header
 from geokit.inputs.tables.table import Table
 from geokit.inputs.tables.vocabulary import meaning_of
-from geokit.result import Notice
 
 _FREQUENCIES = ("frequency", "lower_frequency", "upper_frequency")
 
@@ -31,13 +30,13 @@ def table_of_end(table: Table, layout: Layout) -> tuple[Table, Layout]:
     end = _End(table.headers, layout)
     kept = end.without_repeats(table)
     end.refuse_roles(table, kept)
+    end.require_own_frequency(table, layout)
     own = replace(
         table,
         headers=list(kept.values()),
         titles=[table.headers[index] for index in kept],
         rows=[[row[index] for index in kept] for row in table.rows],
         values={new: table.values[old] for new, old in enumerate(kept) if old in table.values},
-        warnings=[*table.warnings, *end.warnings(table, kept)],
         by_position=False,
     )
     columns, further = end.own(layout.columns), end.own(layout.further_columns)
@@ -53,7 +52,7 @@ class _End:
         self._found, self._is_one_way = read_headers(headers)
         for end, stated in layout.link_end.stated.items():
             for index in self._indices(stated):
-                is_shared = headers[index] in layout.link_end.stated[OTHER_END[end]]
+                is_shared = index in self._indices(layout.link_end.stated[OTHER_END[end]])
                 self._found[index] = LinkHeader(headers[index], None if is_shared else end)
         unread = self._indices(layout.unread)
         self._named = self._indices(
@@ -111,18 +110,16 @@ class _End:
                     "other such header to unread."
                 )
 
-    def warnings(self, table: Table, kept: dict[int, str]) -> list[Notice]:
-        return [
-            Notice(
-                "link-frequency-common",
-                f'{table.origin}: "{table.headers[index]}" names no end, so both ends of each '
-                "link are taken to transmit on that frequency.",
-                "If the two directions differ, set columns.frequency_a and columns.frequency_b. "
-                "If only end A transmits, set columns.frequency_a alone.",
+    def require_own_frequency(self, table: Table, layout: Layout) -> None:
+        """To guess what end B transmits would lose an interferer and a victim on every link."""
+        is_stated = {*_FREQUENCIES} & {*layout.columns} or "frequency_ghz" in layout.defaults
+        ends = {self._found[index].end for index in self.kept if self._is_frequency(index)}
+        if self._end == "b" and "b" not in ends and not (is_stated or self._is_one_way):
+            raise InputError(
+                f"{table.origin}: no column gives the frequency that end B transmits. Set "
+                'columns.frequency_b to its header, or to "" if only end A transmits. If both '
+                "ends transmit on one frequency, set columns.frequency to that column."
             )
-            for index in kept
-            if self._end == "b" and self._is_frequency(index) and self._found[index].end is None
-        ]
 
     def _belongs(self, index: int) -> bool:
         end = self._found[index].end

@@ -13,10 +13,8 @@ from geokit.errors import InputError, suggest
 from geokit.findings.wording import say_found, say_margin
 from geokit.methods.links.config import ChannelsSection
 from geokit.result.phrases import some
-from geokit.scenario.links import Directions, Links
+from geokit.scenario.links import SAME_BAND_RATIO, Directions, Links
 
-# A plan further than this from a link's listed frequency is of another band, and other antennas.
-_SAME_BAND_RATIO = 1.2
 _BEST_FIRST = {PASSES: 0, NOT_ASSESSED: 1, FAILS: 2}
 
 
@@ -29,7 +27,7 @@ class Scan:
         own = proposed.select(self.rows)
         listed_mhz = 1000 * own.sending["frequency_ghz"].mean()
         lowest_mhz, highest_mhz = plan.first_mhz, plan.halves_mhz(plan.count)[1]
-        if max(listed_mhz / lowest_mhz, highest_mhz / listed_mhz) > _SAME_BAND_RATIO:
+        if max(listed_mhz / lowest_mhz, highest_mhz / listed_mhz) > SAME_BAND_RATIO:
             raise InputError(
                 f"channels: the plan runs from {lowest_mhz:g} to {highest_mhz:g} MHz, but "
                 f"{self.link} is listed near {listed_mhz:g} MHz. List it on a channel of that "

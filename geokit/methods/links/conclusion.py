@@ -7,6 +7,7 @@ from geokit.analysis.link_margins import GREATEST_MARGIN_DB, NEGLIGIBLE_SHARE, A
 from geokit.analysis.link_receivers import Affected
 from geokit.analysis.unassessed import REMARKS
 from geokit.analysis.verdicts import FAILS, NOT_ASSESSED, PASSES
+from geokit.arrays import Integers
 from geokit.findings.wording import CriterionWords, say_reduction
 from geokit.methods.links.receivers import Receivers
 from geokit.result import Conclusion, Notice
@@ -14,9 +15,11 @@ from geokit.result.builder import final_notices
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, some
 from geokit.result.provenance import Provenance
+from geokit.scenario.links import SAME_BAND_RATIO, Links
 
 # With less of the first Fresnel zone clear, a path has more than the loss of free space.
 _CLEAR_PERCENT = 60
+_NEIGHBOURS_KM = 100
 _COMPLETE = "Complete the study as its warnings advise, and run it again before deciding."
 _REMEDIES = {
     REMARKS["co-sited"]: "Give criteria.co_site_isolation_db, from a measurement or a site study.",
@@ -36,6 +39,37 @@ def rule_notice(percent: float) -> Notice:
         f"already exceed the criterion, the proposed links may add {percent:g} % of it. An "
         "aggregate has all paths at their worst at once.",
     )
+
+
+def warn_of_register(links: Links, proposed: Integers, provenance: Provenance) -> None:
+    """Of signs that the register is not the one that was meant, or was misread."""
+    if shared := sorted(set(links.names[links.existing]) & set(links.names[proposed])):
+        provenance.warn(
+            Notice(
+                "proposed-link-in-register",
+                "The register has a link of the same name as a proposed one, and both are taken "
+                f"to operate: {some(shared)}.",
+                "If the proposed link replaces it, remove it from the register.",
+            )
+        )
+    interferers, alone = links.interferers, []
+    for row in proposed.tolist():
+        near = interferers.rows_near(interferers, row, 1000 * _NEIGHBOURS_KM)
+        ratios = (
+            interferers["frequency_ghz"][near[near < len(links.existing)]]
+            / interferers["frequency_ghz"][row]
+        )
+        if not (np.maximum(ratios, 1 / ratios) < SAME_BAND_RATIO).any():
+            alone.append(links.names[row])
+    if alone:
+        provenance.warn(
+            Notice(
+                "no-link-in-band",
+                f"The register has no link within {_NEIGHBOURS_KM} km in the band of "
+                f"{some(list(dict.fromkeys(alone)))}.",
+                "Check the units of the frequencies, and the signs of the coordinates.",
+            )
+        )
 
 
 def warn_of_limits(

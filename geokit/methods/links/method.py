@@ -19,14 +19,14 @@ from geokit.findings.wording import CriterionWords
 from geokit.findings.worst_paths import MOST_PATHS, WorstPath, trace_worst
 from geokit.geo import make_stations
 from geokit.methods.links.channels import Scan, say_best
-from geokit.methods.links.conclusion import conclude, rule_notice, warn_of_limits
+from geokit.methods.links.conclusion import conclude, rule_notice, warn_of_limits, warn_of_register
 from geokit.methods.links.config import LinksStudy
 from geokit.methods.links.layers import link_layers
 from geokit.methods.links.receivers import Receivers
 from geokit.methods.links.wanted import say_wanted, state_proposed, wanted_table
-from geokit.result import Layer, Notice, PathResult, Result
+from geokit.result import Layer, PathResult, Result
 from geokit.result.builder import build_result
-from geokit.result.phrases import count, some
+from geokit.result.phrases import count
 from geokit.result.provenance import Provenance
 from geokit.scenario.links import Directions, Links
 from geokit.scenario.sites import Sites
@@ -52,7 +52,6 @@ class LinkAssignment(Method):
         provenance.settings["Links"] = (
             f"{proposed.link_count:,} proposed, and {existing.link_count:,} in the register"
         )
-        _warn_of_shared_names(existing, proposed, provenance.warnings)
         self.scan = Scan(study.channels, proposed) if study.channels else None
         directions = Directions.joined(
             [existing, proposed, *(self.scan.trials if self.scan else [])]
@@ -69,6 +68,7 @@ class LinkAssignment(Method):
         for row in self.proposed.tolist():
             with blame(f"proposed: {self.links.names[row]}"):
                 self.paths.wanted(row)  # Its own path must have terrain, and suit the model.
+        warn_of_register(self.links, self.proposed, provenance)
         state_proposed(self.links, self.proposed, study.title, provenance)
         provenance.assume(spectrum.assumption)
         provenance.assume(rule_notice(study.criteria.already_over_percent))
@@ -194,17 +194,3 @@ class LinkAssignment(Method):
         longitude, latitude = shapely.get_coordinates(shapes.to_numpy()).T
         places = make_stations(latitude=latitude, longitude=longitude)
         self.provenance.relief = Sites(self.sites.scenario, Provenance(), places).provenance.relief
-
-
-def _warn_of_shared_names(
-    existing: Directions, proposed: Directions, warnings: list[Notice]
-) -> None:
-    if shared := sorted(set(existing.sending["link"]) & set(proposed.sending["link"])):
-        warnings.append(
-            Notice(
-                "proposed-link-in-register",
-                f"The register has a link of the same name as a proposed one, and both are taken "
-                f"to operate: {some(shared)}.",
-                "If the proposed link replaces it, remove it from the register.",
-            )
-        )

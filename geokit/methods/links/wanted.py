@@ -51,7 +51,9 @@ def wanted_table(links: Links, rows: Integers, wanted: dict[int, WantedPath]) ->
         "frequency_mhz": (1000 * interferers["frequency_ghz"][rows]).round(6),
         "polarization": np.array(interferers.text("polarization"))[rows],
     }
-    return pd.DataFrame(signals | {name: np.round(each, 2) for name, each in figures.items()})
+    return pd.DataFrame(
+        signals | {name: np.asarray(each).round(2) for name, each in figures.items()}
+    )
 
 
 def say_wanted(path: PathResult, wanted: WantedPath) -> PathResult:

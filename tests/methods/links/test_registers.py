@@ -124,10 +124,11 @@ def test_one_way_links_and_one_frequency(tmp_path):
     assert sent(directions) == SENT[1:]
     assert has(provenance.warnings, "one-way-links")
     text = f"{USUAL.replace('Freq A-B (MHz),Freq B-A', 'Freq')}\n{ROW.replace('23086,', '')}\n"
-    directions, provenance = read(tmp_path, text)
+    with pytest.raises(InputError, match="frequency that end B transmits"):
+        read(tmp_path, text)
+    directions = read(tmp_path, text, columns={"frequency": "Freq (MHz)"})[0]
     assert directions.sending["frequency_ghz"].tolist() == [22.078] * 2
-    assert has(provenance.warnings, "link-frequency-common")
-    assert sent(read(tmp_path, text, columns={"frequency_a": "Freq (MHz)"})[0]) == SENT[:1]
+    assert sent(read(tmp_path, text, columns={"frequency_b": ""})[0]) == SENT[:1]
 
 
 def test_a_row_for_each_direction_is_the_same_link():
@@ -167,6 +168,7 @@ def test_a_row_for_each_direction_is_the_same_link():
         (USUAL + ",Rx freq B (MHz)", ROW + ",22106", "could each be the frequency"),
         (USUAL.replace("Freq A-B", "Tx freq").replace("Freq B-A", "Rx freq"), ROW, "frequency_a"),
         (USUAL.replace("Height A", "Site A height"), ROW, "No column gives height_m"),
+        (USUAL.replace("Freq B-A", "Duplex"), ROW, "frequency that end B transmits"),
         (USUAL.replace("Bandwidth", "Width"), ROW, "No column gives bandwidth_mhz"),
     ],
 )

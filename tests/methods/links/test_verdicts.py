@@ -175,3 +175,19 @@ def test_a_row_that_is_left_out_withholds_the_pass():
     result = geokit.run(tables)
     assert (result.conclusion.verdict, result.results["skipped_rows"]) == ("not-assessed", 2)
     assert run([FAR], [link("New", 0, 10)]).conclusion.verdict == "compliant"
+
+
+def test_a_register_in_other_units_or_far_away_is_remarked_on():
+    slips = link("Old", 20, 30, forth=2207.8, back=2308.6), link("Old", 220, 230)
+    for old in (link("Old", 20, 30), *slips):
+        checked = geokit.check(study([old], [link("New", 0, 10)]))
+        assert has(checked.warnings, "no-link-in-band") == (old in slips)
+
+
+def test_a_short_reach_in_a_wide_register():
+    existing = [VICTIM, aimed("Old", -400, 1e-3)]
+    result = run(existing, [aimed("New", 0, 0.5)], criteria={"max_distance_km": 60})
+    assert result.conclusion.verdict == "compliant"
+    existing[1] = aimed("Old", -400, 0.6)
+    result = run(existing, [aimed("New", 0, 0.5)], criteria={"max_distance_km": 60})
+    assert result.conclusion.verdict == "not-assessed"
