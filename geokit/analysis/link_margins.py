@@ -161,14 +161,13 @@ class LinkMargins:
         shown = found[:, self._are_evidence(pairs)].sum(axis=1)
         if pairs.empty:
             return Aggregate(found=shown, most=shown, shown=shown)
+        strongest = pairs["transmitter"].iloc[found.max(axis=0).argmax()]
         doubtful = pairs.iloc[(most - found).max(axis=0).argmax()]
         return Aggregate(
             found=found.sum(axis=1),
             most=most.sum(axis=1),
             shown=shown,
-            worst=int(pairs["transmitter"].iloc[found.max(axis=0).argmax()])
-            if found.any()
-            else None,
+            worst=int(strongest) if found.any() else None,
             remark=doubtful["remark"],
             against=int(doubtful["transmitter"]),
         )

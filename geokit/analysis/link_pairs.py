@@ -56,7 +56,13 @@ class LinkPairs:
         """
         own = self._links.sending_radio[transmitters] == self._links.receiving_radio[row]
         others = transmitters[~own & (transmitters != row)]
-        return self._pairs(row, others, lambda db: ~are_negligible(db - looser_db), transmits=False)
+
+        def choose(excess_db: Floats) -> Booleans:
+            # A proposed transmitter is never too weak, since its greatest power may be sought.
+            is_proposed = (others >= len(self._links.existing)) & (excess_db > -np.inf)
+            return is_proposed | ~are_negligible(excess_db - looser_db)
+
+        return self._pairs(row, others, choose, transmits=False)
 
     def one(self, transmitter: int, receiver: int) -> pd.Series:
         """Any pair, however weak."""

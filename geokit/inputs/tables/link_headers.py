@@ -119,6 +119,7 @@ def _cut(words: str, found: re.Match[str]) -> str:
 
 def _spaced(header: str) -> str:
     """Such as "Site A Lat" for "SiteALat", and "Lat 1" for "Lat1". "dB" stays whole."""
+    header = re.sub(r"\b[dD][ _]B", "dB", header)
     header = re.sub(r"(?<=[a-z])(?<!d)(AB|BA|A|B)(?![a-z])", r" \1 ", header)
     header = re.sub(r"^([AB])(?=[A-Z][a-z])", r"\1 ", header)
     header = re.sub(r"(?<=[A-Za-z])([12])(?!\d)", r" \1 ", header)

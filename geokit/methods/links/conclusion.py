@@ -165,7 +165,8 @@ def conclude(
             "Exchange the high and low ends of the proposed link, or show by a study of the site "
             "that no receiver is blocked."
         )
-    if found.verdict != PASSES or with_code(final_notices(provenance)[1], "clutter-counted-twice"):
+    counted_twice = with_code(final_notices(provenance)[1], "clutter-counted-twice")
+    if found.verdict != PASSES or left_open.any() or counted_twice:
         conclusion = conclusion.left_open(_COMPLETE)
     return conclusion, " ".join(sentences)
 

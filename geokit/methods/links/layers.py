@@ -38,18 +38,18 @@ def link_layers(
     directions = directions.iloc[order].drop_duplicates("radio")
     worst = worst.assign(name=worst["transmitter"] + " to " + worst["receiver"], kind="worst")
     return {
-        "links": Layer(
-            features=_lines(links, directions, ["name", "kind", "verdict", "margin_db"]),
-            title="Links",
-            kind="link",
-            description="The proposed links, and the existing links that they affect.",
-            class_column="kind",
-        ),
         "worst_path": Layer(
             features=_lines(links, worst, ["name", "kind", "distance_km", "margin_db"]),
             title="Interference path",
             kind="link",
             description="From the strongest interferer to the receiver with the least margin.",
+            class_column="kind",
+        ),
+        "links": Layer(
+            features=_lines(links, directions, ["name", "kind", "verdict", "margin_db"]),
+            title="Links",
+            kind="link",
+            description="The proposed links, and the existing links that they affect.",
             class_column="kind",
         ),
         "interference_paths": replace(verdicts.lines(), visible=False),

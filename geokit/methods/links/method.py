@@ -39,12 +39,9 @@ class LinkAssignment(Method):
     study_type = LinksStudy
 
     def __init__(self, study: LinksStudy, workers: Workers) -> None:
-        self.study, self.provenance = study, study.provenance()
-        provenance, criteria, spectrum = (
-            self.provenance,
-            study.criteria.build(),
-            study.emission.build(),
-        )
+        provenance = study.provenance()
+        self.study, self.provenance = study, provenance
+        criteria, spectrum = study.criteria.build(), study.emission.build()
         scenario = study.scenario(workers, provenance)
         proposed = study.proposed.read_links("proposed", scenario, provenance)
         existing = study.existing.read_links("existing", scenario, provenance)
@@ -53,9 +50,8 @@ class LinkAssignment(Method):
             f"{proposed.link_count:,} proposed, and {existing.link_count:,} in the register"
         )
         self.scan = Scan(study.channels, proposed) if study.channels else None
-        directions = Directions.joined(
-            [existing, proposed, *(self.scan.trials if self.scan else [])]
-        )
+        trials = self.scan.trials if self.scan else []
+        directions = Directions.joined([existing, proposed, *trials])
         self.proposed = len(existing) + np.arange(len(proposed))
         self.sites = Sites(scenario, provenance, pd.concat([proposed.sending, proposed.receiving]))
         reach_km = min(criteria.max_distance_km, self.sites.longest_km)
@@ -74,7 +70,11 @@ class LinkAssignment(Method):
         provenance.assume(rule_notice(study.criteria.already_over_percent))
 
     def describe(self) -> Result:
-        trials = f", and try {count(len(self.scan.trials), 'channel')}" if self.scan else ""
+        trials = ""
+        if self.scan:
+            trials = (
+                f", and try {count(len(self.scan.trials), 'choice')} of channel and polarization"
+            )
         return build_result(
             self.provenance,
             f"A run would check {count(self.counts['proposed_links'], 'proposed link')} against "
@@ -88,10 +88,8 @@ class LinkAssignment(Method):
         margins = LinkMargins(links, self.pairs, percent / 100)
         found = margins.assess(self.proposed, self.proposed)
         affected = Affected(links, self.paths, margins, found)
-        receivers, verdicts = (
-            Receivers(links, affected, self.words, percent),
-            affected.pair_verdicts(),
-        )
+        receivers = Receivers(links, affected, self.words, percent)
+        verdicts = affected.pair_verdicts()
         columns = receivers.columns()
         tables = {
             "receivers": links.victims.table(affected.rows, **columns),
@@ -111,13 +109,9 @@ class LinkAssignment(Method):
         conclusion, answer = conclude(
             found, affected, receivers, self.words, tables.get("channels"), provenance
         )
-        apart = verdicts.table[
-            1000 * verdicts.table["distance_km"] >= links.victims.criteria.co_site_distance_m
-        ]
-        apart = apart[apart["margin_db"].notna()]
-        worst = apart[apart["receiver_number"] == affected.rows[0] + 1][:1]
+        worst = self._worst_pairs(verdicts.table, affected)
         features = links.victims.features(affected.rows, **columns)
-        layers = link_layers(links, affected, features, verdicts, worst)
+        layers = link_layers(links, affected, features, verdicts, worst[:1])
         self._map_relief(layers)
         return build_result(
             provenance,
@@ -126,7 +120,7 @@ class LinkAssignment(Method):
             conclusion=conclusion,
             layers=layers,
             tables=tables,
-            paths=self._kept_paths(affected, apart),
+            paths=self._kept_paths(worst),
         )
 
     def trace_path(self, ends: PathEnds) -> PathResult:
@@ -145,34 +139,37 @@ class LinkAssignment(Method):
             return say_wanted(path, self.paths.wanted(receiver))
         pair = self.pairs.one(transmitter, receiver)
         budget = self.pairs.budget.terms(pair)
-        words = (
-            self.words.of_budget(receiver, budget) if np.isfinite(pair["long_term_loss_db"]) else ""
-        )
-        remark = f"This pair cannot show a pass: {pair['remark']}." if pair["remark"] else ""
-        return replace(
-            path, budget=budget, answer=" ".join(filter(None, [path.answer, words, remark]))
-        )
+        sentences = [path.answer]
+        if np.isfinite(pair["long_term_loss_db"]):
+            sentences.append(self.words.of_budget(receiver, budget))
+        if pair["remark"]:
+            sentences.append(f"This pair is not fully assessed: {pair['remark']}.")
+        return replace(path, budget=budget, answer=" ".join(sentences))
 
-    def _kept_paths(self, affected: Affected, pairs: pd.DataFrame) -> dict[str, PathResult]:
+    def _worst_pairs(self, pairs: pd.DataFrame, affected: Affected) -> pd.DataFrame:
+        """Each affected receiver's strongest pair that has a path, the least margin first."""
+        apart = 1000 * pairs["distance_km"] >= self.study.criteria.co_site_distance_m
+        firsts = pairs[apart & pairs["margin_db"].notna()].drop_duplicates("receiver_number")
+        receivers = {"receiver_number": affected.rows + 1, "receiver_margin_db": affected.margin_db}
+        return pd.DataFrame(receivers).merge(firsts)
+
+    def _kept_paths(self, worst: pd.DataFrame) -> dict[str, PathResult]:
         """Each proposed link's own path, and then the worst interference paths."""
         links, paths = self.links, {}
         if self.sites.scenario.propagation.on_terrain:
             radios = np.minimum(links.sending_radio, links.receiving_radio)[self.proposed]
             for row in self.proposed[~pd.Series(radios).duplicated()][:MOST_PATHS].tolist():
                 paths[f"Wanted path of {links.names[row]}"] = self._trace(row, row)
-        margins_db = dict(zip(affected.rows + 1, affected.margin_db, strict=True))
         candidates = [
             WorstPath(
                 name=f"{pair['transmitter']} to {pair['receiver']}",
-                margin_db=margins_db[pair["receiver_number"]],
+                margin_db=pair["receiver_margin_db"],
                 rank=1,
                 trace=partial(
                     self._trace, pair["transmitter_number"] - 1, pair["receiver_number"] - 1
                 ),
             )
-            for pair in pairs[pairs["receiver_number"].isin(margins_db)]
-            .drop_duplicates("receiver_number")
-            .to_dict("records")
+            for pair in worst.to_dict("records")
         ]
         return paths | trace_worst(candidates, self.sites)
 

@@ -9,7 +9,9 @@ from tests.methods.links.registers import (
     FREE_SPACE,
     HILLS,
     MASKS,
+    NOISE_DBW,
     PLAN,
+    free_space_db,
     link,
     run,
     scattered,
@@ -80,3 +82,15 @@ def test_a_plan_that_fits_no_link(names, plan, words):
     proposed = [link(name, (index, 0), (index, 9)) for index, name in enumerate(names)]
     with pytest.raises(InputError, match=words):
         geokit.check(study([link("Old", 20, 30)], proposed, channels=PLAN | plan))
+
+
+def test_the_greatest_power_heeds_another_proposed_link_however_weak_the_pair():
+    old, other = (
+        link("Old", (0, 500), (9, 500), forth=None, power=-90),
+        link("Two", 20, 30, power=-70),
+    )
+    plan = PLAN | {"first_mhz": 22078, "count": 1, "link": "One", "polarizations": ["V"]}
+    result = run([old], [link("One", 0, 10, power=-89), other], channels=plan)
+    # At Two's end B, 30 km away in both main beams.
+    limit_dbm = NOISE_DBW - 10 + 30 + free_space_db(30, 22078) - 80
+    assert limit_dbm - 0.1 < result.tables["channels"]["max_power_dbm"][0] <= limit_dbm

@@ -50,6 +50,7 @@ def headed(name, end, forth, back):
     "header",
     [
         USUAL,
+        USUAL.replace("(dB", "(D B"),
         USUAL.upper().replace(" ", "_").replace("(DBI)", "dBi").replace("(DBM)", "dBm"),
         headed("Link", lambda h, s: f"Site {'AB'[s]} {h}", "Freq A→B (MHz)", "Freq B→A (MHz)"),
         headed(
@@ -78,6 +79,7 @@ def test_headers(tmp_path, header):
     assert sent(directions) == SENT
     assert directions.receiving["frequency_ghz"].tolist() == [22.078, 23.086]
     assert directions.receiving["gain_dbi"].tolist() == [40, 38]
+    assert directions.receiving["noise_figure_db"].tolist() == [6, 6]
     assert not provenance.warnings
 
 
