@@ -50,7 +50,6 @@ def headed(name, end, forth, back):
     "header",
     [
         USUAL,
-        USUAL.replace("(dB", "(D B"),
         USUAL.upper().replace(" ", "_").replace("(DBI)", "dBi").replace("(DBM)", "dBm"),
         headed("Link", lambda h, s: f"Site {'AB'[s]} {h}", "Freq A→B (MHz)", "Freq B→A (MHz)"),
         headed(
@@ -81,6 +80,12 @@ def test_headers(tmp_path, header):
     assert directions.receiving["gain_dbi"].tolist() == [40, 38]
     assert directions.receiving["noise_figure_db"].tolist() == [6, 6]
     assert not provenance.warnings
+
+
+def test_a_decibel_that_is_spaced_out_is_not_end_b(tmp_path):
+    directions, provenance = read(tmp_path, f"{USUAL.replace('(dB', '(D B')}\n{ROW}\n")
+    assert sent(directions) == SENT
+    assert has(provenance.warnings, "deciding-column-unread")
 
 
 def test_a_german_file_and_a_workbook(tmp_path):
