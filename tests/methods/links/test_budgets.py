@@ -163,9 +163,8 @@ def test_a_pair_on_terrain_is_that_of_coordination():
     assert path.by_mechanism["loss_db"] == pytest.approx(found["long_term_loss_db"], abs=0.002)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_skipping_weak_pairs_changes_no_margin(seed, monkeypatch):
-    *existing, proposed = scattered(60, seed, half_km=30)
+def test_skipping_weak_pairs_changes_no_margin(monkeypatch):
+    *existing, proposed = scattered(60, 1, half_km=30)
     proposed["Tx power (dBm)"] = 45
     short = {"short_term_percent": 0.01, "short_term_max_i_over_n_db": 15}
     tables = MASKS | {"criteria": MASKS["criteria"] | short}

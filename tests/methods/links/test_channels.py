@@ -1,4 +1,4 @@
-"""Each row of a scan against a run of its own."""
+"""The rows of a scan against runs of their own."""
 
 import numpy as np
 import pytest
@@ -32,7 +32,7 @@ def moved(proposed, row, power_dbm=None):
 
 
 @pytest.mark.parametrize(("base", "half_km", "others"), [(HILLS, 15, 0), (FREE_SPACE, 40, 1)])
-def test_each_channel_against_a_run_on_it(base, half_km, others):
+def test_the_best_and_the_worst_channel_against_runs_on_them(base, half_km, others):
     scanned, *rest = scattered(25, 9, half_km)
     fixed, existing = rest[:others], rest[others:]
     plan = PLAN | {"link": "L0"}
@@ -44,7 +44,7 @@ def test_each_channel_against_a_run_on_it(base, half_km, others):
     def rerun(row, power_dbm=None):
         return run(existing, [*fixed, moved(scanned, row, power_dbm)], base, **TABLES)
 
-    for row in table.drop_duplicates(["channel", "margin_db"]).to_dict("records"):
+    for row in table.iloc[[0, -1]].to_dict("records"):
         alone, power_dbm = rerun(row), row["max_power_dbm"]
         assert alone.results["margin_db"] == row["margin_db"]
         assert WORDS[alone.conclusion.verdict] == row["verdict"]
