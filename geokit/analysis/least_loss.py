@@ -22,6 +22,8 @@ _FAR_GROUND_M = np.array([-np.inf, 60, 125, 250, 500, 1000, 2000, np.inf])
 _DISTANCES, _STEPS = 96, 200
 # For what lies between the heights, and between the directions, that are tried.
 _GUARD_DB, _GAP_GUARD_DB, _GAIN_GUARD_DB = 2.0, 3.0, 1.0
+# A long duct gains more from ground that is not known, by this much for each 100 km.
+_DUCT_GUARD_DB = 1.2
 # In a deeper shadow, ground that is not known can lower a loss as well as raise it.
 _DEEPEST_SHADOW_DB = 45.0
 _ELEVATIONS_DEG = np.union1d(np.arange(-20, 21), np.arange(-90, 91, 5))
@@ -121,7 +123,8 @@ def least_loss_over_gaps_db(
     filled = [replace(profiles, height_m=each, zone=zone) for each in (low_m, peak_m, screened_m)]
     losses_db = [model.ray_loss_db(replace(paths, profiles=each), percent) for each in filled]
     most_db = free_space_loss_db(paths.distance_m, model.frequency_ghz) + _DEEPEST_SHADOW_DB
-    return np.minimum(np.min(losses_db, axis=0) - _GAP_GUARD_DB, most_db)
+    guard_db = _GAP_GUARD_DB + _DUCT_GUARD_DB * paths.distance_m / 1e5 * model.has_gases
+    return np.minimum(np.min(losses_db, axis=0) - guard_db, most_db)
 
 
 def _ridge_m(length_m: Floats, ground: Ground, earth_radius_km: float) -> Floats:

@@ -27,17 +27,7 @@ _FINE_STEPS, _FINE_GROWTH = 200, 1.001
 
 def excess_station(site: Site, antenna: Aimed, spare_db: float, height_m: float) -> Station:
     """Its level is the excess over the criterion. `spare_db` is the loss that 0 dBi needs."""
-    return Station(
-        terrain=site.terrain,
-        model=site.model,
-        path_step_m=site.path_step_m,
-        antenna=antenna,
-        site_height_m=site.height_m,
-        far_height_m=height_m,
-        site_transmits=False,
-        percents=[site.percent],
-        offsets_db=[spare_db],
-    )
+    return Station.at(site, antenna, height_m, [site.percent], [spare_db], math.nan)
 
 
 @dataclass(frozen=True, kw_only=True)

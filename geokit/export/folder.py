@@ -50,17 +50,20 @@ def write(
     """Write a result, by default in every format, and always with its `summary.json`.
 
     Files of the same names are replaced, but only once all the new ones are ready. An earlier
-    run's workbooks are removed, so that none is sent by mistake. No other file is touched.
+    run's workbooks are removed unless they were edited, so that none is sent by mistake. No other
+    file is touched.
     """
     folder, chosen, drawing = Path(folder), choose_formats(formats), Drawing(result)
     check_folder(folder)
     _check_names(result)
-    earlier = _earlier_files(folder)
-    inputs = list(map(Path, result.inputs))
+    earlier, inputs = _earlier_files(folder), list(map(Path, result.inputs))
     outdated = [
         name
         for name in earlier
-        if name.endswith(".xlsx") and not is_among((folder / name).resolve(), inputs)
+        if name.endswith(".xlsx")
+        and not is_among((folder / name).resolve(), inputs)
+        # One that was saved after its run may hold the user's own notes.
+        and (folder / name).stat().st_mtime <= (folder / SUMMARY).stat().st_mtime
     ]
     with staged(folder, result.inputs, last=SUMMARY, remove=outdated) as new:
         for done, name in enumerate(chosen):

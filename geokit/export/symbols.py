@@ -30,6 +30,13 @@ _BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
 _MOST_NAMED = 12
 _VAST_DB = 1e9  # For infinity, which JSON lacks.
 _HOLLOW = (NOT_ASSESSED, "passes, as far as examined", "out of sight", "outside")
+_LINK_LOOKS = {
+    **dict.fromkeys(FAILING_WORDS, (ZONES[0], 3.5)),
+    NOT_ASSESSED: (OUTLINES[1], 2.2),
+    "passes": (OUTLINES[2], 1.6),
+    "proposed": ("#0072b2", 4.5),
+    "worst": (INK, 2.2),
+}
 
 
 @dataclass(frozen=True)
@@ -139,7 +146,7 @@ def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
     for word, line_colour in zip(map(str, words), cycle(OUTLINES), strict=False):
         label, fails = f"{layer.title}: {layer.class_labels.get(word, word)}", word in FAILING_WORDS
         if layer.kind == "link":
-            edge, width = (ZONES[0], 3.5) if fails else (line_colour, 1.6)
+            edge, width = _LINK_LOOKS.get(word, (line_colour, 1.6))
             classes.append(Symbol(label, edge, 0, edge, width, name=word, failing=fails))
         else:
             fill, edge = looks.get(word, (colour, "#ffffff"))

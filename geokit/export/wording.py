@@ -15,6 +15,7 @@ _UNITS = {
     "_dbw_per_m2": "dB(W/m²)",
     "_dbuv_per_m": "dB(µV/m)",
     "_per_km2": "per km²",
+    "_per_km": "per km",
     "_percent": "%",
     "_km2": "km²",
     "_km": "km",

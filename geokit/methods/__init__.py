@@ -24,6 +24,7 @@ METHODS = {
     "SF.1719": "geokit.methods.sf1719.method:UplinkSharing",
     "border": "geokit.methods.border.method:Border",
     "coordination": "geokit.methods.coordination.method:Coordination",
+    "links": "geokit.methods.links.method:LinkAssignment",
     "loss": "geokit.methods.loss:LossMap",
     "separation": "geokit.methods.separation.method:SeparationDistance",
 }

@@ -1,7 +1,7 @@
 """One station with the terrain, grid and model around it, and the paths that end there."""
 
-import copy
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from geokit.arrays import Booleans, Floats
 from geokit.errors import blame, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
+from geokit.geo.plane import Plane
 from geokit.propagation.maps import (
     Subcells,
     Sweep,
@@ -31,6 +32,7 @@ from geokit.scenario import assumptions
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.terrain import NotYetFetchedError, PreparedTerrain
 from geokit.terrain import Terrain, Zone
+from geokit.terrain.moved import MovedTerrain
 
 # Serves to check a model's other settings before the far end's height is known.
 _USUAL_HEIGHT_M = 10.0
@@ -124,9 +126,7 @@ class Site:
 
     def retuned(self, frequency_ghz: float) -> "Site":
         """The same site on the same terrain, at another frequency."""
-        site = copy.copy(self)
-        site.frequency_ghz, site._loss_maps, site._sampled_losses = frequency_ghz, {}, {}
-        site._model = site._make_model()
+        site = copy(self)._tuned(frequency_ghz)
         self.provenance.warnings += assumptions.scenario_warnings(
             self.scenario, self.terrain, frequency_ghz
         )
@@ -136,12 +136,28 @@ class Site:
         """The same site for exact paths that may end beyond its map. It makes no maps itself."""
         if distance_m <= self.grid.radius_m:
             return self
-        site, plane = copy.copy(self), self.grid.plane
+        site, plane = copy(self), self.grid.plane
         with blame("terrain"):
             path = None, distance_m / 1000
             site.terrain = site._read_terrain(plane.latitude, plane.longitude, path)
         site._enter_terrain(mapped=False, may_float=False)
         return site
+
+    def moved(
+        self, name: str, plane: Plane, height_m: float, frequency_ghz: float, *, transmits: bool
+    ) -> "Site":
+        """Another station within this one's terrain, which then serves its exact paths too."""
+        other, place = copy(self), {"latitude": plane.latitude, "longitude": plane.longitude}
+        other.name, other.height_m, other.site_transmits = name, height_m, transmits
+        other.grid = self.scenario.cells.around(**place)
+        other.terrain = MovedTerrain(self.terrain, plane)
+        return other._tuned(frequency_ghz)
+
+    def _tuned(self, frequency_ghz: float) -> "Site":
+        """For a new copy, which must not keep the model and the losses of its original."""
+        self.frequency_ghz, self._loss_maps, self._sampled_losses = frequency_ghz, {}, {}
+        self._model = self._make_model()
+        return self
 
     def sweep(self, far_height_m: float, site_height_m: float | None = None) -> Sweep:
         heights_m = site_height_m or self.height_m, far_height_m

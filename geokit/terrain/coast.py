@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Sequence
-from copy import copy
 from functools import cache, cached_property
 from typing import Any
 
@@ -42,10 +41,6 @@ class Coast:
     is worked out only if `zoned`. In the `unpublished` tiles, the mask's land is sea unless the
     terrain has a height for it.
     """
-
-    # Where rays start in the plane, and how far their north is anticlockwise from the plane's.
-    _origin = 0j
-    _turn_deg = 0.0
 
     def __init__(
         self,
@@ -107,23 +102,24 @@ class Coast:
         )
         return self.cover[rows, columns]
 
-    def seen_from(self, origin: complex, turn_deg: float) -> "Coast":
-        """The same coast, to `settle` the rays of a site at another place in the plane."""
-        moved = copy(self)
-        moved._origin, moved._turn_deg = origin, turn_deg
-        return moved
+    def settle(
+        self, rays: Rays, height_m: Floats, ends_m: tuple[Floats, Floats] | None = None
+    ) -> tuple[Integers, int]:
+        """Put the sea at 0 m in `height_m`. Return each point's zone, and the count of gaps.
 
-    def settle(self, rays: Rays, height_m: Floats) -> tuple[Integers, int]:
-        """Put the sea at 0 m in `height_m`. Return each point's zone, and the count of gaps."""
-        azimuth, pixels = np.radians(rays.azimuth_deg - self._turn_deg), rays.step_m / self.pixel_m
+        For rays from another place than the middle, `ends_m` has the east and the north of that
+        place, and then of each ray's last point.
+        """
+        azimuth, pixels = np.radians(rays.azimuth_deg), rays.step_m / self.pixel_m
         zone = np.zeros(height_m.shape, np.uint8)
         across, down = pixels * np.sin(azimuth), -pixels * np.cos(azimuth)
         last = np.ascontiguousarray(rays.last, np.int64)
-        middle, origin = len(self.cover) / 2, self._origin / self.pixel_m
-        start = middle - origin.imag, middle + origin.real
-        return zone, _settle(
-            self.cover, self._ceiling_m, *start, across, down, last, height_m, zone
-        )
+        start = np.full(2, len(self.cover) / 2)
+        if ends_m is not None:
+            east, south = ends_m[0] / self.pixel_m, -ends_m[1] / self.pixel_m
+            start += east[0], south[0]
+            across, down = (east[1:] - east[0]) / last, (south[1:] - south[0]) / last
+        return zone, _settle(self.cover, self._ceiling_m, start, across, down, last, height_m, zone)
 
     def _check_unpublished(
         self,
@@ -204,15 +200,14 @@ def is_sea(cover: Any, height_m: Any) -> Any:
 def _settle(
     cover: Integers,
     ceiling_m: Floats,
-    first_row: float,
-    first_column: float,
+    start: Floats,
     across: Floats,
     down: Floats,
     last: Integers,
     height_m: Floats,
     zone: Integers,
 ) -> int:
-    missing = 0
+    first_column, first_row, missing = start[0], start[1], 0
     for ray in range(len(last)):
         for point in range(last[ray] + 1):
             row = np.uint32(first_row + point * down[ray])

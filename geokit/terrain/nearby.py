@@ -7,6 +7,7 @@ import numpy as np
 from geokit.arrays import Floats
 from geokit.geo.plane import ELLIPSOID, Plane
 from geokit.terrain.coast import LAND
+from geokit.terrain.moved import MovedTerrain
 from geokit.terrain.profile import Rays, Zone
 from geokit.terrain.sampling import Lines
 from geokit.terrain.terrain import Terrain
@@ -15,7 +16,7 @@ from geokit.terrain.terrain import Terrain
 _MUCH_FINER = 1.5
 
 
-class NearbyTerrain(Terrain):
+class NearbyTerrain(MovedTerrain):
     """A terrain as seen from a site some tens of kilometres from its middle. It reads no file.
 
     Land with no height is an error only at the site itself. On a path it is NaN, in no zone.
@@ -25,7 +26,7 @@ class NearbyTerrain(Terrain):
     """
 
     def __init__(self, terrain: Terrain, plane: Plane) -> None:
-        vars(self).update(vars(terrain))
+        super().__init__(terrain, plane)
         middle = terrain.plane
         out_deg, back_deg, apart_m = ELLIPSOID.inv(
             middle.longitude, middle.latitude, plane.longitude, plane.latitude
@@ -35,7 +36,6 @@ class NearbyTerrain(Terrain):
         out = math.radians(out_deg)
         self.origin = apart_m * complex(math.sin(out), math.cos(out))
         self.turn = complex(np.exp(-1j * math.radians(turn_deg)))
-        self.plane, self.coast = plane, terrain.coast.seen_from(self.origin, turn_deg)
         self.radius_m, self._reach_m = terrain.radius_m - apart_m, terrain._reach_m - apart_m
         self._allows_gaps = False
         foot = self.sample(Rays(plane.latitude, np.zeros(1), np.ones(1), np.array([2])))
@@ -54,9 +54,10 @@ class NearbyTerrain(Terrain):
                     return own_m
         return self.resolution_m
 
-    def __getstate__(self) -> dict[str, object]:
-        """A piece of work is known by its bytes, which a file's date must not change."""
-        return {key: each for key, each in vars(self).items() if key != "_stamps"}
+    def _in_disc_m(self, azimuth_deg: Floats, distance_m: Floats) -> tuple[Floats, Floats]:
+        """So near the middle, the two planes differ only by a shift and a turn."""
+        places = self.origin + distance_m * np.exp(1j * np.radians(90 - azimuth_deg)) / self.turn
+        return places.real, places.imag
 
 
 def heights_at(terrain: Terrain, longitude: Floats, latitude: Floats) -> Floats:

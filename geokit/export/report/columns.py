@@ -32,7 +32,7 @@ _SHADES = {FAILING: "F9D7D4", OPEN: "FDF0C8"}
 _TELLING = (
     r"^(cause|remark|criterion|inside)$",
     r"margin|^reduction_db|^further_downtilt|^distance_km|^countries|^(field|power|trigger)_db"
-    r"|clearance",
+    r"|clearance|^max_(height|field|eirp|power|interferers)",
     r"i_over_n|^worst_transmitters|(?<!_low)(?<!_high)_percent$|^area|^loss_db|^protected",
     r"^(latitude|longitude)$|interference",
 )

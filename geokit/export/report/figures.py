@@ -72,7 +72,7 @@ def _caption(quantity: Quantity) -> str:
 def write_paths(body: Body, result: Result) -> None:
     if not result.paths:
         return
-    body.heading("Worst paths")
+    body.heading("Paths")
     said = limits_of(result.warnings)
     for path in result.paths.values():
         body.heading(path.title, 2)

@@ -11,8 +11,8 @@ from geokit.inputs.tables.layout import SITE_LOSSES
 from geokit.inputs.tables.units import standard_level
 from geokit.inputs.tables.vocabulary import above_sea, as_key
 from geokit.result.phrases import some
+from geokit.scenario.columns import Columns
 from geokit.scenario.emission import EMISSION_UNITS, FIELD_KEYS, Emission
-from geokit.scenario.stations import Columns
 
 _READ = ("height_m", "bandwidth_mhz", *EMISSION_UNITS, *FIELD_KEYS, *SITE_LOSSES)
 _HEIGHT = r"hub|nabe|tip|a(g|ms)l|^hh?$|_(m|ft)$"

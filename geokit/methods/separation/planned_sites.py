@@ -19,9 +19,9 @@ from geokit.result import Layer, Notice
 from geokit.result.builder import Findings
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, some
+from geokit.scenario.columns import Columns
 from geokit.scenario.site import Site
 from geokit.scenario.site_losses import SiteLosses
-from geokit.scenario.stations import Columns
 from geokit.scenario.unread_columns import account_for_unread
 
 MOST_SITES = 20_000

@@ -1,5 +1,7 @@
 """The workbooks, the map's legend and the report, and a written result that is opened again."""
 
+import os
+
 import docx
 import openpyxl
 import pytest
@@ -59,6 +61,15 @@ def test_a_later_run_removes_the_workbooks_and_the_two_compare(study, tmp_path):
     assert [path.name for path in folder.glob("*.xlsx")] == ["mine.xlsx"]
     changes = geokit.compare(stored, geokit.read_result(folder)).results["stations"]
     assert (changes["now_passing"], changes["now_failing"]) == (2, 0)
+
+
+def test_a_workbook_that_was_edited_stays(study, tmp_path):
+    folder = tmp_path / "out"
+    geokit.write(geokit.run(study), folder, formats=FORMATS)
+    edited = next(folder.glob("*.xlsx"))
+    os.utime(edited, (edited.stat().st_mtime + 60,) * 2)
+    second = geokit.run(study, overrides={"trigger.0.field_dbuv_per_m": 100})
+    assert geokit.write(second, folder, formats=FORMATS).stale_files == [edited]
 
 
 def legend(result):
