@@ -22,7 +22,7 @@ from geokit.analysis.margin_map import MarginMap, margin_raster
 from geokit.analysis.pair_features import pair_features
 from geokit.analysis.verdicts import Verdicts
 from geokit.config.beams import BeamsSection
-from geokit.config.interferers import EmissionSection, NewTransmitterSection, read_interferers
+from geokit.config.interferers import NewTransmitterSection, SpectrumSection, read_interferers
 from geokit.config.propagation import StationsPropagationSection
 from geokit.config.section import KeyProblem, Section
 from geokit.config.station_list import StationLists
@@ -67,7 +67,7 @@ class _Arguments(Section):
     transmitters: StationLists = []  # noqa: RUF012
     receivers: StationLists = []  # noqa: RUF012
     criteria: CriteriaSection = CriteriaSection()
-    emission: EmissionSection = EmissionSection()
+    emission: SpectrumSection = SpectrumSection()
     beams: BeamsSection | None = None
     grid: GridSection = GridSection(radius_km=50, cell_m=200)
 

@@ -28,7 +28,7 @@ from geokit.scenario.spectrum import Spectrum, read_mask
 from geokit.scenario.stations import folder_of
 
 
-class EmissionSection(Section):
+class SpectrumSection(Section):
     """The shape of every transmitter's spectrum: a mask, an ACLR, or a root raised cosine. With
     none it is flat, and ends at the channel's edges. A transmitter's own `aclr_db` comes first."""
 
@@ -149,7 +149,7 @@ class NewTransmitterSection(Section):
 def read_interferers(
     sections: Sequence[StationSection],
     deployments: Sequence[DeploymentSection],
-    emission: EmissionSection,
+    emission: SpectrumSection,
     scenario: Scenario,
     provenance: Provenance,
     *,

@@ -146,8 +146,20 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
             if key in told
         ]
 
+        # A list may have thousands of stations, and a model may read a file as it is made.
+        made: dict[float, tuple[Model, Provenance]] = {}
+
         def make(frequency_ghz: float, site: Plane, provenance: Provenance) -> Model:
-            if self._in_hand is None:
+            if self._in_hand is None and not self.entry.depends_on_site:
+                if frequency_ghz not in made:
+                    record = Provenance()
+                    made[frequency_ghz] = (
+                        self.entry.build(self, frequency_ghz, site, record),
+                        record,
+                    )
+                model, record = made[frequency_ghz]
+                provenance.files += record.files
+            elif self._in_hand is None:
                 model = self.entry.build(self, frequency_ghz, site, provenance)
             else:
                 model = retuned(self._in_hand, frequency_ghz, site, provenance)

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from geokit.config.idle_keys import changed_keys
-from geokit.config.interferers import EmissionSection
+from geokit.config.interferers import SpectrumSection
 from geokit.config.quantities import Level, Positive
 from geokit.config.section import KeyProblem, Section
 from geokit.config.station_list import StationSection, read_lists, row_folders
@@ -122,7 +122,7 @@ class CriteriaSection(ApportionmentSection, NoiseSection):
         values["apportionment_db"] = self.apportioned_db
         return Criteria(filter=mask, **values)
 
-    def check_fits(self, propagation: Propagation, emission: EmissionSection) -> None:
+    def check_fits(self, propagation: Propagation, emission: SpectrumSection) -> None:
         """Refuse keys that disagree with the model or with the emission."""
         if self.filter_db and emission.roll_off is not None:
             raise KeyProblem(

@@ -30,6 +30,7 @@ class ModelEntry:
             provenance. Left out, the keys are the class's own arguments.
         idle_keys: Of those keys, the ones that the others make useless, each with the reason.
         clutter_remedy: What to do in place of `terrain.clutter`, if it takes none.
+        depends_on_site: If false, one model at each frequency serves all the stations of a study.
     """
 
     kind: type[Model]
@@ -37,6 +38,7 @@ class ModelEntry:
     make: Callable[[Any, float, Plane, Provenance], Model] | None = None
     idle_keys: Callable[[Any], dict[str, str]] | None = None
     clutter_remedy: str = "Remove it."
+    depends_on_site: bool = True
 
     @property
     def key_names(self) -> list[str]:

@@ -52,5 +52,10 @@ def _idle_keys(keys: P1546Keys) -> dict[str, str]:
 
 
 P1546_ENTRY = ModelEntry(
-    P1546, P1546Keys, _make, _idle_keys, "Remove it, and set propagation.environment."
+    P1546,
+    P1546Keys,
+    _make,
+    _idle_keys,
+    "Remove it, and set propagation.environment.",
+    depends_on_site=False,
 )

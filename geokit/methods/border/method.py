@@ -13,7 +13,7 @@ from geokit.analysis.level_map import QUANTITIES
 from geokit.analysis.station_paths import PathEnds, find_station, station_path, with_record
 from geokit.analysis.triggers import TriggerScope
 from geokit.arrays import Floats
-from geokit.config.interferers import EmissionSection, read_interferers
+from geokit.config.interferers import SpectrumSection, read_interferers
 from geokit.config.method import Method
 from geokit.config.terrain_study import build_scenario
 from geokit.errors import InputError, blame, suggest
@@ -67,7 +67,7 @@ class Border(Method):
         self._interferers = transmitters = read_interferers(
             study.transmitters,
             [],
-            EmissionSection(),
+            SpectrumSection(),
             scenario,
             provenance,
             with_bandwidth=by_band,

@@ -8,7 +8,7 @@ from geokit.config.beams import BeamsSection
 from geokit.config.countries import CountriesSection
 from geokit.config.files import Features
 from geokit.config.idle_keys import changed_keys
-from geokit.config.interferers import DeploymentSection, EmissionSection, NewTransmitterSection
+from geokit.config.interferers import DeploymentSection, NewTransmitterSection, SpectrumSection
 from geokit.config.mitigation import MitigationSection
 from geokit.config.propagation import StationsPropagationSection
 from geokit.config.section import KeyProblem, Section, as_list
@@ -58,7 +58,7 @@ class CoordinationStudy(RegionStudy):
     """The interferers. Each needs a height, a frequency and its main beam's e.i.r.p. It needs a
     bandwidth too if there are receivers or the threshold has one."""
     deployment: Annotated[list[DeploymentSection], BeforeValidator(as_list)] = []
-    emission: EmissionSection = EmissionSection()
+    emission: SpectrumSection = SpectrumSection()
     beams: BeamsSection | None = None
     receivers: StationLists | None = None
     """The victims. Each needs a height, a frequency and a bandwidth, and a noise in its row or in

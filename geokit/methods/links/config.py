@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from geokit.config.interferers import EmissionSection
+from geokit.config.interferers import SpectrumSection
 from geokit.config.link_list import LinkSection
 from geokit.config.propagation import StationsPropagationSection
 from geokit.config.quantities import Positive
@@ -67,7 +67,7 @@ class LinksStudy(Study):
     direction a frequency, a bandwidth and a power."""
     proposed: LinkSection
     """The new links, with the same columns as the register."""
-    emission: EmissionSection = EmissionSection()
+    emission: SpectrumSection = SpectrumSection()
     criteria: LinkCriteriaSection = LinkCriteriaSection()
     channels: ChannelsSection | None = None
 

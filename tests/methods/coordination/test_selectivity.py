@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import geokit
-from geokit.config.interferers import EmissionSection
+from geokit.config.interferers import SpectrumSection
 from geokit.scenario.spectrum import read_mask
 from tests.methods.coordination.lists import placed
 from tests.methods.coordination.test_pairs import study
@@ -67,7 +67,7 @@ def test_selectivity_adds_nothing_on_tune():
 def test_two_sloping_masks_against_their_integral(heard_mhz):
     sent = {"mask_offset_percent": [0, 46, 55, 143, 250], "mask_db": [0, 0, 34, 47, 90]}
     percents, below_db = [50, 60, 60, 120, 300], [0, 10, 25, 60, 95]
-    spectrum, mask = EmissionSection(**sent).build(), read_mask(percents, below_db, "filter")
+    spectrum, mask = SpectrumSection(**sent).build(), read_mask(percents, below_db, "filter")
     offsets_mhz = np.array([0, 3, 7, 12, 22, 30, 45])
     found = spectrum.share_in_band(offsets_mhz, 10, heard_mhz, np.nan)
     found += spectrum.share_through_skirts(mask, offsets_mhz, 10, heard_mhz, np.nan)
