@@ -53,6 +53,7 @@ class BorderCheck:
         tilt_deg, tilt_kind: For each station, the further downtilt that meets every trigger.
         apart_m: By a neighbour's name, each station's distance from its land, if that is near.
         lines_found: The name of the neighbour and the distance inside it, for each line searched.
+        strips: Likewise, where the neighbour's polygon is too narrow to hold such a line.
         reach_m: For each station, how far it could exceed the lowest of its triggers.
         contours: For the worst sites: a trigger, a shape, and whether that is cut off.
         highest_ground_m: The highest that any bound allowed for.
@@ -84,6 +85,8 @@ class BorderCheck:
         self.reach_m, self.highest_ground_m = np.zeros(count), 0.0
         self.apart_m: dict[str, Floats] = {}
         self.lines_found: set[tuple[str, float]] = set()
+        self.strips: set[tuple[str, float]] = set()
+        self.site_radius_m = site_radius_m
         self.contours: list[tuple[int, shapely.Geometry, bool]] = []
         self._drawn: list[tuple[float, list[tuple[int, shapely.Geometry, bool]]]] = []
         self._needed_db = self._find_needed_db()
@@ -241,6 +244,10 @@ class BorderCheck:
                     self.country_names[row], np.full(len(transmitters), np.inf)
                 )
                 apart_m[rows] = shapely.distance(points, shape)
+                for inside_km in {each.inside_km for each in self._triggers} - {0}:
+                    # The tolerance keeps the buffer of a detailed coast quick.
+                    if shape.simplify(100 * inside_km).buffer(-1000 * inside_km).is_empty:
+                        self.strips.add((self.country_names[row], inside_km))
 
     def _find_tilts(self, watched: WatchedLines, masts: list[Mast], peaks: pd.DataFrame) -> None:
         questions = []

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geokit import shipped
-from geokit.arrays import Integers
+from geokit.arrays import Booleans, Integers
 from geokit.errors import InputError, suggest
 from geokit.geo.countries import shipped_countries
 from geokit.geo.plane import WGS84, Plane
@@ -111,11 +111,12 @@ def find_homes(
     return home
 
 
-def warn_if_far_from(home: pd.Series, transmitters: Stations, provenance: Provenance) -> None:
+def far_from(home: pd.Series, transmitters: Stations, provenance: Provenance) -> Booleans:
     """A station with a wrong sign may stand in the open sea, where it reaches no border."""
     points = transmitters.frame.geometry.to_numpy()
     shapely.prepare(home["geometry"])
-    if len(far := transmitters.names[~shapely.dwithin(home["geometry"], points, _OFFSHORE_DEG)]):
+    is_far: Booleans = ~shapely.dwithin(home["geometry"], points, _OFFSHORE_DEG)
+    if len(far := transmitters.names[is_far]):
         provenance.warn(
             Notice(
                 "transmitters-far-from-home",
@@ -123,6 +124,7 @@ def warn_if_far_from(home: pd.Series, transmitters: Stations, provenance: Proven
                 "Check their positions, and borders.home.",
             )
         )
+    return is_far
 
 
 def shapes_near(

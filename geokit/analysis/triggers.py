@@ -17,6 +17,7 @@ from geokit.scenario.stations import Columns
 _ROUNDING_MHZ = 1e-6
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _RANGE = re.compile(rf"{_NUMBER}\s*(?:-|–|to)\s*{_NUMBER}")
+_JOINT = re.compile(r"(?<=[^\W\d])[\s_–-]+(?=[^\W\d])")
 Values = Mapping[str, Sequence[str | float]]
 
 
@@ -55,7 +56,7 @@ class TriggerScope:
     Attributes:
         applies: A row for each trigger, and a column for each station.
         is_too_wide: Likewise, where only its bandwidth keeps a station out.
-        is_unknown: Likewise, where a blank cell leaves that open.
+        is_unknown: Likewise, where a blank or unreadable cell leaves that open.
     """
 
     def __init__(self, triggers: Sequence[Trigger], stations: Columns, cells: pd.DataFrame) -> None:
@@ -76,6 +77,8 @@ class TriggerScope:
                 for header, listed in values.items():
                     text = _column(cells, header)
                     blank[index] |= text.isin(["", *BLANKS]).to_numpy()
+                    if _are_numbers(listed):  # Such as "300/301" or "tbd", among PCIs.
+                        blank[index] |= np.isnan(_numbers_in(text))
                     chosen[index] &= _is_among(text, listed) == is_wanted
         self.is_unknown = self._in_band & blank
         self.applies = self._in_band & chosen & ~blank
@@ -86,8 +89,10 @@ class TriggerScope:
         applies = self.applies & own[:, None]
         covered = applies.any(axis=0) & ~self.is_unknown[own].any(axis=0)
         low_mhz, high_mhz = self._bands_mhz.T[..., None]
-        for edge_mhz in self._edges_mhz:
-            covered &= (applies & (low_mhz <= edge_mhz) & (edge_mhz <= high_mhz)).any(axis=0)
+        # A gap between two bands begins at the edge of one of them.
+        beyond_mhz = [np.clip(each + _ROUNDING_MHZ, *self._edges_mhz) for each in high_mhz[:, 0]]
+        for at_mhz in (*self._edges_mhz, *beyond_mhz):
+            covered &= (applies & (low_mhz <= at_mhz) & (at_mhz <= high_mhz)).any(axis=0)
         # A station that no trigger chooses by its column needs a general one on each such line.
         by_column = np.array([bool(each.where or each.unless) for each in self._triggers])
         inside_km = np.array([each.inside_km for each in self._triggers])
@@ -122,16 +127,28 @@ def _column(cells: pd.DataFrame, header: str) -> pd.Series:
     return joined.map(lambda cell: "" if pd.isna(cell) else str(cell).strip().casefold())
 
 
+def _numbers_in(text: pd.Series) -> Floats:
+    return np.asarray(pd.to_numeric(text.str.replace(",", "."), errors="coerce"), float)
+
+
+def _are_numbers(values: Sequence[str | float]) -> bool:
+    return all(re.fullmatch(f"-?{_NUMBER}|{_RANGE.pattern}", str(each).strip()) for each in values)
+
+
 def _is_among(text: pd.Series, values: Sequence[str | float]) -> Booleans:
-    """A value is a word, a number, or a range of numbers such as "0-83", with both its ends."""
-    numbers = pd.to_numeric(text.str.replace(",", "."), errors="coerce").to_numpy(float)
-    found = np.zeros(len(text), bool)
+    """A value is a word, a number, or a range of numbers such as "0-83", with both its ends.
+
+    Spaces and hyphens between letters do not count.
+    """
+    numbers, found = _numbers_in(text), np.zeros(len(text), bool)
+    words = text.map(lambda cell: _JOINT.sub("", cell))
     for value in values:
         if not isinstance(value, str):
             found |= numbers == value
             continue
         word = value.strip().casefold()
-        found |= (text == word).to_numpy() | (numbers == pd.to_numeric(word, errors="coerce"))
+        found |= (words == _JOINT.sub("", word)).to_numpy()
+        found |= numbers == pd.to_numeric(word, errors="coerce")
         if ends := _RANGE.fullmatch(word):
             low, high = sorted(map(float, ends.groups()))
             found |= (low <= numbers) & (numbers <= high)

@@ -1,5 +1,6 @@
 """The study table that names a list of fixed links, with a row for each link."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from geokit.inputs.stations.station_list import RowCheck, StationList
 from geokit.inputs.tables.hints import ask_for
 from geokit.inputs.tables.layout import SATELLITE_LONGITUDE, Layout, LinkEnd
 from geokit.inputs.tables.link_headers import OTHER_END, SITE_NAME
+from geokit.inputs.tables.vocabulary import as_key
 from geokit.result import Notice
 from geokit.result.phrases import count, some
 from geokit.result.provenance import Provenance
@@ -30,6 +32,7 @@ _FURTHER = [*(name for name in VICTIM_COLUMNS if name not in _NOT_OF_LINKS), "ac
 _OF_A_SIGNAL = ("frequency_ghz", "bandwidth_mhz", "eirp_dbw")
 # Nearer ends are one place that is listed twice, and give the antennas no direction.
 _SHORTEST_LINK_M = 10.0
+_POWER_CONTROL = re.compile("atpc|max.*(power|eirp)|(power|eirp).*max")
 
 
 class LinkSection(StationSection):
@@ -63,15 +66,17 @@ class LinkSection(StationSection):
         provenance.skipped_rows = skipped_before + listed.reading.count - len(rows)
         at_a, at_b = at_a.loc[rows], at_b.loc[rows]
         link = at_a["name"] if "name" in listed.sources else _named_by_sites(at_a, at_b, key)
-        _state_one_way(
-            link[at_a["frequency_ghz"].isna() | at_b["frequency_ghz"].isna()],
-            len(link),
-            name,
-            provenance,
+        is_one_way = at_a["frequency_ghz"].isna() | at_b["frequency_ghz"].isna()
+        # Two one-way rows of one name may be one link. A two-way row has radios of its own.
+        radios = link.where(is_one_way, link + " in row " + rows.astype(str))
+        directions = Directions.between(
+            *(
+                each.assign(link=link, radios=radios, name=link + " at " + each["site"])
+                for each in (at_a, at_b)
+            )
         )
-        return Directions.between(
-            *(each.assign(link=link, name=link + " at " + each["site"]) for each in (at_a, at_b))
-        )
+        _state_one_way(directions, name, provenance)
+        return directions
 
     def _layout(self) -> Layout:
         """End A's, once the settings of both ends have been checked."""
@@ -115,6 +120,7 @@ class LinkSection(StationSection):
             )
         for role in ("receiver", "transmitter"):
             account_for_unread(listed, name, role, _FURTHER, provenance)
+        _refuse_power_control(listed)
         state_defaults(listed, name, provenance)
         return listed
 
@@ -133,7 +139,9 @@ class LinkSection(StationSection):
         faults |= dict.fromkeys(short, "has both its ends at one place")
         for stations in (directions.sending, directions.receiving):
             numbered = stations.reset_index(drop=True)
-            found = self.check_antennas(numbered) | _check_gains(numbered)
+            found = (
+                self.check_antennas(numbered) | _check_gains(numbered) | _check_criteria(numbered)
+            )
             if stations is directions.sending:
                 found |= _check_signals(numbered)
             for at, text in found.items():
@@ -159,6 +167,23 @@ def _named_by_sites(at_a: pd.DataFrame, at_b: pd.DataFrame, key: str) -> pd.Seri
     return names.mask(names == "end A–end B", f"{key.capitalize()} " + at_a["name"].str.lower())
 
 
+def _refuse_power_control(listed: StationList) -> None:
+    for header, cells in listed.stations.drop(columns="geometry").items():
+        if _POWER_CONTROL.search(as_key(header)) and cells.astype(str).str.contains("[1-9]").any():
+            raise InputError(
+                f'The column "{header}" is not read, but with automatic power control (ATPC) the '
+                "greatest power decides. Name the column of the greatest power as "
+                "columns.transmitter_power, and add the others to unread."
+            )
+
+
+def _check_criteria(stations: pd.DataFrame) -> dict[int, str]:
+    """Such a criterion would cost over 3 dB of fade margin, so its minus sign was lost."""
+    limits_db = stations.get("long_term_max_i_over_n_db", pd.Series()).astype(float)
+    words = "has a long-term I/N criterion above 0 dB (a usual one is -10)"
+    return dict.fromkeys(limits_db.index[limits_db > 0], words)
+
+
 def _check_gains(stations: pd.DataFrame) -> dict[int, str]:
     """A dish that was taken for 0 dBi would hide tens of decibels of interference."""
     unknown = stations["gain_dbi"].isna() & stations["pattern"].isna()
@@ -178,9 +203,13 @@ def _check_signals(stations: pd.DataFrame) -> dict[int, str]:
     return faults
 
 
-def _state_one_way(names: pd.Series, of: int, name: str, provenance: Provenance) -> None:
+def _state_one_way(directions: Directions, name: str, provenance: Provenance) -> None:
     """A frequency that was not found would lose a transmitter and a victim, so it is told."""
-    names = names[~names.duplicated(keep=False)]  # Two rows of one name are two directions.
+    one_way = directions.select(directions.sending["return_ghz"].isna().to_numpy())
+    links, of = one_way.sending["link"], directions.link_count
+    starts, ends = (each.geometry.to_wkb() for each in (one_way.sending, one_way.receiving))
+    routes = set(zip(links, starts, ends, strict=True))
+    names = links[[back not in routes for back in zip(links, ends, starts, strict=True)]]
     if len(names):
         provenance.warn(
             Notice(

@@ -23,6 +23,7 @@ from geokit.inputs.tables.layout import (
     make_layout,
 )
 from geokit.result import Notice
+from geokit.result.phrases import count
 from geokit.result.provenance import Provenance
 from geokit.scenario.antenna_checks import check_antennas
 from geokit.scenario.beams import Beams
@@ -223,7 +224,7 @@ def read_lists(
 
 def state_defaults(listed: StationList, name: str, provenance: Provenance) -> None:
     filled = [
-        f"{column} {source.shown_value} in {source.rows:,} rows"
+        f"{column} {source.shown_value} in {count(source.rows, 'row')}"
         for column, sources in listed.sources.items()
         for source in sources
         if source.kind == "default" and source.rows is not None

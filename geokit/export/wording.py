@@ -66,6 +66,7 @@ _LABELS = {
     "harm_loss_db": "Minimum coupling loss (MCL)",
     "hearing_area_km2": "DFS detection area",
     "hearing_loss_db": "Greatest path loss for DFS detection",
+    "high_low_clashes": "High/low clashes",
     "hidden_area_km2": "Area of interference without DFS detection",
     "horizon_spoilt_percent": "Data loss with interferers on the horizon",
     "in_sight_km": "Distance flown in line of sight",

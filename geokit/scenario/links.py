@@ -37,6 +37,7 @@ class Directions:
 
     Beside a station's usual columns, each has its `link`, `site`, `end` ("A" or "B") and the
     `folder` of its pattern file. `return_ghz` is the frequency of the opposite direction, if any.
+    Directions on one route with the same text in `radios` are those of one pair of radios.
     """
 
     sending: gpd.GeoDataFrame
@@ -71,12 +72,17 @@ class Directions:
         return Directions(self.sending.iloc[rows], self.receiving.iloc[rows])
 
     def on_channel(
-        self, halves_mhz: tuple[float, float], polarization: str, label: str
+        self, halves_mhz: tuple[float, float], middle_mhz: float, polarization: str, label: str
     ) -> "Directions":
-        """Moved to a channel's lower and upper frequencies. Each keeps its half of the band."""
+        """One link on a channel's lower and upper frequencies. Each direction keeps its half.
+
+        A one-way link's half is its side of `middle_mhz`, the middle of the plan.
+        """
         lower_ghz, upper_ghz = np.multiply(halves_mhz, 1e6) / 1e9  # As a list's are converted.
         own_ghz, back_ghz = self.sending["frequency_ghz"], self.sending["return_ghz"]
-        is_high = own_ghz > back_ghz.fillna((lower_ghz + upper_ghz) / 2)
+        if len(self) == 2:  # They may have been listed in a row each.
+            back_ghz = pd.Series(own_ghz.to_numpy()[::-1], own_ghz.index)
+        is_high = own_ghz > back_ghz.fillna(middle_mhz / 1000)
         changes = {
             "frequency_ghz": np.where(is_high, upper_ghz, lower_ghz),
             "return_ghz": back_ghz.where(back_ghz.isna(), np.where(is_high, lower_ghz, upper_ghz)),
@@ -146,7 +152,9 @@ class Links:
         # Every register gives thresholds for its fade margins, and few give a C/I beside them.
         unrated = with_code(provenance.warnings, "no-protection-ratio")
         provenance.warnings[:] = [each for each in provenance.warnings if each not in unrated]
-        self.sending_radio, self.receiving_radio = self._number_radios()
+        self.sending_radio, self.receiving_radio = self._number_ends(
+            pd.factorize(sending["radios"])[0]
+        )
         self.return_ghz = self._return_ghz()
         provenance.assume(
             Notice(
@@ -163,15 +171,16 @@ class Links:
         return int((self.sending_radio if transmits else self.receiving_radio)[row])
 
     def _return_ghz(self) -> Floats:
-        sent_ghz = pd.Series(self.interferers["frequency_ghz"]).groupby(self.sending_radio).first()
-        by_name_ghz = sent_ghz.reindex(self.receiving_radio).to_numpy()
+        """A row on the opposite route gives it, whatever its name, if the list does not."""
+        sending, receiving = self._number_ends(np.zeros(len(self)))
+        sent_ghz = pd.Series(self.interferers["frequency_ghz"]).groupby(sending).first()
+        by_route_ghz = sent_ghz.reindex(receiving).to_numpy()
         listed_ghz = self.interferers["return_ghz"]
-        return np.where(np.isnan(listed_ghz), by_name_ghz, listed_ghz)
+        return np.where(np.isnan(listed_ghz), by_route_ghz, listed_ghz)
 
-    def _number_radios(self) -> tuple[Integers, Integers]:
-        """A list may give the two directions of a link in two rows, under one name."""
-        is_proposed = np.arange(len(self)) >= len(self.existing)
-        link = 2 * pd.factorize(self.names)[0] + is_proposed
+    def _number_ends(self, link: Floats | Integers) -> tuple[Integers, Integers]:
+        """The same number for the ends that have one route, and one value in `link`."""
+        link = 2 * link + (np.arange(len(self)) >= len(self.existing))
         start, end = (
             np.c_[each.longitude, each.latitude, each["height_m"]]
             for each in (self.interferers, self.victims)

@@ -11,6 +11,7 @@ from geokit.inputs.tables.vocabulary import as_key, meaning_of
 from geokit.result import Notice
 from geokit.result.notices import with_code
 from geokit.result.provenance import Provenance
+from geokit.scenario.contradictions import contradictions
 
 # Words for what could turn a pass into a failure, and the columns that such a header may be.
 _DECIDING: dict[str, dict[str, tuple[str, ...]]] = {
@@ -53,6 +54,7 @@ def account_for_unread(
 ) -> None:
     """Refuses each unread column that could hide a failure, and warns of any that might matter."""
     refusals, likeness = [], "|".join([*_DECIDING[role], _ACTIVITY, _OTHERS, _SATELLITE])
+    provenance.warnings += contradictions(listed)
     told_of_tilts = bool(with_code(listed.warnings, "tilt-unread"))
     for header in _unread_headers(listed, read, likeness):
         words = _words(header)

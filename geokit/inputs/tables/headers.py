@@ -23,7 +23,11 @@ def with_row_above(headers: list[str], above: list[str]) -> list[str]:
     if not any(above[1:]):  # A title.
         return headers
     joined, has_ends = [], {"a", "b"} <= set(map(end_named, above))
-    for header, group in zip(headers, _spread(_padded(above, len(headers))), strict=False):
+    above = _padded(above, len(headers))
+    if has_ends:  # A common column's header may be merged down both rows.
+        rows = zip(_padded(headers, len(above)), above, strict=True)
+        headers = [own or ("" if end_named(top) else top) for own, top in rows]
+    for header, group in zip(headers, _spread(above), strict=False):
         # The last group spreads over any common columns after it, which are not repeated.
         if has_ends and headers.count(header) > 1 and (letter := end_named(group)):
             joined.append(f"{letter.upper()} {header}")

@@ -21,6 +21,7 @@ from geokit.result.notices import with_code
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.result.station_verdicts import NOT_ASSESSED, NOT_REQUIRED, REQUIRED
+from geokit.scenario.contradictions import CONTRADICTIONS
 from geokit.scenario.interferers import Interferers
 from geokit.terrain.tiles import name_tiles, tiles_at
 
@@ -46,6 +47,7 @@ class Judgement:
         provenance: Provenance,
         *,
         borders_are_coarse: bool,
+        far_from_home: Booleans,
     ) -> None:
         self._check, self._interferers, self._provenance = check, transmitters, provenance
         self.quantity = triggers[0].measurement.quantity
@@ -60,6 +62,8 @@ class Judgement:
             self._mark_missing_lines(triggers, scope)
         self._mark_near_borders(borders_are_coarse)
         self._mark_weak_inputs()
+        self._mark_partial_sums(triggers, scope)
+        self._mark("it is far outside the home country", far_from_home)
         self.columns = self._judge(found)
 
     def say(self, peak: Peak) -> str:
@@ -205,16 +209,19 @@ class Judgement:
         check = self._check
         for trigger, applies in zip(triggers, scope.applies, strict=True):
             own = [name for name in check.apart_m if trigger.protects(name)]
-            if not own or any((name, trigger.inside_km) in check.lines_found for name in own):
+            lacking = [name for name in own if (name, trigger.inside_km) not in check.lines_found]
+            if lacking != own:  # A whole country has no line if it is far from the home country.
+                lacking = [name for name in lacking if (name, trigger.inside_km) in check.strips]
+            if not lacking:
                 continue
-            apart_m = np.min([check.apart_m[name] for name in own], axis=0)
+            apart_m = np.min([check.apart_m[name] for name in lacking], axis=0)
             remark = f"the countries have no line {trigger.inside_km:g} km inside"
             if self._mark(remark, applies & (apart_m + 1000 * trigger.inside_km < check.reach_m)):
                 self._provenance.warn(
                     Notice(
                         "no-inner-line",
                         f"The given borders have no line {trigger.inside_km:g} km inside "
-                        f"{some(own)}, so its trigger level is not assessed.",
+                        f"{some(lacking)}, so its trigger level is not assessed.",
                         "Give the whole of each country in borders.countries.",
                     )
                 )
@@ -238,3 +245,19 @@ class Judgement:
             losses = transmitters.site_losses
             has_loss = (losses.fixed_clutter_db > 0) | np.isfinite(losses.clutter_percent)
             self._mark("its clutter loss may be counted twice", has_loss)
+        for warning in with_code(warnings, *CONTRADICTIONS):
+            self._mark(CONTRADICTIONS[warning.code], np.ones(len(transmitters), bool))
+
+    def _mark_partial_sums(self, triggers: list[Trigger], scope: TriggerScope) -> None:
+        """A sum is too low if a row of its site was left out of it."""
+        sums = np.array([each.sums_site for each in triggers])
+        is_summed, is_unknown = (
+            each[sums].any(axis=0) for each in (scope.applies, scope.is_unknown)
+        )
+        is_partial = np.full(len(self._interferers), self._provenance.skipped_rows > 0)
+        for row in np.flatnonzero(is_unknown).tolist():
+            beside = self._interferers.rows_near(
+                self._interferers, row, self._check.site_radius_m + 1
+            )
+            is_partial[beside] = True
+        self._mark("a row that may belong to its site is not in the sum", is_summed & is_partial)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geokit.analysis.border_check import BorderCheck
-from geokit.analysis.countries import find_homes, read_countries, state_inner_line, warn_if_far_from
+from geokit.analysis.countries import far_from, find_homes, read_countries, state_inner_line
 from geokit.analysis.level_map import QUANTITIES
 from geokit.analysis.station_paths import PathEnds, find_station, station_path, with_record
 from geokit.analysis.triggers import TriggerScope
@@ -37,7 +37,7 @@ from geokit.methods.border.words import (
     state_bound,
     state_triggers,
 )
-from geokit.result import Conclusion, PathResult, Result, Workbook
+from geokit.result import Conclusion, Notice, PathResult, Result, Workbook
 from geokit.result.builder import build_result
 from geokit.result.phrases import count, some
 from geokit.result.station_verdicts import NOT_ASSESSED, NOT_REQUIRED, REQUIRED
@@ -116,6 +116,7 @@ class Border(Method):
             self._scope,
             provenance,
             borders_are_coarse=self._study.borders.countries is None,
+            far_from_home=self._is_far,
         )
         verdict, peaks = judged.columns["verdict"], judged.peaks
         columns = self._pointing() | judged.columns
@@ -176,11 +177,12 @@ class Border(Method):
         stated, provenance = self._study.borders, self._sites.provenance
         countries = read_countries(stated.read_countries(provenance), provenance)
         names, home = list(countries["name"]), -1
+        self._is_far = np.zeros(len(self._interferers), bool)
         if stated.home is not None:
             with blame("borders"):
                 given = countries, self._interferers, stated.home, stated.countries is None
                 home = int(find_homes(*given, provenance)[0])
-            warn_if_far_from(countries.iloc[home], self._interferers, provenance)
+            self._is_far = far_from(countries.iloc[home], self._interferers, provenance)
         examined = stated.neighbours or [each for each in names if each != stated.home]
         if not examined:
             raise InputError("borders: countries holds only the home country. Add its neighbours.")
@@ -266,6 +268,15 @@ class Border(Method):
     def _workbooks(self, asked: pd.DataFrame) -> dict[str, Workbook]:
         settings, workbooks = self._sites.provenance.settings, {}
         countries = sorted(set(asked["place"]))
+        if countries:
+            self._sites.provenance.warn(
+                Notice(
+                    "workbooks-have-every-column",
+                    "Each neighbour's workbook has every column of the list.",
+                    "Remove any that is confidential before you send it.",
+                    for_operator=True,
+                )
+            )
         for name, country in zip(workbook_names("coordinate", countries), countries, strict=True):
             numbers = sorted(set(asked["trigger_number"][asked["place"] == country]))
             notes = {f"Trigger {each}": say_trigger(self._triggers[each - 1]) for each in numbers}

@@ -4,6 +4,7 @@ from geokit.methods.coordination.findings import CoordinationFindings, Finding
 from geokit.result import Conclusion, Notice
 from geokit.result.conclusion import Verdict
 from geokit.result.notices import with_code
+from geokit.scenario.contradictions import CONTRADICTIONS
 
 _COMPLETE = "Complete the study as its warnings advise, and run it again before deciding."
 _COARSE_BLOCKS = "A deployment's blocks are too large to show a pass so near to a victim."
@@ -16,6 +17,7 @@ _NO_PASS = {
     "beam-statistic-out-of-channel": "The beam statistic cannot show a pass in another channel.",
     "block-near-area": _COARSE_BLOCKS,
     "victim-near-block": _COARSE_BLOCKS,
+    **{code: f"{words.capitalize()}." for code, words in CONTRADICTIONS.items()},
 }
 
 

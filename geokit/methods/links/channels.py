@@ -33,13 +33,21 @@ class Scan:
                 f"{self.link} is listed near {listed_mhz:g} MHz. List it on a channel of that "
                 "band, with its antennas' gains there."
             )
+        # Of two that are as good, the listed polarization comes first.
+        listed = {str(each)[:1].upper() for each in own.sending.get("polarization", ())}
+        polarizations = sorted(set(plan.polarizations), key=lambda each: (each not in listed, each))
         self._cases = [
             (channel, polarization)
             for channel in range(1, plan.count + 1)
-            for polarization in dict.fromkeys(plan.polarizations)
+            for polarization in polarizations
         ]
         self.trials = [
-            own.on_channel(plan.halves_mhz(channel), each, f" on channel {channel} {each}")
+            own.on_channel(
+                plan.halves_mhz(channel),
+                (lowest_mhz + highest_mhz) / 2,
+                each,
+                f" on channel {channel} {each}",
+            )
             for channel, each in self._cases
         ]
 

@@ -15,6 +15,7 @@ from geokit.result.builder import final_notices
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, some
 from geokit.result.provenance import Provenance
+from geokit.scenario.contradictions import CONTRADICTIONS
 from geokit.scenario.links import SAME_BAND_RATIO, Links
 
 # With less of the first Fresnel zone clear, a path has more than the loss of free space.
@@ -165,8 +166,8 @@ def conclude(
             "Exchange the high and low ends of the proposed link, or show by a study of the site "
             "that no receiver is blocked."
         )
-    counted_twice = with_code(final_notices(provenance)[1], "clutter-counted-twice")
-    if found.verdict != PASSES or left_open.any() or counted_twice:
+    doubted = with_code(final_notices(provenance)[1], "clutter-counted-twice", *CONTRADICTIONS)
+    if found.verdict != PASSES or left_open.any() or doubted:
         conclusion = conclusion.left_open(_COMPLETE)
     return conclusion, " ".join(sentences)
 
@@ -176,6 +177,7 @@ def _remedy(found: Assessment, channels: pd.DataFrame | None) -> str:
     if channels is not None and channels["verdict"][0] != FAILS:
         best = channels.iloc[0]
         way = f"move {best['link']} to channel {best['channel']} {best['polarization']}"
+        way += f" ({best['lower_frequency_mhz']:.10g} and {best['upper_frequency_mhz']:.10g} MHz)"
         ways.append(
             way if best["verdict"] == PASSES else f"{way} and supply what the warnings ask for"
         )

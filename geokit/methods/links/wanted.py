@@ -24,7 +24,7 @@ def state_proposed(links: Links, rows: Integers, title: str, provenance: Provena
     polarizations = interferers.text("polarization")
     for row in rows.tolist():
         signal = f"{1000 * interferers['frequency_ghz'][row]:.10g} MHz {polarizations[row]}".strip()
-        provenance.settings[interferers.names[row]] = (
+        provenance.settings[f"{interferers.names[row]} transmits"] = (
             f"{signal}, {interferers['bandwidth_mhz'][row]:g} MHz wide; e.i.r.p. "
             f"{say_limit(interferers['eirp_dbw'][row], 'dBW')}; "
             f"{say_found(interferers.peak_gain_dbi[row], 'dBi')} at "

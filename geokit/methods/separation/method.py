@@ -25,7 +25,12 @@ _MOST_MAPS = 200
 # RA.1513's data loss for one network.
 _DATA_LOSS_PERCENT = 2.0
 # The warnings under which the interference may be understated.
-_UNDERSTATING = ("time-over-data-loss", "no-enhanced-propagation", "clutter-counted-twice")
+_UNDERSTATING = (
+    "time-over-data-loss",
+    "no-enhanced-propagation",
+    "clutter-counted-twice",
+    "eirp-below-power",
+)
 
 
 class SeparationDistance(Method):

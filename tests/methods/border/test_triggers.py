@@ -185,3 +185,55 @@ def test_an_array_takes_its_envelope_or_the_statistic_of_its_beam():
 def test_mistakes_are_refused_by_name(tables, message):
     with pytest.raises(geokit.InputError, match=message):
         geokit.check(changed(in_free_space(stations()), **tables))
+
+
+def test_one_neighbour_that_is_a_strip_shows_no_pass_beside_a_whole_one():
+    shapes = countries(east_km=30, west_km=5)
+    shapes.loc[2, "geometry"] = shapes.geometry[2].intersection(shapes.geometry[0].buffer(0.04))
+    result = geokit.run(in_free_space(stations(), {"inside_km": 6}, countries=shapes))
+    assert verdicts(result) == [OPEN]
+    assert "West" in only(result.warnings, "no-inner-line")
+
+
+def test_a_cell_that_is_no_number_gets_no_lenient_trigger():
+    listed = stations(4, eirp_dbw=0, PCI=["300/301", "tbd", "7", "300"], Kind="non preferential")
+    strict = {"field_dbuv_per_m": 40, "where": {"PCI": "252-503"}}
+    found = verdicts(geokit.run(in_free_space(listed, strict, {"unless": {"PCI": "252-503"}})))
+    assert found == [OPEN, OPEN, "not required", "coordination required"]
+    strict["where"] = {"Kind": "non-preferential"}
+    assert set(verdicts(geokit.run(in_free_space(listed, strict, {})))) == {"coordination required"}
+
+
+def test_a_gap_between_two_bands_within_a_channel():
+    for second_mhz, expected in (798, "not required"), (802, OPEN):
+        bands = {"band_mhz": [790, 798]}, {"band_mhz": [second_mhz, 810]}
+        assert verdicts(geokit.run(in_free_space(stations(eirp_dbw=0), *bands))) == [expected]
+
+
+def test_a_sum_that_lacks_a_row_of_its_site():
+    trigger = {"sum": "site", "where": {"PCI": "0-503"}}
+    assert (
+        verdicts(geokit.run(in_free_space(stations(2, eirp_dbw=0, PCI=["1", ""]), trigger)))
+        == [OPEN] * 2
+    )
+
+
+def test_a_station_far_from_home_never_passes():
+    listed = stations(2, eirp_dbw=0, longitude=[PRAGUE["longitude"], -PRAGUE["longitude"]])
+    assert verdicts(geokit.run(in_free_space(listed))) == ["not required", OPEN]
+
+
+@pytest.mark.parametrize(
+    ("columns", "code"),
+    [
+        ({"Tx power (W)": 1000, "gain_dbi": 17}, "eirp-below-power"),
+        ({"Antenna type": "Omni", "gain_dbi": 17}, "omni-with-default-pattern"),
+    ],
+)
+def test_a_list_that_contradicts_itself_never_passes(columns, code):
+    listed = {"source": stations(azimuth_deg=0, **columns), "defaults": SECTOR}
+    result = geokit.run(in_free_space(listed))
+    assert verdicts(result) == [OPEN]
+    assert has(result.warnings, code)
+    listed["unread"] = [next(iter(columns))]
+    assert geokit.run(in_free_space(listed)).conclusion.is_pass

@@ -9,7 +9,7 @@ import geokit
 from geokit.config.link_list import LinkSection
 from geokit.errors import InputError
 from geokit.result.provenance import Provenance
-from tests.methods.links.registers import link, run, study
+from tests.methods.links.registers import HIGH_MHZ, LOW_MHZ, MASKS, PLAN, link, run, study
 from tests.notices import has
 
 USUAL = (
@@ -138,20 +138,21 @@ def test_one_way_links_and_one_frequency(tmp_path):
     assert sent(read(tmp_path, text, columns={"frequency_b": ""})[0]) == SENT[:1]
 
 
-def test_a_row_for_each_direction_is_the_same_link():
-    def as_rows(row):
-        common = {key: row[key] for key in row if " A" not in key and " B" not in key}
-        return [
-            common
-            | {"Frequency (MHz)": row[f"Freq {start}-{end} (MHz)"]}
-            | {
-                f"{role} {h.format('')}": row[h.format(f" {at}")]
-                for role, at in (("Tx", start), ("Rx", end))
-                for h in ("Lat{}", "Lon{}", "Height{} (m)")
-            }
-            for start, end in ("AB", "BA")
-        ]
+def as_rows(row):
+    common = {key: row[key] for key in row if " A" not in key and " B" not in key}
+    return [
+        common
+        | {"Frequency (MHz)": row[f"Freq {start}-{end} (MHz)"]}
+        | {
+            f"{role} {h.format('')}": row[h.format(f" {at}")]
+            for role, at in (("Tx", start), ("Rx", end))
+            for h in ("Lat{}", "Lon{}", "Height{} (m)")
+        }
+        for start, end in ("AB", "BA")
+    ]
 
+
+def test_a_row_for_each_direction_is_the_same_link():
     old, new, tables = link("Old", 20, (3, 30)), link("New", 0, 10), {"emission": {"aclr_db": 50}}
     results = run([old], [new], **tables), run(as_rows(old), as_rows(new), **tables)
     margins = [sorted(each.tables["pairs"]["margin_db"]) for each in results]
@@ -190,3 +191,42 @@ def test_a_listed_azimuth_that_the_ends_contradict():
         checked = geokit.check(study([old], [link("Old", 0, 10)]))
         assert has(checked.warnings, "link-azimuth-differs") == (azimuth_deg == 20)
         assert has(checked.warnings, "proposed-link-in-register")
+
+
+def test_a_link_in_two_rows_keeps_its_halves_on_every_channel_of_a_scan():
+    old, new = link("Old", 20, 30), link("New", 0, 10, forth=22_610, back=23_618)
+    scans = [
+        run([old], rows, channels=PLAN, **MASKS).tables["channels"]
+        for rows in ([new], as_rows(new))
+    ]
+    assert (scans[0]["verdict"] == "fails").any()
+    assert scans[0]["margin_db"].tolist() == scans[1]["margin_db"].tolist()
+    assert scans[0]["polarization"][0] == "V"
+
+
+def test_clashes_are_found_whatever_the_rows_are_called():
+    far, swapped = link("Old", 50, 60), {"forth": HIGH_MHZ, "back": LOW_MHZ}
+    twins = run([far], [link("New", 0, 10), link("New", 0, 10, **swapped)], **MASKS)
+    assert twins.results["high_low_clashes"]
+    assert not twins.conclusion.is_pass
+    old, new = as_rows(link("", 0, 10)), as_rows(link("", 10, (8, 10)))
+    named = [row | {"Link": f"L{number}"} for number, row in enumerate(old + new)]
+    assert run(named[:2], named[2:], **MASKS).results["high_low_clashes"]
+
+
+def test_two_one_way_hops_under_one_licence_are_told():
+    hops = [link("LIC1", 50, 60, back=None), link("LIC1", 70, 80, back=None)]
+    assert has(run(hops, [link("New", 0, 10)], **MASKS).warnings, "one-way-links")
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"Max Tx power (dBm)": 25}, "greatest power"),
+        ({"ATPC range (dB)": 15}, "greatest power"),
+        ({"long_term_max_i_over_n_db": 10}, "above 0 dB"),
+    ],
+)
+def test_columns_that_would_hide_a_failure(columns, words):
+    with pytest.raises(InputError, match=words):
+        geokit.check(study([link("Old", 20, 30, **columns)], [link("New", 0, 10)]))
