@@ -4,13 +4,13 @@ from geokit.config.observatory import ProtectionSection
 from geokit.interference.itu.ra769 import INTEGRATION_S
 from geokit.result.phrases import say_level
 
-_RA1513_PERCENT = 2
+RA1513_PERCENT = 2
 _OWN = "set in the study"
 
 
 def describe_limit(section: ProtectionSection, source: str | None = None) -> str:
     """Such as "2 % (ITU-R RA.1513)". `source` is that of a method's own limit, if this is it."""
-    source = source or ("ITU-R RA.1513" if section.max_percent == _RA1513_PERCENT else _OWN)
+    source = source or ("ITU-R RA.1513" if section.max_percent == RA1513_PERCENT else _OWN)
     return f"{section.max_percent:g} % ({source})"
 
 

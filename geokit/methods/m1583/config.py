@@ -2,19 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from geokit.antennas.pattern import RoundPattern
 from geokit.config.constellation import OrbitSection
 from geokit.config.observatory import DishSection, Observatories, ProtectionSection
 from geokit.config.satellite_emission import EmissionSection
-from geokit.config.section import Section
+from geokit.config.section import KeyProblem, Section, as_list
 from geokit.config.station_list import StationSection
 from geokit.config.study import Study
+from geokit.config.terrain import TerrainSection
 from geokit.config.terrain_study import SiteSection
-from geokit.errors import InputError, blame
+from geokit.errors import InputError, blame, suggest
 from geokit.interference.itu.m1583.beam import MOST_GAIN_DBI
 from geokit.result import Notice
 from geokit.result.phrases import some
@@ -53,6 +55,58 @@ class TrialsSection(Section):
     """Confidence level of the interval of the data loss, on which the verdict rests."""
 
 
+class SystemSection(Section):
+    """One of several systems, or one shell of a system, with its own emission."""
+
+    name: str = Field(min_length=1)
+    """Name of the system, for its table row."""
+    orbit: OrbitSection
+    emission: EmissionSection
+    """Each satellite's unwanted emission, averaged over the protected band."""
+
+
+class HorizonSection(TerrainSection):
+    """The ground around each observatory, which hides the satellites below its horizon."""
+
+    radius_km: float = Field(default=30, ge=1, le=300)
+    """Distance out to which the horizon is sought. Ground further away could only hide more."""
+
+    @model_validator(mode="after")
+    def _heights_only(self) -> Self:
+        if self.zones != "auto" or self.clutter:
+            key = "clutter" if self.clutter else "zones"
+            raise KeyProblem(key, "has no effect on the horizon. Remove it.")
+        return self
+
+
+class AvoidanceSection(Section):
+    """Boresight avoidance: a satellite emits less while it is near the telescope's axis."""
+
+    cone_deg: float = Field(ge=0.01, le=90)
+    """Half-angle of the cone around the telescope's axis. The verdict is for this cone."""
+    reduction_db: float = Field(gt=0, le=100)
+    """Reduction of a satellite's unwanted e.i.r.p. towards the telescope, inside the cone."""
+    other_cones_deg: Annotated[
+        list[Annotated[float, Field(ge=0.01, le=90)]], BeforeValidator(as_list)
+    ] = Field(default=[], max_length=10)
+    """Further half-angles to compare. Each takes as long as a study without avoidance."""
+    systems: Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)] | None = None
+    """Names of the systems that avoid the boresight. By default, all do."""
+
+    @property
+    def in_words(self) -> str:
+        whose = f" of {' and '.join(self.systems)}" if self.systems else ""
+        return (
+            f"each satellite{whose} emits {self.reduction_db:g} dB less within {self.cone_deg:g}° "
+            "of the telescope's boresight"
+        )
+
+    @property
+    def cones_deg(self) -> list[float]:
+        """All that are simulated, in rising order. The first, 0, is no avoidance."""
+        return sorted({0.0, self.cone_deg, *self.other_cones_deg})
+
+
 class SkyStudy(Study):
     site: PlaceSection | None = None
     """The observatory. Give this or `observatories`."""
@@ -62,10 +116,17 @@ class SkyStudy(Study):
     telescope: TelescopeSection
     protection: ProtectionSection = ProtectionSection(observation="continuum")
     """The protection criterion. By default, it is RA.769's continuum threshold."""
-    orbit: OrbitSection
-    emission: EmissionSection
+    orbit: OrbitSection | None = None
+    """The constellation. Give this and `emission`, or `system`."""
+    emission: EmissionSection | None = None
     """Each satellite's unwanted emission, averaged over the protected band. Gains must reach the
     Earth's limb."""
+    system: Annotated[list[SystemSection], BeforeValidator(as_list)] = Field([], max_length=20)
+    """Up to 20 systems or shells whose epfd is added, in place of `orbit` and `emission`."""
+    terrain: HorizonSection | None = None
+    """The terrain, whose horizon hides satellites. With no such table, the horizon is the
+    horizontal and nothing is downloaded."""
+    avoidance: AvoidanceSection | None = None
     monte_carlo: TrialsSection = TrialsSection()
 
     @model_validator(mode="before")
@@ -88,21 +149,52 @@ class SkyStudy(Study):
         self.require_one("site", "observatories")
         return self
 
+    @model_validator(mode="after")
+    def _one_or_several_systems(self) -> Self:
+        for key in ("orbit", "emission"):
+            if self.system and self.given(key):
+                raise KeyProblem(key, "stands beside system. Move it into each [[system]].")
+            if not self.system and not self.given(key):
+                raise KeyProblem(key, "is missing. Give orbit and emission, or [[system]] tables.")
+        names = [each.name for each in self.system]
+        if len(set(names)) < len(names):
+            raise KeyProblem("system", "has a name twice. Give each system its own.")
+        avoiding = self.avoidance.systems if self.avoidance else None
+        for name in avoiding or []:
+            if name not in names:
+                advice = suggest(name, names) if names else "Remove the key."
+                raise KeyProblem("avoidance.systems", f'has "{name}", which is no system. {advice}')
+        return self
+
+    @property
+    def systems(self) -> list[SystemSection]:
+        if self.orbit and self.emission:
+            return [SystemSection(name="Constellation", orbit=self.orbit, emission=self.emission)]
+        return self.system
+
 
 @dataclass(frozen=True)
 class Observatory:
+    """A telescope. Its centre is `altitude_m` above the sea, and `height_m` above the ground."""
+
     name: str
     latitude: float
     longitude: float
     altitude_m: float
+    height_m: float
     pattern: RoundPattern
     pattern_name: str
+
+    @property
+    def diameter_m(self) -> float:
+        """It is 0 for a pattern that states none."""
+        return getattr(self.pattern, "diameter_m", 0) or 0
 
 
 def read_observatories(study: SkyStudy, provenance: Provenance) -> list[Observatory]:
     if site := study.site:
         place = site.name, site.latitude, site.longitude, site.altitude_m + site.height_m
-        return [Observatory(*place, *_dish(study, provenance))]
+        return [Observatory(*place, site.height_m, *_dish(study, provenance))]
     assert study.observatories is not None
     with blame("observatories"):
         read = Observatories(study.observatories, provenance)
@@ -134,12 +226,12 @@ def read_observatories(study: SkyStudy, provenance: Provenance) -> list[Observat
             )
         )
     warn_of_unused_criteria(listed, provenance, "that of the study")
-    centres_m = read.altitude_m.tolist()
-    found, places = [], zip(listed["name"], listed.geometry, centres_m, diameters_m, strict=True)
-    for name, point, altitude_m, diameter_m in places:
+    heights_m = np.column_stack([read.altitude_m, np.nan_to_num(read["height_m"])]).tolist()
+    found, places = [], zip(listed["name"], listed.geometry, heights_m, diameters_m, strict=True)
+    for name, point, (altitude_m, height_m), diameter_m in places:
         with blame(name):
             dish = _dish(study, provenance, diameter_m)
-        found.append(Observatory(name, point.y, point.x, altitude_m, *dish))
+        found.append(Observatory(name, point.y, point.x, altitude_m, height_m, *dish))
     return found
 
 

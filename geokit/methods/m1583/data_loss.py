@@ -1,7 +1,7 @@
 """One observatory's trials, set against the threshold."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,13 +18,17 @@ _FEW_TRIALS = 30
 
 @dataclass(frozen=True)
 class Outcome:
-    """One observatory's data loss: headline `results`, and tables by sky cell and by level."""
+    """One observatory's data loss: headline `results`, and tables by sky cell and by level.
+
+    `tables` holds those that only some studies have, by their names in the result.
+    """
 
     observatory: Observatory
     results: dict[str, Any]
     cells: pd.DataFrame
     distribution: pd.DataFrame
     warnings: list[Notice]
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 def assess(

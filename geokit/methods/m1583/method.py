@@ -1,18 +1,25 @@
 """The methods `M.1583` and `S.1586`: the data loss at a RAS station from a non-GSO system."""
 
-import numpy as np
+from contextlib import nullcontext
+from dataclasses import replace
 
-from geokit.antennas.lobes import wavelengths
+import numpy as np
+import pandas as pd
+
+from geokit.arrays import Floats
 from geokit.config.method import Method
 from geokit.errors import InputError, blame
+from geokit.interference.budget import power_sum
 from geokit.interference.epfd import Receiver
 from geokit.interference.itu.m1583.beam import tabulate
-from geokit.interference.itu.m1583.cells import sky_cells
+from geokit.interference.itu.m1583.cells import Cells, sky_cells
 from geokit.interference.itu.m1583.survey import Losses, Observer, Survey
+from geokit.methods.m1583.comparisons import with_cones, with_systems
 from geokit.methods.m1583.config import Observatory, SkyStudy, read_observatories
 from geokit.methods.m1583.data_loss import Outcome, assess
+from geokit.methods.m1583.horizons import AZIMUTHS_DEG, read_horizons
 from geokit.methods.m1583.report import report
-from geokit.orbits.views import limb_deg
+from geokit.methods.m1583.system import System
 from geokit.propagation.p525 import pfd_from_power
 from geokit.result import Notice, Result
 from geokit.result.builder import build_result
@@ -22,7 +29,6 @@ from geokit.workers import Workers
 EDITIONS = {"M.1583": "ITU-R M.1583-0", "S.1586": "ITU-R S.1586-1"}
 # Satellites in view, times seconds, over all trials and sites: some hours of a processor.
 _MOST_SATELLITE_SECONDS = 5e9
-_FEW_PERIODS = 10
 _TENTHS = "{:.1f}".format
 
 
@@ -36,30 +42,40 @@ class SkySurvey(Method):
         self.observatories = read_observatories(study, provenance)
         self.cells = sky_cells(telescope.min_elevation_deg)
         self.span_s, integration_s = 86_400 * trials.span_days, study.protection.integration_s
-        with blame("orbit"):
-            self.satellites = study.orbit.constellation(
-                provenance, [0, self.span_s + integration_s]
+        self.systems = []
+        for section in study.systems:
+            with blame(f'system "{section.name}"') if study.system else nullcontext():
+                self.systems.append(System(section, study, self.observatories, provenance))
+        self.satellite_count = sum(len(each.satellites) for each in self.systems)
+        self.cones_deg = study.avoidance.cones_deg if study.avoidance else [0.0]
+        self._refuse_too_much_work()
+        self.horizons_deg: list[Floats | None] = [None] * len(self.observatories)
+        if study.terrain:
+            self.horizons_deg = read_horizons(
+                study.terrain, self.observatories, provenance, workers
             )
-        self._size_up_orbits()
         level, _ = study.protection.threshold(telescope.frequency_ghz, provenance)
         self.threshold = float(pfd_from_power(level, telescope.frequency_ghz))
         gains = sorted({round(each.pattern.peak_gain_dbi, 1) for each in self.observatories})
-        eirps = sorted({min(self.eirp.eirp_db), max(self.eirp.eirp_db)})
+        levels = [level for each in self.systems for level in each.eirp.eirp_db]
+        eirps = sorted({min(levels), max(levels)})
         provenance.settings |= {
             "Telescope": f"{self.observatories[0].pattern_name}, {span(gains, _TENTHS)} dBi at "
             f"{telescope.frequency_ghz:g} GHz, above {telescope.min_elevation_deg:g}°",
             "Threshold": f"{self.threshold:.1f} dB(W/(m²·MHz)) at 0 dBi",
-            "Constellation": f"{len(self.satellites):,} satellites, each with an unwanted "
+            "Constellation": f"{self.satellite_count:,} satellites, each with an unwanted "
             f"e.i.r.p. of {span(eirps, _TENTHS)} dB(W/MHz)",
             "Trials": f"{trials.trials:,} observations, each {integration_s:,g} s long, in each "
             f"of {len(self.cells):,} sky cells",
         }
+        counted = "the horizontal counts. There is no terrain,"
+        if study.terrain:
+            counted = "the terrain's horizon counts. There is no refraction of its path,"
         provenance.assumptions += [
             Notice(
                 "m1583-free-space",
                 f"By {EDITIONS[study.method]}, in free space and in the telescope's far field. "
-                "Every satellite above the horizontal counts. There is no terrain, no atmosphere "
-                "and no polarization loss.",
+                f"Every satellite above {counted} no atmosphere and no polarization loss.",
             ),
             Notice(
                 "m1583-mean-epfd",
@@ -77,58 +93,41 @@ class SkySurvey(Method):
                 "Recommendations assess each cell, so the worst cell is given as well.",
             ),
         ]
+        self._enter_systems_and_avoidance()
 
-    def _size_up_orbits(self) -> None:
-        """What follows from the satellites' heights and periods."""
-        study, provenance, satellites = self.study, self.provenance, self.satellites
-        period_s, earth_km = float(satellites.period_s.max()), study.orbit.earth.radius_km
-        times_s = np.linspace(0, min(period_s, self.span_s + study.protection.integration_s), 97)
-        radii_km = np.array([np.linalg.norm(satellites.position_km(t), axis=1) for t in times_s])
-        if np.isnan(radii_km).all():
-            raise InputError("orbit: No satellite has a position. Check start.")
-        lowest_km, highest_km = float(np.nanmin(radii_km)), float(np.nanmax(radii_km))
-        site_km = earth_km + max(each.altitude_m for each in self.observatories) / 1000
-        with blame("emission"):
-            self.eirp = study.emission.emission(provenance, limb_deg(site_km, lowest_km))
-        self.reach_deg = 90 - limb_deg(earth_km, highest_km)
+    def _enter_systems_and_avoidance(self) -> None:
+        provenance = self.provenance
+        if len(self.systems) > 1:
+            provenance.settings["Systems"] = ", ".join(each.name for each in self.systems)
+            provenance.assume(
+                Notice(
+                    "m1583-systems-added",
+                    f"The epfd of the {len(self.systems)} systems is added in each observation, "
+                    "and the criterion applies to that aggregate. Each system's orbits are "
+                    "counted from its own start time.",
+                )
+            )
+        if avoidance := self.study.avoidance:
+            provenance.settings["Boresight avoidance"] = avoidance.in_words
+            provenance.assume(
+                Notice(
+                    "boresight-avoidance",
+                    f"There is boresight avoidance: {avoidance.in_words}. The operator always "
+                    "knows where the telescope points, and acts with no delay. Other satellites "
+                    "do not emit more. This is not a part of the Recommendation.",
+                )
+            )
 
-        observed_s = study.monte_carlo.trials * study.protection.integration_s
-        in_view = np.nansum(1 - earth_km / radii_km) / 2 / len(times_s)
-        if (work := in_view * observed_s * len(self.observatories)) > _MOST_SATELLITE_SECONDS:
+    def _refuse_too_much_work(self) -> None:
+        observed_s = self.study.monte_carlo.trials * self.study.protection.integration_s
+        in_view = sum(each.in_view for each in self.systems)
+        work = in_view * observed_s * len(self.observatories) * len(self.cones_deg)
+        if work > _MOST_SATELLITE_SECONDS:
             raise InputError(
                 f"With about {in_view:,.0f} satellites in view, the study is "
                 f"{work / _MOST_SATELLITE_SECONDS:,.1f} times the largest allowed. Lower "
-                "monte_carlo.trials, or list fewer observatories."
-            )
-        if not study.orbit.stands_still:
-            orbit = f"an orbit takes up to {period_s / 3600:,.1f} hours"
-            if self.span_s < period_s:
-                provenance.warn(
-                    Notice(
-                        "trial-span-short",
-                        f"The trials cover only a part of the constellation's motion: {orbit}.",
-                        "Raise monte_carlo.span_days.",
-                    )
-                )
-            if observed_s < _FEW_PERIODS * period_s:
-                provenance.warn(
-                    Notice(
-                        "trials-cover-few-orbits",
-                        f"The trials of a cell add up to {observed_s / 3600:,.1f} hours, and "
-                        f"{orbit}. The method asks for many orbits.",
-                        "Raise monte_carlo.trials.",
-                    )
-                )
-        diameter_m = max(getattr(each.pattern, "diameter_m", 0) or 0 for each in self.observatories)
-        far_km = 2 * diameter_m * wavelengths(diameter_m, study.telescope.frequency_ghz) / 1000
-        if far_km > lowest_km - site_km:
-            provenance.warn(
-                Notice(
-                    "satellites-in-near-field",
-                    f"The far field of a {diameter_m:.0f} m dish begins at {far_km:,.0f} km, and "
-                    f"satellites come within {lowest_km - site_km:,.0f} km. The main beam is then "
-                    "wider and weaker than the pattern says.",
-                )
+                "monte_carlo.trials, or list fewer observatories"
+                f"{' or cones' if self.study.avoidance else ''}."
             )
 
     def describe(self) -> Result:
@@ -137,42 +136,83 @@ class SkySurvey(Method):
         return build_result(
             self.provenance,
             f"A run would observe {len(self.cells):,} cells of the sky "
-            f"{self.study.monte_carlo.trials:,} times each, under {len(self.satellites):,} "
+            f"{self.study.monte_carlo.trials:,} times each, under {self.satellite_count:,} "
             f"satellites, from {where}.",
             {},
         )
 
     def run(self) -> Result:
-        outcomes = [self._observe(each) for each in self.observatories]
+        places = zip(self.observatories, self.horizons_deg, strict=True)
+        outcomes = [self._observe(observatory, horizon_deg) for observatory, horizon_deg in places]
         headline = {
             "edition": EDITIONS[self.study.method],
             "threshold_dbw_per_m2_mhz": round(self.threshold, 2),
         }
-        return report(outcomes, self.study, self.provenance, headline, self.reach_deg)
+        reach_deg = max(each.reach_deg for each in self.systems)
+        return report(outcomes, self.study, self.provenance, headline, reach_deg)
 
-    def survey(self, observatory: Observatory) -> Survey:
+    def _observe(self, at: Observatory, horizon_deg: Floats | None) -> Outcome:
+        study = self.study
+        cells = self.cells if horizon_deg is None else self.cells.above(horizon_deg)
+        chosen_deg = study.avoidance.cone_deg if study.avoidance else 0.0
+
+        def judge(epfd: Floats) -> Outcome:
+            losses = Losses(epfd, cells.solid_angle_deg2, study.monte_carlo.confidence_percent)
+            return assess(at, cells, losses, self.threshold, study.protection.max_percent)
+
+        totals: dict[float, Floats] = {}
+        alone: dict[str, Outcome] = {}
+        for system in self.systems:
+            for cone_deg in self.cones_deg:
+                # A system that does not avoid the boresight keeps its first trials for every cone.
+                if system.avoids or cone_deg == 0:
+                    epfd = self._trials(at, system, cells, horizon_deg, cone_deg)
+                if cone_deg in totals:
+                    totals[cone_deg] = power_sum([totals[cone_deg], epfd], axis=0)
+                else:
+                    totals[cone_deg] = epfd
+                if cone_deg == chosen_deg and len(self.systems) > 1:
+                    alone[system.name] = judge(epfd)
+        by_cone = {cone_deg: judge(total) for cone_deg, total in totals.items()}
+        outcome = by_cone[chosen_deg]
+        if alone:
+            outcome = with_systems(outcome, alone, study.protection.max_percent)
+        if study.avoidance:
+            outcome = with_cones(outcome, by_cone)
+        if horizon_deg is not None:
+            table = pd.DataFrame({"azimuth_deg": AZIMUTHS_DEG, "elevation_deg": horizon_deg})
+            outcome = replace(outcome, tables=outcome.tables | {"horizon": table.round(3)})
+        return outcome
+
+    def _trials(
+        self,
+        at: Observatory,
+        system: System,
+        cells: Cells,
+        horizon_deg: Floats | None,
+        cone_deg: float,
+    ) -> Floats:
+        """The mean epfd by trial and cell. One seed gives all systems and cones the same draws."""
+        study = self.study
         site = Receiver(
-            latitude=observatory.latitude,
-            longitude=observatory.longitude,
-            altitude_m=observatory.altitude_m,
-            earth=self.study.orbit.earth,
+            latitude=at.latitude,
+            longitude=at.longitude,
+            altitude_m=at.altitude_m,
+            earth=system.earth,
         )
+        reduction_db = study.avoidance.reduction_db if study.avoidance else 0
         observer = Observer(
-            satellites=self.satellites,
-            eirp=self.eirp,
+            satellites=system.satellites,
+            eirp=system.eirp,
             site=site,
-            gains=tabulate(observatory.pattern),
-            integration_s=self.study.protection.integration_s,
+            gains=tabulate(at.pattern, cone_deg, reduction_db),
+            integration_s=study.protection.integration_s,
+            horizon_deg=horizon_deg,
         )
-        return Survey(observer=observer, cells=self.cells, span_s=self.span_s, seed=self.study.seed)
-
-    def _observe(self, observatory: Observatory) -> Outcome:
-        trials = self.study.monte_carlo
-        epfd = self.workers.map(
-            self.survey(observatory), range(trials.trials), f"Trials at {observatory.name}"
-        )
-        losses = Losses(
-            np.array(list(epfd)), self.cells.solid_angle_deg2, trials.confidence_percent
-        )
-        limit_percent = self.study.protection.max_percent
-        return assess(observatory, self.cells, losses, self.threshold, limit_percent)
+        survey = Survey(observer=observer, cells=cells, span_s=self.span_s, seed=study.seed)
+        label = f"Trials at {at.name}"
+        if study.system:
+            label += f", {system.name}"
+        if cone_deg:
+            label += f", cone of {cone_deg:g}°"
+        return np.array(list(self.workers.map(survey, range(study.monte_carlo.trials), label)))

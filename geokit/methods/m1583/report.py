@@ -8,6 +8,7 @@ import pandas as pd
 from geokit.analysis.layers import peak_layer
 from geokit.geo.plane import WGS84
 from geokit.geo.sphere import cap
+from geokit.methods.m1583.comparisons import least_cone_deg
 from geokit.methods.m1583.config import SkyStudy
 from geokit.methods.m1583.data_loss import Outcome
 from geokit.methods.m1583.verdict import conclude
@@ -48,7 +49,11 @@ def report(
         "sky_cells": _joined(outcomes, [each.cells for each in outcomes]),
         "epfd_distribution": _joined(outcomes, [each.distribution for each in outcomes]),
     }
+    for name in worst.tables:
+        tables[name] = _joined(outcomes, [each.tables[name] for each in outcomes])
     results = headline | worst.results
+    if study.avoidance:
+        results["least_cone_deg"] = least_cone_deg(tables["avoidance"])
     if study.site:
         layers = {"site": stations, "in_view": _in_view(worst, reach_deg)}
         skies = {"data_loss": _sky(worst, limit_percent)}
@@ -73,7 +78,7 @@ def report(
             place, "Highest data loss", f"{percent:.2f} % data loss", data_loss_percent=percent
         )
     conclusion, answer = conclude(
-        [outcomes[each] for each in ranked], study, headline, provenance.warnings
+        [outcomes[each] for each in ranked], study, results, provenance.warnings
     )
     curve = Curve(
         title=f"Complementary CDF of the mean epfd over {study.protection.integration_s:,g} s",
@@ -85,6 +90,15 @@ def report(
         log_y=True,
     )
     curves = {"epfd_distribution": curve} if any(each.y.any() for each in curve.series) else {}
+    if study.avoidance:
+        curves["avoidance"] = Curve(
+            title="Data loss with boresight avoidance",
+            x_label="Half-angle of the cone, °",
+            y_label="Data loss over the sky, %",
+            series=[_cone_series(outcomes[each]) for each in drawn],
+            x_marks={"The study's cone": study.avoidance.cone_deg},
+            y_marks={f"{limit_percent:g} % data loss": limit_percent},
+        )
     return build_result(
         provenance,
         answer,
@@ -125,6 +139,12 @@ def _sky(outcome: Outcome, limit_percent: float) -> Sky:
         description=f"Data loss by pointing, at {outcome.observatory.name}",
         marks={"Criterion": limit_percent},
     )
+
+
+def _cone_series(outcome: Outcome) -> Series:
+    columns = ["cone_deg", "spoilt_percent", "spoilt_low_percent", "spoilt_high_percent"]
+    x, y, low, high = outcome.tables["avoidance"][columns].to_numpy().T
+    return Series(name=outcome.observatory.name, x=x, y=y, low=low, high=high)
 
 
 def _series(outcome: Outcome) -> Series:

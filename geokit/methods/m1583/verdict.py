@@ -18,6 +18,8 @@ _UNDERSTATING = (
     "listed-criterion-unused",
     "diameter-column-unused",
     "telescope-columns-unused",
+    "system-over-single-entry-limit",
+    "terrain-zero-heights",
 )
 
 
@@ -40,6 +42,8 @@ def conclude(
         f"at {study.monte_carlo.confidence_percent:g} % confidence), by {headline['edition']}. "
         f"The protection criterion is {limit}."
     )
+    if study.avoidance:
+        answer += _say_avoidance(study.avoidance.cone_deg, headline)
     failing, undecided = (
         [each.observatory.name for each in ranked if each.results["verdict"] == verdict]
         for verdict in ("fails", "undecided")
@@ -81,4 +85,23 @@ def conclude(
         criterion=criterion,
         next_step="Make the unwanted emission level of this study a condition of the licence.",
     )
+    if study.avoidance:
+        passed = Conclusion(
+            verdict="restricted",
+            headline="Whole-sky data loss criterion met with boresight avoidance",
+            criterion=criterion,
+            next_step="Make the unwanted emission level of this study a condition of the licence, "
+            f"and require that {study.avoidance.in_words}.",
+        )
     return withhold_pass(passed, answer, warnings, *_UNDERSTATING)
+
+
+def _say_avoidance(cone_deg: float, results: dict[str, Any]) -> str:
+    words = (
+        f" Without the avoidance cone of {cone_deg:g}°, the data loss would be "
+        f"{results['spoilt_without_avoidance_percent']:.2f} %."
+    )
+    least_deg = results["least_cone_deg"]
+    if least_deg and least_deg != cone_deg:
+        words += f" The least of the cones tried that meets the criterion is {least_deg:g}°."
+    return words

@@ -27,10 +27,15 @@ _FINEST = (0.003, 0.001, 0)
 _MOST_PARTS = 1 << 22
 
 
-def tabulate(pattern: RoundPattern) -> Floats:
-    """Rows of the gain as a ratio, and of the angle in radians within which it changes little."""
+def tabulate(pattern: RoundPattern, cone_deg: float = 0, reduction_db: float = 0) -> Floats:
+    """Rows of the gain as a ratio, and of the angle in radians within which it changes little.
+
+    With boresight avoidance, a satellite within `cone_deg` of the axis emits `reduction_db` less.
+    In equation (2), that is the same as so much less gain there.
+    """
     angle_rad = 2 * np.arcsin(np.linspace(0, 1, _LAST_ROW + 1) ** 2)
     gain_dbi = pattern.off_axis_gain_dbi(np.degrees(angle_rad))
+    gain_dbi = gain_dbi - reduction_db * (angle_rad < math.radians(cone_deg))
     steady_rad = _steady(angle_rad, gain_dbi, 2 * HALF_ARC_RAD)
     steady_rad = np.maximum(steady_rad, np.polyval(_FINEST, angle_rad))
     table = np.column_stack([to_power(gain_dbi), steady_rad])

@@ -1,5 +1,6 @@
 """The sky in 2 334 cells: M.1583-0, Annex 3, Table 1, which S.1586-1 repeats."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,20 @@ class Cells:
     def solid_angle_deg2(self) -> Floats:
         bottom, top = np.sin(np.radians(self.elevation_deg))
         return np.degrees((self.azimuth_deg[1] - self.azimuth_deg[0]) * (top - bottom))
+
+    def above(self, horizon_deg: Floats) -> "Cells":
+        """Less what the ground fills. The horizon is given at even azimuths from north.
+
+        A cell is cut at the lowest horizon across it, so that no open sky is left out.
+        """
+        first, last = self.azimuth_deg * len(horizon_deg) / 360
+        lowest_deg = [
+            horizon_deg.take(range(math.floor(start), math.ceil(end) + 1), mode="wrap").min()
+            for start, end in zip(first, last, strict=True)
+        ]
+        bottom, top = np.maximum(self.elevation_deg[0], lowest_deg), self.elevation_deg[1]
+        kept = bottom < top
+        return Cells(self.azimuth_deg[:, kept], np.array([bottom, top])[:, kept])
 
     def draw(self, random: np.random.Generator) -> tuple[Floats, Floats]:
         """An azimuth and an elevation in each cell, evenly over its solid angle."""

@@ -16,18 +16,26 @@ from geokit.orbits import Constellation
 
 @dataclass(frozen=True, kw_only=True)
 class Observer:
-    """A telescope under a constellation. `gains` is its pattern, from `beam.tabulate`."""
+    """A telescope under a constellation.
+
+    Attributes:
+        gains: Its pattern, from `beam.tabulate`.
+        horizon_deg: The terrain's, at even azimuths from north. By default, the horizontal.
+    """
 
     satellites: Constellation
     eirp: Emission
     site: Receiver
     gains: Floats
     integration_s: float
+    horizon_deg: Floats | None = None
 
     def mean_epfd(self, start_s: float, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         """Equation (2), averaged as a power over one integration, for each fixed pointing."""
         pointings = directions(azimuth_deg, elevation_deg)
-        lots = arcs_in_view(self.satellites, self.eirp, self.site, start_s, self.integration_s)
+        lots = arcs_in_view(
+            self.satellites, self.eirp, self.site, start_s, self.integration_s, self.horizon_deg
+        )
         total = sum(fluence_j_per_m2(arcs, self.gains, pointings) for arcs in lots)
         return to_decibels(total / self.integration_s)
 
