@@ -1,6 +1,7 @@
 """Several constellations as one."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,17 @@ from geokit.orbits.element_sets import ElementSets
 from geokit.result import Notice
 
 
+def starts_of(constellations: Sequence[Constellation]) -> set[datetime]:
+    """The dates that their time 0 stands for. Only element sets have one."""
+    starts = set()
+    for each in constellations:
+        if isinstance(each, ElementSets):
+            starts.add(each.start)
+        elif isinstance(each, Shells):
+            starts |= starts_of(each.shells)
+    return starts
+
+
 class Shells(Constellation):
     """The satellites of each shell in turn. Those with no name of their own get its number."""
 
@@ -19,7 +31,7 @@ class Shells(Constellation):
         shells = list(shells)
         if not shells:
             raise InputError("There are no shells.")
-        if len({shell.start for shell in shells if isinstance(shell, ElementSets)}) > 1:
+        if len(starts_of(shells)) > 1:
             raise InputError("The shells' element sets start at different times. Give one start.")
         self.shells = shells
         self.period_s = np.concatenate([shell.period_s for shell in shells])

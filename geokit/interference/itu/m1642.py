@@ -58,6 +58,14 @@ def highest_along(
     return to_decibels(highest)
 
 
+def power_at(
+    position_km: Floats, *, latitude: Floats, longitude: Floats, emission: Emission, earth: Earth
+) -> Floats:
+    """The epfd as a power, by time and aircraft, for positions of times × satellites × 3."""
+    aircraft_km = replace(_aircraft(earth), latitude=latitude, longitude=longitude).position_km
+    return _power(position_km, aircraft_km, emission, earth.radius_km)
+
+
 def _power(position_km: Floats, aircraft_km: Floats, emission: Emission, earth_km: float) -> Floats:
     """`epfd` in W/m², by time and aircraft, in a tenth of its time: a map has 10⁸ terms.
 
@@ -104,9 +112,14 @@ def highest_in_lobes(
         )
         latitude, longitude = at.ground_at(azimuth_deg, central_deg)
         meets = np.isfinite(latitude)
-        aircraft = replace(_aircraft(earth), latitude=latitude[meets], longitude=longitude[meets])
         if meets.any():
-            power = _power(now_km[None], aircraft.position_km, emission, earth.radius_km)[0]
+            power = power_at(
+                now_km[None],
+                latitude=latitude[meets],
+                longitude=longitude[meets],
+                emission=emission,
+                earth=earth,
+            )[0]
             found.append(np.array([latitude[meets], longitude[meets], to_decibels(power)]))
     latitude, longitude, level = np.hstack(found)
     return latitude, longitude, level

@@ -58,12 +58,25 @@ class SearchSection(Section):
     """Time step over one orbit, in degrees of mean motion. The default is that of M.1642."""
 
 
+class JointSection(Section):
+    """The simulation of all systems together, with which Annex 1, §2.4 confirms the result."""
+
+    days: float = Field(default=10, ge=0.01, le=366)
+    """Length of the simulation. The longer it is, the worse a pattern of satellites it meets."""
+    step_s: float = Field(default=60, ge=0.1, le=600)
+    """Time step of the simulation."""
+    places: int = Field(default=10, ge=1, le=1000)
+    """Number of the map's highest cells above which an aircraft is simulated. §2.4 takes one."""
+
+
 class NavigationStudy(Study):
     system: Annotated[list[SystemSection], BeforeValidator(as_list)] = Field(
         min_length=1, max_length=20
     )
     """The RNSS systems whose epfd is added: up to 20."""
     search: SearchSection = SearchSection()
+    joint: JointSection | None = None
+    """The joint simulation. With no such table, there is none."""
     grid: WorldGridSection = WorldGridSection()
     """The map's bounds and cells. By default, it is the world in cells of 2°. It may have up to
     300,000 cells, of 0.25° or more."""

@@ -8,133 +8,23 @@ import numpy as np
 import pandas as pd
 
 from geokit.analysis.layers import peak_layer, peak_view, zone_of_cells
-from geokit.analysis.world_peak import cells_of, on_map
-from geokit.arrays import Floats, finite
+from geokit.arrays import finite
 from geokit.config.method import Method
 from geokit.errors import InputError, blame
-from geokit.geo.world import WorldGrid
 from geokit.interference.budget import power_sum
-from geokit.interference.itu import m1642
 from geokit.interference.itu.m1642 import BAND_MHZ, EDITION
 from geokit.interference.itu.m1642 import LIMIT_DBW_PER_M2_MHZ as LIMIT
-from geokit.methods.m1642.config import NavigationStudy, SystemSection
-from geokit.orbits.earth import ROTATION_RAD_PER_S
-from geokit.orbits.views import limb_deg
+from geokit.methods.m1642.config import NavigationStudy
+from geokit.methods.m1642.joint import JointSimulation
+from geokit.methods.m1642.system import System
 from geokit.result import Conclusion, Curve, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.result.judgement import withhold_pass
 from geokit.result.phrases import count, say_against, say_excess, span
-from geokit.result.provenance import Provenance
 from geokit.workers import Workers
 
 _UNIT = "dB(W/(m²·MHz))"
-_MOST_TERMS, _MOST_POSITIONS, _MOST_CELLS = 3_000_000_000, 5_000_000, 300_000
-# A peak between the cells is put on the map if it is this much over all of them.
-_MISSED_DB = 0.1
-
-
-class System:
-    """One system, ready to simulate as Annex 1, Appendix 1 has it."""
-
-    def __init__(
-        self, section: SystemSection, step_deg: float, grid: WorldGrid, provenance: Provenance
-    ) -> None:
-        self.section, self.grid = section, grid
-        earth = section.orbit.earth
-        satellites = section.orbit.constellation(provenance)
-        period_s, shells = satellites.period_s, section.orbit.shells
-        synchronous = np.abs(period_s * ROTATION_RAD_PER_S / (2 * np.pi) - 1) < 0.01
-        # Positions by whether they drift in longitude. Section 2.2 adds the two kinds' maxima.
-        self.groups: dict[bool, Floats] = {}
-        for drifting in map(bool, np.unique(~synchronous)):
-            chosen = ~synchronous if drifting else synchronous
-            own_s = period_s[chosen]
-            steps = math.ceil(360 / step_deg * own_s.max() / own_s.min())
-            steps = 1 if section.orbit.stands_still else steps
-            if steps * len(period_s) > _MOST_POSITIONS:
-                raise InputError(
-                    "There are too many satellites for this search.step_deg. Raise it."
-                )
-            if np.ptp(own_s) > 0.01 * own_s.max():
-                provenance.warn(
-                    Notice(
-                        "orbit-periods-differ",
-                        f'The satellites of "{section.name}" have different periods, so one orbit '
-                        "does not show their worst pattern.",
-                        "For an upper bound, give each shell as a separate [[system]].",
-                    )
-                )
-            elif drifting and sum(not each.geostationary_longitude for each in shells) > 1:
-                provenance.warn(
-                    Notice(
-                        "shells-drift",
-                        f'The shells of "{section.name}" drift past each other, so one orbit does '
-                        "not show their worst pattern.",
-                        "For an upper bound, give each shell as a separate [[system]].",
-                    )
-                )
-            time_s = np.linspace(0, own_s.max(), steps, endpoint=False)
-            provenance.warnings += satellites.warnings(time_s)
-            self.groups[drifting] = satellites.position_km(time_s)[:, chosen]
-        out_km = np.concatenate(
-            [np.linalg.norm(each, axis=-1) for each in self.groups.values()], None
-        )
-        out_km = out_km[np.isfinite(out_km)]
-        if not len(out_km):
-            raise InputError("No satellite is in orbit. Check start.")
-        widest_deg = limb_deg(earth.radius_km + m1642.ALTITUDE_M / 1000, out_km.min())
-        self.emission = section.emission.emission(provenance, widest_deg)
-        one = m1642.highest_of_one(out_km.min() - earth.radius_km, self.emission, earth)
-        in_beam = section.satellites_in_beam or section.orbit.planes or math.nan
-        self.estimate = {
-            "one_satellite_dbw_per_m2_mhz": one,
-            "quick_estimate_dbw_per_m2_mhz": one + 10 * math.log10(in_beam),
-        }
-        self.terms = sum(
-            each[..., 0].size * grid.shape[0] * len(self._longitudes(drifting))
-            for drifting, each in self.groups.items()
-        )
-
-    def _longitudes(self, drifting: bool) -> Floats:
-        """What drifts is worst at any longitude in time, whatever the map's bounds."""
-        return (WorldGrid(cell_deg=self.grid.cell_deg) if drifting else self.grid).longitude
-
-    def highest(self, provenance: Provenance, workers: Workers) -> Floats:
-        maps = []
-        for drifting, position_km in self.groups.items():
-            along = partial(
-                m1642.highest_along,
-                longitude=self._longitudes(drifting),
-                position_km=position_km,
-                emission=self.emission,
-                earth=self.section.orbit.earth,
-            )
-            rows = np.array(
-                [*workers.map(along, self.grid.latitude[:, 0].tolist(), self.section.name)]
-            )
-            rows = rows.max(axis=1, keepdims=True) if drifting else rows
-            self._add_lobes(rows, drifting, provenance)
-            maps.append(np.broadcast_to(rows, self.grid.shape))
-        return power_sum(maps, axis=0)
-
-    def _add_lobes(self, rows: Floats, drifting: bool, provenance: Provenance) -> None:
-        """Where the cells' centres miss the peak of a lobe, its cells take that peak."""
-        earth, grid = self.section.orbit.earth, self.grid
-        latitude, longitude, level = m1642.highest_in_lobes(
-            self.groups[drifting], self.emission, earth
-        )
-        if drifting:  # It has one column, for every longitude.
-            longitude = np.full_like(longitude, grid.longitude[0])
-        held = on_map(grid, latitude, longitude)
-        if level[held].max(initial=-np.inf) > rows.max() + _MISSED_DB:
-            np.maximum.at(rows, cells_of(grid, latitude[held], longitude[held]), level[held])
-            provenance.assume(
-                Notice(
-                    "m1642-lobe-between-cells",
-                    f'A lobe of "{self.section.name}" has its peak between the centres of cells. '
-                    "Those cells take that peak, so the area above the limit may be overstated.",
-                )
-            )
+_MOST_TERMS, _MOST_CELLS = 3_000_000_000, 300_000
 
 
 class NavigationFlux(Method):
@@ -162,6 +52,7 @@ class NavigationFlux(Method):
                 f"The run would add {self.terms:,} terms, and the limit is {_MOST_TERMS:,}. Make "
                 "grid.cell_deg or search.step_deg larger."
             )
+        self.joint = JointSimulation(study.joint, self.systems, provenance) if study.joint else None
         provenance.assumptions += [
             Notice(
                 "m1642-search",
@@ -244,6 +135,7 @@ class NavigationFlux(Method):
             "peak-between-samples",
             "orbit-periods-differ",
             "shells-drift",
+            "joint-simulation-above-sum",
             "satellites-without-position",
         )
 
@@ -260,6 +152,12 @@ class NavigationFlux(Method):
             worst, peaks[index] = np.maximum(worst, total), total.max()
         if not math.isfinite(peak := float(peaks.max())):
             raise InputError("No satellite is seen from the map. Widen grid.bounds.")
+        joint = self.joint.run(grid, worst, band_mhz, self.workers) if self.joint else None
+        if joint:
+            # What the simulation met did occur, so the search must not report less.
+            worst[joint.cells] = np.maximum(worst[joint.cells], joint.by_place)
+            peaks = np.maximum(peaks, joint.by_frequency)
+            peak = float(peaks.max())
         partial_map = bool(grid.edge().any())
         if peak <= LIMIT:
             self._check_pass(LIMIT - peak, partial_map)
@@ -295,6 +193,10 @@ class NavigationFlux(Method):
             for raster, each in zip(rasters.values(), latitudes.values(), strict=True)
         ]
         spectrum = [Series(name="All systems", x=band_mhz, y=peaks)]
+        if joint:
+            spectrum.append(
+                Series(name="Joint simulation", x=band_mhz, y=finite(joint.by_frequency))
+            )
         conclusion, answer = self._conclude(peak, partial_map)
         worst_point = peak_layer(
             place,
@@ -302,6 +204,20 @@ class NavigationFlux(Method):
             f"{say_against(LIMIT - peak, 2)} the limit",
             epfd_margin_db=results["margin_db"],
         )
+        tables = {"systems": pd.DataFrame(rows), "by_latitude": by_latitude}
+        curves = {
+            "by_latitude": curve(
+                title="Highest epfd by latitude", x_label="Latitude, °", series=lines
+            ),
+            "by_frequency": curve(
+                title="Highest epfd by frequency", x_label="Frequency, MHz", series=spectrum
+            ),
+        }
+        if joint:
+            answer += f" {joint.finding}"
+            results |= joint.results
+            tables["joint_simulation"] = joint.table
+            curves |= joint.curves
         return build_result(
             provenance,
             answer,
@@ -310,15 +226,7 @@ class NavigationFlux(Method):
             rasters=rasters,
             layers={"over_limit": zone, "worst_place": view, "worst_point": worst_point},
             tables={
-                name: frame.replace(-np.inf, np.nan).round(3)
-                for name, frame in (("systems", pd.DataFrame(rows)), ("by_latitude", by_latitude))
+                name: frame.replace(-np.inf, np.nan).round(3) for name, frame in tables.items()
             },
-            curves={
-                "by_latitude": curve(
-                    title="Highest epfd by latitude", x_label="Latitude, °", series=lines
-                ),
-                "by_frequency": curve(
-                    title="Highest epfd by frequency", x_label="Frequency, MHz", series=spectrum
-                ),
-            },
+            curves=curves,
         )
