@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from geokit.arrays import Floats
 from geokit.interference.budget import received_level, to_decibels
+from geokit.orbits.constellation import State
 from geokit.propagation.p525 import free_space_loss_db, pfd_from_eirp
 
 EDITION = "ITU-R RS.1260-1"
@@ -23,6 +24,24 @@ RADARS = {
     "Thule": (76.6, -68.3),
     "Fylingdales Moor": (54.5, -0.4),
     "Pirinclik": (37.9, 40.0),
+}
+# Annex 1, §2: the most of the time for which a sensor may operate.
+OPERATION_LIMIT_PERCENT = 15
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """A row of Annex 1, Table 3: a pfd that may be exceeded for a percentage of the time."""
+
+    pfd_dbw_per_m2_hz: float
+    time_percent: float
+    band_mhz: tuple[float, float]
+
+
+CRITERIA = {
+    "amateur": Criterion(-204, 1, (430, 440)),
+    "amateur-satellite": Criterion(-197, 1, (435, 438)),
+    "mobile": Criterion(-204, 0.1, (420, 470)),
 }
 
 
@@ -82,3 +101,20 @@ class Pulses:
 def tracking_s_over_i_db(share_in_gate: ArrayLike, error_factor: float = 1.1) -> Floats:
     """Equation (6a), solved for the S/I that a tracking radar needs, with B_r τ = 1."""
     return to_decibels(1 + 90 / (1 + np.divide(error_factor**2 - 1, share_in_gate)))
+
+
+def off_axis_deg(state: State, place_km: Floats, right_of_nadir_deg: float) -> Floats:
+    """The angle between a place and a beam that looks across the ground track.
+
+    The beam looks to the left if `right_of_nadir_deg` is negative.
+    """
+    down = -_unit(state.position_km)
+    right = _unit(np.cross(down, state.velocity_km_per_s))
+    tilt = math.radians(right_of_nadir_deg)
+    axis = math.cos(tilt) * down + math.sin(tilt) * right
+    cosine = (axis * _unit(place_km - state.position_km)).sum(axis=-1)
+    return np.degrees(np.arccos(cosine.clip(-1, 1)))
+
+
+def _unit(vector: Floats) -> Floats:
+    return np.divide(vector, np.linalg.norm(vector, axis=-1, keepdims=True))

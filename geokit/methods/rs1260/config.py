@@ -1,14 +1,40 @@
 """The sections of an RS.1260 study."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.config.constellation import SphereOrbitSection
+from geokit.config.files import Features
+from geokit.config.quantities import Latitude, Longitude
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.config.station_list import StationSection
 from geokit.config.study import Study
-from geokit.interference.itu.rs1260 import Pulses
+from geokit.interference.itu.rs1260 import CRITERIA, Pulses
+
+
+class BeamSection(Section):
+    """The sensor's antenna pattern, for the time over Table 3's levels. It is rotationally
+    symmetric, so give the envelope of an oblong beam."""
+
+    side: Literal["left", "right"]
+    """The side of the ground track to which the beam looks, at `sensor.off_nadir_deg`."""
+    off_axis_deg: list[float] = Field(min_length=2)
+    """Angles from the beam's axis, which rise from 0 to 180."""
+    relative_gain_db: list[Annotated[float, Field(ge=-100, le=0)]]
+    """The gain at each of those angles, relative to the peak. It is interpolated linearly in dB."""
+
+    @model_validator(mode="after")
+    def _one_gain_an_angle(self) -> Self:
+        angles = self.off_axis_deg
+        if (angles[0], angles[-1]) != (0, 180) or any(a >= b for a, b in pairwise(angles)):
+            raise KeyProblem("off_axis_deg", "must be angles that rise from 0 to 180.")
+        if len(self.relative_gain_db) != len(angles) or self.relative_gain_db[0] != 0:
+            raise KeyProblem(
+                "relative_gain_db", "must have one value for each of off_axis_deg, the first 0."
+            )
+        return self
 
 
 class SensorSection(Section):
@@ -37,6 +63,8 @@ class SensorSection(Section):
     chirp: bool = True
     """Whether a pulse sweeps its bandwidth. It selects the equation for a receiver's on-tune
     rejection (OTR) of the peak power."""
+    beam: BeamSection | None = None
+    """The antenna pattern. With none, each `station` is taken to receive the peak gain."""
 
     @model_validator(mode="after")
     def _pulses_apart(self) -> Self:
@@ -96,6 +124,41 @@ class ReceiverSection(Section):
         return self
 
 
+class OperationSection(Section):
+    """When the sensor transmits. Give one of `area`, `countries` and `time_percent`."""
+
+    area: Features | None = None
+    """Polygons of the sub-satellite points at which the sensor transmits, on every pass."""
+    countries: Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)] | None = None
+    """The countries above which the sensor transmits on every pass, by names in Natural Earth."""
+    time_percent: float | None = Field(default=None, gt=0, le=100)
+    """The percentage of the time for which each satellite transmits, as the operator declares it.
+    All of it may fall within a station's view."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        self.require_one("area", "countries", "time_percent")
+        return self
+
+
+class VictimSection(Section):
+    """A victim station on the ground, for which Table 3 gives a pfd and a percentage of time."""
+
+    name: str
+    """Name of the station, for its table row."""
+    service: Literal["amateur", "amateur-satellite", "mobile"]
+    """The station's service, which sets [the criterion](methods/RS.1260.md#limits-on-time)."""
+    latitude: Latitude
+    """The station's latitude in degrees north."""
+    longitude: Longitude
+    """The station's longitude in degrees east."""
+    altitude_m: float = Field(default=0, ge=0, le=20_000)
+    """Altitude of the antenna above sea level. A higher station sees the sensor for longer."""
+    level: Literal["mean", "peak"] | None = None
+    """Which pfd is set against the criterion. Table 3 does not say, so by default the station
+    passes only by the peak, and fails only by the mean."""
+
+
 class SensorStudy(Study):
     orbit: SphereOrbitSection
     """The sensor's orbit, usually with one satellite."""
@@ -105,6 +168,28 @@ class SensorStudy(Study):
     `altitude_m`, plus any `height_m`, widens a radar's zone to its own horizon."""
     zone: ZoneSection = ZoneSection()
     receiver: Annotated[list[ReceiverSection], BeforeValidator(as_list)] = []
+    operation: OperationSection | None = None
+    """When the sensor transmits. With no such table, the limit of 15 % is not assessed."""
+    station: Annotated[list[VictimSection], BeforeValidator(as_list)] = Field([], max_length=200)
+    """Up to 200 amateur and mobile stations, at which the time over Table 3's level is found."""
+
+    @model_validator(mode="after")
+    def _stations_in_the_band(self) -> Self:
+        sensor = self.sensor
+        if sensor.beam and not self.station:
+            raise KeyProblem("sensor.beam", "has no effect without a [[station]].")
+        if sensor.beam and any(each.geostationary_longitude for each in self.orbit.shells):
+            raise KeyProblem("sensor.beam", "needs a ground track, but the orbit is geostationary.")
+        for each in self.station:
+            low_mhz, high_mhz = CRITERIA[each.service].band_mhz
+            apart_mhz = abs(1000 * sensor.frequency_ghz - (low_mhz + high_mhz) / 2)
+            if apart_mhz > (sensor.bandwidth_mhz + high_mhz - low_mhz) / 2:
+                raise KeyProblem(
+                    "station",
+                    f'"{each.name}" has its criterion at {low_mhz}-{high_mhz} MHz, where the '
+                    "sensor does not transmit. Remove it, or check sensor.frequency_ghz.",
+                )
+        return self
 
     @model_validator(mode="after")
     def _own_radars(self) -> Self:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from geokit.errors import InputError
 from geokit.interference.budget import noise_dbw
-from geokit.interference.itu.rs1260 import tracking_s_over_i_db
+from geokit.interference.itu.rs1260 import CRITERIA, tracking_s_over_i_db
 from geokit.methods.rs1260.config import ReceiverSection, SensorSection
 from geokit.orbits.views import Overhead
 
@@ -16,9 +16,14 @@ _PFD_LIMITS = {
     "Main lobe, peak": (1, True, True, -140),
     "Main lobe, mean": (1, True, False, -150),
     SIDE_LOBE: (1, False, False, -170),
-    "Amateur station, for 1 % of the time": (3, True, False, -204),
-    "Amateur-satellite earth station, for 1 % of the time": (3, True, False, -197),
-    "Mobile station, for 0.1 % of the time": (3, True, False, -204),
+    "Amateur station, for 1 % of the time": (3, True, False, CRITERIA["amateur"].pfd_dbw_per_m2_hz),
+    "Amateur-satellite earth station, for 1 % of the time": (
+        3,
+        True,
+        False,
+        CRITERIA["amateur-satellite"].pfd_dbw_per_m2_hz,
+    ),
+    "Mobile station, for 0.1 % of the time": (3, True, False, CRITERIA["mobile"].pfd_dbw_per_m2_hz),
 }
 # Annex 1, Table 3, and Annex 2, §3.1.
 _I_OVER_N_DB = {"radar": -6, "surveillance": -9, "fixed": -20}

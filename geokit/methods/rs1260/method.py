@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from geokit.analysis.layers import ground_tracks
-from geokit.arrays import Floats
+from geokit.arrays import Booleans, Floats
 from geokit.config.method import Method
 from geokit.errors import InputError, blame
 from geokit.geo import make_stations, sphere
@@ -17,10 +17,13 @@ from geokit.geo.polygons import repair
 from geokit.interference.itu.rs1260 import EDITION, RADARS
 from geokit.methods.rs1260.config import SensorStudy
 from geokit.methods.rs1260.levels import SIDE_LOBE, ground_pfd, receivers
+from geokit.methods.rs1260.time_shares import TimeShares
+from geokit.methods.rs1260.time_verdict import check_times, time_results
 from geokit.methods.rs1260.verdict import conclude
 from geokit.orbits.views import Overhead, horizon_deg
 from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
+from geokit.result.notices import with_code
 from geokit.result.phrases import span
 from geokit.workers import Workers
 
@@ -73,12 +76,18 @@ class SilentZones(Method):
                 f"level sees it above {zone.min_elevation_deg:g}°. Zones are drawn for the "
                 "orbit's highest point, and levels are found for its lowest.",
             ),
-            Notice(
-                "rs1260-time-limits-not-assessed",
-                "Levels are those of one sensor, in free space. The limit of 15 % on its time in "
-                "operation, and the percentages of time in Table 3, are not assessed.",
-            ),
         ]
+        self.shares = None
+        if study.operation or study.station:
+            self.shares = TimeShares(study, self.satellites, self.time_s, provenance)
+        left_out = []
+        if study.operation is None:
+            left_out.append("The limit of 15 % on its time in operation is not assessed.")
+        if not study.station:
+            left_out.append("The percentages of time in Table 3 are not assessed.")
+        if left_out:
+            words = " ".join(["Levels are those of one sensor, in free space.", *left_out])
+            provenance.assume(Notice("rs1260-time-limits-not-assessed", words))
         if sensor.side_lobe_off_nadir_deg is None:
             provenance.assume(
                 Notice(
@@ -103,7 +112,7 @@ class SilentZones(Method):
 
     def run(self) -> Result:
         study, radius_km = self.study, self.earth.radius_km
-        lost_time_percent, lowest_km, highest_km = self._follow()
+        in_zone, lost_time_percent, lowest_km, highest_km = self._follow()
         low = Overhead(altitude_km=lowest_km, radius_km=radius_km)
         pfd = ground_pfd(study.sensor, low)
         tables = {"ground_pfd": pfd}
@@ -130,10 +139,18 @@ class SilentZones(Method):
         if study.receiver:
             tables["receivers"] = listed = receivers(study.receiver, study.sensor, low)
             results["receivers_failing"] = int((listed["margin_db"] < 0).sum())
+        timing = None
+        if self.shares:
+            zones_apply = not with_code(self.provenance.warnings, "rs1260-above-450-mhz")
+            timing = self.shares.run(silent=in_zone & zones_apply)
+            results |= time_results(timing)
+            if study.station:
+                tables["stations"] = timing.stations.round(4)
         conclusion, answer = conclude(
             study,
             tables,
             self.provenance.warnings,
+            check_times(study, timing),
             radii_km=span(np.radians(reaches_deg) * radius_km, "{:,.0f}".format),
             radars=len(self.radars),
         )
@@ -149,7 +166,7 @@ class SilentZones(Method):
             y_marks={"Mean": results["lost_time_percent"]},
             points=True,
         )
-        layers = self._layers(zone, caps, lost_time_percent)
+        layers = self._layers(zone, caps, lost_time_percent) | self._time_layers(tables)
         return build_result(
             self.provenance,
             answer,
@@ -230,8 +247,9 @@ class SilentZones(Method):
             return reach_deg + np.zeros_like(self.further_deg)
         return np.maximum(reach_deg, overhead.at_elevation(0).central_deg + self.further_deg)
 
-    def _follow(self) -> tuple[Floats, float, float]:
-        """The percentage lost, by satellite and orbit, and the lowest and highest altitudes."""
+    def _follow(self) -> tuple[Booleans, Floats, float, float]:
+        """Who is in a zone, by time and satellite; the percentage lost, by satellite and orbit;
+        and the lowest and highest altitudes."""
         satellites, radius_km, places = self.satellites, self.earth.radius_km, self.radars.geometry
         ups = self.earth.position_km(latitude=places.y, longitude=places.x) / radius_km
         hidden, heights_km = [], []
@@ -251,7 +269,22 @@ class SilentZones(Method):
         for each in np.flatnonzero(flying):
             orbit = (self.time_s // satellites.period_s[each]).astype(int)
             lost[each] = (100 * np.bincount(orbit, seen[:, each]) / np.bincount(orbit))[:count]
-        return lost.round(3), altitude_km[:, flying].min(), altitude_km[:, flying].max()
+        return seen, lost.round(3), altitude_km[:, flying].min(), altitude_km[:, flying].max()
+
+    def _time_layers(self, tables: dict[str, pd.DataFrame]) -> dict[str, Layer]:
+        layers, title = {}, "Area of operation"
+        if self.shares and self.shares.area is not None:
+            area = gpd.GeoDataFrame({"name": [title]}, geometry=[self.shares.area], crs=WGS84)
+            layers["operation_area"] = Layer(features=area, title=title, kind="outline")
+        if (rows := tables.get("stations")) is not None:
+            points = gpd.points_from_xy(rows["longitude"], rows["latitude"])
+            layers["stations"] = Layer(
+                features=gpd.GeoDataFrame(rows, geometry=points, crs=WGS84),
+                title="Victim stations",
+                kind="station",
+                class_column="verdict",
+            )
+        return layers
 
     def _layers(
         self, zone: shapely.Geometry, caps: list[shapely.MultiPolygon], lost_time_percent: Floats

@@ -5,20 +5,29 @@ import pandas as pd
 from geokit.interference.itu.rs1260 import EDITION
 from geokit.methods.rs1260.config import SensorStudy
 from geokit.methods.rs1260.levels import say_criterion
+from geokit.methods.rs1260.time_verdict import TimeCheck
 from geokit.result import Conclusion, Notice
+from geokit.result.judgement import withhold_pass
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, say_against, say_excess, say_required
+
+_UNDERSTATING_TIME = (
+    "rs1260-never-transmits",
+    "rs1260-pattern-loses-power",
+    "satellites-without-position",
+)
 
 
 def conclude(
     study: SensorStudy,
     tables: dict[str, pd.DataFrame],
     warnings: list[Notice],
+    times: list[TimeCheck],
     *,
     radii_km: str,
     radars: int,
 ) -> tuple[Conclusion, str]:
-    """The conclusion and the answer. There is no pass, since the time limits are not assessed."""
+    """The conclusion and the answer. There is no plain pass: it always rests on conditions."""
     table_1 = tables["ground_pfd"].query("table == 1")
     least = table_1.sort_values("margin_db").iloc[0]
     margin_db, limit = least["margin_db"], f"{least['limit_dbw_per_m2_hz']:g} dB(W/(m²·Hz))"
@@ -46,6 +55,9 @@ def conclude(
             actions.append(action)
     if actions:
         sentences.append("These levels can occur anywhere under the orbit, and are not mapped.")
+    criteria += [each.criterion for each in times]
+    sentences += [each.finding for each in times]
+    actions += [each.action for each in times if each.verdict == "fails"]
 
     zones_apply = not with_code(warnings, "rs1260-above-450-mhz")
     if zones_apply:
@@ -61,24 +73,38 @@ def conclude(
         next_step = say_required("the sensor", actions)
         return Conclusion(verdict="not-compliant", criterion=criterion, next_step=next_step), answer
 
-    answer += " The time limits, and the amateur and mobile criteria, are not assessed."
+    left_out = []
+    if study.operation is None:
+        left_out.append("the time in operation")
+    if not study.station:
+        left_out.append("the amateur and mobile criteria")
+    if left_out:
+        answer += f" The study does not assess {' or '.join(left_out)}."
     if found := with_code(warnings, "rs1260-side-lobe-at-nadir", "zone-ends-above-horizon"):
         conclusion = Conclusion(
             verdict="not-assessed", criterion=criterion, next_step=found[0].remedy
         )
         return conclusion, f"{answer} {found[0].sentence}"
-    if not zones_apply:
-        next_step = (
-            "Assess the time in operation, and the criteria of Table 3, in a separate study."
-        )
+    if remedies := [each.remedy for each in times if each.verdict == "undecided"]:
+        conclusion = Conclusion(verdict="not-assessed", criterion=criterion, next_step=remedies[0])
+        return conclusion, answer
+    if left_out and not zones_apply:
+        next_step = f"Assess {' and '.join(left_out)}, with [operation] and [[station]]."
         return Conclusion(verdict="not-assessed", criterion=criterion, next_step=next_step), answer
+    conditions = ["stop transmitting in the exclusion zones"] if zones_apply else []
+    if study.operation:
+        conditions.append("keep to the operation that this study describes")
+    next_step = say_required("the sensor", conditions)
+    if left_out:
+        next_step += f" Assess {' and '.join(left_out)} separately."
     conclusion = Conclusion(
         verdict="restricted",
-        headline="Exclusion zones required",
+        headline="Exclusion zones required" if zones_apply else "Limits on operation required",
         criterion=criterion,
-        next_step="Require the sensor to stop transmitting in the exclusion zones, and assess its "
-        "time in operation separately.",
+        next_step=next_step,
     )
+    if times:
+        return withhold_pass(conclusion, answer, warnings, *_UNDERSTATING_TIME)
     return conclusion, answer
 
 

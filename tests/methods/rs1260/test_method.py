@@ -17,8 +17,10 @@ from tests.support import changed
 
 STUDY = changed(
     tomllib.loads(examples.find_example("RS.1260").read_text()),
-    sensor={"side_lobe_off_nadir_deg": None},
+    sensor={"side_lobe_off_nadir_deg": None, "beam": None},
     zone={"orbits": 3},
+    operation=None,
+    station=None,
 )
 SAR1 = Pulses(peak_power_kw=0.4, pulse_width_us=50, pulses_per_s=2200, bandwidth_mhz=4.8)
 
