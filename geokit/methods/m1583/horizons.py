@@ -43,7 +43,7 @@ def read_horizons(
             provenance.settings[f"Terrain at {at.name}"] = str(lacking)
             horizons.append(None)
             continue
-        step_m = prepared.step_m or max(terrain.resolution_m or 0, _FINEST_STEP_M)
+        step_m = prepared.step_m or max(round(terrain.resolution_m or 0), _FINEST_STEP_M)
         provenance.settings["Terrain"] = terrain_setting(terrain, step_m)
         provenance.files += terrain.files
         provenance.credits += terrain.credits

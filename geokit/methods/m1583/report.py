@@ -96,7 +96,7 @@ def report(
             x_label="Half-angle of the cone, °",
             y_label="Data loss over the sky, %",
             series=[_cone_series(outcomes[each]) for each in drawn],
-            x_marks={"The study's cone": study.avoidance.cone_deg},
+            x_marks={"The study's half-angle": study.avoidance.cone_deg},
             y_marks={f"{limit_percent:g} % data loss": limit_percent},
         )
     return build_result(

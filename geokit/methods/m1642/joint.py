@@ -118,7 +118,7 @@ class JointSimulation:
                 "joint_time_over_limit_percent": float(f"{over_percent.max():.4g}"),
             },
             table=table,
-            curves={"joint_simulation": _curve(epfd[:, by_place.argmax()], sum_peak)},
+            curves={"joint_simulation": _curve(epfd[:, by_place.argmax()])},
         )
 
     def _check_search(self, missed_db: float) -> None:
@@ -168,14 +168,14 @@ def _simulate(
     return to_decibels(worst), to_decibels(by_frequency)
 
 
-def _curve(epfd: Floats, sum_peak: float) -> Curve:
+def _curve(epfd: Floats) -> Curve:
     falling = np.sort(epfd[np.isfinite(epfd)])[::-1]
     ranks = np.unique(np.geomspace(1, len(falling), 300).round().astype(int))
     return Curve(
-        title="Complementary CDF of the epfd at the joint simulation's worst place",
+        title="Joint simulation: complementary CDF at the worst place",
         x_label="Aggregate epfd, dB(W/(m²·MHz))",
         y_label="Time at or above the level, %",
         series=[Series(name="All systems", x=falling[ranks - 1], y=100 * ranks / len(epfd))],
-        x_marks={"Limit": LIMIT, "Sum of the maxima": sum_peak},
+        x_marks={"Limit": LIMIT},
         log_y=True,
     )

@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.config.constellation import SphereOrbitSection
@@ -70,6 +71,19 @@ class SensorSection(Section):
     def _pulses_apart(self) -> Self:
         if self.pulse_width_us * self.pulses_per_s > 1e6:
             raise KeyProblem("pulse_width_us", "is longer than the time between pulses.")
+        return self
+
+    @model_validator(mode="after")
+    def _beam_has_the_side_lobe(self) -> Self:
+        if self.beam and self.side_lobe_off_nadir_deg is not None:
+            angle_deg = abs(self.off_nadir_deg - self.side_lobe_off_nadir_deg)
+            gain_db = np.interp(angle_deg, self.beam.off_axis_deg, self.beam.relative_gain_db)
+            if gain_db < self.side_lobe_db - 0.05:
+                raise KeyProblem(
+                    "beam",
+                    f"has {gain_db:.1f} dB at {angle_deg:g}° off axis, where the first side lobe "
+                    f"has {self.side_lobe_db:g} dB. Give an envelope that includes the side lobes.",
+                )
         return self
 
     @property

@@ -283,6 +283,7 @@ class SilentZones(Method):
                 title="Victim stations",
                 kind="station",
                 class_column="verdict",
+                class_labels={"fails": "criterion exceeded", "passes": "criterion met"},
             )
         return layers
 

@@ -15,7 +15,7 @@ STUDY = {
     "method": "M.1583",
     "site": {"latitude": 0, "longitude": 20, "height_m": 10},
     "telescope": {"frequency_ghz": 10.65, "pattern": "isotropic", "min_elevation_deg": 70},
-    "protection": {"threshold_dbw_per_mhz": -222},
+    "protection": {"threshold_dbw_per_mhz": -222, "integration_s": 50},
     "orbit": {"geostationary_longitude": 20},
     "emission": {"power_dbw_per_mhz": -10},
     "monte_carlo": {"trials": 30},
@@ -66,6 +66,7 @@ def test_shells_with_one_emission_are_the_same_as_one_constellation():
     low = {"planes": 3, "satellites_per_plane": 4, "altitude_km": 1200, "inclination_deg": 50}
     shells = [low, low | {"altitude_km": 2000}]
     tables = {"telescope": {"pattern": "S.1428", "diameter_m": 5}, "monte_carlo": {"trials": 8}}
+    tables["protection"] = {"integration_s": 2000}
     whole = geokit.run(changed(STUDY, **tables) | {"orbit": {"shell": shells}})
     parts = [system(name, -10) | {"orbit": each} for name, each in zip("AB", shells, strict=True)]
     apart = geokit.run(several(*parts, **tables))

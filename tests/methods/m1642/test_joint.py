@@ -24,8 +24,8 @@ def system(name, orbit, power, **more):
     return {"name": name, "orbit": orbit, "emission": {"power_dbw_per_mhz": power}, **more}
 
 
-def run(*systems, step_deg=1, threads=None, **joint):
-    study = {"method": "M.1642", "system": list(systems), "search": {"step_deg": step_deg}}
+def run(*systems, threads=None, **joint):
+    study = {"method": "M.1642", "system": list(systems), "search": {"step_deg": 2}}
     return geokit.run(study | {"grid": {"cell_deg": 10}, "joint": joint}, threads=threads)
 
 

@@ -152,6 +152,7 @@ def test_a_pattern_that_loses_the_power_gives_no_pass():
         ({"sensor": {"beam": EVEN}}, "no effect without a"),
         ({"sensor": {"beam": EVEN | {"off_axis_deg": [0, 90]}}}, "from 0 to 180"),
         ({"sensor": {"beam": EVEN | {"relative_gain_db": [-9, -9]}}}, "the first 0"),
+        ({"sensor": {"beam": NARROW, "side_lobe_off_nadir_deg": 26}}, "includes the side lobes"),
         ({"sensor": {"frequency_ghz": 0.445}, "station": station()}, "at 430-440 MHz"),
         ({"operation": {"time_percent": 5, "countries": "Peru"}}, "Keep one"),
         ({"operation": {"countries": "Atlantis"}}, "no country"),
