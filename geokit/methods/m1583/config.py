@@ -121,7 +121,9 @@ class SkyStudy(Study):
     emission: EmissionSection | None = None
     """Each satellite's unwanted emission, averaged over the protected band. Gains must reach the
     Earth's limb."""
-    system: Annotated[list[SystemSection], BeforeValidator(as_list)] = Field([], max_length=20)
+    system: Annotated[list[SystemSection], BeforeValidator(as_list)] | None = Field(
+        default=None, min_length=1, max_length=20
+    )
     """Up to 20 systems or shells whose epfd is added, in place of `orbit` and `emission`."""
     terrain: HorizonSection | None = None
     """The terrain, whose horizon hides satellites. With no such table, the horizon is the
@@ -156,7 +158,7 @@ class SkyStudy(Study):
                 raise KeyProblem(key, "stands beside system. Move it into each [[system]].")
             if not self.system and not self.given(key):
                 raise KeyProblem(key, "is missing. Give orbit and emission, or [[system]] tables.")
-        names = [each.name for each in self.system]
+        names = [each.name for each in self.system or []]
         if len(set(names)) < len(names):
             raise KeyProblem("system", "has a name twice. Give each system its own.")
         avoiding = self.avoidance.systems if self.avoidance else None
@@ -170,7 +172,7 @@ class SkyStudy(Study):
     def systems(self) -> list[SystemSection]:
         if self.orbit and self.emission:
             return [SystemSection(name="Constellation", orbit=self.orbit, emission=self.emission)]
-        return self.system
+        return self.system or []
 
 
 @dataclass(frozen=True)
