@@ -69,14 +69,19 @@ def on_map(grid: WorldGrid, latitude: ArrayLike, longitude: ArrayLike) -> Boolea
 
 
 def sample_around(
-    level: Callable[[Floats, Floats], Floats], latitude: float, longitude: float, span_deg: float
+    level: Callable[[Floats, Floats], Floats],
+    latitude: float,
+    longitude: float,
+    span_deg: float,
+    side: int = _MESH_SIDE,
 ) -> Samples:
     """`level` by latitude and longitude, on ever finer meshes around the highest value so far.
 
-    The first reaches `span_deg` each way from a place that is near the peak.
+    The first reaches `span_deg` each way from a place that is near the peak. Each has `side`
+    points a side.
     """
-    side = np.linspace(-1, 1, _MESH_SIDE)
-    east, north = np.meshgrid(side, side)
+    steps = np.linspace(-1, 1, side)
+    east, north = np.meshgrid(steps, steps)
     meshes = []
     while True:
         y = np.clip(latitude + span_deg * north.ravel(), -90, 90)

@@ -13,7 +13,7 @@ from geokit.interference.budget import noise_dbw
 from geokit.propagation.p525 import pfd_from_power
 
 # Annex 1: a rise of 2 % in the satellite's noise, shared among the transmitters.
-_ALLOWANCE_DB = -17.0
+ALLOWANCE_DB = -17.0
 # Annex 1: how many transmitters share the allowance.
 ASSUMED_STATIONS = {"AM(R)S": 250, "AS": 70}
 
@@ -40,7 +40,7 @@ class SatelliteSection(Section):
 
     def limit_dbw_per_m2(self, stations: float) -> float:
         """Annex 1: the pfd limit for each station, in the satellite's bandwidth."""
-        allowed_dbw = noise_dbw(self.noise_temperature_k, self.bandwidth_mhz) + _ALLOWANCE_DB
+        allowed_dbw = noise_dbw(self.noise_temperature_k, self.bandwidth_mhz) + ALLOWANCE_DB
         allowed_dbw += self.feeder_loss_db + self.polarization_loss_db - self.gain_dbi
         return float(pfd_from_power(allowed_dbw, self.frequency_ghz)) - 10 * math.log10(stations)
 
@@ -66,8 +66,8 @@ class ServiceSection(Section):
 class AirportStudy(Study):
     transmitters: StationSection
     """The list of interferers. Positions are enough. With frequencies and bandwidths, each channel
-    is counted separately. An e.i.r.p. is assessed against the mask. `altitude_m` and `height_m`
-    raise a station."""
+    is counted separately. An e.i.r.p. is assessed against the mask, with the station's antenna, and
+    adds to the aggregate pfd. `altitude_m` and `height_m` raise a station."""
     service: ServiceSection = ServiceSection()
     satellite: SatelliteSection = SatelliteSection()
     grid: WorldGridSection = WorldGridSection()

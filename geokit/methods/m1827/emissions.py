@@ -1,34 +1,64 @@
 """The listed stations' own e.i.r.p., against the mask of M.1827's Annex 2."""
 
+import math
+from dataclasses import dataclass
+
 import geopandas as gpd
 import numpy as np
 
-from geokit.arrays import Floats
+from geokit.antennas.pattern import RoundPattern
+from geokit.arrays import Floats, Integers
 from geokit.errors import InputError
 from geokit.interference.budget import on_tune_rejection_db
-from geokit.methods.m1827.config import AirportStudy
+from geokit.methods.m1827.config import AirportStudy, SatelliteSection
 from geokit.orbits.views import Overhead
 from geokit.propagation.p525 import eirp_from_pfd
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
+from geokit.scenario.stations import Aimed, Stations
+
+_ELEVATIONS_DEG = np.arange(361) / 4
+_STATIONS_AT_ONCE = 2000
 
 
-def mask_margins_db(
-    listed: gpd.GeoDataFrame,
-    low_km: Floats,
-    limit_dbw_per_m2: float,
-    study: AirportStudy,
-    provenance: Provenance,
-) -> Floats:
-    """Each station's least margin at any elevation. It is NaN for one that is not assessed."""
-    satellite, margin_db = study.satellite, np.full(len(listed), np.nan)
-    powered = listed["eirp_dbw"].notna().to_numpy()
+@dataclass(frozen=True, kw_only=True)
+class Emitters:
+    """The stations that have an e.i.r.p., each with its antenna.
+
+    Attributes:
+        rows: Their rows in the whole list.
+        power_dbw: The e.i.r.p. less the peak gain, in the station's own `bandwidth_mhz`.
+        centre_mhz: NaN for a station with no frequency.
+    """
+
+    stations: Stations
+    rows: Integers
+    power_dbw: Floats
+    centre_mhz: Floats
+    bandwidth_mhz: Floats
+    low_km: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaskMargins:
+    """Each emitter's least margin against the mask, and the direction in which it has that."""
+
+    margin_db: Floats
+    azimuth_deg: Floats
+    elevation_deg: Floats
+
+
+def find_emitters(
+    listed: gpd.GeoDataFrame, low_km: Floats, study: AirportStudy, provenance: Provenance
+) -> Emitters | None:
+    """None if no station's e.i.r.p. can be assessed."""
+    satellite, powered = study.satellite, listed["eirp_dbw"].notna().to_numpy()
     if not powered.all():
         provenance.assume(
             Notice("m1827-no-eirp", "A station with no e.i.r.p. is assumed to meet the mask.")
         )
     if not powered.any():
-        return margin_db
+        return None
     frame = listed[powered].fillna({"frequency_ghz": satellite.frequency_ghz})
     try:
         stations = study.transmitters.with_antennas(frame, provenance, "transmitter")
@@ -40,30 +70,63 @@ def mask_margins_db(
                 str(error),
             )
         )
-        return margin_db
+        return None
     provenance.assume(
         Notice(
             "m1827-eirp-directions",
-            "A listed e.i.r.p. is assessed above the antenna's azimuth and opposite it. With no "
-            "pattern it goes in every direction, and with no bandwidth it is all in the "
+            "A listed e.i.r.p. is assessed in every direction above the horizontal. With no "
+            "pattern it is the same in all of them, and with no bandwidth it is all in the "
             "satellite's channel.",
         )
     )
-    bandwidth_mhz = np.nan_to_num(stations["bandwidth_mhz"], nan=satellite.bandwidth_mhz)
-    power_dbw = stations["eirp_dbw"] - stations.peak_gain_dbi
-    power_dbw -= on_tune_rejection_db(bandwidth_mhz, satellite.bandwidth_mhz)
-    overhead = Overhead(altitude_km=satellite.altitude_km, low_km=low_km[powered])
-    rows, ahead_deg = np.arange(len(stations)), np.nan_to_num(stations["azimuth_deg"])
-    tilt_deg = np.nan_to_num(stations["elevation_deg"])
-    least_db = np.full(len(rows), np.inf)
-    # The tilt is tried too, so that no narrow beam falls between two degrees.
-    for angle_deg in (np.abs(tilt_deg), *np.arange(91.0)):
-        elevation_deg = np.broadcast_to(angle_deg, len(rows))
-        allowed_dbw = eirp_from_pfd(
-            limit_dbw_per_m2, 1000 * overhead.at_elevation(elevation_deg).range_km
-        )
-        for azimuth_deg in (ahead_deg, ahead_deg + 180):
-            gain_dbi = stations.gain_dbi(rows, azimuth_deg, elevation_deg)
-            least_db = np.minimum(least_db, allowed_dbw - power_dbw - gain_dbi)
-    margin_db[powered] = least_db
-    return margin_db
+    return Emitters(
+        stations=stations,
+        rows=np.flatnonzero(powered),
+        power_dbw=stations["eirp_dbw"] - stations.peak_gain_dbi,
+        centre_mhz=1000 * listed["frequency_ghz"].to_numpy(float)[powered],
+        bandwidth_mhz=np.nan_to_num(stations["bandwidth_mhz"], nan=satellite.bandwidth_mhz),
+        low_km=low_km[powered],
+    )
+
+
+def mask_margins(
+    emitters: Emitters, limit_dbw_per_m2: float, satellite: SatelliteSection
+) -> MaskMargins:
+    """Annex 2's mask, over the whole upper hemisphere."""
+    stations = emitters.stations
+    power_dbw = emitters.power_dbw - on_tune_rejection_db(
+        emitters.bandwidth_mhz, satellite.bandwidth_mhz
+    )
+    margin_db, turn_deg, worst_deg = np.zeros((3, len(stations)))
+    for alike in _same_antenna(stations):
+        elevation_deg, gain_dbi, aside_deg = _upward_gain(stations.antenna(alike[0]))
+        for rows in np.array_split(alike, math.ceil(len(alike) / _STATIONS_AT_ONCE)):
+            above = Overhead(altitude_km=satellite.altitude_km, low_km=emitters.low_km[rows, None])
+            range_m = 1000 * above.at_elevation(elevation_deg).range_km
+            allowed_dbw = eirp_from_pfd(limit_dbw_per_m2, range_m) - gain_dbi
+            worst = allowed_dbw.argmin(axis=1)
+            margin_db[rows] = allowed_dbw.min(axis=1) - power_dbw[rows]
+            turn_deg[rows], worst_deg[rows] = aside_deg[worst], elevation_deg[worst]
+    azimuth_deg = np.nan_to_num(stations["azimuth_deg"]) + turn_deg
+    return MaskMargins(margin_db=margin_db, azimuth_deg=azimuth_deg, elevation_deg=worst_deg)
+
+
+def _same_antenna(stations: Stations) -> list[Integers]:
+    """The sets of rows whose antennas differ only in azimuth, on which the mask does not depend."""
+    groups: dict[tuple[int, float, bool], list[int]] = {}
+    for row in range(len(stations)):
+        antenna = stations.antenna(row)
+        key = id(antenna.pattern), antenna.elevation_deg, math.isnan(antenna.azimuth_deg)
+        groups.setdefault(key, []).append(row)
+    return [np.array(rows) for rows in groups.values()]
+
+
+def _upward_gain(antenna: Aimed) -> tuple[Floats, Floats, Floats]:
+    """Elevations, the highest gain at each, and its azimuth from the antenna's own."""
+    # The tilt is tried too, so that no narrow beam falls between two steps.
+    elevation_deg = np.union1d(_ELEVATIONS_DEG, abs(antenna.elevation_deg))
+    # The mask is lowest overhead, and a round pattern's lobes rise highest in its vertical plane.
+    aside_deg = np.arange(0.0, 360, 180 if isinstance(antenna.pattern, RoundPattern) else 1)
+    azimuth_deg = np.nan_to_num(antenna.azimuth_deg) + aside_deg
+    gain_dbi = antenna.gain_dbi(*np.meshgrid(azimuth_deg, elevation_deg))
+    return elevation_deg, gain_dbi.max(axis=1), aside_deg[gain_dbi.argmax(axis=1)]

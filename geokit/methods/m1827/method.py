@@ -17,8 +17,9 @@ from geokit.geo.world import WHOLE_WORLD
 from geokit.inputs.tables.layout import ELECTRICAL_DOWNTILT
 from geokit.interference.beneath import check_terms, sum_beneath
 from geokit.interference.peak_beneath import Peak, peak_beneath
+from geokit.methods.m1827.aggregate import AggregateJob
 from geokit.methods.m1827.config import AirportStudy
-from geokit.methods.m1827.emissions import mask_margins_db
+from geokit.methods.m1827.emissions import find_emitters, mask_margins
 from geokit.methods.m1827.verdict import EDITION, conclude
 from geokit.orbits.views import Overhead, horizon_deg
 from geokit.propagation.p525 import eirp_from_pfd
@@ -89,9 +90,9 @@ class AirportsInView(Method):
                     "horizon.",
                 )
             )
-        self.margins_db = mask_margins_db(
-            self.stations, self.low_km, self.limit_dbw_per_m2, study, provenance
-        )
+        self.summing = None
+        if emitters := find_emitters(self.stations, self.low_km, study, provenance):
+            self.summing = AggregateJob(emitters, len(self.stations), study, self.grid, provenance)
 
     def describe(self) -> Result:
         return build_result(
@@ -132,19 +133,36 @@ class AirportsInView(Method):
             marks={"Criterion": self.assumed},
         )
         shown = self.stations[["name", "frequency_ghz", "geometry"]].dropna(axis=1, how="all")
-        if np.isfinite(self.margins_db).any():
-            failing = self.margins_db.round(2) < 0
+        rasters, layers, aggregate = {"stations_in_view": raster}, {}, None
+        margins_db = np.full(len(shown), np.nan)
+        if self.summing:
+            emitters = self.summing.emitters
+            margins = mask_margins(emitters, self.limit_dbw_per_m2, satellite)
+            margins_db[emitters.rows] = margins.margin_db
+            failing = margins_db.round(2) < 0
             verdicts = np.select(
-                [failing, np.isfinite(self.margins_db)], ["fails", "passes"], "not assessed"
+                [failing, np.isfinite(margins_db)], ["fails", "passes"], "not assessed"
             )
-            shown = shown.assign(margin_db=self.margins_db.round(2), verdict=verdicts)
+            shown = shown.assign(margin_db=margins_db.round(2), verdict=verdicts)
             results["stations_failing"] = int(failing.sum())
-            results["mask_margin_db"] = round(float(np.nanmin(self.margins_db)), 2)
+            results["mask_margin_db"] = round(float(margins.margin_db.min()), 2)
+            aggregate = self.summing.run(margins, self.workers)
+        if aggregate:
+            results |= aggregate.results()
+            shares_percent = np.full(len(shown), np.nan)
+            shares_percent[emitters.rows] = aggregate.shares_percent
+            shown = shown.assign(aggregate_share_percent=shares_percent.round(3))
+            if aggregate.raster:
+                # The figure shows the first raster, which must explain the verdict.
+                summed = {"aggregate_pfd": aggregate.raster}
+                rasters = summed | rasters if aggregate.is_exceeded else rasters | summed
+            layers["aggregate_point"] = aggregate.layer()
         conclusion, answer = conclude(
             self.study,
             in_world.value * share,
             self.stations["name"].tolist(),
-            self.margins_db,
+            margins_db,
+            aggregate,
             provenance.warnings,
         )
         stations = Layer(
@@ -169,7 +187,7 @@ class AirportsInView(Method):
             answer,
             results,
             conclusion=conclusion,
-            rasters={"stations_in_view": raster},
+            rasters=rasters,
             layers={
                 "over_limit": zone,
                 "worst_place": view,
@@ -180,6 +198,7 @@ class AirportsInView(Method):
                     f"{in_world.value * share:,.10g} stations in view",
                     stations=in_world.value * share,
                 ),
+                **layers,
             },
             tables={"eirp_mask": mask},
             curves={"eirp_mask": curve},

@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from geokit.arrays import Floats
+from geokit.geo.plane import name_position
+from geokit.methods.m1827.aggregate import Aggregate
 from geokit.methods.m1827.config import ASSUMED_STATIONS, AirportStudy, SatelliteSection
 from geokit.result import Conclusion, Notice
 from geokit.result.judgement import withhold_pass
@@ -16,7 +18,12 @@ _UNDERSTATING = ("m1827-mask-not-assessed", "frequency-out-of-band")
 
 
 def conclude(
-    study: AirportStudy, most: float, names: list[str], margins_db: Floats, warnings: list[Notice]
+    study: AirportStudy,
+    most: float,
+    names: list[str],
+    margins_db: Floats,
+    aggregate: Aggregate | None,
+    warnings: list[Notice],
 ) -> tuple[Conclusion, str]:
     """The conclusion and the answer.
 
@@ -59,6 +66,13 @@ def conclude(
                 f" The lowered limit is exceeded by {count(over, 'station')}, by up to "
                 f"{say_excess(lower_db - float(np.nanmin(margins_db)))}."
             )
+    if aggregate and aggregate.is_exceeded:
+        return _aggregate_failure(aggregate, study, criterion, answer, failing)
+    if aggregate and not unassessed:
+        answer += (
+            f" The aggregate pfd is {max(aggregate.margin_db, 0):.1f} dB under the level that "
+            "raises the satellite's noise by 2 %."
+        )
     if failing:
         next_step = f"Require {some(failing, 3)} to reduce the e.i.r.p. to the mask."
         if lowered:
@@ -89,6 +103,27 @@ def conclude(
     if unassessed:
         passed = passed.left_open("Give each station an e.i.r.p. and a valid antenna pattern.")
     return withhold_pass(passed, answer, warnings, *_UNDERSTATING)
+
+
+def _aggregate_failure(
+    aggregate: Aggregate, study: AirportStudy, criterion: str, answer: str, failing: list[str]
+) -> tuple[Conclusion, str]:
+    """It leads the answer, and the criterion for each station still holds."""
+    allowance = f"{_say_pfd(study.satellite, 1)}, which raises the satellite's noise by 2 %"
+    excess = say_excess(-aggregate.margin_db)
+    place = name_position(aggregate.place["latitude"], aggregate.place["longitude"], 1)
+    next_step = (
+        f"Reduce the aggregate pfd by at least {excess}, with less e.i.r.p. or more channels."
+    )
+    if failing:
+        next_step += f" Require {some(failing, 3)} to reduce the e.i.r.p. to the mask."
+    conclusion = Conclusion(
+        verdict="not-compliant",
+        criterion=f"aggregate pfd of {allowance}; {criterion}",
+        next_step=next_step,
+    )
+    finding = f"At a satellite above {place}, the aggregate pfd is {excess} over {allowance}."
+    return conclusion, f"{finding} {answer}"
 
 
 def _say_pfd(satellite: SatelliteSection, stations: float) -> str:
