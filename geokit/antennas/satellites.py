@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,11 @@ ANNEX_1_ENDS = {-20: 2.58, -25: 2.88, -30: 3.16}
 TABLE_1_WEIGHTS = {-20: 1.0, -25: 0.8}
 # A shaped beam's equivalent peak is this far over its gain at the edge of the coverage.
 PEAK_OVER_EDGE_DB = 3.0
+# Annex 1, §2.4.2: model 2's B for a single feed, and its K2 for a shaped reflector.
+SINGLE_FEED_STEEPNESS = 3.25
+SHAPED_REFLECTOR_K2 = 1.25
+# Equation (14). Equation (13) is to end there, though its printed limit falls at 0 dBi.
+MODEL_2_FLOOR_DBI = 3.0
 _B = 6.32
 
 
@@ -49,6 +55,77 @@ def single_feed_gain_dbi(
     )
 
 
+def single_feed_model_2_dbi(
+    off_axis_deg: ArrayLike, *, half_width_deg: ArrayLike, peak_gain_dbi: float, side_lobe_db: int
+) -> Floats:
+    """Annex 1, §2.4.2, for a beam that is its own beamlet. Its edge is its 3 dB contour."""
+    x = np.divide(off_axis_deg, half_width_deg)
+    outside_db = model_2_db(x - 1, SINGLE_FEED_STEEPNESS, k2=-side_lobe_db / 20)
+    relative_db = np.where(x <= 1, -3 * x**2, outside_db - PEAK_OVER_EDGE_DB)
+    return np.maximum(peak_gain_dbi + relative_db, MODEL_2_FLOOR_DBI)
+
+
+def model_2_db(outside_radii: ArrayLike, steepness: ArrayLike, k2: float = 1.0) -> Floats:
+    """Annex 1, §2.4.2, equations (10) to (13), relative to the gain at the coverage's edge.
+
+    `outside_radii` is Δψ/ψb, and `steepness` is K1·B.
+    """
+    w, b = np.asarray(outside_radii, float), np.asarray(steepness, float)
+    near_db = PEAK_OVER_EDGE_DB - 20 * k2
+    c = np.sqrt(1 - near_db / b) - 1
+    return first_that_holds(
+        (w < c, -b * ((1 + w) ** 2 - 1)),
+        (w < c + 0.5, near_db),
+        (w < c + 4.5, near_db + 2.5 * (c + 0.5 - w)),
+        beyond=near_db - 10 - 20 * log(w / (c + 4.5)),
+    )
+
+
+def _steepness(scan: ArrayLike, wavelengths: float, focal_ratio: float) -> Floats:
+    """B. Recommends 2 prints the exponent of -0.55 as a term, and Annex 1 has it right."""
+    level = 2.05 + 0.5 * (focal_ratio - 1) + 0.0025 * wavelengths
+    slope = 1.65 * wavelengths**-0.55
+    if (np.asarray(steepness := level - np.subtract(scan, 1.25) * slope) <= 0).any():
+        raise InputError(
+            f"The coverage's edge is {np.max(scan):.1f} beamlet widths from the boresight, "
+            f"and for this reflector S.672's roll-off ends at {1.25 + level / slope:.1f}. "
+            "Give a smaller coverage or reflector, or a longer focal length."
+        )
+    return np.asarray(steepness)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model2Reflector:
+    """The antenna of a shaped beam, by Annex 1, §2.4.2. Its methods are as `Reflector`'s.
+
+    Attributes:
+        focal_ratio: F/D of a reflector with several feeds, or None for a shaped reflector.
+        k1, k2: The improvement factors, which steepen the main lobe and lower the side lobes.
+    """
+
+    floor_dbi: ClassVar[float] = MODEL_2_FLOOR_DBI
+
+    wavelengths: float
+    focal_ratio: float | None
+    k1: float = 1.0
+    k2: float = 1.0
+
+    @property
+    def beamlet_deg(self) -> float:
+        """The full half-power width, 2ψb."""
+        return (80 if self.focal_ratio is None else 64) / self.wavelengths
+
+    def class_a_db(self, outside_deg: Floats, delta: Floats, scan: Floats) -> Floats:
+        if self.focal_ratio is None:
+            # Its S is measured from the coverage's centre, as δ is.
+            b = first_that_holds(
+                (delta <= 0.75, 1.3), (delta <= 2.75, 1.56 - 0.34 * delta), beyond=0.62
+            )
+        else:
+            b = _steepness(np.maximum(scan, 1.25), self.wavelengths, self.focal_ratio)
+        return model_2_db(outside_deg / (self.beamlet_deg / 2), self.k1 * b, self.k2)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reflector:
     """The antenna of a shaped beam, by recommends 2. Its gains are relative to the edge's.
@@ -59,6 +136,8 @@ class Reflector:
     Attributes:
         wavelengths, focal_ratio, parent_focal_ratio: D/λ, F/D and F/Dp.
     """
+
+    floor_dbi: ClassVar[float] = 0.0  # Annex 1, §2.4.1.
 
     wavelengths: float
     focal_ratio: float
@@ -74,16 +153,7 @@ class Reflector:
         return 10 ** (7.5e-5 * (np.subtract(delta, 0.5) / (self.parent_focal_ratio**2 + 0.02)) ** 2)
 
     def steepness(self, scan: ArrayLike) -> Floats:
-        """B. Recommends 2 prints the exponent of -0.55 as a term, and Annex 1 has it right."""
-        level = 2.05 + 0.5 * (self.focal_ratio - 1) + 0.0025 * self.wavelengths
-        slope = 1.65 * self.wavelengths**-0.55
-        if (np.asarray(steepness := level - np.subtract(scan, 1.25) * slope) <= 0).any():
-            raise InputError(
-                f"The coverage's edge is {np.max(scan):.1f} beamlet widths from the boresight, "
-                f"and for this reflector S.672's roll-off ends at {1.25 + level / slope:.1f}. "
-                "Give a smaller coverage or reflector, or a longer focal length."
-            )
-        return np.asarray(steepness)
+        return _steepness(scan, self.wavelengths, self.focal_ratio)
 
     def class_a_db(self, outside_deg: Floats, delta: Floats, scan: Floats) -> Floats:
         """Recommends 2.1 and 2.2. Between them there is no objective, but Annex 1, §2.6."""

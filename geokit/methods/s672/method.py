@@ -15,22 +15,19 @@ from geokit.analysis.world_peak import (
     with_narrow_parts,
 )
 from geokit.analysis.zones import trace_zone, zone_at_bounds
-from geokit.antennas.lobes import wavelengths
-from geokit.antennas.satellites import Reflector
 from geokit.arrays import Floats
 from geokit.config.method import Method
 from geokit.errors import InputError, blame
 from geokit.geo import sphere
 from geokit.geo.plane import WGS84, name_position
-from geokit.geo.polygons import repair
 from geokit.geo.world import WorldGrid, bounds_around, fitting_cell_deg
 from geokit.interference.itu.s672 import HORIZON_DEG, BeamFrame, ShapedBeam, SingleFeedBeam
 from geokit.interference.peak_beneath import Peak
-from geokit.methods.s672.config import BeamSection, BeamStudy, ShapedBeamSection
+from geokit.methods.s672.beams import shaped_beam, single_feed_beam
+from geokit.methods.s672.config import BeamStudy
 from geokit.propagation.p525 import pfd_from_eirp
 from geokit.result import Conclusion, Layer, Notice, Result
 from geokit.result.builder import build_result
-from geokit.scenario.loading import load_shape
 from geokit.workers import Workers
 
 EDITION = "ITU-R S.672-4"
@@ -59,21 +56,37 @@ class BeamOnGround(Method):
             "Satellite": f"Above {name_position(0, study.satellite.longitude, 1)}, with "
             f"{study.satellite.eirp_dbw_per_mhz:.1f} dB(W/MHz) at the beam's peak",
         }
+        error_deg = study.satellite.pointing_error_deg
+        kept = "station" if error_deg else "station and its aim"
         provenance.assume(
             Notice(
                 "s672-design-objective",
-                f"The gain is the envelope that {EDITION} sets as a design objective, not a "
-                "measured pattern. The satellite keeps its station and its aim exactly. Paths are "
-                "in free space to sea level on WGS 84, and the maps' values are for the centre of "
-                "each cell.",
+                f"The gain is an envelope of {EDITION}, for the design of antennas, and not a "
+                f"measured pattern. The satellite keeps its {kept} exactly. Paths are in free "
+                "space to sea level on WGS 84, and the maps' values are for the centre of each "
+                "cell.",
             )
         )
+        if error_deg:
+            provenance.settings["Pointing error"] = (
+                f"up to {error_deg:g}°, the worst for each place"
+            )
+            provenance.assume(
+                Notice(
+                    "s672-pointing-error",
+                    f"Each place has the highest gain that a pointing error of up to "
+                    f"{error_deg:g}° can give it. So the contours bound the interference, and do "
+                    "not show where the service is assured. The beam does not turn about its axis.",
+                )
+            )
         self.beam: SingleFeedBeam | ShapedBeam
         if study.beam:
-            self.beam, self.target = self._single_feed(study.beam)
+            self.beam, self.target = single_feed_beam(study.beam, study.satellite, provenance)
         elif study.shaped_beam:
             with blame("shaped_beam"):
-                self.beam, self.target = self._shaped(study.shaped_beam)
+                self.beam, self.target = shaped_beam(
+                    study.shaped_beam, study.satellite, self.in_view, provenance
+                )
         bounds = study.grid.bounds or self._bounds()
         self.grid = study.grid.make(
             provenance, fitting_cell_deg(bounds, 0.01, _USUAL_CELLS), bounds
@@ -145,6 +158,8 @@ class BeamOnGround(Method):
             f"its peak over {gains['area_km2'].iloc[-1]:,.0f} km², by the antenna pattern of "
             f"{EDITION}."
         )
+        if error_deg := study.satellite.pointing_error_deg:
+            answer += f" Each place has the worst pointing error of up to {error_deg:g}°."
         return build_result(
             self.provenance, answer, results, conclusion=_CONCLUSION, rasters=rasters, layers=layers
         )
@@ -236,116 +251,3 @@ class BeamOnGround(Method):
                 {"name": name, column: level, "area_km2": zone.area_km2, "geometry": zone.shape}
             )
         return gpd.GeoDataFrame(rows, crs=WGS84)
-
-    def _aim(self, latitude: float, longitude: float) -> tuple[float, float]:
-        if self.satellite.sight(latitude, longitude).elevation_deg < 0:
-            raise InputError(
-                f"The beam is aimed at {name_position(latitude, longitude, 1)}, which is beyond "
-                "the satellite's horizon. Check both longitudes: west is negative."
-            )
-        return latitude, longitude
-
-    def _single_feed(self, section: BeamSection) -> tuple[SingleFeedBeam, Layer]:
-        minor_deg, provenance = (
-            section.minor_beamwidth_deg or section.beamwidth_deg,
-            self.provenance,
-        )
-        beam = SingleFeedBeam(
-            satellite=self.satellite,
-            aim=self._aim(section.latitude, section.longitude),
-            peak_gain_dbi=section.gain_dbi,
-            major_deg=section.beamwidth_deg,
-            minor_deg=minor_deg,
-            orientation_deg=section.orientation_deg or 0,
-            envelope={"side_lobe_db": section.side_lobe_db, "annex_1": section.form == "annex-1"},
-        )
-        provenance.settings["Beam"] = (
-            f"{section.beamwidth_deg:g}° × {minor_deg:g}°, {section.gain_dbi:g} dBi, side lobes at "
-            f"{section.side_lobe_db} dB ({section.form})"
-        )
-        provenance.assume(
-            Notice(
-                "s672-main-lobe-extended",
-                "The envelope of S.672 starts at the 3 dB point. Its parabola is extended to the "
-                "axis.",
-            )
-        )
-        if section.side_lobe_db == -25 and section.form != "annex-1":
-            provenance.assume(
-                Notice(
-                    "s672-side-lobe-step",
-                    "Table 1's 2.58 is used as printed, so the gain steps down to the side lobes, "
-                    "by 5 dB for a circular beam. Annex 1 has 2.88, and no step.",
-                )
-            )
-        usual_dbi = 10 * math.log10(27_000 / (section.beamwidth_deg * minor_deg))
-        if abs(section.gain_dbi - usual_dbi) > 3:
-            provenance.warn(
-                Notice(
-                    "s672-gain-beamwidth-disagree",
-                    f"A beam of this width has a gain of about {usual_dbi:.0f} dBi, but the study "
-                    f"gives {section.gain_dbi:g} dBi.",
-                    "Check that the widths are the full 3 dB widths.",
-                )
-            )
-        point = shapely.Point(section.longitude, section.latitude)
-        features = gpd.GeoDataFrame({"name": ["Aim point"]}, geometry=[point], crs=WGS84)
-        return beam, Layer(features=features, title="Aim point", kind="station")
-
-    def _shaped(self, section: ShapedBeamSection) -> tuple[ShapedBeam, Layer]:
-        provenance, aim = self.provenance, None
-        whole = load_shape(section.coverage, provenance)
-        if (area := repair(whole.intersection(self.in_view))).is_empty:
-            raise InputError("The satellite sees none of the coverage. Check its longitude.")
-        if not self.in_view.covers(whole):
-            provenance.warn(
-                Notice(
-                    "s672-coverage-beyond-horizon",
-                    "The part of the coverage beyond the horizon is left out.",
-                )
-            )
-        if section.latitude is not None and section.longitude is not None:
-            aim = self._aim(section.latitude, section.longitude)
-        reflector = Reflector(
-            wavelengths=wavelengths(section.diameter_m, section.frequency_ghz),
-            focal_ratio=section.focal_length_m / section.diameter_m,
-            parent_focal_ratio=section.focal_length_m
-            / (2 * (section.diameter_m + section.offset_m)),
-        )
-        beam = ShapedBeam(self.satellite, area, reflector, section.edge_gain_dbi, aim)
-        delta, scan = beam.edge_ratios
-        antenna_class = "B" if beam.class_b else "A"
-        provenance.settings["Beam"] = (
-            f"Shaped, class {antenna_class}, {section.edge_gain_dbi:g} dBi at the edge, with "
-            f"beamlets of {reflector.beamlet_deg:.2f}°; δ up to {delta.max():.1f}, "
-            f"S {scan.max():.1f}"
-        )
-        provenance.assume(
-            Notice(
-                "s672-shaped-beam-gain",
-                "S.672 gives no gain inside the coverage, which is rounded as in Annex 2. "
-                "There it is the equivalent peak, 3 dB over the edge's. Outside, each place takes "
-                "the scan ratios of the nearest point on the edge, and the gain stops at 0 dBi.",
-            )
-        )
-        if not beam.class_b and ((delta > 3.5) & (scan < 5)).any():
-            provenance.assume(
-                Notice(
-                    "s672-no-objective",
-                    "Where δ is over 3.5 and S under 5, there is no objective. Annex 1, §2.6, is "
-                    "used.",
-                )
-            )
-        scanned = beam.class_b or delta.max() > 3.5
-        if scanned and (
-            reflector.wavelengths > 120 or scan.max() > 13 or abs(reflector.focal_ratio - 1) > 0.3
-        ):
-            provenance.warn(
-                Notice(
-                    "s672-scan-out-of-range",
-                    "The roll-off of scanned beams was fitted up to 120 wavelengths and an S of "
-                    "13, with F/D from 0.7 to 1.3. This antenna is outside those.",
-                )
-            )
-        features = gpd.GeoDataFrame({"name": ["Coverage"]}, geometry=[area], crs=WGS84)
-        return beam, Layer(features=features, title="Coverage", kind="outline")
