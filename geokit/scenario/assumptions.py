@@ -7,7 +7,7 @@ from geokit.terrain import Terrain
 from geokit.terrain.terrain import FIXED_ZONES
 
 # Coarser pixels than this smooth out the ridges that do the shielding.
-_COARSE_TERRAIN_M = 250.0
+COARSE_TERRAIN_M = 250.0
 # P.452, which has the gases, ends here.
 _CLEAR_AIR_GHZ = 50.0
 ON_WATER = Notice(
@@ -122,7 +122,7 @@ def scenario_warnings(scenario: Scenario, terrain: Terrain, frequency_ghz: float
         )
         warnings.append(Notice("clutter-on-surface-model", words))
     resolution_m = terrain.coarsest_m
-    if resolution_m and resolution_m > min(_COARSE_TERRAIN_M, 3 * cell_m):
+    if resolution_m and resolution_m > min(COARSE_TERRAIN_M, 3 * cell_m):
         words = f"The terrain data is coarse: its {resolution_m:,.0f} m pixels smooth out ridges."
         if resolution_m > cell_m:
             words += f" The map's {cell_m:g} m cells show more detail than the data has."

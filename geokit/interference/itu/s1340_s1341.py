@@ -26,7 +26,7 @@ CRITERION_I_OVER_N_DB = -10.0
 # S.1341 Annex 2 §2.4: RA.769's -233 dB(W/(m²·Hz)) for 15.35 to 15.4 GHz, in 1 MHz.
 ASTRONOMY_PFD_DBW_PER_M2_MHZ = -173.0
 
-_EFFECTIVE_RADIUS_KM = 8500.0
+EFFECTIVE_RADIUS_KM = 8500.0
 # S.1340 Table 1 and S.1341 Table 2: the loss beyond the horizon, every 25 km.
 _BEYOND_DB = (
     0, 24, 45, 57, 64, 69, 74, 78, 82, 86, 90, 94, 98, 101, 104, 107, 110, 113, 116, 118, 120,
@@ -60,7 +60,7 @@ def reach(loss_db: ArrayLike, heights_m: tuple[float, float], frequency_ghz: flo
 
     Where free space is enough within the horizon, which the texts leave open, that decides.
     """
-    sight_km = float(horizon_m(heights_m, _EFFECTIVE_RADIUS_KM).sum()) / 1000
+    sight_km = float(horizon_m(heights_m, EFFECTIVE_RADIUS_KM).sum()) / 1000
     free_space_db = float(free_space_loss_db(1000 * sight_km, frequency_ghz))
     beyond_db = np.subtract(loss_db, free_space_db)
     if beyond_db.max() > _BEYOND_DB[-1]:
@@ -86,10 +86,19 @@ def printed_rsms_path_km(loss_db: ArrayLike) -> Floats:
     return np.interp(np.asarray(loss_db, float), rows_db, _RSMS_PATHS_KM) * 10 ** (more_db / 20)
 
 
-def horizon_gain_dbi(pattern: Pattern, azimuth_deg: Floats, lowest_deg: Floats) -> Floats:
-    """The most gain at each azimuth, from a dish that tracks down to `lowest_deg` at each."""
+def horizon_gain_dbi(
+    pattern: Pattern, azimuth_deg: Floats, lowest_deg: Floats, horizon_deg: ArrayLike = 0.0
+) -> Floats:
+    """The most gain at each azimuth, from a dish that tracks down to `lowest_deg` at each.
+
+    It is towards the elevation `horizon_deg`. A dish that may point lower than that passes it.
+    """
+    towards_deg = np.reshape(horizon_deg, (-1, 1))
     gains = pattern.gain_dbi(
-        azimuth_deg[:, None], pointing_azimuth_deg=azimuth_deg, pointing_elevation_deg=lowest_deg
+        azimuth_deg[:, None],
+        towards_deg,
+        pointing_azimuth_deg=azimuth_deg,
+        pointing_elevation_deg=np.maximum(lowest_deg, towards_deg),
     )
     return np.asarray(gains.max(axis=1))
 

@@ -13,9 +13,9 @@ from geokit.config.antenna import PatternSection
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.config.station_list import StationSection
 from geokit.config.study import Study
+from geokit.config.terrain import TerrainSection
 from geokit.config.terrain_study import SiteSection
 from geokit.errors import blame
-from geokit.interference.itu import s1340_s1341 as feeder_links
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 
@@ -38,6 +38,9 @@ class FeederLinkStationSection(Section):
     between them are interpolated linearly. Left out, one value holds at all azimuths."""
     min_elevation_deg: Elevations | None = None
     """The lowest elevation to which the dish tracks, at each azimuth. Under 5 gives a warning."""
+    min_clearance_deg: float | None = Field(default=None, ge=0, le=45)
+    """The least angle by which the dish stays above the terrain's horizon at its own azimuth. Left
+    out, it tracks down to `min_elevation_deg` even where a hill is higher."""
     antenna: PatternSection | None = None
     """The dish's [pattern](antennas.md), with `min_elevation_deg`. Left out, it is S.1341's 29 - 25
     log φ, held between 29 and -10 dBi."""
@@ -77,26 +80,6 @@ class FeederLinkStationSection(Section):
         with blame("earth_station.antenna"):
             return self.antenna.steered(self.frequency_ghz, provenance).pattern
 
-    def tracking_gain_dbi(self, lowest_deg: list[float], provenance: Provenance) -> Floats:
-        provenance.assume(
-            Notice(
-                "earth-station-tracks-all-azimuths",
-                "The dish tracks through every azimuth, down to its lowest elevation there. Each "
-                "direction has the highest gain that any such pointing gives it.",
-            )
-        )
-        if min(lowest_deg) < feeder_links.LOWEST_ELEVATION_DEG:
-            provenance.warn(
-                Notice(
-                    "earth-station-elevation-low",
-                    f"The dish points as low as {min(lowest_deg):g}°. S.1341 recommends 5° or "
-                    "more.",
-                )
-            )
-        return feeder_links.horizon_gain_dbi(
-            self.pattern(provenance), self.azimuths_deg, self.at_azimuths(lowest_deg)
-        )
-
 
 class AeronauticalSystemSection(Section):
     """An aeronautical radionavigation system at 15 GHz. Its kind gives Annex 3's values, which the
@@ -123,11 +106,38 @@ class AeronauticalSystemSection(Section):
 
 
 class FeederLinkStudy(Study):
+    USUAL_HORIZON_KM: ClassVar[float] = 100.0
+
     site: SiteSection
-    """The earth station. No terrain is read, so count a hill in its `height_m`."""
+    """The earth station. With no `[terrain]`, count a hill in its `height_m`."""
+    earth_station: FeederLinkStationSection
+    terrain: TerrainSection | None = None
+    """The terrain, which gives the horizon and the ground's height at the site. It needs
+    `earth_station.min_elevation_deg`. Left out, none is read, and the horizon is level."""
+    horizon_radius_km: float | None = Field(default=None, ge=1, le=300)
+    """How far out the terrain's horizon is sought. By default, 100."""
     airfields: StationSection | None = None
     """A list of airfields, each of which is found inside or outside each contour. Names and
     positions are enough."""
+
+    @model_validator(mode="after")
+    def _terrain_is_used(self) -> Self:
+        if self.terrain is None:
+            if self.horizon_radius_km:
+                raise KeyProblem("horizon_radius_km", "has no effect without [terrain]. Remove it.")
+            if self.earth_station.min_clearance_deg is not None:
+                raise KeyProblem("earth_station.min_clearance_deg", "needs [terrain].")
+            return self
+        if not self.earth_station.min_elevation_deg:
+            raise KeyProblem(
+                "terrain",
+                "needs earth_station.min_elevation_deg, since a level that is given towards the "
+                "horizon already includes the terrain.",
+            )
+        for key in ("zones", "clutter"):
+            if getattr(self.terrain, key) != getattr(TerrainSection(), key):
+                raise KeyProblem(f"terrain.{key}", "has no effect on the horizon. Remove it.")
+        return self
 
     @field_validator("system", check_fields=False)
     @classmethod

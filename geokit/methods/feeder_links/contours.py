@@ -18,10 +18,11 @@ from geokit.geo.stations import make_stations
 from geokit.interference.itu import s1340_s1341 as feeder_links
 from geokit.methods.feeder_links.config import (
     AeronauticalSystemSection,
-    FeederLinkStationSection,
     FeederLinkStudy,
 )
 from geokit.methods.feeder_links.coordination_area import CoordinationArea
+from geokit.methods.feeder_links.skyline import Skyline, read_skyline
+from geokit.methods.feeder_links.tracking import Tracking, track
 from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import Findings, build_result
 from geokit.result.judgement import Judgement, overall, worst_first
@@ -48,9 +49,8 @@ class ContourJob(Method):
     edition: ClassVar[str]
     recommended_km: ClassVar[dict[str, float]]
 
-    def __init__(
-        self, study: FeederLinkStudy, workers: Workers, dish: FeederLinkStationSection
-    ) -> None:
+    def __init__(self, study: FeederLinkStudy, workers: Workers) -> None:
+        dish = study.earth_station
         self.site, self.frequency_ghz = study.site, dish.frequency_ghz
         self.plane = Plane(latitude=study.site.latitude, longitude=study.site.longitude)
         self.azimuth_deg = dish.azimuths_deg
@@ -64,19 +64,23 @@ class ContourJob(Method):
             "Site": f"{self.site.name}, {name_position(self.site.latitude, self.site.longitude)}",
             "Antenna height": f"{self.site.height_m:g} m",
         }
-        provenance.assumptions += [
+        provenance.assume(
             Notice(
                 "method-edition",
                 f"The method is that of {self.edition}, as in the 2008 Radio Regulations. A later "
                 "edition may be in force.",
-            ),
-            Notice(
-                "smooth-earth",
-                "The Earth is smooth, with a radius of 8500 km, and both heights are above it. "
-                "Hills neither shield the station nor raise it. The loss is exceeded 95 % of the "
-                "time.",
-            ),
-        ]
+            )
+        )
+        self.skyline = read_skyline(study, self.azimuth_deg, workers, provenance)
+        if study.terrain is None:
+            provenance.assume(
+                Notice(
+                    "smooth-earth",
+                    "The Earth is smooth, with a radius of 8500 km, and both heights are above it. "
+                    "Hills neither shield the station nor raise it. The loss is exceeded 95 % of "
+                    "the time.",
+                )
+            )
         if "frequency_ghz" not in dish.model_fields_set:
             provenance.assume(
                 Notice("default-frequency", "By default, the frequency is mid-band: 15.53 GHz.")
@@ -100,6 +104,9 @@ class ContourJob(Method):
                     "not assessed.",
                 )
             )
+        self.tracking: Tracking | None = None
+        if dish.min_elevation_deg:
+            self.tracking = track(dish, self.skyline, provenance)
 
     @abstractmethod
     def add_own(self, findings: Findings) -> list[Judgement]:
@@ -119,6 +126,12 @@ class ContourJob(Method):
         heights_m = (system.height_m, self.site.height_m)
         with blame(system.name):
             found = feeder_links.reach(loss_db, heights_m, self.frequency_ghz)
+            if self.skyline and self.skyline.ground_m > 0:
+                # A hill lengthens the line of sight, but a plateau does not. The longer path holds.
+                heights_m = (system.height_m, self.site.height_m + self.skyline.ground_m)
+                raised = feeder_links.reach(loss_db, heights_m, self.frequency_ghz)
+                longer = max(found, raised, key=lambda each: each.path_km.max())
+                found = replace(longer, path_km=np.maximum(found.path_km, raised.path_km))
         if found.beyond_db.min() < 0:
             self.provenance.assume(
                 Notice(
@@ -170,6 +183,8 @@ class ContourJob(Method):
         }
         by_name = {f"{name}_km": area.distance_km for name, area in areas.items()}
         columns = {"azimuth_deg": self.azimuth_deg, **self.horizon, **by_name}
+        if self.skyline and self.tracking:
+            columns |= self._add_skyline(self.skyline, self.tracking, findings)
         findings.tables["distance_by_azimuth"] = pd.DataFrame(columns).round(3)
         findings.curves["distance_by_azimuth"] = Curve(
             title="Coordination distance by azimuth",
@@ -197,6 +212,27 @@ class ContourJob(Method):
             next_step=" ".join(each.next_step for each in unmet),
         )
         return findings.result(self.provenance, conclusion)
+
+    def _add_skyline(
+        self, skyline: Skyline, tracking: Tracking, findings: Findings
+    ) -> dict[str, Floats]:
+        """Adds its figure and results, and gives its columns of the table by azimuth."""
+        findings.results["max_horizon_elevation_deg"] = round(float(skyline.elevation_deg.max()), 2)
+        findings.results["site_ground_m"] = round(skyline.ground_m, 1)
+        findings.curves["horizon"] = Curve(
+            title="The terrain's horizon and the dish's lowest elevation",
+            x_label="Azimuth, degrees from north",
+            y_label="Elevation, degrees",
+            series=[
+                Series(name="Horizon", x=self.azimuth_deg, y=skyline.elevation_deg),
+                Series(name="Lowest elevation", x=self.azimuth_deg, y=tracking.lowest_deg),
+            ],
+        )
+        return {
+            "horizon_elevation_deg": skyline.elevation_deg,
+            "min_elevation_deg": tracking.lowest_deg,
+            "horizontal_gain_dbi": tracking.horizontal_gain_dbi,
+        }
 
     def _judge_contours(
         self, areas: dict[str, CoordinationArea], countries: list[str], findings: Findings

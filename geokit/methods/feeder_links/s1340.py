@@ -109,16 +109,14 @@ class FeederUplink(ContourJob):
     recommended_km: ClassVar = {"ALS": 515, "MPR": 600, "RSMS": 270}
 
     def __init__(self, study: UplinkStudy, workers: Workers) -> None:
-        super().__init__(study, workers, study.earth_station)
+        super().__init__(study, workers)
         self.study, dish, provenance = study, study.earth_station, self.provenance
         if dish.horizon_eirp_dbw_per_mhz:
             eirp = dish.at_azimuths(dish.horizon_eirp_dbw_per_mhz)
         else:
-            assert dish.min_elevation_deg is not None
+            assert self.tracking is not None
             assert dish.power_dbw_per_mhz is not None
-            eirp = dish.power_dbw_per_mhz + dish.tracking_gain_dbi(
-                dish.min_elevation_deg, provenance
-            )
+            eirp = dish.power_dbw_per_mhz + self.tracking.gain_dbi
         self.horizon["horizon_eirp_dbw_per_mhz"] = eirp
         self.highest = float(eirp.max())
         provenance.settings["Horizon e.i.r.p."] = f"up to {self.highest:.1f} dB(W/MHz)"

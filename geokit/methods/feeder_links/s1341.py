@@ -102,10 +102,10 @@ class FeederDownlink(ContourJob):
     recommended_km: ClassVar = {"ALS": 150, "MPR": 600, "RSMS": 60}
 
     def __init__(self, study: DownlinkStudy, workers: Workers) -> None:
-        super().__init__(study, workers, study.earth_station)
+        super().__init__(study, workers)
         self.study, dish, provenance = study, study.earth_station, self.provenance
-        if dish.min_elevation_deg:
-            gain_dbi = dish.tracking_gain_dbi(dish.min_elevation_deg, provenance)
+        if self.tracking:
+            gain_dbi = self.tracking.gain_dbi
         else:
             gain_dbi = dish.at_azimuths(dish.horizon_gain_dbi or [])
         self.horizon["horizon_gain_dbi"] = gain_dbi
