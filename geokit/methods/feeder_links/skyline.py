@@ -6,7 +6,7 @@ import numpy as np
 
 from geokit.analysis.horizon import find_horizon
 from geokit.arrays import Floats
-from geokit.errors import blame
+from geokit.errors import InputError, blame
 from geokit.interference.itu.s1340_s1341 import EFFECTIVE_RADIUS_KM
 from geokit.methods.feeder_links.config import FeederLinkStudy
 from geokit.propagation.places import terrain_step_m
@@ -14,6 +14,7 @@ from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.assumptions import COARSE_TERRAIN_M, terrain_setting
 from geokit.scenario.terrain import NotYetFetchedError
+from geokit.terrain.terrain import MissingTerrainError
 from geokit.workers import Workers
 
 # Each azimuth takes the highest of these rays, so that a peak between two azimuths counts.
@@ -44,6 +45,8 @@ def read_skyline(
         except NotYetFetchedError as lacking:
             provenance.settings["Terrain"] = str(lacking)
             return None
+        except MissingTerrainError as gap:
+            raise InputError(f"{gap} Here the radius is horizon_radius_km.") from gap
         step_m = prepared.step_m or min(terrain_step_m(terrain), _LONGEST_STEP_M)
         horizon = find_horizon(
             terrain,

@@ -74,7 +74,7 @@ class BeamOnGround(Method):
             provenance.assume(
                 Notice(
                     "s672-pointing-error",
-                    f"Each place has the highest gain that a pointing error of up to "
+                    "Each place has the highest gain that a pointing error of up to "
                     f"{error_deg:g}° can give it. So the contours bound the interference, and do "
                     "not show where the service is assured. The beam does not turn about its axis.",
                 )

@@ -120,5 +120,5 @@ def test_keys_that_would_go_unused_are_refused(tables, message):
 
 
 def test_terrain_that_ends_within_the_radius_is_refused(tmp_path):
-    with pytest.raises(InputError, match="terrain"):
+    with pytest.raises(InputError, match="radius is horizon_radius_km"):
         geokit.check(with_plateau(DOWNLINK, tmp_path, 3) | {"horizon_radius_km": 60})
