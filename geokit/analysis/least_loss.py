@@ -123,7 +123,7 @@ def least_loss_over_gaps_db(
     filled = [replace(profiles, height_m=each, zone=zone) for each in (low_m, peak_m, screened_m)]
     losses_db = [model.ray_loss_db(replace(paths, profiles=each), percent) for each in filled]
     most_db = free_space_loss_db(paths.distance_m, model.frequency_ghz) + _DEEPEST_SHADOW_DB
-    guard_db = _GAP_GUARD_DB + _DUCT_GUARD_DB * paths.distance_m / 1e5 * model.has_gases
+    guard_db = _GAP_GUARD_DB + _DUCT_GUARD_DB * paths.distance_m / 1e5 * model.has_ducting
     return np.minimum(np.min(losses_db, axis=0) - guard_db, most_db)
 
 

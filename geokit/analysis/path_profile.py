@@ -1,5 +1,8 @@
 """The exact path between a site and one place, with its profile and its loss by mechanism."""
 
+from functools import partial
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +10,7 @@ from geokit.errors import InputError, blame, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane, name_position
 from geokit.propagation.p452.profile import analyse_profile
-from geokit.result import PathResult
+from geokit.result import Notice, PathResult
 from geokit.scenario.site import Site
 from geokit.terrain.profile import Profile, Zone
 
@@ -21,7 +24,7 @@ def profile_path(
 ) -> PathResult:
     """The path to an antenna `height_m` above a place, which the site's terrain must reach.
 
-    It has no `warnings` or `inputs`, since a `Result` that keeps it among its `paths` has those.
+    It has no `inputs`, and only its own `warnings`: a `Result` that keeps it has the rest.
     """
     model, propagation = site.model, site.scenario.propagation
     place = name or name_position(latitude, longitude)
@@ -74,10 +77,21 @@ def profile_path(
         horizons_km=horizons_km,
         effective_earth_radius_km=model.median_radius_km,
         note=model.note,
-        warnings=[],
+        warnings=list(_limits(site, azimuth_deg, distance_m, height_m, transmitter, receiver)),
         credits=[f"{credit.rstrip('.')}." for credit in site.provenance.credits],
         inputs={},
     )
+
+
+def _limits(
+    site: Site, azimuth_deg: float, distance_m: float, height_m: float, *ends: str
+) -> list[Notice]:
+    if not (limits := site.model.path_limits):
+        return []
+    measure = partial(site.model.ray_limits, time_percent=site.percent)
+    found = site.measure_exactly(measure, np.array([azimuth_deg]), np.array([distance_m]), height_m)
+    where = f"On the path from {ends[0]} to {ends[1]}"
+    return [each.notice(where, f"{site.path_step_m:g}") for each in compress(limits, found[:, 0])]
 
 
 def sight_place(plane: Plane, latitude: float, longitude: float) -> tuple[float, float]:

@@ -124,7 +124,8 @@ def station_path(
 
 def with_record(path: PathResult, provenance: Provenance) -> PathResult:
     """For a path that is given out by itself: with its study's warnings and input files."""
-    return replace(path, warnings=list(final_notices(provenance)[1]), inputs=provenance.digests())
+    warnings = [*final_notices(provenance)[1], *path.warnings]
+    return replace(path, warnings=warnings, inputs=provenance.digests())
 
 
 def _quoted(names: Sequence[str]) -> str:

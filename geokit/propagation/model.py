@@ -8,12 +8,13 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geokit.arrays import Floats
+from geokit.arrays import Booleans, Floats
 from geokit.errors import InputError, require_range
 from geokit.propagation.checks import within
 from geokit.propagation.elevations import far_elevation_deg, site_elevation_deg
 from geokit.propagation.ray_paths import RayPaths
 from geokit.result import Notice
+from geokit.result.path_limits import PathLimit
 from geokit.terrain.profile import Profile
 
 LOWEST_HEIGHT_M = 0.01
@@ -50,6 +51,8 @@ class Model(Protocol):
         terrain_needs: Which of a profile's "heights", "zones" and "clutter" it uses.
         is_reciprocal: False if it is meant only for a transmitter above its receiver.
         has_gases: Whether its loss includes that by atmospheric gases.
+        has_ducting: Whether it has a mechanism of ducting, which can reach far past the horizon.
+        path_limits: The conditions that `ray_limits` looks for.
         has_terminal_clutter: Whether its loss includes a correction for clutter at an antenna.
     """
 
@@ -66,6 +69,8 @@ class Model(Protocol):
     terrain_needs: ClassVar[frozenset[str]] = frozenset({"heights", "zones", "clutter"})
     is_reciprocal: ClassVar[bool] = True
     has_gases: ClassVar[bool] = False
+    has_ducting: ClassVar[bool] = False
+    path_limits: ClassVar[tuple[PathLimit, ...]] = ()
     has_terminal_clutter: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -106,6 +111,14 @@ class Model(Protocol):
     def assumptions(self) -> list[Notice]:
         """What a result must say of the model and its settings."""
         return [Notice("propagation-model", self.note or f"Losses follow {self.edition}.")]
+
+    def warnings(self) -> list[Notice]:
+        """What limits every result of the model with these settings."""
+        return []
+
+    def ray_limits(self, paths: RayPaths, time_percent: float | None) -> Booleans:
+        """Which paths (columns) have each of `path_limits` (rows)."""
+        return np.zeros((len(self.path_limits), len(paths.ray)), bool)
 
     def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
         """Refuse antenna heights, or a time percentage, that the model does not cover."""

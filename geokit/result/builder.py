@@ -10,7 +10,7 @@ import pandas as pd
 from geokit.result.conclusion import Conclusion
 from geokit.result.curve import Curve
 from geokit.result.layer import Layer
-from geokit.result.notices import Notice, as_notice
+from geokit.result.notices import Notice, as_notice, with_code
 from geokit.result.outcome import PathResult, Result
 from geokit.result.phrases import describe_skipped
 from geokit.result.provenance import Provenance
@@ -80,6 +80,7 @@ def build_result(
     if leaks:
         results = results | {"zone_leaks": [asdict(each) for each in leaks]}
     assumptions, warnings = final_notices(provenance)
+    warnings += _limits_of_paths(paths or {}, warnings)
     return Result(
         title=provenance.title,
         method=provenance.method,
@@ -109,6 +110,7 @@ def final_notices(provenance: Provenance) -> tuple[list[Notice], list[Notice]]:
     assumptions, warnings = list(provenance.assumptions), list(provenance.warnings)
     for sum_up in provenance.late_warnings:
         warnings += sum_up()
+    warnings += provenance.limit_shares.warnings()
     reach_km, radius_km = provenance.unexamined_km
     if reach_km:
         assumptions.append(
@@ -123,6 +125,16 @@ def final_notices(provenance: Provenance) -> tuple[list[Notice], list[Notice]]:
         notices = warnings if leak.severity >= 1 else assumptions
         notices.append(leak.notice(provenance.leaks.worst_cells))
     return _for_readers(assumptions, provenance.files), _for_readers(warnings, provenance.files)
+
+
+def _limits_of_paths(paths: dict[str, PathResult], told: list[Notice]) -> list[Notice]:
+    """Each limit once, for the worst path that has it, unless a map's warning has told of it."""
+    limits: dict[str, Notice] = {}
+    for path in paths.values():
+        for notice in map(as_notice, path.warnings):
+            if not with_code(told, notice.code):
+                limits.setdefault(notice.code, notice)
+    return list(limits.values())
 
 
 def _for_readers(notices: list[Notice], files: list[Path]) -> list[Notice]:

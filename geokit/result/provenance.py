@@ -10,6 +10,7 @@ from geokit.result.layer import Layer
 from geokit.result.leaks import Leaks
 from geokit.result.notices import Notice
 from geokit.result.outcome import TileService
+from geokit.result.path_limits import LimitShares
 from geokit.result.raster import Raster
 
 
@@ -36,6 +37,7 @@ class Provenance:
     warnings: list[Notice] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
     leaks: Leaks = field(default_factory=Leaks)
+    limit_shares: LimitShares = field(default_factory=LimitShares)
     skipped_rows: int = 0
     unexamined_km: tuple[float, float] = (0.0, 0.0)
     late_warnings: list[Callable[[], list[Notice]]] = field(default_factory=list)

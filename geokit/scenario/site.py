@@ -113,6 +113,7 @@ class Site:
         self.leak_places = PLACES
         self._loss_maps: dict[tuple[float, float, Subcells | None], Floats] = {}
         self._sampled_losses: dict[tuple[float, float], Floats] = {}
+        self._limits_sampled: set[tuple[float, float]] = set()
 
     @property
     def model(self) -> Model:
@@ -156,12 +157,12 @@ class Site:
     def _tuned(self, frequency_ghz: float) -> "Site":
         """For a new copy, which must not keep the model and the losses of its original."""
         self.frequency_ghz, self._loss_maps, self._sampled_losses = frequency_ghz, {}, {}
-        self._model = self._make_model()
+        self._model, self._limits_sampled = self._make_model(), set()
         return self
 
     def sweep(self, far_height_m: float, site_height_m: float | None = None) -> Sweep:
         heights_m = site_height_m or self.height_m, far_height_m
-        return Sweep(
+        sweep = Sweep(
             self.terrain,
             self.grid,
             self.model,
@@ -171,6 +172,29 @@ class Site:
             self.site_transmits,
             self.subcells,
         )
+        if self.model.path_limits and heights_m not in self._limits_sampled:
+            self._limits_sampled.add(heights_m)
+            self._sample_limits(*heights_m)
+        return sweep
+
+    def _sample_limits(self, site_height_m: float, far_height_m: float) -> None:
+        """On a sample of the map's paths, since all of them would double the map's time."""
+        model, (azimuth_deg, distance_m) = self.model, self._samples
+        with blame("terrain"):
+            found = measure_paths(
+                partial(model.ray_limits, time_percent=self.percent),
+                self.terrain,
+                azimuth_deg,
+                np.maximum(distance_m, self.grid.cell_m / 4),
+                np.full(len(distance_m), far_height_m),
+                self.step_m,
+                site_height_m,
+                self.site_transmits,
+                self.workers.threads,
+            )
+        per_km2 = places_per_km2(distance_m, self.grid.inner_radius_m, self.leak_places)
+        limits = dict(zip(model.path_limits, found > 0, strict=True))
+        self.provenance.limit_shares.add(limits, 1 / per_km2, self.step_m)
 
     def measure_exactly(
         self,
@@ -321,7 +345,7 @@ class Site:
             check_radius(self.grid, model)
         self.provenance.files += made.files
         self.provenance.assumptions += [*model.assumptions(), *made.assumptions]
-        self.provenance.warnings += made.warnings
+        self.provenance.warnings += [*model.warnings(), *made.warnings]
         return model
 
     def _read_terrain(

@@ -117,6 +117,7 @@ class Sites:
                 **options,
             )
         site.provenance.leaks = self.provenance.leaks
+        site.provenance.limit_shares = self.provenance.limit_shares
         site.leak_places = max(PLACES // len(self.stations), 100)
         self._enter_settings(site)
         self._enter_notices(site)
@@ -147,8 +148,9 @@ class Sites:
                 self._enter_refractivity(notice)
             else:
                 provenance.assume(notice)
+        of_model = site.model.warnings() if self.scenario.propagation.kind else []
         for notice in own.warnings:
-            if notice.code in SCENARIO_CODES:
+            if notice.code in SCENARIO_CODES or notice in of_model:
                 self._scenario_warnings[notice.code] = notice
             elif notice.code == ON_WATER.code:
                 self.station_warnings += self._fresh([notice.about(site.name)])

@@ -3,7 +3,8 @@
 from typing import Annotated, Literal
 
 from geokit.config.files import File
-from geokit.config.models.entry import Keys, ModelEntry
+from geokit.config.models.entry import ModelEntry
+from geokit.config.models.shared_keys import AreaKeys
 from geokit.config.section import one_of
 from geokit.geo.plane import Plane
 from geokit.inputs.itu.p1546_curves import load_curves
@@ -12,12 +13,9 @@ from geokit.propagation.p1546.model import ENVIRONMENTS, OPEN_ENVIRONMENTS
 from geokit.result.provenance import Provenance
 
 
-class P1546Keys(Keys):
-    """The keys of [propagation] that only P.1546 uses."""
+class P1546Keys(AreaKeys):
+    """The keys of [propagation] that P.1546 uses."""
 
-    location_percent: float = 50
-    """P.1546: the percentage of locations, from 1 to 99. The loss is lower at this share of the
-    places around each cell on land."""
     environment: Annotated[str, one_of(ENVIRONMENTS)] = "rural"
     """P.1546: the surroundings of the receiver."""
     receiver_clutter_m: float | None = None
@@ -25,9 +23,6 @@ class P1546Keys(Keys):
     15 or 20."""
     transmitter_clutter_m: float | None = None
     """P.1546: the height of any clutter around the transmitter."""
-    area_width_m: float = 500
-    """P.1546: the side of the square over which location variability applies, if `location_percent`
-    is not 50."""
     sea: Literal["cold", "warm"] = "cold"
     """P.1546: the type of sea. The Mediterranean is warm. The two differ for less than 50 % of the
     time."""

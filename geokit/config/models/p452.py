@@ -2,32 +2,20 @@
 
 from typing import Any, Literal
 
-from geokit.config.files import File
-from geokit.config.models.entry import Keys, ModelEntry
+from geokit.config.models.entry import ModelEntry
+from geokit.config.models.shared_keys import PolarizationKeys, RefractivityKeys
 from geokit.geo.plane import Plane
 from geokit.propagation import P452
 from geokit.result.provenance import Provenance
 from geokit.scenario.refractivity import find_refractivity
 
 
-class P452Keys(Keys):
-    """The keys of [propagation] that only P.452 uses."""
+class P452Keys(RefractivityKeys, PolarizationKeys):
+    """The keys of [propagation] that P.452 uses."""
 
     time_basis: Literal["year", "worst-month"] = "year"
     """Whether `time_percent` is a percentage of an average year or of the worst month. For the
     worst month it starts at 0.012."""
-    polarization: Literal["horizontal", "vertical"] = "horizontal"
-    """The polarization of the signal. It affects only the diffraction loss."""
-    delta_n: float | None = None
-    """ΔN, the refractivity lapse rate through the lowest 1 km, as a positive number of N-units/km.
-    By default it is from [the ITU's maps](inputs.md#refractivity); without them 45, with a
-    warning."""
-    n0: float | None = None
-    """N₀, the sea-level surface refractivity. By default it is from the ITU's maps; without them
-    325, with a warning."""
-    refractivity_maps: File | None = None
-    """The ITU's refractivity maps, as a folder or a zip, in place of those registered with `geokit
-    data`."""
     pressure_hpa: float = 1013
     """Dry air pressure along the path."""
     temperature_c: float = 15

@@ -56,6 +56,7 @@ class P452(Model):
     frequencies_ghz: ClassVar[Range] = (0.1, 50)
     time_percents: ClassVar[Range] = (records.LOWEST_PERCENT, records.HIGHEST_PERCENT)
     has_gases: ClassVar[bool] = True
+    has_ducting: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         require_range("frequency_ghz", self.frequency_ghz, *self.frequencies_ghz)
