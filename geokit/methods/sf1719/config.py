@@ -117,6 +117,18 @@ class MapSection(GridSection):
     """The side of a cell. As prescribed, the zones' polygons do not depend on it."""
 
 
+class AtmosphereSection(Section):
+    """The air from which P.676 gives the loss by gases at each receiver's frequency. An empty
+    table is the air of the Recommendation's Appendix 1."""
+
+    water_vapour_g_per_m3: float = Field(default=7.2, ge=0, le=100)
+    """The density of water vapour. Drier air gives less loss, and so more interference."""
+    temperature_c: float = Field(default=20, ge=-100, le=60)
+    """The air temperature along the paths."""
+    pressure_hpa: float = Field(default=1013, ge=1, le=1100)
+    """The pressure of the dry air along the paths. The Recommendation gives none."""
+
+
 class PrescribedSection(Section):
     """The smooth Earth of the model `"prescribed"`."""
 
@@ -124,6 +136,14 @@ class PrescribedSection(Section):
     """The effective Earth radius. Left out, it is 9,348, or 8,500 for the preset `"tables"`."""
     gas_db_per_km: float = Field(default=0.095, ge=0, le=20)
     """The loss by gases. The default is the Recommendation's, for 28 GHz."""
+    atmosphere: AtmosphereSection | None = None
+    """The air, which gives the loss by gases at each frequency, in place of `gas_db_per_km`."""
+
+    @model_validator(mode="after")
+    def _one_gas_loss(self) -> Self:
+        if self.atmosphere and changed_keys(self, "gas_db_per_km"):
+            raise KeyProblem("gas_db_per_km", "has no effect with atmosphere. Keep one.")
+        return self
 
 
 class CellSection(Section):

@@ -7,8 +7,8 @@ from geokit.analysis.station_paths import PathEnds, path_to_receiver
 from geokit.config.idle_keys import warn_of_idle_keys
 from geokit.config.method import Method
 from geokit.errors import InputError, blame
-from geokit.methods.sf1719.config import SharingStudy
-from geokit.methods.sf1719.paths import smooth_earth
+from geokit.methods.sf1719.config import PrescribedSection, SharingStudy
+from geokit.methods.sf1719.paths import gas_db_per_km, smooth_earth
 from geokit.methods.sf1719.presets import EDITION
 from geokit.methods.sf1719.receivers import as_stations, read_receivers
 from geokit.methods.sf1719.statistics import ManyTerminals
@@ -33,7 +33,7 @@ class UplinkSharing(Method):
 
     def __init__(self, study: SharingStudy, workers: Workers) -> None:
         self.study, provenance = study, study.provenance()
-        idle = ["prescribed.effective_earth_radius_km", "prescribed.gas_db_per_km"]
+        idle = [f"prescribed.{key}" for key in PrescribedSection.model_fields]
         if study.propagation.is_prescribed:
             idle = [
                 *(f"propagation.{key}" for key in study.propagation.entry.key_names),
@@ -125,21 +125,32 @@ class UplinkSharing(Method):
         study, frequency_ghz = self.study, self.receivers["frequency_ghz"]
         if study.propagation.is_prescribed:
             earth = smooth_earth(study, self.receivers, 0, self.terminal.height_m)
+            gases = span([gas_db_per_km(study, ghz) for ghz in set(frequency_ghz)], "{:.3g}".format)
             provenance.assume(
                 Notice(
                     "smooth-earth",
-                    f"The loss is that of free space, {earth.gas_db_per_km:g} dB/km of gases, and "
+                    f"The loss is that of free space, {gases} dB/km of gases, and "
                     f"diffraction over a smooth Earth of {earth.effective_earth_radius_km:,.0f} km "
                     "radius (the first term of P.526, where it is a loss). Terrain and ducting are "
                     "left out.",
                 )
             )
+            if air := study.prescribed.atmosphere:
+                provenance.assume(
+                    Notice(
+                        "sf1719-gases-by-frequency",
+                        "The loss by gases is that of P.676-11, Annex 1, at each receiver's "
+                        f"frequency, for {air.water_vapour_g_per_m3:g} g/m³ of water vapour, "
+                        f"{air.temperature_c:g} °C and {air.pressure_hpa:g} hPa.",
+                    )
+                )
         if frequency_ghz.min() < _BAND_GHZ[0] or frequency_ghz.max() > _BAND_GHZ[1]:
+            has_fixed_gases = study.propagation.is_prescribed and not study.prescribed.atmosphere
             provenance.warn(
                 Notice(
                     "frequency-out-of-band",
-                    "A receiver is outside 27.5 to 29.5 GHz, for which SF.1719 gives its equipment "
-                    "and its loss by gases.",
+                    "A receiver is outside 27.5 to 29.5 GHz, for which SF.1719 gives its equipment"
+                    + (" and its loss by gases." if has_fixed_gases else "."),
                 )
             )
         if frequency_ghz.min() < frequency_ghz.max():

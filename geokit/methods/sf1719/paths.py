@@ -9,6 +9,7 @@ from geokit.geo.plane import ELLIPSOID
 from geokit.interference.itu.sf1719.single_entry import SmoothEarth
 from geokit.methods.sf1719.config import SharingStudy
 from geokit.methods.sf1719.presets import READINGS
+from geokit.propagation.p676 import gas_attenuation_db_per_km
 from geokit.propagation.places import paths_to
 from geokit.scenario.site import Site
 from geokit.scenario.victims import Victims
@@ -33,13 +34,21 @@ def smooth_earth(
     study: SharingStudy, receivers: Victims, row: int, far_height_m: Floats | float
 ) -> SmoothEarth:
     """The prescribed loss to one receiver."""
+    frequency_ghz = float(receivers["frequency_ghz"][row])
     return SmoothEarth(
-        frequency_ghz=float(receivers["frequency_ghz"][row]),
+        frequency_ghz=frequency_ghz,
         heights_m=(float(receivers["height_m"][row]), far_height_m),
         effective_earth_radius_km=study.prescribed.effective_earth_radius_km
         or READINGS[study.preset].effective_earth_radius_km,
-        gas_db_per_km=study.prescribed.gas_db_per_km,
+        gas_db_per_km=gas_db_per_km(study, frequency_ghz),
     )
+
+
+def gas_db_per_km(study: SharingStudy, frequency_ghz: float) -> float:
+    """Appendix 1's γ: as printed for 28.85 GHz, or by P.676, which it cites."""
+    if air := study.prescribed.atmosphere:
+        return gas_attenuation_db_per_km(frequency_ghz, **air.model_dump())
+    return study.prescribed.gas_db_per_km
 
 
 def find_paths(
