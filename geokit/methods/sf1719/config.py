@@ -1,7 +1,7 @@
 """The sections of an SF.1719 study."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -194,6 +194,23 @@ class RainSection(Section):
         return self
 
 
+class WindowSection(Section):
+    """The worst window (§4.2.3): the sequence of moments with the greatest mean interference at
+    each receiver, found by search. An empty table gives the Recommendation's lengths."""
+
+    duration_s: float = Field(default=58, ge=1, le=86_400)
+    """The length of the window at each receiver, other than a cell's base station."""
+    base_duration_s: float = Field(default=1000, ge=1, le=86_400)
+    """The length of the window at each sector of a cell's base station."""
+    samples: int = Field(default=4000, ge=100, le=100_000)
+    """The number of samples, evenly spaced through each window."""
+    step_s: float = Field(default=5, ge=0.1, le=3600)
+    """The time step of the search, which covers `statistics.duration_s`."""
+    searched_terminals: int = Field(default=20, ge=1, le=MOST_TERMINALS)
+    """The number of each system's terminals that the search follows for each receiver: those with
+    the least coupling loss. The window's samples include all terminals."""
+
+
 class StatisticsSection(Section):
     """The statistical study (§4.2, §5), run in place of the zones: how often the aggregate of many
     terminals exceeds each I/N."""
@@ -225,11 +242,49 @@ class StatisticsSection(Section):
     """The I/N of the short-term criterion."""
     short_term_percent: float = Field(default=0.001, gt=0, lt=100)
     """The percentage of the time for which the short-term I/N may be exceeded."""
-    orbit: OrbitSection
+    orbit: OrbitSection | None = None
     """The [satellites](orbits.md#in-a-study), geostationary or not. Each terminal tracks the
-    nearest."""
+    nearest. It is required, unless the study has `[[system]]` tables."""
     rain: RainSection
     blockage: BlockageSection
+    worst_window: WindowSection | None = None
+
+
+class SystemSection(Section):
+    """One of several FSS systems in the statistical study. Each uses the band's channels whatever
+    the others do, and their interference is added."""
+
+    name: str = Field(min_length=1)
+    """The system's name in the results."""
+    orbit: OrbitSection
+    """The system's [satellites](orbits.md#in-a-study). Its terminals track no others."""
+    terminal: TerminalSection
+    terminals: int | None = Field(default=None, ge=1, le=MOST_TERMINALS)
+    """The number of the system's terminals, placed at random. Left out, `[statistics]` places
+    them."""
+    places: StationSection | None = None
+    """The positions of the system's terminals, in place of `terminals` at random."""
+    spread_mhz: Bandwidth | None = None
+    """The width of the system's band. Left out, it is that of `[statistics]`."""
+    active_percent: Annotated[Percents, Field(max_length=2)] | None = None
+    """The share of the system's terminals that transmit at once. Left out, it is that of
+    `[statistics]`."""
+    min_elevation_deg: float | None = Field(default=None, ge=0, le=90)
+    """The lowest elevation of the system's serving satellite. Left out, it is that of
+    `[statistics]`."""
+
+    @model_validator(mode="after")
+    def _one_placing(self) -> Self:
+        self.require_one("terminals", "places", optional=True)
+        return self
+
+    @property
+    def own_statistics(self) -> dict[str, Any]:
+        """The keys of [statistics] that it replaces."""
+        keys = self.given("orbit", "spread_mhz", "active_percent", "min_elevation_deg")
+        if self.given("terminals", "places"):
+            keys += ["terminals", "places"]
+        return {key: getattr(self, key) for key in keys}
 
 
 class SharingStudy(RegionStudy):
@@ -247,7 +302,13 @@ class SharingStudy(RegionStudy):
     cell: CellSection | None = None
     receiver: ReceiverSection = ReceiverSection()
     """The equipment at the site, or what the stations' rows do not say."""
-    terminal: TerminalSection
+    terminal: TerminalSection | None = None
+    """The FSS uplink terminal. It is required, unless the study has `[[system]]` tables."""
+    system: Annotated[list[SystemSection], BeforeValidator(as_list)] | None = Field(
+        default=None, min_length=1, max_length=20
+    )
+    """[Several FSS systems](methods/SF.1719.md#several-systems), in place of `[terminal]` and
+    `statistics.orbit`."""
     service_area: Features | None = None
     """The FSS service area, as polygons. The share of it in the exclusion zones is reported."""
     grid: MapSection = MapSection()
@@ -266,11 +327,13 @@ class SharingStudy(RegionStudy):
             raise KeyProblem(
                 "receiver", "has no effect on a cell. Use cell.base or cell.subscriber."
             )
+        self._check_systems()
+        self._check_window()
         if self.statistics:
             of_zones = ["terminal.horizon_gain_dbi", "propagation.time_percent", "grid.radius_km"]
             idle = self.given("service_area") + changed_keys(self, "preset", *of_zones)
             reason = "is for zones, and has no effect with [statistics]."
-            if not idle and self.statistics.places:
+            if not idle and self.statistics.places and not self.system:
                 idle = changed_keys(self, "statistics.terminals", "statistics.side_km")
                 reason = "has no effect with statistics.places. Keep one."
         else:
@@ -281,3 +344,54 @@ class SharingStudy(RegionStudy):
         if idle:
             raise KeyProblem(idle[0], reason)
         return self
+
+    def _check_systems(self) -> None:
+        statistics, systems = self.statistics, self.system
+        if not systems:
+            if not self.terminal:
+                raise KeyProblem("terminal", "is missing. Add it.")
+            if statistics and not statistics.orbit:
+                raise KeyProblem("statistics.orbit", "is missing. Add it.")
+            return
+        if not statistics:
+            raise KeyProblem("system", "needs [statistics]: zones are for one [terminal].")
+        if self.terminal:
+            raise KeyProblem("terminal", "stands beside [[system]]. Move it into each system.")
+        if len({each.name for each in systems}) < len(systems):
+            raise KeyProblem("system", "has the same name twice. Give each system its own.")
+        idle = set.intersection(*(set(each.own_statistics) for each in systems))
+        if statistics.places:
+            idle.add("terminals")
+        if all(each.places or (statistics.places and not each.terminals) for each in systems):
+            idle.add("side_km")
+        if keys := changed_keys(statistics, *sorted(idle)):
+            raise KeyProblem(f"statistics.{keys[0]}", "is used by no [[system]]. Remove it.")
+        for index, each in enumerate(systems):
+            if each.terminal.horizon_gain_dbi is not None:
+                key = f"system.{index}.terminal.horizon_gain_dbi"
+                raise KeyProblem(key, "is for zones, and has no effect with [statistics].")
+        starts = [
+            next((part.start for part in (each.orbit, *each.orbit.shells) if part.start), None)
+            for each in systems
+            if any(shell.element_sets for shell in each.orbit.shells)
+        ]
+        if len(starts) > 1 and (None in starts or len(set(starts)) > 1):
+            raise KeyProblem(
+                "system", "has several orbits from element sets. Give each the same start."
+            )
+
+    def _check_window(self) -> None:
+        if not (self.statistics and (window := self.statistics.worst_window)):
+            return
+        key, lengths_s = "statistics.worst_window", [window.duration_s]
+        orbits = [each.orbit for each in self.system or [self.statistics]]
+        if all(orbit and orbit.stands_still for orbit in orbits):
+            raise KeyProblem(key, "has no effect with geostationary satellites. Remove it.")
+        if self.cell:
+            lengths_s.append(window.base_duration_s)
+        elif changed_keys(window, "base_duration_s"):
+            raise KeyProblem(f"{key}.base_duration_s", "has no effect without [cell].")
+        if max(lengths_s) > self.statistics.duration_s:
+            raise KeyProblem(key, "is longer than statistics.duration_s, which the search covers.")
+        if 2 * window.step_s > min(lengths_s):
+            raise KeyProblem(f"{key}.step_s", "must be at most half of the window's length.")

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from geokit.analysis.station_paths import PathEnds, path_to_receiver
 from geokit.config.idle_keys import warn_of_idle_keys
 from geokit.config.method import Method
@@ -12,9 +14,10 @@ from geokit.methods.sf1719.paths import gas_db_per_km, smooth_earth
 from geokit.methods.sf1719.presets import EDITION
 from geokit.methods.sf1719.receivers import as_stations, read_receivers
 from geokit.methods.sf1719.statistics import ManyTerminals
-from geokit.methods.sf1719.terminal import read_terminal
-from geokit.methods.sf1719.terminal_places import cells_around, place_terminals
-from geokit.methods.sf1719.wording import name_receivers, name_way
+from geokit.methods.sf1719.systems import read_systems
+from geokit.methods.sf1719.terminal import Terminal, read_terminal
+from geokit.methods.sf1719.terminal_places import cells_around
+from geokit.methods.sf1719.wording import name_receivers, name_setting, name_way
 from geokit.methods.sf1719.zones import Zones
 from geokit.result import Notice, PathResult, Result
 from geokit.result.phrases import span
@@ -43,23 +46,29 @@ class UplinkSharing(Method):
         scenario = study.scenario(workers, provenance)
         self.receivers = receivers = read_receivers(study, scenario, provenance)
         self._check_model_covers(scenario)
-        with blame("terminal"):
-            self.terminal = read_terminal(study, provenance)
         self.part: Zones | ManyTerminals
         if study.statistics:
+            systems = read_systems(study, as_stations(receivers), scenario, provenance)
+            self.terminals = {each.name: each.terminal for each in systems}
             with blame("statistics"):
-                stations = as_stations(receivers)
-                placing = place_terminals(study, stations, self.terminal, scenario, provenance)
+                places = np.hstack([each.placing.places for each in systems])
                 scenario = replace(
                     scenario,
-                    cells=cells_around(study, receivers, placing.places),
+                    cells=cells_around(study, receivers, places),
                     propagation=study.propagation.build(study.method, all_percents=True),
                 )
                 self.region = self._region(scenario, provenance)
-                self.part = ManyTerminals(study, self.region, receivers, self.terminal, placing)
+                self.part = ManyTerminals(study, self.region, receivers, systems)
         else:
+            with blame("terminal"):
+                self.terminals = {"": read_terminal(study, provenance)}
             self.region = self._region(scenario, provenance)
             self.part = Zones(study, self.region, receivers, self.terminal)
+
+    @property
+    def terminal(self) -> Terminal:
+        """The study's only terminal, or that of its first system."""
+        return next(iter(self.terminals.values()))
 
     def describe(self) -> Result:
         # A run reads each receiver's terrain as it comes to it, and lets it go.
@@ -94,15 +103,18 @@ class UplinkSharing(Method):
         return region
 
     def _enter_settings(self, provenance: Provenance) -> None:
-        study, terminal = self.study, self.terminal
+        study = self.study
         preset = "" if study.statistics else f", with the values of its {study.preset}"
         provenance.settings |= {
             "Method": EDITION + preset,
             "FS receivers": self._say_receivers(),
-            "FSS terminal": f"{terminal.name}, {terminal.height_m:g} m high, with "
-            f"{terminal.power_dbw:.4g} dBW in {terminal.bandwidth_mhz:g} MHz into "
-            f"{terminal.pattern.peak_gain_dbi:.4g} dBi",
         }
+        for system, terminal in self.terminals.items():
+            provenance.settings[name_setting("FSS terminal", system)] = (
+                f"{terminal.name}, {terminal.height_m:g} m high, with {terminal.power_dbw:.4g} "
+                f"dBW in {terminal.bandwidth_mhz:g} MHz into "
+                f"{terminal.pattern.peak_gain_dbi:.4g} dBi"
+            )
         if study.propagation.is_prescribed:
             frequency = f"{study.propagation.frequency_ghz:g} GHz"
             provenance.settings["Propagation"] = (

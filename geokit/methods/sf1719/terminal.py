@@ -31,8 +31,10 @@ class Terminal:
     max_fade_compensation_db: float
 
 
-def read_terminal(study: SharingStudy, provenance: Provenance) -> Terminal:
+def read_terminal(study: SharingStudy, provenance: Provenance, label: str = "") -> Terminal:
+    """`label` begins a notice that is for one of several systems."""
     section = study.terminal
+    assert section is not None
     keys = {
         "feeder_loss_db": READINGS[study.preset].feeder_loss_db,
         "max_fade_compensation_db": 0.0,
@@ -47,7 +49,7 @@ def read_terminal(study: SharingStudy, provenance: Provenance) -> Terminal:
         keys.get("gain_dbi"),
     )
     pattern, horizon_dbi = enter_steered(antenna, provenance).pattern, section.horizon_gain_dbi
-    words = f"A terminal's feeder loss is {keys['feeder_loss_db']:g} dB."
+    words = f"{label}A terminal's feeder loss is {keys['feeder_loss_db']:g} dB."
     provenance.assume(Notice("interferer-feeder-loss", words))
     return Terminal(
         name=section.preset or "uplink",

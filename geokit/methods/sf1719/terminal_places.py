@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 
 from geokit.arrays import Booleans, Floats
-from geokit.errors import InputError, require_range
+from geokit.errors import require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane
 from geokit.interference.monte_carlo import random_stream
@@ -21,7 +21,6 @@ from geokit.scenario.station_heights import check_heights
 from geokit.scenario.unused_columns import refuse_columns
 from geokit.scenario.victims import Victims
 
-MOST_PATHS = 5_000_000
 # The first number of the random stream. The cell's subscribers have 0.
 _STREAM = 1
 _REFUSED = {
@@ -57,7 +56,9 @@ def place_terminals(
     terminal: Terminal,
     scenario: Scenario,
     provenance: Provenance,
+    stream: tuple[int, ...],
 ) -> Placing:
+    """`stream` keeps one system's draws apart from another's."""
     section = study.statistics
     assert section is not None
     if section.places:
@@ -85,7 +86,7 @@ def place_terminals(
     else:
         middle = receivers.geometry[:1] if study.site else receivers.geometry
         plane, side_m = Plane.amid(middle.x, middle.y), 1000 * section.side_km
-        shares = random_stream(study.seed, _STREAM).random((section.terminals, 2)).T - 0.5
+        shares = random_stream(study.seed, _STREAM, *stream).random((section.terminals, 2)).T - 0.5
         offsets_m = np.abs(plane.to_metres(receivers.geometry.x, receivers.geometry.y))
         placing = Placing(
             np.array(plane.to_degrees(*side_m * shares)),
@@ -99,11 +100,6 @@ def place_terminals(
                 f"The terminals are placed once, at random, in a square of {section.side_km:g} km. "
                 "Another seed gives other places, and other figures at each receiver.",
             )
-        )
-    if (paths := placing.places.shape[1] * len(receivers)) > MOST_PATHS:
-        raise InputError(
-            f"The terminals and receivers make {paths:,} paths, and the limit is {MOST_PATHS:,}. "
-            "Study fewer receivers at a time."
         )
     return placing
 

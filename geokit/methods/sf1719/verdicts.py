@@ -15,7 +15,7 @@ from geokit.methods.sf1719.config import SharingStudy, StatisticsSection
 from geokit.methods.sf1719.presets import EDITION, STANDARD_CRITERIA
 from geokit.methods.sf1719.wording import name_source, name_way, say_i_over_n
 from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
-from geokit.result.builder import build_result
+from geokit.result.builder import Findings, build_result
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, say_excess
 from geokit.scenario.region import Region
@@ -76,10 +76,13 @@ def report(
     judged: list[Judged],
     activity: Activity,
     exceeded_percent: Floats,
-    layers: dict[str, Layer],
+    findings: Findings,
 ) -> Result:
-    """`exceeded_percent` has a row for each receiver, and a column for each of LEVELS_DB."""
-    section = study.statistics
+    """`exceeded_percent` has a row for each receiver, and a column for each of LEVELS_DB.
+
+    `findings` are the study's other parts, which follow the verdict.
+    """
+    section, layers = study.statistics, dict(findings.layers)
     assert section is not None
     names, samples = region.stations["name"], judged[0].verdicts[0].samples
     listed = pd.DataFrame({"name": names})
@@ -189,12 +192,12 @@ def report(
     )
     return build_result(
         region.provenance,
-        _answer(listed, criteria, source, conclusion),
-        results,
+        " ".join([_answer(listed, criteria, source, conclusion), *findings.sentences]),
+        results | findings.results,
         conclusion=conclusion,
         layers=layers,
-        tables={"receivers": listed, "interference_distribution": distributions},
-        curves={"interference_distribution": curve},
+        tables={"receivers": listed, "interference_distribution": distributions} | findings.tables,
+        curves={"interference_distribution": curve} | findings.curves,
     )
 
 

@@ -36,3 +36,8 @@ def say_i_over_n(levels_db: ArrayLike) -> str:
 
 def name_receivers(names: Collection[str]) -> str:
     return f"{len(names):,} receivers" if len(names) > 2 else " and ".join(names)
+
+
+def name_setting(setting: str, system: str) -> str:
+    """A study's only system has no name."""
+    return f"{setting} of {system}" if system else setting

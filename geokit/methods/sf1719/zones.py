@@ -186,7 +186,7 @@ class Zones:
 
     def _enter_assumptions(self) -> None:
         lobe = "as given"
-        if self.study.terminal.horizon_gain_dbi is None:
+        if self.study.terminal and self.study.terminal.horizon_gain_dbi is None:
             lobe = "its back lobe. One that points low and towards the receiver radiates more"
         self.provenance.assumptions += [
             Notice(

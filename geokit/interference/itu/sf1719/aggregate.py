@@ -1,13 +1,14 @@
 """Many uplink terminals at fixed receivers: Recommendation ITU-R SF.1719-0, §4.2 and §5."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from geokit.antennas import Pattern
 from geokit.arrays import Floats, Integers
-from geokit.interference.budget import band_overlap_mhz, received_level, to_decibels, to_power
+from geokit.interference.budget import band_overlap_mhz, received_level, to_power
 from geokit.interference.distributions import Distribution
 from geokit.orbits import Constellation, Earth, Sight
 from geokit.propagation.p838 import rain_attenuation_db_per_km
@@ -48,7 +49,7 @@ class Victim:
         offset_mhz: Its channel's centre, from the middle of the terminals' band.
         azimuth_deg, elevation_deg: The direction in which each path leaves its terminal.
         gain_dbi: The receiver's, along each path.
-        loss_db: In dry weather: a row for each of `Uplinks.time_percents`.
+        loss_db: In dry weather: a row for each of `Conditions.time_percents`.
     """
 
     offset_mhz: float
@@ -61,13 +62,44 @@ class Victim:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """What all systems share in a sample: the moment, the rain and the time percentage.
+
+    Attributes:
+        time_percents: Ascending. One percentage, drawn for each sample, serves every path.
+    """
+
+    duration_s: float
+    rain: Rain
+    time_percents: Floats
+
+    def draw(self, random: np.random.Generator, samples: int) -> "Samples":
+        time_s = random.uniform(0, self.duration_s, samples)
+        amount = self.rain.amount.quantile(random.random(samples))
+        rows = np.arange(len(self.time_percents))
+        row = np.interp(
+            np.log(100 - 100 * random.random(samples)), np.log(self.time_percents), rows
+        )
+        return Samples(time_s, self.rain, amount, row)
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Each sample's moment, its amount of rain, and its place among the rows of a path's loss."""
+
+    time_s: Floats
+    rain: Rain
+    amount: Floats
+    row: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
 class Uplinks:
     """Terminals of one kind, which share `channels` channels and track the nearest satellite.
 
     Attributes:
         power_dbw: Into each terminal's antenna, in a clear sky.
         active_percent: The range from which each sample draws the share that is in use.
-        time_percents: Ascending. One percentage, drawn for each sample, serves every path.
     """
 
     latitude: Floats
@@ -82,9 +114,6 @@ class Uplinks:
     satellites: Constellation
     earth: Earth
     min_elevation_deg: float
-    duration_s: float
-    rain: Rain
-    time_percents: Floats
 
     @property
     def achieved_active_percent(self) -> float:
@@ -103,29 +132,22 @@ class Uplinks:
         widths_mhz = self.bandwidth_mhz, victim.bandwidth_mhz
         return band_overlap_mhz(centres_mhz - victim.offset_mhz, *widths_mhz) / self.bandwidth_mhz
 
-    def simulate(
-        self, victims: list[Victim], random: np.random.Generator, samples: int
+    def interference_w(
+        self, victims: Sequence[Victim], calls: Integers, samples: Samples
     ) -> tuple[Floats, float]:
-        """Each receiver's (rows) interference in dBW, and the share of calls with no satellite."""
+        """Each receiver's (rows) interference, and the share of calls with no satellite."""
         overlaps = np.array([self.overlap(victim) for victim in victims])
-        sample, terminal, channel = self._calls(random, samples)
-        time_s = random.uniform(0, self.duration_s, samples)
-        amount = self.rain.amount.quantile(random.random(samples))
-        rows = np.arange(len(self.time_percents))
-        row = np.interp(
-            np.log(100 - 100 * random.random(samples)), np.log(self.time_percents), rows
-        )
-
+        (sample, terminal, channel), count = calls, len(samples.time_s)
         in_band = overlaps.max(axis=0)[channel] > 0
         sample, terminal, channel = sample[in_band], terminal[in_band], channel[in_band]
-        aim_azimuth_deg, aim_elevation_deg = self._track(time_s, sample, terminal)
+        aim_azimuth_deg, aim_elevation_deg = self.track(samples.time_s, sample, terminal)
         served = np.isfinite(aim_elevation_deg)
-        fade_db, rain_db_per_km = self.rain.attenuation(
-            amount[sample], self.frequency_ghz, np.nan_to_num(aim_elevation_deg)
+        fade_db, rain_db_per_km = samples.rain.attenuation(
+            samples.amount[sample], self.frequency_ghz, np.nan_to_num(aim_elevation_deg)
         )
         power_dbw = self.power_dbw[terminal] + np.minimum(fade_db, self.max_fade_compensation_db)
 
-        watts = np.zeros((len(victims), samples))
+        watts = np.zeros((len(victims), count))
         for total, victim, overlap in zip(watts, victims, overlaps, strict=True):
             call = np.flatnonzero(served & (overlap > 0)[channel])
             who, when = terminal[call], sample[call]
@@ -135,13 +157,14 @@ class Uplinks:
                 pointing_azimuth_deg=aim_azimuth_deg[call],
                 pointing_elevation_deg=aim_elevation_deg[call],
             )
-            wet_km = np.minimum(victim.distance_km[who], self.rain.extent_km)
-            loss_db = _between_rows(victim.loss_db, row[when], who) + rain_db_per_km[call] * wet_km
+            wet_km = np.minimum(victim.distance_km[who], samples.rain.extent_km)
+            loss_db = _between_rows(victim.loss_db, samples.row[when], who)
+            loss_db += rain_db_per_km[call] * wet_km
             level_dbw = received_level(eirp_dbw, loss_db=loss_db, gain_dbi=victim.gain_dbi[who])
-            total += np.bincount(when, overlap[channel[call]] * to_power(level_dbw), samples)
-        return to_decibels(watts), float((~served).sum() / max(len(served), 1))
+            total += np.bincount(when, overlap[channel[call]] * to_power(level_dbw), count)
+        return watts, float((~served).sum() / max(len(served), 1))
 
-    def _calls(self, random: np.random.Generator, samples: int) -> Integers:
+    def draw_calls(self, random: np.random.Generator, samples: int) -> Integers:
         """The sample, terminal and channel of each call. No sample uses either twice."""
         terminals = len(self.latitude)
         wanted = terminals * random.uniform(*self.active_percent, samples) / 100
@@ -153,7 +176,7 @@ class Uplinks:
         ]
         return np.array([np.repeat(np.arange(samples), counts), *picks])
 
-    def _track(self, time_s: Floats, sample: Integers, terminal: Integers) -> Floats:
+    def track(self, time_s: Floats, sample: Integers, terminal: Integers) -> Floats:
         """The azimuth and elevation of each call's satellite, or NaN if none is high enough."""
         aim_deg = np.full((2, len(sample)), np.nan)
         places_km = self.earth.position_km(latitude=self.latitude, longitude=self.longitude)
@@ -182,6 +205,29 @@ class Uplinks:
         return self.earth.sight(
             position_km, latitude=self.latitude[terminal], longitude=self.longitude[terminal]
         )
+
+
+def simulate(
+    systems: Sequence[tuple[Uplinks, Sequence[Victim]]],
+    conditions: Conditions,
+    random: np.random.Generator,
+    count: int,
+    time_s: Floats | None = None,
+) -> tuple[Floats, Floats]:
+    """The watts by [system, receiver, sample], and each system's share of calls with no satellite.
+
+    Each system draws its own calls, so several may use one channel (§4.2.3, §7). `time_s` takes
+    the place of the random moments.
+    """
+    calls = [uplinks.draw_calls(random, count) for uplinks, _ in systems]
+    samples = conditions.draw(random, count)
+    if time_s is not None:
+        samples = replace(samples, time_s=time_s)
+    found = [
+        uplinks.interference_w(victims, own, samples)
+        for (uplinks, victims), own in zip(systems, calls, strict=True)
+    ]
+    return np.array([watts for watts, _ in found]), np.array([share for _, share in found])
 
 
 def _between_rows(table: Floats, row: Floats, column: Integers) -> Floats:
