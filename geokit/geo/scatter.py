@@ -1,4 +1,4 @@
-"""Random points, spread evenly within each of some areas."""
+"""Random points, spread evenly within each of some areas, or along lines."""
 
 from collections.abc import Sequence
 
@@ -10,16 +10,23 @@ from geokit.arrays import Floats, Integers
 
 
 class Scatter:
-    """Areas in a plane, and the share of the points that each takes.
+    """Areas or lines in a plane, and the share of the points that each takes.
 
     They are cut into triangles, so that a thin or scattered area costs no more than a square.
     """
 
     def __init__(self, areas: Sequence[shapely.Geometry], shares: ArrayLike) -> None:
-        cut = shapely.constrained_delaunay_triangles(np.asarray(areas, object))
-        triangles, self._area = shapely.get_parts(cut, return_index=True)
-        self._corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
-        size = shapely.area(triangles)
+        shapes = np.asarray(areas, object)
+        is_line = shapely.get_dimensions(shapes) == 1
+        cut = shapely.constrained_delaunay_triangles(np.where(is_line, None, shapes))
+        triangles, area = shapely.get_parts(cut, return_index=True)
+        line, ends = _segments(np.where(is_line, shapes, None))
+        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+        # A segment is a triangle whose third corner takes no part in a draw.
+        flat = ends[:, [0, 1, 1]]
+        self._area, self._corners = np.r_[area, line], np.concatenate([corners, flat])
+        self._is_segment = is_line[self._area]
+        size = np.r_[shapely.area(triangles), np.hypot(*(ends[:, 1] - ends[:, 0]).T)]
         weights = size * (np.asarray(shares) / np.bincount(self._area, size))[self._area]
         self._weights = weights / weights.sum()
 
@@ -32,5 +39,16 @@ class Scatter:
         """Each point's area, and its metres east and north."""
         triangle = random.choice(len(self._weights), count, p=self._weights)
         mix = random.dirichlet(np.ones(3), count)
+        along = self._is_segment[triangle]
+        mix[along, 2] = 0
+        mix[along] /= mix[along].sum(axis=1, keepdims=True)
         east_m, north_m = np.einsum("ij,ijk->ki", mix, self._corners[triangle])
         return self._area[triangle], east_m, north_m
+
+
+def _segments(lines: ArrayLike) -> tuple[Integers, Floats]:
+    """Each straight piece's line, and its two ends."""
+    parts, line = shapely.get_parts(lines, return_index=True)
+    points, part = shapely.get_coordinates(parts, return_index=True)
+    first = np.flatnonzero(part[:-1] == part[1:])
+    return line[part[first]], np.stack([points[first], points[first + 1]], axis=1)

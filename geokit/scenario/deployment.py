@@ -141,6 +141,11 @@ class OnShapes(Deployment):
         return replace(spread, points=spread.points.assign(transmitters=held))
 
     def scatter(self, plane: Plane, radius_m: float) -> Scatter:
-        """Draws random places. The shapes must be polygons, and wholly within the radius."""
-        areas = [repair(plane.project(shape, radius_m)) for shape in self.shapes]
+        """Draws random places. The shapes must be polygons or lines, wholly within the radius."""
+        areas = [
+            near if shapely.get_dimensions(shape) == 1 else repair(near)
+            for shape, near in zip(
+                self.shapes, plane.project(self.shapes.to_numpy(), radius_m), strict=True
+            )
+        ]
         return Scatter(areas, self.transmitters)

@@ -7,6 +7,7 @@ from geokit.arrays import Floats, finite
 from geokit.geo.stations import make_stations
 from geokit.interference.itu.m1652.aggregate import Aggregate
 from geokit.interference.monte_carlo import Sampling
+from geokit.methods.m1652.terrain import say_paths
 from geokit.result import Conclusion, Curve, Layer, Notice, Series
 from geokit.result.builder import Findings
 from geokit.result.judgement import Judgement
@@ -21,6 +22,18 @@ _GAPS = {
     "m1652-no-device-in-sight": "with every device beyond the radar's radio horizon",
     "m1652-radar-on-hill": "for the radar's true height above the devices",
     "m1652-peak-between-steps": "between the beam's steps of 1°",
+    "m1652-azimuths-not-tracked": "at every azimuth of the tracking beam",
+    "population-data-missing": "where the population is not known",
+}
+# These withhold it only if the aggregate's paths are the model's.
+_MODEL_GAPS = {
+    "clutter-counted-twice": "with a clutter loss that may count twice",
+    "clutter-on-surface-model": "with a clutter loss that may count twice",
+    "model-not-reciprocal": "with a model whose loss is not the same both ways",
+    "site-on-water": "for a radar that the terrain puts on water",
+    "terrain-land-without-tile": "where the terrain has no heights",
+    "terrain-tile-missing": "where the terrain has no heights",
+    "terrain-zero-heights": "where the terrain has no heights",
 }
 
 
@@ -56,7 +69,7 @@ def add_outcome(
     findings.results["aggregate"] = {"trials": trials} | {
         key: None if np.isnan(value) else round(float(value), 3) for key, value in numbers.items()
     }
-    if not in_sight.any():
+    if not in_sight.any() and not aggregate.model_paths:
         site.provenance.warn(
             Notice(
                 "m1652-no-device-in-sight",
@@ -78,6 +91,10 @@ def _judge(
     """`peaks_db` is each trial's greatest I/N with DFS. One trial over the criterion fails."""
     excess_db, trials = peaks_db - aggregate.link.i_over_n_db, len(peaks_db)
     subject = f"With DFS, the aggregate of {aggregate.devices:,} devices"
+    gaps = _GAPS
+    if aggregate.model_paths:
+        gaps = _GAPS | _MODEL_GAPS
+        subject += f" ({say_paths(site)})"
     if failures := int((excess_db > 0).sum()):
         has_just_started = len(aggregate.stops_m) == 1 and not aggregate.warm_up_turns
         when = " just after the radar starts" if has_just_started else ""
@@ -93,9 +110,10 @@ def _judge(
         )
     step = "Make DFS and the study's e.i.r.p. limits conditions of use."
     conclusion = Conclusion(verdict="compliant", criterion=criterion, next_step=step)
-    for warning in with_code(site.provenance.warnings, *_GAPS):
-        finding = f"The aggregate is not assessed {_GAPS[warning.code]}."
-        return Judgement(conclusion.left_open(warning.remedy), finding)
+    for warning in with_code(site.provenance.warnings, *gaps):
+        finding = f"The aggregate is not assessed {gaps[warning.code]}."
+        step = warning.remedy or "Correct what the warning names, and run again."
+        return Judgement(conclusion.left_open(step), finding)
     finding = f"{subject} meets the criterion in all {trials:,} trials"
     if aggregate.warm_up_turns:
         finding += f", after {count(aggregate.warm_up_turns, 'uncounted turn')} of the beam"
@@ -108,15 +126,22 @@ def _judge(
 
 
 def _add_curves(findings: Findings, site: Site, aggregate: Aggregate, levels_db: Floats) -> None:
-    """`levels_db` is by trial, case, stop and angle."""
+    """`levels_db` is by trial, case, turn and angle."""
     criterion_db, moves = aggregate.link.i_over_n_db, len(aggregate.stops_m) > 1
 
     column, label = "azimuth_deg", "Radar's azimuth (°)"
     if aggregate.tracking:
         column, label = "angle_deg", "Beam's angle from the horizon where it starts (°)"
     title = "Aggregate I/N, at the worst stop" if moves else "Aggregate I/N at the radar"
+    if len(aggregate.elevations_deg) > 1:
+        title = "Aggregate I/N at the radar, at its worst elevation"
     axis = column, label, aggregate.angles_deg
     _add_curve(findings, "aggregate", title, axis, levels_db.max(axis=2), criterion_db)
+    if len(aggregate.elevations_deg) > 1:
+        order = np.argsort(aggregate.elevations_deg)
+        axis = "elevation_deg", "Beam's elevation (°)", np.array(aggregate.elevations_deg)[order]
+        title, peaks_db = "Aggregate I/N, at the worst azimuth", levels_db.max(axis=3)[..., order]
+        _add_curve(findings, "elevations", title, axis, peaks_db, criterion_db)
     if moves:
         distance_km = np.hypot(*aggregate.stops_m.T) / 1000
         axis = "distance_km", "Radar's distance from the site (km)", distance_km.round(3)

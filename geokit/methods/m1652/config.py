@@ -8,6 +8,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from geokit.config.antenna import PatternSection, PatternSource
 from geokit.config.files import Features
+from geokit.config.idle_keys import changed_keys
+from geokit.config.population import PeopleSection
 from geokit.config.propagation import PropagationSection
 from geokit.config.quantities import Height
 from geokit.config.section import KeyProblem, Section, as_list
@@ -25,6 +27,18 @@ Milliwatts = Annotated[float, Field(ge=0.001, le=1e6)]
 Percent = Annotated[float, Field(gt=0, le=100)]
 # One value, or the ends of a uniform draw.
 Span = Annotated[list[Annotated[float, Field(ge=0, le=100)]], BeforeValidator(as_list)]
+Elevations = Annotated[
+    list[Annotated[float, Field(ge=-90, le=90)]],
+    BeforeValidator(as_list),
+    Field(min_length=1, max_length=30),
+]
+# The keys of [aggregate] that serve only Annex 6's own loss.
+_OF_SMOOTH_EARTH = (
+    "radar_height_m",
+    "slope_db_per_decade",
+    "reference_distance_m",
+    "effective_earth_radius_km",
+)
 
 
 class RadarSection(PatternSection):
@@ -139,7 +153,7 @@ class DetectionSection(Section):
 
 
 class ZoneSection(Section):
-    """A part of the city, through which its devices are spread uniformly."""
+    """A part of the deployment. Its devices are spread uniformly, or as its people are."""
 
     name: str
     """The zone's name on the map."""
@@ -147,6 +161,12 @@ class ZoneSection(Section):
     """The inner and outer radius of a zone that is a ring."""
     area: Features | None = None
     """The zone's polygons, in place of a ring."""
+    lines: Features | None = None
+    """Lines along which the zone's devices are spread, such as roads, in place of a ring."""
+    population: PeopleSection | None = None
+    """The people, in proportion to whom the devices are spread within the ring or the polygons."""
+    block_km: float = Field(default=0.5, ge=0.01, le=100)
+    """The side of the squares in which `population` is counted."""
     share_percent: Percent
     """The zone's share of the devices. The zones' shares add to 100."""
     building_height_m: float = Field(gt=0, le=1000)
@@ -154,7 +174,10 @@ class ZoneSection(Section):
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
-        self.require_one("radii_km", "area")
+        self.require_one("radii_km", "area", "lines")
+        self.require_one("lines", "population", optional=True)
+        if not self.population and changed_keys(self, "block_km"):
+            raise KeyProblem("block_km", "has no effect without population. Remove it.")
         if (radii := self.radii_km) is not None and (len(radii) != 2 or radii[0] >= radii[1]):
             raise KeyProblem("radii_km", "must be the inner radius and the outer, as [4, 12].")
         return self
@@ -169,9 +192,15 @@ STANDARD_ZONES = [
 
 
 class AggregateSection(Section):
-    """The aggregate of Annex 6: the interference from a city's RLAN devices, over a smooth Earth.
-    An empty table gives the standard case."""
+    """The aggregate of Annex 6: the interference from a city's RLAN devices, over a smooth Earth
+    or on terrain. An empty table gives the standard case."""
 
+    path_loss: Literal["prescribed", "model"] = "prescribed"
+    """The aggregate's loss: Annex 6's over a smooth Earth, or that of `[propagation]` on the
+    [exact path](methods/M.1652.md#the-aggregate-on-terrain) to each device."""
+    beam_elevations_deg: Elevations | None = None
+    """The elevations of a ground radar's scan, which makes one turn at each, in this order. Left
+    out, it is `radar.min_elevation_deg`, or 0°. The path loss `"model"` requires it."""
     devices: int = Field(default=2753, ge=1, le=1_000_000)
     """The number of devices that transmit on the radar's channel. Devices × trials × turns may be
     100 million at most."""
@@ -201,15 +230,15 @@ class AggregateSection(Section):
     for a ground radar, and else 20."""
     clutter_loss_db: Span | None = None
     """The clutter loss of each path: one value, or the ends of a uniform draw. Left out, it is 0 to
-    20, or 17 for an aircraft."""
+    20, or 17 for an aircraft. The path loss `"model"` requires it."""
     reference_distance_m: float | None = Field(default=None, ge=1, le=100_000)
     """The distance up to which the loss is that of free space, before it follows the slope. Left
     out, it is 1,000. M.1652 gives no value, and 1 m adds up to 45 dB."""
     effective_earth_radius_km: float = Field(default=EARTH_RADIUS_KM, ge=3000, le=100_000)
     """The effective Earth radius. It sets the radio horizon, beyond which devices are left out."""
     warm_up_turns: int = Field(default=0, ge=0, le=100)
-    """The turns that a ground radar makes before I/N is counted. With 0, it has just started among
-    devices that are all transmitting."""
+    """The turns that a ground radar makes at each elevation before I/N is counted. With 0, it has
+    just started among devices that are all transmitting."""
     approach_azimuth_deg: float | None = Field(default=None, ge=0, le=360)
     """The azimuth from which a ship or an aircraft approaches. Left out, it is the north."""
     stops: int | None = Field(default=None, ge=2, le=100)
@@ -233,7 +262,21 @@ class AggregateSection(Section):
         for key in self.given("slope_db_per_decade", "clutter_loss_db"):
             if len(span := getattr(self, key)) not in (1, 2) or span[0] > span[-1]:
                 raise KeyProblem(key, "must be one value, or the lowest and the highest.")
+        if self.by_model:
+            if idle := changed_keys(self, *_OF_SMOOTH_EARTH):
+                raise KeyProblem(idle[0], 'has no effect with path_loss = "model". Remove it.')
+            # More loss also hides the radar from a device, so no value is on the safe side.
+            if self.clutter_loss_db is None:
+                raise KeyProblem(
+                    "clutter_loss_db",
+                    'is missing, and path_loss = "model" needs it. Give 0 for devices in the '
+                    "open, or a range for the loss by buildings, such as Annex 6's [0, 20].",
+                )
         return self
+
+    @property
+    def by_model(self) -> bool:
+        return self.path_loss == "model"
 
 
 class RadarSiteSection(SiteSection):
@@ -250,7 +293,7 @@ class RadarStudy(TerrainStudy):
     site: RadarSiteSection
     radar: RadarSection
     propagation: PropagationSection
-    """The propagation model for the maps. The aggregate has its own loss."""
+    """The propagation model for the maps, and for an aggregate whose `path_loss` is `"model"`."""
     device: DeviceSection
     detection: DetectionSection | None = None
     aggregate: AggregateSection | None = None
@@ -289,4 +332,26 @@ class RadarStudy(TerrainStudy):
             raise KeyProblem(
                 "aggregate.warm_up_turns", "has no effect on a radar that starts out of sight."
             )
+        if self.aggregate:
+            self._check_scan(self.aggregate)
         return self
+
+    def _check_scan(self, aggregate: AggregateSection) -> None:
+        radar, key = self.radar, "aggregate.beam_elevations_deg"
+        if aggregate.by_model and radar.moves:
+            raise KeyProblem(
+                "aggregate.path_loss",
+                'is "model", which is for a radar at a fixed site. To hold this one at the site, '
+                'set radar.platform = "ground".',
+            )
+        if not (elevations_deg := aggregate.beam_elevations_deg):
+            if aggregate.by_model and not radar.tracking:
+                raise KeyProblem(
+                    key,
+                    "is missing. Devices on high ground may lie in any beam, so give every "
+                    "elevation of the radar's scan, such as [0.5, 1.5, 2.5].",
+                )
+        elif radar.tracking or radar.moves:
+            raise KeyProblem(key, "is only for a ground radar that rotates. Remove it.")
+        elif radar.min_elevation_deg is not None and min(elevations_deg) != radar.min_elevation_deg:
+            raise KeyProblem(key, "must have radar.min_elevation_deg as its lowest elevation.")

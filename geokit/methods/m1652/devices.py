@@ -1,27 +1,24 @@
-"""Annex 6 in a study: the devices' zones, the radar's track, and what is assumed of them."""
+"""Annex 6 in a study: the devices, the radar's scan and track, and what is assumed of them."""
 
 from dataclasses import replace
 
-import geopandas as gpd
 import numpy as np
-import shapely
 
 from geokit.antennas import M1652Radar, Pattern
 from geokit.arrays import Floats
-from geokit.errors import InputError, blame
-from geokit.geo.plane import WGS84, Plane, disc
-from geokit.geo.polygons import area_km2, to_wgs84
+from geokit.errors import InputError
 from geokit.geo.scatter import Scatter
 from geokit.interference.itu.m1652.aggregate import Aggregate
 from geokit.interference.itu.m1652.link import Link, detection_threshold_dbm
 from geokit.methods.m1652.aggregate import add_outcome
-from geokit.methods.m1652.config import FURTHEST_KM, AggregateSection, RadarStudy, ZoneSection
+from geokit.methods.m1652.config import AggregateSection, RadarStudy
+from geokit.methods.m1652.terrain import model_paths
+from geokit.methods.m1652.zones import Zones
 from geokit.propagation.elevations import horizon_m
-from geokit.result import Layer, Notice
+from geokit.result import Notice
 from geokit.result.builder import Findings
 from geokit.result.judgement import Judgement
-from geokit.scenario.deployment import OnShapes
-from geokit.scenario.loading import load_shape
+from geokit.result.phrases import count, span
 from geokit.scenario.site import Site
 
 # Annex 6: the slope for a tenfold distance, and the loss added to it.
@@ -41,11 +38,11 @@ class Devices:
         self, study: RadarStudy, section: AggregateSection, site: Site, link: Link, pattern: Pattern
     ) -> None:
         self._study, self._section, self._site = study, section, site
-        radar, zones = study.radar, section.zone
+        radar = study.radar
         self._stops = (section.stops or _STOPS) if radar.moves else 1
-        if (
-            paths := section.devices * (self._stops + section.warm_up_turns) * section.trials
-        ) > _MOST_PATHS:
+        elevations_deg = tuple(section.beam_elevations_deg or [radar.min_elevation_deg or 0.0])
+        turns = len(elevations_deg) * (self._stops + section.warm_up_turns)
+        if (paths := section.devices * turns * section.trials) > _MOST_PATHS:
             raise InputError(
                 f"aggregate: the devices, trials and turns make {paths:,} paths, and the limit is "
                 f"{_MOST_PATHS:,}. Lower one of them."
@@ -56,10 +53,8 @@ class Devices:
             raise InputError(
                 "aggregate.reference_distance_m has no effect in free space. Remove it."
             )
-        self._shapes = gpd.GeoSeries([self._read_zone(zone) for zone in zones], crs=WGS84)
-        deployment = OnShapes(self._shapes, np.array([zone.share_percent for zone in zones]))
-        scatter = deployment.scatter(site.grid.plane, 1000 * FURTHEST_KM)
-        heights_m = np.array([zone.building_height_m for zone in zones])
+        self._zones = Zones(section, site)
+        scatter, heights_m = self._zones.scatter, self._zones.building_heights_m
         radar_m, eirp_mw = section.radar_height_m or study.site.height_m, np.array(section.eirp_mw)
         sight_m = horizon_m([radar_m, heights_m.max()], section.effective_earth_radius_km).sum()
         thresholds_dbm = detection_threshold_dbm(eirp_mw)
@@ -70,7 +65,7 @@ class Devices:
             link=link,
             pattern=pattern,
             radar_height_m=radar_m,
-            elevation_deg=radar.min_elevation_deg or 0.0,
+            elevations_deg=elevations_deg,
             tracking=radar.tracking,
             stops_m=self._track_m(scatter, sight_m),
             warm_up_turns=section.warm_up_turns,
@@ -86,6 +81,7 @@ class Devices:
             clutter_loss_db=tuple(section.clutter_loss_db or clutter_loss_db),
             reference_distance_m=section.reference_distance_m or _REFERENCE_M,
             effective_earth_radius_km=section.effective_earth_radius_km,
+            model_paths=model_paths(study, section, self._zones.site) if section.by_model else None,
         )
         self._state_assumptions()
 
@@ -104,41 +100,11 @@ class Devices:
                 f"probability of {100 * probability:.4g} %, {source}. It then leaves the channel.",
             )
         )
-        columns = {
-            "name": [f"{zone.name}, {zone.share_percent:g} % of devices" for zone in section.zone],
-            "share_percent": [zone.share_percent for zone in section.zone],
-            "building_height_m": [zone.building_height_m for zone in section.zone],
-            "area_km2": [round(area_km2(shape), 2) for shape in self._shapes],
-        }
-        findings.layers["deployment"] = Layer(
-            features=gpd.GeoDataFrame(columns, geometry=self._shapes),
-            title="Deployment for the aggregate",
-            kind="outline",
-        )
+        findings.layers["deployment"] = self._zones.layer()
         aggregate = replace(self.aggregate, detection_probability=probability)
         return add_outcome(
             findings, self._site, aggregate, section.trials, criterion, detection_assumed=is_assumed
         )
-
-    def _read_zone(self, zone: ZoneSection) -> shapely.Geometry:
-        """Its shape on WGS 84."""
-        section, plane = self._section, self._site.grid.plane
-        with blame(f'aggregate.zone "{zone.name}"'):
-            if zone.radii_km:
-                centre = plane
-                if section.latitude is not None and section.longitude is not None:
-                    centre = Plane(latitude=section.latitude, longitude=section.longitude)
-                inner, outer = (disc(1000 * km) for km in zone.radii_km)
-                shape = to_wgs84([outer.difference(inner)], centre.crs)[0]
-            else:
-                shape = load_shape(zone.area, self._site.provenance)
-            far_km = plane.sight(*shapely.get_coordinates(shape).T)[1].max() / 1000
-            if far_km > FURTHEST_KM:
-                raise InputError(
-                    f"it reaches {far_km:,.0f} km from the site, and the limit is "
-                    f"{FURTHEST_KM:,.0f}. Check its latitudes and longitudes."
-                )
-        return shape
 
     def _track_m(self, scatter: Scatter, sight_m: float) -> Floats:
         """The stops, from where a device is first in line of sight to the site."""
@@ -149,40 +115,19 @@ class Devices:
         start_m = np.max(along_m[near] + np.sqrt(sight_m**2 - aside_m[near] ** 2), initial=1000)
         return np.outer(np.linspace(0, start_m, self._stops)[::-1], [east, north])
 
-    def _state_assumptions(self) -> None:
-        site, section, made = self._site, self._section, self.aggregate
-        slope, clutter = (
-            " to ".join(f"{end:g}" for end in span)
-            for span in (made.slope_db_per_decade, made.clutter_loss_db)
-        )
+    def _state_smooth_earth(self) -> None:
+        made = self.aggregate
         loss = "free space"
         if set(made.slope_db_per_decade) != {20}:
             loss += (
                 f" to {made.reference_distance_m / 1000:g} km (M.1652 does not say how far), and "
-                f"from there {slope} dB for each tenfold distance"
+                f"from there {span(made.slope_db_per_decade)} dB for each tenfold distance"
             )
-        powers = ", ".join(
-            f"{percent:g} % at {mw:g} mW"
-            for percent, mw in zip(section.eirp_share_percent, section.eirp_mw, strict=True)
-        )
-        beam = f"makes one turn at {made.elevation_deg:g}° of elevation, from a random azimuth"
-        if made.tracking:
-            beam = (
-                f"passes overhead, from {made.elevation_deg:g}° above a random horizon. M.1652 "
-                "would place this radar at random too, but here the study places it"
-            )
-        start = "All devices transmit when a trial begins, as if the radar had just started."
-        if section.warm_up_turns:
-            start = (
-                f"Each trial has {section.warm_up_turns} uncounted "
-                f"{'turn' if section.warm_up_turns == 1 else 'turns'} first, in which DFS acts."
-            )
-        site.provenance.settings["Aggregate"] = f"{section.devices:,} devices: {powers}"
-        site.provenance.assumptions += [
+        self._site.provenance.assumptions += [
             Notice(
                 "m1652-aggregate-loss",
-                f"In the aggregate, the loss is {loss}, plus {clutter} dB. Each device has its "
-                "own uniform draws.",
+                f"In the aggregate, the loss is {loss}, plus {span(made.clutter_loss_db)} dB. Each "
+                "device has its own uniform draws.",
             ),
             Notice(
                 "m1652-smooth-earth",
@@ -190,13 +135,36 @@ class Devices:
                 f"smooth Earth of radius {made.effective_earth_radius_km:,.0f} km, and devices "
                 "beyond the horizon are left out.",
             ),
-            Notice(
-                "m1652-device-spread",
-                "Devices are spread uniformly through each zone, over any water too, and up to its "
-                "buildings' height. Their antennas are those of Annex 6, Appendix 2.",
-            ),
-            Notice("m1652-beam-scan", f"{start} In steps of 1°, the beam {beam}."),
         ]
+
+    def _state_assumptions(self) -> None:
+        site, section, made = self._site, self._section, self.aggregate
+        powers = ", ".join(
+            f"{percent:g} % at {mw:g} mW"
+            for percent, mw in zip(section.eirp_share_percent, section.eirp_mw, strict=True)
+        )
+        elevations = ", then ".join(f"{each:g}°" for each in made.elevations_deg)
+        beam = f"makes one turn at {elevations} of elevation, from a random azimuth"
+        if made.tracking:
+            horizon = "a random horizon"
+            if section.by_model:
+                horizon = "the horizontal, 1° further in azimuth with each trial"
+            beam = (
+                f"passes overhead, from {elevations} above {horizon}. M.1652 would place this "
+                "radar at random too, but here the study places it"
+            )
+        start = "All devices transmit when a trial begins, as if the radar had just started."
+        if section.warm_up_turns:
+            turns = count(section.warm_up_turns, "uncounted turn")
+            each = " at each elevation" if len(made.elevations_deg) > 1 else ""
+            start = f"Each trial has {turns}{each} first, in which DFS acts."
+        site.provenance.settings["Aggregate"] = f"{section.devices:,} devices: {powers}"
+        if not section.by_model:
+            self._state_smooth_earth()
+        self._zones.state_spread()
+        site.provenance.assume(
+            Notice("m1652-beam-scan", f"{start} In steps of 1°, the beam {beam}.")
+        )
         if self._study.radar.moves:
             site.provenance.assume(
                 Notice(
@@ -207,13 +175,16 @@ class Devices:
                     f"{self._stops} stops. The maps show the radar at the site.",
                 )
             )
-        elif section.radar_height_m is None and site.terrain.site_ground_m > _HILL_M:
+        is_taken_as_level = not (
+            self._study.radar.moves or section.by_model or section.radar_height_m
+        )
+        if is_taken_as_level and site.terrain.site_ground_m > _HILL_M:
             site.provenance.warn(
                 Notice(
                     "m1652-radar-on-hill",
                     f"The site's ground is at {site.terrain.site_ground_m:,.0f} m, yet the "
                     "aggregate takes it as level with the devices'.",
-                    "Set aggregate.radar_height_m.",
+                    'Set aggregate.path_loss = "model", or aggregate.radar_height_m.',
                 )
             )
         if isinstance(made.pattern, M1652Radar) and made.pattern.beamwidth_deg < 1:
