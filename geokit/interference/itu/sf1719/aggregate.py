@@ -180,6 +180,9 @@ class Uplinks:
         """The azimuth and elevation of each call's satellite, or NaN if none is high enough."""
         aim_deg = np.full((2, len(sample)), np.nan)
         places_km = self.earth.position_km(latitude=self.latitude, longitude=self.longitude)
+        above_km = self.earth.position_km(
+            latitude=self.latitude, longitude=self.longitude, altitude_m=1000
+        )
         spread_km = np.linalg.norm(places_km - places_km[0], axis=1).max()
         step = max(1, _POSITIONS_AT_ONCE // len(self.satellites))
         for first in range(0, len(time_s), step):
@@ -191,15 +194,28 @@ class Uplinks:
             near = seen.elevation_deg + np.degrees(slack) >= self.min_elevation_deg
             candidates = np.argsort(~near, axis=1, kind="stable")[:, : near.sum(axis=1).max()]
             calls = slice(*np.searchsorted(sample, [first, first + step]))
-            when, nearest_km = sample[calls] - first, np.inf
-            for satellite in candidates.T:
-                seen = self._sight(position_km[when, satellite[when]], terminal[calls])
-                better = (seen.elevation_deg >= self.min_elevation_deg) & (
-                    seen.range_km < nearest_km
-                )
-                nearest_km = np.where(better, seen.range_km, nearest_km)  # type: ignore[assignment]
-                np.copyto(aim_deg[:, calls], [seen.azimuth_deg, seen.elevation_deg], where=better)
+            when, who = sample[calls] - first, terminal[calls]
+            chosen = self._nearest(
+                position_km, candidates, when, places_km[who], (above_km - places_km)[who]
+            )
+            seen = self._sight(position_km[when, chosen], who)
+            np.copyto(aim_deg[:, calls], [seen.azimuth_deg, seen.elevation_deg], where=chosen >= 0)
         return aim_deg
+
+    def _nearest(
+        self, position_km: Floats, candidates: Integers, when: Integers, at_km: Floats, up: Floats
+    ) -> Integers:
+        """Each call's nearest satellite that is high enough, or -1. Angles would cost more."""
+        chosen, nearest_km = np.full(len(when), -1), np.full(len(when), np.inf)
+        least_sine = np.sin(np.radians(self.min_elevation_deg))
+        for satellite in candidates.T:
+            offset_km = position_km[np.arange(len(satellite)), satellite][when] - at_km
+            range_km = np.sqrt(np.einsum("ij,ij->i", offset_km, offset_km))
+            is_high = np.einsum("ij,ij->i", offset_km, up) >= least_sine * range_km
+            better = is_high & (range_km < nearest_km)
+            np.copyto(chosen, satellite[when], where=better)
+            np.copyto(nearest_km, range_km, where=better)
+        return chosen
 
     def _sight(self, position_km: Floats, terminal: Integers) -> Sight:
         return self.earth.sight(
