@@ -344,6 +344,12 @@ class RadarStudy(TerrainStudy):
                 'is "model", which is for a radar at a fixed site. To hold this one at the site, '
                 'set radar.platform = "ground".',
             )
+        if aggregate.by_model and radar.tracking and radar.min_elevation_deg is None:
+            raise KeyProblem(
+                "radar.min_elevation_deg",
+                "is missing. A tracking radar on high ground may look down at devices, so give "
+                "its lowest elevation.",
+            )
         if not (elevations_deg := aggregate.beam_elevations_deg):
             if aggregate.by_model and not radar.tracking:
                 raise KeyProblem(

@@ -21,7 +21,7 @@ from geokit.methods.sf1719.config import SharingStudy
 from geokit.methods.sf1719.paths import SHORTEST_M, find_paths
 from geokit.methods.sf1719.systems import System, add_systems
 from geokit.methods.sf1719.time_range import PRESCRIBED, TimeRange, time_range
-from geokit.methods.sf1719.verdicts import LEVELS_DB, Judged, report
+from geokit.methods.sf1719.verdicts import IN_WINDOW, LEVELS_DB, Judged, report
 from geokit.methods.sf1719.windows import WorstWindows
 from geokit.methods.sf1719.wording import name_receivers, name_way
 from geokit.propagation.p2108 import terrestrial_clutter_loss_db
@@ -166,7 +166,7 @@ class ManyTerminals:
             add_systems(findings, self.systems, self.receivers.listed_names, alone_percent)
         if self.windows:
             for row, term in np.argwhere(self.windows.add_to(findings, sources)):
-                gaps[row][term] = gaps[row][term] or "a criterion is exceeded in the worst window"
+                gaps[row][term] = gaps[row][term] or IN_WINDOW
         return report(
             self.study,
             self.region,

@@ -26,6 +26,7 @@ LEVELS_DB = np.arange(-60.0, 101)
 _MOST_DILUTION = 1.05
 _NOT_ASSESSED = "not assessed"
 _DILUTED = "too few channels for the activity"
+IN_WINDOW = "a criterion is exceeded in the worst window"
 # With these warnings the levels may be too low, or the criterion not the receiver's own.
 _WITHHOLD_A_PASS = ("sf1719-buildings-counted-twice", "criterion-column-unused")
 
@@ -251,6 +252,11 @@ def _conclude(
         return Conclusion(verdict="not-compliant", criterion=criterion, next_step=step)
     step = "Write the terminals' number, power and lowest elevation into the licence."
     conclusion = Conclusion(verdict="compliant", criterion=criterion, next_step=step)
+    if (listed["not_assessed_reason"] == IN_WINDOW).any():
+        return conclusion.left_open(
+            "Reduce the interference in the worst window, or agree with the FS operator that the "
+            "criteria apply to the whole time only."
+        )
     if listed["not_assessed_reason"].any():
         return conclusion.left_open("Remove the cause that the answer names, and run again.")
     if _NOT_ASSESSED in verdicts:

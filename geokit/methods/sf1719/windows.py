@@ -17,7 +17,7 @@ from geokit.methods.sf1719.verdicts import LEVELS_DB, TERMS
 from geokit.methods.sf1719.wording import name_receivers
 from geokit.result import Curve, Notice, Series
 from geokit.result.builder import Findings
-from geokit.result.phrases import count, span
+from geokit.result.phrases import count
 from geokit.scenario.region import Region
 from geokit.scenario.victims import Victims
 
@@ -58,10 +58,11 @@ class WorstWindows:
                 f"receivers, and the limit is {_MOST_LEVELS:,}. Raise its step_s, or lower "
                 "statistics.duration_s."
             )
+        lengths = " or ".join(f"{each:,g}" for each in np.unique(self._duration_s))
         region.provenance.assume(
             Notice(
                 "sf1719-worst-window",
-                f"A receiver's worst window is the {span(self._duration_s)} s with the greatest "
+                f"A receiver's worst window is the {lengths} s with the greatest "
                 f"mean interference in a clear sky. The search covers {conditions.duration_s:,.0f} "
                 f"s in steps of {section.step_s:g} s, and follows up to "
                 f"{section.searched_terminals:,} terminals of each system. The window's "

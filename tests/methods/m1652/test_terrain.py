@@ -27,6 +27,7 @@ P452 = {"model": "P.452", "time_percent": 10, "delta_n": 45, "n0": 325}
 BY_MODEL = {"path_loss": "model", "beam_elevations_deg": 0}
 # Radar C leaves no hidden area, so the aggregate decides the verdict.
 RADAR_C = {"preset": "M.1638 C"}
+TRACKING = {"tracking": True, "min_elevation_deg": 0}
 
 
 def run(**tables):
@@ -114,7 +115,7 @@ def test_a_ridge_earns_a_pass_and_a_gap_withholds_it(tmp_path):
     assert shielded.results["aggregate"]["in_sight_percent"] == 0
     # A tracking beam rises to the ridge's crest, over which the paths come.
     weak = {"beam_elevations_deg": None, "eirp_mw": 0.001}
-    tracking = judged(600, radar={"tracking": True}, aggregate=weak)
+    tracking = judged(600, radar=TRACKING, aggregate=weak)
     assert has(tracking.warnings, "m1652-azimuths-not-tracked")
     clutter = str(raster_around(tmp_path / "clutter.tif", PRAGUE, lambda x, y: 10))
     twice = judged(600, terrain={"clutter": clutter}, aggregate={"clutter_loss_db": [0, 20]})
@@ -124,7 +125,7 @@ def test_a_ridge_earns_a_pass_and_a_gap_withholds_it(tmp_path):
 
 def test_a_tracking_beam_starts_from_each_azimuth_in_turn():
     devices = crowd(spot(37, 5000), path_loss="model", devices=1)
-    aggregate = aggregate_of(radar={"tracking": True}, aggregate=devices)
+    aggregate = aggregate_of(radar=TRACKING, aggregate=devices)
     assert np.argmax([aggregate.trial(number)[0][0, 0, 0] for number in range(360)]) == 37
 
 
@@ -157,7 +158,8 @@ def test_devices_follow_the_population_and_the_lines():
         ({"radar_height_m": 500}, {}, "radar_height_m has no effect"),
         ({"slope_db_per_decade": 30}, {}, "slope_db_per_decade has no effect"),
         ({}, {"platform": "ship"}, "fixed site"),
-        ({}, {"tracking": True}, "only for a ground radar that rotates"),
+        ({}, {"tracking": True}, "min_elevation_deg is missing"),
+        ({}, TRACKING, "only for a ground radar that rotates"),
         ({}, {"min_elevation_deg": -1}, "as its lowest"),
         ({"zone": zone(radii_km=[0, 4], block_km=1)}, {}, "without population"),
         ({"zone": zone(lines=spot(0, 100)["area"])}, {}, "only lines"),
