@@ -16,11 +16,11 @@ class Scatter:
     """
 
     def __init__(self, areas: Sequence[shapely.Geometry], shares: ArrayLike) -> None:
-        shapes = np.asarray(areas, object)
+        shapes, nothing = np.asarray(areas, object), np.full(len(areas), None)
         is_line = shapely.get_dimensions(shapes) == 1
-        cut = shapely.constrained_delaunay_triangles(np.where(is_line, None, shapes))
+        cut = shapely.constrained_delaunay_triangles(np.where(is_line, nothing, shapes))
         triangles, area = shapely.get_parts(cut, return_index=True)
-        line, ends = _segments(np.where(is_line, shapes, None))
+        line, ends = _segments(np.where(is_line, shapes, nothing))
         corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
         # A segment is a triangle whose third corner takes no part in a draw.
         flat = ends[:, [0, 1, 1]]

@@ -31,7 +31,8 @@ class Zones:
             with blame(f'aggregate.zone "{zone.name}"'):
                 shape = self._read(zone)
                 far_m = self._farthest_m(shape)
-                own, weights = [shape], np.ones(1)
+                own = [shape]
+                weights: Floats = np.ones(1)
                 if zone.population:
                     own, weights = self._by_population(zone, shape, far_m)
             self._shapes.append(shape)

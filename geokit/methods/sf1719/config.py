@@ -384,7 +384,7 @@ class SharingStudy(RegionStudy):
         if not (self.statistics and (window := self.statistics.worst_window)):
             return
         key, lengths_s = "statistics.worst_window", [window.duration_s]
-        orbits = [each.orbit for each in self.system or [self.statistics]]
+        orbits = [each.orbit for each in self.system] if self.system else [self.statistics.orbit]
         if all(orbit and orbit.stands_still for orbit in orbits):
             raise KeyProblem(key, "has no effect with geostationary satellites. Remove it.")
         if self.cell:

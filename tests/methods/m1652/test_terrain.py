@@ -42,7 +42,7 @@ def zone(name="Zone", **keys):
     return {"name": name, "share_percent": 100, "building_height_m": 20} | keys
 
 
-def test_in_free_space_it_is_the_closed_form_beyond_the_horizon_and_the_map():
+def test_in_free_space_it_is_the_closed_form_beyond_the_horizon_and_the_map(tmp_path):
     found = run(aggregate=crowd(spot(90, 50_000), **BY_MODEL, detection_percent=0))
     # 100 devices of 20 dBm in the main beam. They look up at the radar, with 0 dBi (Table 12).
     expected_db = 40 + 35 - ONE_KM_DB - 20 * np.log10(50) + SHARE_DB - NOISE_DBM
@@ -50,6 +50,8 @@ def test_in_free_space_it_is_the_closed_form_beyond_the_horizon_and_the_map():
         expected_db, abs=0.02
     )
     assert found.conclusion.verdict == "not-compliant"
+    geokit.write(found, tmp_path, formats=["csv"])
+    assert geokit.run(tmp_path / "summary.json").results == found.results
 
 
 def test_on_terrain_it_is_the_sum_of_single_paths_and_dfs_uses_the_same_loss(tmp_path):

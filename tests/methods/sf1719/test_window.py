@@ -66,6 +66,14 @@ def test_an_excess_in_the_window_withholds_a_pass():
     assert judged(peak_db + 1).conclusion.verdict == "compliant"
 
 
+def test_a_result_with_systems_and_a_window_repeats(tmp_path):
+    keys = SEARCH | {"orbit": None, "duration_s": 3000, "places": None}
+    systems = system("A", orbit=SPARSE, terminals=3), system("B", places=places(0, 2))
+    found = run(**several(*systems, **keys), prescribed={"atmosphere": {}})
+    geokit.write(found, tmp_path, formats=["csv"])
+    assert geokit.run(tmp_path / "summary.json").results == found.results
+
+
 def test_a_cell_has_the_texts_two_lengths_whatever_the_workers():
     window = {"samples": 100, "step_s": 20, "searched_terminals": 1}
     statistics = SEARCH | {"duration_s": 3000, "worst_window": window, "spread_mhz": 120}

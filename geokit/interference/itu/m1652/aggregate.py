@@ -156,7 +156,7 @@ class Aggregate:
         east, north = devices.east_m - east_m, devices.north_m - north_m
         azimuth_deg, ground_m = np.degrees(np.arctan2(east, north)), np.hypot(east, north)
         if self.model_paths:
-            near = np.arange(len(ground_m))
+            near: Integers = np.arange(len(ground_m))
             found = self.model_paths.trace(azimuth_deg, ground_m, devices.height_m)
             loss_db, at_radar_deg, at_device_deg, in_sight = found
         else:
