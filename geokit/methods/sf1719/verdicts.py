@@ -15,7 +15,7 @@ from geokit.methods.sf1719.config import SharingStudy, StatisticsSection
 from geokit.methods.sf1719.presets import EDITION, STANDARD_CRITERIA
 from geokit.methods.sf1719.wording import name_source, name_way, say_i_over_n
 from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
-from geokit.result.builder import build_result
+from geokit.result.builder import Findings, build_result
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, say_excess
 from geokit.scenario.region import Region
@@ -26,6 +26,7 @@ LEVELS_DB = np.arange(-60.0, 101)
 _MOST_DILUTION = 1.05
 _NOT_ASSESSED = "not assessed"
 _DILUTED = "too few channels for the activity"
+IN_WINDOW = "a criterion is exceeded in the worst window"
 # With these warnings the levels may be too low, or the criterion not the receiver's own.
 _WITHHOLD_A_PASS = ("sf1719-buildings-counted-twice", "criterion-column-unused")
 
@@ -76,10 +77,13 @@ def report(
     judged: list[Judged],
     activity: Activity,
     exceeded_percent: Floats,
-    layers: dict[str, Layer],
+    findings: Findings,
 ) -> Result:
-    """`exceeded_percent` has a row for each receiver, and a column for each of LEVELS_DB."""
-    section = study.statistics
+    """`exceeded_percent` has a row for each receiver, and a column for each of LEVELS_DB.
+
+    `findings` are the study's other parts, which follow the verdict.
+    """
+    section, layers = study.statistics, dict(findings.layers)
     assert section is not None
     names, samples = region.stations["name"], judged[0].verdicts[0].samples
     listed = pd.DataFrame({"name": names})
@@ -189,12 +193,12 @@ def report(
     )
     return build_result(
         region.provenance,
-        _answer(listed, criteria, source, conclusion),
-        results,
+        " ".join([_answer(listed, criteria, source, conclusion), *findings.sentences]),
+        results | findings.results,
         conclusion=conclusion,
         layers=layers,
-        tables={"receivers": listed, "interference_distribution": distributions},
-        curves={"interference_distribution": curve},
+        tables={"receivers": listed, "interference_distribution": distributions} | findings.tables,
+        curves={"interference_distribution": curve} | findings.curves,
     )
 
 
@@ -248,6 +252,11 @@ def _conclude(
         return Conclusion(verdict="not-compliant", criterion=criterion, next_step=step)
     step = "Write the terminals' number, power and lowest elevation into the licence."
     conclusion = Conclusion(verdict="compliant", criterion=criterion, next_step=step)
+    if (listed["not_assessed_reason"] == IN_WINDOW).any():
+        return conclusion.left_open(
+            "Reduce the interference in the worst window, or agree with the FS operator that the "
+            "criteria apply to the whole time only."
+        )
     if listed["not_assessed_reason"].any():
         return conclusion.left_open("Remove the cause that the answer names, and run again.")
     if _NOT_ASSESSED in verdicts:
