@@ -19,6 +19,7 @@ UNDERSIZE_CODES = (
     "m1316-near-beam-edge",
     "zone-at-radius",
     "m1316-calls-blocked",
+    "m1316-channel-overflow",
     "m1316-stronger-in-band",
     "m1316-thin-traffic",
     "population-data-missing",
@@ -74,6 +75,8 @@ def conclude(
     else:
         verdict = "compliant"
         next_step = "Authorize the system only for the traffic and the emissions that were studied."
+    if verdict != "not-assessed" and study.system.channel_traffic_percent is not None:
+        next_step += " Make the operator's shares of traffic by channel a condition of the licence."
     criterion = describe_criterion(study.protection, _limit(study), threshold_dbw_per_mhz)
     return Conclusion(verdict=verdict, criterion=criterion, next_step=next_step, headline=headline)
 

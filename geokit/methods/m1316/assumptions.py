@@ -8,6 +8,7 @@ from geokit.methods.m1316.steps import Steps
 from geokit.propagation.model import clamping
 from geokit.propagation.p452.records import HIGHEST_PERCENT
 from geokit.result import Notice
+from geokit.result.phrases import count
 from geokit.result.provenance import Provenance
 from geokit.scenario.site import Site
 
@@ -19,11 +20,17 @@ _IDLE_AS_PRESCRIBED = [
     "propagation.summed_horizon_gain_dbi",
     "terrain.clutter",
 ]
+_ZONES_WITHOUT_TERRAIN = Notice(
+    "m1316-zones-without-terrain",
+    "The zones are found with no terrain. M.1316 Annex 3 asks for P.452 on the site's own terrain.",
+    'Set propagation.model = "P.452", with the terrain in [terrain].',
+)
 
 
 def state_assumptions(study: CallStudy, site: Site, ground: Ground, steps: Steps) -> None:
     provenance = site.provenance
     _state_method(study, provenance)
+    _state_own_distributions(study, provenance)
     if study.propagation.is_prescribed:
         _state_prescribed_loss(study, provenance)
     else:
@@ -41,6 +48,8 @@ def state_assumptions(study: CallStudy, site: Site, ground: Ground, steps: Steps
         words = "The beam is smaller than the 500 km radius that M.1316 asks for."
         provenance.assume(Notice("m1316-small-beam", words))
     if (section := study.restriction) is not None:
+        if not site.scenario.has_relief:
+            provenance.warn(_ZONES_WITHOUT_TERRAIN)
         _state_callers(section, ground, steps, provenance)
         area_share = (ground.callers_km / study.traffic.beam_radius_km) ** 2
         _warn_of_thin_traffic(section, steps.callers.erlang * area_share, provenance)
@@ -74,6 +83,29 @@ def _state_method(study: CallStudy, provenance: Provenance) -> None:
     if study.protection.max_percent == ALLOWED_PERCENT:
         words = "M.1316 allows a data loss of 10 %. RA.1513 allows 2 % for one network."
         provenance.assume(Notice("m1316-data-loss-limit", words))
+
+
+def _state_own_distributions(study: CallStudy, provenance: Provenance) -> None:
+    if study.system.channel_traffic_percent is not None:
+        unused = len(study.system.channels_mhz) - len(study.system.used_channels())
+        words = (
+            "Calls take the channels in the operator's own shares (Annex 2 §4.6). A call that "
+            "finds its channel full takes another."
+        )
+        if unused:
+            words += f" No call is ever made on {count(unused, 'channel')} with a share of 0."
+        provenance.assume(Notice("m1316-channel-shares", words))
+    if parts := study.telescope.pointings:
+        lowest_deg = min(part.elevation_deg[0] for part in parts)
+        provenance.assume(
+            Notice(
+                "m1316-own-pointings",
+                f"The telescope points by its own distribution (Annex 2 §4.8.3), in "
+                f"{count(len(parts), 'part')} of the sky, and never below {lowest_deg:g}°. The "
+                "data loss is that of all its observations together, and may be greater in one "
+                "part.",
+            )
+        )
 
 
 def _state_prescribed_loss(study: CallStudy, provenance: Provenance) -> None:

@@ -12,6 +12,7 @@ from geokit.config.propagation import TwoWayPropagationSection
 from geokit.config.quantities import Height, Level
 from geokit.config.section import KeyProblem, Section, as_list
 from geokit.config.terrain_study import TerrainStudy
+from geokit.interference.telescope import SkyArea
 from geokit.scenario.base_station import site_is_base
 
 EDITION = "ITU-R M.1316-1"
@@ -20,8 +21,38 @@ Megahertz = Annotated[list[Annotated[float, Field(ge=100, le=50_000)]], BeforeVa
 Decibels = Annotated[float, Field(ge=0, le=200)]
 
 
+def _require_whole(key: str, percents: list[float]) -> None:
+    """Rounded figures may miss 100 by a little. A greater gap is a part that was left out."""
+    if abs(sum(percents) - 100) > 0.5:
+        raise KeyProblem(key, f"has shares that add up to {sum(percents):g} %. Make them 100 %.")
+
+
+class PointingSection(Section):
+    """A part of the sky over which the telescope points evenly, and its share of the
+    observations."""
+
+    time_percent: float = Field(gt=0, le=100)
+    """The share of the observations in this part. All the parts must add up to 100."""
+    elevation_deg: list[Annotated[float, Field(ge=0, le=90)]] = Field(min_length=2, max_length=2)
+    """The lowest and the highest elevation. They may be equal."""
+    azimuth_deg: list[Annotated[float, Field(ge=0, le=360)]] = Field(
+        default=[0, 360], min_length=2, max_length=2
+    )
+    """The first and the last azimuth, clockwise from true north. `[350, 10]` is 20° wide, and two
+    equal values are one azimuth."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.elevation_deg[0] > self.elevation_deg[1]:
+            raise KeyProblem("elevation_deg", "must give the lowest elevation first.")
+        if self.azimuth_deg == [360, 0]:
+            raise KeyProblem("azimuth_deg", "runs clockwise. For all azimuths, write [0, 360].")
+        return self
+
+
 class TelescopeSection(DishSection):
-    """The radio telescope's antenna, which points evenly over the sky between two elevations."""
+    """The radio telescope's antenna. It points evenly over the sky between two elevations, or as
+    `pointings` says."""
 
     pattern: PatternSource = "SA.509 original"
     """The antenna pattern: a [name or a file](antennas.md). The default is M.1316's equation
@@ -31,11 +62,42 @@ class TelescopeSection(DishSection):
     horizon_elevation_deg: float = Field(default=1, ge=0, le=10)
     """The elevation of the telescope's horizon, for the prescribed loss only. Each degree adds
     10 dB of troposcatter loss."""
+    pointings: list[PointingSection] | None = Field(default=None, min_length=1, max_length=500)
+    """The telescope's own [distribution of pointings](methods/M.1316.md#the-telescopes-pointings),
+    as parts of the sky between `min_elevation_deg` and `max_elevation_deg`."""
+
+    def sky_areas(self) -> tuple[SkyArea, ...]:
+        parts = self.pointings or []
+        total_percent, areas = sum(part.time_percent for part in parts), []
+        for part in parts:
+            first_deg, last_deg = part.azimuth_deg
+            width_deg = last_deg - first_deg
+            areas.append(
+                SkyArea(
+                    share=part.time_percent / total_percent,
+                    azimuth_deg=first_deg,
+                    width_deg=width_deg + 360 if width_deg < 0 else width_deg,
+                    elevations_deg=(part.elevation_deg[0], part.elevation_deg[1]),
+                )
+            )
+        return tuple(areas)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.min_elevation_deg > self.max_elevation_deg:
             raise KeyProblem("min_elevation_deg", "is above max_elevation_deg.")
+        if self.pointings is None:
+            return self
+        _require_whole("pointings", [part.time_percent for part in self.pointings])
+        for part in self.pointings:
+            low_deg, high_deg = part.elevation_deg
+            if low_deg < self.min_elevation_deg or high_deg > self.max_elevation_deg:
+                raise KeyProblem(
+                    "pointings",
+                    f"has elevations of {low_deg:g}° to {high_deg:g}°, but min_elevation_deg and "
+                    f"max_elevation_deg allow {self.min_elevation_deg:g}° to "
+                    f"{self.max_elevation_deg:g}°. Make them agree.",
+                )
         return self
 
 
@@ -59,6 +121,10 @@ class SystemSection(Section):
     `tdma_averaging_db`."""
     channels_mhz: Megahertz = Field(min_length=1, max_length=2000)
     """The centre frequencies of the channels."""
+    channel_traffic_percent: list[Annotated[float, Field(ge=0, le=100)]] | None = None
+    """The operator's [use of the channels](methods/M.1316.md#the-operators-use-of-channels): the
+    share of the calls on each of `channels_mhz`, in the same order. They must add up to 100. Left
+    out, all channels are used alike."""
     bandwidth_mhz: float = Field(gt=0, le=100)
     """Each channel's width."""
     calls_per_channel: int = Field(default=1, ge=1, le=10_000)
@@ -98,7 +164,25 @@ class SystemSection(Section):
             raise KeyProblem("channels_mhz", "lists a channel twice.")
         if self.reuse_factor > len(self.channels_mhz):
             raise KeyProblem("reuse_factor", "is more than there are channels.")
+        if (percents := self.channel_traffic_percent) is not None:
+            key = "channel_traffic_percent"
+            if len(percents) != len(self.channels_mhz):
+                raise KeyProblem(
+                    key,
+                    f"needs one value for each of channels_mhz: {len(self.channels_mhz)}, "
+                    f"not {len(percents)}.",
+                )
+            _require_whole(key, percents)
+            if self.reuse_factor > 1:
+                raise KeyProblem(
+                    key, "describes one beam. Remove reuse_factor, and list that beam's channels."
+                )
         return self
+
+    def used_channels(self) -> dict[float, float]:
+        """Each channel that carries calls, from the lowest frequency, with its relative use."""
+        uses = self.channel_traffic_percent or [1.0] * len(self.channels_mhz)
+        return {mhz: use for mhz, use in sorted(zip(self.channels_mhz, uses, strict=True)) if use}
 
 
 class TrafficSection(Section):
@@ -203,6 +287,11 @@ class CallStudy(TerrainStudy):
                 raise KeyProblem(
                     "exclusion.channels_mhz",
                     f"has {channel:g}, which is not in system.channels_mhz.",
+                )
+            if channel not in self.system.used_channels():
+                raise KeyProblem(
+                    "exclusion.channels_mhz",
+                    f"has {channel:g}, to which system.channel_traffic_percent gives no calls.",
                 )
         if (
             self.restriction

@@ -10,12 +10,13 @@ import pandas as pd
 from geokit.analysis.layers import shape_layer
 from geokit.analysis.zone_search import Statistics
 from geokit.analysis.zones import trace_zone
+from geokit.arrays import Floats
 from geokit.config.method import Method
 from geokit.config.propagation import PropagationSection
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import circle
 from geokit.interference.budget import received_level, to_decibels
-from geokit.interference.telescope import mean_horizon_gain_dbi
+from geokit.interference.telescope import mean_gain_over_areas_dbi, mean_horizon_gain_dbi
 from geokit.methods.m1316.answer import Solution, conclude, word_answer
 from geokit.methods.m1316.assumptions import state_assumptions
 from geokit.methods.m1316.config import EDITION, CallStudy
@@ -96,6 +97,8 @@ class PhoneSeparation(Method):
                 "separation_km": band.size if channels is None else steps.by_channel(channels.size),
             }
         )
+        if self.system.shares is not None:
+            table["traffic_percent"] = (100 * self.system.shares).round(4)
         layers = {
             "separation": self._circles(
                 {f"Separation distance, {band.size:g} km": band.size},
@@ -191,9 +194,17 @@ class PhoneSeparation(Method):
         size = {"loss_db": step.size}
         return shape_layer(shape, title, cut_off=step.at_edge, columns=size, description=about)
 
+    def _mean_gain_dbi(self) -> Floats | float:
+        """The telescope's, towards each cell."""
+        callers = self.steps.callers
+        if callers.pointings:
+            azimuth_deg = self.site.polar()[0]
+            return mean_gain_over_areas_dbi(callers.telescope, callers.pointings, azimuth_deg)
+        return mean_horizon_gain_dbi(callers.telescope, *callers.elevations_deg)
+
     def _rasters(self, marks: dict[str, float]) -> dict[str, Raster]:
         """`path_loss` comes first if a zone is one of its contours."""
-        study, callers = self.study, self.steps.callers
+        study = self.study
         loss_by = level_by = f"by {self._model}"
         if study.propagation.percent is not None:
             level_by = f"exceeded for {study.propagation.time}, by {self._model}"
@@ -201,7 +212,7 @@ class PhoneSeparation(Method):
         level = received_level(
             to_decibels(self.system.density.max()),
             loss_db=self.ground.map_db,
-            gain_dbi=mean_horizon_gain_dbi(callers.telescope, *callers.elevations_deg),
+            gain_dbi=self._mean_gain_dbi(),
         )
         rasters = {
             "path_loss": self.site.raster(

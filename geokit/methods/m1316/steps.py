@@ -64,6 +64,8 @@ class Steps:
             integration_s=study.protection.integration_s,
             telescope=dish.read(study.propagation.frequency_ghz, site.provenance).pattern,
             elevations_deg=(dish.min_elevation_deg, dish.max_elevation_deg),
+            pointings=dish.sky_areas(),
+            channel_shares=system.shares,
             paths=ground.paths,
             terminal=terminal,
             terminal_azimuth_deg=None if antenna is None else antenna.azimuth_deg,
@@ -77,8 +79,7 @@ class Steps:
             if section.erlang:
                 system.warn_of_blocking(section.erlang, "the local traffic")
             self.local = replace(
-                self.callers,
-                erlang=section.erlang or system.erlang,
+                self._part_of_beam(section.erlang or system.erlang),
                 speed_m_per_s=section.speed_km_per_h / 3.6,
                 power_range_db=section.power_control_range_db,
                 paths=ground.zone_paths,
@@ -86,9 +87,9 @@ class Steps:
             # The rest of the beam's traffic does not fall silent because it is off the map.
             if self.local.erlang < system.erlang and ground.callers_km < self._beam_km:
                 rest = system.erlang - self.local.erlang
-                self.distant = replace(self.callers, erlang=rest, stream=(1,))
+                self.distant = replace(self._part_of_beam(rest), stream=(1,))
         self._sampling.require_resolution(study.protection.max_percent)
-        paths = max(each.paths_per_observation for each in (self.callers, self.local))
+        paths = max(each.draws_per_observation for each in (self.callers, self.local))
         if (
             batch_paths := paths * self._sampling.batch_samples
         ) * self._sampling.max_batches > MOST_PATHS:
@@ -97,6 +98,11 @@ class Steps:
                 f"paths for each size tried, and the limit is {MOST_PATHS:,}. Use less traffic, "
                 f"longer calls, or at most {MOST_PATHS / paths:,.0f} samples in [monte_carlo]."
             )
+
+    def _part_of_beam(self, erlang: float) -> Callers:
+        """With uneven shares, the whole beam's load is what sends calls to other channels."""
+        other = 0.0 if self._system.shares is None else max(0.0, self._system.erlang - erlang)
+        return replace(self.callers, erlang=erlang, other_erlang=other)
 
     def separation(self) -> Step:
         """Step 1: one distance for the whole band, in whole kilometres."""
@@ -147,7 +153,8 @@ class Steps:
                 )
 
         def zoning(level: float) -> Contours:
-            return self._contours(level, restriction_db, section.reduction_db, channels)
+            terms = section.reduction_db, channels, self._system.shares
+            return self._contours(level, restriction_db, *terms)
 
         return self._contour_search("Exclusion zone", restriction_db, zoning)
 

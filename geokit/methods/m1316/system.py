@@ -24,6 +24,7 @@ class System:
 
     Attributes:
         channels_mhz: The beam's channels.
+        shares: Of the calls on each channel, or None if the operator gives none.
         frequencies_mhz: Where in the protected band the telescope is tried.
         density: One call's e.i.r.p. in W/MHz, for each channel (rows) at each frequency.
     """
@@ -35,7 +36,7 @@ class System:
             frequency_ghz, site.provenance
         )
         self._observed_mhz = bandwidth_mhz or _LINE_BANDWIDTH_MHZ
-        channels_mhz = np.sort(section.channels_mhz)
+        channels_mhz = np.array(list(section.used_channels()))
         self.frequencies_mhz = self._frequencies(channels_mhz)
         with blame("system"):
             below_db = self._below_db(channels_mhz, self.frequencies_mhz)
@@ -58,6 +59,11 @@ class System:
         self.erlang = self._erlang(self._circuits)
         self.blocking_percent = 100 * erlang_b(self.erlang, self._circuits)
         self.warn_of_blocking(self.erlang, "its calls")
+        self.shares: Floats | None = None
+        if section.channel_traffic_percent is not None:
+            uses = np.array(list(section.used_channels().values()))
+            self.shares = uses / uses.sum()
+            self._warn_of_overflow(self.shares)
         site.provenance.settings["System"] = (
             f"{section.access}, {len(self.channels_mhz)} × {section.bandwidth_mhz:g} MHz from "
             f"{self.channels_mhz[0]:g} MHz, {section.eirp_dbw_per_mhz:.1f} dB(W/MHz) at "
@@ -76,6 +82,23 @@ class System:
                     f"The beam's {self._circuits:,} circuits block {percent:.0f} % of {name}. "
                     "Too few circuits understate the interference.",
                     "Check system.calls_per_channel.",
+                )
+            )
+
+    def _warn_of_overflow(self, shares: Floats) -> None:
+        """A favoured channel that is often full carries less than the operator says it does."""
+        deciding = np.unique((shares[:, None] * self.density).argmax(axis=0))
+        channel = deciding[shares[deciding].argmax()]
+        circuits = self._study.system.calls_per_channel
+        percent = 100 * erlang_b(self.erlang * shares[channel], circuits)
+        if percent > 10 and shares[channel] > 1.01 * shares.mean():
+            self._site.provenance.warn(
+                Notice(
+                    "m1316-channel-overflow",
+                    f"The channel at {self.channels_mhz[channel]:g} MHz cannot carry its "
+                    f"{100 * shares[channel]:.3g} % of the traffic. At least {percent:.0f} % of "
+                    "its calls find it full, which may understate the interference.",
+                    "Check system.channel_traffic_percent and system.calls_per_channel.",
                 )
             )
 

@@ -11,9 +11,9 @@ from geokit.antennas import Pattern
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.geo.blocks import Lattice
 from geokit.interference.budget import received_level, to_power
-from geokit.interference.itu.m1316.traffic import draw_calls
+from geokit.interference.itu.m1316.traffic import WARM_UP_CALLS, Calls, draw_calls
 from geokit.interference.monte_carlo import random_stream
-from geokit.interference.telescope import draw_elevations_deg
+from geokit.interference.telescope import SkyArea, draw_elevations_deg, draw_pointings_deg
 from geokit.propagation.p452.records import HIGHEST_PERCENT, LOWEST_PERCENT
 
 # A call that moves, or whose power is controlled, is looked at again this often.
@@ -42,6 +42,9 @@ class Callers:
         paths: From metres east and north, and time percentages: the loss in dB, and the elevation
             in degrees at which each call reaches the telescope.
         stream: Tells the draws of this traffic from those of any other with the same seed.
+        pointings: The telescope's own distribution, in place of an even one over `elevations_deg`.
+        channel_shares: The operator's use of the channels. If None, all circuits are used alike.
+        other_erlang: Traffic that takes up the same circuits, but whose power is not counted here.
         terminal_azimuth_deg: Where a directional terminal points; at random if None.
         power_range_db: Power control, as a reduction drawn evenly from 0 to this at each step.
     """
@@ -56,6 +59,9 @@ class Callers:
     elevations_deg: tuple[float, float]
     paths: Callable[[Floats, Floats, Floats], tuple[Floats, Floats | float]]
     stream: tuple[int, ...] = ()
+    pointings: tuple[SkyArea, ...] = ()
+    channel_shares: Floats | None = None
+    other_erlang: float = 0.0
     terminal: Pattern | None = None
     terminal_azimuth_deg: float | None = None
     terminal_elevation_deg: float = 0.0
@@ -68,6 +74,13 @@ class Callers:
         return attempts * (1 + self.call_s / STEP_S if self._stepped else 1)
 
     @property
+    def draws_per_observation(self) -> float:
+        """The paths, or the attempts at a call if they are more. It sets the time and memory."""
+        lead = 0 if self.channel_shares is None else WARM_UP_CALLS
+        attempts = (self.erlang + self.other_erlang) * (1 + lead + self.integration_s / self.call_s)
+        return max(attempts, self.paths_per_observation)
+
+    @property
     def _stepped(self) -> bool:
         return bool(self.speed_m_per_s or self.power_range_db)
 
@@ -76,7 +89,7 @@ class Callers:
 
         A batch's draws are the same whatever the zoning.
         """
-        size = max(1, int(_CHUNK_CALLS / self.paths_per_observation))
+        size = max(1, int(_CHUNK_CALLS / self.draws_per_observation))
         return np.vstack(
             [
                 self._chunk(
@@ -88,18 +101,31 @@ class Callers:
             ]
         )
 
-    def _chunk(self, random: np.random.Generator, observations: int, zoning: Zoning) -> Floats:
+    def _draw_calls(self, random: np.random.Generator, observations: int) -> Calls:
+        erlang = self.erlang + self.other_erlang
         calls = draw_calls(
             random,
             observations,
-            erlang=self.erlang,
+            erlang=erlang,
             circuits=self.channels * self.calls_per_channel,
             call_s=self.call_s,
             integration_s=self.integration_s,
+            channel_shares=self.channel_shares,
         )
+        if self.other_erlang:
+            return calls.select(random.random(len(calls.circuit)) < self.erlang / erlang)
+        return calls
+
+    def _draw_pointings_deg(self, random: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        if self.pointings:
+            return draw_pointings_deg(random, count, self.pointings)
+        azimuth_deg = random.uniform(0, 360, count)
+        return azimuth_deg, draw_elevations_deg(random, count, *self.elevations_deg)
+
+    def _chunk(self, random: np.random.Generator, observations: int, zoning: Zoning) -> Floats:
+        calls = self._draw_calls(random, observations)
         count, channel = len(calls.circuit), calls.circuit % self.channels
-        dish_azimuth_deg = random.uniform(0, 360, observations)
-        dish_elevation_deg = draw_elevations_deg(random, observations, *self.elevations_deg)
+        dish_azimuth_deg, dish_elevation_deg = self._draw_pointings_deg(random, observations)
         # Unlike F.1766, each call has a time percentage of its own.
         percent = random.uniform(0, 100, count).clip(LOWEST_PERCENT, HIGHEST_PERCENT)
         luck = random.random((7, count))
@@ -182,6 +208,7 @@ class Contours:
 
     A call that would start in the blocked zone starts elsewhere, so the traffic stays the same.
     One that moves into it is cut off. `square_db` ends with the loss from anywhere off the lattice.
+    A call that must change channel takes an agreed one by `channel_shares`, or else evenly.
     """
 
     lattice: Lattice
@@ -191,6 +218,7 @@ class Contours:
     agreed_db: float = -math.inf
     reduction_db: float = 0.0
     agreed_channels: Integers | None = None
+    channel_shares: Floats | None = None
     allowed: Booleans = field(init=False)
 
     def __post_init__(self) -> None:
@@ -216,5 +244,8 @@ class Contours:
         agreed = loss_db < self.agreed_db
         if (offered := self.agreed_channels) is not None:
             moved = agreed & ~np.isin(channel, offered)
-            channel = np.where(moved, offered[(luck * len(offered)).astype(np.int64)], channel)
+            shares = self.channel_shares
+            running = np.cumsum(np.ones(len(offered)) if shares is None else shares[offered])
+            choice = np.searchsorted(running[:-1], luck * running[-1], side="right")
+            channel = np.where(moved, offered[choice], channel)
         return channel, np.where(loss_db < self.blocked_db, np.inf, agreed * self.reduction_db)
