@@ -58,7 +58,7 @@ HEEDED_BY = {
         "height_m": ("coordination", "reception"),
         "gain_dbi": ("coordination", "reception"),
         "eirp_dbw": ("coordination", *_SATELLITE),
-        "activity_erlang": ("coordination", *_SATELLITE),
+        "activity_erlang": ("coordination", *_BAND),
     },
 }
 

@@ -18,6 +18,7 @@ from geokit.methods.m1039.reporting import (
     one_in,
     rounded,
     say_km,
+    with_and_without_scanning,
 )
 from geokit.methods.m1039.station_loss import Surroundings, name_model
 from geokit.result import Notice
@@ -151,6 +152,11 @@ class Coordination:
             "interfered_time_percent": rounded(100 * total * share),
         }
 
+    def _worst_case_probability(self) -> float:
+        """Equations (27) to (30) if every scan misses. Several gateways still count."""
+        blind = max(row["unscanned_probability"] for row in self.rows)
+        return rounded(min(1, blind * self.section.gateway_factor))
+
     def _judge(self) -> Judgement:
         levels = span(np.round(self.limits_dbw, 1), lambda level_dbw: say_level(level_dbw, "dBW"))
         criterion = f"Interference of {levels} at the land mobile receivers (set in the study)"
@@ -166,11 +172,13 @@ class Coordination:
         reach, bound = "up to", "up to"
         if any(row["cut_off"] for row in self.rows):
             reach, bound = "beyond", "at least"
+        scanned = one_in(max(row["probability"] for row in self.rows))
+        unscanned = one_in(self._worst_case_probability())
         return Judgement(
             conclusion,
             f"{lead} exceeds the study's criterion of {limit} {reach} "
-            f"{say_km(worst['max_distance_km'])} from {worst['station']}, with a probability of "
-            f"{bound} {one_in(max(row['probability'] for row in self.rows))}.",
+            f"{say_km(worst['max_distance_km'])} from {worst['station']}. The probability is "
+            f"{bound} {with_and_without_scanning(self.study, unscanned, scanned, self.miss)}.",
         )
 
     def finish(self) -> Annex:
@@ -207,6 +215,7 @@ class Coordination:
                     "model": name_model(self.study),
                     "contours": contours,
                     "service_areas": service,
+                    "worst_case_probability": self._worst_case_probability(),
                 }
             },
             rasters={"coordination_margin": margin, "path_loss": loss},

@@ -10,6 +10,7 @@ from geokit.interference.budget import to_decibels
 from geokit.interference.itu.m1039.channels import peak_share
 from geokit.interference.itu.m1039.flux import Exceedance, activity
 from geokit.methods.m1039.config import PfdSection, SharingStudy
+from geokit.methods.m1039.pfd_curves import FluxCurves, Terminals
 from geokit.methods.m1039.reporting import (
     EDITION,
     Annex,
@@ -68,6 +69,7 @@ class Flux:
         self.excess_db, self.chance = region.blank(), region.blank()
         self.rows: list[dict[str, Any]] = []
         self.stations: list[dict[str, Any]] = []
+        self.curves = FluxCurves(section, float(lossless))
 
     def add(self, around: Surroundings) -> None:
         section, grid = self.section, around.site.grid
@@ -80,11 +82,10 @@ class Flux:
         azimuth_deg, distance_m, share = self.traffic.finely_near(
             grid.plane, 1000 * section.radius_km
         )
+        over_db = self.required_db - around.loss_db(azimuth_deg, distance_m, height_m)
+        isolation_db = section.isolation_db + section.isolation_db[1:]
         exceedance = Exceedance(
-            self.required_db - around.loss_db(azimuth_deg, distance_m, height_m),
-            share,
-            isolation_db=section.isolation_db + section.isolation_db[1:],
-            most=section.max_terminals,
+            over_db, share, isolation_db=isolation_db, most=section.max_terminals
         )
         percent = section.traffic_percent or 100 * min(1, float(share.sum()))
         mean_active = section.mean_active * percent / 100
@@ -94,14 +95,17 @@ class Flux:
             "mean_active": rounded(mean_active),
             "probability": rounded(exceedance.probability(mean_active)),
         }
-        busiest = mean_active
+        busiest, means = mean_active, {"probability": mean_active}
         if self.uniform:
             peak_percent = min(100, _PEAK_FACTOR * percent)
             busiest = section.mean_active * peak_percent / 100
+            means["peak_probability"] = busiest
             row["peak_traffic_percent"] = rounded(peak_percent)
             row["peak_probability"] = rounded(exceedance.probability(busiest))
         self.stations.append(row)
         self._warn_of_uncounted(around, exceedance.probability(busiest), busiest, len(share))
+        terminals_near = Terminals(over_db, distance_m, share, isolation_db, means)
+        self.curves.add(around, height_m, terminals_near, exceedance)
 
         excess_db = self.required_db - around.loss_map_db(height_m)
         window = self.region.window(around.site)
@@ -206,4 +210,5 @@ class Flux:
                 "pfd_probabilities": pd.DataFrame(self.stations),
             },
         )
+        findings.add(self.curves.finish())
         return Annex(findings, self._judge(), self.rows)

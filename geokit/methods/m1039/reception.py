@@ -13,10 +13,22 @@ from geokit.geo.grid import apply
 from geokit.geo.plane import Plane, transformer_between
 from geokit.geo.stations import make_stations
 from geokit.interference.budget import noise_dbw, received_level, to_power
-from geokit.interference.itu.m1039.mobiles import Reception, uniform_probability
+from geokit.interference.itu.m1039.mobiles import (
+    Reception,
+    time_between_failures_s,
+    uniform_probability,
+)
 from geokit.interference.monte_carlo import random_stream
 from geokit.methods.m1039.config import ReceptionSection, SharingStudy
-from geokit.methods.m1039.reporting import EDITION, Annex, one_in, rounded, unjudged
+from geokit.methods.m1039.reporting import (
+    EDITION,
+    Annex,
+    one_in,
+    rounded,
+    say_duration,
+    unjudged,
+    with_and_without_scanning,
+)
 from geokit.methods.m1039.station_loss import name_model
 from geokit.methods.m1039.traffic import Traffic
 from geokit.propagation.m1039 import plane_earth_loss_db
@@ -36,7 +48,6 @@ ASSUMPTIONS = [
     )
 ]
 _STREAM = 3
-_FRAME_S = 0.5
 # These give the probability to 10 %, with 95 % confidence.
 _ENOUGH_FAILURES = 400
 _FEW_SQUARES = 10
@@ -117,8 +128,9 @@ class Mobiles:
                 {
                     "station": name,
                     "probability": rounded(chance),
-                    "minutes_between_failures": rounded(_FRAME_S / 60 / chance) if chance else None,
+                    **self._times_between_failures(chance),
                     "unscanned_probability": rounded(blind),
+                    **self._times_between_failures(blind, "unscanned_"),
                     **self._simulate(model, list(exposures), number, str(name)),
                 }
             )
@@ -139,7 +151,6 @@ class Mobiles:
             unit="%",
             visible=False,
         )
-        worst = max(row["probability"] for row in rows)
         results = {
             "model": name_model(study) if self.paths else "the plane Earth of equation (39)",
             "stations": rows,
@@ -151,11 +162,31 @@ class Mobiles:
             layers={"mobiles": receivers},
             tables={"mobile_probabilities": pd.DataFrame(rows)},
         )
-        finding = (
-            f"In the worst service area, a mobile loses {one_in(worst)} of its frames ({EDITION}, "
-            "Annex 3 §2)."
-        )
-        return Annex(findings, unjudged(finding))
+        return Annex(findings, unjudged(self._word_finding(rows, miss)))
+
+    def _times_between_failures(self, chance: float, prefix: str = "") -> dict[str, float | None]:
+        """As in Tables 6 and 7. There is no such time if no frame is lost."""
+        minutes = hours = None
+        if chance:
+            erlang = self.study.land_mobile.activity_erlang
+            minutes = rounded(time_between_failures_s(chance) / 60)
+            hours = rounded(time_between_failures_s(chance, erlang) / 3600)
+        return {
+            f"{prefix}minutes_between_failures": minutes,
+            f"{prefix}user_hours_between_failures": hours,
+        }
+
+    def _word_finding(self, rows: list[dict[str, Any]], miss: float) -> str:
+        worst = max(rows, key=lambda row: row["unscanned_probability"])
+        unscanned = f"{one_in(worst['unscanned_probability'])} of its frames"
+        lost = with_and_without_scanning(self.study, unscanned, one_in(worst["probability"]), miss)
+        words = f"By {EDITION} Annex 3 §2, a mobile in the worst service area loses {lost}."
+        if hours := worst["unscanned_user_hours_between_failures"]:
+            words += (
+                f" With no scanning, a user with {self.study.land_mobile.activity_erlang:g} erlang "
+                f"of calls loses a frame every {say_duration(3600 * hours)} on average."
+            )
+        return words
 
     def _check_squares(self, model: Reception) -> None:
         overlap, chance = model.band.overlaps

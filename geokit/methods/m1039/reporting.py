@@ -10,6 +10,7 @@ import shapely
 from geokit.analysis.layers import rows_layer, shape_layer
 from geokit.geo.plane import Plane
 from geokit.geo.polygons import repair
+from geokit.methods.m1039.config import SharingStudy
 from geokit.result import Conclusion, Layer
 from geokit.result.builder import Findings
 from geokit.result.judgement import Judgement
@@ -118,7 +119,28 @@ def say_km(distance_km: float) -> str:
     return f"{distance_km:,.0f} km" if distance_km >= 10 else f"{distance_km:.2g} km"
 
 
+def say_duration(time_s: float) -> str:
+    """To two figures, in the greatest unit of which there are at least two."""
+    units_s = {"days": 86_400, "hours": 3600, "minutes": 60}
+    unit = next((name for name, each_s in units_s.items() if time_s >= 2 * each_s), "s")
+    return f"{float(f'{time_s / units_s.get(unit, 1):.2g}'):,.12g} {unit}"
+
+
 def one_in(probability: float) -> str:
     if probability > 0.01 or probability == 0:
         return f"{100 * probability:.3g} %"
     return f"1 in {float(f'{1 / probability:.2g}'):,.0f}"
+
+
+def with_and_without_scanning(
+    study: SharingStudy, unscanned: str, scanned: str, miss: float
+) -> str:
+    """The Recommendation's own figure comes first, since the other rests on a model or a claim."""
+    words = f"{unscanned} with no scanning"
+    if miss <= 1:  # A scan can also lead terminals to the busy channels.
+        words += " (M.1039's worst case)"
+    if study.scanning:
+        return f"{words}, or {scanned} by geokit's model of scanning"
+    if study.system.miss_probability is not None:
+        return f"{words}, or {scanned} with the study's miss probability"
+    return words

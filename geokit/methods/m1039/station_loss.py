@@ -87,6 +87,14 @@ class Surroundings:
             return self.law_db(np.maximum(distance_m, 1), height_m)
         return self._radial_loss_db(height_m)[self._radials.nearest(azimuth_deg, distance_m)]
 
+    def least_loss_db(self, distance_m: Floats, height_m: float) -> Floats:
+        """From a terminal on any azimuth, at each distance or further out on the map."""
+        if self._is_prescribed:
+            return self.law_db(distance_m, height_m)
+        by_distance_db = self._radial_loss_db(height_m).min(axis=0)
+        beyond_db = np.minimum.accumulate(by_distance_db[::-1])[::-1]
+        return np.interp(distance_m, self._radials.distance_m, beyond_db)
+
     def loss_map_db(self, height_m: float, far_height_m: float | None = None) -> Floats:
         far_height_m = far_height_m or self.study.terminal.height_m
         if self._is_prescribed:

@@ -3,11 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geokit.arrays import Floats
+from geokit.arrays import Booleans, Floats
 from geokit.interference.budget import to_power
 
 # Bins of power from nothing up to the threshold.
 _BINS = 4000
+# A curve needs a distribution at each of its points, so it has fewer bins and merges like levels.
+_CURVE_BINS, _CURVE_STEP_DB = 1000, 0.02
 
 
 def activity(mean_active: float, most: int) -> Floats:
@@ -30,20 +32,26 @@ class Exceedance:
     """
 
     def __init__(
-        self, excess_db: Floats, weights: Floats, *, isolation_db: ArrayLike, most: int
+        self,
+        excess_db: Floats,
+        weights: Floats,
+        *,
+        isolation_db: ArrayLike,
+        most: int,
+        bins: int = _BINS,
     ) -> None:
         self._isolation_db = np.asarray(isolation_db, float)
-        one = np.zeros(_BINS + 1)
+        one = np.zeros(bins + 1)
         for each_db in self._isolation_db:
             power = to_power(excess_db - each_db)
-            bins = np.where(power > 1, _BINS, np.rint(np.minimum(power, 1) * (_BINS - 1)))
-            one += np.bincount(bins.astype(np.int64), weights, _BINS + 1)
+            place = np.where(power > 1, bins, np.rint(np.minimum(power, 1) * (bins - 1)))
+            one += np.bincount(place.astype(np.int64), weights, bins + 1)
         one /= one.sum() or 1
-        sums, over = [np.eye(1, _BINS)[0]], [0.0]
+        sums, over = [np.eye(1, bins)[0]], [0.0]
         for _ in range(most):
             both = np.convolve(sums[-1], one[:-1])
-            over.append(over[-1] + sums[-1].sum() * one[-1] + both[_BINS:].sum())
-            sums.append(both[:_BINS])
+            over.append(over[-1] + sums[-1].sum() * one[-1] + both[bins:].sum())
+            sums.append(both[:bins])
         self._sums, self.by_count = np.array(sums), np.array(over)
 
     def probability(self, mean_active: float) -> float:
@@ -57,8 +65,34 @@ class Exceedance:
         others = chance @ self._sums[:-1]
         # By how much of the threshold the one terminal takes up.
         over = chance @ self.by_count[:-1] + np.append(0, np.cumsum(others[:0:-1]))
-        taken = np.linspace(0, 1, _BINS)
+        taken = np.linspace(0, 1, len(over))
         each = (
             np.interp(to_power(excess_db - a), taken, over, right=1) for a in self._isolation_db
         )
         return np.asarray(sum(each)) / len(self._isolation_db)
+
+
+def exceedance_by_level(
+    excess_db: Floats, weights: Floats, levels_db: Floats, *, isolation_db: ArrayLike, most: int
+) -> list[Exceedance]:
+    """For thresholds that are each of `levels_db` higher: Annex 2 §9."""
+    excess_db, weights = _merged(excess_db, weights)
+    return [
+        Exceedance(
+            excess_db - each, weights, isolation_db=isolation_db, most=most, bins=_CURVE_BINS
+        )
+        for each in levels_db
+    ]
+
+
+def exceedance_without(
+    excess_db: Floats, weights: Floats, silent: Booleans, *, isolation_db: ArrayLike, most: int
+) -> Exceedance:
+    """If the terminals in some places do not transmit. Their traffic does not move elsewhere."""
+    excess_db, weights = _merged(np.where(silent, -np.inf, excess_db), weights)
+    return Exceedance(excess_db, weights, isolation_db=isolation_db, most=most, bins=_CURVE_BINS)
+
+
+def _merged(excess_db: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    steps, group = np.unique(np.rint(excess_db / _CURVE_STEP_DB), return_inverse=True)
+    return steps * _CURVE_STEP_DB, np.bincount(group, weights).astype(float)

@@ -15,6 +15,12 @@ from geokit.interference.itu.m1039.channels import Band
 
 # Ratios of a terminal's whole power to the receiver's noise.
 _LEVELS_DB = np.linspace(-60, 140, 2001)
+_FRAME_S = 0.5
+
+
+def time_between_failures_s(probability: float, activity_erlang: float = 1.0) -> float:
+    """The mean, for a receiver that is always in a call (Table 6) or only at times (Table 7)."""
+    return _FRAME_S / (probability * activity_erlang)
 
 
 def uniform_probability(band: Band, *, active_per_m2: float, i_over_n_at_1_m_db: float) -> float:
