@@ -73,7 +73,10 @@ def test_both_workers_work_without_our_files(cluster, register, assert_same, tmp
     [
         (changed(LOSS_STUDY, grid={"radius_km": 60, "cell_m": 200}), {}),
         (ZONE_STUDY, {}),
-        (examples.find_example("M.1316"), QUICK | {"restriction": None, "exclusion": None}),
+        (
+            examples.find_example("M.1316"),
+            QUICK | {"restriction": None, "exclusion": None, "propagation.model": "prescribed"},
+        ),
         (examples.find_example("SF.1719-statistical"), QUICK),
         (examples.find_example("M.1583"), {"monte_carlo.trials": 4}),
         (

@@ -18,6 +18,8 @@ from geokit.scenario.base_station import site_is_base
 EDITION = "ITU-R M.1316-1"
 ALLOWED_PERCENT = 10
 Megahertz = Annotated[list[Annotated[float, Field(ge=100, le=50_000)]], BeforeValidator(as_list)]
+Elevations = Annotated[list[Annotated[float, Field(ge=0, le=90)]], BeforeValidator(as_list)]
+Azimuths = Annotated[list[Annotated[float, Field(ge=0, le=360)]], BeforeValidator(as_list)]
 Decibels = Annotated[float, Field(ge=0, le=200)]
 
 
@@ -33,17 +35,15 @@ class PointingSection(Section):
 
     time_percent: float = Field(gt=0, le=100)
     """The share of the observations in this part. All the parts must add up to 100."""
-    elevation_deg: list[Annotated[float, Field(ge=0, le=90)]] = Field(min_length=2, max_length=2)
-    """The lowest and the highest elevation. They may be equal."""
-    azimuth_deg: list[Annotated[float, Field(ge=0, le=360)]] = Field(
-        default=[0, 360], min_length=2, max_length=2
-    )
-    """The first and the last azimuth, clockwise from true north. `[350, 10]` is 20° wide, and two
-    equal values are one azimuth."""
+    elevation_deg: Elevations = Field(min_length=1, max_length=2)
+    """The lowest and the highest elevation, or one fixed elevation."""
+    azimuth_deg: Azimuths = Field(default=[0, 360], min_length=1, max_length=2)
+    """The first and the last azimuth, clockwise from true north. `[350, 10]` is 20° wide, and one
+    number is a fixed azimuth."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.elevation_deg[0] > self.elevation_deg[1]:
+        if self.elevation_deg[0] > self.elevation_deg[-1]:
             raise KeyProblem("elevation_deg", "must give the lowest elevation first.")
         if self.azimuth_deg == [360, 0]:
             raise KeyProblem("azimuth_deg", "runs clockwise. For all azimuths, write [0, 360].")
@@ -70,14 +70,14 @@ class TelescopeSection(DishSection):
         parts = self.pointings or []
         total_percent, areas = sum(part.time_percent for part in parts), []
         for part in parts:
-            first_deg, last_deg = part.azimuth_deg
+            first_deg, last_deg = part.azimuth_deg[0], part.azimuth_deg[-1]
             width_deg = last_deg - first_deg
             areas.append(
                 SkyArea(
                     share=part.time_percent / total_percent,
                     azimuth_deg=first_deg,
                     width_deg=width_deg + 360 if width_deg < 0 else width_deg,
-                    elevations_deg=(part.elevation_deg[0], part.elevation_deg[1]),
+                    elevations_deg=(part.elevation_deg[0], part.elevation_deg[-1]),
                 )
             )
         return tuple(areas)
@@ -90,7 +90,7 @@ class TelescopeSection(DishSection):
             return self
         _require_whole("pointings", [part.time_percent for part in self.pointings])
         for part in self.pointings:
-            low_deg, high_deg = part.elevation_deg
+            low_deg, high_deg = part.elevation_deg[0], part.elevation_deg[-1]
             if low_deg < self.min_elevation_deg or high_deg > self.max_elevation_deg:
                 raise KeyProblem(
                     "pointings",

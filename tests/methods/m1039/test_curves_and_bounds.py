@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from geokit.export.figures.curves import draw_curve
+from geokit.geo import make_stations
 from geokit.interference.itu.m1039.mobiles import time_between_failures_s
 from geokit.methods.m1039.reporting import one_in, say_duration
 from tests.methods.m1039.test_method import MAPPED, RECEIVERS, SCANNING, run
@@ -159,3 +160,13 @@ def test_annex_1s_worst_case_is_that_of_a_study_with_no_scanning():
 )
 def test_a_duration_in_words(time_s, words):
     assert say_duration(time_s) == words
+
+
+def test_a_curve_has_the_worst_station_and_its_table_has_both():
+    listed = make_stations(
+        latitude=[50, 50.1], longitude=15, name=["Low", "High"], height_m=[5, 50]
+    )
+    result = run(PFD, stations={"source": listed}, grid={"radius_km": 20}, pfd={"radius_km": 20})
+    found = result.tables["exceedance_by_distance"].set_index("station")["probability"]
+    assert found["Low"].iloc[0] < found["High"].iloc[0]
+    assert list(result.curves["exceedance_by_distance"].series[0].y) == list(found["High"])

@@ -10,7 +10,7 @@ from tests.notices import has, only
 from tests.support import changed
 
 SMALL = {"radius_km": 100, "cell_m": 4000}
-SOUTH = {"time_percent": 100, "azimuth_deg": [180, 180], "elevation_deg": [10, 10]}
+SOUTH = {"time_percent": 100, "azimuth_deg": 180, "elevation_deg": 10}
 
 
 def shares(*percents, **keys):
