@@ -14,15 +14,15 @@ import geokit
 
 @cache
 def known_codes():
-    """The first argument of every `Notice(...)` in the package."""
+    """The first argument of every `Notice(...)` and `PathLimit(...)` in the package."""
     sources = (path.read_text("utf-8") for path in Path(geokit.__file__).parent.rglob("*.py"))
     return {
         node.args[0].value
         for source in sources
-        if "Notice(" in source
+        if "Notice(" in source or "PathLimit(" in source
         for node in ast.walk(ast.parse(source))
         if isinstance(node, ast.Call)
-        and getattr(node.func, "id", "") == "Notice"
+        and getattr(node.func, "id", "") in ("Notice", "PathLimit")
         and node.args
         and isinstance(node.args[0], ast.Constant)
     }

@@ -14,7 +14,6 @@ from geokit.geo.envelope import through_corners
 from geokit.geo.polygons import repair, to_wgs84
 from geokit.propagation.elevations import horizon_m
 from geokit.propagation.p525 import free_space_loss_db
-from geokit.propagation.p676 import gas_attenuation_db_per_km
 from geokit.result.provenance import Provenance
 from geokit.scenario.site import Site
 
@@ -30,9 +29,7 @@ def clear_reach_km(site: Site, loss_db: ArrayLike) -> Floats:
         return np.zeros(np.shape(loss_db))
     model = site.model
     clear_db = free_space_loss_db(1000 * _DISTANCES_KM, model.frequency_ghz)
-    if model.has_gases:
-        gases = gas_attenuation_db_per_km(model.frequency_ghz, water_vapour_g_per_m3=7.5)
-        clear_db = clear_db + gases * _DISTANCES_KM
+    clear_db = clear_db + model.sight_gas_db_per_km * _DISTANCES_KM
     antenna_m = max(site.terrain.site_ground_m, 0) + site.height_m
     sight_km = horizon_m([antenna_m, HIGH_GROUND_M], model.median_radius_km).sum() / 1000
     return np.minimum(np.interp(np.asarray(loss_db, float), clear_db, _DISTANCES_KM), sight_km)

@@ -9,7 +9,7 @@ from geokit.analysis.path_profile import profile_path, sight_place
 from geokit.errors import InputError, nearest_word
 from geokit.propagation.model import check_height
 from geokit.result import PathResult
-from geokit.result.builder import final_notices
+from geokit.result.builder import final_notices, with_range_warning
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.columns import Columns
@@ -124,8 +124,9 @@ def station_path(
 
 def with_record(path: PathResult, provenance: Provenance) -> PathResult:
     """For a path that is given out by itself: with its study's warnings and input files."""
-    warnings = [*final_notices(provenance)[1], *path.warnings]
-    return replace(path, warnings=warnings, inputs=provenance.digests())
+    told = final_notices(provenance)[1]
+    answer, warnings = with_range_warning(path.answer, told), [*told, *path.warnings]
+    return replace(path, answer=answer, warnings=warnings, inputs=provenance.digests())
 
 
 def _quoted(names: Sequence[str]) -> str:

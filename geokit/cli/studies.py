@@ -136,9 +136,14 @@ def check(study: Path, settings: tuple[str, ...]) -> None:
     type=float,
     help="The antenna's height above the ground at that place.  [default: the study's]",
 )
+@click.option(
+    "--compare", multiple=True, metavar="MODEL", help="Another model to draw. May be repeated."
+)
 @_OUT
 @_SET
-def path(study: Path, out: Path | None, settings: tuple[str, ...], **ends: Any) -> None:
+def path(
+    study: Path, compare: tuple[str, ...], out: Path | None, settings: tuple[str, ...], **ends: Any
+) -> None:
     """Show one path's loss by mechanism, and draw its profile.
 
     Give a place, for the path to the study's site. In a study of lists, name a transmitter and a
@@ -150,12 +155,19 @@ def path(study: Path, out: Path | None, settings: tuple[str, ...], **ends: Any) 
         from geokit.export.wording import split_name
         from geokit.study import trace_path
 
-        traced = trace_path(study, overrides=_parse_settings(settings, study), **ends)
+        overrides = _parse_settings(settings, study)
+        if compare:
+            overrides["propagation.compare"] = list(compare)
+        traced = trace_path(study, overrides=overrides, **ends)
         written = write_path(traced, folder)
     terminal.warn([*traced.warnings, *written.warnings])
     for name, loss_db in traced.by_mechanism.items():
         label = "All mechanisms" if name == "loss_db" else f"  {split_name(name)[0]}"
         click.echo(f"{label:<18}{loss_db:8.2f} dB")
+    if traced.compared:
+        click.echo("Models")
+    for name, each in traced.compared.items():
+        click.echo(f"  {name:<16}{each.by_mechanism['loss_db']:8.2f} dB")
     if traced.budget:
         click.echo("Link budget")
     for name, value in traced.budget.items():

@@ -1,21 +1,27 @@
 """The section [propagation], which names a model of the registry and sets its keys."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
+    BeforeValidator,
+    Field,
     ModelWrapValidatorHandler,
     PrivateAttr,
     SerializerFunctionWrapHandler,
+    ValidationInfo,
     field_validator,
     model_serializer,
     model_validator,
 )
 
 from geokit.config.models.entry import Keys, ModelEntry
+from geokit.config.models.p452 import EXTENDED_ENTRY
 from geokit.config.models.registry import BUILT_IN, MODELS, PRESCRIBED, ModelKeys
-from geokit.config.section import KeyProblem, Section
-from geokit.errors import suggest
+from geokit.config.section import KeyProblem, Section, as_list
+from geokit.config.validation import check_tables
+from geokit.errors import InputError, suggest
 from geokit.geo.plane import Plane
 from geokit.propagation import Model
 from geokit.result import Notice
@@ -35,14 +41,20 @@ class _SharedKeys(Keys):
     """The keys of [propagation] that are not one model's own."""
 
     model: str = "P.452"
-    """The propagation model: P.452 for interference on terrain, P.525 for free space, P.526 for
-    diffraction only, or P.1546 for point-to-area curves."""
+    """The [propagation model](models/README.md): P.452 for interference on terrain, P.1812 or ITM
+    for coverage on terrain, P.1546 for point-to-area curves, P.526 for diffraction only, or P.525
+    for free space."""
     frequency_ghz: float
-    """The frequency of the path loss: 0.1 to 50 for P.452. [The other models](methods/loss.md) have
-    their own ranges."""
+    """The frequency of the path loss: 0.1 to 50 for P.452. [The other models](models/README.md)
+    have their own ranges."""
     time_percent: float = 10
     """The time percentage p for which the path loss is not exceeded. A smaller percentage gives
-    less loss. It is 0.001 to 50; for P.1546, 1 to 50."""
+    less loss. It is 0.001 to 50 for P.452, and 1 to 50 for P.1546 and P.1812."""
+    compare: Annotated[list[str | dict[str, Any]], BeforeValidator(as_list)] | None = Field(
+        default=None, max_length=6
+    )
+    """[Other models](models/README.md#comparing-models) that `geokit path` draws beside this one:
+    each a name, or a table of `model` and its own keys. A run uses only `model`."""
 
 
 class PropagationSection(ModelKeys, _SharedKeys, Section):
@@ -57,6 +69,7 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
     HAS_FREQUENCY: ClassVar[bool] = True
 
     _in_hand: Model | None = PrivateAttr(default=None)
+    _compared: dict[str, "PropagationSection"] = PrivateAttr(default_factory=dict)
 
     @classmethod
     def model_names(cls) -> tuple[str, ...]:
@@ -76,6 +89,30 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
                 raise KeyProblem(key, f"has no effect {reason}. Remove it.")
         return self
 
+    @model_validator(mode="after")
+    def _check_compared(self, info: ValidationInfo) -> Self:
+        """Each takes those of this section's keys that it can use, and then its own."""
+        self._compared, stated = {}, self.model_dump(exclude_unset=True, exclude={"compare"})
+        for index, given in enumerate(self.compare or []):
+            own, key = {"model": given} if isinstance(given, str) else given, f"compare.{index}"
+            if (name := own.get("model")) not in tuple(MODELS):
+                raise KeyProblem(key, f"names no model. {suggest(str(name), MODELS)}")
+            if fixed := [each for each in ("compare", "frequency_ghz") if each in own]:
+                raise KeyProblem(f"{key}.{fixed[0]}", "cannot be set for one model. Remove it.")
+            shared = stated | own
+            idle = type(self).model_construct(**shared)._unheeded()
+            shared = {each: value for each, value in shared.items() if each not in idle}
+            settings = ", ".join(f"{each} = {own[each]}" for each in own if each != "model")
+            label = f"{name} ({settings})" if settings else str(name)
+            if label in (self.model, *self._compared):
+                raise KeyProblem(key, f"is {label}, which the study has already. Remove it.")
+            try:
+                folder = (info.context or {}).get("folder", Path())
+                self._compared[label] = check_tables(type(self), shared | own, folder)
+            except InputError as error:
+                raise KeyProblem(key, f"has a mistake: {error}") from None
+        return self
+
     @model_validator(mode="wrap")
     @classmethod
     def _take_model(cls, given: Any, check: ModelWrapValidatorHandler[Self]) -> Self:
@@ -87,7 +124,7 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
         keys = _keys_of(model)
         if cls.HAS_FREQUENCY:
             keys["frequency_ghz"] = model.frequency_ghz
-        if others := [key for key in stated if key not in ("model", "time_percent")]:
+        if others := [key for key in stated if key not in ("model", "time_percent", "compare")]:
             raise KeyProblem(
                 others[0], "cannot be set beside a model object. Set it in that object."
             )
@@ -104,7 +141,14 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
     @property
     def entry(self) -> ModelEntry:
         """A prescribed loss admits P.452's keys, so that one setting switches between the two."""
-        return MODELS["P.452" if self.model == PRESCRIBED else self.model]
+        if self.model not in (PRESCRIBED, "P.452"):
+            return MODELS[self.model]
+        return EXTENDED_ENTRY if self.extend_to_105_ghz else MODELS["P.452"]
+
+    @property
+    def compared(self) -> dict[str, "PropagationSection"]:
+        """The section of each model in `compare`, by its name in a figure."""
+        return self._compared
 
     @property
     def is_prescribed(self) -> bool:
@@ -146,6 +190,8 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
             if key in told
         ]
 
+        kinder = [] if method == "loss" else self._kinder_than_median()
+
         # A list may have thousands of stations, and a model may read a file as it is made.
         made: dict[float, tuple[Model, Provenance]] = {}
 
@@ -166,6 +212,7 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
             if defaults:
                 words = f"By default: {', '.join(defaults)}."
                 provenance.assume(Notice("propagation-defaults", words))
+            provenance.warnings += kinder
             return model
 
         is_polarized = not self.is_prescribed and "polarization" in self.entry.key_names
@@ -178,6 +225,22 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
             period=self.period,
             polarization=self.polarization if is_polarized else None,
         )
+
+    def _kinder_than_median(self) -> list[Notice]:
+        """Settings that are cautious for coverage, and the opposite for interference."""
+        used = {key: getattr(self, key) for key in self.entry.key_names}
+        keys = [key for key in ("location_percent", "situation_percent") if used.get(key, 0) > 50]
+        if used.get("building_entry_loss_db"):
+            keys.append("building_entry_loss_db")
+        return [
+            Notice(
+                "setting-for-coverage",
+                f"With propagation.{key} = {used[key]:g}, half or more of the real paths have less "
+                "loss than is calculated, which understates interference.",
+                "Leave that key out of a study of interference.",
+            )
+            for key in keys
+        ]
 
     def _unheeded(self) -> dict[str, str]:
         entry = self.entry
@@ -216,7 +279,8 @@ class StationsPropagationSection(PropagationSection):
 
 def _keys_of(model: Model) -> dict[str, Any]:
     """Its name, and those of its settings that a study can state."""
-    name = next((name for name, entry in MODELS.items() if entry.kind is type(model)), None)
+    entries = [*MODELS.items(), ("P.452", EXTENDED_ENTRY)]
+    name = next((name for name, entry in entries if entry.kind is type(model)), None)
     if name is None:
         raise KeyProblem(
             "model",

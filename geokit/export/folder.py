@@ -94,11 +94,17 @@ def write_path(path: PathResult, folder: str | os.PathLike[str]) -> Written:
         (new / "path.png").write_bytes(draw_path(path))
         write_table(path.profile, new / "path_profile.csv")
         write_table(path.losses, new / "path_mechanisms.csv")
-        budget = Path(folder, "path_budget.csv")
         if path.budget:
             terms = pd.DataFrame(path.budget.items(), columns=["term", "value"])
-            write_table(terms, new / budget.name)
-        stale = [budget] if budget.exists() and not path.budget else []
+            write_table(terms, new / "path_budget.csv")
+        if path.compared:
+            by_model = [
+                each.losses.reindex(columns=["model", "time_percent", "loss_db"]).assign(model=name)
+                for name, each in path.compared.items()
+            ]
+            write_table(pd.concat(by_model, ignore_index=True), new / "path_models.csv")
+        optional = [Path(folder, name) for name in ("path_budget.csv", "path_models.csv")]
+        stale = [file for file in optional if file.exists() and not (new / file.name).exists()]
         return Written(sorted(Path(folder, file.name) for file in new.iterdir()), stale)
 
 

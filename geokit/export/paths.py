@@ -22,7 +22,8 @@ def write_paths(result: Result, folder: Path) -> None:
 
 
 def _path(path: PathResult) -> dict[str, Any]:
-    return asdict(path) | {
+    stored = {name: each for name, each in asdict(path).items() if name != "compared"}
+    return stored | {
         "time_percent": None if path.time_percent is None else float(path.time_percent),
         "by_mechanism": {name: storable(each) for name, each in path.by_mechanism.items()},
         "losses": _columns(path.losses),

@@ -104,6 +104,11 @@ class Model(Protocol):
         """What every one of its mechanisms loses in the air, at least."""
         return 0.0
 
+    @property
+    def sight_gas_db_per_km(self) -> float:
+        """What a path in line of sight over land loses in the air."""
+        return 0.0
+
     def under_free_space_db(self, time_percent: float | None) -> float:
         """A bound on how far its loss may be under that of free space and those gases."""
         return UNDER_FREE_SPACE_DB

@@ -81,6 +81,7 @@ def build_result(
         results = results | {"zone_leaks": [asdict(each) for each in leaks]}
     assumptions, warnings = final_notices(provenance)
     warnings += _limits_of_paths(paths or {}, warnings)
+    answer = with_range_warning(answer, warnings)
     return Result(
         title=provenance.title,
         method=provenance.method,
@@ -125,6 +126,13 @@ def final_notices(provenance: Provenance) -> tuple[list[Notice], list[Notice]]:
         notices = warnings if leak.severity >= 1 else assumptions
         notices.append(leak.notice(provenance.leaks.worst_cells))
     return _for_readers(assumptions, provenance.files), _for_readers(warnings, provenance.files)
+
+
+def with_range_warning(answer: str, warnings: list[Notice]) -> str:
+    """An answer is often quoted alone, so it says if its model does not apply."""
+    return " ".join(
+        [answer, *(each.sentence for each in with_code(warnings, "model-beyond-range"))]
+    )
 
 
 def _limits_of_paths(paths: dict[str, PathResult], told: list[Notice]) -> list[Notice]:

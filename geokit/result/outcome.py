@@ -100,6 +100,7 @@ class PathResult:
         note: The model's edition, and what it leaves out.
         budget: For a pair of stations, each term of its link budget in order, by a name that ends
             in its unit.
+        compared: With `propagation.compare`, the same path by each model, the study's own first.
     """
 
     title: str
@@ -117,6 +118,7 @@ class PathResult:
     credits: list[str] = field(repr=False)
     inputs: dict[str, str] = field(repr=False)
     budget: dict[str, float] = field(default_factory=dict, repr=False)
+    compared: dict[str, PathResult] = field(default_factory=dict, repr=False)
 
     def _repr_html_(self) -> str:
         """What a notebook shows: the answer, the warnings and the profile."""

@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 
 from geokit.errors import InputError
 from geokit.geo.plane import Plane
-from geokit.propagation import P452, Model
+from geokit.propagation import Model
 from geokit.propagation.model import refuse_percent, require_model
+from geokit.propagation.p452.clear_air import ClearAir
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.refractivity import (
@@ -91,7 +92,7 @@ class Propagation:
 
 def retuned(model: Model, frequency_ghz: float, site: Plane, provenance: Provenance) -> Model:
     """A model in hand, with all its settings, at a station's own frequency."""
-    if isinstance(model, P452):
+    if isinstance(model, ClearAir):
         given = {"delta_n": model.delta_n, "n0": model.n0}
         find_refractivity(site, provenance, delta_n=model.delta_n, n0=model.n0)
         if given == DEFAULT_REFRACTIVITY:  # An object does not show whether they were meant.

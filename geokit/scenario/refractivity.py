@@ -4,7 +4,7 @@ from pathlib import Path
 
 from geokit.geo.plane import Plane
 from geokit.inputs.itu.refractivity import read_maps, registered_maps
-from geokit.propagation.p452.model import DEFAULT_DELTA_N, DEFAULT_N0
+from geokit.propagation.p452.clear_air import DEFAULT_DELTA_N, DEFAULT_N0
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 

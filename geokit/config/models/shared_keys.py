@@ -4,6 +4,9 @@ from typing import Literal
 
 from geokit.config.files import File
 from geokit.config.models.entry import Keys
+from geokit.geo.plane import Plane
+from geokit.result.provenance import Provenance
+from geokit.scenario.refractivity import find_refractivity
 
 
 class PolarizationKeys(Keys):
@@ -25,6 +28,11 @@ class RefractivityKeys(SurfaceRefractivityKeys):
     delta_n: float | None = None
     """P.452 and P.1812: ΔN, the refractivity lapse rate through the lowest 1 km, as a positive
     number of N-units/km. By default it is from the ITU's maps; without them 45, with a warning."""
+
+    def refractivity(self, site: Plane, provenance: Provenance) -> dict[str, float]:
+        return find_refractivity(
+            site, provenance, delta_n=self.delta_n, n0=self.n0, maps_path=self.refractivity_maps
+        )
 
 
 class LocationKeys(Keys):

@@ -1,4 +1,4 @@
-"""path.png: one path's profile, and its loss by mechanism."""
+"""path.png: one path's profile, and its loss by mechanism and by model."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,6 +7,7 @@ from geokit.export import style
 from geokit.export.figures.canvas import GREY, HALO, LINES, new_figure, plain_axes, to_png, wrap
 from geokit.export.wording import split_name
 from geokit.result import PathResult
+from geokit.result.notices import limits_of
 
 # A mechanism this much weaker than the total would only flatten the others.
 _SHOWN_RANGE_DB = 90
@@ -14,20 +15,25 @@ _SHOWN_RANGE_DB = 90
 
 def draw_path(path: PathResult, *, bare: bool = False) -> bytes:
     """A `bare` figure is for a document that has the title and the credits. It is smaller."""
-    timed, shrink = path.time_percent is not None, 0.75 if bare else 1
-    with new_figure(9.5 * shrink, (8 if timed else 5) * shrink) as figure:
-        if timed:
-            profile, losses = figure.subplots(2, height_ratios=(1.15, 1))
-        else:
-            profile = figure.subplots()
+    # One loss has no mechanisms to compare, and the panel of models has its curve.
+    has_mechanisms = len(path.by_mechanism) > 1 or not path.compared
+    panels = [_draw_profile]
+    if path.compared:
+        panels.append(_draw_models)
+    if path.time_percent is not None and has_mechanisms:
+        panels.append(_draw_losses)
+    shrink = 0.75 if bare else 1
+    with new_figure(9.5 * shrink, (2 + 3 * len(panels)) * shrink) as figure:
+        ratios = [1.15, 1, 1][: len(panels)]
+        grid = figure.subplots(len(panels), height_ratios=ratios, squeeze=False)
         if not bare:
             left = {"x": 0.012, "ha": "left"}
             figure.suptitle(wrap(path.title, 88, 4), size=13, weight="bold", **left)
-            notes = wrap(" ".join([path.note, *path.credits]), 170, 20)
-            figure.supxlabel(notes, size=7, color=GREY, **left)
-        _draw_profile(profile, path)
-        if path.time_percent is not None:
-            _draw_losses(losses, path, path.time_percent)
+            notes = dict.fromkeys(each.note for each in (path, *path.compared.values()))
+            words = wrap(" ".join([*notes, *limits_of(path.warnings, 4), *path.credits]), 170, 20)
+            figure.supxlabel(words, size=7, color=GREY, **left)
+        for draw, axes in zip(panels, grid[:, 0], strict=True):
+            draw(axes, path)
         return to_png(figure)
 
 
@@ -101,8 +107,33 @@ def _name_profile(path: PathResult) -> str:
     return words
 
 
-def _draw_losses(axes: Axes, path: PathResult, time_percent: float) -> None:
-    table = path.losses
+def _draw_models(axes: Axes, path: PathResult) -> None:
+    """Each model's total, with a dot at the study's time percentage."""
+    plain_axes(axes, log_x=True)
+    axes.set_xlim(0.001, 50)
+    for number, (name, each) in enumerate(path.compared.items()):
+        loss_db, colour = each.by_mechanism["loss_db"], (style.INK, *LINES)[number]
+        label = wrap(f"{name}: {loss_db:.1f} dB", 26, 3)
+        if each.time_percent is None:
+            axes.axhline(loss_db, color=colour, linestyle="--", label=f"{label}\nat all times")
+            continue
+        label += f" at {each.time_percent:g} %"
+        axes.plot("time_percent", "loss_db", data=each.losses, color=colour, label=label)
+        axes.plot(each.time_percent, loss_db, "o", color=colour, clip_on=False)
+        axes.set_xlim(right=max(axes.get_xlim()[1], each.time_percent))
+    periods = {each.period for each in path.compared.values() if each.time_percent is not None}
+    period = periods.pop() if len(periods) == 1 else "the time"
+    axes.set(
+        title="Loss by model",
+        xlabel=f"Share of {period} for which the loss is lower (%)",
+        ylabel="Basic transmission loss (dB)",
+    )
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8.5)
+
+
+def _draw_losses(axes: Axes, path: PathResult) -> None:
+    table, time_percent = path.losses, path.time_percent
+    assert time_percent is not None
     percent, total = table["time_percent"], table["loss_db"]
     plain_axes(axes, log_x=True)
     axes.plot(percent, total, color=style.INK, linewidth=4.5, alpha=0.85, label="Total")

@@ -20,7 +20,6 @@ from geokit.interference.budget import received_level
 from geokit.interference.itu.sf1719.single_entry import SmoothEarth
 from geokit.propagation.elevations import horizon_m, site_elevation_deg
 from geokit.propagation.p525 import free_space_loss_db
-from geokit.propagation.p676 import gas_attenuation_db_per_km
 from geokit.propagation.places import SHORTEST_PATH_M
 from geokit.scenario.site import Site
 from geokit.scenario.stations import Aimed
@@ -103,9 +102,7 @@ def level_ground_reach_km(site: Site, antenna: Aimed, spare_db: float, height_m:
     azimuth_deg = antenna.beam_deg[0] + OFFSETS_DEG[:, None]
     gain_dbi = antenna.gain_dbi(azimuth_deg, np.degrees(np.arctan(slope))).max(axis=0)
     loss_db = free_space_loss_db(distance_m, site.frequency_ghz)
-    if model.has_gases:
-        gas_db_per_km = gas_attenuation_db_per_km(site.frequency_ghz, water_vapour_g_per_m3=7.5)
-        loss_db = loss_db + gas_db_per_km * distance_m / 1000
+    loss_db = loss_db + model.sight_gas_db_per_km * distance_m / 1000
     return float(distance_m.max(where=spare_db + gain_dbi > loss_db, initial=0)) / 1000
 
 

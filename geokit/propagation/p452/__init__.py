@@ -6,5 +6,6 @@ A loss is found in three steps, whose records `records` describes:
 2. PATH to TERMS, by `terms`: all that does not depend on the time percentage;
 3. TERMS to LOSSES, by `prediction`, cheaply, for any number of percentages.
 
-Only the first step differs between one path and a map.
+Only the first step differs between one path and a map. `clear_air` joins the three, for P.452
+and for P.1812.
 """

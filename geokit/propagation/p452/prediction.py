@@ -14,20 +14,21 @@ _LN_10 = math.log(10)
 @kernel
 def fill_losses(terms: Records, radios: Records, percent: float, losses: Records) -> None:
     """Work out the LOSSES for each path's TERMS."""
+    scatter_time_db = radios[0].scatter_time_db
     if not radios[0].worst_month:
-        _fill_at(terms, percent, losses)
+        _fill_at(terms, percent, scatter_time_db, losses)
         return
     for index in range(len(terms)):
         path = terms[index]
         annual = annual_percent(percent, path.centre_latitude_deg, path.sea_fraction)
         annual = min(max(annual, LOWEST_PERCENT), HIGHEST_PERCENT)
-        _fill_at(terms[index : index + 1], annual, losses[index:])
+        _fill_at(terms[index : index + 1], annual, scatter_time_db, losses[index:])
 
 
 @helper
-def _fill_at(terms: Records, percent: float, losses: Records) -> None:
+def _fill_at(terms: Records, percent: float, scatter_time_db: float, losses: Records) -> None:
     """For one percentage of the year."""
-    log_p, normal, scatter_gain_db = _time_factors(percent)
+    log_p, normal, scatter_gain_db = _time_factors(percent, scatter_time_db)
     for index in range(len(terms)):
         losses[index].annual_percent = percent
         _predict(terms[index], log_p, normal, scatter_gain_db, losses[index])
@@ -43,10 +44,10 @@ def annual_percent(worst_month_percent: float, latitude_deg: float, sea_fraction
 
 
 @helper
-def _time_factors(percent: float) -> tuple[float, float, float]:
+def _time_factors(percent: float, scatter_time_db: float) -> tuple[float, float, float]:
     """log p, I(p/100), and the last term of (45)."""
     log_p = math.log10(percent)
-    return log_p, _inverse_normal(log_p), 10.1 * power(_LOG_50 - log_p, 0.7)
+    return log_p, _inverse_normal(log_p), scatter_time_db * power(_LOG_50 - log_p, 0.7)
 
 
 @formula

@@ -11,7 +11,11 @@ from geokit.terrain.profile import Profile, Zone
 
 
 def analyse_profile(
-    profile: Profile, transmitter_height_m: float, receiver_height_m: float, radius_km: float
+    profile: Profile,
+    transmitter_height_m: float,
+    receiver_height_m: float,
+    radius_km: float,
+    clutter_free_km: float = CLUTTER_FREE_KM,
 ) -> Records:
     """The profile's PATH record, in an array of one. `radius_km` is the median effective radius."""
     paths = np.zeros(1, PATH)
@@ -30,7 +34,7 @@ def analyse_profile(
     between = slice(min(horizon_t, horizon_r), max(horizon_t, horizon_r) + 1)
     path.roughness_m = np.max(h[between] - (surface_m + slope * d[between]))  # (171)
 
-    g = h + np.where(np.minimum(d, d[-1] - d) < CLUTTER_FREE_KM, 0, profile.clutter_m)
+    g = h + np.where(np.minimum(d, d[-1] - d) < clutter_free_km, 0, profile.clutter_m)
     h_ts, h_rs = path.transmitter_altitude_m, path.receiver_altitude_m
     u_t, u_r = h_ts - path.transmitter_surface_m, h_rs - path.receiver_surface_m  # (38), (39)
     path.terrain_edge_median = _bullington_edge(d, g, h_ts, h_rs, radius_km)

@@ -55,11 +55,13 @@ RADIO = np.dtype(
             "median_radius_km",  # a_e
             "frequency_db",  # 20 log f
             "scatter_fixed_db",  # 190 + L_f + L_c - 0.15 N_0
+            "scatter_time_db",  # the factor of (log 50/p)^0.7 in (45)
             "scatter_gas_db_per_km",  # γ at 3 g/m³
             "duct_fixed_db",  # 102.45 + 20 log f + A_lf
             "land_admittance",  # K of (30) for a radius of 1 km
             "sea_admittance",
             "worst_month",  # 1 if percentages are of the worst month
+            "blends_by_angle",  # 1 if F_j is that of P.1812-8 (57)
         ).descr,
         # γ at 7.5 + 2.5 ω g/m³ as a polynomial in ω, highest power first.
         ("gas_db_per_km", np.float64, (GAS_DEGREE + 1,)),

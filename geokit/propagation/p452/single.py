@@ -1,11 +1,11 @@
-"""P.452-18 for one path, with the loss by mechanism."""
+"""P.452-18 or P.1812-8 for one path, with the loss by mechanism."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from geokit.errors import require_range
-from geokit.propagation.p452.model import NO_RAIN_SCATTER, P452
-from geokit.propagation.p452.profile import analyse_profile
+from geokit.propagation.p452.clear_air import ClearAir
+from geokit.propagation.p452.model import NO_RAIN_SCATTER
 from geokit.terrain.profile import Profile
 
 
@@ -22,7 +22,8 @@ class PathLoss:
         ducting_db: L_ba, ducting and layer reflection.
         annual_percent: The percentage of the year, converted if a worst month was asked for.
         trans_horizon: Whether bare terrain hides one antenna from the other.
-        details: The intermediate values, by name.
+        details: The intermediate values, by name. For P.1812, its `loss_db` is L_bc, before the
+            locations and the floor of its equation (69).
         note: The edition, and what is left out.
     """
 
@@ -40,7 +41,7 @@ class PathLoss:
 
 def path_loss(
     profile: Profile,
-    model: P452,
+    model: ClearAir,
     *,
     transmitter_height_m: float,
     receiver_height_m: float,
@@ -48,14 +49,14 @@ def path_loss(
     transmitter_coast_km: float | None = None,
     receiver_coast_km: float | None = None,
 ) -> PathLoss:
-    """The loss along one profile, which runs from the transmitter to the receiver.
+    """The loss by `P452` or `P1812` along one profile, from the transmitter to the receiver.
 
     Heights are above ground. The distances over land from each station to the coast are taken
     from the profile's zones unless given.
     """
     model.check(transmitter_height_m, receiver_height_m, time_percent)
     require_range("The path's length in km", profile.distance_km[-1], 1e-4, 10_000)
-    path = analyse_profile(profile, transmitter_height_m, receiver_height_m, model.median_radius_km)
+    path = model.profile_path(profile, transmitter_height_m, receiver_height_m)
     given = {"transmitter_coast_km": transmitter_coast_km, "receiver_coast_km": receiver_coast_km}
     for name, coast_km in given.items():
         if coast_km is not None:
@@ -69,7 +70,7 @@ def path_loss(
         for name in record.dtype.names or ()
     }
     return PathLoss(
-        loss_db=details["loss_db"],
+        loss_db=model.final_loss_db(losses, profile, transmitter_height_m, receiver_height_m),
         free_space_and_gases_db=details["free_space_db"],
         line_of_sight_db=details["line_of_sight_db"],
         diffraction_db=details["line_of_sight_db"] + details["diffraction_excess_db"],
@@ -78,4 +79,5 @@ def path_loss(
         annual_percent=details["annual_percent"],
         trans_horizon=details["slope_excess_m_per_km"] > 0,
         details=details,
+        note=model.note,
     )

@@ -36,6 +36,7 @@ def sweep_rays(
     radius_km: float,
     *,
     site_transmits: bool,
+    clutter_free_km: float = CLUTTER_FREE_KM,
 ) -> Records:
     """The PATH to point `end` of each `ray`, sorted by ray and then end. No end is under 2."""
     rays = profiles.rays
@@ -54,6 +55,7 @@ def sweep_rays(
         np.full(len(rays.step_m), far_height_m, float),
         radius_km,
         site_transmits,
+        clutter_free_km,
         np.empty(len(end), VIEW),
         paths,
     )
@@ -74,6 +76,7 @@ def _sweep(
     far_heights: Floats,
     radius_km: float,
     site_transmits: bool,
+    clutter_free_km: float,
     views: Records,
     all_paths: Records,
 ) -> None:
@@ -101,7 +104,7 @@ def _sweep(
         _set_surfaces(ground, corners, views, step, ends, paths)
 
         if len(clutter):
-            bare_steps = math.ceil(CLUTTER_FREE_KM / step)
+            bare_steps = math.ceil(clutter_free_km / step)
             surface = np.empty(len(ground))
             for i in range(ends[-1] + 1):
                 surface[i] = ground[i] + (clutter[ray, i] if i >= bare_steps else 0.0)

@@ -32,13 +32,16 @@ def _fill_run(paths: Records, radio: Record, terms: Records, median: Floats, bet
         out.distance_km = path.distance_km
         out.centre_latitude_deg = path.centre_latitude_deg
         out.sea_fraction = path.sea_fraction
-        out.slope_weight = fade(3 * 0.8 * path.slope_excess_m_per_km / 0.3)  # (58)
+        theta = _angular_distance_mrad(path, radio)
+        # (58), or P.1812-8 (57).
+        excess = theta - 0.3 if radio.blends_by_angle else path.slope_excess_m_per_km
+        out.slope_weight = fade(3 * 0.8 * excess / 0.3)
         out.distance_weight = fade(3 * 0.5 * (path.distance_km - 20) / 20)  # (59)
         gas_db_per_km = 0.0
         for order in range(GAS_DEGREE + 1):
             gas_db_per_km = gas_db_per_km * path.sea_fraction + radio.gas_db_per_km[order]
         _line_of_sight(path, radio, gas_db_per_km, out)
-        _troposcatter(path, radio, out)
+        _troposcatter(path, radio, theta, out)
         _duct_coupling(path, radio, gas_db_per_km, out)
     for index in range(len(paths)):
         if paths[index].sea_fraction >= 0.75 - _ROUNDING:
@@ -76,10 +79,15 @@ def _diffraction(
 
 
 @formula
-def _troposcatter(path: Record, radio: Record, out: Record) -> None:
-    d = path.distance_km
+def _angular_distance_mrad(path: Record, radio: Record) -> float:
+    """θ of (159)."""
     horizons_mrad = path.transmitter_horizon_mrad + path.receiver_horizon_mrad
-    theta = 1000 * d / radio.median_radius_km + horizons_mrad  # (159)
+    return 1000 * path.distance_km / radio.median_radius_km + horizons_mrad
+
+
+@formula
+def _troposcatter(path: Record, radio: Record, theta: float, out: Record) -> None:
+    d = path.distance_km
     out.scatter_median_db = (
         radio.scatter_fixed_db + 20 * log10(d) + 0.573 * theta + radio.scatter_gas_db_per_km * d
     )  # (45)
