@@ -98,7 +98,7 @@ def _path_of_site(study: TerrainStudy, ends: PathEnds) -> PathResult:
     for height_m in heights_m if ends.height_m is None else [ends.height_m]:
         site.check_heights(height_m)
         place = {"latitude": latitude, "longitude": longitude, "height_m": height_m}
-        paths.append(profile_path(site, **place, name=name or ""))
+        paths.append(study.with_budget(profile_path(site, **place, name=name or ""), site, **place))
     return with_record(min(paths, key=lambda each: each.by_mechanism["loss_db"]), site.provenance)
 
 

@@ -68,13 +68,14 @@ def _difference(before: Raster, after: Raster, provenance: Provenance) -> Raster
     if unit.startswith("dB"):
         values, unit = values.round(_DB_DECIMALS), "dB"
     worse = "Negative" if after.harmful == "low" else "Positive"
+    meaning = "a stronger signal" if after.is_wanted_signal else "more interference"
     return Raster(
         values=values,
         transform=grid.transform,
         crs=grid.crs,
         title=f"{after.title}: second less first",
         unit=unit,
-        description=f"{worse} values mean more interference in the second result.",
+        description=f"{worse} values mean {meaning} in the second result.",
         harmful=after.harmful,
         is_difference=True,
     )

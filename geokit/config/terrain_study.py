@@ -19,7 +19,7 @@ from geokit.errors import blame
 from geokit.geo import make_stations
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import WGS84
-from geokit.result import Layer
+from geokit.result import Layer, PathResult
 from geokit.result.provenance import Provenance
 from geokit.scenario.refractivity import DEFAULT_REFRACTIVITY
 from geokit.scenario.scenario import Cells, Scenario
@@ -90,6 +90,12 @@ class TerrainStudy(Study):
     def listed_transmitters(self) -> list[tuple[StationSection, float]]:
         """Any lists of stations around the site, each with the height that its stations take."""
         return []
+
+    def with_budget(
+        self, path: PathResult, site: Site, latitude: float, longitude: float, height_m: float
+    ) -> PathResult:
+        """A path to a place, with its link budget if the study gives the site a transmitter."""
+        return path
 
     def make_site(self, workers: Workers, **options: Any) -> Site:
         """The study's site, with a new provenance. The options are those of `Site`."""

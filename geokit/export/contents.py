@@ -78,6 +78,7 @@ def _describe_quantity(quantity: Quantity) -> dict[str, Any]:
         "marks": {name: storable(level) for name, level in quantity.marks.items()},
         "names": list(map(str, quantity.names)),
         "is_difference": bool(quantity.is_difference),
+        **({"is_wanted_signal": True} if quantity.is_wanted_signal else {}),
     }
 
 

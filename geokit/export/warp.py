@@ -12,12 +12,12 @@ from geokit.result import Raster
 
 
 def coarsen(raster: Raster, factor: int) -> Raster:
-    """Each square of cells as one, with its most harmful value, so that no hot spot is lost."""
+    """Each square of cells as one, with its worst value, so that no hot spot or gap is lost."""
     if factor == 1:
         return raster
     height, width = (math.ceil(size / factor) for size in raster.values.shape)
     values = np.full((height, width), np.nan, np.float32)
-    worst = np.fmin if raster.harmful == "low" else np.fmax
+    worst = np.fmin if raster.worst_end == "low" else np.fmax
     for row in range(factor):
         for column in range(factor):
             part = raster.values[row::factor, column::factor]

@@ -25,6 +25,6 @@ METHODS = {
     "border": "geokit.methods.border.method:Border",
     "coordination": "geokit.methods.coordination.method:Coordination",
     "links": "geokit.methods.links.method:LinkAssignment",
-    "loss": "geokit.methods.loss:LossMap",
+    "loss": "geokit.methods.loss.method:LossMap",
     "separation": "geokit.methods.separation.method:SeparationDistance",
 }

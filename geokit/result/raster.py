@@ -28,6 +28,8 @@ class Quantity:
         marks: Levels worth showing on the scale, by name.
         names: If the values are no quantity but number some things from 1, what each is called.
         is_difference: Whether it is one map less another, and is drawn in classes around zero.
+        is_wanted_signal: Whether it is a service's own signal. Its high end is drawn darkest, but
+            a picture of fewer cells keeps the lowest values, so that no gap in coverage is lost.
     """
 
     values: Floats = field(repr=False)
@@ -38,6 +40,11 @@ class Quantity:
     marks: dict[str, float] = field(default_factory=dict)
     names: tuple[str, ...] = field(default=(), repr=False)
     is_difference: bool = field(default=False, repr=False)
+    is_wanted_signal: bool = field(default=False, repr=False)
+
+    @property
+    def worst_end(self) -> Literal["low", "high"]:
+        return "low" if self.is_wanted_signal else self.harmful
 
     @property
     def label(self) -> str:

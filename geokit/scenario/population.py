@@ -12,7 +12,7 @@ from geokit.geo.blocks import Lattice
 from geokit.geo.countries import shipped_places
 from geokit.geo.plane import name_position
 from geokit.inputs.features.shapes import FeatureSource, files_of
-from geokit.inputs.population.counts import count_people, is_raster
+from geokit.inputs.population.counts import PARTS_ACROSS_BLOCK, count_people, is_raster
 from geokit.inputs.population.world import PopulationPoints, gather, read_population_points
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
@@ -32,6 +32,7 @@ class Population:
         column: The number of people, for places and polygons.
         town_per_km2: Each place is spread over a disc at this density.
         raster_unit: What a pixel holds.
+        effect_of_gaps: What land with no data does to the result, in words that follow "which".
     """
 
     source: FeatureSource
@@ -39,13 +40,19 @@ class Population:
     town_per_km2: float
     raster_unit: Literal["people", "people-per-km2"]
     provenance: Provenance
+    effect_of_gaps: str = "understates the interference"
 
     @property
     def is_raster(self) -> bool:
         return is_raster(self.source)
 
-    def count(self, lattice: Lattice, land: shapely.Geometry) -> Floats:
-        """The people in each square of a lattice. `land` is in its plane."""
+    def count(
+        self, lattice: Lattice, land: shapely.Geometry, parts_across: int = PARTS_ACROSS_BLOCK
+    ) -> Floats:
+        """The people in each square of a lattice. `land` is in its plane.
+
+        A raster's pixels are split until `parts_across` of their parts span a square.
+        """
         people, known = count_people(
             self.source,
             lattice,
@@ -54,6 +61,7 @@ class Population:
             town_per_km2=self.town_per_km2,
             raster_per_km2=self.raster_unit == "people-per-km2",
             warnings=self.provenance.warnings,
+            parts_across=parts_across,
         )
         self._enter(f"a disc of land at {self.town_per_km2:g} to the km²")
         self._warn_of_gaps(lattice, land, known)
@@ -127,7 +135,7 @@ class Population:
                 "population-data-missing",
                 f"There is no population data for {unknown_km2:,.0f} km² of the land on the map, "
                 f"for example at {name_position(latitude, longitude, 2)}. That land is taken as "
-                "uninhabited, which understates the interference if people live there.",
+                f"uninhabited, which {self.effect_of_gaps} if people live there.",
             )
         )
 

@@ -22,6 +22,7 @@ class QuantityEntry(BaseModel):
     marks: dict[str, float] = {}
     names: tuple[str, ...] = ()
     is_difference: bool = False
+    is_wanted_signal: bool = False
 
 
 class RasterEntry(QuantityEntry):

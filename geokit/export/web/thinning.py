@@ -71,7 +71,7 @@ def _raster_versions(drawing: Drawing, name: str) -> Versions:
     while factor == 1 or max(raster.values.shape) / factor >= _FEWEST_CELLS_ACROSS:
         note = (
             f'"{raster.title}" is thinned for display: each {factor} × {factor} cells show their '
-            f"{raster.harmful}est value. {name}.tif has every cell."
+            f"{raster.worst_end}est value. {name}.tif has every cell."
         )
         packed = pack_raster(
             name, coarsen(raster, factor), drawing.scales[name], thinned=factor > 1

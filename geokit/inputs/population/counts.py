@@ -19,7 +19,7 @@ from geokit.terrain.sampling import Lines
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".vrt")
 # A pixel is split until this many parts span a block.
-_PARTS_ACROSS_BLOCK = 24
+PARTS_ACROSS_BLOCK = 24
 _PLACE_REACH_M = 30_000.0
 # More than live on the Earth.
 MOST_PEOPLE = 1e10
@@ -38,6 +38,7 @@ def count_people(
     town_per_km2: float,
     raster_per_km2: bool,
     warnings: list[Notice],
+    parts_across: int = PARTS_ACROSS_BLOCK,
 ) -> tuple[Floats, Booleans]:
     """The people in each square of a lattice, and whether the source covers that square at all.
 
@@ -49,7 +50,7 @@ def count_people(
         people: Floats = np.zeros(lattice.count)
         for mosaic in mosaics:
             check_pixels(mosaic.values, source)
-            people += _people_in_pixels(mosaic, lattice, raster_per_km2)
+            people += _people_in_pixels(mosaic, lattice, raster_per_km2, parts_across)
             known |= _has_pixels(mosaic, lattice)
     else:
         frame = read_populated(source, column, warnings)
@@ -100,7 +101,7 @@ def _has_pixels(mosaic: Mosaic, lattice: Lattice) -> Booleans:
     return np.asarray(np.isfinite(points.read([mosaic], smooth=False)).any(axis=1))
 
 
-def _people_in_pixels(mosaic: Mosaic, lattice: Lattice, per_km2: bool) -> Floats:
+def _people_in_pixels(mosaic: Mosaic, lattice: Lattice, per_km2: bool, parts_across: int) -> Floats:
     rows, columns = np.nonzero(mosaic.values > 0)
     people = mosaic.values[rows, columns].astype(float)
     if per_km2:
@@ -110,7 +111,7 @@ def _people_in_pixels(mosaic: Mosaic, lattice: Lattice, per_km2: bool) -> Floats
             mosaic.degrees(columns + 0.5, rows + 1.0),
         ):
             people *= 2 * ELLIPSOID.inv(*middle, *edge)[2] / 1000
-    parts = math.ceil(_PARTS_ACROSS_BLOCK * max(mosaic.pixel_m) / lattice.side_m)
+    parts = math.ceil(parts_across * max(mosaic.pixel_m) / lattice.side_m)
     inner: Floats = (np.arange(parts) + 0.5) / parts
     counted = np.zeros(lattice.count)
     for down in inner:

@@ -1,19 +1,14 @@
-"""The method `loss`: a map of path loss around a site, with contours."""
-
-from typing import Annotated
+"""The method `loss`: a map of path loss around a site, with contours and with any coverage."""
 
 import numpy as np
-from pydantic import BeforeValidator, Field
 
 from geokit.analysis.layers import rows_layer, shape_row
 from geokit.analysis.zones import TracedZone, trace_zone, zone_at_radius
 from geokit.config.method import Method
-from geokit.config.propagation import PropagationSection
-from geokit.config.quantities import Height
-from geokit.config.section import Section, as_list
-from geokit.config.terrain_study import TerrainStudy
+from geokit.methods.loss.config import LossStudy
+from geokit.methods.loss.coverage import Coverage
 from geokit.result import Notice, Result
-from geokit.result.builder import build_result
+from geokit.result.builder import Findings, build_result
 from geokit.result.conclusion import Conclusion
 from geokit.result.phrases import count, say_km2
 from geokit.workers import Workers
@@ -30,28 +25,6 @@ _CONCLUSION = Conclusion(
 )
 
 
-class LossSection(Section):
-    """The far end of each path, and the contours to draw."""
-
-    height_m: Height
-    """The height above the ground of the antenna in each cell."""
-    contours_db: Annotated[list[float], BeforeValidator(as_list), Field(max_length=100)] = []
-    """The path losses to draw. Each contour encloses the cells whose loss is under its level."""
-    site_transmits: bool = False
-    """Whether the signal goes from the site to the cells. Set it for a mast's coverage: P.1546 is
-    not reciprocal, and nor is P.452 near grazing."""
-
-
-class LossStudy(TerrainStudy):
-    """A [map of path loss](methods/loss.md) between a site and every cell around it."""
-
-    propagation: PropagationSection
-    loss: LossSection
-
-    def far_end(self) -> tuple[float, bool]:
-        return self.loss.height_m, self.loss.site_transmits
-
-
 class LossMap(Method):
     study_type = LossStudy
 
@@ -63,18 +36,31 @@ class LossMap(Method):
         self.site.provenance.settings[role] = (
             f"one in each cell, {study.loss.height_m:g} m above the ground"
         )
+        self.coverage = Coverage(study, self.site) if study.coverage else None
 
     def describe(self) -> Result:
         height, width = self.site.grid.shape
         contours = len(set(self.study.loss.contours_db))
-        return build_result(
-            self.site.provenance,
-            f"A run would map the path loss on {width:,} × {height:,} cells, and draw "
-            f"{count(contours, 'contour')}.",
-            {},
-        )
+        plan = f"A run would map the path loss on {width:,} × {height:,} cells"
+        if contours or not self.coverage:
+            plan += f", and draw {count(contours, 'contour')}"
+        plan += f". {self.coverage.plan}" if self.coverage else "."
+        return build_result(self.site.provenance, plan, {})
 
     def run(self) -> Result:
+        if self.coverage is None:
+            return self._losses().result(self.site.provenance, _CONCLUSION)
+        findings = self.coverage.run()
+        # A cell's worst loss is its least, which has no place beside its weakest signal.
+        if self.site.subcells is None:
+            losses = self._losses()
+            if not self.study.loss.contours_db:
+                losses.sentences, losses.layers = [], {}
+                del losses.results["contours"]
+            findings.add(losses)
+        return findings.result(self.site.provenance, self.coverage.conclusion)
+
+    def _losses(self) -> Findings:
         site, height_m = self.site, self.study.loss.height_m
         loss_db = site.loss_map_db(height_m)
         lowest_db, highest_db = float(np.nanmin(loss_db)), float(np.nanmax(loss_db))
@@ -124,14 +110,7 @@ class LossMap(Method):
             "contours": [{key: each[key] for key in ("loss_db", "area_km2")} for each in contours],
         }
         rasters = {"path_loss": site.loss_raster(height_m, {})}
-        return build_result(
-            site.provenance,
-            answer + ".",
-            results,
-            conclusion=_CONCLUSION,
-            rasters=rasters,
-            layers={"contours": layer},
-        )
+        return Findings(results, [f"{answer}."], rasters, {"contours": layer})
 
     def _contour(self, level_db: float) -> TracedZone:
         site, height_m = self.site, self.study.loss.height_m
