@@ -1,20 +1,18 @@
 """One path of any study on terrain: to its site, or between the stations of its lists."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from geokit.analysis.path_profile import profile_path, sight_place
 from geokit.analysis.station_paths import PathEnds, find_station, with_record
 from geokit.config.method import Method
+from geokit.config.propagation import PropagationSection
 from geokit.config.study import Study
-from geokit.config.terrain_study import RegionStudy, TerrainStudy
-from geokit.errors import InputError, blame
+from geokit.config.terrain_study import TerrainStudy
+from geokit.errors import InputError
 from geokit.geo.plane import Plane
 from geokit.inputs.tables.layout import SITE_LOSSES
 from geokit.result import PathResult
-from geokit.result.notices import as_notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.columns import Columns
 from geokit.scenario.stations import ANTENNA_COLUMNS
@@ -22,46 +20,10 @@ from geokit.workers import Workers
 
 
 def trace(study: Study, method: type[Method], ends: PathEnds) -> PathResult:
-    path, tables = _by_own_model(study, method, ends), vars(study)
-    if not (others := tables["propagation"].compared):
-        return path
-    model = tables["propagation"].model
-    if not tables["propagation"].on_terrain and any(each.on_terrain for each in others.values()):
-        raise InputError(
-            f"propagation.model is {model}, which has no terrain for the others. Exchange it with "
-            "one of those in propagation.compare."
-        )
-    compared = {model: path}
-    for name, section in others.items():
-        changed = {"propagation": section, "terrain": tables["terrain"].for_model(section.entry)}
-        with blame(f"propagation.compare, {name}"):
-            compared[name] = _by_own_model(study.model_copy(update=changed), method, ends)
-    return _together(path, compared)
-
-
-def _together(path: PathResult, compared: dict[str, PathResult]) -> PathResult:
-    """The first model's path, with the others' losses, warnings and inputs."""
-    others = dict(list(compared.items())[1:])
-    losses = ", ".join(
-        f"{each.by_mechanism['loss_db']:.2f} dB by {name}" for name, each in others.items()
-    )
-    warnings = list(path.warnings)
-    for name, each in others.items():
-        warnings += [
-            as_notice(own).about(name) for own in each.warnings if own not in path.warnings
-        ]
-    return replace(
-        path,
-        answer=f"{path.answer} For comparison, the loss is {losses}.",
-        compared=compared,
-        warnings=warnings,
-        inputs={name: digest for each in compared.values() for name, digest in each.inputs.items()},
-    )
-
-
-def _by_own_model(study: Study, method: type[Method], ends: PathEnds) -> PathResult:
-    if isinstance(study, TerrainStudy | RegionStudy) and study.propagation.is_prescribed:
-        raise InputError("A path is traced over terrain. Add --set propagation.model=P.452.")
+    if isinstance(propagation := getattr(study, "propagation", None), PropagationSection):
+        if propagation.is_prescribed:
+            raise InputError("A path is traced over terrain. Add --set propagation.model=P.452.")
+        study = study.model_copy(update={"propagation": propagation.comparing()})
     if isinstance(study, TerrainStudy):
         return _path_of_site(study, ends)
     if method.trace_path is Method.trace_path:

@@ -1,5 +1,6 @@
 """The exact path between a site and one place, with its profile and its loss by mechanism."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 
@@ -11,6 +12,7 @@ from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import Plane, name_position
 from geokit.propagation.p452.profile import analyse_profile
 from geokit.result import Notice, PathResult
+from geokit.result.notices import as_notice
 from geokit.scenario.site import Site
 from geokit.terrain.profile import Profile, Zone
 
@@ -26,6 +28,25 @@ def profile_path(
 
     It has no `inputs`, and only its own `warnings`: a `Result` that keeps it has the rest.
     """
+    path = _by_own_model(site, latitude, longitude, height_m, name)
+    propagation = site.scenario.propagation
+    if not propagation.compared:
+        return path
+    compared, warnings = {propagation.name: path}, list(path.warnings)
+    for label, each in propagation.compared.items():
+        with blame(f"propagation.compare, {label}"):
+            other = site.by_model(each)
+            other.check_heights(height_m)
+            compared[label] = _by_own_model(other, latitude, longitude, height_m, name)
+        site.provenance.files += other.provenance.files
+        own = [*other.provenance.warnings, *map(as_notice, compared[label].warnings)]
+        warnings += [each.about(label) for each in own if each not in site.provenance.warnings]
+    return replace(path, compared=compared, warnings=warnings)
+
+
+def _by_own_model(
+    site: Site, latitude: float, longitude: float, height_m: float, name: str
+) -> PathResult:
     model, propagation = site.model, site.scenario.propagation
     place = name or name_position(latitude, longitude)
     azimuth_deg, distance_m = map(float, site.grid.plane.sight(longitude, latitude))

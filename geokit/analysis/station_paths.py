@@ -9,7 +9,8 @@ from geokit.analysis.path_profile import profile_path, sight_place
 from geokit.errors import InputError, nearest_word
 from geokit.propagation.model import check_height
 from geokit.result import PathResult
-from geokit.result.builder import final_notices, with_range_warning
+from geokit.result.beyond_range import range_warning
+from geokit.result.builder import final_notices
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.columns import Columns
@@ -124,8 +125,12 @@ def station_path(
 
 def with_record(path: PathResult, provenance: Provenance) -> PathResult:
     """For a path that is given out by itself: with its study's warnings and input files."""
-    told = final_notices(provenance)[1]
-    answer, warnings = with_range_warning(path.answer, told), [*told, *path.warnings]
+    warnings = [*final_notices(provenance)[1], *path.warnings]
+    others = [
+        f"{each.by_mechanism['loss_db']:.2f} dB by {name}" for name, each in path.compared.items()
+    ][1:]
+    comparison = f"For comparison, the loss is {', '.join(others)}." if others else ""
+    answer = " ".join(filter(None, [path.answer, comparison, range_warning(warnings)]))
     return replace(path, answer=answer, warnings=warnings, inputs=provenance.digests())
 
 

@@ -70,6 +70,7 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
 
     _in_hand: Model | None = PrivateAttr(default=None)
     _compared: dict[str, "PropagationSection"] = PrivateAttr(default_factory=dict)
+    _is_comparing: bool = PrivateAttr(default=False)
 
     @classmethod
     def model_names(cls) -> tuple[str, ...]:
@@ -145,10 +146,16 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
             return MODELS[self.model]
         return EXTENDED_ENTRY if self.extend_to_105_ghz else MODELS["P.452"]
 
-    @property
-    def compared(self) -> dict[str, "PropagationSection"]:
-        """The section of each model in `compare`, by its name in a figure."""
-        return self._compared
+    def comparing(self) -> Self:
+        """For a single path: the same section, which now builds the models of `compare` too."""
+        if not self.on_terrain and any(each.on_terrain for each in self._compared.values()):
+            raise InputError(
+                f"propagation.model is {self.model}, which reads no terrain for the others. "
+                "Exchange it with one of those in propagation.compare."
+            )
+        section = self.model_copy()
+        section._is_comparing = True
+        return section
 
     @property
     def is_prescribed(self) -> bool:
@@ -215,6 +222,7 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
             provenance.warnings += kinder
             return model
 
+        compared = self._compared if self._is_comparing else {}
         is_polarized = not self.is_prescribed and "polarization" in self.entry.key_names
         return Propagation(
             name=method if self.is_prescribed else self.model,
@@ -224,6 +232,7 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
             percent=percent,
             period=self.period,
             polarization=self.polarization if is_polarized else None,
+            compared={name: each.build(method) for name, each in compared.items()},
         )
 
     def _kinder_than_median(self) -> list[Notice]:

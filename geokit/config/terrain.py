@@ -189,23 +189,16 @@ class TerrainSection(Section):
         )
 
     def refuse_unused(self, model: str, entry: ModelEntry) -> None:
-        remedies = {"source": 'Remove it, or make it "flat".', "clutter": entry.clutter_remedy}
-        if keys := self._unused(entry):
-            remedy = remedies.get(keys[0], "Remove it.")
-            raise InputError(f"terrain.{keys[0]} has no effect with {model}. {remedy}")
-
-    def for_model(self, entry: ModelEntry) -> Self:
-        """Without the keys that a model cannot use."""
-        usual = TerrainSection()
-        return self.model_copy(update={key: getattr(usual, key) for key in self._unused(entry)})
-
-    def _unused(self, entry: ModelEntry) -> list[str]:
         needs = entry.kind.terrain_needs
-        keys = [key for key in ("zones", "clutter") if key not in needs]
+        unused = [key for key in ("zones", "clutter") if key not in needs]
         if "heights" not in needs:
-            is_flat = self.sources() == ["flat"]
-            keys = [key for key in TerrainSection.model_fields if key != "source" or not is_flat]
-        return [key for key in keys if getattr(self, key) != getattr(TerrainSection(), key)]
+            unused = list(TerrainSection.model_fields)
+        remedies = {"source": 'Remove it, or make it "flat".', "clutter": entry.clutter_remedy}
+        for key in unused:
+            harmless = key == "source" and self.sources() == ["flat"]
+            if not harmless and getattr(self, key) != getattr(TerrainSection(), key):
+                remedy = remedies.get(key, "Remove it.")
+                raise InputError(f"terrain.{key} has no effect with {model}. {remedy}")
 
     def sources(self) -> list[Source]:
         return [

@@ -88,21 +88,23 @@ def write_path(path: PathResult, folder: str | os.PathLike[str]) -> Written:
 
     from geokit.export.figures.path import draw_path
     from geokit.export.tables import write_table
+    from geokit.result.beyond_range import mark_table, range_warning
 
     check_folder(Path(folder))
+    tables = {"path_mechanisms": path.losses}
+    if path.budget:
+        tables["path_budget"] = pd.DataFrame(path.budget.items(), columns=["term", "value"])
+    if path.compared:
+        by_model = [
+            each.losses.reindex(columns=["model", "time_percent", "loss_db"]).assign(model=name)
+            for name, each in path.compared.items()
+        ]
+        tables["path_models"] = pd.concat(by_model, ignore_index=True)
     with staged(Path(folder), path.inputs) as new:
         (new / "path.png").write_bytes(draw_path(path))
         write_table(path.profile, new / "path_profile.csv")
-        write_table(path.losses, new / "path_mechanisms.csv")
-        if path.budget:
-            terms = pd.DataFrame(path.budget.items(), columns=["term", "value"])
-            write_table(terms, new / "path_budget.csv")
-        if path.compared:
-            by_model = [
-                each.losses.reindex(columns=["model", "time_percent", "loss_db"]).assign(model=name)
-                for name, each in path.compared.items()
-            ]
-            write_table(pd.concat(by_model, ignore_index=True), new / "path_models.csv")
+        for name, table in tables.items():
+            write_table(mark_table(table, range_warning(path.warnings)), new / f"{name}.csv")
         optional = [Path(folder, name) for name in ("path_budget.csv", "path_models.csv")]
         stale = [file for file in optional if file.exists() and not (new / file.name).exists()]
         return Written(sorted(Path(folder, file.name) for file in new.iterdir()), stale)

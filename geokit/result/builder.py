@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from geokit.result.beyond_range import mark_result
 from geokit.result.conclusion import Conclusion
 from geokit.result.curve import Curve
 from geokit.result.layer import Layer
@@ -81,8 +82,7 @@ def build_result(
         results = results | {"zone_leaks": [asdict(each) for each in leaks]}
     assumptions, warnings = final_notices(provenance)
     warnings += _limits_of_paths(paths or {}, warnings)
-    answer = with_range_warning(answer, warnings)
-    return Result(
+    result = Result(
         title=provenance.title,
         method=provenance.method,
         answer=answer,
@@ -104,6 +104,7 @@ def build_result(
         relief=provenance.relief() if provenance.relief else None,
         tile_service=provenance.tile_service,
     )
+    return mark_result(result)
 
 
 def final_notices(provenance: Provenance) -> tuple[list[Notice], list[Notice]]:
@@ -126,13 +127,6 @@ def final_notices(provenance: Provenance) -> tuple[list[Notice], list[Notice]]:
         notices = warnings if leak.severity >= 1 else assumptions
         notices.append(leak.notice(provenance.leaks.worst_cells))
     return _for_readers(assumptions, provenance.files), _for_readers(warnings, provenance.files)
-
-
-def with_range_warning(answer: str, warnings: list[Notice]) -> str:
-    """An answer is often quoted alone, so it says if its model does not apply."""
-    return " ".join(
-        [answer, *(each.sentence for each in with_code(warnings, "model-beyond-range"))]
-    )
 
 
 def _limits_of_paths(paths: dict[str, PathResult], told: list[Notice]) -> list[Notice]:

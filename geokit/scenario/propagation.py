@@ -1,7 +1,7 @@
 """A scenario's propagation model, which each site makes for its own frequency and place."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -35,6 +35,7 @@ class Propagation:
         frequency_ghz: None if each station has its own.
         percent: None if the model has no statistics of time.
         polarization: That of the paths, if the model has one.
+        compared: Other models for a single path, by their names in its figure.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Propagation:
     percent: float | None
     period: str = PERIODS["year"]
     polarization: str | None = None
+    compared: dict[str, "Propagation"] = field(default_factory=dict)
 
     @classmethod
     def of(cls, model: Model, time_percent: float | None) -> "Propagation":

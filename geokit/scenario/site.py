@@ -29,6 +29,7 @@ from geokit.result import Notice, Raster
 from geokit.result.leaks import PLACES, draw_places, places_per_km2
 from geokit.result.provenance import Provenance
 from geokit.scenario import assumptions
+from geokit.scenario.propagation import Propagation
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.terrain import NotYetFetchedError, PreparedTerrain
 from geokit.terrain import Terrain, Zone
@@ -132,6 +133,13 @@ class Site:
             self.scenario, self.terrain, frequency_ghz
         )
         return site
+
+    def by_model(self, propagation: Propagation) -> "Site":
+        """The same site on the same terrain with another model, and a provenance of its own."""
+        site = copy(self)
+        site.scenario = replace(self.scenario, propagation=propagation)
+        site.provenance, site.percent = Provenance(), propagation.percent
+        return site._tuned(self.frequency_ghz)
 
     def reaching(self, distance_m: float) -> "Site":
         """The same site for exact paths that may end beyond its map. It makes no maps itself."""

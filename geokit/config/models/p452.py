@@ -43,9 +43,8 @@ def _make(keys: P452Keys, frequency_ghz: float, site: Plane, provenance: Provena
         return ExtendedP452(frequency_ghz=frequency_ghz, **values)
     if P452.frequencies_ghz[1] < frequency_ghz <= ExtendedP452.frequencies_ghz[1]:
         raise InputError(
-            f"frequency_ghz is {frequency_ghz:g}; it must be from 0.1 to 50. If you meant "
-            f"{frequency_ghz:g} MHz, choose another model. To use P.452 outside its range, set "
-            "extend_to_105_ghz = true and water_vapour_g_per_m3."
+            f"frequency_ghz is {frequency_ghz:g}; it must be from 0.1 to 50. To use P.452 outside "
+            "its range, set extend_to_105_ghz = true and water_vapour_g_per_m3."
         )
     del values["water_vapour_g_per_m3"]
     return P452(frequency_ghz=frequency_ghz, **values)

@@ -118,7 +118,9 @@ def _draw_models(axes: Axes, path: PathResult) -> None:
             axes.axhline(loss_db, color=colour, linestyle="--", label=f"{label}\nat all times")
             continue
         label += f" at {each.time_percent:g} %"
-        axes.plot("time_percent", "loss_db", data=each.losses, color=colour, label=label)
+        # The first is broad, so that a model that agrees with it does not hide it.
+        look = {"color": colour, "linewidth": 1.6 if number else 4.5, "label": label}
+        axes.plot(each.losses["time_percent"], each.losses["loss_db"], **look)
         axes.plot(each.time_percent, loss_db, "o", color=colour, clip_on=False)
         axes.set_xlim(right=max(axes.get_xlim()[1], each.time_percent))
     periods = {each.period for each in path.compared.values() if each.time_percent is not None}
@@ -166,7 +168,7 @@ def _draw_losses(axes: Axes, path: PathResult) -> None:
         **words,
     )
     axes.set(
-        title="Loss by mechanism",
+        title=", by ".join(["Loss by mechanism", *list(path.compared)[:1]]),
         xlabel=f"Share of {path.period} for which the loss is lower (%)",
         ylabel="Basic transmission loss (dB)",
         xlim=(percent.min(), percent.max()),

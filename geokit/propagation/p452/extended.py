@@ -64,7 +64,7 @@ class ExtendedP452(P452):
         return [
             Notice(
                 "model-beyond-range",
-                f"This is outside the range of {EDITION}, which ends at 50 GHz.",
+                f"This result is outside the range of {EDITION}, which ends at 50 GHz.",
                 "Its equations were extended by propagation.extend_to_105_ghz. Agree that with "
                 "the other party.",
             )
