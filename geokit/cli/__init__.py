@@ -2,7 +2,7 @@
 
 import click
 
-from geokit.cli import compare, data, report, schema, stations, studies
+from geokit.cli import compare, data, report, schema, splat, stations, studies
 from geokit.version import __version__
 
 
@@ -21,6 +21,7 @@ for command in (
     studies.run,
     studies.demo,
     studies.new,
+    splat.from_splat,
     studies.check,
     studies.path,
     report.report,

@@ -9,6 +9,7 @@ from geokit.arrays import Floats
 from geokit.errors import InputError, blame, require_range
 from geokit.inputs.antennas.cuts import PatternFile, field_losses, require_full_circle
 from geokit.inputs.antennas.lines import numbers_in, read_lines
+from geokit.inputs.splat.values import find_beside
 from geokit.result import Notice
 
 
@@ -73,8 +74,7 @@ def read_splat(path: Path) -> PatternFile:
 def _beside(path: Path, suffix: str) -> Path | None:
     if path.suffix.lower() == suffix:
         return path
-    spellings = (path.with_suffix(each) for each in (suffix, suffix.upper(), suffix.title()))
-    return next((each for each in spellings if each.is_file()), None)
+    return find_beside(path, suffix)
 
 
 def _field_losses(angles: Floats, fields: Floats, steps: Floats, period: float | None) -> Cut:

@@ -29,6 +29,7 @@ from geokit.inputs.files.archives import (
     find_content,
 )
 from geokit.inputs.files.limits import require_extent
+from geokit.inputs.splat.table import read_sites, site_files, splat_files
 from geokit.inputs.tables.companions import attach_companions
 from geokit.inputs.tables.frames import FRAME_ORIGIN, FrameContent
 from geokit.inputs.tables.headless import find_by_position
@@ -73,7 +74,9 @@ def files_of(source: FeatureSource) -> list[Path]:
         return files_of(source.source)
     if not isinstance(source, Path):
         return []
-    return shapefile_parts(source) if source.suffix.lower() == ".shp" else [source]
+    if source.suffix.lower() == ".shp":
+        return shapefile_parts(source)
+    return splat_files(source) or [source]
 
 
 def as_source(source: UserSource) -> Path | pd.DataFrame:
@@ -128,6 +131,8 @@ def _read_source(source: Path | pd.DataFrame, layout: Layout) -> tuple[Shapes | 
         frame = FrameContent(source)
         table = _read_table(frame, layout)
         return None, replace(table, values=frame.patterns(table.lines))
+    if site_files(source):
+        return None, read_sites(source, are_receivers=layout.role == "receiver")
     content = find_content(source, layout.sheet)
     if content.suffix in JSON_SUFFIXES:
         if records := read_records(content, layout.encoding):

@@ -1,0 +1,1 @@
+"""The files in which SPLAT! keeps a site and its radio parameters."""
