@@ -58,7 +58,7 @@ class _SharedKeys(Keys):
 
 
 class PropagationSection(ModelKeys, _SharedKeys, Section):
-    """The [propagation model](propagation.md) and its settings. Keys that name no model are for
+    """The [propagation model](models/README.md) and its settings. Keys that name no model are for
     P.452. A key of another model than the chosen one is refused.
 
     From Python, a model may stand for the section or for its key `model`.
@@ -263,7 +263,7 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
 
 class TwoWayPropagationSection(PropagationSection):
     """The path loss of a method that runs as its Recommendation prescribes, or by any
-    [model](propagation.md)."""
+    [model](models/README.md)."""
 
     HAS_PRESCRIBED = True
     model: str = PRESCRIBED
@@ -272,7 +272,7 @@ class TwoWayPropagationSection(PropagationSection):
 
 
 class StationsPropagationSection(PropagationSection):
-    """The [propagation model](propagation.md). `time_percent` applies to the maps, and to the
+    """The [propagation model](models/README.md). `time_percent` applies to the maps, and to the
     victims' long-term criteria."""
 
     HAS_FREQUENCY = False

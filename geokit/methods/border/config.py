@@ -140,7 +140,7 @@ class BorderStudy(Study):
 
     terrain: TerrainSection = TerrainSection()
     propagation: StationsPropagationSection = StationsPropagationSection()
-    """The [propagation model](propagation.md) and the time percentage that the agreement names."""
+    """The [model](models/README.md) and the time percentage that the agreement names."""
     transmitters: Annotated[StationLists, Field(min_length=1)]
     """Each needs a height, a frequency and its main beam's e.i.r.p. It needs a bandwidth too if a
     trigger has one."""

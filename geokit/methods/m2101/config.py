@@ -160,7 +160,7 @@ class NetworkSection(Section):
 
 
 class ImtPropagationSection(StationsPropagationSection):
-    """The [propagation model](propagation.md). Each victim has it at its own frequency."""
+    """The [propagation model](models/README.md). Each victim has it at its own frequency."""
 
     time_percent: float | None = None  # type: ignore[assignment]
     """The time percentage of every path, only with `monte_carlo.time_rule = "fixed"`."""

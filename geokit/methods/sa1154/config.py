@@ -150,7 +150,7 @@ class EarthStationsSection(StationSection):
 
 
 class RingPropagationSection(PropagationSection):
-    """The loss to an earth station, by [any model](propagation.md)."""
+    """The loss to an earth station, by [any model](models/README.md)."""
 
     model: str = "P.525"
     """The propagation model. SA.1154 uses free space, which has no horizon. Use P.452 for a

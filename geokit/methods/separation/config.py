@@ -140,7 +140,7 @@ class LinesSection(Section):
 
 
 class BandsPropagationSection(StationsPropagationSection):
-    """The [propagation model](propagation.md)."""
+    """The [propagation model](models/README.md)."""
 
     frequency_ghz: Any = None
     """Leave the frequency out: each victim band has its own."""

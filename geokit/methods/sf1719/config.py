@@ -98,7 +98,7 @@ class TerminalSection(PatternSection):
 
 class SharingPropagationSection(TwoWayPropagationSection):
     """The loss: as prescribed, by free space, gases and diffraction over a smooth Earth; or by
-    any [model](propagation.md) whose ranges suit the study."""
+    any [model](models/README.md) whose ranges suit the study."""
 
     frequency_ghz: float = Field(default=28.85, ge=1, le=50)
     """The centre of the terminals' band, and the frequency of any receiver whose row gives none."""
