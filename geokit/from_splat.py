@@ -10,7 +10,7 @@ from geokit.errors import InputError, blame, require_range
 from geokit.geo.grid import LARGEST_RADIUS_KM
 from geokit.geo.plane import name_position
 from geokit.inputs.antennas.lines import numbers_in, read_lines
-from geokit.inputs.antennas.splat import read_splat
+from geokit.inputs.antennas.splat import read_elevation_file, read_splat
 from geokit.inputs.files.text import read_bytes
 from geokit.inputs.splat.location import Location, read_location
 from geokit.inputs.splat.parameters import Parameters, find_parameters, read_parameters
@@ -103,18 +103,23 @@ def _check(site: Path, location: Location, parameters: Parameters, choices: Choi
 
 
 def _patterns(parameters: Parameters) -> tuple[dict[str, bytes], float]:
-    """The files to write by name, and the field by which reading them raises their peak to 1."""
+    """The files to write by name, and their greatest field.
+
+    SPLAT! applies the fields as they stand, but a study scales a pattern so that its peak is 1.
+    """
     across, down = parameters.azimuth_file, parameters.elevation_file
+    # A fault is reported now, under the name of the user's own file.
     if across:
-        read_splat(across)  # A fault is reported now, under the name of the user's own file.
-    if down is None:
-        return ({"antenna.az": read_bytes(across)} if across else {}), 1.0
-    peak_field = 1.0
+        read_splat(across)
+    elif down:
+        read_elevation_file(down)
+    else:
+        return {}, 1.0
+    files, peak_field = {"antenna.az": _EVEN_AZIMUTHS.encode()}, 1.0
     for path in filter(None, (across, down)):
-        with blame(str(path)):
-            peak_field *= numbers_in(read_lines(path)[1:], 2, "an angle and a field")[:, 1].max()
-    azimuths = read_bytes(across) if across else _EVEN_AZIMUTHS.encode()
-    return {"antenna.az": azimuths, "antenna.el": read_bytes(down)}, peak_field
+        files[f"antenna{path.suffix.lower()}"] = read_bytes(path)
+        peak_field *= numbers_in(read_lines(path)[1:], 2, "an angle and a field")[:, 1].max()
+    return files, peak_field
 
 
 def _say_lowered(parameters: Parameters, peak_field: float) -> str:

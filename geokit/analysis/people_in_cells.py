@@ -28,7 +28,7 @@ class PeopleInCells:
         people = population.count(lattice, site.terrain.coast.land, _PIXEL_PARTS_ACROSS)
         inhabited, across = np.flatnonzero(people), min(halves, _MOST_POINTS_ACROSS)
         east_m, north_m = (each.ravel() for each in lattice.points_m(inhabited, across))
-        rows, columns = grid.cells_at(*grid.plane.to_degrees(east_m, north_m))
+        rows, columns = grid.cells_at_offsets(east_m, north_m)
         on_map = (np.minimum(rows, columns) >= 0) & (rows < grid.shape[0])
         on_map &= columns < grid.shape[1]
         self._cells = rows[on_map], columns[on_map]

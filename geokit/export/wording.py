@@ -47,6 +47,7 @@ _LABELS = {
     "barred": "Transmission prohibited",
     "barred_km": "Distance with transmission prohibited",
     "barred_positions": "Positions with transmission prohibited",
+    "below_by_exact_paths_percent": "Share of the area below the threshold by exact paths",
     "beta_deg": "Geocentric angle β",
     "cells_failing": "Cells over the limit with statistical confidence",
     "circle_area_km2": "Area within the separation distance",

@@ -91,6 +91,13 @@ class Grid:
         columns, rows = apply(~self.transform, x, y)
         return np.floor(rows).astype(np.int64), np.floor(columns).astype(np.int64)
 
+    def cells_at_offsets(self, east_m: Floats, north_m: Floats) -> tuple[Integers, Integers]:
+        """As `cells_at`, for places in the site's plane."""
+        if not self._own_plane:
+            return self.cells_at(*self.plane.to_degrees(east_m, north_m))
+        columns, rows = apply(~self.transform, east_m, north_m)
+        return np.floor(rows).astype(np.int64), np.floor(columns).astype(np.int64)
+
     def subdivided(self, count: int) -> "Grid":
         """The same map with `count` cells to a side of each. An odd count keeps their centres."""
         fine = copy.copy(self)

@@ -36,17 +36,7 @@ def read_splat(path: Path) -> PatternFile:
         )
     if down is None:
         return file
-    lines = read_lines(down)
-    with blame(str(down)):
-        tilt_deg, towards_deg = numbers_in(lines[:1], 2, "the tilt and its azimuth")[0]
-        require_range("The tilt", tilt_deg, -90, 90)
-        angles, fields = numbers_in(lines[1:], 2, "an angle and a field ratio").T
-        if not (-90 <= angles.min() <= -10 and angles.max() == 90):
-            raise InputError(
-                f"Its angles run from {angles.min():g} to {angles.max():g}. They must run from -10 "
-                "to 90, under a first line with the tilt and its azimuth."
-            )
-        angles, losses = _field_losses(angles, fields, np.arange(angles.min(), 90, 0.25), None)
+    tilt_deg, towards_deg, (angles, losses) = read_elevation_file(down)
     file.files.append(down)
     # The two losses add, so a level cut under a tilted beam would repeat the tilt's loss.
     azimuths, across_db = file.horizontal
@@ -60,7 +50,7 @@ def read_splat(path: Path) -> PatternFile:
         )
     )
     if tilt_deg:
-        file.tilt, file.aimed = (float(towards_deg), -float(tilt_deg)), True
+        file.tilt, file.aimed = (towards_deg, -tilt_deg), True
         file.assumptions.append(
             Notice(
                 "antenna-file-tilt",
@@ -69,6 +59,22 @@ def read_splat(path: Path) -> PatternFile:
             )
         )
     return file
+
+
+def read_elevation_file(path: Path) -> tuple[float, float, Cut]:
+    """The tilt downwards, its azimuth, and the losses by depression."""
+    lines = read_lines(path)
+    with blame(str(path)):
+        tilt_deg, towards_deg = numbers_in(lines[:1], 2, "the tilt and its azimuth")[0]
+        require_range("The tilt", tilt_deg, -90, 90)
+        angles, fields = numbers_in(lines[1:], 2, "an angle and a field ratio").T
+        if not (-90 <= angles.min() <= -10 and angles.max() == 90):
+            raise InputError(
+                f"Its angles run from {angles.min():g} to {angles.max():g}. They must run from -10 "
+                "to 90, under a first line with the tilt and its azimuth."
+            )
+        cut = _field_losses(angles, fields, np.arange(angles.min(), 90, 0.25), None)
+    return float(tilt_deg), float(towards_deg), cut
 
 
 def _beside(path: Path, suffix: str) -> Path | None:

@@ -1,8 +1,9 @@
 """The study of the method `loss`."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
 
 from geokit.config.population import PeopleSection
 from geokit.config.propagation import PropagationSection
@@ -58,19 +59,28 @@ class LossStudy(TerrainStudy):
                 'cannot go with [coverage] while grid.cell_value is "worst", which is the least '
                 "loss for one and the weakest signal for the other. Run two studies.",
             )
+        if self.propagation.uncertain_end == "transmitter":
+            raise KeyProblem(
+                "propagation.uncertain_end",
+                'is "transmitter", but in [coverage] it is the receivers whose places vary. '
+                "Remove it.",
+            )
+        object.__setattr__(self, "loss", self.loss.model_copy(update={"site_transmits": True}))
         return self
 
-    @model_validator(mode="after")
-    def _defaults_of_coverage(self) -> Self:
+    @model_validator(mode="wrap")
+    @classmethod
+    def _median_for_coverage(cls, given: Any, check: ModelWrapValidatorHandler[Self]) -> Self:
         """The usual default of 10 % is cautious for interference, but it overstates coverage."""
-        if self.coverage is None:
-            return self
-        object.__setattr__(self, "loss", self.loss.model_copy(update={"site_transmits": True}))
-        propagation = self.propagation
-        if propagation.percent is not None and "time_percent" not in propagation.model_fields_set:
-            median = propagation.model_copy(update={"time_percent": _MEDIAN_PERCENT})
-            object.__setattr__(self, "propagation", median)
-        return self
+        study = check(given)
+        propagation = study.propagation
+        is_default = "time_percent" not in propagation.model_fields_set
+        if study.coverage is None or propagation.percent is None or not is_default:
+            return study
+        # It is checked again, so that any compared models take the percentage too.
+        stated = given["propagation"]
+        stated = stated if isinstance(stated, Mapping) else {"model": stated}
+        return check({**given, "propagation": {**stated, "time_percent": _MEDIAN_PERCENT}})
 
     def far_end(self) -> tuple[float, bool]:
         return self.loss.height_m, self.loss.site_transmits

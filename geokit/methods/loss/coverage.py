@@ -13,7 +13,12 @@ from geokit.analysis.people_in_cells import PeopleInCells
 from geokit.analysis.zones import round_km2, trace_zone, zone_at_radius
 from geokit.errors import blame
 from geokit.methods.loss.config import LossStudy
-from geokit.methods.loss.coverage_words import enter_service, say_conditions, say_threshold
+from geokit.methods.loss.coverage_words import (
+    enter_service,
+    say_caveats,
+    say_conditions,
+    say_threshold,
+)
 from geokit.result import Layer, Notice, Raster
 from geokit.result.builder import Findings
 from geokit.result.conclusion import Conclusion
@@ -41,7 +46,7 @@ class Coverage:
         if study.population:
             population = replace(
                 study.population.build(site.provenance),
-                effect_of_gaps="understates the population covered, and may overstate its share,",
+                effect_of_gaps="understates the population covered",
             )
             with blame("population"):
                 self._people = PeopleInCells(site, population)
@@ -83,11 +88,13 @@ class Coverage:
             f"Within {self._study.grid.radius_km:g} km of {site.name}, the {self._title.lower()} "
             f"at {site.frequency_ghz:g} GHz by {site.model.edition}"
         )
+        caveats = say_caveats(site.provenance.limit_shares.warnings())
         if not service.thresholds:
             findings.sentences.append(
                 f"{lead} ranges from {np.nanmin(level):.0f} to {np.nanmax(level):.0f} "
                 f"{self._unit}, {self._conditions}."
             )
+            findings.sentences += caveats
             return findings
         everyone = self._people.within(np.isfinite(level)) if self._people else 0.0
         rows = []
@@ -101,7 +108,7 @@ class Coverage:
             findings.results["population_within_radius"] = _whole(everyone)
         findings.results["coverage"] = rows
         findings.tables["coverage"] = pd.DataFrame(rows)
-        findings.sentences.append(f"{lead} is predicted {self._conditions}.")
+        findings.sentences += [f"{lead} is predicted {self._conditions}.", *caveats]
         findings.sentences += map(self._say_row, rows[:_MOST_IN_ANSWER])
         return findings
 
@@ -140,7 +147,9 @@ class Coverage:
         if self._people:
             people = self._people.within(cells)
             row["population"] = _whole(people)
-            row["population_percent"] = _whole(1000 * people / (everyone or 1)) / 10
+            # With gaps in the data the whole is not known, so no share of it is claimed.
+            is_known = everyone and not with_code(provenance.warnings, "population-data-missing")
+            row["population_percent"] = _whole(1000 * people / everyone) / 10 if is_known else None
         row["cut_off"] = zone.cut_off
         layer, _ = shape_layer(
             zone.shape,
@@ -187,10 +196,10 @@ class Coverage:
             words += f" ({say_km2(row['land_area_km2'], at_least=row['cut_off'])} of land)"
         if not self._people:
             return f"{words}."
-        has_gaps = with_code(self._site.provenance.warnings, "population-data-missing")
+        has_gaps = row["population_percent"] is None
         at_least = "at least " if row["cut_off"] or has_gaps else ""
         words += f", with {at_least}{row['population']:,} people"
-        if has_gaps:  # The whole is not known, so no share of it is claimed.
+        if has_gaps:
             return f"{words}."
         return f"{words}, {row['population_percent']:g} % of those within the radius."
 

@@ -1,6 +1,7 @@
 """What a study of coverage says of its transmitter, its statistics and its limits."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from geokit.analysis.level_map import QUANTITIES
@@ -8,10 +9,18 @@ from geokit.analysis.service import Service
 from geokit.config.propagation import PropagationSection
 from geokit.inputs.tables.vocabulary import DIPOLE_GAIN_DBI
 from geokit.result import Notice, PathResult
+from geokit.result.notices import as_notice, with_code
 from geokit.result.phrases import say_level
 
 # An antenna lower than this is among the trees and buildings.
 _ROOFTOP_M = 10.0
+_CAVEATS = {
+    "location-percent-idle": (
+        "Where the model gives no location variability, the level is only that for 50 % of "
+        "locations."
+    ),
+    "itm-no-solution": "Where the model has no solution, the level is overstated.",
+}
 
 
 def say_threshold(service: Service, level: float) -> str:
@@ -24,17 +33,24 @@ def say_threshold(service: Service, level: float) -> str:
 
 def say_conditions(service: Service, propagation: PropagationSection) -> str:
     """Words that follow a level: where it is measured, and how reliably it is reached."""
-    return f"{service.receiver_height_m:g} m above the ground, {say_statistics(propagation)}"
+    indoors = "" if propagation.building_entry_loss_db is None else "indoors, "
+    height = f"{service.receiver_height_m:g} m above the ground"
+    return f"{indoors}{height}, {_say_statistics(propagation)}"
 
 
-def say_statistics(propagation: PropagationSection) -> str:
+def say_caveats(warnings: Iterable[str]) -> list[str]:
+    """For the model's limits that make an answer's own figures too high."""
+    notices = list(map(as_notice, warnings))
+    return [words for code, words in _CAVEATS.items() if with_code(notices, code)]
+
+
+def _say_statistics(propagation: PropagationSection) -> str:
     percents = _percents(propagation)
     said = [words for _, words in percents.values()]
-    kinds = {"time_percent": "time", "location_percent": "locations"}
+    kinds = {"time_percent": "time", "location_percent": "location"}
     if lacking := [kind for key, kind in kinds.items() if key not in percents]:
-        said.append(f"with no allowance for variation with {' or '.join(lacking)}")
-    *first, last = said
-    return f"{', '.join(first)} and {last}" if first else last
+        return ", ".join([*said, f"with no allowance for {' or '.join(lacking)} variability"])
+    return f"{', '.join(said[:-1])} and {said[-1]}"
 
 
 def enter_service(service: Service, propagation: PropagationSection) -> None:
@@ -78,6 +94,7 @@ def say_path(
         answer += f" It reaches the threshold of {say_threshold(service, reached[-1])}."
     if missed := service.thresholds[len(reached) :]:
         answer += f" It is below the threshold of {say_threshold(service, missed[0])}."
+    answer = " ".join([answer, *say_caveats(path.warnings)])
     return replace(path, answer=answer, budget=budget)
 
 
