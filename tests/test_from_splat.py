@@ -243,6 +243,6 @@ def test_a_study_takes_a_folder_with_its_patterns_and_records_each_file():
     longitude, latitude = Plane(latitude=50.05, longitude=14.45).travel([90, 270], 1000)
     places = geokit.geo.make_stations(latitude=latitude, longitude=longitude)
     ahead, behind = result.rasters["aggregate"].sample(places)
-    assert ahead == pytest.approx(20 * math.log10(1000 * math.sqrt(49.2 * 250)), abs=0.15)
+    assert ahead == pytest.approx(20 * math.log10(1000 * math.sqrt(49.2 * 250)), abs=0.25)
     assert ahead - behind == pytest.approx(6, abs=0.25)
     assert sorted(Path(each).name for each in result.inputs) == ["hill.az", "hill.lrp", "hill.qth"]

@@ -66,8 +66,8 @@ class Service:
             columns = np.flatnonzero(cells[row])
             offsets_m = grid.offsets_m(np.full(len(columns), row), columns)
             cover = self.site.terrain.coast.cover_at(*offsets_m)
-            on_land += np.count_nonzero((cover == LAND) | (cover == SHORE_LAND))
-        return on_land / max(np.count_nonzero(cells), 1)
+            on_land += int(np.count_nonzero((cover == LAND) | (cover == SHORE_LAND)))
+        return on_land / max(int(np.count_nonzero(cells)), 1)
 
     def shortfall(self, threshold: float) -> tuple[float, int]:
         """The share of the covered area that its own exact paths put below the threshold.

@@ -117,7 +117,7 @@ def test_a_turned_and_tilted_antenna_by_hand():
         assert level[cell] == pytest.approx(isotropic - loss_db, abs=0.1), cell
     path = geokit.trace_path(study, **place(90, 2000))
     assert path.budget["field_dbuv_per_m"] == pytest.approx(isotropic - down_deg + 2, abs=0.02)
-    assert "below the threshold" in path.answer
+    assert "below the threshold" in geokit.trace_path(study, **place(270, 1500)).answer
     assert "reaches the threshold" in geokit.trace_path(study, **place(90, 1500)).answer
 
 

@@ -34,7 +34,8 @@ def read_sites(source: Path, *, are_receivers: bool) -> Table:
 
     In SPLAT! a receiver is only a place and a height, whatever other files lie beside it.
     """
-    rows, warnings = [], []
+    rows: list[dict[str, str]] = []
+    warnings: list[Notice] = []
     for site in site_files(source):
         location = read_location(site)
         row = {key: str(getattr(location, key)) for key in ("name", "latitude", "longitude")}
