@@ -29,7 +29,7 @@ from geokit.result.station_verdicts import FAILING_WORDS, NOT_ASSESSED
 _BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
 _MOST_NAMED = 12
 _VAST_DB = 1e9  # For infinity, which JSON lacks.
-_HOLLOW = (NOT_ASSESSED, "passes, as far as examined", "out of sight", "outside")
+_HOLLOW = (NOT_ASSESSED, "undecided", "passes, as far as examined", "out of sight", "outside")
 _LINK_LOOKS = {
     **dict.fromkeys(FAILING_WORDS, (ZONES[0], 3.5)),
     NOT_ASSESSED: (OUTLINES[1], 2.2),
@@ -84,7 +84,10 @@ def symbols_for(layers: dict[str, Layer], over_heatmap: bool) -> dict[str, Symbo
     # Over a heatmap, black is kept for the line of the criterion.
     solid = OUTLINES[3] if over_heatmap else INK
     outlines = cycle([solid, *(each for each in OUTLINES if each not in (solid, INK))])
-    station_colours = zip(cycle(OUTLINES), cycle(FAILING))
+    # Black is the plain station's, for which a station that passes must not be taken.
+    is_black_taken = any(map(_is_plain_station, layers.values()))
+    fills_left = [each for each in OUTLINES if not (is_black_taken and each == INK)]
+    station_colours = zip(cycle(fills_left), cycle(FAILING))
     found = {}
     for name, layer in layers.items():
         features = layer.features
@@ -133,6 +136,11 @@ def symbols_for(layers: dict[str, Layer], over_heatmap: bool) -> dict[str, Symbo
         else:
             found[name] = Symbols(classes, np.zeros(len(features), np.int64))
     return found
+
+
+def _is_plain_station(layer: Layer) -> bool:
+    is_marked = layer.class_column or layer.value_column or layer.is_worst_point
+    return layer.kind == "station" and layer.visible and not is_marked
 
 
 def _classed(layer: Layer, colour: str, failing: str) -> Symbols:

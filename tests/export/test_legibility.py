@@ -166,3 +166,15 @@ def test_the_notices_of_both_copernicus_sets_are_whole_on_the_sheet(words_on_she
     text, box = next(each for each in words.items() if "WorldDEM" in each[0])
     assert " · ".join(notices) in " ".join(text.split())
     assert box.y0 > 0
+
+
+def test_a_pass_is_drawn_unlike_a_plain_station_and_unlike_an_undecided_one():
+    verdicts = {"verdict": ["passes", "undecided"]}
+    layers = {
+        "judged": layer("station", shapely.points([0, 1], 0), verdicts, class_column="verdict"),
+        "plain": layer("station", shapely.points([2], 0)),
+    }
+    symbols = symbols_for(layers, over_heatmap=False)
+    passes, undecided = symbols["judged"].classes
+    assert (undecided.colour, undecided.edge) == ("#ffffff", passes.colour)
+    assert passes.colour != symbols["plain"].classes[0].colour
