@@ -14,7 +14,7 @@ from geokit.interference.budget import power_sum, to_decibels, to_power
 from geokit.interference.epfd import Emission, Receiver, epfd_of_each
 from geokit.interference.itu.rs1260 import CRITERIA, off_axis_deg
 from geokit.interference.monte_carlo import student_margin
-from geokit.methods.rs1260.config import BeamSection, SensorStudy, VictimSection
+from geokit.methods.rs1260.config import BeamSection, SensorSection, SensorStudy, VictimSection
 from geokit.orbits import Constellation
 from geokit.orbits.constellation import State
 from geokit.result import Notice
@@ -26,6 +26,8 @@ _CONFIDENCE_PERCENT = 95
 _POSITIONS_AT_ONCE, _MOST_TERMS = 20_000, 200_000_000
 # An antenna with no losses has a mean gain of 0 dBi over the sphere.
 _LEAST_MEAN_GAIN_DBI = -3.0
+# An aperture's first side lobe is at least this many times as far off axis as its 3 dB point.
+_NEAREST_SIDE_LOBE = 3
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,7 @@ class TimeShares:
         self._enter_assumptions()
         if beam := study.sensor.beam:
             provenance.warnings += _check_beam(beam, study.sensor.gain_dbi)
+            provenance.warnings += _check_side_lobe(beam, study.sensor)
 
     def _enter_assumptions(self) -> None:
         study, assume = self.study, self.provenance.assume
@@ -210,5 +213,25 @@ def _check_beam(beam: BeamSection, peak_gain_dbi: float) -> list[Notice]:
             f"The sensor's pattern has a mean gain of {mean_dbi:.1f} dBi over all directions, so "
             "it leaves out much of the power and may understate the pfd.",
             "Give the envelope of the whole pattern as sensor.beam.",
+        )
+    ]
+
+
+def _check_side_lobe(beam: BeamSection, sensor: SensorSection) -> list[Notice]:
+    """A main lobe can hold nearly all the power, so the mean gain does not show this omission."""
+    if sensor.side_lobe_off_nadir_deg is not None:  # The study is then refused if it is left out.
+        return []
+    angle_deg = np.linspace(0, 180, 18_001)
+    gain_db = np.interp(angle_deg, beam.off_axis_deg, beam.relative_gain_db)
+    nearest_deg = min(_NEAREST_SIDE_LOBE * angle_deg[(gain_db < -3).argmax()], 180)
+    highest_db = gain_db[angle_deg >= nearest_deg].max()
+    if highest_db >= sensor.side_lobe_db - 0.05:
+        return []
+    return [
+        Notice(
+            "rs1260-pattern-without-side-lobe",
+            f"The sensor's pattern has at most {highest_db:.1f} dB outside its main lobe, but the "
+            f"first side lobe has {sensor.side_lobe_db:g} dB. So it may understate the pfd.",
+            "Give an envelope that includes the side lobes as sensor.beam.",
         )
     ]

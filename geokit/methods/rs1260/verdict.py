@@ -14,6 +14,7 @@ from geokit.result.phrases import count, say_against, say_excess, say_required
 _UNDERSTATING_TIME = (
     "rs1260-never-transmits",
     "rs1260-pattern-loses-power",
+    "rs1260-pattern-without-side-lobe",
     "satellites-without-position",
 )
 

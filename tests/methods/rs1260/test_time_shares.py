@@ -100,7 +100,20 @@ def test_the_beam_looks_to_one_side():
     assert row(right)["mean_over_percent"] == pytest.approx(along_deg / 1.8, abs=0.03)
     assert (right.conclusion.verdict, right.results["stations_failing"]) == ("not-compliant", 1)
     left = run(sensor={"beam": NARROW | {"side": "left"}}, **tables)
-    assert (row(left)["peak_over_percent"], left.conclusion.verdict) == (0, "restricted")
+    assert (row(left)["peak_over_percent"], row(left)["verdict"]) == (0, "passes")
+    # The pattern lacks the side lobe that the sensor declares, unless that is as low.
+    assert left.conclusion.verdict == "not-assessed"
+    lobeless = {"beam": NARROW | {"side": "left"}, "side_lobe_db": -100}
+    assert run(sensor=lobeless, **tables).conclusion.verdict == "restricted"
+
+
+@pytest.mark.parametrize(("at_15_deg_db", "verdict"), [(-70, "not-assessed"), (-20, "restricted")])
+def test_a_pattern_must_have_the_first_side_lobe(at_15_deg_db, verdict):
+    beam = {"side": "left", "off_axis_deg": [0, 4.5, 9, 15, 20, 180]}
+    beam["relative_gain_db"] = [0, -3, at_15_deg_db, at_15_deg_db, -70, -70]
+    result = run(sensor={"beam": beam}, operation=between(70, 110), station=station(latitude=-5))
+    assert not has(result.warnings, "rs1260-pattern-loses-power")
+    assert (row(result)["verdict"], result.conclusion.verdict) == ("passes", verdict)
 
 
 def test_the_pfd_of_two_sensors_adds():
