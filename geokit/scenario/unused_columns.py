@@ -11,6 +11,8 @@ from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 
+# The keys of headers that may say how many transmitters a row stands for.
+COUNT_HEADER = r"(^|_)(count|quantity|qty|units|anzahl|turbines|vehicles|(number|no)_of_\w+)$"
 _CRITERION = re.compile(r"threshold|i_over_n|sensitivity|protection_ratio|max_percent|pfd")
 
 

@@ -11,13 +11,15 @@ from geokit.arrays import Floats, Integers
 from geokit.errors import InputError
 from geokit.interference.budget import on_tune_rejection_db
 from geokit.methods.m1827.config import AirportStudy, SatelliteSection
-from geokit.orbits.views import Overhead
+from geokit.orbits.views import Overhead, horizon_deg
 from geokit.propagation.p525 import eirp_from_pfd
 from geokit.result import Notice
+from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 from geokit.scenario.stations import Aimed, Stations
 
-_ELEVATIONS_DEG = np.arange(361) / 4
+# The horizon is 5.6° below the horizontal at the greatest altitude.
+_ELEVATIONS_DEG = np.arange(-24, 361) / 4
 _STATIONS_AT_ONCE = 2000
 
 
@@ -74,7 +76,7 @@ def find_emitters(
     provenance.assume(
         Notice(
             "m1827-eirp-directions",
-            "A listed e.i.r.p. is assessed in every direction above the horizontal. With no "
+            "A listed e.i.r.p. is assessed in every direction above the station's horizon. With no "
             "pattern it is the same in all of them, and with no bandwidth it is all in the "
             "satellite's channel.",
         )
@@ -92,7 +94,7 @@ def find_emitters(
 def mask_margins(
     emitters: Emitters, limit_dbw_per_m2: float, satellite: SatelliteSection
 ) -> MaskMargins:
-    """Annex 2's mask, over the whole upper hemisphere."""
+    """Annex 2's mask, continued below the horizontal to each station's horizon."""
     stations = emitters.stations
     power_dbw = emitters.power_dbw - on_tune_rejection_db(
         emitters.bandwidth_mhz, satellite.bandwidth_mhz
@@ -102,13 +104,39 @@ def mask_margins(
         elevation_deg, gain_dbi, aside_deg = _upward_gain(stations.antenna(alike[0]))
         for rows in np.array_split(alike, math.ceil(len(alike) / _STATIONS_AT_ONCE)):
             above = Overhead(altitude_km=satellite.altitude_km, low_km=emitters.low_km[rows, None])
-            range_m = 1000 * above.at_elevation(elevation_deg).range_km
-            allowed_dbw = eirp_from_pfd(limit_dbw_per_m2, range_m) - gain_dbi
+            # Directions that meet the ground are replaced by the horizon itself.
+            tried_deg = np.maximum(elevation_deg, -horizon_deg(emitters.low_km[rows, None]))
+            range_m = 1000 * above.at_elevation(tried_deg).range_km
+            allowed_dbw = eirp_from_pfd(limit_dbw_per_m2, range_m)
+            allowed_dbw -= np.interp(tried_deg, elevation_deg, gain_dbi)
             worst = allowed_dbw.argmin(axis=1)
             margin_db[rows] = allowed_dbw.min(axis=1) - power_dbw[rows]
-            turn_deg[rows], worst_deg[rows] = aside_deg[worst], elevation_deg[worst]
+            worst_deg[rows] = tried_deg[np.arange(len(rows)), worst]
+            turn_deg[rows] = aside_deg[np.searchsorted(elevation_deg, worst_deg[rows])]
     azimuth_deg = np.nan_to_num(stations["azimuth_deg"]) + turn_deg
     return MaskMargins(margin_db=margin_db, azimuth_deg=azimuth_deg, elevation_deg=worst_deg)
+
+
+def check_unknown_tilts(
+    emitters: Emitters, margins: MaskMargins, limit_dbw_per_m2: float, satellite: SatelliteSection
+) -> list[Notice]:
+    """A dish with no elevation is only taken to be level, and the mask is lowest overhead."""
+    stations = emitters.stations
+    eirp_dbw = stations["eirp_dbw"] - on_tune_rejection_db(
+        emitters.bandwidth_mhz, satellite.bandwidth_mhz
+    )
+    overhead_dbw = eirp_from_pfd(limit_dbw_per_m2, 1000 * (satellite.altitude_km - emitters.low_km))
+    unsure = stations.level_dishes & (eirp_dbw > overhead_dbw) & (margins.margin_db.round(2) >= 0)
+    if not unsure.any():
+        return []
+    return [
+        Notice(
+            "m1827-tilt-unknown",
+            "These dishes have no elevation, and meet the mask if level, but would exceed it if "
+            f"tilted far enough upwards: {some(stations.names[unsure])}.",
+            "Give each its elevation_deg.",
+        )
+    ]
 
 
 def _same_antenna(stations: Stations) -> list[Integers]:
@@ -124,7 +152,7 @@ def _same_antenna(stations: Stations) -> list[Integers]:
 def _upward_gain(antenna: Aimed) -> tuple[Floats, Floats, Floats]:
     """Elevations, the highest gain at each, and its azimuth from the antenna's own."""
     # The tilt is tried too, so that no narrow beam falls between two steps.
-    elevation_deg = np.union1d(_ELEVATIONS_DEG, abs(antenna.elevation_deg))
+    elevation_deg = np.union1d(_ELEVATIONS_DEG, np.array([-1, 1]) * antenna.elevation_deg)
     # The mask is lowest overhead, and a round pattern's lobes rise highest in its vertical plane.
     aside_deg = np.arange(0.0, 360, 180 if isinstance(antenna.pattern, RoundPattern) else 1)
     azimuth_deg = np.nan_to_num(antenna.azimuth_deg) + aside_deg

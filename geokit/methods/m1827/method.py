@@ -19,17 +19,19 @@ from geokit.interference.beneath import check_terms, sum_beneath
 from geokit.interference.peak_beneath import Peak, peak_beneath
 from geokit.methods.m1827.aggregate import AggregateJob
 from geokit.methods.m1827.config import AirportStudy
-from geokit.methods.m1827.emissions import find_emitters, mask_margins
+from geokit.methods.m1827.emissions import check_unknown_tilts, find_emitters, mask_margins
 from geokit.methods.m1827.verdict import EDITION, conclude
 from geokit.orbits.views import Overhead, horizon_deg
 from geokit.propagation.p525 import eirp_from_pfd
 from geokit.result import Curve, Layer, Notice, Result, Series
 from geokit.result.builder import build_result
 from geokit.scenario.columns import Columns
+from geokit.scenario.unused_columns import COUNT_HEADER
 from geokit.workers import Workers
 
 _MOST_CHANNELS, _HIGHEST_KM = 200, 30.0
 _BAND_GHZ = (5.091, 5.15)
+_ACTIVITY_HEADER = r"(^|_)(duty|activity|active)(_|$)"
 # Stations whose horizons agree within this are counted together, with the widest.
 _SAME_REACH_DEG = 0.05
 
@@ -50,6 +52,7 @@ class AirportsInView(Method):
             listed_m = np.nansum([listed["altitude_m"], listed["height_m"]], axis=0)
             listed_m = np.fmax(listed_m, listed["antenna_altitude_m"])
         self._check_frequencies()
+        self._check_unread(listed)
         self.assumed = service.stations
         self.limit_dbw_per_m2 = satellite.limit_dbw_per_m2(self.assumed)
         low_km = service.altitude_m / 1000
@@ -139,6 +142,9 @@ class AirportsInView(Method):
             emitters = self.summing.emitters
             margins = mask_margins(emitters, self.limit_dbw_per_m2, satellite)
             margins_db[emitters.rows] = margins.margin_db
+            provenance.warnings += check_unknown_tilts(
+                emitters, margins, self.limit_dbw_per_m2, satellite
+            )
             failing = margins_db.round(2) < 0
             verdicts = np.select(
                 [failing, np.isfinite(margins_db)], ["fails", "passes"], "not assessed"
@@ -249,6 +255,23 @@ class AirportsInView(Method):
                 )
             )
         return peak
+
+    def _check_unread(self, listed: Columns) -> None:
+        """Each row is one station with the study's activity, whatever its other columns say."""
+        doubts = {COUNT_HEADER: ("a number of stations", "Give each station its own row")}
+        if self.study.service.active_percent < 100:
+            doubts[_ACTIVITY_HEADER] = "an activity", "Set service.active_percent to the highest"
+        for likeness, (meaning, remedy) in doubts.items():
+            for header in listed.unread(likeness, []):
+                if listed.frame[header].astype(str).str.contains(r"\d").any():
+                    self.provenance.warn(
+                        Notice(
+                            "deciding-column-unread",
+                            f'The list\'s column "{header}" is not read, though it may give '
+                            f"{meaning}.",
+                            f'{remedy} if it does. Then add "{header}" to the list\'s unread.',
+                        )
+                    )
 
     def _check_frequencies(self) -> None:
         low, high = _BAND_GHZ

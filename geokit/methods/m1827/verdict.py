@@ -14,7 +14,12 @@ from geokit.result.notices import with_code
 from geokit.result.phrases import count, say_excess, some
 
 EDITION = "ITU-R M.1827-0"
-_UNDERSTATING = ("m1827-mask-not-assessed", "frequency-out-of-band")
+_UNDERSTATING = (
+    "m1827-mask-not-assessed",
+    "m1827-tilt-unknown",
+    "deciding-column-unread",
+    "frequency-out-of-band",
+)
 
 
 def conclude(

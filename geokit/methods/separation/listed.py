@@ -13,13 +13,13 @@ from geokit.inputs.tables.vocabulary import above_sea, as_key
 from geokit.result.phrases import some
 from geokit.scenario.columns import Columns
 from geokit.scenario.emission import EMISSION_UNITS, FIELD_KEYS, Emission
+from geokit.scenario.unused_columns import COUNT_HEADER
 
 _READ = ("height_m", "bandwidth_mhz", *EMISSION_UNITS, *FIELD_KEYS, *SITE_LOSSES)
 _HEIGHT = r"hub|nabe|tip|a(g|ms)l|^hh?$|_(m|ft)$"
 _OTHER_LENGTH = r"diam|durchm|rotor|radius|blade|dist|^(ground|altitude|elevation)"
 _EMISSION = r"eirp|(^|_)erp|emission|db_?[uμµ]v|(^|_)db[mw]"
 _MEASUREMENT = r"field|feldstarke|measur"
-_COUNT = r"(^|_)(count|quantity|qty|units|anzahl|turbines|vehicles|(number|no)_of_\w+)$"
 _LEVELS = (-400, 200)
 
 
@@ -82,7 +82,7 @@ class ListedEmissions:
             ):
                 names = ", ".join([*EMISSION_UNITS, *FIELD_KEYS])
                 advice = f"If it states the emission, give it as one of {names}"
-            elif re.search(_COUNT, key) and filled.any():
+            elif re.search(COUNT_HEADER, key) and filled.any():
                 advice = "If it counts the interferers at a site, give each a row of its own"
             else:
                 continue

@@ -147,3 +147,41 @@ def test_work_that_would_take_too_long_is_left_out_with_a_warning(monkeypatch):
     result = run(together(2, eirp_dbw=-40))
     assert has(result.warnings, "m1827-aggregate-not-assessed")
     assert "aggregate_margin_db" not in result.results
+
+
+@pytest.mark.parametrize(("altitude_m", "verdict"), [(12_000, "not-compliant"), (0, "compliant")])
+def test_a_beam_between_the_horizontal_and_the_horizon_must_meet_the_limit(altitude_m, verdict):
+    dish = {"pattern": "F.699", "gain_dbi": 38, "azimuth_deg": 10, "elevation_deg": -3.1}
+    result = run(together(1, eirp_dbw=8, altitude_m=altitude_m, **dish))
+    assert result.conclusion.verdict == verdict
+    if altitude_m:
+        down = np.radians(3.1)
+        range_m = 1000 * (np.sqrt(7792**2 - (6390 * np.cos(down)) ** 2) + 6390 * np.sin(down))
+        expected_db = LIMIT_DBW_PER_M2 + 10 * np.log10(4 * np.pi * range_m**2) - 8
+        assert result.results["mask_margin_db"] == pytest.approx(expected_db, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("over_db", "columns", "verdict"),
+    [(0.1, {}, "not-assessed"), (-0.1, {}, "compliant"), (0.1, {"elevation_deg": 0}, "compliant")],
+)
+def test_a_dish_with_no_elevation_passes_only_if_it_would_overhead(over_db, columns, verdict):
+    dish = {"pattern": "F.699", "gain_dbi": 30, "azimuth_deg": 10, **columns}
+    result = run(together(1, eirp_dbw=LIMIT_DBW_PER_M2 + OVERHEAD_DB + over_db, **dish))
+    assert result.conclusion.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("header", "active_percent", "verdict"),
+    [
+        ("count", 100, "not-assessed"),
+        ("activity_percent", 50, "not-assessed"),
+        ("activity_percent", 100, "compliant"),
+    ],
+)
+def test_an_unread_count_or_activity_gives_no_pass(header, active_percent, verdict):
+    stations = together(3, eirp_dbw=-12, **{header: 100})
+    service = {"active_percent": active_percent}
+    assert run(stations, service=service).conclusion.verdict == verdict
+    left = run({"source": stations, "unread": [header]}, service=service)
+    assert left.conclusion.verdict == "compliant"
