@@ -6,6 +6,7 @@ from geokit.analysis.horizon import find_horizon
 from geokit.arrays import Floats
 from geokit.errors import InputError, blame
 from geokit.methods.m1583.config import HorizonSection, Observatory
+from geokit.methods.m1583.system import System
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.assumptions import terrain_setting
@@ -18,6 +19,9 @@ _EFFECTIVE_EARTH_RADIUS_KM = 6371 * 4 / 3
 # A track is tested at points up to 1° apart, so a narrower gap in the ridges could be missed.
 _NEIGHBOURS = range(-2, 3)
 _FINEST_STEP_M = 30.0
+# Refraction lifts a low satellite by up to 1°, and a ridge's shadow is weak near its edge.
+_SHALLOW_DEG = 2.0
+_THROUGH_A_DAY_S = np.linspace(0, 86_400, 25)
 
 
 def read_horizons(
@@ -58,6 +62,34 @@ def read_horizons(
         )
     )
     return horizons
+
+
+def check_barely_hidden(
+    at: Observatory, horizon_deg: Floats, systems: list[System]
+) -> list[Notice]:
+    """A satellite that stands just behind the horizon is left out of every observation."""
+    warnings = []
+    for system in systems:
+        seen = system.earth.sight(
+            system.satellites.position_km(_THROUGH_A_DAY_S),
+            latitude=at.latitude,
+            longitude=at.longitude,
+            altitude_m=at.altitude_m,
+        )
+        ground_deg = np.interp(seen.azimuth_deg, AZIMUTHS_DEG, horizon_deg, period=360)
+        depth_deg = (ground_deg - seen.elevation_deg).min(axis=0)
+        stands_still = np.ptp(seen.elevation_deg, axis=0) < _SHALLOW_DEG
+        if (barely := stands_still & (depth_deg >= 0) & (depth_deg < _SHALLOW_DEG)).any():
+            warnings.append(
+                Notice(
+                    "satellite-barely-hidden",
+                    f"At {at.name}, a satellite of {system.name} stands only "
+                    f"{depth_deg[barely].min():.1f}° below the terrain's horizon. It is left out, "
+                    "but refraction and diffraction may bring it to the telescope.",
+                    "Run the study with no [terrain], or measure that satellite's level.",
+                )
+            )
+    return warnings
 
 
 def _horizon_deg(terrain: Terrain, at: Observatory, step_m: float) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geokit.arrays import Floats
+from geokit.config.data_loss import RA1513_PERCENT
 from geokit.config.method import Method
 from geokit.errors import InputError, blame
 from geokit.interference.budget import power_sum
@@ -17,7 +18,7 @@ from geokit.interference.itu.m1583.survey import Losses, Observer, Survey
 from geokit.methods.m1583.comparisons import with_cones, with_systems
 from geokit.methods.m1583.config import Observatory, SkyStudy, read_observatories
 from geokit.methods.m1583.data_loss import Outcome, assess
-from geokit.methods.m1583.horizons import AZIMUTHS_DEG, read_horizons
+from geokit.methods.m1583.horizons import AZIMUTHS_DEG, check_barely_hidden, read_horizons
 from geokit.methods.m1583.report import report
 from geokit.methods.m1583.system import System
 from geokit.propagation.p525 import pfd_from_power
@@ -156,10 +157,11 @@ class SkySurvey(Method):
         cells = self.cells if horizon_deg is None else self.cells.above(horizon_deg)
         chosen_deg = study.avoidance.cone_deg if study.avoidance else 0.0
 
-        def judge(epfd: Floats) -> Outcome:
+        def judge(epfd: Floats, limit_percent: float = study.protection.max_percent) -> Outcome:
             losses = Losses(epfd, cells.solid_angle_deg2, study.monte_carlo.confidence_percent)
-            return assess(at, cells, losses, self.threshold, study.protection.max_percent)
+            return assess(at, cells, losses, self.threshold, limit_percent)
 
+        own_percent = min(study.protection.max_percent, RA1513_PERCENT)
         totals: dict[float, Floats] = {}
         alone: dict[str, Outcome] = {}
         for system in self.systems:
@@ -172,7 +174,7 @@ class SkySurvey(Method):
                 else:
                     totals[cone_deg] = epfd
                 if cone_deg == chosen_deg and len(self.systems) > 1:
-                    alone[system.name] = judge(epfd)
+                    alone[system.name] = judge(epfd, own_percent)
         by_cone = {cone_deg: judge(total) for cone_deg, total in totals.items()}
         outcome = by_cone[chosen_deg]
         if alone:
@@ -181,7 +183,11 @@ class SkySurvey(Method):
             outcome = with_cones(outcome, by_cone)
         if horizon_deg is not None:
             table = pd.DataFrame({"azimuth_deg": AZIMUTHS_DEG, "elevation_deg": horizon_deg})
-            outcome = replace(outcome, tables=outcome.tables | {"horizon": table.round(3)})
+            outcome = replace(
+                outcome,
+                tables=outcome.tables | {"horizon": table.round(3)},
+                warnings=outcome.warnings + check_barely_hidden(at, horizon_deg, self.systems),
+            )
         return outcome
 
     def _trials(

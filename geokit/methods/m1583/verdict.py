@@ -19,6 +19,7 @@ _UNDERSTATING = (
     "diameter-column-unused",
     "telescope-columns-unused",
     "system-over-single-entry-limit",
+    "satellite-barely-hidden",
     "terrain-zero-heights",
 )
 

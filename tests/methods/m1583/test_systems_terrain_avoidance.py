@@ -8,7 +8,7 @@ import pytest
 import geokit
 from geokit import InputError
 from geokit.geo import make_stations
-from tests.notices import has, only
+from tests.notices import codes, has, only
 from tests.support import changed, write_raster
 
 STUDY = {
@@ -81,6 +81,21 @@ def test_a_limit_for_the_aggregate_does_not_pass_one_system_over_its_own(beam):
     assert "A alone" in only(result.warnings, "system-over-single-entry-limit")
 
 
+def test_a_limit_for_the_aggregate_does_not_pass_the_cells_of_one_system(beam):
+    """A beam that points at the satellite's track holds it for about 5 % of the time."""
+    orbit = {"planes": 1, "satellites_per_plane": 1, "altitude_km": 20_000, "inclination_deg": 0}
+    tables = {"telescope": beam | {"min_elevation_deg": 30}}
+    tables["protection"] = {"max_percent": 10, "integration_s": 500}
+    tables["monte_carlo"] = {"trials": 900, "span_days": 10}
+    result = geokit.run(several(system("A", -30) | {"orbit": orbit}, system("B", -90), **tables))
+    assert (result.results["verdict"], result.results["cells_failing"]) == ("passes", 0)
+    own = result.tables["systems"].iloc[0]
+    assert own["spoilt_high_percent"] < 2
+    assert own["cells_failing"] > 0
+    assert codes(result.warnings) == ["system-over-single-entry-limit"]
+    assert result.conclusion.verdict == "not-assessed"
+
+
 def test_the_data_loss_is_the_part_of_the_beam_outside_the_cone(beam):
     def percent(cone_deg):
         cosines = np.cos(np.radians([cone_deg, 10, 20]))
@@ -128,6 +143,14 @@ def test_a_ridge_hides_the_satellite_behind_it(ridge, tmp_path):
     # From 700 m higher than the terrain has it, the ridge is too low.
     raised = geokit.run(changed(study, site={"altitude_m": 800}, terrain=ridge))
     assert raised.conclusion.verdict == "not-compliant"
+
+
+def test_a_satellite_that_stands_just_behind_a_ridge_gives_no_pass(ridge):
+    # It stands 9.4° high, half a degree under the ridge.
+    systems = system("East", 0, longitude=92), system("West", -30, longitude=-56)
+    result = geokit.run(several(*systems, telescope={"min_elevation_deg": 0}, terrain=ridge))
+    assert "East stands only 0.5°" in only(result.warnings, "satellite-barely-hidden")
+    assert (result.results["verdict"], result.conclusion.verdict) == ("passes", "not-assessed")
 
 
 def test_each_of_a_list_has_its_own_horizon_from_the_top_of_its_dish(ridge):
