@@ -17,6 +17,8 @@ ON_WATER = Notice(
 )
 # Those of `scenario_warnings`. One of each serves for all the stations of a list.
 SCENARIO_CODES = ("gases-left-out", "clutter-on-surface-model", "coarse-terrain")
+# Warnings that the ground of some paths is not the true ground.
+TERRAIN_GAP_CODES = ("terrain-land-without-tile", "terrain-tile-missing", "terrain-zero-heights")
 
 
 def site_settings(

@@ -11,6 +11,7 @@ from geokit.result import Notice
 from geokit.result.conclusion import Conclusion, Verdict
 from geokit.result.notices import as_notice, with_code
 from geokit.result.phrases import say_km2, some
+from geokit.scenario.assumptions import TERRAIN_GAP_CODES
 from geokit.scenario.site import Site
 
 # Warnings that a distance or a zone may be too small, although it passes the statistical test.
@@ -24,6 +25,7 @@ UNDERSIZE_CODES = (
     "m1316-thin-traffic",
     "population-data-missing",
     "prescribed-loss-out-of-range",
+    *TERRAIN_GAP_CODES,
 )
 
 

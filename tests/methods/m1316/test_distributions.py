@@ -7,7 +7,7 @@ import geokit
 from geokit import InputError, shipped
 from tests.methods.m1316.test_method import MASKED, QUICK, run
 from tests.notices import has, only
-from tests.support import changed
+from tests.support import changed, raster_around
 
 SMALL = {"radius_km": 100, "cell_m": 4000}
 SOUTH = {"time_percent": 100, "azimuth_deg": 180, "elevation_deg": 10}
@@ -126,3 +126,19 @@ def test_zones_with_no_terrain_are_warned_of_and_the_example_has_terrain():
 def test_mistakes(tables, words):
     with pytest.raises(InputError, match=words):
         geokit.check(changed(MASKED, **tables))
+
+
+@pytest.mark.parametrize(("east_m", "verdict"), [(300, "compliant"), (0, "not-assessed")])
+def test_terrain_with_a_gap_gives_no_pass(tmp_path, east_m, verdict):
+    def height_m(longitude, _):
+        return np.where(longitude < 15.3, 300, east_m)
+
+    source = raster_around(tmp_path / "t.tif", QUICK["site"], height_m, degrees=1.5, pixel=0.01)
+    result = run(
+        terrain={"source": str(source), "zones": "inland"},
+        propagation={"model": "P.452"},
+        grid={"radius_km": 80, "cell_m": 4000},
+        traffic={"beam_radius_km": 80},
+        system={"eirp_dbw_per_4khz": -100},
+    )
+    assert result.conclusion.verdict == verdict
