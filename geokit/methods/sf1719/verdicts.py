@@ -18,6 +18,7 @@ from geokit.result import Conclusion, Curve, Layer, Notice, Result, Series
 from geokit.result.builder import Findings, build_result
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, say_excess
+from geokit.scenario.assumptions import TERRAIN_GAP_CODES
 from geokit.scenario.region import Region
 
 TERMS = ("long_term", "short_term")
@@ -28,7 +29,12 @@ _NOT_ASSESSED = "not assessed"
 _DILUTED = "too few channels for the activity"
 IN_WINDOW = "a criterion is exceeded in the worst window"
 # With these warnings the levels may be too low, or the criterion not the receiver's own.
-_WITHHOLD_A_PASS = ("sf1719-buildings-counted-twice", "criterion-column-unused")
+_WITHHOLD_A_PASS = (
+    "sf1719-buildings-counted-twice",
+    "sf1719-window-search-partial",
+    "criterion-column-unused",
+    *TERRAIN_GAP_CODES,
+)
 
 
 @dataclass(frozen=True)
@@ -188,7 +194,7 @@ def report(
     conclusion = _conclude(
         listed,
         f"{criteria['long_term']}, and {criteria['short_term']} ({source})",
-        region.provenance.warnings,
+        [*region.provenance.warnings, *region.station_warnings],
         _excess_db(listed, exceeded_percent, section),
     )
     return build_result(

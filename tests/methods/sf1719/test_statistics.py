@@ -40,6 +40,11 @@ STUDY = {
     },
     "monte_carlo": {"batch_samples": 100, "min_batches": 2, "max_batches": 2},
 }
+LOOSE = {
+    "long_term_max_i_over_n_db": 50,
+    "short_term_max_i_over_n_db": 60,
+    "short_term_percent": 10,
+}
 MANY = {"batch_samples": 2000}
 # Appendix 1.
 RATIO_DB = -0.7 - 3.75 - (92.45 + 20 * np.log10(2 * 28.85) + 0.095 * 2) + 20 + 121.8
@@ -209,3 +214,14 @@ def test_buildings_that_are_counted_twice_are_warned_of(tmp_path):
     for loss_db in (0, 10):
         warnings = run(statistics={"blockage": {"loss_db": loss_db}}, **tables).warnings
         assert has(warnings, "sf1719-buildings-counted-twice") == bool(loss_db)
+
+
+@pytest.mark.parametrize(("south_m", "verdict"), [(300, "compliant"), (0, "not-assessed")])
+def test_terrain_with_a_gap_gives_no_pass(tmp_path, south_m, verdict):
+    def height_m(_, latitude):
+        return np.where(latitude > PRAGUE["latitude"] - 0.03, 300, south_m)
+
+    terrain = {"source": str(raster_around(tmp_path / "t.tif", PRAGUE, height_m))}
+    statistics = LOOSE | {"places": places(180, 15)}
+    found = run(terrain=terrain, propagation=P452, statistics=statistics)
+    assert found.conclusion.verdict == verdict

@@ -8,7 +8,7 @@ from geokit import InputError
 from geokit.antennas import F699
 from geokit.interference.itu.sf1719.window import worst_start_s
 from geokit.orbits import walker
-from tests.methods.sf1719.test_statistics import RATIO_DB, STUDY, places, run
+from tests.methods.sf1719.test_statistics import LOOSE, RATIO_DB, STUDY, places, run
 from tests.methods.sf1719.test_systems import several, system
 from tests.notices import has
 from tests.support import changed
@@ -99,3 +99,11 @@ def test_a_cell_has_the_texts_two_lengths_whatever_the_workers():
 def test_mistakes_are_named(keys, words):
     with pytest.raises(InputError, match=words):
         run(statistics=SEARCH | keys)
+
+
+@pytest.mark.parametrize(("searched", "verdict"), [(1, "not-assessed"), (6, "compliant")])
+def test_a_search_of_too_few_terminals_gives_no_pass(searched, verdict):
+    window = {"samples": 100, "step_s": 20, "searched_terminals": searched}
+    statistics = SEARCH | LOOSE | {"duration_s": 3000, "worst_window": window, "spread_mhz": 20}
+    statistics["places"] = places([10, 11, 12, 190, 191, 192], 5)
+    assert run(statistics=statistics).conclusion.verdict == verdict
