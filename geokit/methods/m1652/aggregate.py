@@ -13,6 +13,7 @@ from geokit.result.builder import Findings
 from geokit.result.judgement import Judgement
 from geokit.result.notices import with_code
 from geokit.result.phrases import count, say_excess
+from geokit.scenario.assumptions import TERRAIN_GAP_CODES
 from geokit.scenario.site import Site
 
 _CASES = {"without_dfs": "Without DFS", "with_dfs": "With DFS"}
@@ -31,9 +32,7 @@ _MODEL_GAPS = {
     "clutter-on-surface-model": "with a clutter loss that may count twice",
     "model-not-reciprocal": "with a model whose loss is not the same both ways",
     "site-on-water": "for a radar that the terrain puts on water",
-    "terrain-land-without-tile": "where the terrain has no heights",
-    "terrain-tile-missing": "where the terrain has no heights",
-    "terrain-zero-heights": "where the terrain has no heights",
+    **dict.fromkeys(TERRAIN_GAP_CODES, "where the terrain has no heights"),
 }
 
 
@@ -115,6 +114,9 @@ def _judge(
         step = warning.remedy or "Correct what the warning names, and run again."
         return Judgement(conclusion.left_open(step), finding)
     finding = f"{subject} meets the criterion in all {trials:,} trials"
+    if not aggregate.tracking and any(aggregate.elevations_deg):
+        elevations = ", ".join(f"{each:g}°" for each in aggregate.elevations_deg)
+        finding += f", with the beam at {elevations} of elevation only"
     if aggregate.warm_up_turns:
         finding += f", after {count(aggregate.warm_up_turns, 'uncounted turn')} of the beam"
     if rests_on_assumption:

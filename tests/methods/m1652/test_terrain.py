@@ -171,3 +171,13 @@ def test_mistakes_are_named(keys, radar, words):
     study = changed(STUDY, aggregate=crowd(spot(0, 5000), **BY_MODEL))
     with pytest.raises(InputError, match=words):
         geokit.check(changed(study, aggregate=keys, radar=radar))
+
+
+def test_a_pass_names_the_elevations_on_which_it_rests():
+    devices = crowd(spot(90, 50_000), path_loss="model", detection_percent=0, devices=1)
+    low, high = (
+        run(radar=RADAR_C, aggregate=devices | {"beam_elevations_deg": each})
+        for each in ([0, 20], [20, 30])
+    )
+    assert (low.conclusion.verdict, high.conclusion.verdict) == ("not-compliant", "compliant")
+    assert "20°, 30° of elevation only" in high.answer
