@@ -111,9 +111,9 @@ class TerrainStudy(Study):
         if self.propagation.on_terrain and site.step_m == site.path_step_m:
             provenance.study["terrain"]["step_m"] = site.step_m
         # A repeat then needs none of the ITU's maps.
-        if not self.propagation.is_prescribed and "delta_n" in self.propagation.entry.key_names:
-            refractivity = {key: getattr(site.model, key) for key in DEFAULT_REFRACTIVITY}
-            provenance.study["propagation"] |= refractivity
+        if not self.propagation.is_prescribed:
+            keys = [key for key in DEFAULT_REFRACTIVITY if key in self.propagation.entry.key_names]
+            provenance.study["propagation"] |= {key: getattr(site.model, key) for key in keys}
         return site
 
     @field_validator("site", mode="before")

@@ -4,6 +4,7 @@ The modules `p525`, `p526`, `p838`, `p1546`, `p2108` and `p2109` hold the parts 
 Recommendations.
 """
 
+from geokit.propagation.itm.model import ITM
 from geokit.propagation.maps import loss_map
 from geokit.propagation.model import Model
 from geokit.propagation.p452.model import P452
@@ -15,6 +16,7 @@ from geokit.propagation.p1546.model import P1546
 from geokit.propagation.places import loss_to_places
 
 __all__ = [
+    "ITM",
     "P452",
     "P525",
     "P526",

@@ -24,6 +24,10 @@ UNDER_FREE_SPACE_DB = 15.0
 Range = tuple[float, float]
 
 
+class NoSolutionError(InputError):
+    """A single path on which a model fails. Among many paths it has a cautious loss and a limit."""
+
+
 @dataclass(frozen=True)
 class LossTable:
     """The loss at each time percentage (rows) on each path (columns), and the paths' horizons.
@@ -114,6 +118,10 @@ class Model(Protocol):
 
     def warnings(self) -> list[Notice]:
         """What limits every result of the model with these settings."""
+        return []
+
+    def time_warnings(self, time_percent: float | None) -> list[Notice]:
+        """What limits every loss for this percentage of the time."""
         return []
 
     def ray_limits(self, paths: RayPaths, time_percent: float | None) -> Booleans:

@@ -7,12 +7,13 @@ from typing import Any, TypeAlias
 
 from geokit.errors import InputError
 from geokit.geo.plane import Plane
-from geokit.propagation import P452, Model
+from geokit.propagation import ITM, P452, Model
 from geokit.propagation.model import refuse_percent, require_model
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
 from geokit.scenario.refractivity import (
     DEFAULT_REFRACTIVITY,
+    ITM_REFRACTIVITY,
     default_refractivity_warning,
     find_refractivity,
 )
@@ -96,6 +97,10 @@ def retuned(model: Model, frequency_ghz: float, site: Plane, provenance: Provena
         find_refractivity(site, provenance, delta_n=model.delta_n, n0=model.n0)
         if given == DEFAULT_REFRACTIVITY:  # An object does not show whether they were meant.
             provenance.warn(default_refractivity_warning(list(given)))
+    if isinstance(model, ITM):
+        find_refractivity(site, provenance, n0=model.n0, defaults=ITM_REFRACTIVITY)
+        if model.n0 == ITM_REFRACTIVITY["n0"]:
+            provenance.warn(default_refractivity_warning(["n0"], ITM_REFRACTIVITY))
     if model.frequency_ghz == frequency_ghz:
         return model
     if not is_dataclass(model):

@@ -227,6 +227,7 @@ class Site:
             sending_m, receiving_m = receiving_m, sending_m
         for percent in percents or [self.percent]:
             self.model.check(sending_m, receiving_m, percent)
+            self.provenance.warnings += self.model.time_warnings(percent)
         lower = sending_m < receiving_m
         if self.model.is_reciprocal or not lower.any():
             return False
@@ -346,6 +347,7 @@ class Site:
         self.provenance.files += made.files
         self.provenance.assumptions += [*model.assumptions(), *made.assumptions]
         self.provenance.warnings += [*model.warnings(), *made.warnings]
+        self.provenance.warnings += model.time_warnings(self.percent)
         return model
 
     def _read_terrain(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from geokit.config.models.entry import ModelEntry
+from geokit.config.models.itm import ITM_ENTRY, ITMKeys
 from geokit.config.models.p452 import P452_ENTRY, P452Keys
 from geokit.config.models.p526 import P526_ENTRY, P526Keys
 from geokit.config.models.p1546 import P1546_ENTRY, P1546Keys
@@ -19,11 +20,12 @@ MODELS = {
     "P.525": ModelEntry(P525),
     "P.526": P526_ENTRY,
     "P.1546": P1546_ENTRY,
+    "ITM": ITM_ENTRY,
 }
 BUILT_IN = {PRESCRIBED, *MODELS}
 
 
-class ModelKeys(P1546Keys, P526Keys, P452Keys):
+class ModelKeys(ITMKeys, P1546Keys, P526Keys, P452Keys):
     """The keys of all built-in models. The reference lists them from the last base to the first."""
 
 
