@@ -89,6 +89,9 @@ class Sites:
         """As a site does, with one warning for all the stations."""
         if site.check_heights(far_height_m, percents):
             self._backwards[site.name] = None
+        for percent in percents:
+            for notice in site.model.time_warnings(percent):
+                self._scenario_warnings[notice.code] = notice
 
     def widen_relief(self, shapes: ArrayLike) -> None:
         """So that the backdrop fills a square map of some shapes on WGS 84, if it can."""
@@ -148,7 +151,9 @@ class Sites:
                 self._enter_refractivity(notice)
             else:
                 provenance.assume(notice)
-        of_model = site.model.warnings() if self.scenario.propagation.kind else []
+        of_model = []
+        if self.scenario.propagation.kind:
+            of_model = [*site.model.warnings(), *site.model.time_warnings(site.percent)]
         for notice in own.warnings:
             if notice.code in SCENARIO_CODES or notice in of_model:
                 self._scenario_warnings[notice.code] = notice
@@ -163,7 +168,8 @@ class Sites:
         if not self._refractivities:
             assumptions.append(notice)
         elif len(self._refractivities) == 1:
-            each = Notice("refractivity", "The ITU's maps give ΔN and N₀ at each station.")
+            symbols = "ΔN and N₀" if "ΔN" in notice else "N₀"
+            each = Notice("refractivity", f"The ITU's maps give {symbols} at each station.")
             assumptions[assumptions.index(self._refractivities[0])] = each
         self._refractivities.append(notice)
 

@@ -1,5 +1,6 @@
 """Makes the result of an IMT study: its maps, tables and worst paths."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from geokit.methods.m2101.exclusion import ZONE, Exclusion
 from geokit.methods.m2101.mitigation import mitigated_lists
 from geokit.methods.m2101.solution import Solution
 from geokit.methods.m2101.verdict import conclude
+from geokit.propagation.model import NoSolutionError
 from geokit.propagation.places import SHORTEST_PATH_M
 from geokit.result import Layer, Notice, PathResult, Raster, Result
 from geokit.result.builder import Findings
@@ -196,14 +198,12 @@ def _worst_paths(solution: Solution) -> dict[str, PathResult]:
         frequency_ghz=site.frequency_ghz,
         **solution.study.site.model_dump(),
     )
-    return {
-        f"path_{number}": profile_path(
-            site,
-            latitude=each.latitude,
-            longitude=each.longitude,
-            height_m=each.height_m,
-            name=each.name,
-        )
-        for number, each in enumerate(strongest.itertuples(), 1)
-        if 1000 * each.distance_km >= SHORTEST_PATH_M
-    }
+    paths = {}
+    for number, each in enumerate(strongest.itertuples(), 1):
+        if 1000 * each.distance_km >= SHORTEST_PATH_M:
+            place = {"latitude": each.latitude, "longitude": each.longitude}
+            with suppress(NoSolutionError):
+                paths[f"path_{number}"] = profile_path(
+                    site, **place, height_m=each.height_m, name=each.name
+                )
+    return paths

@@ -81,7 +81,7 @@ _OVER_SEA = PathLimit(
 _LIMITS_OF_BITS = {
     PathLimit(
         "itm-horizon",
-        "a horizon is nearer, further or steeper than ITM is meant for, so the loss is less certain",
+        "a horizon is nearer, further or steeper than ITM is meant for, so the loss is less sure",
         _COMPARE,
     ): sum(bit for bit in Caution if "HORIZON" in str(bit.name)),
     PathLimit("itm-short-path", "the path is under 1 km long, or too steep for ITM", _COMPARE): (
@@ -95,7 +95,7 @@ _LIMITS_OF_BITS = {
     ): (Caution.TRANSMITTER_HEIGHT | Caution.RECEIVER_HEIGHT),
     PathLimit(
         "itm-low-refractivity",
-        "the ground is so high that the refractivity is under the 250 N-units that ITM is meant for",
+        "the refractivity at the ground's height is under the 250 N-units that ITM is meant for",
     ): Caution.LOW_REFRACTIVITY,
 }
 PATH_LIMITS = (_NO_SOLUTION, _REFRACTIVITY, _OVER_SEA, *_LIMITS_OF_BITS)

@@ -136,15 +136,16 @@ class ITM(Model):
         ]
 
     def time_warnings(self, time_percent: float | None) -> list[Notice]:
-        return notices.ducting_warnings(time_percent)
+        return [] if time_percent is None else notices.time_warnings(time_percent)
 
     def check(self, transmitter_m: ArrayLike, receiver_m: ArrayLike, percent: float | None) -> None:
         percent = need_percent(self.edition, percent)
         if self.mdvar % 10 == SINGLE_MESSAGE and percent != self.situation_percent:
             raise InputError(
-                f"mdvar = {self.mdvar} takes situation_percent, which is {self.situation_percent:g},"
-                f" for time as well, so it has no loss for a time_percent of {percent:g}. Make the "
-                f"two equal, or use mdvar = {self.mdvar + 2}."
+                f"mdvar = {self.mdvar} takes situation_percent, which is "
+                f"{self.situation_percent:g}, for time as well, so it has no loss for a "
+                f"time_percent of {percent:g}. Make the two equal, "
+                f"or use mdvar = {self.mdvar + 2}."
             )
         super().check(transmitter_m, receiver_m, percent)
         # Screening leaves out pairs by this bound.

@@ -48,14 +48,7 @@ def percentage_warnings(settings: Variability) -> list[Notice]:
         warnings.append(Notice("itm-idle-percent", words, "Use mdvar = 3, or leave it at 50."))
     stated = {f"{key} = {percent:g}": percent for key, percent in percents.items()}
     if high := [words for words, percent in stated.items() if percent > 50]:
-        warnings.append(
-            Notice(
-                "itm-loss-above-median",
-                f"With {' and '.join(high)}, the loss is above the median. That is cautious for "
-                "coverage, but it understates interference.",
-                "To be 90 % sure of a victim's protection, use 10 and not 90.",
-            )
-        )
+        warnings.append(_above_median("itm-loss-above-median", " and ".join(high)))
     if extreme := [
         words
         for words, percent in stated.items()
@@ -66,8 +59,19 @@ def percentage_warnings(settings: Variability) -> list[Notice]:
     return warnings
 
 
-def ducting_warnings(time_percent: float | None) -> list[Notice]:
-    if time_percent is None or time_percent >= _DUCTING_PERCENT:
+def _above_median(code: str, stated: str) -> Notice:
+    return Notice(
+        code,
+        f"With {stated}, ITM gives more loss than at 50 %. That is cautious for coverage, but it "
+        "understates interference.",
+        "To protect a victim in 90 % of cases, use 10 and not 90.",
+    )
+
+
+def time_warnings(time_percent: float) -> list[Notice]:
+    if time_percent > 50:
+        return [_above_median("itm-time-above-median", f"time_percent = {time_percent:g}")]
+    if time_percent >= _DUCTING_PERCENT:
         return []
     return [
         Notice(
