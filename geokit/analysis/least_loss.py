@@ -26,6 +26,8 @@ _GUARD_DB, _GAP_GUARD_DB, _GAIN_GUARD_DB = 2.0, 3.0, 1.0
 _DUCT_GUARD_DB = 1.2
 # In a deeper shadow, ground that is not known can lower a loss as well as raise it.
 _DEEPEST_SHADOW_DB = 45.0
+# For a model that `can_gain_from_hills`. ITM gains up to about half of this on real terrain.
+_HILL_GUARD_DB = 20.0
 _ELEVATIONS_DEG = np.union1d(np.arange(-20, 21), np.arange(-90, 91, 5))
 
 
@@ -85,6 +87,9 @@ class LeastLoss:
             losses_db.append(model.ray_loss_db(paths, percent).reshape(len(far_m), -1))
         loss_db = np.minimum.accumulate(np.min(losses_db, axis=0))
         loss_db = np.minimum.accumulate(loss_db[:, ::-1], axis=1)[:, ::-1] - _GUARD_DB
+        if model.can_gain_from_hills:
+            floor_db = _floor_db(model, self.distance_m, percent)
+            loss_db = np.maximum(loss_db - _HILL_GUARD_DB, floor_db)
         self._loss_db = np.column_stack([np.full(len(far_m), -np.inf), loss_db])
 
     def at(self, distance_m: Floats | float, ground_class: Integers | int = -1) -> Floats:
@@ -110,8 +115,10 @@ def least_loss_over_gaps_db(
     """For paths that have a ray each, on which some heights are NaN.
 
     Those are taken at their lowest. The far end is tried as it is, on the highest ground, and with
-    a near horizon.
+    a near horizon. For a model that can gain from hills, no such trial is a bound.
     """
+    if model.can_gain_from_hills:
+        return _floor_db(model, paths.distance_m, percent)
     profiles = paths.profiles
     low_m = np.nan_to_num(profiles.height_m, nan=ground.lowest_m)
     peak_m, screened_m = low_m.copy(), low_m.copy()
@@ -125,6 +132,11 @@ def least_loss_over_gaps_db(
     most_db = free_space_loss_db(paths.distance_m, model.frequency_ghz) + _DEEPEST_SHADOW_DB
     guard_db = _GAP_GUARD_DB + _DUCT_GUARD_DB * paths.distance_m / 1e5 * model.has_ducting
     return np.minimum(np.min(losses_db, axis=0) - guard_db, most_db)
+
+
+def _floor_db(model: Model, distance_m: Floats, percent: float | None) -> Floats:
+    """What no ground can take the loss below."""
+    return free_space_loss_db(distance_m, model.frequency_ghz) - model.under_free_space_db(percent)
 
 
 def _ridge_m(length_m: Floats, ground: Ground, earth_radius_km: float) -> Floats:

@@ -57,6 +57,7 @@ class Model(Protocol):
         has_gases: Whether its loss includes that by atmospheric gases.
         has_ducting: Whether it has a mechanism of ducting, which can reach far past the horizon.
         path_limits: The conditions that `ray_limits` looks for.
+        can_gain_from_hills: Whether hills on a path can give far less loss than open ground.
         has_terminal_clutter: Whether its loss includes a correction for clutter at an antenna.
     """
 
@@ -75,6 +76,7 @@ class Model(Protocol):
     has_gases: ClassVar[bool] = False
     has_ducting: ClassVar[bool] = False
     path_limits: ClassVar[tuple[PathLimit, ...]] = ()
+    can_gain_from_hills: ClassVar[bool] = False
     has_terminal_clutter: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:

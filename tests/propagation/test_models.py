@@ -5,7 +5,7 @@ import pytest
 
 from geokit import InputError
 from geokit.geo import Grid
-from geokit.propagation import P452, P525, P526, P1546, loss_map, loss_to_places
+from geokit.propagation import ITM, P452, P525, P526, P1546, loss_map, loss_to_places
 from geokit.propagation.fan import Fan
 from geokit.propagation.p1546 import Curves
 from geokit.propagation.ray_paths import RayPaths
@@ -16,6 +16,7 @@ from tests.support import SARDINIA, SARDINIA_TERRAIN
 
 MODELS = {
     "P.452": (P452(frequency_ghz=1.4), 10),
+    "ITM": (ITM(frequency_ghz=0.6, mdvar=2), 10),
     "P.525": (P525(frequency_ghz=1.4), None),
     "P.526": (P526(frequency_ghz=0.15), None),
     "P.1546": (P1546(curves=Curves(made_up_curves()), frequency_ghz=0.9, environment="urban"), 5),

@@ -14,6 +14,9 @@ _PERCENTS = np.array([0.001, 0.012, 0.03, 0.1, 0.3, 1, 2, 5, 10, 20, 35, 50])
 _MEDIAN = np.array([50.0])
 # One loss for all times stands for the Recommendation's long term, and for nothing rarer.
 _LONG_TERM_PERCENT = 20
+# A model that stops short of P.452's rarest times gives too much loss in every rarer sample. Those
+# must be a small share of the samples that may exceed the short-term criterion.
+_WORST_MONTH_PERCENT, _CLEARANCE = 0.012, 10
 
 
 @dataclass(frozen=True)
@@ -44,4 +47,7 @@ def time_range(model: Model, name: str, section: StatisticsSection) -> TimeRange
     low, high = model.percent_range
     percents = np.unique(np.clip(np.r_[rarest, _PERCENTS], low, high))
     gap = f"{name} does not go below {low:g} % of the time"
-    return TimeRange(percents, [gap if percent < low else "" for percent in criteria], warnings)
+    gaps = [gap if percent < low else "" for percent in criteria]
+    if low > _WORST_MONTH_PERCENT and low <= section.short_term_percent < _CLEARANCE * low:
+        gaps[1] = f"{gap}, which is too near the short-term criterion's percentage"
+    return TimeRange(percents, gaps, warnings)

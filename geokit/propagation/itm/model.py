@@ -82,6 +82,8 @@ class ITM(Model):
     receiver_heights_m: ClassVar[Range] = (0.5, 3000)
     terrain_needs: ClassVar[frozenset[str]] = frozenset({"heights"})
     path_limits: ClassVar[tuple[PathLimit, ...]] = cautions.PATH_LIMITS
+    # Its effective heights and Δh come from fits to the whole profile.
+    can_gain_from_hills: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         require_range("frequency_ghz", self.frequency_ghz, *self.frequencies_ghz)

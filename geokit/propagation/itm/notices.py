@@ -8,8 +8,7 @@ from geokit.result import Notice
 # Under this percentage of the time, the strongest signals beyond the horizon come by ducting.
 _DUCTING_PERCENT = 10
 _KINDS = {
-    variability.SINGLE_MESSAGE: "single message: one percentage covers time, locations and "
-    "situations together, and is not a percentage of time alone",
+    variability.SINGLE_MESSAGE: "single message: time and locations vary with situations",
     variability.ACCIDENTAL: "accidental: locations vary with situations",
     variability.MOBILE: "mobile: locations vary with time",
     variability.BROADCAST: "broadcast: time, locations and situations vary separately",
@@ -46,9 +45,18 @@ def percentage_warnings(settings: Variability) -> list[Notice]:
     elif settings.location_percent != 50:
         words = f"With mdvar = {settings.mdvar}, location_percent has no effect."
         warnings.append(Notice("itm-idle-percent", words, "Use mdvar = 3, or leave it at 50."))
+    if settings.mdvar % 10 == variability.SINGLE_MESSAGE and settings.situation_percent != 50:
+        warnings.append(
+            Notice(
+                "itm-single-message",
+                f"With mdvar = {settings.mdvar}, {settings.situation_percent:g} % is a share of "
+                "times, locations and situations together, and not of the time alone.",
+                f"For a criterion with a percentage of time, use mdvar = {settings.mdvar + 2}.",
+            )
+        )
     stated = {f"{key} = {percent:g}": percent for key, percent in percents.items()}
     if high := [words for words, percent in stated.items() if percent > 50]:
-        warnings.append(_above_median("itm-loss-above-median", " and ".join(high)))
+        warnings.append(Notice("itm-loss-above-median", *_above_median(" and ".join(high))))
     if extreme := [
         words
         for words, percent in stated.items()
@@ -59,9 +67,9 @@ def percentage_warnings(settings: Variability) -> list[Notice]:
     return warnings
 
 
-def _above_median(code: str, stated: str) -> Notice:
-    return Notice(
-        code,
+def _above_median(stated: str) -> tuple[str, str]:
+    """A sentence and its remedy."""
+    return (
         f"With {stated}, ITM gives more loss than at 50 %. That is cautious for coverage, but it "
         "understates interference.",
         "To protect a victim in 90 % of cases, use 10 and not 90.",
@@ -70,7 +78,7 @@ def _above_median(code: str, stated: str) -> Notice:
 
 def time_warnings(time_percent: float) -> list[Notice]:
     if time_percent > 50:
-        return [_above_median("itm-time-above-median", f"time_percent = {time_percent:g}")]
+        return [Notice("itm-time-above-median", *_above_median(f"time_percent = {time_percent:g}"))]
     if time_percent >= _DUCTING_PERCENT:
         return []
     return [
