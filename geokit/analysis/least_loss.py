@@ -26,7 +26,7 @@ _GUARD_DB, _GAP_GUARD_DB, _GAIN_GUARD_DB = 2.0, 3.0, 1.0
 _DUCT_GUARD_DB = 1.2
 # In a deeper shadow, ground that is not known can lower a loss as well as raise it.
 _DEEPEST_SHADOW_DB = 45.0
-# For a model that `can_gain_from_hills`. ITM gains up to about half of this on real terrain.
+# For a model that `can_gain_from_hills`. On real terrain ITM has been seen to gain 7 dB.
 _HILL_GUARD_DB = 20.0
 _ELEVATIONS_DEG = np.union1d(np.arange(-20, 21), np.arange(-90, 91, 5))
 
@@ -88,8 +88,9 @@ class LeastLoss:
         loss_db = np.minimum.accumulate(np.min(losses_db, axis=0))
         loss_db = np.minimum.accumulate(loss_db[:, ::-1], axis=1)[:, ::-1] - _GUARD_DB
         if model.can_gain_from_hills:
+            # Low far ground is then no protection, so every class has the highest one's bound.
             floor_db = _floor_db(model, self.distance_m, percent)
-            loss_db = np.maximum(loss_db - _HILL_GUARD_DB, floor_db)
+            loss_db[:] = np.maximum(loss_db[-1] - _HILL_GUARD_DB, floor_db)
         self._loss_db = np.column_stack([np.full(len(far_m), -np.inf), loss_db])
 
     def at(self, distance_m: Floats | float, ground_class: Integers | int = -1) -> Floats:

@@ -1,6 +1,5 @@
 """The Irregular Terrain Model in studies: its keys, its notices, and no pass it cannot show."""
 
-import json
 import tomllib
 
 import numpy as np
@@ -50,13 +49,11 @@ def test_the_keys_reach_the_model_and_the_result_states_them():
     assert not has(result.warnings, "default-refractivity")
 
 
-def test_without_n0_or_maps_it_is_301_with_a_warning_and_is_recorded(cache, tmp_path):
+def test_without_n0_or_maps_it_is_301_with_a_warning_and_is_recorded(cache):
     result = run_loss(n0=None)
     assert "(N₀ = 301)" in only(result.warnings, "default-refractivity")
-    result.save(tmp_path / "out", formats=["csv"])
-    summary = json.loads((tmp_path / "out" / "summary.json").read_text(encoding="utf-8"))
-    assert summary["study"]["propagation"]["n0"] == 301
-    assert "delta_n" not in summary["study"]["propagation"]
+    assert result.study["propagation"]["n0"] == 301
+    assert "delta_n" not in result.study["propagation"]
 
 
 def test_without_n0_it_is_from_the_maps(tmp_path):

@@ -209,7 +209,6 @@ def test_each_limit_is_found(paths, expected):
         ({"frequency_ghz": 12}, ["itm-frequency"]),
         ({"location_percent": 10}, ["itm-idle-percent"]),
         ({"location_percent": 10, "mdvar": 3}, []),
-        ({"location_percent": 90, "mdvar": 3}, ["itm-loss-above-median"]),
         ({"situation_percent": 0.01}, ["itm-extreme-percent"]),
         ({"situation_percent": 10, "mdvar": 0}, ["itm-single-message"]),
     ],

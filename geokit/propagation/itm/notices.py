@@ -55,8 +55,6 @@ def percentage_warnings(settings: Variability) -> list[Notice]:
             )
         )
     stated = {f"{key} = {percent:g}": percent for key, percent in percents.items()}
-    if high := [words for words, percent in stated.items() if percent > 50]:
-        warnings.append(Notice("itm-loss-above-median", *_above_median(" and ".join(high))))
     if extreme := [
         words
         for words, percent in stated.items()
@@ -67,18 +65,16 @@ def percentage_warnings(settings: Variability) -> list[Notice]:
     return warnings
 
 
-def _above_median(stated: str) -> tuple[str, str]:
-    """A sentence and its remedy."""
-    return (
-        f"With {stated}, ITM gives more loss than at 50 %. That is cautious for coverage, but it "
-        "understates interference.",
-        "To protect a victim in 90 % of cases, use 10 and not 90.",
-    )
-
-
 def time_warnings(time_percent: float) -> list[Notice]:
     if time_percent > 50:
-        return [Notice("itm-time-above-median", *_above_median(f"time_percent = {time_percent:g}"))]
+        return [
+            Notice(
+                "itm-time-above-median",
+                f"With time_percent = {time_percent:g}, the loss is above the median. That is "
+                "cautious for coverage, but it understates interference.",
+                "To protect a victim for 90 % of the time, use 10 and not 90.",
+            )
+        ]
     if time_percent >= _DUCTING_PERCENT:
         return []
     return [

@@ -145,10 +145,10 @@ def test_one_loss_for_all_times_passes_no_rare_criterion(model):
     assert verdicts(run(**tables)) == ("fails", "fails")
 
 
-def test_a_criterion_under_a_models_range_is_not_assessed(fading):
-    for percent, verdict in ((5, "not assessed"), (8, "passes")):
+def test_a_criterion_under_or_near_the_end_of_a_models_range_is_not_assessed(fading):
+    for percent in (5, 8):
         result = run(statistics=QUIET | {"short_term_percent": percent}, propagation=fading)
-        assert verdicts(result) == ("passes", verdict)
+        assert verdicts(result) == ("passes", "not assessed")
         assert not only(result.warnings, "time-percent-clamped").for_operator
 
 
