@@ -15,6 +15,8 @@ from geokit.cli import main
 from geokit.geo.plane import Plane
 from geokit.inputs import read_stations
 from geokit.inputs.splat.location import read_location
+from geokit.propagation import ITM
+from geokit.terrain import Profile
 from tests.notices import has, issued
 
 QTH = "Hill mast\n50.05\n345.55\n100\n"
@@ -227,6 +229,30 @@ def test_a_folder_is_a_station_list():
     Path("VALE.QTH").write_text("Vale\n")
     with pytest.raises(InputError, match=r"VALE\.QTH"):
         read_stations(Path())
+
+
+def test_the_converted_study_has_the_field_of_itm_with_the_files_settings():
+    write()
+    assert CliRunner().invoke(main, ["from-splat", "hill.qth", "made"]).exit_code == 0
+    longitude, latitude = map(float, Plane(latitude=50.05, longitude=14.45).travel(90, 20_000))
+    flat = {"terrain.source": "flat", "terrain.step_m": 100}
+    path = geokit.trace_path(
+        "made/study.toml", latitude=latitude, longitude=longitude, overrides=flat
+    )
+    model = ITM(
+        frequency_ghz=0.43392,
+        n0=320,
+        climate="maritime temperate over land",
+        polarization="vertical",
+        ground_permittivity=13,
+        ground_conductivity_s_per_m=0.002,
+        situation_percent=70,
+    )
+    level = {"ground_m": 0, "zone": 4, "latitude": 50, "azimuth_deg": 90}
+    profile = Profile(distance_km=path.profile["distance_km"], **level)
+    found = model.path(profile, transmitter_height_m=30.48, receiver_height_m=10, time_percent=90)
+    expected = 199.37 + 20 * math.log10(0.43392) + 10 * math.log10(0.25) - found.loss_db
+    assert path.budget["field_dbuv_per_m"] == pytest.approx(expected, abs=0.01)
 
 
 def test_a_study_takes_a_folder_with_its_patterns_and_records_each_file():

@@ -16,8 +16,9 @@ from geokit.result.notices import as_notice
 from geokit.scenario.site import Site
 from geokit.terrain.profile import Profile, Zone
 
-_PERCENTS = (
-    np.outer(10.0 ** np.arange(-3, 2), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).round(4).ravel()
+_PERCENTS = np.append(
+    np.outer(10.0 ** np.arange(-3, 2), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).round(4),
+    [90, 95, 99, 99.9],
 )
 
 
@@ -76,6 +77,7 @@ def _by_own_model(
     if model.percent_range is not None:
         lowest, highest = model.percent_range
         percents = _PERCENTS[np.logical_and(lowest <= _PERCENTS, highest >= _PERCENTS)]
+        percents = np.union1d(percents, [site.percent or lowest])
         rows = [{"time_percent": each, **losses_at(each)} for each in percents]
         loss = f"is under {losses['loss_db']:.2f} dB for {propagation.time}"
     length_km, horizons_km, sight = float(profile.distance_km[-1]), None, ""

@@ -49,7 +49,8 @@ class _SharedKeys(Keys):
     have their own ranges."""
     time_percent: float = 10
     """The time percentage p for which the path loss is not exceeded. A smaller percentage gives
-    less loss. It is 0.001 to 50 for P.452, and 1 to 50 for P.1546 and P.1812."""
+    less loss. It is 0.001 to 50 for P.452, 1 to 50 for P.1546 and P.1812, and 0.1 to 99.9 for
+    ITM."""
     compare: Annotated[list[str | dict[str, Any]], BeforeValidator(as_list)] | None = Field(
         default=None, max_length=6
     )
@@ -238,7 +239,8 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
     def _kinder_than_median(self) -> list[Notice]:
         """Settings that are cautious for coverage, and the opposite for interference."""
         used = {key: getattr(self, key) for key in self.entry.key_names}
-        keys = [key for key in ("location_percent", "situation_percent") if used.get(key, 0) > 50]
+        percents = "time_percent", "location_percent", "situation_percent"
+        keys = [key for key in percents if used.get(key, 0) > 50]
         if used.get("building_entry_loss_db"):
             keys.append("building_entry_loss_db")
         return [
@@ -246,7 +248,7 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
                 "setting-for-coverage",
                 f"With propagation.{key} = {used[key]:g}, half or more of the real paths have less "
                 "loss than is calculated, which understates interference.",
-                "Leave that key out of a study of interference.",
+                "In a study of interference, use percentages of 50 or less, and antennas outdoors.",
             )
             for key in keys
         ]

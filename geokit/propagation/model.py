@@ -24,6 +24,10 @@ UNDER_FREE_SPACE_DB = 15.0
 Range = tuple[float, float]
 
 
+class NoSolutionError(InputError):
+    """A single path on which a model fails. Among many paths it has a cautious loss and a limit."""
+
+
 @dataclass(frozen=True)
 class LossTable:
     """The loss at each time percentage (rows) on each path (columns), and the paths' horizons.
@@ -53,6 +57,7 @@ class Model(Protocol):
         has_gases: Whether its loss includes that by atmospheric gases.
         has_ducting: Whether it has a mechanism of ducting, which can reach far past the horizon.
         path_limits: The conditions that `ray_limits` looks for.
+        can_gain_from_hills: Whether hills on a path can give far less loss than open ground.
         has_terminal_clutter: Whether its loss includes a correction for clutter at an antenna.
     """
 
@@ -71,6 +76,7 @@ class Model(Protocol):
     has_gases: ClassVar[bool] = False
     has_ducting: ClassVar[bool] = False
     path_limits: ClassVar[tuple[PathLimit, ...]] = ()
+    can_gain_from_hills: ClassVar[bool] = False
     has_terminal_clutter: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -119,6 +125,10 @@ class Model(Protocol):
 
     def warnings(self) -> list[Notice]:
         """What limits every result of the model with these settings."""
+        return []
+
+    def time_warnings(self, time_percent: float | None) -> list[Notice]:
+        """What limits every loss for this percentage of the time."""
         return []
 
     def ray_limits(self, paths: RayPaths, time_percent: float | None) -> Booleans:

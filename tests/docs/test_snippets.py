@@ -98,7 +98,9 @@ def known_keys():
     """Every dotted key, and whether what lies under it is free."""
     return {
         f".{heading}.{key.name}".replace("..", "."): any(
-            form.kind in ("mapping", "features") for form in key.forms
+            each.kind in ("mapping", "features")
+            for form in key.forms
+            for each in (form, *(form.entries if key.name == "compare" else ()))
         )
         for study in study_types().values()
         for heading, table in tables_within(study)

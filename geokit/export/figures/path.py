@@ -171,7 +171,7 @@ def _draw_losses(axes: Axes, path: PathResult) -> None:
         title=", by ".join(["Loss by mechanism", *list(path.compared)[:1]]),
         xlabel=f"Share of {path.period} for which the loss is lower (%)",
         ylabel="Basic transmission loss (dB)",
-        xlim=(percent.min(), percent.max()),
+        xlim=(percent.min(), max(percent.max(), 1.01 * percent.min())),
         ylim=(min(total.min(), mechanisms.min().min()) - 4, max(top, total.max() + 6)),
     )
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8.5)

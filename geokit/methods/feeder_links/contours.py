@@ -104,6 +104,12 @@ class ContourJob(Method):
                     "not assessed.",
                 )
             )
+        self._condition = ""
+        if dish.min_clearance_deg is not None:  # It can decide both the distances and the limit.
+            self._condition = (
+                f" Make the dish's clearance of {dish.min_clearance_deg:g}° above the terrain a "
+                "condition of its licence."
+            )
         self.tracking: Tracking | None = None
         if dish.min_elevation_deg:
             self.tracking = track(dish, self.skyline, provenance)
@@ -251,7 +257,7 @@ class ContourJob(Method):
             headline="Coordination required inside the contours",
             criterion=criterion,
             next_step="Coordinate with the operators of aeronautical radionavigation systems "
-            f"inside the contours{where}.",
+            f"inside the contours{where}.{self._condition}",
         )
         if self.airfields is not None:
             inside = len(findings.layers["airfields_inside"].features)

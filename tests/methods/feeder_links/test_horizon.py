@@ -63,6 +63,7 @@ def test_a_station_that_meets_the_limit_on_a_plain_exceeds_it_below_a_ridge(tmp_
     assert has(result.warnings, "earth-station-points-at-horizon")
 
     cleared = geokit.run(changed(study, earth_station={"min_clearance_deg": 4.5}))
+    assert "clearance of 4.5° above the terrain a condition" in cleared.conclusion.next_step
     north = by_azimuth(cleared).loc[0]
     assert north["min_elevation_deg"] == pytest.approx(11.5, abs=0.03)
     expected = 40 + 29 - 25 * np.log10(4.5)
