@@ -2,7 +2,7 @@
 
 import click
 
-from geokit.cli import compare, data, report, schema, stations, studies
+from geokit.cli import compare, data, qgis_plugin, report, schema, stations, studies
 from geokit.version import __version__
 
 
@@ -28,5 +28,6 @@ for command in (
     schema.schema,
     stations.stations,
     data.data,
+    qgis_plugin.qgis_plugin,
 ):
     main.add_command(command)

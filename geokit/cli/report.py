@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from geokit.cli import terminal
+from geokit.cli import events, terminal
 
 
 @click.command()
@@ -26,6 +26,7 @@ from geokit.cli import terminal
     metavar="FILE",
     help="Your office's .docx or .dotx, whose styles, headers and letterhead are kept.",
 )
+@events.OPTION
 def report(folder: Path, out: Path, **options: Any) -> None:
     """Write the result in DIR as a Word report, to edit and sign."""
     with terminal.plain_errors():
@@ -39,4 +40,7 @@ def report(folder: Path, out: Path, **options: Any) -> None:
     terminal.warn(with_code(map(as_notice, result.warnings), *FOLDER_CODES))
     if result.conclusion is None:
         terminal.warn(["This result records no verdict. To get one, run its summary.json again."])
-    terminal.say(f"Wrote {out}")
+    if events.are_wanted():
+        events.emit_files([out])
+    else:
+        terminal.say(f"Wrote {out}")

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from geokit import examples
-from geokit.cli import terminal
+from geokit.cli import events, terminal
 from geokit.cli.sweep_values import split_sweep
 from geokit.errors import InputError
 from geokit.export.formats import FORMATS, choose_formats
@@ -43,6 +43,7 @@ def _angle(_: click.Context, option: click.Parameter, text: str | None) -> float
 
 def _run_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
+        events.OPTION,
         click.option(
             "--resume/--no-resume",
             default=True,
@@ -112,12 +113,17 @@ def new(name: str, folder: Path) -> None:
 @click.command()
 @_STUDY
 @_SET
+@events.OPTION
 def check(study: Path, settings: tuple[str, ...]) -> None:
     """Read a study's inputs, and say what a run would do."""
     with terminal.plain_errors(), terminal.progress_bars():
         from geokit.study import check
 
         plan = check(study, overrides=_parse_settings(settings, study))
+    if events.are_wanted():
+        events.emit_warnings(plan.warnings)
+        events.emit_plan(plan)
+        return
     terminal.say_list(plan.title, (f"{label}: {text}" for label, text in plan.settings.items()))
     terminal.say_list("Files read", plan.inputs)
     terminal.say_list("Assumptions", plan.assumptions)
@@ -141,6 +147,7 @@ def check(study: Path, settings: tuple[str, ...]) -> None:
 )
 @_OUT
 @_SET
+@events.OPTION
 def path(
     study: Path, compare: tuple[str, ...], out: Path | None, settings: tuple[str, ...], **ends: Any
 ) -> None:
@@ -161,6 +168,9 @@ def path(
         traced = trace_path(study, overrides=overrides, **ends)
         written = write_path(traced, folder)
     terminal.warn([*traced.warnings, *written.warnings])
+    if events.are_wanted():
+        events.emit_path(traced, written.files)
+        return
     for name, loss_db in traced.by_mechanism.items():
         label = "All mechanisms" if name == "loss_db" else f"  {split_name(name)[0]}"
         click.echo(f"{label:<18}{loss_db:8.2f} dB")

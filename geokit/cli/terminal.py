@@ -10,12 +10,15 @@ from typing import TYPE_CHECKING
 
 import click
 
+from geokit.cli import events
 from geokit.errors import InputError
 from geokit.workers import Progress
 
 if TYPE_CHECKING:
     from geokit.export.folder import Written
     from geokit.result import Result
+
+_COMPILING = "Compiling kernels for this machine"
 
 
 def say(text: str = "", *, indent: str = "", err: bool = False, **style: bool | str) -> None:
@@ -45,12 +48,18 @@ def say_list(heading: str, lines: Iterable[str]) -> None:
 
 
 def warn(warnings: Iterable[str]) -> None:
+    if events.are_wanted():
+        events.emit_warnings(warnings)
+        return
     for warning in warnings:
         say(warning, indent="Warning: ", err=True, fg="yellow")
 
 
 def say_result(result: "Result", written: "Written", folder: Path) -> None:
     warn([*result.warnings, *written.warnings])
+    if events.are_wanted():
+        events.emit_result(result, written.files)
+        return
     say(result.answer, bold=True)
     if result.conclusion:
         say(f"Next step: {result.conclusion.next_step}")
@@ -66,17 +75,24 @@ def plain_errors() -> Iterator[None]:
         message = str(error)
         if isinstance(error, OSError) and error.filename:
             message = f"{error.filename}: {error.strerror}."
-        say(message, indent="Error: ", err=True, fg="red")
+        if events.are_wanted():
+            events.emit_error(message)
+        else:
+            say(message, indent="Error: ", err=True, fg="red")
         sys.exit(2)
 
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
     """A bar for each piece of long work; in a log, a line as each begins."""
+    from geokit.compiled import on_first_compile
+
+    if events.are_wanted():
+        with on_first_compile(lambda: events.emit("progress", label=_COMPILING, done=0, total=0)):
+            yield events.Progress()
+        return
     from rich import progress
     from rich.console import Console
-
-    from geokit.compiled import on_first_compile
 
     console = Console(stderr=True, highlight=False, markup=False)
     columns = (
@@ -99,7 +115,7 @@ def progress_bars() -> Iterator[Progress]:
         bars.update(task, completed=done, total=total)
 
     def explain_wait() -> None:
-        console.print("Compiling kernels for this machine: up to 15 s, and only once for each.")
+        console.print(f"{_COMPILING}: up to 15 s, and only once for each.")
 
     with bars if console.is_terminal else nullcontext(), on_first_compile(explain_wait):
         yield show

@@ -176,3 +176,8 @@ def mark_labels(quantity: Quantity) -> list[str]:
 def for_xml(text: object) -> str:
     plain = str(text)
     return plain if plain.isprintable() else _UNWRITABLE.sub("\ufffd", plain)
+
+
+def raster_label(raster: Quantity) -> str:
+    """As a layer's name in QGIS, whose own legend gives only the ends of a scale."""
+    return "; ".join([raster.label, *mark_labels(raster)])

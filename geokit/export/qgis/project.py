@@ -18,7 +18,7 @@ from geokit.export.markup import Node, document, node
 from geokit.export.qgis import styles
 from geokit.export.qgis.crs import crs_node
 from geokit.export.qgis.layout import print_layout
-from geokit.export.wording import for_xml, mark_labels
+from geokit.export.wording import for_xml, raster_label
 from geokit.geo.plane import WGS84, transformer_between
 from geokit.result import TileService
 from geokit.result.notices import limits_of
@@ -113,8 +113,7 @@ def _own_entries(drawing: Drawing) -> tuple[list[_Entry], list[_Entry]]:
         _Entry(
             "Heatmaps",
             name,
-            # QGIS's own legend gives only the ends of a scale.
-            "; ".join([raster.label, *mark_labels(raster)]),
+            raster_label(raster),
             f"./{name}.tif",
             raster.crs,
             styles.raster_style(raster, drawing.scales[name]),

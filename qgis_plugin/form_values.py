@@ -1,0 +1,90 @@
+"""What the user has entered in a form, as the keys of a study."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsVectorLayer,
+)
+
+from .inputs import terrain_keys, write_features
+from .parameters import Field, is_blank, plain_value
+
+INPUTS = "inputs"
+
+
+@dataclass(frozen=True)
+class FormValues:
+    algorithm: QgsProcessingAlgorithm
+    parameters: dict[str, Any]
+    context: QgsProcessingContext
+    feedback: QgsProcessingFeedback
+
+    def keys(self, fields: list[Field], folder: Path) -> dict[str, Any]:
+        """Layers are copied into `folder`. A default is left out, since a model may refuse its key."""
+        keys: dict[str, Any] = {}
+        for field in fields:
+            try:
+                own = self._keys_of(field, folder)
+            except ValueError as error:
+                raise QgsProcessingException(f'Check "{field["label"]}". {error}') from None
+            if own.keys() & keys.keys():
+                raise QgsProcessingException(
+                    f'Check "{field["label"]}". A layer is chosen for it too. Keep one.'
+                )
+            keys |= own
+        return keys
+
+    def text(self, name: str) -> str:
+        return str(self.algorithm.parameterAsString(self.parameters, name, self.context))
+
+    def place(self, name: str) -> dict[str, float]:
+        wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
+        point = self.algorithm.parameterAsPoint(self.parameters, name, self.context, wgs84)
+        return {"latitude": round(point.y(), 8), "longitude": round(point.x(), 8)}
+
+    def _keys_of(self, field: Field, folder: Path) -> dict[str, Any]:
+        name, key, kind = field["name"], field["key"], field["kind"]
+        given, asked = self.parameters.get(name), (self.parameters, name, self.context)
+        if isinstance(given, QgsProperty):  # An expression in a model.
+            given = given.value(self.context.expressionContext())[0]
+        if is_blank(given):
+            return {}
+        if kind == "place":
+            return {f"{key}.{axis}": degrees for axis, degrees in self.place(name).items()}
+        if kind == "features":
+            if (source := self.algorithm.parameterAsSource(*asked)) is None:
+                raise ValueError("The layer cannot be opened.")
+            (folder / INPUTS).mkdir(exist_ok=True)
+            file = f"{INPUTS}/{name.lower()}.gpkg"
+            write_features(source, self._layer(name), folder / file, self.context, self.feedback)
+            return {key: file}
+        if kind == "terrain":
+            if (layer := self.algorithm.parameterAsRasterLayer(*asked)) is None:
+                raise ValueError("The layer cannot be opened.")
+            return terrain_keys(layer, folder / INPUTS / "terrain.tif", self.context)
+        if kind == "field":
+            return {key: self.text(name)}
+        if kind == "boolean":
+            value = self.algorithm.parameterAsBoolean(*asked)
+        else:
+            value = plain_value(field, given)
+        return {} if value == field["default"] else {key: value}
+
+    def _layer(self, name: str) -> QgsVectorLayer | None:
+        given = self.parameters[name]
+        if isinstance(given, QgsProcessingFeatureSourceDefinition):
+            source = given.source.valueAsString(self.context.expressionContext())[0]
+            return QgsProcessingUtils.mapLayerFromString(source, self.context)
+        return self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context)

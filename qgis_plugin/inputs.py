@@ -1,0 +1,121 @@
+"""QGIS's layers as files that geokit reads."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsFeatureSource,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsProviderRegistry,
+    QgsRasterFileWriter,
+    QgsRasterLayer,
+    QgsRasterPipe,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from .command import Cancelled
+
+_PATTERN_FILE_CHARACTERS = 260
+
+
+def write_features(
+    source: QgsFeatureSource,
+    layer: QgsVectorLayer | None,
+    path: Path,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+) -> None:
+    """As QGIS has them now: with its filter, selection, joins and unsaved edits, in its own CRS."""
+    if source.wkbType() != QgsWkbTypes.Type.NoGeometry and not source.sourceCrs().isValid():
+        raise ValueError("The layer has no CRS. Set it under Layer Properties > Source.")
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = "GPKG", path.stem
+    # A user's field called "fid" need not be unique.
+    options.layerOptions = ["FID=geokit_row", "SPATIAL_INDEX=NO"]
+    shapes = QgsWkbTypes.linearType(source.wkbType())
+    writer = QgsVectorFileWriter.create(
+        str(path), source.fields(), shapes, source.sourceCrs(), context.transformContext(), options
+    )
+    count, patterns = 0, _PatternFiles(layer)
+    # geokit repairs what it can of an invalid shape. To skip one would leave out a station.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    try:
+        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+            if feedback.isCanceled():
+                raise Cancelled
+            feature.setAttributes([patterns.resolve(each) for each in feature.attributes()])
+            geometry = feature.geometry()
+            geometry.convertToStraightSegment()
+            feature.setGeometry(geometry)
+            if not writer.addFeature(feature):
+                raise ValueError(f"The layer cannot be copied: {writer.errorMessage()}")
+            count += 1
+    finally:
+        del writer  # This closes the file.
+    if not count:
+        raise ValueError("The layer has no features, or none is selected.")
+
+
+class _PatternFiles:
+    """A list names its antennas' files from its own folder, which its copy is not in."""
+
+    def __init__(self, layer: QgsVectorLayer | None) -> None:
+        file = layer and _file_of(layer)
+        self._folder = file.parent if file else None
+        self._known: dict[str, str] = {}
+
+    def resolve(self, cell: Any) -> Any:
+        if not (self._folder and isinstance(cell, str) and "." in cell):
+            return cell
+        if cell not in self._known:
+            path = self._folder / cell.replace("\\", "/").strip()
+            try:
+                is_file = len(cell) < _PATTERN_FILE_CHARACTERS and path.is_file()
+            except (OSError, ValueError):
+                is_file = False
+            self._known[cell] = str(path) if is_file else cell
+        return self._known[cell]
+
+
+def _file_of(layer: QgsVectorLayer | QgsRasterLayer) -> Path | None:
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return Path(parts["path"]) if parts.get("path") else None
+
+
+def terrain_keys(
+    layer: QgsRasterLayer, copy: Path, context: QgsProcessingContext
+) -> dict[str, Any]:
+    """The keys of [terrain]. A plain file is read where it is, since it may be large."""
+    provider = layer.dataProvider()
+    if layer.providerType() == "wms" or layer.bandCount() != 1:
+        raise ValueError("The layer is a picture. Choose one with a single band of heights.")
+    if not layer.crs().isValid():
+        raise ValueError("The layer has no CRS. Set it under Layer Properties > Source.")
+    is_as_stored = layer.crs() == provider.crs() and not provider.userNoDataValues(1)
+    if is_as_stored and Path(layer.source()).is_file():
+        return {"terrain.source": layer.source()}
+    if not provider.xSize():
+        raise ValueError("The layer has no size of its own. Save the part that you need first.")
+    copy.parent.mkdir(exist_ok=True)
+    _copy_raster(layer, copy, context)
+    return {"terrain.source": f"{copy.parent.name}/{copy.name}"}
+
+
+def _copy_raster(
+    layer: QgsRasterLayer,
+    path: Path,
+    context: QgsProcessingContext,
+) -> None:
+    provider, pipe = layer.dataProvider(), QgsRasterPipe()
+    pipe.set(provider.clone())
+    size = provider.xSize(), provider.ySize()
+    writer = QgsRasterFileWriter(str(path))
+    if writer.writeRaster(pipe, *size, provider.extent(), layer.crs(), context.transformContext()):
+        raise ValueError("The layer cannot be copied. Save it as a GeoTIFF first.")
