@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputFile,
     QgsProcessingOutputHtml,
@@ -17,7 +18,7 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from .command import run_geokit
+from .command import Cancelled, Refusal, run_geokit
 from .parameters import advanced
 from .results import Result, layer_sources, load_on_completion, log_link, log_result
 
@@ -29,6 +30,19 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def __init__(self) -> None:
         super().__init__()
         self._to_load: Result | None = None
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        try:
+            return self.process(parameters, context, feedback)
+        except (Refusal, Cancelled) as error:  # QGIS shows a traceback for any class but its own.
+            raise QgsProcessingException(str(error)) from None
+
+    def process(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        raise NotImplementedError
 
     def add_folder(self) -> None:
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Results"))

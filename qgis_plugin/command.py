@@ -31,7 +31,7 @@ _REINSTALL = (
 _POLL_S, _GRACE_S = 0.1, 3.0
 
 
-class Refusal(QgsProcessingException):
+class Refusal(Exception):
     """geokit's message about a bad input, and the study key that it names, if any."""
 
     def __init__(self, message: str, key: str | None) -> None:
@@ -39,7 +39,7 @@ class Refusal(QgsProcessingException):
         self.message, self.key = message, key
 
 
-class Cancelled(QgsProcessingException):
+class Cancelled(Exception):
     def __init__(self) -> None:
         super().__init__("The run was cancelled.")
 
@@ -62,7 +62,6 @@ def run_geokit(arguments: list[str], feedback: QgsProcessingFeedback) -> dict[st
                 if event["label"] != label:
                     label = event["label"]
                     feedback.setProgressText(label)
-                # At exactly 0, QGIS shows a busy bar.
                 feedback.setProgress(100 * event["done"] / max(event["total"], 1))
             elif kind == "warning":
                 warnings.append(event)

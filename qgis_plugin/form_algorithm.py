@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -67,9 +68,9 @@ class FormAlgorithm(StudyAlgorithm):
 
     def initAlgorithm(self, _configuration: Any = None) -> None:
         for field in self.form["fields"]:
-            self.addParameter(make_parameter(field))
-            if field["kind"] == "place":
+            if field["key"] == "loss.height_m":
                 self.add_far_end()
+            self.addParameter(make_parameter(field))
         box = QgsProcessingParameterString(FURTHER, _FURTHER_LABEL, None, True, True)
         self.addParameter(advanced(box))
         self.add_results()
@@ -79,7 +80,7 @@ class FormAlgorithm(StudyAlgorithm):
     def add_far_end(self) -> None:
         """Only a path has one."""
 
-    def processAlgorithm(
+    def process(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         with self.written_study(FormValues(self, parameters, context, feedback), "run") as study:
@@ -89,12 +90,16 @@ class FormAlgorithm(StudyAlgorithm):
 
     def own_outputs(self, result: Result, sources: dict[str, str]) -> dict[str, Any]:
         """None for a part that this result lacks, such as a zone where none is needed."""
-        return {
-            each["parameter"]: (result["results"] if each["kind"] == "number" else sources).get(
-                each["name"]
-            )
-            for each in self.form["outputs"]
-        }
+        outputs = {}
+        for output in self.form["outputs"]:
+            name = output["name"]
+            if output["kind"] == "number":
+                outputs[output["parameter"]] = result["results"].get(name)
+                continue
+            # Coverage has a layer for each threshold, of which the lowest is the widest.
+            numbered = [each for each in sources if re.fullmatch(rf"{name}(_minus)?_[\d_]+", each)]
+            outputs[output["parameter"]] = sources.get(numbered[-1] if numbered else name)
+        return outputs
 
     @contextmanager
     def written_study(self, values: FormValues, command: str) -> Iterator[Path]:
@@ -107,7 +112,7 @@ class FormAlgorithm(StudyAlgorithm):
         try:
             folder.mkdir(parents=True, exist_ok=True)
             keys = {"method": self.form["method"], "title": self.form["title"]}
-            keys |= values.keys(self.form["fields"], folder) | self.form["fixed"]
+            keys |= self.form["fixed"] | values.keys(self.form["fields"], folder)
             try:
                 text = study_text(keys, values.text(FURTHER), self.form["list_tables"])
             except ValueError as error:
@@ -138,7 +143,7 @@ class FormAlgorithm(StudyAlgorithm):
 
 class PathAlgorithm(FormAlgorithm):
     def add_far_end(self) -> None:
-        self.addParameter(QgsProcessingParameterPoint("PLACE", "The other end of the path"))
+        self.addParameter(QgsProcessingParameterPoint("PLACE", "Far end"))
 
     def add_results(self) -> None:
         self.add_folder()
@@ -146,7 +151,7 @@ class PathAlgorithm(FormAlgorithm):
         self.addOutput(QgsProcessingOutputFile("PICTURE", "Picture of the profile"))
         self.addOutput(QgsProcessingOutputVectorLayer("PROFILE", "Table of the profile"))
 
-    def processAlgorithm(
+    def process(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         values = FormValues(self, parameters, context, feedback)

@@ -32,7 +32,7 @@ class FormValues:
     feedback: QgsProcessingFeedback
 
     def keys(self, fields: list[Field], folder: Path) -> dict[str, Any]:
-        """Layers are copied into `folder`. A default is left out, since a model may refuse its key."""
+        """Layers are copied into `folder`. A default is left out: a model may refuse its key."""
         keys: dict[str, Any] = {}
         for field in fields:
             try:
@@ -67,9 +67,9 @@ class FormValues:
             if (source := self.algorithm.parameterAsSource(*asked)) is None:
                 raise ValueError("The layer cannot be opened.")
             (folder / INPUTS).mkdir(exist_ok=True)
-            file = f"{INPUTS}/{name.lower()}.gpkg"
-            write_features(source, self._layer(name), folder / file, self.context, self.feedback)
-            return {key: file}
+            stem = folder / INPUTS / name.lower()
+            file = write_features(source, self._layer(name), stem, self.context, self.feedback)
+            return {key: f"{INPUTS}/{file.name}"}
         if kind == "terrain":
             if (layer := self.algorithm.parameterAsRasterLayer(*asked)) is None:
                 raise ValueError("The layer cannot be opened.")

@@ -22,23 +22,27 @@ from qgis.core import (
 
 from .command import Cancelled
 
-_PATTERN_FILE_CHARACTERS = 260
+_NO_CRS = "The layer has no CRS. Set it under Layer Properties > Source."
 
 
 def write_features(
     source: QgsFeatureSource,
     layer: QgsVectorLayer | None,
-    path: Path,
+    stem: Path,
     context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
-) -> None:
+) -> Path:
     """As QGIS has them now: with its filter, selection, joins and unsaved edits, in its own CRS."""
-    if source.wkbType() != QgsWkbTypes.Type.NoGeometry and not source.sourceCrs().isValid():
-        raise ValueError("The layer has no CRS. Set it under Layer Properties > Source.")
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName = "GPKG", path.stem
-    # A user's field called "fid" need not be unique.
-    options.layerOptions = ["FID=geokit_row", "SPATIAL_INDEX=NO"]
+    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:  # Its places are in its fields.
+        path, options.driverName = stem.with_suffix(".csv"), "CSV"
+    elif source.sourceCrs().isValid():
+        path, options.driverName = stem.with_suffix(".gpkg"), "GPKG"
+        # A user's field called "fid" need not be unique.
+        options.layerOptions = ["FID=geokit_row", "SPATIAL_INDEX=NO"]
+    else:
+        raise ValueError(_NO_CRS)
+    options.fileEncoding = "UTF-8"
     shapes = QgsWkbTypes.linearType(source.wkbType())
     writer = QgsVectorFileWriter.create(
         str(path), source.fields(), shapes, source.sourceCrs(), context.transformContext(), options
@@ -61,6 +65,7 @@ def write_features(
         del writer  # This closes the file.
     if not count:
         raise ValueError("The layer has no features, or none is selected.")
+    return path
 
 
 class _PatternFiles:
@@ -77,7 +82,7 @@ class _PatternFiles:
         if cell not in self._known:
             path = self._folder / cell.replace("\\", "/").strip()
             try:
-                is_file = len(cell) < _PATTERN_FILE_CHARACTERS and path.is_file()
+                is_file = path.is_file()
             except (OSError, ValueError):
                 is_file = False
             self._known[cell] = str(path) if is_file else cell
@@ -97,7 +102,7 @@ def terrain_keys(
     if layer.providerType() == "wms" or layer.bandCount() != 1:
         raise ValueError("The layer is a picture. Choose one with a single band of heights.")
     if not layer.crs().isValid():
-        raise ValueError("The layer has no CRS. Set it under Layer Properties > Source.")
+        raise ValueError(_NO_CRS)
     is_as_stored = layer.crs() == provider.crs() and not provider.userNoDataValues(1)
     if is_as_stored and Path(layer.source()).is_file():
         return {"terrain.source": layer.source()}

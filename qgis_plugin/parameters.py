@@ -47,9 +47,8 @@ def make_parameter(field: Field) -> QgsProcessingParameterDefinition:
     elif kind == "boolean":
         parameter = QgsProcessingParameterBoolean(*named, bool(default))
     elif kind in ("word", "words"):
-        # With no default it starts empty, so that no choice is made unseen.
         parameter = QgsProcessingParameterEnum(
-            *named, field["words"], kind == "words", default, default is None, True
+            *named, field["words"], kind == "words", default, optional, True
         )
     elif kind in ("number", "integer") and default is not None:
         parameter = _spin_box(field)

@@ -1,5 +1,7 @@
 """The provider `geokit`, its one setting, and the plugin that registers it."""
 
+from __future__ import annotations
+
 import json
 from pathlib import Path
 
@@ -48,7 +50,7 @@ class Provider(QgsProcessingProvider):
 
 class Plugin:
     def __init__(self) -> None:
-        self.provider = None
+        self.provider: Provider | None = None
 
     def initProcessing(self) -> None:
         """qgis_process calls this in place of `initGui`."""

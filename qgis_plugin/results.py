@@ -87,8 +87,12 @@ class _Placer(QgsProcessingLayerPostProcessorInterface):
         group = root.findGroup(self._group) or root.insertGroup(0, self._group)
         self.groups_pending.discard(self._group)
         loose = root.findLayer(layer.id())
-        ranks = [int(each.layer().customProperty("geokit/rank", 0)) for each in group.findLayers()]
-        node = group.insertLayer(sum(rank < self._rank for rank in ranks), layer)
+        below = (
+            index
+            for index, each in enumerate(group.findLayers())
+            if int(each.layer().customProperty("geokit/rank", 0)) > self._rank
+        )
+        node = group.insertLayer(next(below, -1), layer)
         node.setItemVisibilityChecked(self._visible)
         node.setExpanded(self._visible)
         if loose is not None:

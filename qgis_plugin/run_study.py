@@ -45,7 +45,7 @@ class RunStudy(StudyAlgorithm):
         self.addOutput(QgsProcessingOutputVectorLayer("ZONE", "The first zone"))
         self.addOutput(QgsProcessingOutputRasterLayer("RASTER", "The first raster"))
 
-    def processAlgorithm(
+    def process(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         study = Path(self.parameterAsFile(parameters, "STUDY", context)).absolute()

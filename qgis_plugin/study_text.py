@@ -7,8 +7,10 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-_HEADING = re.compile(r"\s*(\[\[?)\s*([a-z][\w.]*)\s*]]?\s*(#.*)?$")
-_KEY = re.compile(r"\s*([a-z][\w.]*)\s*=")
+_STEP = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
+_DOTTED = rf"({_STEP}(?:\.{_STEP})*)"
+_HEADING = re.compile(rf"\s*(\[\[?)\s*(?=[a-z]){_DOTTED}\s*]]?\s*(#.*)?$")
+_KEY = re.compile(rf"\s*{_DOTTED}\s*=")
 
 
 def toml_value(value: Any) -> str:
@@ -37,12 +39,12 @@ def study_text(values: Mapping[str, Any], further: str, list_tables: Collection[
                 added += ["", line]
         elif is_added:
             added.append(line)
-        elif (key := _KEY.match(line)) and not _is_open(lines):
-            if (dotted := prefix + key[1]) in values:
+        elif (typed := _KEY.match(line)) and not _is_open(lines):
+            if (dotted := prefix + typed[1]) in values:
                 raise ValueError(f"{dotted} is set by the form too. Keep one.")
             table, inner = _split(dotted)
             lines = tables.setdefault(table, [])
-            lines.append(f"{inner} ={line[key.end() :]}")
+            lines.append(f"{inner} ={line[typed.end() :]}")
         else:  # A comment, or the rest of a list.
             lines.append(line)
     text = tables.pop("")

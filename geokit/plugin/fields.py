@@ -9,6 +9,7 @@ from geokit.config.section import Section
 from geokit.export.wording import split_name
 from geokit.inputs.tables.vocabulary import UNITS
 from geokit.schema.keys import Form, Key, keys_of, meaning_of
+from geokit.schema.labels import label_of
 
 _LIMIT_WORDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
@@ -51,7 +52,7 @@ class Field:
     """What the plugin needs to make one parameter, and to write its value into a study.
 
     Attributes:
-        kind: "number", "integer", "numbers", "text", "boolean", "word", "words", "place",
+        kind: "number", "integer", "numbers", "text", "texts", "boolean", "word", "words", "place",
             "features", "field" or "terrain".
         parent: For a "field", the name of its layer's parameter.
     """
@@ -82,7 +83,7 @@ def fields_of(study: type[Section], entry: Entry) -> Iterator[Field]:
             name="DEM",
             key=entry.key,
             kind="terrain",
-            label="Terrain: a layer of heights, in place of a download",
+            label="Terrain: a layer of heights",
             help=_help(_steps(study, entry.key)[-1].meaning),
         )
         yield _value(study, entry.key)
@@ -99,14 +100,9 @@ def _steps(study: type[Section], dotted: str) -> list[Key]:
     return steps
 
 
-def _named(dotted: str) -> dict[str, Any]:
-    """`grid.radius_km` is the parameter GRID_RADIUS_KM, labelled "Grid: Radius (km)"."""
-    *tables, (label, unit) = map(split_name, dotted.split("."))
-    owner = " ".join(words for words, _ in tables).capitalize()
-    if owner and owner.lower() not in label.lower():
-        label = f"{owner}: {label}"
+def _named(dotted: str, **changes: str) -> dict[str, Any]:
     name = dotted.upper().replace(".", "_")
-    return {"name": name, "key": dotted, "label": f"{label} ({unit})" if unit else label}
+    return {"name": name, "key": dotted, "label": label_of(dotted), **changes}
 
 
 def _value(study: type[Section], dotted: str) -> Field:
@@ -123,12 +119,15 @@ def _value(study: type[Section], dotted: str) -> Field:
         [default] = default
     if len(steps) > 1 and isinstance(of_table := steps[-2].default, dict):
         default = of_table.get(key.name, default)
+    required = all(each.required for each in steps)
+    if kind == "word" and required:
+        words = ("", *words)  # So that no choice is made unseen.
     bounds = " and ".join(f"{_LIMIT_WORDS[name]} {limit:,.10g}" for name, limit in limits.items())
     return Field(
         **_named(dotted),
         kind=kind,
         help=_help(key.meaning) + (f" It must be {bounds}." if bounds else ""),
-        required=all(each.required for each in steps),
+        required=required,
         default=default,
         limits=limits,
         words=words,
@@ -139,7 +138,7 @@ def _layer(study: type[Section], entry: Features) -> Iterator[Field]:
     steps = _steps(study, entry.key)
     owner = entry.key.removesuffix(".source")
     described = steps[-2] if entry.key.endswith(".source") else steps[-1]
-    named = _named(owner) | {"key": entry.key}
+    named = _named(owner, key=entry.key)
     about = described.meaning or meaning_of(described.tables[0][0])
     required = all(each.required for each in steps)
     yield Field(**named, kind="features", help=_help(about), required=required, shapes=entry.shapes)
@@ -149,16 +148,15 @@ def _layer(study: type[Section], entry: Features) -> Iterator[Field]:
         key = f"{table}.{name}"
         yield Field(**_named(key), **of_layer, help=_help(_steps(study, key)[-1].meaning))
     for quantity in entry.columns:
-        words = split_name(quantity.replace("erp_a", "erp a"))[0]
+        words = split_name(quantity)[0]
         yield Field(
-            **_named(f"{table}.columns.{quantity}") | {"label": f"{named['label']}: {words} field"},
+            **_named(f"{table}.columns.{quantity}", label=f"{named['label']}: {words} field"),
             **of_layer,
             help="Needed only if geokit does not know the field by its name.",
         )
         if len(units := UNITS.get(quantity, ())) > 1 and quantity != "pattern":
             yield Field(
-                **_named(f"{table}.units.{quantity}")
-                | {"label": f"{named['label']}: {words} unit"},
+                **_named(f"{table}.units.{quantity}", label=f"{named['label']}: {words} unit"),
                 kind="word",
                 words=tuple(units),
                 help="Needed only if the field's name and values do not give the unit.",

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from geokit.export.wording import split_name
+from geokit.methods.loss.config import COVERAGE_PERCENT
 from geokit.plugin.fields import Entry, Features, Field, Place, Terrain, fields_of
 from geokit.schema.keys import keys_of, study_types
 
@@ -14,7 +15,8 @@ class Form:
 
     Attributes:
         layers, rasters, numbers: The result's parts that are outputs of their own, for a model.
-        fixed: Keys that the study needs and that do not matter to this algorithm.
+        fixed: Keys that the study has unless a field gives another value.
+        defaults: Those that differ from the schema's, by `fixed` or by the method's own rule.
         example: A line for the box of further keys.
     """
 
@@ -29,6 +31,7 @@ class Form:
     rasters: tuple[str, ...] = ()
     numbers: tuple[str, ...] = ()
     fixed: dict[str, Any] = field(default_factory=dict)
+    defaults: dict[str, Any] = field(default_factory=dict)
     is_path: bool = False
 
 
@@ -69,6 +72,32 @@ FORMS = (
         numbers=("min_loss_db", "max_loss_db"),
     ),
     Form(
+        name="coverage",
+        title="Coverage of a transmitter",
+        method="loss",
+        question="What area and population does a transmitter cover?",
+        main=(
+            *_SITE,
+            *_GRID,
+            "propagation.frequency_ghz",
+            *_MODEL,
+            "loss.height_m",
+            *_keys("coverage", "erp_w field_dbuv_per_m"),
+            Features("population.source", fields=("column",)),
+        ),
+        advanced=(
+            *_keys("coverage", "eirp_dbw power_dbw receiver_gain_dbi"),
+            *_keys("coverage.antenna", "pattern gain_dbi azimuth_deg downtilt_deg"),
+            "propagation.location_percent",
+            *_MORE_AT_SITE,
+        ),
+        example="coverage.antenna.azimuth_beamwidth_deg = 120",
+        layers=("coverage",),
+        rasters=("field_strength", "received_power"),
+        fixed={"propagation.model": "P.1812"},
+        defaults={"propagation.model": "P.1812", "propagation.time_percent": COVERAGE_PERCENT},
+    ),
+    Form(
         name="path",
         title="Profile of a path",
         method="loss",
@@ -91,7 +120,7 @@ FORMS = (
         name="separation",
         title="Separation distance",
         method="separation",
-        question="How far must one interferer keep from a site, and may it operate at its planned places?",
+        question="How far must one interferer keep from a site?",
         main=(
             *_SITE,
             *_GRID,
@@ -153,15 +182,13 @@ FORMS = (
             *_SITE,
             *_GRID,
             *_keys("victim", "frequency_ghz bandwidth_mhz noise_temperature_k"),
-            "victim.long_term_max_i_over_n_db",
+            *_keys("victim", "long_term_max_i_over_n_db long_term_percent"),
             *_keys("victim.antenna", "pattern diameter_m satellite_longitude_deg"),
             "network.preset",
             Features("network.stations.source", columns=_TRANSMITTER),
         ),
         advanced=(
-            *_keys(
-                "victim", "kind long_term_percent short_term_max_i_over_n_db short_term_percent"
-            ),
+            *_keys("victim", "kind short_term_max_i_over_n_db short_term_percent"),
             *_keys("victim", "acs_db shielding_loss_db"),
             *_keys("victim.antenna", "gain_dbi azimuth_deg elevation_deg"),
             Features("network.area", "polygon"),
@@ -177,7 +204,7 @@ FORMS = (
         name="coordination",
         title="Coordination of station lists",
         method="coordination",
-        question="Which transmitters of a list exceed a receiver's protection criterion, or a threshold?",
+        question="Which transmitters of a list exceed a protection criterion?",
         main=(
             Features("transmitters.source", columns=_TRANSMITTER),
             Features("receivers.source", columns=_RECEIVER),
@@ -216,7 +243,7 @@ FORMS = (
             *_MODEL,
         ),
         advanced=(*_keys("trigger", "pfd_dbw_per_m2 sum neighbours"), *_MORE),
-        example="[[trigger]]\ninside_km = 6\nfield_dbuv_per_m = 67\nbandwidth_mhz = 5\nheight_m = 3",
+        example="[[trigger]]\ninside_km = 6\nfield_dbuv_per_m = 67\nheight_m = 3",
         layers=("transmitters", "worst_points"),
     ),
     Form(
@@ -256,6 +283,7 @@ def _describe(form: Form) -> dict[str, Any]:
     fields: list[Field] = [each for entry in form.main for each in fields_of(study, entry)]
     for entry in form.advanced:
         fields += [replace(each, advanced=True) for each in fields_of(study, entry)]
+    fields = [replace(each, default=form.defaults.get(each.key, each.default)) for each in fields]
     plain = ("name", "title", "method", "question", "example", "fixed", "is_path")
     outputs = {"layer": form.layers, "raster": form.rasters, "number": form.numbers}
     return {name: getattr(form, name) for name in plain} | {

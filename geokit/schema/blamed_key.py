@@ -20,6 +20,7 @@ def blamed_key(message: str) -> str | None:
         known = list(takewhile(lambda step: step in names or step.isdecimal(), word.split(".")))
         # A file's name, such as terrain.tif, is no key. But a mapping's keys are the user's own.
         is_key = len(known) == len(word.split(".")) or len(known) > 1
+        is_key |= " is not a known key" in clause
         if not is_key or word[:1].isdecimal():
             break
         steps = word.split(".") if steps[:1] == known[:1] else [*steps, *word.split(".")]

@@ -15,7 +15,7 @@ from geokit.methods.loss.coverage_words import say_path
 from geokit.result import PathResult
 from geokit.scenario.site import Site
 
-_MEDIAN_PERCENT = 50.0
+COVERAGE_PERCENT = 50.0
 
 
 class LossSection(Section):
@@ -80,7 +80,7 @@ class LossStudy(TerrainStudy):
         # It is checked again, so that any compared models take the percentage too.
         stated = given["propagation"]
         stated = stated if isinstance(stated, Mapping) else {"model": stated}
-        return check({**given, "propagation": {**stated, "time_percent": _MEDIAN_PERCENT}})
+        return check({**given, "propagation": {**stated, "time_percent": COVERAGE_PERCENT}})
 
     def far_end(self) -> tuple[float, bool]:
         return self.loss.height_m, self.loss.site_transmits
