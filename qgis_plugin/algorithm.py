@@ -11,7 +11,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputFile,
-    QgsProcessingOutputHtml,
     QgsProcessingOutputMultipleLayers,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
@@ -20,7 +19,7 @@ from qgis.core import (
 
 from .command import Cancelled, Refusal, run_geokit
 from .parameters import advanced
-from .results import Result, layer_sources, load_on_completion, log_link, log_result
+from .results import Result, layer_sources, load_on_completion, log_link, log_result, offer_page
 
 Parameters = dict[str, Any]
 FURTHER = "FURTHER_KEYS"
@@ -30,6 +29,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def __init__(self) -> None:
         super().__init__()
         self._to_load: Result | None = None
+        self.page: tuple[str, str] | None = None
 
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -58,7 +58,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         self.add_folder()
         self.addOutput(QgsProcessingOutputString("VERDICT", "Verdict"))
         self.addOutput(QgsProcessingOutputMultipleLayers("LAYERS", "All layers"))
-        self.addOutput(QgsProcessingOutputHtml("WEB_MAP", "Web map"))
+        self.addOutput(QgsProcessingOutputFile("WEB_MAP", "Web map"))
         self.addOutput(QgsProcessingOutputFile("REPORT", "Word report"))
 
     def run_study(
@@ -85,6 +85,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
             log_link("Report", report, feedback)
         if web_map := result["files"].get("map.html"):
             log_link("Web map", web_map, feedback)
+            self.page = result["title"], web_map
         if self.parameterAsBoolean(parameters, "LOAD", context):
             self._to_load = result
         return {
@@ -103,6 +104,8 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         """This runs in QGIS's main thread, which alone may look at the project."""
         if self._to_load is not None:
             load_on_completion(self._to_load, context)
+        if self.page is not None:
+            offer_page(*self.page, self.icon())
         return {}
 
 

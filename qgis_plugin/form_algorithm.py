@@ -15,7 +15,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputFile,
-    QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
@@ -147,7 +146,7 @@ class PathAlgorithm(FormAlgorithm):
 
     def add_results(self) -> None:
         self.add_folder()
-        self.addOutput(QgsProcessingOutputHtml("PAGE", "Profile"))
+        self.addOutput(QgsProcessingOutputFile("PAGE", "Profile"))
         self.addOutput(QgsProcessingOutputFile("PICTURE", "Picture of the profile"))
         self.addOutput(QgsProcessingOutputVectorLayer("PROFILE", "Table of the profile"))
 
@@ -168,6 +167,7 @@ class PathAlgorithm(FormAlgorithm):
             encoding="utf-8",
         )
         log_link("Profile", str(page), feedback)
+        self.page = result["title"], str(page)
         return self.own_outputs(result, {}) | {
             "OUTPUT": str(study.parent),
             "ANSWER": result["answer"],

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import time
 from html import escape
 from pathlib import Path
 from typing import Any, ClassVar
 
+from processing.core.ProcessingResults import resultsList
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
@@ -13,6 +15,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingUtils,
 )
+from qgis.PyQt.QtGui import QIcon
 
 Result = dict[str, Any]
 
@@ -32,6 +35,11 @@ def log_link(label: str, path: str, feedback: QgsProcessingFeedback) -> None:
         feedback.pushFormattedMessage(link, f"{label}: {address}")
     else:
         feedback.pushInfo(f"{label}: {address}")
+
+
+def offer_page(title: str, path: str, icon: QIcon) -> None:
+    """In the Results Viewer. An HTML output would do this too, but breaks QGIS 3.22's batches."""
+    resultsList.addResult(icon=icon, name=title, timestamp=time.localtime(), result=path)
 
 
 def layer_sources(result: Result) -> dict[str, str]:

@@ -11,6 +11,7 @@ from pathlib import Path
 import processing
 import pyplugin_installer
 from processing.core.ProcessingConfig import ProcessingConfig
+from processing.core.ProcessingResults import resultsList
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -142,6 +143,7 @@ def do(job):
         "percents": log.percents,
         "groups": describe_groups(),
         "loose": [each.name() for each in project.layerTreeRoot().children()],
+        "pages": [each.filename for each in resultsList.getResults()],
         "running": log.running,
         "left": geokit_processes(),
     }

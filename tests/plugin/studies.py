@@ -54,7 +54,7 @@ STUDIES = {
     },
     "imt_network": {
         "method": "M.2101",
-        **at({"latitude": 53.2367, "longitude": -2.3085}, 8, ENGLAND, 10, 2000),
+        **at({"latitude": 53.2367, "longitude": -2.3085}, 8, ENGLAND, 20, 2000),
         "victim": {
             "frequency_ghz": 3.65,
             "bandwidth_mhz": 36,

@@ -196,6 +196,7 @@ def test_the_log_has_progress_the_answer_the_warnings_and_the_web_map(outcomes):
         outcome["log"]
     )
     assert found["warnings"]
+    assert outcome["outputs"]["WEB_MAP"] in outcome["pages"]
     assert f"Web map: {Path(outcome['outputs']['WEB_MAP']).as_uri()}" in outcome["log"]
 
 
