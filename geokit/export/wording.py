@@ -30,6 +30,8 @@ _UNITS = {
     "_deg2": "deg²",
     "_deg": "°",
     "_m": "m",
+    "_k": "K",
+    "_w": "W",
     "_us": "µs",
     "_s": "s",
 }
@@ -177,3 +179,8 @@ def mark_labels(quantity: Quantity) -> list[str]:
 def for_xml(text: object) -> str:
     plain = str(text)
     return plain if plain.isprintable() else _UNWRITABLE.sub("\ufffd", plain)
+
+
+def raster_label(raster: Quantity) -> str:
+    """As a layer's name in QGIS, whose own legend gives only the ends of a scale."""
+    return "; ".join([raster.label, *mark_labels(raster)])
