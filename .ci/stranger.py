@@ -15,7 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 # One process serves all the examples, which spares each the time of starting.
 EXAMPLES = """
-import json, pathlib, sys
+import json, pathlib, sys, zipfile
 import geokit
 from click.testing import CliRunner
 from geokit.cli import main
@@ -23,6 +23,8 @@ from geokit.cli import main
 package = pathlib.Path(geokit.__file__).parent
 assert package.is_relative_to(sys.prefix) and (package / "py.typed").exists(), package
 listed = CliRunner().invoke(main, ["demo", "--list"]).stdout.splitlines()
+assert CliRunner().invoke(main, ["qgis-plugin"], catch_exceptions=False).exit_code == 0
+assert "geokit_processing/provider.py" in zipfile.ZipFile("geokit.zip").namelist()
 names = [line.split()[0] for line in listed]
 assert len(names) > 20, listed
 for name in names:
