@@ -1,20 +1,27 @@
-"""The one way in which a function becomes a numba kernel."""
+"""The one way in which a function becomes a numba kernel.
+
+numba takes most of a second to become ready. So it is imported when the first kernel is called,
+and its compiler is made ready only if that kernel's machine code is not on disk.
+"""
 
 import hashlib
 import pickle
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_LOCK = threading.Lock()
+# Helpers, with their options, that numba has not yet been told of.
+_waiting_helpers: list[tuple[Callable[..., Any], dict[str, Any]]] = []
+_waiting_listeners: list[Callable[[], None]] = []
 
 
 def kernel(function: Function) -> Function:
@@ -24,15 +31,61 @@ def kernel(function: Function) -> Function:
     on running old physics after an upgrade. So the cache entry is named for the contents of the
     whole folder, and a kernel may call helpers from its own folder only.
     """
+    return cast(Function, _Kernel(function))
+
+
+class _Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._dispatcher: Any = None
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self.dispatcher(*arguments, **options)
+
+    def __reduce__(self) -> str:
+        """By its name, as a function is."""
+        return self._function.__name__
+
+    @property
+    def dispatcher(self) -> Any:
+        """numba's own object."""
+        with _LOCK:
+            if self._dispatcher is None:
+                self._dispatcher = _make_dispatcher(self._function)
+        return self._dispatcher
+
+
+def _make_dispatcher(function: Any) -> Any:
+    import numba
+
     function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
     try:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    # numba has no public way to this. If it moves, its own cache still works.
-    with suppress(AttributeError):
-        compiled._cache._cache_file = _CheckedFiles(compiled._cache._cache_file)
-    return cast(Function, compiled)
+        _prepare_to_compile()
+        return numba.njit(**_OPTIONS)(function)
+    try:
+        _adapt_cache(compiled._cache)
+    except (AttributeError, ImportError):  # None of that is public. If it moves, numba still works.
+        _prepare_to_compile()
+    return compiled
+
+
+def _adapt_cache(kept: Any) -> None:
+    """numba would load all of its compiler, and SciPy's LAPACK, only to read a file."""
+    from numba.core.runtime import rtsys
+
+    kept._cache_file, read = _CheckedFiles(kept._cache_file), kept._load_overload
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        if (code := read(signature, context)) is None:
+            _prepare_to_compile()
+            context.refresh()
+        return code
+
+    kept.load_overload = load_overload
 
 
 class _CheckedFiles:
@@ -54,6 +107,8 @@ class _CheckedFiles:
         return None
 
     def save(self, key: Any, data: Any) -> None:
+        from numba.core import serialize
+
         code = serialize.dumps(data)
         with suppress(Exception):  # On a full disk, the next run compiles again.
             self._files.save(key, (hashlib.sha256(code).digest(), code))
@@ -63,13 +118,24 @@ class _CheckedFiles:
             self._files.flush()
 
 
+def _prepare_to_compile() -> None:
+    from numba.extending import register_jitable
+
+    _teach_bit_casts()
+    while _waiting_listeners:
+        _waiting_listeners.pop()()
+    while _waiting_helpers:
+        function, options = _waiting_helpers.pop()
+        register_jitable(error_model="numpy", **options)(function)
+
+
 def helper(function: Function) -> Function:
     """Let kernels call a function that makes no arrays. Called from Python it runs uncompiled.
 
     Its arguments are not reference-counted, which would double the time that the sweep takes.
     """
-    jitable = numba.extending.register_jitable(error_model="numpy", _nrt=False)
-    return cast(Function, jitable(function))
+    _waiting_helpers.append((function, {"_nrt": False}))
+    return function
 
 
 def formula(function: Function) -> Function:
@@ -77,10 +143,15 @@ def formula(function: Function) -> Function:
 
     A product and a sum may be rounded as one, so no search may rely on two results being equal.
     """
-    jitable = numba.extending.register_jitable(
-        error_model="numpy", _nrt=False, forceinline=True, fastmath={"contract"}
-    )
-    return cast(Function, jitable(function))
+    options = {"_nrt": False, "forceinline": True, "fastmath": {"contract"}}
+    _waiting_helpers.append((function, options))
+    return function
+
+
+def allocating_helper(function: Function) -> Function:
+    """A `helper` that makes arrays of its own."""
+    _waiting_helpers.append((function, {}))
+    return function
 
 
 def bits_of(value: float) -> np.uint64:
@@ -91,22 +162,21 @@ def float_of(bits: np.uint64) -> float:
     return float(np.uint64(bits).view(np.float64))
 
 
-def _reinterpret(function: Callable[..., Any], source: Any, target: Any) -> None:
-    """In a kernel, make `function` the single instruction that it amounts to."""
-    numba.extending.type_callable(function)(lambda _: lambda value: target)
+@cache
+def _teach_bit_casts() -> None:
+    """In a kernel, make each the single instruction that it amounts to."""
+    import numba
+    from numba.extending import lower_builtin, type_callable
 
-    @numba.extending.lower_builtin(function, source)
-    def _(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(target))
+    def teach(function: Callable[..., Any], source: Any, target: Any) -> None:
+        type_callable(function)(lambda _: lambda value: target)
 
+        @lower_builtin(function, source)
+        def _(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+            return builder.bitcast(arguments[0], context.get_value_type(target))
 
-_reinterpret(bits_of, numba.float64, numba.uint64)
-_reinterpret(float_of, numba.uint64, numba.float64)
-
-
-def allocating_helper(function: Function) -> Function:
-    """A `helper` that makes arrays of its own."""
-    return cast(Function, numba.extending.register_jitable(error_model="numpy")(function))
+    teach(bits_of, numba.float64, numba.uint64)
+    teach(float_of, numba.uint64, numba.float64)
 
 
 @cache
@@ -118,17 +188,9 @@ def _fingerprint(folder: Path) -> str:
 @contextmanager
 def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
     """Call `notify` once if any kernel has to be compiled, so that the wait can be explained."""
-
-    class Listener(event.Listener):
-        told = False
-
-        def on_start(self, _: object) -> None:
-            if not self.told:
-                self.told = True
-                notify()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
+    _waiting_listeners.append(notify)
+    try:
         yield
+    finally:
+        with suppress(ValueError):
+            _waiting_listeners.remove(notify)

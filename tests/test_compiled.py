@@ -42,7 +42,7 @@ def test_a_damaged_cache_is_rebuilt(tmp_path, monkeypatch, suffix, damage):
     def comes_from_the_cache():
         twice = runpy.run_path(str(tmp_path / "installed.py"), run_name=__name__)["twice"]
         assert twice(21) == 42
-        return bool(twice.stats.cache_hits)
+        return bool(twice.dispatcher.stats.cache_hits)
 
     assert not comes_from_the_cache()
     [file] = tmp_path.rglob(f"*{suffix}")

@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 
 from geokit.analysis.layers import shape_layer
-from geokit.analysis.station_map import cover
+from geokit.analysis.station_map import cover_mast, of_station
 from geokit.analysis.survey import Placing, Survey
 from geokit.analysis.zones import round_km2, trace_zone
 from geokit.arrays import Booleans, Floats
@@ -61,14 +61,13 @@ class CombinedMap:
         self._per_km2 = np.zeros(len(self._sampled_db))
         placings = deque[Placing]()
         pieces = survey.pieces(placings.append)
-        outcomes = region.workers.resume(cover, pieces, len(survey.rows), label)
-        for outcome, row in zip(outcomes, survey.rows, strict=True):
-            placing = placings.popleft()
-            self._add_levels(row, placing.window, outcome["level"])
-            self.narrow_beams[row] = outcome["is_narrow"]
-            self.level_at_radius[row] = outcome["level_at_radius"]
-            if survey.threshold is not None:
-                self._add_findings(row, placing, outcome)
+        outcomes = region.workers.resume(cover_mast, pieces, len(survey.masts), label)
+        for outcome, rows in zip(outcomes, survey.masts, strict=True):
+            for number, row in enumerate(rows):
+                self._add(row, placings.popleft(), of_station(outcome, number))
+        # In the list's order, wherever a mast's stations stand in it.
+        self._contours.sort(key=lambda contour: contour["number"])
+        self._peaks.sort(key=lambda peak: peak[0])
         if self._adds:
             total = to_decibels(self._power) + np.float32(self._reference_db)
             self.total = np.maximum(total, self.highest)
@@ -172,6 +171,13 @@ class CombinedMap:
         # Each station's own map has its own edge, which exact paths have checked too.
         cut_off = bool(self.cut_off().any())
         return shape_layer(zone.shape, title, cut_off=cut_off, description=description)
+
+    def _add(self, row: int, placing: Placing, outcome: Arrays) -> None:
+        self._add_levels(row, placing.window, outcome["level"])
+        self.narrow_beams[row] = outcome["is_narrow"]
+        self.level_at_radius[row] = outcome["level_at_radius"]
+        if self._survey.threshold is not None:
+            self._add_findings(row, placing, outcome)
 
     def _add_levels(self, row: int, window: tuple[slice, slice], level: Floats) -> None:
         higher = np.isfinite(level) & ~(self.highest[window] >= level)

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
+import scipy  # Its parts load when first used.
 
 from geokit.analysis.least_loss import NEAREST_M, Ground, LeastLoss
 from geokit.analysis.mast import Feed
@@ -31,16 +29,18 @@ _GROUND_STEP_M = 100.0
 def group_sites(stations: Stations, rows: Integers, within_m: float) -> list[Integers]:
     """The rows of each site: stations that are linked by gaps of `within_m` or less."""
     points, place = np.unique(_on_sphere_m(stations, rows), axis=0, return_inverse=True)
-    first, second = KDTree(points).query_pairs(within_m, output_type="ndarray").T
-    links = coo_array((np.ones(len(first)), (first, second)), shape=(len(points), len(points)))
-    site = connected_components(links, directed=False)[1][place.ravel()]
+    first, second = scipy.spatial.KDTree(points).query_pairs(within_m, output_type="ndarray").T
+    links = scipy.sparse.coo_array(
+        (np.ones(len(first)), (first, second)), shape=(len(points), len(points))
+    )
+    site = scipy.sparse.csgraph.connected_components(links, directed=False)[1][place.ravel()]
     return [each.to_numpy() for _, each in pd.Series(rows).groupby(site, sort=False)]
 
 
 def group_districts(stations: Stations, sites: list[Integers]) -> Iterator[list[Integers]]:
     """The sites of each district, of which the first is its middle."""
     points = _on_sphere_m(stations, np.array([rows[0] for rows in sites]))
-    tree, is_taken = KDTree(points), np.zeros(len(sites), bool)
+    tree, is_taken = scipy.spatial.KDTree(points), np.zeros(len(sites), bool)
     for middle in np.argsort(np.linalg.norm(points - points.mean(axis=0), axis=1), kind="stable"):
         if not is_taken[middle]:
             near = tree.query_ball_point(points[middle], _WIDEST_M, return_sorted=True)

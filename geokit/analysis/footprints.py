@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import scipy  # Its parts load when first used.
 from numpy.typing import ArrayLike
-from scipy.ndimage import distance_transform_edt
 
 from geokit.analysis.layers import peak_view
 from geokit.arrays import Floats
@@ -120,5 +120,5 @@ class Footprints:
 
     def worst(self, sums: Floats, area_km2: float) -> tuple[Layer, dict[str, float]]:
         """The footprint with the highest sum, and its place: the middle of any plateau."""
-        depth = distance_transform_edt(sums >= sums.max() * (1 - 1e-9))
+        depth = scipy.ndimage.distance_transform_edt(sums >= sums.max() * (1 - 1e-9))
         return peak_view(self.grid, depth, radius_deg(area_km2), "Worst footprint")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy  # Its parts load when first used.
 import shapely
 from affine import Affine
 from rasterio.features import geometry_mask
-from scipy.ndimage import binary_dilation, map_coordinates
 
 from geokit.analysis.zones import full_turn, outline_on_wgs84
 from geokit.arrays import Floats, Integers
@@ -63,7 +63,7 @@ class RasterCells:
             return Cover((np.empty(0, int), np.empty(0, int)), np.empty(0), off_map_km2)
         rows, columns, shares, widths = _shared_with_cells(shape)
         knots = rows * self._knots_per_cell[0], columns * self._knots_per_cell[1]
-        cell_km2 = map_coordinates(self._knots_km2, knots, order=1, mode="nearest")
+        cell_km2 = scipy.ndimage.map_coordinates(self._knots_km2, knots, order=1, mode="nearest")
         kept = widths * np.sqrt(cell_km2) * 1000 > _SLIVER_M
         if not kept.any():  # The whole polygon is that thin.
             kept = shares > 0
@@ -114,7 +114,9 @@ def _shared_with_cells(shape: shapely.MultiPolygon) -> tuple[Integers, Integers,
     near[
         np.clip(y - top, 0, size[0] - 1).astype(int), np.clip(x - left, 0, size[1] - 1).astype(int)
     ] = True
-    near = binary_dilation(near)  # Between two points, the boundary may cut a neighbour's corner.
+    near = scipy.ndimage.binary_dilation(
+        near
+    )  # Between two points, the boundary may cut a neighbour's corner.
 
     rows, columns = np.nonzero(near)
     boundary = shape.boundary

@@ -1,16 +1,17 @@
 """The level between one site and any place around it, with no map."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geokit.antennas.main_beam import Gain, MainBeam, find_other_lobes
 from geokit.arrays import Floats, Places
 from geokit.propagation.elevations import site_elevation_deg
 from geokit.propagation.places import SHORTEST_PATH_M, measure_paths
-from geokit.propagation.ray_paths import RayPaths
+from geokit.propagation.ray_paths import RayPaths, SharedPaths
 from geokit.terrain import Terrain
 from geokit.terrain.profile import Rays
 
@@ -48,10 +49,11 @@ class SiteLevels:
 
     def terms_at(self, places: Places) -> Floats:
         """Three rows: the level, the isotropic level, and the path's elevation at the site."""
-        if not len(places):
-            return np.empty((3, 0))
+        return self.measure_at(self._terms, places) if len(places) else np.empty((3, 0))
+
+    def measure_at(self, measure: Callable[[RayPaths], ArrayLike], places: Places) -> Floats:
         return measure_paths(
-            self._terms,
+            measure,
             self.terrain,
             azimuths_deg(places),
             np.maximum(np.abs(places), SHORTEST_PATH_M),
@@ -77,10 +79,25 @@ class SiteLevels:
         return self.on_paths(paths).reshape(count, len(ends))
 
     def _terms(self, paths: RayPaths) -> list[Floats]:
-        elevation_deg = site_elevation_deg(paths, self.effective_earth_radius_km)
+        radius_km = self.effective_earth_radius_km
+        elevation_deg = paths.once(
+            (site_elevation_deg, radius_km), lambda: site_elevation_deg(paths, radius_km)
+        )
         gain_dbi = self.gain_dbi(paths.profiles.rays.azimuth_deg[paths.ray], elevation_deg)
         isotropic_db = self.isotropic_db(paths)
         return [gain_dbi + isotropic_db, isotropic_db, elevation_deg]
+
+
+def levels_of_mast(antennas: Sequence[SiteLevels], paths: RayPaths) -> Floats:
+    """A row for each antenna. They differ only in their heights, gains and isotropic levels."""
+    ends = paths.profiles, paths.ray, paths.end
+    by_height = {
+        each.site_height_m: SharedPaths(
+            *ends, each.site_height_m, paths.far_height_m, paths.site_transmits
+        )
+        for each in antennas
+    }
+    return np.array([each.on_paths(by_height[each.site_height_m]) for each in antennas])
 
 
 def places_at(azimuth_deg: Floats | float, distance_m: Floats | float) -> Places:

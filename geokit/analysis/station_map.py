@@ -1,13 +1,14 @@
 """One station's map, and its worst points: pieces of work that need no files."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import cast
 
 import numpy as np
 import shapely
 
 from geokit.analysis.beam_reach import NEAR_CELLS, beam_reach, is_narrow
-from geokit.analysis.site_levels import SiteLevels, places_at
+from geokit.analysis.site_levels import SiteLevels, levels_of_mast, places_at
 from geokit.analysis.worst_point import NOWHERE, printable_places, worst_point
 from geokit.antennas.main_beam import find_main_beam
 from geokit.arrays import Booleans, Floats, Places
@@ -84,7 +85,8 @@ class Station:
 
     def _isotropic_db(self, paths: RayPaths) -> Floats:
         levels = [
-            offset_db - self.model.ray_loss_db(paths, percent)
+            offset_db
+            - paths.once((id(self.model), percent), partial(self.model.ray_loss_db, paths, percent))
             for percent, offset_db in zip(self.percents, self.offsets_db, strict=True)
         ]
         highest = cast(Floats, np.max(levels, axis=0))
@@ -130,24 +132,53 @@ def cover(piece: Coverage) -> Arrays:
 
     `narrow` is the ground over the threshold that cells cannot show: WKB in the grid's CRS.
     """
-    grid, station, levels = piece.grid, piece.station, piece.station.levels()
-    level = Sweep(
+    return of_station(cover_mast([piece]), 0)
+
+
+def cover_mast(pieces: list[Coverage]) -> Arrays:
+    """As `cover`, for stations with one terrain, grid and set of samples. See `of_station`.
+
+    The terrain is read once along each ray, and a model's work on it is done once for each height.
+    """
+    first, antennas = pieces[0], [each.station.levels() for each in pieces]
+    station, measure = first.station, partial(levels_of_mast, antennas)
+    maps = Sweep(
         station.terrain,
-        grid,
+        first.grid,
         station.model,
         station.site_height_m,
         station.far_height_m,
-        piece.step_m,
+        first.step_m,
         Workers(1),
         station.site_transmits,
-        piece.subcells,
-    ).highest_of(levels.on_paths)
+        first.subcells,
+    ).highest_of_each(measure, len(pieces))
+    sampled = np.empty((len(pieces), 0))
+    if len(first.samples):
+        sampled = antennas[0].measure_at(measure, first.samples)
+    at_edge = maps[:, *first.grid.edge_cells()].max(axis=1)
+    outcomes = map(_examine, pieces, antennas, maps, at_edge, sampled)
+    return {
+        f"{number}_{name}": each
+        for number, outcome in enumerate(outcomes)
+        for name, each in outcome.items()
+    }
+
+
+def of_station(outcome: Arrays, number: int) -> Arrays:
+    """One station's part of what `cover_mast` gives."""
+    own = f"{number}_"
+    return {name.removeprefix(own): each for name, each in outcome.items() if name.startswith(own)}
+
+
+def _examine(
+    piece: Coverage, levels: SiteLevels, level: Floats, at_edge: float, sampled: Floats
+) -> Arrays:
+    grid = piece.grid
     always = {
         "level": level,
         "is_narrow": np.asarray(is_narrow(levels)),
-        "level_at_radius": np.asarray(
-            max(level[grid.edge_cells()].max(), _beam_at_radius(piece, levels))
-        ),
+        "level_at_radius": np.asarray(max(at_edge, _beam_at_radius(piece, levels))),
     }
     if piece.threshold is None:
         return always
@@ -167,7 +198,7 @@ def cover(piece: Coverage) -> Arrays:
         "reach_m": np.maximum(reach_m, reach_of_shape(own)),
         "area_km2": np.asarray(grid.cell_area_km2(*cells).sum() + _added_km2(grid, over, own)),
         "peaks": np.reshape(peaks, (-1, 4)),
-        "samples": levels.at(piece.samples),
+        "samples": sampled,
     }
 
 

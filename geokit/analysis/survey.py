@@ -1,7 +1,7 @@
 """Makes the pieces of work for the maps around the stations of a list."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,10 +19,13 @@ from geokit.result.leaks import PLACES, draw_places, places_per_km2
 from geokit.scenario.region import Region
 from geokit.scenario.site import Site
 from geokit.scenario.stations import Stations
+from geokit.terrain import Terrain
 from geokit.terrain.terrain import MissingTerrainError
 
 # Where many maps overlap, each random place costs a path from every station.
 _MANY_STATIONS = 20
+# The stations of one mast that are mapped together, and the cells of all their maps.
+_MOST_AT_ONCE, _MOST_CELLS_AT_ONCE = 12, 4_000_000
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,35 @@ class Survey:
     threshold: float | None
     neighbours: Neighbours | None = None
 
-    def pieces(self, note: Callable[[Placing], object]) -> Iterator[Coverage]:
+    @cached_property
+    def masts(self) -> list[Integers]:
+        """The rows, in groups that stand at one place and so share their terrain and rays."""
+        cells, stations = self.region.scenario.cells, self.stations
+        fit = _MOST_CELLS_AT_ONCE * (cells.cell_m / (2000 * cells.radius_km)) ** 2
+        most = min(max(int(fit), 1), _MOST_AT_ONCE)
+        at_place: dict[tuple[float, float], list[int]] = {}
         for row in self.rows:
-            site = self._site(row)
+            at_place.setdefault((stations.longitude[row], stations.latitude[row]), []).append(row)
+        return [
+            np.array(rows[start : start + most])
+            for rows in at_place.values()
+            for start in range(0, len(rows), most)
+        ]
+
+    def pieces(self, note: Callable[[Placing], object]) -> Iterator[list[Coverage]]:
+        """One for each of `masts`. Each of its stations is noted in turn."""
+        return (list(self._mast(rows, note)) for rows in self.masts)
+
+    def _mast(self, rows: Integers, note: Callable[[Placing], object]) -> Iterator[Coverage]:
+        first = self._site(rows[0])
+        reached, samples = self._within(rows[0], *self.samples, self._sampled_m)
+        share = len(self.samples[0]) / len(self.rows)
+        per_km2 = places_per_km2(np.abs(samples), self._sampled_m, share)
+        # Stations with one model share its losses.
+        by_frequency = {first.frequency_ghz: first.model}
+        for row in rows:
+            site = first if row == rows[0] else self._site(row, first.terrain)
+            model = by_frequency.setdefault(site.frequency_ghz, site.model)
             near = []
             if self.threshold is not None:
                 spare_db = self.offsets_db[:, row] - self.threshold
@@ -66,13 +95,10 @@ class Survey:
                 if self.neighbours:
                     near = self.neighbours.around(row, site.grid.plane)
                     self.neighbours.look_beyond(row, site, spare_db[0])
-            reached, samples = self._within(row, *self.samples, self._sampled_m)
-            share = len(self.samples[0]) / len(self.rows)
-            per_km2 = places_per_km2(np.abs(samples), self._sampled_m, share)
             note(Placing(self.region.window(site), [place for place, _ in near], reached, per_km2))
             yield Coverage(
-                station=self.station(row, site),
-                grid=site.grid,
+                station=replace(self.station(row, site), model=model),
+                grid=first.grid,
                 step_m=site.step_m,
                 subcells=site.subcells,
                 level_ground=not site.scenario.has_relief,
@@ -143,12 +169,13 @@ class Survey:
         reached = np.flatnonzero(np.hypot(east_m, north_m) <= radius_m)
         return reached, (east_m + 1j * north_m)[reached]
 
-    def _site(self, row: int) -> Site:
+    def _site(self, row: int, terrain: Terrain | None = None) -> Site:
         try:
             site = self.region.station_site(
                 self.stations.frame.iloc[row],
                 site_transmits=self.site_transmits,
                 frequency_ghz=float(self.frequency_ghz[row]),
+                terrain=terrain,
             )
         except MissingTerrainError as error:
             if self.site_transmits:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # Its parts load when first used.
 import shapely
 from numpy.typing import ArrayLike
-from scipy.ndimage import maximum_filter
 
 from geokit.analysis.line_search import (
     CANDIDATE_DB,
@@ -136,7 +136,7 @@ def _peaks_inside(levels: SiteLevels, area: shapely.Geometry) -> Places:
     found_db, found = [np.empty(0)], [np.empty(0, complex)]
     for azimuth_deg, step_m, first, last in _fans(levels, area):
         level_db = levels.along_rays(azimuth_deg, step_m, first, last)
-        ray, point = np.nonzero(level_db >= maximum_filter(level_db, 3))
+        ray, point = np.nonzero(level_db >= scipy.ndimage.maximum_filter(level_db, 3))
         places = places_at(azimuth_deg[ray], (first + point) * step_m)
         inside = shapely.contains_xy(area, places.real, places.imag)
         found_db.append(level_db[ray, point][inside])

@@ -23,12 +23,9 @@ def own_frame(
     azimuth = np.radians(np.subtract(by_position(azimuth_deg), by_position(pointing_azimuth_deg)))
     elevation = np.radians(by_position(elevation_deg))
     tilt = np.radians(by_position(pointing_elevation_deg))
-    level, up = np.cos(elevation) * np.cos(azimuth), np.sin(elevation)
-    return (
-        level * np.cos(tilt) + up * np.sin(tilt),
-        np.cos(elevation) * np.sin(azimuth),
-        up * np.cos(tilt) - level * np.sin(tilt),
-    )
+    flat, up = np.cos(elevation), np.sin(elevation)
+    level, along, across = flat * np.cos(azimuth), np.cos(tilt), np.sin(tilt)
+    return level * along + up * across, flat * np.sin(azimuth), up * along - level * across
 
 
 def own_angles_deg(ahead: Floats, right: Floats, up: Floats) -> tuple[Floats, Floats]:

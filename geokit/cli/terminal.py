@@ -4,7 +4,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from geokit.result import Result
 
 _COMPILING = "Compiling kernels for this machine"
+_COMPILING_WAIT = f"{_COMPILING}: up to 15 s, and only once for each."
 
 
 def say(text: str = "", *, indent: str = "", err: bool = False, **style: bool | str) -> None:
@@ -91,6 +92,17 @@ def progress_bars() -> Iterator[Progress]:
         with on_first_compile(lambda: events.emit("progress", label=_COMPILING, done=0, total=0)):
             yield events.Progress()
         return
+    if not sys.stderr.isatty():  # A log has no bars, and need not wait for their library.
+        labels = [""]
+
+        def name_stage(label: str, done: int, total: int) -> None:
+            if label != labels[-1]:
+                labels.append(label)
+                say(f"{label}...", err=True)
+
+        with on_first_compile(lambda: say(_COMPILING_WAIT, err=True)):
+            yield name_stage
+        return
     from rich import progress
     from rich.console import Console
 
@@ -100,9 +112,7 @@ def progress_bars() -> Iterator[Progress]:
         progress.BarColumn(),
         progress.TimeElapsedColumn(),
     )
-    bars = progress.Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    )
+    bars = progress.Progress(*columns, console=console, transient=True)
     task, current = bars.add_task("Reading the inputs", total=None), ""
 
     def show(label: str, done: int, total: int) -> None:
@@ -110,12 +120,7 @@ def progress_bars() -> Iterator[Progress]:
         if label != current:
             current = label
             bars.reset(task, description=label, total=total)
-            if not console.is_terminal:
-                console.print(f"{label}...")
         bars.update(task, completed=done, total=total)
 
-    def explain_wait() -> None:
-        console.print(f"{_COMPILING}: up to 15 s, and only once for each.")
-
-    with bars if console.is_terminal else nullcontext(), on_first_compile(explain_wait):
+    with bars, on_first_compile(lambda: console.print(_COMPILING_WAIT)):
         yield show

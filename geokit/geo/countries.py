@@ -1,11 +1,10 @@
 """The shipped countries and towns."""
 
-import gzip
-import json
 from functools import cache
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -19,10 +18,14 @@ UNNAMED = "Unnamed territory"
 @cache
 def shipped_countries() -> gpd.GeoDataFrame:
     """A `name` and a shape for each. The frame is shared, so do not change it."""
-    text = gzip.decompress((shipped.BASE / "countries.geojson.gz").read_bytes())
-    features = json.loads(text)["features"]
-    names = [each["properties"]["name"] or UNNAMED for each in features]
-    shapes = [_polygons(**each["geometry"]) for each in features]
+    # Shapely's ragged arrays. Each point is a step from the last, in thousandths of a degree.
+    with np.load(shipped.BASE / "countries.npz") as stored:
+        names, points = stored["names"].tolist(), stored["steps"].cumsum(axis=1).T / 1000
+        starts = [stored[each] for each in ("rings", "polygons", "countries")]
+    kind = shapely.GeometryType.MULTIPOLYGON
+    shapes = shapely.from_ragged_array(kind, np.ascontiguousarray(points), starts)
+    is_whole = shapely.get_num_geometries(shapes) == 1
+    shapes[is_whole] = shapely.get_geometry(shapes[is_whole], 0)
     return gpd.GeoDataFrame({"name": names}, geometry=shapes, crs=WGS84)
 
 
@@ -31,14 +34,6 @@ def countries_touching(shapes: Any) -> list[str]:
     world = shipped_countries()
     met, _ = shapely.STRtree(shapes).query(world.geometry.to_numpy(), "intersects")
     return sorted(set(world["name"].to_numpy()[met]) - {UNNAMED})
-
-
-def _polygons(type: str, coordinates: list[Any]) -> shapely.Geometry:
-    """Several times as fast as shapely's own reader, which goes point by point."""
-    if type == "MultiPolygon":
-        return shapely.multipolygons([_polygons("Polygon", each) for each in coordinates])
-    shell, *holes = map(shapely.linearrings, coordinates)
-    return shapely.polygons(shell, holes or None)
 
 
 def shipped_places() -> pd.DataFrame:

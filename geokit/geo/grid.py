@@ -15,11 +15,12 @@ from pyproj.exceptions import CRSError
 from geokit.arrays import Floats, Integers
 from geokit.errors import InputError, require_range
 from geokit.geo.plane import WGS84, Plane, transformer_between
+from geokit.geo.smooth_map import smooth_map
 
 MOST_CELLS = 400_000_000
 LARGEST_RADIUS_KM = 2000.0
 # In another CRS, cells are placed exactly at this spacing and linearly between, within centimetres.
-_LATTICE_M = 1000.0
+_LATTICE_M, _FIT_ERROR_M = 1000.0, 0.001
 
 
 class Grid:
@@ -158,9 +159,14 @@ class Grid:
         """A stride, and the offsets as east + j north for each row and each such column."""
         stride = max(1, int(_LATTICE_M / self.cell_m))
         rows, columns = (np.arange(0, size + stride, stride) + 0.5 for size in self.shape)
-        x, y = apply(self.transform, *np.meshgrid(columns, rows))
-        degrees = self._from_degrees.transform(x, y, direction="INVERSE")
-        east, north = self.plane.to_metres(*degrees)
+        middle = max(rows[-1], columns[-1]) / 2
+
+        def exact(across: Floats, down: Floats) -> tuple[Floats, Floats]:
+            x, y = apply(self.transform, across + middle, down + middle)
+            return self.plane.to_metres(*self._from_degrees.transform(x, y, direction="INVERSE"))
+
+        to_plane = smooth_map(exact, middle, _FIT_ERROR_M)
+        east, north = to_plane(*np.meshgrid(columns - middle, rows - middle))
         knot, step = np.divmod(np.arange(self.shape[0]), stride)
         knots = east + 1j * north
         return stride, knots[knot] + np.diff(knots, axis=0)[knot] * (step / stride)[:, None]

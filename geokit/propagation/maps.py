@@ -122,28 +122,39 @@ class Sweep:
         """A level of a path, of which more is worse, for every cell."""
         return self._fill(partial(self._values, level_of), np.maximum)
 
+    def highest_of_each(self, levels_of: Callable[[RayPaths], Floats], count: int) -> Floats:
+        """As `highest_of`, for so many levels of each path, which are rows. Each gets a map."""
+        return self._fill(partial(self._values, levels_of), np.maximum, (count,))
+
     def _values(self, value_of: Callable[[RayPaths], Floats], fan: Fan, cells: Integers) -> Floats:
         paths, path = self._aim(fan, cells)
-        return value_of(paths)[path]
+        return value_of(paths)[..., path]
 
     def _fill(
-        self, values_at: Callable[[Fan, Integers], Floats], worse: np.ufunc | None = None
+        self,
+        values_at: Callable[[Fan, Integers], Floats],
+        worse: np.ufunc | None = None,
+        maps: tuple[int, ...] = (),
     ) -> Floats:
-        filled = np.full(self.grid.shape, np.nan, np.float32)
+        filled = np.full((*maps, *self.grid.shape), np.nan, np.float32)
+        flat = filled.reshape(math.prod(maps), -1)
         for cells, values in self._pieces(Fan(self.grid, self.step_m), values_at):
-            filled.reshape(-1)[cells] = values
+            for own, found in zip(flat, np.atleast_2d(values), strict=True):
+                own[cells] = found
         if worse is None or self.subcells is None:
             return filled
         (side, step_m), (height, width) = self.subcells, self.grid.shape
         fine = self.grid.subdivided(side)
         for cells, values in self._pieces(Fan(fine, step_m), values_at):
             rows, columns = np.divmod(cells, fine.shape[1])
+            levels = np.atleast_2d(values).astype(np.float32)
             # No point lies on a cell's edge, so the outermost ones count on both sides of it.
             for down, right in product((-1, 1), repeat=2):
                 row = np.clip((rows + down) // side, 0, height - 1)
                 column = np.clip((columns + right) // side, 0, width - 1)
                 with np.errstate(invalid="ignore"):  # Cells beyond the radius stay NaN.
-                    worse.at(filled.reshape(-1), row * width + column, values.astype(np.float32))
+                    for own, found in zip(flat, levels, strict=True):
+                        worse.at(own, row * width + column, found)
         return filled
 
     def _pieces(

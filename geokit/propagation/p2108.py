@@ -4,8 +4,8 @@ Arrays broadcast. `location_percent` is the share of places where the loss is sm
 """
 
 import numpy as np
+import scipy  # Its parts load when first used.
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, suggest
@@ -65,7 +65,9 @@ def terrestrial_clutter_loss_db(
     To apply it at both ends, the path must be 1 km long or more.
     """
     log_f = np.log10(within("frequency_ghz", frequency_ghz, 0.5, 67))
-    deviate = ndtri(within("location_percent", location_percent, 0, 100, ends=False) / 100)
+    deviate = scipy.special.ndtri(
+        within("location_percent", location_percent, 0, 100, ends=False) / 100
+    )
     long = (10 ** (-5 * log_f - 12.5) + 10**-16.5) ** 0.4  # (4a), as 10^(-0.2 L)
 
     def loss_db(length_km: ArrayLike) -> Floats:
@@ -88,4 +90,4 @@ def slant_clutter_loss_db(
     share = within("location_percent", location_percent, 0, 100, ends=False) / 100
     # The text's cotangent as a tangent, which is exactly 0 overhead.
     base = -k_1 * np.log1p(-share) * np.tan(zenith * (np.pi / 2 - 0.05))
-    return base ** (zenith / 2) - 1 + 0.6 * ndtri(share)
+    return base ** (zenith / 2) - 1 + 0.6 * scipy.special.ndtri(share)

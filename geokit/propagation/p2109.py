@@ -5,8 +5,8 @@ Arrays broadcast. `building` is "traditional", which loses less, or "thermally-e
 """
 
 import numpy as np
+import scipy  # Its parts load when first used.
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from geokit.arrays import Floats
 from geokit.errors import InputError, suggest
@@ -37,7 +37,7 @@ def building_entry_loss_db(
     are part of the model.
     """
     share = within("probability_percent", probability_percent, 0, 100, ends=False) / 100
-    return loss_at_deviate_db(frequency_ghz, ndtri(share), building, elevation_deg)
+    return loss_at_deviate_db(frequency_ghz, scipy.special.ndtri(share), building, elevation_deg)
 
 
 def mean_building_entry_loss_db(

@@ -21,6 +21,7 @@ from geokit.scenario.assumptions import map_setting
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.site import Site
 from geokit.scenario.sites import Sites
+from geokit.terrain import Terrain
 
 # A continent fits. This far out a cell is 6 % narrower on the ground, but still placed exactly.
 _FURTHEST_KM = 4000.0
@@ -86,7 +87,12 @@ class Region(Sites):
         )
 
     def station_site(
-        self, station: pd.Series, *, site_transmits: bool, frequency_ghz: float | None = None
+        self,
+        station: pd.Series,
+        *,
+        site_transmits: bool,
+        frequency_ghz: float | None = None,
+        terrain: Terrain | None = None,
     ) -> Site:
         site = self._site(
             station,
@@ -94,6 +100,7 @@ class Region(Sites):
             frequency_ghz=frequency_ghz,
             site_transmits=site_transmits,
             mapped=self.mapped,
+            terrain=terrain,
         )
         if self.mapped:
             words = f"{map_setting(self.scenario)}, around each station"

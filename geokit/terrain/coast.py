@@ -82,11 +82,9 @@ class Coast:
         self._ceiling_m = np.full(sea.shape, -np.inf, np.float32)
         for water, level_m in waters:
             if zoned and water.any():
-                from scipy.ndimage import distance_transform_edt
-
-                belt = distance_transform_edt(~water) * self.pixel_m <= COASTAL_BELT_M
-                ceiling_m = np.where(belt, level_m + COASTAL_HEIGHT_M, -np.inf)
-                np.maximum(self._ceiling_m, ceiling_m, out=self._ceiling_m)
+                belt = _within(water, COASTAL_BELT_M / self.pixel_m)
+                ceiling_m = np.float32(level_m + COASTAL_HEIGHT_M)
+                np.maximum(self._ceiling_m, ceiling_m, out=self._ceiling_m, where=belt)
 
     @cached_property
     def land(self) -> shapely.MultiPolygon:
@@ -145,9 +143,12 @@ class Coast:
         return tiles_at(longitude[as_sea], latitude[as_sea])
 
     def _lakes(self, plane: Plane, radius_m: float) -> list[Booleans]:
+        lakes = np.array(large_lakes())
+        if not len(lakes := lakes[shapely.intersects(lakes, plane.window(1.02 * radius_m))]):
+            return []
         from rasterio.features import geometry_mask
 
-        near = plane.project(large_lakes(), radius_m)
+        near = plane.project(lakes, radius_m)
         return [
             geometry_mask([lake], self.cover.shape, self.transform, invert=True)
             for lake in near[shapely.area(near) > 0]
@@ -168,11 +169,39 @@ def _water_level_m(lines: Lines, heights: Sequence[Mosaic], lake: Booleans) -> f
 
 
 def _classify(sea: Booleans, shore_pixels: int) -> Integers:
-    return np.where(
-        sea,
-        np.where(_spread(~sea, shore_pixels), SHORE_SEA, OPEN_SEA),
-        np.where(_spread(sea, shore_pixels), SHORE_LAND, LAND),
-    ).astype(np.uint8)
+    """OPEN_SEA to LAND are in order, so each test that a pixel passes takes it one class on."""
+    if not sea.any():
+        return np.full(sea.shape, LAND, np.uint8)
+    land = ~sea
+    return _spread(land, shore_pixels).astype(np.uint8) + land + ~_spread(sea, shore_pixels)
+
+
+@kernel
+def _within(chosen: Booleans, pixels: float) -> Booleans:
+    """The pixels whose centres are within a distance of a chosen one's.
+
+    The nearest chosen pixel in each column reaches some way along each row, to both sides.
+    """
+    (height, width), far = chosen.shape, int(pixels) + 1
+    apart, near = np.empty((height, width), np.int32), np.empty((height, width), np.bool_)
+    reaches = np.empty(far + 1, np.int32)
+    for rows in range(far + 1):
+        reaches[rows] = int(math.sqrt(pixels**2 - rows**2)) if rows < far else -1
+    for row in range(height):
+        for column in range(width):
+            above = min(apart[row - 1, column] + 1, far) if row else far
+            apart[row, column] = 0 if chosen[row, column] else above
+    for row in range(height - 1, -1, -1):
+        right, left = -1, width
+        for column in range(width):
+            if row < height - 1:
+                apart[row, column] = min(apart[row, column], apart[row + 1, column] + 1)
+            right = max(right, column + reaches[apart[row, column]])
+            near[row, column] = right >= column
+        for column in range(width - 1, -1, -1):
+            left = min(left, column - reaches[apart[row, column]])
+            near[row, column] |= left <= column
+    return near
 
 
 def _spread(chosen: Booleans, pixels: int) -> Booleans:

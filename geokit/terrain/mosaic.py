@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -20,6 +20,7 @@ from geokit.arrays import Floats
 from geokit.errors import InputError
 from geokit.geo.grid import apply, parse_crs
 from geokit.geo.plane import ELLIPSOID, WGS84, Plane, transformer_between
+from geokit.geo.smooth_map import Change, smooth_map
 from geokit.terrain.files import RasterFile, find_rasters, is_surface_model
 from geokit.workers import Workers
 
@@ -29,6 +30,7 @@ HeightUnit: TypeAlias = Literal["m", "ft", "us-ft"]
 MOST_HELD_PIXELS = 250_000_000
 MOST_PIXELS = 10_000_000_000
 _DISAGREEMENT_M = 50.0
+_FIT_ERROR_M, _MOST_CHANGES = 0.001, 256
 _STRIP_PIXELS = 8_000_000
 # Files often use these for no data without declaring it.
 _UNDECLARED_NODATA = (-9999, -32768)
@@ -58,6 +60,29 @@ class Mosaic:
     thinning: int = 1
     surface_model: str | None = None
     sea_at_zero: bool = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A piece of work is known by its bytes, which what has been worked out must not change."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def from_plane(self, plane: Plane, reach_m: float) -> Change:
+        """What gives `pixels` for metres east and north in a plane, as far as `reach_m`."""
+        # Few sizes, so that most paths of one site share a fit.
+        key = plane, 2.0 ** (math.ceil(2 * math.log2(reach_m)) / 2)
+        if (change := self._changes.get(key)) is None:
+
+            def exact(east_m: Floats, north_m: Floats) -> tuple[Floats, Floats]:
+                return self.pixels(*plane.to_degrees(east_m, north_m))
+
+            if len(self._changes) >= _MOST_CHANGES:
+                self._changes.clear()
+            change = smooth_map(exact, key[1], _FIT_ERROR_M / max(self.pixel_m))
+            self._changes[key] = change
+        return change
+
+    @cached_property
+    def _changes(self) -> dict[tuple[Plane, float], Change]:
+        return {}
 
     def pixels(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
         """Columns and rows, counted from the outer corner of the first pixel."""
@@ -93,7 +118,7 @@ class Mosaic:
     def _in_degrees(self) -> bool:
         return bool(self.crs.equals(WGS84, ignore_axis_order=True))
 
-    @property
+    @cached_property
     def _from_degrees(self) -> Transformer | None:
         return None if self._in_degrees else transformer_between(WGS84, self.crs)
 

@@ -16,27 +16,38 @@ from geokit.terrain.profile import Rays
 POSITION_ERROR_M = 1.0
 # Rays with fewer steps than this get every point exactly.
 SHORT_RAY_STEPS = 16
+# For a site that borrows another's terrain, and may have only these paths.
+_KNOTS_WORTH_A_FIT = 2000
 
 
 @dataclass(frozen=True)
 class Lines:
-    """Lines whose every `stride`-th point is placed exactly; the rest are interpolated.
+    """Lines whose every `stride`-th point is a knot; the rest are interpolated.
 
-    An exact geodesic for each point would cost several times as much as the whole sweep.
+    To place each point would cost as much as the whole sweep.
+
+    Attributes:
+        x, y: The knots' longitudes and latitudes or, with a `plane`, metres east and north in it.
+        reach_m: With a `plane`, no knot is further from its middle along either axis.
     """
 
-    longitude: Floats
-    latitude: Floats
+    x: Floats
+    y: Floats
     stride: int
     last: Integers
+    plane: Plane | None = None
+    reach_m: float = 0.0
 
     @classmethod
     def along_rays(cls, plane: Plane, radius_m: float, rays: Rays) -> "Lines":
         longest = int(rays.last.max())
         stride = 1 if longest < SHORT_RAY_STEPS else _stride(plane, radius_m, rays.step_m.max())
-        knots = np.arange(longest // stride + 2) * stride
-        degrees = plane.travel(rays.azimuth_deg[:, None], rays.step_m[:, None] * knots)
-        return cls(*degrees, stride, rays.last)
+        along_m = rays.step_m[:, None] * (np.arange(longest // stride + 2) * stride)
+        azimuth = np.radians(rays.azimuth_deg[:, None])
+        # A ray's last knot may lie beyond its end. The knots after that are never read.
+        reach_m = radius_m + (stride + 1) * float(rays.step_m.max())
+        knots_m = along_m * np.sin(azimuth), along_m * np.cos(azimuth)
+        return cls(*knots_m, stride, rays.last, plane, reach_m)
 
     @classmethod
     def across_square(cls, plane: Plane, side: int, pixel_m: float) -> "Lines":
@@ -44,7 +55,8 @@ class Lines:
         stride = _stride(plane, side * pixel_m / math.sqrt(2), pixel_m, pixel_m / 20)
         east = (np.arange((side - 1) // stride + 2) * stride + 0.5 - side / 2) * pixel_m
         north = (side / 2 - 0.5 - np.arange(side)) * pixel_m
-        return cls(*plane.to_degrees(east, north[:, None]), stride, np.full(side, side - 1))
+        reach_m = (side / 2 + stride) * pixel_m
+        return cls(*np.meshgrid(east, north), stride, np.full(side, side - 1), plane, reach_m)
 
     def read(self, mosaics: Sequence[Mosaic], *, smooth: bool) -> Floats:
         """Each point's value from the first mosaic that has one, or else NaN.
@@ -54,9 +66,16 @@ class Lines:
         values = np.full((len(self.last), int(self.last.max()) + 1), np.nan)
         last = np.ascontiguousarray(self.last, np.int64)
         for mosaic in mosaics:
-            columns, rows = mosaic.pixels(self.longitude, self.latitude)
+            columns, rows = self._pixels(mosaic)
             _fill_gaps(mosaic.values, columns, rows, self.stride, last, smooth, values)
         return values
+
+    def _pixels(self, mosaic: Mosaic) -> tuple[Floats, Floats]:
+        if self.plane is None:
+            return mosaic.pixels(self.x, self.y)
+        if self.plane != mosaic.plane and self.x.size < _KNOTS_WORTH_A_FIT:
+            return mosaic.pixels(*self.plane.to_degrees(self.x, self.y))
+        return mosaic.from_plane(self.plane, self.reach_m)(self.x, self.y)
 
 
 def _stride(plane: Plane, radius_m: float, step_m: float, error_m: float = POSITION_ERROR_M) -> int:

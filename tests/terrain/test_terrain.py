@@ -188,7 +188,8 @@ def test_interpolated_points_stay_within_the_stated_error(latitude):
     if lines.stride == 1:
         assert latitude > 85
         return
-    x, y = plane.unwrap(lines.longitude), lines.latitude
+    x, y = plane.to_degrees(lines.x, lines.y)
+    x = plane.unwrap(x)
     middles_m = (np.arange(x.shape[1] - 1) + 0.5) * lines.stride * 100
     exact = plane.travel(rays.azimuth_deg[:, None], middles_m)
     between = (x[:, 1:] + x[:, :-1]) / 2, (y[:, 1:] + y[:, :-1]) / 2

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # Its parts load when first used.
 import shapely
-from scipy.spatial import KDTree
 
 from geokit.arrays import Booleans, Floats, Integers
 from geokit.interference.ground_flux import Source
@@ -65,7 +65,7 @@ class Territory:
         self._edge_km = SPHERE.position_km(latitude=self._edge[:, 1], longitude=self._edge[:, 0])
         # Each side runs from one of these points to the next.
         self._starts = np.flatnonzero((np.diff(ring) == 0) & np.diff(self._edge_km, axis=0).any(1))
-        self._tree = KDTree(self._edge_km[self._starts], balanced_tree=False)
+        self._tree = scipy.spatial.KDTree(self._edge_km[self._starts], balanced_tree=False)
 
     def holds(self, latitude: Floats, longitude: Floats) -> Booleans:
         if self.shape is None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import scipy  # Its parts load when first used.
 import shapely
-from scipy.ndimage import maximum_filter, minimum_filter
 
 from geokit.analysis.beam_reach import beam_reach
 from geokit.analysis.radials import Radials
@@ -148,6 +148,6 @@ def _arrival_deg(site: Site, height_m: float, distance_m: Floats) -> list[Floats
     towards = partial(site_elevation_deg, effective_earth_radius_km=radius_km)
     own_deg = np.nan_to_num(site.sweep(height_m).map_of(towards).astype(float))
     # A cell's edge is halfway to its neighbours.
-    least_deg = minimum_filter(np.where(known, own_deg, 90), 3)
-    most_deg = maximum_filter(np.where(known, own_deg, -90), 3)
+    least_deg = scipy.ndimage.minimum_filter(np.where(known, own_deg, 90), 3)
+    most_deg = scipy.ndimage.maximum_filter(np.where(known, own_deg, -90), 3)
     return [own_deg, (own_deg + least_deg) / 2, (own_deg + most_deg) / 2]

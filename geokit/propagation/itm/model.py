@@ -221,7 +221,8 @@ class ITM(Model):
 
     def ray_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
         percent = need_percent(self.edition, time_percent)
-        return np.asarray(self._loss_table_db(sweep_rays(paths, self.n0), [percent])[0])
+        found = paths.once((sweep_rays, self.n0), lambda: sweep_rays(paths, self.n0))
+        return np.asarray(self._loss_table_db(found, [percent])[0])
 
     def clear_loss_db(self, paths: RayPaths, time_percent: float | None) -> Floats:
         found, percent = sweep_rays(paths, self.n0), need_percent(self.edition, time_percent)

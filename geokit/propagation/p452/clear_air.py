@@ -1,7 +1,7 @@
 """The steps from terrain to loss that P.452 and P.1812 share."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -51,8 +51,9 @@ class ClearAir(Model):
         return records.EARTH_RADIUS_KM * 157 / (157 - self.delta_n)
 
     def ray_paths(self, paths: RayPaths) -> Records:
-        """The PATH record of each path."""
-        return sweep_rays(
+        """The PATH record of each path, which is the same at every frequency."""
+        sweep = partial(
+            sweep_rays,
             paths.profiles,
             paths.ray,
             paths.end,
@@ -62,6 +63,7 @@ class ClearAir(Model):
             site_transmits=paths.site_transmits,
             clutter_free_km=self.clutter_free_km,
         )
+        return paths.once((sweep_rays, self.median_radius_km, self.clutter_free_km), sweep)
 
     def profile_path(
         self, profile: Profile, transmitter_height_m: float, receiver_height_m: float

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+import scipy  # Its parts load when first used.
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from geokit.antennas import M2101, Isotropic
 from geokit.antennas.panels import Panel
@@ -213,7 +213,7 @@ class _Terminals:
 
 
 def _deviate(share: Floats) -> Floats:
-    return ndtri(np.maximum(share, 1e-16))
+    return scipy.special.ndtri(np.maximum(share, 1e-16))
 
 
 @lru_cache(maxsize=4)
