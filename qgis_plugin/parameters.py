@@ -15,7 +15,6 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
-    QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -50,28 +49,17 @@ def make_parameter(field: Field) -> QgsProcessingParameterDefinition:
         parameter = QgsProcessingParameterEnum(
             *named, field["words"], kind == "words", default, optional, True
         )
-    elif kind in ("number", "integer") and default is not None:
-        parameter = _spin_box(field)
-    else:  # A spin box cannot start empty, and would offer its least value as if it were meant.
-        parameter = QgsProcessingParameterString(*named, default, optional=optional)
+    else:
+        # A spin box cannot start empty, and in a German QGIS it reads 0.005 as 5.
+        shown = f"{default:.10g}" if isinstance(default, float) else default
+        text = None if shown is None else str(shown)
+        parameter = QgsProcessingParameterString(*named, text, optional=optional)
     parameter.setHelp(f"{escape(field['help'])} In a study: <code>{field['key']}</code>")
     return advanced(parameter) if field["advanced"] else parameter
 
 
 def advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
     parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    return parameter
-
-
-def _spin_box(field: Field) -> QgsProcessingParameterNumber:
-    types, limits = QgsProcessingParameterNumber.Type, field["limits"]
-    kind = types.Integer if field["kind"] == "integer" else types.Double
-    parameter = QgsProcessingParameterNumber(field["name"], field["label"], kind, field["default"])
-    if (lowest := limits.get("ge", limits.get("gt"))) is not None:
-        parameter.setMinimum(lowest)
-    if (highest := limits.get("le", limits.get("lt"))) is not None:
-        parameter.setMaximum(highest)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
     return parameter
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from geokit.config.section import Section
@@ -65,7 +65,6 @@ class Field:
     required: bool = False
     advanced: bool = False
     default: Any = None
-    limits: dict[str, float] = field(default_factory=dict)
     words: tuple[str, ...] = ()
     shapes: str = ""
     parent: str = ""
@@ -129,7 +128,6 @@ def _value(study: type[Section], dotted: str) -> Field:
         help=_help(key.meaning) + (f" It must be {bounds}." if bounds else ""),
         required=required,
         default=default,
-        limits=limits,
         words=words,
     )
 
