@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
+    NULL,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -20,6 +20,7 @@ from qgis.core import (
 
 from .inputs import terrain_keys, write_features
 from .parameters import Field, is_blank, plain_value
+from .places import degrees_of
 
 INPUTS = "inputs"
 
@@ -50,15 +51,32 @@ class FormValues:
         return str(self.algorithm.parameterAsString(self.parameters, name, self.context))
 
     def place(self, name: str) -> dict[str, float]:
-        wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
-        point = self.algorithm.parameterAsPoint(self.parameters, name, self.context, wgs84)
-        return {"latitude": round(point.y(), 8), "longitude": round(point.x(), 8)}
+        label = self.algorithm.parameterDefinition(name).description()
+        try:
+            place = degrees_of(self._given(name), self.context)
+        except ValueError as error:
+            raise QgsProcessingException(f'Check "{label}". {error}') from None
+        self.feedback.pushInfo(
+            f"{label}: latitude {place['latitude']:.6f}°, longitude {place['longitude']:.6f}°"
+        )
+        return place
+
+    def _given(self, name: str) -> Any:
+        given = self.parameters.get(name)
+        if not isinstance(given, QgsProperty):
+            return given
+        # QGIS would put the default in place of an expression that fails.
+        value, is_sound = given.value(self.context.expressionContext())
+        if not is_sound or value is None or value == NULL:
+            raise ValueError(
+                f"The expression {given.asExpression()} gives no value. Correct it. To leave the "
+                "field empty, it must give ''."
+            )
+        return value
 
     def _keys_of(self, field: Field, folder: Path) -> dict[str, Any]:
         name, key, kind = field["name"], field["key"], field["kind"]
-        given, asked = self.parameters.get(name), (self.parameters, name, self.context)
-        if isinstance(given, QgsProperty):  # An expression in a model.
-            given = given.value(self.context.expressionContext())[0]
+        given, asked = self._given(name), (self.parameters, name, self.context)
         if is_blank(given):
             return {}
         if kind == "place":
