@@ -18,7 +18,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .inputs import terrain_keys, write_features
+from .inputs import require_every_row, terrain_keys, write_features
 from .parameters import Field, is_blank, plain_value
 from .places import degrees_of
 
@@ -84,9 +84,12 @@ class FormValues:
         if kind == "features":
             if (source := self.algorithm.parameterAsSource(*asked)) is None:
                 raise ValueError("The layer cannot be opened.")
+            layer = self._layer(name)
+            if layer is not None and not getattr(given, "selectedFeaturesOnly", False):
+                require_every_row(layer)
             (folder / INPUTS).mkdir(exist_ok=True)
             stem = folder / INPUTS / name.lower()
-            file = write_features(source, self._layer(name), stem, self.context, self.feedback)
+            file = write_features(source, layer, stem, self.context, self.feedback)
             return {key: f"{INPUTS}/{file.name}"}
         if kind == "terrain":
             if (layer := self.algorithm.parameterAsRasterLayer(*asked)) is None:

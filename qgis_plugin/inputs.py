@@ -8,6 +8,8 @@ from typing import Any
 from qgis.core import (
     QgsFeatureRequest,
     QgsFeatureSource,
+    QgsField,
+    QgsFields,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
@@ -38,14 +40,15 @@ def write_features(
         path, options.driverName = stem.with_suffix(".csv"), "CSV"
     elif source.sourceCrs().isValid():
         path, options.driverName = stem.with_suffix(".gpkg"), "GPKG"
-        # A user's field called "fid" need not be unique.
-        options.layerOptions = ["FID=geokit_row", "SPATIAL_INDEX=NO"]
+        # A user's fields may be called "fid" and "geom".
+        options.layerOptions = ["FID=geokit_row", "GEOMETRY_NAME=geokit_shape", "SPATIAL_INDEX=NO"]
     else:
         raise ValueError(_NO_CRS)
     options.fileEncoding = "UTF-8"
     shapes = QgsWkbTypes.linearType(source.wkbType())
+    fields = _unrounded(source.fields())
     writer = QgsVectorFileWriter.create(
-        str(path), source.fields(), shapes, source.sourceCrs(), context.transformContext(), options
+        str(path), fields, shapes, source.sourceCrs(), context.transformContext(), options
     )
     count, patterns = 0, _PatternFiles(layer)
     # geokit repairs what it can of an invalid shape. To skip one would leave out a station.
@@ -66,6 +69,32 @@ def write_features(
     if not count:
         raise ValueError("The layer has no features, or none is selected.")
     return path
+
+
+def _unrounded(fields: QgsFields) -> QgsFields:
+    """A CSV file would get each number to its field's precision, which its value may exceed."""
+    plain = QgsFields()
+    for field in map(QgsField, fields):
+        field.setLength(0)
+        field.setPrecision(0)
+        plain.append(field)
+    return plain
+
+
+def require_every_row(layer: QgsVectorLayer) -> None:
+    """QGIS leaves a row out of a delimited-text layer if it cannot read the row's coordinates."""
+    if layer.providerType() != "delimitedtext" or not layer.isSpatial():
+        return
+    file, _, query = layer.source().partition("?")
+    dropped = ("xField", "yField", "zField", "mField", "wktField", "geomType", "watchFile")
+    kept = [each for each in query.split("&") if each.partition("=")[0] not in dropped]
+    table = QgsVectorLayer(f"{file}?{'&'.join([*kept, 'geomType=none'])}", "", "delimitedtext")
+    if (rows := table.featureCount()) > (shown := layer.featureCount()):
+        raise ValueError(
+            f"The file has {rows} rows, but QGIS shows {shown}. It leaves out a row whose "
+            "coordinates it cannot read. Correct the file and add it again, or add it with no "
+            'geometry. To study only the rows that are shown, use "Selected features only".'
+        )
 
 
 class _PatternFiles:
