@@ -94,7 +94,7 @@ class FormValues:
         if kind == "terrain":
             if (layer := self.algorithm.parameterAsRasterLayer(*asked)) is None:
                 raise ValueError("The layer cannot be opened.")
-            return terrain_keys(layer, folder / INPUTS / "terrain.tif", self.context)
+            return terrain_keys(layer, folder / INPUTS, self.context)
         if kind == "field":
             return {key: self.text(name)}
         if kind == "boolean":

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsFeatureRequest,
     QgsFeatureSource,
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsRasterFileWriter,
     QgsRasterLayer,
+    QgsRasterNuller,
     QgsRasterPipe,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -124,7 +126,7 @@ def _file_of(layer: QgsVectorLayer | QgsRasterLayer) -> Path | None:
 
 
 def terrain_keys(
-    layer: QgsRasterLayer, copy: Path, context: QgsProcessingContext
+    layer: QgsRasterLayer, folder: Path, context: QgsProcessingContext
 ) -> dict[str, Any]:
     """The keys of [terrain]. A plain file is read where it is, since it may be large."""
     provider = layer.dataProvider()
@@ -137,8 +139,12 @@ def terrain_keys(
         return {"terrain.source": layer.source()}
     if not provider.xSize():
         raise ValueError("The layer has no size of its own. Save the part that you need first.")
-    copy.parent.mkdir(exist_ok=True)
+    # geokit knows a surface model by its file's name.
+    file = _file_of(layer)
+    copy = folder / f"{file.name if file else 'terrain'}.tif"
+    folder.mkdir(exist_ok=True)
     _copy_raster(layer, copy, context)
+    _copy_unit_and_credit(layer, copy)
     return {"terrain.source": f"{copy.parent.name}/{copy.name}"}
 
 
@@ -149,7 +155,25 @@ def _copy_raster(
 ) -> None:
     provider, pipe = layer.dataProvider(), QgsRasterPipe()
     pipe.set(provider.clone())
+    # Without this, the copy has the heights that the user has marked as no data.
+    nuller = QgsRasterNuller()
+    nuller.setNoData(1, provider.userNoDataValues(1))
+    pipe.insert(1, nuller)
     size = provider.xSize(), provider.ySize()
     writer = QgsRasterFileWriter(str(path))
     if writer.writeRaster(pipe, *size, provider.extent(), layer.crs(), context.transformContext()):
         raise ValueError("The layer cannot be copied. Save it as a GeoTIFF first.")
+
+
+def _copy_unit_and_credit(layer: QgsRasterLayer, path: Path) -> None:
+    """QGIS writes neither, and heights in feet would be read as metres."""
+    if layer.providerType() != "gdal":
+        return
+    original, copy = gdal.Open(layer.source()), gdal.Open(str(path), gdal.GA_Update)
+    if original is None or copy is None:
+        raise ValueError("The layer cannot be copied. Save it as a GeoTIFF first.")
+    copy.GetRasterBand(1).SetUnitType(original.GetRasterBand(1).GetUnitType())
+    for name, text in original.GetMetadata().items():
+        if "copyright" in name.lower():
+            copy.SetMetadataItem(name, text)
+    copy.FlushCache()
