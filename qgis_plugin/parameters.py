@@ -99,6 +99,10 @@ def _number(given: Any) -> float:
 
 
 def _word(field: Field, given: Any) -> str:
-    """A model or a script may give its place in the list."""
-    words = field["words"]
-    return str(words[given] if isinstance(given, int) and 0 <= given < len(words) else given)
+    """A model's own list gives a place in that list, whose order need not be this one's."""
+    if given not in field["words"]:
+        words = ", ".join(filter(None, field["words"]))
+        raise ValueError(
+            f'"{given}" is not one of these: {words}. In a model, give it from a String input.'
+        )
+    return str(given)
