@@ -91,10 +91,11 @@ FORMS = (
             "propagation.location_percent",
             *_MORE_AT_SITE,
         ),
-        example="coverage.antenna.azimuth_beamwidth_deg = 120",
+        example='terrain.zones = "inland"',
         layers=("coverage",),
         rasters=("field_strength", "received_power"),
-        fixed={"propagation.model": "P.1812"},
+        # With no table [coverage], the study would map the path loss for 10 % of the time.
+        fixed={"propagation.model": "P.1812", "coverage.antenna.pattern": "isotropic"},
         defaults={"propagation.model": "P.1812", "propagation.time_percent": COVERAGE_PERCENT},
     ),
     Form(
@@ -284,9 +285,12 @@ def _describe(form: Form) -> dict[str, Any]:
     for entry in form.advanced:
         fields += [replace(each, advanced=True) for each in fields_of(study, entry)]
     fields = [replace(each, default=form.defaults.get(each.key, each.default)) for each in fields]
-    plain = ("name", "title", "method", "question", "example", "fixed", "is_path")
+    # A [grid] that states one of these keys has no default for the other.
+    grid = {each.key: each.default for each in fields if each.key in _GRID and each.default}
+    plain = ("name", "title", "method", "question", "example", "is_path")
     outputs = {"layer": form.layers, "raster": form.rasters, "number": form.numbers}
     return {name: getattr(form, name) for name in plain} | {
+        "fixed": grid | form.fixed,
         "fields": [asdict(each) for each in fields],
         "outputs": [
             {"name": name, "kind": kind, "label": ", ".join(filter(None, split_name(name)))}

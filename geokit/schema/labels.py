@@ -10,6 +10,8 @@ WORDS = {
     "channels.duplex_mhz": "Channel plan: Duplex spacing",
     "channels.first_mhz": "Channel plan: First channel",
     "channels.spacing_mhz": "Channel plan: Spacing",
+    "coverage.field_dbuv_per_m": "Coverage: Minimum field strength",
+    "coverage.power_dbw": "Coverage: Minimum received power",
     "criteria.co_site_isolation_db": "Criteria: Isolation on a shared site",
     "criteria.cross_polar_db": "Criteria: Cross-polar discrimination",
     "criteria.filter_db": "Receiver's filter: Attenuations",
@@ -21,7 +23,7 @@ WORDS = {
     "grid.cell_m": "Cell size",
     "grid.radius_km": "Calculation radius",
     "interferer.height_m": "Interferer: Heights above the ground",
-    "lines.per_km": "Lines: Interferers",
+    "lines.per_km": "Lines: Interferers per km",
     "loss.contours_db": "Path losses to draw as contours",
     "loss.height_m": "Far end: Antenna height above the ground",
     "loss.site_transmits": "The site transmits",
@@ -57,7 +59,7 @@ def label_of(dotted: str) -> str:
     if tables:
         words = f"{' '.join(table for table, _ in tables).capitalize()}: {words}"
     words = WORDS.get(dotted, words)
-    if not unit or "percentage" in words.lower():
+    if not unit or "percentage" in words.lower() or words.endswith(f"per {unit}"):
         return words
     unit = "degrees" if unit == "°" else unit
     return f"{words} {unit}" if unit.startswith("per ") else f"{words}, in {unit}"
