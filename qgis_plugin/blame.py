@@ -16,9 +16,23 @@ def blamed_labels(fields: list[dict[str, Any]], key: str | None, message: str) -
     named += [
         each for each in fields if each not in named and "." in each["key"] and each["key"] in words
     ]
-    layers = [each for each in within if each["kind"] in ("features", "terrain")]
-    main = [each for each in within if not each["advanced"]]
-    return [each["label"] for each in own or named or layers or main]
+    if own and "go together" in message:
+        table = key.rpartition(".")[0]
+        own += [
+            each
+            for each in fields
+            if each not in own and each["key"] in {f"{table}.{word}" for word in words}
+        ]
+    if needed := re.search(r"needs (?:a )?\[+(\w+)]", message):
+        own += _main_of([each for each in fields if each["key"].startswith(f"{needed[1]}.")])
+    if not (own or named) and f"{key} is missing" in message:
+        own = [each for each in within if not each["advanced"]]
+    return [each["label"] for each in own or named or _main_of(within)]
+
+
+def _main_of(table: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    layers = [each for each in table if each["kind"] in ("features", "terrain")]
+    return layers or [each for each in table if not each["advanced"]] or table
 
 
 def _keys_of(field: dict[str, Any]) -> list[str]:

@@ -126,17 +126,20 @@ class FormAlgorithm(StudyAlgorithm):
                 study.unlink()
             if isinstance(error, Refusal):
                 values.feedback.pushDebugInfo(f"The study was:\n{text}")
-                raise QgsProcessingException(self._against_field(error, folder)) from None
+                raise QgsProcessingException(self._blamed(error, folder, values)) from None
             if isinstance(error, OSError):
                 raise QgsProcessingException(
                     f'Check "Results". {folder}: {error.strerror}.'
                 ) from None
             raise
 
-    def _against_field(self, refusal: Refusal, folder: Path) -> str:
+    def _blamed(self, refusal: Refusal, folder: Path, values: FormValues) -> str:
         message = refusal.message.removeprefix(f"{folder / _STUDY}").lstrip(": ")
         message = message.replace(str(folder / INPUTS), INPUTS)
-        labels = blamed_labels(self.form["fields"], refusal.key, message) or [_FURTHER_LABEL]
+        labels = blamed_labels(self.form["fields"], refusal.key, message)
+        if not (labels or refusal.key or values.text(FURTHER).strip()):
+            return message
+        labels = labels or [_FURTHER_LABEL]
         return "Check " + " or ".join(f'"{label}"' for label in labels) + f". {message}"
 
 
