@@ -109,6 +109,15 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         return {}
 
 
+def free_folder(chosen: str, earlier: tuple[str, ...], feedback: QgsProcessingFeedback) -> Path:
+    """An earlier run's group shows its files under its verdict, so they are never replaced."""
+    folder = Path(chosen).absolute()
+    if any((folder / name).exists() for name in earlier):
+        folder = unused_name(folder / "again")
+        feedback.pushInfo(f"The folder has an earlier study. This goes to {folder}")
+    return folder
+
+
 def unused_name(path: Path) -> Path:
     name, number = path, 1
     while name.exists():

@@ -22,7 +22,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .algorithm import FURTHER, Parameters, StudyAlgorithm, unused_name
+from .algorithm import FURTHER, Parameters, StudyAlgorithm, free_folder, unused_name
 from .blame import blamed_labels
 from .command import Refusal, run_geokit
 from .form_values import INPUTS, FormValues
@@ -103,10 +103,8 @@ class FormAlgorithm(StudyAlgorithm):
     @contextmanager
     def written_study(self, values: FormValues, command: str) -> Iterator[Path]:
         """It replaces nothing, and is removed if its run fails."""
-        folder = Path(values.text("OUTPUT")).absolute()
-        if any((folder / name).exists() for name in (_STUDY, INPUTS, "summary.json", "path.png")):
-            folder = unused_name(folder / "again")
-            values.feedback.pushInfo(f"The folder has an earlier study. This goes to {folder}")
+        earlier = (_STUDY, INPUTS, "summary.json", "path.png")
+        folder = free_folder(values.text("OUTPUT"), earlier, values.feedback)
         study, text = folder / _STUDY, ""
         try:
             folder.mkdir(parents=True, exist_ok=True)

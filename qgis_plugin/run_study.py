@@ -14,7 +14,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .algorithm import FURTHER, Parameters, StudyAlgorithm
+from .algorithm import FURTHER, Parameters, StudyAlgorithm, free_folder
 from .parameters import advanced
 from .results import layer_sources
 
@@ -49,7 +49,8 @@ class RunStudy(StudyAlgorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         study = Path(self.parameterAsFile(parameters, "STUDY", context)).absolute()
-        folder = Path(self.parameterAsString(parameters, "OUTPUT", context)).absolute()
+        chosen = self.parameterAsString(parameters, "OUTPUT", context)
+        folder = free_folder(chosen, ("summary.json",), feedback)
         lines = map(str.strip, self.parameterAsString(parameters, FURTHER, context).splitlines())
         options = [f"--set={line}" for line in lines if line and not line.startswith("#")]
         result = self.run_study(study, folder, options, feedback)
