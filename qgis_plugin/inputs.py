@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
+from osgeo import gdal  # type: ignore[import-not-found]
 from qgis.core import (
     QgsFeatureRequest,
     QgsFeatureSource,

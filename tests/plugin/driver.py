@@ -16,6 +16,7 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsFeature,
     QgsFeatureRequest,
     QgsPointXY,
     QgsProcessingException,
@@ -25,7 +26,9 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProject,
+    QgsProperty,
     QgsRasterLayer,
+    QgsRasterRange,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTimer
@@ -76,13 +79,21 @@ def value_of(given):
         layer = QgsRasterLayer(given["raster"], "heights")
         if "crs" in given:
             layer.setCrs(QgsCoordinateReferenceSystem(given["crs"]))
+        if "no_data" in given:
+            layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(*given["no_data"])])
         return layer
+    if "expression" in given:
+        return QgsProperty.fromExpression(given["expression"])
     if "point" in given:
         ends = map(QgsCoordinateReferenceSystem, ("EPSG:4326", given["crs"]))
         point = QgsCoordinateTransform(*ends, project).transform(QgsPointXY(*given["point"]))
         return f"{point.x()},{point.y()} [{given['crs']}]"
-    layer = QgsVectorLayer(given["layer"], "stations")
+    layer = QgsVectorLayer(given["layer"], "stations", given.get("provider", "ogr"))
     assert layer.isValid(), given
+    if "row" in given:
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes(given["row"])
+        layer.dataProvider().addFeature(feature)
     if given.get("memory"):
         layer = layer.materialize(QgsFeatureRequest())
     if given.get("no_crs"):
@@ -127,6 +138,7 @@ def describe_groups():
 
 def do(job):
     project.clear()
+    project.setCrs(QgsCoordinateReferenceSystem(job.get("map_crs", "")))
     ProcessingConfig.setSettingValue("GEOKIT_COMMAND", job.get("command", ""))
     log, outcome = Log(job.get("cancel_at")), {}
     parameters = {name: value_of(each) for name, each in job["parameters"].items()}

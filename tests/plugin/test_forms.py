@@ -51,6 +51,21 @@ def test_a_default_that_a_form_shows_is_the_one_that_its_study_uses(name):
     assert {key: used[key] for key in left_out} == {key: shown[key] for key in left_out}
 
 
+def test_a_default_is_stated_where_another_key_would_lose_it():
+    assert FORMS["coordination"]["fixed"] == {"grid.radius_km": 50, "grid.cell_m": 200}
+    assert any(key.startswith("coverage.") for key in FORMS["coverage"]["fixed"])
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_forms_example_of_further_keys_is_accepted(name, tmp_path):
+    form = FORMS[name]
+    flat = pd.json_normalize(STUDIES[name]).to_dict("records")[0]
+    keys = {key: each for key, each in flat.items() if key not in form["example"]}
+    text = study_text(form["fixed"] | keys, form["example"], form["list_tables"])
+    (tmp_path / "study.toml").write_text(text, "utf-8")
+    assert geokit.check(tmp_path / "study.toml").answer
+
+
 def test_every_label_is_that_of_a_field():
     keys = {each["key"] for form in FORMS.values() for each in form["fields"]}
     assert set(WORDS) <= keys | {key.removesuffix(".source") for key in keys}
@@ -104,6 +119,23 @@ def test_further_keys_join_the_forms_tables():
 )
 def test_an_error_finds_its_fields(key, message, labels):
     assert blamed_labels(FORMS["separation"]["fields"], key, message) == labels
+
+
+@pytest.mark.parametrize(
+    ("form", "key", "message", "label"),
+    [
+        ("border", "borders", "borders is missing. Add it.", "Home country"),
+        ("coordination", "criteria", "criteria needs [receivers]. Add it.", "Receivers"),
+        (
+            "links",
+            "emission.mask_offset_percent",
+            "emission.mask_offset_percent and mask_db go together.",
+            "Emission mask: Attenuations, in dB",
+        ),
+    ],
+)
+def test_an_error_names_the_field_that_is_empty(form, key, message, label):
+    assert label in blamed_labels(FORMS[form]["fields"], key, message)
 
 
 def test_the_zip_needs_only_qgis_and_its_oldest_python(tmp_path):

@@ -9,6 +9,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 import pytest
+import rasterio
 import shapely
 
 import geokit
@@ -130,10 +131,33 @@ def outcomes(in_qgis, folder):
         "newer": job("loss", command=program("newer", f"echo '{start}'; sleep 600")),
         "older": job("loss", command=program("older", "echo 'No such option: --json'; exit 2")),
     }
+    jobs |= unusual_inputs(job, program("keep", 'cp -r "$4" "$4 kept"'), folder)
     for name, each in jobs.items():
         each["parameters"] = each["parameters"] | {"OUTPUT": folder / f"résultat {name}"}
     jobs["again"] = job("path", {"OUTPUT": folder / "résultat loss"})
+    jobs["study_again"] = job("run_study", {"OUTPUT": folder / "résultat run_study"})
+    jobs["study_again"]["command"] = program("echo", 'echo "$4"')
     return in_qgis(jobs, folder)
+
+
+def unusual_inputs(job, keep, folder):
+    """Jobs that end before a study runs. The command `keep` only copies the study's folder."""
+    with rasterio.open(shutil.copy(SARDINIA_TERRAIN, folder / "dsm.tif"), "r+") as heights:
+        heights.units = ["ft"]
+    (folder / "rows.csv").write_text("name,x,y\na,9.1,41.2\nb,9.2,41°12'N\n", "utf-8")
+    rows = f"{(folder / 'rows.csv').as_uri()}?xField=x&yField=y&crs=EPSG:4326"
+    table = {"layer": "None?field=latitude:double(10,2)", "provider": "memory", "row": [41.22812]}
+    local = "PROJ:+proj=aeqd +lat_0=41 +lon_0=9 +datum=WGS84"
+    changes = {
+        "feet": ("loss", {"DEM": {"raster": folder / "dsm.tif", "no_data": [300, 900]}}),
+        "decimals": ("border", {"TRANSMITTERS": table}),
+        "lost_row": ("border", {"TRANSMITTERS": {"layer": rows, "provider": "delimitedtext"}}),
+        "clicked": ("loss", {"SITE": "30,20 []"}),
+        "typed": ("loss", {"SITE": "39.5,9.2"}),
+        "expression": ("loss", {"PROPAGATION_TIME_PERCENT": {"expression": "@misspelt"}}),
+        "index": ("loss", {"PROPAGATION_MODEL": {"expression": "1"}}),
+    }
+    return {name: job(*each, command=keep, map_crs=local) for name, each in changes.items()}
 
 
 def summary(outcome):
@@ -224,6 +248,29 @@ def test_a_second_run_replaces_nothing(outcomes, folder):
     assert "geokit run" in (folder / "résultat loss" / "study.toml").read_text("utf-8")
 
 
+def test_a_study_file_replaces_no_earlier_result(outcomes, folder):
+    assert outcomes["study_again"]["error"].endswith(str(folder / "résultat run_study" / "again"))
+
+
+def test_a_copied_dem_keeps_its_unit_its_name_and_the_users_no_data(outcomes, folder):
+    with rasterio.open(folder / "résultat feet kept" / "inputs" / "dsm.tif.tif") as copy:
+        units, heights = copy.units, copy.read(1, masked=True)
+    with rasterio.open(SARDINIA_TERRAIN) as original:
+        expected = original.read(1)
+    assert units == ("ft",)
+    assert (heights.mask == ((expected >= 300) & (expected <= 900))).all()
+    assert (heights == expected).all()
+
+
+def test_a_table_keeps_more_decimals_than_its_field_declares(outcomes, folder):
+    copy = folder / "résultat decimals kept" / "inputs" / "transmitters.csv"
+    assert list(pd.read_csv(copy)["latitude"]) == [41.22812]
+
+
+def test_a_click_on_a_map_with_a_custom_crs_is_in_that_crs(outcomes):
+    assert "Site: latitude 41.000180°, longitude 9.000357°" in outcomes["clicked"]["log"]
+
+
 def test_an_output_feeds_the_next_step_of_a_model(outcomes, folder):
     assert "error" not in outcomes["chain"], outcomes["chain"]["error"]
     assert sorted(gpd.read_file(folder / "chain.gpkg")["loss_db"]) == [130, 150.5]
@@ -246,6 +293,10 @@ def test_cancel_leaves_no_process_and_no_file(outcomes, folder):
         ("column", '"Transmitters: Height field"'),
         ("no_crs", 'Check "Transmitters". The layer has no CRS'),
         ("none_selected", 'Check "Transmitters". The layer has no features, or none is selected'),
+        ("lost_row", 'Check "Transmitters". The file has 2 rows, but QGIS shows 1.'),
+        ("typed", 'Check "Site". The point has no known CRS'),
+        ("expression", 'Check "Percentage of time". The expression @misspelt gives no value'),
+        ("index", 'Check "Propagation model". "1" is not one of these'),
         ("missing", "choose it under Settings > Options > Processing > Providers > geokit"),
         (
             "newer",
