@@ -64,3 +64,8 @@ def test_an_error_names_its_key(example, setting, key):
 
 def test_an_error_that_is_no_keys(tmp_path):
     assert events("run", tmp_path / "site.toml", status=2)[-1]["key"] is None
+
+
+def test_the_list_of_examples_is_an_event():
+    [result] = events("demo", "--list")
+    assert "loss" in result["examples"]

@@ -92,7 +92,9 @@ def run(study: Path, **options: Any) -> None:
 def demo(name: str, listing: bool, **options: Any) -> None:
     """Run a shipped example; by default, an F.1766 exclusion zone."""
     with terminal.plain_errors():
-        if listing:
+        if listing and events.are_wanted():
+            events.emit_files([], examples=examples.list_examples())
+        elif listing:
             for example, title in examples.list_examples().items():
                 click.echo(f"{example:<22} {title}")
         else:
