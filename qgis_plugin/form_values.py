@@ -18,12 +18,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .inputs import require_every_row, terrain_keys, warn_of_unused_lines, write_features
+from .inputs import require_every_row, terrain_keys, write_features
 from .parameters import Field, is_blank, plain_value
 from .places import degrees_of
 
 INPUTS = "inputs"
-_LINK_LISTS = ("proposed.source", "existing.source")
 
 
 @dataclass(frozen=True)
@@ -88,8 +87,6 @@ class FormValues:
             layer = self._layer(name)
             if layer is not None and not getattr(given, "selectedFeaturesOnly", False):
                 require_every_row(layer)
-            if key in _LINK_LISTS:
-                warn_of_unused_lines(source, field["label"], self.feedback)
             (folder / INPUTS).mkdir(exist_ok=True)
             stem = folder / INPUTS / name.lower()
             file = write_features(source, layer, stem, self.context, self.feedback)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal  # type: ignore[import-not-found]
+from osgeo import gdal
 from qgis.core import (
     QgsFeatureRequest,
     QgsFeatureSource,
@@ -28,9 +27,6 @@ from qgis.core import (
 from .command import Cancelled
 
 _NO_CRS = "The layer has no CRS. Set it under Layer Properties > Source."
-_COORDINATE = re.compile(
-    r"(?i)(?<![a-z])(lat|lon|latitude|longitude|easting|northing)[ab]?(?![a-z])"
-)
 
 
 def write_features(
@@ -100,18 +96,6 @@ def require_every_row(layer: QgsVectorLayer) -> None:
             f"The file has {rows} rows, but QGIS shows {shown}. It leaves out a row whose "
             "coordinates it cannot read. Correct the file and add it again, or add it with no "
             'geometry. To study only the rows that are shown, use "Selected features only".'
-        )
-
-
-def warn_of_unused_lines(
-    source: QgsFeatureSource, label: str, feedback: QgsProcessingFeedback
-) -> None:
-    """The fields of a list of links come before its lines, which the user may have moved."""
-    names = [each for each in source.fields().names() if _COORDINATE.search(each)]
-    if names and source.wkbType() != QgsWkbTypes.Type.NoGeometry:
-        feedback.pushWarning(
-            f"Warning: {label}: coordinates in fields ({', '.join(names)}) come before the shapes "
-            "on the map. If you have moved a link, correct those fields or delete them."
         )
 
 

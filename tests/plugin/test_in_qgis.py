@@ -147,14 +147,11 @@ def unusual_inputs(job, keep, folder):
     (folder / "rows.csv").write_text("name,x,y\na,9.1,41.2\nb,9.2,41°12'N\n", "utf-8")
     rows = f"{(folder / 'rows.csv').as_uri()}?xField=x&yField=y&crs=EPSG:4326"
     table = {"layer": "None?field=latitude:double(10,2)", "provider": "memory", "row": [41.22812]}
-    fields = "field=Lat A:double&field=Isolation:double"
-    line = {"layer": f"LineString?crs={UTM}&{fields}", "provider": "memory", "row": [53.2, 80]}
     local = "PROJ:+proj=aeqd +lat_0=41 +lon_0=9 +datum=WGS84"
     changes = {
         "feet": ("loss", {"DEM": {"raster": folder / "dsm.tif", "no_data": [300, 900]}}),
         "decimals": ("border", {"TRANSMITTERS": table}),
         "lost_row": ("border", {"TRANSMITTERS": {"layer": rows, "provider": "delimitedtext"}}),
-        "ends": ("links", {"PROPOSED": line}),
         "clicked": ("loss", {"SITE": "30,20 []"}),
         "typed": ("loss", {"SITE": "39.5,9.2"}),
         "expression": ("loss", {"PROPAGATION_TIME_PERCENT": {"expression": "@misspelt"}}),
@@ -268,11 +265,6 @@ def test_a_copied_dem_keeps_its_unit_its_name_and_the_users_no_data(outcomes, fo
 def test_a_table_keeps_more_decimals_than_its_field_declares(outcomes, folder):
     copy = folder / "résultat decimals kept" / "inputs" / "transmitters.csv"
     assert list(pd.read_csv(copy)["latitude"]) == [41.22812]
-
-
-def test_a_links_fields_are_said_to_come_before_its_line(outcomes):
-    [warning] = outcomes["ends"]["log"]
-    assert "Proposed links: coordinates in fields (Lat A) come before the shapes" in warning
 
 
 def test_a_click_on_a_map_with_a_custom_crs_is_in_that_crs(outcomes):

@@ -15,6 +15,7 @@ from geokit.errors import InputError
 from geokit.geo.plane import WGS84
 from geokit.geo.polygons import fold_into_world, repair
 from geokit.inputs.features.datums import Shapes, densify, split_wrapped
+from geokit.inputs.features.link_lines import refuse_off_lines
 from geokit.inputs.features.map_files import read_layers, shapefile_parts
 from geokit.inputs.features.positions import (
     WANTED,
@@ -108,16 +109,20 @@ def open_features(source: Path | pd.DataFrame, layout: Layout) -> tuple[Shapes, 
     if layout.where:
         table, rows, chosen = select_rows(table, layout.where)
         shapes = None if shapes is None else shapes[rows]
+    drawn = None
     if layout.link_end:
         table, layout = table_of_end(table, layout)
         if has_positions(table.headers, layout):  # A map file may draw a link as one point.
-            shapes = None
+            drawn, shapes = shapes, None
     reading = Reading(replace(table, decimal_mark=layout.decimal_mark), layout)
     attach_companions(reading)
     if layout.where:
         reading.assume(Notice("rows-selected", f"{Path(table.origin).name}: {chosen}, are read."))
     if shapes is None:
-        return read_positions(reading), reading
+        shapes = read_positions(reading)
+        if drawn is not None:
+            refuse_off_lines(reading, shapes, drawn)
+        return shapes, reading
     reading.explain("position", "each feature's shape")
     reading.has_shapes = True
     return shapes, reading

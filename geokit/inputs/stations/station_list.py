@@ -17,6 +17,7 @@ from geokit.geo.plane import WGS84
 from geokit.geo.polygons import repair
 from geokit.geo.stations import STANDARD_COLUMNS
 from geokit.inputs.features.datums import Shapes
+from geokit.inputs.features.link_lines import ends_of_lines
 from geokit.inputs.features.shapes import UserSource, as_source, files_of, open_features
 from geokit.inputs.stations.bearings import read_bearings
 from geokit.inputs.stations.further_columns import Further
@@ -130,7 +131,7 @@ def read_list(
     """
     shapes, reading = open_features(source, layout)
     if layout.link_end:
-        shapes = _ends_of_lines(shapes, layout.link_end.end)
+        shapes = ends_of_lines(shapes, layout.link_end.end)
     shapes = _tidy_shapes(reading, shapes, points_only)
     further = Further(reading, further_read)
     presets = Presets(reading, further, withheld)
@@ -222,13 +223,6 @@ def _require(reading: Reading, name: str, values: Any, by_preset: bool, altitude
             reading.ambiguities.append(channel_advice(reading))
     for row in np.flatnonzero(missing).tolist():
         reading.fault(row, f"has no {name} (give one, or set defaults.{name})")
-
-
-def _ends_of_lines(shapes: Shapes, end: str) -> Shapes:
-    """A link that is drawn as a line runs from its end A to its end B."""
-    alone = shapely.get_num_geometries(shapes) == 1
-    points = shapely.get_point(shapely.get_geometry(shapes, 0), 0 if end == "a" else -1)
-    return np.where(alone & ~shapely.is_missing(points), points, shapes)
 
 
 def _tidy_shapes(reading: Reading, shapes: Shapes, points_only: bool) -> Shapes:

@@ -108,6 +108,18 @@ def test_lines_of_a_map_file(tmp_path):
     assert sent(read(tmp_path, tmp_path / "links.gpkg")[0]) == SENT
 
 
+def test_a_line_must_agree_with_the_positions_in_its_columns(tmp_path):
+    def read_drawn(shape):
+        table = pd.DataFrame([ROW.split(",")], columns=USUAL.split(","))
+        gpd.GeoDataFrame(table, geometry=[shape], crs=4326).to_file(tmp_path / "links.gpkg")
+        return sent(read(tmp_path, tmp_path / "links.gpkg")[0])
+
+    assert read_drawn(shapely.LineString([(14.5, 50.7504), (14.25, 50.5)])) == SENT
+    assert read_drawn(shapely.Point(14.4, 50.6)) == SENT
+    with pytest.raises(InputError, match=r"1\.1 km from the end of its line"):
+        read_drawn(shapely.LineString([(14.25, 50.5), (14.5, 50.76)]))
+
+
 def test_settings_for_one_end_or_both(tmp_path):
     header = USUAL.replace("Height A (m)", "Mast").replace("Height B (m)", "Pole")
     header = header.replace("Gain", "Dish").replace("Site A", "Here").replace("Site B", "There")
