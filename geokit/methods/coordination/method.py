@@ -27,7 +27,7 @@ from geokit.methods.coordination.mitigation import Mitigation
 from geokit.methods.coordination.new_transmitter import NewTransmitter
 from geokit.methods.coordination.receivers import Receivers
 from geokit.result import Layer, Notice, PathResult, Result
-from geokit.result.builder import build_result
+from geokit.result.builder import build_result, final_notices
 from geokit.result.notices import with_code
 from geokit.result.station_verdicts import NOT_REQUIRED, PASSES, REQUIRED
 from geokit.scenario.region import Region
@@ -187,7 +187,7 @@ class Coordination(Method):
         judged = {noun: each["verdict"] for noun, each in lists.items() if "verdict" in each}
         if sentence := say_not_assessed(judged):
             findings.left_open.insert(0, sentence)
-        warnings = [*self.sites.provenance.warnings, *self.sites.station_warnings]
+        warnings = [*final_notices(self.sites.provenance)[1], *self.sites.station_warnings]
         findings.left_open += left_open_by(warnings)
         if self.transmitters and self.transmitters.has_beam_statistic.any():
             peaks = with_code(self.sites.provenance.assumptions, "envelope-for-peaks")

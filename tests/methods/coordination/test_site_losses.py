@@ -178,6 +178,21 @@ def test_clutter_on_the_profile_too_gives_a_warning():
     assert "Urban" in only(notices, "clutter-counted-twice")
 
 
+def test_clutter_on_the_profile_too_withholds_a_pass(tmp_path):
+    disc("Town", 0, 2, 1, SARDINIA).assign(height_m=15).to_file(tmp_path / "town.geojson")
+    sent = placed(0, 2, SARDINIA, eirp_dbw=-20, name="Urban").assign(clutter_loss_db=30)
+    study = {
+        "method": "coordination",
+        "terrain": {"source": "flat", "clutter": {"buildings": str(tmp_path / "town.geojson")}},
+        "propagation": {"model": "P.1812", "delta_n": 45, "n0": 325},
+        "transmitters": asked(sent),
+        "receivers": placed(site=SARDINIA, noise_temperature_k=290),
+    }
+    result = geokit.run(study)
+    assert result.tables["receivers"]["verdict"].item() == "passes"
+    assert result.conclusion.verdict == "not-assessed"
+
+
 def look_angles_deg(latitude, east_deg):
     """On a sphere. `east_deg` is the satellite's longitude less the station's."""
     north, east = np.radians([latitude, east_deg])
