@@ -37,8 +37,7 @@ class LinkPairs:
         self._links, self._paths, self._reach_m = links, paths, 1000 * reach_km
         self.budget = PairBudget(links.interferers, links.victims, provenance)
         self._limit_dbw = links.victims.limits_dbw.min(axis=0)
-        self._gas_db_per_km = paths.least_gas_db_per_km(links.victims["frequency_ghz"])
-        self._under_db = max(map(paths.model.under_free_space_db, links.victims.percents))
+        self._gas_db_per_km, self._under_db = paths.loss_bounds(links.victims["frequency_ghz"])
         self._emissions = _kinds(links.interferers, "aclr_db")
         self._filters = _kinds(links.victims, "acs_db")
         self._kept = {*links.sending_radio[kept].tolist(), *links.receiving_radio[kept].tolist()}
@@ -85,7 +84,7 @@ class LinkPairs:
         gains_db = far_gain_dbi + near.most_gain_dbi(here, azimuth_deg, links.steepest_deg[row])
         # An ideal spectrum is no evidence, so the bound takes such a pair as co-channel.
         least_db = np.where(ideal, 0, rejection_db)
-        under_db = self._under_db - self._gas_db_per_km[heard] * distance_m / 1000
+        under_db = self._under_db[heard] - self._gas_db_per_km[heard] * distance_m / 1000
         most_dbw = self.budget.most_dbw(heard, sent, distance_m, gains_db, least_db, under_db)
         kept = choose(most_dbw - self._limit_dbw[heard])
         sent, heard, distance_m, ideal = sent[kept], heard[kept], distance_m[kept], ideal[kept]

@@ -68,13 +68,18 @@ class LinkPaths:
         lowest, highest = self.model.frequencies_ghz
         return (lowest <= frequency_ghz) & (frequency_ghz <= highest)
 
-    def least_gas_db_per_km(self, frequency_ghz: Floats) -> Floats:
+    def loss_bounds(self, frequency_ghz: Floats) -> tuple[Floats, Floats]:
+        """At each frequency, the least loss by gases in dB/km; and how far, in dB, a path's loss
+        may be under that of free space and those gases."""
         distinct, which = np.unique(frequency_ghz, return_inverse=True)
         make, gas = self._sites.scenario.propagation.make, np.zeros(len(distinct))
+        percents = self._links.victims.percents
+        under_db = np.full(len(distinct), max(map(self.model.under_free_space_db, percents)))
         for index in np.flatnonzero(self.covers(distinct)):
             model = make(distinct[index], self._region.grid.plane, Provenance())
             gas[index] = model.least_gas_db_per_km
-        return gas[which]
+            under_db[index] = max(map(model.under_free_space_db, percents))
+        return gas[which], under_db[which]
 
     def trace(
         self,
@@ -127,7 +132,7 @@ class LinkPaths:
         return profile_path(site, **place, height_m=height_m, name=stations.names[far])
 
     def wanted(self, row: int) -> WantedPath:
-        """Raises MissingTerrainError if there is a gap under the link."""
+        """Raises MissingTerrainError for a gap under the link, or the model's NoSolutionError."""
         links, rows = self._links, np.array([row])
         interferers, victims = links.interferers, links.victims
         site = self._wanted_site(row)
@@ -137,7 +142,7 @@ class LinkPaths:
             step_m=site.path_step_m,
         ).reversed()
         heights_m = float(interferers["height_m"][row]), site.height_m
-        loss_db = site.model.path_losses_db(
+        loss_db = site.model.at_median().path_losses_db(
             profile,
             transmitter_height_m=heights_m[0],
             receiver_height_m=heights_m[1],
@@ -188,7 +193,9 @@ class LinkPaths:
     def _move_site(self, row: int, frequency_ghz: float, transmits: bool) -> Site:
         stations = self._stations(transmits)
         antenna = stations.names[row], stations.plane(row), float(stations["height_m"][row])
-        return self._region.moved(*antenna, frequency_ghz, transmits=transmits)
+        site = self._region.moved(*antenna, frequency_ghz, transmits=transmits)
+        self._sites.enter_model_warnings(site)
+        return site
 
     def _stations(self, transmitters: bool) -> Stations:
         return self._links.interferers if transmitters else self._links.victims

@@ -10,6 +10,7 @@ from geokit.analysis.link_paths import LinkPaths, WantedPath
 from geokit.analysis.verdicts import Verdicts, name_verdicts
 from geokit.arrays import Booleans, Floats, Integers, finite
 from geokit.interference.budget import to_decibels, to_power
+from geokit.propagation.model import NoSolutionError
 from geokit.scenario.links import Links
 from geokit.terrain.terrain import MissingTerrainError
 from geokit.workers import Workers
@@ -60,7 +61,7 @@ class Affected:
                 whole = place * len(links.existing) < _MOST_FAR_PAIRS
                 existing = margins.existing(row, whole=whole)
                 if links.is_aimed[row] and paths.covers(links.victims["frequency_ghz"][row]):
-                    with suppress(MissingTerrainError):
+                    with suppress(MissingTerrainError, NoSolutionError):
                         self.wanted[row] = paths.wanted(row)
             return self._judge(at, own_pairs.get(row, pairs[:0]), existing)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -118,6 +118,15 @@ class Model(Protocol):
     def under_free_space_db(self, time_percent: float | None) -> float:
         """A bound on how far its loss may be under that of free space and those gases."""
         return UNDER_FREE_SPACE_DB
+
+    @property
+    def clutter_gain_db(self) -> float:
+        """A bound on how far clutter at an antenna may lower its loss."""
+        return 0.0
+
+    def at_median(self) -> Self:
+        """The same model for 50 % of locations and of situations, if it has such settings."""
+        return self
 
     def assumptions(self) -> list[Notice]:
         """What a result must say of the model and its settings."""

@@ -93,6 +93,11 @@ class Sites:
             for notice in site.model.time_warnings(percent):
                 self._scenario_warnings[notice.code] = notice
 
+    def enter_model_warnings(self, site: Site) -> None:
+        """For a site that was moved or retuned, since they may depend on the frequency."""
+        for notice in site.model.warnings():
+            self._scenario_warnings[notice.code] = notice
+
     def widen_relief(self, shapes: ArrayLike) -> None:
         """So that the backdrop fills a square map of some shapes on WGS 84, if it can."""
         furthest_km = float(self.plane.sight(*shapely.get_coordinates(shapes).T)[1].max()) / 1000

@@ -2,9 +2,9 @@
 
 import cmath
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -118,6 +118,9 @@ class ITM(Model):
 
     def under_free_space_db(self, time_percent: float | None) -> float:
         return _greatest_gain_db(self._variability, float(need_percent(self.edition, time_percent)))
+
+    def at_median(self) -> Self:
+        return replace(self, location_percent=50.0, situation_percent=50.0)
 
     def assumptions(self) -> list[Notice]:
         ground_words = (

@@ -1,8 +1,8 @@
 """P.1546-6's settings, and its corrections to the curves in the order of Annex 6."""
 
 import math
-from dataclasses import dataclass, fields
-from typing import ClassVar
+from dataclasses import dataclass, fields, replace
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -116,6 +116,9 @@ class P1546(Model):
             require_range(name, getattr(self, name) or 0, 0, 1000)
         if self.area_width_m is not None:
             require_range("area_width_m", self.area_width_m, 1, 10_000)
+
+    def at_median(self) -> Self:
+        return replace(self, location_percent=50.0)
 
     def assumptions(self) -> list[Notice]:
         around = f"A receiver on land is in {self.environment} surroundings"

@@ -1,8 +1,8 @@
 """P.1812's settings, and the equations in which it differs from P.452."""
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -110,6 +110,16 @@ class P1812(ClearAir):
     def under_free_space_db(self, time_percent: float | None) -> float:
         """The focusing of (9a), by the floor of (69); and the rounding of the 92.4 dB in (8)."""
         return 2.6 * math.log10(50 / need_percent(EDITION, time_percent)) + 0.1
+
+    @property
+    def clutter_gain_db(self) -> float:
+        """Clutter restores the spread of locations that (65) takes from an antenna in the open."""
+        if self.is_indoors or self.location_percent >= 50:
+            return 0.0
+        return locations.deviate(self.location_percent) * self._sigma_db
+
+    def at_median(self) -> Self:
+        return replace(self, location_percent=50.0)
 
     def assumptions(self) -> list[Notice]:
         words = f"The loss is for {self.location_percent:g} % of locations"
