@@ -87,6 +87,7 @@ class LeastLoss:
             losses_db.append(model.ray_loss_db(paths, percent).reshape(len(far_m), -1))
         loss_db = np.minimum.accumulate(np.min(losses_db, axis=0))
         loss_db = np.minimum.accumulate(loss_db[:, ::-1], axis=1)[:, ::-1] - _GUARD_DB
+        loss_db -= model.clutter_gain_db  # These paths have no clutter.
         if model.can_gain_from_hills:
             # Low far ground is then no protection, so every class has the highest one's bound.
             floor_db = _floor_db(model, self.distance_m, percent)

@@ -1,5 +1,7 @@
 """No path over random ground has less loss than the bound, and no gain is above its own."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -14,7 +16,7 @@ from geokit.antennas import F699, F1336Sector
 from geokit.antennas.main_beam import find_main_beam
 from geokit.geo.plane import Plane
 from geokit.inputs import read_p1546_curves
-from geokit.propagation import P452, P526, P1546
+from geokit.propagation import P452, P526, P1546, P1812
 from geokit.propagation.places import paths_to
 from geokit.propagation.ray_paths import RayPaths
 from geokit.scenario.stations import Aimed
@@ -77,6 +79,27 @@ def test_no_ground_gives_less_loss(name, seed, request):
     is_lost &= paths.profiles.zone != Zone.SEA
     height_m[is_lost], paths.profiles.zone[is_lost] = np.nan, 0
     assert (loss_db >= least_loss_over_gaps_db(model, paths, percent, ground)).all()
+
+
+@pytest.mark.parametrize(("end", "point"), [("receiver", -1), ("transmitter", 0)])
+def test_clutter_that_restores_the_spread_of_locations_gives_no_less_loss(end, point):
+    model = P1812(frequency_ghz=0.8, location_percent=1, location_sigma_db=9.5, uncertain_end=end)
+    paths = random_paths(np.random.default_rng(0), 0.0, np.inf, 10.0)
+    clutter_m = np.zeros_like(paths.profiles.height_m)
+    clutter_m[:, point] = 30
+    paths = replace(paths, profiles=replace(paths.profiles, clutter_m=clutter_m))
+    least = LeastLoss(
+        model,
+        10,
+        Ground(lowest_m=0, highest_m=3000, dry_m=np.inf),
+        site_ground_m=0,
+        site_height_m=30,
+        far_height_m=10,
+        longest_m=1e6,
+        latitude=50,
+    )
+    least_db = least.at(paths.distance_m, ground_classes(paths.profiles.height_m[:, -1]))
+    assert (model.ray_loss_db(paths, 10) - least_db).min() >= 0
 
 
 @pytest.mark.parametrize(
