@@ -35,10 +35,11 @@ from geokit.interference.budget import to_decibels, to_power
 from geokit.propagation import Model
 from geokit.propagation.model import no_time_statistics
 from geokit.result import Notice, Raster
+from geokit.result.beyond_range import mark_raster, mark_table, range_warning
 from geokit.result.builder import final_notices
 from geokit.result.notices import with_code
 from geokit.result.provenance import Provenance
-from geokit.scenario.propagation import Propagation
+from geokit.scenario.propagation import Propagation, settings_for_coverage
 from geokit.scenario.region import Region
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.sites import Sites
@@ -127,10 +128,11 @@ def link_budgets(
     sites = Sites(scenario, provenance, pd.concat([interferers.frame, victims.frame]))
     pairs = Pairs(sites, interferers, victims)
     verdicts = Verdicts(pairs.budgets(), interferers, victims)
-    features = pair_features(
-        verdicts, pairs.unassessed, interferers, victims, all_listed=all_listed
-    )
-    features.attrs = {**_tell(provenance), "skipped": dict(pairs.skipped)}
+    can_pass = all_listed and not with_code(provenance.warnings, "setting-for-coverage")
+    features = pair_features(verdicts, pairs.unassessed, interferers, victims, can_pass=can_pass)
+    told = _tell(provenance)
+    features = mark_table(features, range_warning(told["warnings"]))
+    features.attrs = {**told, "skipped": dict(pairs.skipped)}
     return features
 
 
@@ -297,6 +299,9 @@ def _scenario(
     if prepared.clutter is not None and not propagation.needs("clutter"):
         raise InputError(f"The terrain's clutter has no effect with {propagation.name}. Remove it.")
     provenance = Provenance()
+    if not isinstance(model, str):
+        settings = getattr(model, "__dict__", {}) | {"time_percent": propagation.percent}
+        provenance.warnings += settings_for_coverage(settings)
     if propagation.on_terrain and propagation.percent is None:
         provenance.warn(no_time_statistics(propagation.edition))
     scenario = Scenario(
@@ -321,6 +326,7 @@ def _victims(given: _Arguments, scenario: Scenario, provenance: Provenance) -> V
 def _with_notices(raster: Raster, combined: CombinedMap, provenance: Provenance) -> Raster:
     combined.warn_of_narrow_beams()
     told = _tell(provenance, stacklevel=4)
+    raster = mark_raster(raster, range_warning(told["warnings"]))
     return replace(raster, warnings=told["warnings"], assumptions=told["assumptions"])
 
 

@@ -19,17 +19,17 @@ def pair_features(
     transmitters: Stations,
     receivers: Stations,
     *,
-    all_listed: bool,
+    can_pass: bool,
 ) -> gpd.GeoDataFrame:
     """Each receiver's pairs, the worst first. A missing row must never read as a pass.
 
-    `all_listed` is false if rows of the transmitters' list were skipped. No aggregate then passes.
+    `can_pass` is false if no aggregate may pass, as when rows of a list were skipped.
     """
     pairs = verdicts.table.merge(_open_pairs(unassessed), how="outer", on=_NUMBERS)
     pairs = pairs.sort_values(["receiver_number", "rank", "transmitter_number"], ignore_index=True)
     victim, interferer = (pairs[column].to_numpy(int) - 1 for column in _NUMBERS)
     remarks = pairs.pop("remark").fillna("")
-    left_open = unassessed.receivers.any | (not all_listed)
+    left_open = unassessed.receivers.any | (not can_pass)
     left_open[victim[remarks.to_numpy() != ""]] = True
     receiver_verdicts = name_verdicts(verdicts.margin_db < 0, left_open)
     pairs = pairs.assign(

@@ -26,7 +26,7 @@ from geokit.geo.plane import Plane
 from geokit.propagation import Model
 from geokit.result import Notice
 from geokit.result.provenance import Provenance
-from geokit.scenario.propagation import PERIODS, Propagation, retuned
+from geokit.scenario.propagation import PERIODS, Propagation, retuned, settings_for_coverage
 
 _DEFAULTS_THAT_MATTER = {
     "time_percent": "maps at {:g} % of the time",
@@ -198,7 +198,8 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
             if key in told
         ]
 
-        kinder = [] if method == "loss" else self._kinder_than_median()
+        used = {key: getattr(self, key) for key in self.entry.key_names}
+        kinder = [] if method == "loss" else settings_for_coverage(used)
 
         # A list may have thousands of stations, and a model may read a file as it is made.
         made: dict[float, tuple[Model, Provenance]] = {}
@@ -235,23 +236,6 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
             polarization=self.polarization if is_polarized else None,
             compared={name: each.build(method) for name, each in compared.items()},
         )
-
-    def _kinder_than_median(self) -> list[Notice]:
-        """Settings that are cautious for coverage, and the opposite for interference."""
-        used = {key: getattr(self, key) for key in self.entry.key_names}
-        percents = "time_percent", "location_percent", "situation_percent"
-        keys = [key for key in percents if used.get(key, 0) > 50]
-        if used.get("building_entry_loss_db"):
-            keys.append("building_entry_loss_db")
-        return [
-            Notice(
-                "setting-for-coverage",
-                f"With propagation.{key} = {used[key]:g}, half or more of the real paths have less "
-                "loss than is calculated, which understates interference.",
-                "In a study of interference, use percentages of 50 or less, and antennas outdoors.",
-            )
-            for key in keys
-        ]
 
     def _unheeded(self) -> dict[str, str]:
         entry = self.entry

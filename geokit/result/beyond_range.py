@@ -8,6 +8,7 @@ import pandas as pd
 
 from geokit.result.notices import as_notice, with_code
 from geokit.result.outcome import Result
+from geokit.result.raster import Raster
 
 Table = TypeVar("Table", bound=pd.DataFrame)
 COLUMN = "model_limitation"
@@ -23,16 +24,19 @@ def mark_table(table: Table, warning: str) -> Table:
     return table.assign(**{COLUMN: warning}) if warning else table
 
 
+def mark_raster(raster: Raster, warning: str) -> Raster:
+    if not warning:
+        return raster
+    return replace(raster, description=f"{raster.description.rstrip('.')}. {warning}")
+
+
 def mark_result(result: Result) -> Result:
     if not (warning := range_warning(result.warnings)):
         return result
     return replace(
         result,
         answer=f"{result.answer} {warning}",
-        rasters={
-            name: replace(each, description=f"{each.description.rstrip('.')}. {warning}")
-            for name, each in result.rasters.items()
-        },
+        rasters={name: mark_raster(each, warning) for name, each in result.rasters.items()},
         layers={
             name: replace(each, features=mark_table(each.features, warning))
             for name, each in result.layers.items()

@@ -76,11 +76,16 @@ def build_result(
     notable = [each.notice(provenance.leaks.worst_cells) for each in leaks if each.severity >= 1]
     if conclusion and conclusion.verdict == "restricted" and notable:
         conclusion = conclusion.left_open(notable[0].remedy)
+    assumptions, warnings = final_notices(provenance)
+    # Every method takes every model, so this is not left to each of them.
+    if conclusion and (for_coverage := with_code(warnings, "setting-for-coverage")):
+        if (withheld := conclusion.left_open(for_coverage[0].remedy)) != conclusion:
+            answer += f" {for_coverage[0].sentence}"
+        conclusion = withheld
     if conclusion:
         answer = f"{conclusion.headline}. {answer}"
     if leaks:
         results = results | {"zone_leaks": [asdict(each) for each in leaks]}
-    assumptions, warnings = final_notices(provenance)
     warnings += _limits_of_paths(paths or {}, warnings)
     result = Result(
         title=provenance.title,

@@ -1,6 +1,6 @@
 """A scenario's propagation model, which each site makes for its own frequency and place."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -91,6 +91,26 @@ class Propagation:
     def needs(self, part_of_terrain: str) -> bool:
         """Whether the model uses a profile's "heights", "zones" or "clutter"."""
         return self.kind is not None and part_of_terrain in self.kind.terrain_needs
+
+
+def settings_for_coverage(settings: Mapping[str, Any]) -> list[Notice]:
+    """Of a model's settings, those that are cautious for coverage and the opposite for
+    interference. No result with such a warning is a pass."""
+    percents = "time_percent", "location_percent", "situation_percent"
+    keys = [key for key in percents if (settings.get(key) or 0) > 50]
+    if settings.get("building_entry_loss_db"):
+        keys.append("building_entry_loss_db")
+    return [
+        Notice(
+            "setting-for-coverage",
+            f"With propagation.{key} = {settings[key]:g}, half or more of the real paths have less "
+            "loss than is calculated, which understates interference.",
+            "In a study of interference, use percentages of 50 or less, and leave out "
+            "propagation.building_entry_loss_db. A listed station can have its own "
+            "shielding_loss_db.",
+        )
+        for key in keys
+    ]
 
 
 def retuned(model: Model, frequency_ghz: float, site: Plane, provenance: Provenance) -> Model:

@@ -245,6 +245,9 @@ class Judgement:
             losses = transmitters.site_losses
             has_loss = (losses.fixed_clutter_db > 0) | np.isfinite(losses.clutter_percent)
             self._mark("its clutter loss may be counted twice", has_loss)
+        if with_code(warnings, "setting-for-coverage"):
+            remark = "the propagation settings suit coverage, and understate interference"
+            self._mark(remark, np.ones(len(transmitters), bool))
         for warning in with_code(warnings, *CONTRADICTIONS):
             self._mark(CONTRADICTIONS[warning.code], np.ones(len(transmitters), bool))
 

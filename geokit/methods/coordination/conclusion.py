@@ -11,6 +11,7 @@ _COARSE_BLOCKS = "A deployment's blocks are too large to show a pass so near to 
 # The warnings with which stations may pass, but the study cannot.
 _NO_PASS = {
     "clutter-counted-twice": "A clutter loss may be counted twice.",
+    "setting-for-coverage": "The propagation settings suit coverage, and understate interference.",
     "border-judges-blocks": "The aggregate of a deployment is not assessed at borders.",
     "borders-too-coarse": "The borders are too coarse to show a pass so near to them.",
     "beam-statistic-too-low": "The beam statistic cannot show a pass for so short a time.",

@@ -29,6 +29,7 @@ from geokit.workers import Workers
 _UNDERSTATING = (
     "clutter-counted-twice",
     "model-not-reciprocal",
+    "setting-for-coverage",
     "deciding-column-unread",
     "imt-gain-unlike-preset",
     "imt-beams-held",
