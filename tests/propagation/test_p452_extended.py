@@ -12,7 +12,8 @@ from geokit import InputError
 from geokit.export.folder import write, write_path
 from geokit.propagation import P452, ExtendedP452, gas_attenuation_db_per_km, path_loss
 from geokit.terrain import Profile, Zone
-from tests.notices import has
+from tests.methods.coordination.lists import placed
+from tests.notices import has, issued
 from tests.support import LOSS_STUDY, SARDINIA, changed, raster_around
 
 AT_77 = {"frequency_ghz": 77, "extend_to_105_ghz": True, "water_vapour_g_per_m3": 2}
@@ -52,6 +53,14 @@ def test_within_the_range_and_with_its_air_it_is_p452():
     expected = P452(frequency_ghz=43).path_losses_db(flat(80), **ends)
     assert extended.path_losses_db(flat(80), **ends) == pytest.approx(expected)
     assert extended.warnings() == []
+
+
+def test_within_the_range_damper_air_than_p452s_is_warned_of():
+    ends = {"transmitter_height_m": 100, "receiver_height_m": 100, "time_percent": 50}
+    damp = ExtendedP452(frequency_ghz=24, water_vapour_g_per_m3=15)
+    usual_db = path_loss(flat(40), P452(frequency_ghz=24), **ends).loss_db
+    assert path_loss(flat(40), damp, **ends).loss_db > usual_db + 5
+    assert has(damp.warnings(), "air-damper-than-p452")
 
 
 @pytest.mark.parametrize(
@@ -104,6 +113,18 @@ def test_a_path_says_so(tmp_path):
     write_path(path, tmp_path)
     assert SAID in path.answer
     assert SAID in (tmp_path / "path_mechanisms.csv").read_text("utf-8")
+
+
+def test_the_python_functions_say_so_in_what_they_return():
+    model = ExtendedP452(frequency_ghz=77, water_vapour_g_per_m3=2)
+    sent = placed(0, 1, eirp_dbw=0, frequency_ghz=77)
+    heard = placed(noise_temperature_k=290, frequency_ghz=77)
+    options = {"terrain": "flat", "model": model}
+    small = options | {"height_m": 2, "radius_km": 2, "cell_m": 500}
+    with issued():
+        assert SAID in geokit.link_budgets(sent, heard, **options)["model_limitation"].item()
+        assert SAID in geokit.level_map(sent, **small).description
+        assert SAID in geokit.margin_map(heard, eirp_dbw=0, **small).description
 
 
 def test_a_model_in_hand_is_recorded_as_extended():

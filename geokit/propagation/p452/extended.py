@@ -60,7 +60,7 @@ class ExtendedP452(P452):
 
     def warnings(self) -> list[Notice]:
         if self.frequency_ghz <= P452.frequencies_ghz[1]:
-            return []
+            return self._damp_air_warnings()
         return [
             Notice(
                 "model-beyond-range",
@@ -74,6 +74,19 @@ class ExtendedP452(P452):
         middle_m = paths.profiles.height_m[paths.ray, 0] + paths.site_height_m + paths.rise_m / 2
         usual_hpa = _SEA_LEVEL_HPA * np.exp(-middle_m / _SCALE_HEIGHT_M)
         return np.array([self.pressure_hpa > _MOST_PRESSURE_RATIO * usual_hpa])
+
+    def _damp_air_warnings(self) -> list[Notice]:
+        usual = super()._vapour_g_per_m3(sea_fraction=0)
+        if self.water_vapour_g_per_m3 <= usual:
+            return []
+        return [
+            Notice(
+                "air-damper-than-p452",
+                f"At 50 GHz and below, {EDITION} takes {usual:g} g/m³ of water vapour over land. "
+                f"With {self.water_vapour_g_per_m3:g} g/m³, the loss is more than it gives.",
+                "Study those frequencies without propagation.extend_to_105_ghz.",
+            )
+        ]
 
     def _vapour_g_per_m3(self, sea_fraction: float) -> float:
         return self.water_vapour_g_per_m3
