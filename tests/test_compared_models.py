@@ -38,6 +38,17 @@ def test_each_model_has_the_loss_of_its_own_study():
     assert f"{expected_db[3]:.2f} dB by P.526" in path.answer
 
 
+@pytest.mark.parametrize(
+    ("keys", "nearest"),
+    [({"time_percent": 0.01}, 1.0), ({"model": "ITM", "delta_n": None, "time_percent": 90}, 50.0)],
+)
+def test_a_model_takes_the_nearest_percentage_that_it_covers_and_says_so(keys, nearest):
+    path = geokit.trace_path(changed(STUDY, propagation=keys | {"compare": "P.1812"}), **PLACE)
+    alone = changed(STUDY, propagation={"model": "P.1812", "time_percent": nearest})
+    expected_db = loss_db(geokit.trace_path(alone, **PLACE))
+    assert f"{expected_db:.2f} dB by P.1812 (time_percent = {nearest})" in path.answer
+
+
 def test_a_run_uses_only_its_own_model():
     compared = geokit.run(changed(STUDY, propagation={"compare": "P.526"}))
     assert compared.results == geokit.run(STUDY).results

@@ -101,6 +101,11 @@ class PropagationSection(ModelKeys, _SharedKeys, Section):
                 raise KeyProblem(key, f"names no model. {suggest(str(name), MODELS)}")
             if fixed := [each for each in ("compare", "frequency_ghz") if each in own]:
                 raise KeyProblem(f"{key}.{fixed[0]}", "cannot be set for one model. Remove it.")
+            covered = MODELS[name].kind.time_percents
+            if covered and "time_percent" not in own:
+                nearest = min(max(self.time_percent, covered[0]), covered[1])
+                if nearest != self.time_percent:  # The label then states it.
+                    own = own | {"time_percent": nearest}
             shared = stated | own
             idle = type(self).model_construct(**shared)._unheeded()
             shared = {each: value for each, value in shared.items() if each not in idle}

@@ -118,8 +118,8 @@ def _draw_models(axes: Axes, path: PathResult) -> None:
             axes.axhline(loss_db, color=colour, linestyle="--", label=f"{label}\nat all times")
             continue
         label += f" at {each.time_percent:g} %"
-        # The first is broad, so that a model that agrees with it does not hide it.
-        look = {"color": colour, "linewidth": 1.6 if number else 4.5, "label": label}
+        # Each is narrower than the last, so that it does not hide one that agrees with it.
+        look = {"color": colour, "linewidth": max(5.5 * 0.55**number, 1), "label": label}
         axes.plot(each.losses["time_percent"], each.losses["loss_db"], **look)
         axes.plot(each.time_percent, loss_db, "o", color=colour, clip_on=False)
         axes.set_xlim(right=max(axes.get_xlim()[1], each.time_percent))
