@@ -272,3 +272,12 @@ def test_a_study_takes_a_folder_with_its_patterns_and_records_each_file():
     assert ahead == pytest.approx(20 * math.log10(1000 * math.sqrt(49.2 * 250)), abs=0.25)
     assert ahead - behind == pytest.approx(6, abs=0.25)
     assert sorted(Path(each).name for each in result.inputs) == ["hill.az", "hill.lrp", "hill.qth"]
+
+
+def test_a_result_does_not_say_that_a_turned_pattern_faces_north():
+    write(az=AZ)
+    convert()
+    tables = study() | {"terrain": {"source": "flat"}}
+    tables["coverage"]["antenna"]["pattern"] = "out/antenna.az"
+    said = geokit.check(tables).settings["Transmitting antenna"]
+    assert said == "antenna.az, pointed as in its file"

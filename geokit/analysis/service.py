@@ -26,6 +26,7 @@ class Service:
 
     Attributes:
         antenna_name: Empty if the antenna is isotropic.
+        is_aimed_by_file: Whether the pattern's file turns or tilts it, before `antenna`'s pointing.
         eirp_dbw: In the main beam.
         quantity: "field_dbuv_per_m" or "power_dbw", which is that of the levels and `thresholds`.
     """
@@ -33,6 +34,7 @@ class Service:
     site: Site
     antenna: Aimed
     antenna_name: str
+    is_aimed_by_file: bool = False
     eirp_dbw: float
     quantity: str
     receiver_height_m: float

@@ -72,11 +72,12 @@ class CoverageSection(Section):
 
     def build(self, site: Site, receiver_height_m: float) -> Service:
         with blame("coverage.antenna"):
-            antenna, antenna_name = self._aim(site)
+            antenna, antenna_name, is_aimed_by_file = self._aim(site)
         return Service(
             site=site,
             antenna=antenna,
             antenna_name=antenna_name,
+            is_aimed_by_file=is_aimed_by_file,
             eirp_dbw=self.main_beam_eirp_dbw,
             quantity="field_dbuv_per_m" if self.power_dbw is None else "power_dbw",
             receiver_height_m=receiver_height_m,
@@ -84,9 +85,9 @@ class CoverageSection(Section):
             thresholds=self.thresholds,
         )
 
-    def _aim(self, site: Site) -> tuple[Aimed, str]:
+    def _aim(self, site: Site) -> tuple[Aimed, str, bool]:
         if (section := self.antenna) is None:
-            return Aimed(Isotropic(), 0, 0), ""
+            return Aimed(Isotropic(), 0, 0), "", False
         source = section.pattern
         is_relative = isinstance(source, Path) and source.suffix.lower() in _RELATIVE_SUFFIXES
         fitted = section.antenna(site.frequency_ghz, gain_dbi=0.0 if is_relative else None)
@@ -108,4 +109,4 @@ class CoverageSection(Section):
             )
         enter_antenna(fitted, site.provenance)
         aimed = Aimed(pattern, (section.azimuth_deg or 0.0) % 360, elevation_deg)
-        return aimed, "" if is_isotropic else fitted.name
+        return aimed, "" if is_isotropic else fitted.name, fitted.aimed

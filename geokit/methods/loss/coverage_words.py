@@ -114,7 +114,11 @@ def _say_antenna(service: Service) -> str:
     if not service.antenna_name:
         return "the same power in every direction"
     words = service.antenna_name
-    if antenna.azimuth_deg or antenna.elevation_deg or not antenna.pattern.is_omnidirectional:
+    if service.is_aimed_by_file:
+        words += ", pointed as in its file"
+        if antenna.azimuth_deg:
+            words += f", turned a further {antenna.azimuth_deg:g}°"
+    elif antenna.azimuth_deg or antenna.elevation_deg or not antenna.pattern.is_omnidirectional:
         words += f", turned to {antenna.azimuth_deg:g}°"
     if antenna.elevation_deg:
         way = "down" if antenna.elevation_deg < 0 else "up"
