@@ -7,6 +7,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -31,12 +32,13 @@ from geokit.config.threshold import ThresholdSection
 from geokit.config.validation import check_tables
 from geokit.config.victims import CriteriaSection, read_victims
 from geokit.errors import InputError, suggest
+from geokit.findings.worst_paths import MOST_PATHS, WorstPath, trace_worst
 from geokit.interference.budget import to_decibels, to_power
 from geokit.propagation import Model
 from geokit.propagation.model import no_time_statistics
-from geokit.result import Notice, Raster
+from geokit.result import Notice, PathResult, Raster
 from geokit.result.beyond_range import mark_raster, mark_table, range_warning
-from geokit.result.builder import final_notices
+from geokit.result.builder import final_notices, limits_of_paths
 from geokit.result.notices import with_code
 from geokit.result.provenance import Provenance
 from geokit.scenario.propagation import Propagation, settings_for_coverage
@@ -130,6 +132,7 @@ def link_budgets(
     verdicts = Verdicts(pairs.budgets(), interferers, victims)
     can_pass = all_listed and not with_code(provenance.warnings, "setting-for-coverage")
     features = pair_features(verdicts, pairs.unassessed, interferers, victims, can_pass=can_pass)
+    _enter_path_limits(pairs, verdicts, sites)
     told = _tell(provenance)
     features = mark_table(features, range_warning(told["warnings"]))
     features.attrs = {**told, "skipped": dict(pairs.skipped)}
@@ -266,6 +269,24 @@ def margin_map(
     worst = -np.maximum(combined.highest, combined.uncounted_db())
     raster = replace(margin_raster(region, combined), worst_values=worst)
     return _with_notices(raster, combined, provenance)
+
+
+def _enter_path_limits(pairs: Pairs, verdicts: Verdicts, sites: Sites) -> None:
+    """Those of the worst paths, as a study's result gives them."""
+    kind = sites.scenario.propagation.kind
+    if not (kind and kind.path_limits):
+        return
+
+    def trace(pair: dict[Any, Any], unrecorded: Sites) -> PathResult:
+        ends = pair["transmitter_number"] - 1, pair["receiver_number"] - 1
+        return pairs.trace(*ends, unrecorded)[0]
+
+    worst = verdicts.table.sort_values("margin_db").drop_duplicates("receiver_number")
+    candidates = [
+        WorstPath(name=str(at), margin_db=pair["margin_db"], rank=1, trace=partial(trace, pair))
+        for at, pair in enumerate(worst.head(MOST_PATHS).to_dict("records"))
+    ]
+    sites.provenance.warnings += limits_of_paths(trace_worst(candidates, sites), [])
 
 
 def _check(**arguments: Any) -> _Arguments:

@@ -86,7 +86,7 @@ def build_result(
         answer = f"{conclusion.headline}. {answer}"
     if leaks:
         results = results | {"zone_leaks": [asdict(each) for each in leaks]}
-    warnings += _limits_of_paths(paths or {}, warnings)
+    warnings += limits_of_paths(paths or {}, warnings)
     result = Result(
         title=provenance.title,
         method=provenance.method,
@@ -134,7 +134,7 @@ def final_notices(provenance: Provenance) -> tuple[list[Notice], list[Notice]]:
     return _for_readers(assumptions, provenance.files), _for_readers(warnings, provenance.files)
 
 
-def _limits_of_paths(paths: dict[str, PathResult], told: list[Notice]) -> list[Notice]:
+def limits_of_paths(paths: dict[str, PathResult], told: list[Notice]) -> list[Notice]:
     """Each limit once, for the worst path that has it, unless a map's warning has told of it."""
     limits: dict[str, Notice] = {}
     for path in paths.values():

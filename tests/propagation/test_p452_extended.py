@@ -140,3 +140,13 @@ def test_a_high_site_needs_its_own_pressure(tmp_path):
     assert has(geokit.run(high).warnings, "pressure-above-altitude")
     thin = changed(high, propagation={"pressure_hpa": 720})
     assert not has(geokit.run(thin).warnings, "pressure-above-altitude")
+
+
+def test_link_budgets_warn_of_thin_air_too(tmp_path):
+    plateau = raster_around(tmp_path / "high.tif", SARDINIA, lambda x, y: 2800, degrees=0.1)
+    sent = placed(0, 1, SARDINIA, eirp_dbw=0, frequency_ghz=77)
+    heard = placed(site=SARDINIA, noise_temperature_k=290, frequency_ghz=77)
+    model = ExtendedP452(frequency_ghz=77, water_vapour_g_per_m3=2)
+    with issued() as notices:
+        geokit.link_budgets(sent, heard, terrain=plateau, model=model)
+    assert has(notices, "pressure-above-altitude")
