@@ -7,6 +7,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -31,14 +32,16 @@ from geokit.config.threshold import ThresholdSection
 from geokit.config.validation import check_tables
 from geokit.config.victims import CriteriaSection, read_victims
 from geokit.errors import InputError, suggest
+from geokit.findings.worst_paths import MOST_PATHS, WorstPath, trace_worst
 from geokit.interference.budget import to_decibels, to_power
 from geokit.propagation import Model
 from geokit.propagation.model import no_time_statistics
-from geokit.result import Notice, Raster
-from geokit.result.builder import final_notices
+from geokit.result import Notice, PathResult, Raster
+from geokit.result.beyond_range import mark_raster, mark_table, range_warning
+from geokit.result.builder import final_notices, limits_of_paths
 from geokit.result.notices import with_code
 from geokit.result.provenance import Provenance
-from geokit.scenario.propagation import Propagation
+from geokit.scenario.propagation import Propagation, settings_for_coverage
 from geokit.scenario.region import Region
 from geokit.scenario.scenario import Scenario
 from geokit.scenario.sites import Sites
@@ -127,10 +130,12 @@ def link_budgets(
     sites = Sites(scenario, provenance, pd.concat([interferers.frame, victims.frame]))
     pairs = Pairs(sites, interferers, victims)
     verdicts = Verdicts(pairs.budgets(), interferers, victims)
-    features = pair_features(
-        verdicts, pairs.unassessed, interferers, victims, all_listed=all_listed
-    )
-    features.attrs = {**_tell(provenance), "skipped": dict(pairs.skipped)}
+    can_pass = all_listed and not with_code(provenance.warnings, "setting-for-coverage")
+    features = pair_features(verdicts, pairs.unassessed, interferers, victims, can_pass=can_pass)
+    _enter_path_limits(pairs, verdicts, sites)
+    told = _tell(provenance)
+    features = mark_table(features, range_warning(told["warnings"]))
+    features.attrs = {**told, "skipped": dict(pairs.skipped)}
     return features
 
 
@@ -266,6 +271,24 @@ def margin_map(
     return _with_notices(raster, combined, provenance)
 
 
+def _enter_path_limits(pairs: Pairs, verdicts: Verdicts, sites: Sites) -> None:
+    """Those of the worst paths, as a study's result gives them."""
+    kind = sites.scenario.propagation.kind
+    if not (kind and kind.path_limits):
+        return
+
+    def trace(pair: dict[Any, Any], unrecorded: Sites) -> PathResult:
+        ends = pair["transmitter_number"] - 1, pair["receiver_number"] - 1
+        return pairs.trace(*ends, unrecorded)[0]
+
+    worst = verdicts.table.sort_values("margin_db").drop_duplicates("receiver_number")
+    candidates = [
+        WorstPath(name=str(at), margin_db=pair["margin_db"], rank=1, trace=partial(trace, pair))
+        for at, pair in enumerate(worst.head(MOST_PATHS).to_dict("records"))
+    ]
+    sites.provenance.warnings += limits_of_paths(trace_worst(candidates, sites), [])
+
+
 def _check(**arguments: Any) -> _Arguments:
     for name in ("transmitters", "receivers"):
         lists = arguments.get(name, "")
@@ -297,6 +320,9 @@ def _scenario(
     if prepared.clutter is not None and not propagation.needs("clutter"):
         raise InputError(f"The terrain's clutter has no effect with {propagation.name}. Remove it.")
     provenance = Provenance()
+    if not isinstance(model, str):
+        settings = getattr(model, "__dict__", {}) | {"time_percent": propagation.percent}
+        provenance.warnings += settings_for_coverage(settings)
     if propagation.on_terrain and propagation.percent is None:
         provenance.warn(no_time_statistics(propagation.edition))
     scenario = Scenario(
@@ -321,6 +347,7 @@ def _victims(given: _Arguments, scenario: Scenario, provenance: Provenance) -> V
 def _with_notices(raster: Raster, combined: CombinedMap, provenance: Provenance) -> Raster:
     combined.warn_of_narrow_beams()
     told = _tell(provenance, stacklevel=4)
+    raster = mark_raster(raster, range_warning(told["warnings"]))
     return replace(raster, warnings=told["warnings"], assumptions=told["assumptions"])
 
 
