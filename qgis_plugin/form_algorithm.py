@@ -22,7 +22,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .algorithm import FURTHER, Parameters, StudyAlgorithm, unused_name
+from .algorithm import FURTHER, Parameters, StudyAlgorithm, free_folder, unused_name
 from .blame import blamed_labels
 from .command import Refusal, run_geokit
 from .form_values import INPUTS, FormValues
@@ -103,10 +103,8 @@ class FormAlgorithm(StudyAlgorithm):
     @contextmanager
     def written_study(self, values: FormValues, command: str) -> Iterator[Path]:
         """It replaces nothing, and is removed if its run fails."""
-        folder = Path(values.text("OUTPUT")).absolute()
-        if any((folder / name).exists() for name in (_STUDY, INPUTS, "summary.json", "path.png")):
-            folder = unused_name(folder / "again")
-            values.feedback.pushInfo(f"The folder has an earlier study. This goes to {folder}")
+        earlier = (_STUDY, INPUTS, "summary.json", "path.png")
+        folder = free_folder(values.text("OUTPUT"), earlier, values.feedback)
         study, text = folder / _STUDY, ""
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -126,17 +124,20 @@ class FormAlgorithm(StudyAlgorithm):
                 study.unlink()
             if isinstance(error, Refusal):
                 values.feedback.pushDebugInfo(f"The study was:\n{text}")
-                raise QgsProcessingException(self._against_field(error, folder)) from None
+                raise QgsProcessingException(self._blamed(error, folder, values)) from None
             if isinstance(error, OSError):
                 raise QgsProcessingException(
                     f'Check "Results". {folder}: {error.strerror}.'
                 ) from None
             raise
 
-    def _against_field(self, refusal: Refusal, folder: Path) -> str:
+    def _blamed(self, refusal: Refusal, folder: Path, values: FormValues) -> str:
         message = refusal.message.removeprefix(f"{folder / _STUDY}").lstrip(": ")
         message = message.replace(str(folder / INPUTS), INPUTS)
-        labels = blamed_labels(self.form["fields"], refusal.key, message) or [_FURTHER_LABEL]
+        labels = blamed_labels(self.form["fields"], refusal.key, message)
+        if not (labels or refusal.key or values.text(FURTHER).strip()):
+            return message
+        labels = labels or [_FURTHER_LABEL]
         return "Check " + " or ".join(f'"{label}"' for label in labels) + f". {message}"
 
 

@@ -76,12 +76,17 @@ def build_result(
     notable = [each.notice(provenance.leaks.worst_cells) for each in leaks if each.severity >= 1]
     if conclusion and conclusion.verdict == "restricted" and notable:
         conclusion = conclusion.left_open(notable[0].remedy)
+    assumptions, warnings = final_notices(provenance)
+    # Every method takes every model, so this is not left to each of them.
+    if conclusion and (for_coverage := with_code(warnings, "setting-for-coverage")):
+        if (withheld := conclusion.left_open(for_coverage[0].remedy)) != conclusion:
+            answer += f" {for_coverage[0].sentence}"
+        conclusion = withheld
     if conclusion:
         answer = f"{conclusion.headline}. {answer}"
     if leaks:
         results = results | {"zone_leaks": [asdict(each) for each in leaks]}
-    assumptions, warnings = final_notices(provenance)
-    warnings += _limits_of_paths(paths or {}, warnings)
+    warnings += limits_of_paths(paths or {}, warnings)
     result = Result(
         title=provenance.title,
         method=provenance.method,
@@ -129,7 +134,7 @@ def final_notices(provenance: Provenance) -> tuple[list[Notice], list[Notice]]:
     return _for_readers(assumptions, provenance.files), _for_readers(warnings, provenance.files)
 
 
-def _limits_of_paths(paths: dict[str, PathResult], told: list[Notice]) -> list[Notice]:
+def limits_of_paths(paths: dict[str, PathResult], told: list[Notice]) -> list[Notice]:
     """Each limit once, for the worst path that has it, unless a map's warning has told of it."""
     limits: dict[str, Notice] = {}
     for path in paths.values():

@@ -12,7 +12,8 @@ from geokit import InputError
 from geokit.export.folder import write, write_path
 from geokit.propagation import P452, ExtendedP452, gas_attenuation_db_per_km, path_loss
 from geokit.terrain import Profile, Zone
-from tests.notices import has
+from tests.methods.coordination.lists import placed
+from tests.notices import has, issued
 from tests.support import LOSS_STUDY, SARDINIA, changed, raster_around
 
 AT_77 = {"frequency_ghz": 77, "extend_to_105_ghz": True, "water_vapour_g_per_m3": 2}
@@ -52,6 +53,14 @@ def test_within_the_range_and_with_its_air_it_is_p452():
     expected = P452(frequency_ghz=43).path_losses_db(flat(80), **ends)
     assert extended.path_losses_db(flat(80), **ends) == pytest.approx(expected)
     assert extended.warnings() == []
+
+
+def test_within_the_range_damper_air_than_p452s_is_warned_of():
+    ends = {"transmitter_height_m": 100, "receiver_height_m": 100, "time_percent": 50}
+    damp = ExtendedP452(frequency_ghz=24, water_vapour_g_per_m3=15)
+    usual_db = path_loss(flat(40), P452(frequency_ghz=24), **ends).loss_db
+    assert path_loss(flat(40), damp, **ends).loss_db > usual_db + 5
+    assert has(damp.warnings(), "air-damper-than-p452")
 
 
 @pytest.mark.parametrize(
@@ -106,6 +115,18 @@ def test_a_path_says_so(tmp_path):
     assert SAID in (tmp_path / "path_mechanisms.csv").read_text("utf-8")
 
 
+def test_the_python_functions_say_so_in_what_they_return():
+    model = ExtendedP452(frequency_ghz=77, water_vapour_g_per_m3=2)
+    sent = placed(0, 1, eirp_dbw=0, frequency_ghz=77)
+    heard = placed(noise_temperature_k=290, frequency_ghz=77)
+    options = {"terrain": "flat", "model": model}
+    small = options | {"height_m": 2, "radius_km": 2, "cell_m": 500}
+    with issued():
+        assert SAID in geokit.link_budgets(sent, heard, **options)["model_limitation"].item()
+        assert SAID in geokit.level_map(sent, **small).description
+        assert SAID in geokit.margin_map(heard, eirp_dbw=0, **small).description
+
+
 def test_a_model_in_hand_is_recorded_as_extended():
     model = ExtendedP452(frequency_ghz=77, water_vapour_g_per_m3=2)
     result = geokit.run(STUDY | {"propagation": model})
@@ -119,3 +140,13 @@ def test_a_high_site_needs_its_own_pressure(tmp_path):
     assert has(geokit.run(high).warnings, "pressure-above-altitude")
     thin = changed(high, propagation={"pressure_hpa": 720})
     assert not has(geokit.run(thin).warnings, "pressure-above-altitude")
+
+
+def test_link_budgets_warn_of_thin_air_too(tmp_path):
+    plateau = raster_around(tmp_path / "high.tif", SARDINIA, lambda x, y: 2800, degrees=0.1)
+    sent = placed(0, 1, SARDINIA, eirp_dbw=0, frequency_ghz=77)
+    heard = placed(site=SARDINIA, noise_temperature_k=290, frequency_ghz=77)
+    model = ExtendedP452(frequency_ghz=77, water_vapour_g_per_m3=2)
+    with issued() as notices:
+        geokit.link_budgets(sent, heard, terrain=plateau, model=model)
+    assert has(notices, "pressure-above-altitude")
