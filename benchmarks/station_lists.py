@@ -17,7 +17,7 @@ terrain.source = "terrain.tif"
 propagation.time_percent = 20
 transmitters = "{transmitters}"
 """
-_MAPS = "threshold = { field_dbuv_per_m = 70, height_m = 10 }"
+MAPS = "threshold = { field_dbuv_per_m = 70, height_m = 10 }"
 _PAIRS = """
 receivers = "receivers.csv"
 [criteria]
@@ -49,6 +49,21 @@ def scatter(path: Path, count: int, degrees: float, seed: int) -> None:
         writer.writerows(rows)
 
 
+def copy_real_inputs(folder: Path) -> None:
+    """The terrain of Great Britain, and Ofcom's transmitters with their study."""
+    data = reference_data()
+    shutil.copy(data / "terrain" / "gb_os50_bng_200m.tif", folder / "terrain.tif")
+    for file in (HERE / "dab.toml", *data.glob("stations/ofcom_*.csv")):
+        shutil.copy(file, folder)
+
+
+def write_study(folder: Path, name: str, question: str) -> Path:
+    """A study of the transmitters in `name`.csv."""
+    study = folder / f"{name}.toml"
+    study.write_text(_PLACED.format(transmitters=f"{name}.csv") + question, "utf-8")
+    return study
+
+
 def run(study: Path, threads: int) -> tuple[Process, dict[str, int]]:
     out = study.with_suffix("")
     process = measure(
@@ -72,25 +87,21 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a new folder to leave the results in")
     options = parser.parse_args()
-    cases, data = options.cases or ["dab", "growth", "pairs"], reference_data()
+    cases = options.cases or ["dab", "growth", "pairs"]
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.keep or Path(scratch)
         folder.mkdir(exist_ok=True)
-        shutil.copy(data / "terrain" / "gb_os50_bng_200m.tif", folder / "terrain.tif")
-        for file in (HERE / "dab.toml", *data.glob("stations/ofcom_*.csv")):
-            shutil.copy(file, folder)
+        copy_real_inputs(folder)
 
         def placed(name: str, count: int, degrees: float, question: str) -> Process:
             scatter(folder / f"{name}.csv", count, degrees, seed=1)
-            study = folder / f"{name}.toml"
-            study.write_text(_PLACED.format(transmitters=f"{name}.csv") + question, "utf-8")
-            return run(study, options.threads)[0]
+            return run(write_study(folder, name, question), options.threads)[0]
 
-        placed("warm-up", 1, 0.1, _MAPS)
+        placed("warm-up", 1, 0.1, MAPS)
         if "dab" in cases:
             run(folder / "dab.toml", options.threads)
         if "growth" in cases:
-            few, many = placed("few", 40, 0.5, _MAPS), placed("many", 400, 0.5, _MAPS)
+            few, many = placed("few", 40, 0.5, MAPS), placed("many", 400, 0.5, MAPS)
             print(
                 f"Ten times the stations: {many.seconds / few.seconds:.1f} times the time, "
                 f"{many.peak_mb / few.peak_mb:.2f} times the memory"
