@@ -106,19 +106,25 @@ def measure_paths(
         far = azimuth_deg[group], distance_m[group], far_height_m[group]
         return measure(paths_to(terrain, *far, step_m, site_height_m, site_transmits))
 
-    if not (groups := _group_paths(distance_m, step_m, fewer_calls)):
+    if not (groups := _group_paths(azimuth_deg, distance_m, step_m, fewer_calls)):
         return np.empty(0)
     found = np.concatenate(list(Workers(threads).map(measure_group, groups)), axis=-1, dtype=float)
     return found[..., np.argsort(np.concatenate(groups))]
 
 
-def _group_paths(distance_m: Floats, step_m: float, fewer_calls: bool) -> list[Integers]:
-    """A group's rays are held in one rectangle, so they are of much the same length."""
+def _group_paths(
+    azimuth_deg: Floats, distance_m: Floats, step_m: float, fewer_calls: bool
+) -> list[Integers]:
+    """A group's rays are held in one rectangle, so they are of much the same length.
+
+    They go round the compass, so that each finds the last one's terrain in the processor's cache.
+    """
     steps = count_steps(distance_m, step_m)
-    order = np.argsort(steps, kind="stable")
+    length_class = np.log2(steps).astype(int)
+    order = np.lexsort((azimuth_deg, length_class))
     if fewer_calls and len(steps) and len(steps) * steps.max() <= _FEW_POINTS:
         return [order]
-    share = np.cumsum(steps[order]) // _PIECE_POINTS + np.log2(steps[order]).astype(int)
+    share = np.cumsum(steps[order]) // _PIECE_POINTS + length_class[order]
     return np.split(order, np.flatnonzero(np.diff(share)) + 1) if len(order) else []
 
 

@@ -40,7 +40,32 @@ def find_corners(surface: Floats, bare_steps: int, curve: float, ends: Integers)
     for i in range(1, size):  # With no branch, which the processor would guess wrongly.
         corners[count] = i
         count += (2 * (surface[i] + curve) > surface[i - 1] + surface[i + 1]) | is_end[i]
+    if len(ends) == 1 and count > 2:
+        count = _keep_rising(corners[:count], surface, curve)
     return corners[:count]
+
+
+@allocating_helper
+def _keep_rising(corners: Integers, surface: Floats, curve: float) -> int:
+    """Move to the front those corners that may be on a lone path's hull, and count them.
+
+    Measured from the line between its ends, a hull rises to its top and then falls. So each of its
+    points is as high as all before it, or as all after it.
+    """
+    first, last, size = corners[0], corners[-1], len(corners)
+    slope = (surface[last] - surface[first]) / (last - first) - curve * (first + last)
+    height, highest_after = np.empty(size), np.empty(size)
+    highest = -math.inf
+    for place in range(size - 1, -1, -1):
+        i = corners[place]
+        height[place], highest_after[place] = surface[i] - (curve * i + slope) * i, highest
+        highest = max(highest, height[place])
+    count, highest = 0, -math.inf
+    for place in range(size):
+        corners[count] = corners[place]
+        count += height[place] >= min(highest, highest_after[place])
+        highest = max(highest, height[place])
+    return count
 
 
 @allocating_helper
