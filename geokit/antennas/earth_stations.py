@@ -91,6 +91,27 @@ class SA509(RatedDish):
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class Appendix7Dish(RatedDish):
+    """Appendix 7 of the Radio Regulations, Annex 3, equation (97): 35 wavelengths or more."""
+
+    def __post_init__(self) -> None:
+        self._require("Appendix 7", (0.1, 105), 35)
+
+    def off_axis_gain_dbi(self, angle_deg: ArrayLike) -> Floats:
+        phi, r = np.asarray(angle_deg, float), self._size
+        if r >= 100:
+            plateau_dbi, start_deg = -1 + 15 * math.log10(r), 15.85 * r**-0.6
+        else:
+            plateau_dbi, start_deg = -21 + 25 * math.log10(r), 100 / r
+        return first_that_holds(
+            main_lobe(phi, r, self.peak_gain_dbi, plateau_dbi),
+            (phi < start_deg, plateau_dbi),
+            (phi < 36, 29 - 25 * log(phi)),
+            beyond=-10.0,
+        )
+
+
 def _envelope(phi: Floats) -> Floats:
     return np.where(phi < 48, 32 - 25 * log(phi), -10.0)
 

@@ -45,6 +45,7 @@ def _curve(curve: Curve) -> dict[str, Any]:
         "log_x": bool(curve.log_x),
         "log_y": bool(curve.log_y),
         "points": bool(curve.points),
+        "polar": bool(curve.polar),
         "x_names": list(map(str, curve.x_names)),
         "series": [_series(each) for each in curve.series],
     }

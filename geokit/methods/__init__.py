@@ -2,6 +2,7 @@
 
 # Imported only when a study names them.
 METHODS = {
+    "AP7": "geokit.methods.ap7.method:EarthStationAreas",
     "F.1613": "geokit.methods.f1613.method:AccessUnderRadar",
     "F.1766": "geokit.methods.f1766.method:ExclusionZone",
     "M.1039": "geokit.methods.m1039.method:LandMobileSharing",

@@ -44,6 +44,7 @@ class Curve:
         x_marks, y_marks: Levels to rule across the plot, by name.
         points: Whether each value is a separate trial, to be drawn as a point.
         x_names: If x is no quantity but numbers some things from 1, what each is called.
+        polar: Whether x is an azimuth in degrees, to be drawn clockwise from north.
     """
 
     title: str
@@ -56,3 +57,4 @@ class Curve:
     log_y: bool = False
     points: bool = False
     x_names: tuple[str, ...] = ()
+    polar: bool = False

@@ -73,6 +73,15 @@ def mitigated_list(
     return table
 
 
+def chosen_rows(listed: StationList, folder: Path, chosen: Booleans) -> pd.DataFrame:
+    """Some of the stations, in the list's own columns, to be read with the list's own settings."""
+    assert listed.reading is not None
+    draft = _Draft(listed.reading)
+    draft.keep_identity(listed, folder)
+    rows = np.flatnonzero(~listed.reading.is_faulty())[chosen]
+    return draft.table().iloc[rows].reset_index(drop=True)
+
+
 class _Draft:
     """A list's cells as text, by column. Its bad rows stay in it, so that none is lost."""
 
@@ -120,7 +129,7 @@ class _Draft:
                 self._put(header, header, dict(enumerate(texts_deg)))
         return [moved.get(each, pattern) for each, pattern in enumerate(patterns)]
 
-    def finish(self, reduction_db: Floats, status: np.ndarray) -> pd.DataFrame:
+    def table(self) -> pd.DataFrame:
         reading, columns = self._reading, dict[str, object]()
         labels = [reading.index("name")] if reading.has("name") else []
         for index, (header, own) in enumerate(zip(self._headers, self._cells, strict=True)):
@@ -131,7 +140,10 @@ class _Draft:
             cells = [as_text(cell, self._mark) for cell in own]
             is_text = index in labels or header in reading.layout.where or self._mark == ","
             columns[name] = cells if is_text else _signed_as_numbers(cells)
-        table = pd.DataFrame(columns)
+        return pd.DataFrame(columns)
+
+    def finish(self, reduction_db: Floats, status: np.ndarray) -> pd.DataFrame:
+        table = self.table()
         table[REDUCTION] = pd.Series(reduction_db, self._rows)
         table[STATUS] = pd.Series(status, self._rows).reindex(table.index, fill_value=NOT_READ)
         if STATUS in self._headers:

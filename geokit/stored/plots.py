@@ -33,6 +33,7 @@ def _curve(stored: dict[str, Any]) -> Curve:
         x_marks={name: float(level) for name, level in stored["x_marks"].items()},
         y_marks={name: float(level) for name, level in stored["y_marks"].items()},
         x_names=tuple(stored.get("x_names", ())),
+        polar=stored.get("polar", False),
         **{key: stored[key] for key in labels},
     )
 

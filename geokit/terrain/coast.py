@@ -50,9 +50,10 @@ class Coast:
         *,
         zoned: bool,
         unpublished: Sequence[Tile] = (),
+        finest_m: float = 400.0,
     ) -> None:
         reach_m = radius_m + SHORE_M + (COASTAL_BELT_M if zoned else 0)
-        self.pixel_m = max(400.0, reach_m / 1500)
+        self.pixel_m = max(finest_m, reach_m / 1500)
         side = 2 * math.ceil(reach_m / self.pixel_m) + 2
         half_m = side * self.pixel_m / 2
         self.transform = Affine(self.pixel_m, 0, -half_m, 0, -self.pixel_m, half_m)

@@ -11,6 +11,8 @@ from geokit.result import Curve, Series
 
 
 def draw_curve(curve: Curve) -> bytes:
+    if curve.polar:
+        return _draw_polar(curve)
     with new_figure(6.4, 4.1 + 0.13 * (len(curve.series) + len(curve.x_marks))) as figure:
         axes = figure.subplots()
         axes.set(title=wrap(curve.title, 62), xlabel=curve.x_label, ylabel=curve.y_label)
@@ -44,6 +46,23 @@ def draw_curve(curve: Curve) -> bytes:
             handles.append(axes.axvline(level, color=colour, linewidth=1, linestyle=":"))
             labels.append(wrap(f"{name}: {level:.4g}".replace(": -", ": −"), 44))
         figure.legend(handles, labels, loc="outside lower center", ncols=2, fontsize=8.5)
+        return to_png(figure)
+
+
+def _draw_polar(curve: Curve) -> bytes:
+    with new_figure(6.4, 6.2) as figure:
+        axes = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+        axes.set(title=wrap(curve.title, 62), xlabel=f"{curve.x_label}\nRings: {curve.y_label}")
+        axes.set_xticks(np.radians(np.arange(0, 360, 30)))
+        for series in curve.series:
+            around = np.radians(np.append(series.x, series.x[:1] + 360))
+            axes.plot(around, np.append(series.y, series.y[:1]), label=wrap(series.name, 44))
+        # The lowest value must be a ring, and not a point in the middle.
+        low, high = axes.get_ylim()
+        axes.set_ylim(low - (high - low) / 4, high)
+        for label in axes.get_yticklabels():
+            label.set_path_effects(HALO)
+        figure.legend(loc="outside lower center", ncols=2, fontsize=8.5)
         return to_png(figure)
 
 

@@ -35,6 +35,12 @@ from geokit.scenario.sites import Sites
 from geokit.scenario.stations import Stations
 from geokit.workers import Workers
 
+_NOT_APPENDIX_7 = Notice(
+    "not-appendix-7",
+    "These contours come from a propagation model, and are no substitute for the coordination "
+    "areas of Appendix 7 of the Radio Regulations.",
+)
+
 
 class Coordination(Method):
     """A study that asks any of three questions: of receivers, of levels, of a new transmitter."""
@@ -73,13 +79,7 @@ class Coordination(Method):
         else:
             listed = pd.concat([each.frame for each in (interferers, victims) if each])
             self.sites = Sites(scenario, provenance, listed)
-        provenance.assume(
-            Notice(
-                "not-appendix-7",
-                "These contours come from a propagation model. They are not the coordination areas "
-                "of Appendix 7 of the Radio Regulations.",
-            )
-        )
+        provenance.assume(_NOT_APPENDIX_7)
         if by_band:
             provenance.assume(spectrum.assumption)
         if victims and interferers:
@@ -198,6 +198,8 @@ class Coordination(Method):
             findings.sentences.append(
                 f"{propagation.edition} leaves out enhanced propagation, which raises interference."
             )
+        if self.levels or self.new_transmitter:  # The figure shows the answer, but no assumption.
+            findings.sentences.append(_NOT_APPENDIX_7.sentence)
 
     def _judge_transmitters(self, interferers: Stations, findings: CoordinationFindings) -> None:
         if self.receivers or self.study.given("borders", "protected_areas"):
