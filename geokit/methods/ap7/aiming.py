@@ -30,7 +30,8 @@ class Aiming:
         """Those of the lowest beam and the outermost ones, where the gain may have a sharp peak."""
         if self.beams is None:
             return np.empty(0)
-        return self.beams.azimuth_deg[[0, -1, self.beams.elevation_deg.argmin()]].round(3) % 360
+        lowest = int(self.beams.elevation_deg.argmin())
+        return self.beams.azimuth_deg[[0, -1, lowest]].round(3) % 360
 
     def horizon_gain_dbi(self, around: Surroundings) -> Floats:
         """Refuses a beam that the horizon blocks."""

@@ -94,6 +94,14 @@ def note_band(station: EarthStation, provenance: Provenance) -> None:
                     f'If it applies, run a study with terrestrial.predetermined = "{name}".',
                 )
             )
+    if dish.power_dbw_per_mhz is not None:
+        provenance.assume(
+            Notice(
+                "ap7-maximum-density",
+                "The earth station's power density is its maximum in the row's reference "
+                "bandwidth, which for an analogue victim may be as narrow as 4 kHz.",
+            )
+        )
     if dish.power_dbw is not None and dish.bandwidth_mhz:
         provenance.warn(
             Notice(

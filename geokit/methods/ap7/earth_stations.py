@@ -14,6 +14,7 @@ from geokit.config.station_list import StationSection, state_defaults
 from geokit.config.validation import check_tables
 from geokit.errors import InputError, blame
 from geokit.geo.plane import Plane
+from geokit.inputs.itu.appendix7_tables import in_bands
 from geokit.inputs.tables.numbers import cell_text, parse_numbers
 from geokit.inputs.tables.reading import BLANKS
 from geokit.inputs.tables.units import standard_level
@@ -73,6 +74,12 @@ class EarthStation:
         if edges[0] < 0.1 or edges[-1] > 105:
             raise InputError("bandwidth_mhz takes the band outside Appendix 7's 0.1 to 105 GHz.")
         return edges
+
+    @property
+    def has_rain_scatter(self) -> bool:
+        """Whether mode 2 is more than the minimum distance: a still beam, in its range."""
+        in_range = any(in_bands(edge_ghz, (mode2.BAND_GHZ,)) for edge_ghz in self.edges_ghz)
+        return in_range and self.dish.min_elevation_deg is None
 
     @property
     def rain_height_km(self) -> float:

@@ -1,17 +1,16 @@
 """The layers, tables, plots and key inputs of the coordination areas."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from geokit.analysis.layers import Row, rows_layer
+from geokit.analysis.layers import rows_layer
 from geokit.arrays import Floats
 from geokit.geo.plane import name_longitude, name_position
 from geokit.geo.stations import make_stations
 from geokit.inputs.itu.appendix7_tables import PREDETERMINED
 from geokit.methods.ap7.areas import Area
 from geokit.methods.ap7.config import Appendix7Study
+from geokit.methods.ap7.distances import Distances
 from geokit.methods.ap7.plan import Plan
 from geokit.result import Curve, Layer, Series
 from geokit.result.builder import Findings
@@ -19,6 +18,13 @@ from geokit.result.phrases import count, say_level, span
 
 _MOST_PLOTTED = 20
 _AZIMUTH_LABEL = "Azimuth, degrees from north"
+_LAYERS = {
+    "coordination_contour": ("Coordination contour", "outline"),
+    "cautious_contour": ("Cautious contour", "outline"),
+    "itu_contour": ("The ITU's contour", "outline"),
+    "auxiliary_contours": ("Auxiliary contour", "contour"),
+    "mode_contours": ("Contours by mode", "contour"),
+}
 _PRINTED = [
     "azimuth_deg",
     "horizon_elevation_deg",
@@ -59,44 +65,34 @@ def _by_azimuth(area: Area) -> pd.DataFrame:
     return pd.DataFrame(columns).round(decimals | {"frequency_ghz": 9})
 
 
+def _contours(found: Distances, itu_km: Floats | None) -> dict[str, dict[str, Floats]]:
+    """For each layer, its lines by name."""
+    return {
+        "coordination_contour": {"Coordination contour": found.main_km},
+        "cautious_contour": {"Cautious contour": found.cautious_km},
+        "itu_contour": {} if itu_km is None else {"The ITU's contour": itu_km},
+        "auxiliary_contours": {
+            f"Auxiliary contour, {say_level(db, 'dB')}": km for db, km in found.auxiliary_km.items()
+        },
+        "mode_contours": {f"Mode {mode}": km for mode, km in found.by_mode_km.items()},
+    }
+
+
 def add_layers(findings: Findings, areas: list[Area], itu_km: Floats | None) -> None:
-    def rows(title: str, lines: Any) -> list[Row]:
-        return [
+    for key, (title, kind) in _LAYERS.items():
+        rows = [
             {
-                "name": f"{area.plan.station.name}: {name}" if len(areas) > 1 else name,
+                # In a list, a repeated name gives all of a layer's lines one look.
+                "name": name,
                 "earth_station": area.plan.station.name,
                 "min_distance_km": round(float(distance_km.min()), 1),
                 "max_distance_km": round(float(distance_km.max()), 1),
                 "geometry": area.on_wgs84(distance_km),
             }
             for area in areas
-            for part, distance_km in lines(area.distances).items()
-            for name in [f"{title}{part}"]
+            for name, distance_km in _contours(area.distances, itu_km)[key].items()
         ]
-
-    for key, title, kind, lines in (
-        ("coordination_contour", "Coordination contour", "outline", lambda at: {"": at.main_km}),
-        ("cautious_contour", "Cautious contour", "outline", lambda at: {"": at.cautious_km}),
-        (
-            "itu_contour",
-            "The ITU's contour",
-            "outline",
-            lambda _: {} if itu_km is None else {"": itu_km},
-        ),
-        (
-            "auxiliary_contours",
-            "Auxiliary contour",
-            "contour",
-            lambda at: {f", {say_level(db, 'dB')}": km for db, km in at.auxiliary_km.items()},
-        ),
-        (
-            "mode_contours",
-            "Mode",
-            "contour",
-            lambda at: {f" {mode}": km for mode, km in at.by_mode_km.items()},
-        ),
-    ):
-        findings.layers[key] = rows_layer(rows(title, lines), title, kind, visible=title != "Mode")
+        findings.layers[key] = rows_layer(rows, title, kind, visible=key != "mode_contours")
     stations = [area.plan.station for area in areas]
     places = {
         key: [getattr(each, key) for each in stations]
@@ -167,7 +163,8 @@ def _of_one(plan: Plan) -> dict[str, str]:
     place = name_position(station.latitude, station.longitude)
     settings = {"Site": f"{station.name}, {place}, {station.height_m:g} m above the ground"}
     if around.source:
-        settings["Horizon"] = f"{span(around.horizon_deg, '{:.1f}°'.format)}, {around.source}"
+        elevations = span(around.horizon_deg, "{:.1f}°".format)
+        settings["Horizon"] = f"{elevations.replace('-', '−')}, {around.source}"
     if (aiming := plan.aiming) is None:
         return settings
     settings["Antenna"] = f"{aiming.pattern_name}, {aiming.pattern.peak_gain_dbi:.1f} dBi"
@@ -181,5 +178,7 @@ def _of_one(plan: Plan) -> dict[str, str]:
     inclined = f", inclined by {dish.inclination_deg:g}°" if dish.inclination_deg else ""
     elevation = span(aiming.beams.elevation_deg, "{:.1f}°".format)
     settings["Satellite"] = f"{orbit}{inclined}, at an elevation of {elevation}"
+    if not station.has_rain_scatter:
+        return settings
     zone = f"zone {dish.rain_zone}" if dish.rain_zone else "the zone with the greatest distance"
     return settings | {"Rain": f"{zone}, up to a height of {station.rain_height_km:.2f} km"}

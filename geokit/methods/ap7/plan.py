@@ -48,6 +48,11 @@ def make_plan(
         if PREDETERMINED[fixed].distance_km:
             return Plan(station=station, around=level_surroundings(azimuth_deg, 0, ""))
     else:
+        rain_keys = station.dish.given("rain_zone", "europe_or_north_america")
+        if rain_keys and not (station.has_rain_scatter or station.is_listed):
+            raise InputError(
+                f"earth_station.{rain_keys[0]} has no effect outside 1 to 40.5 GHz. Remove it."
+            )
         aiming = aim(station, provenance)
         choice = choose_rows(station, study.terrestrial)
         budgets = make_budgets(station, study.terrestrial, choice)

@@ -62,8 +62,8 @@ class TerrestrialList:
         features = gpd.GeoDataFrame(table, geometry=stations.geometry)
         features["class"] = np.where(verdict == NEAR, OUTSIDE, verdict)
         for key, chosen, labels in (
-            ("terrestrial_stations", ~is_doubtful, {}),
             ("terrestrial_stations_marginal", is_doubtful, {OUTSIDE: NEAR}),
+            ("terrestrial_stations", ~is_doubtful, {}),
         ):
             findings.layers[key] = Layer(
                 features=features[chosen].reset_index(drop=True),

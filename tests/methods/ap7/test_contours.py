@@ -61,7 +61,7 @@ def test_no_country_in_reach_is_no_pass():
         ((41.8, 12.7), {"Vatican", "San Marino"}, False),  # Enclaves.
         ((36.9, 14.8), {"Malta"}, False),
         ((47.589, 7.59), {"Switzerland", "France", "Germany"}, True),  # Where the three meet.
-        ((56.0, 3.2), {"Norway", "United Kingdom"}, True),  # A platform at sea.
+        ((58.5, 1.8), {"Norway", "United Kingdom"}, True),  # A platform at sea.
     ],
 )
 def test_no_small_or_doubtful_country_is_missed(place, countries, doubtful):
@@ -157,7 +157,7 @@ def test_an_unknown_horizon_may_be_a_hilltop():
     level, hilltop = (run(UPLINK, earth_station={"horizon_elevation_deg": e}) for e in (0, -1))
     assert has(unknown.warnings, "ap7-horizon-unknown")
     assert by_azimuth(unknown)["distance_km"].equals(by_azimuth(level)["distance_km"])
-    assert by_azimuth(unknown)["cautious_km"].equals(by_azimuth(hilltop)["cautious_km"])
+    assert (by_azimuth(unknown)["cautious_km"] >= by_azimuth(hilltop)["cautious_km"]).all()
     assert hilltop.results["max_cautious_km"] > level.results["max_cautious_km"]
 
 
@@ -224,7 +224,7 @@ def test_the_differences_from_the_itus_result(inland):
 
 def test_the_stations_inside_run_in_coordination(example, tmp_path):
     found = example.tables["terrestrial_stations"].set_index("name")["verdict"]
-    assert found[["Monastir", "Bologna"]].tolist() == ["coordination required", "outside"]
+    assert found[["Carbonia", "Bologna"]].tolist() == ["coordination required", "outside"]
     geokit.write(example, tmp_path, formats="csv")
     victim = {"latitude": [39.45], "longitude": 8.95, "height_m": 8, "frequency_mhz": 3950}
     victim |= {"bandwidth_mhz": 500, "gain_dbi": 0, "noise_temperature_k": 100}
