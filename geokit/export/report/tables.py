@@ -107,7 +107,9 @@ def _result_parts(result: Result) -> list[_Part]:
     kept = list(parts.values())
     for part in reversed(parts.values()):
         others = [each for each in kept if each is not part]
-        if any(_is_within(part.table, other.table) for other in others):
+        # Samples are not printed, so they cannot stand for a table that is.
+        holders = [each for each in others if is_samples(part.table) or not is_samples(each.table)]
+        if any(_is_within(part.table, other.table) for other in holders):
             kept = others
     return kept
 

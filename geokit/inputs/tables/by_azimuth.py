@@ -74,6 +74,7 @@ def _read(
     )
     for row, fault in table.faults.items():
         raise InputError(f"{table.origin}: row {table.lines[row]} {fault}.")
+    table = _with_units(table)
     found = pd.DataFrame({name: _column(table, name, each) for name, each in quantities.items()})
     found["azimuth_deg"] %= 360
     found = found.drop_duplicates().sort_values("azimuth_deg", ignore_index=True)
@@ -103,6 +104,15 @@ def _read(
     return found, warnings
 
 
+def _with_units(table: Table) -> Table:
+    """A first row with no digits holds the units, which are joined to the headers."""
+    if len(table.rows) < 2 or any(map(str.isdigit, "".join(table.rows[0]))):
+        return table
+    pairs = zip(table.headers, table.rows[0], strict=True)
+    headers = [f"{header} {unit}".strip() for header, unit in pairs]
+    return replace(table, headers=headers, rows=table.rows[1:], lines=table.lines[1:])
+
+
 def _matching(headers: list[str], quantity: _Quantity) -> list[str]:
     # The key drops a per cent sign, by which a slope would pass for an angle.
     keys = (column_key(header.replace("%", " percent")) for header in headers)
@@ -118,6 +128,11 @@ def _column(table: Table, name: str, quantity: _Quantity) -> np.ndarray:
     if len(headers) > 1:
         raise InputError(
             f'{table.origin}: "{headers[0]}" and "{headers[1]}" could each be {name}. Keep one.'
+        )
+    if not headers and quantity.required:
+        raise InputError(
+            f"{table.origin} has no {name} in that unit. Its columns are: "
+            f"{', '.join(table.headers)}."
         )
     if not headers:
         return values

@@ -44,7 +44,7 @@ class Budget:
         return {
             "row": self.row.row,
             "time_percent": self.time_percent,
-            "reference_bandwidth_hz": self.reference_bandwidth_hz,
+            "reference_bandwidth_khz": self.reference_bandwidth_hz / 1000,
             "power_dbw": round(self.power_dbw, 2),
             "permissible_interference_dbw": round(self.permissible_interference_dbw, 2),
             "terrestrial_gain_dbi": self.terrestrial_gain_dbi,

@@ -31,6 +31,9 @@ class EarthStationAreas(Method):
     def __init__(self, study: Appendix7Study, workers: Workers) -> None:
         self.study, self.workers = study, workers
         self.provenance = provenance = study.provenance()
+        if not study.title:
+            name = study.site.name if study.site else "Earth stations"
+            provenance.title = f"{name}: coordination area after Appendix 7"
         note_method(study, provenance)
         stations = read_earth_stations(study, provenance)
         self.countries = Countries(study.borders, provenance)

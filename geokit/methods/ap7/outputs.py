@@ -115,10 +115,11 @@ def add_curves(findings: Findings, areas: list[Area], itu_km: Floats | None) -> 
             "Horizon elevation, degrees": found.columns.get("horizon_elevation_deg"),
             "Gain towards the horizon, dBi": area.plan.gain_dbi,
         }
-        lines = {"Coordination distance": found.main_km, "Cautious distance": found.cautious_km}
-        lines |= {f"Mode {mode}": km for mode, km in found.by_mode_km.items()}
+        # The coordination distance lies on one of the modes, so it is drawn after them.
+        lines = {f"Mode {mode}": km for mode, km in found.by_mode_km.items()}
+        lines |= {"Coordination distance": found.main_km, "Cautious distance": found.cautious_km}
         for key, title, label, values in (
-            ("horizon", "horizon and gain", "Elevation, degrees; gain, dBi", seen),
+            ("horizon", "horizon and gain", "Degrees of elevation, and dBi of gain", seen),
             (
                 "distance_by_azimuth",
                 "distances",

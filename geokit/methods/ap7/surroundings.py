@@ -190,7 +190,6 @@ def _from_terrain(
         effective_earth_radius_km=_EFFECTIVE_RADIUS_KM,
     )
     provenance.settings["Terrain"] = terrain_setting(terrain, step_m)
-    remedy = "Give a survey as earth_station.horizon."
     # A tenth of a degree too much can take 50 km off a distance.
     if terrain.is_surface_model:
         provenance.warn(
@@ -198,7 +197,7 @@ def _from_terrain(
                 "ap7-horizon-on-surface-model",
                 "The terrain data holds trees and buildings, which count as horizon and may "
                 "shorten the distances.",
-                remedy,
+                "Use bare terrain, or give a survey as earth_station.horizon.",
             )
         )
     if (pixel_m := terrain.coarsest_m or 0) > COARSE_TERRAIN_M:
@@ -207,7 +206,7 @@ def _from_terrain(
                 "coarse-terrain",
                 f"The terrain data is coarse: its {pixel_m:,.0f} m pixels can hide a gap in the "
                 "horizon, through which the distance would be greater.",
-                f"Use finer terrain data. Or: {remedy[0].lower()}{remedy[1:]}",
+                "Use finer terrain data, or give a survey as earth_station.horizon.",
             )
         )
     return Surroundings(

@@ -7,7 +7,7 @@ import shapely
 
 from geokit.config.station_list import StationSection
 from geokit.errors import blame
-from geokit.methods.ap7.areas import MARGINAL, NEAR, OUTSIDE, WORST_FIRST, Area
+from geokit.methods.ap7.areas import MARGINAL, OUTSIDE, WORST_FIRST, Area
 from geokit.result import Layer
 from geokit.result.builder import Findings
 from geokit.result.phrases import count
@@ -57,21 +57,12 @@ class TerrestrialList:
         findings.tables["terrestrial_stations"] = table.assign(
             latitude=y.round(6), longitude=x.round(6)
         )
-        # A layer has one colour, so it takes two to tell four verdicts apart.
-        is_doubtful = np.isin(verdict, (MARGINAL, NEAR))
-        features = gpd.GeoDataFrame(table, geometry=stations.geometry)
-        features["class"] = np.where(verdict == NEAR, OUTSIDE, verdict)
-        for key, chosen, labels in (
-            ("terrestrial_stations_marginal", is_doubtful, {OUTSIDE: NEAR}),
-            ("terrestrial_stations", ~is_doubtful, {}),
-        ):
-            findings.layers[key] = Layer(
-                features=features[chosen].reset_index(drop=True),
-                title="Terrestrial stations",
-                kind="station",
-                class_column="class",
-                class_labels=labels,
-            )
+        findings.layers["terrestrial_stations"] = Layer(
+            features=gpd.GeoDataFrame(table, geometry=stations.geometry),
+            title="Terrestrial stations",
+            kind="station",
+            class_column="verdict",
+        )
         inside, marginal, near = (int((verdict == word).sum()) for word in WORST_FIRST[:-1])
         findings.tables["stations_inside"] = chosen_rows(
             self._listed, self._folder, np.isin(verdict, (REQUIRED, MARGINAL))

@@ -1,5 +1,6 @@
 """The contours of AP7, and the countries and stations inside them."""
 
+import docx
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -251,3 +252,26 @@ def test_the_polar_plot_is_stored_and_the_study_repeats(inland, tmp_path):
     assert stored.curves["horizon"].polar
     assert draw_curve(stored.curves["horizon"]) == draw_curve(inland.curves["horizon"])
     assert geokit.run(stored.study).results == inland.results
+
+
+def test_the_report_has_the_caveat_and_a_table_by_azimuth(inland, tmp_path):
+    geokit.write_report(inland, path := tmp_path / "report.docx")
+    document = docx.Document(path)
+    assert any(SCREENING.sentence in each.text for each in document.paragraphs)
+    rows = [[cell.text for cell in row.cells] for table in document.tables for row in table.rows]
+    assert any({"291.26", "300.79"} <= set(row) for row in rows)
+
+
+def test_the_contours_of_coordination_are_called_no_substitute():
+    station = {"latitude": [45], "longitude": 20, "height_m": 10, "frequency_ghz": 4, "eirp_dbw": 0}
+    result = geokit.run(
+        {
+            "method": "coordination",
+            "propagation": {"model": "P.525"},
+            "terrain": {"source": "flat"},
+            "grid": {"radius_km": 5, "cell_m": 500},
+            "transmitters": {"source": pd.DataFrame(station)},
+            "threshold": {"field_dbuv_per_m": 70, "height_m": 10},
+        }
+    )
+    assert only(result.assumptions, "not-appendix-7").sentence in result.answer

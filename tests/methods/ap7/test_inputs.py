@@ -161,3 +161,12 @@ def test_an_unread_column_that_could_matter_is_refused(header, tmp_path):
 def test_a_survey_that_could_be_misread(columns, message):
     with pytest.raises(InputError, match=message):
         read_horizon_survey(pd.DataFrame(columns))
+
+
+def test_a_row_of_units_is_heeded(tmp_path):
+    rows = "".join(f"{each},1.5,800\n" for each in range(0, 360, 5))
+    (path := tmp_path / "survey.csv").write_text(f"Azimuth,Elevation,Distance\ndeg,deg,m\n{rows}")
+    assert read_horizon_survey(path)[0].iloc[1].tolist() == [5, 1.5, 0.8]
+    path.write_text(f"Azimuth,Elevation,Distance\ndeg,mrad,m\n{rows}")
+    with pytest.raises(InputError, match="no horizon_elevation_deg in that unit"):
+        read_horizon_survey(path)
