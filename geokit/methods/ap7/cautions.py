@@ -35,7 +35,7 @@ def note_method(study: Appendix7Study, provenance: Provenance) -> None:
             "Where the text can be read in two ways, the cautious contour takes the longer "
             "distance: full coupling into a duct on azimuths with no sea, no correction factor if "
             "the row names any service but the fixed service, and the last distance at which rain "
-            "scatter has too little loss.",
+            "scatter has too little loss. It also allows for a nearer shore.",
         ),
         Notice(
             "ap7-left-out",

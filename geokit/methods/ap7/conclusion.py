@@ -30,14 +30,19 @@ def add_answer(findings: Findings, areas: list[Area], countries: pd.DataFrame) -
     }
     whose = f" of {count(len(areas), 'earth station')}" if len(areas) > 1 else ""
     distance = f"The coordination distance{whose} is {span(ends_km, '{:,.0f}'.format)} km"
-    reached = some(named[REQUIRED], _MOST_NAMED) or "no other country on the map"
+    reached = _listed(named[REQUIRED]) or "no other country on the map"
     findings.sentences.append(f"{distance}, and reaches {reached}.")
     for verdict, words in (
         (MARGINAL, "Marginal, since only the cautious contour reaches them"),
         (NEAR, f"Within {NEAR_KM} km of the contours, and so not ruled out"),
     ):
         if named[verdict]:
-            findings.sentences.append(f"{words}: {some(named[verdict], _MOST_NAMED)}.")
+            findings.sentences.append(f"{words}: {_listed(named[verdict])}.")
+
+
+def _listed(countries: list[str]) -> str:
+    """For the end of a sentence, where a name such as "Cook Is." would double the full stop."""
+    return some(countries, _MOST_NAMED).removesuffix(".")
 
 
 def conclude(findings: Findings, areas: list[Area], study: Appendix7Study) -> Conclusion:
