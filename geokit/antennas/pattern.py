@@ -30,13 +30,18 @@ def own_frame(
 
 def own_angles_deg(ahead: Floats, right: Floats, up: Floats) -> tuple[Floats, Floats]:
     """A unit vector's azimuth, -180 to 180, and its elevation."""
-    azimuth, elevation = np.arctan2(right, ahead), np.arctan2(up, np.hypot(ahead, right))
+    azimuth, elevation = np.arctan2(right, ahead), np.arctan2(up, _length(ahead, right))
     return np.degrees(azimuth), np.degrees(elevation)
 
 
 def off_axis_deg(ahead: Floats, right: Floats, up: Floats) -> Floats:
     # Rounded, so that a direction exactly on one of a pattern's steps stays on it.
-    return np.degrees(np.arctan2(np.hypot(right, up), ahead)).round(10)
+    return np.degrees(np.arctan2(_length(right, up), ahead)).round(10)
+
+
+def _length(one: Floats, other: Floats) -> Floats:
+    """Parts of a unit vector cannot overflow, so they need none of `np.hypot`'s slow care."""
+    return np.sqrt(one * one + other * other)
 
 
 class Pattern(ABC):

@@ -99,6 +99,14 @@ def test_bad_grids_are_refused(keys, message):
         WorldGrid(**keys)
 
 
+@pytest.mark.parametrize(
+    ("name", "longitude", "latitude"),
+    [("Vatican", 12.453, 41.903), ("San Marino", 12.45, 43.94), ("Italy", 12.49, 41.89)],
+)
+def test_an_enclave_is_a_country_of_its_own(name, longitude, latitude):
+    assert countries_touching([shapely.Point(longitude, latitude)]) == [name]
+
+
 def test_views_against_the_printed_geometry_of_f1613_and_rs1260():
     assert Overhead(altitude_km=400).at_nadir([20, 55]).range_km == pytest.approx(
         [427, 749], abs=0.5

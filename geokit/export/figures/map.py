@@ -11,14 +11,15 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from geokit.arrays import Booleans, Floats
+from geokit.arrays import Booleans, Floats, Integers
 from geokit.export import style
-from geokit.export.backdrop import SHADE_STOPS
+from geokit.export.backdrop import BRIGHTEST, SHADE_STOPS
 from geokit.export.figures import furniture
 from geokit.export.figures.canvas import HALO
 from geokit.export.figures.colour_bar import MOST_MARKS
 from geokit.export.figures.frame import Frame
 from geokit.export.figures.names import draw_names, marker_points
+from geokit.export.figures.picture import Picture
 from geokit.export.symbols import Symbol
 from geokit.export.warp import coarsen, warp
 from geokit.geo.plane import MEAN_RADIUS_M
@@ -26,6 +27,8 @@ from geokit.result.station_verdicts import NOT_ASSESSED
 
 POINTS_PER_PIXEL = 0.75
 _DOT_PITCH = 7
+# Colours for each unit of the hillshade, which smoothing gives values between whole ones.
+_SHADE_STEPS = 8
 # On a wider map, north in the corner is far from north in the middle. The meridians show both.
 _WIDEST_WITH_ARROW_M = 1_500_000
 
@@ -70,20 +73,13 @@ def _draw_ground(axes: Axes, frame: Frame) -> None:
     across, up = (round(each * frame.dpi) for each in frame.inches)
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     pixels = frame.crs, (west, south, east, north), (up, across)
-    placed = {"extent": (west, east, south, north), "interpolation": "nearest", "aspect": "auto"}
     _add(axes, frame, backdrop.land.geometry, facecolor=style.LAND, linewidth=0, zorder=0)
     if backdrop.hillshade is None:
         wet = _off_land(frame, *pixels[1:])
     else:
         wet = warp(backdrop.hillshade, *pixels) == 0
         shade = np.where(wet, 0, np.maximum(warp(backdrop.hillshade, *pixels, smooth=True), 1))
-        stops = np.array([style.rgb(colour) for colour in SHADE_STOPS.values()])
-        channels = [
-            np.interp(np.nan_to_num(shade), list(SHADE_STOPS), channel) for channel in stops.T
-        ]
-        axes.imshow(
-            np.dstack([*channels, 255 * ~np.isnan(shade)]).astype(np.uint8), zorder=1, **placed
-        )
+        axes.add_artist(Picture(_paint_shade(shade), zorder=1))
     if drawing.result.rasters:
         name, raster = next(iter(drawing.result.rasters.items()))
         cell = raster.transform.a * raster.crs.axis_info[0].unit_conversion_factor
@@ -96,9 +92,19 @@ def _draw_ground(axes: Axes, frame: Frame) -> None:
         rows, columns = np.ogrid[:up, :across]
         dots = (rows % _DOT_PITCH < 2) & ((columns + rows // _DOT_PITCH * 4) % (_DOT_PITCH + 2) < 4)
         picture[wet & dots] = 0
-        axes.imshow(picture, zorder=2, **placed)
+        axes.add_artist(Picture(picture, zorder=2))
         _draw_marks(axes, values, list(raster.marks.values()), _thickness(frame))
     _draw_edges(axes, frame)
+
+
+def _paint_shade(shade: Floats) -> Integers:
+    """Red, green, blue and opacity as bytes. NaN is clear."""
+    shades = np.arange(_SHADE_STEPS * BRIGHTEST + 1) / _SHADE_STEPS
+    table = np.zeros((len(shades) + 1, 4), np.uint8)
+    for channel, stops in enumerate(zip(*map(style.rgb, SHADE_STOPS.values()), strict=True)):
+        table[:-1, channel] = np.interp(shades, list(SHADE_STOPS), stops)
+    table[:-1, 3] = 255
+    return table[np.nan_to_num(np.rint(_SHADE_STEPS * shade), nan=-1).astype(np.int16)]
 
 
 def _off_land(frame: Frame, view: tuple[float, ...], shape: tuple[int, int]) -> Booleans:

@@ -18,8 +18,6 @@ from geokit.result.provenance import Provenance
 _STATION = shapely.Point(0, 0)
 # Two maps of one coast differ by less than this.
 _SLIVER_M = 5000
-# It is a Member State of the ITU, but too small for the shipped countries.
-_VATICAN = shapely.box(12.445, 41.900, 12.459, 41.908)
 
 
 class Countries:
@@ -28,9 +26,6 @@ class Countries:
     def __init__(self, section: HomeSection, provenance: Provenance) -> None:
         given = section.read_countries(provenance)
         self._frame, self._are_given = read_countries(given, provenance), given is not None
-        if given is None:
-            self._frame = self._frame.copy()
-            self._frame.loc[len(self._frame)] = ["Vatican", _VATICAN]
         self._stated, self._provenance = section.home, provenance
         names = list(self._frame["name"])
         if section.home is not None and section.home not in names:
