@@ -16,7 +16,7 @@ lint: .venv/lint.stamp
 	$(BIN)/lint-imports
 
 reference: .venv/package.stamp
-	$(BIN)/geokit schema --markdown --out docs/keys.md
+	$(BIN)/python docs/make_keys.py
 	$(BIN)/python docs/make_api.py
 
 gallery: .venv/package.stamp

@@ -1,6 +1,7 @@
 """The schema for editors, checked by a validator of JSON Schema, and the reference page."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from geokit.cli import main
 from geokit.inputs.tables.units import other_units_pattern, standard_level
 from geokit.methods import METHODS
 from geokit.schema.keys import keys_of, meaning_of, study_types, tables_within
-from geokit.schema.markdown import reference_page
+from geokit.schema.markdown import anchor
 
 ROOT = Path(__file__).parents[1]
 
@@ -83,11 +84,12 @@ def test_every_table_and_key_says_what_it_means(method):
     assert silent == []
 
 
-def test_the_reference_page_is_current():
-    page = (ROOT / "docs/keys.md").read_text("utf-8")
-    assert page.rstrip() == reference_page().rstrip(), "Run: make reference"
-    headings = [line for line in page.splitlines() if line.startswith("#")]
-    assert len(headings) == len(set(headings))
+def test_the_command_gives_every_method_on_one_page_whose_links_stay_on_it():
+    page = CliRunner().invoke(main, ["schema", "--markdown"]).stdout
+    titles = re.findall(r"^#+ (.+)", page, flags=re.M)
+    assert len(titles) == len(set(titles))
+    assert set(METHODS) <= {name for title in titles for name in title.split(" and ")}
+    assert set(re.findall(r"\]\((#[^)]+)", page)) <= set(map(anchor, titles))
 
 
 def test_one_method_to_a_file_and_a_misspelt_one(tmp_path):

@@ -25,20 +25,19 @@ _KINDS = {
 
 def reference_page(method: str | None = None) -> str:
     """Every key of one method's studies, or of all."""
-    sections = _Sections(study_types(method))
+    sections = Sections(study_types(method))
     lines = [_HEAD, "## Every study", "", *sections.rows(Study)]
     for study, names in sections.names.items():
         lines += [f"## {' and '.join(names)}", "", *sections.rows(study)]
-        for table in dict.fromkeys(table for heading, table in tables_within(study) if heading):
-            if table not in sections.shared:
-                lines += [f"### {sections.titles[table]}", "", *sections.rows(table)]
+        for table in sections.own_tables(study):
+            lines += [f"### {sections.titles[table]}", "", *sections.rows(table)]
     lines += ["## Tables that methods share", ""] * bool(sections.shared)
     for table in sections.shared:
         lines += [f"### {sections.titles[table]}", "", *sections.rows(table)]
     return "\n".join(lines)
 
 
-class _Sections:
+class Sections:
     """An index of where each table is described: under its method, or once for all methods."""
 
     def __init__(self, studies: dict[str, type[Section]]) -> None:
@@ -55,7 +54,17 @@ class _Sections:
         self.shared = sorted((each for each in users if len(users[each]) > 1), key=_words)
         self.titles |= {table: _words(table) for table in self.shared}
 
+    def own_tables(self, study: type[Section]) -> list[type[Section]]:
+        """The tables of a study that no other method has."""
+        tables = dict.fromkeys(table for heading, table in tables_within(study) if heading)
+        return [table for table in tables if table not in self.shared]
+
+    def address(self, table: type[Section]) -> str:
+        """Where a link to a table's description leads."""
+        return anchor(self.titles[table])
+
     def rows(self, table: type[Section]) -> list[str]:
+        """The lines of Markdown that describe a table and its keys."""
         base = next((each for each in table.__mro__[1:] if each in self.shared), None)
         inherited = Study if issubclass(table, Study) and table is not Study else base
         keys = [key for key in keys_of(table) if not inherited or key not in keys_of(inherited)]
@@ -100,11 +109,14 @@ class _Sections:
         return " ".join(filter(None, [_KINDS.get(form.kind, form.kind), _range(form.limits)]))
 
     def _link(self, table: type[Section]) -> str:
-        title = self.titles[table]
-        anchor = "".join(each for each in title.lower() if each.isalnum() or each in "_- ")
-        return (
-            f"[{title.lower() if table in self.shared else 'table'}](#{anchor.replace(' ', '-')})"
-        )
+        words = self.titles[table].lower() if table in self.shared else "table"
+        return f"[{words}]({self.address(table)})"
+
+
+def anchor(title: str) -> str:
+    """The end of a link to a heading, as GitHub makes it."""
+    kept = "".join(each for each in title.lower() if each.isalnum() or each in "_- ")
+    return "#" + kept.replace(" ", "-")
 
 
 def _with_bases(table: type[Section]) -> Iterator[type[Section]]:
