@@ -88,7 +88,8 @@ def test_commands_and_code_run(page, request, tmp_path, monkeypatch, mirror):
         elif language == "sh":
             for arguments in commands(text):
                 provide(" ".join(arguments), request)
-                if arguments[0] == "demo" and not arguments[2:]:  # .ci/stranger.py runs each.
+                is_whole_demo = arguments[0] == "demo" and not arguments[2:]
+                if is_whole_demo and arguments[1] != "--list":  # .ci/stranger.py runs each.
                     arguments = ["check", str(examples.find_example(arguments[1]))]
                 geokit(*arguments)
 
