@@ -51,7 +51,7 @@ def run(
         threads: By default, one for each core. The result is the same for any number.
         progress: Called with the name of the work, the pieces done and the pieces in all.
         scheduler: The address of a Dask scheduler, whose workers then do the computing.
-        resume_folder: Where `coordination` keeps its finished pieces, and finds them again.
+        resume_folder: Where a long run keeps its finished pieces, and finds them again.
 
     Raises:
         InputError: With a message that names the file, the key and what would do.

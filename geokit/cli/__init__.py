@@ -9,7 +9,7 @@ from geokit.version import __version__
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="geokit")
 def main() -> None:
-    """Where may these transmitters go without harming that receiver?
+    """May these transmitters operate here without exceeding that receiver's protection criterion?
 
     Spectrum sharing studies by the ITU-R's methods, on real terrain.
 
