@@ -280,7 +280,7 @@ def test_keys_of_p452_are_warned_of_as_prescribed():
         return [each.split()[4] for each in find(warnings, "idle-key")]
 
     keys = {"time_percent": 5, "time_basis": "worst-month", "polarization": "horizontal"}
-    assert idle(ALL, **keys) == ["propagation.time_basis", "propagation.polarization"]
+    assert sorted(idle(ALL, **keys)) == ["propagation.polarization", "propagation.time_basis"]
     assert idle(ALL) == idle(ON_TERRAIN, **keys) == []
     assert idle(changed(MAPPED, reception={}), time_percent=5) == ["propagation.time_percent"]
 
