@@ -7,6 +7,7 @@ from pyproj import Geod
 
 from geokit import InputError
 from geokit.geo import sphere
+from geokit.geo.countries import countries_touching
 from geokit.geo.lines import track
 from geokit.geo.world import WorldGrid
 from geokit.orbits.views import Overhead
