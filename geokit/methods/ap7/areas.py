@@ -23,8 +23,11 @@ NEAR_KM = 100
 
 @dataclass(frozen=True)
 class Area:
+    """`itu_km` is the ITU's own distance on each azimuth, if the study has it."""
+
     plan: Plan
     distances: Distances
+    itu_km: Floats | None = None
 
     def in_plane(self, distance_km: Floats) -> shapely.Geometry:
         """Azimuths are at most 1° apart, and each straight edge must lie outside its arc."""
@@ -36,7 +39,9 @@ class Area:
 
     @cached_property
     def main(self) -> shapely.Geometry:
-        return self.in_plane(self.distances.main_km)
+        """Where coordination is required: inside this contour, or the ITU's."""
+        own_km = self.distances.main_km
+        return self.in_plane(own_km if self.itu_km is None else np.maximum(own_km, self.itu_km))
 
     @cached_property
     def cautious(self) -> shapely.Geometry:

@@ -31,7 +31,8 @@ def add_answer(findings: Findings, areas: list[Area], countries: pd.DataFrame) -
     whose = f" of {count(len(areas), 'earth station')}" if len(areas) > 1 else ""
     distance = f"The coordination distance{whose} is {span(ends_km, '{:,.0f}'.format)} km"
     reached = _listed(named[REQUIRED]) or "no other country on the map"
-    findings.sentences.append(f"{distance}, and reaches {reached}.")
+    joint = ", and" if areas[0].itu_km is None else ". Together with the ITU's contour, it"
+    findings.sentences.append(f"{distance}{joint} reaches {reached}.")
     for verdict, words in (
         (MARGINAL, "Marginal, since only the cautious contour reaches them"),
         (NEAR, f"Within {NEAR_KM} km of the contours, and so not ruled out"),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geokit.arrays import Floats
-from geokit.errors import blame
+from geokit.errors import InputError, blame
 from geokit.inputs.tables.by_azimuth import read_distances
 from geokit.methods.ap7.areas import Area
 from geokit.result import Notice
@@ -22,20 +22,20 @@ class ItuResult:
     def __init__(self, source: Path | pd.DataFrame, provenance: Provenance) -> None:
         with blame("itu_result"):
             self._table, warnings = read_distances(source)
+            _check_modes(self._table)
         self.azimuth_deg: Floats = self._table["azimuth_deg"].to_numpy()
         self._provenance = provenance
         provenance.files += [source] if isinstance(source, Path) else []
         provenance.warnings += warnings
 
-    def distance_km(self, area: Area) -> Floats:
-        """On each of the area's azimuths, joined by straight lines."""
-        azimuth_deg = area.plan.around.azimuth_deg
-        return np.interp(azimuth_deg, self.azimuth_deg, self._table["distance_km"], period=360)
-
     def held_by(self, area: Area) -> Area:
-        """With a cautious contour that holds the ITU's, so that none of its countries is missed."""
-        cautious_km = np.maximum(area.distances.cautious_km, self.distance_km(area))
-        return replace(area, distances=replace(area.distances, cautious_km=cautious_km))
+        """With the ITU's distances, interpolated, and a cautious contour that holds them."""
+        azimuth_deg = area.plan.around.azimuth_deg
+        itu_km = np.interp(azimuth_deg, self.azimuth_deg, self._table["distance_km"], period=360)
+        distances = replace(
+            area.distances, cautious_km=np.maximum(area.distances.cautious_km, itu_km)
+        )
+        return replace(area, distances=distances, itu_km=itu_km)
 
     def add_to(self, findings: Findings, area: Area) -> None:
         at = np.searchsorted(area.plan.around.azimuth_deg, self.azimuth_deg)
@@ -62,7 +62,18 @@ class ItuResult:
                     "ap7-shorter-than-itu",
                     f"The coordination distance is shorter than the ITU's on {short} of "
                     f"{len(table)} azimuths, by up to {-least_km:.1f} km. The ITU's result "
-                    "governs, and the cautious contour has been extended to hold it.",
+                    "governs, so whatever its contour reaches requires coordination.",
                     "Check that both have the same horizon, power and row.",
                 )
             )
+
+
+def _check_modes(table: pd.DataFrame) -> None:
+    """A distance under that of a mode is some other column, and would hide part of the contour."""
+    longer_km = table[["mode1_km", "mode2_km"]].max(axis=1)
+    for row in table.index[longer_km > table["distance_km"] + _SAME_KM]:
+        raise InputError(
+            f"At the azimuth {table['azimuth_deg'][row]:g}°, the distance is "
+            f"{table['distance_km'][row]:g} km, but one mode has {longer_km[row]:g} km. The "
+            "coordination distance is the greater of the two modes: check the columns."
+        )

@@ -79,16 +79,15 @@ class EarthStationAreas(Method):
             areas.append(Area(plan, find_distances(plan, self.study)))
             if self.workers.progress and len(self.plans) > 1:
                 self.workers.progress("Earth stations", number, len(self.plans))
-        itu_km = None
         if self.itu:
-            areas, itu_km = [self.itu.held_by(areas[0])], self.itu.distance_km(areas[0])
+            areas = [self.itu.held_by(areas[0])]
         findings, reached = Findings({}), [self.countries.reached_by(area) for area in areas]
         findings.tables["countries"] = countries = outputs.joined(areas, reached)
         if self.study.earth_stations:
             findings.tables["earth_stations"] = pd.DataFrame(map(_summary, areas, reached))
         add_answer(findings, areas, countries)
-        outputs.add_layers(findings, areas, itu_km)
-        outputs.add_curves(findings, areas, itu_km)
+        outputs.add_layers(findings, areas)
+        outputs.add_curves(findings, areas)
         outputs.add_tables(findings, areas)
         if self.terrestrial:
             self.terrestrial.add_to(findings, areas)

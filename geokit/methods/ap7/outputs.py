@@ -10,7 +10,6 @@ from geokit.geo.stations import make_stations
 from geokit.inputs.itu.appendix7_tables import PREDETERMINED
 from geokit.methods.ap7.areas import Area
 from geokit.methods.ap7.config import Appendix7Study
-from geokit.methods.ap7.distances import Distances
 from geokit.methods.ap7.plan import Plan
 from geokit.result import Curve, Layer, Series
 from geokit.result.builder import Findings
@@ -65,8 +64,9 @@ def _by_azimuth(area: Area) -> pd.DataFrame:
     return pd.DataFrame(columns).round(decimals | {"frequency_ghz": 9})
 
 
-def _contours(found: Distances, itu_km: Floats | None) -> dict[str, dict[str, Floats]]:
+def _contours(area: Area) -> dict[str, dict[str, Floats]]:
     """For each layer, its lines by name."""
+    found, itu_km = area.distances, area.itu_km
     return {
         "coordination_contour": {"Coordination contour": found.main_km},
         "cautious_contour": {"Cautious contour": found.cautious_km},
@@ -78,7 +78,7 @@ def _contours(found: Distances, itu_km: Floats | None) -> dict[str, dict[str, Fl
     }
 
 
-def add_layers(findings: Findings, areas: list[Area], itu_km: Floats | None) -> None:
+def add_layers(findings: Findings, areas: list[Area]) -> None:
     for key, (title, kind) in _LAYERS.items():
         rows = [
             {
@@ -90,7 +90,7 @@ def add_layers(findings: Findings, areas: list[Area], itu_km: Floats | None) -> 
                 "geometry": area.on_wgs84(distance_km),
             }
             for area in areas
-            for name, distance_km in _contours(area.distances, itu_km)[key].items()
+            for name, distance_km in _contours(area)[key].items()
         ]
         findings.layers[key] = rows_layer(rows, title, kind, visible=key != "mode_contours")
     stations = [area.plan.station for area in areas]
@@ -103,7 +103,7 @@ def add_layers(findings: Findings, areas: list[Area], itu_km: Floats | None) -> 
     )
 
 
-def add_curves(findings: Findings, areas: list[Area], itu_km: Floats | None) -> None:
+def add_curves(findings: Findings, areas: list[Area]) -> None:
     for number, area in enumerate(areas[:_MOST_PLOTTED], 1):
         station, found, azimuth_deg = (
             area.plan.station,
@@ -124,7 +124,7 @@ def add_curves(findings: Findings, areas: list[Area], itu_km: Floats | None) -> 
                 "distance_by_azimuth",
                 "distances",
                 "Distance, km",
-                lines | {"The ITU's result": itu_km},
+                lines | {"The ITU's result": area.itu_km},
             ),
         ):
             series = [

@@ -220,7 +220,24 @@ def test_the_differences_from_the_itus_result(inland):
     )
     assert (table["mode1_difference_km"] == 0).all()
     assert "6 of 72" in only(result.warnings, "ap7-shorter-than-itu")
-    assert verdicts(result)["Greece"] == "marginal" != verdicts(inland)["Greece"]
+    assert verdicts(result)["Greece"] == "coordination required" != verdicts(inland)["Greece"]
+
+
+def test_a_station_inside_only_the_itus_contour_requires_coordination():
+    itu = pd.DataFrame({"azimuth_deg": range(0, 360, 5), "distance_km": 600})
+    # They are 505, 656 and 807 km away.
+    links = pd.DataFrame({"latitude": -25, "longitude": [139, 140.5, 142]})
+    result = run(at(-25, 134), itu_result=itu, terrestrial_stations={"source": links})
+    found = result.tables["terrestrial_stations"]["verdict"]
+    assert list(found) == ["coordination required", "near the contours", "outside"]
+    assert result.conclusion.verdict == "coordination-required"
+    assert result.results["max_distance_km"] < 375
+
+
+def test_an_itu_distance_under_one_of_its_modes_is_refused():
+    itu = pd.DataFrame({"azimuth_deg": range(0, 360, 5), "distance_km": 200, "mode2_km": 300})
+    with pytest.raises(InputError, match="200 km, but one mode has 300 km"):
+        check(itu_result=itu)
 
 
 def test_the_stations_inside_run_in_coordination(example, tmp_path):
