@@ -24,7 +24,7 @@ from geokit.export.style import (
     span_labels,
 )
 from geokit.result import Layer
-from geokit.result.station_verdicts import FAILING_WORDS, NOT_ASSESSED
+from geokit.result.station_verdicts import FAILING_WORDS, MARGINAL, NEAR, NOT_ASSESSED
 
 _BOTTOM_TO_TOP = ("block", "contour", "zone", "outline", "link", "station")
 _MOST_NAMED = 12
@@ -147,6 +147,7 @@ def _classed(layer: Layer, colour: str, failing: str) -> Symbols:
     """Each layer has its own colour, which rings what fails. What was not judged is hollow."""
     looks = dict.fromkeys(_HOLLOW, ("#ffffff", colour))
     looks |= dict.fromkeys(FAILING_WORDS, (failing, colour))
+    looks |= {MARGINAL: (ZONES[1], colour), NEAR: (GRADES[1], colour)}
     words, of_feature = np.unique(
         layer.features[layer.class_column].to_numpy(str), return_inverse=True
     )

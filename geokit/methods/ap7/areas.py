@@ -13,9 +13,9 @@ from geokit.geo.envelope import through_corners
 from geokit.geo.polygons import to_wgs84
 from geokit.methods.ap7.distances import Distances
 from geokit.methods.ap7.plan import Plan
-from geokit.result.station_verdicts import REQUIRED
+from geokit.result.station_verdicts import MARGINAL, NEAR, REQUIRED
 
-MARGINAL, NEAR, OUTSIDE = "marginal", "near the contours", "outside"
+OUTSIDE = "outside"
 WORST_FIRST = (REQUIRED, MARGINAL, NEAR, OUTSIDE)
 # Other readings of the text, the zones or the horizon can move a contour about this far.
 NEAR_KM = 100

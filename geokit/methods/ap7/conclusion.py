@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from geokit.methods.ap7.areas import MARGINAL, NEAR, NEAR_KM, Area
+from geokit.methods.ap7.areas import NEAR_KM, Area
 from geokit.methods.ap7.config import Appendix7Study
 from geokit.result import Conclusion
 from geokit.result.builder import Findings
 from geokit.result.phrases import count, some, span
-from geokit.result.station_verdicts import REQUIRED
+from geokit.result.station_verdicts import MARGINAL, NEAR, REQUIRED
 
 _MOST_NAMED = 25
 _CONFIRM = "Confirm the contour with the ITU's software"
@@ -60,6 +60,8 @@ def conclude(findings: Findings, areas: list[Area], study: Appendix7Study) -> Co
         steps.append(f"{_CONFIRM} before deciding that no other country is affected.")
     if results.get("stations_inside") or results.get("stations_marginal"):
         steps.append("Examine the terrestrial stations inside the contours in a detailed study.")
+    if results.get("stations_near"):
+        steps.append("Do not leave out a station near the contours until they are confirmed.")
     is_required = results["countries"] or results.get("stations_inside")
     return Conclusion(
         verdict="coordination-required" if is_required else "not-assessed",

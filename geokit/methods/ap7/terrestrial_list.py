@@ -7,12 +7,12 @@ import shapely
 
 from geokit.config.station_list import StationSection
 from geokit.errors import blame
-from geokit.methods.ap7.areas import MARGINAL, OUTSIDE, WORST_FIRST, Area
+from geokit.methods.ap7.areas import NEAR_KM, OUTSIDE, WORST_FIRST, Area
 from geokit.result import Layer
 from geokit.result.builder import Findings
 from geokit.result.phrases import count
 from geokit.result.provenance import Provenance
-from geokit.result.station_verdicts import REQUIRED
+from geokit.result.station_verdicts import MARGINAL, REQUIRED
 from geokit.scenario.interferers import INTERFERER_COLUMNS
 from geokit.scenario.mitigated_list import chosen_rows
 from geokit.scenario.stations import folder_of
@@ -54,11 +54,14 @@ class TerrestrialList:
             {"name": stations["name"], "verdict": verdict, "earth_station": against}
         )
         table = table.assign(distance_km=nearest_km.round(2), azimuth_deg=azimuth_deg.round(2))
-        findings.tables["terrestrial_stations"] = table.assign(
-            latitude=y.round(6), longitude=x.round(6)
-        )
+        # A report prints only the start of a long table.
+        worst_first = np.argsort(rank, kind="stable")
+        placed = table.assign(latitude=y.round(6), longitude=x.round(6))
+        findings.tables["terrestrial_stations"] = placed.iloc[worst_first].reset_index(drop=True)
         findings.layers["terrestrial_stations"] = Layer(
-            features=gpd.GeoDataFrame(table, geometry=stations.geometry),
+            features=gpd.GeoDataFrame(table, geometry=stations.geometry)
+            .iloc[worst_first]
+            .reset_index(drop=True),
             title="Terrestrial stations",
             kind="station",
             class_column="verdict",
@@ -77,3 +80,8 @@ class TerrestrialList:
             f"Of {count(self.size, 'listed terrestrial station')}, {inside:,} "
             f"{'is' if inside == 1 else 'are'} inside a coordination contour{more}."
         )
+        if near:
+            findings.sentences.append(
+                f"Within {NEAR_KM} km of the contours, and so not ruled out: "
+                f"{count(near, 'listed station')}."
+            )

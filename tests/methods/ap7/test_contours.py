@@ -12,7 +12,9 @@ from geokit import InputError, shipped
 from geokit.analysis.distant_zones import zones_from_coast
 from geokit.examples import find_example
 from geokit.export.figures.curves import draw_curve
+from geokit.export.symbols import symbols_for
 from geokit.geo.plane import Plane
+from geokit.methods.ap7.areas import WORST_FIRST
 from geokit.methods.ap7.cautions import SCREENING
 from geokit.terrain.profile import Zone
 from tests.methods.ap7.studies import UPLINK, at, by_azimuth, check, run, verdicts
@@ -292,3 +294,17 @@ def test_the_contours_of_coordination_are_called_no_substitute():
         }
     )
     assert only(result.assumptions, "not-appendix-7").sentence in result.answer
+
+
+def test_doubtful_stations_are_told_apart_and_come_before_those_outside():
+    # They are 555, 444, 366 and 111 km north of the earth station.
+    links = pd.DataFrame({"latitude": [50, 49, 48.29, 46], "longitude": 20})
+    result = run(terrestrial_stations={"source": links})
+    table = result.tables["terrestrial_stations"]
+    assert list(table["verdict"]) == list(WORST_FIRST)
+    assert list(table["latitude"]) == [46, 48.29, 49, 50]
+    layer = result.layers["terrestrial_stations"]
+    assert list(layer.features.geometry.y) == list(table["latitude"])
+    assert "not ruled out: 1 listed station." in result.answer
+    symbols = symbols_for(result.layers, over_heatmap=False)["terrestrial_stations"]
+    assert len({each.colour for each in symbols.classes}) == 4
