@@ -12,7 +12,7 @@ from geokit.comparison import COMPARISON, SWEEP, answer
 from geokit.comparison.examined import Examined
 from geokit.comparison.headlines import Figure, headline_figures
 from geokit.comparison.inputs import in_words, input_changes
-from geokit.comparison.notices import gathered
+from geokit.comparison.notices import caveats, gathered
 from geokit.comparison.rasters import raster_differences
 from geokit.comparison.stations import ADDED, CHANGED, REMOVED, station_changes
 from geokit.comparison.zones import zone_changes, zone_layers, zone_table, zone_warnings
@@ -65,6 +65,9 @@ def compare(first: ResultSource, second: ResultSource) -> Result:
     if findings.rasters:
         provenance.settings["Difference map"] = next(iter(findings.rasters.values())).description
     _carry_notices(before, after, provenance)
+    findings.sentences += dict.fromkeys(
+        sentence for side in (after, before) for sentence in caveats(side.answer, side.assumptions)
+    )
     return findings.result(provenance, answer.conclude(before, after))
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from geokit.comparison import SWEEP
 from geokit.comparison.changes import file_name
-from geokit.comparison.notices import gathered
+from geokit.comparison.notices import caveats, gathered
 from geokit.result import Conclusion, Notice, Result
 from geokit.result.builder import build_result
 from geokit.result.conclusion import WORST_FIRST
@@ -55,9 +55,10 @@ def sweep_result(key: str, runs: list[Run], warnings: list[Notice]) -> Result:
             for run in runs
         ],
     }
+    stated = dict.fromkeys(each for run in runs for each in caveats(run.answer, run.assumptions))
     result = build_result(
         provenance,
-        " ".join(filter(None, [_say_verdicts(key, runs), _say_figure(runs)])),
+        " ".join(filter(None, [_say_verdicts(key, runs), _say_figure(runs), *stated])),
         results,
         conclusion=_conclude(runs),
         tables={"sweep": _table(runs)},

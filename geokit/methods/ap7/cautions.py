@@ -26,8 +26,11 @@ _BIDIRECTIONAL_GHZ: Bands = (
 def note_method(study: Appendix7Study, provenance: Provenance) -> None:
     provenance.assume(SCREENING)
     if fixed := study.terrestrial.predetermined:
-        words = f"The distance is that of Table 10 for {PREDETERMINED[fixed].case}."
-        provenance.assume(Notice("ap7-predetermined", words))
+        words = (
+            f"The distance is that of Table 10 for {PREDETERMINED[fixed].case}. Any other kind of "
+            "terrestrial station in the band needs its own contour, which may reach further."
+        )
+        provenance.warn(Notice("ap7-predetermined", words, "Run a study for each kind."))
         return
     provenance.assumptions += [
         Notice(
@@ -73,9 +76,8 @@ def note_method(study: Appendix7Study, provenance: Provenance) -> None:
         )
 
 
-def note_band(station: EarthStation, provenance: Provenance) -> None:
-    dish = station.dish
-    if dish.role == "transmitting" and _overlaps(station, _BIDIRECTIONAL_GHZ):
+def note_bidirectional(station: EarthStation, provenance: Provenance) -> None:
+    if station.dish.role == "transmitting" and _overlaps(station, _BIDIRECTIONAL_GHZ):
         provenance.warn(
             Notice(
                 "ap7-bidirectional-band",
@@ -83,6 +85,10 @@ def note_band(station: EarthStation, provenance: Provenance) -> None:
                 "for them, which is not calculated and may reach other countries.",
             )
         )
+
+
+def note_band(station: EarthStation, provenance: Provenance) -> None:
+    dish = station.dish
     for name in ("10-04", "10-06", "10-11"):
         row = PREDETERMINED[name]
         if _overlaps(station, row.bands_ghz) and (name != "10-11" or dish.role == "receiving"):

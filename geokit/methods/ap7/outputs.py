@@ -9,6 +9,7 @@ from geokit.geo.plane import name_longitude, name_position
 from geokit.geo.stations import make_stations
 from geokit.inputs.itu.appendix7_tables import PREDETERMINED
 from geokit.methods.ap7.areas import Area
+from geokit.methods.ap7.cautions import SCREENING
 from geokit.methods.ap7.config import Appendix7Study
 from geokit.methods.ap7.plan import Plan
 from geokit.result import Curve, Layer, Series
@@ -92,7 +93,9 @@ def add_layers(findings: Findings, areas: list[Area]) -> None:
             for area in areas
             for name, distance_km in _contours(area)[key].items()
         ]
-        findings.layers[key] = rows_layer(rows, title, kind, visible=key != "mode_contours")
+        findings.layers[key] = rows_layer(
+            rows, title, kind, description=SCREENING.sentence, visible=key != "mode_contours"
+        )
     stations = [area.plan.station for area in areas]
     places = {
         key: [getattr(each, key) for each in stations]

@@ -12,7 +12,7 @@ from geokit.inputs.itu.appendix7_tables import PREDETERMINED, in_bands, say_band
 from geokit.inputs.tables.by_azimuth import read_horizon_survey
 from geokit.methods.ap7.aiming import Aiming, aim
 from geokit.methods.ap7.budgets import Budget, make_budgets
-from geokit.methods.ap7.cautions import note_band, note_rows
+from geokit.methods.ap7.cautions import note_band, note_bidirectional, note_rows
 from geokit.methods.ap7.config import HORIZONS, Appendix7Study
 from geokit.methods.ap7.earth_stations import EarthStation
 from geokit.methods.ap7.rows import choose_rows
@@ -43,6 +43,7 @@ def make_plan(
 ) -> Plan:
     azimuth_deg = np.union1d(np.arange(360.0), more_azimuths_deg)
     budgets, aiming = [], None
+    note_bidirectional(station, provenance)
     if fixed := study.terrestrial.predetermined:
         _check_predetermined(station, fixed)
         if PREDETERMINED[fixed].distance_km:

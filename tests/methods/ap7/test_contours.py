@@ -17,7 +17,7 @@ from geokit.geo.plane import Plane
 from geokit.methods.ap7.areas import WORST_FIRST
 from geokit.methods.ap7.cautions import SCREENING
 from geokit.terrain.profile import Zone
-from tests.methods.ap7.studies import UPLINK, at, by_azimuth, check, run, verdicts
+from tests.methods.ap7.studies import UPLINK, at, by_azimuth, check, run, study, verdicts
 from tests.notices import has, only
 from tests.support import write_raster
 
@@ -308,3 +308,23 @@ def test_doubtful_stations_are_told_apart_and_come_before_those_outside():
     assert "not ruled out: 1 listed station." in result.answer
     symbols = symbols_for(result.layers, over_heatmap=False)["terrestrial_stations"]
     assert len({each.colour for each in symbols.classes}) == 4
+
+
+def test_a_comparison_and_a_sweep_keep_the_caveat(inland, tmp_path):
+    geokit.write(inland, tmp_path, formats="csv")
+    compared = geokit.compare(tmp_path, run(earth_station={"noise_temperature_k": 200}))
+    swept = geokit.sweep(study(), "earth_station.noise_temperature_k", [100, 200])
+    for result in (compared, geokit.compare(tmp_path, tmp_path), swept):
+        assert result.answer.count(SCREENING.sentence) == 1
+    assert inland.layers["coordination_contour"].description == SCREENING.sentence
+
+
+def test_a_predetermined_distance_says_what_it_leaves_out():
+    dish = {"role": "transmitting", "frequency_ghz": 5.2, "horizon_elevation_deg": None}
+    result = check(
+        earth_station=NO_DISH | dish,
+        terrestrial={"row": None, "service": None, "predetermined": "10-09"},
+        terrain=None,
+    )
+    assert has(result.warnings, "ap7-predetermined")
+    assert has(result.warnings, "ap7-bidirectional-band")
