@@ -41,6 +41,7 @@ _HARMLESS = ("name", "height_m", "geometry", "eirp_dbw", "pattern", "azimuth_deg
 _DECIDING = re.compile(
     r"power|eirp|erp|densit|psd|noise|temperat|t_?sys|horizon|rain|inclin|elev|satell|orbit|gain"
     r"|diamet|dish|antenna|pattern|freq|band|service|modulat|percent|interference|threshold"
+    r"|(^|_)(p_?t|t_?e|g_?t|incl?|el|mask|diam|bw|hpa|pwr|feeder|loss|emission)(_|$)"
     r"|(^|_)(sat|arc|role|row|direction|tx|rx|n?gso|slot|db[a-z]*|[kmg]hz|k|w)(_|$)"
 )
 

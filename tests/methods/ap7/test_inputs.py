@@ -138,7 +138,10 @@ def test_a_listed_eirp_gives_the_power(tmp_path):
 
 @pytest.mark.parametrize(
     "header",
-    ["Max PSD", "Inclination", "Horizon angle", "Tsys", "Sat", "Role", "azimuth_deg", "Rain"],
+    [
+        *("Max PSD", "Inclination", "Horizon angle", "Tsys", "Sat", "Role", "azimuth_deg", "Rain"),
+        *("Pt", "Te", "G/T", "Incl", "El min", "Mask"),
+    ],
 )
 def test_an_unread_column_that_could_matter_is_refused(header, tmp_path):
     text = f"name,lat,lon,height_m,Owner,{header}\nA,45,20,5,Telco,3\n"
