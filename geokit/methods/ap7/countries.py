@@ -11,11 +11,14 @@ from geokit.geo.polygons import to_wgs84
 from geokit.methods.ap7.areas import OUTSIDE, WORST_FIRST, Area
 from geokit.methods.ap7.config import HomeSection
 from geokit.methods.ap7.earth_stations import EarthStation
+from geokit.methods.ap7.territories import with_territories
 from geokit.result import Notice
 from geokit.result.phrases import some
 from geokit.result.provenance import Provenance
 
 _STATION = shapely.Point(0, 0)
+# Few platforms at sea are further from their country's coast.
+_OFFSHORE_KM = 200
 # Two maps of one coast differ by less than this.
 _SLIVER_M = 5000
 # It is a Member State of the ITU, but too small for the shipped countries.
@@ -32,7 +35,9 @@ class Countries:
             self._frame = self._frame.copy()
             self._frame.loc[len(self._frame)] = ["Vatican", _VATICAN]
         self._stated, self._provenance = section.home, provenance
-        names = list(self._frame["name"])
+        if not self._are_given:
+            self._frame = with_territories(self._frame)
+        names = list(dict.fromkeys(self._frame["name"]))
         if section.home is not None and section.home not in names:
             raise InputError(
                 f'borders.home is "{section.home}", which is none of the countries. '
@@ -42,7 +47,8 @@ class Countries:
             Notice(
                 "ap7-land-only",
                 "Only land counts as a country's. The map may lack small islands, and has no "
-                "territorial waters or platforms at sea.",
+                "territorial waters or platforms at sea. Disputed land may count for only one of "
+                "the countries that claim it.",
             )
         )
 
@@ -65,7 +71,10 @@ class Countries:
         table = table.drop_duplicates("country")
         if self._are_given:
             self._check_cover(area, shapes)
-        abroad = table["country"] != self._home(station, table)
+        home = self._home(station, table)
+        if home and not station.is_listed:
+            self._provenance.settings["Home country"] = home
+        abroad = table["country"] != home
         return table[abroad].round(1).reset_index(drop=True)
 
     def _home(self, station: EarthStation, table: pd.DataFrame) -> str | None:
@@ -76,14 +85,19 @@ class Countries:
                 words = f"The earth station is in {some(here)}, but its home is {self._stated}."
                 remedy = "Check its position, and borders.home."
                 self._provenance.warn(station.own(Notice("ap7-station-abroad", words, remedy)))
+            elif self._stated not in set(table["country"][table["distance_km"] <= _OFFSHORE_KM]):
+                words = f"The earth station is far outside its home, {self._stated}."
+                remedy = "Check the signs of its position, and borders.home."
+                self._provenance.warn(station.own(Notice("ap7-station-far-out", words, remedy)))
             return self._stated
-        # A file of one's own may hold only the neighbours.
+        # Just off one country's land, it may be on another's islet that the map lacks.
         is_inside = bool((table["distance_km"] == 0).any())
-        if len(here) == 1 and (is_inside or not self._are_given):
+        if len(here) == 1 and is_inside:
             words = f"The earth station's own country is {here[0]}, by its position."
             self._provenance.assume(station.own(Notice("home-country-by-position", words)))
             return str(here[0])
-        where = f"near the border of {' and '.join(here)}" if here else "in none of the countries"
+        edge = "border" if len(here) > 1 else "coast or border"
+        where = f"near the {edge} of {' and '.join(here)}" if here else "in none of the countries"
         words = f"The earth station is {where}, so the list of countries may include its own."
         remedy = "Check its position, and set borders.home."
         self._provenance.warn(station.own(Notice("ap7-home-unknown", words, remedy)))

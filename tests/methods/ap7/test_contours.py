@@ -13,9 +13,11 @@ from geokit.analysis.distant_zones import zones_from_coast
 from geokit.examples import find_example
 from geokit.export.figures.curves import draw_curve
 from geokit.export.symbols import symbols_for
+from geokit.geo.countries import UNNAMED, shipped_countries
 from geokit.geo.plane import Plane
 from geokit.methods.ap7.areas import WORST_FIRST
 from geokit.methods.ap7.cautions import SCREENING
+from geokit.methods.ap7.territories import with_territories
 from geokit.terrain.profile import Zone
 from tests.methods.ap7.studies import UPLINK, at, by_azimuth, check, run, study, verdicts
 from tests.notices import has, only
@@ -65,6 +67,10 @@ def test_no_country_in_reach_is_no_pass():
         ((36.9, 14.8), {"Malta"}, False),
         ((47.589, 7.59), {"Switzerland", "France", "Germany"}, True),  # Where the three meet.
         ((58.5, 1.8), {"Norway", "United Kingdom"}, True),  # A platform at sea.
+        ((35.218, -3.889), {"Morocco", "Spain"}, True),  # An islet that the map lacks.
+        ((11.3, 42.4), {"Somalia"}, False),  # The map leaves its north-west unnamed.
+        ((-9, 106), {"Australia"}, True),  # Christmas Island, which it leaves unnamed too.
+        ((45.2, 34.0), {"Russia", "Ukraine"}, True),
     ],
 )
 def test_no_small_or_doubtful_country_is_missed(place, countries, doubtful):
@@ -77,6 +83,25 @@ def test_a_station_outside_its_stated_home():
     result = run(borders={"home": "Hungary"})
     assert "Serbia" in result.results["countries"]
     assert has(result.warnings, "ap7-station-abroad")
+
+
+def test_a_station_in_the_open_sea_far_from_its_stated_home():
+    result = run(at(39.45, -18.95), borders={"home": "Italy"})
+    assert has(result.warnings, "ap7-station-far-out")
+    assert not has(run(at(40, 12), borders={"home": "Italy"}).warnings, "ap7-station-far-out")
+
+
+def test_the_home_that_is_left_out_is_shown(inland):
+    assert inland.settings["Home country"] == "Serbia"
+
+
+def test_all_land_has_a_name():
+    shipped_land = shipped_countries()
+    named = with_territories(shipped_land)
+    assert UNNAMED not in set(named["name"])
+    for place, names in {(33.5, 35.3): {"Cyprus"}, (63.3, 45.9): {"Kazakhstan"}}.items():
+        assert set(named["name"][named.intersects(shapely.Point(place))]) == names
+    assert "Ukraine" in set(named["name"][named.intersects(shapely.Point(34.1, 44.95))])
 
 
 def test_own_countries_that_leave_some_out():
