@@ -22,6 +22,7 @@ from geokit.inputs.tables.vocabulary import as_key
 from geokit.interference.itu.appendix7 import mode2
 from geokit.methods.ap7.config import HORIZONS, ORBITS, POWERS, Appendix7Study, EarthStationSection
 from geokit.result import Notice
+from geokit.result.notices import with_code
 from geokit.result.provenance import Provenance
 from geokit.scenario.stations import folder_of
 
@@ -115,6 +116,11 @@ def _read_list(
             "some with where."
         )
     columns = _columns(frame, section)
+    if densities := [each for each in frame if _own_key(each)[0] == "power_dbw_per_mhz"]:
+        # The shared reader knows no density, and warns that it is not read.
+        unread = with_code(listed.warnings, "column-unread")
+        wrong = [each for each in unread if any(header in each.remedy for header in densities)]
+        provenance.warnings = [each for each in provenance.warnings if each not in wrong]
     names, stations = frame["name"], []
     for number, (_, row) in enumerate(frame.iterrows()):
         name = (
@@ -142,7 +148,7 @@ def _columns(frame: pd.DataFrame, section: StationSection) -> dict[str, list[Any
         cells = ["" if cell.lower() in BLANKS else cell for cell in cells]
         if header.removesuffix("_original") in section.unread or not any(cells):
             continue
-        key, shift_db = standard_level(as_key(header))
+        key, shift_db = _own_key(header)
         if key in _OWN_WORDS and key not in columns:
             columns[key] = [cell or None for cell in cells]
         elif key in _OWN_NUMBERS and key not in columns:
@@ -158,6 +164,11 @@ def _columns(frame: pd.DataFrame, section: StationSection) -> dict[str, list[Any
                 "unread."
             )
     return columns
+
+
+def _own_key(header: str) -> tuple[str, float]:
+    """The study's key that a header may name, and the decibels that convert its unit."""
+    return standard_level(as_key(header))
 
 
 def _derived(row: pd.Series, keys: dict[str, Any], shared: EarthStationSection) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Which terrestrial stations of a list are inside the contours."""
 
+import re
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -7,16 +9,19 @@ import shapely
 
 from geokit.config.station_list import StationSection
 from geokit.errors import blame
+from geokit.inputs.tables.vocabulary import as_key
 from geokit.methods.ap7.areas import NEAR_KM, OUTSIDE, WORST_FIRST, Area
-from geokit.result import Layer
+from geokit.result import Layer, Notice
 from geokit.result.builder import Findings
-from geokit.result.phrases import count
+from geokit.result.phrases import count, some
 from geokit.result.provenance import Provenance
 from geokit.result.station_verdicts import MARGINAL, REQUIRED
 from geokit.scenario.interferers import INTERFERER_COLUMNS
 from geokit.scenario.mitigated_list import chosen_rows
 from geokit.scenario.stations import folder_of
 from geokit.scenario.victims import VICTIM_COLUMNS
+
+_OTHER_PLACE = re.compile(r"(^|_)(lat|lon|long|latitude|longitude|easting|northing|radius)\d?(_|$)")
 
 
 class TerrestrialList:
@@ -32,6 +37,25 @@ class TerrestrialList:
         with blame("terrestrial_stations"):
             self._listed = section.read(provenance, role=self._key, further=further)
         self.size = len(self._listed.stations)
+        self._note_other_places(section, provenance)
+
+    def _note_other_places(self, section: StationSection, provenance: Provenance) -> None:
+        frame = self._listed.stations
+        if others := [
+            f'"{header}"'
+            for header in frame.columns.drop("geometry")
+            if _OTHER_PLACE.search(as_key(header))
+            and header not in section.unread
+            and frame[header].notna().any()
+        ]:
+            provenance.warn(
+                Notice(
+                    "ap7-other-places-unread",
+                    "Each listed terrestrial station is judged at one point. A link's other end, "
+                    f"or a service area, may be inside the contours. Not read: {some(others)}.",
+                    "Give each end a row of its own, or add those columns to the list's unread.",
+                )
+            )
 
     def add_to(self, findings: Findings, areas: list[Area]) -> None:
         """Each station is judged against the earth station for which it fares worst."""

@@ -173,3 +173,27 @@ def test_a_row_of_units_is_heeded(tmp_path):
     path.write_text(f"Azimuth,Elevation,Distance\ndeg,mrad,m\n{rows}")
     with pytest.raises(InputError, match="no horizon_elevation_deg in that unit"):
         read_horizon_survey(path)
+
+
+@pytest.mark.parametrize(
+    ("header", "density"), [("power_dbw_per_mhz", 30), ("Power (dBW/Hz)", -30)]
+)
+def test_a_listed_density_is_read_with_no_warning(header, density, tmp_path):
+    result = run(UPLINK, listed(tmp_path, f"name,lat,lon,height_m,{header}\nA,45,20,5,{density}\n"))
+    assert result.tables["parameters"]["power_dbw"][1] == 30
+    assert not has(result.warnings, "column-unread")
+
+
+@pytest.mark.parametrize(
+    ("headers", "warned"),
+    [
+        ("tx_lat,tx_lon,rx_lat,rx_lon", True),
+        ("latitude,longitude,far_latitude,far_longitude", True),
+        ("latitude,longitude,height_m,radius_km", True),
+        ("latitude,longitude,height_m,licence", False),
+    ],
+)
+def test_a_terrestrial_list_with_places_that_are_not_judged(headers, warned, tmp_path):
+    (path := tmp_path / "links.csv").write_text(f"name,{headers}\nA,50,20,46,20\n")
+    result = check(terrestrial_stations=str(path))
+    assert has(result.warnings, "ap7-other-places-unread") == warned
