@@ -12,10 +12,14 @@ from geokit import InputError, shipped
 from geokit.analysis.distant_zones import zones_from_coast
 from geokit.examples import find_example
 from geokit.export.figures.curves import draw_curve
+from geokit.export.symbols import symbols_for
+from geokit.geo.countries import UNNAMED, shipped_countries
 from geokit.geo.plane import Plane
+from geokit.methods.ap7.areas import WORST_FIRST
 from geokit.methods.ap7.cautions import SCREENING
+from geokit.methods.ap7.territories import with_territories
 from geokit.terrain.profile import Zone
-from tests.methods.ap7.studies import UPLINK, at, by_azimuth, check, run, verdicts
+from tests.methods.ap7.studies import UPLINK, at, by_azimuth, check, run, study, verdicts
 from tests.notices import has, only
 from tests.support import write_raster
 
@@ -63,6 +67,10 @@ def test_no_country_in_reach_is_no_pass():
         ((36.9, 14.8), {"Malta"}, False),
         ((47.589, 7.59), {"Switzerland", "France", "Germany"}, True),  # Where the three meet.
         ((58.5, 1.8), {"Norway", "United Kingdom"}, True),  # A platform at sea.
+        ((35.218, -3.889), {"Morocco", "Spain"}, True),  # An islet that the map lacks.
+        ((11.3, 42.4), {"Somalia"}, False),  # The map leaves its north-west unnamed.
+        ((-9, 106), {"Australia"}, True),  # Christmas Island, which it leaves unnamed too.
+        ((45.2, 34.0), {"Russia", "Ukraine"}, True),
     ],
 )
 def test_no_small_or_doubtful_country_is_missed(place, countries, doubtful):
@@ -75,6 +83,25 @@ def test_a_station_outside_its_stated_home():
     result = run(borders={"home": "Hungary"})
     assert "Serbia" in result.results["countries"]
     assert has(result.warnings, "ap7-station-abroad")
+
+
+def test_a_station_in_the_open_sea_far_from_its_stated_home():
+    result = run(at(39.45, -18.95), borders={"home": "Italy"})
+    assert has(result.warnings, "ap7-station-far-out")
+    assert not has(run(at(40, 12), borders={"home": "Italy"}).warnings, "ap7-station-far-out")
+
+
+def test_the_home_that_is_left_out_is_shown(inland):
+    assert inland.settings["Home country"] == "Serbia"
+
+
+def test_all_land_has_a_name():
+    shipped_land = shipped_countries()
+    named = with_territories(shipped_land)
+    assert UNNAMED not in set(named["name"])
+    for place, names in {(33.5, 35.3): {"Cyprus"}, (63.3, 45.9): {"Kazakhstan"}}.items():
+        assert set(named["name"][named.intersects(shapely.Point(place))]) == names
+    assert "Ukraine" in set(named["name"][named.intersects(shapely.Point(34.1, 44.95))])
 
 
 def test_own_countries_that_leave_some_out():
@@ -220,7 +247,24 @@ def test_the_differences_from_the_itus_result(inland):
     )
     assert (table["mode1_difference_km"] == 0).all()
     assert "6 of 72" in only(result.warnings, "ap7-shorter-than-itu")
-    assert verdicts(result)["Greece"] == "marginal" != verdicts(inland)["Greece"]
+    assert verdicts(result)["Greece"] == "coordination required" != verdicts(inland)["Greece"]
+
+
+def test_a_station_inside_only_the_itus_contour_requires_coordination():
+    itu = pd.DataFrame({"azimuth_deg": range(0, 360, 5), "distance_km": 600})
+    # They are 505, 656 and 807 km away.
+    links = pd.DataFrame({"latitude": -25, "longitude": [139, 140.5, 142]})
+    result = run(at(-25, 134), itu_result=itu, terrestrial_stations={"source": links})
+    found = result.tables["terrestrial_stations"]["verdict"]
+    assert list(found) == ["coordination required", "near the contours", "outside"]
+    assert result.conclusion.verdict == "coordination-required"
+    assert result.results["max_distance_km"] < 375
+
+
+def test_an_itu_distance_under_one_of_its_modes_is_refused():
+    itu = pd.DataFrame({"azimuth_deg": range(0, 360, 5), "distance_km": 200, "mode2_km": 300})
+    with pytest.raises(InputError, match="200 km, but one mode has 300 km"):
+        check(itu_result=itu)
 
 
 def test_the_stations_inside_run_in_coordination(example, tmp_path):
@@ -275,3 +319,37 @@ def test_the_contours_of_coordination_are_called_no_substitute():
         }
     )
     assert only(result.assumptions, "not-appendix-7").sentence in result.answer
+
+
+def test_doubtful_stations_are_told_apart_and_come_before_those_outside():
+    # They are 555, 444, 366 and 111 km north of the earth station.
+    links = pd.DataFrame({"latitude": [50, 49, 48.29, 46], "longitude": 20})
+    result = run(terrestrial_stations={"source": links})
+    table = result.tables["terrestrial_stations"]
+    assert list(table["verdict"]) == list(WORST_FIRST)
+    assert list(table["latitude"]) == [46, 48.29, 49, 50]
+    layer = result.layers["terrestrial_stations"]
+    assert list(layer.features.geometry.y) == list(table["latitude"])
+    assert "not ruled out: 1 listed station." in result.answer
+    symbols = symbols_for(result.layers, over_heatmap=False)["terrestrial_stations"]
+    assert len({each.colour for each in symbols.classes}) == 4
+
+
+def test_a_comparison_and_a_sweep_keep_the_caveat(inland, tmp_path):
+    geokit.write(inland, tmp_path, formats="csv")
+    compared = geokit.compare(tmp_path, run(earth_station={"noise_temperature_k": 200}))
+    swept = geokit.sweep(study(), "earth_station.noise_temperature_k", [100, 200])
+    for result in (compared, geokit.compare(tmp_path, tmp_path), swept):
+        assert result.answer.count(SCREENING.sentence) == 1
+    assert inland.layers["coordination_contour"].description == SCREENING.sentence
+
+
+def test_a_predetermined_distance_says_what_it_leaves_out():
+    dish = {"role": "transmitting", "frequency_ghz": 5.2, "horizon_elevation_deg": None}
+    result = check(
+        earth_station=NO_DISH | dish,
+        terrestrial={"row": None, "service": None, "predetermined": "10-09"},
+        terrain=None,
+    )
+    assert has(result.warnings, "ap7-predetermined")
+    assert has(result.warnings, "ap7-bidirectional-band")
