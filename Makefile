@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# `make test MARKS=` runs every test.
+MARKS ?= not (browser or qgis or cluster)
 
 .PHONY: demo test lint benchmark gallery reference
 
@@ -7,7 +9,7 @@ demo: .venv/package.stamp
 	$(BIN)/geokit demo jodrell-bank
 
 test: .venv/test.stamp
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --durations 20 -m "$(MARKS)"
 
 lint: .venv/lint.stamp
 	$(BIN)/ruff check .

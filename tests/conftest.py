@@ -9,6 +9,14 @@ from tests.propagation.toy import Toy, registered
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = Path(os.environ.get("GEOKIT_REFERENCE_DATA", ROOT.parent / "shared" / "data")).resolve()
+# A test that starts another program is marked, so that a run can leave it out.
+MARKS_BY_FIXTURE = {
+    "browser": "browser",
+    "qgis_python": "qgis",
+    "in_qgis": "qgis",
+    "cluster": "cluster",
+    "own_cluster": "cluster",
+}
 
 
 @pytest.fixture(scope="session")
@@ -55,6 +63,12 @@ def toy_model():
     """The name of a registered model that has only `path_losses_db`."""
     with registered(Toy) as name:
         yield name
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        for fixture in MARKS_BY_FIXTURE.keys() & item.fixturenames:
+            item.add_marker(MARKS_BY_FIXTURE[fixture])
 
 
 def pytest_sessionfinish(session):

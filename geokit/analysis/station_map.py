@@ -153,7 +153,7 @@ def cover_mast(pieces: list[Coverage]) -> Arrays:
         station.site_transmits,
         first.subcells,
     ).highest_of_each(measure, len(pieces))
-    sampled = np.empty((len(pieces), 0))
+    sampled: Floats = np.empty((len(pieces), 0))
     if len(first.samples):
         sampled = antennas[0].measure_at(measure, first.samples)
     at_edge = maps[:, *first.grid.edge_cells()].max(axis=1)

@@ -7,6 +7,7 @@ import zipfile
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import shapely
 from pyproj import CRS
 
@@ -22,6 +23,7 @@ from geokit.result import Layer, Raster
 from geokit.result.notices import limits_of
 
 _PICTURE_PIXELS = 2048
+_STRIP_ROWS = 64
 # An edge is straight in degrees, but Google Earth may take it along a great circle. At this length
 # the two stay within a few metres.
 _LONGEST_EDGE_DEG = 0.1
@@ -172,7 +174,11 @@ def _overlays(raster: Raster, scale: style.Scale, bounds: tuple[float, ...]) -> 
     for left, right in (span for span in spans if span[0] < span[1]):
         shape, picture = (side, math.ceil(side * (right - left) / (east - west))), io.BytesIO()
         values = warp(fitted, CRS(WGS84), (left, south, right, north), shape)
-        Image.fromarray(scale.paint(values)).save(picture, "png", compress_level=2)
+        # Each colour takes its value's four bytes, a strip at a time, to keep the memory low.
+        colours = values.view(np.uint8).reshape(*shape, 4)
+        for top in range(0, side, _STRIP_ROWS):
+            colours[top : top + _STRIP_ROWS] = scale.paint(values[top : top + _STRIP_ROWS])
+        Image.fromarray(colours).save(picture, "png", compress_level=2)
         edges = {"north": north, "south": south, "east": right, "west": left}
         overlays.append((picture.getvalue(), edges))
     return overlays

@@ -1,6 +1,7 @@
 """The azimuthal equidistant plane around a site, in which geodesics from the site are straight."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -16,6 +17,7 @@ WGS84 = "EPSG:4326"
 MEAN_RADIUS_M = 6_371_000.0
 KM_PER_DEG = round(math.radians(MEAN_RADIUS_M)) / 1000
 ELLIPSOID = Geod(ellps="WGS84")
+_PLANE_DEFINITION = re.compile(r"(\+proj=aeqd \+lat_0=\S+ \+lon_0=\S+) \+datum=WGS84 \+type=crs")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +110,13 @@ class Plane:
 @lru_cache(maxsize=32)
 def transformer_between(source: CRS | str, target: CRS | str) -> Transformer:
     """Longitude first. Finding one can take longer than a station's whole map, so they are kept."""
+    own = _PLANE_DEFINITION.fullmatch(source.srs) if isinstance(source, CRS) else None
+    if own and isinstance(target, str) and target == WGS84:
+        # Each station has a plane of its own, and PROJ would search its database for every one.
+        return Transformer.from_pipeline(
+            f"+proj=pipeline +step +inv {own[1]} +ellps=WGS84 "
+            "+step +proj=unitconvert +xy_in=rad +xy_out=deg"
+        )
     return Transformer.from_crs(source, target, always_xy=True)
 
 

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 import shapely
-from pyproj import Geod
+from pyproj import Geod, Transformer
 
 from geokit import InputError
 from geokit.geo import sphere
 from geokit.geo.countries import countries_touching
 from geokit.geo.lines import track
+from geokit.geo.plane import WGS84, Plane, transformer_between
 from geokit.geo.world import WorldGrid
 from geokit.orbits.views import Overhead
 
@@ -98,6 +99,17 @@ def test_the_whole_world_has_no_rim_and_the_spheres_area():
 def test_bad_grids_are_refused(keys, message):
     with pytest.raises(InputError, match=message):
         WorldGrid(**keys)
+
+
+@pytest.mark.parametrize(("latitude", "longitude"), [(53.2, -2.3), (-17.8, 179.9), (90, 0), (0, 0)])
+def test_a_planes_own_way_to_degrees_is_the_one_that_proj_finds(latitude, longitude):
+    crs = Plane(latitude=latitude, longitude=longitude).crs
+    points_m = np.random.default_rng(2).uniform(-2e6, 2e6, (2, 100))
+    own, found = transformer_between(crs, WGS84), Transformer.from_crs(crs, WGS84, always_xy=True)
+    assert own.source_crs is None
+    for direction, points in ("FORWARD", points_m), ("INVERSE", found.transform(*points_m)):
+        expected = found.transform(*points, direction=direction)
+        np.testing.assert_allclose(own.transform(*points, direction=direction), expected, atol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,17 @@ ALONE = ["--no-nanny", "--nthreads=1", "--local-directory=."]
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    folder, processes = tmp_path_factory.mktemp("elsewhere"), []
+    yield from running_cluster(tmp_path_factory.mktemp("elsewhere"))
+
+
+@pytest.fixture
+def own_cluster(tmp_path):
+    """For a test that kills some of it."""
+    yield from running_cluster(tmp_path)
+
+
+def running_cluster(folder):
+    processes = []
 
     def start(*arguments):
         command = [sys.executable, "-m", "dask", *arguments, *PRIVATE]
@@ -98,14 +108,14 @@ def test_no_path_of_one_system_is_sent_to_what_may_be_another(cluster, tmp_path)
         assert connected.wait(connected.share(type)(tmp_path)) is PurePosixPath
 
 
-def test_a_worker_that_is_killed_changes_nothing(cluster, register, assert_same):
-    victim = cluster.workers[0]
+def test_a_worker_that_is_killed_changes_nothing(own_cluster, register, assert_same):
+    victim = own_cluster.workers[0]
 
     def kill(label, done, count):
         if label == "Transmitters' maps" and done == 2:
             victim.kill()
 
-    found = geokit.run(register, scheduler=cluster.address, progress=kill)
+    found = geokit.run(register, scheduler=own_cluster.address, progress=kill)
     assert victim.poll() is not None
     assert_same(found, geokit.run(register, threads=1))
 
@@ -116,8 +126,8 @@ def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):
         geokit.run(LOSS_STUDY, scheduler=cluster.address)
 
 
-def test_a_run_ends_when_the_last_worker_goes_or_the_scheduler_does(cluster, monkeypatch):
-    """This uses the cluster up."""
+def test_a_run_ends_when_the_last_worker_goes_or_the_scheduler_does(own_cluster, monkeypatch):
+    cluster = own_cluster
     monkeypatch.setattr(cluster_module, "CONNECT_S", 4)  # Dask tries to reconnect for this long.
     with cluster_module.connect(cluster.address) as connected:
         monkeypatch.setattr(cluster_module, "CONNECT_S", 0.2)
