@@ -4,7 +4,6 @@ Install the release in an environment of its own, and give that environment's Py
 """
 
 import argparse
-import csv
 import sys
 import tempfile
 from collections.abc import Callable
@@ -75,15 +74,7 @@ def dab(pair: Pair) -> None:
 
 
 def _mapped_seconds(pair: Pair, masts: int, sectors: int, *options: str) -> list[float]:
-    scatter(pair.folder / "masts.csv", masts, 0.5, seed=1)
-    with (pair.folder / "masts.csv").open(newline="", encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    with (pair.folder / "sectors.csv").open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
-        writer.writeheader()
-        for row in rows:
-            azimuths_deg = ((int(row["azimuth_deg"]) + 120 * each) % 360 for each in range(sectors))
-            writer.writerows(row | {"azimuth_deg": each} for each in azimuths_deg)
+    scatter(pair.folder / "sectors.csv", masts, 0.5, seed=1, sectors=sectors)
     study = write_study(pair.folder, "sectors", MAPS)
     return [run.processor_seconds for run in pair.run(study, "--formats=geotiff", *options)]
 

@@ -18,6 +18,10 @@ propagation.time_percent = 20
 transmitters = "{transmitters}"
 """
 MAPS = "threshold = { field_dbuv_per_m = 70, height_m = 10 }"
+_SMALL_MAPS = """
+threshold = { field_dbuv_per_m = 110, height_m = 10 }
+grid = { radius_km = 3, cell_m = 200 }
+"""
 _PAIRS = """
 receivers = "receivers.csv"
 [criteria]
@@ -27,8 +31,8 @@ short_term_percent = 0.005
 """
 
 
-def scatter(path: Path, count: int, degrees: float, seed: int) -> None:
-    """Co-channel stations round Jodrell Bank, so that no pair can be skipped."""
+def scatter(path: Path, count: int, degrees: float, seed: int, sectors: int = 1) -> None:
+    """Co-channel stations on `count` masts round Jodrell Bank, so that no pair can be skipped."""
     draw = random.Random(seed).uniform
     same = {"frequency_ghz": 3.6, "bandwidth_mhz": 40, "eirp_dbw": 30, "gain_dbi": 17}
     same_pattern = {"pattern": "F.1336 sector (azimuth_beamwidth_deg=65)"}
@@ -46,7 +50,10 @@ def scatter(path: Path, count: int, degrees: float, seed: int) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
-        writer.writerows(rows)
+        for turn_deg in range(0, 360, 360 // sectors):
+            writer.writerows(
+                row | {"azimuth_deg": (row["azimuth_deg"] + turn_deg) % 360} for row in rows
+            )
 
 
 def copy_real_inputs(folder: Path) -> None:
@@ -83,7 +90,11 @@ def run(study: Path, threads: int) -> tuple[Process, dict[str, int]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", help="any of dab, growth and pairs; by default all")
+    parser.add_argument(
+        "cases",
+        nargs="*",
+        help="any of dab, growth, pairs and register; by default all but the last, which is long",
+    )
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a new folder to leave the results in")
     options = parser.parse_args()
@@ -93,8 +104,10 @@ def main() -> None:
         folder.mkdir(exist_ok=True)
         copy_real_inputs(folder)
 
-        def placed(name: str, count: int, degrees: float, question: str) -> Process:
-            scatter(folder / f"{name}.csv", count, degrees, seed=1)
+        def placed(
+            name: str, count: int, degrees: float, question: str, sectors: int = 1
+        ) -> Process:
+            scatter(folder / f"{name}.csv", count, degrees, seed=1, sectors=sectors)
             return run(write_study(folder, name, question), options.threads)[0]
 
         placed("warm-up", 1, 0.1, MAPS)
@@ -109,6 +122,9 @@ def main() -> None:
         if "pairs" in cases:
             scatter(folder / "receivers.csv", 10, 0.15, seed=2)
             placed("pairs", 10_000, 0.5, _PAIRS)
+        if "register" in cases:
+            for name, masts in ("part", 1000), ("register", 33_334):
+                placed(name, masts, 1, _SMALL_MAPS, sectors=3)
 
 
 if __name__ == "__main__":
