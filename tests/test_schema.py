@@ -14,7 +14,8 @@ from geokit.cli import main
 from geokit.inputs.tables.units import other_units_pattern, standard_level
 from geokit.methods import METHODS
 from geokit.schema.keys import keys_of, meaning_of, study_types, tables_within
-from geokit.schema.markdown import anchor
+from geokit.schema.markdown import anchor, reference_page
+from tests.propagation.toy import Toy, registered
 
 ROOT = Path(__file__).parents[1]
 
@@ -99,3 +100,10 @@ def test_one_method_to_a_file_and_a_misspelt_one(tmp_path):
     assert "F.1766" not in saved.read_text("utf-8")
     outcome = CliRunner().invoke(main, ["schema", "F1766"])
     assert (outcome.exit_code, 'Did you mean "F.1766"' in outcome.stderr) == (2, True)
+
+
+def test_a_model_is_offered_only_while_it_is_registered():
+    before = reference_page("loss")
+    with registered(Toy) as name:
+        assert f'`"{name}"`' in reference_page("loss")
+    assert reference_page("loss") == before

@@ -14,6 +14,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from geokit.config.models.registry import MODELS
 from geokit.config.propagation import PropagationSection
 from geokit.config.section import Section, as_list
 from geokit.errors import InputError, suggest
@@ -74,8 +75,13 @@ def study_types(method: str | None = None) -> dict[str, type[Section]]:
     return {name: find_method(name).study_type for name in ([method] if method else METHODS)}
 
 
-@cache
 def keys_of(table: type[Section]) -> tuple[Key, ...]:
+    return _keys_of(table, tuple(MODELS))
+
+
+@cache
+def _keys_of(table: type[Section], _models: tuple[str, ...]) -> tuple[Key, ...]:
+    """A program may register a model at any time, so the keys are kept for each set of models."""
     return tuple(_key(table, name, info) for name, info in table.model_fields.items())
 
 
