@@ -51,7 +51,7 @@ def report_whole(name: str, before: Process, now: Process) -> None:
 def examples(pair: Pair) -> None:
     listed = measure(pair.pythons[0], "-P", "-m", "geokit", "demo", "--list").output
     runs = []
-    for name in (line.split()[0] for line in listed.splitlines()):
+    for name in (line.split()[0] for line in listed.splitlines() if "download" not in line):
         runs.append(pair.run(pair.copy_example(name)))
         report_whole(name, *runs[-1])
     versions = list(zip(*runs, strict=True))
